@@ -1,0 +1,35 @@
+//! Shared variables, processes, await backends and blocking constructs for the `cobegin` crate.
+//!
+//! Use it through `cobegin`, which exports the part that is stable.
+
+pub mod accesses;
+pub mod action;
+pub mod array;
+pub mod backend;
+pub mod barrier;
+mod context;
+pub mod course;
+pub mod failure;
+pub mod family;
+pub mod fork;
+pub mod frame;
+pub mod interrupts;
+pub mod message;
+pub mod monitor;
+pub mod params;
+pub mod place;
+pub mod pool;
+pub mod procedure;
+pub mod property;
+mod protocol;
+pub mod queue;
+pub mod region;
+pub mod run;
+pub mod seam;
+mod seat;
+pub mod semaphore;
+pub mod shared;
+pub mod start;
+pub mod timing;
+pub mod value;
+mod watchdog;

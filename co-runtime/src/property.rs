@@ -1,0 +1,232 @@
+//! Critical sections, invariants and outcomes: enforced in a run, passed on under a check.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use parking_lot::Mutex;
+
+use crate::action::{self, Action};
+use crate::array::{Array, Nested};
+use crate::context::{self, Alert, is_checking, with_checker};
+use crate::run::{Stop, in_run, poll};
+use crate::seam::{Group, Kind, Mark, Role, Site};
+use crate::shared::Shared;
+use crate::timing;
+use crate::value::Value;
+
+/// Passes a point that only the checker's properties speak of.
+#[inline]
+pub fn mark(mark: Mark) {
+    with_checker(|checker| checker.mark(mark));
+}
+
+/// Counts a round of a process's outermost loop.
+#[inline]
+pub fn round() {
+    context::with_process(|process| process.map(|process| process.rounds.set(process.rounds.get() + 1)));
+}
+
+/// A stay in the critical section.
+pub struct Critical(());
+
+impl Critical {
+    /// Enters, and fails if another process is inside.
+    #[track_caller]
+    pub fn enter() -> Self {
+        mark(Mark::Enter);
+        let rival = context::with_process(|process| {
+            let process = process.filter(|_| !is_checking())?;
+            process.entries.set(process.entries.get() + 1);
+            let (id, name) = (context::process_id(), process.name());
+            let (holder, rival) = process.run.in_critical.lock().get_or_insert((id, name)).clone();
+            (holder != id).then_some(rival)
+        });
+        if let Some(rival) = rival {
+            panic!(
+                "mutual exclusion is violated: {} entered the critical section while {rival} was in it",
+                context::process_name()
+            );
+        }
+        let critical = Critical(());
+        if !is_checking() {
+            // Staying a moment gives a faulty protocol the chance to show.
+            timing::before_step();
+            crate::backend::back_off(3);
+        }
+        critical
+    }
+}
+
+impl Drop for Critical {
+    fn drop(&mut self) {
+        mark(Mark::Leave);
+        let id = context::process_id();
+        context::with_process(|process| {
+            process.map(|process| process.run.in_critical.lock().take_if(|(holder, _)| *holder == id))
+        });
+    }
+}
+
+/// The statement `noncritical`.
+pub fn noncritical() {
+    mark(Mark::Rest);
+    timing::before_step();
+}
+
+type Condition<'a> = &'a (dyn Fn() -> bool + Sync + 'a);
+
+/// The invariants that hold in a run just now.
+#[derive(Default)]
+pub(crate) struct Invariants(Mutex<Vec<(u64, &'static Site, Condition<'static>)>>);
+
+/// Stops the run if an invariant is false. Called at the end of an action that has written.
+#[cold]
+pub(crate) fn test_invariants() {
+    context::with_process(|process| {
+        let Some(process) = process else { return };
+        let broken = process.run.invariants.0.lock().iter().find(|(.., holds)| !holds()).map(|&(_, site, _)| site);
+        if let Some(Site { file, line, text, .. }) = broken {
+            let message = format!("{text} at {file}:{line} is false after a step of {}", process.name());
+            process.run.stop(Stop::Failed(message, None));
+        }
+    });
+}
+
+/// An `invariant` or a `bound`, in force until it is dropped.
+pub struct Observer<'a> {
+    condition: Observed<'a>,
+    ticket: u64,
+    _alert: Option<Alert>,
+}
+
+struct Observed<'a> {
+    site: &'static Site,
+    role: Role,
+    holds: Condition<'a>,
+}
+
+impl Group for Observed<'_> {
+    fn count(&self) -> usize {
+        1
+    }
+
+    fn describe(&self, _: usize) -> (String, Role) {
+        (self.site.text.to_owned(), self.role)
+    }
+
+    fn run(&self, _: usize) {
+        if !action::step(Kind::Assert, self.site.label(), self.holds) {
+            with_checker(|checker| checker.block());
+        }
+    }
+}
+
+impl<'a> Observer<'a> {
+    /// Only for the macros, which keep the value in a hidden local, so that it cannot be leaked.
+    pub fn __new(site: &'static Site, role: Role, holds: Condition<'a>) -> Self {
+        static TICKETS: AtomicU64 = AtomicU64::new(0);
+        let condition = Observed { site, role, holds };
+        if let Some(ticket) = with_checker(|checker| checker.spawn(site.label(), &condition)) {
+            return Observer { condition, ticket: ticket.into(), _alert: None };
+        }
+        let enforced = role == Role::Invariant;
+        let observer =
+            Observer { condition, ticket: TICKETS.fetch_add(1, Relaxed), _alert: enforced.then(Alert::raise) };
+        if enforced {
+            // SAFETY: only the lifetime changes. `Drop` removes the entry under the lock that every
+            // use holds, and the observer is never leaked.
+            let holds = unsafe { std::mem::transmute::<Condition<'a>, Condition<'static>>(holds) };
+            let action = Action::begin(Kind::Atomic, site.label());
+            in_run(|process| process.run.invariants.0.lock().push((observer.ticket, site, holds)));
+            test_invariants();
+            drop(action);
+            poll();
+        }
+        observer
+    }
+}
+
+impl Drop for Observer<'_> {
+    fn drop(&mut self) {
+        if with_checker(|checker| checker.join(self.ticket as u32, &self.condition)).is_none() {
+            in_run(|process| process.run.invariants.0.lock().retain(|&(ticket, ..)| ticket != self.ticket));
+        }
+    }
+}
+
+/// A shared variable, or an array of them, that can be part of an outcome.
+pub trait Variables {
+    /// The type of each.
+    type Value: Value;
+    /// The variables, and their shape.
+    fn variables(&self) -> (&[Shared<Self::Value>], Vec<usize>);
+}
+
+impl<T: Value> Variables for Shared<T> {
+    type Value = T;
+
+    fn variables(&self) -> (&[Shared<T>], Vec<usize>) {
+        (std::slice::from_ref(self), Vec::new())
+    }
+}
+
+impl<T: Value, const DIMENSIONS: usize> Variables for Array<Shared<T>, DIMENSIONS> {
+    type Value = T;
+
+    fn variables(&self) -> (&[Shared<T>], Vec<usize>) {
+        (self.iter().as_slice(), self.shape().to_vec())
+    }
+}
+
+/// Makes a variable of the program itself part of the outcome, with the value that it has last.
+pub struct TopLevel<'a, V: Variables>(&'static str, &'a V);
+
+fn in_program(test: impl FnOnce(&context::Process<'_>) -> bool) -> bool {
+    context::with_process(|process| process.is_some_and(|process| process.group.is_none() && test(process)))
+}
+
+impl<'a, V: Variables> TopLevel<'a, V> {
+    /// Registers the variable.
+    pub fn new(name: &'static str, declared: &'a V) -> Self {
+        if in_program(|_| is_checking()) {
+            let (variables, shape) = declared.variables();
+            with_checker(|checker| {
+                checker.outcome(name, &Vec::from_iter(variables.iter().map(|one| one.cell(checker))), &shape)
+            });
+        }
+        TopLevel(name, declared)
+    }
+}
+
+impl<V: Variables> Drop for TopLevel<'_, V> {
+    fn drop(&mut self) {
+        if in_program(|process| process.run.settings.collect) {
+            let (variables, shape) = self.1.variables();
+            let text = format!("{:?}", Nested(variables, &shape));
+            in_run(|process| process.run.results.lock().variables.insert(self.0.to_owned(), text));
+        }
+    }
+}
+
+/// Prints, as one step.
+pub fn print(text: std::fmt::Arguments<'_>, newline: bool) {
+    let mut text = text.to_string();
+    text.extend(newline.then_some('\n'));
+    if with_checker(|checker| checker.print(&text)).is_some() {
+        return;
+    }
+    if context::mode() & context::mode::ACTION == 0 {
+        timing::before_step();
+    }
+    context::with_process(|process| match process.filter(|process| process.run.settings.collect) {
+        Some(process) => process.run.results.lock().output.push_str(&text),
+        None => print!("{text}"),
+    });
+}
+
+/// Prints to standard error, except under a check, which would repeat it in every replay.
+pub fn eprint(text: std::fmt::Arguments<'_>, newline: bool) {
+    let text = text.to_string();
+    if !is_checking() {
+        eprint!("{text}{}", if newline { "\n" } else { "" });
+    }
+}

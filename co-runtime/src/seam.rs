@@ -1,0 +1,246 @@
+//! The one trait through which the runtime knows the checker.
+
+use std::rc::Rc;
+
+use crate::value::Erased;
+
+/// A statement or test of the user's program.
+#[derive(Debug)]
+pub struct Site {
+    /// The file that holds it.
+    pub file: &'static str,
+    /// Its first line.
+    pub line: u32,
+    /// Tells apart the sites of one macro call.
+    pub serial: u32,
+    /// Its source text.
+    pub text: &'static str,
+}
+
+/// The source text of one macro call or annotated function.
+#[derive(Debug)]
+pub struct Listing {
+    /// The file that holds it.
+    pub file: &'static str,
+    /// The line on which `text` starts.
+    pub line: u32,
+    /// The text, with its comments and line breaks.
+    pub text: &'static str,
+    /// A hash of the tokens, which layout and comments do not change.
+    pub fingerprint: u64,
+}
+
+/// Where an action stands, and how to show it.
+#[derive(Clone, Copy)]
+pub struct Label<'a> {
+    /// The file that holds it.
+    pub file: &'static str,
+    /// Its line.
+    pub line: u32,
+    /// What the user wrote, such as `P(mutex)`.
+    pub text: &'a dyn std::fmt::Display,
+}
+
+/// What sort of step an atomic action is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Kind {
+    /// `< S >`, or an instruction.
+    Atomic,
+    /// `<await (B) S>`.
+    Await,
+    /// The loads of an assertion. It is no step if there are none, and no fence.
+    Assert,
+    /// A blocking construct's action that never waits. Its accesses are not shown.
+    Operation,
+    /// A blocking construct's action that may wait. Its accesses are not shown.
+    Waiting,
+    /// The wake-up of a queued process, which is part of the step that releases it.
+    Resume,
+}
+
+impl Kind {
+    /// Whether the action has a condition.
+    pub fn may_wait(self) -> bool {
+        matches!(self, Kind::Await | Kind::Waiting | Kind::Resume)
+    }
+}
+
+/// How a load or store outside an atomic action orders memory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Order {
+    /// Not at all.
+    Plain,
+    /// An acquiring load or a releasing store.
+    OneWay,
+    /// Like a full fence.
+    Sync,
+}
+
+/// A memory fence.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Fence {
+    /// Orders everything.
+    Full,
+    /// Orders loads.
+    Read,
+    /// Orders stores.
+    Write,
+}
+
+/// Who can see a variable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Exposure {
+    /// Any process: each access is a step.
+    Open,
+    /// Only the process inside a monitor or region: accesses are no steps.
+    Guarded,
+}
+
+/// A point that the properties speak of.
+#[derive(Clone, Copy, Debug)]
+pub enum Mark {
+    /// The entry protocol starts, or is left without entering.
+    Trying(bool),
+    /// The critical section starts.
+    Enter,
+    /// The critical section ends.
+    Leave,
+    /// The process may rest here for ever.
+    Rest,
+    /// The process is written as an endless loop.
+    Endless,
+    /// `reach(point)`.
+    Reach(&'static str),
+    /// `leads_to(from, to)`.
+    LeadsTo(&'static str, &'static str),
+}
+
+/// What the checker learns of a local variable.
+#[derive(Clone, Copy)]
+pub enum Record<'a> {
+    /// It has not changed since it was bound.
+    Unset,
+    /// Its exact value.
+    Value(&'a (dyn Erased + 'static)),
+    /// It cannot be recorded, so the history stands for it.
+    Opaque,
+}
+
+/// An edit of the key that tells a process's local states apart. Positions index the key.
+#[derive(Clone, Copy)]
+pub enum Fold<'a> {
+    /// Returns the key's length.
+    Mark,
+    /// A statement starts: forget what lies above the position.
+    At(usize, &'static Site),
+    /// Like `At`, in the middle of a statement.
+    Rewind(usize, &'static Site),
+    /// Like `At`, at the head of a `while` or `loop`.
+    Head(usize, &'static Site),
+    /// A `for` starts a round: sum up all above the position. Returns the new length.
+    Turn(usize),
+    /// Appends a local.
+    Push(Record<'a>),
+    /// Moves that many appended locals down to the position. Returns the new length.
+    Keep(usize, usize),
+    /// The named local at the position has a new value.
+    Set(usize, &'static str, Record<'a>),
+    /// The statement changes the named state out of sight, so its history must be kept, unless
+    /// the function that it calls (the second name) turns out to be a procedure.
+    Pin(&'static str, &'static str),
+    /// The named procedure starts.
+    Procedure(&'static str),
+    /// Keep the whole history from here on.
+    Never,
+}
+
+/// How processes were started.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Role {
+    /// An arm or a named process.
+    Process,
+    /// A server that may be left waiting.
+    Daemon,
+    /// A process that runs beside its parent.
+    Forked,
+    /// The condition of an `invariant`.
+    Invariant,
+    /// The condition of a `bound`.
+    Bound,
+}
+
+/// A group of processes to start.
+pub trait Group {
+    /// How many there are.
+    fn count(&self) -> usize;
+    /// The name and role of one.
+    fn describe(&self, index: usize) -> (String, Role);
+    /// Runs one to its end on this thread. Called at most once for each.
+    fn run(&self, index: usize);
+}
+
+/// The checker, as the runtime sees it. Any call may unwind to end a replay.
+pub trait Checker {
+    /// Identifies this check among all those of the program.
+    fn serial(&self) -> u32;
+    /// Identifies the current process.
+    fn process(&self) -> u64;
+    /// Creates a variable.
+    fn declare(&self, name: &dyn std::fmt::Display, exposure: Exposure, value: &(dyn Erased + 'static)) -> u32;
+    /// Who can see a variable.
+    fn exposure(&self, cell: u32) -> Exposure;
+    /// Ends a variable's life.
+    fn forget(&self, cell: u32);
+    /// Makes variables part of the program's outcome, as an array of that shape.
+    fn outcome(&self, name: &str, cells: &[u32], shape: &[usize]);
+    /// Loads a variable; `None` while a replay unwinds.
+    fn load(&self, cell: u32, order: Order) -> Option<Rc<dyn Erased>>;
+    /// Stores to a variable.
+    fn store(&self, cell: u32, order: Order, value: &(dyn Erased + 'static));
+    /// Sets or clears this process's reservation, and tells whether it stood.
+    fn link(&self, cell: u32, reserve: bool) -> bool;
+    /// Starts an atomic action.
+    fn begin(&self, kind: Kind, label: Label<'_>);
+    /// Ends an atomic action.
+    fn end(&self);
+    /// The action's condition is false. Returns only while a replay unwinds.
+    fn block(&self);
+    /// Picks a number below `count`.
+    fn choose(&self, count: usize) -> usize;
+    /// Prints.
+    fn print(&self, text: &str);
+    /// Executes a fence.
+    fn fence(&self, fence: Fence);
+    /// Passes a point that the properties speak of.
+    fn mark(&self, mark: Mark);
+    /// Starts a group, and returns a ticket for `join`.
+    fn spawn(&self, label: Label<'_>, group: &dyn Group) -> u32;
+    /// Waits for a group; for an invariant or a bound, ends it.
+    fn join(&self, ticket: u32, group: &dyn Group);
+    /// Edits the key.
+    fn fold(&self, fold: Fold<'_>) -> usize;
+    /// Learns the program's source text.
+    fn listing(&self, listing: &'static Listing);
+    /// Gives up on a program that cannot be checked.
+    fn refuse(&self, reason: String);
+}
+
+/// A process, as the blocking constructs keep it in their queues. In `Debug` form it is its
+/// number between [`Pid::QUOTE`]s, which the checker replaces by its name.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Pid(u64);
+
+impl Pid {
+    /// Surrounds the number.
+    pub const QUOTE: char = '\u{1}';
+
+    pub(crate) fn current() -> Self {
+        Pid(crate::context::process_id())
+    }
+}
+
+impl std::fmt::Debug for Pid {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(formatter, "{0}{1}{0}", Pid::QUOTE, self.0)
+    }
+}
