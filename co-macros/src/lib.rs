@@ -1,0 +1,68 @@
+//! The procedural macros of the `cobegin` crate, which documents them.
+//!
+//! Tokens become a syntax tree in `parse`, and Rust in `expand`.
+
+mod ast;
+mod entry;
+mod expand;
+#[cfg(test)]
+mod fuzz;
+mod parse;
+mod text;
+
+use proc_macro::TokenStream;
+
+/// Declares shared variables: `shared! { int x = 0; let name: T = value; }`.
+///
+/// Inside the other macros, a bare name reads or assigns the variable, and `&x` passes it.
+#[proc_macro]
+pub fn shared(input: TokenStream) -> TokenStream {
+    entry::shared(input.into()).into()
+}
+
+/// Runs arms concurrently and waits for all: `co! { A || B }`, or `co! { [i in 0..n] BODY }`.
+#[proc_macro]
+pub fn co(input: TokenStream) -> TokenStream {
+    entry::expression(input.into(), "co").into()
+}
+
+/// Starts named processes: `process!(Name[i in 1..=n] { BODY })`.
+#[proc_macro]
+pub fn process(input: TokenStream) -> TokenStream {
+    entry::process(input.into()).into()
+}
+
+/// An atomic action: `atomic!(await COND => BODY)`, `atomic!(await COND)` or `atomic!(BODY)`.
+#[proc_macro]
+pub fn atomic(input: TokenStream) -> TokenStream {
+    entry::expression(input.into(), "atomic").into()
+}
+
+/// A whole listing in course notation. Its top-level declarations are shared.
+#[proc_macro]
+pub fn program(input: TokenStream) -> TokenStream {
+    entry::expression(input.into(), "program").into()
+}
+
+/// Gives a function or method the same treatment as a macro's body.
+#[proc_macro_attribute]
+pub fn procedure(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    entry::procedure(arguments.into(), item.into()).into()
+}
+
+/// Makes `main` a program that reads the flags; `--help` lists them.
+///
+/// `#[cobegin::main(run_for = "1s")]` stops an endless program after that time.
+#[proc_macro_attribute]
+pub fn main(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    entry::program(arguments.into(), item.into(), false).into()
+}
+
+/// Makes a test that checks every history of the function's body.
+///
+/// It takes `fairness = strong`, `memory = tso`, `grain = statement`, `max_states = 1000000`,
+/// `timeout = "30s"`, and `violates = "mutual-exclusion"` for a fault that must be found.
+#[proc_macro_attribute]
+pub fn test(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    entry::program(arguments.into(), item.into(), true).into()
+}

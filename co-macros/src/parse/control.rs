@@ -1,0 +1,212 @@
+//! `if`, `match`, loops and jumps, with Rust's braces or the course's parentheses.
+
+use proc_macro2::{Delimiter, Ident, TokenStream, TokenTree};
+use syn::Result;
+
+use super::{Context, Parser};
+use crate::ast::{Block, Expr, ExprKind, Head, Loop, MatchArm, Stmt, StmtKind, Test};
+
+impl Parser {
+    /// The condition of an `if`, `while` or `await`, which a body without braces may follow.
+    pub(super) fn leading_condition(&mut self) -> Result<Test> {
+        let start = self.at;
+        let could_start_body = matches!(self.op_at(1), Some("<" | "*" | "&" | "-" | "++" | "--"))
+            || matches!(self.tokens.get(start + 1), Some(TokenTree::Group(_)));
+        if self.group_at(0, Delimiter::Parenthesis).is_none() || !could_start_body {
+            return self.test(Parser::condition);
+        }
+        if self.group_at(1, Delimiter::Brace).is_none()
+            && let Some(whole) = self.attempt(|parser| parser.test(Parser::condition))
+        {
+            let assigns = whole.source.tokens.windows(3).any(is_lone_equals);
+            if self.group_at(0, Delimiter::Brace).is_some() || self.is_op("->") || !assigns && self.is_arithmetic(start)
+            {
+                return Ok(whole);
+            }
+        }
+        self.at = start;
+        self.with(Context { condition: true, ..self.context }, |parser| parser.test(Parser::primary))
+    }
+
+    /// Whether the operator after the group at `start` continues a comparison, as in `(a, i) < (b, j)`.
+    fn is_arithmetic(&mut self, start: usize) -> bool {
+        let end = std::mem::replace(&mut self.at, start + 1);
+        let continues = matches!(self.op_at(0), Some("<" | "*" | "&" | "-")) && !self.holds_action();
+        self.at = end;
+        continues
+    }
+
+    /// A body: a block, or one statement.
+    pub(super) fn body(&mut self, of: &str) -> Result<Block> {
+        self.eat("->");
+        if self.is_word(&["do", "then"]) && !self.is_declared("then") && self.word_at(1).as_deref() != Some("true") {
+            self.at += 1;
+        }
+        if self.group_at(0, Delimiter::Brace).is_some() {
+            return self.block();
+        }
+        let span = self.span();
+        if self.eat(";") {
+            return Ok(Block { span, stmts: Vec::new() });
+        }
+        if self.at_end_of_statements() {
+            return Err(self.error(format!("the `{of}` has no body; write a statement, a block or `skip`")));
+        }
+        let mut stmt = self.with(Context { condition: false, before_body: false, ..self.context }, Parser::stmt)?;
+        if let StmtKind::Expr(expr, dropped) = &mut stmt.kind {
+            *dropped |= !matches!(expr.kind, ExprKind::If(..));
+        }
+        Ok(Block { span, stmts: vec![stmt] })
+    }
+
+    pub(super) fn conditional(&mut self) -> Result<ExprKind> {
+        let start = self.at;
+        self.at += 1;
+        let test = Test { expr: self.leading_condition()?.expr, source: self.source(start) };
+        let then = self.body("if")?;
+        if self.is_op(";") && self.word_at(1).as_deref() == Some("else") {
+            self.at += 1;
+        }
+        if !self.eat_word(&["else"]) {
+            return Ok(ExprKind::If(test, then, None));
+        }
+        let otherwise = if self.is_word(&["if"]) {
+            let (start, span) = (self.at, self.span());
+            let expr = Expr { span, kind: self.nested(Parser::conditional)? };
+            self.block_of(start, expr)
+        } else {
+            self.body("else")?
+        };
+        Ok(ExprKind::If(test, then, Some(otherwise)))
+    }
+
+    /// A block whose value is `expr`, which was parsed from `start` to here.
+    fn block_of(&self, start: usize, expr: Expr) -> Block {
+        let (span, source) = (expr.span, self.source(start));
+        match expr.kind {
+            ExprKind::Block(prefix, block) if prefix.is_empty() => block,
+            _ => Block {
+                span,
+                stmts: vec![Stmt { attrs: TokenStream::new(), source, kind: StmtKind::Expr(expr, false) }],
+            },
+        }
+    }
+
+    pub(super) fn matching(&mut self) -> Result<ExprKind> {
+        self.at += 1;
+        let scrutinee = self.with(Context { before_body: true, ..Context::default() }, Parser::expr)?;
+        let group = self.expect_group(Delimiter::Brace, "the arms of the `match`, in braces")?;
+        let arms = self.within(&group, |parser| {
+            let mut arms = Vec::new();
+            while parser.peek().is_some() {
+                let (attrs, pattern) = (parser.attributes(), parser.pattern(true)?);
+                let guard = if parser.eat_word(&["if"]) { Some(parser.expr()?) } else { None };
+                parser.expect("=>", "after the pattern")?;
+                let (start, span) = (parser.at, parser.span());
+                let body = if parser.at_course_statement() {
+                    Block { span, stmts: vec![parser.stmt()?] }
+                } else {
+                    let expr = parser.statement_expr()?;
+                    parser.block_of(start, expr)
+                };
+                parser.eat(",");
+                arms.push(MatchArm { attrs, pattern, guard, body });
+            }
+            Ok(arms)
+        })?;
+        Ok(ExprKind::Match(Box::new(scrutinee), arms))
+    }
+
+    fn label(&mut self) -> TokenStream {
+        let start = self.at;
+        if self.is_op("'") && self.word_at(1).is_some() {
+            self.at += 2;
+        }
+        self.since(start)
+    }
+
+    pub(super) fn labelled(&mut self) -> Result<ExprKind> {
+        let start = self.at;
+        let label = self.label();
+        self.expect(":", "after the label")?;
+        if self.is_word(&["while", "loop", "for"]) {
+            self.looping(label)
+        } else {
+            Ok(ExprKind::Block(self.since(start), self.block()?))
+        }
+    }
+
+    pub(super) fn jump(&mut self, keyword: &Ident) -> Result<ExprKind> {
+        self.at += 1;
+        let label = self.label();
+        let opens = !self.context.before_body && self.group_at(0, Delimiter::Brace).is_some()
+            || self.is_op("||") && !self.context.arm;
+        let has_value = keyword != "continue" && (self.starts_operand(0) || opens) && !self.at_bare_separator();
+        Ok(ExprKind::Jump(keyword.clone(), label, if has_value { Some(Box::new(self.expr()?)) } else { None }))
+    }
+
+    pub(super) fn looping(&mut self, label: TokenStream) -> Result<ExprKind> {
+        let (start, keyword) = (self.at, self.word_at(0).unwrap_or_default());
+        self.at += 1;
+        let head = match keyword.as_str() {
+            "loop" => Head::Loop,
+            "while" => Head::While(self.leading_condition()?),
+            _ if self.word_at(1).as_deref() != Some("in") && self.group_at(0, Delimiter::Parenthesis).is_some() => {
+                self.counted()?
+            }
+            _ => return self.quantified_loop(label, start),
+        };
+        let source = self.source(start);
+        Ok(ExprKind::Loop(Loop { label, source, head, body: self.body(&keyword)? }))
+    }
+
+    fn counted(&mut self) -> Result<Head> {
+        let group = self.expect_group(Delimiter::Parenthesis, "`(i = 1; i <= n; i++)`")?;
+        let has_parts =
+            group.stream().into_iter().any(|token| matches!(token, TokenTree::Punct(punct) if punct.as_char() == ';'));
+        if !has_parts {
+            return Err(syn::Error::new(
+                group.span(),
+                "a quantifier stands in square brackets: write `for [i = 1 to n]`, or `for (i = 1; i <= n; i++)`",
+            ));
+        }
+        self.within(&group, |parser| {
+            let (init, test) = (parser.stmt()?, parser.test(Parser::condition)?);
+            parser.expect(";", "after the loop's condition")?;
+            Ok(Head::Counted(Box::new(init), test, Box::new(parser.stmt()?)))
+        })
+    }
+
+    /// `for [i = ..., j = ... st B] S` as nested loops, or a `for` with one bare quantifier.
+    fn quantified_loop(&mut self, label: TokenStream, start: usize) -> Result<ExprKind> {
+        let quantifiers = if self.word_at(1).as_deref() != Some("in") && self.group_at(0, Delimiter::Bracket).is_some()
+        {
+            self.quantifiers()?
+        } else {
+            vec![self.with(Context { before_body: true, ..Context::default() }, Parser::quantifier)?]
+        };
+        let source = self.source(start);
+        let mut body = self.body("for")?;
+        let wrap = |kind| self.block_of(start, Expr { span: source.span, kind });
+        let mut quantifiers = quantifiers.into_iter();
+        while let Some(quantifier) = quantifiers.next_back() {
+            if let Some(test) = quantifier.such_that {
+                body = wrap(ExprKind::If(test, body, None));
+            }
+            let head = Head::For(quantifier.pattern, quantifier.domain);
+            if quantifiers.len() == 0 {
+                return Ok(ExprKind::Loop(Loop { label, source, head, body }));
+            }
+            body = wrap(ExprKind::Loop(Loop { label: TokenStream::new(), source: source.clone(), head, body }));
+        }
+        Err(self.error("expected a quantifier, such as `[i = 1 to n]`"))
+    }
+}
+
+/// Whether the middle token is a `=` that is part of no longer operator.
+fn is_lone_equals(three: &[TokenTree]) -> bool {
+    let joins = |token: &TokenTree, with: &str| matches!(token, TokenTree::Punct(punct) if punct.spacing() == proc_macro2::Spacing::Joint && with.contains(punct.as_char()));
+    matches!(&three[1], TokenTree::Punct(punct) if punct.as_char() == '=')
+        && !joins(&three[0], "=!<>")
+        && !joins(&three[1], "=")
+}

@@ -1,0 +1,238 @@
+//! Declarations of variables, arrays and the blocking constructs' objects.
+
+use proc_macro2::{Delimiter, Group, TokenTree};
+use syn::{Error, Result};
+
+use super::Parser;
+use super::expr::OR;
+use crate::ast::{Decl, Dimension, Expr, Init, StmtKind, Type};
+
+pub(super) fn simple_type(word: &str) -> Option<Type> {
+    Some(match word {
+        "int" | "integer" => Type::Int,
+        "bool" | "boolean" => Type::Bool,
+        "double" | "real" | "float" => Type::Double,
+        "string" => Type::Text,
+        "char" => Type::Rust(quote::quote!(char)),
+        "queue" => Type::Queue(Box::new(Type::Int)),
+        "sem" | "semaphore" => Type::Semaphore { fifo: false },
+        "cond" | "condition" => Type::Condition,
+        _ => return None,
+    })
+}
+
+impl Parser {
+    /// A type of the course, or any type of Rust.
+    pub(super) fn any_type(&mut self) -> Result<Type> {
+        let Some(ty) = self.word_at(0).as_deref().and_then(simple_type) else {
+            return Ok(Type::Rust(self.rust_type()?));
+        };
+        self.at += 1;
+        if !matches!(ty, Type::Queue(_)) || !self.eat_char('<') {
+            return Ok(ty);
+        }
+        let item = self.nested(Parser::any_type)?;
+        if self.eat_char('>') {
+            Ok(Type::Queue(Box::new(item)))
+        } else {
+            Err(self.error("expected `>` after the type of the queue's items"))
+        }
+    }
+
+    pub(super) fn declaration(&mut self) -> Result<Option<StmtKind>> {
+        let word = self.word_at(0).unwrap_or_default();
+        let names_next = self.word_at(1).is_some() && !self.starts_line(1) && !self.at_word_operator(1);
+        let is_typed = |ahead| self.word_at(ahead).as_deref().and_then(simple_type).is_some();
+        let (ty, constant) = match word.as_str() {
+            "const" if names_next => {
+                let typed = is_typed(1) && self.word_at(2).is_some();
+                self.at += 1;
+                (if typed { self.any_type()? } else { Type::Inferred }, true)
+            }
+            "var" | "chan" | "op" | "barrier" if names_next => {
+                self.at += 1;
+                let ty = match word.as_str() {
+                    "var" => Type::Inferred,
+                    "chan" => Type::Channel(Vec::new()),
+                    "op" => Type::Operation(Vec::new(), None),
+                    _ => Type::Barrier,
+                };
+                (ty, false)
+            }
+            "fifo" if matches!(self.word_at(1).as_deref(), Some("sem" | "semaphore")) => {
+                self.at += 2;
+                (Type::Semaphore { fifo: true }, false)
+            }
+            "queue" if self.op_at(1) == Some("<") && !self.is_declared("queue") => (self.any_type()?, false),
+            _ if is_typed(0) && names_next => (self.any_type()?, false),
+            _ if is_typed(0)
+                && !self.is_declared(&word)
+                && self.group_at(1, Delimiter::Bracket).is_some()
+                && self.word_at(2).is_some() =>
+            {
+                return Err(self.error(format!("the size follows the name: write `{word} a[n];`")));
+            }
+            _ if !word.is_empty() && self.op_at(1) == Some(":") && is_typed(2) => (Type::Inferred, false),
+            _ => return Ok(None),
+        };
+        let mut decls = vec![self.declarator(&ty, constant)?];
+        while self.eat(",") {
+            decls.push(self.declarator(&ty, constant)?);
+        }
+        // In `var a, b: bool` the type comes last and is that of all.
+        for at in (1..decls.len()).rev() {
+            if matches!((&decls[at - 1].ty, &decls[at - 1].init), (Type::Inferred, Init::None)) {
+                decls[at - 1].ty = decls[at].ty.clone();
+            }
+        }
+        self.end_statement()?;
+        Ok(Some(StmtKind::Declare(decls, false)))
+    }
+
+    fn declarator(&mut self, ty: &Type, constant: bool) -> Result<Decl> {
+        let (name, mut ty, mut dimensions) = (self.new_name("the name of a variable")?, ty.clone(), Vec::new());
+        while let Some(group) = self.group_at(0, Delimiter::Bracket).filter(|_| !self.starts_line(0)) {
+            self.at += 1;
+            if group.stream().is_empty() {
+                return Err(Error::new(
+                    group.span(),
+                    format!("the array needs a size: write `{name}[n]` or `{name}[1:n]`"),
+                ));
+            }
+            dimensions.extend(self.within(&group, |parser| parser.list(Parser::dimension))?);
+        }
+        let mut init = Init::None;
+        match &mut ty {
+            Type::Inferred if self.eat(":") => ty = self.any_type()?,
+            Type::Channel(fields) => *fields = self.field_types()?,
+            Type::Operation(fields, result) => {
+                *fields = self.field_types()?;
+                *result = self.result_type()?.map(Box::new);
+            }
+            Type::Barrier => {
+                let size = self.expect_group(
+                    Delimiter::Parenthesis,
+                    &format!("the number of processes, as in `barrier {name}(n);`"),
+                )?;
+                init = Init::Value(self.within(&size, Parser::expr)?);
+            }
+            _ => {}
+        }
+        if self.eat("=") || self.eat(":=") {
+            init = self.initialiser(dimensions.is_empty())?;
+        }
+        if constant && matches!(init, Init::None) {
+            return Err(Error::new(name.span(), format!("a constant needs its value: write `const {name} = 3;`")));
+        }
+        if dimensions.len() > 4 {
+            return Err(Error::new(name.span(), "an array has at most four dimensions"));
+        }
+        Ok(Decl { name, ty, constant, dimensions, init })
+    }
+
+    fn field_types(&mut self) -> Result<Vec<Type>> {
+        let group = self
+            .expect_group(Delimiter::Parenthesis, "the types of the fields, as in `(int, bool)`, or `()` for none")?;
+        self.within(&group, |parser| {
+            parser.list(|parser| {
+                if parser.op_at(1) == Some(":") {
+                    parser.at += 2;
+                }
+                let ty = parser.any_type()?;
+                parser.at += usize::from(parser.word_at(0).is_some());
+                Ok(ty)
+            })
+        })
+    }
+
+    pub(super) fn result_type(&mut self) -> Result<Option<Type>> {
+        if self.eat("->") || self.eat(":") || self.eat_word(&["returns"]) {
+            self.any_type().map(Some)
+        } else {
+            Ok(None)
+        }
+    }
+
+    pub(super) fn dimension(&mut self) -> Result<Dimension> {
+        let has_range = self.tokens[self.at..]
+            .iter()
+            .skip(2)
+            .any(|token| matches!(token, TokenTree::Punct(punct) if punct.as_char() == '.'));
+        let is_named = self.word_at(0).is_some()
+            && (self.op_at(1) == Some("=")
+                || self.op_at(1) == Some(":") && has_range && !self.is_declared(&self.word_at(0).unwrap_or_default()));
+        let name = if is_named { Some(self.new_name("the index")?) } else { None };
+        self.at += usize::from(is_named);
+        let first = self.binary(OR)?;
+        Ok(if self.eat(":") || self.eat("..") || self.eat("..=") || self.eat_word(&["to"]) {
+            Dimension { name, first: Some(first), last: self.binary(OR)? }
+        } else {
+            Dimension { name, first: None, last: first }
+        })
+    }
+
+    fn initialiser(&mut self, scalar: bool) -> Result<Init> {
+        let Some(group) = self.list_group().filter(|_| !scalar) else { return Ok(Init::Value(self.expr()?)) };
+        self.at += 1;
+        let mut values = Vec::new();
+        self.values(&group, &[], &mut values)?;
+        Ok(Init::List(values))
+    }
+
+    /// The group here, if it lists an array's values.
+    fn list_group(&self) -> Option<Group> {
+        let Some(TokenTree::Group(group)) = self.peek() else { return None };
+        let is_list = group.stream().into_iter().enumerate().any(|(at, token)| match token {
+            TokenTree::Punct(punct) => punct.as_char() == ',',
+            TokenTree::Group(inner) => at == 0 && inner.delimiter() == Delimiter::Bracket,
+            _ => false,
+        });
+        (is_list || matches!(group.delimiter(), Delimiter::Brace | Delimiter::Bracket)).then(|| group.clone())
+    }
+
+    fn values(&self, group: &Group, counts: &[Expr], values: &mut Vec<(Vec<Expr>, Expr)>) -> Result<()> {
+        let before = values.len();
+        self.within(group, |parser| {
+            parser.list(|parser| {
+                let mut counts = counts.to_vec();
+                while let Some(count) = parser.group_at(0, Delimiter::Bracket).filter(|_| parser.starts_operand(1)) {
+                    parser.at += 1;
+                    counts.extend(parser.arguments(&count)?);
+                }
+                match parser.list_group() {
+                    Some(inner) => parser.values(&inner, &counts, values).inspect(|()| parser.at += 1),
+                    None => parser.expr().map(|value| values.push((counts, value))),
+                }
+            })
+        })?;
+        if !counts.is_empty() && values.len() > before + 1 {
+            return Err(Error::new(group.span(), "only a single value can be repeated; write the rows out"));
+        }
+        Ok(())
+    }
+
+    pub fn shared_macro(&mut self) -> Result<StmtKind> {
+        let mut all = Vec::new();
+        while !self.attributes().is_empty() || self.peek().is_some() {
+            if self.eat_word(&["let"]) {
+                self.eat_word(&["mut"]);
+                let name = self.new_name("the name of a variable")?;
+                let ty = if self.eat(":") { Type::Rust(self.rust_type()?) } else { Type::Inferred };
+                if !self.eat_char('=') {
+                    return Err(
+                        self.error(format!("a shared variable needs its first value: write `let {name}: T = value;`"))
+                    );
+                }
+                all.push(Decl { name, ty, constant: false, dimensions: Vec::new(), init: Init::Value(self.expr()?) });
+                self.end_statement()?;
+            } else if let Some(StmtKind::Declare(decls, _)) = self.declaration()? {
+                all.extend(decls);
+            } else if !self.eat(";") {
+                return Err(
+                    self.error("`shared!` holds only declarations, such as `int x = 0;` or `let name: T = value;`")
+                );
+            }
+        }
+        Ok(StmtKind::Declare(all, true))
+    }
+}

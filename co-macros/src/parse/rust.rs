@@ -1,0 +1,150 @@
+//! The parts of Rust that pass through unchanged: types, patterns, attributes and items.
+
+use proc_macro2::{Delimiter, Ident, TokenStream, TokenTree};
+use syn::parse::{ParseStream, Parser as _};
+use syn::{Pat, Result};
+
+use super::Parser;
+use crate::ast::Pattern;
+
+/// Keywords of Rust that slides use as the names of variables.
+pub const SLIDE_NAMES: &[&str] = &["continue", "try", "in", "final", "gen", "box", "priv", "type", "yield", "abstract"];
+
+pub fn is_keyword(word: &str) -> bool {
+    "as async await break const continue crate do dyn else enum extern false fn for if impl in let loop match mod move mut \
+     pub ref return self Self static struct super trait true try type unsafe use where while _"
+        .split(' ')
+        .any(|keyword| keyword == word)
+}
+
+impl Parser {
+    /// Lets syn parse a prefix of the tokens.
+    fn syn<T>(&mut self, parse: impl FnOnce(ParseStream<'_>) -> Result<T>) -> Result<T> {
+        let ends = |token: &&TokenTree| !matches!(token, TokenTree::Punct(punct) if punct.as_char() == ';');
+        let window: Vec<TokenTree> = self.tokens[self.at..].iter().take(150).take_while(ends).cloned().collect();
+        if window.is_empty() {
+            return Err(self.error("a type or a pattern is missing here"));
+        }
+        let count = window.len();
+        let with_rest = |input: ParseStream<'_>| Ok((parse(input)?, input.parse::<TokenStream>()?.into_iter().count()));
+        let (parsed, rest) = with_rest.parse2(window.into_iter().collect())?;
+        self.at += count.saturating_sub(rest);
+        Ok(parsed)
+    }
+
+    pub(super) fn rust_type(&mut self) -> Result<TokenStream> {
+        let start = self.at;
+        self.syn(syn::Type::without_plus)?;
+        Ok(self.since(start))
+    }
+
+    /// `::<...>`, if it follows.
+    pub(super) fn turbofish(&mut self) -> Result<TokenStream> {
+        let start = self.at;
+        if self.is_op("::") {
+            self.syn(syn::AngleBracketedGenericArguments::parse_turbofish)?;
+        }
+        Ok(self.since(start))
+    }
+
+    pub(super) fn path(&mut self) -> Result<TokenStream> {
+        let start = self.at;
+        self.syn(|input| input.parse::<syn::ExprPath>())?;
+        Ok(self.since(start))
+    }
+
+    /// A pattern; `alternatives` admits `a | b`.
+    pub(super) fn pattern(&mut self, alternatives: bool) -> Result<Pattern> {
+        let start = self.at;
+        let parsed = self.syn(if alternatives { Pat::parse_multi_with_leading_vert } else { Pat::parse_single })?;
+        let pattern = Pattern { tokens: self.since(start), ..Pattern::of(&parsed, alternatives) };
+        pattern.names.iter().for_each(|(name, _)| self.declare(name));
+        Ok(pattern)
+    }
+
+    pub(super) fn attributes(&mut self) -> TokenStream {
+        let start = self.at;
+        while self.is_op("#") {
+            let inner = usize::from(self.op_at(1) == Some("!"));
+            if self.group_at(1 + inner, Delimiter::Bracket).is_none() {
+                break;
+            }
+            self.at += 2 + inner;
+        }
+        self.since(start)
+    }
+
+    /// Skips an item, if one starts here, and returns the name that it defines.
+    pub(super) fn item(&mut self) -> Option<Option<Ident>> {
+        let (word, next) = (self.word_at(0)?, self.word_at(1));
+        let ends_with_block = match word.as_str() {
+            "const" if next.as_deref() == Some("fn") => true,
+            "const" if self.op_at(2) == Some(":") => false,
+            "use" | "static" => false,
+            "type" if next.is_some() && !self.is_declared("type") => false,
+            "fn" | "struct" | "enum" | "impl" | "trait" | "mod" | "extern" | "pub" => true,
+            "unsafe" | "async" if next.as_deref().is_some_and(|next| next != "move") => true,
+            "union" if next.is_some() && self.group_at(2, Delimiter::Brace).is_some() => true,
+            "macro_rules" if self.op_at(1) == Some("!") => true,
+            _ => return None,
+        };
+        let mut name = None;
+        while let Some(token) = self.peek().cloned() {
+            let names_next = self.is_word(&["fn", "const", "static"]);
+            self.at += 1;
+            match (token, self.peek()) {
+                (TokenTree::Punct(punct), _) if punct.as_char() == ';' => break,
+                (TokenTree::Group(group), _) if ends_with_block && group.delimiter() == Delimiter::Brace => break,
+                (_, Some(TokenTree::Ident(next))) if names_next && next != "fn" => _ = name.get_or_insert(next.clone()),
+                _ => {}
+            }
+        }
+        name.iter().for_each(|name| self.declare(name));
+        Some(name)
+    }
+}
+
+impl Pattern {
+    pub fn name(name: &Ident) -> Pattern {
+        Pattern {
+            tokens: quote::quote!(#name),
+            names: vec![(name.clone(), false)],
+            moves: true,
+            whole: true,
+            ..Pattern::default()
+        }
+    }
+
+    /// Where the pattern is `refutable`, a capitalised name is a constant or a variant.
+    pub fn of(parsed: &Pat, refutable: bool) -> Pattern {
+        let mut pattern = Pattern { tokens: quote::quote!(#parsed), whole: true, ..Pattern::default() };
+        pattern.collect(parsed, refutable);
+        pattern
+    }
+
+    fn collect(&mut self, pattern: &Pat, refutable: bool) {
+        let bound = self.names.len();
+        match pattern {
+            Pat::Ident(ident) if refutable && ident.ident.to_string().starts_with(char::is_uppercase) => {}
+            Pat::Ident(ident) => {
+                self.borrows_mutably |= ident.by_ref.is_some() && ident.mutability.is_some();
+                self.moves |= ident.by_ref.is_none();
+                self.whole &= ident.by_ref.is_none();
+                self.names.push((ident.ident.clone(), ident.mutability.is_some()));
+                ident.subpat.iter().for_each(|(_, inner)| self.collect(inner, true));
+            }
+            Pat::Or(or) => or.cases.iter().take(1).for_each(|case| self.collect(case, true)),
+            Pat::Guard(guard) => self.collect(&guard.pat, refutable),
+            Pat::Paren(paren) => self.collect(&paren.pat, refutable),
+            Pat::Type(typed) => self.collect(&typed.pat, refutable),
+            Pat::Reference(reference) => self.collect(&reference.pat, refutable),
+            Pat::Slice(slice) => slice.elems.iter().for_each(|element| self.collect(element, refutable)),
+            Pat::Tuple(tuple) => tuple.elems.iter().for_each(|element| self.collect(element, refutable)),
+            Pat::TupleStruct(tuple) => tuple.elems.iter().for_each(|element| self.collect(element, refutable)),
+            Pat::Struct(fields) => fields.fields.iter().for_each(|field| self.collect(&field.pat, refutable)),
+            _ => {}
+        }
+        let wrapper = |name| matches!(pattern, Pat::TupleStruct(tuple) if tuple.path.is_ident(name));
+        self.whole &= self.names.len() == bound || matches!(pattern, Pat::Ident(_)) || wrapper("Some");
+    }
+}

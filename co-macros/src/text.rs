@@ -1,0 +1,176 @@
+//! The source text behind tokens: what a statement looked like, and the comments between tokens.
+
+use proc_macro2::{LineColumn, Span, TokenTree};
+
+/// The text of a span that encloses tokens, by line and character.
+pub struct Text {
+    start: LineColumn,
+    lines: Vec<Vec<char>>,
+}
+
+impl Text {
+    pub fn of(span: Span) -> Option<Text> {
+        let lines = span.source_text()?.split('\n').map(|line| line.chars().collect()).collect();
+        Some(Text { start: span.start(), lines })
+    }
+
+    pub fn between(&self, from: LineColumn, to: LineColumn) -> Option<String> {
+        let column =
+            |at: LineColumn| at.column.checked_sub(if at.line == self.start.line { self.start.column } else { 0 });
+        let (first, last) = (from.line.checked_sub(self.start.line)?, to.line.checked_sub(self.start.line)?);
+        let mut text = String::new();
+        for (index, line) in self.lines.get(first..=last).filter(|lines| !lines.is_empty())?.iter().enumerate() {
+            let end = if first + index == last { column(to)? } else { line.len() };
+            text.extend((index > 0).then_some('\n'));
+            text.extend(line.get(if index == 0 { column(from)? } else { 0 }..end)?);
+        }
+        Some(text)
+    }
+
+    /// Whether the token stands in this text where its span says. Through `macro_rules!` it may not.
+    pub fn holds(&self, token: &TokenTree) -> bool {
+        let written = self.between(token.span().start(), token.span().end());
+        written.is_some_and(|written| match token {
+            TokenTree::Group(_) => written.starts_with(['(', '[', '{']),
+            TokenTree::Punct(punct) => written.contains(punct.as_char()),
+            _ => written.starts_with('\'') || !written.starts_with('$'),
+        })
+    }
+}
+
+/// The texts of the `//` comments in a gap between tokens, or `None` if it holds anything else.
+pub fn line_comments(gap: &str) -> Option<Vec<&str>> {
+    let (mut rest, mut comments) = (gap.trim_start(), Vec::new());
+    while !rest.is_empty() {
+        let length = comment_length(rest)?;
+        comments.extend(rest[..length].strip_prefix("//").map(str::trim));
+        rest = rest[length..].trim_start();
+    }
+    Some(comments)
+}
+
+fn comment_length(text: &str) -> Option<usize> {
+    if text.starts_with("//") {
+        return Some(text.find('\n').unwrap_or(text.len()));
+    }
+    let (bytes, mut depth, mut at) = (text.strip_prefix("/*").map(|_| text.as_bytes())?, 1, 2);
+    while depth > 0 {
+        match bytes.get(at..at + 2)? {
+            b"/*" => (depth, at) = (depth + 1, at + 2),
+            b"*/" => (depth, at) = (depth - 1, at + 2),
+            _ => at += 1,
+        }
+    }
+    Some(at)
+}
+
+fn is_word_char(c: char) -> bool {
+    c.is_alphanumeric() || c == '_'
+}
+
+/// Whether a comment looks like code that its writer expects to run.
+pub fn reads_as_statement(comment: &str) -> bool {
+    let code = comment.trim_end_matches("oc").trim_end();
+    let name_length = code.find(|c| !is_word_char(c)).unwrap_or(code.len());
+    let (name, rest) = code.split_at(name_length);
+    let ends_as_code = code.ends_with([';', ')', '}', ']', '>']);
+    if name.is_empty() {
+        return code.starts_with(['<', '{', '[', '*', '(']) && code.ends_with([';', '}', '>']);
+    }
+    let keywords =
+        ["while", "if", "for", "loop", "let", "int", "bool", "send", "receive", "call", "co", "match", "region"];
+    if keywords.contains(&name) && code.ends_with([';', '}'])
+        || ["send", "receive", "call"].contains(&name) && code.ends_with(')')
+    {
+        return true;
+    }
+    let mut depth = 0;
+    let place_length = rest.find(|c: char| {
+        depth += i32::from(c == '[') - i32::from(c == ']');
+        depth == 0 && !is_word_char(c) && !matches!(c, ']' | '.')
+    });
+    let after = &rest[place_length.unwrap_or(rest.len())..];
+    let calls = ["(", "!(", "![", "!{", "! {", "::"].iter().any(|start| after.starts_with(start));
+    let assigns =
+        ["=", ":=", "+=", "-=", "*=", "/=", "%=", "|=", "&=", "^="].iter().any(|op| after.trim_start().starts_with(op));
+    calls && ends_as_code
+        || assigns && !after.contains("==")
+        || assigns && ends_as_code
+        || ["++", "--", ";"].contains(&after.trim_end_matches("+;").trim())
+        || ["++;", "--;"].contains(&after)
+}
+
+/// The file that holds a span, with comments and literals blanked out.
+pub struct File(Vec<String>);
+
+impl File {
+    pub fn of(span: Span) -> Option<File> {
+        let path = span.local_file().filter(|path| path.extension().is_some_and(|extension| extension == "rs"))?;
+        let text = std::fs::read_to_string(path).ok()?;
+        let (mut rest, mut code) = (text.trim_start_matches('\u{feff}'), String::new());
+        while let Some(first) = rest.chars().next() {
+            let blank = comment_length(rest).or_else(|| literal_length(rest));
+            let (taken, after) = rest.split_at(blank.unwrap_or(first.len_utf8()));
+            code.extend(taken.chars().map(|c| if blank.is_some() && c != '\n' { ' ' } else { c }));
+            rest = after;
+        }
+        Some(File(code.split('\n').map(str::to_owned).collect()))
+    }
+
+    /// The code before and after a position.
+    fn split(&self, at: LineColumn) -> Option<(String, String)> {
+        let line = self.0.get(at.line.checked_sub(1)?)?;
+        let (left, right) = line.split_at(line.char_indices().nth(at.column).map_or(line.len(), |(index, _)| index));
+        Some((self.0[..at.line - 1].join("\n") + "\n" + left, format!("{right}\n{}", self.0[at.line..].join("\n"))))
+    }
+
+    /// Whether something outside the span could declare or import `name`.
+    pub fn may_declare(&self, outside: Span, name: &str) -> bool {
+        let Some(((before, _), (_, after))) = self.split(outside.start()).zip(self.split(outside.end())) else {
+            return true;
+        };
+        let code = format!("{before} {after}").replace("cobegin::prelude::*", "");
+        code.contains("::*") || code.contains("include!") || code.split(|c| !is_word_char(c)).any(|word| word == name)
+    }
+
+    /// For the call of `process!` at `call`: whether its block has an earlier one. `None` if the
+    /// call is not written there.
+    pub fn has_earlier_process(&self, call: Span) -> Option<bool> {
+        let (before, from) = self.split(call.start())?;
+        from.split('!').next().filter(|path| path.trim_end().ends_with("process") && path.len() < 40)?;
+        let (mut depth, mut level) = (0, String::new());
+        for c in before.chars().rev() {
+            depth += i32::from(matches!(c, ')' | ']' | '}')) - i32::from(matches!(c, '(' | '[' | '{'));
+            match depth {
+                ..0 => break,
+                0 if !c.is_whitespace() => level.push(c),
+                _ => {}
+            }
+        }
+        let level: String = level.chars().rev().collect();
+        let is_statement = |before: &str| {
+            before.trim_end_matches("cobegin::").chars().next_back().is_none_or(|c| matches!(c, ';' | '{'))
+        };
+        Some(is_statement(&level) && level.match_indices("process!").any(|(at, _)| is_statement(&level[..at])))
+    }
+}
+
+/// The length of the string or character literal at the start of `text`.
+fn literal_length(text: &str) -> Option<usize> {
+    if let Some(raw) = text.strip_prefix('r') {
+        let hashes = &raw[..raw.len() - raw.trim_start_matches('#').len()];
+        let body = raw[hashes.len()..].strip_prefix('"')?;
+        return Some(text.len() - body.len() + body.find(&format!("\"{hashes}"))? + 1 + hashes.len());
+    }
+    let quote = text.chars().next().filter(|c| matches!(c, '"' | '\''))?;
+    if quote == '\'' && !text[1..].starts_with('\\') && text.chars().nth(2) != Some('\'') {
+        return None;
+    }
+    let mut escaped = true;
+    text.find(|c| {
+        let ends = !escaped && c == quote;
+        escaped = !escaped && c == '\\';
+        ends
+    })
+    .map(|at| at + 1)
+}
