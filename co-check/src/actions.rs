@@ -1,0 +1,399 @@
+//! The checker as the runtime sees it: turns each of a process's actions into nodes.
+
+use std::fmt::Display;
+use std::rc::Rc;
+
+use cobegin_runtime::seam::{Checker, Exposure, Fence, Fold, Group, Kind, Label, Listing, Mark, Order, Role};
+use cobegin_runtime::value::Erased;
+
+use crate::cursor::{Cursor, Goal, Live, Open};
+use crate::intern::Interner;
+use crate::model::{self, CellId, NodeId, Op, Place, Variable, flag};
+use crate::options::{Grain, Memory};
+use crate::replay::{Replay, Request, State};
+
+/// The most processes that one `co` may start, and the most values of one `choose`.
+const WIDEST: usize = 4096;
+/// The most rounds that a loop may take without a step.
+const LONGEST_LOOP: u64 = 5_000_000;
+
+fn place(label: Label<'_>) -> Place {
+    Place { file: label.file.to_owned(), line: label.line, text: label.text.to_string() }
+}
+
+impl State<'_> {
+    /// Gives a new `Spawn` its members.
+    pub fn add_group(&mut self, spawn: NodeId, members: Vec<(String, Role)>) {
+        let (parent, first) = (self.cursor().actor, self.next_ordinal());
+        let model = &mut *self.model;
+        let place = model.nodes[spawn as usize].place;
+        let member = |((name, role), index): ((String, Role), u32)| {
+            let ordinal = if matches!(role, Role::Invariant | Role::Bound) { 0 } else { first + index };
+            let actor = model.actor(parent, place, ordinal, name, role);
+            (actor, model.start(actor, (spawn, index)))
+        };
+        let members = members.into_iter().zip(0..).map(member).collect();
+        model.nodes[spawn as usize].op = Op::Spawn(model.groups.len() as u32);
+        model.groups.push(model::Group { members, endings: Interner::default() });
+    }
+
+    fn next_ordinal(&mut self) -> u32 {
+        self.cursor().children.iter().map(|live| live.end).max().unwrap_or(1)
+    }
+}
+
+impl Replay<'_> {
+    fn cursor<R>(&self, with: impl FnOnce(&mut Cursor) -> R) -> R {
+        with(self.state.borrow_mut().cursor())
+    }
+
+    /// Whether an action here is a step of its own. Inside an assertion, it begins that one's step.
+    fn stands_alone(&self) -> bool {
+        let Some(unbegun) = self.cursor(|cursor| cursor.action.as_mut().map(|open| open.unbegun.take())) else {
+            return true;
+        };
+        if let Some(place) = unbegun {
+            self.act(Request::Op(Op::Begin(Kind::Assert)), true, Some(&|| place.clone()));
+        }
+        false
+    }
+
+    fn access_starts_step(&self, cell: CellId) -> bool {
+        let (exposure, grain) = (self.exposure(cell), self.state.borrow().model.grain);
+        let merged = |cursor: &mut Cursor| grain == Grain::Statement && cursor.in_statement && cursor.site.is_some();
+        exposure == Exposure::Open && self.stands_alone() && !self.cursor(merged)
+    }
+
+    /// A step that only moves the process on.
+    fn idle(&self, text: &str) {
+        let site = self.cursor(|cursor| cursor.site);
+        let place = || Place {
+            file: site.map_or("", |site| site.file).to_owned(),
+            line: site.map_or(0, |site| site.line),
+            text: text.to_owned(),
+        };
+        self.act(Request::Op(Op::Idle), self.stands_alone(), Some(&place));
+    }
+
+    /// Leaving the critical section is part of the next step, unless there is none to carry it.
+    fn leave_critical(&self) {
+        if self.cursor(|cursor| cursor.is_leaving() && cursor.action.is_none()) {
+            self.idle("leaves the critical section");
+        }
+    }
+
+    /// Starting, joining and ending synchronise, so the process's stores must reach memory first.
+    fn drain(&self) {
+        if self.cursor(|cursor| std::mem::take(&mut cursor.has_buffered)) {
+            let site = self.cursor(|cursor| cursor.site);
+            let place = || Place {
+                file: site.map_or("", |site| site.file).to_owned(),
+                line: site.map_or(0, |site| site.line),
+                text: "synchronises".to_owned(),
+            };
+            self.act(Request::Op(Op::Fence(Fence::Full)), self.stands_alone(), Some(&place));
+        }
+    }
+
+    pub fn before_parting(&self) {
+        if self.is_live() {
+            self.leave_critical();
+            self.drain();
+        }
+    }
+
+    /// Notices a loop that goes round without a step: if its state repeats, that is a step.
+    fn loop_head(&self) {
+        let (repeats, rounds, in_action, site) = self.cursor(|cursor| {
+            cursor.idle_rounds += 1;
+            let repeats = cursor.idle_key.is_some() && cursor.idle_key == cursor.key;
+            if cursor.idle_rounds > 1 && cursor.idle_rounds.is_power_of_two() {
+                cursor.idle_key.clone_from(&cursor.key);
+            }
+            (repeats, cursor.idle_rounds, cursor.action.is_some(), cursor.site)
+        });
+        if repeats && !in_action {
+            self.idle("goes round a loop that reads no shared variable");
+        } else if let Some(site) = site.filter(|_| repeats || rounds > LONGEST_LOOP) {
+            self.give_up(format!(
+                "the loop at {}:{} (`{}`) goes round without a step and does not end; give it an exit, or let it read a shared variable outside any atomic action",
+                site.file, site.line, site.text
+            ));
+        }
+    }
+}
+
+impl Checker for Replay<'_> {
+    fn serial(&self) -> u32 {
+        self.state.borrow().model.serial
+    }
+
+    fn process(&self) -> u64 {
+        self.cursor(|cursor| cursor.actor.into())
+    }
+
+    fn declare(&self, name: &dyn Display, exposure: Exposure, value: &(dyn Erased + 'static)) -> u32 {
+        if !self.is_live() {
+            return 0;
+        }
+        self.drain();
+        let (node, _) = self.act(Request::Init(name, exposure, value), false, None);
+        let Op::Init(cell, _) = self.state.borrow().model.nodes[node as usize].op else {
+            unreachable!("the node matches its request")
+        };
+        cell
+    }
+
+    fn exposure(&self, cell: u32) -> Exposure {
+        self.state.borrow().model.cells.get(cell as usize).map_or(Exposure::Open, |cell| cell.exposure)
+    }
+
+    fn forget(&self, cell: u32) {
+        let is_kept = || self.state.borrow().model.cells[cell as usize].kept;
+        if !std::thread::panicking() && !self.state.borrow().running.is_empty() && self.is_live() && !is_kept() {
+            self.drain();
+            self.act(Request::Op(Op::Free(cell)), false, None);
+        }
+    }
+
+    fn outcome(&self, name: &str, cells: &[u32], shape: &[usize]) {
+        let model = &mut *self.state.borrow_mut();
+        cells.iter().for_each(|&cell| model.model.cells[cell as usize].kept = true);
+        model.model.variables.id(&Variable { name: name.to_owned(), cells: cells.to_vec(), shape: shape.to_vec() });
+    }
+
+    fn load(&self, cell: u32, order: Order) -> Option<Rc<dyn Erased>> {
+        if !self.is_live() {
+            return None;
+        }
+        let (_, seen) = self.act(Request::Op(Op::Load(cell, order)), self.access_starts_step(cell), None);
+        if seen == 0 {
+            self.give_up("a shared variable outlives one execution of the program; declare it inside the program, not in a static".to_owned());
+        }
+        Some(self.state.borrow().model.cells[cell as usize].values.value(seen).clone())
+    }
+
+    fn store(&self, cell: u32, order: Order, value: &(dyn Erased + 'static)) {
+        if self.is_live() {
+            self.act(Request::Store(cell, order, value), self.access_starts_step(cell), None);
+            let is_relaxed = self.state.borrow().model.memory != Memory::Sc && self.exposure(cell) == Exposure::Open;
+            self.cursor(|cursor| cursor.has_buffered |= is_relaxed && cursor.action.is_none());
+        }
+    }
+
+    fn link(&self, cell: u32, reserve: bool) -> bool {
+        if !self.is_live() {
+            return false;
+        }
+        let mut state = self.state.borrow_mut();
+        let (actor, model) = (state.cursor().actor, &mut *state.model);
+        if !model.cells[cell as usize].links.iter().any(|link| link.0 == actor) {
+            let slot = model.layout.add();
+            model.layout.fit(slot, 1);
+            model.cells[cell as usize].links.push((actor, slot));
+        }
+        drop(state);
+        self.act(Request::Op(Op::Link(cell, reserve)), false, None).1 != 0
+    }
+
+    fn begin(&self, kind: Kind, label: Label<'_>) {
+        if !self.is_live() {
+            return;
+        }
+        // An instruction has no text of its own, and is shown as its statement.
+        let site = self.cursor(|cursor| cursor.site);
+        let place = || match (place(label), site) {
+            (own, Some(site)) if own.text.is_empty() => {
+                Place { file: site.file.to_owned(), line: site.line, text: site.text.to_owned() }
+            }
+            (own, _) => own,
+        };
+        if kind != Kind::Assert {
+            self.act(Request::Op(Op::Begin(kind)), true, Some(&place));
+        }
+        let unbegun = (kind == Kind::Assert).then(place);
+        self.cursor(|cursor| cursor.action = Some(Open { unbegun }));
+    }
+
+    fn end(&self) {
+        if std::thread::panicking() {
+            self.state.borrow_mut().skipped = true;
+        } else {
+            self.cursor(|cursor| cursor.action = None);
+        }
+    }
+
+    fn block(&self) {
+        if self.is_live() {
+            self.act(Request::Op(Op::Blocked), false, None);
+        }
+    }
+
+    fn choose(&self, count: usize) -> usize {
+        if count > WIDEST {
+            self.refuse(format!(
+                "`choose` has {count} values, and the checker tries each; narrow its range to at most {WIDEST}"
+            ));
+        }
+        if self.is_live() {
+            self.act(Request::Op(Op::Choose(count as u32)), self.stands_alone(), None).1 as usize
+        } else {
+            0
+        }
+    }
+
+    fn print(&self, text: &str) {
+        if self.is_live() {
+            self.act(Request::Print(text), self.stands_alone(), None);
+        }
+    }
+
+    fn fence(&self, fence: Fence) {
+        if self.state.borrow().model.memory != Memory::Sc
+            && self.is_live()
+            && self.cursor(|cursor| cursor.action.is_none())
+        {
+            self.act(Request::Op(Op::Fence(fence)), true, None);
+            self.cursor(|cursor| cursor.has_buffered &= fence != Fence::Full);
+        }
+    }
+
+    fn mark(&self, mark: Mark) {
+        if !self.is_live() {
+            return;
+        }
+        match mark {
+            Mark::Enter if self.cursor(|cursor| cursor.flags & flag::MAY_REST != 0) => {
+                self.idle("leaves the noncritical section")
+            }
+            Mark::Rest | Mark::Trying(true) if self.cursor(|cursor| cursor.critical_depth == 0) => {
+                self.leave_critical()
+            }
+            _ => {}
+        }
+        let State { model, running, .. } = &mut *self.state.borrow_mut();
+        let cursor = running.last_mut().expect("a process is running");
+        const TRYING: u8 = flag::TRYING | flag::REQUESTED;
+        model.actors[cursor.actor as usize].contends |= matches!(mark, Mark::Enter | Mark::Trying(true));
+        model.has_critical |=
+            matches!(mark, Mark::Enter) || matches!(mark, Mark::Trying(true)) && cursor.flags & flag::MAY_REST == 0;
+        match mark {
+            Mark::Trying(true) if cursor.critical_depth > 0 => {}
+            Mark::Trying(true) => cursor.flags |= flag::TRYING,
+            Mark::Trying(false) => cursor.flags &= !TRYING,
+            Mark::Enter => {
+                (cursor.flags, cursor.critical_depth) =
+                    (cursor.flags & !TRYING | flag::INSIDE | flag::ENTERED, cursor.critical_depth + 1)
+            }
+            Mark::Leave => cursor.critical_depth = cursor.critical_depth.saturating_sub(1),
+            Mark::Rest => cursor.flags = cursor.flags & !TRYING | flag::MAY_REST,
+            Mark::Endless => model.has_endless_process |= !model.is_daemon(cursor.actor),
+            Mark::LeadsTo(from, to) if !model.goals.contains(&(from, to)) => model.goals.push((from, to)),
+            Mark::LeadsTo(..) => {}
+            Mark::Reach(point) => {
+                if !model.points.contains(&point) {
+                    model.points.push(point);
+                }
+                for (bit, &(from, to)) in model.goals.iter().take(32).enumerate() {
+                    let (starts, ends) = (u32::from(from == point) << bit, u32::from(to == point) << bit);
+                    (cursor.met, cursor.pending) = (cursor.met | ends, cursor.pending & !ends | starts);
+                }
+            }
+        }
+    }
+
+    fn spawn(&self, label: Label<'_>, group: &dyn Group) -> u32 {
+        if group.count() > WIDEST {
+            self.refuse(format!(
+                "{}:{} starts {} processes, too many to check every history; set a smaller size with `-D`",
+                label.file,
+                label.line,
+                group.count()
+            ));
+        }
+        if !self.is_live() {
+            return model::NONE;
+        }
+        self.drain();
+        let (node, index) = self.act(Request::Spawn(group), false, Some(&|| place(label)));
+        if let Some(child) = self.descendant() {
+            self.run(child, &|| group.run(index as usize));
+            self.stop();
+        }
+        let mut state = self.state.borrow_mut();
+        let Op::Spawn(id) = state.model.nodes[node as usize].op else { unreachable!("the node matches its request") };
+        let is_observer =
+            state.model.groups[id as usize].members.iter().any(|(actor, _)| state.model.observers.contains(actor));
+        let end = if is_observer { 1 } else { state.next_ordinal() + group.count() as u32 };
+        state.cursor().children.push(Live { group: id, end });
+        state.cursor().in_statement = false;
+        id
+    }
+
+    fn join(&self, ticket: u32, group: &dyn Group) {
+        if std::thread::panicking() || !self.is_live() {
+            return;
+        }
+        let is_observer = {
+            let model = &self.state.borrow().model;
+            model.groups[ticket as usize].members.iter().any(|(actor, _)| model.observers.contains(actor))
+        };
+        if is_observer {
+            self.act(Request::Op(Op::Retire(ticket)), false, None);
+        } else {
+            self.drain();
+            let (_, ending) = self.act(Request::Op(Op::Join(ticket)), true, None);
+            let lasts = self.state.borrow().model.groups[ticket as usize].endings[ending].clone();
+            for (index, last) in lasts.into_iter().enumerate() {
+                let child = Cursor::towards(self.state.borrow().model, Goal::Finish, (last, 0));
+                self.run(child, &|| group.run(index));
+                if self.state.borrow().model.nodes[last as usize].flags & flag::PINNED != 0 {
+                    self.fold(Fold::Pin("a local of a child process", ""));
+                }
+            }
+            self.drop_stray_output();
+        }
+        self.cursor(|cursor| cursor.children.retain(|live| live.group != ticket));
+    }
+
+    fn fold(&self, fold: Fold<'_>) -> usize {
+        // The state is borrowed while a value's own `Debug` or `Clone` runs, which may be a procedure.
+        let Some(mut state) = self.state.try_borrow_mut().ok().filter(|_| !std::thread::panicking()) else { return 0 };
+        let State { model, running, .. } = &mut *state;
+        let cursor = running.last_mut().expect("a process is running");
+        let length = cursor.key.as_mut().map_or(0, |key| key.fold(&mut model.symbols, fold));
+        let (actor, is_new) =
+            (&mut model.actors[cursor.actor as usize], cursor.goal == Goal::Learn && cursor.script.is_empty());
+        match fold {
+            Fold::At(_, site) | Fold::Head(_, site) => {
+                cursor.site = Some(site).filter(|site| !site.text.is_empty()).or(cursor.site);
+                cursor.in_statement = false;
+            }
+            Fold::Set(position, name, _) if is_new && cursor.idle_rounds < 100 => {
+                let entry = cursor.key.as_ref().and_then(|key| key.entries().get(position));
+                actor.values_of.entry(name).or_default().extend(entry.map(|&entry| (entry, ())));
+            }
+            _ => {}
+        }
+        if let Fold::Head(_, site) = fold {
+            let is_outer = actor.last_loop.is_none_or(|last| last.file != site.file || site.line < last.line);
+            actor.last_loop = if is_outer && is_new { Some(site) } else { actor.last_loop };
+            drop(state);
+            self.loop_head();
+        }
+        length
+    }
+
+    fn listing(&self, listing: &'static Listing) {
+        let listings = &mut self.state.borrow_mut().model.listings;
+        if !listings.iter().any(|known| (known.line, known.fingerprint) == (listing.line, listing.fingerprint)) {
+            listings.push(listing);
+        }
+    }
+
+    fn refuse(&self, reason: String) {
+        if !std::thread::panicking() {
+            self.give_up(reason);
+        }
+    }
+}

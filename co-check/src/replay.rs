@@ -1,0 +1,375 @@
+//! Learning: runs the real program down to one process, feeds it a history, and notes what it does next.
+//!
+//! Past the end of the history the process runs on for a while as if it were alone, so one replay
+//! learns many nodes and a long sequential stretch costs linear time.
+
+use std::cell::RefCell;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::atomic::Ordering;
+
+use cobegin_runtime::failure::{panic_location, panic_text};
+use cobegin_runtime::seam::{Exposure, Group, Order};
+use cobegin_runtime::value::Erased;
+
+use crate::cursor::{Cursor, Goal};
+use crate::intern::{Map, Values};
+use crate::key::Entry;
+use crate::model::{Cell, CellId, Model, NONE, Node, NodeId, Op, Place, flag};
+use crate::options::{Memory, Program};
+
+/// Unwinds the program once a replay has what it came for.
+pub struct Stop;
+
+/// Unwinds a daemon that has come to where it was left waiting.
+pub struct Dismissed;
+
+/// The most nodes in one step.
+const LONGEST_STEP: usize = 2_000_000;
+
+/// What a process asks to do.
+#[derive(Clone, Copy)]
+pub enum Request<'a> {
+    Op(Op),
+    Store(CellId, Order, &'a (dyn Erased + 'static)),
+    Init(&'a dyn std::fmt::Display, Exposure, &'a (dyn Erased + 'static)),
+    Print(&'a str),
+    Spawn(&'a dyn Group),
+}
+
+pub struct Replay<'a> {
+    pub state: RefCell<State<'a>>,
+    pub program: &'a Program<'a>,
+}
+
+pub struct State<'a> {
+    pub model: &'a mut Model,
+    /// The processes on the call stack, the running one last.
+    pub running: Vec<Cursor>,
+    /// The descendants still to be reached, the next one last.
+    below: Vec<Cursor>,
+    /// The state in which the learning process runs on alone, and its stores since.
+    base: &'a [u64],
+    stores: Map<CellId, u32>,
+    steps_ahead: usize,
+    stopped: bool,
+    /// Whether an action was skipped because a panic was unwinding.
+    pub skipped: bool,
+    pub refusal: Option<String>,
+}
+
+/// Learns what follows `target`, a node and an observation, which the search met in `state`.
+pub fn learn(model: &mut Model, program: &Program<'_>, target: (NodeId, u32), state: &[u64]) -> Result<(), String> {
+    let mut below = Cursor::lineage(model, target);
+    let (steps_ahead, serial) = (below.iter().map(|cursor| cursor.script.len()).sum::<usize>().max(8), model.serial);
+    let root = below.pop().expect("the program is a process");
+    let state = State {
+        model,
+        running: Vec::new(),
+        below,
+        base: state,
+        stores: Map::default(),
+        steps_ahead,
+        stopped: false,
+        skipped: false,
+        refusal: None,
+    };
+    let replay = Replay { state: RefCell::new(state), program };
+    let whole = || _ = catch_unwind(AssertUnwindSafe(|| replay.run(root, program.body)));
+    let whole = RefCell::new(Some(whole));
+    program.pulse.fetch_add(1, Ordering::Relaxed);
+    cobegin_runtime::run::replay(&replay, &program.params, &|| whole.take().into_iter().for_each(|whole| whole()));
+    program.pulse.fetch_add(1, Ordering::Relaxed);
+    drop(whole);
+    let State { model, refusal, .. } = replay.state.into_inner();
+    let stray = cobegin_runtime::shared::has_stray_thread(serial).then(|| {
+        "a thread started with `std::thread` uses a shared variable, and the checker cannot schedule it; start it with `co!` or `process!`".to_owned()
+    });
+    let learned = model.nodes[target.0 as usize].next.get(target.1 as usize).is_some_and(|&next| next != NONE);
+    let lost = || {
+        (!learned).then(|| "the program did not come to the same point twice; it must not depend on clocks, random numbers or static state".to_owned())
+    };
+    program.params.misuse().or(stray).or(refusal).or_else(lost).map_or(Ok(()), Err)
+}
+
+impl State<'_> {
+    pub fn cursor(&mut self) -> &mut Cursor {
+        self.running.last_mut().expect("a process is running")
+    }
+
+    fn matches(&self, request: Request<'_>, op: Op) -> bool {
+        let same = |cell: CellId, id: u32, value| self.model.cells[cell as usize].values.value(id).same(value);
+        match (request, op) {
+            (Request::Op(asked), op) => asked == op,
+            (Request::Store(asked, _, value), Op::Store(cell, _, id)) => asked == cell && same(cell, id, value),
+            (Request::Init(_, _, value), Op::Init(cell, id)) => same(cell, id, value),
+            (Request::Print(text), Op::Print(id, false)) => self.model.texts[id] == text,
+            (Request::Spawn(group), Op::Spawn(id)) => group.count() == self.model.groups[id as usize].members.len(),
+            _ => false,
+        }
+    }
+
+    fn value(&mut self, cell: CellId, value: &(dyn Erased + 'static)) -> u32 {
+        let (text, Cell { values, slot, .. }) = (format!("{value:?}"), &mut self.model.cells[cell as usize]);
+        let (known, id) = (values.len(), values.id(value, &text));
+        self.model.bytes += (values.len() - known) * (128 + 4 * text.len());
+        self.model.layout.fit(*slot, id);
+        id
+    }
+
+    fn realise(&mut self, request: Request<'_>) -> Op {
+        match request {
+            Request::Op(op) => op,
+            Request::Store(cell, order, value) => Op::Store(cell, order, self.value(cell, value)),
+            Request::Print(text) => Op::Print(self.model.texts.id(text), false),
+            Request::Spawn(_) => Op::Spawn(NONE),
+            Request::Init(name, exposure, value) => {
+                let (model, cursor) = (&mut *self.model, self.running.last().expect("a process is running"));
+                let identity =
+                    (cursor.start, cursor.key.as_ref().expect("a learner has a key").token(&mut model.symbols));
+                let cell = *model.cell_ids.entry(identity).or_insert_with(|| {
+                    model.cells.push(Cell {
+                        name: name.to_string(),
+                        exposure,
+                        slot: model.layout.add(),
+                        values: Values::default(),
+                        kept: false,
+                        links: Vec::new(),
+                    });
+                    model.cells.len() as CellId - 1
+                });
+                Op::Init(cell, self.value(cell, value))
+            }
+        }
+    }
+
+    /// The node for `op` after the last one, and whether it is new.
+    fn node(&mut self, op: Op, starts_step: bool, place: u32) -> (NodeId, bool) {
+        let (model, cursor) = (&mut *self.model, self.running.last().expect("a process is running"));
+        let (flags, key) = (cursor.flags_at(op), cursor.key.as_ref().expect("a learner has a key"));
+        let actor = &mut model.actors[cursor.actor as usize];
+        actor.pinned = key.pinned.or(actor.pinned);
+        // A `Spawn` is merged too, or each round of a loop would start new children.
+        let identity = (model.folds && (starts_step || op == Op::Spawn(NONE))).then(|| {
+            let numbers = [
+                cursor.start,
+                flags.into(),
+                cursor.pending,
+                cursor.met,
+                cursor.critical_depth,
+                cursor.has_buffered.into(),
+                place,
+            ];
+            let rest = numbers.into_iter().chain(cursor.children.iter().map(|live| live.group)).map(Entry::Value);
+            key.entries().iter().copied().chain([Entry::Op(op)]).chain(rest).collect::<Vec<_>>()
+        });
+        if let Some(&known) = identity.as_ref().and_then(|identity| actor.keys.get(identity)) {
+            model.link(cursor.last, known);
+            return (known, false);
+        }
+        let flags = flags | if cursor.in_statement { 0 } else { flag::FRESH };
+        let node = Node {
+            op,
+            code: 0,
+            actor: cursor.actor,
+            flags,
+            next: Vec::new(),
+            pending: cursor.pending,
+            met: cursor.met,
+            from: cursor.last,
+            place,
+            site: cursor.site,
+        };
+        let id = model.add(node, starts_step);
+        if let Some(identity) = identity {
+            model.bytes += size_of_val(&identity[..]) + 48;
+            model.actors[cursor.actor as usize].keys.insert(identity, id);
+        }
+        model.link(cursor.last, id);
+        (id, true)
+    }
+
+    /// What the process would observe at a new node if it ran on alone.
+    fn guess(&mut self, op: Op, starts_step: bool) -> Option<u32> {
+        self.steps_ahead = self.steps_ahead.checked_sub(starts_step.into())?;
+        match op {
+            // Under relaxed memory the state's buffers, not only its memory, decide what is read.
+            Op::Load(..) if self.model.memory != Memory::Sc => None,
+            Op::Load(cell, _) => {
+                Some(self.stores.get(&cell).copied().unwrap_or_else(|| self.model.value_of(self.base, cell)))
+                    .filter(|&value| value != 0)
+            }
+            Op::Store(cell, _, value) | Op::Init(cell, value) => {
+                self.stores.insert(cell, value);
+                Some(0)
+            }
+            Op::Link(..) | Op::Blocked | Op::Join(_) | Op::Done | Op::Fail(_) => None,
+            _ => Some(0),
+        }
+    }
+
+    fn pass(&mut self, node: NodeId, seen: u32) {
+        self.running.last_mut().expect("a process is running").pass(self.model, node, seen);
+    }
+
+    fn divergence(&mut self, expected: NodeId) -> String {
+        let (Place { file, line, text }, actor) = (self.model.place_of(expected).clone(), self.cursor().actor);
+        format!(
+            "{} behaved differently when it was run again with the same inputs, near {file}:{line} (`{text}`). \
+             A checked program must not depend on clocks, random numbers (use `choose`), hash order, addresses, static state, \
+             or `std` locks, atomics and channels between processes",
+            self.model.name(actor)
+        )
+    }
+}
+
+impl Replay<'_> {
+    pub fn stop(&self) -> ! {
+        self.state.borrow_mut().stopped = true;
+        resume_unwind(Box::new(Stop))
+    }
+
+    pub fn give_up(&self, reason: String) -> ! {
+        self.state.borrow_mut().refusal.get_or_insert(reason);
+        self.stop()
+    }
+
+    /// Whether actions count: not in a destructor that runs while a panic or a replay unwinds.
+    pub fn is_live(&self) -> bool {
+        let mut state = self.state.borrow_mut();
+        if std::thread::panicking() {
+            state.skipped = true;
+            return false;
+        }
+        let (stopped, skipped) = (state.stopped, state.skipped);
+        drop(state);
+        if stopped {
+            self.stop();
+        }
+        if skipped {
+            self.give_up("the program catches a panic that unwinds through shared state, which the checker cannot follow; leave out `catch_unwind`".to_owned());
+        }
+        true
+    }
+
+    /// Drops what plain Rust has printed on the way to the end of the script.
+    pub fn drop_stray_output(&self) {
+        let mut state = self.state.borrow_mut();
+        if state.cursor().goal == Goal::Learn && state.cursor().script.is_empty() {
+            self.program.stray_output.iter().for_each(|take| drop(take()));
+        }
+    }
+
+    /// Runs a process to its end.
+    pub fn run(&self, cursor: Cursor, body: &dyn Fn()) {
+        let depth = self.state.borrow().running.len();
+        self.state.borrow_mut().running.push(cursor);
+        self.drop_stray_output();
+        let ended = catch_unwind(AssertUnwindSafe(|| {
+            body();
+            self.before_parting();
+            self.act(Request::Op(Op::Done), true, None);
+        }));
+        match ended {
+            Ok(()) => {}
+            Err(payload) if payload.is::<Stop>() || self.state.borrow().stopped => resume_unwind(payload),
+            Err(payload) if payload.is::<Dismissed>() => self.state.borrow_mut().skipped = false,
+            Err(payload) => {
+                let mut state = self.state.borrow_mut();
+                let message = state.model.texts.id(panic_text(&*payload).unwrap_or("a panic without a message"));
+                let (site, in_action) =
+                    (state.cursor().site, state.cursor().action.as_ref().is_some_and(|open| open.unbegun.is_none()));
+                let (file, line) = panic_location()
+                    .filter(|(file, _)| site.is_none_or(|site| site.file == file))
+                    .or(site.map(|site| (site.file.to_owned(), site.line)))
+                    .unwrap_or_default();
+                state.skipped = false;
+                drop(state);
+                let place = Place { file, line, text: site.map_or("panic", |site| site.text).to_owned() };
+                self.act(Request::Op(Op::Fail(message)), !in_action, Some(&|| place.clone()));
+            }
+        }
+        self.state.borrow_mut().running.truncate(depth);
+    }
+
+    /// Takes the process's next node, and returns it with what the process observes there.
+    pub fn act(&self, request: Request<'_>, starts_step: bool, place: Option<&dyn Fn() -> Place>) -> (NodeId, u32) {
+        loop {
+            let mut state = self.state.borrow_mut();
+            let Some((node, seen)) = state.cursor().script.pop() else { break };
+            let op = state.model.nodes[node as usize].op;
+            let is_stray = matches!(op, Op::Print(_, true));
+            if !is_stray && !state.matches(request, op) {
+                let reason = state.divergence(node);
+                drop(state);
+                self.give_up(reason);
+            }
+            state.pass(node, seen);
+            let dismisses = op != Op::Done && state.cursor().goal == Goal::Finish && state.cursor().script.is_empty();
+            drop(state);
+            if dismisses {
+                resume_unwind(Box::new(Dismissed));
+            }
+            self.drop_stray_output();
+            if !is_stray {
+                return (node, seen);
+            }
+        }
+        if let Some(text) = self.program.stray_output.map(|take| take()).filter(|text| !text.is_empty()) {
+            let mut state = self.state.borrow_mut();
+            let (op, alone) = (
+                Op::Print(state.model.texts.id(text.as_str()), true),
+                state.cursor().action.as_ref().is_none_or(|open| open.unbegun.is_some()),
+            );
+            drop(state);
+            self.extend(Request::Op(op), alone, None);
+        }
+        self.extend(request, starts_step, place)
+    }
+
+    /// Learns the next node.
+    fn extend(&self, request: Request<'_>, starts_step: bool, place: Option<&dyn Fn() -> Place>) -> (NodeId, u32) {
+        let place = place.map(|place| place());
+        let members: Vec<_> = match request {
+            Request::Spawn(group) => (0..group.count()).map(|index| group.describe(index)).collect(),
+            _ => Vec::new(),
+        };
+        let mut state = self.state.borrow_mut();
+        let (site, actor) = (state.cursor().site, state.cursor().actor);
+        let written =
+            || site.map(|site| Place { file: site.file.to_owned(), line: site.line, text: site.text.to_owned() });
+        let place = place.or_else(written).unwrap_or_default();
+        if state.cursor().chain > LONGEST_STEP {
+            let reason = format!(
+                "one step of {} never ends, at {}:{}; an atomic action or a monitor's procedure must finish by itself",
+                state.model.name(actor),
+                place.file,
+                place.line
+            );
+            drop(state);
+            self.give_up(reason);
+        }
+        let (op, place) = (state.realise(request), state.model.places.id(&place));
+        let starts_step = starts_step && !state.model.observers.contains(&actor);
+        let (node, is_new) = state.node(op, starts_step, place);
+        if is_new && op == Op::Spawn(NONE) {
+            state.add_group(node, members);
+        }
+        match state.guess(op, starts_step).filter(|_| is_new) {
+            Some(seen) => {
+                state.pass(node, seen);
+                (node, seen)
+            }
+            None => {
+                drop(state);
+                self.stop()
+            }
+        }
+    }
+
+    /// The next descendant on the way to the learning process, if the script ends here.
+    pub fn descendant(&self) -> Option<Cursor> {
+        let mut state = self.state.borrow_mut();
+        let has_arrived = state.cursor().goal == Goal::Descend && state.cursor().script.is_empty();
+        has_arrived.then(|| state.below.pop()).flatten()
+    }
+}

@@ -1,0 +1,174 @@
+//! What a check found.
+
+use std::collections::BTreeMap;
+
+use crate::options::{Fairness, Grain, Memory, Property, Status, Verdict};
+
+/// The result of a check.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Report {
+    /// The overall verdict.
+    pub verdict: Verdict,
+    /// Whether a `bound`, or the bound on a store buffer, left histories out.
+    pub bounded: bool,
+    /// The number of states found.
+    pub states: u64,
+    /// The number of histories in decimal, if it is finite and known.
+    pub histories: Option<String>,
+    /// The distinct ends of the program.
+    pub outcomes: Vec<Outcome>,
+    /// Each property that applies to the program.
+    pub properties: BTreeMap<Property, Status>,
+    /// The most times that others enter the critical section while one process waits, if bounded.
+    pub overtakes: Option<u32>,
+    /// One history for each violated property.
+    pub counterexamples: Vec<Counterexample>,
+    /// The statements that break the at-most-once property.
+    pub not_atomic: Vec<NotAtomic>,
+    /// Why the check stopped early, and the likely cause.
+    pub incomplete: Option<String>,
+    /// What was left out, in sentences.
+    pub notes: Vec<String>,
+    /// The fairness that was assumed.
+    pub fairness: Fairness,
+    /// The memory model that was assumed.
+    pub memory: Memory,
+    /// The grain that was assumed.
+    pub grain: Grain,
+    #[doc(hidden)]
+    pub pictures: Pictures,
+}
+
+impl Report {
+    /// Whether the check has established the property.
+    pub fn holds(&self, property: Property) -> bool {
+        self.properties.get(&property) == Some(&Status::Holds)
+    }
+
+    /// Whether the check has found a history that breaks the property.
+    pub fn violates(&self, property: Property) -> bool {
+        self.properties.get(&property) == Some(&Status::Violated)
+    }
+}
+
+/// One way in which the program ends.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The top-level shared variables, in `Debug` form.
+    pub variables: BTreeMap<String, String>,
+    /// What was printed.
+    pub output: String,
+    /// A history that ends this way, for `--replay`.
+    pub schedule: String,
+    #[doc(hidden)]
+    pub history: Option<History>,
+}
+
+/// A history that breaks a property.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Counterexample {
+    /// The property.
+    pub property: Property,
+    /// What went wrong, in a sentence.
+    pub explanation: String,
+    /// The history.
+    pub history: History,
+}
+
+/// A sequence of steps.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct History {
+    /// The argument for `--replay`.
+    pub schedule: String,
+    /// The index of the step from which the rest repeats for ever. It equals the number of steps
+    /// where nothing more happens, and is `None` for a safety property or an outcome.
+    pub cycle_start: Option<usize>,
+    /// The steps.
+    pub steps: Vec<Step>,
+    /// The processes that take part, in order.
+    pub processes: Vec<String>,
+    #[doc(hidden)]
+    pub start: Snapshot,
+}
+
+/// One step of one process.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Step {
+    /// The process's name.
+    pub process: String,
+    /// The file of the statement.
+    pub file: String,
+    /// The line of the statement; 0 for a step of the memory system.
+    pub line: u32,
+    /// The statement's text.
+    pub action: String,
+    /// What it read, wrote and printed, and where that took the process.
+    pub effects: Vec<String>,
+    /// What it printed.
+    pub output: String,
+    #[doc(hidden)]
+    pub after: Snapshot,
+}
+
+/// A state, for display.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Snapshot {
+    /// Each variable, queue and buffer with its value.
+    pub values: Vec<(String, String)>,
+    /// Where each process stands.
+    pub positions: Vec<Position>,
+}
+
+/// Where a process stands.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Position {
+    /// Its name.
+    pub process: String,
+    /// The line of its next step; 0 if it has ended.
+    pub line: u32,
+    /// The text of its next step.
+    pub text: String,
+    /// Whether it is in the critical section.
+    pub inside: bool,
+}
+
+/// An assignment or a condition that breaks the at-most-once property.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct NotAtomic {
+    /// Its line.
+    pub line: u32,
+    /// Its text.
+    pub statement: String,
+    /// A process in which it does.
+    pub process: String,
+    /// Its critical references: what it reads that another process writes.
+    pub references: Vec<String>,
+    /// What it assigns, if another process uses that.
+    pub target: Option<String>,
+}
+
+/// A directed graph to draw.
+#[derive(Clone, Debug, Default)]
+pub struct Diagram {
+    /// Each node's lines of text, and its kind: `""`, `"bad"`, `"end"` or `"cut"`.
+    pub nodes: Vec<(Vec<String>, &'static str)>,
+    /// Each edge's ends and label.
+    pub edges: Vec<(usize, usize, String)>,
+}
+
+/// What only the HTML report needs.
+#[derive(Clone, Debug, Default)]
+pub struct Pictures {
+    /// Each piece of source text, with its file and first line.
+    pub listings: Vec<(String, u32, String)>,
+    /// The state diagram, or why it is left out.
+    pub states: Option<Result<Diagram, String>>,
+    /// The precedence graph, or why it is left out.
+    pub precedence: Option<Result<Diagram, String>>,
+}

@@ -1,0 +1,149 @@
+//! The set of states, numbered in the order in which they were found.
+
+use crate::layout::Layout;
+
+pub type StateId = u32;
+
+/// The most states that an entry can number.
+pub const MOST_STATES: usize = 3 << 29;
+
+pub struct Store {
+    words: Vec<u64>,
+    width: usize,
+    count: usize,
+    /// Open addressing. An entry is a state's number plus one, with bits of its hash above that.
+    table: Vec<u32>,
+    bits: u32,
+}
+
+/// Zero words add nothing, so widening the states keeps their hashes.
+#[inline(always)]
+pub fn hash(state: &[u64]) -> u64 {
+    let fold = |left: u64, right: u64| {
+        let product = u128::from(left) * u128::from(right);
+        (product >> 64) as u64 ^ product as u64
+    };
+    let sum = state.iter().zip(0_u64..).fold(0_u64, |sum, (&word, at)| {
+        sum.wrapping_add(fold(word, 0x9e37_79b9_7f4a_7c15_u64.wrapping_mul(2 * at + 1)))
+    });
+    fold(sum, 0xd6e8_feb8_6659_fd93)
+}
+
+#[inline(always)]
+fn prefetch<T>(_place: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch is a hint that accesses no memory, and every x86-64 has the instruction.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch(_place.cast(), std::arch::x86_64::_MM_HINT_T0);
+    }
+}
+
+impl Store {
+    pub fn new() -> Self {
+        Store { words: Vec::new(), width: 1, count: 0, table: vec![0; 256], bits: 8 }
+    }
+
+    pub fn len(&self) -> usize {
+        self.count
+    }
+
+    pub fn bytes(&self) -> usize {
+        // Growing the table needs the old one's size twice over.
+        8 * self.words.len() + 4 * self.table.len() * if self.count * 10 > self.table.len() * 7 { 2 } else { 1 }
+    }
+
+    #[inline(always)]
+    pub fn get(&self, id: StateId) -> &[u64] {
+        &self.words[id as usize * self.width..][..self.width]
+    }
+
+    #[inline(always)]
+    fn home(&self, hash: u64) -> usize {
+        (hash >> (64 - self.bits)) as usize
+    }
+
+    #[inline(always)]
+    fn tag(&self, hash: u64) -> u32 {
+        (hash << self.bits) as u32
+    }
+
+    #[inline(always)]
+    pub fn prefetch_entry(&self, hash: u64) {
+        prefetch(self.table.as_ptr().wrapping_add(self.home(hash)));
+    }
+
+    /// Prefetches the state that the entry at the hash's home names, if its tag matches.
+    #[inline(always)]
+    pub fn prefetch_state(&self, hash: u64) {
+        let id = self.table[self.home(hash)] ^ self.tag(hash);
+        if (id as usize) < self.table.len() {
+            prefetch(self.words.as_ptr().wrapping_add((id as usize).wrapping_sub(1).wrapping_mul(self.width)));
+        }
+    }
+
+    /// The state's number, and whether it is new. There must be room; see [`Store::reserve`].
+    #[inline(always)]
+    pub fn insert(&mut self, state: &[u64], hash: u64) -> (StateId, bool) {
+        let (tag, mask, mut at) = (self.tag(hash), self.table.len() - 1, self.home(hash));
+        loop {
+            let entry = self.table[at];
+            if entry == 0 {
+                self.words.extend(state.iter().copied());
+                self.count += 1;
+                self.table[at] = tag | self.count as u32;
+                return (self.count as u32 - 1, true);
+            }
+            let id = entry ^ tag;
+            if id as usize <= mask && self.get(id - 1).iter().zip(state).all(|(old, new)| old == new) {
+                return (id - 1, false);
+            }
+            at = (at + 1) & mask;
+        }
+    }
+
+    #[inline]
+    pub fn has_room(&self, more: usize) -> bool {
+        (self.count + more) * 4 <= self.table.len() * 3
+    }
+
+    /// Makes room for `more` states.
+    pub fn reserve(&mut self, more: usize) {
+        while (self.count + more) * 4 > 3 << self.bits {
+            self.bits += 1;
+        }
+        self.table = Vec::new();
+        self.table = vec![0; 1 << self.bits];
+        let mask = self.table.len() - 1;
+        for id in 0..self.count as u32 {
+            if (id as usize) + 16 < self.count {
+                self.prefetch_entry(hash(self.get(id + 16)));
+            }
+            let hash = hash(self.get(id));
+            let mut at = self.home(hash);
+            while self.table[at] != 0 {
+                at = (at + 1) & mask;
+            }
+            self.table[at] = self.tag(hash) | (id + 1);
+        }
+    }
+
+    pub fn widen(&mut self, width: usize) {
+        if width > self.width {
+            self.words.resize(self.count * width, 0);
+            for id in (0..self.count).rev() {
+                self.words.copy_within(id * self.width..(id + 1) * self.width, id * width);
+                self.words[id * width + self.width..(id + 1) * width].fill(0);
+            }
+            self.width = width;
+        }
+    }
+
+    /// Rewrites every state for another layout. [`Store::reserve`] must follow.
+    pub fn repack(&mut self, old: &Layout, new: &Layout) {
+        let mut words = vec![0; self.count * new.words()];
+        for (state, packed) in self.words.chunks(self.width).zip(words.chunks_mut(new.words())) {
+            (0..old.slots() as u32).for_each(|slot| new.set(packed, slot, old.get(state, slot)));
+        }
+        (self.words, self.width) = (words, new.words());
+    }
+}
