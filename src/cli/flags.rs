@@ -1,0 +1,156 @@
+//! The flags of a `#[cobegin::main]` program.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use cobegin_check::options::Options;
+use lexopt::{Arg, ValueExt};
+
+use crate::{Backend, Check};
+
+pub const HELP: &str = "\
+Runs the program once on real threads, or checks every history of it.
+
+Running:
+  --backend lock|condvar|spin   How `await` waits (default: condvar, or COBEGIN_BACKEND)
+  -D name=value                 Sets a `const` of a listing or a `param`
+  --for TIME                    Stops an endless program, as in --for 2s
+  --runs N                      Runs N times and counts the outcomes
+  --shake                       Perturbs the timing, so that rare races show
+
+Checking:
+  --check                       Explores every history
+  --fairness none|unconditional|weak|strong     (default: weak)
+  --memory sc|tso|pso|wo|rc     (default: sc)
+  --grain fine|statement        (default: fine)
+  --safety                      Leaves out liveness and outcomes, for large programs
+  --max-states N, --max-memory SIZE, --timeout TIME     (default: 2G of memory)
+  --replay SCHEDULE             Runs the program through one reported history
+
+Reports:
+  --format text|json            With json, standard output holds the JSON alone
+  --html FILE                   Writes a check's report as one page
+  --dot FILE                    Writes its state diagram and precedence graph for Graphviz
+
+Exit status: 0 fine, 1 violated or failed, 2 wrong usage or cannot be checked, 3 incomplete.";
+
+#[derive(Default)]
+pub struct Flags {
+    pub help: bool,
+    pub backend: Option<Backend>,
+    pub limit: Option<Duration>,
+    pub runs: Option<u64>,
+    pub shake: bool,
+    pub checks: bool,
+    pub check: Check,
+    pub replay: Option<String>,
+    pub json: bool,
+    pub html: Option<PathBuf>,
+    pub dot: Option<PathBuf>,
+}
+
+/// A positive number and its unit's factor.
+fn scaled(text: &str, units: &[(&str, f64)]) -> Option<f64> {
+    let (number, unit) = text.split_at(text.find(|c: char| c.is_alphabetic()).unwrap_or(text.len()));
+    let factor = units.iter().find(|(name, _)| name.eq_ignore_ascii_case(unit))?.1;
+    Some(number.trim().replace('_', "").parse::<f64>().ok()? * factor).filter(|value| *value > 0.0)
+}
+
+pub fn duration(text: &str) -> Result<Duration, String> {
+    let seconds =
+        scaled(text, &[("", 1.0), ("us", 1e-6), ("ms", 1e-3), ("s", 1.0), ("m", 60.0), ("min", 60.0), ("h", 3600.0)]);
+    seconds
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+        .ok_or_else(|| format!("`{text}` is not a time; write it like 500ms, 2s or 1m"))
+}
+
+fn count(text: &str) -> Result<u64, String> {
+    let count = scaled(text, &[("", 1.0), ("k", 1e3), ("m", 1e6)]).filter(|count| count.fract() == 0.0);
+    count.map(|count| count as u64).ok_or_else(|| format!("`{text}` is not a positive whole number"))
+}
+
+fn size(text: &str) -> Result<u64, String> {
+    let bytes = scaled(
+        text.trim_end_matches(['B', 'b']).trim_end_matches('i'),
+        &[("", 1.0), ("k", 1024.0), ("m", 1_048_576.0), ("g", 1_073_741_824.0)],
+    );
+    bytes.map(|bytes| bytes as u64).ok_or_else(|| format!("`{text}` is not a size; write it like 500M or 4G"))
+}
+
+const CHECK_OPTIONS: [&str; 6] = ["fairness", "memory", "grain", "max-states", "max-memory", "timeout"];
+
+/// Sets one of [`CHECK_OPTIONS`].
+pub fn set_option(options: &mut Options, name: &str, value: &str) -> Result<(), String> {
+    match name {
+        "fairness" => options.fairness = value.parse()?,
+        "memory" => options.memory = value.parse()?,
+        "grain" => options.grain = value.parse()?,
+        "max-states" => options.max_states = Some(count(value)?),
+        "max-memory" => options.max_memory = size(value)?,
+        _ => options.timeout = Some(duration(value)?),
+    }
+    Ok(())
+}
+
+impl Flags {
+    pub fn parse(mut parser: lexopt::Parser) -> Result<Flags, String> {
+        let (mut flags, mut given) = (Flags::default(), Vec::new());
+        while let Some(arg) = parser.next().map_err(|error| error.to_string())? {
+            let name = match arg {
+                Arg::Short('D') => "D".to_owned(),
+                Arg::Short('h') => "help".to_owned(),
+                Arg::Long(name) => name.to_owned(),
+                other => return Err(format!("{}; parameters are set with `-D name=value`", other.unexpected())),
+            };
+            let value = || parser.value().and_then(ValueExt::string).map_err(|error| error.to_string());
+            flags.set(&name, value)?;
+            given.push(name);
+        }
+        let first = |names: &[&str]| given.iter().find(|name| names.contains(&name.as_str()));
+        let explores = flags.checks || flags.replay.is_some();
+        if first(&["memory"]).is_some() && !explores {
+            return Err(
+                "`--memory` needs `--check`: a run on real threads is always sequentially consistent".to_owned()
+            );
+        }
+        if let Some(name) =
+            first(&CHECK_OPTIONS).filter(|_| !explores).or(first(&["safety", "html", "dot"]).filter(|_| !flags.checks))
+        {
+            return Err(format!("`--{name}` belongs to a check; add `--check`"));
+        }
+        match first(&["for", "runs", "shake"]).filter(|_| explores) {
+            Some(name) => {
+                Err(format!("`--{name}` belongs to a run; leave it out of a check, which `--timeout` limits"))
+            }
+            None => Ok(flags),
+        }
+    }
+
+    fn set(&mut self, name: &str, mut value: impl FnMut() -> Result<String, String>) -> Result<(), String> {
+        match name {
+            "help" => self.help = true,
+            "backend" => self.backend = Some(value()?.parse()?),
+            "for" => self.limit = Some(duration(&value()?)?),
+            "runs" => self.runs = Some(count(&value()?)?),
+            "shake" => self.shake = true,
+            "check" => self.checks = true,
+            "safety" => self.check.options.safety_only = true,
+            "replay" => self.replay = Some(value()?),
+            "html" => self.html = Some(value()?.into()),
+            "dot" => self.dot = Some(value()?.into()),
+            "format" => match value()?.as_str() {
+                format @ ("text" | "json") => self.json = format == "json",
+                other => return Err(format!("unknown format `{other}`; choose text or json")),
+            },
+            "D" => {
+                let pair = value()?;
+                let (name, value) =
+                    pair.split_once('=').ok_or_else(|| format!("`-D {pair}` has no value; write `-D {pair}=3`"))?;
+                self.check.defines.insert(name.to_owned(), value.to_owned());
+            }
+            _ if CHECK_OPTIONS.contains(&name) => set_option(&mut self.check.options, name, &value()?)?,
+            _ => return Err(format!("unknown flag `--{name}`")),
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,101 @@
+//! Runs on real threads: one, or many with a histogram of their outcomes.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use cobegin_runtime::backend::{default_backend, set_backend};
+use cobegin_runtime::params::Params;
+use cobegin_runtime::run::{Ending, Progress, Settings, execute};
+
+use super::flags::{Flags, duration};
+use super::show;
+use crate::__private::About;
+use crate::report::json::{Json, object, variables};
+use crate::report::text;
+
+/// The final variables, the output, and the failure if there was one.
+type Seen = (BTreeMap<String, String>, String, Option<String>);
+
+pub fn run(flags: &Flags, about: &About, program: &dyn Fn()) -> Result<i32, String> {
+    flags.backend.into_iter().for_each(set_backend);
+    let run_for = about
+        .options
+        .first()
+        .map(|(_, time)| duration(time).map_err(|error| format!("run_for: {error}")))
+        .transpose()?;
+    let params = Params::new(flags.check.defines.clone());
+    params.declare(about.params);
+    let collect = flags.runs.is_some() || flags.json;
+    let settings = Settings {
+        backend: default_backend()?,
+        shake: flags.shake,
+        limit: flags.limit.or(run_for),
+        collect,
+        standalone: true,
+        params: params.clone(),
+    };
+    let mut histogram = BTreeMap::<Seen, u64>::new();
+    for _ in 0..flags.runs.unwrap_or(1) {
+        let (ending, results) = execute(settings.clone(), program);
+        let is_failure = matches!(ending, Ending::Failed(_));
+        params.misuse().or(params.unknown().filter(|_| !is_failure)).map_or(Ok(()), Err)?;
+        let failure = match ending {
+            Ending::Failed(message) => Some(message),
+            Ending::Stopped(progress) if !collect => {
+                show(&stopped(settings.limit.unwrap_or_default(), &progress));
+                None
+            }
+            _ => None,
+        };
+        *histogram.entry((results.variables, results.output, failure)).or_default() += 1;
+    }
+    let mut rows: Vec<(Seen, u64)> = histogram.into_iter().collect();
+    rows.sort_by_key(|(_, count)| std::cmp::Reverse(*count));
+    let failure = rows.iter().find_map(|((.., failure), _)| failure.as_ref());
+    if collect {
+        show(&if flags.json { as_json(&rows).to_string() } else { as_text(&rows) });
+    } else if let Some(message) = failure {
+        eprintln!("error: {message}");
+    }
+    Ok(failure.is_some().into())
+}
+
+fn stopped(limit: Duration, progress: &[Progress]) -> String {
+    let line = |Progress { process, rounds, entries }: &Progress| {
+        let entries = if *entries > 0 {
+            format!(", {} entries to the critical section", text::grouped(&entries.to_string()))
+        } else {
+            String::new()
+        };
+        format!("\n  {process}: {} rounds{entries}", text::grouped(&rounds.to_string()))
+    };
+    format!("Stopped after {limit:?}.{}", progress.iter().map(line).collect::<String>())
+}
+
+fn as_text(rows: &[(Seen, u64)]) -> String {
+    let total: u64 = rows.iter().map(|(_, count)| count).sum();
+    let row = |((variables, output, failure), count): &(Seen, u64)| {
+        let what = failure.as_ref().map_or_else(
+            || text::outcome(variables, output),
+            |failure| format!("FAILED: {}", failure.replace('\n', "")),
+        );
+        format!("\n{count:>8}  {:<20}  {what}", "#".repeat((count * 20).div_ceil(total) as usize))
+    };
+    format!("{total} run(s), {} outcome(s):{}", rows.len(), rows.iter().map(row).collect::<String>())
+}
+
+fn as_json(rows: &[(Seen, u64)]) -> Json {
+    let row = |((values, output, failure), count): &(Seen, u64)| {
+        object([
+            ("variables", variables(values)),
+            ("output", output.as_str().into()),
+            ("failure", failure.as_deref().into()),
+            ("count", (*count).into()),
+        ])
+    };
+    object([
+        ("schema", 1.into()),
+        ("runs", rows.iter().map(|(_, count)| count).sum::<u64>().into()),
+        ("outcomes", rows.iter().map(row).collect()),
+    ])
+}

@@ -1,0 +1,66 @@
+#![doc = include_str!("../README.md")]
+
+extern crate self as cobegin;
+
+#[doc(hidden)]
+#[path = "private.rs"]
+pub mod __private;
+pub mod barriers;
+mod checking;
+mod cli;
+pub mod locks;
+mod report;
+mod size;
+
+pub use checking::{Check, CheckError, check};
+pub use cobegin_check::options::{Fairness, Grain, Memory, Property, Status, Verdict};
+pub use cobegin_check::report::{Counterexample, History, NotAtomic, Outcome, Report, Step};
+pub use cobegin_macros::{atomic, co, main, procedure, process, program, shared, test};
+pub use cobegin_runtime::accesses::Accesses;
+pub use cobegin_runtime::array::{Array, SharedArray};
+pub use cobegin_runtime::backend::{Backend, set_backend};
+pub use cobegin_runtime::fork::{Forked, Forks, forking};
+pub use cobegin_runtime::message::{Channel, Operation};
+pub use cobegin_runtime::monitor::{Condition, Discipline, Inside, Monitor};
+pub use cobegin_runtime::queue::Queue;
+pub use cobegin_runtime::region::Resource;
+pub use cobegin_runtime::run::detect_deadlock;
+pub use cobegin_runtime::semaphore::Semaphore;
+pub use cobegin_runtime::shared::Shared;
+pub use cobegin_runtime::value::{Integer, Value};
+pub use report::Render;
+pub use size::SizeError;
+
+/// All that a program needs: `use cobegin::prelude::*;`.
+///
+/// A function or type of your own with one of these names takes its place.
+pub mod prelude {
+    pub use cobegin_macros::{atomic, co, procedure, process, program, shared};
+    pub use cobegin_runtime::accesses::count_accesses;
+    pub use cobegin_runtime::array::SharedArray;
+    pub use cobegin_runtime::course::{
+        CAS, FA, LL, SC, TS, fence, fetch_op, load_acquire, load_sync, log, max, min, read_fence, store_release,
+        store_sync, swap, write, write_fence,
+    };
+    pub use cobegin_runtime::interrupts::{disable_interrupts, enable_interrupts, processors};
+    pub use cobegin_runtime::params::param;
+    pub use cobegin_runtime::queue::{empty, pop, push};
+    pub use cobegin_runtime::semaphore::{P, Semaphore, V, sem_signal, sem_wait};
+    pub use cobegin_runtime::shared::Shared;
+    pub use cobegin_runtime::timing::{choose, delay};
+
+    pub use crate::cli::variant;
+}
+
+/// Compiles and runs the manual's code blocks.
+#[cfg(doctest)]
+mod manual {
+    macro_rules! pages {
+        ($($page:ident)*) => {$(
+            #[doc = include_str!(concat!("../docs/", stringify!($page), ".md"))]
+            mod $page {}
+        )*};
+    }
+
+    pages!(tutorial notation checking memory backends library examples mistakes teachers performance architecture);
+}

@@ -1,0 +1,92 @@
+//! What the macros' expansions use. None of it is stable.
+
+pub use cobegin_runtime::action::Action;
+pub use cobegin_runtime::array::{Array, Bounds, Fill};
+pub use cobegin_runtime::barrier::ReadyBarrier;
+pub use cobegin_runtime::course::{max, min, modulo, reduce};
+pub use cobegin_runtime::family::{Collected, Domain, Ranged, Shown, arms, family, single, steps};
+pub use cobegin_runtime::fork::Forks;
+pub use cobegin_runtime::frame::{Frame, Recorded, Tag, Touch};
+pub use cobegin_runtime::message::{Channel, Guards, Letter, Operation};
+pub use cobegin_runtime::monitor::{Condition, Discipline, Inside, Monitor};
+pub use cobegin_runtime::params::param;
+pub use cobegin_runtime::place::{Equality, Place};
+pub use cobegin_runtime::procedure::Procedure;
+pub use cobegin_runtime::property::{Critical, Observer, TopLevel, eprint, mark, noncritical, print, round};
+pub use cobegin_runtime::queue::Queue;
+pub use cobegin_runtime::region::Resource;
+pub use cobegin_runtime::run::{poll, program};
+pub use cobegin_runtime::seam::{Exposure, Fold, Kind, Listing, Mark, Record, Role, Site};
+pub use cobegin_runtime::semaphore::Semaphore;
+pub use cobegin_runtime::shared::Shared;
+pub use cobegin_runtime::start::{co, processes};
+pub use cobegin_runtime::timing::{Spin, skip};
+pub use cobegin_runtime::value::{Integer, Number};
+
+pub use crate::checking::test;
+pub use crate::cli::main;
+
+/// The names that an expansion imports.
+pub mod scope {
+    pub use cobegin_runtime::family::Unshown as _;
+    pub use cobegin_runtime::frame::Undecided as _;
+    pub use cobegin_runtime::place::{Plain as _, PlainEquality as _, PlainPlace as _};
+
+    pub use crate::__private as __co;
+}
+
+/// What an attribute knows of its program.
+pub struct About {
+    pub options: &'static [(&'static str, &'static str)],
+    /// The names that `-D` can set, as far as the function's own text shows.
+    pub params: &'static [&'static str],
+    pub all_params_known: bool,
+}
+
+/// What the function of a program may return.
+#[diagnostic::on_unimplemented(message = "a program returns `()` or `Result<(), E>`, not `{Self}`")]
+pub trait Returns {
+    const FINE: Self;
+
+    /// Panics if the program has failed.
+    fn require(self);
+}
+
+impl Returns for () {
+    const FINE: Self = ();
+
+    fn require(self) {}
+}
+
+impl<E: std::fmt::Debug> Returns for Result<(), E> {
+    const FINE: Self = Ok(());
+
+    fn require(self) {
+        self.unwrap_or_else(|error| panic!("the program returned an error: {error:?}"));
+    }
+}
+
+/// A value that a closure captures by moving it, even if it is `Copy`.
+pub struct Owned<T>(pub T);
+
+impl<T> Owned<T> {
+    pub fn into_inner(self) -> T {
+        self.0
+    }
+}
+
+/// `not`, which unlike `!` takes only a `bool`.
+#[inline(always)]
+pub fn not(value: bool) -> bool {
+    !value
+}
+
+/// Stands in code that is only there for type inference.
+pub fn never() -> ! {
+    unreachable!("this code only guides type inference")
+}
+
+#[track_caller]
+pub fn fail(message: &str) {
+    panic!("{message}");
+}

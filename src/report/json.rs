@@ -1,0 +1,148 @@
+//! The JSON report, schema 1. It is only ever written, which takes less than a crate would cost
+//! every student's first build.
+
+use std::collections::BTreeMap;
+use std::fmt::{self, Write};
+
+use cobegin_check::Replayed;
+
+use crate::{Counterexample, History, NotAtomic, Outcome, Report, Step};
+
+/// A JSON value, as its text.
+pub struct Json(String);
+
+impl fmt::Display for Json {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.0)
+    }
+}
+
+impl From<&str> for Json {
+    fn from(text: &str) -> Json {
+        let mut quoted = String::from('"');
+        for character in text.chars() {
+            match character {
+                '"' | '\\' => quoted.extend(['\\', character]),
+                '\n' => quoted.push_str("\\n"),
+                ..' ' => _ = write!(quoted, "\\u{:04x}", u32::from(character)),
+                _ => quoted.push(character),
+            }
+        }
+        Json(quoted + "\"")
+    }
+}
+
+impl From<u64> for Json {
+    fn from(number: u64) -> Json {
+        Json(number.to_string())
+    }
+}
+
+impl From<bool> for Json {
+    fn from(truth: bool) -> Json {
+        Json(truth.to_string())
+    }
+}
+
+impl<T: Into<Json>> From<Option<T>> for Json {
+    fn from(value: Option<T>) -> Json {
+        value.map_or_else(|| Json("null".to_owned()), T::into)
+    }
+}
+
+impl FromIterator<Json> for Json {
+    fn from_iter<I: IntoIterator<Item = Json>>(items: I) -> Json {
+        Json(format!("[{}]", items.into_iter().map(|item| item.0).collect::<Vec<_>>().join(", ")))
+    }
+}
+
+pub fn object<K: AsRef<str>>(fields: impl IntoIterator<Item = (K, Json)>) -> Json {
+    let fields: Vec<String> =
+        fields.into_iter().map(|(name, value)| format!("{}: {value}", Json::from(name.as_ref()))).collect();
+    Json(format!("{{{}}}", fields.join(", ")))
+}
+
+pub fn text(value: impl fmt::Display) -> Json {
+    value.to_string().as_str().into()
+}
+
+pub fn texts<'a>(values: impl IntoIterator<Item = &'a String>) -> Json {
+    values.into_iter().map(text).collect()
+}
+
+pub fn variables(values: &BTreeMap<String, String>) -> Json {
+    object(values.iter().map(|(name, value)| (name, text(value))))
+}
+
+pub fn step(step: &Step) -> Vec<(&'static str, Json)> {
+    vec![
+        ("process", text(&step.process)),
+        ("line", u64::from(step.line).into()),
+        ("action", text(&step.action)),
+        ("effects", texts(&step.effects)),
+    ]
+}
+
+fn history(history: &History) -> [(&'static str, Json); 3] {
+    let steps = history.steps.iter().map(step).map(object).collect();
+    [
+        ("schedule", text(&history.schedule)),
+        ("cycle_start", history.cycle_start.map(|start| start as u64).into()),
+        ("steps", steps),
+    ]
+}
+
+pub fn report(report: &Report) -> Json {
+    let outcome = |outcome: &Outcome| {
+        object([
+            ("variables", variables(&outcome.variables)),
+            ("output", text(&outcome.output)),
+            ("schedule", text(&outcome.schedule)),
+        ])
+    };
+    let counterexample = |found: &Counterexample| {
+        object(
+            [("property", text(found.property)), ("explanation", text(&found.explanation))]
+                .into_iter()
+                .chain(history(&found.history)),
+        )
+    };
+    let not_atomic = |found: &NotAtomic| {
+        let NotAtomic { line, statement, process, references, target, .. } = found;
+        object([
+            ("line", u64::from(*line).into()),
+            ("statement", text(statement)),
+            ("process", text(process)),
+            ("references", texts(references)),
+            ("target", target.as_deref().into()),
+        ])
+    };
+    object([
+        ("schema", 1.into()),
+        ("verdict", text(report.verdict)),
+        ("bounded", report.bounded.into()),
+        ("states", report.states.into()),
+        ("histories", report.histories.as_deref().into()),
+        ("outcomes", report.outcomes.iter().map(outcome).collect()),
+        ("properties", object(report.properties.iter().map(|(property, status)| (property.to_string(), text(status))))),
+        ("overtakes", report.overtakes.map(u64::from).into()),
+        ("counterexamples", report.counterexamples.iter().map(counterexample).collect()),
+        ("not_at_most_once", report.not_atomic.iter().map(not_atomic).collect()),
+        ("incomplete", report.incomplete.as_deref().into()),
+        ("notes", texts(&report.notes)),
+        ("fairness", text(report.fairness)),
+        ("memory", text(report.memory)),
+        ("grain", text(report.grain)),
+    ])
+}
+
+pub fn replayed(replayed: &Replayed) -> Json {
+    let ending = [
+        ("schema", 1.into()),
+        ("violates", replayed.violation.as_ref().map(|(property, _)| text(property)).into()),
+        ("finished", replayed.is_finished.into()),
+        ("variables", variables(&replayed.variables)),
+        ("output", text(replayed.history.steps.iter().map(|step| step.output.as_str()).collect::<String>())),
+    ];
+    object(ending.into_iter().chain(history(&replayed.history)))
+}

@@ -1,0 +1,82 @@
+//! A report as text, JSON, HTML and DOT.
+
+pub(crate) mod dot;
+pub(crate) mod html;
+pub(crate) mod json;
+pub(crate) mod text;
+
+use crate::{Property, Report, Status};
+
+/// The forms of a [`Report`] that a program can ask for.
+pub trait Render {
+    /// What `--check` prints, without colour.
+    fn to_text(&self) -> String;
+    /// What `--check --format json` prints.
+    fn to_json(&self) -> String;
+}
+
+impl Render for Report {
+    fn to_text(&self) -> String {
+        text::report(self, &text::Style { width: 100, colour: false, command: None })
+    }
+
+    fn to_json(&self) -> String {
+        json::report(self).to_string()
+    }
+}
+
+/// One plain sentence on a property.
+fn sentence(report: &Report, property: Property, status: Status) -> String {
+    if let Some(counterexample) = report.counterexamples.iter().find(|found| found.property == property) {
+        return counterexample.explanation.clone();
+    }
+    match (status, property) {
+        (Status::Unknown, _) => "The check stopped before it could tell.",
+        (Status::Violated, _) => {
+            "Others can enter any number of times while one waits. This does not decide the verdict."
+        }
+        (_, Property::Assertions) => "No process panics or fails an assertion.",
+        (_, Property::Invariants) => "No invariant is ever false.",
+        (_, Property::NoDeadlock) => "The processes are never all blocked.",
+        (_, Property::Termination) => "Every fair history ends.",
+        (_, Property::MutualExclusion) => "At most one process is in the critical section.",
+        (_, Property::NoDeadlockOrLivelock) => "When several processes try to enter, one does.",
+        (_, Property::NoUnnecessaryDelay) => "A process that tries alone enters.",
+        (_, Property::EventualEntry) => "Every process that tries to enter does.",
+        (_, Property::BoundedWaiting) => {
+            return format!("A waiting process is overtaken at most {} time(s).", report.overtakes.unwrap_or_default());
+        }
+        _ => "Each point of a `leads_to` is followed by the other.",
+    }
+    .to_owned()
+}
+
+/// The size and the assumptions of a check.
+fn scope(report: &Report) -> String {
+    let histories = report
+        .histories
+        .as_ref()
+        .map(|count| format!(", {} {}", text::grouped(count), if count == "1" { "history" } else { "histories" }));
+    let Report { fairness, memory, grain, .. } = report;
+    format!(
+        "{} states{} (fairness {fairness}, memory {memory}, grain {grain})",
+        text::grouped(&report.states.to_string()),
+        histories.unwrap_or_default()
+    )
+}
+
+/// Why a statement breaks the at-most-once property.
+fn not_atomic(found: &crate::NotAtomic) -> String {
+    let target = found
+        .target
+        .as_ref()
+        .map(|target| format!(", and assigns {target}, which another process uses"))
+        .unwrap_or_default();
+    format!(
+        "line {}: `{}` in {} reads {}, which another process writes{target}",
+        found.line,
+        found.statement,
+        found.process,
+        found.references.join(" and ")
+    )
+}
