@@ -28,6 +28,8 @@ pub use crate::cli::main;
 
 /// The names that an expansion imports.
 pub mod scope {
+    pub use core::{clone::Clone as _, default::Default as _, iter::Iterator as _};
+
     pub use cobegin_runtime::family::Unshown as _;
     pub use cobegin_runtime::frame::Undecided as _;
     pub use cobegin_runtime::place::{Plain as _, PlainEquality as _, PlainPlace as _};
@@ -89,4 +91,12 @@ pub fn never() -> ! {
 #[track_caller]
 pub fn fail(message: &str) {
     panic!("{message}");
+}
+
+/// The HTML and the DOT of a program's check, for the tests of those formats.
+pub fn illustrate(program: impl Fn()) -> (String, String) {
+    let mut check = crate::Check::new();
+    check.options.illustrate = true;
+    let report = check.run(program).expect("the program can be checked");
+    (crate::report::html::page(&report, "program", "program"), crate::report::dot::both(&report))
 }

@@ -27,6 +27,7 @@ impl State<'_> {
         let (parent, first) = (self.cursor().actor, self.next_ordinal());
         let model = &mut *self.model;
         let place = model.nodes[spawn as usize].place;
+        let has_daemons = members.iter().any(|(_, role)| *role == Role::Daemon);
         let member = |((name, role), index): ((String, Role), u32)| {
             let ordinal = if matches!(role, Role::Invariant | Role::Bound) { 0 } else { first + index };
             let actor = model.actor(parent, place, ordinal, name, role);
@@ -34,7 +35,7 @@ impl State<'_> {
         };
         let members = members.into_iter().zip(0..).map(member).collect();
         model.nodes[spawn as usize].op = Op::Spawn(model.groups.len() as u32);
-        model.groups.push(model::Group { members, endings: Interner::default() });
+        model.groups.push(model::Group { members, endings: Interner::default(), has_daemons });
     }
 
     fn next_ordinal(&mut self) -> u32 {

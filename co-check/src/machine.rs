@@ -5,8 +5,9 @@ use cobegin_runtime::seam::{Exposure, Kind, Role};
 use crate::intern::Interner;
 use crate::layout::{Layout, Slot};
 use crate::memory::Cache;
-use crate::model::{ActorId, CellId, GroupId, Model, NONE, NodeId, Op, flag};
+use crate::model::{ActorId, CellId, GroupId, Model, NONE, Node, NodeId, Op, flag};
 use crate::options::{Memory, Program};
+use crate::store::append;
 
 /// Why a step could not be taken yet.
 pub enum Miss {
@@ -379,9 +380,11 @@ impl<'a> Machine<'a> {
             |&actor: &ActorId| self.model.lineage(actor).any(|above| members.iter().any(|member| member.0 == above));
         let (daemons, mut now): (Vec<ActorId>, _) =
             (self.model.processes.iter().copied().filter(is_below).collect(), state.to_vec());
+        let mut trial = Vec::new();
         for _ in 0..256 {
+            let before = now.clone();
             for &daemon in &daemons {
-                let mut trial = now.clone();
+                trial.clone_from(&now);
                 let node = self
                     .model
                     .node_of(&now, daemon)
@@ -390,13 +393,13 @@ impl<'a> Machine<'a> {
                 if let Some(node) = node
                     && self.step::<false>(&mut trial, node)?
                 {
-                    now = trial;
+                    now.clone_from(&trial);
                 }
                 if let Some(&position) = self.exits(&now, daemon, Cache::Buffer).first() {
                     self.exit::<false>(&mut now, daemon, Cache::Buffer, position)?;
                 }
             }
-            if now == state || self.model.layout.get(&now, self.model.halt) != 0 {
+            if now == state || now == before || self.model.layout.get(&now, self.model.halt) != 0 {
                 return Ok(now == state);
             }
         }
@@ -474,25 +477,29 @@ impl<'a> Machine<'a> {
         if facts.is_cut || facts.has_failed {
             return Ok(facts);
         }
+        let is_simple = self.model.memory == Memory::Sc;
         for index in 0..self.model.processes.len() {
             let actor = self.model.processes[index];
             let Some(id) = self.model.node_of(state, actor) else { continue };
             let node = &self.model.nodes[id as usize];
             facts.inside += u32::from(node.flags & flag::INSIDE);
+            if !TRACE && is_simple && self.single_access(state, node, out) {
+                continue;
+            }
             let may_move = match node.op {
                 Op::Done => {
                     facts.is_finished |= actor == 0;
                     false
                 }
                 Op::Begin(Kind::Resume) => false,
-                Op::Join(group) => self.daemons_rest(state, group)?,
+                Op::Join(group) => self.model.groups[group as usize].has_daemons && self.daemons_rest(state, group)?,
                 _ => true,
             };
             self.choices.clear();
             let mut branches_left = may_move;
             while branches_left {
                 let start = out.words.len();
-                out.words.extend(state.iter().copied());
+                append(&mut out.words, state);
                 if TRACE {
                     self.events.clear();
                 }
@@ -512,6 +519,31 @@ impl<'a> Machine<'a> {
             }
         }
         Ok(facts)
+    }
+
+    /// The commonest step, without the machinery: one load or store, after which the process just
+    /// stands at its next step. Returns `false` for any other.
+    #[inline(always)]
+    fn single_access(&self, state: &[u64], node: &Node, out: &mut Successors) -> bool {
+        let Model { nodes, actors, cells, layout, .. } = &self.model;
+        let (seen, store) = match node.op {
+            Op::Load(cell, _) => (layout.get(state, cells[cell as usize].slot), None),
+            Op::Store(cell, _, value) if cells[cell as usize].links.is_empty() => {
+                (0, Some((cells[cell as usize].slot, value)))
+            }
+            _ => return false,
+        };
+        let next = node.next.get(seen as usize).and_then(|&next| nodes.get(next as usize));
+        let Some(next) = next.filter(|next| next.code != 0 && !matches!(next.op, Op::Done | Op::Join(_))) else {
+            return false;
+        };
+        let start = out.words.len();
+        append(&mut out.words, state);
+        let after = &mut out.words[start..];
+        layout.set(after, actors[node.actor as usize].slot, next.code);
+        store.into_iter().for_each(|(slot, value)| layout.set(after, slot, value));
+        out.moves.push((2 * node.actor, 0));
+        true
     }
 
     #[inline(always)]

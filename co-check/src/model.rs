@@ -124,6 +124,7 @@ pub struct Group {
     pub members: Vec<(ActorId, NodeId)>,
     /// Their last nodes, numbered as the observations of the join.
     pub endings: Interner<Vec<NodeId>>,
+    pub has_daemons: bool,
 }
 
 /// A variable or array of the outcome.

@@ -59,6 +59,8 @@ pub struct State<'a> {
 
 /// Learns what follows `target`, a node and an observation, which the search met in `state`.
 pub fn learn(model: &mut Model, program: &Program<'_>, target: (NodeId, u32), state: &[u64]) -> Result<(), String> {
+    // Starting and unwinding the program costs about as much as this many actions.
+    model.work += 50;
     let mut below = Cursor::lineage(model, target);
     let (steps_ahead, serial) = (below.iter().map(|cursor| cursor.script.len()).sum::<usize>().max(8), model.serial);
     let root = below.pop().expect("the program is a process");

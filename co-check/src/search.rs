@@ -2,15 +2,19 @@
 
 use std::collections::BTreeMap;
 use std::sync::atomic::Ordering;
+use std::sync::mpsc::{TryRecvError, channel};
 use std::time::Instant;
 
 use crate::graph::{Edge, End, Graph};
-use crate::machine::{Facts, Machine, Successors};
+use crate::layout::Layout;
+use crate::machine::{Facts, Machine, Miss, Successors};
 use crate::options::{Options, Property};
 use crate::store::{self, MOST_STATES, StateId, Store};
 
-/// Successors are looked up in batches of about this many, so that their cache misses overlap.
-const BATCH: usize = 128;
+/// States are expanded in batches of this many, so that their successors' cache misses overlap.
+const BATCH: usize = 256;
+/// The most words of states to expand between two looks at the limits.
+const ROUND: usize = 1 << 16;
 /// Without a limit from the user, the most actions to replay. Only loops that never close need more.
 const MOST_WORK: u64 = 10_000_000;
 
@@ -36,10 +40,30 @@ pub struct Search {
     pub was_cut: bool,
     pub limit: Option<Limit>,
     keeps_edges: bool,
-    batch: Successors,
-    /// For each successor in the batch, its state.
-    sources: Vec<StateId>,
-    hashes: Vec<u64>,
+    /// How many states have been expanded, and how many there were at the last tidying.
+    expanded: usize,
+    tidied: usize,
+}
+
+/// Consecutive states with their successors, which are still to be stored.
+#[derive(Default)]
+struct Batch {
+    successors: Successors,
+    /// For each state: what is true of it, and how many successors it has.
+    states: Vec<(Facts, u32)>,
+}
+
+impl Batch {
+    #[inline(always)]
+    fn expand(&mut self, machine: &mut Machine<'_>, state: &[u64]) -> Result<(), Miss> {
+        let before = self.successors.moves.len();
+        let facts = machine.successors::<false>(state, &mut self.successors).inspect_err(|_| {
+            self.successors.moves.truncate(before);
+            self.successors.words.truncate(before * state.len());
+        })?;
+        self.states.push((facts, (self.successors.moves.len() - before) as u32));
+        Ok(())
+    }
 }
 
 /// The limits of a check.
@@ -83,50 +107,80 @@ impl Search {
             was_cut: false,
             limit: None,
             keeps_edges: !budget.options.safety_only,
-            batch: Successors::default(),
-            sources: Vec::new(),
-            hashes: Vec::new(),
+            expanded: 0,
+            tidied: 64,
         };
-        let (_, mut state) = machine.initial()?;
-        search.store.widen(state.len());
-        search.store.insert(&state, store::hash(&state));
-        let (mut head, most) = (0, budget.options.max_states.unwrap_or(u64::MAX));
-        while search.limit.is_none() {
-            if head as usize == search.store.len() || search.sources.len() >= BATCH {
-                search.flush(machine);
-                if head as usize == search.store.len() {
-                    break;
-                }
-                search.limit = (search.store.len() as u64 > most).then_some(Limit::States);
+        let (_, first) = machine.initial()?;
+        search.store.widen(first.len());
+        search.store.insert(&first, store::hash(&first));
+        let most = budget.options.max_states.unwrap_or(u64::MAX);
+        let has_cores = std::thread::available_parallelism().is_ok_and(|cores| cores.get() > 1);
+        let (mut frontier, mut looked_at) = (Vec::new(), 0);
+        while search.expanded < search.store.len() && search.limit.is_none() {
+            search.tidy(&mut machine.model.layout);
+            let room = usize::try_from(most.saturating_sub(search.store.len() as u64) / 8).unwrap_or(usize::MAX);
+            // A round grows with the last one that learned nothing, so a miss wastes little copying.
+            let (width, count) = (
+                machine.model.layout.words(),
+                (search.store.len() - search.expanded).min(room.clamp(1, 2 * looked_at + 16)),
+            );
+            frontier.clear();
+            frontier.extend_from_slice(search.store.run(search.expanded, count.min(ROUND.div_ceil(width))));
+            let before = search.expanded;
+            let round = if has_cores && count >= 32 * BATCH { Search::on_two_threads } else { Search::on_this_thread };
+            if let Err(miss) = round(&mut search, machine, &frontier) {
+                machine.resolve(miss)?;
+                search.store.widen(machine.model.layout.words());
             }
-            state.clear();
-            state.extend(search.store.get(head).iter().copied());
-            let before = search.sources.len();
-            match machine.successors::<false>(&state, &mut search.batch) {
-                Ok(facts) => {
-                    search.sources.resize(search.batch.moves.len(), head);
-                    search.classify(head, facts, search.sources.len() - before);
-                    head += 1;
-                    if !head.is_multiple_of(4096) {
-                        continue;
-                    }
-                }
-                Err(miss) => {
-                    search.batch.moves.truncate(before);
-                    search.batch.words.truncate(before * state.len());
-                    // The miss holds a state in today's layout, so it goes before any repacking.
-                    machine.resolve(miss)?;
-                    search.insert_batch(state.len());
-                    search.store.widen(machine.model.layout.words());
-                }
-            }
+            looked_at = (search.expanded - before).max(looked_at / 2);
             machine.program.progress.iter().for_each(|progress| progress(search.store.len()));
-            search.limit = search.limit.or(budget.limit(machine, &search));
+            search.limit =
+                (search.store.len() as u64 > most).then_some(Limit::States).or(budget.limit(machine, &search));
         }
-        search.flush(machine);
-        search.limit = search.limit.filter(|_| (head as usize) < search.store.len());
+        search.limit = search.limit.filter(|_| search.expanded < search.store.len());
         search.graph.close(search.store.len());
         Ok(search)
+    }
+
+    /// Expands states up to the first miss, and hands each batch to `store`.
+    #[inline(always)]
+    fn expand(machine: &mut Machine<'_>, states: &[u64], mut store: impl FnMut(&mut Batch)) -> Result<(), Miss> {
+        let (width, mut batch) = (machine.model.layout.words(), Batch::default());
+        states.chunks(width * BATCH).try_for_each(|states| {
+            let expanded = states.chunks_exact(width).try_for_each(|state| batch.expand(machine, state));
+            store(&mut batch);
+            batch.states.clear();
+            batch.successors.words.clear();
+            batch.successors.moves.clear();
+            expanded
+        })
+    }
+
+    fn on_this_thread(&mut self, machine: &mut Machine<'_>, states: &[u64]) -> Result<(), Miss> {
+        Search::expand(machine, states, |batch| self.store(batch))
+    }
+
+    /// One thread takes steps while another stores what they reach, in the same order.
+    fn on_two_threads(&mut self, machine: &mut Machine<'_>, states: &[u64]) -> Result<(), Miss> {
+        let ((full, filled), (emptied, empty)) = (channel::<Batch>(), channel());
+        std::thread::scope(|scope| {
+            scope.spawn(move || {
+                loop {
+                    // Waking a sleeping thread would take as long as storing a batch.
+                    match filled.try_recv() {
+                        Ok(batch) => {
+                            self.store(&batch);
+                            _ = emptied.send(batch);
+                        }
+                        Err(TryRecvError::Empty) => std::thread::yield_now(),
+                        Err(TryRecvError::Disconnected) => return,
+                    }
+                }
+            });
+            Search::expand(machine, states, move |batch| {
+                _ = full.send(std::mem::replace(batch, empty.try_recv().unwrap_or_default()))
+            })
+        })
     }
 
     #[inline(always)]
@@ -160,42 +214,47 @@ impl Search {
         }
     }
 
-    /// Stores the batch, and tidies the layout when the table is about to grow anyway.
-    fn flush(&mut self, machine: &mut Machine<'_>) {
-        let layout = &mut machine.model.layout;
-        self.insert_batch(layout.words());
-        if !self.store.has_room(4 * BATCH) {
+    /// Joins the pieces of slots that have grown, at most once each time that the states double.
+    fn tidy(&mut self, layout: &mut Layout) {
+        if self.store.len() >= 2 * self.tidied && layout.is_fragmented() {
             let compact = layout.compact();
-            if layout.is_fragmented()
-                && (compact.words() < layout.words() || self.store.len() * layout.slots() < 20_000_000)
-            {
+            self.tidied = self.store.len();
+            if compact.words() < layout.words() || self.store.len() * layout.slots() < 20_000_000 {
                 self.store.repack(layout, &compact);
                 *layout = compact;
             }
-            self.store.reserve(4 * BATCH);
         }
     }
 
-    fn insert_batch(&mut self, width: usize) {
-        let Search { store, batch, hashes, .. } = self;
-        if !store.has_room(batch.moves.len()) {
-            store.reserve(batch.moves.len());
+    fn store(&mut self, Batch { successors, states }: &Batch) {
+        if !self.store.has_room(successors.moves.len()) {
+            self.store.reserve(successors.moves.len());
         }
-        hashes.clear();
-        hashes.extend(batch.words.chunks_exact(width).map(store::hash).inspect(|&hash| store.prefetch_entry(hash)));
-        hashes.iter().for_each(|&hash| store.prefetch_state(hash));
-        for (at, state) in batch.words.chunks_exact(width).enumerate() {
-            let (to, is_new) = store.insert(state, hashes[at]);
-            if is_new {
-                self.parents.push(self.sources[at]);
-            }
-            if self.keeps_edges {
-                self.graph.add_edge(Edge { to, mover: batch.moves[at].0 }, batch.moves[at].1);
+        // Each look-up's entry is fetched well ahead, and then the state that it names.
+        const AHEAD: usize = 12;
+        let width = self.store.width();
+        let hashes: Vec<u64> = successors.words.chunks_exact(width).map(store::hash).collect();
+        hashes.iter().take(2 * AHEAD).for_each(|&hash| self.store.prefetch_entry(hash));
+        let mut at = 0;
+        for &(facts, count) in states {
+            let from = self.expanded as StateId;
+            self.expanded += 1;
+            self.classify(from, facts, count as usize);
+            for _ in 0..count {
+                if let Some(&[near, .., far]) = hashes.get(at + AHEAD..=at + 2 * AHEAD) {
+                    self.store.prefetch_entry(far);
+                    self.store.prefetch_state(near);
+                }
+                let (to, is_new) = self.store.insert(&successors.words[at * width..][..width], hashes[at]);
+                if is_new {
+                    self.parents.push(from);
+                }
+                if self.keeps_edges {
+                    self.graph.add_edge(Edge { to, mover: successors.moves[at].0 }, successors.moves[at].1);
+                }
+                at += 1;
             }
         }
-        batch.words.clear();
-        batch.moves.clear();
-        self.sources.clear();
     }
 
     /// The states on a shortest way from the first one to `state`.

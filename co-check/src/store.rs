@@ -19,14 +19,20 @@ pub struct Store {
 /// Zero words add nothing, so widening the states keeps their hashes.
 #[inline(always)]
 pub fn hash(state: &[u64]) -> u64 {
+    const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
+    const MIXER: u64 = 0xd6e8_feb8_6659_fd93;
     let fold = |left: u64, right: u64| {
         let product = u128::from(left) * u128::from(right);
         (product >> 64) as u64 ^ product as u64
     };
-    let sum = state.iter().zip(0_u64..).fold(0_u64, |sum, (&word, at)| {
-        sum.wrapping_add(fold(word, 0x9e37_79b9_7f4a_7c15_u64.wrapping_mul(2 * at + 1)))
-    });
-    fold(sum, 0xd6e8_feb8_6659_fd93)
+    if let [only] = *state {
+        return fold(fold(only, GOLDEN), MIXER);
+    }
+    let sum = state
+        .iter()
+        .zip(0_u64..)
+        .fold(0_u64, |sum, (&word, at)| sum.wrapping_add(fold(word, GOLDEN.wrapping_mul(2 * at + 1))));
+    fold(sum, MIXER)
 }
 
 #[inline(always)]
@@ -38,6 +44,22 @@ fn prefetch<T>(_place: *const T) {
     }
 }
 
+/// Appends a state. Most have one word, for which a call to copy memory would be most of the cost.
+#[inline(always)]
+pub fn append(words: &mut Vec<u64>, state: &[u64]) {
+    if let [only] = *state { words.push(only) } else { words.extend_from_slice(state) }
+}
+
+/// Look-ups land all over the table, so with small pages most would miss the TLB too.
+fn prefer_large_pages(_table: &[u32]) {
+    #[cfg(target_os = "linux")]
+    if size_of_val(_table) >= 4 << 20 {
+        let start = _table.as_ptr().map_addr(|address| address.next_multiple_of(4096));
+        // SAFETY: the range lies inside the table, and this advice changes none of its contents.
+        unsafe { libc::madvise(start.cast_mut().cast(), size_of_val(_table) - 4096, libc::MADV_HUGEPAGE) };
+    }
+}
+
 impl Store {
     pub fn new() -> Self {
         Store { words: Vec::new(), width: 1, count: 0, table: vec![0; 256], bits: 8 }
@@ -45,6 +67,15 @@ impl Store {
 
     pub fn len(&self) -> usize {
         self.count
+    }
+
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    /// The words of consecutive states.
+    pub fn run(&self, first: usize, count: usize) -> &[u64] {
+        &self.words[first * self.width..][..count * self.width]
     }
 
     pub fn bytes(&self) -> usize {
@@ -88,13 +119,15 @@ impl Store {
         loop {
             let entry = self.table[at];
             if entry == 0 {
-                self.words.extend(state.iter().copied());
+                append(&mut self.words, state);
                 self.count += 1;
                 self.table[at] = tag | self.count as u32;
                 return (self.count as u32 - 1, true);
             }
             let id = entry ^ tag;
-            if id as usize <= mask && self.get(id - 1).iter().zip(state).all(|(old, new)| old == new) {
+            let is_same =
+                || if let [only] = *state { self.words[id as usize - 1] == only } else { self.get(id - 1) == state };
+            if id as usize <= mask && is_same() {
                 return (id - 1, false);
             }
             at = (at + 1) & mask;
@@ -113,6 +146,7 @@ impl Store {
         }
         self.table = Vec::new();
         self.table = vec![0; 1 << self.bits];
+        prefer_large_pages(&self.table);
         let mask = self.table.len() - 1;
         for id in 0..self.count as u32 {
             if (id as usize) + 16 < self.count {
@@ -138,12 +172,13 @@ impl Store {
         }
     }
 
-    /// Rewrites every state for another layout. [`Store::reserve`] must follow.
+    /// Rewrites every state for another layout.
     pub fn repack(&mut self, old: &Layout, new: &Layout) {
         let mut words = vec![0; self.count * new.words()];
         for (state, packed) in self.words.chunks(self.width).zip(words.chunks_mut(new.words())) {
             (0..old.slots() as u32).for_each(|slot| new.set(packed, slot, old.get(state, slot)));
         }
         (self.words, self.width) = (words, new.words());
+        self.reserve(0);
     }
 }

@@ -178,6 +178,21 @@ impl Function {
     }
 }
 
+/// The bare names of our macros that are called in the tokens.
+fn our_macros(tokens: TokenStream) -> Vec<Ident> {
+    let tokens: Vec<TokenTree> = tokens.into_iter().collect();
+    let is =
+        |at: Option<usize>, text: &str| at.and_then(|at| tokens.get(at)).is_some_and(|token| token.to_string() == text);
+    let named = |(at, token): (usize, &TokenTree)| match token {
+        TokenTree::Group(group) => our_macros(group.stream()),
+        TokenTree::Ident(name) if is(Some(at + 1), "!") && !is(at.checked_sub(1), ":") => Vec::from_iter(
+            ["program", "co", "process", "shared", "atomic"].iter().any(|ours| name == ours).then(|| name.clone()),
+        ),
+        _ => Vec::new(),
+    };
+    tokens.iter().enumerate().flat_map(named).collect()
+}
+
 /// Expands an attribute. After an error the function keeps its signature, so that nothing cascades.
 fn attribute(item: TokenStream, name: &str, expand: impl FnOnce(&Function) -> Result<TokenStream>) -> TokenStream {
     let function = match Function::of(item.clone(), name) {
@@ -186,7 +201,8 @@ fn attribute(item: TokenStream, name: &str, expand: impl FnOnce(&Function) -> Re
     };
     expand(&function).unwrap_or_else(|error| {
         let (head, errors) = (&function.head, error.to_compile_error());
-        quote!(#[allow(unused)] #head { #[allow(unused_imports)] use ::cobegin::prelude::*; #errors ::core::unreachable!() })
+        let named = our_macros(function.body.stream());
+        quote!(#[allow(unused)] #head { #(#named!(@seen);)* #errors ::core::unreachable!() })
     })
 }
 

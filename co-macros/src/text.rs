@@ -133,6 +133,25 @@ impl File {
         code.contains("::*") || code.contains("include!") || code.split(|c| !is_word_char(c)).any(|word| word == name)
     }
 
+    /// Whether the function says `let mut name =` before `call`, and nothing about sharing from there on.
+    pub fn declares_mutable(&self, call: Span, name: &str) -> bool {
+        let before = self.split(call.start()).map(|(before, _)| before).unwrap_or_default();
+        let function = before.rsplit("fn ").next().unwrap_or_default();
+        function.rsplit_once(&format!("let mut {name} =")).is_some_and(|(above, below)| {
+            let in_shared = above.rsplit_once("shared!").is_some_and(|(_, inside)| !inside.contains('}'));
+            !in_shared && !below.to_lowercase().contains("shared") && !below.contains('&')
+        })
+    }
+
+    /// Whether the file could define or import a function with one of these names.
+    pub fn may_define(&self, names: &[&str]) -> bool {
+        let imports = |line: &String, name| {
+            line.contains("use ")
+                && (line.contains(name) || line.contains("::*") && !line.contains("cobegin::prelude::*"))
+        };
+        self.0.iter().any(|line| names.iter().any(|name| line.contains(&format!("fn {name}")) || imports(line, name)))
+    }
+
     /// For the call of `process!` at `call`: whether its block has an earlier one. `None` if the
     /// call is not written there.
     pub fn has_earlier_process(&self, call: Span) -> Option<bool> {

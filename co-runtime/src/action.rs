@@ -13,7 +13,7 @@ use std::sync::{Arc, Mutex};
 
 use crossbeam_utils::CachePadded;
 
-use crate::backend::{back_off, default_backend};
+use crate::backend::{default_backend, stand_back};
 use crate::context::{self, Alert, mode, with_checker};
 use crate::protocol::signal::Signal;
 use crate::protocol::stripe::{Held, Stripe, Wake, Watch};
@@ -59,8 +59,7 @@ impl Log {
         while !self.admitted {
             self.admitted = !GLOBAL.load(Ordering::Relaxed) && !GLOBAL.swap(true, Ordering::Acquire);
             if !self.admitted {
-                // Starting high lets the holder do several actions while its cache is warm.
-                back_off(round + crate::backend::SPINS - 1);
+                stand_back(round);
                 round += 1;
             }
         }
@@ -265,7 +264,7 @@ impl<'a> Action<'a> {
         }
         run::poll();
         LOG.with_borrow_mut(Log::admit);
-        !(Alert::is_raised() && cancelled())
+        !(std::thread::panicking() && cancelled())
     }
 
     /// Releases the action and backs off until a stripe that it read has had a store.
@@ -279,7 +278,7 @@ impl<'a> Action<'a> {
             complete
         });
         while self.round < patience {
-            back_off(self.round);
+            stand_back(self.round);
             self.round += 1;
             if !complete || seen.iter().flatten().any(|(stripe, version)| stripe.version() != *version) {
                 break;

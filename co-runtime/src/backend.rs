@@ -69,6 +69,12 @@ pub(crate) fn back_off(round: u32) {
     }
 }
 
+/// Like [`back_off`], but long from the start, so that the process which has the variables in its
+/// cache gets several actions done, and the two do not pass every line back and forth.
+pub(crate) fn stand_back(round: u32) {
+    if round == 0 { (0..48).for_each(|_| std::hint::spin_loop()) } else { back_off(round + SPINS) }
+}
+
 /// All that differs between the backends.
 pub(crate) trait Waiting {
     /// How many rounds to watch the variables' versions before asking to be signalled.

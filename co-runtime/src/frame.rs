@@ -44,7 +44,8 @@ impl<T: ?Sized, S> Tag<T, S> {
     /// A tag whose type is still to be inferred.
     pub const NEW: Self = Tag(PhantomData);
 
-    /// Gives the tag its type. The macros call this in unreachable code, so it borrows nothing.
+    /// Gives the tag its type. The macros call this in unreachable code, so it borrows nothing
+    /// and ties no lifetime of the local to the tag.
     pub fn bind(self, _: (), _: &T) {}
 }
 
@@ -190,7 +191,7 @@ impl Frame {
 
     /// Appends a newly bound local.
     #[inline(always)]
-    pub fn push<T: ?Sized, S: Strategy<T>>(self, _: Tag<T, S>, value: &T) {
+    pub fn push<T: ?Sized, U: ?Sized, S: Strategy<T>>(self, _: Tag<U, S>, value: &T) {
         if self.on {
             S::record(value, |record| _ = fold(Fold::Push(record)));
         }
@@ -198,7 +199,13 @@ impl Frame {
 
     /// The local was assigned.
     #[inline(always)]
-    pub fn set<T: ?Sized, S: Strategy<T>>(self, position: usize, name: &'static str, _: Tag<T, S>, value: &T) {
+    pub fn set<T: ?Sized, U: ?Sized, S: Strategy<T>>(
+        self,
+        position: usize,
+        name: &'static str,
+        _: Tag<U, S>,
+        value: &T,
+    ) {
         if self.on {
             S::record(value, |record| _ = fold(Fold::Set(position, name, record)));
         }
@@ -206,7 +213,13 @@ impl Frame {
 
     /// The local, or what it refers to, was changed in place.
     #[inline(always)]
-    pub fn changed<T: ?Sized, S: Strategy<T>>(self, position: usize, name: &'static str, _: Tag<T, S>, value: &T) {
+    pub fn changed<T: ?Sized, U: ?Sized, S: Strategy<T>>(
+        self,
+        position: usize,
+        name: &'static str,
+        _: Tag<U, S>,
+        value: &T,
+    ) {
         if self.on {
             S::record(value, |record| match record {
                 Record::Value(_) => _ = fold(Fold::Set(position, name, record)),

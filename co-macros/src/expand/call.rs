@@ -174,11 +174,9 @@ impl Expander {
                     format!("`{text}` is for a monitor's conditions; on a semaphore write `P(s)` and `V(s)`"),
                 ));
             }
-            ("wait" | "signal" | "signal_all", Some((Type::Bool | Type::Int, _)), _)
-                if self.here().monitor.is_some() =>
-            {
+            ("wait" | "signal" | "signal_all", _, _) if self.is_condition_misused(first, ty.is_some()) => {
                 return Some(
-                    self.error(first.span, format!("`{text}` needs a condition variable; declare one with `cond c;`")),
+                    self.error(first.span, format!("`{text}` takes a condition variable, inside a procedure of its monitor: `monitor M {{ cond c; procedure p() {{ {text}(c); }} }}`; elsewhere use `await` or a semaphore")),
                 );
             }
             ("empty", Some((Type::Channel(_), 0)), []) => {
@@ -235,6 +233,16 @@ impl Expander {
         let rest: Vec<_> = rest.iter().map(|arg| self.value_as(arg, ty.as_ref())).collect();
         let args = group(Delimiter::Parenthesis, parens, quote!(#first #(, #rest)*));
         Some(quote!(#name #args))
+    }
+
+    /// Whether `wait` or `signal` of this can only be the course's, and not a function of the user's.
+    fn is_condition_misused(&mut self, argument: &Expr, is_declared: bool) -> bool {
+        let is_sealed = root(argument).is_some_and(|name| matches!(self.kind(name), Kind::Sealed(_)));
+        let file = crate::text::File::of(argument.span);
+        is_sealed
+            || is_declared
+                && (self.here().monitor.is_some()
+                    || file.is_some_and(|file| !file.may_define(&["wait", "signal", "signal_all"])))
     }
 
     fn pop_into(&mut self, target: &Expr, pop: impl FnOnce(&mut Self) -> TokenStream) -> TokenStream {
@@ -337,7 +345,11 @@ impl Expander {
                 code!(span => (#place #call, { #changed }).0)
             }
             _ => {
-                self.touch(receiver, Use::Receiver, &text);
+                let is_query = ["is_", "to_", "checked_", "wrapping_", "saturating_"]
+                    .iter()
+                    .any(|prefix| text.starts_with(prefix));
+                let keeps_receiver = is_query || is(CONSUMERS) || is(&["min", "max", "clamp", "get", "cmp", "signum"]);
+                self.touch(receiver, if keeps_receiver { Use::Move } else { Use::Receiver }, &text);
                 quote!(#place #call)
             }
         }

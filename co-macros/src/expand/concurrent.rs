@@ -9,6 +9,7 @@ use super::expr::unparenthesised;
 use super::fold::Use;
 use super::scope::{Frame, Kind, Local, Role, root};
 use crate::ast::{Arm, Block, Domain, Expr, ExprKind, Quantifier, Source, Stmt, StmtKind, word};
+use crate::text::File;
 
 /// An expanded arm or family.
 struct Started {
@@ -76,9 +77,7 @@ impl Expander {
             for name in &arm.frame.assigned {
                 let is_rival = |(other, rival): &(usize, &Started)| *other != index && rival.frame.used.contains(name);
                 let rival = started.iter().enumerate().find(is_rival);
-                if matches!(self.kind(name), Kind::Local(Local { mutable: true, .. }))
-                    && (arm.quantified || rival.is_some())
-                {
+                if (arm.quantified || rival.is_some()) && self.is_plain_local(name) {
                     let first_writer =
                         rival.is_none_or(|(other, rival)| other > index || !rival.frame.assigned.contains(name));
                     if first_writer {
@@ -100,6 +99,16 @@ impl Expander {
         let (site, function) = (self.site(source), Ident::new(function, source.span));
         let start = quote_spanned!(source.span => __co::#function(#site, &[#(__co::arms(&#groups)),*]));
         code!(source.span => { #(#before)* #start; #after })
+    }
+
+    fn is_plain_local(&self, name: &Ident) -> bool {
+        match self.kind(name) {
+            Kind::Local(Local { mutable, .. }) => mutable,
+            Kind::Undecided if self.find(&word(name)).is_none() => {
+                File::of(name.span()).is_some_and(|file| file.declares_mutable(Span::call_site(), &word(name)))
+            }
+            _ => false,
+        }
     }
 
     fn arm(&mut self, name: &str, Arm { quantifiers, body }: &Arm, role: Role, daemon: bool) -> Started {

@@ -254,7 +254,12 @@ impl Expander {
         }
         self.touch(place, if mutable { Use::Mutate } else { Use::Read }, callee);
         let code = self.place(place);
-        if is_name { code!(place.span => (&*#code)) } else { quote!(#tokens #code) }
+        match () {
+            () if is_name => code!(place.span => (&*#code)),
+            // `&x` is how the notation passes a variable, so no lint may call this borrow needless.
+            () if self.is_undecided(place) && tokens.to_string() == "&" => code!(place.span => (&#code)),
+            () => quote!(#tokens #code),
+        }
     }
 
     /// An expression's value.

@@ -136,8 +136,8 @@ impl Expander {
         for (offset, (name, kind)) in names.into_iter().enumerate() {
             pushes.extend(match &kind {
                 Kind::Local(_) | Kind::Undecided => {
-                    let tag = self.tag_for(&kind);
-                    code!(name.span() => __f.push(#tag, &#name);)
+                    let (bind, tag) = self.tag_for(&name, &kind);
+                    code!(name.span() => #bind __f.push(#tag, &#name);)
                 }
                 _ => code!(span => __f.fold(__co::Fold::Push(__co::Record::Opaque));),
             });
@@ -147,12 +147,13 @@ impl Expander {
         (code!(span => #pushes let #kept = __f.fold(__co::Fold::Keep(#mark, #count));), kept)
     }
 
-    fn tag_for(&mut self, kind: &Kind) -> TokenStream {
+    /// The statement that gives a tag the local's type, and the tag.
+    fn tag_for(&mut self, name: &Ident, kind: &Kind) -> (TokenStream, TokenStream) {
         if matches!(kind, Kind::Local(local) if local.is_scalar()) {
-            return code!(Span::call_site() => __co::Tag::<_, __co::Recorded>::NEW);
+            return (TokenStream::new(), code!(name.span() => __co::Tag::<(), __co::Recorded>::NEW));
         }
         let tag = self.tag();
-        quote!(#tag)
+        (bind(&tag, &quote!(#name), name.span()), quote!(#tag))
     }
 
     /// The bindings of a pattern. What the text does not show to be shared is plain.
@@ -251,8 +252,8 @@ impl Expander {
             self.touch(&Expr { span: name.span(), kind: ExprKind::Name(name.clone()) }, Use::Mutate, "");
             return TokenStream::new();
         };
-        let (tag, how, text) = (self.tag_for(&kind), Ident::new(how, Span::call_site()), word(name));
-        code!(name.span() => #[allow(unreachable_code)] __f.#how(#slot, #text, #tag, &#name);)
+        let ((bind, tag), how, text) = (self.tag_for(name, &kind), Ident::new(how, Span::call_site()), word(name));
+        code!(name.span() => #bind #[allow(unreachable_code)] __f.#how(#slot, #text, #tag, &#name);)
     }
 
     /// Keeps the history of the current statement.
@@ -266,9 +267,7 @@ impl Expander {
     pub(super) fn touch(&mut self, place: &Expr, how: Use, callee: &str) {
         let Some((name, path, element)) = path_of(place) else { return };
         if let Some(tag) = self.touch_as(name, how, callee, element) {
-            self.prologue
-                .calls
-                .push(code!(place.span => #[allow(unreachable_code)] if false { #tag.bind(__co::never(), &#path) }));
+            self.prologue.calls.push(bind(&tag, &path, place.span));
         }
     }
 
@@ -323,6 +322,10 @@ impl Expander {
         self.bare = bare;
         expanded
     }
+}
+
+fn bind(tag: &Ident, place: &TokenStream, span: Span) -> TokenStream {
+    code!(span => #[allow(unreachable_code)] if false { #tag.bind(__co::never(), &#place) };)
 }
 
 fn starts_with(callee: &Expr, types: &[&str]) -> bool {

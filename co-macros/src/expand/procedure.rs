@@ -448,6 +448,9 @@ impl Expander {
     pub(super) fn condition_call(&mut self, name: &Ident, condition: &Expr, args: &[Expr]) -> TokenStream {
         let (span, text) = (name.span(), word(name));
         let Some(monitor) = self.here().monitor.clone() else {
+            if !self.errors.is_empty() {
+                return TokenStream::new();
+            }
             return self.error(
                 span,
                 format!(

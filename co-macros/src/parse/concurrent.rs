@@ -296,17 +296,19 @@ impl Parser {
     }
 
     /// Parses between `<` and its `>`.
-    fn angled<T>(&mut self, parse: impl FnOnce(&mut Parser, Span) -> Result<T>) -> Result<T> {
-        let span = self.span();
-        self.at += 1;
-        let parsed = self.with(Context { angle: true, ..Context::default() }, |parser| parse(parser, span))?;
-        if self.eat_char('>') {
-            return Ok(parsed);
+    fn angled<T>(&mut self, parse: impl Fn(&mut Parser, Span) -> Result<T>) -> Result<T> {
+        let (start, span) = (self.at, self.span());
+        let mut read = |eager| {
+            self.at = start + 1;
+            let parsed =
+                self.with(Context { angle: true, eager, ..Context::default() }, |parser| parse(parser, span))?;
+            Ok::<_, Error>(self.eat_char('>').then_some(parsed))
+        };
+        let unclosed = || Error::new(span, "this `<` is never closed; end the action with `>`");
+        match read(false)? {
+            Some(parsed) => Ok(parsed),
+            None => read(true).ok().flatten().ok_or_else(unclosed),
         }
-        Err(Error::new(
-            span,
-            "this `<` is never closed; end it with `>`, and put `;` before a `>` that has more after it on its line",
-        ))
     }
 
     /// Whether the `<` here opens an atomic action and not a path such as `<T>::new`.

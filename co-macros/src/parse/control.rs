@@ -179,8 +179,11 @@ impl Parser {
 
     /// `for [i = ..., j = ... st B] S` as nested loops, or a `for` with one bare quantifier.
     fn quantified_loop(&mut self, label: TokenStream, start: usize) -> Result<ExprKind> {
-        let quantifiers = if self.word_at(1).as_deref() != Some("in") && self.group_at(0, Delimiter::Bracket).is_some()
-        {
+        let is_pattern = |group: &proc_macro2::Group| {
+            self.word_at(1).as_deref() == Some("in")
+                && !group.stream().into_iter().any(|token| ["=", "to", "in"].contains(&token.to_string().as_str()))
+        };
+        let quantifiers = if self.group_at(0, Delimiter::Bracket).is_some_and(|group| !is_pattern(&group)) {
             self.quantifiers()?
         } else {
             vec![self.with(Context { before_body: true, ..Context::default() }, Parser::quantifier)?]

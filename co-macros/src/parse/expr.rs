@@ -98,7 +98,11 @@ impl Parser {
             Some(">>") => 2,
             _ => return false,
         };
-        self.context.angle && (after_statement || self.starts_line(length) || !self.starts_operand(length))
+        let target = (length + 1..).find(|&ahead| self.group_at(ahead, Delimiter::Bracket).is_none()).unwrap_or(length);
+        let before_assignment = matches!(self.op_at(target), Some("=" | ":=" | "+=" | "-=" | "++"));
+        let cannot_compare = !self.context.condition && (self.context.eager || before_assignment);
+        self.context.angle
+            && (after_statement || cannot_compare || self.starts_line(length) || !self.starts_operand(length))
     }
 
     /// Whether a bare `//` stands before this token and separates arms.

@@ -48,6 +48,8 @@ pub struct Context {
     arm: bool,
     /// Directly inside `< ... >`: a `>` may end it.
     angle: bool,
+    /// The action cannot be closed otherwise, so any `>` outside a condition closes it.
+    eager: bool,
     /// In a condition: `=` compares.
     condition: bool,
     /// Before a body: `{` starts no struct literal.

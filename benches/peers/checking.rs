@@ -1,0 +1,140 @@
+//! The checker against SPIN and loom.
+
+use std::path::Path;
+use std::process::Command;
+use std::time::Duration;
+
+use cobegin::prelude::*;
+use cobegin::{Check, Property, Verdict};
+
+use crate::measure::{Sample, Target, compare, in_child, seconds};
+use crate::tools::{cargo, folder, package, run};
+
+fn filter(n: usize) {
+    program! {
+        int stage[n], victim[n];
+        process Contender[i = 0 to n as i64 - 1] {
+            while (true) {
+                for [at = 1 to n as i64 - 1] {
+                    stage[i] = at; victim[at] = i;
+                    for [rival = 0 to n as i64 - 1 st rival != i]
+                        while (stage[rival] >= at and victim[at] == i) skip;
+                }
+                critical;
+                stage[i] = 0;
+            }
+        }
+    }
+}
+
+/// Checks the safety of the filter lock for `size` processes, or its first `size` states for 6.
+pub fn child(size: usize) -> u64 {
+    let check = Check::new().safety_only().max_memory(u64::MAX);
+    let report =
+        if size < 10 { check.run(|| filter(size)) } else { check.max_states(size as u64).run(|| filter(6)) }.unwrap();
+    assert_ne!(report.verdict, Verdict::Violated);
+    report.states
+}
+
+/// Builds SPIN's verifier, and returns what runs it: the seconds of its search, and its bytes.
+fn verifier(n: usize, entry: bool) -> impl Fn() -> (f64, f64) {
+    let folder = folder(&format!("spin-{n}-{entry}"));
+    std::fs::write(folder.join("filter.pml"), include_str!("filter.pml")).unwrap();
+    run(
+        Command::new("spin").arg(format!("-DN={n}")).args(entry.then_some("-DENTRY")).args(["-a", "filter.pml"]),
+        &folder,
+    );
+    run(
+        Command::new("cc").args(["-O2", "-w", "-o", "pan", "pan.c"]).args(if entry {
+            &["-DNFAIR=3", "-DNOREDUCE"][..]
+        } else {
+            &["-DSAFETY"]
+        }),
+        &folder,
+    );
+    move || {
+        let sizes = if n < 5 { ["-m2000000", "-w22"] } else { ["-m30000000", "-w26"] };
+        let output = run(
+            Command::new(folder.join("pan")).args(sizes).args(if entry { &["-a", "-f"][..] } else { &[] }),
+            &folder,
+        );
+        assert!(output.contains("errors: 0") && !output.contains("too small"), "{output}");
+        let number = |key: &str| {
+            output
+                .lines()
+                .filter(|line| line.contains(key))
+                .flat_map(str::split_whitespace)
+                .find_map(|word| word.parse::<f64>().ok())
+                .unwrap()
+        };
+        // The stack is set aside in full but mostly untouched, so it is not counted.
+        (number("elapsed time"), (number("total actual memory") - number("DFS stack")) * 1_048_576.0)
+    }
+}
+
+pub fn against_spin() {
+    if Command::new("spin").arg("-V").output().is_err() {
+        return println!("SPIN is not installed, so this comparison is skipped.");
+    }
+    for (n, rounds) in [(4, 11), (5, 3)] {
+        let (spin, mut ours, mut peer) = (verifier(n, false), [0.0; 3], (0.0, 0.0));
+        let (our_time, peer_time) = (
+            || {
+                ours = in_child("filter", n);
+                ours[0]
+            },
+            || {
+                peer = spin();
+                peer.0
+            },
+        );
+        compare(&format!("filter lock, n={n}, safety"), Target::Speed(4.0), rounds, our_time, peer_time);
+        println!(
+            "  {} states in {:.0} MB, peer {:.0} MB: {:.2}x its memory",
+            ours[1],
+            ours[2] / 1e6,
+            peer.1 / 1e6,
+            ours[2] / peer.1
+        );
+    }
+    let (spin, ours) = (verifier(4, true), || assert!(cobegin::check(|| filter(4)).holds(Property::EventualEntry)));
+    compare("filter lock, n=4, eventual entry", Target::Speed(10.0), 5, || seconds(ours), || spin().0);
+}
+
+pub fn scaling() {
+    for states in [200_000, 2_000_000, 20_000_000] {
+        let runs = [(); 3].map(|()| in_child("filter", states));
+        let [time, count, bytes] = [0, 1, 2].map(|column| Sample::of(runs.map(|run| run[column])).median());
+        println!("{states} states: {:.0} ns and {:.0} bytes each", 1e9 * time / count, bytes / count);
+    }
+}
+
+const LOOM: &str = "use loom::sync::{Arc, atomic::{AtomicUsize, Ordering::SeqCst}};
+fn main() {
+    loom::model(|| {
+        let x = Arc::new(AtomicUsize::new(0));
+        let start = |x: Arc<AtomicUsize>| loom::thread::spawn(move || (0..5).for_each(|_| x.store(x.load(SeqCst) + 1, SeqCst)));
+        [x.clone(), x].map(start).into_iter().for_each(|thread| thread.join().unwrap());
+    });
+}";
+
+pub fn against_loom() {
+    let increments = || program! { int x; process P[i = 1 to 2] { for [k = 1 to 5] x = x + 1; } };
+    let ours = Sample::of((0..11).map(|_| seconds(|| assert_eq!(cobegin::check(increments).outcomes.len(), 9))));
+    let folder = package("loom-peer", "loom = \"0.7\"", LOOM);
+    run(cargo().args(["build", "--release"]), &folder);
+    let mut loom = Command::new(Path::new(&folder).join("target/release/loom-peer")).spawn().unwrap();
+    let mut is_done = false;
+    let peer = seconds(|| {
+        is_done = (0..10_000).any(|_| {
+            std::thread::sleep(Duration::from_millis(10));
+            loom.try_wait().unwrap().is_some()
+        });
+    });
+    _ = loom.kill().and_then(|()| loom.wait());
+    let answer = if is_done { "an answer" } else { "no answer" };
+    println!(
+        "two processes of five increments: {ours}, peer {answer} in {peer:.0} s: 1/{:.0} of that, target under 1/1000",
+        peer / ours.median()
+    );
+}

@@ -1,0 +1,41 @@
+//! Each piece of work beside its peer, in one run. `cargo bench -- WORD...` runs the sections with those names.
+
+mod checking;
+mod library;
+mod measure;
+mod running;
+mod tools;
+
+fn main() {
+    let words: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with("--")).collect();
+    if let [child, work, size] = &words[..]
+        && child == "child"
+    {
+        let size = size.parse().expect("a size");
+        return measure::as_child(|| {
+            if work.starts_with("filter") { checking::child(size) } else { running::child(work, size) }
+        });
+    }
+    let sections: [(&str, fn()); 14] = [
+        ("mergesort", running::mergesort),
+        ("cells", running::cells),
+        ("matrix", running::matrix),
+        ("locals", running::locals),
+        ("buffer", running::buffer),
+        ("ring", running::ring),
+        ("scaling", running::scaling),
+        ("backends", running::backends),
+        ("barriers", library::barriers),
+        ("locks", library::locks),
+        ("spin", checking::against_spin),
+        ("states", checking::scaling),
+        ("loom", checking::against_loom),
+        ("build", tools::cold_build),
+    ];
+    for (name, section) in
+        sections.into_iter().filter(|(name, _)| words.is_empty() || words.iter().any(|word| word == name))
+    {
+        println!("\n== {name}");
+        section();
+    }
+}

@@ -1,0 +1,11 @@
+use cobegin::prelude::*;
+
+#[cobegin::main]
+fn main() {
+    program! {
+        int x;
+        co x = 1; //
+           x = 2; || x = 3;
+        oc
+    }
+}

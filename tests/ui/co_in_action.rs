@@ -1,0 +1,5 @@
+use cobegin::prelude::*;
+
+fn main() {
+    atomic!(co! { println!("a") || println!("b") });
+}

@@ -1,0 +1,9 @@
+use cobegin::prelude::*;
+
+fn main() {
+    shared! { int x; }
+    co! {
+        x = 1; //
+        x = 2; // x = 3;
+    }
+}

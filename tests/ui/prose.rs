@@ -1,0 +1,10 @@
+use cobegin::prelude::*;
+
+#[cobegin::main]
+fn main() {
+    program! {
+        process A {
+            do_some work here;
+        }
+    }
+}

@@ -1,0 +1,5 @@
+use cobegin::prelude::*;
+
+fn main() {
+    co! { return || println!("b") }
+}

@@ -1,0 +1,6 @@
+use cobegin::prelude::*;
+
+fn main() {
+    process!(A { println!("a") });
+    process!(B { println!("b") });
+}

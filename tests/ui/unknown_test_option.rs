@@ -1,0 +1,4 @@
+#[cobegin::test(fairness = very)]
+fn exercise() {}
+
+fn main() {}
