@@ -195,10 +195,12 @@ fn endless_loops_close_over_ordinary_locals() {
             process A {
                 let (mut light, mut name, mut stack) = (Light::Red, "a", Vec::new());
                 int window[2];
+            let mut pair = (0, false);
                 loop {
                     light = match light { Light::Red => Light::Green, Light::Green => Light::Red };
                     name = if name == "a" { "b" } else { "a" };
                     stack.push(x); window[x] = x; stack.pop();
+                pair.0 = (pair.0 + 1) % 3; pair.1 = not pair.1;
                     println!("{light:?} {name}");
                     let t = fork flip();
                     join t;

@@ -92,7 +92,7 @@ fn each_variant_ends_on_each_backend_and_only_broken_ones_fail() {
     for (line, violated) in variants() {
         let is_safe =
             !["assertions", "invariants", "no-deadlock", "mutual-exclusion"].iter().any(|name| violated.contains(name))
-                && !line.contains("=flag");
+                && !line.ends_with("=flag");
         let limit = if checked(&line)["properties"]["termination"] == "holds" && !line.contains("endless") {
             ""
         } else {

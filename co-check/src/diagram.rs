@@ -34,7 +34,7 @@ impl Machine<'_> {
             let ((facts, successors), snapshot) = (self.traced(state)?, self.snapshot(state));
             let positions = snapshot.positions.iter().map(|at| match at.line {
                 0 => format!("{}: ended", at.process),
-                line => format!("{}: {line}{}", at.process, if at.inside { " (critical)" } else { "" }),
+                line => format!("{}: {line} {}{}", at.process, at.access, if at.inside { " (critical)" } else { "" }),
             });
             let lines =
                 positions.chain(snapshot.values.iter().map(|(name, value)| format!("{name} = {value}"))).collect();

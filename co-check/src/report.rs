@@ -133,6 +133,8 @@ pub struct Position {
     pub line: u32,
     /// The text of its next step.
     pub text: String,
+    /// The load or store that its next step starts with, if any.
+    pub access: String,
     /// Whether it is in the critical section.
     pub inside: bool,
 }

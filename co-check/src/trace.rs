@@ -188,6 +188,9 @@ impl Machine<'_> {
                 {
                     match &self.model.nodes[node as usize] {
                         node if node.flags & flag::ENTERED != 0 => "enters the critical section".to_owned(),
+                        node if node.met != 0 => {
+                            format!("reaches {}", self.model.goals[node.met.trailing_zeros() as usize].1)
+                        }
                         node if node.op == Op::Begin(Kind::Resume) => "waits".to_owned(),
                         _ => continue,
                     }
@@ -250,10 +253,16 @@ impl Machine<'_> {
             Op::Done => (0, "ended".to_owned()),
             _ => (place.line, place.text.clone()),
         };
+        let access = match node.op {
+            Op::Load(cell, _) => format!("read {}", self.model.cells[cell as usize].name),
+            Op::Store(cell, _, value) => format!("write {}", self.setting(cell, value)),
+            _ => String::new(),
+        };
         Some(Position {
             process: self.model.name(actor).to_owned(),
             line,
             text,
+            access,
             inside: node.flags & flag::INSIDE != 0,
         })
     }

@@ -83,11 +83,16 @@ impl Expander {
             }
             ExprKind::Verbatim(tokens) if tokens.to_string() == "_" => TokenStream::new(),
             _ => {
+                let is_direct = !any(target, &mut |part| matches!(part.kind, ExprKind::Unary("*", _)));
+                if let Some(name) = root(target).filter(|name| is_direct && self.can_record_whole(name)) {
+                    return self.record("changed", name);
+                }
                 let name = root(target).map_or_else(|| "a borrowed value".to_owned(), word);
                 if self.folding {
                     return code!(target.span => __f.fold(__co::Fold::Pin(#name, "")););
                 }
                 match root(target) {
+                    Some(_) if self.bare => {}
                     Some(_) => self.touch(target, Use::Mutate, ""),
                     None => self.pin(&name, ""),
                 }

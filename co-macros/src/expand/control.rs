@@ -109,7 +109,8 @@ impl Expander {
         let (body, info) = self.in_loop(label, |this| {
             let (keep, mark) = this.keep(names, &round);
             let body = this.block(body, &mark);
-            code!(span => #keep #body;)
+            let counter = matches!(domain, Domain::Steps { .. }).then(|| code!(span => let _ = #tokens;));
+            code!(span => #counter #keep #body;)
         });
         let (tries, leaves) = self.entry_protocol(&info, span);
         let is_open =

@@ -205,7 +205,8 @@ impl Expander {
     /// A value for a variable of a course type, which accepts an integer as a `double` and a
     /// literal as a `string`.
     pub(super) fn value_as(&mut self, expr: &Expr, ty: Option<&Type>) -> TokenStream {
-        let code = self.value(expr);
+        let code =
+            if let Some(Type::Int | Type::Bool | Type::Double) = ty { self.scalar(expr) } else { self.value(expr) };
         match ty {
             Some(Type::Double) if !self.is_double(expr) => code!(expr.span => __co::Number::double(#code)),
             Some(Type::Text) => code!(expr.span => ::std::string::String::from(#code)),
@@ -216,7 +217,7 @@ impl Expander {
     /// A condition, without the parentheses that the course puts around it.
     pub(super) fn test(&mut self, expr: &Expr) -> TokenStream {
         let inner = unparenthesised(expr);
-        let code = self.value(inner);
+        let code = self.scalar(inner);
         let has_struct = any(inner, &mut |part| matches!(part.kind, ExprKind::Struct { .. }));
         if has_struct { code!(expr.span => (#code)) } else { code }
     }
@@ -225,10 +226,13 @@ impl Expander {
         let compares = ["==", "!=", "<", ">", "<=", ">="].contains(&op.text);
         let doubles =
             (compares || ["+", "-", "*", "/"].contains(&op.text)) && (self.is_double(left) || self.is_double(right));
+        let joins_text = matches!(&right.kind, ExprKind::Borrow(..))
+            || matches!(&right.kind, ExprKind::Verbatim(text) if text.to_string().starts_with('"'));
         let [first, second] = [left, right].map(|side| match () {
             () if doubles => self.value_as(side, Some(&Type::Double)),
             () if compares => self.operand(side),
-            () => self.value(side),
+            () if op.text == "+" && joins_text => self.value(side),
+            () => self.scalar(side),
         });
         let binds = |side| any(side, &mut |part| matches!(part.kind, ExprKind::Let(..)));
         match op.text {
@@ -287,11 +291,11 @@ impl Expander {
                 group(Delimiter::Bracket, span, quote!(#item; #count)).into()
             }
             ExprKind::Unary("not", operand) => {
-                let operand = self.value(operand);
+                let operand = self.scalar(operand);
                 code!(span => __co::not(#operand))
             }
             ExprKind::Unary(text, operand) => {
-                let (op, operand) = (Operator { text, span }, self.value(operand));
+                let (op, operand) = (Operator { text, span }, self.scalar(operand));
                 quote!(#op #operand)
             }
             ExprKind::Borrow(tokens, mutable, place) => self.borrow(tokens, *mutable, place, ""),
@@ -302,7 +306,7 @@ impl Expander {
                 quote!(#start #op #end)
             }
             ExprKind::Cast(value, ty) => {
-                let value = self.value(value);
+                let value = self.scalar(value);
                 code!(span => (#value as #ty))
             }
             ExprKind::Slice(..) => self.error(span, "a slice such as `a[1:n]` can only stand in `max`, `min` or `sum`"),

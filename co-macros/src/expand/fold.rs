@@ -256,6 +256,27 @@ impl Expander {
         code!(name.span() => #bind #[allow(unreachable_code)] __f.#how(#slot, #text, #tag, &#name);)
     }
 
+    /// Whether the local can be borrowed whole, to record it, after one of its fields is assigned.
+    pub(super) fn can_record_whole(&mut self, name: &Ident) -> bool {
+        let binding = self.find(&word(name)).map(|index| &self.bindings[index]);
+        let is_own = self.folding
+            && binding.is_some_and(|binding| binding.frame + 1 == self.frames.len() && binding.slot.is_some());
+        if !is_own && !self.bare {
+            self.exposed.insert(word(name));
+        }
+        let can = is_own && !self.exposed.contains(&word(name));
+        self.records_fields |= can;
+        can
+    }
+
+    /// The value of a number or a `bool`, which is copied and so exposes nothing.
+    pub(super) fn scalar(&mut self, expr: &Expr) -> TokenStream {
+        let exposed = super::scope::root(expr).is_some().then(|| self.exposed.clone());
+        let code = self.value(expr);
+        self.exposed = exposed.unwrap_or_else(|| std::mem::take(&mut self.exposed));
+        code
+    }
+
     /// Keeps the history of the current statement.
     pub(super) fn pin(&mut self, name: &str, callee: &str) {
         if !self.bare {
@@ -266,6 +287,9 @@ impl Expander {
     /// Announces a use of a place that is rooted at a name.
     pub(super) fn touch(&mut self, place: &Expr, how: Use, callee: &str) {
         let Some((name, path, element)) = path_of(place) else { return };
+        if path.to_string().contains('.') {
+            self.exposed.insert(word(name));
+        }
         if let Some(tag) = self.touch_as(name, how, callee, element) {
             self.prologue.calls.push(bind(&tag, &path, place.span));
         }

@@ -48,6 +48,10 @@ pub struct Expander {
     bare: bool,
     /// Grows with each construct that rules out expanding a loop twice.
     heavy: usize,
+    /// Locals of which a field is borrowed or may be moved somewhere, so the whole cannot be recorded.
+    exposed: BTreeSet<String>,
+    /// Whether a field's assignment relied on `exposed`, which is complete only after one expansion.
+    records_fields: bool,
     /// The first use of each unknown name in a listing.
     unknown: Vec<Ident>,
     /// Our nested macros, as the user named them.
@@ -80,6 +84,8 @@ impl Expander {
             folding: true,
             bare: false,
             heavy: 0,
+            exposed: BTreeSet::new(),
+            records_fields: false,
             unknown: Vec::new(),
             named: Vec::new(),
             params: BTreeSet::new(),
@@ -108,10 +114,21 @@ impl Expander {
 
     /// Expands a whole function body, or the body of a macro in a plain function.
     pub fn root(&mut self, body: &Block, entry: Entry<'_>) -> TokenStream {
+        let code = self.root_once(body, &entry);
+        if !self.records_fields {
+            return code;
+        }
+        *self =
+            Expander { exposed: std::mem::take(&mut self.exposed), ..Expander::new(self.closed, self.has_critical) };
+        self.root_once(body, &entry)
+    }
+
+    fn root_once(&mut self, body: &Block, entry: &Entry<'_>) -> TokenStream {
         let role = if entry.is_main { Role::Main } else { Role::Function };
         let code = self.with_tags(|this| {
             this.frame(role, |this| {
-                let announce = entry.procedure.map(|name| code!(body.span => __f.fold(__co::Fold::Procedure(#name));));
+                let announce =
+                    entry.procedure.as_ref().map(|name| code!(body.span => __f.fold(__co::Fold::Procedure(#name));));
                 let (params, mark) = this.parameters(entry.params, body.span);
                 let body = this.contending(body, |this| this.statements(body, &mark));
                 quote!(#announce #params #body)

@@ -15,7 +15,7 @@ pub(super) const COMPARE: u8 = 5;
 const CAST: u8 = 12;
 
 /// The longest chain of operators or calls.
-const LONGEST: usize = 300;
+const LONGEST: usize = 150;
 
 /// Words that end an expression or start a statement, and so are no operand.
 const NO_OPERANDS: &[&str] = &[

@@ -20,7 +20,8 @@ use syn::{Error, Result};
 use crate::ast::{Operator, Source};
 use crate::text::{Text, line_comments};
 
-const DEEPEST: usize = 100;
+/// The deepest nesting, which keeps the recursion well within the compiler's stack.
+const DEEPEST: usize = 50;
 const TOO_DEEP: &str = "this is nested too deeply; move the inner part into a procedure or a variable";
 
 /// Longer operators come before their prefixes.

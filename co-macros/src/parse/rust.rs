@@ -20,7 +20,13 @@ pub fn is_keyword(word: &str) -> bool {
 impl Parser {
     /// Lets syn parse a prefix of the tokens.
     fn syn<T>(&mut self, parse: impl FnOnce(ParseStream<'_>) -> Result<T>) -> Result<T> {
-        let ends = |token: &&TokenTree| !matches!(token, TokenTree::Punct(punct) if punct.as_char() == ';');
+        // syn recurses at each `<`, `&` and `*`, with frames too large for any number of them.
+        let mut openers = 0;
+        let ends = |token: &&TokenTree| {
+            let TokenTree::Punct(punct) = token else { return true };
+            openers += usize::from("<&*".contains(punct.as_char()));
+            punct.as_char() != ';' && openers < 32
+        };
         let window: Vec<TokenTree> = self.tokens[self.at..].iter().take(150).take_while(ends).cloned().collect();
         if window.is_empty() {
             return Err(self.error("a type or a pattern is missing here"));

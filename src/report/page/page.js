@@ -44,7 +44,7 @@ byId("once").hidden = !report.notAtomic.length;
 byId("once").querySelector("ul").append(...report.notAtomic.map((sentence) => html("li", {}, ...prose(sentence))));
 
 const LEGENDS = {
-  states: "Each state gives the line of each process's next step, and the variables. Red states are bad, green ones are ends, and dashed ones lie beyond a bound. ",
+  states: "Each state gives each process's next step by its line, and the variables. Red states are bad, green ones are ends, and dashed ones lie beyond a bound. ",
   precedence: "An arrow says that one stretch of code ends before another starts, in one history. ",
 };
 for (const [name, diagram] of Object.entries(report.diagrams)) {
