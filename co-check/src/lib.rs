@@ -5,6 +5,7 @@
 //! explore the product of those automata; the rest is work on the graph of states.
 
 mod actions;
+mod children;
 mod cursor;
 mod diagram;
 mod explain;
@@ -24,6 +25,7 @@ pub mod report;
 mod schedule;
 mod search;
 mod store;
+mod successors;
 mod trace;
 mod verdicts;
 

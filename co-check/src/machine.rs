@@ -5,9 +5,8 @@ use cobegin_runtime::seam::{Exposure, Kind, Role};
 use crate::intern::Interner;
 use crate::layout::{Layout, Slot};
 use crate::memory::Cache;
-use crate::model::{ActorId, CellId, GroupId, Model, NONE, Node, NodeId, Op, flag};
+use crate::model::{ActorId, CellId, GroupId, Model, NONE, NodeId, Op};
 use crate::options::{Memory, Program};
-use crate::store::append;
 
 /// Why a step could not be taken yet.
 pub enum Miss {
@@ -79,13 +78,13 @@ pub struct Machine<'a> {
     pub program: &'a Program<'a>,
     pub exits: Interner<Exit>,
     pub buffer_was_full: bool,
-    events: Vec<Event>,
-    printed: u32,
+    pub events: Vec<Event>,
+    pub printed: u32,
     /// The branch taken at each choice of this step, and how many it has.
-    choices: Vec<(u32, u32)>,
+    pub choices: Vec<(u32, u32)>,
     choices_made: usize,
     /// Joins that this step has passed.
-    joins: u32,
+    pub joins: u32,
 }
 
 impl<'a> Machine<'a> {
@@ -159,7 +158,7 @@ impl<'a> Machine<'a> {
     }
 
     #[inline(always)]
-    fn next(&self, state: &[u64], node: NodeId, seen: u32) -> Result<NodeId, Miss> {
+    pub fn next(&self, state: &[u64], node: NodeId, seen: u32) -> Result<NodeId, Miss> {
         #[cold]
         fn unknown(target: (NodeId, u32), state: &[u64]) -> Miss {
             Miss::Unknown(Box::new((target, state.to_vec())))
@@ -184,7 +183,7 @@ impl<'a> Machine<'a> {
 
     /// Executes the node `id` and goes on to the start of the process's next step. Returns `false`
     /// if the step is not enabled.
-    fn advance<const TRACE: bool>(&mut self, state: &mut [u64], mut id: NodeId) -> Result<bool, Miss> {
+    pub fn advance<const TRACE: bool>(&mut self, state: &mut [u64], mut id: NodeId) -> Result<bool, Miss> {
         let is_relaxed = self.model.memory != Memory::Sc;
         let mut in_action = false;
         loop {
@@ -310,102 +309,6 @@ impl<'a> Machine<'a> {
         Self::put(&mut self.model.layout, state, self.model.halt, failure)
     }
 
-    fn spawn<const TRACE: bool>(&mut self, state: &mut [u64], parent: ActorId, group: GroupId) -> Result<(), Miss> {
-        // While its slot is empty, a child that ends at once cannot wake the parent at an old join.
-        self.model.layout.set(state, self.model.actors[parent as usize].slot, 0);
-        self.note::<TRACE>(Event::Spawn(parent, group));
-        for index in 0..self.model.groups[group as usize].members.len() {
-            let (child, start) = self.model.groups[group as usize].members[index];
-            match self.model.nodes[start as usize].code {
-                0 => _ = self.advance::<TRACE>(state, start)?,
-                code => self.model.layout.set(state, self.model.actors[child as usize].slot, code),
-            }
-        }
-        Ok(())
-    }
-
-    /// The join that can be passed at once, now that a process has come to `node`.
-    #[inline(never)]
-    fn ready_join(&self, state: &[u64], node: NodeId) -> Option<NodeId> {
-        let Model { nodes, actors, groups, .. } = &self.model;
-        let parent = actors[nodes[node as usize].actor as usize].parent;
-        let join = if nodes[node as usize].op != Op::Done {
-            node
-        } else {
-            self.model.node_of(state, Some(parent).filter(|&parent| parent != NONE)?)?
-        };
-        let Op::Join(group) = nodes[join as usize].op else { return None };
-        groups[group as usize].members.iter().all(|&(child, _)| self.model.is_done(state, child)).then_some(join)
-    }
-
-    fn join<const TRACE: bool>(
-        &mut self,
-        state: &mut [u64],
-        node: NodeId,
-        parent: ActorId,
-        group: GroupId,
-    ) -> Result<u32, Miss> {
-        self.joins += 1;
-        if self.joins > 1_000_000 {
-            return Err(Miss::Endless(node));
-        }
-        self.note::<TRACE>(Event::Join(parent, group));
-        let members: Vec<ActorId> = self.model.groups[group as usize].members.iter().map(|member| member.0).collect();
-        let lasts: Vec<NodeId> = members.iter().filter_map(|&child| self.model.node_of(state, child)).collect();
-        let has_daemons = members.iter().any(|&child| !self.model.is_done(state, child));
-        let below = |model: &Model, actor: &ActorId| model.lineage(*actor).any(|above| members.contains(&above));
-        let ended: Vec<ActorId> = if has_daemons {
-            (0..self.model.actors.len() as ActorId).filter(|actor| below(&self.model, actor)).collect()
-        } else {
-            members.clone()
-        };
-        for actor in ended {
-            self.model.layout.set(state, self.model.actors[actor as usize].slot, 0);
-            self.forget_caches(state, actor);
-        }
-        self.forget_caches(state, parent);
-        Ok(self.model.groups[group as usize].endings.id(&lasts))
-    }
-
-    /// Whether the processes of a group have ended, except for daemons that have nothing to do:
-    /// each waits, or they go round in circles.
-    fn daemons_rest(&mut self, state: &[u64], group: GroupId) -> Result<bool, Miss> {
-        let members = &self.model.groups[group as usize].members;
-        if !members.iter().all(|&(child, _)| {
-            self.model.is_done(state, child) || self.model.actors[child as usize].role == Role::Daemon
-        }) {
-            return Ok(false);
-        }
-        let is_below =
-            |&actor: &ActorId| self.model.lineage(actor).any(|above| members.iter().any(|member| member.0 == above));
-        let (daemons, mut now): (Vec<ActorId>, _) =
-            (self.model.processes.iter().copied().filter(is_below).collect(), state.to_vec());
-        let mut trial = Vec::new();
-        for _ in 0..256 {
-            let before = now.clone();
-            for &daemon in &daemons {
-                trial.clone_from(&now);
-                let node = self
-                    .model
-                    .node_of(&now, daemon)
-                    .filter(|&node| !matches!(self.model.nodes[node as usize].op, Op::Done | Op::Join(_)));
-                self.choices.clear();
-                if let Some(node) = node
-                    && self.step::<false>(&mut trial, node)?
-                {
-                    now.clone_from(&trial);
-                }
-                if let Some(&position) = self.exits(&now, daemon, Cache::Buffer).first() {
-                    self.exit::<false>(&mut now, daemon, Cache::Buffer, position)?;
-                }
-            }
-            if now == state || now == before || self.model.layout.get(&now, self.model.halt) != 0 {
-                return Ok(now == state);
-            }
-        }
-        Ok(false)
-    }
-
     /// Evaluates an invariant or a bound. A panic in it counts as false.
     pub fn holds(&self, state: &[u64], mut id: NodeId) -> Result<bool, Miss> {
         loop {
@@ -435,7 +338,7 @@ impl<'a> Machine<'a> {
 
     /// One step of a process, with the wake-ups that it causes.
     #[inline(always)]
-    fn step<const TRACE: bool>(&mut self, state: &mut [u64], node: NodeId) -> Result<bool, Miss> {
+    pub fn step<const TRACE: bool>(&mut self, state: &mut [u64], node: NodeId) -> Result<bool, Miss> {
         (self.printed, self.choices_made, self.joins) = (0, 0, 0);
         self.note::<TRACE>(Event::Step(node));
         let moved = self.advance::<TRACE>(state, node)?;
@@ -463,131 +366,5 @@ impl<'a> Machine<'a> {
             }
         }
         Ok(())
-    }
-
-    /// Appends the successors of `state`, in an order that does not depend on what was learned when.
-    #[inline(always)]
-    pub fn successors<const TRACE: bool>(&mut self, state: &[u64], out: &mut Successors) -> Result<Facts, Miss> {
-        let halt = self.model.layout.get(state, self.model.halt);
-        let mut facts = Facts { is_cut: halt == 1, has_failed: halt > 1, ..Facts::default() };
-        if halt == 0 && !self.model.observers.is_empty() {
-            facts.is_cut = self.false_observer(state, Role::Bound)?.is_some();
-            facts.breaks_invariant = !facts.is_cut && self.false_observer(state, Role::Invariant)?.is_some();
-        }
-        if facts.is_cut || facts.has_failed {
-            return Ok(facts);
-        }
-        let is_simple = self.model.memory == Memory::Sc;
-        for index in 0..self.model.processes.len() {
-            let actor = self.model.processes[index];
-            let Some(id) = self.model.node_of(state, actor) else { continue };
-            let node = &self.model.nodes[id as usize];
-            facts.inside += u32::from(node.flags & flag::INSIDE);
-            if !TRACE && is_simple && self.single_access(state, node, out) {
-                continue;
-            }
-            let may_move = match node.op {
-                Op::Done => {
-                    facts.is_finished |= actor == 0;
-                    false
-                }
-                Op::Begin(Kind::Resume) => false,
-                Op::Join(group) => self.model.groups[group as usize].has_daemons && self.daemons_rest(state, group)?,
-                _ => true,
-            };
-            self.choices.clear();
-            let mut branches_left = may_move;
-            while branches_left {
-                let start = out.words.len();
-                append(&mut out.words, state);
-                if TRACE {
-                    self.events.clear();
-                }
-                if self.step::<TRACE>(&mut out.words[start..], id)? {
-                    out.moves.push((2 * actor, self.printed));
-                    if TRACE {
-                        let branches: String = self.choices.iter().map(|(branch, _)| format!("c{branch}")).collect();
-                        out.traces.push((self.path_name(actor) + &branches, std::mem::take(&mut self.events)));
-                    }
-                } else {
-                    out.words.truncate(start);
-                }
-                branches_left = self.next_branch();
-            }
-            if self.model.memory != Memory::Sc {
-                self.memory_successors::<TRACE>(state, actor, out)?;
-            }
-        }
-        Ok(facts)
-    }
-
-    /// The commonest step, without the machinery: one load or store, after which the process just
-    /// stands at its next step. Returns `false` for any other.
-    #[inline(always)]
-    fn single_access(&self, state: &[u64], node: &Node, out: &mut Successors) -> bool {
-        let Model { nodes, actors, cells, layout, .. } = &self.model;
-        let (seen, store) = match node.op {
-            Op::Load(cell, _) => (layout.get(state, cells[cell as usize].slot), None),
-            Op::Store(cell, _, value) if cells[cell as usize].links.is_empty() => {
-                (0, Some((cells[cell as usize].slot, value)))
-            }
-            _ => return false,
-        };
-        let next = node.next.get(seen as usize).and_then(|&next| nodes.get(next as usize));
-        let Some(next) = next.filter(|next| next.code != 0 && !matches!(next.op, Op::Done | Op::Join(_))) else {
-            return false;
-        };
-        let start = out.words.len();
-        append(&mut out.words, state);
-        let after = &mut out.words[start..];
-        layout.set(after, actors[node.actor as usize].slot, next.code);
-        store.into_iter().for_each(|(slot, value)| layout.set(after, slot, value));
-        out.moves.push((2 * node.actor, 0));
-        true
-    }
-
-    #[inline(always)]
-    fn next_branch(&mut self) -> bool {
-        while let Some((branch, count)) = self.choices.pop() {
-            if branch + 1 < count {
-                self.choices.push((branch + 1, count));
-                return true;
-            }
-        }
-        false
-    }
-
-    #[inline(never)]
-    fn memory_successors<const TRACE: bool>(
-        &mut self,
-        state: &[u64],
-        actor: ActorId,
-        out: &mut Successors,
-    ) -> Result<(), Miss> {
-        for (cache, letter) in [(Cache::Buffer, 'f'), (Cache::Stale, 'r')] {
-            for position in self.exits(state, actor, cache) {
-                let (start, cell) = (out.words.len(), self.entries(state, actor, cache)[position].0);
-                out.words.extend_from_slice(state);
-                self.events.clear();
-                self.exit::<TRACE>(&mut out.words[start..], actor, cache, position)?;
-                out.moves.push((2 * self.exits.id(&(actor, cache, cell)) + 1, 0));
-                if TRACE {
-                    let name: String = self.model.cells[cell as usize]
-                        .name
-                        .chars()
-                        .map(|c| if c.is_ascii_alphanumeric() { c } else { '_' })
-                        .collect();
-                    out.traces
-                        .push((format!("{}{letter}{name}", self.path_name(actor)), std::mem::take(&mut self.events)));
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// A process's name in a schedule: its position under each of its ancestors, or 0 for `main`.
-    fn path_name(&self, actor: ActorId) -> String {
-        let path: Vec<String> = self.model.actors[actor as usize].path.iter().map(u32::to_string).collect();
-        if path.is_empty() { "0".to_owned() } else { path.join("_") }
     }
 }

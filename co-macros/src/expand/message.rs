@@ -4,6 +4,7 @@ use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
 
 use super::Expander;
+use super::call::written;
 use super::declare::bundle;
 use super::expr::unparenthesised;
 use super::scope::{Exit, Kind, Local, root};
@@ -68,6 +69,19 @@ impl Expander {
         let (message, site) = (self.fields(channel, fields.as_deref(), args), self.site(source));
         let send = Ident::new(if synchronous { "__synch_send" } else { "__send" }, source.span);
         code!(source.span => #place.#send(__co::Site::label(#site), #message);)
+    }
+
+    pub(super) fn operation_call(
+        &mut self,
+        operation: &Expr,
+        fields: &[Type],
+        parens: Span,
+        args: &[Expr],
+    ) -> TokenStream {
+        self.forbid_in_action(operation.span, "wait for a call to be served");
+        let site = self.call_site(operation.span, format!("call {}", written(operation, parens)));
+        let (place, message) = (self.place(operation), self.fields(operation, Some(fields), args));
+        code!(operation.span => #place.__call(__co::Site::label(#site), #message))
     }
 
     /// Stores the fields of `message` in the user's variables.

@@ -17,6 +17,7 @@ mod expr;
 mod fold;
 mod macros;
 mod message;
+mod monitor;
 mod procedure;
 mod scope;
 

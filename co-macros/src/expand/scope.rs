@@ -5,7 +5,8 @@ use std::rc::Rc;
 use proc_macro2::{Ident, Span, TokenStream};
 
 use super::Expander;
-use super::procedure::{MonitorInfo, Signature};
+use super::monitor::MonitorInfo;
+use super::procedure::Signature;
 use crate::ast::{Expr, ExprKind, Type, word};
 
 #[derive(Clone)]
