@@ -59,6 +59,18 @@ fn arms_wait_for_each_other_in_std() {
 }
 
 #[test]
+fn a_busy_loop_on_foreign_state_keeps_spinning() {
+    /// Becomes full by being asked, with no store that could wake anyone.
+    struct Slow(std::cell::Cell<u32>);
+    impl Slow {
+        fn is_empty(&self) -> bool {
+            self.0.replace(self.0.get() + 1) < 250
+        }
+    }
+    passes(|| program! { process A { let slow = Slow(0.into()); while (slow.is_empty()) skip; } });
+}
+
+#[test]
 fn a_million_arms_and_deep_recursion_share_threads() {
     fn leaves(depth: u32, threads: &std::sync::Mutex<std::collections::HashSet<std::thread::ThreadId>>) -> u64 {
         let (mut left, mut right) = (1, 0);

@@ -72,9 +72,17 @@ fn verifier(n: usize, entry: bool) -> impl Fn() -> (f64, f64) {
     }
 }
 
-pub fn against_spin() {
-    if Command::new("spin").arg("-V").output().is_err() {
-        return println!("SPIN is not installed, so this comparison is skipped.");
+fn lacks_spin() -> bool {
+    let missing = Command::new("spin").arg("-V").output().is_err();
+    if missing {
+        println!("SPIN is not installed, so this comparison is skipped.");
+    }
+    missing
+}
+
+pub fn safety() {
+    if lacks_spin() {
+        return;
     }
     for (n, rounds) in [(4, 11), (5, 3)] {
         let (spin, mut ours, mut peer) = (verifier(n, false), [0.0; 3], (0.0, 0.0));
@@ -96,6 +104,12 @@ pub fn against_spin() {
             peer.1 / 1e6,
             ours[2] / peer.1
         );
+    }
+}
+
+pub fn entry() {
+    if lacks_spin() {
+        return;
     }
     let (spin, ours) = (verifier(4, true), || assert!(cobegin::check(|| filter(4)).holds(Property::EventualEntry)));
     compare("filter lock, n=4, eventual entry", Target::Speed(10.0), 5, || seconds(ours), || spin().0);

@@ -16,7 +16,7 @@ fn main() {
             if work.starts_with("filter") { checking::child(size) } else { running::child(work, size) }
         });
     }
-    let sections: [(&str, fn()); 14] = [
+    let sections: [(&str, fn()); 15] = [
         ("mergesort", running::mergesort),
         ("cells", running::cells),
         ("matrix", running::matrix),
@@ -27,7 +27,8 @@ fn main() {
         ("backends", running::backends),
         ("barriers", library::barriers),
         ("locks", library::locks),
-        ("spin", checking::against_spin),
+        ("safety", checking::safety),
+        ("entry", checking::entry),
         ("states", checking::scaling),
         ("loom", checking::against_loom),
         ("build", tools::cold_build),

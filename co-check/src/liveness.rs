@@ -27,6 +27,9 @@ pub struct Liveness<'a> {
     /// The component that each state was last put in.
     colours: Vec<u32>,
     colour: u32,
+    /// One more than the greatest mover, and whether any process may rest.
+    movers: usize,
+    has_rests: bool,
     /// The processes with a critical section, each with its flags in every state.
     contenders: Vec<(ActorId, Vec<u8>)>,
 }
@@ -53,6 +56,8 @@ impl<'a> Liveness<'a> {
             components: Components::new(graph),
             colours: vec![0; graph.len()],
             colour: 0,
+            movers: graph.edges.iter().map(|edge| edge.mover as usize + 1).max().unwrap_or(0),
+            has_rests: model.nodes.iter().any(|node| node.flags & flag::MAY_REST != 0),
             contenders,
         }
     }
@@ -110,10 +115,12 @@ impl<'a> Liveness<'a> {
         insists: &dyn Fn(ActorId) -> bool,
     ) -> Option<Lasso> {
         let graph = self.graph;
-        let rests = |&state: &StateId| graph.out(state).iter().all(|edge| self.duty(state, edge.mover, insists).0);
+        let rests = |&state: &StateId| {
+            graph.out(state).iter().all(|edge| self.has_rests && self.duty(state, edge.mover, insists).0)
+        };
         let mut best =
             states.iter().copied().find(rests).map(|entry| Lasso { entry, cycle: Vec::new(), victims: Vec::new() });
-        let mut work = vec![states];
+        let (mut work, mut moved) = (vec![states], vec![false; self.movers]);
         while let Some(states) = work.pop() {
             let (colour, mut cyclic) = (self.paint(&states), Vec::new());
             let keep = |from, edge: Edge| self.colours[edge.to as usize] == colour && allowed(from, edge);
@@ -129,25 +136,23 @@ impl<'a> Liveness<'a> {
                 }
                 let colour = self.paint(&members);
                 let keep = |from, edge: Edge| self.colours[edge.to as usize] == colour && allowed(from, edge);
-                let mut moved: Vec<Mover> = Vec::new();
+                moved.fill(false);
                 for &state in &members {
-                    for edge in graph.out(state).iter().filter(|&&edge| keep(state, edge)) {
-                        if !moved.contains(&edge.mover) {
-                            moved.push(edge.mover);
-                        }
-                    }
+                    graph.out(state).iter().for_each(|&edge| moved[edge.mover as usize] |= keep(state, edge));
                 }
-                let neglected = |state| self.obliged(state, insists).filter(|mover| !moved.contains(mover));
-                if neglected(entry)
-                    .any(|mover| members.iter().all(|&state| neglected(state).any(|other| other == mover)))
-                {
+                let neglects =
+                    |state, edge: &&Edge| !moved[edge.mover as usize] && self.duty(state, edge.mover, insists).1;
+                let is_neglected = |state, mover| {
+                    graph.out(state).iter().find(|edge| edge.mover == mover).is_some_and(|edge| neglects(state, &edge))
+                };
+                let mut candidates = graph.out(entry).iter().filter(|edge| neglects(entry, edge));
+                if candidates.any(|edge| members.iter().all(|&state| is_neglected(state, edge.mover))) {
                     continue;
                 }
-                let rest: Vec<StateId> = members
-                    .iter()
-                    .copied()
-                    .filter(|&state| !neglected(state).any(|mover| self.is_strong(state, mover)))
-                    .collect();
+                let is_unfair = |state| {
+                    graph.out(state).iter().any(|edge| neglects(state, &edge) && self.is_strong(state, edge.mover))
+                };
+                let rest: Vec<StateId> = members.iter().copied().filter(|&state| !is_unfair(state)).collect();
                 if rest.len() < members.len() {
                     work.push(rest);
                 } else {
@@ -166,7 +171,7 @@ impl<'a> Liveness<'a> {
     fn fair_cycle(
         &self,
         entry: StateId,
-        moved: &[Mover],
+        moved: &[bool],
         keep: impl Fn(StateId, Edge) -> bool + Copy,
         insists: &dyn Fn(ActorId) -> bool,
     ) -> Vec<(StateId, usize)> {
@@ -183,7 +188,7 @@ impl<'a> Liveness<'a> {
                 .flat_map(|state| self.obliged(state, insists).map(move |mover| (state, mover)))
                 .find(is_wronged);
             let way = match wronged {
-                Some((_, mover)) if moved.contains(&mover) => self.graph.way(here, keep, |edge| edge.mover == mover),
+                Some((_, mover)) if moved[mover as usize] => self.graph.way(here, keep, |edge| edge.mover == mover),
                 Some((_, mover)) => self.graph.way(here, keep, |edge| !obliges(edge.to, mover)),
                 None if here == entry && !cycle.is_empty() => return cycle,
                 None => self.graph.way(here, keep, |edge| edge.to == entry),

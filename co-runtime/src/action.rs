@@ -21,17 +21,20 @@ use crate::seam::{Kind, Label, Site};
 use crate::seat::Seat;
 use crate::{interrupts, pool, property, run, timing};
 
-const STRIPES: usize = 1 << 14;
+/// The table is large, so that threads sweeping different arrays do not meet in it, but only the
+/// pages in use cost memory. Stripes share watch lists.
+const STRIPES: usize = 1 << 20;
+const LISTS: usize = 1 << 10;
 static WORDS: [AtomicU64; STRIPES] = [const { AtomicU64::new(0) }; STRIPES];
-static WATCHES: [Mutex<Vec<Watch>>; STRIPES] = [const { Mutex::new(Vec::new()) }; STRIPES];
+static WATCHES: [Mutex<Vec<Watch>>; LISTS] = [const { Mutex::new(Vec::new()) }; LISTS];
 static GLOBAL: CachePadded<AtomicBool> = CachePadded::new(AtomicBool::new(false));
 
-/// The stripe of a variable: one for each cache line, repeating every megabyte. The words live
+/// The stripe of a variable: one for each cache line, repeating every 64 MiB. The words live
 /// apart from the variables, so a variable may move or end while an action holds its stripe.
 #[inline(always)]
 pub(crate) fn stripe(address: usize) -> Stripe<'static> {
     let index = (address >> 6) % STRIPES;
-    Stripe { word: &WORDS[index], watches: &WATCHES[index] }
+    Stripe { word: &WORDS[index], watches: &WATCHES[index % LISTS] }
 }
 
 /// What the thread's running action has done.
@@ -239,8 +242,11 @@ impl<'a> Action<'a> {
         let backend = context::with_process(|process| process.map(|process| process.run.settings.backend));
         let waiting = backend.unwrap_or_else(|| default_backend().unwrap_or_else(|error| panic!("{error}"))).waiting();
         let cancelled = || context::with_process(|process| process.is_some_and(context::Process::is_cancelled));
-        if self.round < waiting.patience() {
-            self.watch_versions(waiting.patience());
+        // One who waits for a single value is woken exactly when it is due, so polling gains little.
+        let patience =
+            if LOG.with_borrow(|log| log.wanted.is_some()) { waiting.patience().min(2) } else { waiting.patience() };
+        if self.round < patience {
+            self.watch_versions(patience);
         } else {
             Seat::with(|seat| {
                 let fresh = self.stalled.is_none() || seat.signal.is_fired();

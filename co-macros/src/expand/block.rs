@@ -141,7 +141,7 @@ impl Expander {
                 }
             }
             _ => {
-                let (before, code) = self.announced("At", &at, source, |this| this.action(stmt, &at));
+                let (before, code) = self.announced("At", &at, &heading(stmt), |this| this.action(stmt, &at));
                 quote!(#before #attrs #code)
             }
         };
@@ -273,6 +273,19 @@ impl Expander {
         self.here().in_condition = outer;
         code
     }
+}
+
+/// The part of a statement that its own steps belong to: a branch's or a loop's head.
+fn heading(stmt: &Stmt) -> Source {
+    let text = match &stmt.kind {
+        StmtKind::Expr(Expr { kind: ExprKind::If(test, ..), .. }, _) => &test.source.text,
+        StmtKind::Expr(Expr { kind: ExprKind::Loop(looping), .. }, _) => &looping.source.text,
+        StmtKind::Expr(Expr { kind: ExprKind::Match(..), .. }, _) => {
+            stmt.source.text.split(" {").next().unwrap_or_default()
+        }
+        _ => &stmt.source.text,
+    };
+    Source { span: stmt.source.span, text: text.to_owned(), tokens: Vec::new() }
 }
 
 fn is_property(stmt: &Stmt) -> bool {

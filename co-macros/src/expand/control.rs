@@ -227,7 +227,7 @@ impl Expander {
         let counts = (is_endless && !is_busy && tries.is_none() && self.here().loops.is_empty())
             .then(|| code!(span => __co::round();));
         let spin = is_busy.then(|| {
-            let pure = test.filter(|test| only_reads(&test.expr) && !is_true(test)).map(|_| self.site(source));
+            let pure = test.filter(|test| self.sees_all_of(&test.expr) && !is_true(test)).map(|_| self.site(source));
             let pure =
                 pure.map_or(quote!(::core::option::Option::None), |site| quote!(::core::option::Option::Some(#site)));
             code!(span => let mut __spin = __co::Spin::new(#pure);)
@@ -240,6 +240,18 @@ impl Expander {
             Some(leaves) => code!(span => { #take #endless #again #repetition #leaves }),
             None => code!(span => { #take #endless #spin #again #repetition }),
         }
+    }
+
+    /// Whether a condition depends on nothing but variables. A method such as `is_empty` on a type
+    /// that is not the notation's may read state that no store of ours changes.
+    fn sees_all_of(&self, condition: &Expr) -> bool {
+        let is_ours = |expr: &Expr| matches!(expr.kind, ExprKind::Slice(..)) || self.declared_type(expr).is_some();
+        only_reads(condition)
+            && !any(condition, &mut |part| match &part.kind {
+                ExprKind::Method { receiver, .. } => !is_ours(receiver),
+                ExprKind::Call(_, _, args) => !args.iter().all(is_ours),
+                _ => false,
+            })
     }
 
     /// Reports a jump out of code that runs as a closure of its own.

@@ -6,7 +6,7 @@
 //! | 1 | 0 | One plain access holds it, briefly. |
 //! | 1 | 1 | The one running atomic action holds it until that action ends. |
 //!
-//! `WATCHED` says that the watch list is not empty. The rest counts stores.
+//! `WATCHED` says that the watch list may hold a watch on this stripe. The rest counts stores.
 //!
 //! No wake-up is lost: a waiter adds its watches while it still holds every stripe that its false
 //! condition read, and a store reads the list while it holds the stripe too.
