@@ -35,7 +35,7 @@ pub fn package(name: &str, dependencies: &str, main: &str) -> PathBuf {
 }
 
 pub fn cold_build() {
-    let profile = "[profile.dev.package.cobegin-check]\nopt-level = 2\ndebug = false";
+    let profile = include_str!("../../README.md").split("```").find_map(|block| block.strip_prefix("toml")).unwrap();
     let user = package(
         "user",
         &format!("cobegin = {{ path = {:?} }}\n{profile}", env!("CARGO_MANIFEST_DIR")),

@@ -51,7 +51,8 @@ impl Next<'_> {
 }
 
 struct Job<'a> {
-    span: Span,
+    /// Written for each arm, so it must not share a cache line with what thieves read on this stack.
+    span: CachePadded<Span>,
     arms: &'a dyn Arms,
     run: &'a Arc<Run>,
     heritage: Heritage<'a>,
@@ -89,14 +90,14 @@ thread_local! {
 /// Runs the given arms and waits for all of them.
 #[inline]
 pub(crate) fn run_arms(run: &Arc<Run>, heritage: Heritage<'_>, arms: &dyn Arms, range: Range<u32>) {
-    let job = Job { span: Span::new(range), arms, run, heritage };
+    let job = Job { span: CachePadded::new(Span::new(range)), arms, run, heritage };
     Seat::with(|seat| {
         let outer = RUNS_ARMS.replace(true);
         seat.offers.lock().push(Offer(std::ptr::from_ref(&job).cast()));
         if ACTIVE.load(Relaxed) + 1 < *CORES && SEARCHING.load(Relaxed) == 0 {
             _ = call_worker();
         }
-        let process = Process::new(run, Some(arms), 0, heritage);
+        let process = CachePadded::new(Process::new(run, Some(arms), 0, heritage));
         // Nothing unwinds past the withdrawal and the wait below, which the thieves rely on.
         let mut next = Next { span: &job.span, process: &process, seat };
         if let Err(payload) = process.enter(|| catch_unwind(AssertUnwindSafe(|| arms.drain(&mut next)))) {
