@@ -114,7 +114,7 @@ fn a_programs_text_stays_text() {
     let said = browse(
         "markup",
         &page,
-        "say(count('img, #source b')); say(text('#state').includes('</script><img')); say(text('#source').includes('<b>bold</b>'))",
+        "say(count('img, #source b')); say(text('#state').includes('<' + '/script><img')); say(text('#source').includes('<b>bold</b>'))",
     );
     assert_eq!(said, ["0", "true", "true"]);
     std::fs::write(scratch("markup.dot"), dot).unwrap();
