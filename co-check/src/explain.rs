@@ -141,9 +141,16 @@ pub fn incomplete(model: &Model, limit: Limit, options: &Options) -> String {
 fn likely_cause(model: &Model) -> String {
     const MANY: usize = 12;
     let cell = model.cells.iter().max_by_key(|cell| cell.values.len()).filter(|cell| cell.values.len() > MANY);
+    // In a large array that is being computed, many variables have many values, and none is to blame.
+    let cell =
+        cell.filter(|most| model.cells.iter().filter(|cell| 2 * cell.values.len() > most.values.len()).count() <= MANY);
     let actor = model.actors.iter().max_by_key(|actor| actor.nodes.len()).expect("the program is a process");
-    let local =
-        actor.values_of.iter().map(|(name, values)| (values.len(), *name)).max().filter(|(count, _)| *count > MANY);
+    let local = actor
+        .values_of
+        .iter()
+        .map(|(name, values)| (values.len(), *name))
+        .max()
+        .filter(|(count, _)| *count > MANY && actor.last_loop.is_some());
     let looping = actor.last_loop.map_or_else(
         || format!("a loop of {}", actor.name),
         |site| format!("the loop at line {} of {}", site.line, actor.name),
@@ -158,7 +165,7 @@ fn likely_cause(model: &Model) -> String {
              with `Clone`, `PartialEq` and `Debug` that is assigned whole, and mark the functions that use it `#[procedure]`."
         ),
         (.., Some((count, name))) => format!("The likely cause is the local `{name}`, which has taken {count} values so far, so {looping} does not close; limit it, or count modulo a number."),
-        _ if actor.last_loop.is_none() && actor.nodes.len() > 1000 => format!("The likely cause is a loop of {} in a plain function, which the checker cannot close; mark the function `#[procedure]`.", actor.name),
+        _ if actor.last_loop.is_none() && actor.nodes.len() > 1000 && model.cells.len() < 1000 => format!("The likely cause is a loop of {} in a plain function, which the checker cannot close; mark the function `#[procedure]`.", actor.name),
         _ => "Nothing seems to grow without end: the program is just large. Try fewer processes or rounds with -D, or --safety.".to_owned(),
     }
 }

@@ -251,11 +251,12 @@ impl<'a> Action<'a> {
             Seat::with(|seat| {
                 let fresh = self.stalled.is_none() || seat.signal.is_fired();
                 LOG.with_borrow_mut(|log| {
+                    // Until the signal fires, the last watches still stand.
                     if fresh {
                         seat.signal.lower();
+                        let wake = log.wanted.filter(|_| log.read.len() == 1).map_or(Wake::Change, Wake::Value);
+                        (0..log.read.len()).for_each(|index| log.watch(log.read[index], wake, &seat.signal));
                     }
-                    let wake = log.wanted.filter(|_| log.read.len() == 1).map_or(Wake::Change, Wake::Value);
-                    (0..log.read.len()).for_each(|index| log.watch(log.read[index], wake, &seat.signal));
                     log.release();
                 });
                 if fresh {

@@ -82,6 +82,9 @@ static IDLE: Mutex<Vec<Arc<Signal>>> = Mutex::new(Vec::new());
 /// The stack of a process: that of a main thread, since arms recurse as deeply as their caller.
 pub(crate) const STACK: usize = 8 << 20;
 
+/// Beyond this the system may abort the program for want of memory mappings, not just refuse.
+pub(crate) const MOST_THREADS: usize = 15_000;
+
 thread_local! {
     /// Whether this thread has arms under way, and so counts as busy.
     static RUNS_ARMS: Cell<bool> = const { Cell::new(false) };
@@ -137,7 +140,10 @@ pub(crate) fn call_worker() -> std::io::Result<()> {
         signal.fire();
         return Ok(());
     }
-    let started = std::thread::Builder::new().name("cobegin".to_owned()).stack_size(STACK).spawn(work);
+    let started = match Seat::count() + SEARCHING.load(SeqCst) {
+        ..MOST_THREADS => std::thread::Builder::new().name("cobegin".to_owned()).stack_size(STACK).spawn(work),
+        _ => Err(std::io::Error::other(format!("{MOST_THREADS} are running"))),
+    };
     started.map(drop).inspect_err(|_| {
         ACTIVE.fetch_sub(1, SeqCst);
         SEARCHING.fetch_sub(1, SeqCst);

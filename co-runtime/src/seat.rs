@@ -63,12 +63,17 @@ impl Seat {
         SEAT.with(|listed| body(&listed.0))
     }
 
+    pub(crate) fn count() -> usize {
+        SEATS.lock().len()
+    }
+
     pub(crate) fn all() -> Vec<Arc<Seat>> {
         SEATS.lock().clone()
     }
 
+    /// Looks at the newest seats first: among many waiting threads, those have the unstarted arms.
     pub(crate) fn find<R>(visit: impl FnMut(&Arc<Seat>) -> Option<R>) -> Option<R> {
-        SEATS.lock().iter().find_map(visit)
+        SEATS.lock().iter().rev().find_map(visit)
     }
 
     /// Counts this thread among those of `run`.

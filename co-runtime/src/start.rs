@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use crate::context::{Alert, Heritage, Process, is_checking, with_checker};
 use crate::family::Chain;
-use crate::pool::{self, Arms};
+use crate::pool::{self, Arms, MOST_THREADS};
 use crate::run::{Run, Stop, in_run};
 use crate::seam::{Group, Role, Site};
 use crate::seat::Seat;
@@ -109,9 +109,6 @@ struct Daemon {
     seat: OnceLock<Arc<Seat>>,
     ended: AtomicBool,
 }
-
-/// Beyond this the system may abort the program for want of memory mappings, not just refuse.
-const MOST_THREADS: usize = 15_000;
 
 fn on_threads(parent: &Process<'_>, group: &dyn Arms) {
     let (run, dismissed, running) = (parent.run, AtomicBool::new(false), AtomicUsize::new(0));

@@ -80,7 +80,7 @@ fn watch() {
             let wanted = if patience == NEGLECT || active > 256 * *pool::CORES { 1 } else { 1 + active.max(0) / 4 };
             let refused = (0..wanted).find_map(|_| pool::call_worker().err());
             refusals = if refused.is_some() && patience != NEGLECT { refusals + 1 } else { 0 };
-            if let Some(error) = refused.filter(|_| refusals > 500) {
+            if let Some(error) = refused.filter(|_| refusals > 100) {
                 give_up(&runs, &error);
             }
             offers.0.clear();

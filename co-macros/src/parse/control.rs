@@ -206,7 +206,7 @@ impl Parser {
     }
 }
 
-/// Whether the middle token is a `=` that is part of no longer operator.
+/// Whether the middle token is a `=` by itself, not a part of `==` or `<=`.
 fn is_lone_equals(three: &[TokenTree]) -> bool {
     let joins = |token: &TokenTree, with: &str| matches!(token, TokenTree::Punct(punct) if punct.spacing() == proc_macro2::Spacing::Joint && with.contains(punct.as_char()));
     matches!(&three[1], TokenTree::Punct(punct) if punct.as_char() == '=')

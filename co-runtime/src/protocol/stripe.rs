@@ -122,10 +122,13 @@ impl Held<'_> {
     /// Adds a watch, in place of the same signal's last one here and of those that nobody awaits.
     pub(crate) fn watch(&mut self, watch: Watch) {
         let mut watches = self.stripe.watches.lock().unwrap_or_else(PoisonError::into_inner);
-        watches.retain(|old| {
-            let same = old.address == watch.address && Arc::ptr_eq(&old.signal, &watch.signal);
-            !same && Arc::strong_count(&old.signal) > 1
-        });
+        // A stale watch only wakes in vain, so a long list is swept only when it would have to grow.
+        if watches.len() < 32 || watches.len() == watches.capacity() {
+            watches.retain(|old| {
+                let same = old.address == watch.address && Arc::ptr_eq(&old.signal, &watch.signal);
+                !same && Arc::strong_count(&old.signal) > 1
+            });
+        }
         watches.push(watch);
         self.next |= WATCHED;
     }
