@@ -17,10 +17,6 @@ const WIDEST: usize = 4096;
 /// The most rounds that a loop may take without a step.
 const LONGEST_LOOP: u64 = 5_000_000;
 
-fn place(label: Label<'_>) -> Place {
-    Place { file: label.file.to_owned(), line: label.line, text: label.text.to_string() }
-}
-
 impl State<'_> {
     /// Gives a new `Spawn` its members.
     pub fn add_group(&mut self, spawn: NodeId, members: Vec<(String, Role)>) {
@@ -65,34 +61,24 @@ impl Replay<'_> {
         exposure == Exposure::Open && self.stands_alone() && !self.cursor(merged)
     }
 
-    /// A step that only moves the process on.
-    fn idle(&self, text: &str) {
+    /// A step that the user did not write, shown as `text` at the current statement's line.
+    fn implied(&self, op: Op, text: &str) {
         let site = self.cursor(|cursor| cursor.site);
-        let place = || Place {
-            file: site.map_or("", |site| site.file).to_owned(),
-            line: site.map_or(0, |site| site.line),
-            text: text.to_owned(),
-        };
-        self.act(Request::Op(Op::Idle), self.stands_alone(), Some(&place));
+        let place = || Place { text: text.to_owned(), ..site.map(|site| site.label().into()).unwrap_or_default() };
+        self.act(Request::Op(op), self.stands_alone(), Some(&place));
     }
 
     /// Leaving the critical section is part of the next step, unless there is none to carry it.
     fn leave_critical(&self) {
         if self.cursor(|cursor| cursor.is_leaving() && cursor.action.is_none()) {
-            self.idle("leaves the critical section");
+            self.implied(Op::Idle, "leaves the critical section");
         }
     }
 
     /// Starting, joining and ending synchronise, so the process's stores must reach memory first.
     fn drain(&self) {
         if self.cursor(|cursor| std::mem::take(&mut cursor.has_buffered)) {
-            let site = self.cursor(|cursor| cursor.site);
-            let place = || Place {
-                file: site.map_or("", |site| site.file).to_owned(),
-                line: site.map_or(0, |site| site.line),
-                text: "synchronises".to_owned(),
-            };
-            self.act(Request::Op(Op::Fence(Fence::Full)), self.stands_alone(), Some(&place));
+            self.implied(Op::Fence(Fence::Full), "synchronises");
         }
     }
 
@@ -114,7 +100,7 @@ impl Replay<'_> {
             (repeats, cursor.idle_rounds, cursor.action.is_some(), cursor.site)
         });
         if repeats && !in_action {
-            self.idle("goes round a loop that reads no shared variable");
+            self.implied(Op::Idle, "goes round a loop that reads no shared variable");
         } else if let Some(site) = site.filter(|_| repeats || rounds > LONGEST_LOOP) {
             self.give_up(format!(
                 "the loop at {}:{} (`{}`) goes round without a step and does not end; give it an exit, or let it read a shared variable outside any atomic action",
@@ -203,10 +189,8 @@ impl Checker for Replay<'_> {
         }
         // An instruction has no text of its own, and is shown as its statement.
         let site = self.cursor(|cursor| cursor.site);
-        let place = || match (place(label), site) {
-            (own, Some(site)) if own.text.is_empty() => {
-                Place { file: site.file.to_owned(), line: site.line, text: site.text.to_owned() }
-            }
+        let place = || match (Place::from(label), site) {
+            (own, Some(site)) if own.text.is_empty() => site.label().into(),
             (own, _) => own,
         };
         if kind != Kind::Assert {
@@ -265,7 +249,7 @@ impl Checker for Replay<'_> {
         }
         match mark {
             Mark::Enter if self.cursor(|cursor| cursor.flags & flag::MAY_REST != 0) => {
-                self.idle("leaves the noncritical section")
+                self.implied(Op::Idle, "leaves the noncritical section")
             }
             Mark::Rest | Mark::Trying(true) if self.cursor(|cursor| cursor.critical_depth == 0) => {
                 self.leave_critical()
@@ -316,7 +300,7 @@ impl Checker for Replay<'_> {
             return model::NONE;
         }
         self.drain();
-        let (node, index) = self.act(Request::Spawn(group), false, Some(&|| place(label)));
+        let (node, index) = self.act(Request::Spawn(group), false, Some(&|| Place::from(label)));
         if let Some(child) = self.descendant() {
             self.run(child, &|| group.run(index as usize));
             self.stop();

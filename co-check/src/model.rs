@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicU32, Ordering};
 
-use cobegin_runtime::seam::{Exposure, Fence, Kind, Listing, Order, Role, Site};
+use cobegin_runtime::seam::{Exposure, Fence, Kind, Label, Listing, Order, Role, Site};
 
 use crate::intern::{Interner, Map, Values};
 use crate::key::{Entry, Symbols};
@@ -84,6 +84,12 @@ pub struct Place {
     pub file: String,
     pub line: u32,
     pub text: String,
+}
+
+impl From<Label<'_>> for Place {
+    fn from(label: Label<'_>) -> Place {
+        Place { file: label.file.to_owned(), line: label.line, text: label.text.to_string() }
+    }
 }
 
 /// A process, or an invariant or bound. Each has a slot, which is 0 while it does not exist.

@@ -77,11 +77,9 @@ pub fn learn(model: &mut Model, program: &Program<'_>, target: (NodeId, u32), st
     };
     let replay = Replay { state: RefCell::new(state), program };
     let whole = || _ = catch_unwind(AssertUnwindSafe(|| replay.run(root, program.body)));
-    let whole = RefCell::new(Some(whole));
     program.pulse.fetch_add(1, Ordering::Relaxed);
-    cobegin_runtime::run::replay(&replay, &program.params, &|| whole.take().into_iter().for_each(|whole| whole()));
+    cobegin_runtime::run::replay(&replay, &program.params, whole);
     program.pulse.fetch_add(1, Ordering::Relaxed);
-    drop(whole);
     let State { model, refusal, .. } = replay.state.into_inner();
     let stray = cobegin_runtime::shared::has_stray_thread(serial).then(|| {
         "a thread started with `std::thread` uses a shared variable, and the checker cannot schedule it; start it with `co!` or `process!`".to_owned()
@@ -337,9 +335,8 @@ impl Replay<'_> {
         };
         let mut state = self.state.borrow_mut();
         let (site, actor) = (state.cursor().site, state.cursor().actor);
-        let written =
-            || site.map(|site| Place { file: site.file.to_owned(), line: site.line, text: site.text.to_owned() });
-        let place = place.or_else(written).unwrap_or_default();
+
+        let place = place.or_else(|| site.map(|site| site.label().into())).unwrap_or_default();
         if state.cursor().chain > LONGEST_STEP {
             let reason = format!(
                 "one step of {} never ends, at {}:{}; an atomic action or a monitor's procedure must finish by itself",

@@ -198,7 +198,7 @@ pub fn execute(settings: Settings, program: &dyn Fn()) -> (Ending, Results) {
 }
 
 /// Runs `program` on this thread with every action routed to `checker`.
-pub fn replay(checker: &dyn Checker, params: &Arc<Params>, program: &dyn Fn()) {
+pub fn replay(checker: &dyn Checker, params: &Arc<Params>, program: impl FnOnce()) {
     let run = Run::new(Settings { params: params.clone(), ..Settings::default() });
     let process = Process::new(&run, None, 0, Heritage::default());
     context::under_checker(checker, || failure::quietly(|| process.enter(program)));
