@@ -100,3 +100,9 @@ pub fn illustrate(program: impl Fn()) -> (String, String) {
     let report = check.run(program).expect("the program can be checked");
     (crate::report::html::page(&report, "program", "program"), crate::report::dot::both(&report))
 }
+
+/// What `--replay` finds, for the tests of stored schedules.
+pub fn replay(program: impl Fn(), schedule: &str) -> Result<cobegin_check::Replayed, crate::CheckError> {
+    let hooks = crate::checking::Hooks::default();
+    crate::Check::new().drive(&program, &hooks, |program| cobegin_check::replay(program, schedule))
+}

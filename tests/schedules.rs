@@ -1,0 +1,77 @@
+//! Schedules that release 0.1.0 printed still replay, to the same end.
+
+mod common;
+
+use cobegin::prelude::*;
+use common::example;
+
+#[test]
+fn schedules_of_the_examples_replay() {
+    for row in include_str!("data/schedules_v1.tsv").lines().skip(1) {
+        let [line, schedule, status, steps, variables] = row.split('\t').collect::<Vec<_>>()[..] else {
+            panic!("{row}")
+        };
+        let run = example(&format!("{line} --format json --replay {schedule}"));
+        assert_eq!(run.status.to_string(), status, "{row}: {}", run.stderr);
+        let replayed = run.json();
+        assert_eq!(replayed["steps"].as_array().unwrap().len().to_string(), steps, "{row}");
+        assert_eq!(replayed["variables"].to_string(), variables, "{row}");
+    }
+}
+
+/// Programs that release 0.1.0 cut into other steps than later ones do.
+fn recut(name: &str) -> fn() {
+    match name {
+        "part" => || {
+            program! {
+                int a, b;
+                shared! { let pair: (i64, i64) = (0, 0); }
+                co pair.0 = b + 1; a = pair.1 || pair.1 = 1; b = pair.0 oc
+            }
+        },
+        "processors" => || {
+            program! { int x, y, a, b; processors(2); process A { x = y + 1; a = y; } process B { y = 1; b = x; } }
+        },
+        "closure" => || {
+            program! { int x; let add = || { let t = x; x = t + 1; }; co add() || add() oc }
+        },
+        "action" => || {
+            program! { int x; process W[i = 1 to 2] { < critical; x = i; > } }
+        },
+        "fork" => || {
+            program! {
+                int datum, seen, other; bool flag;
+                process W { datum = 1; write_fence(); flag = true; }
+                process R { if (flag) { let t = fork { other = 1 }; seen = 1 + datum; join t; } }
+            }
+        },
+        "declaration" => || {
+            program! {
+                int x, y, a, b;
+                process A { x = 1; invariant(x <= 1); a = y; }
+                process B { y = 1; shared! { int own = 0; } b = x + own; }
+            }
+        },
+        "sections" => || {
+            program! { int x; procedure visit() { critical; } process W[i = 1 to 2] { visit(); visit(); x = i; } }
+        },
+        "count down" => || {
+            program! {
+                int x;
+                monitor M { int left; procedure drain() { left = 5; while (left > 0) left--; } }
+                process W { while (true) { M.drain(); x = 1; assert(x == 0); } }
+            }
+        },
+        _ => panic!("no program is called {name}"),
+    }
+}
+
+#[test]
+fn schedules_of_programs_whose_steps_have_changed_replay() {
+    for row in include_str!("data/schedules_v1_recut.tsv").lines().skip(1) {
+        let [name, schedule, variables] = row.split('\t').collect::<Vec<_>>()[..] else { panic!("{row}") };
+        let replayed =
+            cobegin::__private::replay(recut(name), schedule).unwrap_or_else(|error| panic!("{row}: {error}"));
+        assert_eq!(format!("{:?}", replayed.variables), variables, "{row}");
+    }
+}
