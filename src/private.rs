@@ -6,7 +6,8 @@ pub use cobegin_runtime::barrier::ReadyBarrier;
 pub use cobegin_runtime::course::{max, min, modulo, reduce};
 pub use cobegin_runtime::family::{Collected, Domain, Ranged, Shown, arms, family, single, steps};
 pub use cobegin_runtime::fork::Forks;
-pub use cobegin_runtime::frame::{Frame, Recorded, Tag, Touch};
+pub use cobegin_runtime::frame::uses::{Access, Touch, Use};
+pub use cobegin_runtime::frame::{Frame, Recorded, Tag, Type, statement};
 pub use cobegin_runtime::message::{Channel, Guards, Letter, Operation};
 pub use cobegin_runtime::monitor::{Condition, Discipline, Inside, Monitor};
 pub use cobegin_runtime::params::param;
@@ -16,7 +17,7 @@ pub use cobegin_runtime::property::{Critical, Observer, TopLevel, eprint, mark, 
 pub use cobegin_runtime::queue::Queue;
 pub use cobegin_runtime::region::Resource;
 pub use cobegin_runtime::run::{poll, program};
-pub use cobegin_runtime::seam::{Exposure, Fold, Kind, Listing, Mark, Record, Role, Site};
+pub use cobegin_runtime::seam::{Call, Exposure, Fold, Input, Kind, Listing, Mark, Pin, Record, Role, Site};
 pub use cobegin_runtime::semaphore::Semaphore;
 pub use cobegin_runtime::shared::Shared;
 pub use cobegin_runtime::start::{co, processes};

@@ -3,11 +3,12 @@
 use std::fmt::Display;
 use std::rc::Rc;
 
-use cobegin_runtime::seam::{Checker, Exposure, Fence, Fold, Group, Kind, Label, Listing, Mark, Order, Role};
+use cobegin_runtime::seam::{Checker, Exposure, Fence, Fold, Group, Kind, Label, Listing, Mark, Order, Pin, Role};
 use cobegin_runtime::value::Erased;
 
 use crate::cursor::{Cursor, Goal, Live, Open};
 use crate::intern::Interner;
+use crate::key::Entry;
 use crate::model::{self, CellId, NodeId, Op, Place, Variable, flag};
 use crate::options::{Grain, Memory};
 use crate::replay::{Replay, Request, State};
@@ -91,14 +92,8 @@ impl Replay<'_> {
 
     /// Notices a loop that goes round without a step: if its state repeats, that is a step.
     fn loop_head(&self) {
-        let (repeats, rounds, in_action, site) = self.cursor(|cursor| {
-            cursor.idle_rounds += 1;
-            let repeats = cursor.idle_key.is_some() && cursor.idle_key == cursor.key;
-            if cursor.idle_rounds > 1 && cursor.idle_rounds.is_power_of_two() {
-                cursor.idle_key.clone_from(&cursor.key);
-            }
-            (repeats, cursor.idle_rounds, cursor.action.is_some(), cursor.site)
-        });
+        let (repeats, rounds, in_action, site) =
+            self.cursor(|cursor| (cursor.goes_round(), cursor.idle.rounds, cursor.action.is_some(), cursor.site));
         if repeats && !in_action {
             self.implied(Op::Idle, "goes round a loop that reads no shared variable");
         } else if let Some(site) = site.filter(|_| repeats || rounds > LONGEST_LOOP) {
@@ -333,7 +328,7 @@ impl Checker for Replay<'_> {
                 let child = Cursor::towards(self.state.borrow().model, Goal::Finish, (last, 0));
                 self.run(child, &|| group.run(index));
                 if self.state.borrow().model.nodes[last as usize].flags & flag::PINNED != 0 {
-                    self.fold(Fold::Pin("a local of a child process", ""));
+                    self.fold(Fold::Pin(Pin { name: "a local of a child process", call: None }));
                 }
             }
             self.drop_stray_output();
@@ -350,13 +345,14 @@ impl Checker for Replay<'_> {
         let (actor, is_new) =
             (&mut model.actors[cursor.actor as usize], cursor.goal == Goal::Learn && cursor.script.is_empty());
         match fold {
-            Fold::At(_, site) | Fold::Head(_, site) => {
+            Fold::At(_, site) | Fold::Head(_, site) | Fold::Statement(site) => {
                 cursor.site = Some(site).filter(|site| !site.text.is_empty()).or(cursor.site);
                 cursor.in_statement = false;
             }
-            Fold::Set(position, name, _) if is_new && cursor.idle_rounds < 100 => {
-                let entry = cursor.key.as_ref().and_then(|key| key.entries().get(position));
-                actor.values_of.entry(name).or_default().extend(entry.map(|&entry| (entry, ())));
+            Fold::Set(part, _) | Fold::Lend(part, _) if is_new && cursor.idle.rounds < 100 => {
+                let entry = cursor.key.as_ref().and_then(|key| key.slot(part.slot));
+                let value = entry.filter(|entry| entry.is_exact() || matches!(entry, Entry::Parts { .. }));
+                actor.values_of.entry(part.name).or_default().extend(value.map(|entry| (entry, ())));
             }
             _ => {}
         }

@@ -1,9 +1,11 @@
 //! One process during a replay: how far it has come, and what holds of its next step.
 
+use std::collections::BTreeMap;
+
 use cobegin_runtime::seam::{Kind, Site};
 
-use crate::key::Key;
-use crate::model::{ActorId, GroupId, Model, NONE, NodeId, Op, Place, flag};
+use crate::key::{Entry, Key};
+use crate::model::{ActorId, CellId, GroupId, Model, NONE, NodeId, Op, Place, flag};
 
 /// Why a process is being run.
 #[derive(Clone, Copy, PartialEq)]
@@ -29,6 +31,17 @@ pub struct Live {
     pub end: u32,
 }
 
+/// What a process has done since its last step, to notice a loop that goes round without one.
+#[derive(Default)]
+pub struct Idle {
+    /// The loop heads that it has passed.
+    pub rounds: u64,
+    /// What it has stored, as an atomic action or a monitor's procedure does within one step.
+    stores: BTreeMap<CellId, u32>,
+    /// Its key and its stores at an earlier head, for Brent's cycle test.
+    earlier: Option<(Vec<Entry>, BTreeMap<CellId, u32>)>,
+}
+
 pub struct Cursor {
     pub actor: ActorId,
     pub goal: Goal,
@@ -47,9 +60,7 @@ pub struct Cursor {
     pub in_statement: bool,
     /// Whether it has made a plain store since it last synchronised.
     pub has_buffered: bool,
-    /// Loop heads since its last step, and a key to compare with, for Brent's cycle test.
-    pub idle_rounds: u64,
-    pub idle_key: Option<Key>,
+    pub idle: Idle,
     /// Nodes since its last step.
     pub chain: usize,
     pub critical_depth: u32,
@@ -79,8 +90,7 @@ impl Cursor {
             children: Vec::new(),
             in_statement: false,
             has_buffered: false,
-            idle_rounds: 0,
-            idle_key: None,
+            idle: Idle::default(),
             chain: 0,
             critical_depth: 0,
             flags: 0,
@@ -113,12 +123,38 @@ impl Cursor {
         if op == Op::Done { pinned } else { flags }
     }
 
+    /// Passes a loop head, and tells whether all is as it was at an earlier one of this step.
+    pub fn goes_round(&mut self) -> bool {
+        let idle = &mut self.idle;
+        idle.rounds += 1;
+        let Some(key) = &self.key else { return false };
+        let is_same =
+            |(entries, stores): &(Vec<Entry>, _)| key.identity().eq(entries.iter().copied()) && *stores == idle.stores;
+        let repeats = idle.earlier.as_ref().is_some_and(is_same);
+        if idle.rounds > 1 && idle.rounds.is_power_of_two() {
+            idle.earlier = Some((key.identity().collect(), idle.stores.clone()));
+        }
+        repeats
+    }
+
+    /// Counts an action.
+    pub fn count(&mut self, starts_step: bool) {
+        self.chain += 1;
+        if starts_step {
+            self.idle = Idle::default();
+            self.chain = 0;
+            if let Some(key) = &mut self.key {
+                key.start_step();
+            }
+        }
+    }
+
     /// Passes a node.
     pub fn pass(&mut self, model: &mut Model, node: NodeId, seen: u32) {
         let (op, starts_step) = (model.nodes[node as usize].op, model.nodes[node as usize].code != 0);
         model.work += 1;
         self.last = (node, seen);
-        self.chain += 1;
+        self.count(starts_step);
         if let Some(key) = &mut self.key {
             key.observe(&mut model.symbols, if let Op::Init(cell, _) = op { cell } else { seen });
         }
@@ -126,8 +162,10 @@ impl Cursor {
             let inside = if self.critical_depth > 0 { flag::INSIDE } else { 0 };
             let trying = if self.flags & flag::TRYING != 0 { flag::TRYING | flag::REQUESTED } else { 0 };
             (self.flags, self.met) = (inside | trying, 0);
-            (self.idle_rounds, self.idle_key, self.chain) = (0, None, 0);
             self.in_statement = matches!(op, Op::Load(..) | Op::Store(..));
+        }
+        if let Op::Store(cell, _, value) = op {
+            self.idle.stores.insert(cell, value);
         }
         if matches!(op, Op::Begin(kind) if kind != Kind::Assert) {
             self.has_buffered = false;

@@ -59,6 +59,13 @@ pub struct State<'a> {
 
 /// Learns what follows `target`, a node and an observation, which the search met in `state`.
 pub fn learn(model: &mut Model, program: &Program<'_>, target: (NodeId, u32), state: &[u64]) -> Result<(), String> {
+    model.symbols.has_copied = false;
+    let result = replay(model, program, target, state);
+    // The program may have noticed a copy of a local, so it runs again now that none is needed.
+    if model.symbols.has_copied { Ok(()) } else { result }
+}
+
+fn replay(model: &mut Model, program: &Program<'_>, target: (NodeId, u32), state: &[u64]) -> Result<(), String> {
     // Starting and unwinding the program costs about as much as this many actions.
     model.work += 50;
     let mut below = Cursor::lineage(model, target);
@@ -160,7 +167,7 @@ impl State<'_> {
                 place,
             ];
             let rest = numbers.into_iter().chain(cursor.children.iter().map(|live| live.group)).map(Entry::Value);
-            key.entries().iter().copied().chain([Entry::Op(op)]).chain(rest).collect::<Vec<_>>()
+            key.identity().chain([Entry::Op(op)]).chain(rest).collect::<Vec<_>>()
         });
         if let Some(&known) = identity.as_ref().and_then(|identity| actor.keys.get(identity)) {
             model.link(cursor.last, known);
@@ -205,6 +212,18 @@ impl State<'_> {
             Op::Link(..) | Op::Blocked | Op::Join(_) | Op::Done | Op::Fail(_) => None,
             _ => Some(0),
         }
+    }
+
+    /// Runs on in a replay that learns nothing, so that it copies the locals that the next will meet.
+    fn scout(&mut self, request: Request<'_>, starts_step: bool) -> Option<u32> {
+        if matches!(request, Request::Init(..) | Request::Spawn(_)) {
+            return None;
+        }
+        let op = self.realise(request);
+        self.model.work += 1;
+        let cursor = self.cursor();
+        cursor.count(starts_step);
+        if cursor.chain > LONGEST_STEP { None } else { self.guess(op, starts_step) }
     }
 
     fn pass(&mut self, node: NodeId, seen: u32) {
@@ -334,6 +353,11 @@ impl Replay<'_> {
             _ => Vec::new(),
         };
         let mut state = self.state.borrow_mut();
+        if state.model.symbols.has_copied {
+            let seen = state.scout(request, starts_step);
+            drop(state);
+            return (NONE, seen.unwrap_or_else(|| self.stop()));
+        }
         let (site, actor) = (state.cursor().site, state.cursor().actor);
 
         let place = place.or_else(|| site.map(|site| site.label().into())).unwrap_or_default();

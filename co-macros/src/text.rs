@@ -1,5 +1,8 @@
 //! The source text behind tokens: what a statement looked like, and the comments between tokens.
 
+use std::cell::RefCell;
+use std::rc::Rc;
+
 use proc_macro2::{LineColumn, Span, TokenTree};
 
 /// The text of a span that encloses tokens, by line and character.
@@ -64,7 +67,7 @@ fn comment_length(text: &str) -> Option<usize> {
     Some(at)
 }
 
-fn is_word_char(c: char) -> bool {
+pub fn is_word_char(c: char) -> bool {
     c.is_alphanumeric() || c == '_'
 }
 
@@ -104,9 +107,21 @@ pub fn reads_as_statement(comment: &str) -> bool {
 pub struct File(Vec<String>);
 
 impl File {
-    pub fn of(span: Span) -> Option<File> {
+    pub fn of(span: Span) -> Option<Rc<File>> {
+        thread_local! {
+            /// The last file's text, and what was made of it.
+            static LAST: RefCell<Option<(String, Rc<File>)>> = const { RefCell::new(None) };
+        }
         let path = span.local_file().filter(|path| path.extension().is_some_and(|extension| extension == "rs"))?;
         let text = std::fs::read_to_string(path).ok()?;
+        LAST.with_borrow_mut(|last| {
+            last.take_if(|(known, _)| *known != text);
+            let (_, file) = last.get_or_insert_with(|| (text.clone(), Rc::new(File::new(&text))));
+            Some(file.clone())
+        })
+    }
+
+    fn new(text: &str) -> File {
         let (mut rest, mut code) = (text.trim_start_matches('\u{feff}'), String::new());
         while let Some(first) = rest.chars().next() {
             let blank = comment_length(rest).or_else(|| literal_length(rest));
@@ -114,7 +129,7 @@ impl File {
             code.extend(taken.chars().map(|c| if blank.is_some() && c != '\n' { ' ' } else { c }));
             rest = after;
         }
-        Some(File(code.split('\n').map(str::to_owned).collect()))
+        File(code.split('\n').map(str::to_owned).collect())
     }
 
     /// The code before and after a position.
@@ -131,6 +146,34 @@ impl File {
         };
         let code = format!("{before} {after}").replace("cobegin::prelude::*", "");
         code.contains("::*") || code.contains("include!") || code.split(|c| !is_word_char(c)).any(|word| word == name)
+    }
+
+    /// Whether a pattern before `name`, in the item that holds it, could bind it. A binding is
+    /// never a call or a part of a path. `None` if the name is not written there.
+    pub fn may_bind(&self, at: Span, name: &str) -> Option<bool> {
+        let (before, from) = self.split(at.start())?;
+        from.trim_start_matches("r#").strip_prefix(name)?;
+        let (mut depth, mut start) = (0, 0);
+        for (index, byte) in before.bytes().enumerate() {
+            depth += i32::from(b"([{".contains(&byte)) - i32::from(b")]}".contains(&byte));
+            if depth == 0 && b";}".contains(&byte) {
+                start = index;
+            }
+        }
+        let item = &before[start..];
+        let binds = |(index, _)| {
+            let (left, right): (&str, &str) = (&item[..index], &item[index + name.len()..]);
+            let is_word = !left.ends_with(is_word_char) && !right.starts_with(is_word_char);
+            let is_member = left.ends_with("::") || left.ends_with('.') && !left.ends_with("..");
+            is_word && !is_member && !right.starts_with('(') && !right.starts_with("::")
+        };
+        Some(item.match_indices(name).any(binds))
+    }
+
+    /// Whether the file has a `macro_rules!` of this name.
+    pub fn defines_macro(&self, name: &str) -> bool {
+        let defined = self.0.iter().filter_map(|line| line.split_once("macro_rules!"));
+        defined.map(|(_, rest)| rest.trim_start()).any(|rest| rest.split(|c| !is_word_char(c)).next() == Some(name))
     }
 
     /// Whether the function says `let mut name =` before `call`, and nothing about sharing from there on.

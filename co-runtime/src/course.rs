@@ -155,13 +155,13 @@ pub fn modulo<T: Integer>(left: T, right: T) -> T {
 /// `max`, `min` or `sum` of a slice of an array: one load for each element, in order.
 #[track_caller]
 pub fn reduce<T: Value>(mut elements: impl Iterator<Item = T>, none: Option<T>, combine: impl Fn(T, T) -> T) -> T {
-    use crate::seam::{Fold, Record};
+    use crate::seam::Fold;
     let frame = crate::frame::Frame::start();
     let position = frame.fold(Fold::Mark);
     let mut result = elements.next().or(none).expect("an empty slice has no greatest or least element");
     for count in 0_i64.. {
-        frame.fold(Fold::Push(Record::Value(&count)));
-        frame.fold(Fold::Push(Record::Value(&result)));
+        frame.hold(position, &count);
+        frame.hold(position, &result);
         frame.fold(Fold::Keep(position, 2));
         let Some(element) = elements.next() else { break };
         result = combine(result, element);

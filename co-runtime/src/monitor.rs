@@ -5,8 +5,8 @@ use std::collections::VecDeque;
 use std::fmt::{self, Display};
 
 use crate::action::{step, when};
-use crate::frame::summed_up;
-use crate::seam::{Exposure, Kind, Label, Pid, Site};
+use crate::frame::{Frame, summed_up};
+use crate::seam::{Exposure, Fold, Kind, Label, Pid, Site};
 use crate::shared::Shared;
 use crate::value::{Integer, Value};
 
@@ -235,7 +235,10 @@ impl<T: Value> Inside<'_, T> {
         });
         match monitor.discipline {
             Discipline::Continue => {}
-            Discipline::Exit => self.left.set(true),
+            Discipline::Exit => {
+                self.left.set(true);
+                Frame::start().fold(Fold::HasLeft(true));
+            }
             Discipline::Wait | Discipline::UrgentWait => monitor.await_turn(self.me, label),
         }
     }
@@ -262,7 +265,9 @@ impl<T: Value> Inside<'_, T> {
 
 impl<T: Value> Drop for Inside<'_, T> {
     fn drop(&mut self) {
-        if !self.left.get() {
+        if self.left.get() {
+            Frame::start().fold(Fold::HasLeft(false));
+        } else {
             let text = fmt::from_fn(|formatter| write!(formatter, "leave {}", self.monitor.name));
             let leave = |door: &mut Door| _ = (door.inside == Some(self.me)).then(|| door.hand_over());
             summed_up(|| {

@@ -106,7 +106,7 @@ impl<T: Value> Shared<T> {
     }
 
     #[inline(always)]
-    pub fn __take_as<S>(&self, _: Tag<T, S>) -> T {
+    pub fn __take_as<S>(&self, _: &Tag<T, S>) -> T {
         self.get()
     }
 
@@ -146,7 +146,7 @@ pub trait Plain: Sized {
     }
 
     #[inline(always)]
-    fn __take_as<S>(self, _: Tag<Self, S>) -> Self {
+    fn __take_as<S>(self, _: &Tag<Self, S>) -> Self {
         self
     }
 

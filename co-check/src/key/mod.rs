@@ -1,77 +1,44 @@
-//! The key that tells a process's local states apart.
-//!
-//! It is a stack: for each enclosing block, the values of its locals, the statement under way, and
-//! what that statement has observed. Two histories with equal keys have equal futures.
+//! The key that tells a process's local states apart. `cobegin_runtime::frame` states the rule that
+//! it follows, and why equal keys have equal futures.
 
-use std::fmt::Write;
+mod parts;
+mod symbols;
+#[cfg(test)]
+mod tests;
 
-use cobegin_runtime::seam::{Fold, Record, Site};
+use cobegin_runtime::seam::{Call, Fold, Input, Part, Record, Site};
 
-use crate::intern::{Interner, Map, Values};
-use crate::model::Op;
+use parts::{Parts, overlap};
+use symbols::Loan;
+pub use symbols::{Entry, Symbols};
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Entry {
-    Unset,
-    Site(usize),
-    Int(i64),
-    Value(u32),
-    /// A run of observations.
-    Seen(u32),
-    /// A whole key, or the top of one.
-    Token(u32),
-    /// A token for a local that is too large to record.
-    Large(u32),
-    /// The number of a name and of its callee; see [`Fold::Pin`].
-    Pin(u32),
-    Op(Op),
+/// The longest `Debug` form that is recorded when a local is bound or assigned.
+const LONGEST: usize = 2 << 10;
+/// The most bytes to record, between two steps, of locals that are about to be used.
+const LOOKS: usize = 64 << 10;
+
+/// A call of a method that may have taken a local by value, and so have run its destructor.
+#[derive(Clone, Copy, PartialEq)]
+struct Moved {
+    slot: usize,
+    serial: u32,
+    /// The position of the innermost statement under way that holds or follows the call.
+    position: usize,
 }
 
-/// The numbering that all keys of a check share.
-#[derive(Default)]
-pub struct Symbols {
-    tokens: Map<Vec<Entry>, u32>,
-    runs: Map<(u32, u32), u32>,
-    values: Values,
-    pins: Interner<(&'static str, &'static str)>,
-    pub bytes: usize,
-}
-
-impl Symbols {
-    fn token(&mut self, entries: &[Entry]) -> u32 {
-        self.tokens.get(entries).copied().unwrap_or_else(|| {
-            let token = self.tokens.len() as u32;
-            self.bytes += size_of_val(entries) + 48;
-            self.tokens.insert(entries.to_vec(), token);
-            token
-        })
-    }
-
-    /// Numbers a run of observations by its start, or 0, and its last one.
-    fn run(&mut self, before: u32, seen: u32) -> u32 {
-        let next = self.runs.len() as u32 + 1;
-        *self.runs.entry((before, seen)).or_insert(next)
-    }
-}
-
-/// Takes `Debug` text up to a limit.
-struct Short(String);
-
-impl Write for Short {
-    fn write_str(&mut self, text: &str) -> std::fmt::Result {
-        self.0.push_str(text);
-        if self.0.len() > 2048 { Err(std::fmt::Error) } else { Ok(()) }
-    }
-}
-
-#[derive(Clone, PartialEq)]
+#[derive(Clone)]
 pub struct Key {
     /// The first entry is the residue: the history that pins have kept.
     entries: Vec<Entry>,
+    moved: Vec<Moved>,
+    /// The monitors that a `signal` has left while their procedures are still running.
+    monitors_left: u32,
+    keeps_all: bool,
     /// Entries below this may have a mark on them, and are not merged with new observations.
     floor: usize,
-    keeps_all: bool,
-    /// The last name whose pin was resolved.
+    /// What is left of [`LOOKS`].
+    looks: usize,
+    /// The last local that could not be recorded.
     pub pinned: Option<&'static str>,
 }
 
@@ -79,21 +46,46 @@ fn site(site: &'static Site) -> Entry {
     Entry::Site(std::ptr::from_ref(site).addr())
 }
 
+fn pins(entry: &Entry) -> bool {
+    matches!(entry, Entry::Pin { is_lifted: false, .. } | Entry::Parts { pins: true, .. })
+}
+
 impl Key {
     pub fn new() -> Self {
-        Key { entries: vec![Entry::Unset], floor: 1, keeps_all: false, pinned: None }
+        Key {
+            entries: vec![Entry::Given],
+            moved: Vec::new(),
+            monitors_left: 0,
+            keeps_all: false,
+            floor: 1,
+            looks: LOOKS,
+            pinned: None,
+        }
     }
 
-    pub fn entries(&self) -> &[Entry] {
-        &self.entries
+    /// All that two keys must share to be equal.
+    pub fn identity(&self) -> impl Iterator<Item = Entry> {
+        let moved = self.moved.iter().map(|moved| Entry::Input { slot: moved.slot as u32, path: moved.serial });
+        let rest = Entry::Int(2 * i64::from(self.monitors_left) + i64::from(self.keeps_all));
+        self.entries.iter().copied().chain([rest]).chain(moved)
+    }
+
+    /// The statements under way, from the outermost.
+    pub fn sites(&self) -> impl Iterator<Item = usize> {
+        self.entries.iter().filter_map(|entry| if let Entry::Site(site) = entry { Some(*site) } else { None })
+    }
+
+    pub fn slot(&self, position: usize) -> Option<Entry> {
+        self.entries.get(position).copied()
     }
 
     pub fn is_pinned(&self) -> bool {
-        self.entries[0] != Entry::Unset || self.entries.iter().any(|entry| matches!(entry, Entry::Pin(_)))
+        self.entries[0] != Entry::Given || self.entries.iter().any(pins)
     }
 
+    /// A token for the whole key.
     pub fn token(&self, symbols: &mut Symbols) -> u32 {
-        symbols.token(&self.entries)
+        symbols.token(&Vec::from_iter(self.identity()))
     }
 
     pub fn observe(&mut self, symbols: &mut Symbols, seen: u32) {
@@ -104,41 +96,206 @@ impl Key {
         }
     }
 
-    /// Forgets the entries from `position` up to `keep` below the top. A pin among them first
-    /// moves the whole key into the residue.
+    pub fn start_step(&mut self) {
+        self.looks = LOOKS;
+    }
+
+    /// A token that determines all that the statement at this position has computed. A block
+    /// inside it may have changed its inputs, so it covers their present values too.
+    fn statement(&self, symbols: &mut Symbols, position: usize) -> Entry {
+        let mut entries = self.entries[position..].to_vec();
+        for &entry in &self.entries[position..] {
+            if let Entry::Input { slot, path } = entry {
+                let path = symbols.paths[path];
+                entries.push(Parts::get(symbols, self.entries[slot as usize], path));
+            }
+        }
+        Entry::Token(symbols.token(&entries))
+    }
+
+    fn loans(&self, symbols: &Symbols, range: std::ops::Range<usize>) -> Vec<Loan> {
+        let loan = |entry: &Entry| if let Entry::Lent(id) = entry { Some(symbols.loans[*id]) } else { None };
+        self.entries[range].iter().filter_map(loan).collect()
+    }
+
+    /// What the statement at this position reads of a local. A statement around it, such as
+    /// `match v.pop()`, may have changed the local, which its slot does not show yet.
+    fn input(&self, symbols: &mut Symbols, statement: usize, (slot, path): Input) -> Entry {
+        let value = Parts::get(symbols, self.entries[slot], path);
+        let loans = self.loans(symbols, slot.min(statement)..statement);
+        match loans.iter().find(|loan| loan.slot == slot && overlap(loan.path, path)) {
+            Some(loan) => Entry::Token(symbols.token(&[&self.entries[loan.statement..statement], &[value]].concat())),
+            None => value,
+        }
+    }
+
+    fn store(&mut self, symbols: &mut Symbols, slot: usize, path: &'static str, value: Entry) {
+        let mut parts = Parts::of(symbols, self.entries[slot]);
+        parts.set(path, value);
+        self.entries[slot] = parts.entry(symbols);
+    }
+
+    fn reach_out(&mut self, symbols: &mut Symbols, slot: usize) {
+        let mut parts = Parts::of(symbols, self.entries[slot]);
+        parts.reaches_out = true;
+        self.entries[slot] = parts.entry(symbols);
+    }
+
+    fn pin(&mut self, symbols: &mut Symbols) {
+        self.entries[0] = Entry::Token(self.token(symbols));
+    }
+
+    /// Forgets the entries from `position` up to `keep` below the top. First the loans among them
+    /// end, and a pin among them moves the whole key into the residue.
     fn cut(&mut self, symbols: &mut Symbols, position: usize, keep: usize) {
         let end = self.entries.len() - keep;
         let position = position.clamp(1, end);
-        let pin = self.entries[position..end]
-            .iter()
-            .find_map(|entry| if let Entry::Pin(pin) = entry { Some(*pin) } else { None });
+        let pin = self.entries[position..end].iter().find(|entry| pins(entry));
+        if let Some(&Entry::Pin { id, .. }) = pin {
+            self.pinned = Some(symbols.pins[id].name);
+        }
         if pin.is_some() || self.keeps_all {
-            self.pinned = pin.map(|pin| symbols.pins[pin].0).or(self.pinned);
-            self.entries[0] = Entry::Token(self.token(symbols));
+            self.pin(symbols);
+        }
+        let mut loans = self.loans(symbols, position..end);
+        loans.retain(|loan| loan.slot < position);
+        let statements: Vec<Entry> = loans.iter().map(|loan| self.statement(symbols, loan.statement)).collect();
+        for (loan, statement) in loans.into_iter().zip(statements) {
+            let before = Parts::get(symbols, self.entries[loan.slot], loan.path);
+            let after = Entry::Token(symbols.token(&[before, statement]));
+            self.store(symbols, loan.slot, loan.path, after);
         }
         self.entries.drain(position..end);
         self.floor = self.entries.len();
+        self.moved.retain(|moved| moved.slot < position);
+        for moved in &mut self.moved {
+            moved.position = moved.position.min(position);
+        }
     }
 
-    fn record(&self, symbols: &mut Symbols, record: Record<'_>) -> Entry {
-        let value = match record {
-            Record::Unset => return Entry::Unset,
-            Record::Opaque => return Entry::Token(self.token(symbols)),
-            Record::Value(value) => value,
+    /// A loop goes round. A call in it cannot have moved an outer local, or Rust would refuse it.
+    fn go_round(&mut self, position: usize) {
+        self.moved.retain(|moved| moved.position < position);
+    }
+
+    fn record(&self, symbols: &mut Symbols, statement: usize, record: Record<'_>) -> Entry {
+        match (symbols.exact(record, LONGEST), record) {
+            (Some(exact), _) => exact,
+            (None, Record::Opaque { .. }) => self.statement(symbols, statement),
+            (None, _) => self.large(symbols, statement),
+        }
+    }
+
+    fn large(&self, symbols: &mut Symbols, statement: usize) -> Entry {
+        let statement = self.statement(symbols, statement);
+        Entry::Large(symbols.token(&[statement]))
+    }
+
+    fn push(&mut self, symbols: &mut Symbols, statement: usize, record: Record<'_>) {
+        let value = self.record(symbols, statement, record);
+        // Its destructor may use what the statement has lent to it, long after that has ended.
+        let lends = |entry: &Entry| matches!(entry, Entry::Lent(_)) || pins(entry);
+        let holds_loan =
+            matches!(record, Record::Opaque { drops: true }) && self.entries[statement..].iter().any(lends);
+        self.entries.push(value);
+        if holds_loan {
+            self.reach_out(symbols, self.entries.len() - 1);
+        }
+    }
+
+    fn set(&mut self, symbols: &mut Symbols, part: Part, record: Record<'_>) {
+        let Part { name, slot, path, statement, reaches_out } = part;
+        let value = match self.entries[slot] {
+            Entry::Large(_) if path.is_empty() => self.large(symbols, statement),
+            _ => self.record(symbols, statement, record),
         };
-        let any = value.as_any();
-        let int = any
-            .downcast_ref::<i64>()
-            .copied()
-            .or_else(|| any.downcast_ref::<bool>().map(|&bool| bool.into()))
-            .or_else(|| any.downcast_ref::<i32>().map(|&int| int.into()))
-            .or_else(|| any.downcast_ref::<usize>().map(|&int| int as i64))
-            .or_else(|| any.downcast_ref::<()>().map(|()| 0));
-        let mut text = Short(String::new());
-        match int {
-            Some(int) => Entry::Int(int),
-            None if write!(text, "{value:?}").is_ok() => Entry::Value(symbols.values.id(value, &text.0)),
-            None => Entry::Large(self.token(symbols)),
+        if !value.is_exact() {
+            self.pinned = Some(name);
+            // A `&mut` may be replaced, and with it the record of what was done through it.
+            if Parts::of(symbols, self.entries[slot]).reaches_out {
+                self.pin(symbols);
+            }
+        }
+        // Rust lets no loan outlive an assignment.
+        for entry in &mut self.entries[slot..] {
+            if let Entry::Lent(id) = *entry
+                && symbols.loans[id].slot == slot
+                && symbols.loans[id].path.starts_with(path)
+            {
+                *entry = Entry::Given;
+            }
+        }
+        self.moved.retain(|moved| moved.slot != slot || !path.is_empty());
+        self.store(symbols, slot, path, value);
+        if reaches_out {
+            self.reach_out(symbols, slot);
+        }
+    }
+
+    /// Replaces the token of a part by its value, here and in the statement's inputs.
+    fn look(&mut self, symbols: &mut Symbols, part: Part, record: Record<'_>) {
+        let Part { name, slot, path, statement, .. } = part;
+        let Some(value) = symbols.exact(record, self.looks) else {
+            self.pinned = Some(name);
+            self.looks = if matches!(record, Record::Opaque { .. }) { self.looks } else { 0 };
+            return;
+        };
+        self.looks = self.looks.saturating_sub(symbols.printed());
+        let mut copies = Vec::new();
+        for position in statement..self.entries.len() {
+            if let Entry::Input { slot: read, path: id } = self.entries[position]
+                && read as usize == slot
+                && symbols.paths[id].starts_with(path)
+            {
+                let read = symbols.paths[id];
+                if self.entries[position + 1] == self.input(symbols, statement, (slot, read)) {
+                    copies.push(position + 1);
+                }
+            }
+        }
+        self.store(symbols, slot, path, value);
+        for position in copies {
+            self.entries[position] = value;
+        }
+    }
+
+    fn lend(&mut self, symbols: &mut Symbols, part: Part, before: Option<Record<'_>>) {
+        let Part { name, slot, path, statement, reaches_out } = part;
+        let earlier = self.loans(symbols, statement..self.entries.len());
+        let is_lent = earlier.iter().any(|loan| loan.slot == slot && overlap(loan.path, path));
+        match before {
+            _ if is_lent || self.entries[slot].is_exact() => {}
+            Some(record) => self.look(symbols, part, record),
+            None => self.pinned = Some(name),
+        }
+        if reaches_out {
+            self.pinned = Some(name);
+            self.reach_out(symbols, slot);
+        }
+        self.entries.push(Entry::Lent(symbols.loans.id(&Loan { slot, path, statement })));
+    }
+
+    /// Lifts the pins of what was handed to the procedure that starts. A function's name and a
+    /// parameter's type identify it; without a type, it must be the statement's first call.
+    fn receive(&mut self, symbols: &Symbols, received: Call, slot: Option<usize>) {
+        let mut in_statement = true;
+        let mut is_entrusted = false;
+        for entry in self.entries.iter_mut().rev() {
+            in_statement &= !matches!(entry, Entry::Site(_));
+            let Entry::Pin { id, is_lifted } = entry else { continue };
+            let Some(handed) = symbols.pins[*id].call else { continue };
+            let has_type = match (handed.ty, received.ty) {
+                (Some(handed), Some(received)) => handed == received,
+                (Some(_), None) => in_statement && slot.is_some(),
+                (None, _) => in_statement,
+            };
+            if handed.function == received.function && has_type && (received.is_receiver || !handed.is_receiver) {
+                *is_lifted = true;
+                is_entrusted = true;
+            }
+        }
+        if let Some(slot) = slot.filter(|_| is_entrusted) {
+            self.entries[slot] = Entry::Entrusted;
         }
     }
 
@@ -146,36 +303,42 @@ impl Key {
     pub fn fold(&mut self, symbols: &mut Symbols, fold: Fold<'_>) -> usize {
         match fold {
             Fold::Mark => self.floor = self.entries.len(),
-            Fold::At(position, at) | Fold::Rewind(position, at) | Fold::Head(position, at) => {
+            Fold::Statement(_) => {}
+            Fold::At(position, at) | Fold::Rewind(position, at) => {
+                self.cut(symbols, position, 0);
+                self.entries.push(site(at));
+            }
+            Fold::Head(position, at) => {
+                self.go_round(position);
                 self.cut(symbols, position, 0);
                 self.entries.push(site(at));
             }
             Fold::Turn(position) => {
+                self.go_round(position);
                 let token = symbols.token(self.entries.get(position..).unwrap_or_default());
                 self.entries.push(Entry::Token(token));
                 self.cut(symbols, position, 1);
             }
-            Fold::Push(record) => self.entries.push(self.record(symbols, record)),
-            Fold::Keep(position, count) => self.cut(symbols, position, count),
-            Fold::Set(position, name, record) => {
-                let entry = match self.entries.get(position) {
-                    Some(Entry::Large(_)) => Entry::Large(self.token(symbols)),
-                    Some(_) => self.record(symbols, record),
-                    None => return self.fold(symbols, Fold::Pin(name, "")),
-                };
-                if let Entry::Token(_) | Entry::Large(_) = entry {
-                    self.pinned = Some(name);
+            Fold::Inputs(statement, inputs) => {
+                for &(slot, path) in inputs {
+                    let copy = self.input(symbols, statement, (slot, path));
+                    self.entries.extend([Entry::Input { slot: slot as u32, path: symbols.paths.id(&path) }, copy]);
                 }
-                self.entries[position] = entry;
             }
-            Fold::Pin(name, callee) => self.entries.push(Entry::Pin(symbols.pins.id(&(name, callee)))),
-            Fold::Procedure(name) => {
-                // Only the pins of the calling statement, which lie above its site.
-                let statement = self.entries.iter_mut().rev().take_while(|entry| !matches!(entry, Entry::Site(_)));
-                statement
-                    .filter(|entry| matches!(entry, Entry::Pin(pin) if symbols.pins[*pin].1 == name))
-                    .for_each(|entry| *entry = Entry::Unset);
+            Fold::Given(count) => self.entries.extend(std::iter::repeat_n(Entry::Given, count)),
+            Fold::Push { statement, record } => self.push(symbols, statement, record),
+            Fold::Keep(position, count) => self.cut(symbols, position, count),
+            Fold::Set(part, record) => self.set(symbols, part, record),
+            Fold::Lend(part, before) => self.lend(symbols, part, before),
+            Fold::MayMove { slot, statement, serial } => {
+                if !self.moved.iter().any(|moved| (moved.slot, moved.serial) == (slot, serial)) {
+                    self.moved.push(Moved { slot, serial, position: statement });
+                }
             }
+            Fold::Pin(pin) => self.entries.push(Entry::Pin { id: symbols.pins.id(&pin), is_lifted: false }),
+            Fold::Receive(call, slot) => self.receive(symbols, call, slot),
+            Fold::HasLeft(true) => self.monitors_left += 1,
+            Fold::HasLeft(false) => self.monitors_left = self.monitors_left.saturating_sub(1),
             Fold::Never => self.keeps_all = true,
         }
         self.entries.len()

@@ -7,7 +7,7 @@ use super::Expander;
 use super::expr::unparenthesised;
 use super::fold::Use;
 use super::scope::{Kind, Local, any, only_reads, root};
-use crate::ast::{Expr, ExprKind, Operator, Type, word};
+use crate::ast::{Expr, ExprKind, Operator, Type};
 
 impl Expander {
     pub(super) fn assignment(&mut self, target: &Expr, op: Operator, value: &Expr) -> TokenStream {
@@ -50,7 +50,8 @@ impl Expander {
         if self.is_undecided(target) && !stays_plain {
             return self.assign_undecided(target, op, value);
         }
-        let (value, place) = (self.value_as(value, ty.as_ref()), self.place(target));
+        let value = self.value_as(value, ty.as_ref());
+        let place = self.narrowed(target, op.text == "=", |this| this.place(target));
         let after = self.after_plain(target, op);
         // The slides write `d = 2 * d`, which is nothing for a lint to correct.
         code!(span => { #[allow(clippy::assign_op_pattern)] { #place #op #value; } #after })
@@ -73,32 +74,7 @@ impl Expander {
 
     /// Tells the checker of an assignment to plain Rust.
     fn after_plain(&mut self, target: &Expr, op: Operator) -> TokenStream {
-        match &target.kind {
-            ExprKind::Name(name) => self.record(if op.text == "=" { "set" } else { "changed" }, name),
-            ExprKind::Index(base, ..)
-                if root(base).is_some()
-                    && !any(base, &mut |part| matches!(part.kind, ExprKind::Field(..) | ExprKind::Unary(..))) =>
-            {
-                root(base).map(|name| self.record("changed", name)).unwrap_or_default()
-            }
-            ExprKind::Verbatim(tokens) if tokens.to_string() == "_" => TokenStream::new(),
-            _ => {
-                let is_direct = !any(target, &mut |part| matches!(part.kind, ExprKind::Unary("*", _)));
-                if let Some(name) = root(target).filter(|name| is_direct && self.can_record_whole(name)) {
-                    return self.record("changed", name);
-                }
-                let name = root(target).map_or_else(|| "a borrowed value".to_owned(), word);
-                if self.folding {
-                    return code!(target.span => __f.fold(__co::Fold::Pin(#name, "")););
-                }
-                match root(target) {
-                    Some(_) if self.bare => {}
-                    Some(_) => self.touch(target, Use::Mutate, ""),
-                    None => self.pin(&name, ""),
-                }
-                TokenStream::new()
-            }
-        }
+        self.record(target, if op.text == "=" { Use::Assign } else { Use::Mutate })
     }
 
     /// Evaluates a place's indices once, into `before`, and returns the place over their values.

@@ -127,15 +127,14 @@ impl Expander {
                 });
                 if conditional || init.is_none() {
                     let mut names = self.names_of(pattern, ty.as_ref(), None);
-                    names.iter_mut().for_each(|(_, kind)| {
+                    for (_, kind) in &mut names {
                         if let Kind::Local(local) = kind {
-                            local.mutable |= conditional
+                            local.mutable |= conditional;
                         }
-                    });
-                    let snapshot = if conditional { self.mark(true).0 } else { TokenStream::new() };
-                    let (slots, above) = self.given(names, source.span);
+                    }
+                    let (slots, above) = self.unrecorded(names, &at);
                     *mark = above;
-                    quote!(#code #snapshot #slots)
+                    quote!(#code #slots)
                 } else {
                     code
                 }
@@ -157,7 +156,7 @@ impl Expander {
         expand: impl FnOnce(&mut Self) -> (TokenStream, Vec<(Ident, Kind)>),
     ) -> TokenStream {
         let (before, (code, names)) = self.announced("At", mark, source, expand);
-        let (after, above) = self.keep(names, mark);
+        let (after, above) = self.keep(names, mark, mark);
         *mark = above;
         quote!(#before #code #after)
     }
@@ -171,7 +170,13 @@ impl Expander {
         mark: &Ident,
         source: &Source,
     ) -> (TokenStream, Vec<(Ident, Kind)>) {
-        let value = init.map(|init| match init.kind {
+        let mut effects = None;
+        let value = init.map(|init| match &init.kind {
+            ExprKind::Closure { head, params, body, source } if ty.is_none() => {
+                let (code, own) = self.closure(head, params, body, source);
+                effects = Some(own);
+                code
+            }
             ExprKind::If(..) | ExprKind::Match(..) | ExprKind::Block(..) | ExprKind::Loop(_) if otherwise.is_none() => {
                 self.owning(init, mark)
             }
@@ -180,18 +185,16 @@ impl Expander {
         let otherwise = otherwise.map(|block| self.inner_block(block)).into_iter();
         let (tokens, ty_iter, value) = (&pattern.tokens, ty.iter(), value.iter());
         let mut names = self.names_of(pattern, ty, init);
-        if let (Some(init), [(_, Kind::Local(local))]) = (init, &mut names[..])
-            && matches!(&init.kind, ExprKind::Name(_) | ExprKind::Index(..))
-            && self.is_cell(init)
-        {
-            local.wholly_plain = true;
+        if let (Some(init), [(_, Kind::Local(local))]) = (init, &mut names[..]) {
+            local.wholly_plain |= matches!(&init.kind, ExprKind::Name(_) | ExprKind::Index(..)) && self.is_cell(init);
+            local.closure = effects;
         }
         (quote_spanned!(source.span => let #tokens #(: #ty_iter)* #(= #value)* #(else #otherwise)*;), names)
     }
 
     /// A block in the middle of an expression.
     pub(super) fn inner_block(&mut self, block: &Block) -> TokenTree {
-        let (take, mark) = self.mark(true);
+        let (take, mark) = self.mark_above_operands();
         let body = self.statements(block, &mark);
         group(Delimiter::Brace, block.span, quote!(#take #body))
     }

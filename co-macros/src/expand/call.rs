@@ -3,10 +3,12 @@
 use proc_macro2::{Delimiter, Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
+use super::expr::{in_block, preceded};
 use super::fold::Use;
-use super::scope::{Kind, Local, READERS, root};
+use super::scope::{Kind, READERS, root};
 use super::{Expander, group};
 use crate::ast::{Expr, ExprKind, Source, Type, word};
+use crate::text::File;
 
 /// Functions of the prelude whose first argument is the variable itself.
 const INSTRUCTIONS: &[&str] = &[
@@ -30,8 +32,8 @@ const INSTRUCTIONS: &[&str] = &[
     "store_sync",
 ];
 
-/// Other functions that keep no state of the caller's.
-const STATELESS: &[&str] = &[
+/// Other functions that every program has.
+const BUILT_IN: &[&str] = &[
     "write",
     "max",
     "min",
@@ -51,23 +53,7 @@ const STATELESS: &[&str] = &[
     "detect_deadlock",
 ];
 
-/// Methods that change their receiver and borrow nothing from it.
-const MUTATORS: &[&str] = &[
-    "push",
-    "push_back",
-    "push_front",
-    "push_str",
-    "pop",
-    "pop_back",
-    "pop_front",
-    "clear",
-    "sort",
-    "sort_unstable",
-    "reverse",
-    "truncate",
-];
-
-/// Methods that take their receiver by value.
+/// Methods that take their receiver by value, and so get a copy of a shared one.
 const CONSUMERS: &[&str] = &[
     "unwrap",
     "expect",
@@ -108,6 +94,7 @@ impl Expander {
                 _ => {}
             }
         }
+        let mut before = TokenStream::new();
         let (function, text) = match &callee.kind {
             ExprKind::Name(name) => {
                 let text = word(name);
@@ -115,20 +102,20 @@ impl Expander {
                     Kind::Procedure(signature) => {
                         return self.procedure_call(&signature, None, callee.span, parens, args);
                     }
-                    Kind::Local(_) => self.touch(callee, Use::Receiver, ""),
+                    Kind::Local(_) => {
+                        self.mention(name);
+                        before = self.touch(callee, &quote!(#name), Use::Receiver, "");
+                    }
                     _ if self.find(&text).is_some()
                         && !matches!(self.kind(name), Kind::Shared(..) | Kind::Object(..)) => {}
-                    _ => match self.course_call(name, parens, args) {
-                        Some(code) => return code,
-                        // In a plain function the name may be a closure that keeps state.
-                        None if !self.closed
-                            && text.starts_with(char::is_lowercase)
-                            && !STATELESS.contains(&text.as_str()) =>
-                        {
-                            self.pin(&text, &text)
+                    _ => {
+                        if self.may_be_closure(name) {
+                            self.pin(&text, Some(&text));
                         }
-                        None => {}
-                    },
+                        if let Some(code) = self.course_call(name, parens, args) {
+                            return code;
+                        }
+                    }
                 }
                 (quote!(#name), text)
             }
@@ -136,11 +123,12 @@ impl Expander {
                 (path.clone(), path.clone().into_iter().last().map(|last| last.to_string()).unwrap_or_default())
             }
             _ => {
-                self.touch(callee, Use::Receiver, "");
-                (self.place(callee), String::new())
+                let place = self.place(callee);
+                before = self.touch(callee, &place, Use::Receiver, "");
+                (place, String::new())
             }
         };
-        self.calls_out |= text.starts_with(char::is_lowercase) && !STATELESS.contains(&text.as_str()) && text != "new";
+        self.calls_out |= text.starts_with(char::is_lowercase) && !BUILT_IN.contains(&text.as_str()) && text != "new";
         match (text.as_str(), args.first().map(|arg| &arg.kind)) {
             ("param", Some(ExprKind::Verbatim(name))) => {
                 _ = self.params.insert(name.to_string().trim_matches('"').to_owned())
@@ -151,7 +139,19 @@ impl Expander {
         }
         let args = self.arguments(args, &text);
         let args = group(Delimiter::Parenthesis, parens, quote!(#(#args),*));
-        quote!(#function #args)
+        preceded(&before, quote!(#function #args), callee.span)
+    }
+
+    /// Whether a name that is not in sight may be a local of the plain function around the macro.
+    fn may_be_closure(&self, name: &Ident) -> bool {
+        let text = word(name);
+        if !matches!(self.kind(name), Kind::Undecided) {
+            return false;
+        }
+        match File::of(name.span()).and_then(|file| file.may_bind(name.span(), &text)) {
+            Some(may_bind) => may_bind,
+            None => !INSTRUCTIONS.contains(&text.as_str()) && !BUILT_IN.contains(&text.as_str()),
+        }
     }
 
     /// A call of a course word that the user has not given another meaning in sight.
@@ -217,6 +217,7 @@ impl Expander {
         let first = match &first.kind {
             ExprKind::Name(_) if self.is_cell(first) || self.is_undecided(first) => {
                 let place = place(self);
+                self.touch_early(first, Use::Move, &text);
                 code!(span => #place.__pass())
             }
             ExprKind::Index(..) | ExprKind::Field(..)
@@ -225,7 +226,8 @@ impl Expander {
                     || matches!(ty, Some((Type::Semaphore { .. }, _))) =>
             {
                 let place = place(self);
-                code!(span => __co::Place(&#place).pass())
+                let before = self.touch(first, &place, Use::Read, &text);
+                in_block(&before, code!(span => __co::Place(&#place).pass()), span)
             }
             _ => self.arguments(&args[..1], &text).remove(0),
         };
@@ -238,7 +240,7 @@ impl Expander {
     /// Whether `wait` or `signal` of this can only be the course's, and not a function of the user's.
     fn is_condition_misused(&mut self, argument: &Expr, is_declared: bool) -> bool {
         let is_sealed = root(argument).is_some_and(|name| matches!(self.kind(name), Kind::Sealed(_)));
-        let file = crate::text::File::of(argument.span);
+        let file = File::of(argument.span);
         is_sealed
             || is_declared
                 && (self.here().monitor.is_some()
@@ -320,39 +322,21 @@ impl Expander {
             let receiver = self.place(receiver);
             return quote!(#receiver #call);
         }
-        if is(READERS) && text != "value" {
-            self.touch(receiver, Use::Read, &text);
-            let peeks = self.is_undecided(receiver)
-                && !is(&["iter", "chars", "first", "last", "keys", "values", "front", "back", "as_str"]);
-            let receiver = if peeks
-                && self.find(&root(receiver).map(word).unwrap_or_default()).is_none()
-                && matches!(receiver.kind, ExprKind::Name(_))
-            {
-                self.operand(receiver)
-            } else {
-                self.place(receiver)
-            };
-            return quote!(#receiver #call);
-        }
         let place = self.place(receiver);
-        match &receiver.kind {
-            ExprKind::Name(local)
-                if is(MUTATORS)
-                    && matches!(self.kind(local), Kind::Undecided | Kind::Local(Local { mutable: true, .. }))
-                    && self.folding =>
-            {
-                let changed = self.record("changed", local);
-                code!(span => (#place #call, { #changed }).0)
+        match (&ty, text.as_str()) {
+            (Some((Type::Queue(_), 0)), "push" | "pop") => {
+                let after = self.record(receiver, Use::Mutate);
+                return code!(span => (#place #call, { #after }).0);
             }
-            _ => {
-                let is_query = ["is_", "to_", "checked_", "wrapping_", "saturating_"]
-                    .iter()
-                    .any(|prefix| text.starts_with(prefix));
-                let keeps_receiver = is_query || is(CONSUMERS) || is(&["min", "max", "clamp", "get", "cmp", "signum"]);
-                self.touch(receiver, if keeps_receiver { Use::Move } else { Use::Receiver }, &text);
-                quote!(#place #call)
-            }
+            (Some((Type::Queue(_), 0)), "empty" | "is_empty" | "len") => return quote!(#place #call),
+            _ => {}
         }
+        let before = self.touch(receiver, &place, Use::Receiver, &text);
+        let borrows = ["value", "iter", "chars", "first", "last", "keys", "values", "front", "back", "as_str"];
+        let is_unknown = matches!(&receiver.kind, ExprKind::Name(name) if self.find(&word(name)).is_none());
+        let peeks = is(READERS) && !is(&borrows) && is_unknown && self.is_undecided(receiver);
+        let receiver = if peeks { self.operand(receiver) } else { place };
+        preceded(&before, quote!(#receiver #call), span)
     }
 
     /// A shared value, or a part of it, that is stored back if the method borrows it mutably.

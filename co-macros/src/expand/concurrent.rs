@@ -5,8 +5,7 @@ use quote::{quote, quote_spanned};
 
 use super::Expander;
 use super::block::Level;
-use super::expr::unparenthesised;
-use super::fold::Use;
+use super::expr::{in_block, unparenthesised};
 use super::scope::{Frame, Kind, Local, Role, root};
 use crate::ast::{Arm, Block, Domain, Expr, ExprKind, Quantifier, Source, Stmt, StmtKind, word};
 use crate::text::File;
@@ -43,8 +42,13 @@ impl Expander {
                 format!("arm {}", index + 1)
             }
         };
-        let started =
-            arms.iter().enumerate().map(|(index, arm)| self.arm(&name(index, arm), arm, Role::Arm, false)).collect();
+        let started = arms
+            .iter()
+            .enumerate()
+            .map(|(index, arm)| {
+                self.arm(&name(index, arm), arm, Role::Arm { is_family: !arm.quantifiers.is_empty() }, false)
+            })
+            .collect();
         self.start("co", source, started)
     }
 
@@ -62,7 +66,8 @@ impl Expander {
                         ),
                     );
                 }
-                started.push(self.arm(&name, &process.arm, Role::Process, process.daemon));
+                let role = Role::Process { is_family: !process.arm.quantifiers.is_empty() };
+                started.push(self.arm(&name, &process.arm, role, process.daemon));
                 names.push(name);
             }
         }
@@ -72,7 +77,6 @@ impl Expander {
 
     fn start(&mut self, function: &str, source: &Source, started: Vec<Started>) -> TokenStream {
         self.forbid_in_action(source.span, "start processes");
-        let mut after = TokenStream::new();
         for (index, arm) in started.iter().enumerate() {
             for name in &arm.frame.assigned {
                 let is_rival = |(other, rival): &(usize, &Started)| *other != index && rival.frame.used.contains(name);
@@ -87,18 +91,17 @@ impl Expander {
                         self.error(name.span(), message);
                     }
                 }
-                let is_scalar = matches!(self.kind(name), Kind::Local(local) if local.is_scalar());
-                if is_scalar || !arm.frame.consumed.contains(&word(name)) {
-                    after.extend(self.record("changed", name));
-                } else {
-                    self.touch(&Expr { span: name.span(), kind: ExprKind::Name(name.clone()) }, Use::Mutate, "");
-                }
             }
         }
-        let (before, groups): (Vec<_>, Vec<_>) = started.into_iter().map(|arm| (arm.before, arm.group)).unzip();
+        let mut before: TokenStream = started.iter().map(|arm| arm.before.clone()).collect();
+        let mut groups = Vec::new();
+        for arm in started {
+            before.extend(self.adopt(arm.frame.outer));
+            groups.push(arm.group);
+        }
         let (site, function) = (self.site(source), Ident::new(function, source.span));
         let start = quote_spanned!(source.span => __co::#function(#site, &[#(__co::arms(&#groups)),*]));
-        code!(source.span => { #(#before)* #start; #after })
+        code!(source.span => { #before #start; })
     }
 
     fn is_plain_local(&self, name: &Ident) -> bool {
@@ -125,9 +128,9 @@ impl Expander {
                 );
             }
         }
-        let (code, frame) = self.frame_with(role, |this| {
+        let (code, frame) = self.frame(role, |this| {
             this.here().barrier = barrier;
-            let (params, mark) = this.given(names, span);
+            let (params, mark) = this.given(names);
             let mut body = body.clone();
             if let Some(Stmt { kind: StmtKind::Expr(_, dropped), .. }) = body.stmts.last_mut() {
                 *dropped = true;
@@ -180,7 +183,7 @@ impl Expander {
             this.scoped(|this| {
                 for Quantifier { pattern, domain, such_that, .. } in quantifiers {
                     let iterator = this.domain(domain);
-                    this.quantified(pattern, domain).into_iter().for_each(|(name, kind)| this.bind(&name, kind, None));
+                    this.quantified(pattern, domain).into_iter().for_each(|(name, kind)| this.bind(&name, kind));
                     loops.push((
                         &pattern.tokens,
                         iterator,
@@ -249,15 +252,13 @@ impl Expander {
             let body_code = self.statements_at(body, mark, Level::Listing);
             return code!(body.span => { #body_code });
         }
-        let (code, frame) = self.frame_with(Role::Listing, |this| {
-            let (take, mark) = this.mark(false);
+        let (code, frame) = self.frame(Role::Listing, |this| {
+            let (take, mark) = this.mark();
             let body = this.contending(body, |this| this.statements_at(body, &mark, Level::Listing));
             quote!(#take #body)
         });
-        for name in frame.assigned {
-            self.touch(&Expr { span: name.span(), kind: ExprKind::Name(name) }, Use::Mutate, "");
-        }
-        code!(body.span => __co::program(|| { #code }))
+        let before = self.adopt(frame.outer);
+        in_block(&before, code!(body.span => __co::program(|| { #code })), body.span)
     }
 
     /// Opens a place to fork before a statement that forks. Its processes are joined, at the
@@ -303,11 +304,12 @@ impl Expander {
             span,
             stmts: vec![Stmt { attrs: TokenStream::new(), source: source.clone(), kind: StmtKind::Expr(body, false) }],
         };
-        let code = self.frame(Role::Forked, |this| {
-            let (take, mark) = this.mark(false);
+        let (code, frame) = self.frame(Role::Forked, |this| {
+            let (take, mark) = this.mark();
             let body = this.contending(&block, |this| this.statements(&block, &mark));
             quote!(#take #body)
         });
+        before.extend(self.adopt(frame.outer));
         let body = code!(span => || { #(let #taken = #taken.into_inner();)* #code });
         let fork = quote_spanned!(span => #forks.fork(#name, #body));
         code!(Span::call_site() => ({ #before #fork }))

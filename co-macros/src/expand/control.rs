@@ -14,8 +14,9 @@ impl Expander {
     /// A branch that sees the names which a pattern or a condition has bound since `bound`.
     fn branch(&mut self, bound: usize, body: &Block) -> proc_macro2::TokenTree {
         let names = self.bindings.drain(bound..).map(|binding| (binding.name, binding.kind)).collect();
-        let (take, mark) = self.mark(false);
-        let (keep, mark) = self.keep(names, &mark);
+        let statement = self.statement_mark();
+        let (take, mark) = self.mark();
+        let (keep, mark) = self.keep(names, &statement, &mark);
         let body_code = self.statements(body, &mark);
         self.bindings.truncate(bound);
         group(Delimiter::Brace, body.span, quote!(#take #keep #body_code))
@@ -46,7 +47,7 @@ impl Expander {
         let value = self.scrutinee(value, &arms.iter().map(|arm| &arm.pattern).collect::<Vec<_>>());
         let arms = arms.iter().map(|MatchArm { attrs, pattern, guard, body }| {
             let bound = self.bindings.len();
-            self.names_of(pattern, None, None).into_iter().for_each(|(name, kind)| self.bind(&name, kind, None));
+            self.names_of(pattern, None, None).into_iter().for_each(|(name, kind)| self.bind(&name, kind));
             let guard = guard.as_ref().map(|guard| self.unfolded(|this| this.value(guard))).into_iter();
             let (pattern, body) = (&pattern.tokens, self.branch(bound, body));
             quote!(#attrs #pattern #(if #guard)* => #body)
@@ -95,7 +96,7 @@ impl Expander {
             Head::While(test) => return self.repetition(label, source, Some(test), body, None),
             Head::Counted(init, test, step) => {
                 return self.scoped(|this| {
-                    let (take, mark) = this.mark(false);
+                    let (take, mark) = this.mark();
                     let init = Block { span, stmts: vec![this.counter(init)] };
                     let (init, _) = this.sequence(&init, &mark, super::block::Level::Inner);
                     let repetition = this.repetition(label, source, Some(test), body, Some(step));
@@ -103,11 +104,12 @@ impl Expander {
                 });
             }
         };
-        let ((take, base), (snapshot, _)) = (self.mark(false), self.mark(true));
+        let statement = self.statement_mark();
+        let (take, base) = self.mark();
         let (iterator, tokens, round) = (self.domain(domain), &pattern.tokens, self.fresh("mark"));
         let names = self.quantified(pattern, domain);
         let (body, info) = self.in_loop(label, |this| {
-            let (keep, mark) = this.keep(names, &round);
+            let (keep, mark) = this.keep(names, &statement, &round);
             let body = this.block(body, &mark);
             let counter = matches!(domain, Domain::Steps { .. }).then(|| code!(span => let _ = #tokens;));
             code!(span => #counter #keep #body;)
@@ -128,7 +130,13 @@ impl Expander {
                 )
             })
             .unzip();
-        code!(span => { #take #snapshot #labelled for #tokens in #iterator { #poll #turn #tries #body #rewind } #leaves })
+        let rounds = code!(span => { #poll #turn #tries #body #rewind });
+        if !self.folding {
+            return code!(span => { #labelled for #tokens in #iterator #rounds #leaves });
+        }
+        // What the iterator borrows stays lent, below the mark, until the last round has ended.
+        let items = Ident::new("__items", Span::mixed_site().located_at(domain_span(domain)));
+        code!(span => { match #iterator { #items => { #take #labelled for #tokens in #items #rounds } }; #leaves })
     }
 
     /// The first part of `for (i = 1; ...)`, which declares `i` unless something else has.
@@ -193,7 +201,7 @@ impl Expander {
         step: Option<&Stmt>,
     ) -> TokenStream {
         let span = source.span;
-        let (take, mark) = self.mark(false);
+        let (take, mark) = self.mark();
         let is_true = |test: &Test| matches!(&unparenthesised(&test.expr).kind, ExprKind::Verbatim(tokens) if tokens.to_string() == "true");
         let is_busy = step.is_none() && body.stmts.iter().all(|stmt| matches!(stmt.kind, StmtKind::Skip));
         if is_busy {
@@ -259,8 +267,8 @@ impl Expander {
         let frame = self.here();
         frame.loops.iter_mut().for_each(|info| info.is_left = true);
         let what = match frame.role {
-            Role::Arm => "an arm of a `co`, which runs beside the code around it",
-            Role::Process | Role::Forked => "a process, which runs beside the code around it",
+            Role::Arm { .. } => "an arm of a `co`, which runs beside the code around it",
+            Role::Process { .. } | Role::Forked => "a process, which runs beside the code around it",
             Role::Listing => "this `program!`",
             Role::Procedure => "a procedure",
             _ => return,
@@ -280,7 +288,7 @@ impl Expander {
                 let (label, value) = (exit.label, value.map(|value| self.value_as(value, exit.result.as_ref())));
                 return code!(span => break #label #value);
             }
-            if frame.role != Role::Process || value.is_some() {
+            if !matches!(frame.role, Role::Process { .. }) || value.is_some() {
                 self.leave_frame(span, "return");
             }
         } else {
@@ -296,5 +304,12 @@ impl Expander {
         }
         let value = value.map(|value| self.value(value));
         quote!(#keyword #label #value)
+    }
+}
+
+fn domain_span(domain: &Domain) -> Span {
+    match domain {
+        Domain::Iterator(iterator) => iterator.span,
+        Domain::Steps { first, .. } => first.span,
     }
 }

@@ -24,6 +24,15 @@ impl Type {
         )
     }
 
+    /// Whether it holds only numbers and text.
+    pub fn is_plain_data(&self) -> bool {
+        match self {
+            Type::Int | Type::Bool | Type::Double | Type::Text => true,
+            Type::Queue(item) => item.is_plain_data(),
+            _ => false,
+        }
+    }
+
     pub fn tokens(&self) -> TokenStream {
         match self {
             Type::Int => quote!(::core::primitive::i64),
@@ -133,7 +142,7 @@ impl Expander {
                 mutable: !constant,
                 wholly_plain: !matches!(ty, Type::Rust(_) | Type::Inferred),
                 ty: Some((ty, rank)),
-                borrowed: false,
+                ..Local::default()
             };
             return (
                 code!(span => #allow let #mutable #name #annotation = #value;),
@@ -148,7 +157,7 @@ impl Expander {
             .then(|| code!(span => let __outcome = __co::TopLevel::new(#text, #name);));
         let kind = if ty.is_object() { Kind::Object(ty, rank) } else { Kind::Shared(ty, rank) };
         if self.frames.len() == 1 && self.bare {
-            self.bind(name, kind.clone(), None);
+            self.bind(name, kind.clone());
         }
         (code!(span => #allow let #owner = #value; #allow let #name = &#owner; #outcome), vec![(name.clone(), kind)])
     }

@@ -1,10 +1,10 @@
 //! Expressions, as values, as operands that are only looked at, and as places.
 
-use proc_macro2::{Delimiter, Ident, Punct, Spacing, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Ident, Punct, Spacing, Span, TokenStream, TokenTree};
 use quote::{quote, quote_spanned};
 
 use super::fold::Use;
-use super::scope::{Kind, Local, any, only_reads, root};
+use super::scope::{Kind, Local, any, root};
 use super::{Expander, group};
 use crate::ast::{Expr, ExprKind, Operator, Pattern, Source, Type};
 
@@ -54,6 +54,10 @@ impl Expander {
 
     /// A place, without loading it. A shared variable that it projects from is loaded.
     pub(super) fn place(&mut self, place: &Expr) -> TokenStream {
+        self.narrowed(place, false, |this| this.projection(place))
+    }
+
+    fn projection(&mut self, place: &Expr) -> TokenStream {
         match &place.kind {
             ExprKind::Name(name) => {
                 if let Kind::Procedure(_) | Kind::Monitor(_) | Kind::Resource(_) = self.resolve(name) {
@@ -67,7 +71,7 @@ impl Expander {
                 quote!(#name)
             }
             ExprKind::Paren(inner) if root(inner).is_some() => {
-                group(Delimiter::Parenthesis, proc_macro2::Span::mixed_site(), self.place(inner)).into()
+                group(Delimiter::Parenthesis, Span::mixed_site(), self.place(inner)).into()
             }
             ExprKind::Field(base, member) => {
                 if let ExprKind::Name(name) = &base.kind
@@ -148,7 +152,7 @@ impl Expander {
                 .error(expr.span, "`ref mut` would change a copy of the shared variable; assign the variable instead");
         }
         if patterns.iter().any(|pattern| !pattern.names.is_empty()) {
-            self.touch(expr, if borrows_mutably { Use::Mutate } else { Use::Move }, "");
+            self.touch_early(expr, if borrows_mutably { Use::Mutate } else { Use::Move }, "");
         }
         if self.is_cell(expr) || !borrows_mutably && !patterns.iter().any(|pattern| pattern.moves) {
             self.operand(expr)
@@ -164,19 +168,27 @@ impl Expander {
         let is_borrowed =
             matches!(root(expr).map(|name| self.kind(name)), Some(Kind::Local(Local { borrowed: true, .. })));
         let cannot_move = is_borrowed || any(expr, &mut |part| matches!(part.kind, ExprKind::Index(..)));
-        match (sharing, &unparenthesised(expr).kind) {
+        let kind = &unparenthesised(expr).kind;
+        match (sharing, kind) {
             (Sharing::Shared, _) => code!(span => #place.get()),
-            (Sharing::Undecided, ExprKind::Name(name)) => match self.touch_as(name, Use::Move, callee, false) {
+            (Sharing::Undecided, ExprKind::Name(_)) => match self.touch_taken(unparenthesised(expr), callee) {
                 Some(tag) => code!(span => #place.__take_as(#tag)),
                 None => code!(span => #place.__take()),
             },
-            (Sharing::Undecided, _) if cannot_move => code!(span => __co::Place(&#place).copy()),
-            (Sharing::Undecided, ExprKind::Unary(..)) => self.dereferenced(expr, place),
-            (sharing, _) => {
-                if !cannot_move {
-                    self.touch(expr, Use::Move, callee);
+            (sharing, _) if cannot_move && !matches!(kind, ExprKind::Name(_)) => {
+                let before = self.touch(expr, &place, Use::Read, callee);
+                match sharing {
+                    Sharing::Plain => in_block(&before, place, span),
+                    _ => preceded(&before, code!(span => __co::Place(&#place).copy()), span),
                 }
-                if let Sharing::Undecided = sharing { code!(span => #place.__take()) } else { place }
+            }
+            (sharing, _) => {
+                self.touch_early(expr, Use::Move, callee);
+                match (sharing, kind) {
+                    (Sharing::Undecided, ExprKind::Unary(..)) => self.dereferenced(expr, place),
+                    (Sharing::Undecided, _) => code!(span => #place.__take()),
+                    _ => place,
+                }
             }
         }
     }
@@ -205,8 +217,7 @@ impl Expander {
     /// A value for a variable of a course type, which accepts an integer as a `double` and a
     /// literal as a `string`.
     pub(super) fn value_as(&mut self, expr: &Expr, ty: Option<&Type>) -> TokenStream {
-        let code =
-            if let Some(Type::Int | Type::Bool | Type::Double) = ty { self.scalar(expr) } else { self.value(expr) };
+        let code = self.value(expr);
         match ty {
             Some(Type::Double) if !self.is_double(expr) => code!(expr.span => __co::Number::double(#code)),
             Some(Type::Text) => code!(expr.span => ::std::string::String::from(#code)),
@@ -217,7 +228,7 @@ impl Expander {
     /// A condition, without the parentheses that the course puts around it.
     pub(super) fn test(&mut self, expr: &Expr) -> TokenStream {
         let inner = unparenthesised(expr);
-        let code = self.scalar(inner);
+        let code = self.value(inner);
         let has_struct = any(inner, &mut |part| matches!(part.kind, ExprKind::Struct { .. }));
         if has_struct { code!(expr.span => (#code)) } else { code }
     }
@@ -226,20 +237,21 @@ impl Expander {
         let compares = ["==", "!=", "<", ">", "<=", ">="].contains(&op.text);
         let doubles =
             (compares || ["+", "-", "*", "/"].contains(&op.text)) && (self.is_double(left) || self.is_double(right));
-        let joins_text = matches!(&right.kind, ExprKind::Borrow(..))
-            || matches!(&right.kind, ExprKind::Verbatim(text) if text.to_string().starts_with('"'));
-        let [first, second] = [left, right].map(|side| match () {
-            () if doubles => self.value_as(side, Some(&Type::Double)),
-            () if compares => self.operand(side),
-            () if op.text == "+" && joins_text => self.value(side),
-            () => self.scalar(side),
-        });
+        let records = self.records;
+        let side = |this: &mut Self, side: &Expr| match () {
+            () if doubles => this.value_as(side, Some(&Type::Double)),
+            () if compares => this.operand(side),
+            () => this.value(side),
+        };
+        let first = side(self, left);
+        let left_assigns = self.records > records;
+        let second = side(self, right);
         let binds = |side| any(side, &mut |part| matches!(part.kind, ExprKind::Let(..)));
         match op.text {
             "mod" => quote_spanned!(op.span => __co::modulo(#first, #second)),
             // Once the right side is reached, only the truth of the left side matters.
-            "&&" | "||" if self.folding && only_reads(left) && !binds(right) => {
-                let (take, mark) = self.mark(false);
+            "&&" | "||" if self.folding && !left_assigns && !binds(left) && !binds(right) => {
+                let (take, mark) = self.mark();
                 let site = self.site(&Source { span: op.span, text: String::new(), tokens: Vec::new() });
                 code!(op.span => ({ #take (#first) #op { __f.fold(__co::Fold::Rewind(#mark, #site)); #second } }))
             }
@@ -256,14 +268,20 @@ impl Expander {
         if mutable && (is_name || self.is_cell(place) || self.is_inside_cell(place)) {
             return self.error(place.span, "a shared variable cannot be borrowed mutably; pass it as `&x` to a `&Shared<T>` parameter, or assign it");
         }
-        self.touch(place, if mutable { Use::Mutate } else { Use::Read }, callee);
         let code = self.place(place);
-        match () {
+        let mut before = TokenStream::new();
+        if mutable {
+            before = self.touch(place, &code, Use::Mutate, callee);
+        } else {
+            self.touch_early(place, Use::Read, callee);
+        }
+        let borrow = match () {
             () if is_name => code!(place.span => (&*#code)),
             // `&x` is how the notation passes a variable, so no lint may call this borrow needless.
             () if self.is_undecided(place) && tokens.to_string() == "&" => code!(place.span => (&#code)),
             () => quote!(#tokens #code),
-        }
+        };
+        preceded(&before, borrow, place.span)
     }
 
     /// An expression's value.
@@ -277,7 +295,13 @@ impl Expander {
             ExprKind::Name(_) | ExprKind::Field(..) | ExprKind::Index(..) | ExprKind::Unary("*", _) => {
                 self.taken(expr, "")
             }
-            ExprKind::Verbatim(tokens) => tokens.clone(),
+            ExprKind::Verbatim(tokens) => {
+                // An `async` block stays as it is, and may use any local that it names.
+                if tokens.clone().into_iter().next().is_some_and(|first| first.to_string() == "async") {
+                    self.pin("an `async` block", None);
+                }
+                tokens.clone()
+            }
             ExprKind::Tuple(items) => {
                 let items = self.values(items);
                 group(Delimiter::Parenthesis, span, quote!(#(#items,)*)).into()
@@ -291,11 +315,11 @@ impl Expander {
                 group(Delimiter::Bracket, span, quote!(#item; #count)).into()
             }
             ExprKind::Unary("not", operand) => {
-                let operand = self.scalar(operand);
+                let operand = self.value(operand);
                 code!(span => __co::not(#operand))
             }
             ExprKind::Unary(text, operand) => {
-                let (op, operand) = (Operator { text, span }, self.scalar(operand));
+                let (op, operand) = (Operator { text, span }, self.value(operand));
                 quote!(#op #operand)
             }
             ExprKind::Borrow(tokens, mutable, place) => self.borrow(tokens, *mutable, place, ""),
@@ -306,7 +330,7 @@ impl Expander {
                 quote!(#start #op #end)
             }
             ExprKind::Cast(value, ty) => {
-                let value = self.scalar(value);
+                let value = self.value(value);
                 code!(span => (#value as #ty))
             }
             ExprKind::Slice(..) => self.error(span, "a slice such as `a[1:n]` can only stand in `max`, `min` or `sum`"),
@@ -328,16 +352,16 @@ impl Expander {
                 code!(span => #path { #(#fields,)* #(..#rest)* })
             }
             ExprKind::Macro(call) => self.macro_call(call),
-            ExprKind::Closure { head, params, body, source } => self.closure(head, params, body, source),
+            ExprKind::Closure { head, params, body, source } => self.closure(head, params, body, source).0,
             ExprKind::Let(pattern, value) => {
                 let (tokens, value) = (&pattern.tokens, self.scrutinee(value, &[pattern]));
-                self.names_of(pattern, None, None).into_iter().for_each(|(name, kind)| self.bind(&name, kind, None));
+                self.names_of(pattern, None, None).into_iter().for_each(|(name, kind)| self.bind(&name, kind));
                 quote_spanned!(span => let #tokens = #value)
             }
             ExprKind::Jump(keyword, label, value) => self.jump(keyword, label, value.as_deref()),
             ExprKind::Fork(source, body) => self.fork(source, body),
             _ => {
-                let (take, mark) = self.mark(true);
+                let (take, mark) = self.mark_above_operands();
                 let code = self.owning(expr, &mark);
                 code!(span => ({ #take #code }))
             }
@@ -374,4 +398,14 @@ pub fn unparenthesised(mut expr: &Expr) -> &Expr {
         expr = inner;
     }
     expr
+}
+
+/// A value with statements before it. A tuple lets the value's temporaries live on, and coerces nothing.
+pub fn preceded(before: &TokenStream, value: TokenStream, span: Span) -> TokenStream {
+    if before.is_empty() { value } else { code!(span => ({ #before }, #value).1) }
+}
+
+/// Like [`preceded`], for a value that needs the type which is expected of it, as a closure does.
+pub fn in_block(before: &TokenStream, value: TokenStream, span: Span) -> TokenStream {
+    if before.is_empty() { value } else { code!(span => ({ #before #value })) }
 }

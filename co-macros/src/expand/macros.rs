@@ -1,12 +1,13 @@
-//! Rust's macros and closures inside a body.
+//! Rust's macros inside a body.
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::quote;
 
 use super::fold::Use;
-use super::scope::{Kind, Local, Role, only_reads, root};
+use super::scope::{Kind, only_reads, root};
 use super::{Expander, group};
-use crate::ast::{Block, Expr, ExprKind, Macro, MacroArg, Pattern, Source, Stmt, StmtKind, any_word};
+use crate::ast::{Macro, MacroArg, any_word, word};
+use crate::text::{File, is_word_char};
 
 /// Macros that only look at their arguments.
 const FORMATTERS: &[&str] = &[
@@ -31,21 +32,77 @@ const FORMATTERS: &[&str] = &[
     "matches",
 ];
 
+/// Macros that take their arguments by value.
+const TAKERS: &[&str] = &["vec", "dbg"];
+
+/// Macros of the compiler that evaluate nothing.
+const CONSTANTS: &[&str] = &["stringify", "concat", "line", "file", "cfg", "env", "include_str"];
+
+/// Whether the call is of the macro that `std` has under its name, whose meaning is known.
+fn is_standard(call: &Macro) -> bool {
+    let path = call.path.to_string().replace(' ', "");
+    let module = path.trim_start_matches("::").strip_suffix(&call.name).unwrap_or_default();
+    match module {
+        "" => File::of(call.source.span).is_none_or(|file| !file.defines_macro(&call.name)),
+        _ => ["std::", "core::", "alloc::"].contains(&module),
+    }
+}
+
+/// The words of the tokens, and those inside their string literals, which a format may capture.
+fn words_of(tokens: TokenStream, words: &mut Vec<String>) {
+    for token in tokens {
+        match token {
+            TokenTree::Ident(ident) => words.push(word(&ident)),
+            TokenTree::Group(group) => words_of(group.stream(), words),
+            TokenTree::Literal(literal) => {
+                let text = literal.to_string();
+                let fields = text.split('{').skip(1).map(|field| field.split('}').next().unwrap_or_default());
+                words.extend(fields.flat_map(|field| field.split(|c| !is_word_char(c))).map(str::to_owned));
+            }
+            TokenTree::Punct(_) => {}
+        }
+    }
+}
+
+/// Whether the pattern of a `matches!` has a guard that does more than compare.
+fn has_active_guard(pattern: &TokenStream) -> bool {
+    let guard: TokenStream = pattern.clone().into_iter().skip_while(|token| token.to_string() != "if").collect();
+    guard.into_iter().any(|token| matches!(token, TokenTree::Group(_)))
+}
+
 impl Expander {
+    /// Mentions the names in sight that occur in tokens which stay as they are, and returns them.
+    pub(super) fn mention_words(&mut self, tokens: TokenStream) -> Vec<Ident> {
+        let mut words = Vec::new();
+        words_of(tokens, &mut words);
+        let names: Vec<Ident> =
+            words.iter().filter_map(|word| Some(self.bindings[self.find(word)?].name.clone())).collect();
+        names.iter().for_each(|name| self.mention(name));
+        if !self.closed {
+            // A name that is not in sight may be one that this frame has changed.
+            for name in words.iter().filter_map(|word| syn::parse_str::<Ident>(word).ok()) {
+                self.mention(&name);
+            }
+        }
+        names
+    }
+
     pub(super) fn macro_call(&mut self, call: &Macro) -> TokenStream {
         let Macro { path, name, group: original, source, args } = call;
         let (span, name) = (source.span, name.as_str());
-        let mut words = Vec::new();
-        any_word(original.stream(), &mut |word| {
-            words.extend(self.find(word).map(|index| self.bindings[index].name.clone()));
-            false
+        let words = self.mention_words(original.stream());
+        let is_known = FORMATTERS.contains(&name) || TAKERS.contains(&name);
+        let is_constant = CONSTANTS.contains(&name);
+        let is_plain = !(name == "matches" && has_active_guard(&original.stream())) && (args.is_some() || is_constant);
+        if !((is_known || is_constant) && is_plain && is_standard(call)) {
+            self.pin_foreign(name, &words);
+        }
+        let has_shared = any_word(original.stream(), &mut |word| {
+            let kind = self.find(word).map(|index| &self.bindings[index].kind);
+            matches!(kind, Some(Kind::Shared(..) | Kind::Procedure(_) | Kind::Monitor(_)))
         });
-        let is_known = FORMATTERS.contains(&name) || name == "vec";
-        let has_shared = words
-            .iter()
-            .any(|word| matches!(self.kind(word), Kind::Shared(..) | Kind::Procedure(_) | Kind::Monitor(_)));
         let Some(args) = args.as_ref().filter(|_| is_known || has_shared && name != "stringify") else {
-            return self.foreign_macro(call, &words);
+            return quote::quote_spanned!(span => #path! #original);
         };
         let expand = |this: &mut Self| -> TokenStream {
             args.iter().enumerate().map(|(index, arg)| this.macro_argument(name, index, arg)).collect()
@@ -82,90 +139,32 @@ impl Expander {
     ) -> TokenStream {
         let expr = &*value.expr;
         let value = if name.starts_with("write") && index == 0 {
-            self.touch(expr, Use::Mutate, "");
+            self.touch_early(expr, Use::Mutate, "");
             self.place(expr)
         } else if FORMATTERS.contains(&name) {
             self.operand(expr)
         } else {
-            if name != "vec" && root(expr).is_some() {
-                self.touch(expr, Use::Receiver, "");
+            // A macro that is not known may use a local as a place. It has pinned, so none is announced.
+            if TAKERS.contains(&name) || root(expr).is_none() {
+                self.value(expr)
+            } else {
+                self.bare(|this| this.value(expr))
             }
-            self.value(expr)
         };
         quote!(#before #value #after)
     }
 
-    /// A macro whose arguments stay as they are. It may do anything to the locals that it names.
-    fn foreign_macro(&mut self, call: &Macro, words: &[proc_macro2::Ident]) -> TokenStream {
-        let Macro { path, name, group, source, .. } = call;
-        if !["stringify", "concat", "line", "file", "cfg", "env", "include_str", "dbg"].contains(&name.as_str()) {
-            self.heavy += 1;
-            self.calls_out = true;
-            let may_change = |word: &proc_macro2::Ident| {
-                matches!(
-                    self.kind(word),
-                    Kind::Undecided | Kind::Local(Local { mutable: true, .. } | Local { ty: None, .. })
-                )
-            };
-            // A macro that is defined in the function can reach locals without naming them.
-            if !self.closed || words.iter().any(may_change) || self.has_local_macros {
-                self.pin(&format!("{name}!"), "");
-            }
-        }
-        quote::quote_spanned!(source.span => #path! #group)
-    }
-
-    pub(super) fn closure(
-        &mut self,
-        head: &TokenStream,
-        params: &[(Pattern, Option<TokenStream>)],
-        body: &Expr,
-        source: &Source,
-    ) -> TokenStream {
+    /// A macro that is not known may do anything to the locals that it names.
+    fn pin_foreign(&mut self, name: &str, words: &[Ident]) {
         self.heavy += 1;
-        let is_large = ["loop", "while", "for", "co", "cobegin", "process", "program", "shared", "atomic", "fork"]
-            .iter()
-            .any(|word| source.mentions(word));
-        if !is_large {
-            let outer = (
-                std::mem::take(&mut self.here().loops),
-                self.here().exit.take(),
-                std::mem::replace(&mut self.here().role, Role::Closure),
-            );
-            let body = self.unfolded(|this| {
-                this.scoped(|this| {
-                    let (_, mark) = this.parameters(params, source.span);
-                    this.owning(body, &mark)
-                })
-            });
-            let frame = self.here();
-            (frame.loops, frame.exit, frame.role) = outer;
-            return quote!(#head #body);
-        }
-        let block = match &body.kind {
-            ExprKind::Block(prefix, block) if prefix.is_empty() => block.clone(),
-            _ => Block {
-                span: body.span,
-                stmts: vec![Stmt {
-                    attrs: TokenStream::new(),
-                    source: source.clone(),
-                    kind: StmtKind::Expr(body.clone(), false),
-                }],
-            },
+        self.calls_out = true;
+        let may_change = |word: &Ident| match self.kind(word) {
+            Kind::Local(local) => local.mutable || !local.is_plain_data(),
+            kind => matches!(kind, Kind::Undecided),
         };
-        // The types of untyped parameters may be inferred only after the closure, too late for tags.
-        let typed = params.iter().all(|(pattern, ty)| ty.is_some() || pattern.names.is_empty());
-        let code = self.with_tags(|this| {
-            this.frame(Role::Closure, |this| {
-                (this.folding, this.bare) = (typed, !typed);
-                let (params, mark) = this.parameters(params, source.span);
-                let body = this.statements(&block, &mark);
-                let pin = (!typed)
-                    .then(|| code!(source.span => __f.fold(__co::Fold::Pin("a closure with untyped parameters", ""));));
-                quote!(#pin #params #body)
-            })
-        });
-        let body = group(proc_macro2::Delimiter::Brace, block.span, code);
-        quote!(#head #body)
+        // A macro that is defined in the function can reach locals without naming them.
+        if !self.closed || words.iter().any(may_change) || self.has_local_macros {
+            self.pin(&format!("{name}!"), None);
+        }
     }
 }

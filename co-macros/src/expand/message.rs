@@ -121,7 +121,7 @@ impl Expander {
             let selection = self.selection(guards, &header, mark, quote!({}));
             return quote!(#selection;);
         }
-        let (take, mark) = self.mark(false);
+        let (take, mark) = self.mark();
         let (round, info) = self.in_loop(&TokenStream::new(), |this| {
             let (head, selection) =
                 this.announced("Head", &mark, &header, |this| this.selection(guards, &header, &mark, quote!(break)));
@@ -213,12 +213,12 @@ impl Expander {
         self.check_count(operation, Some(&fields), params.len());
         let (place, pattern) = (self.place(operation), bundle(params.iter().map(|param| quote!(mut #param)).collect()));
         let local = |ty: &Type| {
-            Kind::Local(Local { mutable: true, ty: Some((ty.clone(), 0)), wholly_plain: true, borrowed: false })
+            Kind::Local(Local { mutable: true, ty: Some((ty.clone(), 0)), wholly_plain: true, ..Local::default() })
         };
         let names: Vec<_> = params.iter().cloned().zip(fields.iter().map(local)).collect();
         let allow = quote!(#[allow(unused_mut, unused_variables, unused_labels, unreachable_code)]);
         let position = self.scoped(|this| {
-            names.iter().for_each(|(name, kind)| this.bind(name, kind.clone(), None));
+            names.iter().for_each(|(name, kind)| this.bind(name, kind.clone()));
             let accepts = guard.condition.as_ref().map_or(quote!(true), |condition| this.condition(condition));
             let rank = by.map_or(quote!(0), |by| this.condition(by));
             code!(span => #place.__calls().__find(|__call| { #allow let #pattern = __call; (#accepts).then(|| __co::Integer::int(#rank)) }))
@@ -232,7 +232,7 @@ impl Expander {
         }
         let outer = (self.here().exit.replace(exit), std::mem::take(&mut self.here().loops));
         let body = self.scoped(|this| {
-            let (params, mark) = this.given(names, span);
+            let (params, mark) = this.unrecorded(names, &this.statement_mark());
             let body = this.statements(&served, &mark);
             quote!(#params #body)
         });

@@ -10,6 +10,7 @@ macro_rules! code {
 mod assign;
 mod block;
 mod call;
+mod closure;
 mod concurrent;
 mod control;
 mod declare;
@@ -18,6 +19,7 @@ mod fold;
 mod macros;
 mod message;
 mod monitor;
+mod pattern;
 mod procedure;
 mod scope;
 
@@ -28,7 +30,7 @@ use quote::quote;
 use syn::Error;
 
 use crate::ast::{Block, Decl, Pattern, Source};
-use fold::{Prologue, Tags};
+use fold::{Effect, Occasion, Prologue, Tags};
 use scope::{Binding, Frame, Role};
 
 /// Expands one macro call.
@@ -49,10 +51,10 @@ pub struct Expander {
     bare: bool,
     /// Grows with each construct that rules out expanding a loop twice.
     heavy: usize,
-    /// Locals of which a field is borrowed or may be moved somewhere, so the whole cannot be recorded.
-    exposed: BTreeSet<String>,
-    /// Whether a field's assignment relied on `exposed`, which is complete only after one expansion.
-    records_fields: bool,
+    /// The effects so far of the closure without a frame that is being expanded.
+    closure: Option<Vec<(Effect, Occasion)>>,
+    /// Grows with each assignment to plain Rust.
+    records: usize,
     /// The first use of each unknown name in a listing.
     unknown: Vec<Ident>,
     /// Our nested macros, as the user named them.
@@ -85,8 +87,8 @@ impl Expander {
             folding: true,
             bare: false,
             heavy: 0,
-            exposed: BTreeSet::new(),
-            records_fields: false,
+            closure: None,
+            records: 0,
             unknown: Vec::new(),
             named: Vec::new(),
             params: BTreeSet::new(),
@@ -115,25 +117,15 @@ impl Expander {
 
     /// Expands a whole function body, or the body of a macro in a plain function.
     pub fn root(&mut self, body: &Block, entry: Entry<'_>) -> TokenStream {
-        let code = self.root_once(body, &entry);
-        if !self.records_fields {
-            return code;
-        }
-        *self =
-            Expander { exposed: std::mem::take(&mut self.exposed), ..Expander::new(self.closed, self.has_critical) };
-        self.root_once(body, &entry)
-    }
-
-    fn root_once(&mut self, body: &Block, entry: &Entry<'_>) -> TokenStream {
         let role = if entry.is_main { Role::Main } else { Role::Function };
         let code = self.with_tags(|this| {
-            this.frame(role, |this| {
-                let announce =
-                    entry.procedure.as_ref().map(|name| code!(body.span => __f.fold(__co::Fold::Procedure(#name));));
-                let (params, mark) = this.parameters(entry.params, body.span);
+            let (code, _) = this.frame(role, |this| {
+                let (params, mark) = this.parameters(entry.params);
+                let receipt = entry.procedure.as_ref().map(|name| this.receipt(name, body.span));
                 let body = this.contending(body, |this| this.statements(body, &mark));
-                quote!(#announce #params #body)
-            })
+                quote!(#params #receipt #body)
+            });
+            code
         });
         let (line, text, fingerprint) =
             (entry.span.start().line as u32, entry.span.source_text().unwrap_or_default(), entry.fingerprint);

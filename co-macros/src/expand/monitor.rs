@@ -30,10 +30,9 @@ impl Expander {
             self.bind(
                 &syn::parse_str(&signature.name).unwrap_or_else(|_| Ident::new_raw(&signature.name, span)),
                 Kind::Procedure(signature.clone()),
-                None,
             );
         }
-        variables.iter().for_each(|(name, kind)| self.bind(name, kind.clone(), None));
+        variables.iter().for_each(|(name, kind)| self.bind(name, kind.clone()));
         let names = variables.iter().map(|(name, _)| name);
         let constants = variables.iter().filter(|(_, kind)| matches!(kind, Kind::Local(_))).map(|(name, _)| name);
         code!(span => let (_, #(#names),*) = &#instances[__index]; #(let #constants = ::core::clone::Clone::clone(#constants);)*)
@@ -78,7 +77,7 @@ impl Expander {
         let (start, mut variables) = (self.bindings.len(), Vec::new());
         let mut code = self.unfolded(|this| {
             let mut code: TokenStream = index.iter().map(|index| code!(span => let #index = __name.index();)).collect();
-            index.iter().for_each(|index| this.bind(index, Kind::Local(Local { ty: Some((Type::Int, 0)), wholly_plain: true, ..Local::default() }), None));
+            index.iter().for_each(|index| this.bind(index, Kind::Local(Local { ty: Some((Type::Int, 0)), wholly_plain: true, ..Local::default() })));
             for stmt in &body.stmts {
                 code.extend(match &stmt.kind {
                     StmtKind::Procedure(_) => TokenStream::new(),
@@ -112,7 +111,7 @@ impl Expander {
     fn guarded_variables(&mut self, decls: &[Decl]) -> TokenStream {
         let declare = |decl| {
             let (code, names) = self.declaration(decl, Storage::Guarded);
-            names.into_iter().for_each(|(name, kind)| self.bind(&name, kind, None));
+            names.into_iter().for_each(|(name, kind)| self.bind(&name, kind));
             code
         };
         decls.iter().map(declare).collect()
@@ -122,7 +121,7 @@ impl Expander {
     fn seal(&mut self, variables: &[(Ident, Kind)], reason: impl Fn(&Ident) -> String) {
         for (name, _) in variables {
             if self.find(&word(name)).is_none() {
-                self.bind(name, Kind::Sealed(reason(name)), None);
+                self.bind(name, Kind::Sealed(reason(name)));
             }
         }
     }
@@ -159,6 +158,7 @@ impl Expander {
             receiver.span,
             format!("{}{brackets}.{text}({})", monitor.name, if args.is_empty() { "" } else { "..." }),
         );
+        self.mention(&monitor.name);
         let (instances, inside) = (&monitor.instances, self.fresh("inside"));
         let select = code!(span => let __at = __co::Integer::int(#index););
         let at = code!(span => __at);
@@ -236,10 +236,11 @@ impl Expander {
             );
         };
         self.heavy += 1;
+        self.mention(resource);
         let header = source.text.split('{').next().unwrap_or_default().trim().to_owned();
         let (site, whole) = (self.call_site(span, header), owner(resource));
         self.scoped(|this| {
-            variables.iter().for_each(|variable| this.bind(&variable.name, variable.kind.clone(), None));
+            variables.iter().for_each(|variable| this.bind(&variable.name, variable.kind.clone()));
             let names = variables.iter().map(|variable| &variable.name);
             let constants = variables
                 .iter()

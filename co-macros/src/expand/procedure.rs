@@ -98,7 +98,7 @@ impl Expander {
             match &stmt.kind {
                 StmtKind::Item(name) => {
                     self.has_local_macros |= stmt.source.text.starts_with("macro_rules");
-                    name.iter().for_each(|name| self.bind(name, Kind::Item, None));
+                    name.iter().for_each(|name| self.bind(name, Kind::Item));
                 }
                 StmtKind::Procedure(procedure) => {
                     let signature = self.signature(procedure, block, false);
@@ -108,7 +108,7 @@ impl Expander {
                             format!("there is already a procedure `{}`; rename one", signature.name),
                         );
                     }
-                    self.bind(&procedure.name, Kind::Procedure(signature.clone()), None);
+                    self.bind(&procedure.name, Kind::Procedure(signature.clone()));
                     routines.push(Routine { procedure, signature, monitor: None, due: due(procedure) });
                 }
                 StmtKind::Monitor(Monitor { name, dimension, discipline, body }) => {
@@ -123,7 +123,7 @@ impl Expander {
                         procedures: signatures.clone(),
                         variables: RefCell::default(),
                     });
-                    self.bind(name, Kind::Monitor(info.clone()), None);
+                    self.bind(name, Kind::Monitor(info.clone()));
                     let own = procedures(body).zip(signatures);
                     routines.extend(own.map(|(procedure, signature)| Routine {
                         procedure,
@@ -184,7 +184,7 @@ impl Expander {
         if let Some(monitor) = monitor.as_ref().filter(|monitor| monitor.discipline == Discipline::Fixed("Exit")) {
             self.check_signals_come_last(&procedure.body, true, &monitor.name);
         }
-        let code = self.frame(Role::Procedure, |this| {
+        let (code, frame) = self.frame(Role::Procedure, |this| {
             let instance = monitor.as_ref().map(|monitor| this.open_instance(monitor));
             (this.here().exit, this.here().monitor) = (Some(exit.clone()), monitor.clone());
             let kind = |param: &Param| match &param.ty {
@@ -197,11 +197,11 @@ impl Expander {
                     mutable: true,
                     ty: Some((ty.clone(), 0)),
                     wholly_plain: !matches!(ty, Type::Rust(_)),
-                    borrowed: false,
+                    ..Local::default()
                 }),
             };
             let (params, mark) =
-                this.given(signature.params.iter().map(|param| (param.name.clone(), kind(param))).collect(), span);
+                this.given(signature.params.iter().map(|param| (param.name.clone(), kind(param))).collect());
             let mut body = procedure.body.clone();
             if let Some(Stmt { kind: StmtKind::Expr(_, dropped), .. }) = body.stmts.last_mut() {
                 *dropped |= signature.result.is_none();
@@ -209,6 +209,7 @@ impl Expander {
             let body = this.contending(&body, |this| this.statements(&body, &mark));
             quote!(#instance #params #body)
         });
+        self.capture(&frame.outer);
         let hidden =
             signature.in_monitor.then(|| [code!(span => __inside), code!(span => __index)]).into_iter().flatten();
         let names = hidden

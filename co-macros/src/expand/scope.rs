@@ -5,6 +5,7 @@ use std::rc::Rc;
 use proc_macro2::{Ident, Span, TokenStream};
 
 use super::Expander;
+use super::fold::{Effect, Mention, Outer};
 use super::monitor::MonitorInfo;
 use super::procedure::Signature;
 use crate::ast::{Expr, ExprKind, Type, word};
@@ -37,11 +38,18 @@ pub struct Local {
     pub wholly_plain: bool,
     /// Whether it is a `&`, out of which nothing can be moved.
     pub borrowed: bool,
+    /// What a call does, if it is a closure that was written where it was bound.
+    pub closure: Option<Vec<Effect>>,
 }
 
 impl Local {
     pub fn is_scalar(&self) -> bool {
         matches!(self.ty, Some((Type::Int | Type::Bool | Type::Double, 0)))
+    }
+
+    /// Whether the course's grammar shows that it holds only numbers and text.
+    pub fn is_plain_data(&self) -> bool {
+        self.ty.as_ref().is_some_and(|(ty, _)| ty.is_plain_data())
     }
 }
 
@@ -51,10 +59,10 @@ pub struct Binding {
     pub kind: Kind,
     /// The index of its frame.
     pub frame: usize,
-    /// How many loops of that frame it was bound in.
-    pub loops: usize,
     /// Its position in the checker's key.
     pub slot: Option<TokenStream>,
+    /// The tag that has its type.
+    pub tag: Option<Ident>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -63,11 +71,27 @@ pub enum Role {
     Function,
     /// A `program!` that needs a closure of its own.
     Listing,
-    Arm,
-    Process,
+    Arm {
+        is_family: bool,
+    },
+    Process {
+        is_family: bool,
+    },
     Forked,
     Procedure,
     Closure,
+}
+
+impl Role {
+    /// Whether the code is a `Fn` closure, which can neither change nor move what it captures.
+    pub fn runs_many_times(self) -> bool {
+        matches!(self, Role::Arm { is_family: true } | Role::Process { is_family: true } | Role::Procedure)
+    }
+
+    /// Whether the code may still run when the statement that made it has ended.
+    pub fn outlasts_its_statement(self) -> bool {
+        matches!(self, Role::Forked | Role::Closure)
+    }
 }
 
 /// A function or closure of the expansion.
@@ -81,8 +105,9 @@ pub struct Frame {
     pub assigned: Vec<Ident>,
     /// Every outer name that it uses.
     pub used: Vec<Ident>,
-    /// The outer names that it may move.
-    pub consumed: Vec<String>,
+    pub outer: Outer,
+    /// What the procedures that it has defined have captured.
+    pub captured: Vec<Mention>,
     pub loops: Vec<LoopInfo>,
     pub labels: Vec<String>,
     pub in_action: bool,
@@ -123,7 +148,8 @@ impl Frame {
             start: None,
             assigned: Vec::new(),
             used: Vec::new(),
-            consumed: Vec::new(),
+            outer: Outer::default(),
+            captured: Vec::new(),
             loops: Vec::new(),
             labels: Vec::new(),
             in_action: false,
@@ -144,15 +170,18 @@ impl Expander {
         self.frames.last_mut().expect("code is expanded inside a frame")
     }
 
-    pub(super) fn bind(&mut self, name: &Ident, kind: Kind, slot: Option<TokenStream>) {
-        let (frame, loops) = (self.frames.len() - 1, self.here().loops.len());
-        self.bindings.push(Binding { name: name.clone(), kind, frame, loops, slot });
+    /// Binds a name that has no slot in the key.
+    pub(super) fn bind(&mut self, name: &Ident, kind: Kind) {
+        let frame = self.frames.len() - 1;
+        self.bindings.push(Binding { name: name.clone(), kind, frame, slot: None, tag: None });
     }
 
     pub(super) fn scoped<T>(&mut self, expand: impl FnOnce(&mut Self) -> T) -> T {
         let outer = self.bindings.len();
+        let captured = self.here().captured.len();
         let expanded = expand(self);
         self.bindings.truncate(outer);
+        self.here().captured.truncate(captured);
         expanded
     }
 
@@ -181,6 +210,7 @@ impl Expander {
                 frame.used.push(name.clone());
             }
         }
+        self.mention(name);
         let is_short = text.chars().count() == 1 || !text.contains(char::is_lowercase);
         if index.is_none() && is_short && !self.unknown.contains(name) {
             self.unknown.push(name.clone());
@@ -268,7 +298,8 @@ pub fn any(expr: &Expr, test: &mut dyn FnMut(&Expr) -> bool) -> bool {
         }
 }
 
-/// Methods that only read their receiver, on every common type that has them.
+/// Methods that only read their receiver, on every common type that has them. The list decides
+/// how a shared value is loaded and how a run waits, and never what a check folds.
 pub const READERS: &[&str] = &[
     "len",
     "is_empty",

@@ -1,8 +1,11 @@
 //! The one trait through which the runtime knows the checker.
 
+mod fold;
+
 use std::rc::Rc;
 
 use crate::value::Erased;
+pub use fold::{Call, Fold, Input, Part, Pin, Record};
 
 /// A statement or test of the user's program.
 #[derive(Debug)]
@@ -113,45 +116,6 @@ pub enum Mark {
     Reach(&'static str),
     /// `leads_to(from, to)`.
     LeadsTo(&'static str, &'static str),
-}
-
-/// What the checker learns of a local variable.
-#[derive(Clone, Copy)]
-pub enum Record<'a> {
-    /// It has not changed since it was bound.
-    Unset,
-    /// Its exact value.
-    Value(&'a (dyn Erased + 'static)),
-    /// It cannot be recorded, so the history stands for it.
-    Opaque,
-}
-
-/// An edit of the key that tells a process's local states apart. Positions index the key.
-#[derive(Clone, Copy)]
-pub enum Fold<'a> {
-    /// Returns the key's length.
-    Mark,
-    /// A statement starts: forget what lies above the position.
-    At(usize, &'static Site),
-    /// Like `At`, in the middle of a statement.
-    Rewind(usize, &'static Site),
-    /// Like `At`, at the head of a `while` or `loop`.
-    Head(usize, &'static Site),
-    /// A `for` starts a round: sum up all above the position. Returns the new length.
-    Turn(usize),
-    /// Appends a local.
-    Push(Record<'a>),
-    /// Moves that many appended locals down to the position. Returns the new length.
-    Keep(usize, usize),
-    /// The named local at the position has a new value.
-    Set(usize, &'static str, Record<'a>),
-    /// The statement changes the named state out of sight, so its history must be kept, unless
-    /// the function that it calls (the second name) turns out to be a procedure.
-    Pin(&'static str, &'static str),
-    /// The named procedure starts.
-    Procedure(&'static str),
-    /// Keep the whole history from here on.
-    Never,
 }
 
 /// How processes were started.

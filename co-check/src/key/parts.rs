@@ -1,0 +1,62 @@
+//! The slot of a local whose parts change one by one. A field can be recorded where the whole
+//! local cannot be borrowed, as after `let name = point.name; point.x = 1;`.
+
+use super::symbols::{Entry, Symbols};
+
+/// A value, and what has been laid over it. Sorted by path, a part comes after those that hold it,
+/// and is newer than they are.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Parts {
+    base: Entry,
+    changes: Vec<(&'static str, Entry)>,
+    /// Whether a change may have landed in another local.
+    pub reaches_out: bool,
+}
+
+pub fn overlap(path: &str, other: &str) -> bool {
+    path.starts_with(other) || other.starts_with(path)
+}
+
+impl Parts {
+    pub fn of(symbols: &Symbols, slot: Entry) -> Parts {
+        match slot {
+            Entry::Parts { id, .. } => symbols.parts[id].clone(),
+            base => Parts { base, changes: Vec::new(), reaches_out: false },
+        }
+    }
+
+    pub fn entry(self, symbols: &mut Symbols) -> Entry {
+        if self.changes.is_empty() && !self.reaches_out {
+            return self.base;
+        }
+        let known = symbols.parts.len();
+        let id = symbols.parts.id(&self);
+        symbols.bytes += (symbols.parts.len() - known) * (128 + 2 * size_of_val(&self.changes[..]));
+        Entry::Parts { id, pins: self.reaches_out && self.base != Entry::Given }
+    }
+
+    pub fn set(&mut self, path: &'static str, value: Entry) {
+        self.changes.retain(|(inner, _)| !inner.starts_with(path));
+        if path.is_empty() {
+            self.base = value;
+        } else {
+            let position = self.changes.partition_point(|(other, _)| *other < path);
+            self.changes.insert(position, (path, value));
+        }
+    }
+
+    /// An entry that determines the part at `path`, and says nothing of later changes beside it.
+    pub fn get(symbols: &mut Symbols, slot: Entry, path: &str) -> Entry {
+        if !matches!(slot, Entry::Parts { .. }) {
+            return slot;
+        }
+        let mut parts = Parts { reaches_out: false, ..Parts::of(symbols, slot) };
+        parts.changes.retain(|(other, _)| overlap(path, other));
+        // The innermost change that holds all of the part hides those around it.
+        if let Some(holder) = parts.changes.iter().rposition(|(other, _)| path.starts_with(other)) {
+            parts.changes.drain(..holder);
+            parts.base = Entry::Given;
+        }
+        parts.entry(symbols)
+    }
+}

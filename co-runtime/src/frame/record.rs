@@ -1,0 +1,106 @@
+//! Which locals can be recorded, and how their values reach the checker.
+
+use std::any::type_name;
+use std::fmt::Debug;
+use std::marker::PhantomData;
+use std::mem::needs_drop;
+use std::panic::RefUnwindSafe;
+
+use super::types::{self, Type};
+use crate::seam::Record;
+use crate::value::Erased;
+
+/// Carries a local's type to the end of the macro, where inference knows it, and carries back the
+/// decision whether its value can be recorded.
+pub struct Tag<T: ?Sized, S>(PhantomData<(Covariant<T>, Covariant<S>)>);
+
+type Covariant<T> = fn() -> *const T;
+
+/// The decision for a type with exact equality, no cell and no `&mut`.
+pub struct Recorded;
+/// The decision for any other type.
+pub struct Unrecorded;
+
+impl<T: ?Sized, S> Clone for Tag<T, S> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T: ?Sized, S> Copy for Tag<T, S> {}
+
+impl<T: ?Sized, S> Tag<T, S> {
+    /// A tag whose type is still to be inferred.
+    pub const NEW: Self = Tag(PhantomData);
+
+    /// Gives the tag its type. The macros call this in unreachable code, so it borrows nothing
+    /// and ties no lifetime of the local to the tag.
+    pub fn bind(&self, _: (), _: &T) {}
+
+    /// What is known of the type.
+    #[inline(always)]
+    pub fn ty(&self) -> Type
+    where
+        S: Strategy<T>,
+    {
+        Type { name: type_name::<T>(), is_comparable: S::COMPARABLE, drops: needs_drop::<T>() }
+    }
+}
+
+impl<T: Clone + PartialEq + Debug + RefUnwindSafe> Tag<T, Recorded> {
+    /// Chosen over [`Undecided::decide`] wherever the bounds hold.
+    pub fn decide(self) {}
+}
+
+/// The fallback of [`Tag::decide`].
+pub trait Undecided: Sized {
+    /// Decides not to record.
+    fn decide(self) {}
+}
+
+impl<T: ?Sized> Undecided for Tag<T, Unrecorded> {}
+
+/// A decision, as code.
+pub trait Strategy<T: ?Sized> {
+    /// Whether the type has the bounds of [`Tag::decide`].
+    const COMPARABLE: bool;
+    /// Passes the value's record to `with`.
+    fn record(value: &T, with: impl FnOnce(Record<'_>));
+}
+
+impl<T: ?Sized> Strategy<T> for Unrecorded {
+    const COMPARABLE: bool = false;
+
+    #[inline(always)]
+    fn record(_: &T, with: impl FnOnce(Record<'_>)) {
+        with(Record::Opaque { drops: needs_drop::<T>() });
+    }
+}
+
+impl<T: Clone + PartialEq + Debug> Strategy<T> for Recorded {
+    const COMPARABLE: bool = true;
+
+    #[inline(always)]
+    fn record(value: &T, with: impl FnOnce(Record<'_>)) {
+        let name = type_name::<T>();
+        if types::is_number(name) {
+            // Lending a copy lets the local itself stay in a register.
+            with(Record::Text(&value.clone()));
+        } else {
+            with(record(value, name, needs_drop::<T>()));
+        }
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn record<'a>(value: &'a (dyn Erased + 'a), name: &'static str, drops: bool) -> Record<'a> {
+    if types::prints_exactly(name) {
+        Record::Text(value)
+    } else if types::owns_all(name) {
+        // SAFETY: only the lifetime changes, and a type that borrows nothing is `'static`.
+        Record::Local(unsafe { std::mem::transmute::<&(dyn Erased + 'a), &(dyn Erased + 'static)>(value) })
+    } else {
+        Record::Opaque { drops }
+    }
+}

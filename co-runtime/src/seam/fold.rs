@@ -1,0 +1,119 @@
+//! The edits of a process's key. [`crate::frame`] says what a key is, and when each edit is sound.
+
+use std::fmt::Debug;
+
+use super::Site;
+use crate::value::Erased;
+
+/// What the checker learns of a value.
+#[derive(Clone, Copy)]
+pub enum Record<'a> {
+    /// A value that its `Debug` form shows in full.
+    Text(&'a dyn Debug),
+    /// A local of another type. To compare it the checker needs a copy, which the program must
+    /// never meet: it may share an `Rc` with the original.
+    Local(&'a (dyn Erased + 'static)),
+    /// A value from a shared variable, which is always a copy.
+    Shared(&'a (dyn Erased + 'static)),
+    /// It cannot be recorded, so the entries of the statement that made it stand for it.
+    Opaque {
+        /// Whether it has a destructor.
+        drops: bool,
+    },
+}
+
+impl Record<'_> {
+    /// A value without a destructor that cannot be recorded.
+    pub const OPAQUE: Self = Record::Opaque { drops: false };
+}
+
+/// A part of a local that a statement reads: the position of its slot, and its [`Part::path`].
+pub type Input = (usize, &'static str);
+
+/// A part of a local that a statement changes.
+#[derive(Clone, Copy)]
+pub struct Part {
+    /// The local.
+    pub name: &'static str,
+    /// The position of its slot.
+    pub slot: usize,
+    /// `.name:` for each field, and a last `.` for a dereference. So the path of a part starts
+    /// with that of each part that holds it, and the whole local's is empty.
+    pub path: &'static str,
+    /// The position of the statement.
+    pub statement: usize,
+    /// Whether the change may land in another local, and so outlast this one.
+    pub reaches_out: bool,
+}
+
+/// A value that is handed to a function, as the caller or the function sees it.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Call {
+    /// The function's name.
+    pub function: &'static str,
+    /// The value's type, where it is known.
+    pub ty: Option<&'static str>,
+    /// Whether the value is a method's receiver.
+    pub is_receiver: bool,
+}
+
+/// A reason to keep the whole history.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Pin {
+    /// What the statement may change out of sight.
+    pub name: &'static str,
+    /// The call that it is handed to. A procedure lifts the pin, since it has folds of its own.
+    pub call: Option<Call>,
+}
+
+/// An edit of the key. Positions index the key, and each edit returns the key's new length.
+#[derive(Clone, Copy)]
+pub enum Fold<'a> {
+    /// Changes nothing.
+    Mark,
+    /// A statement starts: the one whose entries lie above the position has ended.
+    At(usize, &'static Site),
+    /// Like `At`, in the middle of a statement.
+    Rewind(usize, &'static Site),
+    /// Like `At`, at the head of a `while` or `loop`.
+    Head(usize, &'static Site),
+    /// A statement starts, and nothing is forgotten.
+    Statement(&'static Site),
+    /// A `for` starts a round: one token sums up all above the position.
+    Turn(usize),
+    /// The statement at the position reads these locals.
+    Inputs(usize, &'a [Input]),
+    /// Appends that many slots whose values follow from the key below the frame. The caller
+    /// answers for what is changed through them.
+    Given(usize),
+    /// Appends a slot.
+    Push {
+        /// The position of the statement that made the value.
+        statement: usize,
+        /// The value.
+        record: Record<'a>,
+    },
+    /// Moves that many appended slots down to the position.
+    Keep(usize, usize),
+    /// The part has a new value.
+    Set(Part, Record<'a>),
+    /// The part may change until the statement ends. The record is its value before that.
+    Lend(Part, Option<Record<'a>>),
+    /// A method is called that may take the local by value.
+    MayMove {
+        /// The position of the local's slot.
+        slot: usize,
+        /// The position of the statement.
+        statement: usize,
+        /// Identifies the call.
+        serial: u32,
+    },
+    /// Keeps the history up to the statement's end.
+    Pin(Pin),
+    /// A procedure starts, or receives the parameter with this slot.
+    Receive(Call, Option<usize>),
+    /// Whether a `signal` has left a monitor whose procedure is still running.
+    HasLeft(bool),
+    /// Keeps the whole history from here on.
+    Never,
+}
