@@ -129,7 +129,7 @@ impl Check {
     /// Keeps every history apart, to test the folding against.
     #[doc(hidden)]
     pub fn without_folding(mut self) -> Self {
-        self.options.folding = false;
+        self.options.folding = self.options.folding.without_merges();
         self
     }
 

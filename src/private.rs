@@ -13,11 +13,11 @@ pub use cobegin_runtime::monitor::{Condition, Discipline, Inside, Monitor};
 pub use cobegin_runtime::params::param;
 pub use cobegin_runtime::place::{Equality, Place};
 pub use cobegin_runtime::procedure::Procedure;
-pub use cobegin_runtime::property::{Critical, Observer, TopLevel, eprint, mark, noncritical, print, round};
+pub use cobegin_runtime::property::{Critical, Loop, Observer, TopLevel, eprint, mark, noncritical, print, round};
 pub use cobegin_runtime::queue::Queue;
 pub use cobegin_runtime::region::Resource;
 pub use cobegin_runtime::run::{poll, program};
-pub use cobegin_runtime::seam::{Call, Exposure, Fold, Input, Kind, Listing, Mark, Pin, Record, Role, Site};
+pub use cobegin_runtime::seam::{Call, Claim, ClaimKind, Exposure, Fold, Kind, Listing, Mark, Pin, Record, Role, Site};
 pub use cobegin_runtime::semaphore::Semaphore;
 pub use cobegin_runtime::shared::Shared;
 pub use cobegin_runtime::start::{co, processes};
@@ -100,6 +100,18 @@ pub fn illustrate(program: impl Fn()) -> (String, String) {
     check.options.illustrate = true;
     let report = check.run(program).expect("the program can be checked");
     (crate::report::html::page(&report, "program", "program"), crate::report::dot::both(&report))
+}
+
+/// Makes a check's keys forget every change of a local, to test that the audit alone mends that.
+pub fn with_wrong_folds(mut check: crate::Check) -> crate::Check {
+    check.options.folding.forgets_changes = true;
+    check
+}
+
+/// Makes a check trust its folds, to test them alone and to measure the audit.
+pub fn without_audit(mut check: crate::Check) -> crate::Check {
+    check.options.folding.audits = false;
+    check
 }
 
 /// What `--replay` finds, for the tests of stored schedules.

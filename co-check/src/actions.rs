@@ -3,14 +3,16 @@
 use std::fmt::Display;
 use std::rc::Rc;
 
-use cobegin_runtime::seam::{Checker, Exposure, Fence, Fold, Group, Kind, Label, Listing, Mark, Order, Pin, Role};
+use cobegin_runtime::seam::{
+    Change, Checker, Exposure, Fence, Fold, Group, Kind, Label, Listing, Mark, Order, Pin, Role,
+};
 use cobegin_runtime::value::Erased;
 
 use crate::cursor::{Cursor, Goal, Live, Open};
 use crate::intern::Interner;
 use crate::key::Entry;
-use crate::model::{self, CellId, NodeId, Op, Place, Variable, flag};
-use crate::options::{Grain, Memory};
+use crate::model::{self, CellId, Model, NodeId, Op, Place, Variable, flag};
+use crate::options::{Grain, Memory, Rules};
 use crate::replay::{Replay, Request, State};
 
 /// The most processes that one `co` may start, and the most values of one `choose`.
@@ -22,11 +24,14 @@ impl State<'_> {
     /// Gives a new `Spawn` its members.
     pub fn add_group(&mut self, spawn: NodeId, members: Vec<(String, Role)>) {
         let (parent, first) = (self.cursor().actor, self.next_ordinal());
+        let groups: Vec<_> = self.cursor().children.iter().map(|live| live.group).collect();
         let model = &mut *self.model;
+        // In a recursion one statement declares several invariants that are in force together.
+        let in_force = groups.into_iter().filter(|&group| model.is_observer(group)).count() as u32;
         let place = model.nodes[spawn as usize].place;
         let has_daemons = members.iter().any(|(_, role)| *role == Role::Daemon);
         let member = |((name, role), index): ((String, Role), u32)| {
-            let ordinal = if matches!(role, Role::Invariant | Role::Bound) { 0 } else { first + index };
+            let ordinal = if matches!(role, Role::Invariant | Role::Bound) { in_force } else { first + index };
             let actor = model.actor(parent, place, ordinal, name, role);
             (actor, model.start(actor, (spawn, index)))
         };
@@ -41,12 +46,12 @@ impl State<'_> {
 }
 
 impl Replay<'_> {
-    fn cursor<R>(&self, with: impl FnOnce(&mut Cursor) -> R) -> R {
+    pub fn cursor<R>(&self, with: impl FnOnce(&mut Cursor) -> R) -> R {
         with(self.state.borrow_mut().cursor())
     }
 
     /// Whether an action here is a step of its own. Inside an assertion, it begins that one's step.
-    fn stands_alone(&self) -> bool {
+    pub fn stands_alone(&self) -> bool {
         let Some(unbegun) = self.cursor(|cursor| cursor.action.as_mut().map(|open| open.unbegun.take())) else {
             return true;
         };
@@ -57,29 +62,47 @@ impl Replay<'_> {
     }
 
     fn access_starts_step(&self, cell: CellId) -> bool {
-        let (exposure, grain) = (self.exposure(cell), self.state.borrow().model.grain);
-        let merged = |cursor: &mut Cursor| grain == Grain::Statement && cursor.in_statement && cursor.site.is_some();
-        exposure == Exposure::Open && self.stands_alone() && !self.cursor(merged)
+        self.exposure(cell) == Exposure::Open && self.stands_alone() && !self.continues_statement()
+    }
+
+    /// Whether an access here joins the step of its statement's earlier ones.
+    fn continues_statement(&self) -> bool {
+        let grain = self.state.borrow().model.grain;
+        grain == Grain::Statement && self.cursor(|cursor| cursor.in_statement && cursor.site.is_some())
+    }
+
+    fn rules(&self) -> Rules {
+        self.state.borrow().model.rules
+    }
+
+    /// Notes a store that may wait in the process's buffer.
+    fn note_store(&self, cell: CellId) {
+        let is_relaxed = self.state.borrow().model.memory != Memory::Sc && self.exposure(cell) == Exposure::Open;
+        self.cursor(|cursor| cursor.has_buffered |= is_relaxed && !cursor.is_in_action());
+    }
+
+    fn value(&self, cell: CellId, id: u32) -> Rc<dyn Erased> {
+        self.state.borrow().model.cells[cell as usize].values.value(id).clone()
     }
 
     /// A step that the user did not write, shown as `text` at the current statement's line.
-    fn implied(&self, op: Op, text: &str) {
+    pub fn implied(&self, op: Op, text: &str) {
         let site = self.cursor(|cursor| cursor.site);
         let place = || Place { text: text.to_owned(), ..site.map(|site| site.label().into()).unwrap_or_default() };
         self.act(Request::Op(op), self.stands_alone(), Some(&place));
-    }
-
-    /// Leaving the critical section is part of the next step, unless there is none to carry it.
-    fn leave_critical(&self) {
-        if self.cursor(|cursor| cursor.is_leaving() && cursor.action.is_none()) {
-            self.implied(Op::Idle, "leaves the critical section");
-        }
     }
 
     /// Starting, joining and ending synchronise, so the process's stores must reach memory first.
     fn drain(&self) {
         if self.cursor(|cursor| std::mem::take(&mut cursor.has_buffered)) {
             self.implied(Op::Fence(Fence::Full), "synchronises");
+        }
+    }
+
+    /// A declaration is no fence, but it was in the first release.
+    fn drain_for_declaration(&self) {
+        if self.rules() == Rules::FirstRelease {
+            self.drain();
         }
     }
 
@@ -118,7 +141,7 @@ impl Checker for Replay<'_> {
         if !self.is_live() {
             return 0;
         }
-        self.drain();
+        self.drain_for_declaration();
         let (node, _) = self.act(Request::Init(name, exposure, value), false, None);
         let Op::Init(cell, _) = self.state.borrow().model.nodes[node as usize].op else {
             unreachable!("the node matches its request")
@@ -133,7 +156,7 @@ impl Checker for Replay<'_> {
     fn forget(&self, cell: u32) {
         let is_kept = || self.state.borrow().model.cells[cell as usize].kept;
         if !std::thread::panicking() && !self.state.borrow().running.is_empty() && self.is_live() && !is_kept() {
-            self.drain();
+            self.drain_for_declaration();
             self.act(Request::Op(Op::Free(cell)), false, None);
         }
     }
@@ -152,15 +175,43 @@ impl Checker for Replay<'_> {
         if seen == 0 {
             self.give_up("a shared variable outlives one execution of the program; declare it inside the program, not in a static".to_owned());
         }
-        Some(self.state.borrow().model.cells[cell as usize].values.value(seen).clone())
+        Some(self.value(cell, seen))
     }
 
     fn store(&self, cell: u32, order: Order, value: &(dyn Erased + 'static)) {
         if self.is_live() {
             self.act(Request::Store(cell, order, value), self.access_starts_step(cell), None);
-            let is_relaxed = self.state.borrow().model.memory != Memory::Sc && self.exposure(cell) == Exposure::Open;
-            self.cursor(|cursor| cursor.has_buffered |= is_relaxed && cursor.action.is_none());
+            self.note_store(cell);
         }
+    }
+
+    fn defers_edits(&self, cell: u32) -> bool {
+        let Model { memory, grain, rules, .. } = *self.state.borrow().model;
+        let differs = rules == Rules::Current && (memory != Memory::Sc || grain == Grain::Statement);
+        differs
+            && self.is_live()
+            && self.exposure(cell) == Exposure::Open
+            && self.cursor(|cursor| cursor.action.is_none())
+    }
+
+    fn edit(&self, cell: u32, change: Change<'_>) {
+        let memory = self.state.borrow().model.memory;
+        if memory >= Memory::Wo {
+            let name = self.state.borrow().model.cells[cell as usize].name.clone();
+            let at = self.cursor(|cursor| cursor.site).map(|site| format!(" at {}:{}", site.file, site.line));
+            self.give_up(format!(
+                "`--memory {memory}` cannot model the store to a part of `{name}`{}, since a process would see each part at \
+                 a time of its own; make each part a shared variable, as in `bool want[2]`, or check with `--memory pso`",
+                at.unwrap_or_default()
+            ));
+        }
+        let (_, old) = self.act(Request::Op(Op::Edit(cell)), self.access_starts_step(cell), None);
+        if old != 0 {
+            let new = change(&*self.value(cell, old));
+            self.act(Request::Store(cell, Order::Plain, &*new), false, None);
+            self.stop();
+        }
+        self.note_store(cell);
     }
 
     fn link(&self, cell: u32, reserve: bool) -> bool {
@@ -188,11 +239,13 @@ impl Checker for Replay<'_> {
             (own, Some(site)) if own.text.is_empty() => site.label().into(),
             (own, _) => own,
         };
+        let kind = if kind == Kind::Access && self.rules() == Rules::FirstRelease { Kind::Await } else { kind };
         if kind != Kind::Assert {
-            self.act(Request::Op(Op::Begin(kind)), true, Some(&place));
+            let starts_step = kind != Kind::Access || !self.continues_statement();
+            self.act(Request::Op(Op::Begin(kind)), starts_step, Some(&place));
         }
         let unbegun = (kind == Kind::Assert).then(place);
-        self.cursor(|cursor| cursor.action = Some(Open { unbegun }));
+        self.cursor(|cursor| cursor.action = Some(Open { unbegun, kind }));
     }
 
     fn end(&self) {
@@ -239,46 +292,12 @@ impl Checker for Replay<'_> {
     }
 
     fn mark(&self, mark: Mark) {
-        if !self.is_live() {
-            return;
-        }
-        match mark {
-            Mark::Enter if self.cursor(|cursor| cursor.flags & flag::MAY_REST != 0) => {
-                self.implied(Op::Idle, "leaves the noncritical section")
-            }
-            Mark::Rest | Mark::Trying(true) if self.cursor(|cursor| cursor.critical_depth == 0) => {
-                self.leave_critical()
-            }
-            _ => {}
-        }
-        let State { model, running, .. } = &mut *self.state.borrow_mut();
-        let cursor = running.last_mut().expect("a process is running");
-        const TRYING: u8 = flag::TRYING | flag::REQUESTED;
-        model.actors[cursor.actor as usize].contends |= matches!(mark, Mark::Enter | Mark::Trying(true));
-        model.has_critical |=
-            matches!(mark, Mark::Enter) || matches!(mark, Mark::Trying(true)) && cursor.flags & flag::MAY_REST == 0;
-        match mark {
-            Mark::Trying(true) if cursor.critical_depth > 0 => {}
-            Mark::Trying(true) => cursor.flags |= flag::TRYING,
-            Mark::Trying(false) => cursor.flags &= !TRYING,
-            Mark::Enter => {
-                (cursor.flags, cursor.critical_depth) =
-                    (cursor.flags & !TRYING | flag::INSIDE | flag::ENTERED, cursor.critical_depth + 1)
-            }
-            Mark::Leave => cursor.critical_depth = cursor.critical_depth.saturating_sub(1),
-            Mark::Rest => cursor.flags = cursor.flags & !TRYING | flag::MAY_REST,
-            Mark::Endless => model.has_endless_process |= !model.is_daemon(cursor.actor),
-            Mark::LeadsTo(from, to) if !model.goals.contains(&(from, to)) => model.goals.push((from, to)),
-            Mark::LeadsTo(..) => {}
-            Mark::Reach(point) => {
-                if !model.points.contains(&point) {
-                    model.points.push(point);
-                }
-                for (bit, &(from, to)) in model.goals.iter().take(32).enumerate() {
-                    let (starts, ends) = (u32::from(from == point) << bit, u32::from(to == point) << bit);
-                    (cursor.met, cursor.pending) = (cursor.met | ends, cursor.pending & !ends | starts);
-                }
-            }
+        // A loop that a panic or a replay unwinds has skipped no action.
+        if !(matches!(mark, Mark::LoopEnd) && std::thread::panicking())
+            && self.state.try_borrow_mut().is_ok()
+            && self.is_live()
+        {
+            self.pass_mark(mark);
         }
     }
 
@@ -294,7 +313,11 @@ impl Checker for Replay<'_> {
         if !self.is_live() {
             return model::NONE;
         }
-        self.drain();
+        if group.count() == 1 && matches!(group.describe(0).1, Role::Invariant | Role::Bound) {
+            self.drain_for_declaration();
+        } else {
+            self.drain();
+        }
         let (node, index) = self.act(Request::Spawn(group), false, Some(&|| Place::from(label)));
         if let Some(child) = self.descendant() {
             self.run(child, &|| group.run(index as usize));
@@ -302,8 +325,7 @@ impl Checker for Replay<'_> {
         }
         let mut state = self.state.borrow_mut();
         let Op::Spawn(id) = state.model.nodes[node as usize].op else { unreachable!("the node matches its request") };
-        let is_observer =
-            state.model.groups[id as usize].members.iter().any(|(actor, _)| state.model.observers.contains(actor));
+        let is_observer = state.model.is_observer(id);
         let end = if is_observer { 1 } else { state.next_ordinal() + group.count() as u32 };
         state.cursor().children.push(Live { group: id, end });
         state.cursor().in_statement = false;
@@ -314,10 +336,7 @@ impl Checker for Replay<'_> {
         if std::thread::panicking() || !self.is_live() {
             return;
         }
-        let is_observer = {
-            let model = &self.state.borrow().model;
-            model.groups[ticket as usize].members.iter().any(|(actor, _)| model.observers.contains(actor))
-        };
+        let is_observer = self.state.borrow().model.is_observer(ticket);
         if is_observer {
             self.act(Request::Op(Op::Retire(ticket)), false, None);
         } else {
@@ -325,7 +344,7 @@ impl Checker for Replay<'_> {
             let (_, ending) = self.act(Request::Op(Op::Join(ticket)), true, None);
             let lasts = self.state.borrow().model.groups[ticket as usize].endings[ending].clone();
             for (index, last) in lasts.into_iter().enumerate() {
-                let child = Cursor::towards(self.state.borrow().model, Goal::Finish, (last, 0));
+                let child = Cursor::finishing(self.state.borrow().model, last);
                 self.run(child, &|| group.run(index));
                 if self.state.borrow().model.nodes[last as usize].flags & flag::PINNED != 0 {
                     self.fold(Fold::Pin(Pin { name: "a local of a child process", call: None }));
@@ -341,6 +360,12 @@ impl Checker for Replay<'_> {
         let Some(mut state) = self.state.try_borrow_mut().ok().filter(|_| !std::thread::panicking()) else { return 0 };
         let State { model, running, .. } = &mut *state;
         let cursor = running.last_mut().expect("a process is running");
+        let is_change = matches!(fold, Fold::Set(..) | Fold::Lend(..) | Fold::Pin(_) | Fold::MayMove { .. });
+        if is_change && model.folding.forgets_changes
+            || matches!(fold, Fold::Statement(_)) && model.rules == Rules::FirstRelease
+        {
+            return 0;
+        }
         let length = cursor.key.as_mut().map_or(0, |key| key.fold(&mut model.symbols, fold));
         let (actor, is_new) =
             (&mut model.actors[cursor.actor as usize], cursor.goal == Goal::Learn && cursor.script.is_empty());

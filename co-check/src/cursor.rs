@@ -4,14 +4,21 @@ use std::collections::BTreeMap;
 
 use cobegin_runtime::seam::{Kind, Site};
 
+use crate::attempts::Attempt;
 use crate::key::{Entry, Key};
 use crate::model::{ActorId, CellId, GroupId, Model, NONE, NodeId, Op, Place, flag};
+use crate::options::Rules;
+
+/// A node, and what is observed there. A `Spawn` that a route leaves for a child observes its index.
+pub type Link = (NodeId, u32);
 
 /// Why a process is being run.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Goal {
     /// To see what it does after its script.
     Learn,
+    /// To see whether it does what its script says.
+    Audit,
     /// To reach the child that the script's last observation names.
     Descend,
     /// For its effects on its parent's locals, up to the script's last node.
@@ -22,6 +29,7 @@ pub enum Goal {
 pub struct Open {
     /// The place of an assertion that has loaded nothing yet, and so is no step so far.
     pub unbegun: Option<Place>,
+    pub kind: Kind,
 }
 
 /// A group that has been started and not joined.
@@ -46,12 +54,12 @@ pub struct Cursor {
     pub actor: ActorId,
     pub goal: Goal,
     /// The nodes to pass, each with what it observes there, the next one last.
-    pub script: Vec<(NodeId, u32)>,
+    pub script: Vec<Link>,
     /// Its `Start`.
     pub start: NodeId,
     /// The node just passed, and what it observed.
-    pub last: (NodeId, u32),
-    /// Kept only where it is needed: to learn, and to stop a daemon that loops without a step.
+    pub last: Link,
+    /// Kept only where it is needed: to learn or audit, and to stop a daemon that loops without a step.
     pub key: Option<Key>,
     pub site: Option<&'static Site>,
     pub action: Option<Open>,
@@ -64,19 +72,50 @@ pub struct Cursor {
     /// Nodes since its last step.
     pub chain: usize,
     pub critical_depth: u32,
+    /// The flags that marks have set since its last step.
     pub flags: u8,
+    pub attempt: Attempt,
+    /// For each loop that it is in: whether that is known to hold a critical section.
+    pub loops: Vec<bool>,
+    /// The last node that it passed where the history is kept, or [`NONE`].
+    pub kept: NodeId,
     pub pending: u32,
     pub met: u32,
 }
 
 impl Cursor {
-    /// A cursor whose script ends with `node` observing `seen`.
-    pub fn towards(model: &Model, goal: Goal, (mut node, mut seen): (NodeId, u32)) -> Cursor {
+    /// The first history that came to a node, from the program's `Start` down through the `Start` of
+    /// each process on the way.
+    pub fn route_to(model: &Model, last: Link) -> Vec<Link> {
+        let before = |link: &Link| Some(model.nodes[link.0 as usize].from).filter(|from| from.0 != NONE);
+        let mut route: Vec<Link> = std::iter::successors(Some(last), before).collect();
+        route.reverse();
+        route
+    }
+
+    /// The cursors of the processes on a route, the outermost last. The innermost has the goal.
+    pub fn along(model: &Model, route: &[Link], goal: Goal) -> Vec<Cursor> {
+        let is_start = |link: &Link| model.nodes[link.0 as usize].op == Op::Start;
+        let parts = route.chunk_by(|_, next| !is_start(next)).rev().enumerate();
+        let cursor = |(index, part): (usize, &[Link])| {
+            let script = part[1..].iter().rev().copied().collect();
+            Cursor::new(model, if index == 0 { goal } else { Goal::Descend }, part[0].0, script)
+        };
+        parts.map(cursor).collect()
+    }
+
+    /// A cursor that runs a child up to its last node.
+    pub fn finishing(model: &Model, last: NodeId) -> Cursor {
         let mut script = Vec::new();
-        while model.nodes[node as usize].op != Op::Start {
-            script.push((node, seen));
-            (node, seen) = model.nodes[node as usize].from;
+        let mut link = (last, 0);
+        while model.nodes[link.0 as usize].op != Op::Start {
+            script.push(link);
+            link = model.nodes[link.0 as usize].from;
         }
+        Cursor::new(model, Goal::Finish, link.0, script)
+    }
+
+    fn new(model: &Model, goal: Goal, node: NodeId, script: Vec<Link>) -> Cursor {
         let actor = model.nodes[node as usize].actor;
         Cursor {
             actor,
@@ -84,7 +123,7 @@ impl Cursor {
             script,
             start: node,
             last: (node, 0),
-            key: (goal == Goal::Learn || model.is_daemon(actor)).then(Key::new),
+            key: (matches!(goal, Goal::Learn | Goal::Audit) || model.is_daemon(actor)).then(Key::new),
             site: None,
             action: None,
             children: Vec::new(),
@@ -94,19 +133,12 @@ impl Cursor {
             chain: 0,
             critical_depth: 0,
             flags: 0,
+            attempt: Attempt::default(),
+            loops: Vec::new(),
+            kept: NONE,
             pending: 0,
             met: 0,
         }
-    }
-
-    /// The cursors from the program down to the process that learns what follows `target`, the
-    /// outermost last.
-    pub fn lineage(model: &Model, target: (NodeId, u32)) -> Vec<Cursor> {
-        let parent = |child: &Cursor| Some(model.nodes[child.start as usize].from).filter(|from| from.0 != NONE);
-        std::iter::successors(Some(Cursor::towards(model, Goal::Learn, target)), |child| {
-            Some(Cursor::towards(model, Goal::Descend, parent(child)?))
-        })
-        .collect()
     }
 
     /// Whether it has passed through its critical section and taken no step since.
@@ -114,13 +146,30 @@ impl Cursor {
         self.flags & flag::INSIDE != 0 && self.critical_depth == 0
     }
 
-    /// The flags of a node that starts a step with `op`.
-    pub fn flags_at(&self, op: Op) -> u8 {
-        let waits = matches!(op, Op::Begin(kind) if kind.may_wait());
-        let requested = if waits && self.flags & flag::TRYING != 0 { flag::REQUESTED } else { 0 };
-        let pinned = if self.key.as_ref().is_some_and(Key::is_pinned) { flag::PINNED } else { 0 };
-        let flags = self.flags | requested | pinned;
-        if op == Op::Done { pinned } else { flags }
+    /// The flags of a node for `op` that do not depend on what lies ahead or on the key.
+    pub fn marks_at(&self, op: Op) -> u8 {
+        if op == Op::Done { self.flags & flag::ENTERED } else { self.flags }
+    }
+
+    /// All flags of a node for `op`. Only one that starts a step says whether the process is trying.
+    pub fn flags_at(&self, model: &mut Model, op: Op, starts_step: bool) -> u8 {
+        let mut flags = self.marks_at(op);
+        if self.key.as_ref().is_some_and(Key::is_pinned) {
+            flags |= flag::PINNED;
+        }
+        let may_try = starts_step && op != Op::Done && flags & flag::INSIDE == 0;
+        if may_try && self.attempt.is_trying(&mut model.lessons.attempts) {
+            flags |= flag::TRYING;
+            if self.attempt.has_stepped || matches!(op, Op::Begin(kind) if kind.may_wait()) {
+                flags |= flag::REQUESTED;
+            }
+        }
+        flags
+    }
+
+    /// Whether the process is in an atomic action that synchronises or hides its accesses.
+    pub fn is_in_action(&self) -> bool {
+        self.action.as_ref().is_some_and(|open| open.kind != Kind::Access)
     }
 
     /// Passes a loop head, and tells whether all is as it was at an earlier one of this step.
@@ -159,15 +208,20 @@ impl Cursor {
             key.observe(&mut model.symbols, if let Op::Init(cell, _) = op { cell } else { seen });
         }
         if starts_step {
-            let inside = if self.critical_depth > 0 { flag::INSIDE } else { 0 };
-            let trying = if self.flags & flag::TRYING != 0 { flag::TRYING | flag::REQUESTED } else { 0 };
-            (self.flags, self.met) = (inside | trying, 0);
-            self.in_statement = matches!(op, Op::Load(..) | Op::Store(..));
+            self.flags = if self.critical_depth > 0 { flag::INSIDE } else { 0 };
+            self.met = 0;
+            self.attempt.has_stepped = model.nodes[node as usize].flags & flag::TRYING != 0;
+            self.in_statement = matches!(op, Op::Load(..) | Op::Store(..) | Op::Edit(_) | Op::Begin(Kind::Access));
         }
-        if let Op::Store(cell, _, value) = op {
+        if (starts_step || matches!(op, Op::Spawn(_))) && model.lessons.keeps(model.nodes[node as usize].site) {
+            self.kept = node;
+        }
+        if let Op::Store(cell, _, value) = op
+            && model.rules == Rules::Current
+        {
             self.idle.stores.insert(cell, value);
         }
-        if matches!(op, Op::Begin(kind) if kind != Kind::Assert) {
+        if matches!(op, Op::Begin(kind) if kind.synchronises()) {
             self.has_buffered = false;
         }
     }

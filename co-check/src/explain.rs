@@ -1,9 +1,9 @@
 //! The sentences of a report: what went wrong, and why a check did not finish.
 
-use cobegin_runtime::seam::Role;
+use cobegin_runtime::seam::{Role, Site};
 
 use crate::machine::{Event, Machine};
-use crate::model::{Model, flag};
+use crate::model::Model;
 use crate::options::{Options, Property};
 use crate::report::Position;
 use crate::search::Limit;
@@ -88,15 +88,9 @@ impl Machine<'_> {
                     .unwrap_or_default()
             }
             Property::MutualExclusion => {
-                let inside = self
-                    .model
-                    .processes
-                    .iter()
-                    .filter(|&&actor| self.model.flags_of(&trace.last, actor) & flag::INSIDE != 0);
-                format!(
-                    "{} are in the critical section at the same time.",
-                    list(&inside.map(|&actor| self.model.name(actor).to_owned()).collect::<Vec<_>>())
-                )
+                let inside: Vec<String> =
+                    self.model.inside(&trace.last).map(|actor| self.model.name(actor).to_owned()).collect();
+                format!("{} are in the critical section at the same time.", list(&inside))
             }
             Property::NoDeadlock => format!("No process can move: {}.", self.waits(trace)),
             Property::Termination if !trace.can_move => {
@@ -118,6 +112,22 @@ impl Machine<'_> {
             },
         }
     }
+}
+
+/// The note for a check that the audit has made start again.
+pub fn audited(model: &Model) -> Option<String> {
+    let place = |site: &Option<&Site>| {
+        site.map_or_else(|| "the start of a process".to_owned(), |site| format!("line {} (`{}`)", site.line, site.text))
+    };
+    let places: Vec<String> = model.lessons.kept.iter().map(place).collect();
+    (!places.is_empty()).then(|| {
+        format!(
+            "The audit found that histories which looked alike at {} go on differently, so the search was repeated \
+             with the history kept there. A local may hide state from `PartialEq` and `Debug`, or a function may keep \
+             some in a static.",
+            list(&places)
+        )
+    })
 }
 
 /// Why a search stopped, and what seems to grow.

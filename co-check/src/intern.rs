@@ -9,6 +9,7 @@ use cobegin_runtime::value::Erased;
 pub type Map<K, V> = foldhash::HashMap<K, V>;
 
 /// Numbers distinct items from 0.
+#[derive(Clone)]
 pub struct Interner<T> {
     items: Vec<T>,
     ids: Map<T, u32>,
@@ -63,9 +64,12 @@ pub struct Values {
 }
 
 impl Values {
+    pub fn find(&self, value: &(dyn Erased + 'static), text: &str) -> Option<u32> {
+        self.ids.get(text)?.iter().copied().find(|&id| self.value(id).same(value))
+    }
+
     pub fn id(&mut self, value: &(dyn Erased + 'static), text: &str) -> u32 {
-        let is_same = |id: &&u32| self.value(**id).same(value);
-        if let Some(&id) = self.ids.get(text).and_then(|ids| ids.iter().find(is_same)) {
+        if let Some(id) = self.find(value, text) {
             return id;
         }
         let text: Rc<str> = text.into();

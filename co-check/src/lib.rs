@@ -5,16 +5,22 @@
 //! explore the product of those automata; the rest is work on the graph of states.
 
 mod actions;
+mod attempts;
+mod audit;
 mod children;
+mod confirm;
 mod cursor;
+mod daemons;
 mod diagram;
 mod explain;
 mod graph;
 mod intern;
 mod key;
 mod layout;
+mod lessons;
 mod liveness;
 mod machine;
+mod marks;
 mod memory;
 mod model;
 mod once;
@@ -27,12 +33,17 @@ mod search;
 mod store;
 mod successors;
 mod trace;
+mod vacuity;
 mod verdicts;
 
 use std::collections::BTreeMap;
 
-use options::{Program, Property};
+use lessons::Lessons;
+use machine::Machine;
+use model::Model;
+use options::{Folding, Program, Property, Rules};
 use report::History;
+use schedule::Schedule;
 pub use verdicts::check;
 
 /// A history that the real program was driven through.
@@ -49,16 +60,32 @@ pub struct Replayed {
 
 /// Drives the program through a schedule of a report, with nothing folded.
 pub fn replay(program: &Program<'_>, schedule: &str) -> Result<Replayed, String> {
-    let schedule: schedule::Schedule = schedule.parse()?;
-    let mut machine = machine::Machine::new(model::Model::new(schedule.memory, schedule.grain, false), program);
-    let trace = machine.follow(schedule.moves, schedule.cycle_start, true)?.filter(|trace| trace.fingerprint == schedule.fingerprint).ok_or(
-        "this schedule comes from another program, or from other parameters; give the same -D values, or run --check again for a new schedule",
-    )?;
+    let schedule: Schedule = schedule.parse()?;
+    let mut refusal = None;
+    for rules in [Rules::Current, Rules::FirstRelease] {
+        match replay_by(rules, program, &schedule) {
+            Ok(Some(replayed)) => return Ok(replayed),
+            Ok(None) => {}
+            Err(reason) => _ = refusal.get_or_insert(reason),
+        }
+    }
+    Err(refusal.unwrap_or_else(|| {
+        "this schedule comes from another program, or from other parameters; give the same -D values, or run --check again for a new schedule".to_owned()
+    }))
+}
+
+fn replay_by(rules: Rules, program: &Program<'_>, schedule: &Schedule) -> Result<Option<Replayed>, String> {
+    let mut model =
+        Model::new(schedule.memory, schedule.grain, Folding::default().without_merges(), Lessons::default());
+    model.rules = rules;
+    let mut machine = Machine::new(model, program, None);
+    let trace = machine.follow(schedule.moves.clone(), schedule.cycle_start, true)?;
+    let Some(trace) = trace.filter(|trace| trace.fingerprint == schedule.fingerprint) else { return Ok(None) };
     let violation = machine.broken(&trace).map(|property| (property, machine.explain(property, &trace, &[], None)));
-    Ok(Replayed {
+    Ok(Some(Replayed {
         violation,
         variables: machine.variables(&trace.last),
         is_finished: trace.facts.is_finished,
         history: trace.history,
-    })
+    }))
 }

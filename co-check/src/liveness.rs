@@ -1,10 +1,9 @@
 //! Liveness: a property is violated if a fair history stays for ever among states in which a
 //! process waits for something, without its happening.
 
-use cobegin_runtime::seam::Role;
-
 use crate::graph::{Components, Edge, End, Graph};
-use crate::machine::{Mover, process_of};
+use crate::intern::Interner;
+use crate::machine::{Exit, Machine, Mover, process_of};
 use crate::model::{ActorId, Model, Op, flag};
 use crate::options::Fairness;
 use crate::store::{StateId, Store};
@@ -20,6 +19,7 @@ pub struct Lasso {
 
 pub struct Liveness<'a> {
     model: &'a Model,
+    exits: &'a Interner<Exit>,
     store: &'a Store,
     graph: &'a Graph,
     fairness: Fairness,
@@ -43,13 +43,15 @@ fn enters(actor: ActorId, flags: &[u8], from: StateId, edge: Edge) -> bool {
 }
 
 impl<'a> Liveness<'a> {
-    pub fn new(model: &'a Model, store: &'a Store, graph: &'a Graph, fairness: Fairness) -> Self {
+    pub fn new(machine: &'a Machine<'_>, store: &'a Store, graph: &'a Graph, fairness: Fairness) -> Self {
+        let model = &machine.model;
         let flags = |actor| (0..graph.len() as StateId).map(|state| model.flags_of(store.get(state), actor)).collect();
         let contenders =
             model.processes.iter().filter(|&&actor| model.has_critical && model.actors[actor as usize].contends);
         let contenders = contenders.map(|&actor| (actor, flags(actor))).collect();
         Liveness {
             model,
+            exits: &machine.exits,
             store,
             graph,
             fairness,
@@ -71,7 +73,7 @@ impl<'a> Liveness<'a> {
 
     /// For a mover that is enabled: whether it may rest instead, and whether fairness makes it move.
     fn duty(&self, state: StateId, mover: Mover, insists: &dyn Fn(ActorId) -> bool) -> (bool, bool) {
-        let Some(actor) = process_of(mover) else { return (false, true) };
+        let Some(actor) = process_of(mover) else { return (false, !self.exits[mover / 2].overtakes) };
         let node =
             &self.model.nodes[self.model.node_of(self.store.get(state), actor).expect("a mover exists") as usize];
         let rests = node.flags & flag::MAY_REST != 0 && !insists(actor);
@@ -220,7 +222,10 @@ impl<'a> Liveness<'a> {
                     && (!frozen || others().all(|other| is_away(state, other)))
             });
             let allowed = |from, edge: Edge| {
-                !(frozen && others().any(|(actor, _)| edge.mover == 2 * actor)
+                // A victim whose section lies inside an atomic action is trying again right after it.
+                let is_served = |&index: &usize| enters(contenders[index].0, &contenders[index].1, from, edge);
+                !(group.iter().any(is_served)
+                    || frozen && others().any(|(actor, _)| edge.mover == 2 * actor)
                     || barred && others().any(|(actor, flags)| enters(*actor, flags, from, edge)))
             };
             let lasso = self.fair_lasso(states, allowed, &|actor| victims.contains(&actor))?;
@@ -251,6 +256,9 @@ impl<'a> Liveness<'a> {
     /// A history in which a process passes the first point of a `leads_to` and never the second.
     pub fn unmet_goal(&mut self, goal: usize) -> Option<Lasso> {
         let (model, store) = (self.model, self.store);
+        let is_lost = |state: StateId| model.unserved(store.get(state)).filter(|node| node.pending >> goal & 1 != 0);
+        let lost = (0..self.graph.len() as StateId)
+            .find_map(|entry| Some(Lasso { entry, cycle: Vec::new(), victims: vec![is_lost(entry)?.actor] }));
         let pursues = |actor: &ActorId| {
             model.actors[*actor as usize].nodes[1..]
                 .iter()
@@ -260,10 +268,7 @@ impl<'a> Liveness<'a> {
             let node = |state: StateId| model.node_of(store.get(state), actor).map(|node| &model.nodes[node as usize]);
             let is_pending = |state: StateId| node(state).is_some_and(|node| node.pending >> goal & 1 != 0);
             let victims = vec![actor];
-            // A process that has ended, or is a daemon about to be ended, will never get there.
-            let is_over = |state: StateId| {
-                node(state).is_some_and(|node| node.op == Op::Done) && model.actors[actor as usize].role != Role::Daemon
-            };
+            let is_over = |state: StateId| node(state).is_some_and(|node| node.op == Op::Done);
             if let Some(entry) = (0..self.graph.len() as StateId).find(|&state| is_pending(state) && is_over(state)) {
                 return Some(Lasso { entry, cycle: Vec::new(), victims });
             }
@@ -281,7 +286,7 @@ impl<'a> Liveness<'a> {
             )?;
             Some(Lasso { victims, ..lasso })
         });
-        lassos.min_by_key(|lasso| lasso.entry)
+        lassos.chain(lost).min_by_key(|lasso| lasso.entry)
     }
 
     /// The most times that others enter while one process waits; `None` if there is no bound.
@@ -296,28 +301,24 @@ impl<'a> Liveness<'a> {
                     .filter(|(actor, flags)| actor != waiter && enters(*actor, flags, from, edge))
                     .count() as u32
             };
+            let goes_on = |from, edge: Edge| waits(edge.to) && !enters(*waiter, own, from, edge);
             let mut is_bounded = true;
-            self.components.each(
-                graph,
-                &states,
-                |_, edge| waits(edge.to),
-                |members| {
-                    members.iter().for_each(|&state| longest[state as usize] = u32::MAX);
-                    let mut best = 0;
-                    for (state, edge) in members
-                        .iter()
-                        .flat_map(|&state| graph.out(state).iter().map(move |&edge| (state, edge)))
-                        .filter(|(_, edge)| waits(edge.to))
-                    {
-                        match longest[edge.to as usize] {
-                            u32::MAX => is_bounded &= weight(state, edge) == 0,
-                            after => best = best.max(after + weight(state, edge)),
-                        }
+            self.components.each(graph, &states, goes_on, |members| {
+                members.iter().for_each(|&state| longest[state as usize] = u32::MAX);
+                let mut best = 0;
+                for (state, edge) in members
+                    .iter()
+                    .flat_map(|&state| graph.out(state).iter().map(move |&edge| (state, edge)))
+                    .filter(|&(state, edge)| goes_on(state, edge))
+                {
+                    match longest[edge.to as usize] {
+                        u32::MAX => is_bounded &= weight(state, edge) == 0,
+                        after => best = best.max(after + weight(state, edge)),
                     }
-                    members.iter().for_each(|&state| longest[state as usize] = best);
-                    most = most.max(best);
-                },
-            );
+                }
+                members.iter().for_each(|&state| longest[state as usize] = best);
+                most = most.max(best);
+            });
             if !is_bounded {
                 return None;
             }

@@ -2,11 +2,13 @@
 
 use cobegin_runtime::seam::{Exposure, Kind, Role};
 
+use crate::daemons::Daemons;
 use crate::intern::Interner;
 use crate::layout::{Layout, Slot};
-use crate::memory::Cache;
-use crate::model::{ActorId, CellId, GroupId, Model, NONE, NodeId, Op};
+use crate::memory::{Cache, Edited};
+use crate::model::{ActorId, CellId, GroupId, Model, NONE, NodeId, Op, flag};
 use crate::options::{Memory, Program};
+use crate::search::Budget;
 
 /// Why a step could not be taken yet.
 pub enum Miss {
@@ -14,6 +16,8 @@ pub enum Miss {
     Unknown(Box<((NodeId, u32), Vec<u64>)>),
     /// A slot has grown, so states may have too.
     Grown,
+    /// Whether this group's daemons may be ended in this state is still to be found out.
+    Daemons(Box<(GroupId, Vec<u64>)>),
     Endless(NodeId),
 }
 
@@ -47,7 +51,14 @@ pub enum Event {
 pub type Mover = u32;
 
 /// The memory system's step for one variable in one of a process's caches.
-pub type Exit = (ActorId, Cache, CellId);
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Exit {
+    pub actor: ActorId,
+    pub cache: Cache,
+    pub cell: CellId,
+    /// Whether a store to one part passes an older one to another part, which no fairness demands.
+    pub overtakes: bool,
+}
 
 pub fn process_of(mover: Mover) -> Option<ActorId> {
     mover.is_multiple_of(2).then_some(mover / 2)
@@ -63,8 +74,17 @@ pub struct Successors {
     pub traces: Vec<(String, Vec<Event>)>,
 }
 
+impl Successors {
+    /// In a trace: the state that the step of this name leads to, and what happens in it.
+    pub fn take(&mut self, name: &str) -> Option<(Vec<u64>, Vec<Event>)> {
+        let position = self.traces.iter().position(|(own, _)| own == name)?;
+        let width = self.words.len() / self.moves.len();
+        Some((self.words[position * width..][..width].to_vec(), std::mem::take(&mut self.traces[position].1)))
+    }
+}
+
 /// What is true of a state.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub struct Facts {
     pub is_cut: bool,
     pub has_failed: bool,
@@ -76,6 +96,9 @@ pub struct Facts {
 pub struct Machine<'a> {
     pub model: Model,
     pub program: &'a Program<'a>,
+    /// `None` if the machine only follows a schedule.
+    pub budget: Option<Budget<'a>>,
+    pub daemons: Daemons,
     pub exits: Interner<Exit>,
     pub buffer_was_full: bool,
     pub events: Vec<Event>,
@@ -88,10 +111,12 @@ pub struct Machine<'a> {
 }
 
 impl<'a> Machine<'a> {
-    pub fn new(model: Model, program: &'a Program<'a>) -> Self {
+    pub fn new(model: Model, program: &'a Program<'a>, budget: Option<Budget<'a>>) -> Self {
         Machine {
             model,
             program,
+            budget,
+            daemons: Daemons::default(),
             exits: Interner::default(),
             buffer_was_full: false,
             events: Vec::new(),
@@ -102,11 +127,17 @@ impl<'a> Machine<'a> {
         }
     }
 
+    /// The process whose step or cache it is.
+    pub fn owner(&self, mover: Mover) -> ActorId {
+        process_of(mover).unwrap_or_else(|| self.exits[mover / 2].actor)
+    }
+
     /// Learns what a miss asks for. States may need more words afterwards.
     pub fn resolve(&mut self, miss: Miss) -> Result<(), String> {
         match miss {
             Miss::Unknown(unknown) => crate::replay::learn(&mut self.model, self.program, unknown.0, &unknown.1),
             Miss::Grown => Ok(()),
+            Miss::Daemons(question) => self.explore_daemons(question.0, question.1),
             Miss::Endless(node) => {
                 let place = self.model.place_of(node);
                 Err(format!(
@@ -186,6 +217,7 @@ impl<'a> Machine<'a> {
     pub fn advance<const TRACE: bool>(&mut self, state: &mut [u64], mut id: NodeId) -> Result<bool, Miss> {
         let is_relaxed = self.model.memory != Memory::Sc;
         let mut in_action = false;
+        let mut at_gate = false;
         loop {
             let (op, actor) = (self.model.nodes[id as usize].op, self.model.nodes[id as usize].actor);
             let is_direct = |machine: &Self, cell: CellId| {
@@ -194,7 +226,7 @@ impl<'a> Machine<'a> {
             let mut seen = 0;
             match op {
                 Op::Load(cell, order) => {
-                    let found = if is_direct(self, cell) {
+                    let found = if std::mem::take(&mut at_gate) || is_direct(self, cell) {
                         Some((self.model.value_of(state, cell), Source::Memory))
                     } else {
                         self.relaxed_load(state, actor, cell, order)?
@@ -213,10 +245,21 @@ impl<'a> Machine<'a> {
                     self.note::<TRACE>(Event::Write(cell, value, source));
                 }
                 Op::Begin(kind) => {
-                    in_action = kind != Kind::Assert;
+                    in_action = kind.synchronises();
+                    at_gate = kind == Kind::Access;
                     if is_relaxed && in_action && !self.synchronise(state, actor)? {
                         return Ok(false);
                     }
+                }
+                Op::Edit(cell) => match self.edit_part::<TRACE>(state, id, cell)? {
+                    Edited::Stored => {}
+                    Edited::Waits => return Ok(false),
+                    Edited::Fails(node) => return self.fail::<TRACE>(state, node).map(|()| true),
+                },
+                Op::Spawn(group) if in_action => {
+                    // No state shows an invariant that is declared inside an action.
+                    self.spawn::<TRACE>(state, actor, group)?;
+                    self.test_observer(state, group)?;
                 }
                 Op::Blocked => return Ok(false),
                 Op::Fail(_) => return self.fail::<TRACE>(state, id).map(|()| true),
@@ -253,7 +296,7 @@ impl<'a> Machine<'a> {
             Op::Init(cell, value) => self.model.layout.set(state, self.model.cells[cell as usize].slot, value),
             Op::Free(cell) => {
                 self.commit(state, actor, cell, 0)?;
-                if self.model.memory >= Memory::Wo {
+                if self.model.memory != Memory::Sc {
                     self.forget_cell(state, cell)?;
                 }
             }
@@ -286,24 +329,36 @@ impl<'a> Machine<'a> {
             Op::Spawn(group) => self.spawn::<TRACE>(state, actor, group)?,
             Op::Join(group) => return self.join::<TRACE>(state, id, actor, group).map(Some),
             Op::Retire(group) => {
-                let (observer, start) = self.model.groups[group as usize].members[0];
-                if !self.holds(state, start)? {
-                    let slot = if self.model.actors[observer as usize].role == Role::Bound {
-                        self.model.halt
-                    } else {
-                        self.model.broken
-                    };
-                    Self::put(&mut self.model.layout, state, slot, if slot == self.model.halt { 1 } else { observer })?;
-                }
+                self.test_observer(state, group)?;
+                let observer = self.model.groups[group as usize].members[0].0;
                 self.model.layout.set(state, self.model.actors[observer as usize].slot, 0);
+            }
+            Op::Visit => {
+                let is_inside =
+                    |&other: &ActorId| other != actor && self.model.flags_of(state, other) & flag::INSIDE != 0;
+                if self.model.processes.iter().any(is_inside) {
+                    Self::put(&mut self.model.layout, state, self.model.intruder, actor + 1)?;
+                }
             }
             _ => {}
         }
         Ok(Some(0))
     }
 
+    /// Tests an invariant or a bound in the middle of a step, and leaves a trace in the state if it is false.
+    fn test_observer(&mut self, state: &mut [u64], group: GroupId) -> Result<(), Miss> {
+        let (observer, start) = self.model.groups[group as usize].members[0];
+        if self.holds(state, start)? {
+            Ok(())
+        } else if self.model.actors[observer as usize].role == Role::Bound {
+            Self::put(&mut self.model.layout, state, self.model.halt, 1)
+        } else {
+            Self::put(&mut self.model.layout, state, self.model.broken, observer)
+        }
+    }
+
     #[cold]
-    fn fail<const TRACE: bool>(&mut self, state: &mut [u64], node: NodeId) -> Result<(), Miss> {
+    pub fn fail<const TRACE: bool>(&mut self, state: &mut [u64], node: NodeId) -> Result<(), Miss> {
         self.note::<TRACE>(Event::Fail(node));
         let failure = self.model.failures.id(&node) + 2;
         Self::put(&mut self.model.layout, state, self.model.halt, failure)

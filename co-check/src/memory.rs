@@ -9,7 +9,7 @@ use cobegin_runtime::seam::{Fence, Order};
 use crate::intern::Interner;
 use crate::layout::{Layout, Slot};
 use crate::machine::{Event, Machine, Miss, Source};
-use crate::model::{ActorId, CellId, NONE, Op};
+use crate::model::{ActorId, CellId, NONE, NodeId, Op};
 use crate::options::Memory;
 
 /// The most stores in one buffer.
@@ -17,8 +17,20 @@ pub const BUFFER: usize = 4;
 /// The most old values of one variable that a process can still see.
 pub const STALE: usize = 2;
 
-/// Variables with values. In a buffer, a variable of [`NONE`] is a write fence.
+/// Variables with values. In a buffer, a variable of [`NONE`] is a write fence, and a value with
+/// the bit [`PART`] is the `Edit` node of a store to a part.
 pub type Entries = Vec<(CellId, u32)>;
+
+pub const PART: u32 = 1 << 31;
+
+/// What becomes of a store to a part of a value.
+pub enum Edited {
+    Stored,
+    /// The buffer is full.
+    Waits,
+    /// It panics at this node, as a bad index does.
+    Fails(NodeId),
+}
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Cache {
@@ -50,6 +62,8 @@ impl Machine<'_> {
     ) -> Result<(), Miss> {
         let mut entries = self.entries(state, actor, cache).clone();
         edit(&mut entries);
+        // A write fence with no store before it holds nothing back.
+        entries.drain(..entries.iter().take_while(|entry| entry.0 == NONE).count());
         let (slot, contents) = &mut self.model.actors[actor as usize].caches.0[cache as usize];
         let id = contents.id(&entries);
         Self::put(&mut self.model.layout, state, *slot, id)
@@ -73,10 +87,60 @@ impl Machine<'_> {
         self.model.actors[actor as usize].caches.0.iter().for_each(|(slot, _)| self.model.layout.set(state, *slot, 0));
     }
 
-    /// Drops the stale values of a variable that ends.
+    /// Drops the buffered and stale values of a variable that ends.
     pub fn forget_cell(&mut self, state: &mut [u64], cell: CellId) -> Result<(), Miss> {
-        (0..self.model.actors.len() as ActorId)
-            .try_for_each(|actor| self.edit(state, actor, Cache::Stale, |stale| stale.retain(|entry| entry.0 != cell)))
+        for actor in 0..self.model.actors.len() as ActorId {
+            for cache in [Cache::Buffer, Cache::Stale] {
+                self.edit(state, actor, cache, |entries| entries.retain(|entry| entry.0 != cell))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// What a buffered store makes of a value, or the node at which it panics.
+    fn apply(&self, state: &[u64], stored: u32, old: u32) -> Result<Result<u32, NodeId>, Miss> {
+        if stored & PART == 0 {
+            return Ok(Ok(stored));
+        }
+        let result = self.next(state, stored & !PART, old)?;
+        Ok(if let Op::Store(_, _, new) = self.model.nodes[result as usize].op { Ok(new) } else { Err(result) })
+    }
+
+    /// The value in memory with the process's buffered stores laid over it, if it has any there.
+    fn own_view(&self, state: &[u64], actor: ActorId, cell: CellId) -> Result<Option<u32>, Miss> {
+        let mut view = None;
+        for entry in self.entries(state, actor, Cache::Buffer).iter().filter(|entry| entry.0 == cell) {
+            let old = view.unwrap_or_else(|| self.model.value_of(state, cell));
+            view = Some(self.apply(state, entry.1, old)?.unwrap_or(old));
+        }
+        Ok(view)
+    }
+
+    /// A store to a part of a value, outside an atomic action.
+    #[inline(never)]
+    pub fn edit_part<const TRACE: bool>(
+        &mut self,
+        state: &mut [u64],
+        node: NodeId,
+        cell: CellId,
+    ) -> Result<Edited, Miss> {
+        let actor = self.model.nodes[node as usize].actor;
+        let old = self.own_view(state, actor, cell)?.unwrap_or_else(|| self.model.value_of(state, cell));
+        let new = match self.apply(state, node | PART, old)? {
+            Ok(new) => new,
+            Err(failure) => return Ok(Edited::Fails(failure)),
+        };
+        let mut source = Source::Memory;
+        if self.model.memory == Memory::Sc {
+            self.commit(state, actor, cell, new)?;
+        } else {
+            let Some(went) = self.relaxed_store(state, actor, (cell, node | PART), Order::Plain)? else {
+                return Ok(Edited::Waits);
+            };
+            source = went;
+        }
+        self.note::<TRACE>(Event::Write(cell, new, source));
+        Ok(Edited::Stored)
     }
 
     pub fn relaxed_fence(&mut self, state: &mut [u64], actor: ActorId, fence: Fence) -> Result<bool, Miss> {
@@ -107,11 +171,7 @@ impl Machine<'_> {
         if order == Order::OneWay {
             self.edit(state, actor, Cache::Stale, Vec::clear)?;
         }
-        let own = self
-            .entries(state, actor, Cache::Buffer)
-            .iter()
-            .rfind(|entry| entry.0 == cell)
-            .map(|entry| (entry.1, Source::Buffer));
+        let own = self.own_view(state, actor, cell)?.map(|value| (value, Source::Buffer));
         let stale = self
             .entries(state, actor, Cache::Stale)
             .iter()
@@ -159,7 +219,7 @@ impl Machine<'_> {
             // One whose next step synchronises would drop the value unseen.
             let next = self.model.node_of(state, reader).map(|node| self.model.nodes[node as usize].op);
             let synchronises = next.is_none_or(|op| match op {
-                Op::Begin(kind) => kind != cobegin_runtime::seam::Kind::Assert,
+                Op::Begin(kind) => kind.synchronises(),
                 op => matches!(op, Op::Done | Op::Join(_) | Op::Fence(Fence::Full)),
             });
             if reader == writer || old == new || synchronises {
@@ -180,12 +240,39 @@ impl Machine<'_> {
         Ok(())
     }
 
-    /// The positions in a cache from which an entry may leave.
-    pub fn exits(&self, state: &[u64], actor: ActorId, cache: Cache) -> Vec<usize> {
+    /// Whether two buffered stores to a variable are to different parts, so that their order makes
+    /// no difference to its value.
+    fn commute(&self, state: &[u64], cell: CellId, first: u32, second: u32) -> Result<bool, Miss> {
+        if first & second & PART == 0 {
+            return Ok(false);
+        }
+        let both = |first, second| match self.apply(state, first, self.model.value_of(state, cell))? {
+            Ok(between) => Ok(self.apply(state, second, between)?.ok()),
+            Err(_) => Ok(None),
+        };
+        let in_order = both(first, second)?;
+        Ok(in_order.is_some() && in_order == both(second, first)?)
+    }
+
+    /// The positions in a cache from which an entry may leave, each with the number of entries for
+    /// its variable that it passes.
+    pub fn exits(&self, state: &[u64], actor: ActorId, cache: Cache) -> Result<Vec<(usize, usize)>, Miss> {
         let entries = self.entries(state, actor, cache);
         let reach = if self.model.memory == Memory::Tso { 1 } else { usize::MAX };
-        let open = entries.iter().take_while(|entry| entry.0 != NONE).take(reach).enumerate();
-        open.filter(|&(at, entry)| entries[..at].iter().all(|earlier| earlier.0 != entry.0)).map(|(at, _)| at).collect()
+        let mut exits = Vec::new();
+        'entries: for (at, &(cell, stored)) in
+            entries.iter().take_while(|entry| entry.0 != NONE).take(reach).enumerate()
+        {
+            let mut passed = 0;
+            for earlier in entries[..at].iter().filter(|earlier| earlier.0 == cell) {
+                if !self.commute(state, cell, earlier.1, stored)? {
+                    continue 'entries;
+                }
+                passed += 1;
+            }
+            exits.push((at, passed));
+        }
+        Ok(exits)
     }
 
     /// Takes one entry out of a cache: a store reaches memory, or a process sees a newer value.
@@ -197,13 +284,15 @@ impl Machine<'_> {
         position: usize,
     ) -> Result<(), Miss> {
         let (cell, value) = self.entries(state, actor, cache)[position];
-        self.edit(state, actor, cache, |entries| {
-            entries.remove(position);
-            if entries.first().is_some_and(|first| first.0 == NONE) {
-                entries.remove(0);
-            }
-        })?;
+        self.edit(state, actor, cache, |entries| _ = entries.remove(position))?;
         if cache == Cache::Buffer {
+            let value = match self.apply(state, value, self.model.value_of(state, cell))? {
+                Ok(value) => value,
+                Err(failure) => {
+                    self.note::<TRACE>(Event::Step(failure));
+                    return self.fail::<TRACE>(state, failure);
+                }
+            };
             self.commit(state, actor, cell, value)?;
             self.note::<TRACE>(Event::Flush(actor, cell, value));
         } else if TRACE {

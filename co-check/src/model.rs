@@ -2,13 +2,14 @@
 
 use std::sync::atomic::{AtomicU32, Ordering};
 
-use cobegin_runtime::seam::{Exposure, Fence, Kind, Label, Listing, Order, Role, Site};
+use cobegin_runtime::seam::{Claim, Exposure, Fence, Kind, Label, Listing, Order, Role, Site};
 
 use crate::intern::{Interner, Map, Values};
 use crate::key::{Entry, Symbols};
 use crate::layout::{Layout, Slot};
+use crate::lessons::Lessons;
 use crate::memory::Caches;
-use crate::options::{Grain, Memory};
+use crate::options::{Folding, Grain, Memory, Rules};
 
 pub type NodeId = u32;
 pub type ActorId = u32;
@@ -23,6 +24,9 @@ pub enum Op {
     Start,
     Load(CellId, Order),
     Store(CellId, Order, u32),
+    /// A store to a part of a value. The process goes on by observing 0. After any other value
+    /// comes one last node: the `Store` of what the edit makes of that value, or its `Fail`.
+    Edit(CellId),
     Init(CellId, u32),
     Free(CellId),
     Link(CellId, bool),
@@ -35,6 +39,8 @@ pub enum Op {
     Fence(Fence),
     /// A step that touches nothing.
     Idle,
+    /// A critical section inside an atomic action.
+    Visit,
     Spawn(GroupId),
     Join(GroupId),
     /// An invariant or a bound goes out of scope.
@@ -145,8 +151,11 @@ pub struct Model {
     pub serial: u32,
     pub memory: Memory,
     pub grain: Grain,
-    /// Whether local states with equal keys are one.
-    pub folds: bool,
+    pub folding: Folding,
+    pub rules: Rules,
+    pub lessons: Lessons,
+    /// Each node and observation that leads to a node which another history came to first.
+    pub merges: Vec<(NodeId, u32)>,
     pub layout: Layout,
     pub nodes: Vec<Node>,
     pub actors: Vec<Actor>,
@@ -161,7 +170,8 @@ pub struct Model {
     pub places: Interner<Place>,
     pub texts: Interner<String>,
     pub symbols: Symbols,
-    pub goals: Vec<(&'static str, &'static str)>,
+    pub claims: Vec<&'static [Claim]>,
+    /// The points of `reach` that have been passed.
     pub points: Vec<&'static str>,
     pub listings: Vec<&'static Listing>,
     /// Says how a history ended early: 1 if a bound cut it, more for a panic.
@@ -169,6 +179,12 @@ pub struct Model {
     pub failures: Interner<NodeId>,
     /// Set once an invariant was false at the end of its scope.
     pub broken: Slot,
+    /// One more than the actor that has visited its critical section while another was inside.
+    pub intruder: Slot,
+    /// One more than the number, among `lost`, of the last node of a process that was joined on its
+    /// way to a goal.
+    pub unserved: Slot,
+    pub lost: Interner<NodeId>,
     pub has_endless_process: bool,
     pub has_critical: bool,
     pub has_resumes: bool,
@@ -178,15 +194,18 @@ pub struct Model {
 }
 
 impl Model {
-    pub fn new(memory: Memory, grain: Grain, folds: bool) -> Model {
+    pub fn new(memory: Memory, grain: Grain, folding: Folding, lessons: Lessons) -> Model {
         static SERIALS: AtomicU32 = AtomicU32::new(1);
         let mut layout = Layout::default();
-        let (halt, broken) = (layout.add(), layout.add());
+        let [halt, broken, intruder, unserved] = [(); 4].map(|()| layout.add());
         let mut model = Model {
             serial: SERIALS.fetch_add(1, Ordering::Relaxed),
             memory,
             grain,
-            folds,
+            folding,
+            rules: Rules::Current,
+            lessons,
+            merges: Vec::new(),
             layout,
             nodes: Vec::new(),
             actors: Vec::new(),
@@ -200,12 +219,15 @@ impl Model {
             places: Interner::with_default(),
             texts: Interner::with_default(),
             symbols: Symbols::default(),
-            goals: Vec::new(),
+            claims: Vec::new(),
             points: Vec::new(),
             listings: Vec::new(),
             halt,
             failures: Interner::default(),
             broken,
+            intruder,
+            unserved,
+            lost: Interner::default(),
             has_endless_process: false,
             has_critical: false,
             has_resumes: false,
@@ -277,6 +299,7 @@ impl Model {
             actor.nodes.push(id);
             self.layout.fit(actor.slot, node.code);
         }
+        actor.contends |= node.flags & (flag::TRYING | flag::ENTERED) != 0;
         self.has_resumes |= node.op == Op::Begin(Kind::Resume);
         self.bytes += size_of::<Node>() + 32;
         self.nodes.push(node);
@@ -305,6 +328,25 @@ impl Model {
 
     pub fn is_done(&self, state: &[u64], actor: ActorId) -> bool {
         self.node_of(state, actor).is_some_and(|node| self.nodes[node as usize].op == Op::Done)
+    }
+
+    /// The last node of a process that has been joined on its way to a goal.
+    pub fn unserved(&self, state: &[u64]) -> Option<&Node> {
+        let lost = self.layout.get(state, self.unserved).checked_sub(1)?;
+        Some(&self.nodes[self.lost[lost] as usize])
+    }
+
+    /// The processes that are in the critical section together.
+    pub fn inside(&self, state: &[u64]) -> impl Iterator<Item = ActorId> {
+        let intruder = self.layout.get(state, self.intruder).checked_sub(1);
+        let is_inside =
+            move |&actor: &ActorId| self.flags_of(state, actor) & flag::INSIDE != 0 || Some(actor) == intruder;
+        self.processes.iter().copied().filter(is_inside)
+    }
+
+    /// Whether the group is an invariant or a bound.
+    pub fn is_observer(&self, group: GroupId) -> bool {
+        self.groups[group as usize].members.iter().any(|(actor, _)| self.observers.contains(actor))
     }
 
     #[inline(always)]

@@ -28,7 +28,7 @@ fn loads_before(model: &Model, last: NodeId) -> Option<Vec<CellId>> {
     loop {
         let node = &model.nodes[id as usize];
         match node.op {
-            Op::Begin(_) | Op::Start if in_last_step => return None,
+            Op::Begin(_) | Op::Start | Op::Edit(_) if in_last_step => return None,
             Op::Load(cell, _) if model.cells[cell as usize].exposure == Exposure::Open => loads.push(cell),
             Op::Store(..) if id == last => {}
             _ => break,
@@ -53,7 +53,7 @@ pub fn violations(model: &Model) -> Vec<NotAtomic> {
     };
     for (node, id) in model.nodes.iter().zip(0..).filter(|(node, _)| !model.observers.contains(&node.actor)) {
         match node.op {
-            Op::Store(cell, ..) => {
+            Op::Store(cell, ..) | Op::Edit(cell) => {
                 _ = (writers[cell as usize].insert(node.actor), users[cell as usize].insert(node.actor))
             }
             Op::Load(cell, _) if !users[cell as usize].contains(&node.actor) && !in_assertion(id) => {

@@ -127,6 +127,39 @@ named! {
     }
 }
 
+/// How a check merges the histories of a process. Only tests change it.
+#[derive(Clone, Copy, Debug)]
+pub struct Folding {
+    /// Merge local states with equal keys. Without it, only finite programs can be checked.
+    pub merges: bool,
+    /// Test the merges against the real code.
+    pub audits: bool,
+    /// Leave every change of a local out of the keys, which is wrong.
+    pub forgets_changes: bool,
+}
+
+impl Default for Folding {
+    fn default() -> Self {
+        Folding { merges: true, audits: true, forgets_changes: false }
+    }
+}
+
+impl Folding {
+    /// Keeps every history apart.
+    pub fn without_merges(self) -> Folding {
+        Folding { merges: false, ..self }
+    }
+}
+
+/// How a program is cut into steps.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Rules {
+    Current,
+    /// As in 0.1.0, whose schedules must replay. It took some accesses and declarations for fences,
+    /// a closure for one statement, and a section in an atomic action for one that lasts.
+    FirstRelease,
+}
+
 /// The settings of a check.
 #[derive(Clone, Debug)]
 pub struct Options {
@@ -144,8 +177,8 @@ pub struct Options {
     pub timeout: Option<Duration>,
     /// Decide only the safety properties, which needs no edges.
     pub safety_only: bool,
-    /// Merge local states with equal keys. Without it, only finite programs can be checked.
-    pub folding: bool,
+    /// How histories are merged.
+    pub folding: Folding,
     /// Also produce the state diagram, the precedence graph and each outcome's steps.
     pub illustrate: bool,
 }
@@ -160,7 +193,7 @@ impl Default for Options {
             max_memory: 2 << 30,
             timeout: None,
             safety_only: false,
-            folding: true,
+            folding: Folding::default(),
             illustrate: false,
         }
     }

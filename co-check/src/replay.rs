@@ -11,7 +11,7 @@ use cobegin_runtime::failure::{panic_location, panic_text};
 use cobegin_runtime::seam::{Exposure, Group, Order};
 use cobegin_runtime::value::Erased;
 
-use crate::cursor::{Cursor, Goal};
+use crate::cursor::{Cursor, Goal, Link};
 use crate::intern::{Map, Values};
 use crate::key::Entry;
 use crate::model::{Cell, CellId, Model, NONE, Node, NodeId, Op, Place, flag};
@@ -25,6 +25,10 @@ pub struct Dismissed;
 
 /// The most nodes in one step.
 const LONGEST_STEP: usize = 2_000_000;
+
+/// How often a replay is repeated for its copies. Values that are new each time, as a hash map that
+/// prints in any order is, then go unrecorded.
+const MOST_REPETITIONS: u32 = 4;
 
 /// What a process asks to do.
 #[derive(Clone, Copy)]
@@ -58,18 +62,46 @@ pub struct State<'a> {
 }
 
 /// Learns what follows `target`, a node and an observation, which the search met in `state`.
-pub fn learn(model: &mut Model, program: &Program<'_>, target: (NodeId, u32), state: &[u64]) -> Result<(), String> {
-    model.symbols.has_copied = false;
-    let result = replay(model, program, target, state);
-    // The program may have noticed a copy of a local, so it runs again now that none is needed.
-    if model.symbols.has_copied { Ok(()) } else { result }
+pub fn learn(model: &mut Model, program: &Program<'_>, target: Link, state: &[u64]) -> Result<(), String> {
+    replay(model, program, &Cursor::route_to(model, target), Goal::Learn, state)?;
+    if model.nodes[target.0 as usize].next.get(target.1 as usize).is_some_and(|&next| next != NONE) {
+        return Ok(());
+    }
+    Err("the program did not come to the same point twice; it must not depend on clocks, random numbers or static state"
+        .to_owned())
 }
 
-fn replay(model: &mut Model, program: &Program<'_>, target: (NodeId, u32), state: &[u64]) -> Result<(), String> {
+/// Runs the program along a route. An error says how it differed.
+pub fn audit(model: &mut Model, program: &Program<'_>, route: &[Link]) -> Result<(), String> {
+    replay(model, program, route, Goal::Audit, &[])
+}
+
+/// The program could notice the copy of a local that a record keeps. So a replay that has made one
+/// counts for nothing, and is repeated: by then the copy shares nothing with the running program.
+fn replay(model: &mut Model, program: &Program<'_>, route: &[Link], goal: Goal, state: &[u64]) -> Result<(), String> {
+    for repetition in 0.. {
+        model.symbols.has_copied = false;
+        model.symbols.may_copy = repetition < MOST_REPETITIONS;
+        let result = replay_once(model, program, route, goal, state);
+        if !model.symbols.has_copied {
+            return result;
+        }
+    }
+    unreachable!("a replay that may not copy is the last")
+}
+
+fn replay_once(
+    model: &mut Model,
+    program: &Program<'_>,
+    route: &[Link],
+    goal: Goal,
+    state: &[u64],
+) -> Result<(), String> {
     // Starting and unwinding the program costs about as much as this many actions.
     model.work += 50;
-    let mut below = Cursor::lineage(model, target);
-    let (steps_ahead, serial) = (below.iter().map(|cursor| cursor.script.len()).sum::<usize>().max(8), model.serial);
+    let mut below = Cursor::along(model, route, goal);
+    let steps_ahead = below.iter().map(|cursor| cursor.script.len()).sum::<usize>().max(8);
+    let serial = model.serial;
     let root = below.pop().expect("the program is a process");
     let state = State {
         model,
@@ -87,15 +119,11 @@ fn replay(model: &mut Model, program: &Program<'_>, target: (NodeId, u32), state
     program.pulse.fetch_add(1, Ordering::Relaxed);
     cobegin_runtime::run::replay(&replay, &program.params, whole);
     program.pulse.fetch_add(1, Ordering::Relaxed);
-    let State { model, refusal, .. } = replay.state.into_inner();
+    let refusal = replay.state.into_inner().refusal;
     let stray = cobegin_runtime::shared::has_stray_thread(serial).then(|| {
         "a thread started with `std::thread` uses a shared variable, and the checker cannot schedule it; start it with `co!` or `process!`".to_owned()
     });
-    let learned = model.nodes[target.0 as usize].next.get(target.1 as usize).is_some_and(|&next| next != NONE);
-    let lost = || {
-        (!learned).then(|| "the program did not come to the same point twice; it must not depend on clocks, random numbers or static state".to_owned())
-    };
-    program.params.misuse().or(stray).or(refusal).or_else(lost).map_or(Ok(()), Err)
+    program.params.misuse().or(stray).or(refusal).map_or(Ok(()), Err)
 }
 
 impl State<'_> {
@@ -113,6 +141,18 @@ impl State<'_> {
             (Request::Spawn(group), Op::Spawn(id)) => group.count() == self.model.groups[id as usize].members.len(),
             _ => false,
         }
+    }
+
+    /// In an audit, whether the process has passed the marks that the node has flags for.
+    fn has_marks_of(&self, node: NodeId, starts_step: bool) -> bool {
+        let cursor = self.running.last().expect("a process is running");
+        if cursor.goal != Goal::Audit || self.model.observers.contains(&cursor.actor) {
+            return true;
+        }
+        let node = &self.model.nodes[node as usize];
+        let marks = node.flags & (flag::INSIDE | flag::ENTERED | flag::MAY_REST);
+        (node.code != 0, marks, node.pending, node.met)
+            == (starts_step, cursor.marks_at(node.op), cursor.pending, cursor.met)
     }
 
     fn value(&mut self, cell: CellId, value: &(dyn Erased + 'static)) -> u32 {
@@ -152,13 +192,16 @@ impl State<'_> {
     /// The node for `op` after the last one, and whether it is new.
     fn node(&mut self, op: Op, starts_step: bool, place: u32) -> (NodeId, bool) {
         let (model, cursor) = (&mut *self.model, self.running.last().expect("a process is running"));
-        let (flags, key) = (cursor.flags_at(op), cursor.key.as_ref().expect("a learner has a key"));
+        let flags = cursor.flags_at(model, op, starts_step);
+        let key = cursor.key.as_ref().expect("a learner has a key");
         let actor = &mut model.actors[cursor.actor as usize];
         actor.pinned = key.pinned.or(actor.pinned);
         // A `Spawn` is merged too, or each round of a loop would start new children.
-        let identity = (model.folds && (starts_step || op == Op::Spawn(NONE))).then(|| {
+        let may_merge = model.folding.merges && !model.lessons.keeps(cursor.site);
+        let identity = (may_merge && (starts_step || op == Op::Spawn(NONE))).then(|| {
             let numbers = [
                 cursor.start,
+                cursor.kept,
                 flags.into(),
                 cursor.pending,
                 cursor.met,
@@ -171,6 +214,7 @@ impl State<'_> {
         });
         if let Some(&known) = identity.as_ref().and_then(|identity| actor.keys.get(identity)) {
             model.link(cursor.last, known);
+            model.merges.push(cursor.last);
             return (known, false);
         }
         let flags = flags | if cursor.in_statement { 0 } else { flag::FRESH };
@@ -209,7 +253,7 @@ impl State<'_> {
                 self.stores.insert(cell, value);
                 Some(0)
             }
-            Op::Link(..) | Op::Blocked | Op::Join(_) | Op::Done | Op::Fail(_) => None,
+            Op::Edit(_) | Op::Link(..) | Op::Blocked | Op::Join(_) | Op::Done | Op::Fail(_) => None,
             _ => Some(0),
         }
     }
@@ -280,6 +324,9 @@ impl Replay<'_> {
 
     /// Runs a process to its end.
     pub fn run(&self, cursor: Cursor, body: &dyn Fn()) {
+        if cursor.goal == Goal::Audit && cursor.script.is_empty() {
+            self.stop();
+        }
         let depth = self.state.borrow().running.len();
         self.state.borrow_mut().running.push(cursor);
         self.drop_stray_output();
@@ -317,16 +364,18 @@ impl Replay<'_> {
             let Some((node, seen)) = state.cursor().script.pop() else { break };
             let op = state.model.nodes[node as usize].op;
             let is_stray = matches!(op, Op::Print(_, true));
-            if !is_stray && !state.matches(request, op) {
+            if !is_stray && !(state.matches(request, op) && state.has_marks_of(node, starts_step)) {
                 let reason = state.divergence(node);
                 drop(state);
                 self.give_up(reason);
             }
             state.pass(node, seen);
-            let dismisses = op != Op::Done && state.cursor().goal == Goal::Finish && state.cursor().script.is_empty();
+            let ends = state.cursor().script.is_empty().then_some(state.cursor().goal);
             drop(state);
-            if dismisses {
-                resume_unwind(Box::new(Dismissed));
+            match ends {
+                Some(Goal::Finish) if op != Op::Done => resume_unwind(Box::new(Dismissed)),
+                Some(Goal::Audit) => self.stop(),
+                _ => {}
             }
             self.drop_stray_output();
             if !is_stray {

@@ -3,7 +3,8 @@
 //!
 //! Steps are separated by dots. Each names a process by its position among the live children of
 //! each of its ancestors (`2_1`; `0` is `main`), followed by `cK` for each choice, or by `fNAME`
-//! or `rNAME` where a store to NAME reaches memory or the process.
+//! or `rNAME` where a store to NAME reaches memory or the process. A `+` follows for each older
+//! store to another part of NAME that it passes.
 
 use std::fmt;
 use std::str::FromStr;

@@ -16,7 +16,7 @@ const BATCH: usize = 256;
 /// The most words of states to expand between two looks at the limits.
 const ROUND: usize = 1 << 16;
 /// Without a limit from the user, the most actions to replay. Only loops that never close need more.
-const MOST_WORK: u64 = 10_000_000;
+pub const MOST_WORK: u64 = 10_000_000;
 
 /// What stopped a search.
 #[derive(Clone, Copy, PartialEq)]
@@ -67,6 +67,7 @@ impl Batch {
 }
 
 /// The limits of a check.
+#[derive(Clone, Copy)]
 pub struct Budget<'a> {
     pub options: &'a Options,
     pub start: Instant,
@@ -87,6 +88,7 @@ impl Budget<'_> {
             + 4 * search.parents.len()
             + search.graph.bytes()
             + analysis
+            + machine.daemons.bytes
             + machine.model.bytes
             + machine.model.symbols.bytes;
         let work = (max_states.is_none() && timeout.is_none() && machine.model.work > MOST_WORK).then_some(Limit::Work);
@@ -116,8 +118,10 @@ impl Search {
         let most = budget.options.max_states.unwrap_or(u64::MAX);
         let has_cores = std::thread::available_parallelism().is_ok_and(|cores| cores.get() > 1);
         let (mut frontier, mut looked_at) = (Vec::new(), 0);
-        while search.expanded < search.store.len() && search.limit.is_none() {
-            search.tidy(&mut machine.model.layout);
+        while search.expanded < search.store.len() && search.limit.is_none() && !machine.model.lessons.are_new() {
+            if search.tidy(&mut machine.model.layout) {
+                machine.daemons.forget();
+            }
             let room = usize::try_from(most.saturating_sub(search.store.len() as u64) / 8).unwrap_or(usize::MAX);
             // A round grows with the last one that learned nothing, so a miss wastes little copying.
             let (width, count) = (
@@ -137,7 +141,7 @@ impl Search {
             search.limit =
                 (search.store.len() as u64 > most).then_some(Limit::States).or(budget.limit(machine, &search));
         }
-        search.limit = search.limit.filter(|_| search.expanded < search.store.len());
+        search.limit = search.limit.filter(|_| search.expanded < search.store.len()).or(machine.daemons.limit);
         search.graph.close(search.store.len());
         Ok(search)
     }
@@ -215,15 +219,18 @@ impl Search {
     }
 
     /// Joins the pieces of slots that have grown, at most once each time that the states double.
-    fn tidy(&mut self, layout: &mut Layout) {
+    /// Tells whether it has packed the states anew.
+    fn tidy(&mut self, layout: &mut Layout) -> bool {
         if self.store.len() >= 2 * self.tidied && layout.is_fragmented() {
             let compact = layout.compact();
             self.tidied = self.store.len();
             if compact.words() < layout.words() || self.store.len() * layout.slots() < 20_000_000 {
                 self.store.repack(layout, &compact);
                 *layout = compact;
+                return true;
             }
         }
+        false
     }
 
     fn store(&mut self, Batch { successors, states }: &Batch) {

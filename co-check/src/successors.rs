@@ -1,6 +1,6 @@
 //! All the steps that can be taken from a state.
 
-use crate::machine::{Facts, Machine, Miss, Successors};
+use crate::machine::{Exit, Facts, Machine, Miss, Successors};
 use crate::memory::Cache;
 use crate::model::{ActorId, Model, Node, Op, flag};
 use crate::options::Memory;
@@ -20,6 +20,7 @@ impl Machine<'_> {
         if facts.is_cut || facts.has_failed {
             return Ok(facts);
         }
+        facts.inside = 2 * u32::from(self.model.layout.get(state, self.model.intruder) != 0);
         let is_simple = self.model.memory == Memory::Sc;
         for index in 0..self.model.processes.len() {
             let actor = self.model.processes[index];
@@ -108,20 +109,20 @@ impl Machine<'_> {
         out: &mut Successors,
     ) -> Result<(), Miss> {
         for (cache, letter) in [(Cache::Buffer, 'f'), (Cache::Stale, 'r')] {
-            for position in self.exits(state, actor, cache) {
+            for (position, passed) in self.exits(state, actor, cache)? {
                 let (start, cell) = (out.words.len(), self.entries(state, actor, cache)[position].0);
                 out.words.extend_from_slice(state);
                 self.events.clear();
                 self.exit::<TRACE>(&mut out.words[start..], actor, cache, position)?;
-                out.moves.push((2 * self.exits.id(&(actor, cache, cell)) + 1, 0));
+                out.moves.push((2 * self.exits.id(&Exit { actor, cache, cell, overtakes: passed > 0 }) + 1, 0));
                 if TRACE {
                     let name: String = self.model.cells[cell as usize]
                         .name
                         .chars()
                         .map(|c| if c.is_ascii_alphanumeric() { c } else { '_' })
                         .collect();
-                    out.traces
-                        .push((format!("{}{letter}{name}", self.path_name(actor)), std::mem::take(&mut self.events)));
+                    let name = format!("{}{letter}{name}{}", self.path_name(actor), "+".repeat(passed));
+                    out.traces.push((name, std::mem::take(&mut self.events)));
                 }
             }
         }

@@ -6,7 +6,7 @@ use cobegin_runtime::array::Nested;
 use cobegin_runtime::seam::{Exposure, Kind, Pid};
 
 use crate::machine::{Event, Facts, Machine, Source, Successors};
-use crate::memory::Cache;
+use crate::memory::{Cache, PART};
 use crate::model::{ActorId, CellId, NONE, NodeId, Op, Variable, flag};
 use crate::options::Memory;
 use crate::report::{History, Position, Snapshot, Step};
@@ -77,10 +77,8 @@ impl Machine<'_> {
         let (start, mut steps, mut firsts, mut seen) = (snapshot(self, &state), Vec::new(), Vec::new(), Vec::new());
         for name in &moves {
             let (_, mut successors) = self.traced(&state)?;
-            let Some(position) = successors.traces.iter().position(|(own, _)| own == name) else { return Ok(None) };
-            let width = successors.words.len() / successors.moves.len();
-            state = successors.words[position * width..][..width].to_vec();
-            let happened = successors.traces.swap_remove(position).1;
+            let Some((next, happened)) = successors.take(name) else { return Ok(None) };
+            state = next;
             firsts.push(steps.len());
             let after = snapshot(self, &state);
             steps
@@ -189,7 +187,7 @@ impl Machine<'_> {
                     match &self.model.nodes[node as usize] {
                         node if node.flags & flag::ENTERED != 0 => "enters the critical section".to_owned(),
                         node if node.met != 0 => {
-                            format!("reaches {}", self.model.goals[node.met.trailing_zeros() as usize].1)
+                            format!("reaches {}", self.model.lessons.goals[node.met.trailing_zeros() as usize].1)
                         }
                         node if node.op == Op::Begin(Kind::Resume) => "waits".to_owned(),
                         _ => continue,
@@ -256,6 +254,7 @@ impl Machine<'_> {
         let access = match node.op {
             Op::Load(cell, _) => format!("read {}", self.model.cells[cell as usize].name),
             Op::Store(cell, _, value) => format!("write {}", self.setting(cell, value)),
+            Op::Edit(cell) => format!("write a part of {}", self.model.cells[cell as usize].name),
             _ => String::new(),
         };
         Some(Position {
@@ -290,10 +289,11 @@ impl Machine<'_> {
         {
             let caches = [(Cache::Buffer, "store buffer of"), (Cache::Stale, "old values seen by")];
             for (cache, title) in caches.into_iter().take(if self.model.memory >= Memory::Wo { 2 } else { 1 }) {
-                let entries = self
-                    .entries(state, actor, cache)
-                    .iter()
-                    .map(|&(cell, value)| if cell == NONE { "fence".to_owned() } else { self.setting(cell, value) });
+                let entries = self.entries(state, actor, cache).iter().map(|&(cell, value)| match cell {
+                    NONE => "fence".to_owned(),
+                    _ if value & PART != 0 => self.model.place_of(value & !PART).text.clone(),
+                    _ => self.setting(cell, value),
+                });
                 values.push((
                     format!("{title} {}", self.model.name(actor)),
                     format!("[{}]", entries.collect::<Vec<_>>().join(", ")),

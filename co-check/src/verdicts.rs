@@ -3,6 +3,9 @@
 use std::collections::BTreeMap;
 use std::time::Instant;
 
+use crate::audit::audit;
+use crate::confirm::confirm;
+use crate::lessons::{Goal, Lessons};
 use crate::liveness::{Lasso, Liveness};
 use crate::machine::Machine;
 use crate::memory::{BUFFER, STALE};
@@ -12,13 +15,13 @@ use crate::outcomes::Shape;
 use crate::report::{Counterexample, Outcome, Pictures, Report};
 use crate::search::{Budget, Limit, Search};
 use crate::trace::Trace;
-use crate::{explain, once};
+use crate::{explain, once, vacuity};
 
 /// The most outcomes whose steps the HTML report shows.
 const MOST_SHOWN: usize = 50;
 
-struct Check<'a> {
-    machine: Machine<'a>,
+struct Check<'m, 'a> {
+    machine: &'m mut Machine<'a>,
     search: Search,
     budget: Budget<'a>,
     report: Report,
@@ -27,7 +30,7 @@ struct Check<'a> {
 }
 
 /// A violated liveness property, with the points of its `leads_to` if it is one.
-type Endless = (Property, Lasso, Option<(&'static str, &'static str)>);
+type Endless = (Property, Lasso, Option<Goal>);
 
 /// Checks every history of a program, or says why it cannot be checked.
 pub fn check(program: &Program<'_>, options: &Options) -> Result<Report, String> {
@@ -37,21 +40,34 @@ pub fn check(program: &Program<'_>, options: &Options) -> Result<Report, String>
         );
     }
     let budget = Budget { options, start: Instant::now() };
-    let mut machine = Machine::new(Model::new(options.memory, options.grain, options.folding), program);
-    let search = Search::run(&mut machine, &budget)?;
+    let mut lessons = Lessons::default();
+    loop {
+        let model = Model::new(options.memory, options.grain, options.folding, lessons);
+        let mut machine = Machine::new(model, program, Some(budget));
+        if let Some(report) = search_once(&mut machine, budget)? {
+            return Ok(report);
+        }
+        lessons = machine.model.lessons.for_next_search();
+    }
+}
+
+/// Searches, audits and reports, unless it learns something that the search needed from its start.
+fn search_once<'a>(machine: &mut Machine<'a>, budget: Budget<'a>) -> Result<Option<Report>, String> {
+    let options = budget.options;
+    let mut search = Search::run(machine, &budget)?;
+    if options.folding.audits && search.limit.is_none() {
+        search.limit = audit(machine, &budget, search.store.len())?;
+    }
     let model = &machine.model;
-    if let Some(point) = model
-        .goals
-        .iter()
-        .map(|goal| goal.0)
-        .find(|point| !model.points.contains(point))
-        .filter(|_| search.limit.is_none() && search.bad.is_empty())
-    {
+    if model.lessons.are_new() {
+        return Ok(None);
+    }
+    if let Some(point) = vacuity::unknown_point(model).filter(|_| search.limit.is_none() && search.bad.is_empty()) {
         return Err(format!(
             "`leads_to` starts from `{point}`, which no process reaches; write `reach({point});` at that point"
         ));
     }
-    if model.goals.len() > 32 {
+    if model.lessons.goals.len() > 32 {
         return Err("a program can have at most 32 `leads_to` declarations".to_owned());
     }
     let report = Report {
@@ -72,13 +88,16 @@ pub fn check(program: &Program<'_>, options: &Options) -> Result<Report, String>
         pictures: Pictures::default(),
     };
     let mut check = Check { machine, search, budget, report, sample: None };
-    check.safety()?;
-    check.liveness()?;
-    check.outcomes()?;
-    Ok(check.finish())
+    for part in [Check::safety, Check::liveness, Check::outcomes] {
+        part(&mut check)?;
+        if check.machine.model.lessons.are_new() {
+            return Ok(None);
+        }
+    }
+    Ok(Some(check.finish()))
 }
 
-impl Check<'_> {
+impl Check<'_, '_> {
     fn decide(&mut self, property: Property, is_violated: bool) {
         let status = if is_violated {
             Status::Violated
@@ -90,7 +109,7 @@ impl Check<'_> {
         self.report.properties.insert(property, status);
     }
 
-    /// Runs the real program through a history, with nothing folded, and requires the same steps.
+    /// Adds a counterexample to the report, once the real program has borne it out.
     fn counterexample(
         &mut self,
         property: Property,
@@ -102,18 +121,10 @@ impl Check<'_> {
         let mut moves = self.machine.moves_between(store, &self.search.way_to(lasso.entry))?;
         let cycle_start = is_endless.then_some(moves.len());
         moves.extend(self.machine.moves_along(store, &lasso.cycle)?);
-        let trace = self.machine.follow(moves.clone(), cycle_start, true)?.expect("the search has taken these steps");
-        let Options { memory, grain, .. } = *self.budget.options;
-        let real =
-            Machine::new(Model::new(memory, grain, false), self.machine.program).follow(moves, cycle_start, false)?;
-        if real
-            .is_none_or(|real| real.fingerprint != trace.fingerprint || real.facts.has_failed != trace.facts.has_failed)
-        {
-            return Err(format!(
-                "a history that seems to violate `{property}` did not happen when the program was run through it, so the program keeps state \
-                 where the checker cannot see it: in a static, or behind a `Cell` or a lock that a plain function changes"
-            ));
+        if self.machine.model.lessons.are_new() || !confirm(self.machine, &moves, cycle_start)? {
+            return Ok(());
         }
+        let trace = self.machine.follow(moves, cycle_start, true)?.expect("the search has taken these steps");
         let victims: Vec<String> =
             lasso.victims.iter().map(|&victim| self.machine.model.name(victim).to_owned()).collect();
         let explanation = self.machine.explain(property, &trace, &victims, goal);
@@ -147,22 +158,23 @@ impl Check<'_> {
                 .into_iter()
                 .filter(|_| model.has_critical),
         );
-        asked.extend((!model.goals.is_empty()).then_some(LeadsTo));
+        asked.extend((!model.lessons.goals.is_empty()).then_some(LeadsTo));
         let (mut found, mut is_unbounded, mut limit) =
             (Vec::<Endless>::new(), false, search.limit.filter(|&limit| limit == Limit::Memory));
         let mut liveness = None;
         for &property in &asked {
-            limit = limit.or(self.budget.is_up(&self.machine));
+            limit = limit.or(self.budget.is_up(self.machine));
             if limit.is_some() {
                 break;
             }
             let liveness = liveness.get_or_insert_with(|| {
-                Liveness::new(model, &search.store, &search.graph, self.budget.options.fairness)
+                Liveness::new(self.machine, &search.store, &search.graph, self.budget.options.fairness)
             });
             // Where every process that tries enters, the two weaker properties hold as well.
             let starves = found.iter().any(|(property, ..)| *property == EventualEntry);
             let lasso = match property {
-                Termination => liveness.termination(),
+                // Daemons that were not explored to the end may have been going round in a circle.
+                Termination if self.machine.daemons.limit.is_none() => liveness.termination(),
                 EventualEntry => liveness.starvation(),
                 NoDeadlockOrLivelock if starves => liveness.livelock(),
                 NoUnnecessaryDelay if starves => liveness.needless_delay(),
@@ -175,6 +187,7 @@ impl Check<'_> {
                 LeadsTo => {
                     found.extend(
                         model
+                            .lessons
                             .goals
                             .iter()
                             .enumerate()
@@ -250,13 +263,14 @@ impl Check<'_> {
     }
 
     fn finish(self) -> Report {
-        let Check { mut machine, search, mut report, budget, sample } = self;
+        let Check { machine, search, mut report, budget, sample } = self;
         report.incomplete = search.limit.map(|limit| explain::incomplete(&machine.model, limit, budget.options));
         report.verdict = match (report.counterexamples.is_empty(), search.limit) {
             (false, _) => Verdict::Violated,
             (true, Some(_)) => Verdict::Incomplete,
             (true, None) => Verdict::Ok,
         };
+        report.notes.extend(explain::audited(&machine.model));
         if search.was_cut {
             report
                 .notes
@@ -271,6 +285,9 @@ impl Check<'_> {
             report.notes.push(format!(
                 "A store buffer reached its bound of {BUFFER} stores{stale}: histories that need more are left out."
             ));
+        }
+        if search.limit.is_none() {
+            report.notes.extend(vacuity::notes(&machine.model, &search.store));
         }
         if budget.options.illustrate {
             let listings = machine

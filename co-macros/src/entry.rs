@@ -4,7 +4,7 @@ use proc_macro2::{Delimiter, Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote, quote_spanned};
 use syn::{Error, Result};
 
-use crate::ast::{Block, Expr, ExprKind, Pattern, Source, Stmt, StmtKind, any_word};
+use crate::ast::{Block, Expr, ExprKind, Pattern, Source, Stmt, StmtKind};
 use crate::expand::{Entry, Expander};
 use crate::parse::Parser;
 use crate::text::File;
@@ -15,10 +15,6 @@ fn fingerprint(tokens: &TokenStream) -> u64 {
     text.bytes()
         .filter(|byte| !byte.is_ascii_whitespace())
         .fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
-}
-
-fn says_critical(tokens: &TokenStream) -> bool {
-    any_word(tokens.clone(), &mut |word| word == "critical")
 }
 
 /// Whether this is the call that only marks the macro's name as used.
@@ -37,7 +33,7 @@ fn standalone(
     let source = Source { span, text: format!("{name}!"), tokens: input.clone().into_iter().collect() };
     let kind = Parser::new(input.clone(), span)?.whole(|parser| parse(parser, source.clone()))?;
     let body = Block { span, stmts: vec![Stmt { attrs: TokenStream::new(), source, kind }] };
-    let mut expander = Expander::new(false, says_critical(&input));
+    let mut expander = Expander::new(false);
     let code = expander
         .root(&body, Entry { span, fingerprint: fingerprint(&input), is_main: false, procedure: None, params: &[] });
     expander.finish(span).map(|()| code)
@@ -96,7 +92,7 @@ pub fn shared(input: TokenStream) -> TokenStream {
         let parsed = parser.whole(Parser::shared_macro);
         names = parser.declared();
         let StmtKind::Declare(decls, _) = parsed? else { unreachable!("`shared!` holds declarations") };
-        let mut expander = Expander::new(false, false);
+        let mut expander = Expander::new(false);
         let code = expander.bare_declarations(&decls);
         expander.finish(span).map(|()| code)
     });
@@ -168,7 +164,7 @@ impl Function {
         let mut parser = Parser::new(tokens.clone(), span)?;
         params.iter().flat_map(|(pattern, _)| &pattern.names).for_each(|(name, _)| parser.declare(name));
         let body = parser.whole(|parser| parser.statements(span))?;
-        let mut expander = Expander::new(true, says_critical(&tokens));
+        let mut expander = Expander::new(true);
         let procedure = Some(self.signature.ident.to_string());
         let code = expander
             .root(&body, Entry { span, fingerprint: fingerprint(&tokens), is_main, procedure, params: &params });

@@ -103,8 +103,52 @@ pub fn reads_as_statement(comment: &str) -> bool {
         || ["++;", "--;"].contains(&after)
 }
 
+/// The words with which code starts processes. A `critical` beside one may be those processes'.
+pub const STARTERS: &[&str] = &["process", "Process", "Thread", "co", "cobegin", "COBEGIN", "fork"];
+
 /// The file that holds a span, with comments and literals blanked out.
-pub struct File(Vec<String>);
+pub struct File {
+    lines: Vec<String>,
+    /// The functions that pass a `critical` when they are called.
+    with_critical: Vec<String>,
+}
+
+/// Each `#[procedure]` of the code whose name no other function has, with its body.
+fn procedures(code: &str) -> Vec<(&str, &str)> {
+    let procedure = |(at, _)| {
+        let rest: &str = code[at..].split_once("fn ")?.1.trim_start();
+        let name = rest.split(|c| !is_word_char(c)).next()?;
+        let body = &rest[rest.find('{')?..];
+        let mut depth = 0;
+        let end = body.find(|c| {
+            depth += i32::from(c == '{') - i32::from(c == '}');
+            depth == 0
+        })?;
+        Some((name, &body[..end]))
+    };
+    let is_unique = |name: &str| {
+        code.split("fn ").filter(|rest| rest.split(|c| !is_word_char(c)).next() == Some(name)).count() == 1
+    };
+    let has_word = |body: &str, words: &[&str]| body.split(|c| !is_word_char(c)).any(|word| words.contains(&word));
+    let all = code.match_indices("procedure]").filter_map(procedure);
+    all.filter(|(name, body)| !has_word(body, STARTERS) && is_unique(name)).collect()
+}
+
+/// The procedures that have a `critical`, or call one that does.
+fn with_critical(code: &str) -> Vec<String> {
+    let mut rest = if code.contains("critical") { procedures(code) } else { Vec::new() };
+    let mut found: Vec<String> = Vec::new();
+    loop {
+        let calls = |body: &str, name: &str| {
+            body.match_indices(&format!("{name}("))
+                .any(|(at, _)| !body[..at].ends_with(|c| is_word_char(c) || c == '.'))
+        };
+        let has_section = |body: &str| body.split(|c| !is_word_char(c)).any(|word| word == "critical");
+        let passes = |(_, body): &(&str, &str)| has_section(body) || found.iter().any(|name| calls(body, name));
+        let Some(position) = rest.iter().position(passes) else { return found };
+        found.push(rest.swap_remove(position).0.to_owned());
+    }
+}
 
 impl File {
     pub fn of(span: Span) -> Option<Rc<File>> {
@@ -129,14 +173,17 @@ impl File {
             code.extend(taken.chars().map(|c| if blank.is_some() && c != '\n' { ' ' } else { c }));
             rest = after;
         }
-        File(code.split('\n').map(str::to_owned).collect())
+        File { lines: code.split('\n').map(str::to_owned).collect(), with_critical: with_critical(&code) }
     }
 
     /// The code before and after a position.
     fn split(&self, at: LineColumn) -> Option<(String, String)> {
-        let line = self.0.get(at.line.checked_sub(1)?)?;
+        let line = self.lines.get(at.line.checked_sub(1)?)?;
         let (left, right) = line.split_at(line.char_indices().nth(at.column).map_or(line.len(), |(index, _)| index));
-        Some((self.0[..at.line - 1].join("\n") + "\n" + left, format!("{right}\n{}", self.0[at.line..].join("\n"))))
+        Some((
+            self.lines[..at.line - 1].join("\n") + "\n" + left,
+            format!("{right}\n{}", self.lines[at.line..].join("\n")),
+        ))
     }
 
     /// Whether something outside the span could declare or import `name`.
@@ -170,9 +217,14 @@ impl File {
         Some(item.match_indices(name).any(binds))
     }
 
+    /// Whether the file's `#[procedure]` of this name passes a `critical`.
+    pub fn holds_critical(&self, name: &str) -> bool {
+        self.with_critical.iter().any(|known| known == name)
+    }
+
     /// Whether the file has a `macro_rules!` of this name.
     pub fn defines_macro(&self, name: &str) -> bool {
-        let defined = self.0.iter().filter_map(|line| line.split_once("macro_rules!"));
+        let defined = self.lines.iter().filter_map(|line| line.split_once("macro_rules!"));
         defined.map(|(_, rest)| rest.trim_start()).any(|rest| rest.split(|c| !is_word_char(c)).next() == Some(name))
     }
 
@@ -192,7 +244,9 @@ impl File {
             line.contains("use ")
                 && (line.contains(name) || line.contains("::*") && !line.contains("cobegin::prelude::*"))
         };
-        self.0.iter().any(|line| names.iter().any(|name| line.contains(&format!("fn {name}")) || imports(line, name)))
+        self.lines
+            .iter()
+            .any(|line| names.iter().any(|name| line.contains(&format!("fn {name}")) || imports(line, name)))
     }
 
     /// For the call of `process!` at `call`: whether its block has an earlier one. `None` if the

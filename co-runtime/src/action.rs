@@ -186,6 +186,7 @@ impl<'a> Action<'a> {
             timing::before_step();
         }
         let gated = outermost && before & mode::PROCESSOR != 0 && kind != Kind::Assert;
+        let has_condition = kind.may_wait() && kind != Kind::Access;
         if outermost && before & mode::CHECK != 0 {
             let kind = match kind {
                 Kind::Atomic if gated => Kind::Await,
@@ -198,7 +199,7 @@ impl<'a> Action<'a> {
         if outermost {
             context::set_mode(mode::ACTION, true);
             LOG.with_borrow_mut(|log| {
-                log.testing = kind.may_wait() || gated;
+                log.testing = has_condition || gated;
                 if kind != Kind::Assert && before & mode::CHECK == 0 {
                     log.admit();
                 }
@@ -208,7 +209,7 @@ impl<'a> Action<'a> {
             if !interrupts::may_run() {
                 action.wait();
             }
-            LOG.with_borrow_mut(|log| log.testing = kind.may_wait());
+            LOG.with_borrow_mut(|log| log.testing = has_condition);
         }
         action
     }

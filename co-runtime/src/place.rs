@@ -129,7 +129,7 @@ impl<T: Value> Shared<T> {
 
     /// Changes a part of the value, as one store.
     pub fn __edit(&self, edit: impl FnOnce(&mut T)) {
-        self.edit(edit);
+        self.store_part(edit);
     }
 
     #[inline(always)]

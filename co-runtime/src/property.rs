@@ -25,6 +25,25 @@ pub fn round() {
     context::with_process(|process| process.map(|process| process.rounds.set(process.rounds.get() + 1)));
 }
 
+/// A loop that may hold a critical section. Dropping it marks the loop's end, however that comes.
+pub struct Loop(());
+
+impl Loop {
+    /// Starts a loop. `holds` says whether its text shows a `critical`.
+    #[inline]
+    pub fn start(holds: bool) -> Self {
+        mark(Mark::Loop { holds });
+        Loop(())
+    }
+}
+
+impl Drop for Loop {
+    #[inline]
+    fn drop(&mut self) {
+        mark(Mark::LoopEnd);
+    }
+}
+
 /// A stay in the critical section.
 pub struct Critical(());
 

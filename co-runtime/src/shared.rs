@@ -5,11 +5,12 @@ use std::cell::UnsafeCell;
 use std::fmt::{self, Debug, Display};
 use std::mem::{align_of, size_of, transmute_copy};
 use std::panic::{Location, RefUnwindSafe};
+use std::rc::Rc;
 use std::sync::atomic::{AtomicU8, AtomicU32, AtomicU64, Ordering::Relaxed};
 
-use crate::action::{self, stripe};
+use crate::action::{self, Action, stripe};
 use crate::context::{self, Alert, mode, with_checker};
-use crate::seam::{Checker, Exposure, Kind, Label, Order};
+use crate::seam::{Change, Checker, Exposure, Kind, Label, Order};
 use crate::value::Value;
 use crate::{accesses, timing};
 
@@ -135,6 +136,21 @@ impl<T: Value> Shared<T> {
         action::step(Kind::Atomic, Label::here(&""), || self.change(edit))
     }
 
+    /// Stores to a part of the value, and leaves the rest as it is when the store reaches memory.
+    pub(crate) fn store_part(&self, edit: impl FnOnce(&mut T)) {
+        if with_checker(|checker| checker.defers_edits(self.cell(checker))) != Some(true) {
+            return self.edit(edit);
+        }
+        let is_on_processor = self.announce(true) & mode::PROCESSOR != 0;
+        let _action = is_on_processor.then(|| Action::begin(Kind::Access, Label::here(&"")));
+        let change: Change<'_> = Box::new(|old| {
+            let mut value = old.as_any().downcast_ref::<T>().expect("a variable keeps its type").clone();
+            edit(&mut value);
+            Rc::new(value)
+        });
+        with_checker(|checker| checker.edit(self.cell(checker), change));
+    }
+
     /// # Safety
     /// `T` is a word, or the caller holds the stripe.
     #[inline(always)]
@@ -223,7 +239,7 @@ impl<T: Value> Shared<T> {
     pub(crate) fn load(&self, order: Order) -> T {
         let mode = self.announce(false);
         if mode & (mode::PROCESSOR | mode::ACTION) == mode::PROCESSOR {
-            return action::step(Kind::Atomic, Label::here(&""), || self.load(order));
+            return action::step(Kind::Access, Label::here(&""), || self.load(order));
         }
         if let Some(Some(value)) = with_checker(|checker| checker.load(self.cell(checker), order)) {
             return value.as_any().downcast_ref::<T>().expect("a variable keeps its type").clone();
@@ -242,7 +258,7 @@ impl<T: Value> Shared<T> {
     pub(crate) fn store(&self, order: Order, value: T) {
         let mode = context::mode();
         if mode & mode::ACTION == 0 && (mode & mode::PROCESSOR != 0 || mode & mode::CHECK == 0) {
-            return action::step(Kind::Atomic, Label::here(&""), || self.store(order, value));
+            return action::step(Kind::Access, Label::here(&""), || self.store(order, value));
         }
         self.announce(true);
         if mode & mode::CHECK != 0 {

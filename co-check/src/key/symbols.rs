@@ -73,6 +73,7 @@ pub struct Symbols {
     text: String,
     /// Set when a local is copied. The running program could notice, so its replay must not count.
     pub has_copied: bool,
+    pub may_copy: bool,
     pub bytes: usize,
 }
 
@@ -129,6 +130,10 @@ impl Symbols {
                 self.text.parse().map_or_else(|_| Entry::Text(self.texts.id(self.text.as_str())), Entry::Int)
             }
             Record::Shared(value) if value.as_any().is::<()>() => Entry::Int(0),
+            Record::Local(value) if !self.may_copy => {
+                self.print(value, limit)?;
+                Entry::Value(self.values.find(value, &self.text)?)
+            }
             Record::Local(value) | Record::Shared(value) => {
                 self.print(value, limit)?;
                 Entry::Value(self.values.id(value, &self.text))

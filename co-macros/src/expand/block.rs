@@ -4,6 +4,8 @@ use proc_macro2::{Delimiter, Ident, TokenStream, TokenTree};
 use quote::{quote, quote_spanned};
 
 use super::declare::Storage;
+use super::marks::{self, Signed, with_announcements};
+use super::procedure::{Routine, declared_names};
 use super::scope::{Kind, Role};
 use super::{Expander, group};
 use crate::ast::{Block, Expr, ExprKind, Pattern, Source, Stmt, StmtKind, word};
@@ -54,31 +56,38 @@ impl Expander {
 
     /// Expands statements in the current scope, and returns the mark after them.
     pub(super) fn sequence(&mut self, block: &Block, mark: &Ident, level: Level) -> (TokenStream, Ident) {
-        let (mut code, mut routines) = self.predeclare(block);
-        let (mut mark, mut waiting) = (mark.clone(), Vec::new());
+        let (declarations, mut routines) = self.predeclare(block);
+        let mut mark = mark.clone();
+        let mut waiting = Vec::new();
+        let mut hoisted = Vec::new();
+        let mut statements = Vec::new();
         for (index, stmt) in block.stmts.iter().enumerate() {
-            code.extend(self.define_due(&mut routines, index));
+            let before = self.here().signs;
+            let mut code = self.define_due(&mut routines, index);
             self.note_macro(stmt);
-            let mut declarations = block.stmts[index + 1..].iter().take_while(|next| is_declarative(next));
             if let StmtKind::Processes(_) = &stmt.kind {
                 waiting.push(stmt);
-                if !declarations.any(|next| matches!(next.kind, StmtKind::Processes(_))) {
-                    // A property that follows the last process still speaks of it.
-                    let properties = block.stmts[index + 1..].iter().take_while(|next| is_property(next));
-                    code.extend(
-                        properties.map(|property| self.statement(property, &mut mark, level)).collect::<TokenStream>(),
-                    );
+                let following: Vec<&Stmt> =
+                    block.stmts[index + 1..].iter().take_while(|next| is_declarative(next)).collect();
+                if !following.iter().any(|next| matches!(next.kind, StmtKind::Processes(_))) {
+                    hoisted = properties_of_processes(&following, &routines);
+                    for property in &hoisted {
+                        code.extend(self.statement(property, &mut mark, level));
+                    }
                     let processes = std::mem::take(&mut waiting);
                     let (before, start) =
                         self.announced("At", &mark, &processes[0].source, |this| this.processes(&processes));
                     code.extend(quote!(#before #start));
                 }
-            } else if !is_property(stmt) || !follows_processes(&block.stmts[..index]) || !waiting.is_empty() {
+            } else if !hoisted.iter().any(|property| std::ptr::eq(*property, stmt)) {
                 code.extend(self.statement(stmt, &mut mark, level));
             }
+            let rests = matches!(stmt.kind, StmtKind::Noncritical(_));
+            statements.push(Signed { code, before, after: self.here().signs, rests });
         }
-        code.extend(self.define_due(&mut routines, block.stmts.len()));
-        (code, mark)
+        let code = with_announcements(statements, block.span);
+        let last = self.define_due(&mut routines, block.stmts.len());
+        (quote!(#declarations #code #last), mark)
     }
 
     /// Notes a nested `process!` or `shared!`, so that its import counts as used.
@@ -202,6 +211,7 @@ impl Expander {
     /// A statement that binds nothing.
     fn action(&mut self, stmt: &Stmt, mark: &Ident) -> TokenStream {
         let (source, span) = (&stmt.source, stmt.source.span);
+        self.claim(&stmt.kind, source);
         match &stmt.kind {
             StmtKind::Expr(expr, dropped) => {
                 let code = self.owning(expr, mark);
@@ -218,14 +228,10 @@ impl Expander {
             StmtKind::Noncritical(body) => {
                 self.forbid_in_action(span, "rest in `noncritical`");
                 let body = body.as_ref().map(|body| self.block(body, mark)).into_iter();
-                let has_critical = self.has_critical;
-                let frame = self.here();
-                let entered = frame.loops.last().map_or(frame.has_critical, |info| info.has_critical);
-                let contends = frame.contends;
-                let trying = (contends && !entered || !has_critical)
-                    .then(|| code!(span => __co::mark(__co::Mark::Trying(true));));
+                let rested = marks::mark(span, &quote!(Rested));
                 self.heavy += 1;
-                code!(span => { __co::noncritical(); #(#body;)* #trying };)
+                self.note_mark();
+                code!(span => { __co::noncritical(); #(#body;)* #rested };)
             }
             StmtKind::Assert(condition) => {
                 let (site, condition) = (self.site(source), self.unfolded(|this| this.value(condition)));
@@ -250,13 +256,6 @@ impl Expander {
             StmtKind::Guarded { repeats, guards } => self.guarded(guards, *repeats, source, mark),
             _ => unreachable!("statements that bind names are expanded by `statement`"),
         }
-    }
-
-    pub(super) fn note_critical(&mut self) {
-        self.heavy += 1;
-        let frame = self.here();
-        frame.has_critical = true;
-        frame.loops.iter_mut().for_each(|info| info.has_critical = true);
     }
 
     fn observer(&mut self, role: &str, condition: &Expr, source: &Source) -> TokenStream {
@@ -295,6 +294,18 @@ fn is_property(stmt: &Stmt) -> bool {
     matches!(stmt.kind, StmtKind::Invariant(_) | StmtKind::Bound(_) | StmtKind::LeadsTo(..))
 }
 
-fn follows_processes(before: &[Stmt]) -> bool {
-    before.iter().rfind(|stmt| !is_property(stmt)).is_some_and(|stmt| matches!(stmt.kind, StmtKind::Processes(_)))
+/// The properties among the declarations after the last process, which still speak of it. One that
+/// needs a variable declared there cannot: that variable exists only when the processes have ended.
+fn properties_of_processes<'a>(following: &[&'a Stmt], undefined: &[Routine<'_>]) -> Vec<&'a Stmt> {
+    let mut late: Vec<String> = undefined.iter().map(Routine::name).collect();
+    let mut properties = Vec::new();
+    for &stmt in following {
+        late.extend(declared_names(stmt).into_iter().map(word));
+        if is_property(stmt)
+            && (matches!(stmt.kind, StmtKind::LeadsTo(..)) || !late.iter().any(|name| stmt.source.mentions(name)))
+        {
+            properties.push(stmt);
+        }
+    }
+    properties
 }

@@ -128,6 +128,11 @@ impl Expander {
                 (place, String::new())
             }
         };
+        let is_item = !matches!(&callee.kind, ExprKind::Name(name) if matches!(self.kind(name), Kind::Local(_)));
+        if is_item && File::of(callee.span).is_some_and(|file| file.holds_critical(&text)) {
+            self.note_critical();
+        }
+        self.note_mark();
         self.calls_out |= text.starts_with(char::is_lowercase) && !BUILT_IN.contains(&text.as_str()) && text != "new";
         match (text.as_str(), args.first().map(|arg| &arg.kind)) {
             ("param", Some(ExprKind::Verbatim(name))) => {
@@ -302,6 +307,7 @@ impl Expander {
             Some((Type::Queue(item), 0)) => args.iter().map(|arg| self.value_as(arg, Some(item))).collect(),
             _ => self.arguments(args, &text),
         };
+        self.note_mark();
         let call = quote_spanned!(span => .#name #generics(#(#args),*));
         let is = |names: &[&str]| names.contains(&text.as_str());
         if self.is_cell(receiver) || self.is_inside_cell(receiver) {

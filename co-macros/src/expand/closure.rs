@@ -27,6 +27,7 @@ impl Expander {
             return (quote!(#head #body), Vec::new());
         }
         let loops = std::mem::take(&mut self.here().loops);
+        let signs = self.here().signs;
         let exit = self.here().exit.take();
         let role = std::mem::replace(&mut self.here().role, Role::Closure);
         let (code, effects, before) = self.frameless(|this| {
@@ -40,6 +41,7 @@ impl Expander {
             if boundary.is_empty() { code } else { code!(body.span => { #boundary #code }) }
         });
         self.here().loops = loops;
+        self.here().signs = signs;
         self.here().exit = exit;
         (in_block(&before, quote!(#head #code), source.span), effects)
     }

@@ -136,7 +136,7 @@ impl Expander {
                 *dropped = true;
             }
             let site = this.call_site(span, String::new());
-            let body = this.contending(&body, |this| this.statements(&body, &mark));
+            let body = this.process_body(&body, &mark);
             code!(span => #params { #body }; #[allow(unreachable_code)] __f.fold(__co::Fold::At(#mark, #site));)
         });
         let role = Ident::new(if daemon { "Daemon" } else { "Process" }, span);
@@ -249,15 +249,16 @@ impl Expander {
     pub(super) fn program(&mut self, body: &Block, mark: &Ident) -> TokenStream {
         self.heavy += 1;
         if self.here().role == Role::Main && self.folding {
-            let body_code = self.statements_at(body, mark, Level::Listing);
+            let body_code = self.with_claims(|this| this.statements_at(body, mark, Level::Listing));
             return code!(body.span => { #body_code });
         }
         let (code, frame) = self.frame(Role::Listing, |this| {
             let (take, mark) = this.mark();
-            let body = this.contending(body, |this| this.statements_at(body, &mark, Level::Listing));
+            let body = this.with_claims(|this| this.statements_at(body, &mark, Level::Listing));
             quote!(#take #body)
         });
         let before = self.adopt(frame.outer);
+        self.note_mark();
         in_block(&before, code!(body.span => __co::program(|| { #code })), body.span)
     }
 
@@ -306,7 +307,7 @@ impl Expander {
         };
         let (code, frame) = self.frame(Role::Forked, |this| {
             let (take, mark) = this.mark();
-            let body = this.contending(&block, |this| this.statements(&block, &mark));
+            let body = this.process_body(&block, &mark);
             quote!(#take #body)
         });
         before.extend(self.adopt(frame.outer));

@@ -4,6 +4,7 @@ use proc_macro2::{Delimiter, Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
 use super::expr::unparenthesised;
+use super::marks::LoopMarks;
 use super::scope::{Kind, Local, LoopInfo, Role, any, only_reads};
 use super::{Expander, group};
 use crate::ast::{
@@ -83,7 +84,9 @@ impl Expander {
             return folded;
         }
         // An innermost loop over plain Rust gets a copy without folds, so a run pays nothing.
+        self.is_copy = true;
         let plain = self.bare(|this| this.one_loop(looping));
+        self.is_copy = false;
         code!(looping.source.span => if __f.on { #folded } else { #plain })
     }
 
@@ -108,13 +111,15 @@ impl Expander {
         let (take, base) = self.mark();
         let (iterator, tokens, round) = (self.domain(domain), &pattern.tokens, self.fresh("mark"));
         let names = self.quantified(pattern, domain);
-        let (body, info) = self.in_loop(label, |this| {
+        let signs = self.here().signs;
+        let rests = body.mentions("noncritical");
+        let (body, _) = self.in_loop(label, |this| {
             let (keep, mark) = this.keep(names, &statement, &round);
             let body = this.block(body, &mark);
             let counter = matches!(domain, Domain::Steps { .. }).then(|| code!(span => let _ = #tokens;));
             code!(span => #counter #keep #body;)
         });
-        let (tries, leaves) = self.entry_protocol(&info, span);
+        let LoopMarks { start, round: tries, .. } = self.loop_marks(signs, rests, span);
         let is_open =
             matches!(domain, Domain::Iterator(iterator) if matches!(iterator.kind, ExprKind::Range(_, _, None)));
         let is_bounded =
@@ -132,11 +137,11 @@ impl Expander {
             .unzip();
         let rounds = code!(span => { #poll #turn #tries #body #rewind });
         if !self.folding {
-            return code!(span => { #labelled for #tokens in #iterator #rounds #leaves });
+            return code!(span => { #start #labelled for #tokens in #iterator #rounds });
         }
         // What the iterator borrows stays lent, below the mark, until the last round has ended.
         let items = Ident::new("__items", Span::mixed_site().located_at(domain_span(domain)));
-        code!(span => { match #iterator { #items => { #take #labelled for #tokens in #items #rounds } }; #leaves })
+        code!(span => { #start match #iterator { #items => { #take #labelled for #tokens in #items #rounds } }; })
     }
 
     /// The first part of `for (i = 1; ...)`, which declares `i` unless something else has.
@@ -165,32 +170,6 @@ impl Expander {
         (expanded, self.here().loops.pop().expect("the loop was pushed"))
     }
 
-    /// The marks at the top of a loop that holds a critical section, and after it.
-    pub(super) fn entry_protocol(&mut self, info: &LoopInfo, span: Span) -> (Option<TokenStream>, Option<TokenStream>) {
-        let outermost = self.here().loops.is_empty();
-        let round = outermost.then(|| code!(span => __co::round();));
-        self.here().looped |= info.has_critical;
-        let tries = info.has_critical.then(|| code!(span => #round __co::mark(__co::Mark::Trying(true));));
-        (
-            tries,
-            (info.has_critical && outermost)
-                .then(|| code!(span => #[allow(unreachable_code)] __co::mark(__co::Mark::Trying(false));)),
-        )
-    }
-
-    /// Expands the body of a process or procedure. Where no loop of its own holds its critical
-    /// section, the entry protocol starts at its top.
-    pub(super) fn contending(&mut self, body: &Block, expand: impl FnOnce(&mut Self) -> TokenStream) -> TokenStream {
-        let calls_critical = |binding: &super::scope::Binding| matches!(&binding.kind, Kind::Procedure(signature) if signature.has_critical && body.mentions(&word(&binding.name)));
-        let contends = body.mentions("critical") || self.bindings.iter().any(calls_critical);
-        self.here().contends = contends;
-        let code = expand(self);
-        let frame = self.here();
-        let tries =
-            (frame.has_critical && !frame.looped).then(|| code!(body.span => __co::mark(__co::Mark::Trying(true));));
-        quote!(#tries #code)
-    }
-
     /// `loop`, `while`, and the loop of `for (...; ...; ...)`.
     fn repetition(
         &mut self,
@@ -207,6 +186,7 @@ impl Expander {
         if is_busy {
             self.forbid_in_action(span, "wait in a busy loop");
         }
+        let signs = self.here().signs;
         let ((head, round), info) = self.in_loop(label, |this| {
             let step = step.map(|step| {
                 let step = this.block(&Block { span, stmts: vec![step.clone()] }, &mark);
@@ -229,11 +209,11 @@ impl Expander {
             };
             (quote!(#step #head), round)
         });
-        let (tries, leaves) = self.entry_protocol(&info, span);
+        let LoopMarks { start, round: tries, holds } = self.loop_marks(signs, body.mentions("noncritical"), span);
         let is_endless = test.is_none_or(is_true) && !info.is_left;
         let endless = is_endless.then(|| code!(span => __co::mark(__co::Mark::Endless);));
-        let counts = (is_endless && !is_busy && tries.is_none() && self.here().loops.is_empty())
-            .then(|| code!(span => __co::round();));
+        let counts =
+            (is_endless && !is_busy && !holds && self.here().loops.is_empty()).then(|| code!(span => __co::round();));
         let spin = is_busy.then(|| {
             let pure = test.filter(|test| self.sees_all_of(&test.expr) && !is_true(test)).map(|_| self.site(source));
             let pure =
@@ -244,10 +224,7 @@ impl Expander {
         let labelled = (!label.is_empty()).then(|| quote!(#label:));
         let poll = (!is_busy).then(|| code!(span => __co::poll();));
         let repetition = code!(span => #labelled loop { #poll #head #counts #tries #round });
-        match leaves.filter(|_| test.is_some()) {
-            Some(leaves) => code!(span => { #take #endless #again #repetition #leaves }),
-            None => code!(span => { #take #endless #spin #again #repetition }),
-        }
+        code!(span => { #take #start #endless #spin #again #repetition })
     }
 
     /// Whether a condition depends on nothing but variables. A method such as `is_empty` on a type

@@ -158,6 +158,7 @@ impl Expander {
     fn pin_foreign(&mut self, name: &str, words: &[Ident]) {
         self.heavy += 1;
         self.calls_out = true;
+        self.note_mark();
         let may_change = |word: &Ident| match self.kind(word) {
             Kind::Local(local) => local.mutable || !local.is_plain_data(),
             kind => matches!(kind, Kind::Undecided),

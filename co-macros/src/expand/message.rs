@@ -7,6 +7,7 @@ use super::Expander;
 use super::call::written;
 use super::declare::bundle;
 use super::expr::unparenthesised;
+use super::marks::LoopMarks;
 use super::scope::{Exit, Kind, Local, root};
 use crate::ast::{Expr, ExprKind, Guard, Input, Message, Source, Type};
 
@@ -122,6 +123,7 @@ impl Expander {
             return quote!(#selection;);
         }
         let (take, mark) = self.mark();
+        let signs = self.here().signs;
         let (round, info) = self.in_loop(&TokenStream::new(), |this| {
             let (head, selection) =
                 this.announced("Head", &mark, &header, |this| this.selection(guards, &header, &mark, quote!(break)));
@@ -129,9 +131,9 @@ impl Expander {
         });
         let is_true = |condition: &Expr| matches!(&unparenthesised(condition).kind, ExprKind::Verbatim(tokens) if tokens.to_string() == "true");
         let is_endless = !info.is_left && guards.iter().any(|guard| guard.condition.as_ref().is_none_or(is_true));
-        let (endless, (tries, leaves)) =
-            (is_endless.then(|| code!(span => __co::mark(__co::Mark::Endless);)), self.entry_protocol(&info, span));
-        code!(span => { #take #endless loop { __co::poll(); #tries #round } #leaves };)
+        let endless = is_endless.then(|| code!(span => __co::mark(__co::Mark::Endless);));
+        let LoopMarks { start, round: tries, .. } = self.loop_marks(signs, source.mentions("noncritical"), span);
+        code!(span => { #take #start #endless loop { __co::poll(); #tries #round } };)
     }
 
     fn selection(&mut self, guards: &[Guard], source: &Source, mark: &Ident, otherwise: TokenStream) -> TokenStream {

@@ -17,6 +17,7 @@ mod declare;
 mod expr;
 mod fold;
 mod macros;
+mod marks;
 mod message;
 mod monitor;
 mod pattern;
@@ -37,8 +38,6 @@ use scope::{Binding, Frame, Role};
 pub struct Expander {
     /// Whether every local is in sight, so that an unknown name is an item.
     closed: bool,
-    /// Whether the call says `critical` anywhere.
-    has_critical: bool,
     /// Whether it defines a `macro_rules!`.
     has_local_macros: bool,
     bindings: Vec<Binding>,
@@ -49,6 +48,10 @@ pub struct Expander {
     folding: bool,
     /// Whether to leave out all that only the checker needs.
     bare: bool,
+    /// Whether this is the copy of a loop that only a run executes.
+    is_copy: bool,
+    /// The claims so far of the listing or function that is being expanded.
+    claims: Vec<TokenStream>,
     /// Grows with each construct that rules out expanding a loop twice.
     heavy: usize,
     /// The effects so far of the closure without a frame that is being expanded.
@@ -75,10 +78,9 @@ fn group(delimiter: Delimiter, span: Span, tokens: TokenStream) -> TokenTree {
 }
 
 impl Expander {
-    pub fn new(closed: bool, has_critical: bool) -> Self {
+    pub fn new(closed: bool) -> Self {
         Expander {
             closed,
-            has_critical,
             has_local_macros: false,
             bindings: Vec::new(),
             frames: Vec::new(),
@@ -86,6 +88,8 @@ impl Expander {
             prologue: Prologue::default(),
             folding: true,
             bare: false,
+            is_copy: false,
+            claims: Vec::new(),
             heavy: 0,
             closure: None,
             records: 0,
@@ -122,7 +126,7 @@ impl Expander {
             let (code, _) = this.frame(role, |this| {
                 let (params, mark) = this.parameters(entry.params);
                 let receipt = entry.procedure.as_ref().map(|name| this.receipt(name, body.span));
-                let body = this.contending(body, |this| this.statements(body, &mark));
+                let body = this.with_claims(|this| this.statements(body, &mark));
                 quote!(#params #receipt #body)
             });
             code

@@ -33,7 +33,13 @@ pub struct Routine<'a> {
     due: usize,
 }
 
-fn declared_names(stmt: &Stmt) -> Vec<&Ident> {
+impl Routine<'_> {
+    pub fn name(&self) -> String {
+        self.signature.name.clone()
+    }
+}
+
+pub fn declared_names(stmt: &Stmt) -> Vec<&Ident> {
     match &stmt.kind {
         StmtKind::Declare(decls, _) => decls.iter().map(|decl| &decl.name).collect(),
         StmtKind::Let { pattern, .. } => pattern.names.iter().map(|(name, _)| name).collect(),
@@ -166,8 +172,9 @@ impl Expander {
                 }
             }
         }
-        let (name, handle, has_critical) =
-            (word(&procedure.name), self.fresh("procedure"), procedure.body.mentions("critical"));
+        let name = word(&procedure.name);
+        let handle = self.fresh("procedure");
+        let has_critical = self.holds_critical(procedure, &Vec::from_iter(procedures(block)));
         Rc::new(Signature { name, handle, params, result, has_critical, in_monitor })
     }
 
@@ -206,7 +213,7 @@ impl Expander {
             if let Some(Stmt { kind: StmtKind::Expr(_, dropped), .. }) = body.stmts.last_mut() {
                 *dropped |= signature.result.is_none();
             }
-            let body = this.contending(&body, |this| this.statements(&body, &mark));
+            let body = this.statements(&body, &mark);
             quote!(#instance #params #body)
         });
         self.capture(&frame.outer);
@@ -250,6 +257,7 @@ impl Expander {
             );
         }
         self.heavy += 1;
+        self.note_mark();
         if signature.has_critical {
             self.note_critical();
         }

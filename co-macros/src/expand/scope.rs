@@ -6,6 +6,7 @@ use proc_macro2::{Ident, Span, TokenStream};
 
 use super::Expander;
 use super::fold::{Effect, Mention, Outer};
+use super::marks::Signs;
 use super::monitor::MonitorInfo;
 use super::procedure::Signature;
 use crate::ast::{Expr, ExprKind, Type, word};
@@ -112,11 +113,7 @@ pub struct Frame {
     pub labels: Vec<String>,
     pub in_action: bool,
     pub in_condition: bool,
-    /// Whether `critical` has been passed, and whether it stands anywhere in the body.
-    pub has_critical: bool,
-    pub contends: bool,
-    /// Whether a loop of its own holds the `critical`.
-    pub looped: bool,
+    pub signs: Signs,
     /// Whether a statement around this one has opened a place to fork.
     pub forks: Option<Ident>,
     /// Where `return` goes, in a procedure or a rendezvous.
@@ -137,7 +134,6 @@ pub struct Exit {
 pub struct LoopInfo {
     pub label: String,
     pub is_left: bool,
-    pub has_critical: bool,
 }
 
 impl Frame {
@@ -154,9 +150,7 @@ impl Frame {
             labels: Vec::new(),
             in_action: false,
             in_condition: false,
-            has_critical: false,
-            contends: false,
-            looped: false,
+            signs: Signs::default(),
             forks: None,
             exit: None,
             monitor: None,

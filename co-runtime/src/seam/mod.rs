@@ -59,12 +59,20 @@ pub enum Kind {
     Waiting,
     /// The wake-up of a queued process, which is part of the step that releases it.
     Resume,
+    /// A plain access on a modelled processor. Its first load asks whether the process may run,
+    /// and it is no fence.
+    Access,
 }
 
 impl Kind {
+    /// Whether the action is also a fence.
+    pub fn synchronises(self) -> bool {
+        !matches!(self, Kind::Assert | Kind::Access)
+    }
+
     /// Whether the action has a condition.
     pub fn may_wait(self) -> bool {
-        matches!(self, Kind::Await | Kind::Waiting | Kind::Resume)
+        matches!(self, Kind::Await | Kind::Waiting | Kind::Resume | Kind::Access)
     }
 }
 
@@ -102,16 +110,56 @@ pub enum Exposure {
 /// A point that the properties speak of.
 #[derive(Clone, Copy, Debug)]
 pub enum Mark {
-    /// The entry protocol starts, or is left without entering.
-    Trying(bool),
+    /// A process starts, whose body is at this site.
+    Start(&'static Site),
+    /// The text has a `critical` ahead in this block, with no `noncritical` before it.
+    Ahead {
+        /// Whether that stands in a loop of its own.
+        in_loop: bool,
+    },
+    /// A loop starts that may hold a `critical`.
+    Loop {
+        /// Whether the text shows that it does.
+        holds: bool,
+    },
+    /// That loop starts a round.
+    Round,
+    /// That loop is left.
+    LoopEnd,
     /// The critical section starts.
     Enter,
     /// The critical section ends.
     Leave,
     /// The process may rest here for ever.
     Rest,
+    /// The noncritical section ends.
+    Rested,
     /// The process is written as an endless loop.
     Endless,
+    /// `reach(point)`.
+    Reach(&'static str),
+    /// `leads_to(from, to)`.
+    LeadsTo(&'static str, &'static str),
+    /// A listing or a function starts, whose text has these statements.
+    Claims(&'static [Claim]),
+}
+
+/// A statement that a property rests on. The report says so if no history comes to it.
+#[derive(Debug)]
+pub struct Claim {
+    /// What it is.
+    pub kind: ClaimKind,
+    /// Where it stands.
+    pub site: &'static Site,
+}
+
+/// The kinds of [`Claim`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ClaimKind {
+    /// `critical`.
+    Critical,
+    /// `invariant(B)`.
+    Invariant,
     /// `reach(point)`.
     Reach(&'static str),
     /// `leads_to(from, to)`.
@@ -143,6 +191,9 @@ pub trait Group {
     fn run(&self, index: usize);
 }
 
+/// Makes the new value of a variable from the old one.
+pub type Change<'a> = Box<dyn FnOnce(&(dyn Erased + 'static)) -> Rc<dyn Erased> + 'a>;
+
 /// The checker, as the runtime sees it. Any call may unwind to end a replay.
 pub trait Checker {
     /// Identifies this check among all those of the program.
@@ -161,6 +212,11 @@ pub trait Checker {
     fn load(&self, cell: u32, order: Order) -> Option<Rc<dyn Erased>>;
     /// Stores to a variable.
     fn store(&self, cell: u32, order: Order, value: &(dyn Erased + 'static));
+    /// Whether a store to a part of the variable goes through [`Checker::edit`] just now. Otherwise
+    /// it is an atomic action.
+    fn defers_edits(&self, cell: u32) -> bool;
+    /// Stores to a part of a variable. The checker may ask what `change` makes of a whole value.
+    fn edit(&self, cell: u32, change: Change<'_>);
     /// Sets or clears this process's reservation, and tells whether it stood.
     fn link(&self, cell: u32, reserve: bool) -> bool;
     /// Starts an atomic action.
