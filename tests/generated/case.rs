@@ -1,0 +1,38 @@
+//! A program and its rewritten twin, both made from one seed.
+
+use crate::dice::Dice;
+use crate::rewrite::{self, Rewrite};
+use crate::tree::Program;
+use crate::{generate, print};
+
+/// What is compiled and judged together.
+pub struct Case {
+    pub seed: u64,
+    pub original: Version,
+    pub twin: Version,
+    /// What made the twin.
+    pub rewrites: Vec<Rewrite>,
+}
+
+/// One of the two programs of a case.
+pub struct Version {
+    /// The name of its module in a batch.
+    pub name: String,
+    pub program: Program,
+    pub source: String,
+}
+
+impl Case {
+    pub fn new(seed: u64) -> Case {
+        let mut dice = Dice::new(seed);
+        let original = generate::program(&mut dice);
+        let (twin, rewrites) = rewrite::twin(&original, &mut dice);
+        let version =
+            |role, program| Version { name: format!("{role}_{seed}"), source: print::source(&program), program };
+        Case { seed, original: version("original", original), twin: version("twin", twin), rewrites }
+    }
+
+    pub fn versions(&self) -> [&Version; 2] {
+        [&self.original, &self.twin]
+    }
+}
