@@ -1,0 +1,116 @@
+//! Random programs over the whole notation, to catch a checker that merges histories wrongly.
+//!
+//! Each program is checked with and without folding, and so is a twin that was rewritten in ways that keep its
+//! meaning. All four answers must agree.
+//!
+//! ```sh
+//! cargo test --test generated
+//! COBEGIN_SEED=10000 COBEGIN_PROGRAMS=3000 cargo test --test generated -- --nocapture
+//! ```
+//!
+//! The programs of a run have consecutive seeds from `COBEGIN_SEED` on, so each can be run again by itself.
+
+mod answer;
+mod batch;
+mod case;
+#[path = "../common/mod.rs"]
+mod common;
+mod dice;
+mod fill;
+mod generate;
+mod grammar;
+mod judge;
+mod print;
+mod rewrite;
+mod tally;
+mod tree;
+
+use std::collections::BTreeSet;
+use std::io::Write;
+use std::sync::Mutex;
+
+use batch::Batch;
+use case::Case;
+use dice::Dice;
+use judge::Judgement;
+use rewrite::Rewrite;
+use tally::Tally;
+
+const DEFAULT_SEED: u64 = 0;
+
+/// About a minute on two cores.
+const DEFAULT_PROGRAMS: u64 = 200;
+
+/// The cases in one binary: enough to share the cost of linking, and few enough to keep all cores busy to the end.
+const BATCH_SIZE: usize = 20;
+
+fn setting(name: &str, default: u64) -> u64 {
+    match std::env::var(name) {
+        Ok(text) => text.parse().unwrap_or_else(|_| panic!("{name} must be a number, not `{text}`")),
+        Err(_) => default,
+    }
+}
+
+fn judge_batch(seeds: &[u64], tally: &Mutex<Tally>) {
+    let cases = Vec::from_iter(seeds.iter().copied().map(Case::new));
+    let batch = Batch::compile(&Vec::from_iter(cases.iter().flat_map(Case::versions)));
+    for case in &cases {
+        let judgement = Judgement::of(case, &batch);
+        tally.lock().unwrap().add(case, &judgement);
+    }
+}
+
+#[test]
+fn neither_folding_nor_rewriting_changes_an_answer() {
+    let first = setting("COBEGIN_SEED", DEFAULT_SEED);
+    let count = setting("COBEGIN_PROGRAMS", DEFAULT_PROGRAMS);
+    let seeds = Vec::from_iter((0..count).map(|index| first.wrapping_add(index)));
+    let batches = Mutex::new(seeds.chunks(BATCH_SIZE));
+    let next_batch = || batches.lock().unwrap().next();
+    let tally = Mutex::new(Tally::default());
+    std::thread::scope(|scope| {
+        for _ in 0..std::thread::available_parallelism().map_or(1, usize::from) {
+            scope.spawn(|| {
+                while let Some(seeds) = next_batch() {
+                    judge_batch(seeds, &tally);
+                }
+            });
+        }
+    });
+    let tally = tally.into_inner().unwrap();
+    // Unlike `eprintln!`, this shows when the test passes.
+    writeln!(std::io::stderr(), "{tally}").unwrap();
+    assert!(tally.failed.is_empty(), "some programs failed; each is printed above");
+}
+
+#[test]
+fn the_default_run_has_each_construct_and_each_rewrite() {
+    let cases = Vec::from_iter((DEFAULT_SEED..DEFAULT_SEED + DEFAULT_PROGRAMS).map(Case::new));
+    let mut missing = BTreeSet::from_iter(grammar::all_forms().iter().map(|form| form.construct));
+    missing.extend([grammar::statements::NONCRITICAL.construct, grammar::statements::LEADS_TO.construct]);
+    for form in cases.iter().flat_map(|case| case.original.program.forms()) {
+        missing.remove(form.construct);
+    }
+    assert!(missing.is_empty(), "no program has {missing:?}");
+    for rewrite in Rewrite::ALL {
+        assert!(cases.iter().any(|case| case.rewrites.contains(&rewrite)), "no twin comes from {rewrite:?}");
+    }
+    for case in &cases {
+        assert_ne!(case.original.source, case.twin.source, "the twin of {} is the original", case.seed);
+    }
+}
+
+#[test]
+fn a_long_run_has_each_form() {
+    let mut missing = grammar::all_forms();
+    let mut dice = Dice::new(DEFAULT_SEED);
+    for _ in 0..3000 {
+        for used in generate::program(&mut dice).forms() {
+            missing.retain(|form| *form != used);
+        }
+        if missing.is_empty() {
+            return;
+        }
+    }
+    panic!("no program has {missing:#?}");
+}
