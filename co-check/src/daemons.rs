@@ -11,7 +11,7 @@ use cobegin_runtime::seam::Role;
 use crate::graph::{Components, Edge, End, Graph};
 use crate::intern::{Interner, Map};
 use crate::machine::{Machine, Miss, Mover, Successors};
-use crate::model::GroupId;
+use crate::model::{ActorId, GroupId};
 use crate::search::{Limit, MOST_WORK};
 use crate::store::StateId;
 
@@ -50,7 +50,7 @@ fn is_circle(graph: &Graph, members: &[StateId], is_member: impl Fn(StateId) -> 
 
 impl Machine<'_> {
     /// Whether the processes of a group have ended, except for daemons that may be ended.
-    pub fn daemons_rest(&self, state: &[u64], group: GroupId) -> Result<bool, Miss> {
+    pub fn daemons_rest(&mut self, state: &[u64], group: GroupId) -> Result<bool, Miss> {
         let model = &self.model;
         let is_over = |child| model.is_done(state, child) || model.actors[child as usize].role == Role::Daemon;
         if !model.groups[group as usize].members.iter().all(|member| is_over(member.0)) {
@@ -63,8 +63,34 @@ impl Machine<'_> {
         if self.daemons.exploring.contains(&group) {
             return Ok(false);
         }
+        let daemons = self.daemons_of(group);
+        if !daemons.iter().any(|&daemon| self.model.actors[daemon as usize].last_loop.is_some()) {
+            // Only a `while`, `loop` or `do` comes back to a node, and none has been entered.
+            return self.all_wait(state, &daemons);
+        }
         let question = (group, trimmed(state));
         self.daemons.known.get(&question).copied().ok_or_else(|| Miss::Daemons(Box::new(question)))
+    }
+
+    /// The members of a group, and their descendants.
+    fn daemons_of(&self, group: GroupId) -> Vec<ActorId> {
+        let members = &self.model.groups[group as usize].members;
+        let is_below =
+            |&actor: &ActorId| self.model.lineage(actor).any(|above| members.iter().any(|member| member.0 == above));
+        self.model.processes.iter().copied().filter(is_below).collect()
+    }
+
+    fn all_wait(&mut self, state: &[u64], daemons: &[ActorId]) -> Result<bool, Miss> {
+        let mut successors = Successors::default();
+        for &daemon in daemons {
+            if let Some(node) = self.model.node_of(state, daemon) {
+                self.steps_of::<false>(state, node, &mut successors)?;
+            }
+            if !successors.moves.is_empty() {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// Decides [`Machine::daemons_rest`] for a state, and for all that the daemons can reach from it.
@@ -121,10 +147,13 @@ impl Machine<'_> {
             self.daemons.limit = self.daemons.limit.or(self.daemon_limit(states.len(), self.model.work - first_work));
         }
         graph.close(states.len());
+        if self.daemons.limit == Some(Limit::Work) {
+            self.model.work = first_work;
+        }
         Ok((states, graph))
     }
 
-    /// Daemons may count for ever, so they get only a part of the budget, and the search the rest.
+    /// Daemons may count for ever, so they get a budget of their own, and the search goes on without them.
     fn daemon_limit(&self, states: usize, work: u64) -> Option<Limit> {
         let budget = self.budget?;
         let options = budget.options;
@@ -133,7 +162,7 @@ impl Machine<'_> {
             Some(Limit::States)
         } else if bytes as u64 > options.max_memory / 2 {
             Some(Limit::Memory)
-        } else if options.max_states.is_none() && options.timeout.is_none() && work > MOST_WORK / 2 {
+        } else if options.max_states.is_none() && options.timeout.is_none() && work > MOST_WORK {
             Some(Limit::Work)
         } else {
             budget.is_up(self)

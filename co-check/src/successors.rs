@@ -2,7 +2,7 @@
 
 use crate::machine::{Exit, Facts, Machine, Miss, Successors};
 use crate::memory::Cache;
-use crate::model::{ActorId, Model, Node, Op, flag};
+use crate::model::{ActorId, Model, Node, NodeId, Op, flag};
 use crate::options::Memory;
 use crate::store::append;
 use cobegin_runtime::seam::{Kind, Role};
@@ -30,39 +30,44 @@ impl Machine<'_> {
             if !TRACE && is_simple && self.single_access(state, node, out) {
                 continue;
             }
-            let may_move = match node.op {
-                Op::Done => {
-                    facts.is_finished |= actor == 0;
-                    false
-                }
-                Op::Begin(Kind::Resume) => false,
-                Op::Join(group) => self.model.groups[group as usize].has_daemons && self.daemons_rest(state, group)?,
-                _ => true,
-            };
-            self.choices.clear();
-            let mut branches_left = may_move;
-            while branches_left {
-                let start = out.words.len();
-                append(&mut out.words, state);
-                if TRACE {
-                    self.events.clear();
-                }
-                if self.step::<TRACE>(&mut out.words[start..], id)? {
-                    out.moves.push((2 * actor, self.printed));
-                    if TRACE {
-                        let branches: String = self.choices.iter().map(|(branch, _)| format!("c{branch}")).collect();
-                        out.traces.push((self.path_name(actor) + &branches, std::mem::take(&mut self.events)));
-                    }
-                } else {
-                    out.words.truncate(start);
-                }
-                branches_left = self.next_branch();
-            }
-            if self.model.memory != Memory::Sc {
-                self.memory_successors::<TRACE>(state, actor, out)?;
-            }
+            facts.is_finished |= actor == 0 && node.op == Op::Done;
+            self.steps_of::<TRACE>(state, id, out)?;
         }
         Ok(facts)
+    }
+
+    /// Appends the steps of the process that stands at the node `id`, and those of its caches.
+    #[inline(always)]
+    pub fn steps_of<const TRACE: bool>(&mut self, state: &[u64], id: NodeId, out: &mut Successors) -> Result<(), Miss> {
+        let Node { actor, op, .. } = self.model.nodes[id as usize];
+        let may_move = match op {
+            Op::Done | Op::Begin(Kind::Resume) => false,
+            Op::Join(group) => self.model.groups[group as usize].has_daemons && self.daemons_rest(state, group)?,
+            _ => true,
+        };
+        self.choices.clear();
+        let mut branches_left = may_move;
+        while branches_left {
+            let start = out.words.len();
+            append(&mut out.words, state);
+            if TRACE {
+                self.events.clear();
+            }
+            if self.step::<TRACE>(&mut out.words[start..], id)? {
+                out.moves.push((2 * actor, self.printed));
+                if TRACE {
+                    let branches: String = self.choices.iter().map(|(branch, _)| format!("c{branch}")).collect();
+                    out.traces.push((self.path_name(actor) + &branches, std::mem::take(&mut self.events)));
+                }
+            } else {
+                out.words.truncate(start);
+            }
+            branches_left = self.next_branch();
+        }
+        if self.model.memory != Memory::Sc {
+            self.memory_successors::<TRACE>(state, actor, out)?;
+        }
+        Ok(())
     }
 
     /// The commonest step, without the machinery: one load or store, after which the process just

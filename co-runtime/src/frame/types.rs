@@ -186,7 +186,7 @@ mod tests {
         assert_eq!([state::<&Shared<Own>>(), state::<Box<Semaphore>>()], [State::Shared; 2]);
         assert_eq!([state::<Vec<Shared<Vec<Own>>>>(), state::<(i64, &Semaphore)>()], [State::Inside; 2]);
         assert_eq!(
-            [state::<(Shared<i64>, Cell<i64>)>(), state::<&mut &Semaphore>(), state::<Own>()],
+            [state::<(Shared<i64>, Cell<i64>)>(), state::<&mut &Semaphore>(), state::<std::time::Instant>()],
             [State::Hidden; 3]
         );
     }
