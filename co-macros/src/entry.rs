@@ -147,12 +147,17 @@ impl Function {
         let param = |input: &syn::FnArg| match input {
             syn::FnArg::Typed(typed) => (Pattern::of(&typed.pat, false), Some(typed.ty.to_token_stream())),
             syn::FnArg::Receiver(receiver) => {
-                let (text, mut pattern) = (
-                    receiver.to_token_stream().to_string(),
-                    Pattern::name(&Ident::new("self", receiver.self_token.span)),
-                );
-                pattern.names[0].1 = text.contains("mut");
-                (pattern, (text.starts_with('&') && !text.contains("mut")).then(|| quote!(&Self)))
+                let text = receiver.to_token_stream().to_string();
+                let mut pattern = Pattern::name(&Ident::new("self", receiver.self_token.span));
+                let ty = match (text.starts_with('&'), text.contains("mut")) {
+                    (true, true) => Some(quote!(&mut Self)),
+                    (true, false) => Some(quote!(&Self)),
+                    (false, is_mutable) => {
+                        pattern.names[0].1 = is_mutable;
+                        None
+                    }
+                };
+                (pattern, ty)
             }
         };
         self.signature.inputs.iter().map(param).collect()

@@ -2,18 +2,17 @@
 //! it follows, and why equal keys have equal futures.
 
 mod parts;
+mod slots;
 mod symbols;
 #[cfg(test)]
 mod tests;
 
-use cobegin_runtime::seam::{Call, Fold, Input, Part, Record, Site};
+use cobegin_runtime::seam::{Call, Fold, Input, Site};
 
 use parts::{Parts, overlap};
 use symbols::Loan;
 pub use symbols::{Entry, Symbols};
 
-/// The longest `Debug` form that is recorded when a local is bound or assigned.
-const LONGEST: usize = 2 << 10;
 /// The most bytes to record, between two steps, of locals that are about to be used.
 const LOOKS: usize = 64 << 10;
 
@@ -129,20 +128,12 @@ impl Key {
         }
     }
 
-    fn store(&mut self, symbols: &mut Symbols, slot: usize, path: &'static str, value: Entry) {
-        let mut parts = Parts::of(symbols, self.entries[slot]);
-        parts.set(path, value);
-        self.entries[slot] = parts.entry(symbols);
-    }
-
-    fn reach_out(&mut self, symbols: &mut Symbols, slot: usize) {
-        let mut parts = Parts::of(symbols, self.entries[slot]);
-        parts.reaches_out = true;
-        self.entries[slot] = parts.entry(symbols);
-    }
-
     fn pin(&mut self, symbols: &mut Symbols) {
         self.entries[0] = Entry::Token(self.token(symbols));
+        // What was changed out of sight may be a reference.
+        for slot in 0..self.entries.len() {
+            self.lose_targets(symbols, slot);
+        }
     }
 
     /// Forgets the entries from `position` up to `keep` below the top. First the loans among them
@@ -176,103 +167,6 @@ impl Key {
     /// A loop goes round. A call in it cannot have moved an outer local, or Rust would refuse it.
     fn go_round(&mut self, position: usize) {
         self.moved.retain(|moved| moved.position < position);
-    }
-
-    fn record(&self, symbols: &mut Symbols, statement: usize, record: Record<'_>) -> Entry {
-        match (symbols.exact(record, LONGEST), record) {
-            (Some(exact), _) => exact,
-            (None, Record::Opaque { .. }) => self.statement(symbols, statement),
-            (None, _) => self.large(symbols, statement),
-        }
-    }
-
-    fn large(&self, symbols: &mut Symbols, statement: usize) -> Entry {
-        let statement = self.statement(symbols, statement);
-        Entry::Large(symbols.token(&[statement]))
-    }
-
-    fn push(&mut self, symbols: &mut Symbols, statement: usize, record: Record<'_>) {
-        let value = self.record(symbols, statement, record);
-        // Its destructor may use what the statement has lent to it, long after that has ended.
-        let lends = |entry: &Entry| matches!(entry, Entry::Lent(_)) || pins(entry);
-        let holds_loan =
-            matches!(record, Record::Opaque { drops: true }) && self.entries[statement..].iter().any(lends);
-        self.entries.push(value);
-        if holds_loan {
-            self.reach_out(symbols, self.entries.len() - 1);
-        }
-    }
-
-    fn set(&mut self, symbols: &mut Symbols, part: Part, record: Record<'_>) {
-        let Part { name, slot, path, statement, reaches_out } = part;
-        let value = match self.entries[slot] {
-            Entry::Large(_) if path.is_empty() => self.large(symbols, statement),
-            _ => self.record(symbols, statement, record),
-        };
-        if !value.is_exact() {
-            self.pinned = Some(name);
-            // A `&mut` may be replaced, and with it the record of what was done through it.
-            if Parts::of(symbols, self.entries[slot]).reaches_out {
-                self.pin(symbols);
-            }
-        }
-        // Rust lets no loan outlive an assignment.
-        for entry in &mut self.entries[slot..] {
-            if let Entry::Lent(id) = *entry
-                && symbols.loans[id].slot == slot
-                && symbols.loans[id].path.starts_with(path)
-            {
-                *entry = Entry::Given;
-            }
-        }
-        self.moved.retain(|moved| moved.slot != slot || !path.is_empty());
-        self.store(symbols, slot, path, value);
-        if reaches_out {
-            self.reach_out(symbols, slot);
-        }
-    }
-
-    /// Replaces the token of a part by its value, here and in the statement's inputs.
-    fn look(&mut self, symbols: &mut Symbols, part: Part, record: Record<'_>) {
-        let Part { name, slot, path, statement, .. } = part;
-        let Some(value) = symbols.exact(record, self.looks) else {
-            self.pinned = Some(name);
-            self.looks = if matches!(record, Record::Opaque { .. }) { self.looks } else { 0 };
-            return;
-        };
-        self.looks = self.looks.saturating_sub(symbols.printed());
-        let mut copies = Vec::new();
-        for position in statement..self.entries.len() {
-            if let Entry::Input { slot: read, path: id } = self.entries[position]
-                && read as usize == slot
-                && symbols.paths[id].starts_with(path)
-            {
-                let read = symbols.paths[id];
-                if self.entries[position + 1] == self.input(symbols, statement, (slot, read)) {
-                    copies.push(position + 1);
-                }
-            }
-        }
-        self.store(symbols, slot, path, value);
-        for position in copies {
-            self.entries[position] = value;
-        }
-    }
-
-    fn lend(&mut self, symbols: &mut Symbols, part: Part, before: Option<Record<'_>>) {
-        let Part { name, slot, path, statement, reaches_out } = part;
-        let earlier = self.loans(symbols, statement..self.entries.len());
-        let is_lent = earlier.iter().any(|loan| loan.slot == slot && overlap(loan.path, path));
-        match before {
-            _ if is_lent || self.entries[slot].is_exact() => {}
-            Some(record) => self.look(symbols, part, record),
-            None => self.pinned = Some(name),
-        }
-        if reaches_out {
-            self.pinned = Some(name);
-            self.reach_out(symbols, slot);
-        }
-        self.entries.push(Entry::Lent(symbols.loans.id(&Loan { slot, path, statement })));
     }
 
     /// Lifts the pins of what was handed to the procedure that starts. A function's name and a
@@ -329,6 +223,8 @@ impl Key {
             Fold::Push { statement, record } => self.push(symbols, statement, record),
             Fold::Keep(position, count) => self.cut(symbols, position, count),
             Fold::Set(part, record) => self.set(symbols, part, record),
+            Fold::Look(part, record) if self.entries[part.slot].may_be_lent() => self.look(symbols, part, record),
+            Fold::Look(..) => {}
             Fold::Lend(part, before) => self.lend(symbols, part, before),
             Fold::MayMove { slot, statement, serial } => {
                 if !self.moved.iter().any(|moved| (moved.slot, moved.serial) == (slot, serial)) {

@@ -1,6 +1,8 @@
 //! The slot of a local whose parts change one by one. A field can be recorded where the whole
 //! local cannot be borrowed, as after `let name = point.name; point.x = 1;`.
 
+use cobegin_runtime::seam::Input;
+
 use super::symbols::{Entry, Symbols};
 
 /// A value, and what has been laid over it. Sorted by path, a part comes after those that hold it,
@@ -11,6 +13,8 @@ pub struct Parts {
     changes: Vec<(&'static str, Entry)>,
     /// Whether a change may have landed in another local.
     pub reaches_out: bool,
+    /// The parts of other locals that it may refer to, if those are known.
+    pub targets: Option<Vec<Input>>,
 }
 
 pub fn overlap(path: &str, other: &str) -> bool {
@@ -21,18 +25,18 @@ impl Parts {
     pub fn of(symbols: &Symbols, slot: Entry) -> Parts {
         match slot {
             Entry::Parts { id, .. } => symbols.parts[id].clone(),
-            base => Parts { base, changes: Vec::new(), reaches_out: false },
+            base => Parts { base, changes: Vec::new(), reaches_out: false, targets: None },
         }
     }
 
     pub fn entry(self, symbols: &mut Symbols) -> Entry {
-        if self.changes.is_empty() && !self.reaches_out {
+        if self.changes.is_empty() && !self.reaches_out && self.targets.is_none() {
             return self.base;
         }
         let known = symbols.parts.len();
         let id = symbols.parts.id(&self);
         symbols.bytes += (symbols.parts.len() - known) * (128 + 2 * size_of_val(&self.changes[..]));
-        Entry::Parts { id, pins: self.reaches_out && self.base != Entry::Given }
+        Entry::Parts { id, pins: self.reaches_out && self.base != Entry::Given && self.targets.is_none() }
     }
 
     pub fn set(&mut self, path: &'static str, value: Entry) {
@@ -50,7 +54,7 @@ impl Parts {
         if !matches!(slot, Entry::Parts { .. }) {
             return slot;
         }
-        let mut parts = Parts { reaches_out: false, ..Parts::of(symbols, slot) };
+        let mut parts = Parts { reaches_out: false, targets: None, ..Parts::of(symbols, slot) };
         parts.changes.retain(|(other, _)| overlap(path, other));
         // The innermost change that holds all of the part hides those around it.
         if let Some(holder) = parts.changes.iter().rposition(|(other, _)| path.starts_with(other)) {

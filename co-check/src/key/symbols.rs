@@ -45,6 +45,11 @@ pub enum Entry {
 }
 
 impl Entry {
+    /// Whether it may hold the token of a loan.
+    pub fn may_be_lent(self) -> bool {
+        matches!(self, Entry::Token(_) | Entry::Parts { .. })
+    }
+
     /// Whether it is the value itself.
     pub fn is_exact(self) -> bool {
         matches!(self, Entry::Int(_) | Entry::Text(_) | Entry::Value(_))

@@ -331,10 +331,12 @@ impl Expander {
         let place = self.place(receiver);
         match (&ty, text.as_str()) {
             (Some((Type::Queue(_), 0)), "push" | "pop") => {
+                let before = self.look(receiver);
                 let after = self.record(receiver, Use::Mutate);
-                return code!(span => (#place #call, { #after }).0);
+                return code!(span => ({ #before }, #place #call, { #after }).1);
             }
-            (Some((Type::Queue(_), 0)), "empty" | "is_empty" | "len") => return quote!(#place #call),
+            // The notation's own methods of its own types.
+            (Some((Type::Queue(_), 0) | (_, 1..)), "empty" | "is_empty" | "len") => return quote!(#place #call),
             _ => {}
         }
         let before = self.touch(receiver, &place, Use::Receiver, &text);

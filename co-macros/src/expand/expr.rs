@@ -176,7 +176,10 @@ impl Expander {
                 None => code!(span => #place.__take()),
             },
             (sharing, _) if cannot_move && !matches!(kind, ExprKind::Name(_)) => {
-                let before = self.touch(expr, &place, Use::Read, callee);
+                let mut before = self.touch(expr, &place, Use::Read, callee);
+                if self.declared_type(expr).is_none() {
+                    before.extend(self.look(expr));
+                }
                 match sharing {
                     Sharing::Plain => in_block(&before, place, span),
                     _ => preceded(&before, code!(span => __co::Place(&#place).copy()), span),
@@ -269,12 +272,12 @@ impl Expander {
             return self.error(place.span, "a shared variable cannot be borrowed mutably; pass it as `&x` to a `&Shared<T>` parameter, or assign it");
         }
         let code = self.place(place);
-        let mut before = TokenStream::new();
-        if mutable {
-            before = self.touch(place, &code, Use::Mutate, callee);
+        let before = if mutable {
+            self.touch(place, &code, Use::Mutate, callee)
         } else {
             self.touch_early(place, Use::Read, callee);
-        }
+            self.look(place)
+        };
         let borrow = match () {
             () if is_name => code!(place.span => (&*#code)),
             // `&x` is how the notation passes a variable, so no lint may call this borrow needless.

@@ -43,8 +43,17 @@ impl Expander {
                     _ => false,
                 });
                 let borrowed = alone && text.starts_with('&') && !mentions(&["mut"]);
+                let is_exclusive = alone
+                    && pattern.tokens.clone().into_iter().count() == 1
+                    && match ty {
+                        Some(ty) => {
+                            syn::parse2::<syn::TypeReference>(ty.clone()).is_ok_and(|ty| ty.mutability.is_some())
+                        }
+                        None => init.is_some_and(|init| matches!(init.kind, ExprKind::Borrow(_, true, _))),
+                    };
                 Kind::Local(Local {
                     mutable: mutable || text.starts_with("&mut") || text.starts_with("& mut"),
+                    is_alias: is_exclusive && !mutable,
                     ty: None,
                     wholly_plain: is_collection && !mentions(&["Shared"]),
                     borrowed,

@@ -39,6 +39,8 @@ pub struct Local {
     pub wholly_plain: bool,
     /// Whether it is a `&`, out of which nothing can be moved.
     pub borrowed: bool,
+    /// Whether it is a `&mut` that always refers to the same place.
+    pub is_alias: bool,
     /// What a call does, if it is a closure that was written where it was bound.
     pub closure: Option<Vec<Effect>>,
 }

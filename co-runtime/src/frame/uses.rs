@@ -108,9 +108,9 @@ impl Touch {
         }
     }
 
-    fn part(&self, slot: usize, statement: usize, local: Type) -> Part {
+    fn part(&self, slot: usize, statement: usize, [_, part, local]: Types) -> Part {
         let reaches_out = self.escapes || self.is_projected() && local.reaches_out();
-        Part { name: self.name, slot, path: self.path, statement, reaches_out }
+        Part { name: self.name, slot, path: self.path, statement, reaches_out, refers_out: part.reaches_out() }
     }
 
     /// Keeps the whole history. If `place` is handed to a procedure, that one answers for it.
@@ -144,12 +144,12 @@ impl Touch {
     #[cold]
     #[inline(never)]
     pub fn announce(&self, (slot, statement): Positions, types: Types, before: Option<Record<'_>>) {
-        let [place, _, local] = types;
+        let [place, ..] = types;
         match (self.effect(types), slot) {
             (Effect::Nothing, _) => {}
             (Effect::Pin, _) => self.pin(Some(place)),
             (Effect::MayMove, Some(slot)) => _ = fold(Fold::MayMove { slot, statement, serial: self.serial }),
-            (Effect::Change, Some(slot)) => _ = fold(Fold::Lend(self.part(slot, statement, local), before)),
+            (Effect::Change, Some(slot)) => _ = fold(Fold::Lend(self.part(slot, statement, types), before)),
             (Effect::MayMove, None) => {}
             (Effect::Change, None) => self.pin(None),
         }
@@ -158,11 +158,12 @@ impl Touch {
     /// The place has been assigned, or changed by an operator or by the course's `push` or `pop`.
     #[cold]
     #[inline(never)]
-    fn finish(&self, (slot, statement): Positions, [_, part, local]: Types, after: Record<'_>) {
+    fn finish(&self, (slot, statement): Positions, types: Types, after: Record<'_>) {
+        let [_, part, _] = types;
         let is_replaced = self.how == Use::Assign && !self.is_indexed;
         match slot {
             Some(slot) if is_replaced || part.state() != State::Hidden => {
-                fold(Fold::Set(self.part(slot, statement, local), after));
+                fold(Fold::Set(self.part(slot, statement, types), after));
             }
             _ => self.pin(Some(part)),
         }
@@ -181,6 +182,21 @@ impl Frame {
         part: &T,
     ) {
         S::record(part, |record| touch.announce(positions, types, Some(record)));
+    }
+
+    /// Records a part that is about to be read, in case its slot holds a token.
+    #[inline(always)]
+    pub fn look<T: ?Sized, U: ?Sized, S: Strategy<T>>(
+        self,
+        (name, path): (&'static str, &'static str),
+        (slot, statement): (usize, usize),
+        _: &Tag<U, S>,
+        part: &T,
+    ) {
+        let place = Part { name, slot, path, statement, reaches_out: false, refers_out: false };
+        if S::COMPARABLE {
+            S::record(part, |record| _ = fold(Fold::Look(place, record)));
+        }
     }
 
     /// Records a part after it has been assigned or changed.

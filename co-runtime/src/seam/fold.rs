@@ -44,6 +44,8 @@ pub struct Part {
     pub statement: usize,
     /// Whether the change may land in another local, and so outlast this one.
     pub reaches_out: bool,
+    /// Whether the part itself may hold a `&mut`, and so be made to refer to another local.
+    pub refers_out: bool,
 }
 
 /// A value that is handed to a function, as the caller or the function sees it.
@@ -97,6 +99,8 @@ pub enum Fold<'a> {
     Keep(usize, usize),
     /// The part has a new value.
     Set(Part, Record<'a>),
+    /// The part is about to be read, and has this value.
+    Look(Part, Record<'a>),
     /// The part may change until the statement ends. The record is its value before that.
     Lend(Part, Option<Record<'a>>),
     /// A method is called that may take the local by value.

@@ -120,7 +120,7 @@ impl Expander {
         let inner = &self.frames[frame.map_or(0, |frame| frame + 1)..];
         match self.kind(name) {
             _ if inner.iter().any(|frame| frame.role.runs_many_times()) => Access::Look,
-            Kind::Local(local) if local.mutable => Access::Change,
+            Kind::Local(local) if local.mutable || local.is_alias => Access::Change,
             Kind::Local(local) if !local.is_scalar() => Access::Move,
             Kind::Undecided if frame.is_none() => Access::Change,
             Kind::Undecided => Access::Move,
@@ -227,7 +227,15 @@ impl Expander {
 
     /// The use of a place, unless the grammar shows that it changes nothing outside the statement.
     fn usage(&mut self, place: &Expr, how: Use, callee: &str) -> Option<Usage> {
-        let part = Part::of(place).filter(|_| !self.bare)?;
+        let mut part = Part::of(place).filter(|_| !self.bare)?;
+        let mut how = how;
+        // To use a `&mut` is to use what it refers to, and to pass it on is to lend that.
+        if part.path.is_empty() && matches!(self.kind(&part.name), Kind::Local(Local { is_alias: true, .. })) {
+            let name = &part.name;
+            part.tokens = code!(place.span => (*#name));
+            part.path = ".".to_owned();
+            how = if how == Use::Move && !part.is_indexed { Use::Mutate } else { how };
+        }
         let text = word(&part.name);
         let binding = self.find(&text);
         let only_reads = matches!(how, Use::Read | Use::Move);
@@ -315,6 +323,21 @@ impl Expander {
             calls.extend(self.announce(effect, Occasion::Called));
         }
         Some(calls)
+    }
+
+    /// The statements that record a place, if its slot holds a token, just before it is read.
+    /// Otherwise the tokens of two locals that are computed from each other would pile up.
+    pub(in crate::expand) fn look(&mut self, place: &Expr) -> TokenStream {
+        let Some(Part { name, tokens, path, .. }) = Part::of(place) else { return TokenStream::new() };
+        let is_local = matches!(self.kind(&name), Kind::Local(_) | Kind::Undecided);
+        if self.bare || self.closure.is_some() || !is_local || self.access(&name) != Access::Change {
+            return TokenStream::new();
+        }
+        let is_outer = self.find(&word(&name)).is_none_or(|index| index < self.prologue.base);
+        let Some(slot) = self.slot(&name).filter(|_| is_outer) else { return TokenStream::new() };
+        let (text, statement, tag) = (word(&name), self.statement_mark(), self.tag());
+        let bind = bind(&tag, &tokens, place.span);
+        code!(place.span => #bind if __f.on { __f.look((#text, #path), (#slot, #statement), #tag, &#tokens); })
     }
 
     /// The statements that follow an assignment to plain Rust, or the course's `push` or `pop`.

@@ -1,0 +1,176 @@
+//! How a key's slots follow the locals.
+//!
+//! A change through a reference must reach the slot of the local that it lands in. For
+//! `let last = v.last_mut()`, the statement's loans say that `last` can refer to `v` alone, so each
+//! change of `last` gives `v` a new token. A reference from anywhere else pins when it ends.
+
+use cobegin_runtime::seam::{Input, Part, Record};
+
+use super::parts::{Parts, overlap};
+use super::symbols::{Entry, Loan, Symbols};
+use super::{Key, pins};
+
+/// The longest `Debug` form that is recorded when a local is bound or assigned.
+const LONGEST: usize = 2 << 10;
+
+impl Key {
+    fn edit(&mut self, symbols: &mut Symbols, slot: usize, edit: impl FnOnce(&mut Parts)) {
+        let mut parts = Parts::of(symbols, self.entries[slot]);
+        edit(&mut parts);
+        self.entries[slot] = parts.entry(symbols);
+    }
+
+    /// The slots of the locals that may refer to this part of another.
+    fn references(&self, symbols: &Symbols, (slot, path): Input) -> Vec<usize> {
+        let refers = |&position: &usize| {
+            let Entry::Parts { id, .. } = self.entries[position] else { return false };
+            symbols.parts[id].targets.iter().flatten().any(|target| target.0 == slot && overlap(target.1, path))
+        };
+        (slot..self.entries.len()).filter(refers).collect()
+    }
+
+    pub(super) fn store(&mut self, symbols: &mut Symbols, slot: usize, path: &'static str, value: Entry) {
+        let mut targets = Vec::new();
+        self.edit(symbols, slot, |parts| {
+            parts.set(path, value);
+            if parts.reaches_out {
+                targets = parts.targets.clone().unwrap_or_default();
+            }
+        });
+        for target in targets {
+            // Its value follows from all that refers to it, such as both halves of a split.
+            let references: Vec<Entry> =
+                self.references(symbols, target).into_iter().map(|at| self.entries[at]).collect();
+            let value = Entry::Token(symbols.token(&references));
+            self.store(symbols, target.0, target.1, value);
+        }
+    }
+
+    /// What the local refers to is no longer known, so a change through it must pin.
+    pub(super) fn lose_targets(&mut self, symbols: &mut Symbols, slot: usize) {
+        self.edit(symbols, slot, |parts| parts.targets = None);
+    }
+
+    /// A part is about to be changed by its own name. If it `is_borrowable`, Rust has ended all
+    /// references to it. A pattern may borrow an element beside those that are still borrowed.
+    fn take_back(&mut self, symbols: &mut Symbols, part: Part, is_borrowable: bool) {
+        for reference in self.references(symbols, (part.slot, part.path)) {
+            self.edit(symbols, reference, |parts| match &mut parts.targets {
+                Some(targets)
+                    if is_borrowable
+                        && targets.iter().all(|target| target.0 != part.slot || target.1.starts_with(part.path)) =>
+                {
+                    targets.retain(|target| target.0 != part.slot);
+                }
+                _ => parts.targets = None,
+            });
+        }
+    }
+
+    fn record(&self, symbols: &mut Symbols, statement: usize, record: Record<'_>) -> Entry {
+        match (symbols.exact(record, LONGEST), record) {
+            (Some(exact), _) => exact,
+            (None, Record::Opaque { .. }) => self.statement(symbols, statement),
+            (None, _) => self.large(symbols, statement),
+        }
+    }
+
+    fn large(&self, symbols: &mut Symbols, statement: usize) -> Entry {
+        let statement = self.statement(symbols, statement);
+        Entry::Large(symbols.token(&[statement]))
+    }
+
+    /// Appends a slot. A value that cannot be recorded may hold on to what its statement has lent.
+    pub(super) fn push(&mut self, symbols: &mut Symbols, statement: usize, record: Record<'_>) {
+        let value = self.record(symbols, statement, record);
+        self.entries.push(value);
+        let Record::Opaque { drops } = record else { return };
+        let slot = self.entries.len() - 1;
+        let mut loans = self.loans(symbols, statement..slot);
+        loans.retain(|loan| loan.slot < statement);
+        let is_pinned = self.entries[statement..].iter().any(pins);
+        let has_pins = is_pinned || self.entries[statement..].iter().any(|entry| matches!(entry, Entry::Pin { .. }));
+        if drops && (is_pinned || !loans.is_empty()) {
+            // Its destructor can use a loan, with no statement that names it.
+            self.edit(symbols, slot, |parts| parts.reaches_out = true);
+        } else if !has_pins && !loans.is_empty() {
+            let targets = loans.iter().map(|loan| (loan.slot, loan.path)).collect();
+            self.edit(symbols, slot, |parts| parts.targets = Some(targets));
+        }
+    }
+
+    pub(super) fn set(&mut self, symbols: &mut Symbols, part: Part, record: Record<'_>) {
+        let Part { name, slot, path, statement, reaches_out, refers_out } = part;
+        let value = match self.entries[slot] {
+            Entry::Large(_) if path.is_empty() => self.large(symbols, statement),
+            _ => self.record(symbols, statement, record),
+        };
+        if !value.is_exact() {
+            self.pinned = Some(name);
+        }
+        if refers_out {
+            // A `&mut` may be replaced, and with it the record of what was done through it.
+            if Parts::of(symbols, self.entries[slot]).reaches_out {
+                self.pin(symbols);
+            }
+            self.lose_targets(symbols, slot);
+        }
+        // Rust lets no loan outlive an assignment.
+        for entry in &mut self.entries[slot..] {
+            if let Entry::Lent(id) = *entry
+                && symbols.loans[id].slot == slot
+                && symbols.loans[id].path.starts_with(path)
+            {
+                *entry = Entry::Given;
+            }
+        }
+        self.take_back(symbols, part, true);
+        self.moved.retain(|moved| moved.slot != slot || !path.is_empty());
+        self.edit(symbols, slot, |parts| parts.reaches_out |= reaches_out);
+        self.store(symbols, slot, path, value);
+    }
+
+    /// Replaces the token of a part by its value, here and in the statement's inputs.
+    pub(super) fn look(&mut self, symbols: &mut Symbols, part: Part, record: Record<'_>) {
+        let Part { name, slot, path, statement, .. } = part;
+        let own = self.loans(symbols, statement..self.entries.len());
+        if self.entries[slot].is_exact() || own.iter().any(|loan| loan.slot == slot && overlap(loan.path, path)) {
+            return;
+        }
+        let Some(value) = symbols.exact(record, self.looks) else {
+            self.pinned = Some(name);
+            self.looks = if matches!(record, Record::Opaque { .. }) { self.looks } else { 0 };
+            return;
+        };
+        self.looks = self.looks.saturating_sub(symbols.printed());
+        let mut copies = Vec::new();
+        for position in statement..self.entries.len() {
+            let Entry::Input { slot: read, path: id } = self.entries[position] else { continue };
+            let input = (read as usize, symbols.paths[id]);
+            if input.0 == slot && self.entries[position + 1] == self.input(symbols, statement, input) {
+                copies.push((position + 1, input));
+            }
+        }
+        self.edit(symbols, slot, |parts| parts.set(path, value));
+        for (position, input) in copies {
+            let is_inside = input.1.starts_with(path);
+            self.entries[position] = if is_inside { value } else { self.input(symbols, statement, input) };
+        }
+    }
+
+    pub(super) fn lend(&mut self, symbols: &mut Symbols, part: Part, before: Option<Record<'_>>) {
+        let Part { name, slot, path, statement, reaches_out, refers_out } = part;
+        if refers_out {
+            self.lose_targets(symbols, slot);
+        }
+        self.take_back(symbols, part, before.is_some());
+        match before {
+            Some(record) => self.look(symbols, part, record),
+            None => self.pinned = Some(name),
+        }
+        if reaches_out {
+            self.edit(symbols, slot, |parts| parts.reaches_out = true);
+        }
+        self.entries.push(Entry::Lent(symbols.loans.id(&Loan { slot, path, statement })));
+    }
+}
