@@ -78,6 +78,23 @@ impl<T> Owned<T> {
     }
 }
 
+/// A value that is computed after some statements.
+pub struct Preceded<T>(pub (), pub T);
+
+impl<T> Preceded<T> {
+    #[inline(always)]
+    pub fn value(self) -> T {
+        self.1
+    }
+}
+
+/// `dbg!`, which like `eprintln!` is silent under a check.
+#[track_caller]
+pub fn dbg<T: std::fmt::Debug>(text: &str, value: T) -> T {
+    eprint(format_args!("[{}] {text} = {value:#?}", std::panic::Location::caller()), true);
+    value
+}
+
 /// `not`, which unlike `!` takes only a `bool`.
 #[inline(always)]
 pub fn not(value: bool) -> bool {

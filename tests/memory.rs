@@ -139,3 +139,72 @@ fn each_model_includes_the_stricter_and_fences_everywhere_give_sc() {
     }
     assert!(wider[..3].iter().all(|&count| count > 0), "the programs never tell the models apart: {wider:?}");
 }
+
+#[derive(Clone, Debug, Default, PartialEq)]
+struct Mailbox {
+    datum: i64,
+    is_full: bool,
+}
+
+#[test]
+fn a_store_to_a_part_is_buffered_like_any_other() {
+    let ends = |memory, program: fn()| finals(&checker().memory(memory).run(program).unwrap(), &["a", "b"]).join(" ");
+    let crossed = || {
+        program! {
+            int a, b;
+            shared! { let pair: (i64, i64) = (0, 0); }
+            co pair.0 = 1; a = pair.1 || pair.1 = 1; b = pair.0 oc
+            assert(pair == (1, 1));
+        }
+    };
+    assert_eq!([Memory::Sc, Memory::Tso].map(|memory| ends(memory, crossed)), ["0,1 1,0 1,1", "0,0 0,1 1,0 1,1"]);
+    assert!(checker().memory(Memory::Pso).run(crossed).unwrap().holds(Property::Assertions));
+
+    #[procedure]
+    fn post(is_fenced: bool) {
+        program! {
+            int a, b;
+            shared! { let mailbox: Mailbox = Mailbox::default(); }
+            process Writer { mailbox.datum = 2; mailbox.datum = 1; if (is_fenced) write_fence(); mailbox.is_full = true; a = mailbox.datum; }
+            process Reader { while (not mailbox.is_full) skip; b = mailbox.datum; }
+        }
+    }
+    assert_eq!(ends(Memory::Tso, || post(false)), "1,1");
+    assert_eq!(ends(Memory::Pso, || post(false)), "1,0 1,1 1,2");
+    assert_eq!(ends(Memory::Pso, || post(true)), "1,1");
+    let refusal = checker().memory(Memory::Wo).run(|| post(true)).unwrap_err().to_string();
+    assert!(refusal.contains("`--memory wo` cannot model the store to a part of `mailbox`"), "{refusal}");
+}
+
+#[test]
+fn a_bad_index_in_a_buffered_store_is_a_panic() {
+    let report = checker()
+        .memory(Memory::Tso)
+        .run(|| program! { shared! { let v: Vec<i64> = vec![0]; } co v[1] = 1 || skip oc });
+    assert!(report.unwrap().violates(Property::Assertions));
+}
+
+#[test]
+fn neither_processors_nor_declarations_are_fences() {
+    let programs: [fn(); 3] = [
+        || program! { int x, y, a, b; processors(2); co x = 1; a = y || y = 1; b = x oc },
+        || program! { int x, y, a, b; co x = 1; invariant(x <= 1); a = y || y = 1; bound(y <= 1); b = x oc },
+        || program! { int x, y, a, b; co x = 1; { shared! { int own; } own = 1; } a = y || y = 1; fence(); b = x oc },
+    ];
+    for (index, program) in programs.into_iter().enumerate() {
+        let misses_both = |memory| finals(&checker().memory(memory).run(program).unwrap(), &["a", "b"])[0] == "0,0";
+        assert_eq!(MODELS.map(misses_both), [false, true, true, true, true], "program {index}");
+    }
+}
+
+#[test]
+fn starting_a_process_drops_the_starters_old_values() {
+    let report = checker().memory(Memory::Rc).run(|| {
+        program! {
+            int datum, other; bool flag;
+            process Writer { datum = 7; write_fence(); flag = true; }
+            process Reader { if (flag) { let helper = fork { other = datum }; assert(datum == 7); join helper; assert(other == 7); } }
+        }
+    });
+    assert_eq!(report.unwrap().verdict, Verdict::Ok);
+}

@@ -115,6 +115,28 @@ pub fn entry() {
     compare("filter lock, n=4, eventual entry", Target::Speed(10.0), 5, || seconds(ours), || spin().0);
 }
 
+/// A monitor with a queue. Nearly all of its check is spent on learning, which the audit adds to.
+fn buffer() {
+    program! {
+        monitor Buffer {
+            queue items; cond room, filled;
+            procedure put(int item) { while (items.len() == 2) wait(room); push(items, item); signal(filled); }
+            int take() { while (empty(items)) wait(filled); signal(room); return pop(items); }
+        }
+        process Producer[i = 1 to 2] { while (true) Buffer.put(i); }
+        process Consumer[i = 1 to 2] { while (true) assert(Buffer.take() > 0); }
+    }
+}
+
+pub fn audit() {
+    let programs: [(&str, fn()); 2] = [("filter lock, n=4", || filter(4)), ("buffer in a monitor", buffer)];
+    for (name, program) in programs {
+        let time = |check: Check| seconds(|| check.run(program).unwrap());
+        let unaudited = || time(cobegin::__private::without_audit(Check::new()));
+        compare(&format!("{name}, against no audit"), Target::Time(1.5), 11, || time(Check::new()), unaudited);
+    }
+}
+
 pub fn scaling() {
     for states in [200_000, 2_000_000, 20_000_000] {
         let runs = [(); 3].map(|()| in_child("filter", states));

@@ -16,7 +16,7 @@ fn main() {
             if work.starts_with("filter") { checking::child(size) } else { running::child(work, size) }
         });
     }
-    let sections: [(&str, fn()); 15] = [
+    let sections: [(&str, fn()); 16] = [
         ("mergesort", running::mergesort),
         ("cells", running::cells),
         ("matrix", running::matrix),
@@ -29,6 +29,7 @@ fn main() {
         ("locks", library::locks),
         ("safety", checking::safety),
         ("entry", checking::entry),
+        ("audit", checking::audit),
         ("states", checking::scaling),
         ("loom", checking::against_loom),
         ("build", tools::cold_build),

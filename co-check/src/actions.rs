@@ -344,7 +344,7 @@ impl Checker for Replay<'_> {
             let (_, ending) = self.act(Request::Op(Op::Join(ticket)), true, None);
             let lasts = self.state.borrow().model.groups[ticket as usize].endings[ending].clone();
             for (index, last) in lasts.into_iter().enumerate() {
-                let child = Cursor::finishing(self.state.borrow().model, last);
+                let child = self.finishing(last);
                 self.run(child, &|| group.run(index));
                 if self.state.borrow().model.nodes[last as usize].flags & flag::PINNED != 0 {
                     self.fold(Fold::Pin(Pin { name: "a local of a child process", call: None }));

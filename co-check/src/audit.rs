@@ -4,6 +4,7 @@
 //! So the audit runs the second, and feeds it on along edges that have been learned. Any such walk
 //! will do, even one that no state allows: a process depends on nothing but what it observes, so it
 //! must do what the automaton says. A walk passes more merges on its way, and tests those too.
+//! It may go down into a child, or on from a child's end to the parent that gets its results.
 //!
 //! Every kind of merge, from one statement to another, is tested. What is left of an allowance goes
 //! to the other merges of each kind in turn.
@@ -30,15 +31,19 @@ struct Audit<'m, 'a> {
     taken: Map<Link, u32>,
     /// How many have tested each merge.
     tested: Map<Link, u32>,
+    /// For the last node of a process, the joins that have been passed with it.
+    joins: Map<NodeId, Vec<Link>>,
     random: u64,
 }
 
 /// Audits a finished search of that many states. A wrong merge becomes a lesson.
+#[inline(never)]
 pub fn audit(machine: &mut Machine<'_>, budget: &Budget<'_>, states: usize) -> Result<Option<Limit>, String> {
     let allowance = (machine.model.work / 5 + states as u64 / 64).clamp(*ALLOWANCE.start(), *ALLOWANCE.end());
     let most_work = machine.model.work + allowance;
     let kinds = kinds(&machine.model);
-    let mut audit = Audit { machine, taken: Map::default(), tested: Map::default(), random: 1 };
+    let joins = joins(&machine.model);
+    let mut audit = Audit { machine, joins, taken: Map::default(), tested: Map::default(), random: 1 };
     let firsts = kinds.iter().map(|kind| (kind[0], 1, true));
     let longest = kinds.iter().map(Vec::len).max().unwrap_or(0);
     let in_turn = || (0..longest).flat_map(|index| kinds.iter().filter_map(move |kind| kind.get(index)));
@@ -59,6 +64,19 @@ pub fn audit(machine: &mut Machine<'_>, budget: &Budget<'_>, states: usize) -> R
 
 fn target(model: &Model, (node, seen): Link) -> NodeId {
     model.nodes[node as usize].next[seen as usize]
+}
+
+fn joins(model: &Model) -> Map<NodeId, Vec<Link>> {
+    let mut joins = Map::<NodeId, Vec<Link>>::default();
+    for (node, id) in model.nodes.iter().zip(0..) {
+        let Op::Join(group) = node.op else { continue };
+        for (_, ending) in node.next.iter().zip(0..).filter(|(next, _)| **next != NONE) {
+            for &last in &model.groups[group as usize].endings[ending] {
+                joins.entry(last).or_default().push((id, ending));
+            }
+        }
+    }
+    joins
 }
 
 /// The merges by kind. Within a kind, early and late ones alternate.
@@ -103,34 +121,55 @@ impl Audit<'_, '_> {
         Some(((node, seen), next))
     }
 
+    /// A join of the parent that takes the process which has ended at this node.
+    fn join(&mut self, last: NodeId) -> Option<Link> {
+        let count = self.joins.get(&last)?.len();
+        let choice = self.below(count);
+        Some(self.joins[&last][choice])
+    }
+
     /// A walk that starts with the merge, and the positions in it of all its merges.
     fn walk(&mut self, merge: Link) -> (Vec<Link>, Vec<usize>) {
         let mut walk = vec![merge];
         let mut merges = vec![0];
         let mut node = target(&self.machine.model, merge);
-        while walk.len() < WALK
-            && let Some((link, next)) = self.next(node)
-        {
+        let mut is_in_child = false;
+        while walk.len() < WALK {
+            let (link, next) = if let Some(way) = self.next(node) {
+                way
+            } else if self.machine.model.nodes[node as usize].op == Op::Done
+                && !is_in_child
+                && let Some(join) = self.join(node)
+            {
+                walk.push((node, 0));
+                (join, target(&self.machine.model, join))
+            } else {
+                break;
+            };
+            is_in_child |= self.machine.model.nodes[next as usize].op == Op::Start;
             if self.machine.model.nodes[next as usize].from != link {
                 merges.push(walk.len());
             }
             walk.push(link);
             node = next;
         }
-        let is_complete = walk.len() < WALK;
-        for &position in merges.iter().filter(|&&position| is_complete || position + ENOUGH <= WALK) {
+        let is_complete = walk.len() < WALK && !is_in_child;
+        for &position in merges.iter().filter(|&&position| is_complete || position + ENOUGH <= walk.len()) {
             *self.tested.entry(walk[position]).or_default() += 1;
         }
         walk.push((node, 0));
         (walk, merges)
     }
 
-    /// Runs the first history of the walk's first node, then the walk. An error says how it differed.
+    /// Runs the walk, each process in it after the first history that came to where its part starts.
+    /// An error says how the code differed.
     fn run(&mut self, walk: &[Link]) -> Result<(), String> {
         let Machine { model, program, .. } = &mut *self.machine;
-        let mut route = Cursor::route_to(model, walk[0]);
-        route.extend(&walk[1..]);
-        replay::audit(model, program, &route)
+        let whole = |part: &[Link]| [&Cursor::route_to(model, part[0]), &part[1..]].concat();
+        let mut routes: Vec<Vec<Link>> =
+            walk.split_inclusive(|link| model.nodes[link.0 as usize].op == Op::Done).map(whole).collect();
+        let route = routes.pop().expect("a walk has a node");
+        replay::audit(model, program, &route, &routes)
     }
 
     /// If the code differs, the merge to blame is the last from which it still does.

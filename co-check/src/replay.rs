@@ -51,8 +51,8 @@ pub struct State<'a> {
     pub running: Vec<Cursor>,
     /// The descendants still to be reached, the next one last.
     below: Vec<Cursor>,
-    /// The state in which the learning process runs on alone, and its stores since.
-    base: &'a [u64],
+    task: Task<'a>,
+    /// What the learning process has stored since its base state.
     stores: Map<CellId, u32>,
     steps_ahead: usize,
     stopped: bool,
@@ -61,9 +61,22 @@ pub struct State<'a> {
     pub refusal: Option<String>,
 }
 
+/// What a replay is to do.
+#[derive(Clone, Copy)]
+struct Task<'a> {
+    route: &'a [Link],
+    /// The goal of the process at the route's end.
+    goal: Goal,
+    /// The state in which a learning process runs on alone.
+    base: &'a [u64],
+    /// Routes for children to take in place of their first histories.
+    endings: &'a [Vec<Link>],
+}
+
 /// Learns what follows `target`, a node and an observation, which the search met in `state`.
 pub fn learn(model: &mut Model, program: &Program<'_>, target: Link, state: &[u64]) -> Result<(), String> {
-    replay(model, program, &Cursor::route_to(model, target), Goal::Learn, state)?;
+    let route = Cursor::route_to(model, target);
+    replay(model, program, Task { route: &route, goal: Goal::Learn, base: state, endings: &[] })?;
     if model.nodes[target.0 as usize].next.get(target.1 as usize).is_some_and(|&next| next != NONE) {
         return Ok(());
     }
@@ -71,18 +84,19 @@ pub fn learn(model: &mut Model, program: &Program<'_>, target: Link, state: &[u6
         .to_owned())
 }
 
-/// Runs the program along a route. An error says how it differed.
-pub fn audit(model: &mut Model, program: &Program<'_>, route: &[Link]) -> Result<(), String> {
-    replay(model, program, route, Goal::Audit, &[])
+/// Runs the program along a route. A child that it joins takes one of the `endings`, if that leads to
+/// its last node. An error says how the program differed.
+pub fn audit(model: &mut Model, program: &Program<'_>, route: &[Link], endings: &[Vec<Link>]) -> Result<(), String> {
+    replay(model, program, Task { route, goal: Goal::Audit, base: &[], endings })
 }
 
 /// The program could notice the copy of a local that a record keeps. So a replay that has made one
 /// counts for nothing, and is repeated: by then the copy shares nothing with the running program.
-fn replay(model: &mut Model, program: &Program<'_>, route: &[Link], goal: Goal, state: &[u64]) -> Result<(), String> {
+fn replay(model: &mut Model, program: &Program<'_>, task: Task<'_>) -> Result<(), String> {
     for repetition in 0.. {
         model.symbols.has_copied = false;
         model.symbols.may_copy = repetition < MOST_REPETITIONS;
-        let result = replay_once(model, program, route, goal, state);
+        let result = replay_once(model, program, task);
         if !model.symbols.has_copied {
             return result;
         }
@@ -90,16 +104,10 @@ fn replay(model: &mut Model, program: &Program<'_>, route: &[Link], goal: Goal, 
     unreachable!("a replay that may not copy is the last")
 }
 
-fn replay_once(
-    model: &mut Model,
-    program: &Program<'_>,
-    route: &[Link],
-    goal: Goal,
-    state: &[u64],
-) -> Result<(), String> {
+fn replay_once(model: &mut Model, program: &Program<'_>, task: Task<'_>) -> Result<(), String> {
     // Starting and unwinding the program costs about as much as this many actions.
     model.work += 50;
-    let mut below = Cursor::along(model, route, goal);
+    let mut below = Cursor::along(model, task.route, task.goal);
     let steps_ahead = below.iter().map(|cursor| cursor.script.len()).sum::<usize>().max(8);
     let serial = model.serial;
     let root = below.pop().expect("the program is a process");
@@ -107,7 +115,7 @@ fn replay_once(
         model,
         running: Vec::new(),
         below,
-        base: state,
+        task,
         stores: Map::default(),
         steps_ahead,
         stopped: false,
@@ -246,7 +254,7 @@ impl State<'_> {
             // Under relaxed memory the state's buffers, not only its memory, decide what is read.
             Op::Load(..) if self.model.memory != Memory::Sc => None,
             Op::Load(cell, _) => {
-                Some(self.stores.get(&cell).copied().unwrap_or_else(|| self.model.value_of(self.base, cell)))
+                Some(self.stores.get(&cell).copied().unwrap_or_else(|| self.model.value_of(self.task.base, cell)))
                     .filter(|&value| value != 0)
             }
             Op::Store(cell, _, value) | Op::Init(cell, value) => {
@@ -364,7 +372,8 @@ impl Replay<'_> {
             let Some((node, seen)) = state.cursor().script.pop() else { break };
             let op = state.model.nodes[node as usize].op;
             let is_stray = matches!(op, Op::Print(_, true));
-            if !is_stray && !(state.matches(request, op) && state.has_marks_of(node, starts_step)) {
+            let agrees = is_stray || state.matches(request, op) && state.has_marks_of(node, starts_step);
+            if !agrees {
                 let reason = state.divergence(node);
                 drop(state);
                 self.give_up(reason);
@@ -435,6 +444,15 @@ impl Replay<'_> {
                 drop(state);
                 self.stop()
             }
+        }
+    }
+
+    /// The cursor that runs a child up to its last node.
+    pub fn finishing(&self, last: NodeId) -> Cursor {
+        let state = self.state.borrow();
+        match state.task.endings.iter().find(|route| route.last() == Some(&(last, 0))) {
+            Some(route) => Cursor::along(state.model, route, Goal::Finish).swap_remove(0),
+            None => Cursor::finishing(state.model, last),
         }
     }
 

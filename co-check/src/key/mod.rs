@@ -149,7 +149,8 @@ impl Key {
             self.pin(symbols);
         }
         let mut loans = self.loans(symbols, position..end);
-        loans.retain(|loan| loan.slot < position);
+        // A reference that ends here must still hand its last change on to what it refers to.
+        loans.retain(|loan| loan.slot < position || matches!(self.entries[loan.slot], Entry::Parts { .. }));
         let statements: Vec<Entry> = loans.iter().map(|loan| self.statement(symbols, loan.statement)).collect();
         for (loan, statement) in loans.into_iter().zip(statements) {
             let before = Parts::get(symbols, self.entries[loan.slot], loan.path);

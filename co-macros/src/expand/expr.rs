@@ -403,9 +403,13 @@ pub fn unparenthesised(mut expr: &Expr) -> &Expr {
     expr
 }
 
-/// A value with statements before it. A tuple lets the value's temporaries live on, and coerces nothing.
+/// A value with statements before it. Unlike a block, this lets the value's temporaries live on,
+/// and coerces nothing.
 pub fn preceded(before: &TokenStream, value: TokenStream, span: Span) -> TokenStream {
-    if before.is_empty() { value } else { code!(span => ({ #before }, #value).1) }
+    if before.is_empty() {
+        return value;
+    }
+    code!(span => __co::Preceded({ #before }, #[allow(clippy::diverging_sub_expression)] #value).value())
 }
 
 /// Like [`preceded`], for a value that needs the type which is expected of it, as a closure does.

@@ -1,8 +1,9 @@
 //! Rust's macros inside a body.
 
-use proc_macro2::{Ident, TokenStream, TokenTree};
+use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::quote;
 
+use super::declare::bundle;
 use super::fold::Use;
 use super::scope::{Kind, only_reads, root};
 use super::{Expander, group};
@@ -104,6 +105,9 @@ impl Expander {
         let Some(args) = args.as_ref().filter(|_| is_known || has_shared && name != "stringify") else {
             return quote::quote_spanned!(span => #path! #original);
         };
+        if name == "dbg" && !args.is_empty() && is_standard(call) {
+            return self.debug(args, span);
+        }
         let expand = |this: &mut Self| -> TokenStream {
             args.iter().enumerate().map(|(index, arg)| this.macro_argument(name, index, arg)).collect()
         };
@@ -129,6 +133,15 @@ impl Expander {
             }
             _ => call,
         }
+    }
+
+    /// `dbg!`, which must show the user's text and not its expansion.
+    fn debug(&mut self, args: &[MacroArg], span: Span) -> TokenStream {
+        let show = |MacroArg { value, .. }: &MacroArg| {
+            let (text, value) = (&value.source.text, self.value(&value.expr));
+            quote::quote_spanned!(span => __co::dbg(#text, #value))
+        };
+        bundle(args.iter().map(show).collect())
     }
 
     fn macro_argument(

@@ -64,12 +64,12 @@ pub type Types = [Type; 3];
 /// The positions in the key of a local's slot, if it has one, and of the statement that uses it.
 pub type Positions = (Option<usize>, usize);
 
+/// What a use does to the local's own slot.
 enum Effect {
     Nothing,
     /// The value stays as it is, but its destructor may have run.
     MayMove,
     Change,
-    Pin,
 }
 
 impl Touch {
@@ -87,24 +87,16 @@ impl Touch {
         }
     }
 
-    fn effect(&self, [place, part, local]: Types) -> Effect {
+    fn effect(&self, state: State, [place, _, local]: Types) -> Effect {
         let may_move = place.has_visible_drop() && self.access != Access::Look && !self.is_indexed;
-        // A slice cannot be cloned, but is as plain as the list that holds it.
-        let state = if part.is_comparable { part.state() } else { place.state() };
         match self.how {
-            Use::Assign if place.is_variable() => Effect::Nothing,
-            _ if state == State::Hidden && !self.is_repeated => Effect::Pin,
             Use::Read => Effect::Nothing,
             Use::Move if may_move => Effect::Change,
             Use::Move => Effect::Nothing,
-            Use::Receiver if state != State::Inside || self.is_frozen(local) => {
-                if may_move {
-                    Effect::MayMove
-                } else {
-                    Effect::Nothing
-                }
-            }
-            Use::Receiver | Use::Mutate | Use::Assign => Effect::Change,
+            Use::Receiver if state == State::Inside && !self.is_frozen(local) => Effect::Change,
+            Use::Receiver if may_move => Effect::MayMove,
+            Use::Receiver => Effect::Nothing,
+            Use::Mutate | Use::Assign => Effect::Change,
         }
     }
 
@@ -144,14 +136,23 @@ impl Touch {
     #[cold]
     #[inline(never)]
     pub fn announce(&self, (slot, statement): Positions, types: Types, before: Option<Record<'_>>) {
-        let [place, ..] = types;
-        match (self.effect(types), slot) {
-            (Effect::Nothing, _) => {}
-            (Effect::Pin, _) => self.pin(Some(place)),
+        let [place, part, _] = types;
+        if self.how == Use::Assign && place.is_variable() {
+            return;
+        }
+        // A slice cannot be cloned, but is as plain as the list that holds it.
+        let state = if part.is_comparable { part.state() } else { place.state() };
+        let pins = state == State::Hidden && !self.is_repeated;
+        if pins {
+            self.pin(Some(place));
+        }
+        match (self.effect(state, types), slot) {
             (Effect::MayMove, Some(slot)) => _ = fold(Fold::MayMove { slot, statement, serial: self.serial }),
+            // A pin covers a change, and so does the procedure that lifts it. Neither covers a move.
+            (Effect::Change, _) if pins && self.how != Use::Move => {}
             (Effect::Change, Some(slot)) => _ = fold(Fold::Lend(self.part(slot, statement, types), before)),
-            (Effect::MayMove, None) => {}
-            (Effect::Change, None) => self.pin(None),
+            (Effect::Change, None) if !pins => self.pin(None),
+            _ => {}
         }
     }
 
@@ -215,8 +216,10 @@ impl Frame {
     /// A `#[procedure]` has received the parameter in `slot`, and reports what it does with it.
     #[inline(always)]
     pub fn receive<T>(self, function: &'static str, slot: usize, is_receiver: bool, _: &T) {
-        if self.on {
-            let ty = types::handed(std::any::type_name::<T>(), is_receiver);
+        let name = std::any::type_name::<T>();
+        // No statement of the procedure reports what a parameter's destructor does with a borrow.
+        if self.on && (!std::mem::needs_drop::<T>() || types::owns_all(name)) {
+            let ty = types::handed(name, is_receiver);
             fold(Fold::Receive(Call { function, ty, is_receiver }, Some(slot)));
         }
     }

@@ -69,7 +69,7 @@ pub struct Usage {
 /// What a closure or an arm does, kept to be announced by the code around it.
 #[derive(Clone)]
 pub enum Effect {
-    Use(Usage),
+    Use(Box<Usage>),
     Pin(TokenStream),
 }
 
@@ -226,7 +226,7 @@ impl Expander {
     }
 
     /// The use of a place, unless the grammar shows that it changes nothing outside the statement.
-    fn usage(&mut self, place: &Expr, how: Use, callee: &str) -> Option<Usage> {
+    fn usage(&mut self, place: &Expr, how: Use, callee: &str) -> Option<Box<Usage>> {
         let mut part = Part::of(place).filter(|_| !self.bare)?;
         let mut how = how;
         // To use a `&mut` is to use what it refers to, and to pass it on is to lend that.
@@ -257,7 +257,8 @@ impl Expander {
         let access = self.access(&part.name);
         let callee = callee.to_owned();
         let of_place = of_part.clone();
-        Some(Usage { part, how, callee, binding, access, of_place, of_part, bind_part, of_local, is_early: false })
+        let is_early = false;
+        Some(Box::new(Usage { part, how, callee, binding, access, of_place, of_part, bind_part, of_local, is_early }))
     }
 
     /// Announces a use of `place`, whose code is `code`. Returns the statements that must run just
@@ -291,18 +292,21 @@ impl Expander {
     /// Like [`Expander::touch_early`] for a move of a name that may turn out to be shared. The
     /// caller gives the returned tag the type of the value that is taken.
     pub(in crate::expand) fn touch_taken(&mut self, place: &Expr, callee: &str) -> Option<Ident> {
-        let usage = self.early_usage(place, Use::Move, callee)?;
+        let mut usage = self.early_usage(place, Use::Move, callee)?;
+        usage.bind_part = TokenStream::new();
         let tag = usage.of_place.clone();
-        self.announce_early(Effect::Use(Usage { bind_part: TokenStream::new(), ..usage }));
+        self.announce_early(Effect::Use(usage));
         Some(tag)
     }
 
-    fn early_usage(&mut self, place: &Expr, how: Use, callee: &str) -> Option<Usage> {
+    fn early_usage(&mut self, place: &Expr, how: Use, callee: &str) -> Option<Box<Usage>> {
         if let Some(calls) = self.call_closure(place) {
             self.prologue.calls.push(calls);
             return None;
         }
-        Some(Usage { is_early: true, ..self.usage(place, how, callee)? })
+        let mut usage = self.usage(place, how, callee)?;
+        usage.is_early = true;
+        Some(usage)
     }
 
     fn announce_early(&mut self, effect: Effect) {
@@ -352,7 +356,7 @@ impl Expander {
         }
         let arguments = self.arguments_of(&usage, Occasion::Own);
         self.pass_on(&usage);
-        let Usage { part: Part { tokens, .. }, of_part, bind_part, .. } = &usage;
+        let Usage { part: Part { tokens, .. }, of_part, bind_part, .. } = &*usage;
         code!(place.span => #bind_part #[allow(unreachable_code)] if __f.on { __f.after(#arguments, #of_part, &#tokens); })
     }
 
@@ -413,7 +417,7 @@ impl Expander {
             && usage.access != Access::Look
             && usage.binding.is_none_or(|index| index < frame.base)
         {
-            frame.outer.effects.push(Effect::Use(usage.clone()));
+            frame.outer.effects.push(Effect::Use(Box::new(usage.clone())));
         }
     }
 
