@@ -103,7 +103,7 @@ fn hide(way: i64) {
                 18 => { co meter.len(x) || skip oc }
                 19 => { let t = fork { list.push(x) }; join t; y = 3; y = 4; out = 0; }
                 20 => { let mut at = &mut meter.reading; *at = x; at = &mut plain; *at = 0; }
-                _ => { let text = format!("{x}"); y = 3; list.push(format!("{text}").parse().unwrap()); }
+                _ => { let text = format!("{x}"); y = 3; list.push(format!("0{text}").parse().unwrap()); }
             }
             y = 1;
             y = 2;

@@ -6,8 +6,8 @@ use syn::{Error, Result};
 
 use crate::ast::{Block, Expr, ExprKind, Pattern, Source, Stmt, StmtKind};
 use crate::expand::{Entry, Expander};
+use crate::file::File;
 use crate::parse::Parser;
-use crate::text::File;
 
 /// A hash of the tokens, which stays the same from release to release: FNV-1a without white space.
 fn fingerprint(tokens: &TokenStream) -> u64 {

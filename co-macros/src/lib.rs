@@ -5,6 +5,7 @@
 mod ast;
 mod entry;
 mod expand;
+mod file;
 #[cfg(test)]
 mod fuzz;
 mod parse;

@@ -8,7 +8,7 @@ use super::fold::Use;
 use super::scope::{Kind, READERS, root};
 use super::{Expander, group};
 use crate::ast::{Expr, ExprKind, Source, Type, word};
-use crate::text::File;
+use crate::file::File;
 
 /// Functions of the prelude whose first argument is the variable itself.
 const INSTRUCTIONS: &[&str] = &[

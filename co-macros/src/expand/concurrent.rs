@@ -8,7 +8,7 @@ use super::block::Level;
 use super::expr::{in_block, unparenthesised};
 use super::scope::{Frame, Kind, Local, Role, root};
 use crate::ast::{Arm, Block, Domain, Expr, ExprKind, Quantifier, Source, Stmt, StmtKind, word};
-use crate::text::File;
+use crate::file::File;
 
 /// An expanded arm or family.
 struct Started {

@@ -8,7 +8,8 @@ use super::fold::Use;
 use super::scope::{Kind, only_reads, root};
 use super::{Expander, group};
 use crate::ast::{Macro, MacroArg, any_word, word};
-use crate::text::{File, is_word_char};
+use crate::file::File;
+use crate::text::is_word_char;
 
 /// Macros that only look at their arguments.
 const FORMATTERS: &[&str] = &[

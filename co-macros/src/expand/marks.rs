@@ -9,7 +9,7 @@ use quote::quote;
 use super::Expander;
 use super::scope::Kind;
 use crate::ast::{Block, Procedure, Source, StmtKind, word};
-use crate::text::STARTERS;
+use crate::file::STARTERS;
 
 /// How many of each sign a frame's code has shown so far.
 #[derive(Clone, Copy, Default, PartialEq)]

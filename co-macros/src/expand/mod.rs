@@ -156,7 +156,7 @@ impl Expander {
     }
 
     pub fn finish(mut self, call: Span) -> syn::Result<()> {
-        let file = self.unknown.first().and_then(|_| crate::text::File::of(call));
+        let file = self.unknown.first().and_then(|_| crate::file::File::of(call));
         for name in std::mem::take(&mut self.unknown) {
             if file.as_ref().is_some_and(|file| !file.may_declare(call, &name.to_string())) {
                 self.error(name.span(), format!("`{name}` is not declared; add `const {name} = 3;` for a parameter, or `int {name};` for a variable"));

@@ -1,0 +1,196 @@
+//! The user's file, for what a macro cannot see in its own tokens.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use proc_macro2::{LineColumn, Span};
+
+use crate::text::{comment_length, is_word_char};
+
+/// The words with which code starts processes. A `critical` beside one may be those processes'.
+pub const STARTERS: &[&str] = &["process", "Process", "Thread", "co", "cobegin", "COBEGIN", "fork"];
+
+/// The file that holds a span, with comments and literals blanked out.
+pub struct File {
+    lines: Vec<String>,
+    /// The functions that pass a `critical` when they are called.
+    with_critical: Vec<String>,
+}
+
+/// Each `#[procedure]` of the code whose name no other function has, with its body.
+fn procedures(code: &str) -> Vec<(&str, &str)> {
+    let procedure = |(at, _)| {
+        let rest: &str = code[at..].split_once("fn ")?.1.trim_start();
+        let name = rest.split(|c| !is_word_char(c)).next()?;
+        let body = &rest[rest.find('{')?..];
+        let mut depth = 0;
+        let end = body.find(|c| {
+            depth += i32::from(c == '{') - i32::from(c == '}');
+            depth == 0
+        })?;
+        Some((name, &body[..end]))
+    };
+    let is_unique = |name: &str| {
+        code.split("fn ").filter(|rest| rest.split(|c| !is_word_char(c)).next() == Some(name)).count() == 1
+    };
+    let has_word = |body: &str, words: &[&str]| body.split(|c| !is_word_char(c)).any(|word| words.contains(&word));
+    let all = code.match_indices("procedure]").filter_map(procedure);
+    all.filter(|(name, body)| !has_word(body, STARTERS) && is_unique(name)).collect()
+}
+
+/// The procedures that have a `critical`, or call one that does.
+fn with_critical(code: &str) -> Vec<String> {
+    let mut rest = if code.contains("critical") { procedures(code) } else { Vec::new() };
+    let mut found: Vec<String> = Vec::new();
+    loop {
+        let calls = |body: &str, name: &str| {
+            body.match_indices(&format!("{name}("))
+                .any(|(at, _)| !body[..at].ends_with(|c| is_word_char(c) || c == '.'))
+        };
+        let has_section = |body: &str| body.split(|c| !is_word_char(c)).any(|word| word == "critical");
+        let passes = |(_, body): &(&str, &str)| has_section(body) || found.iter().any(|name| calls(body, name));
+        let Some(position) = rest.iter().position(passes) else { return found };
+        found.push(rest.swap_remove(position).0.to_owned());
+    }
+}
+
+impl File {
+    pub fn of(span: Span) -> Option<Rc<File>> {
+        thread_local! {
+            /// The last file's text, and what was made of it.
+            static LAST: RefCell<Option<(String, Rc<File>)>> = const { RefCell::new(None) };
+        }
+        let path = span.local_file().filter(|path| path.extension().is_some_and(|extension| extension == "rs"))?;
+        let text = std::fs::read_to_string(path).ok()?;
+        LAST.with_borrow_mut(|last| {
+            last.take_if(|(known, _)| *known != text);
+            let (_, file) = last.get_or_insert_with(|| (text.clone(), Rc::new(File::new(&text))));
+            Some(file.clone())
+        })
+    }
+
+    fn new(text: &str) -> File {
+        let (mut rest, mut code) = (text.trim_start_matches('\u{feff}'), String::new());
+        while let Some(first) = rest.chars().next() {
+            let blank = comment_length(rest).or_else(|| literal_length(rest));
+            let (taken, after) = rest.split_at(blank.unwrap_or(first.len_utf8()));
+            code.extend(taken.chars().map(|c| if blank.is_some() && c != '\n' { ' ' } else { c }));
+            rest = after;
+        }
+        File { lines: code.split('\n').map(str::to_owned).collect(), with_critical: with_critical(&code) }
+    }
+
+    /// The code before and after a position.
+    fn split(&self, at: LineColumn) -> Option<(String, String)> {
+        let line = self.lines.get(at.line.checked_sub(1)?)?;
+        let (left, right) = line.split_at(line.char_indices().nth(at.column).map_or(line.len(), |(index, _)| index));
+        Some((
+            self.lines[..at.line - 1].join("\n") + "\n" + left,
+            format!("{right}\n{}", self.lines[at.line..].join("\n")),
+        ))
+    }
+
+    /// Whether something outside the span could declare or import `name`.
+    pub fn may_declare(&self, outside: Span, name: &str) -> bool {
+        let Some(((before, _), (_, after))) = self.split(outside.start()).zip(self.split(outside.end())) else {
+            return true;
+        };
+        let code = format!("{before} {after}").replace("cobegin::prelude::*", "");
+        code.contains("::*") || code.contains("include!") || code.split(|c| !is_word_char(c)).any(|word| word == name)
+    }
+
+    /// Whether a pattern before `name`, in the item that holds it, could bind it. A binding is
+    /// never a call or a part of a path. `None` if the name is not written there.
+    pub fn may_bind(&self, at: Span, name: &str) -> Option<bool> {
+        let (before, from) = self.split(at.start())?;
+        from.trim_start_matches("r#").strip_prefix(name)?;
+        let (mut depth, mut start) = (0, 0);
+        for (index, byte) in before.bytes().enumerate() {
+            depth += i32::from(b"([{".contains(&byte)) - i32::from(b")]}".contains(&byte));
+            if depth == 0 && b";}".contains(&byte) {
+                start = index;
+            }
+        }
+        let item = &before[start..];
+        let binds = |(index, _)| {
+            let (left, right): (&str, &str) = (&item[..index], &item[index + name.len()..]);
+            let is_word = !left.ends_with(is_word_char) && !right.starts_with(is_word_char);
+            let is_member = left.ends_with("::") || left.ends_with('.') && !left.ends_with("..");
+            is_word && !is_member && !right.starts_with('(') && !right.starts_with("::")
+        };
+        Some(item.match_indices(name).any(binds))
+    }
+
+    /// Whether the file's `#[procedure]` of this name passes a `critical`.
+    pub fn holds_critical(&self, name: &str) -> bool {
+        self.with_critical.iter().any(|known| known == name)
+    }
+
+    /// Whether the file has a `macro_rules!` of this name.
+    pub fn defines_macro(&self, name: &str) -> bool {
+        let defined = self.lines.iter().filter_map(|line| line.split_once("macro_rules!"));
+        defined.map(|(_, rest)| rest.trim_start()).any(|rest| rest.split(|c| !is_word_char(c)).next() == Some(name))
+    }
+
+    /// Whether the function says `let mut name =` before `call`, and nothing about sharing from there on.
+    pub fn declares_mutable(&self, call: Span, name: &str) -> bool {
+        let before = self.split(call.start()).map(|(before, _)| before).unwrap_or_default();
+        let function = before.rsplit("fn ").next().unwrap_or_default();
+        function.rsplit_once(&format!("let mut {name} =")).is_some_and(|(above, below)| {
+            let in_shared = above.rsplit_once("shared!").is_some_and(|(_, inside)| !inside.contains('}'));
+            !in_shared && !below.to_lowercase().contains("shared") && !below.contains('&')
+        })
+    }
+
+    /// Whether the file could define or import a function with one of these names.
+    pub fn may_define(&self, names: &[&str]) -> bool {
+        let imports = |line: &String, name| {
+            line.contains("use ")
+                && (line.contains(name) || line.contains("::*") && !line.contains("cobegin::prelude::*"))
+        };
+        self.lines
+            .iter()
+            .any(|line| names.iter().any(|name| line.contains(&format!("fn {name}")) || imports(line, name)))
+    }
+
+    /// For the call of `process!` at `call`: whether its block has an earlier one. `None` if the
+    /// call is not written there.
+    pub fn has_earlier_process(&self, call: Span) -> Option<bool> {
+        let (before, from) = self.split(call.start())?;
+        from.split('!').next().filter(|path| path.trim_end().ends_with("process") && path.len() < 40)?;
+        let (mut depth, mut level) = (0, String::new());
+        for c in before.chars().rev() {
+            depth += i32::from(matches!(c, ')' | ']' | '}')) - i32::from(matches!(c, '(' | '[' | '{'));
+            match depth {
+                ..0 => break,
+                0 if !c.is_whitespace() => level.push(c),
+                _ => {}
+            }
+        }
+        let level: String = level.chars().rev().collect();
+        let is_statement = |before: &str| {
+            before.trim_end_matches("cobegin::").chars().next_back().is_none_or(|c| matches!(c, ';' | '{'))
+        };
+        Some(is_statement(&level) && level.match_indices("process!").any(|(at, _)| is_statement(&level[..at])))
+    }
+}
+
+/// The length of the string or character literal at the start of `text`.
+fn literal_length(text: &str) -> Option<usize> {
+    if let Some(raw) = text.strip_prefix('r') {
+        let hashes = &raw[..raw.len() - raw.trim_start_matches('#').len()];
+        let body = raw[hashes.len()..].strip_prefix('"')?;
+        return Some(text.len() - body.len() + body.find(&format!("\"{hashes}"))? + 1 + hashes.len());
+    }
+    let quote = text.chars().next().filter(|c| matches!(c, '"' | '\''))?;
+    if quote == '\'' && !text[1..].starts_with('\\') && text.chars().nth(2) != Some('\'') {
+        return None;
+    }
+    let mut escaped = true;
+    text.find(|c| {
+        let ends = !escaped && c == quote;
+        escaped = !escaped && c == '\\';
+        ends
+    })
+    .map(|at| at + 1)
+}
