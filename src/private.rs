@@ -13,7 +13,9 @@ pub use cobegin_runtime::monitor::{Condition, Discipline, Inside, Monitor};
 pub use cobegin_runtime::params::param;
 pub use cobegin_runtime::place::{Equality, Place};
 pub use cobegin_runtime::procedure::Procedure;
-pub use cobegin_runtime::property::{Critical, Loop, Observer, TopLevel, eprint, mark, noncritical, print, round};
+pub use cobegin_runtime::property::{
+    Critical, Followed, Loop, Observer, TopLevel, eprint, mark, noncritical, print, round,
+};
 pub use cobegin_runtime::queue::Queue;
 pub use cobegin_runtime::region::Resource;
 pub use cobegin_runtime::run::{poll, program};

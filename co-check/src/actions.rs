@@ -78,7 +78,9 @@ impl Replay<'_> {
     /// Notes a store that may wait in the process's buffer.
     fn note_store(&self, cell: CellId) {
         let is_relaxed = self.state.borrow().model.memory != Memory::Sc && self.exposure(cell) == Exposure::Open;
-        self.cursor(|cursor| cursor.has_buffered |= is_relaxed && !cursor.is_in_action());
+        let rules = self.rules();
+        let is_direct = |open: &Open| open.kind.synchronises() || rules == Rules::FirstRelease;
+        self.cursor(|cursor| cursor.has_buffered |= is_relaxed && !cursor.action.as_ref().is_some_and(is_direct));
     }
 
     fn value(&self, cell: CellId, id: u32) -> Rc<dyn Erased> {
@@ -248,6 +250,15 @@ impl Checker for Replay<'_> {
         self.cursor(|cursor| cursor.action = Some(Open { unbegun, kind }));
     }
 
+    fn nest(&self) {
+        let is_assertion = |cursor: &mut Cursor| cursor.action.as_ref().is_some_and(|open| open.kind == Kind::Assert);
+        let is_relaxed = self.state.borrow().model.memory != Memory::Sc;
+        if is_relaxed && self.rules() == Rules::Current && self.is_live() && self.cursor(is_assertion) {
+            self.act(Request::Op(Op::Begin(Kind::Atomic)), self.stands_alone(), None);
+            self.cursor(|cursor| cursor.action = Some(Open { unbegun: None, kind: Kind::Atomic }));
+        }
+    }
+
     fn end(&self) {
         if std::thread::panicking() {
             self.state.borrow_mut().skipped = true;
@@ -292,8 +303,8 @@ impl Checker for Replay<'_> {
     }
 
     fn mark(&self, mark: Mark) {
-        // A loop that a panic or a replay unwinds has skipped no action.
-        if !(matches!(mark, Mark::LoopEnd) && std::thread::panicking())
+        // A loop or a statement that a panic or a replay unwinds has skipped no action.
+        if !(matches!(mark, Mark::LoopEnd | Mark::Followed(false)) && std::thread::panicking())
             && self.state.try_borrow_mut().is_ok()
             && self.is_live()
         {
@@ -373,6 +384,9 @@ impl Checker for Replay<'_> {
             Fold::At(_, site) | Fold::Head(_, site) | Fold::Statement(site) => {
                 cursor.site = Some(site).filter(|site| !site.text.is_empty()).or(cursor.site);
                 cursor.in_statement = false;
+            }
+            Fold::Receive(call, None) if !model.procedures.contains(&call.function) => {
+                model.procedures.push(call.function);
             }
             Fold::Set(part, _) | Fold::Lend(part, _) if is_new && cursor.idle.rounds < 100 => {
                 let entry = cursor.key.as_ref().and_then(|key| key.slot(part.slot));

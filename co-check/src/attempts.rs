@@ -23,6 +23,8 @@ pub enum Origin {
     Section,
     /// A place with a `critical` ahead of it in its block.
     Announcement,
+    /// A place with none ahead of it, where there was one before.
+    Withdrawal,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -113,6 +115,13 @@ impl Attempts {
 pub struct Attempt {
     /// The points that it has passed and whose outcome is open.
     open: Vec<Point>,
+    /// Points from which it is not trying any more, but from which it may yet enter.
+    withdrawn: Vec<Point>,
+    /// Points before the loop whose round has just started. They lead to `critical` if that comes
+    /// before any step, since then the entry protocol stands before the loop.
+    before_loop: Vec<Point>,
+    /// How many of the statements under way are followed by a `critical` in their blocks.
+    followed: u32,
     /// The tops of the loops that it is in, the outermost first.
     loops: Vec<Point>,
     /// Whether it has taken a step of its present attempt.
@@ -132,6 +141,8 @@ impl Attempt {
 
     fn end(&mut self) {
         self.open.clear();
+        self.withdrawn.clear();
+        self.before_loop.clear();
         self.has_stepped = false;
     }
 
@@ -143,7 +154,7 @@ impl Attempt {
     }
 
     pub fn enter(&mut self, attempts: &mut Attempts) {
-        for &point in &self.open {
+        for &point in self.open.iter().chain(&self.withdrawn).chain(&self.before_loop) {
             attempts.note(point, |evidence| evidence.enters = true);
         }
         for &top in &self.loops {
@@ -154,17 +165,42 @@ impl Attempt {
 
     /// A `noncritical` starts.
     pub fn rest(&mut self, attempts: &mut Attempts) {
-        for &point in &self.open {
+        for &point in self.open.iter().chain(&self.before_loop) {
             attempts.note(point, |evidence| evidence.is_diverted = true);
         }
         self.end();
     }
 
-    /// A `noncritical` ends. In a loop that holds a `critical`, one lies ahead.
-    pub fn wake(&mut self, attempts: &mut Attempts, point: Point) {
+    fn is_in_holding_loop(&self, attempts: &mut Attempts) -> bool {
+        self.loops.iter().any(|&top| attempts.holds(top))
+    }
+
+    pub fn follow(&mut self, starts: bool) {
+        self.followed = if starts { self.followed + 1 } else { self.followed.saturating_sub(1) };
+    }
+
+    /// A section of either kind ends. A `critical` lies ahead if one follows a statement under way,
+    /// and after a `noncritical` also if a loop around it holds one.
+    pub fn resume(&mut self, attempts: &mut Attempts, point: Point) {
         self.pass(point);
-        if self.loops.iter().any(|&top| attempts.holds(top)) {
+        if self.followed > 0 || point.origin == Origin::Rest && self.is_in_holding_loop(attempts) {
             attempts.note(point, |evidence| evidence.is_announced = true);
+        }
+    }
+
+    /// The block has no `critical` ahead. Unless one around it has, the process is trying only if
+    /// some history from here enters all the same.
+    pub fn withdraw(&mut self, attempts: &mut Attempts, point: Point) {
+        if self.followed == 0 && !self.is_in_holding_loop(attempts) {
+            self.withdrawn.append(&mut self.open);
+            self.withdrawn.dedup();
+            self.pass(point);
+        }
+    }
+
+    pub fn step(&mut self, attempts: &mut Attempts) {
+        for point in self.before_loop.drain(..) {
+            attempts.note(point, |evidence| evidence.is_diverted = true);
         }
     }
 
@@ -176,9 +212,8 @@ impl Attempt {
 
     pub fn start_round(&mut self, attempts: &mut Attempts) {
         let Some(&top) = self.loops.last().filter(|&&top| attempts.holds(top)) else { return };
-        for point in self.open.extract_if(.., |point| !point.spans_rounds()) {
-            attempts.note(point, |evidence| evidence.is_diverted = true);
-        }
+        self.before_loop.append(&mut self.withdrawn);
+        self.before_loop.extend(self.open.extract_if(.., |point| !point.spans_rounds()));
         self.pass(top);
     }
 

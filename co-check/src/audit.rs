@@ -23,7 +23,7 @@ const ENOUGH: usize = 16;
 /// How often to test one merge, at most.
 const ROUNDS: u32 = 3;
 /// The allowance, in the units of [`Model::work`], is a share of the search's within these bounds.
-const ALLOWANCE: std::ops::RangeInclusive<u64> = 1_000..=100_000;
+const ALLOWANCE: std::ops::RangeInclusive<u64> = 300..=100_000;
 
 struct Audit<'m, 'a> {
     machine: &'m mut Machine<'a>,

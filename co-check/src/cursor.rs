@@ -152,10 +152,13 @@ impl Cursor {
     }
 
     /// All flags of a node for `op`. Only one that starts a step says whether the process is trying.
-    pub fn flags_at(&self, model: &mut Model, op: Op, starts_step: bool) -> u8 {
+    pub fn flags_at(&mut self, model: &mut Model, op: Op, starts_step: bool) -> u8 {
         let mut flags = self.marks_at(op);
         if self.key.as_ref().is_some_and(Key::is_pinned) {
             flags |= flag::PINNED;
+        }
+        if starts_step {
+            self.attempt.step(&mut model.lessons.attempts);
         }
         let may_try = starts_step && op != Op::Done && flags & flag::INSIDE == 0;
         if may_try && self.attempt.is_trying(&mut model.lessons.attempts) {
@@ -165,11 +168,6 @@ impl Cursor {
             }
         }
         flags
-    }
-
-    /// Whether the process is in an atomic action that synchronises or hides its accesses.
-    pub fn is_in_action(&self) -> bool {
-        self.action.as_ref().is_some_and(|open| open.kind != Kind::Access)
     }
 
     /// Passes a loop head, and tells whether all is as it was at an earlier one of this step.
@@ -210,7 +208,10 @@ impl Cursor {
         if starts_step {
             self.flags = if self.critical_depth > 0 { flag::INSIDE } else { 0 };
             self.met = 0;
-            self.attempt.has_stepped = model.nodes[node as usize].flags & flag::TRYING != 0;
+            self.attempt.step(&mut model.lessons.attempts);
+            // Waking up in `noncritical` is no step of the entry protocol.
+            let flags = model.nodes[node as usize].flags;
+            self.attempt.has_stepped = flags & flag::TRYING != 0 && (op != Op::Idle || flags & flag::MAY_REST == 0);
             self.in_statement = matches!(op, Op::Load(..) | Op::Store(..) | Op::Edit(_) | Op::Begin(Kind::Access));
         }
         if (starts_step || matches!(op, Op::Spawn(_))) && model.lessons.keeps(model.nodes[node as usize].site) {

@@ -1,7 +1,7 @@
 //! When daemons may be ended: once the processes started with them have ended, and they can wait or
 //! go round in circles for ever.
 //!
-//! That is a question about the graph of their own steps from a state. They may be ended in a
+//! That is a question about the graph of all daemons' steps from a state. They may be ended in a
 //! strongly connected component that they can stay in fairly: each daemon that can move in all of
 //! its states moves within it. So a daemon that spins does not end one that still has work to do,
 //! and a component with no way out, such as one state in which all wait, always qualifies.
@@ -39,13 +39,20 @@ fn trimmed(state: &[u64]) -> Vec<u64> {
     state[..state.iter().rposition(|&word| word != 0).map_or(0, |last| last + 1)].to_vec()
 }
 
-/// Whether the movers can stay in the component for ever, fairly. `is_member` accepts its states.
-fn is_circle(graph: &Graph, members: &[StateId], is_member: impl Fn(StateId) -> bool) -> bool {
+/// Whether the daemons can stay in the component for ever, fairly to those that `is_own` accepts.
+/// `is_member` accepts its states.
+fn is_circle(
+    graph: &Graph,
+    members: &[StateId],
+    is_member: impl Fn(StateId) -> bool,
+    is_own: impl Fn(Mover) -> bool,
+) -> bool {
     let can_move = |state: StateId, mover: Mover| graph.out(state).iter().any(|edge| edge.mover == mover);
     let inner = || members.iter().flat_map(|&state| graph.out(state)).filter(|edge| is_member(edge.to));
     let is_fair_to =
         |mover: Mover| inner().any(|edge| edge.mover == mover) || !members.iter().all(|&state| can_move(state, mover));
-    graph.ends[members[0] as usize] == End::Open && graph.out(members[0]).iter().all(|edge| is_fair_to(edge.mover))
+    graph.ends[members[0] as usize] == End::Open
+        && graph.out(members[0]).iter().all(|edge| !is_own(edge.mover) || is_fair_to(edge.mover))
 }
 
 impl Machine<'_> {
@@ -100,6 +107,7 @@ impl Machine<'_> {
         self.daemons.exploring.pop();
         let (states, graph) = explored?;
         let all: Vec<StateId> = (0..graph.len() as StateId).collect();
+        let own = self.daemons_of(group);
         let mut is_settled = vec![false; graph.len()];
         Components::new(&graph).each(
             &graph,
@@ -107,7 +115,12 @@ impl Machine<'_> {
             |_, _| true,
             |members| {
                 // Each edge that leaves a component leads to one that has been visited.
-                let rests = is_circle(&graph, members, |state| !is_settled[state as usize]);
+                let rests = is_circle(
+                    &graph,
+                    members,
+                    |state| !is_settled[state as usize],
+                    |mover| own.contains(&self.owner(mover)),
+                );
                 for &state in members {
                     is_settled[state as usize] = true;
                     if graph.ends[state as usize] == End::Open || state == 0 {
@@ -121,7 +134,6 @@ impl Machine<'_> {
     }
 
     fn daemon_graph(&mut self, group: GroupId, first: &[u64]) -> Result<(Interner<Vec<u64>>, Graph), String> {
-        let members: Vec<_> = self.model.groups[group as usize].members.iter().map(|member| member.0).collect();
         let mut states = Interner::default();
         let mut graph = Graph::new();
         let first_work = self.model.work;
@@ -136,7 +148,7 @@ impl Machine<'_> {
                 let mut successors = Successors::default();
                 Ok((machine.successors::<false>(state, &mut successors)?, successors))
             })?;
-            let is_daemon = |mover| self.model.lineage(self.owner(mover)).any(|above| members.contains(&above));
+            let is_daemon = |mover| self.model.is_daemon(self.owner(mover));
             let steps = successors.moves.iter().zip(successors.words.chunks(state.len()));
             let edges: Vec<Edge> = steps
                 .filter(|((mover, _), _)| is_daemon(*mover))

@@ -61,17 +61,20 @@ pub struct Replayed {
 /// Drives the program through a schedule of a report, with nothing folded.
 pub fn replay(program: &Program<'_>, schedule: &str) -> Result<Replayed, String> {
     let schedule: Schedule = schedule.parse()?;
-    let mut refusal = None;
-    for rules in [Rules::Current, Rules::FirstRelease] {
-        match replay_by(rules, program, &schedule) {
-            Ok(Some(replayed)) => return Ok(replayed),
-            Ok(None) => {}
-            Err(reason) => _ = refusal.get_or_insert(reason),
-        }
-    }
-    Err(refusal.unwrap_or_else(|| {
+    // A report's schedule goes on to an end, a violation or a cycle. Where it does not, it may be older.
+    let is_whole = |replayed: &Replayed| {
+        replayed.is_finished || replayed.violation.is_some() || replayed.history.cycle_start.is_some()
+    };
+    let replayed = match replay_by(Rules::Current, program, &schedule) {
+        Ok(Some(current)) if is_whole(&current) => Some(current),
+        current => match replay_by(Rules::FirstRelease, program, &schedule) {
+            Ok(Some(first)) if is_whole(&first) => Some(first),
+            first => current?.or(first.ok().flatten()),
+        },
+    };
+    replayed.ok_or_else(|| {
         "this schedule comes from another program, or from other parameters; give the same -D values, or run --check again for a new schedule".to_owned()
-    }))
+    })
 }
 
 fn replay_by(rules: Rules, program: &Program<'_>, schedule: &Schedule) -> Result<Option<Replayed>, String> {

@@ -19,8 +19,10 @@ impl Replay<'_> {
     /// Takes the steps that must separate a mark from the one before it.
     fn step_before(&self, mark: Mark) {
         let rules = self.state.borrow().model.rules;
+        let may_rest = self.cursor(|cursor| cursor.flags & flag::MAY_REST != 0);
         match mark {
-            Mark::Enter if self.cursor(|cursor| cursor.flags & flag::MAY_REST != 0) => {
+            Mark::Enter if may_rest => self.implied(Op::Idle, "leaves the noncritical section"),
+            Mark::Reach(_) if may_rest && rules == Rules::Current => {
                 self.implied(Op::Idle, "leaves the noncritical section");
             }
             Mark::Enter if rules == Rules::Current && self.cursor(|cursor| cursor.action.is_some()) => {
@@ -70,7 +72,7 @@ impl Cursor {
                     model.claims.push(claims);
                 }
             }
-            Mark::Start(_) | Mark::Ahead { .. } | Mark::Round | Mark::Rested => {}
+            Mark::Start(_) | Mark::Ahead { .. } | Mark::NoneAhead | Mark::Followed(_) | Mark::Round | Mark::Rested => {}
         }
     }
 
@@ -102,11 +104,19 @@ impl Cursor {
                 attempt.announce(attempts, in_loop);
             }
             Mark::Enter => attempt.enter(attempts),
-            Mark::Leave => attempt.pass(attempts.point(Origin::Section, here())),
+            Mark::NoneAhead => {
+                let point = attempts.point(Origin::Withdrawal, here());
+                attempt.withdraw(attempts, point);
+            }
+            Mark::Followed(starts) => attempt.follow(starts),
+            Mark::Leave => {
+                let point = attempts.point(Origin::Section, here());
+                attempt.resume(attempts, point);
+            }
             Mark::Rest => attempt.rest(attempts),
             Mark::Rested => {
                 let point = attempts.point(Origin::Rest, here());
-                attempt.wake(attempts, point);
+                attempt.resume(attempts, point);
             }
             Mark::Loop { holds } => {
                 let top = attempts.point(Origin::Round, here());

@@ -10,7 +10,7 @@ use crate::intern::Interner;
 use crate::layout::{Layout, Slot};
 use crate::machine::{Event, Machine, Miss, Source};
 use crate::model::{ActorId, CellId, NONE, NodeId, Op};
-use crate::options::Memory;
+use crate::options::{Memory, Rules};
 
 /// The most stores in one buffer.
 pub const BUFFER: usize = 4;
@@ -89,8 +89,10 @@ impl Machine<'_> {
 
     /// Drops the buffered and stale values of a variable that ends.
     pub fn forget_cell(&mut self, state: &mut [u64], cell: CellId) -> Result<(), Miss> {
+        let caches =
+            if self.model.rules == Rules::Current { &[Cache::Buffer, Cache::Stale][..] } else { &[Cache::Stale] };
         for actor in 0..self.model.actors.len() as ActorId {
-            for cache in [Cache::Buffer, Cache::Stale] {
+            for &cache in caches {
                 self.edit(state, actor, cache, |entries| entries.retain(|entry| entry.0 != cell))?;
             }
         }

@@ -173,6 +173,8 @@ pub struct Model {
     pub claims: Vec<&'static [Claim]>,
     /// The points of `reach` that have been passed.
     pub points: Vec<&'static str>,
+    /// The `#[procedure]`s that have been called.
+    pub procedures: Vec<&'static str>,
     pub listings: Vec<&'static Listing>,
     /// Says how a history ended early: 1 if a bound cut it, more for a panic.
     pub halt: Slot,
@@ -221,6 +223,7 @@ impl Model {
             symbols: Symbols::default(),
             claims: Vec::new(),
             points: Vec::new(),
+            procedures: Vec::new(),
             listings: Vec::new(),
             halt,
             failures: Interner::default(),

@@ -199,7 +199,7 @@ impl State<'_> {
 
     /// The node for `op` after the last one, and whether it is new.
     fn node(&mut self, op: Op, starts_step: bool, place: u32) -> (NodeId, bool) {
-        let (model, cursor) = (&mut *self.model, self.running.last().expect("a process is running"));
+        let (model, cursor) = (&mut *self.model, self.running.last_mut().expect("a process is running"));
         let flags = cursor.flags_at(model, op, starts_step);
         let key = cursor.key.as_ref().expect("a learner has a key");
         let actor = &mut model.actors[cursor.actor as usize];

@@ -54,10 +54,13 @@ impl Explored<'_> {
             ));
         }
         let processes = &model.processes[usize::from(model.processes.len() > 1)..];
-        let is_met = self.in_some_state(|state| {
-            let runs = |&actor: &ActorId| model.node_of(state, actor).is_some() && !model.is_done(state, actor);
-            observers.iter().any(|&observer| model.node_of(state, observer).is_some()) && processes.iter().any(runs)
-        });
+        // One that a process declares has met that process, even inside a single step.
+        let is_own = observers.iter().any(|&observer| model.actors[observer as usize].parent != 0);
+        let is_met = is_own
+            || self.in_some_state(|state| {
+                let runs = |&actor: &ActorId| model.node_of(state, actor).is_some() && !model.is_done(state, actor);
+                observers.iter().any(|&observer| model.node_of(state, observer).is_some()) && processes.iter().any(runs)
+            });
         (!is_met).then(|| {
             format!(
                 "`{text}` of line {line} never meets a process: none takes a step between it and the end of its block. \
@@ -71,6 +74,8 @@ impl Explored<'_> {
         let Site { text, line, .. } = site;
         match *kind {
             ClaimKind::Critical => self.sections().map(str::to_owned),
+            ClaimKind::Call => (!self.model.procedures.contains(text))
+                .then(|| format!("No history calls `{text}`, so the marks and properties in it are never tested.")),
             ClaimKind::Invariant => self.invariant(site),
             ClaimKind::LeadsTo(from, to) => (!goals.contains(&(from, to))).then(|| {
                 format!("No history comes to `{text}` of line {line}, so it is never tested. Declare it before the processes.")

@@ -276,6 +276,11 @@ impl Check<'_, '_> {
                 .notes
                 .push("A `bound` cut the search: the verdicts speak of the histories that stay within it.".to_owned());
         }
+        if search.was_cut && search.finished.is_empty() && report.holds(Property::Termination) {
+            report
+                .notes
+                .push("No history ends within the `bound`, so what follows the processes is never tested.".to_owned());
+        }
         if machine.buffer_was_full {
             let stale = if report.memory >= Memory::Wo {
                 format!(" or {STALE} old values of a variable")

@@ -194,6 +194,8 @@ impl<'a> Action<'a> {
                 kind => kind,
             };
             with_checker(|checker| checker.begin(kind, label));
+        } else if before & mode::CHECK != 0 && kind.synchronises() {
+            with_checker(|checker| checker.nest());
         }
         let mut action = Action { label, outermost, round: 0, stalled: None, on_this_thread: PhantomData };
         if outermost {

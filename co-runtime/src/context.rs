@@ -140,14 +140,26 @@ pub(crate) fn with_checker<R>(body: impl FnOnce(&dyn Checker) -> R) -> Option<R>
     CHECKER.get().map(|checker| body(unsafe { checker.as_ref() }))
 }
 
+/// Like [`with_checker`], but the user's code that `body` runs is not part of the checked program.
+pub(crate) fn beside_program<R>(body: impl FnOnce(&dyn Checker) -> R) -> Option<R> {
+    with_checker(|checker| {
+        let _reset = Reset(CHECKER.take());
+        let _restore = Restore(MODE.replace(0), PROCESS.get());
+        body(checker)
+    })
+}
+
+/// Puts back the thread's checker.
+struct Reset(Option<NonNull<dyn Checker>>);
+
+impl Drop for Reset {
+    fn drop(&mut self) {
+        CHECKER.set(self.0);
+    }
+}
+
 /// Routes every action of `body` to `checker`.
 pub(crate) fn under_checker<R>(checker: &dyn Checker, body: impl FnOnce() -> R) -> R {
-    struct Reset(Option<NonNull<dyn Checker>>);
-    impl Drop for Reset {
-        fn drop(&mut self) {
-            CHECKER.set(self.0);
-        }
-    }
     // SAFETY: only the lifetime changes, and `Reset` removes the pointer before the borrow ends.
     let erased = unsafe { std::mem::transmute::<NonNull<dyn Checker + '_>, NonNull<dyn Checker>>(checker.into()) };
     let _reset = Reset(CHECKER.replace(Some(erased)));

@@ -44,6 +44,25 @@ impl Drop for Loop {
     }
 }
 
+/// A statement after which its block has a `critical`. Dropping it marks the statement's end.
+pub struct Followed(());
+
+impl Followed {
+    /// Starts the statement.
+    #[inline]
+    pub fn start() -> Self {
+        mark(Mark::Followed(true));
+        Followed(())
+    }
+}
+
+impl Drop for Followed {
+    #[inline]
+    fn drop(&mut self) {
+        mark(Mark::Followed(false));
+    }
+}
+
 /// A stay in the critical section.
 pub struct Critical(());
 

@@ -23,6 +23,8 @@ pub trait Erased: Debug {
     fn same(&self, other: &(dyn Erased + 'static)) -> bool
     where
         Self: 'static;
+    /// Whether dropping it runs any code.
+    fn has_destructor(&self) -> bool;
     /// A copy.
     fn keep(&self) -> Rc<dyn Erased>
     where
@@ -43,6 +45,10 @@ impl<T: Clone + PartialEq + Debug> Erased for T {
     {
         let odd = |value: &T| !value.eq(value);
         other.as_any().downcast_ref::<T>().is_some_and(|other| self == other || odd(self) && odd(other))
+    }
+
+    fn has_destructor(&self) -> bool {
+        std::mem::needs_drop::<T>()
     }
 
     fn keep(&self) -> Rc<dyn Erased>

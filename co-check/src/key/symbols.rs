@@ -1,6 +1,7 @@
 //! The entries of a key, and the numbering that all keys of a check share.
 
 use std::fmt::{Debug, Write};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use cobegin_runtime::seam::{Pin, Record};
 
@@ -125,9 +126,16 @@ impl Symbols {
         write!(Limited { text: &mut self.text, limit }, "{value:?}").ok()
     }
 
-    /// The entry for the value itself, unless it is opaque or prints in more than `limit` bytes.
+    /// The entry for the value itself, unless it is opaque or prints in more than `limit` bytes. A
+    /// local's `Debug`, `PartialEq` or `Clone` may panic, which is no fault of a program that never
+    /// calls it.
     pub fn exact(&mut self, record: Record<'_>, limit: usize) -> Option<Entry> {
-        let known = self.values.len() + self.texts.len();
+        catch_unwind(AssertUnwindSafe(|| self.number(record, limit))).ok().flatten()
+    }
+
+    fn number(&mut self, record: Record<'_>, limit: usize) -> Option<Entry> {
+        let values = self.values.len();
+        let known = values + self.texts.len();
         let entry = match record {
             Record::Opaque { .. } => return None,
             Record::Text(value) => {
@@ -141,7 +149,12 @@ impl Symbols {
             }
             Record::Local(value) | Record::Shared(value) => {
                 self.print(value, limit)?;
-                Entry::Value(self.values.id(value, &self.text))
+                let id = self.values.id(value, &self.text);
+                if matches!(record, Record::Local(_)) && id as usize > values && value.has_destructor() {
+                    // The copy is never dropped, since the program could tell.
+                    std::mem::forget(self.values.value(id).clone());
+                }
+                Entry::Value(id)
             }
         };
         if self.values.len() + self.texts.len() > known {

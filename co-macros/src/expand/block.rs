@@ -3,8 +3,10 @@
 use proc_macro2::{Delimiter, Ident, TokenStream, TokenTree};
 use quote::{quote, quote_spanned};
 
+use super::closure::is_statement;
 use super::declare::Storage;
 use super::marks::{self, Signed, with_announcements};
+use super::pattern::extends_temporaries;
 use super::procedure::{Routine, declared_names};
 use super::scope::{Kind, Role};
 use super::{Expander, group};
@@ -83,7 +85,7 @@ impl Expander {
                 code.extend(self.statement(stmt, &mut mark, level));
             }
             let rests = matches!(stmt.kind, StmtKind::Noncritical(_));
-            statements.push(Signed { code, before, after: self.here().signs, rests });
+            statements.push(Signed { code, before, after: self.here().signs, rests, guard: self.fresh("followed") });
         }
         let code = with_announcements(statements, block.span);
         let last = self.define_due(&mut routines, block.stmts.len());
@@ -148,6 +150,11 @@ impl Expander {
                     code
                 }
             }
+            // The value of a closure is part of the statement that calls it, with braces or without.
+            StmtKind::Expr(value, false) if !self.folding && !is_statement(value) => {
+                let code = self.action(stmt, &at);
+                quote!(#attrs #code)
+            }
             _ => {
                 let (before, code) = self.announced("At", &at, &heading(stmt), |this| this.action(stmt, &at));
                 quote!(#before #attrs #code)
@@ -180,9 +187,13 @@ impl Expander {
         source: &Source,
     ) -> (TokenStream, Vec<(Ident, Kind)>) {
         let mut effects = None;
+        let mut has_critical = false;
         let value = init.map(|init| match &init.kind {
             ExprKind::Closure { head, params, body, source } if ty.is_none() => {
+                // Its marks are passed where it is called.
+                let signs = self.here().signs;
                 let (code, own) = self.closure(head, params, body, source);
+                has_critical = std::mem::replace(&mut self.here().signs, signs).has_section_since(signs);
                 effects = Some(own);
                 code
             }
@@ -197,6 +208,11 @@ impl Expander {
         if let (Some(init), [(_, Kind::Local(local))]) = (init, &mut names[..]) {
             local.wholly_plain |= matches!(&init.kind, ExprKind::Name(_) | ExprKind::Index(..)) && self.is_cell(init);
             local.closure = effects;
+            local.has_critical = has_critical;
+        }
+        if init.is_some_and(|init| extends_temporaries(init, !pattern.moves && !pattern.names.is_empty())) {
+            // They live as long as a local does, and one may have a destructor.
+            names.push((self.fresh("temporaries"), Kind::Item));
         }
         (quote_spanned!(source.span => let #tokens #(: #ty_iter)* #(= #value)* #(else #otherwise)*;), names)
     }

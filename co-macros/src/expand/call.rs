@@ -5,7 +5,7 @@ use quote::{quote, quote_spanned};
 
 use super::expr::{in_block, preceded};
 use super::fold::Use;
-use super::scope::{Kind, READERS, root};
+use super::scope::{Kind, Local, READERS, root};
 use super::{Expander, group};
 use crate::ast::{Expr, ExprKind, Source, Type, word};
 use crate::file::File;
@@ -128,11 +128,11 @@ impl Expander {
                 (place, String::new())
             }
         };
-        let is_item = !matches!(&callee.kind, ExprKind::Name(name) if matches!(self.kind(name), Kind::Local(_)));
-        if is_item && File::of(callee.span).is_some_and(|file| file.holds_critical(&text)) {
-            self.note_critical();
+        match root(callee).map(|name| self.kind(name)) {
+            Some(Kind::Local(Local { has_critical: true, .. })) => self.note_critical(),
+            Some(Kind::Local(_)) => self.note_mark(),
+            _ => self.note_call(&text, callee.span),
         }
-        self.note_mark();
         self.calls_out |= text.starts_with(char::is_lowercase) && !BUILT_IN.contains(&text.as_str()) && text != "new";
         match (text.as_str(), args.first().map(|arg| &arg.kind)) {
             ("param", Some(ExprKind::Verbatim(name))) => {
@@ -307,7 +307,11 @@ impl Expander {
             Some((Type::Queue(item), 0)) => args.iter().map(|arg| self.value_as(arg, Some(item))).collect(),
             _ => self.arguments(args, &text),
         };
-        self.note_mark();
+        if ty.is_some() && !matches!(ty, Some((Type::Rust(_) | Type::Inferred, _))) || self.is_wholly_plain(receiver) {
+            self.note_mark();
+        } else {
+            self.note_call(&text, span);
+        }
         let call = quote_spanned!(span => .#name #generics(#(#args),*));
         let is = |names: &[&str]| names.contains(&text.as_str());
         if self.is_cell(receiver) || self.is_inside_cell(receiver) {

@@ -12,6 +12,11 @@ use crate::ast::{Block, Expr, ExprKind, Pattern, Source, Stmt, StmtKind};
 /// A closure that says one of these may run for long, and so gets a frame with folds of its own.
 const LONG: &[&str] = &["loop", "while", "for", "co", "cobegin", "process", "program", "shared", "atomic", "fork"];
 
+/// Whether the expression is an assignment or a test, which at statement grain is a step of its own.
+pub fn is_statement(expr: &Expr) -> bool {
+    matches!(expr.kind, ExprKind::Assign(..) | ExprKind::If(..) | ExprKind::Match(..))
+}
+
 impl Expander {
     /// A closure, and the effects that the code which calls it must announce.
     pub(super) fn closure(
@@ -27,7 +32,6 @@ impl Expander {
             return (quote!(#head #body), Vec::new());
         }
         let loops = std::mem::take(&mut self.here().loops);
-        let signs = self.here().signs;
         let exit = self.here().exit.take();
         let role = std::mem::replace(&mut self.here().role, Role::Closure);
         let (code, effects, before) = self.frameless(|this| {
@@ -35,13 +39,11 @@ impl Expander {
                 let (_, mark) = this.parameters(params);
                 this.owning(body, &mark)
             });
-            let is_statement = matches!(body.kind, ExprKind::Assign(..) | ExprKind::If(..) | ExprKind::Match(..));
-            let boundary = if is_statement { this.boundary(source) } else { TokenStream::new() };
+            let boundary = if is_statement(body) { this.boundary(source) } else { TokenStream::new() };
             this.here().role = role;
             if boundary.is_empty() { code } else { code!(body.span => { #boundary #code }) }
         });
         self.here().loops = loops;
-        self.here().signs = signs;
         self.here().exit = exit;
         (in_block(&before, quote!(#head #code), source.span), effects)
     }

@@ -4,7 +4,7 @@ use proc_macro2::{Delimiter, Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
 use super::expr::unparenthesised;
-use super::marks::LoopMarks;
+use super::marks::{LoopMarks, with_withdrawals};
 use super::scope::{Kind, Local, LoopInfo, Role, any, only_reads};
 use super::{Expander, group};
 use crate::ast::{
@@ -32,11 +32,18 @@ impl Expander {
     ) -> TokenStream {
         let bound = self.bindings.len();
         let condition = self.test(&test.expr);
-        let then = if self.bindings.len() > bound { self.branch(bound, then) } else { self.block(then, mark) };
-        let otherwise = otherwise.map(|block| self.block(block, mark)).into_iter();
+        // The temporaries of an `if let` live on in its branches.
+        let has_let = self.has_let(&test.expr);
+        let mut branches = Vec::new();
+        for block in std::iter::once(then).chain(otherwise) {
+            branches.push(
+                self.signed_branch(|this| if has_let { this.branch(bound, block) } else { this.block(block, mark) }),
+            );
+        }
+        let mut otherwise = with_withdrawals(branches).into_iter();
+        let then = otherwise.next();
         // With this span, lints about the shape of an `if` do not judge the course's spelling.
-        let span =
-            if self.has_let(&test.expr) { test.source.span } else { Span::mixed_site().located_at(test.source.span) };
+        let span = if has_let { test.source.span } else { Span::mixed_site().located_at(test.source.span) };
         quote_spanned!(span => if #condition #then #(else #otherwise)*)
     }
 
@@ -46,14 +53,18 @@ impl Expander {
 
     pub(super) fn matching(&mut self, value: &Expr, arms: &[MatchArm], span: Span) -> TokenStream {
         let value = self.scrutinee(value, &arms.iter().map(|arm| &arm.pattern).collect::<Vec<_>>());
-        let arms = arms.iter().map(|MatchArm { attrs, pattern, guard, body }| {
+        let mut heads = Vec::new();
+        let mut bodies = Vec::new();
+        for MatchArm { attrs, pattern, guard, body } in arms {
             let bound = self.bindings.len();
             self.names_of(pattern, None, None).into_iter().for_each(|(name, kind)| self.bind(&name, kind));
             let guard = guard.as_ref().map(|guard| self.unfolded(|this| this.value(guard))).into_iter();
-            let (pattern, body) = (&pattern.tokens, self.branch(bound, body));
-            quote!(#attrs #pattern #(if #guard)* => #body)
-        });
-        code!(span => match #value { #(#arms,)* })
+            let pattern = &pattern.tokens;
+            heads.push(quote!(#attrs #pattern #(if #guard)*));
+            bodies.push(self.signed_branch(|this| this.branch(bound, body)));
+        }
+        let bodies = with_withdrawals(bodies);
+        code!(span => match #value { #(#heads => #bodies,)* })
     }
 
     /// The names that a quantifier binds.
@@ -197,7 +208,7 @@ impl Expander {
                 this.announced("Head", &mark, source, |this| test.map(|test| this.test(&test.expr)));
             let body = match () {
                 () if is_busy => code!(span => { if !__spin.pause() { break; } }),
-                () if this.bindings.len() > bound => this.branch(bound, body).into(),
+                () if test.is_some_and(|test| this.has_let(&test.expr)) => this.branch(bound, body).into(),
                 () => this.block(body, &mark).into(),
             };
             let keyword =

@@ -3,13 +3,13 @@
 //! The checker finds out by running the program where attempts start. The text adds what no history
 //! shows: that a `critical` lies ahead of a process which never gets there.
 
-use proc_macro2::{Ident, Span, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::quote;
 
-use super::Expander;
 use super::scope::Kind;
+use super::{Expander, group};
 use crate::ast::{Block, Procedure, Source, StmtKind, word};
-use crate::file::STARTERS;
+use crate::file::{File, STARTERS};
 
 /// How many of each sign a frame's code has shown so far.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -27,6 +27,8 @@ pub struct Signed {
     pub before: Signs,
     pub after: Signs,
     pub rests: bool,
+    /// A name for a guard around it.
+    pub guard: Ident,
 }
 
 /// The marks around a loop.
@@ -43,25 +45,61 @@ pub fn mark(span: Span, mark: &TokenStream) -> TokenStream {
     code!(span => __co::mark(__co::Mark::#mark);)
 }
 
-/// Puts a block together. Where a mark may just have been passed, it says what lies ahead.
+impl Signed {
+    fn has_section(&self) -> bool {
+        self.after.has_section_since(self.before)
+    }
+}
+
+impl Signs {
+    pub fn has_section_since(self, before: Signs) -> bool {
+        (self.sections, self.looped_sections) != (before.sections, before.looped_sections)
+    }
+}
+
+/// Puts a block together. Where a mark may just have been passed, it says whether a `critical` lies
+/// ahead. So does a guard around each statement that may pass marks of its own.
 pub fn with_announcements(statements: Vec<Signed>, span: Span) -> TokenStream {
     let mut parts = Vec::new();
-    let mut in_loop = None;
-    for (index, Signed { code, before, after, rests }) in statements.iter().enumerate().rev() {
+    // Whether the `critical` ahead stands in a loop, if there is one.
+    let mut ahead = None;
+    for (index, statement) in statements.iter().enumerate().rev() {
+        let Signed { code, before, after, rests, guard } = statement;
+        parts.push(match ahead {
+            Some(_) if before != after && !rests => {
+                code!(span => let #guard = __co::Followed::start(); #code #[allow(unreachable_code)] ::core::mem::drop(#guard);)
+            }
+            _ => code.clone(),
+        });
         if *rests {
-            in_loop = None;
-        } else if after.sections > before.sections {
-            in_loop = Some(false);
-        } else if after.looped_sections > before.looped_sections {
-            in_loop = Some(true);
+            ahead = None;
+        } else if statement.has_section() {
+            ahead = Some(after.sections == before.sections);
         }
-        parts.push(code.clone());
-        let follows_mark = index == 0 || statements[index - 1].before != statements[index - 1].after;
-        if let Some(in_loop) = in_loop.filter(|_| follows_mark) {
-            parts.push(mark(span, &quote!(Ahead { in_loop: #in_loop })));
+        let previous = index.checked_sub(1).map(|index| &statements[index]);
+        match ahead {
+            Some(in_loop) if previous.is_none_or(|previous| previous.before != previous.after) => {
+                parts.push(mark(span, &quote!(Ahead { in_loop: #in_loop })));
+            }
+            None if previous.is_some_and(Signed::has_section) => parts.push(mark(span, &quote!(NoneAhead))),
+            _ => {}
         }
     }
     parts.into_iter().rev().collect()
+}
+
+/// Where some branches have a `critical`, the others say that they have none. Each branch comes with
+/// whether it has.
+pub fn with_withdrawals(branches: Vec<(TokenTree, bool)>) -> Vec<TokenTree> {
+    let any_has = branches.iter().any(|(_, has_section)| *has_section);
+    let withdraw = |(branch, has_section): (TokenTree, bool)| match branch {
+        TokenTree::Group(block) if any_has && !has_section => {
+            let (mark, body) = (mark(block.span(), &quote!(NoneAhead)), block.stream());
+            group(block.delimiter(), block.span(), quote!(#mark #body))
+        }
+        branch => branch,
+    };
+    branches.into_iter().map(withdraw).collect()
 }
 
 impl Expander {
@@ -75,10 +113,29 @@ impl Expander {
         self.here().signs.marks += 1;
     }
 
+    /// Notes a call of a function or method that may be one of the user's file.
+    pub(super) fn note_call(&mut self, name: &str, span: Span) {
+        self.note_mark();
+        let Some(file) = File::of(span) else { return };
+        if file.holds_critical(name) {
+            self.note_critical();
+        }
+        if file.holds_claim(name) {
+            self.add_claim(&quote!(Call), &Source { span, text: name.to_owned(), tokens: Vec::new() });
+        }
+    }
+
+    /// Expands a branch, and tells whether it has a `critical`.
+    pub(super) fn signed_branch(&mut self, expand: impl FnOnce(&mut Self) -> TokenTree) -> (TokenTree, bool) {
+        let before = self.here().signs;
+        let code = expand(self);
+        (code, self.here().signs.has_section_since(before))
+    }
+
     /// The marks for a loop whose code has been expanded since the signs were `before`.
     pub(super) fn loop_marks(&mut self, before: Signs, body_rests: bool, span: Span) -> LoopMarks {
         let signs = &mut self.here().signs;
-        let holds = (signs.sections, signs.looped_sections) != (before.sections, before.looped_sections);
+        let holds = signs.has_section_since(before);
         let may_hold = *signs != before;
         signs.looped_sections += signs.sections - before.sections;
         signs.sections = before.sections;
@@ -133,10 +190,18 @@ impl Expander {
             }
             StmtKind::LeadsTo(from, to) => {
                 let (from, to) = (word(from), word(to));
+                // Its `reach` may stand in a function that no history calls.
+                if File::of(source.span).is_some_and(|file| file.has_reach(&from)) {
+                    self.add_claim(&quote!(Reach(#from)), source);
+                }
                 quote!(LeadsTo(#from, #to))
             }
             _ => return,
         };
+        self.add_claim(&kind, source);
+    }
+
+    fn add_claim(&mut self, kind: &TokenStream, source: &Source) {
         if !self.is_copy {
             let site = self.site(source);
             self.claims.push(code!(source.span => __co::Claim { kind: __co::ClaimKind::#kind, site: #site }));

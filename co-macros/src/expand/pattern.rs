@@ -1,10 +1,10 @@
-//! What the names that a pattern binds mean.
+//! What a pattern binds: what its names mean, and which temporaries live on with them.
 
 use proc_macro2::{Ident, TokenStream};
 
 use super::Expander;
-use super::scope::{Kind, Local};
-use crate::ast::{Expr, ExprKind, Pattern, Type, any_word};
+use super::scope::{Kind, Local, root};
+use crate::ast::{Block, Expr, ExprKind, Pattern, Stmt, StmtKind, Type, any_word, word};
 
 impl Expander {
     /// The bindings of a pattern. What the text does not show to be shared is plain.
@@ -30,7 +30,7 @@ impl Expander {
                 Kind::Shared(Type::Inferred, 0)
             }
             Some(ExprKind::Borrow(_, false, place))
-                if alone && !mutable && super::scope::root(place).is_some() && !self.is_wholly_plain(place) =>
+                if alone && !mutable && root(place).is_some() && !self.is_wholly_plain(place) =>
             {
                 Kind::Undecided
             }
@@ -57,6 +57,7 @@ impl Expander {
                     ty: None,
                     wholly_plain: is_collection && !mentions(&["Shared"]),
                     borrowed,
+                    has_critical: false,
                     closure: None,
                 })
             }
@@ -65,13 +66,38 @@ impl Expander {
     }
 
     pub(super) fn is_wholly_plain(&self, place: &Expr) -> bool {
-        matches!(
-            super::scope::root(place).map(|name| self.kind(name)),
-            Some(Kind::Local(Local { wholly_plain: true, .. }))
-        )
+        matches!(root(place).map(|name| self.kind(name)), Some(Kind::Local(Local { wholly_plain: true, .. })))
     }
 }
 
 fn starts_with(callee: &Expr, types: &[&str]) -> bool {
     matches!(&callee.kind, ExprKind::Verbatim(path) if any_word(path.clone(), &mut |found| types.contains(&found)))
+}
+
+/// Whether a `let` keeps a temporary of this value alive, as `let guard = &lock(m)` does. The value
+/// `is_borrowed` if the pattern binds by `ref`.
+pub fn extends_temporaries(value: &Expr, is_borrowed: bool) -> bool {
+    let extends = |inner: &Expr| extends_temporaries(inner, false);
+    let in_tail = |block: &Block| matches!(block.stmts.last(), Some(Stmt { kind: StmtKind::Expr(tail, false), .. }) if extends(tail));
+    match &value.kind {
+        _ if is_borrowed => root(value).is_none(),
+        ExprKind::Borrow(_, _, place) => root(place).is_none(),
+        ExprKind::Paren(inner) | ExprKind::Cast(inner, _) => extends(inner),
+        ExprKind::Tuple(items) | ExprKind::Array(items) => items.iter().any(extends),
+        ExprKind::Call(callee, _, fields) => is_constructor(callee) && fields.iter().any(extends),
+        ExprKind::Struct { fields, .. } => fields.iter().any(|(_, field)| extends(field)),
+        ExprKind::Block(_, block) => in_tail(block),
+        ExprKind::If(_, then, otherwise) => in_tail(then) || otherwise.as_ref().is_some_and(in_tail),
+        ExprKind::Match(_, arms) => arms.iter().any(|arm| in_tail(&arm.body)),
+        _ => false,
+    }
+}
+
+fn is_constructor(callee: &Expr) -> bool {
+    let name = match &callee.kind {
+        ExprKind::Name(name) => Some(word(name)),
+        ExprKind::Verbatim(path) => path.clone().into_iter().last().map(|last| last.to_string()),
+        _ => None,
+    };
+    name.is_some_and(|name| !name.starts_with(char::is_lowercase))
 }

@@ -41,6 +41,8 @@ pub struct Local {
     pub borrowed: bool,
     /// Whether it is a `&mut` that always refers to the same place.
     pub is_alias: bool,
+    /// Whether it is a closure with a `critical`.
+    pub has_critical: bool,
     /// What a call does, if it is a closure that was written where it was bound.
     pub closure: Option<Vec<Effect>>,
 }

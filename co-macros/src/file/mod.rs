@@ -1,5 +1,7 @@
 //! The user's file, for what a macro cannot see in its own tokens.
 
+mod functions;
+
 use std::cell::RefCell;
 use std::rc::Rc;
 
@@ -14,44 +16,9 @@ pub const STARTERS: &[&str] = &["process", "Process", "Thread", "co", "cobegin",
 pub struct File {
     lines: Vec<String>,
     /// The functions that pass a `critical` when they are called.
-    with_critical: Vec<String>,
-}
-
-/// Each `#[procedure]` of the code whose name no other function has, with its body.
-fn procedures(code: &str) -> Vec<(&str, &str)> {
-    let procedure = |(at, _)| {
-        let rest: &str = code[at..].split_once("fn ")?.1.trim_start();
-        let name = rest.split(|c| !is_word_char(c)).next()?;
-        let body = &rest[rest.find('{')?..];
-        let mut depth = 0;
-        let end = body.find(|c| {
-            depth += i32::from(c == '{') - i32::from(c == '}');
-            depth == 0
-        })?;
-        Some((name, &body[..end]))
-    };
-    let is_unique = |name: &str| {
-        code.split("fn ").filter(|rest| rest.split(|c| !is_word_char(c)).next() == Some(name)).count() == 1
-    };
-    let has_word = |body: &str, words: &[&str]| body.split(|c| !is_word_char(c)).any(|word| words.contains(&word));
-    let all = code.match_indices("procedure]").filter_map(procedure);
-    all.filter(|(name, body)| !has_word(body, STARTERS) && is_unique(name)).collect()
-}
-
-/// The procedures that have a `critical`, or call one that does.
-fn with_critical(code: &str) -> Vec<String> {
-    let mut rest = if code.contains("critical") { procedures(code) } else { Vec::new() };
-    let mut found: Vec<String> = Vec::new();
-    loop {
-        let calls = |body: &str, name: &str| {
-            body.match_indices(&format!("{name}("))
-                .any(|(at, _)| !body[..at].ends_with(|c| is_word_char(c) || c == '.'))
-        };
-        let has_section = |body: &str| body.split(|c| !is_word_char(c)).any(|word| word == "critical");
-        let passes = |(_, body): &(&str, &str)| has_section(body) || found.iter().any(|name| calls(body, name));
-        let Some(position) = rest.iter().position(passes) else { return found };
-        found.push(rest.swap_remove(position).0.to_owned());
-    }
+    with_critical: Vec<(String, bool)>,
+    /// Those that pass anything that a property rests on.
+    with_claims: Vec<(String, bool)>,
 }
 
 impl File {
@@ -77,7 +44,11 @@ impl File {
             code.extend(taken.chars().map(|c| if blank.is_some() && c != '\n' { ' ' } else { c }));
             rest = after;
         }
-        File { lines: code.split('\n').map(str::to_owned).collect(), with_critical: with_critical(&code) }
+        File {
+            lines: code.split('\n').map(str::to_owned).collect(),
+            with_critical: functions::passing(&code, &["critical"]),
+            with_claims: functions::passing(&code, &["critical", "invariant", "reach", "leads_to"]),
+        }
     }
 
     /// The code before and after a position.
@@ -121,9 +92,19 @@ impl File {
         Some(item.match_indices(name).any(binds))
     }
 
-    /// Whether the file's `#[procedure]` of this name passes a `critical`.
+    /// Whether the file's function or method of this name passes a `critical`.
     pub fn holds_critical(&self, name: &str) -> bool {
-        self.with_critical.iter().any(|known| known == name)
+        self.with_critical.iter().any(|(known, _)| known == name)
+    }
+
+    /// Whether it is a `#[procedure]` that passes anything that a property rests on.
+    pub fn holds_claim(&self, name: &str) -> bool {
+        self.with_claims.iter().any(|(known, is_procedure)| known == name && *is_procedure)
+    }
+
+    /// Whether the file says `reach(point)`.
+    pub fn has_reach(&self, point: &str) -> bool {
+        self.lines.iter().any(|line| functions::has_reach(line, point))
     }
 
     /// Whether the file has a `macro_rules!` of this name.

@@ -51,7 +51,15 @@ pub struct Frame {
 #[cold]
 #[inline(never)]
 fn fold(fold: Fold<'_>) -> usize {
-    with_checker(|checker| checker.fold(fold)).unwrap_or(0)
+    // A record runs a local's own `Debug`, `PartialEq` and `Clone`, which may be procedures.
+    let length = match fold {
+        Fold::Push { record: Record::Local(_), .. }
+        | Fold::Set(_, Record::Local(_))
+        | Fold::Look(_, Record::Local(_))
+        | Fold::Lend(_, Some(Record::Local(_))) => context::beside_program(|checker| checker.fold(fold)),
+        _ => with_checker(|checker| checker.fold(fold)),
+    };
+    length.unwrap_or(0)
 }
 
 /// A statement starts in code that has no frame of its own.
@@ -84,6 +92,9 @@ impl Frame {
     #[inline(always)]
     pub fn push<T: ?Sized, U: ?Sized, S: Strategy<T>>(self, statement: usize, _: &Tag<U, S>, value: &T) {
         if self.on {
+            if !S::COMPARABLE && types::changes_when_read(std::any::type_name::<T>()) {
+                fold(Fold::Never);
+            }
             S::record(value, |record| _ = fold(Fold::Push { statement, record }));
         }
     }

@@ -6,7 +6,7 @@ use std::marker::PhantomData;
 use std::mem::needs_drop;
 use std::panic::RefUnwindSafe;
 
-use super::types::{self, Type};
+use super::types::{self, Form, Type};
 use crate::seam::Record;
 use crate::value::Erased;
 
@@ -43,7 +43,7 @@ impl<T: ?Sized, S> Tag<T, S> {
     where
         S: Strategy<T>,
     {
-        Type { name: type_name::<T>(), is_comparable: S::COMPARABLE, drops: needs_drop::<T>() }
+        Type::of(type_name::<T>(), S::COMPARABLE, needs_drop::<T>())
     }
 }
 
@@ -95,12 +95,12 @@ impl<T: Clone + PartialEq + Debug> Strategy<T> for Recorded {
 #[cold]
 #[inline(never)]
 fn record<'a>(value: &'a (dyn Erased + 'a), name: &'static str, drops: bool) -> Record<'a> {
-    if types::prints_exactly(name) {
-        Record::Text(value)
-    } else if types::owns_all(name) {
-        // SAFETY: only the lifetime changes, and a type that borrows nothing is `'static`.
-        Record::Local(unsafe { std::mem::transmute::<&(dyn Erased + 'a), &(dyn Erased + 'static)>(value) })
-    } else {
-        Record::Opaque { drops }
+    match Type::of(name, true, drops).form {
+        Form::Text => Record::Text(value),
+        Form::Owned => {
+            // SAFETY: only the lifetime changes, and a type that borrows nothing is `'static`.
+            Record::Local(unsafe { std::mem::transmute::<&(dyn Erased + 'a), &(dyn Erased + 'static)>(value) })
+        }
+        Form::Borrowing => Record::Opaque { drops },
     }
 }

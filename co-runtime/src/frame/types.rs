@@ -1,6 +1,8 @@
 //! What a type can hold. Traits cannot tell all of it, so the rest is read from the type's full
 //! name. A name that is not understood always gets the cautious answer.
 
+use std::cell::Cell;
+
 /// What is known of a type.
 #[derive(Clone, Copy)]
 pub struct Type {
@@ -8,8 +10,26 @@ pub struct Type {
     /// Whether it is `Clone + PartialEq + Debug + RefUnwindSafe`, which no `&mut`, cell, lock or
     /// atomic is.
     pub(super) is_comparable: bool,
-    /// Whether it has a destructor, or a part that has.
-    pub(super) drops: bool,
+    pub(super) state: State,
+    pub(super) form: Form,
+    /// Whether a change of a part of such a value may land in another local.
+    pub(super) reaches_out: bool,
+    /// Whether anything but memory depends on when such a value is dropped.
+    pub(super) has_visible_drop: bool,
+    pub(super) is_shared_reference: bool,
+    /// Whether it is a shared variable, or a reference to one.
+    pub(super) is_variable: bool,
+}
+
+/// How a value of a comparable type can be recorded.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Form {
+    /// By its `Debug` form.
+    Text,
+    /// By a copy.
+    Owned,
+    /// Not at all, since a copy could outlive what it borrows.
+    Borrowing,
 }
 
 /// Where a value keeps its state.
@@ -23,41 +43,67 @@ pub(super) enum State {
     Hidden,
 }
 
+fn state(name: &str, is_comparable: bool) -> State {
+    if is_comparable {
+        // It is the one cell of `std` that can be compared and is unwind safe.
+        return if name.contains("OnceLock") { State::Hidden } else { State::Inside };
+    }
+    if name.contains("&mut ") || name.contains('*') {
+        return State::Hidden;
+    }
+    if is_construct(referent(name)) {
+        return State::Shared;
+    }
+    if paths(name).all(|path| is_plain(path) || is_construct(path)) { State::Inside } else { State::Hidden }
+}
+
 impl Type {
     /// A type that the macro cannot see.
-    pub const UNKNOWN: Type = Type { name: "&mut ?", is_comparable: false, drops: true };
+    pub const UNKNOWN: Type = Type {
+        name: "?",
+        is_comparable: false,
+        state: State::Hidden,
+        form: Form::Borrowing,
+        reaches_out: true,
+        has_visible_drop: true,
+        is_shared_reference: false,
+        is_variable: false,
+    };
 
-    pub(super) fn state(self) -> State {
-        if self.is_comparable {
-            // It is the one cell of `std` that can be compared and is unwind safe.
-            return if self.name.contains("OnceLock") { State::Hidden } else { State::Inside };
+    /// The type of this name, which `drops` if it needs a destructor. Each statement asks, so the
+    /// last answers are kept.
+    #[cold]
+    pub(super) fn of(name: &'static str, is_comparable: bool, drops: bool) -> Type {
+        const KEPT: usize = 61;
+        thread_local! {
+            static KNOWN: [Cell<Type>; KEPT] = const { [const { Cell::new(Type::UNKNOWN) }; KEPT] };
         }
-        if self.name.contains("&mut ") || self.name.contains('*') {
-            return State::Hidden;
+        KNOWN.with(|known| {
+            let kept = &known[name.as_ptr().addr() % KEPT];
+            if !std::ptr::eq(kept.get().name, name) || kept.get().is_comparable != is_comparable {
+                kept.set(Type::read(name, is_comparable, drops));
+            }
+            kept.get()
+        })
+    }
+
+    fn read(name: &'static str, is_comparable: bool, drops: bool) -> Type {
+        let state = state(name, is_comparable);
+        let form = match () {
+            () if prints_exactly(name) => Form::Text,
+            () if owns_all(name) => Form::Owned,
+            () => Form::Borrowing,
+        };
+        Type {
+            name,
+            is_comparable,
+            state,
+            form,
+            reaches_out: state == State::Hidden && !owns_all(name),
+            has_visible_drop: drops && !paths(name).all(is_plain),
+            is_shared_reference: name.starts_with('&') && !name.starts_with("&mut "),
+            is_variable: name.trim_start_matches('&').starts_with("cobegin_runtime::shared::Shared<"),
         }
-        if is_construct(referent(self.name)) {
-            return State::Shared;
-        }
-        if paths(self.name).all(|path| is_plain(path) || is_construct(path)) { State::Inside } else { State::Hidden }
-    }
-
-    /// Whether a change of a part of such a value may land in another local.
-    pub(super) fn reaches_out(self) -> bool {
-        self.state() == State::Hidden && !owns_all(self.name)
-    }
-
-    /// Whether anything but memory depends on when such a value is dropped.
-    pub(super) fn has_visible_drop(self) -> bool {
-        self.drops && !paths(self.name).all(is_plain)
-    }
-
-    pub(super) fn is_shared_reference(self) -> bool {
-        self.name.starts_with('&') && !self.name.starts_with("&mut ")
-    }
-
-    /// Whether it is a shared variable, or a reference to one.
-    pub(super) fn is_variable(self) -> bool {
-        self.name.trim_start_matches('&').starts_with("cobegin_runtime::shared::Shared<")
     }
 
     /// Whether processes could talk through it, unseen by the checker.
@@ -126,9 +172,15 @@ fn paths(name: &str) -> impl Iterator<Item = &str> {
 }
 
 /// Whether two values of the type are equal just if their `Debug` forms are.
-pub(super) fn prints_exactly(name: &str) -> bool {
-    // A course array does not print its bounds.
-    !name.contains('*') && !name.contains("::Array<") && paths(name).all(is_plain)
+fn prints_exactly(name: &str) -> bool {
+    // A reference does not print its address, nor a course array its bounds.
+    let has_pointer = name.contains('*') || name.matches('&').count() > name.matches("&str").count();
+    !has_pointer && !name.contains("::Array<") && paths(name).all(is_plain)
+}
+
+/// Whether merely dereferencing such a value may change it.
+pub(super) fn changes_when_read(name: &str) -> bool {
+    name.contains("::LazyCell<") || name.contains("::LazyLock<")
 }
 
 /// Whether the type borrows nothing. A name shows each reference and lifetime, except those inside
@@ -178,7 +230,7 @@ mod tests {
     struct Own;
 
     fn state<T: ?Sized>() -> State {
-        Type { name: type_name::<T>(), is_comparable: false, drops: false }.state()
+        super::state(type_name::<T>(), false)
     }
 
     #[test]

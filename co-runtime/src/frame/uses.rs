@@ -81,14 +81,14 @@ impl Touch {
     fn is_frozen(&self, local: Type) -> bool {
         match self.access {
             Access::Look => true,
-            _ if local.is_shared_reference() && self.is_projected() => true,
-            Access::Move => !local.reaches_out(),
+            _ if local.is_shared_reference && self.is_projected() => true,
+            Access::Move => !local.reaches_out,
             Access::Change => false,
         }
     }
 
     fn effect(&self, state: State, [place, _, local]: Types) -> Effect {
-        let may_move = place.has_visible_drop() && self.access != Access::Look && !self.is_indexed;
+        let may_move = place.has_visible_drop && self.access != Access::Look && !self.is_indexed;
         match self.how {
             Use::Read => Effect::Nothing,
             Use::Move if may_move => Effect::Change,
@@ -101,8 +101,8 @@ impl Touch {
     }
 
     fn part(&self, slot: usize, statement: usize, [_, part, local]: Types) -> Part {
-        let reaches_out = self.escapes || self.is_projected() && local.reaches_out();
-        Part { name: self.name, slot, path: self.path, statement, reaches_out, refers_out: part.reaches_out() }
+        let reaches_out = self.escapes || self.is_projected() && local.reaches_out;
+        Part { name: self.name, slot, path: self.path, statement, reaches_out, refers_out: part.reaches_out }
     }
 
     /// Keeps the whole history. If `place` is handed to a procedure, that one answers for it.
@@ -137,11 +137,11 @@ impl Touch {
     #[inline(never)]
     pub fn announce(&self, (slot, statement): Positions, types: Types, before: Option<Record<'_>>) {
         let [place, part, _] = types;
-        if self.how == Use::Assign && place.is_variable() {
+        if self.how == Use::Assign && place.is_variable {
             return;
         }
         // A slice cannot be cloned, but is as plain as the list that holds it.
-        let state = if part.is_comparable { part.state() } else { place.state() };
+        let state = if part.is_comparable { part.state } else { place.state };
         let pins = state == State::Hidden && !self.is_repeated;
         if pins {
             self.pin(Some(place));
@@ -163,7 +163,7 @@ impl Touch {
         let [_, part, _] = types;
         let is_replaced = self.how == Use::Assign && !self.is_indexed;
         match slot {
-            Some(slot) if is_replaced || part.state() != State::Hidden => {
+            Some(slot) if is_replaced || part.state != State::Hidden => {
                 fold(Fold::Set(self.part(slot, statement, types), after));
             }
             _ => self.pin(Some(part)),

@@ -117,6 +117,10 @@ pub enum Mark {
         /// Whether that stands in a loop of its own.
         in_loop: bool,
     },
+    /// The text has no `critical` ahead in this block, though a statement or a branch before has.
+    NoneAhead,
+    /// A statement starts, or ends, after which its block has a `critical`.
+    Followed(bool),
     /// A loop starts that may hold a `critical`.
     Loop {
         /// Whether the text shows that it does.
@@ -158,6 +162,8 @@ pub struct Claim {
 pub enum ClaimKind {
     /// `critical`.
     Critical,
+    /// A call of the `#[procedure]` that the site names, which has claims of its own.
+    Call,
     /// `invariant(B)`.
     Invariant,
     /// `reach(point)`.
@@ -221,6 +227,8 @@ pub trait Checker {
     fn link(&self, cell: u32, reserve: bool) -> bool;
     /// Starts an atomic action.
     fn begin(&self, kind: Kind, label: Label<'_>);
+    /// Starts an action that is a fence inside another action.
+    fn nest(&self);
     /// Ends an atomic action.
     fn end(&self);
     /// The action's condition is false. Returns only while a replay unwinds.
