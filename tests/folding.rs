@@ -68,7 +68,7 @@ macro_rules! bump {
     };
 }
 
-const WAYS: i64 = 22;
+const WAYS: i64 = 24;
 
 /// `Reader` lets what it reads of `x` decide a local, takes two more steps, and publishes the local.
 #[procedure]
@@ -103,6 +103,8 @@ fn hide(way: i64) {
                 18 => { co meter.len(x) || skip oc }
                 19 => { let t = fork { list.push(x) }; join t; y = 3; y = 4; out = 0; }
                 20 => { let mut at = &mut meter.reading; *at = x; at = &mut plain; *at = 0; }
+                21 => { let lazy = std::cell::LazyCell::new(|| x + 0); assert(*lazy >= 0); y = 3; plain = *lazy; }
+                22 => { let at = &list[x as usize]; y = 3; plain = i64::from(std::ptr::eq(at, &list[1])); }
                 _ => { let text = format!("{x}"); y = 3; list.push(format!("0{text}").parse().unwrap()); }
             }
             y = 1;
@@ -271,6 +273,54 @@ fn a_value_that_may_have_been_moved_is_dropped_once() {
         }
     });
     assert_eq!(Vec::from_iter(report.outcomes.iter().map(|outcome| outcome.output.as_str())), ["dropped\n"]);
+}
+
+/// It stores its number when it is dropped.
+struct Publish<'a>(&'a Shared<i64>, i64);
+
+impl Drop for Publish<'_> {
+    fn drop(&mut self) {
+        self.0.set(self.1);
+    }
+}
+
+#[test]
+fn a_temporary_stays_in_the_key_as_long_as_it_lives() {
+    let programs: [fn(); 3] = [
+        || program! { int x, y, out; co x = 1 || if let Some(Publish(..)) = Some(Publish(&out, x)) { y = 1; y = 2; } oc },
+        || program! { int x, y, out; co x = 1 || let _ = &Publish(&out, x); y = 1; y = 2 oc },
+        || program! { int x, y, out; co x = 1 || let (_, two) = &(Publish(&out, x), 2); y = 1; y = *two oc },
+    ];
+    for program in programs {
+        assert_eq!(finals(&folded(program), &["out"]), ["0", "1"]);
+    }
+}
+
+/// Nobody may print it, or drop it before it is done.
+#[derive(Clone, PartialEq)]
+struct Job {
+    is_done: bool,
+}
+
+impl std::fmt::Debug for Job {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        assert!(!self.is_done, "a job that is done has nothing to show");
+        formatter.write_str("Job")
+    }
+}
+
+impl Drop for Job {
+    fn drop(&mut self) {
+        assert!(self.is_done || std::thread::panicking());
+    }
+}
+
+#[test]
+fn a_record_is_never_dropped_and_may_panic() {
+    let report = folded(
+        || program! { int x; let mut job = Job { is_done: false }; x = 1; job.is_done = true; let _done = job; },
+    );
+    assert_eq!(report.verdict, Verdict::Ok);
 }
 
 thread_local! {

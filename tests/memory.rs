@@ -208,3 +208,11 @@ fn starting_a_process_drops_the_starters_old_values() {
     });
     assert_eq!(report.unwrap().verdict, Verdict::Ok);
 }
+
+#[test]
+fn an_instruction_inside_an_assertion_is_still_atomic() {
+    let report = checker()
+        .memory(Memory::Tso)
+        .run(|| program! { int x; co [i = 1 to 2] assert(FA(x, 1) < 2); oc assert(x == 2); });
+    assert_eq!(report.unwrap().verdict, Verdict::Ok);
+}

@@ -17,6 +17,11 @@ fn pause() {
     noncritical;
 }
 
+#[procedure]
+fn ask() {
+    reach(asks);
+}
+
 struct Guest;
 
 impl Guest {
@@ -114,7 +119,20 @@ fn a_process_that_never_gets_in_is_trying_all_the_same() {
     let in_place = check(|| program! { bool go; process A { while (true) { while (not go) skip; critical; } } });
     let called = check(|| program! { bool go; process A { while (true) { while (not go) skip; visit(); } } });
     let second = check(|| program! { bool go; process A { critical; go = false; while (not go) skip; critical; } });
-    assert!([in_place, called, second].iter().all(|report| report.violates(EventualEntry)));
+    let in_method = check(|| program! { bool go; process A { loop { while (not go) skip; Guest.visit_room(); } } });
+    let in_closure = check(|| program! { bool go; let work = || { critical; }; process A { <await (go);> work(); } });
+    let after_call = check(|| {
+        program! {
+            bool go;
+            procedure entry() { noncritical; while (not go) skip; }
+            process A { entry(); critical; }
+        }
+    });
+    assert!(
+        [in_place, called, second, in_method, in_closure, after_call]
+            .iter()
+            .all(|report| report.violates(EventualEntry))
+    );
 }
 
 #[test]
@@ -150,7 +168,8 @@ fn every_way_out_of_a_loop_ends_the_attempt() {
     }
     for way in 0..6 {
         let report = check(|| program(way));
-        assert!(report.holds(EventualEntry) && report.notes.is_empty(), "way {way}: {}", report.to_text());
+        let is_tested = report.notes.iter().all(|note| !note.contains("No process"));
+        assert!(report.holds(EventualEntry) && is_tested, "way {way}: {}", report.to_text());
     }
 }
 
@@ -222,7 +241,14 @@ fn daemons_that_go_round_in_circles_let_the_program_end() {
         }
     });
     let long = check(|| program! { int x; daemon process D { while (true) x = (x + 1) mod 300; } });
-    for report in [branches, together, long] {
+    let nested = check(|| {
+        program! {
+            int x, y;
+            daemon process Outer { loop { y = 1 - y; } }
+            process M { process A { skip; } daemon process Inner { loop { x = y; } } }
+        }
+    });
+    for report in [branches, together, long, nested] {
         assert!(report.verdict == Verdict::Ok && report.holds(Termination), "{}", report.to_text());
     }
 }
@@ -249,7 +275,13 @@ fn daemons_that_count_for_ever_leave_the_check_incomplete() {
 
 #[test]
 fn a_property_that_nothing_tests_gets_a_note() {
-    let cases: [(&str, fn()); 7] = [
+    let cases: [(&str, fn()); 10] = [
+        ("No history calls `visit_room`", || program! { int x; process A { if (x == 1) Guest.visit_room(); } }),
+        (
+            "`reach(asks)`, so the `leads_to`",
+            || program! { int x; leads_to(asks, gets); process A { if (x == 1) ask(); } },
+        ),
+        ("never meets a process", || program! { int x; process A { invariant(x == 0); } process B { x = 1; } }),
         ("ever trying", || program! { int x; process A { critical; x = 1; } }),
         ("ever enters `critical`", || program! { int x; process A { if (x == 1) critical; } }),
         ("`reach(asks)`, so the `leads_to`", || {
@@ -290,4 +322,64 @@ fn statement_grain_holds_in_closures_on_processors_and_for_parts() {
     assert_eq!(ends(|| program! { int x; co (1..=2).for_each(|k| x = 2 * x + k) || x = x + 10 oc }), "14 24 44");
     assert_eq!(ends(|| program! { int x; processors(2); co x = x + 1 || x = x + 2 oc }), "3");
     assert_eq!(ends(|| program! { shared! { let x: (i64,) = (0,); } co x.0 += 1 || x.0 += 2 oc }), "(3,)");
+}
+
+#[test]
+fn an_entry_protocol_may_stand_before_a_loop_of_sections() {
+    let report = check(|| {
+        program! {
+            bool lock;
+            process A { while (TS(lock)) skip; for [k = 1 to 2] visit(); lock = false; }
+            process B { loop { <await (not lock) lock = true;> lock = false; } }
+        }
+    });
+    assert!(report.violates(EventualEntry), "{}", report.to_text());
+}
+
+#[test]
+fn an_attempt_ends_where_no_critical_is_left() {
+    let programs: [fn(); 3] = [
+        || {
+            program! {
+                int x;
+                procedure rounds(int left) { if (left > 0) { x = 2; critical; rounds(left - 1); } }
+                process A { rounds(2); loop { x = 1; } }
+            }
+        },
+        || program! { int x; process A { (0..2).for_each(|_| { x = 2; critical; }); loop { x = 1; } } },
+        || program! { int x; sem never; process A[i = 1 to 2] { if (i == 2) P(never); else { x = 2; critical; } } },
+    ];
+    for report in programs.map(check) {
+        assert!(report.holds(EventualEntry), "{}", report.to_text());
+    }
+}
+
+#[test]
+fn what_follows_a_noncritical_waits_until_the_process_goes_on() {
+    let thinkers = check(|| {
+        program! {
+            fifo sem bowl = 1;
+            leads_to(hungry, eating);
+            process Cat[i = 1 to 2] { loop { noncritical; reach(hungry); P(bowl); reach(eating); V(bowl); } }
+        }
+    });
+    assert!(thinkers.holds(LeadsTo), "{}", thinkers.to_text());
+    let sleeper = check(|| program! { int x; leads_to(a, b); process A { reach(a); x = 1; noncritical; reach(b); } });
+    assert!(sleeper.violates(LeadsTo));
+    let watcher = check(|| program! { int x; process A { invariant(x == 0); noncritical; } process B { x = 1; } });
+    assert!(watcher.violates(Invariants));
+    let parent = check(|| {
+        program! {
+            bool go;
+            process A { noncritical; co go = true || skip oc }
+            process B { <await (go);> critical; }
+        }
+    });
+    assert!(parent.violates(EventualEntry));
+}
+
+#[test]
+fn a_bound_that_cuts_every_history_gets_a_note() {
+    let report = check(|| program! { int x; bound(x < 3); daemon process D { loop { x++; } } assert(false); });
+    assert!(report.notes.iter().any(|note| note.contains("No history ends")), "{}", report.to_text());
 }

@@ -324,6 +324,9 @@ impl Checker for Replay<'_> {
         if !self.is_live() {
             return model::NONE;
         }
+        if self.rules() == Rules::Current {
+            self.wake();
+        }
         if group.count() == 1 && matches!(group.describe(0).1, Role::Invariant | Role::Bound) {
             self.drain_for_declaration();
         } else {
@@ -349,6 +352,9 @@ impl Checker for Replay<'_> {
         }
         let is_observer = self.state.borrow().model.is_observer(ticket);
         if is_observer {
+            if self.rules() == Rules::Current {
+                self.wake();
+            }
             self.act(Request::Op(Op::Retire(ticket)), false, None);
         } else {
             self.drain();

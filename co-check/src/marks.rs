@@ -16,19 +16,23 @@ impl Replay<'_> {
         }
     }
 
+    /// A process may rest until its next step, so what must not happen before that needs one.
+    pub fn wake(&self) {
+        if self.cursor(|cursor| cursor.flags & flag::MAY_REST != 0) {
+            self.implied(Op::Idle, "leaves the noncritical section");
+        }
+    }
+
     /// Takes the steps that must separate a mark from the one before it.
     fn step_before(&self, mark: Mark) {
         let rules = self.state.borrow().model.rules;
-        let may_rest = self.cursor(|cursor| cursor.flags & flag::MAY_REST != 0);
         match mark {
-            Mark::Enter if may_rest => self.implied(Op::Idle, "leaves the noncritical section"),
-            Mark::Reach(_) if may_rest && rules == Rules::Current => {
-                self.implied(Op::Idle, "leaves the noncritical section");
-            }
+            Mark::Reach(_) if rules == Rules::Current => self.wake(),
             Mark::Enter if rules == Rules::Current && self.cursor(|cursor| cursor.action.is_some()) => {
                 self.stands_alone();
                 self.act(Request::Op(Op::Visit), false, None);
             }
+            Mark::Enter => self.wake(),
             Mark::Rest => self.leave_critical(),
             Mark::Round if self.cursor(|cursor| cursor.loops.last() == Some(&true)) => self.leave_critical(),
             Mark::Ahead { in_loop: false } if rules == Rules::FirstRelease => self.leave_critical(),

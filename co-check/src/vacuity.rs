@@ -2,7 +2,7 @@
 
 use cobegin_runtime::seam::{Claim, ClaimKind, Role, Site};
 
-use crate::model::{ActorId, Model, Op, flag};
+use crate::model::{ActorId, Model, NodeId, Op, flag};
 use crate::store::{StateId, Store};
 
 struct Explored<'a> {
@@ -54,8 +54,13 @@ impl Explored<'_> {
             ));
         }
         let processes = &model.processes[usize::from(model.processes.len() > 1)..];
-        // One that a process declares has met that process, even inside a single step.
-        let is_own = observers.iter().any(|&observer| model.actors[observer as usize].parent != 0);
+        // One that a process declares has met that process if it does anything, even within one step.
+        let is_own = model.nodes.iter().any(|node| {
+            let Op::Spawn(group) = node.op else { return false };
+            let goes_on = |&next: &NodeId| model.nodes[next as usize].op != Op::Retire(group);
+            let declares = model.groups[group as usize].members.iter().any(|member| observers.contains(&member.0));
+            node.actor != 0 && declares && node.next.iter().any(goes_on)
+        });
         let is_met = is_own
             || self.in_some_state(|state| {
                 let runs = |&actor: &ActorId| model.node_of(state, actor).is_some() && !model.is_done(state, actor);

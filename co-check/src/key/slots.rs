@@ -134,7 +134,10 @@ impl Key {
     pub(super) fn look(&mut self, symbols: &mut Symbols, part: Part, record: Record<'_>) {
         let Part { name, slot, path, statement, .. } = part;
         let own = self.loans(symbols, statement..self.entries.len());
-        if self.entries[slot].is_exact() || own.iter().any(|loan| loan.slot == slot && overlap(loan.path, path)) {
+        if self.looks == 0
+            || self.entries[slot].is_exact()
+            || own.iter().any(|loan| loan.slot == slot && overlap(loan.path, path))
+        {
             return;
         }
         let Some(value) = symbols.exact(record, self.looks) else {

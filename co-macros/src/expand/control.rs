@@ -123,14 +123,13 @@ impl Expander {
         let (iterator, tokens, round) = (self.domain(domain), &pattern.tokens, self.fresh("mark"));
         let names = self.quantified(pattern, domain);
         let signs = self.here().signs;
-        let rests = body.mentions("noncritical");
-        let (body, _) = self.in_loop(label, |this| {
+        let (code, _) = self.in_loop(label, |this| {
             let (keep, mark) = this.keep(names, &statement, &round);
             let body = this.block(body, &mark);
             let counter = matches!(domain, Domain::Steps { .. }).then(|| code!(span => let _ = #tokens;));
             code!(span => #counter #keep #body;)
         });
-        let LoopMarks { start, round: tries, .. } = self.loop_marks(signs, rests, span);
+        let LoopMarks { start, round: tries, .. } = self.loop_marks(signs, &[body], span);
         let is_open =
             matches!(domain, Domain::Iterator(iterator) if matches!(iterator.kind, ExprKind::Range(_, _, None)));
         let is_bounded =
@@ -146,7 +145,7 @@ impl Expander {
                 )
             })
             .unzip();
-        let rounds = code!(span => { #poll #turn #tries #body #rewind });
+        let rounds = code!(span => { #poll #turn #tries #code #rewind });
         if !self.folding {
             return code!(span => { #start #labelled for #tokens in #iterator #rounds });
         }
@@ -220,7 +219,7 @@ impl Expander {
             };
             (quote!(#step #head), round)
         });
-        let LoopMarks { start, round: tries, holds } = self.loop_marks(signs, body.mentions("noncritical"), span);
+        let LoopMarks { start, round: tries, holds } = self.loop_marks(signs, &[body], span);
         let is_endless = test.is_none_or(is_true) && !info.is_left;
         let endless = is_endless.then(|| code!(span => __co::mark(__co::Mark::Endless);));
         let counts =

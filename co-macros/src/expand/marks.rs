@@ -8,7 +8,7 @@ use quote::quote;
 
 use super::scope::Kind;
 use super::{Expander, group};
-use crate::ast::{Block, Procedure, Source, StmtKind, word};
+use crate::ast::{Block, Procedure, Source, Stmt, StmtKind, word};
 use crate::file::{File, STARTERS};
 
 /// How many of each sign a frame's code has shown so far.
@@ -132,18 +132,22 @@ impl Expander {
         (code, self.here().signs.has_section_since(before))
     }
 
-    /// The marks for a loop whose code has been expanded since the signs were `before`.
-    pub(super) fn loop_marks(&mut self, before: Signs, body_rests: bool, span: Span) -> LoopMarks {
+    /// The marks for a loop whose code has been expanded since the signs were `before`. Its `body`
+    /// is one block, or one for each guard.
+    pub(super) fn loop_marks(&mut self, before: Signs, body: &[&Block], span: Span) -> LoopMarks {
         let signs = &mut self.here().signs;
         let holds = signs.has_section_since(before);
         let may_hold = *signs != before;
-        signs.looped_sections += signs.sections - before.sections;
-        signs.sections = before.sections;
+        // The entry protocol of a loop that starts with its section stands before the loop.
+        if !body.iter().any(|block| matches!(block.stmts.first(), Some(Stmt { kind: StmtKind::Critical(_), .. }))) {
+            signs.looped_sections += signs.sections - before.sections;
+            signs.sections = before.sections;
+        }
         if !may_hold || self.is_copy {
             return LoopMarks::default();
         }
         let mut round = mark(span, &quote!(Round));
-        if holds && !body_rests {
+        if holds && !body.iter().any(|block| block.mentions("noncritical")) {
             round.extend(mark(span, &quote!(Ahead { in_loop: true })));
         }
         if holds && self.here().loops.is_empty() {

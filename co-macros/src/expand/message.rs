@@ -132,7 +132,8 @@ impl Expander {
         let is_true = |condition: &Expr| matches!(&unparenthesised(condition).kind, ExprKind::Verbatim(tokens) if tokens.to_string() == "true");
         let is_endless = !info.is_left && guards.iter().any(|guard| guard.condition.as_ref().is_none_or(is_true));
         let endless = is_endless.then(|| code!(span => __co::mark(__co::Mark::Endless);));
-        let LoopMarks { start, round: tries, .. } = self.loop_marks(signs, source.mentions("noncritical"), span);
+        let LoopMarks { start, round: tries, .. } =
+            self.loop_marks(signs, &Vec::from_iter(guards.iter().map(|guard| &guard.body)), span);
         code!(span => { #take #start #endless loop { __co::poll(); #tries #round } };)
     }
 
