@@ -9,9 +9,8 @@ use cobegin_runtime::seam::{
 use cobegin_runtime::value::Erased;
 
 use crate::cursor::{Cursor, Goal, Live, Open};
-use crate::intern::Interner;
 use crate::key::Entry;
-use crate::model::{self, CellId, Model, NodeId, Op, Place, Variable, flag};
+use crate::model::{self, CellId, Model, Op, Place, Variable, flag};
 use crate::options::{Grain, Memory, Rules};
 use crate::replay::{Replay, Request, State};
 
@@ -19,31 +18,6 @@ use crate::replay::{Replay, Request, State};
 const WIDEST: usize = 4096;
 /// The most rounds that a loop may take without a step.
 const LONGEST_LOOP: u64 = 5_000_000;
-
-impl State<'_> {
-    /// Gives a new `Spawn` its members.
-    pub fn add_group(&mut self, spawn: NodeId, members: Vec<(String, Role)>) {
-        let (parent, first) = (self.cursor().actor, self.next_ordinal());
-        let groups: Vec<_> = self.cursor().children.iter().map(|live| live.group).collect();
-        let model = &mut *self.model;
-        // In a recursion one statement declares several invariants that are in force together.
-        let in_force = groups.into_iter().filter(|&group| model.is_observer(group)).count() as u32;
-        let place = model.nodes[spawn as usize].place;
-        let has_daemons = members.iter().any(|(_, role)| *role == Role::Daemon);
-        let member = |((name, role), index): ((String, Role), u32)| {
-            let ordinal = if matches!(role, Role::Invariant | Role::Bound) { in_force } else { first + index };
-            let actor = model.actor(parent, place, ordinal, name, role);
-            (actor, model.start(actor, (spawn, index)))
-        };
-        let members = members.into_iter().zip(0..).map(member).collect();
-        model.nodes[spawn as usize].op = Op::Spawn(model.groups.len() as u32);
-        model.groups.push(model::Group { members, endings: Interner::default(), has_daemons });
-    }
-
-    fn next_ordinal(&mut self) -> u32 {
-        self.cursor().children.iter().map(|live| live.end).max().unwrap_or(1)
-    }
-}
 
 impl Replay<'_> {
     pub fn cursor<R>(&self, with: impl FnOnce(&mut Cursor) -> R) -> R {

@@ -23,6 +23,7 @@ mod machine;
 mod marks;
 mod memory;
 mod model;
+mod nodes;
 mod once;
 pub mod options;
 mod outcomes;

@@ -12,10 +12,9 @@ use cobegin_runtime::seam::{Exposure, Group, Order};
 use cobegin_runtime::value::Erased;
 
 use crate::cursor::{Cursor, Goal, Link};
-use crate::intern::{Map, Values};
-use crate::key::Entry;
-use crate::model::{Cell, CellId, Model, NONE, Node, NodeId, Op, Place, flag};
-use crate::options::{Memory, Program};
+use crate::intern::Map;
+use crate::model::{CellId, Model, NONE, NodeId, Op, Place, flag};
+use crate::options::Program;
 
 /// Unwinds the program once a replay has what it came for.
 pub struct Stop;
@@ -24,7 +23,7 @@ pub struct Stop;
 pub struct Dismissed;
 
 /// The most nodes in one step.
-const LONGEST_STEP: usize = 2_000_000;
+pub const LONGEST_STEP: usize = 2_000_000;
 
 /// How often a replay is repeated for its copies. Values that are new each time, as a hash map that
 /// prints in any order is, then go unrecorded.
@@ -51,10 +50,10 @@ pub struct State<'a> {
     pub running: Vec<Cursor>,
     /// The descendants still to be reached, the next one last.
     below: Vec<Cursor>,
-    task: Task<'a>,
+    pub task: Task<'a>,
     /// What the learning process has stored since its base state.
-    stores: Map<CellId, u32>,
-    steps_ahead: usize,
+    pub stores: Map<CellId, u32>,
+    pub steps_ahead: usize,
     stopped: bool,
     /// Whether an action was skipped because a panic was unwinding.
     pub skipped: bool,
@@ -63,12 +62,12 @@ pub struct State<'a> {
 
 /// What a replay is to do.
 #[derive(Clone, Copy)]
-struct Task<'a> {
+pub struct Task<'a> {
     route: &'a [Link],
     /// The goal of the process at the route's end.
     goal: Goal,
     /// The state in which a learning process runs on alone.
-    base: &'a [u64],
+    pub base: &'a [u64],
     /// Routes for children to take in place of their first histories.
     endings: &'a [Vec<Link>],
 }
@@ -163,122 +162,7 @@ impl State<'_> {
             == (starts_step, cursor.marks_at(node.op), cursor.pending, cursor.met)
     }
 
-    fn value(&mut self, cell: CellId, value: &(dyn Erased + 'static)) -> u32 {
-        let (text, Cell { values, slot, .. }) = (format!("{value:?}"), &mut self.model.cells[cell as usize]);
-        let (known, id) = (values.len(), values.id(value, &text));
-        self.model.bytes += (values.len() - known) * (128 + 4 * text.len());
-        self.model.layout.fit(*slot, id);
-        id
-    }
-
-    fn realise(&mut self, request: Request<'_>) -> Op {
-        match request {
-            Request::Op(op) => op,
-            Request::Store(cell, order, value) => Op::Store(cell, order, self.value(cell, value)),
-            Request::Print(text) => Op::Print(self.model.texts.id(text), false),
-            Request::Spawn(_) => Op::Spawn(NONE),
-            Request::Init(name, exposure, value) => {
-                let (model, cursor) = (&mut *self.model, self.running.last().expect("a process is running"));
-                let identity =
-                    (cursor.start, cursor.key.as_ref().expect("a learner has a key").token(&mut model.symbols));
-                let cell = *model.cell_ids.entry(identity).or_insert_with(|| {
-                    model.cells.push(Cell {
-                        name: name.to_string(),
-                        exposure,
-                        slot: model.layout.add(),
-                        values: Values::default(),
-                        kept: false,
-                        links: Vec::new(),
-                    });
-                    model.cells.len() as CellId - 1
-                });
-                Op::Init(cell, self.value(cell, value))
-            }
-        }
-    }
-
-    /// The node for `op` after the last one, and whether it is new.
-    fn node(&mut self, op: Op, starts_step: bool, place: u32) -> (NodeId, bool) {
-        let (model, cursor) = (&mut *self.model, self.running.last_mut().expect("a process is running"));
-        let flags = cursor.flags_at(model, op, starts_step);
-        let key = cursor.key.as_ref().expect("a learner has a key");
-        let actor = &mut model.actors[cursor.actor as usize];
-        actor.pinned = key.pinned.or(actor.pinned);
-        // A `Spawn` is merged too, or each round of a loop would start new children.
-        let may_merge = model.folding.merges && !model.lessons.keeps(cursor.site);
-        let identity = (may_merge && (starts_step || op == Op::Spawn(NONE))).then(|| {
-            let numbers = [
-                cursor.start,
-                cursor.kept,
-                flags.into(),
-                cursor.pending,
-                cursor.met,
-                cursor.critical_depth,
-                cursor.has_buffered.into(),
-                place,
-            ];
-            let rest = numbers.into_iter().chain(cursor.children.iter().map(|live| live.group)).map(Entry::Value);
-            key.identity().chain([Entry::Op(op)]).chain(rest).collect::<Vec<_>>()
-        });
-        if let Some(&known) = identity.as_ref().and_then(|identity| actor.keys.get(identity)) {
-            model.link(cursor.last, known);
-            model.merges.push(cursor.last);
-            return (known, false);
-        }
-        let flags = flags | if cursor.in_statement { 0 } else { flag::FRESH };
-        let node = Node {
-            op,
-            code: 0,
-            actor: cursor.actor,
-            flags,
-            next: Vec::new(),
-            pending: cursor.pending,
-            met: cursor.met,
-            from: cursor.last,
-            place,
-            site: cursor.site,
-        };
-        let id = model.add(node, starts_step);
-        if let Some(identity) = identity {
-            model.bytes += size_of_val(&identity[..]) + 48;
-            model.actors[cursor.actor as usize].keys.insert(identity, id);
-        }
-        model.link(cursor.last, id);
-        (id, true)
-    }
-
-    /// What the process would observe at a new node if it ran on alone.
-    fn guess(&mut self, op: Op, starts_step: bool) -> Option<u32> {
-        self.steps_ahead = self.steps_ahead.checked_sub(starts_step.into())?;
-        match op {
-            // Under relaxed memory the state's buffers, not only its memory, decide what is read.
-            Op::Load(..) if self.model.memory != Memory::Sc => None,
-            Op::Load(cell, _) => {
-                Some(self.stores.get(&cell).copied().unwrap_or_else(|| self.model.value_of(self.task.base, cell)))
-                    .filter(|&value| value != 0)
-            }
-            Op::Store(cell, _, value) | Op::Init(cell, value) => {
-                self.stores.insert(cell, value);
-                Some(0)
-            }
-            Op::Edit(_) | Op::Link(..) | Op::Blocked | Op::Join(_) | Op::Done | Op::Fail(_) => None,
-            _ => Some(0),
-        }
-    }
-
-    /// Runs on in a replay that learns nothing, so that it copies the locals that the next will meet.
-    fn scout(&mut self, request: Request<'_>, starts_step: bool) -> Option<u32> {
-        if matches!(request, Request::Init(..) | Request::Spawn(_)) {
-            return None;
-        }
-        let op = self.realise(request);
-        self.model.work += 1;
-        let cursor = self.cursor();
-        cursor.count(starts_step);
-        if cursor.chain > LONGEST_STEP { None } else { self.guess(op, starts_step) }
-    }
-
-    fn pass(&mut self, node: NodeId, seen: u32) {
+    pub fn pass(&mut self, node: NodeId, seen: u32) {
         self.running.last_mut().expect("a process is running").pass(self.model, node, seen);
     }
 

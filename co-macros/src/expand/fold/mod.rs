@@ -1,9 +1,12 @@
 //! The calls that keep the checker's key in step with a process's locals. The runtime's `frame`
 //! module states the rule that they follow.
 //!
-//! This file gives each local its slot and each statement its inputs; `uses` says what a statement
-//! does with them.
+//! This file gives each local its slot and each statement its start. `inputs` collects what a statement
+//! reads, `uses` what it may change, and `announce` writes the calls that say so.
 
+mod announce;
+mod inputs;
+mod part;
 mod uses;
 
 use proc_macro2::{Ident, Span, TokenStream};
@@ -12,7 +15,9 @@ use quote::quote;
 use super::Expander;
 use super::scope::{Binding, Frame, Kind, Role};
 use crate::ast::{Pattern, Source, word};
-pub use uses::{Effect, Mention, Occasion, Use, pin};
+pub use announce::{Effect, Occasion, pin};
+pub use inputs::Mention;
+pub use uses::Use;
 
 /// The type tags of one function or closure.
 #[derive(Default)]
