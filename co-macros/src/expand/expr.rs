@@ -406,10 +406,7 @@ pub fn unparenthesised(mut expr: &Expr) -> &Expr {
 /// A value with statements before it. Unlike a block, this lets the value's temporaries live on,
 /// and coerces nothing.
 pub fn preceded(before: &TokenStream, value: TokenStream, span: Span) -> TokenStream {
-    if before.is_empty() {
-        return value;
-    }
-    code!(span => __co::Preceded({ #before }, #[allow(clippy::diverging_sub_expression)] #value).value())
+    if before.is_empty() { value } else { code!(span => __co::Preceded({ #before }, #value).value()) }
 }
 
 /// Like [`preceded`], for a value that needs the type which is expected of it, as a closure does.

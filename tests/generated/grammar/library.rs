@@ -102,6 +102,11 @@ pub static ITEMS: &[Declaration] = &[
     named("Pair", "type Pair = [i64; 2];"),
     named("Word", "type Word = &'static str;"),
     named(
+        "Publish",
+        "struct Publish<'a>(&'a Shared<i64>, i64);
+impl Drop for Publish<'_> { fn drop(&mut self) { self.0.set(self.1); } }",
+    ),
+    named(
         "Counter",
         "#[derive(Clone, PartialEq, Debug)]
 struct Counter { count: i64 }

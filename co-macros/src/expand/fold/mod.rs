@@ -56,6 +56,8 @@ impl Expander {
         }
         code!(Span::call_site() =>
             #(let #tags = &__co::Tag::NEW;)*
+            // An announced call is an argument of `Preceded`, even one that never returns.
+            #[allow(clippy::diverging_sub_expression)]
             if true { #body } else {
                 #((*#tags).decide();)*
                 __co::never()
