@@ -62,6 +62,13 @@ fn recut(name: &str) -> fn() {
                 process W { while (true) { M.drain(); x = 1; assert(x == 0); } }
             }
         },
+        "assertion" => || program! { int x; co assert(FA(x, 1) < 2) || assert(FA(x, 1) < 2) oc },
+        "message" => || {
+            program! { int datum, flag, seen; processors(2); co datum = 1; flag = 1 || seen = flag + datum oc }
+        },
+        "waking" => || {
+            program! { int x; process A { noncritical; reach(awake); x = 1; noncritical; co x++ || x = 5 oc } }
+        },
         _ => panic!("no program is called {name}"),
     }
 }
