@@ -383,3 +383,13 @@ fn a_bound_that_cuts_every_history_gets_a_note() {
     let report = check(|| program! { int x; bound(x < 3); daemon process D { loop { x++; } } assert(false); });
     assert!(report.notes.iter().any(|note| note.contains("No history ends")), "{}", report.to_text());
 }
+
+#[test]
+fn a_break_from_a_block_leaves_only_the_loops_inside_it() {
+    let endless = check(|| program! { int x; process A { loop { 'early: { if (x > 0) { break 'early; } x = 1; } } } });
+    let plain = check(|| program! { int x; process A { loop { if (x <= 0) x = 1; } } });
+    assert_eq!(endless.verdict, plain.verdict);
+    assert!(!endless.violates(Termination), "{}", endless.to_text());
+    let ending = check(|| program! { int x; process A { 'all: { loop { if (x > 0) { break 'all; } } } } });
+    assert!(ending.violates(Termination), "{}", ending.to_text());
+}

@@ -279,13 +279,11 @@ impl Expander {
                 self.leave_frame(span, "return");
             }
         } else {
-            match frame.loops.iter().rposition(|info| wanted.is_empty() || info.label == wanted) {
-                Some(target) => frame.loops[target + usize::from(keyword == "continue")..]
-                    .iter_mut()
-                    .for_each(|info| info.is_left = true),
-                None if frame.labels.contains(&wanted) && !wanted.is_empty() => {
-                    frame.loops.iter_mut().for_each(|info| info.is_left = true)
-                }
+            let target = frame.loops.iter().rposition(|info| wanted.is_empty() || info.label == wanted);
+            let block = frame.labels.iter().rfind(|block| !wanted.is_empty() && block.label == wanted);
+            let loops_kept = target.map(|target| target + usize::from(keyword == "continue"));
+            match loops_kept.max(block.map(|block| block.loops_around)) {
+                Some(kept) => frame.loops[kept..].iter_mut().for_each(|info| info.is_left = true),
                 None => self.leave_frame(span, &keyword.to_string()),
             }
         }

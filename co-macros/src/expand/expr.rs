@@ -4,7 +4,7 @@ use proc_macro2::{Delimiter, Ident, Punct, Spacing, Span, TokenStream, TokenTree
 use quote::{quote, quote_spanned};
 
 use super::fold::Use;
-use super::scope::{Kind, Local, any, root};
+use super::scope::{BlockLabel, Kind, Local, any, root};
 use super::{Expander, group};
 use crate::ast::{Expr, ExprKind, Operator, Pattern, Source, Type};
 
@@ -380,7 +380,8 @@ impl Expander {
             }
             ExprKind::Block(prefix, block) => {
                 let label = prefix.to_string().replace([' ', ':'], "");
-                self.here().labels.push(label);
+                let loops_around = self.here().loops.len();
+                self.here().labels.push(BlockLabel { label, loops_around });
                 let block = self.block(block, mark);
                 self.here().labels.pop();
                 quote!(#prefix #block)

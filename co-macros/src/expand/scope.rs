@@ -114,7 +114,7 @@ pub struct Frame {
     /// What the procedures that it has defined have captured.
     pub captured: Vec<Mention>,
     pub loops: Vec<LoopInfo>,
-    pub labels: Vec<String>,
+    pub labels: Vec<BlockLabel>,
     pub in_action: bool,
     pub in_condition: bool,
     pub signs: Signs,
@@ -132,6 +132,13 @@ pub struct Frame {
 pub struct Exit {
     pub label: syn::Lifetime,
     pub result: Option<Type>,
+}
+
+/// A block that a `break` can leave.
+pub struct BlockLabel {
+    pub label: String,
+    /// How many of the frame's loops stand around it.
+    pub loops_around: usize,
 }
 
 #[derive(Default)]
