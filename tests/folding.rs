@@ -424,3 +424,40 @@ fn a_loop_within_one_step_ends_if_it_changes_what_it_reads() {
     });
     assert_eq!(finals(&report.unwrap(), &["x", "y"]), ["0,1"]);
 }
+
+#[test]
+fn what_an_arm_assigns_is_told_apart_whatever_else_its_parent_holds() {
+    let report = checker().max_states(100_000).run(|| {
+        program! {
+            int x, y, out;
+            process A {
+                int other = 0, sum = 1;
+                loop {
+                    co sum = (x + y) mod 3 || skip oc
+                    if (x != y) other = 2;
+                    y = 0;
+                    out = other * 7 + sum;
+                }
+            }
+            process B { loop { < x = (x + 1) mod 3; > } }
+        }
+    });
+    let report = report.unwrap();
+    assert!(report.verdict == Verdict::Ok && !is_audited(&report), "{}", report.to_text());
+    for first in 0..3 {
+        folded(|| {
+            program! {
+                int x = first, y, out;
+                process A {
+                    int other = x, sum = 0;
+                    co sum = x || skip oc
+                    other = 0;
+                    y = 1;
+                    y = 2;
+                    out = sum + other;
+                }
+                process B { x = (first + 1) mod 3; x = (first + 2) mod 3; }
+            }
+        });
+    }
+}

@@ -203,7 +203,12 @@ impl Cursor {
         self.last = (node, seen);
         self.count(starts_step);
         if let Some(key) = &mut self.key {
-            key.observe(&mut model.symbols, if let Op::Init(cell, _) = op { cell } else { seen });
+            let observed = match op {
+                Op::Init(cell, _) => cell,
+                Op::Join(group) => model.ending_token(group, seen),
+                _ => seen,
+            };
+            key.observe(&mut model.symbols, observed);
         }
         if starts_step {
             self.flags = if self.critical_depth > 0 { flag::INSIDE } else { 0 };

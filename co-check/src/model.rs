@@ -166,6 +166,8 @@ pub struct Model {
     pub cells: Vec<Cell>,
     pub cell_ids: Map<(NodeId, u32), CellId>,
     pub groups: Vec<Group>,
+    /// For the last node of a process, a token for the key that it ended with.
+    pub last_keys: Map<NodeId, u32>,
     pub variables: Interner<Variable>,
     pub places: Interner<Place>,
     pub texts: Interner<String>,
@@ -217,6 +219,7 @@ impl Model {
             cells: Vec::new(),
             cell_ids: Map::default(),
             groups: Vec::new(),
+            last_keys: Map::default(),
             variables: Interner::default(),
             places: Interner::with_default(),
             texts: Interner::with_default(),
@@ -345,6 +348,14 @@ impl Model {
         let is_inside =
             move |&actor: &ActorId| self.flags_of(state, actor) & flag::INSIDE != 0 || Some(actor) == intruder;
         self.processes.iter().copied().filter(is_inside)
+    }
+
+    /// A token for how a group's members have ended. Each group numbers its endings as they turn up,
+    /// so the number would say nothing once the parent's key has forgotten which group it joined.
+    pub fn ending_token(&mut self, group: GroupId, ending: u32) -> u32 {
+        let entry = |last: &NodeId| self.last_keys.get(last).map_or(Entry::Value(*last), |&key| Entry::Token(key));
+        let entries: Vec<Entry> = self.groups[group as usize].endings[ending].iter().map(entry).collect();
+        self.symbols.token(&entries)
     }
 
     /// Whether the group is an invariant or a bound.

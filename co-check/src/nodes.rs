@@ -86,6 +86,9 @@ impl State<'_> {
             site: cursor.site,
         };
         let id = model.add(node, starts_step);
+        if op == Op::Done && may_merge && cursor.kept == NONE {
+            model.last_keys.insert(id, key.token(&mut model.symbols));
+        }
         if let Some(identity) = identity {
             model.bytes += size_of_val(&identity[..]) + 48;
             model.actors[cursor.actor as usize].keys.insert(identity, id);
