@@ -2,16 +2,18 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
-use std::io::Write;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::time::{Duration, Instant};
+use std::sync::atomic::AtomicU64;
+use std::sync::mpsc::channel;
+use std::time::Duration;
 
+use cobegin_check::limits::Alarm;
 use cobegin_check::options::{Options, Program};
 use cobegin_runtime::params::Params;
+use cobegin_runtime::threads::{STACK, with_stack};
 
 use crate::__private::{About, Returns};
 use crate::cli::flags;
+use crate::guard::{GiveUp, Guard};
 use crate::{Fairness, Grain, Memory, Property, Render, Report, Verdict};
 
 /// Why a program cannot be checked.
@@ -59,17 +61,15 @@ pub fn check(program: impl Fn()) -> Report {
     }
 }
 
-/// Set by Ctrl-C.
-pub(crate) static INTERRUPTED: AtomicBool = AtomicBool::new(false);
-
-/// How long the program's own code may run in one replay.
-const STUCK: Duration = Duration::from_secs(10);
+/// The stack of a check. All processes run on it, one inside another, where a run gives each its own.
+pub(crate) const CHECK_STACK: usize = 8 * STACK;
 
 /// What connects a check to a terminal.
 #[derive(Default)]
 pub(crate) struct Hooks<'a> {
     pub(crate) stray_output: Option<&'a dyn Fn() -> String>,
     pub(crate) progress: Option<&'a dyn Fn(usize)>,
+    pub(crate) give_up: Option<GiveUp<'a>>,
 }
 
 impl Check {
@@ -145,32 +145,26 @@ impl Check {
         hooks: &Hooks<'_>,
         work: impl FnOnce(&Program<'_>) -> Result<T, String>,
     ) -> Result<T, CheckError> {
-        let (pulse, params, (done, waiting)) = (AtomicU64::new(0), Params::new(self.defines.clone()), channel::<()>());
-        let (pulse, deadline) = (&pulse, self.options.timeout.and_then(|timeout| Instant::now().checked_add(timeout)));
+        if cfg!(panic = "abort") {
+            let reason = "the checker stops a process by unwinding it; remove `panic = \"abort\"` from the profile";
+            return Err(CheckError(reason.to_owned()));
+        }
+        if cobegin_runtime::run::is_in_action() {
+            return Err(CheckError(
+                "a check cannot start inside an atomic action; start it before or after".to_owned(),
+            ));
+        }
+        let params = Params::new(self.defines.clone());
         params.declare(self.declared);
-        let guard = move || {
-            let mut last = (0, Instant::now());
-            while waiting.recv_timeout(Duration::from_millis(250)) == Err(RecvTimeoutError::Timeout) {
-                let beat = pulse.load(Relaxed);
-                let is_up = INTERRUPTED.load(Relaxed) || deadline.is_some_and(|deadline| Instant::now() > deadline);
-                if beat != last.0 || beat % 2 == 0 {
-                    last = (beat, Instant::now());
-                } else if last.1.elapsed() > if is_up { STUCK / 5 } else { STUCK } {
-                    // A thread that is stuck in plain Rust cannot be stopped, so the program must end.
-                    _ = writeln!(
-                        std::io::stderr(),
-                        "error: this program cannot be checked: a process blocks or loops in plain Rust, where it takes no step. \
-                         Replace `std` locks, channels, barriers and sleeps by those of the notation, and mark functions with loops `#[procedure]`."
-                    );
-                    std::process::exit(2);
-                }
-            }
-        };
+        let Hooks { stray_output, progress, give_up } = *hooks;
+        let alarm = &Alarm::new(&self.options);
+        let pulse = &AtomicU64::new(0);
+        let guard = Guard { options: &self.options, alarm, pulse, give_up };
+        let is_last = give_up.is_some();
         let result = std::thread::scope(|scope| {
-            let _done = done;
-            scope.spawn(guard);
-            let Hooks { stray_output, progress } = *hooks;
-            work(&Program { body, params: params.clone(), stray_output, progress, interrupted: &INTERRUPTED, pulse })
+            let (_working, done) = channel();
+            scope.spawn(move || guard.watch(&done));
+            work(&Program { body, params: params.clone(), stray_output, progress, alarm, pulse, is_last })
         });
         params.unknown().filter(|_| result.is_ok()).map_or(result, Err).map_err(CheckError)
     }
@@ -178,7 +172,7 @@ impl Check {
 
 /// The body of a `#[cobegin::test]`.
 #[track_caller]
-pub fn test<R: Returns>(about: &About, program: &dyn Fn() -> R) -> R {
+pub fn test<R: Returns>(about: &About, program: &(dyn Fn() -> R + Sync)) -> R {
     let (mut check, mut expected) = (Check::new(), Vec::new());
     for &(name, value) in about.options {
         let set = match name {
@@ -187,7 +181,7 @@ pub fn test<R: Returns>(about: &About, program: &dyn Fn() -> R) -> R {
         };
         set.unwrap_or_else(|error| panic!("#[cobegin::test]: {error}"));
     }
-    let report = match check.run(|| program().require()) {
+    let report = match with_stack(CHECK_STACK, || check.run(|| program().require())) {
         Ok(report) => report,
         Err(error) => panic!("this program cannot be checked: {error}"),
     };

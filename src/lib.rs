@@ -8,6 +8,7 @@ pub mod __private;
 pub mod barriers;
 mod checking;
 mod cli;
+mod guard;
 pub mod locks;
 mod report;
 mod size;

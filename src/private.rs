@@ -1,11 +1,12 @@
 //! What the macros' expansions use. None of it is stable.
 
 pub use cobegin_runtime::action::Action;
+pub use cobegin_runtime::arithmetic::{Operator, guard, guard_negation, guard_shared, modulo, sum};
 pub use cobegin_runtime::array::{Array, Bounds, Fill};
 pub use cobegin_runtime::barrier::ReadyBarrier;
-pub use cobegin_runtime::course::{max, min, modulo, reduce};
+pub use cobegin_runtime::course::{max, min, reduce};
 pub use cobegin_runtime::family::{Collected, Domain, Ranged, Shown, arms, family, single, steps};
-pub use cobegin_runtime::fork::Forks;
+pub use cobegin_runtime::fork::{Forks, Scope};
 pub use cobegin_runtime::frame::uses::{Access, Touch, Use};
 pub use cobegin_runtime::frame::{Frame, Recorded, Tag, Type, statement};
 pub use cobegin_runtime::message::{Channel, Guards, Letter, Operation};

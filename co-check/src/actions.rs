@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::rc::Rc;
 
 use cobegin_runtime::seam::{
-    Change, Checker, Exposure, Fence, Fold, Group, Kind, Label, Listing, Mark, Order, Pin, Role,
+    Change, Checker, Exposure, Fence, Fold, Group, Kind, Label, Listing, MOST_CHECKED, Mark, Order, Pin, Role,
 };
 use cobegin_runtime::value::Erased;
 
@@ -14,8 +14,6 @@ use crate::model::{self, CellId, Model, Op, Place, Variable, flag};
 use crate::options::{Grain, Memory, Rules};
 use crate::replay::{Replay, Request, State};
 
-/// The most processes that one `co` may start, and the most values of one `choose`.
-const WIDEST: usize = 4096;
 /// The most rounds that a loop may take without a step.
 const LONGEST_LOOP: u64 = 5_000_000;
 
@@ -91,6 +89,7 @@ impl Replay<'_> {
 
     /// Notices a loop that goes round without a step: if its state repeats, that is a step.
     fn loop_head(&self) {
+        self.report_in();
         let (repeats, rounds, in_action, site) =
             self.cursor(|cursor| (cursor.goes_round(), cursor.idle.rounds, cursor.action.is_some(), cursor.site));
         if repeats && !in_action {
@@ -248,9 +247,9 @@ impl Checker for Replay<'_> {
     }
 
     fn choose(&self, count: usize) -> usize {
-        if count > WIDEST {
+        if count > MOST_CHECKED {
             self.refuse(format!(
-                "`choose` has {count} values, and the checker tries each; narrow its range to at most {WIDEST}"
+                "`choose` has {count} values, and the checker tries each; narrow its range to at most {MOST_CHECKED}"
             ));
         }
         if self.is_live() {
@@ -287,12 +286,12 @@ impl Checker for Replay<'_> {
     }
 
     fn spawn(&self, label: Label<'_>, group: &dyn Group) -> u32 {
-        if group.count() > WIDEST {
+        let live = (self.state.borrow_mut().next_ordinal() as usize - 1).saturating_add(group.count());
+        if live > MOST_CHECKED {
             self.refuse(format!(
-                "{}:{} starts {} processes, too many to check every history; set a smaller size with `-D`",
-                label.file,
-                label.line,
-                group.count()
+                "{}:{} would have {live} processes at once, too many to check every history; the limit is {MOST_CHECKED}, \
+                 so set a smaller size with `-D`",
+                label.file, label.line
             ));
         }
         if !self.is_live() {
@@ -389,6 +388,10 @@ impl Checker for Replay<'_> {
         if !listings.iter().any(|known| (known.line, known.fingerprint) == (listing.line, listing.fingerprint)) {
             listings.push(listing);
         }
+    }
+
+    fn memory_limit(&self) -> u64 {
+        self.program.alarm.max_memory()
     }
 
     fn refuse(&self, reason: String) {

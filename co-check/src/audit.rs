@@ -11,10 +11,10 @@
 
 use crate::cursor::{Cursor, Link};
 use crate::intern::{Interner, Map};
+use crate::limits::Halt;
 use crate::machine::Machine;
 use crate::model::{Model, NONE, NodeId, Op};
 use crate::replay;
-use crate::search::{Budget, Limit};
 
 /// The nodes to follow after a merge.
 const WALK: usize = 48;
@@ -38,7 +38,7 @@ struct Audit<'m, 'a> {
 
 /// Audits a finished search of that many states. A wrong merge becomes a lesson.
 #[inline(never)]
-pub fn audit(machine: &mut Machine<'_>, budget: &Budget<'_>, states: usize) -> Result<Option<Limit>, String> {
+pub fn audit(machine: &mut Machine<'_>, states: usize) -> Result<(), Halt> {
     let allowance = (machine.model.work / 5 + states as u64 / 64).clamp(*ALLOWANCE.start(), *ALLOWANCE.end());
     let most_work = machine.model.work + allowance;
     let kinds = kinds(&machine.model);
@@ -49,9 +49,6 @@ pub fn audit(machine: &mut Machine<'_>, budget: &Budget<'_>, states: usize) -> R
     let in_turn = || (0..longest).flat_map(|index| kinds.iter().filter_map(move |kind| kind.get(index)));
     let others = (1..=ROUNDS).flat_map(|round| in_turn().map(move |&merge| (merge, round, false)));
     for (merge, round, is_required) in firsts.chain(others) {
-        if let Some(limit) = budget.is_up(audit.machine) {
-            return Ok(Some(limit));
-        }
         if audit.machine.model.lessons.are_new() || !is_required && audit.machine.model.work > most_work {
             break;
         }
@@ -59,7 +56,7 @@ pub fn audit(machine: &mut Machine<'_>, budget: &Budget<'_>, states: usize) -> R
             audit.test(merge)?;
         }
     }
-    Ok(None)
+    Ok(())
 }
 
 fn target(model: &Model, (node, seen): Link) -> NodeId {
@@ -163,7 +160,7 @@ impl Audit<'_, '_> {
 
     /// Runs the walk, each process in it after the first history that came to where its part starts.
     /// An error says how the code differed.
-    fn run(&mut self, walk: &[Link]) -> Result<(), String> {
+    fn run(&mut self, walk: &[Link]) -> Result<(), Halt> {
         let Machine { model, program, .. } = &mut *self.machine;
         let whole = |part: &[Link]| [&Cursor::route_to(model, part[0]), &part[1..]].concat();
         let mut routes: Vec<Vec<Link>> =
@@ -172,15 +169,29 @@ impl Audit<'_, '_> {
         replay::audit(model, program, &route, &routes)
     }
 
+    fn differs(&mut self, walk: &[Link]) -> Result<bool, Halt> {
+        match self.run(walk) {
+            Ok(()) => Ok(false),
+            Err(Halt::Refused(_)) => Ok(true),
+            Err(limit) => Err(limit),
+        }
+    }
+
     /// If the code differs, the merge to blame is the last from which it still does.
-    fn test(&mut self, merge: Link) -> Result<(), String> {
+    fn test(&mut self, merge: Link) -> Result<(), Halt> {
         let (walk, merges) = self.walk(merge);
-        if self.run(&walk).is_ok() {
+        if !self.differs(&walk)? {
             return Ok(());
         }
         // Where it differs even with no merge on the way, it depends on more than it observes.
         self.run(&walk[merges[merges.len() - 1] + 1..])?;
-        let guilty = merges.into_iter().rev().find(|&position| self.run(&walk[position..]).is_err()).unwrap_or(0);
+        let mut guilty = 0;
+        for position in merges.into_iter().rev() {
+            if self.differs(&walk[position..])? {
+                guilty = position;
+                break;
+            }
+        }
         let model = &mut self.machine.model;
         let site = model.nodes[target(model, walk[guilty]) as usize].site;
         model.lessons.keep(site);

@@ -8,6 +8,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::limits::Halt;
 use crate::machine::{Event, Facts, Machine, Successors};
 use crate::model::{Model, NodeId, Op, flag};
 
@@ -34,12 +35,12 @@ struct Walker<'m, 'a> {
 }
 
 impl<'m, 'a> Walker<'m, 'a> {
-    fn start(machine: &'m mut Machine<'a>) -> Result<Self, String> {
+    fn start(machine: &'m mut Machine<'a>) -> Result<Self, Halt> {
         let (_, state) = machine.initial()?;
         Ok(Walker { machine, state, successors: Successors::default(), passed: Vec::new() })
     }
 
-    fn view(&mut self) -> Result<View, String> {
+    fn view(&mut self) -> Result<View, Halt> {
         let facts;
         (facts, self.successors) = self.machine.traced(&self.state)?;
         let (machine, model) = (&*self.machine, &self.machine.model);
@@ -74,7 +75,7 @@ impl<'m, 'a> Walker<'m, 'a> {
 
 /// Whether the real program bears the history out. If not, `machine` has a new lesson: to keep the
 /// history wherever this one passes a merge. An error means that no merge can be to blame.
-pub fn confirm(machine: &mut Machine<'_>, moves: &[String], cycle_start: Option<usize>) -> Result<bool, String> {
+pub fn confirm(machine: &mut Machine<'_>, moves: &[String], cycle_start: Option<usize>) -> Result<bool, Halt> {
     let Model { memory, grain, folding, .. } = machine.model;
     let lessons = machine.model.lessons.for_next_search();
     let mut fresh = Machine::new(Model::new(memory, grain, folding.without_merges(), lessons), machine.program, None);
@@ -104,5 +105,5 @@ pub fn confirm(machine: &mut Machine<'_>, moves: &[String], cycle_start: Option<
     }
     Err("a history that seems to violate a property did not happen when the program was run through it, so the program \
          keeps state where the checker cannot see it: in a static, or behind a `Cell` or a lock that a plain function changes"
-        .to_owned())
+        .to_owned().into())
 }

@@ -10,9 +10,9 @@ use cobegin_runtime::seam::Role;
 
 use crate::graph::{Components, Edge, End, Graph};
 use crate::intern::{Interner, Map};
+use crate::limits::{Halt, Limit, MOST_WORK};
 use crate::machine::{Machine, Miss, Mover, Successors};
 use crate::model::{ActorId, GroupId};
-use crate::search::{Limit, MOST_WORK};
 use crate::store::StateId;
 
 #[derive(Default)]
@@ -64,7 +64,7 @@ impl Machine<'_> {
             return Ok(false);
         }
         // A machine that only follows a schedule merges nothing, so it cannot see a circle.
-        if self.budget.is_none() {
+        if self.options.is_none() {
             return Ok(true);
         }
         if self.daemons.exploring.contains(&group) {
@@ -101,7 +101,7 @@ impl Machine<'_> {
     }
 
     /// Decides [`Machine::daemons_rest`] for a state, and for all that the daemons can reach from it.
-    pub fn explore_daemons(&mut self, group: GroupId, first: Vec<u64>) -> Result<(), String> {
+    pub fn explore_daemons(&mut self, group: GroupId, first: Vec<u64>) -> Result<(), Halt> {
         self.daemons.exploring.push(group);
         let explored = self.daemon_graph(group, &first);
         self.daemons.exploring.pop();
@@ -109,7 +109,7 @@ impl Machine<'_> {
         let all: Vec<StateId> = (0..graph.len() as StateId).collect();
         let own = self.daemons_of(group);
         let mut is_settled = vec![false; graph.len()];
-        Components::new(&graph).each(
+        Components::new(&graph, self.program.alarm).each(
             &graph,
             &all,
             |_, _| true,
@@ -129,11 +129,11 @@ impl Machine<'_> {
                     }
                 }
             },
-        );
+        )?;
         Ok(())
     }
 
-    fn daemon_graph(&mut self, group: GroupId, first: &[u64]) -> Result<(Interner<Vec<u64>>, Graph), String> {
+    fn daemon_graph(&mut self, group: GroupId, first: &[u64]) -> Result<(Interner<Vec<u64>>, Graph), Halt> {
         let mut states = Interner::default();
         let mut graph = Graph::new();
         let first_work = self.model.work;
@@ -167,8 +167,7 @@ impl Machine<'_> {
 
     /// Daemons may count for ever, so they get a budget of their own, and the search goes on without them.
     fn daemon_limit(&self, states: usize, work: u64) -> Option<Limit> {
-        let budget = self.budget?;
-        let options = budget.options;
+        let options = self.options?;
         let bytes = states * (16 * self.model.layout.words() + 128) + self.model.bytes + self.model.symbols.bytes;
         if options.max_states.is_some_and(|most| states as u64 > most) {
             Some(Limit::States)
@@ -177,7 +176,7 @@ impl Machine<'_> {
         } else if options.max_states.is_none() && options.timeout.is_none() && work > MOST_WORK {
             Some(Limit::Work)
         } else {
-            budget.is_up(self)
+            None
         }
     }
 }

@@ -31,7 +31,8 @@ impl Machine<'_> {
         let mut diagram = Diagram::default();
         for id in 0..search.store.len() {
             let state = search.store.get(id as StateId);
-            let ((facts, successors), snapshot) = (self.traced(state)?, self.snapshot(state));
+            let (facts, successors) = self.traced(state).map_err(|_| "The check has reached a limit.".to_owned())?;
+            let snapshot = self.snapshot(state);
             let positions = snapshot.positions.iter().map(|at| match at.line {
                 0 => format!("{}: ended", at.process),
                 line => format!("{}: {line} {}{}", at.process, at.access, if at.inside { " (critical)" } else { "" }),

@@ -2,11 +2,11 @@
 
 use cobegin_runtime::seam::{Role, Site};
 
+use crate::limits::Limit;
 use crate::machine::{Event, Machine};
 use crate::model::Model;
 use crate::options::{Options, Property};
 use crate::report::Position;
-use crate::search::Limit;
 use crate::trace::Trace;
 
 fn list(items: &[String]) -> String {
@@ -130,9 +130,9 @@ pub fn audited(model: &Model) -> Option<String> {
     })
 }
 
-/// Why a search stopped, and what seems to grow.
-pub fn incomplete(model: &Model, limit: Limit, options: &Options) -> String {
-    let reason = match limit {
+/// Why a check has stopped.
+pub fn stopped(limit: Limit, options: &Options) -> String {
+    match limit {
         Limit::States => format!(
             "The check stopped at its limit of {} states (--max-states).",
             options.max_states.unwrap_or_default()
@@ -144,11 +144,11 @@ pub fn incomplete(model: &Model, limit: Limit, options: &Options) -> String {
             "The check stopped because the processes keep reaching new states; --timeout or --max-states lets it go on."
                 .to_owned()
         }
-    };
-    format!("{reason} {}", likely_cause(model))
+    }
 }
 
-fn likely_cause(model: &Model) -> String {
+/// What seems to grow, in a search that has stopped.
+pub fn likely_cause(model: &Model) -> String {
     const MANY: usize = 12;
     let cell = model.cells.iter().max_by_key(|cell| cell.values.len()).filter(|cell| cell.values.len() > MANY);
     // In a large array that is being computed, many variables have many values, and none is to blame.

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use crate::intern::Map;
+use crate::limits::{Alarm, Limit};
 use crate::machine::Mover;
 use crate::store::StateId;
 
@@ -82,17 +83,19 @@ impl Graph {
     pub fn way(
         &self,
         from: StateId,
+        alarm: &Alarm,
         keep: impl Fn(StateId, Edge) -> bool,
         arrives: impl Fn(Edge) -> bool,
-    ) -> Option<Vec<(StateId, usize)>> {
+    ) -> Result<Vec<(StateId, usize)>, Limit> {
         let (mut came, mut queue) = (Map::<StateId, (StateId, usize)>::default(), VecDeque::from([from]));
         while let Some(state) = queue.pop_front() {
+            alarm.check()?;
             for (position, &edge) in self.out(state).iter().enumerate().filter(|(_, edge)| keep(state, **edge)) {
                 if arrives(edge) {
                     let mut way: Vec<_> =
                         std::iter::successors(Some((state, position)), |(state, _)| came.get(state).copied()).collect();
                     way.reverse();
-                    return Some(way);
+                    return Ok(way);
                 }
                 if edge.to != from && !came.contains_key(&edge.to) {
                     came.insert(edge.to, (state, position));
@@ -100,19 +103,20 @@ impl Graph {
                 }
             }
         }
-        None
+        unreachable!("the caller knows that there is a way")
     }
 }
 
 /// Finds strongly connected components by Tarjan's algorithm, without recursion.
-pub struct Components {
+pub struct Components<'a> {
+    alarm: &'a Alarm,
     /// 0 before a state is visited, then its low link, then `u32::MAX`.
     low: Vec<u32>,
 }
 
-impl Components {
-    pub fn new(graph: &Graph) -> Self {
-        Components { low: vec![0; graph.len()] }
+impl<'a> Components<'a> {
+    pub fn new(graph: &Graph, alarm: &'a Alarm) -> Self {
+        Components { alarm, low: vec![0; graph.len()] }
     }
 
     /// Visits the components of the subgraph on `states` whose edges `keep` accepts; it accepts
@@ -123,7 +127,7 @@ impl Components {
         states: &[StateId],
         keep: impl Fn(StateId, Edge) -> bool,
         mut visit: impl FnMut(&[StateId]),
-    ) {
+    ) -> Result<(), Limit> {
         let low = &mut self.low;
         states.iter().for_each(|&state| low[state as usize] = 0);
         let (mut count, mut waiting) = (0, Vec::new());
@@ -133,6 +137,7 @@ impl Components {
             let mut entering = Some(root).filter(|&root| low[root as usize] == 0);
             loop {
                 if let Some(state) = entering.take() {
+                    self.alarm.check()?;
                     count += 1;
                     low[state as usize] = count;
                     frames.push((state, graph.ids(state).start, count, waiting.len() as u32));
@@ -163,5 +168,6 @@ impl Components {
                 }
             }
         }
+        Ok(())
     }
 }

@@ -18,6 +18,7 @@ mod intern;
 mod key;
 mod layout;
 mod lessons;
+pub mod limits;
 mod liveness;
 mod machine;
 mod marks;
@@ -40,12 +41,13 @@ mod verdicts;
 use std::collections::BTreeMap;
 
 use lessons::Lessons;
+use limits::Halt;
 use machine::Machine;
 use model::Model;
 use options::{Folding, Program, Property, Rules};
 use report::History;
 use schedule::Schedule;
-pub use verdicts::check;
+pub use verdicts::{check, given_up};
 
 /// A history that the real program was driven through.
 pub struct Replayed {
@@ -83,7 +85,10 @@ fn replay_by(rules: Rules, program: &Program<'_>, schedule: &Schedule) -> Result
         Model::new(schedule.memory, schedule.grain, Folding::default().without_merges(), Lessons::default());
     model.rules = rules;
     let mut machine = Machine::new(model, program, None);
-    let trace = machine.follow(schedule.moves.clone(), schedule.cycle_start, true)?;
+    let trace = machine.follow(schedule.moves.clone(), schedule.cycle_start, true).map_err(|halt| match halt {
+        Halt::Refused(reason) => reason,
+        Halt::Limit(_) => "the replay was stopped by Ctrl-C, --timeout or --max-memory".to_owned(),
+    })?;
     let Some(trace) = trace.filter(|trace| trace.fingerprint == schedule.fingerprint) else { return Ok(None) };
     let violation = machine.broken(&trace).map(|property| (property, machine.explain(property, &trace, &[], None)));
     Ok(Some(Replayed {

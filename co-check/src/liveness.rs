@@ -3,6 +3,7 @@
 
 use crate::graph::{Components, Edge, End, Graph};
 use crate::intern::Interner;
+use crate::limits::{Alarm, Limit};
 use crate::machine::{Exit, Machine, Mover, process_of};
 use crate::model::{ActorId, Model, Op, flag};
 use crate::options::Fairness;
@@ -17,13 +18,17 @@ pub struct Lasso {
     pub victims: Vec<ActorId>,
 }
 
+/// The nearest history that breaks a property, if there is one.
+pub type Found = Result<Option<Lasso>, Limit>;
+
 pub struct Liveness<'a> {
     model: &'a Model,
     exits: &'a Interner<Exit>,
     store: &'a Store,
     graph: &'a Graph,
     fairness: Fairness,
-    components: Components,
+    alarm: &'a Alarm,
+    components: Components<'a>,
     /// The component that each state was last put in.
     colours: Vec<u32>,
     colour: u32,
@@ -32,6 +37,11 @@ pub struct Liveness<'a> {
     has_rests: bool,
     /// The processes with a critical section, each with its flags in every state.
     contenders: Vec<(ActorId, Vec<u8>)>,
+}
+
+fn nearest(lassos: impl Iterator<Item = Found>) -> Found {
+    let lassos: Vec<Option<Lasso>> = lassos.collect::<Result<_, Limit>>()?;
+    Ok(lassos.into_iter().flatten().min_by_key(|lasso| lasso.entry))
 }
 
 /// Whether an edge takes the process with these flags into its critical section. One that a
@@ -43,25 +53,35 @@ fn enters(actor: ActorId, flags: &[u8], from: StateId, edge: Edge) -> bool {
 }
 
 impl<'a> Liveness<'a> {
-    pub fn new(machine: &'a Machine<'_>, store: &'a Store, graph: &'a Graph, fairness: Fairness) -> Self {
+    pub fn new(
+        machine: &'a Machine<'_>,
+        store: &'a Store,
+        graph: &'a Graph,
+        fairness: Fairness,
+    ) -> Result<Self, Limit> {
         let model = &machine.model;
-        let flags = |actor| (0..graph.len() as StateId).map(|state| model.flags_of(store.get(state), actor)).collect();
+        let alarm = machine.program.alarm;
+        let with_flags = |&actor: &ActorId| {
+            alarm.check()?;
+            Ok((actor, (0..graph.len() as StateId).map(|state| model.flags_of(store.get(state), actor)).collect()))
+        };
         let contenders =
             model.processes.iter().filter(|&&actor| model.has_critical && model.actors[actor as usize].contends);
-        let contenders = contenders.map(|&actor| (actor, flags(actor))).collect();
-        Liveness {
+        let contenders = contenders.map(with_flags).collect::<Result<_, Limit>>()?;
+        Ok(Liveness {
             model,
             exits: &machine.exits,
             store,
             graph,
             fairness,
-            components: Components::new(graph),
+            alarm,
+            components: Components::new(graph, alarm),
             colours: vec![0; graph.len()],
             colour: 0,
             movers: graph.edges.iter().map(|edge| edge.mover as usize + 1).max().unwrap_or(0),
             has_rests: model.nodes.iter().any(|node| node.flags & flag::MAY_REST != 0),
             contenders,
-        }
+        })
     }
 
     fn states(&self, keep: impl Fn(usize) -> bool) -> Vec<StateId> {
@@ -115,7 +135,7 @@ impl<'a> Liveness<'a> {
         states: Vec<StateId>,
         allowed: impl Fn(StateId, Edge) -> bool,
         insists: &dyn Fn(ActorId) -> bool,
-    ) -> Option<Lasso> {
+    ) -> Found {
         let graph = self.graph;
         let rests = |&state: &StateId| {
             graph.out(state).iter().all(|edge| self.has_rests && self.duty(state, edge.mover, insists).0)
@@ -130,8 +150,9 @@ impl<'a> Liveness<'a> {
                 // Most components are one state whose only loops are those of busy waits.
                 [only] if !graph.out(only).iter().any(|&edge| edge.to == only && keep(only, edge)) => {}
                 _ => cyclic.push(members.to_vec()),
-            });
+            })?;
             for members in cyclic {
+                self.alarm.check()?;
                 let entry = *members.iter().min().expect("a component has a state");
                 if best.as_ref().is_some_and(|best| best.entry <= entry) {
                     continue;
@@ -160,13 +181,13 @@ impl<'a> Liveness<'a> {
                 } else {
                     best = Some(Lasso {
                         entry,
-                        cycle: self.fair_cycle(entry, &moved, keep, insists),
+                        cycle: self.fair_cycle(entry, &moved, keep, insists)?,
                         victims: Vec::new(),
                     });
                 }
             }
         }
-        best
+        Ok(best)
     }
 
     /// A cycle through `entry` that treats every mover fairly, within a fair component.
@@ -176,7 +197,7 @@ impl<'a> Liveness<'a> {
         moved: &[bool],
         keep: impl Fn(StateId, Edge) -> bool + Copy,
         insists: &dyn Fn(ActorId) -> bool,
-    ) -> Vec<(StateId, usize)> {
+    ) -> Result<Vec<(StateId, usize)>, Limit> {
         let mut cycle: Vec<(StateId, usize)> = Vec::new();
         let obliges = |state, mover| self.obliged(state, insists).any(|other| other == mover);
         loop {
@@ -190,25 +211,28 @@ impl<'a> Liveness<'a> {
                 .flat_map(|state| self.obliged(state, insists).map(move |mover| (state, mover)))
                 .find(is_wronged);
             let way = match wronged {
-                Some((_, mover)) if moved[mover as usize] => self.graph.way(here, keep, |edge| edge.mover == mover),
-                Some((_, mover)) => self.graph.way(here, keep, |edge| !obliges(edge.to, mover)),
-                None if here == entry && !cycle.is_empty() => return cycle,
-                None => self.graph.way(here, keep, |edge| edge.to == entry),
+                Some((_, mover)) if moved[mover as usize] => {
+                    self.graph.way(here, self.alarm, keep, |edge| edge.mover == mover)
+                }
+                Some((_, mover)) => self.graph.way(here, self.alarm, keep, |edge| !obliges(edge.to, mover)),
+                None if here == entry && !cycle.is_empty() => return Ok(cycle),
+                None => self.graph.way(here, self.alarm, keep, |edge| edge.to == entry),
             };
-            cycle.extend(way.expect("a component is strongly connected"));
+            cycle.extend(way?);
         }
     }
 
-    pub fn termination(&mut self) -> Option<Lasso> {
+    pub fn termination(&mut self) -> Found {
         self.fair_lasso(self.states(|_| true), |_, _| true, &|_| true)
     }
 
     /// The nearest of the lassos in which the `victims`, given by their positions among the
     /// contenders, keep trying. `frozen` says that all other contenders rest, and `barred` that
     /// none of them enters either.
-    fn in_vain(&mut self, groups: Vec<Vec<usize>>, frozen: bool, barred: bool) -> Option<Lasso> {
+    fn in_vain(&mut self, groups: Vec<Vec<usize>>, frozen: bool, barred: bool) -> Found {
         let (contenders, model, store) = (std::mem::take(&mut self.contenders), self.model, self.store);
-        let lassos = groups.into_iter().filter_map(|group| {
+        let lassos = groups.into_iter().map(|group| {
+            self.alarm.check()?;
             let victims: Vec<ActorId> = group.iter().map(|&index| contenders[index].0).collect();
             let others = || contenders.iter().filter(|(actor, _)| !victims.contains(actor));
             let is_away = |state: usize, (actor, flags): &(ActorId, Vec<u8>)| {
@@ -229,9 +253,9 @@ impl<'a> Liveness<'a> {
                     || barred && others().any(|(actor, flags)| enters(*actor, flags, from, edge)))
             };
             let lasso = self.fair_lasso(states, allowed, &|actor| victims.contains(&actor))?;
-            Some(Lasso { victims, ..lasso })
+            Ok(lasso.map(|lasso| Lasso { victims, ..lasso }))
         });
-        let nearest = lassos.min_by_key(|lasso| lasso.entry);
+        let nearest = nearest(lassos);
         self.contenders = contenders;
         nearest
     }
@@ -240,21 +264,21 @@ impl<'a> Liveness<'a> {
         (0..self.contenders.len()).map(|index| vec![index]).collect()
     }
 
-    pub fn starvation(&mut self) -> Option<Lasso> {
+    pub fn starvation(&mut self) -> Found {
         self.in_vain(self.each_alone(), false, false)
     }
 
-    pub fn needless_delay(&mut self) -> Option<Lasso> {
+    pub fn needless_delay(&mut self) -> Found {
         self.in_vain(self.each_alone(), true, false)
     }
 
-    pub fn livelock(&mut self) -> Option<Lasso> {
+    pub fn livelock(&mut self) -> Found {
         let pairs = (0..self.contenders.len()).flat_map(|second| (0..second).map(move |first| vec![first, second]));
         self.in_vain(pairs.collect(), false, true)
     }
 
     /// A history in which a process passes the first point of a `leads_to` and never the second.
-    pub fn unmet_goal(&mut self, goal: usize) -> Option<Lasso> {
+    pub fn unmet_goal(&mut self, goal: usize) -> Found {
         let (model, store) = (self.model, self.store);
         let is_lost = |state: StateId| model.unserved(store.get(state)).filter(|node| node.pending >> goal & 1 != 0);
         let lost = (0..self.graph.len() as StateId)
@@ -264,13 +288,14 @@ impl<'a> Liveness<'a> {
                 .iter()
                 .any(|&node| model.nodes[node as usize].pending >> goal & 1 != 0)
         };
-        let lassos = model.processes.iter().copied().filter(pursues).filter_map(|actor| {
+        let lassos = model.processes.iter().copied().filter(pursues).map(|actor| {
+            self.alarm.check()?;
             let node = |state: StateId| model.node_of(store.get(state), actor).map(|node| &model.nodes[node as usize]);
             let is_pending = |state: StateId| node(state).is_some_and(|node| node.pending >> goal & 1 != 0);
             let victims = vec![actor];
             let is_over = |state: StateId| node(state).is_some_and(|node| node.op == Op::Done);
             if let Some(entry) = (0..self.graph.len() as StateId).find(|&state| is_pending(state) && is_over(state)) {
-                return Some(Lasso { entry, cycle: Vec::new(), victims });
+                return Ok(Some(Lasso { entry, cycle: Vec::new(), victims }));
             }
             let meets = |from, edge: Edge| {
                 let (before, after) = (node(from), node(edge.to));
@@ -284,13 +309,13 @@ impl<'a> Liveness<'a> {
                 |from, edge| !meets(from, edge),
                 &|_| false,
             )?;
-            Some(Lasso { victims, ..lasso })
+            Ok(lasso.map(|lasso| Lasso { victims, ..lasso }))
         });
-        lassos.chain(lost).min_by_key(|lasso| lasso.entry)
+        nearest(lassos.chain([Ok(lost)]))
     }
 
     /// The most times that others enter while one process waits; `None` if there is no bound.
-    pub fn overtakes(&mut self) -> Option<u32> {
+    pub fn overtakes(&mut self) -> Result<Option<u32>, Limit> {
         let (graph, mut most, mut longest) = (self.graph, 0, vec![0_u32; self.graph.len()]);
         for (waiter, own) in &self.contenders {
             let waits = |state: StateId| own[state as usize] & flag::REQUESTED != 0;
@@ -318,11 +343,11 @@ impl<'a> Liveness<'a> {
                 }
                 members.iter().for_each(|&state| longest[state as usize] = best);
                 most = most.max(best);
-            });
+            })?;
             if !is_bounded {
-                return None;
+                return Ok(None);
             }
         }
-        Some(most)
+        Ok(Some(most))
     }
 }

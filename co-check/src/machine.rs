@@ -5,10 +5,10 @@ use cobegin_runtime::seam::{Exposure, Kind, Role};
 use crate::daemons::Daemons;
 use crate::intern::Interner;
 use crate::layout::{Layout, Slot};
+use crate::limits::Halt;
 use crate::memory::{Cache, Edited};
 use crate::model::{ActorId, CellId, GroupId, Model, NONE, NodeId, Op, flag};
-use crate::options::{Memory, Program};
-use crate::search::Budget;
+use crate::options::{Memory, Options, Program};
 
 /// Why a step could not be taken yet.
 pub enum Miss {
@@ -97,7 +97,7 @@ pub struct Machine<'a> {
     pub model: Model,
     pub program: &'a Program<'a>,
     /// `None` if the machine only follows a schedule.
-    pub budget: Option<Budget<'a>>,
+    pub options: Option<&'a Options>,
     pub daemons: Daemons,
     pub exits: Interner<Exit>,
     pub buffer_was_full: bool,
@@ -111,11 +111,11 @@ pub struct Machine<'a> {
 }
 
 impl<'a> Machine<'a> {
-    pub fn new(model: Model, program: &'a Program<'a>, budget: Option<Budget<'a>>) -> Self {
+    pub fn new(model: Model, program: &'a Program<'a>, options: Option<&'a Options>) -> Self {
         Machine {
             model,
             program,
-            budget,
+            options,
             daemons: Daemons::default(),
             exits: Interner::default(),
             buffer_was_full: false,
@@ -133,17 +133,17 @@ impl<'a> Machine<'a> {
     }
 
     /// Learns what a miss asks for. States may need more words afterwards.
-    pub fn resolve(&mut self, miss: Miss) -> Result<(), String> {
+    pub fn resolve(&mut self, miss: Miss) -> Result<(), Halt> {
         match miss {
             Miss::Unknown(unknown) => crate::replay::learn(&mut self.model, self.program, unknown.0, &unknown.1),
             Miss::Grown => Ok(()),
             Miss::Daemons(question) => self.explore_daemons(question.0, question.1),
             Miss::Endless(node) => {
                 let place = self.model.place_of(node);
-                Err(format!(
+                Err(Halt::Refused(format!(
                     "the loop around {}:{} starts and joins processes for ever without a step; let it access a shared variable",
                     place.file, place.line
-                ))
+                )))
             }
         }
     }
@@ -153,8 +153,9 @@ impl<'a> Machine<'a> {
         &mut self,
         state: &[u64],
         mut attempt: impl FnMut(&mut Self, &mut Vec<u64>) -> Result<T, Miss>,
-    ) -> Result<(T, Vec<u64>), String> {
+    ) -> Result<(T, Vec<u64>), Halt> {
         loop {
+            self.program.alarm.check()?;
             let mut copy = state.to_vec();
             copy.resize(self.model.layout.words(), 0);
             match attempt(self, &mut copy) {
@@ -165,7 +166,7 @@ impl<'a> Machine<'a> {
     }
 
     /// The first state, and what happened on the way to it.
-    pub fn initial(&mut self) -> Result<(Vec<Event>, Vec<u64>), String> {
+    pub fn initial(&mut self) -> Result<(Vec<Event>, Vec<u64>), Halt> {
         self.complete(&[], |machine, state| {
             (machine.events, machine.joins) = (Vec::new(), 0);
             machine.advance::<true>(state, 0).map(|_| std::mem::take(&mut machine.events))

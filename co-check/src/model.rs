@@ -321,6 +321,11 @@ impl Model {
         next[seen as usize] = to;
     }
 
+    /// What learning holds, roughly.
+    pub fn bytes_in_all(&self) -> usize {
+        self.bytes + self.symbols.bytes
+    }
+
     /// The node at which an actor stands in a state, if it exists there.
     #[inline(always)]
     pub fn node_of(&self, state: &[u64], actor: ActorId) -> Option<NodeId> {

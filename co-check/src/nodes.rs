@@ -29,6 +29,7 @@ impl State<'_> {
                 let identity =
                     (cursor.start, cursor.key.as_ref().expect("a learner has a key").token(&mut model.symbols));
                 let cell = *model.cell_ids.entry(identity).or_insert_with(|| {
+                    model.bytes += 2 * size_of::<Cell>();
                     model.cells.push(Cell {
                         name: name.to_string(),
                         exposure,

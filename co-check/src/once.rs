@@ -4,20 +4,22 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use cobegin_runtime::seam::{Exposure, Kind, Role};
 
+use crate::limits::Alarm;
 use crate::model::{ActorId, CellId, Model, NodeId, Op, flag};
 use crate::report::NotAtomic;
 
 /// Whether two processes can run at the same time.
 fn are_concurrent(model: &Model, one: ActorId, other: ActorId) -> bool {
     // The ancestors of each, or itself, just below the point where their lineages meet.
-    let top = |own, rival| {
-        model
-            .lineage(own)
-            .take_while(|&above| !model.lineage(rival).any(|common| common == above))
-            .last()
-            .map(|top| &model.actors[top as usize])
-    };
-    let tops = [top(one, other), top(other, one)];
+    let depth = |actor: ActorId| model.actors[actor as usize].path.len();
+    let mut climbers = [one, other];
+    let mut tops = [None, None];
+    while climbers[0] != climbers[1] {
+        let deeper = usize::from(depth(climbers[1]) > depth(climbers[0]));
+        let actor = &model.actors[climbers[deeper] as usize];
+        tops[deeper] = Some(actor);
+        climbers[deeper] = actor.parent;
+    }
     tops.iter().flatten().any(|top| top.role == Role::Forked)
         || matches!(tops, [Some(one), Some(other)] if one.place == other.place)
 }
@@ -43,7 +45,8 @@ fn loads_before(model: &Model, last: NodeId) -> Option<Vec<CellId>> {
     (!in_last_step).then_some(loads)
 }
 
-pub fn violations(model: &Model) -> Vec<NotAtomic> {
+/// At a limit, those found so far.
+pub fn violations(model: &Model, alarm: &Alarm) -> Vec<NotAtomic> {
     let (mut writers, mut users) = (vec![BTreeSet::new(); model.cells.len()], vec![BTreeSet::new(); model.cells.len()]);
     let in_assertion = |mut id: NodeId| {
         while model.nodes[id as usize].code == 0 && model.nodes[id as usize].op != Op::Start {
@@ -51,7 +54,8 @@ pub fn violations(model: &Model) -> Vec<NotAtomic> {
         }
         model.nodes[id as usize].op == Op::Begin(Kind::Assert)
     };
-    for (node, id) in model.nodes.iter().zip(0..).filter(|(node, _)| !model.observers.contains(&node.actor)) {
+    let nodes = model.nodes.iter().zip(0..).take_while(|_| alarm.check().is_ok());
+    for (node, id) in nodes.filter(|(node, _)| !model.observers.contains(&node.actor)) {
         match node.op {
             Op::Store(cell, ..) | Op::Edit(cell) => {
                 _ = (writers[cell as usize].insert(node.actor), users[cell as usize].insert(node.actor))
@@ -63,7 +67,7 @@ pub fn violations(model: &Model) -> Vec<NotAtomic> {
         }
     }
     let mut found = BTreeMap::new();
-    for (node, id) in model.nodes.iter().zip(0..) {
+    for (node, id) in model.nodes.iter().zip(0..).take_while(|_| alarm.check().is_ok()) {
         let (Op::Load(cell, _) | Op::Store(cell, ..), Some(site)) = (node.op, node.site) else { continue };
         let has_rival =
             |others: &BTreeSet<ActorId>| others.iter().any(|&other| are_concurrent(model, node.actor, other));

@@ -3,10 +3,12 @@
 use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64};
+use std::sync::atomic::AtomicU64;
 use std::time::Duration;
 
 use cobegin_runtime::params::Params;
+
+use crate::limits::Alarm;
 
 /// Defines an enum whose variants have names on the command line and in reports.
 macro_rules! named {
@@ -209,8 +211,10 @@ pub struct Program<'a> {
     pub stray_output: Option<&'a dyn Fn() -> String>,
     /// Is told the number of states now and then.
     pub progress: Option<&'a dyn Fn(usize)>,
-    /// Set by Ctrl-C.
-    pub interrupted: &'a AtomicBool,
-    /// Counts up when the program's own code starts and ends, so it is odd while that runs.
+    /// Raised at a limit.
+    pub alarm: &'a Alarm,
+    /// Counts up when the program's own code starts, acts and ends. It is odd while that runs.
     pub pulse: &'a AtomicU64,
+    /// Whether the program ends after the check, which then need not take the time to free its memory.
+    pub is_last: bool,
 }

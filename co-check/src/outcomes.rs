@@ -6,6 +6,7 @@ use num_bigint::BigUint;
 
 use crate::graph::{Components, End, Graph};
 use crate::intern::{Interner, Map};
+use crate::limits::{Alarm, Limit};
 use crate::model::Model;
 use crate::store::StateId;
 
@@ -13,6 +14,9 @@ use crate::store::StateId;
 const MOST_OF_ENDLESS: usize = 20;
 /// The most pairs of a state and an output to follow.
 const MOST_PAIRS: usize = 2_000_000;
+/// What an entry takes in its tables, at the moment when those grow.
+const BYTES_OF_PAIR: usize = 80;
+const BYTES_OF_OUTPUT: usize = 220;
 
 /// The graph's shape, as far as endings depend on it.
 pub struct Shape {
@@ -22,16 +26,36 @@ pub struct Shape {
     prints_in_a_loop: bool,
 }
 
-/// The end of a history that prints: its state, its output, and the steps to it.
-pub type Ending = (StateId, String, Vec<(StateId, usize)>);
+/// A state, and the number of what has been printed on the way to it.
+pub type Pair = (StateId, u32);
+
+/// How the histories of a program that prints can end.
+pub struct Endings {
+    pub found: Vec<Pair>,
+    pub are_all: bool,
+    pub outputs: Interner<String>,
+    /// For each pair: the one before it, and the position of the edge from there.
+    came: Map<Pair, (Pair, u32)>,
+    pub bytes: usize,
+}
+
+impl Endings {
+    /// The steps to a pair.
+    pub fn way_to(&self, pair: Pair) -> Vec<(StateId, usize)> {
+        let back = std::iter::successors(self.came.get(&pair), |(before, _)| self.came.get(before));
+        let mut way: Vec<_> = back.map(|&((state, _), position)| (state, position as usize)).collect();
+        way.reverse();
+        way
+    }
+}
 
 impl Shape {
-    pub fn of(graph: &Graph) -> Shape {
+    pub fn of(graph: &Graph, alarm: &Alarm) -> Result<Shape, Limit> {
         let all: Vec<StateId> = (0..graph.len() as StateId).collect();
         let mut shape =
             Shape { order: Some(Vec::new()), can_finish: vec![false; graph.len()], prints_in_a_loop: false };
         let mut is_settled = vec![false; graph.len()];
-        Components::new(graph).each(
+        Components::new(graph, alarm).each(
             graph,
             &all,
             |_, _| true,
@@ -53,62 +77,81 @@ impl Shape {
                 shape.order = shape.order.take().filter(|_| !loops);
                 shape.order.iter_mut().for_each(|order| order.extend(members));
             },
-        );
-        shape
+        )?;
+        Ok(shape)
     }
 
-    /// The number of histories, unless there are infinitely many.
-    pub fn histories(&self, graph: &Graph) -> Option<String> {
-        fn count<N: Clone + From<u8>>(graph: &Graph, order: &[StateId], add: impl Fn(N, &N) -> Option<N>) -> Option<N> {
-            let mut counts = vec![N::from(0); graph.len()];
-            for &state in order {
-                let edges = graph.out(state);
-                counts[state as usize] = edges
-                    .iter()
-                    .try_fold(N::from(edges.is_empty().into()), |sum, edge| add(sum, &counts[edge.to as usize]))?;
-            }
-            Some(counts.swap_remove(0))
+    /// The number of histories, unless there are infinitely many. The check holds `bytes` already.
+    pub fn histories(&self, graph: &Graph, alarm: &Alarm, bytes: usize) -> Result<Option<String>, Limit> {
+        let Some(order) = &self.order else { return Ok(None) };
+        let mut bytes = bytes + size_of::<BigUint>() * graph.len();
+        let small = count::<u128>(graph, order, |sum, more| sum.checked_add(*more), |_| alarm.check())?;
+        if let Some(count) = small {
+            return Ok(Some(count.to_string()));
         }
-        let order = self.order.as_ref()?;
-        let small = count::<u128>(graph, order, |sum, more| sum.checked_add(*more)).map(|count| count.to_string());
-        small.or_else(|| count::<BigUint>(graph, order, |sum, more| Some(sum + more)).map(|count| count.to_string()))
+        let keep = |count: &BigUint| {
+            bytes += 24 + count.bits() as usize / 8;
+            alarm.check_bytes(bytes)
+        };
+        Ok(count::<BigUint>(graph, order, |sum, more| Some(sum + more), keep)?.map(|count| count.to_string()))
     }
 
-    /// Each distinct pair of a last state and an output, and whether those are all.
-    pub fn endings(&self, graph: &Graph, model: &Model) -> (Vec<Ending>, bool) {
+    /// Each distinct pair of a last state and an output. The check holds `bytes` already.
+    pub fn endings(&self, graph: &Graph, model: &Model, alarm: &Alarm, bytes: usize) -> Result<Endings, Limit> {
         let mut outputs = Interner::<String>::with_default();
         let mut appended = Map::<(u32, u32), u32>::default();
-        let mut came = Map::<(StateId, u32), ((StateId, u32), usize)>::default();
-        let (mut queue, mut found) = (VecDeque::from([(0, 0)]), Vec::new());
-        while let Some(pair @ (state, output)) = queue.pop_front() {
+        let mut came = Map::<Pair, (Pair, u32)>::default();
+        let mut queue = VecDeque::from([(0, 0)]);
+        let mut found = Vec::new();
+        let mut own_bytes = 0;
+        while let Some(&pair @ (state, output)) = queue.front() {
             if self.prints_in_a_loop && found.len() >= MOST_OF_ENDLESS || came.len() > MOST_PAIRS {
-                queue.push_back(pair);
                 break;
             }
+            alarm.check_bytes(bytes + own_bytes)?;
+            queue.pop_front();
             if graph.ends[state as usize] == End::Finished {
                 found.push(pair);
             }
-            for (position, id) in
-                graph.ids(state).enumerate().filter(|&(_, id)| self.can_finish[graph.edges[id as usize].to as usize])
-            {
+            for (id, position) in graph.ids(state).zip(0..) {
+                let to = graph.edges[id as usize].to;
+                if !self.can_finish[to as usize] {
+                    continue;
+                }
                 let longer = |&text: &u32| {
-                    *appended
-                        .entry((output, text))
-                        .or_insert_with(|| outputs.id(&format!("{}{}", outputs[output], model.texts[text])))
+                    *appended.entry((output, text)).or_insert_with(|| {
+                        let longer = format!("{}{}", outputs[output], model.texts[text]);
+                        own_bytes += BYTES_OF_OUTPUT + 2 * longer.len();
+                        outputs.id(&longer)
+                    })
                 };
-                let next = (graph.edges[id as usize].to, graph.printed.get(&id).map_or(output, longer));
+                let next = (to, graph.printed.get(&id).map_or(output, longer));
                 if next != (0, 0) && !came.contains_key(&next) {
+                    own_bytes += BYTES_OF_PAIR;
                     came.insert(next, (pair, position));
                     queue.push_back(next);
                 }
             }
         }
-        let ending = |pair: (StateId, u32)| {
-            let back = std::iter::successors(came.get(&pair), |(before, _)| came.get(before));
-            let mut way: Vec<_> = back.map(|&((state, _), position)| (state, position)).collect();
-            way.reverse();
-            (pair.0, outputs[pair.1].clone(), way)
-        };
-        (found.into_iter().map(ending).collect(), queue.is_empty())
+        Ok(Endings { found, are_all: queue.is_empty(), outputs, came, bytes: own_bytes })
     }
+}
+
+/// Counts the paths from the first state, unless `add` overflows. `keep` sees each state's count.
+fn count<N: Clone + From<u8>>(
+    graph: &Graph,
+    order: &[StateId],
+    add: impl Fn(N, &N) -> Option<N>,
+    mut keep: impl FnMut(&N) -> Result<(), Limit>,
+) -> Result<Option<N>, Limit> {
+    let mut counts = vec![N::from(0); graph.len()];
+    for &state in order {
+        let edges = graph.out(state);
+        let sum =
+            edges.iter().try_fold(N::from(edges.is_empty().into()), |sum, edge| add(sum, &counts[edge.to as usize]));
+        let Some(sum) = sum else { return Ok(None) };
+        keep(&sum)?;
+        counts[state as usize] = sum;
+    }
+    Ok(Some(counts.swap_remove(0)))
 }

@@ -7,12 +7,14 @@ use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::Ordering;
 
-use cobegin_runtime::failure::{panic_location, panic_text};
+use cobegin_runtime::failure::Payload;
+use cobegin_runtime::hook;
 use cobegin_runtime::seam::{Exposure, Group, Order};
 use cobegin_runtime::value::Erased;
 
 use crate::cursor::{Cursor, Goal, Link};
 use crate::intern::Map;
+use crate::limits::Halt;
 use crate::model::{CellId, Model, NONE, NodeId, Op, Place, flag};
 use crate::options::Program;
 
@@ -57,7 +59,7 @@ pub struct State<'a> {
     stopped: bool,
     /// Whether an action was skipped because a panic was unwinding.
     pub skipped: bool,
-    pub refusal: Option<String>,
+    pub halt: Option<Halt>,
 }
 
 /// What a replay is to do.
@@ -73,25 +75,25 @@ pub struct Task<'a> {
 }
 
 /// Learns what follows `target`, a node and an observation, which the search met in `state`.
-pub fn learn(model: &mut Model, program: &Program<'_>, target: Link, state: &[u64]) -> Result<(), String> {
+pub fn learn(model: &mut Model, program: &Program<'_>, target: Link, state: &[u64]) -> Result<(), Halt> {
     let route = Cursor::route_to(model, target);
     replay(model, program, Task { route: &route, goal: Goal::Learn, base: state, endings: &[] })?;
     if model.nodes[target.0 as usize].next.get(target.1 as usize).is_some_and(|&next| next != NONE) {
         return Ok(());
     }
     Err("the program did not come to the same point twice; it must not depend on clocks, random numbers or static state"
-        .to_owned())
+        .to_owned().into())
 }
 
 /// Runs the program along a route. A child that it joins takes one of the `endings`, if that leads to
 /// its last node. An error says how the program differed.
-pub fn audit(model: &mut Model, program: &Program<'_>, route: &[Link], endings: &[Vec<Link>]) -> Result<(), String> {
+pub fn audit(model: &mut Model, program: &Program<'_>, route: &[Link], endings: &[Vec<Link>]) -> Result<(), Halt> {
     replay(model, program, Task { route, goal: Goal::Audit, base: &[], endings })
 }
 
 /// The program could notice the copy of a local that a record keeps. So a replay that has made one
 /// counts for nothing, and is repeated: by then the copy shares nothing with the running program.
-fn replay(model: &mut Model, program: &Program<'_>, task: Task<'_>) -> Result<(), String> {
+fn replay(model: &mut Model, program: &Program<'_>, task: Task<'_>) -> Result<(), Halt> {
     for repetition in 0.. {
         model.symbols.has_copied = false;
         model.symbols.may_copy = repetition < MOST_REPETITIONS;
@@ -103,7 +105,7 @@ fn replay(model: &mut Model, program: &Program<'_>, task: Task<'_>) -> Result<()
     unreachable!("a replay that may not copy is the last")
 }
 
-fn replay_once(model: &mut Model, program: &Program<'_>, task: Task<'_>) -> Result<(), String> {
+fn replay_once(model: &mut Model, program: &Program<'_>, task: Task<'_>) -> Result<(), Halt> {
     // Starting and unwinding the program costs about as much as this many actions.
     model.work += 50;
     let mut below = Cursor::along(model, task.route, task.goal);
@@ -119,18 +121,18 @@ fn replay_once(model: &mut Model, program: &Program<'_>, task: Task<'_>) -> Resu
         steps_ahead,
         stopped: false,
         skipped: false,
-        refusal: None,
+        halt: None,
     };
     let replay = Replay { state: RefCell::new(state), program };
     let whole = || _ = catch_unwind(AssertUnwindSafe(|| replay.run(root, program.body)));
     program.pulse.fetch_add(1, Ordering::Relaxed);
     cobegin_runtime::run::replay(&replay, &program.params, whole);
     program.pulse.fetch_add(1, Ordering::Relaxed);
-    let refusal = replay.state.into_inner().refusal;
+    let halt = replay.state.into_inner().halt;
     let stray = cobegin_runtime::shared::has_stray_thread(serial).then(|| {
         "a thread started with `std::thread` uses a shared variable, and the checker cannot schedule it; start it with `co!` or `process!`".to_owned()
     });
-    program.params.misuse().or(stray).or(refusal).map_or(Ok(()), Err)
+    program.params.misuse().or(stray).map(Halt::Refused).or(halt).map_or(Ok(()), Err)
 }
 
 impl State<'_> {
@@ -184,8 +186,22 @@ impl Replay<'_> {
     }
 
     pub fn give_up(&self, reason: String) -> ! {
-        self.state.borrow_mut().refusal.get_or_insert(reason);
+        self.halt(Halt::Refused(reason))
+    }
+
+    fn halt(&self, halt: Halt) -> ! {
+        self.state.borrow_mut().halt.get_or_insert(halt);
         self.stop()
+    }
+
+    /// Shows that the program's code has come back, and stops it at a limit.
+    pub fn report_in(&self) {
+        let pulse = self.program.pulse;
+        pulse.store(pulse.load(Ordering::Relaxed) + 2, Ordering::Relaxed);
+        let bytes = self.state.borrow().model.bytes_in_all();
+        if let Err(limit) = self.program.alarm.check_bytes(bytes) {
+            self.halt(limit.into());
+        }
     }
 
     /// Whether actions count: not in a destructor that runs while a panic or a replay unwinds.
@@ -232,11 +248,13 @@ impl Replay<'_> {
             Err(payload) if payload.is::<Stop>() || self.state.borrow().stopped => resume_unwind(payload),
             Err(payload) if payload.is::<Dismissed>() => self.state.borrow_mut().skipped = false,
             Err(payload) => {
+                // It is never dropped, since its destructor would be no part of any process.
+                let payload = std::mem::ManuallyDrop::new(Payload::new(payload));
                 let mut state = self.state.borrow_mut();
-                let message = state.model.texts.id(panic_text(&*payload).unwrap_or("a panic without a message"));
+                let message = state.model.texts.id(payload.text().unwrap_or(hook::NO_MESSAGE));
                 let (site, in_action) =
                     (state.cursor().site, state.cursor().action.as_ref().is_some_and(|open| open.unbegun.is_none()));
-                let (file, line) = panic_location()
+                let (file, line) = hook::caught(payload.text())
                     .filter(|(file, _)| site.is_none_or(|site| site.file == file))
                     .or(site.map(|site| (site.file.to_owned(), site.line)))
                     .unwrap_or_default();
@@ -251,6 +269,7 @@ impl Replay<'_> {
 
     /// Takes the process's next node, and returns it with what the process observes there.
     pub fn act(&self, request: Request<'_>, starts_step: bool, place: Option<&dyn Fn() -> Place>) -> (NodeId, u32) {
+        self.report_in();
         loop {
             let mut state = self.state.borrow_mut();
             let Some((node, seen)) = state.cursor().script.pop() else { break };

@@ -1,12 +1,10 @@
 //! Breadth-first search of the states, so that the first bad state of each kind is a nearest one.
 
 use std::collections::BTreeMap;
-use std::sync::atomic::Ordering;
 use std::sync::mpsc::{TryRecvError, channel};
-use std::time::Instant;
 
 use crate::graph::{Edge, End, Graph};
-use crate::layout::Layout;
+use crate::limits::{Alarm, Halt, Limit, MOST_WORK};
 use crate::machine::{Facts, Machine, Miss, Successors};
 use crate::options::{Options, Property};
 use crate::store::{self, MOST_STATES, StateId, Store};
@@ -15,18 +13,6 @@ use crate::store::{self, MOST_STATES, StateId, Store};
 const BATCH: usize = 256;
 /// The most words of states to expand between two looks at the limits.
 const ROUND: usize = 1 << 16;
-/// Without a limit from the user, the most actions to replay. Only loops that never close need more.
-pub const MOST_WORK: u64 = 10_000_000;
-
-/// What stopped a search.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Limit {
-    States,
-    Memory,
-    Time,
-    Interrupt,
-    Work,
-}
 
 pub struct Search {
     pub store: Store,
@@ -66,40 +52,9 @@ impl Batch {
     }
 }
 
-/// The limits of a check.
-#[derive(Clone, Copy)]
-pub struct Budget<'a> {
-    pub options: &'a Options,
-    pub start: Instant,
-}
-
-impl Budget<'_> {
-    /// The limits that do not depend on the search's size.
-    pub fn is_up(&self, machine: &Machine<'_>) -> Option<Limit> {
-        let interrupted = machine.program.interrupted.load(Ordering::Relaxed).then_some(Limit::Interrupt);
-        interrupted.or(self.options.timeout.filter(|&timeout| self.start.elapsed() > timeout).map(|_| Limit::Time))
-    }
-
-    fn limit(&self, machine: &Machine<'_>, search: &Search) -> Option<Limit> {
-        let Options { max_states, max_memory, timeout, .. } = *self.options;
-        // The analysis of a graph needs about this much again for each state.
-        let analysis = if search.keeps_edges { 32 * search.store.len() } else { 0 };
-        let bytes = search.store.bytes()
-            + 4 * search.parents.len()
-            + search.graph.bytes()
-            + analysis
-            + machine.daemons.bytes
-            + machine.model.bytes
-            + machine.model.symbols.bytes;
-        let work = (max_states.is_none() && timeout.is_none() && machine.model.work > MOST_WORK).then_some(Limit::Work);
-        let is_full =
-            bytes as u64 > max_memory || search.store.len() > MOST_STATES || search.graph.edges.len() > 2 * MOST_STATES;
-        self.is_up(machine).or(is_full.then_some(Limit::Memory)).or(work)
-    }
-}
-
 impl Search {
-    pub fn run(machine: &mut Machine<'_>, budget: &Budget<'_>) -> Result<Search, String> {
+    /// Searches until all states are found, a limit is reached, or there is a new lesson.
+    pub fn run(machine: &mut Machine<'_>, options: &Options) -> Result<Search, String> {
         let mut search = Search {
             store: Store::new(),
             parents: vec![0],
@@ -108,49 +63,80 @@ impl Search {
             finished: Vec::new(),
             was_cut: false,
             limit: None,
-            keeps_edges: !budget.options.safety_only,
+            keeps_edges: !options.safety_only,
             expanded: 0,
             tidied: 64,
         };
-        let (_, first) = machine.initial()?;
-        search.store.widen(first.len());
-        search.store.insert(&first, store::hash(&first));
-        let most = budget.options.max_states.unwrap_or(u64::MAX);
-        let has_cores = std::thread::available_parallelism().is_ok_and(|cores| cores.get() > 1);
-        let (mut frontier, mut looked_at) = (Vec::new(), 0);
-        while search.expanded < search.store.len() && search.limit.is_none() && !machine.model.lessons.are_new() {
-            if search.tidy(&mut machine.model.layout) {
-                machine.daemons.forget();
-            }
-            let room = usize::try_from(most.saturating_sub(search.store.len() as u64) / 8).unwrap_or(usize::MAX);
-            // A round grows with the last one that learned nothing, so a miss wastes little copying.
-            let (width, count) = (
-                machine.model.layout.words(),
-                (search.store.len() - search.expanded).min(room.clamp(1, 2 * looked_at + 16)),
-            );
-            frontier.clear();
-            frontier.extend_from_slice(search.store.run(search.expanded, count.min(ROUND.div_ceil(width))));
-            let before = search.expanded;
-            let round = if has_cores && count >= 32 * BATCH { Search::on_two_threads } else { Search::on_this_thread };
-            if let Err(miss) = round(&mut search, machine, &frontier) {
-                machine.resolve(miss)?;
-                search.store.widen(machine.model.layout.words());
-            }
-            looked_at = (search.expanded - before).max(looked_at / 2);
-            machine.program.progress.iter().for_each(|progress| progress(search.store.len()));
-            search.limit =
-                (search.store.len() as u64 > most).then_some(Limit::States).or(budget.limit(machine, &search));
-        }
-        search.limit = search.limit.filter(|_| search.expanded < search.store.len()).or(machine.daemons.limit);
+        search.limit = match search.explore(machine, options) {
+            Ok(()) => machine.daemons.limit,
+            Err(halt) => Some(halt.limit()?),
+        };
+        search.store.widen(machine.model.layout.words());
         search.graph.close(search.store.len());
         Ok(search)
+    }
+
+    fn explore(&mut self, machine: &mut Machine<'_>, options: &Options) -> Result<(), Halt> {
+        let (_, first) = machine.initial()?;
+        self.store.widen(first.len());
+        self.store.insert(&first, store::hash(&first));
+        let most = options.max_states.unwrap_or(u64::MAX);
+        let has_cores = std::thread::available_parallelism().is_ok_and(|cores| cores.get() > 1);
+        let (mut frontier, mut looked_at) = (Vec::new(), 0);
+        while self.expanded < self.store.len() && !machine.model.lessons.are_new() {
+            self.check_limits(machine, options)?;
+            self.tidy(machine)?;
+            let room = usize::try_from(most.saturating_sub(self.store.len() as u64) / 8).unwrap_or(usize::MAX);
+            // A round grows with the last one that learned nothing, so a miss wastes little copying.
+            let count = (self.store.len() - self.expanded).min(room.clamp(1, 2 * looked_at + 16));
+            let width = machine.model.layout.words();
+            frontier.clear();
+            frontier.extend_from_slice(self.store.run(self.expanded, count.min(ROUND.div_ceil(width))));
+            let before = self.expanded;
+            let round = if has_cores && count >= 32 * BATCH { Search::on_two_threads } else { Search::on_this_thread };
+            if let Err(miss) = round(self, machine, &frontier) {
+                machine.resolve(miss)?;
+                machine.program.alarm.check_bytes(8 * self.store.len() * machine.model.layout.words())?;
+                self.store.widen(machine.model.layout.words());
+            }
+            looked_at = (self.expanded - before).max(looked_at / 2);
+            if let Some(progress) = machine.program.progress {
+                progress(self.store.len());
+            }
+        }
+        Ok(())
+    }
+
+    /// What the check holds, roughly.
+    pub fn bytes(&self, machine: &Machine<'_>) -> usize {
+        let own = self.store.bytes() + 4 * (self.parents.len() + self.finished.len()) + self.graph.bytes();
+        own + machine.daemons.bytes + machine.model.bytes_in_all()
+    }
+
+    fn check_limits(&self, machine: &Machine<'_>, options: &Options) -> Result<(), Limit> {
+        if options.max_states.is_some_and(|most| self.store.len() as u64 > most) {
+            return Err(Limit::States);
+        }
+        // The analysis of a graph needs about this much again for each state.
+        let analysis = if self.keeps_edges { 32 * self.store.len() } else { 0 };
+        machine.program.alarm.check_bytes(self.bytes(machine) + analysis)?;
+        if self.store.len() > MOST_STATES || self.graph.edges.len() > 2 * MOST_STATES {
+            return Err(Limit::Memory);
+        }
+        if options.max_states.is_none() && options.timeout.is_none() && machine.model.work > MOST_WORK {
+            return Err(Limit::Work);
+        }
+        Ok(())
     }
 
     /// Expands states up to the first miss, and hands each batch to `store`.
     #[inline(always)]
     fn expand(machine: &mut Machine<'_>, states: &[u64], mut store: impl FnMut(&mut Batch)) -> Result<(), Miss> {
         let (width, mut batch) = (machine.model.layout.words(), Batch::default());
-        states.chunks(width * BATCH).try_for_each(|states| {
+        // Wide states come from many processes, and so have many successors each.
+        let batch_size = (BATCH * 16 / width).clamp(1, BATCH);
+        let alarm = machine.program.alarm;
+        states.chunks(width * batch_size).take_while(|_| alarm.check().is_ok()).try_for_each(|states| {
             let expanded = states.chunks_exact(width).try_for_each(|state| batch.expand(machine, state));
             store(&mut batch);
             batch.states.clear();
@@ -161,19 +147,21 @@ impl Search {
     }
 
     fn on_this_thread(&mut self, machine: &mut Machine<'_>, states: &[u64]) -> Result<(), Miss> {
-        Search::expand(machine, states, |batch| self.store(batch))
+        let alarm = machine.program.alarm;
+        Search::expand(machine, states, |batch| _ = self.store(batch, alarm))
     }
 
     /// One thread takes steps while another stores what they reach, in the same order.
     fn on_two_threads(&mut self, machine: &mut Machine<'_>, states: &[u64]) -> Result<(), Miss> {
         let ((full, filled), (emptied, empty)) = (channel::<Batch>(), channel());
+        let alarm = machine.program.alarm;
         std::thread::scope(|scope| {
             scope.spawn(move || {
                 loop {
                     // Waking a sleeping thread would take as long as storing a batch.
                     match filled.try_recv() {
                         Ok(batch) => {
-                            self.store(&batch);
+                            _ = self.store(&batch, alarm);
                             _ = emptied.send(batch);
                         }
                         Err(TryRecvError::Empty) => std::thread::yield_now(),
@@ -219,23 +207,29 @@ impl Search {
     }
 
     /// Joins the pieces of slots that have grown, at most once each time that the states double.
-    /// Tells whether it has packed the states anew.
-    fn tidy(&mut self, layout: &mut Layout) -> bool {
-        if self.store.len() >= 2 * self.tidied && layout.is_fragmented() {
-            let compact = layout.compact();
-            self.tidied = self.store.len();
-            if compact.words() < layout.words() || self.store.len() * layout.slots() < 20_000_000 {
-                self.store.repack(layout, &compact);
-                *layout = compact;
-                return true;
-            }
+    fn tidy(&mut self, machine: &mut Machine<'_>) -> Result<(), Limit> {
+        let layout = &machine.model.layout;
+        if self.store.len() < 2 * self.tidied || !layout.is_fragmented() {
+            return Ok(());
         }
-        false
+        self.tidied = self.store.len();
+        let compact = layout.compact();
+        let alarm = machine.program.alarm;
+        let is_worth_it = compact.words() < layout.words() || self.store.len() * layout.slots() < 20_000_000;
+        if !is_worth_it || alarm.check_bytes(self.bytes(machine) + 8 * self.store.len() * compact.words()).is_err() {
+            return Ok(());
+        }
+        self.store.repack(layout, &compact, alarm)?;
+        machine.model.layout = compact;
+        machine.daemons.forget();
+        self.store.reserve(0, alarm)
     }
 
-    fn store(&mut self, Batch { successors, states }: &Batch) {
+    /// Stores a batch whole. From a limit on it stores none, so their states stay unexpanded.
+    fn store(&mut self, Batch { successors, states }: &Batch, alarm: &Alarm) -> Result<(), Limit> {
+        alarm.check()?;
         if !self.store.has_room(successors.moves.len()) {
-            self.store.reserve(successors.moves.len());
+            self.store.reserve(successors.moves.len(), alarm)?;
         }
         // Each look-up's entry is fetched well ahead, and then the state that it names.
         const AHEAD: usize = 12;
@@ -262,6 +256,7 @@ impl Search {
                 at += 1;
             }
         }
+        Ok(())
     }
 
     /// The states on a shortest way from the first one to `state`.

@@ -1,6 +1,9 @@
 //! The set of states, numbered in the order in which they were found.
 
+use cobegin_runtime::system::{prefer_large_pages, prefetch};
+
 use crate::layout::Layout;
+use crate::limits::{Alarm, Limit};
 
 pub type StateId = u32;
 
@@ -35,29 +38,10 @@ pub fn hash(state: &[u64]) -> u64 {
     fold(sum, MIXER)
 }
 
-#[inline(always)]
-fn prefetch<T>(_place: *const T) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: a prefetch is a hint that accesses no memory, and every x86-64 has the instruction.
-    unsafe {
-        std::arch::x86_64::_mm_prefetch(_place.cast(), std::arch::x86_64::_MM_HINT_T0);
-    }
-}
-
 /// Appends a state. Most have one word, for which a call to copy memory would be most of the cost.
 #[inline(always)]
 pub fn append(words: &mut Vec<u64>, state: &[u64]) {
     if let [only] = *state { words.push(only) } else { words.extend_from_slice(state) }
-}
-
-/// Look-ups land all over the table, so with small pages most would miss the TLB too.
-fn prefer_large_pages(_table: &[u32]) {
-    #[cfg(target_os = "linux")]
-    if size_of_val(_table) >= 4 << 20 {
-        let start = _table.as_ptr().map_addr(|address| address.next_multiple_of(4096));
-        // SAFETY: the range lies inside the table, and this advice changes none of its contents.
-        unsafe { libc::madvise(start.cast_mut().cast(), size_of_val(_table) - 4096, libc::MADV_HUGEPAGE) };
-    }
 }
 
 impl Store {
@@ -139,16 +123,18 @@ impl Store {
         (self.count + more) * 4 <= self.table.len() * 3
     }
 
-    /// Makes room for `more` states.
-    pub fn reserve(&mut self, more: usize) {
+    /// Makes room for `more` states. After a limit, the states can be read but none can be added.
+    pub fn reserve(&mut self, more: usize, alarm: &Alarm) -> Result<(), Limit> {
         while (self.count + more) * 4 > 3 << self.bits {
             self.bits += 1;
         }
         self.table = Vec::new();
         self.table = vec![0; 1 << self.bits];
+        // With small pages, most look-ups would miss the TLB too.
         prefer_large_pages(&self.table);
         let mask = self.table.len() - 1;
         for id in 0..self.count as u32 {
+            alarm.check()?;
             if (id as usize) + 16 < self.count {
                 self.prefetch_entry(hash(self.get(id + 16)));
             }
@@ -159,6 +145,7 @@ impl Store {
             }
             self.table[at] = self.tag(hash) | (id + 1);
         }
+        Ok(())
     }
 
     pub fn widen(&mut self, width: usize) {
@@ -172,13 +159,14 @@ impl Store {
         }
     }
 
-    /// Rewrites every state for another layout.
-    pub fn repack(&mut self, old: &Layout, new: &Layout) {
+    /// Rewrites every state for another layout, or at a limit none. [`Store::reserve`] must follow.
+    pub fn repack(&mut self, old: &Layout, new: &Layout, alarm: &Alarm) -> Result<(), Limit> {
         let mut words = vec![0; self.count * new.words()];
         for (state, packed) in self.words.chunks(self.width).zip(words.chunks_mut(new.words())) {
+            alarm.check()?;
             (0..old.slots() as u32).for_each(|slot| new.set(packed, slot, old.get(state, slot)));
         }
         (self.words, self.width) = (words, new.words());
-        self.reserve(0);
+        Ok(())
     }
 }

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use cobegin_runtime::array::Nested;
 use cobegin_runtime::seam::{Exposure, Kind, Pid};
 
+use crate::limits::Halt;
 use crate::machine::{Event, Facts, Machine, Source, Successors};
 use crate::memory::{Cache, PART};
 use crate::model::{ActorId, CellId, NONE, NodeId, Op, Variable, flag};
@@ -38,7 +39,7 @@ fn is_hidden(op: Op) -> bool {
 }
 
 impl Machine<'_> {
-    pub fn traced(&mut self, state: &[u64]) -> Result<(Facts, Successors), String> {
+    pub fn traced(&mut self, state: &[u64]) -> Result<(Facts, Successors), Halt> {
         let attempt = |machine: &mut Self, state: &mut Vec<u64>| {
             let mut successors = Successors::default();
             machine.successors::<true>(state, &mut successors).map(|facts| (facts, successors))
@@ -47,7 +48,7 @@ impl Machine<'_> {
     }
 
     /// The names of the steps from each of these states to the next.
-    pub fn moves_between(&mut self, store: &Store, way: &[StateId]) -> Result<Vec<String>, String> {
+    pub fn moves_between(&mut self, store: &Store, way: &[StateId]) -> Result<Vec<String>, Halt> {
         let name = |pair: &[StateId]| {
             let (_, successors) = self.traced(store.get(pair[0]))?;
             let position = successors.words.chunks(store.get(0).len()).position(|next| next == store.get(pair[1]));
@@ -57,7 +58,7 @@ impl Machine<'_> {
     }
 
     /// The names of these edges.
-    pub fn moves_along(&mut self, store: &Store, edges: &[(StateId, usize)]) -> Result<Vec<String>, String> {
+    pub fn moves_along(&mut self, store: &Store, edges: &[(StateId, usize)]) -> Result<Vec<String>, Halt> {
         edges
             .iter()
             .map(|&(state, position)| Ok(self.traced(store.get(state))?.1.traces.swap_remove(position).0))
@@ -70,7 +71,7 @@ impl Machine<'_> {
         moves: Vec<String>,
         cycle_start: Option<usize>,
         in_full: bool,
-    ) -> Result<Option<Trace>, String> {
+    ) -> Result<Option<Trace>, Halt> {
         let (mut events, mut state) = self.initial()?;
         let snapshot =
             |machine: &Self, state: &[u64]| if in_full { machine.snapshot(state) } else { Snapshot::default() };

@@ -1,29 +1,36 @@
 //! Puts a search and the analyses of its graph together into a report.
 
 use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 use std::time::Instant;
 
 use crate::audit::audit;
 use crate::confirm::confirm;
 use crate::lessons::{Goal, Lessons};
+use crate::limits::{Halt, Limit};
 use crate::liveness::{Lasso, Liveness};
 use crate::machine::Machine;
 use crate::memory::{BUFFER, STALE};
 use crate::model::Model;
 use crate::options::{Memory, Options, Program, Property, Status, Verdict};
-use crate::outcomes::Shape;
+use crate::outcomes::{Endings, Shape};
 use crate::report::{Counterexample, Outcome, Pictures, Report};
-use crate::search::{Budget, Limit, Search};
+use crate::search::Search;
 use crate::trace::Trace;
 use crate::{explain, once, vacuity};
 
 /// The most outcomes whose steps the HTML report shows.
 const MOST_SHOWN: usize = 50;
+/// The most outcomes in a report that a limit has cut short, which has no time left to write more.
+const MOST_AT_A_LIMIT: usize = 1000;
 
 struct Check<'m, 'a> {
     machine: &'m mut Machine<'a>,
     search: Search,
-    budget: Budget<'a>,
+    options: &'a Options,
+    start: Instant,
+    /// What has stopped a phase after the search, and what is missing for that.
+    shortfall: Option<(Limit, &'static str)>,
     report: Report,
     /// A history to draw the precedence graph from.
     sample: Option<Trace>,
@@ -34,30 +41,65 @@ type Endless = (Property, Lasso, Option<Goal>);
 
 /// Checks every history of a program, or says why it cannot be checked.
 pub fn check(program: &Program<'_>, options: &Options) -> Result<Report, String> {
-    if cfg!(panic = "abort") {
-        return Err(
-            "the checker stops a process by unwinding it; remove `panic = \"abort\"` from the profile".to_owned()
-        );
-    }
-    let budget = Budget { options, start: Instant::now() };
+    let start = Instant::now();
     let mut lessons = Lessons::default();
     loop {
         let model = Model::new(options.memory, options.grain, options.folding, lessons);
-        let mut machine = Machine::new(model, program, Some(budget));
-        if let Some(report) = search_once(&mut machine, budget)? {
+        let mut machine = Machine::new(model, program, Some(options));
+        if let Some(report) = search_once(&mut machine, options, start)? {
+            if program.is_last {
+                std::mem::forget(machine);
+            }
             return Ok(report);
         }
         lessons = machine.model.lessons.for_next_search();
     }
 }
 
-/// Searches, audits and reports, unless it learns something that the search needed from its start.
-fn search_once<'a>(machine: &mut Machine<'a>, budget: Budget<'a>) -> Result<Option<Report>, String> {
-    let options = budget.options;
-    let mut search = Search::run(machine, &budget)?;
-    if options.folding.audits && search.limit.is_none() {
-        search.limit = audit(machine, &budget, search.store.len())?;
+fn empty_report(options: &Options) -> Report {
+    Report {
+        verdict: Verdict::Incomplete,
+        bounded: false,
+        states: 0,
+        histories: None,
+        outcomes: Vec::new(),
+        properties: BTreeMap::new(),
+        overtakes: None,
+        counterexamples: Vec::new(),
+        not_atomic: Vec::new(),
+        incomplete: None,
+        notes: Vec::new(),
+        fairness: options.fairness,
+        memory: options.memory,
+        grain: options.grain,
+        pictures: Pictures::default(),
     }
+}
+
+/// The report for a check that has not come back after its limit.
+pub fn given_up(options: &Options, limit: Limit) -> Report {
+    let cause = "It had to be ended in the middle of a step, and what it had found is lost. The likely cause is a process \
+                 that blocks, loops or allocates in plain Rust; mark functions with loops `#[procedure]`.";
+    let properties = [Property::Assertions, Property::Invariants, Property::NoDeadlock];
+    Report {
+        incomplete: Some(format!("{} {cause}", explain::stopped(limit, options))),
+        properties: properties.map(|property| (property, Status::Unknown)).into(),
+        ..empty_report(options)
+    }
+}
+
+/// Searches, audits and reports, unless it learns something that the search needed from its start.
+fn search_once<'a>(machine: &mut Machine<'a>, options: &'a Options, start: Instant) -> Result<Option<Report>, String> {
+    let alarm = machine.program.alarm;
+    alarm.allow_overtime(false);
+    let mut search = Search::run(machine, options)?;
+    if options.folding.audits
+        && search.limit.is_none()
+        && let Err(halt) = audit(machine, search.store.len())
+    {
+        search.limit = Some(halt.limit()?);
+    }
+    alarm.allow_overtime(true);
     let model = &machine.model;
     if model.lessons.are_new() {
         return Ok(None);
@@ -70,26 +112,24 @@ fn search_once<'a>(machine: &mut Machine<'a>, budget: Budget<'a>) -> Result<Opti
     if model.lessons.goals.len() > 32 {
         return Err("a program can have at most 32 `leads_to` declarations".to_owned());
     }
-    let report = Report {
-        verdict: Verdict::Incomplete,
-        bounded: search.was_cut || machine.buffer_was_full,
-        states: search.store.len() as u64,
-        histories: None,
-        outcomes: Vec::new(),
-        properties: BTreeMap::new(),
-        overtakes: None,
-        counterexamples: Vec::new(),
-        not_atomic: once::violations(model),
-        incomplete: None,
-        notes: Vec::new(),
-        fairness: options.fairness,
-        memory: options.memory,
-        grain: options.grain,
-        pictures: Pictures::default(),
-    };
-    let mut check = Check { machine, search, budget, report, sample: None };
-    for part in [Check::safety, Check::liveness, Check::outcomes] {
-        part(&mut check)?;
+    let bounded = search.was_cut || machine.buffer_was_full;
+    let report = Report { bounded, states: search.store.len() as u64, ..empty_report(options) };
+    let mut check = Check { machine, search, options, start, shortfall: None, report, sample: None };
+    let phases: [(fn(&mut _) -> _, _); 3] = [
+        (Check::safety, "It has found a history that seems to go wrong, and could not confirm it."),
+        (
+            Check::liveness,
+            "It has found all states, and not decided all liveness properties. --safety leaves those out.",
+        ),
+        (
+            Check::outcomes,
+            "The properties are decided, but the histories and outcomes are too many to count or list. --safety leaves those out.",
+        ),
+    ];
+    for (phase, missing) in phases {
+        if let Err(halt) = phase(&mut check) {
+            check.shortfall.get_or_insert((Halt::limit(halt)?, missing));
+        }
         if check.machine.model.lessons.are_new() {
             return Ok(None);
         }
@@ -97,15 +137,16 @@ fn search_once<'a>(machine: &mut Machine<'a>, budget: Budget<'a>) -> Result<Opti
     Ok(Some(check.finish()))
 }
 
+/// What an outcome takes in the report, and again while that is written.
+fn bytes_to_report(Outcome { variables, output, schedule, .. }: &Outcome) -> usize {
+    let values: usize = variables.iter().map(|(name, value)| 50 + name.len() + value.len()).sum();
+    1200 + 4 * (values + output.len() + schedule.len())
+}
+
 impl Check<'_, '_> {
-    fn decide(&mut self, property: Property, is_violated: bool) {
-        let status = if is_violated {
-            Status::Violated
-        } else if self.search.limit.is_some() {
-            Status::Unknown
-        } else {
-            Status::Holds
-        };
+    /// The states that were found do not break the property.
+    fn acquit(&mut self, property: Property) {
+        let status = if self.search.limit.is_some() { Status::Unknown } else { Status::Holds };
         self.report.properties.insert(property, status);
     }
 
@@ -116,7 +157,7 @@ impl Check<'_, '_> {
         lasso: Lasso,
         is_endless: bool,
         goal: Option<(&str, &str)>,
-    ) -> Result<(), String> {
+    ) -> Result<(), Halt> {
         let Search { store, .. } = &self.search;
         let mut moves = self.machine.moves_between(store, &self.search.way_to(lasso.entry))?;
         let cycle_start = is_endless.then_some(moves.len());
@@ -129,91 +170,105 @@ impl Check<'_, '_> {
             lasso.victims.iter().map(|&victim| self.machine.model.name(victim).to_owned()).collect();
         let explanation = self.machine.explain(property, &trace, &victims, goal);
         self.report.counterexamples.push(Counterexample { property, explanation, history: trace.history.clone() });
+        self.report.properties.insert(property, Status::Violated);
         self.sample.get_or_insert(trace);
         Ok(())
     }
 
-    fn safety(&mut self) -> Result<(), String> {
+    fn safety(&mut self) -> Result<(), Halt> {
         let exclusion = self.machine.model.has_critical.then_some(Property::MutualExclusion);
         for property in [Property::Assertions, Property::Invariants, Property::NoDeadlock].into_iter().chain(exclusion)
         {
-            let bad = self.search.bad.get(&property).copied();
-            self.decide(property, bad.is_some());
-            if let Some(entry) = bad {
-                self.counterexample(property, Lasso { entry, cycle: Vec::new(), victims: Vec::new() }, false, None)?;
+            if self.search.bad.contains_key(&property) {
+                self.report.properties.insert(property, Status::Unknown);
+            } else {
+                self.acquit(property);
+            }
+        }
+        for (property, entry) in self.search.bad.clone() {
+            self.counterexample(property, Lasso { entry, cycle: Vec::new(), victims: Vec::new() }, false, None)?;
+        }
+        Ok(())
+    }
+
+    fn liveness(&mut self) -> Result<(), Halt> {
+        use Property::{BoundedWaiting, EventualEntry, LeadsTo, NoDeadlockOrLivelock, NoUnnecessaryDelay, Termination};
+        if self.options.safety_only {
+            return Ok(());
+        }
+        let model = &self.machine.model;
+        let mut asked = Vec::from_iter((!model.has_endless_process).then_some(Termination));
+        if model.has_critical {
+            asked.extend([EventualEntry, NoDeadlockOrLivelock, NoUnnecessaryDelay, BoundedWaiting]);
+        }
+        asked.extend((!model.lessons.goals.is_empty()).then_some(LeadsTo));
+        self.report.properties.extend(asked.iter().map(|&property| (property, Status::Unknown)));
+        if asked.is_empty() || matches!(self.search.limit, Some(Limit::Memory | Limit::Time | Limit::Interrupt)) {
+            return Ok(());
+        }
+        let mut found = Vec::new();
+        let mut unbroken = Vec::new();
+        let analysis = self.analyse(&asked, &mut found, &mut unbroken);
+        for property in unbroken {
+            self.acquit(property);
+        }
+        found.sort_by_key(|found| found.0);
+        for (property, lasso, goal) in found {
+            self.counterexample(property, lasso, true, goal)?;
+        }
+        Ok(analysis?)
+    }
+
+    /// Sorts the liveness properties into those with a counterexample and those without, until a limit.
+    fn analyse(
+        &mut self,
+        asked: &[Property],
+        found: &mut Vec<Endless>,
+        unbroken: &mut Vec<Property>,
+    ) -> Result<(), Limit> {
+        use Property::{BoundedWaiting, EventualEntry, LeadsTo, NoDeadlockOrLivelock, NoUnnecessaryDelay, Termination};
+        let Search { store, graph, limit, .. } = &self.search;
+        let mut liveness = Liveness::new(self.machine, store, graph, self.options.fairness)?;
+        for &property in asked {
+            // Where every process that tries enters, the two weaker properties hold as well.
+            let starves = found.iter().any(|(property, ..)| *property == EventualEntry);
+            let mut goal = None;
+            let mut lasso = None;
+            match property {
+                // Daemons that were not explored to the end may have been going round in a circle.
+                Termination if self.machine.daemons.limit.is_none() => lasso = liveness.termination()?,
+                EventualEntry => lasso = liveness.starvation()?,
+                NoDeadlockOrLivelock if starves => lasso = liveness.livelock()?,
+                NoUnnecessaryDelay if starves => lasso = liveness.needless_delay()?,
+                BoundedWaiting => {
+                    let Some(overtakes) = liveness.overtakes()? else {
+                        self.report.properties.insert(property, Status::Violated);
+                        continue;
+                    };
+                    self.report.overtakes = limit.is_none().then_some(overtakes);
+                }
+                LeadsTo => {
+                    for (index, &points) in self.machine.model.lessons.goals.iter().enumerate() {
+                        if lasso.is_none() {
+                            lasso = liveness.unmet_goal(index)?;
+                            goal = Some(points);
+                        }
+                    }
+                }
+                _ => {}
+            }
+            match lasso {
+                Some(lasso) => found.push((property, lasso, goal)),
+                None => unbroken.push(property),
             }
         }
         Ok(())
     }
 
-    fn liveness(&mut self) -> Result<(), String> {
-        use Property::{BoundedWaiting, EventualEntry, LeadsTo, NoDeadlockOrLivelock, NoUnnecessaryDelay, Termination};
-        if self.budget.options.safety_only {
-            return Ok(());
-        }
-        let (model, search) = (&self.machine.model, &self.search);
-        let mut asked = Vec::from_iter((!model.has_endless_process).then_some(Termination));
-        asked.extend(
-            [EventualEntry, NoDeadlockOrLivelock, NoUnnecessaryDelay, BoundedWaiting]
-                .into_iter()
-                .filter(|_| model.has_critical),
-        );
-        asked.extend((!model.lessons.goals.is_empty()).then_some(LeadsTo));
-        let (mut found, mut is_unbounded, mut limit) =
-            (Vec::<Endless>::new(), false, search.limit.filter(|&limit| limit == Limit::Memory));
-        let mut liveness = None;
-        for &property in &asked {
-            limit = limit.or(self.budget.is_up(self.machine));
-            if limit.is_some() {
-                break;
-            }
-            let liveness = liveness.get_or_insert_with(|| {
-                Liveness::new(self.machine, &search.store, &search.graph, self.budget.options.fairness)
-            });
-            // Where every process that tries enters, the two weaker properties hold as well.
-            let starves = found.iter().any(|(property, ..)| *property == EventualEntry);
-            let lasso = match property {
-                // Daemons that were not explored to the end may have been going round in a circle.
-                Termination if self.machine.daemons.limit.is_none() => liveness.termination(),
-                EventualEntry => liveness.starvation(),
-                NoDeadlockOrLivelock if starves => liveness.livelock(),
-                NoUnnecessaryDelay if starves => liveness.needless_delay(),
-                BoundedWaiting => {
-                    let overtakes = liveness.overtakes();
-                    (self.report.overtakes, is_unbounded) =
-                        (overtakes.filter(|_| search.limit.is_none()), overtakes.is_none());
-                    None
-                }
-                LeadsTo => {
-                    found.extend(
-                        model
-                            .lessons
-                            .goals
-                            .iter()
-                            .enumerate()
-                            .find_map(|(index, &goal)| Some((LeadsTo, liveness.unmet_goal(index)?, Some(goal)))),
-                    );
-                    None
-                }
-                _ => None,
-            };
-            found.extend(lasso.map(|lasso| (property, lasso, None)));
-        }
-        self.search.limit = self.search.limit.or(limit);
-        for property in asked {
-            self.decide(
-                property,
-                found.iter().any(|found| found.0 == property) || property == BoundedWaiting && is_unbounded,
-            );
-        }
-        found.sort_by_key(|found| found.0);
-        found.into_iter().try_for_each(|(property, lasso, goal)| self.counterexample(property, lasso, true, goal))
-    }
-
-    fn outcomes(&mut self) -> Result<(), String> {
-        let Check { machine, search, report, budget, sample } = self;
-        let (store, graph) = (&search.store, &search.graph);
-        if budget.options.safety_only {
+    fn outcomes(&mut self) -> Result<(), Halt> {
+        let Check { machine, search, report, options, .. } = self;
+        let graph = &search.graph;
+        if options.safety_only {
             report
                 .notes
                 .push("Only safety was checked (--safety): liveness, outcomes and histories are left out.".to_owned());
@@ -225,47 +280,81 @@ impl Check<'_, '_> {
         {
             return Ok(());
         }
-        let shape = Shape::of(graph);
-        report.histories = shape.histories(graph).filter(|_| search.limit.is_none() && !report.bounded);
-        let endings: Vec<_> = if graph.printed.is_empty() {
-            search.finished.iter().map(|&state| (state, String::new(), None)).collect()
-        } else {
-            let (endings, are_all) = shape.endings(graph, &machine.model);
-            report.notes.extend((!are_all).then(|| {
-                "The program can print too many different outputs to list; only the first outcomes are given."
-                    .to_owned()
-            }));
-            endings.into_iter().map(|(state, output, way)| (state, output, Some(way))).collect()
-        };
-        let mut distinct = BTreeMap::new();
-        for (state, output, way) in endings {
-            let variables = machine.variables(store.get(state));
-            let order: Vec<_> = variables
-                .iter()
-                .map(|(name, value)| (name.clone(), value.parse::<i64>().ok(), value.clone()))
-                .collect();
-            distinct.entry((order, output)).or_insert((variables, state, way));
+        let alarm = machine.program.alarm;
+        let bytes = search.bytes(machine) + 10 * graph.len();
+        let shape = Shape::of(graph, alarm)?;
+        if search.limit.is_none() && !report.bounded {
+            report.histories = shape.histories(graph, alarm, bytes)?;
         }
-        for ((_, output), (variables, state, way)) in distinct {
-            let moves = match way {
-                Some(way) => machine.moves_along(store, &way)?,
-                None => machine.moves_between(store, &search.way_to(state))?,
+        let endings =
+            (!graph.printed.is_empty()).then(|| shape.endings(graph, &machine.model, alarm, bytes)).transpose()?;
+        if endings.as_ref().is_some_and(|endings| !endings.are_all) {
+            let note = "The program can print too many different outputs to list; only the first outcomes are given.";
+            report.notes.push(note.to_owned());
+        }
+        let listed = self.list_outcomes(endings.as_ref(), bytes + endings.as_ref().map_or(0, |endings| endings.bytes));
+        if listed.is_err() {
+            self.report.outcomes.truncate(MOST_AT_A_LIMIT);
+        }
+        listed
+    }
+
+    /// Adds each distinct end to the report. A program that prints has `endings`.
+    fn list_outcomes(&mut self, endings: Option<&Endings>, mut bytes: usize) -> Result<(), Halt> {
+        let Check { machine, search, report, options, sample, start, .. } = self;
+        let (store, alarm) = (&search.store, machine.program.alarm);
+        let silent = search.finished.iter().filter(|_| endings.is_none()).map(|&state| (state, 0));
+        let mut distinct = BTreeMap::new();
+        for pair @ (state, output) in silent.chain(endings.iter().flat_map(|endings| endings.found.iter().copied())) {
+            let output = endings.map_or("", |endings| &endings.outputs[output]);
+            let by_number = |(name, value): (String, String)| (name, value.parse::<i64>().ok(), value);
+            let order: Vec<_> = machine.variables(store.get(state)).into_iter().map(by_number).collect();
+            if let Entry::Vacant(new) = distinct.entry((order, output)) {
+                bytes += 100 + new.key().0.iter().map(|(name, _, value)| 128 + name.len() + value.len()).sum::<usize>();
+                new.insert(pair);
+            }
+            alarm.check_bytes(bytes)?;
+        }
+        let listing = Instant::now();
+        for ((order, output), pair) in distinct {
+            let moves = match endings {
+                Some(endings) => machine.moves_along(store, &endings.way_to(pair))?,
+                None => machine.moves_between(store, &search.way_to(pair.0))?,
             };
-            let is_shown = budget.options.illustrate && report.outcomes.len() < MOST_SHOWN;
+            let is_shown = options.illustrate && report.outcomes.len() < MOST_SHOWN;
             let trace = machine.follow(moves, None, is_shown)?.expect("the search has taken these steps");
-            let (schedule, history) = (trace.history.schedule.clone(), is_shown.then(|| trace.history.clone()));
+            let outcome = Outcome {
+                variables: order.into_iter().map(|(name, _, value)| (name, value)).collect(),
+                output: output.to_owned(),
+                schedule: trace.history.schedule.clone(),
+                history: is_shown.then(|| trace.history.clone()),
+            };
+            bytes += bytes_to_report(&outcome);
             if report.outcomes.is_empty() {
                 *sample = Some(trace);
             }
-            report.outcomes.push(Outcome { variables, output, schedule, history });
+            report.outcomes.push(outcome);
+            if report.outcomes.len() > MOST_AT_A_LIMIT {
+                alarm.check_bytes(bytes)?;
+                // Writing the outcomes takes less than a quarter of the time of listing them.
+                if options.timeout.is_some_and(|timeout| start.elapsed() + listing.elapsed() / 4 > timeout) {
+                    return Err(Limit::Time.into());
+                }
+            }
         }
         Ok(())
     }
 
     fn finish(self) -> Report {
-        let Check { machine, search, mut report, budget, sample } = self;
-        report.incomplete = search.limit.map(|limit| explain::incomplete(&machine.model, limit, budget.options));
-        report.verdict = match (report.counterexamples.is_empty(), search.limit) {
+        let Check { machine, search, mut report, options, shortfall, sample, .. } = self;
+        report.not_atomic = once::violations(&machine.model, machine.program.alarm);
+        let in_search = search.limit.map(|limit| (limit, explain::likely_cause(&machine.model)));
+        let afterwards = shortfall.map(|(limit, missing)| (limit, missing.to_owned()));
+        let at_the_end = machine.program.alarm.check().err();
+        let stop =
+            in_search.or(afterwards).or(at_the_end.map(|limit| (limit, "The properties are decided.".to_owned())));
+        report.incomplete = stop.map(|(limit, cause)| format!("{} {cause}", explain::stopped(limit, options)));
+        report.verdict = match (report.counterexamples.is_empty(), &report.incomplete) {
             (false, _) => Verdict::Violated,
             (true, Some(_)) => Verdict::Incomplete,
             (true, None) => Verdict::Ok,
@@ -294,7 +383,7 @@ impl Check<'_, '_> {
         if search.limit.is_none() {
             report.notes.extend(vacuity::notes(&machine.model, &search.store));
         }
-        if budget.options.illustrate {
+        if options.illustrate {
             let listings = machine
                 .model
                 .listings

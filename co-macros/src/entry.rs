@@ -8,6 +8,7 @@ use crate::ast::{Block, Expr, ExprKind, Pattern, Source, Stmt, StmtKind};
 use crate::expand::{Entry, Expander};
 use crate::file::File;
 use crate::parse::Parser;
+use crate::text::is_bare;
 
 /// A hash of the tokens, which stays the same from release to release: FNV-1a without white space.
 fn fingerprint(tokens: &TokenStream) -> u64 {
@@ -34,15 +35,34 @@ fn standalone(
     let kind = Parser::new(input.clone(), span)?.whole(|parser| parse(parser, source.clone()))?;
     let body = Block { span, stmts: vec![Stmt { attrs: TokenStream::new(), source, kind }] };
     let mut expander = Expander::new(false);
-    let code = expander
-        .root(&body, Entry { span, fingerprint: fingerprint(&input), is_main: false, procedure: None, params: &[] });
+    let code = expander.root(
+        &body,
+        Entry {
+            span,
+            fingerprint: fingerprint(&input),
+            is_main: false,
+            has_result: false,
+            procedure: None,
+            params: &[],
+        },
+    );
     expander.finish(span).map(|()| code)
 }
 
+/// The errors, each as a macro call. An editor shows a macro neither lines nor comments, so there
+/// an error may be false. It is left to the compiler, and the editor gets code that fits any type.
+fn reported(error: &Error, input: &TokenStream) -> Vec<TokenStream> {
+    if is_bare(input) {
+        let message = error.to_string();
+        return vec![quote!(::core::panic! { "{}", #message })];
+    }
+    error.into_iter().map(|error| error.to_compile_error()).collect()
+}
+
 /// The errors as one expression that fits any type.
-fn failure(error: &Error) -> TokenStream {
-    let errors = error.to_compile_error();
-    quote!({ #errors })
+fn failure(error: &Error, input: &TokenStream) -> TokenStream {
+    let errors = reported(error, input);
+    quote!({ #(#errors)* })
 }
 
 /// Expands `co!`, `atomic!` or `program!`.
@@ -59,7 +79,7 @@ pub fn expression(input: TokenStream, name: &str) -> TokenStream {
         };
         Ok(StmtKind::Expr(Expr { span, kind }, false))
     };
-    standalone(input, name, parse).unwrap_or_else(|error| failure(&error))
+    standalone(input.clone(), name, parse).unwrap_or_else(|error| failure(&error, &input))
 }
 
 pub fn process(input: TokenStream) -> TokenStream {
@@ -67,13 +87,18 @@ pub fn process(input: TokenStream) -> TokenStream {
         return TokenStream::new();
     }
     let span = Span::call_site();
-    let code = standalone(input, "process", |parser, _| parser.process_macro()).unwrap_or_else(|error| failure(&error));
+    let code = standalone(input.clone(), "process", |parser, _| parser.process_macro())
+        .unwrap_or_else(|error| failure(&error, &input));
     match File::of(span).and_then(|file| file.has_earlier_process(span)) {
         Some(false) => code,
-        Some(true) => failure(&Error::new(
-            span,
-            "this `process!` would start only after the one before it has ended; put both in one call, `process!(A { ... } B { ... })`, or mark the function `#[procedure]`",
-        )),
+        Some(true) => failure(
+            &Error::new(
+                span,
+                "this `process!` would start only after the one before it has ended; put both in one call, `process!(A { ... } B { ... })`, or mark the function `#[procedure]`",
+            ),
+            &input,
+        ),
+        None if is_bare(&input) => code,
         // Without the source text, a second call in the block defines this name a second time.
         None => quote! {
             #[allow(non_camel_case_types, dead_code)]
@@ -98,13 +123,13 @@ pub fn shared(input: TokenStream) -> TokenStream {
     });
     expanded.unwrap_or_else(|error| {
         // Binding the names to the error keeps their later uses quiet.
-        let names = input.into_iter().filter(|token| {
+        let names = input.clone().into_iter().filter(|token| {
             names.contains(&token.to_string()) && syn::parse2::<Ident>(token.to_token_stream()).is_ok()
         });
         let mut names: Vec<TokenTree> = names.collect();
         names.sort_by_key(TokenTree::to_string);
         names.dedup_by_key(|name| name.to_string());
-        let mut errors = error.into_iter().map(|error| error.to_compile_error());
+        let mut errors = reported(&error, &input).into_iter();
         let first = errors.next();
         quote!(#(#errors)* let (#(#names,)*) = #first;)
     })
@@ -170,9 +195,12 @@ impl Function {
         params.iter().flat_map(|(pattern, _)| &pattern.names).for_each(|(name, _)| parser.declare(name));
         let body = parser.whole(|parser| parser.statements(span))?;
         let mut expander = Expander::new(true);
+        let has_result = !matches!(self.signature.output, syn::ReturnType::Default);
         let procedure = Some(self.signature.ident.to_string());
-        let code = expander
-            .root(&body, Entry { span, fingerprint: fingerprint(&tokens), is_main, procedure, params: &params });
+        let code = expander.root(
+            &body,
+            Entry { span, fingerprint: fingerprint(&tokens), is_main, has_result, procedure, params: &params },
+        );
         let (names, all_known) = (expander.params.clone().into_iter(), !expander.calls_out);
         expander.finish(span)?;
         Ok((code, quote!(params: &[#(#names),*], all_params_known: #all_known)))
@@ -201,9 +229,9 @@ fn attribute(item: TokenStream, name: &str, expand: impl FnOnce(&Function) -> Re
         Err(error) => return error.to_compile_error().into_iter().chain(item).collect(),
     };
     expand(&function).unwrap_or_else(|error| {
-        let (head, errors) = (&function.head, error.to_compile_error());
+        let (head, errors) = (&function.head, reported(&error, &function.body.stream()));
         let named = our_macros(function.body.stream());
-        quote!(#[allow(unused)] #head { #(#named!(@seen);)* #errors ::core::unreachable!() })
+        quote!(#[allow(unused)] #head { #(#named!(@seen);)* #(#errors)* ::core::unreachable!() })
     })
 }
 

@@ -1,6 +1,6 @@
 //! The source text behind tokens: what a statement looked like, and the comments between tokens.
 
-use proc_macro2::{LineColumn, Span, TokenTree};
+use proc_macro2::{LineColumn, Span, TokenStream, TokenTree};
 
 /// The text of a span that encloses tokens, by line and character.
 pub struct Text {
@@ -36,6 +36,12 @@ impl Text {
             _ => written.starts_with('\'') || !written.starts_with('$'),
         })
     }
+}
+
+/// Whether the tokens come without source text, and so without true lines, as from rust-analyzer.
+pub fn is_bare(tokens: &TokenStream) -> bool {
+    !tokens.is_empty()
+        && tokens.clone().into_iter().all(|token| token.span().source_text().is_none_or(|text| text.is_empty()))
 }
 
 /// The texts of the `//` comments in a gap between tokens, or `None` if it holds anything else.

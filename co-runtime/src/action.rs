@@ -7,6 +7,7 @@
 use std::cell::RefCell;
 use std::fmt::Display;
 use std::marker::PhantomData;
+use std::mem::ManuallyDrop;
 use std::panic::Location;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
@@ -19,7 +20,7 @@ use crate::protocol::signal::Signal;
 use crate::protocol::stripe::{Held, Stripe, Wake, Watch};
 use crate::seam::{Kind, Label, Site};
 use crate::seat::Seat;
-use crate::{interrupts, pool, property, run, timing};
+use crate::{interrupts, pool, property, run, threads, timing};
 
 /// The table is large, so that threads sweeping different arrays do not meet in it, but only the
 /// pages in use cost memory. Stripes share watch lists.
@@ -38,7 +39,6 @@ pub(crate) fn stripe(address: usize) -> Stripe<'static> {
 }
 
 /// What the thread's running action has done.
-#[derive(Default)]
 struct Log {
     admitted: bool,
     held: Vec<Held<'static>>,
@@ -52,10 +52,26 @@ struct Log {
 }
 
 thread_local! {
-    static LOG: RefCell<Log> = RefCell::default();
+    static LOG: ManuallyDrop<RefCell<Log>> = const { ManuallyDrop::new(RefCell::new(Log::EMPTY)) };
+}
+
+/// `body` runs no code of the user's.
+#[inline(always)]
+fn with_log<R>(body: impl FnOnce(&mut Log) -> R) -> R {
+    LOG.with(|log| body(&mut log.borrow_mut()))
 }
 
 impl Log {
+    const EMPTY: Log = Log {
+        admitted: false,
+        held: Vec::new(),
+        testing: false,
+        read: Vec::new(),
+        wanted: None,
+        wrote: false,
+        woken: Vec::new(),
+    };
+
     #[inline]
     fn admit(&mut self) {
         let mut round = 0;
@@ -73,6 +89,9 @@ impl Log {
         self.admit();
         let stripe = stripe(address);
         if !stripe.is_claimed() {
+            if self.held.capacity() == 0 {
+                threads::at_exit(|| with_log(|log| *log = Log::EMPTY));
+            }
             self.held.push(stripe.claim());
         }
     }
@@ -103,7 +122,7 @@ impl Log {
 /// Claims a variable that the running action is about to read.
 #[inline]
 pub(crate) fn claim_for_load(address: usize) {
-    LOG.with_borrow_mut(|log| {
+    with_log(|log| {
         log.claim(address);
         if log.testing {
             log.read.push(address);
@@ -115,13 +134,13 @@ pub(crate) fn claim_for_load(address: usize) {
 #[inline]
 pub(crate) fn claim_for_store(address: usize) {
     forbid_in_condition();
-    LOG.with_borrow_mut(|log| log.claim(address));
+    with_log(|log| log.claim(address));
 }
 
 /// Wakes, when the action ends, those who wait for the store just made.
 #[inline]
 pub(crate) fn stored(address: usize, bits: Option<(u64, u64)>) {
-    LOG.with_borrow_mut(|log| {
+    with_log(|log| {
         log.wrote = true;
         let holder = Log::holder(&mut log.held, address);
         if log.held[holder].stored() {
@@ -130,19 +149,19 @@ pub(crate) fn stored(address: usize, bits: Option<(u64, u64)>) {
     });
 }
 
-/// Fires `signal` at the next store to a variable that the running action has read.
-pub(crate) fn watch_stores(address: usize, signal: &Arc<Signal>) {
-    LOG.with_borrow_mut(|log| log.watch(address, Wake::Store, signal));
+/// Lets go of all that the running action holds, for a thread that will never end it.
+pub(crate) fn abandon() {
+    with_log(Log::release);
 }
 
 /// Notes that the condition being tested is `variable == bits`.
 pub(crate) fn want(bits: u64) {
-    LOG.with_borrow_mut(|log| log.wanted = Some(bits));
+    with_log(|log| log.wanted = Some(bits));
 }
 
 #[inline]
 pub(crate) fn forbid_in_condition() {
-    let testing = LOG.with_borrow(|log| log.testing);
+    let testing = with_log(|log| log.testing);
     assert!(!testing, "an await's condition must not change a shared variable; move the change after the condition");
 }
 
@@ -200,7 +219,7 @@ impl<'a> Action<'a> {
         let mut action = Action { label, outermost, round: 0, stalled: None, on_this_thread: PhantomData };
         if outermost {
             context::set_mode(mode::ACTION, true);
-            LOG.with_borrow_mut(|log| {
+            with_log(|log| {
                 log.testing = has_condition || gated;
                 if kind != Kind::Assert && before & mode::CHECK == 0 {
                     log.admit();
@@ -211,7 +230,7 @@ impl<'a> Action<'a> {
             if !interrupts::may_run() {
                 action.wait();
             }
-            LOG.with_borrow_mut(|log| log.testing = has_condition);
+            with_log(|log| log.testing = has_condition);
         }
         action
     }
@@ -220,7 +239,7 @@ impl<'a> Action<'a> {
     #[inline]
     pub fn pass(&self) {
         if self.outermost {
-            LOG.with_borrow_mut(|log| log.testing = false);
+            with_log(|log| log.testing = false);
         }
     }
 
@@ -247,13 +266,13 @@ impl<'a> Action<'a> {
         let cancelled = || context::with_process(|process| process.is_some_and(context::Process::is_cancelled));
         // One who waits for a single value is woken exactly when it is due, so polling gains little.
         let patience =
-            if LOG.with_borrow(|log| log.wanted.is_some()) { waiting.patience().min(2) } else { waiting.patience() };
+            if with_log(|log| log.wanted.is_some()) { waiting.patience().min(2) } else { waiting.patience() };
         if self.round < patience {
             self.watch_versions(patience);
         } else {
             Seat::with(|seat| {
                 let fresh = self.stalled.is_none() || seat.signal.is_fired();
-                LOG.with_borrow_mut(|log| {
+                with_log(|log| {
                     // Until the signal fires, the last watches still stand.
                     if fresh {
                         seat.signal.lower();
@@ -273,7 +292,7 @@ impl<'a> Action<'a> {
             });
         }
         run::poll();
-        LOG.with_borrow_mut(Log::admit);
+        with_log(Log::admit);
         !(std::thread::panicking() && cancelled())
     }
 
@@ -281,7 +300,7 @@ impl<'a> Action<'a> {
     fn watch_versions(&mut self, patience: u32) {
         const MOST: usize = 4;
         let mut seen = [None; MOST];
-        let complete = LOG.with_borrow_mut(|log| {
+        let complete = with_log(|log| {
             seen.iter_mut().zip(&log.held).for_each(|(seen, held)| *seen = Some((held.stripe, held.stripe.version())));
             let complete = log.held.len() <= MOST;
             log.release();
@@ -309,7 +328,7 @@ impl Drop for Action<'_> {
                 if self.0 {
                     Seat::with(|seat| seat.set_stalled(None));
                 }
-                LOG.with_borrow_mut(|log| {
+                with_log(|log| {
                     log.testing = false;
                     log.release();
                 });
@@ -320,7 +339,7 @@ impl Drop for Action<'_> {
             return;
         }
         let finish = Finish(self.stalled.is_some());
-        if Alert::is_raised() && !std::thread::panicking() && LOG.with_borrow(|log| log.wrote) {
+        if Alert::is_raised() && !std::thread::panicking() && with_log(|log| log.wrote) {
             property::test_invariants();
             drop(finish);
             run::poll();

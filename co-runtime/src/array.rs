@@ -2,11 +2,14 @@
 
 use std::fmt::{self, Debug, Display};
 use std::ops::{Index, IndexMut};
+use std::panic::Location;
+use std::sync::LazyLock;
 
-use crate::context::process_name;
+use crate::context::{process_name, with_checker};
 use crate::seam::Exposure;
 use crate::shared::Shared;
 use crate::value::{Integer, Value};
+use crate::{failure, system};
 
 /// An array declared in course notation, such as `int a[1:n]` or `sem fork[5]`.
 #[derive(Clone, PartialEq)]
@@ -109,6 +112,34 @@ pub enum Fill<T> {
     List(Vec<(i64, T)>),
 }
 
+/// The most elements of an array under a check, which runs through all their declarations in each replay.
+const MOST_CHECKED_ELEMENTS: u64 = 2_000_000;
+
+/// Makes room for an array's elements and returns their number, or refuses a size that cannot fit.
+#[track_caller]
+fn reserve<T>(name: &str, bounds: &[Bounds], items: &mut Vec<T>) -> usize {
+    static MEMORY: LazyLock<u64> = LazyLock::new(|| system::physical_memory().unwrap_or(u64::MAX));
+    let count = bounds.iter().fold(1_u64, |count, bounds| count.saturating_mul(bounds.count));
+    let bytes = count.saturating_mul(size_of::<T>().max(1) as u64);
+    let is_shared = std::any::type_name::<T>().starts_with("cobegin_runtime::");
+    let limit = match with_checker(|checker| checker.memory_limit()) {
+        Some(_) if is_shared && count > MOST_CHECKED_ELEMENTS => format!("a check's limit is {MOST_CHECKED_ELEMENTS}"),
+        Some(memory) if bytes > memory.max(1 << 20) => {
+            format!("the check's limit is {} MiB (--max-memory)", memory >> 20)
+        }
+        _ if bytes > *MEMORY => format!("the limit is this machine's {} MiB", *MEMORY >> 20),
+        _ if usize::try_from(count).is_ok_and(|count| items.try_reserve_exact(count).is_ok()) => return count as usize,
+        _ => format!("their {} MiB are over the system's limit", bytes >> 20),
+    };
+    let size: Vec<String> = bounds.iter().map(|bounds| bounds.count.to_string()).collect();
+    let reason = format!(
+        "out of memory: `{name}` would have {} elements, and {limit}; declare a smaller array",
+        size.join(" x ")
+    );
+    let caller = Location::caller();
+    failure::too_large(caller.file(), caller.line(), &reason)
+}
+
 impl<T, const DIMENSIONS: usize> Array<T, DIMENSIONS> {
     #[doc(hidden)]
     #[track_caller]
@@ -118,12 +149,8 @@ impl<T, const DIMENSIONS: usize> Array<T, DIMENSIONS> {
         fill: Fill<V>,
         mut make: impl FnMut(&Element<'_>, V) -> T,
     ) -> Self {
-        let count = bounds.iter().try_fold(1_usize, |count, bounds| count.checked_mul(bounds.count.try_into().ok()?));
         let mut items = Vec::new();
-        let Some(count) = count.filter(|&count| items.try_reserve_exact(count).is_ok()) else {
-            let size = bounds.map(|bounds| bounds.count.to_string()).join(" x ");
-            panic!("out of memory: `{name}` would have {size} elements; declare a smaller array")
-        };
+        let count = reserve(name, &bounds, &mut items);
         let runs = match fill {
             Fill::All(value) => vec![(count as i64, value)],
             Fill::List(runs) => runs,
@@ -204,9 +231,7 @@ impl<T, I: Subscript<DIMENSIONS>, const DIMENSIONS: usize> Index<I> for Array<T,
     #[inline(always)]
     #[track_caller]
     fn index(&self, index: I) -> &T {
-        // SAFETY: `offset` checks each index against its count, and `declare` made one item for
-        // each combination of them.
-        unsafe { self.items.get_unchecked(self.offset(index.indices())) }
+        &self.items[self.offset(index.indices())]
     }
 }
 

@@ -1,13 +1,16 @@
 //! What the current thread is doing: its mode, its process, its run and its checker.
 
-use std::cell::Cell;
-use std::ptr::NonNull;
+use std::cell::{Cell, RefCell};
+use std::mem::ManuallyDrop;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
-use crate::interrupts::Processor;
+use crate::belongings::Belongings;
+use crate::raw::Borrowing;
+use crate::raw::slot::Slot;
 use crate::run::Run;
 use crate::seam::{Checker, Group};
+use crate::threads;
 
 /// Reasons for an access to leave its fast path.
 pub(crate) mod mode {
@@ -18,10 +21,24 @@ pub(crate) mod mode {
     pub(crate) const PROCESSOR: u8 = 16;
 }
 
+struct AnyProcess;
+
+impl Borrowing for AnyProcess {
+    type For<'a> = Process<'a>;
+}
+
+struct AnyChecker;
+
+impl Borrowing for AnyChecker {
+    type For<'a> = dyn Checker + 'a;
+}
+
 thread_local! {
     static MODE: Cell<u8> = const { Cell::new(0) };
-    static PROCESS: Cell<*const Process<'static>> = const { Cell::new(std::ptr::null()) };
-    static CHECKER: Cell<Option<NonNull<dyn Checker>>> = const { Cell::new(None) };
+    static PROCESS: Slot<AnyProcess> = const { Slot::empty() };
+    static CHECKER: Slot<AnyChecker> = const { Slot::empty() };
+    /// Outside any run, the thread itself counts as a process.
+    static BELONGINGS: ManuallyDrop<RefCell<Option<Box<Belongings>>>> = const { ManuallyDrop::new(RefCell::new(None)) };
 }
 
 /// Counts what stores and loop heads must look at: stopping runs, and invariants.
@@ -58,74 +75,125 @@ pub(crate) fn set_mode(bit: u8, on: bool) {
     MODE.set(if on { MODE.get() | bit } else { MODE.get() & !bit });
 }
 
-/// A running process. It lives on the stack of the thread that runs it.
+#[inline(always)]
+fn in_mode<R>(mode: u8, body: impl FnOnce() -> R) -> R {
+    struct Restore(u8);
+    impl Drop for Restore {
+        #[inline(always)]
+        fn drop(&mut self) {
+            MODE.set(self.0);
+        }
+    }
+    let _restore = Restore(MODE.replace(mode));
+    body()
+}
+
+/// A running process. It lives on the stack of the thread that runs it, and may stand for one
+/// arm of a `co` after another.
 pub(crate) struct Process<'a> {
     pub(crate) run: &'a Arc<Run>,
     /// Its group; `None` for the program itself.
     pub(crate) group: Option<&'a dyn Group>,
     pub(crate) index: Cell<usize>,
-    pub(crate) heritage: Heritage<'a>,
-    pub(crate) rounds: Cell<u64>,
-    pub(crate) entries: Cell<u64>,
+    pub(crate) heritage: &'a Heritage,
+    /// Most processes never have any.
+    belongings: Cell<Option<Box<Belongings>>>,
 }
 
 /// What a process passes on to those that it starts.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Heritage<'a> {
+#[derive(Clone, Default)]
+pub(crate) struct Heritage {
     /// Set when the daemon that it is part of must end.
-    pub(crate) dismissed: Option<&'a AtomicBool>,
-    pub(crate) processor: Option<&'a Processor>,
-}
-
-/// Puts back the thread's mode and process.
-struct Restore(u8, *const Process<'static>);
-
-impl Drop for Restore {
-    #[inline]
-    fn drop(&mut self) {
-        MODE.set(self.0);
-        PROCESS.set(self.1);
-    }
+    pub(crate) dismissed: Option<Arc<AtomicBool>>,
+    /// The index of its modelled processor.
+    pub(crate) processor: Option<usize>,
 }
 
 impl<'a> Process<'a> {
     #[inline]
-    pub(crate) fn new(run: &'a Arc<Run>, group: Option<&'a dyn Group>, index: usize, heritage: Heritage<'a>) -> Self {
-        Process { run, group, index: Cell::new(index), heritage, rounds: Cell::new(0), entries: Cell::new(0) }
+    pub(crate) fn new(run: &'a Arc<Run>, group: Option<&'a dyn Group>, index: usize, heritage: &'a Heritage) -> Self {
+        Process { run, group, index: Cell::new(index), heritage, belongings: Cell::new(None) }
+    }
+
+    /// Becomes another member of its group, which has nothing of the last one's.
+    #[inline]
+    pub(crate) fn become_member(&self, index: usize) {
+        self.index.set(index);
+        self.belongings.set(None);
     }
 
     pub(crate) fn name(&self) -> String {
         self.group.map_or_else(|| "main".to_owned(), |group| group.describe(self.index.get()).0)
     }
 
+    /// `body` runs no code of the user's.
+    #[inline]
+    pub(crate) fn belongings<R>(&self, body: impl FnOnce(&mut Belongings) -> R) -> R {
+        let mut belongings = self.belongings.take().unwrap_or_default();
+        let result = body(&mut belongings);
+        self.belongings.set(Some(belongings));
+        result
+    }
+
     /// Makes this the thread's process during `body`.
     #[inline]
     pub(crate) fn enter<R>(&self, body: impl FnOnce() -> R) -> R {
-        let _restore = Restore(MODE.get(), PROCESS.replace(std::ptr::from_ref(self).cast()));
         let shake = if self.run.settings.shake { mode::SHAKE } else { 0 };
         let processor = if self.heritage.processor.is_some() { mode::PROCESSOR } else { 0 };
-        MODE.set(MODE.get() & mode::CHECK | shake | processor);
-        body()
+        let kept = MODE.get() & (mode::CHECK | mode::ACTION);
+        in_mode(kept | shake | processor, || PROCESS.with(|slot| slot.hold(Some(self), body)))
+    }
+
+    /// Like [`Process::enter`], for a thread that is in no run and goes on as the same process.
+    pub(crate) fn enter_as_the_thread<R>(&self, body: impl FnOnce() -> R) -> R {
+        struct HandBack<'p, 'a>(&'p Process<'a>);
+        impl Drop for HandBack<'_, '_> {
+            fn drop(&mut self) {
+                if let Some(belongings) = self.0.belongings.take() {
+                    set_mode(mode::COUNT, !belongings.counters.is_empty());
+                    thread_belongings(|own| *own = *belongings);
+                }
+            }
+        }
+        let counts = MODE.get() & mode::COUNT != 0;
+        self.belongings.set(BELONGINGS.with(|own| own.borrow_mut().as_deref_mut().map(std::mem::take).map(Box::new)));
+        let _hand_back = HandBack(self);
+        self.enter(|| {
+            set_mode(mode::COUNT, counts);
+            body()
+        })
     }
 }
 
 #[inline]
 pub(crate) fn with_process<R>(body: impl FnOnce(Option<&Process<'_>>) -> R) -> R {
-    // SAFETY: the pointer is set only during `Process::enter`, which borrows the process, and the
-    // reference cannot leave `body`, which runs further up the same stack.
-    body(unsafe { PROCESS.get().as_ref() })
+    PROCESS.with(|slot| slot.with(body))
 }
 
 pub(crate) fn process_name() -> String {
     with_process(|process| process.map_or_else(|| "main".to_owned(), Process::name))
 }
 
-/// Tells the current process from every other live one.
-pub(crate) fn process_id() -> u64 {
-    with_checker(|checker| checker.process()).unwrap_or_else(|| match PROCESS.get().addr() {
-        0 => MODE.with(|mode| std::ptr::from_ref(mode).addr() as u64),
-        address => address as u64,
+fn thread_belongings<R>(body: impl FnOnce(&mut Belongings) -> R) -> R {
+    let first = || {
+        threads::at_exit(|| BELONGINGS.with(|own| drop(own.take())));
+        Box::default()
+    };
+    BELONGINGS.with(|own| body(own.borrow_mut().get_or_insert_with(first)))
+}
+
+/// What belongs to the current process. `body` runs no code of the user's.
+#[inline]
+pub(crate) fn with_belongings<R>(body: impl FnOnce(&mut Belongings) -> R) -> R {
+    with_process(|process| match process {
+        Some(process) => process.belongings(body),
+        None => thread_belongings(body),
     })
+}
+
+/// Tells the current process from every other.
+pub(crate) fn process_id() -> u64 {
+    with_checker(|checker| checker.process()).unwrap_or_else(|| with_belongings(|own| own.id()))
 }
 
 #[inline(always)]
@@ -136,33 +204,15 @@ pub(crate) fn is_checking() -> bool {
 /// Calls `body` if this thread is being checked.
 #[inline]
 pub(crate) fn with_checker<R>(body: impl FnOnce(&dyn Checker) -> R) -> Option<R> {
-    // SAFETY: the pointer is set only during `under_checker`, which borrows the checker.
-    CHECKER.get().map(|checker| body(unsafe { checker.as_ref() }))
+    CHECKER.with(|slot| slot.with(|checker| checker.map(body)))
 }
 
 /// Like [`with_checker`], but the user's code that `body` runs is not part of the checked program.
 pub(crate) fn beside_program<R>(body: impl FnOnce(&dyn Checker) -> R) -> Option<R> {
-    with_checker(|checker| {
-        let _reset = Reset(CHECKER.take());
-        let _restore = Restore(MODE.replace(0), PROCESS.get());
-        body(checker)
-    })
-}
-
-/// Puts back the thread's checker.
-struct Reset(Option<NonNull<dyn Checker>>);
-
-impl Drop for Reset {
-    fn drop(&mut self) {
-        CHECKER.set(self.0);
-    }
+    with_checker(|checker| CHECKER.with(|slot| slot.hold(None, || in_mode(0, || body(checker)))))
 }
 
 /// Routes every action of `body` to `checker`.
 pub(crate) fn under_checker<R>(checker: &dyn Checker, body: impl FnOnce() -> R) -> R {
-    // SAFETY: only the lifetime changes, and `Reset` removes the pointer before the borrow ends.
-    let erased = unsafe { std::mem::transmute::<NonNull<dyn Checker + '_>, NonNull<dyn Checker>>(checker.into()) };
-    let _reset = Reset(CHECKER.replace(Some(erased)));
-    let _restore = Restore(MODE.replace(mode::CHECK), PROCESS.get());
-    body()
+    CHECKER.with(|slot| slot.hold(Some(checker), || in_mode(mode::CHECK, body)))
 }

@@ -3,18 +3,15 @@
 
 #![allow(non_snake_case, reason = "the names are those of the slides")]
 
-use std::cell::RefCell;
 use std::fmt::Display;
 use std::ops::Add;
-use std::sync::Arc;
 
-use crate::action;
 use crate::context::with_checker;
 use crate::frame::summed_up;
-use crate::protocol::signal::Signal;
 use crate::seam::{Fence, Kind, Label, Order};
 use crate::shared::Shared;
 use crate::value::{Integer, Value};
+use crate::{action, arithmetic};
 
 /// Test and set: sets the variable to true, or 1, and returns its old value, in one step.
 #[track_caller]
@@ -25,7 +22,19 @@ pub fn TS<T: Value + From<bool>>(variable: &Shared<T>) -> T {
 /// Fetch and add: adds to the variable and returns its old value, in one step.
 #[track_caller]
 pub fn FA<T: Value + Add<Output = T>>(variable: &Shared<T>, amount: T) -> T {
-    variable.instruction(|old| Some(old.clone() + amount))
+    let mut overflowing = None;
+    let old = variable.instruction(|old| {
+        if arithmetic::sum_fits(old, &amount) {
+            return Some(old.clone() + amount);
+        }
+        overflowing = Some(amount);
+        None
+    });
+    // Out here the panic can name the caller's line.
+    match overflowing {
+        Some(amount) => arithmetic::sum(old, amount),
+        None => old,
+    }
 }
 
 /// Stores a value and returns the old one, in one step.
@@ -46,35 +55,13 @@ pub fn fetch_op<T: Value>(variable: &Shared<T>, operation: impl FnOnce(T) -> T) 
     variable.update(|value| std::mem::replace(value, operation(value.clone())))
 }
 
-thread_local! {
-    /// Each reservation: a process, an address, and a signal that the next store there fires.
-    static LINKS: RefCell<Vec<(u64, usize, Arc<Signal>)>> = const { RefCell::new(Vec::new()) };
-}
-
-/// Replaces the process's reservation, and tells whether the old one stood.
-fn link<T: Value>(variable: &Shared<T>, reserve: bool) -> bool {
-    with_checker(|checker| checker.link(variable.cell(checker), reserve)).unwrap_or_else(|| {
-        let (process, address) = (crate::context::process_id(), variable.address());
-        action::claim_for_load(address);
-        LINKS.with_borrow_mut(|links| {
-            let old = links.extract_if(.., |link| (link.0, link.1) == (process, address)).last();
-            if reserve {
-                let signal = Arc::default();
-                action::watch_stores(address, &signal);
-                links.push((process, address, signal));
-            }
-            old.is_some_and(|(.., signal)| !signal.is_fired())
-        })
-    })
-}
-
 /// Load linked: reads the variable and reserves it for [`SC`].
 #[track_caller]
 pub fn LL<T: Value>(variable: &Shared<T>) -> T {
     let label = Label::here(&"");
     summed_up(|| {
         action::step(Kind::Atomic, label, || {
-            link(variable, true);
+            variable.link(true);
             variable.get()
         })
     })
@@ -84,7 +71,7 @@ pub fn LL<T: Value>(variable: &Shared<T>) -> T {
 /// same value, and tells whether it did.
 #[track_caller]
 pub fn SC<T: Value>(variable: &Shared<T>, value: T) -> bool {
-    action::step(Kind::Atomic, Label::here(&""), || link(variable, false).then(|| variable.set(value)).is_some())
+    action::step(Kind::Atomic, Label::here(&""), || variable.link(false).then(|| variable.set(value)).is_some())
 }
 
 /// Orders all earlier accesses of this process before all later ones, under `--memory`.
@@ -141,15 +128,7 @@ pub fn min<T: PartialOrd>(left: T, right: T) -> T {
 #[track_caller]
 pub fn log<T: Integer>(count: T) -> T {
     assert!(count.int() > 0, "`log` needs a positive number, not {count}");
-    T::of((count.int() as u64).next_power_of_two().ilog2().into())
-}
-
-/// `left mod right`, which for a positive `right` is never negative.
-#[inline]
-#[track_caller]
-pub fn modulo<T: Integer>(left: T, right: T) -> T {
-    assert!(right.int() != 0, "`mod` by zero");
-    T::of(left.int().rem_euclid(right.int()))
+    T::of(count.wide().checked_next_power_of_two().map_or(u128::BITS, u128::ilog2).into())
 }
 
 /// `max`, `min` or `sum` of a slice of an array: one load for each element, in order.

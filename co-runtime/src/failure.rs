@@ -1,12 +1,12 @@
 //! Catching a process's panic and reporting it once, with the process's name.
 
 use std::any::Any;
-use std::cell::Cell;
-use std::panic::resume_unwind;
-use std::sync::Once;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use crate::context::{self, Process};
+use crate::hook;
 use crate::run::{Progress, Stop};
+use crate::threads;
 
 /// Unwinds a process whose run has stopped.
 pub(crate) struct Cancelled;
@@ -17,52 +17,30 @@ struct Reported(String);
 /// Unwinds a program that was started with a wrong parameter.
 pub struct Usage(pub String);
 
-thread_local! {
-    static QUIET: Cell<bool> = const { Cell::new(false) };
-    static LOCATION: Cell<Option<(String, u32)>> = const { Cell::new(None) };
-}
+/// What a panic has thrown. It is the user's, so even dropping it may panic; that panic is lost.
+pub struct Payload(Option<Box<dyn Any + Send>>);
 
-/// Holds back the message of a panic that is reported later, with its process.
-pub(crate) fn install_hook() {
-    static HOOK: Once = Once::new();
-    if std::thread::panicking() {
-        return;
+impl Payload {
+    /// Takes charge of what was caught.
+    pub fn new(payload: Box<dyn Any + Send>) -> Self {
+        Payload(Some(payload))
     }
-    HOOK.call_once(|| {
-        let usual = std::panic::take_hook();
-        std::panic::set_hook(Box::new(move |info| {
-            let in_child = context::with_process(|process| process.is_some_and(|process| process.group.is_some()));
-            let traced =
-                || !context::is_checking() && std::env::var_os("RUST_BACKTRACE").is_some_and(|value| value != "0");
-            if cfg!(panic = "abort") || !(QUIET.get() || in_child) || traced() {
-                usual(info);
-            }
-            _ = LOCATION.try_with(|slot| slot.set(info.location().map(|at| (at.file().to_owned(), at.line()))));
-        }));
-    });
+
+    /// Its text, if it has one.
+    pub fn text(&self) -> Option<&str> {
+        let payload = self.0.as_deref()?;
+        let text = payload.downcast_ref::<String>().or(payload.downcast_ref().map(|Usage(text)| text));
+        text.map(String::as_str).or(payload.downcast_ref::<&str>().copied())
+    }
 }
 
-/// Runs `body`, whose caller reports its panic.
-pub(crate) fn quietly<R>(body: impl FnOnce() -> R) -> R {
-    struct Reset(bool);
-    impl Drop for Reset {
-        fn drop(&mut self) {
-            QUIET.set(self.0);
+impl Drop for Payload {
+    fn drop(&mut self) {
+        let payload = self.0.take();
+        if let Err(second) = hook::quietly(|| catch_unwind(AssertUnwindSafe(|| drop(payload)))) {
+            std::mem::forget(second);
         }
     }
-    let _reset = Reset(QUIET.replace(true));
-    body()
-}
-
-/// The text of a panic, if it has one.
-pub fn panic_text(payload: &(dyn Any + Send)) -> Option<&str> {
-    let text = payload.downcast_ref::<String>().or(payload.downcast_ref().map(|Usage(text)| text));
-    text.map(String::as_str).or(payload.downcast_ref::<&str>().copied())
-}
-
-/// The file and line of this thread's last panic.
-pub fn panic_location() -> Option<(String, u32)> {
-    LOCATION.take()
 }
 
 /// Stops the run for the panic that ended `process`.
@@ -74,12 +52,12 @@ pub(crate) fn record(process: &Process<'_>, payload: Box<dyn Any + Send>) {
     let stop = match payload.downcast::<Reported>() {
         Ok(reported) => Stop::Failed(reported.0, None),
         Err(payload) => {
-            let at = panic_location().map(|(file, line)| format!(" at {file}:{line}")).unwrap_or_default();
-            let text = panic_text(&*payload);
-            let message =
-                format!("process {} failed{at}: {}", process.name(), text.unwrap_or("a panic without a message"));
-            let opaque = text.is_none();
-            Stop::Failed(message, opaque.then_some(payload))
+            let payload = Payload::new(payload);
+            let text = payload.text();
+            let location = hook::caught(text);
+            let message = hook::failure_message(&process.name(), location.as_ref(), text.unwrap_or(hook::NO_MESSAGE));
+            let is_opaque = text.is_none();
+            Stop::Failed(message, is_opaque.then_some(payload))
         }
     };
     process.run.stop(stop);
@@ -87,17 +65,58 @@ pub(crate) fn record(process: &Process<'_>, payload: Box<dyn Any + Send>) {
 
 /// Notes what a process got done, for the report of a run whose time is up.
 pub(crate) fn note_progress(process: &Process<'_>) {
-    let (rounds, entries) = (process.rounds.take(), process.entries.take());
-    if process.run.deadline.is_some() && rounds + entries > 0 {
-        process.run.progress.lock().push((process.index.get(), Progress { process: process.name(), rounds, entries }));
+    if process.run.deadline.is_none() {
+        return;
+    }
+    let (rounds, entries) = process.belongings(|own| (own.rounds, own.entries));
+    if rounds + entries > 0 {
+        let progress = Progress { process: process.name(), rounds, entries };
+        process.run.progress.lock().push((process.index.get(), progress));
     }
 }
 
 /// Panics on the program's own thread with a process's failure.
-pub(crate) fn report(message: String, payload: Option<Box<dyn Any + Send>>) -> ! {
-    match payload {
-        _ if QUIET.get() => resume_unwind(Box::new(Reported(message))),
+pub(crate) fn report(message: String, payload: Option<Payload>) -> ! {
+    if hook::is_quiet() {
+        resume_unwind(Box::new(Reported(message)));
+    }
+    match payload.and_then(|mut payload| payload.0.take()) {
         Some(payload) => resume_unwind(payload),
         None => std::panic::panic_any(message),
+    }
+}
+
+/// Gives up on a size that cannot fit: a failure in a run, and a refusal under a check.
+#[cold]
+#[track_caller]
+pub(crate) fn too_large(file: &str, line: u32, reason: &str) -> ! {
+    context::with_checker(|checker| checker.refuse(format!("at {file}:{line}, {reason}")));
+    let caller = std::panic::Location::caller();
+    if (caller.file(), caller.line()) == (file, line) {
+        panic!("{reason}")
+    } else {
+        panic!("at {file}:{line}, {reason}")
+    }
+}
+
+/// Stops a recursion at this place before it overflows the stack, which would abort the program.
+#[inline(always)]
+#[track_caller]
+pub(crate) fn limit_depth(file: &str, line: u32) {
+    if let Some(size) = threads::full_stack() {
+        too_deep(file, line, size);
+    }
+}
+
+#[cold]
+#[track_caller]
+fn too_deep(file: &str, line: u32, stack: usize) {
+    if !std::thread::panicking() {
+        let size = (stack + (1 << 19)) >> 20;
+        let reason = format!(
+            "the recursion is too deep: it has filled its thread's stack, whose limit is {size} MiB; \
+             make sure that it ends, or write it as a loop"
+        );
+        too_large(file, line, &reason);
     }
 }

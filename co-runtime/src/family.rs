@@ -4,9 +4,11 @@ use std::fmt::Debug;
 
 use parking_lot::Mutex;
 
+use crate::context::is_checking;
+use crate::failure;
 use crate::pool::{Arms, Next};
-use crate::seam::{Group, Role};
-use crate::value::Integer;
+use crate::seam::{Group, MOST_CHECKED, Role, Site};
+use crate::value::{Integer, exact};
 
 /// The values of `[i = first to last by step]`.
 #[derive(Clone)]
@@ -21,7 +23,7 @@ pub struct Steps<T> {
 #[inline(always)]
 #[track_caller]
 pub fn steps<T: Integer>(first: T, last: T, step: impl Integer) -> Steps<T> {
-    let (next, last, step) = (first.int(), last.int(), step.int());
+    let (next, last, step) = (exact(first, "a quantifier"), exact(last, "a quantifier"), step.int());
     assert!(step != 0, "a quantifier cannot count `by 0`");
     let empty = if step > 0 { last < next } else { last > next };
     let left = if empty { 0 } else { (last.abs_diff(next) / step.unsigned_abs()).saturating_add(1) };
@@ -103,6 +105,9 @@ impl<A: Domain, B: Domain> Domain for (A, B) {
     }
 }
 
+/// The most values that can be collected. Each takes memory until all their arms have ended.
+const MOST_COLLECTED: usize = 1 << 24;
+
 /// Values that were collected first, each with its label.
 pub struct Collected<T>(Vec<(Mutex<Option<T>>, Box<str>)>);
 
@@ -111,7 +116,13 @@ impl<T> Collected<T> {
     pub const EMPTY: Self = Collected(Vec::new());
 
     /// Adds a value. Without a label for each quantifier it goes by its position.
-    pub fn push(&mut self, labels: &[Option<String>], item: T) {
+    pub fn push(&mut self, site: &Site, labels: &[Option<String>], item: T) {
+        let (most, whose) = if is_checking() { (MOST_CHECKED, "a check's") } else { (MOST_COLLECTED, "the") };
+        if self.0.len() == most {
+            let reason =
+                format!("the quantifiers give more than {most} values, which is {whose} limit; set a smaller size");
+            failure::too_large(site.file, site.line, &reason);
+        }
         let labels: Option<Vec<&str>> = labels.iter().map(Option::as_deref).collect();
         let label = labels.map(|labels| labels.join(", ")).filter(|label| label.len() <= 24);
         self.0.push((Mutex::new(Some(item)), label.unwrap_or_else(|| format!("#{}", self.0.len())).into()));

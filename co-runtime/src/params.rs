@@ -89,6 +89,9 @@ pub fn misuse(message: String) -> ! {
     if let Some(params) = params() {
         params.misuse.lock().get_or_insert(message.clone());
     }
+    if cfg!(panic = "abort") {
+        crate::ending::exit(crate::ending::Emergency::Refused(message));
+    }
     std::panic::resume_unwind(Box::new(Usage(message)))
 }
 

@@ -15,12 +15,18 @@ use crossbeam_utils::CachePadded;
 use parking_lot::Mutex;
 
 use crate::backend::back_off;
-use crate::context::{Heritage, Process};
+use crate::context::{self, Heritage, Process};
+use crate::crew::Crew;
 use crate::failure;
 use crate::protocol::{signal::Signal, span::Span};
+use crate::raw::Borrowing;
 use crate::run::Run;
 use crate::seam::Group;
 use crate::seat::Seat;
+use crate::threads::{self, Permit};
+
+/// How long a thread that has nothing to do stays.
+pub(crate) const LINGER: Duration = Duration::from_secs(2);
 
 /// A group whose processes may run on any thread.
 pub trait Arms: Group + Sync {
@@ -45,45 +51,52 @@ impl Next<'_> {
     pub fn arm(&mut self) -> Option<usize> {
         self.seat.count_arm();
         let index = self.span.take().filter(|_| !self.process.is_cancelled())? as usize;
-        self.process.index.set(index);
+        self.process.become_member(index);
         Some(index)
     }
 }
 
-struct Job<'a> {
-    /// Written for each arm, so it must not share a cache line with what thieves read on this stack.
-    span: CachePadded<Span>,
+pub(crate) struct Job<'a> {
     arms: &'a dyn Arms,
     run: &'a Arc<Run>,
-    heritage: Heritage<'a>,
+    heritage: &'a Heritage,
 }
 
-/// A job on its owner's stack. The owner withdraws it, then waits for its thieves.
-pub(crate) struct Offer(*const Job<'static>);
+pub(crate) struct AnyJob;
 
-// SAFETY: a `Job` holds only `Sync` data, and the pointer is used as `Offer` describes.
-unsafe impl Send for Offer {}
-
-impl Offer {
-    fn span(&self) -> &Span {
-        // SAFETY: an offer is only reachable under its seat's lock, before it is withdrawn.
-        unsafe { &(*self.0).span }
-    }
+impl Borrowing for AnyJob {
+    type For<'a> = Job<'a>;
 }
 
 pub(crate) static CORES: LazyLock<isize> =
     LazyLock::new(|| std::thread::available_parallelism().map_or(2, |cores| cores.get().max(2) as isize));
-/// Workers that are awake, less the threads that are blocked in a run.
-static ACTIVE: CachePadded<AtomicIsize> = CachePadded::new(AtomicIsize::new(0));
-/// Workers that are looking for arms.
-static SEARCHING: CachePadded<AtomicUsize> = CachePadded::new(AtomicUsize::new(0));
-static IDLE: Mutex<Vec<Arc<Signal>>> = Mutex::new(Vec::new());
 
-/// The stack of a process: that of a main thread, since arms recurse as deeply as their caller.
-pub(crate) const STACK: usize = 8 << 20;
+/// A crew's workers.
+#[derive(Default)]
+pub(crate) struct Pool {
+    /// Workers that are awake, less the threads that are blocked in a run.
+    active: CachePadded<AtomicIsize>,
+    /// Workers that are looking for arms.
+    searching: CachePadded<AtomicUsize>,
+    idle: Mutex<Vec<Arc<Signal>>>,
+}
 
-/// Beyond this the system may abort the program for want of memory mappings, not just refuse.
-pub(crate) const MOST_THREADS: usize = 15_000;
+impl Pool {
+    pub(crate) fn active_workers(&self) -> isize {
+        self.active.load(Relaxed)
+    }
+
+    fn has_free_core(&self) -> bool {
+        self.active_workers() + 1 < *CORES
+    }
+
+    /// A worker that wakes while it is still listed as idle ends.
+    pub(crate) fn dismiss_idle(&self) {
+        for bell in self.idle.lock().iter() {
+            bell.fire();
+        }
+    }
+}
 
 thread_local! {
     /// Whether this thread has arms under way, and so counts as busy.
@@ -92,77 +105,70 @@ thread_local! {
 
 /// Runs the given arms and waits for all of them.
 #[inline]
-pub(crate) fn run_arms(run: &Arc<Run>, heritage: Heritage<'_>, arms: &dyn Arms, range: Range<u32>) {
-    let job = Job { span: CachePadded::new(Span::new(range)), arms, run, heritage };
+pub(crate) fn run_arms(run: &Arc<Run>, heritage: &Heritage, arms: &dyn Arms, range: Range<u32>) {
     Seat::with(|seat| {
+        let work = |span: &Span| {
+            let pool = &run.crew.pool;
+            if pool.has_free_core() && pool.searching.load(Relaxed) == 0 {
+                _ = call_worker(&run.crew);
+            }
+            let process = CachePadded::new(Process::new(run, Some(arms), 0, heritage));
+            let mut next = Next { span, process: &process, seat };
+            if let Err(payload) = process.enter(|| catch_unwind(AssertUnwindSafe(|| arms.drain(&mut next)))) {
+                failure::record(&process, payload);
+                failure::note_progress(&process);
+            }
+        };
         let outer = RUNS_ARMS.replace(true);
-        seat.offers.lock().push(Offer(std::ptr::from_ref(&job).cast()));
-        if ACTIVE.load(Relaxed) + 1 < *CORES && SEARCHING.load(Relaxed) == 0 {
-            _ = call_worker();
-        }
-        let process = CachePadded::new(Process::new(run, Some(arms), 0, heritage));
-        // Nothing unwinds past the withdrawal and the wait below, which the thieves rely on.
-        let mut next = Next { span: &job.span, process: &process, seat };
-        if let Err(payload) = process.enter(|| catch_unwind(AssertUnwindSafe(|| arms.drain(&mut next)))) {
-            failure::record(&process, payload);
-            failure::note_progress(&process);
-        }
-        seat.offers.lock().pop();
-        if !job.span.is_settled() {
-            seat.join(|| job.span.is_settled());
-        }
+        seat.board.offer(&Job { arms, run, heritage }, range, work, |span| seat.join(|| span.is_settled()));
         RUNS_ARMS.set(outer);
     });
 }
 
-/// The first unstarted span of a seat, as a value that changes when arms are taken from it.
-pub(crate) fn unstarted(seat: &Seat) -> Option<(usize, u32, u32)> {
-    seat.offers.lock().iter().find_map(|offer| {
-        let arms = offer.span().unstarted();
-        (!arms.is_empty()).then_some((offer.0.addr(), arms.start, arms.end))
-    })
+/// Calls another worker if the current run's crew has unstarted arms and none is looking for them.
+pub(crate) fn ask_for_help() {
+    context::with_process(|process| {
+        if let Some(process) = process {
+            help(&process.run.crew);
+        }
+    });
 }
 
-/// Calls another worker if arms are unstarted and none is looking for them.
-pub(crate) fn ask_for_help() {
-    if SEARCHING.load(SeqCst) == 0 && Seat::find(|seat| unstarted(seat)).is_some() {
-        _ = call_worker();
+fn help(crew: &Arc<Crew>) {
+    if crew.pool.searching.load(SeqCst) == 0 && crew.seats.find(|seat| seat.board.unstarted()).is_some() {
+        _ = call_worker(crew);
     }
 }
 
 /// Wakes or starts a worker.
 #[cold]
-pub(crate) fn call_worker() -> std::io::Result<()> {
-    ACTIVE.fetch_add(1, SeqCst);
-    SEARCHING.fetch_add(1, SeqCst);
-    let idle = IDLE.lock().pop();
+pub(crate) fn call_worker(crew: &Arc<Crew>) -> std::io::Result<()> {
+    let pool = &crew.pool;
+    pool.active.fetch_add(1, SeqCst);
+    pool.searching.fetch_add(1, SeqCst);
+    let idle = pool.idle.lock().pop();
     if let Some(signal) = idle {
         signal.fire();
         return Ok(());
     }
-    let started = match Seat::count() + SEARCHING.load(SeqCst) {
-        ..MOST_THREADS => std::thread::Builder::new().name("cobegin".to_owned()).stack_size(STACK).spawn(work),
-        _ => Err(std::io::Error::other(format!("{MOST_THREADS} are running"))),
-    };
+    let own = crew.clone();
+    let started = Permit::take().and_then(|permit| threads::builder("cobegin").spawn(move || work(&own, permit)));
     started.map(drop).inspect_err(|_| {
-        ACTIVE.fetch_sub(1, SeqCst);
-        SEARCHING.fetch_sub(1, SeqCst);
+        pool.active.fetch_sub(1, SeqCst);
+        pool.searching.fetch_sub(1, SeqCst);
     })
 }
 
-pub(crate) fn active_workers() -> isize {
-    ACTIVE.load(Relaxed)
-}
-
-fn work() {
+fn work(crew: &Arc<Crew>, _permit: Permit) {
     RUNS_ARMS.set(true);
+    let pool = &crew.pool;
     let bell = Arc::<Signal>::default();
     loop {
         let mut round = 0;
         while round < 60 {
-            if steal() {
+            if steal(crew) {
                 round = 0;
-                if ACTIVE.load(Relaxed) >= *CORES {
+                if pool.active_workers() >= *CORES {
                     break;
                 }
             }
@@ -170,14 +176,14 @@ fn work() {
             round += 1;
         }
         bell.lower();
-        IDLE.lock().push(bell.clone());
-        ACTIVE.fetch_sub(1, SeqCst);
-        SEARCHING.fetch_sub(1, SeqCst);
-        if ACTIVE.load(SeqCst) + 1 < *CORES {
-            ask_for_help();
+        pool.idle.lock().push(bell.clone());
+        pool.active.fetch_sub(1, SeqCst);
+        pool.searching.fetch_sub(1, SeqCst);
+        if pool.active.load(SeqCst) + 1 < *CORES {
+            help(crew);
         }
-        bell.sleep(Some(Duration::from_secs(2)));
-        if IDLE.lock().extract_if(.., |idle| Arc::ptr_eq(idle, &bell)).count() > 0 {
+        bell.sleep(Some(LINGER));
+        if pool.idle.lock().extract_if(.., |idle| Arc::ptr_eq(idle, &bell)).count() > 0 {
             return;
         }
         bell.sleep(None);
@@ -185,48 +191,46 @@ fn work() {
 }
 
 /// Runs half of some thread's outermost unstarted arms.
-fn steal() -> bool {
-    let stolen = Seat::find(|seat| {
-        let offers = seat.offers.try_lock()?;
-        offers.iter().find_map(|offer| Some((offer.0, offer.span().steal()?, seat.signal.clone())))
+fn steal(crew: &Arc<Crew>) -> bool {
+    let Some((loot, owner)) = crew.seats.find(|seat| Some((seat.board.steal()?, seat.signal.clone()))) else {
+        return false;
+    };
+    loot.with(|&Job { arms, run, heritage }| {
+        run.threads.fetch_add(1, SeqCst);
+        crew.pool.searching.fetch_sub(1, SeqCst);
+        if crew.pool.has_free_core() {
+            help(crew);
+        }
+        let seated = Seat::occupy(run);
+        run_arms(run, heritage, arms, loot.arms.clone());
+        drop(seated);
+        crew.pool.searching.fetch_add(1, SeqCst);
+        run.threads.fetch_sub(1, SeqCst);
     });
-    let Some((job, range, owner)) = stolen else { return false };
-    // SAFETY: `steal` counted this thief while the job was on offer, and its owner waits for that
-    // count to fall. Lowering it is the last use of the job.
-    let Job { span, arms, run, heritage } = unsafe { &*job };
-    let own_run = Arc::clone(run);
-    own_run.threads.fetch_add(1, SeqCst);
-    SEARCHING.fetch_sub(1, SeqCst);
-    if ACTIVE.load(Relaxed) + 1 < *CORES {
-        ask_for_help();
-    }
-    let seated = Seat::occupy(run);
-    run_arms(run, *heritage, *arms, range);
-    drop(seated);
-    SEARCHING.fetch_add(1, SeqCst);
-    own_run.threads.fetch_sub(1, SeqCst);
-    span.thieves().fetch_sub(1, SeqCst);
+    drop(loot);
     owner.fire();
     true
 }
 
 /// Lends this thread's core to unstarted arms while it waits.
-pub(crate) struct Blocked(bool);
+pub(crate) struct Blocked(Option<Arc<Crew>>);
 
 impl Blocked {
     pub(crate) fn new() -> Self {
-        let counted = RUNS_ARMS.get();
-        if counted && ACTIVE.fetch_sub(1, SeqCst) < *CORES {
-            ask_for_help();
+        let crew = if RUNS_ARMS.get() { Seat::with(|seat| seat.crew()) } else { None };
+        if let Some(crew) = &crew
+            && crew.pool.active.fetch_sub(1, SeqCst) < *CORES
+        {
+            help(crew);
         }
-        Blocked(counted)
+        Blocked(crew)
     }
 }
 
 impl Drop for Blocked {
     fn drop(&mut self) {
-        if self.0 {
-            ACTIVE.fetch_add(1, SeqCst);
+        if let Some(crew) = &self.0 {
+            crew.pool.active.fetch_add(1, SeqCst);
         }
     }
 }

@@ -20,6 +20,8 @@ impl<'a, F: ?Sized> Procedure<'a, F> {
     #[inline]
     #[track_caller]
     pub fn body(&self) -> &'a F {
+        let caller = std::panic::Location::caller();
+        crate::failure::limit_depth(caller.file(), caller.line());
         self.0.get().expect("this procedure uses a variable that is declared after the call; move the declaration up")
     }
 }

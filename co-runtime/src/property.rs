@@ -1,13 +1,14 @@
 //! Critical sections, invariants and outcomes: enforced in a run, passed on under a check.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::Arc;
 
 use parking_lot::Mutex;
 
 use crate::action::{self, Action};
 use crate::array::{Array, Nested};
 use crate::context::{self, Alert, is_checking, with_checker};
-use crate::run::{Stop, in_run, poll};
+use crate::raw::scope::{Loan, Scope};
+use crate::run::{Run, Stop, in_run, poll};
 use crate::seam::{Group, Kind, Mark, Role, Site};
 use crate::shared::Shared;
 use crate::timing;
@@ -22,7 +23,7 @@ pub fn mark(mark: Mark) {
 /// Counts a round of a process's outermost loop.
 #[inline]
 pub fn round() {
-    context::with_process(|process| process.map(|process| process.rounds.set(process.rounds.get() + 1)));
+    context::with_process(|process| process.map(|process| process.belongings(|own| own.rounds += 1)));
 }
 
 /// A loop that may hold a critical section. Dropping it marks the loop's end, however that comes.
@@ -73,7 +74,7 @@ impl Critical {
         mark(Mark::Enter);
         let rival = context::with_process(|process| {
             let process = process.filter(|_| !is_checking())?;
-            process.entries.set(process.entries.get() + 1);
+            process.belongings(|own| own.entries += 1);
             let (id, name) = (context::process_id(), process.name());
             let (holder, rival) = process.run.in_critical.lock().get_or_insert((id, name)).clone();
             (holder != id).then_some(rival)
@@ -112,19 +113,28 @@ pub fn noncritical() {
 
 type Condition<'a> = &'a (dyn Fn() -> bool + Sync + 'a);
 
-/// The invariants that hold in a run just now.
+struct Invariant {
+    site: &'static Site,
+    holds: Loan,
+}
+
+/// The invariants that hold in a run just now. The list is replaced whole, so a test holds no lock.
 #[derive(Default)]
-pub(crate) struct Invariants(Mutex<Vec<(u64, &'static Site, Condition<'static>)>>);
+pub(crate) struct Invariants(Mutex<Arc<Vec<Arc<Invariant>>>>);
+
+fn break_invariant(process: &context::Process<'_>, Site { file, line, text, .. }: &Site) {
+    let message = format!("{text} at {file}:{line} is false after a step of {}", process.name());
+    process.run.stop(Stop::Failed(message, None));
+}
 
 /// Stops the run if an invariant is false. Called at the end of an action that has written.
 #[cold]
 pub(crate) fn test_invariants() {
     context::with_process(|process| {
         let Some(process) = process else { return };
-        let broken = process.run.invariants.0.lock().iter().find(|(.., holds)| !holds()).map(|&(_, site, _)| site);
-        if let Some(Site { file, line, text, .. }) = broken {
-            let message = format!("{text} at {file}:{line} is false after a step of {}", process.name());
-            process.run.stop(Stop::Failed(message, None));
+        let invariants = process.run.invariants.0.lock().clone();
+        if let Some(broken) = invariants.iter().find(|invariant| invariant.holds.test() == Some(false)) {
+            break_invariant(process, broken.site);
         }
     });
 }
@@ -132,8 +142,14 @@ pub(crate) fn test_invariants() {
 /// An `invariant` or a `bound`, in force until it is dropped.
 pub struct Observer<'a> {
     condition: Observed<'a>,
-    ticket: u64,
-    _alert: Option<Alert>,
+    watch: Watch,
+}
+
+/// Who tests an observer's condition.
+enum Watch {
+    Nobody,
+    Checker { ticket: u32 },
+    Run { run: Arc<Run>, invariant: Arc<Invariant>, _alert: Alert },
 }
 
 struct Observed<'a> {
@@ -159,25 +175,25 @@ impl Group for Observed<'_> {
 }
 
 impl<'a> Observer<'a> {
-    /// Only for the macros, which keep the value in a hidden local, so that it cannot be leaked.
-    pub fn __new(site: &'static Site, role: Role, holds: Condition<'a>) -> Self {
-        static TICKETS: AtomicU64 = AtomicU64::new(0);
-        let condition = Observed { site, role, holds };
-        if let Some(ticket) = with_checker(|checker| checker.spawn(site.label(), &condition)) {
-            return Observer { condition, ticket: ticket.into(), _alert: None };
-        }
-        let enforced = role == Role::Invariant;
-        let observer =
-            Observer { condition, ticket: TICKETS.fetch_add(1, Relaxed), _alert: enforced.then(Alert::raise) };
-        if enforced {
-            // SAFETY: only the lifetime changes. `Drop` removes the entry under the lock that every
-            // use holds, and the observer is never leaked.
-            let holds = unsafe { std::mem::transmute::<Condition<'a>, Condition<'static>>(holds) };
-            let action = Action::begin(Kind::Atomic, site.label());
-            in_run(|process| process.run.invariants.0.lock().push((observer.ticket, site, holds)));
-            test_invariants();
-            drop(action);
-            poll();
+    /// Tests the condition now. Other processes test it for as long as the `scope` lasts.
+    pub fn new(site: &'static Site, role: Role, holds: Condition<'a>, scope: Option<&Scope<'a>>) -> Self {
+        let mut observer = Observer { condition: Observed { site, role, holds }, watch: Watch::Nobody };
+        if let Some(ticket) = with_checker(|checker| checker.spawn(site.label(), &observer.condition)) {
+            observer.watch = Watch::Checker { ticket };
+        } else if role == Role::Invariant {
+            in_run(|process| {
+                let action = Action::begin(Kind::Atomic, site.label());
+                if let Some(scope) = scope {
+                    let invariant = Arc::new(Invariant { site, holds: scope.lender().lend(holds) });
+                    Arc::make_mut(&mut process.run.invariants.0.lock()).push(invariant.clone());
+                    observer.watch = Watch::Run { run: process.run.clone(), invariant, _alert: Alert::raise() };
+                }
+                if !holds() {
+                    break_invariant(process, site);
+                }
+                drop(action);
+                poll();
+            });
         }
         observer
     }
@@ -185,8 +201,12 @@ impl<'a> Observer<'a> {
 
 impl Drop for Observer<'_> {
     fn drop(&mut self) {
-        if with_checker(|checker| checker.join(self.ticket as u32, &self.condition)).is_none() {
-            in_run(|process| process.run.invariants.0.lock().retain(|&(ticket, ..)| ticket != self.ticket));
+        match &self.watch {
+            Watch::Nobody => {}
+            Watch::Checker { ticket } => _ = with_checker(|checker| checker.join(*ticket, &self.condition)),
+            Watch::Run { run, invariant, .. } => {
+                Arc::make_mut(&mut run.invariants.0.lock()).retain(|other| !Arc::ptr_eq(other, invariant));
+            }
         }
     }
 }
@@ -255,7 +275,8 @@ pub fn print(text: std::fmt::Arguments<'_>, newline: bool) {
     if context::mode() & context::mode::ACTION == 0 {
         timing::before_step();
     }
-    context::with_process(|process| match process.filter(|process| process.run.settings.collect) {
+    let keeps = |process: &&context::Process<'_>| process.run.settings.collect && !process.run.settings.is_captured;
+    context::with_process(|process| match process.filter(keeps) {
         Some(process) => process.run.results.lock().output.push_str(&text),
         None => print!("{text}"),
     });

@@ -1,6 +1,5 @@
 //! One execution of a program: its settings, its results, and how it stops.
 
-use std::any::Any;
 use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
@@ -11,7 +10,10 @@ use parking_lot::Mutex;
 
 use crate::backend::{Backend, default_backend};
 use crate::context::{self, Alert, Heritage, Process};
-use crate::failure::{self, Cancelled};
+use crate::crew::Crew;
+use crate::ending::{self, Emergency};
+use crate::failure::{self, Cancelled, Payload};
+use crate::hook;
 use crate::interrupts::Processor;
 use crate::params::Params;
 use crate::property::Invariants;
@@ -29,6 +31,8 @@ pub struct Settings {
     pub limit: Option<Duration>,
     /// Whether to collect output and final values rather than print.
     pub collect: bool,
+    /// Whether the caller captures standard output, so that output is printed even so.
+    pub is_captured: bool,
     /// Whether to exit if processes ignore a stop. Only for a program that owns `main`.
     pub standalone: bool,
     /// The values given with `-D`.
@@ -38,13 +42,14 @@ pub struct Settings {
 /// Why a run stops early.
 pub(crate) enum Stop {
     /// A message, and the original payload if it was not text.
-    Failed(String, Option<Box<dyn Any + Send>>),
+    Failed(String, Option<Payload>),
     TimeUp,
     /// A panic is on its way out of a process that has forked; its message follows.
     Unwinding,
 }
 
 /// What one process had done when time was up.
+#[derive(Clone)]
 pub struct Progress {
     /// Its name.
     pub process: String,
@@ -65,7 +70,7 @@ pub enum Ending {
 }
 
 /// What a run left behind.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Results {
     /// The top-level shared variables, if collected.
     pub variables: BTreeMap<String, String>,
@@ -75,6 +80,7 @@ pub struct Results {
 
 pub(crate) struct Run {
     pub(crate) settings: Settings,
+    pub(crate) crew: Arc<Crew>,
     pub(crate) deadline: Option<Instant>,
     stopping: AtomicBool,
     pub(crate) stop: Mutex<Option<(Stop, Instant, Alert)>>,
@@ -90,10 +96,11 @@ pub(crate) struct Run {
 
 impl Run {
     pub(crate) fn new(settings: Settings) -> Arc<Self> {
-        failure::install_hook();
+        hook::install();
         Arc::new(Run {
             deadline: settings.limit.and_then(|limit| Instant::now().checked_add(limit)),
             settings,
+            crew: Crew::current(),
             stopping: AtomicBool::new(false),
             stop: Mutex::new(None),
             threads: AtomicUsize::new(1),
@@ -114,12 +121,66 @@ impl Run {
     /// Cancels every process. The first reason is the one reported.
     pub(crate) fn stop(&self, reason: Stop) {
         let mut stop = self.stop.lock();
-        if matches!(*stop, None | Some((Stop::Unwinding, ..))) {
-            *stop = Some((reason, Instant::now(), Alert::raise()));
-        }
+        let unused = match *stop {
+            None | Some((Stop::Unwinding, ..)) => {
+                *stop = Some((reason, Instant::now(), Alert::raise()));
+                None
+            }
+            _ => Some(reason),
+        };
         drop(stop);
         self.stopping.store(true, SeqCst);
-        Seat::wake_all(self);
+        if cfg!(panic = "abort") {
+            let (ending, results) = self.conclude();
+            ending::exit(Emergency::Run(ending, results));
+        }
+        self.wake_all();
+        // A payload's destructor is the user's code, so it runs under no lock.
+        drop(unused);
+    }
+
+    pub(crate) fn wake_all(&self) {
+        for seat in self.crew.seats.all() {
+            if seat.status.lock().run.as_deref().is_some_and(|own| std::ptr::eq(own, self)) {
+                seat.signal.fire();
+            }
+        }
+    }
+
+    /// The message of the failure that has stopped the run.
+    pub(crate) fn failure(&self) -> Option<String> {
+        if let Some((Stop::Failed(message, _), ..)) = &*self.stop.lock() { Some(message.clone()) } else { None }
+    }
+
+    /// How the run has ended, and what it has left behind.
+    pub(crate) fn conclude(&self) -> (Ending, Results) {
+        let ending = match &*self.stop.lock() {
+            None => Ending::Finished,
+            Some((Stop::Unwinding, ..)) => {
+                Ending::Failed("a process panicked while processes that it had forked were running".to_owned())
+            }
+            Some((Stop::Failed(message, _), ..)) => Ending::Failed(message.clone()),
+            Some((Stop::TimeUp, ..)) => {
+                let mut progress = self.progress.lock().clone();
+                progress.sort_by_key(|(index, _)| *index);
+                Ending::Stopped(progress.into_iter().map(|(_, progress)| progress).collect())
+            }
+        };
+        (ending, self.results.lock().clone())
+    }
+
+    /// Runs the program's own code, and records its failure.
+    fn run_main(&self, code: &dyn Fn()) {
+        if let Err(payload) = hook::quietly(|| catch_unwind(AssertUnwindSafe(code))) {
+            context::with_process(|process| failure::record(process.expect("a process is running"), payload));
+        }
+    }
+
+    /// Runs all that the program has left to do, and exits.
+    pub(crate) fn finish_with(&self, rest: &dyn Fn()) -> ! {
+        self.run_main(rest);
+        let (ending, results) = self.conclude();
+        ending::exit(Emergency::Run(ending, results))
     }
 
     /// Lifts a stop that only served to end forked processes, once no other thread is left.
@@ -140,12 +201,6 @@ impl Run {
         *self.in_critical.lock() = None;
         failure::report(message, payload)
     }
-
-    /// Makes the calling thread this run's program during `body`.
-    fn host<R>(self: &Arc<Self>, body: impl FnOnce() -> R) -> R {
-        let _seated = Seat::occupy(self);
-        Process::new(self, None, 0, Heritage::default()).enter(body)
-    }
 }
 
 /// Calls `body` with the current process, starting a run if there is none.
@@ -162,10 +217,13 @@ fn in_new_run<R>(body: impl FnOnce(&Process<'_>) -> R) -> R {
     let backend = default_backend().unwrap_or_else(|error| panic!("{error}"));
     let run = Run::new(Settings { backend, params: Params::global(), ..Settings::default() });
     let body = || context::with_process(|process| body(process.expect("a process is running")));
-    run.host(|| match catch_unwind(AssertUnwindSafe(body)) {
-        Ok(result) => result,
-        Err(payload) if payload.is::<Cancelled>() => run.raise(),
-        Err(payload) => resume_unwind(payload),
+    let _seated = Seat::occupy(&run);
+    Process::new(&run, None, 0, &Heritage::default()).enter_as_the_thread(|| {
+        match catch_unwind(AssertUnwindSafe(body)) {
+            Ok(result) => result,
+            Err(payload) if payload.is::<Cancelled>() => run.raise(),
+            Err(payload) => resume_unwind(payload),
+        }
     })
 }
 
@@ -177,31 +235,22 @@ pub fn program<R>(body: impl FnOnce() -> R) -> R {
 /// Runs `program` once on real threads.
 pub fn execute(settings: Settings, program: &dyn Fn()) -> (Ending, Results) {
     let run = Run::new(settings);
-    run.host(|| {
-        if let Err(payload) = failure::quietly(|| catch_unwind(AssertUnwindSafe(program))) {
-            context::with_process(|process| failure::record(process.expect("a process is running"), payload));
-        }
-    });
-    let ending = match run.stop.lock().take() {
-        None => Ending::Finished,
-        Some((Stop::Unwinding, ..)) => {
-            Ending::Failed("a process panicked while processes that it had forked were running".to_owned())
-        }
-        Some((Stop::Failed(message, _), ..)) => Ending::Failed(message),
-        Some((Stop::TimeUp, ..)) => {
-            let mut progress = std::mem::take(&mut *run.progress.lock());
-            progress.sort_by_key(|(index, _)| *index);
-            Ending::Stopped(progress.into_iter().map(|(_, progress)| progress).collect())
-        }
-    };
-    (ending, std::mem::take(&mut *run.results.lock()))
+    let _seated = Seat::occupy(&run);
+    Process::new(&run, None, 0, &Heritage::default()).enter(|| run.run_main(program));
+    run.conclude()
+}
+
+/// Whether this thread is inside an atomic action, where no check can start.
+pub fn is_in_action() -> bool {
+    context::mode() & context::mode::ACTION != 0
 }
 
 /// Runs `program` on this thread with every action routed to `checker`.
 pub fn replay(checker: &dyn Checker, params: &Arc<Params>, program: impl FnOnce()) {
     let run = Run::new(Settings { params: params.clone(), ..Settings::default() });
-    let process = Process::new(&run, None, 0, Heritage::default());
-    context::under_checker(checker, || failure::quietly(|| process.enter(program)));
+    let heritage = Heritage::default();
+    let process = Process::new(&run, None, 0, &heritage);
+    context::under_checker(checker, || hook::quietly(|| process.enter(program)));
 }
 
 /// Says whether the current run reports a deadlock when all its processes wait.
@@ -232,6 +281,13 @@ pub(crate) fn cancel_if_stopped() {
         {
             process.run.raise()
         }
+        // Without unwinding, a dismissed daemon stays here, and a stopped run is ending the program.
+        Some(process) if process.is_cancelled() && cfg!(panic = "abort") => {
+            crate::action::abandon();
+            loop {
+                std::thread::park();
+            }
+        }
         Some(process) if process.is_cancelled() => resume_unwind(Box::new(Cancelled)),
         _ => {}
     });
@@ -240,7 +296,7 @@ pub(crate) fn cancel_if_stopped() {
 impl Process<'_> {
     #[inline]
     pub(crate) fn is_cancelled(&self) -> bool {
-        self.run.is_stopping() || self.heritage.dismissed.is_some_and(|dismissed| dismissed.load(SeqCst))
+        self.run.is_stopping() || self.heritage.dismissed.as_ref().is_some_and(|dismissed| dismissed.load(SeqCst))
     }
 
     /// Ends a wait for children: passes on their failure, if there was one.

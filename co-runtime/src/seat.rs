@@ -1,21 +1,25 @@
 //! What other threads can see of a thread: its run, its unstarted arms, and what it waits for.
 
+use std::cell::RefCell;
+use std::mem::ManuallyDrop;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use parking_lot::Mutex;
 
-use crate::pool::Offer;
+use crate::crew::Crew;
+use crate::pool::AnyJob;
 use crate::protocol::signal::Signal;
+use crate::raw::board::Board;
 use crate::run::Run;
-use crate::watchdog;
+use crate::{threads, watchdog};
 
 #[derive(Default)]
 #[repr(align(128))]
 pub(crate) struct Seat {
     pub(crate) signal: Arc<Signal>,
-    /// Spans of arms that other threads may take, outermost first.
-    pub(crate) offers: Mutex<Vec<Offer>>,
+    /// The arms that other threads may take.
+    pub(crate) board: Board<AnyJob>,
     /// Grows as arms end, so the watchdog can tell a busy thread from a stuck one.
     pub(crate) arms_ended: AtomicU64,
     pub(crate) status: Mutex<Status>,
@@ -30,22 +34,30 @@ pub(crate) struct Status {
     pub(crate) epoch: u64,
 }
 
-static SEATS: Mutex<Vec<Arc<Seat>>> = Mutex::new(Vec::new());
+/// The seats of a crew's threads, each for as long as it is in a run.
+#[derive(Default)]
+pub(crate) struct Seats(Mutex<Vec<Arc<Seat>>>);
 
-struct Listed(Arc<Seat>);
+impl Seats {
+    pub(crate) fn all(&self) -> Vec<Arc<Seat>> {
+        self.0.lock().clone()
+    }
 
-impl Drop for Listed {
-    fn drop(&mut self) {
-        SEATS.lock().retain(|seat| !Arc::ptr_eq(seat, &self.0));
+    /// Looks at the newest seats first: among many waiting threads, those have the unstarted arms.
+    pub(crate) fn find<R>(&self, visit: impl FnMut(&Arc<Seat>) -> Option<R>) -> Option<R> {
+        self.0.lock().iter().rev().find_map(visit)
+    }
+
+    fn remove(&self, seat: &Arc<Seat>) {
+        let mut seats = self.0.lock();
+        if let Some(position) = seats.iter().rposition(|other| Arc::ptr_eq(other, seat)) {
+            seats.remove(position);
+        }
     }
 }
 
 thread_local! {
-    static SEAT: Listed = {
-        let seat = Arc::<Seat>::default();
-        SEATS.lock().push(seat.clone());
-        Listed(seat)
-    };
+    static SEAT: ManuallyDrop<RefCell<Option<Arc<Seat>>>> = const { ManuallyDrop::new(RefCell::new(None)) };
 }
 
 /// Gives the seat back to its outer run, if any.
@@ -53,42 +65,44 @@ pub(crate) struct Occupied(Option<Arc<Run>>);
 
 impl Drop for Occupied {
     fn drop(&mut self) {
-        Seat::with(|seat| seat.status.lock().run = self.0.take());
+        Seat::with(|seat| {
+            let is_outermost = self.0.is_none();
+            let run = std::mem::replace(&mut seat.status.lock().run, self.0.take());
+            if let Some(run) = run.filter(|_| is_outermost) {
+                run.crew.seats.remove(seat);
+            }
+        });
     }
 }
 
 impl Seat {
     #[inline]
     pub(crate) fn with<R>(body: impl FnOnce(&Arc<Seat>) -> R) -> R {
-        SEAT.with(|listed| body(&listed.0))
-    }
-
-    pub(crate) fn count() -> usize {
-        SEATS.lock().len()
-    }
-
-    pub(crate) fn all() -> Vec<Arc<Seat>> {
-        SEATS.lock().clone()
-    }
-
-    /// Looks at the newest seats first: among many waiting threads, those have the unstarted arms.
-    pub(crate) fn find<R>(visit: impl FnMut(&Arc<Seat>) -> Option<R>) -> Option<R> {
-        SEATS.lock().iter().rev().find_map(visit)
+        SEAT.with(|own| {
+            if own.borrow().is_none() {
+                own.replace(Some(Arc::default()));
+                // An exit of the whole program may come from inside `body`.
+                threads::at_exit(|| SEAT.with(|own| drop(own.try_borrow_mut().map(|mut own| own.take()))));
+            }
+            body(own.borrow().as_ref().expect("the thread has a seat"))
+        })
     }
 
     /// Counts this thread among those of `run`.
     pub(crate) fn occupy(run: &Arc<Run>) -> Occupied {
-        let outer = Seat::with(|seat| seat.status.lock().run.replace(run.clone()));
-        watchdog::wake();
+        let outer = Seat::with(|seat| {
+            let outer = seat.status.lock().run.replace(run.clone());
+            if outer.is_none() {
+                run.crew.seats.0.lock().push(seat.clone());
+            }
+            outer
+        });
+        watchdog::wake(&run.crew);
         Occupied(outer)
     }
 
-    pub(crate) fn wake_all(run: &Run) {
-        for seat in Seat::all() {
-            if seat.status.lock().run.as_deref().is_some_and(|own| std::ptr::eq(own, run)) {
-                seat.signal.fire();
-            }
-        }
+    pub(crate) fn crew(&self) -> Option<Arc<Crew>> {
+        self.status.lock().run.as_ref().map(|run| run.crew.clone())
     }
 
     pub(crate) fn set_stalled(&self, stalled: Option<String>) {

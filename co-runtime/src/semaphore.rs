@@ -71,7 +71,12 @@ impl Semaphore {
         let label = Label::here(&text);
         let raise = || match self.queue.as_ref().filter(|queue| !queue.look(VecDeque::is_empty)) {
             Some(queue) => _ = queue.change(VecDeque::pop_front),
-            None => self.value.set(self.value.get() + 1),
+            None => {
+                let Some(value) = self.value.get().checked_add(1) else {
+                    panic!("`{text}` at {}:{} raises the semaphore past the greatest `int`", label.file, label.line)
+                };
+                self.value.set(value);
+            }
         };
         summed_up(|| step(Kind::Operation, label, raise));
     }

@@ -1,32 +1,60 @@
 //! The shared variable.
 
-use std::any::TypeId;
-use std::cell::UnsafeCell;
 use std::fmt::{self, Debug, Display};
-use std::mem::{align_of, size_of, transmute_copy};
 use std::panic::{Location, RefUnwindSafe};
 use std::rc::Rc;
-use std::sync::atomic::{AtomicU8, AtomicU32, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use crate::action::{self, Action, stripe};
 use crate::context::{self, Alert, mode, with_checker};
+use crate::protocol::stripe::Held;
+use crate::raw::cell::{Borrowed, Cell, bits_of, is_word};
 use crate::seam::{Change, Checker, Exposure, Kind, Label, Order};
 use crate::value::Value;
-use crate::{accesses, timing};
+use crate::{accesses, belongings, timing};
 
 /// A variable that processes share. Each read and each write of it is one step.
 ///
 /// Inside the macros a bare name reads or assigns it; [`get`](Self::get) and [`set`](Self::set)
 /// do the same in plain Rust.
 pub struct Shared<T> {
-    value: UnsafeCell<T>,
-    /// Zero in a run. Under a check, the check's serial and the variable's number there.
-    tag: u64,
+    cell: Cell<T>,
 }
 
-// SAFETY: the value is only reached while its stripe is held, by one thread at a time, except for
-// words, which are only accessed atomically.
-unsafe impl<T: Send> Sync for Shared<T> {}
+/// What a variable's cell says about it. An access to any but a plain one takes the slow path.
+#[derive(Clone, Copy, PartialEq)]
+enum Tag {
+    Plain,
+    /// In a run, some process has made an `LL` since the last store. No other reservation has this number.
+    Reserved(u64),
+    /// It belongs to the check with this serial, and has this number there.
+    Checked {
+        serial: u32,
+        number: u32,
+    },
+}
+
+impl Tag {
+    const RESERVED: u64 = 1 << 62;
+
+    #[inline(always)]
+    fn pack(self) -> u64 {
+        match self {
+            Tag::Plain => 0,
+            Tag::Reserved(reservation) => Tag::RESERVED | reservation,
+            Tag::Checked { serial, number } => u64::from(serial) << 32 | u64::from(number),
+        }
+    }
+
+    #[inline(always)]
+    fn unpack(bits: u64) -> Tag {
+        match bits {
+            0 => Tag::Plain,
+            Tag::RESERVED.. => Tag::Reserved(bits - Tag::RESERVED),
+            _ => Tag::Checked { serial: (bits >> 32) as u32, number: bits as u32 },
+        }
+    }
+}
 
 impl<T> RefUnwindSafe for Shared<T> {}
 
@@ -36,27 +64,6 @@ static STRAY: AtomicU32 = AtomicU32::new(0);
 /// Whether a thread outside the check with this serial has used one of its variables.
 pub fn has_stray_thread(serial: u32) -> bool {
     STRAY.load(Relaxed) == serial
-}
-
-/// Whether `T` is a number or `bool` that an atomic of its size can hold.
-#[inline(always)]
-fn is_word<T: 'static>() -> bool {
-    macro_rules! among {
-        ($($word:ty)*) => { $(TypeId::of::<T>() == TypeId::of::<$word>())||* };
-    }
-    align_of::<T>() == size_of::<T>() && among!(i64 bool f64 usize i32 u64 u32 u8)
-}
-
-#[inline(always)]
-fn bits_of<T: 'static>(value: &T) -> Option<u64> {
-    // SAFETY: a word has no padding, and each arm reads exactly its size.
-    is_word::<T>().then(|| unsafe {
-        match size_of::<T>() {
-            8 => transmute_copy::<T, u64>(value),
-            4 => transmute_copy::<T, u32>(value).into(),
-            _ => transmute_copy::<T, u8>(value).into(),
-        }
-    })
 }
 
 impl<T: Value> Shared<T> {
@@ -74,19 +81,21 @@ impl<T: Value> Shared<T> {
     #[doc(hidden)]
     #[inline]
     pub fn declare(name: &dyn Display, exposure: Exposure, value: T) -> Self {
-        let declare = |checker: &dyn Checker| {
-            u64::from(checker.serial()) << 32 | u64::from(checker.declare(name, exposure, &value))
+        let declare = |checker: &dyn Checker| Tag::Checked {
+            serial: checker.serial(),
+            number: checker.declare(name, exposure, &value),
         };
-        Shared { tag: with_checker(declare).unwrap_or(0), value: UnsafeCell::new(value) }
+        let tag = with_checker(declare).unwrap_or(Tag::Plain);
+        Shared { cell: Cell::new(value, tag.pack()) }
     }
 
     /// Reads the variable, in one step.
     #[inline(always)]
     pub fn get(&self) -> T {
         if is_word::<T>()
-            && u64::from(context::mode()) | self.tag == 0
-            // SAFETY: `T` is a word.
-            && let Some(value) = stripe(self.address()).read(|| unsafe { self.copy() })
+            && context::mode() == 0
+            && self.cell.is_blank()
+            && let Some(value) = stripe(self.address()).read(|| self.cell.word())
         {
             return value;
         }
@@ -96,7 +105,11 @@ impl<T: Value> Shared<T> {
     /// Writes the variable, in one step.
     #[inline(always)]
     pub fn set(&self, value: T) {
-        if self.is_unobserved() { drop(self.exchange(|_| Some(value))) } else { self.store(Order::Plain, value) }
+        if self.is_unobserved() {
+            self.write_alone(stripe(self.address()).lock(), value)
+        } else {
+            self.store(Order::Plain, value)
+        }
     }
 
     /// Changes the variable in one step, and returns what `change` returns.
@@ -112,23 +125,48 @@ impl<T: Value> Shared<T> {
 
     #[inline(always)]
     fn is_unobserved(&self) -> bool {
-        u64::from(context::mode()) | self.tag == 0 && !Alert::is_raised()
+        context::mode() == 0 && self.cell.is_blank() && !Alert::is_raised()
     }
 
     #[inline(always)]
     pub(crate) fn address(&self) -> usize {
-        self.value.get().addr()
+        self.cell.address()
+    }
+
+    #[inline(always)]
+    fn tag(&self) -> Tag {
+        Tag::unpack(self.cell.tag())
     }
 
     /// The variable's number under the current check.
     pub(crate) fn cell(&self, checker: &dyn Checker) -> u32 {
-        if (self.tag >> 32) as u32 != checker.serial() {
-            checker.refuse("a shared variable was made outside the checked program; declare it inside".to_owned());
+        match self.tag() {
+            Tag::Checked { serial, number } if serial == checker.serial() => number,
+            _ => {
+                checker.refuse("a shared variable was made outside the checked program; declare it inside".to_owned());
+                0
+            }
         }
-        self.tag as u32
     }
 
-    /// Changes the value in one step, or in none inside its monitor. `edit` touches no shared variable.
+    /// Inside an action, makes or gives up this process's reservation, and tells whether its last one stood.
+    pub(crate) fn link(&self, reserve: bool) -> bool {
+        if let Some(stood) = with_checker(|checker| checker.link(self.cell(checker), reserve)) {
+            return stood;
+        }
+        action::claim_for_load(self.address());
+        let own = context::with_belongings(|own| own.reservations.remove(&self.address()));
+        let stood = own.is_some_and(|own| self.tag() == Tag::Reserved(own));
+        if reserve && self.tag() == Tag::Plain {
+            self.cell.set_tag(Tag::Reserved(belongings::unique_number()).pack());
+        }
+        if reserve && let Tag::Reserved(reservation) = self.tag() {
+            context::with_belongings(|own| own.reservations.insert(self.address(), reservation));
+        }
+        stood
+    }
+
+    /// Changes the value in one step, or in none inside its monitor.
     pub(crate) fn edit<R>(&self, edit: impl FnOnce(&mut T) -> R) -> R {
         if with_checker(|checker| checker.exposure(self.cell(checker))) == Some(Exposure::Guarded) {
             return edit(&mut self.__open());
@@ -151,88 +189,87 @@ impl<T: Value> Shared<T> {
         with_checker(|checker| checker.edit(self.cell(checker), change));
     }
 
-    /// # Safety
-    /// `T` is a word, or the caller holds the stripe.
+    /// The value of a variable that is no word. The caller holds the stripe, so only its own thread
+    /// can have borrowed the value before.
+    #[inline]
+    fn borrow(&self) -> Borrowed<'_, T> {
+        self.cell.borrow().unwrap_or_else(|| {
+            panic!(
+                "a shared `{}` is used in the middle of an access to itself, by a `Clone`, `Drop`, `Index` or `Deref` \
+                 of its value; such code may use other shared variables only",
+                std::any::type_name::<T>()
+            )
+        })
+    }
+
+    /// Any store ends the reservations. The caller holds the stripe.
     #[inline(always)]
-    unsafe fn copy(&self) -> T {
-        let place = self.value.get();
-        // SAFETY: a word is aligned for the atomic of its size and only ever accessed through it,
-        // and it only holds bits that came from a `T`. Anything else is guarded by the stripe.
-        unsafe {
-            match size_of::<T>() {
-                _ if !is_word::<T>() => (*place).clone(),
-                8 => transmute_copy(&AtomicU64::from_ptr(place.cast()).load(Relaxed)),
-                4 => transmute_copy(&AtomicU32::from_ptr(place.cast()).load(Relaxed)),
-                _ => transmute_copy(&AtomicU8::from_ptr(place.cast()).load(Relaxed)),
-            }
+    fn end_reservations(&self) {
+        if !self.cell.is_blank() && matches!(self.tag(), Tag::Reserved(_)) {
+            self.cell.set_tag(Tag::Plain.pack());
         }
     }
 
-    /// Returns the old value, and a word's old and new bits.
-    ///
-    /// # Safety
-    /// The caller holds the stripe.
+    /// Returns the old value, and a word's old and new bits. The caller holds the stripe.
     #[inline(always)]
-    unsafe fn replace(&self, value: T) -> (T, Option<(u64, u64)>) {
-        let place = self.value.get();
-        // SAFETY: as in `copy`; the stripe excludes every other writer.
-        unsafe {
-            let Some(bits) = bits_of(&value) else { return (place.replace(value), None) };
-            let old = self.copy();
-            match size_of::<T>() {
-                8 => AtomicU64::from_ptr(place.cast()).store(bits, Relaxed),
-                4 => AtomicU32::from_ptr(place.cast()).store(bits as u32, Relaxed),
-                _ => AtomicU8::from_ptr(place.cast()).store(bits as u8, Relaxed),
-            }
-            let change = bits_of(&old).map(|old| (old, bits));
-            (old, change)
+    fn replace(&self, value: T) -> (T, Option<(u64, u64)>) {
+        self.end_reservations();
+        if !is_word::<T>() {
+            return (std::mem::replace(&mut self.borrow(), value), None);
         }
+        let old = self.cell.word();
+        self.cell.set_word(&value);
+        let bits = (bits_of(&old), bits_of(&value));
+        (old, Some(bits))
     }
 
-    /// Outside any action, stores what `next` gives and returns the old value.
+    /// Stores outside any action. The old value is dropped once the stripe is free.
     #[inline(always)]
-    fn exchange(&self, next: impl FnOnce(&dyn Fn() -> T) -> Option<T>) -> Option<T> {
-        let mut held = stripe(self.address()).lock();
-        // SAFETY: the stripe is held.
-        let (old, bits) = unsafe { self.replace(next(&|| self.copy())?) };
-        if held.stored() {
-            wake(held, self.address(), bits);
-        }
-        Some(old)
+    fn write_alone(&self, mut held: Held<'_>, value: T) {
+        let (_old, bits) = self.replace(value);
+        if held.stored() { wake(held, self.address(), bits) } else { drop(held) }
     }
 
     /// A machine instruction: in one step, stores what `next` makes of the old value, if anything.
+    /// For a word, `next` runs no code of the user's.
     #[inline]
     #[track_caller]
     pub(crate) fn instruction(&self, next: impl FnOnce(&T) -> Option<T>) -> T {
-        let mut old = None;
         if is_word::<T>() && self.is_unobserved() {
-            self.exchange(|read| next(old.insert(read())));
-        } else {
-            action::step(Kind::Atomic, Label::here(&""), || next(old.insert(self.get())).map(|new| self.set(new)));
+            let held = stripe(self.address()).lock();
+            let old = self.cell.word();
+            if let Some(new) = next(&old) {
+                self.write_alone(held, new);
+            }
+            return old;
         }
-        old.expect("the instruction has read the variable")
+        action::step(Kind::Atomic, Label::here(&""), || {
+            let old = self.get();
+            if let Some(new) = next(&old) {
+                self.set(new);
+            }
+            old
+        })
     }
 
-    /// Inside an action, looks at the value without copying it. `look` touches no shared variable.
+    /// Inside an action, looks at the value without copying it.
     pub(crate) fn look<R>(&self, look: impl FnOnce(&T) -> R) -> R {
         if is_word::<T>() || context::mode() & !mode::SHAKE != mode::ACTION {
             return look(&self.get());
         }
         action::claim_for_load(self.address());
-        // SAFETY: this thread's action holds the stripe, and `look` makes no other access.
-        look(unsafe { &*self.value.get() })
+        look(&self.borrow())
     }
 
-    /// Inside an action, changes the value without copying it. `change` touches no shared variable.
+    /// Inside an action, changes the value without copying it.
     pub(crate) fn change<R>(&self, change: impl FnOnce(&mut T) -> R) -> R {
         if is_word::<T>() || context::mode() & !mode::SHAKE != mode::ACTION {
             return self.update(change);
         }
         action::claim_for_store(self.address());
         action::stored(self.address(), None);
-        // SAFETY: this thread's action holds the stripe, and `change` makes no other access.
-        change(unsafe { &mut *self.value.get() })
+        self.end_reservations();
+        change(&mut self.borrow())
     }
 
     #[inline(never)]
@@ -244,14 +281,18 @@ impl<T: Value> Shared<T> {
         if let Some(Some(value)) = with_checker(|checker| checker.load(self.cell(checker), order)) {
             return value.as_any().downcast_ref::<T>().expect("a variable keeps its type").clone();
         }
-        let _held = if mode & (mode::ACTION | mode::CHECK) == mode::ACTION {
-            action::claim_for_load(self.address());
-            None
-        } else {
-            Some(stripe(self.address()).lock())
-        };
-        // SAFETY: the stripe is held.
-        unsafe { self.copy() }
+        if is_word::<T>() && mode & (mode::ACTION | mode::CHECK) != mode::ACTION {
+            let _held = stripe(self.address()).lock();
+            return self.cell.word();
+        }
+        if mode & mode::CHECK != 0 {
+            // The replay is unwinding, and no other thread has a part in it.
+            return self.borrow().clone();
+        }
+        // A `Clone` may use other variables. Only an action can hold a stripe and take more.
+        let _action = (mode & mode::ACTION == 0).then(|| Action::begin(Kind::Assert, Label::here(&"")));
+        action::claim_for_load(self.address());
+        if is_word::<T>() { self.cell.word() } else { self.borrow().clone() }
     }
 
     #[inline(never)]
@@ -266,8 +307,7 @@ impl<T: Value> Shared<T> {
             with_checker(|checker| checker.store(self.cell(checker), order, &value));
         } else {
             action::claim_for_store(self.address());
-            // SAFETY: this thread's action holds the stripe.
-            let (_old, bits) = unsafe { self.replace(value) };
+            let (_old, bits) = self.replace(value);
             action::stored(self.address(), bits);
         }
     }
@@ -276,8 +316,10 @@ impl<T: Value> Shared<T> {
     #[inline]
     fn announce(&self, writes: bool) -> u8 {
         let mode = context::mode();
-        if mode & mode::CHECK == 0 && self.tag != 0 {
-            STRAY.store((self.tag >> 32) as u32, Relaxed);
+        if mode & mode::CHECK == 0
+            && let Tag::Checked { serial, .. } = self.tag()
+        {
+            STRAY.store(serial, Relaxed);
         }
         if mode & mode::COUNT != 0 {
             accesses::count(self.address(), writes);
@@ -290,7 +332,7 @@ impl<T: Value> Shared<T> {
 }
 
 #[cold]
-fn wake(mut held: crate::protocol::stripe::Held<'_>, address: usize, bits: Option<(u64, u64)>) {
+fn wake(mut held: Held<'_>, address: usize, bits: Option<(u64, u64)>) {
     let mut woken = Vec::new();
     held.take_woken(address, bits, &mut woken);
     drop(held);
@@ -300,10 +342,8 @@ fn wake(mut held: crate::protocol::stripe::Held<'_>, address: usize, bits: Optio
 impl<T> Drop for Shared<T> {
     #[inline]
     fn drop(&mut self) {
-        if self.tag != 0 {
-            with_checker(|checker| {
-                ((self.tag >> 32) as u32 == checker.serial()).then(|| checker.forget(self.tag as u32))
-            });
+        if let Tag::Checked { serial, number } = Tag::unpack(self.cell.tag()) {
+            with_checker(|checker| (serial == checker.serial()).then(|| checker.forget(number)));
         }
     }
 }

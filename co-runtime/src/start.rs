@@ -1,45 +1,53 @@
 //! Starting arms and processes, and waiting for them.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
-use std::sync::{Arc, OnceLock};
-use std::time::{Duration, Instant};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 
-use crate::context::{Alert, Heritage, Process, is_checking, with_checker};
+use crate::context::{Heritage, Process, is_checking, with_checker};
+use crate::daemons::{Daemons, Rest};
 use crate::family::Chain;
-use crate::pool::{self, Arms, MOST_THREADS};
+use crate::pool::{self, Arms};
 use crate::run::{Run, Stop, in_run};
-use crate::seam::{Group, Role, Site};
+use crate::seam::{Group, Label, Role, Site};
 use crate::seat::Seat;
-use crate::{action, backend, failure, timing};
+use crate::threads::{self, Permit};
+use crate::{action, failure, timing};
 
-/// How long daemons may keep working after the other processes have ended.
-const DAEMON_GRACE: Duration = Duration::from_secs(2);
+/// The most arms of one `co`, and the most processes of a group that needs a thread for each.
+const MOST_ARMS: usize = (1 << 31) - 1;
+const MOST_PROCESSES: usize = 1_000_000;
 
 /// Runs the arms of a `co`.
 #[track_caller]
 pub fn co(site: &'static Site, parts: &[&dyn Arms]) {
-    start(site, &Chain(parts), false);
+    start(site, &Chain(parts), false, None);
 }
 
-/// Runs named processes, each on a thread of its own.
+/// Runs named processes, each on a thread of its own. The `rest` of the program is only called if a
+/// daemon cannot be stopped.
 #[track_caller]
-pub fn processes(site: &'static Site, parts: &[&dyn Arms]) {
-    start(site, &Chain(parts), true);
+pub fn processes(site: &'static Site, parts: &[&dyn Arms], rest: Option<Rest<'_>>) {
+    start(site, &Chain(parts), true, rest);
 }
 
 #[inline]
 #[track_caller]
-fn start(site: &'static Site, group: &Chain<'_>, named: bool) {
+fn start(site: &'static Site, group: &Chain<'_>, named: bool, rest: Option<Rest<'_>>) {
     action::forbid_in_action("start processes");
     let count = group.count();
-    assert!(count < 1 << 31, "cannot start {count} processes; the limit is 2^31");
+    let most = if named { MOST_PROCESSES } else { MOST_ARMS };
+    if count > most && !is_checking() {
+        let reason = format!("{count} processes would start, and the limit is {most}; set a smaller size");
+        failure::too_large(site.file, site.line, &reason);
+    }
+    failure::limit_depth(site.file, site.line);
     in_run(|parent| {
         if is_checking() {
-            let group = AsProcesses { parent, group };
+            let group = AsProcesses { parent, group, first: 0 };
             with_checker(|checker| checker.join(checker.spawn(site.label(), &group), &group));
         } else if named || parent.run.processors.get().is_some() {
-            on_threads(parent, group);
+            on_threads(parent, site, group, rest);
         } else {
             pool::run_arms(parent.run, parent.heritage, group, 0..count as u32);
         }
@@ -47,11 +55,11 @@ fn start(site: &'static Site, group: &Chain<'_>, named: bool) {
     });
 }
 
-impl<'a> Process<'a> {
+impl Process<'_> {
     /// What the child with this index inherits. Children take the modelled processors in turn.
-    pub(crate) fn heritage_of(&self, index: usize) -> Heritage<'a> {
-        let own = self.run.processors.get().map(|processors| &processors[index % processors.len()]);
-        Heritage { processor: self.heritage.processor.or(own), ..self.heritage }
+    pub(crate) fn heritage_of(&self, index: usize) -> Heritage {
+        let own = self.run.processors.get().map(|processors| index % processors.len());
+        Heritage { processor: self.heritage.processor.or(own), ..self.heritage.clone() }
     }
 }
 
@@ -59,6 +67,8 @@ impl<'a> Process<'a> {
 pub(crate) struct AsProcesses<'a> {
     pub(crate) parent: &'a Process<'a>,
     pub(crate) group: &'a dyn Group,
+    /// The first member's position among its parent's children.
+    pub(crate) first: usize,
 }
 
 impl Group for AsProcesses<'_> {
@@ -71,13 +81,13 @@ impl Group for AsProcesses<'_> {
     }
 
     fn run(&self, index: usize) {
-        Process::new(self.parent.run, Some(self.group), index, self.parent.heritage_of(index))
-            .enter(|| self.group.run(index));
+        let heritage = self.parent.heritage_of(self.first + index);
+        Process::new(self.parent.run, Some(self.group), index, &heritage).enter(|| self.group.run(index));
     }
 }
 
 /// The life of a thread that runs one process. Its starter has counted it in `run.threads`.
-pub(crate) fn run_on_this_thread(run: &Arc<Run>, heritage: Heritage<'_>, group: &dyn Group, index: usize) {
+pub(crate) fn run_on_this_thread(run: &Arc<Run>, heritage: &Heritage, group: &dyn Group, index: usize) {
     let seated = Seat::occupy(run);
     let process = Process::new(run, Some(group), index, heritage);
     let body = || {
@@ -92,77 +102,47 @@ pub(crate) fn run_on_this_thread(run: &Arc<Run>, heritage: Heritage<'_>, group: 
     run.threads.fetch_sub(1, SeqCst);
 }
 
-pub(crate) fn thread(name: &str) -> std::thread::Builder {
-    std::thread::Builder::new().name(name.replace('\0', "")).stack_size(pool::STACK)
-}
-
 /// Stops the run because the thread counted for `name` could not be had.
-pub(crate) fn out_of_threads(run: &Run, name: &str, error: &dyn std::fmt::Display) {
+pub(crate) fn out_of_threads(run: &Run, name: &str, Label { file, line, .. }: Label<'_>, error: &std::io::Error) {
     run.threads.fetch_sub(1, SeqCst);
-    let advice = "each `process` needs a thread, so declare fewer, or use a quantified `co`, whose arms share threads";
-    run.stop(Stop::Failed(format!("out of threads: cannot start {name} ({error}); {advice}"), None));
+    let message = format!(
+        "out of threads: cannot start {name} at {file}:{line} ({error}); each `process` and each `fork` needs a thread, \
+         so start fewer, or use a quantified `co`, whose arms share threads"
+    );
+    run.stop(Stop::Failed(message, None));
 }
 
-/// A daemon's thread, once it has started, and whether it has ended.
-#[derive(Default)]
-struct Daemon {
-    seat: OnceLock<Arc<Seat>>,
-    ended: AtomicBool,
-}
-
-fn on_threads(parent: &Process<'_>, group: &dyn Arms) {
-    let (run, dismissed, running) = (parent.run, AtomicBool::new(false), AtomicUsize::new(0));
-    let own = Seat::with(Arc::clone);
-    let (mut daemons, mut alert) = (Vec::new(), None);
+fn on_threads(parent: &Process<'_>, site: &'static Site, group: &dyn Arms, rest: Option<Rest<'_>>) {
+    let run = parent.run;
+    let running = &AtomicUsize::new(0);
+    let own = &Seat::with(Arc::clone);
+    let mut daemons = Daemons::default();
     std::thread::scope(|scope| {
         for index in (0..group.count()).take_while(|_| !run.is_stopping()) {
             let (name, role) = group.describe(index);
-            let daemon = (role == Role::Daemon).then(Arc::<Daemon>::default);
+            let daemon = (role == Role::Daemon).then(|| daemons.add(&name));
             let mut heritage = parent.heritage_of(index);
             match &daemon {
-                Some(_) => heritage.dismissed = Some(&dismissed),
+                Some(_) => heritage.dismissed = Some(daemons.dismissed.clone()),
                 None => _ = running.fetch_add(1, SeqCst),
             }
-            daemons.extend(daemon.clone());
-            let (running, own) = (&running, &own);
-            let life = move || {
-                daemon.iter().for_each(|daemon| _ = daemon.seat.set(Seat::with(Arc::clone)));
-                run_on_this_thread(run, heritage, group, index);
-                match daemon {
-                    Some(daemon) => daemon.ended.store(true, SeqCst),
-                    None if running.fetch_sub(1, SeqCst) == 1 => own.signal.fire(),
-                    None => {}
+            let life = move |_permit: Permit| {
+                let life = || run_on_this_thread(run, &heritage, group, index);
+                if let Some(daemon) = daemon {
+                    return daemon.live(life);
+                }
+                life();
+                if running.fetch_sub(1, SeqCst) == 1 {
+                    own.signal.fire();
                 }
             };
-            if run.threads.fetch_add(1, SeqCst) > MOST_THREADS {
-                out_of_threads(run, &name, &format_args!("{MOST_THREADS} are running"));
-            } else if let Err(error) = thread(&name).spawn_scoped(scope, life) {
-                out_of_threads(run, &name, &error);
+            run.threads.fetch_add(1, SeqCst);
+            let spawn = |permit| threads::builder(&name).spawn_scoped(scope, move || life(permit));
+            if let Err(error) = Permit::wait_for_one().and_then(spawn) {
+                out_of_threads(run, &name, site.label(), &error);
             }
         }
         own.join(|| running.load(SeqCst) == 0 || run.is_stopping());
-        if !daemons.is_empty() {
-            await_rest(run, &daemons);
-            alert = Some(Alert::raise());
-            dismissed.store(true, SeqCst);
-            Seat::wake_all(run);
-        }
+        daemons.dismiss(parent, site, rest);
     });
-}
-
-/// Waits until every daemon has ended or stays in one wait.
-fn await_rest(run: &Run, daemons: &[Arc<Daemon>]) {
-    let at_rest = |daemon: &Arc<Daemon>| {
-        let seat = daemon.seat.get()?;
-        let awaits = seat.status.lock().stalled.as_ref().is_some_and(|line| !line.is_empty());
-        if daemon.ended.load(SeqCst) { Some(u64::MAX) } else { seat.stall().filter(|_| awaits) }
-    };
-    let scan = || daemons.iter().map(at_rest).collect::<Option<Vec<u64>>>();
-    let start = Instant::now();
-    for round in 0.. {
-        if run.is_stopping() || start.elapsed() > DAEMON_GRACE || scan().is_some_and(|first| scan() == Some(first)) {
-            return;
-        }
-        backend::back_off(round);
-    }
 }

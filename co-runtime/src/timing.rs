@@ -11,7 +11,7 @@ use crate::context::{self, is_checking, mode, with_checker};
 use crate::pool;
 use crate::run::poll;
 use crate::seam::{Kind, Site};
-use crate::value::Integer;
+use crate::value::{Integer, exact};
 
 thread_local! {
     static RANDOM: Cell<u64> = Cell::new(RandomState::new().hash_one(0) | 1);
@@ -38,14 +38,14 @@ pub fn choose<T: Integer>(range: impl RangeBounds<T>) -> T {
     let (Bound::Included(first), Some(last)) = (
         range.start_bound(),
         match range.end_bound() {
-            Bound::Included(last) => Some(last.int()),
-            Bound::Excluded(end) => end.int().checked_sub(1),
+            Bound::Included(last) => Some(exact(*last, "`choose`")),
+            Bound::Excluded(end) => exact(*end, "`choose`").checked_sub(1),
             Bound::Unbounded => None,
         },
     ) else {
         panic!("`choose` needs both ends of its range, as in `choose(1..=6)`")
     };
-    assert!(first.int() <= last, "`choose` has nothing to choose from: its range is empty");
+    assert!(exact(*first, "`choose`") <= last, "`choose` has nothing to choose from: its range is empty");
     let count = usize::try_from(last.abs_diff(first.int())).map_or(usize::MAX, |span| span.saturating_add(1));
     T::of(first.int().wrapping_add(pick(count) as i64))
 }

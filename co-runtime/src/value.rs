@@ -68,6 +68,24 @@ pub trait Integer: Copy + PartialOrd + Display + Debug + Send + Sync + 'static {
     /// The `int` as this type, wrapping.
     #[doc(hidden)]
     fn of(int: i64) -> Self;
+    /// The value, which is not negative, in the widest type.
+    #[doc(hidden)]
+    fn wide(self) -> u128 {
+        self.int() as u128
+    }
+    /// The remainder that is not negative. `other` is not zero.
+    #[doc(hidden)]
+    fn modulo(self, other: Self) -> Self {
+        Self::of(self.int().wrapping_rem_euclid(other.int()))
+    }
+}
+
+/// The value as an `int`. Panics if it is none, naming `what` it is for.
+#[inline(always)]
+#[track_caller]
+pub(crate) fn exact<T: Integer>(value: T, what: &str) -> i64 {
+    assert!(T::of(value.int()) == value, "{what} counts in `int`s, and {value} does not fit one");
+    value.int()
 }
 
 /// A number that course arithmetic turns into a `double`.
@@ -87,6 +105,13 @@ macro_rules! numbers {
             #[inline(always)]
             fn of(int: i64) -> Self {
                 int as Self
+            }
+            fn wide(self) -> u128 {
+                self as u128
+            }
+            #[inline(always)]
+            fn modulo(self, other: Self) -> Self {
+                self.wrapping_rem_euclid(other)
             }
         })*
         numbers!($($integer)* $($float)*);

@@ -1,13 +1,15 @@
 //! The thread that sees what no process can: arms held up, deadlock, and the end of a run's time.
 
 use std::collections::HashMap;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed, Ordering::SeqCst};
-use std::sync::{Arc, OnceLock};
-use std::thread::Thread;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU8, Ordering::Relaxed, Ordering::SeqCst};
 use std::time::{Duration, Instant};
 
+use crate::crew::Crew;
+use crate::ending::{self, Emergency};
 use crate::pool;
-use crate::run::{Run, Stop};
+use crate::protocol::signal::Signal;
+use crate::run::{Ending, Run, Stop};
 use crate::seat::Seat;
 
 /// How long every thread of a run must stay in one wait before that is a deadlock.
@@ -17,16 +19,46 @@ const GRACE: Duration = Duration::from_secs(2);
 /// How long arms may stay unstarted while others keep ending.
 const NEGLECT: Duration = Duration::from_millis(40);
 
-static DORMANT: AtomicBool = AtomicBool::new(false);
+const ABSENT: u8 = 0;
+/// It may have seen no run, and be about to sleep or to end.
+const DORMANT: u8 = 1;
+const AWAKE: u8 = 2;
 
-pub(crate) fn wake() {
-    static THREAD: OnceLock<Option<Thread>> = OnceLock::new();
-    let thread = THREAD.get_or_init(|| {
-        let spawned = std::thread::Builder::new().name("cobegin watchdog".to_owned()).spawn(watch);
-        spawned.ok().map(|handle| handle.thread().clone())
-    });
-    if let Some(thread) = thread.as_ref().filter(|_| DORMANT.load(SeqCst)) {
-        thread.unpark();
+/// A crew's watchdog. Its thread is there while the crew has a run, and a little longer.
+#[derive(Default)]
+pub(crate) struct Watchdog {
+    state: AtomicU8,
+    bell: Signal,
+}
+
+impl Watchdog {
+    /// A watchdog that wakes while it is still dormant ends.
+    pub(crate) fn dismiss(&self) {
+        self.bell.fire();
+    }
+
+    /// Sleeps until there is a run, and tells whether there is one.
+    fn doze(&self) -> bool {
+        self.bell.sleep(Some(pool::LINGER));
+        self.bell.lower();
+        self.state.compare_exchange(DORMANT, ABSENT, SeqCst, SeqCst).is_err()
+    }
+}
+
+/// Makes sure that the crew's watchdog sees a seat that has just been listed.
+pub(crate) fn wake(crew: &Arc<Crew>) {
+    let Watchdog { state, bell } = &crew.watchdog;
+    if state.load(SeqCst) == AWAKE {
+        return;
+    }
+    match state.swap(AWAKE, SeqCst) {
+        ABSENT => {
+            let own = crew.clone();
+            if std::thread::Builder::new().name("cobegin watchdog".to_owned()).spawn(move || watch(&own)).is_err() {
+                state.store(ABSENT, SeqCst);
+            }
+        }
+        _ => bell.fire(),
     }
 }
 
@@ -53,13 +85,13 @@ fn key<T>(shared: &Arc<T>) -> usize {
     Arc::as_ptr(shared).addr()
 }
 
-fn watch() {
+fn watch(crew: &Arc<Crew>) {
     let (mut offers, mut stalls) = (Since(HashMap::new()), Since(HashMap::new()));
     let (mut tick, mut ended, mut refusals) = (Duration::from_millis(1), 0, 0);
     loop {
         std::thread::sleep(tick);
-        DORMANT.store(true, SeqCst);
-        let seats = Seat::all();
+        crew.watchdog.state.store(DORMANT, SeqCst);
+        let seats = crew.seats.all();
         let mut runs: HashMap<usize, (Arc<Run>, Vec<&Seat>)> = HashMap::new();
         for seat in &seats {
             if let Some(run) = seat.status.lock().run.clone() {
@@ -67,18 +99,20 @@ fn watch() {
             }
         }
         if runs.is_empty() {
-            std::thread::park();
+            if !crew.watchdog.doze() {
+                return;
+            }
             tick = Duration::from_millis(1);
         }
-        DORMANT.store(false, SeqCst);
+        crew.watchdog.state.store(AWAKE, SeqCst);
 
-        offers.update(seats.iter().filter_map(|seat| Some((key(seat), pool::unstarted(seat)?))));
+        offers.update(seats.iter().filter_map(|seat| Some((key(seat), seat.board.unstarted()?))));
         let progress = seats.iter().map(|seat| seat.arms_ended.load(Relaxed)).sum();
         let patience = if std::mem::replace(&mut ended, progress) == progress { tick / 2 } else { NEGLECT };
         if offers.0.keys().any(|&seat| offers.age(seat) > patience) {
-            let active = pool::active_workers();
+            let active = crew.pool.active_workers();
             let wanted = if patience == NEGLECT || active > 256 * *pool::CORES { 1 } else { 1 + active.max(0) / 4 };
-            let refused = (0..wanted).find_map(|_| pool::call_worker().err());
+            let refused = (0..wanted).find_map(|_| pool::call_worker(crew).err());
             refusals = if refused.is_some() && patience != NEGLECT { refusals + 1 } else { 0 };
             if let Some(error) = refused.filter(|_| refusals > 100) {
                 give_up(&runs, &error);
@@ -104,10 +138,12 @@ fn watch() {
 }
 
 fn give_up(runs: &HashMap<usize, (Arc<Run>, Vec<&Seat>)>, error: &std::io::Error) {
-    for (run, seats) in runs.values().filter(|(_, seats)| seats.iter().any(|seat| pool::unstarted(seat).is_some())) {
+    for (run, seats) in runs.values().filter(|(_, seats)| seats.iter().any(|seat| seat.board.unstarted().is_some())) {
+        let example = seats.iter().find_map(|seat| seat.status.lock().stalled.clone().filter(|line| !line.is_empty()));
         let message = format!(
-            "out of threads: {} arms wait and the system refuses another thread ({error}); start fewer arms that wait for each other",
-            seats.len()
+            "out of threads: {} arms wait and there is no other thread ({error}); start fewer arms that wait for each other{}",
+            seats.len(),
+            example.map(|line| format!("\n  {line}")).unwrap_or_default()
         );
         run.stop(Stop::Failed(message, None));
     }
@@ -116,7 +152,7 @@ fn give_up(runs: &HashMap<usize, (Arc<Run>, Vec<&Seat>)>, error: &std::io::Error
 /// The sum of the stalls' epochs, if nothing in the run can go on.
 fn all_stalled(run: &Run, seats: &[&Seat]) -> Option<u64> {
     let complete = run.detect_deadlock.load(SeqCst) && seats.len() == run.threads.load(SeqCst);
-    seats.iter().map(|seat| seat.stall().filter(|_| complete && pool::unstarted(seat).is_none())).sum()
+    seats.iter().map(|seat| seat.stall().filter(|_| complete && seat.board.unstarted().is_none())).sum()
 }
 
 fn deadlock_report(seats: &[&Seat]) -> String {
@@ -131,16 +167,18 @@ fn deadlock_report(seats: &[&Seat]) -> String {
 
 /// Speaks up for a run whose processes cannot be cancelled, because they block outside the notation.
 fn hurry(run: &Run) {
-    let mut stop = run.stop.lock();
-    let Some((reason, since, _)) = stop.as_mut().filter(|(_, since, _)| since.elapsed() > GRACE) else { return };
-    let (message, status) = match reason {
-        Stop::Failed(message, _) => (format!("error: {message}"), 1),
-        Stop::Unwinding => ("error: a process that has forked has panicked".to_owned(), 1),
-        Stop::TimeUp => ("Time is up.".to_owned(), 0),
-    };
-    eprintln!("{message}\nnote: some process is blocked or busy in plain Rust, where it cannot be stopped");
-    if run.settings.standalone {
-        std::process::exit(status);
+    const NOTE: &str = "note: some process is blocked or busy in plain Rust, where it cannot be stopped";
+    match &mut *run.stop.lock() {
+        Some((_, since, _)) if since.elapsed() > GRACE => *since += Duration::from_secs(3600),
+        _ => return,
     }
-    *since += Duration::from_secs(3600);
+    let (ending, results) = run.conclude();
+    if run.settings.standalone {
+        ending::say(NOTE);
+        ending::exit(Emergency::Run(ending, results));
+    }
+    if let Ending::Failed(message) = ending {
+        ending::say(&format!("error: {message}"));
+    }
+    ending::say(NOTE);
 }

@@ -1,10 +1,11 @@
 //! The flags of a `#[cobegin::main]` program.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
 use cobegin_check::options::Options;
-use lexopt::{Arg, ValueExt};
+use lexopt::Arg;
 
 use crate::{Backend, Check};
 
@@ -92,6 +93,39 @@ pub fn set_option(options: &mut Options, name: &str, value: &str) -> Result<(), 
     Ok(())
 }
 
+fn spelt(name: &str) -> String {
+    format!("{}{name}", if name.len() == 1 { "-" } else { "--" })
+}
+
+/// A flag's value. One that looks like a flag must be joined to it by `=`.
+fn value_of(name: &str, parser: &mut lexopt::Parser) -> Result<OsString, String> {
+    if let Some(value) = parser.optional_value() {
+        return Ok(value);
+    }
+    match parser.value() {
+        Ok(next) if next == "-h" || [b"--", b"-D"].iter().any(|flag| next.as_encoded_bytes().starts_with(*flag)) => {
+            Err(format!(
+                "`{}` needs a value, but the flag `{}` follows it; put the value between them",
+                spelt(name),
+                next.display()
+            ))
+        }
+        Ok(value) => Ok(value),
+        Err(_) => Err(format!("`{}` needs a value after it", spelt(name))),
+    }
+}
+
+fn text_of(name: &str, parser: &mut lexopt::Parser) -> Result<String, String> {
+    let not_text = |value: OsString| format!("the value `{}` of `{}` is not UTF-8 text", value.display(), spelt(name));
+    value_of(name, parser)?.into_string().map_err(not_text)
+}
+
+/// Whether the arguments ask for JSON, even if they are wrong otherwise.
+pub fn mention_json(arguments: &[OsString]) -> bool {
+    arguments.iter().any(|argument| argument == "--format=json")
+        || arguments.windows(2).any(|pair| pair == ["--format", "json"])
+}
+
 impl Flags {
     pub fn parse(mut parser: lexopt::Parser) -> Result<Flags, String> {
         let (mut flags, mut given) = (Flags::default(), Vec::new());
@@ -102,8 +136,7 @@ impl Flags {
                 Arg::Long(name) => name.to_owned(),
                 other => return Err(format!("{}; parameters are set with `-D name=value`", other.unexpected())),
             };
-            let value = || parser.value().and_then(ValueExt::string).map_err(|error| error.to_string());
-            flags.set(&name, value)?;
+            flags.set(&name, &mut parser)?;
             given.push(name);
         }
         let first = |names: &[&str]| given.iter().find(|name| names.contains(&name.as_str()));
@@ -126,7 +159,8 @@ impl Flags {
         }
     }
 
-    fn set(&mut self, name: &str, mut value: impl FnMut() -> Result<String, String>) -> Result<(), String> {
+    fn set(&mut self, name: &str, parser: &mut lexopt::Parser) -> Result<(), String> {
+        let mut value = || text_of(name, parser);
         match name {
             "help" => self.help = true,
             "backend" => self.backend = Some(value()?.parse()?),
@@ -136,8 +170,8 @@ impl Flags {
             "check" => self.checks = true,
             "safety" => self.check.options.safety_only = true,
             "replay" => self.replay = Some(value()?),
-            "html" => self.html = Some(value()?.into()),
-            "dot" => self.dot = Some(value()?.into()),
+            "html" => self.html = Some(value_of(name, parser)?.into()),
+            "dot" => self.dot = Some(value_of(name, parser)?.into()),
             "format" => match value()?.as_str() {
                 format @ ("text" | "json") => self.json = format == "json",
                 other => return Err(format!("unknown format `{other}`; choose text or json")),

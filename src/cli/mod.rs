@@ -2,31 +2,33 @@
 
 pub(crate) mod flags;
 mod running;
-mod terminal;
+mod streams;
 
 use std::cell::Cell;
 use std::collections::BTreeMap;
+use std::ffi::OsString;
 use std::io::{IsTerminal, Write};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use cobegin_check::options::Program;
+use cobegin_runtime::ending::{self, Emergency};
 use cobegin_runtime::params::{Params, misuse, param};
+use cobegin_runtime::system::{self, Shell};
+use cobegin_runtime::threads::{STACK, with_stack};
 
 use crate::__private::{About, Returns};
-use crate::checking::Hooks;
+use crate::checking::{CHECK_STACK, Hooks};
+use crate::guard::GiveUp;
 use crate::report::{dot, html, json, text};
-use crate::{Render, Verdict};
+use crate::{Render, Report, Verdict};
 use flags::Flags;
-use terminal::Capture;
+use streams::{show, show_error};
 
 /// The body of `#[cobegin::main]`.
-pub fn main<R: Returns>(about: &About, program: &dyn Fn() -> R) -> R {
-    let status = dispatch(about, &|| program().require()).unwrap_or_else(|error| {
-        eprintln!("error: {error}");
-        2
-    });
+pub fn main<R: Returns>(about: &About, program: &(dyn Fn() -> R + Sync)) -> R {
+    let status = dispatch(about, &|| program().require()).unwrap_or_else(|error| show_error(&error));
     if status != 0 {
         _ = std::io::stdout().flush();
         std::process::exit(status);
@@ -34,22 +36,24 @@ pub fn main<R: Returns>(about: &About, program: &dyn Fn() -> R) -> R {
     R::FINE
 }
 
-/// Prints a report. A reader that has gone away, as `head` does, is no error.
-fn show(text: &str) {
-    _ = writeln!(std::io::stdout(), "{}", text.trim_end());
-}
-
 /// Returns the exit status, or a usage error.
-fn dispatch(about: &About, program: &dyn Fn()) -> Result<i32, String> {
-    let mut flags =
-        Flags::parse(lexopt::Parser::from_env()).map_err(|error| format!("{error}\n`--help` lists the flags."))?;
+fn dispatch(about: &About, program: &(dyn Fn() + Sync)) -> Result<i32, String> {
+    let arguments: Vec<OsString> = std::env::args_os().skip(1).collect();
+    let flags = Flags::parse(lexopt::Parser::from_args(&arguments));
+    if flags.as_ref().map_or_else(|_| flags::mention_json(&arguments), |flags| flags.json) {
+        streams::reserve_for_json();
+    }
+    let mut flags = flags.map_err(|error| format!("{error}\n`--help` lists the flags."))?;
     if flags.help {
-        let params = if about.params.is_empty() {
-            String::new()
+        let mut help = flags::HELP.to_owned();
+        if !about.params.is_empty() {
+            help += &format!("\nParameters for -D: {}", about.params.join(", "));
+        }
+        show(&if flags.json {
+            json::object([("schema", 1.into()), ("help", help.as_str().into())]).to_string()
         } else {
-            format!("\nParameters for -D: {}", about.params.join(", "))
-        };
-        show(&format!("{}{params}", flags::HELP));
+            help
+        });
         return Ok(0);
     }
     if about.all_params_known {
@@ -58,10 +62,11 @@ fn dispatch(about: &About, program: &dyn Fn()) -> Result<i32, String> {
         params.unknown().map_or(Ok(()), Err)?;
     }
     flags.check.declared = about.params;
+    flags.check.options.illustrate = flags.html.is_some() || flags.dot.is_some();
     match &flags.replay {
-        Some(schedule) => replay(&flags, schedule, program),
-        None if flags.checks => check(flags, program),
-        None => running::run(&flags, about, program),
+        Some(schedule) => with_stack(CHECK_STACK, || replay(&flags, schedule, program)),
+        None if flags.checks => with_stack(CHECK_STACK, || check(&flags, program)),
+        None => with_stack(STACK, || running::run(&flags, about, program)),
     }
 }
 
@@ -69,47 +74,67 @@ fn dispatch(about: &About, program: &dyn Fn()) -> Result<i32, String> {
 fn explore<T>(
     flags: &Flags,
     body: &dyn Fn(),
+    give_up: GiveUp<'_>,
     work: impl FnOnce(&Program<'_>) -> Result<T, String>,
 ) -> Result<T, String> {
-    terminal::catch_interrupt();
-    let (capture, start, shown) = (Capture::start(), Instant::now(), Cell::new(Duration::ZERO));
-    let take = || capture.as_ref().map(Capture::take).unwrap_or_default();
+    system::catch_interrupt();
+    streams::start_capture();
+    ending::set_reporter(Box::new(|emergency| match emergency {
+        Emergency::Refused(reason) => show_error(&reason),
+        Emergency::Run(..) => show_error("this program cannot be checked: a run that it has started cannot be stopped"),
+    }));
+    let start = Instant::now();
+    let shown = Cell::new(Duration::ZERO);
     let progress = |states: usize| {
         if start.elapsed() > shown.get() + Duration::from_millis(500) {
             shown.set(start.elapsed());
-            eprint!(
+            _ = write!(
+                std::io::stderr(),
                 "\rChecking: {} states, {} s (Ctrl-C stops)",
                 text::grouped(&states.to_string()),
                 shown.get().as_secs()
             );
         }
     };
-    let hooks = Hooks { stray_output: Some(&take), progress: std::io::stderr().is_terminal().then_some(&progress) };
+    let hooks = Hooks {
+        stray_output: Some(&streams::take_captured),
+        progress: std::io::stderr().is_terminal().then_some(&progress),
+        give_up: Some(give_up),
+    };
     let result = flags.check.drive(body, &hooks, work);
+    system::release_interrupt();
     if !shown.get().is_zero() {
-        eprint!("\r{:60}\r", "");
+        _ = write!(std::io::stderr(), "\r{:60}\r", "");
     }
     result.map_err(|error| error.0)
 }
 
-fn check(mut flags: Flags, program: &dyn Fn()) -> Result<i32, String> {
-    flags.check.options.illustrate = flags.html.is_some() || flags.dot.is_some();
-    let report = explore(&flags, program, |program| {
+fn check(flags: &Flags, program: &dyn Fn()) -> Result<i32, String> {
+    let give_up = |limit| {
+        let report = cobegin_check::given_up(&flags.check.options, limit);
+        std::process::exit(publish(flags, &report).unwrap_or_else(|error| show_error(&error)));
+    };
+    let report = explore(flags, program, &give_up, |program| {
         cobegin_check::check(program, &flags.check.options).map_err(|reason| {
             if program.params.misuse().is_some() { reason } else { format!("this program cannot be checked: {reason}") }
         })
     })?;
+    publish(flags, &report)
+}
+
+/// Shows a report, writes its files, and returns the exit status.
+fn publish(flags: &Flags, report: &Report) -> Result<i32, String> {
     let command = command(&flags.check.defines);
     show(&if flags.json {
         report.to_json()
     } else {
-        text::report(&report, &text::Style { command: Some(&command), ..terminal::style() })
+        text::report(report, &text::Style { command: Some(&command), ..streams::style() })
     });
     let save = |path: &Path, contents: String| {
         std::fs::write(path, contents).map_err(|error| format!("cannot write {}: {error}", path.display()))
     };
-    flags.html.iter().try_for_each(|path| save(path, html::page(&report, &program_name(), &command)))?;
-    flags.dot.iter().try_for_each(|path| save(path, dot::both(&report)))?;
+    flags.html.iter().try_for_each(|path| save(path, html::page(report, &program_name(), &command)))?;
+    flags.dot.iter().try_for_each(|path| save(path, dot::both(report)))?;
     Ok(match report.verdict {
         Verdict::Ok => 0,
         Verdict::Violated => 1,
@@ -118,11 +143,12 @@ fn check(mut flags: Flags, program: &dyn Fn()) -> Result<i32, String> {
 }
 
 fn replay(flags: &Flags, schedule: &str, program: &dyn Fn()) -> Result<i32, String> {
-    let replayed = explore(flags, program, |program| cobegin_check::replay(program, schedule))?;
+    let give_up = |_| std::process::exit(show_error("the replay was stopped by Ctrl-C, --timeout or --max-memory"));
+    let replayed = explore(flags, program, &give_up, |program| cobegin_check::replay(program, schedule))?;
     show(&if flags.json {
         json::replayed(&replayed).to_string()
     } else {
-        text::replayed(&replayed, &terminal::style())
+        text::replayed(&replayed, &streams::style())
     });
     Ok((replayed.violation.is_some() || replayed.history.cycle_start.is_some()).into())
 }
@@ -154,10 +180,6 @@ fn program_name() -> String {
 
 /// The command that starts this program with the same parameters.
 fn command(defines: &BTreeMap<String, String>) -> String {
-    let quoted = |word: String| match word.chars().all(|c| c.is_alphanumeric() || "_-=./,:".contains(c)) {
-        true => word,
-        false => format!("'{}'", word.replace('\'', r"'\''")),
-    };
     let (name, path) = (program_name(), std::env::current_exe().unwrap_or_default());
     let start = match std::env::var("CARGO_PKG_NAME") {
         Ok(_) if path.parent().is_some_and(|folder| folder.ends_with("examples")) => {
@@ -165,7 +187,11 @@ fn command(defines: &BTreeMap<String, String>) -> String {
         }
         Ok(package) if package == name => "cargo run --".to_owned(),
         Ok(_) => format!("cargo run --bin {name} --"),
-        Err(_) => quoted(std::env::args_os().next().map_or(name, |own| own.to_string_lossy().into_owned())),
+        Err(_) => {
+            Shell::NATIVE.program(&std::env::args_os().next().map_or(name, |own| own.to_string_lossy().into_owned()))
+        }
     };
-    defines.iter().fold(start, |command, (name, value)| format!("{command} -D {}", quoted(format!("{name}={value}"))))
+    defines.iter().fold(start, |command, (name, value)| {
+        format!("{command} -D {}", Shell::NATIVE.word(&format!("{name}={value}")))
+    })
 }

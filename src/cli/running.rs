@@ -1,14 +1,16 @@
 //! Runs on real threads: one, or many with a histogram of their outcomes.
 
 use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use cobegin_runtime::backend::{default_backend, set_backend};
+use cobegin_runtime::ending::{self, Emergency};
 use cobegin_runtime::params::Params;
-use cobegin_runtime::run::{Ending, Progress, Settings, execute};
+use cobegin_runtime::run::{Ending, Progress, Results, Settings, execute};
 
 use super::flags::{Flags, duration};
-use super::show;
+use super::streams::{self, show, show_error};
 use crate::__private::About;
 use crate::report::json::{Json, object, variables};
 use crate::report::text;
@@ -31,33 +33,65 @@ pub fn run(flags: &Flags, about: &About, program: &dyn Fn()) -> Result<i32, Stri
         shake: flags.shake,
         limit: flags.limit.or(run_for),
         collect,
+        is_captured: collect && streams::start_capture(),
         standalone: true,
         params: params.clone(),
     };
-    let mut histogram = BTreeMap::<Seen, u64>::new();
+    let tally = Arc::new(Tally { settings: settings.clone(), is_json: flags.json, histogram: Mutex::default() });
+    let at_the_end = tally.clone();
+    ending::set_reporter(Box::new(move |emergency| match emergency {
+        Emergency::Run(ending, results) => {
+            at_the_end.add(ending, results).map_or_else(|error| show_error(&error), |()| at_the_end.show())
+        }
+        Emergency::Refused(reason) => show_error(&reason),
+    }));
     for _ in 0..flags.runs.unwrap_or(1) {
         let (ending, results) = execute(settings.clone(), program);
+        tally.add(ending, results)?;
+    }
+    Ok(tally.show())
+}
+
+/// The runs so far.
+struct Tally {
+    settings: Settings,
+    is_json: bool,
+    histogram: Mutex<BTreeMap<Seen, u64>>,
+}
+
+impl Tally {
+    /// Counts a run, unless its parameters were wrong.
+    fn add(&self, ending: Ending, results: Results) -> Result<(), String> {
+        let Settings { params, collect, limit, .. } = &self.settings;
         let is_failure = matches!(ending, Ending::Failed(_));
         params.misuse().or(params.unknown().filter(|_| !is_failure)).map_or(Ok(()), Err)?;
         let failure = match ending {
             Ending::Failed(message) => Some(message),
             Ending::Stopped(progress) if !collect => {
-                show(&stopped(settings.limit.unwrap_or_default(), &progress));
+                show(&stopped(limit.unwrap_or_default(), &progress));
                 None
             }
             _ => None,
         };
-        *histogram.entry((results.variables, results.output, failure)).or_default() += 1;
+        let output = if self.settings.is_captured { streams::take_captured() } else { results.output };
+        let mut histogram = self.histogram.lock().unwrap_or_else(PoisonError::into_inner);
+        *histogram.entry((results.variables, output, failure)).or_default() += 1;
+        Ok(())
     }
-    let mut rows: Vec<(Seen, u64)> = histogram.into_iter().collect();
-    rows.sort_by_key(|(_, count)| std::cmp::Reverse(*count));
-    let failure = rows.iter().find_map(|((.., failure), _)| failure.as_ref());
-    if collect {
-        show(&if flags.json { as_json(&rows).to_string() } else { as_text(&rows) });
-    } else if let Some(message) = failure {
-        eprintln!("error: {message}");
+
+    /// Reports the runs, and returns the exit status.
+    fn show(&self) -> i32 {
+        let histogram = std::mem::take(&mut *self.histogram.lock().unwrap_or_else(PoisonError::into_inner));
+        let mut rows: Vec<(Seen, u64)> = histogram.into_iter().collect();
+        rows.sort_by_key(|(_, count)| std::cmp::Reverse(*count));
+        let failure = rows.iter().find_map(|((.., failure), _)| failure.as_ref());
+        if self.settings.collect {
+            show(&if self.is_json { as_json(&rows).to_string() } else { as_text(&rows) });
+        } else if let Some(message) = failure {
+            ending::say(&format!("error: {message}"));
+        }
+        failure.is_some().into()
     }
-    Ok(failure.is_some().into())
 }
 
 fn stopped(limit: Duration, progress: &[Progress]) -> String {

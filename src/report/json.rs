@@ -146,3 +146,8 @@ pub fn replayed(replayed: &Replayed) -> Json {
     ];
     object(ending.into_iter().chain(history(&replayed.history)))
 }
+
+/// The document for wrong usage, or for a program that gives no report.
+pub fn error(message: &str) -> Json {
+    object([("schema", 1.into()), ("errors", [object([("message", message.into())])].into_iter().collect())])
+}

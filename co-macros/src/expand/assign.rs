@@ -1,7 +1,7 @@
 //! Assignments. One to a shared variable takes its steps left to right; any other is Rust's.
 
 use proc_macro2::{Ident, TokenStream};
-use quote::quote;
+use quote::{quote, quote_spanned};
 
 use super::Expander;
 use super::expr::unparenthesised;
@@ -27,11 +27,12 @@ impl Expander {
         let ty = self.declared_type(target).filter(|(_, dimensions)| *dimensions == 0).map(|(ty, _)| ty);
         let ty = ty.filter(|ty| op.text == "=" || !matches!(ty, Type::Text));
         if self.is_cell(target) {
-            let (place, value) = (self.place(target), self.value_as(value, ty.as_ref()));
-            return match op.text {
-                "=" => code!(span => #place.set(#value)),
-                _ => code!(span => { let mut __opened = #place.__open(); *__opened #op #value; }),
-            };
+            let (place, code) = (self.place(target), self.value_as(value, ty.as_ref()));
+            if op.text == "=" {
+                return code!(span => #place.set(#code));
+            }
+            let update = self.update([target, value], op, [code!(span => *__opened), code]);
+            return code!(span => { let mut __opened = #place.__open(); #update });
         }
         if self.is_inside_cell(target) {
             return self.assign_inside(target, op, value);
@@ -50,11 +51,12 @@ impl Expander {
         if self.is_undecided(target) && !stays_plain {
             return self.assign_undecided(target, op, value);
         }
-        let value = self.value_as(value, ty.as_ref());
+        let code = self.value_as(value, ty.as_ref());
         let place = self.narrowed(target, op.text == "=", |this| this.place(target));
         let after = self.after_plain(target, op);
+        let update = self.update([target, value], op, [place, code]);
         // The slides write `d = 2 * d`, which is nothing for a lint to correct.
-        code!(span => { #[allow(clippy::assign_op_pattern)] { #place #op #value; } #after })
+        code!(span => { #[allow(clippy::assign_op_pattern)] { #update } #after })
     }
 
     fn unassignable(&self, name: &Ident) -> Option<String> {
@@ -119,6 +121,7 @@ impl Expander {
         }
         // Rust evaluates the right side first, which shows only if both sides have effects.
         let value_first = !only_reads(target) && !only_reads(value);
+        let operands = [target, value];
         let hoisted = self.hoisted(target, &mut before);
         let (place, value) = (self.place(&hoisted), self.value(value));
         let (after, value) = (self.after_plain(target, op), code!(span => let __value = #value;));
@@ -126,12 +129,13 @@ impl Expander {
         if op.text == "=" {
             return code!(span => { #early #before #late if (#place).__assign(__value) { #after } });
         }
+        let update = self.update(operands, op, [code!(span => *(#place).__modify(__before)), code!(span => __value)]);
         code!(span => {
             #early #before
             let __before = __co::Place(&#place).early();
             let __plain = __before.is_plain();
             #late
-            *(#place).__modify(__before) #op __value;
+            #update
             if __plain { #after }
         })
     }
@@ -145,20 +149,24 @@ impl Expander {
         while !self.is_cell(cell) {
             (cell, path) = match &cell.kind {
                 ExprKind::Field(base, member) => (&**base, quote!(#member #path)),
-                ExprKind::Index(base, _, indices) => {
+                ExprKind::Index(base, brackets, indices) => {
                     let indices = self.values(indices);
-                    (&**base, quote!([#(#indices),*] #path))
+                    (&**base, quote_spanned!(*brackets => [#(#indices),*] #path))
                 }
                 ExprKind::Paren(base) => (&**base, path),
                 _ => unreachable!("the place lies inside a shared variable"),
             };
         }
-        let (cell, value) = (self.place(cell), self.value(value));
-        let new = match op.text {
-            "=" => code!(span => let __part = #value;),
-            _ => code!(span => let mut __part = #cell.get() #path.clone(); __part #op #value;),
+        let (cell, code) = (self.place(cell), self.value(value));
+        // With the user's span on the whole too, a bad index names the user's line.
+        let whole = Ident::new("__whole", span);
+        let new = if op.text == "=" {
+            code!(span => let __part = #code;)
+        } else {
+            let update = self.update([&target, value], op, [code!(span => __part), code]);
+            code!(span => let mut __part = { let #whole = #cell.get(); #whole #path.clone() }; #update)
         };
-        code!(span => { #before #new #cell.__edit(|__whole| __whole #path = __part); })
+        code!(span => { #before #new #cell.__edit(|#whole| #whole #path = __part); })
     }
 
     fn destructure(&mut self, target: &Expr, parts: &[Expr], op: Operator, value: &Expr) -> TokenStream {

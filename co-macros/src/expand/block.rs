@@ -58,6 +58,7 @@ impl Expander {
 
     /// Expands statements in the current scope, and returns the mark after them.
     pub(super) fn sequence(&mut self, block: &Block, mark: &Ident, level: Level) -> (TokenStream, Ident) {
+        let afterwards = self.afterwards.take();
         let (declarations, mut routines) = self.predeclare(block);
         let mut mark = mark.clone();
         let mut waiting = Vec::new();
@@ -77,11 +78,13 @@ impl Expander {
                         code.extend(self.statement(property, &mut mark, level));
                     }
                     let processes = std::mem::take(&mut waiting);
+                    let rest = afterwards.as_ref().map(|afterwards| (&block.stmts[index + 1..], afterwards));
                     let (before, start) =
-                        self.announced("At", &mark, &processes[0].source, |this| this.processes(&processes));
+                        self.announced("At", &mark, &processes[0].source, |this| this.processes(&processes, rest));
                     code.extend(quote!(#before #start));
                 }
             } else if !hoisted.iter().any(|property| std::ptr::eq(*property, stmt)) {
+                self.afterwards = afterwards.as_ref().and_then(|own| own.of_listing(stmt, &block.stmts[index + 1..]));
                 code.extend(self.statement(stmt, &mut mark, level));
             }
             let rests = matches!(stmt.kind, StmtKind::Noncritical(_));
@@ -278,9 +281,14 @@ impl Expander {
         let (site, role, holds) = (self.site(source), Ident::new(role, source.span), self.fresh("holds"));
         let condition = self.bare(|this| this.condition(condition));
         self.heavy += 1;
+        let (declaration, scope) = match self.lending_scope(source.span) {
+            Some((declaration, name)) => (declaration, quote!(::core::option::Option::Some(&#name))),
+            None => (TokenStream::new(), quote!(::core::option::Option::None)),
+        };
         code!(source.span =>
             let #holds = || -> bool { #condition };
-            let __observer = __co::Observer::__new(#site, __co::Role::#role, &#holds);
+            #declaration
+            let __observer = __co::Observer::new(#site, __co::Role::#role, &#holds, #scope);
         )
     }
 
@@ -306,7 +314,7 @@ fn heading(stmt: &Stmt) -> Source {
     Source { span: stmt.source.span, text: text.to_owned(), tokens: Vec::new() }
 }
 
-fn is_property(stmt: &Stmt) -> bool {
+pub(super) fn is_property(stmt: &Stmt) -> bool {
     matches!(stmt.kind, StmtKind::Invariant(_) | StmtKind::Bound(_) | StmtKind::LeadsTo(..))
 }
 

@@ -273,10 +273,12 @@ impl Expander {
                 code!(span => #array.iter().map(|__element| __co::Place(__element).copy()))
             }
         };
+        let operands = code!(span => __left, __right);
+        let sum = quote_spanned!(span => __co::sum(#operands));
         let (none, combine) = match word(name).as_str() {
             "sum" => (
                 quote!(::core::option::Option::Some(::core::default::Default::default())),
-                quote!(::core::ops::Add::add),
+                code!(span => |__left, __right| #sum),
             ),
             _ => (quote!(::core::option::Option::None), quote!(__co::#name)),
         };

@@ -6,6 +6,7 @@ use quote::{quote, quote_spanned};
 use super::Expander;
 use super::block::Level;
 use super::expr::{in_block, unparenthesised};
+use super::rest::Afterwards;
 use super::scope::{Frame, Kind, Local, Role, root};
 use crate::ast::{Arm, Block, Domain, Expr, ExprKind, Quantifier, Source, Stmt, StmtKind, word};
 use crate::file::File;
@@ -49,10 +50,12 @@ impl Expander {
                 self.arm(&name(index, arm), arm, Role::Arm { is_family: !arm.quantifiers.is_empty() }, false)
             })
             .collect();
-        self.start("co", source, started)
+        self.start("co", source, started, None)
     }
 
-    pub(super) fn processes(&mut self, stmts: &[&Stmt]) -> TokenStream {
+    /// `rest` is what follows them in their block and after it, where that is known.
+    pub(super) fn processes(&mut self, stmts: &[&Stmt], rest: Option<(&[Stmt], &Afterwards)>) -> TokenStream {
+        let mut has_daemons = false;
         let (mut started, mut names) = (Vec::new(), Vec::new());
         for stmt in stmts {
             let StmtKind::Processes(processes) = &stmt.kind else { continue };
@@ -69,13 +72,24 @@ impl Expander {
                 let role = Role::Process { is_family: !process.arm.quantifiers.is_empty() };
                 started.push(self.arm(&name, &process.arm, role, process.daemon));
                 names.push(name);
+                has_daemons |= process.daemon;
             }
         }
-        let code = self.start("processes", &stmts[0].source, started);
+        let rest = match rest.filter(|_| has_daemons).and_then(|(later, afterwards)| self.rest(later, afterwards)) {
+            Some(rest) => quote!(::core::option::Option::Some(#rest)),
+            None => quote!(::core::option::Option::None),
+        };
+        let code = self.start("processes", &stmts[0].source, started, Some(rest));
         quote!(#code;)
     }
 
-    fn start(&mut self, function: &str, source: &Source, started: Vec<Started>) -> TokenStream {
+    fn start(
+        &mut self,
+        function: &str,
+        source: &Source,
+        started: Vec<Started>,
+        rest: Option<TokenStream>,
+    ) -> TokenStream {
         self.forbid_in_action(source.span, "start processes");
         for (index, arm) in started.iter().enumerate() {
             for name in &arm.frame.assigned {
@@ -100,7 +114,7 @@ impl Expander {
             groups.push(arm.group);
         }
         let (site, function) = (self.site(source), Ident::new(function, source.span));
-        let start = quote_spanned!(source.span => __co::#function(#site, &[#(__co::arms(&#groups)),*]));
+        let start = quote_spanned!(source.span => __co::#function(#site, &[#(__co::arms(&#groups)),*], #rest));
         code!(source.span => { #before #start; })
     }
 
@@ -192,7 +206,8 @@ impl Expander {
                 }
             })
         });
-        let push = code!(span => __items.push(&[#(__co::Shown(&#idents).label()),*], (#(#idents,)*)););
+        let site = self.site(&quantifiers[0].source);
+        let push = code!(span => __items.push(#site, &[#(__co::Shown(&#idents).label()),*], (#(#idents,)*)););
         let fill = loops.into_iter().rfold(push, |inner, (pattern, iterator, test)| code!(span => #[allow(unused_mut)] for #pattern in #iterator { if #test { #inner } }));
         let params = quantifiers
             .iter()
@@ -273,15 +288,19 @@ impl Expander {
         if !binds && (nests || self.here().forks.is_some() || !forks(&stmt.source.tokens)) {
             return None;
         }
+        let (declaration, scope) = self.lending_scope(stmt.source.span)?;
         let name = self.fresh("forks");
         self.here().forks = Some(name.clone());
-        Some(code!(stmt.source.span => let #name = __co::Forks::__new();))
+        Some(code!(stmt.source.span => #declaration let #name = __co::Forks::__within(&#scope);))
     }
 
     pub(super) fn fork(&mut self, source: &Source, body: &Expr) -> TokenStream {
         let span = source.span;
         self.forbid_in_action(span, "start processes");
         let Some(forks) = self.here().forks.clone() else {
+            if self.here().in_action {
+                return TokenStream::new();
+            }
             return self.error(span, "`fork` must stand in a statement of its own, as in `let t = fork f(x);`");
         };
         // The forker evaluates the arguments, and the new process owns them.

@@ -99,6 +99,11 @@ impl Expander {
                     *span,
                     if let [only] = &indices[..] { only.clone() } else { quote!((#(#indices),*)) },
                 );
+                if matches!(base.kind, ExprKind::Name(_)) && !self.is_cell(base) {
+                    return quote!(#base_code #index);
+                }
+                // With the user's span on the base too, a panic names the user's line.
+                let base_code = group(Delimiter::Parenthesis, *span, base_code);
                 quote!(#base_code #index)
             }
             ExprKind::Unary("*", base) if self.is_cell(base) => self.place(base),
@@ -207,7 +212,7 @@ impl Expander {
     }
 
     /// Whether course arithmetic makes this a `double`.
-    fn is_double(&self, expr: &Expr) -> bool {
+    pub(super) fn is_double(&self, expr: &Expr) -> bool {
         match &expr.kind {
             ExprKind::Paren(inner) | ExprKind::Unary("-", inner) => self.is_double(inner),
             ExprKind::Binary(left, op, right) => {
@@ -258,7 +263,7 @@ impl Expander {
                 let site = self.site(&Source { span: op.span, text: String::new(), tokens: Vec::new() });
                 code!(op.span => ({ #take (#first) #op { __f.fold(__co::Fold::Rewind(#mark, #site)); #second } }))
             }
-            _ => quote!(#first #op #second),
+            _ => self.operation([left, right], op, [first, second]),
         }
     }
 
@@ -322,8 +327,8 @@ impl Expander {
                 code!(span => __co::not(#operand))
             }
             ExprKind::Unary(text, operand) => {
-                let (op, operand) = (Operator { text, span }, self.value(operand));
-                quote!(#op #operand)
+                let (op, code) = (Operator { text, span }, self.value(operand));
+                if *text == "-" { self.negation(op, operand, &code) } else { quote!(#op #code) }
             }
             ExprKind::Borrow(tokens, mutable, place) => self.borrow(tokens, *mutable, place, ""),
             ExprKind::Binary(left, op, right) => self.binary(left, *op, right),

@@ -51,7 +51,7 @@ fn is_standard(call: &Macro) -> bool {
 }
 
 /// The words of the tokens, and those inside their string literals, which a format may capture.
-fn words_of(tokens: TokenStream, words: &mut Vec<String>) {
+pub(super) fn words_of(tokens: TokenStream, words: &mut Vec<String>) {
     for token in tokens {
         match token {
             TokenTree::Ident(ident) => words.push(word(&ident)),

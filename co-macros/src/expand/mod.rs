@@ -7,6 +7,7 @@ macro_rules! code {
     };
 }
 
+mod arithmetic;
 mod assign;
 mod block;
 mod call;
@@ -22,6 +23,7 @@ mod message;
 mod monitor;
 mod pattern;
 mod procedure;
+mod rest;
 mod scope;
 
 use std::collections::BTreeSet;
@@ -32,6 +34,7 @@ use syn::Error;
 
 use crate::ast::{Block, Decl, Pattern, Source};
 use fold::{Effect, Occasion, Prologue, Tags};
+use rest::Afterwards;
 use scope::{Binding, Frame, Role};
 
 /// Expands one macro call.
@@ -66,6 +69,8 @@ pub struct Expander {
     pub params: BTreeSet<String>,
     /// Whether the code calls a function that may have parameters of its own.
     pub calls_out: bool,
+    /// What follows the next block to be expanded, where that is known.
+    afterwards: Option<Afterwards>,
     serial: u32,
     errors: Vec<Error>,
 }
@@ -97,6 +102,7 @@ impl Expander {
             named: Vec::new(),
             params: BTreeSet::new(),
             calls_out: false,
+            afterwards: None,
             serial: 0,
             errors: Vec::new(),
         }
@@ -113,6 +119,16 @@ impl Expander {
         Ident::new(&format!("__{stem}{}", self.serial), Span::mixed_site())
     }
 
+    /// Declares a `Scope`, and returns its name. That is sound only if the local is dropped, so
+    /// there is none where the code may stand in the user's `async` function.
+    fn lending_scope(&mut self, span: Span) -> Option<(TokenStream, Ident)> {
+        if !self.closed && self.frames.len() == 1 && self.here().role == Role::Function {
+            return None;
+        }
+        let name = self.fresh("scope");
+        Some((code!(span => let #name = unsafe { __co::Scope::new() };), name))
+    }
+
     fn site(&mut self, source: &Source) -> TokenStream {
         self.serial += 1;
         let (line, serial, text) = (source.span.start().line as u32, self.serial, &source.text);
@@ -122,6 +138,7 @@ impl Expander {
     /// Expands a whole function body, or the body of a macro in a plain function.
     pub fn root(&mut self, body: &Block, entry: Entry<'_>) -> TokenStream {
         let role = if entry.is_main { Role::Main } else { Role::Function };
+        self.afterwards = entry.is_main.then(|| Afterwards { stmts: Vec::new(), has_result: entry.has_result });
         let code = self.with_tags(|this| {
             let (code, _) = this.frame(role, |this| {
                 let (params, mark) = this.parameters(entry.params);
@@ -180,6 +197,8 @@ pub struct Entry<'a> {
     pub span: Span,
     pub fingerprint: u64,
     pub is_main: bool,
+    /// Whether it is the body of a function with a return type.
+    pub has_result: bool,
     pub procedure: Option<String>,
     pub params: &'a [(Pattern, Option<TokenStream>)],
 }

@@ -27,6 +27,8 @@ impl File {
             /// The last file's text, and what was made of it.
             static LAST: RefCell<Option<(String, Rc<File>)>> = const { RefCell::new(None) };
         }
+        // Without its text, a span's lines cannot be trusted either.
+        span.source_text()?;
         let path = span.local_file().filter(|path| path.extension().is_some_and(|extension| extension == "rs"))?;
         let text = std::fs::read_to_string(path).ok()?;
         LAST.with_borrow_mut(|last| {

@@ -187,6 +187,7 @@ impl Parser {
         }
         if let [only] = arms
             && only.quantifiers.is_empty()
+            && !self.common.is_bare
         {
             let sees_text = self
                 .common
@@ -352,9 +353,12 @@ impl Parser {
         let rest = &self.tokens[self.at..];
         let closes = |token: &TokenTree| matches!(token, TokenTree::Punct(punct) if punct.as_char() == '>');
         let line = rest.first().map(|first| first.span().end().line);
-        let only_closer = self.context.angle
-            && self.op_at(1) == Some(">")
-            && !rest.iter().skip(2).take_while(|token| Some(token.span().start().line) == line).any(closes);
+        let is_on_line = |token: &&TokenTree| match self.common.is_bare {
+            true => !matches!(token, TokenTree::Punct(punct) if ";<".contains(punct.as_char())),
+            false => Some(token.span().start().line) == line,
+        };
+        let only_closer =
+            self.context.angle && self.op_at(1) == Some(">") && !rest.iter().skip(2).take_while(is_on_line).any(closes);
         let is_tuple = self.group_at(0, Delimiter::Parenthesis).is_none_or(|group| has_comma(group.stream()));
         if only_closer && !is_tuple {
             return self.with(Context { condition: true, ..self.context }, Parser::primary).map(Box::new);

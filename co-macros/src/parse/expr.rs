@@ -238,7 +238,9 @@ impl Parser {
                 self.within(&group, |parser| parser.subscripts(base, group.span()))?
             } else if self.is_op("?") {
                 ExprKind::Try(Box::new(base), self.take_op("?").span)
-            } else if self.is_op("++") || self.is_op("--") && (self.starts_line(2) || !self.starts_operand(2)) {
+            } else if self.is_op("++")
+                || self.is_op("--") && (self.starts_line(2) || self.common.is_bare || !self.starts_operand(2))
+            {
                 let op = self.take_op(if self.is_op("++") { "+=" } else { "-=" });
                 return Ok(increment(base, op));
             } else if self.eat(".") {

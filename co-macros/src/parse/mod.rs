@@ -18,7 +18,7 @@ use proc_macro2::{Delimiter, Group, Ident, Spacing, Span, TokenStream, TokenTree
 use syn::{Error, Result};
 
 use crate::ast::{Operator, Source};
-use crate::text::{Text, line_comments};
+use crate::text::{Text, is_bare, line_comments};
 
 /// The deepest nesting, which keeps the recursion well within the compiler's stack.
 const DEEPEST: usize = 50;
@@ -35,6 +35,8 @@ const OPERATORS: &[&str] = &[
 #[derive(Default)]
 struct Common {
     text: Option<Text>,
+    /// Whether line breaks and comments cannot be seen. Wherever one would do, it is assumed.
+    is_bare: bool,
     /// Names that the user has declared, which are therefore no course words.
     declared: RefCell<BTreeSet<String>>,
     depth: Cell<usize>,
@@ -88,7 +90,12 @@ impl Parser {
                 None => _ = open.pop(),
             }
         }
-        let common = Common { text: Text::of(enclosing), fuel: Cell::new(1000 + 60 * count), ..Common::default() };
+        let common = Common {
+            text: Text::of(enclosing),
+            is_bare: is_bare(&tokens),
+            fuel: Cell::new(1000 + 60 * count),
+            ..Common::default()
+        };
         let tokens: Vec<TokenTree> = tokens.into_iter().collect();
         let end = tokens.last().map_or(enclosing, TokenTree::span);
         Ok(Parser {

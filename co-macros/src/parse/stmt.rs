@@ -153,7 +153,7 @@ impl Parser {
 
     /// Takes the `;`, which may be left out before a closer or at a line's end.
     pub(super) fn end_statement(&mut self) -> Result<()> {
-        if !self.at_bare_separator() && self.eat(";") || self.ends_statement() {
+        if !self.at_bare_separator() && self.eat(";") || self.ends_statement() || self.common.is_bare {
             Ok(())
         } else {
             Err(self.unexpected())

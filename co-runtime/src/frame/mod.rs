@@ -77,7 +77,9 @@ impl Frame {
 
     /// Starts the frame of a whole macro call.
     #[inline(always)]
+    #[track_caller]
     pub fn listing(listing: &'static Listing) -> Self {
+        crate::failure::limit_depth(listing.file, listing.line);
         with_checker(|checker| checker.listing(listing));
         Frame::start()
     }

@@ -6,9 +6,9 @@ use std::marker::PhantomData;
 use std::mem::needs_drop;
 use std::panic::RefUnwindSafe;
 
-use super::types::{self, Form, Type};
+use super::types::{self, Type};
+use crate::raw::cast;
 use crate::seam::Record;
-use crate::value::Erased;
 
 /// Carries a local's type to the end of the macro, where inference knows it, and carries back the
 /// decision whether its value can be recorded.
@@ -87,20 +87,18 @@ impl<T: Clone + PartialEq + Debug> Strategy<T> for Recorded {
             // Lending a copy lets the local itself stay in a register.
             with(Record::Text(&value.clone()));
         } else {
-            with(record(value, name, needs_drop::<T>()));
+            with(record(value));
         }
     }
 }
 
 #[cold]
 #[inline(never)]
-fn record<'a>(value: &'a (dyn Erased + 'a), name: &'static str, drops: bool) -> Record<'a> {
-    match Type::of(name, true, drops).form {
-        Form::Text => Record::Text(value),
-        Form::Owned => {
-            // SAFETY: only the lifetime changes, and a type that borrows nothing is `'static`.
-            Record::Local(unsafe { std::mem::transmute::<&(dyn Erased + 'a), &(dyn Erased + 'static)>(value) })
-        }
-        Form::Borrowing => Record::Opaque { drops },
+fn record<T: Clone + PartialEq + Debug>(value: &T) -> Record<'_> {
+    let drops = needs_drop::<T>();
+    if Type::of(type_name::<T>(), true, drops).prints_exactly {
+        return Record::Text(value);
     }
+    // A copy of a value that borrows could outlive what it borrows.
+    cast::lasting(value).map_or(Record::Opaque { drops }, Record::Local)
 }

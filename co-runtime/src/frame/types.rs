@@ -3,6 +3,8 @@
 
 use std::cell::Cell;
 
+use crate::raw::cast::owns_all;
+
 /// What is known of a type.
 #[derive(Clone, Copy)]
 pub struct Type {
@@ -11,7 +13,8 @@ pub struct Type {
     /// atomic is.
     pub(super) is_comparable: bool,
     pub(super) state: State,
-    pub(super) form: Form,
+    /// Whether two values are equal just if their `Debug` forms are.
+    pub(super) prints_exactly: bool,
     /// Whether a change of a part of such a value may land in another local.
     pub(super) reaches_out: bool,
     /// Whether anything but memory depends on when such a value is dropped.
@@ -19,17 +22,6 @@ pub struct Type {
     pub(super) is_shared_reference: bool,
     /// Whether it is a shared variable, or a reference to one.
     pub(super) is_variable: bool,
-}
-
-/// How a value of a comparable type can be recorded.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Form {
-    /// By its `Debug` form.
-    Text,
-    /// By a copy.
-    Owned,
-    /// Not at all, since a copy could outlive what it borrows.
-    Borrowing,
 }
 
 /// Where a value keeps its state.
@@ -63,7 +55,7 @@ impl Type {
         name: "?",
         is_comparable: false,
         state: State::Hidden,
-        form: Form::Borrowing,
+        prints_exactly: false,
         reaches_out: true,
         has_visible_drop: true,
         is_shared_reference: false,
@@ -89,16 +81,11 @@ impl Type {
 
     fn read(name: &'static str, is_comparable: bool, drops: bool) -> Type {
         let state = state(name, is_comparable);
-        let form = match () {
-            () if prints_exactly(name) => Form::Text,
-            () if owns_all(name) => Form::Owned,
-            () => Form::Borrowing,
-        };
         Type {
             name,
             is_comparable,
             state,
-            form,
+            prints_exactly: prints_exactly(name),
             reaches_out: state == State::Hidden && !owns_all(name),
             has_visible_drop: drops && !paths(name).all(is_plain),
             is_shared_reference: name.starts_with('&') && !name.starts_with("&mut "),
@@ -181,17 +168,6 @@ fn prints_exactly(name: &str) -> bool {
 /// Whether merely dereferencing such a value may change it.
 pub(super) fn changes_when_read(name: &str) -> bool {
     name.contains("::LazyCell<") || name.contains("::LazyLock<")
-}
-
-/// Whether the type borrows nothing. A name shows each reference and lifetime, except those inside
-/// a trait object or a closure. A type that is only defined in a closure has a path after it.
-pub(super) fn owns_all(name: &str) -> bool {
-    let names_show_lifetimes = std::any::type_name::<std::str::Chars<'_>>().ends_with('>');
-    let is_closure = |(at, _)| !name[at + 2..].starts_with("::");
-    names_show_lifetimes
-        && !name.contains(['&', '\'', '*'])
-        && !name.contains("dyn ")
-        && !name.match_indices("}}").any(is_closure)
 }
 
 fn strip<'a>(mut name: &'a str, prefixes: &[&str]) -> &'a str {

@@ -218,7 +218,7 @@ impl Frame {
     pub fn receive<T>(self, function: &'static str, slot: usize, is_receiver: bool, _: &T) {
         let name = std::any::type_name::<T>();
         // No statement of the procedure reports what a parameter's destructor does with a borrow.
-        if self.on && (!std::mem::needs_drop::<T>() || types::owns_all(name)) {
+        if self.on && (!std::mem::needs_drop::<T>() || crate::raw::cast::owns_all(name)) {
             let ty = types::handed(name, is_receiver);
             fold(Fold::Receive(Call { function, ty, is_receiver }, Some(slot)));
         }

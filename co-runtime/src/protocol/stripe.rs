@@ -24,7 +24,6 @@ const VERSION: u64 = 8;
 /// Which stores end a watch.
 #[derive(Clone, Copy)]
 pub(crate) enum Wake {
-    Store,
     Change,
     Value(u64),
 }

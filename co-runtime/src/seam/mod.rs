@@ -7,6 +7,10 @@ use std::rc::Rc;
 use crate::value::Erased;
 pub use fold::{Call, Fold, Input, Part, Pin, Record};
 
+/// Under a check, the most processes that one may have started and not joined, and the most values
+/// of one `choose`.
+pub const MOST_CHECKED: usize = 4096;
+
 /// A statement or test of the user's program.
 #[derive(Debug)]
 pub struct Site {
@@ -249,6 +253,8 @@ pub trait Checker {
     fn fold(&self, fold: Fold<'_>) -> usize;
     /// Learns the program's source text.
     fn listing(&self, listing: &'static Listing);
+    /// The check's limit on memory, in bytes.
+    fn memory_limit(&self) -> u64;
     /// Gives up on a program that cannot be checked.
     fn refuse(&self, reason: String);
 }

@@ -1,0 +1,92 @@
+//! Operators that can panic. They must do so in every profile, and name the user's line.
+//!
+//! Each stays Rust's own operator, on two hidden names, so that types are inferred as before. Those
+//! names have the operator's span: rustc blames the whole macro call for an expression with any other.
+
+use proc_macro2::{Ident, TokenStream};
+use quote::{quote, quote_spanned};
+
+use super::Expander;
+use super::scope::{Kind, any, root};
+use crate::ast::{Expr, ExprKind, Operator, Type};
+
+/// The runtime's name for an operator that wraps silently in a release build.
+fn wrapping(op: Operator) -> Option<Ident> {
+    let name = match op.text.trim_end_matches('=') {
+        "+" => "Add",
+        "-" => "Subtract",
+        "*" => "Multiply",
+        "<<" => "ShiftLeft",
+        ">>" => "ShiftRight",
+        _ => return None,
+    };
+    Some(Ident::new(name, op.span))
+}
+
+fn can_panic(op: Operator) -> bool {
+    wrapping(op).is_some() || ["/", "%"].contains(&op.text.trim_end_matches('='))
+}
+
+impl Expander {
+    /// Whether the compiler works the expression out, and so reports its overflow itself.
+    fn is_constant(&self, expr: &Expr) -> bool {
+        !any(expr, &mut |part| match &part.kind {
+            ExprKind::Name(name) => !matches!(self.kind(name), Kind::Item),
+            kind => !matches!(
+                kind,
+                ExprKind::Verbatim(_)
+                    | ExprKind::Paren(_)
+                    | ExprKind::Unary(..)
+                    | ExprKind::Binary(..)
+                    | ExprKind::Cast(..)
+            ),
+        })
+    }
+
+    /// The test for overflow. Any `int` gets it, and so does any integer beside a shared variable.
+    fn overflow_guard(&self, op: Operator, operands: [&Expr; 2], left: &TokenStream) -> Option<TokenStream> {
+        let operator = wrapping(op)?;
+        let mut is_other_shared = |part: &Expr| {
+            self.is_inside_cell(part) || self.is_cell(part) && !matches!(self.declared_type(part), Some((Type::Int, _)))
+        };
+        let has_other_shared = operands.iter().any(|operand| any(operand, &mut is_other_shared));
+        let guard = Ident::new(if has_other_shared { "guard_shared" } else { "guard" }, op.span);
+        Some(quote_spanned!(op.span => __co::#guard(__co::Operator::#operator, #left, &__right);))
+    }
+
+    /// `left op right`, of which `code` are the values.
+    pub(super) fn operation(&self, [left, right]: [&Expr; 2], op: Operator, code: [TokenStream; 2]) -> TokenStream {
+        let [first, second] = code;
+        let is_double = self.is_double(left) || self.is_double(right);
+        if !can_panic(op) || is_double || self.is_constant(left) && self.is_constant(right) {
+            return quote!(#first #op #second);
+        }
+        let guard = self.overflow_guard(op, [left, right], &quote_spanned!(op.span => &__left));
+        let names = quote_spanned!(op.span => (__left, __right));
+        let result = quote_spanned!(op.span => __left #op __right);
+        code!(op.span => (match (#first, #second) { #names => { #guard #result } }))
+    }
+
+    /// The statement `target op value`, of which `code` are the place and the value.
+    pub(super) fn update(&self, [target, value]: [&Expr; 2], op: Operator, code: [TokenStream; 2]) -> TokenStream {
+        let [place, second] = code;
+        let is_static = root(target).is_some_and(|name| matches!(self.kind(name), Kind::Item));
+        if !can_panic(op) || is_static || self.is_double(target) {
+            return code!(op.span => #place #op #second;);
+        }
+        let guard = self.overflow_guard(op, [target, value], &quote_spanned!(op.span => &*__left));
+        let names = quote_spanned!(op.span => (__right, __left));
+        let result = quote_spanned!(op.span => *__left #op __right;);
+        code!(op.span => match (#second, &mut #place) { #names => { #guard #result } };)
+    }
+
+    /// `-operand`, of which `code` is the value.
+    pub(super) fn negation(&self, op: Operator, operand: &Expr, code: &TokenStream) -> TokenStream {
+        if self.is_double(operand) || self.is_constant(operand) {
+            return quote!(#op #code);
+        }
+        let name = Ident::new("__operand", op.span);
+        let result = quote_spanned!(op.span => __co::guard_negation(&#name); #op #name);
+        code!(op.span => (match #code { #name => { #result } }))
+    }
+}

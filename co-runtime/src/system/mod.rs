@@ -1,0 +1,31 @@
+//! All that differs between operating systems. Each has a file with the same safe functions.
+
+#![allow(unsafe_code, reason = "calls into the operating system")]
+
+#[cfg_attr(unix, path = "unix.rs")]
+#[cfg_attr(windows, path = "windows.rs")]
+#[cfg_attr(not(any(unix, windows)), path = "other.rs")]
+mod native;
+mod shell;
+
+use std::sync::atomic::AtomicBool;
+
+pub use native::{
+    catch_interrupt, duplicate_stdout, leave_last_words, memory_in_use, prefer_large_pages, redirect_stdout,
+    release_interrupt, terminal_has_colour, terminal_width,
+};
+pub(crate) use native::{most_threads, physical_memory, stack_bounds};
+pub use shell::Shell;
+
+/// Set by Ctrl-C, after [`catch_interrupt`].
+pub static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+/// Asks the processor to fetch what is at an address, which need not be valid.
+#[inline(always)]
+pub fn prefetch<T>(_place: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch is a hint that accesses no memory, and every x86-64 has the instruction.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch(_place.cast(), std::arch::x86_64::_MM_HINT_T0);
+    }
+}

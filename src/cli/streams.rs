@@ -1,0 +1,123 @@
+//! Standard output: captures what the program prints, and shows the report.
+//!
+//! With `--format json` it holds one document, however the program ends. So the capture then lasts to
+//! the end, and only the first thing that is shown gets through.
+
+use std::fs::File;
+use std::io::{IsTerminal, Read, Seek, Write};
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+
+use cobegin_runtime::{ending, system};
+
+use crate::report::json;
+use crate::report::text::Style;
+
+/// Sends standard output to a nameless file.
+struct Capture {
+    usual: File,
+    reader: File,
+    /// The bytes that have been read since the file was last emptied.
+    read: usize,
+}
+
+static CAPTURE: Mutex<Option<Capture>> = Mutex::new(None);
+/// With `--format json`, whether the document has been written.
+static HAS_SPOKEN: OnceLock<Arc<AtomicBool>> = OnceLock::new();
+
+fn capture() -> MutexGuard<'static, Option<Capture>> {
+    CAPTURE.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Capture {
+    fn start_in(folder: &Path) -> Option<Capture> {
+        let now = std::time::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos();
+        let path = folder.join(format!("cobegin-{}-{now}.out", std::process::id()));
+        let writer = File::options().append(true).create_new(true).open(&path).ok()?;
+        let reader = File::options().read(true).write(true).open(&path);
+        _ = std::fs::remove_file(&path);
+        let capture = Capture { usual: system::duplicate_stdout()?, reader: reader.ok()?, read: 0 };
+        _ = std::io::stdout().flush();
+        system::redirect_stdout(&writer);
+        Some(capture)
+    }
+}
+
+/// Starts to capture, and tells whether that works here.
+pub fn start_capture() -> bool {
+    let mut capture = capture();
+    if capture.is_none() {
+        *capture = Capture::start_in(&std::env::temp_dir()).or_else(|| Capture::start_in(Path::new(".")));
+    }
+    capture.is_some()
+}
+
+/// What was printed since the last call.
+pub fn take_captured() -> String {
+    _ = std::io::stdout().flush();
+    let mut capture = capture();
+    let Some(Capture { reader, read, .. }) = &mut *capture else { return String::new() };
+    let mut all = Vec::new();
+    let mut chunk = [0; 1024];
+    while let Ok(count @ 1..) = reader.read(&mut chunk) {
+        all.extend(&chunk[..count]);
+    }
+    *read += all.len();
+    if *read > 1 << 20 && reader.set_len(0).is_ok() {
+        _ = reader.rewind();
+        *read = 0;
+    }
+    String::from_utf8_lossy(&all).into_owned()
+}
+
+fn end_capture() {
+    if let Some(capture) = capture().take() {
+        _ = std::io::stdout().flush();
+        system::redirect_stdout(&capture.usual);
+    }
+}
+
+/// Keeps standard output for one JSON document from now on.
+pub fn reserve_for_json() {
+    let has_spoken = HAS_SPOKEN.get_or_init(Arc::default);
+    if let Some(usual) = system::duplicate_stdout() {
+        let document = json::error("the program has exited, aborted or been stopped before its report");
+        system::leave_last_words(usual, format!("{document}\n"), has_spoken.clone());
+    }
+    start_capture();
+}
+
+/// Prints a report. A reader that has gone away, as `head` does, is no error.
+pub fn show(text: &str) {
+    match HAS_SPOKEN.get() {
+        Some(has_spoken) if has_spoken.swap(true, SeqCst) => return,
+        Some(_) => {}
+        None => end_capture(),
+    }
+    _ = match &mut *capture() {
+        Some(capture) => writeln!(capture.usual, "{}", text.trim_end()),
+        None => writeln!(std::io::stdout(), "{}", text.trim_end()),
+    };
+}
+
+/// Reports wrong usage or a program that cannot be checked, and returns the exit status for that.
+pub fn show_error(message: &str) -> i32 {
+    ending::say(&format!("error: {message}"));
+    if HAS_SPOKEN.get().is_some() {
+        show(&json::error(message).to_string());
+    }
+    2
+}
+
+/// The width and colour for a report in text, which is about to be shown.
+pub fn style() -> Style<'static> {
+    end_capture();
+    let columns = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok());
+    let wants_colour = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+    Style {
+        width: columns.or_else(system::terminal_width).filter(|&width| width > 0).unwrap_or(100),
+        colour: wants_colour && std::io::stdout().is_terminal() && system::terminal_has_colour(),
+        command: None,
+    }
+}
