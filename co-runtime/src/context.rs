@@ -97,7 +97,8 @@ pub(crate) struct Process<'a> {
     pub(crate) index: Cell<usize>,
     pub(crate) heritage: &'a Heritage,
     /// Most processes never have any.
-    belongings: Cell<Option<Box<Belongings>>>,
+    belongings: RefCell<Option<Box<Belongings>>>,
+    has_belongings: Cell<bool>,
 }
 
 /// What a process passes on to those that it starts.
@@ -112,14 +113,28 @@ pub(crate) struct Heritage {
 impl<'a> Process<'a> {
     #[inline]
     pub(crate) fn new(run: &'a Arc<Run>, group: Option<&'a dyn Group>, index: usize, heritage: &'a Heritage) -> Self {
-        Process { run, group, index: Cell::new(index), heritage, belongings: Cell::new(None) }
+        Process {
+            run,
+            group,
+            index: Cell::new(index),
+            heritage,
+            belongings: RefCell::new(None),
+            has_belongings: Cell::new(false),
+        }
     }
 
     /// Becomes another member of its group, which has nothing of the last one's.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn become_member(&self, index: usize) {
+        #[cold]
+        fn discard(process: &Process<'_>) {
+            process.belongings.take();
+            process.has_belongings.set(false);
+        }
         self.index.set(index);
-        self.belongings.set(None);
+        if self.has_belongings.get() {
+            discard(self);
+        }
     }
 
     pub(crate) fn name(&self) -> String {
@@ -129,10 +144,8 @@ impl<'a> Process<'a> {
     /// `body` runs no code of the user's.
     #[inline]
     pub(crate) fn belongings<R>(&self, body: impl FnOnce(&mut Belongings) -> R) -> R {
-        let mut belongings = self.belongings.take().unwrap_or_default();
-        let result = body(&mut belongings);
-        self.belongings.set(Some(belongings));
-        result
+        self.has_belongings.set(true);
+        body(self.belongings.borrow_mut().get_or_insert_default())
     }
 
     /// Makes this the thread's process during `body`.
@@ -156,7 +169,8 @@ impl<'a> Process<'a> {
             }
         }
         let counts = MODE.get() & mode::COUNT != 0;
-        self.belongings.set(BELONGINGS.with(|own| own.borrow_mut().as_deref_mut().map(std::mem::take).map(Box::new)));
+        self.belongings
+            .replace(BELONGINGS.with(|own| own.borrow_mut().as_deref_mut().map(std::mem::take).map(Box::new)));
         let _hand_back = HandBack(self);
         self.enter(|| {
             set_mode(mode::COUNT, counts);

@@ -15,7 +15,7 @@ use crossbeam_utils::CachePadded;
 use parking_lot::Mutex;
 
 use crate::backend::back_off;
-use crate::context::{self, Heritage, Process};
+use crate::context::{self, Alert, Heritage, Process};
 use crate::crew::Crew;
 use crate::failure;
 use crate::protocol::{signal::Signal, span::Span};
@@ -47,10 +47,10 @@ pub struct Next<'a> {
 
 impl Next<'_> {
     /// The next arm to run.
-    #[inline]
+    #[inline(always)]
     pub fn arm(&mut self) -> Option<usize> {
         self.seat.count_arm();
-        let index = self.span.take().filter(|_| !self.process.is_cancelled())? as usize;
+        let index = self.span.take().filter(|_| !(Alert::is_raised() && self.process.is_cancelled()))? as usize;
         self.process.become_member(index);
         Some(index)
     }
