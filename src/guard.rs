@@ -41,6 +41,8 @@ impl Guard<'_> {
             let share = memory_at_start.map_or(0.0, |at_start| self.share_of_memory(at_start));
             if let Some(limit) = self.limit(start, share) {
                 self.alarm.raise(limit);
+            }
+            if self.alarm.limit().is_some() {
                 raised_at.get_or_insert_with(Instant::now);
             }
             let overtime = raised_at.map_or(Duration::ZERO, |at| at.elapsed());

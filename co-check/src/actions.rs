@@ -90,8 +90,12 @@ impl Replay<'_> {
     /// Notices a loop that goes round without a step: if its state repeats, that is a step.
     fn loop_head(&self) {
         self.report_in();
-        let (repeats, rounds, in_action, site) =
-            self.cursor(|cursor| (cursor.goes_round(), cursor.idle.rounds, cursor.action.is_some(), cursor.site));
+        let repeats = {
+            let State { model, running, .. } = &mut *self.state.borrow_mut();
+            running.last_mut().expect("a process is running").goes_round(&mut model.symbols)
+        };
+        let (rounds, in_action, site) =
+            self.cursor(|cursor| (cursor.idle.rounds, cursor.action.is_some(), cursor.site));
         if repeats && !in_action {
             self.implied(Op::Idle, "goes round a loop that reads no shared variable");
         } else if let Some(site) = site.filter(|_| repeats || rounds > LONGEST_LOOP) {
@@ -384,6 +388,10 @@ impl Checker for Replay<'_> {
     }
 
     fn listing(&self, listing: &'static Listing) {
+        if self.state.try_borrow_mut().is_err() || std::thread::panicking() {
+            return;
+        }
+        self.report_in();
         let listings = &mut self.state.borrow_mut().model.listings;
         if !listings.iter().any(|known| (known.line, known.fingerprint) == (listing.line, listing.fingerprint)) {
             listings.push(listing);

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use cobegin_runtime::seam::{Kind, Site};
 
 use crate::attempts::Attempt;
-use crate::key::{Entry, Key};
+use crate::key::{Entry, Key, Symbols};
 use crate::model::{ActorId, CellId, GroupId, Model, NONE, NodeId, Op, Place, flag};
 use crate::options::Rules;
 
@@ -171,15 +171,16 @@ impl Cursor {
     }
 
     /// Passes a loop head, and tells whether all is as it was at an earlier one of this step.
-    pub fn goes_round(&mut self) -> bool {
+    pub fn goes_round(&mut self, symbols: &mut Symbols) -> bool {
         let idle = &mut self.idle;
         idle.rounds += 1;
-        let Some(key) = &self.key else { return false };
-        let is_same =
-            |(entries, stores): &(Vec<Entry>, _)| key.identity().eq(entries.iter().copied()) && *stores == idle.stores;
+        let Some(key) = &mut self.key else { return false };
+        let is_same = |(entries, stores): &(Vec<Entry>, _)| {
+            key.identity(symbols).eq(entries.iter().copied()) && *stores == idle.stores
+        };
         let repeats = idle.earlier.as_ref().is_some_and(is_same);
         if idle.rounds > 1 && idle.rounds.is_power_of_two() {
-            idle.earlier = Some((key.identity().collect(), idle.stores.clone()));
+            idle.earlier = Some((key.identity(symbols).collect(), idle.stores.clone()));
         }
         repeats
     }

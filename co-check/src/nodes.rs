@@ -25,9 +25,9 @@ impl State<'_> {
             Request::Print(text) => Op::Print(self.model.texts.id(text), false),
             Request::Spawn(_) => Op::Spawn(NONE),
             Request::Init(name, exposure, value) => {
-                let (model, cursor) = (&mut *self.model, self.running.last().expect("a process is running"));
+                let (model, cursor) = (&mut *self.model, self.running.last_mut().expect("a process is running"));
                 let identity =
-                    (cursor.start, cursor.key.as_ref().expect("a learner has a key").token(&mut model.symbols));
+                    (cursor.start, cursor.key.as_mut().expect("a learner has a key").token(&mut model.symbols));
                 let cell = *model.cell_ids.entry(identity).or_insert_with(|| {
                     model.bytes += 2 * size_of::<Cell>();
                     model.cells.push(Cell {
@@ -49,7 +49,7 @@ impl State<'_> {
     pub fn node(&mut self, op: Op, starts_step: bool, place: u32) -> (NodeId, bool) {
         let (model, cursor) = (&mut *self.model, self.running.last_mut().expect("a process is running"));
         let flags = cursor.flags_at(model, op, starts_step);
-        let key = cursor.key.as_ref().expect("a learner has a key");
+        let key = cursor.key.as_mut().expect("a learner has a key");
         let actor = &mut model.actors[cursor.actor as usize];
         actor.pinned = key.pinned.or(actor.pinned);
         // A `Spawn` is merged too, or each round of a loop would start new children.
@@ -66,7 +66,7 @@ impl State<'_> {
                 place,
             ];
             let rest = numbers.into_iter().chain(cursor.children.iter().map(|live| live.group)).map(Entry::Value);
-            key.identity().chain([Entry::Op(op)]).chain(rest).collect::<Vec<_>>()
+            key.identity(&mut model.symbols).chain([Entry::Op(op)]).chain(rest).collect::<Vec<_>>()
         });
         if let Some(&known) = identity.as_ref().and_then(|identity| actor.keys.get(identity)) {
             model.link(cursor.last, known);

@@ -15,8 +15,7 @@ const MOST_OF_ENDLESS: usize = 20;
 /// The most pairs of a state and an output to follow.
 const MOST_PAIRS: usize = 2_000_000;
 /// What an entry takes in its tables, at the moment when those grow.
-const BYTES_OF_PAIR: usize = 80;
-const BYTES_OF_OUTPUT: usize = 220;
+const BYTES_OF_PAIR: usize = 72;
 
 /// The graph's shape, as far as endings depend on it.
 pub struct Shape {
@@ -33,13 +32,21 @@ pub type Pair = (StateId, u32);
 pub struct Endings {
     pub found: Vec<Pair>,
     pub are_all: bool,
-    pub outputs: Interner<String>,
+    /// Each output as the one before it, and a text. The first is empty.
+    outputs: Interner<(u32, u32)>,
     /// For each pair: the one before it, and the position of the edge from there.
     came: Map<Pair, (Pair, u32)>,
     pub bytes: usize,
 }
 
 impl Endings {
+    /// What has been printed on the way to a pair.
+    pub fn output(&self, (_, output): Pair, model: &Model) -> String {
+        let back = std::iter::successors(Some(output), |&output| Some(self.outputs[output].0));
+        let texts: Vec<u32> = back.take_while(|&output| output != 0).map(|output| self.outputs[output].1).collect();
+        texts.into_iter().rev().map(|text| model.texts[text].as_str()).collect()
+    }
+
     /// The steps to a pair.
     pub fn way_to(&self, pair: Pair) -> Vec<(StateId, usize)> {
         let back = std::iter::successors(self.came.get(&pair), |(before, _)| self.came.get(before));
@@ -97,18 +104,16 @@ impl Shape {
     }
 
     /// Each distinct pair of a last state and an output. The check holds `bytes` already.
-    pub fn endings(&self, graph: &Graph, model: &Model, alarm: &Alarm, bytes: usize) -> Result<Endings, Limit> {
-        let mut outputs = Interner::<String>::with_default();
-        let mut appended = Map::<(u32, u32), u32>::default();
+    pub fn endings(&self, graph: &Graph, alarm: &Alarm, bytes: usize) -> Result<Endings, Limit> {
+        let mut outputs = Interner::with_default();
         let mut came = Map::<Pair, (Pair, u32)>::default();
         let mut queue = VecDeque::from([(0, 0)]);
         let mut found = Vec::new();
-        let mut own_bytes = 0;
         while let Some(&pair @ (state, output)) = queue.front() {
             if self.prints_in_a_loop && found.len() >= MOST_OF_ENDLESS || came.len() > MOST_PAIRS {
                 break;
             }
-            alarm.check_bytes(bytes + own_bytes)?;
+            alarm.check_bytes(bytes + BYTES_OF_PAIR * (came.len() + outputs.len()))?;
             queue.pop_front();
             if graph.ends[state as usize] == End::Finished {
                 found.push(pair);
@@ -118,22 +123,15 @@ impl Shape {
                 if !self.can_finish[to as usize] {
                     continue;
                 }
-                let longer = |&text: &u32| {
-                    *appended.entry((output, text)).or_insert_with(|| {
-                        let longer = format!("{}{}", outputs[output], model.texts[text]);
-                        own_bytes += BYTES_OF_OUTPUT + 2 * longer.len();
-                        outputs.id(&longer)
-                    })
-                };
-                let next = (to, graph.printed.get(&id).map_or(output, longer));
+                let next = (to, graph.printed.get(&id).map_or(output, |&text| outputs.id(&(output, text))));
                 if next != (0, 0) && !came.contains_key(&next) {
-                    own_bytes += BYTES_OF_PAIR;
                     came.insert(next, (pair, position));
                     queue.push_back(next);
                 }
             }
         }
-        Ok(Endings { found, are_all: queue.is_empty(), outputs, came, bytes: own_bytes })
+        let bytes = BYTES_OF_PAIR * (came.len() + outputs.len());
+        Ok(Endings { found, are_all: queue.is_empty(), outputs, came, bytes })
     }
 }
 

@@ -11,7 +11,7 @@ use crate::store::{self, MOST_STATES, StateId, Store};
 
 /// States are expanded in batches of this many, so that their successors' cache misses overlap.
 const BATCH: usize = 256;
-/// The most words of states to expand between two looks at the limits.
+/// The most words of states to expand between two looks at all limits, and of successors in a batch.
 const ROUND: usize = 1 << 16;
 
 pub struct Search {
@@ -40,6 +40,12 @@ struct Batch {
 }
 
 impl Batch {
+    fn clear(&mut self) {
+        self.states.clear();
+        self.successors.words.clear();
+        self.successors.moves.clear();
+    }
+
     #[inline(always)]
     fn expand(&mut self, machine: &mut Machine<'_>, state: &[u64]) -> Result<(), Miss> {
         let before = self.successors.moves.len();
@@ -132,18 +138,24 @@ impl Search {
     /// Expands states up to the first miss, and hands each batch to `store`.
     #[inline(always)]
     fn expand(machine: &mut Machine<'_>, states: &[u64], mut store: impl FnMut(&mut Batch)) -> Result<(), Miss> {
-        let (width, mut batch) = (machine.model.layout.words(), Batch::default());
-        // Wide states come from many processes, and so have many successors each.
-        let batch_size = (BATCH * 16 / width).clamp(1, BATCH);
         let alarm = machine.program.alarm;
-        states.chunks(width * batch_size).take_while(|_| alarm.check().is_ok()).try_for_each(|states| {
-            let expanded = states.chunks_exact(width).try_for_each(|state| batch.expand(machine, state));
-            store(&mut batch);
-            batch.states.clear();
-            batch.successors.words.clear();
-            batch.successors.moves.clear();
-            expanded
-        })
+        let mut batch = Batch::default();
+        let mut expanded = Ok(());
+        for state in states.chunks_exact(machine.model.layout.words()) {
+            expanded = batch.expand(machine, state);
+            if expanded.is_err() {
+                break;
+            }
+            if batch.states.len() == BATCH || batch.successors.words.len() > ROUND {
+                store(&mut batch);
+                batch.clear();
+                if alarm.check().is_err() {
+                    break;
+                }
+            }
+        }
+        store(&mut batch);
+        expanded
     }
 
     fn on_this_thread(&mut self, machine: &mut Machine<'_>, states: &[u64]) -> Result<(), Miss> {
@@ -227,7 +239,10 @@ impl Search {
 
     /// Stores a batch whole. From a limit on it stores none, so their states stay unexpanded.
     fn store(&mut self, Batch { successors, states }: &Batch, alarm: &Alarm) -> Result<(), Limit> {
-        alarm.check()?;
+        if let Err(limit) = alarm.check_bytes(self.store.bytes() + self.graph.bytes()) {
+            alarm.raise(limit);
+            return Err(limit);
+        }
         if !self.store.has_room(successors.moves.len()) {
             self.store.reserve(successors.moves.len(), alarm)?;
         }

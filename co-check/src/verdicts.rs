@@ -286,8 +286,7 @@ impl Check<'_, '_> {
         if search.limit.is_none() && !report.bounded {
             report.histories = shape.histories(graph, alarm, bytes)?;
         }
-        let endings =
-            (!graph.printed.is_empty()).then(|| shape.endings(graph, &machine.model, alarm, bytes)).transpose()?;
+        let endings = (!graph.printed.is_empty()).then(|| shape.endings(graph, alarm, bytes)).transpose()?;
         if endings.as_ref().is_some_and(|endings| !endings.are_all) {
             let note = "The program can print too many different outputs to list; only the first outcomes are given.";
             report.notes.push(note.to_owned());
@@ -305,12 +304,14 @@ impl Check<'_, '_> {
         let (store, alarm) = (&search.store, machine.program.alarm);
         let silent = search.finished.iter().filter(|_| endings.is_none()).map(|&state| (state, 0));
         let mut distinct = BTreeMap::new();
-        for pair @ (state, output) in silent.chain(endings.iter().flat_map(|endings| endings.found.iter().copied())) {
-            let output = endings.map_or("", |endings| &endings.outputs[output]);
+        for pair @ (state, _) in silent.chain(endings.iter().flat_map(|endings| endings.found.iter().copied())) {
+            let output = endings.map(|endings| endings.output(pair, &machine.model)).unwrap_or_default();
             let by_number = |(name, value): (String, String)| (name, value.parse::<i64>().ok(), value);
             let order: Vec<_> = machine.variables(store.get(state)).into_iter().map(by_number).collect();
             if let Entry::Vacant(new) = distinct.entry((order, output)) {
-                bytes += 100 + new.key().0.iter().map(|(name, _, value)| 128 + name.len() + value.len()).sum::<usize>();
+                bytes += 100
+                    + new.key().1.len()
+                    + new.key().0.iter().map(|(name, _, value)| 128 + name.len() + value.len()).sum::<usize>();
                 new.insert(pair);
             }
             alarm.check_bytes(bytes)?;
@@ -325,7 +326,7 @@ impl Check<'_, '_> {
             let trace = machine.follow(moves, None, is_shown)?.expect("the search has taken these steps");
             let outcome = Outcome {
                 variables: order.into_iter().map(|(name, _, value)| (name, value)).collect(),
-                output: output.to_owned(),
+                output,
                 schedule: trace.history.schedule.clone(),
                 history: is_shown.then(|| trace.history.clone()),
             };

@@ -48,7 +48,7 @@ macro_rules! fits {
 
 /// Panics if both operands are `int`s, and the operator would overflow. It asks nothing of their
 /// types, so Rust infers them as it would for the operator alone.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 #[track_caller]
 pub fn guard<L, R>(operator: Operator, left: &L, right: &R) {
     let Some(left) = cast::int(left) else { return };
@@ -73,7 +73,7 @@ fn any_as_int<T>(value: &T) -> Option<i64> {
 }
 
 /// Whether the operator does not overflow, or the operands are not integers of one type.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn fits_any<L, R>(operator: Operator, left: &L, right: &R) -> bool {
     macro_rules! each {
         ($($integer:ty)*) => {$(
@@ -89,7 +89,7 @@ fn fits_any<L, R>(operator: Operator, left: &L, right: &R) -> bool {
 }
 
 /// Like [`guard`], for a shared variable's value, which may be of any integer type.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 #[track_caller]
 pub fn guard_shared<L, R>(operator: Operator, left: &L, right: &R) {
     guard(operator, left, right);
@@ -98,20 +98,20 @@ pub fn guard_shared<L, R>(operator: Operator, left: &L, right: &R) {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn sum_fits<T>(left: &T, right: &T) -> bool {
     fits_any(Operator::Add, left, right)
 }
 
 /// Panics if the operand is the one `int` that cannot be negated.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 #[track_caller]
 pub fn guard_negation<T>(operand: &T) {
     assert!(cast::int(operand) != Some(i64::MIN), "attempt to negate with overflow");
 }
 
 /// `left + right` for the library's own additions.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 #[track_caller]
 pub fn sum<T: Add<Output = T>>(left: T, right: T) -> T {
     guard_shared(Operator::Add, &left, &right);

@@ -100,7 +100,7 @@ pub(crate) fn too_large(file: &str, line: u32, reason: &str) -> ! {
 }
 
 /// Stops a recursion at this place before it overflows the stack, which would abort the program.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 #[track_caller]
 pub(crate) fn limit_depth(file: &str, line: u32) {
     if let Some(size) = threads::full_stack() {

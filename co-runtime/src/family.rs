@@ -7,7 +7,7 @@ use parking_lot::Mutex;
 use crate::context::is_checking;
 use crate::failure;
 use crate::pool::{Arms, Next};
-use crate::seam::{Group, MOST_CHECKED, Role, Site};
+use crate::seam::{Group, MOST_CHECKED, Role};
 use crate::value::{Integer, exact};
 
 /// The values of `[i = first to last by step]`.
@@ -116,12 +116,14 @@ impl<T> Collected<T> {
     pub const EMPTY: Self = Collected(Vec::new());
 
     /// Adds a value. Without a label for each quantifier it goes by its position.
-    pub fn push(&mut self, site: &Site, labels: &[Option<String>], item: T) {
+    #[track_caller]
+    pub fn push(&mut self, labels: &[Option<String>], item: T) {
         let (most, whose) = if is_checking() { (MOST_CHECKED, "a check's") } else { (MOST_COLLECTED, "the") };
         if self.0.len() == most {
             let reason =
                 format!("the quantifiers give more than {most} values, which is {whose} limit; set a smaller size");
-            failure::too_large(site.file, site.line, &reason);
+            let caller = std::panic::Location::caller();
+            failure::too_large(caller.file(), caller.line(), &reason);
         }
         let labels: Option<Vec<&str>> = labels.iter().map(Option::as_deref).collect();
         let label = labels.map(|labels| labels.join(", ")).filter(|label| label.len() <= 24);

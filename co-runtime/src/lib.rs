@@ -1,6 +1,9 @@
 //! Shared variables, processes, await backends and blocking constructs for the `cobegin` crate.
 //!
 //! Use it through `cobegin`, which exports the part that is stable.
+//!
+//! What the macros call in every statement is inlined by force only in an optimised build. In any
+//! other, each inlined call would keep its own stack slots, and make a frame five times as large.
 
 pub mod accesses;
 pub mod action;

@@ -31,21 +31,21 @@ pub struct Opened<'a, T: Value> {
 impl<T> Deref for Loaded<T> {
     type Target = T;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deref(&self) -> &T {
         &self.0
     }
 }
 
 impl<T> Loaded<T> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn is_plain(&self) -> bool {
         false
     }
 }
 
 impl Unread {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn is_plain(&self) -> bool {
         true
     }
@@ -54,14 +54,14 @@ impl Unread {
 impl<T: Value> Deref for Opened<'_, T> {
     type Target = T;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deref(&self) -> &T {
         &self.value
     }
 }
 
 impl<T: Value> DerefMut for Opened<'_, T> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deref_mut(&mut self) -> &mut T {
         self.changed = true;
         &mut self.value
@@ -69,7 +69,7 @@ impl<T: Value> DerefMut for Opened<'_, T> {
 }
 
 impl<T: Value> Drop for Opened<'_, T> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn drop(&mut self) {
         if self.changed && !std::thread::panicking() {
             self.variable.set(self.value.clone());
@@ -85,14 +85,14 @@ pub trait Argument<'a, T> {
 }
 
 impl<'a, T: Value> Argument<'a, T> for T {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn of(variable: &'a Shared<T>) -> T {
         variable.get()
     }
 }
 
 impl<'a, T: Value> Argument<'a, T> for &'a Shared<T> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn of(variable: &'a Shared<T>) -> Self {
         variable
     }
@@ -100,29 +100,29 @@ impl<'a, T: Value> Argument<'a, T> for &'a Shared<T> {
 
 #[doc(hidden)]
 impl<T: Value> Shared<T> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn __take(&self) -> T {
         self.get()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn __take_as<S>(&self, _: &Tag<T, S>) -> T {
         self.get()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn __pass<'a, A: Argument<'a, T>>(&'a self) -> A {
         A::of(self)
     }
 
     /// Assigns, and tells whether the target was plain.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn __assign(&self, value: T) -> bool {
         self.set(value);
         false
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn __modify(&self, before: Loaded<T>) -> Opened<'_, T> {
         Opened { variable: self, value: before.0, changed: false }
     }
@@ -132,7 +132,7 @@ impl<T: Value> Shared<T> {
         self.store_part(edit);
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn __open(&self) -> Opened<'_, T> {
         self.__modify(Loaded(self.get()))
     }
@@ -140,28 +140,28 @@ impl<T: Value> Shared<T> {
 
 /// The plain halves of the methods above.
 pub trait Plain: Sized {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn __take(self) -> Self {
         self
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn __take_as<S>(self, _: &Tag<Self, S>) -> Self {
         self
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn __pass(self) -> Self {
         self
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn __assign(&mut self, value: Self) -> bool {
         *self = value;
         true
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn __modify(&mut self, _: Unread) -> &mut Self {
         self
     }
@@ -172,22 +172,22 @@ impl<T> Plain for T {}
 macro_rules! shared_places {
     ($($place:ty),*) => {$(
         impl<'a, T: Value> Place<'a, $place> {
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             pub fn peek(self) -> Loaded<T> {
                 Loaded(self.0.get())
             }
 
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             pub fn copy(self) -> T {
                 self.0.get()
             }
 
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             pub fn early(self) -> Loaded<T> {
                 self.peek()
             }
 
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             pub fn pass<A: Argument<'a, T>>(self) -> A {
                 A::of(self.0)
             }
@@ -207,7 +207,7 @@ impl<'a> Place<'a, Semaphore> {
 pub trait PlainPlace<'a, T: ?Sized + 'a>: Sized {
     fn peek(self) -> &'a T;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn copy(self) -> T
     where
         T: Copy,
@@ -215,12 +215,12 @@ pub trait PlainPlace<'a, T: ?Sized + 'a>: Sized {
         *self.peek()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn early(self) -> Unread {
         Unread
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn pass(self) -> T
     where
         T: Clone,
@@ -230,7 +230,7 @@ pub trait PlainPlace<'a, T: ?Sized + 'a>: Sized {
 }
 
 impl<'a, T: ?Sized> PlainPlace<'a, T> for Place<'a, T> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn peek(self) -> &'a T {
         self.0
     }
@@ -249,7 +249,7 @@ impl Equality<'_, &Shared<i64>, i64> {
 
 /// The plain half of `Equality::announce`.
 pub trait PlainEquality: Sized {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn announce(self) {}
 }
 

@@ -37,7 +37,7 @@ enum Tag {
 impl Tag {
     const RESERVED: u64 = 1 << 62;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn pack(self) -> u64 {
         match self {
             Tag::Plain => 0,
@@ -46,7 +46,7 @@ impl Tag {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn unpack(bits: u64) -> Tag {
         match bits {
             0 => Tag::Plain,
@@ -90,7 +90,7 @@ impl<T: Value> Shared<T> {
     }
 
     /// Reads the variable, in one step.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn get(&self) -> T {
         if is_word::<T>()
             && context::mode() == 0
@@ -103,7 +103,7 @@ impl<T: Value> Shared<T> {
     }
 
     /// Writes the variable, in one step.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn set(&self, value: T) {
         if self.is_unobserved() {
             self.write_alone(stripe(self.address()).lock(), value)
@@ -123,17 +123,17 @@ impl<T: Value> Shared<T> {
         })
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn is_unobserved(&self) -> bool {
         context::mode() == 0 && self.cell.is_blank() && !Alert::is_raised()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn address(&self) -> usize {
         self.cell.address()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn tag(&self) -> Tag {
         Tag::unpack(self.cell.tag())
     }
@@ -203,7 +203,7 @@ impl<T: Value> Shared<T> {
     }
 
     /// Any store ends the reservations. The caller holds the stripe.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn end_reservations(&self) {
         if !self.cell.is_blank() && matches!(self.tag(), Tag::Reserved(_)) {
             self.cell.set_tag(Tag::Plain.pack());
@@ -211,7 +211,7 @@ impl<T: Value> Shared<T> {
     }
 
     /// Returns the old value, and a word's old and new bits. The caller holds the stripe.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn replace(&self, value: T) -> (T, Option<(u64, u64)>) {
         self.end_reservations();
         if !is_word::<T>() {
@@ -224,7 +224,7 @@ impl<T: Value> Shared<T> {
     }
 
     /// Stores outside any action. The old value is dropped once the stripe is free.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn write_alone(&self, mut held: Held<'_>, value: T) {
         let (_old, bits) = self.replace(value);
         if held.stored() { wake(held, self.address(), bits) } else { drop(held) }

@@ -7,8 +7,8 @@ use std::time::{Duration, Instant};
 
 use crate::system;
 
-/// The stack of a process: that of a main thread on Linux, since arms recurse as deeply as their caller.
-pub const STACK: usize = 8 << 20;
+/// The stack of a process: twice that of a main thread on Linux, since the macros make frames larger.
+pub const STACK: usize = 16 << 20;
 
 /// The most threads that all runs may have together.
 pub(crate) static MOST_THREADS: LazyLock<usize> =

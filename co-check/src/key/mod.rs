@@ -1,6 +1,7 @@
 //! The key that tells a process's local states apart. `cobegin_runtime::frame` states the rule that
 //! it follows, and why equal keys have equal futures.
 
+mod entries;
 mod parts;
 mod slots;
 mod symbols;
@@ -9,6 +10,7 @@ mod tests;
 
 use cobegin_runtime::seam::{Call, Fold, Input, Site};
 
+use entries::Entries;
 use parts::{Parts, overlap};
 use symbols::Loan;
 pub use symbols::{Entry, Symbols};
@@ -28,7 +30,7 @@ struct Moved {
 #[derive(Clone)]
 pub struct Key {
     /// The first entry is the residue: the history that pins have kept.
-    entries: Vec<Entry>,
+    entries: Entries,
     moved: Vec<Moved>,
     /// The monitors that a `signal` has left while their procedures are still running.
     monitors_left: u32,
@@ -52,7 +54,7 @@ fn pins(entry: &Entry) -> bool {
 impl Key {
     pub fn new() -> Self {
         Key {
-            entries: vec![Entry::Given],
+            entries: Entries::new(Entry::Given),
             moved: Vec::new(),
             monitors_left: 0,
             keeps_all: false,
@@ -63,10 +65,10 @@ impl Key {
     }
 
     /// All that two keys must share to be equal.
-    pub fn identity(&self) -> impl Iterator<Item = Entry> {
+    pub fn identity(&mut self, symbols: &mut Symbols) -> impl Iterator<Item = Entry> + use<'_> {
         let moved = self.moved.iter().map(|moved| Entry::Input { slot: moved.slot as u32, path: moved.serial });
         let rest = Entry::Int(2 * i64::from(self.monitors_left) + i64::from(self.keeps_all));
-        self.entries.iter().copied().chain([rest]).chain(moved)
+        self.entries.summed_up(symbols).chain([rest]).chain(moved)
     }
 
     /// The statements under way, from the outermost.
@@ -79,18 +81,21 @@ impl Key {
     }
 
     pub fn is_pinned(&self) -> bool {
-        self.entries[0] != Entry::Given || self.entries.iter().any(pins)
+        self.entries[0] != Entry::Given || self.entries.has_pins()
     }
 
     /// A token for the whole key.
-    pub fn token(&self, symbols: &mut Symbols) -> u32 {
-        symbols.token(&Vec::from_iter(self.identity()))
+    pub fn token(&mut self, symbols: &mut Symbols) -> u32 {
+        let identity = Vec::from_iter(self.identity(symbols));
+        symbols.token(&identity)
     }
 
     pub fn observe(&mut self, symbols: &mut Symbols, seen: u32) {
         let is_open = self.entries.len() > self.floor;
-        match self.entries.last_mut() {
-            Some(Entry::Seen(run)) if is_open => *run = symbols.run(*run, seen),
+        match self.entries.last() {
+            Some(&Entry::Seen(run)) if is_open => {
+                self.entries.set(self.entries.len() - 1, Entry::Seen(symbols.run(run, seen)))
+            }
             _ => self.entries.push(Entry::Seen(symbols.run(0, seen))),
         }
     }
@@ -129,7 +134,8 @@ impl Key {
     }
 
     fn pin(&mut self, symbols: &mut Symbols) {
-        self.entries[0] = Entry::Token(self.token(symbols));
+        let residue = Entry::Token(self.token(symbols));
+        self.entries.set(0, residue);
         // What was changed out of sight may be a reference.
         for slot in 0..self.entries.len() {
             self.lose_targets(symbols, slot);
@@ -157,7 +163,7 @@ impl Key {
             let after = Entry::Token(symbols.token(&[before, statement]));
             self.store(symbols, loan.slot, loan.path, after);
         }
-        self.entries.drain(position..end);
+        self.entries.remove(position..end);
         self.floor = self.entries.len();
         self.moved.retain(|moved| moved.slot < position);
         for moved in &mut self.moved {
@@ -175,22 +181,23 @@ impl Key {
     fn receive(&mut self, symbols: &Symbols, received: Call, slot: Option<usize>) {
         let mut in_statement = true;
         let mut is_entrusted = false;
-        for entry in self.entries.iter_mut().rev() {
+        for position in self.entries.pin_range().rev() {
+            let entry = self.entries[position];
             in_statement &= !matches!(entry, Entry::Site(_));
-            let Entry::Pin { id, is_lifted } = entry else { continue };
-            let Some(handed) = symbols.pins[*id].call else { continue };
+            let Entry::Pin { id, .. } = entry else { continue };
+            let Some(handed) = symbols.pins[id].call else { continue };
             let has_type = match (handed.ty, received.ty) {
                 (Some(handed), Some(received)) => handed == received,
                 (Some(_), None) => in_statement && slot.is_some(),
                 (None, _) => in_statement,
             };
             if handed.function == received.function && has_type && (received.is_receiver || !handed.is_receiver) {
-                *is_lifted = true;
+                self.entries.set(position, Entry::Pin { id, is_lifted: true });
                 is_entrusted = true;
             }
         }
         if let Some(slot) = slot.filter(|_| is_entrusted) {
-            self.entries[slot] = Entry::Entrusted;
+            self.entries.set(slot, Entry::Entrusted);
         }
     }
 

@@ -17,7 +17,7 @@ impl Key {
     fn edit(&mut self, symbols: &mut Symbols, slot: usize, edit: impl FnOnce(&mut Parts)) {
         let mut parts = Parts::of(symbols, self.entries[slot]);
         edit(&mut parts);
-        self.entries[slot] = parts.entry(symbols);
+        self.entries.set(slot, parts.entry(symbols));
     }
 
     /// The slots of the locals that may refer to this part of another.
@@ -116,12 +116,12 @@ impl Key {
             self.lose_targets(symbols, slot);
         }
         // Rust lets no loan outlive an assignment.
-        for entry in &mut self.entries[slot..] {
-            if let Entry::Lent(id) = *entry
+        for position in slot..self.entries.len() {
+            if let Entry::Lent(id) = self.entries[position]
                 && symbols.loans[id].slot == slot
                 && symbols.loans[id].path.starts_with(path)
             {
-                *entry = Entry::Given;
+                self.entries.set(position, Entry::Given);
             }
         }
         self.take_back(symbols, part, true);
@@ -157,7 +157,8 @@ impl Key {
         self.edit(symbols, slot, |parts| parts.set(path, value));
         for (position, input) in copies {
             let is_inside = input.1.starts_with(path);
-            self.entries[position] = if is_inside { value } else { self.input(symbols, statement, input) };
+            let copy = if is_inside { value } else { self.input(symbols, statement, input) };
+            self.entries.set(position, copy);
         }
     }
 

@@ -40,8 +40,8 @@ impl Process<'_> {
         self
     }
 
-    fn identity(&self) -> Vec<Entry> {
-        self.key.identity().collect()
+    fn identity(&mut self) -> Vec<Entry> {
+        self.key.identity(self.symbols).collect()
     }
 }
 

@@ -63,20 +63,20 @@ fn fold(fold: Fold<'_>) -> usize {
 }
 
 /// A statement starts in code that has no frame of its own.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn statement(site: &'static Site) {
     Frame::start().fold(Fold::Statement(site));
 }
 
 impl Frame {
     /// Starts a frame.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn start() -> Self {
         Frame { on: context::is_checking() }
     }
 
     /// Starts the frame of a whole macro call.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     #[track_caller]
     pub fn listing(listing: &'static Listing) -> Self {
         crate::failure::limit_depth(listing.file, listing.line);
@@ -85,13 +85,13 @@ impl Frame {
     }
 
     /// Edits the key, under a check.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn fold(self, edit: Fold<'_>) -> usize {
         if self.on { fold(edit) } else { 0 }
     }
 
     /// Appends a local that the statement at the position `statement` has bound.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn push<T: ?Sized, U: ?Sized, S: Strategy<T>>(self, statement: usize, _: &Tag<U, S>, value: &T) {
         if self.on {
             if !S::COMPARABLE && types::changes_when_read(std::any::type_name::<T>()) {

@@ -38,7 +38,7 @@ impl<T: ?Sized, S> Tag<T, S> {
     pub fn bind(&self, _: (), _: &T) {}
 
     /// What is known of the type.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn ty(&self) -> Type
     where
         S: Strategy<T>,
@@ -71,7 +71,7 @@ pub trait Strategy<T: ?Sized> {
 impl<T: ?Sized> Strategy<T> for Unrecorded {
     const COMPARABLE: bool = false;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn record(_: &T, with: impl FnOnce(Record<'_>)) {
         with(Record::Opaque { drops: needs_drop::<T>() });
     }
@@ -80,7 +80,7 @@ impl<T: ?Sized> Strategy<T> for Unrecorded {
 impl<T: Clone + PartialEq + Debug> Strategy<T> for Recorded {
     const COMPARABLE: bool = true;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn record(value: &T, with: impl FnOnce(Record<'_>)) {
         let name = type_name::<T>();
         if types::is_number(name) {

@@ -100,7 +100,7 @@ impl Type {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn is_number(name: &str) -> bool {
     let is_signed = matches!(name, "i8" | "i16" | "i32" | "i64" | "i128" | "isize" | "f32" | "f64");
     is_signed || matches!(name, "u8" | "u16" | "u32" | "u64" | "u128" | "usize" | "bool" | "char")

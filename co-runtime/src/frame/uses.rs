@@ -173,7 +173,7 @@ impl Touch {
 
 impl Frame {
     /// Announces a use whose part can be borrowed just before it.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn before<T: ?Sized, U: ?Sized, S: Strategy<T>>(
         self,
         touch: &Touch,
@@ -186,7 +186,7 @@ impl Frame {
     }
 
     /// Records a part that is about to be read, in case its slot holds a token.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn look<T: ?Sized, U: ?Sized, S: Strategy<T>>(
         self,
         (name, path): (&'static str, &'static str),
@@ -201,7 +201,7 @@ impl Frame {
     }
 
     /// Records a part after it has been assigned or changed.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn after<T: ?Sized, U: ?Sized, S: Strategy<T>>(
         self,
         touch: &Touch,
@@ -214,7 +214,7 @@ impl Frame {
     }
 
     /// A `#[procedure]` has received the parameter in `slot`, and reports what it does with it.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn receive<T>(self, function: &'static str, slot: usize, is_receiver: bool, _: &T) {
         let name = std::any::type_name::<T>();
         // No statement of the procedure reports what a parameter's destructor does with a borrow.
