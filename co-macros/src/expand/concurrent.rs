@@ -206,8 +206,8 @@ impl Expander {
                 }
             })
         });
-        let method = quote_spanned!(span => push);
-        let push = code!(span => __items.#method(&[#(__co::Shown(&#idents).label()),*], (#(#idents,)*)););
+        let push = quote_spanned!(span => push(&[#(__co::Shown(&#idents).label()),*], (#(#idents,)*)));
+        let push = code!(span => __items.#push;);
         let fill = loops.into_iter().rfold(push, |inner, (pattern, iterator, test)| code!(span => #[allow(unused_mut)] for #pattern in #iterator { if #test { #inner } }));
         let params = quantifiers
             .iter()

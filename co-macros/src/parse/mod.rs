@@ -202,6 +202,17 @@ impl Parser {
     }
 
     fn op_at(&self, ahead: usize) -> Option<&'static str> {
+        // Rust has no `++` or `--`, so they come apart on their way through another macro.
+        let sign = |offset: usize| match self.tokens.get(self.at + ahead + offset) {
+            Some(TokenTree::Punct(punct)) => punct.as_char(),
+            Some(_) => ' ',
+            None => ';',
+        };
+        match sign(0) {
+            '+' if sign(1) == '+' => return Some("++"),
+            '-' if sign(1) == '-' && matches!(sign(2), ';' | '>' | '|') => return Some("--"),
+            _ => {}
+        }
         let mut text = String::new();
         for token in self.tokens.iter().skip(self.at + ahead).take(3) {
             let TokenTree::Punct(punct) = token else { break };
