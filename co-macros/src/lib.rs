@@ -3,6 +3,8 @@
 //! Tokens become a syntax tree in `parse`, and Rust in `expand`.
 
 mod ast;
+#[cfg(test)]
+mod bare;
 mod entry;
 mod expand;
 mod file;

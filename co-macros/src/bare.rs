@@ -1,0 +1,92 @@
+//! Expands valid programs from tokens without text or lines, as an editor gives them.
+
+use std::path::Path;
+
+use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
+
+use crate::entry;
+
+fn stripped(tokens: TokenStream) -> TokenStream {
+    let strip = |token| {
+        let mut token = match token {
+            TokenTree::Group(group) => Group::new(group.delimiter(), stripped(group.stream())).into(),
+            token => token,
+        };
+        token.set_span(Span::call_site());
+        token
+    };
+    tokens.into_iter().map(strip).collect()
+}
+
+/// Expands each of our macros and attributes among the tokens.
+fn expand_all(tokens: TokenStream, expansions: &mut Vec<String>) {
+    let tokens: Vec<TokenTree> = tokens.into_iter().collect();
+    let is_body = |token: &TokenTree| matches!(token, TokenTree::Group(group) if group.delimiter() == Delimiter::Brace);
+    let mut rest = &tokens[..];
+    while let [first, after @ ..] = rest {
+        rest = after;
+        let name = first.to_string().replace(' ', "");
+        let expansion = match (first, after) {
+            (TokenTree::Ident(_), [bang, TokenTree::Group(input), ..]) if bang.to_string() == "!" => {
+                rest = &after[2..];
+                match name.as_str() {
+                    "program" | "co" | "atomic" => entry::expression(input.stream(), &name),
+                    "process" => entry::process(input.stream()),
+                    "shared" => entry::shared(input.stream()),
+                    _ => continue,
+                }
+            }
+            _ if name == "[procedure]" || name.starts_with("[cobegin::main") => {
+                let item;
+                (item, rest) = after.split_at(1 + after.iter().position(is_body).unwrap());
+                let item = item.iter().cloned().collect();
+                match name.as_str() {
+                    "[procedure]" => entry::procedure(TokenStream::new(), item),
+                    _ => entry::program(TokenStream::new(), item, false),
+                }
+            }
+            (TokenTree::Group(group), _) => {
+                expand_all(group.stream(), expansions);
+                continue;
+            }
+            _ => continue,
+        };
+        expansions.push(expansion.to_string());
+    }
+}
+
+fn expansions(text: &str) -> Vec<String> {
+    let mut expansions = Vec::new();
+    expand_all(stripped(text.parse().unwrap()), &mut expansions);
+    expansions
+}
+
+/// Each is expanded in full, not just spared its error, so that the editor can complete names in it.
+fn require_full(text: &str) {
+    let expansions = expansions(text);
+    assert!(!expansions.is_empty());
+    for code in expansions {
+        assert!(!code.contains("compile_error") && !code.contains("core :: panic ! {"), "{text}\n{code}");
+    }
+}
+
+#[core::prelude::v1::test]
+fn every_example_expands() {
+    for file in Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples").read_dir().unwrap() {
+        require_full(&std::fs::read_to_string(file.unwrap().path()).unwrap());
+    }
+}
+
+#[core::prelude::v1::test]
+fn what_rests_on_line_ends_expands() {
+    require_full("program! { int x \n int y \n co x = 1 //\n y = 2 oc \n x-- \n y++ }");
+    require_full("program! { int x; process A { <await (x > 0)> x = 1; \n <x = 2> } }");
+    require_full("fn f() { process!(A { skip }); let g = || process!(B { skip }); }");
+}
+
+#[core::prelude::v1::test]
+fn no_error_is_reported_since_it_may_be_false() {
+    let expansions = expansions("program! { co x = } shared! { int x = ; } #[procedure] fn f() { co }");
+    assert_eq!(expansions.len(), 3);
+    assert!(expansions.iter().all(|code| !code.contains("compile_error")), "{expansions:?}");
+}
