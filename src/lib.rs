@@ -63,5 +63,5 @@ mod manual {
         )*};
     }
 
-    pages!(tutorial notation checking memory backends library examples mistakes teachers performance architecture);
+    pages!(tutorial notation checking memory backends limits library examples mistakes teachers performance architecture);
 }

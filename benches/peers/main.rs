@@ -2,11 +2,15 @@
 
 mod checking;
 mod library;
+mod limits;
 mod measure;
 mod running;
 mod tools;
 
 fn main() {
+    if std::env::var_os(limits::VARIABLE).is_some() {
+        return limits::child();
+    }
     let words: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with("--")).collect();
     if let [child, work, size] = &words[..]
         && child == "child"
@@ -16,7 +20,7 @@ fn main() {
             if work.starts_with("filter") { checking::child(size) } else { running::child(work, size) }
         });
     }
-    let sections: [(&str, fn()); 16] = [
+    let sections: [(&str, fn()); 17] = [
         ("mergesort", running::mergesort),
         ("cells", running::cells),
         ("matrix", running::matrix),
@@ -30,6 +34,7 @@ fn main() {
         ("safety", checking::safety),
         ("entry", checking::entry),
         ("audit", checking::audit),
+        ("limits", limits::limits),
         ("states", checking::scaling),
         ("loom", checking::against_loom),
         ("build", tools::cold_build),

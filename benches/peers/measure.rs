@@ -62,10 +62,15 @@ pub fn compare(
 pub fn as_child(work: impl FnOnce() -> u64) {
     let mut count = 0;
     let time = seconds(|| count = work());
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    println!("{time} {count} {}", peak_memory("self"));
+}
+
+/// The most bytes that the process with this id has held so far.
+pub fn peak_memory(process: &str) -> f64 {
+    let status = std::fs::read_to_string(format!("/proc/{process}/status")).unwrap_or_default();
     let peak =
         status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim_end_matches("kB").trim().parse::<f64>().ok());
-    println!("{time} {count} {}", 1024.0 * peak.unwrap_or(f64::NAN));
+    1024.0 * peak.unwrap_or(f64::NAN)
 }
 
 /// Does the work in a process of its own, and returns what [`as_child`] prints there.
