@@ -81,7 +81,11 @@ impl TwoCounters {
     pub fn new(processes: usize) -> Result<Self, SizeError> {
         size::any(processes)?;
         let processes = processes as i64;
-        Ok(Self { processes, first: Shared::named("count1", 0), second: Shared::named("count2", processes) })
+        Ok(Self {
+            processes,
+            first: Shared::named("count1", 0),
+            second: Shared::named("count2", processes),
+        })
     }
 }
 
@@ -109,12 +113,19 @@ struct Combining {
 impl Combining {
     fn new(processes: usize, fan_out: usize) -> Result<Self, SizeError> {
         let flags = |name| SharedArray::filled(name, processes, false);
-        size::any(processes).map(|()| Self { fan_out, arrive: flags("arrive"), proceed: flags("continue") })
+        size::any(processes).map(|()| Self {
+            fan_out,
+            arrive: flags("arrive"),
+            proceed: flags("continue"),
+        })
     }
 
     #[procedure]
     fn wait(&self, id: usize) {
-        let (first, end) = (self.fan_out * id + 1, min(self.fan_out * (id + 1) + 1, self.arrive.len()));
+        let (first, end) = (
+            self.fan_out * id + 1,
+            min(self.fan_out * (id + 1) + 1, self.arrive.len()),
+        );
         for child in first..end {
             wait_and_clear(&self.arrive[child]);
         }
@@ -168,16 +179,26 @@ struct Staged {
 
 impl Staged {
     fn new(processes: usize) -> Self {
-        Self { processes, arrive: SharedArray::filled("arrive", log(processes) * processes, false) }
+        Self {
+            processes,
+            arrive: SharedArray::filled("arrive", log(processes) * processes, false),
+        }
     }
 
     /// `is_butterfly` picks the partner: across a bit of the number, or that far behind.
     #[procedure]
     fn wait(&self, id: usize, is_butterfly: bool) {
-        assert!(id < self.processes, "this barrier is for processes 0 to {}, not {id}", self.processes - 1);
+        assert!(
+            id < self.processes,
+            "this barrier is for processes 0 to {}, not {id}",
+            self.processes - 1
+        );
         for stage in 0..log(self.processes) {
-            let partner =
-                if is_butterfly { id ^ (1 << stage) } else { (id + self.processes - (1 << stage)) % self.processes };
+            let partner = if is_butterfly {
+                id ^ (1 << stage)
+            } else {
+                (id + self.processes - (1 << stage)) % self.processes
+            };
             wait_and_set(&self.arrive[stage * self.processes + id]);
             wait_and_clear(&self.arrive[stage * self.processes + partner]);
         }
@@ -196,7 +217,8 @@ impl Butterfly {
                 processes.next_power_of_two()
             )
         };
-        size::require(processes, processes.is_power_of_two(), refusal).map(|()| Self(Staged::new(processes)))
+        size::require(processes, processes.is_power_of_two(), refusal)
+            .map(|()| Self(Staged::new(processes)))
     }
 }
 
@@ -232,15 +254,21 @@ impl Semaphores {
     /// A barrier for any positive number of processes.
     pub fn new(processes: usize) -> Result<Self, SizeError> {
         let semaphore = |index| Semaphore::new(format_args!("arrive[{index}]"), 0);
-        size::any(processes)
-            .map(|()| Self { processes, arrive: (0..log(processes) * processes).map(semaphore).collect() })
+        size::any(processes).map(|()| Self {
+            processes,
+            arrive: (0..log(processes) * processes).map(semaphore).collect(),
+        })
     }
 }
 
 impl Barrier for Semaphores {
     #[procedure]
     fn wait(&self, id: usize) {
-        assert!(id < self.processes, "this barrier is for processes 0 to {}, not {id}", self.processes - 1);
+        assert!(
+            id < self.processes,
+            "this barrier is for processes 0 to {}, not {id}",
+            self.processes - 1
+        );
         for stage in 0..log(self.processes) {
             V(self.arrive[stage * self.processes + (id + (1 << stage)) % self.processes]);
             P(self.arrive[stage * self.processes + id]);

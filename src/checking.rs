@@ -135,7 +135,9 @@ impl Check {
 
     /// Checks every history of `program`.
     pub fn run(&self, program: impl Fn()) -> Result<Report, CheckError> {
-        self.drive(&program, &Hooks::default(), |program| cobegin_check::check(program, &self.options))
+        self.drive(&program, &Hooks::default(), |program| {
+            cobegin_check::check(program, &self.options)
+        })
     }
 
     /// Hands the program to `work`, under a guard against code that never comes back.
@@ -156,17 +158,38 @@ impl Check {
         }
         let params = Params::new(self.defines.clone());
         params.declare(self.declared);
-        let Hooks { stray_output, progress, give_up } = *hooks;
+        let Hooks {
+            stray_output,
+            progress,
+            give_up,
+        } = *hooks;
         let alarm = &Alarm::new(&self.options);
         let pulse = &AtomicU64::new(0);
-        let guard = Guard { options: &self.options, alarm, pulse, give_up };
+        let guard = Guard {
+            options: &self.options,
+            alarm,
+            pulse,
+            give_up,
+        };
         let is_last = give_up.is_some();
         let result = std::thread::scope(|scope| {
             let (_working, done) = channel();
             scope.spawn(move || guard.watch(&done));
-            work(&Program { body, params: params.clone(), stray_output, progress, alarm, pulse, is_last })
+            work(&Program {
+                body,
+                params: params.clone(),
+                stray_output,
+                progress,
+                alarm,
+                pulse,
+                is_last,
+            })
         });
-        params.unknown().filter(|_| result.is_ok()).map_or(result, Err).map_err(CheckError)
+        params
+            .unknown()
+            .filter(|_| result.is_ok())
+            .map_or(result, Err)
+            .map_err(CheckError)
     }
 }
 
@@ -176,7 +199,9 @@ pub fn test<R: Returns>(about: &About, program: &(dyn Fn() -> R + Sync)) -> R {
     let (mut check, mut expected) = (Check::new(), Vec::new());
     for &(name, value) in about.options {
         let set = match name {
-            "violates" => value.parse::<Property>().map(|property| expected.push(property)),
+            "violates" => value
+                .parse::<Property>()
+                .map(|property| expected.push(property)),
             _ => flags::set_option(&mut check.options, &name.replace('_', "-"), value),
         };
         set.unwrap_or_else(|error| panic!("#[cobegin::test]: {error}"));
@@ -185,8 +210,14 @@ pub fn test<R: Returns>(about: &About, program: &(dyn Fn() -> R + Sync)) -> R {
         Ok(report) => report,
         Err(error) => panic!("this program cannot be checked: {error}"),
     };
-    if let Some(property) = expected.iter().find(|&&property| !report.violates(property)) {
-        panic!("expected a violation of `{property}`, but the check found none\n\n{}", report.to_text());
+    if let Some(property) = expected
+        .iter()
+        .find(|&&property| !report.violates(property))
+    {
+        panic!(
+            "expected a violation of `{property}`, but the check found none\n\n{}",
+            report.to_text()
+        );
     }
     assert!(
         !expected.is_empty() || report.verdict == Verdict::Ok,

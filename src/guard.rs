@@ -50,14 +50,21 @@ impl Guard<'_> {
                 self.alarm.expire();
             }
             if let (Some(give_up), Some(limit)) = (self.give_up, self.alarm.limit())
-                && (overtime > OVERDUE || share > 1.18 && self.options.max_memory >= LEAST_HARD_LIMIT)
+                && (overtime > OVERDUE
+                    || share > 1.18 && self.options.max_memory >= LEAST_HARD_LIMIT)
             {
                 give_up(limit);
             }
             let beat = self.pulse.load(Relaxed);
             if beat != last_beat.0 || beat.is_multiple_of(2) {
                 last_beat = (beat, Instant::now());
-            } else if last_beat.1.elapsed() > if raised_at.is_some() { STUCK / 5 } else { STUCK } {
+            } else if last_beat.1.elapsed()
+                > if raised_at.is_some() {
+                    STUCK / 5
+                } else {
+                    STUCK
+                }
+            {
                 refuse_stuck_program();
             }
             // Each look takes a core from the search, so far from the memory limit they are rare.
@@ -68,14 +75,20 @@ impl Guard<'_> {
 
     /// What the check has taken, as a share of its limit.
     fn share_of_memory(&self, at_start: u64) -> f64 {
-        let taken = system::memory_in_use().unwrap_or(0).saturating_sub(at_start);
+        let taken = system::memory_in_use()
+            .unwrap_or(0)
+            .saturating_sub(at_start);
         taken as f64 / self.options.max_memory.max(1) as f64
     }
 
     fn limit(&self, start: Instant, share_of_memory: f64) -> Option<Limit> {
         if INTERRUPTED.load(Relaxed) {
             Some(Limit::Interrupt)
-        } else if self.options.timeout.is_some_and(|timeout| start.elapsed() > timeout) {
+        } else if self
+            .options
+            .timeout
+            .is_some_and(|timeout| start.elapsed() > timeout)
+        {
             Some(Limit::Time)
         } else {
             (share_of_memory > 1.0).then_some(Limit::Memory)

@@ -40,8 +40,8 @@ pub mod prelude {
     pub use cobegin_runtime::accesses::count_accesses;
     pub use cobegin_runtime::array::SharedArray;
     pub use cobegin_runtime::course::{
-        CAS, FA, LL, SC, TS, fence, fetch_op, load_acquire, load_sync, log, max, min, read_fence, store_release,
-        store_sync, swap, write, write_fence,
+        CAS, FA, LL, SC, TS, fence, fetch_op, load_acquire, load_sync, log, max, min, read_fence,
+        store_release, store_sync, swap, write, write_fence,
     };
     pub use cobegin_runtime::interrupts::{disable_interrupts, enable_interrupts, processors};
     pub use cobegin_runtime::params::param;

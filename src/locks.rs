@@ -133,7 +133,11 @@ impl Ticket {
 impl Lock for Ticket {
     #[procedure]
     fn acquire(&self, id: usize) {
-        assert!(id < self.processes, "this lock is for processes 0 to {}, not {id}", self.processes - 1);
+        assert!(
+            id < self.processes,
+            "this lock is for processes 0 to {}, not {id}",
+            self.processes - 1
+        );
         let turn = fetch_op(self.number, |number| (number + 1) % self.processes);
         while turn != self.next {}
     }
@@ -159,8 +163,10 @@ pub struct Peterson {
 impl Peterson {
     /// A lock for two processes.
     pub fn new(processes: usize) -> Result<Self, SizeError> {
-        two(processes, "Peterson")
-            .map(|()| Self { wants: SharedArray::filled("wants", 2, false), last: Shared::named("last", 0) })
+        two(processes, "Peterson").map(|()| Self {
+            wants: SharedArray::filled("wants", 2, false),
+            last: Shared::named("last", 0),
+        })
     }
 }
 
@@ -187,8 +193,10 @@ pub struct Dekker {
 impl Dekker {
     /// A lock for two processes.
     pub fn new(processes: usize) -> Result<Self, SizeError> {
-        two(processes, "Dekker")
-            .map(|()| Self { wants: SharedArray::filled("wants", 2, false), turn: Shared::named("turn", 0) })
+        two(processes, "Dekker").map(|()| Self {
+            wants: SharedArray::filled("wants", 2, false),
+            turn: Shared::named("turn", 0),
+        })
     }
 }
 

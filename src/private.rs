@@ -20,7 +20,9 @@ pub use cobegin_runtime::property::{
 pub use cobegin_runtime::queue::Queue;
 pub use cobegin_runtime::region::Resource;
 pub use cobegin_runtime::run::{poll, program};
-pub use cobegin_runtime::seam::{Call, Claim, ClaimKind, Exposure, Fold, Kind, Listing, Mark, Pin, Record, Role, Site};
+pub use cobegin_runtime::seam::{
+    Call, Claim, ClaimKind, Exposure, Fold, Kind, Listing, Mark, Pin, Record, Role, Site,
+};
 pub use cobegin_runtime::semaphore::Semaphore;
 pub use cobegin_runtime::shared::Shared;
 pub use cobegin_runtime::start::{co, processes};
@@ -94,7 +96,10 @@ impl<T> Preceded<T> {
 /// `dbg!`, which like `eprintln!` is silent under a check.
 #[track_caller]
 pub fn dbg<T: std::fmt::Debug>(text: &str, value: T) -> T {
-    eprint(format_args!("[{}] {text} = {value:#?}", std::panic::Location::caller()), true);
+    eprint(
+        format_args!("[{}] {text} = {value:#?}", std::panic::Location::caller()),
+        true,
+    );
     value
 }
 
@@ -119,7 +124,10 @@ pub fn illustrate(program: impl Fn()) -> (String, String) {
     let mut check = crate::Check::new();
     check.options.illustrate = true;
     let report = check.run(program).expect("the program can be checked");
-    (crate::report::html::page(&report, "program", "program"), crate::report::dot::both(&report))
+    (
+        crate::report::html::page(&report, "program", "program"),
+        crate::report::dot::both(&report),
+    )
 }
 
 /// Makes a check's keys forget every change of a local, to test that the audit alone mends that.
@@ -135,7 +143,12 @@ pub fn without_audit(mut check: crate::Check) -> crate::Check {
 }
 
 /// What `--replay` finds, for the tests of stored schedules.
-pub fn replay(program: impl Fn(), schedule: &str) -> Result<cobegin_check::Replayed, crate::CheckError> {
+pub fn replay(
+    program: impl Fn(),
+    schedule: &str,
+) -> Result<cobegin_check::Replayed, crate::CheckError> {
     let hooks = crate::checking::Hooks::default();
-    crate::Check::new().drive(&program, &hooks, |program| cobegin_check::replay(program, schedule))
+    crate::Check::new().drive(&program, &hooks, |program| {
+        cobegin_check::replay(program, schedule)
+    })
 }

@@ -15,9 +15,15 @@ impl fmt::Display for SizeError {
 impl std::error::Error for SizeError {}
 
 /// Refuses zero processes, and with `refusal` any size for which `fits` is false.
-pub(crate) fn require(size: usize, fits: bool, refusal: impl FnOnce() -> String) -> Result<(), SizeError> {
+pub(crate) fn require(
+    size: usize,
+    fits: bool,
+    refusal: impl FnOnce() -> String,
+) -> Result<(), SizeError> {
     match size {
-        0 => Err(SizeError("a lock or a barrier needs at least 1 process".to_owned())),
+        0 => Err(SizeError(
+            "a lock or a barrier needs at least 1 process".to_owned(),
+        )),
         _ if fits => Ok(()),
         _ => Err(SizeError(refusal())),
     }

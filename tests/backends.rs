@@ -72,7 +72,10 @@ fn a_busy_loop_on_foreign_state_keeps_spinning() {
 
 #[test]
 fn a_million_arms_and_deep_recursion_share_threads() {
-    fn leaves(depth: u32, threads: &std::sync::Mutex<std::collections::HashSet<std::thread::ThreadId>>) -> u64 {
+    fn leaves(
+        depth: u32,
+        threads: &std::sync::Mutex<std::collections::HashSet<std::thread::ThreadId>>,
+    ) -> u64 {
         let (mut left, mut right) = (1, 0);
         if depth > 0 {
             co! { left = leaves(depth - 1, threads) || right = leaves(depth - 1, threads) }
@@ -94,25 +97,32 @@ fn a_million_arms_and_deep_recursion_share_threads() {
 
 #[test]
 fn a_panic_stops_waiting_and_spinning_siblings() {
-    fails(&["process Faulty[2] failed at tests/backends.rs", "boom 2"], || {
-        program! {
-            bool never; int started; sem s;
-            process Waits { started++; <await (never)> }
-            process Spins { while (not never) skip; }
-            process Works { int k; while (true) k = 1 - k; }
-            process Nests { co P(s) || loop { TS(never); never = false; } oc }
-            process Faulty[i = 2 to 2] { <await (started == 1)> panic!("boom {i}"); }
-        }
-    });
+    fails(
+        &["process Faulty[2] failed at tests/backends.rs", "boom 2"],
+        || {
+            program! {
+                bool never; int started; sem s;
+                process Waits { started++; <await (never)> }
+                process Spins { while (not never) skip; }
+                process Works { int k; while (true) k = 1 - k; }
+                process Nests { co P(s) || loop { TS(never); never = false; } oc }
+                process Faulty[i = 2 to 2] { <await (started == 1)> panic!("boom {i}"); }
+            }
+        },
+    );
 }
 
 #[test]
 fn a_panic_reaches_a_plain_function_and_later_runs_are_unharmed() {
     common::within_deadline(|| {
         shared! { int x = 0; }
-        let caught = std::panic::catch_unwind(|| co! { atomic!(await x == 1) || atomic!(panic!("inside")) });
+        let caught =
+            std::panic::catch_unwind(|| co! { atomic!(await x == 1) || atomic!(panic!("inside")) });
         let message = caught.unwrap_err().downcast::<String>().unwrap();
-        assert!(message.contains("arm 2") && message.contains("inside"), "{message}");
+        assert!(
+            message.contains("arm 2") && message.contains("inside"),
+            "{message}"
+        );
         co! { atomic!(await x == 1 => x = 2) || x = 1 }
         assert_eq!(x.get(), 2);
     });
@@ -160,14 +170,26 @@ fn bad_indices_and_sizes_are_named() {
         &["W[3] used a[4]", "a[1:3]", "tests/backends.rs"],
         || program! { int a[1:3]; process W[i = 3 to 3] { a[i + 1] = 0; } },
     );
-    fails(&["out of memory", "`c`"], || program! { const n = 1_000_000_000; int c[n, n]; });
-    fails(&["`a` has 3 elements", "gives 2"], || program! { int a[3] = (1, 2); });
-    fails(&["semaphore `s` cannot start at -1"], || program! { const n = 0; sem s = n - 1; });
+    fails(
+        &["out of memory", "`c`"],
+        || program! { const n = 1_000_000_000; int c[n, n]; },
+    );
+    fails(
+        &["`a` has 3 elements", "gives 2"],
+        || program! { int a[3] = (1, 2); },
+    );
+    fails(
+        &["semaphore `s` cannot start at -1"],
+        || program! { const n = 0; sem s = n - 1; },
+    );
 }
 
 #[test]
 fn properties_are_enforced_in_a_run() {
-    fails(&["assertion failed: (x == 1)"], || program! { int x; assert(x == 1); });
+    fails(
+        &["assertion failed: (x == 1)"],
+        || program! { int x; assert(x == 1); },
+    );
     fails(
         &["invariant(x < 2)", "after a step of Up"],
         || program! { int x; invariant(x < 2); process Up { x++; x++; x = 0; } },
@@ -197,6 +219,12 @@ fn a_daemon_finishes_its_work_and_is_left_waiting() {
 
 #[test]
 fn a_failure_in_a_forked_process_or_its_parent_stops_the_other() {
-    fails(&["child"], || program! { bool never; let t = fork { panic!("child") }; <await (never)> join t; });
-    fails(&["parent"], || program! { bool never; fork { <await (never)> }; panic!("parent"); });
+    fails(
+        &["child"],
+        || program! { bool never; let t = fork { panic!("child") }; <await (never)> join t; },
+    );
+    fails(
+        &["parent"],
+        || program! { bool never; fork { <await (never)> }; panic!("parent"); },
+    );
 }

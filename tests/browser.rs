@@ -21,7 +21,8 @@ fn browse(name: &str, page: &str, script: &str) -> Vec<String> {
     );
     let path = scratch(&format!("{name}.html"));
     std::fs::write(&path, format!("{page}{probe}")).unwrap();
-    let mut browser = Command::new(std::env::var("CHROMIUM").unwrap_or_else(|_| "chromium".to_owned()));
+    let mut browser =
+        Command::new(std::env::var("CHROMIUM").unwrap_or_else(|_| "chromium".to_owned()));
     browser.args([
         "--headless",
         "--disable-gpu",
@@ -32,18 +33,25 @@ fn browse(name: &str, page: &str, script: &str) -> Vec<String> {
         "--disable-sync",
     ]);
     let is_root = common::output(Command::new("id").arg("-u")).stdout.trim() == "0";
-    browser.args(is_root.then_some("--no-sandbox")).arg(format!("--user-data-dir={}", scratch(name).display()));
-    let dom = common::output(browser.arg("--dump-dom").arg(format!("file://{}", path.display())));
+    browser
+        .args(is_root.then_some("--no-sandbox"))
+        .arg(format!("--user-data-dir={}", scratch(name).display()));
+    let dom = common::output(
+        browser
+            .arg("--dump-dom")
+            .arg(format!("file://{}", path.display())),
+    );
     let said = dom
         .stdout
         .strip_prefix("<!DOCTYPE html>")
         .and_then(|dom| dom.split_once(">SAID")?.1.rsplit_once("END"))
         .unwrap_or_else(|| panic!("the page's script failed: {}", dom.stderr))
         .0;
-    let bytes = said
-        .split(" %")
-        .skip(1)
-        .flat_map(|part| [u8::from_str_radix(&part[..2], 16).unwrap()].into_iter().chain(part[2..].bytes()));
+    let bytes = said.split(" %").skip(1).flat_map(|part| {
+        [u8::from_str_radix(&part[..2], 16).unwrap()]
+            .into_iter()
+            .chain(part[2..].bytes())
+    });
     serde_json::from_slice(&bytes.collect::<Vec<u8>>()).unwrap()
 }
 
@@ -51,7 +59,10 @@ fn report_of(name: &str, line: &str) -> String {
     let path = scratch(&format!("{name}.report"));
     let run = common::output(common::command(line).args(["--check", "--html"]).arg(&path));
     let page = std::fs::read_to_string(path).unwrap_or_else(|_| panic!("{}", run.stderr));
-    assert!(!page.contains("src=") && !page.contains("<link"), "the page must load nothing");
+    assert!(
+        !page.contains("src=") && !page.contains("<link"),
+        "the page must load nothing"
+    );
     page
 }
 
@@ -59,15 +70,34 @@ fn report_of(name: &str, line: &str) -> String {
 fn arrow_keys_step_through_a_counterexample() {
     let script = "say(text('#verdict')); say(count('.lane')); say(text('#state .inside')); press('Home'); press('ArrowRight'); \
                   say(text('#count').split(' of')[0]); say(text('#source .now').includes('number[i] = max')); say(count('.step.now')); say(text('#states').includes('Left out'))";
-    let said = browse("bakery", &report_of("bakery", "bakery -D variant=second -D n=2"), script);
-    assert_eq!(said, ["violated", "3", "in the critical sectionP[1], P[2]", "step 1", "true", "1", "true"]);
+    let said = browse(
+        "bakery",
+        &report_of("bakery", "bakery -D variant=second -D n=2"),
+        script,
+    );
+    assert_eq!(
+        said,
+        [
+            "violated",
+            "3",
+            "in the critical sectionP[1], P[2]",
+            "step 1",
+            "true",
+            "1",
+            "true"
+        ]
+    );
 }
 
 #[test]
 fn starvation_is_a_cycle_that_stepping_goes_round() {
     let script = "say(count('.loop')); say(count('.step.waits') > 0); const last = text('#count'); press('ArrowRight'); say(text('#count') !== last)";
     assert_eq!(
-        browse("starving", &report_of("starving", "philosophers -D variant=weak -D n=3"), script),
+        browse(
+            "starving",
+            &report_of("starving", "philosophers -D variant=weak -D n=3"),
+            script
+        ),
         ["1", "true", "true"]
     );
 }
@@ -86,7 +116,11 @@ fn store_buffers_are_part_of_the_state() {
 fn a_small_program_has_its_outcomes_and_diagrams() {
     let script = "say(count('#outcomes button')); document.querySelectorAll('#outcomes button')[1].click(); say(text('#state')); say(count('#states g')); say(count('#states .end'))";
     assert_eq!(
-        browse("race", &report_of("race", "interleavings -D variant=increments"), script),
+        browse(
+            "race",
+            &report_of("race", "interleavings -D variant=increments"),
+            script
+        ),
         ["2", "x2", "12", "2"]
     );
     let said = browse(
@@ -96,14 +130,19 @@ fn a_small_program_has_its_outcomes_and_diagrams() {
     );
     assert_eq!(said, ["4", "3"]);
     assert_eq!(
-        browse("bad", &report_of("bad", "dijkstra_attempts -D variant=test_then_set"), "say(count('#states .bad'))"),
+        browse(
+            "bad",
+            &report_of("bad", "dijkstra_attempts -D variant=test_then_set"),
+            "say(count('#states .bad'))"
+        ),
         ["1"]
     );
 }
 
 #[test]
 fn a_programs_text_stays_text() {
-    const MARKUP: &str = "</script><img src=x onerror=\"document.title='x'\"><!-- \\N &lt; \"data\"}";
+    const MARKUP: &str =
+        "</script><img src=x onerror=\"document.title='x'\"><!-- \\N &lt; \"data\"}";
     let (page, dot) = cobegin::__private::illustrate(|| {
         program! {
             string s; /* </script><b>bold</b> */

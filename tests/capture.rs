@@ -29,28 +29,41 @@ fn printing_second() {
 #[test]
 #[ignore = "another test runs it"]
 fn stuck_in_a_check() {
-    _ = cobegin::Check::new().timeout(std::time::Duration::from_millis(1)).run(|| {
-        loop {
-            std::thread::park();
-        }
-    });
+    _ = cobegin::Check::new()
+        .timeout(std::time::Duration::from_millis(1))
+        .run(|| {
+            loop {
+                std::thread::park();
+            }
+        });
 }
 
 fn run_ignored(name: &str) -> Output {
     let arguments = [name, "--ignored", "--test-threads=1", "--show-output"];
-    output(Command::new(std::env::current_exe().unwrap()).args(arguments).env_remove("RUST_TEST_NOCAPTURE"))
+    output(
+        Command::new(std::env::current_exe().unwrap())
+            .args(arguments)
+            .env_remove("RUST_TEST_NOCAPTURE"),
+    )
 }
 
 #[test]
 fn each_test_shows_its_own_lines() {
     let shown = run_ignored("printing").stdout;
     for (test, line) in [("printing_first", "one\n"), ("printing_second", "two\n")] {
-        assert!(shown.contains(&format!("---- {test} stdout ----\n{}\n", line.repeat(4))), "{shown}");
+        assert!(
+            shown.contains(&format!("---- {test} stdout ----\n{}\n", line.repeat(4))),
+            "{shown}"
+        );
     }
 }
 
 #[test]
 fn the_message_about_a_stuck_process_is_shown() {
     let run = run_ignored("stuck_in_a_check");
-    assert!(run.status == 2 && run.stderr.contains("blocks or loops in plain Rust"), "{}", run.stderr);
+    assert!(
+        run.status == 2 && run.stderr.contains("blocks or loops in plain Rust"),
+        "{}",
+        run.stderr
+    );
 }

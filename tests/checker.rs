@@ -42,7 +42,10 @@ fn an_attribute_fails_without_the_required_fault() {
 #[test]
 fn histories_are_counted_exactly() {
     let report = check(|| program! { int x[2]; co [i = 0 to 1] for [k = 1 to 100] x[i] = k; oc });
-    assert_eq!(report.histories.unwrap(), "90548514656103281165404177077484163874504589675413336841320");
+    assert_eq!(
+        report.histories.unwrap(),
+        "90548514656103281165404177077484163874504589675413336841320"
+    );
     let statements = checker()
         .grain(Grain::Statement)
         .run(|| program! { int x; co x = x + 1; if (x > x) x = 9 || x = 2 * x oc })
@@ -68,9 +71,13 @@ fn a_safety_counterexample_is_a_shortest_one() {
 
 #[test]
 fn an_invariant_holds_to_the_very_end_of_its_scope() {
-    assert!(check(|| program! { int x; invariant(x == 0); process A { x = 1; } }).violates(Property::Invariants));
     assert!(
-        check(|| program! { int x; process A { x = 1; x = 0; } invariant(x == 0); }).violates(Property::Invariants)
+        check(|| program! { int x; invariant(x == 0); process A { x = 1; } })
+            .violates(Property::Invariants)
+    );
+    assert!(
+        check(|| program! { int x; process A { x = 1; x = 0; } invariant(x == 0); })
+            .violates(Property::Invariants)
     );
 }
 
@@ -83,7 +90,13 @@ fn the_kinds_of_fairness_differ() {
         report.unwrap().holds(Property::Termination)
     };
     assert_eq!(
-        [Fairness::None, Fairness::Unconditional, Fairness::Weak, Fairness::Strong].map(ends),
+        [
+            Fairness::None,
+            Fairness::Unconditional,
+            Fairness::Weak,
+            Fairness::Strong
+        ]
+        .map(ends),
         [false, false, true, true]
     );
 }
@@ -92,7 +105,11 @@ fn the_kinds_of_fairness_differ() {
 fn choose_branches_and_bound_cuts() {
     let report = check(|| program! { int x; bound(x < 3); x = choose(1..=4); });
     assert_eq!(
-        (finals(&report, &["x"]).concat(), report.bounded, report.verdict),
+        (
+            finals(&report, &["x"]).concat(),
+            report.bounded,
+            report.verdict
+        ),
         ("12".to_owned(), true, Verdict::Ok)
     );
 }
@@ -111,7 +128,10 @@ fn arms_carry_results_out_through_mutable_borrows() {
         shared! { int x, total; }
         total.set(sum(&[1, 10, 100], x));
     });
-    assert_eq!(finals(&report, &["total"]), ["102", "12", "120", "201", "21", "210"]);
+    assert_eq!(
+        finals(&report, &["total"]),
+        ["102", "12", "120", "201", "21", "210"]
+    );
 }
 
 /// Its `Debug` hides the one thing that matters.
@@ -168,7 +188,11 @@ fn no_way_of_hiding_state_in_a_local_merges_two_histories() {
         }
     }
     for way in 0..=12 {
-        assert_eq!(finals(&check(|| program(way)), &["out"]), ["0", "1"], "way {way}");
+        assert_eq!(
+            finals(&check(|| program(way)), &["out"]),
+            ["0", "1"],
+            "way {way}"
+        );
     }
     let report = check(|| {
         shared! { int x, y, out; }
@@ -210,7 +234,10 @@ fn endless_loops_close_over_ordinary_locals() {
         }
     });
     assert_eq!(
-        (report.verdict, report.properties.get(&Property::Termination)),
+        (
+            report.verdict,
+            report.properties.get(&Property::Termination)
+        ),
         (Verdict::Ok, None),
         "{}",
         report.to_text()
@@ -225,12 +252,21 @@ fn stops_because(parts: &[&str], program: impl Fn()) {
         "{}",
         report.to_text()
     );
-    assert!(report.properties.values().all(|&status| status == Status::Unknown) && report.histories.is_none());
+    assert!(
+        report
+            .properties
+            .values()
+            .all(|&status| status == Status::Unknown)
+            && report.histories.is_none()
+    );
 }
 
 #[test]
 fn an_incomplete_check_names_what_grows() {
-    stops_because(&["`count`", "bound"], || program! { int count; process A { while (true) count++; } });
+    stops_because(
+        &["`count`", "bound"],
+        || program! { int count; process A { while (true) count++; } },
+    );
     stops_because(
         &["local `k`", "loop at line"],
         || program! { int x; process A { int k; while (true) { k++; x = 0; } } },
@@ -240,13 +276,18 @@ fn an_incomplete_check_names_what_grows() {
         || program! { int x; process A { let tally = Tally(Cell::new(0)); loop { tally.add(x); } } },
     );
     let report = cobegin::check(|| program! { int count; process A { while (true) count++; } });
-    assert_eq!(report.verdict, Verdict::Incomplete, "a loop that never closes must end the check even without a limit");
+    assert_eq!(
+        report.verdict,
+        Verdict::Incomplete,
+        "a loop that never closes must end the check even without a limit"
+    );
 }
 
 #[test]
 fn a_loop_without_a_step_never_ends() {
     assert!(
-        check(|| program! { int x; process A { int k = x; while (k == 0) skip; } }).violates(Property::Termination)
+        check(|| program! { int x; process A { int k = x; while (k == 0) skip; } })
+            .violates(Property::Termination)
     );
 }
 
@@ -260,12 +301,18 @@ fn what_would_make_it_lie_is_refused() {
     static CLOCK: AtomicI64 = AtomicI64::new(0);
     static KEPT: OnceLock<Shared<i64>> = OnceLock::new();
     let now = || CLOCK.fetch_add(1, Ordering::Relaxed);
-    refuses("behaved differently", || program! { int x; x = now(); co x++ || x++ oc });
+    refuses(
+        "behaved differently",
+        || program! { int x; x = now(); co x++ || x++ oc },
+    );
     refuses("uses `list`, a `std::sync", || {
         let list = Mutex::new(Vec::new());
         co! { list.lock().unwrap().push(1) || list.lock().unwrap().push(2) }
     });
-    refuses("uses `CLOCK`", || co! { CLOCK.store(1, Ordering::Relaxed) || CLOCK.load(Ordering::Relaxed) });
+    refuses(
+        "uses `CLOCK`",
+        || co! { CLOCK.store(1, Ordering::Relaxed) || CLOCK.load(Ordering::Relaxed) },
+    );
     shared! { int outside; }
     refuses("made outside", || co! { outside = 1 || outside = 2 });
     refuses("static", || {
@@ -276,9 +323,18 @@ fn what_would_make_it_lie_is_refused() {
         shared! { int x; }
         std::thread::scope(|scope| drop(scope.spawn(|| x.set(1))));
     });
-    refuses("catch_unwind", || program! { int x; _ = std::panic::catch_unwind(|| atomic!(x = 1; panic!())); x = 2; });
-    refuses("without a step", || program! { int x; process A { int k; <while (x == 0) k = 1 - k;> } });
-    refuses("no process reaches", || program! { leads_to(hungy, eating); reach(hungry); reach(eating); });
+    refuses(
+        "catch_unwind",
+        || program! { int x; _ = std::panic::catch_unwind(|| atomic!(x = 1; panic!())); x = 2; },
+    );
+    refuses(
+        "without a step",
+        || program! { int x; process A { int k; <while (x == 0) k = 1 - k;> } },
+    );
+    refuses(
+        "no process reaches",
+        || program! { leads_to(hungy, eating); reach(hungry); reach(eating); },
+    );
 }
 
 #[test]
@@ -289,7 +345,8 @@ fn a_destructor_takes_steps_but_not_while_a_replay_unwinds() {
             self.0.set(self.0.get() - 1);
         }
     }
-    let report = check(|| program! { int x = 2, y; co [i = 1 to 2] { let _leave = Leave(&x); y = i; } });
+    let report =
+        check(|| program! { int x = 2, y; co [i = 1 to 2] { let _leave = Leave(&x); y = i; } });
     assert_eq!(finals(&report, &["x"]), ["0", "1"]);
 }
 
@@ -318,6 +375,18 @@ fn a_blocking_construct_is_one_step_as_written() {
         .iter()
         .map(|step| (step.action.as_str(), step.effects.concat()))
         .collect();
-    assert_eq!(actions[..3], [("P(s)", "waits".to_owned()), ("V(s)", String::new()), ("P(s)", "resumes".to_owned())]);
-    assert_eq!(check(|| program! { fifo sem s = 0; co P(s) || V(s) oc }).histories.unwrap(), "2");
+    assert_eq!(
+        actions[..3],
+        [
+            ("P(s)", "waits".to_owned()),
+            ("V(s)", String::new()),
+            ("P(s)", "resumes".to_owned())
+        ]
+    );
+    assert_eq!(
+        check(|| program! { fifo sem s = 0; co P(s) || V(s) oc })
+            .histories
+            .unwrap(),
+        "2"
+    );
 }

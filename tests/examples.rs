@@ -53,24 +53,42 @@ fn variants() -> Vec<(String, &'static str)> {
     let of_example = |line: &'static str| {
         let name = line.split(' ').next().unwrap();
         let refusal = example(&format!("{name} -D variant=? --for 1ms")).stderr;
-        let size = if name == "matrix_multiply" { " -D n=2 -D P=2" } else { "" };
-        let Some((_, known)) = refusal.split_once("unknown variant `?`; the known ones are: ") else {
+        let size = if name == "matrix_multiply" {
+            " -D n=2 -D P=2"
+        } else {
+            ""
+        };
+        let Some((_, known)) = refusal.split_once("unknown variant `?`; the known ones are: ")
+        else {
             return vec![(name.to_owned(), "")];
         };
-        let violated =
-            |variant| line.split(' ').find_map(|part| part.strip_prefix(variant)?.strip_prefix(':')).unwrap_or("");
+        let violated = |variant| {
+            line.split(' ')
+                .find_map(|part| part.strip_prefix(variant)?.strip_prefix(':'))
+                .unwrap_or("")
+        };
         known
             .trim()
             .split(", ")
             .filter(|&variant| variant != "table")
-            .map(|variant| (format!("{name} -D variant={variant}{size}"), violated(variant)))
+            .map(|variant| {
+                (
+                    format!("{name} -D variant={variant}{size}"),
+                    violated(variant),
+                )
+            })
             .collect()
     };
     VIOLATIONS.lines().flat_map(of_example).collect()
 }
 
 fn outputs(report: &Value) -> Vec<&str> {
-    report["outcomes"].as_array().unwrap().iter().map(|outcome| outcome["output"].as_str().unwrap()).collect()
+    report["outcomes"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|outcome| outcome["output"].as_str().unwrap())
+        .collect()
 }
 
 #[test]
@@ -78,11 +96,25 @@ fn each_variant_violates_just_what_it_should_and_its_counterexamples_replay() {
     for (line, expected) in variants() {
         let report = checked(&line);
         let found = report["counterexamples"].as_array().unwrap();
-        let names: Vec<&str> = found.iter().map(|found| found["property"].as_str().unwrap()).collect();
-        assert_eq!((names.join(",").as_str(), &report["incomplete"]), (expected, &Value::Null), "{line}");
+        let names: Vec<&str> = found
+            .iter()
+            .map(|found| found["property"].as_str().unwrap())
+            .collect();
+        assert_eq!(
+            (names.join(",").as_str(), &report["incomplete"]),
+            (expected, &Value::Null),
+            "{line}"
+        );
         for found in found {
-            let replayed = example(&format!("{line} --format json --replay {}", found["schedule"].as_str().unwrap()));
-            assert_eq!((replayed.status, &replayed.json()["steps"]), (1, &found["steps"]), "{line}");
+            let replayed = example(&format!(
+                "{line} --format json --replay {}",
+                found["schedule"].as_str().unwrap()
+            ));
+            assert_eq!(
+                (replayed.status, &replayed.json()["steps"]),
+                (1, &found["steps"]),
+                "{line}"
+            );
         }
     }
 }
@@ -90,20 +122,35 @@ fn each_variant_violates_just_what_it_should_and_its_counterexamples_replay() {
 #[test]
 fn each_variant_ends_on_each_backend_and_only_broken_ones_fail() {
     for (line, violated) in variants() {
-        let is_safe =
-            !["assertions", "invariants", "no-deadlock", "mutual-exclusion"].iter().any(|name| violated.contains(name))
-                && !line.ends_with("=flag");
-        let limit = if checked(&line)["properties"]["termination"] == "holds" && !line.contains("endless") {
+        let is_safe = ![
+            "assertions",
+            "invariants",
+            "no-deadlock",
+            "mutual-exclusion",
+        ]
+        .iter()
+        .any(|name| violated.contains(name))
+            && !line.ends_with("=flag");
+        let limit = if checked(&line)["properties"]["termination"] == "holds"
+            && !line.contains("endless")
+        {
             ""
         } else {
             "--for 30ms"
         };
-        for backend in ["lock", "condvar", "spin"].into_iter().take(if is_safe { 3 } else { 1 }) {
+        for backend in ["lock", "condvar", "spin"]
+            .into_iter()
+            .take(if is_safe { 3 } else { 1 })
+        {
             let run = example(&format!("{line} --backend {backend} {limit}"));
-            let says_broken =
-                run.stderr.contains("is broken on purpose. To see why: ") && run.stderr.contains("--check");
+            let says_broken = run.stderr.contains("is broken on purpose. To see why: ")
+                && run.stderr.contains("--check");
             assert!(
-                if is_safe { run.status == 0 } else { run.status <= 1 && says_broken },
+                if is_safe {
+                    run.status == 0
+                } else {
+                    run.status <= 1 && says_broken
+                },
                 "{line} on {backend}: {}",
                 run.stderr
             );
@@ -115,12 +162,27 @@ fn each_variant_ends_on_each_backend_and_only_broken_ones_fail() {
 fn each_example_is_listed_and_ends_by_itself() {
     let mut files: Vec<String> = std::fs::read_dir("examples")
         .unwrap()
-        .map(|file| file.unwrap().file_name().into_string().unwrap().replace(".rs", ""))
+        .map(|file| {
+            file.unwrap()
+                .file_name()
+                .into_string()
+                .unwrap()
+                .replace(".rs", "")
+        })
         .collect();
     files.sort();
-    assert_eq!(files, VIOLATIONS.lines().map(|line| line.split(' ').next().unwrap()).collect::<Vec<_>>());
+    assert_eq!(
+        files,
+        VIOLATIONS
+            .lines()
+            .map(|line| line.split(' ').next().unwrap())
+            .collect::<Vec<_>>()
+    );
     for name in files {
-        assert!(include_str!("../docs/examples.md").contains(&format!("`{name}`")), "{name} is not in the index");
+        assert!(
+            include_str!("../docs/examples.md").contains(&format!("`{name}`")),
+            "{name} is not in the index"
+        );
         assert_eq!(example(&name).status, 0, "{name}");
     }
 }
@@ -133,42 +195,83 @@ fn printed_answers() {
             "216000 products, 216000 sums and 217800 assignments.\nThe time is 2595600 in place of 10382400: a speedup of 4.",
         ),
         ("matrix_multiply -D n=10 -D P=3", "The product is right."),
-        ("butterfly_barrier -D n=8", "[[1, 0, 3, 2, 5, 4, 7, 6], [2, 3, 0, 1, 6, 7, 4, 5], [4, 5, 6, 7, 0, 1, 2, 3]]"),
-        ("dissemination_barrier -D n=6", "[[5, 0, 1, 2, 3, 4], [4, 5, 0, 1, 2, 3], [2, 3, 4, 5, 0, 1]]"),
+        (
+            "butterfly_barrier -D n=8",
+            "[[1, 0, 3, 2, 5, 4, 7, 6], [2, 3, 0, 1, 6, 7, 4, 5], [4, 5, 6, 7, 0, 1, 2, 3]]",
+        ),
+        (
+            "dissemination_barrier -D n=6",
+            "[[5, 0, 1, 2, 3, 4], [4, 5, 0, 1, 2, 3], [2, 3, 4, 5, 0, 1]]",
+        ),
         (
             "prefix_sum",
             "1: [1, 3, 5, 7, 9, 11]\nafter distance 2: [1, 3, 6, 10, 14, 18]\nafter distance 4: [1, 3, 6, 10, 15, 21]",
         ),
-        ("prefix_sum -D n=8", "[1, 3, 6, 10, 14, 18, 22, 26]\nafter distance 4: [1, 3, 6, 10, 15, 21, 28, 36]"),
+        (
+            "prefix_sum -D n=8",
+            "[1, 3, 6, 10, 14, 18, 22, 26]\nafter distance 4: [1, 3, 6, 10, 15, 21, 28, 36]",
+        ),
         ("parallel_minimum", "The minimum is 2, found in 3 rounds."),
         ("find_ends", "after 3 rounds: [2, 2, 2, 6, 2, 2, 6, 6]"),
         ("mergesort_cobegin -D n=4", "[11, 21, 48, 85]"),
     ];
     for (line, answer) in answers {
         let run = example(line);
-        assert!(run.status == 0 && run.stdout.contains(answer), "{line}: {}{}", run.stdout, run.stderr);
+        assert!(
+            run.status == 0 && run.stdout.contains(answer),
+            "{line}: {}{}",
+            run.stdout,
+            run.stderr
+        );
     }
 }
 
 #[test]
 fn checked_answers() {
-    assert_eq!(checked("interleavings -D variant=histories")["histories"], "90");
-    assert_eq!(checked("interleavings -D variant=histories -D n=2 -D m=4")["histories"], "70");
+    assert_eq!(
+        checked("interleavings -D variant=histories")["histories"],
+        "90"
+    );
+    assert_eq!(
+        checked("interleavings -D variant=histories -D n=2 -D m=4")["histories"],
+        "70"
+    );
     assert_eq!(outputs(&checked("priority_wait")), ["10\n20\n30\n"]);
     assert_eq!(outputs(&checked("post_wait")), ["15\n"]);
     assert_eq!(outputs(&checked("precedence_graph")).len(), 8);
     assert_eq!(
-        outputs(&checked("precedence_graph -D variant=fork_join")).concat().replace('\n', ""),
+        outputs(&checked("precedence_graph -D variant=fork_join"))
+            .concat()
+            .replace('\n', ""),
         "ABCDABDCACBDBACDBADC"
     );
-    assert!(outputs(&checked("mergesort_cobegin -D variant=wrong")).iter().any(|output| *output != "[1, 2, 3, 4]\n"));
-    assert_eq!(checked("fairness --fairness unconditional")["verdict"], "ok");
-    assert_eq!(checked("spin_locks -D variant=ts --fairness strong")["properties"]["eventual-entry"], "violated");
+    assert!(
+        outputs(&checked("mergesort_cobegin -D variant=wrong"))
+            .iter()
+            .any(|output| *output != "[1, 2, 3, 4]\n")
+    );
+    assert_eq!(
+        checked("fairness --fairness unconditional")["verdict"],
+        "ok"
+    );
+    assert_eq!(
+        checked("spin_locks -D variant=ts --fairness strong")["properties"]["eventual-entry"],
+        "violated"
+    );
     assert_eq!(checked("peterson")["overtakes"], 1);
-    assert_eq!(checked("dijkstra_attempts")["properties"]["bounded-waiting"], "holds");
-    assert_eq!(checked("dijkstra_attempts -D variant=random_choice")["properties"]["bounded-waiting"], "violated");
+    assert_eq!(
+        checked("dijkstra_attempts")["properties"]["bounded-waiting"],
+        "holds"
+    );
+    assert_eq!(
+        checked("dijkstra_attempts -D variant=random_choice")["properties"]["bounded-waiting"],
+        "violated"
+    );
     for style in ["asynchronous", "synchronous", "rpc", "rendezvous"] {
-        assert_eq!(outputs(&checked(&format!("messages -D variant={style}"))), ["[1, 2]\n", "[2, 1]\n"]);
+        assert_eq!(
+            outputs(&checked(&format!("messages -D variant={style}"))),
+            ["[1, 2]\n", "[2, 1]\n"]
+        );
     }
     let variables = |variant: &str| {
         Vec::from_iter(
@@ -179,17 +282,28 @@ fn checked_answers() {
                 .map(|outcome| outcome["variables"].clone()),
         )
     };
-    assert!(["retry", "delay", "busy_wait"].iter().all(|variant| variables(variant) == variables("built_in")));
+    assert!(
+        ["retry", "delay", "busy_wait"]
+            .iter()
+            .all(|variant| variables(variant) == variables("built_in"))
+    );
 }
 
 #[test]
 fn only_the_crossed_assignments_break_at_most_once() {
     for variant in ["disjoint", "one_reference"] {
-        assert_eq!(checked(&format!("at_most_once -D variant={variant}"))["not_at_most_once"], json!([]));
+        assert_eq!(
+            checked(&format!("at_most_once -D variant={variant}"))["not_at_most_once"],
+            json!([])
+        );
     }
     let found = checked("at_most_once -D variant=crossed")["not_at_most_once"].clone();
     assert_eq!(
-        (&found[0]["statement"], &found[0]["references"], &found[1]["target"]),
+        (
+            &found[0]["statement"],
+            &found[0]["references"],
+            &found[1]["target"]
+        ),
         (&json!("x = y + 1"), &json!(["y"]), &json!("y"))
     );
     let conditions = checked("peterson")["not_at_most_once"].clone();

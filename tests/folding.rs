@@ -116,7 +116,10 @@ fn hide(way: i64) {
 }
 
 fn answer(report: &Report) -> (Verdict, Vec<String>, Option<String>) {
-    let outcomes = report.outcomes.iter().map(|outcome| format!("{:?} {}", outcome.variables, outcome.output));
+    let outcomes = report
+        .outcomes
+        .iter()
+        .map(|outcome| format!("{:?} {}", outcome.variables, outcome.output));
     (report.verdict, outcomes.collect(), report.histories.clone())
 }
 
@@ -127,7 +130,10 @@ fn is_audited(report: &Report) -> bool {
 /// Checks a program with the folds alone, and requires the answer that a check without any gives.
 fn folded(program: impl Fn()) -> Report {
     let report = without_audit(checker()).run(&program).unwrap();
-    assert_eq!(answer(&report), answer(&checker().without_folding().run(&program).unwrap()));
+    assert_eq!(
+        answer(&report),
+        answer(&checker().without_folding().run(&program).unwrap())
+    );
     assert!(!is_audited(&report), "{}", report.to_text());
     report
 }
@@ -144,7 +150,9 @@ fn the_folds_alone_keep_every_change_of_a_local() {
 fn the_audit_alone_mends_folds_that_forget_every_change() {
     let mut wrong = 0;
     for way in 0..WAYS {
-        let unaudited = without_audit(with_wrong_folds(checker())).run(|| hide(way)).unwrap();
+        let unaudited = without_audit(with_wrong_folds(checker()))
+            .run(|| hide(way))
+            .unwrap();
         let audited = with_wrong_folds(checker()).run(|| hide(way)).unwrap();
         assert_eq!(finals(&audited, &["out"]), ["0", "1"], "way {way}");
         if finals(&unaudited, &["out"]) != ["0", "1"] {
@@ -174,12 +182,22 @@ fn dispatch() {
 fn a_false_alarm_of_wrong_folds_is_never_confirmed() {
     assert_eq!(folded(dispatch).verdict, Verdict::Ok);
     // Without the audit, only the confirming run stands between the wrong model and the report.
-    let report = without_audit(with_wrong_folds(checker())).run(dispatch).unwrap();
-    assert!(report.verdict == Verdict::Ok && is_audited(&report), "{}", report.to_text());
+    let report = without_audit(with_wrong_folds(checker()))
+        .run(dispatch)
+        .unwrap();
+    assert!(
+        report.verdict == Verdict::Ok && is_audited(&report),
+        "{}",
+        report.to_text()
+    );
 
     let counts = || program! { int x; process A { int k; while (k < 3) { x = 0; k++; } } };
     let report = with_wrong_folds(checker()).run(counts).unwrap();
-    assert!(report.holds(Property::Termination) && is_audited(&report), "{}", report.to_text());
+    assert!(
+        report.holds(Property::Termination) && is_audited(&report),
+        "{}",
+        report.to_text()
+    );
 }
 
 /// Its `PartialEq` and `Debug` both hide its value.
@@ -203,7 +221,11 @@ fn the_audit_finds_state_that_no_type_shows() {
     let report = common::check(|| {
         program! { int x, y; co x = 1 || let seen = Liar(x); y = 1; y = 2; assert(seen.0 == 0) oc }
     });
-    assert!(report.violates(Property::Assertions) && is_audited(&report), "{}", report.to_text());
+    assert!(
+        report.violates(Property::Assertions) && is_audited(&report),
+        "{}",
+        report.to_text()
+    );
     let report = common::check(|| {
         program! {
             int x, y, out;
@@ -212,7 +234,11 @@ fn the_audit_finds_state_that_no_type_shows() {
             invariant(out == 0);
         }
     });
-    assert!(report.violates(Property::Invariants), "{}", report.to_text());
+    assert!(
+        report.violates(Property::Invariants),
+        "{}",
+        report.to_text()
+    );
 }
 
 #[test]
@@ -272,7 +298,15 @@ fn a_value_that_may_have_been_moved_is_dropped_once() {
             }
         }
     });
-    assert_eq!(Vec::from_iter(report.outcomes.iter().map(|outcome| outcome.output.as_str())), ["dropped\n"]);
+    assert_eq!(
+        Vec::from_iter(
+            report
+                .outcomes
+                .iter()
+                .map(|outcome| outcome.output.as_str())
+        ),
+        ["dropped\n"]
+    );
 }
 
 /// It stores its number when it is dropped.
@@ -357,7 +391,10 @@ fn no_program_can_tell_that_its_locals_are_recorded() {
             }
         }
     });
-    assert_eq!((report.verdict, finals(&report, &["out"])), (Verdict::Ok, vec!["0".to_owned(), "1".to_owned()]));
+    assert_eq!(
+        (report.verdict, finals(&report, &["out"])),
+        (Verdict::Ok, vec!["0".to_owned(), "1".to_owned()])
+    );
 }
 
 struct Counter {
@@ -375,7 +412,10 @@ impl Counter {
 #[procedure]
 fn circle(way: i64) {
     let table: Vec<i64> = (0..2000).collect();
-    let counter = Counter { count: Shared::new(0), sizes: vec![1] };
+    let counter = Counter {
+        count: Shared::new(0),
+        sizes: vec![1],
+    };
     let next = |at: i64| (at + 1) % table.len().min(3) as i64;
     program! {
         int x;
@@ -409,7 +449,11 @@ fn circle(way: i64) {
 fn ordinary_endless_loops_close() {
     for way in 0..12 {
         let report = checker().max_states(20_000).run(|| circle(way)).unwrap();
-        assert!(report.verdict == Verdict::Ok && !is_audited(&report), "way {way}: {}", report.to_text());
+        assert!(
+            report.verdict == Verdict::Ok && !is_audited(&report),
+            "way {way}: {}",
+            report.to_text()
+        );
     }
 }
 
@@ -443,7 +487,11 @@ fn what_an_arm_assigns_is_told_apart_whatever_else_its_parent_holds() {
         }
     });
     let report = report.unwrap();
-    assert!(report.verdict == Verdict::Ok && !is_audited(&report), "{}", report.to_text());
+    assert!(
+        report.verdict == Verdict::Ok && !is_audited(&report),
+        "{}",
+        report.to_text()
+    );
     for first in 0..3 {
         folded(|| {
             program! {

@@ -25,12 +25,22 @@ fn contend<L: Lock>(make: fn(usize) -> Result<L, SizeError>, n: usize, rounds: O
 }
 
 /// `rounds` limits the check of a lock whose state grows.
-fn lock<L: Lock + 'static>(make: fn(usize) -> Result<L, SizeError>, most: usize, rounds: Option<usize>, is_fair: bool) {
+fn lock<L: Lock + 'static>(
+    make: fn(usize) -> Result<L, SizeError>,
+    most: usize,
+    rounds: Option<usize>,
+    is_fair: bool,
+) {
     let report = common::check(|| contend(make, most.min(3), rounds));
-    let required =
-        [Property::Assertions, Property::MutualExclusion, Property::NoDeadlockOrLivelock, Property::NoUnnecessaryDelay];
+    let required = [
+        Property::Assertions,
+        Property::MutualExclusion,
+        Property::NoDeadlockOrLivelock,
+        Property::NoUnnecessaryDelay,
+    ];
     assert!(
-        required.into_iter().all(|property| report.holds(property)) && report.holds(Property::EventualEntry) == is_fair,
+        required.into_iter().all(|property| report.holds(property))
+            && report.holds(Property::EventualEntry) == is_fair,
         "{}",
         report.to_text()
     );
@@ -43,7 +53,9 @@ fn lock<L: Lock + 'static>(make: fn(usize) -> Result<L, SizeError>, most: usize,
 }
 
 fn crowd() -> usize {
-    (4 * std::thread::available_parallelism().map_or(2, usize::from)).next_power_of_two().min(32)
+    (4 * std::thread::available_parallelism().map_or(2, usize::from))
+        .next_power_of_two()
+        .min(32)
 }
 
 #[test]
@@ -74,7 +86,11 @@ fn meet<B: Barrier>(make: fn(usize) -> Result<B, SizeError>, n: usize, rounds: i
 fn barrier<B: Barrier + 'static>(make: fn(usize) -> Result<B, SizeError>, sizes: &[usize]) {
     for &n in sizes {
         let report = common::check(|| meet(make, n, 3));
-        assert!(report.verdict == Verdict::Ok && report.holds(Property::Termination), "{}", report.to_text());
+        assert!(
+            report.verdict == Verdict::Ok && report.holds(Property::Termination),
+            "{}",
+            report.to_text()
+        );
     }
     common::within_deadline(move || meet(make, crowd(), 200));
 }
@@ -92,7 +108,19 @@ fn every_barrier() {
 
 #[test]
 fn a_size_that_cannot_be_served_names_an_algorithm_that_can() {
-    assert!(barriers::Butterfly::new(6).err().unwrap().to_string().contains("such as 8, not 6; `Dissemination`"));
-    assert!(locks::Peterson::new(3).err().unwrap().to_string().contains("`TieBreaker`"));
+    assert!(
+        barriers::Butterfly::new(6)
+            .err()
+            .unwrap()
+            .to_string()
+            .contains("such as 8, not 6; `Dissemination`")
+    );
+    assert!(
+        locks::Peterson::new(3)
+            .err()
+            .unwrap()
+            .to_string()
+            .contains("`TieBreaker`")
+    );
     assert!(locks::Ticket::new(0).is_err() && barriers::Tree::new(0).is_err());
 }

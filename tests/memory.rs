@@ -30,10 +30,21 @@ independent_reads             no   no   no   yes  yes
 #[test]
 fn two_stores_read_in_reverse_order() {
     let outcomes = MODELS.map(|memory| {
-        let report = checker().memory(memory).run(|| program! { int x, y, a, b; co x = 1; y = 2 || a = y; b = x oc });
+        let report = checker()
+            .memory(memory)
+            .run(|| program! { int x, y, a, b; co x = 1; y = 2 || a = y; b = x oc });
         finals(&report.unwrap(), &["a", "b"]).join(" ")
     });
-    assert_eq!(outcomes, ["0,0 0,1 2,1", "0,0 0,1 2,1", "0,0 0,1 2,0 2,1", "0,0 0,1 2,0 2,1", "0,0 0,1 2,0 2,1"]);
+    assert_eq!(
+        outcomes,
+        [
+            "0,0 0,1 2,1",
+            "0,0 0,1 2,1",
+            "0,0 0,1 2,0 2,1",
+            "0,0 0,1 2,0 2,1",
+            "0,0 0,1 2,0 2,1"
+        ]
+    );
 }
 
 #[test]
@@ -45,24 +56,46 @@ fn the_software_locks_need_their_fences() {
         ("dekker", "violated violated"),
         ("dekker -D variant=fenced", "holds holds"),
         ("bakery -D n=2 -D tickets=3", "violated violated"),
-        ("bakery -D n=2 -D tickets=3 -D variant=third", "violated violated"),
-        ("bakery -D n=2 -D tickets=3 -D variant=fenced", "holds violated"),
-        ("bakery -D n=2 -D tickets=3 -D variant=fenced -D pso=true", "holds holds"),
+        (
+            "bakery -D n=2 -D tickets=3 -D variant=third",
+            "violated violated",
+        ),
+        (
+            "bakery -D n=2 -D tickets=3 -D variant=fenced",
+            "holds violated",
+        ),
+        (
+            "bakery -D n=2 -D tickets=3 -D variant=fenced -D pso=true",
+            "holds holds",
+        ),
     ];
     for (line, expected) in rows {
         let statuses = ["tso", "pso"].map(|memory| {
-            checked(&format!("{line} --memory {memory}"))["properties"]["mutual-exclusion"].as_str().unwrap().to_owned()
+            checked(&format!("{line} --memory {memory}"))["properties"]["mutual-exclusion"]
+                .as_str()
+                .unwrap()
+                .to_owned()
         });
         assert_eq!(statuses.join(" "), expected, "{line}");
     }
-    assert_eq!(checked("peterson -D variant=fenced --memory tso")["verdict"], "ok");
+    assert_eq!(
+        checked("peterson -D variant=fenced --memory tso")["verdict"],
+        "ok"
+    );
 }
 
 #[test]
 fn a_trace_shows_buffers_and_stale_reads_and_replays() {
     let found = checked("post_wait --memory pso")["counterexamples"][0].clone();
-    let replayed = example(&format!("post_wait --replay {}", found["schedule"].as_str().unwrap()));
-    for part in ["puts datum = 15 in its buffer", "flag = true reaches memory", "reads datum = 0 (stale)"] {
+    let replayed = example(&format!(
+        "post_wait --replay {}",
+        found["schedule"].as_str().unwrap()
+    ));
+    for part in [
+        "puts datum = 15 in its buffer",
+        "flag = true reaches memory",
+        "reads datum = 0 (stale)",
+    ] {
         assert!(replayed.stdout.contains(part), "{}", replayed.stdout);
     }
 }
@@ -70,13 +103,23 @@ fn a_trace_shows_buffers_and_stale_reads_and_replays() {
 #[test]
 fn buffers_drain_and_their_bound_is_reported() {
     for memory in &MODELS[1..] {
-        let waits =
-            checker().memory(*memory).run(|| program! { bool go; co go = true || while (not go) skip oc }).unwrap();
-        assert!(waits.holds(Property::Termination) && !waits.bounded, "{}", waits.to_text());
-        let floods =
-            checker().memory(*memory).run(|| program! { int x; process W { while (true) { x = 1; x = 0; } } }).unwrap();
+        let waits = checker()
+            .memory(*memory)
+            .run(|| program! { bool go; co go = true || while (not go) skip oc })
+            .unwrap();
         assert!(
-            floods.verdict == Verdict::Ok && floods.bounded && floods.notes[0].contains("store buffer"),
+            waits.holds(Property::Termination) && !waits.bounded,
+            "{}",
+            waits.to_text()
+        );
+        let floods = checker()
+            .memory(*memory)
+            .run(|| program! { int x; process W { while (true) { x = 1; x = 0; } } })
+            .unwrap();
+        assert!(
+            floods.verdict == Verdict::Ok
+                && floods.bounded
+                && floods.notes[0].contains("store buffer"),
             "{}",
             floods.to_text()
         );
@@ -122,22 +165,37 @@ fn each_model_includes_the_stricter_and_fences_everywhere_give_sc() {
     let (mut random, mut wider) = (Random(3), [0; 4]);
     for round in 0..60 {
         let (count, length) = if round % 4 == 0 { (3, 2) } else { (2, 3) };
-        let processes: Vec<Accesses> =
-            (0..count).map(|_| (0..length).map(|_| (random.below(8), random.below(2))).collect()).collect();
+        let processes: Vec<Accesses> = (0..count)
+            .map(|_| {
+                (0..length)
+                    .map(|_| (random.below(8), random.below(2)))
+                    .collect()
+            })
+            .collect();
         let outcomes = |memory, fenced| {
             BTreeSet::from_iter(finals(
-                &checker().memory(memory).run(|| generated(&processes, fenced)).unwrap(),
+                &checker()
+                    .memory(memory)
+                    .run(|| generated(&processes, fenced))
+                    .unwrap(),
                 &["v", "seen"],
             ))
         };
         let plain = MODELS.map(|memory| outcomes(memory, false));
         for (index, pair) in plain.windows(2).enumerate() {
-            assert!(pair[0].is_subset(&pair[1]), "{processes:?} under {}", MODELS[index + 1]);
+            assert!(
+                pair[0].is_subset(&pair[1]),
+                "{processes:?} under {}",
+                MODELS[index + 1]
+            );
             wider[index] += usize::from(pair[0] != pair[1]);
             assert_eq!(outcomes(MODELS[index + 1], true), plain[0], "{processes:?}");
         }
     }
-    assert!(wider[..3].iter().all(|&count| count > 0), "the programs never tell the models apart: {wider:?}");
+    assert!(
+        wider[..3].iter().all(|&count| count > 0),
+        "the programs never tell the models apart: {wider:?}"
+    );
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -148,7 +206,9 @@ struct Mailbox {
 
 #[test]
 fn a_store_to_a_part_is_buffered_like_any_other() {
-    let ends = |memory, program: fn()| finals(&checker().memory(memory).run(program).unwrap(), &["a", "b"]).join(" ");
+    let ends = |memory, program: fn()| {
+        finals(&checker().memory(memory).run(program).unwrap(), &["a", "b"]).join(" ")
+    };
     let crossed = || {
         program! {
             int a, b;
@@ -157,8 +217,17 @@ fn a_store_to_a_part_is_buffered_like_any_other() {
             assert(pair == (1, 1));
         }
     };
-    assert_eq!([Memory::Sc, Memory::Tso].map(|memory| ends(memory, crossed)), ["0,1 1,0 1,1", "0,0 0,1 1,0 1,1"]);
-    assert!(checker().memory(Memory::Pso).run(crossed).unwrap().holds(Property::Assertions));
+    assert_eq!(
+        [Memory::Sc, Memory::Tso].map(|memory| ends(memory, crossed)),
+        ["0,1 1,0 1,1", "0,0 0,1 1,0 1,1"]
+    );
+    assert!(
+        checker()
+            .memory(Memory::Pso)
+            .run(crossed)
+            .unwrap()
+            .holds(Property::Assertions)
+    );
 
     #[procedure]
     fn post(is_fenced: bool) {
@@ -172,8 +241,15 @@ fn a_store_to_a_part_is_buffered_like_any_other() {
     assert_eq!(ends(Memory::Tso, || post(false)), "1,1");
     assert_eq!(ends(Memory::Pso, || post(false)), "1,0 1,1 1,2");
     assert_eq!(ends(Memory::Pso, || post(true)), "1,1");
-    let refusal = checker().memory(Memory::Wo).run(|| post(true)).unwrap_err().to_string();
-    assert!(refusal.contains("`--memory wo` cannot model the store to a part of `mailbox`"), "{refusal}");
+    let refusal = checker()
+        .memory(Memory::Wo)
+        .run(|| post(true))
+        .unwrap_err()
+        .to_string();
+    assert!(
+        refusal.contains("`--memory wo` cannot model the store to a part of `mailbox`"),
+        "{refusal}"
+    );
 }
 
 #[test]
@@ -192,8 +268,14 @@ fn neither_processors_nor_declarations_are_fences() {
         || program! { int x, y, a, b; co x = 1; { shared! { int own; } own = 1; } a = y || y = 1; fence(); b = x oc },
     ];
     for (index, program) in programs.into_iter().enumerate() {
-        let misses_both = |memory| finals(&checker().memory(memory).run(program).unwrap(), &["a", "b"])[0] == "0,0";
-        assert_eq!(MODELS.map(misses_both), [false, true, true, true, true], "program {index}");
+        let misses_both = |memory| {
+            finals(&checker().memory(memory).run(program).unwrap(), &["a", "b"])[0] == "0,0"
+        };
+        assert_eq!(
+            MODELS.map(misses_both),
+            [false, true, true, true, true],
+            "program {index}"
+        );
     }
 }
 

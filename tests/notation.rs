@@ -12,42 +12,55 @@ fn ends_with(names: &[&str], expected: &[&str], program: fn()) {
     let report = check(program);
     assert_eq!(
         (report.verdict, finals(&report, names)),
-        (Verdict::Ok, expected.iter().map(|text| text.to_string()).collect()),
+        (
+            Verdict::Ok,
+            expected.iter().map(|text| text.to_string()).collect()
+        ),
         "{report:?}"
     );
 }
 
 #[test]
 fn declarations() {
-    let expected = ["0,false,true,1.5,\"hi\",7,[0, 0, 0],[5, 5, 5],[1, 2, 3],[[1.0, 2.0], [3.0, 4.0]],[9, 0, 0],[]"];
-    ends_with(&["x", "f", "t", "d", "s", "año", "a", "b", "c", "m", "r", "q"], &expected, || {
-        program! {
-            const N = 3;
-            int x; bool f; boolean t = true; double d = 1; string s = "hi"
-            var año = 7
-            int a[N], b[1:N] = 5, c[1..N] = (1, 2, 3), r[N] = (9, [N - 1] 0);
-            double m[2, 2] = ((1, 2), (3, 4));
-            queue<bool> q;
-            d = d + m[0][0] / 2;
-        }
-    });
+    let expected = [
+        "0,false,true,1.5,\"hi\",7,[0, 0, 0],[5, 5, 5],[1, 2, 3],[[1.0, 2.0], [3.0, 4.0]],[9, 0, 0],[]",
+    ];
+    ends_with(
+        &["x", "f", "t", "d", "s", "año", "a", "b", "c", "m", "r", "q"],
+        &expected,
+        || {
+            program! {
+                const N = 3;
+                int x; bool f; boolean t = true; double d = 1; string s = "hi"
+                var año = 7
+                int a[N], b[1:N] = 5, c[1..N] = (1, 2, 3), r[N] = (9, [N - 1] 0);
+                double m[2, 2] = ((1, 2), (3, 4));
+                queue<bool> q;
+                d = d + m[0][0] / 2;
+            }
+        },
+    );
 }
 
 #[test]
 fn quantifiers() {
-    ends_with(&["log"], &["[0, 1, 2, 1, 2, 1, 3, 5, 3, 2, 12, 21, 0, 1, 7, 8, 1, 3]"], || {
-        program! {
-            queue log;
-            for [id: 0..3-1] push(log, id);
-            for [i = 1..2] log.push(i);
-            for [i = 1 to 5 by 2] push(log, i);
-            for [i = 3 to 2 by -1] { push(log, i) }
-            for [i = 1 to 2, j = 1 to 2 st i <> j] push(log, 10 * i + j);
-            for [i in 0..2] push(log, i);
-            for i = 7 to 8 push(log, i);
-            for (i = 1; i <= 3; i++) { if (i = 2) continue; push(log, i); }
-        }
-    });
+    ends_with(
+        &["log"],
+        &["[0, 1, 2, 1, 2, 1, 3, 5, 3, 2, 12, 21, 0, 1, 7, 8, 1, 3]"],
+        || {
+            program! {
+                queue log;
+                for [id: 0..3-1] push(log, id);
+                for [i = 1..2] log.push(i);
+                for [i = 1 to 5 by 2] push(log, i);
+                for [i = 3 to 2 by -1] { push(log, i) }
+                for [i = 1 to 2, j = 1 to 2 st i <> j] push(log, 10 * i + j);
+                for [i in 0..2] push(log, i);
+                for i = 7 to 8 push(log, i);
+                for (i = 1; i <= 3; i++) { if (i = 2) continue; push(log, i); }
+            }
+        },
+    );
 }
 
 #[test]
@@ -102,16 +115,20 @@ fn every_spelling_of_co() {
 
 #[test]
 fn bare_slashes_separate_arms() {
-    ends_with(&["x", "s"], &["1,\"a // b\"", "2,\"a // b\"", "3,\"a // b\""], || {
-        shared! { int x = 0; string s; }
-        co! {
-            // The first arm, ñ.
-            x = 1; s = "a // b".to_owned() //
-            /* é // */ x = 2; // the second arm
-            //
-            x = 3
-        }
-    });
+    ends_with(
+        &["x", "s"],
+        &["1,\"a // b\"", "2,\"a // b\"", "3,\"a // b\""],
+        || {
+            shared! { int x = 0; string s; }
+            co! {
+                // The first arm, ñ.
+                x = 1; s = "a // b".to_owned() //
+                /* é // */ x = 2; // the second arm
+                //
+                x = 3
+            }
+        },
+    );
 }
 
 #[test]
@@ -189,11 +206,23 @@ fn steps_go_left_to_right() {
             assert(false);
         }
     });
-    let effects: Vec<&str> =
-        report.counterexamples[0].history.steps.iter().map(|step| step.effects[0].as_str()).collect();
+    let effects: Vec<&str> = report.counterexamples[0]
+        .history
+        .steps
+        .iter()
+        .map(|step| step.effects[0].as_str())
+        .collect();
     assert_eq!(
         effects[..7],
-        ["reads i = 0", "reads x = 1", "reads y = 2", "writes a[0] = 3", "reads x = 1", "reads y = 2", "writes x = 3"]
+        [
+            "reads i = 0",
+            "reads x = 1",
+            "reads y = 2",
+            "writes a[0] = 3",
+            "reads x = 1",
+            "reads y = 2",
+            "writes x = 3"
+        ]
     );
 }
 
@@ -229,9 +258,19 @@ fn each_discipline_orders_signaller_waiter_and_newcomer() {
                 order = M.read();
             }
         };
-        finals(&common::checker().define("discipline", discipline).run(program).unwrap(), &["order"]).join(" ")
+        finals(
+            &common::checker()
+                .define("discipline", discipline)
+                .run(program)
+                .unwrap(),
+            &["order"],
+        )
+        .join(" ")
     };
-    assert_eq!(["SC", "SS", "SE", "SU"].map(orders), ["21 213 231", "1 13", "12 123 132", "12 123"]);
+    assert_eq!(
+        ["SC", "SS", "SE", "SU"].map(orders),
+        ["21 213 231", "1 13", "12 123 132", "12 123"]
+    );
 }
 
 #[test]
@@ -262,7 +301,10 @@ fn a_call_into_another_monitor_keeps_the_first_locked() {
         }
     });
     assert!(report.violates(Property::NoDeadlock));
-    assert!(report.counterexamples[0].explanation.contains("wait(c)"), "{report:?}");
+    assert!(
+        report.counterexamples[0].explanation.contains("wait(c)"),
+        "{report:?}"
+    );
 }
 
 #[test]
@@ -320,7 +362,12 @@ fn a_synchronous_send_waits_for_its_receiver() {
         }
     });
     assert!(report.violates(Property::NoDeadlock));
-    assert!(report.counterexamples[0].explanation.contains("`synch_send a()`"), "{report:?}");
+    assert!(
+        report.counterexamples[0]
+            .explanation
+            .contains("`synch_send a()`"),
+        "{report:?}"
+    );
 }
 
 #[test]
@@ -328,10 +375,16 @@ fn the_blocking_constructs_are_plain_rust_types_too() {
     use cobegin::{Channel, Condition, Discipline, Monitor, Operation, Resource, forking};
     ends_with(&["total"], &["16"], || {
         shared! { int total; }
-        let (semaphore, channel, double) =
-            (Semaphore::fifo("s", 0), Channel::<i64>::new("c"), Operation::<i64, i64>::new("double"));
-        let (monitor, filled, resource) =
-            (Monitor::new("m", Discipline::Wait, 0_i64), Condition::new("filled"), Resource::new("r", 0_i64));
+        let (semaphore, channel, double) = (
+            Semaphore::fifo("s", 0),
+            Channel::<i64>::new("c"),
+            Operation::<i64, i64>::new("double"),
+        );
+        let (monitor, filled, resource) = (
+            Monitor::new("m", Discipline::Wait, 0_i64),
+            Condition::new("filled"),
+            Resource::new("r", 0_i64),
+        );
         forking(|forks| {
             let sum = forks.fork("consumer", || {
                 semaphore.p();
@@ -341,7 +394,9 @@ fn the_blocking_constructs_are_plain_rust_types_too() {
                 }
                 let held = inside.get();
                 drop(inside);
-                double.call(held + channel.receive() + resource.region(|data| *data > 0, |data| *data))
+                double.call(
+                    held + channel.receive() + resource.region(|data| *data > 0, |data| *data),
+                )
             });
             semaphore.v();
             let inside = monitor.enter();

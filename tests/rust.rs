@@ -57,7 +57,9 @@ fn halves<T: Ord + Send>(v: &mut [T]) {
 
 #[procedure]
 fn parsed(text: &str) -> Result<i32, std::num::ParseIntError> {
-    let Some(digits) = text.strip_prefix('#') else { return Ok(-1) };
+    let Some(digits) = text.strip_prefix('#') else {
+        return Ok(-1);
+    };
     Ok(digits.parse::<i32>()? + 1)
 }
 
@@ -67,7 +69,10 @@ fn generics_lifetimes_and_early_returns() {
         assert_eq!(longest(&["a", "ccc", "bb"]), Some("ccc"));
         let mut v = [2, 1, 4, 3];
         halves(&mut v);
-        assert_eq!((v, parsed("#4"), parsed("4"), parsed("#x").is_err()), ([1, 2, 3, 4], Ok(5), Ok(-1), true));
+        assert_eq!(
+            (v, parsed("#4"), parsed("4"), parsed("#x").is_err()),
+            ([1, 2, 3, 4], Ok(5), Ok(-1), true)
+        );
     });
 }
 
@@ -75,14 +80,28 @@ fn generics_lifetimes_and_early_returns() {
 fn moves_borrows_and_disjoint_fields() {
     holds(|| {
         let (owned, pair) = (NotClone(1), (NotClone(2), NotClone(3)));
-        let mut point = Point { x: 1, name: "p".to_owned() };
+        let mut point = Point {
+            x: 1,
+            name: "p".to_owned(),
+        };
         let (mut first, mut second, mut list) = (0, 0, vec![1]);
         co! {
             first = consume(owned) + consume(pair.0); point.x += first; list.push(2); list[0] += list[1];
             ||
             second = consume(pair.1); point.name += "q"; point.name = point.name.to_uppercase();
         }
-        assert_eq!((first, second, list, point), (3, 3, vec![3, 2], Point { x: 4, name: "PQ".to_owned() }));
+        assert_eq!(
+            (first, second, list, point),
+            (
+                3,
+                3,
+                vec![3, 2],
+                Point {
+                    x: 4,
+                    name: "PQ".to_owned()
+                }
+            )
+        );
     });
 }
 
@@ -93,7 +112,10 @@ fn locals_are_never_borrowed_where_rust_would_refuse() {
         let mut handles = Vec::new();
         let mut late;
         let mut text = String::new();
-        let mut point = Point { x: 0, name: "n".to_owned() };
+        let mut point = Point {
+            x: 0,
+            name: "n".to_owned(),
+        };
         let name = point.name;
         for index in 0..3 {
             late = NotClone(index);
@@ -124,7 +146,10 @@ fn locals_are_never_borrowed_where_rust_would_refuse() {
             *head = 0;
             rest = tail;
         }
-        assert_eq!((boxed(), text.as_str(), name.len(), point.x), (3, "0.1.2.", 1, 3));
+        assert_eq!(
+            (boxed(), text.as_str(), name.len(), point.x),
+            (3, "0.1.2.", 1, 3)
+        );
     }
     holds(program);
 }
@@ -132,7 +157,13 @@ fn locals_are_never_borrowed_where_rust_would_refuse() {
 #[test]
 fn patterns_labels_and_blocks() {
     holds(|| {
-        let shapes = [Shape::Dot, Shape::Line(3), Shape::Named { name: "ab".to_owned() }];
+        let shapes = [
+            Shape::Dot,
+            Shape::Line(3),
+            Shape::Named {
+                name: "ab".to_owned(),
+            },
+        ];
         let mut slot = Some(1);
         program! {
             let mut sum = 0;
@@ -192,7 +223,10 @@ fn course_words_remain_the_users() {
     fn swap(a: i64, b: i64) -> (i64, i64) {
         (b, a)
     }
-    #[allow(non_snake_case, reason = "it takes the name of the semaphore operation")]
+    #[allow(
+        non_snake_case,
+        reason = "it takes the name of the semaphore operation"
+    )]
     fn P(n: i64) -> i64 {
         n + 1
     }
@@ -231,7 +265,10 @@ fn bump(counter: &Shared<i64>) {
 #[test]
 fn shared_variables_of_any_type_in_plain_functions_and_structs() {
     holds(|| {
-        let account = Account { balance: Shared::new(0), history: vec![Shared::new(0), Shared::new(0)] };
+        let account = Account {
+            balance: Shared::new(0),
+            history: vec![Shared::new(0), Shared::new(0)],
+        };
         shared! { int count = 0; let name: String = "a".to_owned(); let slot: Option<Shape> = None; string log[2]; }
         co! {
             account.deposit(0, 5); bump(&count); atomic!(name += "b"); slot = Some(Shape::Dot); log[0] = name;
@@ -240,7 +277,12 @@ fn shared_variables_of_any_type_in_plain_functions_and_structs() {
             if let Some(shape) = slot { assert_eq!(shape, Shape::Dot); }
         }
         assert_eq!(
-            (account.balance.get(), count.get(), name.get(), format!("{log:?}")),
+            (
+                account.balance.get(),
+                count.get(),
+                name.get(),
+                format!("{log:?}")
+            ),
             (12, 2, "ab".to_owned(), "[\"ab\", \"\"]".to_owned())
         );
     });
@@ -254,7 +296,10 @@ fn fields_elements_and_methods_of_a_shared_value() {
         co! { point.x = 1; list[0] += 2 || point.name = "n".to_owned(); list[1] = 3 }
         list.push(point.x);
         point.name.push('m');
-        assert_eq!((point.name.len(), list.iter().sum::<i32>(), list[2]), (2, 6, 1));
+        assert_eq!(
+            (point.name.len(), list.iter().sum::<i32>(), list[2]),
+            (2, 6, 1)
+        );
     }
     holds(program);
 }

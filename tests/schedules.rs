@@ -1,23 +1,11 @@
 //! Schedules that release 0.1.0 printed still replay, to the same end.
+//!
+//! A fingerprint covers a program's tokens, so those of the programs here must not change.
 
 mod common;
 
 use cobegin::prelude::*;
 use common::example;
-
-#[test]
-fn schedules_of_the_examples_replay() {
-    for row in include_str!("data/schedules_v1.tsv").lines().skip(1) {
-        let [line, schedule, status, steps, variables] = row.split('\t').collect::<Vec<_>>()[..] else {
-            panic!("{row}")
-        };
-        let run = example(&format!("{line} --format json --replay {schedule}"));
-        assert_eq!(run.status.to_string(), status, "{row}: {}", run.stderr);
-        let replayed = run.json();
-        assert_eq!(replayed["steps"].as_array().unwrap().len().to_string(), steps, "{row}");
-        assert_eq!(replayed["variables"].to_string(), variables, "{row}");
-    }
-}
 
 /// Programs that release 0.1.0 cut into other steps than later ones do.
 fn recut(name: &str) -> fn() {
@@ -38,13 +26,6 @@ fn recut(name: &str) -> fn() {
         "action" => || {
             program! { int x; process W[i = 1 to 2] { < critical; x = i; > } }
         },
-        "fork" => || {
-            program! {
-                int datum, seen, other; bool flag;
-                process W { datum = 1; write_fence(); flag = true; }
-                process R { if (flag) { let t = fork { other = 1 }; seen = 1 + datum; join t; } }
-            }
-        },
         "declaration" => || {
             program! {
                 int x, y, a, b;
@@ -54,6 +35,15 @@ fn recut(name: &str) -> fn() {
         },
         "sections" => || {
             program! { int x; procedure visit() { critical; } process W[i = 1 to 2] { visit(); visit(); x = i; } }
+        },
+        // The name of a forked block has its line, and a schedule has a hash of the names.
+        // So that `fork` must stay on its line.
+        "fork" => || {
+            program! {
+                int datum, seen, other; bool flag;
+                process W { datum = 1; write_fence(); flag = true; }
+                process R { if (flag) { let t = fork { other = 1 }; seen = 1 + datum; join t; } }
+            }
         },
         "count down" => || {
             program! {
@@ -76,9 +66,30 @@ fn recut(name: &str) -> fn() {
 #[test]
 fn schedules_of_programs_whose_steps_have_changed_replay() {
     for row in include_str!("data/schedules_v1_recut.tsv").lines().skip(1) {
-        let [name, schedule, variables] = row.split('\t').collect::<Vec<_>>()[..] else { panic!("{row}") };
-        let replayed =
-            cobegin::__private::replay(recut(name), schedule).unwrap_or_else(|error| panic!("{row}: {error}"));
+        let [name, schedule, variables] = row.split('\t').collect::<Vec<_>>()[..] else {
+            panic!("{row}")
+        };
+        let replayed = cobegin::__private::replay(recut(name), schedule)
+            .unwrap_or_else(|error| panic!("{row}: {error}"));
         assert_eq!(format!("{:?}", replayed.variables), variables, "{row}");
+    }
+}
+
+#[test]
+fn schedules_of_the_examples_replay() {
+    for row in include_str!("data/schedules_v1.tsv").lines().skip(1) {
+        let [line, schedule, status, steps, variables] = row.split('\t').collect::<Vec<_>>()[..]
+        else {
+            panic!("{row}")
+        };
+        let run = example(&format!("{line} --format json --replay {schedule}"));
+        assert_eq!(run.status.to_string(), status, "{row}: {}", run.stderr);
+        let replayed = run.json();
+        assert_eq!(
+            replayed["steps"].as_array().unwrap().len().to_string(),
+            steps,
+            "{row}"
+        );
+        assert_eq!(replayed["variables"].to_string(), variables, "{row}");
     }
 }

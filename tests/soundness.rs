@@ -55,8 +55,14 @@ fn a_payload_whose_destructor_panics_does_not_end_a_co_early() {
             let witness = OnDrop(move || cancelled.send(()).unwrap());
             co! { second() || read() || { let _witness = witness; ready = 1; atomic!(await never) } || { atomic!(await ready == 1); first() } }
         };
-        let message = catch_unwind(AssertUnwindSafe(job)).unwrap_err().downcast::<String>().unwrap();
-        assert!(message.contains("first") && sum.load(SeqCst) == 28, "{message}");
+        let message = catch_unwind(AssertUnwindSafe(job))
+            .unwrap_err()
+            .downcast::<String>()
+            .unwrap();
+        assert!(
+            message.contains("first") && sum.load(SeqCst) == 28,
+            "{message}"
+        );
     });
 }
 
@@ -68,9 +74,11 @@ fn a_leaked_fork_is_still_awaited() {
         let (sender, receiver) = mpsc::channel();
         let (sum, slice) = (&sum, data.as_slice());
         forking(|forks| {
-            std::mem::forget(
-                forks.fork("reader", move || receiver.recv().map(|()| sum.store(slice.iter().sum(), SeqCst))),
-            );
+            std::mem::forget(forks.fork("reader", move || {
+                receiver
+                    .recv()
+                    .map(|()| sum.store(slice.iter().sum(), SeqCst))
+            }));
             sender.send(()).unwrap();
         });
         drop(data);

@@ -13,17 +13,31 @@ use common::{BACKENDS, check, passes, within_deadline};
 fn runs_stay_within_the_check(program: fn()) {
     let report = check(program);
     assert_eq!(report.verdict, Verdict::Ok);
-    let possible: BTreeSet<_> =
-        report.outcomes.into_iter().map(|outcome| (outcome.variables, outcome.output)).collect();
+    let possible: BTreeSet<_> = report
+        .outcomes
+        .into_iter()
+        .map(|outcome| (outcome.variables, outcome.output))
+        .collect();
     within_deadline(move || {
-        for (backend, round) in BACKENDS.into_iter().flat_map(|backend| (0..60).map(move |round| (backend, round))) {
-            let settings = Settings { backend, shake: round % 3 != 0, collect: true, ..Settings::default() };
+        for (backend, round) in BACKENDS
+            .into_iter()
+            .flat_map(|backend| (0..60).map(move |round| (backend, round)))
+        {
+            let settings = Settings {
+                backend,
+                shake: round % 3 != 0,
+                collect: true,
+                ..Settings::default()
+            };
             let (ending, results) = execute(settings, &program);
             if let Ending::Failed(message) = ending {
                 panic!("on {backend:?}: {message}");
             }
             let outcome = (results.variables, results.output);
-            assert!(possible.contains(&outcome), "on {backend:?}, the check has no outcome {outcome:?}");
+            assert!(
+                possible.contains(&outcome),
+                "on {backend:?}, the check has no outcome {outcome:?}"
+            );
         }
     });
 }

@@ -74,26 +74,49 @@ fairness/flicker fairness flicker";
 
 /// The example's command line for a row.
 fn command(program: &str, size: &str, property: &str) -> String {
-    let words: Vec<String> =
-        match program.strip_prefix("monitor/partial-barrier-").and_then(|rest| rest.split_once('-')) {
-            Some((style, discipline)) => {
-                vec!["partial_barrier".to_owned(), style.to_owned(), format!("-D discipline={discipline}")]
-            }
-            None => {
-                let line = PROGRAMS.lines().find_map(|line| line.strip_prefix(program)?.strip_prefix(' '));
-                line.unwrap_or_else(|| panic!("no example for {program}")).split(' ').map(str::to_owned).collect()
-            }
-        };
-    let has_fixed_size = ["dekker", "peterson", "semaphore_barrier", "at_most_once", "interleavings", "fairness"]
-        .contains(&words[0].as_str());
+    let words: Vec<String> = match program
+        .strip_prefix("monitor/partial-barrier-")
+        .and_then(|rest| rest.split_once('-'))
+    {
+        Some((style, discipline)) => {
+            vec![
+                "partial_barrier".to_owned(),
+                style.to_owned(),
+                format!("-D discipline={discipline}"),
+            ]
+        }
+        None => {
+            let line = PROGRAMS
+                .lines()
+                .find_map(|line| line.strip_prefix(program)?.strip_prefix(' '));
+            line.unwrap_or_else(|| panic!("no example for {program}"))
+                .split(' ')
+                .map(str::to_owned)
+                .collect()
+        }
+    };
+    let has_fixed_size = [
+        "dekker",
+        "peterson",
+        "semaphore_barrier",
+        "at_most_once",
+        "interleavings",
+        "fairness",
+    ]
+    .contains(&words[0].as_str());
     let sizes = size
         .split(',')
         .filter(|size| !(has_fixed_size && size.starts_with("n=")))
         .map(|size| format!(" -D {}", size.replace("<=", "=")));
-    let variant = words.get(1).map(|variant| format!(" -D variant={variant} {}", words[2..].join(" ")));
-    let fairness = [("-no-fairness", " --fairness none"), ("-strong-fairness", " --fairness strong")]
-        .into_iter()
-        .find(|(suffix, _)| property.ends_with(suffix));
+    let variant = words
+        .get(1)
+        .map(|variant| format!(" -D variant={variant} {}", words[2..].join(" ")));
+    let fairness = [
+        ("-no-fairness", " --fairness none"),
+        ("-strong-fairness", " --fairness strong"),
+    ]
+    .into_iter()
+    .find(|(suffix, _)| property.ends_with(suffix));
     format!(
         "{}{}{}{}",
         words[0],
@@ -106,26 +129,47 @@ fn command(program: &str, size: &str, property: &str) -> String {
 /// The outcomes in the table's form: the variables that `expected` names, or else the output.
 fn outcomes(report: &Value, expected: &str) -> BTreeSet<String> {
     let first = expected.trim_matches(['{', '}']).split(';').next().unwrap();
-    let names: Vec<&str> = first.split(',').filter_map(|part| Some(part.split_once('=')?.0)).collect();
+    let names: Vec<&str> = first
+        .split(',')
+        .filter_map(|part| Some(part.split_once('=')?.0))
+        .collect();
     let outcome = |outcome: &Value| match names[..] {
-        [] => outcome["output"].as_str().unwrap().trim().replace('\n', ","),
+        [] => outcome["output"]
+            .as_str()
+            .unwrap()
+            .trim()
+            .replace('\n', ","),
         _ => names
             .iter()
             .map(|name| format!("{name}={}", outcome["variables"][name].as_str().unwrap()))
             .collect::<Vec<_>>()
             .join(","),
     };
-    report["outcomes"].as_array().unwrap().iter().map(outcome).collect()
+    report["outcomes"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(outcome)
+        .collect()
 }
 
 fn agrees(report: &Value, property: &str, expected: &str) -> bool {
-    let is_ever =
-        |flag: &str| report["outcomes"].as_array().unwrap().iter().any(|outcome| outcome["variables"][flag] == "true");
-    match property {
-        "outcomes" => outcomes(report, expected)
+    let is_ever = |flag: &str| {
+        report["outcomes"]
+            .as_array()
+            .unwrap()
             .iter()
-            .map(String::as_str)
-            .eq(BTreeSet::from_iter(expected.trim_matches(['{', '}']).split("; "))),
+            .any(|outcome| outcome["variables"][flag] == "true")
+    };
+    match property {
+        "outcomes" => {
+            outcomes(report, expected)
+                .iter()
+                .map(String::as_str)
+                .eq(BTreeSet::from_iter(
+                    expected.trim_matches(['{', '}']).split("; "),
+                ))
+        }
         "round-order" | "delivery-in-order" => report["properties"]["assertions"] == expected,
         "counter-within-bounds" => report["properties"]["invariants"] == expected,
         "group-complete-before-leaving" => is_ever("too_soon") == (expected == "violated"),
@@ -142,9 +186,16 @@ fn agrees(report: &Value, property: &str, expected: &str) -> bool {
 
 fn family(prefix: &str, rows: usize) {
     let (mut reports, mut wrong, mut count) = (BTreeMap::new(), Vec::new(), 0);
-    for row in include_str!("data/spin_verdicts.tsv").lines().filter(|row| row.starts_with(prefix)) {
-        let [program, size, property, expected] = row.split('\t').collect::<Vec<_>>()[..] else { panic!("{row}") };
-        let report = reports.entry(command(program, size, property)).or_insert_with_key(|line| common::checked(line));
+    for row in include_str!("data/spin_verdicts.tsv")
+        .lines()
+        .filter(|row| row.starts_with(prefix))
+    {
+        let [program, size, property, expected] = row.split('\t').collect::<Vec<_>>()[..] else {
+            panic!("{row}")
+        };
+        let report = reports
+            .entry(command(program, size, property))
+            .or_insert_with_key(|line| common::checked(line));
         assert_eq!(report["incomplete"], Value::Null, "{row}");
         wrong.extend((!agrees(report, property, expected)).then_some(row));
         count += 1;
@@ -184,6 +235,8 @@ fn monitors() {
 
 #[test]
 fn the_filter_lock_has_about_the_states_of_a_model_written_by_hand() {
-    let states = common::checked("tie_breaker -D variant=filter -D n=4 --safety")["states"].as_u64().unwrap();
+    let states = common::checked("tie_breaker -D variant=filter -D n=4 --safety")["states"]
+        .as_u64()
+        .unwrap();
     assert!((190_197..=190_197 * 12 / 10).contains(&states), "{states}");
 }

@@ -30,8 +30,12 @@ fn filter(n: usize) {
 /// Checks the safety of the filter lock for `size` processes, or its first `size` states for 6.
 pub fn child(size: usize) -> u64 {
     let check = Check::new().safety_only().max_memory(u64::MAX);
-    let report =
-        if size < 10 { check.run(|| filter(size)) } else { check.max_states(size as u64).run(|| filter(6)) }.unwrap();
+    let report = if size < 10 {
+        check.run(|| filter(size))
+    } else {
+        check.max_states(size as u64).run(|| filter(6))
+    }
+    .unwrap();
     assert_ne!(report.verdict, Verdict::Violated);
     report.states
 }
@@ -41,24 +45,40 @@ fn verifier(n: usize, entry: bool) -> impl Fn() -> (f64, f64) {
     let folder = folder(&format!("spin-{n}-{entry}"));
     std::fs::write(folder.join("filter.pml"), include_str!("filter.pml")).unwrap();
     run(
-        Command::new("spin").arg(format!("-DN={n}")).args(entry.then_some("-DENTRY")).args(["-a", "filter.pml"]),
+        Command::new("spin")
+            .arg(format!("-DN={n}"))
+            .args(entry.then_some("-DENTRY"))
+            .args(["-a", "filter.pml"]),
         &folder,
     );
     run(
-        Command::new("cc").args(["-O2", "-w", "-o", "pan", "pan.c"]).args(if entry {
-            &["-DNFAIR=3", "-DNOREDUCE"][..]
-        } else {
-            &["-DSAFETY"]
-        }),
+        Command::new("cc")
+            .args(["-O2", "-w", "-o", "pan", "pan.c"])
+            .args(if entry {
+                &["-DNFAIR=3", "-DNOREDUCE"][..]
+            } else {
+                &["-DSAFETY"]
+            }),
         &folder,
     );
     move || {
-        let sizes = if n < 5 { ["-m2000000", "-w22"] } else { ["-m30000000", "-w26"] };
+        let sizes = if n < 5 {
+            ["-m2000000", "-w22"]
+        } else {
+            ["-m30000000", "-w26"]
+        };
         let output = run(
-            Command::new(folder.join("pan")).args(sizes).args(if entry { &["-a", "-f"][..] } else { &[] }),
+            Command::new(folder.join("pan")).args(sizes).args(if entry {
+                &["-a", "-f"][..]
+            } else {
+                &[]
+            }),
             &folder,
         );
-        assert!(output.contains("errors: 0") && !output.contains("too small"), "{output}");
+        assert!(
+            output.contains("errors: 0") && !output.contains("too small"),
+            "{output}"
+        );
         let number = |key: &str| {
             output
                 .lines()
@@ -68,7 +88,10 @@ fn verifier(n: usize, entry: bool) -> impl Fn() -> (f64, f64) {
                 .unwrap()
         };
         // The stack is set aside in full but mostly untouched, so it is not counted.
-        (number("elapsed time"), (number("total actual memory") - number("DFS stack")) * 1_048_576.0)
+        (
+            number("elapsed time"),
+            (number("total actual memory") - number("DFS stack")) * 1_048_576.0,
+        )
     }
 }
 
@@ -96,7 +119,13 @@ pub fn safety() {
                 peer.0
             },
         );
-        compare(&format!("filter lock, n={n}, safety"), Target::Speed(4.0), rounds, our_time, peer_time);
+        compare(
+            &format!("filter lock, n={n}, safety"),
+            Target::Speed(4.0),
+            rounds,
+            our_time,
+            peer_time,
+        );
         println!(
             "  {} states in {:.0} MB, peer {:.0} MB: {:.2}x its memory",
             ours[1],
@@ -111,8 +140,16 @@ pub fn entry() {
     if lacks_spin() {
         return;
     }
-    let (spin, ours) = (verifier(4, true), || assert!(cobegin::check(|| filter(4)).holds(Property::EventualEntry)));
-    compare("filter lock, n=4, eventual entry", Target::Speed(10.0), 5, || seconds(ours), || spin().0);
+    let (spin, ours) = (verifier(4, true), || {
+        assert!(cobegin::check(|| filter(4)).holds(Property::EventualEntry))
+    });
+    compare(
+        "filter lock, n=4, eventual entry",
+        Target::Speed(10.0),
+        5,
+        || seconds(ours),
+        || spin().0,
+    );
 }
 
 /// A monitor with a queue. Nearly all of its check is spent on learning, which the audit adds to.
@@ -129,19 +166,33 @@ fn buffer() {
 }
 
 pub fn audit() {
-    let programs: [(&str, fn()); 2] = [("filter lock, n=4", || filter(4)), ("buffer in a monitor", buffer)];
+    let programs: [(&str, fn()); 2] = [
+        ("filter lock, n=4", || filter(4)),
+        ("buffer in a monitor", buffer),
+    ];
     for (name, program) in programs {
         let time = |check: Check| seconds(|| check.run(program).unwrap());
         let unaudited = || time(cobegin::__private::without_audit(Check::new()));
-        compare(&format!("{name}, against no audit"), Target::Time(1.5), 11, || time(Check::new()), unaudited);
+        compare(
+            &format!("{name}, against no audit"),
+            Target::Time(1.5),
+            11,
+            || time(Check::new()),
+            unaudited,
+        );
     }
 }
 
 pub fn scaling() {
     for states in [200_000, 2_000_000, 20_000_000] {
         let runs = [(); 3].map(|()| in_child("filter", states));
-        let [time, count, bytes] = [0, 1, 2].map(|column| Sample::of(runs.map(|run| run[column])).median());
-        println!("{states} states: {:.0} ns and {:.0} bytes each", 1e9 * time / count, bytes / count);
+        let [time, count, bytes] =
+            [0, 1, 2].map(|column| Sample::of(runs.map(|run| run[column])).median());
+        println!(
+            "{states} states: {:.0} ns and {:.0} bytes each",
+            1e9 * time / count,
+            bytes / count
+        );
     }
 }
 
@@ -156,10 +207,14 @@ fn main() {
 
 pub fn against_loom() {
     let increments = || program! { int x; process P[i = 1 to 2] { for [k = 1 to 5] x = x + 1; } };
-    let ours = Sample::of((0..11).map(|_| seconds(|| assert_eq!(cobegin::check(increments).outcomes.len(), 9))));
+    let ours = Sample::of(
+        (0..11).map(|_| seconds(|| assert_eq!(cobegin::check(increments).outcomes.len(), 9))),
+    );
     let folder = package("loom-peer", "loom = \"0.7\"", LOOM);
     run(cargo().args(["build", "--release"]), &folder);
-    let mut loom = Command::new(Path::new(&folder).join("target/release/loom-peer")).spawn().unwrap();
+    let mut loom = Command::new(Path::new(&folder).join("target/release/loom-peer"))
+        .spawn()
+        .unwrap();
     let mut is_done = false;
     let peer = seconds(|| {
         is_done = (0..10_000).any(|_| {

@@ -19,17 +19,27 @@ fn rounds(threads: usize, round: impl Fn(usize) + Sync) -> f64 {
 type Timer = Box<dyn Fn(usize) -> Option<f64>>;
 
 fn barrier<B: Barrier + 'static>(make: fn(usize) -> Result<B, SizeError>) -> Timer {
-    Box::new(move |threads| make(threads).ok().map(|barrier| rounds(threads, |id| barrier.wait(id))))
+    Box::new(move |threads| {
+        make(threads)
+            .ok()
+            .map(|barrier| rounds(threads, |id| barrier.wait(id)))
+    })
 }
 
 fn lock<L: Lock + 'static>(make: fn(usize) -> Result<L, SizeError>) -> Timer {
-    Box::new(move |threads| make(threads).ok().map(|lock| rounds(threads, |id| drop(lock.lock(id))) / threads as f64))
+    Box::new(move |threads| {
+        make(threads)
+            .ok()
+            .map(|lock| rounds(threads, |id| drop(lock.lock(id))) / threads as f64)
+    })
 }
 
 /// Prints each algorithm's time for one round, and returns the fastest for 2 and for 8 threads.
 fn table<'a>(algorithms: &'a [(&'a str, Timer)]) -> [&'a (&'a str, Timer); 2] {
     let median = |timer: &Timer, threads| {
-        timer(threads).map_or(f64::NAN, |_| Sample::of((0..5).filter_map(|_| timer(threads))).median())
+        timer(threads).map_or(f64::NAN, |_| {
+            Sample::of((0..5).filter_map(|_| timer(threads))).median()
+        })
     };
     let times: Vec<[f64; 2]> = algorithms
         .iter()
@@ -40,7 +50,12 @@ fn table<'a>(algorithms: &'a [(&'a str, Timer)]) -> [&'a (&'a str, Timer); 2] {
         .zip(&times)
         .for_each(|((name, _), times)| println!("{name:20} ns with 2 and 8 threads: {times:.0?}"));
     [0, 1].map(|column| {
-        algorithms.iter().zip(&times).min_by(|one, other| one.1[column].total_cmp(&other.1[column])).unwrap().0
+        algorithms
+            .iter()
+            .zip(&times)
+            .min_by(|one, other| one.1[column].total_cmp(&other.1[column]))
+            .unwrap()
+            .0
     })
 }
 
@@ -54,7 +69,9 @@ pub fn barriers() {
         ("dissemination", barrier(barriers::Dissemination::new)),
         ("semaphores", barrier(barriers::Semaphores::new)),
     ];
-    for ((name, timer), (threads, least)) in table(&algorithms).into_iter().zip([(2, 20.0), (8, 1.5)]) {
+    for ((name, timer), (threads, least)) in
+        table(&algorithms).into_iter().zip([(2, 20.0), (8, 1.5)])
+    {
         let peer = std::sync::Barrier::new(threads);
         compare(
             &format!("{name} barrier, {threads} threads"),

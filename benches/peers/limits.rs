@@ -20,7 +20,9 @@ pub fn child() {
             sem s = 1; int c[6];
             process P[i = 0 to 5] { loop { noncritical; c[i] = (c[i] + 1) mod 3; P(s); critical; V(s); } }
         },
-        "histories" => program! { int a[3]; process P[i = 0 to 2] { for [j = 1 to 130] a[i] = 1; } },
+        "histories" => {
+            program! { int a[3]; process P[i = 0 to 2] { for [j = 1 to 130] a[i] = 1; } }
+        }
         _ => program! { process P[i = 1 to 4] { for [j = 1 to 3] write(10 * i + j); } },
     }
 }
@@ -28,7 +30,16 @@ pub fn child() {
 /// The seconds and the peak memory of a check.
 fn check(phase: &str, limit: [&str; 2]) -> (f64, f64) {
     let mut command = Command::new(std::env::current_exe().unwrap());
-    command.env(VARIABLE, "").args(["--check", "--format", "json", "-D", &format!("phase={phase}")]).args(limit);
+    command
+        .env(VARIABLE, "")
+        .args([
+            "--check",
+            "--format",
+            "json",
+            "-D",
+            &format!("phase={phase}"),
+        ])
+        .args(limit);
     let start = Instant::now();
     let mut child = command.stdout(Stdio::null()).spawn().unwrap();
     let mut peak = f64::NAN;
@@ -40,14 +51,25 @@ fn check(phase: &str, limit: [&str; 2]) -> (f64, f64) {
 }
 
 pub fn limits() {
-    let phases =
-        [("learning", 2, 50), ("search", 2, 200), ("liveness", 3, 150), ("histories", 1, 200), ("outputs", 2, 50)];
+    let phases = [
+        ("learning", 2, 50),
+        ("search", 2, 200),
+        ("liveness", 3, 150),
+        ("histories", 1, 200),
+        ("outputs", 2, 50),
+    ];
     for (phase, seconds, mebibytes) in phases {
         let (time, _) = check(phase, ["--timeout", &format!("{seconds}s")]);
         let (_, peak) = check(phase, ["--max-memory", &format!("{mebibytes}M")]);
         let late = time - f64::from(seconds);
         let share = peak / f64::from(mebibytes << 20);
-        let verdict = if late > 1.0 || share > 1.25 { " MISSED" } else { "" };
-        println!("{phase}: {late:.2} s after its time, {share:.2}x its memory; targets 1 s and 1.25x{verdict}");
+        let verdict = if late > 1.0 || share > 1.25 {
+            " MISSED"
+        } else {
+            ""
+        };
+        println!(
+            "{phase}: {late:.2} s after its time, {share:.2}x its memory; targets 1 s and 1.25x{verdict}"
+        );
     }
 }

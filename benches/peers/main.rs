@@ -11,13 +11,20 @@ fn main() {
     if std::env::var_os(limits::VARIABLE).is_some() {
         return limits::child();
     }
-    let words: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with("--")).collect();
+    let words: Vec<String> = std::env::args()
+        .skip(1)
+        .filter(|word| !word.starts_with("--"))
+        .collect();
     if let [child, work, size] = &words[..]
         && child == "child"
     {
         let size = size.parse().expect("a size");
         return measure::as_child(|| {
-            if work.starts_with("filter") { checking::child(size) } else { running::child(work, size) }
+            if work.starts_with("filter") {
+                checking::child(size)
+            } else {
+                running::child(work, size)
+            }
         });
     }
     let sections: [(&str, fn()); 17] = [
@@ -39,8 +46,9 @@ fn main() {
         ("loom", checking::against_loom),
         ("build", tools::cold_build),
     ];
-    for (name, section) in
-        sections.into_iter().filter(|(name, _)| words.is_empty() || words.iter().any(|word| word == name))
+    for (name, section) in sections
+        .into_iter()
+        .filter(|(name, _)| words.is_empty() || words.iter().any(|word| word == name))
     {
         println!("\n== {name}");
         section();

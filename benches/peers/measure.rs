@@ -50,12 +50,19 @@ pub fn compare(
     let (ours, peer) = (Sample::of(ours), Sample::of(peer));
     let ratio = ours.median() / peer.median();
     let (result, is_met) = match target {
-        Target::Time(most) => (format!("{ratio:.2}x its time, target at most {most}x"), ratio <= most),
-        Target::Speed(least) => {
-            (format!("{:.1}x its speed, target at least {least}x", 1.0 / ratio), 1.0 / ratio >= least)
-        }
+        Target::Time(most) => (
+            format!("{ratio:.2}x its time, target at most {most}x"),
+            ratio <= most,
+        ),
+        Target::Speed(least) => (
+            format!("{:.1}x its speed, target at least {least}x", 1.0 / ratio),
+            1.0 / ratio >= least,
+        ),
     };
-    println!("{work}: {ours}, peer {peer}: {result}{}", if is_met { "" } else { " MISSED" });
+    println!(
+        "{work}: {ours}, peer {peer}: {result}{}",
+        if is_met { "" } else { " MISSED" }
+    );
 }
 
 /// Prints the seconds, the count that `work` returns, and the peak memory in bytes.
@@ -68,16 +75,27 @@ pub fn as_child(work: impl FnOnce() -> u64) {
 /// The most bytes that the process with this id has held so far.
 pub fn peak_memory(process: &str) -> f64 {
     let status = std::fs::read_to_string(format!("/proc/{process}/status")).unwrap_or_default();
-    let peak =
-        status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim_end_matches("kB").trim().parse::<f64>().ok());
+    let peak = status.lines().find_map(|line| {
+        line.strip_prefix("VmHWM:")?
+            .trim_end_matches("kB")
+            .trim()
+            .parse::<f64>()
+            .ok()
+    });
     1024.0 * peak.unwrap_or(f64::NAN)
 }
 
 /// Does the work in a process of its own, and returns what [`as_child`] prints there.
 pub fn in_child(work: &str, size: usize) -> [f64; 3] {
-    let output =
-        Command::new(std::env::current_exe().unwrap()).args(["child", work, &size.to_string()]).output().unwrap();
-    let numbers: Vec<f64> =
-        String::from_utf8_lossy(&output.stdout).split_whitespace().map(|number| number.parse().unwrap()).collect();
-    numbers.try_into().unwrap_or_else(|_| panic!("{}", String::from_utf8_lossy(&output.stderr)))
+    let output = Command::new(std::env::current_exe().unwrap())
+        .args(["child", work, &size.to_string()])
+        .output()
+        .unwrap();
+    let numbers: Vec<f64> = String::from_utf8_lossy(&output.stdout)
+        .split_whitespace()
+        .map(|number| number.parse().unwrap())
+        .collect();
+    numbers
+        .try_into()
+        .unwrap_or_else(|_| panic!("{}", String::from_utf8_lossy(&output.stderr)))
 }

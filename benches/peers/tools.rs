@@ -13,7 +13,11 @@ pub fn folder(name: &str) -> PathBuf {
 
 pub fn run(command: &mut Command, folder: &Path) -> String {
     let output = command.current_dir(folder).output().unwrap();
-    assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
+    assert!(
+        output.status.success(),
+        "{command:?}: {}",
+        String::from_utf8_lossy(&output.stderr)
+    );
     String::from_utf8_lossy(&output.stdout).into_owned()
 }
 
@@ -26,8 +30,9 @@ pub fn cargo() -> Command {
 /// A package of its own, with that text after `[dependencies]`.
 pub fn package(name: &str, dependencies: &str, main: &str) -> PathBuf {
     let folder = folder(&format!("{name}/src")).parent().unwrap().to_owned();
-    let manifest =
-        format!("[workspace]\n[package]\nname = \"{name}\"\nedition = \"2024\"\n[dependencies]\n{dependencies}\n");
+    let manifest = format!(
+        "[workspace]\n[package]\nname = \"{name}\"\nedition = \"2024\"\n[dependencies]\n{dependencies}\n"
+    );
     std::fs::write(folder.join("Cargo.toml"), manifest).unwrap();
     std::fs::write(folder.join("src/main.rs"), main).unwrap();
     run(cargo().arg("fetch"), &folder);
@@ -35,10 +40,16 @@ pub fn package(name: &str, dependencies: &str, main: &str) -> PathBuf {
 }
 
 pub fn cold_build() {
-    let profile = include_str!("../../README.md").split("```").find_map(|block| block.strip_prefix("toml")).unwrap();
+    let profile = include_str!("../../README.md")
+        .split("```")
+        .find_map(|block| block.strip_prefix("toml"))
+        .unwrap();
     let user = package(
         "user",
-        &format!("cobegin = {{ path = {:?} }}\n{profile}", env!("CARGO_MANIFEST_DIR")),
+        &format!(
+            "cobegin = {{ path = {:?} }}\n{profile}",
+            env!("CARGO_MANIFEST_DIR")
+        ),
         include_str!("../../examples/peterson.rs"),
     );
     let five = "syn = { version = \"3\", features = [\"full\"] }\nquote = \"1\"\nproc-macro2 = \"1\"\ncrossbeam = \"0.8\"\nparking_lot = \"0.13\"";
@@ -47,5 +58,11 @@ pub fn cold_build() {
         run(cargo().arg("clean"), folder);
         seconds(|| run(cargo().arg("build"), folder))
     };
-    compare("cold debug build", Target::Time(3.0), 3, || build(&user), || build(&peer));
+    compare(
+        "cold debug build",
+        Target::Time(3.0),
+        3,
+        || build(&user),
+        || build(&peer),
+    );
 }

@@ -4,7 +4,8 @@ use std::fmt::Display;
 use std::rc::Rc;
 
 use cobegin_runtime::seam::{
-    Change, Checker, Exposure, Fence, Fold, Group, Kind, Label, Listing, MOST_CHECKED, Mark, Order, Pin, Role,
+    Change, Checker, Exposure, Fence, Fold, Group, Kind, Label, Listing, MOST_CHECKED, Mark, Order,
+    Pin, Role,
 };
 use cobegin_runtime::value::Erased;
 
@@ -24,11 +25,17 @@ impl Replay<'_> {
 
     /// Whether an action here is a step of its own. Inside an assertion, it begins that one's step.
     pub fn stands_alone(&self) -> bool {
-        let Some(unbegun) = self.cursor(|cursor| cursor.action.as_mut().map(|open| open.unbegun.take())) else {
+        let Some(unbegun) =
+            self.cursor(|cursor| cursor.action.as_mut().map(|open| open.unbegun.take()))
+        else {
             return true;
         };
         if let Some(place) = unbegun {
-            self.act(Request::Op(Op::Begin(Kind::Assert)), true, Some(&|| place.clone()));
+            self.act(
+                Request::Op(Op::Begin(Kind::Assert)),
+                true,
+                Some(&|| place.clone()),
+            );
         }
         false
     }
@@ -40,7 +47,8 @@ impl Replay<'_> {
     /// Whether an access here joins the step of its statement's earlier ones.
     fn continues_statement(&self) -> bool {
         let grain = self.state.borrow().model.grain;
-        grain == Grain::Statement && self.cursor(|cursor| cursor.in_statement && cursor.site.is_some())
+        grain == Grain::Statement
+            && self.cursor(|cursor| cursor.in_statement && cursor.site.is_some())
     }
 
     fn rules(&self) -> Rules {
@@ -49,20 +57,29 @@ impl Replay<'_> {
 
     /// Notes a store that may wait in the process's buffer.
     fn note_store(&self, cell: CellId) {
-        let is_relaxed = self.state.borrow().model.memory != Memory::Sc && self.exposure(cell) == Exposure::Open;
+        let is_relaxed =
+            self.state.borrow().model.memory != Memory::Sc && self.exposure(cell) == Exposure::Open;
         let rules = self.rules();
         let is_direct = |open: &Open| open.kind.synchronises() || rules == Rules::FirstRelease;
-        self.cursor(|cursor| cursor.has_buffered |= is_relaxed && !cursor.action.as_ref().is_some_and(is_direct));
+        self.cursor(|cursor| {
+            cursor.has_buffered |= is_relaxed && !cursor.action.as_ref().is_some_and(is_direct)
+        });
     }
 
     fn value(&self, cell: CellId, id: u32) -> Rc<dyn Erased> {
-        self.state.borrow().model.cells[cell as usize].values.value(id).clone()
+        self.state.borrow().model.cells[cell as usize]
+            .values
+            .value(id)
+            .clone()
     }
 
     /// A step that the user did not write, shown as `text` at the current statement's line.
     pub fn implied(&self, op: Op, text: &str) {
         let site = self.cursor(|cursor| cursor.site);
-        let place = || Place { text: text.to_owned(), ..site.map(|site| site.label().into()).unwrap_or_default() };
+        let place = || Place {
+            text: text.to_owned(),
+            ..site.map(|site| site.label().into()).unwrap_or_default()
+        };
         self.act(Request::Op(op), self.stands_alone(), Some(&place));
     }
 
@@ -92,7 +109,10 @@ impl Replay<'_> {
         self.report_in();
         let repeats = {
             let State { model, running, .. } = &mut *self.state.borrow_mut();
-            running.last_mut().expect("a process is running").goes_round(&mut model.symbols)
+            running
+                .last_mut()
+                .expect("a process is running")
+                .goes_round(&mut model.symbols)
         };
         let (rounds, in_action, site) =
             self.cursor(|cursor| (cursor.idle.rounds, cursor.action.is_some(), cursor.site));
@@ -116,7 +136,12 @@ impl Checker for Replay<'_> {
         self.cursor(|cursor| cursor.actor.into())
     }
 
-    fn declare(&self, name: &dyn Display, exposure: Exposure, value: &(dyn Erased + 'static)) -> u32 {
+    fn declare(
+        &self,
+        name: &dyn Display,
+        exposure: Exposure,
+        value: &(dyn Erased + 'static),
+    ) -> u32 {
         if !self.is_live() {
             return 0;
         }
@@ -129,12 +154,21 @@ impl Checker for Replay<'_> {
     }
 
     fn exposure(&self, cell: u32) -> Exposure {
-        self.state.borrow().model.cells.get(cell as usize).map_or(Exposure::Open, |cell| cell.exposure)
+        self.state
+            .borrow()
+            .model
+            .cells
+            .get(cell as usize)
+            .map_or(Exposure::Open, |cell| cell.exposure)
     }
 
     fn forget(&self, cell: u32) {
         let is_kept = || self.state.borrow().model.cells[cell as usize].kept;
-        if !std::thread::panicking() && !self.state.borrow().running.is_empty() && self.is_live() && !is_kept() {
+        if !std::thread::panicking()
+            && !self.state.borrow().running.is_empty()
+            && self.is_live()
+            && !is_kept()
+        {
             self.drain_for_declaration();
             self.act(Request::Op(Op::Free(cell)), false, None);
         }
@@ -142,15 +176,25 @@ impl Checker for Replay<'_> {
 
     fn outcome(&self, name: &str, cells: &[u32], shape: &[usize]) {
         let model = &mut *self.state.borrow_mut();
-        cells.iter().for_each(|&cell| model.model.cells[cell as usize].kept = true);
-        model.model.variables.id(&Variable { name: name.to_owned(), cells: cells.to_vec(), shape: shape.to_vec() });
+        cells
+            .iter()
+            .for_each(|&cell| model.model.cells[cell as usize].kept = true);
+        model.model.variables.id(&Variable {
+            name: name.to_owned(),
+            cells: cells.to_vec(),
+            shape: shape.to_vec(),
+        });
     }
 
     fn load(&self, cell: u32, order: Order) -> Option<Rc<dyn Erased>> {
         if !self.is_live() {
             return None;
         }
-        let (_, seen) = self.act(Request::Op(Op::Load(cell, order)), self.access_starts_step(cell), None);
+        let (_, seen) = self.act(
+            Request::Op(Op::Load(cell, order)),
+            self.access_starts_step(cell),
+            None,
+        );
         if seen == 0 {
             self.give_up("a shared variable outlives one execution of the program; declare it inside the program, not in a static".to_owned());
         }
@@ -159,14 +203,24 @@ impl Checker for Replay<'_> {
 
     fn store(&self, cell: u32, order: Order, value: &(dyn Erased + 'static)) {
         if self.is_live() {
-            self.act(Request::Store(cell, order, value), self.access_starts_step(cell), None);
+            self.act(
+                Request::Store(cell, order, value),
+                self.access_starts_step(cell),
+                None,
+            );
             self.note_store(cell);
         }
     }
 
     fn defers_edits(&self, cell: u32) -> bool {
-        let Model { memory, grain, rules, .. } = *self.state.borrow().model;
-        let differs = rules == Rules::Current && (memory != Memory::Sc || grain == Grain::Statement);
+        let Model {
+            memory,
+            grain,
+            rules,
+            ..
+        } = *self.state.borrow().model;
+        let differs =
+            rules == Rules::Current && (memory != Memory::Sc || grain == Grain::Statement);
         differs
             && self.is_live()
             && self.exposure(cell) == Exposure::Open
@@ -177,14 +231,20 @@ impl Checker for Replay<'_> {
         let memory = self.state.borrow().model.memory;
         if memory >= Memory::Wo {
             let name = self.state.borrow().model.cells[cell as usize].name.clone();
-            let at = self.cursor(|cursor| cursor.site).map(|site| format!(" at {}:{}", site.file, site.line));
+            let at = self
+                .cursor(|cursor| cursor.site)
+                .map(|site| format!(" at {}:{}", site.file, site.line));
             self.give_up(format!(
                 "`--memory {memory}` cannot model the store to a part of `{name}`{}, since a process would see each part at \
                  a time of its own; make each part a shared variable, as in `bool want[2]`, or check with `--memory pso`",
                 at.unwrap_or_default()
             ));
         }
-        let (_, old) = self.act(Request::Op(Op::Edit(cell)), self.access_starts_step(cell), None);
+        let (_, old) = self.act(
+            Request::Op(Op::Edit(cell)),
+            self.access_starts_step(cell),
+            None,
+        );
         if old != 0 {
             let new = change(&*self.value(cell, old));
             self.act(Request::Store(cell, Order::Plain, &*new), false, None);
@@ -199,13 +259,19 @@ impl Checker for Replay<'_> {
         }
         let mut state = self.state.borrow_mut();
         let (actor, model) = (state.cursor().actor, &mut *state.model);
-        if !model.cells[cell as usize].links.iter().any(|link| link.0 == actor) {
+        if !model.cells[cell as usize]
+            .links
+            .iter()
+            .any(|link| link.0 == actor)
+        {
             let slot = model.layout.add();
             model.layout.fit(slot, 1);
             model.cells[cell as usize].links.push((actor, slot));
         }
         drop(state);
-        self.act(Request::Op(Op::Link(cell, reserve)), false, None).1 != 0
+        self.act(Request::Op(Op::Link(cell, reserve)), false, None)
+            .1
+            != 0
     }
 
     fn begin(&self, kind: Kind, label: Label<'_>) {
@@ -218,7 +284,11 @@ impl Checker for Replay<'_> {
             (own, Some(site)) if own.text.is_empty() => site.label().into(),
             (own, _) => own,
         };
-        let kind = if kind == Kind::Access && self.rules() == Rules::FirstRelease { Kind::Await } else { kind };
+        let kind = if kind == Kind::Access && self.rules() == Rules::FirstRelease {
+            Kind::Await
+        } else {
+            kind
+        };
         if kind != Kind::Assert {
             let starts_step = kind != Kind::Access || !self.continues_statement();
             self.act(Request::Op(Op::Begin(kind)), starts_step, Some(&place));
@@ -228,11 +298,29 @@ impl Checker for Replay<'_> {
     }
 
     fn nest(&self) {
-        let is_assertion = |cursor: &mut Cursor| cursor.action.as_ref().is_some_and(|open| open.kind == Kind::Assert);
+        let is_assertion = |cursor: &mut Cursor| {
+            cursor
+                .action
+                .as_ref()
+                .is_some_and(|open| open.kind == Kind::Assert)
+        };
         let is_relaxed = self.state.borrow().model.memory != Memory::Sc;
-        if is_relaxed && self.rules() == Rules::Current && self.is_live() && self.cursor(is_assertion) {
-            self.act(Request::Op(Op::Begin(Kind::Atomic)), self.stands_alone(), None);
-            self.cursor(|cursor| cursor.action = Some(Open { unbegun: None, kind: Kind::Atomic }));
+        if is_relaxed
+            && self.rules() == Rules::Current
+            && self.is_live()
+            && self.cursor(is_assertion)
+        {
+            self.act(
+                Request::Op(Op::Begin(Kind::Atomic)),
+                self.stands_alone(),
+                None,
+            );
+            self.cursor(|cursor| {
+                cursor.action = Some(Open {
+                    unbegun: None,
+                    kind: Kind::Atomic,
+                })
+            });
         }
     }
 
@@ -257,7 +345,12 @@ impl Checker for Replay<'_> {
             ));
         }
         if self.is_live() {
-            self.act(Request::Op(Op::Choose(count as u32)), self.stands_alone(), None).1 as usize
+            self.act(
+                Request::Op(Op::Choose(count as u32)),
+                self.stands_alone(),
+                None,
+            )
+            .1 as usize
         } else {
             0
         }
@@ -290,7 +383,8 @@ impl Checker for Replay<'_> {
     }
 
     fn spawn(&self, label: Label<'_>, group: &dyn Group) -> u32 {
-        let live = (self.state.borrow_mut().next_ordinal() as usize - 1).saturating_add(group.count());
+        let live =
+            (self.state.borrow_mut().next_ordinal() as usize - 1).saturating_add(group.count());
         if live > MOST_CHECKED {
             self.refuse(format!(
                 "{}:{} would have {live} processes at once, too many to check every history; the limit is {MOST_CHECKED}, \
@@ -315,9 +409,15 @@ impl Checker for Replay<'_> {
             self.stop();
         }
         let mut state = self.state.borrow_mut();
-        let Op::Spawn(id) = state.model.nodes[node as usize].op else { unreachable!("the node matches its request") };
+        let Op::Spawn(id) = state.model.nodes[node as usize].op else {
+            unreachable!("the node matches its request")
+        };
         let is_observer = state.model.is_observer(id);
-        let end = if is_observer { 1 } else { state.next_ordinal() + group.count() as u32 };
+        let end = if is_observer {
+            1
+        } else {
+            state.next_ordinal() + group.count() as u32
+        };
         state.cursor().children.push(Live { group: id, end });
         state.cursor().in_statement = false;
         id
@@ -341,7 +441,10 @@ impl Checker for Replay<'_> {
                 let child = self.finishing(last);
                 self.run(child, &|| group.run(index));
                 if self.state.borrow().model.nodes[last as usize].flags & flag::PINNED != 0 {
-                    self.fold(Fold::Pin(Pin { name: "a local of a child process", call: None }));
+                    self.fold(Fold::Pin(Pin {
+                        name: "a local of a child process",
+                        call: None,
+                    }));
                 }
             }
             self.drop_stray_output();
@@ -351,21 +454,38 @@ impl Checker for Replay<'_> {
 
     fn fold(&self, fold: Fold<'_>) -> usize {
         // The state is borrowed while a value's own `Debug` or `Clone` runs, which may be a procedure.
-        let Some(mut state) = self.state.try_borrow_mut().ok().filter(|_| !std::thread::panicking()) else { return 0 };
+        let Some(mut state) = self
+            .state
+            .try_borrow_mut()
+            .ok()
+            .filter(|_| !std::thread::panicking())
+        else {
+            return 0;
+        };
         let State { model, running, .. } = &mut *state;
         let cursor = running.last_mut().expect("a process is running");
-        let is_change = matches!(fold, Fold::Set(..) | Fold::Lend(..) | Fold::Pin(_) | Fold::MayMove { .. });
+        let is_change = matches!(
+            fold,
+            Fold::Set(..) | Fold::Lend(..) | Fold::Pin(_) | Fold::MayMove { .. }
+        );
         if is_change && model.folding.forgets_changes
             || matches!(fold, Fold::Statement(_)) && model.rules == Rules::FirstRelease
         {
             return 0;
         }
-        let length = cursor.key.as_mut().map_or(0, |key| key.fold(&mut model.symbols, fold));
-        let (actor, is_new) =
-            (&mut model.actors[cursor.actor as usize], cursor.goal == Goal::Learn && cursor.script.is_empty());
+        let length = cursor
+            .key
+            .as_mut()
+            .map_or(0, |key| key.fold(&mut model.symbols, fold));
+        let (actor, is_new) = (
+            &mut model.actors[cursor.actor as usize],
+            cursor.goal == Goal::Learn && cursor.script.is_empty(),
+        );
         match fold {
             Fold::At(_, site) | Fold::Head(_, site) | Fold::Statement(site) => {
-                cursor.site = Some(site).filter(|site| !site.text.is_empty()).or(cursor.site);
+                cursor.site = Some(site)
+                    .filter(|site| !site.text.is_empty())
+                    .or(cursor.site);
                 cursor.in_statement = false;
             }
             Fold::Receive(call, None) if !model.procedures.contains(&call.function) => {
@@ -373,14 +493,25 @@ impl Checker for Replay<'_> {
             }
             Fold::Set(part, _) | Fold::Lend(part, _) if is_new && cursor.idle.rounds < 100 => {
                 let entry = cursor.key.as_ref().and_then(|key| key.slot(part.slot));
-                let value = entry.filter(|entry| entry.is_exact() || matches!(entry, Entry::Parts { .. }));
-                actor.values_of.entry(part.name).or_default().extend(value.map(|entry| (entry, ())));
+                let value =
+                    entry.filter(|entry| entry.is_exact() || matches!(entry, Entry::Parts { .. }));
+                actor
+                    .values_of
+                    .entry(part.name)
+                    .or_default()
+                    .extend(value.map(|entry| (entry, ())));
             }
             _ => {}
         }
         if let Fold::Head(_, site) = fold {
-            let is_outer = actor.last_loop.is_none_or(|last| last.file != site.file || site.line < last.line);
-            actor.last_loop = if is_outer && is_new { Some(site) } else { actor.last_loop };
+            let is_outer = actor
+                .last_loop
+                .is_none_or(|last| last.file != site.file || site.line < last.line);
+            actor.last_loop = if is_outer && is_new {
+                Some(site)
+            } else {
+                actor.last_loop
+            };
             drop(state);
             self.loop_head();
         }
@@ -393,7 +524,10 @@ impl Checker for Replay<'_> {
         }
         self.report_in();
         let listings = &mut self.state.borrow_mut().model.listings;
-        if !listings.iter().any(|known| (known.line, known.fingerprint) == (listing.line, listing.fingerprint)) {
+        if !listings
+            .iter()
+            .any(|known| (known.line, known.fingerprint) == (listing.line, listing.fingerprint))
+        {
             listings.push(listing);
         }
     }

@@ -75,7 +75,11 @@ impl Attempts {
     }
 
     pub fn for_next_search(&self) -> Attempts {
-        let untold = |evidence: &Evidence| Evidence { told_attempt: None, told_holds: None, ..*evidence };
+        let untold = |evidence: &Evidence| Evidence {
+            told_attempt: None,
+            told_holds: None,
+            ..*evidence
+        };
         Attempts {
             points: self.points.clone(),
             evidence: self.evidence.iter().map(untold).collect(),
@@ -93,8 +97,12 @@ impl Attempts {
     fn note(&mut self, point: Point, add: impl FnOnce(&mut Evidence)) {
         let evidence = &mut self.evidence[point.id as usize];
         add(evidence);
-        self.have_changed |= evidence.told_attempt.is_some_and(|told| told != evidence.is_attempt());
-        self.have_changed |= evidence.told_holds.is_some_and(|told| told != evidence.holds);
+        self.have_changed |= evidence
+            .told_attempt
+            .is_some_and(|told| told != evidence.is_attempt());
+        self.have_changed |= evidence
+            .told_holds
+            .is_some_and(|told| told != evidence.holds);
     }
 
     fn is_attempt(&mut self, point: Point) -> bool {
@@ -148,13 +156,22 @@ impl Attempt {
 
     /// A `critical` lies ahead in the text, perhaps only `in_loop`.
     pub fn announce(&mut self, attempts: &mut Attempts, in_loop: bool) {
-        for &point in self.open.iter().filter(|point| !in_loop || point.spans_rounds()) {
+        for &point in self
+            .open
+            .iter()
+            .filter(|point| !in_loop || point.spans_rounds())
+        {
             attempts.note(point, |evidence| evidence.is_announced = true);
         }
     }
 
     pub fn enter(&mut self, attempts: &mut Attempts) {
-        for &point in self.open.iter().chain(&self.withdrawn).chain(&self.before_loop) {
+        for &point in self
+            .open
+            .iter()
+            .chain(&self.withdrawn)
+            .chain(&self.before_loop)
+        {
             attempts.note(point, |evidence| evidence.enters = true);
         }
         for &top in &self.loops {
@@ -176,7 +193,11 @@ impl Attempt {
     }
 
     pub fn follow(&mut self, starts: bool) {
-        self.followed = if starts { self.followed + 1 } else { self.followed.saturating_sub(1) };
+        self.followed = if starts {
+            self.followed + 1
+        } else {
+            self.followed.saturating_sub(1)
+        };
     }
 
     /// A section of either kind ends. A `critical` lies ahead if one follows a statement under way,
@@ -211,9 +232,12 @@ impl Attempt {
     }
 
     pub fn start_round(&mut self, attempts: &mut Attempts) {
-        let Some(&top) = self.loops.last().filter(|&&top| attempts.holds(top)) else { return };
+        let Some(&top) = self.loops.last().filter(|&&top| attempts.holds(top)) else {
+            return;
+        };
         self.before_loop.append(&mut self.withdrawn);
-        self.before_loop.extend(self.open.extract_if(.., |point| !point.spans_rounds()));
+        self.before_loop
+            .extend(self.open.extract_if(.., |point| !point.spans_rounds()));
         self.pass(top);
     }
 
@@ -260,6 +284,9 @@ mod tests {
             searches.push(attempt.is_trying(&mut attempts));
             attempt.enter(&mut attempts);
         }
-        assert_eq!((searches.first(), searches.last()), (Some(&false), Some(&true)));
+        assert_eq!(
+            (searches.first(), searches.last()),
+            (Some(&false), Some(&true))
+        );
     }
 }

@@ -39,17 +39,27 @@ struct Audit<'m, 'a> {
 /// Audits a finished search of that many states. A wrong merge becomes a lesson.
 #[inline(never)]
 pub fn audit(machine: &mut Machine<'_>, states: usize) -> Result<(), Halt> {
-    let allowance = (machine.model.work / 5 + states as u64 / 64).clamp(*ALLOWANCE.start(), *ALLOWANCE.end());
+    let allowance =
+        (machine.model.work / 5 + states as u64 / 64).clamp(*ALLOWANCE.start(), *ALLOWANCE.end());
     let most_work = machine.model.work + allowance;
     let kinds = kinds(&machine.model);
     let joins = joins(&machine.model);
-    let mut audit = Audit { machine, joins, taken: Map::default(), tested: Map::default(), random: 1 };
+    let mut audit = Audit {
+        machine,
+        joins,
+        taken: Map::default(),
+        tested: Map::default(),
+        random: 1,
+    };
     let firsts = kinds.iter().map(|kind| (kind[0], 1, true));
     let longest = kinds.iter().map(Vec::len).max().unwrap_or(0);
-    let in_turn = || (0..longest).flat_map(|index| kinds.iter().filter_map(move |kind| kind.get(index)));
+    let in_turn =
+        || (0..longest).flat_map(|index| kinds.iter().filter_map(move |kind| kind.get(index)));
     let others = (1..=ROUNDS).flat_map(|round| in_turn().map(move |&merge| (merge, round, false)));
     for (merge, round, is_required) in firsts.chain(others) {
-        if audit.machine.model.lessons.are_new() || !is_required && audit.machine.model.work > most_work {
+        if audit.machine.model.lessons.are_new()
+            || !is_required && audit.machine.model.work > most_work
+        {
             break;
         }
         if audit.tested.get(&merge).is_none_or(|&count| count < round) {
@@ -87,14 +97,21 @@ fn kinds(model: &Model) -> Vec<Vec<Link>> {
         kinds[id as usize].push(merge);
     }
     let alternate = |kind: &Vec<Link>| {
-        kind.iter().zip(kind.iter().rev()).flat_map(|(&early, &late)| [early, late]).take(kind.len()).collect()
+        kind.iter()
+            .zip(kind.iter().rev())
+            .flat_map(|(&early, &late)| [early, late])
+            .take(kind.len())
+            .collect()
     };
     kinds.iter().map(alternate).collect()
 }
 
 impl Audit<'_, '_> {
     fn below(&mut self, bound: usize) -> usize {
-        self.random = self.random.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        self.random = self
+            .random
+            .wrapping_mul(6_364_136_223_846_793_005)
+            .wrapping_add(1_442_695_040_888_963_407);
         (self.random >> 33) as usize % bound
     }
 
@@ -102,14 +119,29 @@ impl Audit<'_, '_> {
     /// into a child. An await that is false ends the walk, so it is taken last.
     fn next(&mut self, node: NodeId) -> Option<(Link, NodeId)> {
         let model = &self.machine.model;
-        let known = model.nodes[node as usize].next.iter().zip(0..).filter(|(next, _)| **next != NONE);
+        let known = model.nodes[node as usize]
+            .next
+            .iter()
+            .zip(0..)
+            .filter(|(next, _)| **next != NONE);
         let mut ways: Vec<(u32, NodeId)> = known.map(|(&next, seen)| (seen, next)).collect();
         if let Op::Spawn(group) = model.nodes[node as usize].op {
-            ways.extend(model.groups[group as usize].members.iter().zip(0..).map(|(member, index)| (index, member.1)));
+            ways.extend(
+                model.groups[group as usize]
+                    .members
+                    .iter()
+                    .zip(0..)
+                    .map(|(member, index)| (index, member.1)),
+            );
         }
         let wear = |&(seen, next): &(u32, NodeId)| {
-            let edge = if model.nodes[next as usize].op == Op::Start { (next, 0) } else { (node, seen) };
-            self.taken.get(&edge).copied().unwrap_or(0) + 2 * u32::from(model.nodes[next as usize].op == Op::Blocked)
+            let edge = if model.nodes[next as usize].op == Op::Start {
+                (next, 0)
+            } else {
+                (node, seen)
+            };
+            self.taken.get(&edge).copied().unwrap_or(0)
+                + 2 * u32::from(model.nodes[next as usize].op == Op::Blocked)
         };
         let least = ways.iter().map(wear).min()?;
         ways.retain(|way| wear(way) == least);
@@ -151,7 +183,10 @@ impl Audit<'_, '_> {
             node = next;
         }
         let is_complete = walk.len() < WALK && !is_in_child;
-        for &position in merges.iter().filter(|&&position| is_complete || position + ENOUGH <= walk.len()) {
+        for &position in merges
+            .iter()
+            .filter(|&&position| is_complete || position + ENOUGH <= walk.len())
+        {
             *self.tested.entry(walk[position]).or_default() += 1;
         }
         walk.push((node, 0));
@@ -163,8 +198,10 @@ impl Audit<'_, '_> {
     fn run(&mut self, walk: &[Link]) -> Result<(), Halt> {
         let Machine { model, program, .. } = &mut *self.machine;
         let whole = |part: &[Link]| [&Cursor::route_to(model, part[0]), &part[1..]].concat();
-        let mut routes: Vec<Vec<Link>> =
-            walk.split_inclusive(|link| model.nodes[link.0 as usize].op == Op::Done).map(whole).collect();
+        let mut routes: Vec<Vec<Link>> = walk
+            .split_inclusive(|link| model.nodes[link.0 as usize].op == Op::Done)
+            .map(whole)
+            .collect();
         let route = routes.pop().expect("a walk has a node");
         replay::audit(model, program, &route, &routes)
     }

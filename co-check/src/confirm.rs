@@ -37,7 +37,12 @@ struct Walker<'m, 'a> {
 impl<'m, 'a> Walker<'m, 'a> {
     fn start(machine: &'m mut Machine<'a>) -> Result<Self, Halt> {
         let (_, state) = machine.initial()?;
-        Ok(Walker { machine, state, successors: Successors::default(), passed: Vec::new() })
+        Ok(Walker {
+            machine,
+            state,
+            successors: Successors::default(),
+            passed: Vec::new(),
+        })
     }
 
     fn view(&mut self) -> Result<View, Halt> {
@@ -46,12 +51,22 @@ impl<'m, 'a> Walker<'m, 'a> {
         let (machine, model) = (&*self.machine, &self.machine.model);
         let process = |&actor| {
             let node = &model.nodes[model.node_of(&self.state, actor)? as usize];
-            Some((model.name(actor).to_owned(), node.flags & !(flag::PINNED | flag::FRESH), node.pending, node.met))
+            Some((
+                model.name(actor).to_owned(),
+                node.flags & !(flag::PINNED | flag::FRESH),
+                node.pending,
+                node.met,
+            ))
         };
         // Only a machine that merges can see that daemons go round in a circle, and so may be ended.
         let ends_daemons = |events: &[Event]| matches!(events.first(), Some(&Event::Step(node)) if matches!(model.nodes[node as usize].op, Op::Join(_)));
         let mut steps = Vec::new();
-        for (name, events) in self.successors.traces.iter().filter(|(_, events)| !ends_daemons(events)) {
+        for (name, events) in self
+            .successors
+            .traces
+            .iter()
+            .filter(|(_, events)| !ends_daemons(events))
+        {
             let mut values = Vec::new();
             machine.steps(events, &mut values);
             steps.push((name.clone(), values));
@@ -59,31 +74,63 @@ impl<'m, 'a> Walker<'m, 'a> {
         steps.sort();
         let mut processes: Vec<_> = model.processes.iter().filter_map(process).collect();
         processes.sort();
-        let unserved = model.unserved(&self.state).map(|node| model.name(node.actor).to_owned());
-        Ok(View { facts, variables: machine.variables(&self.state), processes, unserved, steps })
+        let unserved = model
+            .unserved(&self.state)
+            .map(|node| model.name(node.actor).to_owned());
+        Ok(View {
+            facts,
+            variables: machine.variables(&self.state),
+            processes,
+            unserved,
+            steps,
+        })
     }
 
     /// Takes a step from the state last viewed, and tells whether it could.
     fn take(&mut self, name: &str) -> bool {
-        let Some((state, events)) = self.successors.take(name) else { return false };
+        let Some((state, events)) = self.successors.take(name) else {
+            return false;
+        };
         self.state = state;
-        self.passed
-            .extend(events.iter().filter_map(|event| if let Event::Arrive(node) = event { Some(node) } else { None }));
+        self.passed.extend(events.iter().filter_map(|event| {
+            if let Event::Arrive(node) = event {
+                Some(node)
+            } else {
+                None
+            }
+        }));
         true
     }
 }
 
 /// Whether the real program bears the history out. If not, `machine` has a new lesson: to keep the
 /// history wherever this one passes a merge. An error means that no merge can be to blame.
-pub fn confirm(machine: &mut Machine<'_>, moves: &[String], cycle_start: Option<usize>) -> Result<bool, Halt> {
-    let Model { memory, grain, folding, .. } = machine.model;
+pub fn confirm(
+    machine: &mut Machine<'_>,
+    moves: &[String],
+    cycle_start: Option<usize>,
+) -> Result<bool, Halt> {
+    let Model {
+        memory,
+        grain,
+        folding,
+        ..
+    } = machine.model;
     let lessons = machine.model.lessons.for_next_search();
-    let mut fresh = Machine::new(Model::new(memory, grain, folding.without_merges(), lessons), machine.program, None);
+    let mut fresh = Machine::new(
+        Model::new(memory, grain, folding.without_merges(), lessons),
+        machine.program,
+        None,
+    );
     let mut real = Walker::start(&mut fresh)?;
     let mut learned = Walker::start(machine)?;
     let mut agrees = learned.view()? == real.view()?;
-    for name in moves.iter().chain(&moves[cycle_start.unwrap_or(moves.len())..]) {
-        agrees = agrees && learned.take(name) && real.take(name) && learned.view()? == real.view()?;
+    for name in moves
+        .iter()
+        .chain(&moves[cycle_start.unwrap_or(moves.len())..])
+    {
+        agrees =
+            agrees && learned.take(name) && real.take(name) && learned.view()? == real.view()?;
     }
     if agrees {
         return Ok(true);

@@ -87,7 +87,8 @@ impl Cursor {
     /// The first history that came to a node, from the program's `Start` down through the `Start` of
     /// each process on the way.
     pub fn route_to(model: &Model, last: Link) -> Vec<Link> {
-        let before = |link: &Link| Some(model.nodes[link.0 as usize].from).filter(|from| from.0 != NONE);
+        let before =
+            |link: &Link| Some(model.nodes[link.0 as usize].from).filter(|from| from.0 != NONE);
         let mut route: Vec<Link> = std::iter::successors(Some(last), before).collect();
         route.reverse();
         route
@@ -99,7 +100,12 @@ impl Cursor {
         let parts = route.chunk_by(|_, next| !is_start(next)).rev().enumerate();
         let cursor = |(index, part): (usize, &[Link])| {
             let script = part[1..].iter().rev().copied().collect();
-            Cursor::new(model, if index == 0 { goal } else { Goal::Descend }, part[0].0, script)
+            Cursor::new(
+                model,
+                if index == 0 { goal } else { Goal::Descend },
+                part[0].0,
+                script,
+            )
         };
         parts.map(cursor).collect()
     }
@@ -123,7 +129,8 @@ impl Cursor {
             script,
             start: node,
             last: (node, 0),
-            key: (matches!(goal, Goal::Learn | Goal::Audit) || model.is_daemon(actor)).then(Key::new),
+            key: (matches!(goal, Goal::Learn | Goal::Audit) || model.is_daemon(actor))
+                .then(Key::new),
             site: None,
             action: None,
             children: Vec::new(),
@@ -148,7 +155,11 @@ impl Cursor {
 
     /// The flags of a node for `op` that do not depend on what lies ahead or on the key.
     pub fn marks_at(&self, op: Op) -> u8 {
-        if op == Op::Done { self.flags & flag::ENTERED } else { self.flags }
+        if op == Op::Done {
+            self.flags & flag::ENTERED
+        } else {
+            self.flags
+        }
     }
 
     /// All flags of a node for `op`. Only one that starts a step says whether the process is trying.
@@ -174,7 +185,9 @@ impl Cursor {
     pub fn goes_round(&mut self, symbols: &mut Symbols) -> bool {
         let idle = &mut self.idle;
         idle.rounds += 1;
-        let Some(key) = &mut self.key else { return false };
+        let Some(key) = &mut self.key else {
+            return false;
+        };
         let is_same = |(entries, stores): &(Vec<Entry>, _)| {
             key.identity(symbols).eq(entries.iter().copied()) && *stores == idle.stores
         };
@@ -199,7 +212,10 @@ impl Cursor {
 
     /// Passes a node.
     pub fn pass(&mut self, model: &mut Model, node: NodeId, seen: u32) {
-        let (op, starts_step) = (model.nodes[node as usize].op, model.nodes[node as usize].code != 0);
+        let (op, starts_step) = (
+            model.nodes[node as usize].op,
+            model.nodes[node as usize].code != 0,
+        );
         model.work += 1;
         self.last = (node, seen);
         self.count(starts_step);
@@ -212,15 +228,25 @@ impl Cursor {
             key.observe(&mut model.symbols, observed);
         }
         if starts_step {
-            self.flags = if self.critical_depth > 0 { flag::INSIDE } else { 0 };
+            self.flags = if self.critical_depth > 0 {
+                flag::INSIDE
+            } else {
+                0
+            };
             self.met = 0;
             self.attempt.step(&mut model.lessons.attempts);
             // Waking up in `noncritical` is no step of the entry protocol.
             let flags = model.nodes[node as usize].flags;
-            self.attempt.has_stepped = flags & flag::TRYING != 0 && (op != Op::Idle || flags & flag::MAY_REST == 0);
-            self.in_statement = matches!(op, Op::Load(..) | Op::Store(..) | Op::Edit(_) | Op::Begin(Kind::Access));
+            self.attempt.has_stepped =
+                flags & flag::TRYING != 0 && (op != Op::Idle || flags & flag::MAY_REST == 0);
+            self.in_statement = matches!(
+                op,
+                Op::Load(..) | Op::Store(..) | Op::Edit(_) | Op::Begin(Kind::Access)
+            );
         }
-        if (starts_step || matches!(op, Op::Spawn(_))) && model.lessons.keeps(model.nodes[node as usize].site) {
+        if (starts_step || matches!(op, Op::Spawn(_)))
+            && model.lessons.keeps(model.nodes[node as usize].site)
+        {
             self.kept = node;
         }
         if let Op::Store(cell, _, value) = op

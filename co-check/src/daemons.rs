@@ -36,7 +36,11 @@ impl Daemons {
 
 /// A state without the zeros that widening adds.
 fn trimmed(state: &[u64]) -> Vec<u64> {
-    state[..state.iter().rposition(|&word| word != 0).map_or(0, |last| last + 1)].to_vec()
+    state[..state
+        .iter()
+        .rposition(|&word| word != 0)
+        .map_or(0, |last| last + 1)]
+        .to_vec()
 }
 
 /// Whether the daemons can stay in the component for ever, fairly to those that `is_own` accepts.
@@ -47,20 +51,37 @@ fn is_circle(
     is_member: impl Fn(StateId) -> bool,
     is_own: impl Fn(Mover) -> bool,
 ) -> bool {
-    let can_move = |state: StateId, mover: Mover| graph.out(state).iter().any(|edge| edge.mover == mover);
-    let inner = || members.iter().flat_map(|&state| graph.out(state)).filter(|edge| is_member(edge.to));
-    let is_fair_to =
-        |mover: Mover| inner().any(|edge| edge.mover == mover) || !members.iter().all(|&state| can_move(state, mover));
+    let can_move =
+        |state: StateId, mover: Mover| graph.out(state).iter().any(|edge| edge.mover == mover);
+    let inner = || {
+        members
+            .iter()
+            .flat_map(|&state| graph.out(state))
+            .filter(|edge| is_member(edge.to))
+    };
+    let is_fair_to = |mover: Mover| {
+        inner().any(|edge| edge.mover == mover)
+            || !members.iter().all(|&state| can_move(state, mover))
+    };
     graph.ends[members[0] as usize] == End::Open
-        && graph.out(members[0]).iter().all(|edge| !is_own(edge.mover) || is_fair_to(edge.mover))
+        && graph
+            .out(members[0])
+            .iter()
+            .all(|edge| !is_own(edge.mover) || is_fair_to(edge.mover))
 }
 
 impl Machine<'_> {
     /// Whether the processes of a group have ended, except for daemons that may be ended.
     pub fn daemons_rest(&mut self, state: &[u64], group: GroupId) -> Result<bool, Miss> {
         let model = &self.model;
-        let is_over = |child| model.is_done(state, child) || model.actors[child as usize].role == Role::Daemon;
-        if !model.groups[group as usize].members.iter().all(|member| is_over(member.0)) {
+        let is_over = |child| {
+            model.is_done(state, child) || model.actors[child as usize].role == Role::Daemon
+        };
+        if !model.groups[group as usize]
+            .members
+            .iter()
+            .all(|member| is_over(member.0))
+        {
             return Ok(false);
         }
         // A machine that only follows a schedule merges nothing, so it cannot see a circle.
@@ -71,20 +92,35 @@ impl Machine<'_> {
             return Ok(false);
         }
         let daemons = self.daemons_of(group);
-        if !daemons.iter().any(|&daemon| self.model.actors[daemon as usize].last_loop.is_some()) {
+        if !daemons
+            .iter()
+            .any(|&daemon| self.model.actors[daemon as usize].last_loop.is_some())
+        {
             // Only a `while`, `loop` or `do` comes back to a node, and none has been entered.
             return self.all_wait(state, &daemons);
         }
         let question = (group, trimmed(state));
-        self.daemons.known.get(&question).copied().ok_or_else(|| Miss::Daemons(Box::new(question)))
+        self.daemons
+            .known
+            .get(&question)
+            .copied()
+            .ok_or_else(|| Miss::Daemons(Box::new(question)))
     }
 
     /// The members of a group, and their descendants.
     fn daemons_of(&self, group: GroupId) -> Vec<ActorId> {
         let members = &self.model.groups[group as usize].members;
-        let is_below =
-            |&actor: &ActorId| self.model.lineage(actor).any(|above| members.iter().any(|member| member.0 == above));
-        self.model.processes.iter().copied().filter(is_below).collect()
+        let is_below = |&actor: &ActorId| {
+            self.model
+                .lineage(actor)
+                .any(|above| members.iter().any(|member| member.0 == above))
+        };
+        self.model
+            .processes
+            .iter()
+            .copied()
+            .filter(is_below)
+            .collect()
     }
 
     fn all_wait(&mut self, state: &[u64], daemons: &[ActorId]) -> Result<bool, Miss> {
@@ -125,7 +161,9 @@ impl Machine<'_> {
                     is_settled[state as usize] = true;
                     if graph.ends[state as usize] == End::Open || state == 0 {
                         self.daemons.bytes += 8 * states[state].len() + 64;
-                        self.daemons.known.insert((group, states[state].clone()), rests);
+                        self.daemons
+                            .known
+                            .insert((group, states[state].clone()), rests);
                     }
                 }
             },
@@ -133,7 +171,11 @@ impl Machine<'_> {
         Ok(())
     }
 
-    fn daemon_graph(&mut self, group: GroupId, first: &[u64]) -> Result<(Interner<Vec<u64>>, Graph), Halt> {
+    fn daemon_graph(
+        &mut self,
+        group: GroupId,
+        first: &[u64],
+    ) -> Result<(Interner<Vec<u64>>, Graph), Halt> {
         let mut states = Interner::default();
         let mut graph = Graph::new();
         let first_work = self.model.work;
@@ -146,17 +188,36 @@ impl Machine<'_> {
             }
             let ((facts, successors), state) = self.complete(&state, |machine, state| {
                 let mut successors = Successors::default();
-                Ok((machine.successors::<false>(state, &mut successors)?, successors))
+                Ok((
+                    machine.successors::<false>(state, &mut successors)?,
+                    successors,
+                ))
             })?;
             let is_daemon = |mover| self.model.is_daemon(self.owner(mover));
-            let steps = successors.moves.iter().zip(successors.words.chunks(state.len()));
+            let steps = successors
+                .moves
+                .iter()
+                .zip(successors.words.chunks(state.len()));
             let edges: Vec<Edge> = steps
                 .filter(|((mover, _), _)| is_daemon(*mover))
-                .map(|(&(mover, _), next)| Edge { to: states.id(&trimmed(next)), mover })
+                .map(|(&(mover, _), next)| Edge {
+                    to: states.id(&trimmed(next)),
+                    mover,
+                })
                 .collect();
-            graph.add_state(edges.len(), if facts.is_cut || facts.has_failed { End::Halted } else { End::Open });
+            graph.add_state(
+                edges.len(),
+                if facts.is_cut || facts.has_failed {
+                    End::Halted
+                } else {
+                    End::Open
+                },
+            );
             edges.into_iter().for_each(|edge| graph.add_edge(edge, 0));
-            self.daemons.limit = self.daemons.limit.or(self.daemon_limit(states.len(), self.model.work - first_work));
+            self.daemons.limit = self
+                .daemons
+                .limit
+                .or(self.daemon_limit(states.len(), self.model.work - first_work));
         }
         graph.close(states.len());
         if self.daemons.limit == Some(Limit::Work) {
@@ -168,7 +229,9 @@ impl Machine<'_> {
     /// Daemons may count for ever, so they get a budget of their own, and the search goes on without them.
     fn daemon_limit(&self, states: usize, work: u64) -> Option<Limit> {
         let options = self.options?;
-        let bytes = states * (16 * self.model.layout.words() + 128) + self.model.bytes + self.model.symbols.bytes;
+        let bytes = states * (16 * self.model.layout.words() + 128)
+            + self.model.bytes
+            + self.model.symbols.bytes;
         if options.max_states.is_some_and(|most| states as u64 > most) {
             Some(Limit::States)
         } else if bytes as u64 > options.max_memory / 2 {

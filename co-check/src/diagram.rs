@@ -31,14 +31,27 @@ impl Machine<'_> {
         let mut diagram = Diagram::default();
         for id in 0..search.store.len() {
             let state = search.store.get(id as StateId);
-            let (facts, successors) = self.traced(state).map_err(|_| "The check has reached a limit.".to_owned())?;
+            let (facts, successors) = self
+                .traced(state)
+                .map_err(|_| "The check has reached a limit.".to_owned())?;
             let snapshot = self.snapshot(state);
             let positions = snapshot.positions.iter().map(|at| match at.line {
                 0 => format!("{}: ended", at.process),
-                line => format!("{}: {line} {}{}", at.process, at.access, if at.inside { " (critical)" } else { "" }),
+                line => format!(
+                    "{}: {line} {}{}",
+                    at.process,
+                    at.access,
+                    if at.inside { " (critical)" } else { "" }
+                ),
             });
-            let lines =
-                positions.chain(snapshot.values.iter().map(|(name, value)| format!("{name} = {value}"))).collect();
+            let lines = positions
+                .chain(
+                    snapshot
+                        .values
+                        .iter()
+                        .map(|(name, value)| format!("{name} = {value}")),
+                )
+                .collect();
             let is_bad = facts.has_failed
                 || facts.breaks_invariant
                 || facts.inside > 1
@@ -55,12 +68,21 @@ impl Machine<'_> {
                     ""
                 },
             ));
-            for (edge, (_, events)) in search.graph.out(id as StateId).iter().zip(&successors.traces) {
+            for (edge, (_, events)) in search
+                .graph
+                .out(id as StateId)
+                .iter()
+                .zip(&successors.traces)
+            {
                 let step = self.steps(events, &mut Vec::new()).swap_remove(0);
                 diagram.edges.push((
                     id,
                     edge.to as usize,
-                    format!("{}: {}", step.process, step.effects.first().unwrap_or(&step.action)),
+                    format!(
+                        "{}: {}",
+                        step.process,
+                        step.effects.first().unwrap_or(&step.action)
+                    ),
                 ));
             }
         }
@@ -72,12 +94,18 @@ impl Machine<'_> {
         let mut diagram = Diagram::default();
         // For each process: its open node, if any, and the nodes that its next one must follow.
         let mut now = Map::<ActorId, (Option<usize>, BTreeSet<usize>)>::default();
-        let open = |diagram: &mut Diagram, (node, before): &mut (Option<usize>, BTreeSet<usize>), actor: ActorId| {
+        let open = |diagram: &mut Diagram,
+                    (node, before): &mut (Option<usize>, BTreeSet<usize>),
+                    actor: ActorId| {
             *node.get_or_insert_with(|| {
                 let id = diagram.nodes.len();
-                diagram.nodes.push((vec![self.model.name(actor).to_owned()], ""));
+                diagram
+                    .nodes
+                    .push((vec![self.model.name(actor).to_owned()], ""));
                 diagram.edges.extend(
-                    std::mem::replace(before, BTreeSet::from([id])).into_iter().map(|from| (from, id, String::new())),
+                    std::mem::replace(before, BTreeSet::from([id]))
+                        .into_iter()
+                        .map(|from| (from, id, String::new())),
                 );
                 id
             })
@@ -87,17 +115,29 @@ impl Machine<'_> {
                 .members
                 .iter()
                 .map(|member| member.0)
-                .filter(|&child| !matches!(self.model.actors[child as usize].role, Role::Invariant | Role::Bound))
+                .filter(|&child| {
+                    !matches!(
+                        self.model.actors[child as usize].role,
+                        Role::Invariant | Role::Bound
+                    )
+                })
         };
         let mut started = Map::<ActorId, BTreeSet<usize>>::default();
         for &event in events {
             match event {
                 Event::Step(node) => {
-                    let (actor, text) = (self.model.nodes[node as usize].actor, &self.model.place_of(node).text);
+                    let (actor, text) = (
+                        self.model.nodes[node as usize].actor,
+                        &self.model.place_of(node).text,
+                    );
                     let id = open(&mut diagram, now.entry(actor).or_default(), actor);
                     let lines = &mut diagram.nodes[id].0;
                     if !lines.contains(text) && lines.len() < 5 {
-                        lines.push(if lines.len() == 4 { "...".to_owned() } else { text.clone() });
+                        lines.push(if lines.len() == 4 {
+                            "...".to_owned()
+                        } else {
+                            text.clone()
+                        });
                     }
                 }
                 Event::Spawn(parent, group) => {

@@ -45,30 +45,51 @@ impl Machine<'_> {
             (facts.inside > 1, Property::MutualExclusion),
             (is_stuck, Property::NoDeadlock),
         ];
-        broken.into_iter().find_map(|(is_broken, property)| is_broken.then_some(property))
+        broken
+            .into_iter()
+            .find_map(|(is_broken, property)| is_broken.then_some(property))
     }
 
     /// What the endless part of a history looks like.
     fn for_ever(&self, trace: &Trace) -> String {
         let history = &trace.history;
-        match history.cycle_start.filter(|&start| start < history.steps.len()) {
-            Some(start) if start + 1 == history.steps.len() => format!("step {} can repeat for ever", start + 1),
-            Some(start) => format!("steps {} to {} can repeat for ever", start + 1, history.steps.len()),
-            None if trace.can_move => "the others stay in `noncritical`, and nothing more happens".to_owned(),
+        match history
+            .cycle_start
+            .filter(|&start| start < history.steps.len())
+        {
+            Some(start) if start + 1 == history.steps.len() => {
+                format!("step {} can repeat for ever", start + 1)
+            }
+            Some(start) => format!(
+                "steps {} to {} can repeat for ever",
+                start + 1,
+                history.steps.len()
+            ),
+            None if trace.can_move => {
+                "the others stay in `noncritical`, and nothing more happens".to_owned()
+            }
             None => "no process can move".to_owned(),
         }
     }
 
     /// What went wrong. `victims` wait in vain, on their way to the second point of `goal` if any.
-    pub fn explain(&self, property: Property, trace: &Trace, victims: &[String], goal: Option<(&str, &str)>) -> String {
+    pub fn explain(
+        &self,
+        property: Property,
+        trace: &Trace,
+        victims: &[String],
+        goal: Option<(&str, &str)>,
+    ) -> String {
         let (victims, for_ever) = (list(victims), self.for_ever(trace));
         match property {
             Property::Assertions => {
-                let failure = trace
-                    .events
-                    .iter()
-                    .rev()
-                    .find_map(|event| if let Event::Fail(node) = event { Some(*node) } else { None });
+                let failure = trace.events.iter().rev().find_map(|event| {
+                    if let Event::Fail(node) = event {
+                        Some(*node)
+                    } else {
+                        None
+                    }
+                });
                 let sentence = |node| {
                     format!(
                         "{} panics at line {}: {}",
@@ -80,21 +101,40 @@ impl Machine<'_> {
                 failure.map(sentence).unwrap_or_default()
             }
             Property::Invariants => {
-                let observer = self.false_observer(&trace.last, Role::Invariant).ok().flatten();
-                let place = observer.map(|observer| &self.model.places[self.model.actors[observer as usize].place]);
-                let when = if trace.history.steps.is_empty() { "from the start" } else { "after the last step" };
+                let observer = self
+                    .false_observer(&trace.last, Role::Invariant)
+                    .ok()
+                    .flatten();
+                let place = observer
+                    .map(|observer| &self.model.places[self.model.actors[observer as usize].place]);
+                let when = if trace.history.steps.is_empty() {
+                    "from the start"
+                } else {
+                    "after the last step"
+                };
                 place
-                    .map(|place| format!("`{}` of line {} is false {when}.", place.text, place.line))
+                    .map(|place| {
+                        format!("`{}` of line {} is false {when}.", place.text, place.line)
+                    })
                     .unwrap_or_default()
             }
             Property::MutualExclusion => {
-                let inside: Vec<String> =
-                    self.model.inside(&trace.last).map(|actor| self.model.name(actor).to_owned()).collect();
-                format!("{} are in the critical section at the same time.", list(&inside))
+                let inside: Vec<String> = self
+                    .model
+                    .inside(&trace.last)
+                    .map(|actor| self.model.name(actor).to_owned())
+                    .collect();
+                format!(
+                    "{} are in the critical section at the same time.",
+                    list(&inside)
+                )
             }
             Property::NoDeadlock => format!("No process can move: {}.", self.waits(trace)),
             Property::Termination if !trace.can_move => {
-                format!("The program never ends, because no process can move: {}.", self.waits(trace))
+                format!(
+                    "The program never ends, because no process can move: {}.",
+                    self.waits(trace)
+                )
             }
             Property::Termination => format!("The program never ends: {for_ever}."),
             Property::NoDeadlockOrLivelock => {
@@ -104,10 +144,14 @@ impl Machine<'_> {
                 format!("{victims} never enters, although no other process wants to: {for_ever}.")
             }
             _ => match goal {
-                Some((from, to)) if self.positions(trace).iter().all(|at| at.process != victims) => {
+                Some((from, to))
+                    if self.positions(trace).iter().all(|at| at.process != victims) =>
+                {
                     format!("{victims} reaches `{from}` and ends without reaching `{to}`.")
                 }
-                Some((from, to)) => format!("{victims} reaches `{from}` and never `{to}`: {for_ever}."),
+                Some((from, to)) => {
+                    format!("{victims} reaches `{from}` and never `{to}`: {for_ever}.")
+                }
                 None => format!("{victims} is trying to enter and never does: {for_ever}."),
             },
         }
@@ -117,7 +161,10 @@ impl Machine<'_> {
 /// The note for a check that the audit has made start again.
 pub fn audited(model: &Model) -> Option<String> {
     let place = |site: &Option<&Site>| {
-        site.map_or_else(|| "the start of a process".to_owned(), |site| format!("line {} (`{}`)", site.line, site.text))
+        site.map_or_else(
+            || "the start of a process".to_owned(),
+            |site| format!("line {} (`{}`)", site.line, site.text),
+        )
     };
     let places: Vec<String> = model.lessons.kept.iter().map(place).collect();
     (!places.is_empty()).then(|| {
@@ -150,11 +197,25 @@ pub fn stopped(limit: Limit, options: &Options) -> String {
 /// What seems to grow, in a search that has stopped.
 pub fn likely_cause(model: &Model) -> String {
     const MANY: usize = 12;
-    let cell = model.cells.iter().max_by_key(|cell| cell.values.len()).filter(|cell| cell.values.len() > MANY);
+    let cell = model
+        .cells
+        .iter()
+        .max_by_key(|cell| cell.values.len())
+        .filter(|cell| cell.values.len() > MANY);
     // In a large array that is being computed, many variables have many values, and none is to blame.
-    let cell =
-        cell.filter(|most| model.cells.iter().filter(|cell| 2 * cell.values.len() > most.values.len()).count() <= MANY);
-    let actor = model.actors.iter().max_by_key(|actor| actor.nodes.len()).expect("the program is a process");
+    let cell = cell.filter(|most| {
+        model
+            .cells
+            .iter()
+            .filter(|cell| 2 * cell.values.len() > most.values.len())
+            .count()
+            <= MANY
+    });
+    let actor = model
+        .actors
+        .iter()
+        .max_by_key(|actor| actor.nodes.len())
+        .expect("the program is a process");
     let local = actor
         .values_of
         .iter()

@@ -35,7 +35,12 @@ pub struct Graph {
 
 impl Graph {
     pub fn new() -> Self {
-        Graph { starts: vec![0], edges: Vec::new(), ends: Vec::new(), printed: Map::default() }
+        Graph {
+            starts: vec![0],
+            edges: Vec::new(),
+            ends: Vec::new(),
+            printed: Map::default(),
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -49,7 +54,8 @@ impl Graph {
     /// Adds the next state. Its edges follow those of all earlier ones.
     #[inline]
     pub fn add_state(&mut self, edges: usize, end: End) {
-        self.starts.push(self.starts[self.ends.len()] + edges as EdgeId);
+        self.starts
+            .push(self.starts[self.ends.len()] + edges as EdgeId);
         self.ends.push(end);
     }
 
@@ -87,13 +93,24 @@ impl Graph {
         keep: impl Fn(StateId, Edge) -> bool,
         arrives: impl Fn(Edge) -> bool,
     ) -> Result<Vec<(StateId, usize)>, Limit> {
-        let (mut came, mut queue) = (Map::<StateId, (StateId, usize)>::default(), VecDeque::from([from]));
+        let (mut came, mut queue) = (
+            Map::<StateId, (StateId, usize)>::default(),
+            VecDeque::from([from]),
+        );
         while let Some(state) = queue.pop_front() {
             alarm.check()?;
-            for (position, &edge) in self.out(state).iter().enumerate().filter(|(_, edge)| keep(state, **edge)) {
+            for (position, &edge) in self
+                .out(state)
+                .iter()
+                .enumerate()
+                .filter(|(_, edge)| keep(state, **edge))
+            {
                 if arrives(edge) {
                     let mut way: Vec<_> =
-                        std::iter::successors(Some((state, position)), |(state, _)| came.get(state).copied()).collect();
+                        std::iter::successors(Some((state, position)), |(state, _)| {
+                            came.get(state).copied()
+                        })
+                        .collect();
                     way.reverse();
                     return Ok(way);
                 }
@@ -116,7 +133,10 @@ pub struct Components<'a> {
 
 impl<'a> Components<'a> {
     pub fn new(graph: &Graph, alarm: &'a Alarm) -> Self {
-        Components { alarm, low: vec![0; graph.len()] }
+        Components {
+            alarm,
+            low: vec![0; graph.len()],
+        }
     }
 
     /// Visits the components of the subgraph on `states` whose edges `keep` accepts; it accepts
@@ -143,7 +163,9 @@ impl<'a> Components<'a> {
                     frames.push((state, graph.ids(state).start, count, waiting.len() as u32));
                     waiting.push(state);
                 }
-                let Some((state, next, number, base)) = frames.last_mut() else { break };
+                let Some((state, next, number, base)) = frames.last_mut() else {
+                    break;
+                };
                 let (state, end) = (*state, graph.ids(*state).end);
                 while *next < end && entering.is_none() {
                     let edge = graph.edges[*next as usize];
@@ -162,7 +184,9 @@ impl<'a> Components<'a> {
                 frames.pop();
                 if is_root {
                     visit(&waiting[base..]);
-                    waiting.drain(base..).for_each(|member| low[member as usize] = u32::MAX);
+                    waiting
+                        .drain(base..)
+                        .for_each(|member| low[member as usize] = u32::MAX);
                 } else if let Some(&(parent, ..)) = frames.last() {
                     low[parent as usize] = low[parent as usize].min(own);
                 }

@@ -17,7 +17,10 @@ pub struct Interner<T> {
 
 impl<T> Default for Interner<T> {
     fn default() -> Self {
-        Interner { items: Vec::new(), ids: Map::default() }
+        Interner {
+            items: Vec::new(),
+            ids: Map::default(),
+        }
     }
 }
 
@@ -38,7 +41,8 @@ impl<T: Clone + Eq + Hash> Interner<T> {
     {
         self.ids.get(item).copied().unwrap_or_else(|| {
             self.items.push(item.to_owned());
-            self.ids.insert(item.to_owned(), self.items.len() as u32 - 1);
+            self.ids
+                .insert(item.to_owned(), self.items.len() as u32 - 1);
             self.items.len() as u32 - 1
         })
     }
@@ -65,7 +69,11 @@ pub struct Values {
 
 impl Values {
     pub fn find(&self, value: &(dyn Erased + 'static), text: &str) -> Option<u32> {
-        self.ids.get(text)?.iter().copied().find(|&id| self.value(id).same(value))
+        self.ids
+            .get(text)?
+            .iter()
+            .copied()
+            .find(|&id| self.value(id).same(value))
     }
 
     pub fn id(&mut self, value: &(dyn Erased + 'static), text: &str) -> u32 {
@@ -74,7 +82,10 @@ impl Values {
         }
         let text: Rc<str> = text.into();
         self.items.push((value.keep(), text.clone()));
-        self.ids.entry(text).or_default().push(self.items.len() as u32);
+        self.ids
+            .entry(text)
+            .or_default()
+            .push(self.items.len() as u32);
         self.items.len() as u32
     }
 
@@ -83,7 +94,8 @@ impl Values {
     }
 
     pub fn text(&self, id: u32) -> &str {
-        id.checked_sub(1).map_or("?", |index| &self.items[index as usize].1)
+        id.checked_sub(1)
+            .map_or("?", |index| &self.items[index as usize].1)
     }
 
     pub fn len(&self) -> usize {

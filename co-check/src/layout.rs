@@ -76,8 +76,16 @@ impl Layout {
     }
 
     pub fn compact(&self) -> Layout {
-        let mut compact = Layout { fields: vec![Field::default(); self.fields.len()], bits: 0 };
-        for (slot, field) in self.fields.iter().enumerate().filter(|(_, field)| field.width > 0) {
+        let mut compact = Layout {
+            fields: vec![Field::default(); self.fields.len()],
+            bits: 0,
+        };
+        for (slot, field) in self
+            .fields
+            .iter()
+            .enumerate()
+            .filter(|(_, field)| field.width > 0)
+        {
             compact.extend(slot as Slot, field.width);
         }
         compact
@@ -86,8 +94,14 @@ impl Layout {
     #[inline(always)]
     pub fn get(&self, words: &[u64], slot: Slot) -> u32 {
         let Field { first, more, .. } = &self.fields[slot as usize];
-        let part = |piece: &Piece| words.get(piece.word as usize).map_or(0, |word| word >> piece.shift & piece.mask);
-        more.iter().fold(part(first), |value, piece| value | part(piece) << piece.from) as u32
+        let part = |piece: &Piece| {
+            words
+                .get(piece.word as usize)
+                .map_or(0, |word| word >> piece.shift & piece.mask)
+        };
+        more.iter().fold(part(first), |value, piece| {
+            value | part(piece) << piece.from
+        }) as u32
     }
 
     #[inline(always)]
@@ -95,9 +109,11 @@ impl Layout {
         let Field { first, more, .. } = &self.fields[slot as usize];
         let mut put = |piece: &Piece, part: u32| {
             let word = &mut words[piece.word as usize];
-            *word = *word & !(piece.mask << piece.shift) | (u64::from(part) & piece.mask) << piece.shift;
+            *word = *word & !(piece.mask << piece.shift)
+                | (u64::from(part) & piece.mask) << piece.shift;
         };
         put(first, value);
-        more.iter().for_each(|piece| put(piece, value >> piece.from));
+        more.iter()
+            .for_each(|piece| put(piece, value >> piece.from));
     }
 }

@@ -29,7 +29,11 @@ impl Lessons {
 
     /// The lessons for a search from the start.
     pub fn for_next_search(&self) -> Lessons {
-        Lessons { attempts: self.attempts.for_next_search(), is_late: false, ..self.clone() }
+        Lessons {
+            attempts: self.attempts.for_next_search(),
+            is_late: false,
+            ..self.clone()
+        }
     }
 
     /// Adds a goal. `passed` are the points that processes have reached so far.

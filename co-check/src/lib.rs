@@ -66,7 +66,9 @@ pub fn replay(program: &Program<'_>, schedule: &str) -> Result<Replayed, String>
     let schedule: Schedule = schedule.parse()?;
     // A report's schedule goes on to an end, a violation or a cycle. Where it does not, it may be older.
     let is_whole = |replayed: &Replayed| {
-        replayed.is_finished || replayed.violation.is_some() || replayed.history.cycle_start.is_some()
+        replayed.is_finished
+            || replayed.violation.is_some()
+            || replayed.history.cycle_start.is_some()
     };
     let replayed = match replay_by(Rules::Current, program, &schedule) {
         Ok(Some(current)) if is_whole(&current) => Some(current),
@@ -80,17 +82,33 @@ pub fn replay(program: &Program<'_>, schedule: &str) -> Result<Replayed, String>
     })
 }
 
-fn replay_by(rules: Rules, program: &Program<'_>, schedule: &Schedule) -> Result<Option<Replayed>, String> {
-    let mut model =
-        Model::new(schedule.memory, schedule.grain, Folding::default().without_merges(), Lessons::default());
+fn replay_by(
+    rules: Rules,
+    program: &Program<'_>,
+    schedule: &Schedule,
+) -> Result<Option<Replayed>, String> {
+    let mut model = Model::new(
+        schedule.memory,
+        schedule.grain,
+        Folding::default().without_merges(),
+        Lessons::default(),
+    );
     model.rules = rules;
     let mut machine = Machine::new(model, program, None);
-    let trace = machine.follow(schedule.moves.clone(), schedule.cycle_start, true).map_err(|halt| match halt {
-        Halt::Refused(reason) => reason,
-        Halt::Limit(_) => "the replay was stopped by Ctrl-C, --timeout or --max-memory".to_owned(),
-    })?;
-    let Some(trace) = trace.filter(|trace| trace.fingerprint == schedule.fingerprint) else { return Ok(None) };
-    let violation = machine.broken(&trace).map(|property| (property, machine.explain(property, &trace, &[], None)));
+    let trace = machine
+        .follow(schedule.moves.clone(), schedule.cycle_start, true)
+        .map_err(|halt| match halt {
+            Halt::Refused(reason) => reason,
+            Halt::Limit(_) => {
+                "the replay was stopped by Ctrl-C, --timeout or --max-memory".to_owned()
+            }
+        })?;
+    let Some(trace) = trace.filter(|trace| trace.fingerprint == schedule.fingerprint) else {
+        return Ok(None);
+    };
+    let violation = machine
+        .broken(&trace)
+        .map(|property| (property, machine.explain(property, &trace, &[], None)));
     Ok(Some(Replayed {
         violation,
         variables: machine.variables(&trace.last),

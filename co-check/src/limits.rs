@@ -103,7 +103,9 @@ impl Alarm {
     #[inline]
     pub(crate) fn check(&self) -> Result<(), Limit> {
         match self.limit() {
-            Some(limit) if !self.is_in_overtime.load(Relaxed) || self.has_expired.load(Relaxed) => Err(limit),
+            Some(limit) if !self.is_in_overtime.load(Relaxed) || self.has_expired.load(Relaxed) => {
+                Err(limit)
+            }
             _ => Ok(()),
         }
     }
@@ -112,6 +114,10 @@ impl Alarm {
     /// counted in time, where the watching thread would see it too late.
     #[inline]
     pub(crate) fn check_bytes(&self, bytes: usize) -> Result<(), Limit> {
-        if bytes as u64 > self.max_memory { Err(Limit::Memory) } else { self.check() }
+        if bytes as u64 > self.max_memory {
+            Err(Limit::Memory)
+        } else {
+            self.check()
+        }
     }
 }

@@ -63,10 +63,17 @@ impl<'a> Liveness<'a> {
         let alarm = machine.program.alarm;
         let with_flags = |&actor: &ActorId| {
             alarm.check()?;
-            Ok((actor, (0..graph.len() as StateId).map(|state| model.flags_of(store.get(state), actor)).collect()))
+            Ok((
+                actor,
+                (0..graph.len() as StateId)
+                    .map(|state| model.flags_of(store.get(state), actor))
+                    .collect(),
+            ))
         };
-        let contenders =
-            model.processes.iter().filter(|&&actor| model.has_critical && model.actors[actor as usize].contends);
+        let contenders = model
+            .processes
+            .iter()
+            .filter(|&&actor| model.has_critical && model.actors[actor as usize].contends);
         let contenders = contenders.map(with_flags).collect::<Result<_, Limit>>()?;
         Ok(Liveness {
             model,
@@ -78,8 +85,16 @@ impl<'a> Liveness<'a> {
             components: Components::new(graph, alarm),
             colours: vec![0; graph.len()],
             colour: 0,
-            movers: graph.edges.iter().map(|edge| edge.mover as usize + 1).max().unwrap_or(0),
-            has_rests: model.nodes.iter().any(|node| node.flags & flag::MAY_REST != 0),
+            movers: graph
+                .edges
+                .iter()
+                .map(|edge| edge.mover as usize + 1)
+                .max()
+                .unwrap_or(0),
+            has_rests: model
+                .nodes
+                .iter()
+                .any(|node| node.flags & flag::MAY_REST != 0),
             contenders,
         })
     }
@@ -92,10 +107,19 @@ impl<'a> Liveness<'a> {
     }
 
     /// For a mover that is enabled: whether it may rest instead, and whether fairness makes it move.
-    fn duty(&self, state: StateId, mover: Mover, insists: &dyn Fn(ActorId) -> bool) -> (bool, bool) {
-        let Some(actor) = process_of(mover) else { return (false, !self.exits[mover / 2].overtakes) };
-        let node =
-            &self.model.nodes[self.model.node_of(self.store.get(state), actor).expect("a mover exists") as usize];
+    fn duty(
+        &self,
+        state: StateId,
+        mover: Mover,
+        insists: &dyn Fn(ActorId) -> bool,
+    ) -> (bool, bool) {
+        let Some(actor) = process_of(mover) else {
+            return (false, !self.exits[mover / 2].overtakes);
+        };
+        let node = &self.model.nodes[self
+            .model
+            .node_of(self.store.get(state), actor)
+            .expect("a mover exists") as usize];
         let rests = node.flags & flag::MAY_REST != 0 && !insists(actor);
         let needs = match node.op {
             Op::Begin(kind) if kind.may_wait() => Fairness::Weak,
@@ -107,7 +131,11 @@ impl<'a> Liveness<'a> {
     }
 
     /// The movers that fairness obliges in a state, each once.
-    fn obliged(&self, state: StateId, insists: &dyn Fn(ActorId) -> bool) -> impl Iterator<Item = Mover> {
+    fn obliged(
+        &self,
+        state: StateId,
+        insists: &dyn Fn(ActorId) -> bool,
+    ) -> impl Iterator<Item = Mover> {
         self.graph
             .out(state)
             .chunk_by(|one, other| one.mover == other.mover)
@@ -117,14 +145,19 @@ impl<'a> Liveness<'a> {
 
     /// Whether being enabled now and then is enough to oblige the mover.
     fn is_strong(&self, state: StateId, mover: Mover) -> bool {
-        let node = || self.model.node_of(self.store.get(state), process_of(mover)?);
+        let node = || {
+            self.model
+                .node_of(self.store.get(state), process_of(mover)?)
+        };
         self.fairness == Fairness::Strong
             || node().is_some_and(|node| matches!(self.model.nodes[node as usize].op, Op::Join(_)))
     }
 
     fn paint(&mut self, states: &[StateId]) -> u32 {
         self.colour += 1;
-        states.iter().for_each(|&state| self.colours[state as usize] = self.colour);
+        states
+            .iter()
+            .for_each(|&state| self.colours[state as usize] = self.colour);
         self.colour
     }
 
@@ -138,19 +171,31 @@ impl<'a> Liveness<'a> {
     ) -> Found {
         let graph = self.graph;
         let rests = |&state: &StateId| {
-            graph.out(state).iter().all(|edge| self.has_rests && self.duty(state, edge.mover, insists).0)
+            graph
+                .out(state)
+                .iter()
+                .all(|edge| self.has_rests && self.duty(state, edge.mover, insists).0)
         };
-        let mut best =
-            states.iter().copied().find(rests).map(|entry| Lasso { entry, cycle: Vec::new(), victims: Vec::new() });
+        let mut best = states.iter().copied().find(rests).map(|entry| Lasso {
+            entry,
+            cycle: Vec::new(),
+            victims: Vec::new(),
+        });
         let (mut work, mut moved) = (vec![states], vec![false; self.movers]);
         while let Some(states) = work.pop() {
             let (colour, mut cyclic) = (self.paint(&states), Vec::new());
-            let keep = |from, edge: Edge| self.colours[edge.to as usize] == colour && allowed(from, edge);
-            self.components.each(graph, &states, keep, |members| match *members {
-                // Most components are one state whose only loops are those of busy waits.
-                [only] if !graph.out(only).iter().any(|&edge| edge.to == only && keep(only, edge)) => {}
-                _ => cyclic.push(members.to_vec()),
-            })?;
+            let keep =
+                |from, edge: Edge| self.colours[edge.to as usize] == colour && allowed(from, edge);
+            self.components
+                .each(graph, &states, keep, |members| match *members {
+                    // Most components are one state whose only loops are those of busy waits.
+                    [only]
+                        if !graph
+                            .out(only)
+                            .iter()
+                            .any(|&edge| edge.to == only && keep(only, edge)) => {}
+                    _ => cyclic.push(members.to_vec()),
+                })?;
             for members in cyclic {
                 self.alarm.check()?;
                 let entry = *members.iter().min().expect("a component has a state");
@@ -158,24 +203,43 @@ impl<'a> Liveness<'a> {
                     continue;
                 }
                 let colour = self.paint(&members);
-                let keep = |from, edge: Edge| self.colours[edge.to as usize] == colour && allowed(from, edge);
+                let keep = |from, edge: Edge| {
+                    self.colours[edge.to as usize] == colour && allowed(from, edge)
+                };
                 moved.fill(false);
                 for &state in &members {
-                    graph.out(state).iter().for_each(|&edge| moved[edge.mover as usize] |= keep(state, edge));
+                    graph
+                        .out(state)
+                        .iter()
+                        .for_each(|&edge| moved[edge.mover as usize] |= keep(state, edge));
                 }
-                let neglects =
-                    |state, edge: &&Edge| !moved[edge.mover as usize] && self.duty(state, edge.mover, insists).1;
+                let neglects = |state, edge: &&Edge| {
+                    !moved[edge.mover as usize] && self.duty(state, edge.mover, insists).1
+                };
                 let is_neglected = |state, mover| {
-                    graph.out(state).iter().find(|edge| edge.mover == mover).is_some_and(|edge| neglects(state, &edge))
+                    graph
+                        .out(state)
+                        .iter()
+                        .find(|edge| edge.mover == mover)
+                        .is_some_and(|edge| neglects(state, &edge))
                 };
                 let mut candidates = graph.out(entry).iter().filter(|edge| neglects(entry, edge));
-                if candidates.any(|edge| members.iter().all(|&state| is_neglected(state, edge.mover))) {
+                if candidates
+                    .any(|edge| members.iter().all(|&state| is_neglected(state, edge.mover)))
+                {
                     continue;
                 }
                 let is_unfair = |state| {
-                    graph.out(state).iter().any(|edge| neglects(state, &edge) && self.is_strong(state, edge.mover))
+                    graph
+                        .out(state)
+                        .iter()
+                        .any(|edge| neglects(state, &edge) && self.is_strong(state, edge.mover))
                 };
-                let rest: Vec<StateId> = members.iter().copied().filter(|&state| !is_unfair(state)).collect();
+                let rest: Vec<StateId> = members
+                    .iter()
+                    .copied()
+                    .filter(|&state| !is_unfair(state))
+                    .collect();
                 if rest.len() < members.len() {
                     work.push(rest);
                 } else {
@@ -201,22 +265,36 @@ impl<'a> Liveness<'a> {
         let mut cycle: Vec<(StateId, usize)> = Vec::new();
         let obliges = |state, mover| self.obliged(state, insists).any(|other| other == mover);
         loop {
-            let here = cycle.last().map_or(entry, |&(state, position)| self.graph.out(state)[position].to);
+            let here = cycle.last().map_or(entry, |&(state, position)| {
+                self.graph.out(state)[position].to
+            });
             let visited = || cycle.iter().map(|step| step.0).chain([here]);
             let is_wronged = |&(state, mover): &(StateId, Mover)| {
-                let has_moved = cycle.iter().any(|&(state, position)| self.graph.out(state)[position].mover == mover);
-                !has_moved && (self.is_strong(state, mover) || visited().all(|state| obliges(state, mover)))
+                let has_moved = cycle
+                    .iter()
+                    .any(|&(state, position)| self.graph.out(state)[position].mover == mover);
+                !has_moved
+                    && (self.is_strong(state, mover)
+                        || visited().all(|state| obliges(state, mover)))
             };
             let wronged = visited()
-                .flat_map(|state| self.obliged(state, insists).map(move |mover| (state, mover)))
+                .flat_map(|state| {
+                    self.obliged(state, insists)
+                        .map(move |mover| (state, mover))
+                })
                 .find(is_wronged);
             let way = match wronged {
                 Some((_, mover)) if moved[mover as usize] => {
-                    self.graph.way(here, self.alarm, keep, |edge| edge.mover == mover)
+                    self.graph
+                        .way(here, self.alarm, keep, |edge| edge.mover == mover)
                 }
-                Some((_, mover)) => self.graph.way(here, self.alarm, keep, |edge| !obliges(edge.to, mover)),
+                Some((_, mover)) => self
+                    .graph
+                    .way(here, self.alarm, keep, |edge| !obliges(edge.to, mover)),
                 None if here == entry && !cycle.is_empty() => return Ok(cycle),
-                None => self.graph.way(here, self.alarm, keep, |edge| edge.to == entry),
+                None => self
+                    .graph
+                    .way(here, self.alarm, keep, |edge| edge.to == entry),
             };
             cycle.extend(way?);
         }
@@ -230,11 +308,16 @@ impl<'a> Liveness<'a> {
     /// contenders, keep trying. `frozen` says that all other contenders rest, and `barred` that
     /// none of them enters either.
     fn in_vain(&mut self, groups: Vec<Vec<usize>>, frozen: bool, barred: bool) -> Found {
-        let (contenders, model, store) = (std::mem::take(&mut self.contenders), self.model, self.store);
+        let (contenders, model, store) =
+            (std::mem::take(&mut self.contenders), self.model, self.store);
         let lassos = groups.into_iter().map(|group| {
             self.alarm.check()?;
             let victims: Vec<ActorId> = group.iter().map(|&index| contenders[index].0).collect();
-            let others = || contenders.iter().filter(|(actor, _)| !victims.contains(actor));
+            let others = || {
+                contenders
+                    .iter()
+                    .filter(|(actor, _)| !victims.contains(actor))
+            };
             let is_away = |state: usize, (actor, flags): &(ActorId, Vec<u8>)| {
                 let words = store.get(state as StateId);
                 flags[state] & flag::MAY_REST != 0
@@ -242,12 +325,15 @@ impl<'a> Liveness<'a> {
                     || model.is_done(words, *actor)
             };
             let states = self.states(|state| {
-                group.iter().all(|&index| contenders[index].1[state] & flag::TRYING != 0)
+                group
+                    .iter()
+                    .all(|&index| contenders[index].1[state] & flag::TRYING != 0)
                     && (!frozen || others().all(|other| is_away(state, other)))
             });
             let allowed = |from, edge: Edge| {
                 // A victim whose section lies inside an atomic action is trying again right after it.
-                let is_served = |&index: &usize| enters(contenders[index].0, &contenders[index].1, from, edge);
+                let is_served =
+                    |&index: &usize| enters(contenders[index].0, &contenders[index].1, from, edge);
                 !(group.iter().any(is_served)
                     || frozen && others().any(|(actor, _)| edge.mover == 2 * actor)
                     || barred && others().any(|(actor, flags)| enters(*actor, flags, from, edge)))
@@ -261,7 +347,9 @@ impl<'a> Liveness<'a> {
     }
 
     fn each_alone(&self) -> Vec<Vec<usize>> {
-        (0..self.contenders.len()).map(|index| vec![index]).collect()
+        (0..self.contenders.len())
+            .map(|index| vec![index])
+            .collect()
     }
 
     pub fn starvation(&mut self) -> Found {
@@ -273,44 +361,71 @@ impl<'a> Liveness<'a> {
     }
 
     pub fn livelock(&mut self) -> Found {
-        let pairs = (0..self.contenders.len()).flat_map(|second| (0..second).map(move |first| vec![first, second]));
+        let pairs = (0..self.contenders.len())
+            .flat_map(|second| (0..second).map(move |first| vec![first, second]));
         self.in_vain(pairs.collect(), false, true)
     }
 
     /// A history in which a process passes the first point of a `leads_to` and never the second.
     pub fn unmet_goal(&mut self, goal: usize) -> Found {
         let (model, store) = (self.model, self.store);
-        let is_lost = |state: StateId| model.unserved(store.get(state)).filter(|node| node.pending >> goal & 1 != 0);
-        let lost = (0..self.graph.len() as StateId)
-            .find_map(|entry| Some(Lasso { entry, cycle: Vec::new(), victims: vec![is_lost(entry)?.actor] }));
+        let is_lost = |state: StateId| {
+            model
+                .unserved(store.get(state))
+                .filter(|node| node.pending >> goal & 1 != 0)
+        };
+        let lost = (0..self.graph.len() as StateId).find_map(|entry| {
+            Some(Lasso {
+                entry,
+                cycle: Vec::new(),
+                victims: vec![is_lost(entry)?.actor],
+            })
+        });
         let pursues = |actor: &ActorId| {
             model.actors[*actor as usize].nodes[1..]
                 .iter()
                 .any(|&node| model.nodes[node as usize].pending >> goal & 1 != 0)
         };
-        let lassos = model.processes.iter().copied().filter(pursues).map(|actor| {
-            self.alarm.check()?;
-            let node = |state: StateId| model.node_of(store.get(state), actor).map(|node| &model.nodes[node as usize]);
-            let is_pending = |state: StateId| node(state).is_some_and(|node| node.pending >> goal & 1 != 0);
-            let victims = vec![actor];
-            let is_over = |state: StateId| node(state).is_some_and(|node| node.op == Op::Done);
-            if let Some(entry) = (0..self.graph.len() as StateId).find(|&state| is_pending(state) && is_over(state)) {
-                return Ok(Some(Lasso { entry, cycle: Vec::new(), victims }));
-            }
-            let meets = |from, edge: Edge| {
-                let (before, after) = (node(from), node(edge.to));
-                after.is_some_and(|after| {
-                    after.met >> goal & 1 != 0
-                        && (edge.mover == 2 * actor || before.is_none_or(|before| before.code != after.code))
-                })
-            };
-            let lasso = self.fair_lasso(
-                self.states(|state| is_pending(state as StateId)),
-                |from, edge| !meets(from, edge),
-                &|_| false,
-            )?;
-            Ok(lasso.map(|lasso| Lasso { victims, ..lasso }))
-        });
+        let lassos = model
+            .processes
+            .iter()
+            .copied()
+            .filter(pursues)
+            .map(|actor| {
+                self.alarm.check()?;
+                let node = |state: StateId| {
+                    model
+                        .node_of(store.get(state), actor)
+                        .map(|node| &model.nodes[node as usize])
+                };
+                let is_pending =
+                    |state: StateId| node(state).is_some_and(|node| node.pending >> goal & 1 != 0);
+                let victims = vec![actor];
+                let is_over = |state: StateId| node(state).is_some_and(|node| node.op == Op::Done);
+                if let Some(entry) = (0..self.graph.len() as StateId)
+                    .find(|&state| is_pending(state) && is_over(state))
+                {
+                    return Ok(Some(Lasso {
+                        entry,
+                        cycle: Vec::new(),
+                        victims,
+                    }));
+                }
+                let meets = |from, edge: Edge| {
+                    let (before, after) = (node(from), node(edge.to));
+                    after.is_some_and(|after| {
+                        after.met >> goal & 1 != 0
+                            && (edge.mover == 2 * actor
+                                || before.is_none_or(|before| before.code != after.code))
+                    })
+                };
+                let lasso = self.fair_lasso(
+                    self.states(|state| is_pending(state as StateId)),
+                    |from, edge| !meets(from, edge),
+                    &|_| false,
+                )?;
+                Ok(lasso.map(|lasso| Lasso { victims, ..lasso }))
+            });
         nearest(lassos.chain([Ok(lost)]))
     }
 
@@ -319,7 +434,9 @@ impl<'a> Liveness<'a> {
         let (graph, mut most, mut longest) = (self.graph, 0, vec![0_u32; self.graph.len()]);
         for (waiter, own) in &self.contenders {
             let waits = |state: StateId| own[state as usize] & flag::REQUESTED != 0;
-            let states: Vec<StateId> = (0..graph.len() as StateId).filter(|&state| waits(state)).collect();
+            let states: Vec<StateId> = (0..graph.len() as StateId)
+                .filter(|&state| waits(state))
+                .collect();
             let weight = |from, edge| {
                 self.contenders
                     .iter()
@@ -329,7 +446,9 @@ impl<'a> Liveness<'a> {
             let goes_on = |from, edge: Edge| waits(edge.to) && !enters(*waiter, own, from, edge);
             let mut is_bounded = true;
             self.components.each(graph, &states, goes_on, |members| {
-                members.iter().for_each(|&state| longest[state as usize] = u32::MAX);
+                members
+                    .iter()
+                    .for_each(|&state| longest[state as usize] = u32::MAX);
                 let mut best = 0;
                 for (state, edge) in members
                     .iter()
@@ -341,7 +460,9 @@ impl<'a> Liveness<'a> {
                         after => best = best.max(after + weight(state, edge)),
                     }
                 }
-                members.iter().for_each(|&state| longest[state as usize] = best);
+                members
+                    .iter()
+                    .for_each(|&state| longest[state as usize] = best);
                 most = most.max(best);
             })?;
             if !is_bounded {

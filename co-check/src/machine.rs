@@ -79,7 +79,10 @@ impl Successors {
     pub fn take(&mut self, name: &str) -> Option<(Vec<u64>, Vec<Event>)> {
         let position = self.traces.iter().position(|(own, _)| own == name)?;
         let width = self.words.len() / self.moves.len();
-        Some((self.words[position * width..][..width].to_vec(), std::mem::take(&mut self.traces[position].1)))
+        Some((
+            self.words[position * width..][..width].to_vec(),
+            std::mem::take(&mut self.traces[position].1),
+        ))
     }
 }
 
@@ -135,7 +138,9 @@ impl<'a> Machine<'a> {
     /// Learns what a miss asks for. States may need more words afterwards.
     pub fn resolve(&mut self, miss: Miss) -> Result<(), Halt> {
         match miss {
-            Miss::Unknown(unknown) => crate::replay::learn(&mut self.model, self.program, unknown.0, &unknown.1),
+            Miss::Unknown(unknown) => {
+                crate::replay::learn(&mut self.model, self.program, unknown.0, &unknown.1)
+            }
             Miss::Grown => Ok(()),
             Miss::Daemons(question) => self.explore_daemons(question.0, question.1),
             Miss::Endless(node) => {
@@ -169,7 +174,9 @@ impl<'a> Machine<'a> {
     pub fn initial(&mut self) -> Result<(Vec<Event>, Vec<u64>), Halt> {
         self.complete(&[], |machine, state| {
             (machine.events, machine.joins) = (Vec::new(), 0);
-            machine.advance::<true>(state, 0).map(|_| std::mem::take(&mut machine.events))
+            machine
+                .advance::<true>(state, 0)
+                .map(|_| std::mem::take(&mut machine.events))
         })
     }
 
@@ -203,26 +210,46 @@ impl<'a> Machine<'a> {
 
     /// A store reaches memory.
     #[inline(always)]
-    pub fn commit(&mut self, state: &mut [u64], writer: ActorId, cell: CellId, value: u32) -> Result<(), Miss> {
-        if self.model.memory >= Memory::Wo && self.model.cells[cell as usize].exposure == Exposure::Open {
+    pub fn commit(
+        &mut self,
+        state: &mut [u64],
+        writer: ActorId,
+        cell: CellId,
+        value: u32,
+    ) -> Result<(), Miss> {
+        if self.model.memory >= Memory::Wo
+            && self.model.cells[cell as usize].exposure == Exposure::Open
+        {
             self.leave_stale(state, writer, cell, value)?;
         }
         let Model { cells, layout, .. } = &self.model;
         layout.set(state, cells[cell as usize].slot, value);
-        cells[cell as usize].links.iter().for_each(|&(_, slot)| layout.set(state, slot, 0));
+        cells[cell as usize]
+            .links
+            .iter()
+            .for_each(|&(_, slot)| layout.set(state, slot, 0));
         Ok(())
     }
 
     /// Executes the node `id` and goes on to the start of the process's next step. Returns `false`
     /// if the step is not enabled.
-    pub fn advance<const TRACE: bool>(&mut self, state: &mut [u64], mut id: NodeId) -> Result<bool, Miss> {
+    pub fn advance<const TRACE: bool>(
+        &mut self,
+        state: &mut [u64],
+        mut id: NodeId,
+    ) -> Result<bool, Miss> {
         let is_relaxed = self.model.memory != Memory::Sc;
         let mut in_action = false;
         let mut at_gate = false;
         loop {
-            let (op, actor) = (self.model.nodes[id as usize].op, self.model.nodes[id as usize].actor);
+            let (op, actor) = (
+                self.model.nodes[id as usize].op,
+                self.model.nodes[id as usize].actor,
+            );
             let is_direct = |machine: &Self, cell: CellId| {
-                !is_relaxed || in_action || machine.model.cells[cell as usize].exposure == Exposure::Guarded
+                !is_relaxed
+                    || in_action
+                    || machine.model.cells[cell as usize].exposure == Exposure::Guarded
             };
             let mut seen = 0;
             match op {
@@ -232,13 +259,16 @@ impl<'a> Machine<'a> {
                     } else {
                         self.relaxed_load(state, actor, cell, order)?
                     };
-                    let Some((value, source)) = found else { return Ok(false) };
+                    let Some((value, source)) = found else {
+                        return Ok(false);
+                    };
                     self.note::<TRACE>(Event::Read(cell, value, source));
                     seen = value;
                 }
                 Op::Store(cell, order, value) => {
                     let went = if is_direct(self, cell) {
-                        self.commit(state, actor, cell, value).map(|()| Some(Source::Memory))?
+                        self.commit(state, actor, cell, value)
+                            .map(|()| Some(Source::Memory))?
                     } else {
                         self.relaxed_store(state, actor, (cell, value), order)?
                     };
@@ -274,10 +304,16 @@ impl<'a> Machine<'a> {
             if node.code == 0 {
                 continue;
             }
-            self.model.layout.set(state, self.model.actors[actor as usize].slot, node.code);
+            self.model
+                .layout
+                .set(state, self.model.actors[actor as usize].slot, node.code);
             let may_join = matches!(node.op, Op::Done | Op::Join(_));
             self.note::<TRACE>(Event::Arrive(id));
-            match if may_join { self.ready_join(state, id) } else { None } {
+            match if may_join {
+                self.ready_join(state, id)
+            } else {
+                None
+            } {
                 Some(join) => (id, in_action) = (join, false),
                 None => return Ok(true),
             }
@@ -294,7 +330,11 @@ impl<'a> Machine<'a> {
         actor: ActorId,
     ) -> Result<Option<u32>, Miss> {
         match op {
-            Op::Init(cell, value) => self.model.layout.set(state, self.model.cells[cell as usize].slot, value),
+            Op::Init(cell, value) => {
+                self.model
+                    .layout
+                    .set(state, self.model.cells[cell as usize].slot, value)
+            }
             Op::Free(cell) => {
                 self.commit(state, actor, cell, 0)?;
                 if self.model.memory != Memory::Sc {
@@ -322,8 +362,11 @@ impl<'a> Machine<'a> {
             }
             Op::Print(text, _) => {
                 let texts = &mut self.model.texts;
-                self.printed =
-                    if self.printed == 0 { text } else { texts.id(&format!("{}{}", texts[self.printed], texts[text])) };
+                self.printed = if self.printed == 0 {
+                    text
+                } else {
+                    texts.id(&format!("{}{}", texts[self.printed], texts[text]))
+                };
                 self.note::<TRACE>(Event::Print(text));
             }
             Op::Fence(fence) => return Ok(self.relaxed_fence(state, actor, fence)?.then_some(0)),
@@ -332,13 +375,21 @@ impl<'a> Machine<'a> {
             Op::Retire(group) => {
                 self.test_observer(state, group)?;
                 let observer = self.model.groups[group as usize].members[0].0;
-                self.model.layout.set(state, self.model.actors[observer as usize].slot, 0);
+                self.model
+                    .layout
+                    .set(state, self.model.actors[observer as usize].slot, 0);
             }
             Op::Visit => {
-                let is_inside =
-                    |&other: &ActorId| other != actor && self.model.flags_of(state, other) & flag::INSIDE != 0;
+                let is_inside = |&other: &ActorId| {
+                    other != actor && self.model.flags_of(state, other) & flag::INSIDE != 0
+                };
                 if self.model.processes.iter().any(is_inside) {
-                    Self::put(&mut self.model.layout, state, self.model.intruder, actor + 1)?;
+                    Self::put(
+                        &mut self.model.layout,
+                        state,
+                        self.model.intruder,
+                        actor + 1,
+                    )?;
                 }
             }
             _ => {}
@@ -379,8 +430,11 @@ impl<'a> Machine<'a> {
 
     /// The first invariant or bound that is false.
     pub fn false_observer(&self, state: &[u64], role: Role) -> Result<Option<ActorId>, Miss> {
-        for &observer in
-            self.model.observers.iter().filter(|&&observer| self.model.actors[observer as usize].role == role)
+        for &observer in self
+            .model
+            .observers
+            .iter()
+            .filter(|&&observer| self.model.actors[observer as usize].role == role)
         {
             if let Some(start) = self.model.node_of(state, observer)
                 && !self.holds(state, start)?
@@ -394,7 +448,11 @@ impl<'a> Machine<'a> {
 
     /// One step of a process, with the wake-ups that it causes.
     #[inline(always)]
-    pub fn step<const TRACE: bool>(&mut self, state: &mut [u64], node: NodeId) -> Result<bool, Miss> {
+    pub fn step<const TRACE: bool>(
+        &mut self,
+        state: &mut [u64],
+        node: NodeId,
+    ) -> Result<bool, Miss> {
         (self.printed, self.choices_made, self.joins) = (0, 0, 0);
         self.note::<TRACE>(Event::Step(node));
         let moved = self.advance::<TRACE>(state, node)?;
@@ -407,8 +465,11 @@ impl<'a> Machine<'a> {
     #[inline(never)]
     fn resume<const TRACE: bool>(&mut self, state: &mut [u64]) -> Result<(), Miss> {
         let mut index = 0;
-        while let Some(&actor) =
-            self.model.processes.get(index).filter(|_| self.model.layout.get(state, self.model.halt) == 0)
+        while let Some(&actor) = self
+            .model
+            .processes
+            .get(index)
+            .filter(|_| self.model.layout.get(state, self.model.halt) == 0)
         {
             index += 1;
             if let Some(node) = self
@@ -418,7 +479,11 @@ impl<'a> Machine<'a> {
             {
                 let noted = self.events.len();
                 self.note::<TRACE>(Event::Step(node));
-                if self.advance::<TRACE>(state, node)? { index = 0 } else { self.events.truncate(noted) }
+                if self.advance::<TRACE>(state, node)? {
+                    index = 0
+                } else {
+                    self.events.truncate(noted)
+                }
             }
         }
         Ok(())

@@ -28,13 +28,17 @@ impl Replay<'_> {
         let rules = self.state.borrow().model.rules;
         match mark {
             Mark::Reach(_) if rules == Rules::Current => self.wake(),
-            Mark::Enter if rules == Rules::Current && self.cursor(|cursor| cursor.action.is_some()) => {
+            Mark::Enter
+                if rules == Rules::Current && self.cursor(|cursor| cursor.action.is_some()) =>
+            {
                 self.stands_alone();
                 self.act(Request::Op(Op::Visit), false, None);
             }
             Mark::Enter => self.wake(),
             Mark::Rest => self.leave_critical(),
-            Mark::Round if self.cursor(|cursor| cursor.loops.last() == Some(&true)) => self.leave_critical(),
+            Mark::Round if self.cursor(|cursor| cursor.loops.last() == Some(&true)) => {
+                self.leave_critical()
+            }
             Mark::Ahead { in_loop: false } if rules == Rules::FirstRelease => self.leave_critical(),
             _ => {}
         }
@@ -51,7 +55,10 @@ impl Replay<'_> {
 
 impl Cursor {
     fn flag(&mut self, model: &mut Model, mark: Mark) {
-        model.has_critical |= matches!(mark, Mark::Enter | Mark::Ahead { .. } | Mark::Loop { holds: true });
+        model.has_critical |= matches!(
+            mark,
+            Mark::Enter | Mark::Ahead { .. } | Mark::Loop { holds: true }
+        );
         match mark {
             Mark::Enter => {
                 self.flags |= flag::INSIDE | flag::ENTERED;
@@ -61,7 +68,10 @@ impl Cursor {
                 self.critical_depth = self.critical_depth.saturating_sub(1);
                 self.loops.fill(true);
                 // A section inside an atomic action is over when the action is.
-                if self.critical_depth == 0 && self.action.is_some() && model.rules == Rules::Current {
+                if self.critical_depth == 0
+                    && self.action.is_some()
+                    && model.rules == Rules::Current
+                {
                     self.flags &= !flag::INSIDE;
                 }
             }
@@ -72,11 +82,20 @@ impl Cursor {
             Mark::LeadsTo(from, to) => model.lessons.add_goal((from, to), &model.points),
             Mark::Reach(point) => self.reach(model, point),
             Mark::Claims(claims) => {
-                if !model.claims.iter().any(|&known| std::ptr::eq(known, claims)) {
+                if !model
+                    .claims
+                    .iter()
+                    .any(|&known| std::ptr::eq(known, claims))
+                {
                     model.claims.push(claims);
                 }
             }
-            Mark::Start(_) | Mark::Ahead { .. } | Mark::NoneAhead | Mark::Followed(_) | Mark::Round | Mark::Rested => {}
+            Mark::Start(_)
+            | Mark::Ahead { .. }
+            | Mark::NoneAhead
+            | Mark::Followed(_)
+            | Mark::Round
+            | Mark::Rested => {}
         }
     }
 
@@ -96,8 +115,16 @@ impl Cursor {
     fn follow_attempt(&mut self, model: &mut Model, mark: Mark) {
         let Some(key) = &self.key else { return };
         let attempts = &mut model.lessons.attempts;
-        let site = if let Mark::Start(site) = mark { Some(site) } else { self.site };
-        let here = || key.sites().chain(site.map(|site| std::ptr::from_ref(site).addr())).collect();
+        let site = if let Mark::Start(site) = mark {
+            Some(site)
+        } else {
+            self.site
+        };
+        let here = || {
+            key.sites()
+                .chain(site.map(|site| std::ptr::from_ref(site).addr()))
+                .collect()
+        };
         let attempt = &mut self.attempt;
         match mark {
             Mark::Start(_) => attempt.pass(attempts.point(Origin::Process, here())),
@@ -127,7 +154,9 @@ impl Cursor {
                 attempt.start_loop(attempts, top, holds);
             }
             Mark::Round => attempt.start_round(attempts),
-            Mark::LoopEnd if attempt.end_loop(attempts) => attempt.pass(attempts.point(Origin::Section, here())),
+            Mark::LoopEnd if attempt.end_loop(attempts) => {
+                attempt.pass(attempts.point(Origin::Section, here()))
+            }
             _ => {}
         }
     }

@@ -79,21 +79,31 @@ impl Machine<'_> {
         if !self.entries(state, actor, Cache::Buffer).is_empty() {
             return Ok(false);
         }
-        self.edit(state, actor, Cache::Stale, Vec::clear).map(|()| true)
+        self.edit(state, actor, Cache::Stale, Vec::clear)
+            .map(|()| true)
     }
 
     /// Drops all that a process has cached, when it ends.
     pub fn forget_caches(&mut self, state: &mut [u64], actor: ActorId) {
-        self.model.actors[actor as usize].caches.0.iter().for_each(|(slot, _)| self.model.layout.set(state, *slot, 0));
+        self.model.actors[actor as usize]
+            .caches
+            .0
+            .iter()
+            .for_each(|(slot, _)| self.model.layout.set(state, *slot, 0));
     }
 
     /// Drops the buffered and stale values of a variable that ends.
     pub fn forget_cell(&mut self, state: &mut [u64], cell: CellId) -> Result<(), Miss> {
-        let caches =
-            if self.model.rules == Rules::Current { &[Cache::Buffer, Cache::Stale][..] } else { &[Cache::Stale] };
+        let caches = if self.model.rules == Rules::Current {
+            &[Cache::Buffer, Cache::Stale][..]
+        } else {
+            &[Cache::Stale]
+        };
         for actor in 0..self.model.actors.len() as ActorId {
             for &cache in caches {
-                self.edit(state, actor, cache, |entries| entries.retain(|entry| entry.0 != cell))?;
+                self.edit(state, actor, cache, |entries| {
+                    entries.retain(|entry| entry.0 != cell)
+                })?;
             }
         }
         Ok(())
@@ -105,13 +115,23 @@ impl Machine<'_> {
             return Ok(Ok(stored));
         }
         let result = self.next(state, stored & !PART, old)?;
-        Ok(if let Op::Store(_, _, new) = self.model.nodes[result as usize].op { Ok(new) } else { Err(result) })
+        Ok(
+            if let Op::Store(_, _, new) = self.model.nodes[result as usize].op {
+                Ok(new)
+            } else {
+                Err(result)
+            },
+        )
     }
 
     /// The value in memory with the process's buffered stores laid over it, if it has any there.
     fn own_view(&self, state: &[u64], actor: ActorId, cell: CellId) -> Result<Option<u32>, Miss> {
         let mut view = None;
-        for entry in self.entries(state, actor, Cache::Buffer).iter().filter(|entry| entry.0 == cell) {
+        for entry in self
+            .entries(state, actor, Cache::Buffer)
+            .iter()
+            .filter(|entry| entry.0 == cell)
+        {
             let old = view.unwrap_or_else(|| self.model.value_of(state, cell));
             view = Some(self.apply(state, entry.1, old)?.unwrap_or(old));
         }
@@ -127,7 +147,9 @@ impl Machine<'_> {
         cell: CellId,
     ) -> Result<Edited, Miss> {
         let actor = self.model.nodes[node as usize].actor;
-        let old = self.own_view(state, actor, cell)?.unwrap_or_else(|| self.model.value_of(state, cell));
+        let old = self
+            .own_view(state, actor, cell)?
+            .unwrap_or_else(|| self.model.value_of(state, cell));
         let new = match self.apply(state, node | PART, old)? {
             Ok(new) => new,
             Err(failure) => return Ok(Edited::Fails(failure)),
@@ -136,7 +158,8 @@ impl Machine<'_> {
         if self.model.memory == Memory::Sc {
             self.commit(state, actor, cell, new)?;
         } else {
-            let Some(went) = self.relaxed_store(state, actor, (cell, node | PART), Order::Plain)? else {
+            let Some(went) = self.relaxed_store(state, actor, (cell, node | PART), Order::Plain)?
+            else {
                 return Ok(Edited::Waits);
             };
             source = went;
@@ -145,7 +168,12 @@ impl Machine<'_> {
         Ok(Edited::Stored)
     }
 
-    pub fn relaxed_fence(&mut self, state: &mut [u64], actor: ActorId, fence: Fence) -> Result<bool, Miss> {
+    pub fn relaxed_fence(
+        &mut self,
+        state: &mut [u64],
+        actor: ActorId,
+        fence: Fence,
+    ) -> Result<bool, Miss> {
         match fence {
             Fence::Full => return self.synchronise(state, actor),
             Fence::Read => self.edit(state, actor, Cache::Stale, Vec::clear)?,
@@ -173,7 +201,9 @@ impl Machine<'_> {
         if order == Order::OneWay {
             self.edit(state, actor, Cache::Stale, Vec::clear)?;
         }
-        let own = self.own_view(state, actor, cell)?.map(|value| (value, Source::Buffer));
+        let own = self
+            .own_view(state, actor, cell)?
+            .map(|value| (value, Source::Buffer));
         let stale = self
             .entries(state, actor, Cache::Stale)
             .iter()
@@ -181,10 +211,20 @@ impl Machine<'_> {
             .map(|entry| (entry.1, Source::Stale));
         let value = self.model.value_of(state, cell);
         let is_behind = |&other: &ActorId| {
-            self.entries(state, other, Cache::Buffer).iter().any(|entry| entry.0 == cell && entry.1 != value)
+            self.entries(state, other, Cache::Buffer)
+                .iter()
+                .any(|entry| entry.0 == cell && entry.1 != value)
         };
-        let from_memory =
-            || (value, if self.model.processes.iter().any(is_behind) { Source::Stale } else { Source::Memory });
+        let from_memory = || {
+            (
+                value,
+                if self.model.processes.iter().any(is_behind) {
+                    Source::Stale
+                } else {
+                    Source::Memory
+                },
+            )
+        };
         Ok(Some(own.or(stale).unwrap_or_else(from_memory)))
     }
 
@@ -196,30 +236,48 @@ impl Machine<'_> {
         (cell, value): (CellId, u32),
         order: Order,
     ) -> Result<Option<Source>, Miss> {
-        let buffered = self.entries(state, actor, Cache::Buffer).iter().filter(|entry| entry.0 != NONE).count();
+        let buffered = self
+            .entries(state, actor, Cache::Buffer)
+            .iter()
+            .filter(|entry| entry.0 != NONE)
+            .count();
         if order == Order::Plain {
             self.buffer_was_full |= buffered >= BUFFER;
             return if buffered >= BUFFER {
                 Ok(None)
             } else {
-                self.edit(state, actor, Cache::Buffer, |buffer| buffer.push((cell, value)))
-                    .map(|()| Some(Source::Buffer))
+                self.edit(state, actor, Cache::Buffer, |buffer| {
+                    buffer.push((cell, value))
+                })
+                .map(|()| Some(Source::Buffer))
             };
         }
         if buffered > 0 || self.is_full(order) && !self.synchronise(state, actor)? {
             return Ok(None);
         }
-        self.commit(state, actor, cell, value).map(|()| Some(Source::Memory))
+        self.commit(state, actor, cell, value)
+            .map(|()| Some(Source::Memory))
     }
 
     /// Under WO and RC, lets the other processes go on seeing the value that `writer` overwrites.
-    pub fn leave_stale(&mut self, state: &mut [u64], writer: ActorId, cell: CellId, new: u32) -> Result<(), Miss> {
+    pub fn leave_stale(
+        &mut self,
+        state: &mut [u64],
+        writer: ActorId,
+        cell: CellId,
+        new: u32,
+    ) -> Result<(), Miss> {
         let old = self.model.value_of(state, cell);
-        self.edit(state, writer, Cache::Stale, |stale| stale.retain(|entry| entry.0 != cell))?;
+        self.edit(state, writer, Cache::Stale, |stale| {
+            stale.retain(|entry| entry.0 != cell)
+        })?;
         for index in 0..self.model.processes.len() {
             let reader = self.model.processes[index];
             // One whose next step synchronises would drop the value unseen.
-            let next = self.model.node_of(state, reader).map(|node| self.model.nodes[node as usize].op);
+            let next = self
+                .model
+                .node_of(state, reader)
+                .map(|node| self.model.nodes[node as usize].op);
             let synchronises = next.is_none_or(|op| match op {
                 Op::Begin(kind) => kind.synchronises(),
                 op => matches!(op, Op::Done | Op::Join(_) | Op::Fence(Fence::Full)),
@@ -229,8 +287,10 @@ impl Machine<'_> {
             }
             let mut overflows = false;
             self.edit(state, reader, Cache::Stale, |stale| {
-                let (first, end) =
-                    (stale.partition_point(|entry| entry.0 < cell), stale.partition_point(|entry| entry.0 <= cell));
+                let (first, end) = (
+                    stale.partition_point(|entry| entry.0 < cell),
+                    stale.partition_point(|entry| entry.0 <= cell),
+                );
                 stale.insert(end, (cell, old));
                 overflows = end - first >= STALE;
                 if overflows {
@@ -248,22 +308,35 @@ impl Machine<'_> {
         if first & second & PART == 0 {
             return Ok(false);
         }
-        let both = |first, second| match self.apply(state, first, self.model.value_of(state, cell))? {
-            Ok(between) => Ok(self.apply(state, second, between)?.ok()),
-            Err(_) => Ok(None),
-        };
+        let both =
+            |first, second| match self.apply(state, first, self.model.value_of(state, cell))? {
+                Ok(between) => Ok(self.apply(state, second, between)?.ok()),
+                Err(_) => Ok(None),
+            };
         let in_order = both(first, second)?;
         Ok(in_order.is_some() && in_order == both(second, first)?)
     }
 
     /// The positions in a cache from which an entry may leave, each with the number of entries for
     /// its variable that it passes.
-    pub fn exits(&self, state: &[u64], actor: ActorId, cache: Cache) -> Result<Vec<(usize, usize)>, Miss> {
+    pub fn exits(
+        &self,
+        state: &[u64],
+        actor: ActorId,
+        cache: Cache,
+    ) -> Result<Vec<(usize, usize)>, Miss> {
         let entries = self.entries(state, actor, cache);
-        let reach = if self.model.memory == Memory::Tso { 1 } else { usize::MAX };
+        let reach = if self.model.memory == Memory::Tso {
+            1
+        } else {
+            usize::MAX
+        };
         let mut exits = Vec::new();
-        'entries: for (at, &(cell, stored)) in
-            entries.iter().take_while(|entry| entry.0 != NONE).take(reach).enumerate()
+        'entries: for (at, &(cell, stored)) in entries
+            .iter()
+            .take_while(|entry| entry.0 != NONE)
+            .take(reach)
+            .enumerate()
         {
             let mut passed = 0;
             for earlier in entries[..at].iter().filter(|earlier| earlier.0 == cell) {
@@ -298,7 +371,9 @@ impl Machine<'_> {
             self.commit(state, actor, cell, value)?;
             self.note::<TRACE>(Event::Flush(actor, cell, value));
         } else if TRACE {
-            let seen = self.relaxed_load(state, actor, cell, Order::Plain)?.map_or(0, |(value, _)| value);
+            let seen = self
+                .relaxed_load(state, actor, cell, Order::Plain)?
+                .map_or(0, |(value, _)| value);
             self.note::<TRACE>(Event::Refresh(actor, cell, seen));
         }
         Ok(())

@@ -94,7 +94,11 @@ pub struct Place {
 
 impl From<Label<'_>> for Place {
     fn from(label: Label<'_>) -> Place {
-        Place { file: label.file.to_owned(), line: label.line, text: label.text.to_string() }
+        Place {
+            file: label.file.to_owned(),
+            line: label.line,
+            text: label.text.to_string(),
+        }
     }
 }
 
@@ -245,20 +249,38 @@ impl Model {
         model
     }
 
-    pub fn actor(&mut self, parent: ActorId, place: u32, ordinal: u32, name: String, role: Role) -> ActorId {
-        let (id, key) = (self.actors.len() as ActorId, (parent, place, ordinal, name.clone()));
+    pub fn actor(
+        &mut self,
+        parent: ActorId,
+        place: u32,
+        ordinal: u32,
+        name: String,
+        role: Role,
+    ) -> ActorId {
+        let (id, key) = (
+            self.actors.len() as ActorId,
+            (parent, place, ordinal, name.clone()),
+        );
         if let Some(&known) = self.actor_ids.get(&key) {
             return known;
         }
         let above = self.actors.get(parent as usize);
         let path = above.map_or(Vec::new(), |above| [&above.path[..], &[ordinal]].concat());
         let name = match above {
-            Some(above) if above.parent != NONE && name.starts_with("arm") => format!("{}/{name}", above.name),
+            Some(above) if above.parent != NONE && name.starts_with("arm") => {
+                format!("{}/{name}", above.name)
+            }
             _ => name,
         };
-        let list =
-            if matches!(role, Role::Invariant | Role::Bound) { &mut self.observers } else { &mut self.processes };
-        list.insert(list.partition_point(|&other| self.actors[other as usize].path <= path), id);
+        let list = if matches!(role, Role::Invariant | Role::Bound) {
+            &mut self.observers
+        } else {
+            &mut self.processes
+        };
+        list.insert(
+            list.partition_point(|&other| self.actors[other as usize].path <= path),
+            id,
+        );
         self.actors.push(Actor {
             name,
             role,
@@ -280,7 +302,10 @@ impl Model {
 
     /// Adds the `Start` of an actor. That of an invariant or bound is its state.
     pub fn start(&mut self, actor: ActorId, from: (NodeId, u32)) -> NodeId {
-        let (is_state, place) = (self.observers.contains(&actor), self.actors[actor as usize].place);
+        let (is_state, place) = (
+            self.observers.contains(&actor),
+            self.actors[actor as usize].place,
+        );
         self.add(
             Node {
                 op: Op::Start,
@@ -299,7 +324,10 @@ impl Model {
     }
 
     pub fn add(&mut self, mut node: Node, is_state: bool) -> NodeId {
-        let (id, actor) = (self.nodes.len() as NodeId, &mut self.actors[node.actor as usize]);
+        let (id, actor) = (
+            self.nodes.len() as NodeId,
+            &mut self.actors[node.actor as usize],
+        );
         if is_state {
             node.code = actor.nodes.len() as u32;
             actor.nodes.push(id);
@@ -334,11 +362,13 @@ impl Model {
     }
 
     pub fn flags_of(&self, state: &[u64], actor: ActorId) -> u8 {
-        self.node_of(state, actor).map_or(0, |node| self.nodes[node as usize].flags)
+        self.node_of(state, actor)
+            .map_or(0, |node| self.nodes[node as usize].flags)
     }
 
     pub fn is_done(&self, state: &[u64], actor: ActorId) -> bool {
-        self.node_of(state, actor).is_some_and(|node| self.nodes[node as usize].op == Op::Done)
+        self.node_of(state, actor)
+            .is_some_and(|node| self.nodes[node as usize].op == Op::Done)
     }
 
     /// The last node of a process that has been joined on its way to a goal.
@@ -350,22 +380,33 @@ impl Model {
     /// The processes that are in the critical section together.
     pub fn inside(&self, state: &[u64]) -> impl Iterator<Item = ActorId> {
         let intruder = self.layout.get(state, self.intruder).checked_sub(1);
-        let is_inside =
-            move |&actor: &ActorId| self.flags_of(state, actor) & flag::INSIDE != 0 || Some(actor) == intruder;
+        let is_inside = move |&actor: &ActorId| {
+            self.flags_of(state, actor) & flag::INSIDE != 0 || Some(actor) == intruder
+        };
         self.processes.iter().copied().filter(is_inside)
     }
 
     /// A token for how a group's members have ended. Each group numbers its endings as they turn up,
     /// so the number would say nothing once the parent's key has forgotten which group it joined.
     pub fn ending_token(&mut self, group: GroupId, ending: u32) -> u32 {
-        let entry = |last: &NodeId| self.last_keys.get(last).map_or(Entry::Value(*last), |&key| Entry::Token(key));
-        let entries: Vec<Entry> = self.groups[group as usize].endings[ending].iter().map(entry).collect();
+        let entry = |last: &NodeId| {
+            self.last_keys
+                .get(last)
+                .map_or(Entry::Value(*last), |&key| Entry::Token(key))
+        };
+        let entries: Vec<Entry> = self.groups[group as usize].endings[ending]
+            .iter()
+            .map(entry)
+            .collect();
         self.symbols.token(&entries)
     }
 
     /// Whether the group is an invariant or a bound.
     pub fn is_observer(&self, group: GroupId) -> bool {
-        self.groups[group as usize].members.iter().any(|(actor, _)| self.observers.contains(actor))
+        self.groups[group as usize]
+            .members
+            .iter()
+            .any(|(actor, _)| self.observers.contains(actor))
     }
 
     #[inline(always)]
@@ -381,7 +422,8 @@ impl Model {
     }
 
     pub fn is_daemon(&self, actor: ActorId) -> bool {
-        self.lineage(actor).any(|actor| self.actors[actor as usize].role == Role::Daemon)
+        self.lineage(actor)
+            .any(|actor| self.actors[actor as usize].role == Role::Daemon)
     }
 
     pub fn name(&self, actor: ActorId) -> &str {

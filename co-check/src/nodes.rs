@@ -11,7 +11,8 @@ use crate::replay::{LONGEST_STEP, Request, State};
 
 impl State<'_> {
     fn value(&mut self, cell: CellId, value: &(dyn Erased + 'static)) -> u32 {
-        let (text, Cell { values, slot, .. }) = (format!("{value:?}"), &mut self.model.cells[cell as usize]);
+        let (text, Cell { values, slot, .. }) =
+            (format!("{value:?}"), &mut self.model.cells[cell as usize]);
         let (known, id) = (values.len(), values.id(value, &text));
         self.model.bytes += (values.len() - known) * (128 + 4 * text.len());
         self.model.layout.fit(*slot, id);
@@ -25,9 +26,18 @@ impl State<'_> {
             Request::Print(text) => Op::Print(self.model.texts.id(text), false),
             Request::Spawn(_) => Op::Spawn(NONE),
             Request::Init(name, exposure, value) => {
-                let (model, cursor) = (&mut *self.model, self.running.last_mut().expect("a process is running"));
-                let identity =
-                    (cursor.start, cursor.key.as_mut().expect("a learner has a key").token(&mut model.symbols));
+                let (model, cursor) = (
+                    &mut *self.model,
+                    self.running.last_mut().expect("a process is running"),
+                );
+                let identity = (
+                    cursor.start,
+                    cursor
+                        .key
+                        .as_mut()
+                        .expect("a learner has a key")
+                        .token(&mut model.symbols),
+                );
                 let cell = *model.cell_ids.entry(identity).or_insert_with(|| {
                     model.bytes += 2 * size_of::<Cell>();
                     model.cells.push(Cell {
@@ -47,7 +57,10 @@ impl State<'_> {
 
     /// The node for `op` after the last one, and whether it is new.
     pub fn node(&mut self, op: Op, starts_step: bool, place: u32) -> (NodeId, bool) {
-        let (model, cursor) = (&mut *self.model, self.running.last_mut().expect("a process is running"));
+        let (model, cursor) = (
+            &mut *self.model,
+            self.running.last_mut().expect("a process is running"),
+        );
         let flags = cursor.flags_at(model, op, starts_step);
         let key = cursor.key.as_mut().expect("a learner has a key");
         let actor = &mut model.actors[cursor.actor as usize];
@@ -65,10 +78,19 @@ impl State<'_> {
                 cursor.has_buffered.into(),
                 place,
             ];
-            let rest = numbers.into_iter().chain(cursor.children.iter().map(|live| live.group)).map(Entry::Value);
-            key.identity(&mut model.symbols).chain([Entry::Op(op)]).chain(rest).collect::<Vec<_>>()
+            let rest = numbers
+                .into_iter()
+                .chain(cursor.children.iter().map(|live| live.group))
+                .map(Entry::Value);
+            key.identity(&mut model.symbols)
+                .chain([Entry::Op(op)])
+                .chain(rest)
+                .collect::<Vec<_>>()
         });
-        if let Some(&known) = identity.as_ref().and_then(|identity| actor.keys.get(identity)) {
+        if let Some(&known) = identity
+            .as_ref()
+            .and_then(|identity| actor.keys.get(identity))
+        {
             model.link(cursor.last, known);
             model.merges.push(cursor.last);
             return (known, false);
@@ -92,7 +114,9 @@ impl State<'_> {
         }
         if let Some(identity) = identity {
             model.bytes += size_of_val(&identity[..]) + 48;
-            model.actors[cursor.actor as usize].keys.insert(identity, id);
+            model.actors[cursor.actor as usize]
+                .keys
+                .insert(identity, id);
         }
         model.link(cursor.last, id);
         (id, true)
@@ -104,10 +128,13 @@ impl State<'_> {
         match op {
             // Under relaxed memory the state's buffers, not only its memory, decide what is read.
             Op::Load(..) if self.model.memory != Memory::Sc => None,
-            Op::Load(cell, _) => {
-                Some(self.stores.get(&cell).copied().unwrap_or_else(|| self.model.value_of(self.task.base, cell)))
-                    .filter(|&value| value != 0)
-            }
+            Op::Load(cell, _) => Some(
+                self.stores
+                    .get(&cell)
+                    .copied()
+                    .unwrap_or_else(|| self.model.value_of(self.task.base, cell)),
+            )
+            .filter(|&value| value != 0),
             Op::Store(cell, _, value) | Op::Init(cell, value) => {
                 self.stores.insert(cell, value);
                 Some(0)
@@ -126,29 +153,54 @@ impl State<'_> {
         self.model.work += 1;
         let cursor = self.cursor();
         cursor.count(starts_step);
-        if cursor.chain > LONGEST_STEP { None } else { self.guess(op, starts_step) }
+        if cursor.chain > LONGEST_STEP {
+            None
+        } else {
+            self.guess(op, starts_step)
+        }
     }
 
     /// Gives a new `Spawn` its members.
     pub fn add_group(&mut self, spawn: NodeId, members: Vec<(String, Role)>) {
         let (parent, first) = (self.cursor().actor, self.next_ordinal());
-        let groups: Vec<_> = self.cursor().children.iter().map(|live| live.group).collect();
+        let groups: Vec<_> = self
+            .cursor()
+            .children
+            .iter()
+            .map(|live| live.group)
+            .collect();
         let model = &mut *self.model;
         // In a recursion one statement declares several invariants that are in force together.
-        let in_force = groups.into_iter().filter(|&group| model.is_observer(group)).count() as u32;
+        let in_force = groups
+            .into_iter()
+            .filter(|&group| model.is_observer(group))
+            .count() as u32;
         let place = model.nodes[spawn as usize].place;
         let has_daemons = members.iter().any(|(_, role)| *role == Role::Daemon);
         let member = |((name, role), index): ((String, Role), u32)| {
-            let ordinal = if matches!(role, Role::Invariant | Role::Bound) { in_force } else { first + index };
+            let ordinal = if matches!(role, Role::Invariant | Role::Bound) {
+                in_force
+            } else {
+                first + index
+            };
             let actor = model.actor(parent, place, ordinal, name, role);
             (actor, model.start(actor, (spawn, index)))
         };
         let members = members.into_iter().zip(0..).map(member).collect();
         model.nodes[spawn as usize].op = Op::Spawn(model.groups.len() as u32);
-        model.groups.push(model::Group { members, endings: Interner::default(), has_daemons });
+        model.groups.push(model::Group {
+            members,
+            endings: Interner::default(),
+            has_daemons,
+        });
     }
 
     pub fn next_ordinal(&mut self) -> u32 {
-        self.cursor().children.iter().map(|live| live.end).max().unwrap_or(1)
+        self.cursor()
+            .children
+            .iter()
+            .map(|live| live.end)
+            .max()
+            .unwrap_or(1)
     }
 }

@@ -31,7 +31,9 @@ fn loads_before(model: &Model, last: NodeId) -> Option<Vec<CellId>> {
         let node = &model.nodes[id as usize];
         match node.op {
             Op::Begin(_) | Op::Start | Op::Edit(_) if in_last_step => return None,
-            Op::Load(cell, _) if model.cells[cell as usize].exposure == Exposure::Open => loads.push(cell),
+            Op::Load(cell, _) if model.cells[cell as usize].exposure == Exposure::Open => {
+                loads.push(cell)
+            }
             Op::Store(..) if id == last => {}
             _ => break,
         }
@@ -47,43 +49,75 @@ fn loads_before(model: &Model, last: NodeId) -> Option<Vec<CellId>> {
 
 /// At a limit, those found so far.
 pub fn violations(model: &Model, alarm: &Alarm) -> Vec<NotAtomic> {
-    let (mut writers, mut users) = (vec![BTreeSet::new(); model.cells.len()], vec![BTreeSet::new(); model.cells.len()]);
+    let (mut writers, mut users) = (
+        vec![BTreeSet::new(); model.cells.len()],
+        vec![BTreeSet::new(); model.cells.len()],
+    );
     let in_assertion = |mut id: NodeId| {
         while model.nodes[id as usize].code == 0 && model.nodes[id as usize].op != Op::Start {
             id = model.nodes[id as usize].from.0;
         }
         model.nodes[id as usize].op == Op::Begin(Kind::Assert)
     };
-    let nodes = model.nodes.iter().zip(0..).take_while(|_| alarm.check().is_ok());
+    let nodes = model
+        .nodes
+        .iter()
+        .zip(0..)
+        .take_while(|_| alarm.check().is_ok());
     for (node, id) in nodes.filter(|(node, _)| !model.observers.contains(&node.actor)) {
         match node.op {
             Op::Store(cell, ..) | Op::Edit(cell) => {
-                _ = (writers[cell as usize].insert(node.actor), users[cell as usize].insert(node.actor))
+                _ = (
+                    writers[cell as usize].insert(node.actor),
+                    users[cell as usize].insert(node.actor),
+                )
             }
-            Op::Load(cell, _) if !users[cell as usize].contains(&node.actor) && !in_assertion(id) => {
+            Op::Load(cell, _)
+                if !users[cell as usize].contains(&node.actor) && !in_assertion(id) =>
+            {
                 _ = users[cell as usize].insert(node.actor)
             }
             _ => {}
         }
     }
     let mut found = BTreeMap::new();
-    for (node, id) in model.nodes.iter().zip(0..).take_while(|_| alarm.check().is_ok()) {
-        let (Op::Load(cell, _) | Op::Store(cell, ..), Some(site)) = (node.op, node.site) else { continue };
-        let has_rival =
-            |others: &BTreeSet<ActorId>| others.iter().any(|&other| are_concurrent(model, node.actor, other));
-        if model.cells[cell as usize].exposure == Exposure::Guarded || !has_rival(&users[cell as usize]) {
+    for (node, id) in model
+        .nodes
+        .iter()
+        .zip(0..)
+        .take_while(|_| alarm.check().is_ok())
+    {
+        let (Op::Load(cell, _) | Op::Store(cell, ..), Some(site)) = (node.op, node.site) else {
+            continue;
+        };
+        let has_rival = |others: &BTreeSet<ActorId>| {
+            others
+                .iter()
+                .any(|&other| are_concurrent(model, node.actor, other))
+        };
+        if model.cells[cell as usize].exposure == Exposure::Guarded
+            || !has_rival(&users[cell as usize])
+        {
             continue;
         }
-        let Some(loads) = loads_before(model, id) else { continue };
+        let Some(loads) = loads_before(model, id) else {
+            continue;
+        };
         let name = |cell: CellId| model.cells[cell as usize].name.clone();
-        let references: Vec<String> =
-            loads.into_iter().filter(|&cell| has_rival(&writers[cell as usize])).map(name).collect();
+        let references: Vec<String> = loads
+            .into_iter()
+            .filter(|&cell| has_rival(&writers[cell as usize]))
+            .map(name)
+            .collect();
         let target = matches!(node.op, Op::Store(..)).then(|| name(cell));
         if references.len() + usize::from(target.is_some()) > 1 {
             let rank = (
                 target.is_some(),
                 references.len(),
-                std::cmp::Reverse((model.actors[node.actor as usize].path.clone(), references.clone())),
+                std::cmp::Reverse((
+                    model.actors[node.actor as usize].path.clone(),
+                    references.clone(),
+                )),
             );
             let entry = NotAtomic {
                 line: site.line,

@@ -142,14 +142,21 @@ pub struct Folding {
 
 impl Default for Folding {
     fn default() -> Self {
-        Folding { merges: true, audits: true, forgets_changes: false }
+        Folding {
+            merges: true,
+            audits: true,
+            forgets_changes: false,
+        }
     }
 }
 
 impl Folding {
     /// Keeps every history apart.
     pub fn without_merges(self) -> Folding {
-        Folding { merges: false, ..self }
+        Folding {
+            merges: false,
+            ..self
+        }
     }
 }
 

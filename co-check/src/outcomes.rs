@@ -43,14 +43,23 @@ impl Endings {
     /// What has been printed on the way to a pair.
     pub fn output(&self, (_, output): Pair, model: &Model) -> String {
         let back = std::iter::successors(Some(output), |&output| Some(self.outputs[output].0));
-        let texts: Vec<u32> = back.take_while(|&output| output != 0).map(|output| self.outputs[output].1).collect();
-        texts.into_iter().rev().map(|text| model.texts[text].as_str()).collect()
+        let texts: Vec<u32> = back
+            .take_while(|&output| output != 0)
+            .map(|output| self.outputs[output].1)
+            .collect();
+        texts
+            .into_iter()
+            .rev()
+            .map(|text| model.texts[text].as_str())
+            .collect()
     }
 
     /// The steps to a pair.
     pub fn way_to(&self, pair: Pair) -> Vec<(StateId, usize)> {
         let back = std::iter::successors(self.came.get(&pair), |(before, _)| self.came.get(before));
-        let mut way: Vec<_> = back.map(|&((state, _), position)| (state, position as usize)).collect();
+        let mut way: Vec<_> = back
+            .map(|&((state, _), position)| (state, position as usize))
+            .collect();
         way.reverse();
         way
     }
@@ -59,8 +68,11 @@ impl Endings {
 impl Shape {
     pub fn of(graph: &Graph, alarm: &Alarm) -> Result<Shape, Limit> {
         let all: Vec<StateId> = (0..graph.len() as StateId).collect();
-        let mut shape =
-            Shape { order: Some(Vec::new()), can_finish: vec![false; graph.len()], prints_in_a_loop: false };
+        let mut shape = Shape {
+            order: Some(Vec::new()),
+            can_finish: vec![false; graph.len()],
+            prints_in_a_loop: false,
+        };
         let mut is_settled = vec![false; graph.len()];
         Components::new(graph, alarm).each(
             graph,
@@ -78,21 +90,37 @@ impl Shape {
                     }
                 }
                 members.iter().for_each(|&state| {
-                    (shape.can_finish[state as usize], is_settled[state as usize]) = (finishes, true)
+                    (shape.can_finish[state as usize], is_settled[state as usize]) =
+                        (finishes, true)
                 });
                 shape.prints_in_a_loop |= prints && finishes;
                 shape.order = shape.order.take().filter(|_| !loops);
-                shape.order.iter_mut().for_each(|order| order.extend(members));
+                shape
+                    .order
+                    .iter_mut()
+                    .for_each(|order| order.extend(members));
             },
         )?;
         Ok(shape)
     }
 
     /// The number of histories, unless there are infinitely many. The check holds `bytes` already.
-    pub fn histories(&self, graph: &Graph, alarm: &Alarm, bytes: usize) -> Result<Option<String>, Limit> {
-        let Some(order) = &self.order else { return Ok(None) };
+    pub fn histories(
+        &self,
+        graph: &Graph,
+        alarm: &Alarm,
+        bytes: usize,
+    ) -> Result<Option<String>, Limit> {
+        let Some(order) = &self.order else {
+            return Ok(None);
+        };
         let mut bytes = bytes + size_of::<BigUint>() * graph.len();
-        let small = count::<u128>(graph, order, |sum, more| sum.checked_add(*more), |_| alarm.check())?;
+        let small = count::<u128>(
+            graph,
+            order,
+            |sum, more| sum.checked_add(*more),
+            |_| alarm.check(),
+        )?;
         if let Some(count) = small {
             return Ok(Some(count.to_string()));
         }
@@ -100,7 +128,10 @@ impl Shape {
             bytes += 24 + count.bits() as usize / 8;
             alarm.check_bytes(bytes)
         };
-        Ok(count::<BigUint>(graph, order, |sum, more| Some(sum + more), keep)?.map(|count| count.to_string()))
+        Ok(
+            count::<BigUint>(graph, order, |sum, more| Some(sum + more), keep)?
+                .map(|count| count.to_string()),
+        )
     }
 
     /// Each distinct pair of a last state and an output. The check holds `bytes` already.
@@ -123,7 +154,13 @@ impl Shape {
                 if !self.can_finish[to as usize] {
                     continue;
                 }
-                let next = (to, graph.printed.get(&id).map_or(output, |&text| outputs.id(&(output, text))));
+                let next = (
+                    to,
+                    graph
+                        .printed
+                        .get(&id)
+                        .map_or(output, |&text| outputs.id(&(output, text))),
+                );
                 if next != (0, 0) && !came.contains_key(&next) {
                     came.insert(next, (pair, position));
                     queue.push_back(next);
@@ -131,7 +168,13 @@ impl Shape {
             }
         }
         let bytes = BYTES_OF_PAIR * (came.len() + outputs.len());
-        Ok(Endings { found, are_all: queue.is_empty(), outputs, came, bytes })
+        Ok(Endings {
+            found,
+            are_all: queue.is_empty(),
+            outputs,
+            came,
+            bytes,
+        })
     }
 }
 
@@ -145,8 +188,11 @@ fn count<N: Clone + From<u8>>(
     let mut counts = vec![N::from(0); graph.len()];
     for &state in order {
         let edges = graph.out(state);
-        let sum =
-            edges.iter().try_fold(N::from(edges.is_empty().into()), |sum, edge| add(sum, &counts[edge.to as usize]));
+        let sum = edges
+            .iter()
+            .try_fold(N::from(edges.is_empty().into()), |sum, edge| {
+                add(sum, &counts[edge.to as usize])
+            });
         let Some(sum) = sum else { return Ok(None) };
         keep(&sum)?;
         counts[state as usize] = sum;

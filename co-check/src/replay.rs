@@ -36,7 +36,11 @@ const MOST_REPETITIONS: u32 = 4;
 pub enum Request<'a> {
     Op(Op),
     Store(CellId, Order, &'a (dyn Erased + 'static)),
-    Init(&'a dyn std::fmt::Display, Exposure, &'a (dyn Erased + 'static)),
+    Init(
+        &'a dyn std::fmt::Display,
+        Exposure,
+        &'a (dyn Erased + 'static),
+    ),
     Print(&'a str),
     Spawn(&'a dyn Group),
 }
@@ -75,10 +79,28 @@ pub struct Task<'a> {
 }
 
 /// Learns what follows `target`, a node and an observation, which the search met in `state`.
-pub fn learn(model: &mut Model, program: &Program<'_>, target: Link, state: &[u64]) -> Result<(), Halt> {
+pub fn learn(
+    model: &mut Model,
+    program: &Program<'_>,
+    target: Link,
+    state: &[u64],
+) -> Result<(), Halt> {
     let route = Cursor::route_to(model, target);
-    replay(model, program, Task { route: &route, goal: Goal::Learn, base: state, endings: &[] })?;
-    if model.nodes[target.0 as usize].next.get(target.1 as usize).is_some_and(|&next| next != NONE) {
+    replay(
+        model,
+        program,
+        Task {
+            route: &route,
+            goal: Goal::Learn,
+            base: state,
+            endings: &[],
+        },
+    )?;
+    if model.nodes[target.0 as usize]
+        .next
+        .get(target.1 as usize)
+        .is_some_and(|&next| next != NONE)
+    {
         return Ok(());
     }
     Err("the program did not come to the same point twice; it must not depend on clocks, random numbers or static state"
@@ -87,8 +109,22 @@ pub fn learn(model: &mut Model, program: &Program<'_>, target: Link, state: &[u6
 
 /// Runs the program along a route. A child that it joins takes one of the `endings`, if that leads to
 /// its last node. An error says how the program differed.
-pub fn audit(model: &mut Model, program: &Program<'_>, route: &[Link], endings: &[Vec<Link>]) -> Result<(), Halt> {
-    replay(model, program, Task { route, goal: Goal::Audit, base: &[], endings })
+pub fn audit(
+    model: &mut Model,
+    program: &Program<'_>,
+    route: &[Link],
+    endings: &[Vec<Link>],
+) -> Result<(), Halt> {
+    replay(
+        model,
+        program,
+        Task {
+            route,
+            goal: Goal::Audit,
+            base: &[],
+            endings,
+        },
+    )
 }
 
 /// The program could notice the copy of a local that a record keeps. So a replay that has made one
@@ -109,7 +145,11 @@ fn replay_once(model: &mut Model, program: &Program<'_>, task: Task<'_>) -> Resu
     // Starting and unwinding the program costs about as much as this many actions.
     model.work += 50;
     let mut below = Cursor::along(model, task.route, task.goal);
-    let steps_ahead = below.iter().map(|cursor| cursor.script.len()).sum::<usize>().max(8);
+    let steps_ahead = below
+        .iter()
+        .map(|cursor| cursor.script.len())
+        .sum::<usize>()
+        .max(8);
     let serial = model.serial;
     let root = below.pop().expect("the program is a process");
     let state = State {
@@ -123,7 +163,10 @@ fn replay_once(model: &mut Model, program: &Program<'_>, task: Task<'_>) -> Resu
         skipped: false,
         halt: None,
     };
-    let replay = Replay { state: RefCell::new(state), program };
+    let replay = Replay {
+        state: RefCell::new(state),
+        program,
+    };
     let whole = || _ = catch_unwind(AssertUnwindSafe(|| replay.run(root, program.body)));
     program.pulse.fetch_add(1, Ordering::Relaxed);
     cobegin_runtime::run::replay(&replay, &program.params, whole);
@@ -132,7 +175,13 @@ fn replay_once(model: &mut Model, program: &Program<'_>, task: Task<'_>) -> Resu
     let stray = cobegin_runtime::shared::has_stray_thread(serial).then(|| {
         "a thread started with `std::thread` uses a shared variable, and the checker cannot schedule it; start it with `co!` or `process!`".to_owned()
     });
-    program.params.misuse().or(stray).map(Halt::Refused).or(halt).map_or(Ok(()), Err)
+    program
+        .params
+        .misuse()
+        .or(stray)
+        .map(Halt::Refused)
+        .or(halt)
+        .map_or(Ok(()), Err)
 }
 
 impl State<'_> {
@@ -141,13 +190,19 @@ impl State<'_> {
     }
 
     fn matches(&self, request: Request<'_>, op: Op) -> bool {
-        let same = |cell: CellId, id: u32, value| self.model.cells[cell as usize].values.value(id).same(value);
+        let same = |cell: CellId, id: u32, value| {
+            self.model.cells[cell as usize].values.value(id).same(value)
+        };
         match (request, op) {
             (Request::Op(asked), op) => asked == op,
-            (Request::Store(asked, _, value), Op::Store(cell, _, id)) => asked == cell && same(cell, id, value),
+            (Request::Store(asked, _, value), Op::Store(cell, _, id)) => {
+                asked == cell && same(cell, id, value)
+            }
             (Request::Init(_, _, value), Op::Init(cell, id)) => same(cell, id, value),
             (Request::Print(text), Op::Print(id, false)) => self.model.texts[id] == text,
-            (Request::Spawn(group), Op::Spawn(id)) => group.count() == self.model.groups[id as usize].members.len(),
+            (Request::Spawn(group), Op::Spawn(id)) => {
+                group.count() == self.model.groups[id as usize].members.len()
+            }
             _ => false,
         }
     }
@@ -161,15 +216,24 @@ impl State<'_> {
         let node = &self.model.nodes[node as usize];
         let marks = node.flags & (flag::INSIDE | flag::ENTERED | flag::MAY_REST);
         (node.code != 0, marks, node.pending, node.met)
-            == (starts_step, cursor.marks_at(node.op), cursor.pending, cursor.met)
+            == (
+                starts_step,
+                cursor.marks_at(node.op),
+                cursor.pending,
+                cursor.met,
+            )
     }
 
     pub fn pass(&mut self, node: NodeId, seen: u32) {
-        self.running.last_mut().expect("a process is running").pass(self.model, node, seen);
+        self.running
+            .last_mut()
+            .expect("a process is running")
+            .pass(self.model, node, seen);
     }
 
     fn divergence(&mut self, expected: NodeId) -> String {
-        let (Place { file, line, text }, actor) = (self.model.place_of(expected).clone(), self.cursor().actor);
+        let (Place { file, line, text }, actor) =
+            (self.model.place_of(expected).clone(), self.cursor().actor);
         format!(
             "{} behaved differently when it was run again with the same inputs, near {file}:{line} (`{text}`). \
              A checked program must not depend on clocks, random numbers (use `choose`), hash order, addresses, static state, \
@@ -226,7 +290,10 @@ impl Replay<'_> {
     pub fn drop_stray_output(&self) {
         let mut state = self.state.borrow_mut();
         if state.cursor().goal == Goal::Learn && state.cursor().script.is_empty() {
-            self.program.stray_output.iter().for_each(|take| drop(take()));
+            self.program
+                .stray_output
+                .iter()
+                .for_each(|take| drop(take()));
         }
     }
 
@@ -245,44 +312,75 @@ impl Replay<'_> {
         }));
         match ended {
             Ok(()) => {}
-            Err(payload) if payload.is::<Stop>() || self.state.borrow().stopped => resume_unwind(payload),
+            Err(payload) if payload.is::<Stop>() || self.state.borrow().stopped => {
+                resume_unwind(payload)
+            }
             Err(payload) if payload.is::<Dismissed>() => self.state.borrow_mut().skipped = false,
             Err(payload) => {
                 // It is never dropped, since its destructor would be no part of any process.
                 let payload = std::mem::ManuallyDrop::new(Payload::new(payload));
                 let mut state = self.state.borrow_mut();
-                let message = state.model.texts.id(payload.text().unwrap_or(hook::NO_MESSAGE));
-                let (site, in_action) =
-                    (state.cursor().site, state.cursor().action.as_ref().is_some_and(|open| open.unbegun.is_none()));
+                let message = state
+                    .model
+                    .texts
+                    .id(payload.text().unwrap_or(hook::NO_MESSAGE));
+                let (site, in_action) = (
+                    state.cursor().site,
+                    state
+                        .cursor()
+                        .action
+                        .as_ref()
+                        .is_some_and(|open| open.unbegun.is_none()),
+                );
                 let (file, line) = hook::caught(payload.text())
                     .filter(|(file, _)| site.is_none_or(|site| site.file == file))
                     .or(site.map(|site| (site.file.to_owned(), site.line)))
                     .unwrap_or_default();
                 state.skipped = false;
                 drop(state);
-                let place = Place { file, line, text: site.map_or("panic", |site| site.text).to_owned() };
-                self.act(Request::Op(Op::Fail(message)), !in_action, Some(&|| place.clone()));
+                let place = Place {
+                    file,
+                    line,
+                    text: site.map_or("panic", |site| site.text).to_owned(),
+                };
+                self.act(
+                    Request::Op(Op::Fail(message)),
+                    !in_action,
+                    Some(&|| place.clone()),
+                );
             }
         }
         self.state.borrow_mut().running.truncate(depth);
     }
 
     /// Takes the process's next node, and returns it with what the process observes there.
-    pub fn act(&self, request: Request<'_>, starts_step: bool, place: Option<&dyn Fn() -> Place>) -> (NodeId, u32) {
+    pub fn act(
+        &self,
+        request: Request<'_>,
+        starts_step: bool,
+        place: Option<&dyn Fn() -> Place>,
+    ) -> (NodeId, u32) {
         self.report_in();
         loop {
             let mut state = self.state.borrow_mut();
-            let Some((node, seen)) = state.cursor().script.pop() else { break };
+            let Some((node, seen)) = state.cursor().script.pop() else {
+                break;
+            };
             let op = state.model.nodes[node as usize].op;
             let is_stray = matches!(op, Op::Print(_, true));
-            let agrees = is_stray || state.matches(request, op) && state.has_marks_of(node, starts_step);
+            let agrees =
+                is_stray || state.matches(request, op) && state.has_marks_of(node, starts_step);
             if !agrees {
                 let reason = state.divergence(node);
                 drop(state);
                 self.give_up(reason);
             }
             state.pass(node, seen);
-            let ends = state.cursor().script.is_empty().then_some(state.cursor().goal);
+            let ends = state
+                .cursor()
+                .script
+                .is_empty()
+                .then_some(state.cursor().goal);
             drop(state);
             match ends {
                 Some(Goal::Finish) if op != Op::Done => resume_unwind(Box::new(Dismissed)),
@@ -294,11 +392,20 @@ impl Replay<'_> {
                 return (node, seen);
             }
         }
-        if let Some(text) = self.program.stray_output.map(|take| take()).filter(|text| !text.is_empty()) {
+        if let Some(text) = self
+            .program
+            .stray_output
+            .map(|take| take())
+            .filter(|text| !text.is_empty())
+        {
             let mut state = self.state.borrow_mut();
             let (op, alone) = (
                 Op::Print(state.model.texts.id(text.as_str()), true),
-                state.cursor().action.as_ref().is_none_or(|open| open.unbegun.is_some()),
+                state
+                    .cursor()
+                    .action
+                    .as_ref()
+                    .is_none_or(|open| open.unbegun.is_some()),
             );
             drop(state);
             self.extend(Request::Op(op), alone, None);
@@ -307,10 +414,17 @@ impl Replay<'_> {
     }
 
     /// Learns the next node.
-    fn extend(&self, request: Request<'_>, starts_step: bool, place: Option<&dyn Fn() -> Place>) -> (NodeId, u32) {
+    fn extend(
+        &self,
+        request: Request<'_>,
+        starts_step: bool,
+        place: Option<&dyn Fn() -> Place>,
+    ) -> (NodeId, u32) {
         let place = place.map(|place| place());
         let members: Vec<_> = match request {
-            Request::Spawn(group) => (0..group.count()).map(|index| group.describe(index)).collect(),
+            Request::Spawn(group) => (0..group.count())
+                .map(|index| group.describe(index))
+                .collect(),
             _ => Vec::new(),
         };
         let mut state = self.state.borrow_mut();
@@ -321,7 +435,9 @@ impl Replay<'_> {
         }
         let (site, actor) = (state.cursor().site, state.cursor().actor);
 
-        let place = place.or_else(|| site.map(|site| site.label().into())).unwrap_or_default();
+        let place = place
+            .or_else(|| site.map(|site| site.label().into()))
+            .unwrap_or_default();
         if state.cursor().chain > LONGEST_STEP {
             let reason = format!(
                 "one step of {} never ends, at {}:{}; an atomic action or a monitor's procedure must finish by itself",
@@ -353,7 +469,12 @@ impl Replay<'_> {
     /// The cursor that runs a child up to its last node.
     pub fn finishing(&self, last: NodeId) -> Cursor {
         let state = self.state.borrow();
-        match state.task.endings.iter().find(|route| route.last() == Some(&(last, 0))) {
+        match state
+            .task
+            .endings
+            .iter()
+            .find(|route| route.last() == Some(&(last, 0)))
+        {
             Some(route) => Cursor::along(state.model, route, Goal::Finish).swap_remove(0),
             None => Cursor::finishing(state.model, last),
         }

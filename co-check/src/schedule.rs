@@ -22,8 +22,16 @@ pub struct Schedule {
 
 impl fmt::Display for Schedule {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "v1-{:08x}-{}-{}-{}", self.fingerprint, self.memory, self.grain, self.moves.join("."))?;
-        self.cycle_start.map_or(Ok(()), |start| write!(formatter, "-{start}"))
+        write!(
+            formatter,
+            "v1-{:08x}-{}-{}-{}",
+            self.fingerprint,
+            self.memory,
+            self.grain,
+            self.moves.join(".")
+        )?;
+        self.cycle_start
+            .map_or(Ok(()), |start| write!(formatter, "-{start}"))
     }
 }
 
@@ -33,8 +41,14 @@ impl FromStr for Schedule {
     fn from_str(text: &str) -> Result<Self, String> {
         let parse = || {
             let parts: Vec<&str> = text.trim().split('-').collect();
-            let ["v1", fingerprint, memory, grain, moves, ref cycle @ ..] = parts[..] else { return None };
-            let moves: Vec<String> = moves.split('.').filter(|step| !step.is_empty()).map(str::to_owned).collect();
+            let ["v1", fingerprint, memory, grain, moves, ref cycle @ ..] = parts[..] else {
+                return None;
+            };
+            let moves: Vec<String> = moves
+                .split('.')
+                .filter(|step| !step.is_empty())
+                .map(str::to_owned)
+                .collect();
             let cycle_start = match cycle {
                 [] => None,
                 [start] => Some(start.parse().ok().filter(|&start| start <= moves.len())?),
@@ -48,12 +62,19 @@ impl FromStr for Schedule {
                 cycle_start,
             })
         };
-        parse().ok_or_else(|| format!("`{text}` is not a schedule; copy one, whole, from the report of `--check`"))
+        parse().ok_or_else(|| {
+            format!("`{text}` is not a schedule; copy one, whole, from the report of `--check`")
+        })
     }
 }
 
 /// FNV-1a, which no release changes.
 pub fn fingerprint<'a>(program: u64, parts: impl Iterator<Item = &'a str>) -> u32 {
-    let bytes = program.to_le_bytes().into_iter().chain(parts.flat_map(|part| part.bytes().chain([0])));
-    bytes.fold(0x811c_9dc5, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193))
+    let bytes = program
+        .to_le_bytes()
+        .into_iter()
+        .chain(parts.flat_map(|part| part.bytes().chain([0])));
+    bytes.fold(0x811c_9dc5, |hash, byte| {
+        (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193)
+    })
 }

@@ -49,11 +49,14 @@ impl Batch {
     #[inline(always)]
     fn expand(&mut self, machine: &mut Machine<'_>, state: &[u64]) -> Result<(), Miss> {
         let before = self.successors.moves.len();
-        let facts = machine.successors::<false>(state, &mut self.successors).inspect_err(|_| {
-            self.successors.moves.truncate(before);
-            self.successors.words.truncate(before * state.len());
-        })?;
-        self.states.push((facts, (self.successors.moves.len() - before) as u32));
+        let facts = machine
+            .successors::<false>(state, &mut self.successors)
+            .inspect_err(|_| {
+                self.successors.moves.truncate(before);
+                self.successors.words.truncate(before * state.len());
+            })?;
+        self.states
+            .push((facts, (self.successors.moves.len() - before) as u32));
         Ok(())
     }
 }
@@ -92,17 +95,28 @@ impl Search {
         while self.expanded < self.store.len() && !machine.model.lessons.are_new() {
             self.check_limits(machine, options)?;
             self.tidy(machine)?;
-            let room = usize::try_from(most.saturating_sub(self.store.len() as u64) / 8).unwrap_or(usize::MAX);
+            let room = usize::try_from(most.saturating_sub(self.store.len() as u64) / 8)
+                .unwrap_or(usize::MAX);
             // A round grows with the last one that learned nothing, so a miss wastes little copying.
             let count = (self.store.len() - self.expanded).min(room.clamp(1, 2 * looked_at + 16));
             let width = machine.model.layout.words();
             frontier.clear();
-            frontier.extend_from_slice(self.store.run(self.expanded, count.min(ROUND.div_ceil(width))));
+            frontier.extend_from_slice(
+                self.store
+                    .run(self.expanded, count.min(ROUND.div_ceil(width))),
+            );
             let before = self.expanded;
-            let round = if has_cores && count >= 32 * BATCH { Search::on_two_threads } else { Search::on_this_thread };
+            let round = if has_cores && count >= 32 * BATCH {
+                Search::on_two_threads
+            } else {
+                Search::on_this_thread
+            };
             if let Err(miss) = round(self, machine, &frontier) {
                 machine.resolve(miss)?;
-                machine.program.alarm.check_bytes(8 * self.store.len() * machine.model.layout.words())?;
+                machine
+                    .program
+                    .alarm
+                    .check_bytes(8 * self.store.len() * machine.model.layout.words())?;
                 self.store.widen(machine.model.layout.words());
             }
             looked_at = (self.expanded - before).max(looked_at / 2);
@@ -115,21 +129,36 @@ impl Search {
 
     /// What the check holds, roughly.
     pub fn bytes(&self, machine: &Machine<'_>) -> usize {
-        let own = self.store.bytes() + 4 * (self.parents.len() + self.finished.len()) + self.graph.bytes();
+        let own = self.store.bytes()
+            + 4 * (self.parents.len() + self.finished.len())
+            + self.graph.bytes();
         own + machine.daemons.bytes + machine.model.bytes_in_all()
     }
 
     fn check_limits(&self, machine: &Machine<'_>, options: &Options) -> Result<(), Limit> {
-        if options.max_states.is_some_and(|most| self.store.len() as u64 > most) {
+        if options
+            .max_states
+            .is_some_and(|most| self.store.len() as u64 > most)
+        {
             return Err(Limit::States);
         }
         // The analysis of a graph needs about this much again for each state.
-        let analysis = if self.keeps_edges { 32 * self.store.len() } else { 0 };
-        machine.program.alarm.check_bytes(self.bytes(machine) + analysis)?;
+        let analysis = if self.keeps_edges {
+            32 * self.store.len()
+        } else {
+            0
+        };
+        machine
+            .program
+            .alarm
+            .check_bytes(self.bytes(machine) + analysis)?;
         if self.store.len() > MOST_STATES || self.graph.edges.len() > 2 * MOST_STATES {
             return Err(Limit::Memory);
         }
-        if options.max_states.is_none() && options.timeout.is_none() && machine.model.work > MOST_WORK {
+        if options.max_states.is_none()
+            && options.timeout.is_none()
+            && machine.model.work > MOST_WORK
+        {
             return Err(Limit::Work);
         }
         Ok(())
@@ -137,7 +166,11 @@ impl Search {
 
     /// Expands states up to the first miss, and hands each batch to `store`.
     #[inline(always)]
-    fn expand(machine: &mut Machine<'_>, states: &[u64], mut store: impl FnMut(&mut Batch)) -> Result<(), Miss> {
+    fn expand(
+        machine: &mut Machine<'_>,
+        states: &[u64],
+        mut store: impl FnMut(&mut Batch),
+    ) -> Result<(), Miss> {
         let alarm = machine.program.alarm;
         let mut batch = Batch::default();
         let mut expanded = Ok(());
@@ -182,7 +215,10 @@ impl Search {
                 }
             });
             Search::expand(machine, states, move |batch| {
-                _ = full.send(std::mem::replace(batch, empty.try_recv().unwrap_or_default()))
+                _ = full.send(std::mem::replace(
+                    batch,
+                    empty.try_recv().unwrap_or_default(),
+                ))
             })
         })
     }
@@ -227,8 +263,13 @@ impl Search {
         self.tidied = self.store.len();
         let compact = layout.compact();
         let alarm = machine.program.alarm;
-        let is_worth_it = compact.words() < layout.words() || self.store.len() * layout.slots() < 20_000_000;
-        if !is_worth_it || alarm.check_bytes(self.bytes(machine) + 8 * self.store.len() * compact.words()).is_err() {
+        let is_worth_it =
+            compact.words() < layout.words() || self.store.len() * layout.slots() < 20_000_000;
+        if !is_worth_it
+            || alarm
+                .check_bytes(self.bytes(machine) + 8 * self.store.len() * compact.words())
+                .is_err()
+        {
             return Ok(());
         }
         self.store.repack(layout, &compact, alarm)?;
@@ -249,8 +290,15 @@ impl Search {
         // Each look-up's entry is fetched well ahead, and then the state that it names.
         const AHEAD: usize = 12;
         let width = self.store.width();
-        let hashes: Vec<u64> = successors.words.chunks_exact(width).map(store::hash).collect();
-        hashes.iter().take(2 * AHEAD).for_each(|&hash| self.store.prefetch_entry(hash));
+        let hashes: Vec<u64> = successors
+            .words
+            .chunks_exact(width)
+            .map(store::hash)
+            .collect();
+        hashes
+            .iter()
+            .take(2 * AHEAD)
+            .for_each(|&hash| self.store.prefetch_entry(hash));
         let mut at = 0;
         for &(facts, count) in states {
             let from = self.expanded as StateId;
@@ -261,12 +309,20 @@ impl Search {
                     self.store.prefetch_entry(far);
                     self.store.prefetch_state(near);
                 }
-                let (to, is_new) = self.store.insert(&successors.words[at * width..][..width], hashes[at]);
+                let (to, is_new) = self
+                    .store
+                    .insert(&successors.words[at * width..][..width], hashes[at]);
                 if is_new {
                     self.parents.push(from);
                 }
                 if self.keeps_edges {
-                    self.graph.add_edge(Edge { to, mover: successors.moves[at].0 }, successors.moves[at].1);
+                    self.graph.add_edge(
+                        Edge {
+                            to,
+                            mover: successors.moves[at].0,
+                        },
+                        successors.moves[at].1,
+                    );
                 }
                 at += 1;
             }
@@ -276,8 +332,10 @@ impl Search {
 
     /// The states on a shortest way from the first one to `state`.
     pub fn way_to(&self, state: StateId) -> Vec<StateId> {
-        let mut way: Vec<StateId> =
-            std::iter::successors(Some(state), |&state| (state != 0).then(|| self.parents[state as usize])).collect();
+        let mut way: Vec<StateId> = std::iter::successors(Some(state), |&state| {
+            (state != 0).then(|| self.parents[state as usize])
+        })
+        .collect();
         way.reverse();
         way
     }

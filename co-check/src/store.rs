@@ -31,22 +31,31 @@ pub fn hash(state: &[u64]) -> u64 {
     if let [only] = *state {
         return fold(fold(only, GOLDEN), MIXER);
     }
-    let sum = state
-        .iter()
-        .zip(0_u64..)
-        .fold(0_u64, |sum, (&word, at)| sum.wrapping_add(fold(word, GOLDEN.wrapping_mul(2 * at + 1))));
+    let sum = state.iter().zip(0_u64..).fold(0_u64, |sum, (&word, at)| {
+        sum.wrapping_add(fold(word, GOLDEN.wrapping_mul(2 * at + 1)))
+    });
     fold(sum, MIXER)
 }
 
 /// Appends a state. Most have one word, for which a call to copy memory would be most of the cost.
 #[inline(always)]
 pub fn append(words: &mut Vec<u64>, state: &[u64]) {
-    if let [only] = *state { words.push(only) } else { words.extend_from_slice(state) }
+    if let [only] = *state {
+        words.push(only)
+    } else {
+        words.extend_from_slice(state)
+    }
 }
 
 impl Store {
     pub fn new() -> Self {
-        Store { words: Vec::new(), width: 1, count: 0, table: vec![0; 256], bits: 8 }
+        Store {
+            words: Vec::new(),
+            width: 1,
+            count: 0,
+            table: vec![0; 256],
+            bits: 8,
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -64,7 +73,13 @@ impl Store {
 
     pub fn bytes(&self) -> usize {
         // Growing the table needs the old one's size twice over.
-        8 * self.words.len() + 4 * self.table.len() * if self.count * 10 > self.table.len() * 7 { 2 } else { 1 }
+        8 * self.words.len()
+            + 4 * self.table.len()
+                * if self.count * 10 > self.table.len() * 7 {
+                    2
+                } else {
+                    1
+                }
     }
 
     #[inline(always)]
@@ -92,7 +107,11 @@ impl Store {
     pub fn prefetch_state(&self, hash: u64) {
         let id = self.table[self.home(hash)] ^ self.tag(hash);
         if (id as usize) < self.table.len() {
-            prefetch(self.words.as_ptr().wrapping_add((id as usize).wrapping_sub(1).wrapping_mul(self.width)));
+            prefetch(
+                self.words
+                    .as_ptr()
+                    .wrapping_add((id as usize).wrapping_sub(1).wrapping_mul(self.width)),
+            );
         }
     }
 
@@ -109,8 +128,13 @@ impl Store {
                 return (self.count as u32 - 1, true);
             }
             let id = entry ^ tag;
-            let is_same =
-                || if let [only] = *state { self.words[id as usize - 1] == only } else { self.get(id - 1) == state };
+            let is_same = || {
+                if let [only] = *state {
+                    self.words[id as usize - 1] == only
+                } else {
+                    self.get(id - 1) == state
+                }
+            };
             if id as usize <= mask && is_same() {
                 return (id - 1, false);
             }
@@ -152,7 +176,8 @@ impl Store {
         if width > self.width {
             self.words.resize(self.count * width, 0);
             for id in (0..self.count).rev() {
-                self.words.copy_within(id * self.width..(id + 1) * self.width, id * width);
+                self.words
+                    .copy_within(id * self.width..(id + 1) * self.width, id * width);
                 self.words[id * width + self.width..(id + 1) * width].fill(0);
             }
             self.width = width;
@@ -162,7 +187,11 @@ impl Store {
     /// Rewrites every state for another layout, or at a limit none. [`Store::reserve`] must follow.
     pub fn repack(&mut self, old: &Layout, new: &Layout, alarm: &Alarm) -> Result<(), Limit> {
         let mut words = vec![0; self.count * new.words()];
-        for (state, packed) in self.words.chunks(self.width).zip(words.chunks_mut(new.words())) {
+        for (state, packed) in self
+            .words
+            .chunks(self.width)
+            .zip(words.chunks_mut(new.words()))
+        {
             alarm.check()?;
             (0..old.slots() as u32).for_each(|slot| new.set(packed, slot, old.get(state, slot)));
         }

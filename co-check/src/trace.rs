@@ -35,14 +35,19 @@ impl std::fmt::Debug for Plain {
 
 /// Whether a step's accesses are the inside of a blocking construct.
 fn is_hidden(op: Op) -> bool {
-    matches!(op, Op::Begin(Kind::Operation | Kind::Waiting | Kind::Resume))
+    matches!(
+        op,
+        Op::Begin(Kind::Operation | Kind::Waiting | Kind::Resume)
+    )
 }
 
 impl Machine<'_> {
     pub fn traced(&mut self, state: &[u64]) -> Result<(Facts, Successors), Halt> {
         let attempt = |machine: &mut Self, state: &mut Vec<u64>| {
             let mut successors = Successors::default();
-            machine.successors::<true>(state, &mut successors).map(|facts| (facts, successors))
+            machine
+                .successors::<true>(state, &mut successors)
+                .map(|facts| (facts, successors))
         };
         self.complete(state, attempt).map(|(found, _)| found)
     }
@@ -51,17 +56,35 @@ impl Machine<'_> {
     pub fn moves_between(&mut self, store: &Store, way: &[StateId]) -> Result<Vec<String>, Halt> {
         let name = |pair: &[StateId]| {
             let (_, successors) = self.traced(store.get(pair[0]))?;
-            let position = successors.words.chunks(store.get(0).len()).position(|next| next == store.get(pair[1]));
-            Ok(successors.traces[position.expect("a state follows its parent")].0.clone())
+            let position = successors
+                .words
+                .chunks(store.get(0).len())
+                .position(|next| next == store.get(pair[1]));
+            Ok(
+                successors.traces[position.expect("a state follows its parent")]
+                    .0
+                    .clone(),
+            )
         };
         way.windows(2).map(name).collect()
     }
 
     /// The names of these edges.
-    pub fn moves_along(&mut self, store: &Store, edges: &[(StateId, usize)]) -> Result<Vec<String>, Halt> {
+    pub fn moves_along(
+        &mut self,
+        store: &Store,
+        edges: &[(StateId, usize)],
+    ) -> Result<Vec<String>, Halt> {
         edges
             .iter()
-            .map(|&(state, position)| Ok(self.traced(store.get(state))?.1.traces.swap_remove(position).0))
+            .map(|&(state, position)| {
+                Ok(self
+                    .traced(store.get(state))?
+                    .1
+                    .traces
+                    .swap_remove(position)
+                    .0)
+            })
             .collect()
     }
 
@@ -73,31 +96,56 @@ impl Machine<'_> {
         in_full: bool,
     ) -> Result<Option<Trace>, Halt> {
         let (mut events, mut state) = self.initial()?;
-        let snapshot =
-            |machine: &Self, state: &[u64]| if in_full { machine.snapshot(state) } else { Snapshot::default() };
-        let (start, mut steps, mut firsts, mut seen) = (snapshot(self, &state), Vec::new(), Vec::new(), Vec::new());
+        let snapshot = |machine: &Self, state: &[u64]| {
+            if in_full {
+                machine.snapshot(state)
+            } else {
+                Snapshot::default()
+            }
+        };
+        let (start, mut steps, mut firsts, mut seen) =
+            (snapshot(self, &state), Vec::new(), Vec::new(), Vec::new());
         for name in &moves {
             let (_, mut successors) = self.traced(&state)?;
-            let Some((next, happened)) = successors.take(name) else { return Ok(None) };
+            let Some((next, happened)) = successors.take(name) else {
+                return Ok(None);
+            };
             state = next;
             firsts.push(steps.len());
             let after = snapshot(self, &state);
-            steps
-                .extend(self.steps(&happened, &mut seen).into_iter().map(|step| Step { after: after.clone(), ..step }));
+            steps.extend(
+                self.steps(&happened, &mut seen)
+                    .into_iter()
+                    .map(|step| Step {
+                        after: after.clone(),
+                        ..step
+                    }),
+            );
             events.extend(happened);
         }
         firsts.push(steps.len());
         let (facts, successors) = self.traced(&state)?;
         let fingerprint = fingerprint(
-            self.model.listings.first().map_or(0, |listing| listing.fingerprint),
+            self.model
+                .listings
+                .first()
+                .map_or(0, |listing| listing.fingerprint),
             seen.iter().map(String::as_str),
         );
-        let schedule = Schedule { fingerprint, memory: self.model.memory, grain: self.model.grain, moves, cycle_start };
+        let schedule = Schedule {
+            fingerprint,
+            memory: self.model.memory,
+            grain: self.model.grain,
+            moves,
+            cycle_start,
+        };
         let mut processes: Vec<String> = Vec::new();
         for &actor in &self.model.processes {
             let name = self.model.name(actor);
             let takes_part = steps.iter().any(|step| step.process == name)
-                || self.position(&state, actor).is_some_and(|position| position.line != 0);
+                || self
+                    .position(&state, actor)
+                    .is_some_and(|position| position.line != 0);
             if takes_part && !processes.iter().any(|known| known == name) {
                 processes.push(name.to_owned());
             }
@@ -109,12 +157,23 @@ impl Machine<'_> {
             processes,
             start,
         };
-        Ok(Some(Trace { history, fingerprint, events, last: state, facts, can_move: !successors.moves.is_empty() }))
+        Ok(Some(Trace {
+            history,
+            fingerprint,
+            events,
+            last: state,
+            facts,
+            can_move: !successors.moves.is_empty(),
+        }))
     }
 
     /// A value, with the processes in it by name.
     fn value(&self, cell: CellId, value: u32) -> String {
-        let parts = self.model.cells[cell as usize].values.text(value).split(Pid::QUOTE).enumerate();
+        let parts = self.model.cells[cell as usize]
+            .values
+            .text(value)
+            .split(Pid::QUOTE)
+            .enumerate();
         parts
             .map(|(index, part)| {
                 part.parse::<usize>()
@@ -127,7 +186,11 @@ impl Machine<'_> {
     }
 
     fn setting(&self, cell: CellId, value: u32) -> String {
-        format!("{} = {}", self.model.cells[cell as usize].name, self.value(cell, value))
+        format!(
+            "{} = {}",
+            self.model.cells[cell as usize].name,
+            self.value(cell, value)
+        )
     }
 
     /// The steps in one move: its own, and those of the processes that it wakes. `seen` collects
@@ -144,23 +207,38 @@ impl Machine<'_> {
                 !is_hidden(self.model.nodes[current as usize].op)
                     || self.model.cells[cell as usize].exposure == Exposure::Guarded
             };
-            let is_internal = |cell: CellId| self.model.cells[cell as usize].name.starts_with("waiting on ");
+            let is_internal = |cell: CellId| {
+                self.model.cells[cell as usize]
+                    .name
+                    .starts_with("waiting on ")
+            };
             let effect = match event {
                 Event::Step(node) => {
                     current = node;
                     steps.push(self.opening(node));
                     seen.extend(
-                        (self.model.nodes[node as usize].op != Op::Begin(Kind::Resume))
-                            .then(|| self.model.name(self.model.nodes[node as usize].actor).to_owned()),
+                        (self.model.nodes[node as usize].op != Op::Begin(Kind::Resume)).then(
+                            || {
+                                self.model
+                                    .name(self.model.nodes[node as usize].actor)
+                                    .to_owned()
+                            },
+                        ),
                     );
                     continue;
                 }
                 Event::Flush(actor, cell, value) => {
-                    steps.push(of_memory(actor, format!("{} reaches memory", self.setting(cell, value))));
+                    steps.push(of_memory(
+                        actor,
+                        format!("{} reaches memory", self.setting(cell, value)),
+                    ));
                     continue;
                 }
                 Event::Refresh(actor, cell, value) => {
-                    steps.push(of_memory(actor, format!("now sees {}", self.setting(cell, value))));
+                    steps.push(of_memory(
+                        actor,
+                        format!("now sees {}", self.setting(cell, value)),
+                    ));
                     continue;
                 }
                 Event::Read(cell, value, source) | Event::Write(cell, value, source)
@@ -170,25 +248,36 @@ impl Machine<'_> {
                     let setting = self.setting(cell, value);
                     match (event, source) {
                         (Event::Read(..), Source::Memory) => format!("reads {setting}"),
-                        (Event::Read(..), Source::Buffer) => format!("reads {setting} from its own buffer"),
+                        (Event::Read(..), Source::Buffer) => {
+                            format!("reads {setting} from its own buffer")
+                        }
                         (Event::Read(..), Source::Stale) => format!("reads {setting} (stale)"),
                         (_, Source::Buffer) => format!("puts {setting} in its buffer"),
                         _ => format!("writes {setting}"),
                     }
                 }
                 Event::Print(text) => {
-                    steps.last_mut().into_iter().for_each(|step| step.output.push_str(&self.model.texts[text]));
+                    steps
+                        .last_mut()
+                        .into_iter()
+                        .for_each(|step| step.output.push_str(&self.model.texts[text]));
                     format!("prints {:?}", self.model.texts[text].trim_end_matches('\n'))
                 }
                 Event::Chose(branch) => format!("takes choice {}", branch + 1),
                 Event::Fail(node) => format!("panics: {}", self.failure(node)),
                 Event::Arrive(node)
-                    if self.model.nodes[node as usize].actor == self.model.nodes[current as usize].actor =>
+                    if self.model.nodes[node as usize].actor
+                        == self.model.nodes[current as usize].actor =>
                 {
                     match &self.model.nodes[node as usize] {
-                        node if node.flags & flag::ENTERED != 0 => "enters the critical section".to_owned(),
+                        node if node.flags & flag::ENTERED != 0 => {
+                            "enters the critical section".to_owned()
+                        }
                         node if node.met != 0 => {
-                            format!("reaches {}", self.model.lessons.goals[node.met.trailing_zeros() as usize].1)
+                            format!(
+                                "reaches {}",
+                                self.model.lessons.goals[node.met.trailing_zeros() as usize].1
+                            )
                         }
                         node if node.op == Op::Begin(Kind::Resume) => "waits".to_owned(),
                         _ => continue,
@@ -206,11 +295,21 @@ impl Machine<'_> {
     }
 
     fn opening(&self, node: NodeId) -> Step {
-        let (place, op) = (self.model.place_of(node), self.model.nodes[node as usize].op);
-        let action = if let Op::Join(_) = op { "ends the idle daemons".to_owned() } else { place.text.clone() };
+        let (place, op) = (
+            self.model.place_of(node),
+            self.model.nodes[node as usize].op,
+        );
+        let action = if let Op::Join(_) = op {
+            "ends the idle daemons".to_owned()
+        } else {
+            place.text.clone()
+        };
         let effects = Vec::from_iter((op == Op::Begin(Kind::Resume)).then(|| "resumes".to_owned()));
         Step {
-            process: self.model.name(self.model.nodes[node as usize].actor).to_owned(),
+            process: self
+                .model
+                .name(self.model.nodes[node as usize].actor)
+                .to_owned(),
             file: place.file.clone(),
             line: place.line,
             action,
@@ -220,7 +319,11 @@ impl Machine<'_> {
     }
 
     pub fn failure(&self, node: NodeId) -> &str {
-        if let Op::Fail(message) = self.model.nodes[node as usize].op { &self.model.texts[message] } else { "" }
+        if let Op::Fail(message) = self.model.nodes[node as usize].op {
+            &self.model.texts[message]
+        } else {
+            ""
+        }
     }
 
     fn array(&self, state: &[u64], variable: &Variable) -> Option<String> {
@@ -229,7 +332,17 @@ impl Machine<'_> {
                 .filter(|&value| value != 0)
                 .map(|value| Plain(self.value(cell, value)))
         };
-        Some(format!("{:?}", Nested(&variable.cells.iter().map(value).collect::<Option<Vec<_>>>()?, &variable.shape)))
+        Some(format!(
+            "{:?}",
+            Nested(
+                &variable
+                    .cells
+                    .iter()
+                    .map(value)
+                    .collect::<Option<Vec<_>>>()?,
+                &variable.shape
+            )
+        ))
     }
 
     fn each_variable(&self) -> impl Iterator<Item = &Variable> {
@@ -282,19 +395,26 @@ impl Machine<'_> {
             .filter(|(cell, _, value)| !cell.kept && *value != 0);
         let others = others.map(|(cell, id, value)| (cell.name.clone(), self.value(id, value)));
         values.extend(others.filter(|(_, value)| value != "()").take(MOST));
-        for &actor in self
-            .model
-            .processes
-            .iter()
-            .filter(|&&actor| self.model.memory != Memory::Sc && self.position(state, actor).is_some())
-        {
-            let caches = [(Cache::Buffer, "store buffer of"), (Cache::Stale, "old values seen by")];
-            for (cache, title) in caches.into_iter().take(if self.model.memory >= Memory::Wo { 2 } else { 1 }) {
-                let entries = self.entries(state, actor, cache).iter().map(|&(cell, value)| match cell {
-                    NONE => "fence".to_owned(),
-                    _ if value & PART != 0 => self.model.place_of(value & !PART).text.clone(),
-                    _ => self.setting(cell, value),
-                });
+        for &actor in self.model.processes.iter().filter(|&&actor| {
+            self.model.memory != Memory::Sc && self.position(state, actor).is_some()
+        }) {
+            let caches = [
+                (Cache::Buffer, "store buffer of"),
+                (Cache::Stale, "old values seen by"),
+            ];
+            for (cache, title) in caches.into_iter().take(if self.model.memory >= Memory::Wo {
+                2
+            } else {
+                1
+            }) {
+                let entries = self
+                    .entries(state, actor, cache)
+                    .iter()
+                    .map(|&(cell, value)| match cell {
+                        NONE => "fence".to_owned(),
+                        _ if value & PART != 0 => self.model.place_of(value & !PART).text.clone(),
+                        _ => self.setting(cell, value),
+                    });
                 values.push((
                     format!("{title} {}", self.model.name(actor)),
                     format!("[{}]", entries.collect::<Vec<_>>().join(", ")),
@@ -303,7 +423,12 @@ impl Machine<'_> {
         }
         Snapshot {
             values,
-            positions: self.model.processes.iter().filter_map(|&actor| self.position(state, actor)).collect(),
+            positions: self
+                .model
+                .processes
+                .iter()
+                .filter_map(|&actor| self.position(state, actor))
+                .collect(),
         }
     }
 }

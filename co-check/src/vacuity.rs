@@ -18,12 +18,18 @@ impl Explored<'_> {
     fn someone_is_ever(&self, flags: u8) -> bool {
         let model = self.model;
         model.nodes.iter().any(|node| node.flags & flags != 0)
-            && self
-                .in_some_state(|state| model.processes.iter().any(|&actor| model.flags_of(state, actor) & flags != 0))
+            && self.in_some_state(|state| {
+                model
+                    .processes
+                    .iter()
+                    .any(|&actor| model.flags_of(state, actor) & flags != 0)
+            })
     }
 
     fn sections(&self) -> Option<&'static str> {
-        if !self.someone_is_ever(flag::ENTERED) && !self.model.nodes.iter().any(|node| node.op == Op::Visit) {
+        if !self.someone_is_ever(flag::ENTERED)
+            && !self.model.nodes.iter().any(|node| node.op == Op::Visit)
+        {
             Some("No process ever enters `critical`, so mutual exclusion is never put to the test.")
         } else {
             None
@@ -56,15 +62,25 @@ impl Explored<'_> {
         let processes = &model.processes[usize::from(model.processes.len() > 1)..];
         // One that a process declares has met that process if it does anything, even within one step.
         let is_own = model.nodes.iter().any(|node| {
-            let Op::Spawn(group) = node.op else { return false };
+            let Op::Spawn(group) = node.op else {
+                return false;
+            };
             let goes_on = |&next: &NodeId| model.nodes[next as usize].op != Op::Retire(group);
-            let declares = model.groups[group as usize].members.iter().any(|member| observers.contains(&member.0));
+            let declares = model.groups[group as usize]
+                .members
+                .iter()
+                .any(|member| observers.contains(&member.0));
             node.actor != 0 && declares && node.next.iter().any(goes_on)
         });
         let is_met = is_own
             || self.in_some_state(|state| {
-                let runs = |&actor: &ActorId| model.node_of(state, actor).is_some() && !model.is_done(state, actor);
-                observers.iter().any(|&observer| model.node_of(state, observer).is_some()) && processes.iter().any(runs)
+                let runs = |&actor: &ActorId| {
+                    model.node_of(state, actor).is_some() && !model.is_done(state, actor)
+                };
+                observers
+                    .iter()
+                    .any(|&observer| model.node_of(state, observer).is_some())
+                    && processes.iter().any(runs)
             });
         (!is_met).then(|| {
             format!(
@@ -97,10 +113,20 @@ impl Explored<'_> {
 /// The notes for a complete search.
 pub fn notes(model: &Model, store: &Store) -> Vec<String> {
     let explored = Explored { model, store };
-    let claims = model.claims.iter().copied().flatten().filter_map(|claim| explored.claim(claim));
+    let claims = model
+        .claims
+        .iter()
+        .copied()
+        .flatten()
+        .filter_map(|claim| explored.claim(claim));
     let sections = model.has_critical.then(|| explored.sections()).flatten();
     let mut notes: Vec<String> = Vec::new();
-    for note in claims.chain(sections.into_iter().chain(explored.attempts()).map(str::to_owned)) {
+    for note in claims.chain(
+        sections
+            .into_iter()
+            .chain(explored.attempts())
+            .map(str::to_owned),
+    ) {
         if !notes.contains(&note) {
             notes.push(note);
         }
@@ -110,6 +136,18 @@ pub fn notes(model: &Model, store: &Store) -> Vec<String> {
 
 /// The first point of a `leads_to` that no `reach` in the program's text names, which is a slip.
 pub fn unknown_point(model: &Model) -> Option<&'static str> {
-    let is_written = |point| model.claims.iter().copied().flatten().any(|claim| claim.kind == ClaimKind::Reach(point));
-    model.lessons.goals.iter().map(|goal| goal.0).find(|&point| !model.points.contains(&point) && !is_written(point))
+    let is_written = |point| {
+        model
+            .claims
+            .iter()
+            .copied()
+            .flatten()
+            .any(|claim| claim.kind == ClaimKind::Reach(point))
+    };
+    model
+        .lessons
+        .goals
+        .iter()
+        .map(|goal| goal.0)
+        .find(|&point| !model.points.contains(&point) && !is_written(point))
 }

@@ -80,16 +80,26 @@ fn empty_report(options: &Options) -> Report {
 pub fn given_up(options: &Options, limit: Limit) -> Report {
     let cause = "It had to be ended in the middle of a step, and what it had found is lost. The likely cause is a process \
                  that blocks, loops or allocates in plain Rust; mark functions with loops `#[procedure]`.";
-    let properties = [Property::Assertions, Property::Invariants, Property::NoDeadlock];
+    let properties = [
+        Property::Assertions,
+        Property::Invariants,
+        Property::NoDeadlock,
+    ];
     Report {
         incomplete: Some(format!("{} {cause}", explain::stopped(limit, options))),
-        properties: properties.map(|property| (property, Status::Unknown)).into(),
+        properties: properties
+            .map(|property| (property, Status::Unknown))
+            .into(),
         ..empty_report(options)
     }
 }
 
 /// Searches, audits and reports, unless it learns something that the search needed from its start.
-fn search_once<'a>(machine: &mut Machine<'a>, options: &'a Options, start: Instant) -> Result<Option<Report>, String> {
+fn search_once<'a>(
+    machine: &mut Machine<'a>,
+    options: &'a Options,
+    start: Instant,
+) -> Result<Option<Report>, String> {
     let alarm = machine.program.alarm;
     alarm.allow_overtime(false);
     let mut search = Search::run(machine, options)?;
@@ -104,7 +114,9 @@ fn search_once<'a>(machine: &mut Machine<'a>, options: &'a Options, start: Insta
     if model.lessons.are_new() {
         return Ok(None);
     }
-    if let Some(point) = vacuity::unknown_point(model).filter(|_| search.limit.is_none() && search.bad.is_empty()) {
+    if let Some(point) =
+        vacuity::unknown_point(model).filter(|_| search.limit.is_none() && search.bad.is_empty())
+    {
         return Err(format!(
             "`leads_to` starts from `{point}`, which no process reaches; write `reach({point});` at that point"
         ));
@@ -113,10 +125,25 @@ fn search_once<'a>(machine: &mut Machine<'a>, options: &'a Options, start: Insta
         return Err("a program can have at most 32 `leads_to` declarations".to_owned());
     }
     let bounded = search.was_cut || machine.buffer_was_full;
-    let report = Report { bounded, states: search.store.len() as u64, ..empty_report(options) };
-    let mut check = Check { machine, search, options, start, shortfall: None, report, sample: None };
+    let report = Report {
+        bounded,
+        states: search.store.len() as u64,
+        ..empty_report(options)
+    };
+    let mut check = Check {
+        machine,
+        search,
+        options,
+        start,
+        shortfall: None,
+        report,
+        sample: None,
+    };
     let phases: [(fn(&mut _) -> _, _); 3] = [
-        (Check::safety, "It has found a history that seems to go wrong, and could not confirm it."),
+        (
+            Check::safety,
+            "It has found a history that seems to go wrong, and could not confirm it.",
+        ),
         (
             Check::liveness,
             "It has found all states, and not decided all liveness properties. --safety leaves those out.",
@@ -138,15 +165,29 @@ fn search_once<'a>(machine: &mut Machine<'a>, options: &'a Options, start: Insta
 }
 
 /// What an outcome takes in the report, and again while that is written.
-fn bytes_to_report(Outcome { variables, output, schedule, .. }: &Outcome) -> usize {
-    let values: usize = variables.iter().map(|(name, value)| 50 + name.len() + value.len()).sum();
+fn bytes_to_report(
+    Outcome {
+        variables,
+        output,
+        schedule,
+        ..
+    }: &Outcome,
+) -> usize {
+    let values: usize = variables
+        .iter()
+        .map(|(name, value)| 50 + name.len() + value.len())
+        .sum();
     1200 + 4 * (values + output.len() + schedule.len())
 }
 
 impl Check<'_, '_> {
     /// The states that were found do not break the property.
     fn acquit(&mut self, property: Property) {
-        let status = if self.search.limit.is_some() { Status::Unknown } else { Status::Holds };
+        let status = if self.search.limit.is_some() {
+            Status::Unknown
+        } else {
+            Status::Holds
+        };
         self.report.properties.insert(property, status);
     }
 
@@ -159,25 +200,47 @@ impl Check<'_, '_> {
         goal: Option<(&str, &str)>,
     ) -> Result<(), Halt> {
         let Search { store, .. } = &self.search;
-        let mut moves = self.machine.moves_between(store, &self.search.way_to(lasso.entry))?;
+        let mut moves = self
+            .machine
+            .moves_between(store, &self.search.way_to(lasso.entry))?;
         let cycle_start = is_endless.then_some(moves.len());
         moves.extend(self.machine.moves_along(store, &lasso.cycle)?);
         if self.machine.model.lessons.are_new() || !confirm(self.machine, &moves, cycle_start)? {
             return Ok(());
         }
-        let trace = self.machine.follow(moves, cycle_start, true)?.expect("the search has taken these steps");
-        let victims: Vec<String> =
-            lasso.victims.iter().map(|&victim| self.machine.model.name(victim).to_owned()).collect();
+        let trace = self
+            .machine
+            .follow(moves, cycle_start, true)?
+            .expect("the search has taken these steps");
+        let victims: Vec<String> = lasso
+            .victims
+            .iter()
+            .map(|&victim| self.machine.model.name(victim).to_owned())
+            .collect();
         let explanation = self.machine.explain(property, &trace, &victims, goal);
-        self.report.counterexamples.push(Counterexample { property, explanation, history: trace.history.clone() });
+        self.report.counterexamples.push(Counterexample {
+            property,
+            explanation,
+            history: trace.history.clone(),
+        });
         self.report.properties.insert(property, Status::Violated);
         self.sample.get_or_insert(trace);
         Ok(())
     }
 
     fn safety(&mut self) -> Result<(), Halt> {
-        let exclusion = self.machine.model.has_critical.then_some(Property::MutualExclusion);
-        for property in [Property::Assertions, Property::Invariants, Property::NoDeadlock].into_iter().chain(exclusion)
+        let exclusion = self
+            .machine
+            .model
+            .has_critical
+            .then_some(Property::MutualExclusion);
+        for property in [
+            Property::Assertions,
+            Property::Invariants,
+            Property::NoDeadlock,
+        ]
+        .into_iter()
+        .chain(exclusion)
         {
             if self.search.bad.contains_key(&property) {
                 self.report.properties.insert(property, Status::Unknown);
@@ -186,24 +249,48 @@ impl Check<'_, '_> {
             }
         }
         for (property, entry) in self.search.bad.clone() {
-            self.counterexample(property, Lasso { entry, cycle: Vec::new(), victims: Vec::new() }, false, None)?;
+            self.counterexample(
+                property,
+                Lasso {
+                    entry,
+                    cycle: Vec::new(),
+                    victims: Vec::new(),
+                },
+                false,
+                None,
+            )?;
         }
         Ok(())
     }
 
     fn liveness(&mut self) -> Result<(), Halt> {
-        use Property::{BoundedWaiting, EventualEntry, LeadsTo, NoDeadlockOrLivelock, NoUnnecessaryDelay, Termination};
+        use Property::{
+            BoundedWaiting, EventualEntry, LeadsTo, NoDeadlockOrLivelock, NoUnnecessaryDelay,
+            Termination,
+        };
         if self.options.safety_only {
             return Ok(());
         }
         let model = &self.machine.model;
         let mut asked = Vec::from_iter((!model.has_endless_process).then_some(Termination));
         if model.has_critical {
-            asked.extend([EventualEntry, NoDeadlockOrLivelock, NoUnnecessaryDelay, BoundedWaiting]);
+            asked.extend([
+                EventualEntry,
+                NoDeadlockOrLivelock,
+                NoUnnecessaryDelay,
+                BoundedWaiting,
+            ]);
         }
         asked.extend((!model.lessons.goals.is_empty()).then_some(LeadsTo));
-        self.report.properties.extend(asked.iter().map(|&property| (property, Status::Unknown)));
-        if asked.is_empty() || matches!(self.search.limit, Some(Limit::Memory | Limit::Time | Limit::Interrupt)) {
+        self.report
+            .properties
+            .extend(asked.iter().map(|&property| (property, Status::Unknown)));
+        if asked.is_empty()
+            || matches!(
+                self.search.limit,
+                Some(Limit::Memory | Limit::Time | Limit::Interrupt)
+            )
+        {
             return Ok(());
         }
         let mut found = Vec::new();
@@ -226,17 +313,29 @@ impl Check<'_, '_> {
         found: &mut Vec<Endless>,
         unbroken: &mut Vec<Property>,
     ) -> Result<(), Limit> {
-        use Property::{BoundedWaiting, EventualEntry, LeadsTo, NoDeadlockOrLivelock, NoUnnecessaryDelay, Termination};
-        let Search { store, graph, limit, .. } = &self.search;
+        use Property::{
+            BoundedWaiting, EventualEntry, LeadsTo, NoDeadlockOrLivelock, NoUnnecessaryDelay,
+            Termination,
+        };
+        let Search {
+            store,
+            graph,
+            limit,
+            ..
+        } = &self.search;
         let mut liveness = Liveness::new(self.machine, store, graph, self.options.fairness)?;
         for &property in asked {
             // Where every process that tries enters, the two weaker properties hold as well.
-            let starves = found.iter().any(|(property, ..)| *property == EventualEntry);
+            let starves = found
+                .iter()
+                .any(|(property, ..)| *property == EventualEntry);
             let mut goal = None;
             let mut lasso = None;
             match property {
                 // Daemons that were not explored to the end may have been going round in a circle.
-                Termination if self.machine.daemons.limit.is_none() => lasso = liveness.termination()?,
+                Termination if self.machine.daemons.limit.is_none() => {
+                    lasso = liveness.termination()?
+                }
                 EventualEntry => lasso = liveness.starvation()?,
                 NoDeadlockOrLivelock if starves => lasso = liveness.livelock()?,
                 NoUnnecessaryDelay if starves => lasso = liveness.needless_delay()?,
@@ -266,7 +365,13 @@ impl Check<'_, '_> {
     }
 
     fn outcomes(&mut self) -> Result<(), Halt> {
-        let Check { machine, search, report, options, .. } = self;
+        let Check {
+            machine,
+            search,
+            report,
+            options,
+            ..
+        } = self;
         let graph = &search.graph;
         if options.safety_only {
             report
@@ -286,12 +391,17 @@ impl Check<'_, '_> {
         if search.limit.is_none() && !report.bounded {
             report.histories = shape.histories(graph, alarm, bytes)?;
         }
-        let endings = (!graph.printed.is_empty()).then(|| shape.endings(graph, alarm, bytes)).transpose()?;
+        let endings = (!graph.printed.is_empty())
+            .then(|| shape.endings(graph, alarm, bytes))
+            .transpose()?;
         if endings.as_ref().is_some_and(|endings| !endings.are_all) {
             let note = "The program can print too many different outputs to list; only the first outcomes are given.";
             report.notes.push(note.to_owned());
         }
-        let listed = self.list_outcomes(endings.as_ref(), bytes + endings.as_ref().map_or(0, |endings| endings.bytes));
+        let listed = self.list_outcomes(
+            endings.as_ref(),
+            bytes + endings.as_ref().map_or(0, |endings| endings.bytes),
+        );
         if listed.is_err() {
             self.report.outcomes.truncate(MOST_AT_A_LIMIT);
         }
@@ -300,18 +410,46 @@ impl Check<'_, '_> {
 
     /// Adds each distinct end to the report. A program that prints has `endings`.
     fn list_outcomes(&mut self, endings: Option<&Endings>, mut bytes: usize) -> Result<(), Halt> {
-        let Check { machine, search, report, options, sample, start, .. } = self;
+        let Check {
+            machine,
+            search,
+            report,
+            options,
+            sample,
+            start,
+            ..
+        } = self;
         let (store, alarm) = (&search.store, machine.program.alarm);
-        let silent = search.finished.iter().filter(|_| endings.is_none()).map(|&state| (state, 0));
+        let silent = search
+            .finished
+            .iter()
+            .filter(|_| endings.is_none())
+            .map(|&state| (state, 0));
         let mut distinct = BTreeMap::new();
-        for pair @ (state, _) in silent.chain(endings.iter().flat_map(|endings| endings.found.iter().copied())) {
-            let output = endings.map(|endings| endings.output(pair, &machine.model)).unwrap_or_default();
-            let by_number = |(name, value): (String, String)| (name, value.parse::<i64>().ok(), value);
-            let order: Vec<_> = machine.variables(store.get(state)).into_iter().map(by_number).collect();
+        for pair @ (state, _) in silent.chain(
+            endings
+                .iter()
+                .flat_map(|endings| endings.found.iter().copied()),
+        ) {
+            let output = endings
+                .map(|endings| endings.output(pair, &machine.model))
+                .unwrap_or_default();
+            let by_number =
+                |(name, value): (String, String)| (name, value.parse::<i64>().ok(), value);
+            let order: Vec<_> = machine
+                .variables(store.get(state))
+                .into_iter()
+                .map(by_number)
+                .collect();
             if let Entry::Vacant(new) = distinct.entry((order, output)) {
                 bytes += 100
                     + new.key().1.len()
-                    + new.key().0.iter().map(|(name, _, value)| 128 + name.len() + value.len()).sum::<usize>();
+                    + new
+                        .key()
+                        .0
+                        .iter()
+                        .map(|(name, _, value)| 128 + name.len() + value.len())
+                        .sum::<usize>();
                 new.insert(pair);
             }
             alarm.check_bytes(bytes)?;
@@ -323,9 +461,14 @@ impl Check<'_, '_> {
                 None => machine.moves_between(store, &search.way_to(pair.0))?,
             };
             let is_shown = options.illustrate && report.outcomes.len() < MOST_SHOWN;
-            let trace = machine.follow(moves, None, is_shown)?.expect("the search has taken these steps");
+            let trace = machine
+                .follow(moves, None, is_shown)?
+                .expect("the search has taken these steps");
             let outcome = Outcome {
-                variables: order.into_iter().map(|(name, _, value)| (name, value)).collect(),
+                variables: order
+                    .into_iter()
+                    .map(|(name, _, value)| (name, value))
+                    .collect(),
                 output,
                 schedule: trace.history.schedule.clone(),
                 history: is_shown.then(|| trace.history.clone()),
@@ -338,7 +481,10 @@ impl Check<'_, '_> {
             if report.outcomes.len() > MOST_AT_A_LIMIT {
                 alarm.check_bytes(bytes)?;
                 // Writing the outcomes takes less than a quarter of the time of listing them.
-                if options.timeout.is_some_and(|timeout| start.elapsed() + listing.elapsed() / 4 > timeout) {
+                if options
+                    .timeout
+                    .is_some_and(|timeout| start.elapsed() + listing.elapsed() / 4 > timeout)
+                {
                     return Err(Limit::Time.into());
                 }
             }
@@ -347,14 +493,26 @@ impl Check<'_, '_> {
     }
 
     fn finish(self) -> Report {
-        let Check { machine, search, mut report, options, shortfall, sample, .. } = self;
+        let Check {
+            machine,
+            search,
+            mut report,
+            options,
+            shortfall,
+            sample,
+            ..
+        } = self;
         report.not_atomic = once::violations(&machine.model, machine.program.alarm);
-        let in_search = search.limit.map(|limit| (limit, explain::likely_cause(&machine.model)));
+        let in_search = search
+            .limit
+            .map(|limit| (limit, explain::likely_cause(&machine.model)));
         let afterwards = shortfall.map(|(limit, missing)| (limit, missing.to_owned()));
         let at_the_end = machine.program.alarm.check().err();
-        let stop =
-            in_search.or(afterwards).or(at_the_end.map(|limit| (limit, "The properties are decided.".to_owned())));
-        report.incomplete = stop.map(|(limit, cause)| format!("{} {cause}", explain::stopped(limit, options)));
+        let stop = in_search
+            .or(afterwards)
+            .or(at_the_end.map(|limit| (limit, "The properties are decided.".to_owned())));
+        report.incomplete =
+            stop.map(|(limit, cause)| format!("{} {cause}", explain::stopped(limit, options)));
         report.verdict = match (report.counterexamples.is_empty(), &report.incomplete) {
             (false, _) => Verdict::Violated,
             (true, Some(_)) => Verdict::Incomplete,
@@ -382,14 +540,22 @@ impl Check<'_, '_> {
             ));
         }
         if search.limit.is_none() {
-            report.notes.extend(vacuity::notes(&machine.model, &search.store));
+            report
+                .notes
+                .extend(vacuity::notes(&machine.model, &search.store));
         }
         if options.illustrate {
             let listings = machine
                 .model
                 .listings
                 .iter()
-                .map(|listing| (listing.file.to_owned(), listing.line, listing.text.to_owned()))
+                .map(|listing| {
+                    (
+                        listing.file.to_owned(),
+                        listing.line,
+                        listing.text.to_owned(),
+                    )
+                })
                 .collect();
             let events = sample
                 .map(|trace| trace.events)

@@ -1,6 +1,9 @@
 //! The syntax tree: Rust and the course notation, mixed.
 
-#![allow(clippy::large_enum_variant, reason = "a tree is built once, and boxes would only obscure it")]
+#![allow(
+    clippy::large_enum_variant,
+    reason = "a tree is built once, and boxes would only obscure it"
+)]
 
 use proc_macro2::{Group, Ident, Span, TokenStream, TokenTree};
 
@@ -20,7 +23,10 @@ impl Source {
 }
 
 /// Whether `test` accepts an identifier, at any depth.
-pub fn any_word(tokens: impl IntoIterator<Item = TokenTree>, test: &mut dyn FnMut(&str) -> bool) -> bool {
+pub fn any_word(
+    tokens: impl IntoIterator<Item = TokenTree>,
+    test: &mut dyn FnMut(&str) -> bool,
+) -> bool {
     tokens.into_iter().any(|token| match token {
         TokenTree::Ident(ident) => test(&word(&ident)),
         TokenTree::Group(group) => any_word(group.stream(), test),
@@ -235,7 +241,11 @@ pub enum Head {
 #[derive(Clone)]
 pub enum Domain {
     Iterator(Box<Expr>),
-    Steps { first: Box<Expr>, last: Box<Expr>, by: Option<Box<Expr>> },
+    Steps {
+        first: Box<Expr>,
+        last: Box<Expr>,
+        by: Option<Box<Expr>>,
+    },
 }
 
 #[derive(Clone)]

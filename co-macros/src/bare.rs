@@ -9,7 +9,9 @@ use crate::entry;
 fn stripped(tokens: TokenStream) -> TokenStream {
     let strip = |token| {
         let mut token = match token {
-            TokenTree::Group(group) => Group::new(group.delimiter(), stripped(group.stream())).into(),
+            TokenTree::Group(group) => {
+                Group::new(group.delimiter(), stripped(group.stream())).into()
+            }
             token => token,
         };
         token.set_span(Span::call_site());
@@ -27,7 +29,9 @@ fn expand_all(tokens: TokenStream, expansions: &mut Vec<String>) {
         rest = after;
         let name = first.to_string().replace(' ', "");
         let expansion = match (first, after) {
-            (TokenTree::Ident(_), [bang, TokenTree::Group(input), ..]) if bang.to_string() == "!" => {
+            (TokenTree::Ident(_), [bang, TokenTree::Group(input), ..])
+                if bang.to_string() == "!" =>
+            {
                 rest = &after[2..];
                 match name.as_str() {
                     "program" | "co" | "atomic" => entry::expression(input.stream(), &name),
@@ -66,13 +70,20 @@ fn require_full(text: &str) {
     let expansions = expansions(text);
     assert!(!expansions.is_empty());
     for code in expansions {
-        assert!(!code.contains("compile_error") && !code.contains("core :: panic ! {"), "{text}\n{code}");
+        assert!(
+            !code.contains("compile_error") && !code.contains("core :: panic ! {"),
+            "{text}\n{code}"
+        );
     }
 }
 
 #[core::prelude::v1::test]
 fn every_example_expands() {
-    for file in Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples").read_dir().unwrap() {
+    for file in Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("../examples")
+        .read_dir()
+        .unwrap()
+    {
         require_full(&std::fs::read_to_string(file.unwrap().path()).unwrap());
     }
 }
@@ -86,7 +97,13 @@ fn what_rests_on_line_ends_expands() {
 
 #[core::prelude::v1::test]
 fn no_error_is_reported_since_it_may_be_false() {
-    let expansions = expansions("program! { co x = } shared! { int x = ; } #[procedure] fn f() { co }");
+    let expansions =
+        expansions("program! { co x = } shared! { int x = ; } #[procedure] fn f() { co }");
     assert_eq!(expansions.len(), 3);
-    assert!(expansions.iter().all(|code| !code.contains("compile_error")), "{expansions:?}");
+    assert!(
+        expansions
+            .iter()
+            .all(|code| !code.contains("compile_error")),
+        "{expansions:?}"
+    );
 }

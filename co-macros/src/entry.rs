@@ -15,7 +15,9 @@ fn fingerprint(tokens: &TokenStream) -> u64 {
     let text = tokens.to_string();
     text.bytes()
         .filter(|byte| !byte.is_ascii_whitespace())
-        .fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
+        .fold(0xcbf2_9ce4_8422_2325, |hash, byte| {
+            (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
+        })
 }
 
 /// Whether this is the call that only marks the macro's name as used.
@@ -31,9 +33,20 @@ fn standalone(
     parse: impl FnOnce(&mut Parser, Source) -> Result<StmtKind>,
 ) -> Result<TokenStream> {
     let span = Span::call_site();
-    let source = Source { span, text: format!("{name}!"), tokens: input.clone().into_iter().collect() };
+    let source = Source {
+        span,
+        text: format!("{name}!"),
+        tokens: input.clone().into_iter().collect(),
+    };
     let kind = Parser::new(input.clone(), span)?.whole(|parser| parse(parser, source.clone()))?;
-    let body = Block { span, stmts: vec![Stmt { attrs: TokenStream::new(), source, kind }] };
+    let body = Block {
+        span,
+        stmts: vec![Stmt {
+            attrs: TokenStream::new(),
+            source,
+            kind,
+        }],
+    };
     let mut expander = Expander::new(false);
     let code = expander.root(
         &body,
@@ -56,7 +69,10 @@ fn reported(error: &Error, input: &TokenStream) -> Vec<TokenStream> {
         let message = error.to_string();
         return vec![quote!(::core::panic! { "{}", #message })];
     }
-    error.into_iter().map(|error| error.to_compile_error()).collect()
+    error
+        .into_iter()
+        .map(|error| error.to_compile_error())
+        .collect()
 }
 
 /// The errors as one expression that fits any type.
@@ -116,7 +132,9 @@ pub fn shared(input: TokenStream) -> TokenStream {
     let expanded = Parser::new(input.clone(), span).and_then(|mut parser| {
         let parsed = parser.whole(Parser::shared_macro);
         names = parser.declared();
-        let StmtKind::Declare(decls, _) = parsed? else { unreachable!("`shared!` holds declarations") };
+        let StmtKind::Declare(decls, _) = parsed? else {
+            unreachable!("`shared!` holds declarations")
+        };
         let mut expander = Expander::new(false);
         let code = expander.bare_declarations(&decls);
         expander.finish(span).map(|()| code)
@@ -124,7 +142,8 @@ pub fn shared(input: TokenStream) -> TokenStream {
     expanded.unwrap_or_else(|error| {
         // Binding the names to the error keeps their later uses quiet.
         let names = input.clone().into_iter().filter(|token| {
-            names.contains(&token.to_string()) && syn::parse2::<Ident>(token.to_token_stream()).is_ok()
+            names.contains(&token.to_string())
+                && syn::parse2::<Ident>(token.to_token_stream()).is_ok()
         });
         let mut names: Vec<TokenTree> = names.collect();
         names.sort_by_key(TokenTree::to_string);
@@ -151,26 +170,37 @@ impl Function {
                 format!("`#[{attribute}]` belongs on a function with a body; put it on each `fn`"),
             )
         };
-        let Some(TokenTree::Group(mut body)) = tokens.pop() else { return Err(misplaced()) };
+        let Some(TokenTree::Group(mut body)) = tokens.pop() else {
+            return Err(misplaced());
+        };
         while let (Delimiter::None, Some(TokenTree::Group(inner))) =
             (body.delimiter(), body.stream().into_iter().next())
         {
             body = inner;
         }
         let head: TokenStream = tokens.into_iter().collect();
-        let signature = syn::parse2::<syn::ItemFn>(quote!(#head {})).map_err(|_| misplaced())?.sig;
+        let signature = syn::parse2::<syn::ItemFn>(quote!(#head {}))
+            .map_err(|_| misplaced())?
+            .sig;
         if signature.asyncness.is_some() || signature.constness.is_some() {
             return Err(Error::new(
                 signature.ident.span(),
                 format!("`#[{attribute}]` needs an ordinary function; remove `async` or `const`"),
             ));
         }
-        Ok(Function { head, signature, body })
+        Ok(Function {
+            head,
+            signature,
+            body,
+        })
     }
 
     fn params(&self) -> Vec<(Pattern, Option<TokenStream>)> {
         let param = |input: &syn::FnArg| match input {
-            syn::FnArg::Typed(typed) => (Pattern::of(&typed.pat, false), Some(typed.ty.to_token_stream())),
+            syn::FnArg::Typed(typed) => (
+                Pattern::of(&typed.pat, false),
+                Some(typed.ty.to_token_stream()),
+            ),
             syn::FnArg::Receiver(receiver) => {
                 let text = receiver.to_token_stream().to_string();
                 let mut pattern = Pattern::name(&Ident::new("self", receiver.self_token.span));
@@ -192,38 +222,62 @@ impl Function {
     fn expand(&self, is_main: bool) -> Result<(TokenStream, TokenStream)> {
         let (tokens, span, params) = (self.body.stream(), self.body.span(), self.params());
         let mut parser = Parser::new(tokens.clone(), span)?;
-        params.iter().flat_map(|(pattern, _)| &pattern.names).for_each(|(name, _)| parser.declare(name));
+        params
+            .iter()
+            .flat_map(|(pattern, _)| &pattern.names)
+            .for_each(|(name, _)| parser.declare(name));
         let body = parser.whole(|parser| parser.statements(span))?;
         let mut expander = Expander::new(true);
         let has_result = !matches!(self.signature.output, syn::ReturnType::Default);
         let procedure = Some(self.signature.ident.to_string());
         let code = expander.root(
             &body,
-            Entry { span, fingerprint: fingerprint(&tokens), is_main, has_result, procedure, params: &params },
+            Entry {
+                span,
+                fingerprint: fingerprint(&tokens),
+                is_main,
+                has_result,
+                procedure,
+                params: &params,
+            },
         );
         let (names, all_known) = (expander.params.clone().into_iter(), !expander.calls_out);
         expander.finish(span)?;
-        Ok((code, quote!(params: &[#(#names),*], all_params_known: #all_known)))
+        Ok((
+            code,
+            quote!(params: &[#(#names),*], all_params_known: #all_known),
+        ))
     }
 }
 
 /// The bare names of our macros that are called in the tokens.
 fn our_macros(tokens: TokenStream) -> Vec<Ident> {
     let tokens: Vec<TokenTree> = tokens.into_iter().collect();
-    let is =
-        |at: Option<usize>, text: &str| at.and_then(|at| tokens.get(at)).is_some_and(|token| token.to_string() == text);
+    let is = |at: Option<usize>, text: &str| {
+        at.and_then(|at| tokens.get(at))
+            .is_some_and(|token| token.to_string() == text)
+    };
     let named = |(at, token): (usize, &TokenTree)| match token {
         TokenTree::Group(group) => our_macros(group.stream()),
-        TokenTree::Ident(name) if is(Some(at + 1), "!") && !is(at.checked_sub(1), ":") => Vec::from_iter(
-            ["program", "co", "process", "shared", "atomic"].iter().any(|ours| name == ours).then(|| name.clone()),
-        ),
+        TokenTree::Ident(name) if is(Some(at + 1), "!") && !is(at.checked_sub(1), ":") => {
+            Vec::from_iter(
+                ["program", "co", "process", "shared", "atomic"]
+                    .iter()
+                    .any(|ours| name == ours)
+                    .then(|| name.clone()),
+            )
+        }
         _ => Vec::new(),
     };
     tokens.iter().enumerate().flat_map(named).collect()
 }
 
 /// Expands an attribute. After an error the function keeps its signature, so that nothing cascades.
-fn attribute(item: TokenStream, name: &str, expand: impl FnOnce(&Function) -> Result<TokenStream>) -> TokenStream {
+fn attribute(
+    item: TokenStream,
+    name: &str,
+    expand: impl FnOnce(&Function) -> Result<TokenStream>,
+) -> TokenStream {
     let function = match Function::of(item.clone(), name) {
         Ok(function) => function,
         Err(error) => return error.to_compile_error().into_iter().chain(item).collect(),
@@ -248,21 +302,38 @@ fn options(arguments: TokenStream, known: &[&str]) -> Result<Vec<(Ident, String,
     let tokens: Vec<TokenTree> = arguments.into_iter().collect();
     let pair = |pair: &[TokenTree]| match pair {
         [TokenTree::Ident(name), TokenTree::Punct(equals), value @ ..]
-            if equals.as_char() == '=' && !value.is_empty() && known.contains(&name.to_string().as_str()) =>
+            if equals.as_char() == '='
+                && !value.is_empty()
+                && known.contains(&name.to_string().as_str()) =>
         {
             Ok((
                 name.clone(),
-                value.iter().map(TokenTree::to_string).collect::<String>().trim_matches('"').to_owned(),
+                value
+                    .iter()
+                    .map(TokenTree::to_string)
+                    .collect::<String>()
+                    .trim_matches('"')
+                    .to_owned(),
                 value[0].span(),
             ))
         }
-        _ if known.is_empty() => Err(Error::new(pair[0].span(), "this attribute takes no options; remove them")),
+        _ if known.is_empty() => Err(Error::new(
+            pair[0].span(),
+            "this attribute takes no options; remove them",
+        )),
         _ => Err(Error::new(
             pair[0].span(),
-            format!("unknown option; write `name = value` with one of: {}", known.join(", ")),
+            format!(
+                "unknown option; write `name = value` with one of: {}",
+                known.join(", ")
+            ),
         )),
     };
-    tokens.split(|token| token.to_string() == ",").filter(|pair| !pair.is_empty()).map(pair).collect()
+    tokens
+        .split(|token| token.to_string() == ",")
+        .filter(|pair| !pair.is_empty())
+        .map(pair)
+        .collect()
 }
 
 const PROPERTIES: &[&str] = &[
@@ -280,41 +351,71 @@ const PROPERTIES: &[&str] = &[
 
 /// Expands `#[cobegin::main]` or `#[cobegin::test]`.
 pub fn program(arguments: TokenStream, item: TokenStream, is_test: bool) -> TokenStream {
-    attribute(item, if is_test { "cobegin::test" } else { "cobegin::main" }, |function| {
-        let known: &[&str] =
-            if is_test { &["fairness", "memory", "grain", "violates", "max_states", "timeout"] } else { &["run_for"] };
-        let mut pairs = Vec::new();
-        for (name, value, span) in options(arguments, known)? {
-            let choices: &[&str] = match name.to_string().as_str() {
-                "fairness" => &["none", "unconditional", "weak", "strong"],
-                "memory" => &["sc", "tso", "pso", "wo", "rc"],
-                "grain" => &["fine", "statement"],
-                "violates" => PROPERTIES,
-                _ => &[],
+    attribute(
+        item,
+        if is_test {
+            "cobegin::test"
+        } else {
+            "cobegin::main"
+        },
+        |function| {
+            let known: &[&str] = if is_test {
+                &[
+                    "fairness",
+                    "memory",
+                    "grain",
+                    "violates",
+                    "max_states",
+                    "timeout",
+                ]
+            } else {
+                &["run_for"]
             };
-            if !choices.is_empty() && !choices.contains(&value.as_str()) {
+            let mut pairs = Vec::new();
+            for (name, value, span) in options(arguments, known)? {
+                let choices: &[&str] = match name.to_string().as_str() {
+                    "fairness" => &["none", "unconditional", "weak", "strong"],
+                    "memory" => &["sc", "tso", "pso", "wo", "rc"],
+                    "grain" => &["fine", "statement"],
+                    "violates" => PROPERTIES,
+                    _ => &[],
+                };
+                if !choices.is_empty() && !choices.contains(&value.as_str()) {
+                    return Err(Error::new(
+                        span,
+                        format!(
+                            "`{name}` cannot be `{value}`; choose one of: {}",
+                            choices.join(", ")
+                        ),
+                    ));
+                }
+                let name = name.to_string();
+                pairs.push(quote!((#name, #value)));
+            }
+            let Function {
+                head,
+                signature,
+                body,
+            } = function;
+            if !signature.inputs.is_empty() || signature.generics.lt_token.is_some() {
                 return Err(Error::new(
-                    span,
-                    format!("`{name}` cannot be `{value}`; choose one of: {}", choices.join(", ")),
+                    signature.ident.span(),
+                    "a program takes no parameters; read them with `param(\"n\", 4)` or `const n = 4;`",
                 ));
             }
-            let name = name.to_string();
-            pairs.push(quote!((#name, #value)));
-        }
-        let Function { head, signature, body } = function;
-        if !signature.inputs.is_empty() || signature.generics.lt_token.is_some() {
-            return Err(Error::new(
-                signature.ident.span(),
-                "a program takes no parameters; read them with `param(\"n\", 4)` or `const n = 4;`",
-            ));
-        }
-        let ((code, params), output) = (function.expand(true)?, &signature.output);
-        let (test, run) =
-            if is_test { (Some(quote!(#[::core::prelude::v1::test])), quote!(test)) } else { (None, quote!(main)) };
-        Ok(quote_spanned!(Span::mixed_site().located_at(body.span()) => #test #head {
-            let program = || #output #code;
-            let about = ::cobegin::__private::About { options: &[#(#pairs),*], #params };
-            ::cobegin::__private::#run(&about, &program)
-        }))
-    })
+            let ((code, params), output) = (function.expand(true)?, &signature.output);
+            let (test, run) = if is_test {
+                (Some(quote!(#[::core::prelude::v1::test])), quote!(test))
+            } else {
+                (None, quote!(main))
+            };
+            Ok(
+                quote_spanned!(Span::mixed_site().located_at(body.span()) => #test #head {
+                    let program = || #output #code;
+                    let about = ::cobegin::__private::About { options: &[#(#pairs),*], #params };
+                    ::cobegin::__private::#run(&about, &program)
+                }),
+            )
+        },
+    )
 }

@@ -23,7 +23,9 @@ const PROGRAMS: &[&str] = &[
 ];
 
 fn random(seed: &mut u64, below: usize) -> usize {
-    *seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+    *seed = seed
+        .wrapping_mul(6_364_136_223_846_793_005)
+        .wrapping_add(1_442_695_040_888_963_407);
     (*seed >> 33) as usize % below
 }
 
@@ -40,7 +42,9 @@ fn mutate(tokens: TokenStream, pool: &[TokenTree], seed: &mut u64) -> TokenStrea
     let mut mutant = Vec::new();
     for token in tokens {
         let token = match token {
-            TokenTree::Group(group) => Group::new(group.delimiter(), mutate(group.stream(), pool, seed)).into(),
+            TokenTree::Group(group) => {
+                Group::new(group.delimiter(), mutate(group.stream(), pool, seed)).into()
+            }
             token => token,
         };
         match random(seed, 150) {
@@ -58,7 +62,11 @@ fn mutate(tokens: TokenStream, pool: &[TokenTree], seed: &mut u64) -> TokenStrea
 fn within_deadline(body: impl FnOnce() + Send + 'static) {
     let (done, wait) = mpsc::channel();
     let thread = std::thread::Builder::new().stack_size(8 << 20);
-    thread.spawn(move || done.send(std::panic::catch_unwind(std::panic::AssertUnwindSafe(body)).is_ok())).unwrap();
+    thread
+        .spawn(move || {
+            done.send(std::panic::catch_unwind(std::panic::AssertUnwindSafe(body)).is_ok())
+        })
+        .unwrap();
     assert_eq!(wait.recv_timeout(Duration::from_secs(120)), Ok(true));
 }
 
@@ -70,13 +78,19 @@ fn expand(text: &str) -> String {
 fn mutants_never_panic_or_hang() {
     within_deadline(|| {
         let mut pool = Vec::new();
-        PROGRAMS.iter().for_each(|text| flatten(text.parse().unwrap(), &mut pool));
+        PROGRAMS
+            .iter()
+            .for_each(|text| flatten(text.parse().unwrap(), &mut pool));
         let (mut seed, mut refused) = (7, 0);
         for text in PROGRAMS {
             assert!(!expand(text).contains("compile_error"), "{}", expand(text));
             for _ in 0..600 {
                 let mutant = mutate(text.parse().unwrap(), &pool, &mut seed);
-                refused += usize::from(entry::expression(mutant, "program").to_string().contains("compile_error"));
+                refused += usize::from(
+                    entry::expression(mutant, "program")
+                        .to_string()
+                        .contains("compile_error"),
+                );
             }
         }
         assert!(refused > 1000, "only {refused} mutants were refused");

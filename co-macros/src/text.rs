@@ -10,17 +10,42 @@ pub struct Text {
 
 impl Text {
     pub fn of(span: Span) -> Option<Text> {
-        let lines = span.source_text()?.split('\n').map(|line| line.chars().collect()).collect();
-        Some(Text { start: span.start(), lines })
+        let lines = span
+            .source_text()?
+            .split('\n')
+            .map(|line| line.chars().collect())
+            .collect();
+        Some(Text {
+            start: span.start(),
+            lines,
+        })
     }
 
     pub fn between(&self, from: LineColumn, to: LineColumn) -> Option<String> {
-        let column =
-            |at: LineColumn| at.column.checked_sub(if at.line == self.start.line { self.start.column } else { 0 });
-        let (first, last) = (from.line.checked_sub(self.start.line)?, to.line.checked_sub(self.start.line)?);
+        let column = |at: LineColumn| {
+            at.column.checked_sub(if at.line == self.start.line {
+                self.start.column
+            } else {
+                0
+            })
+        };
+        let (first, last) = (
+            from.line.checked_sub(self.start.line)?,
+            to.line.checked_sub(self.start.line)?,
+        );
         let mut text = String::new();
-        for (index, line) in self.lines.get(first..=last).filter(|lines| !lines.is_empty())?.iter().enumerate() {
-            let end = if first + index == last { column(to)? } else { line.len() };
+        for (index, line) in self
+            .lines
+            .get(first..=last)
+            .filter(|lines| !lines.is_empty())?
+            .iter()
+            .enumerate()
+        {
+            let end = if first + index == last {
+                column(to)?
+            } else {
+                line.len()
+            };
             text.extend((index > 0).then_some('\n'));
             text.extend(line.get(if index == 0 { column(from)? } else { 0 }..end)?);
         }
@@ -41,7 +66,12 @@ impl Text {
 /// Whether the tokens come without source text, and so without true lines, as from rust-analyzer.
 pub fn is_bare(tokens: &TokenStream) -> bool {
     !tokens.is_empty()
-        && tokens.clone().into_iter().all(|token| token.span().source_text().is_none_or(|text| text.is_empty()))
+        && tokens.clone().into_iter().all(|token| {
+            token
+                .span()
+                .source_text()
+                .is_none_or(|text| text.is_empty())
+        })
 }
 
 /// The texts of the `//` comments in a gap between tokens, or `None` if it holds anything else.
@@ -83,8 +113,10 @@ pub fn reads_as_statement(comment: &str) -> bool {
     if name.is_empty() {
         return code.starts_with(['<', '{', '[', '*', '(']) && code.ends_with([';', '}', '>']);
     }
-    let keywords =
-        ["while", "if", "for", "loop", "let", "int", "bool", "send", "receive", "call", "co", "match", "region"];
+    let keywords = [
+        "while", "if", "for", "loop", "let", "int", "bool", "send", "receive", "call", "co",
+        "match", "region",
+    ];
     if keywords.contains(&name) && code.ends_with([';', '}'])
         || ["send", "receive", "call"].contains(&name) && code.ends_with(')')
     {
@@ -96,9 +128,12 @@ pub fn reads_as_statement(comment: &str) -> bool {
         depth == 0 && !is_word_char(c) && !matches!(c, ']' | '.')
     });
     let after = &rest[place_length.unwrap_or(rest.len())..];
-    let calls = ["(", "!(", "![", "!{", "! {", "::"].iter().any(|start| after.starts_with(start));
-    let assigns =
-        ["=", ":=", "+=", "-=", "*=", "/=", "%=", "|=", "&=", "^="].iter().any(|op| after.trim_start().starts_with(op));
+    let calls = ["(", "!(", "![", "!{", "! {", "::"]
+        .iter()
+        .any(|start| after.starts_with(start));
+    let assigns = ["=", ":=", "+=", "-=", "*=", "/=", "%=", "|=", "&=", "^="]
+        .iter()
+        .any(|op| after.trim_start().starts_with(op));
     calls && ends_as_code
         || assigns && !after.contains("==")
         || assigns && ends_as_code

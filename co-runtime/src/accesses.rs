@@ -38,7 +38,9 @@ impl Accesses {
     fn total(&self, of: &impl Variables, writes: bool) -> i64 {
         let (variables, _) = of.variables();
         let counts = self.0.borrow();
-        let own = variables.iter().filter_map(|variable| counts.get(&variable.address()));
+        let own = variables
+            .iter()
+            .filter_map(|variable| counts.get(&variable.address()));
         own.map(|counts| counts[usize::from(writes)]).sum()
     }
 

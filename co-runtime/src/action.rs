@@ -35,7 +35,10 @@ static GLOBAL: CachePadded<AtomicBool> = CachePadded::new(AtomicBool::new(false)
 #[inline(always)]
 pub(crate) fn stripe(address: usize) -> Stripe<'static> {
     let index = (address >> 6) % STRIPES;
-    Stripe { word: &WORDS[index], watches: &WATCHES[index % LISTS] }
+    Stripe {
+        word: &WORDS[index],
+        watches: &WATCHES[index % LISTS],
+    }
 }
 
 /// What the thread's running action has done.
@@ -76,7 +79,8 @@ impl Log {
     fn admit(&mut self) {
         let mut round = 0;
         while !self.admitted {
-            self.admitted = !GLOBAL.load(Ordering::Relaxed) && !GLOBAL.swap(true, Ordering::Acquire);
+            self.admitted =
+                !GLOBAL.load(Ordering::Relaxed) && !GLOBAL.swap(true, Ordering::Acquire);
             if !self.admitted {
                 stand_back(round);
                 round += 1;
@@ -99,12 +103,18 @@ impl Log {
     #[inline]
     fn holder(held: &mut [Held<'static>], address: usize) -> usize {
         let word = stripe(address).word;
-        held.iter().rposition(|held| std::ptr::eq(held.stripe.word, word)).expect("the stripe is claimed")
+        held.iter()
+            .rposition(|held| std::ptr::eq(held.stripe.word, word))
+            .expect("the stripe is claimed")
     }
 
     fn watch(&mut self, address: usize, wake: Wake, signal: &Arc<Signal>) {
         let holder = Log::holder(&mut self.held, address);
-        self.held[holder].watch(Watch { address, wake, signal: signal.clone() });
+        self.held[holder].watch(Watch {
+            address,
+            wake,
+            signal: signal.clone(),
+        });
     }
 
     #[inline]
@@ -162,12 +172,18 @@ pub(crate) fn want(bits: u64) {
 #[inline]
 pub(crate) fn forbid_in_condition() {
     let testing = with_log(|log| log.testing);
-    assert!(!testing, "an await's condition must not change a shared variable; move the change after the condition");
+    assert!(
+        !testing,
+        "an await's condition must not change a shared variable; move the change after the condition"
+    );
 }
 
 #[track_caller]
 pub(crate) fn forbid_in_action(what: &str) {
-    assert!(context::mode() & mode::ACTION == 0, "cannot {what} inside an atomic action; do it before or after");
+    assert!(
+        context::mode() & mode::ACTION == 0,
+        "cannot {what} inside an atomic action; do it before or after"
+    );
 }
 
 /// An atomic action under way. It ends when dropped.
@@ -182,7 +198,11 @@ pub struct Action<'a> {
 impl Site {
     /// The site as the label of an action.
     pub fn label(&'static self) -> Label<'static> {
-        Label { file: self.file, line: self.line, text: &self.text }
+        Label {
+            file: self.file,
+            line: self.line,
+            text: &self.text,
+        }
     }
 }
 
@@ -191,7 +211,11 @@ impl<'a> Label<'a> {
     #[track_caller]
     pub(crate) fn here(text: &'a dyn Display) -> Self {
         let caller = Location::caller();
-        Label { file: caller.file(), line: caller.line(), text }
+        Label {
+            file: caller.file(),
+            line: caller.line(),
+            text,
+        }
     }
 }
 
@@ -216,7 +240,13 @@ impl<'a> Action<'a> {
         } else if before & mode::CHECK != 0 && kind.synchronises() {
             with_checker(|checker| checker.nest());
         }
-        let mut action = Action { label, outermost, round: 0, stalled: None, on_this_thread: PhantomData };
+        let mut action = Action {
+            label,
+            outermost,
+            round: 0,
+            stalled: None,
+            on_this_thread: PhantomData,
+        };
         if outermost {
             context::set_mode(mode::ACTION, true);
             with_log(|log| {
@@ -246,7 +276,11 @@ impl<'a> Action<'a> {
     /// The condition is false: waits until it is worth testing again. Returns `false` if the
     /// process is being unwound and must not wait.
     pub fn wait(&mut self) -> bool {
-        assert!(self.outermost, "cannot wait inside an atomic action: `{}` must come before it", self.label.text);
+        assert!(
+            self.outermost,
+            "cannot wait inside an atomic action: `{}` must come before it",
+            self.label.text
+        );
         if with_checker(|checker| checker.block()).is_some() {
             return false;
         }
@@ -261,12 +295,19 @@ impl<'a> Action<'a> {
     }
 
     fn wait_once(&mut self) -> bool {
-        let backend = context::with_process(|process| process.map(|process| process.run.settings.backend));
-        let waiting = backend.unwrap_or_else(|| default_backend().unwrap_or_else(|error| panic!("{error}"))).waiting();
-        let cancelled = || context::with_process(|process| process.is_some_and(context::Process::is_cancelled));
+        let backend =
+            context::with_process(|process| process.map(|process| process.run.settings.backend));
+        let waiting = backend
+            .unwrap_or_else(|| default_backend().unwrap_or_else(|error| panic!("{error}")))
+            .waiting();
+        let cancelled =
+            || context::with_process(|process| process.is_some_and(context::Process::is_cancelled));
         // One who waits for a single value is woken exactly when it is due, so polling gains little.
-        let patience =
-            if with_log(|log| log.wanted.is_some()) { waiting.patience().min(2) } else { waiting.patience() };
+        let patience = if with_log(|log| log.wanted.is_some()) {
+            waiting.patience().min(2)
+        } else {
+            waiting.patience()
+        };
         if self.round < patience {
             self.watch_versions(patience);
         } else {
@@ -276,14 +317,21 @@ impl<'a> Action<'a> {
                     // Until the signal fires, the last watches still stand.
                     if fresh {
                         seat.signal.lower();
-                        let wake = log.wanted.filter(|_| log.read.len() == 1).map_or(Wake::Change, Wake::Value);
-                        (0..log.read.len()).for_each(|index| log.watch(log.read[index], wake, &seat.signal));
+                        let wake = log
+                            .wanted
+                            .filter(|_| log.read.len() == 1)
+                            .map_or(Wake::Change, Wake::Value);
+                        (0..log.read.len())
+                            .for_each(|index| log.watch(log.read[index], wake, &seat.signal));
                     }
                     log.release();
                 });
                 if fresh {
                     let Label { file, line, text } = self.label;
-                    seat.set_stalled(Some(format!("{} waits at {file}:{line}: {text}", context::process_name())));
+                    seat.set_stalled(Some(format!(
+                        "{} waits at {file}:{line}: {text}",
+                        context::process_name()
+                    )));
                     self.stalled.get_or_insert_with(pool::Blocked::new);
                 }
                 if !cancelled() {
@@ -301,7 +349,9 @@ impl<'a> Action<'a> {
         const MOST: usize = 4;
         let mut seen = [None; MOST];
         let complete = with_log(|log| {
-            seen.iter_mut().zip(&log.held).for_each(|(seen, held)| *seen = Some((held.stripe, held.stripe.version())));
+            seen.iter_mut()
+                .zip(&log.held)
+                .for_each(|(seen, held)| *seen = Some((held.stripe, held.stripe.version())));
             let complete = log.held.len() <= MOST;
             log.release();
             complete
@@ -309,7 +359,12 @@ impl<'a> Action<'a> {
         while self.round < patience {
             stand_back(self.round);
             self.round += 1;
-            if !complete || seen.iter().flatten().any(|(stripe, version)| stripe.version() != *version) {
+            if !complete
+                || seen
+                    .iter()
+                    .flatten()
+                    .any(|(stripe, version)| stripe.version() != *version)
+            {
                 break;
             }
         }
@@ -349,7 +404,12 @@ impl Drop for Action<'_> {
 
 /// Runs `body` as one step, once `ready` is true.
 #[inline]
-pub(crate) fn when<R>(kind: Kind, label: Label<'_>, ready: impl Fn() -> bool, body: impl FnOnce() -> R) -> R {
+pub(crate) fn when<R>(
+    kind: Kind,
+    label: Label<'_>,
+    ready: impl Fn() -> bool,
+    body: impl FnOnce() -> R,
+) -> R {
     let mut action = Action::begin(kind, label);
     while !ready() && action.wait() {}
     action.pass();

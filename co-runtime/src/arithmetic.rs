@@ -107,7 +107,10 @@ pub(crate) fn sum_fits<T>(left: &T, right: &T) -> bool {
 #[cfg_attr(not(debug_assertions), inline(always))]
 #[track_caller]
 pub fn guard_negation<T>(operand: &T) {
-    assert!(cast::int(operand) != Some(i64::MIN), "attempt to negate with overflow");
+    assert!(
+        cast::int(operand) != Some(i64::MIN),
+        "attempt to negate with overflow"
+    );
 }
 
 /// `left + right` for the library's own additions.

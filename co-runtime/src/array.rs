@@ -34,15 +34,24 @@ impl Bounds {
     #[track_caller]
     pub fn count(count: impl Integer) -> Self {
         assert!(count.int() >= 0, "an array cannot have {count} elements");
-        Bounds { first: 0, count: count.int() as u64 }
+        Bounds {
+            first: 0,
+            count: count.int() as u64,
+        }
     }
 
     /// `[first:last]`.
     #[track_caller]
     pub fn between(first: impl Integer, last: impl Integer) -> Self {
         let count = i128::from(last.int()) - i128::from(first.int()) + 1;
-        assert!(count >= 0, "an array cannot run from {first} down to {last}");
-        Bounds { first: first.int(), count: u64::try_from(count).unwrap_or(u64::MAX) }
+        assert!(
+            count >= 0,
+            "an array cannot run from {first} down to {last}"
+        );
+        Bounds {
+            first: first.int(),
+            count: u64::try_from(count).unwrap_or(u64::MAX),
+        }
     }
 }
 
@@ -97,10 +106,18 @@ impl Element<'_> {
 impl Display for Element<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let index = |(at, bounds): (usize, &Bounds)| {
-            let stride: u64 = self.bounds[at + 1..].iter().map(|inner| inner.count).product();
+            let stride: u64 = self.bounds[at + 1..]
+                .iter()
+                .map(|inner| inner.count)
+                .product();
             (bounds.first + (self.offset as u64 / stride % bounds.count) as i64).to_string()
         };
-        write!(formatter, "{}[{}]", self.name, list(self.bounds.iter().enumerate().map(index)))
+        write!(
+            formatter,
+            "{}[{}]",
+            self.name,
+            list(self.bounds.iter().enumerate().map(index))
+        )
     }
 }
 
@@ -119,19 +136,28 @@ const MOST_CHECKED_ELEMENTS: u64 = 2_000_000;
 #[track_caller]
 fn reserve<T>(name: &str, bounds: &[Bounds], items: &mut Vec<T>) -> usize {
     static MEMORY: LazyLock<u64> = LazyLock::new(|| system::physical_memory().unwrap_or(u64::MAX));
-    let count = bounds.iter().fold(1_u64, |count, bounds| count.saturating_mul(bounds.count));
+    let count = bounds
+        .iter()
+        .fold(1_u64, |count, bounds| count.saturating_mul(bounds.count));
     let bytes = count.saturating_mul(size_of::<T>().max(1) as u64);
     let is_shared = std::any::type_name::<T>().starts_with("cobegin_runtime::");
     let limit = match with_checker(|checker| checker.memory_limit()) {
-        Some(_) if is_shared && count > MOST_CHECKED_ELEMENTS => format!("a check's limit is {MOST_CHECKED_ELEMENTS}"),
+        Some(_) if is_shared && count > MOST_CHECKED_ELEMENTS => {
+            format!("a check's limit is {MOST_CHECKED_ELEMENTS}")
+        }
         Some(memory) if bytes > memory.max(1 << 20) => {
             format!("the check's limit is {} MiB (--max-memory)", memory >> 20)
         }
         _ if bytes > *MEMORY => format!("the limit is this machine's {} MiB", *MEMORY >> 20),
-        _ if usize::try_from(count).is_ok_and(|count| items.try_reserve_exact(count).is_ok()) => return count as usize,
+        _ if usize::try_from(count).is_ok_and(|count| items.try_reserve_exact(count).is_ok()) => {
+            return count as usize;
+        }
         _ => format!("their {} MiB are over the system's limit", bytes >> 20),
     };
-    let size: Vec<String> = bounds.iter().map(|bounds| bounds.count.to_string()).collect();
+    let size: Vec<String> = bounds
+        .iter()
+        .map(|bounds| bounds.count.to_string())
+        .collect();
     let reason = format!(
         "out of memory: `{name}` would have {} elements, and {limit}; declare a smaller array",
         size.join(" x ")
@@ -155,14 +181,31 @@ impl<T, const DIMENSIONS: usize> Array<T, DIMENSIONS> {
             Fill::All(value) => vec![(count as i64, value)],
             Fill::List(runs) => runs,
         };
-        let given: i128 = runs.iter().map(|&(times, _)| i128::from(times.max(0))).sum();
-        assert!(given == count as i128, "`{name}` has {count} elements, but its initialiser gives {given}");
+        let given: i128 = runs
+            .iter()
+            .map(|&(times, _)| i128::from(times.max(0)))
+            .sum();
+        assert!(
+            given == count as i128,
+            "`{name}` has {count} elements, but its initialiser gives {given}"
+        );
         for (times, value) in runs {
             for _ in 0..times {
-                items.push(make(&Element { name, bounds: &bounds, offset: items.len() }, value.clone()));
+                items.push(make(
+                    &Element {
+                        name,
+                        bounds: &bounds,
+                        offset: items.len(),
+                    },
+                    value.clone(),
+                ));
             }
         }
-        Array { name, bounds, items: items.into() }
+        Array {
+            name,
+            bounds,
+            items: items.into(),
+        }
     }
 
     /// The number of elements.
@@ -201,10 +244,22 @@ impl<T, const DIMENSIONS: usize> Array<T, DIMENSIONS> {
     #[cold]
     #[track_caller]
     fn out_of_bounds(&self, indices: [i64; DIMENSIONS]) -> ! {
-        let range = |bounds: &Bounds| format!("{}:{}", bounds.first, bounds.first + bounds.count as i64 - 1);
-        let (name, indices, bounds) =
-            (self.name, list(indices.iter().map(i64::to_string)), list(self.bounds.iter().map(range)));
-        panic!("index out of bounds: {} used {name}[{indices}], but the array is {name}[{bounds}]", process_name())
+        let range = |bounds: &Bounds| {
+            format!(
+                "{}:{}",
+                bounds.first,
+                bounds.first + bounds.count as i64 - 1
+            )
+        };
+        let (name, indices, bounds) = (
+            self.name,
+            list(indices.iter().map(i64::to_string)),
+            list(self.bounds.iter().map(range)),
+        );
+        panic!(
+            "index out of bounds: {} used {name}[{indices}], but the array is {name}[{bounds}]",
+            process_name()
+        )
     }
 }
 
@@ -212,9 +267,12 @@ impl<T: Value> SharedArray<T> {
     /// `count` shared variables with the same value, indexed from 0. Traces call them `name[i]`.
     #[track_caller]
     pub fn filled(name: &'static str, count: impl Integer, value: T) -> Self {
-        Self::declare(name, [Bounds::count(count)], Fill::All(value), |name, value| {
-            Shared::declare(name, Exposure::Open, value)
-        })
+        Self::declare(
+            name,
+            [Bounds::count(count)],
+            Fill::All(value),
+            |name, value| Shared::declare(name, Exposure::Open, value),
+        )
     }
 }
 
@@ -257,9 +315,14 @@ pub struct Nested<'a, T>(pub &'a [T], pub &'a [usize]);
 
 impl<T: Debug> Debug for Nested<'_, T> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let [count, inner @ ..] = self.1 else { return self.0[0].fmt(formatter) };
+        let [count, inner @ ..] = self.1 else {
+            return self.0[0].fmt(formatter);
+        };
         let stride: usize = inner.iter().product();
-        formatter.debug_list().entries((0..*count).map(|at| Nested(&self.0[at * stride..][..stride], inner))).finish()
+        formatter
+            .debug_list()
+            .entries((0..*count).map(|at| Nested(&self.0[at * stride..][..stride], inner)))
+            .finish()
     }
 }
 

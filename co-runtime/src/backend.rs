@@ -27,7 +27,9 @@ impl FromStr for Backend {
             "lock" => Ok(Backend::Lock),
             "condvar" => Ok(Backend::Condvar),
             "spin" => Ok(Backend::Spin),
-            _ => Err(format!("unknown backend `{name}`; choose lock, condvar or spin")),
+            _ => Err(format!(
+                "unknown backend `{name}`; choose lock, condvar or spin"
+            )),
         }
     }
 }
@@ -46,7 +48,9 @@ pub fn default_backend() -> Result<Backend, String> {
         return Ok(backend);
     }
     let backend = match std::env::var("COBEGIN_BACKEND") {
-        Ok(name) if !name.is_empty() => name.parse().map_err(|error| format!("COBEGIN_BACKEND: {error}"))?,
+        Ok(name) if !name.is_empty() => name
+            .parse()
+            .map_err(|error| format!("COBEGIN_BACKEND: {error}"))?,
         _ => Backend::default(),
     };
     _ = CHOSEN.compare_exchange(u8::MAX, backend as u8, Relaxed, Relaxed);
@@ -65,14 +69,20 @@ pub(crate) fn back_off(round: u32) {
     } else if round < YIELDS {
         std::thread::yield_now();
     } else {
-        std::thread::sleep(Duration::from_micros(u64::from(round - YIELDS + 1).min(200) * 10));
+        std::thread::sleep(Duration::from_micros(
+            u64::from(round - YIELDS + 1).min(200) * 10,
+        ));
     }
 }
 
 /// Like [`back_off`], but long from the start, so that the process which has the variables in its
 /// cache gets several actions done, and the two do not pass every line back and forth.
 pub(crate) fn stand_back(round: u32) {
-    if round == 0 { (0..48).for_each(|_| std::hint::spin_loop()) } else { back_off(round + SPINS) }
+    if round == 0 {
+        (0..48).for_each(|_| std::hint::spin_loop())
+    } else {
+        back_off(round + SPINS)
+    }
 }
 
 /// All that differs between the backends.

@@ -19,9 +19,16 @@ impl ReadyBarrier {
     /// A barrier for `size` processes.
     #[track_caller]
     pub fn new(name: impl Display, size: impl Integer) -> Self {
-        assert!(size.int() > 0, "the barrier `{name}` needs at least one process, not {size}");
+        assert!(
+            size.int() > 0,
+            "the barrier `{name}` needs at least one process, not {size}"
+        );
         let arrived = Shared::named(format_args!("arrived at {name}"), 0);
-        ReadyBarrier { size: size.int(), arrived, sense: Shared::named(format_args!("phase of {name}"), false) }
+        ReadyBarrier {
+            size: size.int(),
+            arrived,
+            sense: Shared::named(format_args!("phase of {name}"), false),
+        }
     }
 
     /// Waits until all have arrived.
@@ -30,7 +37,9 @@ impl ReadyBarrier {
         let arrive = || {
             let (arrived, sense) = (self.arrived.get() + 1, self.sense.get());
             self.arrived.set(arrived % self.size);
-            (arrived < self.size).then_some(sense).ok_or_else(|| self.sense.set(!sense))
+            (arrived < self.size)
+                .then_some(sense)
+                .ok_or_else(|| self.sense.set(!sense))
         };
         if let Ok(sense) = summed_up(|| step(Kind::Operation, label, arrive)) {
             summed_up(|| when(Kind::Resume, label, || self.sense.get() != sense, || ()));

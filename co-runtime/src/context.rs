@@ -72,7 +72,11 @@ pub(crate) fn mode() -> u8 {
 
 #[inline]
 pub(crate) fn set_mode(bit: u8, on: bool) {
-    MODE.set(if on { MODE.get() | bit } else { MODE.get() & !bit });
+    MODE.set(if on {
+        MODE.get() | bit
+    } else {
+        MODE.get() & !bit
+    });
 }
 
 #[inline(always)]
@@ -112,7 +116,12 @@ pub(crate) struct Heritage {
 
 impl<'a> Process<'a> {
     #[inline]
-    pub(crate) fn new(run: &'a Arc<Run>, group: Option<&'a dyn Group>, index: usize, heritage: &'a Heritage) -> Self {
+    pub(crate) fn new(
+        run: &'a Arc<Run>,
+        group: Option<&'a dyn Group>,
+        index: usize,
+        heritage: &'a Heritage,
+    ) -> Self {
         Process {
             run,
             group,
@@ -138,7 +147,10 @@ impl<'a> Process<'a> {
     }
 
     pub(crate) fn name(&self) -> String {
-        self.group.map_or_else(|| "main".to_owned(), |group| group.describe(self.index.get()).0)
+        self.group.map_or_else(
+            || "main".to_owned(),
+            |group| group.describe(self.index.get()).0,
+        )
     }
 
     /// `body` runs no code of the user's.
@@ -151,10 +163,20 @@ impl<'a> Process<'a> {
     /// Makes this the thread's process during `body`.
     #[inline]
     pub(crate) fn enter<R>(&self, body: impl FnOnce() -> R) -> R {
-        let shake = if self.run.settings.shake { mode::SHAKE } else { 0 };
-        let processor = if self.heritage.processor.is_some() { mode::PROCESSOR } else { 0 };
+        let shake = if self.run.settings.shake {
+            mode::SHAKE
+        } else {
+            0
+        };
+        let processor = if self.heritage.processor.is_some() {
+            mode::PROCESSOR
+        } else {
+            0
+        };
         let kept = MODE.get() & (mode::CHECK | mode::ACTION);
-        in_mode(kept | shake | processor, || PROCESS.with(|slot| slot.hold(Some(self), body)))
+        in_mode(kept | shake | processor, || {
+            PROCESS.with(|slot| slot.hold(Some(self), body))
+        })
     }
 
     /// Like [`Process::enter`], for a thread that is in no run and goes on as the same process.
@@ -169,8 +191,12 @@ impl<'a> Process<'a> {
             }
         }
         let counts = MODE.get() & mode::COUNT != 0;
-        self.belongings
-            .replace(BELONGINGS.with(|own| own.borrow_mut().as_deref_mut().map(std::mem::take).map(Box::new)));
+        self.belongings.replace(BELONGINGS.with(|own| {
+            own.borrow_mut()
+                .as_deref_mut()
+                .map(std::mem::take)
+                .map(Box::new)
+        }));
         let _hand_back = HandBack(self);
         self.enter(|| {
             set_mode(mode::COUNT, counts);

@@ -71,7 +71,9 @@ pub fn LL<T: Value>(variable: &Shared<T>) -> T {
 /// same value, and tells whether it did.
 #[track_caller]
 pub fn SC<T: Value>(variable: &Shared<T>, value: T) -> bool {
-    action::step(Kind::Atomic, Label::here(&""), || variable.link(false).then(|| variable.set(value)).is_some())
+    action::step(Kind::Atomic, Label::here(&""), || {
+        variable.link(false).then(|| variable.set(value)).is_some()
+    })
 }
 
 /// Orders all earlier accesses of this process before all later ones, under `--memory`.
@@ -127,22 +129,40 @@ pub fn min<T: PartialOrd>(left: T, right: T) -> T {
 /// The base-2 logarithm, rounded up: the number of stages of a barrier for `count` processes.
 #[track_caller]
 pub fn log<T: Integer>(count: T) -> T {
-    assert!(count.int() > 0, "`log` needs a positive number, not {count}");
-    T::of(count.wide().checked_next_power_of_two().map_or(u128::BITS, u128::ilog2).into())
+    assert!(
+        count.int() > 0,
+        "`log` needs a positive number, not {count}"
+    );
+    T::of(
+        count
+            .wide()
+            .checked_next_power_of_two()
+            .map_or(u128::BITS, u128::ilog2)
+            .into(),
+    )
 }
 
 /// `max`, `min` or `sum` of a slice of an array: one load for each element, in order.
 #[track_caller]
-pub fn reduce<T: Value>(mut elements: impl Iterator<Item = T>, none: Option<T>, combine: impl Fn(T, T) -> T) -> T {
+pub fn reduce<T: Value>(
+    mut elements: impl Iterator<Item = T>,
+    none: Option<T>,
+    combine: impl Fn(T, T) -> T,
+) -> T {
     use crate::seam::Fold;
     let frame = crate::frame::Frame::start();
     let position = frame.fold(Fold::Mark);
-    let mut result = elements.next().or(none).expect("an empty slice has no greatest or least element");
+    let mut result = elements
+        .next()
+        .or(none)
+        .expect("an empty slice has no greatest or least element");
     for count in 0_i64.. {
         frame.hold(position, &count);
         frame.hold(position, &result);
         frame.fold(Fold::Keep(position, 2));
-        let Some(element) = elements.next() else { break };
+        let Some(element) = elements.next() else {
+            break;
+        };
         result = combine(result, element);
     }
     result

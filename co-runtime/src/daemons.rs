@@ -39,8 +39,17 @@ impl Daemon {
     /// A number that stays the same for as long as it has ended or stays in one wait.
     fn rest(&self) -> Option<u64> {
         let seat = self.seat.get()?;
-        let awaits = seat.status.lock().stalled.as_ref().is_some_and(|line| !line.is_empty());
-        if self.has_ended.load(SeqCst) { Some(u64::MAX) } else { seat.stall().filter(|_| awaits) }
+        let awaits = seat
+            .status
+            .lock()
+            .stalled
+            .as_ref()
+            .is_some_and(|line| !line.is_empty());
+        if self.has_ended.load(SeqCst) {
+            Some(u64::MAX)
+        } else {
+            seat.stall().filter(|_| awaits)
+        }
     }
 }
 
@@ -54,7 +63,11 @@ pub(crate) struct Daemons {
 
 impl Daemons {
     pub(crate) fn add(&mut self, name: &str) -> Arc<Daemon> {
-        let daemon = Arc::new(Daemon { name: name.to_owned(), seat: OnceLock::new(), has_ended: false.into() });
+        let daemon = Arc::new(Daemon {
+            name: name.to_owned(),
+            seat: OnceLock::new(),
+            has_ended: false.into(),
+        });
         self.all.push(daemon.clone());
         daemon
     }
@@ -67,40 +80,63 @@ impl Daemons {
         if self.all.is_empty() {
             return;
         }
-        let scan = || self.all.iter().map(|daemon| daemon.rest()).collect::<Option<Vec<u64>>>();
-        wait_until(GRACE, || parent.run.is_stopping() || scan().is_some_and(|first| scan() == Some(first)));
+        let scan = || {
+            self.all
+                .iter()
+                .map(|daemon| daemon.rest())
+                .collect::<Option<Vec<u64>>>()
+        };
+        wait_until(GRACE, || {
+            parent.run.is_stopping() || scan().is_some_and(|first| scan() == Some(first))
+        });
         self.alert = Some(Alert::raise());
         self.dismissed.store(true, SeqCst);
         parent.run.wake_all();
-        let straggler = || self.all.iter().find(|daemon| !daemon.has_ended.load(SeqCst));
+        let straggler = || {
+            self.all
+                .iter()
+                .find(|daemon| !daemon.has_ended.load(SeqCst))
+        };
         // The watchdog looks after a run that is stopping.
         let is_over = || straggler().is_none() || parent.run.is_stopping();
         let can_unwind = cfg!(panic = "unwind");
         if wait_until(if can_unwind { SLOW } else { SLOW / 10 }, is_over) {
             return;
         }
-        let Some(Daemon { name, .. }) = straggler().map(|daemon| &**daemon) else { return };
+        let Some(Daemon { name, .. }) = straggler().map(|daemon| &**daemon) else {
+            return;
+        };
         let daemon = format!("the daemon {name}, started at {}:{},", site.file, site.line);
         let (cause, fix) = match can_unwind {
             true => (
                 "is blocked or busy in plain Rust",
                 "let it wait in the notation, or on a thread of `std::thread::spawn`",
             ),
-            false => ("is built with `panic = \"abort\"`", "remove that from the profile"),
+            false => (
+                "is built with `panic = \"abort\"`",
+                "remove that from the profile",
+            ),
         };
         if let Some(rest) = rest.filter(|_| parent.run.settings.standalone) {
             if can_unwind {
-                ending::say(&format!("note: {daemon} {cause}, so the program goes on without it"));
+                ending::say(&format!(
+                    "note: {daemon} {cause}, so the program goes on without it"
+                ));
             }
             parent.run.finish_with(rest);
         }
         if can_unwind {
-            ending::say(&format!("note: {daemon} {cause}, and the program waits for it"));
+            ending::say(&format!(
+                "note: {daemon} {cause}, and the program waits for it"
+            ));
             if wait_until(STUCK, is_over) {
                 return;
             }
         }
-        parent.run.stop(Stop::Failed(format!("{daemon} {cause}, so it cannot be stopped; {fix}"), None));
+        parent.run.stop(Stop::Failed(
+            format!("{daemon} {cause}, so it cannot be stopped; {fix}"),
+            None,
+        ));
         let (ending, results) = parent.run.conclude();
         ending::exit(Emergency::Run(ending, results));
     }

@@ -29,8 +29,11 @@ impl Payload {
     /// Its text, if it has one.
     pub fn text(&self) -> Option<&str> {
         let payload = self.0.as_deref()?;
-        let text = payload.downcast_ref::<String>().or(payload.downcast_ref().map(|Usage(text)| text));
-        text.map(String::as_str).or(payload.downcast_ref::<&str>().copied())
+        let text = payload
+            .downcast_ref::<String>()
+            .or(payload.downcast_ref().map(|Usage(text)| text));
+        text.map(String::as_str)
+            .or(payload.downcast_ref::<&str>().copied())
     }
 }
 
@@ -55,7 +58,11 @@ pub(crate) fn record(process: &Process<'_>, payload: Box<dyn Any + Send>) {
             let payload = Payload::new(payload);
             let text = payload.text();
             let location = hook::caught(text);
-            let message = hook::failure_message(&process.name(), location.as_ref(), text.unwrap_or(hook::NO_MESSAGE));
+            let message = hook::failure_message(
+                &process.name(),
+                location.as_ref(),
+                text.unwrap_or(hook::NO_MESSAGE),
+            );
             let is_opaque = text.is_none();
             Stop::Failed(message, is_opaque.then_some(payload))
         }
@@ -70,8 +77,16 @@ pub(crate) fn note_progress(process: &Process<'_>) {
     }
     let (rounds, entries) = process.belongings(|own| (own.rounds, own.entries));
     if rounds + entries > 0 {
-        let progress = Progress { process: process.name(), rounds, entries };
-        process.run.progress.lock().push((process.index.get(), progress));
+        let progress = Progress {
+            process: process.name(),
+            rounds,
+            entries,
+        };
+        process
+            .run
+            .progress
+            .lock()
+            .push((process.index.get(), progress));
     }
 }
 

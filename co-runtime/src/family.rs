@@ -23,11 +23,24 @@ pub struct Steps<T> {
 #[inline(always)]
 #[track_caller]
 pub fn steps<T: Integer>(first: T, last: T, step: impl Integer) -> Steps<T> {
-    let (next, last, step) = (exact(first, "a quantifier"), exact(last, "a quantifier"), step.int());
+    let (next, last, step) = (
+        exact(first, "a quantifier"),
+        exact(last, "a quantifier"),
+        step.int(),
+    );
     assert!(step != 0, "a quantifier cannot count `by 0`");
     let empty = if step > 0 { last < next } else { last > next };
-    let left = if empty { 0 } else { (last.abs_diff(next) / step.unsigned_abs()).saturating_add(1) };
-    Steps { next, step, left, of: std::marker::PhantomData }
+    let left = if empty {
+        0
+    } else {
+        (last.abs_diff(next) / step.unsigned_abs()).saturating_add(1)
+    };
+    Steps {
+        next,
+        step,
+        left,
+        of: std::marker::PhantomData,
+    }
 }
 
 impl<T: Integer> Iterator for Steps<T> {
@@ -44,7 +57,9 @@ impl<T: Integer> Iterator for Steps<T> {
     #[inline(always)]
     fn nth(&mut self, skipped: usize) -> Option<T> {
         self.left = self.left.saturating_sub(skipped as u64);
-        self.next = self.next.wrapping_add(self.step.wrapping_mul(skipped as i64));
+        self.next = self
+            .next
+            .wrapping_add(self.step.wrapping_mul(skipped as i64));
         self.next()
     }
 
@@ -78,7 +93,10 @@ impl<I: Iterator<Item: Debug> + Clone + Sync> Domain for Ranged<I> {
 
     #[inline(always)]
     fn item(&self, index: usize) -> I::Item {
-        self.0.clone().nth(index).expect("the index is below the count")
+        self.0
+            .clone()
+            .nth(index)
+            .expect("the index is below the count")
     }
 
     fn label(&self, index: usize) -> String {
@@ -97,11 +115,18 @@ impl<A: Domain, B: Domain> Domain for (A, B) {
     #[inline(always)]
     fn item(&self, index: usize) -> Self::Item {
         let (index, inner) = (index as u32, self.1.count() as u32);
-        (self.0.item((index / inner) as usize), self.1.item((index % inner) as usize))
+        (
+            self.0.item((index / inner) as usize),
+            self.1.item((index % inner) as usize),
+        )
     }
 
     fn label(&self, index: usize) -> String {
-        format!("{}, {}", self.0.label(index / self.1.count()), self.1.label(index % self.1.count()))
+        format!(
+            "{}, {}",
+            self.0.label(index / self.1.count()),
+            self.1.label(index % self.1.count())
+        )
     }
 }
 
@@ -118,16 +143,26 @@ impl<T> Collected<T> {
     /// Adds a value. Without a label for each quantifier it goes by its position.
     #[track_caller]
     pub fn push(&mut self, labels: &[Option<String>], item: T) {
-        let (most, whose) = if is_checking() { (MOST_CHECKED, "a check's") } else { (MOST_COLLECTED, "the") };
+        let (most, whose) = if is_checking() {
+            (MOST_CHECKED, "a check's")
+        } else {
+            (MOST_COLLECTED, "the")
+        };
         if self.0.len() == most {
-            let reason =
-                format!("the quantifiers give more than {most} values, which is {whose} limit; set a smaller size");
+            let reason = format!(
+                "the quantifiers give more than {most} values, which is {whose} limit; set a smaller size"
+            );
             let caller = std::panic::Location::caller();
             failure::too_large(caller.file(), caller.line(), &reason);
         }
         let labels: Option<Vec<&str>> = labels.iter().map(Option::as_deref).collect();
-        let label = labels.map(|labels| labels.join(", ")).filter(|label| label.len() <= 24);
-        self.0.push((Mutex::new(Some(item)), label.unwrap_or_else(|| format!("#{}", self.0.len())).into()));
+        let label = labels
+            .map(|labels| labels.join(", "))
+            .filter(|label| label.len() <= 24);
+        self.0.push((
+            Mutex::new(Some(item)),
+            label.unwrap_or_else(|| format!("#{}", self.0.len())).into(),
+        ));
     }
 }
 
@@ -177,7 +212,11 @@ pub struct Single<F> {
 /// Makes one arm or process.
 #[inline]
 pub fn single<F: FnOnce() + Send>(name: &'static str, role: Role, body: F) -> Single<F> {
-    Single { name, role, body: Mutex::new(Some(body)) }
+    Single {
+        name,
+        role,
+        body: Mutex::new(Some(body)),
+    }
 }
 
 impl<F: FnOnce()> Group for Single<F> {
@@ -207,8 +246,18 @@ pub struct Family<D, F> {
 
 /// Makes a quantified arm or process.
 #[inline]
-pub fn family<D: Domain, F: Fn(D::Item) + Sync>(name: &'static str, role: Role, domain: D, body: F) -> Family<D, F> {
-    Family { name, role, domain, body }
+pub fn family<D: Domain, F: Fn(D::Item) + Sync>(
+    name: &'static str,
+    role: Role,
+    domain: D,
+    body: F,
+) -> Family<D, F> {
+    Family {
+        name,
+        role,
+        domain,
+        body,
+    }
 }
 
 impl<D: Domain, F: Fn(D::Item)> Group for Family<D, F> {
@@ -217,7 +266,10 @@ impl<D: Domain, F: Fn(D::Item)> Group for Family<D, F> {
     }
 
     fn describe(&self, index: usize) -> (String, Role) {
-        (format!("{}[{}]", self.name, self.domain.label(index)), self.role)
+        (
+            format!("{}[{}]", self.name, self.domain.label(index)),
+            self.role,
+        )
     }
 
     #[inline(always)]
@@ -253,7 +305,9 @@ impl Chain<'_> {
 impl Group for Chain<'_> {
     #[inline]
     fn count(&self) -> usize {
-        self.0.iter().fold(0, |count, part| count.saturating_add(part.count()))
+        self.0
+            .iter()
+            .fold(0, |count, part| count.saturating_add(part.count()))
     }
 
     fn describe(&self, index: usize) -> (String, Role) {

@@ -89,28 +89,58 @@ impl Drop for Running {
 impl<'env> Forks<'env> {
     #[doc(hidden)]
     pub fn __within(scope: &Scope<'env>) -> Self {
-        Forks { lender: scope.lender(), running: Arc::default(), checked: RefCell::default(), unjoined: 0.into() }
+        Forks {
+            lender: scope.lender(),
+            running: Arc::default(),
+            checked: RefCell::default(),
+            unjoined: 0.into(),
+        }
     }
 
     /// Starts `body` beside the caller, as a process called `name`.
     #[track_caller]
-    pub fn fork<R: Send + 'env>(&self, name: &str, body: impl FnOnce() -> R + Send + 'env) -> Forked<'_, 'env, R> {
+    pub fn fork<R: Send + 'env>(
+        &self,
+        name: &str,
+        body: impl FnOnce() -> R + Send + 'env,
+    ) -> Forked<'_, 'env, R> {
         action::forbid_in_action("fork");
         let label = Label::here(&"fork");
         let number = crate::belongings::unique_number();
-        let forked = Forked { forks: self, number, running: Arc::default(), result: Arc::new(Mutex::new(None)) };
+        let forked = Forked {
+            forks: self,
+            number,
+            running: Arc::default(),
+            result: Arc::new(Mutex::new(None)),
+        };
         let result = forked.result.clone();
         let body: Body<'env> = Box::new(move || {
             let value = body();
             *result.lock() = Some(value);
         });
-        let child = Child { name: name.to_owned(), body: Mutex::new(Some(body)) };
+        let child = Child {
+            name: name.to_owned(),
+            body: Mutex::new(Some(body)),
+        };
         context::with_process(|parent| {
             let parent = parent.expect("`fork` belongs inside a program or a process");
             let position = parent.belongings(|own| own.forks);
-            let group = AsProcesses { parent, group: &child, first: position };
+            let group = AsProcesses {
+                parent,
+                group: &child,
+                first: position,
+            };
             match with_checker(|checker| checker.spawn(label, &group)) {
-                Some(ticket) => _ = self.checked.borrow_mut().insert(number, Checked { child, ticket, position }),
+                Some(ticket) => {
+                    _ = self.checked.borrow_mut().insert(
+                        number,
+                        Checked {
+                            child,
+                            ticket,
+                            position,
+                        },
+                    )
+                }
                 None => self.start_thread(parent, (child, position), &forked.running, label),
             }
             parent.belongings(|own| own.forks += 1);
@@ -134,9 +164,14 @@ impl<'env> Forks<'env> {
         for count in &counts {
             count.fetch_add(1, SeqCst);
         }
-        let running = Running { counts, parent: Seat::with(Arc::clone) };
+        let running = Running {
+            counts,
+            parent: Seat::with(Arc::clone),
+        };
         run.threads.fetch_add(1, SeqCst);
-        let job = self.lender.job(Box::new(move || start::run_on_this_thread(&run, &heritage, &child, 0)));
+        let job = self.lender.job(Box::new(move || {
+            start::run_on_this_thread(&run, &heritage, &child, 0)
+        }));
         let spawn = |permit: Permit| {
             threads::builder(&name).spawn(move || {
                 let _kept = (running, permit);
@@ -148,9 +183,25 @@ impl<'env> Forks<'env> {
         }
     }
 
-    fn join_checked(&self, Checked { child, ticket, position }: Checked<'env>) {
+    fn join_checked(
+        &self,
+        Checked {
+            child,
+            ticket,
+            position,
+        }: Checked<'env>,
+    ) {
         in_run(|parent| {
-            with_checker(|checker| checker.join(ticket, &AsProcesses { parent, group: &child, first: position }))
+            with_checker(|checker| {
+                checker.join(
+                    ticket,
+                    &AsProcesses {
+                        parent,
+                        group: &child,
+                        first: position,
+                    },
+                )
+            })
         });
     }
 

@@ -42,14 +42,19 @@ fn on_panic(info: &PanicHookInfo<'_>, usual: &dyn Fn(&PanicHookInfo<'_>)) {
     if is_closed_pipe(text) && context::with_process(|process| process.is_some()) {
         std::process::exit(0);
     }
-    let in_child = context::with_process(|process| process.is_some_and(|process| process.group.is_some()));
+    let in_child =
+        context::with_process(|process| process.is_some_and(|process| process.group.is_some()));
     let is_ours = QUIET.get() || in_child;
-    let is_traced = !context::is_checking() && std::env::var_os("RUST_BACKTRACE").is_some_and(|value| value != "0");
+    let is_traced = !context::is_checking()
+        && std::env::var_os("RUST_BACKTRACE").is_some_and(|value| value != "0");
     if !is_ours || is_traced {
         usual(info);
     }
     let location = info.location().map(|at| (at.file().to_owned(), at.line()));
-    remember(Panic { location, text: text.to_owned() });
+    remember(Panic {
+        location,
+        text: text.to_owned(),
+    });
     // Only the `Debug` form tells yet whether the panic can unwind.
     if is_ours && (cfg!(panic = "abort") || format!("{info:?}").contains("can_unwind: false")) {
         context::with_process(end_with_all_messages);
@@ -58,8 +63,17 @@ fn on_panic(info: &PanicHookInfo<'_>, usual: &dyn Fn(&PanicHookInfo<'_>)) {
 
 /// Whether `print!` has panicked because the reader has gone away, as `head` does.
 fn is_closed_pipe(text: &str) -> bool {
-    let code = || text.strip_prefix("failed printing to std")?.strip_suffix(')')?.rsplit(' ').next()?.parse().ok();
-    code().is_some_and(|code| std::io::Error::from_raw_os_error(code).kind() == std::io::ErrorKind::BrokenPipe)
+    let code = || {
+        text.strip_prefix("failed printing to std")?
+            .strip_suffix(')')?
+            .rsplit(' ')
+            .next()?
+            .parse()
+            .ok()
+    };
+    code().is_some_and(|code| {
+        std::io::Error::from_raw_os_error(code).kind() == std::io::ErrorKind::BrokenPipe
+    })
 }
 
 fn remember(panic: Panic) {
@@ -79,7 +93,9 @@ fn remember(panic: Panic) {
 fn end_with_all_messages(process: Option<&Process<'_>>) {
     let name = context::process_name();
     let panics = PANICS.with(|panics| panics.take());
-    let own = panics.iter().map(|panic| failure_message(&name, panic.location.as_ref(), &panic.text));
+    let own = panics
+        .iter()
+        .map(|panic| failure_message(&name, panic.location.as_ref(), &panic.text));
     let message = own.collect::<Vec<_>>().join("\nthen ");
     match process {
         _ if context::is_checking() => ending::exit(Emergency::Refused(format!(
@@ -98,15 +114,24 @@ fn end_with_all_messages(process: Option<&Process<'_>>) {
 /// Stands for the text of a panic that has none.
 pub const NO_MESSAGE: &str = "a panic without a message";
 
-pub(crate) fn failure_message(process: &str, location: Option<&(String, u32)>, text: &str) -> String {
-    let at = location.map(|(file, line)| format!(" at {file}:{line}")).unwrap_or_default();
+pub(crate) fn failure_message(
+    process: &str,
+    location: Option<&(String, u32)>,
+    text: &str,
+) -> String {
+    let at = location
+        .map(|(file, line)| format!(" at {file}:{line}"))
+        .unwrap_or_default();
     format!("process {process} failed{at}: {text}")
 }
 
 /// The file and line of the panic with this text, which has just been caught.
 pub fn caught(text: Option<&str>) -> Option<(String, u32)> {
     let panics = PANICS.with(|panics| panics.borrow_mut().drain(..).collect::<Vec<_>>());
-    panics.into_iter().rfind(|panic| panic.text == text.unwrap_or(NO_MESSAGE))?.location
+    panics
+        .into_iter()
+        .rfind(|panic| panic.text == text.unwrap_or(NO_MESSAGE))?
+        .location
 }
 
 /// Whether the caller of [`quietly`] reports this thread's panics.

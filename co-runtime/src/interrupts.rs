@@ -16,10 +16,27 @@ pub(crate) struct Processor(Shared<Option<Pid>>);
 /// Puts the processes started from here on onto that many modelled processors, in turn.
 #[track_caller]
 pub fn processors(count: impl Integer) {
-    assert!(count.int() > 0, "a machine needs at least one processor, not {count}");
-    assert!(count.int() <= 1 << 16, "a machine can have at most 65536 processors, not {count}");
-    let make = |index| Processor(Shared::named(format_args!("interrupts off on processor {index}"), None));
-    let first = in_run(|process| process.run.processors.set((1..=count.int()).map(make).collect()).is_ok());
+    assert!(
+        count.int() > 0,
+        "a machine needs at least one processor, not {count}"
+    );
+    assert!(
+        count.int() <= 1 << 16,
+        "a machine can have at most 65536 processors, not {count}"
+    );
+    let make = |index| {
+        Processor(Shared::named(
+            format_args!("interrupts off on processor {index}"),
+            None,
+        ))
+    };
+    let first = in_run(|process| {
+        process
+            .run
+            .processors
+            .set((1..=count.int()).map(make).collect())
+            .is_ok()
+    });
     assert!(first, "`processors` may be called only once in a program");
 }
 
@@ -38,9 +55,14 @@ pub(crate) fn may_run() -> bool {
 fn set(text: &str, holder: Option<Pid>) {
     let label = Label::here(&text);
     let done = context::with_process(|process| {
-        process?.processor().map(|processor| action::step(Kind::Operation, label, || processor.0.set(holder)))
+        process?
+            .processor()
+            .map(|processor| action::step(Kind::Operation, label, || processor.0.set(holder)))
     });
-    assert!(done.is_some(), "`{text}` needs a machine: write `processors(1);` before the processes");
+    assert!(
+        done.is_some(),
+        "`{text}` needs a machine: write `processors(1);` before the processes"
+    );
 }
 
 /// Keeps every other process off this process's processor.

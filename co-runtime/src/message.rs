@@ -17,7 +17,8 @@ pub struct Letter<T>(pub T, pub Option<Pid>);
 impl<T: fmt::Debug> fmt::Debug for Letter<T> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.fmt(formatter)?;
-        self.1.map_or(Ok(()), |sender| write!(formatter, " from {sender:?}"))
+        self.1
+            .map_or(Ok(()), |sender| write!(formatter, " from {sender:?}"))
     }
 }
 
@@ -30,7 +31,10 @@ pub struct Channel<T: Value> {
 impl<T: Value> Channel<T> {
     /// A channel that traces call `name`.
     pub fn new(name: impl Display) -> Self {
-        Channel { letters: Shared::named(&name, VecDeque::new()), name: name.to_string() }
+        Channel {
+            letters: Shared::named(&name, VecDeque::new()),
+            name: name.to_string(),
+        }
     }
 
     /// Sends without waiting.
@@ -42,7 +46,10 @@ impl<T: Value> Channel<T> {
     /// Sends, and waits until the message is received.
     #[track_caller]
     pub fn synch_send(&self, message: T) {
-        self.__synch_send(Label::here(&format_args!("synch_send {}", self.name)), message);
+        self.__synch_send(
+            Label::here(&format_args!("synch_send {}", self.name)),
+            message,
+        );
     }
 
     /// Waits for a message, and takes the oldest.
@@ -57,7 +64,11 @@ impl<T: Value> Channel<T> {
     }
 
     fn post(&self, label: Label<'_>, letter: Letter<T>) {
-        summed_up(|| step(Kind::Operation, label, || self.letters.change(|letters| letters.push_back(letter))));
+        summed_up(|| {
+            step(Kind::Operation, label, || {
+                self.letters.change(|letters| letters.push_back(letter))
+            })
+        });
     }
 }
 
@@ -74,26 +85,43 @@ impl<T: Value> Channel<T> {
             when(
                 Kind::Resume,
                 label,
-                || self.letters.look(|letters| letters.iter().all(|letter| letter.1 != me)),
+                || {
+                    self.letters
+                        .look(|letters| letters.iter().all(|letter| letter.1 != me))
+                },
                 || (),
             )
         });
     }
 
     pub fn __receive(&self, label: Label<'_>) -> T {
-        summed_up(|| when(Kind::Waiting, label, || !self.is_empty(), || self.__take(0).0))
+        summed_up(|| {
+            when(
+                Kind::Waiting,
+                label,
+                || !self.is_empty(),
+                || self.__take(0).0,
+            )
+        })
     }
 
     /// Inside an action: the position of the accepted message of least rank, the oldest first.
     pub fn __find(&self, mut rank: impl FnMut(T) -> Option<i64>) -> Option<usize> {
-        let ranked = self.letters.get().into_iter().enumerate().filter_map(|(at, letter)| Some((rank(letter.0)?, at)));
+        let ranked = self
+            .letters
+            .get()
+            .into_iter()
+            .enumerate()
+            .filter_map(|(at, letter)| Some((rank(letter.0)?, at)));
         ranked.min().map(|(_, at)| at)
     }
 
     /// Inside an action: takes the message at a position.
     pub fn __take(&self, position: usize) -> Letter<T> {
         // Only a process that is being unwound gets here without a message.
-        self.letters.change(|letters| letters.remove(position)).expect("a message is waiting")
+        self.letters
+            .change(|letters| letters.remove(position))
+            .expect("a message is waiting")
     }
 }
 
@@ -106,13 +134,19 @@ pub struct Operation<A: Value, R: Value = ()> {
 impl<A: Value, R: Value> Operation<A, R> {
     /// An operation that traces call `name`.
     pub fn new(name: impl Display) -> Self {
-        Operation { calls: Channel::new(&name), replies: Shared::named(format_args!("replies of {name}"), Vec::new()) }
+        Operation {
+            calls: Channel::new(&name),
+            replies: Shared::named(format_args!("replies of {name}"), Vec::new()),
+        }
     }
 
     /// Calls the operation, and waits until it has been served.
     #[track_caller]
     pub fn call(&self, arguments: A) -> R {
-        self.__call(Label::here(&format_args!("call {}", self.calls.name)), arguments)
+        self.__call(
+            Label::here(&format_args!("call {}", self.calls.name)),
+            arguments,
+        )
     }
 
     /// Waits for the oldest call, and answers it with what `serve` returns.
@@ -120,8 +154,14 @@ impl<A: Value, R: Value> Operation<A, R> {
     pub fn accept(&self, serve: impl FnOnce(A) -> R) {
         let text = format!("in {}", self.calls.name);
         let label = Label::here(&text);
-        let Letter(arguments, caller) =
-            summed_up(|| when(Kind::Waiting, label, || !self.calls.is_empty(), || self.calls.__take(0)));
+        let Letter(arguments, caller) = summed_up(|| {
+            when(
+                Kind::Waiting,
+                label,
+                || !self.calls.is_empty(),
+                || self.calls.__take(0),
+            )
+        });
         self.__reply(label, caller, serve(arguments));
     }
 }
@@ -136,15 +176,37 @@ impl<A: Value, R: Value> Operation<A, R> {
         let me = Pid::current();
         self.calls.post(label, Letter(arguments, Some(me)));
         let mine = |replies: &Vec<(Pid, R)>| replies.iter().position(|reply| reply.0 == me);
-        let take = || self.replies.change(|replies| replies.remove(mine(replies).expect("the reply has come")).1);
-        summed_up(|| when(Kind::Resume, label, || self.replies.look(mine).is_some(), take))
+        let take = || {
+            self.replies
+                .change(|replies| replies.remove(mine(replies).expect("the reply has come")).1)
+        };
+        summed_up(|| {
+            when(
+                Kind::Resume,
+                label,
+                || self.replies.look(mine).is_some(),
+                take,
+            )
+        })
     }
 
     pub fn __reply(&self, label: Label<'_>, caller: Option<Pid>, result: R) {
         if let Some(caller) = caller {
             let text = format_args!("reply to {}", self.calls.name);
-            let reply = || self.replies.change(|replies| replies.push((caller, result)));
-            summed_up(|| step(Kind::Operation, Label { text: &text, ..label }, reply));
+            let reply = || {
+                self.replies
+                    .change(|replies| replies.push((caller, result)))
+            };
+            summed_up(|| {
+                step(
+                    Kind::Operation,
+                    Label {
+                        text: &text,
+                        ..label
+                    },
+                    reply,
+                )
+            });
         }
     }
 }

@@ -33,7 +33,9 @@ impl Discipline {
             "SS" => Discipline::Exit,
             "SE" => Discipline::Wait,
             "SU" => Discipline::UrgentWait,
-            _ => crate::params::misuse(format!("unknown signalling discipline `{name}`; choose SC, SS, SE or SU")),
+            _ => crate::params::misuse(format!(
+                "unknown signalling discipline `{name}`; choose SC, SS, SE or SU"
+            )),
         }
     }
 }
@@ -53,7 +55,9 @@ impl Door {
 
 impl fmt::Debug for Door {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Some(inside) = self.inside else { return formatter.write_str("free") };
+        let Some(inside) = self.inside else {
+            return formatter.write_str("free");
+        };
         write!(formatter, "{inside:?} inside")?;
         let queues = [("urgent", &self.urgent), ("entry", &self.entry)];
         queues
@@ -76,7 +80,11 @@ struct Waiter(Pid, i64);
 
 impl fmt::Debug for Waiter {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.1 == 0 { self.0.fmt(formatter) } else { write!(formatter, "{:?} at rank {}", self.0, self.1) }
+        if self.1 == 0 {
+            self.0.fmt(formatter)
+        } else {
+            write!(formatter, "{:?} at rank {}", self.0, self.1)
+        }
     }
 }
 
@@ -90,8 +98,15 @@ pub struct Condition {
 impl Condition {
     /// A condition that traces call `name`.
     pub fn new(name: impl Display) -> Self {
-        let waiters = Shared::declare(&format_args!("waiting on {name}"), Exposure::Guarded, VecDeque::new());
-        Condition { name: name.to_string(), waiters }
+        let waiters = Shared::declare(
+            &format_args!("waiting on {name}"),
+            Exposure::Guarded,
+            VecDeque::new(),
+        );
+        Condition {
+            name: name.to_string(),
+            waiters,
+        }
     }
 
     /// Whether no process waits. Ask from inside the monitor.
@@ -102,8 +117,14 @@ impl Condition {
     /// The least rank of a waiting process. Ask from inside the monitor.
     #[track_caller]
     pub fn minrank(&self) -> i64 {
-        let Some(rank) = self.waiters.look(|waiters| waiters.front().map(|waiter| waiter.1)) else {
-            panic!("`minrank({0})` with no process waiting; test `not empty({0})` first", self.name)
+        let Some(rank) = self
+            .waiters
+            .look(|waiters| waiters.front().map(|waiter| waiter.1))
+        else {
+            panic!(
+                "`minrank({0})` with no process waiting; test `not empty({0})` first",
+                self.name
+            )
         };
         rank
     }
@@ -142,16 +163,31 @@ impl<T: Value> Monitor<T> {
 
     fn enter_as(&self, label: Label<'_>) -> Inside<'_, T> {
         let me = Pid::current();
-        let knock =
-            |door: &mut Door| door.inside.map(|_| door.entry.push_back(me)).ok_or_else(|| door.inside = Some(me));
+        let knock = |door: &mut Door| {
+            door.inside
+                .map(|_| door.entry.push_back(me))
+                .ok_or_else(|| door.inside = Some(me))
+        };
         if summed_up(|| step(Kind::Operation, label, || self.door.change(knock))).is_ok() {
             self.await_turn(me, label);
         }
-        Inside { monitor: self, me, at: (label.file, label.line), left: Cell::new(false) }
+        Inside {
+            monitor: self,
+            me,
+            at: (label.file, label.line),
+            left: Cell::new(false),
+        }
     }
 
     fn await_turn(&self, me: Pid, label: Label<'_>) {
-        summed_up(|| when(Kind::Resume, label, || self.door.look(|door| door.inside == Some(me)), || ()));
+        summed_up(|| {
+            when(
+                Kind::Resume,
+                label,
+                || self.door.look(|door| door.inside == Some(me)),
+                || (),
+            )
+        });
     }
 }
 
@@ -199,7 +235,10 @@ impl<T: Value> Inside<'_, T> {
         });
         let label = Label::here(&text);
         let queue_up = |waiters: &mut VecDeque<Waiter>| {
-            waiters.insert(waiters.partition_point(|waiter| waiter.1 <= rank), Waiter(self.me, rank))
+            waiters.insert(
+                waiters.partition_point(|waiter| waiter.1 <= rank),
+                Waiter(self.me, rank),
+            )
         };
         summed_up(|| {
             step(Kind::Operation, label, || {
@@ -221,7 +260,10 @@ impl<T: Value> Inside<'_, T> {
         let label = Label::here(&text);
         summed_up(|| {
             step(Kind::Operation, label, || {
-                let waiter = condition.waiters.change(VecDeque::pop_front).map(|waiter| waiter.0);
+                let waiter = condition
+                    .waiters
+                    .change(VecDeque::pop_front)
+                    .map(|waiter| waiter.0);
                 monitor.door.change(|door| {
                     match monitor.discipline {
                         Discipline::Continue => return door.entry.extend(waiter),
@@ -252,11 +294,15 @@ impl<T: Value> Inside<'_, T> {
             "`signal_all` needs signal-and-continue; signal each waiter in turn"
         );
         if !condition.is_empty() {
-            let text = fmt::from_fn(|formatter| write!(formatter, "signal_all({})", condition.name));
+            let text =
+                fmt::from_fn(|formatter| write!(formatter, "signal_all({})", condition.name));
             let label = Label::here(&text);
             let wake = || {
                 let waiters = condition.waiters.change(std::mem::take);
-                monitor.door.change(|door| door.entry.extend(waiters.into_iter().map(|waiter| waiter.0)));
+                monitor.door.change(|door| {
+                    door.entry
+                        .extend(waiters.into_iter().map(|waiter| waiter.0))
+                });
             };
             summed_up(|| step(Kind::Operation, label, wake));
         }
@@ -269,11 +315,18 @@ impl<T: Value> Drop for Inside<'_, T> {
             Frame::start().fold(Fold::HasLeft(false));
         } else {
             let text = fmt::from_fn(|formatter| write!(formatter, "leave {}", self.monitor.name));
-            let leave = |door: &mut Door| _ = (door.inside == Some(self.me)).then(|| door.hand_over());
+            let leave =
+                |door: &mut Door| _ = (door.inside == Some(self.me)).then(|| door.hand_over());
             summed_up(|| {
-                step(Kind::Operation, Label { file: self.at.0, line: self.at.1, text: &text }, || {
-                    self.monitor.door.change(leave)
-                })
+                step(
+                    Kind::Operation,
+                    Label {
+                        file: self.at.0,
+                        line: self.at.1,
+                        text: &text,
+                    },
+                    || self.monitor.door.change(leave),
+                )
             });
         }
     }

@@ -19,7 +19,10 @@ pub struct Params {
 impl Params {
     /// Holds the given values.
     pub fn new(given: BTreeMap<String, String>) -> Arc<Self> {
-        Arc::new(Params { given, ..Params::default() })
+        Arc::new(Params {
+            given,
+            ..Params::default()
+        })
     }
 
     pub(crate) fn global() -> Arc<Self> {
@@ -29,7 +32,9 @@ impl Params {
 
     /// Counts `names` as known to the program.
     pub fn declare(&self, names: &[&str]) {
-        self.asked.lock().extend(names.iter().map(|&name| name.to_owned()));
+        self.asked
+            .lock()
+            .extend(names.iter().map(|&name| name.to_owned()));
     }
 
     /// The error for a value that the program could not use.
@@ -43,7 +48,9 @@ impl Params {
         let name = self.given.keys().find(|name| !asked.contains(*name))?;
         let known = Vec::from_iter(asked.iter().map(String::as_str)).join(", ");
         Some(if known.is_empty() {
-            format!("unknown parameter `{name}`: this program has none; declare one with `const {name} = ...;`")
+            format!(
+                "unknown parameter `{name}`: this program has none; declare one with `const {name} = ...;`"
+            )
         } else {
             format!("unknown parameter `{name}`; the known ones are: {known}")
         })
@@ -74,7 +81,10 @@ impl Param for &'static str {
     fn read(text: &str) -> Option<Self> {
         static TEXTS: Mutex<BTreeSet<&'static str>> = Mutex::new(BTreeSet::new());
         let mut texts = TEXTS.lock();
-        let kept = texts.get(text).copied().unwrap_or_else(|| text.to_owned().leak());
+        let kept = texts
+            .get(text)
+            .copied()
+            .unwrap_or_else(|| text.to_owned().leak());
         texts.insert(kept);
         Some(kept)
     }
@@ -97,10 +107,17 @@ pub fn misuse(message: String) -> ! {
 
 /// The value given with `-D name=value`, or else `default`.
 pub fn param<T: Param>(name: &str, default: T) -> T {
-    let Some(params) = params() else { return default };
+    let Some(params) = params() else {
+        return default;
+    };
     params.declare(&[name]);
-    let Some(text) = params.given.get(name) else { return default };
+    let Some(text) = params.given.get(name) else {
+        return default;
+    };
     T::read(text).unwrap_or_else(|| {
-        misuse(format!("-D {name}={text}: the value must be of type {}", std::any::type_name::<T>()))
+        misuse(format!(
+            "-D {name}={text}: the value must be of type {}",
+            std::any::type_name::<T>()
+        ))
     })
 }

@@ -3,7 +3,10 @@
 //! An inherent method wins over a trait's, so one expansion loads a shared variable and leaves a
 //! plain value, move or borrow as Rust has it.
 
-#![allow(missing_docs, reason = "each name exists twice, as the shared and the plain half of one operation")]
+#![allow(
+    missing_docs,
+    reason = "each name exists twice, as the shared and the plain half of one operation"
+)]
 
 use std::ops::{Deref, DerefMut};
 
@@ -79,7 +82,9 @@ impl<T: Value> Drop for Opened<'_, T> {
 
 /// What a function takes where a shared variable is its first argument: the variable, as the
 /// course's instructions do, or its value, as a function of the user's with the same name may.
-#[diagnostic::on_unimplemented(message = "a shared `{T}` cannot be passed where `{Self}` is expected")]
+#[diagnostic::on_unimplemented(
+    message = "a shared `{T}` cannot be passed where `{Self}` is expected"
+)]
 pub trait Argument<'a, T> {
     fn of(variable: &'a Shared<T>) -> Self;
 }
@@ -124,7 +129,11 @@ impl<T: Value> Shared<T> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn __modify(&self, before: Loaded<T>) -> Opened<'_, T> {
-        Opened { variable: self, value: before.0, changed: false }
+        Opened {
+            variable: self,
+            value: before.0,
+            changed: false,
+        }
     }
 
     /// Changes a part of the value, as one store.

@@ -50,7 +50,11 @@ impl Next<'_> {
     #[inline(always)]
     pub fn arm(&mut self) -> Option<usize> {
         self.seat.count_arm();
-        let index = self.span.take().filter(|_| !(Alert::is_raised() && self.process.is_cancelled()))? as usize;
+        let index = self
+            .span
+            .take()
+            .filter(|_| !(Alert::is_raised() && self.process.is_cancelled()))?
+            as usize;
         self.process.become_member(index);
         Some(index)
     }
@@ -68,8 +72,9 @@ impl Borrowing for AnyJob {
     type For<'a> = Job<'a>;
 }
 
-pub(crate) static CORES: LazyLock<isize> =
-    LazyLock::new(|| std::thread::available_parallelism().map_or(2, |cores| cores.get().max(2) as isize));
+pub(crate) static CORES: LazyLock<isize> = LazyLock::new(|| {
+    std::thread::available_parallelism().map_or(2, |cores| cores.get().max(2) as isize)
+});
 
 /// A crew's workers.
 #[derive(Default)]
@@ -113,14 +118,29 @@ pub(crate) fn run_arms(run: &Arc<Run>, heritage: &Heritage, arms: &dyn Arms, ran
                 _ = call_worker(&run.crew);
             }
             let process = CachePadded::new(Process::new(run, Some(arms), 0, heritage));
-            let mut next = Next { span, process: &process, seat };
-            if let Err(payload) = process.enter(|| catch_unwind(AssertUnwindSafe(|| arms.drain(&mut next)))) {
+            let mut next = Next {
+                span,
+                process: &process,
+                seat,
+            };
+            if let Err(payload) =
+                process.enter(|| catch_unwind(AssertUnwindSafe(|| arms.drain(&mut next))))
+            {
                 failure::record(&process, payload);
                 failure::note_progress(&process);
             }
         };
         let outer = RUNS_ARMS.replace(true);
-        seat.board.offer(&Job { arms, run, heritage }, range, work, |span| seat.join(|| span.is_settled()));
+        seat.board.offer(
+            &Job {
+                arms,
+                run,
+                heritage,
+            },
+            range,
+            work,
+            |span| seat.join(|| span.is_settled()),
+        );
         RUNS_ARMS.set(outer);
     });
 }
@@ -135,7 +155,9 @@ pub(crate) fn ask_for_help() {
 }
 
 fn help(crew: &Arc<Crew>) {
-    if crew.pool.searching.load(SeqCst) == 0 && crew.seats.find(|seat| seat.board.unstarted()).is_some() {
+    if crew.pool.searching.load(SeqCst) == 0
+        && crew.seats.find(|seat| seat.board.unstarted()).is_some()
+    {
         _ = call_worker(crew);
     }
 }
@@ -152,7 +174,8 @@ pub(crate) fn call_worker(crew: &Arc<Crew>) -> std::io::Result<()> {
         return Ok(());
     }
     let own = crew.clone();
-    let started = Permit::take().and_then(|permit| threads::builder("cobegin").spawn(move || work(&own, permit)));
+    let started = Permit::take()
+        .and_then(|permit| threads::builder("cobegin").spawn(move || work(&own, permit)));
     started.map(drop).inspect_err(|_| {
         pool.active.fetch_sub(1, SeqCst);
         pool.searching.fetch_sub(1, SeqCst);
@@ -183,7 +206,13 @@ fn work(crew: &Arc<Crew>, _permit: Permit) {
             help(crew);
         }
         bell.sleep(Some(LINGER));
-        if pool.idle.lock().extract_if(.., |idle| Arc::ptr_eq(idle, &bell)).count() > 0 {
+        if pool
+            .idle
+            .lock()
+            .extract_if(.., |idle| Arc::ptr_eq(idle, &bell))
+            .count()
+            > 0
+        {
             return;
         }
         bell.sleep(None);
@@ -192,21 +221,30 @@ fn work(crew: &Arc<Crew>, _permit: Permit) {
 
 /// Runs half of some thread's outermost unstarted arms.
 fn steal(crew: &Arc<Crew>) -> bool {
-    let Some((loot, owner)) = crew.seats.find(|seat| Some((seat.board.steal()?, seat.signal.clone()))) else {
+    let Some((loot, owner)) = crew
+        .seats
+        .find(|seat| Some((seat.board.steal()?, seat.signal.clone())))
+    else {
         return false;
     };
-    loot.with(|&Job { arms, run, heritage }| {
-        run.threads.fetch_add(1, SeqCst);
-        crew.pool.searching.fetch_sub(1, SeqCst);
-        if crew.pool.has_free_core() {
-            help(crew);
-        }
-        let seated = Seat::occupy(run);
-        run_arms(run, heritage, arms, loot.arms.clone());
-        drop(seated);
-        crew.pool.searching.fetch_add(1, SeqCst);
-        run.threads.fetch_sub(1, SeqCst);
-    });
+    loot.with(
+        |&Job {
+             arms,
+             run,
+             heritage,
+         }| {
+            run.threads.fetch_add(1, SeqCst);
+            crew.pool.searching.fetch_sub(1, SeqCst);
+            if crew.pool.has_free_core() {
+                help(crew);
+            }
+            let seated = Seat::occupy(run);
+            run_arms(run, heritage, arms, loot.arms.clone());
+            drop(seated);
+            crew.pool.searching.fetch_add(1, SeqCst);
+            run.threads.fetch_sub(1, SeqCst);
+        },
+    );
     drop(loot);
     owner.fire();
     true
@@ -217,7 +255,11 @@ pub(crate) struct Blocked(Option<Arc<Crew>>);
 
 impl Blocked {
     pub(crate) fn new() -> Self {
-        let crew = if RUNS_ARMS.get() { Seat::with(|seat| seat.crew()) } else { None };
+        let crew = if RUNS_ARMS.get() {
+            Seat::with(|seat| seat.crew())
+        } else {
+            None
+        };
         if let Some(crew) = &crew
             && crew.pool.active.fetch_sub(1, SeqCst) < *CORES
         {

@@ -23,7 +23,9 @@ pub fn mark(mark: Mark) {
 /// Counts a round of a process's outermost loop.
 #[inline]
 pub fn round() {
-    context::with_process(|process| process.map(|process| process.belongings(|own| own.rounds += 1)));
+    context::with_process(|process| {
+        process.map(|process| process.belongings(|own| own.rounds += 1))
+    });
 }
 
 /// A loop that may hold a critical section. Dropping it marks the loop's end, however that comes.
@@ -76,7 +78,12 @@ impl Critical {
             let process = process.filter(|_| !is_checking())?;
             process.belongings(|own| own.entries += 1);
             let (id, name) = (context::process_id(), process.name());
-            let (holder, rival) = process.run.in_critical.lock().get_or_insert((id, name)).clone();
+            let (holder, rival) = process
+                .run
+                .in_critical
+                .lock()
+                .get_or_insert((id, name))
+                .clone();
             (holder != id).then_some(rival)
         });
         if let Some(rival) = rival {
@@ -100,7 +107,13 @@ impl Drop for Critical {
         mark(Mark::Leave);
         let id = context::process_id();
         context::with_process(|process| {
-            process.map(|process| process.run.in_critical.lock().take_if(|(holder, _)| *holder == id))
+            process.map(|process| {
+                process
+                    .run
+                    .in_critical
+                    .lock()
+                    .take_if(|(holder, _)| *holder == id)
+            })
         });
     }
 }
@@ -122,8 +135,16 @@ struct Invariant {
 #[derive(Default)]
 pub(crate) struct Invariants(Mutex<Arc<Vec<Arc<Invariant>>>>);
 
-fn break_invariant(process: &context::Process<'_>, Site { file, line, text, .. }: &Site) {
-    let message = format!("{text} at {file}:{line} is false after a step of {}", process.name());
+fn break_invariant(
+    process: &context::Process<'_>,
+    Site {
+        file, line, text, ..
+    }: &Site,
+) {
+    let message = format!(
+        "{text} at {file}:{line} is false after a step of {}",
+        process.name()
+    );
     process.run.stop(Stop::Failed(message, None));
 }
 
@@ -133,7 +154,10 @@ pub(crate) fn test_invariants() {
     context::with_process(|process| {
         let Some(process) = process else { return };
         let invariants = process.run.invariants.0.lock().clone();
-        if let Some(broken) = invariants.iter().find(|invariant| invariant.holds.test() == Some(false)) {
+        if let Some(broken) = invariants
+            .iter()
+            .find(|invariant| invariant.holds.test() == Some(false))
+        {
             break_invariant(process, broken.site);
         }
     });
@@ -148,8 +172,14 @@ pub struct Observer<'a> {
 /// Who tests an observer's condition.
 enum Watch {
     Nobody,
-    Checker { ticket: u32 },
-    Run { run: Arc<Run>, invariant: Arc<Invariant>, _alert: Alert },
+    Checker {
+        ticket: u32,
+    },
+    Run {
+        run: Arc<Run>,
+        invariant: Arc<Invariant>,
+        _alert: Alert,
+    },
 }
 
 struct Observed<'a> {
@@ -176,17 +206,34 @@ impl Group for Observed<'_> {
 
 impl<'a> Observer<'a> {
     /// Tests the condition now. Other processes test it for as long as the `scope` lasts.
-    pub fn new(site: &'static Site, role: Role, holds: Condition<'a>, scope: Option<&Scope<'a>>) -> Self {
-        let mut observer = Observer { condition: Observed { site, role, holds }, watch: Watch::Nobody };
-        if let Some(ticket) = with_checker(|checker| checker.spawn(site.label(), &observer.condition)) {
+    pub fn new(
+        site: &'static Site,
+        role: Role,
+        holds: Condition<'a>,
+        scope: Option<&Scope<'a>>,
+    ) -> Self {
+        let mut observer = Observer {
+            condition: Observed { site, role, holds },
+            watch: Watch::Nobody,
+        };
+        if let Some(ticket) =
+            with_checker(|checker| checker.spawn(site.label(), &observer.condition))
+        {
             observer.watch = Watch::Checker { ticket };
         } else if role == Role::Invariant {
             in_run(|process| {
                 let action = Action::begin(Kind::Atomic, site.label());
                 if let Some(scope) = scope {
-                    let invariant = Arc::new(Invariant { site, holds: scope.lender().lend(holds) });
+                    let invariant = Arc::new(Invariant {
+                        site,
+                        holds: scope.lender().lend(holds),
+                    });
                     Arc::make_mut(&mut process.run.invariants.0.lock()).push(invariant.clone());
-                    observer.watch = Watch::Run { run: process.run.clone(), invariant, _alert: Alert::raise() };
+                    observer.watch = Watch::Run {
+                        run: process.run.clone(),
+                        invariant,
+                        _alert: Alert::raise(),
+                    };
                 }
                 if !holds() {
                     break_invariant(process, site);
@@ -203,9 +250,12 @@ impl Drop for Observer<'_> {
     fn drop(&mut self) {
         match &self.watch {
             Watch::Nobody => {}
-            Watch::Checker { ticket } => _ = with_checker(|checker| checker.join(*ticket, &self.condition)),
+            Watch::Checker { ticket } => {
+                _ = with_checker(|checker| checker.join(*ticket, &self.condition))
+            }
             Watch::Run { run, invariant, .. } => {
-                Arc::make_mut(&mut run.invariants.0.lock()).retain(|other| !Arc::ptr_eq(other, invariant));
+                Arc::make_mut(&mut run.invariants.0.lock())
+                    .retain(|other| !Arc::ptr_eq(other, invariant));
             }
         }
     }
@@ -239,7 +289,9 @@ impl<T: Value, const DIMENSIONS: usize> Variables for Array<Shared<T>, DIMENSION
 pub struct TopLevel<'a, V: Variables>(&'static str, &'a V);
 
 fn in_program(test: impl FnOnce(&context::Process<'_>) -> bool) -> bool {
-    context::with_process(|process| process.is_some_and(|process| process.group.is_none() && test(process)))
+    context::with_process(|process| {
+        process.is_some_and(|process| process.group.is_none() && test(process))
+    })
 }
 
 impl<'a, V: Variables> TopLevel<'a, V> {
@@ -248,7 +300,11 @@ impl<'a, V: Variables> TopLevel<'a, V> {
         if in_program(|_| is_checking()) {
             let (variables, shape) = declared.variables();
             with_checker(|checker| {
-                checker.outcome(name, &Vec::from_iter(variables.iter().map(|one| one.cell(checker))), &shape)
+                checker.outcome(
+                    name,
+                    &Vec::from_iter(variables.iter().map(|one| one.cell(checker))),
+                    &shape,
+                )
             });
         }
         TopLevel(name, declared)
@@ -260,7 +316,14 @@ impl<V: Variables> Drop for TopLevel<'_, V> {
         if in_program(|process| process.run.settings.collect) {
             let (variables, shape) = self.1.variables();
             let text = format!("{:?}", Nested(variables, &shape));
-            in_run(|process| process.run.results.lock().variables.insert(self.0.to_owned(), text));
+            in_run(|process| {
+                process
+                    .run
+                    .results
+                    .lock()
+                    .variables
+                    .insert(self.0.to_owned(), text)
+            });
         }
     }
 }
@@ -275,7 +338,9 @@ pub fn print(text: std::fmt::Arguments<'_>, newline: bool) {
     if context::mode() & context::mode::ACTION == 0 {
         timing::before_step();
     }
-    let keeps = |process: &&context::Process<'_>| process.run.settings.collect && !process.run.settings.is_captured;
+    let keeps = |process: &&context::Process<'_>| {
+        process.run.settings.collect && !process.run.settings.is_captured
+    };
     context::with_process(|process| match process.filter(keeps) {
         Some(process) => process.run.results.lock().output.push_str(&text),
         None => print!("{text}"),

@@ -32,7 +32,9 @@ impl<T: Value> Resource<T> {
     /// Waits until no other region is under way and `condition` holds, then runs `body`.
     #[track_caller]
     pub fn region<R>(&self, condition: impl Fn(&T) -> bool, body: impl FnOnce(&mut T) -> R) -> R {
-        let _region = self.enter(Label::here(&format_args!("region {}", self.name)), || condition(&self.data.get()));
+        let _region = self.enter(Label::here(&format_args!("region {}", self.name)), || {
+            condition(&self.data.get())
+        });
         let mut data = self.data.get();
         let result = body(&mut data);
         self.data.set(data);
@@ -45,7 +47,14 @@ impl<T: Value> Resource<T> {
     }
 
     fn enter(&self, label: Label<'_>, condition: impl Fn() -> bool) -> InRegion<'_, T> {
-        summed_up(|| when(Kind::Waiting, label, || !self.busy.get() && condition(), || self.busy.set(true)));
+        summed_up(|| {
+            when(
+                Kind::Waiting,
+                label,
+                || !self.busy.get() && condition(),
+                || self.busy.set(true),
+            )
+        });
         InRegion(self, label.file, label.line)
     }
 }
@@ -53,6 +62,14 @@ impl<T: Value> Resource<T> {
 impl<T: Value> Drop for InRegion<'_, T> {
     fn drop(&mut self) {
         let text = fmt::from_fn(|formatter| write!(formatter, "end of region {}", self.0.name));
-        step(Kind::Operation, Label { file: self.1, line: self.2, text: &text }, || self.0.busy.set(false));
+        step(
+            Kind::Operation,
+            Label {
+                file: self.1,
+                line: self.2,
+                text: &text,
+            },
+            || self.0.busy.set(false),
+        );
     }
 }

@@ -98,7 +98,9 @@ impl Run {
     pub(crate) fn new(settings: Settings) -> Arc<Self> {
         hook::install();
         Arc::new(Run {
-            deadline: settings.limit.and_then(|limit| Instant::now().checked_add(limit)),
+            deadline: settings
+                .limit
+                .and_then(|limit| Instant::now().checked_add(limit)),
             settings,
             crew: Crew::current(),
             stopping: AtomicBool::new(false),
@@ -141,7 +143,13 @@ impl Run {
 
     pub(crate) fn wake_all(&self) {
         for seat in self.crew.seats.all() {
-            if seat.status.lock().run.as_deref().is_some_and(|own| std::ptr::eq(own, self)) {
+            if seat
+                .status
+                .lock()
+                .run
+                .as_deref()
+                .is_some_and(|own| std::ptr::eq(own, self))
+            {
                 seat.signal.fire();
             }
         }
@@ -149,16 +157,20 @@ impl Run {
 
     /// The message of the failure that has stopped the run.
     pub(crate) fn failure(&self) -> Option<String> {
-        if let Some((Stop::Failed(message, _), ..)) = &*self.stop.lock() { Some(message.clone()) } else { None }
+        if let Some((Stop::Failed(message, _), ..)) = &*self.stop.lock() {
+            Some(message.clone())
+        } else {
+            None
+        }
     }
 
     /// How the run has ended, and what it has left behind.
     pub(crate) fn conclude(&self) -> (Ending, Results) {
         let ending = match &*self.stop.lock() {
             None => Ending::Finished,
-            Some((Stop::Unwinding, ..)) => {
-                Ending::Failed("a process panicked while processes that it had forked were running".to_owned())
-            }
+            Some((Stop::Unwinding, ..)) => Ending::Failed(
+                "a process panicked while processes that it had forked were running".to_owned(),
+            ),
             Some((Stop::Failed(message, _), ..)) => Ending::Failed(message.clone()),
             Some((Stop::TimeUp, ..)) => {
                 let mut progress = self.progress.lock().clone();
@@ -172,7 +184,9 @@ impl Run {
     /// Runs the program's own code, and records its failure.
     fn run_main(&self, code: &dyn Fn()) {
         if let Err(payload) = hook::quietly(|| catch_unwind(AssertUnwindSafe(code))) {
-            context::with_process(|process| failure::record(process.expect("a process is running"), payload));
+            context::with_process(|process| {
+                failure::record(process.expect("a process is running"), payload)
+            });
         }
     }
 
@@ -186,7 +200,11 @@ impl Run {
     /// Lifts a stop that only served to end forked processes, once no other thread is left.
     pub(crate) fn resume_after_unwinding(&self) {
         if self.threads.load(SeqCst) == 1
-            && self.stop.lock().take_if(|(stop, ..)| matches!(stop, Stop::Unwinding)).is_some()
+            && self
+                .stop
+                .lock()
+                .take_if(|(stop, ..)| matches!(stop, Stop::Unwinding))
+                .is_some()
         {
             self.stopping.store(false, SeqCst);
         }
@@ -195,8 +213,13 @@ impl Run {
     /// Turns a failure into a panic of the program's own thread, which may catch it and go on.
     #[cold]
     pub(crate) fn raise(&self) -> ! {
-        let failed = self.stop.lock().take_if(|(stop, ..)| matches!(stop, Stop::Failed(..)));
-        let Some((Stop::Failed(message, payload), ..)) = failed else { resume_unwind(Box::new(Cancelled)) };
+        let failed = self
+            .stop
+            .lock()
+            .take_if(|(stop, ..)| matches!(stop, Stop::Failed(..)));
+        let Some((Stop::Failed(message, payload), ..)) = failed else {
+            resume_unwind(Box::new(Cancelled))
+        };
         self.stopping.store(false, SeqCst);
         *self.in_critical.lock() = None;
         failure::report(message, payload)
@@ -215,7 +238,11 @@ pub(crate) fn in_run<R>(body: impl FnOnce(&Process<'_>) -> R) -> R {
 #[cold]
 fn in_new_run<R>(body: impl FnOnce(&Process<'_>) -> R) -> R {
     let backend = default_backend().unwrap_or_else(|error| panic!("{error}"));
-    let run = Run::new(Settings { backend, params: Params::global(), ..Settings::default() });
+    let run = Run::new(Settings {
+        backend,
+        params: Params::global(),
+        ..Settings::default()
+    });
     let body = || context::with_process(|process| body(process.expect("a process is running")));
     let _seated = Seat::occupy(&run);
     Process::new(&run, None, 0, &Heritage::default()).enter_as_the_thread(|| {
@@ -247,7 +274,10 @@ pub fn is_in_action() -> bool {
 
 /// Runs `program` on this thread with every action routed to `checker`.
 pub fn replay(checker: &dyn Checker, params: &Arc<Params>, program: impl FnOnce()) {
-    let run = Run::new(Settings { params: params.clone(), ..Settings::default() });
+    let run = Run::new(Settings {
+        params: params.clone(),
+        ..Settings::default()
+    });
     let heritage = Heritage::default();
     let process = Process::new(&run, None, 0, &heritage);
     context::under_checker(checker, || hook::quietly(|| process.enter(program)));
@@ -277,7 +307,9 @@ pub(crate) fn cancel_if_stopped() {
     context::with_process(|process| match process {
         Some(_) if std::thread::panicking() => {}
         Some(process)
-            if process.group.is_none() && process.run.is_stopping() && process.run.threads.load(SeqCst) == 1 =>
+            if process.group.is_none()
+                && process.run.is_stopping()
+                && process.run.threads.load(SeqCst) == 1 =>
         {
             process.run.raise()
         }
@@ -296,7 +328,12 @@ pub(crate) fn cancel_if_stopped() {
 impl Process<'_> {
     #[inline]
     pub(crate) fn is_cancelled(&self) -> bool {
-        self.run.is_stopping() || self.heritage.dismissed.as_ref().is_some_and(|dismissed| dismissed.load(SeqCst))
+        self.run.is_stopping()
+            || self
+                .heritage
+                .dismissed
+                .as_ref()
+                .is_some_and(|dismissed| dismissed.load(SeqCst))
     }
 
     /// Ends a wait for children: passes on their failure, if there was one.

@@ -82,7 +82,9 @@ impl Seat {
             if own.borrow().is_none() {
                 own.replace(Some(Arc::default()));
                 // An exit of the whole program may come from inside `body`.
-                threads::at_exit(|| SEAT.with(|own| drop(own.try_borrow_mut().map(|mut own| own.take()))));
+                threads::at_exit(|| {
+                    SEAT.with(|own| drop(own.try_borrow_mut().map(|mut own| own.take())))
+                });
             }
             body(own.borrow().as_ref().expect("the thread has a seat"))
         })
@@ -119,7 +121,8 @@ impl Seat {
 
     #[inline]
     pub(crate) fn count_arm(&self) {
-        self.arms_ended.store(self.arms_ended.load(Relaxed) + 1, Relaxed);
+        self.arms_ended
+            .store(self.arms_ended.load(Relaxed) + 1, Relaxed);
     }
 
     /// Sleeps until `done`. Whoever makes it true fires this seat's signal afterwards.

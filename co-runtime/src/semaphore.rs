@@ -23,15 +23,28 @@ impl Semaphore {
     /// A weak semaphore: any waiter, or a newcomer, may take a signal.
     #[track_caller]
     pub fn new(name: impl Display, value: impl Integer) -> Self {
-        assert!(value.int() >= 0, "the semaphore `{name}` cannot start at {value}; its value is never negative");
-        Semaphore { value: Shared::named(&name, value.int()), name: name.to_string(), queue: None }
+        assert!(
+            value.int() >= 0,
+            "the semaphore `{name}` cannot start at {value}; its value is never negative"
+        );
+        Semaphore {
+            value: Shared::named(&name, value.int()),
+            name: name.to_string(),
+            queue: None,
+        }
     }
 
     /// A semaphore that wakes its oldest waiter.
     #[track_caller]
     pub fn fifo(name: impl Display, value: impl Integer) -> Self {
         let weak = Semaphore::new(&name, value);
-        Semaphore { queue: Some(Shared::named(format_args!("waiting for {name}"), VecDeque::new())), ..weak }
+        Semaphore {
+            queue: Some(Shared::named(
+                format_args!("waiting for {name}"),
+                VecDeque::new(),
+            )),
+            ..weak
+        }
     }
 
     /// Waits until the value is positive, and lowers it.
@@ -59,9 +72,20 @@ impl Semaphore {
             return summed_up(|| when(Kind::Waiting, label, || self.value.get() > 0, lower));
         };
         let me = Pid::current();
-        let ask = || (self.value.get() > 0).then(lower).ok_or_else(|| queue.change(|queue| queue.push_back(me)));
+        let ask = || {
+            (self.value.get() > 0)
+                .then(lower)
+                .ok_or_else(|| queue.change(|queue| queue.push_back(me)))
+        };
         if summed_up(|| step(Kind::Operation, label, ask)).is_err() {
-            summed_up(|| when(Kind::Resume, label, || !queue.look(|queue| queue.contains(&me)), || ()));
+            summed_up(|| {
+                when(
+                    Kind::Resume,
+                    label,
+                    || !queue.look(|queue| queue.contains(&me)),
+                    || (),
+                )
+            });
         }
     }
 
@@ -69,11 +93,18 @@ impl Semaphore {
     fn signal(&self, spelling: &str) {
         let text = fmt::from_fn(|formatter| write!(formatter, "{spelling}({})", self.name));
         let label = Label::here(&text);
-        let raise = || match self.queue.as_ref().filter(|queue| !queue.look(VecDeque::is_empty)) {
+        let raise = || match self
+            .queue
+            .as_ref()
+            .filter(|queue| !queue.look(VecDeque::is_empty))
+        {
             Some(queue) => _ = queue.change(VecDeque::pop_front),
             None => {
                 let Some(value) = self.value.get().checked_add(1) else {
-                    panic!("`{text}` at {}:{} raises the semaphore past the greatest `int`", label.file, label.line)
+                    panic!(
+                        "`{text}` at {}:{} raises the semaphore past the greatest `int`",
+                        label.file, label.line
+                    )
                 };
                 self.value.set(value);
             }

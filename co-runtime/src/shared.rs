@@ -51,7 +51,10 @@ impl Tag {
         match bits {
             0 => Tag::Plain,
             Tag::RESERVED.. => Tag::Reserved(bits - Tag::RESERVED),
-            _ => Tag::Checked { serial: (bits >> 32) as u32, number: bits as u32 },
+            _ => Tag::Checked {
+                serial: (bits >> 32) as u32,
+                number: bits as u32,
+            },
         }
     }
 }
@@ -70,7 +73,10 @@ impl<T: Value> Shared<T> {
     /// A variable that traces call by the line of this call.
     #[track_caller]
     pub fn new(value: T) -> Self {
-        Self::named(format_args!("variable of line {}", Location::caller().line()), value)
+        Self::named(
+            format_args!("variable of line {}", Location::caller().line()),
+            value,
+        )
     }
 
     /// A variable that traces call `name`.
@@ -86,7 +92,9 @@ impl<T: Value> Shared<T> {
             number: checker.declare(name, exposure, &value),
         };
         let tag = with_checker(declare).unwrap_or(Tag::Plain);
-        Shared { cell: Cell::new(value, tag.pack()) }
+        Shared {
+            cell: Cell::new(value, tag.pack()),
+        }
     }
 
     /// Reads the variable, in one step.
@@ -143,7 +151,10 @@ impl<T: Value> Shared<T> {
         match self.tag() {
             Tag::Checked { serial, number } if serial == checker.serial() => number,
             _ => {
-                checker.refuse("a shared variable was made outside the checked program; declare it inside".to_owned());
+                checker.refuse(
+                    "a shared variable was made outside the checked program; declare it inside"
+                        .to_owned(),
+                );
                 0
             }
         }
@@ -158,7 +169,8 @@ impl<T: Value> Shared<T> {
         let own = context::with_belongings(|own| own.reservations.remove(&self.address()));
         let stood = own.is_some_and(|own| self.tag() == Tag::Reserved(own));
         if reserve && self.tag() == Tag::Plain {
-            self.cell.set_tag(Tag::Reserved(belongings::unique_number()).pack());
+            self.cell
+                .set_tag(Tag::Reserved(belongings::unique_number()).pack());
         }
         if reserve && let Tag::Reserved(reservation) = self.tag() {
             context::with_belongings(|own| own.reservations.insert(self.address(), reservation));
@@ -182,7 +194,11 @@ impl<T: Value> Shared<T> {
         let is_on_processor = self.announce(true) & mode::PROCESSOR != 0;
         let _action = is_on_processor.then(|| Action::begin(Kind::Access, Label::here(&"")));
         let change: Change<'_> = Box::new(|old| {
-            let mut value = old.as_any().downcast_ref::<T>().expect("a variable keeps its type").clone();
+            let mut value = old
+                .as_any()
+                .downcast_ref::<T>()
+                .expect("a variable keeps its type")
+                .clone();
             edit(&mut value);
             Rc::new(value)
         });
@@ -227,7 +243,11 @@ impl<T: Value> Shared<T> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn write_alone(&self, mut held: Held<'_>, value: T) {
         let (_old, bits) = self.replace(value);
-        if held.stored() { wake(held, self.address(), bits) } else { drop(held) }
+        if held.stored() {
+            wake(held, self.address(), bits)
+        } else {
+            drop(held)
+        }
     }
 
     /// A machine instruction: in one step, stores what `next` makes of the old value, if anything.
@@ -279,7 +299,11 @@ impl<T: Value> Shared<T> {
             return action::step(Kind::Access, Label::here(&""), || self.load(order));
         }
         if let Some(Some(value)) = with_checker(|checker| checker.load(self.cell(checker), order)) {
-            return value.as_any().downcast_ref::<T>().expect("a variable keeps its type").clone();
+            return value
+                .as_any()
+                .downcast_ref::<T>()
+                .expect("a variable keeps its type")
+                .clone();
         }
         if is_word::<T>() && mode & (mode::ACTION | mode::CHECK) != mode::ACTION {
             let _held = stripe(self.address()).lock();
@@ -290,9 +314,14 @@ impl<T: Value> Shared<T> {
             return self.borrow().clone();
         }
         // A `Clone` may use other variables. Only an action can hold a stripe and take more.
-        let _action = (mode & mode::ACTION == 0).then(|| Action::begin(Kind::Assert, Label::here(&"")));
+        let _action =
+            (mode & mode::ACTION == 0).then(|| Action::begin(Kind::Assert, Label::here(&"")));
         action::claim_for_load(self.address());
-        if is_word::<T>() { self.cell.word() } else { self.borrow().clone() }
+        if is_word::<T>() {
+            self.cell.word()
+        } else {
+            self.borrow().clone()
+        }
     }
 
     #[inline(never)]
@@ -365,4 +394,12 @@ macro_rules! formats {
     )*};
 }
 
-formats!(Debug, Display, fmt::Binary, fmt::Octal, fmt::LowerHex, fmt::UpperHex, fmt::LowerExp);
+formats!(
+    Debug,
+    Display,
+    fmt::Binary,
+    fmt::Octal,
+    fmt::LowerHex,
+    fmt::UpperHex,
+    fmt::LowerExp
+);

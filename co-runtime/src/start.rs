@@ -38,13 +38,18 @@ fn start(site: &'static Site, group: &Chain<'_>, named: bool, rest: Option<Rest<
     let count = group.count();
     let most = if named { MOST_PROCESSES } else { MOST_ARMS };
     if count > most && !is_checking() {
-        let reason = format!("{count} processes would start, and the limit is {most}; set a smaller size");
+        let reason =
+            format!("{count} processes would start, and the limit is {most}; set a smaller size");
         failure::too_large(site.file, site.line, &reason);
     }
     failure::limit_depth(site.file, site.line);
     in_run(|parent| {
         if is_checking() {
-            let group = AsProcesses { parent, group, first: 0 };
+            let group = AsProcesses {
+                parent,
+                group,
+                first: 0,
+            };
             with_checker(|checker| checker.join(checker.spawn(site.label(), &group), &group));
         } else if named || parent.run.processors.get().is_some() {
             on_threads(parent, site, group, rest);
@@ -58,8 +63,15 @@ fn start(site: &'static Site, group: &Chain<'_>, named: bool, rest: Option<Rest<
 impl Process<'_> {
     /// What the child with this index inherits. Children take the modelled processors in turn.
     pub(crate) fn heritage_of(&self, index: usize) -> Heritage {
-        let own = self.run.processors.get().map(|processors| index % processors.len());
-        Heritage { processor: self.heritage.processor.or(own), ..self.heritage.clone() }
+        let own = self
+            .run
+            .processors
+            .get()
+            .map(|processors| index % processors.len());
+        Heritage {
+            processor: self.heritage.processor.or(own),
+            ..self.heritage.clone()
+        }
     }
 }
 
@@ -82,12 +94,18 @@ impl Group for AsProcesses<'_> {
 
     fn run(&self, index: usize) {
         let heritage = self.parent.heritage_of(self.first + index);
-        Process::new(self.parent.run, Some(self.group), index, &heritage).enter(|| self.group.run(index));
+        Process::new(self.parent.run, Some(self.group), index, &heritage)
+            .enter(|| self.group.run(index));
     }
 }
 
 /// The life of a thread that runs one process. Its starter has counted it in `run.threads`.
-pub(crate) fn run_on_this_thread(run: &Arc<Run>, heritage: &Heritage, group: &dyn Group, index: usize) {
+pub(crate) fn run_on_this_thread(
+    run: &Arc<Run>,
+    heritage: &Heritage,
+    group: &dyn Group,
+    index: usize,
+) {
     let seated = Seat::occupy(run);
     let process = Process::new(run, Some(group), index, heritage);
     let body = || {
@@ -103,7 +121,12 @@ pub(crate) fn run_on_this_thread(run: &Arc<Run>, heritage: &Heritage, group: &dy
 }
 
 /// Stops the run because the thread counted for `name` could not be had.
-pub(crate) fn out_of_threads(run: &Run, name: &str, Label { file, line, .. }: Label<'_>, error: &std::io::Error) {
+pub(crate) fn out_of_threads(
+    run: &Run,
+    name: &str,
+    Label { file, line, .. }: Label<'_>,
+    error: &std::io::Error,
+) {
     run.threads.fetch_sub(1, SeqCst);
     let message = format!(
         "out of threads: cannot start {name} at {file}:{line} ({error}); each `process` and each `fork` needs a thread, \

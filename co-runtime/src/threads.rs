@@ -21,9 +21,13 @@ pub(crate) struct Permit(());
 
 impl Permit {
     pub(crate) fn take() -> std::io::Result<Permit> {
-        match LIVE.fetch_update(SeqCst, SeqCst, |live| (live < *MOST_THREADS).then_some(live + 1)) {
+        match LIVE.fetch_update(SeqCst, SeqCst, |live| {
+            (live < *MOST_THREADS).then_some(live + 1)
+        }) {
             Ok(_) => Ok(Permit(())),
-            Err(live) => Err(std::io::Error::other(format!("{live} are running, which is the limit"))),
+            Err(live) => Err(std::io::Error::other(format!(
+                "{live} are running, which is the limit"
+            ))),
         }
     }
 
@@ -32,7 +36,9 @@ impl Permit {
         let start = Instant::now();
         loop {
             match Permit::take() {
-                Err(_) if start.elapsed() < Duration::from_millis(100) => std::thread::sleep(Duration::from_millis(1)),
+                Err(_) if start.elapsed() < Duration::from_millis(100) => {
+                    std::thread::sleep(Duration::from_millis(1))
+                }
                 result => return result,
             }
         }
@@ -46,7 +52,9 @@ impl Drop for Permit {
 }
 
 pub(crate) fn builder(name: &str) -> std::thread::Builder {
-    std::thread::Builder::new().name(name.replace('\0', "")).stack_size(STACK)
+    std::thread::Builder::new()
+        .name(name.replace('\0', ""))
+        .stack_size(STACK)
 }
 
 /// Runs `body` with a stack of about `size`: on this thread if that has one, or else on a new one
@@ -57,7 +65,9 @@ pub fn with_stack<R: Send>(size: usize, body: impl Fn() -> R + Sync) -> R {
     }
     let builder = builder(std::thread::current().name().unwrap_or("main")).stack_size(size);
     std::thread::scope(|scope| match builder.spawn_scoped(scope, &body) {
-        Ok(thread) => thread.join().unwrap_or_else(|payload| std::panic::resume_unwind(payload)),
+        Ok(thread) => thread
+            .join()
+            .unwrap_or_else(|payload| std::panic::resume_unwind(payload)),
         Err(_) => body(),
     })
 }
@@ -95,13 +105,18 @@ fn stack_pointer() -> usize {
 /// The size of this thread's stack, if too little of it is left to go deeper.
 #[inline(always)]
 pub(crate) fn full_stack() -> Option<usize> {
-    if stack_pointer() < FLOOR.get() { measure_stack() } else { None }
+    if stack_pointer() < FLOOR.get() {
+        measure_stack()
+    } else {
+        None
+    }
 }
 
 #[cold]
 fn measure_stack() -> Option<usize> {
     // Code that has switched to a stack of its own is outside the bounds.
-    let Some(bounds) = system::stack_bounds().filter(|bounds| bounds.contains(&stack_pointer())) else {
+    let Some(bounds) = system::stack_bounds().filter(|bounds| bounds.contains(&stack_pointer()))
+    else {
         FLOOR.set(0);
         return None;
     };

@@ -29,7 +29,8 @@ fn random() -> u64 {
 
 /// Any number below `count`: a random one in a run, each in turn under a check.
 pub(crate) fn pick(count: usize) -> usize {
-    with_checker(|checker| checker.choose(count)).unwrap_or_else(|| (random() % count as u64) as usize)
+    with_checker(|checker| checker.choose(count))
+        .unwrap_or_else(|| (random() % count as u64) as usize)
 }
 
 /// Any value of the range: a random one in a run, each in turn under a check.
@@ -45,8 +46,12 @@ pub fn choose<T: Integer>(range: impl RangeBounds<T>) -> T {
     ) else {
         panic!("`choose` needs both ends of its range, as in `choose(1..=6)`")
     };
-    assert!(exact(*first, "`choose`") <= last, "`choose` has nothing to choose from: its range is empty");
-    let count = usize::try_from(last.abs_diff(first.int())).map_or(usize::MAX, |span| span.saturating_add(1));
+    assert!(
+        exact(*first, "`choose`") <= last,
+        "`choose` has nothing to choose from: its range is empty"
+    );
+    let count = usize::try_from(last.abs_diff(first.int()))
+        .map_or(usize::MAX, |span| span.saturating_add(1));
     T::of(first.int().wrapping_add(pick(count) as i64))
 }
 
@@ -73,7 +78,10 @@ pub fn delay(microseconds: impl Integer) {
     if is_checking() {
         return;
     }
-    let (start, time) = (Instant::now(), Duration::from_micros(microseconds.int().max(0) as u64));
+    let (start, time) = (
+        Instant::now(),
+        Duration::from_micros(microseconds.int().max(0) as u64),
+    );
     while let Some(left) = time.checked_sub(start.elapsed()) {
         poll();
         if left < Duration::from_micros(60) {
@@ -110,7 +118,11 @@ impl Spin {
     /// Starts the loop.
     #[inline(always)]
     pub fn new(pure: Option<&'static Site>) -> Self {
-        Spin { pure, round: 0, action: None }
+        Spin {
+            pure,
+            round: 0,
+            action: None,
+        }
     }
 
     /// Backs off after the condition was true. Returns `false` if the loop must be left because

@@ -44,7 +44,10 @@ impl<T: Clone + PartialEq + Debug> Erased for T {
         Self: 'static,
     {
         let odd = |value: &T| !value.eq(value);
-        other.as_any().downcast_ref::<T>().is_some_and(|other| self == other || odd(self) && odd(other))
+        other
+            .as_any()
+            .downcast_ref::<T>()
+            .is_some_and(|other| self == other || odd(self) && odd(other))
     }
 
     fn has_destructor(&self) -> bool {
@@ -84,7 +87,10 @@ pub trait Integer: Copy + PartialOrd + Display + Debug + Send + Sync + 'static {
 #[inline(always)]
 #[track_caller]
 pub(crate) fn exact<T: Integer>(value: T, what: &str) -> i64 {
-    assert!(T::of(value.int()) == value, "{what} counts in `int`s, and {value} does not fit one");
+    assert!(
+        T::of(value.int()) == value,
+        "{what} counts in `int`s, and {value} does not fit one"
+    );
     value.int()
 }
 

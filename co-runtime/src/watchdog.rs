@@ -41,7 +41,9 @@ impl Watchdog {
     fn doze(&self) -> bool {
         self.bell.sleep(Some(pool::LINGER));
         self.bell.lower();
-        self.state.compare_exchange(DORMANT, ABSENT, SeqCst, SeqCst).is_err()
+        self.state
+            .compare_exchange(DORMANT, ABSENT, SeqCst, SeqCst)
+            .is_err()
     }
 }
 
@@ -54,7 +56,11 @@ pub(crate) fn wake(crew: &Arc<Crew>) {
     match state.swap(AWAKE, SeqCst) {
         ABSENT => {
             let own = crew.clone();
-            if std::thread::Builder::new().name("cobegin watchdog".to_owned()).spawn(move || watch(&own)).is_err() {
+            if std::thread::Builder::new()
+                .name("cobegin watchdog".to_owned())
+                .spawn(move || watch(&own))
+                .is_err()
+            {
                 state.store(ABSENT, SeqCst);
             }
         }
@@ -69,7 +75,12 @@ impl<T: PartialEq> Since<T> {
     /// Replaces the observations, keeping the time of those that are unchanged.
     fn update(&mut self, seen: impl Iterator<Item = (usize, T)>) {
         let now = Instant::now();
-        let since = |key, value: &T| self.0.get(&key).filter(|(old, _)| old == value).map_or(now, |&(_, at)| at);
+        let since = |key, value: &T| {
+            self.0
+                .get(&key)
+                .filter(|(old, _)| old == value)
+                .map_or(now, |&(_, at)| at)
+        };
         self.0 = seen
             .map(|(key, value)| (key, since(key, &value), value))
             .map(|(key, at, value)| (key, (value, at)))
@@ -77,7 +88,9 @@ impl<T: PartialEq> Since<T> {
     }
 
     fn age(&self, key: usize) -> Duration {
-        self.0.get(&key).map_or(Duration::ZERO, |(_, at)| at.elapsed())
+        self.0
+            .get(&key)
+            .map_or(Duration::ZERO, |(_, at)| at.elapsed())
     }
 }
 
@@ -95,7 +108,10 @@ fn watch(crew: &Arc<Crew>) {
         let mut runs: HashMap<usize, (Arc<Run>, Vec<&Seat>)> = HashMap::new();
         for seat in &seats {
             if let Some(run) = seat.status.lock().run.clone() {
-                runs.entry(key(&run)).or_insert((run, Vec::new())).1.push(seat);
+                runs.entry(key(&run))
+                    .or_insert((run, Vec::new()))
+                    .1
+                    .push(seat);
             }
         }
         if runs.is_empty() {
@@ -106,29 +122,55 @@ fn watch(crew: &Arc<Crew>) {
         }
         crew.watchdog.state.store(AWAKE, SeqCst);
 
-        offers.update(seats.iter().filter_map(|seat| Some((key(seat), seat.board.unstarted()?))));
+        offers.update(
+            seats
+                .iter()
+                .filter_map(|seat| Some((key(seat), seat.board.unstarted()?))),
+        );
         let progress = seats.iter().map(|seat| seat.arms_ended.load(Relaxed)).sum();
-        let patience = if std::mem::replace(&mut ended, progress) == progress { tick / 2 } else { NEGLECT };
+        let patience = if std::mem::replace(&mut ended, progress) == progress {
+            tick / 2
+        } else {
+            NEGLECT
+        };
         if offers.0.keys().any(|&seat| offers.age(seat) > patience) {
             let active = crew.pool.active_workers();
-            let wanted = if patience == NEGLECT || active > 256 * *pool::CORES { 1 } else { 1 + active.max(0) / 4 };
+            let wanted = if patience == NEGLECT || active > 256 * *pool::CORES {
+                1
+            } else {
+                1 + active.max(0) / 4
+            };
             let refused = (0..wanted).find_map(|_| pool::call_worker(crew).err());
-            refusals = if refused.is_some() && patience != NEGLECT { refusals + 1 } else { 0 };
+            refusals = if refused.is_some() && patience != NEGLECT {
+                refusals + 1
+            } else {
+                0
+            };
             if let Some(error) = refused.filter(|_| refusals > 100) {
                 give_up(&runs, &error);
             }
             offers.0.clear();
             tick = Duration::from_millis(1);
         } else {
-            tick =
-                if offers.0.is_empty() { (tick * 2).min(Duration::from_millis(32)) } else { Duration::from_millis(2) };
+            tick = if offers.0.is_empty() {
+                (tick * 2).min(Duration::from_millis(32))
+            } else {
+                Duration::from_millis(2)
+            };
         }
 
-        stalls.update(runs.iter().filter_map(|(&key, (run, seats))| Some((key, all_stalled(run, seats)?))));
+        stalls.update(
+            runs.iter()
+                .filter_map(|(&key, (run, seats))| Some((key, all_stalled(run, seats)?))),
+        );
         for (&key, (run, seats)) in &runs {
             if run.is_stopping() {
                 hurry(run);
-            } else if run.deadline.is_some_and(|deadline| Instant::now() >= deadline) && stalls.age(key).is_zero() {
+            } else if run
+                .deadline
+                .is_some_and(|deadline| Instant::now() >= deadline)
+                && stalls.age(key).is_zero()
+            {
                 run.stop(Stop::TimeUp);
             } else if stalls.age(key) > DEADLOCK {
                 run.stop(Stop::Failed(deadlock_report(seats), None));
@@ -138,12 +180,23 @@ fn watch(crew: &Arc<Crew>) {
 }
 
 fn give_up(runs: &HashMap<usize, (Arc<Run>, Vec<&Seat>)>, error: &std::io::Error) {
-    for (run, seats) in runs.values().filter(|(_, seats)| seats.iter().any(|seat| seat.board.unstarted().is_some())) {
-        let example = seats.iter().find_map(|seat| seat.status.lock().stalled.clone().filter(|line| !line.is_empty()));
+    for (run, seats) in runs
+        .values()
+        .filter(|(_, seats)| seats.iter().any(|seat| seat.board.unstarted().is_some()))
+    {
+        let example = seats.iter().find_map(|seat| {
+            seat.status
+                .lock()
+                .stalled
+                .clone()
+                .filter(|line| !line.is_empty())
+        });
         let message = format!(
             "out of threads: {} arms wait and there is no other thread ({error}); start fewer arms that wait for each other{}",
             seats.len(),
-            example.map(|line| format!("\n  {line}")).unwrap_or_default()
+            example
+                .map(|line| format!("\n  {line}"))
+                .unwrap_or_default()
         );
         run.stop(Stop::Failed(message, None));
     }
@@ -152,22 +205,39 @@ fn give_up(runs: &HashMap<usize, (Arc<Run>, Vec<&Seat>)>, error: &std::io::Error
 /// The sum of the stalls' epochs, if nothing in the run can go on.
 fn all_stalled(run: &Run, seats: &[&Seat]) -> Option<u64> {
     let complete = run.detect_deadlock.load(SeqCst) && seats.len() == run.threads.load(SeqCst);
-    seats.iter().map(|seat| seat.stall().filter(|_| complete && seat.board.unstarted().is_none())).sum()
+    seats
+        .iter()
+        .map(|seat| {
+            seat.stall()
+                .filter(|_| complete && seat.board.unstarted().is_none())
+        })
+        .sum()
 }
 
 fn deadlock_report(seats: &[&Seat]) -> String {
-    let waits = seats.iter().filter_map(|seat| seat.status.lock().stalled.clone());
+    let waits = seats
+        .iter()
+        .filter_map(|seat| seat.status.lock().stalled.clone());
     let mut lines: Vec<String> = waits.filter(|line| !line.is_empty()).collect();
     lines.sort_by_key(|line| {
         let name = line.split(' ').next().unwrap_or_default();
-        (name.trim_end_matches(|c: char| !c.is_alphabetic()).to_owned(), name.len(), line.clone())
+        (
+            name.trim_end_matches(|c: char| !c.is_alphabetic())
+                .to_owned(),
+            name.len(),
+            line.clone(),
+        )
     });
-    format!("deadlock: every process is waiting\n  {}", lines.join("\n  "))
+    format!(
+        "deadlock: every process is waiting\n  {}",
+        lines.join("\n  ")
+    )
 }
 
 /// Speaks up for a run whose processes cannot be cancelled, because they block outside the notation.
 fn hurry(run: &Run) {
-    const NOTE: &str = "note: some process is blocked or busy in plain Rust, where it cannot be stopped";
+    const NOTE: &str =
+        "note: some process is blocked or busy in plain Rust, where it cannot be stopped";
     match &mut *run.stop.lock() {
         Some((_, since, _)) if since.elapsed() > GRACE => *since += Duration::from_secs(3600),
         _ => return,

@@ -37,14 +37,19 @@ struct Cell {
 
 impl Cell {
     fn stripe(&self) -> Stripe<'_> {
-        Stripe { word: &self.word, watches: &self.watches }
+        Stripe {
+            word: &self.word,
+            watches: &self.watches,
+        }
     }
 
     fn load(&self) -> u64 {
-        self.stripe().read(|| self.value.load(Relaxed)).unwrap_or_else(|| {
-            let _held = self.stripe().lock();
-            self.value.load(Relaxed)
-        })
+        self.stripe()
+            .read(|| self.value.load(Relaxed))
+            .unwrap_or_else(|| {
+                let _held = self.stripe().lock();
+                self.value.load(Relaxed)
+            })
     }
 
     fn store_held(&self, held: &mut Held<'_>, new: u64) -> Vec<Arc<Signal>> {
@@ -69,7 +74,11 @@ impl Cell {
                 return;
             }
             signal.lower();
-            held.watch(Watch { address: 0, wake, signal: signal.clone() });
+            held.watch(Watch {
+                address: 0,
+                wake,
+                signal: signal.clone(),
+            });
             drop(held);
             signal.sleep(None);
         }
@@ -130,12 +139,21 @@ fn no_wake_up_is_lost() {
 #[test]
 fn each_arm_runs_once_and_the_join_waits_for_thieves() {
     loom::model(|| {
-        let job = Arc::new((Span::new(0..3), Mutex::new(true), Signal::default(), AtomicU64::new(0)));
+        let job = Arc::new((
+            Span::new(0..3),
+            Mutex::new(true),
+            Signal::default(),
+            AtomicU64::new(0),
+        ));
         let thief = thread::spawn({
             let job = job.clone();
             move || {
                 let (span, offered, owner, ran) = &*job;
-                let stolen = offered.lock().ok().filter(|offered| **offered).and_then(|_offered| span.steal());
+                let stolen = offered
+                    .lock()
+                    .ok()
+                    .filter(|offered| **offered)
+                    .and_then(|_offered| span.steal());
                 if let Some(arms) = stolen {
                     arms.for_each(|arm| _ = ran.fetch_add(1 << (8 * arm), Relaxed));
                     span.thieves().fetch_sub(1, SeqCst);

@@ -52,33 +52,64 @@ pub struct Flags {
 
 /// A positive number and its unit's factor.
 fn scaled(text: &str, units: &[(&str, f64)]) -> Option<f64> {
-    let (number, unit) = text.split_at(text.find(|c: char| c.is_alphabetic()).unwrap_or(text.len()));
-    let factor = units.iter().find(|(name, _)| name.eq_ignore_ascii_case(unit))?.1;
+    let (number, unit) =
+        text.split_at(text.find(|c: char| c.is_alphabetic()).unwrap_or(text.len()));
+    let factor = units
+        .iter()
+        .find(|(name, _)| name.eq_ignore_ascii_case(unit))?
+        .1;
     Some(number.trim().replace('_', "").parse::<f64>().ok()? * factor).filter(|value| *value > 0.0)
 }
 
 pub fn duration(text: &str) -> Result<Duration, String> {
-    let seconds =
-        scaled(text, &[("", 1.0), ("us", 1e-6), ("ms", 1e-3), ("s", 1.0), ("m", 60.0), ("min", 60.0), ("h", 3600.0)]);
+    let seconds = scaled(
+        text,
+        &[
+            ("", 1.0),
+            ("us", 1e-6),
+            ("ms", 1e-3),
+            ("s", 1.0),
+            ("m", 60.0),
+            ("min", 60.0),
+            ("h", 3600.0),
+        ],
+    );
     seconds
         .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
         .ok_or_else(|| format!("`{text}` is not a time; write it like 500ms, 2s or 1m"))
 }
 
 fn count(text: &str) -> Result<u64, String> {
-    let count = scaled(text, &[("", 1.0), ("k", 1e3), ("m", 1e6)]).filter(|count| count.fract() == 0.0);
-    count.map(|count| count as u64).ok_or_else(|| format!("`{text}` is not a positive whole number"))
+    let count =
+        scaled(text, &[("", 1.0), ("k", 1e3), ("m", 1e6)]).filter(|count| count.fract() == 0.0);
+    count
+        .map(|count| count as u64)
+        .ok_or_else(|| format!("`{text}` is not a positive whole number"))
 }
 
 fn size(text: &str) -> Result<u64, String> {
     let bytes = scaled(
         text.trim_end_matches(['B', 'b']).trim_end_matches('i'),
-        &[("", 1.0), ("k", 1024.0), ("m", 1_048_576.0), ("g", 1_073_741_824.0)],
+        &[
+            ("", 1.0),
+            ("k", 1024.0),
+            ("m", 1_048_576.0),
+            ("g", 1_073_741_824.0),
+        ],
     );
-    bytes.map(|bytes| bytes as u64).ok_or_else(|| format!("`{text}` is not a size; write it like 500M or 4G"))
+    bytes
+        .map(|bytes| bytes as u64)
+        .ok_or_else(|| format!("`{text}` is not a size; write it like 500M or 4G"))
 }
 
-const CHECK_OPTIONS: [&str; 6] = ["fairness", "memory", "grain", "max-states", "max-memory", "timeout"];
+const CHECK_OPTIONS: [&str; 6] = [
+    "fairness",
+    "memory",
+    "grain",
+    "max-states",
+    "max-memory",
+    "timeout",
+];
 
 /// Sets one of [`CHECK_OPTIONS`].
 pub fn set_option(options: &mut Options, name: &str, value: &str) -> Result<(), String> {
@@ -103,7 +134,12 @@ fn value_of(name: &str, parser: &mut lexopt::Parser) -> Result<OsString, String>
         return Ok(value);
     }
     match parser.value() {
-        Ok(next) if next == "-h" || [b"--", b"-D"].iter().any(|flag| next.as_encoded_bytes().starts_with(*flag)) => {
+        Ok(next)
+            if next == "-h"
+                || [b"--", b"-D"]
+                    .iter()
+                    .any(|flag| next.as_encoded_bytes().starts_with(*flag)) =>
+        {
             Err(format!(
                 "`{}` needs a value, but the flag `{}` follows it; put the value between them",
                 spelt(name),
@@ -116,14 +152,22 @@ fn value_of(name: &str, parser: &mut lexopt::Parser) -> Result<OsString, String>
 }
 
 fn text_of(name: &str, parser: &mut lexopt::Parser) -> Result<String, String> {
-    let not_text = |value: OsString| format!("the value `{}` of `{}` is not UTF-8 text", value.display(), spelt(name));
+    let not_text = |value: OsString| {
+        format!(
+            "the value `{}` of `{}` is not UTF-8 text",
+            value.display(),
+            spelt(name)
+        )
+    };
     value_of(name, parser)?.into_string().map_err(not_text)
 }
 
 /// Whether the arguments ask for JSON, even if they are wrong otherwise.
 pub fn mention_json(arguments: &[OsString]) -> bool {
     arguments.iter().any(|argument| argument == "--format=json")
-        || arguments.windows(2).any(|pair| pair == ["--format", "json"])
+        || arguments
+            .windows(2)
+            .any(|pair| pair == ["--format", "json"])
 }
 
 impl Flags {
@@ -134,7 +178,12 @@ impl Flags {
                 Arg::Short('D') => "D".to_owned(),
                 Arg::Short('h') => "help".to_owned(),
                 Arg::Long(name) => name.to_owned(),
-                other => return Err(format!("{}; parameters are set with `-D name=value`", other.unexpected())),
+                other => {
+                    return Err(format!(
+                        "{}; parameters are set with `-D name=value`",
+                        other.unexpected()
+                    ));
+                }
             };
             flags.set(&name, &mut parser)?;
             given.push(name);
@@ -146,15 +195,16 @@ impl Flags {
                 "`--memory` needs `--check`: a run on real threads is always sequentially consistent".to_owned()
             );
         }
-        if let Some(name) =
-            first(&CHECK_OPTIONS).filter(|_| !explores).or(first(&["safety", "html", "dot"]).filter(|_| !flags.checks))
+        if let Some(name) = first(&CHECK_OPTIONS)
+            .filter(|_| !explores)
+            .or(first(&["safety", "html", "dot"]).filter(|_| !flags.checks))
         {
             return Err(format!("`--{name}` belongs to a check; add `--check`"));
         }
         match first(&["for", "runs", "shake"]).filter(|_| explores) {
-            Some(name) => {
-                Err(format!("`--{name}` belongs to a run; leave it out of a check, which `--timeout` limits"))
-            }
+            Some(name) => Err(format!(
+                "`--{name}` belongs to a run; leave it out of a check, which `--timeout` limits"
+            )),
             None => Ok(flags),
         }
     }
@@ -178,11 +228,14 @@ impl Flags {
             },
             "D" => {
                 let pair = value()?;
-                let (name, value) =
-                    pair.split_once('=').ok_or_else(|| format!("`-D {pair}` has no value; write `-D {pair}=3`"))?;
+                let (name, value) = pair
+                    .split_once('=')
+                    .ok_or_else(|| format!("`-D {pair}` has no value; write `-D {pair}=3`"))?;
                 self.check.defines.insert(name.to_owned(), value.to_owned());
             }
-            _ if CHECK_OPTIONS.contains(&name) => set_option(&mut self.check.options, name, &value()?)?,
+            _ if CHECK_OPTIONS.contains(&name) => {
+                set_option(&mut self.check.options, name, &value()?)?
+            }
             _ => return Err(format!("unknown flag `--{name}`")),
         }
         Ok(())

@@ -28,7 +28,8 @@ use streams::{show, show_error};
 
 /// The body of `#[cobegin::main]`.
 pub fn main<R: Returns>(about: &About, program: &(dyn Fn() -> R + Sync)) -> R {
-    let status = dispatch(about, &|| program().require()).unwrap_or_else(|error| show_error(&error));
+    let status =
+        dispatch(about, &|| program().require()).unwrap_or_else(|error| show_error(&error));
     if status != 0 {
         _ = std::io::stdout().flush();
         std::process::exit(status);
@@ -40,7 +41,10 @@ pub fn main<R: Returns>(about: &About, program: &(dyn Fn() -> R + Sync)) -> R {
 fn dispatch(about: &About, program: &(dyn Fn() + Sync)) -> Result<i32, String> {
     let arguments: Vec<OsString> = std::env::args_os().skip(1).collect();
     let flags = Flags::parse(lexopt::Parser::from_args(&arguments));
-    if flags.as_ref().map_or_else(|_| flags::mention_json(&arguments), |flags| flags.json) {
+    if flags
+        .as_ref()
+        .map_or_else(|_| flags::mention_json(&arguments), |flags| flags.json)
+    {
         streams::reserve_for_json();
     }
     let mut flags = flags.map_err(|error| format!("{error}\n`--help` lists the flags."))?;
@@ -81,7 +85,9 @@ fn explore<T>(
     streams::start_capture();
     ending::set_reporter(Box::new(|emergency| match emergency {
         Emergency::Refused(reason) => show_error(&reason),
-        Emergency::Run(..) => show_error("this program cannot be checked: a run that it has started cannot be stopped"),
+        Emergency::Run(..) => show_error(
+            "this program cannot be checked: a run that it has started cannot be stopped",
+        ),
     }));
     let start = Instant::now();
     let shown = Cell::new(Duration::ZERO);
@@ -116,7 +122,11 @@ fn check(flags: &Flags, program: &dyn Fn()) -> Result<i32, String> {
     };
     let report = explore(flags, program, &give_up, |program| {
         cobegin_check::check(program, &flags.check.options).map_err(|reason| {
-            if program.params.misuse().is_some() { reason } else { format!("this program cannot be checked: {reason}") }
+            if program.params.misuse().is_some() {
+                reason
+            } else {
+                format!("this program cannot be checked: {reason}")
+            }
         })
     })?;
     publish(flags, &report)
@@ -128,13 +138,26 @@ fn publish(flags: &Flags, report: &Report) -> Result<i32, String> {
     show(&if flags.json {
         report.to_json()
     } else {
-        text::report(report, &text::Style { command: Some(&command), ..streams::style() })
+        text::report(
+            report,
+            &text::Style {
+                command: Some(&command),
+                ..streams::style()
+            },
+        )
     });
     let save = |path: &Path, contents: String| {
-        std::fs::write(path, contents).map_err(|error| format!("cannot write {}: {error}", path.display()))
+        std::fs::write(path, contents)
+            .map_err(|error| format!("cannot write {}: {error}", path.display()))
     };
-    flags.html.iter().try_for_each(|path| save(path, html::page(report, &program_name(), &command)))?;
-    flags.dot.iter().try_for_each(|path| save(path, dot::both(report)))?;
+    flags
+        .html
+        .iter()
+        .try_for_each(|path| save(path, html::page(report, &program_name(), &command)))?;
+    flags
+        .dot
+        .iter()
+        .try_for_each(|path| save(path, dot::both(report)))?;
     Ok(match report.verdict {
         Verdict::Ok => 0,
         Verdict::Violated => 1,
@@ -143,8 +166,14 @@ fn publish(flags: &Flags, report: &Report) -> Result<i32, String> {
 }
 
 fn replay(flags: &Flags, schedule: &str, program: &dyn Fn()) -> Result<i32, String> {
-    let give_up = |_| std::process::exit(show_error("the replay was stopped by Ctrl-C, --timeout or --max-memory"));
-    let replayed = explore(flags, program, &give_up, |program| cobegin_check::replay(program, schedule))?;
+    let give_up = |_| {
+        std::process::exit(show_error(
+            "the replay was stopped by Ctrl-C, --timeout or --max-memory",
+        ))
+    };
+    let replayed = explore(flags, program, &give_up, |program| {
+        cobegin_check::replay(program, schedule)
+    })?;
     show(&if flags.json {
         json::replayed(&replayed).to_string()
     } else {
@@ -161,7 +190,10 @@ pub fn variant(sound: &[&'static str], broken: &[&'static str]) -> &'static str 
     let all = [sound, broken].concat();
     let chosen = param("variant", all.first().copied().unwrap_or_default());
     if !all.contains(&chosen) {
-        misuse(format!("unknown variant `{chosen}`; the known ones are: {}", all.join(", ")));
+        misuse(format!(
+            "unknown variant `{chosen}`; the known ones are: {}",
+            all.join(", ")
+        ));
     }
     if broken.contains(&chosen) && !SAID.swap(true, Ordering::Relaxed) {
         let command = command(&BTreeMap::from([("variant".to_owned(), chosen.to_owned())]));
@@ -175,23 +207,35 @@ pub fn variant(sound: &[&'static str], broken: &[&'static str]) -> &'static str 
 
 fn program_name() -> String {
     let path = std::env::current_exe().unwrap_or_default();
-    path.file_stem().map_or_else(|| "program".to_owned(), |stem| stem.to_string_lossy().into_owned())
+    path.file_stem().map_or_else(
+        || "program".to_owned(),
+        |stem| stem.to_string_lossy().into_owned(),
+    )
 }
 
 /// The command that starts this program with the same parameters.
 fn command(defines: &BTreeMap<String, String>) -> String {
     let (name, path) = (program_name(), std::env::current_exe().unwrap_or_default());
     let start = match std::env::var("CARGO_PKG_NAME") {
-        Ok(_) if path.parent().is_some_and(|folder| folder.ends_with("examples")) => {
+        Ok(_)
+            if path
+                .parent()
+                .is_some_and(|folder| folder.ends_with("examples")) =>
+        {
             format!("cargo run --example {name} --")
         }
         Ok(package) if package == name => "cargo run --".to_owned(),
         Ok(_) => format!("cargo run --bin {name} --"),
-        Err(_) => {
-            Shell::NATIVE.program(&std::env::args_os().next().map_or(name, |own| own.to_string_lossy().into_owned()))
-        }
+        Err(_) => Shell::NATIVE.program(
+            &std::env::args_os()
+                .next()
+                .map_or(name, |own| own.to_string_lossy().into_owned()),
+        ),
     };
     defines.iter().fold(start, |command, (name, value)| {
-        format!("{command} -D {}", Shell::NATIVE.word(&format!("{name}={value}")))
+        format!(
+            "{command} -D {}",
+            Shell::NATIVE.word(&format!("{name}={value}"))
+        )
     })
 }

@@ -37,12 +37,16 @@ pub fn run(flags: &Flags, about: &About, program: &dyn Fn()) -> Result<i32, Stri
         standalone: true,
         params: params.clone(),
     };
-    let tally = Arc::new(Tally { settings: settings.clone(), is_json: flags.json, histogram: Mutex::default() });
+    let tally = Arc::new(Tally {
+        settings: settings.clone(),
+        is_json: flags.json,
+        histogram: Mutex::default(),
+    });
     let at_the_end = tally.clone();
     ending::set_reporter(Box::new(move |emergency| match emergency {
-        Emergency::Run(ending, results) => {
-            at_the_end.add(ending, results).map_or_else(|error| show_error(&error), |()| at_the_end.show())
-        }
+        Emergency::Run(ending, results) => at_the_end
+            .add(ending, results)
+            .map_or_else(|error| show_error(&error), |()| at_the_end.show()),
         Emergency::Refused(reason) => show_error(&reason),
     }));
     for _ in 0..flags.runs.unwrap_or(1) {
@@ -62,9 +66,17 @@ struct Tally {
 impl Tally {
     /// Counts a run, unless its parameters were wrong.
     fn add(&self, ending: Ending, results: Results) -> Result<(), String> {
-        let Settings { params, collect, limit, .. } = &self.settings;
+        let Settings {
+            params,
+            collect,
+            limit,
+            ..
+        } = &self.settings;
         let is_failure = matches!(ending, Ending::Failed(_));
-        params.misuse().or(params.unknown().filter(|_| !is_failure)).map_or(Ok(()), Err)?;
+        params
+            .misuse()
+            .or(params.unknown().filter(|_| !is_failure))
+            .map_or(Ok(()), Err)?;
         let failure = match ending {
             Ending::Failed(message) => Some(message),
             Ending::Stopped(progress) if !collect => {
@@ -73,20 +85,38 @@ impl Tally {
             }
             _ => None,
         };
-        let output = if self.settings.is_captured { streams::take_captured() } else { results.output };
-        let mut histogram = self.histogram.lock().unwrap_or_else(PoisonError::into_inner);
-        *histogram.entry((results.variables, output, failure)).or_default() += 1;
+        let output = if self.settings.is_captured {
+            streams::take_captured()
+        } else {
+            results.output
+        };
+        let mut histogram = self
+            .histogram
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner);
+        *histogram
+            .entry((results.variables, output, failure))
+            .or_default() += 1;
         Ok(())
     }
 
     /// Reports the runs, and returns the exit status.
     fn show(&self) -> i32 {
-        let histogram = std::mem::take(&mut *self.histogram.lock().unwrap_or_else(PoisonError::into_inner));
+        let histogram = std::mem::take(
+            &mut *self
+                .histogram
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner),
+        );
         let mut rows: Vec<(Seen, u64)> = histogram.into_iter().collect();
         rows.sort_by_key(|(_, count)| std::cmp::Reverse(*count));
         let failure = rows.iter().find_map(|((.., failure), _)| failure.as_ref());
         if self.settings.collect {
-            show(&if self.is_json { as_json(&rows).to_string() } else { as_text(&rows) });
+            show(&if self.is_json {
+                as_json(&rows).to_string()
+            } else {
+                as_text(&rows)
+            });
         } else if let Some(message) = failure {
             ending::say(&format!("error: {message}"));
         }
@@ -95,15 +125,28 @@ impl Tally {
 }
 
 fn stopped(limit: Duration, progress: &[Progress]) -> String {
-    let line = |Progress { process, rounds, entries }: &Progress| {
+    let line = |Progress {
+                    process,
+                    rounds,
+                    entries,
+                }: &Progress| {
         let entries = if *entries > 0 {
-            format!(", {} entries to the critical section", text::grouped(&entries.to_string()))
+            format!(
+                ", {} entries to the critical section",
+                text::grouped(&entries.to_string())
+            )
         } else {
             String::new()
         };
-        format!("\n  {process}: {} rounds{entries}", text::grouped(&rounds.to_string()))
+        format!(
+            "\n  {process}: {} rounds{entries}",
+            text::grouped(&rounds.to_string())
+        )
     };
-    format!("Stopped after {limit:?}.{}", progress.iter().map(line).collect::<String>())
+    format!(
+        "Stopped after {limit:?}.{}",
+        progress.iter().map(line).collect::<String>()
+    )
 }
 
 fn as_text(rows: &[(Seen, u64)]) -> String {
@@ -113,9 +156,16 @@ fn as_text(rows: &[(Seen, u64)]) -> String {
             || text::outcome(variables, output),
             |failure| format!("FAILED: {}", failure.replace('\n', "")),
         );
-        format!("\n{count:>8}  {:<20}  {what}", "#".repeat((count * 20).div_ceil(total) as usize))
+        format!(
+            "\n{count:>8}  {:<20}  {what}",
+            "#".repeat((count * 20).div_ceil(total) as usize)
+        )
     };
-    format!("{total} run(s), {} outcome(s):{}", rows.len(), rows.iter().map(row).collect::<String>())
+    format!(
+        "{total} run(s), {} outcome(s):{}",
+        rows.len(),
+        rows.iter().map(row).collect::<String>()
+    )
 }
 
 fn as_json(rows: &[(Seen, u64)]) -> Json {
@@ -129,7 +179,10 @@ fn as_json(rows: &[(Seen, u64)]) -> Json {
     };
     object([
         ("schema", 1.into()),
-        ("runs", rows.iter().map(|(_, count)| count).sum::<u64>().into()),
+        (
+            "runs",
+            rows.iter().map(|(_, count)| count).sum::<u64>().into(),
+        ),
         ("outcomes", rows.iter().map(row).collect()),
     ])
 }

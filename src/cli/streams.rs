@@ -32,12 +32,23 @@ fn capture() -> MutexGuard<'static, Option<Capture>> {
 
 impl Capture {
     fn start_in(folder: &Path) -> Option<Capture> {
-        let now = std::time::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos();
+        let now = std::time::UNIX_EPOCH
+            .elapsed()
+            .unwrap_or_default()
+            .as_nanos();
         let path = folder.join(format!("cobegin-{}-{now}.out", std::process::id()));
-        let writer = File::options().append(true).create_new(true).open(&path).ok()?;
+        let writer = File::options()
+            .append(true)
+            .create_new(true)
+            .open(&path)
+            .ok()?;
         let reader = File::options().read(true).write(true).open(&path);
         _ = std::fs::remove_file(&path);
-        let capture = Capture { usual: system::duplicate_stdout()?, reader: reader.ok()?, read: 0 };
+        let capture = Capture {
+            usual: system::duplicate_stdout()?,
+            reader: reader.ok()?,
+            read: 0,
+        };
         _ = std::io::stdout().flush();
         system::redirect_stdout(&writer);
         Some(capture)
@@ -48,7 +59,8 @@ impl Capture {
 pub fn start_capture() -> bool {
     let mut capture = capture();
     if capture.is_none() {
-        *capture = Capture::start_in(&std::env::temp_dir()).or_else(|| Capture::start_in(Path::new(".")));
+        *capture =
+            Capture::start_in(&std::env::temp_dir()).or_else(|| Capture::start_in(Path::new(".")));
     }
     capture.is_some()
 }
@@ -57,7 +69,9 @@ pub fn start_capture() -> bool {
 pub fn take_captured() -> String {
     _ = std::io::stdout().flush();
     let mut capture = capture();
-    let Some(Capture { reader, read, .. }) = &mut *capture else { return String::new() };
+    let Some(Capture { reader, read, .. }) = &mut *capture else {
+        return String::new();
+    };
     let mut all = Vec::new();
     let mut chunk = [0; 1024];
     while let Ok(count @ 1..) = reader.read(&mut chunk) {
@@ -82,7 +96,8 @@ fn end_capture() {
 pub fn reserve_for_json() {
     let has_spoken = HAS_SPOKEN.get_or_init(Arc::default);
     if let Some(usual) = system::duplicate_stdout() {
-        let document = json::error("the program has exited, aborted or been stopped before its report");
+        let document =
+            json::error("the program has exited, aborted or been stopped before its report");
         system::leave_last_words(usual, format!("{document}\n"), has_spoken.clone());
     }
     start_capture();
@@ -113,10 +128,15 @@ pub fn show_error(message: &str) -> i32 {
 /// The width and colour for a report in text, which is about to be shown.
 pub fn style() -> Style<'static> {
     end_capture();
-    let columns = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok());
+    let columns = std::env::var("COLUMNS")
+        .ok()
+        .and_then(|columns| columns.parse().ok());
     let wants_colour = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
     Style {
-        width: columns.or_else(system::terminal_width).filter(|&width| width > 0).unwrap_or(100),
+        width: columns
+            .or_else(system::terminal_width)
+            .filter(|&width| width > 0)
+            .unwrap_or(100),
         colour: wants_colour && std::io::stdout().is_terminal() && system::terminal_has_colour(),
         command: None,
     }

@@ -8,7 +8,11 @@ use super::{dot, text::outcome};
 use crate::{History, Report};
 
 fn snapshot(snapshot: &Snapshot) -> Json {
-    let values = snapshot.values.iter().map(|(name, value)| texts([name, value])).collect();
+    let values = snapshot
+        .values
+        .iter()
+        .map(|(name, value)| texts([name, value]))
+        .collect();
     let positions = snapshot.positions.iter().map(|at| {
         object([
             ("process", text(&at.process)),
@@ -29,8 +33,14 @@ fn history(history: &History, command: &str) -> Json {
         ]))
     });
     object([
-        ("replay", text(format_args!("{command} --replay {}", history.schedule))),
-        ("cycleStart", history.cycle_start.map(|start| start as u64).into()),
+        (
+            "replay",
+            text(format_args!("{command} --replay {}", history.schedule)),
+        ),
+        (
+            "cycleStart",
+            history.cycle_start.map(|start| start as u64).into(),
+        ),
         ("processes", texts(&history.processes)),
         ("start", snapshot(&history.start)),
         ("steps", steps.collect()),
@@ -43,14 +53,21 @@ fn diagram(name: &str, diagram: &Result<Diagram, String>) -> Json {
         Ok(Diagram { nodes, edges }) => object([
             (
                 "nodes",
-                nodes.iter().map(|(lines, kind)| object([("lines", texts(lines)), ("kind", text(kind))])).collect(),
+                nodes
+                    .iter()
+                    .map(|(lines, kind)| object([("lines", texts(lines)), ("kind", text(kind))]))
+                    .collect(),
             ),
             (
                 "edges",
                 edges
                     .iter()
                     .map(|(from, to, label)| {
-                        object([("from", (*from as u64).into()), ("to", (*to as u64).into()), ("label", text(label))])
+                        object([
+                            ("from", (*from as u64).into()),
+                            ("to", (*to as u64).into()),
+                            ("label", text(label)),
+                        ])
                     })
                     .collect(),
             ),
@@ -77,24 +94,44 @@ pub fn page(report: &Report, name: &str, command: &str) -> String {
         let steps = found.history.as_ref().map(|steps| history(steps, command));
         object([
             ("text", text(outcome(&found.variables, &found.output))),
-            ("replay", text(format_args!("{command} --replay {}", found.schedule))),
+            (
+                "replay",
+                text(format_args!("{command} --replay {}", found.schedule)),
+            ),
             ("history", steps.into()),
         ])
     });
     let listings = report.pictures.listings.iter().map(|(file, line, source)| {
-        object([("file", text(file)), ("line", u64::from(*line).into()), ("text", text(source))])
+        object([
+            ("file", text(file)),
+            ("line", u64::from(*line).into()),
+            ("text", text(source)),
+        ])
     });
     let data = object([
         ("name", text(name)),
         ("verdict", text(report.verdict)),
         ("scope", text(super::scope(report))),
-        ("notes", texts(report.notes.iter().chain(&report.incomplete))),
+        (
+            "notes",
+            texts(report.notes.iter().chain(&report.incomplete)),
+        ),
         ("properties", properties.collect()),
         ("outcomeCount", (report.outcomes.len() as u64).into()),
         ("outcomes", outcomes.collect()),
-        ("notAtomic", report.not_atomic.iter().map(|found| text(super::not_atomic(found))).collect()),
+        (
+            "notAtomic",
+            report
+                .not_atomic
+                .iter()
+                .map(|found| text(super::not_atomic(found)))
+                .collect(),
+        ),
         ("listings", listings.collect()),
-        ("diagrams", object(dot::diagrams(report).map(|(name, found)| (name, diagram(name, found))))),
+        (
+            "diagrams",
+            object(dot::diagrams(report).map(|(name, found)| (name, diagram(name, found)))),
+        ),
     ]);
     let script = [
         include_str!("page/dom.js"),
@@ -107,5 +144,8 @@ pub fn page(report: &Report, name: &str, command: &str) -> String {
     let page = include_str!("page/page.html")
         .replace("/* style */", include_str!("page/page.css"))
         .replace("/* script */", &script);
-    page.replace("\"data\"}", &format!("{}}}", data.to_string().replace('<', "\\u003c")))
+    page.replace(
+        "\"data\"}",
+        &format!("{}}}", data.to_string().replace('<', "\\u003c")),
+    )
 }

@@ -52,13 +52,22 @@ impl<T: Into<Json>> From<Option<T>> for Json {
 
 impl FromIterator<Json> for Json {
     fn from_iter<I: IntoIterator<Item = Json>>(items: I) -> Json {
-        Json(format!("[{}]", items.into_iter().map(|item| item.0).collect::<Vec<_>>().join(", ")))
+        Json(format!(
+            "[{}]",
+            items
+                .into_iter()
+                .map(|item| item.0)
+                .collect::<Vec<_>>()
+                .join(", ")
+        ))
     }
 }
 
 pub fn object<K: AsRef<str>>(fields: impl IntoIterator<Item = (K, Json)>) -> Json {
-    let fields: Vec<String> =
-        fields.into_iter().map(|(name, value)| format!("{}: {value}", Json::from(name.as_ref()))).collect();
+    let fields: Vec<String> = fields
+        .into_iter()
+        .map(|(name, value)| format!("{}: {value}", Json::from(name.as_ref())))
+        .collect();
     Json(format!("{{{}}}", fields.join(", ")))
 }
 
@@ -87,7 +96,10 @@ fn history(history: &History) -> [(&'static str, Json); 3] {
     let steps = history.steps.iter().map(step).map(object).collect();
     [
         ("schedule", text(&history.schedule)),
-        ("cycle_start", history.cycle_start.map(|start| start as u64).into()),
+        (
+            "cycle_start",
+            history.cycle_start.map(|start| start as u64).into(),
+        ),
         ("steps", steps),
     ]
 }
@@ -102,13 +114,23 @@ pub fn report(report: &Report) -> Json {
     };
     let counterexample = |found: &Counterexample| {
         object(
-            [("property", text(found.property)), ("explanation", text(&found.explanation))]
-                .into_iter()
-                .chain(history(&found.history)),
+            [
+                ("property", text(found.property)),
+                ("explanation", text(&found.explanation)),
+            ]
+            .into_iter()
+            .chain(history(&found.history)),
         )
     };
     let not_atomic = |found: &NotAtomic| {
-        let NotAtomic { line, statement, process, references, target, .. } = found;
+        let NotAtomic {
+            line,
+            statement,
+            process,
+            references,
+            target,
+            ..
+        } = found;
         object([
             ("line", u64::from(*line).into()),
             ("statement", text(statement)),
@@ -124,10 +146,24 @@ pub fn report(report: &Report) -> Json {
         ("states", report.states.into()),
         ("histories", report.histories.as_deref().into()),
         ("outcomes", report.outcomes.iter().map(outcome).collect()),
-        ("properties", object(report.properties.iter().map(|(property, status)| (property.to_string(), text(status))))),
+        (
+            "properties",
+            object(
+                report
+                    .properties
+                    .iter()
+                    .map(|(property, status)| (property.to_string(), text(status))),
+            ),
+        ),
         ("overtakes", report.overtakes.map(u64::from).into()),
-        ("counterexamples", report.counterexamples.iter().map(counterexample).collect()),
-        ("not_at_most_once", report.not_atomic.iter().map(not_atomic).collect()),
+        (
+            "counterexamples",
+            report.counterexamples.iter().map(counterexample).collect(),
+        ),
+        (
+            "not_at_most_once",
+            report.not_atomic.iter().map(not_atomic).collect(),
+        ),
         ("incomplete", report.incomplete.as_deref().into()),
         ("notes", texts(&report.notes)),
         ("fairness", text(report.fairness)),
@@ -139,15 +175,40 @@ pub fn report(report: &Report) -> Json {
 pub fn replayed(replayed: &Replayed) -> Json {
     let ending = [
         ("schema", 1.into()),
-        ("violates", replayed.violation.as_ref().map(|(property, _)| text(property)).into()),
+        (
+            "violates",
+            replayed
+                .violation
+                .as_ref()
+                .map(|(property, _)| text(property))
+                .into(),
+        ),
         ("finished", replayed.is_finished.into()),
         ("variables", variables(&replayed.variables)),
-        ("output", text(replayed.history.steps.iter().map(|step| step.output.as_str()).collect::<String>())),
+        (
+            "output",
+            text(
+                replayed
+                    .history
+                    .steps
+                    .iter()
+                    .map(|step| step.output.as_str())
+                    .collect::<String>(),
+            ),
+        ),
     ];
     object(ending.into_iter().chain(history(&replayed.history)))
 }
 
 /// The document for wrong usage, or for a program that gives no report.
 pub fn error(message: &str) -> Json {
-    object([("schema", 1.into()), ("errors", [object([("message", message.into())])].into_iter().collect())])
+    object([
+        ("schema", 1.into()),
+        (
+            "errors",
+            [object([("message", message.into())])]
+                .into_iter()
+                .collect(),
+        ),
+    ])
 }

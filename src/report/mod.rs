@@ -17,7 +17,14 @@ pub trait Render {
 
 impl Render for Report {
     fn to_text(&self) -> String {
-        text::report(self, &text::Style { width: 100, colour: false, command: None })
+        text::report(
+            self,
+            &text::Style {
+                width: 100,
+                colour: false,
+                command: None,
+            },
+        )
     }
 
     fn to_json(&self) -> String {
@@ -27,7 +34,11 @@ impl Render for Report {
 
 /// One plain sentence on a property.
 fn sentence(report: &Report, property: Property, status: Status) -> String {
-    if let Some(counterexample) = report.counterexamples.iter().find(|found| found.property == property) {
+    if let Some(counterexample) = report
+        .counterexamples
+        .iter()
+        .find(|found| found.property == property)
+    {
         return counterexample.explanation.clone();
     }
     match (status, property) {
@@ -53,11 +64,19 @@ fn sentence(report: &Report, property: Property, status: Status) -> String {
 
 /// The size and the assumptions of a check.
 fn scope(report: &Report) -> String {
-    let histories = report
-        .histories
-        .as_ref()
-        .map(|count| format!(", {} {}", text::grouped(count), if count == "1" { "history" } else { "histories" }));
-    let Report { fairness, memory, grain, .. } = report;
+    let histories = report.histories.as_ref().map(|count| {
+        format!(
+            ", {} {}",
+            text::grouped(count),
+            if count == "1" { "history" } else { "histories" }
+        )
+    });
+    let Report {
+        fairness,
+        memory,
+        grain,
+        ..
+    } = report;
     format!(
         "{} states{} (fairness {fairness}, memory {memory}, grain {grain})",
         text::grouped(&report.states.to_string()),

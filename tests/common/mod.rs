@@ -26,7 +26,16 @@ pub fn within_deadline<T: Send + 'static>(body: impl FnOnce() -> T + Send + 'sta
 }
 
 pub fn run_on(backend: Backend, program: fn()) -> (Ending, Results) {
-    within_deadline(move || execute(Settings { backend, collect: true, ..Settings::default() }, &program))
+    within_deadline(move || {
+        execute(
+            Settings {
+                backend,
+                collect: true,
+                ..Settings::default()
+            },
+            &program,
+        )
+    })
 }
 
 /// Runs a program that verifies itself, on each backend.
@@ -41,8 +50,13 @@ pub fn passes(program: fn()) {
 /// Requires a failure whose message has all these parts, on each backend.
 pub fn fails(parts: &[&str], program: fn()) {
     for backend in BACKENDS {
-        let (Ending::Failed(message), _) = run_on(backend, program) else { panic!("no failure on {backend:?}") };
-        assert!(parts.iter().all(|part| message.contains(part)), "on {backend:?}: {message}");
+        let (Ending::Failed(message), _) = run_on(backend, program) else {
+            panic!("no failure on {backend:?}")
+        };
+        assert!(
+            parts.iter().all(|part| message.contains(part)),
+            "on {backend:?}: {message}"
+        );
     }
 }
 
@@ -57,9 +71,19 @@ pub fn check(program: impl Fn()) -> Report {
 /// The values that these variables end with, each outcome as `1,2`.
 pub fn finals(report: &Report, names: &[&str]) -> Vec<String> {
     let values = |outcome: &cobegin::Outcome| {
-        names.iter().map(|name| outcome.variables[*name].clone()).collect::<Vec<_>>().join(",")
+        names
+            .iter()
+            .map(|name| outcome.variables[*name].clone())
+            .collect::<Vec<_>>()
+            .join(",")
     };
-    report.outcomes.iter().map(values).collect::<BTreeSet<_>>().into_iter().collect()
+    report
+        .outcomes
+        .iter()
+        .map(values)
+        .collect::<BTreeSet<_>>()
+        .into_iter()
+        .collect()
 }
 
 pub struct Output {
@@ -70,13 +94,18 @@ pub struct Output {
 
 impl Output {
     pub fn json(&self) -> serde_json::Value {
-        serde_json::from_str(&self.stdout).unwrap_or_else(|_| panic!("no JSON:\n{}\n{}", self.stdout, self.stderr))
+        serde_json::from_str(&self.stdout)
+            .unwrap_or_else(|_| panic!("no JSON:\n{}\n{}", self.stdout, self.stderr))
     }
 }
 
 /// Runs a command to its end, or kills it at the deadline.
 pub fn output(command: &mut Command) -> Output {
-    let child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let child = command
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
     let (id, (done, waiting)) = (child.id().to_string(), mpsc::channel());
     std::thread::spawn(move || done.send(child.wait_with_output().unwrap()));
     let Ok(output) = waiting.recv_timeout(3 * DEADLINE) else {
@@ -84,14 +113,25 @@ pub fn output(command: &mut Command) -> Output {
         panic!("{command:?} hangs");
     };
     let text = |bytes| String::from_utf8(bytes).unwrap();
-    Output { status: output.status.code().unwrap_or(-1), stdout: text(output.stdout), stderr: text(output.stderr) }
+    Output {
+        status: output.status.code().unwrap_or(-1),
+        stdout: text(output.stdout),
+        stderr: text(output.stderr),
+    }
 }
 
 /// The folder of the built examples.
 static EXAMPLES: LazyLock<PathBuf> = LazyLock::new(|| {
-    let profile = std::env::current_exe().unwrap().ancestors().nth(2).unwrap().to_owned();
+    let profile = std::env::current_exe()
+        .unwrap()
+        .ancestors()
+        .nth(2)
+        .unwrap()
+        .to_owned();
     let mut build = Command::new(env!("CARGO"));
-    build.args(["build", "--workspace", "--examples"]).args(profile.ends_with("release").then_some("--release"));
+    build
+        .args(["build", "--workspace", "--examples"])
+        .args(profile.ends_with("release").then_some("--release"));
     let built = output(build.current_dir(env!("CARGO_MANIFEST_DIR")));
     assert_eq!(built.status, 0, "{}", built.stderr);
     profile.join("examples")
@@ -101,7 +141,10 @@ static EXAMPLES: LazyLock<PathBuf> = LazyLock::new(|| {
 pub fn command(line: &str) -> Command {
     let mut words = line.split_whitespace();
     let mut command = Command::new(EXAMPLES.join(words.next().unwrap()));
-    command.args(words).env_remove("COBEGIN_BACKEND").env_remove("COLUMNS");
+    command
+        .args(words)
+        .env_remove("COBEGIN_BACKEND")
+        .env_remove("COLUMNS");
     command
 }
 
@@ -119,7 +162,10 @@ pub struct Random(pub u64);
 
 impl Random {
     pub fn below(&mut self, bound: usize) -> usize {
-        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        self.0 = self
+            .0
+            .wrapping_mul(6_364_136_223_846_793_005)
+            .wrapping_add(1_442_695_040_888_963_407);
         (self.0 >> 33) as usize % bound
     }
 }

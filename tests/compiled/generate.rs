@@ -34,14 +34,21 @@ pub enum Stmt {
 fn expr(random: &mut Random) -> Expr {
     match random.below(7) {
         0 | 1 => Expr::Number(random.below(3) as i64 + 1),
-        2 => Expr::Add(Box::new(Expr::Read(random.below(3))), Box::new(expr(random))),
+        2 => Expr::Add(
+            Box::new(Expr::Read(random.below(3))),
+            Box::new(expr(random)),
+        ),
         _ => Expr::Read(random.below(3)),
     }
 }
 
 fn test(random: &mut Random) -> Test {
     match random.below(4) {
-        0 => Test::Both(random.below(2) == 0, Box::new(test(random)), Box::new(test(random))),
+        0 => Test::Both(
+            random.below(2) == 0,
+            Box::new(test(random)),
+            Box::new(test(random)),
+        ),
         _ => Test::Less(expr(random), expr(random)),
     }
 }
@@ -51,19 +58,26 @@ fn block(random: &mut Random, depth: usize, in_action: bool) -> Vec<Stmt> {
         .map(|_| match random.below(if depth < 2 { 12 } else { 6 }) {
             4 => Stmt::Increase(random.below(3), expr(random)),
             5 => Stmt::Write(expr(random)),
-            6 | 7 => Stmt::If(test(random), block(random, depth + 1, in_action), block(random, depth + 1, in_action)),
+            6 | 7 => Stmt::If(
+                test(random),
+                block(random, depth + 1, in_action),
+                block(random, depth + 1, in_action),
+            ),
             8 => Stmt::Twice(block(random, depth + 1, in_action)),
             9 => Stmt::CountUp(Box::new(Stmt::Assign(random.below(2), expr(random)))),
-            10 | 11 if !in_action => {
-                Stmt::Atomic((random.below(2) == 0).then(|| test(random)), block(random, depth + 1, true))
-            }
+            10 | 11 if !in_action => Stmt::Atomic(
+                (random.below(2) == 0).then(|| test(random)),
+                block(random, depth + 1, true),
+            ),
             _ => Stmt::Assign(random.below(3), expr(random)),
         })
         .collect()
 }
 
 pub fn program(random: &mut Random) -> Vec<Vec<Stmt>> {
-    (0..2 + random.below(2)).map(|_| block(random, 0, false)).collect()
+    (0..2 + random.below(2))
+        .map(|_| block(random, 0, false))
+        .collect()
 }
 
 const NAMES: [&str; 3] = ["x", "y", "r"];
@@ -80,7 +94,12 @@ fn test_text(test: &Test) -> String {
     match test {
         Test::Less(left, right) => format!("({} < {})", expr_text(left), expr_text(right)),
         Test::Both(all, left, right) => {
-            format!("({} {} {})", test_text(left), if *all { "and" } else { "or" }, test_text(right))
+            format!(
+                "({} {} {})",
+                test_text(left),
+                if *all { "and" } else { "or" },
+                test_text(right)
+            )
         }
     }
 }
@@ -88,16 +107,28 @@ fn test_text(test: &Test) -> String {
 fn block_text(block: &[Stmt]) -> String {
     let text = |stmt: &Stmt| match stmt {
         Stmt::Assign(variable, value) => format!("{} = {}; ", NAMES[*variable], expr_text(value)),
-        Stmt::Increase(variable, value) => format!("{} += {}; ", NAMES[*variable], expr_text(value)),
+        Stmt::Increase(variable, value) => {
+            format!("{} += {}; ", NAMES[*variable], expr_text(value))
+        }
         Stmt::Write(value) => format!("write({}); ", expr_text(value)),
         Stmt::If(test, then, otherwise) => {
-            format!("if {} {{ {}}} else {{ {}}} ", test_text(test), block_text(then), block_text(otherwise))
+            format!(
+                "if {} {{ {}}} else {{ {}}} ",
+                test_text(test),
+                block_text(then),
+                block_text(otherwise)
+            )
         }
         Stmt::Twice(body) => format!("for [k = 1 to 2] {{ {}}} ", block_text(body)),
-        Stmt::CountUp(body) => format!("while (r < 2) {{ r++; {}}} ", block_text(std::slice::from_ref(body))),
+        Stmt::CountUp(body) => format!(
+            "while (r < 2) {{ r++; {}}} ",
+            block_text(std::slice::from_ref(body))
+        ),
         Stmt::Atomic(test, body) => format!(
             "< {}{}> ",
-            test.as_ref().map(|test| format!("await {}; ", test_text(test))).unwrap_or_default(),
+            test.as_ref()
+                .map(|test| format!("await {}; ", test_text(test)))
+                .unwrap_or_default(),
             block_text(body)
         ),
     };
@@ -107,6 +138,9 @@ fn block_text(block: &[Stmt]) -> String {
 pub fn listing(arms: &[Vec<Stmt>]) -> String {
     format!(
         "int x, y; co {} oc",
-        arms.iter().map(|arm| format!("int r; {}", block_text(arm))).collect::<Vec<_>>().join("|| ")
+        arms.iter()
+            .map(|arm| format!("int r; {}", block_text(arm)))
+            .collect::<Vec<_>>()
+            .join("|| ")
     )
 }

@@ -23,7 +23,12 @@ fn each_misuse_is_one_error_with_its_fix() {
     {
         let text = std::fs::read_to_string(&file).unwrap();
         let count = |kind| text.lines().filter(|line| line.starts_with(kind)).count();
-        assert_eq!((count("error"), count("warning")), (1, 0), "{}", file.display());
+        assert_eq!(
+            (count("error"), count("warning")),
+            (1, 0),
+            "{}",
+            file.display()
+        );
     }
 }
 
@@ -41,27 +46,41 @@ fn bare_slashes_are_found_however_the_file_was_typed() {
 "#;
     let cases = trybuild::TestCases::new();
     cases.pass(scratch("unix", source));
-    cases.pass(scratch("windows", &format!("\u{feff}{}", source.replace('\n', "\r\n"))));
-    cases.pass(scratch("tabs", &source.replace("    ", "\t").replace("//   ", "//\t")));
+    cases.pass(scratch(
+        "windows",
+        &format!("\u{feff}{}", source.replace('\n', "\r\n")),
+    ));
+    cases.pass(scratch(
+        "tabs",
+        &source.replace("    ", "\t").replace("//   ", "//\t"),
+    ));
 }
 
 /// Each generated listing is compiled, then checked with and without folding and run, against the
 /// outcomes and the number of histories that a naive enumerator finds.
 #[test]
 fn generated_programs_agree_with_a_naive_enumerator() {
-    let (mut random, mut source, mut calls, mut racy) =
-        (common::Random(11), include_str!("judge.rs.in").to_owned(), String::new(), 0);
+    let (mut random, mut source, mut calls, mut racy) = (
+        common::Random(11),
+        include_str!("judge.rs.in").to_owned(),
+        String::new(),
+        0,
+    );
     for index in 0..60 {
         let (arms, found) = std::iter::repeat_with(|| generate::program(&mut random))
             .find_map(|arms| {
                 Some((
                     arms.clone(),
-                    naive::enumerate(&arms).filter(|found| found.outcomes.len() > 1 || index % 4 == 0)?,
+                    naive::enumerate(&arms)
+                        .filter(|found| found.outcomes.len() > 1 || index % 4 == 0)?,
                 ))
             })
             .unwrap();
         racy += usize::from(found.outcomes.len() > 1);
-        source += &format!("fn p{index}() {{ program! {{ {} }} }}\n", generate::listing(&arms));
+        source += &format!(
+            "fn p{index}() {{ program! {{ {} }} }}\n",
+            generate::listing(&arms)
+        );
         calls += &format!(
             "judge({index}, p{index}, &{:?}, {}, {});\n",
             Vec::from_iter(&found.outcomes),
@@ -70,5 +89,8 @@ fn generated_programs_agree_with_a_naive_enumerator() {
         );
     }
     assert!(racy > 25, "only {racy} programs have a race");
-    trybuild::TestCases::new().pass(scratch("generated", &format!("{source}fn main() {{ {calls} }}")));
+    trybuild::TestCases::new().pass(scratch(
+        "generated",
+        &format!("{source}fn main() {{ {calls} }}"),
+    ));
 }

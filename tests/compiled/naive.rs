@@ -36,7 +36,11 @@ impl Arm<'_> {
     /// Tells whether the access really happens.
     fn access(&mut self) -> Result<bool, Pause> {
         self.step += usize::from(!self.in_action);
-        if self.step > self.live { Err(Pause::Stepped) } else { Ok(self.step == self.live) }
+        if self.step > self.live {
+            Err(Pause::Stepped)
+        } else {
+            Ok(self.step == self.live)
+        }
     }
 
     fn expr(&mut self, expr: &Expr) -> Result<i64, Pause> {
@@ -79,18 +83,19 @@ impl Arm<'_> {
     fn stmt(&mut self, stmt: &Stmt) -> Result<(), Pause> {
         match stmt {
             Stmt::Assign(variable, value) => self.assign(*variable, value)?,
-            Stmt::Increase(variable, value) => {
-                self.assign(*variable, &Expr::Add(Box::new(Expr::Read(*variable)), Box::new(value.clone())))?
-            }
+            Stmt::Increase(variable, value) => self.assign(
+                *variable,
+                &Expr::Add(Box::new(Expr::Read(*variable)), Box::new(value.clone())),
+            )?,
             Stmt::Write(value) => {
                 let value = self.expr(value)?;
                 if self.access()? {
                     self.world.output += &format!("{value}\n");
                 }
             }
-            Stmt::If(test, then, otherwise) => {
-                self.test(test).and_then(|holds| self.block(if holds { then } else { otherwise }))?
-            }
+            Stmt::If(test, then, otherwise) => self
+                .test(test)
+                .and_then(|holds| self.block(if holds { then } else { otherwise }))?,
             Stmt::Twice(body) => (0..2).try_for_each(|_| self.block(body))?,
             Stmt::CountUp(body) => {
                 while self.local < 2 {
@@ -125,7 +130,15 @@ fn explore(arms: &[Vec<Stmt>], world: &World, progress: &[(usize, Vec<i64>)], fo
         let (mut world, mut progress) = (world.clone(), progress.to_vec());
         let (steps, reads) = &mut progress[index];
         *steps += 1;
-        let mut arm = Arm { world: &mut world, reads, read: 0, step: 0, live: *steps, in_action: false, local: 0 };
+        let mut arm = Arm {
+            world: &mut world,
+            reads,
+            read: 0,
+            step: 0,
+            live: *steps,
+            in_action: false,
+            local: 0,
+        };
         match arm.block(body) {
             Err(Pause::Blocked) => blocked = true,
             Ok(()) if arm.step < arm.live => {}
@@ -139,13 +152,20 @@ fn explore(arms: &[Vec<Stmt>], world: &World, progress: &[(usize, Vec<i64>)], fo
     if !moved {
         found.histories += 1;
         found.deadlocks |= blocked;
-        found.outcomes.extend((!blocked).then(|| format!("{} {} {}", world.shared[0], world.shared[1], world.output)));
+        found.outcomes.extend(
+            (!blocked).then(|| format!("{} {} {}", world.shared[0], world.shared[1], world.output)),
+        );
     }
 }
 
 /// `None` if the program has too many histories.
 pub fn enumerate(arms: &[Vec<Stmt>]) -> Option<Found> {
     let mut found = Found::default();
-    explore(arms, &World::default(), &vec![(0, Vec::new()); arms.len()], &mut found);
+    explore(
+        arms,
+        &World::default(),
+        &vec![(0, Vec::new()); arms.len()],
+        &mut found,
+    );
     (found.histories <= MOST).then_some(found)
 }

@@ -27,9 +27,17 @@ impl Case {
         let mut dice = Dice::new(seed);
         let original = generate::program(&mut dice);
         let (twin, rewrites) = rewrite::twin(&original, &mut dice);
-        let version =
-            |role, program| Version { name: format!("{role}_{seed}"), source: print::source(&program), program };
-        Case { seed, original: version("original", original), twin: version("twin", twin), rewrites }
+        let version = |role, program| Version {
+            name: format!("{role}_{seed}"),
+            source: print::source(&program),
+            program,
+        };
+        Case {
+            seed,
+            original: version("original", original),
+            twin: version("twin", twin),
+            rewrites,
+        }
     }
 
     pub fn versions(&self) -> [&Version; 2] {

@@ -22,7 +22,11 @@ pub struct Rules {
 impl Rules {
     /// Whether the program may have this form.
     pub fn allow(self, form: &Form) -> bool {
-        let is_bounded = if self.is_endless { !form.grows } else { !form.spins };
+        let is_bounded = if self.is_endless {
+            !form.grows
+        } else {
+            !form.spins
+        };
         let mut kinds = form.holes().filter_map(|hole| hole.kind());
         is_bounded && (!self.only_recordable || kinds.all(|kind| kind.is_recordable))
     }
@@ -51,13 +55,27 @@ pub struct Filler<'a> {
 
 impl<'a> Filler<'a> {
     pub fn new(dice: &'a mut Dice, rules: Rules, me: usize) -> Self {
-        let room = if rules.is_endless { 1 } else { 1 + dice.below(3) };
-        Filler { dice, rules, me, locals: Vec::new(), room, scope: Scope::default() }
+        let room = if rules.is_endless {
+            1
+        } else {
+            1 + dice.below(3)
+        };
+        Filler {
+            dice,
+            rules,
+            me,
+            locals: Vec::new(),
+            room,
+            scope: Scope::default(),
+        }
     }
 
     /// The process with this body, which the filler has made.
     pub fn finish(self, body: Vec<Stmt>) -> Process {
-        Process { locals: self.locals, body }
+        Process {
+            locals: self.locals,
+            body,
+        }
     }
 
     /// One of the forms that fit here, filled.
@@ -97,11 +115,20 @@ impl<'a> Filler<'a> {
 
     /// Stores a number made of all the locals so far.
     pub fn publish(&mut self) -> Stmt {
-        let view = |local: &Local| Phrase { form: &local.kind.view, parts: vec![Part::Local(local.clone())] };
-        let join = |left, right| Phrase { form: &JOINED, parts: vec![Part::Expr(left), Part::Expr(right)] };
+        let view = |local: &Local| Phrase {
+            form: &local.kind.view,
+            parts: vec![Part::Local(local.clone())],
+        };
+        let join = |left, right| Phrase {
+            form: &JOINED,
+            parts: vec![Part::Expr(left), Part::Expr(right)],
+        };
         let views = self.locals.iter().map(view).reduce(join);
         let value = views.unwrap_or_else(|| self.fill(&NUMBER));
-        Stmt::Phrase(Phrase { form: &PUBLISH, parts: vec![Part::Word(self.me.to_string()), Part::Expr(value)] })
+        Stmt::Phrase(Phrase {
+            form: &PUBLISH,
+            parts: vec![Part::Word(self.me.to_string()), Part::Expr(value)],
+        })
     }
 
     fn fits(&self, form: &Form) -> bool {
@@ -139,12 +166,18 @@ impl<'a> Filler<'a> {
 
     /// A local that nothing around has borrowed, which is new if need be.
     fn borrow(&mut self, kind: &'static Kind) -> Local {
-        let is_free = |local: &&Local| local.kind.name == kind.name && !self.scope.borrowed.contains(&local.name);
+        let is_free = |local: &&Local| {
+            local.kind.name == kind.name && !self.scope.borrowed.contains(&local.name)
+        };
         let local = match self.dice.pick(self.locals.iter().filter(is_free)) {
             Some(local) => local.clone(),
             None => {
                 let name = format!("{}{}", kind.name, self.locals.len());
-                let local = Local { name, kind, initial: self.dice.below(3) };
+                let local = Local {
+                    name,
+                    kind,
+                    initial: self.dice.below(3),
+                };
                 self.locals.push(local.clone());
                 local
             }
@@ -165,7 +198,9 @@ impl<'a> Filler<'a> {
             "test" | "claim" => Part::Expr(self.phrase(CLAIMS)),
             "step" => Part::Block(vec![self.stmt(STEPS)]),
             "change" => Part::Block(vec![self.stmt(CHANGES)]),
-            "block" | "action" => Part::Block((0..1 + self.dice.below(2)).map(|_| self.any()).collect()),
+            "block" | "action" => {
+                Part::Block((0..1 + self.dice.below(2)).map(|_| self.any()).collect())
+            }
             _ => panic!("a form has the unknown hole `${hole}`"),
         }
     }
@@ -179,6 +214,10 @@ impl<'a> Filler<'a> {
     }
 
     fn read(&mut self) -> Phrase {
-        if self.dice.one_in(2) { self.fill(&RACY_READ) } else { self.phrase(READS) }
+        if self.dice.one_in(2) {
+            self.fill(&RACY_READ)
+        } else {
+            self.phrase(READS)
+        }
     }
 }

@@ -9,7 +9,9 @@ use crate::grammar::Form;
 use crate::grammar::expressions::EXITS;
 use crate::grammar::locals::CHANGES;
 use crate::grammar::pairs::{EXCHANGES, GOALS, PROTOCOLS};
-use crate::grammar::statements::{CRITICALS, DECISIONS, INVARIANTS, LEADS_TO, NONCRITICAL, RACES, STEPS};
+use crate::grammar::statements::{
+    CRITICALS, DECISIONS, INVARIANTS, LEADS_TO, NONCRITICAL, RACES, STEPS,
+};
 use crate::rewrite::Rewrite;
 use crate::tree::{Head, Process, Program, Stmt};
 
@@ -19,10 +21,21 @@ type Pair = &'static [Form; 2];
 /// A random program.
 pub fn program(dice: &mut Dice) -> Program {
     let is_endless = dice.one_in(3);
-    let rules = Rules { is_endless, only_recordable: is_endless && !dice.one_in(5) };
-    let goal = if dice.one_in(8) { Some(pair(dice, rules, GOALS)) } else { None };
+    let rules = Rules {
+        is_endless,
+        only_recordable: is_endless && !dice.one_in(5),
+    };
+    let goal = if dice.one_in(8) {
+        Some(pair(dice, rules, GOALS))
+    } else {
+        None
+    };
     let contends = dice.one_in(if is_endless { 3 } else { 10 });
-    let processes = if contends { contenders(dice, rules, goal) } else { racers(dice, rules, goal) };
+    let processes = if contends {
+        contenders(dice, rules, goal)
+    } else {
+        racers(dice, rules, goal)
+    };
 
     let mut properties = Vec::new();
     if goal.is_some() {
@@ -33,8 +46,17 @@ pub fn program(dice: &mut Dice) -> Program {
     }
 
     // The rewrites also give the original its temporaries, and procedures with random bodies.
-    let mut program = Program { is_endless, properties, processes, renamings: Vec::new() };
-    for rewrite in [Rewrite::IntroduceTemporary, Rewrite::MoveToListingProcedure, Rewrite::MoveToRustProcedure] {
+    let mut program = Program {
+        is_endless,
+        properties,
+        processes,
+        renamings: Vec::new(),
+    };
+    for rewrite in [
+        Rewrite::IntroduceTemporary,
+        Rewrite::MoveToListingProcedure,
+        Rewrite::MoveToRustProcedure,
+    ] {
         if dice.one_in(5) {
             rewrite.apply(&mut program, dice);
         }
@@ -43,13 +65,20 @@ pub fn program(dice: &mut Dice) -> Program {
 }
 
 fn pair(dice: &mut Dice, rules: Rules, table: &'static [[Form; 2]]) -> Pair {
-    let allowed = table.iter().filter(|pair| pair.iter().all(|form| rules.allow(form)));
-    dice.pick(allowed).expect("each table has a pair that fits every program")
+    let allowed = table
+        .iter()
+        .filter(|pair| pair.iter().all(|form| rules.allow(form)));
+    dice.pick(allowed)
+        .expect("each table has a pair that fits every program")
 }
 
 /// A process with locals, one that races with it and may be its client, and sometimes a third.
 fn racers(dice: &mut Dice, rules: Rules, goal: Option<Pair>) -> Vec<Process> {
-    let exchange = if dice.one_in(3) { Some(pair(dice, rules, EXCHANGES)) } else { None };
+    let exchange = if dice.one_in(3) {
+        Some(pair(dice, rules, EXCHANGES))
+    } else {
+        None
+    };
     let mut processes = vec![subject(Filler::new(dice, rules, 0), rules, exchange, goal)];
 
     let mut filler = Filler::new(dice, rules, 1);
@@ -75,8 +104,17 @@ fn racers(dice: &mut Dice, rules: Rules, goal: Option<Pair>) -> Vec<Process> {
 }
 
 /// The process whose histories must be kept apart.
-fn subject(mut filler: Filler<'_>, rules: Rules, exchange: Option<Pair>, goal: Option<Pair>) -> Process {
-    let decides = if filler.dice.one_in(3) { CHANGES } else { DECISIONS };
+fn subject(
+    mut filler: Filler<'_>,
+    rules: Rules,
+    exchange: Option<Pair>,
+    goal: Option<Pair>,
+) -> Process {
+    let decides = if filler.dice.one_in(3) {
+        CHANGES
+    } else {
+        DECISIONS
+    };
     let mut body = vec![filler.stmt(decides)];
     if let Some([_, server]) = exchange {
         let place = filler.dice.below(2);
@@ -100,7 +138,11 @@ fn subject(mut filler: Filler<'_>, rules: Rules, exchange: Option<Pair>, goal: O
 /// Half of these loops have an exit, so that a program that can go on for ever still has outcomes to compare.
 fn open_loop(filler: &mut Filler<'_>, round: Vec<Stmt>) -> Stmt {
     let is_while = filler.dice.one_in(2);
-    let exit = if filler.dice.one_in(2) { Some(filler.phrase(EXITS)) } else { None };
+    let exit = if filler.dice.one_in(2) {
+        Some(filler.phrase(EXITS))
+    } else {
+        None
+    };
     Stmt::Loop(Head::Open { is_while, exit }, round)
 }
 
@@ -112,8 +154,17 @@ fn contenders(dice: &mut Dice, rules: Rules, goal: Option<Pair>) -> Vec<Process>
     vec![first, second]
 }
 
-fn contender(mut filler: Filler<'_>, rules: Rules, [entry, exit]: Pair, goal: Option<Pair>) -> Process {
-    let mut round = vec![filler.exactly(entry), filler.stmt(CRITICALS), filler.exactly(exit)];
+fn contender(
+    mut filler: Filler<'_>,
+    rules: Rules,
+    [entry, exit]: Pair,
+    goal: Option<Pair>,
+) -> Process {
+    let mut round = vec![
+        filler.exactly(entry),
+        filler.stmt(CRITICALS),
+        filler.exactly(exit),
+    ];
     if let Some([asked, served]) = goal {
         round.insert(0, filler.exactly(asked));
         round.insert(2, filler.exactly(served));

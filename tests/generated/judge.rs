@@ -8,13 +8,22 @@ use crate::case::{Case, Version};
 use crate::rewrite::Rewrite;
 
 /// For a finite program.
-const TO_FINISH: Limit = Limit { states: 60_000, time: Duration::from_secs(20) };
+const TO_FINISH: Limit = Limit {
+    states: 60_000,
+    time: Duration::from_secs(20),
+};
 
 /// For an endless program that should close.
-const TO_CLOSE: Limit = Limit { states: 20_000, time: Duration::from_secs(1) };
+const TO_CLOSE: Limit = Limit {
+    states: 20_000,
+    time: Duration::from_secs(1),
+};
 
 /// For a check that is not expected to end. Each new state of a process costs a replay, so these states are dear.
-const TO_SAMPLE: Limit = Limit { states: 1_500, time: Duration::from_millis(250) };
+const TO_SAMPLE: Limit = Limit {
+    states: 1_500,
+    time: Duration::from_millis(250),
+};
 
 /// A way in which a case fails.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -57,7 +66,10 @@ impl Judgement {
                 judgement.fail(Fault::RewriteChangesAnswer, difference);
             }
         }
-        Judgement { answer: original, ..judgement }
+        Judgement {
+            answer: original,
+            ..judgement
+        }
     }
 
     fn fail(&mut self, fault: Fault, detail: String) {
@@ -73,28 +85,50 @@ impl Judgement {
         let is_finite = !version.program.is_endless;
         let should_close = !is_finite && version.program.is_recordable();
         let limit = if is_finite { TO_FINISH } else { TO_SAMPLE };
-        let folded = self.check(version, batch, Folding::Folded, if should_close { TO_CLOSE } else { limit })?;
+        let folded = self.check(
+            version,
+            batch,
+            Folding::Folded,
+            if should_close { TO_CLOSE } else { limit },
+        )?;
         if let Some(reason) = &folded.incomplete
             && should_close
         {
-            self.unclosed.push(format!("{}: {reason}\n{}", version.name, version.source));
+            self.unclosed
+                .push(format!("{}: {reason}\n{}", version.name, version.source));
         }
         if let Some(unfolded) = self.check(version, batch, Folding::Unfolded, limit) {
             self.too_large += usize::from(is_finite && !unfolded.is_complete());
             if is_finite && unfolded.is_complete() && !folded.is_complete() {
-                self.fail(Fault::FoldingChangesAnswer, format!("{}: only the unfolded check finishes", version.name));
+                self.fail(
+                    Fault::FoldingChangesAnswer,
+                    format!("{}: only the unfolded check finishes", version.name),
+                );
             }
             for difference in folding_differences(&folded, &unfolded) {
-                self.fail(Fault::FoldingChangesAnswer, format!("{}: {difference}", version.name));
+                self.fail(
+                    Fault::FoldingChangesAnswer,
+                    format!("{}: {difference}", version.name),
+                );
             }
         }
         Some(folded)
     }
 
-    fn check(&mut self, version: &Version, batch: &Batch, folding: Folding, limit: Limit) -> Option<Answer> {
+    fn check(
+        &mut self,
+        version: &Version,
+        batch: &Batch,
+        folding: Folding,
+        limit: Limit,
+    ) -> Option<Answer> {
         match batch.check(version, folding, limit) {
             Ok(answer) => {
-                for note in answer.notes.iter().filter(|note| note.to_lowercase().contains("audit")) {
+                for note in answer
+                    .notes
+                    .iter()
+                    .filter(|note| note.to_lowercase().contains("audit"))
+                {
                     self.fail(Fault::Audit, format!("{}: {note}", version.name));
                 }
                 Some(answer)
@@ -108,20 +142,42 @@ impl Judgement {
 }
 
 fn folding_differences(folded: &Answer, unfolded: &Answer) -> Vec<String> {
-    let mut found = differences(Side { name: "folded", answer: folded }, Side { name: "unfolded", answer: unfolded });
+    let mut found = differences(
+        Side {
+            name: "folded",
+            answer: folded,
+        },
+        Side {
+            name: "unfolded",
+            answer: unfolded,
+        },
+    );
     if folded.is_complete() && unfolded.is_complete() && folded.histories != unfolded.histories {
-        found.push(format!("histories: {:?} folded, {:?} unfolded", folded.histories, unfolded.histories));
+        found.push(format!(
+            "histories: {:?} folded, {:?} unfolded",
+            folded.histories, unfolded.histories
+        ));
     }
     found
 }
 
 fn twin_differences(case: &Case, original: &Answer, twin: &Answer) -> Vec<String> {
     let compare = |original: &Answer, twin: &Answer| {
-        differences(Side { name: "in the original", answer: original }, Side { name: "in the twin", answer: twin })
+        differences(
+            Side {
+                name: "in the original",
+                answer: original,
+            },
+            Side {
+                name: "in the twin",
+                answer: twin,
+            },
+        )
     };
     // Termination is left out once a process enters a loop without an exit. If it never gets through the first round,
     // it does not enter the unrolled loop.
-    if case.rewrites.contains(&Rewrite::Unroll) && !original.properties.contains_key("termination") {
+    if case.rewrites.contains(&Rewrite::Unroll) && !original.properties.contains_key("termination")
+    {
         return compare(original, &twin.without_termination());
     }
     compare(original, twin)

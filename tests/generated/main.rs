@@ -46,7 +46,9 @@ const BATCH_SIZE: usize = 20;
 
 fn setting(name: &str, default: u64) -> u64 {
     match std::env::var(name) {
-        Ok(text) => text.parse().unwrap_or_else(|_| panic!("{name} must be a number, not `{text}`")),
+        Ok(text) => text
+            .parse()
+            .unwrap_or_else(|_| panic!("{name} must be a number, not `{text}`")),
         Err(_) => default,
     }
 }
@@ -80,23 +82,36 @@ fn neither_folding_nor_rewriting_changes_an_answer() {
     let tally = tally.into_inner().unwrap();
     // Unlike `eprintln!`, this shows when the test passes.
     writeln!(std::io::stderr(), "{tally}").unwrap();
-    assert!(tally.failed.is_empty(), "some programs failed; each is printed above");
+    assert!(
+        tally.failed.is_empty(),
+        "some programs failed; each is printed above"
+    );
 }
 
 #[test]
 fn the_default_run_has_each_construct_and_each_rewrite() {
     let cases = Vec::from_iter((DEFAULT_SEED..DEFAULT_SEED + DEFAULT_PROGRAMS).map(Case::new));
     let mut missing = BTreeSet::from_iter(grammar::all_forms().iter().map(|form| form.construct));
-    missing.extend([grammar::statements::NONCRITICAL.construct, grammar::statements::LEADS_TO.construct]);
+    missing.extend([
+        grammar::statements::NONCRITICAL.construct,
+        grammar::statements::LEADS_TO.construct,
+    ]);
     for form in cases.iter().flat_map(|case| case.original.program.forms()) {
         missing.remove(form.construct);
     }
     assert!(missing.is_empty(), "no program has {missing:?}");
     for rewrite in Rewrite::ALL {
-        assert!(cases.iter().any(|case| case.rewrites.contains(&rewrite)), "no twin comes from {rewrite:?}");
+        assert!(
+            cases.iter().any(|case| case.rewrites.contains(&rewrite)),
+            "no twin comes from {rewrite:?}"
+        );
     }
     for case in &cases {
-        assert_ne!(case.original.source, case.twin.source, "the twin of {} is the original", case.seed);
+        assert_ne!(
+            case.original.source, case.twin.source,
+            "the twin of {} is the original",
+            case.seed
+        );
     }
 }
 

@@ -41,17 +41,32 @@ impl Tally {
         }
         println!("==== FAILED: COBEGIN_SEED={} COBEGIN_PROGRAMS=1", case.seed);
         for failure in &judgement.failures {
-            self.failed.entry(failure.fault).or_default().insert(case.seed);
+            self.failed
+                .entry(failure.fault)
+                .or_default()
+                .insert(case.seed);
             println!("{:?}: {}", failure.fault, failure.detail);
         }
         println!("---- {}\n{}", case.original.name, case.original.source);
-        println!("---- {}, by {:?}\n{}", case.twin.name, case.rewrites, case.twin.source);
+        println!(
+            "---- {}, by {:?}\n{}",
+            case.twin.name, case.rewrites, case.twin.source
+        );
     }
 }
 
 impl fmt::Display for Tally {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Tally { programs, twins, endless, racy, violated, too_large, unclosed, failed } = self;
+        let Tally {
+            programs,
+            twins,
+            endless,
+            racy,
+            violated,
+            too_large,
+            unclosed,
+            failed,
+        } = self;
         let finite = programs - endless;
         let failures = BTreeSet::from_iter(failed.values().flatten()).len();
         write!(
@@ -61,7 +76,11 @@ impl fmt::Display for Tally {
              with the twins, {too_large} too large to unfold, {unclosed} do not close"
         )?;
         for (fault, seeds) in failed {
-            write!(formatter, "\n{fault:?} in {}, with the seeds {seeds:?}", seeds.len())?;
+            write!(
+                formatter,
+                "\n{fault:?} in {}, with the seeds {seeds:?}",
+                seeds.len()
+            )?;
         }
         Ok(())
     }

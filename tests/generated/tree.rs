@@ -114,8 +114,15 @@ impl Stmt {
     /// Its phrases, except those in its blocks.
     fn phrases(&self) -> Vec<&Phrase> {
         match self {
-            Stmt::Phrase(phrase) | Stmt::WithTemporary(phrase) | Stmt::IfNot(phrase, _) => phrase.flattened(),
-            Stmt::Loop(Head::Open { exit: Some(exit), .. }, _) => exit.flattened(),
+            Stmt::Phrase(phrase) | Stmt::WithTemporary(phrase) | Stmt::IfNot(phrase, _) => {
+                phrase.flattened()
+            }
+            Stmt::Loop(
+                Head::Open {
+                    exit: Some(exit), ..
+                },
+                _,
+            ) => exit.flattened(),
             Stmt::Loop(..) | Stmt::Call(..) => Vec::new(),
         }
     }
@@ -155,7 +162,10 @@ pub fn statements(block: &[Stmt]) -> Vec<&Stmt> {
 
 /// The phrases of a block, at every depth.
 pub fn phrases(block: &[Stmt]) -> Vec<&Phrase> {
-    statements(block).into_iter().flat_map(Stmt::phrases).collect()
+    statements(block)
+        .into_iter()
+        .flat_map(Stmt::phrases)
+        .collect()
 }
 
 /// The locals that a block mentions, each once.
@@ -174,22 +184,30 @@ pub fn locals(block: &[Stmt]) -> Vec<&Local> {
 impl Program {
     /// The statements of all processes, at every depth.
     pub fn statements(&self) -> impl Iterator<Item = &Stmt> {
-        self.processes.iter().flat_map(|process| statements(&process.body))
+        self.processes
+            .iter()
+            .flat_map(|process| statements(&process.body))
     }
 
     /// The forms that it is made of.
     pub fn forms(&self) -> impl Iterator<Item = &'static Form> {
-        self.statements().flat_map(Stmt::phrases).chain(&self.properties).map(|phrase| phrase.form)
+        self.statements()
+            .flat_map(Stmt::phrases)
+            .chain(&self.properties)
+            .map(|phrase| phrase.form)
     }
 
     /// Whether the checker can record every local that is alive at the top of an open loop.
     pub fn is_recordable(&self) -> bool {
         let is_open = |stmt: &&Stmt| matches!(stmt, Stmt::Loop(Head::Open { .. }, _));
         let loops_over_references = |stmt: &Stmt| match stmt {
-            Stmt::Call(Dialect::Rust, body) => !locals(body).is_empty() && statements(body).iter().any(is_open),
+            Stmt::Call(Dialect::Rust, body) => {
+                !locals(body).is_empty() && statements(body).iter().any(is_open)
+            }
             _ => false,
         };
         let mut declared = self.processes.iter().flat_map(|process| &process.locals);
-        declared.all(|local| local.kind.is_recordable) && !self.statements().any(loops_over_references)
+        declared.all(|local| local.kind.is_recordable)
+            && !self.statements().any(loops_over_references)
     }
 }

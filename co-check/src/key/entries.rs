@@ -35,7 +35,11 @@ impl Deref for Entries {
 
 impl Entries {
     pub fn new(first: Entry) -> Self {
-        Entries { all: vec![first], summaries: Vec::new(), first_pin: usize::MAX }
+        Entries {
+            all: vec![first],
+            summaries: Vec::new(),
+            first_pin: usize::MAX,
+        }
     }
 
     #[inline]
@@ -66,7 +70,9 @@ impl Entries {
         self.summaries.truncate(range.start / BLOCK);
         self.all.drain(range.clone());
         if (range.start..usize::MAX).contains(&self.first_pin) {
-            let above = self.all[range.start..].iter().position(|entry| matches!(entry, Entry::Pin { .. }));
+            let above = self.all[range.start..]
+                .iter()
+                .position(|entry| matches!(entry, Entry::Pin { .. }));
             self.first_pin = above.map_or(usize::MAX, |offset| range.start + offset);
         }
     }
@@ -81,21 +87,29 @@ impl Entries {
     }
 
     pub fn has_pins(&self) -> bool {
-        self.summaries.last().is_some_and(|summary| summary.has_pins) || self.unsummed().iter().any(pins)
+        self.summaries
+            .last()
+            .is_some_and(|summary| summary.has_pins)
+            || self.unsummed().iter().any(pins)
     }
 
     /// A few entries that are equal just if all are.
     pub fn summed_up(&mut self, symbols: &mut Symbols) -> impl Iterator<Item = Entry> + use<'_> {
         while let Some(block) = self.unsummed().get(..BLOCK) {
             let own = Entry::Token(symbols.token(block));
-            let has_pins = block.iter().any(pins) || self.summaries.last().is_some_and(|below| below.has_pins);
+            let has_pins =
+                block.iter().any(pins) || self.summaries.last().is_some_and(|below| below.has_pins);
             let token = symbols.token(&[self.below(), own]);
             self.summaries.push(Summary { token, has_pins });
         }
-        [self.below()].into_iter().chain(self.unsummed().iter().copied())
+        [self.below()]
+            .into_iter()
+            .chain(self.unsummed().iter().copied())
     }
 
     fn below(&self) -> Entry {
-        self.summaries.last().map_or(Entry::Given, |summary| Entry::Token(summary.token))
+        self.summaries
+            .last()
+            .map_or(Entry::Given, |summary| Entry::Token(summary.token))
     }
 }

@@ -48,7 +48,13 @@ fn site(site: &'static Site) -> Entry {
 }
 
 fn pins(entry: &Entry) -> bool {
-    matches!(entry, Entry::Pin { is_lifted: false, .. } | Entry::Parts { pins: true, .. })
+    matches!(
+        entry,
+        Entry::Pin {
+            is_lifted: false,
+            ..
+        } | Entry::Parts { pins: true, .. }
+    )
 }
 
 impl Key {
@@ -66,14 +72,23 @@ impl Key {
 
     /// All that two keys must share to be equal.
     pub fn identity(&mut self, symbols: &mut Symbols) -> impl Iterator<Item = Entry> + use<'_> {
-        let moved = self.moved.iter().map(|moved| Entry::Input { slot: moved.slot as u32, path: moved.serial });
+        let moved = self.moved.iter().map(|moved| Entry::Input {
+            slot: moved.slot as u32,
+            path: moved.serial,
+        });
         let rest = Entry::Int(2 * i64::from(self.monitors_left) + i64::from(self.keeps_all));
         self.entries.summed_up(symbols).chain([rest]).chain(moved)
     }
 
     /// The statements under way, from the outermost.
     pub fn sites(&self) -> impl Iterator<Item = usize> {
-        self.entries.iter().filter_map(|entry| if let Entry::Site(site) = entry { Some(*site) } else { None })
+        self.entries.iter().filter_map(|entry| {
+            if let Entry::Site(site) = entry {
+                Some(*site)
+            } else {
+                None
+            }
+        })
     }
 
     pub fn slot(&self, position: usize) -> Option<Entry> {
@@ -93,9 +108,9 @@ impl Key {
     pub fn observe(&mut self, symbols: &mut Symbols, seen: u32) {
         let is_open = self.entries.len() > self.floor;
         match self.entries.last() {
-            Some(&Entry::Seen(run)) if is_open => {
-                self.entries.set(self.entries.len() - 1, Entry::Seen(symbols.run(run, seen)))
-            }
+            Some(&Entry::Seen(run)) if is_open => self
+                .entries
+                .set(self.entries.len() - 1, Entry::Seen(symbols.run(run, seen))),
             _ => self.entries.push(Entry::Seen(symbols.run(0, seen))),
         }
     }
@@ -118,7 +133,13 @@ impl Key {
     }
 
     fn loans(&self, symbols: &Symbols, range: std::ops::Range<usize>) -> Vec<Loan> {
-        let loan = |entry: &Entry| if let Entry::Lent(id) = entry { Some(symbols.loans[*id]) } else { None };
+        let loan = |entry: &Entry| {
+            if let Entry::Lent(id) = entry {
+                Some(symbols.loans[*id])
+            } else {
+                None
+            }
+        };
         self.entries[range].iter().filter_map(loan).collect()
     }
 
@@ -127,8 +148,13 @@ impl Key {
     fn input(&self, symbols: &mut Symbols, statement: usize, (slot, path): Input) -> Entry {
         let value = Parts::get(symbols, self.entries[slot], path);
         let loans = self.loans(symbols, slot.min(statement)..statement);
-        match loans.iter().find(|loan| loan.slot == slot && overlap(loan.path, path)) {
-            Some(loan) => Entry::Token(symbols.token(&[&self.entries[loan.statement..statement], &[value]].concat())),
+        match loans
+            .iter()
+            .find(|loan| loan.slot == slot && overlap(loan.path, path))
+        {
+            Some(loan) => Entry::Token(
+                symbols.token(&[&self.entries[loan.statement..statement], &[value]].concat()),
+            ),
             None => value,
         }
     }
@@ -156,8 +182,13 @@ impl Key {
         }
         let mut loans = self.loans(symbols, position..end);
         // A reference that ends here must still hand its last change on to what it refers to.
-        loans.retain(|loan| loan.slot < position || matches!(self.entries[loan.slot], Entry::Parts { .. }));
-        let statements: Vec<Entry> = loans.iter().map(|loan| self.statement(symbols, loan.statement)).collect();
+        loans.retain(|loan| {
+            loan.slot < position || matches!(self.entries[loan.slot], Entry::Parts { .. })
+        });
+        let statements: Vec<Entry> = loans
+            .iter()
+            .map(|loan| self.statement(symbols, loan.statement))
+            .collect();
         for (loan, statement) in loans.into_iter().zip(statements) {
             let before = Parts::get(symbols, self.entries[loan.slot], loan.path);
             let after = Entry::Token(symbols.token(&[before, statement]));
@@ -184,15 +215,28 @@ impl Key {
         for position in self.entries.pin_range().rev() {
             let entry = self.entries[position];
             in_statement &= !matches!(entry, Entry::Site(_));
-            let Entry::Pin { id, .. } = entry else { continue };
-            let Some(handed) = symbols.pins[id].call else { continue };
+            let Entry::Pin { id, .. } = entry else {
+                continue;
+            };
+            let Some(handed) = symbols.pins[id].call else {
+                continue;
+            };
             let has_type = match (handed.ty, received.ty) {
                 (Some(handed), Some(received)) => handed == received,
                 (Some(_), None) => in_statement && slot.is_some(),
                 (None, _) => in_statement,
             };
-            if handed.function == received.function && has_type && (received.is_receiver || !handed.is_receiver) {
-                self.entries.set(position, Entry::Pin { id, is_lifted: true });
+            if handed.function == received.function
+                && has_type
+                && (received.is_receiver || !handed.is_receiver)
+            {
+                self.entries.set(
+                    position,
+                    Entry::Pin {
+                        id,
+                        is_lifted: true,
+                    },
+                );
                 is_entrusted = true;
             }
         }
@@ -224,22 +268,47 @@ impl Key {
             Fold::Inputs(statement, inputs) => {
                 for &(slot, path) in inputs {
                     let copy = self.input(symbols, statement, (slot, path));
-                    self.entries.extend([Entry::Input { slot: slot as u32, path: symbols.paths.id(&path) }, copy]);
+                    self.entries.extend([
+                        Entry::Input {
+                            slot: slot as u32,
+                            path: symbols.paths.id(&path),
+                        },
+                        copy,
+                    ]);
                 }
             }
-            Fold::Given(count) => self.entries.extend(std::iter::repeat_n(Entry::Given, count)),
+            Fold::Given(count) => self
+                .entries
+                .extend(std::iter::repeat_n(Entry::Given, count)),
             Fold::Push { statement, record } => self.push(symbols, statement, record),
             Fold::Keep(position, count) => self.cut(symbols, position, count),
             Fold::Set(part, record) => self.set(symbols, part, record),
-            Fold::Look(part, record) if self.entries[part.slot].may_be_lent() => self.look(symbols, part, record),
+            Fold::Look(part, record) if self.entries[part.slot].may_be_lent() => {
+                self.look(symbols, part, record)
+            }
             Fold::Look(..) => {}
             Fold::Lend(part, before) => self.lend(symbols, part, before),
-            Fold::MayMove { slot, statement, serial } => {
-                if !self.moved.iter().any(|moved| (moved.slot, moved.serial) == (slot, serial)) {
-                    self.moved.push(Moved { slot, serial, position: statement });
+            Fold::MayMove {
+                slot,
+                statement,
+                serial,
+            } => {
+                if !self
+                    .moved
+                    .iter()
+                    .any(|moved| (moved.slot, moved.serial) == (slot, serial))
+                {
+                    self.moved.push(Moved {
+                        slot,
+                        serial,
+                        position: statement,
+                    });
                 }
             }
-            Fold::Pin(pin) => self.entries.push(Entry::Pin { id: symbols.pins.id(&pin), is_lifted: false }),
+            Fold::Pin(pin) => self.entries.push(Entry::Pin {
+                id: symbols.pins.id(&pin),
+                is_lifted: false,
+            }),
             Fold::Receive(call, slot) => self.receive(symbols, call, slot),
             Fold::HasLeft(true) => self.monitors_left += 1,
             Fold::HasLeft(false) => self.monitors_left = self.monitors_left.saturating_sub(1),

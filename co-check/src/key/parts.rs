@@ -25,7 +25,12 @@ impl Parts {
     pub fn of(symbols: &Symbols, slot: Entry) -> Parts {
         match slot {
             Entry::Parts { id, .. } => symbols.parts[id].clone(),
-            base => Parts { base, changes: Vec::new(), reaches_out: false, targets: None },
+            base => Parts {
+                base,
+                changes: Vec::new(),
+                reaches_out: false,
+                targets: None,
+            },
         }
     }
 
@@ -36,7 +41,10 @@ impl Parts {
         let known = symbols.parts.len();
         let id = symbols.parts.id(&self);
         symbols.bytes += (symbols.parts.len() - known) * (128 + 2 * size_of_val(&self.changes[..]));
-        Entry::Parts { id, pins: self.reaches_out && self.base != Entry::Given && self.targets.is_none() }
+        Entry::Parts {
+            id,
+            pins: self.reaches_out && self.base != Entry::Given && self.targets.is_none(),
+        }
     }
 
     pub fn set(&mut self, path: &'static str, value: Entry) {
@@ -54,10 +62,18 @@ impl Parts {
         if !matches!(slot, Entry::Parts { .. }) {
             return slot;
         }
-        let mut parts = Parts { reaches_out: false, targets: None, ..Parts::of(symbols, slot) };
+        let mut parts = Parts {
+            reaches_out: false,
+            targets: None,
+            ..Parts::of(symbols, slot)
+        };
         parts.changes.retain(|(other, _)| overlap(path, other));
         // The innermost change that holds all of the part hides those around it.
-        if let Some(holder) = parts.changes.iter().rposition(|(other, _)| path.starts_with(other)) {
+        if let Some(holder) = parts
+            .changes
+            .iter()
+            .rposition(|(other, _)| path.starts_with(other))
+        {
             parts.changes.drain(..holder);
             parts.base = Entry::Given;
         }

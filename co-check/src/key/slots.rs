@@ -23,13 +23,25 @@ impl Key {
     /// The slots of the locals that may refer to this part of another.
     fn references(&self, symbols: &Symbols, (slot, path): Input) -> Vec<usize> {
         let refers = |&position: &usize| {
-            let Entry::Parts { id, .. } = self.entries[position] else { return false };
-            symbols.parts[id].targets.iter().flatten().any(|target| target.0 == slot && overlap(target.1, path))
+            let Entry::Parts { id, .. } = self.entries[position] else {
+                return false;
+            };
+            symbols.parts[id]
+                .targets
+                .iter()
+                .flatten()
+                .any(|target| target.0 == slot && overlap(target.1, path))
         };
         (slot..self.entries.len()).filter(refers).collect()
     }
 
-    pub(super) fn store(&mut self, symbols: &mut Symbols, slot: usize, path: &'static str, value: Entry) {
+    pub(super) fn store(
+        &mut self,
+        symbols: &mut Symbols,
+        slot: usize,
+        path: &'static str,
+        value: Entry,
+    ) {
         let mut targets = Vec::new();
         self.edit(symbols, slot, |parts| {
             parts.set(path, value);
@@ -39,8 +51,11 @@ impl Key {
         });
         for target in targets {
             // Its value follows from all that refers to it, such as both halves of a split.
-            let references: Vec<Entry> =
-                self.references(symbols, target).into_iter().map(|at| self.entries[at]).collect();
+            let references: Vec<Entry> = self
+                .references(symbols, target)
+                .into_iter()
+                .map(|at| self.entries[at])
+                .collect();
             let value = Entry::Token(symbols.token(&references));
             self.store(symbols, target.0, target.1, value);
         }
@@ -58,7 +73,9 @@ impl Key {
             self.edit(symbols, reference, |parts| match &mut parts.targets {
                 Some(targets)
                     if is_borrowable
-                        && targets.iter().all(|target| target.0 != part.slot || target.1.starts_with(part.path)) =>
+                        && targets.iter().all(|target| {
+                            target.0 != part.slot || target.1.starts_with(part.path)
+                        }) =>
                 {
                     targets.retain(|target| target.0 != part.slot);
                 }
@@ -84,12 +101,17 @@ impl Key {
     pub(super) fn push(&mut self, symbols: &mut Symbols, statement: usize, record: Record<'_>) {
         let value = self.record(symbols, statement, record);
         self.entries.push(value);
-        let Record::Opaque { drops } = record else { return };
+        let Record::Opaque { drops } = record else {
+            return;
+        };
         let slot = self.entries.len() - 1;
         let mut loans = self.loans(symbols, statement..slot);
         loans.retain(|loan| loan.slot < statement);
         let is_pinned = self.entries[statement..].iter().any(pins);
-        let has_pins = is_pinned || self.entries[statement..].iter().any(|entry| matches!(entry, Entry::Pin { .. }));
+        let has_pins = is_pinned
+            || self.entries[statement..]
+                .iter()
+                .any(|entry| matches!(entry, Entry::Pin { .. }));
         if drops && (is_pinned || !loans.is_empty()) {
             // Its destructor can use a loan, with no statement that names it.
             self.edit(symbols, slot, |parts| parts.reaches_out = true);
@@ -100,7 +122,14 @@ impl Key {
     }
 
     pub(super) fn set(&mut self, symbols: &mut Symbols, part: Part, record: Record<'_>) {
-        let Part { name, slot, path, statement, reaches_out, refers_out } = part;
+        let Part {
+            name,
+            slot,
+            path,
+            statement,
+            reaches_out,
+            refers_out,
+        } = part;
         let value = match self.entries[slot] {
             Entry::Large(_) if path.is_empty() => self.large(symbols, statement),
             _ => self.record(symbols, statement, record),
@@ -125,45 +154,77 @@ impl Key {
             }
         }
         self.take_back(symbols, part, true);
-        self.moved.retain(|moved| moved.slot != slot || !path.is_empty());
+        self.moved
+            .retain(|moved| moved.slot != slot || !path.is_empty());
         self.edit(symbols, slot, |parts| parts.reaches_out |= reaches_out);
         self.store(symbols, slot, path, value);
     }
 
     /// Replaces the token of a part by its value, here and in the statement's inputs.
     pub(super) fn look(&mut self, symbols: &mut Symbols, part: Part, record: Record<'_>) {
-        let Part { name, slot, path, statement, .. } = part;
+        let Part {
+            name,
+            slot,
+            path,
+            statement,
+            ..
+        } = part;
         let own = self.loans(symbols, statement..self.entries.len());
         if self.looks == 0
             || self.entries[slot].is_exact()
-            || own.iter().any(|loan| loan.slot == slot && overlap(loan.path, path))
+            || own
+                .iter()
+                .any(|loan| loan.slot == slot && overlap(loan.path, path))
         {
             return;
         }
         let Some(value) = symbols.exact(record, self.looks) else {
             self.pinned = Some(name);
-            self.looks = if matches!(record, Record::Opaque { .. }) { self.looks } else { 0 };
+            self.looks = if matches!(record, Record::Opaque { .. }) {
+                self.looks
+            } else {
+                0
+            };
             return;
         };
         self.looks = self.looks.saturating_sub(symbols.printed());
         let mut copies = Vec::new();
         for position in statement..self.entries.len() {
-            let Entry::Input { slot: read, path: id } = self.entries[position] else { continue };
+            let Entry::Input {
+                slot: read,
+                path: id,
+            } = self.entries[position]
+            else {
+                continue;
+            };
             let input = (read as usize, symbols.paths[id]);
-            if input.0 == slot && self.entries[position + 1] == self.input(symbols, statement, input) {
+            if input.0 == slot
+                && self.entries[position + 1] == self.input(symbols, statement, input)
+            {
                 copies.push((position + 1, input));
             }
         }
         self.edit(symbols, slot, |parts| parts.set(path, value));
         for (position, input) in copies {
             let is_inside = input.1.starts_with(path);
-            let copy = if is_inside { value } else { self.input(symbols, statement, input) };
+            let copy = if is_inside {
+                value
+            } else {
+                self.input(symbols, statement, input)
+            };
             self.entries.set(position, copy);
         }
     }
 
     pub(super) fn lend(&mut self, symbols: &mut Symbols, part: Part, before: Option<Record<'_>>) {
-        let Part { name, slot, path, statement, reaches_out, refers_out } = part;
+        let Part {
+            name,
+            slot,
+            path,
+            statement,
+            reaches_out,
+            refers_out,
+        } = part;
         if refers_out {
             self.lose_targets(symbols, slot);
         }
@@ -175,6 +236,10 @@ impl Key {
         if reaches_out {
             self.edit(symbols, slot, |parts| parts.reaches_out = true);
         }
-        self.entries.push(Entry::Lent(symbols.loans.id(&Loan { slot, path, statement })));
+        self.entries.push(Entry::Lent(symbols.loans.id(&Loan {
+            slot,
+            path,
+            statement,
+        })));
     }
 }

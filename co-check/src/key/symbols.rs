@@ -123,14 +123,23 @@ impl Symbols {
 
     fn print(&mut self, value: &dyn Debug, limit: usize) -> Option<()> {
         self.text.clear();
-        write!(Limited { text: &mut self.text, limit }, "{value:?}").ok()
+        write!(
+            Limited {
+                text: &mut self.text,
+                limit
+            },
+            "{value:?}"
+        )
+        .ok()
     }
 
     /// The entry for the value itself, unless it is opaque or prints in more than `limit` bytes. A
     /// local's `Debug`, `PartialEq` or `Clone` may panic, which is no fault of a program that never
     /// calls it.
     pub fn exact(&mut self, record: Record<'_>, limit: usize) -> Option<Entry> {
-        catch_unwind(AssertUnwindSafe(|| self.number(record, limit))).ok().flatten()
+        catch_unwind(AssertUnwindSafe(|| self.number(record, limit)))
+            .ok()
+            .flatten()
     }
 
     fn number(&mut self, record: Record<'_>, limit: usize) -> Option<Entry> {
@@ -140,7 +149,10 @@ impl Symbols {
             Record::Opaque { .. } => return None,
             Record::Text(value) => {
                 self.print(value, limit)?;
-                self.text.parse().map_or_else(|_| Entry::Text(self.texts.id(self.text.as_str())), Entry::Int)
+                self.text.parse().map_or_else(
+                    |_| Entry::Text(self.texts.id(self.text.as_str())),
+                    Entry::Int,
+                )
             }
             Record::Shared(value) if value.as_any().is::<()>() => Entry::Int(0),
             Record::Local(value) if !self.may_copy => {
@@ -150,7 +162,10 @@ impl Symbols {
             Record::Local(value) | Record::Shared(value) => {
                 self.print(value, limit)?;
                 let id = self.values.id(value, &self.text);
-                if matches!(record, Record::Local(_)) && id as usize > values && value.has_destructor() {
+                if matches!(record, Record::Local(_))
+                    && id as usize > values
+                    && value.has_destructor()
+                {
                     // The copy is never dropped, since the program could tell.
                     std::mem::forget(self.values.value(id).clone());
                 }

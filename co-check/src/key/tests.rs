@@ -4,14 +4,30 @@ use cobegin_runtime::seam::{Call, Fold, Part, Pin, Record, Site};
 
 use super::{Entry, Key, Symbols};
 
-static FIRST: Site = Site { file: "", line: 1, serial: 1, text: "first" };
-static SECOND: Site = Site { file: "", line: 2, serial: 2, text: "second" };
+static FIRST: Site = Site {
+    file: "",
+    line: 1,
+    serial: 1,
+    text: "first",
+};
+static SECOND: Site = Site {
+    file: "",
+    line: 2,
+    serial: 2,
+    text: "second",
+};
 
 /// The positions of the one local, and of the statements after it.
 const SLOT: usize = 1;
 const STATEMENT: usize = 2;
-const WHOLE: Part =
-    Part { name: "k", slot: SLOT, path: "", statement: STATEMENT, reaches_out: false, refers_out: false };
+const WHOLE: Part = Part {
+    name: "k",
+    slot: SLOT,
+    path: "",
+    statement: STATEMENT,
+    reaches_out: false,
+    refers_out: false,
+};
 
 /// A process with one local, in a statement that reads it.
 struct Process<'a> {
@@ -21,8 +37,16 @@ struct Process<'a> {
 
 impl Process<'_> {
     fn start(symbols: &mut Symbols, local: i64) -> Process<'_> {
-        let mut process = Process { key: Key::new(), symbols };
-        process.fold(Fold::Push { statement: SLOT, record: Record::Text(&local) }).statement(&FIRST);
+        let mut process = Process {
+            key: Key::new(),
+            symbols,
+        };
+        process
+            .fold(Fold::Push {
+                statement: SLOT,
+                record: Record::Text(&local),
+            })
+            .statement(&FIRST);
         process
     }
 
@@ -32,7 +56,8 @@ impl Process<'_> {
     }
 
     fn statement(&mut self, site: &'static Site) -> &mut Self {
-        self.fold(Fold::At(STATEMENT, site)).fold(Fold::Inputs(STATEMENT, &[(SLOT, "")]))
+        self.fold(Fold::At(STATEMENT, site))
+            .fold(Fold::Inputs(STATEMENT, &[(SLOT, "")]))
     }
 
     fn observe(&mut self, seen: u32) -> &mut Self {
@@ -53,9 +78,16 @@ fn merges(history: impl Fn(&mut Symbols, u32) -> Vec<Entry>) -> bool {
 
 #[test]
 fn an_observation_is_forgotten_unless_the_statement_may_have_changed_a_local() {
-    assert!(merges(|symbols, seen| Process::start(symbols, 0).observe(seen).statement(&SECOND).identity()));
+    assert!(merges(|symbols, seen| Process::start(symbols, 0)
+        .observe(seen)
+        .statement(&SECOND)
+        .identity()));
     assert!(!merges(|symbols, seen| {
-        Process::start(symbols, 0).fold(Fold::Lend(WHOLE, None)).observe(seen).statement(&SECOND).identity()
+        Process::start(symbols, 0)
+            .fold(Fold::Lend(WHOLE, None))
+            .observe(seen)
+            .statement(&SECOND)
+            .identity()
     }));
 }
 
@@ -64,7 +96,11 @@ fn an_overwritten_value_is_held_until_its_statement_ends() {
     let overwrite = |symbols: &mut Symbols, local: u32, ends: bool| {
         let mut process = Process::start(symbols, local.into());
         process.fold(Fold::Set(WHOLE, Record::Text(&7)));
-        if ends { process.statement(&SECOND).identity() } else { process.identity() }
+        if ends {
+            process.statement(&SECOND).identity()
+        } else {
+            process.identity()
+        }
     };
     assert!(!merges(|symbols, local| overwrite(symbols, local, false)));
     assert!(merges(|symbols, local| overwrite(symbols, local, true)));
@@ -79,22 +115,44 @@ fn a_look_keeps_tokens_from_piling_up() {
         }
         process.identity()
     };
-    assert!(merges(|symbols, more| rounds(symbols, 1 + more, Some(Record::Text(&0)))));
+    assert!(merges(|symbols, more| rounds(
+        symbols,
+        1 + more,
+        Some(Record::Text(&0))
+    )));
     assert!(!merges(|symbols, more| rounds(symbols, 1 + more, None)));
 }
 
 #[test]
 fn only_the_procedure_that_was_handed_a_value_lifts_its_pin() {
-    let handed = Call { function: "insert", ty: Some("Set"), is_receiver: true };
+    let handed = Call {
+        function: "insert",
+        ty: Some("Set"),
+        is_receiver: true,
+    };
     let is_lifted = |received: Call| {
         merges(|symbols, seen| {
             let mut process = Process::start(symbols, 0);
-            process.fold(Fold::Pin(Pin { name: "set", call: Some(handed) })).fold(Fold::Receive(received, None));
+            process
+                .fold(Fold::Pin(Pin {
+                    name: "set",
+                    call: Some(handed),
+                }))
+                .fold(Fold::Receive(received, None));
             process.observe(seen).statement(&SECOND).identity()
         })
     };
     assert!(is_lifted(handed));
-    assert!(!is_lifted(Call { ty: Some("Table"), ..handed }));
-    assert!(!is_lifted(Call { is_receiver: false, ..handed }));
-    assert!(!is_lifted(Call { function: "remove", ..handed }));
+    assert!(!is_lifted(Call {
+        ty: Some("Table"),
+        ..handed
+    }));
+    assert!(!is_lifted(Call {
+        is_receiver: false,
+        ..handed
+    }));
+    assert!(!is_lifted(Call {
+        function: "remove",
+        ..handed
+    }));
 }

@@ -44,18 +44,38 @@ impl Expander {
     }
 
     /// The test for overflow. Any `int` gets it, and so does any integer beside a shared variable.
-    fn overflow_guard(&self, op: Operator, operands: [&Expr; 2], left: &TokenStream) -> Option<TokenStream> {
+    fn overflow_guard(
+        &self,
+        op: Operator,
+        operands: [&Expr; 2],
+        left: &TokenStream,
+    ) -> Option<TokenStream> {
         let operator = wrapping(op)?;
         let mut is_other_shared = |part: &Expr| {
-            self.is_inside_cell(part) || self.is_cell(part) && !matches!(self.declared_type(part), Some((Type::Int, _)))
+            self.is_inside_cell(part)
+                || self.is_cell(part) && !matches!(self.declared_type(part), Some((Type::Int, _)))
         };
-        let has_other_shared = operands.iter().any(|operand| any(operand, &mut is_other_shared));
-        let guard = Ident::new(if has_other_shared { "guard_shared" } else { "guard" }, op.span);
+        let has_other_shared = operands
+            .iter()
+            .any(|operand| any(operand, &mut is_other_shared));
+        let guard = Ident::new(
+            if has_other_shared {
+                "guard_shared"
+            } else {
+                "guard"
+            },
+            op.span,
+        );
         Some(quote_spanned!(op.span => __co::#guard(__co::Operator::#operator, #left, &__right);))
     }
 
     /// `left op right`, of which `code` are the values.
-    pub(super) fn operation(&self, [left, right]: [&Expr; 2], op: Operator, code: [TokenStream; 2]) -> TokenStream {
+    pub(super) fn operation(
+        &self,
+        [left, right]: [&Expr; 2],
+        op: Operator,
+        code: [TokenStream; 2],
+    ) -> TokenStream {
         let [first, second] = code;
         let is_double = self.is_double(left) || self.is_double(right);
         if !can_panic(op) || is_double || self.is_constant(left) && self.is_constant(right) {
@@ -68,7 +88,12 @@ impl Expander {
     }
 
     /// The statement `target op value`, of which `code` are the place and the value.
-    pub(super) fn update(&self, [target, value]: [&Expr; 2], op: Operator, code: [TokenStream; 2]) -> TokenStream {
+    pub(super) fn update(
+        &self,
+        [target, value]: [&Expr; 2],
+        op: Operator,
+        code: [TokenStream; 2],
+    ) -> TokenStream {
         let [place, second] = code;
         let is_static = root(target).is_some_and(|name| matches!(self.kind(name), Kind::Item));
         if !can_panic(op) || is_static || self.is_double(target) {

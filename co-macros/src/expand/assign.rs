@@ -15,7 +15,9 @@ impl Expander {
         let (target, span) = (unparenthesised(target), target.span);
         if let ExprKind::Tuple(parts) | ExprKind::Array(parts) = &target.kind
             && op.text == "="
-            && !parts.iter().any(|part| matches!(part.kind, ExprKind::Range(..)))
+            && !parts
+                .iter()
+                .any(|part| matches!(part.kind, ExprKind::Range(..)))
         {
             return self.destructure(target, parts, op, value);
         }
@@ -24,7 +26,10 @@ impl Expander {
         {
             return self.error(span, reason);
         }
-        let ty = self.declared_type(target).filter(|(_, dimensions)| *dimensions == 0).map(|(ty, _)| ty);
+        let ty = self
+            .declared_type(target)
+            .filter(|(_, dimensions)| *dimensions == 0)
+            .map(|(ty, _)| ty);
         let ty = ty.filter(|ty| op.text == "=" || !matches!(ty, Type::Text));
         if self.is_cell(target) {
             let (place, code) = (self.place(target), self.value_as(value, ty.as_ref()));
@@ -39,15 +44,22 @@ impl Expander {
         }
         let moves_target = any(value, &mut |part| match &part.kind {
             ExprKind::Call(_, _, args) => args.iter().any(|arg| same_field(arg, target)),
-            ExprKind::Method { receiver, .. } | ExprKind::Binary(receiver, ..) => same_field(receiver, target),
+            ExprKind::Method { receiver, .. } | ExprKind::Binary(receiver, ..) => {
+                same_field(receiver, target)
+            }
             _ => false,
         });
         let owns_root = matches!(
             root(target).map(|name| self.kind(name)),
-            Some(Kind::Local(Local { borrowed: false, mutable: true, .. }))
+            Some(Kind::Local(Local {
+                borrowed: false,
+                mutable: true,
+                ..
+            }))
         );
-        let stays_plain = moves_target && owns_root && root(target).is_some_and(|name| name != "self")
-            || matches!(value.kind, ExprKind::Borrow(_, true, _));
+        let stays_plain =
+            moves_target && owns_root && root(target).is_some_and(|name| name != "self")
+                || matches!(value.kind, ExprKind::Borrow(_, true, _));
         if self.is_undecided(target) && !stays_plain {
             return self.assign_undecided(target, op, value);
         }
@@ -67,7 +79,11 @@ impl Expander {
             Kind::Object(Type::Semaphore { .. }, _) => Some(format!(
                 "a semaphore changes only through `P({name})` and `V({name})`; give its first value where it is declared"
             )),
-            Kind::Local(Local { mutable: false, ty: Some(_), .. }) => Some(format!(
+            Kind::Local(Local {
+                mutable: false,
+                ty: Some(_),
+                ..
+            }) => Some(format!(
                 "`{name}` is a constant or a quantifier's variable, so it cannot be assigned; declare a variable with `int`"
             )),
             _ => None,
@@ -76,15 +92,26 @@ impl Expander {
 
     /// Tells the checker of an assignment to plain Rust.
     fn after_plain(&mut self, target: &Expr, op: Operator) -> TokenStream {
-        self.record(target, if op.text == "=" { Use::Assign } else { Use::Mutate })
+        self.record(
+            target,
+            if op.text == "=" {
+                Use::Assign
+            } else {
+                Use::Mutate
+            },
+        )
     }
 
     /// Evaluates a place's indices once, into `before`, and returns the place over their values.
     fn hoisted(&mut self, place: &Expr, before: &mut TokenStream) -> Expr {
         let kind = match &place.kind {
             ExprKind::Paren(base) => ExprKind::Paren(Box::new(self.hoisted(base, before))),
-            ExprKind::Unary("*", base) => ExprKind::Unary("*", Box::new(self.hoisted(base, before))),
-            ExprKind::Field(base, member) => ExprKind::Field(Box::new(self.hoisted(base, before)), member.clone()),
+            ExprKind::Unary("*", base) => {
+                ExprKind::Unary("*", Box::new(self.hoisted(base, before)))
+            }
+            ExprKind::Field(base, member) => {
+                ExprKind::Field(Box::new(self.hoisted(base, before)), member.clone())
+            }
             ExprKind::Index(base, span, indices) => {
                 let base = Box::new(self.hoisted(base, before));
                 let hoist = |index: &Expr| {
@@ -96,14 +123,20 @@ impl Expander {
             }
             kind => kind.clone(),
         };
-        Expr { span: place.span, kind }
+        Expr {
+            span: place.span,
+            kind,
+        }
     }
 
     fn assign_undecided(&mut self, target: &Expr, op: Operator, value: &Expr) -> TokenStream {
         let (span, mut before) = (target.span, TokenStream::new());
         let name = root(target).expect("an undecided place has a root");
-        let needs_root =
-            !only_reads(value) || any(value, &mut |part| matches!(&part.kind, ExprKind::Name(used) if used == name));
+        let needs_root = !only_reads(value)
+            || any(
+                value,
+                &mut |part| matches!(&part.kind, ExprKind::Name(used) if used == name),
+            );
         let is_simple = matches!(target.kind, ExprKind::Name(_));
         let coerces = is_simple
             && !any(value, &mut |part| match &part.kind {
@@ -111,7 +144,10 @@ impl Expander {
                 ExprKind::Method { receiver, .. } => root(receiver) == Some(name),
                 kind => !matches!(
                     kind,
-                    ExprKind::Call(..) | ExprKind::Name(_) | ExprKind::Verbatim(_) | ExprKind::Borrow(..)
+                    ExprKind::Call(..)
+                        | ExprKind::Name(_)
+                        | ExprKind::Verbatim(_)
+                        | ExprKind::Borrow(..)
                 ),
             });
         if op.text == "=" && (!needs_root || coerces) && only_reads(target) {
@@ -124,12 +160,26 @@ impl Expander {
         let operands = [target, value];
         let hoisted = self.hoisted(target, &mut before);
         let (place, value) = (self.place(&hoisted), self.value(value));
-        let (after, value) = (self.after_plain(target, op), code!(span => let __value = #value;));
-        let (early, late) = if value_first { (Some(value), None) } else { (None, Some(value)) };
+        let (after, value) = (
+            self.after_plain(target, op),
+            code!(span => let __value = #value;),
+        );
+        let (early, late) = if value_first {
+            (Some(value), None)
+        } else {
+            (None, Some(value))
+        };
         if op.text == "=" {
             return code!(span => { #early #before #late if (#place).__assign(__value) { #after } });
         }
-        let update = self.update(operands, op, [code!(span => *(#place).__modify(__before)), code!(span => __value)]);
+        let update = self.update(
+            operands,
+            op,
+            [
+                code!(span => *(#place).__modify(__before)),
+                code!(span => __value),
+            ],
+        );
         code!(span => {
             #early #before
             let __before = __co::Place(&#place).early();
@@ -169,25 +219,53 @@ impl Expander {
         code!(span => { #before #new #cell.__edit(|#whole| #whole #path = __part); })
     }
 
-    fn destructure(&mut self, target: &Expr, parts: &[Expr], op: Operator, value: &Expr) -> TokenStream {
+    fn destructure(
+        &mut self,
+        target: &Expr,
+        parts: &[Expr],
+        op: Operator,
+        value: &Expr,
+    ) -> TokenStream {
         let names: Vec<Ident> = parts.iter().map(|_| self.fresh("part")).collect();
-        let pattern = if let ExprKind::Tuple(_) = target.kind { quote!((#(#names,)*)) } else { quote!([#(#names),*]) };
+        let pattern = if let ExprKind::Tuple(_) = target.kind {
+            quote!((#(#names,)*))
+        } else {
+            quote!([#(#names),*])
+        };
         let value = self.value(value);
-        let assignments = parts.iter().zip(&names).map(|(part, name)| self.assignment(part, op, &verbatim(name)));
+        let assignments = parts
+            .iter()
+            .zip(&names)
+            .map(|(part, name)| self.assignment(part, op, &verbatim(name)));
         code!(target.span => { let #pattern = #value; #(#assignments;)* })
     }
 
     /// Assigns a hidden local to the user's place.
     pub(super) fn assign_from(&mut self, target: &Expr, name: &Ident) -> TokenStream {
-        if root(target).is_none() && !matches!(&target.kind, ExprKind::Verbatim(tokens) if tokens.to_string() == "_") {
-            return self.error(target.span, "a value is stored here, so this must be a variable or an array element");
+        if root(target).is_none()
+            && !matches!(&target.kind, ExprKind::Verbatim(tokens) if tokens.to_string() == "_")
+        {
+            return self.error(
+                target.span,
+                "a value is stored here, so this must be a variable or an array element",
+            );
         }
-        self.assignment(target, Operator { text: "=", span: target.span }, &verbatim(name))
+        self.assignment(
+            target,
+            Operator {
+                text: "=",
+                span: target.span,
+            },
+            &verbatim(name),
+        )
     }
 }
 
 pub fn verbatim(name: &Ident) -> Expr {
-    Expr { span: name.span(), kind: ExprKind::Verbatim(quote!(#name)) }
+    Expr {
+        span: name.span(),
+        kind: ExprKind::Verbatim(quote!(#name)),
+    }
 }
 
 /// Whether both are the same field of the same name.

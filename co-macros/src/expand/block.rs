@@ -43,21 +43,44 @@ impl Expander {
     }
 
     pub(super) fn statements(&mut self, block: &Block, mark: &Ident) -> TokenStream {
-        let in_listing = self
-            .frames
-            .iter()
-            .all(|frame| matches!(frame.role, Role::Main | Role::Function | Role::Listing | Role::Closure));
-        let starts_processes =
-            || ["process", "Process", "Thread", "co", "cobegin", "COBEGIN"].iter().any(|word| block.mentions(word));
-        self.statements_at(block, mark, if in_listing && starts_processes() { Level::Listing } else { Level::Inner })
+        let in_listing = self.frames.iter().all(|frame| {
+            matches!(
+                frame.role,
+                Role::Main | Role::Function | Role::Listing | Role::Closure
+            )
+        });
+        let starts_processes = || {
+            ["process", "Process", "Thread", "co", "cobegin", "COBEGIN"]
+                .iter()
+                .any(|word| block.mentions(word))
+        };
+        self.statements_at(
+            block,
+            mark,
+            if in_listing && starts_processes() {
+                Level::Listing
+            } else {
+                Level::Inner
+            },
+        )
     }
 
-    pub(super) fn statements_at(&mut self, block: &Block, mark: &Ident, level: Level) -> TokenStream {
+    pub(super) fn statements_at(
+        &mut self,
+        block: &Block,
+        mark: &Ident,
+        level: Level,
+    ) -> TokenStream {
         self.scoped(|this| this.sequence(block, mark, level).0)
     }
 
     /// Expands statements in the current scope, and returns the mark after them.
-    pub(super) fn sequence(&mut self, block: &Block, mark: &Ident, level: Level) -> (TokenStream, Ident) {
+    pub(super) fn sequence(
+        &mut self,
+        block: &Block,
+        mark: &Ident,
+        level: Level,
+    ) -> (TokenStream, Ident) {
         let afterwards = self.afterwards.take();
         let (declarations, mut routines) = self.predeclare(block);
         let mut mark = mark.clone();
@@ -70,25 +93,42 @@ impl Expander {
             self.note_macro(stmt);
             if let StmtKind::Processes(_) = &stmt.kind {
                 waiting.push(stmt);
-                let following: Vec<&Stmt> =
-                    block.stmts[index + 1..].iter().take_while(|next| is_declarative(next)).collect();
-                if !following.iter().any(|next| matches!(next.kind, StmtKind::Processes(_))) {
+                let following: Vec<&Stmt> = block.stmts[index + 1..]
+                    .iter()
+                    .take_while(|next| is_declarative(next))
+                    .collect();
+                if !following
+                    .iter()
+                    .any(|next| matches!(next.kind, StmtKind::Processes(_)))
+                {
                     hoisted = properties_of_processes(&following, &routines);
                     for property in &hoisted {
                         code.extend(self.statement(property, &mut mark, level));
                     }
                     let processes = std::mem::take(&mut waiting);
-                    let rest = afterwards.as_ref().map(|afterwards| (&block.stmts[index + 1..], afterwards));
+                    let rest = afterwards
+                        .as_ref()
+                        .map(|afterwards| (&block.stmts[index + 1..], afterwards));
                     let (before, start) =
-                        self.announced("At", &mark, &processes[0].source, |this| this.processes(&processes, rest));
+                        self.announced("At", &mark, &processes[0].source, |this| {
+                            this.processes(&processes, rest)
+                        });
                     code.extend(quote!(#before #start));
                 }
             } else if !hoisted.iter().any(|property| std::ptr::eq(*property, stmt)) {
-                self.afterwards = afterwards.as_ref().and_then(|own| own.of_listing(stmt, &block.stmts[index + 1..]));
+                self.afterwards = afterwards
+                    .as_ref()
+                    .and_then(|own| own.of_listing(stmt, &block.stmts[index + 1..]));
                 code.extend(self.statement(stmt, &mut mark, level));
             }
             let rests = matches!(stmt.kind, StmtKind::Noncritical(_));
-            statements.push(Signed { code, before, after: self.here().signs, rests, guard: self.fresh("followed") });
+            statements.push(Signed {
+                code,
+                before,
+                after: self.here().signs,
+                rests,
+                guard: self.fresh("followed"),
+            });
         }
         let code = with_announcements(statements, block.span);
         let last = self.define_due(&mut routines, block.stmts.len());
@@ -99,7 +139,8 @@ impl Expander {
     fn note_macro(&mut self, stmt: &Stmt) {
         if let (
             StmtKind::Processes(_) | StmtKind::Declare(_, true),
-            [path @ .., TokenTree::Punct(bang), _] | [path @ .., TokenTree::Punct(bang), _, TokenTree::Punct(_)],
+            [path @ .., TokenTree::Punct(bang), _]
+            | [path @ .., TokenTree::Punct(bang), _, TokenTree::Punct(_)],
         ) = (&stmt.kind, &stmt.source.tokens[..])
             && bang.as_char() == '!'
         {
@@ -108,7 +149,11 @@ impl Expander {
     }
 
     fn statement(&mut self, stmt: &Stmt, mark: &mut Ident, level: Level) -> TokenStream {
-        let Stmt { attrs, source, kind } = stmt;
+        let Stmt {
+            attrs,
+            source,
+            kind,
+        } = stmt;
         match kind {
             StmtKind::Item(_) => {
                 self.heavy += 1;
@@ -117,27 +162,49 @@ impl Expander {
             }
             StmtKind::Procedure(_) => return TokenStream::new(),
             StmtKind::Declare(decls, shared) => {
-                let storage = if *shared || level == Level::Listing { Storage::Shared } else { Storage::Local };
+                let storage = if *shared || level == Level::Listing {
+                    Storage::Shared
+                } else {
+                    Storage::Local
+                };
                 return decls
                     .iter()
                     .map(|decl| self.binding(source, mark, |this| this.declaration(decl, storage)))
                     .collect();
             }
-            StmtKind::Monitor(monitor) => return self.binding(source, mark, |this| this.monitor(monitor)),
-            StmtKind::Resource(name, decls) => return self.binding(source, mark, |this| this.resource(name, decls)),
+            StmtKind::Monitor(monitor) => {
+                return self.binding(source, mark, |this| this.monitor(monitor));
+            }
+            StmtKind::Resource(name, decls) => {
+                return self.binding(source, mark, |this| this.resource(name, decls));
+            }
             _ => {}
         }
         let outer_forks = self.here().forks.clone();
         let forks = self.open_forks(stmt);
         let at = mark.clone();
         let code = match kind {
-            StmtKind::Let { pattern, ty, init, otherwise } => {
+            StmtKind::Let {
+                pattern,
+                ty,
+                init,
+                otherwise,
+            } => {
                 let conditional = attrs.to_string().contains("cfg");
                 let code = self.binding(source, mark, |this| {
-                    let (code, names) =
-                        this.local(pattern, ty.as_ref(), init.as_ref(), otherwise.as_ref(), &at, source);
+                    let (code, names) = this.local(
+                        pattern,
+                        ty.as_ref(),
+                        init.as_ref(),
+                        otherwise.as_ref(),
+                        &at,
+                        source,
+                    );
                     let unseen = conditional || init.is_none();
-                    (quote!(#attrs #code), if unseen { Vec::new() } else { names })
+                    (
+                        quote!(#attrs #code),
+                        if unseen { Vec::new() } else { names },
+                    )
                 });
                 if conditional || init.is_none() {
                     let mut names = self.names_of(pattern, ty.as_ref(), None);
@@ -159,7 +226,8 @@ impl Expander {
                 quote!(#attrs #code)
             }
             _ => {
-                let (before, code) = self.announced("At", &at, &heading(stmt), |this| this.action(stmt, &at));
+                let (before, code) =
+                    self.announced("At", &at, &heading(stmt), |this| this.action(stmt, &at));
                 quote!(#before #attrs #code)
             }
         };
@@ -192,15 +260,23 @@ impl Expander {
         let mut effects = None;
         let mut has_critical = false;
         let value = init.map(|init| match &init.kind {
-            ExprKind::Closure { head, params, body, source } if ty.is_none() => {
+            ExprKind::Closure {
+                head,
+                params,
+                body,
+                source,
+            } if ty.is_none() => {
                 // Its marks are passed where it is called.
                 let signs = self.here().signs;
                 let (code, own) = self.closure(head, params, body, source);
-                has_critical = std::mem::replace(&mut self.here().signs, signs).has_section_since(signs);
+                has_critical =
+                    std::mem::replace(&mut self.here().signs, signs).has_section_since(signs);
                 effects = Some(own);
                 code
             }
-            ExprKind::If(..) | ExprKind::Match(..) | ExprKind::Block(..) | ExprKind::Loop(_) if otherwise.is_none() => {
+            ExprKind::If(..) | ExprKind::Match(..) | ExprKind::Block(..) | ExprKind::Loop(_)
+                if otherwise.is_none() =>
+            {
                 self.owning(init, mark)
             }
             _ => self.scrutinee(init, &[pattern]),
@@ -209,15 +285,21 @@ impl Expander {
         let (tokens, ty_iter, value) = (&pattern.tokens, ty.iter(), value.iter());
         let mut names = self.names_of(pattern, ty, init);
         if let (Some(init), [(_, Kind::Local(local))]) = (init, &mut names[..]) {
-            local.wholly_plain |= matches!(&init.kind, ExprKind::Name(_) | ExprKind::Index(..)) && self.is_cell(init);
+            local.wholly_plain |=
+                matches!(&init.kind, ExprKind::Name(_) | ExprKind::Index(..)) && self.is_cell(init);
             local.closure = effects;
             local.has_critical = has_critical;
         }
-        if init.is_some_and(|init| extends_temporaries(init, !pattern.moves && !pattern.names.is_empty())) {
+        if init.is_some_and(|init| {
+            extends_temporaries(init, !pattern.moves && !pattern.names.is_empty())
+        }) {
             // They live as long as a local does, and one may have a destructor.
             names.push((self.fresh("temporaries"), Kind::Item));
         }
-        (quote_spanned!(source.span => let #tokens #(: #ty_iter)* #(= #value)* #(else #otherwise)*;), names)
+        (
+            quote_spanned!(source.span => let #tokens #(: #ty_iter)* #(= #value)* #(else #otherwise)*;),
+            names,
+        )
     }
 
     /// A block in the middle of an expression.
@@ -234,7 +316,11 @@ impl Expander {
         match &stmt.kind {
             StmtKind::Expr(expr, dropped) => {
                 let code = self.owning(expr, mark);
-                if *dropped { quote_spanned!(span => #code;) } else { code }
+                if *dropped {
+                    quote_spanned!(span => #code;)
+                } else {
+                    code
+                }
             }
             StmtKind::Skip => code!(span => __co::skip();),
             StmtKind::Critical(body) => {
@@ -253,8 +339,14 @@ impl Expander {
                 code!(span => { __co::noncritical(); #(#body;)* #rested };)
             }
             StmtKind::Assert(condition) => {
-                let (site, condition) = (self.site(source), self.unfolded(|this| this.value(condition)));
-                let message = format!("assertion failed: {}", source.text.trim_start_matches("assert").trim());
+                let (site, condition) = (
+                    self.site(source),
+                    self.unfolded(|this| this.value(condition)),
+                );
+                let message = format!(
+                    "assertion failed: {}",
+                    source.text.trim_start_matches("assert").trim()
+                );
                 let fail = quote_spanned!(span => __co::fail(#message));
                 code!(span => { let __action = __co::Action::begin(__co::Kind::Assert, __co::Site::label(#site)); if __co::not(#condition) { #fail } };)
             }
@@ -269,8 +361,15 @@ impl Expander {
                 code!(span => __co::mark(__co::Mark::LeadsTo(#from, #to));)
             }
             StmtKind::Barrier => self.ready_barrier(source),
-            StmtKind::Region { resource, condition, body } => self.region(resource, condition.as_ref(), body, source),
-            StmtKind::Send { synchronous, message } => self.send(message, *synchronous, source),
+            StmtKind::Region {
+                resource,
+                condition,
+                body,
+            } => self.region(resource, condition.as_ref(), body, source),
+            StmtKind::Send {
+                synchronous,
+                message,
+            } => self.send(message, *synchronous, source),
             StmtKind::Receive(message) => self.receive(message, source),
             StmtKind::Guarded { repeats, guards } => self.guarded(guards, *repeats, source, mark),
             _ => unreachable!("statements that bind names are expanded by `statement`"),
@@ -278,11 +377,17 @@ impl Expander {
     }
 
     fn observer(&mut self, role: &str, condition: &Expr, source: &Source) -> TokenStream {
-        let (site, role, holds) = (self.site(source), Ident::new(role, source.span), self.fresh("holds"));
+        let (site, role, holds) = (
+            self.site(source),
+            Ident::new(role, source.span),
+            self.fresh("holds"),
+        );
         let condition = self.bare(|this| this.condition(condition));
         self.heavy += 1;
         let (declaration, scope) = match self.lending_scope(source.span) {
-            Some((declaration, name)) => (declaration, quote!(::core::option::Option::Some(&#name))),
+            Some((declaration, name)) => {
+                (declaration, quote!(::core::option::Option::Some(&#name)))
+            }
             None => (TokenStream::new(), quote!(::core::option::Option::None)),
         };
         code!(source.span =>
@@ -304,18 +409,41 @@ impl Expander {
 /// The part of a statement that its own steps belong to: a branch's or a loop's head.
 fn heading(stmt: &Stmt) -> Source {
     let text = match &stmt.kind {
-        StmtKind::Expr(Expr { kind: ExprKind::If(test, ..), .. }, _) => &test.source.text,
-        StmtKind::Expr(Expr { kind: ExprKind::Loop(looping), .. }, _) => &looping.source.text,
-        StmtKind::Expr(Expr { kind: ExprKind::Match(..), .. }, _) => {
-            stmt.source.text.split(" {").next().unwrap_or_default()
-        }
+        StmtKind::Expr(
+            Expr {
+                kind: ExprKind::If(test, ..),
+                ..
+            },
+            _,
+        ) => &test.source.text,
+        StmtKind::Expr(
+            Expr {
+                kind: ExprKind::Loop(looping),
+                ..
+            },
+            _,
+        ) => &looping.source.text,
+        StmtKind::Expr(
+            Expr {
+                kind: ExprKind::Match(..),
+                ..
+            },
+            _,
+        ) => stmt.source.text.split(" {").next().unwrap_or_default(),
         _ => &stmt.source.text,
     };
-    Source { span: stmt.source.span, text: text.to_owned(), tokens: Vec::new() }
+    Source {
+        span: stmt.source.span,
+        text: text.to_owned(),
+        tokens: Vec::new(),
+    }
 }
 
 pub(super) fn is_property(stmt: &Stmt) -> bool {
-    matches!(stmt.kind, StmtKind::Invariant(_) | StmtKind::Bound(_) | StmtKind::LeadsTo(..))
+    matches!(
+        stmt.kind,
+        StmtKind::Invariant(_) | StmtKind::Bound(_) | StmtKind::LeadsTo(..)
+    )
 }
 
 /// The properties among the declarations after the last process, which still speak of it. One that
@@ -326,7 +454,8 @@ fn properties_of_processes<'a>(following: &[&'a Stmt], undefined: &[Routine<'_>]
     for &stmt in following {
         late.extend(declared_names(stmt).into_iter().map(word));
         if is_property(stmt)
-            && (matches!(stmt.kind, StmtKind::LeadsTo(..)) || !late.iter().any(|name| stmt.source.mentions(name)))
+            && (matches!(stmt.kind, StmtKind::LeadsTo(..))
+                || !late.iter().any(|name| stmt.source.mentions(name)))
         {
             properties.push(stmt);
         }

@@ -74,7 +74,11 @@ const CONSUMERS: &[&str] = &[
 impl Expander {
     /// A call's site, whose text is put together again from its parts.
     pub(super) fn call_site(&mut self, span: Span, text: String) -> TokenStream {
-        self.site(&Source { span, text, tokens: Vec::new() })
+        self.site(&Source {
+            span,
+            text,
+            tokens: Vec::new(),
+        })
     }
 
     fn arguments(&mut self, args: &[Expr], callee: &str) -> Vec<TokenStream> {
@@ -90,7 +94,9 @@ impl Expander {
         if let Some((ty, 0)) = self.declared_type(callee) {
             match ty {
                 Type::Barrier => return self.barrier_call(callee, parens, args),
-                Type::Operation(fields, _) => return self.operation_call(callee, &fields, parens, args),
+                Type::Operation(fields, _) => {
+                    return self.operation_call(callee, &fields, parens, args);
+                }
                 _ => {}
             }
         }
@@ -119,9 +125,14 @@ impl Expander {
                 }
                 (quote!(#name), text)
             }
-            ExprKind::Verbatim(path) => {
-                (path.clone(), path.clone().into_iter().last().map(|last| last.to_string()).unwrap_or_default())
-            }
+            ExprKind::Verbatim(path) => (
+                path.clone(),
+                path.clone()
+                    .into_iter()
+                    .last()
+                    .map(|last| last.to_string())
+                    .unwrap_or_default(),
+            ),
             _ => {
                 let place = self.place(callee);
                 before = self.touch(callee, &place, Use::Receiver, "");
@@ -129,14 +140,20 @@ impl Expander {
             }
         };
         match root(callee).map(|name| self.kind(name)) {
-            Some(Kind::Local(Local { has_critical: true, .. })) => self.note_critical(),
+            Some(Kind::Local(Local {
+                has_critical: true, ..
+            })) => self.note_critical(),
             Some(Kind::Local(_)) => self.note_mark(),
             _ => self.note_call(&text, callee.span),
         }
-        self.calls_out |= text.starts_with(char::is_lowercase) && !BUILT_IN.contains(&text.as_str()) && text != "new";
+        self.calls_out |= text.starts_with(char::is_lowercase)
+            && !BUILT_IN.contains(&text.as_str())
+            && text != "new";
         match (text.as_str(), args.first().map(|arg| &arg.kind)) {
             ("param", Some(ExprKind::Verbatim(name))) => {
-                _ = self.params.insert(name.to_string().trim_matches('"').to_owned())
+                _ = self
+                    .params
+                    .insert(name.to_string().trim_matches('"').to_owned())
             }
             ("param", _) => self.calls_out = true,
             ("variant", _) => _ = self.params.insert("variant".to_owned()),
@@ -166,11 +183,17 @@ impl Expander {
         let ty = self.declared_type(first);
         match (text.as_str(), &ty, rest) {
             ("max" | "min" | "sum", ..)
-                if rest.is_empty() && (matches!(first.kind, ExprKind::Slice(..)) || matches!(ty, Some((_, 1..)))) =>
+                if rest.is_empty()
+                    && (matches!(first.kind, ExprKind::Slice(..))
+                        || matches!(ty, Some((_, 1..)))) =>
             {
                 return Some(self.reduction(name, first));
             }
-            ("wait" | "signal" | "signal_all" | "signalAll" | "empty" | "minrank", Some((Type::Condition, 0)), _) => {
+            (
+                "wait" | "signal" | "signal_all" | "signalAll" | "empty" | "minrank",
+                Some((Type::Condition, 0)),
+                _,
+            ) => {
                 return Some(self.condition_call(name, first, rest));
             }
             ("wait" | "signal", Some((Type::Semaphore { .. }, 0)), _) => {
@@ -179,7 +202,9 @@ impl Expander {
                     format!("`{text}` is for a monitor's conditions; on a semaphore write `P(s)` and `V(s)`"),
                 ));
             }
-            ("wait" | "signal" | "signal_all", _, _) if self.is_condition_misused(first, ty.is_some()) => {
+            ("wait" | "signal" | "signal_all", _, _)
+                if self.is_condition_misused(first, ty.is_some()) =>
+            {
                 return Some(
                     self.error(first.span, format!("`{text}` takes a condition variable, inside a procedure of its monitor: `monitor M {{ cond c; procedure p() {{ {text}(c); }} }}`; elsewhere use `await` or a semaphore")),
                 );
@@ -192,31 +217,44 @@ impl Expander {
                 return Some(self.method(first, name, &TokenStream::new(), rest));
             }
             ("pop", None, [target]) if self.is_undecided(first) => {
-                return Some(
-                    self.pop_into(target, |this| this.course_call(name, parens, &args[..1]).unwrap_or_default()),
-                );
+                return Some(self.pop_into(target, |this| {
+                    this.course_call(name, parens, &args[..1])
+                        .unwrap_or_default()
+                }));
             }
             ("write", _, [_, ..]) if matches!(&first.kind, ExprKind::Verbatim(text) if text.to_string().starts_with('"')) =>
             {
-                let (format, args) =
-                    (vec!["{}"; args.len()].join(" "), args.iter().map(|arg| self.operand(arg)).collect::<Vec<_>>());
-                return Some(code!(span => __co::print(::core::format_args!(#format, #(#args),*), true)));
+                let (format, args) = (
+                    vec!["{}"; args.len()].join(" "),
+                    args.iter().map(|arg| self.operand(arg)).collect::<Vec<_>>(),
+                );
+                return Some(
+                    code!(span => __co::print(::core::format_args!(#format, #(#args),*), true)),
+                );
             }
             _ if !INSTRUCTIONS.contains(&text.as_str()) => return None,
             _ => {}
         }
         if !["empty", "load_acquire", "load_sync"].contains(&text.as_str())
-            && (self.is_cell(first) || self.is_undecided(first) || matches!(ty, Some((Type::Semaphore { .. }, _))))
+            && (self.is_cell(first)
+                || self.is_undecided(first)
+                || matches!(ty, Some((Type::Semaphore { .. }, _))))
         {
             self.forbid_in_condition(span);
         }
-        if matches!(text.as_str(), "P" | "sem_wait") && matches!(ty, Some((Type::Semaphore { .. }, _))) {
+        if matches!(text.as_str(), "P" | "sem_wait")
+            && matches!(ty, Some((Type::Semaphore { .. }, _)))
+        {
             self.forbid_in_action(span, "wait on a semaphore");
         }
-        if matches!((text.as_str(), &ty), ("P" | "V", Some((Type::Semaphore { .. }, 1..)))) {
-            return Some(
-                self.error(first.span, format!("this is an array of semaphores; pick one, as in `{text}(s[i])`")),
-            );
+        if matches!(
+            (text.as_str(), &ty),
+            ("P" | "V", Some((Type::Semaphore { .. }, 1..)))
+        ) {
+            return Some(self.error(
+                first.span,
+                format!("this is an array of semaphores; pick one, as in `{text}(s[i])`"),
+            ));
         }
         let place = |this: &mut Self| this.place(first);
         let first = match &first.kind {
@@ -237,14 +275,18 @@ impl Expander {
             _ => self.arguments(&args[..1], &text).remove(0),
         };
         let ty = ty.map(|(ty, _)| ty).filter(|_| text != "fetch_op");
-        let rest: Vec<_> = rest.iter().map(|arg| self.value_as(arg, ty.as_ref())).collect();
+        let rest: Vec<_> = rest
+            .iter()
+            .map(|arg| self.value_as(arg, ty.as_ref()))
+            .collect();
         let args = group(Delimiter::Parenthesis, parens, quote!(#first #(, #rest)*));
         Some(quote!(#name #args))
     }
 
     /// Whether `wait` or `signal` of this can only be the course's, and not a function of the user's.
     fn is_condition_misused(&mut self, argument: &Expr, is_declared: bool) -> bool {
-        let is_sealed = root(argument).is_some_and(|name| matches!(self.kind(name), Kind::Sealed(_)));
+        let is_sealed =
+            root(argument).is_some_and(|name| matches!(self.kind(name), Kind::Sealed(_)));
         let file = File::of(argument.span);
         is_sealed
             || is_declared
@@ -252,7 +294,11 @@ impl Expander {
                     || file.is_some_and(|file| !file.may_define(&["wait", "signal", "signal_all"])))
     }
 
-    fn pop_into(&mut self, target: &Expr, pop: impl FnOnce(&mut Self) -> TokenStream) -> TokenStream {
+    fn pop_into(
+        &mut self,
+        target: &Expr,
+        pop: impl FnOnce(&mut Self) -> TokenStream,
+    ) -> TokenStream {
         let (item, pop) = (self.fresh("item"), pop(self));
         let assign = self.assign_from(target, &item);
         code!(target.span => { let #item = #pop; #assign })
@@ -263,9 +309,16 @@ impl Expander {
         let elements = match &array.kind {
             ExprKind::Slice(base, first, last) => {
                 let index = self.fresh("index");
-                let element =
-                    Expr { span, kind: ExprKind::Index(base.clone(), span, vec![super::assign::verbatim(&index)]) };
-                let (first, last, element) = (self.value(first), self.value(last), self.operand(&element));
+                let element = Expr {
+                    span,
+                    kind: ExprKind::Index(
+                        base.clone(),
+                        span,
+                        vec![super::assign::verbatim(&index)],
+                    ),
+                };
+                let (first, last, element) =
+                    (self.value(first), self.value(last), self.operand(&element));
                 code!(span => __co::steps(#first, #last, 1).map(|#index| ::core::clone::Clone::clone(&#element)))
             }
             _ => {
@@ -277,7 +330,9 @@ impl Expander {
         let sum = quote_spanned!(span => __co::sum(#operands));
         let (none, combine) = match word(name).as_str() {
             "sum" => (
-                quote!(::core::option::Option::Some(::core::default::Default::default())),
+                quote!(::core::option::Option::Some(
+                    ::core::default::Default::default()
+                )),
                 code!(span => |__left, __right| #sum),
             ),
             _ => (quote!(::core::option::Option::None), quote!(__co::#name)),
@@ -306,10 +361,15 @@ impl Expander {
             _ => {}
         }
         let args = match &ty {
-            Some((Type::Queue(item), 0)) => args.iter().map(|arg| self.value_as(arg, Some(item))).collect(),
+            Some((Type::Queue(item), 0)) => args
+                .iter()
+                .map(|arg| self.value_as(arg, Some(item)))
+                .collect(),
             _ => self.arguments(args, &text),
         };
-        if ty.is_some() && !matches!(ty, Some((Type::Rust(_) | Type::Inferred, _))) || self.is_wholly_plain(receiver) {
+        if ty.is_some() && !matches!(ty, Some((Type::Rust(_) | Type::Inferred, _)))
+            || self.is_wholly_plain(receiver)
+        {
             self.note_mark();
         } else {
             self.note_call(&text, span);
@@ -318,7 +378,8 @@ impl Expander {
         let is = |names: &[&str]| names.contains(&text.as_str());
         if self.is_cell(receiver) || self.is_inside_cell(receiver) {
             let own = self.is_cell(receiver)
-                && (matches!(ty, Some((Type::Queue(_), _))) && is(&["push", "pop", "empty", "is_empty", "len"])
+                && (matches!(ty, Some((Type::Queue(_), _)))
+                    && is(&["push", "pop", "empty", "is_empty", "len"])
                     || is(&["set", "update"])
                     || text == "get" && args.is_empty());
             let receiver = if own {
@@ -342,12 +403,17 @@ impl Expander {
                 return code!(span => ({ #before }, #place #call, { #after }).1);
             }
             // The notation's own methods of its own types.
-            (Some((Type::Queue(_), 0) | (_, 1..)), "empty" | "is_empty" | "len") => return quote!(#place #call),
+            (Some((Type::Queue(_), 0) | (_, 1..)), "empty" | "is_empty" | "len") => {
+                return quote!(#place #call);
+            }
             _ => {}
         }
         let before = self.touch(receiver, &place, Use::Receiver, &text);
-        let borrows = ["value", "iter", "chars", "first", "last", "keys", "values", "front", "back", "as_str"];
-        let is_unknown = matches!(&receiver.kind, ExprKind::Name(name) if self.find(&word(name)).is_none());
+        let borrows = [
+            "value", "iter", "chars", "first", "last", "keys", "values", "front", "back", "as_str",
+        ];
+        let is_unknown =
+            matches!(&receiver.kind, ExprKind::Name(name) if self.find(&word(name)).is_none());
         let peeks = is(READERS) && !is(&borrows) && is_unknown && self.is_undecided(receiver);
         let receiver = if peeks { self.operand(receiver) } else { place };
         preceded(&before, quote!(#receiver #call), span)
@@ -387,5 +453,8 @@ pub fn written(callee: &Expr, parens: Span) -> String {
         ExprKind::Index(base, brackets, _) => written(base, *brackets),
         _ => root(callee).map(word).unwrap_or_default(),
     };
-    name + &parens.source_text().filter(|text| text.starts_with(['(', '['])).unwrap_or_default()
+    name + &parens
+        .source_text()
+        .filter(|text| text.starts_with(['(', '[']))
+        .unwrap_or_default()
 }

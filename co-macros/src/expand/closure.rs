@@ -10,11 +10,16 @@ use super::{Expander, group};
 use crate::ast::{Block, Expr, ExprKind, Pattern, Source, Stmt, StmtKind};
 
 /// A closure that says one of these may run for long, and so gets a frame with folds of its own.
-const LONG: &[&str] = &["loop", "while", "for", "co", "cobegin", "process", "program", "shared", "atomic", "fork"];
+const LONG: &[&str] = &[
+    "loop", "while", "for", "co", "cobegin", "process", "program", "shared", "atomic", "fork",
+];
 
 /// Whether the expression is an assignment or a test, which at statement grain is a step of its own.
 pub fn is_statement(expr: &Expr) -> bool {
-    matches!(expr.kind, ExprKind::Assign(..) | ExprKind::If(..) | ExprKind::Match(..))
+    matches!(
+        expr.kind,
+        ExprKind::Assign(..) | ExprKind::If(..) | ExprKind::Match(..)
+    )
 }
 
 impl Expander {
@@ -39,25 +44,47 @@ impl Expander {
                 let (_, mark) = this.parameters(params);
                 this.owning(body, &mark)
             });
-            let boundary = if is_statement(body) { this.boundary(source) } else { TokenStream::new() };
+            let boundary = if is_statement(body) {
+                this.boundary(source)
+            } else {
+                TokenStream::new()
+            };
             this.here().role = role;
-            if boundary.is_empty() { code } else { code!(body.span => { #boundary #code }) }
+            if boundary.is_empty() {
+                code
+            } else {
+                code!(body.span => { #boundary #code })
+            }
         });
         self.here().loops = loops;
         self.here().exit = exit;
         (in_block(&before, quote!(#head #code), source.span), effects)
     }
 
-    fn framed_body(&mut self, params: &[(Pattern, Option<TokenStream>)], body: &Expr, source: &Source) -> TokenStream {
+    fn framed_body(
+        &mut self,
+        params: &[(Pattern, Option<TokenStream>)],
+        body: &Expr,
+        source: &Source,
+    ) -> TokenStream {
         let block = match &body.kind {
             ExprKind::Block(prefix, block) if prefix.is_empty() => block.clone(),
             _ => {
                 let kind = StmtKind::Expr(body.clone(), false);
-                Block { span: body.span, stmts: vec![Stmt { attrs: TokenStream::new(), source: source.clone(), kind }] }
+                Block {
+                    span: body.span,
+                    stmts: vec![Stmt {
+                        attrs: TokenStream::new(),
+                        source: source.clone(),
+                        kind,
+                    }],
+                }
             }
         };
         // The types of untyped parameters may be inferred only after the closure, too late for tags.
-        let typed = params.iter().all(|(pattern, ty)| ty.is_some() || pattern.names.is_empty());
+        let typed = params
+            .iter()
+            .all(|(pattern, ty)| ty.is_some() || pattern.names.is_empty());
         let code = self.with_tags(|this| {
             let (code, frame) = this.frame(Role::Closure, |this| {
                 let pin = (!typed).then(|| pin("a closure with untyped parameters", None));

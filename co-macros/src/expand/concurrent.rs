@@ -25,11 +25,13 @@ fn says_barrier(tokens: &[proc_macro2::TokenTree]) -> bool {
     tokens.iter().enumerate().any(|(at, token)| match token {
         proc_macro2::TokenTree::Ident(ident) => {
             ident == "barrier"
-                && tokens
-                    .get(at + 1)
-                    .is_none_or(|next| next.to_string() == ";" || next.span().start().line > ident.span().end().line)
+                && tokens.get(at + 1).is_none_or(|next| {
+                    next.to_string() == ";" || next.span().start().line > ident.span().end().line
+                })
         }
-        proc_macro2::TokenTree::Group(group) => says_barrier(&group.stream().into_iter().collect::<Vec<_>>()),
+        proc_macro2::TokenTree::Group(group) => {
+            says_barrier(&group.stream().into_iter().collect::<Vec<_>>())
+        }
         _ => false,
     })
 }
@@ -47,18 +49,31 @@ impl Expander {
             .iter()
             .enumerate()
             .map(|(index, arm)| {
-                self.arm(&name(index, arm), arm, Role::Arm { is_family: !arm.quantifiers.is_empty() }, false)
+                self.arm(
+                    &name(index, arm),
+                    arm,
+                    Role::Arm {
+                        is_family: !arm.quantifiers.is_empty(),
+                    },
+                    false,
+                )
             })
             .collect();
         self.start("co", source, started, None)
     }
 
     /// `rest` is what follows them in their block and after it, where that is known.
-    pub(super) fn processes(&mut self, stmts: &[&Stmt], rest: Option<(&[Stmt], &Afterwards)>) -> TokenStream {
+    pub(super) fn processes(
+        &mut self,
+        stmts: &[&Stmt],
+        rest: Option<(&[Stmt], &Afterwards)>,
+    ) -> TokenStream {
         let mut has_daemons = false;
         let (mut started, mut names) = (Vec::new(), Vec::new());
         for stmt in stmts {
-            let StmtKind::Processes(processes) = &stmt.kind else { continue };
+            let StmtKind::Processes(processes) = &stmt.kind else {
+                continue;
+            };
             for process in processes {
                 let name = word(&process.name);
                 if names.contains(&name) {
@@ -69,13 +84,18 @@ impl Expander {
                         ),
                     );
                 }
-                let role = Role::Process { is_family: !process.arm.quantifiers.is_empty() };
+                let role = Role::Process {
+                    is_family: !process.arm.quantifiers.is_empty(),
+                };
                 started.push(self.arm(&name, &process.arm, role, process.daemon));
                 names.push(name);
                 has_daemons |= process.daemon;
             }
         }
-        let rest = match rest.filter(|_| has_daemons).and_then(|(later, afterwards)| self.rest(later, afterwards)) {
+        let rest = match rest
+            .filter(|_| has_daemons)
+            .and_then(|(later, afterwards)| self.rest(later, afterwards))
+        {
             Some(rest) => quote!(::core::option::Option::Some(#rest)),
             None => quote!(::core::option::Option::None),
         };
@@ -93,11 +113,14 @@ impl Expander {
         self.forbid_in_action(source.span, "start processes");
         for (index, arm) in started.iter().enumerate() {
             for name in &arm.frame.assigned {
-                let is_rival = |(other, rival): &(usize, &Started)| *other != index && rival.frame.used.contains(name);
+                let is_rival = |(other, rival): &(usize, &Started)| {
+                    *other != index && rival.frame.used.contains(name)
+                };
                 let rival = started.iter().enumerate().find(is_rival);
                 if (arm.quantified || rival.is_some()) && self.is_plain_local(name) {
-                    let first_writer =
-                        rival.is_none_or(|(other, rival)| other > index || !rival.frame.assigned.contains(name));
+                    let first_writer = rival.is_none_or(|(other, rival)| {
+                        other > index || !rival.frame.assigned.contains(name)
+                    });
                     if first_writer {
                         let message = format!(
                             "`{name}` is a plain local, which one process at a time may use; to share it, declare it with `shared! {{ int {name} = 0; }}` or at the top of the `program!`"
@@ -121,21 +144,30 @@ impl Expander {
     fn is_plain_local(&self, name: &Ident) -> bool {
         match self.kind(name) {
             Kind::Local(Local { mutable, .. }) => mutable,
-            Kind::Undecided if self.find(&word(name)).is_none() => {
-                File::of(name.span()).is_some_and(|file| file.declares_mutable(Span::call_site(), &word(name)))
-            }
+            Kind::Undecided if self.find(&word(name)).is_none() => File::of(name.span())
+                .is_some_and(|file| file.declares_mutable(Span::call_site(), &word(name))),
             _ => false,
         }
     }
 
-    fn arm(&mut self, name: &str, Arm { quantifiers, body }: &Arm, role: Role, daemon: bool) -> Started {
+    fn arm(
+        &mut self,
+        name: &str,
+        Arm { quantifiers, body }: &Arm,
+        role: Role,
+        daemon: bool,
+    ) -> Started {
         let span = body.span;
         let (mut before, pattern, names) = self.family_domain(quantifiers);
         let domain = self.fresh("domain");
         let mut barrier = self.here().barrier.clone();
         if !quantifiers.is_empty() {
             before = code!(span => let #domain = #before;);
-            if body.stmts.iter().any(|stmt| says_barrier(&stmt.source.tokens)) {
+            if body
+                .stmts
+                .iter()
+                .any(|stmt| says_barrier(&stmt.source.tokens))
+            {
                 let own = barrier.insert(self.fresh("barrier"));
                 before.extend(
                     code!(span => let #own = __co::ReadyBarrier::new("barrier", __co::Domain::count(&#domain).max(1));),
@@ -160,11 +192,19 @@ impl Expander {
                 code!(span => __co::family(#name, __co::Role::#role, #domain, |#[allow(unused_variables)] #pattern| { #code }))
             }
         };
-        Started { before, group, frame, quantified: !quantifiers.is_empty() }
+        Started {
+            before,
+            group,
+            frame,
+            quantified: !quantifiers.is_empty(),
+        }
     }
 
     /// The domain of a family, the pattern of one of its items, and the names that this binds.
-    fn family_domain(&mut self, quantifiers: &[Quantifier]) -> (TokenStream, TokenStream, Vec<(Ident, Kind)>) {
+    fn family_domain(
+        &mut self,
+        quantifiers: &[Quantifier],
+    ) -> (TokenStream, TokenStream, Vec<(Ident, Kind)>) {
         let names: Vec<_> = quantifiers
             .iter()
             .flat_map(|quantifier| self.quantified(&quantifier.pattern, &quantifier.domain))
@@ -173,47 +213,79 @@ impl Expander {
         let is_plain_range = |(index, quantifier): (usize, &Quantifier)| {
             let is_range = match &quantifier.domain {
                 Domain::Iterator(iterator) => {
-                    matches!(unparenthesised(iterator).kind, ExprKind::Range(Some(_), _, Some(_)))
+                    matches!(
+                        unparenthesised(iterator).kind,
+                        ExprKind::Range(Some(_), _, Some(_))
+                    )
                 }
                 Domain::Steps { .. } => true,
             };
-            let mut earlier = quantifiers[..index].iter().flat_map(|earlier| &earlier.pattern.names);
+            let mut earlier = quantifiers[..index]
+                .iter()
+                .flat_map(|earlier| &earlier.pattern.names);
             is_range
                 && quantifier.such_that.is_none()
                 && !earlier.any(|(name, _)| quantifier.source.mentions(&word(name)))
         };
         if quantifiers.iter().enumerate().all(is_plain_range) {
-            let pattern =
-                quantifiers.iter().map(|quantifier| quantifier.pattern.tokens.clone()).reduce(nest).unwrap_or_default();
+            let pattern = quantifiers
+                .iter()
+                .map(|quantifier| quantifier.pattern.tokens.clone())
+                .reduce(nest)
+                .unwrap_or_default();
             let ranges = quantifiers
                 .iter()
                 .map(|quantifier| self.domain(&quantifier.domain))
                 .map(|range| quote!(__co::Ranged(#range)));
             return (ranges.reduce(nest).unwrap_or_default(), pattern, names);
         }
-        let (span, idents) = (quantifiers[0].source.span, names.iter().map(|(name, _)| name).collect::<Vec<_>>());
+        let (span, idents) = (
+            quantifiers[0].source.span,
+            names.iter().map(|(name, _)| name).collect::<Vec<_>>(),
+        );
         let mut loops = Vec::new();
         self.unfolded(|this| {
             this.scoped(|this| {
-                for Quantifier { pattern, domain, such_that, .. } in quantifiers {
+                for Quantifier {
+                    pattern,
+                    domain,
+                    such_that,
+                    ..
+                } in quantifiers
+                {
                     let iterator = this.domain(domain);
-                    this.quantified(pattern, domain).into_iter().for_each(|(name, kind)| this.bind(&name, kind));
+                    this.quantified(pattern, domain)
+                        .into_iter()
+                        .for_each(|(name, kind)| this.bind(&name, kind));
                     loops.push((
                         &pattern.tokens,
                         iterator,
-                        such_that.as_ref().map_or(quote!(true), |test| this.test(&test.expr)),
+                        such_that
+                            .as_ref()
+                            .map_or(quote!(true), |test| this.test(&test.expr)),
                     ));
                 }
             })
         });
-        let push = quote_spanned!(span => push(&[#(__co::Shown(&#idents).label()),*], (#(#idents,)*)));
+        let push =
+            quote_spanned!(span => push(&[#(__co::Shown(&#idents).label()),*], (#(#idents,)*)));
         let push = code!(span => __items.#push;);
         let fill = loops.into_iter().rfold(push, |inner, (pattern, iterator, test)| code!(span => #[allow(unused_mut)] for #pattern in #iterator { if #test { #inner } }));
         let params = quantifiers
             .iter()
             .flat_map(|quantifier| &quantifier.pattern.names)
-            .map(|(name, mutable)| if *mutable { quote!(mut #name) } else { quote!(#name) });
-        (code!(span => { let mut __items = __co::Collected::EMPTY; #fill __items }), quote!((#(#params,)*)), names)
+            .map(|(name, mutable)| {
+                if *mutable {
+                    quote!(mut #name)
+                } else {
+                    quote!(#name)
+                }
+            });
+        (
+            code!(span => { let mut __items = __co::Collected::EMPTY; #fill __items }),
+            quote!((#(#params,)*)),
+            names,
+        )
     }
 
     pub(super) fn ready_barrier(&mut self, source: &Source) -> TokenStream {
@@ -254,11 +326,16 @@ impl Expander {
 
     /// For `await x == i`, tells the runtime the one value that is worth a wake-up.
     fn equality_hint(&self, condition: &Expr) -> Option<TokenStream> {
-        let ExprKind::Binary(left, op, right) = &unparenthesised(condition).kind else { return None };
-        let (ExprKind::Name(one), ExprKind::Name(other), "==") = (&left.kind, &right.kind, op.text) else {
+        let ExprKind::Binary(left, op, right) = &unparenthesised(condition).kind else {
             return None;
         };
-        Some(code!(op.span => __co::Equality(&#one, &#other).announce(); __co::Equality(&#other, &#one).announce();))
+        let (ExprKind::Name(one), ExprKind::Name(other), "==") = (&left.kind, &right.kind, op.text)
+        else {
+            return None;
+        };
+        Some(
+            code!(op.span => __co::Equality(&#one, &#other).announce(); __co::Equality(&#other, &#one).announce();),
+        )
     }
 
     pub(super) fn program(&mut self, body: &Block, mark: &Ident) -> TokenStream {
@@ -274,17 +351,34 @@ impl Expander {
         });
         let before = self.adopt(frame.outer);
         self.note_mark();
-        in_block(&before, code!(body.span => __co::program(|| { #code })), body.span)
+        in_block(
+            &before,
+            code!(body.span => __co::program(|| { #code })),
+            body.span,
+        )
     }
 
     /// Opens a place to fork before a statement that forks. Its processes are joined, at the
     /// latest, at the end of the block that holds the `let`, or else the outermost statement.
     pub(super) fn open_forks(&mut self, stmt: &Stmt) -> Option<TokenStream> {
-        let binds = matches!(&stmt.kind, StmtKind::Let { init: Some(Expr { kind: ExprKind::Fork(..), .. }), .. });
-        let is_listing =
-            |expr: &Expr| matches!(&expr.kind, ExprKind::Program(_) | ExprKind::Co(..) | ExprKind::Named(..));
-        let nests =
-            matches!(&stmt.kind, StmtKind::Expr(expr, _) if is_listing(expr)) || stmt.source.mentions("program");
+        let binds = matches!(
+            &stmt.kind,
+            StmtKind::Let {
+                init: Some(Expr {
+                    kind: ExprKind::Fork(..),
+                    ..
+                }),
+                ..
+            }
+        );
+        let is_listing = |expr: &Expr| {
+            matches!(
+                &expr.kind,
+                ExprKind::Program(_) | ExprKind::Co(..) | ExprKind::Named(..)
+            )
+        };
+        let nests = matches!(&stmt.kind, StmtKind::Expr(expr, _) if is_listing(expr))
+            || stmt.source.mentions("program");
         if !binds && (nests || self.here().forks.is_some() || !forks(&stmt.source.tokens)) {
             return None;
         }
@@ -301,15 +395,27 @@ impl Expander {
             if self.here().in_action {
                 return TokenStream::new();
             }
-            return self.error(span, "`fork` must stand in a statement of its own, as in `let t = fork f(x);`");
+            return self.error(
+                span,
+                "`fork` must stand in a statement of its own, as in `let t = fork f(x);`",
+            );
         };
         // The forker evaluates the arguments, and the new process owns them.
         let (mut before, mut taken, mut body) = (TokenStream::new(), Vec::new(), body.clone());
         if let ExprKind::Call(_, _, args) = &mut body.kind {
-            for arg in args.iter_mut().filter(|arg| !matches!(arg.kind, ExprKind::Verbatim(_))) {
-                let (name, is_object) =
-                    (self.fresh("argument"), root(arg).is_some_and(|name| matches!(self.kind(name), Kind::Object(..))));
-                let value = if is_object { self.borrow(&quote!(&), false, arg, "") } else { self.value(arg) };
+            for arg in args
+                .iter_mut()
+                .filter(|arg| !matches!(arg.kind, ExprKind::Verbatim(_)))
+            {
+                let (name, is_object) = (
+                    self.fresh("argument"),
+                    root(arg).is_some_and(|name| matches!(self.kind(name), Kind::Object(..))),
+                );
+                let value = if is_object {
+                    self.borrow(&quote!(&), false, arg, "")
+                } else {
+                    self.value(arg)
+                };
                 before.extend(code!(span => let #name = __co::Owned(#value);));
                 *arg = super::assign::verbatim(&name);
                 taken.push(name);
@@ -322,7 +428,11 @@ impl Expander {
         };
         let block = Block {
             span,
-            stmts: vec![Stmt { attrs: TokenStream::new(), source: source.clone(), kind: StmtKind::Expr(body, false) }],
+            stmts: vec![Stmt {
+                attrs: TokenStream::new(),
+                source: source.clone(),
+                kind: StmtKind::Expr(body, false),
+            }],
         };
         let (code, frame) = self.frame(Role::Forked, |this| {
             let (take, mark) = this.mark();
@@ -339,12 +449,15 @@ impl Expander {
 /// Whether `fork` stands before a name or a block.
 fn forks(tokens: &[proc_macro2::TokenTree]) -> bool {
     use proc_macro2::{Delimiter, TokenTree};
-    tokens.iter().enumerate().any(|(at, token)| match (token, tokens.get(at + 1)) {
-        (TokenTree::Group(group), _) => forks(&group.stream().into_iter().collect::<Vec<_>>()),
-        (TokenTree::Ident(ident), Some(TokenTree::Group(next))) => {
-            ident == "fork" && next.delimiter() == Delimiter::Brace
-        }
-        (TokenTree::Ident(ident), Some(TokenTree::Ident(_))) => ident == "fork",
-        _ => false,
-    })
+    tokens
+        .iter()
+        .enumerate()
+        .any(|(at, token)| match (token, tokens.get(at + 1)) {
+            (TokenTree::Group(group), _) => forks(&group.stream().into_iter().collect::<Vec<_>>()),
+            (TokenTree::Ident(ident), Some(TokenTree::Group(next))) => {
+                ident == "fork" && next.delimiter() == Delimiter::Brace
+            }
+            (TokenTree::Ident(ident), Some(TokenTree::Ident(_))) => ident == "fork",
+            _ => false,
+        })
 }

@@ -20,7 +20,11 @@ impl Type {
     pub fn is_object(&self) -> bool {
         matches!(
             self,
-            Type::Semaphore { .. } | Type::Condition | Type::Channel(_) | Type::Operation(..) | Type::Barrier
+            Type::Semaphore { .. }
+                | Type::Condition
+                | Type::Channel(_)
+                | Type::Operation(..)
+                | Type::Barrier
         )
     }
 
@@ -65,7 +69,11 @@ impl Type {
 
 /// One field as itself, any other number as a tuple.
 pub fn bundle(fields: Vec<TokenStream>) -> TokenStream {
-    if let [only] = &fields[..] { only.clone() } else { quote!((#(#fields),*)) }
+    if let [only] = &fields[..] {
+        only.clone()
+    } else {
+        quote!((#(#fields),*))
+    }
 }
 
 /// The type of `var x = value`, where the value's first literal shows it.
@@ -85,7 +93,11 @@ fn literal_type(value: &Expr, constant: bool) -> Option<Type> {
 
 impl Expander {
     pub(super) fn bounds(&mut self, Dimension { first, last, .. }: &Dimension) -> TokenStream {
-        let (span, first, last) = (last.span, first.as_ref().map(|first| self.value(first)), self.value(last));
+        let (span, first, last) = (
+            last.span,
+            first.as_ref().map(|first| self.value(first)),
+            self.value(last),
+        );
         match first {
             Some(first) => quote_spanned!(span => __co::Bounds::between(#first, #last)),
             None => quote_spanned!(span => __co::Bounds::count(#last)),
@@ -94,11 +106,23 @@ impl Expander {
 
     /// The code of a declaration, and the name that it binds. A shared variable or an object is
     /// a reference to the hidden local that [`owner`] names.
-    pub(super) fn declaration(&mut self, decl: &Decl, storage: Storage) -> (TokenStream, Vec<(Ident, Kind)>) {
-        let Decl { name, constant, dimensions, .. } = decl;
+    pub(super) fn declaration(
+        &mut self,
+        decl: &Decl,
+        storage: Storage,
+    ) -> (TokenStream, Vec<(Ident, Kind)>) {
+        let Decl {
+            name,
+            constant,
+            dimensions,
+            ..
+        } = decl;
         let (span, text, rank) = (name.span(), word(name), dimensions.len());
         let ty = self.type_of(decl);
-        if matches!((&ty, self.kind(name)), (Type::Operation(..), Kind::Procedure(_))) {
+        if matches!(
+            (&ty, self.kind(name)),
+            (Type::Operation(..), Kind::Procedure(_))
+        ) {
             return (TokenStream::new(), Vec::new());
         }
         if let Type::Condition = ty
@@ -110,34 +134,70 @@ impl Expander {
             );
         }
         let is_plain = !ty.is_object() && (*constant || storage == Storage::Local);
-        let (tokens, exposure) =
-            (ty.tokens(), Ident::new(if storage == Storage::Guarded { "Guarded" } else { "Open" }, span));
+        let (tokens, exposure) = (
+            ty.tokens(),
+            Ident::new(
+                if storage == Storage::Guarded {
+                    "Guarded"
+                } else {
+                    "Open"
+                },
+                span,
+            ),
+        );
         let make = |name: TokenStream, value: TokenStream| match &ty {
             _ if is_plain => value,
-            Type::Semaphore { fifo: true } => quote_spanned!(span => __co::Semaphore::fifo(#name, #value)),
-            Type::Semaphore { .. } | Type::Barrier => quote_spanned!(span => <#tokens>::new(#name, #value)),
+            Type::Semaphore { fifo: true } => {
+                quote_spanned!(span => __co::Semaphore::fifo(#name, #value))
+            }
+            Type::Semaphore { .. } | Type::Barrier => {
+                quote_spanned!(span => <#tokens>::new(#name, #value))
+            }
             _ if ty.is_object() => quote_spanned!(span => <#tokens>::new(#name)),
-            _ => code!(span => __co::Shared::<#tokens>::declare(&#name, __co::Exposure::#exposure, #value)),
+            _ => {
+                code!(span => __co::Shared::<#tokens>::declare(&#name, __co::Exposure::#exposure, #value))
+            }
         };
         let value = if rank == 0 {
             let value = self.first_value(decl, &ty);
             if *constant {
                 self.params.insert(text.clone());
             }
-            make(quote!(#text), if *constant { quote_spanned!(span => __co::param(#text, #value)) } else { value })
+            make(
+                quote!(#text),
+                if *constant {
+                    quote_spanned!(span => __co::param(#text, #value))
+                } else {
+                    value
+                },
+            )
         } else {
-            let bounds: Vec<_> = dimensions.iter().map(|dimension| self.bounds(dimension)).collect();
-            let (fill, make) = (self.fill(decl, &ty), make(code!(span => __name), code!(span => __value)));
+            let bounds: Vec<_> = dimensions
+                .iter()
+                .map(|dimension| self.bounds(dimension))
+                .collect();
+            let (fill, make) = (
+                self.fill(decl, &ty),
+                make(code!(span => __name), code!(span => __value)),
+            );
             let (item, given) = (
                 if is_plain { tokens.clone() } else { quote!(_) },
-                if ty.is_object() { quote!(_) } else { tokens.clone() },
+                if ty.is_object() {
+                    quote!(_)
+                } else {
+                    tokens.clone()
+                },
             );
             let make = code!(span => |__name, __value: #given| #make);
             quote_spanned!(span => __co::Array::<#item, #rank>::declare(#text, [#(#bounds),*], #fill, #make))
         };
-        let allow = quote!(#[allow(non_snake_case, unused_mut, unused_variables, unused_assignments)]);
+        let allow =
+            quote!(#[allow(non_snake_case, unused_mut, unused_variables, unused_assignments)]);
         if is_plain {
-            let (mutable, annotation) = ((!constant).then(|| quote!(mut)), (rank == 0).then(|| quote!(: #tokens)));
+            let (mutable, annotation) = (
+                (!constant).then(|| quote!(mut)),
+                (rank == 0).then(|| quote!(: #tokens)),
+            );
             let local = Local {
                 mutable: !constant,
                 wholly_plain: !matches!(ty, Type::Rust(_) | Type::Inferred),
@@ -151,15 +211,26 @@ impl Expander {
         }
         let owner = owner(name);
         let in_program = self.frames.iter().all(|frame| {
-            frame.loops.is_empty() && matches!(frame.role, Role::Main | Role::Function | Role::Listing | Role::Closure)
+            frame.loops.is_empty()
+                && matches!(
+                    frame.role,
+                    Role::Main | Role::Function | Role::Listing | Role::Closure
+                )
         });
         let outcome = (in_program && storage == Storage::Shared && !ty.is_object())
             .then(|| code!(span => let __outcome = __co::TopLevel::new(#text, #name);));
-        let kind = if ty.is_object() { Kind::Object(ty, rank) } else { Kind::Shared(ty, rank) };
+        let kind = if ty.is_object() {
+            Kind::Object(ty, rank)
+        } else {
+            Kind::Shared(ty, rank)
+        };
         if self.frames.len() == 1 && self.bare {
             self.bind(name, kind.clone());
         }
-        (code!(span => #allow let #owner = #value; #allow let #name = &#owner; #outcome), vec![(name.clone(), kind)])
+        (
+            code!(span => #allow let #owner = #value; #allow let #name = &#owner; #outcome),
+            vec![(name.clone(), kind)],
+        )
     }
 
     fn type_of(&mut self, decl: &Decl) -> Type {
@@ -168,14 +239,20 @@ impl Expander {
             Init::List(values) => values.first().map(|(_, value)| value),
             Init::None => None,
         };
-        let is_negative =
-            |value: &Expr| matches!(&value.kind, ExprKind::Unary("-", inner) if literal_type(inner, false).is_some());
-        if let (Type::Semaphore { .. }, Some(value)) = (&decl.ty, first.filter(|value| is_negative(value))) {
-            self.error(value.span, "a semaphore's value is never negative; start it at 0 or more");
+        let is_negative = |value: &Expr| matches!(&value.kind, ExprKind::Unary("-", inner) if literal_type(inner, false).is_some());
+        if let (Type::Semaphore { .. }, Some(value)) =
+            (&decl.ty, first.filter(|value| is_negative(value)))
+        {
+            self.error(
+                value.span,
+                "a semaphore's value is never negative; start it at 0 or more",
+            );
         }
         match (&decl.ty, first) {
             (Type::Inferred, None) => Type::Int,
-            (Type::Inferred, Some(value)) => literal_type(value, decl.constant).unwrap_or(Type::Inferred),
+            (Type::Inferred, Some(value)) => {
+                literal_type(value, decl.constant).unwrap_or(Type::Inferred)
+            }
             (ty, _) => ty.clone(),
         }
     }

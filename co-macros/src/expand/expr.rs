@@ -11,8 +11,14 @@ use crate::ast::{Expr, ExprKind, Operator, Pattern, Source, Type};
 impl quote::ToTokens for Operator {
     fn to_tokens(&self, tokens: &mut TokenStream) {
         for (index, character) in self.text.char_indices() {
-            let mut punct =
-                Punct::new(character, if index + 1 < self.text.len() { Spacing::Joint } else { Spacing::Alone });
+            let mut punct = Punct::new(
+                character,
+                if index + 1 < self.text.len() {
+                    Spacing::Joint
+                } else {
+                    Spacing::Alone
+                },
+            );
             punct.set_span(self.span);
             tokens.extend([TokenTree::from(punct)]);
         }
@@ -29,7 +35,9 @@ enum Sharing {
 
 impl Expander {
     fn sharing(&self, place: &Expr) -> Sharing {
-        let Some(name) = root(place) else { return Sharing::Plain };
+        let Some(name) = root(place) else {
+            return Sharing::Plain;
+        };
         let projected = !matches!(unparenthesised(place).kind, ExprKind::Name(_));
         match self.kind(name) {
             _ if self.is_cell(place) => Sharing::Shared,
@@ -43,7 +51,9 @@ impl Expander {
     pub(super) fn is_inside_cell(&self, place: &Expr) -> bool {
         match &place.kind {
             ExprKind::Paren(base) => self.is_inside_cell(base),
-            ExprKind::Field(base, _) | ExprKind::Index(base, ..) => self.is_cell(base) || self.is_inside_cell(base),
+            ExprKind::Field(base, _) | ExprKind::Index(base, ..) => {
+                self.is_cell(base) || self.is_inside_cell(base)
+            }
             _ => false,
         }
     }
@@ -60,7 +70,9 @@ impl Expander {
     fn projection(&mut self, place: &Expr) -> TokenStream {
         match &place.kind {
             ExprKind::Name(name) => {
-                if let Kind::Procedure(_) | Kind::Monitor(_) | Kind::Resource(_) = self.resolve(name) {
+                if let Kind::Procedure(_) | Kind::Monitor(_) | Kind::Resource(_) =
+                    self.resolve(name)
+                {
                     return self.error(
                         name.span(),
                         format!(
@@ -70,9 +82,12 @@ impl Expander {
                 }
                 quote!(#name)
             }
-            ExprKind::Paren(inner) if root(inner).is_some() => {
-                group(Delimiter::Parenthesis, Span::mixed_site(), self.place(inner)).into()
-            }
+            ExprKind::Paren(inner) if root(inner).is_some() => group(
+                Delimiter::Parenthesis,
+                Span::mixed_site(),
+                self.place(inner),
+            )
+            .into(),
             ExprKind::Field(base, member) => {
                 if let ExprKind::Name(name) = &base.kind
                     && let Kind::Monitor(_) | Kind::Resource(_) = self.kind(name)
@@ -88,8 +103,9 @@ impl Expander {
             ExprKind::Index(base, span, indices) => {
                 let (base, indices) = self.flatten(base, indices);
                 let base_code = self.base(base);
-                if let Some((_, dimensions)) =
-                    self.declared_type(base).filter(|&(_, dimensions)| dimensions > 0 && dimensions != indices.len())
+                if let Some((_, dimensions)) = self
+                    .declared_type(base)
+                    .filter(|&(_, dimensions)| dimensions > 0 && dimensions != indices.len())
                 {
                     return self.error(*span, format!("this array has {dimensions} dimension(s); give one index for each, as in `a[i]` or `c[i, j]`"));
                 }
@@ -97,7 +113,11 @@ impl Expander {
                 let index = group(
                     Delimiter::Bracket,
                     *span,
-                    if let [only] = &indices[..] { only.clone() } else { quote!((#(#indices),*)) },
+                    if let [only] = &indices[..] {
+                        only.clone()
+                    } else {
+                        quote!((#(#indices),*))
+                    },
                 );
                 if matches!(base.kind, ExprKind::Name(_)) && !self.is_cell(base) {
                     return quote!(#base_code #index);
@@ -118,7 +138,9 @@ impl Expander {
     /// Reads `c[i][j]` as `c[i, j]` where `c` is declared with two dimensions.
     fn flatten<'a>(&self, base: &'a Expr, indices: &'a [Expr]) -> (&'a Expr, Vec<&'a Expr>) {
         match &base.kind {
-            ExprKind::Index(inner, _, outer) if matches!(self.declared_type(base), Some((_, 1..))) => {
+            ExprKind::Index(inner, _, outer)
+                if matches!(self.declared_type(base), Some((_, 1..))) =>
+            {
                 let (base, mut all) = self.flatten(inner, outer);
                 all.extend(indices);
                 (base, all)
@@ -128,7 +150,11 @@ impl Expander {
     }
 
     fn base(&mut self, base: &Expr) -> TokenStream {
-        if self.is_cell(base) { self.value(base) } else { self.place(base) }
+        if self.is_cell(base) {
+            self.value(base)
+        } else {
+            self.place(base)
+        }
     }
 
     /// An operand that is only looked at: compared, formatted or matched without binding.
@@ -147,17 +173,28 @@ impl Expander {
     /// The value that `patterns` take apart.
     pub(super) fn scrutinee(&mut self, expr: &Expr, patterns: &[&Pattern]) -> TokenStream {
         if root(expr).is_none()
-            || patterns.iter().all(|pattern| pattern.whole) && patterns.iter().any(|pattern| pattern.moves)
+            || patterns.iter().all(|pattern| pattern.whole)
+                && patterns.iter().any(|pattern| pattern.moves)
         {
             return self.value(expr);
         }
         let borrows_mutably = patterns.iter().any(|pattern| pattern.borrows_mutably);
         if borrows_mutably && (self.is_cell(expr) || self.is_inside_cell(expr)) {
-            return self
-                .error(expr.span, "`ref mut` would change a copy of the shared variable; assign the variable instead");
+            return self.error(
+                expr.span,
+                "`ref mut` would change a copy of the shared variable; assign the variable instead",
+            );
         }
         if patterns.iter().any(|pattern| !pattern.names.is_empty()) {
-            self.touch_early(expr, if borrows_mutably { Use::Mutate } else { Use::Move }, "");
+            self.touch_early(
+                expr,
+                if borrows_mutably {
+                    Use::Mutate
+                } else {
+                    Use::Move
+                },
+                "",
+            );
         }
         if self.is_cell(expr) || !borrows_mutably && !patterns.iter().any(|pattern| pattern.moves) {
             self.operand(expr)
@@ -170,16 +207,21 @@ impl Expander {
     pub(super) fn taken(&mut self, expr: &Expr, callee: &str) -> TokenStream {
         let (sharing, span) = (self.sharing(expr), expr.span);
         let place = self.place(expr);
-        let is_borrowed =
-            matches!(root(expr).map(|name| self.kind(name)), Some(Kind::Local(Local { borrowed: true, .. })));
-        let cannot_move = is_borrowed || any(expr, &mut |part| matches!(part.kind, ExprKind::Index(..)));
+        let is_borrowed = matches!(
+            root(expr).map(|name| self.kind(name)),
+            Some(Kind::Local(Local { borrowed: true, .. }))
+        );
+        let cannot_move =
+            is_borrowed || any(expr, &mut |part| matches!(part.kind, ExprKind::Index(..)));
         let kind = &unparenthesised(expr).kind;
         match (sharing, kind) {
             (Sharing::Shared, _) => code!(span => #place.get()),
-            (Sharing::Undecided, ExprKind::Name(_)) => match self.touch_taken(unparenthesised(expr), callee) {
-                Some(tag) => code!(span => #place.__take_as(#tag)),
-                None => code!(span => #place.__take()),
-            },
+            (Sharing::Undecided, ExprKind::Name(_)) => {
+                match self.touch_taken(unparenthesised(expr), callee) {
+                    Some(tag) => code!(span => #place.__take_as(#tag)),
+                    None => code!(span => #place.__take()),
+                }
+            }
             (sharing, _) if cannot_move && !matches!(kind, ExprKind::Name(_)) => {
                 let mut before = self.touch(expr, &place, Use::Read, callee);
                 if self.declared_type(expr).is_none() {
@@ -203,8 +245,12 @@ impl Expander {
 
     /// `*p`, which moves out of a `Box` but loads through a `&Shared`.
     fn dereferenced(&mut self, expr: &Expr, place: TokenStream) -> TokenStream {
-        let ExprKind::Unary(_, pointer) = &unparenthesised(expr).kind else { return place };
-        let ExprKind::Name(name) = &pointer.kind else { return place };
+        let ExprKind::Unary(_, pointer) = &unparenthesised(expr).kind else {
+            return place;
+        };
+        let ExprKind::Name(name) = &pointer.kind else {
+            return place;
+        };
         match self.kind(name) {
             Kind::Undecided => code!(expr.span => __co::Place(&#place).copy()),
             _ => place,
@@ -216,7 +262,8 @@ impl Expander {
         match &expr.kind {
             ExprKind::Paren(inner) | ExprKind::Unary("-", inner) => self.is_double(inner),
             ExprKind::Binary(left, op, right) => {
-                ["+", "-", "*", "/", "%"].contains(&op.text) && (self.is_double(left) || self.is_double(right))
+                ["+", "-", "*", "/", "%"].contains(&op.text)
+                    && (self.is_double(left) || self.is_double(right))
             }
             _ => matches!(self.declared_type(expr), Some((Type::Double, 0))),
         }
@@ -227,7 +274,9 @@ impl Expander {
     pub(super) fn value_as(&mut self, expr: &Expr, ty: Option<&Type>) -> TokenStream {
         let code = self.value(expr);
         match ty {
-            Some(Type::Double) if !self.is_double(expr) => code!(expr.span => __co::Number::double(#code)),
+            Some(Type::Double) if !self.is_double(expr) => {
+                code!(expr.span => __co::Number::double(#code))
+            }
             Some(Type::Text) => code!(expr.span => ::std::string::String::from(#code)),
             _ => code,
         }
@@ -237,14 +286,20 @@ impl Expander {
     pub(super) fn test(&mut self, expr: &Expr) -> TokenStream {
         let inner = unparenthesised(expr);
         let code = self.value(inner);
-        let has_struct = any(inner, &mut |part| matches!(part.kind, ExprKind::Struct { .. }));
-        if has_struct { code!(expr.span => (#code)) } else { code }
+        let has_struct = any(inner, &mut |part| {
+            matches!(part.kind, ExprKind::Struct { .. })
+        });
+        if has_struct {
+            code!(expr.span => (#code))
+        } else {
+            code
+        }
     }
 
     fn binary(&mut self, left: &Expr, op: Operator, right: &Expr) -> TokenStream {
         let compares = ["==", "!=", "<", ">", "<=", ">="].contains(&op.text);
-        let doubles =
-            (compares || ["+", "-", "*", "/"].contains(&op.text)) && (self.is_double(left) || self.is_double(right));
+        let doubles = (compares || ["+", "-", "*", "/"].contains(&op.text))
+            && (self.is_double(left) || self.is_double(right));
         let records = self.records;
         let side = |this: &mut Self, side: &Expr| match () {
             () if doubles => this.value_as(side, Some(&Type::Double)),
@@ -260,7 +315,11 @@ impl Expander {
             // Once the right side is reached, only the truth of the left side matters.
             "&&" | "||" if self.folding && !left_assigns && !binds(left) && !binds(right) => {
                 let (take, mark) = self.mark();
-                let site = self.site(&Source { span: op.span, text: String::new(), tokens: Vec::new() });
+                let site = self.site(&Source {
+                    span: op.span,
+                    text: String::new(),
+                    tokens: Vec::new(),
+                });
                 code!(op.span => ({ #take (#first) #op { __f.fold(__co::Fold::Rewind(#mark, #site)); #second } }))
             }
             _ => self.operation([left, right], op, [first, second]),
@@ -271,7 +330,13 @@ impl Expander {
         exprs.iter().map(|expr| self.value(expr)).collect()
     }
 
-    pub(super) fn borrow(&mut self, tokens: &TokenStream, mutable: bool, place: &Expr, callee: &str) -> TokenStream {
+    pub(super) fn borrow(
+        &mut self,
+        tokens: &TokenStream,
+        mutable: bool,
+        place: &Expr,
+        callee: &str,
+    ) -> TokenStream {
         let is_name = matches!(&place.kind, ExprKind::Name(name) if matches!(self.kind(name), Kind::Shared(..) | Kind::Object(..)));
         if mutable && (is_name || self.is_cell(place) || self.is_inside_cell(place)) {
             return self.error(place.span, "a shared variable cannot be borrowed mutably; pass it as `&x` to a `&Shared<T>` parameter, or assign it");
@@ -286,7 +351,9 @@ impl Expander {
         let borrow = match () {
             () if is_name => code!(place.span => (&*#code)),
             // `&x` is how the notation passes a variable, so no lint may call this borrow needless.
-            () if self.is_undecided(place) && tokens.to_string() == "&" => code!(place.span => (&#code)),
+            () if self.is_undecided(place) && tokens.to_string() == "&" => {
+                code!(place.span => (&#code))
+            }
             () => quote!(#tokens #code),
         };
         preceded(&before, borrow, place.span)
@@ -300,12 +367,18 @@ impl Expander {
                 let code = self.value(inner);
                 code!(span => (#code))
             }
-            ExprKind::Name(_) | ExprKind::Field(..) | ExprKind::Index(..) | ExprKind::Unary("*", _) => {
-                self.taken(expr, "")
-            }
+            ExprKind::Name(_)
+            | ExprKind::Field(..)
+            | ExprKind::Index(..)
+            | ExprKind::Unary("*", _) => self.taken(expr, ""),
             ExprKind::Verbatim(tokens) => {
                 // An `async` block stays as it is, and may use any local that it names.
-                if tokens.clone().into_iter().next().is_some_and(|first| first.to_string() == "async") {
+                if tokens
+                    .clone()
+                    .into_iter()
+                    .next()
+                    .is_some_and(|first| first.to_string() == "async")
+                {
                     self.pin("an `async` block", None);
                 }
                 tokens.clone()
@@ -328,22 +401,35 @@ impl Expander {
             }
             ExprKind::Unary(text, operand) => {
                 let (op, code) = (Operator { text, span }, self.value(operand));
-                if *text == "-" { self.negation(op, operand, &code) } else { quote!(#op #code) }
+                if *text == "-" {
+                    self.negation(op, operand, &code)
+                } else {
+                    quote!(#op #code)
+                }
             }
             ExprKind::Borrow(tokens, mutable, place) => self.borrow(tokens, *mutable, place, ""),
             ExprKind::Binary(left, op, right) => self.binary(left, *op, right),
             ExprKind::Assign(target, op, value) => self.assignment(target, *op, value),
             ExprKind::Range(start, op, end) => {
-                let [start, end] = [start, end].map(|bound| bound.as_ref().map(|bound| self.value(bound)));
+                let [start, end] =
+                    [start, end].map(|bound| bound.as_ref().map(|bound| self.value(bound)));
                 quote!(#start #op #end)
             }
             ExprKind::Cast(value, ty) => {
                 let value = self.value(value);
                 code!(span => (#value as #ty))
             }
-            ExprKind::Slice(..) => self.error(span, "a slice such as `a[1:n]` can only stand in `max`, `min` or `sum`"),
+            ExprKind::Slice(..) => self.error(
+                span,
+                "a slice such as `a[1:n]` can only stand in `max`, `min` or `sum`",
+            ),
             ExprKind::Call(callee, parens, args) => self.call(callee, *parens, args),
-            ExprKind::Method { receiver, name, generics, args } => self.method(receiver, name, generics, args),
+            ExprKind::Method {
+                receiver,
+                name,
+                generics,
+                args,
+            } => self.method(receiver, name, generics, args),
             ExprKind::Try(value, mark) => {
                 self.leave_frame(*mark, "?");
                 let value = self.value(value);
@@ -355,15 +441,29 @@ impl Expander {
                     .map(|(member, value)| (member, self.value(value)))
                     .map(|(member, value)| code!(span => #member: #value))
                     .collect();
-                let rest =
-                    rest.iter().map(|rest| self.scrutinee(rest, &[&Pattern { moves: true, ..Pattern::default() }]));
+                let rest = rest.iter().map(|rest| {
+                    self.scrutinee(
+                        rest,
+                        &[&Pattern {
+                            moves: true,
+                            ..Pattern::default()
+                        }],
+                    )
+                });
                 code!(span => #path { #(#fields,)* #(..#rest)* })
             }
             ExprKind::Macro(call) => self.macro_call(call),
-            ExprKind::Closure { head, params, body, source } => self.closure(head, params, body, source).0,
+            ExprKind::Closure {
+                head,
+                params,
+                body,
+                source,
+            } => self.closure(head, params, body, source).0,
             ExprKind::Let(pattern, value) => {
                 let (tokens, value) = (&pattern.tokens, self.scrutinee(value, &[pattern]));
-                self.names_of(pattern, None, None).into_iter().for_each(|(name, kind)| self.bind(&name, kind));
+                self.names_of(pattern, None, None)
+                    .into_iter()
+                    .for_each(|(name, kind)| self.bind(&name, kind));
                 quote_spanned!(span => let #tokens = #value)
             }
             ExprKind::Jump(keyword, label, value) => self.jump(keyword, label, value.as_deref()),
@@ -386,15 +486,24 @@ impl Expander {
             ExprKind::Block(prefix, block) => {
                 let label = prefix.to_string().replace([' ', ':'], "");
                 let loops_around = self.here().loops.len();
-                self.here().labels.push(BlockLabel { label, loops_around });
+                self.here().labels.push(BlockLabel {
+                    label,
+                    loops_around,
+                });
                 let block = self.block(block, mark);
                 self.here().labels.pop();
                 quote!(#prefix #block)
             }
-            ExprKind::If(test, then, otherwise) => self.conditional(test, then, otherwise.as_ref(), mark),
+            ExprKind::If(test, then, otherwise) => {
+                self.conditional(test, then, otherwise.as_ref(), mark)
+            }
             ExprKind::Match(value, arms) => self.matching(value, arms, expr.span),
             ExprKind::Loop(looping) => self.looping(looping),
-            ExprKind::Atomic { source, condition, body } => self.atomic(source, condition.as_deref(), body, mark),
+            ExprKind::Atomic {
+                source,
+                condition,
+                body,
+            } => self.atomic(source, condition.as_deref(), body, mark),
             ExprKind::Co(source, arms) => self.co(source, arms),
             ExprKind::Program(body) => self.program(body, mark),
             _ => self.value(expr),
@@ -412,10 +521,18 @@ pub fn unparenthesised(mut expr: &Expr) -> &Expr {
 /// A value with statements before it. Unlike a block, this lets the value's temporaries live on,
 /// and coerces nothing.
 pub fn preceded(before: &TokenStream, value: TokenStream, span: Span) -> TokenStream {
-    if before.is_empty() { value } else { code!(span => __co::Preceded({ #before }, #value).value()) }
+    if before.is_empty() {
+        value
+    } else {
+        code!(span => __co::Preceded({ #before }, #value).value())
+    }
 }
 
 /// Like [`preceded`], for a value that needs the type which is expected of it, as a closure does.
 pub fn in_block(before: &TokenStream, value: TokenStream, span: Span) -> TokenStream {
-    if before.is_empty() { value } else { code!(span => ({ #before #value })) }
+    if before.is_empty() {
+        value
+    } else {
+        code!(span => ({ #before #value }))
+    }
 }

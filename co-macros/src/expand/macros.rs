@@ -38,12 +38,23 @@ const FORMATTERS: &[&str] = &[
 const TAKERS: &[&str] = &["vec", "dbg"];
 
 /// Macros of the compiler that evaluate nothing.
-const CONSTANTS: &[&str] = &["stringify", "concat", "line", "file", "cfg", "env", "include_str"];
+const CONSTANTS: &[&str] = &[
+    "stringify",
+    "concat",
+    "line",
+    "file",
+    "cfg",
+    "env",
+    "include_str",
+];
 
 /// Whether the call is of the macro that `std` has under its name, whose meaning is known.
 fn is_standard(call: &Macro) -> bool {
     let path = call.path.to_string().replace(' ', "");
-    let module = path.trim_start_matches("::").strip_suffix(&call.name).unwrap_or_default();
+    let module = path
+        .trim_start_matches("::")
+        .strip_suffix(&call.name)
+        .unwrap_or_default();
     match module {
         "" => File::of(call.source.span).is_none_or(|file| !file.defines_macro(&call.name)),
         _ => ["std::", "core::", "alloc::"].contains(&module),
@@ -58,8 +69,15 @@ pub(super) fn words_of(tokens: TokenStream, words: &mut Vec<String>) {
             TokenTree::Group(group) => words_of(group.stream(), words),
             TokenTree::Literal(literal) => {
                 let text = literal.to_string();
-                let fields = text.split('{').skip(1).map(|field| field.split('}').next().unwrap_or_default());
-                words.extend(fields.flat_map(|field| field.split(|c| !is_word_char(c))).map(str::to_owned));
+                let fields = text
+                    .split('{')
+                    .skip(1)
+                    .map(|field| field.split('}').next().unwrap_or_default());
+                words.extend(
+                    fields
+                        .flat_map(|field| field.split(|c| !is_word_char(c)))
+                        .map(str::to_owned),
+                );
             }
             TokenTree::Punct(_) => {}
         }
@@ -68,8 +86,14 @@ pub(super) fn words_of(tokens: TokenStream, words: &mut Vec<String>) {
 
 /// Whether the pattern of a `matches!` has a guard that does more than compare.
 fn has_active_guard(pattern: &TokenStream) -> bool {
-    let guard: TokenStream = pattern.clone().into_iter().skip_while(|token| token.to_string() != "if").collect();
-    guard.into_iter().any(|token| matches!(token, TokenTree::Group(_)))
+    let guard: TokenStream = pattern
+        .clone()
+        .into_iter()
+        .skip_while(|token| token.to_string() != "if")
+        .collect();
+    guard
+        .into_iter()
+        .any(|token| matches!(token, TokenTree::Group(_)))
 }
 
 impl Expander {
@@ -77,12 +101,17 @@ impl Expander {
     pub(super) fn mention_words(&mut self, tokens: TokenStream) -> Vec<Ident> {
         let mut words = Vec::new();
         words_of(tokens, &mut words);
-        let names: Vec<Ident> =
-            words.iter().filter_map(|word| Some(self.bindings[self.find(word)?].name.clone())).collect();
+        let names: Vec<Ident> = words
+            .iter()
+            .filter_map(|word| Some(self.bindings[self.find(word)?].name.clone()))
+            .collect();
         names.iter().for_each(|name| self.mention(name));
         if !self.closed {
             // A name that is not in sight may be one that this frame has changed.
-            for name in words.iter().filter_map(|word| syn::parse_str::<Ident>(word).ok()) {
+            for name in words
+                .iter()
+                .filter_map(|word| syn::parse_str::<Ident>(word).ok())
+            {
                 self.mention(&name);
             }
         }
@@ -90,33 +119,55 @@ impl Expander {
     }
 
     pub(super) fn macro_call(&mut self, call: &Macro) -> TokenStream {
-        let Macro { path, name, group: original, source, args } = call;
+        let Macro {
+            path,
+            name,
+            group: original,
+            source,
+            args,
+        } = call;
         let (span, name) = (source.span, name.as_str());
         let words = self.mention_words(original.stream());
         let is_known = FORMATTERS.contains(&name) || TAKERS.contains(&name);
         let is_constant = CONSTANTS.contains(&name);
-        let is_plain = !(name == "matches" && has_active_guard(&original.stream())) && (args.is_some() || is_constant);
+        let is_plain = !(name == "matches" && has_active_guard(&original.stream()))
+            && (args.is_some() || is_constant);
         if !((is_known || is_constant) && is_plain && is_standard(call)) {
             self.pin_foreign(name, &words);
         }
         let has_shared = any_word(original.stream(), &mut |word| {
             let kind = self.find(word).map(|index| &self.bindings[index].kind);
-            matches!(kind, Some(Kind::Shared(..) | Kind::Procedure(_) | Kind::Monitor(_)))
+            matches!(
+                kind,
+                Some(Kind::Shared(..) | Kind::Procedure(_) | Kind::Monitor(_))
+            )
         });
-        let Some(args) = args.as_ref().filter(|_| is_known || has_shared && name != "stringify") else {
+        let Some(args) = args
+            .as_ref()
+            .filter(|_| is_known || has_shared && name != "stringify")
+        else {
             return quote::quote_spanned!(span => #path! #original);
         };
         if name == "dbg" && !args.is_empty() && is_standard(call) {
             return self.debug(args, span);
         }
         let expand = |this: &mut Self| -> TokenStream {
-            args.iter().enumerate().map(|(index, arg)| this.macro_argument(name, index, arg)).collect()
+            args.iter()
+                .enumerate()
+                .map(|(index, arg)| this.macro_argument(name, index, arg))
+                .collect()
         };
         let asserts = name.contains("assert") && args.iter().all(|arg| only_reads(&arg.value.expr));
-        let mut inner = if asserts { self.unfolded(expand) } else { expand(self) };
+        let mut inner = if asserts {
+            self.unfolded(expand)
+        } else {
+            expand(self)
+        };
         if let ("assert" | "debug_assert", [MacroArg { value, after, .. }]) = (name, &args[..]) {
-            let (comma, message) =
-                (after.is_empty().then(|| quote!(,)), format!("assertion failed: {}", value.source.text));
+            let (comma, message) = (
+                after.is_empty().then(|| quote!(,)),
+                format!("assertion failed: {}", value.source.text),
+            );
             inner.extend(quote!(#comma "{}", #message));
         }
         let delimited = group(original.delimiter(), original.span(), inner.clone());
@@ -127,7 +178,9 @@ impl Expander {
                 let newline = name == "println";
                 code!(span => __co::print(::core::format_args!(#format), #newline))
             }
-            "eprint" | "eprintln" => code!(span => __co::eprint(::core::format_args!(#format), #name == "eprintln")),
+            "eprint" | "eprintln" => {
+                code!(span => __co::eprint(::core::format_args!(#format), #name == "eprintln"))
+            }
             _ if asserts => {
                 let site = self.site(source);
                 code!(span => { let __action = __co::Action::begin(__co::Kind::Assert, __co::Site::label(#site)); #call; })
@@ -149,7 +202,11 @@ impl Expander {
         &mut self,
         name: &str,
         index: usize,
-        MacroArg { before, value, after }: &MacroArg,
+        MacroArg {
+            before,
+            value,
+            after,
+        }: &MacroArg,
     ) -> TokenStream {
         let expr = &*value.expr;
         let value = if name.starts_with("write") && index == 0 {

@@ -64,7 +64,13 @@ pub fn with_announcements(statements: Vec<Signed>, span: Span) -> TokenStream {
     // Whether the `critical` ahead stands in a loop, if there is one.
     let mut ahead = None;
     for (index, statement) in statements.iter().enumerate().rev() {
-        let Signed { code, before, after, rests, guard } = statement;
+        let Signed {
+            code,
+            before,
+            after,
+            rests,
+            guard,
+        } = statement;
         parts.push(match ahead {
             Some(_) if before != after && !rests => {
                 code!(span => let #guard = __co::Followed::start(); #code #[allow(unreachable_code)] ::core::mem::drop(#guard);)
@@ -81,7 +87,9 @@ pub fn with_announcements(statements: Vec<Signed>, span: Span) -> TokenStream {
             Some(in_loop) if previous.is_none_or(|previous| previous.before != previous.after) => {
                 parts.push(mark(span, &quote!(Ahead { in_loop: #in_loop })));
             }
-            None if previous.is_some_and(Signed::has_section) => parts.push(mark(span, &quote!(NoneAhead))),
+            None if previous.is_some_and(Signed::has_section) => {
+                parts.push(mark(span, &quote!(NoneAhead)))
+            }
             _ => {}
         }
     }
@@ -121,12 +129,22 @@ impl Expander {
             self.note_critical();
         }
         if file.holds_claim(name) {
-            self.add_claim(&quote!(Call), &Source { span, text: name.to_owned(), tokens: Vec::new() });
+            self.add_claim(
+                &quote!(Call),
+                &Source {
+                    span,
+                    text: name.to_owned(),
+                    tokens: Vec::new(),
+                },
+            );
         }
     }
 
     /// Expands a branch, and tells whether it has a `critical`.
-    pub(super) fn signed_branch(&mut self, expand: impl FnOnce(&mut Self) -> TokenTree) -> (TokenTree, bool) {
+    pub(super) fn signed_branch(
+        &mut self,
+        expand: impl FnOnce(&mut Self) -> TokenTree,
+    ) -> (TokenTree, bool) {
         let before = self.here().signs;
         let code = expand(self);
         (code, self.here().signs.has_section_since(before))
@@ -139,7 +157,15 @@ impl Expander {
         let holds = signs.has_section_since(before);
         let may_hold = *signs != before;
         // The entry protocol of a loop that starts with its section stands before the loop.
-        if !body.iter().any(|block| matches!(block.stmts.first(), Some(Stmt { kind: StmtKind::Critical(_), .. }))) {
+        if !body.iter().any(|block| {
+            matches!(
+                block.stmts.first(),
+                Some(Stmt {
+                    kind: StmtKind::Critical(_),
+                    ..
+                })
+            )
+        }) {
             signs.looped_sections += signs.sections - before.sections;
             signs.sections = before.sections;
         }
@@ -153,7 +179,11 @@ impl Expander {
         if holds && self.here().loops.is_empty() {
             round.extend(code!(span => __co::round();));
         }
-        LoopMarks { start: code!(span => let __loop = __co::Loop::start(#holds);), round, holds }
+        LoopMarks {
+            start: code!(span => let __loop = __co::Loop::start(#holds);),
+            round,
+            holds,
+        }
     }
 
     /// Expands the body of a process, at whose start an attempt may start.
@@ -173,14 +203,24 @@ impl Expander {
         if STARTERS.iter().any(|word| body.mentions(word)) {
             return false;
         }
-        let rest: Vec<&Procedure> = others.iter().copied().filter(|other| !std::ptr::eq(*other, procedure)).collect();
+        let rest: Vec<&Procedure> = others
+            .iter()
+            .copied()
+            .filter(|other| !std::ptr::eq(*other, procedure))
+            .collect();
         let is_known = |name: &Ident, kind: &Kind| {
-            matches!(kind, Kind::Procedure(signature) if signature.has_critical) && body.mentions(&word(name))
+            matches!(kind, Kind::Procedure(signature) if signature.has_critical)
+                && body.mentions(&word(name))
         };
         body.mentions("critical")
-            || self.bindings.iter().any(|binding| is_known(&binding.name, &binding.kind))
+            || self
+                .bindings
+                .iter()
+                .any(|binding| is_known(&binding.name, &binding.kind))
             || rest.iter().any(|other| other.body.mentions("critical"))
-                && rest.iter().any(|other| body.mentions(&word(&other.name)) && self.holds_critical(other, &rest))
+                && rest.iter().any(|other| {
+                    body.mentions(&word(&other.name)) && self.holds_critical(other, &rest)
+                })
     }
 
     /// Notes a statement that a property rests on.
@@ -208,16 +248,22 @@ impl Expander {
     fn add_claim(&mut self, kind: &TokenStream, source: &Source) {
         if !self.is_copy {
             let site = self.site(source);
-            self.claims.push(code!(source.span => __co::Claim { kind: __co::ClaimKind::#kind, site: #site }));
+            self.claims.push(
+                code!(source.span => __co::Claim { kind: __co::ClaimKind::#kind, site: #site }),
+            );
         }
     }
 
     /// Expands a listing or a function, and starts it with the list of its claims.
-    pub(super) fn with_claims(&mut self, expand: impl FnOnce(&mut Self) -> TokenStream) -> TokenStream {
+    pub(super) fn with_claims(
+        &mut self,
+        expand: impl FnOnce(&mut Self) -> TokenStream,
+    ) -> TokenStream {
         let outer = std::mem::take(&mut self.claims);
         let code = expand(self);
         let claims = std::mem::replace(&mut self.claims, outer);
-        let list = (!claims.is_empty()).then(|| mark(Span::call_site(), &quote!(Claims(&[#(#claims),*]))));
+        let list =
+            (!claims.is_empty()).then(|| mark(Span::call_site(), &quote!(Claims(&[#(#claims),*]))));
         quote!(#list #code)
     }
 }

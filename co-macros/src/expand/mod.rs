@@ -126,7 +126,10 @@ impl Expander {
             return None;
         }
         let name = self.fresh("scope");
-        Some((code!(span => let #name = unsafe { __co::Scope::new() };), name))
+        Some((
+            code!(span => let #name = unsafe { __co::Scope::new() };),
+            name,
+        ))
     }
 
     fn site(&mut self, source: &Source) -> TokenStream {
@@ -137,19 +140,32 @@ impl Expander {
 
     /// Expands a whole function body, or the body of a macro in a plain function.
     pub fn root(&mut self, body: &Block, entry: Entry<'_>) -> TokenStream {
-        let role = if entry.is_main { Role::Main } else { Role::Function };
-        self.afterwards = entry.is_main.then(|| Afterwards { stmts: Vec::new(), has_result: entry.has_result });
+        let role = if entry.is_main {
+            Role::Main
+        } else {
+            Role::Function
+        };
+        self.afterwards = entry.is_main.then(|| Afterwards {
+            stmts: Vec::new(),
+            has_result: entry.has_result,
+        });
         let code = self.with_tags(|this| {
             let (code, _) = this.frame(role, |this| {
                 let (params, mark) = this.parameters(entry.params);
-                let receipt = entry.procedure.as_ref().map(|name| this.receipt(name, body.span));
+                let receipt = entry
+                    .procedure
+                    .as_ref()
+                    .map(|name| this.receipt(name, body.span));
                 let body = this.with_claims(|this| this.statements(body, &mark));
                 quote!(#params #receipt #body)
             });
             code
         });
-        let (line, text, fingerprint) =
-            (entry.span.start().line as u32, entry.span.source_text().unwrap_or_default(), entry.fingerprint);
+        let (line, text, fingerprint) = (
+            entry.span.start().line as u32,
+            entry.span.source_text().unwrap_or_default(),
+            entry.fingerprint,
+        );
         let named = &self.named;
         code!(body.span => {
             #[allow(unused_imports)]
@@ -164,7 +180,10 @@ impl Expander {
     pub fn bare_declarations(&mut self, decls: &[Decl]) -> TokenStream {
         (self.folding, self.bare) = (false, true);
         self.frames.push(Frame::new(Role::Function, 0));
-        let decls: TokenStream = decls.iter().map(|decl| self.declaration(decl, declare::Storage::Shared).0).collect();
+        let decls: TokenStream = decls
+            .iter()
+            .map(|decl| self.declaration(decl, declare::Storage::Shared).0)
+            .collect();
         code!(Span::call_site() =>
             #[allow(unused_imports)]
             use ::cobegin::__private::scope::*;
@@ -173,14 +192,22 @@ impl Expander {
     }
 
     pub fn finish(mut self, call: Span) -> syn::Result<()> {
-        let file = self.unknown.first().and_then(|_| crate::file::File::of(call));
+        let file = self
+            .unknown
+            .first()
+            .and_then(|_| crate::file::File::of(call));
         for name in std::mem::take(&mut self.unknown) {
-            if file.as_ref().is_some_and(|file| !file.may_declare(call, &name.to_string())) {
+            if file
+                .as_ref()
+                .is_some_and(|file| !file.may_declare(call, &name.to_string()))
+            {
                 self.error(name.span(), format!("`{name}` is not declared; add `const {name} = 3;` for a parameter, or `int {name};` for a variable"));
             }
         }
-        self.errors.sort_by_key(|error| (error.span().start(), error.to_string()));
-        self.errors.dedup_by_key(|error| (error.span().start(), error.to_string()));
+        self.errors
+            .sort_by_key(|error| (error.span().start(), error.to_string()));
+        self.errors
+            .dedup_by_key(|error| (error.span().start(), error.to_string()));
         self.errors
             .into_iter()
             .reduce(|mut all, error| {

@@ -5,7 +5,9 @@ use super::block::Level;
 use super::declare::{Storage, owner};
 use super::procedure::Signature;
 use super::scope::{Binding, Kind, Local};
-use crate::ast::{Block, Decl, Discipline, Expr, ExprKind, Monitor, Source, Stmt, StmtKind, Type, word};
+use crate::ast::{
+    Block, Decl, Discipline, Expr, ExprKind, Monitor, Source, Stmt, StmtKind, Type, word,
+};
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
 use std::cell::RefCell;
@@ -24,17 +26,26 @@ pub struct MonitorInfo {
 impl Expander {
     /// Brings a monitor's variables and procedures into scope.
     pub(super) fn open_instance(&mut self, monitor: &MonitorInfo) -> TokenStream {
-        let (variables, span, instances) =
-            (monitor.variables.borrow().clone(), monitor.name.span(), &monitor.instances);
+        let (variables, span, instances) = (
+            monitor.variables.borrow().clone(),
+            monitor.name.span(),
+            &monitor.instances,
+        );
         for signature in &monitor.procedures {
             self.bind(
-                &syn::parse_str(&signature.name).unwrap_or_else(|_| Ident::new_raw(&signature.name, span)),
+                &syn::parse_str(&signature.name)
+                    .unwrap_or_else(|_| Ident::new_raw(&signature.name, span)),
                 Kind::Procedure(signature.clone()),
             );
         }
-        variables.iter().for_each(|(name, kind)| self.bind(name, kind.clone()));
+        variables
+            .iter()
+            .for_each(|(name, kind)| self.bind(name, kind.clone()));
         let names = variables.iter().map(|(name, _)| name);
-        let constants = variables.iter().filter(|(_, kind)| matches!(kind, Kind::Local(_))).map(|(name, _)| name);
+        let constants = variables
+            .iter()
+            .filter(|(_, kind)| matches!(kind, Kind::Local(_)))
+            .map(|(name, _)| name);
         code!(span => let (_, #(#names),*) = &#instances[__index]; #(let #constants = ::core::clone::Clone::clone(#constants);)*)
     }
 
@@ -44,17 +55,23 @@ impl Expander {
             let next = block.stmts.get(index + 1);
             let returns = |next: &Stmt| matches!(&next.kind, StmtKind::Expr(Expr { kind: ExprKind::Jump(keyword, _, None), .. }, _) if keyword == "return");
             let ends = next.map_or(last, returns);
-            let StmtKind::Expr(expr, _) = &stmt.kind else { continue };
+            let StmtKind::Expr(expr, _) = &stmt.kind else {
+                continue;
+            };
             match &expr.kind {
                 ExprKind::If(_, then, otherwise) => std::iter::once(then)
                     .chain(otherwise)
                     .for_each(|block| self.check_signals_come_last(block, ends, monitor)),
-                ExprKind::Match(_, arms) => {
-                    arms.iter().for_each(|arm| self.check_signals_come_last(&arm.body, ends, monitor))
-                }
+                ExprKind::Match(_, arms) => arms
+                    .iter()
+                    .for_each(|arm| self.check_signals_come_last(&arm.body, ends, monitor)),
                 ExprKind::Block(_, block) => self.check_signals_come_last(block, ends, monitor),
-                ExprKind::Loop(looping) => self.check_signals_come_last(&looping.body, false, monitor),
-                ExprKind::Call(..) | ExprKind::Method { .. } if !ends && stmt.source.mentions("signal") => {
+                ExprKind::Loop(looping) => {
+                    self.check_signals_come_last(&looping.body, false, monitor)
+                }
+                ExprKind::Call(..) | ExprKind::Method { .. }
+                    if !ends && stmt.source.mentions("signal") =>
+                {
                     let span = next.map_or(stmt.source.span, |next| next.source.span);
                     self.error(span, format!("`{monitor}` is signal-and-exit, so nothing may follow a `signal`; make it the procedure's last statement, or choose `SC`, `SE` or `SU`"));
                 }
@@ -66,14 +83,28 @@ impl Expander {
     /// A monitor's instances. Its variables are sealed for the code that follows.
     pub(super) fn monitor(
         &mut self,
-        Monitor { name, dimension, body, .. }: &Monitor,
+        Monitor {
+            name,
+            dimension,
+            body,
+            ..
+        }: &Monitor,
     ) -> (TokenStream, Vec<(Ident, Kind)>) {
         let Kind::Monitor(info) = self.kind(name) else {
-            return (self.error(name.span(), "this name is taken; rename the monitor"), Vec::new());
+            return (
+                self.error(name.span(), "this name is taken; rename the monitor"),
+                Vec::new(),
+            );
         };
         let (span, text, instances) = (name.span(), word(name), &info.instances);
-        let bounds = dimension.as_ref().map_or(quote!(__co::Bounds::count(1)), |dimension| self.bounds(dimension));
-        let index = dimension.as_ref().and_then(|dimension| dimension.name.clone());
+        let bounds = dimension
+            .as_ref()
+            .map_or(quote!(__co::Bounds::count(1)), |dimension| {
+                self.bounds(dimension)
+            });
+        let index = dimension
+            .as_ref()
+            .and_then(|dimension| dimension.name.clone());
         let (start, mut variables) = (self.bindings.len(), Vec::new());
         let mut code = self.unfolded(|this| {
             let mut code: TokenStream = index.iter().map(|index| code!(span => let #index = __name.index();)).collect();
@@ -88,11 +119,24 @@ impl Expander {
             }
             code
         });
-        variables.extend(self.bindings.drain(start..).map(|binding| (binding.name, binding.kind)));
-        let owners =
-            variables.iter().map(|(name, kind)| if let Kind::Local(_) = kind { name.clone() } else { owner(name) });
+        variables.extend(
+            self.bindings
+                .drain(start..)
+                .map(|binding| (binding.name, binding.kind)),
+        );
+        let owners = variables.iter().map(|(name, kind)| {
+            if let Kind::Local(_) = kind {
+                name.clone()
+            } else {
+                owner(name)
+            }
+        });
         let (label, discipline) = (
-            if info.is_array { code!(span => __name) } else { quote!(#text) },
+            if info.is_array {
+                code!(span => __name)
+            } else {
+                quote!(#text)
+            },
             match &info.discipline {
                 Discipline::Fixed(variant) => Ident::new(variant, span).into_token_stream(),
                 Discipline::Chosen(name) => code!(span => __named(#name)),
@@ -105,13 +149,18 @@ impl Expander {
         info.variables.replace(variables);
         let make = code!(span => |__name, ()| { #code });
         let array = quote_spanned!(span => __co::Array::declare(#text, [#bounds], __co::Fill::All(()), #make));
-        (code!(span => let #instances = #array;), vec![(name.clone(), Kind::Monitor(info.clone()))])
+        (
+            code!(span => let #instances = #array;),
+            vec![(name.clone(), Kind::Monitor(info.clone()))],
+        )
     }
 
     fn guarded_variables(&mut self, decls: &[Decl]) -> TokenStream {
         let declare = |decl| {
             let (code, names) = self.declaration(decl, Storage::Guarded);
-            names.into_iter().for_each(|(name, kind)| self.bind(&name, kind));
+            names
+                .into_iter()
+                .for_each(|(name, kind)| self.bind(&name, kind));
             code
         };
         decls.iter().map(declare).collect()
@@ -135,18 +184,31 @@ impl Expander {
     ) -> TokenStream {
         let (span, text) = (name.span(), word(name));
         self.forbid_in_action(span, "enter a monitor");
-        let Some(signature) = monitor.procedures.iter().find(|signature| signature.name == text) else {
-            let known: Vec<&str> = monitor.procedures.iter().map(|signature| signature.name.as_str()).collect();
+        let Some(signature) = monitor
+            .procedures
+            .iter()
+            .find(|signature| signature.name == text)
+        else {
+            let known: Vec<&str> = monitor
+                .procedures
+                .iter()
+                .map(|signature| signature.name.as_str())
+                .collect();
             return self.error(
                 span,
-                format!("the monitor `{}` has no procedure `{text}`; it has: {}", monitor.name, known.join(", ")),
+                format!(
+                    "the monitor `{}` has no procedure `{text}`; it has: {}",
+                    monitor.name,
+                    known.join(", ")
+                ),
             );
         };
         let (index, brackets) = match (&receiver.kind, monitor.is_array) {
             (ExprKind::Name(_), false) => (quote!(0_i64), String::new()),
-            (ExprKind::Index(_, brackets, indices), true) if indices.len() == 1 => {
-                (self.value(&indices[0]), brackets.source_text().unwrap_or_default())
-            }
+            (ExprKind::Index(_, brackets, indices), true) if indices.len() == 1 => (
+                self.value(&indices[0]),
+                brackets.source_text().unwrap_or_default(),
+            ),
             _ => {
                 return self.error(
                     receiver.span,
@@ -156,20 +218,32 @@ impl Expander {
         };
         let site = self.call_site(
             receiver.span,
-            format!("{}{brackets}.{text}({})", monitor.name, if args.is_empty() { "" } else { "..." }),
+            format!(
+                "{}{brackets}.{text}({})",
+                monitor.name,
+                if args.is_empty() { "" } else { "..." }
+            ),
         );
         self.mention(&monitor.name);
         let (instances, inside) = (&monitor.instances, self.fresh("inside"));
         let select = code!(span => let __at = __co::Integer::int(#index););
         let at = code!(span => __at);
         let instance = quote_spanned!(span => #instances[#at]);
-        let enter = (code!(span => let #inside = #instance.0.__call(#site);), code!(span => &#inside, __at,));
+        let enter = (
+            code!(span => let #inside = #instance.0.__call(#site);),
+            code!(span => &#inside, __at,),
+        );
         let call = self.procedure_call(signature, Some(enter), span, span, args);
         code!(span => ({ #select #call }))
     }
 
     /// `wait(c)`, `c.signal()` and the like.
-    pub(super) fn condition_call(&mut self, name: &Ident, condition: &Expr, args: &[Expr]) -> TokenStream {
+    pub(super) fn condition_call(
+        &mut self,
+        name: &Ident,
+        condition: &Expr,
+        args: &[Expr],
+    ) -> TokenStream {
         let (span, text) = (name.span(), word(name));
         let Some(monitor) = self.here().monitor.clone() else {
             if !self.errors.is_empty() {
@@ -182,8 +256,11 @@ impl Expander {
                 ),
             );
         };
-        let (condition, args, inside) =
-            (self.borrow(&quote!(&), false, condition, ""), self.values(args), code!(span => __inside));
+        let (condition, args, inside) = (
+            self.borrow(&quote!(&), false, condition, ""),
+            self.values(args),
+            code!(span => __inside),
+        );
         if text.starts_with("wait") || text.starts_with("signal") {
             self.forbid_in_action(span, "wait for or signal a condition");
         }
@@ -206,18 +283,36 @@ impl Expander {
         }
     }
 
-    pub(super) fn resource(&mut self, name: &Ident, decls: &[Decl]) -> (TokenStream, Vec<(Ident, Kind)>) {
+    pub(super) fn resource(
+        &mut self,
+        name: &Ident,
+        decls: &[Decl],
+    ) -> (TokenStream, Vec<(Ident, Kind)>) {
         let (start, text) = (self.bindings.len(), word(name));
         let code = self.guarded_variables(decls);
         let bindings: Vec<Binding> = self.bindings.drain(start..).collect();
-        let variables: Vec<_> = bindings.iter().map(|binding| (binding.name.clone(), binding.kind.clone())).collect();
-        let owners =
-            variables.iter().map(|(name, kind)| if let Kind::Local(_) = kind { name.clone() } else { owner(name) });
-        let (whole, own) = (owner(name), code!(name.span() => (__co::Resource::new(#text, ()), #(#owners),*)));
+        let variables: Vec<_> = bindings
+            .iter()
+            .map(|binding| (binding.name.clone(), binding.kind.clone()))
+            .collect();
+        let owners = variables.iter().map(|(name, kind)| {
+            if let Kind::Local(_) = kind {
+                name.clone()
+            } else {
+                owner(name)
+            }
+        });
+        let (whole, own) = (
+            owner(name),
+            code!(name.span() => (__co::Resource::new(#text, ()), #(#owners),*)),
+        );
         self.seal(&variables, |variable| {
             format!("`{variable}` belongs to the resource `{name}`; use it inside `region {name} {{ ... }}`")
         });
-        (code!(name.span() => let #whole = { #code #own };), vec![(name.clone(), Kind::Resource(Rc::new(bindings)))])
+        (
+            code!(name.span() => let #whole = { #code #own };),
+            vec![(name.clone(), Kind::Resource(Rc::new(bindings)))],
+        )
     }
 
     pub(super) fn region(
@@ -237,17 +332,27 @@ impl Expander {
         };
         self.heavy += 1;
         self.mention(resource);
-        let header = source.text.split('{').next().unwrap_or_default().trim().to_owned();
+        let header = source
+            .text
+            .split('{')
+            .next()
+            .unwrap_or_default()
+            .trim()
+            .to_owned();
         let (site, whole) = (self.call_site(span, header), owner(resource));
         self.scoped(|this| {
-            variables.iter().for_each(|variable| this.bind(&variable.name, variable.kind.clone()));
+            variables
+                .iter()
+                .for_each(|variable| this.bind(&variable.name, variable.kind.clone()));
             let names = variables.iter().map(|variable| &variable.name);
             let constants = variables
                 .iter()
                 .filter(|variable| matches!(variable.kind, Kind::Local(_)))
                 .map(|variable| &variable.name);
-            let (condition, body) =
-                (condition.map_or(quote!(true), |condition| this.condition(condition)), this.inner_block(body));
+            let (condition, body) = (
+                condition.map_or(quote!(true), |condition| this.condition(condition)),
+                this.inner_block(body),
+            );
             code!(span => {
                 #[allow(unused_variables, non_snake_case)]
                 let (__resource, #(#names),*) = &#whole;

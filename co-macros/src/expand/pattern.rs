@@ -16,15 +16,24 @@ impl Expander {
     ) -> Vec<(Ident, Kind)> {
         let alone = pattern.whole && pattern.names.len() == 1;
         let text = ty.map(ToString::to_string).unwrap_or_default();
-        let mentions = |names: &[&str]| any_word(ty.cloned().unwrap_or_default(), &mut |found| names.contains(&found));
-        let shared_type = ["& Shared <", "&Shared<", "&Shared <"]
-            .iter()
-            .any(|start| text.replace("cobegin ::", "").replace("cobegin::", "").starts_with(start));
+        let mentions = |names: &[&str]| {
+            any_word(ty.cloned().unwrap_or_default(), &mut |found| {
+                names.contains(&found)
+            })
+        };
+        let shared_type = ["& Shared <", "&Shared<", "&Shared <"].iter().any(|start| {
+            text.replace("cobegin ::", "")
+                .replace("cobegin::", "")
+                .starts_with(start)
+        });
         let kind = |mutable: bool| match init.map(|init| &init.kind) {
             _ if alone && shared_type => Kind::Shared(Type::Inferred, 0),
             _ if mentions(&["Shared"]) && !alone => Kind::Undecided,
             Some(ExprKind::Borrow(_, false, place)) if alone && self.is_cell(place) => {
-                Kind::Shared(self.declared_type(place).map_or(Type::Inferred, |ty| ty.0), 0)
+                Kind::Shared(
+                    self.declared_type(place).map_or(Type::Inferred, |ty| ty.0),
+                    0,
+                )
             }
             Some(ExprKind::Call(callee, ..)) if alone && starts_with(callee, &["Shared"]) => {
                 Kind::Shared(Type::Inferred, 0)
@@ -36,9 +45,12 @@ impl Expander {
             }
             _ => {
                 let is_collection = init.is_some_and(|init| match &init.kind {
-                    ExprKind::Call(callee, ..) => {
-                        starts_with(callee, &["Vec", "VecDeque", "HashMap", "BTreeMap", "String", "Default"])
-                    }
+                    ExprKind::Call(callee, ..) => starts_with(
+                        callee,
+                        &[
+                            "Vec", "VecDeque", "HashMap", "BTreeMap", "String", "Default",
+                        ],
+                    ),
                     ExprKind::Macro(call) => call.name == "vec" && !call.source.mentions("Shared"),
                     _ => false,
                 });
@@ -46,10 +58,10 @@ impl Expander {
                 let is_exclusive = alone
                     && pattern.tokens.clone().into_iter().count() == 1
                     && match ty {
-                        Some(ty) => {
-                            syn::parse2::<syn::TypeReference>(ty.clone()).is_ok_and(|ty| ty.mutability.is_some())
-                        }
-                        None => init.is_some_and(|init| matches!(init.kind, ExprKind::Borrow(_, true, _))),
+                        Some(ty) => syn::parse2::<syn::TypeReference>(ty.clone())
+                            .is_ok_and(|ty| ty.mutability.is_some()),
+                        None => init
+                            .is_some_and(|init| matches!(init.kind, ExprKind::Borrow(_, true, _))),
                     };
                 Kind::Local(Local {
                     mutable: mutable || text.starts_with("&mut") || text.starts_with("& mut"),
@@ -62,11 +74,21 @@ impl Expander {
                 })
             }
         };
-        pattern.names.iter().map(|(name, mutable)| (name.clone(), kind(*mutable))).collect()
+        pattern
+            .names
+            .iter()
+            .map(|(name, mutable)| (name.clone(), kind(*mutable)))
+            .collect()
     }
 
     pub(super) fn is_wholly_plain(&self, place: &Expr) -> bool {
-        matches!(root(place).map(|name| self.kind(name)), Some(Kind::Local(Local { wholly_plain: true, .. })))
+        matches!(
+            root(place).map(|name| self.kind(name)),
+            Some(Kind::Local(Local {
+                wholly_plain: true,
+                ..
+            }))
+        )
     }
 }
 
@@ -87,7 +109,9 @@ pub fn extends_temporaries(value: &Expr, is_borrowed: bool) -> bool {
         ExprKind::Call(callee, _, fields) => is_constructor(callee) && fields.iter().any(extends),
         ExprKind::Struct { fields, .. } => fields.iter().any(|(_, field)| extends(field)),
         ExprKind::Block(_, block) => in_tail(block),
-        ExprKind::If(_, then, otherwise) => in_tail(then) || otherwise.as_ref().is_some_and(in_tail),
+        ExprKind::If(_, then, otherwise) => {
+            in_tail(then) || otherwise.as_ref().is_some_and(in_tail)
+        }
         ExprKind::Match(_, arms) => arms.iter().any(|arm| in_tail(&arm.body)),
         _ => false,
     }

@@ -13,7 +13,9 @@ use quote::{quote, quote_spanned};
 use super::Expander;
 use super::monitor::MonitorInfo;
 use super::scope::{Exit, Kind, Local, Role};
-use crate::ast::{Block, Discipline, Expr, ExprKind, Monitor, Param, Procedure, Stmt, StmtKind, Type, word};
+use crate::ast::{
+    Block, Discipline, Expr, ExprKind, Monitor, Param, Procedure, Stmt, StmtKind, Type, word,
+};
 
 pub struct Signature {
     pub name: String,
@@ -49,10 +51,13 @@ pub fn declared_names(stmt: &Stmt) -> Vec<&Ident> {
 }
 
 fn procedures(block: &Block) -> impl Iterator<Item = &Procedure> {
-    block
-        .stmts
-        .iter()
-        .filter_map(|stmt| if let StmtKind::Procedure(procedure) = &stmt.kind { Some(procedure) } else { None })
+    block.stmts.iter().filter_map(|stmt| {
+        if let StmtKind::Procedure(procedure) = &stmt.kind {
+            Some(procedure)
+        } else {
+            None
+        }
+    })
 }
 
 impl Param {
@@ -74,13 +79,27 @@ impl Param {
 impl Signature {
     /// The types of the closure's parameters, and of its result followed by its `out` parameters.
     fn types(&self) -> (Vec<TokenStream>, TokenStream) {
-        let hidden = self.in_monitor.then(|| [quote!(&__co::Inside<'_>), quote!(i64)]).into_iter().flatten();
+        let hidden = self
+            .in_monitor
+            .then(|| [quote!(&__co::Inside<'_>), quote!(i64)])
+            .into_iter()
+            .flatten();
         let (result, outs) = (
             self.result.as_ref().map_or(quote!(()), Type::tokens),
-            self.params.iter().filter(|param| param.copies_out).map(Param::tokens),
+            self.params
+                .iter()
+                .filter(|param| param.copies_out)
+                .map(Param::tokens),
         );
         (
-            hidden.chain(self.params.iter().filter(|param| param.copies_in).map(Param::tokens)).collect(),
+            hidden
+                .chain(
+                    self.params
+                        .iter()
+                        .filter(|param| param.copies_in)
+                        .map(Param::tokens),
+                )
+                .collect(),
             quote!((#result, #(#outs),*)),
         )
     }
@@ -93,13 +112,19 @@ impl Expander {
         for (index, stmt) in block.stmts.iter().enumerate() {
             let due = |procedure: &Procedure| {
                 let uses = |name: &&Ident| {
-                    procedure.body.mentions(&word(name)) && !procedure.params.iter().any(|param| param.name == **name)
+                    procedure.body.mentions(&word(name))
+                        && !procedure.params.iter().any(|param| param.name == **name)
                 };
                 let is_needed = |(at, other): &(usize, &Stmt)| {
                     (*at < index || !matches!(other.kind, StmtKind::Let { .. }))
                         && declared_names(other).iter().any(uses)
                 };
-                block.stmts.iter().enumerate().rfind(is_needed).map_or(0, |(at, _)| at + 1)
+                block
+                    .stmts
+                    .iter()
+                    .enumerate()
+                    .rfind(is_needed)
+                    .map_or(0, |(at, _)| at + 1)
             };
             match &stmt.kind {
                 StmtKind::Item(name) => {
@@ -108,18 +133,34 @@ impl Expander {
                 }
                 StmtKind::Procedure(procedure) => {
                     let signature = self.signature(procedure, block, false);
-                    if routines.iter().any(|other| other.monitor.is_none() && other.signature.name == signature.name) {
+                    if routines.iter().any(|other| {
+                        other.monitor.is_none() && other.signature.name == signature.name
+                    }) {
                         self.error(
                             procedure.name.span(),
-                            format!("there is already a procedure `{}`; rename one", signature.name),
+                            format!(
+                                "there is already a procedure `{}`; rename one",
+                                signature.name
+                            ),
                         );
                     }
                     self.bind(&procedure.name, Kind::Procedure(signature.clone()));
-                    routines.push(Routine { procedure, signature, monitor: None, due: due(procedure) });
+                    routines.push(Routine {
+                        procedure,
+                        signature,
+                        monitor: None,
+                        due: due(procedure),
+                    });
                 }
-                StmtKind::Monitor(Monitor { name, dimension, discipline, body }) => {
-                    let signatures: Vec<_> =
-                        procedures(body).map(|procedure| self.signature(procedure, body, true)).collect();
+                StmtKind::Monitor(Monitor {
+                    name,
+                    dimension,
+                    discipline,
+                    body,
+                }) => {
+                    let signatures: Vec<_> = procedures(body)
+                        .map(|procedure| self.signature(procedure, body, true))
+                        .collect();
                     let (instances, is_array) = (self.fresh("monitor"), dimension.is_some());
                     let info = Rc::new(MonitorInfo {
                         name: name.clone(),
@@ -141,20 +182,32 @@ impl Expander {
                 _ => {}
             }
         }
-        let declare = |Routine { signature, procedure, .. }: &Routine<'_>| {
+        let declare = |Routine {
+                           signature,
+                           procedure,
+                           ..
+                       }: &Routine<'_>| {
             let (handle, (params, result)) = (&signature.handle, signature.types());
             code!(procedure.name.span() => let #handle = __co::Procedure::<dyn ::core::ops::Fn(#(#params),*) -> #result + ::core::marker::Sync + '_>::declare();)
         };
         (routines.iter().map(declare).collect(), routines)
     }
 
-    fn signature(&mut self, procedure: &Procedure, block: &Block, in_monitor: bool) -> Rc<Signature> {
+    fn signature(
+        &mut self,
+        procedure: &Procedure,
+        block: &Block,
+        in_monitor: bool,
+    ) -> Rc<Signature> {
         let (mut params, mut result) = (procedure.params.clone(), procedure.result.clone());
         if procedure.serves {
-            let decls = block
-                .stmts
-                .iter()
-                .flat_map(|stmt| if let StmtKind::Declare(decls, _) = &stmt.kind { &decls[..] } else { &[] });
+            let decls = block.stmts.iter().flat_map(|stmt| {
+                if let StmtKind::Declare(decls, _) = &stmt.kind {
+                    &decls[..]
+                } else {
+                    &[]
+                }
+            });
             match decls.into_iter().find(|decl| decl.name == procedure.name).map(|decl| &decl.ty) {
                 Some(Type::Operation(fields, returns)) if fields.len() == params.len() => {
                     params.iter_mut().zip(fields).for_each(|(param, ty)| param.ty = ty.clone());
@@ -175,20 +228,46 @@ impl Expander {
         let name = word(&procedure.name);
         let handle = self.fresh("procedure");
         let has_critical = self.holds_critical(procedure, &Vec::from_iter(procedures(block)));
-        Rc::new(Signature { name, handle, params, result, has_critical, in_monitor })
+        Rc::new(Signature {
+            name,
+            handle,
+            params,
+            result,
+            has_critical,
+            in_monitor,
+        })
     }
 
     /// Defines the procedures that are due before the statement with this index.
-    pub(super) fn define_due(&mut self, routines: &mut Vec<Routine<'_>>, index: usize) -> TokenStream {
-        let due: Vec<_> = routines.extract_if(.., |routine| routine.due <= index).collect();
+    pub(super) fn define_due(
+        &mut self,
+        routines: &mut Vec<Routine<'_>>,
+        index: usize,
+    ) -> TokenStream {
+        let due: Vec<_> = routines
+            .extract_if(.., |routine| routine.due <= index)
+            .collect();
         due.iter().map(|routine| self.define(routine)).collect()
     }
 
-    fn define(&mut self, Routine { procedure, signature, monitor, .. }: &Routine<'_>) -> TokenStream {
+    fn define(
+        &mut self,
+        Routine {
+            procedure,
+            signature,
+            monitor,
+            ..
+        }: &Routine<'_>,
+    ) -> TokenStream {
         let (span, (types, returns)) = (procedure.name.span(), signature.types());
-        let exit =
-            Exit { label: syn::Lifetime::new("'procedure", Span::mixed_site()), result: signature.result.clone() };
-        if let Some(monitor) = monitor.as_ref().filter(|monitor| monitor.discipline == Discipline::Fixed("Exit")) {
+        let exit = Exit {
+            label: syn::Lifetime::new("'procedure", Span::mixed_site()),
+            result: signature.result.clone(),
+        };
+        if let Some(monitor) = monitor
+            .as_ref()
+            .filter(|monitor| monitor.discipline == Discipline::Fixed("Exit"))
+        {
             self.check_signals_come_last(&procedure.body, true, &monitor.name);
         }
         let (code, frame) = self.frame(Role::Procedure, |this| {
@@ -207,23 +286,50 @@ impl Expander {
                     ..Local::default()
                 }),
             };
-            let (params, mark) =
-                this.given(signature.params.iter().map(|param| (param.name.clone(), kind(param))).collect());
+            let (params, mark) = this.given(
+                signature
+                    .params
+                    .iter()
+                    .map(|param| (param.name.clone(), kind(param)))
+                    .collect(),
+            );
             let mut body = procedure.body.clone();
-            if let Some(Stmt { kind: StmtKind::Expr(_, dropped), .. }) = body.stmts.last_mut() {
+            if let Some(Stmt {
+                kind: StmtKind::Expr(_, dropped),
+                ..
+            }) = body.stmts.last_mut()
+            {
                 *dropped |= signature.result.is_none();
             }
             let body = this.statements(&body, &mark);
             quote!(#instance #params #body)
         });
         self.capture(&frame.outer);
-        let hidden =
-            signature.in_monitor.then(|| [code!(span => __inside), code!(span => __index)]).into_iter().flatten();
-        let names = hidden
-            .chain(signature.params.iter().filter(|param| param.copies_in).map(|Param { name, .. }| quote!(mut #name)));
-        let unset = signature.params.iter().filter(|param| !param.copies_in).map(|param| (&param.name, param.tokens()));
-        let unset = unset.map(|(name, ty)| code!(span => let mut #name: #ty = ::core::default::Default::default();));
-        let outs = signature.params.iter().filter(|param| param.copies_out).map(|param| &param.name);
+        let hidden = signature
+            .in_monitor
+            .then(|| [code!(span => __inside), code!(span => __index)])
+            .into_iter()
+            .flatten();
+        let names = hidden.chain(
+            signature
+                .params
+                .iter()
+                .filter(|param| param.copies_in)
+                .map(|Param { name, .. }| quote!(mut #name)),
+        );
+        let unset = signature
+            .params
+            .iter()
+            .filter(|param| !param.copies_in)
+            .map(|param| (&param.name, param.tokens()));
+        let unset = unset.map(
+            |(name, ty)| code!(span => let mut #name: #ty = ::core::default::Default::default();),
+        );
+        let outs = signature
+            .params
+            .iter()
+            .filter(|param| param.copies_out)
+            .map(|param| &param.name);
         let (handle, body, label) = (&signature.handle, self.fresh("body"), exit.label);
         code!(span =>
             #[allow(unused_mut, unused_labels, unused_variables, unused_assignments, unreachable_code, non_snake_case)]
@@ -261,15 +367,22 @@ impl Expander {
         if signature.has_critical {
             self.note_critical();
         }
-        let (mut before, mut given, mut outs, mut after) =
-            (TokenStream::new(), Vec::new(), Vec::new(), TokenStream::new());
+        let (mut before, mut given, mut outs, mut after) = (
+            TokenStream::new(),
+            Vec::new(),
+            Vec::new(),
+            TokenStream::new(),
+        );
         for (param, arg) in signature.params.iter().zip(args) {
             let name = self.fresh("argument");
             if param.copies_in {
                 let is_variable = param.is_borrowed()
-                    || matches!(&param.ty, Type::Rust(ty) if ty.to_string().contains("Shared")) && self.is_cell(arg);
+                    || matches!(&param.ty, Type::Rust(ty) if ty.to_string().contains("Shared"))
+                        && self.is_cell(arg);
                 let value = match &arg.kind {
-                    ExprKind::Name(_) | ExprKind::Index(..) if is_variable => self.borrow(&quote!(&), false, arg, ""),
+                    ExprKind::Name(_) | ExprKind::Index(..) if is_variable => {
+                        self.borrow(&quote!(&), false, arg, "")
+                    }
                     _ => self.value_as(arg, Some(&param.ty)),
                 };
                 let ty = param.tokens();
@@ -285,7 +398,11 @@ impl Expander {
         let (enter, hidden) = enter.unwrap_or_else(|| {
             (
                 TokenStream::new(),
-                if signature.in_monitor { code!(span => __inside, __index,) } else { TokenStream::new() },
+                if signature.in_monitor {
+                    code!(span => __inside, __index,)
+                } else {
+                    TokenStream::new()
+                },
             )
         });
         let handle = &signature.handle;

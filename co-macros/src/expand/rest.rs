@@ -30,19 +30,39 @@ impl Afterwards {
                 kind => matches!(kind, ExprKind::Program(_)),
             }
         }
-        let StmtKind::Expr(expr, _) = &stmt.kind else { return None };
-        is_listing(expr).then(|| Afterwards { stmts: [later, &self.stmts].concat(), has_result: self.has_result })
+        let StmtKind::Expr(expr, _) = &stmt.kind else {
+            return None;
+        };
+        is_listing(expr).then(|| Afterwards {
+            stmts: [later, &self.stmts].concat(),
+            has_result: self.has_result,
+        })
     }
 }
 
 /// The words of statements, or `None` if those cannot be copied into a closure.
 fn words(stmts: &[Stmt]) -> Option<Vec<String>> {
-    const UNCOPYABLE: &[&str] = &["return", "impl", "static", "fn", "macro_rules", "procedure", "monitor"];
-    let tokens: TokenStream = stmts.iter().flat_map(|stmt| stmt.source.tokens.iter().cloned()).collect();
+    const UNCOPYABLE: &[&str] = &[
+        "return",
+        "impl",
+        "static",
+        "fn",
+        "macro_rules",
+        "procedure",
+        "monitor",
+    ];
+    let tokens: TokenStream = stmts
+        .iter()
+        .flat_map(|stmt| stmt.source.tokens.iter().cloned())
+        .collect();
     let mut words = Vec::new();
     words_of(tokens.clone(), &mut words);
-    let declares = stmts.iter().any(|stmt| matches!(stmt.kind, StmtKind::Item(_) | StmtKind::Procedure(_)));
-    let is_copyable = !declares && !has_try(tokens) && !words.iter().any(|word| UNCOPYABLE.contains(&word.as_str()));
+    let declares = stmts
+        .iter()
+        .any(|stmt| matches!(stmt.kind, StmtKind::Item(_) | StmtKind::Procedure(_)));
+    let is_copyable = !declares
+        && !has_try(tokens)
+        && !words.iter().any(|word| UNCOPYABLE.contains(&word.as_str()));
     is_copyable.then_some(words)
 }
 
@@ -65,7 +85,9 @@ impl Expander {
         };
         if self.has_local_macros
             || !words(later)?.iter().filter_map(in_sight).all(can_be_shared)
-            || words(&afterwards.stmts)?.iter().any(|word| in_sight(word).is_some())
+            || words(&afterwards.stmts)?
+                .iter()
+                .any(|word| in_sight(word).is_some())
         {
             return None;
         }
@@ -81,17 +103,25 @@ impl Expander {
         }
         let span = Span::call_site();
         let is_outcome = |&(index, binding): &(usize, &super::scope::Binding)| {
-            matches!(binding.kind, Kind::Shared(..)) && self.find(&word(&binding.name)) == Some(index)
+            matches!(binding.kind, Kind::Shared(..))
+                && self.find(&word(&binding.name)) == Some(index)
         };
-        let outcomes = self.bindings.iter().enumerate().filter(is_outcome).map(|(_, binding)| {
-            let (name, text) = (&binding.name, word(&binding.name));
-            code!(span => let __outcome = __co::TopLevel::new(#text, #name);)
-        });
+        let outcomes = self
+            .bindings
+            .iter()
+            .enumerate()
+            .filter(is_outcome)
+            .map(|(_, binding)| {
+                let (name, text) = (&binding.name, word(&binding.name));
+                code!(span => let __outcome = __co::TopLevel::new(#text, #name);)
+            });
         let outcomes: TokenStream = outcomes.collect();
         let (code, _) = self.frame(Role::Listing, |this| {
             let (take, mark) = this.mark();
             let block = Block { span, stmts };
-            let body = this.with_claims(|this| this.bare(|this| this.statements_at(&block, &mark, Level::Listing)));
+            let body = this.with_claims(|this| {
+                this.bare(|this| this.statements_at(&block, &mark, Level::Listing))
+            });
             quote!(#take #body)
         });
         Some(code!(span => &|| { #outcomes #code }))

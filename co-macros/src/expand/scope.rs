@@ -90,7 +90,10 @@ pub enum Role {
 impl Role {
     /// Whether the code is a `Fn` closure, which can neither change nor move what it captures.
     pub fn runs_many_times(self) -> bool {
-        matches!(self, Role::Arm { is_family: true } | Role::Process { is_family: true } | Role::Procedure)
+        matches!(
+            self,
+            Role::Arm { is_family: true } | Role::Process { is_family: true } | Role::Procedure
+        )
     }
 
     /// Whether the code may still run when the statement that made it has ended.
@@ -172,13 +175,21 @@ impl Frame {
 
 impl Expander {
     pub(super) fn here(&mut self) -> &mut Frame {
-        self.frames.last_mut().expect("code is expanded inside a frame")
+        self.frames
+            .last_mut()
+            .expect("code is expanded inside a frame")
     }
 
     /// Binds a name that has no slot in the key.
     pub(super) fn bind(&mut self, name: &Ident, kind: Kind) {
         let frame = self.frames.len() - 1;
-        self.bindings.push(Binding { name: name.clone(), kind, frame, slot: None, tag: None });
+        self.bindings.push(Binding {
+            name: name.clone(),
+            kind,
+            frame,
+            slot: None,
+            tag: None,
+        });
     }
 
     pub(super) fn scoped<T>(&mut self, expand: impl FnOnce(&mut Self) -> T) -> T {
@@ -191,7 +202,9 @@ impl Expander {
     }
 
     pub(super) fn find(&self, name: &str) -> Option<usize> {
-        self.bindings.iter().rposition(|binding| word(&binding.name) == name)
+        self.bindings
+            .iter()
+            .rposition(|binding| word(&binding.name) == name)
     }
 
     /// What a name means, without counting as a use of it.
@@ -199,7 +212,9 @@ impl Expander {
         let text = word(name);
         match self.find(&text) {
             Some(index) => self.bindings[index].kind.clone(),
-            None if self.closed || text.starts_with(char::is_uppercase) && text.contains(char::is_lowercase) => {
+            None if self.closed
+                || text.starts_with(char::is_uppercase) && text.contains(char::is_lowercase) =>
+            {
                 Kind::Item
             }
             None => Kind::Undecided,
@@ -210,7 +225,11 @@ impl Expander {
     pub(super) fn resolve(&mut self, name: &Ident) -> Kind {
         let (text, kind) = (word(name), self.kind(name));
         let index = self.find(&text);
-        for frame in self.frames.iter_mut().filter(|frame| index.is_none_or(|index| index < frame.base)) {
+        for frame in self
+            .frames
+            .iter_mut()
+            .filter(|frame| index.is_none_or(|index| index < frame.base))
+        {
             if !frame.used.contains(name) {
                 frame.used.push(name.clone());
             }
@@ -233,7 +252,9 @@ impl Expander {
         match &expr.kind {
             ExprKind::Paren(inner) => self.declared_type(inner),
             ExprKind::Name(name) => match self.kind(name) {
-                Kind::Shared(ty, dimensions) | Kind::Object(ty, dimensions) => Some((ty, dimensions)),
+                Kind::Shared(ty, dimensions) | Kind::Object(ty, dimensions) => {
+                    Some((ty, dimensions))
+                }
                 Kind::Local(local) => local.ty,
                 _ => None,
             },
@@ -247,8 +268,10 @@ impl Expander {
 
     /// Whether the expression is a variable or element that is known to be shared.
     pub(super) fn is_cell(&self, expr: &Expr) -> bool {
-        matches!(root(expr).map(|name| self.kind(name)), Some(Kind::Shared(..)))
-            && matches!(self.declared_type(expr), Some((_, 0)))
+        matches!(
+            root(expr).map(|name| self.kind(name)),
+            Some(Kind::Shared(..))
+        ) && matches!(self.declared_type(expr), Some((_, 0)))
     }
 
     /// Reports something that cannot happen inside an atomic action.
@@ -270,9 +293,10 @@ impl Expander {
 pub fn root(expr: &Expr) -> Option<&Ident> {
     match &expr.kind {
         ExprKind::Name(name) => Some(name),
-        ExprKind::Paren(base) | ExprKind::Field(base, _) | ExprKind::Index(base, ..) | ExprKind::Unary("*", base) => {
-            root(base)
-        }
+        ExprKind::Paren(base)
+        | ExprKind::Field(base, _)
+        | ExprKind::Index(base, ..)
+        | ExprKind::Unary("*", base) => root(base),
         _ => None,
     }
 }
@@ -290,15 +314,23 @@ pub fn any(expr: &Expr, test: &mut dyn FnMut(&Expr) -> bool) -> bool {
             | ExprKind::Try(inner, _)
             | ExprKind::Let(_, inner)
             | ExprKind::Repeat(inner, _) => any(inner, test),
-            ExprKind::Binary(left, _, right) | ExprKind::Assign(left, _, right) => any(left, test) || any(right, test),
+            ExprKind::Binary(left, _, right) | ExprKind::Assign(left, _, right) => {
+                any(left, test) || any(right, test)
+            }
             ExprKind::Range(start, _, end) => start.iter().chain(end).any(|end| any(end, test)),
-            ExprKind::Slice(base, first, last) => any(base, test) || any(first, test) || any(last, test),
-            ExprKind::Tuple(items) | ExprKind::Array(items) => items.iter().any(|item| any(item, test)),
+            ExprKind::Slice(base, first, last) => {
+                any(base, test) || any(first, test) || any(last, test)
+            }
+            ExprKind::Tuple(items) | ExprKind::Array(items) => {
+                items.iter().any(|item| any(item, test))
+            }
             ExprKind::Index(base, _, items)
             | ExprKind::Call(base, _, items)
-            | ExprKind::Method { receiver: base, args: items, .. } => {
-                any(base, test) || items.iter().any(|item| any(item, test))
-            }
+            | ExprKind::Method {
+                receiver: base,
+                args: items,
+                ..
+            } => any(base, test) || items.iter().any(|item| any(item, test)),
             _ => false,
         }
 }
@@ -341,10 +373,13 @@ pub const READERS: &[&str] = &[
 
 /// Whether evaluating the expression only reads variables.
 pub fn only_reads(expr: &Expr) -> bool {
-    let is_reader =
-        |name: &Ident| ["max", "min", "sum", "empty", "log", "minrank", "Some"].contains(&word(name).as_str());
+    let is_reader = |name: &Ident| {
+        ["max", "min", "sum", "empty", "log", "minrank", "Some"].contains(&word(name).as_str())
+    };
     !any(expr, &mut |part| match &part.kind {
-        ExprKind::Call(callee, ..) => !matches!(&callee.kind, ExprKind::Name(name) if is_reader(name)),
+        ExprKind::Call(callee, ..) => {
+            !matches!(&callee.kind, ExprKind::Name(name) if is_reader(name))
+        }
         ExprKind::Method { name, .. } => !READERS.contains(&word(name).as_str()),
         ExprKind::Borrow(_, mutable, _) => *mutable,
         kind => !matches!(

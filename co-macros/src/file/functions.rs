@@ -15,21 +15,32 @@ fn after<'a>(code: &'a str, word: &str) -> impl Iterator<Item = &'a str> {
     let is_word = |&(at, found): &(usize, &str)| {
         !code[..at].ends_with(is_word_char) && !code[at + found.len()..].starts_with(is_word_char)
     };
-    code.match_indices(word).filter(is_word).map(|(at, found)| code[at + found.len()..].trim_start())
+    code.match_indices(word)
+        .filter(is_word)
+        .map(|(at, found)| code[at + found.len()..].trim_start())
 }
 
 fn functions(code: &str) -> Vec<Function<'_>> {
     let function = |rest| {
         let rest: &str = rest;
-        let name = rest.split(|c| !is_word_char(c)).next().filter(|name| !name.is_empty())?;
+        let name = rest
+            .split(|c| !is_word_char(c))
+            .next()
+            .filter(|name| !name.is_empty())?;
         let mut depth = 0;
         let mut ends = |c: char| {
             depth += i32::from("([{".contains(c)) - i32::from(")]}".contains(c));
             depth <= 0 && (c == '}' || c == ';')
         };
         let text = &rest[..rest.find(&mut ends)?];
-        let head = code[..code.len() - rest.len()].rsplit([';', '{', '}']).next()?;
-        Some(Function { name, body: &text[text.find('{')?..], is_procedure: head.contains("procedure]") })
+        let head = code[..code.len() - rest.len()]
+            .rsplit([';', '{', '}'])
+            .next()?;
+        Some(Function {
+            name,
+            body: &text[text.find('{')?..],
+            is_procedure: head.contains("procedure]"),
+        })
     };
     after(code, "fn").filter_map(function).collect()
 }
@@ -37,30 +48,50 @@ fn functions(code: &str) -> Vec<Function<'_>> {
 /// The names of the functions that say one of these words as a statement, or call one that does.
 /// Each comes with whether all of them are procedures.
 pub fn passing(code: &str, words: &[&str]) -> Vec<(String, bool)> {
-    let says =
-        |text: &str| words.iter().any(|word| after(text, word).any(|rest| !rest.starts_with(['=', ':', '.', ')'])));
-    let functions = if code.contains("procedure]") && says(code) { functions(code) } else { Vec::new() };
+    let says = |text: &str| {
+        words
+            .iter()
+            .any(|word| after(text, word).any(|rest| !rest.starts_with(['=', ':', '.', ')'])))
+    };
+    let functions = if code.contains("procedure]") && says(code) {
+        functions(code)
+    } else {
+        Vec::new()
+    };
     let mut found: Vec<(String, bool)> = Vec::new();
     loop {
-        let passes = |Function { body, is_procedure, .. }: &Function<'_>| {
-            let calls = |(name, _): &(String, bool)| after(body, name).any(|rest| rest.starts_with('('));
+        let passes = |Function {
+                          body, is_procedure, ..
+                      }: &Function<'_>| {
+            let calls =
+                |(name, _): &(String, bool)| after(body, name).any(|rest| rest.starts_with('('));
             (*is_procedure && says(body) || found.iter().any(calls))
-                && STARTERS.iter().all(|word| after(body, word).next().is_none())
+                && STARTERS
+                    .iter()
+                    .all(|word| after(body, word).next().is_none())
         };
         let is_new = |function: &&Function<'_>| {
             !found.iter().any(|(name, _)| name == function.name)
                 && passes(function)
-                && functions.iter().filter(|other| other.name == function.name).all(passes)
+                && functions
+                    .iter()
+                    .filter(|other| other.name == function.name)
+                    .all(passes)
         };
-        let Some(function) = functions.iter().find(is_new) else { return found };
-        let are_procedures = functions.iter().all(|other| other.name != function.name || other.is_procedure);
+        let Some(function) = functions.iter().find(is_new) else {
+            return found;
+        };
+        let are_procedures = functions
+            .iter()
+            .all(|other| other.name != function.name || other.is_procedure);
         found.push((function.name.to_owned(), are_procedures));
     }
 }
 
 /// Whether the code says `reach(point)`.
 pub fn has_reach(code: &str, point: &str) -> bool {
-    let mut arguments = after(code, "reach").filter_map(|rest| rest.strip_prefix('(')?.split(')').next());
+    let mut arguments =
+        after(code, "reach").filter_map(|rest| rest.strip_prefix('(')?.split(')').next());
     arguments.any(|argument| argument.trim() == point)
 }
 
@@ -75,6 +106,9 @@ mod tests {
             fn plain(room: &A) { room.enter() }
             fn named() { let critical = 1; critical }
             #[procedure] fn starts() { co critical || skip oc }";
-        assert_eq!(super::passing(code, &["critical"]), [("enter".to_owned(), true), ("plain".to_owned(), false)]);
+        assert_eq!(
+            super::passing(code, &["critical"]),
+            [("enter".to_owned(), true), ("plain".to_owned(), false)]
+        );
     }
 }

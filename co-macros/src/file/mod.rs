@@ -10,7 +10,9 @@ use proc_macro2::{LineColumn, Span};
 use crate::text::{comment_length, is_word_char};
 
 /// The words with which code starts processes. A `critical` beside one may be those processes'.
-pub const STARTERS: &[&str] = &["process", "Process", "Thread", "co", "cobegin", "COBEGIN", "fork"];
+pub const STARTERS: &[&str] = &[
+    "process", "Process", "Thread", "co", "cobegin", "COBEGIN", "fork",
+];
 
 /// The file that holds a span, with comments and literals blanked out.
 pub struct File {
@@ -29,7 +31,9 @@ impl File {
         }
         // Without its text, a span's lines cannot be trusted either.
         span.source_text()?;
-        let path = span.local_file().filter(|path| path.extension().is_some_and(|extension| extension == "rs"))?;
+        let path = span
+            .local_file()
+            .filter(|path| path.extension().is_some_and(|extension| extension == "rs"))?;
         let text = std::fs::read_to_string(path).ok()?;
         LAST.with_borrow_mut(|last| {
             last.take_if(|(known, _)| *known != text);
@@ -43,7 +47,11 @@ impl File {
         while let Some(first) = rest.chars().next() {
             let blank = comment_length(rest).or_else(|| literal_length(rest));
             let (taken, after) = rest.split_at(blank.unwrap_or(first.len_utf8()));
-            code.extend(taken.chars().map(|c| if blank.is_some() && c != '\n' { ' ' } else { c }));
+            code.extend(
+                taken
+                    .chars()
+                    .map(|c| if blank.is_some() && c != '\n' { ' ' } else { c }),
+            );
             rest = after;
         }
         File {
@@ -56,7 +64,11 @@ impl File {
     /// The code before and after a position.
     fn split(&self, at: LineColumn) -> Option<(String, String)> {
         let line = self.lines.get(at.line.checked_sub(1)?)?;
-        let (left, right) = line.split_at(line.char_indices().nth(at.column).map_or(line.len(), |(index, _)| index));
+        let (left, right) = line.split_at(
+            line.char_indices()
+                .nth(at.column)
+                .map_or(line.len(), |(index, _)| index),
+        );
         Some((
             self.lines[..at.line - 1].join("\n") + "\n" + left,
             format!("{right}\n{}", self.lines[at.line..].join("\n")),
@@ -65,11 +77,15 @@ impl File {
 
     /// Whether something outside the span could declare or import `name`.
     pub fn may_declare(&self, outside: Span, name: &str) -> bool {
-        let Some(((before, _), (_, after))) = self.split(outside.start()).zip(self.split(outside.end())) else {
+        let Some(((before, _), (_, after))) =
+            self.split(outside.start()).zip(self.split(outside.end()))
+        else {
             return true;
         };
         let code = format!("{before} {after}").replace("cobegin::prelude::*", "");
-        code.contains("::*") || code.contains("include!") || code.split(|c| !is_word_char(c)).any(|word| word == name)
+        code.contains("::*")
+            || code.contains("include!")
+            || code.split(|c| !is_word_char(c)).any(|word| word == name)
     }
 
     /// Whether a pattern before `name`, in the item that holds it, could bind it. A binding is
@@ -101,49 +117,71 @@ impl File {
 
     /// Whether it is a `#[procedure]` that passes anything that a property rests on.
     pub fn holds_claim(&self, name: &str) -> bool {
-        self.with_claims.iter().any(|(known, is_procedure)| known == name && *is_procedure)
+        self.with_claims
+            .iter()
+            .any(|(known, is_procedure)| known == name && *is_procedure)
     }
 
     /// Whether the file says `reach(point)`.
     pub fn has_reach(&self, point: &str) -> bool {
-        self.lines.iter().any(|line| functions::has_reach(line, point))
+        self.lines
+            .iter()
+            .any(|line| functions::has_reach(line, point))
     }
 
     /// Whether the file has a `macro_rules!` of this name.
     pub fn defines_macro(&self, name: &str) -> bool {
-        let defined = self.lines.iter().filter_map(|line| line.split_once("macro_rules!"));
-        defined.map(|(_, rest)| rest.trim_start()).any(|rest| rest.split(|c| !is_word_char(c)).next() == Some(name))
+        let defined = self
+            .lines
+            .iter()
+            .filter_map(|line| line.split_once("macro_rules!"));
+        defined
+            .map(|(_, rest)| rest.trim_start())
+            .any(|rest| rest.split(|c| !is_word_char(c)).next() == Some(name))
     }
 
     /// Whether the function says `let mut name =` before `call`, and nothing about sharing from there on.
     pub fn declares_mutable(&self, call: Span, name: &str) -> bool {
-        let before = self.split(call.start()).map(|(before, _)| before).unwrap_or_default();
+        let before = self
+            .split(call.start())
+            .map(|(before, _)| before)
+            .unwrap_or_default();
         let function = before.rsplit("fn ").next().unwrap_or_default();
-        function.rsplit_once(&format!("let mut {name} =")).is_some_and(|(above, below)| {
-            let in_shared = above.rsplit_once("shared!").is_some_and(|(_, inside)| !inside.contains('}'));
-            !in_shared && !below.to_lowercase().contains("shared") && !below.contains('&')
-        })
+        function
+            .rsplit_once(&format!("let mut {name} ="))
+            .is_some_and(|(above, below)| {
+                let in_shared = above
+                    .rsplit_once("shared!")
+                    .is_some_and(|(_, inside)| !inside.contains('}'));
+                !in_shared && !below.to_lowercase().contains("shared") && !below.contains('&')
+            })
     }
 
     /// Whether the file could define or import a function with one of these names.
     pub fn may_define(&self, names: &[&str]) -> bool {
         let imports = |line: &String, name| {
             line.contains("use ")
-                && (line.contains(name) || line.contains("::*") && !line.contains("cobegin::prelude::*"))
+                && (line.contains(name)
+                    || line.contains("::*") && !line.contains("cobegin::prelude::*"))
         };
-        self.lines
-            .iter()
-            .any(|line| names.iter().any(|name| line.contains(&format!("fn {name}")) || imports(line, name)))
+        self.lines.iter().any(|line| {
+            names
+                .iter()
+                .any(|name| line.contains(&format!("fn {name}")) || imports(line, name))
+        })
     }
 
     /// For the call of `process!` at `call`: whether its block has an earlier one. `None` if the
     /// call is not written there.
     pub fn has_earlier_process(&self, call: Span) -> Option<bool> {
         let (before, from) = self.split(call.start())?;
-        from.split('!').next().filter(|path| path.trim_end().ends_with("process") && path.len() < 40)?;
+        from.split('!')
+            .next()
+            .filter(|path| path.trim_end().ends_with("process") && path.len() < 40)?;
         let (mut depth, mut level) = (0, String::new());
         for c in before.chars().rev() {
-            depth += i32::from(matches!(c, ')' | ']' | '}')) - i32::from(matches!(c, '(' | '[' | '{'));
+            depth +=
+                i32::from(matches!(c, ')' | ']' | '}')) - i32::from(matches!(c, '(' | '[' | '{'));
             match depth {
                 ..0 => break,
                 0 if !c.is_whitespace() => level.push(c),
@@ -152,9 +190,18 @@ impl File {
         }
         let level: String = level.chars().rev().collect();
         let is_statement = |before: &str| {
-            before.trim_end_matches("cobegin::").chars().next_back().is_none_or(|c| matches!(c, ';' | '{'))
+            before
+                .trim_end_matches("cobegin::")
+                .chars()
+                .next_back()
+                .is_none_or(|c| matches!(c, ';' | '{'))
         };
-        Some(is_statement(&level) && level.match_indices("process!").any(|(at, _)| is_statement(&level[..at])))
+        Some(
+            is_statement(&level)
+                && level
+                    .match_indices("process!")
+                    .any(|(at, _)| is_statement(&level[..at])),
+        )
     }
 }
 
@@ -163,7 +210,9 @@ fn literal_length(text: &str) -> Option<usize> {
     if let Some(raw) = text.strip_prefix('r') {
         let hashes = &raw[..raw.len() - raw.trim_start_matches('#').len()];
         let body = raw[hashes.len()..].strip_prefix('"')?;
-        return Some(text.len() - body.len() + body.find(&format!("\"{hashes}"))? + 1 + hashes.len());
+        return Some(
+            text.len() - body.len() + body.find(&format!("\"{hashes}"))? + 1 + hashes.len(),
+        );
     }
     let quote = text.chars().next().filter(|c| matches!(c, '"' | '\''))?;
     if quote == '\'' && !text[1..].starts_with('\\') && text.chars().nth(2) != Some('\'') {

@@ -19,19 +19,28 @@ impl Parser {
             && let Some(whole) = self.attempt(|parser| parser.test(Parser::condition))
         {
             let assigns = whole.source.tokens.windows(3).any(is_lone_equals);
-            if self.group_at(0, Delimiter::Brace).is_some() || self.is_op("->") || !assigns && self.is_arithmetic(start)
+            if self.group_at(0, Delimiter::Brace).is_some()
+                || self.is_op("->")
+                || !assigns && self.is_arithmetic(start)
             {
                 return Ok(whole);
             }
         }
         self.at = start;
-        self.with(Context { condition: true, ..self.context }, |parser| parser.test(Parser::primary))
+        self.with(
+            Context {
+                condition: true,
+                ..self.context
+            },
+            |parser| parser.test(Parser::primary),
+        )
     }
 
     /// Whether the operator after the group at `start` continues a comparison, as in `(a, i) < (b, j)`.
     fn is_arithmetic(&mut self, start: usize) -> bool {
         let end = std::mem::replace(&mut self.at, start + 1);
-        let continues = matches!(self.op_at(0), Some("<" | "*" | "&" | "-")) && !self.holds_action();
+        let continues =
+            matches!(self.op_at(0), Some("<" | "*" | "&" | "-")) && !self.holds_action();
         self.at = end;
         continues
     }
@@ -39,7 +48,10 @@ impl Parser {
     /// A body: a block, or one statement.
     pub(super) fn body(&mut self, of: &str) -> Result<Block> {
         self.eat("->");
-        if self.is_word(&["do", "then"]) && !self.is_declared("then") && self.word_at(1).as_deref() != Some("true") {
+        if self.is_word(&["do", "then"])
+            && !self.is_declared("then")
+            && self.word_at(1).as_deref() != Some("true")
+        {
             self.at += 1;
         }
         if self.group_at(0, Delimiter::Brace).is_some() {
@@ -47,22 +59,40 @@ impl Parser {
         }
         let span = self.span();
         if self.eat(";") {
-            return Ok(Block { span, stmts: Vec::new() });
+            return Ok(Block {
+                span,
+                stmts: Vec::new(),
+            });
         }
         if self.at_end_of_statements() {
-            return Err(self.error(format!("the `{of}` has no body; write a statement, a block or `skip`")));
+            return Err(self.error(format!(
+                "the `{of}` has no body; write a statement, a block or `skip`"
+            )));
         }
-        let mut stmt = self.with(Context { condition: false, before_body: false, ..self.context }, Parser::stmt)?;
+        let mut stmt = self.with(
+            Context {
+                condition: false,
+                before_body: false,
+                ..self.context
+            },
+            Parser::stmt,
+        )?;
         if let StmtKind::Expr(expr, dropped) = &mut stmt.kind {
             *dropped |= !matches!(expr.kind, ExprKind::If(..));
         }
-        Ok(Block { span, stmts: vec![stmt] })
+        Ok(Block {
+            span,
+            stmts: vec![stmt],
+        })
     }
 
     pub(super) fn conditional(&mut self) -> Result<ExprKind> {
         let start = self.at;
         self.at += 1;
-        let test = Test { expr: self.leading_condition()?.expr, source: self.source(start) };
+        let test = Test {
+            expr: self.leading_condition()?.expr,
+            source: self.source(start),
+        };
         let then = self.body("if")?;
         if self.is_op(";") && self.word_at(1).as_deref() == Some("else") {
             self.at += 1;
@@ -72,7 +102,10 @@ impl Parser {
         }
         let otherwise = if self.is_word(&["if"]) {
             let (start, span) = (self.at, self.span());
-            let expr = Expr { span, kind: self.nested(Parser::conditional)? };
+            let expr = Expr {
+                span,
+                kind: self.nested(Parser::conditional)?,
+            };
             self.block_of(start, expr)
         } else {
             self.body("else")?
@@ -87,30 +120,52 @@ impl Parser {
             ExprKind::Block(prefix, block) if prefix.is_empty() => block,
             _ => Block {
                 span,
-                stmts: vec![Stmt { attrs: TokenStream::new(), source, kind: StmtKind::Expr(expr, false) }],
+                stmts: vec![Stmt {
+                    attrs: TokenStream::new(),
+                    source,
+                    kind: StmtKind::Expr(expr, false),
+                }],
             },
         }
     }
 
     pub(super) fn matching(&mut self) -> Result<ExprKind> {
         self.at += 1;
-        let scrutinee = self.with(Context { before_body: true, ..Context::default() }, Parser::expr)?;
+        let scrutinee = self.with(
+            Context {
+                before_body: true,
+                ..Context::default()
+            },
+            Parser::expr,
+        )?;
         let group = self.expect_group(Delimiter::Brace, "the arms of the `match`, in braces")?;
         let arms = self.within(&group, |parser| {
             let mut arms = Vec::new();
             while parser.peek().is_some() {
                 let (attrs, pattern) = (parser.attributes(), parser.pattern(true)?);
-                let guard = if parser.eat_word(&["if"]) { Some(parser.expr()?) } else { None };
+                let guard = if parser.eat_word(&["if"]) {
+                    Some(parser.expr()?)
+                } else {
+                    None
+                };
                 parser.expect("=>", "after the pattern")?;
                 let (start, span) = (parser.at, parser.span());
                 let body = if parser.at_course_statement() {
-                    Block { span, stmts: vec![parser.stmt()?] }
+                    Block {
+                        span,
+                        stmts: vec![parser.stmt()?],
+                    }
                 } else {
                     let expr = parser.statement_expr()?;
                     parser.block_of(start, expr)
                 };
                 parser.eat(",");
-                arms.push(MatchArm { attrs, pattern, guard, body });
+                arms.push(MatchArm {
+                    attrs,
+                    pattern,
+                    guard,
+                    body,
+                });
             }
             Ok(arms)
         })?;
@@ -141,8 +196,17 @@ impl Parser {
         let label = self.label();
         let opens = !self.context.before_body && self.group_at(0, Delimiter::Brace).is_some()
             || self.is_op("||") && !self.context.arm;
-        let has_value = keyword != "continue" && (self.starts_operand(0) || opens) && !self.at_bare_separator();
-        Ok(ExprKind::Jump(keyword.clone(), label, if has_value { Some(Box::new(self.expr()?)) } else { None }))
+        let has_value =
+            keyword != "continue" && (self.starts_operand(0) || opens) && !self.at_bare_separator();
+        Ok(ExprKind::Jump(
+            keyword.clone(),
+            label,
+            if has_value {
+                Some(Box::new(self.expr()?))
+            } else {
+                None
+            },
+        ))
     }
 
     pub(super) fn looping(&mut self, label: TokenStream) -> Result<ExprKind> {
@@ -151,19 +215,28 @@ impl Parser {
         let head = match keyword.as_str() {
             "loop" => Head::Loop,
             "while" => Head::While(self.leading_condition()?),
-            _ if self.word_at(1).as_deref() != Some("in") && self.group_at(0, Delimiter::Parenthesis).is_some() => {
+            _ if self.word_at(1).as_deref() != Some("in")
+                && self.group_at(0, Delimiter::Parenthesis).is_some() =>
+            {
                 self.counted()?
             }
             _ => return self.quantified_loop(label, start),
         };
         let source = self.source(start);
-        Ok(ExprKind::Loop(Loop { label, source, head, body: self.body(&keyword)? }))
+        Ok(ExprKind::Loop(Loop {
+            label,
+            source,
+            head,
+            body: self.body(&keyword)?,
+        }))
     }
 
     fn counted(&mut self) -> Result<Head> {
         let group = self.expect_group(Delimiter::Parenthesis, "`(i = 1; i <= n; i++)`")?;
-        let has_parts =
-            group.stream().into_iter().any(|token| matches!(token, TokenTree::Punct(punct) if punct.as_char() == ';'));
+        let has_parts = group
+            .stream()
+            .into_iter()
+            .any(|token| matches!(token, TokenTree::Punct(punct) if punct.as_char() == ';'));
         if !has_parts {
             return Err(syn::Error::new(
                 group.span(),
@@ -173,7 +246,11 @@ impl Parser {
         self.within(&group, |parser| {
             let (init, test) = (parser.stmt()?, parser.test(Parser::condition)?);
             parser.expect(";", "after the loop's condition")?;
-            Ok(Head::Counted(Box::new(init), test, Box::new(parser.stmt()?)))
+            Ok(Head::Counted(
+                Box::new(init),
+                test,
+                Box::new(parser.stmt()?),
+            ))
         })
     }
 
@@ -181,16 +258,36 @@ impl Parser {
     fn quantified_loop(&mut self, label: TokenStream, start: usize) -> Result<ExprKind> {
         let is_pattern = |group: &proc_macro2::Group| {
             self.word_at(1).as_deref() == Some("in")
-                && !group.stream().into_iter().any(|token| ["=", "to", "in"].contains(&token.to_string().as_str()))
+                && !group
+                    .stream()
+                    .into_iter()
+                    .any(|token| ["=", "to", "in"].contains(&token.to_string().as_str()))
         };
-        let quantifiers = if self.group_at(0, Delimiter::Bracket).is_some_and(|group| !is_pattern(&group)) {
+        let quantifiers = if self
+            .group_at(0, Delimiter::Bracket)
+            .is_some_and(|group| !is_pattern(&group))
+        {
             self.quantifiers()?
         } else {
-            vec![self.with(Context { before_body: true, ..Context::default() }, Parser::quantifier)?]
+            vec![self.with(
+                Context {
+                    before_body: true,
+                    ..Context::default()
+                },
+                Parser::quantifier,
+            )?]
         };
         let source = self.source(start);
         let mut body = self.body("for")?;
-        let wrap = |kind| self.block_of(start, Expr { span: source.span, kind });
+        let wrap = |kind| {
+            self.block_of(
+                start,
+                Expr {
+                    span: source.span,
+                    kind,
+                },
+            )
+        };
         let mut quantifiers = quantifiers.into_iter();
         while let Some(quantifier) = quantifiers.next_back() {
             if let Some(test) = quantifier.such_that {
@@ -198,9 +295,19 @@ impl Parser {
             }
             let head = Head::For(quantifier.pattern, quantifier.domain);
             if quantifiers.len() == 0 {
-                return Ok(ExprKind::Loop(Loop { label, source, head, body }));
+                return Ok(ExprKind::Loop(Loop {
+                    label,
+                    source,
+                    head,
+                    body,
+                }));
             }
-            body = wrap(ExprKind::Loop(Loop { label: TokenStream::new(), source: source.clone(), head, body }));
+            body = wrap(ExprKind::Loop(Loop {
+                label: TokenStream::new(),
+                source: source.clone(),
+                head,
+                body,
+            }));
         }
         Err(self.error("expected a quantifier, such as `[i = 1 to n]`"))
     }

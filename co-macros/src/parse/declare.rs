@@ -41,13 +41,26 @@ impl Parser {
 
     pub(super) fn declaration(&mut self) -> Result<Option<StmtKind>> {
         let word = self.word_at(0).unwrap_or_default();
-        let names_next = self.word_at(1).is_some() && !self.starts_line(1) && !self.at_word_operator(1);
-        let is_typed = |ahead| self.word_at(ahead).as_deref().and_then(simple_type).is_some();
+        let names_next =
+            self.word_at(1).is_some() && !self.starts_line(1) && !self.at_word_operator(1);
+        let is_typed = |ahead| {
+            self.word_at(ahead)
+                .as_deref()
+                .and_then(simple_type)
+                .is_some()
+        };
         let (ty, constant) = match word.as_str() {
             "const" if names_next => {
                 let typed = is_typed(1) && self.word_at(2).is_some();
                 self.at += 1;
-                (if typed { self.any_type()? } else { Type::Inferred }, true)
+                (
+                    if typed {
+                        self.any_type()?
+                    } else {
+                        Type::Inferred
+                    },
+                    true,
+                )
             }
             "var" | "chan" | "op" | "barrier" if names_next => {
                 self.at += 1;
@@ -63,7 +76,9 @@ impl Parser {
                 self.at += 2;
                 (Type::Semaphore { fifo: true }, false)
             }
-            "queue" if self.op_at(1) == Some("<") && !self.is_declared("queue") => (self.any_type()?, false),
+            "queue" if self.op_at(1) == Some("<") && !self.is_declared("queue") => {
+                (self.any_type()?, false)
+            }
             _ if is_typed(0) && names_next => (self.any_type()?, false),
             _ if is_typed(0)
                 && !self.is_declared(&word)
@@ -72,7 +87,9 @@ impl Parser {
             {
                 return Err(self.error(format!("the size follows the name: write `{word} a[n];`")));
             }
-            _ if !word.is_empty() && self.op_at(1) == Some(":") && is_typed(2) => (Type::Inferred, false),
+            _ if !word.is_empty() && self.op_at(1) == Some(":") && is_typed(2) => {
+                (Type::Inferred, false)
+            }
             _ => return Ok(None),
         };
         let mut decls = vec![self.declarator(&ty, constant)?];
@@ -81,7 +98,10 @@ impl Parser {
         }
         // In `var a, b: bool` the type comes last and is that of all.
         for at in (1..decls.len()).rev() {
-            if matches!((&decls[at - 1].ty, &decls[at - 1].init), (Type::Inferred, Init::None)) {
+            if matches!(
+                (&decls[at - 1].ty, &decls[at - 1].init),
+                (Type::Inferred, Init::None)
+            ) {
                 decls[at - 1].ty = decls[at].ty.clone();
             }
         }
@@ -90,8 +110,15 @@ impl Parser {
     }
 
     fn declarator(&mut self, ty: &Type, constant: bool) -> Result<Decl> {
-        let (name, mut ty, mut dimensions) = (self.new_name("the name of a variable")?, ty.clone(), Vec::new());
-        while let Some(group) = self.group_at(0, Delimiter::Bracket).filter(|_| !self.starts_line(0)) {
+        let (name, mut ty, mut dimensions) = (
+            self.new_name("the name of a variable")?,
+            ty.clone(),
+            Vec::new(),
+        );
+        while let Some(group) = self
+            .group_at(0, Delimiter::Bracket)
+            .filter(|_| !self.starts_line(0))
+        {
             self.at += 1;
             if group.stream().is_empty() {
                 return Err(Error::new(
@@ -122,17 +149,31 @@ impl Parser {
             init = self.initialiser(dimensions.is_empty())?;
         }
         if constant && matches!(init, Init::None) {
-            return Err(Error::new(name.span(), format!("a constant needs its value: write `const {name} = 3;`")));
+            return Err(Error::new(
+                name.span(),
+                format!("a constant needs its value: write `const {name} = 3;`"),
+            ));
         }
         if dimensions.len() > 4 {
-            return Err(Error::new(name.span(), "an array has at most four dimensions"));
+            return Err(Error::new(
+                name.span(),
+                "an array has at most four dimensions",
+            ));
         }
-        Ok(Decl { name, ty, constant, dimensions, init })
+        Ok(Decl {
+            name,
+            ty,
+            constant,
+            dimensions,
+            init,
+        })
     }
 
     fn field_types(&mut self) -> Result<Vec<Type>> {
-        let group = self
-            .expect_group(Delimiter::Parenthesis, "the types of the fields, as in `(int, bool)`, or `()` for none")?;
+        let group = self.expect_group(
+            Delimiter::Parenthesis,
+            "the types of the fields, as in `(int, bool)`, or `()` for none",
+        )?;
         self.within(&group, |parser| {
             parser.list(|parser| {
                 if parser.op_at(1) == Some(":") {
@@ -160,19 +201,37 @@ impl Parser {
             .any(|token| matches!(token, TokenTree::Punct(punct) if punct.as_char() == '.'));
         let is_named = self.word_at(0).is_some()
             && (self.op_at(1) == Some("=")
-                || self.op_at(1) == Some(":") && has_range && !self.is_declared(&self.word_at(0).unwrap_or_default()));
-        let name = if is_named { Some(self.new_name("the index")?) } else { None };
+                || self.op_at(1) == Some(":")
+                    && has_range
+                    && !self.is_declared(&self.word_at(0).unwrap_or_default()));
+        let name = if is_named {
+            Some(self.new_name("the index")?)
+        } else {
+            None
+        };
         self.at += usize::from(is_named);
         let first = self.binary(OR)?;
-        Ok(if self.eat(":") || self.eat("..") || self.eat("..=") || self.eat_word(&["to"]) {
-            Dimension { name, first: Some(first), last: self.binary(OR)? }
-        } else {
-            Dimension { name, first: None, last: first }
-        })
+        Ok(
+            if self.eat(":") || self.eat("..") || self.eat("..=") || self.eat_word(&["to"]) {
+                Dimension {
+                    name,
+                    first: Some(first),
+                    last: self.binary(OR)?,
+                }
+            } else {
+                Dimension {
+                    name,
+                    first: None,
+                    last: first,
+                }
+            },
+        )
     }
 
     fn initialiser(&mut self, scalar: bool) -> Result<Init> {
-        let Some(group) = self.list_group().filter(|_| !scalar) else { return Ok(Init::Value(self.expr()?)) };
+        let Some(group) = self.list_group().filter(|_| !scalar) else {
+            return Ok(Init::Value(self.expr()?));
+        };
         self.at += 1;
         let mut values = Vec::new();
         self.values(&group, &[], &mut values)?;
@@ -181,32 +240,52 @@ impl Parser {
 
     /// The group here, if it lists an array's values.
     fn list_group(&self) -> Option<Group> {
-        let Some(TokenTree::Group(group)) = self.peek() else { return None };
-        let is_list = group.stream().into_iter().enumerate().any(|(at, token)| match token {
-            TokenTree::Punct(punct) => punct.as_char() == ',',
-            TokenTree::Group(inner) => at == 0 && inner.delimiter() == Delimiter::Bracket,
-            _ => false,
-        });
-        (is_list || matches!(group.delimiter(), Delimiter::Brace | Delimiter::Bracket)).then(|| group.clone())
+        let Some(TokenTree::Group(group)) = self.peek() else {
+            return None;
+        };
+        let is_list = group
+            .stream()
+            .into_iter()
+            .enumerate()
+            .any(|(at, token)| match token {
+                TokenTree::Punct(punct) => punct.as_char() == ',',
+                TokenTree::Group(inner) => at == 0 && inner.delimiter() == Delimiter::Bracket,
+                _ => false,
+            });
+        (is_list || matches!(group.delimiter(), Delimiter::Brace | Delimiter::Bracket))
+            .then(|| group.clone())
     }
 
-    fn values(&self, group: &Group, counts: &[Expr], values: &mut Vec<(Vec<Expr>, Expr)>) -> Result<()> {
+    fn values(
+        &self,
+        group: &Group,
+        counts: &[Expr],
+        values: &mut Vec<(Vec<Expr>, Expr)>,
+    ) -> Result<()> {
         let before = values.len();
         self.within(group, |parser| {
             parser.list(|parser| {
                 let mut counts = counts.to_vec();
-                while let Some(count) = parser.group_at(0, Delimiter::Bracket).filter(|_| parser.starts_operand(1)) {
+                while let Some(count) = parser
+                    .group_at(0, Delimiter::Bracket)
+                    .filter(|_| parser.starts_operand(1))
+                {
                     parser.at += 1;
                     counts.extend(parser.arguments(&count)?);
                 }
                 match parser.list_group() {
-                    Some(inner) => parser.values(&inner, &counts, values).inspect(|()| parser.at += 1),
+                    Some(inner) => parser
+                        .values(&inner, &counts, values)
+                        .inspect(|()| parser.at += 1),
                     None => parser.expr().map(|value| values.push((counts, value))),
                 }
             })
         })?;
         if !counts.is_empty() && values.len() > before + 1 {
-            return Err(Error::new(group.span(), "only a single value can be repeated; write the rows out"));
+            return Err(Error::new(
+                group.span(),
+                "only a single value can be repeated; write the rows out",
+            ));
         }
         Ok(())
     }
@@ -217,13 +296,23 @@ impl Parser {
             if self.eat_word(&["let"]) {
                 self.eat_word(&["mut"]);
                 let name = self.new_name("the name of a variable")?;
-                let ty = if self.eat(":") { Type::Rust(self.rust_type()?) } else { Type::Inferred };
+                let ty = if self.eat(":") {
+                    Type::Rust(self.rust_type()?)
+                } else {
+                    Type::Inferred
+                };
                 if !self.eat_char('=') {
-                    return Err(
-                        self.error(format!("a shared variable needs its first value: write `let {name}: T = value;`"))
-                    );
+                    return Err(self.error(format!(
+                        "a shared variable needs its first value: write `let {name}: T = value;`"
+                    )));
                 }
-                all.push(Decl { name, ty, constant: false, dimensions: Vec::new(), init: Init::Value(self.expr()?) });
+                all.push(Decl {
+                    name,
+                    ty,
+                    constant: false,
+                    dimensions: Vec::new(),
+                    init: Init::Value(self.expr()?),
+                });
                 self.end_statement()?;
             } else if let Some(StmtKind::Declare(decls, _)) = self.declaration()? {
                 all.extend(decls);

@@ -60,12 +60,23 @@ impl Parser {
     /// An expression with its text.
     pub(super) fn test(&mut self, parse: impl FnOnce(&mut Parser) -> Result<Expr>) -> Result<Test> {
         let start = self.at;
-        Ok(Test { expr: Box::new(parse(self)?), source: self.source(start) })
+        Ok(Test {
+            expr: Box::new(parse(self)?),
+            source: self.source(start),
+        })
     }
 
     /// An expression in which `=` compares and `||` is logical.
     pub(super) fn condition(&mut self) -> Result<Expr> {
-        self.with(Context { arm: false, condition: true, before_body: true, ..self.context }, Parser::expr)
+        self.with(
+            Context {
+                arm: false,
+                condition: true,
+                before_body: true,
+                ..self.context
+            },
+            Parser::expr,
+        )
     }
 
     pub(super) fn starts_operand(&self, ahead: usize) -> bool {
@@ -81,14 +92,21 @@ impl Parser {
                 !NO_OPERANDS.contains(&word.as_str()) || self.is_declared(&word)
             }
             Some(TokenTree::Punct(_)) => {
-                matches!(self.op_at(ahead), Some("-" | "--" | "!" | "*" | "&" | "&&" | "::" | "|"))
+                matches!(
+                    self.op_at(ahead),
+                    Some("-" | "--" | "!" | "*" | "&" | "&&" | "::" | "|")
+                )
             }
         }
     }
 
     /// Whether the `>` here closes the `<` of an action or a body.
     pub(super) fn at_closing_angle(&self) -> bool {
-        let after_statement = match self.at.checked_sub(1).and_then(|before| self.tokens.get(before)) {
+        let after_statement = match self
+            .at
+            .checked_sub(1)
+            .and_then(|before| self.tokens.get(before))
+        {
             Some(TokenTree::Group(group)) => group.delimiter() == Delimiter::Brace,
             Some(TokenTree::Punct(punct)) => matches!(punct.as_char(), ';' | '+' | '-'),
             _ => false,
@@ -98,11 +116,16 @@ impl Parser {
             Some(">>") => 2,
             _ => return false,
         };
-        let target = (length + 1..).find(|&ahead| self.group_at(ahead, Delimiter::Bracket).is_none()).unwrap_or(length);
+        let target = (length + 1..)
+            .find(|&ahead| self.group_at(ahead, Delimiter::Bracket).is_none())
+            .unwrap_or(length);
         let before_assignment = matches!(self.op_at(target), Some("=" | ":=" | "+=" | "-=" | "++"));
         let cannot_compare = !self.context.condition && (self.context.eager || before_assignment);
         self.context.angle
-            && (after_statement || cannot_compare || self.starts_line(length) || !self.starts_operand(length))
+            && (after_statement
+                || cannot_compare
+                || self.starts_line(length)
+                || !self.starts_operand(length))
     }
 
     /// Whether a bare `//` stands before this token and separates arms.
@@ -111,7 +134,8 @@ impl Parser {
     }
 
     pub(super) fn has_bare_separator(&self, index: usize) -> bool {
-        self.comments_before(index).is_some_and(|comments| comments.iter().any(String::is_empty))
+        self.comments_before(index)
+            .is_some_and(|comments| comments.iter().any(String::is_empty))
     }
 
     /// The binary operator here, in Rust's spelling, and its precedence.
@@ -130,13 +154,17 @@ impl Parser {
         };
         Some(match op {
             "||" if self.context.arm => return None,
-            "<" if self.word_at(1).as_deref() == Some("await") || self.starts_line(0) && self.holds_action() => {
+            "<" if self.word_at(1).as_deref() == Some("await")
+                || self.starts_line(0) && self.holds_action() =>
+            {
                 return None;
             }
             "=" if self.context.condition => ("==", COMPARE),
             ":=" => ("=", ASSIGN),
             "<>" => ("!=", COMPARE),
-            "=" | "+=" | "-=" | "*=" | "/=" | "%=" | "^=" | "&=" | "|=" | "<<=" | ">>=" => (op, ASSIGN),
+            "=" | "+=" | "-=" | "*=" | "/=" | "%=" | "^=" | "&=" | "|=" | "<<=" | ">>=" => {
+                (op, ASSIGN)
+            }
             ".." | "..=" => (op, RANGE),
             "||" => (op, OR),
             "&&" => (op, AND),
@@ -155,7 +183,11 @@ impl Parser {
     /// An expression whose operators bind at least as tightly as `least`.
     pub(super) fn binary(&mut self, least: u8) -> Result<Expr> {
         self.nested(|parser| {
-            let left = if parser.is_op("..") || parser.is_op("..=") { parser.range(None)? } else { parser.unary()? };
+            let left = if parser.is_op("..") || parser.is_op("..=") {
+                parser.range(None)?
+            } else {
+                parser.unary()?
+            };
             parser.operators(left, least)
         })
     }
@@ -163,7 +195,9 @@ impl Parser {
     pub(super) fn operators(&mut self, mut left: Expr, least: u8) -> Result<Expr> {
         let mut compared = false;
         for _ in 0..LONGEST {
-            let Some((text, level)) = self.infix().filter(|&(_, level)| level >= least) else { return Ok(left) };
+            let Some((text, level)) = self.infix().filter(|&(_, level)| level >= least) else {
+                return Ok(left);
+            };
             if level == COMPARE && std::mem::replace(&mut compared, true) {
                 return Err(self.error(if self.context.angle {
                     "comparisons cannot be chained; write `a < b and b < c`, or put `;` before the `>` that closes the action"
@@ -179,13 +213,24 @@ impl Parser {
                     self.at += 1;
                     ExprKind::Cast(Box::new(left), self.rust_type()?)
                 }
-                (_, ASSIGN) => ExprKind::Assign(Box::new(left), self.take_op(text), Box::new(self.binary(ASSIGN)?)),
+                (_, ASSIGN) => ExprKind::Assign(
+                    Box::new(left),
+                    self.take_op(text),
+                    Box::new(self.binary(ASSIGN)?),
+                ),
                 ("--", _) => {
-                    let minus = Operator { text: "-", span: self.span() };
+                    let minus = Operator {
+                        text: "-",
+                        span: self.span(),
+                    };
                     self.at += 1;
                     ExprKind::Binary(Box::new(left), minus, Box::new(self.binary(level + 1)?))
                 }
-                _ => ExprKind::Binary(Box::new(left), self.take_op(text), Box::new(self.binary(level + 1)?)),
+                _ => ExprKind::Binary(
+                    Box::new(left),
+                    self.take_op(text),
+                    Box::new(self.binary(level + 1)?),
+                ),
             };
             left = Expr { span, kind };
         }
@@ -194,23 +239,37 @@ impl Parser {
 
     fn range(&mut self, start: Option<Expr>) -> Result<Expr> {
         let op = self.take_op(if self.is_op("..") { ".." } else { "..=" });
-        let end = if self.starts_operand(0) { Some(Box::new(self.binary(OR)?)) } else { None };
-        Ok(Expr { span: op.span, kind: ExprKind::Range(start.map(Box::new), op, end) })
+        let end = if self.starts_operand(0) {
+            Some(Box::new(self.binary(OR)?))
+        } else {
+            None
+        };
+        Ok(Expr {
+            span: op.span,
+            kind: ExprKind::Range(start.map(Box::new), op, end),
+        })
     }
 
     fn unary(&mut self) -> Result<Expr> {
         let (start, span) = (self.at, self.span());
         let operand = |parser: &mut Parser| parser.nested(Parser::unary).map(Box::new);
-        let kind = if self.is_word(&["not", "NOT"]) && !self.is_declared("not") && self.starts_operand(1) {
+        let kind = if self.is_word(&["not", "NOT"])
+            && !self.is_declared("not")
+            && self.starts_operand(1)
+        {
             self.at += 1;
             ExprKind::Unary("not", Box::new(self.binary(COMPARE)?))
         } else if self.is_op("++") {
             self.at += 2;
             return Ok(increment(*operand(self)?, Operator { text: "+=", span }));
-        } else if let Some(op) = ["-", "!", "*"].into_iter().find(|op| self.eat_char(op.as_bytes()[0].into())) {
+        } else if let Some(op) = ["-", "!", "*"]
+            .into_iter()
+            .find(|op| self.eat_char(op.as_bytes()[0].into()))
+        {
             ExprKind::Unary(op, operand(self)?)
         } else if self.eat_char('&') {
-            let raw = self.is_word(&["raw"]) && matches!(self.word_at(1).as_deref(), Some("const" | "mut"));
+            let raw = self.is_word(&["raw"])
+                && matches!(self.word_at(1).as_deref(), Some("const" | "mut"));
             self.at += usize::from(raw);
             let mutable = self.is_word(&["mut"]);
             self.at += usize::from(raw || mutable);
@@ -229,7 +288,9 @@ impl Parser {
     pub(super) fn postfix(&mut self, mut base: Expr) -> Result<Expr> {
         for _ in 0..LONGEST {
             let (start, span) = (self.at, base.span);
-            let is_separator = self.group_at(0, Delimiter::Bracket).is_some_and(|group| group.stream().is_empty());
+            let is_separator = self
+                .group_at(0, Delimiter::Bracket)
+                .is_some_and(|group| group.stream().is_empty());
             let kind = if self.at_bare_separator() || is_separator {
                 return Ok(base);
             } else if let Some(group) = self.eat_group(Delimiter::Parenthesis) {
@@ -239,20 +300,29 @@ impl Parser {
             } else if self.is_op("?") {
                 ExprKind::Try(Box::new(base), self.take_op("?").span)
             } else if self.is_op("++")
-                || self.is_op("--") && (self.starts_line(2) || self.common.is_bare || !self.starts_operand(2))
+                || self.is_op("--")
+                    && (self.starts_line(2) || self.common.is_bare || !self.starts_operand(2))
             {
                 let op = self.take_op(if self.is_op("++") { "+=" } else { "-=" });
                 return Ok(increment(base, op));
             } else if self.eat(".") {
+                let member = self
+                    .peek()
+                    .cloned()
+                    .filter(|member| matches!(member, TokenTree::Ident(_) | TokenTree::Literal(_)));
                 let member =
-                    self.peek().cloned().filter(|member| matches!(member, TokenTree::Ident(_) | TokenTree::Literal(_)));
-                let member = member.ok_or_else(|| self.error("expected a field or a method after `.`"))?;
+                    member.ok_or_else(|| self.error("expected a field or a method after `.`"))?;
                 self.at += 1;
                 let (field, generics) = (self.since(start), self.turbofish()?);
                 match (member, self.group_at(0, Delimiter::Parenthesis)) {
                     (TokenTree::Ident(name), Some(group)) => {
                         self.at += 1;
-                        ExprKind::Method { receiver: Box::new(base), name, generics, args: self.arguments(&group)? }
+                        ExprKind::Method {
+                            receiver: Box::new(base),
+                            name,
+                            generics,
+                            args: self.arguments(&group)?,
+                        }
                     }
                     _ => ExprKind::Field(Box::new(base), field),
                 }
@@ -267,7 +337,11 @@ impl Parser {
     fn subscripts(&mut self, base: Expr, span: proc_macro2::Span) -> Result<ExprKind> {
         let mut indices = vec![self.expr()?];
         if self.eat(":") {
-            return Ok(ExprKind::Slice(Box::new(base), Box::new(indices.remove(0)), Box::new(self.expr()?)));
+            return Ok(ExprKind::Slice(
+                Box::new(base),
+                Box::new(indices.remove(0)),
+                Box::new(self.expr()?),
+            ));
         }
         if self.eat(",") {
             indices.extend(self.list(Parser::expr)?);
@@ -279,6 +353,12 @@ impl Parser {
 fn increment(target: Expr, op: Operator) -> Expr {
     let mut one = Literal::i64_unsuffixed(1);
     one.set_span(op.span);
-    let one = Expr { span: op.span, kind: ExprKind::Verbatim(quote!(#one)) };
-    Expr { span: target.span, kind: ExprKind::Assign(Box::new(target), op, Box::new(one)) }
+    let one = Expr {
+        span: op.span,
+        kind: ExprKind::Verbatim(quote!(#one)),
+    };
+    Expr {
+        span: target.span,
+        kind: ExprKind::Assign(Box::new(target), op, Box::new(one)),
+    }
 }

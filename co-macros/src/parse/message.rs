@@ -9,11 +9,15 @@ use crate::ast::{Expr, ExprKind, Guard, Input, Message, StmtKind};
 impl Parser {
     pub(super) fn messaging(&mut self) -> Result<Option<StmtKind>> {
         let (word, span) = (self.word_at(0).unwrap_or_default(), self.span());
-        let names_next = self.word_at(1).is_some() && !self.starts_line(1) && !self.at_word_operator(1);
+        let names_next =
+            self.word_at(1).is_some() && !self.starts_line(1) && !self.at_word_operator(1);
         let kind = match word.as_str() {
             "send" | "synch_send" | "sync_send" if names_next => {
                 self.at += 1;
-                StmtKind::Send { synchronous: word != "send", message: self.message()? }
+                StmtKind::Send {
+                    synchronous: word != "send",
+                    message: self.message()?,
+                }
             }
             "receive" if names_next => {
                 self.at += 1;
@@ -31,7 +35,13 @@ impl Parser {
     fn message(&mut self) -> Result<Message> {
         let target = self.primary()?;
         Ok(match self.postfix(target)? {
-            Expr { kind: ExprKind::Call(channel, _, args), .. } => Message { channel: *channel, args },
+            Expr {
+                kind: ExprKind::Call(channel, _, args),
+                ..
+            } => Message {
+                channel: *channel,
+                args,
+            },
             channel => {
                 return Err(Error::new(
                     channel.span,
@@ -44,8 +54,7 @@ impl Parser {
     /// Whether the `if` here is closed by `fi`. It is if its guard ends in `->` and the `fi`s that
     /// follow outnumber the later `if`s with such guards.
     fn has_fi(&self) -> bool {
-        let words =
-            |at: usize, word: &str| matches!(self.tokens.get(at), Some(TokenTree::Ident(ident)) if ident == word);
+        let words = |at: usize, word: &str| matches!(self.tokens.get(at), Some(TokenTree::Ident(ident)) if ident == word);
         let is_guarded = |at: usize| {
             for next in at + 1..self.tokens.len() {
                 let ahead = next - self.at;
@@ -81,7 +90,10 @@ impl Parser {
             guards.push(self.with(Context::default(), |parser| parser.guard(closer == "ni"))?);
             if self.eat_word(&[closer]) {
                 self.eat(";");
-                return Ok(StmtKind::Guarded { repeats: closer == "od", guards });
+                return Ok(StmtKind::Guarded {
+                    repeats: closer == "od",
+                    guards,
+                });
             }
             if self.eat_group(Delimiter::Bracket).is_none() {
                 return Err(Error::new(
@@ -97,31 +109,51 @@ impl Parser {
     fn guard(&mut self, accepts: bool) -> Result<Guard> {
         let (mut condition, mut input) = (None, None);
         if accepts {
-            let Message { channel: operation, args } = self.message()?;
+            let Message {
+                channel: operation,
+                args,
+            } = self.message()?;
             let param = |arg: Expr| match arg.kind {
                 ExprKind::Name(name) => Ok(name),
-                _ => Err(Error::new(arg.span, "`in` names the operation's parameters, as in `in f(x, y) -> S ni`")),
+                _ => Err(Error::new(
+                    arg.span,
+                    "`in` names the operation's parameters, as in `in f(x, y) -> S ni`",
+                )),
             };
             let params = args.into_iter().map(param).collect::<Result<Vec<_>>>()?;
             params.iter().for_each(|param| self.declare(param));
             if self.eat_word(&["and", "st"]) || self.eat("&&") {
                 condition = Some(self.condition()?);
             }
-            let by = if self.eat_word(&["by"]) { Some(self.expr()?) } else { None };
-            input = Some(Input::Accept { operation, params, by });
+            let by = if self.eat_word(&["by"]) {
+                Some(self.expr()?)
+            } else {
+                None
+            };
+            input = Some(Input::Accept {
+                operation,
+                params,
+                by,
+            });
         } else {
             if !self.is_word(&["receive", "send", "synch_send"]) {
                 condition = Some(self.condition()?);
                 self.eat(";");
             }
             if self.is_word(&["send", "synch_send"]) {
-                return Err(self.error("a guard can only `receive`; move the `send` after the `->`"));
+                return Err(
+                    self.error("a guard can only `receive`; move the `send` after the `->`")
+                );
             }
             if self.eat_word(&["receive"]) {
                 input = Some(Input::Receive(self.message()?));
             }
         }
         self.expect("->", "between the guard and its statements")?;
-        Ok(Guard { condition, input, body: self.statements(self.span())? })
+        Ok(Guard {
+            condition,
+            input,
+            body: self.statements(self.span())?,
+        })
     }
 }

@@ -22,13 +22,14 @@ use crate::text::{Text, is_bare, line_comments};
 
 /// The deepest nesting, which keeps the recursion well within the compiler's stack.
 const DEEPEST: usize = 50;
-const TOO_DEEP: &str = "this is nested too deeply; move the inner part into a procedure or a variable";
+const TOO_DEEP: &str =
+    "this is nested too deeply; move the inner part into a procedure or a variable";
 
 /// Longer operators come before their prefixes.
 const OPERATORS: &[&str] = &[
-    "<<=", ">>=", "..=", "::", ":=", "->", "=>", "==", "!=", "<=", ">=", "<>", "&&", "||", "+=", "-=", "*=", "/=",
-    "%=", "^=", "&=", "|=", "<<", ">>", "..", "++", "--", "=", "<", ">", "+", "-", "*", "/", "%", "^", "&", "|", "!",
-    "?", ".", ",", ";", ":", "#", "@", "$", "~", "'",
+    "<<=", ">>=", "..=", "::", ":=", "->", "=>", "==", "!=", "<=", ">=", "<>", "&&", "||", "+=",
+    "-=", "*=", "/=", "%=", "^=", "&=", "|=", "<<", ">>", "..", "++", "--", "=", "<", ">", "+",
+    "-", "*", "/", "%", "^", "&", "|", "!", "?", ".", ",", ";", ":", "#", "@", "$", "~", "'",
 ];
 
 /// What all parsers of one macro call share.
@@ -111,7 +112,10 @@ impl Parser {
 
     /// Tells the parser of a name that is bound outside its tokens.
     pub fn declare(&self, name: &Ident) {
-        self.common.declared.borrow_mut().insert(crate::ast::word(name));
+        self.common
+            .declared
+            .borrow_mut()
+            .insert(crate::ast::word(name));
     }
 
     pub fn declared(&self) -> Vec<String> {
@@ -125,9 +129,18 @@ impl Parser {
     /// Parses all of a group's contents.
     fn within<T>(&self, group: &Group, parse: impl FnOnce(&mut Parser) -> Result<T>) -> Result<T> {
         let tokens = group.stream().into_iter().collect();
-        let (context, separators, common) = (Context::default(), BTreeSet::new(), self.common.clone());
-        Parser { tokens, at: 0, end: group.span_close(), enclosing: group.span(), context, separators, common }
-            .whole(parse)
+        let (context, separators, common) =
+            (Context::default(), BTreeSet::new(), self.common.clone());
+        Parser {
+            tokens,
+            at: 0,
+            end: group.span_close(),
+            enclosing: group.span(),
+            context,
+            separators,
+            common,
+        }
+        .whole(parse)
     }
 
     /// Parses all of the tokens.
@@ -139,7 +152,11 @@ impl Parser {
         }
     }
 
-    fn with<T>(&mut self, context: Context, parse: impl FnOnce(&mut Parser) -> Result<T>) -> Result<T> {
+    fn with<T>(
+        &mut self,
+        context: Context,
+        parse: impl FnOnce(&mut Parser) -> Result<T>,
+    ) -> Result<T> {
         let outer = std::mem::replace(&mut self.context, context);
         let parsed = parse(self);
         self.context = outer;
@@ -192,7 +209,8 @@ impl Parser {
     }
 
     fn is_word(&self, words: &[&str]) -> bool {
-        self.word_at(0).is_some_and(|word| words.contains(&word.as_str()))
+        self.word_at(0)
+            .is_some_and(|word| words.contains(&word.as_str()))
     }
 
     fn eat_word(&mut self, words: &[&str]) -> bool {
@@ -215,7 +233,9 @@ impl Parser {
         }
         let mut text = String::new();
         for token in self.tokens.iter().skip(self.at + ahead).take(3) {
-            let TokenTree::Punct(punct) = token else { break };
+            let TokenTree::Punct(punct) = token else {
+                break;
+            };
             text.push(punct.as_char());
             if punct.spacing() == Spacing::Alone {
                 break;
@@ -243,13 +263,18 @@ impl Parser {
 
     /// Takes one character, even if it starts a longer operator.
     fn eat_char(&mut self, wanted: char) -> bool {
-        let found = matches!(self.peek(), Some(TokenTree::Punct(punct)) if punct.as_char() == wanted);
+        let found =
+            matches!(self.peek(), Some(TokenTree::Punct(punct)) if punct.as_char() == wanted);
         self.at += usize::from(found);
         found
     }
 
     fn expect(&mut self, op: &str, purpose: &str) -> Result<()> {
-        if self.eat(op) { Ok(()) } else { Err(self.error(format!("expected `{op}` {purpose}"))) }
+        if self.eat(op) {
+            Ok(())
+        } else {
+            Err(self.error(format!("expected `{op}` {purpose}")))
+        }
     }
 
     fn group_at(&self, ahead: usize, delimiter: Delimiter) -> Option<Group> {
@@ -264,7 +289,8 @@ impl Parser {
     }
 
     fn expect_group(&mut self, delimiter: Delimiter, expected: &str) -> Result<Group> {
-        self.eat_group(delimiter).ok_or_else(|| self.error(format!("expected {expected}")))
+        self.eat_group(delimiter)
+            .ok_or_else(|| self.error(format!("expected {expected}")))
     }
 
     /// A name of the user's. The keywords that slides use as names become raw identifiers.
@@ -276,9 +302,9 @@ impl Parser {
         let name = if rust::SLIDE_NAMES.contains(&word.as_str()) {
             Ident::new_raw(&word, ident.span())
         } else if rust::is_keyword(&word) {
-            return Err(
-                self.error(format!("`{word}` is a keyword of Rust and cannot be {expected}; choose another name"))
-            );
+            return Err(self.error(format!(
+                "`{word}` is a keyword of Rust and cannot be {expected}; choose another name"
+            )));
         } else {
             ident
         };
@@ -306,23 +332,41 @@ impl Parser {
     /// Whether a line break stands before the token that far ahead.
     fn starts_line(&self, ahead: usize) -> bool {
         let at = self.at + ahead;
-        let pair = at.checked_sub(1).and_then(|before| self.tokens.get(before)).zip(self.tokens.get(at));
+        let pair = at
+            .checked_sub(1)
+            .and_then(|before| self.tokens.get(before))
+            .zip(self.tokens.get(at));
         pair.is_some_and(|(before, token)| before.span().end().line < token.span().start().line)
     }
 
     /// The `//` comments before the token at `index`, where the source text can be seen.
     fn comments_before(&self, index: usize) -> Option<Vec<String>> {
-        let (before, token) = (index.checked_sub(1).map(|before| &self.tokens[before]), self.tokens.get(index));
+        let (before, token) = (
+            index.checked_sub(1).map(|before| &self.tokens[before]),
+            self.tokens.get(index),
+        );
         let from = before.map_or(self.enclosing.start(), |before| before.span().end());
         let to = token.map_or(self.enclosing.end(), |token| token.span().start());
         if from.line >= to.line {
             return Some(Vec::new());
         }
-        let text =
-            self.common.text.as_ref().filter(|text| before.into_iter().chain(token).all(|token| text.holds(token)))?;
+        let text = self.common.text.as_ref().filter(|text| {
+            before
+                .into_iter()
+                .chain(token)
+                .all(|token| text.holds(token))
+        })?;
         let gap = text.between(from, to)?;
-        let gap = if before.is_some() { &gap } else { gap.split_once(['(', '[', '{'])?.1 };
-        let gap = if token.is_some() { gap } else { gap.strip_suffix([')', ']', '}'])? };
+        let gap = if before.is_some() {
+            &gap
+        } else {
+            gap.split_once(['(', '[', '{'])?.1
+        };
+        let gap = if token.is_some() {
+            gap
+        } else {
+            gap.strip_suffix([')', ']', '}'])?
+        };
         Some(line_comments(gap)?.into_iter().map(str::to_owned).collect())
     }
 
@@ -330,12 +374,23 @@ impl Parser {
     fn source(&self, start: usize) -> Source {
         let tokens = self.tokens[start..self.at].to_vec();
         let written = |text: &Text| {
-            let (first, last) =
-                tokens.first().zip(tokens.last()).filter(|(first, last)| text.holds(first) && text.holds(last))?;
+            let (first, last) = tokens
+                .first()
+                .zip(tokens.last())
+                .filter(|(first, last)| text.holds(first) && text.holds(last))?;
             text.between(first.span().start(), last.span().end())
         };
-        let text = self.common.text.as_ref().and_then(written).unwrap_or_else(|| self.since(start).to_string());
-        let lines: Vec<&str> = text.lines().map(str::trim).filter(|line| !line.starts_with("//")).collect();
+        let text = self
+            .common
+            .text
+            .as_ref()
+            .and_then(written)
+            .unwrap_or_else(|| self.since(start).to_string());
+        let lines: Vec<&str> = text
+            .lines()
+            .map(str::trim)
+            .filter(|line| !line.starts_with("//"))
+            .collect();
         let mut text = lines.join(" ").trim_end_matches([';', ' ']).to_owned();
         if let Some((cut, _)) = text.char_indices().nth(120) {
             text.replace_range(cut.., "...");

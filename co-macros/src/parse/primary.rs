@@ -18,7 +18,10 @@ impl Parser {
             }
             Some(TokenTree::Group(group)) => {
                 self.at += 1;
-                return Ok(Expr { span: group.span(), kind: self.grouped(&group)? });
+                return Ok(Expr {
+                    span: group.span(),
+                    kind: self.grouped(&group)?,
+                });
             }
             Some(TokenTree::Ident(ident)) => self.worded(&ident)?,
             _ => match self.op_at(0) {
@@ -42,7 +45,10 @@ impl Parser {
     }
 
     fn grouped(&mut self, group: &Group) -> Result<ExprKind> {
-        let inner = Context { condition: self.context.condition, ..Context::default() };
+        let inner = Context {
+            condition: self.context.condition,
+            ..Context::default()
+        };
         match group.delimiter() {
             Delimiter::Brace => Ok(ExprKind::Block(TokenStream::new(), self.braced(group)?)),
             Delimiter::None => match self.within(group, Parser::expr) {
@@ -72,28 +78,41 @@ impl Parser {
     fn worded(&mut self, ident: &Ident) -> Result<ExprKind> {
         let (start, word) = (self.at, ident.to_string());
         let own = self.is_declared(&word);
-        let before_name =
-            self.word_at(1).is_some() && self.starts_operand(1) && !self.starts_line(1) && !self.at_word_operator(1);
+        let before_name = self.word_at(1).is_some()
+            && self.starts_operand(1)
+            && !self.starts_line(1)
+            && !self.at_word_operator(1);
         let before_block = self.group_at(1, Delimiter::Brace).is_some();
         let is_value = |parser: &Parser| {
             !matches!(parser.op_at(1), Some(";" | "'" | ",")) && parser.tokens.len() > start + 1
                 || !parser.is_statement_start()
         };
         Ok(match word.as_str() {
-            word if own && rust::SLIDE_NAMES.contains(&word) && (word != "continue" || is_value(self)) => {
+            word if own
+                && rust::SLIDE_NAMES.contains(&word)
+                && (word != "continue" || is_value(self)) =>
+            {
                 ExprKind::Name(self.name("a name")?)
             }
             "if" => self.conditional()?,
             "match" => self.matching()?,
-            "while" | "loop" | "for" if self.op_at(1) != Some("<") => self.looping(TokenStream::new())?,
+            "while" | "loop" | "for" if self.op_at(1) != Some("<") => {
+                self.looping(TokenStream::new())?
+            }
             "break" | "continue" | "return" => self.jump(ident)?,
             "move" if self.op_at(1).is_some() => self.closure()?,
             "let" => {
                 self.at += 1;
                 let pattern = self.pattern(true)?;
                 self.expect("=", "after the pattern")?;
-                let context = Context { condition: false, ..self.context };
-                ExprKind::Let(pattern, Box::new(self.with(context, |parser| parser.binary(COMPARE))?))
+                let context = Context {
+                    condition: false,
+                    ..self.context
+                };
+                ExprKind::Let(
+                    pattern,
+                    Box::new(self.with(context, |parser| parser.binary(COMPARE))?),
+                )
             }
             "unsafe" => {
                 self.at += 1;
@@ -103,7 +122,8 @@ impl Parser {
                 let block = self.tokens[start..].iter().position(
                     |token| matches!(token, TokenTree::Group(group) if group.delimiter() == Delimiter::Brace),
                 );
-                self.at += 1 + block.ok_or_else(|| self.error(format!("expected a block after `{word}`")))?;
+                self.at += 1 + block
+                    .ok_or_else(|| self.error(format!("expected a block after `{word}`")))?;
                 ExprKind::Verbatim(self.since(start))
             }
             "true" | "false" | "_" | "TRUE" | "FALSE" if !own => {
@@ -128,21 +148,32 @@ impl Parser {
             "join" if before_name => {
                 self.at += 1;
                 let receiver = Box::new(self.binary(u8::MAX)?);
-                ExprKind::Method { receiver, name: ident.clone(), generics: TokenStream::new(), args: Vec::new() }
+                ExprKind::Method {
+                    receiver,
+                    name: ident.clone(),
+                    generics: TokenStream::new(),
+                    args: Vec::new(),
+                }
             }
             "self" | "Self" | "crate" | "super" => self.pathed()?,
             word if rust::is_keyword(word) => {
-                let advice =
-                    if rust::SLIDE_NAMES.contains(&word) { "; declare it first if it is a variable" } else { "" };
-                return Err(self.error(format!("expected an expression, found the keyword `{word}`{advice}")));
+                let advice = if rust::SLIDE_NAMES.contains(&word) {
+                    "; declare it first if it is a variable"
+                } else {
+                    ""
+                };
+                return Err(self.error(format!(
+                    "expected an expression, found the keyword `{word}`{advice}"
+                )));
             }
             _ => self.pathed()?,
         })
     }
 
     pub(super) fn at_word_operator(&self, ahead: usize) -> bool {
-        self.word_at(ahead)
-            .is_some_and(|word| ["and", "or", "mod", "xor", "as"].contains(&word.to_lowercase().as_str()))
+        self.word_at(ahead).is_some_and(|word| {
+            ["and", "or", "mod", "xor", "as"].contains(&word.to_lowercase().as_str())
+        })
     }
 
     /// Whether the previous token ends a statement or a header.
@@ -151,7 +182,9 @@ impl Parser {
             Some(TokenTree::Punct(punct)) => matches!(punct.as_char(), ';' | '>'),
             Some(TokenTree::Ident(ident)) => ident == "else",
             Some(_) => true,
-            None => !self.context.condition && self.end.source_text().is_none_or(|closer| closer == "}"),
+            None => {
+                !self.context.condition && self.end.source_text().is_none_or(|closer| closer == "}")
+            }
         }
     }
 
@@ -171,8 +204,8 @@ impl Parser {
             self.at += 2;
             return self.macro_call(start, path, last.to_string(), group);
         }
-        let names_type =
-            last.to_string().starts_with(|c: char| !c.is_lowercase()) && !self.is_declared(&last.to_string());
+        let names_type = last.to_string().starts_with(|c: char| !c.is_lowercase())
+            && !self.is_declared(&last.to_string());
         if names_type
             && !self.context.before_body
             && let Some(group) = self.eat_group(Delimiter::Brace)
@@ -192,7 +225,10 @@ impl Parser {
                 rest = Some(Box::new(self.expr()?));
                 break;
             }
-            let member = self.peek().cloned().ok_or_else(|| self.error("expected a field"))?;
+            let member = self
+                .peek()
+                .cloned()
+                .ok_or_else(|| self.error("expected a field"))?;
             if self.op_at(1) == Some(":") {
                 self.at += 2;
             } else if self.tokens.len() > self.at + 1 && self.op_at(1) != Some(",") {
@@ -208,7 +244,13 @@ impl Parser {
         Ok(ExprKind::Struct { path, fields, rest })
     }
 
-    fn macro_call(&mut self, start: usize, path: TokenStream, name: String, group: Group) -> Result<ExprKind> {
+    fn macro_call(
+        &mut self,
+        start: usize,
+        path: TokenStream,
+        name: String,
+        group: Group,
+    ) -> Result<ExprKind> {
         let source = self.source(start);
         let ours = match name.as_str() {
             "co" => self.within(&group, |parser| parser.co_macro(source))?,
@@ -216,13 +258,32 @@ impl Parser {
             "program" => ExprKind::Program(self.braced(&group)?),
             _ => {
                 let args = self.within(&group, |parser| parser.macro_arguments(&name));
-                let formats =
-                    ["print", "println", "format", "assert", "assert_eq", "assert_ne"].contains(&name.as_str());
+                let formats = [
+                    "print",
+                    "println",
+                    "format",
+                    "assert",
+                    "assert_eq",
+                    "assert_ne",
+                ]
+                .contains(&name.as_str());
                 let args = if formats { Some(args?) } else { args.ok() };
-                return Ok(ExprKind::Macro(Macro { path, name, group, source, args }));
+                return Ok(ExprKind::Macro(Macro {
+                    path,
+                    name,
+                    group,
+                    source,
+                    args,
+                }));
             }
         };
-        Ok(ExprKind::Named(path, Box::new(Expr { span: group.span(), kind: ours })))
+        Ok(ExprKind::Named(
+            path,
+            Box::new(Expr {
+                span: group.span(),
+                kind: ours,
+            }),
+        ))
     }
 
     fn macro_arguments(&mut self, name: &str) -> Result<Vec<MacroArg>> {
@@ -233,14 +294,24 @@ impl Parser {
             if !is_condition && self.word_at(0).is_some() && self.op_at(1) == Some("=") {
                 self.at += 2;
             }
-            let (before, context) = (self.since(start), Context { condition: is_condition, ..Context::default() });
+            let (before, context) = (
+                self.since(start),
+                Context {
+                    condition: is_condition,
+                    ..Context::default()
+                },
+            );
             let value = self.with(context, |parser| parser.test(Parser::expr))?;
             let end = self.at;
             if name == "matches" {
                 self.at = self.tokens.len();
             }
             let more = self.eat(",") || self.eat(";");
-            args.push(MacroArg { before, value, after: self.since(end) });
+            args.push(MacroArg {
+                before,
+                value,
+                after: self.since(end),
+            });
             if !more {
                 break;
             }
@@ -256,14 +327,32 @@ impl Parser {
         }
         while !self.eat_char('|') {
             let pattern = self.pattern(false)?;
-            params.push((pattern, if self.eat(":") { Some(self.rust_type()?) } else { None }));
+            params.push((
+                pattern,
+                if self.eat(":") {
+                    Some(self.rust_type()?)
+                } else {
+                    None
+                },
+            ));
             self.eat(",");
         }
         if self.eat("->") {
             self.rust_type()?;
         }
         let head = self.since(start);
-        let body = self.with(Context { condition: false, ..self.context }, Parser::expr)?;
-        Ok(ExprKind::Closure { head, params, body: Box::new(body), source: self.source(start) })
+        let body = self.with(
+            Context {
+                condition: false,
+                ..self.context
+            },
+            Parser::expr,
+        )?;
+        Ok(ExprKind::Closure {
+            head,
+            params,
+            body: Box::new(body),
+            source: self.source(start),
+        })
     }
 }

@@ -9,18 +9,24 @@ use crate::ast::{Discipline, Monitor, Param, Procedure, StmtKind, Type};
 
 impl Parser {
     pub(super) fn procedural(&mut self) -> Result<Option<StmtKind>> {
-        let Some(word) =
-            self.word_at(0).filter(|_| self.word_at(1).is_some() && !self.starts_line(1) && !self.at_word_operator(1))
-        else {
+        let Some(word) = self.word_at(0).filter(|_| {
+            self.word_at(1).is_some() && !self.starts_line(1) && !self.at_word_operator(1)
+        }) else {
             return Ok(None);
         };
         Ok(Some(match word.as_str() {
             "procedure" | "Procedure" | "function" | "void" | "proc" => {
                 self.at += 1;
-                let result = if self.word_at(1).is_some() { Some(self.any_type()?) } else { None };
+                let result = if self.word_at(1).is_some() {
+                    Some(self.any_type()?)
+                } else {
+                    None
+                };
                 self.procedure(result, word == "proc")?
             }
-            word if simple_type(word).is_some() && self.group_at(2, Delimiter::Parenthesis).is_some() => {
+            word if simple_type(word).is_some()
+                && self.group_at(2, Delimiter::Parenthesis).is_some() =>
+            {
                 let result = self.any_type()?;
                 self.procedure(Some(result), false)?
             }
@@ -29,8 +35,16 @@ impl Parser {
             "region" => {
                 self.at += 1;
                 let resource = self.name("the name of a resource")?;
-                let condition = if self.eat_word(&["when"]) { Some(*self.leading_condition()?.expr) } else { None };
-                StmtKind::Region { resource, condition, body: self.body("region")? }
+                let condition = if self.eat_word(&["when"]) {
+                    Some(*self.leading_condition()?.expr)
+                } else {
+                    None
+                };
+                StmtKind::Region {
+                    resource,
+                    condition,
+                    body: self.body("region")?,
+                }
             }
             _ => return Ok(None),
         }))
@@ -55,13 +69,23 @@ impl Parser {
         if self.is_word(&["begin"]) {
             return Err(self.unexpected());
         }
-        Ok(StmtKind::Procedure(Procedure { name, params, result, serves, body: self.block()? }))
+        Ok(StmtKind::Procedure(Procedure {
+            name,
+            params,
+            result,
+            serves,
+            body: self.block()?,
+        }))
     }
 
     /// Takes `in`, `out` or both, and says whether the value is copied in and out.
     fn direction(&mut self) -> Option<(bool, bool)> {
         let mut take = |words: &[&str]| self.word_at(1).is_some() && self.eat_word(words);
-        let (both, inward, outward) = (take(&["inout", "var", "ref"]), take(&["in", "IN"]), take(&["out", "OUT"]));
+        let (both, inward, outward) = (
+            take(&["inout", "var", "ref"]),
+            take(&["in", "IN"]),
+            take(&["out", "OUT"]),
+        );
         (both || inward || outward).then_some((both || inward, both || outward))
     }
 
@@ -76,7 +100,10 @@ impl Parser {
         } else if self.tokens.len() == self.at + 1 || self.op_at(1) == Some(",") {
             (name, ty) = (self.new_name("the name of a parameter")?, Type::Inferred);
             if !may_be_untyped {
-                return Err(Error::new(name.span(), format!("the parameter needs a type: write `int {name}`")));
+                return Err(Error::new(
+                    name.span(),
+                    format!("the parameter needs a type: write `int {name}`"),
+                ));
             }
         } else {
             ty = self.any_type()?;
@@ -87,42 +114,74 @@ impl Parser {
         }
         let mut dimensions = 0;
         while let Some(group) = self.eat_group(Delimiter::Bracket) {
-            dimensions += 1 + group.stream().into_iter().filter(|token| token.to_string() == ",").count();
+            dimensions += 1 + group
+                .stream()
+                .into_iter()
+                .filter(|token| token.to_string() == ",")
+                .count();
         }
-        let (copies_in, copies_out) = direction.filter(|_| dimensions == 0).unwrap_or((true, false));
-        Ok(Param { name, ty, dimensions, copies_in, copies_out })
+        let (copies_in, copies_out) = direction
+            .filter(|_| dimensions == 0)
+            .unwrap_or((true, false));
+        Ok(Param {
+            name,
+            ty,
+            dimensions,
+            copies_in,
+            copies_out,
+        })
     }
 
     fn monitor(&mut self) -> Result<StmtKind> {
         self.at += 1;
         let name = self.new_name("the name of the monitor")?;
-        let dimension =
-            self.eat_group(Delimiter::Bracket).map(|group| self.within(&group, Parser::dimension)).transpose()?;
-        let discipline = if self.eat(":") { self.discipline()? } else { Discipline::Fixed("Continue") };
-        Ok(StmtKind::Monitor(Monitor { name, dimension, discipline, body: self.block()? }))
+        let dimension = self
+            .eat_group(Delimiter::Bracket)
+            .map(|group| self.within(&group, Parser::dimension))
+            .transpose()?;
+        let discipline = if self.eat(":") {
+            self.discipline()?
+        } else {
+            Discipline::Fixed("Continue")
+        };
+        Ok(StmtKind::Monitor(Monitor {
+            name,
+            dimension,
+            discipline,
+            body: self.block()?,
+        }))
     }
 
     fn discipline(&mut self) -> Result<Discipline> {
-        if self.word_at(0).is_some_and(|word| self.is_declared(&word) && word.contains(char::is_lowercase)) {
+        if self
+            .word_at(0)
+            .is_some_and(|word| self.is_declared(&word) && word.contains(char::is_lowercase))
+        {
             return self.name("a parameter").map(Discipline::Chosen);
         }
         let (start, span) = (self.at, self.span());
         while self.word_at(0).is_some() || self.is_op("-") {
             self.at += 1;
         }
-        let written = self.since(start).to_string().to_lowercase().replace([' ', '_', '-'], "");
-        Ok(Discipline::Fixed(match written.trim_start_matches("signaland") {
-            "sc" | "continue" => "Continue",
-            "ss" | "sx" | "exit" => "Exit",
-            "se" | "sw" | "wait" => "Wait",
-            "su" | "urgentwait" | "urgent" => "UrgentWait",
-            _ => {
-                return Err(Error::new(
-                    span,
-                    "unknown signalling discipline; write `SC` (continue), `SS` (exit), `SE` (wait) or `SU` (urgent wait)",
-                ));
-            }
-        }))
+        let written = self
+            .since(start)
+            .to_string()
+            .to_lowercase()
+            .replace([' ', '_', '-'], "");
+        Ok(Discipline::Fixed(
+            match written.trim_start_matches("signaland") {
+                "sc" | "continue" => "Continue",
+                "ss" | "sx" | "exit" => "Exit",
+                "se" | "sw" | "wait" => "Wait",
+                "su" | "urgentwait" | "urgent" => "UrgentWait",
+                _ => {
+                    return Err(Error::new(
+                        span,
+                        "unknown signalling discipline; write `SC` (continue), `SS` (exit), `SE` (wait) or `SU` (urgent wait)",
+                    ));
+                }
+            },
+        ))
     }
 
     fn resource(&mut self) -> Result<StmtKind> {

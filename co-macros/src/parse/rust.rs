@@ -8,7 +8,9 @@ use super::Parser;
 use crate::ast::Pattern;
 
 /// Keywords of Rust that slides use as the names of variables.
-pub const SLIDE_NAMES: &[&str] = &["continue", "try", "in", "final", "gen", "box", "priv", "type", "yield", "abstract"];
+pub const SLIDE_NAMES: &[&str] = &[
+    "continue", "try", "in", "final", "gen", "box", "priv", "type", "yield", "abstract",
+];
 
 pub fn is_keyword(word: &str) -> bool {
     "as async await break const continue crate do dyn else enum extern false fn for if impl in let loop match mod move mut \
@@ -23,16 +25,28 @@ impl Parser {
         // syn recurses at each `<`, `&` and `*`, with frames too large for any number of them.
         let mut openers = 0;
         let ends = |token: &&TokenTree| {
-            let TokenTree::Punct(punct) = token else { return true };
+            let TokenTree::Punct(punct) = token else {
+                return true;
+            };
             openers += usize::from("<&*".contains(punct.as_char()));
             punct.as_char() != ';' && openers < 32
         };
-        let window: Vec<TokenTree> = self.tokens[self.at..].iter().take(150).take_while(ends).cloned().collect();
+        let window: Vec<TokenTree> = self.tokens[self.at..]
+            .iter()
+            .take(150)
+            .take_while(ends)
+            .cloned()
+            .collect();
         if window.is_empty() {
             return Err(self.error("a type or a pattern is missing here"));
         }
         let count = window.len();
-        let with_rest = |input: ParseStream<'_>| Ok((parse(input)?, input.parse::<TokenStream>()?.into_iter().count()));
+        let with_rest = |input: ParseStream<'_>| {
+            Ok((
+                parse(input)?,
+                input.parse::<TokenStream>()?.into_iter().count(),
+            ))
+        };
         let (parsed, rest) = with_rest.parse2(window.into_iter().collect())?;
         self.at += count.saturating_sub(rest);
         Ok(parsed)
@@ -62,9 +76,19 @@ impl Parser {
     /// A pattern; `alternatives` admits `a | b`.
     pub(super) fn pattern(&mut self, alternatives: bool) -> Result<Pattern> {
         let start = self.at;
-        let parsed = self.syn(if alternatives { Pat::parse_multi_with_leading_vert } else { Pat::parse_single })?;
-        let pattern = Pattern { tokens: self.since(start), ..Pattern::of(&parsed, alternatives) };
-        pattern.names.iter().for_each(|(name, _)| self.declare(name));
+        let parsed = self.syn(if alternatives {
+            Pat::parse_multi_with_leading_vert
+        } else {
+            Pat::parse_single
+        })?;
+        let pattern = Pattern {
+            tokens: self.since(start),
+            ..Pattern::of(&parsed, alternatives)
+        };
+        pattern
+            .names
+            .iter()
+            .for_each(|(name, _)| self.declare(name));
         Ok(pattern)
     }
 
@@ -100,8 +124,14 @@ impl Parser {
             self.at += 1;
             match (token, self.peek()) {
                 (TokenTree::Punct(punct), _) if punct.as_char() == ';' => break,
-                (TokenTree::Group(group), _) if ends_with_block && group.delimiter() == Delimiter::Brace => break,
-                (_, Some(TokenTree::Ident(next))) if names_next && next != "fn" => _ = name.get_or_insert(next.clone()),
+                (TokenTree::Group(group), _)
+                    if ends_with_block && group.delimiter() == Delimiter::Brace =>
+                {
+                    break;
+                }
+                (_, Some(TokenTree::Ident(next))) if names_next && next != "fn" => {
+                    _ = name.get_or_insert(next.clone())
+                }
                 _ => {}
             }
         }
@@ -123,7 +153,11 @@ impl Pattern {
 
     /// Where the pattern is `refutable`, a capitalised name is a constant or a variant.
     pub fn of(parsed: &Pat, refutable: bool) -> Pattern {
-        let mut pattern = Pattern { tokens: quote::quote!(#parsed), whole: true, ..Pattern::default() };
+        let mut pattern = Pattern {
+            tokens: quote::quote!(#parsed),
+            whole: true,
+            ..Pattern::default()
+        };
         pattern.collect(parsed, refutable);
         pattern
     }
@@ -131,26 +165,49 @@ impl Pattern {
     fn collect(&mut self, pattern: &Pat, refutable: bool) {
         let bound = self.names.len();
         match pattern {
-            Pat::Ident(ident) if refutable && ident.ident.to_string().starts_with(char::is_uppercase) => {}
+            Pat::Ident(ident)
+                if refutable && ident.ident.to_string().starts_with(char::is_uppercase) => {}
             Pat::Ident(ident) => {
                 self.borrows_mutably |= ident.by_ref.is_some() && ident.mutability.is_some();
                 self.moves |= ident.by_ref.is_none();
                 self.whole &= ident.by_ref.is_none();
-                self.names.push((ident.ident.clone(), ident.mutability.is_some()));
-                ident.subpat.iter().for_each(|(_, inner)| self.collect(inner, true));
+                self.names
+                    .push((ident.ident.clone(), ident.mutability.is_some()));
+                ident
+                    .subpat
+                    .iter()
+                    .for_each(|(_, inner)| self.collect(inner, true));
             }
-            Pat::Or(or) => or.cases.iter().take(1).for_each(|case| self.collect(case, true)),
+            Pat::Or(or) => or
+                .cases
+                .iter()
+                .take(1)
+                .for_each(|case| self.collect(case, true)),
             Pat::Guard(guard) => self.collect(&guard.pat, refutable),
             Pat::Paren(paren) => self.collect(&paren.pat, refutable),
             Pat::Type(typed) => self.collect(&typed.pat, refutable),
             Pat::Reference(reference) => self.collect(&reference.pat, refutable),
-            Pat::Slice(slice) => slice.elems.iter().for_each(|element| self.collect(element, refutable)),
-            Pat::Tuple(tuple) => tuple.elems.iter().for_each(|element| self.collect(element, refutable)),
-            Pat::TupleStruct(tuple) => tuple.elems.iter().for_each(|element| self.collect(element, refutable)),
-            Pat::Struct(fields) => fields.fields.iter().for_each(|field| self.collect(&field.pat, refutable)),
+            Pat::Slice(slice) => slice
+                .elems
+                .iter()
+                .for_each(|element| self.collect(element, refutable)),
+            Pat::Tuple(tuple) => tuple
+                .elems
+                .iter()
+                .for_each(|element| self.collect(element, refutable)),
+            Pat::TupleStruct(tuple) => tuple
+                .elems
+                .iter()
+                .for_each(|element| self.collect(element, refutable)),
+            Pat::Struct(fields) => fields
+                .fields
+                .iter()
+                .for_each(|field| self.collect(&field.pat, refutable)),
             _ => {}
         }
-        let wrapper = |name| matches!(pattern, Pat::TupleStruct(tuple) if tuple.path.is_ident(name));
-        self.whole &= self.names.len() == bound || matches!(pattern, Pat::Ident(_)) || wrapper("Some");
+        let wrapper =
+            |name| matches!(pattern, Pat::TupleStruct(tuple) if tuple.path.is_ident(name));
+        self.whole &=
+            self.names.len() == bound || matches!(pattern, Pat::Ident(_)) || wrapper("Some");
     }
 }

@@ -12,9 +12,13 @@ const CLOSERS: &[&str] = &["oc", "OC", "coend", "COEND", "fi", "od", "ni"];
 fn advice(word: &str) -> Option<&'static str> {
     Some(match word.to_lowercase().as_str() {
         "begin" | "end" => "write braces, `{ ... }`, in place of `begin` and `end`",
-        "endwhile" | "endfor" | "endif" | "endloop" => "put the body in braces, `{ ... }`, and leave out this word",
+        "endwhile" | "endfor" | "endif" | "endloop" => {
+            "put the body in braces, `{ ... }`, and leave out this word"
+        }
         "recieve" | "receve" | "recive" => "write `receive`",
-        "repeat" | "until" => "write `while (true) { ...; if (B) break; }` in place of `repeat ... until`",
+        "repeat" | "until" => {
+            "write `while (true) { ...; if (B) break; }` in place of `repeat ... until`"
+        }
         "elsif" | "elif" | "elseif" => "write `else if`",
         "proces" | "proccess" | "thread" | "task" => "write `process`",
         "parbegin" | "parend" => "write `cobegin A || B coend`",
@@ -47,8 +51,12 @@ impl Parser {
     }
 
     pub(super) fn at_end_of_statements(&self) -> bool {
-        let closes = self.word_at(0).is_some_and(|word| CLOSERS.contains(&word.as_str()) && !self.is_declared(&word));
-        let separates = self.group_at(0, Delimiter::Bracket).is_some_and(|group| group.stream().is_empty())
+        let closes = self
+            .word_at(0)
+            .is_some_and(|word| CLOSERS.contains(&word.as_str()) && !self.is_declared(&word));
+        let separates = self
+            .group_at(0, Delimiter::Bracket)
+            .is_some_and(|group| group.stream().is_empty())
             && self.tokens.len() > self.at + 1
             && self.op_at(1) != Some(".");
         self.peek().is_none()
@@ -84,7 +92,11 @@ impl Parser {
             let attrs = parser.attributes();
             let start = parser.at;
             let kind = parser.stmt_kind(&attrs)?;
-            Ok(Stmt { attrs, source: parser.source(start), kind })
+            Ok(Stmt {
+                attrs,
+                source: parser.source(start),
+                kind,
+            })
         })
     }
 
@@ -103,7 +115,9 @@ impl Parser {
         if let Some(kind) = self.course_statement()? {
             return Ok(kind);
         }
-        if self.word_at(0).is_some_and(|word| advice(&word).is_some() && !self.is_declared(&word))
+        if self
+            .word_at(0)
+            .is_some_and(|word| advice(&word).is_some() && !self.is_declared(&word))
             && self.stands_alone(1)
         {
             return Err(self.unexpected());
@@ -119,7 +133,9 @@ impl Parser {
             return Err(Error::new(
                 word.span(),
                 match self.op_at(1) {
-                    Some("=" | ":=" | ";" | ",") if word.to_string().len() <= 4 || self.op_at(1) != Some(";") => {
+                    Some("=" | ":=" | ";" | ",")
+                        if word.to_string().len() <= 4 || self.op_at(1) != Some(";") =>
+                    {
                         format!(
                             "`{word}` is no type of the notation; declare with `int`, `bool`, `double`, `string` or `var`, or write `let`"
                         )
@@ -153,7 +169,10 @@ impl Parser {
 
     /// Takes the `;`, which may be left out before a closer or at a line's end.
     pub(super) fn end_statement(&mut self) -> Result<()> {
-        if !self.at_bare_separator() && self.eat(";") || self.ends_statement() || self.common.is_bare {
+        if !self.at_bare_separator() && self.eat(";")
+            || self.ends_statement()
+            || self.common.is_bare
+        {
             Ok(())
         } else {
             Err(self.unexpected())
@@ -165,7 +184,8 @@ impl Parser {
         let opens = self.is_word(&["if", "match", "while", "loop", "for", "unsafe"])
             || self.is_op("'")
             || self.group_at(0, Delimiter::Brace).is_some();
-        let is_braced_macro = self.op_at(1) == Some("!") && self.group_at(2, Delimiter::Brace).is_some();
+        let is_braced_macro =
+            self.op_at(1) == Some("!") && self.group_at(2, Delimiter::Brace).is_some();
         if !opens && !is_braced_macro && !self.starts_action() {
             return self.expr();
         }
@@ -180,24 +200,50 @@ impl Parser {
     fn binding(&mut self) -> Result<StmtKind> {
         self.at += 1;
         let pattern = self.pattern(false)?;
-        let ty = if self.eat(":") { Some(self.rust_type()?) } else { None };
-        let init = if self.eat_char('=') || self.eat(":=") { Some(self.expr()?) } else { None };
-        let otherwise = if self.eat_word(&["else"]) { Some(self.block()?) } else { None };
+        let ty = if self.eat(":") {
+            Some(self.rust_type()?)
+        } else {
+            None
+        };
+        let init = if self.eat_char('=') || self.eat(":=") {
+            Some(self.expr()?)
+        } else {
+            None
+        };
+        let otherwise = if self.eat_word(&["else"]) {
+            Some(self.block()?)
+        } else {
+            None
+        };
         self.end_statement()?;
         let refutable = otherwise.is_some();
         let mut pattern = pattern;
-        pattern.names.retain(|(name, _)| !refutable || !name.to_string().starts_with(char::is_uppercase));
-        Ok(StmtKind::Let { pattern, ty, init, otherwise })
+        pattern
+            .names
+            .retain(|(name, _)| !refutable || !name.to_string().starts_with(char::is_uppercase));
+        Ok(StmtKind::Let {
+            pattern,
+            ty,
+            init,
+            otherwise,
+        })
     }
 
     /// Whether a one-word course statement starts here.
     pub(super) fn at_course_statement(&self) -> bool {
-        let word = self.word_at(0).filter(|word| !self.is_declared(word)).unwrap_or_default();
+        let word = self
+            .word_at(0)
+            .filter(|word| !self.is_declared(word))
+            .unwrap_or_default();
         let alone = self.stands_alone(1)
             || matches!(self.op_at(1), Some(">" | ">>" | "||" | ","))
-            || self.group_at(1, Delimiter::Bracket).is_some_and(|group| group.stream().is_empty());
+            || self
+                .group_at(1, Delimiter::Bracket)
+                .is_some_and(|group| group.stream().is_empty());
         match word.as_str() {
-            "skip" | "barrier" => alone && (word == "skip" || self.word_at(1).is_none() || self.starts_line(1)),
+            "skip" | "barrier" => {
+                alone && (word == "skip" || self.word_at(1).is_none() || self.starts_line(1))
+            }
             "critical" | "noncritical" => alone || self.group_at(1, Delimiter::Brace).is_some(),
             _ => false,
         }
@@ -207,8 +253,13 @@ impl Parser {
         if self.at_course_statement() {
             return self.marker().map(Some);
         }
-        for family in [Parser::property, Parser::concurrent, Parser::procedural, Parser::declaration, Parser::messaging]
-        {
+        for family in [
+            Parser::property,
+            Parser::concurrent,
+            Parser::procedural,
+            Parser::declaration,
+            Parser::messaging,
+        ] {
             if let Some(kind) = family(self)? {
                 return Ok(Some(kind));
             }
@@ -239,9 +290,18 @@ impl Parser {
     }
 
     fn property(&mut self) -> Result<Option<StmtKind>> {
-        let word = self.word_at(0).filter(|word| !self.is_declared(word)).unwrap_or_default();
-        let is_property = ["assert", "invariant", "bound", "reach", "leads_to"].contains(&word.as_str());
-        let Some(group) = self.group_at(1, Delimiter::Parenthesis).filter(|_| is_property) else { return Ok(None) };
+        let word = self
+            .word_at(0)
+            .filter(|word| !self.is_declared(word))
+            .unwrap_or_default();
+        let is_property =
+            ["assert", "invariant", "bound", "reach", "leads_to"].contains(&word.as_str());
+        let Some(group) = self
+            .group_at(1, Delimiter::Parenthesis)
+            .filter(|_| is_property)
+        else {
+            return Ok(None);
+        };
         let point = |parser: &mut Parser| parser.name("the name of a point, such as `hungry`");
         let kind = self.within(&group, |parser| {
             Ok(match word.as_str() {
@@ -251,7 +311,9 @@ impl Parser {
                 "reach" => StmtKind::Reach(point(parser)?),
                 _ => StmtKind::LeadsTo(
                     point(parser)?,
-                    parser.expect(",", "between the two points").and_then(|()| point(parser))?,
+                    parser
+                        .expect(",", "between the two points")
+                        .and_then(|()| point(parser))?,
                 ),
             })
         })?;
@@ -262,5 +324,8 @@ impl Parser {
 }
 
 fn is_block_like(expr: &Expr) -> bool {
-    matches!(expr.kind, ExprKind::If(..) | ExprKind::Loop(_) | ExprKind::Atomic { .. })
+    matches!(
+        expr.kind,
+        ExprKind::If(..) | ExprKind::Loop(_) | ExprKind::Atomic { .. }
+    )
 }

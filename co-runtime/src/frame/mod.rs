@@ -53,10 +53,15 @@ pub struct Frame {
 fn fold(fold: Fold<'_>) -> usize {
     // A record runs a local's own `Debug`, `PartialEq` and `Clone`, which may be procedures.
     let length = match fold {
-        Fold::Push { record: Record::Local(_), .. }
+        Fold::Push {
+            record: Record::Local(_),
+            ..
+        }
         | Fold::Set(_, Record::Local(_))
         | Fold::Look(_, Record::Local(_))
-        | Fold::Lend(_, Some(Record::Local(_))) => context::beside_program(|checker| checker.fold(fold)),
+        | Fold::Lend(_, Some(Record::Local(_))) => {
+            context::beside_program(|checker| checker.fold(fold))
+        }
         _ => with_checker(|checker| checker.fold(fold)),
     };
     length.unwrap_or(0)
@@ -72,7 +77,9 @@ impl Frame {
     /// Starts a frame.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn start() -> Self {
-        Frame { on: context::is_checking() }
+        Frame {
+            on: context::is_checking(),
+        }
     }
 
     /// Starts the frame of a whole macro call.
@@ -92,7 +99,12 @@ impl Frame {
 
     /// Appends a local that the statement at the position `statement` has bound.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn push<T: ?Sized, U: ?Sized, S: Strategy<T>>(self, statement: usize, _: &Tag<U, S>, value: &T) {
+    pub fn push<T: ?Sized, U: ?Sized, S: Strategy<T>>(
+        self,
+        statement: usize,
+        _: &Tag<U, S>,
+        value: &T,
+    ) {
         if self.on {
             if !S::COMPARABLE && types::changes_when_read(std::any::type_name::<T>()) {
                 fold(Fold::Never);
@@ -104,7 +116,10 @@ impl Frame {
     /// Appends a shared value that library code, which started at `statement`, holds.
     #[inline]
     pub(crate) fn hold(self, statement: usize, value: &impl Value) {
-        self.fold(Fold::Push { statement, record: Record::Shared(value) });
+        self.fold(Fold::Push {
+            statement,
+            record: Record::Shared(value),
+        });
     }
 }
 

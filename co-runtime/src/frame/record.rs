@@ -73,7 +73,9 @@ impl<T: ?Sized> Strategy<T> for Unrecorded {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn record(_: &T, with: impl FnOnce(Record<'_>)) {
-        with(Record::Opaque { drops: needs_drop::<T>() });
+        with(Record::Opaque {
+            drops: needs_drop::<T>(),
+        });
     }
 }
 

@@ -38,7 +38,11 @@ pub(super) enum State {
 fn state(name: &str, is_comparable: bool) -> State {
     if is_comparable {
         // It is the one cell of `std` that can be compared and is unwind safe.
-        return if name.contains("OnceLock") { State::Hidden } else { State::Inside };
+        return if name.contains("OnceLock") {
+            State::Hidden
+        } else {
+            State::Inside
+        };
     }
     if name.contains("&mut ") || name.contains('*') {
         return State::Hidden;
@@ -46,7 +50,11 @@ fn state(name: &str, is_comparable: bool) -> State {
     if is_construct(referent(name)) {
         return State::Shared;
     }
-    if paths(name).all(|path| is_plain(path) || is_construct(path)) { State::Inside } else { State::Hidden }
+    if paths(name).all(|path| is_plain(path) || is_construct(path)) {
+        State::Inside
+    } else {
+        State::Hidden
+    }
 }
 
 impl Type {
@@ -89,21 +97,36 @@ impl Type {
             reaches_out: state == State::Hidden && !owns_all(name),
             has_visible_drop: drops && !paths(name).all(is_plain),
             is_shared_reference: name.starts_with('&') && !name.starts_with("&mut "),
-            is_variable: name.trim_start_matches('&').starts_with("cobegin_runtime::shared::Shared<"),
+            is_variable: name
+                .trim_start_matches('&')
+                .starts_with("cobegin_runtime::shared::Shared<"),
         }
     }
 
     /// Whether processes could talk through it, unseen by the checker.
     pub(super) fn is_foreign(self) -> bool {
-        let modules = ["std::sync::", "core::sync::", "lock_api::", "parking_lot::", "crossbeam"];
+        let modules = [
+            "std::sync::",
+            "core::sync::",
+            "lock_api::",
+            "parking_lot::",
+            "crossbeam",
+        ];
         modules.iter().any(|module| self.name.contains(module)) && !self.name.contains("LazyLock")
     }
 }
 
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn is_number(name: &str) -> bool {
-    let is_signed = matches!(name, "i8" | "i16" | "i32" | "i64" | "i128" | "isize" | "f32" | "f64");
-    is_signed || matches!(name, "u8" | "u16" | "u32" | "u64" | "u128" | "usize" | "bool" | "char")
+    let is_signed = matches!(
+        name,
+        "i8" | "i16" | "i32" | "i64" | "i128" | "isize" | "f32" | "f64"
+    );
+    is_signed
+        || matches!(
+            name,
+            "u8" | "u16" | "u32" | "u64" | "u128" | "usize" | "bool" | "char"
+        )
 }
 
 /// Whether it is a number, a text, or a container that adds no state to that of its items.
@@ -161,7 +184,8 @@ fn paths(name: &str) -> impl Iterator<Item = &str> {
 /// Whether two values of the type are equal just if their `Debug` forms are.
 fn prints_exactly(name: &str) -> bool {
     // A reference does not print its address, nor a course array its bounds.
-    let has_pointer = name.contains('*') || name.matches('&').count() > name.matches("&str").count();
+    let has_pointer =
+        name.contains('*') || name.matches('&').count() > name.matches("&str").count();
     !has_pointer && !name.contains("::Array<") && paths(name).all(is_plain)
 }
 
@@ -177,7 +201,13 @@ fn strip<'a>(mut name: &'a str, prefixes: &[&str]) -> &'a str {
     name
 }
 
-const POINTERS: &[&str] = &["&", "mut ", "alloc::boxed::Box<", "alloc::sync::Arc<", "alloc::rc::Rc<"];
+const POINTERS: &[&str] = &[
+    "&",
+    "mut ",
+    "alloc::boxed::Box<",
+    "alloc::sync::Arc<",
+    "alloc::rc::Rc<",
+];
 
 /// The name from where its pointers end.
 fn referent(name: &str) -> &str {
@@ -188,8 +218,16 @@ fn referent(name: &str) -> &str {
 /// It is `None` for a trait object, which may be of any type.
 pub(super) fn handed(name: &str, is_receiver: bool) -> Option<&str> {
     let name = strip(name, POINTERS);
-    let name = if is_receiver { name } else { strip(strip(name, &["alloc::vec::Vec<", "["]), POINTERS) };
-    if name.starts_with("dyn ") { None } else { Some(leading_path(name)) }
+    let name = if is_receiver {
+        name
+    } else {
+        strip(strip(name, &["alloc::vec::Vec<", "["]), POINTERS)
+    };
+    if name.starts_with("dyn ") {
+        None
+    } else {
+        Some(leading_path(name))
+    }
 }
 
 #[cfg(test)]
@@ -211,19 +249,40 @@ mod tests {
 
     #[test]
     fn only_the_library_and_plain_containers_hide_nothing() {
-        assert_eq!([state::<&Shared<Own>>(), state::<Box<Semaphore>>()], [State::Shared; 2]);
-        assert_eq!([state::<Vec<Shared<Vec<Own>>>>(), state::<(i64, &Semaphore)>()], [State::Inside; 2]);
         assert_eq!(
-            [state::<(Shared<i64>, Cell<i64>)>(), state::<&mut &Semaphore>(), state::<std::time::Instant>()],
+            [state::<&Shared<Own>>(), state::<Box<Semaphore>>()],
+            [State::Shared; 2]
+        );
+        assert_eq!(
+            [
+                state::<Vec<Shared<Vec<Own>>>>(),
+                state::<(i64, &Semaphore)>()
+            ],
+            [State::Inside; 2]
+        );
+        assert_eq!(
+            [
+                state::<(Shared<i64>, Cell<i64>)>(),
+                state::<&mut &Semaphore>(),
+                state::<std::time::Instant>()
+            ],
             [State::Hidden; 3]
         );
     }
 
     #[test]
     fn only_std_containers_of_numbers_and_text_print_exactly() {
-        assert!(prints_exactly(type_name::<(Vec<Option<&str>>, [u8; 3], BTreeMap<i64, String>)>()));
-        assert!(!prints_exactly(type_name::<Vec<Own>>()) && !prints_exactly(type_name::<Rc<i64>>()));
-        assert!(!prints_exactly(type_name::<fn(i64)>()) && !prints_exactly(type_name::<*const i64>()));
+        assert!(prints_exactly(type_name::<(
+            Vec<Option<&str>>,
+            [u8; 3],
+            BTreeMap<i64, String>
+        )>()));
+        assert!(
+            !prints_exactly(type_name::<Vec<Own>>()) && !prints_exactly(type_name::<Rc<i64>>())
+        );
+        assert!(
+            !prints_exactly(type_name::<fn(i64)>()) && !prints_exactly(type_name::<*const i64>())
+        );
     }
 
     #[test]
@@ -234,7 +293,12 @@ mod tests {
             type_name::<Vec<Inner>>()
         };
         assert!(owns_all(type_name::<Vec<Own>>()) && owns_all(inside()));
-        assert!(!owns_all(type_name_of_val(&Some(|| local))) && !owns_all(type_name::<Box<dyn Fn()>>()));
-        assert!(!owns_all(type_name::<std::slice::Iter<'_, i64>>()) && !owns_all(type_name::<Option<&Own>>()));
+        assert!(
+            !owns_all(type_name_of_val(&Some(|| local))) && !owns_all(type_name::<Box<dyn Fn()>>())
+        );
+        assert!(
+            !owns_all(type_name::<std::slice::Iter<'_, i64>>())
+                && !owns_all(type_name::<Option<&Own>>())
+        );
     }
 }

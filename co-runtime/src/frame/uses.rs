@@ -102,7 +102,14 @@ impl Touch {
 
     fn part(&self, slot: usize, statement: usize, [_, part, local]: Types) -> Part {
         let reaches_out = self.escapes || self.is_projected() && local.reaches_out;
-        Part { name: self.name, slot, path: self.path, statement, reaches_out, refers_out: part.reaches_out }
+        Part {
+            name: self.name,
+            slot,
+            path: self.path,
+            statement,
+            reaches_out,
+            refers_out: part.reaches_out,
+        }
     }
 
     /// Keeps the whole history. If `place` is handed to a procedure, that one answers for it.
@@ -113,10 +120,14 @@ impl Touch {
         let is_receiver = self.how == Use::Receiver;
         let call = place.filter(|_| !self.callee.is_empty()).map(|place| Call {
             function: self.callee,
-            ty: types::handed(place.name, is_receiver).filter(|_| !(self.is_early && self.is_indexed)),
+            ty: types::handed(place.name, is_receiver)
+                .filter(|_| !(self.is_early && self.is_indexed)),
             is_receiver,
         });
-        fold(Fold::Pin(Pin { name: self.name, call }));
+        fold(Fold::Pin(Pin {
+            name: self.name,
+            call,
+        }));
     }
 
     fn refuse_in_child(&self, place: Type) {
@@ -141,16 +152,28 @@ impl Touch {
             return;
         }
         // A slice cannot be cloned, but is as plain as the list that holds it.
-        let state = if part.is_comparable { part.state } else { place.state };
+        let state = if part.is_comparable {
+            part.state
+        } else {
+            place.state
+        };
         let pins = state == State::Hidden && !self.is_repeated;
         if pins {
             self.pin(Some(place));
         }
         match (self.effect(state, types), slot) {
-            (Effect::MayMove, Some(slot)) => _ = fold(Fold::MayMove { slot, statement, serial: self.serial }),
+            (Effect::MayMove, Some(slot)) => {
+                _ = fold(Fold::MayMove {
+                    slot,
+                    statement,
+                    serial: self.serial,
+                })
+            }
             // A pin covers a change, and so does the procedure that lifts it. Neither covers a move.
             (Effect::Change, _) if pins && self.how != Use::Move => {}
-            (Effect::Change, Some(slot)) => _ = fold(Fold::Lend(self.part(slot, statement, types), before)),
+            (Effect::Change, Some(slot)) => {
+                _ = fold(Fold::Lend(self.part(slot, statement, types), before))
+            }
             (Effect::Change, None) if !pins => self.pin(None),
             _ => {}
         }
@@ -182,7 +205,9 @@ impl Frame {
         _: &Tag<U, S>,
         part: &T,
     ) {
-        S::record(part, |record| touch.announce(positions, types, Some(record)));
+        S::record(part, |record| {
+            touch.announce(positions, types, Some(record))
+        });
     }
 
     /// Records a part that is about to be read, in case its slot holds a token.
@@ -194,7 +219,14 @@ impl Frame {
         _: &Tag<U, S>,
         part: &T,
     ) {
-        let place = Part { name, slot, path, statement, reaches_out: false, refers_out: false };
+        let place = Part {
+            name,
+            slot,
+            path,
+            statement,
+            reaches_out: false,
+            refers_out: false,
+        };
         if S::COMPARABLE {
             S::record(part, |record| _ = fold(Fold::Look(place, record)));
         }
@@ -220,7 +252,14 @@ impl Frame {
         // No statement of the procedure reports what a parameter's destructor does with a borrow.
         if self.on && (!std::mem::needs_drop::<T>() || crate::raw::cast::owns_all(name)) {
             let ty = types::handed(name, is_receiver);
-            fold(Fold::Receive(Call { function, ty, is_receiver }, Some(slot)));
+            fold(Fold::Receive(
+                Call {
+                    function,
+                    ty,
+                    is_receiver,
+                },
+                Some(slot),
+            ));
         }
     }
 }

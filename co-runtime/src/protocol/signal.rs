@@ -27,7 +27,9 @@ impl Signal {
     }
 
     pub(crate) fn fire(&self) {
-        if !self.fired.swap(true, SeqCst) && *self.asleep.lock().unwrap_or_else(PoisonError::into_inner) {
+        if !self.fired.swap(true, SeqCst)
+            && *self.asleep.lock().unwrap_or_else(PoisonError::into_inner)
+        {
             self.bell.notify_one();
         }
     }
@@ -38,10 +40,17 @@ impl Signal {
         *asleep = true;
         while !self.is_fired() {
             if let Some(limit) = limit {
-                asleep = self.bell.wait_timeout(asleep, limit).unwrap_or_else(PoisonError::into_inner).0;
+                asleep = self
+                    .bell
+                    .wait_timeout(asleep, limit)
+                    .unwrap_or_else(PoisonError::into_inner)
+                    .0;
                 break;
             }
-            asleep = self.bell.wait(asleep).unwrap_or_else(PoisonError::into_inner);
+            asleep = self
+                .bell
+                .wait(asleep)
+                .unwrap_or_else(PoisonError::into_inner);
         }
         *asleep = false;
     }

@@ -22,7 +22,10 @@ fn pack(arms: Range<u32>) -> u64 {
 impl Span {
     #[inline]
     pub(crate) fn new(arms: Range<u32>) -> Self {
-        Span { bounds: AtomicU64::new(pack(arms)), thieves: AtomicUsize::new(0) }
+        Span {
+            bounds: AtomicU64::new(pack(arms)),
+            thieves: AtomicUsize::new(0),
+        }
     }
 
     /// The owner's next arm. It stops calling after the first `None`.

@@ -82,10 +82,17 @@ impl<'a> Stripe<'a> {
         let mut round = 0;
         loop {
             let free = self.word.load(Ordering::Relaxed) & !(LOCKED | CLAIMED);
-            if self.word.compare_exchange(free, free | bits, Ordering::SeqCst, Ordering::Relaxed).is_ok() {
+            if self
+                .word
+                .compare_exchange(free, free | bits, Ordering::SeqCst, Ordering::Relaxed)
+                .is_ok()
+            {
                 // Pairs with the fence in `read`: a reader that sees a new value sees the lock.
                 fence(Ordering::Release);
-                return Held { stripe: self, next: free };
+                return Held {
+                    stripe: self,
+                    next: free,
+                };
             }
             relax(&mut round);
         }
@@ -102,8 +109,17 @@ impl Held<'_> {
 
     /// Moves the signals that a store ends into `woken`. `bits` are a word's old and new value.
     #[cold]
-    pub(crate) fn take_woken(&mut self, address: usize, bits: Option<(u64, u64)>, woken: &mut Vec<Arc<Signal>>) {
-        let mut watches = self.stripe.watches.lock().unwrap_or_else(PoisonError::into_inner);
+    pub(crate) fn take_woken(
+        &mut self,
+        address: usize,
+        bits: Option<(u64, u64)>,
+        woken: &mut Vec<Arc<Signal>>,
+    ) {
+        let mut watches = self
+            .stripe
+            .watches
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner);
         let ended = |watch: &mut Watch| {
             watch.address == address
                 && match (watch.wake, bits) {
@@ -120,7 +136,11 @@ impl Held<'_> {
 
     /// Adds a watch, in place of the same signal's last one here and of those that nobody awaits.
     pub(crate) fn watch(&mut self, watch: Watch) {
-        let mut watches = self.stripe.watches.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut watches = self
+            .stripe
+            .watches
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner);
         // A stale watch only wakes in vain, so a long list is swept only when it would have to grow.
         if watches.len() < 32 || watches.len() == watches.capacity() {
             watches.retain(|old| {

@@ -59,7 +59,10 @@ impl<B: Borrowing, W: Fn()> Drop for Withdrawal<'_, B, W> {
     #[inline]
     fn drop(&mut self) {
         let mut offers = self.board.0.lock();
-        if let Some(own) = offers.iter().rposition(|offer| offer.span == NonNull::from(self.span)) {
+        if let Some(own) = offers
+            .iter()
+            .rposition(|offer| offer.span == NonNull::from(self.span))
+        {
             offers.remove(own);
         }
         drop(offers);
@@ -81,11 +84,24 @@ impl<B: Borrowing> Board<B> {
     /// Offers the arms of a job during `work`, which gets their span. Then calls `wait` until no
     /// thief has any.
     #[inline]
-    pub(crate) fn offer(&self, job: &B::For<'_>, arms: Range<u32>, work: impl FnOnce(&Span), wait: impl Fn(&Span)) {
+    pub(crate) fn offer(
+        &self,
+        job: &B::For<'_>,
+        arms: Range<u32>,
+        work: impl FnOnce(&Span),
+        wait: impl Fn(&Span),
+    ) {
         // It is written for each arm, so it must not share a cache line with what thieves read.
         let span = crossbeam_utils::CachePadded::new(Span::new(arms));
-        let _withdrawal = Withdrawal { board: self, span: &span, wait: || wait(&span) };
-        self.0.lock().push(Offer { span: NonNull::from(&*span), job: erase::<B>(job) });
+        let _withdrawal = Withdrawal {
+            board: self,
+            span: &span,
+            wait: || wait(&span),
+        };
+        self.0.lock().push(Offer {
+            span: NonNull::from(&*span),
+            job: erase::<B>(job),
+        });
         work(&span);
     }
 
@@ -103,7 +119,13 @@ impl<B: Borrowing> Board<B> {
         let offers = self.0.try_lock()?;
         offers.iter().find_map(|offer| {
             let arms = offer.span().steal()?;
-            Some(Loot { offer: Offer { span: offer.span, job: offer.job }, arms })
+            Some(Loot {
+                offer: Offer {
+                    span: offer.span,
+                    job: offer.job,
+                },
+                arms,
+            })
         })
     }
 }

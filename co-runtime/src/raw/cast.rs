@@ -18,7 +18,9 @@ pub(crate) fn owns_all(name: &str) -> bool {
 
 /// The value as one of which a copy can be kept, if its type borrows nothing.
 #[inline]
-pub(crate) fn lasting<'a, T: Clone + PartialEq + Debug>(value: &'a T) -> Option<&'a (dyn Erased + 'static)> {
+pub(crate) fn lasting<'a, T: Clone + PartialEq + Debug>(
+    value: &'a T,
+) -> Option<&'a (dyn Erased + 'static)> {
     if !owns_all(type_name::<T>()) {
         return None;
     }

@@ -48,7 +48,10 @@ pub(crate) fn bits_of<T: 'static>(word: &T) -> u64 {
 impl<T> Cell<T> {
     #[inline(always)]
     pub(crate) fn new(value: T, tag: u64) -> Self {
-        Cell { value: UnsafeCell::new(value), tag: AtomicU64::new(tag & !LENT) }
+        Cell {
+            value: UnsafeCell::new(value),
+            tag: AtomicU64::new(tag & !LENT),
+        }
     }
 
     #[inline(always)]
@@ -68,7 +71,9 @@ impl<T> Cell<T> {
     }
 
     pub(crate) fn set_tag(&self, tag: u64) {
-        _ = self.tag.fetch_update(Relaxed, Relaxed, |old| Some(old & LENT | tag & !LENT));
+        _ = self
+            .tag
+            .fetch_update(Relaxed, Relaxed, |old| Some(old & LENT | tag & !LENT));
     }
 }
 
@@ -111,7 +116,10 @@ impl<T: 'static> Cell<T> {
         if self.tag.fetch_or(LENT, Acquire) & LENT != 0 {
             return None;
         }
-        Some(Borrowed { cell: self, on_this_thread: std::marker::PhantomData })
+        Some(Borrowed {
+            cell: self,
+            on_this_thread: std::marker::PhantomData,
+        })
     }
 }
 

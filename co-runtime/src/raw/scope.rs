@@ -59,7 +59,10 @@ impl<'env> Scope<'env> {
     /// It must be dropped, not leaked. The macros keep it in a local that no other code can name, and
     /// never where an `.await` could put that local in a future.
     pub unsafe fn new() -> Self {
-        Scope(Lender { door: Arc::default(), invariant: PhantomData })
+        Scope(Lender {
+            door: Arc::default(),
+            invariant: PhantomData,
+        })
     }
 
     /// A scope that lasts as long as `body`.
@@ -126,12 +129,20 @@ impl<'env> Lender<'env> {
         // SAFETY: only the lifetime changes. The scope ends within `'env`, and not before the job has
         // dropped its user, which it does after the work.
         let work = unsafe { std::mem::transmute::<Work<'env>, Work<'static>>(work) };
-        Job { work: Some(work), _user: user }
+        Job {
+            work: Some(work),
+            _user: user,
+        }
     }
 
     pub(crate) fn lend(&self, test: &'env Test<'env>) -> Loan {
         // SAFETY: only the lifetime changes, and `Loan::test` uses the pointer only within the scope.
-        let test = unsafe { std::mem::transmute::<&'env Test<'env>, std::ptr::NonNull<Test<'static>>>(test) };
-        Loan { door: self.door.clone(), test }
+        let test = unsafe {
+            std::mem::transmute::<&'env Test<'env>, std::ptr::NonNull<Test<'static>>>(test)
+        };
+        Loan {
+            door: self.door.clone(),
+            test,
+        }
     }
 }

@@ -76,7 +76,10 @@ impl Kind {
 
     /// Whether the action has a condition.
     pub fn may_wait(self) -> bool {
-        matches!(self, Kind::Await | Kind::Waiting | Kind::Resume | Kind::Access)
+        matches!(
+            self,
+            Kind::Await | Kind::Waiting | Kind::Resume | Kind::Access
+        )
     }
 }
 
@@ -211,7 +214,12 @@ pub trait Checker {
     /// Identifies the current process.
     fn process(&self) -> u64;
     /// Creates a variable.
-    fn declare(&self, name: &dyn std::fmt::Display, exposure: Exposure, value: &(dyn Erased + 'static)) -> u32;
+    fn declare(
+        &self,
+        name: &dyn std::fmt::Display,
+        exposure: Exposure,
+        value: &(dyn Erased + 'static),
+    ) -> u32;
     /// Who can see a variable.
     fn exposure(&self, cell: u32) -> Exposure;
     /// Ends a variable's life.

@@ -11,8 +11,8 @@ mod shell;
 use std::sync::atomic::AtomicBool;
 
 pub use native::{
-    catch_interrupt, duplicate_stdout, leave_last_words, memory_in_use, prefer_large_pages, redirect_stdout,
-    release_interrupt, terminal_has_colour, terminal_width,
+    catch_interrupt, duplicate_stdout, leave_last_words, memory_in_use, prefer_large_pages,
+    redirect_stdout, release_interrupt, terminal_has_colour, terminal_width,
 };
 pub(crate) use native::{most_threads, physical_memory, stack_bounds};
 pub use shell::Shell;

@@ -10,9 +10,15 @@ use super::INTERRUPTED;
 
 /// The columns of the terminal at standard output.
 pub fn terminal_width() -> Option<usize> {
-    let mut size = libc::winsize { ws_row: 0, ws_col: 0, ws_xpixel: 0, ws_ypixel: 0 };
+    let mut size = libc::winsize {
+        ws_row: 0,
+        ws_col: 0,
+        ws_xpixel: 0,
+        ws_ypixel: 0,
+    };
     // SAFETY: this request writes one `winsize`, and `size` is one.
-    (unsafe { libc::ioctl(libc::STDOUT_FILENO, libc::TIOCGWINSZ, &raw mut size) } == 0).then_some(size.ws_col.into())
+    (unsafe { libc::ioctl(libc::STDOUT_FILENO, libc::TIOCGWINSZ, &raw mut size) } == 0)
+        .then_some(size.ws_col.into())
 }
 
 /// Whether the terminal at standard output understands colour codes.
@@ -24,7 +30,9 @@ pub fn terminal_has_colour() -> bool {
 fn handle(signal: libc::c_int, handler: extern "C" fn(libc::c_int)) {
     // SAFETY: the handlers in this file only use atomics, `write`, `signal` and `raise`.
     unsafe {
-        if libc::signal(signal, handler as libc::sighandler_t) == libc::SIG_IGN && signal != libc::SIGINT {
+        if libc::signal(signal, handler as libc::sighandler_t) == libc::SIG_IGN
+            && signal != libc::SIGINT
+        {
             libc::signal(signal, libc::SIG_IGN);
         }
     }
@@ -56,7 +64,11 @@ pub fn release_interrupt() {
 
 /// A file that writes where standard output does now.
 pub fn duplicate_stdout() -> Option<File> {
-    std::io::stdout().as_fd().try_clone_to_owned().ok().map(File::from)
+    std::io::stdout()
+        .as_fd()
+        .try_clone_to_owned()
+        .ok()
+        .map(File::from)
 }
 
 /// Sends standard output to a file.
@@ -110,7 +122,13 @@ pub fn memory_in_use() -> Option<u64> {
     let size = size_of_val(&info) as libc::c_int;
     // SAFETY: the call writes at most `size` bytes, and a `proc_taskinfo` of zeros is valid too.
     unsafe {
-        let written = libc::proc_pidinfo(libc::getpid(), libc::PROC_PIDTASKINFO, 0, info.as_mut_ptr().cast(), size);
+        let written = libc::proc_pidinfo(
+            libc::getpid(),
+            libc::PROC_PIDTASKINFO,
+            0,
+            info.as_mut_ptr().cast(),
+            size,
+        );
         (written == size).then(|| info.assume_init().pti_resident_size)
     }
 }
@@ -118,7 +136,11 @@ pub fn memory_in_use() -> Option<u64> {
 /// How many threads can be asked for. Most systems just refuse one too many, but Linux lets a
 /// new thread abort the program once it is out of memory mappings, of which each takes four.
 pub(crate) fn most_threads() -> Option<usize> {
-    let mappings: usize = std::fs::read_to_string("/proc/sys/vm/max_map_count").ok()?.trim().parse().ok()?;
+    let mappings: usize = std::fs::read_to_string("/proc/sys/vm/max_map_count")
+        .ok()?
+        .trim()
+        .parse()
+        .ok()?;
     Some(mappings.saturating_sub(mappings / 16) / 4)
 }
 
@@ -146,7 +168,10 @@ pub(crate) fn stack_bounds() -> Option<Range<usize>> {
     // SAFETY: both only read what is known of the calling thread.
     let (high, size) = unsafe {
         let thread = libc::pthread_self();
-        (libc::pthread_get_stackaddr_np(thread).addr(), libc::pthread_get_stacksize_np(thread))
+        (
+            libc::pthread_get_stackaddr_np(thread).addr(),
+            libc::pthread_get_stacksize_np(thread),
+        )
     };
     Some(high.checked_sub(size)?..high)
 }
@@ -161,8 +186,16 @@ pub(crate) fn stack_bounds() -> Option<Range<usize>> {
 pub fn prefer_large_pages(_table: &[u32]) {
     #[cfg(target_os = "linux")]
     if size_of_val(_table) >= 4 << 20 {
-        let start = _table.as_ptr().map_addr(|address| address.next_multiple_of(4096));
+        let start = _table
+            .as_ptr()
+            .map_addr(|address| address.next_multiple_of(4096));
         // SAFETY: the range lies inside the table, and this advice changes none of its contents.
-        unsafe { libc::madvise(start.cast_mut().cast(), size_of_val(_table) - 4096, libc::MADV_HUGEPAGE) };
+        unsafe {
+            libc::madvise(
+                start.cast_mut().cast(),
+                size_of_val(_table) - 4096,
+                libc::MADV_HUGEPAGE,
+            )
+        };
     }
 }

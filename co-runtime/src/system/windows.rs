@@ -55,7 +55,8 @@ unsafe extern "system" {
     safe fn SetConsoleMode(console: RawHandle, mode: u32) -> i32;
     safe fn SetConsoleCtrlHandler(handler: extern "system" fn(u32) -> i32, add: i32) -> i32;
     safe fn GlobalMemoryStatusEx(status: &mut MemoryStatus) -> i32;
-    fn K32GetProcessMemoryInfo(process: RawHandle, counters: &mut MemoryCounters, size: u32) -> i32;
+    fn K32GetProcessMemoryInfo(process: RawHandle, counters: &mut MemoryCounters, size: u32)
+    -> i32;
     fn SetStdHandle(which: u32, handle: RawHandle) -> i32;
 }
 
@@ -73,7 +74,8 @@ pub fn terminal_width() -> Option<usize> {
 pub fn terminal_has_colour() -> bool {
     let console = std::io::stdout().as_raw_handle();
     let mut mode = 0;
-    GetConsoleMode(console, &mut mode) != 0 && SetConsoleMode(console, mode | ENABLE_VIRTUAL_TERMINAL_PROCESSING) != 0
+    GetConsoleMode(console, &mut mode) != 0
+        && SetConsoleMode(console, mode | ENABLE_VIRTUAL_TERMINAL_PROCESSING) != 0
 }
 
 static CATCHES: AtomicBool = AtomicBool::new(false);
@@ -101,7 +103,11 @@ pub fn release_interrupt() {
 
 /// A file that writes where standard output does now.
 pub fn duplicate_stdout() -> Option<File> {
-    std::io::stdout().as_handle().try_clone_to_owned().ok().map(File::from)
+    std::io::stdout()
+        .as_handle()
+        .try_clone_to_owned()
+        .ok()
+        .map(File::from)
 }
 
 /// Sends standard output to a file. `std` asks for the handle anew at each write.
@@ -131,7 +137,10 @@ pub fn leave_last_words(file: File, text: String, has_spoken: Arc<AtomicBool>) {
 
 /// The machine's memory, in bytes.
 pub(crate) fn physical_memory() -> Option<u64> {
-    let mut status = MemoryStatus { size: size_of::<MemoryStatus>() as u32, ..MemoryStatus::default() };
+    let mut status = MemoryStatus {
+        size: size_of::<MemoryStatus>() as u32,
+        ..MemoryStatus::default()
+    };
     (GlobalMemoryStatusEx(&mut status) != 0).then_some(status.physical)
 }
 
@@ -139,8 +148,13 @@ pub(crate) fn physical_memory() -> Option<u64> {
 pub fn memory_in_use() -> Option<u64> {
     let mut counters = MemoryCounters::default();
     // SAFETY: the call writes at most the size that it is given.
-    let done =
-        unsafe { K32GetProcessMemoryInfo(GetCurrentProcess(), &mut counters, size_of::<MemoryCounters>() as u32) };
+    let done = unsafe {
+        K32GetProcessMemoryInfo(
+            GetCurrentProcess(),
+            &mut counters,
+            size_of::<MemoryCounters>() as u32,
+        )
+    };
     (done != 0).then_some(counters.working_set as u64)
 }
 

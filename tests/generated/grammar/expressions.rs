@@ -50,9 +50,18 @@ pub static VALUES: &[Form] = &[
     form("reference", "raise(&mut $int)"),
     form("stored closure", "$stepper($value)"),
     form("stored closure", "$shift($value)"),
-    form("iterator adaptor", "($list.iter().map(|item| item + x).sum::<i64>() mod 3)"),
-    form("local queue", "(if $queue.empty() { 0 } else { $queue.pop() })"),
-    form("local queue", "({ $queue.push($read); ($queue.pop() + $read) mod 3 })"),
+    form(
+        "iterator adaptor",
+        "($list.iter().map(|item| item + x).sum::<i64>() mod 3)",
+    ),
+    form(
+        "local queue",
+        "(if $queue.empty() { 0 } else { $queue.pop() })",
+    ),
+    form(
+        "local queue",
+        "({ $queue.push($read); ($queue.pop() + $read) mod 3 })",
+    ),
     course("listing procedure", "offset($value)"),
 ];
 
@@ -76,4 +85,7 @@ pub static TESTS: &[Form] = &[
 ];
 
 /// What ends an open loop. None has a block in it.
-pub static EXITS: &[Form] = &[form("choice", "(choose(0..=1) == 0)"), form("shared int", "(x == 1)")];
+pub static EXITS: &[Form] = &[
+    form("choice", "(choose(0..=1) == 0)"),
+    form("shared int", "(x == 1)"),
+];

@@ -9,11 +9,19 @@ pub struct Declaration {
 }
 
 const fn variable(name: &'static str, text: &'static str, ty: &'static str) -> Declaration {
-    Declaration { name, text, ty: Some(ty) }
+    Declaration {
+        name,
+        text,
+        ty: Some(ty),
+    }
 }
 
 const fn named(name: &'static str, text: &'static str) -> Declaration {
-    Declaration { name, text, ty: None }
+    Declaration {
+        name,
+        text,
+        ty: None,
+    }
 }
 
 /// What stands at the top of a listing. Each entry mentions only earlier ones.
@@ -90,8 +98,18 @@ daemon process Buffer {
 ];
 
 /// The methods of [`ITEMS`], which may be renamed.
-pub static METHODS: &[&str] =
-    &["peek", "draw", "advance", "plus", "sample", "report", "newest", "following", "turn", "nudge"];
+pub static METHODS: &[&str] = &[
+    "peek",
+    "draw",
+    "advance",
+    "plus",
+    "sample",
+    "report",
+    "newest",
+    "following",
+    "turn",
+    "nudge",
+];
 
 /// What stands outside the listing. Each entry mentions only earlier ones.
 pub static ITEMS: &[Declaration] = &[

@@ -46,25 +46,44 @@ pub struct Form {
 
 /// A form that may stand anywhere.
 const fn form(construct: &'static str, text: &'static str) -> Form {
-    Form { construct, text, needs_listing: false, is_divisible: false, grows: false, spins: false }
+    Form {
+        construct,
+        text,
+        needs_listing: false,
+        is_divisible: false,
+        grows: false,
+        spins: false,
+    }
 }
 
 /// A form that may only stand in a listing.
 const fn course(construct: &'static str, text: &'static str) -> Form {
-    Form { needs_listing: true, ..form(construct, text) }
+    Form {
+        needs_listing: true,
+        ..form(construct, text)
+    }
 }
 
 impl Form {
     const fn divisible(self) -> Form {
-        Form { is_divisible: true, ..self }
+        Form {
+            is_divisible: true,
+            ..self
+        }
     }
 
     const fn growing(self) -> Form {
-        Form { grows: true, ..self }
+        Form {
+            grows: true,
+            ..self
+        }
     }
 
     const fn spinning(self) -> Form {
-        Form { spins: true, ..self.divisible() }
+        Form {
+            spins: true,
+            ..self.divisible()
+        }
     }
 
     /// Whether its holes are in an atomic action.
@@ -80,8 +99,13 @@ impl Form {
     /// Its holes, in order.
     pub fn holes(&self) -> impl Iterator<Item = Hole> {
         self.text.split('$').skip(1).map(|piece| {
-            let end = piece.find(|letter: char| !letter.is_ascii_alphanumeric()).unwrap_or(piece.len());
-            Hole { name: &piece[..end], following: &piece[end..] }
+            let end = piece
+                .find(|letter: char| !letter.is_ascii_alphanumeric())
+                .unwrap_or(piece.len());
+            Hole {
+                name: &piece[..end],
+                following: &piece[end..],
+            }
         })
     }
 }
@@ -96,7 +120,9 @@ pub struct Hole {
 impl Hole {
     /// The kind of local that it takes, if it takes one.
     pub fn kind(&self) -> Option<&'static Kind> {
-        locals::KINDS.iter().find(|kind| kind.name == self.name.trim_end_matches('2'))
+        locals::KINDS
+            .iter()
+            .find(|kind| kind.name == self.name.trim_end_matches('2'))
     }
 }
 
@@ -117,5 +143,9 @@ pub fn all_forms() -> Vec<&'static Form> {
         statements::INVARIANTS,
     ];
     let pairs = [pairs::EXCHANGES, pairs::PROTOCOLS, pairs::GOALS];
-    tables.into_iter().flatten().chain(pairs.into_iter().flatten().flatten()).collect()
+    tables
+        .into_iter()
+        .flatten()
+        .chain(pairs.into_iter().flatten().flatten())
+        .collect()
 }

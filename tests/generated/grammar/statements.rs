@@ -38,7 +38,10 @@ pub static DECISIONS: &[Form] = &[
     form("if", "if (x == 1) { $change }"),
     form("if", "if $test { $change } else { $change }"),
     form("if", "if ($first == 1) { $change }"),
-    form("match", "match $first { 0 => { $change } 1 => {} _ => { $change } }"),
+    form(
+        "match",
+        "match $first { 0 => { $change } 1 => {} _ => { $change } }",
+    ),
     course("guarded if", "if $claim -> $change [] x == 0 -> skip; fi").divisible(),
     form("atomic action", "atomic!(if $claim { $change });").divisible(),
 ];
@@ -53,7 +56,10 @@ pub static COMPOUNDS: &[Form] = &[
     form("invariant", "{ invariant(x + y < 3); $block }").divisible(),
     course("invariant", "guard(1);").divisible(),
     form("if", "if $test { $block } else { $block }"),
-    form("break", "for round in 0..2 { if (x == round) { break; } $change }"),
+    form(
+        "break",
+        "for round in 0..2 { if (x == round) { break; } $change }",
+    ),
     form("break", "'early: { if $claim { break 'early; } $block }"),
     form("busy loop", "while (x == 0) { skip; }").spinning(),
     course("atomic action", "< $action >;").divisible(),
@@ -61,19 +67,46 @@ pub static COMPOUNDS: &[Form] = &[
     course("await", "< await (x != 0); $action >;").divisible(),
     form("await", "atomic!(await x >= $int mod 2 => $int = x);").divisible(),
     form("semaphore", "P(mutex); $change V(mutex);").divisible(),
-    course("region", "region store when (stock < 3) { stock = (stock + 1) mod 3; $int = stock; }").divisible(),
-    course("guarded if", "if $int > 0 -> $change [] $int < 2 -> $step fi").divisible(),
+    course(
+        "region",
+        "region store when (stock < 3) { stock = (stock + 1) mod 3; $int = stock; }",
+    )
+    .divisible(),
+    course(
+        "guarded if",
+        "if $int > 0 -> $change [] $int < 2 -> $step fi",
+    )
+    .divisible(),
     course("guarded do", "do $int > 0 -> $int--; $step od").divisible(),
     form("shared queue", "push(jobs, $first); $int = pop(jobs);"),
-    form("shared queue", "jobs.push($first); y = (jobs.pop() + x) mod 3;"),
+    form(
+        "shared queue",
+        "jobs.push($first); y = (jobs.pop() + x) mod 3;",
+    ),
     course("channel", "send spare($first); $step receive spare($int);").divisible(),
     course("rendezvous", "call deposit($first); $int = withdraw();").divisible(),
     course("co", "co $int = $read; || $step oc").divisible(),
-    course("co", "co if $claim { $counter.draw(); } || $int = $read; oc").divisible(),
-    form("co", "co! { $list.truncate(1); $list.push($read); || $step }").divisible(),
+    course(
+        "co",
+        "co if $claim { $counter.draw(); } || $int = $read; oc",
+    )
+    .divisible(),
+    form(
+        "co",
+        "co! { $list.truncate(1); $list.push($read); || $step }",
+    )
+    .divisible(),
     course("co", "co [arm = 0 to 1] cells[arm] = x; oc").divisible(),
-    course("fork", "{ let child = fork offset($n); $change $int = join child; }").divisible(),
-    course("fork", "{ let given = $value; let child = fork { y = given; x }; $int = join child; }").divisible(),
+    course(
+        "fork",
+        "{ let child = fork offset($n); $change $int = join child; }",
+    )
+    .divisible(),
+    course(
+        "fork",
+        "{ let given = $value; let child = fork { y = given; x }; $int = join child; }",
+    )
+    .divisible(),
 ];
 
 /// The spellings of a critical section.

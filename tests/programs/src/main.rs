@@ -24,7 +24,11 @@ impl Drop for Bomb {
 }
 
 fn dig(depth: u64) -> u64 {
-    if depth == u64::MAX { 0 } else { std::hint::black_box(dig(depth + 1)) + 1 }
+    if depth == u64::MAX {
+        0
+    } else {
+        std::hint::black_box(dig(depth + 1)) + 1
+    }
 }
 
 #[cobegin::main]
@@ -129,7 +133,9 @@ fn sizes() {
         "forks" => program! { bool never; for [i = 1 to n] fork { <await (never)> }; },
         "short forks" => program! { for [i = 1 to n] fork { skip }; },
         "recursion" => program! { int x, depth; process P { depth = descend(&x, n); } },
-        "listing's recursion" => program! { int f(int k) { if (k == 0) return 0; return f(k - 1) + 1; } f(n); },
+        "listing's recursion" => {
+            program! { int f(int k) { if (k == 0) return 0; return f(k - 1) + 1; } f(n); }
+        }
         _ => nest(n),
     }
 }
@@ -138,9 +144,13 @@ fn sizes() {
 #[cobegin::main]
 fn phases() {
     match param("phase", "") {
-        "learning" => program! { process P { let mut all = Vec::new(); for [i = 1 to 4_000_000] all.push([i; 999]); } },
+        "learning" => {
+            program! { process P { let mut all = Vec::new(); for [i = 1 to 4_000_000] all.push([i; 999]); } }
+        }
         "search" => program! { int x; process P[i = 1 to 4] { for [j = 1 to 99] x++; } },
-        "violation" => program! { int x; invariant(x < 2); process P[i = 1 to 4] { for [j = 1 to 99] x++; } },
+        "violation" => {
+            program! { int x; invariant(x < 2); process P[i = 1 to 4] { for [j = 1 to 99] x++; } }
+        }
         "outputs" => program! { process P[i = 1 to 4] { for [j = 1 to 3] write(10 * i + j); } },
         _ => program! { process P { eprint_plainly("started"); block_for_ever(); } },
     }

@@ -64,21 +64,40 @@ fn go_wrong(way: i64) {
 
 #[test]
 fn each_panic_comes_in_a_run_and_a_check_and_names_its_line() {
-    assert_eq!(std::hint::black_box(MOST) + 1, i64::MIN, "overflow checks are off here");
+    assert_eq!(
+        std::hint::black_box(MOST) + 1,
+        i64::MIN,
+        "overflow checks are off here"
+    );
     let line_of = |start: &str| {
-        1 + include_str!("arithmetic.rs").lines().position(|line| line.trim().starts_with(start)).unwrap()
+        1 + include_str!("arithmetic.rs")
+            .lines()
+            .position(|line| line.trim().starts_with(start))
+            .unwrap()
     };
     for way in 0..=26 {
-        let line = if way == 26 { line_of("x * x") } else { line_of(&format!("{way} => ")) };
+        let line = if way == 26 {
+            line_of("x * x")
+        } else {
+            line_of(&format!("{way} => "))
+        };
         let settings = cobegin_runtime::run::Settings::default();
-        let (Ending::Failed(message), _) = cobegin_runtime::run::execute(settings, &|| go_wrong(way)) else {
+        let (Ending::Failed(message), _) =
+            cobegin_runtime::run::execute(settings, &|| go_wrong(way))
+        else {
             panic!("way {way} does not fail")
         };
-        assert!(message.contains(&format!("arithmetic.rs:{line}:")), "way {way}: {message}");
+        assert!(
+            message.contains(&format!("arithmetic.rs:{line}:")),
+            "way {way}: {message}"
+        );
         let report = check(|| go_wrong(way));
         assert!(report.violates(Property::Assertions), "way {way}");
         let explanation = &report.counterexamples[0].explanation;
-        assert!(explanation.contains(&format!("line {line}:")), "way {way}: {explanation}");
+        assert!(
+            explanation.contains(&format!("line {line}:")),
+            "way {way}: {explanation}"
+        );
     }
 }
 
@@ -88,12 +107,16 @@ fn an_int_overflows_in_a_plain_function_too() {
         shared! { int x = MOST; }
         co! { x += 1 || x = x - 0 }
     });
-    assert!(matches!(ending, Ending::Failed(message) if message.contains("attempt to add with overflow")));
+    assert!(
+        matches!(ending, Ending::Failed(message) if message.contains("attempt to add with overflow"))
+    );
 }
 
 #[test]
 fn other_plain_integers_keep_the_meaning_of_their_profile() {
-    let report = check(|| program! { int x; let hash = std::hint::black_box(u32::MAX); x = i64::from(hash + 2); });
+    let report = check(
+        || program! { int x; let hash = std::hint::black_box(u32::MAX); x = i64::from(hash + 2); },
+    );
     assert_eq!(finals(&report, &["x"]), ["1"]);
 }
 
@@ -104,6 +127,9 @@ fn mod_and_log_are_right_for_every_integer_type() {
         assert(i128::MIN mod 7 == 5 and (-128_i8) mod 127 == 126 and i64::MIN mod -1 == 0 and (-7) mod -3 == 2);
         assert(log(u64::MAX) == 64 and log(u128::MAX) == 128 and log(1_u8) == 0 and log(5) == 3);
     }
-    let (ending, _) = run_on(Backend::Condvar, || program! { for [i = u64::MAX - 1 to u64::MAX] skip; });
+    let (ending, _) = run_on(
+        Backend::Condvar,
+        || program! { for [i = u64::MAX - 1 to u64::MAX] skip; },
+    );
     assert!(matches!(ending, Ending::Failed(message) if message.contains("does not fit")));
 }

@@ -46,7 +46,11 @@ impl Expander {
         for (effect, occasion) in &own {
             calls.extend(self.announce(effect.clone(), *occasion));
         }
-        (expanded, own.into_iter().map(|(effect, _)| effect).collect(), calls)
+        (
+            expanded,
+            own.into_iter().map(|(effect, _)| effect).collect(),
+            calls,
+        )
     }
 
     pub(super) fn announce(&mut self, effect: Effect, occasion: Occasion) -> TokenStream {
@@ -58,7 +62,11 @@ impl Expander {
             _ if self.bare => return TokenStream::new(),
             Effect::Pin(pin) => return pin,
             // The closure or arm has captured a name that this statement has bound.
-            Effect::Use(usage) if usage.binding.is_some_and(|index| index >= self.prologue.base) => {
+            Effect::Use(usage)
+                if usage
+                    .binding
+                    .is_some_and(|index| index >= self.prologue.base) =>
+            {
                 return TokenStream::new();
             }
             Effect::Use(usage) => usage,
@@ -69,7 +77,8 @@ impl Expander {
             self.pass_on(&usage);
         }
         let bind_part = (occasion == Occasion::Own).then_some(&usage.bind_part);
-        let may_change = !matches!(usage.how, Use::Read | Use::Move) && usage.access != Access::Look;
+        let may_change =
+            !matches!(usage.how, Use::Read | Use::Move) && usage.access != Access::Look;
         if may_change && !usage.is_early && occasion != Occasion::Called {
             let tag = &usage.of_part;
             code!(name.span() => #bind_part if __f.on { __f.before(#arguments, #tag, &#tokens); })
@@ -85,17 +94,39 @@ impl Expander {
             && usage.access != Access::Look
             && usage.binding.is_none_or(|index| index < frame.base)
         {
-            frame.outer.effects.push(Effect::Use(Box::new(usage.clone())));
+            frame
+                .outer
+                .effects
+                .push(Effect::Use(Box::new(usage.clone())));
         }
     }
 
     /// The runtime's `Touch`, `Positions` and `Types`.
     pub(super) fn arguments_of(&mut self, usage: &Usage, occasion: Occasion) -> TokenStream {
-        let Usage { part: Part { name, path, is_indexed, .. }, callee, binding, is_early, of_place, of_part, .. } =
-            usage;
-        let slot = if occasion == Occasion::Called { None } else { self.slot(name) };
-        let slot =
-            slot.map_or(quote!(::core::option::Option::None), |slot| quote!(::core::option::Option::Some(#slot)));
+        let Usage {
+            part:
+                Part {
+                    name,
+                    path,
+                    is_indexed,
+                    ..
+                },
+            callee,
+            binding,
+            is_early,
+            of_place,
+            of_part,
+            ..
+        } = usage;
+        let slot = if occasion == Occasion::Called {
+            None
+        } else {
+            self.slot(name)
+        };
+        let slot = slot.map_or(
+            quote!(::core::option::Option::None),
+            |slot| quote!(::core::option::Option::Some(#slot)),
+        );
         let statement = self.statement_mark();
         let text = word(name);
         let how = format_ident!("{}", format!("{:?}", usage.how));
@@ -103,8 +134,12 @@ impl Expander {
         let is_outer = self.is_outer(*binding);
         let is_repeated = occasion == Occasion::Repeated;
         let frame = self.here();
-        let escapes = frame.role.outlasts_its_statement() && binding.is_none_or(|index| index < frame.base);
-        let local = usage.of_local.as_ref().map_or(quote!(__co::Type::UNKNOWN), |tag| quote!(#tag.ty()));
+        let escapes =
+            frame.role.outlasts_its_statement() && binding.is_none_or(|index| index < frame.base);
+        let local = usage
+            .of_local
+            .as_ref()
+            .map_or(quote!(__co::Type::UNKNOWN), |tag| quote!(#tag.ty()));
         self.serial += 1;
         let serial = self.serial;
         code!(name.span() =>
@@ -119,11 +154,17 @@ impl Expander {
 
     /// Whether the binding may be known to other processes too.
     fn is_outer(&self, binding: Option<usize>) -> bool {
-        let process = self.frames.iter().rposition(|frame| frame.role != Role::Closure).unwrap_or(0);
-        binding.map(|index| &self.bindings[index]).is_none_or(|binding| {
-            let is_owned = matches!(&binding.kind, Kind::Local(local) if !local.borrowed);
-            binding.frame < process || self.frames[process].role == Role::Function && !is_owned
-        })
+        let process = self
+            .frames
+            .iter()
+            .rposition(|frame| frame.role != Role::Closure)
+            .unwrap_or(0);
+        binding
+            .map(|index| &self.bindings[index])
+            .is_none_or(|binding| {
+                let is_owned = matches!(&binding.kind, Kind::Local(local) if !local.borrowed);
+                binding.frame < process || self.frames[process].role == Role::Function && !is_owned
+            })
     }
 }
 

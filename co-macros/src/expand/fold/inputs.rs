@@ -26,9 +26,16 @@ impl Expander {
     }
 
     fn mention_part(&mut self, name: &Ident, path: String) {
-        if self.find(&word(name)).is_none_or(|index| index < self.prologue.base) {
+        if self
+            .find(&word(name))
+            .is_none_or(|index| index < self.prologue.base)
+        {
             let slot = if self.bare { None } else { self.slot(name) };
-            self.prologue.mentions.push(Mention { name: name.clone(), path, slot });
+            self.prologue.mentions.push(Mention {
+                name: name.clone(),
+                path,
+                slot,
+            });
         }
     }
 
@@ -43,7 +50,11 @@ impl Expander {
         let first = self.prologue.mentions.len();
         let expanded = expand(self);
         let mentions = &mut self.prologue.mentions;
-        match Part::of(place).filter(|part| mentions.get(first).is_some_and(|mention| mention.name == part.name)) {
+        match Part::of(place).filter(|part| {
+            mentions
+                .get(first)
+                .is_some_and(|mention| mention.name == part.name)
+        }) {
             Some(part) if is_replaced && !part.is_indexed => _ = mentions.remove(first),
             Some(part) => mentions[first].path = part.path,
             None => {}
@@ -69,21 +80,27 @@ impl Expander {
                 continue;
             };
             let input = code!(span => (#slot, #path));
-            if !inputs.iter().any(|known| known.to_string() == input.to_string()) {
+            if !inputs
+                .iter()
+                .any(|known| known.to_string() == input.to_string())
+            {
                 inputs.push(input);
             }
         }
         // A name without a slot, such as one of `if let ... && { ... }`, follows from all the frame.
         let start = self.here().start.clone().filter(|_| is_in_frame);
         let frame = start.map(|start| self.opaque_slots(1, &start));
-        let inputs =
-            (!inputs.is_empty()).then(|| code!(span => __f.fold(__co::Fold::Inputs(#statement, &[#(#inputs),*]));));
+        let inputs = (!inputs.is_empty())
+            .then(|| code!(span => __f.fold(__co::Fold::Inputs(#statement, &[#(#inputs),*]));));
         quote!(#frame #inputs)
     }
 
     pub(super) fn pass_outwards(&mut self, mentions: &[Mention]) {
         let base = self.here().base;
-        let is_outer = |mention: &&Mention| self.find(&word(&mention.name)).is_none_or(|index| index < base);
+        let is_outer = |mention: &&Mention| {
+            self.find(&word(&mention.name))
+                .is_none_or(|index| index < base)
+        };
         let outer: Vec<Mention> = mentions.iter().filter(is_outer).cloned().collect();
         self.here().outer.mentions.extend(outer);
     }
@@ -93,27 +110,44 @@ impl Expander {
         for Mention { name, path, .. } in outer.mentions {
             self.mention_part(&name, path);
         }
-        outer.effects.into_iter().map(|effect| self.announce(effect, Occasion::Repeated)).collect()
+        outer
+            .effects
+            .into_iter()
+            .map(|effect| self.announce(effect, Occasion::Repeated))
+            .collect()
     }
 
     /// Like [`Expander::adopt`], for a closure with tags of its own, which answers for its changes.
     pub(in crate::expand) fn adopt_inputs(&mut self, outer: Outer) {
-        self.adopt(Outer { effects: Vec::new(), ..outer });
+        self.adopt(Outer {
+            effects: Vec::new(),
+            ..outer
+        });
     }
 
     /// Makes what a procedure has captured an input of the statements that follow.
     pub(in crate::expand) fn capture(&mut self, outer: &Outer) {
         self.pass_outwards(&outer.mentions);
         for mention in &outer.mentions {
-            if !self.bare && self.find(&word(&mention.name)).is_none_or(|index| self.is_variable(index)) {
+            if !self.bare
+                && self
+                    .find(&word(&mention.name))
+                    .is_none_or(|index| self.is_variable(index))
+            {
                 let slot = self.slot(&mention.name);
-                self.here().captured.push(Mention { slot, ..mention.clone() });
+                self.here().captured.push(Mention {
+                    slot,
+                    ..mention.clone()
+                });
             }
         }
     }
 
     /// Whether the binding can differ between two histories that have the same statements under way.
     fn is_variable(&self, index: usize) -> bool {
-        !matches!(self.bindings[index].kind, Kind::Item | Kind::Procedure(_) | Kind::Sealed(_))
+        !matches!(
+            self.bindings[index].kind,
+            Kind::Item | Kind::Procedure(_) | Kind::Sealed(_)
+        )
     }
 }

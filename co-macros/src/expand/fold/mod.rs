@@ -47,7 +47,10 @@ pub struct Outer {
 impl Expander {
     /// Declares the tags of `expand`'s code before it, and decides them after it, when inference
     /// has seen all of it. Each is a reference to a constant, so a closure may outlive its name.
-    pub(super) fn with_tags(&mut self, expand: impl FnOnce(&mut Self) -> TokenStream) -> TokenStream {
+    pub(super) fn with_tags(
+        &mut self,
+        expand: impl FnOnce(&mut Self) -> TokenStream,
+    ) -> TokenStream {
         let outer = std::mem::take(&mut self.tags);
         let body = expand(self);
         let Tags(tags) = std::mem::replace(&mut self.tags, outer);
@@ -72,7 +75,11 @@ impl Expander {
     }
 
     /// Expands code that runs in a function or closure of its own.
-    pub(super) fn frame(&mut self, role: Role, expand: impl FnOnce(&mut Self) -> TokenStream) -> (TokenStream, Frame) {
+    pub(super) fn frame(
+        &mut self,
+        role: Role,
+        expand: impl FnOnce(&mut Self) -> TokenStream,
+    ) -> (TokenStream, Frame) {
         let start = self.fresh("start");
         let mut frame = Frame::new(role, self.bindings.len());
         frame.start = Some(start.clone());
@@ -82,7 +89,11 @@ impl Expander {
         }
         self.heavy += 1;
         self.frames.push(frame);
-        let own = Prologue { mark: Some(start.clone()), base: self.bindings.len(), ..Prologue::default() };
+        let own = Prologue {
+            mark: Some(start.clone()),
+            base: self.bindings.len(),
+            ..Prologue::default()
+        };
         let prologue = std::mem::replace(&mut self.prologue, own);
         let folding = std::mem::replace(&mut self.folding, true);
         let bare = std::mem::take(&mut self.bare);
@@ -96,7 +107,9 @@ impl Expander {
         self.closure = closure;
         let frame = self.frames.pop().expect("the frame was pushed");
         let slots = match frame.outer.slots.len() {
-            _ if role.outlasts_its_statement() => self.opaque_slots(frame.outer.slots.len(), &start),
+            _ if role.outlasts_its_statement() => {
+                self.opaque_slots(frame.outer.slots.len(), &start)
+            }
             0 => TokenStream::new(),
             count => code!(Span::call_site() => __f.fold(__co::Fold::Given(#count));),
         };
@@ -118,20 +131,27 @@ impl Expander {
 
     /// The position of the statement under way.
     pub(super) fn statement_mark(&self) -> Ident {
-        self.prologue.mark.clone().expect("folded code stands in a frame")
+        self.prologue
+            .mark
+            .clone()
+            .expect("folded code stands in a frame")
     }
 
     /// Takes a mark at the top of the key.
     pub(super) fn mark(&mut self) -> (TokenStream, Ident) {
         let mark = self.fresh("mark");
-        let take = self.folding.then(|| code!(Span::call_site() => let #mark = __f.fold(__co::Fold::Mark);));
+        let take = self
+            .folding
+            .then(|| code!(Span::call_site() => let #mark = __f.fold(__co::Fold::Mark);));
         (take.unwrap_or_default(), mark)
     }
 
     /// Takes a mark for a block in the middle of an expression. A token below it keeps the operands
     /// so far, whatever the block assigns.
     pub(super) fn mark_above_operands(&mut self) -> (TokenStream, Ident) {
-        let operands = self.folding.then(|| self.opaque_slots(1, &self.statement_mark()));
+        let operands = self
+            .folding
+            .then(|| self.opaque_slots(1, &self.statement_mark()));
         let (take, mark) = self.mark();
         (quote!(#operands #take), mark)
     }
@@ -147,14 +167,23 @@ impl Expander {
         if !self.folding {
             return (self.boundary(source), expand(self));
         }
-        let own = Prologue { base: self.bindings.len(), mark: Some(mark.clone()), ..Prologue::default() };
+        let own = Prologue {
+            base: self.bindings.len(),
+            mark: Some(mark.clone()),
+            ..Prologue::default()
+        };
         let outer = std::mem::replace(&mut self.prologue, own);
         let expanded = expand(self);
-        let Prologue { mentions, calls, .. } = std::mem::replace(&mut self.prologue, outer);
+        let Prologue {
+            mentions, calls, ..
+        } = std::mem::replace(&mut self.prologue, outer);
         let inputs = self.inputs(mark, mentions);
         let site = self.site(source);
         let fold = Ident::new(fold, Span::call_site());
-        (code!(source.span => if __f.on { __f.fold(__co::Fold::#fold(#mark, #site)); #inputs #(#calls)* }), expanded)
+        (
+            code!(source.span => if __f.on { __f.fold(__co::Fold::#fold(#mark, #site)); #inputs #(#calls)* }),
+            expanded,
+        )
     }
 
     /// Marks the start of a statement in a closure that has no folds, so that it is a step of its
@@ -169,16 +198,24 @@ impl Expander {
 
     /// Binds names that the statement at `statement` has made, and moves their records down to
     /// `mark`. Returns the code and the new mark.
-    pub(super) fn keep(&mut self, names: Vec<(Ident, Kind)>, statement: &Ident, mark: &Ident) -> (TokenStream, Ident) {
+    pub(super) fn keep(
+        &mut self,
+        names: Vec<(Ident, Kind)>,
+        statement: &Ident,
+        mark: &Ident,
+    ) -> (TokenStream, Ident) {
         let span = Span::call_site();
         let count = names.len();
         let mut pushes = TokenStream::new();
         if !self.folding || count == 0 {
-            names.into_iter().for_each(|(name, kind)| self.bind(&name, kind));
+            names
+                .into_iter()
+                .for_each(|(name, kind)| self.bind(&name, kind));
             return (pushes, mark.clone());
         }
         for (offset, (name, kind)) in names.into_iter().enumerate() {
-            let (bind, tag) = self.bind_in_slot(&name, kind.clone(), code!(span => #mark + #offset));
+            let (bind, tag) =
+                self.bind_in_slot(&name, kind.clone(), code!(span => #mark + #offset));
             pushes.extend(match (tag, kind) {
                 (Some(tag), _) => code!(name.span() => #bind __f.push(#statement, #tag, &#name);),
                 (None, Kind::Local(_)) => {
@@ -188,22 +225,48 @@ impl Expander {
             });
         }
         let kept = self.fresh("mark");
-        (code!(span => #pushes let #kept = __f.fold(__co::Fold::Keep(#mark, #count));), kept)
+        (
+            code!(span => #pushes let #kept = __f.fold(__co::Fold::Keep(#mark, #count));),
+            kept,
+        )
     }
 
     /// Binds a name. Unless the grammar shows its type, returns its tag and the statement that
     /// gives that the type.
-    fn bind_in_slot(&mut self, name: &Ident, kind: Kind, slot: TokenStream) -> (TokenStream, Option<Ident>) {
-        let needs_tag = matches!(&kind, Kind::Local(local) if !local.is_scalar()) || matches!(kind, Kind::Undecided);
+    fn bind_in_slot(
+        &mut self,
+        name: &Ident,
+        kind: Kind,
+        slot: TokenStream,
+    ) -> (TokenStream, Option<Ident>) {
+        let needs_tag = matches!(&kind, Kind::Local(local) if !local.is_scalar())
+            || matches!(kind, Kind::Undecided);
         let tag = needs_tag.then(|| self.tag());
         let frame = self.frames.len() - 1;
-        self.bindings.push(Binding { name: name.clone(), kind, frame, slot: Some(slot), tag: tag.clone() });
-        (tag.iter().map(|tag| bind(tag, &quote!(#name), name.span())).collect(), tag)
+        self.bindings.push(Binding {
+            name: name.clone(),
+            kind,
+            frame,
+            slot: Some(slot),
+            tag: tag.clone(),
+        });
+        (
+            tag.iter()
+                .map(|tag| bind(tag, &quote!(#name), name.span()))
+                .collect(),
+            tag,
+        )
     }
 
     /// Binds the parameters of a function or closure.
-    pub(super) fn parameters(&mut self, params: &[(Pattern, Option<TokenStream>)]) -> (TokenStream, Ident) {
-        let names = params.iter().flat_map(|(pattern, ty)| self.names_of(pattern, ty.as_ref(), None)).collect();
+    pub(super) fn parameters(
+        &mut self,
+        params: &[(Pattern, Option<TokenStream>)],
+    ) -> (TokenStream, Ident) {
+        let names = params
+            .iter()
+            .flat_map(|(pattern, ty)| self.names_of(pattern, ty.as_ref(), None))
+            .collect();
         self.given(names)
     }
 
@@ -214,8 +277,7 @@ impl Expander {
             let is_receiver = name == "self";
             Some(code!(span => __f.receive(#function, #slot, #is_receiver, &#name);))
         });
-        let call =
-            code!(span => __co::Call { function: #function, ty: ::core::option::Option::None, is_receiver: false });
+        let call = code!(span => __co::Call { function: #function, ty: ::core::option::Option::None, is_receiver: false });
         code!(span => __f.fold(__co::Fold::Receive(#call, ::core::option::Option::None)); #(#parameters)*)
     }
 
@@ -225,26 +287,46 @@ impl Expander {
         let count = names.len();
         let (take, base) = self.mark();
         if !self.folding || count == 0 {
-            names.into_iter().for_each(|(name, kind)| self.bind(&name, kind));
+            names
+                .into_iter()
+                .for_each(|(name, kind)| self.bind(&name, kind));
             return (take, base);
         }
         let mut binds = TokenStream::new();
         for (offset, (name, kind)) in names.into_iter().enumerate() {
-            binds.extend(self.bind_in_slot(&name, kind, code!(span => #base + #offset)).0);
+            binds.extend(
+                self.bind_in_slot(&name, kind, code!(span => #base + #offset))
+                    .0,
+            );
         }
         let (top, mark) = self.mark();
-        (code!(span => #take #binds __f.fold(__co::Fold::Given(#count)); #top), mark)
+        (
+            code!(span => #take #binds __f.fold(__co::Fold::Given(#count)); #top),
+            mark,
+        )
     }
 
     /// Binds names that cannot be borrowed to record them, and may not even exist, from the
     /// statement at `statement`.
-    pub(super) fn unrecorded(&mut self, names: Vec<(Ident, Kind)>, statement: &Ident) -> (TokenStream, Ident) {
-        let slots = self.folding.then(|| self.opaque_slots(names.len(), statement));
+    pub(super) fn unrecorded(
+        &mut self,
+        names: Vec<(Ident, Kind)>,
+        statement: &Ident,
+    ) -> (TokenStream, Ident) {
+        let slots = self
+            .folding
+            .then(|| self.opaque_slots(names.len(), statement));
         let (take, base) = self.mark();
         for (offset, (name, kind)) in names.into_iter().enumerate() {
             let slot = self.folding.then(|| code!(name.span() => #base + #offset));
             let frame = self.frames.len() - 1;
-            self.bindings.push(Binding { name, kind, frame, slot, tag: None });
+            self.bindings.push(Binding {
+                name,
+                kind,
+                frame,
+                slot,
+                tag: None,
+            });
         }
         let (top, mark) = self.mark();
         (quote!(#take #slots #top), mark)
@@ -263,10 +345,13 @@ impl Expander {
         }
         let frame = self.here();
         let slots = &mut frame.outer.slots;
-        let offset = slots.iter().position(|known| known == name).unwrap_or_else(|| {
-            slots.push(name.clone());
-            slots.len() - 1
-        });
+        let offset = slots
+            .iter()
+            .position(|known| known == name)
+            .unwrap_or_else(|| {
+                slots.push(name.clone());
+                slots.len() - 1
+            });
         let start = frame.start.as_ref()?;
         Some(code!(name.span() => #start + #offset))
     }

@@ -27,7 +27,12 @@ impl Part {
                 });
             }
             ExprKind::Paren(base) => return Part::of(base),
-            ExprKind::Index(base, ..) => return Some(Part { is_indexed: true, ..Part::of(base)? }),
+            ExprKind::Index(base, ..) => {
+                return Some(Part {
+                    is_indexed: true,
+                    ..Part::of(base)?
+                });
+            }
             ExprKind::Field(base, member) => (base, Some(member)),
             ExprKind::Unary("*", base) => (base, None),
             _ => return None,
@@ -37,7 +42,10 @@ impl Part {
             let tokens = &part.tokens;
             let fields = part.path.trim_end_matches('.');
             (part.tokens, part.path) = match member {
-                Some(member) => (quote!(#tokens #member), format!("{fields}{}:", member.to_string().replace(' ', ""))),
+                Some(member) => (
+                    quote!(#tokens #member),
+                    format!("{fields}{}:", member.to_string().replace(' ', "")),
+                ),
                 None => (code!(place.span => (*#tokens)), format!("{fields}.")),
             };
         }

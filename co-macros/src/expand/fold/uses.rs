@@ -50,7 +50,9 @@ pub struct Usage {
 
 impl Expander {
     pub(super) fn access(&self, name: &Ident) -> Access {
-        let frame = self.find(&word(name)).map(|index| self.bindings[index].frame);
+        let frame = self
+            .find(&word(name))
+            .map(|index| self.bindings[index].frame);
         let inner = &self.frames[frame.map_or(0, |frame| frame + 1)..];
         match self.kind(name) {
             _ if inner.iter().any(|frame| frame.role.runs_many_times()) => Access::Look,
@@ -67,18 +69,29 @@ impl Expander {
         let mut part = Part::of(place).filter(|_| !self.bare)?;
         let mut how = how;
         // To use a `&mut` is to use what it refers to, and to pass it on is to lend that.
-        if part.path.is_empty() && matches!(self.kind(&part.name), Kind::Local(Local { is_alias: true, .. })) {
+        if part.path.is_empty()
+            && matches!(
+                self.kind(&part.name),
+                Kind::Local(Local { is_alias: true, .. })
+            )
+        {
             let name = &part.name;
             part.tokens = code!(place.span => (*#name));
             part.path = ".".to_owned();
-            how = if how == Use::Move && !part.is_indexed { Use::Mutate } else { how };
+            how = if how == Use::Move && !part.is_indexed {
+                Use::Mutate
+            } else {
+                how
+            };
         }
         let text = word(&part.name);
         let binding = self.find(&text);
         let only_reads = matches!(how, Use::Read | Use::Move);
         match self.kind(&part.name) {
             _ if binding.is_some_and(|index| index >= self.prologue.base) => return None,
-            Kind::Local(local) if local.is_plain_data() && (only_reads || !local.mutable) => return None,
+            Kind::Local(local) if local.is_plain_data() && (only_reads || !local.mutable) => {
+                return None;
+            }
             Kind::Local(_) | Kind::Undecided => {}
             // A static. A constant that is named in upper case alone is taken for one too.
             Kind::Item if !text.contains(char::is_lowercase) && how != Use::Move => {}
@@ -95,16 +108,35 @@ impl Expander {
         let callee = callee.to_owned();
         let of_place = of_part.clone();
         let is_early = false;
-        Some(Box::new(Usage { part, how, callee, binding, access, of_place, of_part, bind_part, of_local, is_early }))
+        Some(Box::new(Usage {
+            part,
+            how,
+            callee,
+            binding,
+            access,
+            of_place,
+            of_part,
+            bind_part,
+            of_local,
+            is_early,
+        }))
     }
 
     /// Announces a use of `place`, whose code is `code`. Returns the statements that must run just
     /// before it, where its part is sure to be borrowable.
-    pub(in crate::expand) fn touch(&mut self, place: &Expr, code: &TokenStream, how: Use, callee: &str) -> TokenStream {
+    pub(in crate::expand) fn touch(
+        &mut self,
+        place: &Expr,
+        code: &TokenStream,
+        how: Use,
+        callee: &str,
+    ) -> TokenStream {
         if let Some(calls) = self.call_closure(place) {
             return calls;
         }
-        let Some(mut usage) = self.usage(place, how, callee) else { return TokenStream::new() };
+        let Some(mut usage) = self.usage(place, how, callee) else {
+            return TokenStream::new();
+        };
         let mut inline = TokenStream::new();
         if usage.part.is_indexed {
             // A copy of an element has nothing to do with the other elements.
@@ -153,9 +185,15 @@ impl Expander {
 
     /// Announces what a call does, if the place is a closure that was bound in sight.
     fn call_closure(&mut self, place: &Expr) -> Option<TokenStream> {
-        let ExprKind::Name(name) = &place.kind else { return None };
-        let Kind::Local(local) = self.kind(name) else { return None };
-        let is_outer = self.find(&word(name)).is_some_and(|index| index < self.prologue.base);
+        let ExprKind::Name(name) = &place.kind else {
+            return None;
+        };
+        let Kind::Local(local) = self.kind(name) else {
+            return None;
+        };
+        let is_outer = self
+            .find(&word(name))
+            .is_some_and(|index| index < self.prologue.base);
         let mut calls = TokenStream::new();
         for mut effect in local.closure.filter(|_| is_outer)? {
             if let (Effect::Use(usage), Access::Look) = (&mut effect, self.access(name)) {
@@ -169,13 +207,23 @@ impl Expander {
     /// The statements that record a place, if its slot holds a token, just before it is read.
     /// Otherwise the tokens of two locals that are computed from each other would pile up.
     pub(in crate::expand) fn look(&mut self, place: &Expr) -> TokenStream {
-        let Some(Part { name, tokens, path, .. }) = Part::of(place) else { return TokenStream::new() };
+        let Some(Part {
+            name, tokens, path, ..
+        }) = Part::of(place)
+        else {
+            return TokenStream::new();
+        };
         let is_local = matches!(self.kind(&name), Kind::Local(_) | Kind::Undecided);
-        if self.bare || self.closure.is_some() || !is_local || self.access(&name) != Access::Change {
+        if self.bare || self.closure.is_some() || !is_local || self.access(&name) != Access::Change
+        {
             return TokenStream::new();
         }
-        let is_outer = self.find(&word(&name)).is_none_or(|index| index < self.prologue.base);
-        let Some(slot) = self.slot(&name).filter(|_| is_outer) else { return TokenStream::new() };
+        let is_outer = self
+            .find(&word(&name))
+            .is_none_or(|index| index < self.prologue.base);
+        let Some(slot) = self.slot(&name).filter(|_| is_outer) else {
+            return TokenStream::new();
+        };
         let (text, statement, tag) = (word(&name), self.statement_mark(), self.tag());
         let bind = bind(&tag, &tokens, place.span);
         code!(place.span => #bind if __f.on { __f.look((#text, #path), (#slot, #statement), #tag, &#tokens); })
@@ -184,8 +232,11 @@ impl Expander {
     /// The statements that follow an assignment to plain Rust, or the course's `push` or `pop`.
     pub(in crate::expand) fn record(&mut self, place: &Expr, how: Use) -> TokenStream {
         self.records += 1;
-        let Some(usage) = self.usage(place, how, "") else { return TokenStream::new() };
-        if usage.binding.is_none_or(|index| index < self.here().base) && usage.part.path.is_empty() {
+        let Some(usage) = self.usage(place, how, "") else {
+            return TokenStream::new();
+        };
+        if usage.binding.is_none_or(|index| index < self.here().base) && usage.part.path.is_empty()
+        {
             self.here().assigned.push(usage.part.name.clone());
         }
         if self.closure.is_some() {
@@ -193,7 +244,12 @@ impl Expander {
         }
         let arguments = self.arguments_of(&usage, Occasion::Own);
         self.pass_on(&usage);
-        let Usage { part: Part { tokens, .. }, of_part, bind_part, .. } = &*usage;
+        let Usage {
+            part: Part { tokens, .. },
+            of_part,
+            bind_part,
+            ..
+        } = &*usage;
         code!(place.span => #bind_part #[allow(unreachable_code)] if __f.on { __f.after(#arguments, #of_part, &#tokens); })
     }
 }

@@ -14,7 +14,9 @@ use common::{Output, output};
 pub fn command_in(executable: &Path, line: &str) -> Command {
     let mut words = line.split_whitespace();
     let mut command = Command::new(executable);
-    command.env("PROGRAM", words.next().unwrap()).env_remove("RUST_BACKTRACE");
+    command
+        .env("PROGRAM", words.next().unwrap())
+        .env_remove("RUST_BACKTRACE");
     command.args(words.map(|word| word.replace('_', " ")));
     command
 }
@@ -32,7 +34,10 @@ pub fn run(line: &str) -> Output {
 pub fn require(run: &Output, status: i32, parts: &[&str]) {
     let mut rest = run.stderr.as_str();
     for part in parts {
-        rest = rest.split_once(part).unwrap_or_else(|| panic!("no `{part}` in: {}", run.stderr)).1;
+        rest = rest
+            .split_once(part)
+            .unwrap_or_else(|| panic!("no `{part}` in: {}", run.stderr))
+            .1;
     }
     assert_eq!(run.status, status, "{}", run.stderr);
 }
