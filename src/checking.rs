@@ -8,8 +8,8 @@ use std::time::Duration;
 
 use cobegin_check::limits::Alarm;
 use cobegin_check::options::{Options, Program};
-use cobegin_runtime::params::Params;
-use cobegin_runtime::threads::{STACK, with_stack};
+use cobegin_runtime::run::params::Params;
+use cobegin_runtime::run::threads::{STACK, with_stack};
 
 use crate::__private::{About, Returns};
 use crate::cli::flags;

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use cobegin_check::limits::{Alarm, Limit};
 use cobegin_check::options::Options;
-use cobegin_runtime::ending::{self, Emergency};
+use cobegin_runtime::run::failure::ending::{self, Emergency};
 use cobegin_runtime::system::{self, INTERRUPTED};
 
 /// Short enough that a check fills only a few megabytes in it.

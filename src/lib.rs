@@ -17,18 +17,18 @@ pub use checking::{Check, CheckError, check};
 pub use cobegin_check::options::{Fairness, Grain, Memory, Property, Status, Verdict};
 pub use cobegin_check::report::{Counterexample, History, NotAtomic, Outcome, Report, Step};
 pub use cobegin_macros::{atomic, co, main, procedure, process, program, shared, test};
-pub use cobegin_runtime::accesses::Accesses;
-pub use cobegin_runtime::array::{Array, SharedArray};
-pub use cobegin_runtime::backend::{Backend, set_backend};
-pub use cobegin_runtime::fork::{Forked, Forks, forking};
-pub use cobegin_runtime::message::{Channel, Operation};
-pub use cobegin_runtime::monitor::{Condition, Discipline, Inside, Monitor};
-pub use cobegin_runtime::queue::Queue;
-pub use cobegin_runtime::region::Resource;
+pub use cobegin_runtime::blocking::message::{Channel, Operation};
+pub use cobegin_runtime::blocking::monitor::{Condition, Discipline, Inside, Monitor};
+pub use cobegin_runtime::blocking::region::Resource;
+pub use cobegin_runtime::blocking::semaphore::Semaphore;
+pub use cobegin_runtime::data::accesses::Accesses;
+pub use cobegin_runtime::data::array::{Array, SharedArray};
+pub use cobegin_runtime::data::queue::Queue;
+pub use cobegin_runtime::data::shared::Shared;
+pub use cobegin_runtime::process::fork::{Forked, Forks, forking};
+pub use cobegin_runtime::run::backend::{Backend, set_backend};
 pub use cobegin_runtime::run::detect_deadlock;
-pub use cobegin_runtime::semaphore::Semaphore;
-pub use cobegin_runtime::shared::Shared;
-pub use cobegin_runtime::value::{Integer, Value};
+pub use cobegin_runtime::seam::value::{Integer, Value};
 pub use report::Render;
 pub use size::SizeError;
 
@@ -37,18 +37,20 @@ pub use size::SizeError;
 /// A function or type of your own with one of these names takes its place.
 pub mod prelude {
     pub use cobegin_macros::{atomic, co, procedure, process, program, shared};
-    pub use cobegin_runtime::accesses::count_accesses;
-    pub use cobegin_runtime::array::SharedArray;
-    pub use cobegin_runtime::course::{
+    pub use cobegin_runtime::action::timing::{choose, delay};
+    pub use cobegin_runtime::blocking::semaphore::{P, Semaphore, V, sem_signal, sem_wait};
+    pub use cobegin_runtime::data::accesses::count_accesses;
+    pub use cobegin_runtime::data::array::SharedArray;
+    pub use cobegin_runtime::data::instructions::{
         CAS, FA, LL, SC, TS, fence, fetch_op, load_acquire, load_sync, log, max, min, read_fence,
         store_release, store_sync, swap, write, write_fence,
     };
-    pub use cobegin_runtime::interrupts::{disable_interrupts, enable_interrupts, processors};
-    pub use cobegin_runtime::params::param;
-    pub use cobegin_runtime::queue::{empty, pop, push};
-    pub use cobegin_runtime::semaphore::{P, Semaphore, V, sem_signal, sem_wait};
-    pub use cobegin_runtime::shared::Shared;
-    pub use cobegin_runtime::timing::{choose, delay};
+    pub use cobegin_runtime::data::queue::{empty, pop, push};
+    pub use cobegin_runtime::data::shared::Shared;
+    pub use cobegin_runtime::process::interrupts::{
+        disable_interrupts, enable_interrupts, processors,
+    };
+    pub use cobegin_runtime::run::params::param;
 
     pub use crate::cli::variant;
 }

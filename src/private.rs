@@ -1,33 +1,37 @@
 //! What the macros' expansions use. None of it is stable.
 
 pub use cobegin_runtime::action::Action;
-pub use cobegin_runtime::arithmetic::{Operator, guard, guard_negation, guard_shared, modulo, sum};
-pub use cobegin_runtime::array::{Array, Bounds, Fill};
-pub use cobegin_runtime::barrier::ReadyBarrier;
-pub use cobegin_runtime::course::{max, min, reduce};
-pub use cobegin_runtime::family::{Collected, Domain, Ranged, Shown, arms, family, single, steps};
-pub use cobegin_runtime::fork::{Forks, Scope};
-pub use cobegin_runtime::frame::uses::{Access, Touch, Use};
-pub use cobegin_runtime::frame::{Frame, Recorded, Tag, Type, statement};
-pub use cobegin_runtime::message::{Channel, Guards, Letter, Operation};
-pub use cobegin_runtime::monitor::{Condition, Discipline, Inside, Monitor};
-pub use cobegin_runtime::params::param;
-pub use cobegin_runtime::place::{Equality, Place};
-pub use cobegin_runtime::procedure::Procedure;
+pub use cobegin_runtime::action::timing::{Spin, skip};
+pub use cobegin_runtime::blocking::barrier::ReadyBarrier;
+pub use cobegin_runtime::blocking::message::{Channel, Guards, Letter, Operation};
+pub use cobegin_runtime::blocking::monitor::{Condition, Discipline, Inside, Monitor};
+pub use cobegin_runtime::blocking::region::Resource;
+pub use cobegin_runtime::blocking::semaphore::Semaphore;
+pub use cobegin_runtime::data::arithmetic::{
+    Operator, guard, guard_negation, guard_shared, modulo, sum,
+};
+pub use cobegin_runtime::data::array::{Array, Bounds, Fill};
+pub use cobegin_runtime::data::instructions::{max, min, reduce};
+pub use cobegin_runtime::data::place::{Equality, Place};
+pub use cobegin_runtime::data::queue::Queue;
+pub use cobegin_runtime::data::shared::Shared;
+pub use cobegin_runtime::fold::uses::{Access, Touch, Use};
+pub use cobegin_runtime::fold::{Frame, Recorded, Tag, Type, statement};
+pub use cobegin_runtime::process::family::{
+    Collected, Domain, Ranged, Shown, arms, family, single, steps,
+};
+pub use cobegin_runtime::process::fork::{Forks, Scope};
+pub use cobegin_runtime::process::procedure::Procedure;
+pub use cobegin_runtime::process::start::{co, processes};
 pub use cobegin_runtime::property::{
     Critical, Followed, Loop, Observer, TopLevel, eprint, mark, noncritical, print, round,
 };
-pub use cobegin_runtime::queue::Queue;
-pub use cobegin_runtime::region::Resource;
+pub use cobegin_runtime::run::params::param;
 pub use cobegin_runtime::run::{poll, program};
+pub use cobegin_runtime::seam::value::{Integer, Number};
 pub use cobegin_runtime::seam::{
     Call, Claim, ClaimKind, Exposure, Fold, Kind, Listing, Mark, Pin, Record, Role, Site,
 };
-pub use cobegin_runtime::semaphore::Semaphore;
-pub use cobegin_runtime::shared::Shared;
-pub use cobegin_runtime::start::{co, processes};
-pub use cobegin_runtime::timing::{Spin, skip};
-pub use cobegin_runtime::value::{Integer, Number};
 
 pub use crate::checking::test;
 pub use crate::cli::main;
@@ -36,9 +40,9 @@ pub use crate::cli::main;
 pub mod scope {
     pub use core::{clone::Clone as _, default::Default as _, iter::Iterator as _};
 
-    pub use cobegin_runtime::family::Unshown as _;
-    pub use cobegin_runtime::frame::Undecided as _;
-    pub use cobegin_runtime::place::{Plain as _, PlainEquality as _, PlainPlace as _};
+    pub use cobegin_runtime::data::place::{Plain as _, PlainEquality as _, PlainPlace as _};
+    pub use cobegin_runtime::fold::Undecided as _;
+    pub use cobegin_runtime::process::family::Unshown as _;
 
     pub use crate::__private as __co;
 }

@@ -3,11 +3,11 @@
 use std::fmt::Display;
 use std::rc::Rc;
 
+use cobegin_runtime::seam::value::Erased;
 use cobegin_runtime::seam::{
     Change, Checker, Exposure, Fence, Fold, Group, Kind, Label, Listing, MOST_CHECKED, Mark, Order,
     Pin, Role,
 };
-use cobegin_runtime::value::Erased;
 
 use crate::cursor::{Cursor, Goal, Live, Open};
 use crate::key::Entry;

@@ -4,7 +4,7 @@ use std::borrow::Borrow;
 use std::hash::Hash;
 use std::rc::Rc;
 
-use cobegin_runtime::value::Erased;
+use cobegin_runtime::seam::value::Erased;
 
 pub type Map<K, V> = foldhash::HashMap<K, V>;
 

@@ -1,7 +1,7 @@
 //! Makes the nodes that a replay learns, and merges those whose keys are equal.
 
 use cobegin_runtime::seam::Role;
-use cobegin_runtime::value::Erased;
+use cobegin_runtime::seam::value::Erased;
 
 use crate::intern::{Interner, Values};
 use crate::key::Entry;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 use std::time::Duration;
 
-use cobegin_runtime::params::Params;
+use cobegin_runtime::run::params::Params;
 
 use crate::limits::Alarm;
 

@@ -7,10 +7,10 @@ use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::Ordering;
 
-use cobegin_runtime::failure::Payload;
-use cobegin_runtime::hook;
+use cobegin_runtime::run::failure::Payload;
+use cobegin_runtime::run::failure::hook;
+use cobegin_runtime::seam::value::Erased;
 use cobegin_runtime::seam::{Exposure, Group, Order};
-use cobegin_runtime::value::Erased;
 
 use crate::cursor::{Cursor, Goal, Link};
 use crate::intern::Map;
@@ -172,7 +172,7 @@ fn replay_once(model: &mut Model, program: &Program<'_>, task: Task<'_>) -> Resu
     cobegin_runtime::run::replay(&replay, &program.params, whole);
     program.pulse.fetch_add(1, Ordering::Relaxed);
     let halt = replay.state.into_inner().halt;
-    let stray = cobegin_runtime::shared::has_stray_thread(serial).then(|| {
+    let stray = cobegin_runtime::data::shared::has_stray_thread(serial).then(|| {
         "a thread started with `std::thread` uses a shared variable, and the checker cannot schedule it; start it with `co!` or `process!`".to_owned()
     });
     program

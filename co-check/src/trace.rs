@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use cobegin_runtime::array::Nested;
+use cobegin_runtime::data::array::Nested;
 use cobegin_runtime::seam::{Exposure, Kind, Pid};
 
 use crate::limits::Halt;

@@ -13,10 +13,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use cobegin_check::options::Program;
-use cobegin_runtime::ending::{self, Emergency};
-use cobegin_runtime::params::{Params, misuse, param};
+use cobegin_runtime::run::failure::ending::{self, Emergency};
+use cobegin_runtime::run::params::{Params, misuse, param};
+use cobegin_runtime::run::threads::{STACK, with_stack};
 use cobegin_runtime::system::{self, Shell};
-use cobegin_runtime::threads::{STACK, with_stack};
 
 use crate::__private::{About, Returns};
 use crate::checking::{CHECK_STACK, Hooks};

@@ -9,7 +9,8 @@ use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use cobegin_runtime::{ending, system};
+use cobegin_runtime::run::failure::ending;
+use cobegin_runtime::system;
 
 use crate::report::json;
 use crate::report::text::Style;

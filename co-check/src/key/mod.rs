@@ -1,4 +1,4 @@
-//! The key that tells a process's local states apart. `cobegin_runtime::frame` states the rule that
+//! The key that tells a process's local states apart. `cobegin_runtime::fold` states the rule that
 //! it follows, and why equal keys have equal futures.
 
 mod entries;

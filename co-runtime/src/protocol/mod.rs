@@ -12,7 +12,7 @@ pub(crate) mod sync {
     /// Waits a little longer on each call, while another thread holds a stripe.
     #[cold]
     pub(crate) fn relax(round: &mut u32) {
-        crate::backend::back_off(*round);
+        crate::run::backend::back_off(*round);
         *round = round.saturating_add(1);
     }
 }

@@ -3,7 +3,7 @@
 use std::any::type_name;
 use std::fmt::Debug;
 
-use crate::value::Erased;
+use crate::seam::value::Erased;
 
 /// Whether the type borrows nothing. A name shows each reference and lifetime, except those inside
 /// a trait object or a closure. A type that is only defined in a closure has a path after it.

@@ -1,9 +1,9 @@
-//! The edits of a process's key. [`crate::frame`] says what a key is, and when each edit is sound.
+//! The edits of a process's key. [`crate::fold`] says what a key is, and when each edit is sound.
 
 use std::fmt::Debug;
 
 use super::Site;
-use crate::value::Erased;
+use crate::seam::value::Erased;
 
 /// What the checker learns of a value.
 #[derive(Clone, Copy)]

@@ -1,10 +1,11 @@
 //! The one trait through which the runtime knows the checker.
 
 mod fold;
+pub mod value;
 
 use std::rc::Rc;
 
-use crate::value::Erased;
+use crate::seam::value::Erased;
 pub use fold::{Call, Fold, Input, Part, Pin, Record};
 
 /// Under a check, the most processes that one may have started and not joined, and the most values
@@ -277,7 +278,7 @@ impl Pid {
     pub const QUOTE: char = '\u{1}';
 
     pub(crate) fn current() -> Self {
-        Pid(crate::context::process_id())
+        Pid(crate::run::context::process_id())
     }
 }
 

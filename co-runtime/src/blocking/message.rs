@@ -1,0 +1,236 @@
+//! Channels, operations, and the choice among guards.
+
+use std::collections::VecDeque;
+use std::fmt::{self, Display};
+
+use crate::action::timing;
+use crate::action::{step, when};
+use crate::data::shared::Shared;
+use crate::fold::summed_up;
+use crate::seam::value::Value;
+use crate::seam::{Kind, Label, Pid};
+
+/// A message, and its sender if that one waits.
+#[derive(Clone, PartialEq)]
+pub struct Letter<T>(pub T, pub Option<Pid>);
+
+impl<T: fmt::Debug> fmt::Debug for Letter<T> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(formatter)?;
+        self.1
+            .map_or(Ok(()), |sender| write!(formatter, " from {sender:?}"))
+    }
+}
+
+/// An unbounded first-in, first-out channel for any number of senders and receivers.
+pub struct Channel<T: Value> {
+    name: String,
+    letters: Shared<VecDeque<Letter<T>>>,
+}
+
+impl<T: Value> Channel<T> {
+    /// A channel that traces call `name`.
+    pub fn new(name: impl Display) -> Self {
+        Channel {
+            letters: Shared::named(&name, VecDeque::new()),
+            name: name.to_string(),
+        }
+    }
+
+    /// Sends without waiting.
+    #[track_caller]
+    pub fn send(&self, message: T) {
+        self.__send(Label::here(&format_args!("send {}", self.name)), message);
+    }
+
+    /// Sends, and waits until the message is received.
+    #[track_caller]
+    pub fn synch_send(&self, message: T) {
+        self.__synch_send(
+            Label::here(&format_args!("synch_send {}", self.name)),
+            message,
+        );
+    }
+
+    /// Waits for a message, and takes the oldest.
+    #[track_caller]
+    pub fn receive(&self) -> T {
+        self.__receive(Label::here(&format_args!("receive {}", self.name)))
+    }
+
+    /// Whether no message waits.
+    pub fn is_empty(&self) -> bool {
+        summed_up(|| self.letters.look(VecDeque::is_empty))
+    }
+
+    fn post(&self, label: Label<'_>, letter: Letter<T>) {
+        summed_up(|| {
+            step(Kind::Operation, label, || {
+                self.letters.change(|letters| letters.push_back(letter))
+            })
+        });
+    }
+}
+
+#[doc(hidden)]
+impl<T: Value> Channel<T> {
+    pub fn __send(&self, label: Label<'_>, message: T) {
+        self.post(label, Letter(message, None));
+    }
+
+    pub fn __synch_send(&self, label: Label<'_>, message: T) {
+        let me = Some(Pid::current());
+        self.post(label, Letter(message, me));
+        summed_up(|| {
+            when(
+                Kind::Resume,
+                label,
+                || {
+                    self.letters
+                        .look(|letters| letters.iter().all(|letter| letter.1 != me))
+                },
+                || (),
+            )
+        });
+    }
+
+    pub fn __receive(&self, label: Label<'_>) -> T {
+        summed_up(|| {
+            when(
+                Kind::Waiting,
+                label,
+                || !self.is_empty(),
+                || self.__take(0).0,
+            )
+        })
+    }
+
+    /// Inside an action: the position of the accepted message of least rank, the oldest first.
+    pub fn __find(&self, mut rank: impl FnMut(T) -> Option<i64>) -> Option<usize> {
+        let ranked = self
+            .letters
+            .get()
+            .into_iter()
+            .enumerate()
+            .filter_map(|(at, letter)| Some((rank(letter.0)?, at)));
+        ranked.min().map(|(_, at)| at)
+    }
+
+    /// Inside an action: takes the message at a position.
+    pub fn __take(&self, position: usize) -> Letter<T> {
+        // Only a process that is being unwound gets here without a message.
+        self.letters
+            .change(|letters| letters.remove(position))
+            .expect("a message is waiting")
+    }
+}
+
+/// An operation that one process calls and another serves, in a rendezvous.
+pub struct Operation<A: Value, R: Value = ()> {
+    calls: Channel<A>,
+    replies: Shared<Vec<(Pid, R)>>,
+}
+
+impl<A: Value, R: Value> Operation<A, R> {
+    /// An operation that traces call `name`.
+    pub fn new(name: impl Display) -> Self {
+        Operation {
+            calls: Channel::new(&name),
+            replies: Shared::named(format_args!("replies of {name}"), Vec::new()),
+        }
+    }
+
+    /// Calls the operation, and waits until it has been served.
+    #[track_caller]
+    pub fn call(&self, arguments: A) -> R {
+        self.__call(
+            Label::here(&format_args!("call {}", self.calls.name)),
+            arguments,
+        )
+    }
+
+    /// Waits for the oldest call, and answers it with what `serve` returns.
+    #[track_caller]
+    pub fn accept(&self, serve: impl FnOnce(A) -> R) {
+        let text = format!("in {}", self.calls.name);
+        let label = Label::here(&text);
+        let Letter(arguments, caller) = summed_up(|| {
+            when(
+                Kind::Waiting,
+                label,
+                || !self.calls.is_empty(),
+                || self.calls.__take(0),
+            )
+        });
+        self.__reply(label, caller, serve(arguments));
+    }
+}
+
+#[doc(hidden)]
+impl<A: Value, R: Value> Operation<A, R> {
+    pub fn __calls(&self) -> &Channel<A> {
+        &self.calls
+    }
+
+    pub fn __call(&self, label: Label<'_>, arguments: A) -> R {
+        let me = Pid::current();
+        self.calls.post(label, Letter(arguments, Some(me)));
+        let mine = |replies: &Vec<(Pid, R)>| replies.iter().position(|reply| reply.0 == me);
+        let take = || {
+            self.replies
+                .change(|replies| replies.remove(mine(replies).expect("the reply has come")).1)
+        };
+        summed_up(|| {
+            when(
+                Kind::Resume,
+                label,
+                || self.replies.look(mine).is_some(),
+                take,
+            )
+        })
+    }
+
+    pub fn __reply(&self, label: Label<'_>, caller: Option<Pid>, result: R) {
+        if let Some(caller) = caller {
+            let text = format_args!("reply to {}", self.calls.name);
+            let reply = || {
+                self.replies
+                    .change(|replies| replies.push((caller, result)))
+            };
+            summed_up(|| {
+                step(
+                    Kind::Operation,
+                    Label {
+                        text: &text,
+                        ..label
+                    },
+                    reply,
+                )
+            });
+        }
+    }
+}
+
+/// The guards of a guarded `if`, `do` or `in` in one state.
+#[derive(Default)]
+pub struct Guards {
+    ready: Vec<(usize, usize)>,
+    /// Whether some guard's condition is true.
+    pub open: bool,
+}
+
+impl Guards {
+    /// Notes a guard whose condition is true, with the position of its message if one has come.
+    pub fn offer(&mut self, guard: usize, message: Option<usize>) {
+        self.open = true;
+        self.ready.extend(message.map(|position| (guard, position)));
+    }
+
+    /// Any ready guard, with its message's position.
+    pub fn pick(&self) -> Option<(usize, usize)> {
+        match self.ready.len() {
+            0 | 1 => self.ready.first().copied(),
+            count => Some(self.ready[timing::pick(count)]),
+        }
+    }
+}

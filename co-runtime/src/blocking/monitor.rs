@@ -1,0 +1,333 @@
+//! Monitors, with the four signalling disciplines.
+
+use std::cell::Cell;
+use std::collections::VecDeque;
+use std::fmt::{self, Display};
+
+use crate::action::{step, when};
+use crate::data::shared::Shared;
+use crate::fold::{Frame, summed_up};
+use crate::seam::value::{Integer, Value};
+use crate::seam::{Exposure, Fold, Kind, Label, Pid, Site};
+
+/// Who runs after a `signal` that finds a waiter.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Discipline {
+    /// `SC`: the signaller goes on, and the waiter joins the entry queue.
+    #[default]
+    Continue,
+    /// `SS`: the waiter runs, and the signaller leaves the monitor.
+    Exit,
+    /// `SE`: the waiter runs, and the signaller joins the entry queue.
+    Wait,
+    /// `SU`: the waiter runs, and the signaller joins the urgent queue, which goes first.
+    UrgentWait,
+}
+
+impl Discipline {
+    /// The discipline that a parameter names.
+    #[doc(hidden)]
+    pub fn __named(name: &str) -> Self {
+        match name {
+            "SC" => Discipline::Continue,
+            "SS" => Discipline::Exit,
+            "SE" => Discipline::Wait,
+            "SU" => Discipline::UrgentWait,
+            _ => crate::run::params::misuse(format!(
+                "unknown signalling discipline `{name}`; choose SC, SS, SE or SU"
+            )),
+        }
+    }
+}
+
+#[derive(Clone, Default, PartialEq)]
+struct Door {
+    inside: Option<Pid>,
+    urgent: VecDeque<Pid>,
+    entry: VecDeque<Pid>,
+}
+
+impl Door {
+    fn hand_over(&mut self) {
+        self.inside = self.urgent.pop_front().or_else(|| self.entry.pop_front());
+    }
+}
+
+impl fmt::Debug for Door {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Some(inside) = self.inside else {
+            return formatter.write_str("free");
+        };
+        write!(formatter, "{inside:?} inside")?;
+        let queues = [("urgent", &self.urgent), ("entry", &self.entry)];
+        queues
+            .iter()
+            .filter(|(_, queue)| !queue.is_empty())
+            .try_for_each(|(name, queue)| write!(formatter, ", {name} queue {queue:?}"))
+    }
+}
+
+/// Data that one process at a time may use, entering in order of arrival.
+pub struct Monitor<T: Value = ()> {
+    name: String,
+    discipline: Discipline,
+    door: Shared<Door>,
+    data: Shared<T>,
+}
+
+#[derive(Clone, PartialEq)]
+struct Waiter(Pid, i64);
+
+impl fmt::Debug for Waiter {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.1 == 0 {
+            self.0.fmt(formatter)
+        } else {
+            write!(formatter, "{:?} at rank {}", self.0, self.1)
+        }
+    }
+}
+
+/// A condition variable. Use each with one monitor only.
+pub struct Condition {
+    name: String,
+    /// By rank, then by age.
+    waiters: Shared<VecDeque<Waiter>>,
+}
+
+impl Condition {
+    /// A condition that traces call `name`.
+    pub fn new(name: impl Display) -> Self {
+        let waiters = Shared::declare(
+            &format_args!("waiting on {name}"),
+            Exposure::Guarded,
+            VecDeque::new(),
+        );
+        Condition {
+            name: name.to_string(),
+            waiters,
+        }
+    }
+
+    /// Whether no process waits. Ask from inside the monitor.
+    pub fn is_empty(&self) -> bool {
+        summed_up(|| self.waiters.look(VecDeque::is_empty))
+    }
+
+    /// The least rank of a waiting process. Ask from inside the monitor.
+    #[track_caller]
+    pub fn minrank(&self) -> i64 {
+        let Some(rank) = self
+            .waiters
+            .look(|waiters| waiters.front().map(|waiter| waiter.1))
+        else {
+            panic!(
+                "`minrank({0})` with no process waiting; test `not empty({0})` first",
+                self.name
+            )
+        };
+        rank
+    }
+}
+
+/// A process's stay in a monitor. Dropping it leaves the monitor.
+pub struct Inside<'a, T: Value = ()> {
+    monitor: &'a Monitor<T>,
+    me: Pid,
+    at: (&'static str, u32),
+    left: Cell<bool>,
+}
+
+impl<T: Value> Monitor<T> {
+    /// A monitor that traces call `name`.
+    pub fn new(name: impl Display, discipline: Discipline, data: T) -> Self {
+        let door = Shared::named(&name, Door::default());
+        Monitor {
+            door,
+            discipline,
+            data: Shared::declare(&format_args!("data of {name}"), Exposure::Guarded, data),
+            name: name.to_string(),
+        }
+    }
+
+    /// Waits for its turn, and enters.
+    #[track_caller]
+    pub fn enter(&self) -> Inside<'_, T> {
+        self.enter_as(Label::here(&format_args!("enter {}", self.name)))
+    }
+
+    #[doc(hidden)]
+    pub fn __call(&self, site: &'static Site) -> Inside<'_, T> {
+        self.enter_as(site.label())
+    }
+
+    fn enter_as(&self, label: Label<'_>) -> Inside<'_, T> {
+        let me = Pid::current();
+        let knock = |door: &mut Door| {
+            door.inside
+                .map(|_| door.entry.push_back(me))
+                .ok_or_else(|| door.inside = Some(me))
+        };
+        if summed_up(|| step(Kind::Operation, label, || self.door.change(knock))).is_ok() {
+            self.await_turn(me, label);
+        }
+        Inside {
+            monitor: self,
+            me,
+            at: (label.file, label.line),
+            left: Cell::new(false),
+        }
+    }
+
+    fn await_turn(&self, me: Pid, label: Label<'_>) {
+        summed_up(|| {
+            when(
+                Kind::Resume,
+                label,
+                || self.door.look(|door| door.inside == Some(me)),
+                || (),
+            )
+        });
+    }
+}
+
+impl<T: Value> Inside<'_, T> {
+    #[track_caller]
+    fn present(&self) -> &Monitor<T> {
+        assert!(
+            !self.left.get(),
+            "under signal-and-exit, `signal` has already left the monitor `{}`",
+            self.monitor.name
+        );
+        self.monitor
+    }
+
+    #[doc(hidden)]
+    pub fn __has_left(&self) -> bool {
+        self.left.get()
+    }
+
+    /// Reads the monitor's data.
+    #[track_caller]
+    pub fn get(&self) -> T {
+        self.present().data.get()
+    }
+
+    /// Replaces the monitor's data.
+    #[track_caller]
+    pub fn set(&self, data: T) {
+        self.present().data.set(data);
+    }
+
+    /// Leaves the monitor until a signal on `condition`, the oldest waiter being woken first.
+    #[track_caller]
+    pub fn wait(&self, condition: &Condition) {
+        self.wait_ranked(condition, 0);
+    }
+
+    /// Like [`wait`](Self::wait), but the least rank is woken first.
+    #[track_caller]
+    pub fn wait_ranked(&self, condition: &Condition, rank: impl Integer) {
+        let (monitor, rank) = (self.present(), rank.int());
+        let text = fmt::from_fn(|formatter| match rank {
+            0 => write!(formatter, "wait({})", condition.name),
+            _ => write!(formatter, "wait({}, {rank})", condition.name),
+        });
+        let label = Label::here(&text);
+        let queue_up = |waiters: &mut VecDeque<Waiter>| {
+            waiters.insert(
+                waiters.partition_point(|waiter| waiter.1 <= rank),
+                Waiter(self.me, rank),
+            )
+        };
+        summed_up(|| {
+            step(Kind::Operation, label, || {
+                condition.waiters.change(queue_up);
+                monitor.door.change(Door::hand_over);
+            })
+        });
+        monitor.await_turn(self.me, label);
+    }
+
+    /// Wakes the first waiter, as the monitor's discipline says. With none it does nothing.
+    #[track_caller]
+    pub fn signal(&self, condition: &Condition) {
+        let monitor = self.present();
+        if condition.is_empty() {
+            return;
+        }
+        let text = fmt::from_fn(|formatter| write!(formatter, "signal({})", condition.name));
+        let label = Label::here(&text);
+        summed_up(|| {
+            step(Kind::Operation, label, || {
+                let waiter = condition
+                    .waiters
+                    .change(VecDeque::pop_front)
+                    .map(|waiter| waiter.0);
+                monitor.door.change(|door| {
+                    match monitor.discipline {
+                        Discipline::Continue => return door.entry.extend(waiter),
+                        Discipline::Exit => {}
+                        Discipline::Wait => door.entry.push_back(self.me),
+                        Discipline::UrgentWait => door.urgent.push_back(self.me),
+                    }
+                    door.inside = waiter;
+                });
+            })
+        });
+        match monitor.discipline {
+            Discipline::Continue => {}
+            Discipline::Exit => {
+                self.left.set(true);
+                Frame::start().fold(Fold::HasLeft(true));
+            }
+            Discipline::Wait | Discipline::UrgentWait => monitor.await_turn(self.me, label),
+        }
+    }
+
+    /// Moves every waiter to the entry queue. Only signal-and-continue has it.
+    #[track_caller]
+    pub fn signal_all(&self, condition: &Condition) {
+        let monitor = self.present();
+        assert!(
+            monitor.discipline == Discipline::Continue,
+            "`signal_all` needs signal-and-continue; signal each waiter in turn"
+        );
+        if !condition.is_empty() {
+            let text =
+                fmt::from_fn(|formatter| write!(formatter, "signal_all({})", condition.name));
+            let label = Label::here(&text);
+            let wake = || {
+                let waiters = condition.waiters.change(std::mem::take);
+                monitor.door.change(|door| {
+                    door.entry
+                        .extend(waiters.into_iter().map(|waiter| waiter.0))
+                });
+            };
+            summed_up(|| step(Kind::Operation, label, wake));
+        }
+    }
+}
+
+impl<T: Value> Drop for Inside<'_, T> {
+    fn drop(&mut self) {
+        if self.left.get() {
+            Frame::start().fold(Fold::HasLeft(false));
+        } else {
+            let text = fmt::from_fn(|formatter| write!(formatter, "leave {}", self.monitor.name));
+            let leave =
+                |door: &mut Door| _ = (door.inside == Some(self.me)).then(|| door.hand_over());
+            summed_up(|| {
+                step(
+                    Kind::Operation,
+                    Label {
+                        file: self.at.0,
+                        line: self.at.1,
+                        text: &text,
+                    },
+                    || self.monitor.door.change(leave),
+                )
+            });
+        }
+    }
+}

@@ -1,0 +1,56 @@
+//! Counting a process's reads and writes.
+
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::rc::{Rc, Weak};
+
+use crate::fold::Frame;
+use crate::property::Variables;
+use crate::run::belongings::Counts;
+use crate::run::context::{self, mode};
+use crate::seam::Fold;
+
+pub(crate) fn count(address: usize, writes: bool) {
+    context::with_belongings(|own| {
+        own.counters.retain(|counter| counter.strong_count() > 0);
+        for counts in own.counters.iter().filter_map(Weak::upgrade) {
+            counts.borrow_mut().entry(address).or_default()[usize::from(writes)] += 1;
+        }
+        context::set_mode(mode::COUNT, !own.counters.is_empty());
+    });
+}
+
+/// The reads and writes that one process has made since [`count_accesses`].
+pub struct Accesses(Rc<Counts>);
+
+impl UnwindSafe for Accesses {}
+impl RefUnwindSafe for Accesses {}
+
+/// Starts counting the calling process's reads and writes of shared variables.
+pub fn count_accesses() -> Accesses {
+    Frame::start().fold(Fold::Never);
+    context::set_mode(mode::COUNT, true);
+    let counts = Rc::default();
+    context::with_belongings(|own| own.counters.push(Rc::downgrade(&counts)));
+    Accesses(counts)
+}
+
+impl Accesses {
+    fn total(&self, of: &impl Variables, writes: bool) -> i64 {
+        let (variables, _) = of.variables();
+        let counts = self.0.borrow();
+        let own = variables
+            .iter()
+            .filter_map(|variable| counts.get(&variable.address()));
+        own.map(|counts| counts[usize::from(writes)]).sum()
+    }
+
+    /// The reads of a shared variable, or of all elements of a shared array.
+    pub fn reads(&self, of: &impl Variables) -> i64 {
+        self.total(of, false)
+    }
+
+    /// The writes of a shared variable, or of all elements of a shared array.
+    pub fn writes(&self, of: &impl Variables) -> i64 {
+        self.total(of, true)
+    }
+}

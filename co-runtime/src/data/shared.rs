@@ -1,0 +1,407 @@
+//! The shared variable.
+
+use std::fmt::{self, Debug, Display};
+use std::panic::{Location, RefUnwindSafe};
+use std::rc::Rc;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use crate::action::timing;
+use crate::action::{self, Action, stripe};
+use crate::data::accesses;
+use crate::protocol::stripe::Held;
+use crate::raw::cell::{Borrowed, Cell, bits_of, is_word};
+use crate::run::belongings;
+use crate::run::context::{self, Alert, mode, with_checker};
+use crate::seam::value::Value;
+use crate::seam::{Change, Checker, Exposure, Kind, Label, Order};
+
+/// A variable that processes share. Each read and each write of it is one step.
+///
+/// Inside the macros a bare name reads or assigns it; [`get`](Self::get) and [`set`](Self::set)
+/// do the same in plain Rust.
+pub struct Shared<T> {
+    cell: Cell<T>,
+}
+
+/// What a variable's cell says about it. An access to any but a plain one takes the slow path.
+#[derive(Clone, Copy, PartialEq)]
+enum Tag {
+    Plain,
+    /// In a run, some process has made an `LL` since the last store. No other reservation has this number.
+    Reserved(u64),
+    /// It belongs to the check with this serial, and has this number there.
+    Checked {
+        serial: u32,
+        number: u32,
+    },
+}
+
+impl Tag {
+    const RESERVED: u64 = 1 << 62;
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn pack(self) -> u64 {
+        match self {
+            Tag::Plain => 0,
+            Tag::Reserved(reservation) => Tag::RESERVED | reservation,
+            Tag::Checked { serial, number } => u64::from(serial) << 32 | u64::from(number),
+        }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn unpack(bits: u64) -> Tag {
+        match bits {
+            0 => Tag::Plain,
+            Tag::RESERVED.. => Tag::Reserved(bits - Tag::RESERVED),
+            _ => Tag::Checked {
+                serial: (bits >> 32) as u32,
+                number: bits as u32,
+            },
+        }
+    }
+}
+
+impl<T> RefUnwindSafe for Shared<T> {}
+
+/// The serial of the last check whose variable was used by a thread that it does not control.
+static STRAY: AtomicU32 = AtomicU32::new(0);
+
+/// Whether a thread outside the check with this serial has used one of its variables.
+pub fn has_stray_thread(serial: u32) -> bool {
+    STRAY.load(Relaxed) == serial
+}
+
+impl<T: Value> Shared<T> {
+    /// A variable that traces call by the line of this call.
+    #[track_caller]
+    pub fn new(value: T) -> Self {
+        Self::named(
+            format_args!("variable of line {}", Location::caller().line()),
+            value,
+        )
+    }
+
+    /// A variable that traces call `name`.
+    pub fn named(name: impl Display, value: T) -> Self {
+        Self::declare(&name, Exposure::Open, value)
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    pub fn declare(name: &dyn Display, exposure: Exposure, value: T) -> Self {
+        let declare = |checker: &dyn Checker| Tag::Checked {
+            serial: checker.serial(),
+            number: checker.declare(name, exposure, &value),
+        };
+        let tag = with_checker(declare).unwrap_or(Tag::Plain);
+        Shared {
+            cell: Cell::new(value, tag.pack()),
+        }
+    }
+
+    /// Reads the variable, in one step.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn get(&self) -> T {
+        if is_word::<T>()
+            && context::mode() == 0
+            && self.cell.is_blank()
+            && let Some(value) = stripe(self.address()).read(|| self.cell.word())
+        {
+            return value;
+        }
+        self.load(Order::Plain)
+    }
+
+    /// Writes the variable, in one step.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn set(&self, value: T) {
+        if self.is_unobserved() {
+            self.write_alone(stripe(self.address()).lock(), value)
+        } else {
+            self.store(Order::Plain, value)
+        }
+    }
+
+    /// Changes the variable in one step, and returns what `change` returns.
+    #[track_caller]
+    pub fn update<R>(&self, change: impl FnOnce(&mut T) -> R) -> R {
+        action::step(Kind::Atomic, Label::here(&""), || {
+            let mut value = self.get();
+            let result = change(&mut value);
+            self.set(value);
+            result
+        })
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn is_unobserved(&self) -> bool {
+        context::mode() == 0 && self.cell.is_blank() && !Alert::is_raised()
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn address(&self) -> usize {
+        self.cell.address()
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn tag(&self) -> Tag {
+        Tag::unpack(self.cell.tag())
+    }
+
+    /// The variable's number under the current check.
+    pub(crate) fn cell(&self, checker: &dyn Checker) -> u32 {
+        match self.tag() {
+            Tag::Checked { serial, number } if serial == checker.serial() => number,
+            _ => {
+                checker.refuse(
+                    "a shared variable was made outside the checked program; declare it inside"
+                        .to_owned(),
+                );
+                0
+            }
+        }
+    }
+
+    /// Inside an action, makes or gives up this process's reservation, and tells whether its last one stood.
+    pub(crate) fn link(&self, reserve: bool) -> bool {
+        if let Some(stood) = with_checker(|checker| checker.link(self.cell(checker), reserve)) {
+            return stood;
+        }
+        action::claim_for_load(self.address());
+        let own = context::with_belongings(|own| own.reservations.remove(&self.address()));
+        let stood = own.is_some_and(|own| self.tag() == Tag::Reserved(own));
+        if reserve && self.tag() == Tag::Plain {
+            self.cell
+                .set_tag(Tag::Reserved(belongings::unique_number()).pack());
+        }
+        if reserve && let Tag::Reserved(reservation) = self.tag() {
+            context::with_belongings(|own| own.reservations.insert(self.address(), reservation));
+        }
+        stood
+    }
+
+    /// Changes the value in one step, or in none inside its monitor.
+    pub(crate) fn edit<R>(&self, edit: impl FnOnce(&mut T) -> R) -> R {
+        if with_checker(|checker| checker.exposure(self.cell(checker))) == Some(Exposure::Guarded) {
+            return edit(&mut self.__open());
+        }
+        action::step(Kind::Atomic, Label::here(&""), || self.change(edit))
+    }
+
+    /// Stores to a part of the value, and leaves the rest as it is when the store reaches memory.
+    pub(crate) fn store_part(&self, edit: impl FnOnce(&mut T)) {
+        if with_checker(|checker| checker.defers_edits(self.cell(checker))) != Some(true) {
+            return self.edit(edit);
+        }
+        let is_on_processor = self.announce(true) & mode::PROCESSOR != 0;
+        let _action = is_on_processor.then(|| Action::begin(Kind::Access, Label::here(&"")));
+        let change: Change<'_> = Box::new(|old| {
+            let mut value = old
+                .as_any()
+                .downcast_ref::<T>()
+                .expect("a variable keeps its type")
+                .clone();
+            edit(&mut value);
+            Rc::new(value)
+        });
+        with_checker(|checker| checker.edit(self.cell(checker), change));
+    }
+
+    /// The value of a variable that is no word. The caller holds the stripe, so only its own thread
+    /// can have borrowed the value before.
+    #[inline]
+    fn borrow(&self) -> Borrowed<'_, T> {
+        self.cell.borrow().unwrap_or_else(|| {
+            panic!(
+                "a shared `{}` is used in the middle of an access to itself, by a `Clone`, `Drop`, `Index` or `Deref` \
+                 of its value; such code may use other shared variables only",
+                std::any::type_name::<T>()
+            )
+        })
+    }
+
+    /// Any store ends the reservations. The caller holds the stripe.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn end_reservations(&self) {
+        if !self.cell.is_blank() && matches!(self.tag(), Tag::Reserved(_)) {
+            self.cell.set_tag(Tag::Plain.pack());
+        }
+    }
+
+    /// Returns the old value, and a word's old and new bits. The caller holds the stripe.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn replace(&self, value: T) -> (T, Option<(u64, u64)>) {
+        self.end_reservations();
+        if !is_word::<T>() {
+            return (std::mem::replace(&mut self.borrow(), value), None);
+        }
+        let old = self.cell.word();
+        self.cell.set_word(&value);
+        let bits = (bits_of(&old), bits_of(&value));
+        (old, Some(bits))
+    }
+
+    /// Stores outside any action. The old value is dropped once the stripe is free.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn write_alone(&self, mut held: Held<'_>, value: T) {
+        let (_old, bits) = self.replace(value);
+        if held.stored() {
+            wake(held, self.address(), bits)
+        } else {
+            drop(held)
+        }
+    }
+
+    /// A machine instruction: in one step, stores what `next` makes of the old value, if anything.
+    /// For a word, `next` runs no code of the user's.
+    #[inline]
+    #[track_caller]
+    pub(crate) fn instruction(&self, next: impl FnOnce(&T) -> Option<T>) -> T {
+        if is_word::<T>() && self.is_unobserved() {
+            let held = stripe(self.address()).lock();
+            let old = self.cell.word();
+            if let Some(new) = next(&old) {
+                self.write_alone(held, new);
+            }
+            return old;
+        }
+        action::step(Kind::Atomic, Label::here(&""), || {
+            let old = self.get();
+            if let Some(new) = next(&old) {
+                self.set(new);
+            }
+            old
+        })
+    }
+
+    /// Inside an action, looks at the value without copying it.
+    pub(crate) fn look<R>(&self, look: impl FnOnce(&T) -> R) -> R {
+        if is_word::<T>() || context::mode() & !mode::SHAKE != mode::ACTION {
+            return look(&self.get());
+        }
+        action::claim_for_load(self.address());
+        look(&self.borrow())
+    }
+
+    /// Inside an action, changes the value without copying it.
+    pub(crate) fn change<R>(&self, change: impl FnOnce(&mut T) -> R) -> R {
+        if is_word::<T>() || context::mode() & !mode::SHAKE != mode::ACTION {
+            return self.update(change);
+        }
+        action::claim_for_store(self.address());
+        action::stored(self.address(), None);
+        self.end_reservations();
+        change(&mut self.borrow())
+    }
+
+    #[inline(never)]
+    pub(crate) fn load(&self, order: Order) -> T {
+        let mode = self.announce(false);
+        if mode & (mode::PROCESSOR | mode::ACTION) == mode::PROCESSOR {
+            return action::step(Kind::Access, Label::here(&""), || self.load(order));
+        }
+        if let Some(Some(value)) = with_checker(|checker| checker.load(self.cell(checker), order)) {
+            return value
+                .as_any()
+                .downcast_ref::<T>()
+                .expect("a variable keeps its type")
+                .clone();
+        }
+        if is_word::<T>() && mode & (mode::ACTION | mode::CHECK) != mode::ACTION {
+            let _held = stripe(self.address()).lock();
+            return self.cell.word();
+        }
+        if mode & mode::CHECK != 0 {
+            // The replay is unwinding, and no other thread has a part in it.
+            return self.borrow().clone();
+        }
+        // A `Clone` may use other variables. Only an action can hold a stripe and take more.
+        let _action =
+            (mode & mode::ACTION == 0).then(|| Action::begin(Kind::Assert, Label::here(&"")));
+        action::claim_for_load(self.address());
+        if is_word::<T>() {
+            self.cell.word()
+        } else {
+            self.borrow().clone()
+        }
+    }
+
+    #[inline(never)]
+    pub(crate) fn store(&self, order: Order, value: T) {
+        let mode = context::mode();
+        if mode & mode::ACTION == 0 && (mode & mode::PROCESSOR != 0 || mode & mode::CHECK == 0) {
+            return action::step(Kind::Access, Label::here(&""), || self.store(order, value));
+        }
+        self.announce(true);
+        if mode & mode::CHECK != 0 {
+            action::forbid_in_condition();
+            with_checker(|checker| checker.store(self.cell(checker), order, &value));
+        } else {
+            action::claim_for_store(self.address());
+            let (_old, bits) = self.replace(value);
+            action::stored(self.address(), bits);
+        }
+    }
+
+    /// Does what the thread's mode asks before an access, and returns the mode.
+    #[inline]
+    fn announce(&self, writes: bool) -> u8 {
+        let mode = context::mode();
+        if mode & mode::CHECK == 0
+            && let Tag::Checked { serial, .. } = self.tag()
+        {
+            STRAY.store(serial, Relaxed);
+        }
+        if mode & mode::COUNT != 0 {
+            accesses::count(self.address(), writes);
+        }
+        if mode & (mode::SHAKE | mode::ACTION) == mode::SHAKE {
+            timing::before_step();
+        }
+        mode
+    }
+}
+
+#[cold]
+fn wake(mut held: Held<'_>, address: usize, bits: Option<(u64, u64)>) {
+    let mut woken = Vec::new();
+    held.take_woken(address, bits, &mut woken);
+    drop(held);
+    woken.iter().for_each(|signal| signal.fire());
+}
+
+impl<T> Drop for Shared<T> {
+    #[inline]
+    fn drop(&mut self) {
+        if let Tag::Checked { serial, number } = Tag::unpack(self.cell.tag()) {
+            with_checker(|checker| (serial == checker.serial()).then(|| checker.forget(number)));
+        }
+    }
+}
+
+impl<T: Value + Default> Default for Shared<T> {
+    #[track_caller]
+    fn default() -> Self {
+        Self::new(T::default())
+    }
+}
+
+macro_rules! formats {
+    ($($format:path),*) => {$(
+        impl<T: Value + $format> $format for Shared<T> {
+            fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+                <T as $format>::fmt(&self.get(), formatter)
+            }
+        }
+    )*};
+}
+
+formats!(
+    Debug,
+    Display,
+    fmt::Binary,
+    fmt::Octal,
+    fmt::LowerHex,
+    fmt::UpperHex,
+    fmt::LowerExp
+);

@@ -1,0 +1,304 @@
+//! What a type can hold. Traits cannot tell all of it, so the rest is read from the type's full
+//! name. A name that is not understood always gets the cautious answer.
+
+use std::cell::Cell;
+
+use crate::raw::cast::owns_all;
+
+/// What is known of a type.
+#[derive(Clone, Copy)]
+pub struct Type {
+    pub(super) name: &'static str,
+    /// Whether it is `Clone + PartialEq + Debug + RefUnwindSafe`, which no `&mut`, cell, lock or
+    /// atomic is.
+    pub(super) is_comparable: bool,
+    pub(super) state: State,
+    /// Whether two values are equal just if their `Debug` forms are.
+    pub(super) prints_exactly: bool,
+    /// Whether a change of a part of such a value may land in another local.
+    pub(super) reaches_out: bool,
+    /// Whether anything but memory depends on when such a value is dropped.
+    pub(super) has_visible_drop: bool,
+    pub(super) is_shared_reference: bool,
+    /// Whether it is a shared variable, or a reference to one.
+    pub(super) is_variable: bool,
+}
+
+/// Where a value keeps its state.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum State {
+    /// In shared variables alone, which the checker sees for itself.
+    Shared,
+    /// In the value, where only a `&mut` changes it.
+    Inside,
+    /// Anywhere.
+    Hidden,
+}
+
+fn state(name: &str, is_comparable: bool) -> State {
+    if is_comparable {
+        // It is the one cell of `std` that can be compared and is unwind safe.
+        return if name.contains("OnceLock") {
+            State::Hidden
+        } else {
+            State::Inside
+        };
+    }
+    if name.contains("&mut ") || name.contains('*') {
+        return State::Hidden;
+    }
+    if is_construct(referent(name)) {
+        return State::Shared;
+    }
+    if paths(name).all(|path| is_plain(path) || is_construct(path)) {
+        State::Inside
+    } else {
+        State::Hidden
+    }
+}
+
+impl Type {
+    /// A type that the macro cannot see.
+    pub const UNKNOWN: Type = Type {
+        name: "?",
+        is_comparable: false,
+        state: State::Hidden,
+        prints_exactly: false,
+        reaches_out: true,
+        has_visible_drop: true,
+        is_shared_reference: false,
+        is_variable: false,
+    };
+
+    /// The type of this name, which `drops` if it needs a destructor. Each statement asks, so the
+    /// last answers are kept.
+    #[cold]
+    pub(super) fn of(name: &'static str, is_comparable: bool, drops: bool) -> Type {
+        const KEPT: usize = 61;
+        thread_local! {
+            static KNOWN: [Cell<Type>; KEPT] = const { [const { Cell::new(Type::UNKNOWN) }; KEPT] };
+        }
+        KNOWN.with(|known| {
+            let kept = &known[name.as_ptr().addr() % KEPT];
+            if !std::ptr::eq(kept.get().name, name) || kept.get().is_comparable != is_comparable {
+                kept.set(Type::read(name, is_comparable, drops));
+            }
+            kept.get()
+        })
+    }
+
+    fn read(name: &'static str, is_comparable: bool, drops: bool) -> Type {
+        let state = state(name, is_comparable);
+        Type {
+            name,
+            is_comparable,
+            state,
+            prints_exactly: prints_exactly(name),
+            reaches_out: state == State::Hidden && !owns_all(name),
+            has_visible_drop: drops && !paths(name).all(is_plain),
+            is_shared_reference: name.starts_with('&') && !name.starts_with("&mut "),
+            is_variable: name
+                .trim_start_matches('&')
+                .starts_with("cobegin_runtime::data::shared::Shared<"),
+        }
+    }
+
+    /// Whether processes could talk through it, unseen by the checker.
+    pub(super) fn is_foreign(self) -> bool {
+        let modules = [
+            "std::sync::",
+            "core::sync::",
+            "lock_api::",
+            "parking_lot::",
+            "crossbeam",
+        ];
+        modules.iter().any(|module| self.name.contains(module)) && !self.name.contains("LazyLock")
+    }
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(super) fn is_number(name: &str) -> bool {
+    let is_signed = matches!(
+        name,
+        "i8" | "i16" | "i32" | "i64" | "i128" | "isize" | "f32" | "f64"
+    );
+    is_signed
+        || matches!(
+            name,
+            "u8" | "u16" | "u32" | "u64" | "u128" | "usize" | "bool" | "char"
+        )
+}
+
+/// Whether it is a number, a text, or a container that adds no state to that of its items.
+fn is_plain(path: &str) -> bool {
+    const CONTAINERS: &[&str] = &[
+        "str",
+        "alloc::string::String",
+        "alloc::vec::Vec",
+        "alloc::boxed::Box",
+        "alloc::collections::vec_deque::VecDeque",
+        "alloc::collections::btree::map::BTreeMap",
+        "alloc::collections::btree::set::BTreeSet",
+        "core::option::Option",
+        "core::result::Result",
+        "core::ops::range::Range",
+        "cobegin_runtime::data::array::Array",
+        "cobegin_runtime::data::queue::Queue",
+    ];
+    is_number(path) || CONTAINERS.contains(&path) || path.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// Whether the name starts with a type of this library that is made of shared variables.
+fn is_construct(name: &str) -> bool {
+    let path = leading_path(name);
+    (path.starts_with("cobegin::") || path.starts_with("cobegin_runtime::")) && !is_plain(path)
+}
+
+fn is_path_char(c: char) -> bool {
+    c.is_alphanumeric() || matches!(c, '_' | ':' | '{' | '}')
+}
+
+fn leading_path(name: &str) -> &str {
+    &name[..name.find(|c| !is_path_char(c)).unwrap_or(name.len())]
+}
+
+/// The paths in a name, without the parameters of constructs: those are shared values.
+fn paths(name: &str) -> impl Iterator<Item = &str> {
+    let mut rest = name;
+    std::iter::from_fn(move || {
+        rest = &rest[rest.find(is_path_char)?..];
+        let path = leading_path(rest);
+        rest = &rest[path.len()..];
+        if is_construct(path) && rest.starts_with('<') {
+            let mut depth = 0;
+            let end = rest.find(|c| {
+                depth += i32::from(c == '<') - i32::from(c == '>');
+                depth == 0
+            });
+            rest = &rest[end.unwrap_or(0)..];
+        }
+        Some(path)
+    })
+}
+
+/// Whether two values of the type are equal just if their `Debug` forms are.
+fn prints_exactly(name: &str) -> bool {
+    // A reference does not print its address, nor a course array its bounds.
+    let has_pointer =
+        name.contains('*') || name.matches('&').count() > name.matches("&str").count();
+    !has_pointer && !name.contains("::Array<") && paths(name).all(is_plain)
+}
+
+/// Whether merely dereferencing such a value may change it.
+pub(super) fn changes_when_read(name: &str) -> bool {
+    name.contains("::LazyCell<") || name.contains("::LazyLock<")
+}
+
+fn strip<'a>(mut name: &'a str, prefixes: &[&str]) -> &'a str {
+    while let Some(inner) = prefixes.iter().find_map(|prefix| name.strip_prefix(prefix)) {
+        name = inner;
+    }
+    name
+}
+
+const POINTERS: &[&str] = &[
+    "&",
+    "mut ",
+    "alloc::boxed::Box<",
+    "alloc::sync::Arc<",
+    "alloc::rc::Rc<",
+];
+
+/// The name from where its pointers end.
+fn referent(name: &str) -> &str {
+    strip(strip(name, POINTERS), &["dyn "])
+}
+
+/// The type that a call is handed: a method's receiver, or an argument, which may become a slice.
+/// It is `None` for a trait object, which may be of any type.
+pub(super) fn handed(name: &str, is_receiver: bool) -> Option<&str> {
+    let name = strip(name, POINTERS);
+    let name = if is_receiver {
+        name
+    } else {
+        strip(strip(name, &["alloc::vec::Vec<", "["]), POINTERS)
+    };
+    if name.starts_with("dyn ") {
+        None
+    } else {
+        Some(leading_path(name))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::any::{type_name, type_name_of_val};
+    use std::cell::Cell;
+    use std::collections::BTreeMap;
+    use std::rc::Rc;
+
+    use super::*;
+    use crate::blocking::semaphore::Semaphore;
+    use crate::data::shared::Shared;
+
+    struct Own;
+
+    fn state<T: ?Sized>() -> State {
+        super::state(type_name::<T>(), false)
+    }
+
+    #[test]
+    fn only_the_library_and_plain_containers_hide_nothing() {
+        assert_eq!(
+            [state::<&Shared<Own>>(), state::<Box<Semaphore>>()],
+            [State::Shared; 2]
+        );
+        assert_eq!(
+            [
+                state::<Vec<Shared<Vec<Own>>>>(),
+                state::<(i64, &Semaphore)>()
+            ],
+            [State::Inside; 2]
+        );
+        assert_eq!(
+            [
+                state::<(Shared<i64>, Cell<i64>)>(),
+                state::<&mut &Semaphore>(),
+                state::<std::time::Instant>()
+            ],
+            [State::Hidden; 3]
+        );
+    }
+
+    #[test]
+    fn only_std_containers_of_numbers_and_text_print_exactly() {
+        assert!(prints_exactly(type_name::<(
+            Vec<Option<&str>>,
+            [u8; 3],
+            BTreeMap<i64, String>
+        )>()));
+        assert!(
+            !prints_exactly(type_name::<Vec<Own>>()) && !prints_exactly(type_name::<Rc<i64>>())
+        );
+        assert!(
+            !prints_exactly(type_name::<fn(i64)>()) && !prints_exactly(type_name::<*const i64>())
+        );
+    }
+
+    #[test]
+    fn a_borrow_shows_wherever_it_hides() {
+        let local = 1;
+        let inside = || {
+            struct Inner;
+            type_name::<Vec<Inner>>()
+        };
+        assert!(owns_all(type_name::<Vec<Own>>()) && owns_all(inside()));
+        assert!(
+            !owns_all(type_name_of_val(&Some(|| local))) && !owns_all(type_name::<Box<dyn Fn()>>())
+        );
+        assert!(
+            !owns_all(type_name::<std::slice::Iter<'_, i64>>())
+                && !owns_all(type_name::<Option<&Own>>())
+        );
+    }
+}

@@ -1,0 +1,78 @@
+//! Modelled processors, on which a process can disable interrupts.
+//!
+//! Each step of a process on such a processor is an await for "no other process has interrupts
+//! off here", so a run and a check need nothing of their own for it.
+
+use crate::action;
+use crate::data::shared::Shared;
+use crate::run::context;
+use crate::run::in_run;
+use crate::seam::value::Integer;
+use crate::seam::{Kind, Label, Pid};
+
+/// Holds the process that has disabled interrupts.
+pub(crate) struct Processor(Shared<Option<Pid>>);
+
+/// Puts the processes started from here on onto that many modelled processors, in turn.
+#[track_caller]
+pub fn processors(count: impl Integer) {
+    assert!(
+        count.int() > 0,
+        "a machine needs at least one processor, not {count}"
+    );
+    assert!(
+        count.int() <= 1 << 16,
+        "a machine can have at most 65536 processors, not {count}"
+    );
+    let make = |index| {
+        Processor(Shared::named(
+            format_args!("interrupts off on processor {index}"),
+            None,
+        ))
+    };
+    let first = in_run(|process| {
+        process
+            .run
+            .processors
+            .set((1..=count.int()).map(make).collect())
+            .is_ok()
+    });
+    assert!(first, "`processors` may be called only once in a program");
+}
+
+impl context::Process<'_> {
+    fn processor(&self) -> Option<&Processor> {
+        self.run.processors.get()?.get(self.heritage.processor?)
+    }
+}
+
+pub(crate) fn may_run() -> bool {
+    let holder = context::with_process(|process| process?.processor()?.0.get());
+    holder.is_none_or(|holder| holder == Pid::current())
+}
+
+#[track_caller]
+fn set(text: &str, holder: Option<Pid>) {
+    let label = Label::here(&text);
+    let done = context::with_process(|process| {
+        process?
+            .processor()
+            .map(|processor| action::step(Kind::Operation, label, || processor.0.set(holder)))
+    });
+    assert!(
+        done.is_some(),
+        "`{text}` needs a machine: write `processors(1);` before the processes"
+    );
+}
+
+/// Keeps every other process off this process's processor.
+#[track_caller]
+pub fn disable_interrupts() {
+    set("disable_interrupts()", Some(Pid::current()));
+}
+
+/// Lets the others on this process's processor run again.
+#[track_caller]
+pub fn enable_interrupts() {
+    set("enable_interrupts()", None);
+}

@@ -1,0 +1,139 @@
+//! Catching a process's panic and reporting it once, with the process's name.
+
+pub mod ending;
+pub mod hook;
+
+use std::any::Any;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+
+use crate::run::context::{self, Process};
+use crate::run::threads;
+use crate::run::{Progress, Stop};
+
+/// Unwinds a process whose run has stopped.
+pub(crate) struct Cancelled;
+
+/// Unwinds the program with a finished message.
+struct Reported(String);
+
+/// Unwinds a program that was started with a wrong parameter.
+pub struct Usage(pub String);
+
+/// What a panic has thrown. It is the user's, so even dropping it may panic; that panic is lost.
+pub struct Payload(Option<Box<dyn Any + Send>>);
+
+impl Payload {
+    /// Takes charge of what was caught.
+    pub fn new(payload: Box<dyn Any + Send>) -> Self {
+        Payload(Some(payload))
+    }
+
+    /// Its text, if it has one.
+    pub fn text(&self) -> Option<&str> {
+        let payload = self.0.as_deref()?;
+        let text = payload
+            .downcast_ref::<String>()
+            .or(payload.downcast_ref().map(|Usage(text)| text));
+        text.map(String::as_str)
+            .or(payload.downcast_ref::<&str>().copied())
+    }
+}
+
+impl Drop for Payload {
+    fn drop(&mut self) {
+        let payload = self.0.take();
+        if let Err(second) = hook::quietly(|| catch_unwind(AssertUnwindSafe(|| drop(payload)))) {
+            std::mem::forget(second);
+        }
+    }
+}
+
+/// Stops the run for the panic that ended `process`.
+#[cold]
+pub(crate) fn record(process: &Process<'_>, payload: Box<dyn Any + Send>) {
+    if payload.is::<Cancelled>() {
+        return;
+    }
+    let stop = match payload.downcast::<Reported>() {
+        Ok(reported) => Stop::Failed(reported.0, None),
+        Err(payload) => {
+            let payload = Payload::new(payload);
+            let text = payload.text();
+            let location = hook::caught(text);
+            let message = hook::failure_message(
+                &process.name(),
+                location.as_ref(),
+                text.unwrap_or(hook::NO_MESSAGE),
+            );
+            let is_opaque = text.is_none();
+            Stop::Failed(message, is_opaque.then_some(payload))
+        }
+    };
+    process.run.stop(stop);
+}
+
+/// Notes what a process got done, for the report of a run whose time is up.
+pub(crate) fn note_progress(process: &Process<'_>) {
+    if process.run.deadline.is_none() {
+        return;
+    }
+    let (rounds, entries) = process.belongings(|own| (own.rounds, own.entries));
+    if rounds + entries > 0 {
+        let progress = Progress {
+            process: process.name(),
+            rounds,
+            entries,
+        };
+        process
+            .run
+            .progress
+            .lock()
+            .push((process.index.get(), progress));
+    }
+}
+
+/// Panics on the program's own thread with a process's failure.
+pub(crate) fn report(message: String, payload: Option<Payload>) -> ! {
+    if hook::is_quiet() {
+        resume_unwind(Box::new(Reported(message)));
+    }
+    match payload.and_then(|mut payload| payload.0.take()) {
+        Some(payload) => resume_unwind(payload),
+        None => std::panic::panic_any(message),
+    }
+}
+
+/// Gives up on a size that cannot fit: a failure in a run, and a refusal under a check.
+#[cold]
+#[track_caller]
+pub(crate) fn too_large(file: &str, line: u32, reason: &str) -> ! {
+    context::with_checker(|checker| checker.refuse(format!("at {file}:{line}, {reason}")));
+    let caller = std::panic::Location::caller();
+    if (caller.file(), caller.line()) == (file, line) {
+        panic!("{reason}")
+    } else {
+        panic!("at {file}:{line}, {reason}")
+    }
+}
+
+/// Stops a recursion at this place before it overflows the stack, which would abort the program.
+#[cfg_attr(not(debug_assertions), inline(always))]
+#[track_caller]
+pub(crate) fn limit_depth(file: &str, line: u32) {
+    if let Some(size) = threads::full_stack() {
+        too_deep(file, line, size);
+    }
+}
+
+#[cold]
+#[track_caller]
+fn too_deep(file: &str, line: u32, stack: usize) {
+    if !std::thread::panicking() {
+        let size = (stack + (1 << 19)) >> 20;
+        let reason = format!(
+            "the recursion is too deep: it has filled its thread's stack, whose limit is {size} MiB; \
+             make sure that it ends, or write it as a loop"
+        );
+        too_large(file, line, &reason);
+    }
+}
