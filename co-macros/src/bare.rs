@@ -84,7 +84,10 @@ fn every_example_expands() {
         .read_dir()
         .unwrap()
     {
-        require_full(&std::fs::read_to_string(file.unwrap().path()).unwrap());
+        let path = file.unwrap().path();
+        if path.extension().is_some_and(|extension| extension == "rs") {
+            require_full(&std::fs::read_to_string(path).unwrap());
+        }
     }
 }
 
