@@ -1,6 +1,8 @@
-//! The lectures' reusable barriers, written in the notation, so that they can be checked as well as run.
+//! The lectures' reusable barriers, written in the notation, so that they can be checked as well as
+//! run.
 //!
-//! Each is made for `n` processes, numbered from 0, and every one of them calls `wait` in every round.
+//! Each is made for `n` processes, numbered from 0, and every one of them calls `wait` in every
+//! round.
 //!
 //! ```
 //! use cobegin::barriers::{Barrier, Dissemination};
@@ -122,10 +124,8 @@ impl Combining {
 
     #[procedure]
     fn wait(&self, id: usize) {
-        let (first, end) = (
-            self.fan_out * id + 1,
-            min(self.fan_out * (id + 1) + 1, self.arrive.len()),
-        );
+        let first = self.fan_out * id + 1;
+        let end = min(first + self.fan_out, self.arrive.len());
         for child in first..end {
             wait_and_clear(&self.arrive[child]);
         }
@@ -213,7 +213,8 @@ impl Butterfly {
     pub fn new(processes: usize) -> Result<Self, SizeError> {
         let refusal = || {
             format!(
-                "a butterfly needs a power of two of processes, such as {}, not {processes}; `Dissemination` serves any number",
+                "a butterfly needs a power of two of processes, such as {}, not {processes}; \
+                 `Dissemination` serves any number",
                 processes.next_power_of_two()
             )
         };

@@ -12,8 +12,8 @@ use cobegin_runtime::run::params::Params;
 use cobegin_runtime::run::threads::{STACK, with_stack};
 
 use crate::__private::{About, Returns};
-use crate::cli::flags;
 use crate::guard::{GiveUp, Guard};
+use crate::options::set_option;
 use crate::{Fairness, Grain, Memory, Property, Render, Report, Verdict};
 
 /// Why a program cannot be checked.
@@ -61,7 +61,8 @@ pub fn check(program: impl Fn()) -> Report {
     }
 }
 
-/// The stack of a check. All processes run on it, one inside another, where a run gives each its own.
+/// The stack of a check. All processes run on it, one inside another, where a run gives each its
+/// own.
 pub(crate) const CHECK_STACK: usize = 4 * STACK;
 
 /// What connects a check to a terminal.
@@ -148,7 +149,8 @@ impl Check {
         work: impl FnOnce(&Program<'_>) -> Result<T, String>,
     ) -> Result<T, CheckError> {
         if cfg!(panic = "abort") {
-            let reason = "the checker stops a process by unwinding it; remove `panic = \"abort\"` from the profile";
+            let reason = "the checker stops a process by unwinding it; \
+                          remove `panic = \"abort\"` from the profile";
             return Err(CheckError(reason.to_owned()));
         }
         if cobegin_runtime::run::is_in_action() {
@@ -196,13 +198,14 @@ impl Check {
 /// The body of a `#[cobegin::test]`.
 #[track_caller]
 pub fn test<R: Returns>(about: &About, program: &(dyn Fn() -> R + Sync)) -> R {
-    let (mut check, mut expected) = (Check::new(), Vec::new());
+    let mut check = Check::new();
+    let mut expected = Vec::new();
     for &(name, value) in about.options {
         let set = match name {
             "violates" => value
                 .parse::<Property>()
                 .map(|property| expected.push(property)),
-            _ => flags::set_option(&mut check.options, &name.replace('_', "-"), value),
+            _ => set_option(&mut check.options, &name.replace('_', "-"), value),
         };
         set.unwrap_or_else(|error| panic!("#[cobegin::test]: {error}"));
     }

@@ -102,8 +102,9 @@ const LEAST_HARD_LIMIT: u64 = 16 << 20;
 /// A thread that is stuck in plain Rust cannot be stopped, so the program must end.
 fn refuse_stuck_program() -> ! {
     ending::exit(Emergency::Refused(
-        "this program cannot be checked: a process blocks or loops in plain Rust, where it takes no step. Replace `std` \
-         locks, channels, barriers and sleeps by those of the notation, and mark functions with loops `#[procedure]`."
+        "this program cannot be checked: a process blocks or loops in plain Rust, where it takes \
+         no step. Replace `std` locks, channels, barriers and sleeps by those of the notation, \
+         and mark functions with loops `#[procedure]`."
             .to_owned(),
     ))
 }

@@ -10,6 +10,7 @@ mod checking;
 mod cli;
 mod guard;
 pub mod locks;
+mod options;
 mod report;
 mod size;
 
@@ -37,19 +38,22 @@ pub use size::SizeError;
 /// A function or type of your own with one of these names takes its place.
 pub mod prelude {
     pub use cobegin_macros::{atomic, co, procedure, process, program, shared};
-    pub use cobegin_runtime::action::timing::{choose, delay};
+    pub use cobegin_runtime::action::random::choose;
+    pub use cobegin_runtime::action::timing::delay;
     pub use cobegin_runtime::blocking::semaphore::{P, Semaphore, V, sem_signal, sem_wait};
     pub use cobegin_runtime::data::accesses::count_accesses;
     pub use cobegin_runtime::data::array::SharedArray;
+    pub use cobegin_runtime::data::functions::{log, max, min};
     pub use cobegin_runtime::data::instructions::{
-        CAS, FA, LL, SC, TS, fence, fetch_op, load_acquire, load_sync, log, max, min, read_fence,
-        store_release, store_sync, swap, write, write_fence,
+        CAS, FA, LL, SC, TS, fence, fetch_op, load_acquire, load_sync, read_fence, store_release,
+        store_sync, swap, write_fence,
     };
     pub use cobegin_runtime::data::queue::{empty, pop, push};
     pub use cobegin_runtime::data::shared::Shared;
     pub use cobegin_runtime::process::interrupts::{
         disable_interrupts, enable_interrupts, processors,
     };
+    pub use cobegin_runtime::property::outcome::write;
     pub use cobegin_runtime::run::params::param;
 
     pub use crate::cli::variant;
@@ -65,5 +69,6 @@ mod manual {
         )*};
     }
 
-    pages!(tutorial notation checking memory backends limits library examples mistakes teachers performance architecture);
+    pages!(tutorial notation checking memory backends limits library);
+    pages!(examples mistakes teachers performance architecture);
 }

@@ -11,21 +11,20 @@ pub use cobegin_runtime::data::arithmetic::{
     Operator, guard, guard_negation, guard_shared, modulo, sum,
 };
 pub use cobegin_runtime::data::array::{Array, Bounds, Fill};
-pub use cobegin_runtime::data::instructions::{max, min, reduce};
+pub use cobegin_runtime::data::functions::{max, min, reduce};
 pub use cobegin_runtime::data::place::{Equality, Place};
 pub use cobegin_runtime::data::queue::Queue;
 pub use cobegin_runtime::data::shared::Shared;
 pub use cobegin_runtime::fold::uses::{Access, Touch, Use};
 pub use cobegin_runtime::fold::{Frame, Recorded, Tag, Type, statement};
-pub use cobegin_runtime::process::family::{
-    Collected, Domain, Ranged, Shown, arms, family, single, steps,
-};
+pub use cobegin_runtime::process::domain::{Collected, Domain, Ranged, Shown, steps};
+pub use cobegin_runtime::process::family::{arms, family, single};
 pub use cobegin_runtime::process::fork::{Forks, Scope};
 pub use cobegin_runtime::process::procedure::Procedure;
 pub use cobegin_runtime::process::start::{co, processes};
-pub use cobegin_runtime::property::{
-    Critical, Followed, Loop, Observer, TopLevel, eprint, mark, noncritical, print, round,
-};
+pub use cobegin_runtime::property::marks::{Critical, Followed, Loop, mark, noncritical, round};
+pub use cobegin_runtime::property::observer::Observer;
+pub use cobegin_runtime::property::outcome::{TopLevel, eprint, print};
 pub use cobegin_runtime::run::params::param;
 pub use cobegin_runtime::run::{poll, program};
 pub use cobegin_runtime::seam::value::{Integer, Number};
@@ -42,7 +41,7 @@ pub mod scope {
 
     pub use cobegin_runtime::data::place::{Plain as _, PlainEquality as _, PlainPlace as _};
     pub use cobegin_runtime::fold::Undecided as _;
-    pub use cobegin_runtime::process::family::Unshown as _;
+    pub use cobegin_runtime::process::domain::Unshown as _;
 
     pub use crate::__private as __co;
 }

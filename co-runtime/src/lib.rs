@@ -2,6 +2,9 @@
 //!
 //! Use it through `cobegin`, which exports the part that is stable.
 //!
+//! Its folders, from the bottom: `system`, `protocol` and `seam`; `raw`; `run`; `action` and
+//! `fold`; `data`; `process`, `blocking` and `property`. Each uses only those before it.
+//!
 //! What the macros call in every statement is inlined by force only in an optimised build. In any
 //! other, each inlined call would keep its own stack slots, and make a frame five times as large.
 

@@ -4,9 +4,9 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use cobegin_check::options::Options;
 use lexopt::Arg;
 
+use crate::options::{CHECK_OPTIONS, count, duration, set_option};
 use crate::{Backend, Check};
 
 pub const HELP: &str = "\
@@ -48,80 +48,6 @@ pub struct Flags {
     pub json: bool,
     pub html: Option<PathBuf>,
     pub dot: Option<PathBuf>,
-}
-
-/// A positive number and its unit's factor.
-fn scaled(text: &str, units: &[(&str, f64)]) -> Option<f64> {
-    let (number, unit) =
-        text.split_at(text.find(|c: char| c.is_alphabetic()).unwrap_or(text.len()));
-    let factor = units
-        .iter()
-        .find(|(name, _)| name.eq_ignore_ascii_case(unit))?
-        .1;
-    Some(number.trim().replace('_', "").parse::<f64>().ok()? * factor).filter(|value| *value > 0.0)
-}
-
-pub fn duration(text: &str) -> Result<Duration, String> {
-    let seconds = scaled(
-        text,
-        &[
-            ("", 1.0),
-            ("us", 1e-6),
-            ("ms", 1e-3),
-            ("s", 1.0),
-            ("m", 60.0),
-            ("min", 60.0),
-            ("h", 3600.0),
-        ],
-    );
-    seconds
-        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
-        .ok_or_else(|| format!("`{text}` is not a time; write it like 500ms, 2s or 1m"))
-}
-
-fn count(text: &str) -> Result<u64, String> {
-    let count =
-        scaled(text, &[("", 1.0), ("k", 1e3), ("m", 1e6)]).filter(|count| count.fract() == 0.0);
-    count
-        .map(|count| count as u64)
-        .ok_or_else(|| format!("`{text}` is not a positive whole number"))
-}
-
-fn size(text: &str) -> Result<u64, String> {
-    let bytes = scaled(
-        text.trim_end_matches(['B', 'b']).trim_end_matches('i'),
-        &[
-            ("", 1.0),
-            ("k", 1024.0),
-            ("m", 1_048_576.0),
-            ("g", 1_073_741_824.0),
-        ],
-    );
-    bytes
-        .map(|bytes| bytes as u64)
-        .ok_or_else(|| format!("`{text}` is not a size; write it like 500M or 4G"))
-}
-
-const CHECK_OPTIONS: [&str; 6] = [
-    "fairness",
-    "memory",
-    "grain",
-    "max-states",
-    "max-memory",
-    "timeout",
-];
-
-/// Sets one of [`CHECK_OPTIONS`].
-pub fn set_option(options: &mut Options, name: &str, value: &str) -> Result<(), String> {
-    match name {
-        "fairness" => options.fairness = value.parse()?,
-        "memory" => options.memory = value.parse()?,
-        "grain" => options.grain = value.parse()?,
-        "max-states" => options.max_states = Some(count(value)?),
-        "max-memory" => options.max_memory = size(value)?,
-        _ => options.timeout = Some(duration(value)?),
-    }
-    Ok(())
 }
 
 fn spelt(name: &str) -> String {
@@ -172,7 +98,8 @@ pub fn mention_json(arguments: &[OsString]) -> bool {
 
 impl Flags {
     pub fn parse(mut parser: lexopt::Parser) -> Result<Flags, String> {
-        let (mut flags, mut given) = (Flags::default(), Vec::new());
+        let mut flags = Flags::default();
+        let mut given = Vec::new();
         while let Some(arg) = parser.next().map_err(|error| error.to_string())? {
             let name = match arg {
                 Arg::Short('D') => "D".to_owned(),
@@ -192,7 +119,9 @@ impl Flags {
         let explores = flags.checks || flags.replay.is_some();
         if first(&["memory"]).is_some() && !explores {
             return Err(
-                "`--memory` needs `--check`: a run on real threads is always sequentially consistent".to_owned()
+                "`--memory` needs `--check`: a run on real threads is always sequentially \
+                 consistent"
+                    .to_owned(),
             );
         }
         if let Some(name) = first(&CHECK_OPTIONS)

@@ -1,6 +1,8 @@
 //! What `#[cobegin::main]` does with its flags.
+//!
+//! It may use `checking`, `report` and `options`.
 
-pub(crate) mod flags;
+mod flags;
 mod running;
 mod streams;
 
@@ -21,6 +23,7 @@ use cobegin_runtime::system::{self, Shell};
 use crate::__private::{About, Returns};
 use crate::checking::{CHECK_STACK, Hooks};
 use crate::guard::GiveUp;
+use crate::report::style::Style;
 use crate::report::{dot, html, json, text};
 use crate::{Render, Report, Verdict};
 use flags::Flags;
@@ -140,7 +143,7 @@ fn publish(flags: &Flags, report: &Report) -> Result<i32, String> {
     } else {
         text::report(
             report,
-            &text::Style {
+            &Style {
                 command: Some(&command),
                 ..streams::style()
             },
@@ -150,14 +153,12 @@ fn publish(flags: &Flags, report: &Report) -> Result<i32, String> {
         std::fs::write(path, contents)
             .map_err(|error| format!("cannot write {}: {error}", path.display()))
     };
-    flags
-        .html
-        .iter()
-        .try_for_each(|path| save(path, html::page(report, &program_name(), &command)))?;
-    flags
-        .dot
-        .iter()
-        .try_for_each(|path| save(path, dot::both(report)))?;
+    if let Some(path) = &flags.html {
+        save(path, html::page(report, &program_name(), &command))?;
+    }
+    if let Some(path) = &flags.dot {
+        save(path, dot::both(report))?;
+    }
     Ok(match report.verdict {
         Verdict::Ok => 0,
         Verdict::Violated => 1,
@@ -197,7 +198,7 @@ pub fn variant(sound: &[&'static str], broken: &[&'static str]) -> &'static str 
     }
     if broken.contains(&chosen) && !SAID.swap(true, Ordering::Relaxed) {
         let command = command(&BTreeMap::from([("variant".to_owned(), chosen.to_owned())]));
-        cobegin_runtime::property::eprint(
+        cobegin_runtime::property::outcome::eprint(
             format_args!("`{chosen}` is broken on purpose. To see why: {command} --check"),
             true,
         );
@@ -215,7 +216,8 @@ fn program_name() -> String {
 
 /// The command that starts this program with the same parameters.
 fn command(defines: &BTreeMap<String, String>) -> String {
-    let (name, path) = (program_name(), std::env::current_exe().unwrap_or_default());
+    let name = program_name();
+    let path = std::env::current_exe().unwrap_or_default();
     let start = match std::env::var("CARGO_PKG_NAME") {
         Ok(_)
             if path

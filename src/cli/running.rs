@@ -9,9 +9,10 @@ use cobegin_runtime::run::failure::ending::{self, Emergency};
 use cobegin_runtime::run::params::Params;
 use cobegin_runtime::run::{Ending, Progress, Results, Settings, execute};
 
-use super::flags::{Flags, duration};
+use super::flags::Flags;
 use super::streams::{self, show, show_error};
 use crate::__private::About;
+use crate::options::duration;
 use crate::report::json::{Json, object, variables};
 use crate::report::text;
 
@@ -19,7 +20,9 @@ use crate::report::text;
 type Seen = (BTreeMap<String, String>, String, Option<String>);
 
 pub fn run(flags: &Flags, about: &About, program: &dyn Fn()) -> Result<i32, String> {
-    flags.backend.into_iter().for_each(set_backend);
+    if let Some(backend) = flags.backend {
+        set_backend(backend);
+    }
     let run_for = about
         .options
         .first()

@@ -1,7 +1,7 @@
 //! Standard output: captures what the program prints, and shows the report.
 //!
-//! With `--format json` it holds one document, however the program ends. So the capture then lasts to
-//! the end, and only the first thing that is shown gets through.
+//! With `--format json` it holds one document, however the program ends. So the capture then lasts
+//! to the end, and only the first thing that is shown gets through.
 
 use std::fs::File;
 use std::io::{IsTerminal, Read, Seek, Write};
@@ -13,7 +13,7 @@ use cobegin_runtime::run::failure::ending;
 use cobegin_runtime::system;
 
 use crate::report::json;
-use crate::report::text::Style;
+use crate::report::style::Style;
 
 /// Sends standard output to a nameless file.
 struct Capture {

@@ -140,7 +140,8 @@ pub fn page(report: &Report, name: &str, command: &str) -> String {
         include_str!("page/page.js"),
     ]
     .concat();
-    // The data goes in last, so that nothing in it is taken for a placeholder, and without `<`, so that it cannot end its element.
+    // The data goes in last, so that nothing in it is taken for a placeholder, and without `<`, so
+    // that it cannot end its element.
     let page = include_str!("page/page.html")
         .replace("/* style */", include_str!("page/page.css"))
         .replace("/* script */", &script);

@@ -1,8 +1,12 @@
 //! A report as text, JSON, HTML and DOT.
+//!
+//! It uses only the checker's report.
 
 pub(crate) mod dot;
 pub(crate) mod html;
 pub(crate) mod json;
+pub(crate) mod style;
+mod table;
 pub(crate) mod text;
 
 use crate::{Property, Report, Status};
@@ -19,7 +23,7 @@ impl Render for Report {
     fn to_text(&self) -> String {
         text::report(
             self,
-            &text::Style {
+            &style::Style {
                 width: 100,
                 colour: false,
                 command: None,
@@ -44,7 +48,8 @@ fn sentence(report: &Report, property: Property, status: Status) -> String {
     match (status, property) {
         (Status::Unknown, _) => "The check stopped before it could tell.",
         (Status::Violated, _) => {
-            "Others can enter any number of times while one waits. This does not decide the verdict."
+            "Others can enter any number of times while one waits. This does not decide the \
+             verdict."
         }
         (_, Property::Assertions) => "No process panics or fails an assertion.",
         (_, Property::Invariants) => "No invariant is ever false.",
@@ -55,7 +60,8 @@ fn sentence(report: &Report, property: Property, status: Status) -> String {
         (_, Property::NoUnnecessaryDelay) => "A process that tries alone enters.",
         (_, Property::EventualEntry) => "Every process that tries to enter does.",
         (_, Property::BoundedWaiting) => {
-            return format!("A waiting process is overtaken at most {} time(s).", report.overtakes.unwrap_or_default());
+            let most = report.overtakes.unwrap_or_default();
+            return format!("A waiting process is overtaken at most {most} time(s).");
         }
         _ => "Each point of a `leads_to` is followed by the other.",
     }

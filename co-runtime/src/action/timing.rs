@@ -1,58 +1,19 @@
-//! Busy waiting, delays, and the randomness of a run.
+//! Busy waiting, delays, and the shaking of a run.
 
 use std::cell::Cell;
-use std::hash::{BuildHasher, RandomState};
-use std::ops::{Bound, RangeBounds};
 use std::time::{Duration, Instant};
 
-use crate::action::Action;
-use crate::run::backend::{SPINS, YIELDS, back_off};
-use crate::run::context::{self, is_checking, mode, with_checker};
+use super::Action;
+use super::random::random;
+use crate::protocol::backoff::{SPINS, YIELDS, back_off};
+use crate::run::context::{self, is_checking, mode};
 use crate::run::crew::pool;
 use crate::run::poll;
-use crate::seam::value::{Integer, exact};
+use crate::seam::value::Integer;
 use crate::seam::{Kind, Site};
 
 thread_local! {
-    static RANDOM: Cell<u64> = Cell::new(RandomState::new().hash_one(0) | 1);
     static SKIPS: Cell<u32> = const { Cell::new(0) };
-}
-
-fn random() -> u64 {
-    let mut state = RANDOM.get();
-    state ^= state << 13;
-    state ^= state >> 7;
-    state ^= state << 17;
-    RANDOM.set(state);
-    state
-}
-
-/// Any number below `count`: a random one in a run, each in turn under a check.
-pub(crate) fn pick(count: usize) -> usize {
-    with_checker(|checker| checker.choose(count))
-        .unwrap_or_else(|| (random() % count as u64) as usize)
-}
-
-/// Any value of the range: a random one in a run, each in turn under a check.
-#[track_caller]
-pub fn choose<T: Integer>(range: impl RangeBounds<T>) -> T {
-    let (Bound::Included(first), Some(last)) = (
-        range.start_bound(),
-        match range.end_bound() {
-            Bound::Included(last) => Some(exact(*last, "`choose`")),
-            Bound::Excluded(end) => exact(*end, "`choose`").checked_sub(1),
-            Bound::Unbounded => None,
-        },
-    ) else {
-        panic!("`choose` needs both ends of its range, as in `choose(1..=6)`")
-    };
-    assert!(
-        exact(*first, "`choose`") <= last,
-        "`choose` has nothing to choose from: its range is empty"
-    );
-    let count = usize::try_from(last.abs_diff(first.int()))
-        .map_or(usize::MAX, |span| span.saturating_add(1));
-    T::of(first.int().wrapping_add(pick(count) as i64))
 }
 
 /// Cancels a stopped process, and under `--shake` sometimes lets the others overtake it.
@@ -78,10 +39,8 @@ pub fn delay(microseconds: impl Integer) {
     if is_checking() {
         return;
     }
-    let (start, time) = (
-        Instant::now(),
-        Duration::from_micros(microseconds.int().max(0) as u64),
-    );
+    let start = Instant::now();
+    let time = Duration::from_micros(microseconds.int().max(0) as u64);
     while let Some(left) = time.checked_sub(start.elapsed()) {
         poll();
         if left < Duration::from_micros(60) {

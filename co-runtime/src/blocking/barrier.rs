@@ -34,14 +34,19 @@ impl ReadyBarrier {
     /// Waits until all have arrived.
     pub fn wait(&self, site: &'static Site) {
         let label: Label<'_> = site.label();
+        // The last to arrive turns the sense round. Any other gets the sense that it must wait out.
         let arrive = || {
-            let (arrived, sense) = (self.arrived.get() + 1, self.sense.get());
+            let arrived = self.arrived.get() + 1;
+            let sense = self.sense.get();
             self.arrived.set(arrived % self.size);
-            (arrived < self.size)
-                .then_some(sense)
-                .ok_or_else(|| self.sense.set(!sense))
+            if arrived < self.size {
+                Some(sense)
+            } else {
+                self.sense.set(!sense);
+                None
+            }
         };
-        if let Ok(sense) = summed_up(|| step(Kind::Operation, label, arrive)) {
+        if let Some(sense) = summed_up(|| step(Kind::Operation, label, arrive)) {
             summed_up(|| when(Kind::Resume, label, || self.sense.get() != sense, || ()));
         }
     }

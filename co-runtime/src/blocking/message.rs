@@ -3,10 +3,11 @@
 use std::collections::VecDeque;
 use std::fmt::{self, Display};
 
-use crate::action::timing;
+use crate::action::random;
 use crate::action::{step, when};
 use crate::data::shared::Shared;
 use crate::fold::summed_up;
+use crate::run::context;
 use crate::seam::value::Value;
 use crate::seam::{Kind, Label, Pid};
 
@@ -79,7 +80,7 @@ impl<T: Value> Channel<T> {
     }
 
     pub fn __synch_send(&self, label: Label<'_>, message: T) {
-        let me = Some(Pid::current());
+        let me = Some(context::pid());
         self.post(label, Letter(message, me));
         summed_up(|| {
             when(
@@ -173,7 +174,7 @@ impl<A: Value, R: Value> Operation<A, R> {
     }
 
     pub fn __call(&self, label: Label<'_>, arguments: A) -> R {
-        let me = Pid::current();
+        let me = context::pid();
         self.calls.post(label, Letter(arguments, Some(me)));
         let mine = |replies: &Vec<(Pid, R)>| replies.iter().position(|reply| reply.0 == me);
         let take = || {
@@ -230,7 +231,7 @@ impl Guards {
     pub fn pick(&self) -> Option<(usize, usize)> {
         match self.ready.len() {
             0 | 1 => self.ready.first().copied(),
-            count => Some(self.ready[timing::pick(count)]),
+            count => Some(self.ready[random::pick(count)]),
         }
     }
 }

@@ -4,6 +4,7 @@
 //! It may use `data` and all below.
 
 pub mod barrier;
+mod door;
 pub mod message;
 pub mod monitor;
 pub mod region;

@@ -4,9 +4,11 @@ use std::cell::Cell;
 use std::collections::VecDeque;
 use std::fmt::{self, Display};
 
+use super::door::Door;
 use crate::action::{step, when};
 use crate::data::shared::Shared;
 use crate::fold::{Frame, summed_up};
+use crate::run::context;
 use crate::seam::value::{Integer, Value};
 use crate::seam::{Exposure, Fold, Kind, Label, Pid, Site};
 
@@ -40,33 +42,6 @@ impl Discipline {
     }
 }
 
-#[derive(Clone, Default, PartialEq)]
-struct Door {
-    inside: Option<Pid>,
-    urgent: VecDeque<Pid>,
-    entry: VecDeque<Pid>,
-}
-
-impl Door {
-    fn hand_over(&mut self) {
-        self.inside = self.urgent.pop_front().or_else(|| self.entry.pop_front());
-    }
-}
-
-impl fmt::Debug for Door {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Some(inside) = self.inside else {
-            return formatter.write_str("free");
-        };
-        write!(formatter, "{inside:?} inside")?;
-        let queues = [("urgent", &self.urgent), ("entry", &self.entry)];
-        queues
-            .iter()
-            .filter(|(_, queue)| !queue.is_empty())
-            .try_for_each(|(name, queue)| write!(formatter, ", {name} queue {queue:?}"))
-    }
-}
-
 /// Data that one process at a time may use, entering in order of arrival.
 pub struct Monitor<T: Value = ()> {
     name: String,
@@ -76,14 +51,17 @@ pub struct Monitor<T: Value = ()> {
 }
 
 #[derive(Clone, PartialEq)]
-struct Waiter(Pid, i64);
+struct Waiter {
+    pid: Pid,
+    rank: i64,
+}
 
 impl fmt::Debug for Waiter {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.1 == 0 {
-            self.0.fmt(formatter)
+        if self.rank == 0 {
+            self.pid.fmt(formatter)
         } else {
-            write!(formatter, "{:?} at rank {}", self.0, self.1)
+            write!(formatter, "{:?} at rank {}", self.pid, self.rank)
         }
     }
 }
@@ -119,7 +97,7 @@ impl Condition {
     pub fn minrank(&self) -> i64 {
         let Some(rank) = self
             .waiters
-            .look(|waiters| waiters.front().map(|waiter| waiter.1))
+            .look(|waiters| waiters.front().map(|waiter| waiter.rank))
         else {
             panic!(
                 "`minrank({0})` with no process waiting; test `not empty({0})` first",
@@ -134,7 +112,8 @@ impl Condition {
 pub struct Inside<'a, T: Value = ()> {
     monitor: &'a Monitor<T>,
     me: Pid,
-    at: (&'static str, u32),
+    file: &'static str,
+    line: u32,
     left: Cell<bool>,
 }
 
@@ -162,19 +141,20 @@ impl<T: Value> Monitor<T> {
     }
 
     fn enter_as(&self, label: Label<'_>) -> Inside<'_, T> {
-        let me = Pid::current();
-        let knock = |door: &mut Door| {
-            door.inside
-                .map(|_| door.entry.push_back(me))
-                .ok_or_else(|| door.inside = Some(me))
-        };
-        if summed_up(|| step(Kind::Operation, label, || self.door.change(knock))).is_ok() {
+        let me = context::pid();
+        let is_inside = summed_up(|| {
+            step(Kind::Operation, label, || {
+                self.door.change(|door| door.knock(me))
+            })
+        });
+        if !is_inside {
             self.await_turn(me, label);
         }
         Inside {
             monitor: self,
             me,
-            at: (label.file, label.line),
+            file: label.file,
+            line: label.line,
             left: Cell::new(false),
         }
     }
@@ -228,7 +208,8 @@ impl<T: Value> Inside<'_, T> {
     /// Like [`wait`](Self::wait), but the least rank is woken first.
     #[track_caller]
     pub fn wait_ranked(&self, condition: &Condition, rank: impl Integer) {
-        let (monitor, rank) = (self.present(), rank.int());
+        let monitor = self.present();
+        let rank = rank.int();
         let text = fmt::from_fn(|formatter| match rank {
             0 => write!(formatter, "wait({})", condition.name),
             _ => write!(formatter, "wait({}, {rank})", condition.name),
@@ -236,8 +217,8 @@ impl<T: Value> Inside<'_, T> {
         let label = Label::here(&text);
         let queue_up = |waiters: &mut VecDeque<Waiter>| {
             waiters.insert(
-                waiters.partition_point(|waiter| waiter.1 <= rank),
-                Waiter(self.me, rank),
+                waiters.partition_point(|waiter| waiter.rank <= rank),
+                Waiter { pid: self.me, rank },
             )
         };
         summed_up(|| {
@@ -263,7 +244,7 @@ impl<T: Value> Inside<'_, T> {
                 let waiter = condition
                     .waiters
                     .change(VecDeque::pop_front)
-                    .map(|waiter| waiter.0);
+                    .map(|waiter| waiter.pid);
                 monitor.door.change(|door| {
                     match monitor.discipline {
                         Discipline::Continue => return door.entry.extend(waiter),
@@ -301,7 +282,7 @@ impl<T: Value> Inside<'_, T> {
                 let waiters = condition.waiters.change(std::mem::take);
                 monitor.door.change(|door| {
                     door.entry
-                        .extend(waiters.into_iter().map(|waiter| waiter.0))
+                        .extend(waiters.into_iter().map(|waiter| waiter.pid))
                 });
             };
             summed_up(|| step(Kind::Operation, label, wake));
@@ -315,14 +296,17 @@ impl<T: Value> Drop for Inside<'_, T> {
             Frame::start().fold(Fold::HasLeft(false));
         } else {
             let text = fmt::from_fn(|formatter| write!(formatter, "leave {}", self.monitor.name));
-            let leave =
-                |door: &mut Door| _ = (door.inside == Some(self.me)).then(|| door.hand_over());
+            let leave = |door: &mut Door| {
+                if door.inside == Some(self.me) {
+                    door.hand_over();
+                }
+            };
             summed_up(|| {
                 step(
                     Kind::Operation,
                     Label {
-                        file: self.at.0,
-                        line: self.at.1,
+                        file: self.file,
+                        line: self.line,
                         text: &text,
                     },
                     || self.monitor.door.change(leave),

@@ -16,7 +16,11 @@ pub struct Resource<T: Value = ()> {
 }
 
 /// A region under way. Dropping it ends the region.
-pub struct InRegion<'a, T: Value>(&'a Resource<T>, &'static str, u32);
+pub struct InRegion<'a, T: Value> {
+    resource: &'a Resource<T>,
+    file: &'static str,
+    line: u32,
+}
 
 impl<T: Value> Resource<T> {
     /// A resource that traces call `name`.
@@ -55,21 +59,26 @@ impl<T: Value> Resource<T> {
                 || self.busy.set(true),
             )
         });
-        InRegion(self, label.file, label.line)
+        InRegion {
+            resource: self,
+            file: label.file,
+            line: label.line,
+        }
     }
 }
 
 impl<T: Value> Drop for InRegion<'_, T> {
     fn drop(&mut self) {
-        let text = fmt::from_fn(|formatter| write!(formatter, "end of region {}", self.0.name));
+        let text =
+            fmt::from_fn(|formatter| write!(formatter, "end of region {}", self.resource.name));
         step(
             Kind::Operation,
             Label {
-                file: self.1,
-                line: self.2,
+                file: self.file,
+                line: self.line,
                 text: &text,
             },
-            || self.0.busy.set(false),
+            || self.resource.busy.set(false),
         );
     }
 }

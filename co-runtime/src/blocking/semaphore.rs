@@ -6,8 +6,10 @@ use std::collections::VecDeque;
 use std::fmt::{self, Display};
 
 use crate::action::{step, when};
+use crate::data::place::Place;
 use crate::data::shared::Shared;
 use crate::fold::summed_up;
+use crate::run::context;
 use crate::seam::value::Integer;
 use crate::seam::{Kind, Label, Pid};
 
@@ -67,17 +69,23 @@ impl Semaphore {
     #[track_caller]
     fn wait(&self, spelling: &str) {
         let text = fmt::from_fn(|formatter| write!(formatter, "{spelling}({})", self.name));
-        let (label, lower) = (Label::here(&text), || self.value.set(self.value.get() - 1));
+        let label = Label::here(&text);
+        let lower = || self.value.set(self.value.get() - 1);
         let Some(queue) = &self.queue else {
             return summed_up(|| when(Kind::Waiting, label, || self.value.get() > 0, lower));
         };
-        let me = Pid::current();
-        let ask = || {
-            (self.value.get() > 0)
-                .then(lower)
-                .ok_or_else(|| queue.change(|queue| queue.push_back(me)))
+        let me = context::pid();
+        let pass_or_queue = || {
+            if self.value.get() > 0 {
+                lower();
+                true
+            } else {
+                queue.change(|queue| queue.push_back(me));
+                false
+            }
         };
-        if summed_up(|| step(Kind::Operation, label, ask)).is_err() {
+        let has_passed = summed_up(|| step(Kind::Operation, label, pass_or_queue));
+        if !has_passed {
             summed_up(|| {
                 when(
                     Kind::Resume,
@@ -110,6 +118,13 @@ impl Semaphore {
             }
         };
         summed_up(|| step(Kind::Operation, label, raise));
+    }
+}
+
+impl<'a> Place<'a, Semaphore> {
+    /// An element of an array of semaphores is passed as itself.
+    pub fn pass(self) -> &'a Semaphore {
+        self.0
     }
 }
 

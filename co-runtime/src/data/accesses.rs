@@ -3,8 +3,8 @@
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::rc::{Rc, Weak};
 
+use crate::data::variables::Variables;
 use crate::fold::Frame;
-use crate::property::Variables;
 use crate::run::belongings::Counts;
 use crate::run::context::{self, mode};
 use crate::seam::Fold;

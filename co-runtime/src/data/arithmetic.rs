@@ -67,9 +67,14 @@ pub fn guard<L, R>(operator: Operator, left: &L, right: &R) {
 #[inline]
 fn any_as_int<T>(value: &T) -> Option<i64> {
     macro_rules! each {
-        ($($integer:ty)*) => { cast::int(value)$(.or_else(|| cast::number::<$integer, T>(value).map(Integer::int)))* };
+        ($($integer:ty)*) => {$(
+            if let Some(number) = cast::number::<$integer, T>(value) {
+                return Some(number.int());
+            }
+        )*};
     }
-    each!(i8 i16 i32 i128 isize u8 u16 u32 u64 u128 usize)
+    each!(i8 i16 i32 i128 isize u8 u16 u32 u64 u128 usize);
+    cast::int(value)
 }
 
 /// Whether the operator does not overflow, or the operands are not integers of one type.

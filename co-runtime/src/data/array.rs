@@ -130,7 +130,8 @@ pub enum Fill<T> {
     List(Vec<(i64, T)>),
 }
 
-/// The most elements of an array under a check, which runs through all their declarations in each replay.
+/// The most elements of an array under a check, which runs through all their declarations in each
+/// replay.
 const MOST_CHECKED_ELEMENTS: u64 = 2_000_000;
 
 /// Makes room for an array's elements and returns their number, or refuses a size that cannot fit.
@@ -252,11 +253,9 @@ impl<T, const DIMENSIONS: usize> Array<T, DIMENSIONS> {
                 bounds.first + bounds.count as i64 - 1
             )
         };
-        let (name, indices, bounds) = (
-            self.name,
-            list(indices.iter().map(i64::to_string)),
-            list(self.bounds.iter().map(range)),
-        );
+        let name = self.name;
+        let indices = list(indices.iter().map(i64::to_string));
+        let bounds = list(self.bounds.iter().map(range));
         panic!(
             "index out of bounds: {} used {name}[{indices}], but the array is {name}[{bounds}]",
             process_name()

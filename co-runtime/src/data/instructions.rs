@@ -1,9 +1,8 @@
-//! The course's instructions and small functions. A function of the user's with the same name
-//! takes the place of any of them.
+//! The machine instructions and fences. A function of the user's with the same name takes the place
+//! of any of them.
 
 #![allow(non_snake_case, reason = "the names are those of the slides")]
 
-use std::fmt::Display;
 use std::ops::Add;
 
 use crate::action;
@@ -11,7 +10,7 @@ use crate::data::arithmetic;
 use crate::data::shared::Shared;
 use crate::fold::summed_up;
 use crate::run::context::with_checker;
-use crate::seam::value::{Integer, Value};
+use crate::seam::value::Value;
 use crate::seam::{Fence, Kind, Label, Order};
 
 /// Test and set: sets the variable to true, or 1, and returns its old value, in one step.
@@ -73,7 +72,11 @@ pub fn LL<T: Value>(variable: &Shared<T>) -> T {
 #[track_caller]
 pub fn SC<T: Value>(variable: &Shared<T>, value: T) -> bool {
     action::step(Kind::Atomic, Label::here(&""), || {
-        variable.link(false).then(|| variable.set(value)).is_some()
+        let stood = variable.link(false);
+        if stood {
+            variable.set(value);
+        }
+        stood
     })
 }
 
@@ -110,61 +113,4 @@ pub fn load_sync<T: Value>(variable: &Shared<T>) -> T {
 /// A store that is also a full fence.
 pub fn store_sync<T: Value>(variable: &Shared<T>, value: T) {
     variable.store(Order::Sync, value);
-}
-
-/// Prints a value on a line of its own, as one step.
-pub fn write(value: impl Display) {
-    crate::property::print(format_args!("{value}"), true);
-}
-
-/// The greater of two values.
-pub fn max<T: PartialOrd>(left: T, right: T) -> T {
-    if right > left { right } else { left }
-}
-
-/// The lesser of two values.
-pub fn min<T: PartialOrd>(left: T, right: T) -> T {
-    if right < left { right } else { left }
-}
-
-/// The base-2 logarithm, rounded up: the number of stages of a barrier for `count` processes.
-#[track_caller]
-pub fn log<T: Integer>(count: T) -> T {
-    assert!(
-        count.int() > 0,
-        "`log` needs a positive number, not {count}"
-    );
-    T::of(
-        count
-            .wide()
-            .checked_next_power_of_two()
-            .map_or(u128::BITS, u128::ilog2)
-            .into(),
-    )
-}
-
-/// `max`, `min` or `sum` of a slice of an array: one load for each element, in order.
-#[track_caller]
-pub fn reduce<T: Value>(
-    mut elements: impl Iterator<Item = T>,
-    none: Option<T>,
-    combine: impl Fn(T, T) -> T,
-) -> T {
-    use crate::seam::Fold;
-    let frame = crate::fold::Frame::start();
-    let position = frame.fold(Fold::Mark);
-    let mut result = elements
-        .next()
-        .or(none)
-        .expect("an empty slice has no greatest or least element");
-    for count in 0_i64.. {
-        frame.hold(position, &count);
-        frame.hold(position, &result);
-        frame.fold(Fold::Keep(position, 2));
-        let Some(element) = elements.next() else {
-            break;
-        };
-        result = combine(result, element);
-    }
-    result
 }

@@ -5,7 +5,10 @@
 pub mod accesses;
 pub mod arithmetic;
 pub mod array;
+pub mod functions;
 pub mod instructions;
 pub mod place;
 pub mod queue;
 pub mod shared;
+mod tag;
+pub mod variables;

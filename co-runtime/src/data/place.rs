@@ -10,7 +10,6 @@
 
 use std::ops::{Deref, DerefMut};
 
-use crate::blocking::semaphore::Semaphore;
 use crate::data::shared::Shared;
 use crate::fold::Tag;
 use crate::seam::value::Value;
@@ -206,12 +205,6 @@ macro_rules! shared_places {
 
 shared_places!(Shared<T>, &'a Shared<T>);
 
-impl<'a> Place<'a, Semaphore> {
-    pub fn pass(self) -> &'a Semaphore {
-        self.0
-    }
-}
-
 /// The plain halves of `Place`'s methods.
 pub trait PlainPlace<'a, T: ?Sized + 'a>: Sized {
     fn peek(self) -> &'a T;
@@ -252,7 +245,7 @@ pub struct Equality<'a, A: ?Sized, B: ?Sized>(pub &'a A, pub &'a B);
 impl Equality<'_, &Shared<i64>, i64> {
     #[inline]
     pub fn announce(self) {
-        crate::action::want(*self.1 as u64);
+        crate::action::log::want(*self.1 as u64);
     }
 }
 

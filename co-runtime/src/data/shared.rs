@@ -5,8 +5,10 @@ use std::panic::{Location, RefUnwindSafe};
 use std::rc::Rc;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
+use super::tag::Tag;
+use crate::action::log::{self, stripe};
 use crate::action::timing;
-use crate::action::{self, Action, stripe};
+use crate::action::{self, Action};
 use crate::data::accesses;
 use crate::protocol::stripe::Held;
 use crate::raw::cell::{Borrowed, Cell, bits_of, is_word};
@@ -21,44 +23,6 @@ use crate::seam::{Change, Checker, Exposure, Kind, Label, Order};
 /// do the same in plain Rust.
 pub struct Shared<T> {
     cell: Cell<T>,
-}
-
-/// What a variable's cell says about it. An access to any but a plain one takes the slow path.
-#[derive(Clone, Copy, PartialEq)]
-enum Tag {
-    Plain,
-    /// In a run, some process has made an `LL` since the last store. No other reservation has this number.
-    Reserved(u64),
-    /// It belongs to the check with this serial, and has this number there.
-    Checked {
-        serial: u32,
-        number: u32,
-    },
-}
-
-impl Tag {
-    const RESERVED: u64 = 1 << 62;
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn pack(self) -> u64 {
-        match self {
-            Tag::Plain => 0,
-            Tag::Reserved(reservation) => Tag::RESERVED | reservation,
-            Tag::Checked { serial, number } => u64::from(serial) << 32 | u64::from(number),
-        }
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn unpack(bits: u64) -> Tag {
-        match bits {
-            0 => Tag::Plain,
-            Tag::RESERVED.. => Tag::Reserved(bits - Tag::RESERVED),
-            _ => Tag::Checked {
-                serial: (bits >> 32) as u32,
-                number: bits as u32,
-            },
-        }
-    }
 }
 
 impl<T> RefUnwindSafe for Shared<T> {}
@@ -162,12 +126,13 @@ impl<T: Value> Shared<T> {
         }
     }
 
-    /// Inside an action, makes or gives up this process's reservation, and tells whether its last one stood.
+    /// Inside an action, makes or gives up this process's reservation, and tells whether its last
+    /// one stood.
     pub(crate) fn link(&self, reserve: bool) -> bool {
         if let Some(stood) = with_checker(|checker| checker.link(self.cell(checker), reserve)) {
             return stood;
         }
-        action::claim_for_load(self.address());
+        log::claim_for_load(self.address());
         let own = context::with_belongings(|own| own.reservations.remove(&self.address()));
         let stood = own.is_some_and(|own| self.tag() == Tag::Reserved(own));
         if reserve && self.tag() == Tag::Plain {
@@ -213,8 +178,9 @@ impl<T: Value> Shared<T> {
     fn borrow(&self) -> Borrowed<'_, T> {
         self.cell.borrow().unwrap_or_else(|| {
             panic!(
-                "a shared `{}` is used in the middle of an access to itself, by a `Clone`, `Drop`, `Index` or `Deref` \
-                 of its value; such code may use other shared variables only",
+                "a shared `{}` is used in the middle of an access to itself, by a `Clone`, \
+                 `Drop`, `Index` or `Deref` of its value; such code may use other shared \
+                 variables only",
                 std::any::type_name::<T>()
             )
         })
@@ -279,7 +245,7 @@ impl<T: Value> Shared<T> {
         if is_word::<T>() || context::mode() & !mode::SHAKE != mode::ACTION {
             return look(&self.get());
         }
-        action::claim_for_load(self.address());
+        log::claim_for_load(self.address());
         look(&self.borrow())
     }
 
@@ -288,8 +254,8 @@ impl<T: Value> Shared<T> {
         if is_word::<T>() || context::mode() & !mode::SHAKE != mode::ACTION {
             return self.update(change);
         }
-        action::claim_for_store(self.address());
-        action::stored(self.address(), None);
+        log::claim_for_store(self.address());
+        log::stored(self.address(), None);
         self.end_reservations();
         change(&mut self.borrow())
     }
@@ -318,7 +284,7 @@ impl<T: Value> Shared<T> {
         // A `Clone` may use other variables. Only an action can hold a stripe and take more.
         let _action =
             (mode & mode::ACTION == 0).then(|| Action::begin(Kind::Assert, Label::here(&"")));
-        action::claim_for_load(self.address());
+        log::claim_for_load(self.address());
         if is_word::<T>() {
             self.cell.word()
         } else {
@@ -334,12 +300,12 @@ impl<T: Value> Shared<T> {
         }
         self.announce(true);
         if mode & mode::CHECK != 0 {
-            action::forbid_in_condition();
+            log::forbid_in_condition();
             with_checker(|checker| checker.store(self.cell(checker), order, &value));
         } else {
-            action::claim_for_store(self.address());
+            log::claim_for_store(self.address());
             let (_old, bits) = self.replace(value);
-            action::stored(self.address(), bits);
+            log::stored(self.address(), bits);
         }
     }
 
@@ -367,14 +333,20 @@ fn wake(mut held: Held<'_>, address: usize, bits: Option<(u64, u64)>) {
     let mut woken = Vec::new();
     held.take_woken(address, bits, &mut woken);
     drop(held);
-    woken.iter().for_each(|signal| signal.fire());
+    for signal in woken {
+        signal.fire();
+    }
 }
 
 impl<T> Drop for Shared<T> {
     #[inline]
     fn drop(&mut self) {
         if let Tag::Checked { serial, number } = Tag::unpack(self.cell.tag()) {
-            with_checker(|checker| (serial == checker.serial()).then(|| checker.forget(number)));
+            with_checker(|checker| {
+                if serial == checker.serial() {
+                    checker.forget(number);
+                }
+            });
         }
     }
 }

@@ -30,6 +30,8 @@
 //! The argument assumes that a function reaches state only through its arguments, and that
 //! comparing, formatting, indexing and dereferencing change nothing. The checker's audit tests
 //! the merges against the real code, which also covers programs that break those assumptions.
+//!
+//! It may use `run` and all below.
 
 mod record;
 mod types;

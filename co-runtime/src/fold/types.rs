@@ -233,38 +233,43 @@ pub(super) fn handed(name: &str, is_receiver: bool) -> Option<&str> {
 #[cfg(test)]
 mod tests {
     use std::any::{type_name, type_name_of_val};
-    use std::cell::Cell;
     use std::collections::BTreeMap;
     use std::rc::Rc;
 
     use super::*;
-    use crate::blocking::semaphore::Semaphore;
-    use crate::data::shared::Shared;
 
     struct Own;
 
-    fn state<T: ?Sized>() -> State {
-        super::state(type_name::<T>(), false)
-    }
-
     #[test]
     fn only_the_library_and_plain_containers_hide_nothing() {
+        // These types lie above this module, so their names are spelt out.
+        let state = |name: &str| {
+            let name = name.replace("Shared", "cobegin_runtime::data::shared::Shared");
+            let name = name.replace(
+                "Semaphore",
+                "cobegin_runtime::blocking::semaphore::Semaphore",
+            );
+            super::state(&name, false)
+        };
         assert_eq!(
-            [state::<&Shared<Own>>(), state::<Box<Semaphore>>()],
+            [
+                state("&Shared<user::Own>"),
+                state("alloc::boxed::Box<Semaphore>")
+            ],
             [State::Shared; 2]
         );
         assert_eq!(
             [
-                state::<Vec<Shared<Vec<Own>>>>(),
-                state::<(i64, &Semaphore)>()
+                state("alloc::vec::Vec<Shared<alloc::vec::Vec<user::Own>>>"),
+                state("(i64, &Semaphore)")
             ],
             [State::Inside; 2]
         );
         assert_eq!(
             [
-                state::<(Shared<i64>, Cell<i64>)>(),
-                state::<&mut &Semaphore>(),
-                state::<std::time::Instant>()
+                state("(Shared<i64>, core::cell::Cell<i64>)"),
+                state("&mut &Semaphore"),
+                state("std::time::Instant")
             ],
             [State::Hidden; 3]
         );

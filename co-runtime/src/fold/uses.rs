@@ -133,8 +133,8 @@ impl Touch {
     fn refuse_in_child(&self, place: Type) {
         if context::with_process(|process| process.is_some_and(|process| process.group.is_some())) {
             let reason = format!(
-                "{} uses `{}`, a `{}`; the checker cannot see what processes tell each other through it. \
-                 Use a shared variable, a `sem` or a `chan` in its place",
+                "{} uses `{}`, a `{}`; the checker cannot see what processes tell each other \
+                 through it. Use a shared variable, a `sem` or a `chan` in its place",
                 context::process_name(),
                 self.name,
                 place.name
@@ -169,7 +169,8 @@ impl Touch {
                     serial: self.serial,
                 })
             }
-            // A pin covers a change, and so does the procedure that lifts it. Neither covers a move.
+            // A pin covers a change, and so does the procedure that lifts it. Neither covers a
+            // move.
             (Effect::Change, _) if pins && self.how != Use::Move => {}
             (Effect::Change, Some(slot)) => {
                 _ = fold(Fold::Lend(self.part(slot, statement, types), before))

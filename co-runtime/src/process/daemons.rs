@@ -4,11 +4,10 @@ use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-use crate::run::Stop;
-use crate::run::backend;
+use crate::protocol::backoff::back_off;
 use crate::run::context::{Alert, Process};
 use crate::run::crew::seat::Seat;
-use crate::run::failure::ending::{self, Emergency};
+use crate::run::failure::ending::{self};
 use crate::seam::Site;
 
 /// How long daemons may keep working after the other processes have ended.
@@ -39,12 +38,7 @@ impl Daemon {
     /// A number that stays the same for as long as it has ended or stays in one wait.
     fn rest(&self) -> Option<u64> {
         let seat = self.seat.get()?;
-        let awaits = seat
-            .status
-            .lock()
-            .stalled
-            .as_ref()
-            .is_some_and(|line| !line.is_empty());
+        let awaits = seat.awaited().is_some();
         if self.has_ended.load(SeqCst) {
             Some(u64::MAX)
         } else {
@@ -123,7 +117,8 @@ impl Daemons {
                     "note: {daemon} {cause}, so the program goes on without it"
                 ));
             }
-            parent.run.finish_with(rest);
+            parent.run.run_main(rest);
+            parent.run.exit();
         }
         if can_unwind {
             ending::say(&format!(
@@ -133,12 +128,10 @@ impl Daemons {
                 return;
             }
         }
-        parent.run.stop(Stop::Failed(
-            format!("{daemon} {cause}, so it cannot be stopped; {fix}"),
-            None,
-        ));
-        let (ending, results) = parent.run.conclude();
-        ending::exit(Emergency::Run(ending, results));
+        parent
+            .run
+            .fail(format!("{daemon} {cause}, so it cannot be stopped; {fix}"));
+        parent.run.exit();
     }
 }
 
@@ -150,7 +143,7 @@ fn wait_until(limit: Duration, is_done: impl Fn() -> bool) -> bool {
         if start.elapsed() > limit {
             return false;
         }
-        backend::back_off(round);
+        back_off(round);
         round += 1;
     }
     true

@@ -13,8 +13,9 @@ use crate::raw::scope::Lender;
 pub use crate::raw::scope::Scope;
 use crate::run::context::{self, Process, is_checking, with_checker};
 use crate::run::crew::seat::Seat;
+use crate::run::in_run;
+use crate::run::state::Stop;
 use crate::run::threads::{self, Permit};
-use crate::run::{Stop, in_run};
 use crate::seam::{Group, Label, Role};
 
 type Body<'env> = Box<dyn FnOnce() + Send + 'env>;

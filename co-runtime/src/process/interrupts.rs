@@ -7,11 +7,22 @@ use crate::action;
 use crate::data::shared::Shared;
 use crate::run::context;
 use crate::run::in_run;
+use crate::run::processor::Processor;
 use crate::seam::value::Integer;
 use crate::seam::{Kind, Label, Pid};
 
 /// Holds the process that has disabled interrupts.
-pub(crate) struct Processor(Shared<Option<Pid>>);
+struct Modelled(Shared<Option<Pid>>);
+
+impl Processor for Modelled {
+    fn holder(&self) -> Option<Pid> {
+        self.0.get()
+    }
+
+    fn set_holder(&self, holder: Option<Pid>) {
+        self.0.set(holder);
+    }
+}
 
 /// Puts the processes started from here on onto that many modelled processors, in turn.
 #[track_caller]
@@ -24,31 +35,13 @@ pub fn processors(count: impl Integer) {
         count.int() <= 1 << 16,
         "a machine can have at most 65536 processors, not {count}"
     );
-    let make = |index| {
-        Processor(Shared::named(
-            format_args!("interrupts off on processor {index}"),
-            None,
-        ))
+    let make = |index| -> Box<dyn Processor> {
+        let name = format_args!("interrupts off on processor {index}");
+        Box::new(Modelled(Shared::named(name, None)))
     };
-    let first = in_run(|process| {
-        process
-            .run
-            .processors
-            .set((1..=count.int()).map(make).collect())
-            .is_ok()
-    });
+    let all = (1..=count.int()).map(make).collect();
+    let first = in_run(|process| process.run.processors.set(all).is_ok());
     assert!(first, "`processors` may be called only once in a program");
-}
-
-impl context::Process<'_> {
-    fn processor(&self) -> Option<&Processor> {
-        self.run.processors.get()?.get(self.heritage.processor?)
-    }
-}
-
-pub(crate) fn may_run() -> bool {
-    let holder = context::with_process(|process| process?.processor()?.0.get());
-    holder.is_none_or(|holder| holder == Pid::current())
 }
 
 #[track_caller]
@@ -57,7 +50,7 @@ fn set(text: &str, holder: Option<Pid>) {
     let done = context::with_process(|process| {
         process?
             .processor()
-            .map(|processor| action::step(Kind::Operation, label, || processor.0.set(holder)))
+            .map(|processor| action::step(Kind::Operation, label, || processor.set_holder(holder)))
     });
     assert!(
         done.is_some(),
@@ -68,7 +61,7 @@ fn set(text: &str, holder: Option<Pid>) {
 /// Keeps every other process off this process's processor.
 #[track_caller]
 pub fn disable_interrupts() {
-    set("disable_interrupts()", Some(Pid::current()));
+    set("disable_interrupts()", Some(context::pid()));
 }
 
 /// Lets the others on this process's processor run again.

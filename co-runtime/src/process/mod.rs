@@ -3,6 +3,7 @@
 //! It may use `data` and all below.
 
 pub mod daemons;
+pub mod domain;
 pub mod family;
 pub mod fork;
 pub mod interrupts;

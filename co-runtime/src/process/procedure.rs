@@ -22,6 +22,9 @@ impl<'a, F: ?Sized> Procedure<'a, F> {
     pub fn body(&self) -> &'a F {
         let caller = std::panic::Location::caller();
         crate::run::failure::limit_depth(caller.file(), caller.line());
-        self.0.get().expect("this procedure uses a variable that is declared after the call; move the declaration up")
+        self.0.get().expect(
+            "this procedure uses a variable that is declared after the call; move the declaration \
+             up",
+        )
     }
 }

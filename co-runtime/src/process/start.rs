@@ -12,8 +12,9 @@ use crate::run::context::{Heritage, Process, is_checking, with_checker};
 use crate::run::crew::pool::{self, Arms};
 use crate::run::crew::seat::Seat;
 use crate::run::failure;
+use crate::run::in_run;
+use crate::run::state::Run;
 use crate::run::threads::{self, Permit};
-use crate::run::{Run, Stop, in_run};
 use crate::seam::{Group, Label, Role, Site};
 
 /// The most arms of one `co`, and the most processes of a group that needs a thread for each.
@@ -131,10 +132,11 @@ pub(crate) fn out_of_threads(
 ) {
     run.threads.fetch_sub(1, SeqCst);
     let message = format!(
-        "out of threads: cannot start {name} at {file}:{line} ({error}); each `process` and each `fork` needs a thread, \
-         so start fewer, or use a quantified `co`, whose arms share threads"
+        "out of threads: cannot start {name} at {file}:{line} ({error}); each `process` and each \
+         `fork` needs a thread, so start fewer, or use a quantified `co`, whose arms share \
+         threads"
     );
-    run.stop(Stop::Failed(message, None));
+    run.fail(message);
 }
 
 fn on_threads(parent: &Process<'_>, site: &'static Site, group: &dyn Arms, rest: Option<Rest<'_>>) {

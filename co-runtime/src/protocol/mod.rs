@@ -1,5 +1,8 @@
 //! The lock-free protocols. `tests/loom.rs` compiles these same files against loom's primitives.
+//!
+//! It uses nothing else of the crate.
 
+pub(crate) mod backoff;
 pub(crate) mod signal;
 pub(crate) mod span;
 pub(crate) mod stripe;
@@ -12,7 +15,7 @@ pub(crate) mod sync {
     /// Waits a little longer on each call, while another thread holds a stripe.
     #[cold]
     pub(crate) fn relax(round: &mut u32) {
-        crate::run::backend::back_off(*round);
+        super::backoff::back_off(*round);
         *round = round.saturating_add(1);
     }
 }

@@ -10,6 +10,10 @@ use super::sync::{AtomicBool, Condvar, Mutex, Ordering::SeqCst};
 /// The owner lowers the flag *before* it tests what it waits for, and sleeps only while the flag is
 /// still down. `fire` raises it and then takes the lock that `sleep` holds between its test and
 /// its wait, so no wake-up falls between the two.
+///
+/// Say the owner finds a child still running, and the child then ends and fires. Either the owner
+/// has not tested the flag yet, and will see it up. Or it has, under the lock, and then the child
+/// gets the lock only once the owner waits on the bell.
 #[derive(Default)]
 pub(crate) struct Signal {
     fired: AtomicBool,

@@ -8,8 +8,20 @@
 //!
 //! `WATCHED` says that the watch list may hold a watch on this stripe. The rest counts stores.
 //!
-//! No wake-up is lost: a waiter adds its watches while it still holds every stripe that its false
-//! condition read, and a store reads the list while it holds the stripe too.
+//! # Why a load needs no lock
+//!
+//! A load reads the word, the value, and the word again. Whoever changes the value holds the stripe
+//! meanwhile, and counts a store before it lets go. So if both looks show the same free word, no
+//! store or action came between them. While `<x = 1; x = 0>` runs, a load may well read the 1. But
+//! its second look then sees `LOCKED` or a higher count, so it throws the 1 away and takes the
+//! lock.
+//!
+//! # Why no wake-up is lost
+//!
+//! A waiter adds its watches while it still holds every stripe that its false condition read, and a
+//! store reads the list while it holds the stripe too. Take `<await (x > 0)>` beside `x = 1`. If
+//! the store holds the stripe first, the condition reads 1 and nobody waits. If the await does, the
+//! store gets the stripe only after the watch is in the list, and so finds it.
 
 use std::sync::PoisonError;
 
@@ -141,7 +153,8 @@ impl Held<'_> {
             .watches
             .lock()
             .unwrap_or_else(PoisonError::into_inner);
-        // A stale watch only wakes in vain, so a long list is swept only when it would have to grow.
+        // A stale watch only wakes in vain, so a long list is swept only when it would have to
+        // grow.
         if watches.len() < 32 || watches.len() == watches.capacity() {
             watches.retain(|old| {
                 let same = old.address == watch.address && Arc::ptr_eq(&old.signal, &watch.signal);

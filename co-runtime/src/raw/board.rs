@@ -36,8 +36,8 @@ pub(crate) struct Loot<B: Borrowing> {
 
 impl<B: Borrowing> Loot<B> {
     pub(crate) fn with<R>(&self, body: impl for<'r, 'a> FnOnce(&'r B::For<'a>) -> R) -> R {
-        // SAFETY: the span counts this loot, so the owner still borrows the job. `body` works for any
-        // lifetimes, so it keeps nothing.
+        // SAFETY: the span counts this loot, so the owner still borrows the job. `body` works for
+        // any lifetimes, so it keeps nothing.
         body(unsafe { self.offer.job.as_ref() })
     }
 }

@@ -83,8 +83,8 @@ impl<T: 'static> Cell<T> {
     pub(crate) fn word(&self) -> T {
         assert!(is_word::<T>());
         let place = self.value.get();
-        // SAFETY: a word is aligned for the atomic of its size and only accessed through it. It only
-        // holds bits that came from a `T`, which is `Copy`.
+        // SAFETY: a word is aligned for the atomic of its size and only accessed through it. It
+        // only holds bits that came from a `T`, which is `Copy`.
         unsafe {
             match size_of::<T>() {
                 8 => transmute_copy(&AtomicU64::from_ptr(place.cast()).load(Relaxed)),

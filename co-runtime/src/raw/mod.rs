@@ -1,8 +1,10 @@
 //! All of the project's `unsafe` code, but for the calls into the operating system in `system`.
 //!
-//! Each module here is sound by itself, whatever its callers do and whatever code of the user's they
-//! run: a `Clone` or a `Drop` that comes back in, a panic, or `mem::forget`. The one exception is
-//! [`Scope::new`](scope::Scope::new), which is therefore an `unsafe fn`.
+//! Each module here is sound by itself, whatever its callers do and whatever code of the user's
+//! they run: a `Clone` or a `Drop` that comes back in, a panic, or `mem::forget`. The one exception
+//! is [`Scope::new`](scope::Scope::new), which is therefore an `unsafe fn`.
+//!
+//! It may use `protocol` and `seam`.
 
 #![allow(unsafe_code, reason = "this is where it lives")]
 

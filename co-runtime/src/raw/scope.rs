@@ -56,8 +56,8 @@ impl<'env> Scope<'env> {
     /// A scope for the macros, which cannot put the rest of a block in a closure.
     ///
     /// # Safety
-    /// It must be dropped, not leaked. The macros keep it in a local that no other code can name, and
-    /// never where an `.await` could put that local in a future.
+    /// It must be dropped, not leaked. The macros keep it in a local that no other code can name,
+    /// and never where an `.await` could put that local in a future.
     pub unsafe fn new() -> Self {
         Scope(Lender {
             door: Arc::default(),
@@ -126,8 +126,8 @@ impl Loan {
 impl<'env> Lender<'env> {
     pub(crate) fn job(&self, work: Work<'env>) -> Job {
         let user = User::enter(&self.door).expect("a process is forked within its scope");
-        // SAFETY: only the lifetime changes. The scope ends within `'env`, and not before the job has
-        // dropped its user, which it does after the work.
+        // SAFETY: only the lifetime changes. The scope ends within `'env`, and not before the job
+        // has dropped its user, which it does after the work.
         let work = unsafe { std::mem::transmute::<Work<'env>, Work<'static>>(work) };
         Job {
             work: Some(work),
@@ -136,7 +136,8 @@ impl<'env> Lender<'env> {
     }
 
     pub(crate) fn lend(&self, test: &'env Test<'env>) -> Loan {
-        // SAFETY: only the lifetime changes, and `Loan::test` uses the pointer only within the scope.
+        // SAFETY: only the lifetime changes, and `Loan::test` uses the pointer only within the
+        // scope.
         let test = unsafe {
             std::mem::transmute::<&'env Test<'env>, std::ptr::NonNull<Test<'static>>>(test)
         };

@@ -31,8 +31,9 @@ impl<B: Borrowing> Slot<B> {
 
     #[inline(always)]
     pub(crate) fn with<R>(&self, body: impl for<'r, 'a> FnOnce(Option<&'r B::For<'a>>) -> R) -> R {
-        // SAFETY: a pointer is here only during the `hold` that borrows its value. A slot is not `Sync`,
-        // so that call is further down this stack. `body` works for any lifetimes, so it keeps nothing.
+        // SAFETY: a pointer is here only during the `hold` that borrows its value. A slot is not
+        // `Sync`, so that call is further down this stack. `body` works for any lifetimes, so it
+        // keeps nothing.
         body(self.0.get().map(|pointer| unsafe { pointer.as_ref() }))
     }
 }

@@ -1,16 +1,15 @@
 //! What the current thread is doing: its mode, its process, its run and its checker.
 
 use std::cell::{Cell, RefCell};
-use std::mem::ManuallyDrop;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 use crate::raw::Borrowing;
 use crate::raw::slot::Slot;
-use crate::run::Run;
 use crate::run::belongings::Belongings;
-use crate::run::threads;
-use crate::seam::{Checker, Group};
+use crate::run::state::Run;
+use crate::run::threads::{self, Lasting, lasting};
+use crate::seam::{Checker, Group, Pid};
 
 /// Reasons for an access to leave its fast path.
 pub(crate) mod mode {
@@ -38,7 +37,7 @@ thread_local! {
     static PROCESS: Slot<AnyProcess> = const { Slot::empty() };
     static CHECKER: Slot<AnyChecker> = const { Slot::empty() };
     /// Outside any run, the thread itself counts as a process.
-    static BELONGINGS: ManuallyDrop<RefCell<Option<Box<Belongings>>>> = const { ManuallyDrop::new(RefCell::new(None)) };
+    static BELONGINGS: Lasting<Option<Box<Belongings>>> = const { lasting(None) };
 }
 
 /// Counts what stores and loop heads must look at: stopping runs, and invariants.
@@ -232,8 +231,9 @@ pub(crate) fn with_belongings<R>(body: impl FnOnce(&mut Belongings) -> R) -> R {
 }
 
 /// Tells the current process from every other.
-pub(crate) fn process_id() -> u64 {
-    with_checker(|checker| checker.process()).unwrap_or_else(|| with_belongings(|own| own.id()))
+pub(crate) fn pid() -> Pid {
+    Pid(with_checker(|checker| checker.process())
+        .unwrap_or_else(|| with_belongings(|own| own.id())))
 }
 
 #[inline(always)]

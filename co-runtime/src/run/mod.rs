@@ -1,238 +1,32 @@
-//! One execution of a program: its settings, its results, and how it stops.
+//! One execution of a program: its processes' contexts, its threads, and how it starts and stops.
+//!
+//! A run has a `crew`, whose threads know which run they are in; that circle is real, and lives
+//! here. It may use `raw`, `protocol`, `seam` and `system`.
 
 pub mod backend;
 pub(crate) mod belongings;
 pub(crate) mod context;
 pub mod crew;
 pub mod failure;
+pub(crate) mod invariants;
 pub mod params;
+pub(crate) mod processor;
+mod settings;
+pub(crate) mod state;
 pub mod threads;
 
-use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
-use std::sync::{Arc, OnceLock};
-use std::time::{Duration, Instant};
+use std::sync::Arc;
+use std::sync::atomic::Ordering::SeqCst;
 
-use parking_lot::Mutex;
-
-use crate::process::interrupts::Processor;
-use crate::property::Invariants;
-use crate::run::backend::{Backend, default_backend};
-use crate::run::context::{Alert, Heritage, Process};
-use crate::run::crew::Crew;
-use crate::run::crew::seat::Seat;
-use crate::run::failure::ending::{self, Emergency};
-use crate::run::failure::hook;
-use crate::run::failure::{Cancelled, Payload};
-use crate::run::params::Params;
 use crate::seam::Checker;
-
-/// How to execute a program.
-#[derive(Clone, Default)]
-pub struct Settings {
-    /// How awaits wait.
-    pub backend: Backend,
-    /// Whether to perturb the timing between steps.
-    pub shake: bool,
-    /// When to stop an endless program.
-    pub limit: Option<Duration>,
-    /// Whether to collect output and final values rather than print.
-    pub collect: bool,
-    /// Whether the caller captures standard output, so that output is printed even so.
-    pub is_captured: bool,
-    /// Whether to exit if processes ignore a stop. Only for a program that owns `main`.
-    pub standalone: bool,
-    /// The values given with `-D`.
-    pub params: Arc<Params>,
-}
-
-/// Why a run stops early.
-pub(crate) enum Stop {
-    /// A message, and the original payload if it was not text.
-    Failed(String, Option<Payload>),
-    TimeUp,
-    /// A panic is on its way out of a process that has forked; its message follows.
-    Unwinding,
-}
-
-/// What one process had done when time was up.
-#[derive(Clone)]
-pub struct Progress {
-    /// Its name.
-    pub process: String,
-    /// Rounds of its outermost loop.
-    pub rounds: u64,
-    /// Entries to the critical section.
-    pub entries: u64,
-}
-
-/// How a run ended.
-pub enum Ending {
-    /// The program came to its end.
-    Finished,
-    /// Its time was up.
-    Stopped(Vec<Progress>),
-    /// A panic, a broken property or a deadlock.
-    Failed(String),
-}
-
-/// What a run left behind.
-#[derive(Clone, Default)]
-pub struct Results {
-    /// The top-level shared variables, if collected.
-    pub variables: BTreeMap<String, String>,
-    /// What was printed, if collected.
-    pub output: String,
-}
-
-pub(crate) struct Run {
-    pub(crate) settings: Settings,
-    pub(crate) crew: Arc<Crew>,
-    pub(crate) deadline: Option<Instant>,
-    stopping: AtomicBool,
-    pub(crate) stop: Mutex<Option<(Stop, Instant, Alert)>>,
-    /// Threads that work for this run.
-    pub(crate) threads: AtomicUsize,
-    pub(crate) detect_deadlock: AtomicBool,
-    pub(crate) in_critical: Mutex<Option<(u64, String)>>,
-    pub(crate) invariants: Invariants,
-    pub(crate) processors: OnceLock<Vec<Processor>>,
-    pub(crate) results: Mutex<Results>,
-    pub(crate) progress: Mutex<Vec<(usize, Progress)>>,
-}
-
-impl Run {
-    pub(crate) fn new(settings: Settings) -> Arc<Self> {
-        hook::install();
-        Arc::new(Run {
-            deadline: settings
-                .limit
-                .and_then(|limit| Instant::now().checked_add(limit)),
-            settings,
-            crew: Crew::current(),
-            stopping: AtomicBool::new(false),
-            stop: Mutex::new(None),
-            threads: AtomicUsize::new(1),
-            detect_deadlock: AtomicBool::new(true),
-            in_critical: Mutex::new(None),
-            invariants: Invariants::default(),
-            processors: OnceLock::new(),
-            results: Mutex::default(),
-            progress: Mutex::default(),
-        })
-    }
-
-    #[inline]
-    pub(crate) fn is_stopping(&self) -> bool {
-        self.stopping.load(SeqCst)
-    }
-
-    /// Cancels every process. The first reason is the one reported.
-    pub(crate) fn stop(&self, reason: Stop) {
-        let mut stop = self.stop.lock();
-        let unused = match *stop {
-            None | Some((Stop::Unwinding, ..)) => {
-                *stop = Some((reason, Instant::now(), Alert::raise()));
-                None
-            }
-            _ => Some(reason),
-        };
-        drop(stop);
-        self.stopping.store(true, SeqCst);
-        if cfg!(panic = "abort") {
-            let (ending, results) = self.conclude();
-            ending::exit(Emergency::Run(ending, results));
-        }
-        self.wake_all();
-        // A payload's destructor is the user's code, so it runs under no lock.
-        drop(unused);
-    }
-
-    pub(crate) fn wake_all(&self) {
-        for seat in self.crew.seats.all() {
-            if seat
-                .status
-                .lock()
-                .run
-                .as_deref()
-                .is_some_and(|own| std::ptr::eq(own, self))
-            {
-                seat.signal.fire();
-            }
-        }
-    }
-
-    /// The message of the failure that has stopped the run.
-    pub(crate) fn failure(&self) -> Option<String> {
-        if let Some((Stop::Failed(message, _), ..)) = &*self.stop.lock() {
-            Some(message.clone())
-        } else {
-            None
-        }
-    }
-
-    /// How the run has ended, and what it has left behind.
-    pub(crate) fn conclude(&self) -> (Ending, Results) {
-        let ending = match &*self.stop.lock() {
-            None => Ending::Finished,
-            Some((Stop::Unwinding, ..)) => Ending::Failed(
-                "a process panicked while processes that it had forked were running".to_owned(),
-            ),
-            Some((Stop::Failed(message, _), ..)) => Ending::Failed(message.clone()),
-            Some((Stop::TimeUp, ..)) => {
-                let mut progress = self.progress.lock().clone();
-                progress.sort_by_key(|(index, _)| *index);
-                Ending::Stopped(progress.into_iter().map(|(_, progress)| progress).collect())
-            }
-        };
-        (ending, self.results.lock().clone())
-    }
-
-    /// Runs the program's own code, and records its failure.
-    fn run_main(&self, code: &dyn Fn()) {
-        if let Err(payload) = hook::quietly(|| catch_unwind(AssertUnwindSafe(code))) {
-            context::with_process(|process| {
-                failure::record(process.expect("a process is running"), payload)
-            });
-        }
-    }
-
-    /// Runs all that the program has left to do, and exits.
-    pub(crate) fn finish_with(&self, rest: &dyn Fn()) -> ! {
-        self.run_main(rest);
-        let (ending, results) = self.conclude();
-        ending::exit(Emergency::Run(ending, results))
-    }
-
-    /// Lifts a stop that only served to end forked processes, once no other thread is left.
-    pub(crate) fn resume_after_unwinding(&self) {
-        if self.threads.load(SeqCst) == 1
-            && self
-                .stop
-                .lock()
-                .take_if(|(stop, ..)| matches!(stop, Stop::Unwinding))
-                .is_some()
-        {
-            self.stopping.store(false, SeqCst);
-        }
-    }
-
-    /// Turns a failure into a panic of the program's own thread, which may catch it and go on.
-    #[cold]
-    pub(crate) fn raise(&self) -> ! {
-        let failed = self
-            .stop
-            .lock()
-            .take_if(|(stop, ..)| matches!(stop, Stop::Failed(..)));
-        let Some((Stop::Failed(message, payload), ..)) = failed else {
-            resume_unwind(Box::new(Cancelled))
-        };
-        self.stopping.store(false, SeqCst);
-        *self.in_critical.lock() = None;
-        failure::report(message, payload)
-    }
-}
+use backend::default_backend;
+use context::{Alert, Heritage, Process};
+use crew::seat::Seat;
+use failure::{Cancelled, hook};
+use params::Params;
+pub use settings::{Ending, Progress, Results, Settings};
+use state::Run;
 
 /// Calls `body` with the current process, starting a run if there is none.
 #[inline]
@@ -312,25 +106,31 @@ pub fn poll() {
 
 #[cold]
 pub(crate) fn cancel_if_stopped() {
-    context::with_process(|process| match process {
-        Some(_) if std::thread::panicking() => {}
-        Some(process)
-            if process.group.is_none()
-                && process.run.is_stopping()
-                && process.run.threads.load(SeqCst) == 1 =>
-        {
-            process.run.raise()
+    context::with_process(|process| {
+        let Some(process) = process.filter(|process| process.is_cancelled()) else {
+            return;
+        };
+        if std::thread::panicking() {
+            return;
         }
-        // Without unwinding, a dismissed daemon stays here, and a stopped run is ending the program.
-        Some(process) if process.is_cancelled() && cfg!(panic = "abort") => {
-            crate::action::abandon();
-            loop {
-                std::thread::park();
+        if cfg!(panic = "abort") {
+            // An action is finished first, since others need what it holds.
+            if !is_in_action() {
+                park_for_ever();
             }
+        } else if process.group.is_none() && process.run.threads.load(SeqCst) == 1 {
+            process.run.raise();
+        } else {
+            resume_unwind(Box::new(Cancelled));
         }
-        Some(process) if process.is_cancelled() => resume_unwind(Box::new(Cancelled)),
-        _ => {}
     });
+}
+
+/// How a cancelled process ends where it cannot be unwound.
+pub(crate) fn park_for_ever() -> ! {
+    loop {
+        std::thread::park();
+    }
 }
 
 impl Process<'_> {

@@ -49,7 +49,8 @@ impl Params {
         let known = Vec::from_iter(asked.iter().map(String::as_str)).join(", ");
         Some(if known.is_empty() {
             format!(
-                "unknown parameter `{name}`: this program has none; declare one with `const {name} = ...;`"
+                "unknown parameter `{name}`: this program has none; declare one with \
+                 `const {name} = ...;`"
             )
         } else {
             format!("unknown parameter `{name}`; the known ones are: {known}")

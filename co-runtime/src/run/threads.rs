@@ -1,13 +1,15 @@
 //! The threads that processes run on: how many there may be, their stacks, and their ends.
 
 use std::cell::{Cell, RefCell};
+use std::mem::ManuallyDrop;
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::time::{Duration, Instant};
 
 use crate::system;
 
-/// The stack of a process: twice that of a main thread on Linux, since the macros make frames larger.
+/// The stack of a process: twice that of a main thread on Linux, since the macros make frames
+/// larger.
 pub const STACK: usize = 16 << 20;
 
 /// The most threads that all runs may have together.
@@ -88,10 +90,15 @@ thread_local! {
     static FLOOR: Cell<usize> = const { Cell::new(usize::MAX) };
 }
 
+/// A thread-local without a destructor, so that those of the user's can always use the runtime. It
+/// is emptied through [`at_exit`] instead. If it is filled again after that, it keeps a few bytes.
+pub(crate) type Lasting<T> = ManuallyDrop<RefCell<T>>;
+
+pub(crate) const fn lasting<T>(value: T) -> Lasting<T> {
+    ManuallyDrop::new(RefCell::new(value))
+}
+
 /// Calls `farewell` when this thread ends.
-///
-/// The runtime's thread-locals have no destructors, so that those of the user's can always use it.
-/// They are emptied here instead. One that is filled again after that keeps a few bytes.
 pub(crate) fn at_exit(farewell: fn()) {
     _ = FAREWELLS.try_with(|farewells| farewells.0.borrow_mut().push(farewell));
 }

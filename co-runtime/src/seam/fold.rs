@@ -1,4 +1,4 @@
-//! The edits of a process's key. [`crate::fold`] says what a key is, and when each edit is sound.
+//! The edits of a process's key. The module `fold` says what a key is, and when each edit is sound.
 
 use std::fmt::Debug;
 

@@ -1,53 +1,22 @@
-//! The one trait through which the runtime knows the checker.
+//! The one trait through which the runtime knows the checker, and all that passes through it.
+//!
+//! It uses nothing else of the crate.
 
 mod fold;
+mod mark;
+mod site;
 pub mod value;
 
 use std::rc::Rc;
 
 use crate::seam::value::Erased;
 pub use fold::{Call, Fold, Input, Part, Pin, Record};
+pub use mark::{Claim, ClaimKind, Mark};
+pub use site::{Label, Listing, Site};
 
 /// Under a check, the most processes that one may have started and not joined, and the most values
 /// of one `choose`.
 pub const MOST_CHECKED: usize = 4096;
-
-/// A statement or test of the user's program.
-#[derive(Debug)]
-pub struct Site {
-    /// The file that holds it.
-    pub file: &'static str,
-    /// Its first line.
-    pub line: u32,
-    /// Tells apart the sites of one macro call.
-    pub serial: u32,
-    /// Its source text.
-    pub text: &'static str,
-}
-
-/// The source text of one macro call or annotated function.
-#[derive(Debug)]
-pub struct Listing {
-    /// The file that holds it.
-    pub file: &'static str,
-    /// The line on which `text` starts.
-    pub line: u32,
-    /// The text, with its comments and line breaks.
-    pub text: &'static str,
-    /// A hash of the tokens, which layout and comments do not change.
-    pub fingerprint: u64,
-}
-
-/// Where an action stands, and how to show it.
-#[derive(Clone, Copy)]
-pub struct Label<'a> {
-    /// The file that holds it.
-    pub file: &'static str,
-    /// Its line.
-    pub line: u32,
-    /// What the user wrote, such as `P(mutex)`.
-    pub text: &'a dyn std::fmt::Display,
-}
 
 /// What sort of step an atomic action is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -113,71 +82,6 @@ pub enum Exposure {
     Open,
     /// Only the process inside a monitor or region: accesses are no steps.
     Guarded,
-}
-
-/// A point that the properties speak of.
-#[derive(Clone, Copy, Debug)]
-pub enum Mark {
-    /// A process starts, whose body is at this site.
-    Start(&'static Site),
-    /// The text has a `critical` ahead in this block, with no `noncritical` before it.
-    Ahead {
-        /// Whether that stands in a loop of its own.
-        in_loop: bool,
-    },
-    /// The text has no `critical` ahead in this block, though a statement or a branch before has.
-    NoneAhead,
-    /// A statement starts, or ends, after which its block has a `critical`.
-    Followed(bool),
-    /// A loop starts that may hold a `critical`.
-    Loop {
-        /// Whether the text shows that it does.
-        holds: bool,
-    },
-    /// That loop starts a round.
-    Round,
-    /// That loop is left.
-    LoopEnd,
-    /// The critical section starts.
-    Enter,
-    /// The critical section ends.
-    Leave,
-    /// The process may rest here for ever.
-    Rest,
-    /// The noncritical section ends.
-    Rested,
-    /// The process is written as an endless loop.
-    Endless,
-    /// `reach(point)`.
-    Reach(&'static str),
-    /// `leads_to(from, to)`.
-    LeadsTo(&'static str, &'static str),
-    /// A listing or a function starts, whose text has these statements.
-    Claims(&'static [Claim]),
-}
-
-/// A statement that a property rests on. The report says so if no history comes to it.
-#[derive(Debug)]
-pub struct Claim {
-    /// What it is.
-    pub kind: ClaimKind,
-    /// Where it stands.
-    pub site: &'static Site,
-}
-
-/// The kinds of [`Claim`].
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum ClaimKind {
-    /// `critical`.
-    Critical,
-    /// A call of the `#[procedure]` that the site names, which has claims of its own.
-    Call,
-    /// `invariant(B)`.
-    Invariant,
-    /// `reach(point)`.
-    Reach(&'static str),
-    /// `leads_to(from, to)`.
-    LeadsTo(&'static str, &'static str),
 }
 
 /// How processes were started.
@@ -271,15 +175,11 @@ pub trait Checker {
 /// A process, as the blocking constructs keep it in their queues. In `Debug` form it is its
 /// number between [`Pid::QUOTE`]s, which the checker replaces by its name.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Pid(u64);
+pub struct Pid(pub(crate) u64);
 
 impl Pid {
     /// Surrounds the number.
     pub const QUOTE: char = '\u{1}';
-
-    pub(crate) fn current() -> Self {
-        Pid(crate::run::context::process_id())
-    }
 }
 
 impl std::fmt::Debug for Pid {

@@ -1,4 +1,6 @@
 //! All that differs between operating systems. Each has a file with the same safe functions.
+//!
+//! It uses nothing else of the crate.
 
 #![allow(unsafe_code, reason = "calls into the operating system")]
 

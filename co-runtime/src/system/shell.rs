@@ -19,7 +19,8 @@ impl Shell {
 
     /// An argument, quoted if it must be.
     pub fn word(self, word: &str) -> String {
-        // PowerShell makes a list of words with commas, and cuts a word that starts with `-` at a dot.
+        // PowerShell makes a list of words with commas, and cuts a word that starts with `-` at a
+        // dot.
         let (marks, is_cut) = match self {
             Shell::Posix => ("_-+=./,:", false),
             Shell::PowerShell => ("_-+=./\\:", word.starts_with('-')),

@@ -26,7 +26,8 @@ pub fn terminal_has_colour() -> bool {
     std::env::var_os("TERM").is_none_or(|term| term != "dumb")
 }
 
-/// Sets a signal's handler, which must only do what a handler may. A signal that is ignored stays so.
+/// Sets a signal's handler, which must only do what a handler may. A signal that is ignored stays
+/// so.
 fn handle(signal: libc::c_int, handler: extern "C" fn(libc::c_int)) {
     // SAFETY: the handlers in this file only use atomics, `write`, `signal` and `raise`.
     unsafe {

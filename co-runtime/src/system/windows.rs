@@ -1,4 +1,5 @@
-//! Windows. The few functions are declared here, which spares each student the build of their crate.
+//! Windows. The few functions are declared here, which spares each student the build of their
+//! crate.
 
 use std::fs::File;
 use std::io::Write;

@@ -7,15 +7,13 @@ pub mod pool;
 pub(crate) mod seat;
 pub(crate) mod watchdog;
 
-use std::cell::RefCell;
-use std::mem::ManuallyDrop;
 use std::sync::Arc;
 
 use crate::run::context;
 use crate::run::crew::pool::Pool;
 use crate::run::crew::seat::Seats;
 use crate::run::crew::watchdog::Watchdog;
-use crate::run::threads;
+use crate::run::threads::{self, Lasting, lasting};
 
 #[derive(Default)]
 pub(crate) struct Crew {
@@ -26,7 +24,7 @@ pub(crate) struct Crew {
 }
 
 thread_local! {
-    static OWN: ManuallyDrop<RefCell<Option<Arc<Crew>>>> = const { ManuallyDrop::new(RefCell::new(None)) };
+    static OWN: Lasting<Option<Arc<Crew>>> = const { lasting(None) };
 }
 
 impl Crew {

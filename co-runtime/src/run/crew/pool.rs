@@ -14,14 +14,14 @@ use std::time::Duration;
 use crossbeam_utils::CachePadded;
 use parking_lot::Mutex;
 
+use crate::protocol::backoff::back_off;
 use crate::protocol::{signal::Signal, span::Span};
 use crate::raw::Borrowing;
-use crate::run::Run;
-use crate::run::backend::back_off;
 use crate::run::context::{self, Alert, Heritage, Process};
 use crate::run::crew::Crew;
 use crate::run::crew::seat::Seat;
 use crate::run::failure;
+use crate::run::state::Run;
 use crate::run::threads::{self, Permit};
 use crate::seam::Group;
 

@@ -1,19 +1,18 @@
 //! What other threads can see of a thread: its run, its unstarted arms, and what it waits for.
 
-use std::cell::RefCell;
-use std::mem::ManuallyDrop;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use parking_lot::Mutex;
 
+use crate::protocol::backoff::{SPINS, back_off};
 use crate::protocol::signal::Signal;
 use crate::raw::board::Board;
-use crate::run::Run;
 use crate::run::crew::Crew;
-use crate::run::crew::pool::AnyJob;
+use crate::run::crew::pool::{AnyJob, Blocked};
 use crate::run::crew::watchdog;
-use crate::run::threads;
+use crate::run::state::Run;
+use crate::run::threads::{self, Lasting, lasting};
 
 #[derive(Default)]
 #[repr(align(128))]
@@ -23,16 +22,22 @@ pub(crate) struct Seat {
     pub(crate) board: Board<AnyJob>,
     /// Grows as arms end, so the watchdog can tell a busy thread from a stuck one.
     pub(crate) arms_ended: AtomicU64,
-    pub(crate) status: Mutex<Status>,
+    status: Mutex<Status>,
+}
+
+/// What a thread waits for.
+pub(crate) enum Stall {
+    Children,
+    /// A condition, with its line for the report of a deadlock.
+    Await(String),
 }
 
 #[derive(Default)]
-pub(crate) struct Status {
-    pub(crate) run: Option<Arc<Run>>,
-    /// A line for the deadlock report; empty while the thread only waits for its children.
-    pub(crate) stalled: Option<String>,
+struct Status {
+    run: Option<Arc<Run>>,
+    stall: Option<Stall>,
     /// Grows whenever a stall starts.
-    pub(crate) epoch: u64,
+    epoch: u64,
 }
 
 /// The seats of a crew's threads, each for as long as it is in a run.
@@ -58,7 +63,7 @@ impl Seats {
 }
 
 thread_local! {
-    static SEAT: ManuallyDrop<RefCell<Option<Arc<Seat>>>> = const { ManuallyDrop::new(RefCell::new(None)) };
+    static SEAT: Lasting<Option<Arc<Seat>>> = const { lasting(None) };
 }
 
 /// Gives the seat back to its outer run, if any.
@@ -104,20 +109,36 @@ impl Seat {
         Occupied(outer)
     }
 
+    pub(crate) fn run(&self) -> Option<Arc<Run>> {
+        self.status.lock().run.clone()
+    }
+
     pub(crate) fn crew(&self) -> Option<Arc<Crew>> {
         self.status.lock().run.as_ref().map(|run| run.crew.clone())
     }
 
-    pub(crate) fn set_stalled(&self, stalled: Option<String>) {
+    pub(crate) fn start_stall(&self, stall: Stall) {
         let mut status = self.status.lock();
-        status.stalled = stalled;
+        status.stall = Some(stall);
         status.epoch += 1;
+    }
+
+    pub(crate) fn end_stall(&self) {
+        self.status.lock().stall = None;
+    }
+
+    /// The line of the await that the thread is stalled in, if it is in one.
+    pub(crate) fn awaited(&self) -> Option<String> {
+        match &self.status.lock().stall {
+            Some(Stall::Await(line)) => Some(line.clone()),
+            _ => None,
+        }
     }
 
     /// The stall that only another thread can end, if the thread is in one.
     pub(crate) fn stall(&self) -> Option<u64> {
         let status = self.status.lock();
-        (status.stalled.is_some() && !self.signal.is_fired()).then_some(status.epoch)
+        (status.stall.is_some() && !self.signal.is_fired()).then_some(status.epoch)
     }
 
     #[inline]
@@ -128,19 +149,19 @@ impl Seat {
 
     /// Sleeps until `done`. Whoever makes it true fires this seat's signal afterwards.
     pub(crate) fn join(&self, done: impl Fn() -> bool) {
-        for round in 0..crate::run::backend::SPINS + 8 {
+        for round in 0..SPINS + 8 {
             if done() {
                 return;
             }
-            crate::run::backend::back_off(round);
+            back_off(round);
         }
-        let _blocked = crate::run::crew::pool::Blocked::new();
+        let _blocked = Blocked::new();
         loop {
             self.signal.lower();
             if done() {
-                return self.set_stalled(None);
+                return self.end_stall();
             }
-            self.set_stalled(Some(String::new()));
+            self.start_stall(Stall::Children);
             self.signal.sleep(None);
         }
     }

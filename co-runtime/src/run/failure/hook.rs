@@ -1,15 +1,14 @@
 //! The panic hook. It holds back the message of a panic that is reported later, with its process,
 //! and speaks up where there will be no later.
 
-use std::cell::{Cell, RefCell};
-use std::mem::ManuallyDrop;
+use std::cell::Cell;
 use std::panic::PanicHookInfo;
 use std::sync::Once;
 
 use crate::run::Ending;
 use crate::run::context::{self, Process};
 use crate::run::failure::ending::{self, Emergency};
-use crate::run::threads;
+use crate::run::threads::{self, Lasting, lasting};
 
 /// A panic that the runtime has not caught yet.
 struct Panic {
@@ -23,7 +22,7 @@ const REMEMBERED: usize = 4;
 thread_local! {
     static QUIET: Cell<bool> = const { Cell::new(false) };
     /// The newest comes last.
-    static PANICS: ManuallyDrop<RefCell<Vec<Panic>>> = const { ManuallyDrop::new(RefCell::new(Vec::new())) };
+    static PANICS: Lasting<Vec<Panic>> = const { lasting(Vec::new()) };
 }
 
 pub(crate) fn install() {
@@ -99,7 +98,8 @@ fn end_with_all_messages(process: Option<&Process<'_>>) {
     let message = own.collect::<Vec<_>>().join("\nthen ");
     match process {
         _ if context::is_checking() => ending::exit(Emergency::Refused(format!(
-            "this program cannot be checked: the checker stops a process by unwinding it, so no destructor may panic then\n{message}"
+            "this program cannot be checked: the checker stops a process by unwinding it, so no \
+             destructor may panic then\n{message}"
         ))),
         Some(process) => {
             let (_, results) = process.run.conclude();

@@ -6,9 +6,10 @@ pub mod hook;
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
+use crate::run::Progress;
 use crate::run::context::{self, Process};
+use crate::run::state::Stop;
 use crate::run::threads;
-use crate::run::{Progress, Stop};
 
 /// Unwinds a process whose run has stopped.
 pub(crate) struct Cancelled;
@@ -55,7 +56,10 @@ pub(crate) fn record(process: &Process<'_>, payload: Box<dyn Any + Send>) {
         return;
     }
     let stop = match payload.downcast::<Reported>() {
-        Ok(reported) => Stop::Failed(reported.0, None),
+        Ok(reported) => Stop::Failed {
+            message: reported.0,
+            payload: None,
+        },
         Err(payload) => {
             let payload = Payload::new(payload);
             let text = payload.text();
@@ -66,7 +70,10 @@ pub(crate) fn record(process: &Process<'_>, payload: Box<dyn Any + Send>) {
                 text.unwrap_or(hook::NO_MESSAGE),
             );
             let is_opaque = text.is_none();
-            Stop::Failed(message, is_opaque.then_some(payload))
+            Stop::Failed {
+                message,
+                payload: is_opaque.then_some(payload),
+            }
         }
     };
     process.run.stop(stop);
@@ -131,8 +138,8 @@ fn too_deep(file: &str, line: u32, stack: usize) {
     if !std::thread::panicking() {
         let size = (stack + (1 << 19)) >> 20;
         let reason = format!(
-            "the recursion is too deep: it has filled its thread's stack, whose limit is {size} MiB; \
-             make sure that it ends, or write it as a loop"
+            "the recursion is too deep: it has filled its thread's stack, whose limit is {size} \
+             MiB; make sure that it ends, or write it as a loop"
         );
         too_large(file, line, &reason);
     }

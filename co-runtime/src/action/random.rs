@@ -1,0 +1,47 @@
+//! Choices: random in a run, and each in turn under a check.
+
+use std::cell::Cell;
+use std::hash::{BuildHasher, RandomState};
+use std::ops::{Bound, RangeBounds};
+
+use crate::run::context::with_checker;
+use crate::seam::value::{Integer, exact};
+
+thread_local! {
+    static RANDOM: Cell<u64> = Cell::new(RandomState::new().hash_one(0) | 1);
+}
+
+pub(super) fn random() -> u64 {
+    let mut state = RANDOM.get();
+    state ^= state << 13;
+    state ^= state >> 7;
+    state ^= state << 17;
+    RANDOM.set(state);
+    state
+}
+
+/// Any number below `count`: a random one in a run, each in turn under a check.
+pub(crate) fn pick(count: usize) -> usize {
+    with_checker(|checker| checker.choose(count))
+        .unwrap_or_else(|| (random() % count as u64) as usize)
+}
+
+/// Any value of the range: a random one in a run, each in turn under a check.
+#[track_caller]
+pub fn choose<T: Integer>(range: impl RangeBounds<T>) -> T {
+    let last = match range.end_bound() {
+        Bound::Included(last) => Some(exact(*last, "`choose`")),
+        Bound::Excluded(end) => exact(*end, "`choose`").checked_sub(1),
+        Bound::Unbounded => None,
+    };
+    let (Bound::Included(first), Some(last)) = (range.start_bound(), last) else {
+        panic!("`choose` needs both ends of its range, as in `choose(1..=6)`")
+    };
+    assert!(
+        exact(*first, "`choose`") <= last,
+        "`choose` has nothing to choose from: its range is empty"
+    );
+    let count = usize::try_from(last.abs_diff(first.int()))
+        .map_or(usize::MAX, |span| span.saturating_add(1));
+    T::of(first.int().wrapping_add(pick(count) as i64))
+}

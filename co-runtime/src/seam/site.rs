@@ -1,0 +1,65 @@
+//! Places in the user's source.
+
+use std::fmt::Display;
+use std::panic::Location;
+
+/// A statement or test of the user's program.
+#[derive(Debug)]
+pub struct Site {
+    /// The file that holds it.
+    pub file: &'static str,
+    /// Its first line.
+    pub line: u32,
+    /// Tells apart the sites of one macro call.
+    pub serial: u32,
+    /// Its source text.
+    pub text: &'static str,
+}
+
+/// The source text of one macro call or annotated function.
+#[derive(Debug)]
+pub struct Listing {
+    /// The file that holds it.
+    pub file: &'static str,
+    /// The line on which `text` starts.
+    pub line: u32,
+    /// The text, with its comments and line breaks.
+    pub text: &'static str,
+    /// A hash of the tokens, which layout and comments do not change.
+    pub fingerprint: u64,
+}
+
+/// Where an action stands, and how to show it.
+#[derive(Clone, Copy)]
+pub struct Label<'a> {
+    /// The file that holds it.
+    pub file: &'static str,
+    /// Its line.
+    pub line: u32,
+    /// What the user wrote, such as `P(mutex)`.
+    pub text: &'a dyn Display,
+}
+
+impl Site {
+    /// The site as the label of an action.
+    pub fn label(&'static self) -> Label<'static> {
+        Label {
+            file: self.file,
+            line: self.line,
+            text: &self.text,
+        }
+    }
+}
+
+impl<'a> Label<'a> {
+    /// Labels an action with its caller's line.
+    #[track_caller]
+    pub(crate) fn here(text: &'a dyn Display) -> Self {
+        let caller = Location::caller();
+        Label {
+            file: caller.file(),
+            line: caller.line(),
+            text,
+        }
+    }
+}

@@ -1,0 +1,81 @@
+//! Width and colour of text for a terminal.
+
+pub struct Style<'a> {
+    pub width: usize,
+    pub colour: bool,
+    /// The command that starts the program, if it is one that takes flags.
+    pub command: Option<&'a str>,
+}
+
+pub const BOLD: u8 = 1;
+pub const DIM: u8 = 2;
+pub const RED: u8 = 31;
+pub const GREEN: u8 = 32;
+pub const YELLOW: u8 = 33;
+
+impl Style<'_> {
+    pub fn paint(&self, code: u8, text: &str) -> String {
+        if self.colour {
+            format!("\x1b[{code}m{text}\x1b[0m")
+        } else {
+            text.to_owned()
+        }
+    }
+
+    /// A line of its own, after an empty one.
+    pub fn heading(&self, code: u8, text: &str) -> String {
+        format!("\n{}\n", self.paint(code, text))
+    }
+
+    pub fn paragraph(&self, indent: usize, text: &str) -> String {
+        wrap(text, self.width.saturating_sub(indent))
+            .iter()
+            .map(|line| format!("{:indent$}{line}\n", ""))
+            .collect()
+    }
+
+    pub fn replay(&self, schedule: &str) -> String {
+        self.command.map_or_else(
+            || format!("Schedule: {schedule}\n"),
+            |command| format!("Replay it: {command} --replay {schedule}\n"),
+        )
+    }
+}
+
+/// Breaks text at spaces, and inside a word that is too long.
+pub fn wrap(text: &str, width: usize) -> Vec<String> {
+    let width = width.max(8);
+    let mut lines: Vec<String> = Vec::new();
+    for paragraph in text.lines() {
+        lines.push(String::new());
+        let words: Vec<Vec<char>> = paragraph
+            .split(' ')
+            .map(|word| {
+                word.chars()
+                    .map(|c| if c.is_control() { ' ' } else { c })
+                    .collect()
+            })
+            .collect();
+        for piece in words.iter().flat_map(|word| word.chunks(width)) {
+            match lines.last_mut() {
+                Some(line) if line.is_empty() => line.extend(piece),
+                Some(line) if line.chars().count() + 1 + piece.len() <= width => {
+                    line.extend([' '].iter().chain(piece))
+                }
+                _ => lines.push(piece.iter().collect()),
+            }
+        }
+    }
+    lines
+}
+
+#[cfg(test)]
+mod tests {
+    use super::wrap;
+
+    #[test]
+    fn text_breaks_at_spaces_and_inside_long_words() {
+        assert_eq!(wrap("one two three", 8), ["one two", "three"]);
+        assert_eq!(wrap("abcdefghijk\nl", 8), ["abcdefgh", "ijk", "l"]);
+    }
+}
