@@ -9,7 +9,7 @@ use std::time::Duration;
 use cobegin_check::limits::Alarm;
 use cobegin_check::options::{Options, Program};
 use cobegin_runtime::run::params::Params;
-use cobegin_runtime::run::threads::{STACK, with_stack};
+use cobegin_runtime::run::stack::{STACK, retry_if_too_deep, with_stack};
 
 use crate::__private::{About, Returns};
 use crate::guard::{GiveUp, Guard};
@@ -63,7 +63,7 @@ pub fn check(program: impl Fn()) -> Report {
 
 /// The stack of a check. All processes run on it, one inside another, where a run gives each its
 /// own.
-pub(crate) const CHECK_STACK: usize = 4 * STACK;
+pub(crate) const CHECK_STACK: usize = 16 * STACK;
 
 /// What connects a check to a terminal.
 #[derive(Default)]
@@ -146,7 +146,7 @@ impl Check {
         &self,
         body: &dyn Fn(),
         hooks: &Hooks<'_>,
-        work: impl FnOnce(&Program<'_>) -> Result<T, String>,
+        work: impl Fn(&Program<'_>) -> Result<T, String>,
     ) -> Result<T, CheckError> {
         if cfg!(panic = "abort") {
             let reason = "the checker stops a process by unwinding it; \
@@ -177,7 +177,7 @@ impl Check {
         let result = std::thread::scope(|scope| {
             let (_working, done) = channel();
             scope.spawn(move || guard.watch(&done));
-            work(&Program {
+            let program = Program {
                 body,
                 params: params.clone(),
                 stray_output,
@@ -185,7 +185,8 @@ impl Check {
                 alarm,
                 pulse,
                 is_last,
-            })
+            };
+            retry_if_too_deep(CHECK_STACK, || work(&program))
         });
         params
             .unknown()

@@ -16,7 +16,7 @@ pub use cobegin_runtime::data::place::{Equality, Place};
 pub use cobegin_runtime::data::queue::Queue;
 pub use cobegin_runtime::data::shared::Shared;
 pub use cobegin_runtime::fold::uses::{Access, Touch, Use};
-pub use cobegin_runtime::fold::{Frame, Recorded, Tag, Type, statement};
+pub use cobegin_runtime::fold::{Frame, Recorded, Tag, Type, show_life, statement};
 pub use cobegin_runtime::process::domain::{Collected, Domain, Ranged, Shown, steps};
 pub use cobegin_runtime::process::family::{arms, family, single};
 pub use cobegin_runtime::process::fork::{Forks, Scope};

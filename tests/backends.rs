@@ -228,3 +228,17 @@ fn a_failure_in_a_forked_process_or_its_parent_stops_the_other() {
         || program! { bool never; fork { <await (never)> }; panic!("parent"); },
     );
 }
+
+#[test]
+fn a_panic_is_named_though_a_destructor_waits_for_ever() {
+    struct Waits<'a>(&'a Semaphore);
+    impl Drop for Waits<'_> {
+        fn drop(&mut self) {
+            P(self.0);
+        }
+    }
+    fails(
+        &["it broke", "then deadlock"],
+        || program! { sem s; process A { let _waits = Waits(&s); panic!("it broke"); } },
+    );
+}

@@ -390,3 +390,44 @@ fn a_blocking_construct_is_one_step_as_written() {
         "2"
     );
 }
+
+#[test]
+fn a_limit_stops_a_program_with_looping_daemons() {
+    let report = checker().max_states(20_000).run(|| {
+        program! {
+            int a[1:4], x;
+            daemon process D[i = 1 to 4] { while (true) a[i] = (a[i] + 1) mod 6; }
+            process M { x = 1; }
+        }
+    });
+    assert_eq!(report.unwrap().verdict, Verdict::Incomplete);
+}
+
+#[test]
+fn a_recursion_that_runs_checks_on_a_small_stack_too() {
+    fn program() {
+        program! {
+            int depth;
+            int down(int k) { if (k == 0) return 0; return down(k - 1) + 1; }
+            process P { depth = down(5000); }
+        }
+    }
+    common::passes(program);
+    let small = std::thread::Builder::new().stack_size(256 << 10);
+    let report = small.spawn(|| check(program)).unwrap().join().unwrap();
+    assert_eq!(finals(&report, &["depth"]), ["5000"]);
+}
+
+#[test]
+fn a_time_limit_stops_loops_that_take_no_step() {
+    let programs: [fn(); 2] = [
+        || program! { co [i = 1 to 1_000_000, j = 1 to 1_000_000 st i + j == 2] { skip } },
+        || program! { process P { for [i = 1 to i64::MAX] skip; } },
+    ];
+    for program in programs {
+        let report = checker()
+            .timeout(std::time::Duration::from_millis(50))
+            .run(program);
+        assert_eq!(report.unwrap().verdict, Verdict::Incomplete);
+    }
+}

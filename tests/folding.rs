@@ -509,3 +509,11 @@ fn what_an_arm_assigns_is_told_apart_whatever_else_its_parent_holds() {
         });
     }
 }
+
+#[test]
+fn a_process_may_have_the_name_of_an_instruction_that_it_calls() {
+    let report = checker().max_states(1000).run(|| {
+        program! { sem s = 1; process P[i = 1 to 2] { while (true) { P(s); critical; V(s); noncritical; } } }
+    });
+    assert!(report.unwrap().holds(Property::MutualExclusion));
+}

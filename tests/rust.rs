@@ -328,3 +328,45 @@ mod without_prelude {
         }
     }
 }
+
+#[test]
+fn overloaded_operators_keep_their_order_and_their_inference() {
+    struct Pipe;
+    impl<F: Fn(i64) -> i64> std::ops::Shr<F> for Pipe {
+        type Output = i64;
+        fn shr(self, stage: F) -> i64 {
+            stage(3)
+        }
+    }
+    impl std::ops::Shl<&mut i64> for Pipe {
+        type Output = ();
+        fn shl(self, place: &mut i64) {
+            *place = 4;
+        }
+    }
+    program! {
+        let mut numbers = 0..2_usize;
+        let mut texts = vec![String::new(); 2];
+        texts[numbers.next().unwrap()] += &numbers.next().unwrap().to_string();
+        assert_eq!(texts, ["1", ""]);
+        let mut number = 0;
+        let place = &mut number;
+        Pipe << place;
+        assert_eq!(*place + (Pipe >> |x| x.pow(2)), 13);
+    }
+}
+
+#[test]
+fn a_macro_in_a_listing_may_declare_names() {
+    macro_rules! declare {
+        ($name:ident) => {
+            let mut $name = vec![1];
+        };
+    }
+    program! {
+        thread_local!(static TALLY: usize = const { 3 });
+        declare!(made_by_a_macro);
+        made_by_a_macro.push(2);
+        assert_eq!(TALLY.with(|tally| *tally) + made_by_a_macro.len(), 5);
+    }
+}

@@ -167,3 +167,18 @@ fn a_reservation_ends_with_its_variable_and_lasts_across_a_co() {
         }
     });
 }
+
+#[test]
+fn invariants_and_failed_tests_are_no_accesses_of_a_process() {
+    fn linked(x: &Shared<i64>) -> i64 {
+        LL(x)
+    }
+    runs_stay_within_the_check(|| {
+        program! {
+            int x, reads[2]; bool stored;
+            invariant(linked(&x) >= 0);
+            process A { let work = count_accesses(); x = 1; x = 2; reads[0] = work.reads(&x); stored = SC(x, 2); }
+            process B { let work = count_accesses(); <await (x == 2)> reads[1] = work.reads(&x); }
+        }
+    });
+}

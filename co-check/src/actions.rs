@@ -15,6 +15,8 @@ use crate::model::{self, CellId, Model, Op, Place, Variable, flag};
 use crate::options::{Grain, Memory, Rules};
 use crate::replay::{Replay, Request, State};
 
+/// How deeply processes may start each other. Each level replays all those around it.
+const DEEPEST: usize = 1024;
 /// The most rounds that a loop may take without a step.
 const LONGEST_LOOP: u64 = 5_000_000;
 
@@ -49,6 +51,11 @@ impl Replay<'_> {
         let grain = self.state.borrow().model.grain;
         grain == Grain::Statement
             && self.cursor(|cursor| cursor.in_statement && cursor.site.is_some())
+    }
+
+    /// Not while it unwinds, or runs a value's own code for the checker.
+    fn can_be_stopped(&self) -> bool {
+        self.state.try_borrow_mut().is_ok() && !std::thread::panicking()
     }
 
     fn rules(&self) -> Rules {
@@ -339,11 +346,6 @@ impl Checker for Replay<'_> {
     }
 
     fn choose(&self, count: usize) -> usize {
-        if count > MOST_CHECKED {
-            self.refuse(format!(
-                "`choose` has {count} values, and the checker tries each; narrow its range to at most {MOST_CHECKED}"
-            ));
-        }
         if self.is_live() {
             self.act(
                 Request::Op(Op::Choose(count as u32)),
@@ -389,6 +391,12 @@ impl Checker for Replay<'_> {
             self.refuse(format!(
                 "{}:{} would have {live} processes at once, too many to check every history; the limit is {MOST_CHECKED}, \
                  so set a smaller size with `-D`",
+                label.file, label.line
+            ));
+        }
+        if self.state.borrow().running.len() > DEEPEST {
+            self.refuse(format!(
+                "{}:{} starts processes inside {DEEPEST} others, which is a check's limit; make sure that the recursion ends, or set a smaller size with `-D`",
                 label.file, label.line
             ));
         }
@@ -453,6 +461,9 @@ impl Checker for Replay<'_> {
     }
 
     fn fold(&self, fold: Fold<'_>) -> usize {
+        if matches!(fold, Fold::Mark | Fold::Turn(_)) && self.can_be_stopped() {
+            self.report_in();
+        }
         // The state is borrowed while a value's own `Debug` or `Clone` runs, which may be a procedure.
         let Some(mut state) = self
             .state
@@ -519,10 +530,9 @@ impl Checker for Replay<'_> {
     }
 
     fn listing(&self, listing: &'static Listing) {
-        if self.state.try_borrow_mut().is_err() || std::thread::panicking() {
+        if !self.can_be_stopped() {
             return;
         }
-        self.report_in();
         let listings = &mut self.state.borrow_mut().model.listings;
         if !listings
             .iter()

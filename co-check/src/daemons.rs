@@ -10,6 +10,7 @@ use cobegin_runtime::seam::Role;
 
 use crate::graph::{Components, Edge, End, Graph};
 use crate::intern::{Interner, Map};
+use crate::layout::Layout;
 use crate::limits::{Halt, Limit, MOST_WORK};
 use crate::machine::{Machine, Miss, Mover, Successors};
 use crate::model::{ActorId, GroupId};
@@ -27,10 +28,15 @@ pub struct Daemons {
 }
 
 impl Daemons {
-    /// Forgets all states, because they are packed anew.
-    pub fn forget(&mut self) {
-        self.known.clear();
-        self.bytes = 0;
+    /// Packs the states anew. The answers must stay: after a limit, asking again may give others.
+    pub fn repack(&mut self, old: &Layout, new: &Layout) {
+        for ((group, state), rests) in std::mem::take(&mut self.known) {
+            let mut packed = vec![0; new.words()];
+            for slot in 0..old.slots() as u32 {
+                new.set(&mut packed, slot, old.get(&state, slot));
+            }
+            self.known.insert((group, trimmed(&packed)), rests);
+        }
     }
 }
 

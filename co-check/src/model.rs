@@ -296,6 +296,7 @@ impl Model {
             values_of: Map::default(),
             last_loop: None,
         });
+        self.bytes += 2 * size_of::<Actor>() + 1000;
         self.actor_ids.insert(key, id);
         id
     }

@@ -39,7 +39,7 @@ impl State<'_> {
                         .token(&mut model.symbols),
                 );
                 let cell = *model.cell_ids.entry(identity).or_insert_with(|| {
-                    model.bytes += 2 * size_of::<Cell>();
+                    model.bytes += 3 * size_of::<Cell>() + 200;
                     model.cells.push(Cell {
                         name: name.to_string(),
                         exposure,

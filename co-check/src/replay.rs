@@ -333,6 +333,7 @@ impl Replay<'_> {
                         .is_some_and(|open| open.unbegun.is_none()),
                 );
                 let (file, line) = hook::caught(payload.text())
+                    .and_then(|panic| panic.location)
                     .filter(|(file, _)| site.is_none_or(|site| site.file == file))
                     .or(site.map(|site| (site.file.to_owned(), site.line)))
                     .unwrap_or_default();

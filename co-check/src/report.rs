@@ -4,6 +4,9 @@ use std::collections::BTreeMap;
 
 use crate::options::{Fairness, Grain, Memory, Property, Status, Verdict};
 
+/// The longest history that the HTML report steps through.
+pub const MOST_STEPS: usize = 2000;
+
 /// The result of a check.
 #[derive(Clone, Debug)]
 #[non_exhaustive]

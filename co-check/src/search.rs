@@ -273,8 +273,8 @@ impl Search {
             return Ok(());
         }
         self.store.repack(layout, &compact, alarm)?;
+        machine.daemons.repack(layout, &compact);
         machine.model.layout = compact;
-        machine.daemons.forget();
         self.store.reserve(0, alarm)
     }
 

@@ -14,13 +14,14 @@ use crate::memory::{BUFFER, STALE};
 use crate::model::Model;
 use crate::options::{Memory, Options, Program, Property, Status, Verdict};
 use crate::outcomes::{Endings, Shape};
-use crate::report::{Counterexample, Outcome, Pictures, Report};
+use crate::report::{Counterexample, History, MOST_STEPS, Outcome, Pictures, Report};
 use crate::search::Search;
 use crate::trace::Trace;
 use crate::{explain, once, vacuity};
 
 /// The most outcomes whose steps the HTML report shows.
 const MOST_SHOWN: usize = 50;
+const MOST_SHOWN_BYTES: usize = 16 << 20;
 /// The most outcomes in a report that a limit has cut short, which has no time left to write more.
 const MOST_AT_A_LIMIT: usize = 1000;
 
@@ -180,6 +181,14 @@ fn bytes_to_report(
     1200 + 4 * (values + output.len() + schedule.len())
 }
 
+/// What a history's states take in the report, and again while the page is written.
+fn bytes_to_show(history: &History) -> usize {
+    let values = history.steps.iter().flat_map(|step| &step.after.values);
+    8 * values
+        .map(|(name, value)| 20 + name.len() + value.len())
+        .sum::<usize>()
+}
+
 impl Check<'_, '_> {
     /// The states that were found do not break the property.
     fn acquit(&mut self, property: Property) {
@@ -208,9 +217,10 @@ impl Check<'_, '_> {
         if self.machine.model.lessons.are_new() || !confirm(self.machine, &moves, cycle_start)? {
             return Ok(());
         }
+        let is_shown = self.options.illustrate && moves.len() <= MOST_STEPS;
         let trace = self
             .machine
-            .follow(moves, cycle_start, true)?
+            .follow(moves, cycle_start, is_shown)?
             .expect("the search has taken these steps");
         let victims: Vec<String> = lasso
             .victims
@@ -455,12 +465,16 @@ impl Check<'_, '_> {
             alarm.check_bytes(bytes)?;
         }
         let listing = Instant::now();
+        let mut shown_bytes = 0;
         for ((order, output), pair) in distinct {
             let moves = match endings {
                 Some(endings) => machine.moves_along(store, &endings.way_to(pair))?,
                 None => machine.moves_between(store, &search.way_to(pair.0))?,
             };
-            let is_shown = options.illustrate && report.outcomes.len() < MOST_SHOWN;
+            let is_shown = options.illustrate
+                && report.outcomes.len() < MOST_SHOWN
+                && moves.len() <= MOST_STEPS
+                && shown_bytes < MOST_SHOWN_BYTES;
             let trace = machine
                 .follow(moves, None, is_shown)?
                 .expect("the search has taken these steps");
@@ -474,11 +488,14 @@ impl Check<'_, '_> {
                 history: is_shown.then(|| trace.history.clone()),
             };
             bytes += bytes_to_report(&outcome);
+            let shown = outcome.history.as_ref().map_or(0, bytes_to_show);
+            shown_bytes += shown;
+            bytes += shown;
             if report.outcomes.is_empty() {
                 *sample = Some(trace);
             }
             report.outcomes.push(outcome);
-            if report.outcomes.len() > MOST_AT_A_LIMIT {
+            if report.outcomes.len() > 1 {
                 alarm.check_bytes(bytes)?;
                 // Writing the outcomes takes less than a quarter of the time of listing them.
                 if options

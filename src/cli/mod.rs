@@ -17,7 +17,7 @@ use std::time::{Duration, Instant};
 use cobegin_check::options::Program;
 use cobegin_runtime::run::failure::ending::{self, Emergency};
 use cobegin_runtime::run::params::{Params, misuse, param};
-use cobegin_runtime::run::threads::{STACK, with_stack};
+use cobegin_runtime::run::stack::{STACK, with_stack};
 use cobegin_runtime::system::{self, Shell};
 
 use crate::__private::{About, Returns};
@@ -82,7 +82,7 @@ fn explore<T>(
     flags: &Flags,
     body: &dyn Fn(),
     give_up: GiveUp<'_>,
-    work: impl FnOnce(&Program<'_>) -> Result<T, String>,
+    work: impl Fn(&Program<'_>) -> Result<T, String>,
 ) -> Result<T, String> {
     system::catch_interrupt();
     streams::start_capture();

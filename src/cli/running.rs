@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use cobegin_runtime::run::backend::{default_backend, set_backend};
 use cobegin_runtime::run::failure::ending::{self, Emergency};
 use cobegin_runtime::run::params::Params;
+use cobegin_runtime::run::settings::{default_backend, set_backend};
 use cobegin_runtime::run::{Ending, Progress, Results, Settings, execute};
 
 use super::flags::Flags;

@@ -31,6 +31,20 @@ fn capture() -> MutexGuard<'static, Option<Capture>> {
     CAPTURE.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// In an emergency, a process that cannot be stopped may hold the lock on standard output.
+fn flush() {
+    let flush = || _ = std::io::stdout().flush();
+    if !ending::is_exiting() {
+        return flush();
+    }
+    let (done, waiting) = std::sync::mpsc::channel();
+    _ = std::thread::Builder::new().spawn(move || {
+        flush();
+        _ = done.send(());
+    });
+    _ = waiting.recv_timeout(std::time::Duration::from_millis(100));
+}
+
 impl Capture {
     fn start_in(folder: &Path) -> Option<Capture> {
         let now = std::time::UNIX_EPOCH
@@ -50,7 +64,7 @@ impl Capture {
             reader: reader.ok()?,
             read: 0,
         };
-        _ = std::io::stdout().flush();
+        flush();
         system::redirect_stdout(&writer);
         Some(capture)
     }
@@ -68,15 +82,21 @@ pub fn start_capture() -> bool {
 
 /// What was printed since the last call.
 pub fn take_captured() -> String {
-    _ = std::io::stdout().flush();
+    flush();
     let mut capture = capture();
     let Some(Capture { reader, read, .. }) = &mut *capture else {
         return String::new();
     };
     let mut all = Vec::new();
     let mut chunk = [0; 1024];
-    while let Ok(count @ 1..) = reader.read(&mut chunk) {
+    if let Ok(count @ 1..) = reader.read(&mut chunk) {
         all.extend(&chunk[..count]);
+        // A process that cannot be stopped may go on printing, so this reads only what is there
+        // now.
+        let length = reader.metadata().map_or(0, |file| file.len());
+        _ = reader
+            .take(length.saturating_sub((*read + count) as u64))
+            .read_to_end(&mut all);
     }
     *read += all.len();
     if *read > 1 << 20 && reader.set_len(0).is_ok() {
@@ -88,7 +108,7 @@ pub fn take_captured() -> String {
 
 fn end_capture() {
     if let Some(capture) = capture().take() {
-        _ = std::io::stdout().flush();
+        flush();
         system::redirect_stdout(&capture.usual);
     }
 }
@@ -111,8 +131,14 @@ pub fn show(text: &str) {
         Some(_) => {}
         None => end_capture(),
     }
-    _ = match &mut *capture() {
-        Some(capture) => writeln!(capture.usual, "{}", text.trim_end()),
+    let file = match &*capture() {
+        Some(capture) => capture.usual.try_clone().ok(),
+        None if ending::is_exiting() => system::duplicate_stdout(),
+        None => None,
+    };
+    flush();
+    _ = match file {
+        Some(mut file) => writeln!(file, "{}", text.trim_end()),
         None => writeln!(std::io::stdout(), "{}", text.trim_end()),
     };
 }

@@ -1,7 +1,7 @@
 //! The report as one page. Its script builds it from JSON, and sets all of the program's text as
 //! text, never as markup.
 
-use cobegin_check::report::{Diagram, Snapshot};
+use cobegin_check::report::{Diagram, MOST_STEPS, Snapshot};
 
 use super::json::{self, Json, object, text, texts};
 use super::{dot, text::outcome};
@@ -76,12 +76,21 @@ fn diagram(name: &str, diagram: &Result<Diagram, String>) -> Json {
     }
 }
 
+/// An outcome is a button's label in the page.
+fn shortened(mut text: String) -> String {
+    if let Some((cut, _)) = text.char_indices().nth(1000) {
+        text.replace_range(cut.., "...");
+    }
+    text
+}
+
 pub fn page(report: &Report, name: &str, command: &str) -> String {
     let properties = report.properties.iter().map(|(&property, &status)| {
         let found = report
             .counterexamples
             .iter()
             .find(|found| found.property == property)
+            .filter(|found| found.history.steps.len() <= MOST_STEPS)
             .map(|found| history(&found.history, command));
         object([
             ("name", text(property)),
@@ -93,7 +102,10 @@ pub fn page(report: &Report, name: &str, command: &str) -> String {
     let outcomes = report.outcomes.iter().take(1000).map(|found| {
         let steps = found.history.as_ref().map(|steps| history(steps, command));
         object([
-            ("text", text(outcome(&found.variables, &found.output))),
+            (
+                "text",
+                text(shortened(outcome(&found.variables, &found.output))),
+            ),
             (
                 "replay",
                 text(format_args!("{command} --replay {}", found.schedule)),

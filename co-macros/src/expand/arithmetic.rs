@@ -7,7 +7,8 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{quote, quote_spanned};
 
 use super::Expander;
-use super::scope::{Kind, any, root};
+use super::expr::unparenthesised;
+use super::scope::{Kind, any, only_reads, root};
 use crate::ast::{Expr, ExprKind, Operator, Type};
 
 /// The runtime's name for an operator that wraps silently in a release build.
@@ -43,6 +44,44 @@ impl Expander {
         })
     }
 
+    /// Whether an operand may be a shared variable of an integer type other than `int`.
+    fn may_be_other_shared(&self, operand: &Expr) -> bool {
+        any(operand, &mut |part| match self.declared_type(part) {
+            Some((Type::Int, _)) => false,
+            _ => self.is_cell(part) || self.is_inside_cell(part) || self.may_be_outer_shared(part),
+        })
+    }
+
+    fn may_be_outer_shared(&self, operand: &Expr) -> bool {
+        matches!(
+            root(operand).map(|name| self.kind(name)),
+            Some(Kind::Undecided)
+        )
+    }
+
+    /// Whether an operand is no number, and needs the type that its operator expects of it.
+    fn needs_its_operator(&self, operand: &Expr) -> bool {
+        match &unparenthesised(operand).kind {
+            ExprKind::Name(name) => matches!(self.kind(name), Kind::Local(local) if local.is_alias),
+            kind => matches!(kind, ExprKind::Closure { .. }),
+        }
+    }
+
+    /// Whether it could show which side of `target op= value` is evaluated first. Rust takes the
+    /// value first for numbers, and the target for all else.
+    fn order_may_show(&self, target: &Expr, value: &Expr) -> bool {
+        let is_indexed = any(target, &mut |part| matches!(part.kind, ExprKind::Index(..)));
+        let mut may_change_index = |part: &Expr| match &part.kind {
+            ExprKind::Borrow(_, is_mutable, _) => *is_mutable,
+            kind => matches!(
+                kind,
+                ExprKind::Block(..) | ExprKind::If(..) | ExprKind::Match(..)
+            ),
+        };
+        !only_reads(value)
+            && (!only_reads(target) || is_indexed && any(value, &mut may_change_index))
+    }
+
     /// The test for overflow. Any `int` gets it, and so does any integer beside a shared variable.
     fn overflow_guard(
         &self,
@@ -51,21 +90,10 @@ impl Expander {
         left: &TokenStream,
     ) -> Option<TokenStream> {
         let operator = wrapping(op)?;
-        let mut is_other_shared = |part: &Expr| {
-            self.is_inside_cell(part)
-                || self.is_cell(part) && !matches!(self.declared_type(part), Some((Type::Int, _)))
-        };
-        let has_other_shared = operands
+        let is_any_type = operands
             .iter()
-            .any(|operand| any(operand, &mut is_other_shared));
-        let guard = Ident::new(
-            if has_other_shared {
-                "guard_shared"
-            } else {
-                "guard"
-            },
-            op.span,
-        );
+            .any(|operand| self.may_be_other_shared(operand));
+        let guard = Ident::new(if is_any_type { "guard_shared" } else { "guard" }, op.span);
         Some(quote_spanned!(op.span => __co::#guard(__co::Operator::#operator, #left, &__right);))
     }
 
@@ -78,7 +106,11 @@ impl Expander {
     ) -> TokenStream {
         let [first, second] = code;
         let is_double = self.is_double(left) || self.is_double(right);
-        if !can_panic(op) || is_double || self.is_constant(left) && self.is_constant(right) {
+        if !can_panic(op)
+            || is_double
+            || self.needs_its_operator(right)
+            || self.is_constant(left) && self.is_constant(right)
+        {
             return quote!(#first #op #second);
         }
         let guard = self.overflow_guard(op, [left, right], &quote_spanned!(op.span => &__left));
@@ -96,7 +128,12 @@ impl Expander {
     ) -> TokenStream {
         let [place, second] = code;
         let is_static = root(target).is_some_and(|name| matches!(self.kind(name), Kind::Item));
-        if !can_panic(op) || is_static || self.is_double(target) {
+        let is_plain = self.declared_type(target).is_none()
+            && !self.is_inside_cell(target)
+            && !self.is_undecided(target);
+        let is_rusts =
+            self.needs_its_operator(value) || is_plain && self.order_may_show(target, value);
+        if !can_panic(op) || is_static || is_rusts || self.is_double(target) {
             return code!(op.span => #place #op #second;);
         }
         let guard = self.overflow_guard(op, [target, value], &quote_spanned!(op.span => &*__left));
@@ -111,7 +148,9 @@ impl Expander {
             return quote!(#op #code);
         }
         let name = Ident::new("__operand", op.span);
-        let result = quote_spanned!(op.span => __co::guard_negation(&#name); #op #name);
+        let is_any_type = self.may_be_other_shared(operand);
+        let result =
+            quote_spanned!(op.span => __co::guard_negation(&#name, #is_any_type); #op #name);
         code!(op.span => (match #code { #name => { #result } }))
     }
 }

@@ -270,7 +270,9 @@ impl Expander {
         let push =
             quote_spanned!(span => push(&[#(__co::Shown(&#idents).label()),*], (#(#idents,)*)));
         let push = code!(span => __items.#push;);
-        let fill = loops.into_iter().rfold(push, |inner, (pattern, iterator, test)| code!(span => #[allow(unused_mut)] for #pattern in #iterator { if #test { #inner } }));
+        let fill = loops.into_iter().rfold(push, |inner, (pattern, iterator, test)| {
+            code!(span => #[allow(unused_mut)] for #pattern in #iterator { __co::show_life(); if #test { #inner } })
+        });
         let params = quantifiers
             .iter()
             .flat_map(|quantifier| &quantifier.pattern.names)

@@ -61,6 +61,16 @@ fn is_standard(call: &Macro) -> bool {
     }
 }
 
+/// Whether the macro is ours, or one of `std` that neither jumps nor declares anything.
+pub(super) fn is_harmless(name: &Ident) -> bool {
+    const OURS: &[&str] = &["program", "co", "process", "shared", "atomic"];
+    let text = word(name);
+    [FORMATTERS, TAKERS, CONSTANTS, OURS]
+        .iter()
+        .any(|names| names.contains(&text.as_str()))
+        && File::of(name.span()).is_none_or(|file| !file.defines_macro(&text))
+}
+
 /// The words of the tokens, and those inside their string literals, which a format may capture.
 pub(super) fn words_of(tokens: TokenStream, words: &mut Vec<String>) {
     for token in tokens {
@@ -229,6 +239,7 @@ impl Expander {
     fn pin_foreign(&mut self, name: &str, words: &[Ident]) {
         self.heavy += 1;
         self.calls_out = true;
+        self.has_foreign_macros = true;
         self.note_mark();
         let may_change = |word: &Ident| match self.kind(word) {
             Kind::Local(local) => local.mutable || !local.is_plain_data(),

@@ -43,6 +43,8 @@ pub struct Expander {
     closed: bool,
     /// Whether it defines a `macro_rules!`.
     has_local_macros: bool,
+    /// Whether it has called a macro that is not known, and so may have declared locals.
+    has_foreign_macros: bool,
     bindings: Vec<Binding>,
     frames: Vec<Frame>,
     tags: Tags,
@@ -87,6 +89,7 @@ impl Expander {
         Expander {
             closed,
             has_local_macros: false,
+            has_foreign_macros: false,
             bindings: Vec::new(),
             frames: Vec::new(),
             tags: Tags::default(),
@@ -196,6 +199,7 @@ impl Expander {
             .unknown
             .first()
             .and_then(|_| crate::file::File::of(call));
+        let file = file.filter(|_| !self.has_foreign_macros);
         for name in std::mem::take(&mut self.unknown) {
             if file
                 .as_ref()

@@ -4,12 +4,12 @@
 //! return, since the daemon borrows from the caller. So that call gets a copy of all that `main` has
 //! left to do. There is one only if it is sure to compile beside the processes' own borrows.
 
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::quote;
 
 use super::Expander;
 use super::block::{Level, is_property};
-use super::macros::words_of;
+use super::macros::{is_harmless, words_of};
 use super::scope::{Kind, Role};
 use crate::ast::{Block, Expr, ExprKind, Stmt, StmtKind, word};
 
@@ -61,15 +61,23 @@ fn words(stmts: &[Stmt]) -> Option<Vec<String>> {
         .iter()
         .any(|stmt| matches!(stmt.kind, StmtKind::Item(_) | StmtKind::Procedure(_)));
     let is_copyable = !declares
-        && !has_try(tokens)
+        && !may_jump(tokens)
         && !words.iter().any(|word| UNCOPYABLE.contains(&word.as_str()));
     is_copyable.then_some(words)
 }
 
-fn has_try(tokens: TokenStream) -> bool {
-    tokens.into_iter().any(|token| match token {
-        proc_macro2::TokenTree::Punct(punct) => punct.as_char() == '?',
-        proc_macro2::TokenTree::Group(group) => has_try(group.stream()),
+/// Whether the tokens have a `?`, or a macro that could hide one.
+fn may_jump(tokens: TokenStream) -> bool {
+    let tokens: Vec<TokenTree> = tokens.into_iter().collect();
+    (0..tokens.len()).any(|at| match &tokens[at..] {
+        [
+            TokenTree::Ident(name),
+            TokenTree::Punct(bang),
+            TokenTree::Group(_),
+            ..,
+        ] if bang.as_char() == '!' => !is_harmless(name),
+        [TokenTree::Punct(punct), ..] => punct.as_char() == '?',
+        [TokenTree::Group(group), ..] => may_jump(group.stream()),
         _ => false,
     })
 }
@@ -84,6 +92,7 @@ impl Expander {
             _ => true,
         };
         if self.has_local_macros
+            || self.has_foreign_macros
             || !words(later)?.iter().filter_map(in_sight).all(can_be_shared)
             || words(&afterwards.stmts)?
                 .iter()

@@ -105,7 +105,11 @@ impl File {
             let (left, right): (&str, &str) = (&item[..index], &item[index + name.len()..]);
             let is_word = !left.ends_with(is_word_char) && !right.starts_with(is_word_char);
             let is_member = left.ends_with("::") || left.ends_with('.') && !left.ends_with("..");
-            is_word && !is_member && !right.starts_with('(') && !right.starts_with("::")
+            // What can follow a name in a pattern. `process P[...]` and `P(s)` bind nothing.
+            let next = right.trim_start();
+            let can_follow = next.starts_with(['=', ':', ',', ';', ')', ']', '}', '|', '@'])
+                || matches!(next.split(|c| !is_word_char(c)).next(), Some("in" | "if"));
+            is_word && !is_member && can_follow && !next.starts_with("::")
         };
         Some(item.match_indices(name).any(binds))
     }

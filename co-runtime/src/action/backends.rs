@@ -2,7 +2,7 @@
 
 use crate::protocol::backoff::{SPINS, back_off};
 use crate::protocol::signal::Signal;
-use crate::run::backend::Backend;
+use crate::run::settings::Backend;
 
 /// All that differs between the backends.
 pub(crate) trait Waiting {

@@ -117,6 +117,11 @@ impl Log {
         }
     }
 
+    /// What the condition has loaded.
+    pub(super) fn read(&self) -> &[usize] {
+        &self.read
+    }
+
     /// The stripes that the action holds.
     pub(super) fn stripes(&self) -> impl ExactSizeIterator<Item = Stripe<'static>> {
         self.held.iter().map(|held| held.stripe)
@@ -165,6 +170,11 @@ pub(crate) fn stored(address: usize, bits: Option<(u64, u64)>) {
             log.held[holder].take_woken(address, bits, &mut log.woken);
         }
     });
+}
+
+/// Whether some thread is inside an action just now.
+pub(crate) fn is_any_action_running() -> bool {
+    GLOBAL.load(Ordering::Relaxed)
 }
 
 /// Notes that the condition being tested is `variable == bits`.

@@ -4,7 +4,9 @@ use std::cell::Cell;
 use std::hash::{BuildHasher, RandomState};
 use std::ops::{Bound, RangeBounds};
 
-use crate::run::context::with_checker;
+use crate::run::context::{is_checking, with_checker};
+use crate::run::failure::too_large;
+use crate::seam::MOST_CHECKED;
 use crate::seam::value::{Integer, exact};
 
 thread_local! {
@@ -43,5 +45,13 @@ pub fn choose<T: Integer>(range: impl RangeBounds<T>) -> T {
     );
     let count = usize::try_from(last.abs_diff(first.int()))
         .map_or(usize::MAX, |span| span.saturating_add(1));
+    if count > MOST_CHECKED && is_checking() {
+        let caller = std::panic::Location::caller();
+        let reason = format!(
+            "`choose` has {count} values, and the checker tries each; narrow its range to at most \
+             {MOST_CHECKED}, which is the limit"
+        );
+        too_large(caller.file(), caller.line(), &reason);
+    }
     T::of(first.int().wrapping_add(pick(count) as i64))
 }

@@ -7,10 +7,10 @@
 use super::backends::Waiting;
 use super::log::{Log, with_log};
 use crate::protocol::backoff::stand_back;
-use crate::run::backend::{Backend, default_backend};
 use crate::run::context::{self, Process};
 use crate::run::crew::pool::Blocked;
 use crate::run::crew::seat::{Seat, Stall};
+use crate::run::settings::{Backend, default_backend};
 use crate::run::{park_for_ever, poll};
 use crate::seam::Label;
 
@@ -42,6 +42,10 @@ impl Waiter {
     /// Lets go of the action, waits, and takes it up again. Returns `false` if the process is being
     /// unwound and must not wait.
     pub(super) fn wait(&mut self, label: Label<'_>) -> bool {
+        // Only the test that succeeds is a step, so only its loads count.
+        if context::mode() & context::mode::COUNT != 0 {
+            with_log(|log| context::with_belongings(|own| own.uncount_reads(log.read())));
+        }
         let waiting = backend().waiting();
         let mut patience = waiting.patience();
         // One who waits for a single value is woken exactly when it is due, so polling gains

@@ -108,14 +108,16 @@ pub(crate) fn sum_fits<T>(left: &T, right: &T) -> bool {
     fits_any(Operator::Add, left, right)
 }
 
-/// Panics if the operand is the one `int` that cannot be negated.
+/// Panics if the operand is the one `int` that cannot be negated, or that of any other type too.
 #[cfg_attr(not(debug_assertions), inline(always))]
 #[track_caller]
-pub fn guard_negation<T>(operand: &T) {
-    assert!(
-        cast::int(operand) != Some(i64::MIN),
-        "attempt to negate with overflow"
-    );
+pub fn guard_negation<T>(operand: &T, is_any_type: bool) {
+    macro_rules! is_least {
+        ($($integer:ty)*) => { $(cast::number::<$integer, T>(operand) == Some(<$integer>::MIN))||* };
+    }
+    let overflows =
+        cast::int(operand) == Some(i64::MIN) || is_any_type && is_least!(i8 i16 i32 i128 isize);
+    assert!(!overflows, "attempt to negate with overflow");
 }
 
 /// `left + right` for the library's own additions.

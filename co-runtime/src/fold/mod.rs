@@ -75,6 +75,13 @@ pub fn statement(site: &'static Site) {
     Frame::start().fold(Fold::Statement(site));
 }
 
+/// Lets a limit stop a loop that has no folds and takes no step.
+#[inline]
+pub fn show_life() {
+    crate::run::poll();
+    Frame::start().fold(Fold::Mark);
+}
+
 impl Frame {
     /// Starts a frame.
     #[cfg_attr(not(debug_assertions), inline(always))]

@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
+use crate::action::log;
 use crate::protocol::backoff::back_off;
 use crate::run::context::{Alert, Process};
 use crate::run::crew::seat::Seat;
@@ -111,11 +112,16 @@ impl Daemons {
                 "remove that from the profile",
             ),
         };
-        if let Some(rest) = rest.filter(|_| parent.run.settings.standalone) {
-            if can_unwind {
-                ending::say(&format!(
-                    "note: {daemon} {cause}, so the program goes on without it"
-                ));
+        // One that is blocked inside an atomic action would block the rest as well.
+        let can_go_on =
+            || parent.run.settings.standalone && wait_until(SLOW, || !log::is_any_action_running());
+        if let Some(rest) = rest.filter(|_| can_go_on()) {
+            ending::say(&format!(
+                "note: {daemon} {cause}, so the program goes on without it, and will not drop the \
+                 locals from before it"
+            ));
+            for seat in self.all.iter().filter_map(|daemon| daemon.seat.get()) {
+                seat.leave_behind();
             }
             parent.run.run_main(rest);
             parent.run.exit();

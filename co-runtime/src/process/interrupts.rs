@@ -6,10 +6,13 @@
 use crate::action;
 use crate::data::shared::Shared;
 use crate::run::context;
+use crate::run::failure::too_large;
 use crate::run::in_run;
 use crate::run::processor::Processor;
 use crate::seam::value::Integer;
 use crate::seam::{Kind, Label, Pid};
+
+const MOST_PROCESSORS: i64 = 1 << 16;
 
 /// Holds the process that has disabled interrupts.
 struct Modelled(Shared<Option<Pid>>);
@@ -31,10 +34,12 @@ pub fn processors(count: impl Integer) {
         count.int() > 0,
         "a machine needs at least one processor, not {count}"
     );
-    assert!(
-        count.int() <= 1 << 16,
-        "a machine can have at most 65536 processors, not {count}"
-    );
+    if count.int() > MOST_PROCESSORS {
+        let caller = std::panic::Location::caller();
+        let reason =
+            format!("a machine cannot have {count} processors; the limit is {MOST_PROCESSORS}");
+        too_large(caller.file(), caller.line(), &reason);
+    }
     let make = |index| -> Box<dyn Processor> {
         let name = format_args!("interrupts off on processor {index}");
         Box::new(Modelled(Shared::named(name, None)))

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::action::{self, Action};
 use crate::raw::scope::Scope;
-use crate::run::context::{Alert, with_checker};
+use crate::run::context::{self, Alert, with_checker};
 use crate::run::invariants::{Invariant, report_broken};
 use crate::run::state::Run;
 use crate::run::{in_run, poll};
@@ -84,7 +84,7 @@ impl<'a> Observer<'a> {
                         _alert: Alert::raise(),
                     };
                 }
-                if !holds() {
+                if !context::as_bystander(holds) {
                     report_broken(process, site);
                 }
                 drop(action);

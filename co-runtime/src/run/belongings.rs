@@ -28,6 +28,16 @@ pub(crate) fn unique_number() -> u64 {
 }
 
 impl Belongings {
+    pub(crate) fn uncount_reads(&mut self, addresses: &[usize]) {
+        for counts in self.counters.iter().filter_map(Weak::upgrade) {
+            for address in addresses {
+                if let Some([reads, _]) = counts.borrow_mut().get_mut(address) {
+                    *reads -= 1;
+                }
+            }
+        }
+    }
+
     pub(crate) fn id(&mut self) -> u64 {
         *self.id.get_or_insert_with(unique_number)
     }

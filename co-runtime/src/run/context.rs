@@ -252,6 +252,22 @@ pub(crate) fn beside_program<R>(body: impl FnOnce(&dyn Checker) -> R) -> Option<
     with_checker(|checker| CHECKER.with(|slot| slot.hold(None, || in_mode(0, || body(checker)))))
 }
 
+/// Runs code that is no part of the current process, such as an invariant's condition.
+pub(crate) fn as_bystander<R>(body: impl FnOnce() -> R) -> R {
+    with_process(|process| {
+        let Some(process) = process else {
+            return body();
+        };
+        let bystander = Process::new(
+            process.run,
+            process.group,
+            process.index.get(),
+            process.heritage,
+        );
+        bystander.enter(body)
+    })
+}
+
 /// Routes every action of `body` to `checker`.
 pub(crate) fn under_checker<R>(checker: &dyn Checker, body: impl FnOnce() -> R) -> R {
     CHECKER.with(|slot| slot.hold(Some(checker), || in_mode(mode::CHECK, body)))

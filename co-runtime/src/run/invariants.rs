@@ -48,7 +48,7 @@ pub(crate) fn test_all() {
         let all = process.run.invariants.0.lock().clone();
         if let Some(broken) = all
             .iter()
-            .find(|invariant| invariant.holds.test() == Some(false))
+            .find(|invariant| context::as_bystander(|| invariant.holds.test()) == Some(false))
         {
             report_broken(process, broken.site);
         }

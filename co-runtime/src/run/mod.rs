@@ -3,7 +3,6 @@
 //! A run has a `crew`, whose threads know which run they are in; that circle is real, and lives
 //! here. It may use `raw`, `protocol`, `seam` and `system`.
 
-pub mod backend;
 pub(crate) mod belongings;
 pub(crate) mod context;
 pub mod crew;
@@ -11,20 +10,21 @@ pub mod failure;
 pub(crate) mod invariants;
 pub mod params;
 pub(crate) mod processor;
-mod settings;
+pub mod settings;
+pub mod stack;
 pub(crate) mod state;
-pub mod threads;
+pub(crate) mod threads;
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
 
 use crate::seam::Checker;
-use backend::default_backend;
 use context::{Alert, Heritage, Process};
 use crew::seat::Seat;
 use failure::{Cancelled, hook};
 use params::Params;
+use settings::default_backend;
 pub use settings::{Ending, Progress, Results, Settings};
 use state::Run;
 
@@ -129,7 +129,10 @@ pub(crate) fn cancel_if_stopped() {
 /// How a cancelled process ends where it cannot be unwound.
 pub(crate) fn park_for_ever() -> ! {
     loop {
-        std::thread::park();
+        Seat::with(|seat| {
+            seat.leave_behind();
+            seat.signal.sleep(None);
+        });
     }
 }
 

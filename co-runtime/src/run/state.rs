@@ -24,7 +24,7 @@ pub(crate) enum Stop {
         payload: Option<Payload>,
     },
     TimeUp,
-    /// A panic is on its way out of a process that has forked; its message follows.
+    /// A panic is on its way out of a process; its message follows.
     Unwinding,
 }
 
@@ -33,6 +33,12 @@ struct Stopping {
     /// `None` once the watchdog has spoken of it.
     since: Option<Instant>,
     _alert: Alert,
+}
+
+struct HeldBack {
+    message: String,
+    /// `None` once the watchdog has shown it.
+    since: Option<Instant>,
 }
 
 /// The process in the critical section.
@@ -48,6 +54,8 @@ pub(crate) struct Run {
     pub(crate) deadline: Option<Instant>,
     is_stopping: AtomicBool,
     stopping: Mutex<Option<Stopping>>,
+    /// The last panic that the runtime has not caught. The program may have, by itself.
+    held_back: Mutex<Option<HeldBack>>,
     /// Threads that work for this run.
     pub(crate) threads: AtomicUsize,
     pub(crate) detect_deadlock: AtomicBool,
@@ -70,6 +78,7 @@ impl Run {
             crew: Crew::current(),
             is_stopping: AtomicBool::new(false),
             stopping: Mutex::new(None),
+            held_back: Mutex::new(None),
             threads: AtomicUsize::new(1),
             detect_deadlock: AtomicBool::new(true),
             in_critical: Mutex::new(None),
@@ -111,6 +120,17 @@ impl Run {
         drop(unused);
     }
 
+    /// A process has failed in time, and has taken until now to unwind.
+    pub(crate) fn let_failure_overrule_time(&self) {
+        if let Some(Stopping {
+            reason: reason @ Stop::TimeUp,
+            ..
+        }) = &mut *self.stopping.lock()
+        {
+            *reason = Stop::Unwinding;
+        }
+    }
+
     /// Stops the run with a message.
     pub(crate) fn fail(&self, message: String) {
         self.stop(Stop::Failed {
@@ -134,6 +154,25 @@ impl Run {
             .as_mut()
             .and_then(|stopping| stopping.since.take_if(|since| since.elapsed() > grace))
             .is_some()
+    }
+
+    pub(crate) fn hold_back(&self, message: String) {
+        *self.held_back.lock() = Some(HeldBack {
+            message,
+            since: Some(Instant::now()),
+        });
+    }
+
+    pub(crate) fn take_held_back(&self) -> Option<String> {
+        Some(self.held_back.lock().take()?.message)
+    }
+
+    /// Gives, once, the message of a panic that has been held back for longer than this.
+    pub(crate) fn overdue_panic(&self, grace: std::time::Duration) -> Option<String> {
+        let mut held_back = self.held_back.lock();
+        let HeldBack { message, since } = held_back.as_mut()?;
+        since.take_if(|since| since.elapsed() > grace)?;
+        Some(message.clone())
     }
 
     /// The message of the failure that has stopped the run.

@@ -1,16 +1,13 @@
-//! The threads that processes run on: how many there may be, their stacks, and their ends.
+//! The threads that processes run on: how many there may be, and their ends.
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 use std::mem::ManuallyDrop;
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::time::{Duration, Instant};
 
+use super::stack::STACK;
 use crate::system;
-
-/// The stack of a process: twice that of a main thread on Linux, since the macros make frames
-/// larger.
-pub const STACK: usize = 16 << 20;
 
 /// The most threads that all runs may have together.
 pub(crate) static MOST_THREADS: LazyLock<usize> =
@@ -59,21 +56,6 @@ pub(crate) fn builder(name: &str) -> std::thread::Builder {
         .stack_size(STACK)
 }
 
-/// Runs `body` with a stack of about `size`: on this thread if that has one, or else on a new one
-/// of the same name.
-pub fn with_stack<R: Send>(size: usize, body: impl Fn() -> R + Sync) -> R {
-    if system::stack_bounds().is_some_and(|bounds| bounds.len() >= size - size / 16) {
-        return body();
-    }
-    let builder = builder(std::thread::current().name().unwrap_or("main")).stack_size(size);
-    std::thread::scope(|scope| match builder.spawn_scoped(scope, &body) {
-        Ok(thread) => thread
-            .join()
-            .unwrap_or_else(|payload| std::panic::resume_unwind(payload)),
-        Err(_) => body(),
-    })
-}
-
 struct Farewells(RefCell<Vec<fn()>>);
 
 impl Drop for Farewells {
@@ -86,8 +68,6 @@ impl Drop for Farewells {
 
 thread_local! {
     static FAREWELLS: Farewells = const { Farewells(RefCell::new(Vec::new())) };
-    /// The address below which this thread's stack counts as full. It starts as "not known yet".
-    static FLOOR: Cell<usize> = const { Cell::new(usize::MAX) };
 }
 
 /// A thread-local without a destructor, so that those of the user's can always use the runtime. It
@@ -101,33 +81,4 @@ pub(crate) const fn lasting<T>(value: T) -> Lasting<T> {
 /// Calls `farewell` when this thread ends.
 pub(crate) fn at_exit(farewell: fn()) {
     _ = FAREWELLS.try_with(|farewells| farewells.0.borrow_mut().push(farewell));
-}
-
-#[inline(always)]
-fn stack_pointer() -> usize {
-    let local = 0_u8;
-    (&raw const local).addr()
-}
-
-/// The size of this thread's stack, if too little of it is left to go deeper.
-#[inline(always)]
-pub(crate) fn full_stack() -> Option<usize> {
-    if stack_pointer() < FLOOR.get() {
-        measure_stack()
-    } else {
-        None
-    }
-}
-
-#[cold]
-fn measure_stack() -> Option<usize> {
-    // Code that has switched to a stack of its own is outside the bounds.
-    let Some(bounds) = system::stack_bounds().filter(|bounds| bounds.contains(&stack_pointer()))
-    else {
-        FLOOR.set(0);
-        return None;
-    };
-    // What is left must do for one more level, and for a panic.
-    FLOOR.set(bounds.start + (bounds.len() / 8).min(128 << 10));
-    (stack_pointer() < FLOOR.get()).then_some(bounds.len())
 }

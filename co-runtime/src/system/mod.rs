@@ -10,6 +10,7 @@
 mod native;
 mod shell;
 
+use std::ops::Range;
 use std::sync::atomic::AtomicBool;
 
 pub use native::{
@@ -21,6 +22,26 @@ pub use shell::Shell;
 
 /// Set by Ctrl-C, after [`catch_interrupt`].
 pub static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+/// Runs `body` on this thread with a new stack, whose addresses it gets, where that can be done.
+#[cfg(any(
+    all(any(unix, windows), target_arch = "x86_64"),
+    all(unix, target_arch = "aarch64")
+))]
+pub(crate) fn on_new_stack<R>(size: usize, body: impl FnOnce(Range<usize>) -> R) -> Option<R> {
+    use corosensei::stack::{DefaultStack, Stack};
+    let stack = DefaultStack::new(size).ok()?;
+    let bounds = stack.limit().get()..stack.base().get();
+    Some(corosensei::on_stack(stack, || body(bounds)))
+}
+
+#[cfg(not(any(
+    all(any(unix, windows), target_arch = "x86_64"),
+    all(unix, target_arch = "aarch64")
+)))]
+pub(crate) fn on_new_stack<R>(_: usize, _: impl FnOnce(Range<usize>) -> R) -> Option<R> {
+    None
+}
 
 /// Asks the processor to fetch what is at an address, which need not be valid.
 #[inline(always)]

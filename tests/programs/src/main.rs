@@ -23,6 +23,15 @@ impl Drop for Bomb {
     }
 }
 
+/// Its destructor lasts until the run has stopped.
+struct AtTheStop;
+
+impl Drop for AtTheStop {
+    fn drop(&mut self) {
+        program! { cobegin::detect_deadlock(false); bool never; <await (never)> }
+    }
+}
+
 fn dig(depth: u64) -> u64 {
     if depth == u64::MAX {
         0
@@ -48,6 +57,8 @@ fn endings() {
                 "panic" => panic!("it broke"),
                 "twice" => { let _bomb = Bomb; panic!("it broke"); }
                 "blocked" => block_for_ever(),
+                "locked" => { let _lock = std::io::stdout().lock(); block_for_ever(); }
+                "slowly" => { let _slow = AtTheStop; panic!("it broke"); }
                 "deadlock" => { <await (x == 2)> }
                 _ => {}
             }
@@ -75,11 +86,12 @@ fn talker() {
 #[cobegin::main]
 fn blocked_daemon() -> Result<(), String> {
     program! {
-        const wanted = 1;
+        const wanted = 1, awaited = 1;
         int x;
         daemon process Keyboard { block_for_ever(); }
         process Worker { x = 1; }
         assert(x == wanted);
+        <await (x == awaited)>
         write(format!("x is {x}"));
     }
     say("bye");
@@ -95,6 +107,22 @@ fn needed_daemon() {
         process Worker { skip; }
     }
     println!("{keys}");
+}
+
+macro_rules! ensure {
+    ($condition:expr) => {
+        if !$condition {
+            return Err("it is false".to_owned());
+        }
+    };
+}
+
+/// A macro hides a `return` in what follows the daemon.
+#[cobegin::main]
+fn ensuring() -> Result<(), String> {
+    program! { bool never; daemon process Idle { <await (never)> } }
+    ensure!(std::env::args().count() == 1);
+    Ok(())
 }
 
 #[cobegin::main]
@@ -167,6 +195,7 @@ fn main() {
         "talker" => talker(),
         "blocked_daemon" => blocked_daemon().unwrap(),
         "needed_daemon" => needed_daemon(),
+        "ensuring" => ensuring().unwrap(),
         "server" => server(),
         "sizes" => sizes(),
         "phases" => phases(),

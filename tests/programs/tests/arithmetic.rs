@@ -113,6 +113,24 @@ fn an_int_overflows_in_a_plain_function_too() {
 }
 
 #[test]
+fn a_small_shared_integer_overflows_wherever_it_is_declared() {
+    let programs: [fn(); 3] = [
+        || {
+            shared! { let small: u8 = 255; }
+            atomic!(small += 1);
+        },
+        || {
+            shared! { let small: u8 = 255; }
+            co! { small = small + 1 || skip }
+        },
+        || program! { shared! { let small: i8 = -128; } small = -small; },
+    ];
+    for program in programs {
+        assert!(check(program).violates(Property::Assertions));
+    }
+}
+
+#[test]
 fn other_plain_integers_keep_the_meaning_of_their_profile() {
     let report = check(
         || program! { int x; let hash = std::hint::black_box(u32::MAX); x = i64::from(hash + 2); },

@@ -37,6 +37,12 @@ fn the_program_goes_on_without_a_daemon_that_is_blocked_in_std() {
     let plain = run("blocked_daemon");
     require(&plain, 0, &["the daemon Keyboard", "goes on without it"]);
     assert_eq!(plain.stdout, "x is 1\nbye\n");
+    require(
+        &run("blocked_daemon -D awaited=2"),
+        1,
+        &["deadlock", "main waits"],
+    );
+    require(&run("ensuring"), 0, &[]);
     let failed = run("blocked_daemon -D wanted=2 --format json");
     let outcome = &failed.json()["outcomes"][0];
     assert_eq!(
@@ -80,6 +86,8 @@ fn a_failed_or_stopped_run_gives_its_json() {
         ("how=twice", 1),
         ("how=deadlock", 1),
         ("how=blocked --for 50ms", 0),
+        ("how=locked --for 50ms", 0),
+        ("how=slowly --for 500ms", 1),
     ] {
         let run = run(&format!("endings --format json -D {flags}"));
         let outcome = &run.json()["outcomes"][0];

@@ -1,5 +1,7 @@
 //! The calls that tell the runtime of a use or a pin, from wherever the key can be edited.
 
+use std::rc::Rc;
+
 use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote};
 
@@ -8,6 +10,7 @@ use super::uses::{Access, Usage, Use};
 use crate::ast::word;
 use crate::expand::Expander;
 use crate::expand::scope::{Kind, Role};
+use crate::file::File;
 
 /// What a closure or an arm does, kept to be announced by the code around it.
 #[derive(Clone)]
@@ -89,6 +92,15 @@ impl Expander {
 
     /// Notes a use of an outer name for the statement that makes this frame.
     pub(super) fn pass_on(&mut self, usage: &Usage) {
+        // A name that only a macro in here can have declared means nothing outside.
+        let call = Span::call_site();
+        let is_unknown_outside = |file: Rc<File>| !file.may_declare(call, &word(&usage.part.name));
+        if usage.binding.is_none()
+            && self.has_foreign_macros
+            && File::of(call).is_some_and(is_unknown_outside)
+        {
+            return;
+        }
         let frame = self.here();
         if usage.how != Use::Read
             && usage.access != Access::Look

@@ -28,6 +28,8 @@ pub(crate) struct Seat {
 /// What a thread waits for.
 pub(crate) enum Stall {
     Children,
+    /// Nothing: it is a daemon that cannot be stopped, and the run goes on without it.
+    LeftBehind,
     /// A condition, with its line for the report of a deadlock.
     Await(String),
 }
@@ -121,6 +123,12 @@ impl Seat {
         let mut status = self.status.lock();
         status.stall = Some(stall);
         status.epoch += 1;
+    }
+
+    /// Lets the watchdog find a deadlock among the other threads.
+    pub(crate) fn leave_behind(&self) {
+        self.signal.lower();
+        self.start_stall(Stall::LeftBehind);
     }
 
     pub(crate) fn end_stall(&self) {

@@ -223,6 +223,12 @@ impl Watch {
             let is_time_up = run
                 .deadline
                 .is_some_and(|deadline| Instant::now() >= deadline);
+            if let Some(message) = run.overdue_panic(GRACE) {
+                ending::say(&format!(
+                    "{message}\nnote: it has not ended; a destructor waits, or something has \
+                     caught the panic"
+                ));
+            }
             if run.is_stopping() {
                 hurry(run);
             } else if is_time_up && stalled_for.is_zero() {
@@ -278,10 +284,14 @@ impl Team<'_> {
             let family = name.trim_end_matches(|c: char| !c.is_alphabetic());
             (family.to_owned(), name.len(), line.clone())
         });
-        format!(
+        let deadlock = format!(
             "deadlock: every process is waiting\n  {}",
             lines.join("\n  ")
-        )
+        );
+        match self.run.take_held_back() {
+            Some(panic) => format!("{panic}\nthen {deadlock}"),
+            None => deadlock,
+        }
     }
 }
 
@@ -292,6 +302,11 @@ fn hurry(run: &Run) {
         "note: some process is blocked or busy in plain Rust, where it cannot be stopped";
     if !run.has_become_overdue(GRACE) {
         return;
+    }
+    // The process that does not end may be one that has panicked.
+    if let Some(panic) = run.take_held_back() {
+        run.let_failure_overrule_time();
+        run.fail(panic);
     }
     if run.settings.standalone {
         ending::say(NOTE);

@@ -20,6 +20,13 @@ type Reporter = Box<dyn FnOnce(Emergency) -> i32 + Send>;
 
 static REPORTER: Mutex<Option<Reporter>> = Mutex::new(None);
 
+static IS_EXITING: AtomicBool = AtomicBool::new(false);
+
+/// Whether the program is ending while its processes may still run, or hold locks for ever.
+pub fn is_exiting() -> bool {
+    IS_EXITING.load(SeqCst)
+}
+
 /// Lets the program that owns `main` report an emergency in its own way.
 pub fn set_reporter(reporter: Reporter) {
     *REPORTER.lock() = Some(reporter);
@@ -33,7 +40,6 @@ pub fn say(line: &str) {
 
 /// Reports the emergency, and exits. If two come at once, the second waits for that.
 pub fn exit(emergency: Emergency) -> ! {
-    static IS_EXITING: AtomicBool = AtomicBool::new(false);
     while IS_EXITING.swap(true, SeqCst) {
         std::thread::park();
     }

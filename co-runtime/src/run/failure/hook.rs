@@ -11,8 +11,11 @@ use crate::run::failure::ending::{self, Emergency};
 use crate::run::threads::{self, Lasting, lasting};
 
 /// A panic that the runtime has not caught yet.
-struct Panic {
-    location: Option<(String, u32)>,
+pub struct Panic {
+    /// Its file and line.
+    pub location: Option<(String, u32)>,
+    /// Whether it came before its run stopped, and so is no mere effect of that.
+    pub(crate) is_early: bool,
     text: String,
 }
 
@@ -46,12 +49,22 @@ fn on_panic(info: &PanicHookInfo<'_>, usual: &dyn Fn(&PanicHookInfo<'_>)) {
     let is_ours = QUIET.get() || in_child;
     let is_traced = !context::is_checking()
         && std::env::var_os("RUST_BACKTRACE").is_some_and(|value| value != "0");
+    let is_early =
+        context::with_process(|process| process.is_none_or(|process| !process.run.is_stopping()));
     if !is_ours || is_traced {
         usual(info);
     }
     let location = info.location().map(|at| (at.file().to_owned(), at.line()));
+    context::with_process(|process| {
+        if let Some(process) = process.filter(|_| is_ours && is_early && !context::is_checking()) {
+            process
+                .run
+                .hold_back(failure_message(&process.name(), location.as_ref(), text));
+        }
+    });
     remember(Panic {
         location,
+        is_early,
         text: text.to_owned(),
     });
     // Only the `Debug` form tells yet whether the panic can unwind.
@@ -125,13 +138,12 @@ pub(crate) fn failure_message(
     format!("process {process} failed{at}: {text}")
 }
 
-/// The file and line of the panic with this text, which has just been caught.
-pub fn caught(text: Option<&str>) -> Option<(String, u32)> {
-    let panics = PANICS.with(|panics| panics.borrow_mut().drain(..).collect::<Vec<_>>());
+/// The panic with this text, which has just been caught.
+pub fn caught(text: Option<&str>) -> Option<Panic> {
+    let panics: Vec<Panic> = PANICS.with(|panics| panics.borrow_mut().drain(..).collect());
     panics
         .into_iter()
-        .rfind(|panic| panic.text == text.unwrap_or(NO_MESSAGE))?
-        .location
+        .rfind(|panic| panic.text == text.unwrap_or(NO_MESSAGE))
 }
 
 /// Whether the caller of [`quietly`] reports this thread's panics.

@@ -8,8 +8,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use crate::run::Progress;
 use crate::run::context::{self, Process};
+use crate::run::stack;
 use crate::run::state::Stop;
-use crate::run::threads;
 
 /// Unwinds a process whose run has stopped.
 pub(crate) struct Cancelled;
@@ -55,6 +55,7 @@ pub(crate) fn record(process: &Process<'_>, payload: Box<dyn Any + Send>) {
     if payload.is::<Cancelled>() {
         return;
     }
+    process.run.take_held_back();
     let stop = match payload.downcast::<Reported>() {
         Ok(reported) => Stop::Failed {
             message: reported.0,
@@ -63,7 +64,11 @@ pub(crate) fn record(process: &Process<'_>, payload: Box<dyn Any + Send>) {
         Err(payload) => {
             let payload = Payload::new(payload);
             let text = payload.text();
-            let location = hook::caught(text);
+            let panic = hook::caught(text);
+            if panic.as_ref().is_some_and(|panic| panic.is_early) {
+                process.run.let_failure_overrule_time();
+            }
+            let location = panic.and_then(|panic| panic.location);
             let message = hook::failure_message(
                 &process.name(),
                 location.as_ref(),
@@ -127,7 +132,7 @@ pub(crate) fn too_large(file: &str, line: u32, reason: &str) -> ! {
 #[cfg_attr(not(debug_assertions), inline(always))]
 #[track_caller]
 pub(crate) fn limit_depth(file: &str, line: u32) {
-    if let Some(size) = threads::full_stack() {
+    if let Some(size) = stack::full_stack() {
         too_deep(file, line, size);
     }
 }
@@ -136,6 +141,7 @@ pub(crate) fn limit_depth(file: &str, line: u32) {
 #[track_caller]
 fn too_deep(file: &str, line: u32, stack: usize) {
     if !std::thread::panicking() {
+        stack::note_too_deep();
         let size = (stack + (1 << 19)) >> 20;
         let reason = format!(
             "the recursion is too deep: it has filled its thread's stack, whose limit is {size} \
