@@ -3,6 +3,7 @@
 
 use cobegin::prelude::*;
 
+#[rustfmt::skip]
 #[cobegin::main(run_for = "1s")]
 fn main() {
     let variant =

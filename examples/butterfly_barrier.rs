@@ -3,6 +3,7 @@
 
 use cobegin::prelude::*;
 
+#[rustfmt::skip]
 #[cobegin::main(run_for = "3s")]
 fn main() {
     let variant = variant(&["per_stage", "symmetric"], &["one_array", "clear_own", "as_printed"]);

@@ -3,6 +3,7 @@
 
 use cobegin::prelude::*;
 
+#[rustfmt::skip]
 #[cobegin::main(run_for = "1s")]
 fn main() {
     match variant(&["writers", "endless", "up_down", "increments", "two_stores", "store_order", "histories"], &[]) {

@@ -40,13 +40,25 @@ fn litmus(test: &str) {
 
 fn table() {
     const MODELS: [Memory; 5] = [Memory::Sc, Memory::Tso, Memory::Pso, Memory::Wo, Memory::Rc];
-    println!("{:30}{}", "Can it happen?", MODELS.map(|model| format!("{model:5}")).concat().trim_end());
+    println!(
+        "{:30}{}",
+        "Can it happen?",
+        MODELS.map(|model| format!("{model:5}")).concat().trim_end()
+    );
     for test in TESTS {
-        let can_happen =
-            |model| Check::new().memory(model).run(|| litmus(test)).unwrap().violates(Property::Assertions);
+        let can_happen = |model| {
+            Check::new()
+                .memory(model)
+                .run(|| litmus(test))
+                .unwrap()
+                .violates(Property::Assertions)
+        };
         println!(
             "{test:30}{}",
-            MODELS.map(|model| if can_happen(model) { "yes  " } else { "no   " }).concat().trim_end()
+            MODELS
+                .map(|model| if can_happen(model) { "yes  " } else { "no   " })
+                .concat()
+                .trim_end()
         );
     }
 }

@@ -3,6 +3,7 @@
 
 use cobegin::prelude::*;
 
+#[rustfmt::skip]
 #[cobegin::main]
 fn main() {
     let variant = variant(&["asynchronous", "synchronous", "rpc", "rendezvous"], &["shared_reply"]);

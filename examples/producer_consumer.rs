@@ -3,6 +3,7 @@
 
 use cobegin::prelude::*;
 
+#[rustfmt::skip]
 #[cobegin::main(run_for = "2s")]
 fn main() {
     let (slots, items) = (param("slots", 2), param("items", 4));

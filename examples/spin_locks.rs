@@ -3,6 +3,7 @@
 
 use cobegin::prelude::*;
 
+#[rustfmt::skip]
 #[cobegin::main(run_for = "300ms")]
 fn main() {
     match variant(&["await", "flags", "ts", "ttas", "backoff", "swap", "cas", "ll_sc"], &[]) {

@@ -1,6 +1,6 @@
 //! Schedules that release 0.1.0 printed still replay, to the same end.
 //!
-//! A fingerprint covers a program's tokens, so those of the programs here must not change.
+//! A fingerprint covers a program's tokens. rustfmt would add commas, so some examples skip it.
 
 mod common;
 
