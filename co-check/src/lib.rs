@@ -4,50 +4,29 @@
 //! `replay` learns each process as an automaton by running the real program; `machine` and `search`
 //! explore the product of those automata; the rest is work on the graph of states.
 
-mod actions;
-mod attempts;
-mod audit;
-mod children;
-mod confirm;
-mod cursor;
-mod daemons;
-mod diagram;
+mod analyse;
 mod explain;
 mod graph;
-mod intern;
-mod key;
-mod layout;
-mod lessons;
-pub mod limits;
-mod liveness;
+mod input;
+mod learn;
 mod machine;
-mod marks;
-mod memory;
 mod model;
-mod nodes;
-mod once;
-pub mod options;
-mod outcomes;
-mod replay;
 pub mod report;
-mod schedule;
 mod search;
-mod store;
-mod successors;
-mod trace;
-mod vacuity;
-mod verdicts;
+mod tables;
+mod verdict;
 
+pub use input::{limits, options};
 use std::collections::BTreeMap;
 
-use lessons::Lessons;
+use explain::schedule::Schedule;
 use limits::Halt;
 use machine::Machine;
 use model::Model;
+use model::lessons::Lessons;
 use options::{Folding, Program, Property, Rules};
 use report::History;
-use schedule::Schedule;
-pub use verdicts::{check, given_up};
+pub use verdict::{check, given_up};
 
 /// A history that the real program was driven through.
 pub struct Replayed {

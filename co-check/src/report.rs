@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::options::{Fairness, Grain, Memory, Property, Status, Verdict};
+use crate::input::options::{Fairness, Grain, Memory, Property, Status, Verdict};
 
 /// The result of a check.
 #[derive(Clone, Debug)]

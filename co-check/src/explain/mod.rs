@@ -1,0 +1,4 @@
+pub mod diagram;
+pub mod schedule;
+pub mod sentences;
+pub mod trace;

@@ -1,0 +1,227 @@
+//! What to check, and how far.
+
+use std::fmt;
+use std::str::FromStr;
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
+use std::time::Duration;
+
+use cobegin_runtime::params::Params;
+
+use crate::input::limits::Alarm;
+
+/// Defines an enum whose variants have names on the command line and in reports.
+macro_rules! named {
+    ($(#[$doc:meta])* $name:ident $what:literal { $($(#[$variant_doc:meta])* $variant:ident = $text:literal,)* }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[non_exhaustive]
+        pub enum $name {
+            $($(#[$variant_doc])* $variant,)*
+        }
+
+        impl fmt::Display for $name {
+            fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+                formatter.pad(match self { $(Self::$variant => $text,)* })
+            }
+        }
+
+        impl FromStr for $name {
+            type Err = String;
+
+            fn from_str(text: &str) -> Result<Self, String> {
+                match text {
+                    $($text => Ok(Self::$variant),)*
+                    _ => Err(format!("unknown {} `{text}`; choose one of: {}", $what, [$($text),*].join(", "))),
+                }
+            }
+        }
+    };
+}
+
+named! {
+    /// Which endless histories a scheduler may produce.
+    Fairness "fairness" {
+        /// Any.
+        None = "none",
+        /// An unconditional action that is next is eventually executed.
+        Unconditional = "unconditional",
+        /// So is an await whose condition stays true.
+        Weak = "weak",
+        /// So is an await whose condition is true infinitely often.
+        Strong = "strong",
+    }
+}
+
+named! {
+    /// The memory model, from the strictest to the most relaxed.
+    Memory "memory model" {
+        /// Sequential consistency.
+        Sc = "sc",
+        /// Total store ordering.
+        Tso = "tso",
+        /// Partial store ordering.
+        Pso = "pso",
+        /// Weak ordering.
+        Wo = "wo",
+        /// Release consistency.
+        Rc = "rc",
+    }
+}
+
+named! {
+    /// What one step is, outside atomic actions.
+    Grain "grain" {
+        /// Each read and each write of a shared variable.
+        Fine = "fine",
+        /// Each assignment and each test.
+        Statement = "statement",
+    }
+}
+
+named! {
+    /// What a check decides.
+    Property "property" {
+        /// No process panics.
+        Assertions = "assertions",
+        /// Every `invariant` is true in every state.
+        Invariants = "invariants",
+        /// Some process can always move, until the program has ended.
+        NoDeadlock = "no-deadlock",
+        /// Every fair history ends.
+        Termination = "termination",
+        /// At most one process is in the critical section.
+        MutualExclusion = "mutual-exclusion",
+        /// If two or more processes are trying to enter, one does.
+        NoDeadlockOrLivelock = "no-deadlock-or-livelock",
+        /// A process enters if all the others rest or have ended.
+        NoUnnecessaryDelay = "no-unnecessary-delay",
+        /// A process that is trying to enter does.
+        EventualEntry = "eventual-entry",
+        /// Others enter only a bounded number of times while a process waits. It does not decide the verdict.
+        BoundedWaiting = "bounded-waiting",
+        /// A process that reaches the first point of a `leads_to` reaches the second.
+        LeadsTo = "leads-to",
+    }
+}
+
+named! {
+    /// What is known of a property.
+    Status "status" {
+        /// It holds in every history.
+        Holds = "holds",
+        /// Some history breaks it.
+        Violated = "violated",
+        /// The check stopped before it could tell.
+        Unknown = "unknown",
+    }
+}
+
+named! {
+    /// What a whole check found.
+    Verdict "verdict" {
+        /// The check finished, and every property holds.
+        Ok = "ok",
+        /// A property is violated.
+        Violated = "violated",
+        /// The check stopped early without finding a violation.
+        Incomplete = "incomplete",
+    }
+}
+
+/// How a check merges the histories of a process. Only tests change it.
+#[derive(Clone, Copy, Debug)]
+pub struct Folding {
+    /// Merge local states with equal keys. Without it, only finite programs can be checked.
+    pub merges: bool,
+    /// Test the merges against the real code.
+    pub audits: bool,
+    /// Leave every change of a local out of the keys, which is wrong.
+    pub forgets_changes: bool,
+}
+
+impl Default for Folding {
+    fn default() -> Self {
+        Folding {
+            merges: true,
+            audits: true,
+            forgets_changes: false,
+        }
+    }
+}
+
+impl Folding {
+    /// Keeps every history apart.
+    pub fn without_merges(self) -> Folding {
+        Folding {
+            merges: false,
+            ..self
+        }
+    }
+}
+
+/// How a program is cut into steps.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Rules {
+    Current,
+    /// As in 0.1.0, whose schedules must replay. It took some accesses and declarations for fences,
+    /// a closure for one statement, and a section in an atomic action for one that lasts.
+    FirstRelease,
+}
+
+/// The settings of a check.
+#[derive(Clone, Debug)]
+pub struct Options {
+    /// Which endless histories count.
+    pub fairness: Fairness,
+    /// The memory model.
+    pub memory: Memory,
+    /// What one step is.
+    pub grain: Grain,
+    /// Stop after this many states.
+    pub max_states: Option<u64>,
+    /// Stop at this many bytes.
+    pub max_memory: u64,
+    /// Stop after this time.
+    pub timeout: Option<Duration>,
+    /// Decide only the safety properties, which needs no edges.
+    pub safety_only: bool,
+    /// How histories are merged.
+    pub folding: Folding,
+    /// Also produce the state diagram, the precedence graph and each outcome's steps.
+    pub illustrate: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Options {
+            fairness: Fairness::Weak,
+            memory: Memory::Sc,
+            grain: Grain::Fine,
+            max_states: None,
+            max_memory: 2 << 30,
+            timeout: None,
+            safety_only: false,
+            folding: Folding::default(),
+            illustrate: false,
+        }
+    }
+}
+
+/// A program to check, and its connections to the world.
+pub struct Program<'a> {
+    /// Runs it once.
+    pub body: &'a dyn Fn(),
+    /// The values given with `-D`.
+    pub params: Arc<Params>,
+    /// Takes what plain Rust has written to standard output since the last call.
+    pub stray_output: Option<&'a dyn Fn() -> String>,
+    /// Is told the number of states now and then.
+    pub progress: Option<&'a dyn Fn(usize)>,
+    /// Raised at a limit.
+    pub alarm: &'a Alarm,
+    /// Counts up when the program's own code starts, acts and ends. It is odd while that runs.
+    pub pulse: &'a AtomicU64,
+    /// Whether the program ends after the check, which then need not take the time to free its memory.
+    pub is_last: bool,
+}

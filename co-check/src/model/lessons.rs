@@ -1,0 +1,59 @@
+//! What one search finds out that the next must know from its start.
+//!
+//! Nodes are made with what is known at the time. When something turns up that would have made
+//! them differently, the search starts again. Lessons are only ever added, so that ends.
+
+use cobegin_runtime::seam::Site;
+
+use crate::model::attempts::Attempts;
+
+/// A `leads_to`: its first and its second point.
+pub type Goal = (&'static str, &'static str);
+
+#[derive(Clone, Default)]
+pub struct Lessons {
+    pub attempts: Attempts,
+    /// Each `leads_to` speaks of the whole program, wherever it is declared.
+    pub goals: Vec<Goal>,
+    /// The statements at which a merge has proved wrong; `None` stands for code outside any.
+    pub kept: Vec<Option<&'static Site>>,
+    /// Whether a goal or a wrong merge has turned up too late for some node.
+    is_late: bool,
+}
+
+impl Lessons {
+    /// Whether the search must start again.
+    pub fn are_new(&self) -> bool {
+        self.is_late || self.attempts.have_changed()
+    }
+
+    /// The lessons for a search from the start.
+    pub fn for_next_search(&self) -> Lessons {
+        Lessons {
+            attempts: self.attempts.for_next_search(),
+            is_late: false,
+            ..self.clone()
+        }
+    }
+
+    /// Adds a goal. `passed` are the points that processes have reached so far.
+    pub fn add_goal(&mut self, goal: Goal, passed: &[&str]) {
+        if !self.goals.contains(&goal) {
+            self.goals.push(goal);
+            self.is_late |= passed.contains(&goal.0) || passed.contains(&goal.1);
+        }
+    }
+
+    /// Whether histories must stay apart at this statement.
+    pub fn keeps(&self, site: Option<&'static Site>) -> bool {
+        let address = |site: Option<&'static Site>| site.map(std::ptr::from_ref);
+        self.kept.iter().any(|&kept| address(kept) == address(site))
+    }
+
+    pub fn keep(&mut self, site: Option<&'static Site>) {
+        if !self.keeps(site) {
+            self.kept.push(site);
+            self.is_late = true;
+        }
+    }
+}

@@ -1,0 +1,201 @@
+//! The set of states, numbered in the order in which they were found.
+
+use cobegin_runtime::system::{prefer_large_pages, prefetch};
+
+use crate::input::limits::{Alarm, Limit};
+use crate::tables::layout::Layout;
+
+pub type StateId = u32;
+
+/// The most states that an entry can number.
+pub const MOST_STATES: usize = 3 << 29;
+
+pub struct Store {
+    words: Vec<u64>,
+    width: usize,
+    count: usize,
+    /// Open addressing. An entry is a state's number plus one, with bits of its hash above that.
+    table: Vec<u32>,
+    bits: u32,
+}
+
+/// Zero words add nothing, so widening the states keeps their hashes.
+#[inline(always)]
+pub fn hash(state: &[u64]) -> u64 {
+    const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
+    const MIXER: u64 = 0xd6e8_feb8_6659_fd93;
+    let fold = |left: u64, right: u64| {
+        let product = u128::from(left) * u128::from(right);
+        (product >> 64) as u64 ^ product as u64
+    };
+    if let [only] = *state {
+        return fold(fold(only, GOLDEN), MIXER);
+    }
+    let sum = state.iter().zip(0_u64..).fold(0_u64, |sum, (&word, at)| {
+        sum.wrapping_add(fold(word, GOLDEN.wrapping_mul(2 * at + 1)))
+    });
+    fold(sum, MIXER)
+}
+
+/// Appends a state. Most have one word, for which a call to copy memory would be most of the cost.
+#[inline(always)]
+pub fn append(words: &mut Vec<u64>, state: &[u64]) {
+    if let [only] = *state {
+        words.push(only)
+    } else {
+        words.extend_from_slice(state)
+    }
+}
+
+impl Store {
+    pub fn new() -> Self {
+        Store {
+            words: Vec::new(),
+            width: 1,
+            count: 0,
+            table: vec![0; 256],
+            bits: 8,
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.count
+    }
+
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    /// The words of consecutive states.
+    pub fn run(&self, first: usize, count: usize) -> &[u64] {
+        &self.words[first * self.width..][..count * self.width]
+    }
+
+    pub fn bytes(&self) -> usize {
+        // Growing the table needs the old one's size twice over.
+        8 * self.words.len()
+            + 4 * self.table.len()
+                * if self.count * 10 > self.table.len() * 7 {
+                    2
+                } else {
+                    1
+                }
+    }
+
+    #[inline(always)]
+    pub fn get(&self, id: StateId) -> &[u64] {
+        &self.words[id as usize * self.width..][..self.width]
+    }
+
+    #[inline(always)]
+    fn home(&self, hash: u64) -> usize {
+        (hash >> (64 - self.bits)) as usize
+    }
+
+    #[inline(always)]
+    fn tag(&self, hash: u64) -> u32 {
+        (hash << self.bits) as u32
+    }
+
+    #[inline(always)]
+    pub fn prefetch_entry(&self, hash: u64) {
+        prefetch(self.table.as_ptr().wrapping_add(self.home(hash)));
+    }
+
+    /// Prefetches the state that the entry at the hash's home names, if its tag matches.
+    #[inline(always)]
+    pub fn prefetch_state(&self, hash: u64) {
+        let id = self.table[self.home(hash)] ^ self.tag(hash);
+        if (id as usize) < self.table.len() {
+            prefetch(
+                self.words
+                    .as_ptr()
+                    .wrapping_add((id as usize).wrapping_sub(1).wrapping_mul(self.width)),
+            );
+        }
+    }
+
+    /// The state's number, and whether it is new. There must be room; see [`Store::reserve`].
+    #[inline(always)]
+    pub fn insert(&mut self, state: &[u64], hash: u64) -> (StateId, bool) {
+        let (tag, mask, mut at) = (self.tag(hash), self.table.len() - 1, self.home(hash));
+        loop {
+            let entry = self.table[at];
+            if entry == 0 {
+                append(&mut self.words, state);
+                self.count += 1;
+                self.table[at] = tag | self.count as u32;
+                return (self.count as u32 - 1, true);
+            }
+            let id = entry ^ tag;
+            let is_same = || {
+                if let [only] = *state {
+                    self.words[id as usize - 1] == only
+                } else {
+                    self.get(id - 1) == state
+                }
+            };
+            if id as usize <= mask && is_same() {
+                return (id - 1, false);
+            }
+            at = (at + 1) & mask;
+        }
+    }
+
+    #[inline]
+    pub fn has_room(&self, more: usize) -> bool {
+        (self.count + more) * 4 <= self.table.len() * 3
+    }
+
+    /// Makes room for `more` states. After a limit, the states can be read but none can be added.
+    pub fn reserve(&mut self, more: usize, alarm: &Alarm) -> Result<(), Limit> {
+        while (self.count + more) * 4 > 3 << self.bits {
+            self.bits += 1;
+        }
+        self.table = Vec::new();
+        self.table = vec![0; 1 << self.bits];
+        // With small pages, most look-ups would miss the TLB too.
+        prefer_large_pages(&self.table);
+        let mask = self.table.len() - 1;
+        for id in 0..self.count as u32 {
+            alarm.check()?;
+            if (id as usize) + 16 < self.count {
+                self.prefetch_entry(hash(self.get(id + 16)));
+            }
+            let hash = hash(self.get(id));
+            let mut at = self.home(hash);
+            while self.table[at] != 0 {
+                at = (at + 1) & mask;
+            }
+            self.table[at] = self.tag(hash) | (id + 1);
+        }
+        Ok(())
+    }
+
+    pub fn widen(&mut self, width: usize) {
+        if width > self.width {
+            self.words.resize(self.count * width, 0);
+            for id in (0..self.count).rev() {
+                self.words
+                    .copy_within(id * self.width..(id + 1) * self.width, id * width);
+                self.words[id * width + self.width..(id + 1) * width].fill(0);
+            }
+            self.width = width;
+        }
+    }
+
+    /// Rewrites every state for another layout, or at a limit none. [`Store::reserve`] must follow.
+    pub fn repack(&mut self, old: &Layout, new: &Layout, alarm: &Alarm) -> Result<(), Limit> {
+        let mut words = vec![0; self.count * new.words()];
+        for (state, packed) in self
+            .words
+            .chunks(self.width)
+            .zip(words.chunks_mut(new.words()))
+        {
+            alarm.check()?;
+            (0..old.slots() as u32).for_each(|slot| new.set(packed, slot, old.get(state, slot)));
+        }
+        (self.words, self.width) = (words, new.words());
+        Ok(())
+    }
+}

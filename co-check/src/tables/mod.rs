@@ -1,0 +1,2 @@
+pub mod intern;
+pub mod layout;
