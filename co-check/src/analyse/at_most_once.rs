@@ -1,24 +1,26 @@
 //! The at-most-once property: which statements do not behave as if they were atomic.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
-use cobegin_runtime::seam::{Exposure, Kind, Role};
+use cobegin_runtime::seam::{Exposure, Kind, Role, Site};
 
 use crate::input::limits::Alarm;
-use crate::model::{ActorId, CellId, Model, NodeId, Op, flag};
+use crate::model::{ActorId, CellId, Flags, Model, NodeId, Op};
 use crate::report::NotAtomic;
+use crate::tables::IdVec;
 
 /// Whether two processes can run at the same time.
 fn are_concurrent(model: &Model, one: ActorId, other: ActorId) -> bool {
     // The ancestors of each, or itself, just below the point where their lineages meet.
-    let depth = |actor: ActorId| model.actors[actor as usize].path.len();
+    let depth = |actor: ActorId| model.actors[actor].path.len();
     let mut climbers = [one, other];
     let mut tops = [None, None];
     while climbers[0] != climbers[1] {
         let deeper = usize::from(depth(climbers[1]) > depth(climbers[0]));
-        let actor = &model.actors[climbers[deeper] as usize];
+        let actor = &model.actors[climbers[deeper]];
         tops[deeper] = Some(actor);
-        climbers[deeper] = actor.parent;
+        climbers[deeper] = actor.parent.expect("the lineages meet at `main`");
     }
     tops.iter().flatten().any(|top| top.role == Role::Forked)
         || matches!(tops, [Some(one), Some(other)] if one.place == other.place)
@@ -26,110 +28,128 @@ fn are_concurrent(model: &Model, one: ActorId, other: ActorId) -> bool {
 
 /// The plain loads of a statement up to and including `last`, unless `last` is in an atomic action.
 fn loads_before(model: &Model, last: NodeId) -> Option<Vec<CellId>> {
-    let (mut loads, mut id, mut in_last_step) = (Vec::new(), last, true);
+    let mut loads = Vec::new();
+    let mut id = last;
+    let mut in_last_step = true;
     loop {
-        let node = &model.nodes[id as usize];
+        let node = &model.nodes[id];
         match node.op {
             Op::Begin(_) | Op::Start | Op::Edit(_) if in_last_step => return None,
-            Op::Load(cell, _) if model.cells[cell as usize].exposure == Exposure::Open => {
-                loads.push(cell)
-            }
+            Op::Load(cell, _) if model.cells[cell].exposure == Exposure::Open => loads.push(cell),
             Op::Store(..) if id == last => {}
             _ => break,
         }
-        in_last_step &= node.code == 0;
-        if node.flags & flag::FRESH != 0 && !in_last_step {
+        in_last_step &= !node.starts_step();
+        if node.flags.has(Flags::STARTS_STATEMENT) && !in_last_step {
             break;
         }
-        id = node.from.0;
+        id = model.nodes.before(id).node;
     }
     loads.reverse();
-    (!in_last_step).then_some(loads)
+    if in_last_step { None } else { Some(loads) }
 }
 
-/// At a limit, those found so far.
-pub fn violations(model: &Model, alarm: &Alarm) -> Vec<NotAtomic> {
-    let (mut writers, mut users) = (
-        vec![BTreeSet::new(); model.cells.len()],
-        vec![BTreeSet::new(); model.cells.len()],
-    );
-    let in_assertion = |mut id: NodeId| {
-        while model.nodes[id as usize].code == 0 && model.nodes[id as usize].op != Op::Start {
-            id = model.nodes[id as usize].from.0;
+fn is_in_assertion(model: &Model, mut id: NodeId) -> bool {
+    while !model.nodes[id].starts_step() && model.nodes[id].op != Op::Start {
+        id = model.nodes.before(id).node;
+    }
+    model.nodes[id].op == Op::Begin(Kind::Assert)
+}
+
+/// The processes that access a cell.
+#[derive(Clone, Default)]
+struct Accesses {
+    writers: BTreeSet<ActorId>,
+    /// The writers, and those that read it outside assertions.
+    users: BTreeSet<ActorId>,
+}
+
+fn accesses(model: &Model, alarm: &Alarm) -> IdVec<CellId, Accesses> {
+    let mut all = IdVec::filled(Accesses::default(), model.cells.len());
+    for (id, node) in model.nodes.with_ids() {
+        if alarm.check().is_err() {
+            break;
         }
-        model.nodes[id as usize].op == Op::Begin(Kind::Assert)
-    };
-    let nodes = model
-        .nodes
-        .iter()
-        .zip(0..)
-        .take_while(|_| alarm.check().is_ok());
-    for (node, id) in nodes.filter(|(node, _)| !model.observers.contains(&node.actor)) {
         match node.op {
+            _ if model.actors.is_observer(node.actor) => {}
             Op::Store(cell, ..) | Op::Edit(cell) => {
-                _ = (
-                    writers[cell as usize].insert(node.actor),
-                    users[cell as usize].insert(node.actor),
-                )
+                all[cell].writers.insert(node.actor);
+                all[cell].users.insert(node.actor);
             }
             Op::Load(cell, _)
-                if !users[cell as usize].contains(&node.actor) && !in_assertion(id) =>
+                if !all[cell].users.contains(&node.actor) && !is_in_assertion(model, id) =>
             {
-                _ = users[cell as usize].insert(node.actor)
+                all[cell].users.insert(node.actor);
             }
             _ => {}
         }
     }
-    let mut found = BTreeMap::new();
-    for (node, id) in model
-        .nodes
-        .iter()
-        .zip(0..)
-        .take_while(|_| alarm.check().is_ok())
-    {
-        let (Op::Load(cell, _) | Op::Store(cell, ..), Some(site)) = (node.op, node.site) else {
-            continue;
-        };
-        let has_rival = |others: &BTreeSet<ActorId>| {
-            others
-                .iter()
-                .any(|&other| are_concurrent(model, node.actor, other))
-        };
-        if model.cells[cell as usize].exposure == Exposure::Guarded
-            || !has_rival(&users[cell as usize])
-        {
-            continue;
+    all
+}
+
+/// What is wrong with the statement at `site`, up to its access at this node.
+fn violation(
+    model: &Model,
+    accesses: &IdVec<CellId, Accesses>,
+    id: NodeId,
+    site: &Site,
+) -> Option<NotAtomic> {
+    let node = &model.nodes[id];
+    let (Op::Load(cell, _) | Op::Store(cell, ..)) = node.op else {
+        return None;
+    };
+    let has_rival = |others: &BTreeSet<ActorId>| {
+        others
+            .iter()
+            .any(|&other| are_concurrent(model, node.actor, other))
+    };
+    if model.cells[cell].exposure == Exposure::Guarded || !has_rival(&accesses[cell].users) {
+        return None;
+    }
+    let mut references = Vec::new();
+    for loaded in loads_before(model, id)? {
+        if has_rival(&accesses[loaded].writers) {
+            references.push(model.cells[loaded].name.clone());
         }
-        let Some(loads) = loads_before(model, id) else {
+    }
+    let target = match node.op {
+        Op::Store(..) => Some(model.cells[cell].name.clone()),
+        _ => None,
+    };
+    if references.len() + usize::from(target.is_some()) <= 1 {
+        return None;
+    }
+    Some(NotAtomic {
+        line: site.line,
+        statement: site.text.to_owned(),
+        process: model.name(node.actor).to_owned(),
+        references,
+        target,
+    })
+}
+
+/// Each statement that breaks the property, once. At a limit, those found so far.
+pub fn violations(model: &Model, alarm: &Alarm) -> Vec<NotAtomic> {
+    let accesses = accesses(model, alarm);
+    let mut found = BTreeMap::new();
+    for (id, node) in model.nodes.with_ids() {
+        if alarm.check().is_err() {
+            break;
+        }
+        let Some(site) = node.site else { continue };
+        let Some(entry) = violation(model, &accesses, id, site) else {
             continue;
         };
-        let name = |cell: CellId| model.cells[cell as usize].name.clone();
-        let references: Vec<String> = loads
-            .into_iter()
-            .filter(|&cell| has_rival(&writers[cell as usize]))
-            .map(name)
-            .collect();
-        let target = matches!(node.op, Op::Store(..)).then(|| name(cell));
-        if references.len() + usize::from(target.is_some()) > 1 {
-            let rank = (
-                target.is_some(),
-                references.len(),
-                std::cmp::Reverse((
-                    model.actors[node.actor as usize].path.clone(),
-                    references.clone(),
-                )),
-            );
-            let entry = NotAtomic {
-                line: site.line,
-                statement: site.text.to_owned(),
-                process: model.name(node.actor).to_owned(),
-                references,
-                target,
-            };
-            let key = (site.file, site.line, site.serial);
-            if found.get(&key).is_none_or(|(known, _)| *known < rank) {
-                found.insert(key, (rank, entry));
-            }
+        // Of the accounts of one statement, the fullest is kept, and then the first process's.
+        let path = &model.actors[node.actor].path;
+        let rank = (
+            entry.target.is_some(),
+            entry.references.len(),
+            Reverse((path, entry.references.clone())),
+        );
+        let statement = (site.file, site.line, site.serial);
+        if found.get(&statement).is_none_or(|(known, _)| *known < rank) {
+            found.insert(statement, (rank, entry));
         }
     }
     found.into_values().map(|(_, entry)| entry).collect()

@@ -1,4 +1,16 @@
+//! Questions about a search that has ended: liveness, the outcomes, the at-most-once property, and
+//! whether a property was ever put to the test.
+//!
+//! Nothing here runs the program or changes the model. It may use `search` and all below that, and
+//! `report`.
+
 pub mod at_most_once;
-pub mod liveness;
-pub mod outcomes;
+mod fairness;
+mod liveness;
+mod outcomes;
+mod scheduler;
 pub mod vacuity;
+
+pub use fairness::Lasso;
+pub use liveness::Liveness;
+pub use outcomes::{Ending, Endings, Shape};

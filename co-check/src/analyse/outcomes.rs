@@ -4,11 +4,10 @@ use std::collections::VecDeque;
 
 use num_bigint::BigUint;
 
-use crate::graph::{Components, End, Graph};
+use crate::graph::{Components, End, Graph, Hop, StateId};
 use crate::input::limits::{Alarm, Limit};
-use crate::model::Model;
-use crate::search::store::StateId;
-use crate::tables::intern::{Interner, Map};
+use crate::model::{Model, TextId};
+use crate::tables::{IdVec, Interner, Map, define_ids};
 
 /// The most outputs to list where a loop prints and so makes infinitely many.
 const MOST_OF_ENDLESS: usize = 20;
@@ -17,90 +16,118 @@ const MOST_PAIRS: usize = 2_000_000;
 /// What an entry takes in its tables, at the moment when those grow.
 const BYTES_OF_PAIR: usize = 72;
 
-/// The graph's shape, as far as endings depend on it.
-pub struct Shape {
-    /// Each state after all that it can reach, unless there is a cycle.
-    order: Option<Vec<StateId>>,
-    can_finish: Vec<bool>,
-    prints_in_a_loop: bool,
+define_ids! {
+    /// All that a history has printed.
+    OutputId;
 }
 
-/// A state, and the number of what has been printed on the way to it.
-pub type Pair = (StateId, u32);
+impl OutputId {
+    const NOTHING: OutputId = OutputId(0);
+}
+
+/// An output, as the one before it and one more text.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Output {
+    before: OutputId,
+    text: TextId,
+}
+
+/// Where a history ends, or has come so far: a state, and what has been printed on the way to it.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Ending {
+    pub state: StateId,
+    output: OutputId,
+}
+
+impl Ending {
+    pub fn silent(state: StateId) -> Ending {
+        Ending {
+            state,
+            output: OutputId::NOTHING,
+        }
+    }
+}
 
 /// How the histories of a program that prints can end.
 pub struct Endings {
-    pub found: Vec<Pair>,
+    pub found: Vec<Ending>,
     pub are_all: bool,
-    /// Each output as the one before it, and a text. The first is empty.
-    outputs: Interner<(u32, u32)>,
-    /// For each pair: the one before it, and the position of the edge from there.
-    came: Map<Pair, (Pair, u32)>,
-    pub bytes: usize,
+    outputs: Interner<OutputId, Output>,
+    /// For each pair of a state and an output: the edge that led to it, and the output before that.
+    came: Map<Ending, (Hop, OutputId)>,
 }
 
 impl Endings {
-    /// What has been printed on the way to a pair.
-    pub fn output(&self, (_, output): Pair, model: &Model) -> String {
-        let back = std::iter::successors(Some(output), |&output| Some(self.outputs[output].0));
-        let texts: Vec<u32> = back
-            .take_while(|&output| output != 0)
-            .map(|output| self.outputs[output].1)
-            .collect();
-        texts
-            .into_iter()
-            .rev()
-            .map(|text| model.texts[text].as_str())
-            .collect()
+    pub fn bytes(&self) -> usize {
+        BYTES_OF_PAIR * (self.came.len() + self.outputs.len())
     }
 
-    /// The steps to a pair.
-    pub fn way_to(&self, pair: Pair) -> Vec<(StateId, usize)> {
-        let back = std::iter::successors(self.came.get(&pair), |(before, _)| self.came.get(before));
-        let mut way: Vec<_> = back
-            .map(|&((state, _), position)| (state, position as usize))
-            .collect();
+    /// What has been printed on the way to an ending.
+    pub fn output(&self, ending: Ending, model: &Model) -> String {
+        let mut texts = Vec::new();
+        let mut output = ending.output;
+        while output != OutputId::NOTHING {
+            let Output { before, text } = self.outputs[output];
+            texts.push(model.texts[text].as_str());
+            output = before;
+        }
+        texts.into_iter().rev().collect()
+    }
+
+    /// The steps to an ending.
+    pub fn way_to(&self, mut ending: Ending) -> Vec<Hop> {
+        let mut way = Vec::new();
+        while let Some(&(hop, output)) = self.came.get(&ending) {
+            way.push(hop);
+            ending = Ending {
+                state: hop.from,
+                output,
+            };
+        }
         way.reverse();
         way
     }
 }
 
+/// The graph's shape, as far as endings depend on it.
+pub struct Shape {
+    /// Each state after all that it can reach, unless there is a cycle.
+    order: Option<Vec<StateId>>,
+    can_finish: IdVec<StateId, bool>,
+    prints_in_a_loop: bool,
+}
+
 impl Shape {
     pub fn of(graph: &Graph, alarm: &Alarm) -> Result<Shape, Limit> {
-        let all: Vec<StateId> = (0..graph.len() as StateId).collect();
         let mut shape = Shape {
             order: Some(Vec::new()),
-            can_finish: vec![false; graph.len()],
+            can_finish: IdVec::filled(false, graph.len()),
             prints_in_a_loop: false,
         };
-        let mut is_settled = vec![false; graph.len()];
-        Components::new(graph, alarm).each(
-            graph,
-            &all,
-            |_, _| true,
-            |members| {
-                let (mut finishes, mut loops, mut prints) = (false, false, false);
-                for &state in members {
-                    finishes |= graph.ends[state as usize] == End::Finished;
-                    for id in graph.ids(state) {
-                        let to = graph.edges[id as usize].to as usize;
-                        finishes |= shape.can_finish[to];
-                        loops |= !is_settled[to];
-                        prints |= !is_settled[to] && graph.printed.contains_key(&id);
+        // An edge to a state that is not settled stays within its component.
+        let mut is_settled = IdVec::<StateId, bool>::filled(false, graph.len());
+        Components::of_all(graph, alarm, |members| {
+            let mut finishes = false;
+            let mut prints = false;
+            for &state in members {
+                finishes |= graph.end(state) == End::Finished;
+                for (hop, edge) in graph.hops(state) {
+                    finishes |= shape.can_finish[edge.to];
+                    if !is_settled[edge.to] {
+                        shape.order = None;
+                        prints |= graph.printed(hop).is_some();
                     }
                 }
-                members.iter().for_each(|&state| {
-                    (shape.can_finish[state as usize], is_settled[state as usize]) =
-                        (finishes, true)
-                });
-                shape.prints_in_a_loop |= prints && finishes;
-                shape.order = shape.order.take().filter(|_| !loops);
-                shape
-                    .order
-                    .iter_mut()
-                    .for_each(|order| order.extend(members));
-            },
-        )?;
+            }
+            for &state in members {
+                shape.can_finish[state] = finishes;
+                is_settled[state] = true;
+            }
+            shape.prints_in_a_loop |= prints && finishes;
+            if let Some(order) = &mut shape.order {
+                order.extend(members);
+            }
+        })?;
         Ok(shape)
     }
 
@@ -114,67 +141,64 @@ impl Shape {
         let Some(order) = &self.order else {
             return Ok(None);
         };
-        let mut bytes = bytes + size_of::<BigUint>() * graph.len();
-        let small = count::<u128>(
-            graph,
-            order,
-            |sum, more| sum.checked_add(*more),
-            |_| alarm.check(),
-        )?;
-        if let Some(count) = small {
-            return Ok(Some(count.to_string()));
+        let add = |sum: u128, more: &u128| sum.checked_add(*more);
+        if let Some(small) = count(graph, order, add, |_| alarm.check())? {
+            return Ok(Some(small.to_string()));
         }
+        let mut bytes = bytes + size_of::<BigUint>() * graph.len();
         let keep = |count: &BigUint| {
             bytes += 24 + count.bits() as usize / 8;
             alarm.check_bytes(bytes)
         };
-        Ok(
-            count::<BigUint>(graph, order, |sum, more| Some(sum + more), keep)?
-                .map(|count| count.to_string()),
-        )
+        let large = count(graph, order, |sum, more| Some(sum + more), keep)?;
+        Ok(large.map(|large| large.to_string()))
     }
 
     /// Each distinct pair of a last state and an output. The check holds `bytes` already.
     pub fn endings(&self, graph: &Graph, alarm: &Alarm, bytes: usize) -> Result<Endings, Limit> {
-        let mut outputs = Interner::with_default();
-        let mut came = Map::<Pair, (Pair, u32)>::default();
-        let mut queue = VecDeque::from([(0, 0)]);
-        let mut found = Vec::new();
-        while let Some(&pair @ (state, output)) = queue.front() {
-            if self.prints_in_a_loop && found.len() >= MOST_OF_ENDLESS || came.len() > MOST_PAIRS {
+        let mut endings = Endings {
+            found: Vec::new(),
+            are_all: true,
+            outputs: Interner::default(),
+            came: Map::default(),
+        };
+        // This takes the number of `OutputId::NOTHING`. No edge prints the empty text.
+        endings.outputs.id(&Output {
+            before: OutputId::NOTHING,
+            text: TextId::EMPTY,
+        });
+        let first = Ending::silent(StateId::INITIAL);
+        let mut queue = VecDeque::from([first]);
+        while let Some(here) = queue.pop_front() {
+            let has_enough = self.prints_in_a_loop && endings.found.len() >= MOST_OF_ENDLESS;
+            if has_enough || endings.came.len() > MOST_PAIRS {
+                endings.are_all = false;
                 break;
             }
-            alarm.check_bytes(bytes + BYTES_OF_PAIR * (came.len() + outputs.len()))?;
-            queue.pop_front();
-            if graph.ends[state as usize] == End::Finished {
-                found.push(pair);
+            alarm.check_bytes(bytes + endings.bytes())?;
+            if graph.end(here.state) == End::Finished {
+                endings.found.push(here);
             }
-            for (id, position) in graph.ids(state).zip(0..) {
-                let to = graph.edges[id as usize].to;
-                if !self.can_finish[to as usize] {
+            for (hop, edge) in graph.hops(here.state) {
+                if !self.can_finish[edge.to] {
                     continue;
                 }
-                let next = (
-                    to,
-                    graph
-                        .printed
-                        .get(&id)
-                        .map_or(output, |&text| outputs.id(&(output, text))),
-                );
-                if next != (0, 0) && !came.contains_key(&next) {
-                    came.insert(next, (pair, position));
+                let before = here.output;
+                let output = match graph.printed(hop) {
+                    Some(text) => endings.outputs.id(&Output { before, text }),
+                    None => before,
+                };
+                let next = Ending {
+                    state: edge.to,
+                    output,
+                };
+                if next != first && !endings.came.contains_key(&next) {
+                    endings.came.insert(next, (hop, before));
                     queue.push_back(next);
                 }
             }
         }
-        let bytes = BYTES_OF_PAIR * (came.len() + outputs.len());
-        Ok(Endings {
-            found,
-            are_all: queue.is_empty(),
-            outputs,
-            came,
-            bytes,
-        })
+        Ok(endings)
     }
 }
 
@@ -185,17 +209,18 @@ fn count<N: Clone + From<u8>>(
     add: impl Fn(N, &N) -> Option<N>,
     mut keep: impl FnMut(&N) -> Result<(), Limit>,
 ) -> Result<Option<N>, Limit> {
-    let mut counts = vec![N::from(0); graph.len()];
+    let mut counts = IdVec::<StateId, N>::filled(N::from(0), graph.len());
     for &state in order {
         let edges = graph.out(state);
-        let sum = edges
-            .iter()
-            .try_fold(N::from(edges.is_empty().into()), |sum, edge| {
-                add(sum, &counts[edge.to as usize])
-            });
-        let Some(sum) = sum else { return Ok(None) };
+        let mut sum = N::from(if edges.is_empty() { 1 } else { 0 });
+        for edge in edges {
+            let Some(more) = add(sum, &counts[edge.to]) else {
+                return Ok(None);
+            };
+            sum = more;
+        }
         keep(&sum)?;
-        counts[state as usize] = sum;
+        counts[state] = sum;
     }
-    Ok(Some(counts.swap_remove(0)))
+    Ok(Some(counts[StateId::INITIAL].clone()))
 }

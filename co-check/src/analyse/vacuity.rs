@@ -2,8 +2,21 @@
 
 use cobegin_runtime::seam::{Claim, ClaimKind, Role, Site};
 
-use crate::model::{ActorId, Model, NodeId, Op, flag};
-use crate::search::store::{StateId, Store};
+use crate::model::{ActorId, Flags, Goal, Model, Node, Op};
+use crate::search::Store;
+
+const NOBODY_ENTERS: &str =
+    "No process ever enters `critical`, so mutual exclusion is never put to the test.";
+const NOBODY_TRIES: &str = "No process is ever trying to enter: none takes a step on its way to \
+    `critical`. So eventual entry, no deadlock or livelock, no unnecessary delay and bounded \
+    waiting are never put to the test.";
+
+fn never_declared(Site { text, line, .. }: &Site) -> String {
+    format!(
+        "No history comes to `{text}` of line {line}, so it is never tested. Declare it before the \
+         processes."
+    )
+}
 
 struct Explored<'a> {
     model: &'a Model,
@@ -11,122 +24,134 @@ struct Explored<'a> {
 }
 
 impl Explored<'_> {
-    fn in_some_state(&self, test: impl Fn(&[u64]) -> bool) -> bool {
-        (0..self.store.len() as StateId).any(|state| test(self.store.get(state)))
-    }
-
-    fn someone_is_ever(&self, flags: u8) -> bool {
+    fn someone_is_ever(&self, flags: Flags) -> bool {
         let model = self.model;
-        model.nodes.iter().any(|node| node.flags & flags != 0)
-            && self.in_some_state(|state| {
-                model
-                    .processes
-                    .iter()
-                    .any(|&actor| model.flags_of(state, actor) & flags != 0)
-            })
+        let someone_is = |state| {
+            let mut processes = model.actors.processes().iter();
+            processes.any(|&actor| model.flags_of(state, actor).has(flags))
+        };
+        model.nodes.iter().any(|node| node.flags.has(flags)) && self.store.iter().any(someone_is)
     }
 
-    fn sections(&self) -> Option<&'static str> {
-        if !self.someone_is_ever(flag::ENTERED)
-            && !self.model.nodes.iter().any(|node| node.op == Op::Visit)
-        {
-            Some("No process ever enters `critical`, so mutual exclusion is never put to the test.")
-        } else {
+    fn sections(&self) -> Option<String> {
+        let is_entered = self.someone_is_ever(Flags::ENTERED)
+            || self.model.nodes.iter().any(|node| node.op == Op::Visit);
+        if is_entered {
             None
+        } else {
+            Some(NOBODY_ENTERS.to_owned())
         }
     }
 
-    fn attempts(&self) -> Option<&'static str> {
-        (self.model.has_critical && !self.someone_is_ever(flag::TRYING)).then_some(
-            "No process is ever trying to enter: none takes a step on its way to `critical`. So eventual entry, \
-             no deadlock or livelock, no unnecessary delay and bounded waiting are never put to the test.",
-        )
+    /// Whether a process declares one of these invariants at the node and then does anything, even
+    /// within one step. The invariant has then met that process.
+    fn declares_and_goes_on(&self, node: &Node, invariants: &[ActorId]) -> bool {
+        let model = self.model;
+        let Op::Spawn(group) = node.op else {
+            return false;
+        };
+        let declares = model.groups[group]
+            .actors()
+            .any(|actor| invariants.contains(&actor));
+        let goes_on = node
+            .next
+            .iter()
+            .any(|(_, next)| model.nodes[next].op != Op::Retire(group));
+        node.actor != ActorId::MAIN && declares && goes_on
     }
 
-    /// The program's own steps count only if it starts no process.
+    /// Whether one of these invariants is in force while a process runs. The program's own steps
+    /// count only if it starts no process.
+    fn meets_a_process(&self, state: &[u64], invariants: &[ActorId]) -> bool {
+        let model = self.model;
+        let processes = match model.actors.processes() {
+            [_main, others @ ..] if !others.is_empty() => others,
+            only_main => only_main,
+        };
+        invariants
+            .iter()
+            .any(|&invariant| model.node_of(state, invariant).is_some())
+            && processes
+                .iter()
+                .any(|&actor| model.is_running(state, actor))
+    }
+
     fn invariant(&self, site: &Site) -> Option<String> {
         let model = self.model;
+        let Site { text, line, .. } = site;
         let is_its = |&observer: &ActorId| {
-            let actor = &model.actors[observer as usize];
+            let actor = &model.actors[observer];
             let place = &model.places[actor.place];
             actor.role == Role::Invariant
-                && (&*place.file, place.line, &*place.text) == (site.file, site.line, site.text)
+                && place.file == site.file
+                && place.line == *line
+                && place.text == *text
         };
-        let observers: Vec<ActorId> = model.observers.iter().copied().filter(is_its).collect();
-        let Site { text, line, .. } = site;
-        if observers.is_empty() {
-            return Some(format!(
-                "No history comes to `{text}` of line {line}, so it is never tested. Declare it before the processes."
-            ));
+        let own: Vec<ActorId> = model
+            .actors
+            .observers()
+            .iter()
+            .copied()
+            .filter(is_its)
+            .collect();
+        if own.is_empty() {
+            return Some(never_declared(site));
         }
-        let processes = &model.processes[usize::from(model.processes.len() > 1)..];
-        // One that a process declares has met that process if it does anything, even within one step.
-        let is_own = model.nodes.iter().any(|node| {
-            let Op::Spawn(group) = node.op else {
-                return false;
-            };
-            let goes_on = |&next: &NodeId| model.nodes[next as usize].op != Op::Retire(group);
-            let declares = model.groups[group as usize]
-                .members
+        if model
+            .nodes
+            .iter()
+            .any(|node| self.declares_and_goes_on(node, &own))
+            || self
+                .store
                 .iter()
-                .any(|member| observers.contains(&member.0));
-            node.actor != 0 && declares && node.next.iter().any(goes_on)
-        });
-        let is_met = is_own
-            || self.in_some_state(|state| {
-                let runs = |&actor: &ActorId| {
-                    model.node_of(state, actor).is_some() && !model.is_done(state, actor)
-                };
-                observers
-                    .iter()
-                    .any(|&observer| model.node_of(state, observer).is_some())
-                    && processes.iter().any(runs)
-            });
-        (!is_met).then(|| {
-            format!(
-                "`{text}` of line {line} never meets a process: none takes a step between it and the end of its block. \
-                 To speak of the processes, it must be declared before them."
-            )
-        })
+                .any(|state| self.meets_a_process(state, &own))
+        {
+            return None;
+        }
+        Some(format!(
+            "`{text}` of line {line} never meets a process: none takes a step between it and the \
+             end of its block. To speak of the processes, it must be declared before them."
+        ))
     }
 
     fn claim(&self, Claim { kind, site }: &Claim) -> Option<String> {
         let goals = &self.model.lessons.goals;
-        let Site { text, line, .. } = site;
+        let sightings = &self.model.sightings;
         match *kind {
-            ClaimKind::Critical => self.sections().map(str::to_owned),
-            ClaimKind::Call => (!self.model.procedures.contains(text))
-                .then(|| format!("No history calls `{text}`, so the marks and properties in it are never tested.")),
-            ClaimKind::Invariant => self.invariant(site),
-            ClaimKind::LeadsTo(from, to) => (!goals.contains(&(from, to))).then(|| {
-                format!("No history comes to `{text}` of line {line}, so it is never tested. Declare it before the processes.")
-            }),
-            ClaimKind::Reach(point) if self.model.points.contains(&point) => None,
-            ClaimKind::Reach(point) if goals.iter().any(|goal| goal.0 == point) => Some(format!(
-                "No history passes `reach({point})`, so the `leads_to` that starts there is never put to the test."
+            ClaimKind::Critical => self.sections(),
+            ClaimKind::Call if sightings.has_call(site.text) => None,
+            ClaimKind::Call => Some(format!(
+                "No history calls `{}`, so the marks and properties in it are never tested.",
+                site.text
             )),
+            ClaimKind::Invariant => self.invariant(site),
+            ClaimKind::LeadsTo(from, to) if goals.contains(&Goal { from, to }) => None,
+            ClaimKind::LeadsTo(..) => Some(never_declared(site)),
+            ClaimKind::Reach(point) if sightings.points().contains(&point) => None,
+            ClaimKind::Reach(point) if goals.iter().any(|goal| goal.from == point) => {
+                Some(format!(
+                    "No history passes `reach({point})`, so the `leads_to` that starts there is never \
+                 put to the test."
+                ))
+            }
             ClaimKind::Reach(point) => Some(format!("No history passes `reach({point})`.")),
         }
     }
 }
 
-/// The notes for a complete search.
+/// The notes for a complete search, each once.
 pub fn notes(model: &Model, store: &Store) -> Vec<String> {
     let explored = Explored { model, store };
-    let claims = model
-        .claims
-        .iter()
-        .copied()
-        .flatten()
-        .filter_map(|claim| explored.claim(claim));
-    let sections = model.has_critical.then(|| explored.sections()).flatten();
-    let mut notes: Vec<String> = Vec::new();
-    for note in claims.chain(
-        sections
-            .into_iter()
-            .chain(explored.attempts())
-            .map(str::to_owned),
-    ) {
+    let claims = model.sightings.claims();
+    let mut all: Vec<String> = claims.filter_map(|claim| explored.claim(claim)).collect();
+    if model.sightings.has_critical {
+        all.extend(explored.sections());
+        if !explored.someone_is_ever(Flags::TRYING) {
+            all.push(NOBODY_TRIES.to_owned());
+        }
+    }
+    let mut notes = Vec::new();
+    for note in all {
         if !notes.contains(&note) {
             notes.push(note);
         }
@@ -136,18 +161,12 @@ pub fn notes(model: &Model, store: &Store) -> Vec<String> {
 
 /// The first point of a `leads_to` that no `reach` in the program's text names, which is a slip.
 pub fn unknown_point(model: &Model) -> Option<&'static str> {
+    let sightings = &model.sightings;
     let is_written = |point| {
-        model
-            .claims
-            .iter()
-            .copied()
-            .flatten()
+        sightings
+            .claims()
             .any(|claim| claim.kind == ClaimKind::Reach(point))
     };
-    model
-        .lessons
-        .goals
-        .iter()
-        .map(|goal| goal.0)
-        .find(|&point| !model.points.contains(&point) && !is_written(point))
+    let mut points = model.lessons.goals.iter().map(|goal| goal.from);
+    points.find(|&point| !sightings.points().contains(&point) && !is_written(point))
 }

@@ -2,173 +2,177 @@
 
 use std::collections::BTreeSet;
 
-use cobegin_runtime::seam::Role;
-
-use crate::machine::{Event, Machine};
-use crate::model::ActorId;
-use crate::report::Diagram;
+use super::{states, steps};
+use crate::machine::{Event, Facts, Machine};
+use crate::model::{ActorId, GroupId, Model, NodeId, is_observer};
+use crate::report::{Diagram, Snapshot};
 use crate::search::Search;
-use crate::search::store::StateId;
-use crate::tables::intern::Map;
+use crate::tables::{Id, Map};
 
 /// The most nodes that can be read in one picture.
 const MOST: usize = 80;
 
 fn too_large(what: &str, count: usize) -> String {
     format!(
-        "It would have {count} {what}, and more than {MOST} cannot be read. Try smaller parameters with -D, or --grain statement."
+        "It would have {count} {what}, and more than {MOST} cannot be read. Try smaller parameters \
+         with -D, or --grain statement."
     )
 }
 
-impl Machine<'_> {
-    pub fn state_diagram(&mut self, search: &Search) -> Result<Diagram, String> {
-        if search.store.len() > MOST {
-            return Err(too_large("states", search.store.len()));
+pub fn state_diagram(machine: &mut Machine<'_>, search: &Search) -> Result<Diagram, String> {
+    if search.store.len() > MOST {
+        return Err(too_large("states", search.store.len()));
+    }
+    if search.limit.is_some() || search.graph.is_empty() {
+        return Err("The check did not keep all the states' edges.".to_owned());
+    }
+    let mut diagram = Diagram::default();
+    for id in search.graph.states() {
+        let state = search.store.get(id);
+        let Ok((facts, successors)) = machine.expand::<true>(state) else {
+            return Err("The check has reached a limit.".to_owned());
+        };
+        let lines = lines(&states::snapshot(machine, state));
+        diagram
+            .nodes
+            .push((lines, kind(facts, !successors.moves.is_empty())));
+        for (edge, traced) in search.graph.out(id).iter().zip(&successors.traces) {
+            let step = &steps::tell(&machine.model, &traced.events).steps[0];
+            let what = step.effects.first().unwrap_or(&step.action);
+            let label = format!("{}: {what}", step.process);
+            diagram.edges.push((id.index(), edge.to.index(), label));
         }
-        if search.limit.is_some() || search.graph.len() == 0 {
-            return Err("The check did not keep all the states' edges.".to_owned());
+    }
+    Ok(diagram)
+}
+
+fn lines(snapshot: &Snapshot) -> Vec<String> {
+    let mut lines = Vec::new();
+    for at in &snapshot.positions {
+        let inside = if at.inside { " (critical)" } else { "" };
+        lines.push(match at.line {
+            0 => format!("{}: ended", at.process),
+            line => format!("{}: {line} {}{inside}", at.process, at.access),
+        });
+    }
+    for (name, value) in &snapshot.values {
+        lines.push(format!("{name} = {value}"));
+    }
+    lines
+}
+
+fn kind(facts: Facts, can_move: bool) -> &'static str {
+    if facts.is_cut {
+        "cut"
+    } else if facts.violations(can_move).next().is_some() {
+        "bad"
+    } else if facts.is_finished {
+        "end"
+    } else {
+        ""
+    }
+}
+
+/// The stretches of each process between its starts and joins, in one history.
+pub fn precedence(model: &Model, events: &[Event]) -> Result<Diagram, String> {
+    let mut drawing = Drawing {
+        model,
+        diagram: Diagram::default(),
+        threads: Map::default(),
+        started_after: Map::default(),
+    };
+    for &event in events {
+        match event {
+            Event::Step(node) => drawing.step(node),
+            Event::Spawn(parent, group) => drawing.spawn(parent, group),
+            Event::Join(parent, group) => drawing.join(parent, group),
+            _ => {}
         }
-        let mut diagram = Diagram::default();
-        for id in 0..search.store.len() {
-            let state = search.store.get(id as StateId);
-            let (facts, successors) = self
-                .traced(state)
-                .map_err(|_| "The check has reached a limit.".to_owned())?;
-            let snapshot = self.snapshot(state);
-            let positions = snapshot.positions.iter().map(|at| match at.line {
-                0 => format!("{}: ended", at.process),
-                line => format!(
-                    "{}: {line} {}{}",
-                    at.process,
-                    at.access,
-                    if at.inside { " (critical)" } else { "" }
-                ),
-            });
-            let lines = positions
-                .chain(
-                    snapshot
-                        .values
-                        .iter()
-                        .map(|(name, value)| format!("{name} = {value}")),
-                )
-                .collect();
-            let is_bad = facts.has_failed
-                || facts.breaks_invariant
-                || facts.inside > 1
-                || successors.moves.is_empty() && !facts.is_finished;
-            diagram.nodes.push((
-                lines,
-                if facts.is_cut {
-                    "cut"
-                } else if is_bad {
-                    "bad"
-                } else if facts.is_finished {
-                    "end"
-                } else {
-                    ""
-                },
-            ));
-            for (edge, (_, events)) in search
-                .graph
-                .out(id as StateId)
-                .iter()
-                .zip(&successors.traces)
-            {
-                let step = self.steps(events, &mut Vec::new()).swap_remove(0);
-                diagram.edges.push((
-                    id,
-                    edge.to as usize,
-                    format!(
-                        "{}: {}",
-                        step.process,
-                        step.effects.first().unwrap_or(&step.action)
-                    ),
-                ));
-            }
+    }
+    match drawing.diagram.nodes.len() {
+        0 => Err("The program starts no process and takes no step.".to_owned()),
+        count if count > MOST => Err(too_large("nodes", count)),
+        _ => Ok(drawing.diagram),
+    }
+}
+
+/// How far a process has been drawn.
+#[derive(Default)]
+struct Thread {
+    /// The stretch that its steps are added to, if any.
+    open: Option<usize>,
+    /// The stretches that its next one must follow.
+    after: BTreeSet<usize>,
+}
+
+impl Thread {
+    /// Its open stretch, which is drawn if it has none.
+    fn stretch(&mut self, diagram: &mut Diagram, name: &str) -> usize {
+        if let Some(open) = self.open {
+            return open;
         }
-        Ok(diagram)
+        let id = diagram.nodes.len();
+        diagram.nodes.push((vec![name.to_owned()], ""));
+        for &from in &self.after {
+            diagram.edges.push((from, id, String::new()));
+        }
+        self.after = BTreeSet::from([id]);
+        self.open = Some(id);
+        id
+    }
+}
+
+struct Drawing<'a> {
+    model: &'a Model,
+    diagram: Diagram,
+    threads: Map<ActorId, Thread>,
+    /// For each child, the stretches that its start follows.
+    started_after: Map<ActorId, BTreeSet<usize>>,
+}
+
+fn processes(model: &Model, group: GroupId) -> impl Iterator<Item = ActorId> {
+    model.groups[group]
+        .actors()
+        .filter(|&child| !is_observer(model.actors[child].role))
+}
+
+impl Drawing<'_> {
+    fn step(&mut self, node: NodeId) {
+        let actor = self.model.nodes[node].actor;
+        let text = &self.model.place_of(node).text;
+        let thread = self.threads.entry(actor).or_default();
+        let stretch = thread.stretch(&mut self.diagram, self.model.name(actor));
+        let (lines, _) = &mut self.diagram.nodes[stretch];
+        match lines.len() {
+            _ if lines.contains(text) => {}
+            0..4 => lines.push(text.clone()),
+            4 => lines.push("...".to_owned()),
+            _ => {}
+        }
     }
 
-    /// The stretches of each process between its starts and joins, in one history.
-    pub fn precedence(&self, events: &[Event]) -> Result<Diagram, String> {
-        let mut diagram = Diagram::default();
-        // For each process: its open node, if any, and the nodes that its next one must follow.
-        let mut now = Map::<ActorId, (Option<usize>, BTreeSet<usize>)>::default();
-        let open = |diagram: &mut Diagram,
-                    (node, before): &mut (Option<usize>, BTreeSet<usize>),
-                    actor: ActorId| {
-            *node.get_or_insert_with(|| {
-                let id = diagram.nodes.len();
-                diagram
-                    .nodes
-                    .push((vec![self.model.name(actor).to_owned()], ""));
-                diagram.edges.extend(
-                    std::mem::replace(before, BTreeSet::from([id]))
-                        .into_iter()
-                        .map(|from| (from, id, String::new())),
-                );
-                id
-            })
-        };
-        let members = |group: u32| {
-            self.model.groups[group as usize]
-                .members
-                .iter()
-                .map(|member| member.0)
-                .filter(|&child| {
-                    !matches!(
-                        self.model.actors[child as usize].role,
-                        Role::Invariant | Role::Bound
-                    )
-                })
-        };
-        let mut started = Map::<ActorId, BTreeSet<usize>>::default();
-        for &event in events {
-            match event {
-                Event::Step(node) => {
-                    let (actor, text) = (
-                        self.model.nodes[node as usize].actor,
-                        &self.model.place_of(node).text,
-                    );
-                    let id = open(&mut diagram, now.entry(actor).or_default(), actor);
-                    let lines = &mut diagram.nodes[id].0;
-                    if !lines.contains(text) && lines.len() < 5 {
-                        lines.push(if lines.len() == 4 {
-                            "...".to_owned()
-                        } else {
-                            text.clone()
-                        });
-                    }
-                }
-                Event::Spawn(parent, group) => {
-                    for child in members(group) {
-                        let own = now.entry(parent).or_default();
-                        own.0 = None;
-                        let before = own.1.clone();
-                        started.insert(child, before.clone());
-                        now.insert(child, (None, before));
-                    }
-                }
-                Event::Join(parent, group) => {
-                    let mut before = now.remove(&parent).unwrap_or_default().1;
-                    for child in members(group) {
-                        let mut own = now.remove(&child).unwrap_or_default();
-                        let start = started.remove(&child).unwrap_or_default();
-                        if own.1 == start {
-                            open(&mut diagram, &mut own, child);
-                        }
-                        before.retain(|node| !start.contains(node));
-                        before.extend(own.1);
-                    }
-                    now.insert(parent, (None, before));
-                }
-                _ => {}
+    fn spawn(&mut self, parent: ActorId, group: GroupId) {
+        for child in processes(self.model, group) {
+            let parent = self.threads.entry(parent).or_default();
+            parent.open = None;
+            let after = parent.after.clone();
+            self.started_after.insert(child, after.clone());
+            self.threads.insert(child, Thread { open: None, after });
+        }
+    }
+
+    fn join(&mut self, parent: ActorId, group: GroupId) {
+        let mut after = self.threads.remove(&parent).unwrap_or_default().after;
+        for child in processes(self.model, group) {
+            let mut thread = self.threads.remove(&child).unwrap_or_default();
+            let start = self.started_after.remove(&child).unwrap_or_default();
+            // A child that has taken no step is drawn all the same.
+            if thread.after == start {
+                thread.stretch(&mut self.diagram, self.model.name(child));
             }
+            after.retain(|stretch| !start.contains(stretch));
+            after.extend(thread.after);
         }
-        match diagram.nodes.len() {
-            0 => Err("The program starts no process and takes no step.".to_owned()),
-            count if count > MOST => Err(too_large("nodes", count)),
-            _ => Ok(diagram),
-        }
+        self.threads.insert(parent, Thread { open: None, after });
     }
 }

@@ -1,4 +1,19 @@
+//! Puts states and histories into words and pictures, and reads and writes schedules.
+//!
+//! It decides nothing. It may use `search` and all below that, and `report`.
+
 pub mod diagram;
+pub mod limits;
 pub mod schedule;
 pub mod sentences;
+pub mod states;
+pub mod steps;
 pub mod trace;
+
+/// `a, b and c`.
+fn list(items: &[String]) -> String {
+    match items {
+        [rest @ .., last] if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
+        _ => items.concat(),
+    }
+}

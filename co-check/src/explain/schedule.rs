@@ -30,8 +30,10 @@ impl fmt::Display for Schedule {
             self.grain,
             self.moves.join(".")
         )?;
-        self.cycle_start
-            .map_or(Ok(()), |start| write!(formatter, "-{start}"))
+        if let Some(start) = self.cycle_start {
+            write!(formatter, "-{start}")?;
+        }
+        Ok(())
     }
 }
 
@@ -39,42 +41,43 @@ impl FromStr for Schedule {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let parse = || {
-            let parts: Vec<&str> = text.trim().split('-').collect();
-            let ["v1", fingerprint, memory, grain, moves, ref cycle @ ..] = parts[..] else {
-                return None;
-            };
-            let moves: Vec<String> = moves
-                .split('.')
-                .filter(|step| !step.is_empty())
-                .map(str::to_owned)
-                .collect();
-            let cycle_start = match cycle {
-                [] => None,
-                [start] => Some(start.parse().ok().filter(|&start| start <= moves.len())?),
-                _ => return None,
-            };
-            Some(Schedule {
-                fingerprint: u32::from_str_radix(fingerprint, 16).ok()?,
-                memory: memory.parse().ok()?,
-                grain: grain.parse().ok()?,
-                moves,
-                cycle_start,
-            })
-        };
-        parse().ok_or_else(|| {
+        parse(text.trim()).ok_or_else(|| {
             format!("`{text}` is not a schedule; copy one, whole, from the report of `--check`")
         })
     }
 }
 
-/// FNV-1a, which no release changes.
-pub fn fingerprint<'a>(program: u64, parts: impl Iterator<Item = &'a str>) -> u32 {
-    let bytes = program
-        .to_le_bytes()
-        .into_iter()
-        .chain(parts.flat_map(|part| part.bytes().chain([0])));
-    bytes.fold(0x811c_9dc5, |hash, byte| {
-        (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193)
+fn parse(text: &str) -> Option<Schedule> {
+    let parts: Vec<&str> = text.split('-').collect();
+    let ["v1", fingerprint, memory, grain, moves, ref cycle @ ..] = parts[..] else {
+        return None;
+    };
+    let moves = moves.split('.').filter(|step| !step.is_empty());
+    let moves: Vec<String> = moves.map(str::to_owned).collect();
+    let cycle_start = match cycle {
+        [] => None,
+        [start] => Some(start.parse().ok()?),
+        _ => return None,
+    };
+    if cycle_start.is_some_and(|start| start > moves.len()) {
+        return None;
+    }
+    Some(Schedule {
+        fingerprint: u32::from_str_radix(fingerprint, 16).ok()?,
+        memory: memory.parse().ok()?,
+        grain: grain.parse().ok()?,
+        moves,
+        cycle_start,
     })
+}
+
+/// A hash of a program's text and of what happens in a history. It is FNV-1a, which no release
+/// changes.
+pub fn fingerprint(program: u64, signature: &[String]) -> u32 {
+    let parts = signature.iter().flat_map(|part| part.bytes().chain([0]));
+    let mut hash: u32 = 0x811c_9dc5;
+    for byte in program.to_le_bytes().into_iter().chain(parts) {
+        hash = (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193);
+    }
+    hash
 }

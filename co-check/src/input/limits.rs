@@ -7,7 +7,7 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use crate::input::options::Options;
+use super::options::Options;
 
 /// Without a limit from the user, the most actions to replay. Only loops that never close need more.
 pub(crate) const MOST_WORK: u64 = 10_000_000;

@@ -2,17 +2,16 @@
 
 use std::fmt;
 use std::str::FromStr;
-use std::sync::Arc;
-use std::sync::atomic::AtomicU64;
 use std::time::Duration;
-
-use cobegin_runtime::params::Params;
-
-use crate::input::limits::Alarm;
 
 /// Defines an enum whose variants have names on the command line and in reports.
 macro_rules! named {
-    ($(#[$doc:meta])* $name:ident $what:literal { $($(#[$variant_doc:meta])* $variant:ident = $text:literal,)* }) => {
+    (
+        $(#[$doc:meta])*
+        $name:ident $what:literal {
+            $($(#[$variant_doc:meta])* $variant:ident = $text:literal,)*
+        }
+    ) => {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[non_exhaustive]
@@ -32,7 +31,10 @@ macro_rules! named {
             fn from_str(text: &str) -> Result<Self, String> {
                 match text {
                     $($text => Ok(Self::$variant),)*
-                    _ => Err(format!("unknown {} `{text}`; choose one of: {}", $what, [$($text),*].join(", "))),
+                    _ => {
+                        let names = [$($text),*].join(", ");
+                        Err(format!("unknown {} `{text}`; choose one of: {names}", $what))
+                    }
                 }
             }
         }
@@ -98,7 +100,8 @@ named! {
         NoUnnecessaryDelay = "no-unnecessary-delay",
         /// A process that is trying to enter does.
         EventualEntry = "eventual-entry",
-        /// Others enter only a bounded number of times while a process waits. It does not decide the verdict.
+        /// Others enter only a bounded number of times while a process waits. It does not decide
+        /// the verdict.
         BoundedWaiting = "bounded-waiting",
         /// A process that reaches the first point of a `leads_to` reaches the second.
         LeadsTo = "leads-to",
@@ -208,20 +211,13 @@ impl Default for Options {
     }
 }
 
-/// A program to check, and its connections to the world.
-pub struct Program<'a> {
-    /// Runs it once.
-    pub body: &'a dyn Fn(),
-    /// The values given with `-D`.
-    pub params: Arc<Params>,
-    /// Takes what plain Rust has written to standard output since the last call.
-    pub stray_output: Option<&'a dyn Fn() -> String>,
-    /// Is told the number of states now and then.
-    pub progress: Option<&'a dyn Fn(usize)>,
-    /// Raised at a limit.
-    pub alarm: &'a Alarm,
-    /// Counts up when the program's own code starts, acts and ends. It is odd while that runs.
-    pub pulse: &'a AtomicU64,
-    /// Whether the program ends after the check, which then need not take the time to free its memory.
-    pub is_last: bool,
+impl Options {
+    /// Whether the user has said how long the check may go on.
+    pub(crate) fn limits_work(&self) -> bool {
+        self.max_states.is_some() || self.timeout.is_some()
+    }
+
+    pub(crate) fn allows_states(&self, states: usize) -> bool {
+        self.max_states.is_none_or(|most| states as u64 <= most)
+    }
 }

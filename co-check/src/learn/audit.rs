@@ -9,12 +9,11 @@
 //! Every kind of merge, from one statement to another, is tested. What is left of an allowance goes
 //! to the other merges of each kind in turn.
 
+use super::{Learner, replay};
 use crate::input::limits::Halt;
-use crate::learn::cursor::{Cursor, Link};
-use crate::learn::replay;
-use crate::machine::Machine;
-use crate::model::{Model, NONE, NodeId, Op};
-use crate::tables::intern::{Interner, Map};
+use crate::input::program::Program;
+use crate::model::{Link, Model, NodeId, Op, Seen};
+use crate::tables::{Id, Map};
 
 /// The nodes to follow after a merge.
 const WALK: usize = 48;
@@ -22,11 +21,13 @@ const WALK: usize = 48;
 const ENOUGH: usize = 16;
 /// How often to test one merge, at most.
 const ROUNDS: u32 = 3;
-/// The allowance, in the units of [`Model::work`], is a share of the search's within these bounds.
+/// The allowance, in the units of [`Learner::work`], is a share of the search's within these bounds.
 const ALLOWANCE: std::ops::RangeInclusive<u64> = 300..=100_000;
 
-struct Audit<'m, 'a> {
-    machine: &'m mut Machine<'a>,
+struct Audit<'a> {
+    model: &'a mut Model,
+    learner: &'a mut Learner,
+    program: &'a Program<'a>,
     /// How many walks have taken each edge.
     taken: Map<Link, u32>,
     /// How many have tested each merge.
@@ -36,50 +37,66 @@ struct Audit<'m, 'a> {
     random: u64,
 }
 
+/// A link, and the node that a walk comes to by it.
+#[derive(Clone, Copy)]
+struct Way {
+    link: Link,
+    to: NodeId,
+}
+
+struct Walk {
+    links: Vec<Link>,
+    /// The positions of the links that are merges. The first link is one.
+    merges: Vec<usize>,
+}
+
 /// Audits a finished search of that many states. A wrong merge becomes a lesson.
 #[inline(never)]
-pub fn audit(machine: &mut Machine<'_>, states: usize) -> Result<(), Halt> {
-    let allowance =
-        (machine.model.work / 5 + states as u64 / 64).clamp(*ALLOWANCE.start(), *ALLOWANCE.end());
-    let most_work = machine.model.work + allowance;
-    let kinds = kinds(&machine.model);
-    let joins = joins(&machine.model);
+pub fn audit(
+    model: &mut Model,
+    learner: &mut Learner,
+    program: &Program<'_>,
+    states: usize,
+) -> Result<(), Halt> {
+    let share = learner.work / 5 + states as u64 / 64;
+    let most_work = learner.work + share.clamp(*ALLOWANCE.start(), *ALLOWANCE.end());
+    let kinds = kinds(model);
     let mut audit = Audit {
-        machine,
-        joins,
+        joins: joins(model),
+        model,
+        learner,
+        program,
         taken: Map::default(),
         tested: Map::default(),
         random: 1,
     };
-    let firsts = kinds.iter().map(|kind| (kind[0], 1, true));
-    let longest = kinds.iter().map(Vec::len).max().unwrap_or(0);
-    let in_turn =
-        || (0..longest).flat_map(|index| kinds.iter().filter_map(move |kind| kind.get(index)));
-    let others = (1..=ROUNDS).flat_map(|round| in_turn().map(move |&merge| (merge, round, false)));
-    for (merge, round, is_required) in firsts.chain(others) {
-        if audit.machine.model.lessons.are_new()
-            || !is_required && audit.machine.model.work > most_work
-        {
-            break;
+    for kind in &kinds {
+        if audit.model.lessons.are_new() {
+            return Ok(());
         }
-        if audit.tested.get(&merge).is_none_or(|&count| count < round) {
-            audit.test(merge)?;
+        audit.test_in_round(kind[0], 1)?;
+    }
+    let longest = kinds.iter().map(Vec::len).max().unwrap_or(0);
+    for round in 1..=ROUNDS {
+        for index in 0..longest {
+            for &merge in kinds.iter().filter_map(|kind| kind.get(index)) {
+                if audit.model.lessons.are_new() || audit.learner.work > most_work {
+                    return Ok(());
+                }
+                audit.test_in_round(merge, round)?;
+            }
         }
     }
     Ok(())
 }
 
-fn target(model: &Model, (node, seen): Link) -> NodeId {
-    model.nodes[node as usize].next[seen as usize]
-}
-
 fn joins(model: &Model) -> Map<NodeId, Vec<Link>> {
     let mut joins = Map::<NodeId, Vec<Link>>::default();
-    for (node, id) in model.nodes.iter().zip(0..) {
+    for (id, node) in model.nodes.with_ids() {
         let Op::Join(group) = node.op else { continue };
-        for (_, ending) in node.next.iter().zip(0..).filter(|(next, _)| **next != NONE) {
-            for &last in &model.groups[group as usize].endings[ending] {
-                joins.entry(last).or_default().push((id, ending));
+        for (seen, _) in node.next.iter() {
+            for &last in &model.groups[group].endings[seen.ending()] {
+                joins.entry(last).or_default().push(Link { node: id, seen });
             }
         }
     }
@@ -88,17 +105,20 @@ fn joins(model: &Model) -> Map<NodeId, Vec<Link>> {
 
 /// The merges by kind. Within a kind, early and late ones alternate.
 fn kinds(model: &Model) -> Vec<Vec<Link>> {
-    let site = |node: NodeId| model.nodes[node as usize].site.map(std::ptr::from_ref);
-    let mut ids = Interner::default();
+    let site = |node: NodeId| model.nodes[node].site.map(std::ptr::from_ref);
+    let mut positions = Map::default();
     let mut kinds: Vec<Vec<Link>> = Vec::new();
-    for &merge in &model.merges {
-        let id = ids.id(&(site(merge.0), site(target(model, merge))));
-        kinds.resize(ids.len(), Vec::new());
-        kinds[id as usize].push(merge);
+    for &merge in model.nodes.merges() {
+        let sites = (site(merge.node), site(model.nodes.target(merge)));
+        let position = *positions.entry(sites).or_insert(kinds.len());
+        if position == kinds.len() {
+            kinds.push(Vec::new());
+        }
+        kinds[position].push(merge);
     }
     let alternate = |kind: &Vec<Link>| {
-        kind.iter()
-            .zip(kind.iter().rev())
+        let pairs = kind.iter().zip(kind.iter().rev());
+        pairs
             .flat_map(|(&early, &late)| [early, late])
             .take(kind.len())
             .collect()
@@ -106,8 +126,8 @@ fn kinds(model: &Model) -> Vec<Vec<Link>> {
     kinds.iter().map(alternate).collect()
 }
 
-impl Audit<'_, '_> {
-    fn below(&mut self, bound: usize) -> usize {
+impl Audit<'_> {
+    fn random_below(&mut self, bound: usize) -> usize {
         self.random = self
             .random
             .wrapping_mul(6_364_136_223_846_793_005)
@@ -115,123 +135,119 @@ impl Audit<'_, '_> {
         (self.random >> 33) as usize % bound
     }
 
-    /// One of the least taken ways on from a node, and where it leads. From a `Spawn`, one may lead
-    /// into a child. An await that is false ends the walk, so it is taken last.
-    fn next(&mut self, node: NodeId) -> Option<(Link, NodeId)> {
-        let model = &self.machine.model;
-        let known = model.nodes[node as usize]
-            .next
-            .iter()
-            .zip(0..)
-            .filter(|(next, _)| **next != NONE);
-        let mut ways: Vec<(u32, NodeId)> = known.map(|(&next, seen)| (seen, next)).collect();
-        if let Op::Spawn(group) = model.nodes[node as usize].op {
-            ways.extend(
-                model.groups[group as usize]
-                    .members
-                    .iter()
-                    .zip(0..)
-                    .map(|(member, index)| (index, member.1)),
-            );
+    /// How often a way has been taken. An await that is false ends the walk, so it is taken last.
+    fn wear(&self, way: Way) -> u32 {
+        let taken = |link| self.taken.get(&link).copied().unwrap_or(0);
+        match self.model.nodes[way.to].op {
+            Op::Start => taken(Link::past(way.to)),
+            Op::Blocked => taken(way.link) + 2,
+            _ => taken(way.link),
         }
-        let wear = |&(seen, next): &(u32, NodeId)| {
-            let edge = if model.nodes[next as usize].op == Op::Start {
-                (next, 0)
-            } else {
-                (node, seen)
-            };
-            self.taken.get(&edge).copied().unwrap_or(0)
-                + 2 * u32::from(model.nodes[next as usize].op == Op::Blocked)
+    }
+
+    /// One of the least taken ways on from a node. From a `Spawn`, one may lead into a child.
+    fn way_on(&mut self, node: NodeId) -> Option<Way> {
+        let way = |seen, to| Way {
+            link: Link { node, seen },
+            to,
         };
-        let least = ways.iter().map(wear).min()?;
-        ways.retain(|way| wear(way) == least);
-        let (seen, next) = ways[self.below(ways.len())];
-        *self.taken.entry((node, seen)).or_default() += 1;
-        Some(((node, seen), next))
+        let known = self.model.nodes[node].next.iter();
+        let mut ways: Vec<Way> = known.map(|(seen, to)| way(seen, to)).collect();
+        if let Op::Spawn(group) = self.model.nodes[node].op {
+            for (index, member) in self.model.groups[group].members.iter().enumerate() {
+                ways.push(way(Seen::from_index(index), member.start));
+            }
+        }
+        let least = ways.iter().map(|&way| self.wear(way)).min()?;
+        ways.retain(|&way| self.wear(way) == least);
+        let way = ways[self.random_below(ways.len())];
+        *self.taken.entry(way.link).or_default() += 1;
+        Some(way)
     }
 
     /// A join of the parent that takes the process which has ended at this node.
-    fn join(&mut self, last: NodeId) -> Option<Link> {
+    fn way_to_parent(&mut self, last: NodeId) -> Option<Way> {
         let count = self.joins.get(&last)?.len();
-        let choice = self.below(count);
-        Some(self.joins[&last][choice])
+        let choice = self.random_below(count);
+        let link = self.joins[&last][choice];
+        let to = self.model.nodes.target(link);
+        Some(Way { link, to })
     }
 
-    /// A walk that starts with the merge, and the positions in it of all its merges.
-    fn walk(&mut self, merge: Link) -> (Vec<Link>, Vec<usize>) {
-        let mut walk = vec![merge];
+    fn walk_from(&mut self, merge: Link) -> Walk {
+        let mut links = vec![merge];
         let mut merges = vec![0];
-        let mut node = target(&self.machine.model, merge);
+        let mut node = self.model.nodes.target(merge);
         let mut is_in_child = false;
-        while walk.len() < WALK {
-            let (link, next) = if let Some(way) = self.next(node) {
+        while links.len() < WALK {
+            let way = if let Some(way) = self.way_on(node) {
                 way
-            } else if self.machine.model.nodes[node as usize].op == Op::Done
+            } else if self.model.nodes[node].op == Op::Done
                 && !is_in_child
-                && let Some(join) = self.join(node)
+                && let Some(way) = self.way_to_parent(node)
             {
-                walk.push((node, 0));
-                (join, target(&self.machine.model, join))
+                links.push(Link::past(node));
+                way
             } else {
                 break;
             };
-            is_in_child |= self.machine.model.nodes[next as usize].op == Op::Start;
-            if self.machine.model.nodes[next as usize].from != link {
-                merges.push(walk.len());
+            node = way.to;
+            is_in_child |= self.model.nodes[node].op == Op::Start;
+            if self.model.nodes[node].from != Some(way.link) {
+                merges.push(links.len());
             }
-            walk.push(link);
-            node = next;
+            links.push(way.link);
         }
-        let is_complete = walk.len() < WALK && !is_in_child;
-        for &position in merges
-            .iter()
-            .filter(|&&position| is_complete || position + ENOUGH <= walk.len())
-        {
-            *self.tested.entry(walk[position]).or_default() += 1;
+        let is_complete = links.len() < WALK && !is_in_child;
+        for &position in &merges {
+            if is_complete || position + ENOUGH <= links.len() {
+                *self.tested.entry(links[position]).or_default() += 1;
+            }
         }
-        walk.push((node, 0));
-        (walk, merges)
+        links.push(Link::past(node));
+        Walk { links, merges }
     }
 
-    /// Runs the walk, each process in it after the first history that came to where its part starts.
-    /// An error says how the code differed.
-    fn run(&mut self, walk: &[Link]) -> Result<(), Halt> {
-        let Machine { model, program, .. } = &mut *self.machine;
-        let whole = |part: &[Link]| [&Cursor::route_to(model, part[0]), &part[1..]].concat();
-        let mut routes: Vec<Vec<Link>> = walk
-            .split_inclusive(|link| model.nodes[link.0 as usize].op == Op::Done)
-            .map(whole)
-            .collect();
+    /// Runs the links, each process among them after the first history that came to where its part
+    /// starts. An error says how the code differed.
+    fn run(&mut self, links: &[Link]) -> Result<(), Halt> {
+        let nodes = &self.model.nodes;
+        let parts = links.split_inclusive(|link| nodes[link.node].op == Op::Done);
+        let whole = |part: &[Link]| [&nodes.route_to(part[0]), &part[1..]].concat();
+        let mut routes: Vec<Vec<Link>> = parts.map(whole).collect();
         let route = routes.pop().expect("a walk has a node");
-        replay::audit(model, program, &route, &routes)
+        replay::verify(self.model, self.learner, self.program, &route, &routes)
     }
 
-    fn differs(&mut self, walk: &[Link]) -> Result<bool, Halt> {
-        match self.run(walk) {
+    fn differs(&mut self, links: &[Link]) -> Result<bool, Halt> {
+        match self.run(links) {
             Ok(()) => Ok(false),
             Err(Halt::Refused(_)) => Ok(true),
             Err(limit) => Err(limit),
         }
     }
 
-    /// If the code differs, the merge to blame is the last from which it still does.
-    fn test(&mut self, merge: Link) -> Result<(), Halt> {
-        let (walk, merges) = self.walk(merge);
-        if !self.differs(&walk)? {
+    /// Tests a merge, unless that many walks have done so already. If the code differs, the merge
+    /// to blame is the last from which it still does.
+    fn test_in_round(&mut self, merge: Link, round: u32) -> Result<(), Halt> {
+        if self.tested.get(&merge).is_some_and(|&count| count >= round) {
+            return Ok(());
+        }
+        let Walk { links, merges } = self.walk_from(merge);
+        if !self.differs(&links)? {
             return Ok(());
         }
         // Where it differs even with no merge on the way, it depends on more than it observes.
-        self.run(&walk[merges[merges.len() - 1] + 1..])?;
-        let mut guilty = 0;
+        self.run(&links[merges[merges.len() - 1] + 1..])?;
+        let mut guilty = merge;
         for position in merges.into_iter().rev() {
-            if self.differs(&walk[position..])? {
-                guilty = position;
+            if self.differs(&links[position..])? {
+                guilty = links[position];
                 break;
             }
         }
-        let model = &mut self.machine.model;
-        let site = model.nodes[target(model, walk[guilty]) as usize].site;
-        model.lessons.keep(site);
+        let target = self.model.nodes.target(guilty);
+        self.model.lessons.keep(self.model.nodes[target].site);
         Ok(())
     }
 }

@@ -4,17 +4,16 @@ use std::collections::BTreeMap;
 
 use cobegin_runtime::seam::{Kind, Site};
 
+use super::Learner;
+use super::key::{Entry, Key, Symbols};
 use crate::input::options::Rules;
-use crate::learn::key::{Entry, Key, Symbols};
 use crate::model::attempts::Attempt;
-use crate::model::{ActorId, CellId, GroupId, Model, NONE, NodeId, Op, Place, flag};
-
-/// A node, and what is observed there. A `Spawn` that a route leaves for a child observes its index.
-pub type Link = (NodeId, u32);
+use crate::model::{ActorId, CellId, Flags, GoalSet, GroupId, Link, Model, NodeId, Op, Place};
+use crate::tables::{Id, ValueId};
 
 /// Why a process is being run.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Goal {
+pub enum Purpose {
     /// To see what it does after its script.
     Learn,
     /// To see whether it does what its script says.
@@ -26,14 +25,14 @@ pub enum Goal {
 }
 
 /// An atomic action under way.
-pub struct Open {
+pub struct OpenAction {
     /// The place of an assertion that has loaded nothing yet, and so is no step so far.
     pub unbegun: Option<Place>,
     pub kind: Kind,
 }
 
 /// A group that has been started and not joined.
-pub struct Live {
+pub struct LiveGroup {
     pub group: GroupId,
     /// The ordinal after that of its last member.
     pub end: u32,
@@ -41,141 +40,149 @@ pub struct Live {
 
 /// What a process has done since its last step, to notice a loop that goes round without one.
 #[derive(Default)]
-pub struct Idle {
-    /// The loop heads that it has passed.
+pub struct SinceStep {
+    /// The nodes and the loop heads that it has passed.
+    pub nodes: usize,
     pub rounds: u64,
     /// What it has stored, as an atomic action or a monitor's procedure does within one step.
-    stores: BTreeMap<CellId, u32>,
+    stores: BTreeMap<CellId, ValueId>,
     /// Its key and its stores at an earlier head, for Brent's cycle test.
-    earlier: Option<(Vec<Entry>, BTreeMap<CellId, u32>)>,
+    earlier: Option<(Vec<Entry>, BTreeMap<CellId, ValueId>)>,
 }
 
 pub struct Cursor {
     pub actor: ActorId,
-    pub goal: Goal,
-    /// The nodes to pass, each with what it observes there, the next one last.
+    pub purpose: Purpose,
+    /// The links to pass, the next one last.
     pub script: Vec<Link>,
     /// Its `Start`.
     pub start: NodeId,
-    /// The node just passed, and what it observed.
+    /// The link just passed.
     pub last: Link,
-    /// Kept only where it is needed: to learn or audit, and to stop a daemon that loops without a step.
+    /// Kept only where it is needed: to learn or audit, and to stop a daemon that loops without a
+    /// step.
     pub key: Option<Key>,
     pub site: Option<&'static Site>,
-    pub action: Option<Open>,
-    pub children: Vec<Live>,
+    pub action: Option<OpenAction>,
+    pub children: Vec<LiveGroup>,
     /// Whether the current statement has made an access.
     pub in_statement: bool,
     /// Whether it has made a plain store since it last synchronised.
     pub has_buffered: bool,
-    pub idle: Idle,
-    /// Nodes since its last step.
-    pub chain: usize,
+    pub since_step: SinceStep,
     pub critical_depth: u32,
     /// The flags that marks have set since its last step.
-    pub flags: u8,
+    pub flags: Flags,
     pub attempt: Attempt,
     /// For each loop that it is in: whether that is known to hold a critical section.
     pub loops: Vec<bool>,
-    /// The last node that it passed where the history is kept, or [`NONE`].
-    pub kept: NodeId,
-    pub pending: u32,
-    pub met: u32,
+    /// The last node that it passed where the history is kept.
+    pub kept: Option<NodeId>,
+    pub pending: GoalSet,
+    pub met: GoalSet,
 }
 
 impl Cursor {
-    /// The first history that came to a node, from the program's `Start` down through the `Start` of
-    /// each process on the way.
-    pub fn route_to(model: &Model, last: Link) -> Vec<Link> {
-        let before =
-            |link: &Link| Some(model.nodes[link.0 as usize].from).filter(|from| from.0 != NONE);
-        let mut route: Vec<Link> = std::iter::successors(Some(last), before).collect();
-        route.reverse();
-        route
-    }
-
-    /// The cursors of the processes on a route, the outermost last. The innermost has the goal.
-    pub fn along(model: &Model, route: &[Link], goal: Goal) -> Vec<Cursor> {
-        let is_start = |link: &Link| model.nodes[link.0 as usize].op == Op::Start;
-        let parts = route.chunk_by(|_, next| !is_start(next)).rev().enumerate();
-        let cursor = |(index, part): (usize, &[Link])| {
+    /// The cursors of the processes on a route, the outermost last. The innermost has the purpose.
+    pub fn along(model: &Model, route: &[Link], mut purpose: Purpose) -> Vec<Cursor> {
+        let mut cursors = Vec::new();
+        let parts = route.chunk_by(|_, next| model.nodes[next.node].op != Op::Start);
+        for part in parts.rev() {
             let script = part[1..].iter().rev().copied().collect();
-            Cursor::new(
-                model,
-                if index == 0 { goal } else { Goal::Descend },
-                part[0].0,
-                script,
-            )
-        };
-        parts.map(cursor).collect()
+            cursors.push(Cursor::new(model, purpose, part[0].node, script));
+            purpose = Purpose::Descend;
+        }
+        cursors
     }
 
     /// A cursor that runs a child up to its last node.
     pub fn finishing(model: &Model, last: NodeId) -> Cursor {
         let mut script = Vec::new();
-        let mut link = (last, 0);
-        while model.nodes[link.0 as usize].op != Op::Start {
+        let mut link = Link::past(last);
+        while model.nodes[link.node].op != Op::Start {
             script.push(link);
-            link = model.nodes[link.0 as usize].from;
+            link = model.nodes.before(link.node);
         }
-        Cursor::new(model, Goal::Finish, link.0, script)
+        Cursor::new(model, Purpose::Finish, link.node, script)
     }
 
-    fn new(model: &Model, goal: Goal, node: NodeId, script: Vec<Link>) -> Cursor {
-        let actor = model.nodes[node as usize].actor;
+    fn new(model: &Model, purpose: Purpose, start: NodeId, script: Vec<Link>) -> Cursor {
+        let actor = model.nodes[start].actor;
+        let needs_key =
+            matches!(purpose, Purpose::Learn | Purpose::Audit) || model.actors.is_daemon(actor);
         Cursor {
             actor,
-            goal,
+            purpose,
             script,
-            start: node,
-            last: (node, 0),
-            key: (matches!(goal, Goal::Learn | Goal::Audit) || model.is_daemon(actor))
-                .then(Key::new),
+            start,
+            last: Link::past(start),
+            key: needs_key.then(Key::new),
             site: None,
             action: None,
             children: Vec::new(),
             in_statement: false,
             has_buffered: false,
-            idle: Idle::default(),
-            chain: 0,
+            since_step: SinceStep::default(),
             critical_depth: 0,
-            flags: 0,
+            flags: Flags::EMPTY,
             attempt: Attempt::default(),
             loops: Vec::new(),
-            kept: NONE,
-            pending: 0,
-            met: 0,
+            kept: None,
+            pending: GoalSet::EMPTY,
+            met: GoalSet::EMPTY,
         }
+    }
+
+    pub fn learning_key(&mut self) -> &mut Key {
+        self.key.as_mut().expect("a learner has a key")
+    }
+
+    /// Whether it is run for this purpose, and has come to the end of its script.
+    pub fn has_arrived_to(&self, purpose: Purpose) -> bool {
+        self.purpose == purpose && self.script.is_empty()
+    }
+
+    /// Whether it is inside an atomic action whose step has begun.
+    pub fn is_in_step(&self) -> bool {
+        self.action
+            .as_ref()
+            .is_some_and(|open| open.unbegun.is_none())
+    }
+
+    /// The position among its live children that the next one gets.
+    pub fn next_ordinal(&self) -> u32 {
+        self.children.iter().map(|live| live.end).max().unwrap_or(1)
     }
 
     /// Whether it has passed through its critical section and taken no step since.
     pub fn is_leaving(&self) -> bool {
-        self.flags & flag::INSIDE != 0 && self.critical_depth == 0
+        self.flags.has(Flags::INSIDE) && self.critical_depth == 0
     }
 
     /// The flags of a node for `op` that do not depend on what lies ahead or on the key.
-    pub fn marks_at(&self, op: Op) -> u8 {
+    pub fn marks_at(&self, op: Op) -> Flags {
         if op == Op::Done {
-            self.flags & flag::ENTERED
+            self.flags & Flags::ENTERED
         } else {
             self.flags
         }
     }
 
-    /// All flags of a node for `op`. Only one that starts a step says whether the process is trying.
-    pub fn flags_at(&mut self, model: &mut Model, op: Op, starts_step: bool) -> u8 {
+    /// All flags of a node for `op`. Only one that starts a step says whether the process is
+    /// trying.
+    pub fn flags_at(&mut self, model: &mut Model, op: Op, starts_step: bool) -> Flags {
         let mut flags = self.marks_at(op);
         if self.key.as_ref().is_some_and(Key::is_pinned) {
-            flags |= flag::PINNED;
+            flags |= Flags::PINNED;
         }
         if starts_step {
             self.attempt.step(&mut model.lessons.attempts);
         }
-        let may_try = starts_step && op != Op::Done && flags & flag::INSIDE == 0;
+        let may_try = starts_step && op != Op::Done && !flags.has(Flags::INSIDE);
         if may_try && self.attempt.is_trying(&mut model.lessons.attempts) {
-            flags |= flag::TRYING;
+            flags |= Flags::TRYING;
             if self.attempt.has_stepped || matches!(op, Op::Begin(kind) if kind.may_wait()) {
-                flags |= flag::REQUESTED;
+                flags |= Flags::REQUESTED;
             }
         }
         flags
@@ -183,79 +190,73 @@ impl Cursor {
 
     /// Passes a loop head, and tells whether all is as it was at an earlier one of this step.
     pub fn goes_round(&mut self, symbols: &mut Symbols) -> bool {
-        let idle = &mut self.idle;
-        idle.rounds += 1;
+        let since = &mut self.since_step;
+        since.rounds += 1;
         let Some(key) = &mut self.key else {
             return false;
         };
-        let is_same = |(entries, stores): &(Vec<Entry>, _)| {
-            key.identity(symbols).eq(entries.iter().copied()) && *stores == idle.stores
-        };
-        let repeats = idle.earlier.as_ref().is_some_and(is_same);
-        if idle.rounds > 1 && idle.rounds.is_power_of_two() {
-            idle.earlier = Some((key.identity(symbols).collect(), idle.stores.clone()));
+        let repeats = since.earlier.as_ref().is_some_and(|(entries, stores)| {
+            key.identity(symbols).eq(entries.iter().copied()) && *stores == since.stores
+        });
+        if since.rounds > 1 && since.rounds.is_power_of_two() {
+            since.earlier = Some((key.identity(symbols).collect(), since.stores.clone()));
         }
         repeats
     }
 
     /// Counts an action.
     pub fn count(&mut self, starts_step: bool) {
-        self.chain += 1;
+        self.since_step.nodes += 1;
         if starts_step {
-            self.idle = Idle::default();
-            self.chain = 0;
+            self.since_step = SinceStep::default();
             if let Some(key) = &mut self.key {
                 key.start_step();
             }
         }
     }
 
-    /// Passes a node.
-    pub fn pass(&mut self, model: &mut Model, node: NodeId, seen: u32) {
-        let (op, starts_step) = (
-            model.nodes[node as usize].op,
-            model.nodes[node as usize].code != 0,
-        );
-        model.work += 1;
-        self.last = (node, seen);
-        self.count(starts_step);
+    pub fn pass(&mut self, model: &mut Model, learner: &mut Learner, link: Link) {
+        let node = &model.nodes[link.node];
+        learner.work += 1;
+        self.last = link;
+        self.count(node.starts_step());
         if let Some(key) = &mut self.key {
-            let observed = match op {
-                Op::Init(cell, _) => cell,
-                Op::Join(group) => model.ending_token(group, seen),
-                _ => seen,
+            let observed = match node.op {
+                Op::Init(cell, _) => cell.raw(),
+                Op::Join(group) => {
+                    let lasts = &model.groups[group].endings[link.seen.ending()];
+                    learner.ending_token(lasts).raw()
+                }
+                _ => link.seen.raw(),
             };
-            key.observe(&mut model.symbols, observed);
+            key.observe(&mut learner.symbols, observed);
         }
-        if starts_step {
+        if node.starts_step() {
             self.flags = if self.critical_depth > 0 {
-                flag::INSIDE
+                Flags::INSIDE
             } else {
-                0
+                Flags::EMPTY
             };
-            self.met = 0;
+            self.met = GoalSet::EMPTY;
             self.attempt.step(&mut model.lessons.attempts);
             // Waking up in `noncritical` is no step of the entry protocol.
-            let flags = model.nodes[node as usize].flags;
-            self.attempt.has_stepped =
-                flags & flag::TRYING != 0 && (op != Op::Idle || flags & flag::MAY_REST == 0);
+            let wakes_up = node.op == Op::Idle && node.flags.has(Flags::MAY_REST);
+            self.attempt.has_stepped = node.flags.has(Flags::TRYING) && !wakes_up;
             self.in_statement = matches!(
-                op,
+                node.op,
                 Op::Load(..) | Op::Store(..) | Op::Edit(_) | Op::Begin(Kind::Access)
             );
         }
-        if (starts_step || matches!(op, Op::Spawn(_)))
-            && model.lessons.keeps(model.nodes[node as usize].site)
-        {
-            self.kept = node;
+        let could_merge = node.starts_step() || matches!(node.op, Op::Spawn(_));
+        if could_merge && model.lessons.keeps(node.site) {
+            self.kept = Some(link.node);
         }
-        if let Op::Store(cell, _, value) = op
-            && model.rules == Rules::Current
-        {
-            self.idle.stores.insert(cell, value);
-        }
-        if matches!(op, Op::Begin(kind) if kind.synchronises()) {
-            self.has_buffered = false;
+        match node.op {
+            Op::Store(cell, _, value) if model.settings.rules == Rules::Current => {
+                self.since_step.stores.insert(cell, value);
+            }
+            Op::Begin(kind) if kind.synchronises() => self.has_buffered = false,
+            _ => {}
         }
     }
 }

@@ -2,66 +2,25 @@
 
 use cobegin_runtime::seam::Mark;
 
+use super::cursor::Cursor;
 use crate::input::options::Rules;
-use crate::learn::cursor::Cursor;
-use crate::learn::replay::{Replay, Request, State};
 use crate::model::attempts::Origin;
-use crate::model::{Model, Op, flag};
-
-impl Replay<'_> {
-    /// Leaving the critical section is part of the next step, unless there is none to carry it.
-    pub fn leave_critical(&self) {
-        if self.cursor(|cursor| cursor.is_leaving() && cursor.action.is_none()) {
-            self.implied(Op::Idle, "leaves the critical section");
-        }
-    }
-
-    /// A process may rest until its next step, so what must not happen before that needs one.
-    pub fn wake(&self) {
-        if self.cursor(|cursor| cursor.flags & flag::MAY_REST != 0) {
-            self.implied(Op::Idle, "leaves the noncritical section");
-        }
-    }
-
-    /// Takes the steps that must separate a mark from the one before it.
-    fn step_before(&self, mark: Mark) {
-        let rules = self.state.borrow().model.rules;
-        match mark {
-            Mark::Reach(_) if rules == Rules::Current => self.wake(),
-            Mark::Enter
-                if rules == Rules::Current && self.cursor(|cursor| cursor.action.is_some()) =>
-            {
-                self.stands_alone();
-                self.act(Request::Op(Op::Visit), false, None);
-            }
-            Mark::Enter => self.wake(),
-            Mark::Rest => self.leave_critical(),
-            Mark::Round if self.cursor(|cursor| cursor.loops.last() == Some(&true)) => {
-                self.leave_critical()
-            }
-            Mark::Ahead { in_loop: false } if rules == Rules::FirstRelease => self.leave_critical(),
-            _ => {}
-        }
-    }
-
-    pub fn pass_mark(&self, mark: Mark) {
-        self.step_before(mark);
-        let State { model, running, .. } = &mut *self.state.borrow_mut();
-        let cursor = running.last_mut().expect("a process is running");
-        cursor.flag(model, mark);
-        cursor.follow_attempt(model, mark);
-    }
-}
+use crate::model::{Flags, Goal, GoalSet, Model};
 
 impl Cursor {
+    pub fn pass_mark(&mut self, model: &mut Model, mark: Mark) {
+        self.flag(model, mark);
+        self.follow_attempt(model, mark);
+    }
+
     fn flag(&mut self, model: &mut Model, mark: Mark) {
-        model.has_critical |= matches!(
+        model.sightings.has_critical |= matches!(
             mark,
             Mark::Enter | Mark::Ahead { .. } | Mark::Loop { holds: true }
         );
         match mark {
             Mark::Enter => {
-                self.flags |= flag::INSIDE | flag::ENTERED;
+                self.flags |= Flags::INSIDE | Flags::ENTERED;
                 self.critical_depth += 1;
             }
             Mark::Leave => {
@@ -70,26 +29,22 @@ impl Cursor {
                 // A section inside an atomic action is over when the action is.
                 if self.critical_depth == 0
                     && self.action.is_some()
-                    && model.rules == Rules::Current
+                    && model.settings.rules == Rules::Current
                 {
-                    self.flags &= !flag::INSIDE;
+                    self.flags = self.flags.without(Flags::INSIDE);
                 }
             }
-            Mark::Rest => self.flags |= flag::MAY_REST,
+            Mark::Rest => self.flags |= Flags::MAY_REST,
             Mark::Loop { holds } => self.loops.push(holds),
             Mark::LoopEnd => _ = self.loops.pop(),
-            Mark::Endless => model.has_endless_process |= !model.is_daemon(self.actor),
-            Mark::LeadsTo(from, to) => model.lessons.add_goal((from, to), &model.points),
-            Mark::Reach(point) => self.reach(model, point),
-            Mark::Claims(claims) => {
-                if !model
-                    .claims
-                    .iter()
-                    .any(|&known| std::ptr::eq(known, claims))
-                {
-                    model.claims.push(claims);
-                }
+            Mark::Endless => {
+                model.sightings.has_endless_process |= !model.actors.is_daemon(self.actor)
             }
+            Mark::LeadsTo(from, to) => model
+                .lessons
+                .add_goal(Goal { from, to }, model.sightings.points()),
+            Mark::Reach(point) => self.reach(model, point),
+            Mark::Claims(claims) => model.sightings.add_claims(claims),
             Mark::Start(_)
             | Mark::Ahead { .. }
             | Mark::NoneAhead
@@ -100,14 +55,16 @@ impl Cursor {
     }
 
     fn reach(&mut self, model: &mut Model, point: &'static str) {
-        if !model.points.contains(&point) {
-            model.points.push(point);
-        }
-        for (bit, &(from, to)) in model.lessons.goals.iter().take(32).enumerate() {
-            let starts = u32::from(from == point) << bit;
-            let ends = u32::from(to == point) << bit;
-            self.met |= ends;
-            self.pending = self.pending & !ends | starts;
+        model.sightings.add_point(point);
+        let goals = model.lessons.goals.iter().take(GoalSet::CAPACITY);
+        for (index, goal) in goals.enumerate() {
+            if goal.to == point {
+                self.met.insert(index);
+                self.pending.remove(index);
+            }
+            if goal.from == point {
+                self.pending.insert(index);
+            }
         }
     }
 

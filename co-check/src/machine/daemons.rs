@@ -5,241 +5,224 @@
 //! strongly connected component that they can stay in fairly: each daemon that can move in all of
 //! its states moves within it. So a daemon that spins does not end one that still has work to do,
 //! and a component with no way out, such as one state in which all wait, always qualifies.
+//!
+//! Say `A` spins until `x` is 1, and `B` has still to set it. `A` alone goes round a circle, but `B`
+//! can move all the while and does not, so they are not ended there. Once `B` has stored and both
+//! wait for more work, they are.
 
 use cobegin_runtime::seam::Role;
 
-use crate::graph::{Components, Edge, End, Graph};
+use super::miss::{DaemonQuestion, Miss};
+use super::{Machine, Successors};
+use crate::graph::{Components, Edge, End, Graph, Mover, StateId};
 use crate::input::limits::{Halt, Limit, MOST_WORK};
-use crate::machine::{Machine, Miss, Mover, Successors};
-use crate::model::{ActorId, GroupId};
-use crate::search::store::StateId;
-use crate::tables::intern::{Interner, Map};
+use crate::model::{ActorId, GroupId, Model, TextId};
+use crate::tables::{Id, IdVec, Interner, Map};
 
 #[derive(Default)]
 pub struct Daemons {
-    /// Whether a group's daemons may be ended in a state.
-    known: Map<(GroupId, Vec<u64>), bool>,
+    answers: Map<DaemonQuestion, bool>,
     /// The groups whose steps are being explored.
     exploring: Vec<GroupId>,
-    /// What stopped an exploration. After that, only daemons that wait are ended.
-    pub limit: Option<Limit>,
-    pub bytes: usize,
+    limit: Option<Limit>,
+    bytes: usize,
 }
 
 impl Daemons {
+    /// What stopped an exploration. After that, only daemons that wait are ended.
+    pub fn limit(&self) -> Option<Limit> {
+        self.limit
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.bytes
+    }
+
     /// Forgets all states, because they are packed anew.
     pub fn forget(&mut self) {
-        self.known.clear();
+        self.answers.clear();
         self.bytes = 0;
     }
 }
 
 /// A state without the zeros that widening adds.
-fn trimmed(state: &[u64]) -> Vec<u64> {
-    state[..state
-        .iter()
-        .rposition(|&word| word != 0)
-        .map_or(0, |last| last + 1)]
-        .to_vec()
+fn trimmed(mut state: &[u64]) -> Vec<u64> {
+    while let [rest @ .., 0] = state {
+        state = rest;
+    }
+    state.to_vec()
+}
+
+/// The members of a group, and their descendants.
+fn processes_under(model: &Model, group: GroupId) -> Vec<ActorId> {
+    let processes = model.actors.processes().iter().copied();
+    processes
+        .filter(|&actor| model.actors.is_under(actor, &model.groups[group]))
+        .collect()
+}
+
+/// Whether the processes of a group have ended, except for daemons that may be ended.
+pub fn may_end(machine: &mut Machine<'_>, state: &[u64], group: GroupId) -> Result<bool, Miss> {
+    let model = &machine.model;
+    let is_over = |child| model.is_done(state, child) || model.actors[child].role == Role::Daemon;
+    if !model.groups[group].actors().all(is_over) {
+        return Ok(false);
+    }
+    // A machine that only follows a schedule merges nothing, so it cannot see a circle.
+    if machine.options.is_none() {
+        return Ok(true);
+    }
+    if machine.daemons.exploring.contains(&group) {
+        return Ok(false);
+    }
+    let daemons = processes_under(model, group);
+    let has_looped = |&daemon: &ActorId| {
+        let growth = machine.learner.growth(daemon);
+        growth.is_some_and(|growth| growth.last_loop.is_some())
+    };
+    if !daemons.iter().any(has_looped) {
+        // Only a `while`, `loop` or `do` comes back to a node, and none has been entered.
+        return all_wait(machine, state, &daemons);
+    }
+    let question = DaemonQuestion {
+        group,
+        state: trimmed(state),
+    };
+    match machine.daemons.answers.get(&question) {
+        Some(&answer) => Ok(answer),
+        None => Err(Miss::Daemons(Box::new(question))),
+    }
+}
+
+fn all_wait(machine: &mut Machine<'_>, state: &[u64], daemons: &[ActorId]) -> Result<bool, Miss> {
+    let mut successors = Successors::default();
+    for &daemon in daemons {
+        if let Some(node) = machine.model.node_of(state, daemon) {
+            machine.steps_of::<false>(state, node, &mut successors)?;
+        }
+        if !successors.moves.is_empty() {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+/// Decides [`may_end`] for a state, and for all that the daemons can reach from it.
+pub fn answer(machine: &mut Machine<'_>, question: DaemonQuestion) -> Result<(), Halt> {
+    let group = question.group;
+    machine.daemons.exploring.push(group);
+    let explored = explore(machine, group, &question.state);
+    machine.daemons.exploring.pop();
+    let Explored { states, graph } = explored?;
+    let own = processes_under(&machine.model, group);
+    let mut is_settled = IdVec::<StateId, bool>::filled(false, graph.len());
+    Components::of_all(&graph, machine.program.alarm, |members| {
+        // Each edge that leaves a component leads to one that has been visited.
+        let is_member = |state| !is_settled[state];
+        let is_own = |mover| own.contains(&machine.owner(mover));
+        let may_end = is_fair_circle(&graph, members, is_member, is_own);
+        for &member in members {
+            is_settled[member] = true;
+            if graph.end(member) == End::Open || member == StateId::INITIAL {
+                let state = states[member].clone();
+                machine.daemons.bytes += 8 * state.len() + 64;
+                machine
+                    .daemons
+                    .answers
+                    .insert(DaemonQuestion { group, state }, may_end);
+            }
+        }
+    })?;
+    Ok(())
 }
 
 /// Whether the daemons can stay in the component for ever, fairly to those that `is_own` accepts.
 /// `is_member` accepts its states.
-fn is_circle(
+fn is_fair_circle(
     graph: &Graph,
     members: &[StateId],
     is_member: impl Fn(StateId) -> bool,
     is_own: impl Fn(Mover) -> bool,
 ) -> bool {
-    let can_move =
-        |state: StateId, mover: Mover| graph.out(state).iter().any(|edge| edge.mover == mover);
-    let inner = || {
-        members
-            .iter()
-            .flat_map(|&state| graph.out(state))
-            .filter(|edge| is_member(edge.to))
+    let is_neglected = |mover: Mover| {
+        let steps = |state| {
+            graph
+                .out(state)
+                .iter()
+                .filter(move |edge| edge.mover == mover)
+        };
+        let moves_within = |&state: &StateId| steps(state).any(|edge| is_member(edge.to));
+        let can_move = |&state: &StateId| steps(state).next().is_some();
+        !members.iter().any(moves_within) && members.iter().all(can_move)
     };
-    let is_fair_to = |mover: Mover| {
-        inner().any(|edge| edge.mover == mover)
-            || !members.iter().all(|&state| can_move(state, mover))
-    };
-    graph.ends[members[0] as usize] == End::Open
-        && graph
-            .out(members[0])
-            .iter()
-            .all(|edge| !is_own(edge.mover) || is_fair_to(edge.mover))
+    // One that can move in all states can move in the first.
+    let mut movers = graph.out(members[0]).iter().map(|edge| edge.mover);
+    graph.end(members[0]) == End::Open && !movers.any(|mover| is_own(mover) && is_neglected(mover))
 }
 
-impl Machine<'_> {
-    /// Whether the processes of a group have ended, except for daemons that may be ended.
-    pub fn daemons_rest(&mut self, state: &[u64], group: GroupId) -> Result<bool, Miss> {
-        let model = &self.model;
-        let is_over = |child| {
-            model.is_done(state, child) || model.actors[child as usize].role == Role::Daemon
-        };
-        if !model.groups[group as usize]
-            .members
-            .iter()
-            .all(|member| is_over(member.0))
-        {
-            return Ok(false);
-        }
-        // A machine that only follows a schedule merges nothing, so it cannot see a circle.
-        if self.options.is_none() {
-            return Ok(true);
-        }
-        if self.daemons.exploring.contains(&group) {
-            return Ok(false);
-        }
-        let daemons = self.daemons_of(group);
-        if !daemons
-            .iter()
-            .any(|&daemon| self.model.actors[daemon as usize].last_loop.is_some())
-        {
-            // Only a `while`, `loop` or `do` comes back to a node, and none has been entered.
-            return self.all_wait(state, &daemons);
-        }
-        let question = (group, trimmed(state));
-        self.daemons
-            .known
-            .get(&question)
-            .copied()
-            .ok_or_else(|| Miss::Daemons(Box::new(question)))
-    }
+/// The states that daemons alone can reach from the first.
+struct Explored {
+    states: Interner<StateId, Vec<u64>>,
+    graph: Graph,
+}
 
-    /// The members of a group, and their descendants.
-    fn daemons_of(&self, group: GroupId) -> Vec<ActorId> {
-        let members = &self.model.groups[group as usize].members;
-        let is_below = |&actor: &ActorId| {
-            self.model
-                .lineage(actor)
-                .any(|above| members.iter().any(|member| member.0 == above))
-        };
-        self.model
-            .processes
-            .iter()
-            .copied()
-            .filter(is_below)
-            .collect()
-    }
-
-    fn all_wait(&mut self, state: &[u64], daemons: &[ActorId]) -> Result<bool, Miss> {
-        let mut successors = Successors::default();
-        for &daemon in daemons {
-            if let Some(node) = self.model.node_of(state, daemon) {
-                self.steps_of::<false>(state, node, &mut successors)?;
-            }
-            if !successors.moves.is_empty() {
-                return Ok(false);
+fn explore(machine: &mut Machine<'_>, group: GroupId, first: &[u64]) -> Result<Explored, Halt> {
+    let mut states = Interner::<StateId, Vec<u64>>::default();
+    let mut graph = Graph::new();
+    let first_work = machine.learner.work;
+    states.id(first);
+    while graph.len() < states.len() && (graph.is_empty() || machine.daemons.limit.is_none()) {
+        let state = states[StateId::from_index(graph.len())].clone();
+        let question = DaemonQuestion { group, state };
+        if machine.daemons.answers.contains_key(&question) {
+            graph.add_state(0, End::Halted);
+            continue;
+        }
+        let (facts, successors) = machine.expand::<false>(&question.state)?;
+        let nexts = successors.words.chunks(machine.model.layout.words());
+        let mut edges = Vec::new();
+        for (step, next) in successors.moves.iter().zip(nexts) {
+            if machine.model.actors.is_daemon(machine.owner(step.mover)) {
+                let to = states.id(&trimmed(next));
+                edges.push(Edge {
+                    to,
+                    mover: step.mover,
+                });
             }
         }
-        Ok(true)
-    }
-
-    /// Decides [`Machine::daemons_rest`] for a state, and for all that the daemons can reach from it.
-    pub fn explore_daemons(&mut self, group: GroupId, first: Vec<u64>) -> Result<(), Halt> {
-        self.daemons.exploring.push(group);
-        let explored = self.daemon_graph(group, &first);
-        self.daemons.exploring.pop();
-        let (states, graph) = explored?;
-        let all: Vec<StateId> = (0..graph.len() as StateId).collect();
-        let own = self.daemons_of(group);
-        let mut is_settled = vec![false; graph.len()];
-        Components::new(&graph, self.program.alarm).each(
-            &graph,
-            &all,
-            |_, _| true,
-            |members| {
-                // Each edge that leaves a component leads to one that has been visited.
-                let rests = is_circle(
-                    &graph,
-                    members,
-                    |state| !is_settled[state as usize],
-                    |mover| own.contains(&self.owner(mover)),
-                );
-                for &state in members {
-                    is_settled[state as usize] = true;
-                    if graph.ends[state as usize] == End::Open || state == 0 {
-                        self.daemons.bytes += 8 * states[state].len() + 64;
-                        self.daemons
-                            .known
-                            .insert((group, states[state].clone()), rests);
-                    }
-                }
-            },
-        )?;
-        Ok(())
-    }
-
-    fn daemon_graph(
-        &mut self,
-        group: GroupId,
-        first: &[u64],
-    ) -> Result<(Interner<Vec<u64>>, Graph), Halt> {
-        let mut states = Interner::default();
-        let mut graph = Graph::new();
-        let first_work = self.model.work;
-        states.id(first);
-        while graph.len() < states.len() && (graph.len() == 0 || self.daemons.limit.is_none()) {
-            let state: Vec<u64> = states[graph.len() as StateId].clone();
-            if self.daemons.known.contains_key(&(group, state.clone())) {
-                graph.add_state(0, End::Halted);
-                continue;
-            }
-            let ((facts, successors), state) = self.complete(&state, |machine, state| {
-                let mut successors = Successors::default();
-                Ok((
-                    machine.successors::<false>(state, &mut successors)?,
-                    successors,
-                ))
-            })?;
-            let is_daemon = |mover| self.model.is_daemon(self.owner(mover));
-            let steps = successors
-                .moves
-                .iter()
-                .zip(successors.words.chunks(state.len()));
-            let edges: Vec<Edge> = steps
-                .filter(|((mover, _), _)| is_daemon(*mover))
-                .map(|(&(mover, _), next)| Edge {
-                    to: states.id(&trimmed(next)),
-                    mover,
-                })
-                .collect();
-            graph.add_state(
-                edges.len(),
-                if facts.is_cut || facts.has_failed {
-                    End::Halted
-                } else {
-                    End::Open
-                },
-            );
-            edges.into_iter().for_each(|edge| graph.add_edge(edge, 0));
-            self.daemons.limit = self
-                .daemons
-                .limit
-                .or(self.daemon_limit(states.len(), self.model.work - first_work));
-        }
-        graph.close(states.len());
-        if self.daemons.limit == Some(Limit::Work) {
-            self.model.work = first_work;
-        }
-        Ok((states, graph))
-    }
-
-    /// Daemons may count for ever, so they get a budget of their own, and the search goes on without them.
-    fn daemon_limit(&self, states: usize, work: u64) -> Option<Limit> {
-        let options = self.options?;
-        let bytes = states * (16 * self.model.layout.words() + 128)
-            + self.model.bytes
-            + self.model.symbols.bytes;
-        if options.max_states.is_some_and(|most| states as u64 > most) {
-            Some(Limit::States)
-        } else if bytes as u64 > options.max_memory / 2 {
-            Some(Limit::Memory)
-        } else if options.max_states.is_none() && options.timeout.is_none() && work > MOST_WORK {
-            Some(Limit::Work)
+        let end = if facts.is_halted() {
+            End::Halted
         } else {
-            None
+            End::Open
+        };
+        graph.add_state(edges.len(), end);
+        for edge in edges {
+            graph.add_edge(edge, TextId::EMPTY);
         }
+        if machine.daemons.limit.is_none() {
+            machine.daemons.limit =
+                spent_budget(machine, states.len(), machine.learner.work - first_work);
+        }
+    }
+    graph.close(states.len());
+    if machine.daemons.limit == Some(Limit::Work) {
+        machine.learner.work = first_work;
+    }
+    Ok(Explored { states, graph })
+}
+
+/// Daemons may count for ever, so they get a budget of their own, and the search goes on without
+/// them.
+fn spent_budget(machine: &Machine<'_>, states: usize, work: u64) -> Option<Limit> {
+    let options = machine.options?;
+    let bytes = states * (16 * machine.model.layout.words() + 128) + machine.learned_bytes();
+    if !options.allows_states(states) {
+        Some(Limit::States)
+    } else if bytes as u64 > options.max_memory / 2 {
+        Some(Limit::Memory)
+    } else if !options.limits_work() && work > MOST_WORK {
+        Some(Limit::Work)
+    } else {
+        None
     }
 }

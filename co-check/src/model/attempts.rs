@@ -9,7 +9,11 @@
 //! In `loop { P(job); think(); P(s); critical; }` the top of the loop is announced, but is diverted
 //! by the `noncritical` in `think`. The end of that `noncritical` starts the attempt.
 
-use crate::tables::intern::Interner;
+use crate::tables::{IdVec, Interner, define_ids};
+
+define_ids! {
+    PointId;
+}
 
 /// The kinds of place where an attempt might start.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -29,7 +33,7 @@ pub enum Origin {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Point {
-    id: u32,
+    id: PointId,
     origin: Origin,
 }
 
@@ -63,8 +67,8 @@ impl Evidence {
 /// The evidence on all points of a program.
 #[derive(Clone, Default)]
 pub struct Attempts {
-    points: Interner<(Origin, Vec<usize>)>,
-    evidence: Vec<Evidence>,
+    points: Interner<PointId, (Origin, Vec<usize>)>,
+    evidence: IdVec<PointId, Evidence>,
     have_changed: bool,
 }
 
@@ -90,12 +94,12 @@ impl Attempts {
     /// The point of this kind that the statements in `context` lead to.
     pub fn point(&mut self, origin: Origin, context: Vec<usize>) -> Point {
         let id = self.points.id(&(origin, context));
-        self.evidence.resize(self.points.len(), Evidence::default());
+        self.evidence.get_or_default(id);
         Point { id, origin }
     }
 
     fn note(&mut self, point: Point, add: impl FnOnce(&mut Evidence)) {
-        let evidence = &mut self.evidence[point.id as usize];
+        let evidence = &mut self.evidence[point.id];
         add(evidence);
         self.have_changed |= evidence
             .told_attempt
@@ -106,13 +110,13 @@ impl Attempts {
     }
 
     fn is_attempt(&mut self, point: Point) -> bool {
-        let evidence = &mut self.evidence[point.id as usize];
+        let evidence = &mut self.evidence[point.id];
         evidence.told_attempt = Some(evidence.is_attempt());
         evidence.is_attempt()
     }
 
     fn holds(&mut self, top: Point) -> bool {
-        let evidence = &mut self.evidence[top.id as usize];
+        let evidence = &mut self.evidence[top.id];
         evidence.told_holds = Some(evidence.holds);
         evidence.holds
     }
@@ -156,22 +160,16 @@ impl Attempt {
 
     /// A `critical` lies ahead in the text, perhaps only `in_loop`.
     pub fn announce(&mut self, attempts: &mut Attempts, in_loop: bool) {
-        for &point in self
-            .open
-            .iter()
-            .filter(|point| !in_loop || point.spans_rounds())
-        {
-            attempts.note(point, |evidence| evidence.is_announced = true);
+        for &point in &self.open {
+            if !in_loop || point.spans_rounds() {
+                attempts.note(point, |evidence| evidence.is_announced = true);
+            }
         }
     }
 
     pub fn enter(&mut self, attempts: &mut Attempts) {
-        for &point in self
-            .open
-            .iter()
-            .chain(&self.withdrawn)
-            .chain(&self.before_loop)
-        {
+        let passed = self.open.iter().chain(&self.withdrawn);
+        for &point in passed.chain(&self.before_loop) {
             attempts.note(point, |evidence| evidence.enters = true);
         }
         for &top in &self.loops {

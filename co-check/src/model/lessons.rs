@@ -5,10 +5,14 @@
 
 use cobegin_runtime::seam::Site;
 
-use crate::model::attempts::Attempts;
+use super::attempts::Attempts;
 
-/// A `leads_to`: its first and its second point.
-pub type Goal = (&'static str, &'static str);
+/// A `leads_to`, by its two points.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Goal {
+    pub from: &'static str,
+    pub to: &'static str,
+}
 
 #[derive(Clone, Default)]
 pub struct Lessons {
@@ -40,7 +44,7 @@ impl Lessons {
     pub fn add_goal(&mut self, goal: Goal, passed: &[&str]) {
         if !self.goals.contains(&goal) {
             self.goals.push(goal);
-            self.is_late |= passed.contains(&goal.0) || passed.contains(&goal.1);
+            self.is_late |= passed.contains(&goal.from) || passed.contains(&goal.to);
         }
     }
 

@@ -1,11 +1,19 @@
 //! The set of states, numbered in the order in which they were found.
+//!
+//! The states lie one after the other in one list of words, and a hash table of four bytes an entry
+//! finds them. The table is at most three quarters full, so with `2^bits` entries a state's number
+//! plus one fits in the low `bits` bits, and 0 can mean a free entry. The bits above hold a *tag*
+//! from the state's hash.
+//!
+//! With 8 bits, state 4 and the tag `0xabcdef00` make the entry `0xabcdef05`. A look-up XORs its own
+//! tag into that, and only an equal tag leaves a number below 256. Then the states are compared in
+//! full, so tags only save time: two states are never taken for one.
 
 use cobegin_runtime::system::{prefer_large_pages, prefetch};
 
+use crate::graph::StateId;
 use crate::input::limits::{Alarm, Limit};
-use crate::tables::layout::Layout;
-
-pub type StateId = u32;
+use crate::tables::{Id, Layout, append};
 
 /// The most states that an entry can number.
 pub const MOST_STATES: usize = 3 << 29;
@@ -31,20 +39,11 @@ pub fn hash(state: &[u64]) -> u64 {
     if let [only] = *state {
         return fold(fold(only, GOLDEN), MIXER);
     }
-    let sum = state.iter().zip(0_u64..).fold(0_u64, |sum, (&word, at)| {
-        sum.wrapping_add(fold(word, GOLDEN.wrapping_mul(2 * at + 1)))
-    });
-    fold(sum, MIXER)
-}
-
-/// Appends a state. Most have one word, for which a call to copy memory would be most of the cost.
-#[inline(always)]
-pub fn append(words: &mut Vec<u64>, state: &[u64]) {
-    if let [only] = *state {
-        words.push(only)
-    } else {
-        words.extend_from_slice(state)
+    let mut sum = 0_u64;
+    for (&word, at) in state.iter().zip(0_u64..) {
+        sum = sum.wrapping_add(fold(word, GOLDEN.wrapping_mul(2 * at + 1)));
     }
+    fold(sum, MIXER)
 }
 
 impl Store {
@@ -73,18 +72,18 @@ impl Store {
 
     pub fn bytes(&self) -> usize {
         // Growing the table needs the old one's size twice over.
-        8 * self.words.len()
-            + 4 * self.table.len()
-                * if self.count * 10 > self.table.len() * 7 {
-                    2
-                } else {
-                    1
-                }
+        let will_grow = self.count * 10 > self.table.len() * 7;
+        let tables = if will_grow { 2 } else { 1 };
+        8 * self.words.len() + 4 * self.table.len() * tables
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &[u64]> {
+        self.words.chunks_exact(self.width)
     }
 
     #[inline(always)]
     pub fn get(&self, id: StateId) -> &[u64] {
-        &self.words[id as usize * self.width..][..self.width]
+        &self.words[id.index() * self.width..][..self.width]
     }
 
     #[inline(always)]
@@ -105,38 +104,42 @@ impl Store {
     /// Prefetches the state that the entry at the hash's home names, if its tag matches.
     #[inline(always)]
     pub fn prefetch_state(&self, hash: u64) {
-        let id = self.table[self.home(hash)] ^ self.tag(hash);
-        if (id as usize) < self.table.len() {
-            prefetch(
-                self.words
-                    .as_ptr()
-                    .wrapping_add((id as usize).wrapping_sub(1).wrapping_mul(self.width)),
-            );
+        let number = (self.table[self.home(hash)] ^ self.tag(hash)) as usize;
+        if number < self.table.len() {
+            let start = number.wrapping_sub(1).wrapping_mul(self.width);
+            prefetch(self.words.as_ptr().wrapping_add(start));
+        }
+    }
+
+    #[inline(always)]
+    fn is_at(&self, id: StateId, state: &[u64]) -> bool {
+        if let [only] = *state {
+            self.words[id.index()] == only
+        } else {
+            self.get(id) == state
         }
     }
 
     /// The state's number, and whether it is new. There must be room; see [`Store::reserve`].
     #[inline(always)]
     pub fn insert(&mut self, state: &[u64], hash: u64) -> (StateId, bool) {
-        let (tag, mask, mut at) = (self.tag(hash), self.table.len() - 1, self.home(hash));
+        let tag = self.tag(hash);
+        let mask = self.table.len() - 1;
+        let mut at = self.home(hash);
         loop {
             let entry = self.table[at];
             if entry == 0 {
                 append(&mut self.words, state);
                 self.count += 1;
                 self.table[at] = tag | self.count as u32;
-                return (self.count as u32 - 1, true);
+                return (StateId::from_index(self.count - 1), true);
             }
-            let id = entry ^ tag;
-            let is_same = || {
-                if let [only] = *state {
-                    self.words[id as usize - 1] == only
-                } else {
-                    self.get(id - 1) == state
+            let number = (entry ^ tag) as usize;
+            if number <= mask {
+                let id = StateId::from_index(number - 1);
+                if self.is_at(id, state) {
+                    return (id, false);
                 }
-            };
-            if id as usize <= mask && is_same() {
-                return (id - 1, false);
             }
             at = (at + 1) & mask;
         }
@@ -152,26 +155,29 @@ impl Store {
         while (self.count + more) * 4 > 3 << self.bits {
             self.bits += 1;
         }
+        // The old table is freed before the new one is made.
         self.table = Vec::new();
         self.table = vec![0; 1 << self.bits];
         // With small pages, most look-ups would miss the TLB too.
         prefer_large_pages(&self.table);
         let mask = self.table.len() - 1;
-        for id in 0..self.count as u32 {
+        for id in StateId::first(self.count) {
             alarm.check()?;
-            if (id as usize) + 16 < self.count {
-                self.prefetch_entry(hash(self.get(id + 16)));
+            let ahead = id.index() + 16;
+            if ahead < self.count {
+                self.prefetch_entry(hash(self.get(StateId::from_index(ahead))));
             }
             let hash = hash(self.get(id));
             let mut at = self.home(hash);
             while self.table[at] != 0 {
                 at = (at + 1) & mask;
             }
-            self.table[at] = self.tag(hash) | (id + 1);
+            self.table[at] = self.tag(hash) | (id.raw() + 1);
         }
         Ok(())
     }
 
+    /// Pads each state with zero words, which changes neither its slots nor its hash.
     pub fn widen(&mut self, width: usize) {
         if width > self.width {
             self.words.resize(self.count * width, 0);
@@ -187,15 +193,12 @@ impl Store {
     /// Rewrites every state for another layout, or at a limit none. [`Store::reserve`] must follow.
     pub fn repack(&mut self, old: &Layout, new: &Layout, alarm: &Alarm) -> Result<(), Limit> {
         let mut words = vec![0; self.count * new.words()];
-        for (state, packed) in self
-            .words
-            .chunks(self.width)
-            .zip(words.chunks_mut(new.words()))
-        {
+        for (state, packed) in self.iter().zip(words.chunks_mut(new.words())) {
             alarm.check()?;
-            (0..old.slots() as u32).for_each(|slot| new.set(packed, slot, old.get(state, slot)));
+            old.translate(state, new, packed);
         }
-        (self.words, self.width) = (words, new.words());
+        self.words = words;
+        self.width = new.words();
         Ok(())
     }
 }

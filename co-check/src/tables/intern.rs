@@ -1,4 +1,4 @@
-//! Numbers for things.
+//! Gives equal things equal numbers.
 
 use std::borrow::Borrow;
 use std::hash::Hash;
@@ -6,25 +6,25 @@ use std::rc::Rc;
 
 use cobegin_runtime::value::Erased;
 
-pub type Map<K, V> = foldhash::HashMap<K, V>;
+use super::{Id, IdVec, Map, define_ids};
 
 /// Numbers distinct items from 0.
 #[derive(Clone)]
-pub struct Interner<T> {
-    items: Vec<T>,
-    ids: Map<T, u32>,
+pub struct Interner<I, T> {
+    items: IdVec<I, T>,
+    ids: Map<T, I>,
 }
 
-impl<T> Default for Interner<T> {
+impl<I, T> Default for Interner<I, T> {
     fn default() -> Self {
         Interner {
-            items: Vec::new(),
+            items: IdVec::default(),
             ids: Map::default(),
         }
     }
 }
 
-impl<T: Clone + Eq + Hash> Interner<T> {
+impl<I: Id, T: Clone + Eq + Hash> Interner<I, T> {
     /// An interner in which the default value is number 0.
     pub fn with_default() -> Self
     where
@@ -35,67 +35,88 @@ impl<T: Clone + Eq + Hash> Interner<T> {
         interner
     }
 
-    pub fn id<Q: ?Sized + Eq + Hash + ToOwned<Owned = T>>(&mut self, item: &Q) -> u32
+    pub fn id<Q: ?Sized + Eq + Hash + ToOwned<Owned = T>>(&mut self, item: &Q) -> I
     where
         T: Borrow<Q>,
     {
-        self.ids.get(item).copied().unwrap_or_else(|| {
-            self.items.push(item.to_owned());
-            self.ids
-                .insert(item.to_owned(), self.items.len() as u32 - 1);
-            self.items.len() as u32 - 1
-        })
+        if let Some(&known) = self.ids.get(item) {
+            return known;
+        }
+        let id = self.items.push(item.to_owned());
+        self.ids.insert(item.to_owned(), id);
+        id
     }
 
     pub fn len(&self) -> usize {
         self.items.len()
     }
+
+    pub fn iter(&self) -> impl Iterator<Item = &T> {
+        self.items.iter()
+    }
 }
 
-impl<T> std::ops::Index<u32> for Interner<T> {
+impl<I: Id, T> std::ops::Index<I> for Interner<I, T> {
     type Output = T;
 
-    fn index(&self, id: u32) -> &T {
-        &self.items[id as usize]
+    #[inline]
+    fn index(&self, id: I) -> &T {
+        &self.items[id]
     }
+}
+
+define_ids! {
+    /// A value among its [`Values`].
+    ValueId;
+}
+
+impl ValueId {
+    /// What a variable's slot holds before it is declared and after its scope has ended.
+    pub const ABSENT: ValueId = ValueId(0);
+}
+
+struct Kept {
+    value: Rc<dyn Erased>,
+    /// Its `Debug` form.
+    text: Rc<str>,
 }
 
 /// Numbers the user's values from 1. Two are the same if they are equal and look alike.
 #[derive(Default)]
 pub struct Values {
-    items: Vec<(Rc<dyn Erased>, Rc<str>)>,
-    ids: Map<Rc<str>, Vec<u32>>,
+    items: Vec<Kept>,
+    ids: Map<Rc<str>, Vec<ValueId>>,
 }
 
 impl Values {
-    pub fn find(&self, value: &(dyn Erased + 'static), text: &str) -> Option<u32> {
-        self.ids
-            .get(text)?
-            .iter()
-            .copied()
-            .find(|&id| self.value(id).same(value))
+    pub fn find(&self, value: &(dyn Erased + 'static), text: &str) -> Option<ValueId> {
+        let alike = self.ids.get(text)?;
+        alike.iter().copied().find(|&id| self.value(id).same(value))
     }
 
-    pub fn id(&mut self, value: &(dyn Erased + 'static), text: &str) -> u32 {
+    pub fn id(&mut self, value: &(dyn Erased + 'static), text: &str) -> ValueId {
         if let Some(id) = self.find(value, text) {
             return id;
         }
         let text: Rc<str> = text.into();
-        self.items.push((value.keep(), text.clone()));
-        self.ids
-            .entry(text)
-            .or_default()
-            .push(self.items.len() as u32);
-        self.items.len() as u32
+        self.items.push(Kept {
+            value: value.keep(),
+            text: text.clone(),
+        });
+        let id = ValueId::from_index(self.items.len());
+        self.ids.entry(text).or_default().push(id);
+        id
     }
 
-    pub fn value(&self, id: u32) -> &Rc<dyn Erased> {
-        &self.items[id as usize - 1].0
+    pub fn value(&self, id: ValueId) -> &Rc<dyn Erased> {
+        &self.items[id.index() - 1].value
     }
 
-    pub fn text(&self, id: u32) -> &str {
-        id.checked_sub(1)
-            .map_or("?", |index| &self.items[index as usize].1)
+    pub fn text(&self, id: ValueId) -> &str {
+        if id == ValueId::ABSENT {
+            return "?";
+        }
+        &self.items[id.index() - 1].text
     }
 
     pub fn len(&self) -> usize {

@@ -2,8 +2,29 @@
 //!
 //! A slot that outgrows its bits gets another piece at the free end, where every stored state has
 //! zeros, so nothing needs to be rewritten. [`Layout::compact`] joins the pieces again.
+//!
+//! Say `x` has bit 0 and `y` has bits 1 and 2. When `x` first becomes 2, it gets bit 3 as its high
+//! bit. Each older state has a zero there, and so still says that `x` is 0 or 1.
 
-pub type Slot = u32;
+use super::{Id, IdVec, define_ids};
+
+define_ids! {
+    /// One number in a state, such as a variable's value or the node of a process.
+    Slot;
+}
+
+/// A slot has been given more bits, so states may need more words than they have.
+pub struct Grown;
+
+/// Appends a state. Most have one word, for which a call to copy memory would be most of the cost.
+#[inline(always)]
+pub fn append(words: &mut Vec<u64>, state: &[u64]) {
+    if let [only] = *state {
+        words.push(only)
+    } else {
+        words.extend_from_slice(state)
+    }
+}
 
 #[derive(Clone, Copy, Default)]
 struct Piece {
@@ -23,14 +44,13 @@ struct Field {
 
 #[derive(Clone, Default)]
 pub struct Layout {
-    fields: Vec<Field>,
+    fields: IdVec<Slot, Field>,
     bits: usize,
 }
 
 impl Layout {
     pub fn add(&mut self) -> Slot {
-        self.fields.push(Field::default());
-        self.fields.len() as Slot - 1
+        self.fields.push(Field::default())
     }
 
     pub fn slots(&self) -> usize {
@@ -44,18 +64,28 @@ impl Layout {
     /// Makes room for `value`, and tells whether the slot grew.
     pub fn fit(&mut self, slot: Slot, value: u32) -> bool {
         let width = (u32::BITS - value.leading_zeros()) as u8;
-        let missing = width.saturating_sub(self.fields[slot as usize].width);
+        let missing = width.saturating_sub(self.fields[slot].width);
         if missing > 0 {
             self.extend(slot, missing);
         }
         missing > 0
     }
 
+    /// Sets a slot whose values are numbered during the search, unless it must grow first.
+    pub fn put(&mut self, words: &mut [u64], slot: Slot, value: u32) -> Result<(), Grown> {
+        if self.fit(slot, value) {
+            return Err(Grown);
+        }
+        self.set(words, slot, value);
+        Ok(())
+    }
+
+    /// Adds a piece, which never straddles two words.
     fn extend(&mut self, slot: Slot, bits: u8) {
         if self.bits % 64 + usize::from(bits) > 64 {
             self.bits = self.bits.next_multiple_of(64);
         }
-        let field = &mut self.fields[slot as usize];
+        let field = &mut self.fields[slot];
         let piece = Piece {
             mask: (1 << bits) - 1,
             word: (self.bits / 64) as u32,
@@ -75,45 +105,59 @@ impl Layout {
         self.fields.iter().any(|field| !field.more.is_empty())
     }
 
+    /// The same slots, each in one piece.
     pub fn compact(&self) -> Layout {
-        let mut compact = Layout {
-            fields: vec![Field::default(); self.fields.len()],
-            bits: 0,
-        };
-        for (slot, field) in self
-            .fields
-            .iter()
-            .enumerate()
-            .filter(|(_, field)| field.width > 0)
-        {
-            compact.extend(slot as Slot, field.width);
+        let mut compact = Layout::default();
+        for field in self.fields.iter() {
+            let slot = compact.add();
+            if field.width > 0 {
+                compact.extend(slot, field.width);
+            }
         }
         compact
     }
 
+    /// Writes a state of this layout into `packed`, in the layout `new`.
+    pub fn translate(&self, state: &[u64], new: &Layout, packed: &mut [u64]) {
+        for slot in Slot::first(self.slots()) {
+            new.set(packed, slot, self.get(state, slot));
+        }
+    }
+
     #[inline(always)]
     pub fn get(&self, words: &[u64], slot: Slot) -> u32 {
-        let Field { first, more, .. } = &self.fields[slot as usize];
-        let part = |piece: &Piece| {
-            words
-                .get(piece.word as usize)
-                .map_or(0, |word| word >> piece.shift & piece.mask)
-        };
-        more.iter().fold(part(first), |value, piece| {
-            value | part(piece) << piece.from
-        }) as u32
+        let field = &self.fields[slot];
+        let mut value = field.first.read(words);
+        for piece in &field.more {
+            value |= piece.read(words) << piece.from;
+        }
+        value as u32
     }
 
     #[inline(always)]
     pub fn set(&self, words: &mut [u64], slot: Slot, value: u32) {
-        let Field { first, more, .. } = &self.fields[slot as usize];
-        let mut put = |piece: &Piece, part: u32| {
-            let word = &mut words[piece.word as usize];
-            *word = *word & !(piece.mask << piece.shift)
-                | (u64::from(part) & piece.mask) << piece.shift;
-        };
-        put(first, value);
-        more.iter()
-            .for_each(|piece| put(piece, value >> piece.from));
+        let field = &self.fields[slot];
+        field.first.write(words, value);
+        for piece in &field.more {
+            piece.write(words, value >> piece.from);
+        }
+    }
+}
+
+impl Piece {
+    /// A state from before the layout grew may lack the word, which then counts as zeros.
+    #[inline(always)]
+    fn read(&self, words: &[u64]) -> u64 {
+        match words.get(self.word as usize) {
+            Some(word) => word >> self.shift & self.mask,
+            None => 0,
+        }
+    }
+
+    #[inline(always)]
+    fn write(&self, words: &mut [u64], part: u32) {
+        let word = &mut words[self.word as usize];
+        let others = *word & !(self.mask << self.shift);
+        *word = others | (u64::from(part) & self.mask) << self.shift;
     }
 }

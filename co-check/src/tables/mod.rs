@@ -1,2 +1,16 @@
-pub mod intern;
-pub mod layout;
+//! Containers that know nothing of programs: typed ids, lists and interners that they index, and
+//! the packing of small numbers into words.
+//!
+//! It uses no other folder.
+
+mod ids;
+mod intern;
+mod layout;
+
+pub(crate) use ids::define_ids;
+pub use ids::{Id, IdVec};
+pub use intern::{Interner, ValueId, Values};
+pub use layout::{Grown, Layout, Slot, append};
+
+pub type Map<K, V> = foldhash::HashMap<K, V>;
+pub type Set<T> = foldhash::HashSet<T>;

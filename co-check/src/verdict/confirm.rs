@@ -8,21 +8,56 @@
 
 use std::collections::BTreeMap;
 
+use crate::explain::{states, steps};
 use crate::input::limits::Halt;
 use crate::machine::{Event, Facts, Machine, Successors};
-use crate::model::{Model, NodeId, Op, flag};
+use crate::model::{Flags, GoalSet, Model, NodeId, Op, Settings};
+
+const HIDDEN_STATE: &str = "a history that seems to violate a property did not happen when the \
+    program was run through it, so the program keeps state where the checker cannot see it: in a \
+    static, or behind a `Cell` or a lock that a plain function changes";
 
 /// What a verdict may rest on in a state.
 #[derive(PartialEq)]
 struct View {
     facts: Facts,
     variables: BTreeMap<String, String>,
-    /// Each process's name, flags and goals.
-    processes: Vec<(String, u8, u32, u32)>,
+    processes: Vec<ProcessView>,
     /// The process that has ended on its way to a goal.
     unserved: Option<String>,
     /// The name of each possible step, and the values that it reads and writes.
     steps: Vec<(String, Vec<String>)>,
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct ProcessView {
+    name: String,
+    flags: Flags,
+    pending: GoalSet,
+    met: GoalSet,
+}
+
+fn process_views(model: &Model, state: &[u64]) -> Vec<ProcessView> {
+    let mut views = Vec::new();
+    for &actor in model.actors.processes() {
+        if let Some(node) = model.standing(state, actor) {
+            views.push(ProcessView {
+                name: model.name(actor).to_owned(),
+                flags: node.flags.without(Flags::PINNED | Flags::STARTS_STATEMENT),
+                pending: node.pending,
+                met: node.met,
+            });
+        }
+    }
+    views.sort();
+    views
+}
+
+fn ends_daemons(model: &Model, events: &[Event]) -> bool {
+    match events.first() {
+        Some(&Event::Step(node)) => matches!(model.nodes[node].op, Op::Join(_)),
+        _ => false,
+    }
 }
 
 /// A machine on its way through a history.
@@ -46,42 +81,25 @@ impl<'m, 'a> Walker<'m, 'a> {
     }
 
     fn view(&mut self) -> Result<View, Halt> {
-        let facts;
-        (facts, self.successors) = self.machine.traced(&self.state)?;
-        let (machine, model) = (&*self.machine, &self.machine.model);
-        let process = |&actor| {
-            let node = &model.nodes[model.node_of(&self.state, actor)? as usize];
-            Some((
-                model.name(actor).to_owned(),
-                node.flags & !(flag::PINNED | flag::FRESH),
-                node.pending,
-                node.met,
-            ))
-        };
-        // Only a machine that merges can see that daemons go round in a circle, and so may be ended.
-        let ends_daemons = |events: &[Event]| matches!(events.first(), Some(&Event::Step(node)) if matches!(model.nodes[node as usize].op, Op::Join(_)));
+        let (facts, successors) = self.machine.expand::<true>(&self.state)?;
+        self.successors = successors;
+        let model = &self.machine.model;
         let mut steps = Vec::new();
-        for (name, events) in self
-            .successors
-            .traces
-            .iter()
-            .filter(|(_, events)| !ends_daemons(events))
-        {
-            let mut values = Vec::new();
-            machine.steps(events, &mut values);
-            steps.push((name.clone(), values));
+        for traced in &self.successors.traces {
+            // Only a machine that merges can see that daemons go round in a circle, and so may be
+            // ended.
+            if !ends_daemons(model, &traced.events) {
+                let signature = steps::tell(model, &traced.events).signature;
+                steps.push((traced.name.clone(), signature));
+            }
         }
         steps.sort();
-        let mut processes: Vec<_> = model.processes.iter().filter_map(process).collect();
-        processes.sort();
-        let unserved = model
-            .unserved(&self.state)
-            .map(|node| model.name(node.actor).to_owned());
+        let unserved = model.unserved(&self.state);
         Ok(View {
             facts,
-            variables: machine.variables(&self.state),
-            processes,
-            unserved,
+            variables: states::variables(model, &self.state),
+            processes: process_views(model, &self.state),
+            unserved: unserved.map(|node| model.name(node.actor).to_owned()),
             steps,
         })
     }
@@ -92,13 +110,11 @@ impl<'m, 'a> Walker<'m, 'a> {
             return false;
         };
         self.state = state;
-        self.passed.extend(events.iter().filter_map(|event| {
+        for event in events {
             if let Event::Arrive(node) = event {
-                Some(node)
-            } else {
-                None
+                self.passed.push(node);
             }
-        }));
+        }
         true
     }
 }
@@ -110,25 +126,17 @@ pub fn confirm(
     moves: &[String],
     cycle_start: Option<usize>,
 ) -> Result<bool, Halt> {
-    let Model {
-        memory,
-        grain,
-        folding,
-        ..
-    } = machine.model;
+    let settings = Settings {
+        folding: machine.model.settings.folding.without_merges(),
+        ..machine.model.settings
+    };
     let lessons = machine.model.lessons.for_next_search();
-    let mut fresh = Machine::new(
-        Model::new(memory, grain, folding.without_merges(), lessons),
-        machine.program,
-        None,
-    );
+    let mut fresh = Machine::new(Model::new(settings, lessons), machine.program, None);
     let mut real = Walker::start(&mut fresh)?;
     let mut learned = Walker::start(machine)?;
+    let cycle = &moves[cycle_start.unwrap_or(moves.len())..];
     let mut agrees = learned.view()? == real.view()?;
-    for name in moves
-        .iter()
-        .chain(&moves[cycle_start.unwrap_or(moves.len())..])
-    {
+    for name in moves.iter().chain(cycle) {
         agrees =
             agrees && learned.take(name) && real.take(name) && learned.view()? == real.view()?;
     }
@@ -141,16 +149,14 @@ pub fn confirm(
         model.lessons = fresh.model.lessons;
         return Ok(false);
     }
-    for &(node, seen) in &model.merges {
-        let target = model.nodes[node as usize].next[seen as usize];
-        if passed.contains(&target) || matches!(model.nodes[target as usize].op, Op::Spawn(_)) {
-            model.lessons.keep(model.nodes[target as usize].site);
+    for &merge in model.nodes.merges() {
+        let target = model.nodes.target(merge);
+        if passed.contains(&target) || matches!(model.nodes[target].op, Op::Spawn(_)) {
+            model.lessons.keep(model.nodes[target].site);
         }
     }
     if model.lessons.are_new() {
         return Ok(false);
     }
-    Err("a history that seems to violate a property did not happen when the program was run through it, so the program \
-         keeps state where the checker cannot see it: in a static, or behind a `Cell` or a lock that a plain function changes"
-        .to_owned().into())
+    Err(Halt::Refused(HIDDEN_STATE.to_owned()))
 }

@@ -1,17 +1,21 @@
 //! A key's entries. In a deep recursion they are many, and those at the bottom rarely change. So
 //! each full block of them is summed up once, and what a step costs does not grow with the depth.
+//!
+//! With 130 entries, the summary is the token for the first two blocks, and the last 2 entries.
+//! That token is made of the first block's token and the second's own. Tokens are equal just if
+//! their lists are, so the summaries of two keys are equal just if the keys are. An edit drops the
+//! summaries from its block upwards, so none is ever out of date.
 
 use std::ops::{Deref, Range};
 
-use super::pins;
-use super::symbols::{Entry, Symbols};
+use super::symbols::{Entry, Symbols, Token};
 
 const BLOCK: usize = 64;
 
 /// What is known of all entries up to the end of a block.
 #[derive(Clone, Copy)]
 struct Summary {
-    token: u32,
+    token: Token,
     has_pins: bool,
 }
 
@@ -20,8 +24,8 @@ pub struct Entries {
     all: Vec<Entry>,
     /// One for each of the first blocks.
     summaries: Vec<Summary>,
-    /// No `Entry::Pin` lies below this position.
-    first_pin: usize,
+    /// No `Entry::Pin` lies below this position, or none at all.
+    first_pin: Option<usize>,
 }
 
 impl Deref for Entries {
@@ -38,14 +42,14 @@ impl Entries {
         Entries {
             all: vec![first],
             summaries: Vec::new(),
-            first_pin: usize::MAX,
+            first_pin: None,
         }
     }
 
     #[inline]
     pub fn push(&mut self, entry: Entry) {
         if matches!(entry, Entry::Pin { .. }) {
-            self.first_pin = self.first_pin.min(self.all.len());
+            self.first_pin.get_or_insert(self.all.len());
         }
         self.all.push(entry);
     }
@@ -69,17 +73,17 @@ impl Entries {
     pub fn remove(&mut self, range: Range<usize>) {
         self.summaries.truncate(range.start / BLOCK);
         self.all.drain(range.clone());
-        if (range.start..usize::MAX).contains(&self.first_pin) {
+        if self.first_pin.is_some_and(|first| first >= range.start) {
             let above = self.all[range.start..]
                 .iter()
                 .position(|entry| matches!(entry, Entry::Pin { .. }));
-            self.first_pin = above.map_or(usize::MAX, |offset| range.start + offset);
+            self.first_pin = above.map(|offset| range.start + offset);
         }
     }
 
     /// The positions that may hold an `Entry::Pin`.
     pub fn pin_range(&self) -> Range<usize> {
-        self.first_pin.min(self.all.len())..self.all.len()
+        self.first_pin.unwrap_or(self.all.len())..self.all.len()
     }
 
     fn unsummed(&self) -> &[Entry] {
@@ -90,15 +94,15 @@ impl Entries {
         self.summaries
             .last()
             .is_some_and(|summary| summary.has_pins)
-            || self.unsummed().iter().any(pins)
+            || self.unsummed().iter().any(Entry::pins)
     }
 
     /// A few entries that are equal just if all are.
     pub fn summed_up(&mut self, symbols: &mut Symbols) -> impl Iterator<Item = Entry> + use<'_> {
         while let Some(block) = self.unsummed().get(..BLOCK) {
             let own = Entry::Token(symbols.token(block));
-            let has_pins =
-                block.iter().any(pins) || self.summaries.last().is_some_and(|below| below.has_pins);
+            let has_pins = block.iter().any(Entry::pins)
+                || self.summaries.last().is_some_and(|below| below.has_pins);
             let token = symbols.token(&[self.below(), own]);
             self.summaries.push(Summary { token, has_pins });
         }

@@ -1,19 +1,33 @@
 //! The key that tells a process's local states apart. `cobegin_runtime::frame` states the rule that
 //! it follows, and why equal keys have equal futures.
+//!
+//! A key is a stack: a slot for each local, and above those the statement under way with all that
+//! it has observed. A *fold* is an edit of that stack, which the macros insert. Take
+//! `int k = 0; loop { k = x % 2; y = k; }`:
+//!
+//! | After | The key |
+//! |---|---|
+//! | the load of `x` gives 3 | `k: 0`, `k = x % 2`, saw 3 |
+//! | the assignment | `k: 1`, `k = x % 2`, saw 3 |
+//! | the next statement starts | `k: 1`, `y = k`, read `k: 1` |
+//!
+//! The 3 is forgotten only once the slot of `k` says all that came of it. So a history that loaded
+//! 5 has the same key from there on, and rightly: the process cannot tell the two apart either.
 
 mod entries;
+mod folds;
 mod parts;
 mod slots;
 mod symbols;
 #[cfg(test)]
 mod tests;
 
-use cobegin_runtime::seam::{Call, Fold, Input, Site};
+use cobegin_runtime::seam::Input;
 
 use entries::Entries;
-use parts::{Parts, overlap};
-use symbols::Loan;
-pub use symbols::{Entry, Symbols};
+use parts::Parts;
+pub use symbols::{Entry, Symbols, Token};
+use symbols::{Loan, RunId};
 
 /// The most bytes to record, between two steps, of locals that are about to be used.
 const LOOKS: usize = 64 << 10;
@@ -43,20 +57,6 @@ pub struct Key {
     pub pinned: Option<&'static str>,
 }
 
-fn site(site: &'static Site) -> Entry {
-    Entry::Site(std::ptr::from_ref(site).addr())
-}
-
-fn pins(entry: &Entry) -> bool {
-    matches!(
-        entry,
-        Entry::Pin {
-            is_lifted: false,
-            ..
-        } | Entry::Parts { pins: true, .. }
-    )
-}
-
 impl Key {
     pub fn new() -> Self {
         Key {
@@ -72,22 +72,22 @@ impl Key {
 
     /// All that two keys must share to be equal.
     pub fn identity(&mut self, symbols: &mut Symbols) -> impl Iterator<Item = Entry> + use<'_> {
-        let moved = self.moved.iter().map(|moved| Entry::Input {
+        let moved = self.moved.iter().map(|moved| Entry::Moved {
             slot: moved.slot as u32,
-            path: moved.serial,
+            serial: moved.serial,
         });
-        let rest = Entry::Int(2 * i64::from(self.monitors_left) + i64::from(self.keeps_all));
-        self.entries.summed_up(symbols).chain([rest]).chain(moved)
+        let mode = Entry::Mode {
+            monitors_left: self.monitors_left,
+            keeps_all: self.keeps_all,
+        };
+        self.entries.summed_up(symbols).chain([mode]).chain(moved)
     }
 
     /// The statements under way, from the outermost.
     pub fn sites(&self) -> impl Iterator<Item = usize> {
-        self.entries.iter().filter_map(|entry| {
-            if let Entry::Site(site) = entry {
-                Some(*site)
-            } else {
-                None
-            }
+        self.entries.iter().filter_map(|entry| match entry {
+            Entry::Site(site) => Some(*site),
+            _ => None,
         })
     }
 
@@ -100,18 +100,19 @@ impl Key {
     }
 
     /// A token for the whole key.
-    pub fn token(&mut self, symbols: &mut Symbols) -> u32 {
+    pub fn token(&mut self, symbols: &mut Symbols) -> Token {
         let identity = Vec::from_iter(self.identity(symbols));
         symbols.token(&identity)
     }
 
     pub fn observe(&mut self, symbols: &mut Symbols, seen: u32) {
         let is_open = self.entries.len() > self.floor;
-        match self.entries.last() {
-            Some(&Entry::Seen(run)) if is_open => self
-                .entries
-                .set(self.entries.len() - 1, Entry::Seen(symbols.run(run, seen))),
-            _ => self.entries.push(Entry::Seen(symbols.run(0, seen))),
+        if is_open && let Some(&Entry::Seen(run)) = self.entries.last() {
+            let longer = Entry::Seen(symbols.run(run, seen));
+            self.entries.set(self.entries.len() - 1, longer);
+        } else {
+            self.entries
+                .push(Entry::Seen(symbols.run(RunId::EMPTY, seen)));
         }
     }
 
@@ -133,12 +134,9 @@ impl Key {
     }
 
     fn loans(&self, symbols: &Symbols, range: std::ops::Range<usize>) -> Vec<Loan> {
-        let loan = |entry: &Entry| {
-            if let Entry::Lent(id) = entry {
-                Some(symbols.loans[*id])
-            } else {
-                None
-            }
+        let loan = |entry: &Entry| match entry {
+            Entry::Lent(id) => Some(symbols.loans[*id]),
+            _ => None,
         };
         self.entries[range].iter().filter_map(loan).collect()
     }
@@ -148,17 +146,14 @@ impl Key {
     fn input(&self, symbols: &mut Symbols, statement: usize, (slot, path): Input) -> Entry {
         let value = Parts::get(symbols, self.entries[slot], path);
         let loans = self.loans(symbols, slot.min(statement)..statement);
-        match loans
-            .iter()
-            .find(|loan| loan.slot == slot && overlap(loan.path, path))
-        {
-            Some(loan) => Entry::Token(
-                symbols.token(&[&self.entries[loan.statement..statement], &[value]].concat()),
-            ),
-            None => value,
-        }
+        let Some(loan) = loans.iter().find(|loan| loan.overlaps((slot, path))) else {
+            return value;
+        };
+        let since_the_loan = &self.entries[loan.statement..statement];
+        Entry::Token(symbols.token(&[since_the_loan, &[value]].concat()))
     }
 
+    /// Moves the whole key into the residue, which is never forgotten.
     fn pin(&mut self, symbols: &mut Symbols) {
         let residue = Entry::Token(self.token(symbols));
         self.entries.set(0, residue);
@@ -173,7 +168,9 @@ impl Key {
     fn cut(&mut self, symbols: &mut Symbols, position: usize, keep: usize) {
         let end = self.entries.len() - keep;
         let position = position.clamp(1, end);
-        let pin = self.entries[position..end].iter().find(|entry| pins(entry));
+        let pin = self.entries[position..end]
+            .iter()
+            .find(|entry| entry.pins());
         if let Some(&Entry::Pin { id, .. }) = pin {
             self.pinned = Some(symbols.pins[id].name);
         }
@@ -200,120 +197,5 @@ impl Key {
         for moved in &mut self.moved {
             moved.position = moved.position.min(position);
         }
-    }
-
-    /// A loop goes round. A call in it cannot have moved an outer local, or Rust would refuse it.
-    fn go_round(&mut self, position: usize) {
-        self.moved.retain(|moved| moved.position < position);
-    }
-
-    /// Lifts the pins of what was handed to the procedure that starts. A function's name and a
-    /// parameter's type identify it; without a type, it must be the statement's first call.
-    fn receive(&mut self, symbols: &Symbols, received: Call, slot: Option<usize>) {
-        let mut in_statement = true;
-        let mut is_entrusted = false;
-        for position in self.entries.pin_range().rev() {
-            let entry = self.entries[position];
-            in_statement &= !matches!(entry, Entry::Site(_));
-            let Entry::Pin { id, .. } = entry else {
-                continue;
-            };
-            let Some(handed) = symbols.pins[id].call else {
-                continue;
-            };
-            let has_type = match (handed.ty, received.ty) {
-                (Some(handed), Some(received)) => handed == received,
-                (Some(_), None) => in_statement && slot.is_some(),
-                (None, _) => in_statement,
-            };
-            if handed.function == received.function
-                && has_type
-                && (received.is_receiver || !handed.is_receiver)
-            {
-                self.entries.set(
-                    position,
-                    Entry::Pin {
-                        id,
-                        is_lifted: true,
-                    },
-                );
-                is_entrusted = true;
-            }
-        }
-        if let Some(slot) = slot.filter(|_| is_entrusted) {
-            self.entries.set(slot, Entry::Entrusted);
-        }
-    }
-
-    /// Applies an edit, and returns the key's length.
-    pub fn fold(&mut self, symbols: &mut Symbols, fold: Fold<'_>) -> usize {
-        match fold {
-            Fold::Mark => self.floor = self.entries.len(),
-            Fold::Statement(_) => {}
-            Fold::At(position, at) | Fold::Rewind(position, at) => {
-                self.cut(symbols, position, 0);
-                self.entries.push(site(at));
-            }
-            Fold::Head(position, at) => {
-                self.go_round(position);
-                self.cut(symbols, position, 0);
-                self.entries.push(site(at));
-            }
-            Fold::Turn(position) => {
-                self.go_round(position);
-                let token = symbols.token(self.entries.get(position..).unwrap_or_default());
-                self.entries.push(Entry::Token(token));
-                self.cut(symbols, position, 1);
-            }
-            Fold::Inputs(statement, inputs) => {
-                for &(slot, path) in inputs {
-                    let copy = self.input(symbols, statement, (slot, path));
-                    self.entries.extend([
-                        Entry::Input {
-                            slot: slot as u32,
-                            path: symbols.paths.id(&path),
-                        },
-                        copy,
-                    ]);
-                }
-            }
-            Fold::Given(count) => self
-                .entries
-                .extend(std::iter::repeat_n(Entry::Given, count)),
-            Fold::Push { statement, record } => self.push(symbols, statement, record),
-            Fold::Keep(position, count) => self.cut(symbols, position, count),
-            Fold::Set(part, record) => self.set(symbols, part, record),
-            Fold::Look(part, record) if self.entries[part.slot].may_be_lent() => {
-                self.look(symbols, part, record)
-            }
-            Fold::Look(..) => {}
-            Fold::Lend(part, before) => self.lend(symbols, part, before),
-            Fold::MayMove {
-                slot,
-                statement,
-                serial,
-            } => {
-                if !self
-                    .moved
-                    .iter()
-                    .any(|moved| (moved.slot, moved.serial) == (slot, serial))
-                {
-                    self.moved.push(Moved {
-                        slot,
-                        serial,
-                        position: statement,
-                    });
-                }
-            }
-            Fold::Pin(pin) => self.entries.push(Entry::Pin {
-                id: symbols.pins.id(&pin),
-                is_lifted: false,
-            }),
-            Fold::Receive(call, slot) => self.receive(symbols, call, slot),
-            Fold::HasLeft(true) => self.monitors_left += 1,
-            Fold::HasLeft(false) => self.monitors_left = self.monitors_left.saturating_sub(1),
-            Fold::Never => self.keeps_all = true,
-        }
-        self.entries.len()
     }
 }

@@ -6,9 +6,9 @@
 
 use cobegin_runtime::seam::{Input, Part, Record};
 
+use super::Key;
 use super::parts::{Parts, overlap};
 use super::symbols::{Entry, Loan, Symbols};
-use super::{Key, pins};
 
 /// The longest `Debug` form that is recorded when a local is bound or assigned.
 const LONGEST: usize = 2 << 10;
@@ -69,15 +69,11 @@ impl Key {
     /// A part is about to be changed by its own name. If it `is_borrowable`, Rust has ended all
     /// references to it. A pattern may borrow an element beside those that are still borrowed.
     fn take_back(&mut self, symbols: &mut Symbols, part: Part, is_borrowable: bool) {
+        let is_ended = |&(slot, path): &Input| slot != part.slot || path.starts_with(part.path);
         for reference in self.references(symbols, (part.slot, part.path)) {
             self.edit(symbols, reference, |parts| match &mut parts.targets {
-                Some(targets)
-                    if is_borrowable
-                        && targets.iter().all(|target| {
-                            target.0 != part.slot || target.1.starts_with(part.path)
-                        }) =>
-                {
-                    targets.retain(|target| target.0 != part.slot);
+                Some(targets) if is_borrowable && targets.iter().all(is_ended) => {
+                    targets.retain(|&(slot, _)| slot != part.slot);
                 }
                 _ => parts.targets = None,
             });
@@ -107,7 +103,7 @@ impl Key {
         let slot = self.entries.len() - 1;
         let mut loans = self.loans(symbols, statement..slot);
         loans.retain(|loan| loan.slot < statement);
-        let is_pinned = self.entries[statement..].iter().any(pins);
+        let is_pinned = self.entries[statement..].iter().any(Entry::pins);
         let has_pins = is_pinned
             || self.entries[statement..]
                 .iter()
@@ -172,19 +168,15 @@ impl Key {
         let own = self.loans(symbols, statement..self.entries.len());
         if self.looks == 0
             || self.entries[slot].is_exact()
-            || own
-                .iter()
-                .any(|loan| loan.slot == slot && overlap(loan.path, path))
+            || own.iter().any(|loan| loan.overlaps((slot, path)))
         {
             return;
         }
         let Some(value) = symbols.exact(record, self.looks) else {
             self.pinned = Some(name);
-            self.looks = if matches!(record, Record::Opaque { .. }) {
-                self.looks
-            } else {
-                0
-            };
+            if !matches!(record, Record::Opaque { .. }) {
+                self.looks = 0;
+            }
             return;
         };
         self.looks = self.looks.saturating_sub(symbols.printed());

@@ -3,11 +3,28 @@
 use std::fmt::{Debug, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use cobegin_runtime::seam::{Pin, Record};
+use cobegin_runtime::seam::{Input, Pin, Record};
 
-use super::parts::Parts;
-use crate::model::Op;
-use crate::tables::intern::{Interner, Map, Values};
+use super::parts::{Parts, overlap};
+use crate::model::NodeId;
+use crate::tables::{Id, Interner, Map, ValueId, Values, define_ids};
+
+define_ids! {
+    /// Stands for a list of entries. Two tokens are equal just if their lists are.
+    Token;
+    /// Stands for a list of observations in the same way.
+    RunId;
+    /// The `Debug` form of a local.
+    FormId;
+    PathId;
+    PartsId;
+    LoanId;
+    PinId;
+}
+
+impl RunId {
+    pub const EMPTY: RunId = RunId(0);
+}
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Entry {
@@ -15,40 +32,61 @@ pub enum Entry {
     Given,
     /// Like `Given`, but the caller has left its changes to this frame.
     Entrusted,
+    /// A statement under way, by the address of its site.
     Site(usize),
     Int(i64),
-    Text(u32),
-    Value(u32),
+    Text(FormId),
+    Value(ValueId),
     /// A run of observations.
-    Seen(u32),
+    Seen(RunId),
     /// Some entries, summed up.
-    Token(u32),
+    Token(Token),
     /// A token for a local that is too large to record.
-    Large(u32),
+    Large(Token),
     /// A local of which parts have changed, and whether that must pin when the local ends.
     Parts {
-        id: u32,
+        id: PartsId,
         pins: bool,
     },
     /// The next entry is a copy of this part of a slot.
     Input {
         slot: u32,
-        path: u32,
+        path: PathId,
     },
     /// A loan, by its number, that lasts until this entry is cut.
-    Lent(u32),
+    Lent(LoanId),
     /// A pin, by its number, and whether a procedure has lifted it.
     Pin {
-        id: u32,
+        id: PinId,
         is_lifted: bool,
     },
-    Op(Op),
+    /// In a key's identity: a call that may have moved a local.
+    Moved {
+        slot: u32,
+        serial: u32,
+    },
+    /// In a key's identity: its fields of these names.
+    Mode {
+        monitors_left: u32,
+        keeps_all: bool,
+    },
+    /// The last node of a child that has no key to stand for it.
+    Node(NodeId),
 }
 
 impl Entry {
     /// Whether it may hold the token of a loan.
     pub fn may_be_lent(self) -> bool {
         matches!(self, Entry::Token(_) | Entry::Parts { .. })
+    }
+
+    /// Whether the whole key must be kept when this entry is cut.
+    pub fn pins(&self) -> bool {
+        match *self {
+            Entry::Pin { is_lifted, .. } => !is_lifted,
+            Entry::Parts { pins, .. } => pins,
+            _ => false,
+        }
     }
 
     /// Whether it is the value itself.
@@ -65,16 +103,22 @@ pub struct Loan {
     pub statement: usize,
 }
 
+impl Loan {
+    pub fn overlaps(&self, (slot, path): Input) -> bool {
+        self.slot == slot && overlap(self.path, path)
+    }
+}
+
 #[derive(Default)]
 pub struct Symbols {
-    tokens: Map<Vec<Entry>, u32>,
-    runs: Map<(u32, u32), u32>,
-    texts: Interner<String>,
+    tokens: Map<Vec<Entry>, Token>,
+    runs: Map<(RunId, u32), RunId>,
+    texts: Interner<FormId, String>,
     values: Values,
-    pub paths: Interner<&'static str>,
-    pub parts: Interner<Parts>,
-    pub loans: Interner<Loan>,
-    pub pins: Interner<Pin>,
+    pub paths: Interner<PathId, &'static str>,
+    pub parts: Interner<PartsId, Parts>,
+    pub loans: Interner<LoanId, Loan>,
+    pub pins: Interner<PinId, Pin>,
     /// The `Debug` form of the last record.
     text: String,
     /// Set when a local is copied. The running program could notice, so its replay must not count.
@@ -100,19 +144,19 @@ impl Write for Limited<'_> {
 }
 
 impl Symbols {
-    pub fn token(&mut self, entries: &[Entry]) -> u32 {
+    pub fn token(&mut self, entries: &[Entry]) -> Token {
         if let Some(&token) = self.tokens.get(entries) {
             return token;
         }
-        let token = self.tokens.len() as u32;
+        let token = Token::from_index(self.tokens.len());
         self.bytes += size_of_val(entries) + 48;
         self.tokens.insert(entries.to_vec(), token);
         token
     }
 
-    /// Numbers a run of observations by its start, or 0, and its last one.
-    pub fn run(&mut self, before: u32, seen: u32) -> u32 {
-        let next = self.runs.len() as u32 + 1;
+    /// Numbers a run of observations by the run before its last one, and that one.
+    pub fn run(&mut self, before: RunId, seen: u32) -> RunId {
+        let next = RunId::from_index(self.runs.len() + 1);
         *self.runs.entry((before, seen)).or_insert(next)
     }
 
@@ -123,14 +167,11 @@ impl Symbols {
 
     fn print(&mut self, value: &dyn Debug, limit: usize) -> Option<()> {
         self.text.clear();
-        write!(
-            Limited {
-                text: &mut self.text,
-                limit
-            },
-            "{value:?}"
-        )
-        .ok()
+        let mut limited = Limited {
+            text: &mut self.text,
+            limit,
+        };
+        write!(limited, "{value:?}").ok()
     }
 
     /// The entry for the value itself, unless it is opaque or prints in more than `limit` bytes. A
@@ -149,10 +190,10 @@ impl Symbols {
             Record::Opaque { .. } => return None,
             Record::Text(value) => {
                 self.print(value, limit)?;
-                self.text.parse().map_or_else(
-                    |_| Entry::Text(self.texts.id(self.text.as_str())),
-                    Entry::Int,
-                )
+                match self.text.parse() {
+                    Ok(number) => Entry::Int(number),
+                    Err(_) => Entry::Text(self.texts.id(self.text.as_str())),
+                }
             }
             Record::Shared(value) if value.as_any().is::<()>() => Entry::Int(0),
             Record::Local(value) if !self.may_copy => {
@@ -163,7 +204,7 @@ impl Symbols {
                 self.print(value, limit)?;
                 let id = self.values.id(value, &self.text);
                 if matches!(record, Record::Local(_))
-                    && id as usize > values
+                    && id.index() > values
                     && value.has_destructor()
                 {
                     // The copy is never dropped, since the program could tell.

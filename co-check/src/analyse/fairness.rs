@@ -1,0 +1,293 @@
+//! Finds a fair history that stays for ever among some states.
+//!
+//! Such a history stops where all who could move may rest, or it goes round within one strongly
+//! connected component. There it can take every edge again and again, so a mover with an edge
+//! inside is treated fairly. Any other that fairness obliges to move is *neglected*:
+//!
+//! - If it is neglected in every state of the component, no cycle in it is fair.
+//! - If being enabled now and then obliges it, a fair cycle must avoid the states where it is. They
+//!   are taken out, and the components of the rest are tried in the same way.
+//! - Otherwise a cycle through a state where it is not obliged is fair to it.
+//!
+//! Say `P` switches `x` on and off for ever, and `Q` awaits `x`. The two states are a component in
+//! which `Q` is neglected only while `x` is on. So under weak fairness the cycle is fair, and `Q`
+//! starves. Under strong fairness that state is taken out, and no cycle is left.
+
+use crate::graph::{Components, Edge, Graph, Hop, Mover, StateId};
+use crate::input::limits::{Alarm, Limit};
+use crate::model::ActorId;
+use crate::tables::{Id, IdVec};
+
+/// An endless history: the way to `entry`, then `cycle` again and again. With an empty cycle,
+/// nothing more happens.
+pub struct Lasso {
+    pub entry: StateId,
+    pub cycle: Vec<Hop>,
+    /// The processes that wait in vain.
+    pub victims: Vec<ActorId>,
+}
+
+impl Lasso {
+    pub fn stopping_at(entry: StateId) -> Lasso {
+        Lasso {
+            entry,
+            cycle: Vec::new(),
+            victims: Vec::new(),
+        }
+    }
+}
+
+/// The nearest history that breaks a property, if there is one.
+pub type Found = Result<Option<Lasso>, Limit>;
+
+/// What is asked of a mover that is enabled.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Duty {
+    /// Nothing: the history may even stop here.
+    MayRest,
+    /// It may be passed over for ever, as long as others move.
+    MayBePassedOver,
+    MustMove,
+}
+
+/// Which endless histories count.
+pub trait Scheduler {
+    /// Whether any duty is [`Duty::MayRest`].
+    fn has_rests(&self) -> bool;
+
+    fn duty(&self, state: StateId, mover: Mover) -> Duty;
+
+    /// Whether being enabled now and then is enough to oblige the mover.
+    fn is_strong(&self, state: StateId, mover: Mover) -> bool;
+}
+
+/// One set of states at a time. Replacing it costs only as much as the new set is large.
+struct Subset {
+    /// The last set that each state was put in.
+    colours: IdVec<StateId, u32>,
+    colour: u32,
+}
+
+impl Subset {
+    fn replace(&mut self, states: &[StateId]) {
+        self.colour += 1;
+        for &state in states {
+            self.colours[state] = self.colour;
+        }
+    }
+
+    #[inline(always)]
+    fn contains(&self, state: StateId) -> bool {
+        self.colours[state] == self.colour
+    }
+}
+
+pub struct FairSearch<'a> {
+    graph: &'a Graph,
+    alarm: &'a Alarm,
+    pub components: Components<'a>,
+    subset: Subset,
+    /// For each mover, whether it has an edge inside the component at hand.
+    moves_inside: IdVec<Mover, bool>,
+}
+
+impl<'a> FairSearch<'a> {
+    pub fn new(graph: &'a Graph, alarm: &'a Alarm) -> Self {
+        let movers = graph
+            .edges()
+            .iter()
+            .map(|edge| edge.mover.index() + 1)
+            .max();
+        FairSearch {
+            graph,
+            alarm,
+            components: Components::new(graph, alarm),
+            subset: Subset {
+                colours: IdVec::filled(0, graph.len()),
+                colour: 0,
+            },
+            moves_inside: IdVec::filled(false, movers.unwrap_or(0)),
+        }
+    }
+
+    /// The nearest fair history that stays among `states`, which are in order, and on edges that
+    /// `allowed` accepts.
+    pub fn lasso(
+        &mut self,
+        states: Vec<StateId>,
+        allowed: impl Fn(StateId, Edge) -> bool,
+        scheduler: &impl Scheduler,
+    ) -> Found {
+        let graph = self.graph;
+        let may_stop = |&state: &StateId| {
+            let rests = |edge: &Edge| {
+                scheduler.has_rests() && scheduler.duty(state, edge.mover) == Duty::MayRest
+            };
+            graph.out(state).iter().all(rests)
+        };
+        let mut best = states
+            .iter()
+            .copied()
+            .find(may_stop)
+            .map(Lasso::stopping_at);
+        let mut work = vec![states];
+        while let Some(states) = work.pop() {
+            for members in self.cyclic_components(&states, &allowed)? {
+                self.alarm.check()?;
+                let entry = *members.iter().min().expect("a component has a state");
+                if best.as_ref().is_some_and(|best| best.entry <= entry) {
+                    continue;
+                }
+                self.subset.replace(&members);
+                let is_inside =
+                    |from, edge: Edge| self.subset.contains(edge.to) && allowed(from, edge);
+                self.moves_inside.fill(false);
+                for &state in &members {
+                    for &edge in graph.out(state) {
+                        self.moves_inside[edge.mover] |= is_inside(state, edge);
+                    }
+                }
+                let component = Component {
+                    graph,
+                    scheduler,
+                    members: &members,
+                    entry,
+                    moves_inside: &self.moves_inside,
+                };
+                if component.always_neglects_someone() {
+                    continue;
+                }
+                let rest = component.without_strong_neglect();
+                if rest.len() < members.len() {
+                    work.push(rest);
+                } else {
+                    let cycle = component.fair_cycle(self.alarm, is_inside)?;
+                    best = Some(Lasso {
+                        entry,
+                        cycle,
+                        victims: Vec::new(),
+                    });
+                }
+            }
+        }
+        Ok(best)
+    }
+
+    /// The components among `states` that have a cycle.
+    fn cyclic_components(
+        &mut self,
+        states: &[StateId],
+        allowed: impl Fn(StateId, Edge) -> bool,
+    ) -> Result<Vec<Vec<StateId>>, Limit> {
+        self.subset.replace(states);
+        let keep = |from, edge: Edge| self.subset.contains(edge.to) && allowed(from, edge);
+        let loops = |state| {
+            self.graph
+                .out(state)
+                .iter()
+                .any(|&edge| edge.to == state && keep(state, edge))
+        };
+        let mut cyclic = Vec::new();
+        self.components.each(states, keep, |members| {
+            // Most components are one state whose only loops are those of busy waits.
+            if members.len() > 1 || loops(members[0]) {
+                cyclic.push(members.to_vec());
+            }
+        })?;
+        Ok(cyclic)
+    }
+}
+
+/// A strongly connected component that has a cycle.
+struct Component<'c, S> {
+    graph: &'c Graph,
+    scheduler: &'c S,
+    members: &'c [StateId],
+    /// Its nearest state.
+    entry: StateId,
+    moves_inside: &'c IdVec<Mover, bool>,
+}
+
+impl<S: Scheduler> Component<'_, S> {
+    /// The movers of a state's edges.
+    fn enabled(&self, state: StateId) -> impl Iterator<Item = Mover> {
+        self.graph.out(state).iter().map(|edge| edge.mover)
+    }
+
+    /// Of a mover that is enabled in the state.
+    fn must_move(&self, state: StateId, mover: Mover) -> bool {
+        self.scheduler.duty(state, mover) == Duty::MustMove
+    }
+
+    /// Of any mover.
+    fn obliges(&self, state: StateId, mover: Mover) -> bool {
+        self.enabled(state).any(|other| other == mover) && self.must_move(state, mover)
+    }
+
+    fn neglected(&self, state: StateId) -> impl Iterator<Item = Mover> {
+        self.enabled(state)
+            .filter(move |&mover| !self.moves_inside[mover] && self.must_move(state, mover))
+    }
+
+    fn always_neglects_someone(&self) -> bool {
+        let is_always_obliged =
+            |mover| self.members.iter().all(|&state| self.obliges(state, mover));
+        self.neglected(self.entry).any(is_always_obliged)
+    }
+
+    /// The states that neglect no mover whom it is enough to enable now and then.
+    fn without_strong_neglect(&self) -> Vec<StateId> {
+        let is_fair = |&state: &StateId| {
+            !self
+                .neglected(state)
+                .any(|mover| self.scheduler.is_strong(state, mover))
+        };
+        self.members.iter().copied().filter(is_fair).collect()
+    }
+
+    /// A cycle through the entry of a fair component that treats every mover fairly. It grows by a
+    /// shortest way to an edge of a mover that it wrongs, or to a state that does not oblige that
+    /// one. A mover that has been righted stays so, so this ends.
+    fn fair_cycle(
+        &self,
+        alarm: &Alarm,
+        is_inside: impl Fn(StateId, Edge) -> bool + Copy,
+    ) -> Result<Vec<Hop>, Limit> {
+        let graph = self.graph;
+        let mut cycle: Vec<Hop> = Vec::new();
+        loop {
+            let here = cycle.last().map_or(self.entry, |&hop| graph.edge(hop).to);
+            let way = match self.wronged(&cycle, here) {
+                Some(mover) if self.moves_inside[mover] => {
+                    graph.way(here, alarm, is_inside, |edge| edge.mover == mover)
+                }
+                Some(mover) => {
+                    graph.way(here, alarm, is_inside, |edge| !self.obliges(edge.to, mover))
+                }
+                None if here == self.entry && !cycle.is_empty() => return Ok(cycle),
+                None => graph.way(here, alarm, is_inside, |edge| edge.to == self.entry),
+            };
+            cycle.extend(way?);
+        }
+    }
+
+    /// The first mover to whom it would be unfair to repeat this way, which ends `here`.
+    fn wronged(&self, way: &[Hop], here: StateId) -> Option<Mover> {
+        let visited = || way.iter().map(|hop| hop.from).chain([here]);
+        for state in visited() {
+            for mover in self.enabled(state) {
+                if !self.must_move(state, mover)
+                    || way.iter().any(|&hop| self.graph.edge(hop).mover == mover)
+                {
+                    continue;
+                }
+                if self.scheduler.is_strong(state, mover)
+                    || visited().all(|state| self.obliges(state, mover))
+                {
+                    return Some(mover);
+                }
+            }
+        }
+        None
+    }
+}

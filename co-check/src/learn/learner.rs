@@ -1,0 +1,183 @@
+//! Makes the nodes that a replay learns, and merges those whose keys are equal.
+
+use std::fmt::Display;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use cobegin_runtime::seam::Exposure;
+
+use super::Growth;
+use super::cursor::Cursor;
+use super::key::{Entry, Symbols, Token};
+use crate::model::{
+    ActorId, Branches, CellId, Flags, GoalSet, GroupId, Model, Node, NodeId, Op, PlaceId,
+};
+use crate::tables::{IdVec, Map};
+
+/// All that two histories of a process must share to come to one node.
+#[derive(PartialEq, Eq, Hash)]
+struct Identity {
+    key: Vec<Entry>,
+    /// `None` for a `Spawn`, whose group is made only once the node has proved to be new.
+    op: Option<Op>,
+    place: PlaceId,
+    start: NodeId,
+    kept: Option<NodeId>,
+    flags: Flags,
+    pending: GoalSet,
+    met: GoalSet,
+    critical_depth: u32,
+    has_buffered: bool,
+    children: Vec<GroupId>,
+}
+
+impl Identity {
+    /// What it takes in its table, roughly.
+    fn bytes(&self) -> usize {
+        size_of::<Self>() + size_of_val(&self.key[..]) + size_of_val(&self.children[..]) + 64
+    }
+}
+
+/// What learning remembers between replays, and no search needs.
+pub struct Learner {
+    /// Tells this model's variables from those of any other.
+    pub(super) serial: u32,
+    pub(super) symbols: Symbols,
+    nodes: IdVec<ActorId, Map<Box<Identity>, NodeId>>,
+    /// Each cell, by the `Start` of the process that declares it and that process's key.
+    cells: Map<(NodeId, Token), CellId>,
+    /// For the last node of a process, the key that it ended with.
+    last_keys: Map<NodeId, Token>,
+    growth: IdVec<ActorId, Growth>,
+    /// The actions replayed so far.
+    pub work: u64,
+    bytes: usize,
+}
+
+impl Learner {
+    pub fn new() -> Learner {
+        static SERIALS: AtomicU32 = AtomicU32::new(1);
+        Learner {
+            serial: SERIALS.fetch_add(1, Ordering::Relaxed),
+            symbols: Symbols::default(),
+            nodes: IdVec::default(),
+            cells: Map::default(),
+            last_keys: Map::default(),
+            growth: IdVec::default(),
+            work: 0,
+            bytes: 0,
+        }
+    }
+
+    /// What it holds, roughly.
+    pub fn bytes(&self) -> usize {
+        self.bytes + self.symbols.bytes
+    }
+
+    pub fn growth(&self, actor: ActorId) -> Option<&Growth> {
+        self.growth.get(actor)
+    }
+
+    pub(super) fn growth_mut(&mut self, actor: ActorId) -> &mut Growth {
+        self.growth.get_or_default(actor)
+    }
+
+    /// The cell that the process declares here. Histories with one key declare the same one.
+    pub(super) fn cell(
+        &mut self,
+        model: &mut Model,
+        cursor: &mut Cursor,
+        name: &dyn Display,
+        exposure: Exposure,
+    ) -> CellId {
+        let key = cursor.learning_key().token(&mut self.symbols);
+        let add = || {
+            model
+                .cells
+                .add(&mut model.layout, name.to_string(), exposure)
+        };
+        *self.cells.entry((cursor.start, key)).or_insert_with(add)
+    }
+
+    /// A token for how a group's members have ended. Each group numbers its endings as they turn
+    /// up, so the number would say nothing once the parent's key has forgotten which group it
+    /// joined.
+    pub(super) fn ending_token(&mut self, lasts: &[NodeId]) -> Token {
+        let entry = |last: &NodeId| match self.last_keys.get(last) {
+            Some(&key) => Entry::Token(key),
+            None => Entry::Node(*last),
+        };
+        let entries: Vec<Entry> = lasts.iter().map(entry).collect();
+        self.symbols.token(&entries)
+    }
+
+    fn identity(&mut self, cursor: &mut Cursor, op: Op, place: PlaceId, flags: Flags) -> Identity {
+        Identity {
+            key: cursor.learning_key().identity(&mut self.symbols).collect(),
+            op: if matches!(op, Op::Spawn(_)) {
+                None
+            } else {
+                Some(op)
+            },
+            place,
+            start: cursor.start,
+            kept: cursor.kept,
+            flags,
+            pending: cursor.pending,
+            met: cursor.met,
+            critical_depth: cursor.critical_depth,
+            has_buffered: cursor.has_buffered,
+            children: cursor.children.iter().map(|live| live.group).collect(),
+        }
+    }
+
+    /// Connects the process's last node to one for `op`. Returns that node if it is new, and `None`
+    /// if this history has merged into another.
+    pub(super) fn add_node(
+        &mut self,
+        model: &mut Model,
+        cursor: &mut Cursor,
+        op: Op,
+        starts_step: bool,
+        place: PlaceId,
+    ) -> Option<NodeId> {
+        let actor = cursor.actor;
+        let mut flags = cursor.flags_at(model, op, starts_step);
+        if let Some(local) = cursor.learning_key().pinned {
+            self.growth_mut(actor).pinned = Some(local);
+        }
+        let may_merge = model.settings.folding.merges && !model.lessons.keeps(cursor.site);
+        // A `Spawn` is merged too, or each round of a loop would start new children.
+        if may_merge && (starts_step || matches!(op, Op::Spawn(_))) {
+            let identity = self.identity(cursor, op, place, flags);
+            let nodes = self.nodes.get_or_default(actor);
+            if let Some(&known) = nodes.get(&identity) {
+                model.nodes.merge(cursor.last, known);
+                return None;
+            }
+            self.bytes += identity.bytes();
+            nodes.insert(Box::new(identity), model.nodes.next_id());
+        }
+        if !cursor.in_statement {
+            flags |= Flags::STARTS_STATEMENT;
+        }
+        let node = Node {
+            op,
+            code: None,
+            actor,
+            flags,
+            next: Branches::default(),
+            pending: cursor.pending,
+            met: cursor.met,
+            from: Some(cursor.last),
+            place,
+            site: cursor.site,
+        };
+        let id = model.add_node(node, starts_step);
+        model.nodes.connect(cursor.last, id);
+        if op == Op::Done && may_merge && cursor.kept.is_none() {
+            let key = cursor.learning_key().token(&mut self.symbols);
+            self.last_keys.insert(id, key);
+        }
+        Some(id)
+    }
+}

@@ -1,0 +1,308 @@
+//! The checker as the runtime sees it: turns each of a process's actions into nodes.
+//!
+//! The runtime holds cells and groups as bare numbers, which get their types here.
+
+use std::fmt::Display;
+use std::rc::Rc;
+use std::thread::panicking;
+
+use cobegin_runtime::seam::{
+    Change, Checker, Exposure, Fence, Fold, Group, Kind, Label, Listing, MOST_CHECKED, Mark, Order,
+};
+use cobegin_runtime::value::Erased;
+
+use super::Replay;
+use super::state::Request;
+use crate::input::options::{Grain, Memory};
+use crate::learn::cursor::OpenAction;
+use crate::model::{CellId, GroupId, Op, Place, Seen, Variable};
+use crate::tables::{Id, ValueId};
+
+/// The ticket of a group that is started while a panic unwinds, and so is never joined.
+const NO_TICKET: u32 = u32::MAX;
+
+impl Replay<'_> {
+    fn value(&self, cell: CellId, id: ValueId) -> Rc<dyn Erased> {
+        self.state.borrow().model.cells[cell]
+            .values
+            .value(id)
+            .clone()
+    }
+
+    fn refuse_edit(&self, cell: CellId) -> ! {
+        let memory = self.settings.memory;
+        let name = self.state.borrow().model.cells[cell].name.clone();
+        let at = match self.cursor(|cursor| cursor.site) {
+            Some(site) => format!(" at {}:{}", site.file, site.line),
+            None => String::new(),
+        };
+        self.give_up(format!(
+            "`--memory {memory}` cannot model the store to a part of `{name}`{at}, since a process \
+             would see each part at a time of its own; make each part a shared variable, as in \
+             `bool want[2]`, or check with `--memory pso`"
+        ))
+    }
+}
+
+impl Checker for Replay<'_> {
+    fn serial(&self) -> u32 {
+        self.state.borrow().learner.serial
+    }
+
+    fn process(&self) -> u64 {
+        self.cursor(|cursor| cursor.actor.raw().into())
+    }
+
+    fn declare(
+        &self,
+        name: &dyn Display,
+        exposure: Exposure,
+        value: &(dyn Erased + 'static),
+    ) -> u32 {
+        if !self.is_live() {
+            return 0;
+        }
+        self.drain_for_declaration();
+        let request = Request::Init {
+            name,
+            exposure,
+            value,
+        };
+        let Op::Init(cell, _) = self.act(request, false, None).op else {
+            unreachable!("the node matches its request")
+        };
+        cell.raw()
+    }
+
+    fn exposure(&self, cell: u32) -> Exposure {
+        self.exposure_of(CellId::from_raw(cell))
+    }
+
+    fn forget(&self, cell: u32) {
+        let cell = CellId::from_raw(cell);
+        if panicking() || self.state.borrow().running.0.is_empty() || !self.is_live() {
+            return;
+        }
+        if !self.state.borrow().model.cells[cell].is_in_outcome {
+            self.drain_for_declaration();
+            self.act_on(Op::Free(cell), false);
+        }
+    }
+
+    fn outcome(&self, name: &str, cells: &[u32], shape: &[usize]) {
+        let variable = Variable {
+            name: name.to_owned(),
+            cells: cells.iter().copied().map(CellId::from_raw).collect(),
+            shape: shape.to_vec(),
+        };
+        self.state
+            .borrow_mut()
+            .model
+            .cells
+            .add_to_outcome(&variable);
+    }
+
+    fn load(&self, cell: u32, order: Order) -> Option<Rc<dyn Erased>> {
+        let cell = CellId::from_raw(cell);
+        if !self.is_live() {
+            return None;
+        }
+        let starts_step = self.access_starts_step(cell);
+        let value = self.act_on(Op::Load(cell, order), starts_step).value();
+        if value == ValueId::ABSENT {
+            self.give_up(
+                "a shared variable outlives one execution of the program; declare it inside the \
+                 program, not in a static",
+            );
+        }
+        Some(self.value(cell, value))
+    }
+
+    fn store(&self, cell: u32, order: Order, value: &(dyn Erased + 'static)) {
+        let cell = CellId::from_raw(cell);
+        if self.is_live() {
+            let starts_step = self.access_starts_step(cell);
+            self.act(Request::Store(cell, order, value), starts_step, None);
+            self.note_store(cell);
+        }
+    }
+
+    fn defers_edits(&self, cell: u32) -> bool {
+        let differs = self.is_relaxed() || self.settings.grain == Grain::Statement;
+        differs
+            && self.has_current_rules()
+            && self.is_live()
+            && self.exposure(cell) == Exposure::Open
+            && !self.is_in_action()
+    }
+
+    fn edit(&self, cell: u32, change: Change<'_>) {
+        let cell = CellId::from_raw(cell);
+        if self.settings.memory >= Memory::Wo {
+            self.refuse_edit(cell);
+        }
+        let starts_step = self.access_starts_step(cell);
+        let seen = self.act_on(Op::Edit(cell), starts_step);
+        if seen != Seen::NOTHING {
+            let new = change(&*self.value(cell, seen.value()));
+            self.act(Request::Store(cell, Order::Plain, &*new), false, None);
+            self.stop();
+        }
+        self.note_store(cell);
+    }
+
+    fn link(&self, cell: u32, reserve: bool) -> bool {
+        let cell = CellId::from_raw(cell);
+        if !self.is_live() {
+            return false;
+        }
+        let actor = self.cursor(|cursor| cursor.actor);
+        {
+            let model = &mut *self.state.borrow_mut().model;
+            model
+                .cells
+                .allow_reservation(&mut model.layout, cell, actor);
+        }
+        let op = if reserve {
+            Op::Reserve(cell)
+        } else {
+            Op::Unreserve(cell)
+        };
+        self.act_on(op, false) != Seen::NOTHING
+    }
+
+    fn begin(&self, mut kind: Kind, label: Label<'_>) {
+        if !self.is_live() {
+            return;
+        }
+        // An instruction has no text of its own, and is shown as its statement.
+        let site = self.cursor(|cursor| cursor.site);
+        let place = || match (Place::from(label), site) {
+            (own, Some(site)) if own.text.is_empty() => site.label().into(),
+            (own, _) => own,
+        };
+        if kind == Kind::Access && !self.has_current_rules() {
+            kind = Kind::Await;
+        }
+        let mut unbegun = None;
+        if kind == Kind::Assert {
+            unbegun = Some(place());
+        } else {
+            let starts_step = kind != Kind::Access || !self.continues_statement();
+            self.act(Request::Op(Op::Begin(kind)), starts_step, Some(&place));
+        }
+        self.cursor(|cursor| cursor.action = Some(OpenAction { unbegun, kind }));
+    }
+
+    fn nest(&self) {
+        if !(self.is_relaxed() && self.has_current_rules() && self.is_live()) {
+            return;
+        }
+        let outer = self.cursor(|cursor| cursor.action.as_ref().map(|open| open.kind));
+        if outer == Some(Kind::Assert) {
+            let kind = Kind::Atomic;
+            self.act_on(Op::Begin(kind), self.stands_alone());
+            self.cursor(|cursor| {
+                cursor.action = Some(OpenAction {
+                    unbegun: None,
+                    kind,
+                })
+            });
+        }
+    }
+
+    fn end(&self) {
+        if panicking() {
+            self.state.borrow_mut().has_skipped = true;
+        } else {
+            self.cursor(|cursor| cursor.action = None);
+        }
+    }
+
+    fn block(&self) {
+        if self.is_live() {
+            self.act_on(Op::Blocked, false);
+        }
+    }
+
+    fn choose(&self, count: usize) -> usize {
+        if count > MOST_CHECKED {
+            self.refuse(format!(
+                "`choose` has {count} values, and the checker tries each; narrow its range to at \
+                 most {MOST_CHECKED}"
+            ));
+        }
+        if !self.is_live() {
+            return 0;
+        }
+        let branches = count as u32;
+        self.act_on(Op::Choose { branches }, self.stands_alone())
+            .index()
+    }
+
+    fn print(&self, text: &str) {
+        if self.is_live() {
+            self.act(Request::Print(text), self.stands_alone(), None);
+        }
+    }
+
+    fn fence(&self, fence: Fence) {
+        if self.is_relaxed() && self.is_live() && !self.is_in_action() {
+            self.act_on(Op::Fence(fence), true);
+            self.cursor(|cursor| cursor.has_buffered &= fence != Fence::Full);
+        }
+    }
+
+    fn mark(&self, mark: Mark) {
+        // A loop or a statement that a panic or a replay unwinds has skipped no action.
+        let is_unwound = matches!(mark, Mark::LoopEnd | Mark::Followed(false)) && panicking();
+        if !is_unwound && self.state.try_borrow_mut().is_ok() && self.is_live() {
+            self.step_before(mark);
+            let state = &mut *self.state.borrow_mut();
+            state.running.top().pass_mark(state.model, mark);
+        }
+    }
+
+    fn spawn(&self, label: Label<'_>, group: &dyn Group) -> u32 {
+        let earlier = self.cursor(|cursor| cursor.next_ordinal()) as usize - 1;
+        let live = earlier.saturating_add(group.count());
+        if live > MOST_CHECKED {
+            self.refuse(format!(
+                "{}:{} would have {live} processes at once, too many to check every history; the \
+                 limit is {MOST_CHECKED}, so set a smaller size with `-D`",
+                label.file, label.line
+            ));
+        }
+        if !self.is_live() {
+            return NO_TICKET;
+        }
+        self.start_group(label, group).raw()
+    }
+
+    fn join(&self, ticket: u32, group: &dyn Group) {
+        if !panicking() && self.is_live() {
+            self.end_group(GroupId::from_raw(ticket), group);
+        }
+    }
+
+    fn fold(&self, fold: Fold<'_>) -> usize {
+        self.apply_fold(fold)
+    }
+
+    fn listing(&self, listing: &'static Listing) {
+        if self.state.try_borrow_mut().is_ok() && !panicking() {
+            self.report_in();
+            self.state.borrow_mut().model.sightings.add_listing(listing);
+        }
+    }
+
+    fn memory_limit(&self) -> u64 {
+        self.program.alarm.max_memory()
+    }
+
+    fn refuse(&self, reason: String) {
+        if !panicking() {
+            self.give_up(reason);
+        }
+    }
+}

@@ -1,0 +1,81 @@
+//! Starts and joins processes in a replay, where only one runs at a time.
+//!
+//! A `Spawn` runs no child, unless the route goes down into one. The children run at the join, one
+//! after the other, each through a history that ends in the node where the search left it. That is
+//! right because a child reaches its parent's locals only through `&mut` captures, which no sibling
+//! shares and the parent cannot look at before the join, and because all histories that end in one
+//! node leave the same in them.
+//!
+//! In `co a = x; // b = x; oc`, with locals `a` and `b`, the parent observes at its join that the
+//! arms ended after loading 0 and 1. The first is run and fed 0, then the second is run and fed 1.
+
+use cobegin_runtime::seam::{Fold, Group, Label, Pin};
+
+use super::Replay;
+use super::state::Request;
+use crate::learn::cursor::LiveGroup;
+use crate::model::{Flags, GroupId, Op, Place, is_observer};
+use crate::tables::Id;
+
+impl Replay<'_> {
+    pub(super) fn start_group(&self, label: Label<'_>, group: &dyn Group) -> GroupId {
+        if self.has_current_rules() {
+            self.wake();
+        }
+        if group.count() == 1 && is_observer(group.describe(0).1) {
+            self.drain_for_declaration();
+        } else {
+            self.drain();
+        }
+        let taken = self.act(Request::Spawn(group), false, Some(&|| Place::from(label)));
+        let descendant = self.state.borrow_mut().descendant();
+        if let Some(child) = descendant {
+            self.run(child, &|| group.run(taken.seen.index()));
+            self.stop();
+        }
+        let Op::Spawn(id) = taken.op else {
+            unreachable!("the node matches its request")
+        };
+        let state = &mut *self.state.borrow_mut();
+        let cursor = state.running.top();
+        let end = if state.model.is_observer(id) {
+            1
+        } else {
+            cursor.next_ordinal() + group.count() as u32
+        };
+        cursor.children.push(LiveGroup { group: id, end });
+        cursor.in_statement = false;
+        id
+    }
+
+    pub(super) fn end_group(&self, id: GroupId, group: &dyn Group) {
+        let is_observer = self.state.borrow().model.is_observer(id);
+        if is_observer {
+            if self.has_current_rules() {
+                self.wake();
+            }
+            self.act_on(Op::Retire(id), false);
+        } else {
+            self.join_processes(id, group);
+        }
+        self.cursor(|cursor| cursor.children.retain(|live| live.group != id));
+    }
+
+    fn join_processes(&self, id: GroupId, group: &dyn Group) {
+        self.drain();
+        let ending = self.act_on(Op::Join(id), true).ending();
+        let lasts = self.state.borrow().model.groups[id].endings[ending].clone();
+        for (index, last) in lasts.into_iter().enumerate() {
+            let child = self.state.borrow().finishing(last);
+            self.run(child, &|| group.run(index));
+            let flags = self.state.borrow().model.nodes[last].flags;
+            if flags.has(Flags::PINNED) {
+                self.apply_fold(Fold::Pin(Pin {
+                    name: "a local of a child process",
+                    call: None,
+                }));
+            }
+        }
+        self.drop_plain_output();
+    }
+}

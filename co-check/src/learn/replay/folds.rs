@@ -1,0 +1,91 @@
+//! Hands each fold to the process's key, and notes what it says of statements, calls and loops.
+
+use cobegin_runtime::seam::Fold;
+
+use super::Replay;
+use super::state::State;
+use crate::input::options::Rules;
+use crate::learn::cursor::Purpose;
+use crate::model::Op;
+
+/// The most rounds that a loop may take without a step.
+const LONGEST_LOOP: u64 = 5_000_000;
+
+impl Replay<'_> {
+    /// Returns the key's length.
+    pub(super) fn apply_fold(&self, fold: Fold<'_>) -> usize {
+        // The state is borrowed while a value's own `Debug` or `Clone` runs, which may be a
+        // procedure.
+        let Ok(mut state) = self.state.try_borrow_mut() else {
+            return 0;
+        };
+        if std::thread::panicking() || self.ignores(fold) {
+            return 0;
+        }
+        let length = record(&mut state, fold);
+        drop(state);
+        if let Fold::Head(..) = fold {
+            self.loop_head();
+        }
+        length
+    }
+
+    fn ignores(&self, fold: Fold<'_>) -> bool {
+        match fold {
+            Fold::Set(..) | Fold::Lend(..) | Fold::Pin(_) | Fold::MayMove { .. } => {
+                self.settings.folding.forgets_changes
+            }
+            Fold::Statement(_) => self.settings.rules == Rules::FirstRelease,
+            _ => false,
+        }
+    }
+
+    /// Notices a loop that goes round without a step: if its state repeats, that is a step.
+    fn loop_head(&self) {
+        self.report_in();
+        let repeats = {
+            let state = &mut *self.state.borrow_mut();
+            state.running.top().goes_round(&mut state.learner.symbols)
+        };
+        let is_endless = repeats || self.cursor(|cursor| cursor.since_step.rounds) > LONGEST_LOOP;
+        if repeats && !self.is_in_action() {
+            self.implied(Op::Idle, "goes round a loop that reads no shared variable");
+        } else if is_endless && let Some(site) = self.cursor(|cursor| cursor.site) {
+            self.give_up(format!(
+                "the loop at {}:{} (`{}`) goes round without a step and does not end; give it an \
+                 exit, or let it read a shared variable outside any atomic action",
+                site.file, site.line, site.text
+            ));
+        }
+    }
+}
+
+fn record(state: &mut State<'_>, fold: Fold<'_>) -> usize {
+    let cursor = state.running.top();
+    let length = match &mut cursor.key {
+        Some(key) => key.fold(&mut state.learner.symbols, fold),
+        None => 0,
+    };
+    let is_new = cursor.has_arrived_to(Purpose::Learn);
+    match fold {
+        Fold::At(_, site) | Fold::Head(_, site) | Fold::Statement(site) => {
+            if !site.text.is_empty() {
+                cursor.site = Some(site);
+            }
+            cursor.in_statement = false;
+            if is_new && matches!(fold, Fold::Head(..)) {
+                state.learner.growth_mut(cursor.actor).note_loop(site);
+            }
+        }
+        Fold::Receive(call, None) => state.model.sightings.add_call(call.function),
+        Fold::Set(part, _) | Fold::Lend(part, _) if is_new && cursor.since_step.rounds < 100 => {
+            let slot = cursor.learning_key().slot(part.slot);
+            state
+                .learner
+                .growth_mut(cursor.actor)
+                .note_change(part.name, slot);
+        }
+        _ => {}
+    }
+    length
+}

@@ -1,0 +1,134 @@
+//! Where steps begin, and the steps that the user did not write.
+
+use cobegin_runtime::seam::{Exposure, Fence, Kind, Mark};
+
+use super::Replay;
+use super::state::Request;
+use crate::input::options::{Grain, Memory, Rules};
+use crate::learn::cursor::OpenAction;
+use crate::model::{CellId, Flags, Op, Place};
+
+impl Replay<'_> {
+    pub(super) fn has_current_rules(&self) -> bool {
+        self.settings.rules == Rules::Current
+    }
+
+    pub(super) fn is_relaxed(&self) -> bool {
+        self.settings.memory != Memory::Sc
+    }
+
+    pub(super) fn is_in_action(&self) -> bool {
+        self.cursor(|cursor| cursor.action.is_some())
+    }
+
+    /// Whether any process can see the cell. One that was declared while a replay unwound does not
+    /// exist, and counts as open.
+    pub(super) fn exposure_of(&self, cell: CellId) -> Exposure {
+        let state = self.state.borrow();
+        state
+            .model
+            .cells
+            .get(cell)
+            .map_or(Exposure::Open, |cell| cell.exposure)
+    }
+
+    /// Whether an action here is a step of its own. Inside an assertion, it begins that one's step.
+    pub(super) fn stands_alone(&self) -> bool {
+        if !self.is_in_action() {
+            return true;
+        }
+        if let Some(place) = self.cursor(|cursor| cursor.action.as_mut()?.unbegun.take()) {
+            self.act(
+                Request::Op(Op::Begin(Kind::Assert)),
+                true,
+                Some(&|| place.clone()),
+            );
+        }
+        false
+    }
+
+    pub(super) fn access_starts_step(&self, cell: CellId) -> bool {
+        self.exposure_of(cell) == Exposure::Open
+            && self.stands_alone()
+            && !self.continues_statement()
+    }
+
+    /// Whether an access here joins the step of its statement's earlier ones.
+    pub(super) fn continues_statement(&self) -> bool {
+        self.settings.grain == Grain::Statement
+            && self.cursor(|cursor| cursor.in_statement && cursor.site.is_some())
+    }
+
+    /// Notes a store that may wait in the process's buffer.
+    pub(super) fn note_store(&self, cell: CellId) {
+        if self.is_relaxed() && self.exposure_of(cell) == Exposure::Open {
+            let is_direct =
+                |open: &OpenAction| open.kind.synchronises() || !self.has_current_rules();
+            self.cursor(|cursor| {
+                cursor.has_buffered |= !cursor.action.as_ref().is_some_and(is_direct)
+            });
+        }
+    }
+
+    /// A step that the user did not write, shown as `text` at the current statement's line.
+    pub(super) fn implied(&self, op: Op, text: &str) {
+        let place = || Place {
+            text: text.to_owned(),
+            ..self.statement_place()
+        };
+        self.act(Request::Op(op), self.stands_alone(), Some(&place));
+    }
+
+    /// Starting, joining and ending synchronise, so the process's stores must reach memory first.
+    pub(super) fn drain(&self) {
+        if self.cursor(|cursor| std::mem::take(&mut cursor.has_buffered)) {
+            self.implied(Op::Fence(Fence::Full), "synchronises");
+        }
+    }
+
+    /// A declaration is no fence, but it was in the first release.
+    pub(super) fn drain_for_declaration(&self) {
+        if !self.has_current_rules() {
+            self.drain();
+        }
+    }
+
+    pub(super) fn before_parting(&self) {
+        if self.is_live() {
+            self.leave_critical();
+            self.drain();
+        }
+    }
+
+    /// Leaving the critical section is part of the next step, unless there is none to carry it.
+    fn leave_critical(&self) {
+        if self.cursor(|cursor| cursor.is_leaving()) && !self.is_in_action() {
+            self.implied(Op::Idle, "leaves the critical section");
+        }
+    }
+
+    /// A process may rest until its next step, so what must not happen before that needs one.
+    pub(super) fn wake(&self) {
+        if self.cursor(|cursor| cursor.flags.has(Flags::MAY_REST)) {
+            self.implied(Op::Idle, "leaves the noncritical section");
+        }
+    }
+
+    /// Takes the steps that must separate a mark from the one before it.
+    pub(super) fn step_before(&self, mark: Mark) {
+        match mark {
+            Mark::Reach(_) if self.has_current_rules() => self.wake(),
+            Mark::Enter if self.has_current_rules() && self.is_in_action() => {
+                self.stands_alone();
+                self.act_on(Op::Visit, false);
+            }
+            Mark::Enter => self.wake(),
+            Mark::Rest => self.leave_critical(),
+            Mark::Round if self.cursor(|cursor| cursor.loops.last() == Some(&true)) => {
+                self.leave_critical()
+            }
+            Mark::Ahead { in_loop: false } if !self.has_current_rules() => self.leave_critical(),
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,185 @@
+//! Runs the real program down to one process, feeds it a history, and notes what it does next.
+//!
+//! Past the end of the history the process runs on for a while as if it were alone, so one replay
+//! learns many nodes and a long sequential stretch costs linear time.
+//!
+//! The runtime calls `actions`, which adds the steps of `implied` and hands each action to
+//! `script`. That checks it against the history, or learns it. `children` starts and joins
+//! processes. All of them keep what changes in `state`.
+
+mod actions;
+mod children;
+mod folds;
+mod implied;
+mod script;
+mod state;
+
+use std::cell::RefCell;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::atomic::Ordering;
+
+use super::Learner;
+use super::cursor::{Cursor, Purpose};
+use crate::input::limits::Halt;
+use crate::input::program::Program;
+use crate::model::{Link, Model, Settings};
+use state::{State, Task};
+
+/// How often a replay is repeated for its copies. Values that are new each time, as a hash map that
+/// prints in any order is, then go unrecorded.
+const MOST_REPETITIONS: u32 = 4;
+
+/// Unwinds the program once a replay has what it came for.
+struct Stop;
+
+/// Learns what follows `target`, which the search met in `state`.
+pub fn learn(
+    model: &mut Model,
+    learner: &mut Learner,
+    program: &Program<'_>,
+    target: Link,
+    state: &[u64],
+) -> Result<(), Halt> {
+    let route = model.nodes.route_to(target);
+    let task = Task {
+        route: &route,
+        purpose: Purpose::Learn,
+        base: state,
+        endings: &[],
+    };
+    replay(model, learner, program, task)?;
+    if model.nodes[target.node].next.get(target.seen).is_some() {
+        return Ok(());
+    }
+    let reason = "the program did not come to the same point twice; it must not depend on clocks, \
+                  random numbers or static state";
+    Err(Halt::Refused(reason.to_owned()))
+}
+
+/// Runs the program along a route. A child that it joins takes one of the `endings`, if that leads
+/// to its last node. An error says how the program differed.
+pub fn verify(
+    model: &mut Model,
+    learner: &mut Learner,
+    program: &Program<'_>,
+    route: &[Link],
+    endings: &[Vec<Link>],
+) -> Result<(), Halt> {
+    let task = Task {
+        route,
+        purpose: Purpose::Audit,
+        base: &[],
+        endings,
+    };
+    replay(model, learner, program, task)
+}
+
+/// The program could notice the copy of a local that a record keeps. So a replay that has made one
+/// counts for nothing, and is repeated: by then the copy shares nothing with the running program.
+fn replay(
+    model: &mut Model,
+    learner: &mut Learner,
+    program: &Program<'_>,
+    task: Task<'_>,
+) -> Result<(), Halt> {
+    for repetition in 0.. {
+        learner.symbols.has_copied = false;
+        learner.symbols.may_copy = repetition < MOST_REPETITIONS;
+        let result = replay_once(model, learner, program, task);
+        if !learner.symbols.has_copied {
+            return result;
+        }
+    }
+    unreachable!("a replay that may not copy is the last")
+}
+
+fn replay_once(
+    model: &mut Model,
+    learner: &mut Learner,
+    program: &Program<'_>,
+    task: Task<'_>,
+) -> Result<(), Halt> {
+    // Starting and unwinding the program costs about as much as this many actions.
+    learner.work += 50;
+    let serial = learner.serial;
+    let settings = model.settings;
+    let (state, root) = State::new(model, learner, task);
+    let replay = Replay {
+        state: RefCell::new(state),
+        program,
+        settings,
+    };
+    let whole = || _ = catch_unwind(AssertUnwindSafe(|| replay.run(root, program.body)));
+    program.pulse.fetch_add(1, Ordering::Relaxed);
+    cobegin_runtime::run::replay(&replay, &program.params, whole);
+    program.pulse.fetch_add(1, Ordering::Relaxed);
+    let has_foreign_thread = cobegin_runtime::shared::has_stray_thread(serial);
+    if let Some(misuse) = program.params.misuse() {
+        return Err(Halt::Refused(misuse));
+    }
+    if has_foreign_thread {
+        let reason = "a thread started with `std::thread` uses a shared variable, and the checker \
+                      cannot schedule it; start it with `co!` or `process!`";
+        return Err(Halt::Refused(reason.to_owned()));
+    }
+    match replay.state.into_inner().halt {
+        Some(halt) => Err(halt),
+        None => Ok(()),
+    }
+}
+
+/// One run of the program. The runtime knows it as its `Checker`.
+struct Replay<'a> {
+    state: RefCell<State<'a>>,
+    program: &'a Program<'a>,
+    settings: Settings,
+}
+
+impl Replay<'_> {
+    /// Looks at the running process, or changes it.
+    fn cursor<R>(&self, with: impl FnOnce(&mut Cursor) -> R) -> R {
+        with(self.state.borrow_mut().running.top())
+    }
+
+    fn stop(&self) -> ! {
+        self.state.borrow_mut().has_stopped = true;
+        resume_unwind(Box::new(Stop))
+    }
+
+    fn give_up(&self, reason: impl Into<String>) -> ! {
+        self.halt(Halt::Refused(reason.into()))
+    }
+
+    fn halt(&self, halt: Halt) -> ! {
+        self.state.borrow_mut().halt.get_or_insert(halt);
+        self.stop()
+    }
+
+    /// Shows that the program's code has come back, and stops it at a limit.
+    fn report_in(&self) {
+        let pulse = self.program.pulse;
+        pulse.store(pulse.load(Ordering::Relaxed) + 2, Ordering::Relaxed);
+        let bytes = self.state.borrow().bytes();
+        if let Err(limit) = self.program.alarm.check_bytes(bytes) {
+            self.halt(limit.into());
+        }
+    }
+
+    /// Whether actions count: not in a destructor that runs while a panic or a replay unwinds.
+    fn is_live(&self) -> bool {
+        if std::thread::panicking() {
+            self.state.borrow_mut().has_skipped = true;
+            return false;
+        }
+        if self.state.borrow().has_stopped {
+            self.stop();
+        }
+        if self.state.borrow().has_skipped {
+            self.give_up(
+                "the program catches a panic that unwinds through shared state, which the checker \
+                 cannot follow; leave out `catch_unwind`",
+            );
+        }
+        true
+    }
+}

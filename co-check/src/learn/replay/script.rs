@@ -1,0 +1,189 @@
+//! Runs one process: through its script, and then on into what is still to be learned.
+
+use std::any::Any;
+use std::mem::ManuallyDrop;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+
+use cobegin_runtime::failure::Payload;
+use cobegin_runtime::hook;
+
+use super::state::{LONGEST_STEP, Request, Taken};
+use super::{Replay, Stop};
+use crate::learn::cursor::{Cursor, Purpose};
+use crate::model::{Link, Op, Place, Seen};
+
+/// Unwinds a daemon that has come to where it was left waiting.
+struct Dismissed;
+
+/// Makes the place of a node, which is needed only if the node is learned. Without one, it is that
+/// of the statement.
+type LazyPlace<'a> = Option<&'a dyn Fn() -> Place>;
+
+impl Replay<'_> {
+    /// Runs a process to its end.
+    pub(super) fn run(&self, cursor: Cursor, body: &dyn Fn()) {
+        if cursor.has_arrived_to(Purpose::Audit) {
+            self.stop();
+        }
+        let depth = self.state.borrow().running.0.len();
+        self.state.borrow_mut().running.0.push(cursor);
+        self.drop_plain_output();
+        let ended = catch_unwind(AssertUnwindSafe(|| {
+            body();
+            self.before_parting();
+            self.act_on(Op::Done, true);
+        }));
+        match ended {
+            Ok(()) => {}
+            Err(payload) if payload.is::<Stop>() || self.state.borrow().has_stopped => {
+                resume_unwind(payload)
+            }
+            Err(payload) if payload.is::<Dismissed>() => {
+                self.state.borrow_mut().has_skipped = false
+            }
+            Err(payload) => self.fail(payload),
+        }
+        self.state.borrow_mut().running.0.truncate(depth);
+    }
+
+    /// Makes a panic the process's last action.
+    fn fail(&self, payload: Box<dyn Any + Send>) {
+        // It is never dropped, since its destructor would be no part of any process.
+        let payload = ManuallyDrop::new(Payload::new(payload));
+        let text = payload.text().unwrap_or(hook::NO_MESSAGE);
+        let message = self.state.borrow_mut().model.texts.id(text);
+        let site = self.cursor(|cursor| cursor.site);
+        let (file, line) = match (hook::caught(payload.text()), site) {
+            (Some((file, line)), Some(site)) if site.file == file => (file, line),
+            (_, Some(site)) => (site.file.to_owned(), site.line),
+            (caught, None) => caught.unwrap_or_default(),
+        };
+        let place = Place {
+            file,
+            line,
+            text: site.map_or("panic", |site| site.text).to_owned(),
+        };
+        self.state.borrow_mut().has_skipped = false;
+        let starts_step = !self.cursor(|cursor| cursor.is_in_step());
+        self.act(
+            Request::Op(Op::Fail(message)),
+            starts_step,
+            Some(&|| place.clone()),
+        );
+    }
+
+    /// Drops what plain Rust has printed on the way to the end of the script.
+    pub(super) fn drop_plain_output(&self) {
+        let mut state = self.state.borrow_mut();
+        if state.running.top().has_arrived_to(Purpose::Learn)
+            && let Some(take) = self.program.stray_output
+        {
+            take();
+        }
+    }
+
+    /// [`Self::act`] for an op at the place of its statement.
+    pub(super) fn act_on(&self, op: Op, starts_step: bool) -> Seen {
+        self.act(Request::Op(op), starts_step, None).seen
+    }
+
+    /// Takes the process's next node.
+    pub(super) fn act(
+        &self,
+        request: Request<'_>,
+        starts_step: bool,
+        place: LazyPlace<'_>,
+    ) -> Taken {
+        self.report_in();
+        while let Some(link) = self.cursor(|cursor| cursor.script.pop()) {
+            let op = self.follow(link, request, starts_step);
+            // Plain Rust prints without asking, so the request is for a later node.
+            if !matches!(op, Op::PlainPrint(_)) {
+                return Taken {
+                    op,
+                    seen: link.seen,
+                };
+            }
+        }
+        self.learn_plain_output();
+        self.extend(request, starts_step, place)
+    }
+
+    /// Passes a link of the script, which must agree with the request, and returns its op.
+    fn follow(&self, link: Link, request: Request<'_>, starts_step: bool) -> Op {
+        let mut state = self.state.borrow_mut();
+        let op = state.model.nodes[link.node].op;
+        let agrees = matches!(op, Op::PlainPrint(_))
+            || state.matches(request, op) && state.has_marks_of(link.node, starts_step);
+        if !agrees {
+            let reason = state.divergence(link.node);
+            drop(state);
+            self.give_up(reason);
+        }
+        state.pass(link);
+        let cursor = state.running.top();
+        let is_dismissed = cursor.has_arrived_to(Purpose::Finish) && op != Op::Done;
+        let is_audited = cursor.has_arrived_to(Purpose::Audit);
+        drop(state);
+        if is_dismissed {
+            resume_unwind(Box::new(Dismissed));
+        }
+        if is_audited {
+            self.stop();
+        }
+        self.drop_plain_output();
+        op
+    }
+
+    /// Learns a node for what plain Rust has printed since the last action, if anything.
+    fn learn_plain_output(&self) {
+        let Some(take) = self.program.stray_output else {
+            return;
+        };
+        let text = take();
+        if !text.is_empty() {
+            let text = self.state.borrow_mut().model.texts.id(text.as_str());
+            let starts_step = !self.cursor(|cursor| cursor.is_in_step());
+            self.extend(Request::Op(Op::PlainPrint(text)), starts_step, None);
+        }
+    }
+
+    /// Learns the next node, and stops the replay unless the process can run on.
+    fn extend(&self, request: Request<'_>, starts_step: bool, place: LazyPlace<'_>) -> Taken {
+        let place = place.map(|place| place());
+        let members = match request {
+            Request::Spawn(group) => (0..group.count())
+                .map(|index| group.describe(index))
+                .collect(),
+            _ => Vec::new(),
+        };
+        let taken = if self.state.borrow().learner.symbols.has_copied {
+            self.state.borrow_mut().scout(request, starts_step)
+        } else {
+            let place = place.unwrap_or_else(|| self.statement_place());
+            self.refuse_endless_step(&place);
+            self.state
+                .borrow_mut()
+                .learn(request, starts_step, &place, members)
+        };
+        taken.unwrap_or_else(|| self.stop())
+    }
+
+    pub(super) fn statement_place(&self) -> Place {
+        match self.cursor(|cursor| cursor.site) {
+            Some(site) => site.label().into(),
+            None => Place::default(),
+        }
+    }
+
+    fn refuse_endless_step(&self, Place { file, line, .. }: &Place) {
+        if self.cursor(|cursor| cursor.since_step.nodes) > LONGEST_STEP {
+            let actor = self.cursor(|cursor| cursor.actor);
+            let name = self.state.borrow().model.name(actor).to_owned();
+            self.give_up(format!(
+                "one step of {name} never ends, at {file}:{line}; an atomic action or a monitor's \
+                 procedure must finish by itself"
+            ));
+        }
+    }
+}

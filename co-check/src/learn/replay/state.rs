@@ -1,0 +1,291 @@
+//! What changes during a replay. The program's processes run only while this is not borrowed.
+
+use std::fmt::Display;
+
+use cobegin_runtime::seam::{Exposure, Order, Role};
+use cobegin_runtime::value::Erased;
+
+use crate::input::limits::Halt;
+use crate::input::options::Memory;
+use crate::learn::Learner;
+use crate::learn::cursor::{Cursor, Purpose};
+use crate::model::{
+    Birth, CellId, Flags, Group, Link, Model, NodeId, Op, Place, Seen, is_observer,
+};
+use crate::tables::{Id, Interner, Map, ValueId};
+
+/// The most nodes in one step.
+pub const LONGEST_STEP: usize = 2_000_000;
+
+/// What a replay is to do.
+#[derive(Clone, Copy)]
+pub struct Task<'a> {
+    pub route: &'a [Link],
+    /// The purpose of the process at the route's end.
+    pub purpose: Purpose,
+    /// The state in which a learning process runs on alone.
+    pub base: &'a [u64],
+    /// Routes for children to take in place of their first histories.
+    pub endings: &'a [Vec<Link>],
+}
+
+/// What a process asks to do. It becomes an [`Op`] once its values and texts have numbers.
+#[derive(Clone, Copy)]
+pub enum Request<'a> {
+    Op(Op),
+    Store(CellId, Order, &'a (dyn Erased + 'static)),
+    Init {
+        name: &'a dyn Display,
+        exposure: Exposure,
+        value: &'a (dyn Erased + 'static),
+    },
+    Print(&'a str),
+    Spawn(&'a dyn cobegin_runtime::seam::Group),
+}
+
+/// An action that has been taken, and what the process observes of it.
+pub struct Taken {
+    pub op: Op,
+    pub seen: Seen,
+}
+
+/// The processes on the call stack, the running one last.
+#[derive(Default)]
+pub struct Running(pub Vec<Cursor>);
+
+impl Running {
+    pub fn top(&mut self) -> &mut Cursor {
+        self.0.last_mut().expect("a process is running")
+    }
+}
+
+pub struct State<'a> {
+    pub model: &'a mut Model,
+    pub learner: &'a mut Learner,
+    pub running: Running,
+    /// The descendants still to be reached, the next one last.
+    below: Vec<Cursor>,
+    task: Task<'a>,
+    /// What the learning process has stored since its base state.
+    stores: Map<CellId, ValueId>,
+    /// How many more steps it may take alone.
+    steps_ahead: usize,
+    pub has_stopped: bool,
+    /// Whether an action was skipped because a panic was unwinding.
+    pub has_skipped: bool,
+    pub halt: Option<Halt>,
+}
+
+impl<'a> State<'a> {
+    /// The state at the start, and the cursor of `main`.
+    pub fn new(model: &'a mut Model, learner: &'a mut Learner, task: Task<'a>) -> (Self, Cursor) {
+        let mut below = Cursor::along(model, task.route, task.purpose);
+        let scripted: usize = below.iter().map(|cursor| cursor.script.len()).sum();
+        let root = below.pop().expect("the program is a process");
+        let state = State {
+            model,
+            learner,
+            running: Running::default(),
+            below,
+            task,
+            stores: Map::default(),
+            steps_ahead: scripted.max(8),
+            has_stopped: false,
+            has_skipped: false,
+            halt: None,
+        };
+        (state, root)
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.model.bytes() + self.learner.bytes()
+    }
+
+    /// Whether the request is what the node says.
+    pub fn matches(&self, request: Request<'_>, op: Op) -> bool {
+        let same = |cell: CellId, id, value| self.model.cells[cell].values.value(id).same(value);
+        match (request, op) {
+            (Request::Op(asked), op) => asked == op,
+            (Request::Store(asked, _, value), Op::Store(cell, _, id)) => {
+                asked == cell && same(cell, id, value)
+            }
+            (Request::Init { value, .. }, Op::Init(cell, id)) => same(cell, id, value),
+            (Request::Print(text), Op::Print(id)) => self.model.texts[id] == text,
+            (Request::Spawn(group), Op::Spawn(id)) => {
+                group.count() == self.model.groups[id].members.len()
+            }
+            _ => false,
+        }
+    }
+
+    /// In an audit, whether the process has passed the marks that the node has flags for.
+    pub fn has_marks_of(&mut self, node: NodeId, starts_step: bool) -> bool {
+        let cursor = self.running.top();
+        if cursor.purpose != Purpose::Audit || self.model.actors.is_observer(cursor.actor) {
+            return true;
+        }
+        let node = &self.model.nodes[node];
+        let marks = node.flags & (Flags::INSIDE | Flags::ENTERED | Flags::MAY_REST);
+        node.starts_step() == starts_step
+            && marks == cursor.marks_at(node.op)
+            && node.pending == cursor.pending
+            && node.met == cursor.met
+    }
+
+    pub fn pass(&mut self, link: Link) {
+        self.running.top().pass(self.model, self.learner, link);
+    }
+
+    /// Why a program is refused that did not do what this node says.
+    pub fn divergence(&mut self, expected: NodeId) -> String {
+        let Place { file, line, text } = self.model.place_of(expected);
+        let name = self.model.name(self.running.top().actor);
+        format!(
+            "{name} behaved differently when it was run again with the same inputs, near \
+             {file}:{line} (`{text}`). A checked program must not depend on clocks, random numbers \
+             (use `choose`), hash order, addresses, static state, or `std` locks, atomics and \
+             channels between processes"
+        )
+    }
+
+    /// The op for a request. A `Spawn` names the group that it starts if its node is new.
+    fn op_for(&mut self, request: Request<'_>) -> Op {
+        let model = &mut *self.model;
+        match request {
+            Request::Op(op) => op,
+            Request::Store(cell, order, value) => Op::Store(
+                cell,
+                order,
+                model.cells.value_id(&mut model.layout, cell, value),
+            ),
+            Request::Print(text) => Op::Print(model.texts.id(text)),
+            Request::Spawn(_) => Op::Spawn(model.groups.next_id()),
+            Request::Init {
+                name,
+                exposure,
+                value,
+            } => {
+                let cell = self.learner.cell(model, self.running.top(), name, exposure);
+                Op::Init(cell, model.cells.value_id(&mut model.layout, cell, value))
+            }
+        }
+    }
+
+    /// Makes the node for a request, and passes it if the process can run on. `members` are those
+    /// of a `Spawn`.
+    pub fn learn(
+        &mut self,
+        request: Request<'_>,
+        starts_step: bool,
+        place: &Place,
+        members: Vec<(String, Role)>,
+    ) -> Option<Taken> {
+        let op = self.op_for(request);
+        let place = self.model.places.id(place);
+        let cursor = self.running.top();
+        let starts_step = starts_step && !self.model.actors.is_observer(cursor.actor);
+        let node = self
+            .learner
+            .add_node(self.model, cursor, op, starts_step, place)?;
+        if let Op::Spawn(_) = op {
+            self.add_group(node, members);
+        }
+        let seen = self.guess(op, starts_step)?;
+        self.pass(Link { node, seen });
+        Some(Taken { op, seen })
+    }
+
+    /// Runs on in a replay that learns nothing, so that it copies the locals that the next will
+    /// meet.
+    pub fn scout(&mut self, request: Request<'_>, starts_step: bool) -> Option<Taken> {
+        if matches!(request, Request::Init { .. } | Request::Spawn(_)) {
+            return None;
+        }
+        let op = self.op_for(request);
+        self.learner.work += 1;
+        let cursor = self.running.top();
+        cursor.count(starts_step);
+        if cursor.since_step.nodes > LONGEST_STEP {
+            return None;
+        }
+        let seen = self.guess(op, starts_step)?;
+        Some(Taken { op, seen })
+    }
+
+    /// What the process would observe at a new node if it ran on alone.
+    fn guess(&mut self, op: Op, starts_step: bool) -> Option<Seen> {
+        if starts_step {
+            self.steps_ahead = self.steps_ahead.checked_sub(1)?;
+        }
+        match op {
+            // Under relaxed memory the state's buffers, not only its memory, decide what is read.
+            Op::Load(..) if self.model.settings.memory != Memory::Sc => None,
+            Op::Load(cell, _) => {
+                let value = match self.stores.get(&cell) {
+                    Some(&stored) => stored,
+                    None => self.model.value_of(self.task.base, cell),
+                };
+                (value != ValueId::ABSENT).then_some(value.into())
+            }
+            Op::Store(cell, _, value) | Op::Init(cell, value) => {
+                self.stores.insert(cell, value);
+                Some(Seen::NOTHING)
+            }
+            Op::Edit(_) | Op::Reserve(_) | Op::Unreserve(_) | Op::Join(_) => None,
+            Op::Blocked | Op::Done | Op::Fail(_) => None,
+            _ => Some(Seen::NOTHING),
+        }
+    }
+
+    /// Gives a new `Spawn` its group.
+    fn add_group(&mut self, spawn: NodeId, members: Vec<(String, Role)>) {
+        let cursor = self.running.top();
+        let model = &mut *self.model;
+        // In a recursion one statement declares several invariants that are in force together.
+        let live = cursor.children.iter();
+        let in_force = live.filter(|live| model.is_observer(live.group)).count() as u32;
+        let first = cursor.next_ordinal();
+        let mut group = Group {
+            members: Vec::new(),
+            endings: Interner::default(),
+            has_daemons: false,
+        };
+        for (index, (name, role)) in (0..).zip(members) {
+            let birth = Birth {
+                parent: Some(cursor.actor),
+                place: model.nodes[spawn].place,
+                ordinal: if is_observer(role) {
+                    in_force
+                } else {
+                    first + index
+                },
+                name,
+            };
+            let from = Link {
+                node: spawn,
+                seen: Seen::from_raw(index),
+            };
+            group.members.push(model.start(birth, role, Some(from)));
+            group.has_daemons |= role == Role::Daemon;
+        }
+        model.groups.push(group);
+    }
+
+    /// The cursor that runs a child up to its last node.
+    pub fn finishing(&self, last: NodeId) -> Cursor {
+        let leads_there = |route: &&Vec<Link>| route.last() == Some(&Link::past(last));
+        match self.task.endings.iter().find(leads_there) {
+            Some(route) => Cursor::along(self.model, route, Purpose::Finish).swap_remove(0),
+            None => Cursor::finishing(self.model, last),
+        }
+    }
+
+    /// The next descendant on the way to the learning process, if the script ends here.
+    pub fn descendant(&mut self) -> Option<Cursor> {
+        if self.running.top().has_arrived_to(Purpose::Descend) {
+            self.below.pop()
+        } else {
+            None
+        }
+    }
+}

@@ -1,0 +1,61 @@
+//! The parts of the program's text that some history has come to.
+
+use cobegin_runtime::seam::{Claim, Listing};
+
+#[derive(Default)]
+pub struct Sightings {
+    claims: Vec<&'static [Claim]>,
+    /// The points of `reach` that have been passed.
+    points: Vec<&'static str>,
+    /// The `#[procedure]`s that have been called.
+    procedures: Vec<&'static str>,
+    listings: Vec<&'static Listing>,
+    /// Whether a process other than a daemon is written as an endless loop.
+    pub has_endless_process: bool,
+    pub has_critical: bool,
+}
+
+impl Sightings {
+    pub fn add_claims(&mut self, claims: &'static [Claim]) {
+        if !self.claims.iter().any(|&known| std::ptr::eq(known, claims)) {
+            self.claims.push(claims);
+        }
+    }
+
+    pub fn claims(&self) -> impl Iterator<Item = &'static Claim> {
+        self.claims.iter().copied().flatten()
+    }
+
+    pub fn add_point(&mut self, point: &'static str) {
+        if !self.points.contains(&point) {
+            self.points.push(point);
+        }
+    }
+
+    pub fn points(&self) -> &[&'static str] {
+        &self.points
+    }
+
+    pub fn add_call(&mut self, procedure: &'static str) {
+        if !self.has_call(procedure) {
+            self.procedures.push(procedure);
+        }
+    }
+
+    pub fn has_call(&self, procedure: &str) -> bool {
+        self.procedures.contains(&procedure)
+    }
+
+    pub fn add_listing(&mut self, listing: &'static Listing) {
+        let is_it = |known: &&Listing| {
+            known.line == listing.line && known.fingerprint == listing.fingerprint
+        };
+        if !self.listings.iter().any(is_it) {
+            self.listings.push(listing);
+        }
+    }
+
+    pub fn listings(&self) -> &[&'static Listing] {
+        &self.listings
+    }
+}

@@ -1,0 +1,74 @@
+//! What a report says beside its verdicts: why it is incomplete, what was left out, and pictures.
+
+use super::{Check, Phase};
+use crate::analyse::vacuity;
+use crate::explain::{diagram, limits};
+use crate::input::limits::Limit;
+use crate::input::options::Property;
+use crate::report::Pictures;
+
+const WAS_CUT: &str =
+    "A `bound` cut the search: the verdicts speak of the histories that stay within it.";
+const NEVER_ENDS: &str =
+    "No history ends within the `bound`, so what follows the processes is never tested.";
+
+/// Why the check stopped early, if it did.
+pub fn incomplete(check: &Check<'_, '_>, first_stop: Option<(Limit, Phase)>) -> Option<String> {
+    let (limit, cause) = if let Some(limit) = check.search.limit {
+        (limit, limits::likely_cause(check.machine))
+    } else if let Some((limit, phase)) = first_stop {
+        (limit, phase.missing().to_owned())
+    } else {
+        let limit = check.machine.program.alarm.check().err()?;
+        (limit, "The properties are decided.".to_owned())
+    };
+    Some(format!("{} {cause}", limits::stopped(limit, check.options)))
+}
+
+pub fn add(check: &mut Check<'_, '_>) {
+    let Check {
+        machine,
+        search,
+        report,
+        ..
+    } = check;
+    report.notes.extend(limits::audited(&machine.model));
+    if search.was_cut {
+        report.notes.push(WAS_CUT.to_owned());
+        if search.finished.is_empty() && report.holds(Property::Termination) {
+            report.notes.push(NEVER_ENDS.to_owned());
+        }
+    }
+    if machine.memory.was_full() {
+        report.notes.push(limits::full_buffer(report.memory));
+    }
+    if search.limit.is_none() {
+        report
+            .notes
+            .extend(vacuity::notes(&machine.model, &search.store));
+    }
+}
+
+pub fn pictures(check: &mut Check<'_, '_>) -> Pictures {
+    let machine = &mut *check.machine;
+    let mut listings = Vec::new();
+    for listing in machine.model.sightings.listings() {
+        listings.push((
+            listing.file.to_owned(),
+            listing.line,
+            listing.text.to_owned(),
+        ));
+    }
+    let events = match check.sample.take() {
+        Some(trace) => trace.events,
+        None => machine
+            .initial()
+            .map(|(events, _)| events)
+            .unwrap_or_default(),
+    };
+    Pictures {
+        listings,
+        precedence: Some(diagram::precedence(&machine.model, &events)),
+        states: Some(diagram::state_diagram(machine, &check.search)),
+    }
+}

@@ -1,0 +1,185 @@
+//! Adds the number of histories and each distinct outcome to the report.
+
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
+use std::time::Instant;
+
+use super::Check;
+use crate::analyse::{Ending, Endings, Shape};
+use crate::explain::states;
+use crate::explain::trace::{self, Detail};
+use crate::input::limits::{Halt, Limit};
+use crate::report::Outcome;
+
+/// The most outcomes whose steps the HTML report shows.
+const MOST_SHOWN: usize = 50;
+/// The most outcomes in a report that a limit has cut short, which has no time left to write more.
+const MOST_AT_A_LIMIT: usize = 1000;
+
+const ONLY_SAFETY: &str =
+    "Only safety was checked (--safety): liveness, outcomes and histories are left out.";
+const TOO_MANY_OUTPUTS: &str =
+    "The program can print too many different outputs to list; only the first outcomes are given.";
+
+/// What tells one outcome from another, and sorts them.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Appearance {
+    variables: Vec<Setting>,
+    output: String,
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Setting {
+    name: String,
+    /// Puts 9 before 10.
+    number: Option<i64>,
+    value: String,
+}
+
+impl Appearance {
+    fn bytes(&self) -> usize {
+        let setting = |setting: &Setting| 128 + setting.name.len() + setting.value.len();
+        100 + self.output.len() + self.variables.iter().map(setting).sum::<usize>()
+    }
+}
+
+/// What an outcome takes in the report, and again while that is written.
+fn bytes_to_report(outcome: &Outcome) -> usize {
+    let mut bytes = outcome.output.len() + outcome.schedule.len();
+    for (name, value) in &outcome.variables {
+        bytes += 50 + name.len() + value.len();
+    }
+    1200 + 4 * bytes
+}
+
+pub fn add(check: &mut Check<'_, '_>) -> Result<(), Halt> {
+    let Check {
+        machine,
+        search,
+        report,
+        options,
+        ..
+    } = check;
+    let graph = &search.graph;
+    if options.safety_only {
+        report.notes.push(ONLY_SAFETY.to_owned());
+        return Ok(());
+    }
+    // Without a state that ends a history there is a cycle, and nothing to count or list.
+    let has_no_end = graph.states().all(|state| !graph.out(state).is_empty());
+    if has_no_end || search.limit.is_some() && search.finished.is_empty() {
+        return Ok(());
+    }
+    let alarm = machine.program.alarm;
+    let mut bytes = search.bytes(machine) + 10 * graph.len();
+    let shape = Shape::of(graph, alarm)?;
+    if search.limit.is_none() && !report.bounded {
+        report.histories = shape.histories(graph, alarm, bytes)?;
+    }
+    let mut endings = None;
+    if graph.prints() {
+        let found = shape.endings(graph, alarm, bytes)?;
+        if !found.are_all {
+            report.notes.push(TOO_MANY_OUTPUTS.to_owned());
+        }
+        bytes += found.bytes();
+        endings = Some(found);
+    }
+    let listed = list(check, endings.as_ref(), bytes);
+    if listed.is_err() {
+        check.report.outcomes.truncate(MOST_AT_A_LIMIT);
+    }
+    listed
+}
+
+/// The first ending of each appearance. It adds what those take to `bytes`.
+fn distinct(
+    check: &Check<'_, '_>,
+    endings: Option<&Endings>,
+    bytes: &mut usize,
+) -> Result<BTreeMap<Appearance, Ending>, Limit> {
+    let model = &check.machine.model;
+    let mut distinct = BTreeMap::new();
+    let mut add = |ending: Ending, output: String| {
+        let mut variables = Vec::new();
+        for (name, value) in states::variables(model, check.search.store.get(ending.state)) {
+            let number = value.parse().ok();
+            variables.push(Setting {
+                name,
+                number,
+                value,
+            });
+        }
+        if let Entry::Vacant(new) = distinct.entry(Appearance { variables, output }) {
+            *bytes += new.key().bytes();
+            new.insert(ending);
+        }
+        check.machine.program.alarm.check_bytes(*bytes)
+    };
+    if let Some(endings) = endings {
+        for &ending in &endings.found {
+            add(ending, endings.output(ending, model))?;
+        }
+    } else {
+        for &state in &check.search.finished {
+            add(Ending::silent(state), String::new())?;
+        }
+    }
+    Ok(distinct)
+}
+
+/// Adds each distinct end to the report. A program that prints has `endings`.
+fn list(
+    check: &mut Check<'_, '_>,
+    endings: Option<&Endings>,
+    mut bytes: usize,
+) -> Result<(), Halt> {
+    let distinct = distinct(check, endings, &mut bytes)?;
+    let Check {
+        machine,
+        search,
+        report,
+        options,
+        sample,
+        start,
+    } = check;
+    let listing = Instant::now();
+    for (appearance, ending) in distinct {
+        let moves = match endings {
+            Some(endings) => trace::moves_along(machine, &search.store, &endings.way_to(ending))?,
+            None => trace::moves_between(machine, &search.store, &search.way_to(ending.state))?,
+        };
+        let is_shown = options.illustrate && report.outcomes.len() < MOST_SHOWN;
+        let detail = if is_shown {
+            Detail::StepsAndStates
+        } else {
+            Detail::Steps
+        };
+        let trace = trace::follow(machine, moves, None, detail)?;
+        let trace = trace.expect("the search has taken these steps");
+        let settings = appearance.variables.into_iter();
+        let outcome = Outcome {
+            variables: settings
+                .map(|setting| (setting.name, setting.value))
+                .collect(),
+            output: appearance.output,
+            schedule: trace.history.schedule.clone(),
+            history: is_shown.then(|| trace.history.clone()),
+        };
+        bytes += bytes_to_report(&outcome);
+        if report.outcomes.is_empty() {
+            *sample = Some(trace);
+        }
+        report.outcomes.push(outcome);
+        if report.outcomes.len() > MOST_AT_A_LIMIT {
+            machine.program.alarm.check_bytes(bytes)?;
+            // Writing the outcomes takes less than a quarter of the time of listing them.
+            if let Some(timeout) = options.timeout
+                && start.elapsed() + listing.elapsed() / 4 > timeout
+            {
+                return Err(Limit::Time.into());
+            }
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,92 @@
+//! Drives the program through a schedule, as `--replay` does.
+
+use std::collections::BTreeMap;
+
+use crate::explain::schedule::Schedule;
+use crate::explain::trace::{self, Detail};
+use crate::explain::{sentences, states};
+use crate::input::limits::Halt;
+use crate::input::options::{Folding, Property, Rules};
+use crate::input::program::Program;
+use crate::machine::Machine;
+use crate::model::{Lessons, Model, Settings};
+use crate::report::History;
+
+const DOES_NOT_FIT: &str = "this schedule comes from another program, or from other parameters; \
+    give the same -D values, or run --check again for a new schedule";
+const WAS_STOPPED: &str = "the replay was stopped by Ctrl-C, --timeout or --max-memory";
+
+/// A history that the real program was driven through.
+pub struct Replayed {
+    /// The steps.
+    pub history: History,
+    /// The safety property that its last state breaks, and how.
+    pub violation: Option<(Property, String)>,
+    /// The top-level shared variables at its end.
+    pub variables: BTreeMap<String, String>,
+    /// Whether the program has ended.
+    pub is_finished: bool,
+}
+
+impl Replayed {
+    /// Whether it goes on to an end, a violation or a cycle, as a report's schedule does.
+    fn is_whole(&self) -> bool {
+        self.is_finished || self.violation.is_some() || self.history.cycle_start.is_some()
+    }
+}
+
+/// Drives the program through a schedule of a report, with nothing folded.
+pub fn replay(program: &Program<'_>, schedule: &str) -> Result<Replayed, String> {
+    let schedule: Schedule = schedule.parse()?;
+    let current = match replay_by(Rules::Current, program, &schedule) {
+        Ok(Some(current)) if current.is_whole() => return Ok(current),
+        other => other,
+    };
+    // A schedule that is not whole by the current rules may be older.
+    let first = match replay_by(Rules::FirstRelease, program, &schedule) {
+        Ok(Some(first)) if first.is_whole() => return Ok(first),
+        Ok(first) => first,
+        Err(_) => None,
+    };
+    current?.or(first).ok_or_else(|| DOES_NOT_FIT.to_owned())
+}
+
+/// `None` if the schedule does not fit the program by these rules.
+fn replay_by(
+    rules: Rules,
+    program: &Program<'_>,
+    schedule: &Schedule,
+) -> Result<Option<Replayed>, String> {
+    let settings = Settings {
+        memory: schedule.memory,
+        grain: schedule.grain,
+        folding: Folding::default().without_merges(),
+        rules,
+    };
+    let mut machine = Machine::new(Model::new(settings, Lessons::default()), program, None);
+    let moves = schedule.moves.clone();
+    let trace = match trace::follow(
+        &mut machine,
+        moves,
+        schedule.cycle_start,
+        Detail::StepsAndStates,
+    ) {
+        Ok(Some(trace)) if trace.fingerprint == schedule.fingerprint => trace,
+        Ok(_) => return Ok(None),
+        Err(Halt::Refused(reason)) => return Err(reason),
+        Err(Halt::Limit(_)) => return Err(WAS_STOPPED.to_owned()),
+    };
+    let model = &machine.model;
+    let explained = |property| {
+        (
+            property,
+            sentences::explain(model, property, &trace, &[], None),
+        )
+    };
+    Ok(Some(Replayed {
+        violation: trace.broken().map(explained),
+        variables: states::variables(model, &trace.last),
+        is_finished: trace.facts.is_finished,
+        history: trace.history,
+    }))
+}
