@@ -130,8 +130,8 @@ impl Explored<'_> {
             ClaimKind::Reach(point) if sightings.points().contains(&point) => None,
             ClaimKind::Reach(point) if goals.iter().any(|goal| goal.from == point) => {
                 Some(format!(
-                    "No history passes `reach({point})`, so the `leads_to` that starts there is never \
-                 put to the test."
+                    "No history passes `reach({point})`, so the `leads_to` that starts there is \
+                     never put to the test."
                 ))
             }
             ClaimKind::Reach(point) => Some(format!("No history passes `reach({point})`.")),

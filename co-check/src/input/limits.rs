@@ -1,15 +1,16 @@
 //! The limits of a check, which every phase looks at.
 //!
 //! A thread beside the check watches the clock, Ctrl-C and the program's memory, and raises the
-//! [`Alarm`]. That stops the search at once. What follows gets a short overtime, in which it can still
-//! confirm the violations that were found.
+//! [`Alarm`]. That stops the search at once. What follows gets a short overtime, in which it can
+//! still confirm the violations that were found.
 
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::options::Options;
 
-/// Without a limit from the user, the most actions to replay. Only loops that never close need more.
+/// Without a limit from the user, the most actions to replay. Only loops that never close need
+/// more.
 pub(crate) const MOST_WORK: u64 = 10_000_000;
 
 /// What has stopped a check.

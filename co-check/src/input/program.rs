@@ -21,6 +21,7 @@ pub struct Program<'a> {
     pub alarm: &'a Alarm,
     /// Counts up when the program's own code starts, acts and ends. It is odd while that runs.
     pub pulse: &'a AtomicU64,
-    /// Whether the program ends after the check, which then need not take the time to free its memory.
+    /// Whether the program ends after the check, which then need not take the time to free its
+    /// memory.
     pub is_last: bool,
 }

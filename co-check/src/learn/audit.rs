@@ -17,11 +17,13 @@ use crate::tables::{Id, Map};
 
 /// The nodes to follow after a merge.
 const WALK: usize = 48;
-/// A merge that a walk passes counts as tested if this many nodes follow it, or the walk is complete.
+/// A merge that a walk passes counts as tested if this many nodes follow it, or the walk is
+/// complete.
 const ENOUGH: usize = 16;
 /// How often to test one merge, at most.
 const ROUNDS: u32 = 3;
-/// The allowance, in the units of [`Learner::work`], is a share of the search's within these bounds.
+/// The allowance, in the units of [`Learner::work`], is a share of the search's within these
+/// bounds.
 const ALLOWANCE: std::ops::RangeInclusive<u64> = 300..=100_000;
 
 struct Audit<'a> {

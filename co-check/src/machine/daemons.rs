@@ -6,9 +6,9 @@
 //! its states moves within it. So a daemon that spins does not end one that still has work to do,
 //! and a component with no way out, such as one state in which all wait, always qualifies.
 //!
-//! Say `A` spins until `x` is 1, and `B` has still to set it. `A` alone goes round a circle, but `B`
-//! can move all the while and does not, so they are not ended there. Once `B` has stored and both
-//! wait for more work, they are.
+//! Say `A` spins until `x` is 1, and `B` has still to set it. `A` alone goes round a circle, but
+//! `B` can move all the while and does not, so they are not ended there. Once `B` has stored and
+//! both wait for more work, they are.
 
 use cobegin_runtime::seam::Role;
 

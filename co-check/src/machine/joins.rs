@@ -1,8 +1,8 @@
 //! Starting and joining processes, which happens inside other steps.
 //!
 //! Neither touches a shared variable, so no process could tell when they happen, and doing them at
-//! once loses no history. A `Spawn` runs each child up to its first step. The step in which the last
-//! child ends goes on as the parent's, through the join and up to the parent's next step.
+//! once loses no history. A `Spawn` runs each child up to its first step. The step in which the
+//! last child ends goes on as the parent's, through the join and up to the parent's next step.
 //!
 //! So `co x = 1; // x = 2; oc; y = x;` has no state in which both arms have ended: after the second
 //! store, `main` stands at its load of `x`. What it observes at the join is the children's last

@@ -1,4 +1,5 @@
-//! Evaluates invariants and bounds. Each is an automaton that only loads, and blocks if it is false.
+//! Evaluates invariants and bounds. Each is an automaton that only loads, and blocks if it is
+//! false.
 
 use cobegin_runtime::seam::Role;
 

@@ -5,9 +5,9 @@
 //! plus one fits in the low `bits` bits, and 0 can mean a free entry. The bits above hold a *tag*
 //! from the state's hash.
 //!
-//! With 8 bits, state 4 and the tag `0xabcdef00` make the entry `0xabcdef05`. A look-up XORs its own
-//! tag into that, and only an equal tag leaves a number below 256. Then the states are compared in
-//! full, so tags only save time: two states are never taken for one.
+//! With 8 bits, state 4 and the tag `0xabcdef00` make the entry `0xabcdef05`. A look-up XORs its
+//! own tag into that, and only an equal tag leaves a number below 256. Then the states are compared
+//! in full, so tags only save time: two states are never taken for one.
 
 use cobegin_runtime::system::{prefer_large_pages, prefetch};
 

@@ -3,8 +3,8 @@
 //! A second machine learns the program anew, with nothing merged, and takes the history's steps
 //! beside the first. A cycle is taken twice. In each state the two must agree on all that a verdict
 //! rests on: what is broken, the variables, who is inside, trying, resting or on the way to a goal,
-//! and which steps are possible, since that decides what is a deadlock and what is fair. So the real
-//! program does not merely take the steps: it violates the property.
+//! and which steps are possible, since that decides what is a deadlock and what is fair. So the
+//! real program does not merely take the steps: it violates the property.
 
 use std::collections::BTreeMap;
 
