@@ -9,6 +9,8 @@ mod fairness;
 mod liveness;
 mod outcomes;
 mod scheduler;
+#[cfg(test)]
+mod tests;
 pub mod vacuity;
 
 pub use fairness::Lasso;

@@ -8,6 +8,8 @@ pub mod schedule;
 pub mod sentences;
 pub mod states;
 pub mod steps;
+#[cfg(test)]
+mod tests;
 pub mod trace;
 
 /// `a, b and c`.

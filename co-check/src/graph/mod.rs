@@ -4,6 +4,8 @@
 
 mod components;
 mod mover;
+#[cfg(test)]
+pub mod tests;
 
 use std::collections::VecDeque;
 

@@ -5,6 +5,8 @@
 
 mod batch;
 mod store;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeMap;
 use std::sync::mpsc::{TryRecvError, channel};

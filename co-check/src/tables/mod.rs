@@ -6,6 +6,8 @@
 mod ids;
 mod intern;
 mod layout;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use ids::define_ids;
 pub use ids::{Id, IdVec};

@@ -117,3 +117,79 @@ impl Entries {
             .map_or(Entry::Given, |summary| Entry::Token(summary.token))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::learn::key::symbols::PinId;
+    use crate::tables::Id;
+
+    fn entries(all: &[Entry]) -> Entries {
+        let mut entries = Entries::new(all[0]);
+        entries.extend(all[1..].iter().copied());
+        entries
+    }
+
+    fn numbers(count: i64) -> Entries {
+        entries(&Vec::from_iter((0..count).map(Entry::Int)))
+    }
+
+    fn summary(entries: &mut Entries, symbols: &mut Symbols) -> Vec<Entry> {
+        entries.summed_up(symbols).collect()
+    }
+
+    fn pin(is_lifted: bool) -> Entry {
+        Entry::Pin {
+            id: PinId::from_raw(0),
+            is_lifted,
+        }
+    }
+
+    #[test]
+    fn a_summary_is_short_and_shows_a_change_at_any_position() {
+        let symbols = &mut Symbols::default();
+        let mut key = numbers(130);
+        let original = summary(&mut key, symbols);
+        assert_eq!(original.len(), 3);
+        for position in 0..130 {
+            key.set(position, Entry::Int(-1));
+            assert!(summary(&mut key, symbols) != original);
+            key.set(position, Entry::Int(position as i64));
+            assert!(summary(&mut key, symbols) == original);
+        }
+    }
+
+    #[test]
+    fn after_a_removal_the_summary_is_that_of_a_new_key_with_those_entries() {
+        let symbols = &mut Symbols::default();
+        for range in [1..2, 63..65, 64..128, 100..200, 199..200] {
+            let mut key = numbers(200);
+            summary(&mut key, symbols);
+            key.remove(range);
+            assert!(summary(&mut entries(&key), symbols) == summary(&mut key, symbols));
+        }
+    }
+
+    #[test]
+    fn a_pin_in_a_summed_up_block_counts_until_it_is_lifted() {
+        let symbols = &mut Symbols::default();
+        let mut key = numbers(10);
+        key.push(pin(false));
+        key.extend((0..200).map(Entry::Int));
+        summary(&mut key, symbols);
+        assert!(key.has_pins());
+        key.set(10, pin(true));
+        summary(&mut key, symbols);
+        assert!(!key.has_pins());
+    }
+
+    #[test]
+    fn the_range_of_pins_follows_removals() {
+        let mut key = entries(&[Entry::Given, pin(false), Entry::Given, pin(false)]);
+        assert_eq!(key.pin_range(), 1..4);
+        key.remove(1..2);
+        assert_eq!(key.pin_range(), 2..3);
+        key.remove(2..3);
+        assert!(key.pin_range().is_empty());
+    }
+}

@@ -156,3 +156,38 @@ fn only_the_procedure_that_was_handed_a_value_lifts_its_pin() {
         ..handed
     }));
 }
+
+#[test]
+fn a_pin_keeps_an_observation_through_all_later_statements() {
+    assert!(!merges(|symbols, seen| {
+        let mut process = Process::start(symbols, 0);
+        let pin = Pin {
+            name: "cell",
+            call: None,
+        };
+        process.fold(Fold::Pin(pin)).observe(seen);
+        process.statement(&SECOND).statement(&FIRST);
+        assert!(process.key.is_pinned());
+        process.identity()
+    }));
+}
+
+#[test]
+fn a_field_is_overwritten_without_forgetting_its_neighbour() {
+    let field = |path| Part { path, ..WHOLE };
+    let ends_alike = |overwritten: &'static str| {
+        merges(|symbols, value| {
+            let mut process = Process::start(symbols, 0);
+            process
+                .fold(Fold::Set(field(".a:"), Record::Text(&value)))
+                .statement(&SECOND);
+            process
+                .fold(Fold::Set(field(overwritten), Record::Text(&7)))
+                .statement(&FIRST);
+            process.identity()
+        })
+    };
+    assert!(ends_alike(".a:"));
+    assert!(ends_alike(""));
+    assert!(!ends_alike(".b:"));
+}

@@ -6,6 +6,8 @@
 
 mod caches;
 mod exits;
+#[cfg(test)]
+mod tests;
 
 use cobegin_runtime::seam::{Exposure, Fence, Order};
 
