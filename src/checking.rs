@@ -68,7 +68,7 @@ pub(crate) const CHECK_STACK: usize = 16 * STACK;
 /// What connects a check to a terminal.
 #[derive(Default)]
 pub(crate) struct Hooks<'a> {
-    pub(crate) stray_output: Option<&'a dyn Fn() -> String>,
+    pub(crate) plain_output: Option<&'a dyn Fn() -> String>,
     pub(crate) progress: Option<&'a dyn Fn(usize)>,
     pub(crate) give_up: Option<GiveUp<'a>>,
 }
@@ -161,7 +161,7 @@ impl Check {
         let params = Params::new(self.defines.clone());
         params.declare(self.declared);
         let Hooks {
-            stray_output,
+            plain_output,
             progress,
             give_up,
         } = *hooks;
@@ -180,7 +180,7 @@ impl Check {
             let program = Program {
                 body,
                 params: params.clone(),
-                stray_output,
+                plain_output,
                 progress,
                 alarm,
                 pulse,

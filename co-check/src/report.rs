@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::options::{Fairness, Grain, Memory, Property, Status, Verdict};
+use crate::input::options::{Fairness, Grain, Memory, Property, Status, Verdict};
 
 /// The longest history that the HTML report steps through.
 pub const MOST_STEPS: usize = 2000;

@@ -106,7 +106,7 @@ fn explore<T>(
         }
     };
     let hooks = Hooks {
-        stray_output: Some(&streams::take_captured),
+        plain_output: Some(&streams::take_captured),
         progress: std::io::stderr().is_terminal().then_some(&progress),
         give_up: Some(give_up),
     };

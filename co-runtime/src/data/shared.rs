@@ -28,11 +28,11 @@ pub struct Shared<T> {
 impl<T> RefUnwindSafe for Shared<T> {}
 
 /// The serial of the last check whose variable was used by a thread that it does not control.
-static STRAY: AtomicU32 = AtomicU32::new(0);
+static FOREIGN: AtomicU32 = AtomicU32::new(0);
 
 /// Whether a thread outside the check with this serial has used one of its variables.
-pub fn has_stray_thread(serial: u32) -> bool {
-    STRAY.load(Relaxed) == serial
+pub fn has_foreign_thread(serial: u32) -> bool {
+    FOREIGN.load(Relaxed) == serial
 }
 
 impl<T: Value> Shared<T> {
@@ -316,7 +316,7 @@ impl<T: Value> Shared<T> {
         if mode & mode::CHECK == 0
             && let Tag::Checked { serial, .. } = self.tag()
         {
-            STRAY.store(serial, Relaxed);
+            FOREIGN.store(serial, Relaxed);
         }
         if mode & mode::COUNT != 0 {
             accesses::count(self.address(), writes);

@@ -1,0 +1,156 @@
+//! The at-most-once property: which statements do not behave as if they were atomic.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
+
+use cobegin_runtime::seam::{Exposure, Kind, Role, Site};
+
+use crate::input::limits::Alarm;
+use crate::model::{ActorId, CellId, Flags, Model, NodeId, Op};
+use crate::report::NotAtomic;
+use crate::tables::IdVec;
+
+/// Whether two processes can run at the same time.
+fn are_concurrent(model: &Model, one: ActorId, other: ActorId) -> bool {
+    // The ancestors of each, or itself, just below the point where their lineages meet.
+    let depth = |actor: ActorId| model.actors[actor].path.len();
+    let mut climbers = [one, other];
+    let mut tops = [None, None];
+    while climbers[0] != climbers[1] {
+        let deeper = usize::from(depth(climbers[1]) > depth(climbers[0]));
+        let actor = &model.actors[climbers[deeper]];
+        tops[deeper] = Some(actor);
+        climbers[deeper] = actor.parent.expect("the lineages meet at `main`");
+    }
+    tops.iter().flatten().any(|top| top.role == Role::Forked)
+        || matches!(tops, [Some(one), Some(other)] if one.place == other.place)
+}
+
+/// The plain loads of a statement up to and including `last`, unless `last` is in an atomic action.
+fn loads_before(model: &Model, last: NodeId) -> Option<Vec<CellId>> {
+    let mut loads = Vec::new();
+    let mut id = last;
+    let mut in_last_step = true;
+    loop {
+        let node = &model.nodes[id];
+        match node.op {
+            Op::Begin(_) | Op::Start | Op::Edit(_) if in_last_step => return None,
+            Op::Load(cell, _) if model.cells[cell].exposure == Exposure::Open => loads.push(cell),
+            Op::Store(..) if id == last => {}
+            _ => break,
+        }
+        in_last_step &= !node.starts_step();
+        if node.flags.has(Flags::STARTS_STATEMENT) && !in_last_step {
+            break;
+        }
+        id = model.nodes.before(id).node;
+    }
+    loads.reverse();
+    if in_last_step { None } else { Some(loads) }
+}
+
+fn is_in_assertion(model: &Model, mut id: NodeId) -> bool {
+    while !model.nodes[id].starts_step() && model.nodes[id].op != Op::Start {
+        id = model.nodes.before(id).node;
+    }
+    model.nodes[id].op == Op::Begin(Kind::Assert)
+}
+
+/// The processes that access a cell.
+#[derive(Clone, Default)]
+struct Accesses {
+    writers: BTreeSet<ActorId>,
+    /// The writers, and those that read it outside assertions.
+    users: BTreeSet<ActorId>,
+}
+
+fn accesses(model: &Model, alarm: &Alarm) -> IdVec<CellId, Accesses> {
+    let mut all = IdVec::filled(Accesses::default(), model.cells.len());
+    for (id, node) in model.nodes.with_ids() {
+        if alarm.check().is_err() {
+            break;
+        }
+        match node.op {
+            _ if model.actors.is_observer(node.actor) => {}
+            Op::Store(cell, ..) | Op::Edit(cell) => {
+                all[cell].writers.insert(node.actor);
+                all[cell].users.insert(node.actor);
+            }
+            Op::Load(cell, _)
+                if !all[cell].users.contains(&node.actor) && !is_in_assertion(model, id) =>
+            {
+                all[cell].users.insert(node.actor);
+            }
+            _ => {}
+        }
+    }
+    all
+}
+
+/// What is wrong with the statement at `site`, up to its access at this node.
+fn violation(
+    model: &Model,
+    accesses: &IdVec<CellId, Accesses>,
+    id: NodeId,
+    site: &Site,
+) -> Option<NotAtomic> {
+    let node = &model.nodes[id];
+    let (Op::Load(cell, _) | Op::Store(cell, ..)) = node.op else {
+        return None;
+    };
+    let has_rival = |others: &BTreeSet<ActorId>| {
+        others
+            .iter()
+            .any(|&other| are_concurrent(model, node.actor, other))
+    };
+    if model.cells[cell].exposure == Exposure::Guarded || !has_rival(&accesses[cell].users) {
+        return None;
+    }
+    let mut references = Vec::new();
+    for loaded in loads_before(model, id)? {
+        if has_rival(&accesses[loaded].writers) {
+            references.push(model.cells[loaded].name.clone());
+        }
+    }
+    let target = match node.op {
+        Op::Store(..) => Some(model.cells[cell].name.clone()),
+        _ => None,
+    };
+    if references.len() + usize::from(target.is_some()) <= 1 {
+        return None;
+    }
+    Some(NotAtomic {
+        line: site.line,
+        statement: site.text.to_owned(),
+        process: model.name(node.actor).to_owned(),
+        references,
+        target,
+    })
+}
+
+/// Each statement that breaks the property, once. At a limit, those found so far.
+pub fn violations(model: &Model, alarm: &Alarm) -> Vec<NotAtomic> {
+    let accesses = accesses(model, alarm);
+    let mut found = BTreeMap::new();
+    for (id, node) in model.nodes.with_ids() {
+        if alarm.check().is_err() {
+            break;
+        }
+        let Some(site) = node.site else { continue };
+        let Some(entry) = violation(model, &accesses, id, site) else {
+            continue;
+        };
+        // Of the accounts of one statement, the fullest is kept, and then the first process's.
+        let path = &model.actors[node.actor].path;
+        let rank = (
+            entry.target.is_some(),
+            entry.references.len(),
+            Reverse((path, entry.references.clone())),
+        );
+        let statement = (site.file, site.line, site.serial);
+        if found.get(&statement).is_none_or(|(known, _)| *known < rank) {
+            found.insert(statement, (rank, entry));
+        }
+    }
+    found.into_values().map(|(_, entry)| entry).collect()
+}

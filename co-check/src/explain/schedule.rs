@@ -1,0 +1,83 @@
+//! The text that `--replay` takes: `v1-FINGERPRINT-MEMORY-GRAIN-STEPS`, and `-N` where the history
+//! repeats from step N.
+//!
+//! Steps are separated by dots. Each names a process by its position among the live children of
+//! each of its ancestors (`2_1`; `0` is `main`), followed by `cK` for each choice, or by `fNAME`
+//! or `rNAME` where a store to NAME reaches memory or the process. A `+` follows for each older
+//! store to another part of NAME that it passes.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::input::options::{Grain, Memory};
+
+#[derive(Clone)]
+pub struct Schedule {
+    pub fingerprint: u32,
+    pub memory: Memory,
+    pub grain: Grain,
+    pub moves: Vec<String>,
+    pub cycle_start: Option<usize>,
+}
+
+impl fmt::Display for Schedule {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            formatter,
+            "v1-{:08x}-{}-{}-{}",
+            self.fingerprint,
+            self.memory,
+            self.grain,
+            self.moves.join(".")
+        )?;
+        if let Some(start) = self.cycle_start {
+            write!(formatter, "-{start}")?;
+        }
+        Ok(())
+    }
+}
+
+impl FromStr for Schedule {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        parse(text.trim()).ok_or_else(|| {
+            format!("`{text}` is not a schedule; copy one, whole, from the report of `--check`")
+        })
+    }
+}
+
+fn parse(text: &str) -> Option<Schedule> {
+    let parts: Vec<&str> = text.split('-').collect();
+    let ["v1", fingerprint, memory, grain, moves, ref cycle @ ..] = parts[..] else {
+        return None;
+    };
+    let moves = moves.split('.').filter(|step| !step.is_empty());
+    let moves: Vec<String> = moves.map(str::to_owned).collect();
+    let cycle_start = match cycle {
+        [] => None,
+        [start] => Some(start.parse().ok()?),
+        _ => return None,
+    };
+    if cycle_start.is_some_and(|start| start > moves.len()) {
+        return None;
+    }
+    Some(Schedule {
+        fingerprint: u32::from_str_radix(fingerprint, 16).ok()?,
+        memory: memory.parse().ok()?,
+        grain: grain.parse().ok()?,
+        moves,
+        cycle_start,
+    })
+}
+
+/// A hash of a program's text and of what happens in a history. It is FNV-1a, which no release
+/// changes.
+pub fn fingerprint(program: u64, signature: &[String]) -> u32 {
+    let parts = signature.iter().flat_map(|part| part.bytes().chain([0]));
+    let mut hash: u32 = 0x811c_9dc5;
+    for byte in program.to_le_bytes().into_iter().chain(parts) {
+        hash = (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193);
+    }
+    hash
+}

@@ -1,0 +1,120 @@
+//! The marks that the properties speak of. They become flags on the process's next node.
+
+use cobegin_runtime::seam::Mark;
+
+use super::cursor::Cursor;
+use crate::input::options::Rules;
+use crate::model::attempts::Origin;
+use crate::model::{Flags, Goal, GoalSet, Model};
+
+impl Cursor {
+    pub fn pass_mark(&mut self, model: &mut Model, mark: Mark) {
+        self.flag(model, mark);
+        self.follow_attempt(model, mark);
+    }
+
+    fn flag(&mut self, model: &mut Model, mark: Mark) {
+        model.sightings.has_critical |= matches!(
+            mark,
+            Mark::Enter | Mark::Ahead { .. } | Mark::Loop { holds: true }
+        );
+        match mark {
+            Mark::Enter => {
+                self.flags |= Flags::INSIDE | Flags::ENTERED;
+                self.critical_depth += 1;
+            }
+            Mark::Leave => {
+                self.critical_depth = self.critical_depth.saturating_sub(1);
+                self.loops.fill(true);
+                // A section inside an atomic action is over when the action is.
+                if self.critical_depth == 0
+                    && self.action.is_some()
+                    && model.settings.rules == Rules::Current
+                {
+                    self.flags = self.flags.without(Flags::INSIDE);
+                }
+            }
+            Mark::Rest => self.flags |= Flags::MAY_REST,
+            Mark::Loop { holds } => self.loops.push(holds),
+            Mark::LoopEnd => _ = self.loops.pop(),
+            Mark::Endless => {
+                model.sightings.has_endless_process |= !model.actors.is_daemon(self.actor)
+            }
+            Mark::LeadsTo(from, to) => model
+                .lessons
+                .add_goal(Goal { from, to }, model.sightings.points()),
+            Mark::Reach(point) => self.reach(model, point),
+            Mark::Claims(claims) => model.sightings.add_claims(claims),
+            Mark::Start(_)
+            | Mark::Ahead { .. }
+            | Mark::NoneAhead
+            | Mark::Followed(_)
+            | Mark::Round
+            | Mark::Rested => {}
+        }
+    }
+
+    fn reach(&mut self, model: &mut Model, point: &'static str) {
+        model.sightings.add_point(point);
+        let goals = model.lessons.goals.iter().take(GoalSet::CAPACITY);
+        for (index, goal) in goals.enumerate() {
+            if goal.to == point {
+                self.met.insert(index);
+                self.pending.remove(index);
+            }
+            if goal.from == point {
+                self.pending.insert(index);
+            }
+        }
+    }
+
+    /// Only a process that has a key makes or compares nodes, and so needs to know if it is trying.
+    fn follow_attempt(&mut self, model: &mut Model, mark: Mark) {
+        let Some(key) = &self.key else { return };
+        let attempts = &mut model.lessons.attempts;
+        let site = if let Mark::Start(site) = mark {
+            Some(site)
+        } else {
+            self.site
+        };
+        let here = || {
+            key.sites()
+                .chain(site.map(|site| std::ptr::from_ref(site).addr()))
+                .collect()
+        };
+        let attempt = &mut self.attempt;
+        match mark {
+            Mark::Start(_) => attempt.pass(attempts.point(Origin::Process, here())),
+            Mark::Ahead { in_loop } => {
+                if !in_loop {
+                    attempt.pass(attempts.point(Origin::Announcement, here()));
+                }
+                attempt.announce(attempts, in_loop);
+            }
+            Mark::Enter => attempt.enter(attempts),
+            Mark::NoneAhead => {
+                let point = attempts.point(Origin::Withdrawal, here());
+                attempt.withdraw(attempts, point);
+            }
+            Mark::Followed(starts) => attempt.follow(starts),
+            Mark::Leave => {
+                let point = attempts.point(Origin::Section, here());
+                attempt.resume(attempts, point);
+            }
+            Mark::Rest => attempt.rest(attempts),
+            Mark::Rested => {
+                let point = attempts.point(Origin::Rest, here());
+                attempt.resume(attempts, point);
+            }
+            Mark::Loop { holds } => {
+                let top = attempts.point(Origin::Round, here());
+                attempt.start_loop(attempts, top, holds);
+            }
+            Mark::Round => attempt.start_round(attempts),
+            Mark::LoopEnd if attempt.end_loop(attempts) => {
+                attempt.pass(attempts.point(Origin::Section, here()))
+            }
+            _ => {}
+        }
+    }
+}

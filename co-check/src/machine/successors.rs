@@ -1,0 +1,73 @@
+//! What the machine says of a state: the steps that can be taken from it, and what is true of it.
+
+use super::log::Event;
+use crate::graph::Mover;
+use crate::input::options::Property;
+use crate::model::TextId;
+
+#[derive(Clone, Copy)]
+pub struct Move {
+    pub mover: Mover,
+    pub printed: TextId,
+}
+
+/// A move in a trace.
+pub struct TracedMove {
+    /// Its name in a schedule.
+    pub name: String,
+    pub events: Vec<Event>,
+}
+
+/// The successors of one or more states, as parallel lists.
+#[derive(Default)]
+pub struct Successors {
+    /// The packed states, one after the other.
+    pub words: Vec<u64>,
+    pub moves: Vec<Move>,
+    /// Empty, except in a trace.
+    pub traces: Vec<TracedMove>,
+}
+
+impl Successors {
+    /// In a trace: the state that the step of this name leads to, and what happens in it.
+    pub fn take(&mut self, name: &str) -> Option<(Vec<u64>, Vec<Event>)> {
+        let position = self.traces.iter().position(|traced| traced.name == name)?;
+        let width = self.words.len() / self.moves.len();
+        let state = self.words[position * width..][..width].to_vec();
+        Some((state, std::mem::take(&mut self.traces[position].events)))
+    }
+}
+
+/// What is true of a state.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Facts {
+    /// A bound is false.
+    pub is_cut: bool,
+    pub has_failed: bool,
+    pub is_finished: bool,
+    pub breaks_invariant: bool,
+    /// How many processes are in the critical section.
+    pub inside: u32,
+}
+
+impl Facts {
+    /// Whether a bound or a panic ends the history.
+    #[inline(always)]
+    pub fn is_halted(self) -> bool {
+        self.is_cut || self.has_failed
+    }
+
+    /// The safety properties that the state breaks, the most telling first.
+    pub fn violations(self, can_move: bool) -> impl Iterator<Item = Property> {
+        let is_stuck = !(can_move || self.is_finished || self.is_halted());
+        let properties = [
+            (Property::Assertions, self.has_failed),
+            (Property::Invariants, self.breaks_invariant),
+            (Property::MutualExclusion, self.inside > 1),
+            (Property::NoDeadlock, is_stuck),
+        ];
+        properties
+            .into_iter()
+            .filter_map(|(property, is_broken)| is_broken.then_some(property))
+    }
+}

@@ -1,0 +1,172 @@
+//! What has been learned of a program: each process as an automaton over its observations, the
+//! shared variables, and where each of them lies in a packed state.
+//!
+//! It is data only: `learn` fills it in and `machine` runs it. It may use `input` and `tables`.
+
+mod actors;
+pub mod attempts;
+mod cells;
+mod flags;
+mod ids;
+mod incidents;
+mod lessons;
+mod nodes;
+mod sightings;
+
+use crate::input::options::{Folding, Grain, Memory, Rules};
+use crate::tables::{IdVec, Interner, Layout, ValueId};
+use cobegin_runtime::seam::Role;
+
+pub use actors::{Actors, Birth, Group, Member, is_observer};
+pub use cells::{Cell, Cells, Variable};
+pub use flags::{Flags, GoalSet};
+pub use ids::{ActorId, CellId, Code, EndingId, GroupId, NodeId, PlaceId, Seen, TextId};
+pub use incidents::{EarlyEnd, Incidents};
+pub use lessons::{Goal, Lessons};
+pub use nodes::{Branches, Link, Node, Nodes, Op, Place};
+pub use sightings::Sightings;
+
+/// The options that decide which nodes a program has.
+#[derive(Clone, Copy)]
+pub struct Settings {
+    pub memory: Memory,
+    pub grain: Grain,
+    pub folding: Folding,
+    pub rules: Rules,
+}
+
+pub struct Model {
+    pub settings: Settings,
+    pub lessons: Lessons,
+    pub layout: Layout,
+    pub nodes: Nodes,
+    pub actors: Actors,
+    pub groups: IdVec<GroupId, Group>,
+    pub cells: Cells,
+    pub incidents: Incidents,
+    pub sightings: Sightings,
+    pub places: Interner<PlaceId, Place>,
+    pub texts: Interner<TextId, String>,
+}
+
+impl Model {
+    /// A model that knows only the `Start` of `main`.
+    pub fn new(settings: Settings, lessons: Lessons) -> Model {
+        let mut layout = Layout::default();
+        let incidents = Incidents::new(&mut layout);
+        let mut model = Model {
+            settings,
+            lessons,
+            layout,
+            nodes: Nodes::default(),
+            actors: Actors::default(),
+            groups: IdVec::default(),
+            cells: Cells::default(),
+            incidents,
+            sightings: Sightings::default(),
+            places: Interner::with_default(),
+            texts: Interner::with_default(),
+        };
+        let main = Birth {
+            parent: None,
+            place: PlaceId::NOWHERE,
+            ordinal: 0,
+            name: "main".to_owned(),
+        };
+        model.start(main, Role::Process, None);
+        model
+    }
+
+    /// Adds a `Start` for an actor. That of an invariant or bound is its state.
+    pub fn start(&mut self, birth: Birth, role: Role, from: Option<Link>) -> Member {
+        let actor = self.actors.id(&mut self.layout, birth, role);
+        let node = Node {
+            op: Op::Start,
+            code: None,
+            actor,
+            flags: Flags::EMPTY,
+            next: Branches::default(),
+            pending: GoalSet::EMPTY,
+            met: GoalSet::EMPTY,
+            from,
+            place: self.actors[actor].place,
+            site: None,
+        };
+        let start = self.add_node(node, self.actors.is_observer(actor));
+        Member { actor, start }
+    }
+
+    /// Adds a node, and gives it a code if it `is_state`.
+    pub fn add_node(&mut self, mut node: Node, is_state: bool) -> NodeId {
+        let id = self.nodes.next_id();
+        self.actors.adopt(&mut self.layout, id, &mut node, is_state);
+        self.nodes.push(node)
+    }
+
+    /// What it holds, roughly.
+    pub fn bytes(&self) -> usize {
+        self.nodes.bytes() + self.cells.bytes() + 1200 * self.actors.processes().len()
+    }
+
+    /// Whether the group is an invariant or a bound.
+    pub fn is_observer(&self, group: GroupId) -> bool {
+        self.groups[group]
+            .actors()
+            .any(|actor| self.actors.is_observer(actor))
+    }
+
+    pub fn name(&self, actor: ActorId) -> &str {
+        &self.actors[actor].name
+    }
+
+    pub fn place_of(&self, node: NodeId) -> &Place {
+        &self.places[self.nodes[node].place]
+    }
+
+    /// The node at which an actor stands in a state, if it exists there.
+    #[inline(always)]
+    pub fn node_of(&self, state: &[u64], actor: ActorId) -> Option<NodeId> {
+        self.actors[actor].node(&self.layout, state)
+    }
+
+    /// The same node itself.
+    #[inline(always)]
+    pub fn standing(&self, state: &[u64], actor: ActorId) -> Option<&Node> {
+        Some(&self.nodes[self.node_of(state, actor)?])
+    }
+
+    pub fn flags_of(&self, state: &[u64], actor: ActorId) -> Flags {
+        self.standing(state, actor)
+            .map_or(Flags::EMPTY, |node| node.flags)
+    }
+
+    pub fn is_done(&self, state: &[u64], actor: ActorId) -> bool {
+        self.standing(state, actor)
+            .is_some_and(|node| node.op == Op::Done)
+    }
+
+    /// Whether it exists and has not ended.
+    pub fn is_running(&self, state: &[u64], actor: ActorId) -> bool {
+        self.standing(state, actor)
+            .is_some_and(|node| node.op != Op::Done)
+    }
+
+    #[inline(always)]
+    pub fn value_of(&self, state: &[u64], cell: CellId) -> ValueId {
+        self.cells[cell].value(&self.layout, state)
+    }
+
+    /// The last node of a process that has been joined on its way to a goal.
+    pub fn unserved(&self, state: &[u64]) -> Option<&Node> {
+        Some(&self.nodes[self.incidents.unserved(&self.layout, state)?])
+    }
+
+    /// The processes that are in the critical section together.
+    pub fn inside(&self, state: &[u64]) -> impl Iterator<Item = ActorId> {
+        let intruder = self.incidents.intruder(&self.layout, state);
+        let is_inside = move |&actor: &ActorId| {
+            self.flags_of(state, actor).has(Flags::INSIDE) || Some(actor) == intruder
+        };
+        self.actors.processes().iter().copied().filter(is_inside)
+    }
+}

@@ -1,0 +1,218 @@
+//! A whole check: searches until there is nothing new to learn, decides each property, and puts the
+//! report together. Also a whole `--replay`.
+//!
+//! This is the top layer, and may use all others.
+
+mod confirm;
+mod notes;
+mod outcomes;
+mod properties;
+mod replay;
+
+use std::collections::BTreeMap;
+use std::time::Instant;
+
+use crate::analyse::{at_most_once, vacuity};
+use crate::explain::limits::stopped;
+use crate::explain::trace::Trace;
+use crate::input::limits::{Halt, Limit};
+use crate::input::options::{Options, Property, Rules, Status, Verdict};
+use crate::input::program::Program;
+use crate::learn::audit;
+use crate::machine::Machine;
+use crate::model::{GoalSet, Lessons, Model, Settings};
+use crate::report::{Pictures, Report};
+use crate::search::Search;
+
+pub use replay::{Replayed, replay};
+
+/// The safety properties that every program has.
+const ALWAYS_CHECKED: [Property; 3] = [
+    Property::Assertions,
+    Property::Invariants,
+    Property::NoDeadlock,
+];
+
+/// A search that has ended, and the report that the phases after it fill in.
+struct Check<'m, 'a> {
+    machine: &'m mut Machine<'a>,
+    search: Search,
+    options: &'a Options,
+    start: Instant,
+    report: Report,
+    /// A history to draw the precedence graph from.
+    sample: Option<Trace>,
+}
+
+#[derive(Clone, Copy)]
+enum Phase {
+    Safety,
+    Liveness,
+    Outcomes,
+}
+
+impl Phase {
+    fn run(self, check: &mut Check<'_, '_>) -> Result<(), Halt> {
+        match self {
+            Phase::Safety => check.safety(),
+            Phase::Liveness => check.liveness(),
+            Phase::Outcomes => outcomes::add(check),
+        }
+    }
+
+    /// What is missing if a limit stops it.
+    fn missing(self) -> &'static str {
+        match self {
+            Phase::Safety => {
+                "It has found a history that seems to go wrong, and could not confirm it."
+            }
+            Phase::Liveness => {
+                "It has found all states, and not decided all liveness properties. --safety leaves \
+                 those out."
+            }
+            Phase::Outcomes => {
+                "The properties are decided, but the histories and outcomes are too many to count \
+                 or list. --safety leaves those out."
+            }
+        }
+    }
+}
+
+/// Checks every history of a program, or says why it cannot be checked.
+pub fn check(program: &Program<'_>, options: &Options) -> Result<Report, String> {
+    let start = Instant::now();
+    let settings = Settings {
+        memory: options.memory,
+        grain: options.grain,
+        folding: options.folding,
+        rules: Rules::Current,
+    };
+    let mut lessons = Lessons::default();
+    loop {
+        let mut machine = Machine::new(Model::new(settings, lessons), program, Some(options));
+        if let Some(report) = search_once(&mut machine, options, start)? {
+            if program.is_last {
+                std::mem::forget(machine);
+            }
+            return Ok(report);
+        }
+        lessons = machine.model.lessons.for_next_search();
+    }
+}
+
+/// The report for a check that has not come back after its limit.
+pub fn given_up(options: &Options, limit: Limit) -> Report {
+    let cause = "It had to be ended in the middle of a step, and what it had found is lost. The \
+                 likely cause is a process that blocks, loops or allocates in plain Rust; mark \
+                 functions with loops `#[procedure]`.";
+    Report {
+        incomplete: Some(format!("{} {cause}", stopped(limit, options))),
+        properties: ALWAYS_CHECKED
+            .map(|property| (property, Status::Unknown))
+            .into(),
+        ..empty_report(options)
+    }
+}
+
+fn empty_report(options: &Options) -> Report {
+    Report {
+        verdict: Verdict::Incomplete,
+        bounded: false,
+        states: 0,
+        histories: None,
+        outcomes: Vec::new(),
+        properties: BTreeMap::new(),
+        overtakes: None,
+        counterexamples: Vec::new(),
+        not_atomic: Vec::new(),
+        incomplete: None,
+        notes: Vec::new(),
+        fairness: options.fairness,
+        memory: options.memory,
+        grain: options.grain,
+        pictures: Pictures::default(),
+    }
+}
+
+/// Searches, audits and reports, unless it learns something that the search needed from its start.
+fn search_once<'a>(
+    machine: &mut Machine<'a>,
+    options: &'a Options,
+    start: Instant,
+) -> Result<Option<Report>, String> {
+    let program = machine.program;
+    program.alarm.allow_overtime(false);
+    let mut search = Search::run(machine, options)?;
+    if options.folding.audits && search.limit.is_none() {
+        let states = search.store.len();
+        if let Err(halt) = audit(&mut machine.model, &mut machine.learner, program, states) {
+            search.limit = Some(halt.limit()?);
+        }
+    }
+    program.alarm.allow_overtime(true);
+    if machine.model.lessons.are_new() {
+        return Ok(None);
+    }
+    refuse_bad_goals(&machine.model, &search)?;
+    let report = Report {
+        bounded: search.was_cut || machine.memory.was_full(),
+        states: search.store.len() as u64,
+        ..empty_report(options)
+    };
+    let mut check = Check {
+        machine,
+        search,
+        options,
+        start,
+        report,
+        sample: None,
+    };
+    let mut first_stop = None;
+    for phase in [Phase::Safety, Phase::Liveness, Phase::Outcomes] {
+        if let Err(halt) = phase.run(&mut check) {
+            first_stop.get_or_insert((halt.limit()?, phase));
+        }
+        if check.machine.model.lessons.are_new() {
+            return Ok(None);
+        }
+    }
+    Ok(Some(finish(check, first_stop)))
+}
+
+fn refuse_bad_goals(model: &Model, search: &Search) -> Result<(), String> {
+    if search.limit.is_none()
+        && search.bad.is_empty()
+        && let Some(point) = vacuity::unknown_point(model)
+    {
+        return Err(format!(
+            "`leads_to` starts from `{point}`, which no process reaches; write `reach({point});` \
+             at that point"
+        ));
+    }
+    let most = GoalSet::CAPACITY;
+    if model.lessons.goals.len() > most {
+        return Err(format!(
+            "a program can have at most {most} `leads_to` declarations"
+        ));
+    }
+    Ok(())
+}
+
+/// `first_stop` is the first phase that a limit has stopped.
+fn finish(mut check: Check<'_, '_>, first_stop: Option<(Limit, Phase)>) -> Report {
+    let alarm = check.machine.program.alarm;
+    check.report.not_atomic = at_most_once::violations(&check.machine.model, alarm);
+    check.report.incomplete = notes::incomplete(&check, first_stop);
+    check.report.verdict = if !check.report.counterexamples.is_empty() {
+        Verdict::Violated
+    } else if check.report.incomplete.is_some() {
+        Verdict::Incomplete
+    } else {
+        Verdict::Ok
+    };
+    notes::add(&mut check);
+    if check.options.illustrate {
+        check.report.pictures = notes::pictures(&mut check);
+    }
+    check.report
+}
