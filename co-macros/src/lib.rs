@@ -3,13 +3,9 @@
 //! Tokens become a syntax tree in `parse`, and Rust in `expand`.
 
 mod ast;
-#[cfg(test)]
-mod bare;
 mod entry;
 mod expand;
 mod file;
-#[cfg(test)]
-mod fuzz;
 mod parse;
 mod text;
 

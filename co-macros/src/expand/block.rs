@@ -3,11 +3,11 @@
 use proc_macro2::{Delimiter, Ident, TokenStream, TokenTree};
 use quote::{quote, quote_spanned};
 
-use super::closure::is_statement;
+use super::course::procedure::{Routine, declared_names};
 use super::declare::Storage;
+use super::expr::closure::is_statement;
 use super::marks::{self, Signed, with_announcements};
 use super::pattern::extends_temporaries;
-use super::procedure::{Routine, declared_names};
 use super::scope::{Kind, Role};
 use super::{Expander, group};
 use crate::ast::{Block, Expr, ExprKind, Pattern, Source, Stmt, StmtKind, word};

@@ -7,23 +7,14 @@ macro_rules! code {
     };
 }
 
-mod arithmetic;
-mod assign;
 mod block;
-mod call;
-mod closure;
-mod concurrent;
 mod control;
+mod course;
 mod declare;
 mod expr;
 mod fold;
-mod macros;
 mod marks;
-mod message;
-mod monitor;
 mod pattern;
-mod procedure;
-mod rest;
 mod scope;
 
 use std::collections::BTreeSet;
@@ -33,8 +24,8 @@ use quote::quote;
 use syn::Error;
 
 use crate::ast::{Block, Decl, Pattern, Source};
+use course::rest::Afterwards;
 use fold::{Effect, Occasion, Prologue, Tags};
-use rest::Afterwards;
 use scope::{Binding, Frame, Role};
 
 /// Expands one macro call.

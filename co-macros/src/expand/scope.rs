@@ -5,10 +5,10 @@ use std::rc::Rc;
 use proc_macro2::{Ident, Span, TokenStream};
 
 use super::Expander;
+use super::course::monitor::MonitorInfo;
+use super::course::procedure::Signature;
 use super::fold::{Effect, Mention, Outer};
 use super::marks::Signs;
-use super::monitor::MonitorInfo;
-use super::procedure::Signature;
 use crate::ast::{Expr, ExprKind, Type, word};
 
 #[derive(Clone)]

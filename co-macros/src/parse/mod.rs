@@ -1,12 +1,9 @@
 //! Tokens to syntax tree. The parser is a function of positioned tokens and the text between them.
 
-mod concurrent;
 mod control;
+mod course;
 mod declare;
 mod expr;
-mod message;
-mod primary;
-mod procedure;
 mod rust;
 mod stmt;
 

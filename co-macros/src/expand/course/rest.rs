@@ -7,11 +7,11 @@
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::quote;
 
-use super::Expander;
-use super::block::{Level, is_property};
-use super::macros::{is_harmless, words_of};
-use super::scope::{Kind, Role};
 use crate::ast::{Block, Expr, ExprKind, Stmt, StmtKind, word};
+use crate::expand::Expander;
+use crate::expand::block::{Level, is_property};
+use crate::expand::expr::macros::{is_harmless, words_of};
+use crate::expand::scope::{Kind, Role};
 
 /// What `main` does after a block that is its body, or a listing directly in that.
 #[derive(Clone)]
@@ -84,7 +84,7 @@ fn may_jump(tokens: TokenStream) -> bool {
 
 impl Expander {
     /// A closure for the statements `later` in this block and all that comes `afterwards`.
-    pub(super) fn rest(&mut self, later: &[Stmt], afterwards: &Afterwards) -> Option<TokenStream> {
+    pub fn rest(&mut self, later: &[Stmt], afterwards: &Afterwards) -> Option<TokenStream> {
         let in_sight = |word: &String| self.find(word).map(|index| &self.bindings[index].kind);
         let can_be_shared = |kind: &Kind| match kind {
             Kind::Local(local) => !local.mutable && local.is_plain_data(),
@@ -111,7 +111,7 @@ impl Expander {
             }
         }
         let span = Span::call_site();
-        let is_outcome = |&(index, binding): &(usize, &super::scope::Binding)| {
+        let is_outcome = |&(index, binding): &(usize, &crate::expand::scope::Binding)| {
             matches!(binding.kind, Kind::Shared(..))
                 && self.find(&word(&binding.name)) == Some(index)
         };

@@ -6,10 +6,10 @@
 use proc_macro2::{Ident, TokenStream};
 use quote::{quote, quote_spanned};
 
-use super::Expander;
-use super::expr::unparenthesised;
-use super::scope::{Kind, any, only_reads, root};
 use crate::ast::{Expr, ExprKind, Operator, Type};
+use crate::expand::Expander;
+use crate::expand::expr::unparenthesised;
+use crate::expand::scope::{Kind, any, only_reads, root};
 
 /// The runtime's name for an operator that wraps silently in a release build.
 fn wrapping(op: Operator) -> Option<Ident> {
@@ -98,7 +98,7 @@ impl Expander {
     }
 
     /// `left op right`, of which `code` are the values.
-    pub(super) fn operation(
+    pub fn operation(
         &self,
         [left, right]: [&Expr; 2],
         op: Operator,
@@ -120,7 +120,7 @@ impl Expander {
     }
 
     /// The statement `target op value`, of which `code` are the place and the value.
-    pub(super) fn update(
+    pub fn update(
         &self,
         [target, value]: [&Expr; 2],
         op: Operator,
@@ -143,7 +143,7 @@ impl Expander {
     }
 
     /// `-operand`, of which `code` is the value.
-    pub(super) fn negation(&self, op: Operator, operand: &Expr, code: &TokenStream) -> TokenStream {
+    pub fn negation(&self, op: Operator, operand: &Expr, code: &TokenStream) -> TokenStream {
         if self.is_double(operand) || self.is_constant(operand) {
             return quote!(#op #code);
         }

@@ -1,13 +1,13 @@
 //! Monitors and regions: variables that one process at a time may use.
 
-use super::Expander;
-use super::block::Level;
-use super::declare::{Storage, owner};
-use super::procedure::Signature;
-use super::scope::{Binding, Kind, Local};
 use crate::ast::{
     Block, Decl, Discipline, Expr, ExprKind, Monitor, Source, Stmt, StmtKind, Type, word,
 };
+use crate::expand::Expander;
+use crate::expand::block::Level;
+use crate::expand::course::procedure::Signature;
+use crate::expand::declare::{Storage, owner};
+use crate::expand::scope::{Binding, Kind, Local};
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
 use std::cell::RefCell;
@@ -25,7 +25,7 @@ pub struct MonitorInfo {
 
 impl Expander {
     /// Brings a monitor's variables and procedures into scope.
-    pub(super) fn open_instance(&mut self, monitor: &MonitorInfo) -> TokenStream {
+    pub fn open_instance(&mut self, monitor: &MonitorInfo) -> TokenStream {
         let (variables, span, instances) = (
             monitor.variables.borrow().clone(),
             monitor.name.span(),
@@ -50,7 +50,7 @@ impl Expander {
     }
 
     /// Under signal-and-exit nothing may follow a `signal`. `last` says whether the block ends the procedure.
-    pub(super) fn check_signals_come_last(&mut self, block: &Block, last: bool, monitor: &Ident) {
+    pub fn check_signals_come_last(&mut self, block: &Block, last: bool, monitor: &Ident) {
         for (index, stmt) in block.stmts.iter().enumerate() {
             let next = block.stmts.get(index + 1);
             let returns = |next: &Stmt| matches!(&next.kind, StmtKind::Expr(Expr { kind: ExprKind::Jump(keyword, _, None), .. }, _) if keyword == "return");
@@ -81,7 +81,7 @@ impl Expander {
     }
 
     /// A monitor's instances. Its variables are sealed for the code that follows.
-    pub(super) fn monitor(
+    pub fn monitor(
         &mut self,
         Monitor {
             name,
@@ -175,7 +175,7 @@ impl Expander {
         }
     }
 
-    pub(super) fn monitor_call(
+    pub fn monitor_call(
         &mut self,
         monitor: &MonitorInfo,
         receiver: &Expr,
@@ -238,12 +238,7 @@ impl Expander {
     }
 
     /// `wait(c)`, `c.signal()` and the like.
-    pub(super) fn condition_call(
-        &mut self,
-        name: &Ident,
-        condition: &Expr,
-        args: &[Expr],
-    ) -> TokenStream {
+    pub fn condition_call(&mut self, name: &Ident, condition: &Expr, args: &[Expr]) -> TokenStream {
         let (span, text) = (name.span(), word(name));
         let Some(monitor) = self.here().monitor.clone() else {
             if !self.errors.is_empty() {
@@ -283,11 +278,7 @@ impl Expander {
         }
     }
 
-    pub(super) fn resource(
-        &mut self,
-        name: &Ident,
-        decls: &[Decl],
-    ) -> (TokenStream, Vec<(Ident, Kind)>) {
+    pub fn resource(&mut self, name: &Ident, decls: &[Decl]) -> (TokenStream, Vec<(Ident, Kind)>) {
         let (start, text) = (self.bindings.len(), word(name));
         let code = self.guarded_variables(decls);
         let bindings: Vec<Binding> = self.bindings.drain(start..).collect();
@@ -315,7 +306,7 @@ impl Expander {
         )
     }
 
-    pub(super) fn region(
+    pub fn region(
         &mut self,
         resource: &Ident,
         condition: Option<&Expr>,

@@ -3,11 +3,11 @@
 use proc_macro2::{Delimiter, TokenStream};
 use quote::quote;
 
-use super::expr::in_block;
-use super::fold::{Effect, pin};
-use super::scope::Role;
-use super::{Expander, group};
 use crate::ast::{Block, Expr, ExprKind, Pattern, Source, Stmt, StmtKind};
+use crate::expand::expr::in_block;
+use crate::expand::fold::{Effect, pin};
+use crate::expand::scope::Role;
+use crate::expand::{Expander, group};
 
 /// A closure that says one of these may run for long, and so gets a frame with folds of its own.
 const LONG: &[&str] = &[
@@ -24,7 +24,7 @@ pub fn is_statement(expr: &Expr) -> bool {
 
 impl Expander {
     /// A closure, and the effects that the code which calls it must announce.
-    pub(super) fn closure(
+    pub fn closure(
         &mut self,
         head: &TokenStream,
         params: &[(Pattern, Option<TokenStream>)],

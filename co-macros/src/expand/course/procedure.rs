@@ -10,12 +10,12 @@ use std::rc::Rc;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
-use super::Expander;
-use super::monitor::MonitorInfo;
-use super::scope::{Exit, Kind, Local, Role};
 use crate::ast::{
     Block, Discipline, Expr, ExprKind, Monitor, Param, Procedure, Stmt, StmtKind, Type, word,
 };
+use crate::expand::Expander;
+use crate::expand::course::monitor::MonitorInfo;
+use crate::expand::scope::{Exit, Kind, Local, Role};
 
 pub struct Signature {
     pub name: String,
@@ -107,7 +107,7 @@ impl Signature {
 
 impl Expander {
     /// Declares the items, procedures and monitors of a block.
-    pub(super) fn predeclare<'a>(&mut self, block: &'a Block) -> (TokenStream, Vec<Routine<'a>>) {
+    pub fn predeclare<'a>(&mut self, block: &'a Block) -> (TokenStream, Vec<Routine<'a>>) {
         let mut routines: Vec<Routine<'a>> = Vec::new();
         for (index, stmt) in block.stmts.iter().enumerate() {
             let due = |procedure: &Procedure| {
@@ -239,11 +239,7 @@ impl Expander {
     }
 
     /// Defines the procedures that are due before the statement with this index.
-    pub(super) fn define_due(
-        &mut self,
-        routines: &mut Vec<Routine<'_>>,
-        index: usize,
-    ) -> TokenStream {
+    pub fn define_due(&mut self, routines: &mut Vec<Routine<'_>>, index: usize) -> TokenStream {
         let due: Vec<_> = routines
             .extract_if(.., |routine| routine.due <= index)
             .collect();
@@ -343,7 +339,7 @@ impl Expander {
     }
 
     /// A call. `enter` is the statement that enters a monitor, and the arguments that it adds.
-    pub(super) fn procedure_call(
+    pub fn procedure_call(
         &mut self,
         signature: &Signature,
         enter: Option<(TokenStream, TokenStream)>,

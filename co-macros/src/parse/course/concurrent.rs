@@ -4,11 +4,11 @@ use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
 use quote::quote;
 use syn::{Error, Result};
 
-use super::expr::OR;
-use super::{Context, Parser};
 use crate::ast::{
     Arm, Block, Domain, Expr, ExprKind, Pattern, Process, Quantifier, Source, StmtKind,
 };
+use crate::parse::expr::OR;
+use crate::parse::{Context, Parser};
 use crate::text::reads_as_statement;
 
 const QUANTIFIER: &str = "write `[i = 1 to n]`, `[i: 0..n-1]` or `[i in 0..n]`";
@@ -22,7 +22,7 @@ enum Closer {
 }
 
 impl Parser {
-    pub(super) fn concurrent(&mut self) -> Result<Option<StmtKind>> {
+    pub fn concurrent(&mut self) -> Result<Option<StmtKind>> {
         let (start, span) = (self.at, self.span());
         let path = if self.is_word(&["cobegin"]) && self.op_at(1) == Some("::") {
             3
@@ -262,7 +262,7 @@ impl Parser {
         self.group_at(0, Delimiter::Bracket).is_some() && !is_continued
     }
 
-    pub(super) fn quantifiers(&mut self) -> Result<Vec<Quantifier>> {
+    pub fn quantifiers(&mut self) -> Result<Vec<Quantifier>> {
         let group = self.expect_group(Delimiter::Bracket, "a quantifier")?;
         let quantifiers = self.within(&group, |parser| parser.list(Parser::quantifier))?;
         if quantifiers.is_empty() {
@@ -275,7 +275,7 @@ impl Parser {
         Ok(quantifiers)
     }
 
-    pub(super) fn quantifier(&mut self) -> Result<Quantifier> {
+    pub fn quantifier(&mut self) -> Result<Quantifier> {
         let start = self.at;
         let (pattern, domain) = if self.word_at(0).is_some()
             && matches!(self.op_at(1), Some("=" | ":" | ":="))
@@ -408,7 +408,7 @@ impl Parser {
     }
 
     /// Whether the `<` here opens an atomic action and not a path such as `<T>::new`.
-    pub(super) fn starts_action(&mut self) -> bool {
+    pub fn starts_action(&mut self) -> bool {
         let start = self.at;
         let is_action = self.is_op("<")
             && (self.word_at(1).as_deref() == Some("await")
@@ -418,14 +418,14 @@ impl Parser {
     }
 
     /// Whether a whole atomic action stands here.
-    pub(super) fn holds_action(&mut self) -> bool {
+    pub fn holds_action(&mut self) -> bool {
         let start = self.at;
         let holds = self.starts_action() && self.attempt(Parser::angle_action).is_some();
         self.at = start;
         holds
     }
 
-    pub(super) fn angle_action(&mut self) -> Result<ExprKind> {
+    pub fn angle_action(&mut self) -> Result<ExprKind> {
         let start = self.at;
         let (condition, body) = self.angled(Parser::action)?;
         Ok(ExprKind::Atomic {

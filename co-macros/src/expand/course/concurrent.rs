@@ -3,12 +3,12 @@
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
-use super::Expander;
-use super::block::Level;
-use super::expr::{in_block, unparenthesised};
-use super::rest::Afterwards;
-use super::scope::{Frame, Kind, Local, Role, root};
 use crate::ast::{Arm, Block, Domain, Expr, ExprKind, Quantifier, Source, Stmt, StmtKind, word};
+use crate::expand::Expander;
+use crate::expand::block::Level;
+use crate::expand::course::rest::Afterwards;
+use crate::expand::expr::{in_block, unparenthesised};
+use crate::expand::scope::{Frame, Kind, Local, Role, root};
 use crate::file::File;
 
 /// An expanded arm or family.
@@ -37,7 +37,7 @@ fn says_barrier(tokens: &[proc_macro2::TokenTree]) -> bool {
 }
 
 impl Expander {
-    pub(super) fn co(&mut self, source: &Source, arms: &[Arm]) -> TokenStream {
+    pub fn co(&mut self, source: &Source, arms: &[Arm]) -> TokenStream {
         let name = |index: usize, arm: &Arm| {
             if arms.len() == 1 || !arm.quantifiers.is_empty() && index == 0 {
                 "arm".to_owned()
@@ -63,7 +63,7 @@ impl Expander {
     }
 
     /// `rest` is what follows them in their block and after it, where that is known.
-    pub(super) fn processes(
+    pub fn processes(
         &mut self,
         stmts: &[&Stmt],
         rest: Option<(&[Stmt], &Afterwards)>,
@@ -290,7 +290,7 @@ impl Expander {
         )
     }
 
-    pub(super) fn ready_barrier(&mut self, source: &Source) -> TokenStream {
+    pub fn ready_barrier(&mut self, source: &Source) -> TokenStream {
         self.forbid_in_action(source.span, "wait at a barrier");
         let Some(barrier) = self.here().barrier.clone() else {
             return self.error(source.span, "`barrier;` belongs in a quantified `co` or process; elsewhere declare `barrier b(n);` and write `b(i);`");
@@ -300,7 +300,7 @@ impl Expander {
         code!(source.span => #barrier.wait(#site);)
     }
 
-    pub(super) fn atomic(
+    pub fn atomic(
         &mut self,
         source: &Source,
         condition: Option<&Expr>,
@@ -340,7 +340,7 @@ impl Expander {
         )
     }
 
-    pub(super) fn program(&mut self, body: &Block, mark: &Ident) -> TokenStream {
+    pub fn program(&mut self, body: &Block, mark: &Ident) -> TokenStream {
         self.heavy += 1;
         if self.here().role == Role::Main && self.folding {
             let body_code = self.with_claims(|this| this.statements_at(body, mark, Level::Listing));
@@ -362,7 +362,7 @@ impl Expander {
 
     /// Opens a place to fork before a statement that forks. Its processes are joined, at the
     /// latest, at the end of the block that holds the `let`, or else the outermost statement.
-    pub(super) fn open_forks(&mut self, stmt: &Stmt) -> Option<TokenStream> {
+    pub fn open_forks(&mut self, stmt: &Stmt) -> Option<TokenStream> {
         let binds = matches!(
             &stmt.kind,
             StmtKind::Let {
@@ -390,7 +390,7 @@ impl Expander {
         Some(code!(stmt.source.span => #declaration let #name = __co::Forks::__within(&#scope);))
     }
 
-    pub(super) fn fork(&mut self, source: &Source, body: &Expr) -> TokenStream {
+    pub fn fork(&mut self, source: &Source, body: &Expr) -> TokenStream {
         let span = source.span;
         self.forbid_in_action(span, "start processes");
         let Some(forks) = self.here().forks.clone() else {
@@ -419,7 +419,7 @@ impl Expander {
                     self.value(arg)
                 };
                 before.extend(code!(span => let #name = __co::Owned(#value);));
-                *arg = super::assign::verbatim(&name);
+                *arg = crate::expand::expr::assign::verbatim(&name);
                 taken.push(name);
             }
         }

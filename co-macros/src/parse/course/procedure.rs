@@ -3,12 +3,12 @@
 use proc_macro2::Delimiter;
 use syn::{Error, Result};
 
-use super::Parser;
-use super::declare::simple_type;
 use crate::ast::{Discipline, Monitor, Param, Procedure, StmtKind, Type};
+use crate::parse::Parser;
+use crate::parse::declare::simple_type;
 
 impl Parser {
-    pub(super) fn procedural(&mut self) -> Result<Option<StmtKind>> {
+    pub fn procedural(&mut self) -> Result<Option<StmtKind>> {
         let Some(word) = self.word_at(0).filter(|_| {
             self.word_at(1).is_some() && !self.starts_line(1) && !self.at_word_operator(1)
         }) else {

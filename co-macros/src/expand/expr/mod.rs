@@ -1,5 +1,11 @@
 //! Expressions, as values, as operands that are only looked at, and as places.
 
+pub mod arithmetic;
+pub mod assign;
+pub mod call;
+pub mod closure;
+pub mod macros;
+
 use proc_macro2::{Delimiter, Ident, Punct, Spacing, Span, TokenStream, TokenTree};
 use quote::{quote, quote_spanned};
 

@@ -4,12 +4,12 @@ use proc_macro2::{Delimiter, Group, Ident, TokenStream, TokenTree};
 use quote::quote;
 use syn::{Error, Result};
 
-use super::expr::COMPARE;
-use super::{Context, Parser, rust};
 use crate::ast::{Expr, ExprKind, Macro, MacroArg};
+use crate::parse::expr::COMPARE;
+use crate::parse::{Context, Parser, rust};
 
 impl Parser {
-    pub(super) fn primary(&mut self) -> Result<Expr> {
+    pub fn primary(&mut self) -> Result<Expr> {
         let (start, span) = (self.at, self.span());
         let kind = match self.peek().cloned() {
             Some(TokenTree::Literal(_)) => {
@@ -170,7 +170,7 @@ impl Parser {
         })
     }
 
-    pub(super) fn at_word_operator(&self, ahead: usize) -> bool {
+    pub fn at_word_operator(&self, ahead: usize) -> bool {
         self.word_at(ahead).is_some_and(|word| {
             ["and", "or", "mod", "xor", "as"].contains(&word.to_lowercase().as_str())
         })

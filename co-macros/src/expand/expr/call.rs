@@ -3,11 +3,11 @@
 use proc_macro2::{Delimiter, Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
-use super::expr::{in_block, preceded};
-use super::fold::Use;
-use super::scope::{Kind, Local, READERS, root};
-use super::{Expander, group};
 use crate::ast::{Expr, ExprKind, Source, Type, word};
+use crate::expand::expr::{in_block, preceded};
+use crate::expand::fold::Use;
+use crate::expand::scope::{Kind, Local, READERS, root};
+use crate::expand::{Expander, group};
 use crate::file::File;
 
 /// Functions of the prelude whose first argument is the variable itself.
@@ -73,7 +73,7 @@ const CONSUMERS: &[&str] = &[
 
 impl Expander {
     /// A call's site, whose text is put together again from its parts.
-    pub(super) fn call_site(&mut self, span: Span, text: String) -> TokenStream {
+    pub fn call_site(&mut self, span: Span, text: String) -> TokenStream {
         self.site(&Source {
             span,
             text,
@@ -90,7 +90,7 @@ impl Expander {
         args.iter().map(argument).collect()
     }
 
-    pub(super) fn call(&mut self, callee: &Expr, parens: Span, args: &[Expr]) -> TokenStream {
+    pub fn call(&mut self, callee: &Expr, parens: Span, args: &[Expr]) -> TokenStream {
         if let Some((ty, 0)) = self.declared_type(callee) {
             match ty {
                 Type::Barrier => return self.barrier_call(callee, parens, args),
@@ -314,7 +314,7 @@ impl Expander {
                     kind: ExprKind::Index(
                         base.clone(),
                         span,
-                        vec![super::assign::verbatim(&index)],
+                        vec![crate::expand::expr::assign::verbatim(&index)],
                     ),
                 };
                 let (first, last, element) =
@@ -340,7 +340,7 @@ impl Expander {
         quote_spanned!(span => __co::reduce(#elements, #none, #combine))
     }
 
-    pub(super) fn method(
+    pub fn method(
         &mut self,
         receiver: &Expr,
         name: &Ident,

@@ -1,5 +1,10 @@
 //! What each macro does with its input.
 
+#[cfg(test)]
+mod bare;
+#[cfg(test)]
+mod fuzz;
+
 use proc_macro2::{Delimiter, Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote, quote_spanned};
 use syn::{Error, Result};

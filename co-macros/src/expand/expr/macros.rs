@@ -3,11 +3,11 @@
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::quote;
 
-use super::declare::bundle;
-use super::fold::Use;
-use super::scope::{Kind, only_reads, root};
-use super::{Expander, group};
 use crate::ast::{Macro, MacroArg, any_word, word};
+use crate::expand::declare::bundle;
+use crate::expand::fold::Use;
+use crate::expand::scope::{Kind, only_reads, root};
+use crate::expand::{Expander, group};
 use crate::file::File;
 use crate::text::is_word_char;
 
@@ -62,7 +62,7 @@ fn is_standard(call: &Macro) -> bool {
 }
 
 /// Whether the macro is ours, or one of `std` that neither jumps nor declares anything.
-pub(super) fn is_harmless(name: &Ident) -> bool {
+pub(in crate::expand) fn is_harmless(name: &Ident) -> bool {
     const OURS: &[&str] = &["program", "co", "process", "shared", "atomic"];
     let text = word(name);
     [FORMATTERS, TAKERS, CONSTANTS, OURS]
@@ -72,7 +72,7 @@ pub(super) fn is_harmless(name: &Ident) -> bool {
 }
 
 /// The words of the tokens, and those inside their string literals, which a format may capture.
-pub(super) fn words_of(tokens: TokenStream, words: &mut Vec<String>) {
+pub fn words_of(tokens: TokenStream, words: &mut Vec<String>) {
     for token in tokens {
         match token {
             TokenTree::Ident(ident) => words.push(word(&ident)),
@@ -108,7 +108,7 @@ fn has_active_guard(pattern: &TokenStream) -> bool {
 
 impl Expander {
     /// Mentions the names in sight that occur in tokens which stay as they are, and returns them.
-    pub(super) fn mention_words(&mut self, tokens: TokenStream) -> Vec<Ident> {
+    pub fn mention_words(&mut self, tokens: TokenStream) -> Vec<Ident> {
         let mut words = Vec::new();
         words_of(tokens, &mut words);
         let names: Vec<Ident> = words
@@ -128,7 +128,7 @@ impl Expander {
         names
     }
 
-    pub(super) fn macro_call(&mut self, call: &Macro) -> TokenStream {
+    pub fn macro_call(&mut self, call: &Macro) -> TokenStream {
         let Macro {
             path,
             name,

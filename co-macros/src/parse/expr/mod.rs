@@ -1,5 +1,7 @@
 //! Operators, in Rust's spelling and the course's.
 
+pub mod primary;
+
 use proc_macro2::{Delimiter, Literal, TokenTree};
 use quote::quote;
 use syn::Result;

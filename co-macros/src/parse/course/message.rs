@@ -3,11 +3,11 @@
 use proc_macro2::{Delimiter, Span, TokenTree};
 use syn::{Error, Result};
 
-use super::{Context, Parser};
 use crate::ast::{Expr, ExprKind, Guard, Input, Message, StmtKind};
+use crate::parse::{Context, Parser};
 
 impl Parser {
-    pub(super) fn messaging(&mut self) -> Result<Option<StmtKind>> {
+    pub fn messaging(&mut self) -> Result<Option<StmtKind>> {
         let (word, span) = (self.word_at(0).unwrap_or_default(), self.span());
         let names_next =
             self.word_at(1).is_some() && !self.starts_line(1) && !self.at_word_operator(1);

@@ -3,13 +3,13 @@
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
 
-use super::Expander;
-use super::call::written;
-use super::declare::bundle;
-use super::expr::unparenthesised;
-use super::marks::LoopMarks;
-use super::scope::{Exit, Kind, Local, root};
 use crate::ast::{Expr, ExprKind, Guard, Input, Message, Source, Type};
+use crate::expand::Expander;
+use crate::expand::declare::bundle;
+use crate::expand::expr::call::written;
+use crate::expand::expr::unparenthesised;
+use crate::expand::marks::LoopMarks;
+use crate::expand::scope::{Exit, Kind, Local, root};
 
 impl Expander {
     /// The channel that a message goes through, and the types of its fields if they are in sight.
@@ -65,7 +65,7 @@ impl Expander {
     }
 
     /// The arguments as one message.
-    pub(super) fn fields(
+    pub fn fields(
         &mut self,
         channel: &Expr,
         fields: Option<&[Type]>,
@@ -80,7 +80,7 @@ impl Expander {
         )
     }
 
-    pub(super) fn send(
+    pub fn send(
         &mut self,
         Message { channel, args }: &Message,
         synchronous: bool,
@@ -105,7 +105,7 @@ impl Expander {
         code!(source.span => #place.#send(__co::Site::label(#site), #message);)
     }
 
-    pub(super) fn operation_call(
+    pub fn operation_call(
         &mut self,
         operation: &Expr,
         fields: &[Type],
@@ -141,7 +141,7 @@ impl Expander {
         code!(channel.span => let #pattern = #message; #(#assignments;)*)
     }
 
-    pub(super) fn receive(&mut self, message: &Message, source: &Source) -> TokenStream {
+    pub fn receive(&mut self, message: &Message, source: &Source) -> TokenStream {
         self.forbid_in_action(source.span, "wait for a message");
         let ((place, fields), site) = (self.channel(&message.channel), self.site(source));
         let unpack = self.unpack(
@@ -153,7 +153,7 @@ impl Expander {
     }
 
     /// Guarded `if`, `do` and `in`: one action picks a ready guard and takes its message.
-    pub(super) fn guarded(
+    pub fn guarded(
         &mut self,
         guards: &[Guard],
         repeats: bool,

@@ -3,14 +3,14 @@
 use proc_macro2::{Ident, TokenStream};
 use quote::{quote, quote_spanned};
 
-use super::Expander;
-use super::expr::unparenthesised;
-use super::fold::Use;
-use super::scope::{Kind, Local, any, only_reads, root};
 use crate::ast::{Expr, ExprKind, Operator, Type};
+use crate::expand::Expander;
+use crate::expand::expr::unparenthesised;
+use crate::expand::fold::Use;
+use crate::expand::scope::{Kind, Local, any, only_reads, root};
 
 impl Expander {
-    pub(super) fn assignment(&mut self, target: &Expr, op: Operator, value: &Expr) -> TokenStream {
+    pub fn assignment(&mut self, target: &Expr, op: Operator, value: &Expr) -> TokenStream {
         self.forbid_in_condition(op.span);
         let (target, span) = (unparenthesised(target), target.span);
         if let ExprKind::Tuple(parts) | ExprKind::Array(parts) = &target.kind
@@ -241,7 +241,7 @@ impl Expander {
     }
 
     /// Assigns a hidden local to the user's place.
-    pub(super) fn assign_from(&mut self, target: &Expr, name: &Ident) -> TokenStream {
+    pub fn assign_from(&mut self, target: &Expr, name: &Ident) -> TokenStream {
         if root(target).is_none()
             && !matches!(&target.kind, ExprKind::Verbatim(tokens) if tokens.to_string() == "_")
         {
