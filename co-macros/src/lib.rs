@@ -1,12 +1,17 @@
 //! The procedural macros of the `cobegin` crate, which documents them.
 //!
-//! Tokens become a syntax tree in `parse`, and Rust in `expand`.
+//! Each call goes through three stages, which `entry` puts together:
+//!
+//! ```text
+//! tokens --parse--> ast --resolve--> resolve::tree --expand--> Rust
+//! ```
 
 mod ast;
 mod entry;
 mod expand;
 mod file;
 mod parse;
+mod resolve;
 mod text;
 
 use proc_macro::TokenStream;
@@ -54,7 +59,7 @@ pub fn procedure(arguments: TokenStream, item: TokenStream) -> TokenStream {
 /// `#[cobegin::main(run_for = "1s")]` stops an endless program after that time.
 #[proc_macro_attribute]
 pub fn main(arguments: TokenStream, item: TokenStream) -> TokenStream {
-    entry::program(arguments.into(), item.into(), false).into()
+    entry::main(arguments.into(), item.into()).into()
 }
 
 /// Makes a test that checks every history of the function's body.
@@ -63,5 +68,5 @@ pub fn main(arguments: TokenStream, item: TokenStream) -> TokenStream {
 /// `timeout = "30s"`, and `violates = "mutual-exclusion"` for a fault that must be found.
 #[proc_macro_attribute]
 pub fn test(arguments: TokenStream, item: TokenStream) -> TokenStream {
-    entry::program(arguments.into(), item.into(), true).into()
+    entry::test(arguments.into(), item.into()).into()
 }

@@ -29,10 +29,8 @@ impl Text {
                 0
             })
         };
-        let (first, last) = (
-            from.line.checked_sub(self.start.line)?,
-            to.line.checked_sub(self.start.line)?,
-        );
+        let first = from.line.checked_sub(self.start.line)?;
+        let last = to.line.checked_sub(self.start.line)?;
         let mut text = String::new();
         for (index, line) in self
             .lines
@@ -46,13 +44,16 @@ impl Text {
             } else {
                 line.len()
             };
-            text.extend((index > 0).then_some('\n'));
+            if index > 0 {
+                text.push('\n');
+            }
             text.extend(line.get(if index == 0 { column(from)? } else { 0 }..end)?);
         }
         Some(text)
     }
 
-    /// Whether the token stands in this text where its span says. Through `macro_rules!` it may not.
+    /// Whether the token stands in this text where its span says. Through `macro_rules!` it may
+    /// not.
     pub fn holds(&self, token: &TokenTree) -> bool {
         let written = self.between(token.span().start(), token.span().end());
         written.is_some_and(|written| match token {
@@ -76,7 +77,8 @@ pub fn is_bare(tokens: &TokenStream) -> bool {
 
 /// The texts of the `//` comments in a gap between tokens, or `None` if it holds anything else.
 pub fn line_comments(gap: &str) -> Option<Vec<&str>> {
-    let (mut rest, mut comments) = (gap.trim_start(), Vec::new());
+    let mut rest = gap.trim_start();
+    let mut comments = Vec::new();
     while !rest.is_empty() {
         let length = comment_length(rest)?;
         comments.extend(rest[..length].strip_prefix("//").map(str::trim));
@@ -89,11 +91,21 @@ pub fn comment_length(text: &str) -> Option<usize> {
     if text.starts_with("//") {
         return Some(text.find('\n').unwrap_or(text.len()));
     }
-    let (bytes, mut depth, mut at) = (text.strip_prefix("/*").map(|_| text.as_bytes())?, 1, 2);
+    if !text.starts_with("/*") {
+        return None;
+    }
+    let mut depth = 1;
+    let mut at = 2;
     while depth > 0 {
-        match bytes.get(at..at + 2)? {
-            b"/*" => (depth, at) = (depth + 1, at + 2),
-            b"*/" => (depth, at) = (depth - 1, at + 2),
+        match text.as_bytes().get(at..at + 2)? {
+            b"/*" => {
+                depth += 1;
+                at += 2;
+            }
+            b"*/" => {
+                depth -= 1;
+                at += 2;
+            }
             _ => at += 1,
         }
     }

@@ -46,7 +46,7 @@ fn expand_all(tokens: TokenStream, expansions: &mut Vec<String>) {
                 let item = item.iter().cloned().collect();
                 match name.as_str() {
                     "[procedure]" => entry::procedure(TokenStream::new(), item),
-                    _ => entry::program(TokenStream::new(), item, false),
+                    _ => entry::main(TokenStream::new(), item),
                 }
             }
             (TokenTree::Group(group), _) => {
@@ -65,7 +65,8 @@ fn expansions(text: &str) -> Vec<String> {
     expansions
 }
 
-/// Each is expanded in full, not just spared its error, so that the editor can complete names in it.
+/// Each is expanded in full, not just spared its error, so that the editor can complete names in
+/// it.
 fn require_full(text: &str) {
     let expansions = expansions(text);
     assert!(!expansions.is_empty());

@@ -78,10 +78,11 @@ fn expand(text: &str) -> String {
 fn mutants_never_panic_or_hang() {
     within_deadline(|| {
         let mut pool = Vec::new();
-        PROGRAMS
-            .iter()
-            .for_each(|text| flatten(text.parse().unwrap(), &mut pool));
-        let (mut seed, mut refused) = (7, 0);
+        for text in PROGRAMS {
+            flatten(text.parse().unwrap(), &mut pool);
+        }
+        let mut seed = 7;
+        let mut refused = 0;
         for text in PROGRAMS {
             assert!(!expand(text).contains("compile_error"), "{}", expand(text));
             for _ in 0..600 {

@@ -45,47 +45,53 @@ fn functions(code: &str) -> Vec<Function<'_>> {
     after(code, "fn").filter_map(function).collect()
 }
 
-/// The names of the functions that say one of these words as a statement, or call one that does.
-/// Each comes with whether all of them are procedures.
-pub fn passing(code: &str, words: &[&str]) -> Vec<(String, bool)> {
-    let says = |text: &str| {
-        words
-            .iter()
-            .any(|word| after(text, word).any(|rest| !rest.starts_with(['=', ':', '.', ')'])))
-    };
-    let functions = if code.contains("procedure]") && says(code) {
-        functions(code)
-    } else {
-        Vec::new()
-    };
-    let mut found: Vec<(String, bool)> = Vec::new();
+/// The name of functions that pass a mark.
+#[derive(Debug, PartialEq)]
+pub struct Passing {
+    pub name: String,
+    /// Whether each function of this name is a `#[procedure]`.
+    pub is_procedure: bool,
+}
+
+/// The functions that say one of these words as a statement, or call one that does.
+pub fn passing(code: &str, words: &[&str]) -> Vec<Passing> {
+    let mut found: Vec<Passing> = Vec::new();
+    if !code.contains("procedure]") || !says(code, words) {
+        return found;
+    }
+    let functions = functions(code);
+    let named = |name| functions.iter().filter(move |other| other.name == name);
     loop {
-        let passes = |Function {
-                          body, is_procedure, ..
-                      }: &Function<'_>| {
-            let calls =
-                |(name, _): &(String, bool)| after(body, name).any(|rest| rest.starts_with('('));
-            (*is_procedure && says(body) || found.iter().any(calls))
-                && STARTERS
-                    .iter()
-                    .all(|word| after(body, word).next().is_none())
-        };
-        let is_new = |function: &&Function<'_>| {
-            !found.iter().any(|(name, _)| name == function.name)
-                && passes(function)
-                && functions
-                    .iter()
-                    .filter(|other| other.name == function.name)
-                    .all(passes)
-        };
-        let Some(function) = functions.iter().find(is_new) else {
+        let new = functions.iter().find(|function| {
+            found.iter().all(|known| known.name != function.name)
+                && named(function.name).all(|other| other.passes(words, &found))
+        });
+        let Some(function) = new else {
             return found;
         };
-        let are_procedures = functions
-            .iter()
-            .all(|other| other.name != function.name || other.is_procedure);
-        found.push((function.name.to_owned(), are_procedures));
+        found.push(Passing {
+            name: function.name.to_owned(),
+            is_procedure: named(function.name).all(|other| other.is_procedure),
+        });
     }
+}
+
+impl Function<'_> {
+    /// Whether it passes a mark itself or through one that is `known` to, and starts no process.
+    fn passes(&self, words: &[&str], known: &[Passing]) -> bool {
+        let calls =
+            |other: &Passing| after(self.body, &other.name).any(|rest| rest.starts_with('('));
+        let starts = STARTERS
+            .iter()
+            .any(|word| after(self.body, word).next().is_some());
+        !starts && (self.is_procedure && says(self.body, words) || known.iter().any(calls))
+    }
+}
+
+/// Whether one of the words occurs where it is no variable.
+fn says(code: &str, words: &[&str]) -> bool {
+    let is_statement = |rest: &str| !rest.starts_with(['=', ':', '.', ')']);
+    words.iter().any(|word| after(code, word).any(is_statement))
 }
 
 /// Whether the code says `reach(point)`.
@@ -106,8 +112,9 @@ mod tests {
             fn plain(room: &A) { room.enter() }
             fn named() { let critical = 1; critical }
             #[procedure] fn starts() { co critical || skip oc }";
+        let found = super::passing(code, &["critical"]).into_iter();
         assert_eq!(
-            super::passing(code, &["critical"]),
+            Vec::from_iter(found.map(|found| (found.name, found.is_procedure))),
             [("enter".to_owned(), true), ("plain".to_owned(), false)]
         );
     }

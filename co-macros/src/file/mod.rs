@@ -1,39 +1,57 @@
-//! The user's file, for what a macro cannot see in its own tokens.
+//! The user's file, for what a macro cannot see in its own tokens. This folder uses only `text`.
 
 mod functions;
 
 use std::cell::RefCell;
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use proc_macro2::{LineColumn, Span};
 
 use crate::text::{comment_length, is_word_char};
+use functions::Passing;
 
 /// The words with which code starts processes. A `critical` beside one may be those processes'.
 pub const STARTERS: &[&str] = &[
     "process", "Process", "Thread", "co", "cobegin", "COBEGIN", "fork",
 ];
 
-/// The file that holds a span, with comments and literals blanked out.
+/// A file of the user's, with comments and literals blanked out.
 pub struct File {
     lines: Vec<String>,
     /// The functions that pass a `critical` when they are called.
-    with_critical: Vec<(String, bool)>,
+    with_critical: Vec<Passing>,
     /// Those that pass anything that a property rests on.
-    with_claims: Vec<(String, bool)>,
+    with_claims: Vec<Passing>,
+}
+
+/// The files that one macro call has asked about. Each is read once.
+#[derive(Default)]
+pub struct Files(HashMap<PathBuf, Option<Rc<File>>>);
+
+impl Files {
+    /// The file that holds a span.
+    pub fn of(&mut self, span: Span) -> Option<Rc<File>> {
+        // Without its text, a span's lines cannot be trusted either.
+        span.source_text()?;
+        let path = span.local_file()?;
+        self.0
+            .entry(path)
+            .or_insert_with_key(|path| File::read(path))
+            .clone()
+    }
 }
 
 impl File {
-    pub fn of(span: Span) -> Option<Rc<File>> {
+    fn read(path: &Path) -> Option<Rc<File>> {
         thread_local! {
-            /// The last file's text, and what was made of it.
+            /// The last file's text and what was made of it, for the next macro call in that file.
             static LAST: RefCell<Option<(String, Rc<File>)>> = const { RefCell::new(None) };
         }
-        // Without its text, a span's lines cannot be trusted either.
-        span.source_text()?;
-        let path = span
-            .local_file()
-            .filter(|path| path.extension().is_some_and(|extension| extension == "rs"))?;
+        if path.extension()? != "rs" {
+            return None;
+        }
         let text = std::fs::read_to_string(path).ok()?;
         LAST.with_borrow_mut(|last| {
             last.take_if(|(known, _)| *known != text);
@@ -43,7 +61,8 @@ impl File {
     }
 
     fn new(text: &str) -> File {
-        let (mut rest, mut code) = (text.trim_start_matches('\u{feff}'), String::new());
+        let mut rest = text.trim_start_matches('\u{feff}');
+        let mut code = String::new();
         while let Some(first) = rest.chars().next() {
             let blank = comment_length(rest).or_else(|| literal_length(rest));
             let (taken, after) = rest.split_at(blank.unwrap_or(first.len_utf8()));
@@ -77,9 +96,10 @@ impl File {
 
     /// Whether something outside the span could declare or import `name`.
     pub fn may_declare(&self, outside: Span, name: &str) -> bool {
-        let Some(((before, _), (_, after))) =
-            self.split(outside.start()).zip(self.split(outside.end()))
-        else {
+        let Some((before, _)) = self.split(outside.start()) else {
+            return true;
+        };
+        let Some((_, after)) = self.split(outside.end()) else {
             return true;
         };
         let code = format!("{before} {after}").replace("cobegin::prelude::*", "");
@@ -93,7 +113,8 @@ impl File {
     pub fn may_bind(&self, at: Span, name: &str) -> Option<bool> {
         let (before, from) = self.split(at.start())?;
         from.trim_start_matches("r#").strip_prefix(name)?;
-        let (mut depth, mut start) = (0, 0);
+        let mut depth = 0;
+        let mut start = 0;
         for (index, byte) in before.bytes().enumerate() {
             depth += i32::from(b"([{".contains(&byte)) - i32::from(b")]}".contains(&byte));
             if depth == 0 && b";}".contains(&byte) {
@@ -102,7 +123,8 @@ impl File {
         }
         let item = &before[start..];
         let binds = |(index, _)| {
-            let (left, right): (&str, &str) = (&item[..index], &item[index + name.len()..]);
+            let left: &str = &item[..index];
+            let right: &str = &item[index + name.len()..];
             let is_word = !left.ends_with(is_word_char) && !right.starts_with(is_word_char);
             let is_member = left.ends_with("::") || left.ends_with('.') && !left.ends_with("..");
             // What can follow a name in a pattern. `process P[...]` and `P(s)` bind nothing.
@@ -116,14 +138,14 @@ impl File {
 
     /// Whether the file's function or method of this name passes a `critical`.
     pub fn holds_critical(&self, name: &str) -> bool {
-        self.with_critical.iter().any(|(known, _)| known == name)
+        self.with_critical.iter().any(|known| known.name == name)
     }
 
     /// Whether it is a `#[procedure]` that passes anything that a property rests on.
     pub fn holds_claim(&self, name: &str) -> bool {
         self.with_claims
             .iter()
-            .any(|(known, is_procedure)| known == name && *is_procedure)
+            .any(|known| known.name == name && known.is_procedure)
     }
 
     /// Whether the file says `reach(point)`.
@@ -144,7 +166,8 @@ impl File {
             .any(|rest| rest.split(|c| !is_word_char(c)).next() == Some(name))
     }
 
-    /// Whether the function says `let mut name =` before `call`, and nothing about sharing from there on.
+    /// Whether the function says `let mut name =` before `call`, and nothing about sharing from
+    /// there on.
     pub fn declares_mutable(&self, call: Span, name: &str) -> bool {
         let before = self
             .split(call.start())
@@ -182,7 +205,8 @@ impl File {
         from.split('!')
             .next()
             .filter(|path| path.trim_end().ends_with("process") && path.len() < 40)?;
-        let (mut depth, mut level) = (0, String::new());
+        let mut depth = 0;
+        let mut level = String::new();
         for c in before.chars().rev() {
             depth +=
                 i32::from(matches!(c, ')' | ']' | '}')) - i32::from(matches!(c, '(' | '[' | '{'));

@@ -3,12 +3,13 @@
 use proc_macro2::{Delimiter, Ident, TokenStream, TokenTree};
 use syn::Result;
 
+use super::cursor::{has_sign, is_sign};
 use super::{Context, Parser};
-use crate::ast::{Block, Expr, ExprKind, Head, Loop, MatchArm, Stmt, StmtKind, Test};
+use crate::ast::{Block, Expr, ExprKind, Head, Loop, MatchArm, StmtKind, Test};
 
 impl Parser {
     /// The condition of an `if`, `while` or `await`, which a body without braces may follow.
-    pub(super) fn leading_condition(&mut self) -> Result<Test> {
+    pub fn leading_condition(&mut self) -> Result<Test> {
         let start = self.at;
         let could_start_body = matches!(self.op_at(1), Some("<" | "*" | "&" | "-" | "++" | "--"))
             || matches!(self.tokens.get(start + 1), Some(TokenTree::Group(_)));
@@ -36,7 +37,8 @@ impl Parser {
         )
     }
 
-    /// Whether the operator after the group at `start` continues a comparison, as in `(a, i) < (b, j)`.
+    /// Whether the operator after the group at `start` continues a comparison, as in `(a, i) < (b,
+    /// j)`.
     fn is_arithmetic(&mut self, start: usize) -> bool {
         let end = std::mem::replace(&mut self.at, start + 1);
         let continues =
@@ -46,7 +48,7 @@ impl Parser {
     }
 
     /// A body: a block, or one statement.
-    pub(super) fn body(&mut self, of: &str) -> Result<Block> {
+    pub fn body(&mut self, of: &str) -> Result<Block> {
         self.eat("->");
         if self.is_word(&["do", "then"])
             && !self.is_declared("then")
@@ -77,16 +79,14 @@ impl Parser {
             },
             Parser::stmt,
         )?;
-        if let StmtKind::Expr(expr, dropped) = &mut stmt.kind {
-            *dropped |= !matches!(expr.kind, ExprKind::If(..));
+        if !matches!(&stmt.kind, StmtKind::Expr(expr, _) if matches!(expr.kind, ExprKind::If { .. }))
+        {
+            stmt.drop_value();
         }
-        Ok(Block {
-            span,
-            stmts: vec![stmt],
-        })
+        Ok(Block::of(span, stmt))
     }
 
-    pub(super) fn conditional(&mut self) -> Result<ExprKind> {
+    pub fn conditional(&mut self) -> Result<ExprKind> {
         let start = self.at;
         self.at += 1;
         let test = Test {
@@ -98,10 +98,15 @@ impl Parser {
             self.at += 1;
         }
         if !self.eat_word(&["else"]) {
-            return Ok(ExprKind::If(test, then, None));
+            return Ok(ExprKind::If {
+                test,
+                then,
+                otherwise: None,
+            });
         }
         let otherwise = if self.is_word(&["if"]) {
-            let (start, span) = (self.at, self.span());
+            let start = self.at;
+            let span = self.span();
             let expr = Expr {
                 span,
                 kind: self.nested(Parser::conditional)?,
@@ -110,26 +115,22 @@ impl Parser {
         } else {
             self.body("else")?
         };
-        Ok(ExprKind::If(test, then, Some(otherwise)))
+        Ok(ExprKind::If {
+            test,
+            then,
+            otherwise: Some(otherwise),
+        })
     }
 
     /// A block whose value is `expr`, which was parsed from `start` to here.
     fn block_of(&self, start: usize, expr: Expr) -> Block {
-        let (span, source) = (expr.span, self.source(start));
         match expr.kind {
-            ExprKind::Block(prefix, block) if prefix.is_empty() => block,
-            _ => Block {
-                span,
-                stmts: vec![Stmt {
-                    attrs: TokenStream::new(),
-                    source,
-                    kind: StmtKind::Expr(expr, false),
-                }],
-            },
+            ExprKind::Block { prefix, block } if prefix.is_empty() => block,
+            _ => Block::of_value(expr.span, expr, self.source(start)),
         }
     }
 
-    pub(super) fn matching(&mut self) -> Result<ExprKind> {
+    pub fn matching(&mut self) -> Result<ExprKind> {
         self.at += 1;
         let scrutinee = self.with(
             Context {
@@ -142,19 +143,18 @@ impl Parser {
         let arms = self.within(&group, |parser| {
             let mut arms = Vec::new();
             while parser.peek().is_some() {
-                let (attrs, pattern) = (parser.attributes(), parser.pattern(true)?);
+                let attrs = parser.attributes();
+                let pattern = parser.pattern(true)?;
                 let guard = if parser.eat_word(&["if"]) {
                     Some(parser.expr()?)
                 } else {
                     None
                 };
                 parser.expect("=>", "after the pattern")?;
-                let (start, span) = (parser.at, parser.span());
+                let start = parser.at;
+                let span = parser.span();
                 let body = if parser.at_course_statement() {
-                    Block {
-                        span,
-                        stmts: vec![parser.stmt()?],
-                    }
+                    Block::of(span, parser.stmt()?)
                 } else {
                     let expr = parser.statement_expr()?;
                     parser.block_of(start, expr)
@@ -180,37 +180,42 @@ impl Parser {
         self.since(start)
     }
 
-    pub(super) fn labelled(&mut self) -> Result<ExprKind> {
+    pub fn labelled(&mut self) -> Result<ExprKind> {
         let start = self.at;
         let label = self.label();
         self.expect(":", "after the label")?;
         if self.is_word(&["while", "loop", "for"]) {
             self.looping(label)
         } else {
-            Ok(ExprKind::Block(self.since(start), self.block()?))
+            Ok(ExprKind::Block {
+                prefix: self.since(start),
+                block: self.block()?,
+            })
         }
     }
 
-    pub(super) fn jump(&mut self, keyword: &Ident) -> Result<ExprKind> {
+    pub fn jump(&mut self, keyword: &Ident) -> Result<ExprKind> {
         self.at += 1;
         let label = self.label();
         let opens = !self.context.before_body && self.group_at(0, Delimiter::Brace).is_some()
             || self.is_op("||") && !self.context.arm;
         let has_value =
             keyword != "continue" && (self.starts_operand(0) || opens) && !self.at_bare_separator();
-        Ok(ExprKind::Jump(
-            keyword.clone(),
+        let value = if has_value {
+            Some(Box::new(self.expr()?))
+        } else {
+            None
+        };
+        Ok(ExprKind::Jump {
+            keyword: keyword.clone(),
             label,
-            if has_value {
-                Some(Box::new(self.expr()?))
-            } else {
-                None
-            },
-        ))
+            value,
+        })
     }
 
-    pub(super) fn looping(&mut self, label: TokenStream) -> Result<ExprKind> {
-        let (start, keyword) = (self.at, self.word_at(0).unwrap_or_default());
+    pub fn looping(&mut self, label: TokenStream) -> Result<ExprKind> {
+        let start = self.at;
+        let keyword = self.word_at(0).unwrap_or_default();
         self.at += 1;
         let head = match keyword.as_str() {
             "loop" => Head::Loop,
@@ -233,24 +238,23 @@ impl Parser {
 
     fn counted(&mut self) -> Result<Head> {
         let group = self.expect_group(Delimiter::Parenthesis, "`(i = 1; i <= n; i++)`")?;
-        let has_parts = group
-            .stream()
-            .into_iter()
-            .any(|token| matches!(token, TokenTree::Punct(punct) if punct.as_char() == ';'));
-        if !has_parts {
+        if !has_sign(&group, ';') {
             return Err(syn::Error::new(
                 group.span(),
-                "a quantifier stands in square brackets: write `for [i = 1 to n]`, or `for (i = 1; i <= n; i++)`",
+                "a quantifier stands in square brackets: write `for [i = 1 to n]`, or `for (i = \
+                    1; i <= n; i++)`",
             ));
         }
         self.within(&group, |parser| {
-            let (init, test) = (parser.stmt()?, parser.test(Parser::condition)?);
+            let init = parser.stmt()?;
+            let test = parser.test(Parser::condition)?;
             parser.expect(";", "after the loop's condition")?;
-            Ok(Head::Counted(
-                Box::new(init),
+            let step = parser.stmt()?;
+            Ok(Head::Counted {
+                init: Box::new(init),
                 test,
-                Box::new(parser.stmt()?),
-            ))
+                step: Box::new(step),
+            })
         })
     }
 
@@ -291,7 +295,11 @@ impl Parser {
         let mut quantifiers = quantifiers.into_iter();
         while let Some(quantifier) = quantifiers.next_back() {
             if let Some(test) = quantifier.such_that {
-                body = wrap(ExprKind::If(test, body, None));
+                body = wrap(ExprKind::If {
+                    test,
+                    then: body,
+                    otherwise: None,
+                });
             }
             let head = Head::For(quantifier.pattern, quantifier.domain);
             if quantifiers.len() == 0 {
@@ -316,7 +324,5 @@ impl Parser {
 /// Whether the middle token is a `=` by itself, not a part of `==` or `<=`.
 fn is_lone_equals(three: &[TokenTree]) -> bool {
     let joins = |token: &TokenTree, with: &str| matches!(token, TokenTree::Punct(punct) if punct.spacing() == proc_macro2::Spacing::Joint && with.contains(punct.as_char()));
-    matches!(&three[1], TokenTree::Punct(punct) if punct.as_char() == '=')
-        && !joins(&three[0], "=!<>")
-        && !joins(&three[1], "=")
+    is_sign(&three[1], '=') && !joins(&three[0], "=!<>") && !joins(&three[1], "=")
 }

@@ -4,10 +4,11 @@ use proc_macro2::{Delimiter, Group, TokenTree};
 use syn::{Error, Result};
 
 use super::Parser;
+use super::cursor::is_sign;
 use super::expr::OR;
-use crate::ast::{Decl, Dimension, Expr, Init, StmtKind, Type};
+use crate::ast::{Decl, Dimension, Expr, Init, Repeated, StmtKind, Type};
 
-pub(super) fn simple_type(word: &str) -> Option<Type> {
+pub fn simple_type(word: &str) -> Option<Type> {
     Some(match word {
         "int" | "integer" => Type::Int,
         "bool" | "boolean" => Type::Bool,
@@ -23,7 +24,7 @@ pub(super) fn simple_type(word: &str) -> Option<Type> {
 
 impl Parser {
     /// A type of the course, or any type of Rust.
-    pub(super) fn any_type(&mut self) -> Result<Type> {
+    pub fn any_type(&mut self) -> Result<Type> {
         let Some(ty) = self.word_at(0).as_deref().and_then(simple_type) else {
             return Ok(Type::Rust(self.rust_type()?));
         };
@@ -39,10 +40,9 @@ impl Parser {
         }
     }
 
-    pub(super) fn declaration(&mut self) -> Result<Option<StmtKind>> {
+    pub fn declaration(&mut self) -> Result<Option<StmtKind>> {
         let word = self.word_at(0).unwrap_or_default();
-        let names_next =
-            self.word_at(1).is_some() && !self.starts_line(1) && !self.at_word_operator(1);
+        let names_next = self.is_before_name();
         let is_typed = |ahead| {
             self.word_at(ahead)
                 .as_deref()
@@ -67,7 +67,10 @@ impl Parser {
                 let ty = match word.as_str() {
                     "var" => Type::Inferred,
                     "chan" => Type::Channel(Vec::new()),
-                    "op" => Type::Operation(Vec::new(), None),
+                    "op" => Type::Operation {
+                        fields: Vec::new(),
+                        result: None,
+                    },
                     _ => Type::Barrier,
                 };
                 (ty, false)
@@ -106,15 +109,13 @@ impl Parser {
             }
         }
         self.end_statement()?;
-        Ok(Some(StmtKind::Declare(decls, false)))
+        Ok(Some(StmtKind::Declare(decls)))
     }
 
     fn declarator(&mut self, ty: &Type, constant: bool) -> Result<Decl> {
-        let (name, mut ty, mut dimensions) = (
-            self.new_name("the name of a variable")?,
-            ty.clone(),
-            Vec::new(),
-        );
+        let name = self.new_name("the name of a variable")?;
+        let mut ty = ty.clone();
+        let mut dimensions = Vec::new();
         while let Some(group) = self
             .group_at(0, Delimiter::Bracket)
             .filter(|_| !self.starts_line(0))
@@ -132,7 +133,7 @@ impl Parser {
         match &mut ty {
             Type::Inferred if self.eat(":") => ty = self.any_type()?,
             Type::Channel(fields) => *fields = self.field_types()?,
-            Type::Operation(fields, result) => {
+            Type::Operation { fields, result } => {
                 *fields = self.field_types()?;
                 *result = self.result_type()?.map(Box::new);
             }
@@ -186,7 +187,7 @@ impl Parser {
         })
     }
 
-    pub(super) fn result_type(&mut self) -> Result<Option<Type>> {
+    pub fn result_type(&mut self) -> Result<Option<Type>> {
         if self.eat("->") || self.eat(":") || self.eat_word(&["returns"]) {
             self.any_type().map(Some)
         } else {
@@ -194,11 +195,11 @@ impl Parser {
         }
     }
 
-    pub(super) fn dimension(&mut self) -> Result<Dimension> {
+    pub fn dimension(&mut self) -> Result<Dimension> {
         let has_range = self.tokens[self.at..]
             .iter()
             .skip(2)
-            .any(|token| matches!(token, TokenTree::Punct(punct) if punct.as_char() == '.'));
+            .any(|token| is_sign(token, '.'));
         let is_named = self.word_at(0).is_some()
             && (self.op_at(1) == Some("=")
                 || self.op_at(1) == Some(":")
@@ -211,21 +212,20 @@ impl Parser {
         };
         self.at += usize::from(is_named);
         let first = self.binary(OR)?;
-        Ok(
-            if self.eat(":") || self.eat("..") || self.eat("..=") || self.eat_word(&["to"]) {
-                Dimension {
-                    name,
-                    first: Some(first),
-                    last: self.binary(OR)?,
-                }
-            } else {
-                Dimension {
-                    name,
-                    first: None,
-                    last: first,
-                }
-            },
-        )
+        if self.eat(":") || self.eat("..") || self.eat("..=") || self.eat_word(&["to"]) {
+            let last = self.binary(OR)?;
+            Ok(Dimension {
+                name,
+                first: Some(first),
+                last,
+            })
+        } else {
+            Ok(Dimension {
+                name,
+                first: None,
+                last: first,
+            })
+        }
     }
 
     fn initialiser(&mut self, scalar: bool) -> Result<Init> {
@@ -256,12 +256,7 @@ impl Parser {
             .then(|| group.clone())
     }
 
-    fn values(
-        &self,
-        group: &Group,
-        counts: &[Expr],
-        values: &mut Vec<(Vec<Expr>, Expr)>,
-    ) -> Result<()> {
+    fn values(&self, group: &Group, counts: &[Expr], values: &mut Vec<Repeated>) -> Result<()> {
         let before = values.len();
         self.within(group, |parser| {
             parser.list(|parser| {
@@ -273,12 +268,13 @@ impl Parser {
                     parser.at += 1;
                     counts.extend(parser.arguments(&count)?);
                 }
-                match parser.list_group() {
-                    Some(inner) => parser
-                        .values(&inner, &counts, values)
-                        .inspect(|()| parser.at += 1),
-                    None => parser.expr().map(|value| values.push((counts, value))),
+                if let Some(inner) = parser.list_group() {
+                    parser.at += 1;
+                    return parser.values(&inner, &counts, values);
                 }
+                let value = parser.expr()?;
+                values.push(Repeated { counts, value });
+                Ok(())
             })
         })?;
         if !counts.is_empty() && values.len() > before + 1 {
@@ -290,7 +286,7 @@ impl Parser {
         Ok(())
     }
 
-    pub fn shared_macro(&mut self) -> Result<StmtKind> {
+    pub fn shared_macro(&mut self) -> Result<Vec<Decl>> {
         let mut all = Vec::new();
         while !self.attributes().is_empty() || self.peek().is_some() {
             if self.eat_word(&["let"]) {
@@ -306,22 +302,17 @@ impl Parser {
                         "a shared variable needs its first value: write `let {name}: T = value;`"
                     )));
                 }
-                all.push(Decl {
-                    name,
-                    ty,
-                    constant: false,
-                    dimensions: Vec::new(),
-                    init: Init::Value(self.expr()?),
-                });
+                all.push(Decl::variable(name, ty, self.expr()?));
                 self.end_statement()?;
-            } else if let Some(StmtKind::Declare(decls, _)) = self.declaration()? {
+            } else if let Some(StmtKind::Declare(decls)) = self.declaration()? {
                 all.extend(decls);
             } else if !self.eat(";") {
-                return Err(
-                    self.error("`shared!` holds only declarations, such as `int x = 0;` or `let name: T = value;`")
-                );
+                return Err(self.error(
+                    "`shared!` holds only declarations, such as `int x = 0;` or `let \
+                        name: T = value;`",
+                ));
             }
         }
-        Ok(StmtKind::Declare(all, true))
+        Ok(all)
     }
 }

@@ -5,7 +5,7 @@ use syn::parse::{ParseStream, Parser as _};
 use syn::{Pat, Result};
 
 use super::Parser;
-use crate::ast::Pattern;
+use crate::ast::{Pattern, PatternName};
 
 /// Keywords of Rust that slides use as the names of variables.
 pub const SLIDE_NAMES: &[&str] = &[
@@ -13,7 +13,8 @@ pub const SLIDE_NAMES: &[&str] = &[
 ];
 
 pub fn is_keyword(word: &str) -> bool {
-    "as async await break const continue crate do dyn else enum extern false fn for if impl in let loop match mod move mut \
+    "as async await break const continue crate do dyn else enum extern false fn for if impl in \
+        let loop match mod move mut \
      pub ref return self Self static struct super trait true try type unsafe use where while _"
         .split(' ')
         .any(|keyword| keyword == word)
@@ -52,14 +53,14 @@ impl Parser {
         Ok(parsed)
     }
 
-    pub(super) fn rust_type(&mut self) -> Result<TokenStream> {
+    pub fn rust_type(&mut self) -> Result<TokenStream> {
         let start = self.at;
         self.syn(syn::Type::without_plus)?;
         Ok(self.since(start))
     }
 
     /// `::<...>`, if it follows.
-    pub(super) fn turbofish(&mut self) -> Result<TokenStream> {
+    pub fn turbofish(&mut self) -> Result<TokenStream> {
         let start = self.at;
         if self.is_op("::") {
             self.syn(syn::AngleBracketedGenericArguments::parse_turbofish)?;
@@ -67,14 +68,14 @@ impl Parser {
         Ok(self.since(start))
     }
 
-    pub(super) fn path(&mut self) -> Result<TokenStream> {
+    pub fn path(&mut self) -> Result<TokenStream> {
         let start = self.at;
         self.syn(|input| input.parse::<syn::ExprPath>())?;
         Ok(self.since(start))
     }
 
     /// A pattern; `alternatives` admits `a | b`.
-    pub(super) fn pattern(&mut self, alternatives: bool) -> Result<Pattern> {
+    pub fn pattern(&mut self, alternatives: bool) -> Result<Pattern> {
         let start = self.at;
         let parsed = self.syn(if alternatives {
             Pat::parse_multi_with_leading_vert
@@ -85,14 +86,13 @@ impl Parser {
             tokens: self.since(start),
             ..Pattern::of(&parsed, alternatives)
         };
-        pattern
-            .names
-            .iter()
-            .for_each(|(name, _)| self.declare(name));
+        for name in &pattern.names {
+            self.declare(&name.ident);
+        }
         Ok(pattern)
     }
 
-    pub(super) fn attributes(&mut self) -> TokenStream {
+    pub fn attributes(&mut self) -> TokenStream {
         let start = self.at;
         while self.is_op("#") {
             let inner = usize::from(self.op_at(1) == Some("!"));
@@ -105,8 +105,9 @@ impl Parser {
     }
 
     /// Skips an item, if one starts here, and returns the name that it defines.
-    pub(super) fn item(&mut self) -> Option<Option<Ident>> {
-        let (word, next) = (self.word_at(0)?, self.word_at(1));
+    pub fn item(&mut self) -> Option<Option<Ident>> {
+        let word = self.word_at(0)?;
+        let next = self.word_at(1);
         let ends_with_block = match word.as_str() {
             "const" if next.as_deref() == Some("fn") => true,
             "const" if self.op_at(2) == Some(":") => false,
@@ -130,12 +131,14 @@ impl Parser {
                     break;
                 }
                 (_, Some(TokenTree::Ident(next))) if names_next && next != "fn" => {
-                    _ = name.get_or_insert(next.clone())
+                    name.get_or_insert(next.clone());
                 }
                 _ => {}
             }
         }
-        name.iter().for_each(|name| self.declare(name));
+        if let Some(name) = &name {
+            self.declare(name);
+        }
         Some(name)
     }
 }
@@ -144,7 +147,10 @@ impl Pattern {
     pub fn name(name: &Ident) -> Pattern {
         Pattern {
             tokens: quote::quote!(#name),
-            names: vec![(name.clone(), false)],
+            names: vec![PatternName {
+                ident: name.clone(),
+                is_mutable: false,
+            }],
             moves: true,
             whole: true,
             ..Pattern::default()
@@ -164,50 +170,41 @@ impl Pattern {
 
     fn collect(&mut self, pattern: &Pat, refutable: bool) {
         let bound = self.names.len();
-        match pattern {
+        let parts: Vec<&Pat> = match pattern {
             Pat::Ident(ident)
-                if refutable && ident.ident.to_string().starts_with(char::is_uppercase) => {}
+                if refutable && ident.ident.to_string().starts_with(char::is_uppercase) =>
+            {
+                Vec::new()
+            }
             Pat::Ident(ident) => {
                 self.borrows_mutably |= ident.by_ref.is_some() && ident.mutability.is_some();
                 self.moves |= ident.by_ref.is_none();
                 self.whole &= ident.by_ref.is_none();
-                self.names
-                    .push((ident.ident.clone(), ident.mutability.is_some()));
-                ident
-                    .subpat
-                    .iter()
-                    .for_each(|(_, inner)| self.collect(inner, true));
+                self.names.push(PatternName {
+                    ident: ident.ident.clone(),
+                    is_mutable: ident.mutability.is_some(),
+                });
+                ident.subpat.iter().map(|(_, inner)| &**inner).collect()
             }
-            Pat::Or(or) => or
-                .cases
-                .iter()
-                .take(1)
-                .for_each(|case| self.collect(case, true)),
-            Pat::Guard(guard) => self.collect(&guard.pat, refutable),
-            Pat::Paren(paren) => self.collect(&paren.pat, refutable),
-            Pat::Type(typed) => self.collect(&typed.pat, refutable),
-            Pat::Reference(reference) => self.collect(&reference.pat, refutable),
-            Pat::Slice(slice) => slice
-                .elems
-                .iter()
-                .for_each(|element| self.collect(element, refutable)),
-            Pat::Tuple(tuple) => tuple
-                .elems
-                .iter()
-                .for_each(|element| self.collect(element, refutable)),
-            Pat::TupleStruct(tuple) => tuple
-                .elems
-                .iter()
-                .for_each(|element| self.collect(element, refutable)),
-            Pat::Struct(fields) => fields
-                .fields
-                .iter()
-                .for_each(|field| self.collect(&field.pat, refutable)),
-            _ => {}
+            // Each case binds the same names.
+            Pat::Or(or) => or.cases.iter().take(1).collect(),
+            Pat::Guard(guard) => vec![&guard.pat],
+            Pat::Paren(paren) => vec![&paren.pat],
+            Pat::Type(typed) => vec![&typed.pat],
+            Pat::Reference(reference) => vec![&reference.pat],
+            Pat::Slice(slice) => slice.elems.iter().collect(),
+            Pat::Tuple(tuple) => tuple.elems.iter().collect(),
+            Pat::TupleStruct(tuple) => tuple.elems.iter().collect(),
+            Pat::Struct(fields) => fields.fields.iter().map(|field| &*field.pat).collect(),
+            _ => Vec::new(),
+        };
+        for part in parts {
+            self.collect(
+                part,
+                refutable || matches!(pattern, Pat::Ident(_) | Pat::Or(_)),
+            );
         }
-        let wrapper =
-            |name| matches!(pattern, Pat::TupleStruct(tuple) if tuple.path.is_ident(name));
-        self.whole &=
-            self.names.len() == bound || matches!(pattern, Pat::Ident(_)) || wrapper("Some");
+        let is_some = matches!(pattern, Pat::TupleStruct(tuple) if tuple.path.is_ident("Some"));
+        self.whole &= self.names.len() == bound || matches!(pattern, Pat::Ident(_)) || is_some;
     }
 }

@@ -4,7 +4,7 @@ use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
 use syn::{Error, Result};
 
 use super::Parser;
-use crate::ast::{Block, Expr, ExprKind, Stmt, StmtKind};
+use crate::ast::{Block, Expr, ExprKind, Let, Stmt, StmtKind, Value};
 
 const CLOSERS: &[&str] = &["oc", "OC", "coend", "COEND", "fi", "od", "ni"];
 
@@ -27,12 +27,12 @@ fn advice(word: &str) -> Option<&'static str> {
 }
 
 impl Parser {
-    pub(super) fn block(&mut self) -> Result<Block> {
+    pub fn block(&mut self) -> Result<Block> {
         let group = self.expect_group(Delimiter::Brace, "a block in braces, `{ ... }`")?;
         self.braced(&group)
     }
 
-    pub(super) fn braced(&self, group: &Group) -> Result<Block> {
+    pub fn braced(&self, group: &Group) -> Result<Block> {
         self.within(group, |parser| parser.statements(group.span()))
     }
 
@@ -50,15 +50,12 @@ impl Parser {
         }
     }
 
-    pub(super) fn at_end_of_statements(&self) -> bool {
+    pub fn at_end_of_statements(&self) -> bool {
         let closes = self
             .word_at(0)
             .is_some_and(|word| CLOSERS.contains(&word.as_str()) && !self.is_declared(&word));
-        let separates = self
-            .group_at(0, Delimiter::Bracket)
-            .is_some_and(|group| group.stream().is_empty())
-            && self.tokens.len() > self.at + 1
-            && self.op_at(1) != Some(".");
+        let separates =
+            self.is_box(0) && self.tokens.len() > self.at + 1 && self.op_at(1) != Some(".");
         self.peek().is_none()
             || closes
             || separates
@@ -68,7 +65,7 @@ impl Parser {
     }
 
     /// The error for a token that nothing can use.
-    pub(super) fn unexpected(&self) -> Error {
+    pub fn unexpected(&self) -> Error {
         let token = self.peek().map(TokenTree::to_string).unwrap_or_default();
         self.error(match (advice(&token), token.as_str()) {
             (Some(advice), _) => format!("`{token}` is not part of the notation; {advice}"),
@@ -76,10 +73,15 @@ impl Parser {
                 format!("this `{token}` closes no `co`; remove it, or start the arms with `co`")
             }
             (_, "fi" | "od" | "ni") => {
-                format!("this `{token}` closes nothing; a guarded command reads `if B -> S [] B -> S fi`")
+                format!(
+                    "this `{token}` closes nothing; a guarded command reads `if B -> S [] B \
+                    -> S fi`"
+                )
             }
             (_, "#") => "a comment starts with `//` here, not `#`".to_owned(),
-            (_, ">") => "this `>` closes no `<`; remove it, or open the atomic action with `<`".to_owned(),
+            (_, ">") => "this `>` closes no `<`; remove it, or open the atomic action with \
+                `<`"
+            .to_owned(),
             _ => format!(
                 "did not expect `{}` here; is a `;` or a `,` missing before it?",
                 token.chars().take(20).collect::<String>()
@@ -87,7 +89,7 @@ impl Parser {
         })
     }
 
-    pub(super) fn stmt(&mut self) -> Result<Stmt> {
+    pub fn stmt(&mut self) -> Result<Stmt> {
         self.nested(|parser| {
             let attrs = parser.attributes();
             let start = parser.at;
@@ -103,8 +105,10 @@ impl Parser {
     fn stmt_kind(&mut self, attrs: &TokenStream) -> Result<StmtKind> {
         let start = self.at;
         if self.peek().is_none() && !attrs.is_empty() {
-            return Err(self
-                .error("an attribute or a `///` comment needs a statement after it; write a plain comment with `//`"));
+            return Err(self.error(
+                "an attribute or a `///` comment needs a statement after it; write a plain \
+                    comment with `//`",
+            ));
         }
         if self.is_word(&["let"]) {
             return self.binding();
@@ -125,7 +129,11 @@ impl Parser {
         let expr = self.statement_expr()?;
         let closed = is_block_like(&expr)
             || matches!(&self.tokens[self.at - 1], TokenTree::Group(group) if group.delimiter() == Delimiter::Brace);
-        let dropped = self.is_op(";") || !self.at_end_of_statements();
+        let value = if self.at_end_of_statements() && !self.is_op(";") {
+            Value::Kept
+        } else {
+            Value::Dropped
+        };
         if closed {
             self.eat(";");
         } else if self.at == start + 1 && self.word_at(0).is_some() && !self.ends_statement() {
@@ -137,18 +145,20 @@ impl Parser {
                         if word.to_string().len() <= 4 || self.op_at(1) != Some(";") =>
                     {
                         format!(
-                            "`{word}` is no type of the notation; declare with `int`, `bool`, `double`, `string` or `var`, or write `let`"
+                            "`{word}` is no type of the notation; declare with `int`, `bool`, \
+                                `double`, `string` or `var`, or write `let`"
                         )
                     }
                     _ => format!(
-                        "`{word} ...` is prose, not a statement; write `critical;`, `noncritical;` or `skip;`, or make it a `//` comment"
+                        "`{word} ...` is prose, not a statement; write `critical;`, \
+                            `noncritical;` or `skip;`, or make it a `//` comment"
                     ),
                 },
             ));
         } else {
             self.end_statement()?;
         }
-        Ok(StmtKind::Expr(expr, dropped))
+        Ok(StmtKind::Expr(expr, value))
     }
 
     /// Whether the token that far ahead cannot continue a name as an expression.
@@ -168,7 +178,7 @@ impl Parser {
     }
 
     /// Takes the `;`, which may be left out before a closer or at a line's end.
-    pub(super) fn end_statement(&mut self) -> Result<()> {
+    pub fn end_statement(&mut self) -> Result<()> {
         if !self.at_bare_separator() && self.eat(";")
             || self.ends_statement()
             || self.common.is_bare
@@ -180,7 +190,7 @@ impl Parser {
     }
 
     /// An expression at the start of a statement, where a block ends it.
-    pub(super) fn statement_expr(&mut self) -> Result<Expr> {
+    pub fn statement_expr(&mut self) -> Result<Expr> {
         let opens = self.is_word(&["if", "match", "while", "loop", "for", "unsafe"])
             || self.is_op("'")
             || self.group_at(0, Delimiter::Brace).is_some();
@@ -199,7 +209,7 @@ impl Parser {
 
     fn binding(&mut self) -> Result<StmtKind> {
         self.at += 1;
-        let pattern = self.pattern(false)?;
+        let mut pattern = self.pattern(false)?;
         let ty = if self.eat(":") {
             Some(self.rust_type()?)
         } else {
@@ -216,30 +226,29 @@ impl Parser {
             None
         };
         self.end_statement()?;
-        let refutable = otherwise.is_some();
-        let mut pattern = pattern;
-        pattern
-            .names
-            .retain(|(name, _)| !refutable || !name.to_string().starts_with(char::is_uppercase));
-        Ok(StmtKind::Let {
+        if otherwise.is_some() {
+            // The pattern may fail, so a capitalised name is a constant or a variant.
+            pattern
+                .names
+                .retain(|name| !name.ident.to_string().starts_with(char::is_uppercase));
+        }
+        Ok(StmtKind::Let(Let {
             pattern,
             ty,
             init,
             otherwise,
-        })
+        }))
     }
 
     /// Whether a one-word course statement starts here.
-    pub(super) fn at_course_statement(&self) -> bool {
+    pub fn at_course_statement(&self) -> bool {
         let word = self
             .word_at(0)
             .filter(|word| !self.is_declared(word))
             .unwrap_or_default();
         let alone = self.stands_alone(1)
             || matches!(self.op_at(1), Some(">" | ">>" | "||" | ","))
-            || self
-                .group_at(1, Delimiter::Bracket)
-                .is_some_and(|group| group.stream().is_empty());
+            || self.is_box(1);
         match word.as_str() {
             "skip" | "barrier" => {
                 alone && (word == "skip" || self.word_at(1).is_none() || self.starts_line(1))
@@ -309,12 +318,14 @@ impl Parser {
                 "invariant" => StmtKind::Invariant(parser.condition()?),
                 "bound" => StmtKind::Bound(parser.condition()?),
                 "reach" => StmtKind::Reach(point(parser)?),
-                _ => StmtKind::LeadsTo(
-                    point(parser)?,
-                    parser
-                        .expect(",", "between the two points")
-                        .and_then(|()| point(parser))?,
-                ),
+                _ => {
+                    let from = point(parser)?;
+                    parser.expect(",", "between the two points")?;
+                    StmtKind::LeadsTo {
+                        from,
+                        to: point(parser)?,
+                    }
+                }
             })
         })?;
         self.at += 2;
@@ -326,6 +337,6 @@ impl Parser {
 fn is_block_like(expr: &Expr) -> bool {
     matches!(
         expr.kind,
-        ExprKind::If(..) | ExprKind::Loop(_) | ExprKind::Atomic { .. }
+        ExprKind::If { .. } | ExprKind::Loop(_) | ExprKind::Atomic { .. }
     )
 }

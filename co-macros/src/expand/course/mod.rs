@@ -1,7 +1,10 @@
-//! The course's own constructs.
+//! The course's own constructs, one family to a file. Each becomes calls of the runtime, and its
+//! parts are expanded as any other expression or block.
 
-pub mod concurrent;
-pub mod message;
-pub mod monitor;
-pub mod procedure;
-pub mod rest;
+mod atomic;
+mod concurrent;
+mod fork;
+mod guarded;
+mod message;
+mod monitor;
+mod procedure;

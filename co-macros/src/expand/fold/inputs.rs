@@ -3,17 +3,16 @@
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
 
-use super::Outer;
 use super::announce::Occasion;
 use super::part::Part;
-use crate::ast::{Expr, word};
+use super::{Folds, Outer, opaque_slots};
 use crate::expand::Expander;
-use crate::expand::scope::{Kind, Local};
+use crate::resolve::tree::{Expr, Kind, Name};
 
 /// A part of a local that a statement reads.
 #[derive(Clone)]
 pub struct Mention {
-    name: Ident,
+    name: Name,
     path: String,
     /// Its slot in the frame of the statement.
     slot: Option<TokenStream>,
@@ -21,27 +20,26 @@ pub struct Mention {
 
 impl Expander {
     /// Makes a name an input of the statement.
-    pub(in crate::expand) fn mention(&mut self, name: &Ident) {
+    pub fn mention(&mut self, name: &Name) {
         self.mention_part(name, String::new());
     }
 
-    fn mention_part(&mut self, name: &Ident, path: String) {
-        if self
-            .find(&word(name))
-            .is_none_or(|index| index < self.prologue.base)
-        {
-            let slot = if self.bare { None } else { self.slot(name) };
-            self.prologue.mentions.push(Mention {
-                name: name.clone(),
-                path,
-                slot,
-            });
+    fn mention_part(&mut self, name: &Name, path: String) {
+        if self.is_own(name) {
+            return;
         }
+        let slot = if self.folds == Folds::None {
+            None
+        } else {
+            self.slot(name)
+        };
+        let name = name.clone();
+        self.prologue.mentions.push(Mention { name, path, slot });
     }
 
     /// Expands a place, of which the statement reads only the part that it names, or nothing if
     /// it `is_replaced`.
-    pub(in crate::expand) fn narrowed<T>(
+    pub fn narrowed<T>(
         &mut self,
         place: &Expr,
         is_replaced: bool,
@@ -50,14 +48,16 @@ impl Expander {
         let first = self.prologue.mentions.len();
         let expanded = expand(self);
         let mentions = &mut self.prologue.mentions;
-        match Part::of(place).filter(|part| {
-            mentions
+        if let Some(part) = Part::of(place)
+            && mentions
                 .get(first)
-                .is_some_and(|mention| mention.name == part.name)
-        }) {
-            Some(part) if is_replaced && !part.is_indexed => _ = mentions.remove(first),
-            Some(part) => mentions[first].path = part.path,
-            None => {}
+                .is_some_and(|root| root.name == part.name)
+        {
+            if is_replaced && !part.is_indexed {
+                mentions.remove(first);
+            } else {
+                mentions[first].path = part.path;
+            }
         }
         expanded
     }
@@ -69,71 +69,70 @@ impl Expander {
         self.pass_outwards(&mentions);
         mentions.extend(self.here().captured.iter().cloned());
         let mut inputs: Vec<TokenStream> = Vec::new();
-        let mut is_in_frame = false;
+        // A name without a slot, such as one of `if let ... && { ... }`, follows from all the
+        // frame.
+        let mut needs_frame = false;
         for Mention { name, path, slot } in &mentions {
             let Some(slot) = slot else {
-                let binding = self.find(&word(name)).map(|index| &self.bindings[index]);
-                is_in_frame |= binding.is_some_and(|binding| {
-                    binding.frame + 1 == self.frames.len()
-                        && matches!(binding.kind, Kind::Local(Local { ty: None, .. }))
-                });
+                let is_rusts = name
+                    .kind
+                    .local()
+                    .is_some_and(|local| local.declared.is_none());
+                needs_frame |= is_rusts && !name.is_outside(self.depth());
                 continue;
             };
             let input = code!(span => (#slot, #path));
-            if !inputs
+            if inputs
                 .iter()
-                .any(|known| known.to_string() == input.to_string())
+                .all(|known| known.to_string() != input.to_string())
             {
                 inputs.push(input);
             }
         }
-        // A name without a slot, such as one of `if let ... && { ... }`, follows from all the frame.
-        let start = self.here().start.clone().filter(|_| is_in_frame);
-        let frame = start.map(|start| self.opaque_slots(1, &start));
+        let frame = needs_frame.then(|| opaque_slots(1, &self.here().start));
         let inputs = (!inputs.is_empty())
             .then(|| code!(span => __f.fold(__co::Fold::Inputs(#statement, &[#(#inputs),*]));));
         quote!(#frame #inputs)
     }
 
-    pub(super) fn pass_outwards(&mut self, mentions: &[Mention]) {
-        let base = self.here().base;
-        let is_outer = |mention: &&Mention| {
-            self.find(&word(&mention.name))
-                .is_none_or(|index| index < base)
-        };
-        let outer: Vec<Mention> = mentions.iter().filter(is_outer).cloned().collect();
-        self.here().outer.mentions.extend(outer);
+    /// Notes the mentions of outer names for the statement that makes this frame.
+    pub fn pass_outwards(&mut self, mentions: &[Mention]) {
+        let depth = self.depth();
+        let outer = mentions
+            .iter()
+            .filter(|mention| mention.name.is_outside(depth));
+        self.here().outer.mentions.extend(outer.cloned());
     }
 
     /// Makes the statement answer for a frame that it makes. Returns what must run just before.
-    pub(in crate::expand) fn adopt(&mut self, outer: Outer) -> TokenStream {
-        for Mention { name, path, .. } in outer.mentions {
-            self.mention_part(&name, path);
-        }
-        outer
-            .effects
-            .into_iter()
+    pub fn adopt(&mut self, outer: Outer) -> TokenStream {
+        self.adopt_inputs(&outer);
+        let effects = outer.effects.into_iter();
+        effects
             .map(|effect| self.announce(effect, Occasion::Repeated))
             .collect()
     }
 
     /// Like [`Expander::adopt`], for a closure with tags of its own, which answers for its changes.
-    pub(in crate::expand) fn adopt_inputs(&mut self, outer: Outer) {
-        self.adopt(Outer {
-            effects: Vec::new(),
-            ..outer
-        });
+    pub fn adopt_inputs(&mut self, outer: &Outer) {
+        for mention in &outer.mentions {
+            self.mention_part(&mention.name, mention.path.clone());
+        }
     }
 
     /// Makes what a procedure has captured an input of the statements that follow.
-    pub(in crate::expand) fn capture(&mut self, outer: &Outer) {
+    pub fn capture(&mut self, outer: &Outer) {
         self.pass_outwards(&outer.mentions);
+        if self.folds == Folds::None {
+            return;
+        }
         for mention in &outer.mentions {
-            if !self.bare
-                && self
-                    .find(&word(&mention.name))
-                    .is_none_or(|index| self.is_variable(index))
-            {
+            // These cannot differ between two histories that have the same statements under way.
+            let is_fixed = matches!(
+                mention.name.kind,
+                Kind::Item | Kind::Procedure(_) | Kind::Sealed(_)
+            );
+            if mention.name.origin.is_none() || !is_fixed {
                 let slot = self.slot(&mention.name);
                 self.here().captured.push(Mention {
                     slot,
@@ -141,13 +140,5 @@ impl Expander {
                 });
             }
         }
-    }
-
-    /// Whether the binding can differ between two histories that have the same statements under way.
-    fn is_variable(&self, index: usize) -> bool {
-        !matches!(
-            self.bindings[index].kind,
-            Kind::Item | Kind::Procedure(_) | Kind::Sealed(_)
-        )
     }
 }

@@ -3,14 +3,14 @@
 use proc_macro2::{Delimiter, Span, TokenTree};
 use syn::{Error, Result};
 
-use crate::ast::{Expr, ExprKind, Guard, Input, Message, StmtKind};
+use crate::ast::{Accept, Expr, ExprKind, Guard, Input, Message, StmtKind};
 use crate::parse::{Context, Parser};
 
 impl Parser {
     pub fn messaging(&mut self) -> Result<Option<StmtKind>> {
-        let (word, span) = (self.word_at(0).unwrap_or_default(), self.span());
-        let names_next =
-            self.word_at(1).is_some() && !self.starts_line(1) && !self.at_word_operator(1);
+        let word = self.word_at(0).unwrap_or_default();
+        let span = self.span();
+        let names_next = self.is_before_name();
         let kind = match word.as_str() {
             "send" | "synch_send" | "sync_send" if names_next => {
                 self.at += 1;
@@ -36,7 +36,12 @@ impl Parser {
         let target = self.primary()?;
         Ok(match self.postfix(target)? {
             Expr {
-                kind: ExprKind::Call(channel, _, args),
+                kind:
+                    ExprKind::Call {
+                        callee: channel,
+                        args,
+                        ..
+                    },
                 ..
             } => Message {
                 channel: *channel,
@@ -85,9 +90,14 @@ impl Parser {
                 "there is no `do ... while`; write `while (true) { ...; if (not B) break; }`",
             ));
         }
+        let guard = if closer == "ni" {
+            Parser::accepting_guard
+        } else {
+            Parser::guard
+        };
         let mut guards = Vec::new();
         loop {
-            guards.push(self.with(Context::default(), |parser| parser.guard(closer == "ni"))?);
+            guards.push(self.with(Context::default(), guard)?);
             if self.eat_word(&[closer]) {
                 self.eat(";");
                 return Ok(StmtKind::Guarded {
@@ -99,61 +109,76 @@ impl Parser {
                 return Err(Error::new(
                     keyword,
                     format!(
-                        "this guarded command has no `{closer}`; separate its guards with `[]` and end it with `{closer}`"
+                        "this guarded command has no `{closer}`; separate its guards with `[]` \
+                            and end it with `{closer}`"
                     ),
                 ));
             }
         }
     }
 
-    fn guard(&mut self, accepts: bool) -> Result<Guard> {
-        let (mut condition, mut input) = (None, None);
-        if accepts {
-            let Message {
-                channel: operation,
-                args,
-            } = self.message()?;
-            let param = |arg: Expr| match arg.kind {
-                ExprKind::Name(name) => Ok(name),
-                _ => Err(Error::new(
+    /// A guard of `if` or `do`.
+    fn guard(&mut self) -> Result<Guard> {
+        let mut condition = None;
+        if !self.is_word(&["receive", "send", "synch_send"]) {
+            condition = Some(self.condition()?);
+            self.eat(";");
+        }
+        if self.is_word(&["send", "synch_send"]) {
+            return Err(self.error("a guard can only `receive`; move the `send` after the `->`"));
+        }
+        let input = if self.eat_word(&["receive"]) {
+            Some(Input::Receive(self.message()?))
+        } else {
+            None
+        };
+        self.guard_body(condition, input)
+    }
+
+    /// A guard of `in`.
+    fn accepting_guard(&mut self) -> Result<Guard> {
+        let Message {
+            channel: operation,
+            args,
+        } = self.message()?;
+        let mut params = Vec::new();
+        for arg in args {
+            let ExprKind::Name(name) = arg.kind else {
+                return Err(Error::new(
                     arg.span,
                     "`in` names the operation's parameters, as in `in f(x, y) -> S ni`",
-                )),
+                ));
             };
-            let params = args.into_iter().map(param).collect::<Result<Vec<_>>>()?;
-            params.iter().for_each(|param| self.declare(param));
-            if self.eat_word(&["and", "st"]) || self.eat("&&") {
-                condition = Some(self.condition()?);
-            }
-            let by = if self.eat_word(&["by"]) {
-                Some(self.expr()?)
-            } else {
-                None
-            };
-            input = Some(Input::Accept {
+            self.declare(&name);
+            params.push(name);
+        }
+        let condition = if self.eat_word(&["and", "st"]) || self.eat("&&") {
+            Some(self.condition()?)
+        } else {
+            None
+        };
+        let by = if self.eat_word(&["by"]) {
+            Some(self.expr()?)
+        } else {
+            None
+        };
+        self.guard_body(
+            condition,
+            Some(Input::Accept(Accept {
                 operation,
                 params,
                 by,
-            });
-        } else {
-            if !self.is_word(&["receive", "send", "synch_send"]) {
-                condition = Some(self.condition()?);
-                self.eat(";");
-            }
-            if self.is_word(&["send", "synch_send"]) {
-                return Err(
-                    self.error("a guard can only `receive`; move the `send` after the `->`")
-                );
-            }
-            if self.eat_word(&["receive"]) {
-                input = Some(Input::Receive(self.message()?));
-            }
-        }
+            })),
+        )
+    }
+
+    fn guard_body(&mut self, condition: Option<Expr>, input: Option<Input>) -> Result<Guard> {
         self.expect("->", "between the guard and its statements")?;
+        let body = self.statements(self.span())?;
         Ok(Guard {
             condition,
             input,
-            body: self.statements(self.span())?,
+            body,
         })
     }
 }

@@ -1,5 +1,9 @@
-//! The course's own constructs.
+//! The course's own constructs, one family to a file. `stmt` asks each family in turn whether a
+//! statement of its own starts here.
 
-pub mod concurrent;
-pub mod message;
-pub mod procedure;
+mod atomic;
+mod concurrent;
+mod message;
+mod procedure;
+mod process;
+mod quantifier;

@@ -3,15 +3,13 @@
 use proc_macro2::Delimiter;
 use syn::{Error, Result};
 
-use crate::ast::{Discipline, Monitor, Param, Procedure, StmtKind, Type};
+use crate::ast::{Direction, Discipline, Monitor, Param, Procedure, StmtKind, Type};
 use crate::parse::Parser;
 use crate::parse::declare::simple_type;
 
 impl Parser {
     pub fn procedural(&mut self) -> Result<Option<StmtKind>> {
-        let Some(word) = self.word_at(0).filter(|_| {
-            self.word_at(1).is_some() && !self.starts_line(1) && !self.at_word_operator(1)
-        }) else {
+        let Some(word) = self.word_at(0).filter(|_| self.is_before_name()) else {
             return Ok(None);
         };
         Ok(Some(match word.as_str() {
@@ -78,27 +76,32 @@ impl Parser {
         }))
     }
 
-    /// Takes `in`, `out` or both, and says whether the value is copied in and out.
-    fn direction(&mut self) -> Option<(bool, bool)> {
+    /// Takes `in`, `out` or both.
+    fn direction(&mut self) -> Option<Direction> {
         let mut take = |words: &[&str]| self.word_at(1).is_some() && self.eat_word(words);
-        let (both, inward, outward) = (
-            take(&["inout", "var", "ref"]),
-            take(&["in", "IN"]),
-            take(&["out", "OUT"]),
-        );
-        (both || inward || outward).then_some((both || inward, both || outward))
+        let both = take(&["inout", "var", "ref"]);
+        let inward = take(&["in", "IN"]);
+        let outward = take(&["out", "OUT"]);
+        match (both || inward, both || outward) {
+            (true, true) => Some(Direction::InOut),
+            (true, false) => Some(Direction::In),
+            (false, true) => Some(Direction::Out),
+            (false, false) => None,
+        }
     }
 
     fn param(&mut self, may_be_untyped: bool) -> Result<Param> {
         let mut direction = self.direction();
-        let (name, ty);
+        let name;
+        let ty;
         if self.op_at(1) == Some(":") {
             name = self.new_name("the name of a parameter")?;
             self.at += 1;
             direction = self.direction().or(direction);
             ty = self.any_type()?;
         } else if self.tokens.len() == self.at + 1 || self.op_at(1) == Some(",") {
-            (name, ty) = (self.new_name("the name of a parameter")?, Type::Inferred);
+            name = self.new_name("the name of a parameter")?;
+            ty = Type::Inferred;
             if !may_be_untyped {
                 return Err(Error::new(
                     name.span(),
@@ -108,7 +111,7 @@ impl Parser {
         } else {
             ty = self.any_type()?;
             if self.eat("&") {
-                direction = Some((true, true));
+                direction = Some(Direction::InOut);
             }
             name = self.new_name("the name of a parameter")?;
         }
@@ -120,15 +123,15 @@ impl Parser {
                 .filter(|token| token.to_string() == ",")
                 .count();
         }
-        let (copies_in, copies_out) = direction
+        // An array is never copied.
+        let direction = direction
             .filter(|_| dimensions == 0)
-            .unwrap_or((true, false));
+            .unwrap_or(Direction::In);
         Ok(Param {
             name,
             ty,
             dimensions,
-            copies_in,
-            copies_out,
+            direction,
         })
     }
 
@@ -142,7 +145,7 @@ impl Parser {
         let discipline = if self.eat(":") {
             self.discipline()?
         } else {
-            Discipline::Fixed("Continue")
+            Discipline::Continue
         };
         Ok(StmtKind::Monitor(Monitor {
             name,
@@ -159,7 +162,8 @@ impl Parser {
         {
             return self.name("a parameter").map(Discipline::Chosen);
         }
-        let (start, span) = (self.at, self.span());
+        let start = self.at;
+        let span = self.span();
         while self.word_at(0).is_some() || self.is_op("-") {
             self.at += 1;
         }
@@ -168,27 +172,25 @@ impl Parser {
             .to_string()
             .to_lowercase()
             .replace([' ', '_', '-'], "");
-        Ok(Discipline::Fixed(
-            match written.trim_start_matches("signaland") {
-                "sc" | "continue" => "Continue",
-                "ss" | "sx" | "exit" => "Exit",
-                "se" | "sw" | "wait" => "Wait",
-                "su" | "urgentwait" | "urgent" => "UrgentWait",
-                _ => {
-                    return Err(Error::new(
-                        span,
-                        "unknown signalling discipline; write `SC` (continue), `SS` (exit), `SE` (wait) or `SU` (urgent wait)",
-                    ));
-                }
-            },
-        ))
+        match written.trim_start_matches("signaland") {
+            "sc" | "continue" => Ok(Discipline::Continue),
+            "ss" | "sx" | "exit" => Ok(Discipline::Exit),
+            "se" | "sw" | "wait" => Ok(Discipline::Wait),
+            "su" | "urgentwait" | "urgent" => Ok(Discipline::UrgentWait),
+            _ => Err(Error::new(
+                span,
+                "unknown signalling discipline; write `SC` (continue), `SS` (exit), `SE` (wait) \
+                    or `SU` (urgent wait)",
+            )),
+        }
     }
 
     fn resource(&mut self) -> Result<StmtKind> {
         self.at += 1;
-        let (name, mut all) = (self.new_name("the name of the resource")?, Vec::new());
+        let name = self.new_name("the name of the resource")?;
+        let mut all = Vec::new();
         for stmt in self.block()?.stmts {
-            let StmtKind::Declare(decls, _) = stmt.kind else {
+            let (StmtKind::Declare(decls) | StmtKind::Shared(decls)) = stmt.kind else {
                 return Err(Error::new(
                     stmt.source.span,
                     "a resource holds only declarations; put statements in a `region`",

@@ -1,6 +1,6 @@
 //! Operators, in Rust's spelling and the course's.
 
-pub mod primary;
+mod primary;
 
 use proc_macro2::{Delimiter, Literal, TokenTree};
 use quote::quote;
@@ -11,9 +11,9 @@ use crate::ast::{Expr, ExprKind, Operator, Test};
 
 const ASSIGN: u8 = 1;
 const RANGE: u8 = 2;
-pub(super) const OR: u8 = 3;
+pub const OR: u8 = 3;
 const AND: u8 = 4;
-pub(super) const COMPARE: u8 = 5;
+pub const COMPARE: u8 = 5;
 const CAST: u8 = 12;
 
 /// The longest chain of operators or calls.
@@ -55,12 +55,12 @@ const NO_OPERANDS: &[&str] = &[
 ];
 
 impl Parser {
-    pub(super) fn expr(&mut self) -> Result<Expr> {
+    pub fn expr(&mut self) -> Result<Expr> {
         self.binary(0)
     }
 
     /// An expression with its text.
-    pub(super) fn test(&mut self, parse: impl FnOnce(&mut Parser) -> Result<Expr>) -> Result<Test> {
+    pub fn test(&mut self, parse: impl FnOnce(&mut Parser) -> Result<Expr>) -> Result<Test> {
         let start = self.at;
         Ok(Test {
             expr: Box::new(parse(self)?),
@@ -69,7 +69,7 @@ impl Parser {
     }
 
     /// An expression in which `=` compares and `||` is logical.
-    pub(super) fn condition(&mut self) -> Result<Expr> {
+    pub fn condition(&mut self) -> Result<Expr> {
         self.with(
             Context {
                 arm: false,
@@ -81,7 +81,7 @@ impl Parser {
         )
     }
 
-    pub(super) fn starts_operand(&self, ahead: usize) -> bool {
+    pub fn starts_operand(&self, ahead: usize) -> bool {
         match self.tokens.get(self.at + ahead) {
             None => false,
             Some(TokenTree::Group(group)) => {
@@ -103,7 +103,7 @@ impl Parser {
     }
 
     /// Whether the `>` here closes the `<` of an action or a body.
-    pub(super) fn at_closing_angle(&self) -> bool {
+    pub fn at_closing_angle(&self) -> bool {
         let after_statement = match self
             .at
             .checked_sub(1)
@@ -131,11 +131,11 @@ impl Parser {
     }
 
     /// Whether a bare `//` stands before this token and separates arms.
-    pub(super) fn at_bare_separator(&self) -> bool {
+    pub fn at_bare_separator(&self) -> bool {
         self.context.arm && self.has_bare_separator(self.at) && !self.separators.contains(&self.at)
     }
 
-    pub(super) fn has_bare_separator(&self, index: usize) -> bool {
+    pub fn has_bare_separator(&self, index: usize) -> bool {
         self.comments_before(index)
             .is_some_and(|comments| comments.iter().any(String::is_empty))
     }
@@ -183,7 +183,7 @@ impl Parser {
     }
 
     /// An expression whose operators bind at least as tightly as `least`.
-    pub(super) fn binary(&mut self, least: u8) -> Result<Expr> {
+    pub fn binary(&mut self, least: u8) -> Result<Expr> {
         self.nested(|parser| {
             let left = if parser.is_op("..") || parser.is_op("..=") {
                 parser.range(None)?
@@ -194,7 +194,7 @@ impl Parser {
         })
     }
 
-    pub(super) fn operators(&mut self, mut left: Expr, least: u8) -> Result<Expr> {
+    pub fn operators(&mut self, mut left: Expr, least: u8) -> Result<Expr> {
         let mut compared = false;
         for _ in 0..LONGEST {
             let Some((text, level)) = self.infix().filter(|&(_, level)| level >= least) else {
@@ -202,7 +202,8 @@ impl Parser {
             };
             if level == COMPARE && std::mem::replace(&mut compared, true) {
                 return Err(self.error(if self.context.angle {
-                    "comparisons cannot be chained; write `a < b and b < c`, or put `;` before the `>` that closes the action"
+                    "comparisons cannot be chained; write `a < b and b < c`, or put `;` before \
+                        the `>` that closes the action"
                 } else {
                     "comparisons cannot be chained; write `a < b and b < c`"
                 }));
@@ -213,7 +214,10 @@ impl Parser {
                 (_, RANGE) => self.range(Some(left))?.kind,
                 (_, CAST) => {
                     self.at += 1;
-                    ExprKind::Cast(Box::new(left), self.rust_type()?)
+                    ExprKind::Cast {
+                        value: Box::new(left),
+                        ty: self.rust_type()?,
+                    }
                 }
                 (_, ASSIGN) => ExprKind::Assign(
                     Box::new(left),
@@ -253,7 +257,8 @@ impl Parser {
     }
 
     fn unary(&mut self) -> Result<Expr> {
-        let (start, span) = (self.at, self.span());
+        let start = self.at;
+        let span = self.span();
         let operand = |parser: &mut Parser| parser.nested(Parser::unary).map(Box::new);
         let kind = if self.is_word(&["not", "NOT"])
             && !self.is_declared("not")
@@ -275,7 +280,11 @@ impl Parser {
             self.at += usize::from(raw);
             let mutable = self.is_word(&["mut"]);
             self.at += usize::from(raw || mutable);
-            ExprKind::Borrow(self.since(start), mutable, operand(self)?)
+            ExprKind::Borrow {
+                tokens: self.since(start),
+                is_mutable: mutable,
+                place: operand(self)?,
+            }
         } else {
             let primary = self.primary()?;
             return self.postfix(primary);
@@ -283,24 +292,30 @@ impl Parser {
         Ok(Expr { span, kind })
     }
 
-    pub(super) fn arguments(&mut self, group: &proc_macro2::Group) -> Result<Vec<Expr>> {
+    pub fn arguments(&mut self, group: &proc_macro2::Group) -> Result<Vec<Expr>> {
         self.within(group, |parser| parser.list(Parser::expr))
     }
 
-    pub(super) fn postfix(&mut self, mut base: Expr) -> Result<Expr> {
+    pub fn postfix(&mut self, mut base: Expr) -> Result<Expr> {
         for _ in 0..LONGEST {
-            let (start, span) = (self.at, base.span);
-            let is_separator = self
-                .group_at(0, Delimiter::Bracket)
-                .is_some_and(|group| group.stream().is_empty());
-            let kind = if self.at_bare_separator() || is_separator {
+            let start = self.at;
+            let span = base.span;
+
+            let kind = if self.at_bare_separator() || self.is_box(0) {
                 return Ok(base);
             } else if let Some(group) = self.eat_group(Delimiter::Parenthesis) {
-                ExprKind::Call(Box::new(base), group.span(), self.arguments(&group)?)
+                ExprKind::Call {
+                    callee: Box::new(base),
+                    parens: group.span(),
+                    args: self.arguments(&group)?,
+                }
             } else if let Some(group) = self.eat_group(Delimiter::Bracket) {
                 self.within(&group, |parser| parser.subscripts(base, group.span()))?
             } else if self.is_op("?") {
-                ExprKind::Try(Box::new(base), self.take_op("?").span)
+                ExprKind::Try {
+                    value: Box::new(base),
+                    question: self.take_op("?").span,
+                }
             } else if self.is_op("++")
                 || self.is_op("--")
                     && (self.starts_line(2) || self.common.is_bare || !self.starts_operand(2))
@@ -315,7 +330,8 @@ impl Parser {
                 let member =
                     member.ok_or_else(|| self.error("expected a field or a method after `.`"))?;
                 self.at += 1;
-                let (field, generics) = (self.since(start), self.turbofish()?);
+                let field = self.since(start);
+                let generics = self.turbofish()?;
                 match (member, self.group_at(0, Delimiter::Parenthesis)) {
                     (TokenTree::Ident(name), Some(group)) => {
                         self.at += 1;
@@ -326,7 +342,10 @@ impl Parser {
                             args: self.arguments(&group)?,
                         }
                     }
-                    _ => ExprKind::Field(Box::new(base), field),
+                    _ => ExprKind::Field {
+                        base: Box::new(base),
+                        member: field,
+                    },
                 }
             } else {
                 return Ok(base);
@@ -339,16 +358,20 @@ impl Parser {
     fn subscripts(&mut self, base: Expr, span: proc_macro2::Span) -> Result<ExprKind> {
         let mut indices = vec![self.expr()?];
         if self.eat(":") {
-            return Ok(ExprKind::Slice(
-                Box::new(base),
-                Box::new(indices.remove(0)),
-                Box::new(self.expr()?),
-            ));
+            return Ok(ExprKind::Slice {
+                base: Box::new(base),
+                first: Box::new(indices.remove(0)),
+                last: Box::new(self.expr()?),
+            });
         }
         if self.eat(",") {
             indices.extend(self.list(Parser::expr)?);
         }
-        Ok(ExprKind::Index(Box::new(base), span, indices))
+        Ok(ExprKind::Index {
+            base: Box::new(base),
+            brackets: span,
+            indices,
+        })
     }
 }
 

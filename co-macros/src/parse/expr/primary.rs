@@ -4,13 +4,15 @@ use proc_macro2::{Delimiter, Group, Ident, TokenStream, TokenTree};
 use quote::quote;
 use syn::{Error, Result};
 
-use crate::ast::{Expr, ExprKind, Macro, MacroArg};
+use crate::ast::{Closure, Expr, ExprKind, FieldValue, Macro, MacroArg, RustParam};
+use crate::parse::cursor::is_sign;
 use crate::parse::expr::COMPARE;
 use crate::parse::{Context, Parser, rust};
 
 impl Parser {
     pub fn primary(&mut self) -> Result<Expr> {
-        let (start, span) = (self.at, self.span());
+        let start = self.at;
+        let span = self.span();
         let kind = match self.peek().cloned() {
             Some(TokenTree::Literal(_)) => {
                 self.at += 1;
@@ -50,38 +52,48 @@ impl Parser {
             ..Context::default()
         };
         match group.delimiter() {
-            Delimiter::Brace => Ok(ExprKind::Block(TokenStream::new(), self.braced(group)?)),
-            Delimiter::None => match self.within(group, Parser::expr) {
-                Ok(expr) => Ok(ExprKind::Paren(Box::new(expr))),
-                Err(_) => Ok(ExprKind::Block(TokenStream::new(), self.braced(group)?)),
-            },
-            Delimiter::Parenthesis => self.within(group, |parser| {
-                let mut items = parser.with(inner, |parser| parser.list(Parser::expr))?;
-                let comma = matches!(parser.tokens.last(), Some(TokenTree::Punct(punct)) if punct.as_char() == ',');
-                Ok(if items.len() == 1 && !comma {
-                    ExprKind::Paren(Box::new(items.remove(0)))
-                } else {
-                    ExprKind::Tuple(items)
-                })
-            }),
-            Delimiter::Bracket => self.within(group, |parser| {
-                let mut items = parser.list(Parser::expr)?;
-                if items.len() != 1 || !parser.eat(";") {
-                    return Ok(ExprKind::Array(items));
-                }
-                let start = std::mem::replace(&mut parser.at, parser.tokens.len());
-                Ok(ExprKind::Repeat(Box::new(items.remove(0)), parser.since(start)))
+            Delimiter::Parenthesis => {
+                self.within(group, |parser| parser.with(inner, Parser::parenthesised))
+            }
+            Delimiter::Bracket => self.within(group, Parser::bracketed),
+            // What a `macro_rules!` has matched comes in invisible delimiters.
+            Delimiter::None if let Ok(expr) = self.within(group, Parser::expr) => {
+                Ok(ExprKind::Paren(Box::new(expr)))
+            }
+            Delimiter::None | Delimiter::Brace => Ok(ExprKind::Block {
+                prefix: TokenStream::new(),
+                block: self.braced(group)?,
             }),
         }
     }
 
+    fn parenthesised(&mut self) -> Result<ExprKind> {
+        let mut items = self.list(Parser::expr)?;
+        let ends_with_comma = self.tokens.last().is_some_and(|last| is_sign(last, ','));
+        if items.len() == 1 && !ends_with_comma {
+            Ok(ExprKind::Paren(Box::new(items.remove(0))))
+        } else {
+            Ok(ExprKind::Tuple(items))
+        }
+    }
+
+    fn bracketed(&mut self) -> Result<ExprKind> {
+        let mut items = self.list(Parser::expr)?;
+        if items.len() != 1 || !self.eat(";") {
+            return Ok(ExprKind::Array(items));
+        }
+        let start = std::mem::replace(&mut self.at, self.tokens.len());
+        Ok(ExprKind::Repeat {
+            item: Box::new(items.remove(0)),
+            count: self.since(start),
+        })
+    }
+
     fn worded(&mut self, ident: &Ident) -> Result<ExprKind> {
-        let (start, word) = (self.at, ident.to_string());
+        let start = self.at;
+        let word = ident.to_string();
         let own = self.is_declared(&word);
-        let before_name = self.word_at(1).is_some()
-            && self.starts_operand(1)
-            && !self.starts_line(1)
-            && !self.at_word_operator(1);
+        let before_name = self.is_before_name() && self.starts_operand(1);
         let before_block = self.group_at(1, Delimiter::Brace).is_some();
         let is_value = |parser: &Parser| {
             !matches!(parser.op_at(1), Some(";" | "'" | ",")) && parser.tokens.len() > start + 1
@@ -116,7 +128,10 @@ impl Parser {
             }
             "unsafe" => {
                 self.at += 1;
-                ExprKind::Block(self.since(start), self.block()?)
+                ExprKind::Block {
+                    prefix: self.since(start),
+                    block: self.block()?,
+                }
             }
             "async" | "const" | "for" => {
                 let block = self.tokens[start..].iter().position(
@@ -133,7 +148,8 @@ impl Parser {
             }
             "await" => {
                 return Err(self.error(
-                    "`await` must come first in its atomic action, as in `<await (B) S>`; start a new action for it",
+                    "`await` must come first in its atomic action, as in `<await (B) S>`; start a \
+                        new action for it",
                 ));
             }
             "call" if before_name => {
@@ -219,7 +235,8 @@ impl Parser {
     }
 
     fn struct_fields(&mut self, path: TokenStream) -> Result<ExprKind> {
-        let (mut fields, mut rest) = (Vec::new(), None);
+        let mut fields = Vec::new();
+        let mut rest = None;
         while !self.attributes().is_empty() || self.peek().is_some() {
             if self.eat("..") {
                 rest = Some(Box::new(self.expr()?));
@@ -233,10 +250,12 @@ impl Parser {
                 self.at += 2;
             } else if self.tokens.len() > self.at + 1 && self.op_at(1) != Some(",") {
                 return Err(self.error(format!(
-                    "expected a field of the struct `{path}`; to declare a process, write `process {path} {{ ... }}`"
+                    "expected a field of the struct `{path}`; to declare a process, write \
+                        `process {path} {{ ... }}`"
                 )));
             }
-            fields.push((member, self.expr()?));
+            let value = self.expr()?;
+            fields.push(FieldValue { member, value });
             if !self.eat(",") {
                 break;
             }
@@ -277,13 +296,11 @@ impl Parser {
                 }));
             }
         };
-        Ok(ExprKind::Named(
-            path,
-            Box::new(Expr {
-                span: group.span(),
-                kind: ours,
-            }),
-        ))
+        let value = Box::new(Expr {
+            span: group.span(),
+            kind: ours,
+        });
+        Ok(ExprKind::Named { path, value })
     }
 
     fn macro_arguments(&mut self, name: &str) -> Result<Vec<MacroArg>> {
@@ -294,13 +311,11 @@ impl Parser {
             if !is_condition && self.word_at(0).is_some() && self.op_at(1) == Some("=") {
                 self.at += 2;
             }
-            let (before, context) = (
-                self.since(start),
-                Context {
-                    condition: is_condition,
-                    ..Context::default()
-                },
-            );
+            let before = self.since(start);
+            let context = Context {
+                condition: is_condition,
+                ..Context::default()
+            };
             let value = self.with(context, |parser| parser.test(Parser::expr))?;
             let end = self.at;
             if name == "matches" {
@@ -320,21 +335,20 @@ impl Parser {
     }
 
     fn closure(&mut self) -> Result<ExprKind> {
-        let (start, mut params) = (self.at, Vec::new());
+        let start = self.at;
+        let mut params = Vec::new();
         self.eat_word(&["move"]);
         if !self.eat_char('|') {
             return Err(self.error("expected `|` to start the closure's parameters"));
         }
         while !self.eat_char('|') {
             let pattern = self.pattern(false)?;
-            params.push((
-                pattern,
-                if self.eat(":") {
-                    Some(self.rust_type()?)
-                } else {
-                    None
-                },
-            ));
+            let ty = if self.eat(":") {
+                Some(self.rust_type()?)
+            } else {
+                None
+            };
+            params.push(RustParam { pattern, ty });
             self.eat(",");
         }
         if self.eat("->") {
@@ -348,11 +362,11 @@ impl Parser {
             },
             Parser::expr,
         )?;
-        Ok(ExprKind::Closure {
+        Ok(ExprKind::Closure(Closure {
             head,
             params,
             body: Box::new(body),
             source: self.source(start),
-        })
+        }))
     }
 }

@@ -1,0 +1,156 @@
+//! What the course declares: variables, procedures and monitors.
+
+use proc_macro2::{Ident, TokenStream};
+
+use super::{Block, Expr};
+
+#[derive(Clone, Debug)]
+pub enum Type {
+    Int,
+    Bool,
+    Double,
+    Text,
+    /// `var`, or `let` without a type.
+    Inferred,
+    Rust(TokenStream),
+    Queue(Box<Type>),
+    Semaphore {
+        fifo: bool,
+    },
+    Condition,
+    /// A channel, with the types of a message's fields.
+    Channel(Vec<Type>),
+    Operation {
+        fields: Vec<Type>,
+        result: Option<Box<Type>>,
+    },
+    Barrier,
+}
+
+impl Type {
+    /// Whether it is a blocking construct's object, which is used through a reference.
+    pub fn is_object(&self) -> bool {
+        matches!(
+            self,
+            Type::Semaphore { .. }
+                | Type::Condition
+                | Type::Channel(_)
+                | Type::Operation { .. }
+                | Type::Barrier
+        )
+    }
+
+    /// Whether it holds only numbers and text.
+    pub fn is_plain_data(&self) -> bool {
+        match self {
+            Type::Int | Type::Bool | Type::Double | Type::Text => true,
+            Type::Queue(item) => item.is_plain_data(),
+            _ => false,
+        }
+    }
+
+    /// Whether it is one of the notation's own, and not left to Rust.
+    pub fn is_of_course(&self) -> bool {
+        !matches!(self, Type::Rust(_) | Type::Inferred)
+    }
+}
+
+#[derive(Clone)]
+pub struct Decl {
+    pub name: Ident,
+    pub ty: Type,
+    pub constant: bool,
+    pub dimensions: Vec<Dimension>,
+    pub init: Init,
+}
+
+impl Decl {
+    /// `ty name = value;`
+    pub fn variable(name: Ident, ty: Type, value: Expr) -> Decl {
+        Decl {
+            name,
+            ty,
+            constant: false,
+            dimensions: Vec::new(),
+            init: Init::Value(value),
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Dimension {
+    /// The name of a monitor's own index.
+    pub name: Option<Ident>,
+    /// Without it, `last` is the count.
+    pub first: Option<Expr>,
+    pub last: Expr,
+}
+
+#[derive(Clone)]
+pub enum Init {
+    None,
+    Value(Expr),
+    List(Vec<Repeated>),
+}
+
+/// `[n] 0` in a list: a value, repeated by the product of its counts.
+#[derive(Clone)]
+pub struct Repeated {
+    pub counts: Vec<Expr>,
+    pub value: Expr,
+}
+
+#[derive(Clone)]
+pub struct Param {
+    pub name: Ident,
+    pub ty: Type,
+    pub dimensions: usize,
+    pub direction: Direction,
+}
+
+/// Which way a parameter's value is copied.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Direction {
+    In,
+    Out,
+    InOut,
+}
+
+impl Param {
+    pub fn copies_in(&self) -> bool {
+        self.direction != Direction::Out
+    }
+
+    pub fn copies_out(&self) -> bool {
+        self.direction != Direction::In
+    }
+}
+
+#[derive(Clone)]
+pub struct Procedure {
+    pub name: Ident,
+    pub params: Vec<Param>,
+    pub result: Option<Type>,
+    /// Whether it is a `proc`, which takes its types from an `op`.
+    pub serves: bool,
+    pub body: Block,
+}
+
+#[derive(Clone)]
+pub struct Monitor {
+    pub name: Ident,
+    pub dimension: Option<Dimension>,
+    pub discipline: Discipline,
+    pub body: Block,
+}
+
+/// What a signal does: signal-and-continue, and so on.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Discipline {
+    Continue,
+    Exit,
+    Wait,
+    UrgentWait,
+    /// A parameter that holds its short name.
+    Chosen(Ident),
+}

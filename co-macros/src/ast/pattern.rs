@@ -1,0 +1,36 @@
+//! Rust's patterns.
+
+use proc_macro2::{Ident, TokenStream};
+
+/// A Rust pattern, with what the later stages need to know of it.
+#[derive(Clone, Default)]
+pub struct Pattern {
+    pub tokens: TokenStream,
+    pub names: Vec<PatternName>,
+    pub borrows_mutably: bool,
+    /// Whether it binds anything by value.
+    pub moves: bool,
+    /// Whether it binds all of the value or nothing: `x`, `Some(x)` and the like.
+    pub whole: bool,
+}
+
+/// A name that a pattern binds.
+#[derive(Clone)]
+pub struct PatternName {
+    pub ident: Ident,
+    pub is_mutable: bool,
+}
+
+/// A parameter of a Rust function or closure.
+#[derive(Clone)]
+pub struct RustParam {
+    pub pattern: Pattern,
+    pub ty: Option<TokenStream>,
+}
+
+impl Pattern {
+    /// Whether these patterns, tried on one value, take all of it and not just parts.
+    pub fn take_whole(patterns: &[&Pattern]) -> bool {
+        patterns.iter().all(|pattern| pattern.whole) && patterns.iter().any(|pattern| pattern.moves)
+    }
+}

@@ -1,0 +1,150 @@
+//! Statements.
+
+use proc_macro2::{Ident, Span, TokenStream};
+
+use super::{Decl, Expr, Monitor, Pattern, Procedure, Quantifier, Source};
+
+#[derive(Clone)]
+pub struct Block {
+    pub span: Span,
+    pub stmts: Vec<Stmt>,
+}
+
+impl Block {
+    /// A block of one statement.
+    pub fn of(span: Span, stmt: Stmt) -> Block {
+        let stmts = vec![stmt];
+        Block { span, stmts }
+    }
+
+    /// A block whose value is `expr`.
+    pub fn of_value(span: Span, expr: Expr, source: Source) -> Block {
+        let stmt = Stmt {
+            attrs: TokenStream::new(),
+            source,
+            kind: StmtKind::Expr(expr, Value::Kept),
+        };
+        Block::of(span, stmt)
+    }
+
+    pub fn mentions(&self, word: &str) -> bool {
+        self.stmts.iter().any(|stmt| stmt.source.mentions(word))
+    }
+}
+
+#[derive(Clone)]
+pub struct Stmt {
+    pub attrs: TokenStream,
+    pub source: Source,
+    pub kind: StmtKind,
+}
+
+impl Stmt {
+    /// Drops its value, as a `;` after it would.
+    pub fn drop_value(&mut self) {
+        if let StmtKind::Expr(_, value) = &mut self.kind {
+            *value = Value::Dropped;
+        }
+    }
+}
+
+/// What becomes of the value of an expression that is a statement.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Value {
+    /// It is the value of its block.
+    Kept,
+    Dropped,
+}
+
+#[derive(Clone)]
+pub enum StmtKind {
+    Let(Let),
+    /// A Rust item, with the name that it defines.
+    Item(Option<Ident>),
+    Expr(Expr, Value),
+    /// Declarations that are shared or not, depending on their block.
+    Declare(Vec<Decl>),
+    /// The declarations in `shared!`.
+    Shared(Vec<Decl>),
+    Processes(Vec<Process>),
+    Procedure(Procedure),
+    Monitor(Monitor),
+    Resource(Ident, Vec<Decl>),
+    Region {
+        resource: Ident,
+        condition: Option<Expr>,
+        body: Block,
+    },
+    Skip,
+    /// `barrier;`
+    Barrier,
+    Critical(Option<Block>),
+    Noncritical(Option<Block>),
+    Assert(Expr),
+    Invariant(Expr),
+    Bound(Expr),
+    Reach(Ident),
+    LeadsTo {
+        from: Ident,
+        to: Ident,
+    },
+    Send {
+        synchronous: bool,
+        message: Message,
+    },
+    Receive(Message),
+    Guarded {
+        repeats: bool,
+        guards: Vec<Guard>,
+    },
+}
+
+/// Rust's `let pattern: ty = init else { otherwise };`.
+#[derive(Clone)]
+pub struct Let {
+    pub pattern: Pattern,
+    pub ty: Option<TokenStream>,
+    pub init: Option<Expr>,
+    pub otherwise: Option<Block>,
+}
+
+#[derive(Clone)]
+pub struct Arm {
+    pub quantifiers: Vec<Quantifier>,
+    pub body: Block,
+}
+
+#[derive(Clone)]
+pub struct Process {
+    pub name: Ident,
+    pub daemon: bool,
+    pub arm: Arm,
+}
+
+/// `c(a, b)` or `c[i](a, b)`.
+#[derive(Clone)]
+pub struct Message {
+    pub channel: Expr,
+    pub args: Vec<Expr>,
+}
+
+#[derive(Clone)]
+pub struct Guard {
+    pub condition: Option<Expr>,
+    pub input: Option<Input>,
+    pub body: Block,
+}
+
+#[derive(Clone)]
+pub enum Input {
+    Receive(Message),
+    Accept(Accept),
+}
+
+/// `f(x) and B by E`: the condition is the guard's, and sees the parameters.
+#[derive(Clone)]
+pub struct Accept {
+    pub operation: Expr,
+    pub params: Vec<Ident>,
+    pub by: Option<Expr>,
+}

@@ -1,0 +1,227 @@
+//! Single statements.
+
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::{quote, quote_spanned};
+
+use super::fold::{Folds, Start};
+use super::tokens::option;
+use super::{Expander, marks};
+use crate::ast::{Source, Value, word};
+use crate::resolve::tree::{Binding, Block, Expr, ExprKind, Let, Observer, Stmt, StmtKind};
+
+impl Expander {
+    /// A statement that starts at `mark`. If it binds names, `mark` moves above them.
+    pub fn statement(&mut self, stmt: &Stmt, mark: &mut Ident) -> TokenStream {
+        let outer_forks = self.here().forks.clone();
+        let forks = stmt.opens_forks.then(|| self.open_forks(stmt.source.span));
+        let code = self.statement_proper(stmt, mark);
+        self.here().forks = outer_forks;
+        quote!(#forks #code)
+    }
+
+    fn statement_proper(&mut self, stmt: &Stmt, mark: &mut Ident) -> TokenStream {
+        let attrs = &stmt.attrs;
+        match &stmt.kind {
+            StmtKind::Item => {
+                self.heavy += 1;
+                let tokens = &stmt.source.tokens;
+                quote!(#attrs #(#tokens)*)
+            }
+            StmtKind::Let(local) => self.local(stmt, local, mark),
+            StmtKind::Declare(None) => self.binding(stmt, &[], mark, |_| TokenStream::new()),
+            StmtKind::Declare(Some(decl)) => {
+                let names = std::slice::from_ref(&decl.binding);
+                self.binding(stmt, names, mark, |this| this.declaration(decl))
+            }
+            StmtKind::Monitor(monitor) => {
+                let names = std::slice::from_ref(&monitor.binding);
+                self.binding(stmt, names, mark, |this| this.monitor(monitor))
+            }
+            StmtKind::Resource(resource) => {
+                let names = std::slice::from_ref(&resource.binding);
+                self.binding(stmt, names, mark, |this| this.resource(resource))
+            }
+            // The value of a closure is part of the statement that calls it, with braces or
+            // without.
+            StmtKind::Expr(value, Value::Kept) if !self.is_folding() && !value.is_step() => {
+                let code = self.action(stmt, mark);
+                quote!(#attrs #code)
+            }
+            _ => {
+                let start = Start::of_statement(stmt, heading(stmt), mark);
+                let (before, code) = self.announced(&start, |this| this.action(stmt, mark));
+                quote!(#before #attrs #code)
+            }
+        }
+    }
+
+    /// A statement that binds `names`.
+    fn binding(
+        &mut self,
+        stmt: &Stmt,
+        names: &[Binding],
+        mark: &mut Ident,
+        expand: impl FnOnce(&mut Self) -> TokenStream,
+    ) -> TokenStream {
+        let start = Start::of_statement(stmt, &stmt.source.text, mark);
+        let (before, code) = self.announced(&start, expand);
+        let (after, above) = self.keep(names, mark, mark);
+        *mark = above;
+        quote!(#before #code #after)
+    }
+
+    fn local(&mut self, stmt: &Stmt, local: &Let, mark: &mut Ident) -> TokenStream {
+        let at = mark.clone();
+        let recorded = if local.is_complete {
+            &local.bindings[..]
+        } else {
+            &[]
+        };
+        let code = self.binding(stmt, recorded, mark, |this| {
+            let value = local
+                .init
+                .as_ref()
+                .map(|init| this.initial_value(local, init, &at));
+            let value = value.iter();
+            let otherwise = local
+                .otherwise
+                .as_ref()
+                .map(|block| this.inner_block(block));
+            let otherwise = otherwise.iter();
+            let attrs = &stmt.attrs;
+            let pattern = &local.pattern.tokens;
+            let ty = local.ty.iter();
+            quote_spanned!(stmt.source.span =>
+                #attrs let #pattern #(: #ty)* #(= #value)* #(else #otherwise)*;
+            )
+        });
+        if local.is_complete {
+            return code;
+        }
+        let (slots, above) = self.unrecorded(&local.bindings, &at);
+        *mark = above;
+        quote!(#code #slots)
+    }
+
+    fn initial_value(&mut self, local: &Let, init: &Expr, mark: &Ident) -> TokenStream {
+        match &init.kind {
+            ExprKind::Closure(closure) if local.ty.is_none() => self.named_closure(closure, local),
+            ExprKind::If(_) | ExprKind::Match(..) | ExprKind::Block { .. } | ExprKind::Loop(_)
+                if local.otherwise.is_none() =>
+            {
+                self.owning(init, mark)
+            }
+            _ => self.scrutinee(init, &[&local.pattern]),
+        }
+    }
+
+    /// A statement that binds nothing.
+    fn action(&mut self, stmt: &Stmt, mark: &Ident) -> TokenStream {
+        let source = &stmt.source;
+        let span = source.span;
+        self.claim(stmt);
+        match &stmt.kind {
+            StmtKind::Expr(expr, Value::Kept) => self.owning(expr, mark),
+            StmtKind::Expr(expr, Value::Dropped) => {
+                let code = self.owning(expr, mark);
+                quote_spanned!(span => #code;)
+            }
+            StmtKind::Skip => code!(span => __co::skip();),
+            StmtKind::Critical(body) => self.critical(body.as_ref(), span, mark),
+            StmtKind::Noncritical(body) => self.noncritical(body.as_ref(), span, mark),
+            StmtKind::Assert(condition) => self.assertion(condition, source),
+            StmtKind::Invariant(observer) => self.observer("Invariant", observer, source),
+            StmtKind::Bound(observer) => self.observer("Bound", observer, source),
+            StmtKind::Reach(point) => {
+                let point = word(point);
+                marks::mark(span, &code!(span => Reach(#point)))
+            }
+            StmtKind::LeadsTo { from, to, .. } => {
+                let from = word(from);
+                let to = word(to);
+                marks::mark(span, &code!(span => LeadsTo(#from, #to)))
+            }
+            StmtKind::Processes(processes) => self.processes(processes, source),
+            StmtKind::Barrier => self.ready_barrier(source),
+            StmtKind::Region(region) => self.region(region, source),
+            StmtKind::Send {
+                synchronous,
+                message,
+            } => self.send(message, *synchronous, source),
+            StmtKind::Receive(message) => self.receive(message, source),
+            StmtKind::Guarded(guarded) => self.guarded(guarded, source, mark),
+            StmtKind::Let(_)
+            | StmtKind::Item
+            | StmtKind::Declare(_)
+            | StmtKind::Monitor(_)
+            | StmtKind::Resource(_) => {
+                unreachable!("`statement_proper` expands those that bind names")
+            }
+        }
+    }
+
+    fn critical(&mut self, body: Option<&Block>, span: Span, mark: &Ident) -> TokenStream {
+        self.note_critical();
+        let body = body.map(|body| self.block(body, mark)).into_iter();
+        let enter = quote_spanned!(span => __co::Critical::enter());
+        code!(span => { let __critical = #enter; #(#body;)* };)
+    }
+
+    fn noncritical(&mut self, body: Option<&Block>, span: Span, mark: &Ident) -> TokenStream {
+        let body = body.map(|body| self.block(body, mark)).into_iter();
+        let rested = marks::mark(span, &quote!(Rested));
+        self.heavy += 1;
+        self.note_mark();
+        code!(span => { __co::noncritical(); #(#body;)* #rested };)
+    }
+
+    fn assertion(&mut self, condition: &Expr, source: &Source) -> TokenStream {
+        let site = self.site(source);
+        let condition = self.unfolded(|this| this.value(condition));
+        let claim = source.text.trim_start_matches("assert").trim();
+        let message = format!("assertion failed: {claim}");
+        let fail = quote_spanned!(source.span => __co::fail(#message));
+        code!(source.span => {
+            let __action = __co::Action::begin(__co::Kind::Assert, __co::Site::label(#site));
+            if __co::not(#condition) { #fail }
+        };)
+    }
+
+    fn observer(&mut self, role: &str, observer: &Observer, source: &Source) -> TokenStream {
+        let site = self.site(source);
+        let role = Ident::new(role, source.span);
+        let holds = self.fresh("holds");
+        let condition = self.with_folds(Folds::None, |this| this.condition(&observer.condition));
+        self.heavy += 1;
+        let lending = observer.may_lend.then(|| self.lending_scope(source.span));
+        let (declaration, scope) = lending.unzip();
+        let scope = option(scope.map(|name| quote!(&#name)));
+        code!(source.span =>
+            let #holds = || -> bool { #condition };
+            #declaration
+            let __observer = __co::Observer::new(#site, __co::Role::#role, &#holds, #scope);
+        )
+    }
+
+    /// A condition that is tested any number of times.
+    pub fn condition(&mut self, condition: &Expr) -> TokenStream {
+        let outer = std::mem::replace(&mut self.here().in_condition, true);
+        let code = self.unfolded(|this| this.test(condition));
+        self.here().in_condition = outer;
+        code
+    }
+}
+
+/// The part of a statement that its own steps belong to: a branch's or a loop's head.
+fn heading(stmt: &Stmt) -> &str {
+    let text = &stmt.source.text;
+    let StmtKind::Expr(expr, _) = &stmt.kind else {
+        return text;
+    };
+    match &expr.kind {
+        ExprKind::If(conditional) => &conditional.source.text,
+        ExprKind::Loop(looping) => &looping.source.text,
+        ExprKind::Match(..) => text.split(" {").next().unwrap_or_default(),
+        _ => text,
+    }
+}

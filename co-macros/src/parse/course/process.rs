@@ -1,0 +1,60 @@
+//! Declarations of processes.
+
+use proc_macro2::Delimiter;
+use syn::{Error, Result};
+
+use crate::ast::{Arm, Process, StmtKind};
+use crate::parse::Parser;
+
+impl Parser {
+    pub fn process_macro(&mut self) -> Result<StmtKind> {
+        let mut processes = vec![self.process()?];
+        loop {
+            while self.eat(";") || self.eat(",") {}
+            if self.peek().is_none() {
+                return Ok(StmtKind::Processes(processes));
+            }
+            processes.push(self.process()?);
+        }
+    }
+
+    pub fn process(&mut self) -> Result<Process> {
+        let daemon = self.word_at(1).is_some() && self.eat_word(&["daemon"]);
+        if self.word_at(1).is_some() {
+            self.eat_word(&["process", "Process", "PROCESS", "Thread"]);
+        }
+        let name = self.name("the name of the process")?;
+        let quantifiers = if self.group_at(0, Delimiter::Bracket).is_some() {
+            self.quantifiers()?
+        } else {
+            Vec::new()
+        };
+        if let Some(group) = self
+            .eat_group(Delimiter::Parenthesis)
+            .filter(|group| !group.stream().is_empty())
+        {
+            return Err(Error::new(
+                group.span(),
+                format!("a process takes no parameters; for a family, write `{name}[i = 1 to n]`"),
+            ));
+        }
+        self.eat("::");
+        let body = if self.is_op("<") {
+            self.angled(|parser, span| parser.statements(span))?
+        } else if self.group_at(0, Delimiter::Brace).is_some() {
+            self.block()?
+        } else {
+            self.eat(";");
+            return Err(if self.is_word(&["begin"]) {
+                self.unexpected()
+            } else {
+                self.error(format!("expected the body of `{name}`, in braces"))
+            });
+        };
+        Ok(Process {
+            name,
+            daemon,
+            arm: Arm { quantifiers, body },
+        })
+    }
+}

@@ -1,0 +1,9 @@
+//! The course's own constructs, one family to a file. Each uses the scope and the frames, and
+//! resolves its parts as any other expression or block.
+
+mod concurrent;
+mod fork;
+mod message;
+mod monitor;
+pub mod procedure;
+pub mod rest;

@@ -1,0 +1,215 @@
+//! Calls: tells the course's own words and procedures from Rust's functions and methods.
+
+use proc_macro2::{Ident, Span, TokenStream};
+
+use super::word::INSTRUCTIONS;
+use crate::ast::{self, ExprKind as Written, Type, word};
+use crate::resolve::Resolver;
+use crate::resolve::tree::{
+    Call, CallKind, Expr, ExprKind, Kind, Method, MethodKind, Name, Passes,
+};
+
+/// The functions that every program has, besides the instructions.
+const BUILT_IN: &[&str] = &[
+    "write",
+    "max",
+    "min",
+    "log",
+    "delay",
+    "choose",
+    "fence",
+    "read_fence",
+    "write_fence",
+    "param",
+    "variant",
+    "drop",
+    "processors",
+    "disable_interrupts",
+    "enable_interrupts",
+    "count_accesses",
+    "detect_deadlock",
+];
+
+impl Resolver {
+    pub fn call(&mut self, callee: &ast::Expr, parens: Span, args: &[ast::Expr]) -> Option<Call> {
+        let call = |callee, args, kind| Call {
+            callee: Box::new(callee),
+            parens,
+            args,
+            kind,
+            may_be_closure: false,
+        };
+        match self.single_type(callee) {
+            Some(Type::Barrier) => {
+                self.forbid_in_action(callee.span, "wait at a barrier");
+                let written = written(callee, parens);
+                return Some(call(
+                    self.expr(callee),
+                    self.exprs(args),
+                    CallKind::Barrier { written },
+                ));
+            }
+            Some(Type::Operation { .. }) => {
+                self.forbid_in_action(callee.span, "wait for a call to be served");
+                self.check_count(callee, args.len());
+                let written = written(callee, parens);
+                return Some(call(
+                    self.expr(callee),
+                    self.exprs(args),
+                    CallKind::Operation { written },
+                ));
+            }
+            _ => {}
+        }
+        let Written::Name(ident) = &callee.kind else {
+            let callee = self.expr(callee);
+            let kind = self.rust_call(&callee, args);
+            return Some(call(callee, self.exprs(args), kind));
+        };
+        // To call a name is no use of it as a variable.
+        let name = self.look_up(ident);
+        let callee = self.resolved_as(callee, Some(ExprKind::Name(name.clone())));
+        if let Kind::Procedure(signature) = &name.kind {
+            let args = self.procedure_arguments(signature, parens, args)?;
+            return Some(call(callee, args, CallKind::Procedure(signature.clone())));
+        }
+        // A variable `max` does not hide the function `max`, but a function of the user's does.
+        let is_free = name.origin.is_none() || name.kind.is_shared_or_object();
+        let mut call = if is_free && let Some(word) = self.course_word(ident, args) {
+            let (word, args) = self.word_call(word, ident, args)?;
+            call(callee, args, CallKind::Word(ident.clone(), word))
+        } else {
+            let kind = self.rust_call(&callee, args);
+            call(callee, self.exprs(args), kind)
+        };
+        call.may_be_closure = self.may_be_closure(&name);
+        Some(call)
+    }
+
+    /// A call of a function or closure of Rust. Notes the names that `-D` can set through it.
+    fn rust_call(&mut self, callee: &Expr, args: &[ast::Expr]) -> CallKind {
+        let name = match &callee.kind {
+            ExprKind::Name(name) => word(&name.ident),
+            ExprKind::Verbatim(path) => {
+                let last = path.clone().into_iter().last();
+                last.map(|last| last.to_string()).unwrap_or_default()
+            }
+            _ => String::new(),
+        };
+        match (name.as_str(), args.first().map(|arg| &arg.kind)) {
+            ("param", Some(Written::Verbatim(literal))) => {
+                self.settable
+                    .insert(literal.to_string().trim_matches('"').to_owned());
+            }
+            ("param", _) => self.calls_out = true,
+            ("variant", _) => {
+                self.settable.insert("variant".to_owned());
+            }
+            ("new", _) => {}
+            (name, _) => {
+                self.calls_out |= name.starts_with(char::is_lowercase) && !BUILT_IN.contains(&name)
+            }
+        }
+        let passes = match callee.root_local() {
+            Some(_) => Passes::default(),
+            None => self.passes(&name, callee.span),
+        };
+        CallKind::Rust { name, passes }
+    }
+
+    /// What a function or method of this name passes, if it is one of the user's file.
+    fn passes(&mut self, name: &str, span: Span) -> Passes {
+        match self.files.of(span) {
+            Some(file) => Passes {
+                critical: file.holds_critical(name),
+                claim: file.holds_claim(name),
+            },
+            None => Passes::default(),
+        }
+    }
+
+    /// Whether a name that is not in sight may be a local of the plain function around the macro.
+    fn may_be_closure(&mut self, name: &Name) -> bool {
+        if name.origin.is_some() || !matches!(name.kind, Kind::Undecided) {
+            return false;
+        }
+        let text = word(&name.ident);
+        let span = name.ident.span();
+        match self
+            .files
+            .of(span)
+            .and_then(|file| file.may_bind(span, &text))
+        {
+            Some(may_bind) => may_bind,
+            None => !INSTRUCTIONS.contains(&text.as_str()) && !BUILT_IN.contains(&text.as_str()),
+        }
+    }
+
+    pub fn method(
+        &mut self,
+        receiver: &ast::Expr,
+        name: &Ident,
+        generics: &TokenStream,
+        args: &[ast::Expr],
+    ) -> Option<Method> {
+        let method = |receiver, args, kind| Method {
+            receiver: Box::new(receiver),
+            name: name.clone(),
+            generics: generics.clone(),
+            args,
+            kind,
+        };
+        if let Some(Kind::Monitor(monitor)) = self.root_kind(receiver) {
+            let signature = self.monitor_procedure(&monitor, name)?;
+            let receiver = self.monitor_instance(&monitor, receiver, name)?;
+            let args = self.procedure_arguments(&signature, name.span(), args)?;
+            return Some(method(
+                receiver,
+                args,
+                MethodKind::Monitor(monitor, signature),
+            ));
+        }
+        let ty = self.single_type(receiver);
+        if let Some(Type::Condition) = ty {
+            let monitor = self.monitor_around(name)?;
+            let receiver = self.expr(receiver);
+            let args = self.exprs(args);
+            let call = self.condition_call(&monitor, name, args.len())?;
+            return Some(method(receiver, args, MethodKind::Condition(call)));
+        }
+        let text = word(name);
+        if matches!(ty, Some(Type::Queue(_))) && (text == "push" || text == "pop") {
+            self.forbid_in_condition(name.span());
+            let queue = self.expr(receiver);
+            self.note_assigned(&queue);
+            return Some(match args {
+                [target] if text == "pop" => {
+                    method(queue, vec![self.destination(target)], MethodKind::PopInto)
+                }
+                _ => method(queue, self.exprs(args), MethodKind::Rust(Passes::default())),
+            });
+        }
+        let is_of_course = self
+            .declared(receiver)
+            .is_some_and(|declared| declared.ty.is_of_course());
+        let passes = if is_of_course || self.is_wholly_plain(receiver) {
+            Passes::default()
+        } else {
+            self.passes(&text, name.span())
+        };
+        let args = self.exprs(args);
+        Some(method(self.expr(receiver), args, MethodKind::Rust(passes)))
+    }
+}
+
+/// A call as the user wrote it.
+fn written(callee: &ast::Expr, parens: Span) -> String {
+    let name = match &callee.kind {
+        Written::Index { base, brackets, .. } => written(base, *brackets),
+        _ => callee.root().map(word).unwrap_or_default(),
+    };
+    let args = parens
+        .source_text()
+        .filter(|text| text.starts_with(['(', '[']));
+    name + &args.unwrap_or_default()
+}

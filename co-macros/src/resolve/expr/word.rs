@@ -1,0 +1,177 @@
+//! The words of the course that look like calls: `max(a)`, `wait(c)`, `TS(lock)`, `P(s)`.
+//!
+//! Each is the course's only with a first argument that fits. Otherwise it is a function of Rust.
+
+use proc_macro2::{Ident, TokenStream};
+
+use crate::ast::{self, ExprKind as Written, Type, word};
+use crate::resolve::Resolver;
+use crate::resolve::tree::{CourseWord, Expr, ExprKind, Kind, Sharing};
+
+/// Functions of the prelude whose first argument is the variable itself.
+pub const INSTRUCTIONS: &[&str] = &[
+    "TS",
+    "FA",
+    "swap",
+    "CAS",
+    "LL",
+    "SC",
+    "fetch_op",
+    "push",
+    "pop",
+    "empty",
+    "P",
+    "V",
+    "sem_wait",
+    "sem_signal",
+    "load_acquire",
+    "store_release",
+    "load_sync",
+    "store_sync",
+];
+
+/// Those of them that change nothing.
+const READING_INSTRUCTIONS: &[&str] = &["empty", "load_acquire", "load_sync"];
+
+/// What a word and its first argument show a call to be, before its arguments are resolved.
+#[derive(Clone, Copy)]
+pub enum Recognised {
+    Reduction,
+    /// A method of the first argument, which is a condition or a queue.
+    Method,
+    ChannelIsEmpty,
+    PopInto,
+    Write,
+    Instruction,
+    /// `wait(s)` or `signal(s)` of a semaphore.
+    SemaphoreAsCondition,
+    /// `wait(x)` or `signal(x)` of anything else.
+    NoCondition,
+}
+
+impl Resolver {
+    /// Which word of the course this call is, if any.
+    pub fn course_word(&mut self, name: &Ident, args: &[ast::Expr]) -> Option<Recognised> {
+        let (first, rest) = args.split_first()?;
+        let is_array = matches!(first.kind, Written::Slice { .. }) || self.dimensions(first) > 0;
+        let is_text =
+            matches!(&first.kind, Written::Verbatim(text) if text.to_string().starts_with('"'));
+        let is_unknown =
+            self.declared(first).is_none() && self.sharing(first) == Sharing::Undecided;
+        Some(match (word(name).as_str(), self.single_type(first)) {
+            ("max" | "min" | "sum", _) if is_array && rest.is_empty() => Recognised::Reduction,
+            ("wait" | "signal" | "signal_all" | "signalAll", Some(Type::Condition))
+            | ("empty" | "minrank", Some(Type::Condition))
+            | ("push" | "pop" | "empty", Some(Type::Queue(_))) => Recognised::Method,
+            ("wait" | "signal", Some(Type::Semaphore { .. })) => Recognised::SemaphoreAsCondition,
+            ("wait" | "signal" | "signal_all", _) if self.is_condition_misused(first) => {
+                Recognised::NoCondition
+            }
+            ("empty", Some(Type::Channel(_))) if rest.is_empty() => Recognised::ChannelIsEmpty,
+            ("pop", _) if is_unknown && rest.len() == 1 => Recognised::PopInto,
+            ("write", _) if is_text && !rest.is_empty() => Recognised::Write,
+            (text, _) if INSTRUCTIONS.contains(&text) => Recognised::Instruction,
+            _ => return None,
+        })
+    }
+
+    /// Whether `wait` or `signal` of this can only be the course's, and not a function of the
+    /// user's.
+    fn is_condition_misused(&mut self, argument: &ast::Expr) -> bool {
+        if let Some(Kind::Sealed(_)) = self.root_kind(argument) {
+            return true;
+        }
+        let file = self.files.of(argument.span);
+        let has_none = file.is_some_and(|file| !file.may_define(&["wait", "signal", "signal_all"]));
+        self.declared(argument).is_some() && (self.here().monitor.is_some() || has_none)
+    }
+
+    /// What the word means, and its arguments.
+    pub fn word_call(
+        &mut self,
+        recognised: Recognised,
+        name: &Ident,
+        args: &[ast::Expr],
+    ) -> Option<(CourseWord, Vec<Expr>)> {
+        let text = word(name);
+        let first = &args[0];
+        match recognised {
+            Recognised::Reduction => Some((CourseWord::Reduction, vec![self.reduced(name, first)])),
+            Recognised::Method => {
+                let mut method = self.method(first, name, &TokenStream::new(), &args[1..])?;
+                method.args.insert(0, *method.receiver);
+                Some((CourseWord::Method(method.kind), method.args))
+            }
+            Recognised::ChannelIsEmpty => Some((CourseWord::ChannelIsEmpty, self.exprs(args))),
+            Recognised::PopInto => {
+                self.check_instruction(name, first)?;
+                let args = vec![self.expr(first), self.destination(&args[1])];
+                Some((CourseWord::PopInto, args))
+            }
+            Recognised::Write => Some((CourseWord::Write, self.exprs(args))),
+            Recognised::Instruction => {
+                self.check_instruction(name, first)?;
+                Some((CourseWord::Instruction, self.exprs(args)))
+            }
+            Recognised::SemaphoreAsCondition => {
+                let message = format!(
+                    "`{text}` is for a monitor's conditions; on a semaphore write `P(s)` and `V(s)`"
+                );
+                self.refuse(name.span(), message)
+            }
+            Recognised::NoCondition => {
+                let message = format!(
+                    "`{text}` takes a condition variable, inside a procedure of its monitor: \
+                     `monitor M {{ cond c; procedure p() {{ {text}(c); }} }}`; elsewhere use \
+                     `await` or a semaphore"
+                );
+                self.refuse(first.span, message)
+            }
+        }
+    }
+
+    fn check_instruction(&mut self, name: &Ident, variable: &ast::Expr) -> Option<()> {
+        let text = word(name);
+        let ty = self.declared(variable).map(|declared| declared.ty);
+        let is_semaphore = matches!(ty, Some(Type::Semaphore { .. }));
+        let may_be_cell = matches!(self.sharing(variable), Sharing::Cell | Sharing::Undecided);
+        if (may_be_cell || is_semaphore) && !READING_INSTRUCTIONS.contains(&text.as_str()) {
+            self.forbid_in_condition(name.span());
+        }
+        if is_semaphore && (text == "P" || text == "sem_wait") {
+            self.forbid_in_action(name.span(), "wait on a semaphore");
+        }
+        if is_semaphore && (text == "P" || text == "V") && self.dimensions(variable) > 0 {
+            let message = format!("this is an array of semaphores; pick one, as in `{text}(s[i])`");
+            return self.refuse(variable.span, message);
+        }
+        Some(())
+    }
+
+    /// The array or slice in `max`, `min` or `sum`.
+    fn reduced(&mut self, name: &Ident, array: &ast::Expr) -> Expr {
+        let Written::Slice { base, first, last } = &array.kind else {
+            return self.expr(array);
+        };
+        let first = self.boxed(first);
+        let last = self.boxed(last);
+        let (index, at) = self.hidden("position");
+        let element = self.boxed(&ast::Expr {
+            span: name.span(),
+            kind: Written::Index {
+                base: base.clone(),
+                brackets: name.span(),
+                indices: vec![at],
+            },
+        });
+        self.resolved_as(
+            array,
+            Some(ExprKind::Slice {
+                first,
+                last,
+                index,
+                element,
+            }),
+        )
+    }
+}

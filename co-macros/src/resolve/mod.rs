@@ -1,0 +1,184 @@
+//! Syntax tree to resolved tree: works out what each name means, and reports all misuse.
+//!
+//! It writes no code. It uses `ast`, and `file` and `text` for what a macro cannot see in its own
+//! tokens. `tree` is its output, `scope` and `frame` are what it knows on the way, and each other
+//! file resolves one family of constructs.
+
+mod block;
+mod control;
+mod course;
+mod declare;
+mod expr;
+mod frame;
+mod pattern;
+mod scope;
+mod stmt;
+#[cfg(test)]
+mod tests;
+pub mod tree;
+
+use std::collections::BTreeSet;
+
+use proc_macro2::{Ident, Span, TokenStream, TokenTree};
+use syn::{Error, Result};
+
+use crate::ast;
+use crate::file::Files;
+use course::rest::Afterwards;
+use declare::Storage;
+use frame::Frame;
+use tree::{Binding, BindingId, Body, Decl, Role};
+
+/// A tree that has no misuse. Only this module can make one, and `expand` takes nothing else.
+pub struct Resolved<T>(T);
+
+impl<T> Resolved<T> {
+    pub fn tree(&self) -> &T {
+        &self.0
+    }
+}
+
+/// What a macro knows of the code around its body.
+#[derive(Clone, Copy)]
+pub enum Around<'a> {
+    /// It stands in a plain function, whose locals it cannot see.
+    PlainFunction,
+    /// It is the body of a `#[procedure]` with these parameters.
+    Procedure(&'a [ast::RustParam]),
+    /// It is the body of a program or a test.
+    Main { has_result: bool },
+}
+
+/// Resolves a whole function body, or the body of a macro in a plain function. `call` spans it.
+pub fn body(block: &ast::Block, around: Around<'_>, call: Span) -> Result<Resolved<Body>> {
+    let role = match around {
+        Around::Main { .. } => Role::Main,
+        _ => Role::Function,
+    };
+    let mut resolver = Resolver::new(role, call);
+    resolver.sees_all_locals = !matches!(around, Around::PlainFunction);
+    let mut params = Vec::new();
+    match around {
+        Around::PlainFunction => {}
+        Around::Procedure(written) => params = resolver.rust_params(written),
+        Around::Main { has_result } => resolver.afterwards = Some(Afterwards::of_main(has_result)),
+    }
+    let block = resolver.block(block);
+    resolver.finish()?;
+    Ok(Resolved(Body {
+        role,
+        params,
+        block,
+        nested_macros: resolver.nested_macros,
+        settable: resolver.settable,
+        calls_out: resolver.calls_out,
+    }))
+}
+
+/// Resolves `shared!` in a plain function.
+pub fn declarations(decls: &[ast::Decl], call: Span) -> Result<Resolved<Vec<Decl>>> {
+    let mut resolver = Resolver::new(Role::Function, call);
+    let mut resolved = Vec::new();
+    for decl in decls {
+        let Some(decl) = resolver.declaration(decl, Storage::Shared) else {
+            continue;
+        };
+        // A constant is a local of the plain function, like those that the macro cannot see.
+        if decl.binding.kind.is_shared_or_object() {
+            resolver.scope.push(decl.binding.clone());
+        }
+        resolved.push(decl);
+    }
+    resolver.finish()?;
+    Ok(Resolved(resolved))
+}
+
+/// Resolves one macro call.
+struct Resolver {
+    /// Spans the macro call, or the body of the function that has the attribute.
+    call: Span,
+    /// The names in sight, the innermost last.
+    scope: Vec<Binding>,
+    /// The frames around the current code, the innermost last.
+    frames: Vec<Frame>,
+    next_id: BindingId,
+    /// How many procedures, monitors and hidden names there have been.
+    numbered: usize,
+    /// Whether every local is in sight, so that an unknown name is an item.
+    sees_all_locals: bool,
+    /// Whether the code defines a `macro_rules!`.
+    has_local_macros: bool,
+    /// Whether it has called a macro that is not known, and so may have declared locals.
+    has_foreign_macros: bool,
+    /// What follows the next block to be resolved, where that is known.
+    afterwards: Option<Afterwards>,
+    /// The first use of each unknown name that looks like a slide's `n` or `SIZE`.
+    unknown: Vec<Ident>,
+    files: Files,
+    errors: Vec<Error>,
+    // These three end up in the `Body`.
+    nested_macros: Vec<TokenStream>,
+    settable: BTreeSet<String>,
+    calls_out: bool,
+}
+
+impl Resolver {
+    fn new(role: Role, call: Span) -> Resolver {
+        Resolver {
+            call,
+            scope: Vec::new(),
+            frames: vec![Frame::new(role)],
+            next_id: BindingId::default(),
+            numbered: 0,
+            sees_all_locals: false,
+            has_local_macros: false,
+            has_foreign_macros: false,
+            afterwards: None,
+            unknown: Vec::new(),
+            files: Files::default(),
+            errors: Vec::new(),
+            nested_macros: Vec::new(),
+            settable: BTreeSet::new(),
+            calls_out: false,
+        }
+    }
+
+    fn next_number(&mut self) -> usize {
+        self.numbered += 1;
+        self.numbered
+    }
+
+    /// A name that no code of the user's can see, and an expression that is that name.
+    fn hidden(&mut self, stem: &str) -> (Ident, ast::Expr) {
+        let span = Span::mixed_site();
+        let name = Ident::new(&format!("__{stem}{}", self.next_number()), span);
+        let kind = ast::ExprKind::Verbatim(TokenTree::from(name.clone()).into());
+        (name, ast::Expr { span, kind })
+    }
+
+    /// Notes a misuse. Resolving goes on, so that one compilation reports them all.
+    fn error(&mut self, span: Span, message: impl std::fmt::Display) {
+        self.errors.push(Error::new(span, message));
+    }
+
+    /// Notes a misuse that leaves nothing to resolve. `None` means "reported" throughout this
+    /// stage.
+    fn refuse<T>(&mut self, span: Span, message: impl std::fmt::Display) -> Option<T> {
+        self.error(span, message);
+        None
+    }
+
+    /// All the errors, in the order of the text.
+    fn finish(&mut self) -> Result<()> {
+        self.report_undeclared();
+        let key = |error: &Error| (error.span().start(), error.to_string());
+        self.errors.sort_by_key(key);
+        self.errors.dedup_by_key(|error| key(error));
+        let mut errors = self.errors.drain(..);
+        let Some(mut all) = errors.next() else {
+            return Ok(());
+        };
+        all.extend(errors);
+        Err(all)
+    }
+}

@@ -1,0 +1,153 @@
+//! The resolver alone: text in, and the meanings or the errors out.
+
+use core::prelude::v1::test;
+
+use super::tree::{Block, CallKind, CourseWord, Expr, ExprKind, Sharing, Stmt, StmtKind};
+use super::{Around, body};
+use crate::parse::tests::parse;
+
+const MAIN: Around<'_> = Around::Main { has_result: false };
+
+fn resolve(text: &str, around: Around<'_>) -> syn::Result<Block> {
+    let block = parse(text).unwrap();
+    Ok(body(&block, around, block.span)?.tree().block.clone())
+}
+
+fn statements(text: &str, around: Around<'_>) -> Vec<Stmt> {
+    let lines = resolve(text, around).unwrap().lines;
+    lines.into_iter().flat_map(|line| line.stmts).collect()
+}
+
+fn last_value(text: &str, around: Around<'_>) -> Expr {
+    match statements(text, around).pop().unwrap().kind {
+        StmtKind::Expr(value, _) => value,
+        _ => panic!("`{text}` ends with no value"),
+    }
+}
+
+fn errors(text: &str) -> Vec<(usize, String)> {
+    let Err(errors) = resolve(text, MAIN) else {
+        panic!("`{text}` was accepted")
+    };
+    let errors = errors.into_iter();
+    errors
+        .map(|error| (error.span().start().line, error.to_string()))
+        .collect()
+}
+
+#[test]
+fn a_declaration_is_shared_only_beside_processes() {
+    let sharing = |text| last_value(text, MAIN).sharing;
+    assert_eq!(sharing("int x; x"), Sharing::Plain);
+    assert_eq!(sharing("int x; process A { skip; } x"), Sharing::Cell);
+    assert_eq!(
+        sharing("const x = 1; process A { skip; } x"),
+        Sharing::Plain
+    );
+    assert_eq!(
+        sharing("int a[2, 2]; process A { skip; } a[0][1]"),
+        Sharing::Cell
+    );
+    assert_eq!(
+        sharing("shared! { let p = (1, 2); } p.0"),
+        Sharing::InsideCell
+    );
+}
+
+#[test]
+fn types_decide_about_a_name_that_is_out_of_sight() {
+    assert_eq!(
+        last_value("x", Around::PlainFunction).sharing,
+        Sharing::Undecided
+    );
+    assert_eq!(last_value("x", MAIN).sharing, Sharing::Plain);
+}
+
+#[test]
+fn a_later_binding_hides_an_earlier_one_until_its_block_ends() {
+    let sharing = |text| last_value(text, MAIN).sharing;
+    assert_eq!(sharing("shared! { int x; } let x = 1; x"), Sharing::Plain);
+    assert_eq!(
+        sharing("shared! { int x; } { let x = 1; } x"),
+        Sharing::Cell
+    );
+}
+
+#[test]
+fn a_function_of_the_users_hides_a_course_word() {
+    let kind = |text| match last_value(text, MAIN).kind {
+        ExprKind::Call(call) => call.kind,
+        _ => panic!("no call"),
+    };
+    assert!(matches!(
+        kind("int a[2]; max(a)"),
+        CallKind::Word(_, CourseWord::Reduction)
+    ));
+    assert!(matches!(
+        kind("fn max() {} int a[2]; max(a)"),
+        CallKind::Rust { .. }
+    ));
+    assert!(matches!(
+        kind("procedure P(int s) {} P(1)"),
+        CallKind::Procedure(_)
+    ));
+}
+
+#[test]
+fn processes_in_a_row_start_together_after_their_properties() {
+    let text = "int x; process A { skip; } int y; process B { skip; } invariant(x == y);";
+    let stmts = statements(text, MAIN);
+    let [_, _, property, processes] = &stmts[..] else {
+        panic!("{} statements", stmts.len())
+    };
+    assert!(matches!(property.kind, StmtKind::Invariant(_)));
+    assert!(matches!(&processes.kind, StmtKind::Processes(all) if all.arms.len() == 2));
+}
+
+#[test]
+fn a_procedure_is_defined_once_all_that_it_names_is_declared() {
+    let block = resolve("procedure p() { x = 1; } int y; int x; p();", MAIN).unwrap();
+    let counts = Vec::from_iter(block.lines.iter().map(|line| line.procedures.len()));
+    assert_eq!(counts, [0, 0, 0, 1]);
+}
+
+#[test]
+fn a_loop_knows_whether_a_jump_leaves_it() {
+    let is_left = |text| match last_value(text, MAIN).kind {
+        ExprKind::Loop(looping) => looping.shape.is_left,
+        _ => panic!("no loop"),
+    };
+    assert!(!is_left("loop { loop { break; } continue; }"));
+    assert!(is_left("'a: loop { loop { break 'a; } }"));
+    assert!(!is_left("loop { let f = || return; }"));
+}
+
+#[test]
+fn all_misuse_is_reported_at_once_in_the_order_of_the_text() {
+    let text = "sem s; const n = 1; monitor M { int v; procedure p() {} }
+        process A { <P(s)> }
+        process B { n = 2;
+          M.q();
+          write(v); }";
+    let expected = [
+        (2, "wait on a semaphore"),
+        (3, "is a constant"),
+        (4, "it has: p"),
+        (5, "is private"),
+    ];
+    let found = errors(text);
+    assert_eq!(found.len(), expected.len(), "{found:?}");
+    for ((line, message), (expected_line, part)) in found.iter().zip(expected) {
+        assert!(
+            *line == expected_line && message.contains(part),
+            "{found:?}"
+        );
+    }
+}
+
+#[test]
+fn two_arms_may_not_share_a_plain_local_that_one_assigns() {
+    assert!(resolve("let mut a = 0; let mut b = 0; co a = 1 || b = 1 oc", MAIN).is_ok());
+    let found = errors("let mut a = 0; co a = 1 || write(a) oc");
+    assert!(found[0].1.contains("`a` is a plain local"), "{found:?}");
+}

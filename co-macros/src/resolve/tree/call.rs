@@ -1,0 +1,145 @@
+//! Calls of functions, methods and macros, each with what it calls.
+
+use std::rc::Rc;
+
+use proc_macro2::{Group, Ident, Span, TokenStream};
+
+use super::{Exit, Expr, MonitorInfo, Name, Signature};
+use crate::ast::Source;
+
+/// `callee(args)`.
+#[derive(Clone)]
+pub struct Call {
+    pub callee: Box<Expr>,
+    pub parens: Span,
+    pub args: Vec<Expr>,
+    pub kind: CallKind,
+    /// Whether the callee may be a local of the plain function around the macro.
+    pub may_be_closure: bool,
+}
+
+#[derive(Clone)]
+pub enum CallKind {
+    /// A function or closure of Rust.
+    Rust {
+        /// The last word of its path, or nothing.
+        name: String,
+        passes: Passes,
+    },
+    Procedure(Rc<Signature>),
+    /// `b(i)`, which waits at the barrier `b`.
+    Barrier {
+        written: String,
+    },
+    /// A call of an operation that `in` serves.
+    Operation {
+        written: String,
+    },
+    /// A word of the course, which has at least one argument.
+    Word(Ident, CourseWord),
+}
+
+#[derive(Clone)]
+pub enum CourseWord {
+    /// `max`, `min` or `sum` of an array or a slice.
+    Reduction,
+    /// `empty(c)` of a channel.
+    ChannelIsEmpty,
+    /// `wait(c)` or `push(q, x)`, which mean `c.wait()` and `q.push(x)`, and the like.
+    Method(MethodKind),
+    /// `pop(q, x)`, where the type of `q` is not in sight.
+    PopInto,
+    /// `write("text", x)`.
+    Write,
+    /// `TS(x)`, `P(s)` and the like, whose first argument is the variable itself.
+    Instruction,
+}
+
+/// What the user's file shows that a function passes when it is called.
+#[derive(Clone, Copy, Default)]
+pub struct Passes {
+    pub critical: bool,
+    /// Anything that a property rests on.
+    pub claim: bool,
+}
+
+/// `receiver.name::<generics>(args)`.
+#[derive(Clone)]
+pub struct Method {
+    pub receiver: Box<Expr>,
+    pub name: Ident,
+    pub generics: TokenStream,
+    pub args: Vec<Expr>,
+    pub kind: MethodKind,
+}
+
+#[derive(Clone)]
+pub enum MethodKind {
+    Rust(Passes),
+    /// `M.p(x)` or `M[i].p(x)`.
+    Monitor(Rc<MonitorInfo>, Rc<Signature>),
+    Condition(ConditionCall),
+    /// `q.pop(x)` of a declared queue.
+    PopInto,
+}
+
+/// What is done with a condition variable.
+#[derive(Clone)]
+pub enum ConditionCall {
+    Wait,
+    WaitRanked,
+    Signal,
+    /// A signal under a discipline that is chosen in the run, and so may end the procedure.
+    SignalMayExit(Option<Exit>),
+    SignalAll,
+    IsEmpty,
+    /// `queue`, the opposite of `empty`.
+    HasQueue,
+    MinRank,
+}
+
+/// A call of a macro that is not ours.
+#[derive(Clone)]
+pub struct Macro {
+    pub path: TokenStream,
+    pub name: String,
+    pub group: Group,
+    pub source: Source,
+    /// The names that occur in it, also inside its format strings.
+    pub mentions: Vec<Name>,
+    pub reach: Reach,
+    /// Whether it is the `dbg!` of `std`.
+    pub is_debug: bool,
+    /// The arguments, unless they stay as they are.
+    pub args: Option<Vec<MacroArg>>,
+}
+
+/// What a macro may do.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Reach {
+    /// It is one of `std`, which does nothing but evaluate its arguments.
+    Known,
+    /// Anything, but it can get at no local that may change.
+    NoLocals,
+    /// Anything, also to locals.
+    Locals,
+}
+
+#[derive(Clone)]
+pub struct MacroArg {
+    pub before: TokenStream,
+    pub value: Expr,
+    pub text: String,
+    pub after: TokenStream,
+    pub role: ArgRole,
+}
+
+/// What a macro does with an argument.
+#[derive(Clone, Copy, PartialEq)]
+pub enum ArgRole {
+    /// Writes to it, as `write!` does to its first.
+    Destination,
+    LookedAt,
+    Taken,
+    Unknown,
+}

@@ -1,0 +1,155 @@
+//! The course's own constructs: processes, procedures, monitors and messages.
+
+use std::rc::Rc;
+
+use proc_macro2::Ident;
+
+use super::{
+    Binding, Block, Bounds, Decl, Domain, Exit, Expr, LoopShape, MonitorInfo, Name, Role, Signature,
+};
+use crate::ast::{Pattern, Source};
+
+/// An arm of a `co`, or a process. With quantifiers it is a *family* of them.
+#[derive(Clone)]
+pub struct Arm {
+    /// Its name in reports.
+    pub name: String,
+    pub role: Role,
+    pub is_daemon: bool,
+    pub quantifiers: Vec<Quantifier>,
+    /// Whether the quantifiers are ranges without `st`, none of which depends on another.
+    pub is_grid: bool,
+    /// Whether it is a family that says `barrier;`.
+    pub has_barrier: bool,
+    /// The quantifiers' variables.
+    pub bindings: Vec<Binding>,
+    pub body: Block,
+}
+
+#[derive(Clone)]
+pub struct Quantifier {
+    pub pattern: Pattern,
+    pub domain: Domain,
+    pub such_that: Option<Expr>,
+    pub source: Source,
+}
+
+/// Processes that start together.
+#[derive(Clone)]
+pub struct Processes {
+    pub arms: Vec<Arm>,
+    pub rest: Option<Rest>,
+}
+
+/// A copy of all that `main` has left to do after its daemons.
+#[derive(Clone)]
+pub struct Rest {
+    /// The shared variables in sight.
+    pub outcomes: Vec<Ident>,
+    pub block: Block,
+}
+
+#[derive(Clone)]
+pub struct Fork {
+    pub source: Source,
+    /// The new process's name in reports.
+    pub name: String,
+    pub handed: Vec<Handed>,
+    /// One expression. If that is a call, hidden names stand for the arguments that are handed
+    /// over.
+    pub body: Block,
+}
+
+/// An argument that the forker evaluates, and the new process owns.
+#[derive(Clone)]
+pub struct Handed {
+    pub name: Ident,
+    pub value: Expr,
+}
+
+/// The definition of a procedure.
+#[derive(Clone)]
+pub struct Procedure {
+    pub signature: Rc<Signature>,
+    pub instance: Option<Instance>,
+    pub params: Vec<Binding>,
+    pub body: Block,
+}
+
+/// A monitor, as one of its procedures sees it.
+#[derive(Clone)]
+pub struct Instance {
+    pub monitor: Rc<MonitorInfo>,
+    pub variables: Vec<Binding>,
+}
+
+/// The declaration of a monitor, without its procedures.
+#[derive(Clone)]
+pub struct Monitor {
+    pub binding: Binding,
+    pub info: Rc<MonitorInfo>,
+    pub bounds: Option<Bounds>,
+    /// The name under which each of an array knows its own index.
+    pub index: Option<Ident>,
+    pub setup: Vec<Setup>,
+    pub variables: Vec<Binding>,
+}
+
+/// A part of a monitor's initialisation.
+#[derive(Clone)]
+pub enum Setup {
+    Declare(Decl),
+    Run(Block),
+}
+
+#[derive(Clone)]
+pub struct Resource {
+    pub binding: Binding,
+    pub decls: Vec<Decl>,
+    pub variables: Vec<Binding>,
+}
+
+#[derive(Clone)]
+pub struct Region {
+    pub resource: Name,
+    pub variables: Vec<Binding>,
+    pub condition: Option<Expr>,
+    pub body: Block,
+}
+
+/// `c(a, b)`, with as many fields as `c` is declared with.
+#[derive(Clone)]
+pub struct Message {
+    pub channel: Expr,
+    pub args: Vec<Expr>,
+}
+
+/// Guarded `if`, `do` or `in`.
+#[derive(Clone)]
+pub struct Guarded {
+    pub guards: Vec<Guard>,
+    /// The loop, if it is a `do`.
+    pub repeats: Option<LoopShape>,
+}
+
+#[derive(Clone)]
+pub struct Guard {
+    pub condition: Option<Expr>,
+    pub input: Option<Input>,
+    pub body: Block,
+}
+
+#[derive(Clone)]
+pub enum Input {
+    Receive(Message),
+    Accept(Accept),
+}
+
+/// `f(x) and B by E`: the condition is the guard's, and sees the parameters.
+#[derive(Clone)]
+pub struct Accept {
+    pub operation: Expr,
+    pub params: Vec<Binding>,
+    pub by: Option<Expr>,
+    pub exit: Exit,
+}

@@ -1,0 +1,223 @@
+//! Questions about a resolved expression.
+
+use proc_macro2::Ident;
+
+use super::{Declared, Expr, ExprKind, Kind, Local, Name, Sharing};
+use crate::ast::{Type, word};
+
+/// Methods that only read their receiver, on every common type that has them. The list decides
+/// how a shared value is loaded and how a run waits, and never what a check folds.
+pub const READERS: &[&str] = &[
+    "len",
+    "is_empty",
+    "empty",
+    "clone",
+    "contains",
+    "contains_key",
+    "iter",
+    "first",
+    "last",
+    "abs",
+    "pow",
+    "to_string",
+    "to_vec",
+    "is_some",
+    "is_none",
+    "is_ok",
+    "is_err",
+    "is_sorted",
+    "starts_with",
+    "ends_with",
+    "chars",
+    "as_str",
+    "sqrt",
+    "rem_euclid",
+    "front",
+    "back",
+    "keys",
+    "values",
+    "value",
+    "is_power_of_two",
+    "ilog2",
+];
+
+/// Functions that only read their arguments.
+const READING_FUNCTIONS: &[&str] = &["max", "min", "sum", "empty", "log", "minrank", "Some"];
+
+impl Expr {
+    /// A name that no code of the user's can see.
+    pub fn hidden(name: &Ident) -> Expr {
+        Expr {
+            span: name.span(),
+            kind: ExprKind::Verbatim(proc_macro2::TokenTree::from(name.clone()).into()),
+            declared: None,
+            sharing: Sharing::Plain,
+        }
+    }
+
+    pub fn unparenthesised(&self) -> &Expr {
+        match &self.kind {
+            ExprKind::Paren(inner) => inner.unparenthesised(),
+            _ => self,
+        }
+    }
+
+    /// The name, if it is nothing but one.
+    pub fn name(&self) -> Option<&Name> {
+        match &self.kind {
+            ExprKind::Name(name) => Some(name),
+            _ => None,
+        }
+    }
+
+    /// The name at the root of a place: `a` in `*a[i].next`.
+    pub fn root(&self) -> Option<&Name> {
+        match &self.kind {
+            ExprKind::Name(name) => Some(name),
+            ExprKind::Paren(base)
+            | ExprKind::Field { base, .. }
+            | ExprKind::Index { base, .. }
+            | ExprKind::Unary("*", base) => base.root(),
+            _ => None,
+        }
+    }
+
+    /// The plain local at the root of a place.
+    pub fn root_local(&self) -> Option<&Local> {
+        self.root()?.kind.local()
+    }
+
+    pub fn is_cell(&self) -> bool {
+        self.sharing == Sharing::Cell
+    }
+
+    pub fn is_undecided(&self) -> bool {
+        self.sharing == Sharing::Undecided
+    }
+
+    /// Its declared type, or that of its elements.
+    pub fn element_type(&self) -> Option<&Type> {
+        self.declared.as_ref().map(|declared| &declared.ty)
+    }
+
+    /// Its declared type, unless it is an array.
+    pub fn single_type(&self) -> Option<&Type> {
+        self.declared.as_ref().and_then(Declared::as_single)
+    }
+
+    /// Whether it is the literal `true`.
+    pub fn is_true(&self) -> bool {
+        match &self.unparenthesised().kind {
+            ExprKind::Verbatim(tokens) => tokens.to_string() == "true",
+            _ => false,
+        }
+    }
+
+    /// Whether course arithmetic makes this a `double`.
+    pub fn is_double(&self) -> bool {
+        match &self.kind {
+            ExprKind::Paren(inner) | ExprKind::Unary("-", inner) => inner.is_double(),
+            ExprKind::Binary(left, op, right) => {
+                ["+", "-", "*", "/", "%"].contains(&op.text)
+                    && (left.is_double() || right.is_double())
+            }
+            _ => matches!(self.single_type(), Some(Type::Double)),
+        }
+    }
+
+    /// Whether the compiler works it out, and so reports its overflow itself.
+    pub fn is_constant(&self) -> bool {
+        self.all(&|part| match &part.kind {
+            ExprKind::Name(name) => matches!(name.kind, Kind::Item),
+            ExprKind::Verbatim(_)
+            | ExprKind::Paren(_)
+            | ExprKind::Unary(..)
+            | ExprKind::Binary(..)
+            | ExprKind::Cast { .. } => true,
+            _ => false,
+        })
+    }
+
+    /// Whether it is an assignment or a test, which at statement grain is a step of its own.
+    pub fn is_step(&self) -> bool {
+        matches!(
+            self.kind,
+            ExprKind::Assign(..) | ExprKind::If(_) | ExprKind::Match(..)
+        )
+    }
+
+    /// Whether it is a condition with a `let` in it.
+    pub fn has_let(&self) -> bool {
+        self.any(&|part| matches!(part.kind, ExprKind::Let(..)))
+    }
+
+    /// Whether evaluating it only reads variables.
+    pub fn only_reads(&self) -> bool {
+        let is_in = |names: &[&str], name: &Ident| names.contains(&word(name).as_str());
+        self.all(&|part| match &part.kind {
+            ExprKind::Call(call) => {
+                let callee = call.callee.name();
+                callee.is_some_and(|name| is_in(READING_FUNCTIONS, &name.ident))
+            }
+            ExprKind::Method(method) => is_in(READERS, &method.name),
+            ExprKind::Borrow { is_mutable, .. } => !is_mutable,
+            ExprKind::Name(_)
+            | ExprKind::Verbatim(_)
+            | ExprKind::Paren(_)
+            | ExprKind::Tuple(_)
+            | ExprKind::Array(_)
+            | ExprKind::Unary(..)
+            | ExprKind::Binary(..)
+            | ExprKind::Range(..)
+            | ExprKind::Cast { .. }
+            | ExprKind::Field { .. }
+            | ExprKind::Index { .. }
+            | ExprKind::Slice { .. } => true,
+            _ => false,
+        })
+    }
+
+    /// Whether `test` holds for the expression or for an operand of it, at any depth.
+    pub fn any(&self, test: &dyn Fn(&Expr) -> bool) -> bool {
+        test(self) || self.operands().iter().any(|operand| operand.any(test))
+    }
+
+    /// Whether `test` holds for the expression and for each operand of it, at any depth.
+    pub fn all(&self, test: &dyn Fn(&Expr) -> bool) -> bool {
+        !self.any(&|part| !test(part))
+    }
+
+    /// Constructs with blocks count as opaque: they have no operands.
+    fn operands(&self) -> Vec<&Expr> {
+        fn followed<'a>(first: &'a Expr, rest: &'a [Expr]) -> Vec<&'a Expr> {
+            std::iter::once(first).chain(rest).collect()
+        }
+        match &self.kind {
+            ExprKind::Paren(inner)
+            | ExprKind::Unary(_, inner)
+            | ExprKind::Borrow { place: inner, .. }
+            | ExprKind::Cast { value: inner, .. }
+            | ExprKind::Field { base: inner, .. }
+            | ExprKind::Try { value: inner, .. }
+            | ExprKind::Let(_, inner)
+            | ExprKind::Repeat { item: inner, .. } => vec![inner],
+            ExprKind::Binary(left, _, right) | ExprKind::Assign(left, _, right) => {
+                vec![left, right]
+            }
+            ExprKind::Range(start, _, end) => {
+                start.as_deref().into_iter().chain(end.as_deref()).collect()
+            }
+            ExprKind::Slice {
+                first,
+                last,
+                element,
+                ..
+            } => vec![first, last, element],
+            ExprKind::Tuple(items) | ExprKind::Array(items) => items.iter().collect(),
+            ExprKind::Index { base, indices, .. } => followed(base, indices),
+            ExprKind::Call(call) => followed(&call.callee, &call.args),
+            ExprKind::Method(method) => followed(&method.receiver, &method.args),
+            _ => Vec::new(),
+        }
+    }
+}

@@ -1,0 +1,152 @@
+//! Blocks, statements and declarations.
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use proc_macro2::{Ident, Span, TokenStream};
+
+use super::{
+    Binding, BindingId, Declared, Expr, Guarded, Message, Monitor, Procedure, Processes, Region,
+    Resource, Role, Signature,
+};
+use crate::ast::{Pattern, Source, Value};
+
+/// The body of a function, or of a macro in a plain function.
+pub struct Body {
+    pub role: Role,
+    pub params: Vec<Binding>,
+    pub block: Block,
+    /// Our nested macros, as the user named them.
+    pub nested_macros: Vec<TokenStream>,
+    /// The names that `-D` can set.
+    pub settable: BTreeSet<String>,
+    /// Whether the code calls a function that may have such names of its own.
+    pub calls_out: bool,
+}
+
+#[derive(Clone)]
+pub struct Block {
+    pub span: Span,
+    /// Its procedures and those of its monitors, which are all declared at its top.
+    pub signatures: Vec<Rc<Signature>>,
+    pub lines: Vec<Line>,
+    /// The procedures that can be defined only at its end.
+    pub last_procedures: Vec<Procedure>,
+}
+
+/// What happens where one statement is written.
+///
+/// `int x, y;` is two statements. Processes in a row are one, where the last of them is written.
+#[derive(Clone)]
+pub struct Line {
+    /// The procedures that are defined first, now that all which they mention is declared.
+    pub procedures: Vec<Procedure>,
+    pub stmts: Vec<Stmt>,
+}
+
+#[derive(Clone)]
+pub struct Stmt {
+    pub attrs: TokenStream,
+    pub source: Source,
+    /// The bindings from this one on are made by the statement itself.
+    pub first_own: BindingId,
+    /// Whether a place to fork opens before it.
+    pub opens_forks: bool,
+    pub kind: StmtKind,
+}
+
+#[derive(Clone)]
+pub enum StmtKind {
+    Let(Let),
+    /// A Rust item, which stays as it is.
+    Item,
+    Expr(Expr, Value),
+    /// `None` for an `op` that a `proc` serves, which needs no queue.
+    Declare(Option<Decl>),
+    Processes(Processes),
+    Monitor(Monitor),
+    Resource(Resource),
+    Region(Region),
+    Skip,
+    /// `barrier;`
+    Barrier,
+    Critical(Option<Block>),
+    Noncritical(Option<Block>),
+    Assert(Expr),
+    Invariant(Observer),
+    Bound(Observer),
+    Reach(Ident),
+    LeadsTo {
+        from: Ident,
+        to: Ident,
+        /// Whether the user's file says `reach(from)`.
+        file_has_reach: bool,
+    },
+    Send {
+        synchronous: bool,
+        message: Message,
+    },
+    Receive(Message),
+    Guarded(Guarded),
+}
+
+#[derive(Clone)]
+pub struct Let {
+    pub pattern: Pattern,
+    pub ty: Option<TokenStream>,
+    pub init: Option<Expr>,
+    pub otherwise: Option<Block>,
+    pub bindings: Vec<Binding>,
+    /// Whether its names are sure to exist and have values after it.
+    pub is_complete: bool,
+}
+
+/// A condition that is tested in every state.
+#[derive(Clone)]
+pub struct Observer {
+    pub condition: Expr,
+    /// Whether it may be lent to other processes; see `Resolver::may_lend`.
+    pub may_lend: bool,
+}
+
+#[derive(Clone)]
+pub struct Decl {
+    pub binding: Binding,
+    pub declared: Declared,
+    pub constant: bool,
+    /// Whether it stands in a monitor or a resource.
+    pub is_guarded: bool,
+    /// Whether its last value is a part of the program's outcome.
+    pub is_outcome: bool,
+    pub bounds: Vec<Bounds>,
+    pub init: Init,
+}
+
+impl Decl {
+    /// Whether it makes a plain local, and nothing that processes share.
+    pub fn is_local(&self) -> bool {
+        self.binding.kind.local().is_some()
+    }
+}
+
+/// The indices of one dimension.
+#[derive(Clone)]
+pub struct Bounds {
+    /// Without it, `last` is the count.
+    pub first: Option<Expr>,
+    pub last: Expr,
+}
+
+#[derive(Clone)]
+pub enum Init {
+    None,
+    Value(Expr),
+    List(Vec<Repeated>),
+}
+
+/// A value, repeated by the product of its counts.
+#[derive(Clone)]
+pub struct Repeated {
+    pub counts: Vec<Expr>,
+    pub value: Expr,
+}
