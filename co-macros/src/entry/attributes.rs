@@ -146,7 +146,9 @@ impl Function {
             quote_spanned!(Span::mixed_site().located_at(body.span()) => #head {
                 let program = || #output #code;
                 let about = ::cobegin::__private::About {
-                    options: &[#(#options),*], params: &[#(#settable),*], all_params_known: #all_known
+                    options: &[#(#options),*],
+                    params: &[#(#settable),*],
+                    all_params_known: #all_known
                 };
                 ::cobegin::__private::#run(&about, &program)
             }),

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
+use proc_macro2::{Group, Span, TokenStream, TokenTree};
 
 use crate::entry;
 
@@ -23,7 +23,7 @@ fn stripped(tokens: TokenStream) -> TokenStream {
 /// Expands each of our macros and attributes among the tokens.
 fn expand_all(tokens: TokenStream, expansions: &mut Vec<String>) {
     let tokens: Vec<TokenTree> = tokens.into_iter().collect();
-    let is_body = |token: &TokenTree| matches!(token, TokenTree::Group(group) if group.delimiter() == Delimiter::Brace);
+    let is_body = |token: &TokenTree| token.to_string().starts_with('{');
     let mut rest = &tokens[..];
     while let [first, after @ ..] = rest {
         rest = after;

@@ -77,14 +77,16 @@ impl Expander {
             .may_be_endless(domain)
             .then(|| code!(span => __co::poll();));
         if !self.is_folding() {
-            return code!(span => { #start #label for #pattern in #iterator { #poll #tries #body } });
+            let rounds = code!(span => { #poll #tries #body });
+            return code!(span => { #start #label for #pattern in #iterator #rounds });
         }
         let site = self.site(&looping.source);
         let rounds = code!(span => {
             #poll
             let #round = __f.fold(__co::Fold::Turn(#base));
             #tries #body
-            #[allow(unreachable_code)] __f.fold(__co::Fold::Rewind(#round, #site));
+            #[allow(unreachable_code)]
+            __f.fold(__co::Fold::Rewind { position: #round, site: #site });
         });
         // What the iterator borrows stays lent, below the mark, until the last round has ended.
         let items = Ident::new("__items", Span::mixed_site().located_at(domain.span()));

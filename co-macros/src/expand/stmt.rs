@@ -176,15 +176,20 @@ impl Expander {
     }
 
     fn assertion(&mut self, condition: &Expr, source: &Source) -> TokenStream {
-        let site = self.site(source);
+        let begin = self.begin_assertion(source);
         let condition = self.unfolded(|this| this.value(condition));
         let claim = source.text.trim_start_matches("assert").trim();
         let message = format!("assertion failed: {claim}");
         let fail = quote_spanned!(source.span => __co::fail(#message));
-        code!(source.span => {
+        code!(source.span => { #begin if __co::not(#condition) { #fail } };)
+    }
+
+    /// Makes the rest of the block one action, which loads all that an assertion reads.
+    pub fn begin_assertion(&mut self, source: &Source) -> TokenStream {
+        let site = self.site(source);
+        code!(source.span =>
             let __action = __co::Action::begin(__co::Kind::Assert, __co::Site::label(#site));
-            if __co::not(#condition) { #fail }
-        };)
+        )
     }
 
     fn observer(&mut self, role: &str, observer: &Observer, source: &Source) -> TokenStream {

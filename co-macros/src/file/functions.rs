@@ -107,7 +107,8 @@ mod tests {
     fn a_name_passes_a_mark_if_each_function_that_has_it_does() {
         let code = "
             trait Room { fn enter(&self); }
-            impl Room for A { #[procedure] fn enter(&self) { critical; } #[procedure] fn get(&self) { critical; } }
+            impl Room for A { #[procedure] fn enter(&self) { critical; } }
+            impl A { #[procedure] fn get(&self) { critical; } }
             impl B { fn get(&self) -> [i64; 2] { [0; 2] } }
             fn plain(room: &A) { room.enter() }
             fn named() { let critical = 1; critical }

@@ -1,6 +1,6 @@
 //! `if`, `match`, loops and jumps, with Rust's braces or the course's parentheses.
 
-use proc_macro2::{Delimiter, Ident, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Ident, Spacing, TokenStream, TokenTree};
 use syn::Result;
 
 use super::cursor::{has_sign, is_sign};
@@ -79,7 +79,8 @@ impl Parser {
             },
             Parser::stmt,
         )?;
-        if !matches!(&stmt.kind, StmtKind::Expr(expr, _) if matches!(expr.kind, ExprKind::If { .. }))
+        if let StmtKind::Expr(expr, _) = &stmt.kind
+            && !matches!(expr.kind, ExprKind::If { .. })
         {
             stmt.drop_value();
         }
@@ -323,6 +324,11 @@ impl Parser {
 
 /// Whether the middle token is a `=` by itself, not a part of `==` or `<=`.
 fn is_lone_equals(three: &[TokenTree]) -> bool {
-    let joins = |token: &TokenTree, with: &str| matches!(token, TokenTree::Punct(punct) if punct.spacing() == proc_macro2::Spacing::Joint && with.contains(punct.as_char()));
+    let joins = |token: &TokenTree, with: &str| match token {
+        TokenTree::Punct(punct) => {
+            punct.spacing() == Spacing::Joint && with.contains(punct.as_char())
+        }
+        _ => false,
+    };
     is_sign(&three[1], '=') && !joins(&three[0], "=!<>") && !joins(&three[1], "=")
 }

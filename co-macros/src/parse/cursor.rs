@@ -188,3 +188,8 @@ pub fn has_sign(group: &Group, sign: char) -> bool {
         .into_iter()
         .any(|token| is_sign(&token, sign))
 }
+
+/// Whether the token is `{ ... }`.
+pub fn is_braced(token: &TokenTree) -> bool {
+    matches!(token, TokenTree::Group(group) if group.delimiter() == Delimiter::Brace)
+}

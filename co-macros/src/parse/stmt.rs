@@ -4,6 +4,7 @@ use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
 use syn::{Error, Result};
 
 use super::Parser;
+use super::cursor::is_braced;
 use crate::ast::{Block, Expr, ExprKind, Let, Stmt, StmtKind, Value};
 
 const CLOSERS: &[&str] = &["oc", "OC", "coend", "COEND", "fi", "od", "ni"];
@@ -127,8 +128,7 @@ impl Parser {
             return Err(self.unexpected());
         }
         let expr = self.statement_expr()?;
-        let closed = is_block_like(&expr)
-            || matches!(&self.tokens[self.at - 1], TokenTree::Group(group) if group.delimiter() == Delimiter::Brace);
+        let closed = is_block_like(&expr) || is_braced(&self.tokens[self.at - 1]);
         let value = if self.at_end_of_statements() && !self.is_op(";") {
             Value::Kept
         } else {

@@ -47,7 +47,7 @@ pub fn reduce<T: Value>(
     for count in 0_i64.. {
         frame.hold(position, &count);
         frame.hold(position, &result);
-        frame.fold(Fold::Keep(position, 2));
+        frame.fold(Fold::Keep { position, count: 2 });
         let Some(element) = elements.next() else {
             break;
         };

@@ -139,6 +139,6 @@ pub(crate) fn summed_up<R: Value>(body: impl FnOnce() -> R) -> R {
     let position = frame.fold(Fold::Mark);
     let result = body();
     frame.hold(position, &result);
-    frame.fold(Fold::Keep(position, 1));
+    frame.fold(Fold::Keep { position, count: 1 });
     result
 }

@@ -253,14 +253,14 @@ impl Frame {
         // No statement of the procedure reports what a parameter's destructor does with a borrow.
         if self.on && (!std::mem::needs_drop::<T>() || crate::raw::cast::owns_all(name)) {
             let ty = types::handed(name, is_receiver);
-            fold(Fold::Receive(
-                Call {
+            fold(Fold::Receive {
+                call: Call {
                     function,
                     ty,
                     is_receiver,
                 },
-                Some(slot),
-            ));
+                slot: Some(slot),
+            });
         }
     }
 }

@@ -74,17 +74,37 @@ pub enum Fold<'a> {
     /// Changes nothing.
     Mark,
     /// A statement starts: the one whose entries lie above the position has ended.
-    At(usize, &'static Site),
+    At {
+        /// Where the entries start that are forgotten.
+        position: usize,
+        /// Where the process now stands.
+        site: &'static Site,
+    },
     /// Like `At`, in the middle of a statement.
-    Rewind(usize, &'static Site),
+    Rewind {
+        /// Where the entries start that are forgotten.
+        position: usize,
+        /// Where the process now stands.
+        site: &'static Site,
+    },
     /// Like `At`, at the head of a `while` or `loop`.
-    Head(usize, &'static Site),
+    Head {
+        /// Where the entries start that are forgotten.
+        position: usize,
+        /// Where the process now stands.
+        site: &'static Site,
+    },
     /// A statement starts, and nothing is forgotten.
     Statement(&'static Site),
     /// A `for` starts a round: one token sums up all above the position.
     Turn(usize),
-    /// The statement at the position reads these locals.
-    Inputs(usize, &'a [Input]),
+    /// A statement reads locals.
+    Inputs {
+        /// The position of the statement.
+        statement: usize,
+        /// The locals.
+        inputs: &'a [Input],
+    },
     /// Appends that many slots whose values follow from the key below the frame. The caller
     /// answers for what is changed through them.
     Given(usize),
@@ -95,8 +115,13 @@ pub enum Fold<'a> {
         /// The value.
         record: Record<'a>,
     },
-    /// Moves that many appended slots down to the position.
-    Keep(usize, usize),
+    /// Moves appended slots down.
+    Keep {
+        /// Where they go.
+        position: usize,
+        /// How many they are.
+        count: usize,
+    },
     /// The part has a new value.
     Set(Part, Record<'a>),
     /// The part is about to be read, and has this value.
@@ -114,8 +139,13 @@ pub enum Fold<'a> {
     },
     /// Keeps the history up to the statement's end.
     Pin(Pin),
-    /// A procedure starts, or receives the parameter with this slot.
-    Receive(Call, Option<usize>),
+    /// A procedure starts, or receives a parameter.
+    Receive {
+        /// The procedure.
+        call: Call,
+        /// The position of the parameter's slot.
+        slot: Option<usize>,
+    },
     /// Whether a `signal` has left a monitor whose procedure is still running.
     HasLeft(bool),
     /// Keeps the whole history from here on.

@@ -57,11 +57,11 @@ impl Key {
         match fold {
             Fold::Mark => self.floor = self.entries.len(),
             Fold::Statement(_) => {}
-            Fold::At(position, at) | Fold::Rewind(position, at) => {
+            Fold::At { position, site: at } | Fold::Rewind { position, site: at } => {
                 self.cut(symbols, position, 0);
                 self.entries.push(site(at));
             }
-            Fold::Head(position, at) => {
+            Fold::Head { position, site: at } => {
                 self.go_round(position);
                 self.cut(symbols, position, 0);
                 self.entries.push(site(at));
@@ -72,7 +72,7 @@ impl Key {
                 self.entries.push(Entry::Token(token));
                 self.cut(symbols, position, 1);
             }
-            Fold::Inputs(statement, inputs) => {
+            Fold::Inputs { statement, inputs } => {
                 for &(slot, path) in inputs {
                     let copy = self.input(symbols, statement, (slot, path));
                     self.entries.extend([
@@ -88,7 +88,7 @@ impl Key {
                 .entries
                 .extend(std::iter::repeat_n(Entry::Given, count)),
             Fold::Push { statement, record } => self.push(symbols, statement, record),
-            Fold::Keep(position, count) => self.cut(symbols, position, count),
+            Fold::Keep { position, count } => self.cut(symbols, position, count),
             Fold::Set(part, record) => self.set(symbols, part, record),
             Fold::Look(part, record) if self.entries[part.slot].may_be_lent() => {
                 self.look(symbols, part, record)
@@ -113,7 +113,7 @@ impl Key {
                 id: symbols.pins.id(&pin),
                 is_lifted: false,
             }),
-            Fold::Receive(call, slot) => self.receive(symbols, call, slot),
+            Fold::Receive { call, slot } => self.receive(symbols, call, slot),
             Fold::HasLeft(true) => self.monitors_left += 1,
             Fold::HasLeft(false) => self.monitors_left = self.monitors_left.saturating_sub(1),
             Fold::Never => self.keeps_all = true,

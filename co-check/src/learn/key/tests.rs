@@ -56,8 +56,14 @@ impl Process<'_> {
     }
 
     fn statement(&mut self, site: &'static Site) -> &mut Self {
-        self.fold(Fold::At(STATEMENT, site))
-            .fold(Fold::Inputs(STATEMENT, &[(SLOT, "")]))
+        self.fold(Fold::At {
+            position: STATEMENT,
+            site,
+        })
+        .fold(Fold::Inputs {
+            statement: STATEMENT,
+            inputs: &[(SLOT, "")],
+        })
     }
 
     fn observe(&mut self, seen: u32) -> &mut Self {
@@ -138,7 +144,10 @@ fn only_the_procedure_that_was_handed_a_value_lifts_its_pin() {
                     name: "set",
                     call: Some(handed),
                 }))
-                .fold(Fold::Receive(received, None));
+                .fold(Fold::Receive {
+                    call: received,
+                    slot: None,
+                });
             process.observe(seen).statement(&SECOND).identity()
         })
     };

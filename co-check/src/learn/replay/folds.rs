@@ -25,7 +25,7 @@ impl Replay<'_> {
         let length = record(&mut state, fold);
         drop(state);
         match fold {
-            Fold::Head(..) => self.loop_head(),
+            Fold::Head { .. } => self.loop_head(),
             // Each call and each round of a `for` has one of these, even if it takes no step.
             Fold::Mark | Fold::Turn(_) => self.report_in(),
             _ => {}
@@ -71,16 +71,16 @@ fn record(state: &mut State<'_>, fold: Fold<'_>) -> usize {
     };
     let is_new = cursor.has_arrived_to(Purpose::Learn);
     match fold {
-        Fold::At(_, site) | Fold::Head(_, site) | Fold::Statement(site) => {
+        Fold::At { site, .. } | Fold::Head { site, .. } | Fold::Statement(site) => {
             if !site.text.is_empty() {
                 cursor.site = Some(site);
             }
             cursor.in_statement = false;
-            if is_new && matches!(fold, Fold::Head(..)) {
+            if is_new && matches!(fold, Fold::Head { .. }) {
                 state.learner.growth_mut(cursor.actor).note_loop(site);
             }
         }
-        Fold::Receive(call, None) => state.model.sightings.add_call(call.function),
+        Fold::Receive { call, slot: None } => state.model.sightings.add_call(call.function),
         Fold::Set(part, _) | Fold::Lend(part, _) if is_new && cursor.since_step.rounds < 100 => {
             let slot = cursor.learning_key().slot(part.slot);
             state

@@ -86,9 +86,8 @@ impl Expander {
         let mut before = code!(span => let #members = #domain;);
         if arm.has_barrier {
             let own = barrier.insert(self.fresh("barrier"));
-            before.extend(code!(span =>
-                let #own = __co::ReadyBarrier::new("barrier", __co::Domain::count(&#members).max(1));
-            ));
+            let size = code!(span => __co::Domain::count(&#members).max(1));
+            before.extend(code!(span => let #own = __co::ReadyBarrier::new("barrier", #size);));
         }
         let (code, outer) = self.arm_body(arm, barrier);
         let body = code!(span => |#[allow(unused_variables)] #pattern| { #code });
@@ -109,7 +108,8 @@ impl Expander {
             let body = this.process_body(&arm.body, &mark);
             code!(span =>
                 #params { #body };
-                #[allow(unreachable_code)] __f.fold(__co::Fold::At(#mark, #site));
+                #[allow(unreachable_code)]
+                __f.fold(__co::Fold::At { position: #mark, site: #site });
             )
         })
     }

@@ -65,11 +65,8 @@ impl Expander {
                 code!(span => __co::eprint(::core::format_args!(#format), #newline))
             }
             _ if is_one_action => {
-                let site = self.site(&call.source);
-                code!(span => {
-                    let __action = __co::Action::begin(__co::Kind::Assert, __co::Site::label(#site));
-                    #code;
-                })
+                let begin = self.begin_assertion(&call.source);
+                code!(span => { #begin #code; })
             }
             _ => code,
         }

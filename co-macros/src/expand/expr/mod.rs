@@ -197,10 +197,8 @@ impl Expander {
             "&&" | "||" if self.is_folding() && !left_assigns && !binds => {
                 let (take, mark) = self.mark();
                 let site = self.site_at(op.span, "");
-                code!(op.span => ({
-                    #take
-                    (#first) #op { __f.fold(__co::Fold::Rewind(#mark, #site)); #second }
-                }))
+                let rewind = code!(op.span => __co::Fold::Rewind { position: #mark, site: #site });
+                code!(op.span => ({ #take (#first) #op { __f.fold(#rewind); #second } }))
             }
             _ => arithmetic::operation([left, right], op, [first, second]),
         }

@@ -90,8 +90,11 @@ impl Expander {
             }
         }
         let frame = needs_frame.then(|| opaque_slots(1, &self.here().start));
-        let inputs = (!inputs.is_empty())
-            .then(|| code!(span => __f.fold(__co::Fold::Inputs(#statement, &[#(#inputs),*]));));
+        let inputs = (!inputs.is_empty()).then(|| {
+            code!(span =>
+                __f.fold(__co::Fold::Inputs { statement: #statement, inputs: &[#(#inputs),*] });
+            )
+        });
         quote!(#frame #inputs)
     }
 

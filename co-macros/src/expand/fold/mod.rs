@@ -180,7 +180,10 @@ impl Expander {
         let site = self.site_at(span, text);
         let fold = Ident::new(start.fold, Span::call_site());
         let before = code!(span =>
-            if __f.on { __f.fold(__co::Fold::#fold(#mark, #site)); #inputs #(#calls)* }
+            if __f.on {
+                __f.fold(__co::Fold::#fold { position: #mark, site: #site });
+                #inputs #(#calls)*
+            }
         );
         (before, expanded)
     }

@@ -109,7 +109,9 @@ impl Expander {
             );
         }
         let kept = self.fresh("mark");
-        code.extend(code!(span => let #kept = __f.fold(__co::Fold::Keep(#mark, #count));));
+        code.extend(code!(span =>
+            let #kept = __f.fold(__co::Fold::Keep { position: #mark, count: #count });
+        ));
         (code, kept)
     }
 
@@ -160,7 +162,7 @@ impl Expander {
         });
         let none = code!(span => ::core::option::Option::None);
         let call = code!(span => __co::Call { function: #function, ty: #none, is_receiver: false });
-        code!(span => __f.fold(__co::Fold::Receive(#call, #none)); #(#params)*)
+        code!(span => __f.fold(__co::Fold::Receive { call: #call, slot: #none }); #(#params)*)
     }
 
     /// The position of a name's slot. A name from outside the frame has one if the frame can

@@ -1,6 +1,6 @@
 //! Sending, receiving, guarded commands and rendezvous.
 
-use proc_macro2::{Delimiter, Span, TokenTree};
+use proc_macro2::{Delimiter, Span};
 use syn::{Error, Result};
 
 use crate::ast::{Accept, Expr, ExprKind, Guard, Input, Message, StmtKind};
@@ -59,7 +59,7 @@ impl Parser {
     /// Whether the `if` here is closed by `fi`. It is if its guard ends in `->` and the `fi`s that
     /// follow outnumber the later `if`s with such guards.
     fn has_fi(&self) -> bool {
-        let words = |at: usize, word: &str| matches!(self.tokens.get(at), Some(TokenTree::Ident(ident)) if ident == word);
+        let words = |at: usize, word: &str| self.word_at(at - self.at).as_deref() == Some(word);
         let is_guarded = |at: usize| {
             for next in at + 1..self.tokens.len() {
                 let ahead = next - self.at;

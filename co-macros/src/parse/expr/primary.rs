@@ -5,7 +5,7 @@ use quote::quote;
 use syn::{Error, Result};
 
 use crate::ast::{Closure, Expr, ExprKind, FieldValue, Macro, MacroArg, RustParam};
-use crate::parse::cursor::is_sign;
+use crate::parse::cursor::{is_braced, is_sign};
 use crate::parse::expr::COMPARE;
 use crate::parse::{Context, Parser, rust};
 
@@ -134,9 +134,7 @@ impl Parser {
                 }
             }
             "async" | "const" | "for" => {
-                let block = self.tokens[start..].iter().position(
-                    |token| matches!(token, TokenTree::Group(group) if group.delimiter() == Delimiter::Brace),
-                );
+                let block = self.tokens[start..].iter().position(is_braced);
                 self.at += 1 + block
                     .ok_or_else(|| self.error(format!("expected a block after `{word}`")))?;
                 ExprKind::Verbatim(self.since(start))
