@@ -14,7 +14,7 @@ use cobegin_runtime::run::stack::{STACK, retry_if_too_deep, with_stack};
 use crate::__private::{About, Returns};
 use crate::guard::{GiveUp, Guard};
 use crate::options::set_option;
-use crate::{Fairness, Grain, Memory, Property, Render, Report, Verdict};
+use crate::{Entry, Fairness, Grain, Memory, Property, Render, Report, Verdict};
 
 /// Why a program cannot be checked.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -94,6 +94,18 @@ impl Check {
     /// Like `--grain`.
     pub fn grain(mut self, grain: Grain) -> Self {
         self.options.grain = grain;
+        self
+    }
+
+    /// Like `--entry`.
+    pub fn entry(mut self, entry: Entry) -> Self {
+        self.options.monitors.entry = Some(entry);
+        self
+    }
+
+    /// Like `--spurious`.
+    pub fn spurious(mut self) -> Self {
+        self.options.monitors.spurious = true;
         self
     }
 

@@ -28,7 +28,7 @@ pub use cobegin_runtime::data::queue::Queue;
 pub use cobegin_runtime::data::shared::Shared;
 pub use cobegin_runtime::process::fork::{Forked, Forks, forking};
 pub use cobegin_runtime::run::detect_deadlock;
-pub use cobegin_runtime::run::settings::{Backend, set_backend};
+pub use cobegin_runtime::run::settings::{Backend, Entry, set_backend};
 pub use cobegin_runtime::seam::value::{Integer, Value};
 pub use report::Render;
 pub use size::SizeError;

@@ -56,6 +56,11 @@ fn size(text: &str) -> Result<u64, String> {
         .ok_or_else(|| format!("`{text}` is not a size; write it like 500M or 4G"))
 }
 
+fn truth(text: &str) -> Result<bool, String> {
+    text.parse()
+        .map_err(|_| format!("`{text}` is neither `true` nor `false`"))
+}
+
 pub const CHECK_OPTIONS: [&str; 6] = [
     "fairness",
     "memory",
@@ -65,12 +70,14 @@ pub const CHECK_OPTIONS: [&str; 6] = [
     "timeout",
 ];
 
-/// Sets one of [`CHECK_OPTIONS`].
+/// Sets one of [`CHECK_OPTIONS`], or an option of the monitors, which a run has too.
 pub fn set_option(options: &mut Options, name: &str, value: &str) -> Result<(), String> {
     match name {
         "fairness" => options.fairness = value.parse()?,
         "memory" => options.memory = value.parse()?,
         "grain" => options.grain = value.parse()?,
+        "entry" => options.monitors.entry = Some(value.parse()?),
+        "spurious" => options.monitors.spurious = truth(value)?,
         "max-states" => options.max_states = Some(count(value)?),
         "max-memory" => options.max_memory = size(value)?,
         _ => options.timeout = Some(duration(value)?),

@@ -26,6 +26,7 @@ pub use cobegin_runtime::property::marks::{Critical, Followed, Loop, mark, noncr
 pub use cobegin_runtime::property::observer::Observer;
 pub use cobegin_runtime::property::outcome::{TopLevel, eprint, print};
 pub use cobegin_runtime::run::params::param;
+pub use cobegin_runtime::run::settings::Entry;
 pub use cobegin_runtime::run::{poll, program};
 pub use cobegin_runtime::seam::value::{Integer, Number};
 pub use cobegin_runtime::seam::{
@@ -152,6 +153,6 @@ pub fn replay(
 ) -> Result<cobegin_check::Replayed, crate::CheckError> {
     let hooks = crate::checking::Hooks::default();
     crate::Check::new().drive(&program, &hooks, |program| {
-        cobegin_check::replay(program, schedule)
+        cobegin_check::replay(program, Default::default(), schedule)
     })
 }

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use cobegin_runtime::run::settings::Entry;
+
 use crate::input::options::{Fairness, Grain, Memory, Property, Status, Verdict};
 
 /// The longest history that the HTML report steps through.
@@ -39,6 +41,10 @@ pub struct Report {
     pub memory: Memory,
     /// The grain that was assumed.
     pub grain: Grain,
+    /// The order of entry that was assumed for monitors that do not name their own.
+    pub entry: Entry,
+    /// Whether a `wait` could end without a signal.
+    pub spurious: bool,
     #[doc(hidden)]
     pub pictures: Pictures,
 }

@@ -28,6 +28,10 @@ Checking:
   --max-states N, --max-memory SIZE, --timeout TIME     (default: 2G of memory)
   --replay SCHEDULE             Runs the program through one reported history
 
+Monitors, in a run and in a check:
+  --entry fifo|any              Who enters next, where the monitor does not say (default: fifo)
+  --spurious                    A `wait` may end without a signal
+
 Reports:
   --format text|json            With json, standard output holds the JSON alone
   --html FILE                   Writes a check's report as one page
@@ -146,6 +150,8 @@ impl Flags {
             "for" => self.limit = Some(duration(&value()?)?),
             "runs" => self.runs = Some(count(&value()?)?),
             "shake" => self.shake = true,
+            "entry" => set_option(&mut self.check.options, name, &value()?)?,
+            "spurious" => self.check.options.monitors.spurious = true,
             "check" => self.checks = true,
             "safety" => self.check.options.safety_only = true,
             "replay" => self.replay = Some(value()?),

@@ -173,7 +173,7 @@ fn replay(flags: &Flags, schedule: &str, program: &dyn Fn()) -> Result<i32, Stri
         ))
     };
     let replayed = explore(flags, program, &give_up, |program| {
-        cobegin_check::replay(program, schedule)
+        cobegin_check::replay(program, flags.check.options.monitors, schedule)
     })?;
     show(&if flags.json {
         json::replayed(&replayed).to_string()

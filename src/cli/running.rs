@@ -34,6 +34,7 @@ pub fn run(flags: &Flags, about: &About, program: &dyn Fn()) -> Result<i32, Stri
     let settings = Settings {
         backend: default_backend()?,
         shake: flags.shake,
+        monitors: flags.check.options.monitors,
         limit: flags.limit.or(run_for),
         collect,
         is_captured: collect && streams::start_capture(),

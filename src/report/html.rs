@@ -85,6 +85,8 @@ fn shortened(mut text: String) -> String {
 }
 
 pub fn page(report: &Report, name: &str, command: &str) -> String {
+    let command = format!("{command} {}", super::replay_flags(report));
+    let command = command.trim_end();
     let properties = report.properties.iter().map(|(&property, &status)| {
         let found = report
             .counterexamples

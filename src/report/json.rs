@@ -169,6 +169,8 @@ pub fn report(report: &Report) -> Json {
         ("fairness", text(report.fairness)),
         ("memory", text(report.memory)),
         ("grain", text(report.grain)),
+        ("entry", text(report.entry)),
+        ("spurious", report.spurious.into()),
     ])
 }
 

@@ -9,7 +9,7 @@ pub(crate) mod style;
 mod table;
 pub(crate) mod text;
 
-use crate::{Property, Report, Status};
+use crate::{Entry, Property, Report, Status};
 
 /// The forms of a [`Report`] that a program can ask for.
 pub trait Render {
@@ -83,11 +83,30 @@ fn scope(report: &Report) -> String {
         grain,
         ..
     } = report;
+    let mut monitors = String::new();
+    if report.entry == Entry::Any {
+        monitors += ", entry any";
+    }
+    if report.spurious {
+        monitors += ", spurious wake-ups";
+    }
     format!(
-        "{} states{} (fairness {fairness}, memory {memory}, grain {grain})",
+        "{} states{} (fairness {fairness}, memory {memory}, grain {grain}{monitors})",
         text::grouped(&report.states.to_string()),
         histories.unwrap_or_default()
     )
+}
+
+/// The flags that a schedule needs and does not carry, each with a space after it.
+fn replay_flags(report: &Report) -> String {
+    let mut flags = String::new();
+    if report.entry == Entry::Any {
+        flags += "--entry any ";
+    }
+    if report.spurious {
+        flags += "--spurious ";
+    }
+    flags
 }
 
 /// Why a statement breaks the at-most-once property.

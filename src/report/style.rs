@@ -34,11 +34,13 @@ impl Style<'_> {
             .collect()
     }
 
-    pub fn replay(&self, schedule: &str) -> String {
-        self.command.map_or_else(
-            || format!("Schedule: {schedule}\n"),
-            |command| format!("Replay it: {command} --replay {schedule}\n"),
-        )
+    /// `flags` are those that the schedule needs, each with a space after it.
+    pub fn replay(&self, flags: &str, schedule: &str) -> String {
+        match self.command {
+            Some(command) => format!("Replay it: {command} {flags}--replay {schedule}\n"),
+            None if flags.is_empty() => format!("Schedule: {schedule}\n"),
+            None => format!("Schedule: {flags}--replay {schedule}\n"),
+        }
     }
 }
 

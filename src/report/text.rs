@@ -73,7 +73,7 @@ fn outcomes(report: &Report, style: &Style<'_>) -> String {
     for found in report.outcomes.iter().take(MOST_OUTCOMES) {
         text += &style.paragraph(2, &outcome(&found.variables, &found.output));
         if found.schedule.len() < 200 {
-            let flag = format!("--replay {}", found.schedule);
+            let flag = format!("{}--replay {}", super::replay_flags(report), found.schedule);
             text += &format!("      {}\n", style.paint(DIM, &flag));
         }
     }
@@ -98,7 +98,7 @@ fn counterexamples(report: &Report, style: &Style<'_>) -> String {
             _ => table(&found.history, style),
         };
         text += &style.paragraph(0, &found.explanation);
-        text += &style.replay(&found.history.schedule);
+        text += &style.replay(&super::replay_flags(report), &found.history.schedule);
     }
     text
 }

@@ -34,10 +34,11 @@ impl<'a> ProgramScheduler<'a> {
             memory: &machine.memory,
             store,
             fairness,
-            has_rests: model
-                .nodes
-                .iter()
-                .any(|node| node.flags.has(Flags::MAY_REST)),
+            has_rests: model.settings.monitors.spurious
+                || model
+                    .nodes
+                    .iter()
+                    .any(|node| node.flags.has(Flags::MAY_REST)),
             insisting: Insisting::Only(&[]),
         }
     }
@@ -71,6 +72,7 @@ impl Scheduler for ProgramScheduler<'_> {
                 return Duty::MayBePassedOver;
             }
             MoverKind::Memory(_) => return Duty::MustMove,
+            MoverKind::Spurious(_) => return Duty::MayRest,
         };
         let node = self.node(state, actor);
         if node.flags.has(Flags::MAY_REST) && !self.insists(actor) {
@@ -95,7 +97,7 @@ impl Scheduler for ProgramScheduler<'_> {
         }
         match mover.kind() {
             MoverKind::Process(actor) => matches!(self.node(state, actor).op, Op::Join(_)),
-            MoverKind::Memory(_) => false,
+            MoverKind::Memory(_) | MoverKind::Spurious(_) => false,
         }
     }
 }

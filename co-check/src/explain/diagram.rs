@@ -35,7 +35,7 @@ pub fn state_diagram(machine: &mut Machine<'_>, search: &Search) -> Result<Diagr
         let lines = lines(&states::snapshot(machine, state));
         diagram
             .nodes
-            .push((lines, kind(facts, !successors.moves.is_empty())));
+            .push((lines, kind(facts, facts.can_move(successors.moves.len()))));
         for (edge, traced) in search.graph.out(id).iter().zip(&successors.traces) {
             let step = &steps::tell(&machine.model, &traced.events).steps[0];
             let what = step.effects.first().unwrap_or(&step.action);

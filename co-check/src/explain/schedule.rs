@@ -4,10 +4,12 @@
 //! Steps are separated by dots. Each names a process by its position among the live children of
 //! each of its ancestors (`2_1`; `0` is `main`), followed by `cK` for each choice, or by `fNAME`
 //! or `rNAME` where a store to NAME reaches memory or the process. A `+` follows for each older
-//! store to another part of NAME that it passes.
+//! store to another part of NAME that it passes. An `s` stands for a wake-up without a signal.
 
 use std::fmt;
 use std::str::FromStr;
+
+use cobegin_runtime::run::settings::{Entry, MonitorOptions};
 
 use crate::input::options::{Grain, Memory};
 
@@ -69,6 +71,19 @@ fn parse(text: &str) -> Option<Schedule> {
         moves,
         cycle_start,
     })
+}
+
+/// The options of the monitors that are not the default. They end a history's signature, since the
+/// same steps mean something else without them.
+pub fn monitor_flags(monitors: MonitorOptions) -> Vec<String> {
+    let mut flags = Vec::new();
+    if monitors.entry == Some(Entry::Any) {
+        flags.push("--entry any".to_owned());
+    }
+    if monitors.spurious {
+        flags.push("--spurious".to_owned());
+    }
+    flags
 }
 
 /// A hash of a program's text and of what happens in a history. It is FNV-1a, which no release

@@ -81,6 +81,11 @@ pub fn tell(model: &Model, events: &[Event]) -> Told {
                 }
                 told.add_effect(format!("prints {:?}", text.trim_end_matches('\n')));
             }
+            Event::WokeSpuriously => {
+                if let Some(step) = told.steps.last_mut() {
+                    step.effects = vec!["wakes without a signal".to_owned()];
+                }
+            }
             Event::Chose { branch } => told.add_effect(format!("takes choice {}", branch + 1)),
             Event::Fail(node) => told.add_effect(format!("panics: {}", panic_message(model, node))),
             Event::Arrive(id) => {

@@ -1,6 +1,6 @@
 //! Names the steps of a way through the graph, and follows such names to make a history.
 
-use super::schedule::{Schedule, fingerprint};
+use super::schedule::{Schedule, fingerprint, monitor_flags};
 use super::{states, steps};
 use crate::graph::{Hop, StateId};
 use crate::input::limits::Halt;
@@ -118,6 +118,7 @@ pub fn follow(
         .listings()
         .first()
         .map_or(0, |listing| listing.fingerprint);
+    signature.extend(monitor_flags(model.settings.monitors));
     let schedule = Schedule {
         fingerprint: fingerprint(program, &signature),
         memory: model.settings.memory,
@@ -138,7 +139,7 @@ pub fn follow(
         events,
         last: state,
         facts,
-        can_move: !successors.moves.is_empty(),
+        can_move: facts.can_move(successors.moves.len()),
     }))
 }
 

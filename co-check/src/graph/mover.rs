@@ -6,7 +6,7 @@ use crate::tables::{Id, define_ids};
 define_ids! {
     /// One of the memory system's steps, such as "a store to `x` leaves the buffer of `P`".
     ExitId;
-    /// A [`MoverKind`] in four bytes, since each edge has one. The lowest bit tells the kinds
+    /// A [`MoverKind`] in four bytes, since each edge has one. Its remainder by 3 tells the kinds
     /// apart, so that movers are small numbers and can index a list.
     Mover;
 }
@@ -14,25 +14,32 @@ define_ids! {
 pub enum MoverKind {
     Process(ActorId),
     Memory(ExitId),
+    /// Whatever wakes this process without a signal. It need never move.
+    Spurious(ActorId),
 }
 
 impl Mover {
     #[inline(always)]
     pub fn process(actor: ActorId) -> Mover {
-        Mover(2 * actor.raw())
+        Mover(3 * actor.raw())
     }
 
     #[inline]
     pub fn memory(exit: ExitId) -> Mover {
-        Mover(2 * exit.raw() + 1)
+        Mover(3 * exit.raw() + 1)
+    }
+
+    pub fn spurious(actor: ActorId) -> Mover {
+        Mover(3 * actor.raw() + 2)
     }
 
     #[inline(always)]
     pub fn kind(self) -> MoverKind {
-        if self.0.is_multiple_of(2) {
-            MoverKind::Process(ActorId::from_raw(self.0 / 2))
-        } else {
-            MoverKind::Memory(ExitId::from_raw(self.0 / 2))
+        let number = self.0 / 3;
+        match self.0 % 3 {
+            0 => MoverKind::Process(ActorId::from_raw(number)),
+            1 => MoverKind::Memory(ExitId::from_raw(number)),
+            _ => MoverKind::Spurious(ActorId::from_raw(number)),
         }
     }
 }

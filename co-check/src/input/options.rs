@@ -4,6 +4,10 @@ use std::fmt;
 use std::str::FromStr;
 use std::time::Duration;
 
+use cobegin_runtime::run::settings::MonitorOptions;
+
+use super::limits::MOST_WORK;
+
 /// Defines an enum whose variants have names on the command line and in reports.
 macro_rules! named {
     (
@@ -181,12 +185,16 @@ pub struct Options {
     pub memory: Memory,
     /// What one step is.
     pub grain: Grain,
+    /// How monitors admit and wake.
+    pub monitors: MonitorOptions,
     /// Stop after this many states.
     pub max_states: Option<u64>,
     /// Stop at this many bytes.
     pub max_memory: u64,
     /// Stop after this time.
     pub timeout: Option<Duration>,
+    /// Stop after replaying this many actions, whatever the other limits are.
+    pub(crate) max_work: Option<u64>,
     /// Decide only the safety properties, which needs no edges.
     pub safety_only: bool,
     /// How histories are merged.
@@ -201,9 +209,11 @@ impl Default for Options {
             fairness: Fairness::Weak,
             memory: Memory::Sc,
             grain: Grain::Fine,
+            monitors: MonitorOptions::default(),
             max_states: None,
             max_memory: 2 << 30,
             timeout: None,
+            max_work: None,
             safety_only: false,
             folding: Folding::default(),
             illustrate: false,
@@ -212,9 +222,13 @@ impl Default for Options {
 }
 
 impl Options {
-    /// Whether the user has said how long the check may go on.
-    pub(crate) fn limits_work(&self) -> bool {
-        self.max_states.is_some() || self.timeout.is_some()
+    /// Whether so many actions may be replayed. A user who has said how long the check may go on
+    /// has lifted the usual limit.
+    pub(crate) fn allows_work(&self, work: u64) -> bool {
+        match self.max_work {
+            Some(most) => work <= most,
+            None => self.max_states.is_some() || self.timeout.is_some() || work <= MOST_WORK,
+        }
     }
 
     pub(crate) fn allows_states(&self, states: usize) -> bool {

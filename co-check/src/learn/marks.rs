@@ -43,6 +43,7 @@ impl Cursor {
             Mark::LeadsTo(from, to) => model
                 .lessons
                 .add_goal(Goal { from, to }, model.sightings.points()),
+            Mark::DefaultEntry => model.sightings.has_default_entry = true,
             Mark::Reach(point) => self.reach(model, point),
             Mark::Claims(claims) => model.sightings.add_claims(claims),
             Mark::Start(_)

@@ -14,8 +14,8 @@ use cobegin_runtime::seam::Role;
 
 use super::miss::{DaemonQuestion, Miss};
 use super::{Machine, Successors};
-use crate::graph::{Components, Edge, End, Graph, Mover, StateId};
-use crate::input::limits::{Halt, Limit, MOST_WORK};
+use crate::graph::{Components, Edge, End, Graph, Mover, MoverKind, StateId};
+use crate::input::limits::{Halt, Limit};
 use crate::model::{ActorId, GroupId, Model, TextId};
 use crate::tables::{Id, IdVec, Interner, Layout, Map};
 
@@ -150,6 +150,9 @@ fn is_fair_circle(
     is_own: impl Fn(Mover) -> bool,
 ) -> bool {
     let is_neglected = |mover: Mover| {
+        if let MoverKind::Spurious(_) = mover.kind() {
+            return false;
+        }
         let steps = |state| {
             graph
                 .out(state)
@@ -225,7 +228,7 @@ fn spent_budget(machine: &Machine<'_>, states: usize, work: u64) -> Option<Limit
         Some(Limit::States)
     } else if bytes as u64 > options.max_memory / 2 {
         Some(Limit::Memory)
-    } else if !options.limits_work() && work > MOST_WORK {
+    } else if !options.allows_work(work) {
         Some(Limit::Work)
     } else {
         None

@@ -19,6 +19,8 @@ pub enum Event {
     Read(CellId, ValueId, Source),
     Write(CellId, ValueId, Source),
     Print(TextId),
+    /// The step is a wake-up without a signal.
+    WokeSpuriously,
     Chose {
         branch: u32,
     },
@@ -40,6 +42,8 @@ pub struct Log {
     pub choices: Choices,
     /// How many joins the step has passed.
     pub joins: u32,
+    /// Whether the next `Op::Spurious` observes a wake-up.
+    pub is_spurious: bool,
 }
 
 impl Log {
@@ -49,6 +53,7 @@ impl Log {
             printed: TextId::EMPTY,
             choices: Choices::default(),
             joins: 0,
+            is_spurious: false,
         }
     }
 

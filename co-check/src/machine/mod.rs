@@ -65,7 +65,7 @@ impl<'a> Machine<'a> {
     /// The process whose step or cache it is.
     fn owner(&self, mover: Mover) -> ActorId {
         match mover.kind() {
-            MoverKind::Process(actor) => actor,
+            MoverKind::Process(actor) | MoverKind::Spurious(actor) => actor,
             MoverKind::Memory(exit) => self.memory.exit(exit).actor,
         }
     }
@@ -183,7 +183,51 @@ impl<'a> Machine<'a> {
             facts.is_finished |= actor == ActorId::MAIN && node.op == Op::Done;
             self.steps_of::<TRACE>(state, id, out)?;
         }
+        if self.model.settings.monitors.spurious {
+            let before = out.moves.len();
+            self.spurious_steps::<TRACE>(state, out)?;
+            facts.spurious_steps = (out.moves.len() - before) as u32;
+        }
         Ok(facts)
+    }
+
+    /// Appends a wake-up for each process that waits for a signal. It then still has to enter its
+    /// monitor, so the step makes no choice and prints nothing.
+    #[inline(never)]
+    fn spurious_steps<const TRACE: bool>(
+        &mut self,
+        state: &[u64],
+        out: &mut Successors,
+    ) -> Result<(), Miss> {
+        for index in 0..self.model.actors.processes().len() {
+            let actor = self.model.actors.processes()[index];
+            let Some(id) = self.model.node_of(state, actor) else {
+                continue;
+            };
+            if self.model.nodes[id].op != Op::Begin(Kind::Resume) {
+                continue;
+            }
+            let start = out.words.len();
+            append(&mut out.words, state);
+            self.log.events.clear();
+            if !self
+                .stepper::<TRACE>()
+                .spurious_step(&mut out.words[start..], id)?
+            {
+                out.words.truncate(start);
+                continue;
+            }
+            out.moves.push(Move {
+                mover: Mover::spurious(actor),
+                printed: TextId::EMPTY,
+            });
+            if TRACE {
+                let name = names::of_spurious_wakeup(&self.model, actor);
+                let events = std::mem::take(&mut self.log.events);
+                out.traces.push(TracedMove { name, events });
+            }
+        }
+        Ok(())
     }
 
     /// Appends the steps of the process that stands at the node `id`, and those of its caches.

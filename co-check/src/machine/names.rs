@@ -17,6 +17,10 @@ pub fn of_process(model: &Model, actor: ActorId) -> String {
     }
 }
 
+pub fn of_spurious_wakeup(model: &Model, actor: ActorId) -> String {
+    of_process(model, actor) + "s"
+}
+
 pub fn of_outflow(model: &Model, outflow: &Outflow) -> String {
     let Exit {
         actor, cache, cell, ..

@@ -38,6 +38,14 @@ impl<const TRACE: bool> Stepper<'_, TRACE> {
         Ok(moved)
     }
 
+    /// Like [`Self::step`], for a queued process that wakes although nothing has released it.
+    pub fn spurious_step(&mut self, state: &mut [u64], node: NodeId) -> Result<bool, Miss> {
+        self.log.is_spurious = true;
+        let moved = self.step(state, node);
+        self.log.is_spurious = false;
+        moved
+    }
+
     /// Executes the node `id` and goes on to the start of the process's next step. Returns `false`
     /// if the step is not enabled.
     pub fn advance(&mut self, state: &mut [u64], mut id: NodeId) -> Result<bool, Miss> {
@@ -156,6 +164,11 @@ impl<const TRACE: bool> Stepper<'_, TRACE> {
                 let branch = self.log.choices.choose(branches);
                 self.note(Event::Chose { branch });
                 seen = Seen::from_raw(branch);
+            }
+            Op::Spurious if self.log.is_spurious => {
+                self.log.is_spurious = false;
+                self.note(Event::WokeSpuriously);
+                seen = Seen::from_raw(1);
             }
             Op::Print(text) | Op::PlainPrint(text) => self.print(text),
             Op::Fence(fence) => {

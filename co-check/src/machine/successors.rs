@@ -48,9 +48,17 @@ pub struct Facts {
     pub breaks_invariant: bool,
     /// How many processes are in the critical section.
     pub inside: u32,
+    /// How many of the state's steps are wake-ups without a signal.
+    pub spurious_steps: u32,
 }
 
 impl Facts {
+    /// Whether one of the state's steps can be counted on. A spurious wake-up may never come.
+    #[inline(always)]
+    pub fn can_move(self, steps: usize) -> bool {
+        steps > self.spurious_steps as usize
+    }
+
     /// Whether a bound or a panic ends the history.
     #[inline(always)]
     pub fn is_halted(self) -> bool {

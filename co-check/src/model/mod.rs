@@ -15,6 +15,7 @@ mod sightings;
 
 use crate::input::options::{Folding, Grain, Memory, Rules};
 use crate::tables::{IdVec, Interner, Layout, ValueId};
+use cobegin_runtime::run::settings::MonitorOptions;
 use cobegin_runtime::seam::Role;
 
 pub use actors::{Actors, Birth, Group, Member, is_observer};
@@ -31,6 +32,7 @@ pub use sightings::Sightings;
 pub struct Settings {
     pub memory: Memory,
     pub grain: Grain,
+    pub monitors: MonitorOptions,
     pub folding: Folding,
     pub rules: Rules,
 }

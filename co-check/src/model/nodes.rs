@@ -31,6 +31,8 @@ pub enum Op {
     Choose {
         branches: u32,
     },
+    /// Observes whether the step is a wake-up that nothing has caused.
+    Spurious,
     Print(TextId),
     /// Plain Rust has written to standard output, which is noticed only at the next action.
     PlainPrint(TextId),

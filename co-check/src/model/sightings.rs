@@ -13,6 +13,8 @@ pub struct Sightings {
     /// Whether a process other than a daemon is written as an endless loop.
     pub has_endless_process: bool,
     pub has_critical: bool,
+    /// Whether a monitor is called that is FIFO only by default.
+    pub has_default_entry: bool,
 }
 
 impl Sightings {

@@ -12,7 +12,7 @@ use std::collections::BTreeMap;
 use std::sync::mpsc::{TryRecvError, channel};
 
 use crate::graph::{Edge, End, Graph, StateId};
-use crate::input::limits::{Alarm, Halt, Limit, MOST_WORK};
+use crate::input::limits::{Alarm, Halt, Limit};
 use crate::input::options::{Options, Property};
 use crate::machine::{Facts, Machine, Miss, Move};
 use crate::tables::{Id, IdVec};
@@ -130,7 +130,7 @@ impl Search {
         if states > MOST_STATES || self.graph.edges().len() > 2 * MOST_STATES {
             return Err(Limit::Memory);
         }
-        if !options.limits_work() && machine.learner.work > MOST_WORK {
+        if !options.allows_work(machine.learner.work) {
             return Err(Limit::Work);
         }
         Ok(())
@@ -169,7 +169,7 @@ impl Search {
 
     #[inline(always)]
     fn classify(&mut self, id: StateId, facts: Facts, successors: usize) {
-        let can_move = successors > 0;
+        let can_move = facts.can_move(successors);
         if !can_move || facts.breaks_invariant || facts.inside > 1 {
             for property in facts.violations(can_move) {
                 self.bad.entry(property).or_insert(id);

@@ -3,6 +3,7 @@
 //!
 //! This is the top layer, and may use all others.
 
+mod any_entry;
 mod confirm;
 mod notes;
 mod outcomes;
@@ -80,21 +81,36 @@ impl Phase {
 
 /// Checks every history of a program, or says why it cannot be checked.
 pub fn check(program: &Program<'_>, options: &Options) -> Result<Report, String> {
+    let phases = [Phase::Safety, Phase::Liveness, Phase::Outcomes];
+    let (mut report, machine) = search(program, options, &phases)?;
+    if report.verdict == Verdict::Ok && machine.model.sightings.has_default_entry {
+        drop(machine);
+        report.notes.extend(any_entry::note(program, options));
+    } else if program.is_last {
+        std::mem::forget(machine);
+    }
+    Ok(report)
+}
+
+/// Searches until there is nothing new to learn. Also returns the machine of the last search.
+fn search<'a>(
+    program: &'a Program<'a>,
+    options: &'a Options,
+    phases: &[Phase],
+) -> Result<(Report, Machine<'a>), String> {
     let start = Instant::now();
     let settings = Settings {
         memory: options.memory,
         grain: options.grain,
+        monitors: options.monitors,
         folding: options.folding,
         rules: Rules::Current,
     };
     let mut lessons = Lessons::default();
     loop {
         let mut machine = Machine::new(Model::new(settings, lessons), program, Some(options));
-        if let Some(report) = search_once(&mut machine, options, start)? {
-            if program.is_last {
-                std::mem::forget(machine);
-            }
-            return Ok(report);
+        if let Some(report) = search_once(&mut machine, options, phases, start)? {
+            return Ok((report, machine));
         }
         lessons = machine.model.lessons.for_next_search();
     }
@@ -130,6 +146,8 @@ fn empty_report(options: &Options) -> Report {
         fairness: options.fairness,
         memory: options.memory,
         grain: options.grain,
+        entry: options.monitors.entry.unwrap_or_default(),
+        spurious: options.monitors.spurious,
         pictures: Pictures::default(),
     }
 }
@@ -138,6 +156,7 @@ fn empty_report(options: &Options) -> Report {
 fn search_once<'a>(
     machine: &mut Machine<'a>,
     options: &'a Options,
+    phases: &[Phase],
     start: Instant,
 ) -> Result<Option<Report>, String> {
     let program = machine.program;
@@ -168,7 +187,7 @@ fn search_once<'a>(
         sample: None,
     };
     let mut first_stop = None;
-    for phase in [Phase::Safety, Phase::Liveness, Phase::Outcomes] {
+    for &phase in phases {
         if let Err(halt) = phase.run(&mut check) {
             first_stop.get_or_insert((halt.limit()?, phase));
         }

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use cobegin_runtime::run::settings::MonitorOptions;
+
 use crate::explain::schedule::Schedule;
 use crate::explain::trace::{self, Detail};
 use crate::explain::{sentences, states};
@@ -13,7 +15,7 @@ use crate::model::{Lessons, Model, Settings};
 use crate::report::History;
 
 const DOES_NOT_FIT: &str = "this schedule comes from another program, or from other parameters; \
-    give the same -D values, or run --check again for a new schedule";
+    give the same -D values, --entry and --spurious, or run --check again for a new schedule";
 const WAS_STOPPED: &str = "the replay was stopped by Ctrl-C, --timeout or --max-memory";
 
 /// A history that the real program was driven through.
@@ -36,14 +38,18 @@ impl Replayed {
 }
 
 /// Drives the program through a schedule of a report, with nothing folded.
-pub fn replay(program: &Program<'_>, schedule: &str) -> Result<Replayed, String> {
+pub fn replay(
+    program: &Program<'_>,
+    monitors: MonitorOptions,
+    schedule: &str,
+) -> Result<Replayed, String> {
     let schedule: Schedule = schedule.parse()?;
-    let current = match replay_by(Rules::Current, program, &schedule) {
+    let current = match replay_by(Rules::Current, program, monitors, &schedule) {
         Ok(Some(current)) if current.is_whole() => return Ok(current),
         other => other,
     };
     // A schedule that is not whole by the current rules may be older.
-    let first = match replay_by(Rules::FirstRelease, program, &schedule) {
+    let first = match replay_by(Rules::FirstRelease, program, monitors, &schedule) {
         Ok(Some(first)) if first.is_whole() => return Ok(first),
         Ok(first) => first,
         Err(_) => None,
@@ -55,11 +61,13 @@ pub fn replay(program: &Program<'_>, schedule: &str) -> Result<Replayed, String>
 fn replay_by(
     rules: Rules,
     program: &Program<'_>,
+    monitors: MonitorOptions,
     schedule: &Schedule,
 ) -> Result<Option<Replayed>, String> {
     let settings = Settings {
         memory: schedule.memory,
         grain: schedule.grain,
+        monitors,
         folding: Folding::default().without_merges(),
         rules,
     };

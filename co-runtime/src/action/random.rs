@@ -28,6 +28,29 @@ pub(crate) fn pick(count: usize) -> usize {
         .unwrap_or_else(|| (random() % count as u64) as usize)
 }
 
+/// Decides whether one wait ends without a signal.
+#[derive(Clone, Copy)]
+pub(crate) struct Spurious {
+    is_due: bool,
+}
+
+impl Spurious {
+    /// A run decides once, before the wait. So a process that nobody signals is soon asleep for
+    /// good, and its deadlock is seen.
+    pub(crate) fn draw() -> Self {
+        let is_due = !is_checking() && random().is_multiple_of(3);
+        if is_due {
+            std::thread::yield_now();
+        }
+        Spurious { is_due }
+    }
+
+    /// Ask in the condition of a `Kind::Resume` action.
+    pub(crate) fn happens(self) -> bool {
+        with_checker(|checker| checker.wakes_spuriously()).unwrap_or(self.is_due)
+    }
+}
+
 /// Any value of the range: a random one in a run, each in turn under a check.
 #[track_caller]
 pub fn choose<T: Integer>(range: impl RangeBounds<T>) -> T {

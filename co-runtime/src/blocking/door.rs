@@ -1,6 +1,6 @@
 //! Who is inside a monitor, and who waits to be.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 use std::fmt;
 
 use crate::seam::Pid;
@@ -10,6 +10,8 @@ pub(super) struct Door {
     pub(super) inside: Option<Pid>,
     pub(super) urgent: VecDeque<Pid>,
     pub(super) entry: VecDeque<Pid>,
+    /// Those who have woken without a signal, and have not left or waited again since.
+    pub(super) unsignalled: BTreeSet<Pid>,
 }
 
 impl Door {
@@ -24,22 +26,44 @@ impl Door {
         }
     }
 
+    /// Whether a process may knock where entry is in any order.
+    ///
+    /// It may while the monitor is free, so whoever moves first gets in and no queue forms. It also
+    /// may while one who was not signalled is inside. That allows no new order of entries, but
+    /// otherwise a waiter could wake, test and wait again for ever, and so keep its signaller out.
+    pub(super) fn is_open(&self) -> bool {
+        self.inside
+            .is_none_or(|inside| self.unsignalled.contains(&inside))
+    }
+
+    /// The process inside leaves, and the next in a queue enters.
     pub(super) fn hand_over(&mut self) {
-        self.inside = self.urgent.pop_front().or_else(|| self.entry.pop_front());
+        let next = self.urgent.pop_front().or_else(|| self.entry.pop_front());
+        self.hand_to(next);
+    }
+
+    pub(super) fn hand_to(&mut self, next: Option<Pid>) {
+        if let Some(last) = self.inside {
+            self.unsignalled.remove(&last);
+        }
+        self.inside = next;
     }
 }
 
 impl fmt::Debug for Door {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Some(inside) = self.inside else {
-            return formatter.write_str("free");
-        };
-        write!(formatter, "{inside:?} inside")?;
+        match self.inside {
+            Some(inside) => write!(formatter, "{inside:?} inside")?,
+            None => formatter.write_str("free")?,
+        }
         let queues = [("urgent", &self.urgent), ("entry", &self.entry)];
         for (name, queue) in queues {
             if !queue.is_empty() {
                 write!(formatter, ", {name} queue {queue:?}")?;
             }
+        }
+        for pid in &self.unsignalled {
+            write!(formatter, ", {pid:?} woke without a signal")?;
         }
         Ok(())
     }

@@ -1,16 +1,20 @@
-//! Monitors, with the four signalling disciplines.
+//! Monitors, with the four signalling disciplines and the two orders of entry.
+//!
+//! Only the process inside changes a condition's queue, so reading it is no step. A waiter that
+//! wakes without a signal therefore says so at the door, and leaves the queue once it is back in.
 
 use std::cell::Cell;
 use std::collections::VecDeque;
 use std::fmt::{self, Display};
 
 use super::door::Door;
-use crate::action::{step, when};
+use crate::action::{random, step, when};
 use crate::data::shared::Shared;
 use crate::fold::{Frame, summed_up};
-use crate::run::context;
+use crate::run::context::{self, with_checker};
+use crate::run::settings::{Entry, MonitorOptions};
 use crate::seam::value::{Integer, Value};
-use crate::seam::{Exposure, Fold, Kind, Label, Pid, Site};
+use crate::seam::{Exposure, Fold, Kind, Label, Mark, Pid, Site};
 
 /// Who runs after a `signal` that finds a waiter.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -42,10 +46,11 @@ impl Discipline {
     }
 }
 
-/// Data that one process at a time may use, entering in order of arrival.
+/// Data that one process at a time may use.
 pub struct Monitor<T: Value = ()> {
     name: String,
     discipline: Discipline,
+    options: MonitorOptions,
     door: Shared<Door>,
     data: Shared<T>,
 }
@@ -92,6 +97,17 @@ impl Condition {
         summed_up(|| self.waiters.look(VecDeque::is_empty))
     }
 
+    fn holds(&self, pid: Pid) -> bool {
+        self.waiters
+            .look(|waiters| waiters.iter().any(|waiter| waiter.pid == pid))
+    }
+
+    fn remove(&self, pid: Pid) {
+        let mut waiters = self.waiters.get();
+        waiters.retain(|waiter| waiter.pid != pid);
+        self.waiters.set(waiters);
+    }
+
     /// The least rank of a waiting process. Ask from inside the monitor.
     #[track_caller]
     pub fn minrank(&self) -> i64 {
@@ -118,15 +134,29 @@ pub struct Inside<'a, T: Value = ()> {
 }
 
 impl<T: Value> Monitor<T> {
-    /// A monitor that traces call `name`.
+    /// A monitor that traces call `name`. Processes enter in order of arrival, unless the run or
+    /// check says otherwise.
     pub fn new(name: impl Display, discipline: Discipline, data: T) -> Self {
         let door = Shared::named(&name, Door::default());
+        let options = context::with_process(|process| Some(process?.run.settings.monitors));
         Monitor {
             door,
+            options: options.unwrap_or_default(),
             discipline,
             data: Shared::declare(&format_args!("data of {name}"), Exposure::Guarded, data),
             name: name.to_string(),
         }
+    }
+
+    /// Fixes the order of entry, as `fifo monitor` and `unordered monitor` do.
+    #[must_use]
+    pub fn with_entry(mut self, entry: Entry) -> Self {
+        self.options.entry = Some(entry);
+        self
+    }
+
+    fn is_fifo(&self) -> bool {
+        self.options.entry != Some(Entry::Any)
     }
 
     /// Waits for its turn, and enters.
@@ -142,20 +172,92 @@ impl<T: Value> Monitor<T> {
 
     fn enter_as(&self, label: Label<'_>) -> Inside<'_, T> {
         let me = context::pid();
-        let is_inside = summed_up(|| {
-            step(Kind::Operation, label, || {
-                self.door.change(|door| door.knock(me))
-            })
-        });
-        if !is_inside {
-            self.await_turn(me, label);
+        if self.options.entry.is_none() {
+            with_checker(|checker| checker.mark(Mark::DefaultEntry));
         }
+        self.get_in(me, label);
         Inside {
             monitor: self,
             me,
             file: label.file,
             line: label.line,
             left: Cell::new(false),
+        }
+    }
+
+    fn get_in(&self, me: Pid, label: Label<'_>) {
+        let knock = || self.door.change(|door| door.knock(me));
+        let is_inside = summed_up(|| {
+            if self.is_fifo() {
+                step(Kind::Operation, label, knock)
+            } else {
+                when(
+                    Kind::Waiting,
+                    label,
+                    || self.door.look(Door::is_open),
+                    knock,
+                )
+            }
+        });
+        if !is_inside {
+            self.await_turn(me, label);
+        }
+    }
+
+    /// Competes with newcomers, after the `wait` or `signal` at `label`.
+    fn re_enter(&self, me: Pid, label: Label<'_>) {
+        let text = fmt::from_fn(|formatter| write!(formatter, "re-enter {}", self.name));
+        self.get_in(
+            me,
+            Label {
+                text: &text,
+                ..label
+            },
+        );
+    }
+
+    /// Sleeps in a condition's queue, and returns inside the monitor.
+    fn sleep(&self, me: Pid, condition: &Condition, label: Label<'_>) {
+        let is_let_in = self.is_fifo() || self.discipline != Discipline::Continue;
+        let is_woken = || {
+            if is_let_in {
+                self.door.look(|door| door.inside == Some(me))
+            } else {
+                !condition.holds(me)
+            }
+        };
+        let spurious = self.options.spurious.then(random::Spurious::draw);
+        let wakes_spuriously = || spurious.is_some_and(|it| condition.holds(me) && it.happens());
+        let wake = || {
+            let is_signalled = is_woken();
+            if !is_signalled {
+                self.door.change(|door| door.unsignalled.insert(me));
+            }
+            is_signalled
+        };
+        let is_signalled = summed_up(|| {
+            when(
+                Kind::Resume,
+                label,
+                || is_woken() || wakes_spuriously(),
+                wake,
+            )
+        });
+        if !is_signalled || !is_let_in {
+            self.re_enter(me, label);
+        }
+        if !is_signalled {
+            summed_up(|| condition.remove(me));
+        }
+    }
+
+    /// Takes the first waiter that is still asleep off the queue, with all those before it.
+    fn next_sleeper(&self, condition: &Condition) -> Option<Pid> {
+        loop {
+            let waiter = condition.waiters.change(VecDeque::pop_front)?.pid;
+            if !self.door.look(|door| door.unsignalled.contains(&waiter)) {
+                return Some(waiter);
+            }
         }
     }
 
@@ -227,7 +329,7 @@ impl<T: Value> Inside<'_, T> {
                 monitor.door.change(Door::hand_over);
             })
         });
-        monitor.await_turn(self.me, label);
+        monitor.sleep(self.me, condition, label);
     }
 
     /// Wakes the first waiter, as the monitor's discipline says. With none it does nothing.
@@ -239,34 +341,38 @@ impl<T: Value> Inside<'_, T> {
         }
         let text = fmt::from_fn(|formatter| write!(formatter, "signal({})", condition.name));
         let label = Label::here(&text);
-        summed_up(|| {
-            step(Kind::Operation, label, || {
-                let waiter = condition
-                    .waiters
-                    .change(VecDeque::pop_front)
-                    .map(|waiter| waiter.pid);
-                monitor.door.change(|door| {
-                    match monitor.discipline {
-                        Discipline::Continue => return door.entry.extend(waiter),
-                        Discipline::Exit => {}
-                        Discipline::Wait => door.entry.push_back(self.me),
-                        Discipline::UrgentWait => door.urgent.push_back(self.me),
-                    }
-                    door.inside = waiter;
-                });
-            })
-        });
+        let wake = || {
+            let Some(waiter) = monitor.next_sleeper(condition) else {
+                return false;
+            };
+            monitor.door.change(|door| {
+                match monitor.discipline {
+                    Discipline::Continue if monitor.is_fifo() => door.entry.push_back(waiter),
+                    Discipline::Wait if monitor.is_fifo() => door.entry.push_back(self.me),
+                    Discipline::UrgentWait => door.urgent.push_back(self.me),
+                    _ => {}
+                }
+                if monitor.discipline != Discipline::Continue {
+                    door.hand_to(Some(waiter));
+                }
+            });
+            true
+        };
+        if !summed_up(|| step(Kind::Operation, label, wake)) {
+            return;
+        }
         match monitor.discipline {
             Discipline::Continue => {}
             Discipline::Exit => {
                 self.left.set(true);
                 Frame::start().fold(Fold::HasLeft(true));
             }
+            Discipline::Wait if !monitor.is_fifo() => monitor.re_enter(self.me, label),
             Discipline::Wait | Discipline::UrgentWait => monitor.await_turn(self.me, label),
         }
     }
 
-    /// Moves every waiter to the entry queue. Only signal-and-continue has it.
+    /// Lets every waiter enter again. Only signal-and-continue has it.
     #[track_caller]
     pub fn signal_all(&self, condition: &Condition) {
         let monitor = self.present();
@@ -281,8 +387,11 @@ impl<T: Value> Inside<'_, T> {
             let wake = || {
                 let waiters = condition.waiters.change(std::mem::take);
                 monitor.door.change(|door| {
-                    door.entry
-                        .extend(waiters.into_iter().map(|waiter| waiter.pid))
+                    for waiter in waiters {
+                        if monitor.is_fifo() && !door.unsignalled.contains(&waiter.pid) {
+                            door.entry.push_back(waiter.pid);
+                        }
+                    }
                 });
             };
             summed_up(|| step(Kind::Operation, label, wake));

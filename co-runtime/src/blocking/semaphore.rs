@@ -5,7 +5,7 @@
 use std::collections::VecDeque;
 use std::fmt::{self, Display};
 
-use crate::action::{step, when};
+use crate::action::{random, step, when};
 use crate::data::place::Place;
 use crate::data::shared::Shared;
 use crate::fold::summed_up;
@@ -13,12 +13,52 @@ use crate::run::context;
 use crate::seam::value::Integer;
 use crate::seam::{Kind, Label, Pid};
 
-/// A counting semaphore.
+/// A semaphore. It counts, unless it is made [`binary`](Self::binary).
 pub struct Semaphore {
     name: String,
     value: Shared<i64>,
-    /// The waiting processes of a FIFO semaphore, oldest first.
-    queue: Option<Shared<VecDeque<Pid>>>,
+    is_binary: bool,
+    /// A weak semaphore has none: those who wait for it only watch its value.
+    sleepers: Option<Sleepers>,
+}
+
+/// The processes that wait for a semaphore whose `V` hands its unit over.
+struct Sleepers {
+    /// The oldest first if `is_fifo`. Otherwise sorted, so that the order of arrival makes no
+    /// states.
+    queue: Shared<VecDeque<Pid>>,
+    is_fifo: bool,
+}
+
+impl Sleepers {
+    fn add(&self, me: Pid) {
+        self.queue.change(|queue| {
+            if self.is_fifo {
+                queue.push_back(me);
+            } else {
+                queue.insert(queue.partition_point(|&other| other < me), me);
+            }
+        });
+    }
+
+    fn contains(&self, me: Pid) -> bool {
+        self.queue.look(|queue| queue.contains(&me))
+    }
+
+    /// Tells whether there was one to wake.
+    fn wake_one(&self) -> bool {
+        let count = self.queue.look(VecDeque::len);
+        if count == 0 {
+            return false;
+        }
+        let position = if self.is_fifo || count == 1 {
+            0
+        } else {
+            random::pick(count)
+        };
+        self.queue.change(|queue| queue.remove(position));
+        true
+    }
 }
 
 impl Semaphore {
@@ -32,20 +72,42 @@ impl Semaphore {
         Semaphore {
             value: Shared::named(&name, value.int()),
             name: name.to_string(),
-            queue: None,
+            is_binary: false,
+            sleepers: None,
         }
     }
 
     /// A semaphore that wakes its oldest waiter.
     #[track_caller]
     pub fn fifo(name: impl Display, value: impl Integer) -> Self {
-        let weak = Semaphore::new(&name, value);
+        Semaphore::new(name, value).with_sleepers(true)
+    }
+
+    /// A semaphore that gives a signal to any one of its waiters, and never to a newcomer.
+    #[track_caller]
+    pub fn handoff(name: impl Display, value: impl Integer) -> Self {
+        Semaphore::new(name, value).with_sleepers(false)
+    }
+
+    fn with_sleepers(self, is_fifo: bool) -> Self {
+        let queue = Shared::named(format_args!("waiting for {}", self.name), VecDeque::new());
         Semaphore {
-            queue: Some(Shared::named(
-                format_args!("waiting for {name}"),
-                VecDeque::new(),
-            )),
-            ..weak
+            sleepers: Some(Sleepers { queue, is_fifo }),
+            ..self
+        }
+    }
+
+    /// A semaphore that holds 0 or 1, so that a signal at 1 is lost. `make` is [`new`](Self::new),
+    /// [`fifo`](Self::fifo) or [`handoff`](Self::handoff), and decides who takes a signal.
+    #[track_caller]
+    pub fn binary<N: Display>(name: N, value: impl Integer, make: fn(N, i64) -> Self) -> Self {
+        assert!(
+            matches!(value.int(), 0 | 1),
+            "the binary semaphore `{name}` cannot start at {value}; its value is 0 or 1"
+        );
+        Semaphore {
+            is_binary: true,
+            ..make(name, value.int())
         }
     }
 
@@ -71,7 +133,7 @@ impl Semaphore {
         let text = fmt::from_fn(|formatter| write!(formatter, "{spelling}({})", self.name));
         let label = Label::here(&text);
         let lower = || self.value.set(self.value.get() - 1);
-        let Some(queue) = &self.queue else {
+        let Some(sleepers) = &self.sleepers else {
             return summed_up(|| when(Kind::Waiting, label, || self.value.get() > 0, lower));
         };
         let me = context::pid();
@@ -80,20 +142,13 @@ impl Semaphore {
                 lower();
                 true
             } else {
-                queue.change(|queue| queue.push_back(me));
+                sleepers.add(me);
                 false
             }
         };
         let has_passed = summed_up(|| step(Kind::Operation, label, pass_or_queue));
         if !has_passed {
-            summed_up(|| {
-                when(
-                    Kind::Resume,
-                    label,
-                    || !queue.look(|queue| queue.contains(&me)),
-                    || (),
-                )
-            });
+            summed_up(|| when(Kind::Resume, label, || !sleepers.contains(me), || ()));
         }
     }
 
@@ -101,21 +156,20 @@ impl Semaphore {
     fn signal(&self, spelling: &str) {
         let text = fmt::from_fn(|formatter| write!(formatter, "{spelling}({})", self.name));
         let label = Label::here(&text);
-        let raise = || match self
-            .queue
-            .as_ref()
-            .filter(|queue| !queue.look(VecDeque::is_empty))
-        {
-            Some(queue) => _ = queue.change(VecDeque::pop_front),
-            None => {
-                let Some(value) = self.value.get().checked_add(1) else {
-                    panic!(
-                        "`{text}` at {}:{} raises the semaphore past the greatest `int`",
-                        label.file, label.line
-                    )
-                };
-                self.value.set(value);
+        let raise = || {
+            if self.sleepers.as_ref().is_some_and(Sleepers::wake_one) {
+                return;
             }
+            if self.is_binary {
+                return self.value.set(1);
+            }
+            let Some(value) = self.value.get().checked_add(1) else {
+                panic!(
+                    "`{text}` at {}:{} raises the semaphore past the greatest `int`",
+                    label.file, label.line
+                )
+            };
+            self.value.set(value);
         };
         summed_up(|| step(Kind::Operation, label, raise));
     }

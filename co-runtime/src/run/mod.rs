@@ -24,8 +24,8 @@ use context::{Alert, Heritage, Process};
 use crew::seat::Seat;
 use failure::{Cancelled, hook};
 use params::Params;
-use settings::default_backend;
 pub use settings::{Ending, Progress, Results, Settings};
+use settings::{MonitorOptions, default_backend};
 use state::Run;
 
 /// Calls `body` with the current process, starting a run if there is none.
@@ -75,8 +75,14 @@ pub fn is_in_action() -> bool {
 }
 
 /// Runs `program` on this thread with every action routed to `checker`.
-pub fn replay(checker: &dyn Checker, params: &Arc<Params>, program: impl FnOnce()) {
+pub fn replay(
+    checker: &dyn Checker,
+    params: &Arc<Params>,
+    monitors: MonitorOptions,
+    program: impl FnOnce(),
+) {
     let run = Run::new(Settings {
+        monitors,
         params: params.clone(),
         ..Settings::default()
     });

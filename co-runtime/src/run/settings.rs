@@ -1,6 +1,7 @@
 //! What goes into a run, and what comes out of it.
 
 use std::collections::BTreeMap;
+use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
@@ -59,6 +60,47 @@ pub fn default_backend() -> Result<Backend, String> {
     Ok(backend)
 }
 
+/// Who enters a monitor next.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Entry {
+    /// The process that has waited longest.
+    #[default]
+    Fifo,
+    /// Any that waits or has just come, as in Java and pthreads.
+    Any,
+}
+
+impl FromStr for Entry {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        match name {
+            "fifo" => Ok(Entry::Fifo),
+            "any" => Ok(Entry::Any),
+            _ => Err(format!("unknown entry order `{name}`; choose fifo or any")),
+        }
+    }
+}
+
+impl fmt::Display for Entry {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(match self {
+            Entry::Fifo => "fifo",
+            Entry::Any => "any",
+        })
+    }
+}
+
+/// What the user has said of all monitors.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct MonitorOptions {
+    /// The entry order of those that do not name their own.
+    pub entry: Option<Entry>,
+    /// Whether a `wait` may end without a signal.
+    pub spurious: bool,
+}
+
 /// How to execute a program.
 #[derive(Clone, Default)]
 pub struct Settings {
@@ -66,6 +108,8 @@ pub struct Settings {
     pub backend: Backend,
     /// Whether to perturb the timing between steps.
     pub shake: bool,
+    /// How monitors admit and wake.
+    pub monitors: MonitorOptions,
     /// When to stop an endless program.
     pub limit: Option<Duration>,
     /// Whether to collect output and final values rather than print.

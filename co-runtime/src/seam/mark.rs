@@ -35,6 +35,8 @@ pub enum Mark {
     Rested,
     /// The process is written as an endless loop.
     Endless,
+    /// It calls a monitor that is FIFO only because neither the program nor the user has chosen.
+    DefaultEntry,
     /// `reach(point)`.
     Reach(&'static str),
     /// `leads_to(from, to)`.

@@ -152,6 +152,9 @@ pub trait Checker {
     fn block(&self);
     /// Picks a number below `count`.
     fn choose(&self, count: usize) -> usize;
+    /// Whether the [`Kind::Resume`] action under way is a wake-up that nothing has caused. The
+    /// checker tries that in every state, and counts on it in none.
+    fn wakes_spuriously(&self) -> bool;
     /// Prints.
     fn print(&self, text: &str);
     /// Executes a fence.
@@ -174,7 +177,7 @@ pub trait Checker {
 
 /// A process, as the blocking constructs keep it in their queues. In `Debug` form it is its
 /// number between [`Pid::QUOTE`]s, which the checker replaces by its name.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Pid(pub(crate) u64);
 
 impl Pid {

@@ -234,6 +234,10 @@ impl Checker for Replay<'_> {
             .index()
     }
 
+    fn wakes_spuriously(&self) -> bool {
+        self.is_live() && self.act_on(Op::Spurious, false) != Seen::NOTHING
+    }
+
     fn print(&self, text: &str) {
         if self.is_live() {
             self.act(Request::Print(text), self.stands_alone(), None);

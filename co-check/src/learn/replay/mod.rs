@@ -111,7 +111,7 @@ fn replay_once(
     };
     let whole = || _ = catch_unwind(AssertUnwindSafe(|| replay.run(root, program.body)));
     program.pulse.fetch_add(1, Ordering::Relaxed);
-    cobegin_runtime::run::replay(&replay, &program.params, whole);
+    cobegin_runtime::run::replay(&replay, &program.params, settings.monitors, whole);
     program.pulse.fetch_add(1, Ordering::Relaxed);
     let has_foreign_thread = cobegin_runtime::data::shared::has_foreign_thread(serial);
     if let Some(misuse) = program.params.misuse() {

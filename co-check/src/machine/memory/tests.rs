@@ -22,6 +22,7 @@ impl World {
         let settings = Settings {
             memory,
             grain: Grain::Fine,
+            monitors: Default::default(),
             folding: Folding::default(),
             rules: Rules::Current,
         };
