@@ -30,7 +30,7 @@ pub use cobegin_runtime::run::settings::Entry;
 pub use cobegin_runtime::run::{poll, program};
 pub use cobegin_runtime::seam::value::{Integer, Number};
 pub use cobegin_runtime::seam::{
-    Call, Claim, ClaimKind, Exposure, Fold, Kind, Listing, Mark, Pin, Record, Role, Site,
+    Call, Claim, ClaimKind, Exposure, Fold, Kind, Listing, Mark, Mode, Pin, Record, Role, Site,
 };
 
 pub use crate::checking::test;

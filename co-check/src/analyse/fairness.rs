@@ -15,7 +15,7 @@
 
 use crate::graph::{Components, Edge, Graph, Hop, Mover, StateId};
 use crate::input::limits::{Alarm, Limit};
-use crate::model::ActorId;
+use crate::model::{ActorId, SectionId};
 use crate::tables::{Id, IdVec};
 
 /// An endless history: the way to `entry`, then `cycle` again and again. With an empty cycle,
@@ -25,6 +25,8 @@ pub struct Lasso {
     pub cycle: Vec<Hop>,
     /// The processes that wait in vain.
     pub victims: Vec<ActorId>,
+    /// The section that they wait for, if that is known.
+    pub section: Option<SectionId>,
 }
 
 impl Lasso {
@@ -33,6 +35,7 @@ impl Lasso {
             entry,
             cycle: Vec::new(),
             victims: Vec::new(),
+            section: None,
         }
     }
 }
@@ -163,9 +166,8 @@ impl<'a> FairSearch<'a> {
                 } else {
                     let cycle = component.fair_cycle(self.alarm, is_inside)?;
                     best = Some(Lasso {
-                        entry,
                         cycle,
-                        victims: Vec::new(),
+                        ..Lasso::stopping_at(entry)
                     });
                 }
             }

@@ -1,6 +1,7 @@
 //! Liveness: a property is violated if a fair history stays for ever among states in which a
 //! process waits for something, without its happening.
 
+use super::contests::{Contender, Contests};
 use super::fairness::{FairSearch, Found, Lasso};
 use super::scheduler::{Insisting, ProgramScheduler};
 use crate::graph::{Edge, End, Graph, Mover, StateId};
@@ -10,22 +11,6 @@ use crate::machine::Machine;
 use crate::model::{ActorId, Flags, Model, Node, Op};
 use crate::search::{Search, Store};
 use crate::tables::IdVec;
-
-/// A process with a critical section, and its flags in every state.
-struct Contender {
-    actor: ActorId,
-    flags: IdVec<StateId, Flags>,
-}
-
-impl Contender {
-    /// Whether an edge takes it into its critical section. One that a blocking construct wakes
-    /// enters in another's step.
-    #[inline(always)]
-    fn enters(&self, from: StateId, edge: Edge) -> bool {
-        self.flags[edge.to].has(Flags::ENTERED)
-            && (edge.mover == Mover::process(self.actor) || !self.flags[from].has(Flags::ENTERED))
-    }
-}
 
 /// What the other contenders do while some try in vain.
 #[derive(Clone, Copy, PartialEq)]
@@ -43,7 +28,7 @@ pub struct Liveness<'a> {
     alarm: &'a Alarm,
     scheduler: ProgramScheduler<'a>,
     search: FairSearch<'a>,
-    contenders: Vec<Contender>,
+    contests: Contests<'a>,
 }
 
 /// Of two lassos, the nearer, or else the first.
@@ -71,17 +56,6 @@ impl<'a> Liveness<'a> {
         let Search { store, graph, .. } = search;
         let model = &machine.model;
         let alarm = machine.program.alarm;
-        let mut contenders = Vec::new();
-        for &actor in model.actors.processes() {
-            if model.sightings.has_critical && model.actors[actor].contends {
-                alarm.check()?;
-                let flags = graph
-                    .states()
-                    .map(|state| model.flags_of(store.get(state), actor))
-                    .collect();
-                contenders.push(Contender { actor, flags });
-            }
-        }
         Ok(Liveness {
             model,
             store,
@@ -89,7 +63,7 @@ impl<'a> Liveness<'a> {
             alarm,
             scheduler: ProgramScheduler::new(machine, store, fairness),
             search: FairSearch::new(graph, alarm),
-            contenders,
+            contests: Contests::of(model, search, alarm)?,
         })
     }
 
@@ -110,13 +84,16 @@ impl<'a> Liveness<'a> {
         self.one_in_vain(Others::StayAway)
     }
 
-    /// One in which two try, and nobody enters.
+    /// One in which two try for one section, and nobody enters it.
     pub fn livelock(&mut self) -> Found {
         let mut best = None;
-        for second in 0..self.contenders.len() {
-            for first in 0..second {
-                let victims = vec![self.contenders[first].actor, self.contenders[second].actor];
-                best = nearer(best, self.in_vain(victims, Others::NeverEnter)?);
+        for contest in 0..self.contests.all.len() {
+            let actors = self.contenders(contest);
+            for (index, &second) in actors.iter().enumerate() {
+                for &first in &actors[..index] {
+                    let lasso = self.in_vain(contest, vec![first, second], Others::NeverEnter)?;
+                    best = nearer(best, lasso);
+                }
             }
         }
         Ok(best)
@@ -124,18 +101,25 @@ impl<'a> Liveness<'a> {
 
     fn one_in_vain(&mut self, others: Others) -> Found {
         let mut best = None;
-        for index in 0..self.contenders.len() {
-            let victims = vec![self.contenders[index].actor];
-            best = nearer(best, self.in_vain(victims, others)?);
+        for contest in 0..self.contests.all.len() {
+            for actor in self.contenders(contest) {
+                best = nearer(best, self.in_vain(contest, vec![actor], others)?);
+            }
         }
         Ok(best)
     }
 
+    fn contenders(&self, contest: usize) -> Vec<ActorId> {
+        let contenders = self.contests.all[contest].contenders.iter();
+        contenders.map(|contender| contender.actor).collect()
+    }
+
     /// The nearest history in which these contenders keep trying and never enter.
-    fn in_vain(&mut self, victims: Vec<ActorId>, others_do: Others) -> Found {
+    fn in_vain(&mut self, contest: usize, victims: Vec<ActorId>, others_do: Others) -> Found {
         self.alarm.check()?;
+        let contest = &self.contests.all[contest];
         let is_victim = |contender: &&Contender| victims.contains(&contender.actor);
-        let (trying, others): (Vec<_>, Vec<_>) = self.contenders.iter().partition(is_victim);
+        let (trying, others): (Vec<_>, Vec<_>) = contest.contenders.iter().partition(is_victim);
         let is_away = |state: StateId, other: &Contender| {
             other.flags[state].has(Flags::MAY_REST)
                 || !self.model.is_running(self.store.get(state), other.actor)
@@ -149,7 +133,7 @@ impl<'a> Liveness<'a> {
         });
         let allowed = |from, edge: Edge| {
             // A victim whose section lies inside an atomic action is trying again right after it.
-            if trying.iter().any(|victim| victim.enters(from, edge)) {
+            if trying.iter().any(|victim| victim.ends_attempt(from, edge)) {
                 return false;
             }
             match others_do {
@@ -161,8 +145,18 @@ impl<'a> Liveness<'a> {
             }
         };
         let scheduler = self.scheduler.with(Insisting::Only(&victims));
-        let lasso = self.search.lasso(states, allowed, &scheduler)?;
-        Ok(lasso.map(|lasso| Lasso { victims, ..lasso }))
+        let Some(lasso) = self.search.lasso(states, allowed, &scheduler)? else {
+            return Ok(None);
+        };
+        let is_sure = victims.iter().all(|&victim| {
+            let node = self.model.node_of(self.store.get(lasso.entry), victim);
+            node.is_some_and(|node| self.contests.is_sure(node, contest.section))
+        });
+        Ok(Some(Lasso {
+            victims,
+            section: is_sure.then_some(contest.section),
+            ..lasso
+        }))
     }
 
     /// A history in which a process passes the first point of a `leads_to` and never the second.
@@ -218,7 +212,7 @@ impl<'a> Liveness<'a> {
             .lasso(states, |from, edge| !meets(from, edge), &self.scheduler)
     }
 
-    /// The most times that others enter while one process waits; `None` if there is no bound.
+    /// The most times that others enter a section while one process waits for it; `None` if there is no bound.
     ///
     /// That is the heaviest way through the states in which it waits, where an edge weighs as much
     /// as others enter by it. An edge with weight inside a component can be taken again and again.
@@ -228,13 +222,16 @@ impl<'a> Liveness<'a> {
         let graph = self.graph;
         let mut most = 0;
         let mut heaviest = IdVec::<StateId, u32>::filled(0, graph.len());
-        for waiter in &self.contenders {
+        let waiters = self.contests.all.iter().flat_map(|contest| {
+            let contenders = &contest.contenders;
+            contenders.iter().map(move |waiter| (waiter, contenders))
+        });
+        for (waiter, contenders) in waiters {
             let waits = |state: StateId| waiter.flags[state].has(Flags::REQUESTED);
             let states: Vec<StateId> = graph.states().filter(|&state| waits(state)).collect();
-            let goes_on = |from, edge: Edge| waits(edge.to) && !waiter.enters(from, edge);
+            let goes_on = |from, edge: Edge| waits(edge.to) && !waiter.ends_attempt(from, edge);
             let weight = |from, edge| {
-                let others = self
-                    .contenders
+                let others = contenders
                     .iter()
                     .filter(|other| other.actor != waiter.actor);
                 others.filter(|other| other.enters(from, edge)).count() as u32

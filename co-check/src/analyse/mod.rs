@@ -5,10 +5,12 @@
 //! `report`.
 
 pub mod at_most_once;
+mod contests;
 mod fairness;
 mod liveness;
 mod outcomes;
 mod scheduler;
+mod targets;
 #[cfg(test)]
 mod tests;
 pub mod vacuity;

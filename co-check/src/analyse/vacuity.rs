@@ -2,7 +2,7 @@
 
 use cobegin_runtime::seam::{Claim, ClaimKind, Role, Site};
 
-use crate::model::{ActorId, Flags, Goal, Model, Node, Op};
+use crate::model::{ActorId, Flags, Goal, Model, Node, Op, Stay};
 use crate::search::Store;
 
 const NOBODY_ENTERS: &str =
@@ -35,12 +35,38 @@ impl Explored<'_> {
 
     fn sections(&self) -> Option<String> {
         let is_entered = self.someone_is_ever(Flags::ENTERED)
-            || self.model.nodes.iter().any(|node| node.op == Op::Visit);
+            || self
+                .model
+                .nodes
+                .iter()
+                .any(|node| matches!(node.op, Op::Visit(_)));
         if is_entered {
             None
         } else {
             Some(NOBODY_ENTERS.to_owned())
         }
+    }
+
+    /// For a program with named sections, in which a plain `critical` has the empty name.
+    fn named_section(&self, name: &str) -> Option<String> {
+        let model = self.model;
+        let is_its = |stay: &Stay| model.sections.family(stay.section) == name;
+        let someone_enters = |state| {
+            let processes = model.actors.processes().iter();
+            let mut nodes = processes.filter_map(|&actor| model.node_of(state, actor));
+            nodes.any(|node| model.sections.at(node).entered.iter().any(is_its))
+        };
+        let is_visit = |node: &Node| matches!(&node.op, Op::Visit(stay) if is_its(stay));
+        if model.nodes.iter().any(is_visit) || self.store.iter().any(someone_enters) {
+            return None;
+        }
+        let section = match name {
+            "" => "the plain `critical`".to_owned(),
+            _ => format!("the section `{name}`"),
+        };
+        Some(format!(
+            "No process ever enters {section}, so its mutual exclusion is never put to the test."
+        ))
     }
 
     /// Whether a process declares one of these invariants at the node and then does anything, even
@@ -118,7 +144,9 @@ impl Explored<'_> {
         let goals = &self.model.lessons.goals;
         let sightings = &self.model.sightings;
         match *kind {
+            ClaimKind::Critical if self.model.sections.have_names() => self.named_section(""),
             ClaimKind::Critical => self.sections(),
+            ClaimKind::Section(name) => self.named_section(name),
             ClaimKind::Call if sightings.has_call(site.text) => None,
             ClaimKind::Call => Some(format!(
                 "No history calls `{}`, so the marks and properties in it are never tested.",
@@ -145,7 +173,9 @@ pub fn notes(model: &Model, store: &Store) -> Vec<String> {
     let claims = model.sightings.claims();
     let mut all: Vec<String> = claims.filter_map(|claim| explored.claim(claim)).collect();
     if model.sightings.has_critical {
-        all.extend(explored.sections());
+        if !model.sections.have_names() {
+            all.extend(explored.sections());
+        }
         if !explored.someone_is_ever(Flags::TRYING) {
             all.push(NOBODY_TRIES.to_owned());
         }

@@ -1,31 +1,36 @@
 //! Says in a sentence what went wrong in a history.
 
-use cobegin_runtime::seam::Role;
+use cobegin_runtime::seam::{Mode, Role};
 
 use super::trace::Trace;
 use super::{list, states, steps};
 use crate::input::options::Property;
 use crate::machine::{Event, false_observer};
-use crate::model::{ActorId, Goal, Model};
+use crate::model::{ActorId, Goal, Model, SectionId, Stay};
 use crate::report::Position;
 
-/// What went wrong. `victims` wait in vain, on their way to the second point of `goal` if any.
+/// What went wrong. `victims` wait in vain, on their way to `section` if that is known, or to the
+/// second point of `goal`.
 pub fn explain(
     model: &Model,
     property: Property,
     trace: &Trace,
     victims: &[ActorId],
+    section: Option<SectionId>,
     goal: Option<Goal>,
 ) -> String {
     let victims = names(model, victims.iter().copied());
     let for_ever = for_ever(trace);
+    let target = match section {
+        Some(SectionId::UNNAMED) if !model.sections.have_names() => String::new(),
+        Some(SectionId::UNNAMED) => " the critical section".to_owned(),
+        Some(section) => format!(" the section `{}`", model.sections.name(section)),
+        None => " a section".to_owned(),
+    };
     match property {
         Property::Assertions => panic(model, trace),
         Property::Invariants => false_invariant(model, trace),
-        Property::MutualExclusion => {
-            let inside = names(model, model.inside(&trace.last));
-            format!("{inside} are in the critical section at the same time.")
-        }
+        Property::MutualExclusion => overlap(model, trace),
         Property::NoDeadlock => format!("No process can move: {}.", waits(model, trace)),
         Property::Termination if !trace.can_move => {
             let waits = waits(model, trace);
@@ -33,13 +38,15 @@ pub fn explain(
         }
         Property::Termination => format!("The program never ends: {for_ever}."),
         Property::NoDeadlockOrLivelock => {
-            format!("{victims} are trying to enter, and nobody ever does: {for_ever}.")
+            format!("{victims} are trying to enter{target}, and nobody ever does: {for_ever}.")
         }
         Property::NoUnnecessaryDelay => {
-            format!("{victims} never enters, although no other process wants to: {for_ever}.")
+            format!(
+                "{victims} never enters{target}, although no other process wants to: {for_ever}."
+            )
         }
         Property::EventualEntry | Property::BoundedWaiting => {
-            format!("{victims} is trying to enter and never does: {for_ever}.")
+            format!("{victims} is trying to enter{target} and never does: {for_ever}.")
         }
         Property::LeadsTo => {
             let Goal { from, to } = goal.expect("a `leads_to` is violated for one of its goals");
@@ -55,6 +62,47 @@ pub fn explain(
 fn names(model: &Model, actors: impl Iterator<Item = ActorId>) -> String {
     let names: Vec<String> = actors.map(|actor| model.name(actor).to_owned()).collect();
     list(&names)
+}
+
+/// Who is in a section together.
+fn overlap(model: &Model, trace: &Trace) -> String {
+    let Some(section) = model.overlap(&trace.last) else {
+        return String::new();
+    };
+    let writing = Stay {
+        section,
+        mode: Mode::Critical,
+    };
+    let reading = Stay {
+        section,
+        mode: Mode::Reading,
+    };
+    let mut writers = Vec::new();
+    let mut readers = Vec::new();
+    for occupant in model.occupants(&trace.last) {
+        if occupant.stay == writing {
+            writers.push(occupant.actor);
+        } else if occupant.stay == reading {
+            readers.push(occupant.actor);
+        }
+    }
+    writers.dedup();
+    readers.dedup();
+    readers.retain(|reader| !writers.contains(reader));
+    let are_in = |actors: &[ActorId], stay| {
+        let verb = if actors.len() == 1 { "is" } else { "are" };
+        let names = names(model, actors.iter().copied());
+        format!("{names} {verb} in {}", model.sections.describe(stay))
+    };
+    if readers.is_empty() {
+        format!("{} at the same time.", are_in(&writers, writing))
+    } else {
+        format!(
+            "{} while {}.",
+            are_in(&writers, writing),
+            are_in(&readers, reading)
+        )
+    }
 }
 
 /// Where the processes stand that have not ended.

@@ -9,7 +9,7 @@ use cobegin_runtime::seam::Pid;
 use crate::input::options::Memory;
 use crate::machine::Machine;
 use crate::machine::memory::{Cache, Cached, Stored};
-use crate::model::{ActorId, CellId, Flags, Model, Op, Variable};
+use crate::model::{ActorId, CellId, Model, Occupant, Op, SectionId, Variable};
 use crate::report::{Position, Snapshot};
 use crate::tables::{Id, ValueId};
 
@@ -84,7 +84,8 @@ pub fn variables(model: &Model, state: &[u64]) -> BTreeMap<String, String> {
 
 /// Where a process stands, unless it only waits for its children.
 pub fn position(model: &Model, state: &[u64], actor: ActorId) -> Option<Position> {
-    let node = model.standing(state, actor)?;
+    let id = model.node_of(state, actor)?;
+    let node = &model.nodes[id];
     let place = &model.places[node.place];
     let (line, text) = match node.op {
         Op::Join(_) => return None,
@@ -102,7 +103,7 @@ pub fn position(model: &Model, state: &[u64], actor: ActorId) -> Option<Position
         line,
         text,
         access,
-        inside: node.flags.has(Flags::INSIDE),
+        inside: model.sections.at(id).is_inside(SectionId::UNNAMED),
     })
 }
 
@@ -131,6 +132,22 @@ fn cache(machine: &Machine<'_>, state: &[u64], actor: ActorId, cache: Cache) -> 
     (title, format!("[{}]", entries.join(", ")))
 }
 
+/// Each use of a section with a name, and the processes that make it.
+fn named_sections(model: &Model, state: &[u64]) -> Vec<(String, String)> {
+    let mut rows: Vec<(String, String)> = Vec::new();
+    for Occupant { actor, stay } in model.occupants(state) {
+        if stay.section == SectionId::UNNAMED {
+            continue;
+        }
+        let title = format!("in {}", model.sections.describe(stay).replace('`', ""));
+        match rows.iter_mut().find(|(known, _)| *known == title) {
+            Some((_, names)) => *names += &format!(", {}", model.name(actor)),
+            None => rows.push((title, model.name(actor).to_owned())),
+        }
+    }
+    rows
+}
+
 pub fn snapshot(machine: &Machine<'_>, state: &[u64]) -> Snapshot {
     let model = &machine.model;
     let mut values: Vec<(String, String)> = outcome(model, state).collect();
@@ -146,6 +163,7 @@ pub fn snapshot(machine: &Machine<'_>, state: &[u64]) -> Snapshot {
             values.push((cell.name.clone(), value));
         }
     }
+    values.extend(named_sections(model, state));
     let memory = model.settings.memory;
     for &actor in model.actors.processes() {
         if memory != Memory::Sc && position(model, state, actor).is_some() {

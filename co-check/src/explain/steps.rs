@@ -2,6 +2,7 @@
 
 use cobegin_runtime::seam::{Exposure, Kind};
 
+use super::list;
 use super::states::{setting, value_text};
 use crate::machine::{Event, Source};
 use crate::model::{ActorId, CellId, Flags, Model, Node, NodeId, Op};
@@ -91,7 +92,7 @@ pub fn tell(model: &Model, events: &[Event]) -> Told {
             Event::Arrive(id) => {
                 let node = &model.nodes[id];
                 if current.is_some_and(|start| start.actor == node.actor)
-                    && let Some(effect) = arrival(model, node)
+                    && let Some(effect) = arrival(model, id)
                 {
                     told.add_effect(effect);
                 }
@@ -114,9 +115,11 @@ fn is_shown(model: &Model, start: &Node, cell: CellId) -> bool {
 }
 
 /// What it means for a process to come to this node, if anything.
-fn arrival(model: &Model, node: &Node) -> Option<String> {
+fn arrival(model: &Model, id: NodeId) -> Option<String> {
+    let node = &model.nodes[id];
     if node.flags.has(Flags::ENTERED) {
-        Some("enters the critical section".to_owned())
+        let entered = model.sections.describe_all(&model.sections.at(id).entered);
+        Some(format!("enters {}", list(&entered).replace('`', "")))
     } else if let Some(goal) = node.met.first() {
         Some(format!("reaches {}", model.lessons.goals[goal].to))
     } else if node.op == Op::Begin(Kind::Resume) {

@@ -8,7 +8,9 @@ use super::Learner;
 use super::key::{Entry, Key, Symbols};
 use crate::input::options::Rules;
 use crate::model::attempts::Attempt;
-use crate::model::{ActorId, CellId, Flags, GoalSet, GroupId, Link, Model, NodeId, Op, Place};
+use crate::model::{
+    ActorId, CellId, Flags, GoalSet, GroupId, Link, Model, NodeId, Op, Place, Presence, Stay,
+};
 use crate::tables::{Id, ValueId};
 
 /// Why a process is being run.
@@ -70,7 +72,10 @@ pub struct Cursor {
     /// Whether it has made a plain store since it last synchronised.
     pub has_buffered: bool,
     pub since_step: SinceStep,
-    pub critical_depth: u32,
+    /// The sections that it has entered and not left, the outermost first.
+    pub stays: Vec<Stay>,
+    /// What marks have said of its sections since its last step.
+    pub presence: Presence,
     /// The flags that marks have set since its last step.
     pub flags: Flags,
     pub attempt: Attempt,
@@ -123,7 +128,8 @@ impl Cursor {
             in_statement: false,
             has_buffered: false,
             since_step: SinceStep::default(),
-            critical_depth: 0,
+            stays: Vec::new(),
+            presence: Presence::default(),
             flags: Flags::EMPTY,
             attempt: Attempt::default(),
             loops: Vec::new(),
@@ -154,9 +160,10 @@ impl Cursor {
         self.children.iter().map(|live| live.end).max().unwrap_or(1)
     }
 
-    /// Whether it has passed through its critical section and taken no step since.
+    /// Whether it has passed through a section and taken no step since.
     pub fn is_leaving(&self) -> bool {
-        self.flags.has(Flags::INSIDE) && self.critical_depth == 0
+        let mut inside = self.presence.inside.iter();
+        inside.any(|stay| !self.stays.contains(stay))
     }
 
     /// The flags of a node for `op` that do not depend on what lies ahead or on the key.
@@ -166,6 +173,16 @@ impl Cursor {
         } else {
             self.flags
         }
+    }
+
+    /// The sections of a node for `op`, as far as [`Self::marks_at`] has flags for them.
+    pub fn presence_at(&self, model: &Model, op: Op) -> Presence {
+        let mut presence = self.presence.clone();
+        if op == Op::Done {
+            presence.inside.clear();
+        }
+        presence.is_followed = model.lessons.has_named_sections() && self.attempt.is_followed();
+        presence
     }
 
     /// All flags of a node for `op`. Only one that starts a step says whether the process is
@@ -178,7 +195,8 @@ impl Cursor {
         if starts_step {
             self.attempt.step(&mut model.lessons.attempts);
         }
-        let may_try = starts_step && op != Op::Done && !flags.has(Flags::INSIDE);
+        let has_other_sections = !flags.has(Flags::INSIDE) || model.lessons.has_named_sections();
+        let may_try = starts_step && op != Op::Done && has_other_sections;
         if may_try && self.attempt.is_trying(&mut model.lessons.attempts) {
             flags |= Flags::TRYING;
             if self.attempt.has_stepped || matches!(op, Op::Begin(kind) if kind.may_wait()) {
@@ -232,11 +250,12 @@ impl Cursor {
             key.observe(&mut learner.symbols, observed);
         }
         if node.starts_step() {
-            self.flags = if self.critical_depth > 0 {
-                Flags::INSIDE
-            } else {
+            self.flags = if self.stays.is_empty() {
                 Flags::EMPTY
+            } else {
+                Flags::INSIDE
             };
+            self.presence.start_step(&self.stays);
             self.met = GoalSet::EMPTY;
             self.attempt.step(&mut model.lessons.attempts);
             // Waking up in `noncritical` is no step of the entry protocol.

@@ -10,6 +10,7 @@ use super::cursor::Cursor;
 use super::key::{Entry, Symbols, Token};
 use crate::model::{
     ActorId, Branches, CellId, Flags, GoalSet, GroupId, Model, Node, NodeId, Op, PlaceId,
+    PresenceId, Stay,
 };
 use crate::tables::{IdVec, Map};
 
@@ -25,7 +26,8 @@ struct Identity {
     flags: Flags,
     pending: GoalSet,
     met: GoalSet,
-    critical_depth: u32,
+    stays: Vec<Stay>,
+    presence: Option<PresenceId>,
     has_buffered: bool,
     children: Vec<GroupId>,
 }
@@ -110,7 +112,14 @@ impl Learner {
         self.symbols.token(&entries)
     }
 
-    fn identity(&mut self, cursor: &mut Cursor, op: Op, place: PlaceId, flags: Flags) -> Identity {
+    fn identity(
+        &mut self,
+        cursor: &mut Cursor,
+        op: Op,
+        place: PlaceId,
+        flags: Flags,
+        presence: Option<PresenceId>,
+    ) -> Identity {
         Identity {
             key: cursor.learning_key().identity(&mut self.symbols).collect(),
             op: if matches!(op, Op::Spawn(_)) {
@@ -124,7 +133,8 @@ impl Learner {
             flags,
             pending: cursor.pending,
             met: cursor.met,
-            critical_depth: cursor.critical_depth,
+            stays: cursor.stays.clone(),
+            presence,
             has_buffered: cursor.has_buffered,
             children: cursor.children.iter().map(|live| live.group).collect(),
         }
@@ -142,13 +152,14 @@ impl Learner {
     ) -> Option<NodeId> {
         let actor = cursor.actor;
         let mut flags = cursor.flags_at(model, op, starts_step);
+        let presence = model.sections.id(&cursor.presence_at(model, op));
         if let Some(local) = cursor.learning_key().pinned {
             self.growth_mut(actor).pinned = Some(local);
         }
         let may_merge = model.settings.folding.merges && !model.lessons.keeps(cursor.site);
         // A `Spawn` is merged too, or each round of a loop would start new children.
         if may_merge && (starts_step || matches!(op, Op::Spawn(_))) {
-            let identity = self.identity(cursor, op, place, flags);
+            let identity = self.identity(cursor, op, place, flags, presence);
             let nodes = self.nodes.get_or_default(actor);
             if let Some(&known) = nodes.get(&identity) {
                 model.nodes.merge(cursor.last, known);
@@ -173,6 +184,7 @@ impl Learner {
             site: cursor.site,
         };
         let id = model.add_node(node, starts_step);
+        model.sections.set(id, presence);
         model.nodes.connect(cursor.last, id);
         if op == Op::Done && may_merge && cursor.kept.is_none() {
             let key = cursor.learning_key().token(&mut self.symbols);

@@ -1,6 +1,6 @@
 //! The marks that the properties speak of. They become flags on the process's next node.
 
-use cobegin_runtime::seam::Mark;
+use cobegin_runtime::seam::{ClaimKind, Mark, Mode, Section};
 
 use super::cursor::Cursor;
 use crate::input::options::Rules;
@@ -8,32 +8,19 @@ use crate::model::attempts::Origin;
 use crate::model::{Flags, Goal, GoalSet, Model};
 
 impl Cursor {
-    pub fn pass_mark(&mut self, model: &mut Model, mark: Mark) {
+    pub fn pass_mark(&mut self, model: &mut Model, mark: Mark<'_>) {
         self.flag(model, mark);
         self.follow_attempt(model, mark);
     }
 
-    fn flag(&mut self, model: &mut Model, mark: Mark) {
+    fn flag(&mut self, model: &mut Model, mark: Mark<'_>) {
         model.sightings.has_critical |= matches!(
             mark,
-            Mark::Enter | Mark::Ahead { .. } | Mark::Loop { holds: true }
+            Mark::Enter(..) | Mark::Ahead { .. } | Mark::Loop { holds: true }
         );
         match mark {
-            Mark::Enter => {
-                self.flags |= Flags::INSIDE | Flags::ENTERED;
-                self.critical_depth += 1;
-            }
-            Mark::Leave => {
-                self.critical_depth = self.critical_depth.saturating_sub(1);
-                self.loops.fill(true);
-                // A section inside an atomic action is over when the action is.
-                if self.critical_depth == 0
-                    && self.action.is_some()
-                    && model.settings.rules == Rules::Current
-                {
-                    self.flags = self.flags.without(Flags::INSIDE);
-                }
-            }
+            Mark::Enter(section, mode) => self.enter(model, section, mode),
+            Mark::Leave => self.leave(model),
             Mark::Rest => self.flags |= Flags::MAY_REST,
             Mark::Loop { holds } => self.loops.push(holds),
             Mark::LoopEnd => _ = self.loops.pop(),
@@ -45,13 +32,46 @@ impl Cursor {
                 .add_goal(Goal { from, to }, model.sightings.points()),
             Mark::DefaultEntry => model.sightings.has_default_entry = true,
             Mark::Reach(point) => self.reach(model, point),
-            Mark::Claims(claims) => model.sightings.add_claims(claims),
+            Mark::Claims(claims) => {
+                model.sightings.add_claims(claims);
+                for claim in claims {
+                    if let ClaimKind::Section(name) = claim.kind {
+                        model.sections.add_name(name);
+                        model.lessons.note_named_section();
+                    }
+                }
+            }
             Mark::Start(_)
             | Mark::Ahead { .. }
             | Mark::NoneAhead
             | Mark::Followed(_)
             | Mark::Round
             | Mark::Rested => {}
+        }
+    }
+
+    fn enter(&mut self, model: &mut Model, section: Section<'_>, mode: Mode) {
+        if !section.name.is_empty() {
+            model.lessons.note_named_section();
+        }
+        let stay = model.sections.stay(section, mode);
+        self.flags |= Flags::INSIDE | Flags::ENTERED;
+        self.stays.push(stay);
+        self.presence.enter(stay);
+        self.presence.has_arrived |=
+            model.lessons.has_named_sections() && !self.attempt.is_followed();
+    }
+
+    fn leave(&mut self, model: &Model) {
+        self.stays.pop();
+        self.loops.fill(true);
+        // A section inside an atomic action is over when the action is.
+        if self.action.is_some() && model.settings.rules == Rules::Current {
+            let inside = &mut self.presence.inside;
+            inside.retain(|stay| self.stays.contains(stay));
+            if inside.is_empty() {
+                self.flags = self.flags.without(Flags::INSIDE);
+            }
         }
     }
 
@@ -70,8 +90,9 @@ impl Cursor {
     }
 
     /// Only a process that has a key makes or compares nodes, and so needs to know if it is trying.
-    fn follow_attempt(&mut self, model: &mut Model, mark: Mark) {
+    fn follow_attempt(&mut self, model: &mut Model, mark: Mark<'_>) {
         let Some(key) = &self.key else { return };
+        let has_names = model.lessons.has_named_sections();
         let attempts = &mut model.lessons.attempts;
         let site = if let Mark::Start(site) = mark {
             Some(site)
@@ -92,13 +113,21 @@ impl Cursor {
                 }
                 attempt.announce(attempts, in_loop);
             }
-            Mark::Enter => attempt.enter(attempts),
+            Mark::Enter(..) => {
+                attempt.enter(attempts);
+                if has_names {
+                    attempt.pass(attempts.point(Origin::Entry, here()));
+                }
+            }
             Mark::NoneAhead => {
                 let point = attempts.point(Origin::Withdrawal, here());
                 attempt.withdraw(attempts, point);
             }
             Mark::Followed(starts) => attempt.follow(starts),
             Mark::Leave => {
+                if self.stays.is_empty() {
+                    attempt.leave();
+                }
                 let point = attempts.point(Origin::Section, here());
                 attempt.resume(attempts, point);
             }

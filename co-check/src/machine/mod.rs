@@ -166,9 +166,8 @@ impl<'a> Machine<'a> {
         if facts.is_halted() {
             return Ok(facts);
         }
-        if model.incidents.intruder(&model.layout, state).is_some() {
-            facts.inside = 2;
-        }
+        facts.has_overlap = model.incidents.intruder(&model.layout, state).is_some();
+        let mut inside = 0;
         let is_simple = model.settings.memory == Memory::Sc;
         for index in 0..model.actors.processes().len() {
             let actor = self.model.actors.processes()[index];
@@ -176,12 +175,16 @@ impl<'a> Machine<'a> {
                 continue;
             };
             let node = &self.model.nodes[id];
-            facts.inside += u32::from(node.flags.has(Flags::INSIDE));
+            inside += u32::from(node.flags.has(Flags::INSIDE));
             if !TRACE && is_simple && single_access(&self.model, state, node, out) {
                 continue;
             }
             facts.is_finished |= actor == ActorId::MAIN && node.op == Op::Done;
             self.steps_of::<TRACE>(state, id, out)?;
+        }
+        if inside > 1 {
+            facts.has_overlap |=
+                !self.model.sections.have_names() || self.model.overlap(state).is_some();
         }
         if self.model.settings.monitors.spurious {
             let before = out.moves.len();

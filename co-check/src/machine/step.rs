@@ -7,7 +7,7 @@ use super::memory::{Applied, Cache, Edited, Exit, MemorySystem, Outflow};
 use super::miss::{Miss, next_node};
 use super::observers;
 use crate::input::options::Memory;
-use crate::model::{ActorId, CellId, Flags, Model, NodeId, Op, Seen, TextId};
+use crate::model::{ActorId, CellId, Model, NodeId, Occupant, Op, Seen, TextId};
 use crate::tables::{Id, ValueId};
 
 /// The parts of a machine that a step needs. With `TRACE` it logs each event; without, the search
@@ -182,14 +182,12 @@ impl<const TRACE: bool> Stepper<'_, TRACE> {
                 let observer = model.groups[group].members[0].actor;
                 model.actors[observer].remove(&model.layout, state);
             }
-            Op::Visit => {
-                let is_inside = |&other: &ActorId| {
-                    other != actor && model.flags_of(state, other).has(Flags::INSIDE)
-                };
-                if model.actors.processes().iter().any(is_inside) {
+            Op::Visit(stay) => {
+                let visitor = Occupant { actor, stay };
+                if model.meets_rival(state, visitor) {
                     model
                         .incidents
-                        .note_intruder(&mut model.layout, state, actor)?;
+                        .note_intruder(&mut model.layout, state, visitor)?;
                 }
             }
             _ => {}

@@ -46,8 +46,8 @@ pub struct Facts {
     pub has_failed: bool,
     pub is_finished: bool,
     pub breaks_invariant: bool,
-    /// How many processes are in the critical section.
-    pub inside: u32,
+    /// Processes that exclude each other are in one section.
+    pub has_overlap: bool,
     /// How many of the state's steps are wake-ups without a signal.
     pub spurious_steps: u32,
 }
@@ -71,7 +71,7 @@ impl Facts {
         let properties = [
             (Property::Assertions, self.has_failed),
             (Property::Invariants, self.breaks_invariant),
-            (Property::MutualExclusion, self.inside > 1),
+            (Property::MutualExclusion, self.has_overlap),
             (Property::NoDeadlock, is_stuck),
         ];
         properties

@@ -5,7 +5,7 @@ use std::ops::Deref;
 
 use cobegin_runtime::seam::Role;
 
-use super::{ActorId, Code, EndingId, Flags, Node, NodeId, PlaceId};
+use super::{ActorId, Code, EndingId, Node, NodeId, PlaceId};
 use crate::tables::{IdVec, Interner, Layout, Map, Slot};
 
 /// Whether an actor of this role is an invariant or a bound, which only looks at states.
@@ -34,8 +34,6 @@ pub struct Actor {
     pub place: PlaceId,
     /// The nodes at which it can stand in a state, in the order of their codes.
     pub nodes: Vec<NodeId>,
-    /// Whether it ever tries or enters a critical section.
-    pub contends: bool,
     /// Holds its node's code, or 0 while it does not exist.
     slot: Slot,
     /// Under relaxed memory, these number its store buffer and its stale values.
@@ -49,6 +47,12 @@ impl Actor {
     pub fn node(&self, layout: &Layout, state: &[u64]) -> Option<NodeId> {
         let code = layout.get(state, self.slot) as usize;
         self.nodes.get(code.wrapping_sub(1)).copied()
+    }
+
+    /// The position of that node among its own.
+    #[inline(always)]
+    pub fn position(&self, layout: &Layout, state: &[u64]) -> Option<usize> {
+        (layout.get(state, self.slot) as usize).checked_sub(1)
     }
 
     #[inline(always)]
@@ -127,7 +131,6 @@ impl Actors {
             path,
             place: birth.place,
             nodes: Vec::new(),
-            contends: false,
             slot: layout.add(),
             buffer_slot: layout.add(),
             stale_slot: layout.add(),
@@ -146,7 +149,6 @@ impl Actors {
         is_state: bool,
     ) {
         let actor = &mut self.all[node.actor];
-        actor.contends |= node.flags.has(Flags::TRYING | Flags::ENTERED);
         if is_state {
             actor.nodes.push(id);
             let code = actor.nodes.len() as u32;

@@ -23,6 +23,8 @@ pub enum Origin {
     Round,
     /// The end of a `noncritical`.
     Rest,
+    /// The start of a section, inside which another may lie.
+    Entry,
     /// The end of a `critical`, or of a loop that holds one.
     Section,
     /// A place with a `critical` ahead of it in its block.
@@ -176,6 +178,18 @@ impl Attempt {
             attempts.note(top, |evidence| evidence.holds = true);
         }
         self.end();
+    }
+
+    /// It has left all its sections, so none lies inside them any more.
+    pub fn leave(&mut self) {
+        for points in [&mut self.open, &mut self.withdrawn, &mut self.before_loop] {
+            points.retain(|point| point.origin != Origin::Entry);
+        }
+    }
+
+    /// Whether a statement is under way after which its block has a section.
+    pub fn is_followed(&self) -> bool {
+        self.followed > 0
     }
 
     /// A `noncritical` starts.

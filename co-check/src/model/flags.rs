@@ -22,6 +22,9 @@ impl Flags {
     pub const PINNED: Flags = Flags(32);
     /// The node is the first of its statement.
     pub const STARTS_STATEMENT: Flags = Flags(64);
+    /// No node has this. To one section it says that the step which led here entered another, and
+    /// so ended the attempt.
+    pub const WENT_ELSEWHERE: Flags = Flags(128);
 
     /// Whether any of `flags` is in the set.
     #[inline(always)]

@@ -3,11 +3,11 @@
 //! Properties are decided on states. So each such incident leaves a trace in a slot of its own,
 //! which is 0, and takes no bits, in a program where it never happens.
 
-use super::{ActorId, NodeId};
+use super::{ActorId, NodeId, Occupant};
 use crate::tables::{Grown, Id, Interner, Layout, Slot, define_ids};
 
 define_ids! {
-    /// Numbers the few nodes that a slot names, so that it needs few bits.
+    /// Numbers the few things that a slot names, so that it needs few bits.
     Mention;
 }
 
@@ -25,8 +25,9 @@ pub struct Incidents {
     failures: Interner<Mention, NodeId>,
     /// An invariant. That is never 0, which is `main`.
     broken: Slot,
-    /// One more than an actor.
+    /// One more than a number among `intruders`.
     intruder: Slot,
+    intruders: Interner<Mention, Occupant>,
     /// One more than the number of a node among `lost`.
     unserved: Slot,
     lost: Interner<Mention, NodeId>,
@@ -42,6 +43,7 @@ impl Incidents {
             failures: Interner::default(),
             broken: layout.add(),
             intruder: layout.add(),
+            intruders: Interner::default(),
             unserved: layout.add(),
             lost: Interner::default(),
         }
@@ -87,20 +89,21 @@ impl Incidents {
         layout.put(state, self.broken, invariant.raw())
     }
 
-    /// The process that has visited its critical section while another was inside.
+    /// The process that has visited a section while a rival was inside.
     #[inline(always)]
-    pub fn intruder(&self, layout: &Layout, state: &[u64]) -> Option<ActorId> {
-        let actor = layout.get(state, self.intruder).checked_sub(1)?;
-        Some(ActorId::from_raw(actor))
+    pub fn intruder(&self, layout: &Layout, state: &[u64]) -> Option<Occupant> {
+        let number = layout.get(state, self.intruder).checked_sub(1)?;
+        Some(self.intruders[Mention::from_raw(number)])
     }
 
     pub fn note_intruder(
-        &self,
+        &mut self,
         layout: &mut Layout,
         state: &mut [u64],
-        actor: ActorId,
+        intruder: Occupant,
     ) -> Result<(), Grown> {
-        layout.put(state, self.intruder, actor.raw() + 1)
+        let number = self.intruders.id(&intruder);
+        layout.put(state, self.intruder, number.raw() + 1)
     }
 
     /// The last node of a process that was joined on its way to a goal.

@@ -21,7 +21,9 @@ pub struct Lessons {
     pub goals: Vec<Goal>,
     /// The statements at which a merge has proved wrong; `None` stands for code outside any.
     pub kept: Vec<Option<&'static Site>>,
-    /// Whether a goal or a wrong merge has turned up too late for some node.
+    /// Whether any section has a name. Then a process inside one may be trying to enter another.
+    has_named_sections: bool,
+    /// Whether a goal, a name or a wrong merge has turned up too late for some node.
     is_late: bool,
 }
 
@@ -46,6 +48,15 @@ impl Lessons {
             self.goals.push(goal);
             self.is_late |= passed.contains(&goal.from) || passed.contains(&goal.to);
         }
+    }
+
+    pub fn has_named_sections(&self) -> bool {
+        self.has_named_sections
+    }
+
+    pub fn note_named_section(&mut self) {
+        self.is_late |= !self.has_named_sections;
+        self.has_named_sections = true;
     }
 
     /// Whether histories must stay apart at this statement.

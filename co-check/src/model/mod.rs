@@ -11,6 +11,7 @@ mod ids;
 mod incidents;
 mod lessons;
 mod nodes;
+mod sections;
 mod sightings;
 
 use crate::input::options::{Folding, Grain, Memory, Rules};
@@ -25,6 +26,7 @@ pub use ids::{ActorId, CellId, Code, EndingId, GroupId, NodeId, PlaceId, Seen, T
 pub use incidents::{EarlyEnd, Incidents};
 pub use lessons::{Goal, Lessons};
 pub use nodes::{Branches, Link, Node, Nodes, Op, Place};
+pub use sections::{Occupant, Presence, PresenceId, SectionId, Sections, Stay};
 pub use sightings::Sightings;
 
 /// The options that decide which nodes a program has.
@@ -46,6 +48,7 @@ pub struct Model {
     pub groups: IdVec<GroupId, Group>,
     pub cells: Cells,
     pub incidents: Incidents,
+    pub sections: Sections,
     pub sightings: Sightings,
     pub places: Interner<PlaceId, Place>,
     pub texts: Interner<TextId, String>,
@@ -65,6 +68,7 @@ impl Model {
             groups: IdVec::default(),
             cells: Cells::default(),
             incidents,
+            sections: Sections::new(),
             sightings: Sightings::default(),
             places: Interner::with_default(),
             texts: Interner::with_default(),
@@ -163,12 +167,47 @@ impl Model {
         Some(&self.nodes[self.incidents.unserved(&self.layout, state)?])
     }
 
-    /// The processes that are in the critical section together.
-    pub fn inside(&self, state: &[u64]) -> impl Iterator<Item = ActorId> {
+    /// Who is in which section, in the order of the processes. That includes one who has been in
+    /// and out within the last step, if it met another there.
+    pub fn occupants(&self, state: &[u64]) -> Vec<Occupant> {
         let intruder = self.incidents.intruder(&self.layout, state);
-        let is_inside = move |&actor: &ActorId| {
-            self.flags_of(state, actor).has(Flags::INSIDE) || Some(actor) == intruder
+        let mut occupants = Vec::new();
+        for &actor in self.actors.processes() {
+            if let Some(node) = self.node_of(state, actor) {
+                let stays = self.sections.at(node).inside.iter();
+                occupants.extend(stays.map(|&stay| Occupant { actor, stay }));
+            }
+            occupants.extend(intruder.filter(|intruder| intruder.actor == actor));
+        }
+        occupants
+    }
+
+    /// Whether another process is in a section in a way that excludes this one's stay.
+    pub fn meets_rival(&self, state: &[u64], Occupant { actor, stay }: Occupant) -> bool {
+        let is_rival = |&other: &ActorId| {
+            self.node_of(state, other).is_some_and(|node| {
+                let mut stays = self.sections.at(node).inside.iter();
+                other != actor && stays.any(|held| held.excludes(stay))
+            })
         };
-        self.actors.processes().iter().copied().filter(is_inside)
+        self.actors.processes().iter().any(is_rival)
+    }
+
+    /// The first section in which mutual exclusion is broken.
+    pub fn overlap(&self, state: &[u64]) -> Option<SectionId> {
+        if let Some(intruder) = self.incidents.intruder(&self.layout, state) {
+            return Some(intruder.stay.section);
+        }
+        for &actor in self.actors.processes() {
+            let Some(node) = self.node_of(state, actor) else {
+                continue;
+            };
+            for &stay in &self.sections.at(node).inside {
+                if self.meets_rival(state, Occupant { actor, stay }) {
+                    return Some(stay.section);
+                }
+            }
+        }
+        None
     }
 }

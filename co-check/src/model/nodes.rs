@@ -4,7 +4,7 @@ use std::ops::Deref;
 
 use cobegin_runtime::seam::{Fence, Kind, Label, Order, Site};
 
-use super::{ActorId, CellId, Code, Flags, GoalSet, GroupId, NodeId, PlaceId, Seen, TextId};
+use super::{ActorId, CellId, Code, Flags, GoalSet, GroupId, NodeId, PlaceId, Seen, Stay, TextId};
 use crate::tables::{Id, IdVec, ValueId};
 
 /// What a process does next.
@@ -40,7 +40,7 @@ pub enum Op {
     /// A step that touches nothing.
     Idle,
     /// A critical section inside an atomic action.
-    Visit,
+    Visit(Stay),
     Spawn(GroupId),
     Join(GroupId),
     /// An invariant or a bound goes out of scope.

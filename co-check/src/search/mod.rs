@@ -170,7 +170,7 @@ impl Search {
     #[inline(always)]
     fn classify(&mut self, id: StateId, facts: Facts, successors: usize) {
         let can_move = facts.can_move(successors);
-        if !can_move || facts.breaks_invariant || facts.inside > 1 {
+        if !can_move || facts.breaks_invariant || facts.has_overlap {
             for property in facts.violations(can_move) {
                 self.bad.entry(property).or_insert(id);
             }

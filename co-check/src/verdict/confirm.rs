@@ -33,6 +33,9 @@ struct View {
 struct ProcessView {
     name: String,
     flags: Flags,
+    /// The sections that it is in, and those that it has just entered.
+    inside: Vec<String>,
+    entered: Vec<String>,
     pending: GoalSet,
     met: GoalSet,
 }
@@ -40,10 +43,14 @@ struct ProcessView {
 fn process_views(model: &Model, state: &[u64]) -> Vec<ProcessView> {
     let mut views = Vec::new();
     for &actor in model.actors.processes() {
-        if let Some(node) = model.standing(state, actor) {
+        if let Some(id) = model.node_of(state, actor) {
+            let node = &model.nodes[id];
+            let presence = model.sections.at(id);
             views.push(ProcessView {
                 name: model.name(actor).to_owned(),
                 flags: node.flags.without(Flags::PINNED | Flags::STARTS_STATEMENT),
+                inside: model.sections.describe_all(&presence.inside),
+                entered: model.sections.describe_all(&presence.entered),
                 pending: node.pending,
                 met: node.met,
             });

@@ -185,7 +185,14 @@ impl Check<'_, '_> {
         let trace = trace.expect("the search has taken these steps");
         self.report.counterexamples.push(Counterexample {
             property,
-            explanation: sentences::explain(&machine.model, property, &trace, &lasso.victims, goal),
+            explanation: sentences::explain(
+                &machine.model,
+                property,
+                &trace,
+                &lasso.victims,
+                lasso.section,
+                goal,
+            ),
             history: trace.history.clone(),
         });
         self.report.properties.insert(property, Status::Violated);

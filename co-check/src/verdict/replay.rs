@@ -88,7 +88,7 @@ fn replay_by(
     let explained = |property| {
         (
             property,
-            sentences::explain(model, property, &trace, &[], None),
+            sentences::explain(model, property, &trace, &[], None, None),
         )
     };
     Ok(Some(Replayed {

@@ -4,11 +4,11 @@ use crate::action::timing;
 use crate::protocol::backoff::back_off;
 use crate::run::context::{self, Process, is_checking, with_checker};
 use crate::run::state::Occupant;
-use crate::seam::Mark;
+use crate::seam::{Mark, Mode, Section};
 
 /// Passes a point that only the checker's properties speak of.
 #[inline]
-pub fn mark(mark: Mark) {
+pub fn mark(mark: Mark<'_>) {
     with_checker(|checker| checker.mark(mark));
 }
 
@@ -58,22 +58,25 @@ impl Drop for Followed {
     }
 }
 
-/// A stay in the critical section.
+/// A stay in a section. Those of one process end in the reverse of their order.
 pub struct Critical(());
 
 impl Critical {
-    /// Enters, and fails if another process is inside.
+    /// Enters the section without a name, and fails if another process is inside.
     #[track_caller]
     pub fn enter() -> Self {
-        mark(Mark::Enter);
+        Critical::named(Mode::Critical, "", &[])
+    }
+
+    /// Enters `name[indices]`, and fails if a process is inside whom `mode` excludes.
+    #[track_caller]
+    pub fn named(mode: Mode, name: &str, indices: &[i64]) -> Self {
+        let section = Section { name, indices };
+        mark(Mark::Enter(section, mode));
         if !is_checking()
-            && let Some(rival) = context::with_process(|process| occupy(process?))
+            && let Some(overlap) = context::with_process(|process| occupy(process?, section, mode))
         {
-            let name = context::process_name();
-            panic!(
-                "mutual exclusion is violated: {name} entered the critical section while {rival} \
-                 was in it"
-            );
+            panic!("mutual exclusion is violated: {overlap}");
         }
         let critical = Critical(());
         if !is_checking() {
@@ -91,11 +94,10 @@ impl Drop for Critical {
         let pid = context::pid();
         context::with_process(|process| {
             if let Some(process) = process {
-                process
-                    .run
-                    .in_critical
-                    .lock()
-                    .take_if(|occupant| occupant.pid == pid);
+                let mut occupants = process.run.occupants.lock();
+                if let Some(last) = occupants.iter().rposition(|occupant| occupant.pid == pid) {
+                    occupants.remove(last);
+                }
             }
         });
     }
@@ -107,13 +109,31 @@ pub fn noncritical() {
     timing::before_step();
 }
 
-/// Takes the run's critical section, or returns the name of another process that has it.
-fn occupy(process: &Process<'_>) -> Option<String> {
+/// Takes a place in a section, or says who is in the way.
+fn occupy(process: &Process<'_>, section: Section<'_>, mode: Mode) -> Option<String> {
     process.belongings(|own| own.entries += 1);
     let me = Occupant {
         pid: context::pid(),
         name: process.name(),
+        section: section.to_string(),
+        mode,
     };
-    let occupant = process.run.in_critical.lock().get_or_insert(me).clone();
-    (occupant.pid != context::pid()).then_some(occupant.name)
+    let mut occupants = process.run.occupants.lock();
+    let rival = occupants.iter().find(|other| {
+        other.pid != me.pid && other.section == me.section && other.mode.excludes(mode)
+    });
+    let Some(rival) = rival else {
+        occupants.push(me);
+        return None;
+    };
+    let entered = mode.describe(&me.section);
+    let held = if rival.mode == mode {
+        "it".to_owned()
+    } else {
+        rival.mode.describe(&rival.section)
+    };
+    Some(format!(
+        "{} entered {entered} while {} was in {held}",
+        me.name, rival.name
+    ))
 }

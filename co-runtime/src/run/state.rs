@@ -14,7 +14,7 @@ use super::failure::{self, Cancelled, Payload, hook};
 use super::invariants::Invariants;
 use super::processor::Processor;
 use super::settings::{Ending, Progress, Results, Settings};
-use crate::seam::Pid;
+use crate::seam::{Mode, Pid};
 
 /// Why a run stops early.
 pub(crate) enum Stop {
@@ -41,11 +41,13 @@ struct HeldBack {
     since: Option<Instant>,
 }
 
-/// The process in the critical section.
-#[derive(Clone)]
+/// A process in a section.
 pub(crate) struct Occupant {
     pub(crate) pid: Pid,
     pub(crate) name: String,
+    /// The section's full name.
+    pub(crate) section: String,
+    pub(crate) mode: Mode,
 }
 
 pub(crate) struct Run {
@@ -59,7 +61,8 @@ pub(crate) struct Run {
     /// Threads that work for this run.
     pub(crate) threads: AtomicUsize,
     pub(crate) detect_deadlock: AtomicBool,
-    pub(crate) in_critical: Mutex<Option<Occupant>>,
+    /// In the order in which they entered.
+    pub(crate) occupants: Mutex<Vec<Occupant>>,
     pub(crate) invariants: Invariants,
     pub(crate) processors: OnceLock<Vec<Box<dyn Processor>>>,
     pub(crate) results: Mutex<Results>,
@@ -81,7 +84,7 @@ impl Run {
             held_back: Mutex::new(None),
             threads: AtomicUsize::new(1),
             detect_deadlock: AtomicBool::new(true),
-            in_critical: Mutex::new(None),
+            occupants: Mutex::default(),
             invariants: Invariants::default(),
             processors: OnceLock::new(),
             results: Mutex::default(),
@@ -245,7 +248,7 @@ impl Run {
         else {
             resume_unwind(Box::new(Cancelled))
         };
-        *self.in_critical.lock() = None;
+        self.occupants.lock().clear();
         failure::report(message, payload)
     }
 }

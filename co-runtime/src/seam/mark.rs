@@ -1,10 +1,56 @@
 //! The points of a program that its properties speak of.
 
+use std::fmt;
+
 use super::Site;
+
+/// How a process uses a section.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Mode {
+    /// `critical`: alone.
+    Critical,
+    /// `reading`: beside other readers.
+    Reading,
+}
+
+impl Mode {
+    /// Whether two processes must not be in one section in these modes.
+    pub fn excludes(self, other: Mode) -> bool {
+        self == Mode::Critical || other == Mode::Critical
+    }
+
+    /// A stay in the section of this full name, as reports put it.
+    pub fn describe(self, section: &str) -> String {
+        match self {
+            _ if section.is_empty() => "the critical section".to_owned(),
+            Mode::Critical => format!("`critical({section})`"),
+            Mode::Reading => format!("`reading({section})`"),
+        }
+    }
+}
+
+/// Names a section. It is displayed as its full name, such as `fork[2]`.
+#[derive(Clone, Copy, Debug)]
+pub struct Section<'a> {
+    /// Empty for a plain `critical`.
+    pub name: &'a str,
+    /// The values between its brackets.
+    pub indices: &'a [i64],
+}
+
+impl fmt::Display for Section<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(self.name)?;
+        if !self.indices.is_empty() {
+            write!(formatter, "{:?}", self.indices)?;
+        }
+        Ok(())
+    }
+}
 
 /// A point that the properties speak of.
 #[derive(Clone, Copy, Debug)]
-pub enum Mark {
+pub enum Mark<'a> {
     /// A process starts, whose body is at this site.
     Start(&'static Site),
     /// The text has a `critical` ahead in this block, with no `noncritical` before it.
@@ -25,9 +71,9 @@ pub enum Mark {
     Round,
     /// That loop is left.
     LoopEnd,
-    /// The critical section starts.
-    Enter,
-    /// The critical section ends.
+    /// A section starts.
+    Enter(Section<'a>, Mode),
+    /// The section that started last ends.
     Leave,
     /// The process may rest here for ever.
     Rest,
@@ -59,6 +105,8 @@ pub struct Claim {
 pub enum ClaimKind {
     /// `critical`.
     Critical,
+    /// `critical(name)` or `reading(name)`, with or without indices.
+    Section(&'static str),
     /// A call of the `#[procedure]` that the site names, which has claims of its own.
     Call,
     /// `invariant(B)`.

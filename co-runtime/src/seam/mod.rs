@@ -11,7 +11,7 @@ use std::rc::Rc;
 
 use crate::seam::value::Erased;
 pub use fold::{Call, Fold, Input, Part, Pin, Record};
-pub use mark::{Claim, ClaimKind, Mark};
+pub use mark::{Claim, ClaimKind, Mark, Mode, Section};
 pub use site::{Label, Listing, Site};
 
 /// Under a check, the most processes that one may have started and not joined, and the most values
@@ -160,7 +160,7 @@ pub trait Checker {
     /// Executes a fence.
     fn fence(&self, fence: Fence);
     /// Passes a point that the properties speak of.
-    fn mark(&self, mark: Mark);
+    fn mark(&self, mark: Mark<'_>);
     /// Starts a group, and returns a ticket for `join`.
     fn spawn(&self, label: Label<'_>, group: &dyn Group) -> u32;
     /// Waits for a group; for an invariant or a bound, ends it.

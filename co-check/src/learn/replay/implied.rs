@@ -115,14 +115,15 @@ impl Replay<'_> {
     }
 
     /// Takes the steps that must separate a mark from the one before it.
-    pub(super) fn step_before(&self, mark: Mark) {
+    pub(super) fn step_before(&self, mark: Mark<'_>) {
         match mark {
             Mark::Reach(_) if self.has_current_rules() => self.wake(),
-            Mark::Enter if self.has_current_rules() && self.is_in_action() => {
+            Mark::Enter(section, mode) if self.has_current_rules() && self.is_in_action() => {
                 self.stands_alone();
-                self.act_on(Op::Visit, false);
+                let stay = self.state.borrow_mut().model.sections.stay(section, mode);
+                self.act_on(Op::Visit(stay), false);
             }
-            Mark::Enter => self.wake(),
+            Mark::Enter(..) => self.wake(),
             Mark::Rest => self.leave_critical(),
             Mark::Round if self.cursor(|cursor| cursor.loops.last() == Some(&true)) => {
                 self.leave_critical()

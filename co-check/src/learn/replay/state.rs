@@ -124,10 +124,14 @@ impl<'a> State<'a> {
         if cursor.purpose != Purpose::Audit || self.model.actors.is_observer(cursor.actor) {
             return true;
         }
+        let learned = self.model.sections.at(node);
         let node = &self.model.nodes[node];
+        let presence = cursor.presence_at(self.model, node.op);
         let marks = node.flags & (Flags::INSIDE | Flags::ENTERED | Flags::MAY_REST);
         node.starts_step() == starts_step
             && marks == cursor.marks_at(node.op)
+            && learned.inside == presence.inside
+            && learned.entered == presence.entered
             && node.pending == cursor.pending
             && node.met == cursor.met
     }

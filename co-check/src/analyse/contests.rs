@@ -1,0 +1,188 @@
+//! For each section, who contends for it, and how each of them stands to it in every state.
+
+use std::collections::BTreeSet;
+
+use cobegin_runtime::seam::ClaimKind;
+
+use super::targets::AllTargets;
+use crate::graph::{Edge, Mover, StateId};
+use crate::input::limits::{Alarm, Limit};
+use crate::model::{ActorId, Flags, Model, NodeId, SectionId};
+use crate::search::Search;
+use crate::tables::IdVec;
+
+/// A process, and its flags in every state as far as they speak of one section.
+pub struct Contender {
+    pub actor: ActorId,
+    pub flags: IdVec<StateId, Flags>,
+}
+
+impl Contender {
+    /// Whether an edge takes it into the section.
+    #[inline(always)]
+    pub fn enters(&self, from: StateId, edge: Edge) -> bool {
+        self.comes_to(Flags::ENTERED, from, edge)
+    }
+
+    /// Whether an edge takes it into the section, or into another in its place.
+    #[inline(always)]
+    pub fn ends_attempt(&self, from: StateId, edge: Edge) -> bool {
+        self.comes_to(Flags::ENTERED | Flags::WENT_ELSEWHERE, from, edge)
+    }
+
+    /// One that a blocking construct wakes moves in another's step.
+    #[inline(always)]
+    fn comes_to(&self, flags: Flags, from: StateId, edge: Edge) -> bool {
+        self.flags[edge.to].has(flags)
+            && (edge.mover == Mover::process(self.actor) || !self.flags[from].has(flags))
+    }
+}
+
+pub struct Contest {
+    pub section: SectionId,
+    pub contenders: Vec<Contender>,
+}
+
+/// The contests of a program, and what is needed to say for which a process has waited.
+pub struct Contests<'a> {
+    pub all: Vec<Contest>,
+    /// `None` if the program has only the plain `critical`.
+    named: Option<Named<'a>>,
+}
+
+impl<'a> Contests<'a> {
+    pub fn of(model: &'a Model, search: &Search, alarm: &Alarm) -> Result<Self, Limit> {
+        let mut named = None;
+        let mut sections = Vec::new();
+        if model.sections.have_names() {
+            sections.clone_from(&named.insert(Named::of(model, alarm)?).sections);
+        } else if model.sightings.has_critical {
+            sections.push(SectionId::UNNAMED);
+        }
+        let mut all = Vec::new();
+        for section in sections {
+            let flags_at = |node: NodeId| match &named {
+                Some(named) => named.flags(node, section),
+                None => model.nodes[node].flags,
+            };
+            let mut contenders = Vec::new();
+            for &actor in model.actors.processes() {
+                alarm.check()?;
+                let nodes = model.actors[actor].nodes.iter();
+                let by_code: Vec<Flags> = nodes.map(|&node| flags_at(node)).collect();
+                let contends = |flags: &Flags| flags.has(Flags::TRYING | Flags::ENTERED);
+                if !by_code.iter().any(contends) {
+                    continue;
+                }
+                // Learning runs ahead of the search, so some nodes are in no state.
+                let flags = in_each_state(model, search, actor, &by_code);
+                if flags.iter().any(contends) {
+                    contenders.push(Contender { actor, flags });
+                }
+            }
+            all.push(Contest {
+                section,
+                contenders,
+            });
+        }
+        Ok(Contests { all, named })
+    }
+
+    /// Whether a process that is trying at the node is known to be on its way to the section, and
+    /// not merely taken to be.
+    pub fn is_sure(&self, node: NodeId, section: SectionId) -> bool {
+        self.named.as_ref().is_none_or(|named| {
+            named.sections.len() == 1 || named.targets.at(node).next.contains(&section)
+        })
+    }
+}
+
+/// `by_code` has the flags for each node at which the process can stand.
+fn in_each_state(
+    model: &Model,
+    search: &Search,
+    actor: ActorId,
+    by_code: &[Flags],
+) -> IdVec<StateId, Flags> {
+    let flags = |state| match model.actors[actor].position(&model.layout, search.store.get(state)) {
+        Some(position) => by_code[position],
+        None => Flags::EMPTY,
+    };
+    search.graph.states().map(flags).collect()
+}
+
+struct Named<'a> {
+    model: &'a Model,
+    targets: AllTargets,
+    /// Those that some process enters, and then those that only the text shows.
+    sections: Vec<SectionId>,
+    /// The sections that each process enters.
+    used: IdVec<ActorId, BTreeSet<SectionId>>,
+}
+
+impl<'a> Named<'a> {
+    fn of(model: &'a Model, alarm: &Alarm) -> Result<Self, Limit> {
+        let mut used = IdVec::<ActorId, _>::filled(BTreeSet::new(), model.actors.len());
+        for (id, node) in model.nodes.with_ids() {
+            let stays = model.sections.at(id).entered.iter();
+            used[node.actor].extend(stays.map(|stay| stay.section));
+        }
+        let entered: BTreeSet<SectionId> = used.iter().flatten().copied().collect();
+        let mut unentered = BTreeSet::new();
+        for claim in model.sightings.claims() {
+            let name = match claim.kind {
+                ClaimKind::Critical => "",
+                ClaimKind::Section(name) => name,
+                _ => continue,
+            };
+            let is_its = |&section: &SectionId| model.sections.family(section) == name;
+            if !entered.iter().any(is_its) {
+                unentered.extend(model.sections.find(name));
+            }
+        }
+        Ok(Named {
+            model,
+            targets: AllTargets::of(model, alarm)?,
+            sections: entered.iter().chain(&unentered).copied().collect(),
+            used,
+        })
+    }
+
+    /// Where no history lets a process in, nothing says where it was going. One that is shut out
+    /// for good is then taken to want every section, and one that gives up to want its usual ones.
+    fn lies_beyond(&self, node: NodeId, section: SectionId) -> bool {
+        let targets = self.targets.at(node);
+        let used = &self.used[self.model.nodes[node].actor];
+        if !targets.beyond.is_empty() {
+            targets.beyond.contains(&section)
+        } else if targets.can_give_up && !used.is_empty() {
+            used.contains(&section)
+        } else {
+            true
+        }
+    }
+
+    /// A node's flags, as if the program had only this section.
+    fn flags(&self, id: NodeId, section: SectionId) -> Flags {
+        let node = &self.model.nodes[id];
+        let presence = self.model.sections.at(id);
+        let targets = self.targets.at(id);
+        let mut flags = node.flags & Flags::MAY_REST;
+        if presence.has_entered(section) {
+            flags |= Flags::ENTERED;
+        } else if presence.has_arrived {
+            flags |= Flags::WENT_ELSEWHERE;
+        }
+        if presence.is_inside(section) {
+            return flags;
+        }
+        let is_retried = targets.retried.contains(&section);
+        let is_beyond = self.lies_beyond(id, section);
+        if is_beyond && !is_retried && !targets.retried.is_empty() {
+            flags |= Flags::TRYING | Flags::REQUESTED;
+        } else if is_beyond || is_retried {
+            flags |= node.flags & (Flags::TRYING | Flags::REQUESTED);
+        }
+        flags
+    }
+}
