@@ -84,7 +84,7 @@ pub enum StmtKind {
     Skip,
     /// `barrier;`
     Barrier,
-    Critical(Option<Block>),
+    Critical(Option<Section>, Option<Block>),
     Noncritical(Option<Block>),
     Assert(Expr),
     Invariant(Expr),
@@ -280,7 +280,9 @@ pub enum Type {
     Rust(TokenStream),
     Queue(Box<Type>),
     Semaphore {
-        fifo: bool,
+        /// The runtime's function that makes one: `new`, `fifo` or `handoff`.
+        constructor: &'static str,
+        is_binary: bool,
     },
     Condition,
     Channel(Vec<Type>),
@@ -330,7 +332,17 @@ pub struct Procedure {
     pub result: Option<Type>,
     /// Whether it is a `proc`, which takes its types from an `op`.
     pub serves: bool,
+    /// Whether its text has a `reading(name)`.
+    pub has_reading: bool,
     pub body: Block,
+}
+
+/// What follows `critical` or `reading` in parentheses.
+#[derive(Clone)]
+pub struct Section {
+    pub is_reading: bool,
+    pub name: Ident,
+    pub indices: Vec<Expr>,
 }
 
 #[derive(Clone)]
@@ -338,6 +350,8 @@ pub struct Monitor {
     pub name: Ident,
     pub dimension: Option<Dimension>,
     pub discipline: Discipline,
+    /// A variant of the runtime's `Entry`, if the monitor names one.
+    pub entry: Option<&'static str>,
     pub body: Block,
 }
 

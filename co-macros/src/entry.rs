@@ -364,6 +364,8 @@ pub fn program(arguments: TokenStream, item: TokenStream, is_test: bool) -> Toke
                     "fairness",
                     "memory",
                     "grain",
+                    "entry",
+                    "spurious",
                     "violates",
                     "max_states",
                     "timeout",
@@ -377,6 +379,8 @@ pub fn program(arguments: TokenStream, item: TokenStream, is_test: bool) -> Toke
                     "fairness" => &["none", "unconditional", "weak", "strong"],
                     "memory" => &["sc", "tso", "pso", "wo", "rc"],
                     "grain" => &["fine", "statement"],
+                    "entry" => &["fifo", "any"],
+                    "spurious" => &["true", "false"],
                     "violates" => PROPERTIES,
                     _ => &[],
                 };

@@ -323,11 +323,23 @@ impl Expander {
                 }
             }
             StmtKind::Skip => code!(span => __co::skip();),
-            StmtKind::Critical(body) => {
+            StmtKind::Critical(section, body) => {
                 self.forbid_in_condition(span);
                 self.note_critical();
+                let enter = match section {
+                    None => quote_spanned!(span => __co::Critical::enter()),
+                    Some(section) => {
+                        let name = crate::ast::word(&section.name);
+                        let mode = if section.is_reading {
+                            quote!(Reading)
+                        } else {
+                            quote!(Critical)
+                        };
+                        let indices = self.values(&section.indices);
+                        quote_spanned!(span => __co::Critical::named(__co::Mode::#mode, #name, &[#(__co::Integer::int(#indices)),*]))
+                    }
+                };
                 let body = body.as_ref().map(|body| self.block(body, mark)).into_iter();
-                let enter = quote_spanned!(span => __co::Critical::enter());
                 code!(span => { let __critical = #enter; #(#body;)* };)
             }
             StmtKind::Noncritical(body) => {

@@ -147,10 +147,18 @@ impl Expander {
         );
         let make = |name: TokenStream, value: TokenStream| match &ty {
             _ if is_plain => value,
-            Type::Semaphore { fifo: true } => {
-                quote_spanned!(span => __co::Semaphore::fifo(#name, #value))
+            Type::Semaphore {
+                constructor,
+                is_binary,
+            } => {
+                let constructor = Ident::new(constructor, span);
+                if *is_binary {
+                    quote_spanned!(span => <#tokens>::binary(#name, #value, <#tokens>::#constructor))
+                } else {
+                    quote_spanned!(span => <#tokens>::#constructor(#name, #value))
+                }
             }
-            Type::Semaphore { .. } | Type::Barrier => {
+            Type::Barrier => {
                 quote_spanned!(span => <#tokens>::new(#name, #value))
             }
             _ if ty.is_object() => quote_spanned!(span => <#tokens>::new(#name)),

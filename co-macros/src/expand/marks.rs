@@ -161,7 +161,7 @@ impl Expander {
             matches!(
                 block.stmts.first(),
                 Some(Stmt {
-                    kind: StmtKind::Critical(_),
+                    kind: StmtKind::Critical(..),
                     ..
                 })
             )
@@ -212,12 +212,13 @@ impl Expander {
             matches!(kind, Kind::Procedure(signature) if signature.has_critical)
                 && body.mentions(&word(name))
         };
-        body.mentions("critical")
+        let has_section = |it: &Procedure| it.has_reading || it.body.mentions("critical");
+        has_section(procedure)
             || self
                 .bindings
                 .iter()
                 .any(|binding| is_known(&binding.name, &binding.kind))
-            || rest.iter().any(|other| other.body.mentions("critical"))
+            || rest.iter().any(|other| has_section(other))
                 && rest.iter().any(|other| {
                     body.mentions(&word(&other.name)) && self.holds_critical(other, &rest)
                 })
@@ -226,7 +227,11 @@ impl Expander {
     /// Notes a statement that a property rests on.
     pub(super) fn claim(&mut self, kind: &StmtKind, source: &Source) {
         let kind = match kind {
-            StmtKind::Critical(_) => quote!(Critical),
+            StmtKind::Critical(None, _) => quote!(Critical),
+            StmtKind::Critical(Some(section), _) => {
+                let name = word(&section.name);
+                quote!(Section(#name))
+            }
             StmtKind::Invariant(_) => quote!(Invariant),
             StmtKind::Reach(point) => {
                 let point = word(point);

@@ -86,6 +86,7 @@ impl Expander {
         Monitor {
             name,
             dimension,
+            entry,
             body,
             ..
         }: &Monitor,
@@ -142,7 +143,8 @@ impl Expander {
                 Discipline::Chosen(name) => code!(span => __named(#name)),
             },
         );
-        code.extend(code!(span => (__co::Monitor::new(#label, __co::Discipline::#discipline, ()), #(#owners),*)));
+        let entry = entry.map(|entry| Ident::new(entry, span)).into_iter();
+        code.extend(code!(span => (__co::Monitor::new(#label, __co::Discipline::#discipline, ())#(.with_entry(__co::Entry::#entry))*, #(#owners),*)));
         self.seal(&variables, |variable| {
             format!("`{variable}` is private to the monitor `{name}`; use it through a procedure, as in `{name}.p()`")
         });

@@ -157,6 +157,7 @@ impl Expander {
                     dimension,
                     discipline,
                     body,
+                    ..
                 }) => {
                     let signatures: Vec<_> = procedures(body)
                         .map(|procedure| self.signature(procedure, body, true))

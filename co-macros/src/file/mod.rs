@@ -1,6 +1,7 @@
 //! The user's file, for what a macro cannot see in its own tokens.
 
 mod functions;
+mod names;
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -54,10 +55,14 @@ impl File {
             );
             rest = after;
         }
+        let marks = names::with_reading_as_critical(&code);
         File {
             lines: code.split('\n').map(str::to_owned).collect(),
-            with_critical: functions::passing(&code, &["critical"]),
-            with_claims: functions::passing(&code, &["critical", "invariant", "reach", "leads_to"]),
+            with_critical: functions::passing(&marks, &["critical"]),
+            with_claims: functions::passing(
+                &marks,
+                &["critical", "invariant", "reach", "leads_to"],
+            ),
         }
     }
 
@@ -124,6 +129,11 @@ impl File {
         self.with_claims
             .iter()
             .any(|(known, is_procedure)| known == name && *is_procedure)
+    }
+
+    /// Whether `function(argument)` could be a call of a function that the user has.
+    pub fn may_call(&self, function: &str, argument: &str) -> bool {
+        names::may_call(&self.lines.join("\n"), function, argument)
     }
 
     /// Whether the file says `reach(point)`.

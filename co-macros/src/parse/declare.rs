@@ -15,7 +15,10 @@ pub(super) fn simple_type(word: &str) -> Option<Type> {
         "string" => Type::Text,
         "char" => Type::Rust(quote::quote!(char)),
         "queue" => Type::Queue(Box::new(Type::Int)),
-        "sem" | "semaphore" => Type::Semaphore { fifo: false },
+        "sem" | "semaphore" => Type::Semaphore {
+            constructor: "new",
+            is_binary: false,
+        },
         "cond" | "condition" => Type::Condition,
         _ => return None,
     })
@@ -72,9 +75,9 @@ impl Parser {
                 };
                 (ty, false)
             }
-            "fifo" if matches!(self.word_at(1).as_deref(), Some("sem" | "semaphore")) => {
-                self.at += 2;
-                (Type::Semaphore { fifo: true }, false)
+            _ if let Some((ty, words)) = self.kind_of_semaphore() => {
+                self.at += words;
+                (ty, false)
             }
             "queue" if self.op_at(1) == Some("<") && !self.is_declared("queue") => {
                 (self.any_type()?, false)
@@ -107,6 +110,28 @@ impl Parser {
         }
         self.end_statement()?;
         Ok(Some(StmtKind::Declare(decls, false)))
+    }
+
+    /// The type that `sem` and the words before it name, and how many words that is. A `fifo`
+    /// semaphore hands off too, to its oldest waiter.
+    fn kind_of_semaphore(&self) -> Option<(Type, usize)> {
+        let words = (0..).map_while(|ahead| self.word_at(ahead));
+        let is_kind = |word: &String| ["fifo", "handoff", "binary"].contains(&word.as_str());
+        let kinds: Vec<String> = words.take_while(is_kind).collect();
+        // Alone on its line, such a word may be a statement of its own.
+        let is_broken = kinds != ["fifo"] && (1..=kinds.len()).any(|at| self.starts_line(at));
+        if kinds.is_empty()
+            || is_broken
+            || !matches!(self.word_at(kinds.len())?.as_str(), "sem" | "semaphore")
+        {
+            return None;
+        }
+        let has = |kind: &&str| kinds.iter().any(|word| word == kind);
+        let ty = Type::Semaphore {
+            constructor: ["fifo", "handoff"].into_iter().find(has).unwrap_or("new"),
+            is_binary: has(&"binary"),
+        };
+        Some((ty, kinds.len() + 1))
     }
 
     fn declarator(&mut self, ty: &Type, constant: bool) -> Result<Decl> {

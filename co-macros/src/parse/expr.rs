@@ -89,7 +89,8 @@ impl Parser {
             Some(TokenTree::Literal(_)) => true,
             Some(TokenTree::Ident(ident)) => {
                 let word = ident.to_string();
-                !NO_OPERANDS.contains(&word.as_str()) || self.is_declared(&word)
+                (!NO_OPERANDS.contains(&word.as_str()) || self.is_declared(&word))
+                    && !self.at_named_section(ahead)
             }
             Some(TokenTree::Punct(_)) => {
                 matches!(

@@ -8,6 +8,7 @@ mod message;
 mod primary;
 mod procedure;
 mod rust;
+mod section;
 mod stmt;
 
 use std::cell::{Cell, RefCell};
@@ -40,6 +41,8 @@ struct Common {
     is_bare: bool,
     /// Names that the user has declared, which are therefore no course words.
     declared: RefCell<BTreeSet<String>>,
+    /// Counts the statements `reading(name)`.
+    readings: Cell<usize>,
     depth: Cell<usize>,
     /// Bounds backtracking.
     fuel: Cell<usize>,

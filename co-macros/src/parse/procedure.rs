@@ -30,7 +30,13 @@ impl Parser {
                 let result = self.any_type()?;
                 self.procedure(Some(result), false)?
             }
-            "monitor" | "Monitor" => self.monitor()?,
+            "monitor" | "Monitor" => self.monitor(None)?,
+            "fifo" | "unordered"
+                if matches!(self.word_at(1).as_deref(), Some("monitor" | "Monitor")) =>
+            {
+                self.at += 1;
+                self.monitor(Some(if word == "fifo" { "Fifo" } else { "Any" }))?
+            }
             "resource" => self.resource()?,
             "region" => {
                 self.at += 1;
@@ -69,12 +75,15 @@ impl Parser {
         if self.is_word(&["begin"]) {
             return Err(self.unexpected());
         }
+        let readings = self.common.readings.get();
+        let body = self.block()?;
         Ok(StmtKind::Procedure(Procedure {
             name,
             params,
             result,
             serves,
-            body: self.block()?,
+            has_reading: self.common.readings.get() > readings,
+            body,
         }))
     }
 
@@ -132,7 +141,7 @@ impl Parser {
         })
     }
 
-    fn monitor(&mut self) -> Result<StmtKind> {
+    fn monitor(&mut self, entry: Option<&'static str>) -> Result<StmtKind> {
         self.at += 1;
         let name = self.new_name("the name of the monitor")?;
         let dimension = self
@@ -148,6 +157,7 @@ impl Parser {
             name,
             dimension,
             discipline,
+            entry,
             body: self.block()?,
         }))
     }

@@ -244,6 +244,7 @@ impl Parser {
             "skip" | "barrier" => {
                 alone && (word == "skip" || self.word_at(1).is_none() || self.starts_line(1))
             }
+            _ if self.at_named_section(0) => true,
             "critical" | "noncritical" => alone || self.group_at(1, Delimiter::Brace).is_some(),
             _ => false,
         }
@@ -268,6 +269,9 @@ impl Parser {
     }
 
     fn marker(&mut self) -> Result<StmtKind> {
+        if self.at_named_section(0) {
+            return self.named_section();
+        }
         let word = self.word_at(0).unwrap_or_default();
         self.at += 1;
         if word.ends_with("critical") && !self.starts_line(0) {
@@ -284,7 +288,7 @@ impl Parser {
         Ok(match word.as_str() {
             "skip" => StmtKind::Skip,
             "barrier" => StmtKind::Barrier,
-            "critical" => StmtKind::Critical(body),
+            "critical" => StmtKind::Critical(None, body),
             _ => StmtKind::Noncritical(body),
         })
     }

@@ -1,0 +1,139 @@
+//! Whether a file has a function of its own that is called `critical` or `reading`. In doubt it has:
+//! a section that is taken for a call does not compile, but the reverse would lose the call.
+
+use crate::text::is_word_char;
+
+/// The words that can stand before the name of something callable where it is declared.
+const DECLARERS: &[&str] = &[
+    "fn",
+    "let",
+    "mut",
+    "ref",
+    "as",
+    "for",
+    "use",
+    "const",
+    "static",
+    "struct",
+    "var",
+    "op",
+    "procedure",
+    "Procedure",
+    "function",
+    "void",
+    "proc",
+    "barrier",
+];
+
+/// The code before and after each occurrence of a word, without the space between.
+fn around<'a>(code: &'a str, word: &str) -> impl Iterator<Item = (&'a str, &'a str)> {
+    let sides = code
+        .match_indices(word)
+        .map(|(at, found)| (&code[..at], &code[at + found.len()..]));
+    sides
+        .filter(|(left, right)| !left.ends_with(is_word_char) && !right.starts_with(is_word_char))
+        .map(|(left, right)| (left.trim_end(), right.trim_start()))
+}
+
+fn last_word(code: &str) -> &str {
+    code.rsplit(|c| !is_word_char(c)).next().unwrap_or_default()
+}
+
+/// Whether the file declares, binds or imports the name.
+fn declares(code: &str, name: &str) -> bool {
+    around(code, name).any(|(left, right)| {
+        let is_in_list = left.ends_with(['(', '[', ',', '&'])
+            || left.ends_with('|') && !left.ends_with("||")
+            || left.ends_with("::")
+            || left.ends_with("::{")
+            || left.ends_with('{') && right.starts_with(',');
+        // `int reading(int x)`: a section's parentheses never start with two words.
+        let has_parameters = right.strip_prefix('(').is_some_and(|inside| {
+            let rest = inside.trim_start().trim_start_matches(is_word_char);
+            !rest.trim_start().starts_with([')', '['])
+        });
+        DECLARERS.contains(&last_word(left))
+            || has_parameters && !left.ends_with('.')
+            || right.starts_with(':')
+            || is_in_list && !right.starts_with('(')
+    })
+}
+
+/// Whether the file takes in names that it does not spell out, and that may be functions.
+fn imports_unseen(code: &str) -> bool {
+    let is_foreign = |(at, _)| {
+        let statement = code[..at].rsplit("use ").next().unwrap_or_default();
+        let first = statement.split("::").next().unwrap_or_default().trim();
+        let is_this_file = first == "super" && around(&code[..at], "mod").next().is_some();
+        let is_enum = last_word(statement).starts_with(char::is_uppercase);
+        !(["cobegin", "std", "core"].contains(&first) || is_this_file || is_enum)
+    };
+    code.contains("include!") || code.match_indices("::*").any(is_foreign)
+}
+
+/// Whether `function(argument)` could be a call. One of an unseen function needs a value to pass.
+pub fn may_call(code: &str, function: &str, argument: &str) -> bool {
+    let names_section = |left: &str| {
+        let before = left.strip_suffix('(').unwrap_or_default().trim_end();
+        ["critical", "reading"].contains(&last_word(before))
+    };
+    let may_be_value = argument.starts_with(char::is_uppercase)
+        || around(code, argument).any(|(left, _)| !names_section(left));
+    declares(code, function) || imports_unseen(code) && may_be_value
+}
+
+/// The code with `critical` for each `reading` that starts a section.
+pub fn with_reading_as_critical(code: &str) -> String {
+    let mut marks = code.to_owned();
+    let uses: Vec<_> = around(code, "reading").collect();
+    for (left, right) in uses.into_iter().rev() {
+        let Some(inside) = right
+            .strip_prefix('(')
+            .filter(|_| !left.ends_with(['.', ':']))
+        else {
+            continue;
+        };
+        let argument = inside.trim_start().split(|c| !is_word_char(c)).next();
+        if !may_call(code, "reading", argument.unwrap_or_default()) {
+            marks.replace_range(left.len()..code.len() - right.len(), " critical");
+        }
+    }
+    marks
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[core::prelude::v1::test]
+    fn a_name_of_the_users_makes_a_call() {
+        let own = [
+            "fn reading(x: i64) {}",
+            "use sensors::reading;",
+            "use sensors::{reading, other};",
+            "let reading = |x| x;",
+            "let (reading, _) = pair;",
+            "fn apply(reading: fn(i64)) {}",
+            "int reading(int x) { return x; }",
+            "use sensors::*; let x = 1;",
+        ];
+        for code in own {
+            assert!(
+                may_call(&format!("{code} reading(x);"), "reading", "x"),
+                "{code}"
+            );
+        }
+        let not_own = [
+            "use cobegin::prelude::*; let x = 1;",
+            "use sensors::*;",
+            "mod tests { use super::*; } let x = 1;",
+            "fn reading_room() {} meter.reading(1 + 2);",
+        ];
+        for code in not_own {
+            assert!(
+                !may_call(&format!("{code} reading(x);"), "reading", "x"),
+                "{code}"
+            );
+        }
+    }
+}
