@@ -42,7 +42,7 @@ fn last_word(code: &str) -> &str {
 /// Whether the file declares, binds or imports the name.
 fn declares(code: &str, name: &str) -> bool {
     around(code, name).any(|(left, right)| {
-        let is_in_list = left.ends_with(['(', '[', ',', '&'])
+        let is_in_list = left.ends_with(['(', '[', ',', '&']) && !left.ends_with("!(")
             || left.ends_with('|') && !left.ends_with("||")
             || left.ends_with("::")
             || left.ends_with("::{")

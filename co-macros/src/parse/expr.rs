@@ -90,7 +90,7 @@ impl Parser {
             Some(TokenTree::Ident(ident)) => {
                 let word = ident.to_string();
                 (!NO_OPERANDS.contains(&word.as_str()) || self.is_declared(&word))
-                    && !self.at_named_section(ahead)
+                    && !self.at_named_section(ahead, false)
             }
             Some(TokenTree::Punct(_)) => {
                 matches!(

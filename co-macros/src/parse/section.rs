@@ -8,9 +8,9 @@ use crate::ast::{Section, StmtKind};
 use crate::file::File;
 
 impl Parser {
-    /// Whether a named section starts that far ahead. Without a block after it on its line, it is
-    /// a call if the user may have a function of that name.
-    pub(super) fn at_named_section(&self, ahead: usize) -> bool {
+    /// Whether a named section starts that far ahead. It is a call if the user may have a function
+    /// of that name, unless it starts a statement and has a block on its line.
+    pub(super) fn at_named_section(&self, ahead: usize, starts_statement: bool) -> bool {
         let Some(word) = self.word_at(ahead) else {
             return false;
         };
@@ -28,7 +28,7 @@ impl Parser {
         };
         let has_block = self.group_at(ahead + 2, Delimiter::Brace).is_some()
             && !self.starts_line(ahead + 2)
-            && !self.context.before_body
+            && starts_statement
             && !self.common.is_bare;
         let may_be_call = || {
             self.is_declared(&word)

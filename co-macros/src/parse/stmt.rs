@@ -244,7 +244,7 @@ impl Parser {
             "skip" | "barrier" => {
                 alone && (word == "skip" || self.word_at(1).is_none() || self.starts_line(1))
             }
-            _ if self.at_named_section(0) => true,
+            _ if self.at_named_section(0, true) => true,
             "critical" | "noncritical" => alone || self.group_at(1, Delimiter::Brace).is_some(),
             _ => false,
         }
@@ -269,7 +269,7 @@ impl Parser {
     }
 
     fn marker(&mut self) -> Result<StmtKind> {
-        if self.at_named_section(0) {
+        if self.at_named_section(0, true) {
             return self.named_section();
         }
         let word = self.word_at(0).unwrap_or_default();
