@@ -151,8 +151,17 @@ pub fn replay(
     program: impl Fn(),
     schedule: &str,
 ) -> Result<cobegin_check::Replayed, crate::CheckError> {
+    replay_with(&crate::Check::new(), program, schedule)
+}
+
+/// The same with the parameters of a check, and its options for monitors.
+pub fn replay_with(
+    check: &crate::Check,
+    program: impl Fn(),
+    schedule: &str,
+) -> Result<cobegin_check::Replayed, crate::CheckError> {
     let hooks = crate::checking::Hooks::default();
-    crate::Check::new().drive(&program, &hooks, |program| {
-        cobegin_check::replay(program, Default::default(), schedule)
+    check.drive(&program, &hooks, |program| {
+        cobegin_check::replay(program, check.options.monitors, schedule)
     })
 }

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use cobegin_runtime::seam::ClaimKind;
+use cobegin_runtime::seam::{ClaimKind, Mode};
 
 use super::targets::AllTargets;
 use crate::graph::{Edge, Mover, StateId};
 use crate::input::limits::{Alarm, Limit};
-use crate::model::{ActorId, Flags, Model, NodeId, SectionId};
+use crate::model::{ActorId, Flags, Model, NodeId, SectionId, Stay};
 use crate::search::Search;
 use crate::tables::IdVec;
 
@@ -173,7 +173,11 @@ impl<'a> Named<'a> {
         } else if presence.has_arrived {
             flags |= Flags::WENT_ELSEWHERE;
         }
-        if presence.is_inside(section) {
+        // One who is only reading may still be on its way to write.
+        if presence.inside.contains(&Stay {
+            section,
+            mode: Mode::Critical,
+        }) {
             return flags;
         }
         let is_retried = targets.retried.contains(&section);

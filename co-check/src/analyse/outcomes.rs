@@ -212,7 +212,8 @@ fn count<N: Clone + From<u8>>(
     let mut counts = IdVec::<StateId, N>::filled(N::from(0), graph.len());
     for &state in order {
         let edges = graph.out(state);
-        let mut sum = N::from(if edges.is_empty() { 1 } else { 0 });
+        let may_end = edges.iter().all(|edge| edge.mover.is_spurious());
+        let mut sum = N::from(if may_end { 1 } else { 0 });
         for edge in edges {
             let Some(more) = add(sum, &counts[edge.to]) else {
                 return Ok(None);

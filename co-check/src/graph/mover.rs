@@ -33,6 +33,11 @@ impl Mover {
         Mover(3 * actor.raw() + 2)
     }
 
+    #[inline]
+    pub fn is_spurious(self) -> bool {
+        matches!(self.kind(), MoverKind::Spurious(_))
+    }
+
     #[inline(always)]
     pub fn kind(self) -> MoverKind {
         let number = self.0 / 3;

@@ -14,7 +14,7 @@ use cobegin_runtime::seam::Role;
 
 use super::miss::{DaemonQuestion, Miss};
 use super::{Machine, Successors};
-use crate::graph::{Components, Edge, End, Graph, Mover, MoverKind, StateId};
+use crate::graph::{Components, Edge, End, Graph, Mover, StateId};
 use crate::input::limits::{Halt, Limit};
 use crate::model::{ActorId, GroupId, Model, TextId};
 use crate::tables::{Id, IdVec, Interner, Layout, Map};
@@ -150,7 +150,7 @@ fn is_fair_circle(
     is_own: impl Fn(Mover) -> bool,
 ) -> bool {
     let is_neglected = |mover: Mover| {
-        if let MoverKind::Spurious(_) = mover.kind() {
+        if mover.is_spurious() {
             return false;
         }
         let steps = |state| {
