@@ -8,30 +8,26 @@ fn main() {
     let fair = variant(&["turnstile"], &["readers_first"]) == "turnstile";
     program! {
         const readers = 2, writers = 1;
-        int nr = 0, reading = 0, writing = 0;
+        int nr = 0;
         fifo sem rw = 1, mutex = 1, turnstile = 1;
-        invariant(writing == 0 or (writing == 1 and reading == 0));
-        leads_to(asks, served);
 
         process Reader[i = 1 to readers] {
             while (true) {
-                reach(asks);
                 if (fair) { P(turnstile); V(turnstile); }
                 P(mutex); nr++; if (nr == 1) P(rw); V(mutex);
-                reach(served);
-                <reading++> <reading-->
+                reading(data);
                 P(mutex); nr--; if (nr == 0) V(rw); V(mutex);
+                noncritical;
             }
         }
         process Writer[i = 1 to writers] {
             while (true) {
-                reach(asks);
                 if (fair) P(turnstile);
                 P(rw);
                 if (fair) V(turnstile);
-                reach(served);
-                <writing++> <writing-->
+                critical(data);
                 V(rw);
+                noncritical;
             }
         }
     }

@@ -10,6 +10,7 @@ const VIOLATIONS: &str = "\
 at_most_once
 await_by_locks retry:termination delay:termination busy_wait:termination
 bakery first:mutual-exclusion second:mutual-exclusion coarse_split:no-deadlock,mutual-exclusion,no-deadlock-or-livelock,eventual-entry
+barz obvious:no-deadlock,termination
 butterfly_barrier one_array:assertions,termination clear_own:assertions,termination as_printed:assertions
 coordinator_barrier
 counter_barrier reset:no-deadlock,termination decrement:no-deadlock,termination two_counters_first:no-deadlock,termination \
@@ -28,6 +29,7 @@ matrix_multiply
 mergesort_cobegin wrong:invariants
 messages shared_reply:assertions
 monitor_by_semaphores
+one_condition signal:no-deadlock
 one_lane_bridge greedy:leads-to
 parallel_minimum
 partial_barrier
@@ -38,15 +40,17 @@ precedence_graph
 prefix_sum
 priority_wait
 producer_consumer racy:assertions,termination
-readers_writers readers_first:leads-to
+readers_writers readers_first:eventual-entry
 semaphore_barrier
 semaphores weak_mutex:eventual-entry
 sleeping_barber naive:no-deadlock,termination
 spin_locks await:eventual-entry flags:eventual-entry ts:eventual-entry ttas:eventual-entry backoff:eventual-entry swap:eventual-entry \
   cas:eventual-entry ll_sc:eventual-entry
+stolen_wakeup
 ticket split:mutual-exclusion,no-deadlock-or-livelock,no-unnecessary-delay,eventual-entry
 tie_breaker exchanged:mutual-exclusion
-tree_barrier";
+tree_barrier
+udding mutex:eventual-entry";
 
 /// The command line of each variant, with the properties that it violates.
 fn variants() -> Vec<(String, &'static str)> {

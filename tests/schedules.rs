@@ -82,6 +82,21 @@ fn schedules_of_the_examples_replay() {
         else {
             panic!("{row}")
         };
+        if let Some(variant) = line.strip_prefix("readers_writers -D variant=") {
+            let check = cobegin::Check::new().define("variant", variant);
+            let replayed = cobegin::__private::replay_with(&check, readers_writers, schedule)
+                .unwrap_or_else(|error| panic!("{row}: {error}"));
+            let is_violation =
+                replayed.violation.is_some() || replayed.history.cycle_start.is_some();
+            assert_eq!(i32::from(is_violation).to_string(), status, "{row}");
+            assert_eq!(replayed.history.steps.len().to_string(), steps, "{row}");
+            assert_eq!(
+                serde_json::json!(replayed.variables).to_string(),
+                variables,
+                "{row}"
+            );
+            continue;
+        }
         let run = example(&format!("{line} --format json --replay {schedule}"));
         assert_eq!(run.status.to_string(), status, "{row}: {}", run.stderr);
         let replayed = run.json();
@@ -91,5 +106,40 @@ fn schedules_of_the_examples_replay() {
             "{row}"
         );
         assert_eq!(replayed["variables"].to_string(), variables, "{row}");
+    }
+}
+
+/// The example as release 0.1.0 had it, token for token.
+#[procedure]
+fn readers_writers() {
+    let fair = variant(&["turnstile"], &["readers_first"]) == "turnstile";
+    program! {
+        const readers = 2, writers = 1;
+        int nr = 0, reading = 0, writing = 0;
+        fifo sem rw = 1, mutex = 1, turnstile = 1;
+        invariant(writing == 0 or (writing == 1 and reading == 0));
+        leads_to(asks, served);
+
+        process Reader[i = 1 to readers] {
+            while (true) {
+                reach(asks);
+                if (fair) { P(turnstile); V(turnstile); }
+                P(mutex); nr++; if (nr == 1) P(rw); V(mutex);
+                reach(served);
+                <reading++> <reading-->
+                P(mutex); nr--; if (nr == 0) V(rw); V(mutex);
+            }
+        }
+        process Writer[i = 1 to writers] {
+            while (true) {
+                reach(asks);
+                if (fair) P(turnstile);
+                P(rw);
+                if (fair) V(turnstile);
+                reach(served);
+                <writing++> <writing-->
+                V(rw);
+            }
+        }
     }
 }

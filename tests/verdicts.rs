@@ -1,4 +1,5 @@
-//! The examples get the verdicts that SPIN gave to Promela models of the same algorithms.
+//! The examples get the verdicts that SPIN gave to Promela models of the same algorithms. Those
+//! of the `kind/` rows are in `data/spin`.
 
 mod common;
 
@@ -70,7 +71,23 @@ race/increments interleavings increments
 buffer/racy producer_consumer racy
 buffer/atomic producer_consumer counter
 fairness/spinner fairness spinner
-fairness/flicker fairness flicker";
+fairness/flicker fairness flicker
+kind/gate-if-fifo stolen_wakeup if --entry fifo
+kind/gate-if-any stolen_wakeup if --entry any
+kind/gate-if-fifo-spurious stolen_wakeup if --entry fifo --spurious
+kind/gate-if-any-spurious stolen_wakeup if --entry any --spurious
+kind/gate-while-fifo stolen_wakeup while --entry fifo
+kind/gate-while-any stolen_wakeup while --entry any
+kind/gate-while-fifo-spurious stolen_wakeup while --entry fifo --spurious
+kind/gate-while-any-spurious stolen_wakeup while --entry any --spurious
+kind/one-condition-wake-one one_condition signal
+kind/one-condition-wake-all one_condition signal_all
+kind/binary-barz barz barz
+kind/binary-obvious barz obvious
+kind/handoff-udding udding udding
+kind/handoff-mutex udding mutex
+kind/readers-turnstile readers_writers turnstile
+kind/readers-first readers_writers readers_first";
 
 /// The example's command line for a row.
 fn command(program: &str, size: &str, property: &str) -> String {
@@ -231,6 +248,11 @@ fn fairness() {
 #[test]
 fn monitors() {
     family("monitor/", 72);
+}
+
+#[test]
+fn kinds_of_monitor_semaphore_and_section() {
+    family("kind/", 178);
 }
 
 #[test]
