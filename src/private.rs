@@ -26,10 +26,11 @@ pub use cobegin_runtime::property::marks::{Critical, Followed, Loop, mark, noncr
 pub use cobegin_runtime::property::observer::Observer;
 pub use cobegin_runtime::property::outcome::{TopLevel, eprint, print};
 pub use cobegin_runtime::run::params::param;
+pub use cobegin_runtime::run::settings::Entry;
 pub use cobegin_runtime::run::{poll, program};
 pub use cobegin_runtime::seam::value::{Integer, Number};
 pub use cobegin_runtime::seam::{
-    Call, Claim, ClaimKind, Exposure, Fold, Kind, Listing, Mark, Pin, Record, Role, Site,
+    Call, Claim, ClaimKind, Exposure, Fold, Kind, Listing, Mark, Mode, Pin, Record, Role, Site,
 };
 
 pub use crate::checking::test;
@@ -150,8 +151,17 @@ pub fn replay(
     program: impl Fn(),
     schedule: &str,
 ) -> Result<cobegin_check::Replayed, crate::CheckError> {
+    replay_with(&crate::Check::new(), program, schedule)
+}
+
+/// The same with the parameters of a check, and its options for monitors.
+pub fn replay_with(
+    check: &crate::Check,
+    program: impl Fn(),
+    schedule: &str,
+) -> Result<cobegin_check::Replayed, crate::CheckError> {
     let hooks = crate::checking::Hooks::default();
-    crate::Check::new().drive(&program, &hooks, |program| {
-        cobegin_check::replay(program, schedule)
+    check.drive(&program, &hooks, |program| {
+        cobegin_check::replay(program, check.options.monitors, schedule)
     })
 }

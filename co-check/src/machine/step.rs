@@ -7,7 +7,7 @@ use super::memory::{Applied, Cache, Edited, Exit, MemorySystem, Outflow};
 use super::miss::{Miss, next_node};
 use super::observers;
 use crate::input::options::Memory;
-use crate::model::{ActorId, CellId, Flags, Model, NodeId, Op, Seen, TextId};
+use crate::model::{ActorId, CellId, Model, NodeId, Occupant, Op, Seen, TextId};
 use crate::tables::{Id, ValueId};
 
 /// The parts of a machine that a step needs. With `TRACE` it logs each event; without, the search
@@ -36,6 +36,14 @@ impl<const TRACE: bool> Stepper<'_, TRACE> {
             self.resume(state)?;
         }
         Ok(moved)
+    }
+
+    /// Like [`Self::step`], for a queued process that wakes although nothing has released it.
+    pub fn spurious_step(&mut self, state: &mut [u64], node: NodeId) -> Result<bool, Miss> {
+        self.log.is_spurious = true;
+        let moved = self.step(state, node);
+        self.log.is_spurious = false;
+        moved
     }
 
     /// Executes the node `id` and goes on to the start of the process's next step. Returns `false`
@@ -157,6 +165,11 @@ impl<const TRACE: bool> Stepper<'_, TRACE> {
                 self.note(Event::Chose { branch });
                 seen = Seen::from_raw(branch);
             }
+            Op::Spurious if self.log.is_spurious => {
+                self.log.is_spurious = false;
+                self.note(Event::WokeSpuriously);
+                seen = Seen::from_raw(1);
+            }
             Op::Print(text) | Op::PlainPrint(text) => self.print(text),
             Op::Fence(fence) => {
                 let passes = self.memory.fence(model, state, actor, fence)?;
@@ -169,14 +182,12 @@ impl<const TRACE: bool> Stepper<'_, TRACE> {
                 let observer = model.groups[group].members[0].actor;
                 model.actors[observer].remove(&model.layout, state);
             }
-            Op::Visit => {
-                let is_inside = |&other: &ActorId| {
-                    other != actor && model.flags_of(state, other).has(Flags::INSIDE)
-                };
-                if model.actors.processes().iter().any(is_inside) {
+            Op::Visit(stay) => {
+                let visitor = Occupant { actor, stay };
+                if model.meets_rival(state, visitor) {
                     model
                         .incidents
-                        .note_intruder(&mut model.layout, state, actor)?;
+                        .note_intruder(&mut model.layout, state, visitor)?;
                 }
             }
             _ => {}

@@ -46,11 +46,19 @@ pub struct Facts {
     pub has_failed: bool,
     pub is_finished: bool,
     pub breaks_invariant: bool,
-    /// How many processes are in the critical section.
-    pub inside: u32,
+    /// Processes that exclude each other are in one section.
+    pub has_overlap: bool,
+    /// How many of the state's steps are wake-ups without a signal.
+    pub spurious_steps: u32,
 }
 
 impl Facts {
+    /// Whether one of the state's steps can be counted on. A spurious wake-up may never come.
+    #[inline(always)]
+    pub fn can_move(self, steps: usize) -> bool {
+        steps > self.spurious_steps as usize
+    }
+
     /// Whether a bound or a panic ends the history.
     #[inline(always)]
     pub fn is_halted(self) -> bool {
@@ -63,7 +71,7 @@ impl Facts {
         let properties = [
             (Property::Assertions, self.has_failed),
             (Property::Invariants, self.breaks_invariant),
-            (Property::MutualExclusion, self.inside > 1),
+            (Property::MutualExclusion, self.has_overlap),
             (Property::NoDeadlock, is_stuck),
         ];
         properties

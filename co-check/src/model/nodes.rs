@@ -4,7 +4,7 @@ use std::ops::Deref;
 
 use cobegin_runtime::seam::{Fence, Kind, Label, Order, Site};
 
-use super::{ActorId, CellId, Code, Flags, GoalSet, GroupId, NodeId, PlaceId, Seen, TextId};
+use super::{ActorId, CellId, Code, Flags, GoalSet, GroupId, NodeId, PlaceId, Seen, Stay, TextId};
 use crate::tables::{Id, IdVec, ValueId};
 
 /// What a process does next.
@@ -31,6 +31,8 @@ pub enum Op {
     Choose {
         branches: u32,
     },
+    /// Observes whether the step is a wake-up that nothing has caused.
+    Spurious,
     Print(TextId),
     /// Plain Rust has written to standard output, which is noticed only at the next action.
     PlainPrint(TextId),
@@ -38,7 +40,7 @@ pub enum Op {
     /// A step that touches nothing.
     Idle,
     /// A critical section inside an atomic action.
-    Visit,
+    Visit(Stay),
     Spawn(GroupId),
     Join(GroupId),
     /// An invariant or a bound goes out of scope.

@@ -15,7 +15,8 @@ pub enum Type {
     Rust(TokenStream),
     Queue(Box<Type>),
     Semaphore {
-        fifo: bool,
+        waking: Waking,
+        is_binary: bool,
     },
     Condition,
     /// A channel, with the types of a message's fields.
@@ -25,6 +26,17 @@ pub enum Type {
         result: Option<Box<Type>>,
     },
     Barrier,
+}
+
+/// Who gets the unit of a `V`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Waking {
+    /// Whoever comes first, a newcomer too.
+    Weak,
+    /// Any one sleeper.
+    HandOff,
+    /// The oldest sleeper.
+    Fifo,
 }
 
 impl Type {
@@ -133,6 +145,8 @@ pub struct Procedure {
     pub result: Option<Type>,
     /// Whether it is a `proc`, which takes its types from an `op`.
     pub serves: bool,
+    /// Whether its text has a `critical` or a `reading`.
+    pub has_section: bool,
     pub body: Block,
 }
 
@@ -141,7 +155,16 @@ pub struct Monitor {
     pub name: Ident,
     pub dimension: Option<Dimension>,
     pub discipline: Discipline,
+    /// `None` leaves it to `--entry`.
+    pub entry: Option<Entry>,
     pub body: Block,
+}
+
+/// Who enters a monitor next.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Entry {
+    Fifo,
+    Any,
 }
 
 /// What a signal does: signal-and-continue, and so on.

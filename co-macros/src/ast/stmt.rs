@@ -78,7 +78,7 @@ pub enum StmtKind {
     Skip,
     /// `barrier;`
     Barrier,
-    Critical(Option<Block>),
+    Critical(Option<Section>, Option<Block>),
     Noncritical(Option<Block>),
     Assert(Expr),
     Invariant(Expr),
@@ -106,6 +106,14 @@ pub struct Let {
     pub ty: Option<TokenStream>,
     pub init: Option<Expr>,
     pub otherwise: Option<Block>,
+}
+
+/// What follows `critical` or `reading` in parentheses.
+#[derive(Clone)]
+pub struct Section {
+    pub is_reading: bool,
+    pub name: Ident,
+    pub indices: Vec<Expr>,
 }
 
 #[derive(Clone)]

@@ -21,6 +21,8 @@ pub const OF_TEST: &[Known] = &[
     option("fairness", &["none", "unconditional", "weak", "strong"]),
     option("memory", &["sc", "tso", "pso", "wo", "rc"]),
     option("grain", &["fine", "statement"]),
+    option("entry", &["fifo", "any"]),
+    option("spurious", &["true", "false"]),
     option("violates", PROPERTIES),
     option("max_states", &[]),
     option("timeout", &[]),

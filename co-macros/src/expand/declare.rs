@@ -4,7 +4,7 @@ use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
 use super::Expander;
-use crate::ast::{Type, word};
+use crate::ast::{Type, Waking, word};
 use crate::resolve::tree::{Bounds, Decl, Init};
 
 impl Expander {
@@ -108,10 +108,19 @@ fn element(decl: &Decl, name: &TokenStream, value: TokenStream) -> TokenStream {
     let ty = &decl.declared.ty;
     match ty {
         _ if decl.is_local() => value,
-        Type::Semaphore { fifo: true } => {
-            quote_spanned!(span => __co::Semaphore::fifo(#name, #value))
+        Type::Semaphore { waking, is_binary } => {
+            let make = match waking {
+                Waking::Weak => quote_spanned!(span => <#ty>::new),
+                Waking::HandOff => quote_spanned!(span => <#ty>::handoff),
+                Waking::Fifo => quote_spanned!(span => <#ty>::fifo),
+            };
+            if *is_binary {
+                quote_spanned!(span => <#ty>::binary(#name, #value, #make))
+            } else {
+                quote_spanned!(span => #make(#name, #value))
+            }
         }
-        Type::Semaphore { .. } | Type::Barrier => quote_spanned!(span => <#ty>::new(#name, #value)),
+        Type::Barrier => quote_spanned!(span => <#ty>::new(#name, #value)),
         _ if ty.is_object() => quote_spanned!(span => <#ty>::new(#name)),
         _ => {
             let exposure = Ident::new(if decl.is_guarded { "Guarded" } else { "Open" }, span);

@@ -9,7 +9,7 @@ use quote::quote;
 use super::Expander;
 use super::tokens::group;
 use crate::ast::word;
-use crate::resolve::tree::{Block, LoopShape, Passes, Stmt, StmtKind};
+use crate::resolve::tree::{Block, LoopShape, Passes, Section, Stmt, StmtKind};
 
 /// How many of each sign a frame's code has shown so far.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -195,7 +195,8 @@ impl Expander {
     pub fn claim(&mut self, stmt: &Stmt) {
         let source = &stmt.source;
         let kind = match &stmt.kind {
-            StmtKind::Critical(_) => quote!(Critical),
+            StmtKind::Critical(None, _) => quote!(Critical),
+            StmtKind::Critical(Some(Section { name, .. }), _) => quote!(Section(#name)),
             StmtKind::Invariant(_) => quote!(Invariant),
             StmtKind::Reach(point) => {
                 let point = word(point);

@@ -7,7 +7,9 @@ use super::fold::{Folds, Start};
 use super::tokens::option;
 use super::{Expander, marks};
 use crate::ast::{Source, Value, word};
-use crate::resolve::tree::{Binding, Block, Expr, ExprKind, Let, Observer, Stmt, StmtKind};
+use crate::resolve::tree::{
+    Binding, Block, Expr, ExprKind, Let, Observer, Section, Stmt, StmtKind,
+};
 
 impl Expander {
     /// A statement that starts at `mark`. If it binds names, `mark` moves above them.
@@ -127,7 +129,9 @@ impl Expander {
                 quote_spanned!(span => #code;)
             }
             StmtKind::Skip => code!(span => __co::skip();),
-            StmtKind::Critical(body) => self.critical(body.as_ref(), span, mark),
+            StmtKind::Critical(section, body) => {
+                self.critical(section.as_ref(), body.as_ref(), span, mark)
+            }
             StmtKind::Noncritical(body) => self.noncritical(body.as_ref(), span, mark),
             StmtKind::Assert(condition) => self.assertion(condition, source),
             StmtKind::Invariant(observer) => self.observer("Invariant", observer, source),
@@ -160,10 +164,31 @@ impl Expander {
         }
     }
 
-    fn critical(&mut self, body: Option<&Block>, span: Span, mark: &Ident) -> TokenStream {
+    fn critical(
+        &mut self,
+        section: Option<&Section>,
+        body: Option<&Block>,
+        span: Span,
+        mark: &Ident,
+    ) -> TokenStream {
         self.note_critical();
+        let enter = match section {
+            None => quote_spanned!(span => __co::Critical::enter()),
+            Some(Section {
+                is_reading,
+                name,
+                indices,
+            }) => {
+                let mode = if *is_reading {
+                    quote!(Reading)
+                } else {
+                    quote!(Critical)
+                };
+                let indices = self.integers(indices);
+                quote_spanned!(span => __co::Critical::named(__co::Mode::#mode, #name, #indices))
+            }
+        };
         let body = body.map(|body| self.block(body, mark)).into_iter();
-        let enter = quote_spanned!(span => __co::Critical::enter());
         code!(span => { let __critical = #enter; #(#body;)* };)
     }
 

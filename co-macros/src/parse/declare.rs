@@ -6,7 +6,7 @@ use syn::{Error, Result};
 use super::Parser;
 use super::cursor::is_sign;
 use super::expr::OR;
-use crate::ast::{Decl, Dimension, Expr, Init, Repeated, StmtKind, Type};
+use crate::ast::{Decl, Dimension, Expr, Init, Repeated, StmtKind, Type, Waking};
 
 pub fn simple_type(word: &str) -> Option<Type> {
     Some(match word {
@@ -16,7 +16,10 @@ pub fn simple_type(word: &str) -> Option<Type> {
         "string" => Type::Text,
         "char" => Type::Rust(quote::quote!(char)),
         "queue" => Type::Queue(Box::new(Type::Int)),
-        "sem" | "semaphore" => Type::Semaphore { fifo: false },
+        "sem" | "semaphore" => Type::Semaphore {
+            waking: Waking::Weak,
+            is_binary: false,
+        },
         "cond" | "condition" => Type::Condition,
         _ => return None,
     })
@@ -43,6 +46,7 @@ impl Parser {
     pub fn declaration(&mut self) -> Result<Option<StmtKind>> {
         let word = self.word_at(0).unwrap_or_default();
         let names_next = self.is_before_name();
+        let semaphore = self.kind_of_semaphore();
         let is_typed = |ahead| {
             self.word_at(ahead)
                 .as_deref()
@@ -75,10 +79,7 @@ impl Parser {
                 };
                 (ty, false)
             }
-            "fifo" if matches!(self.word_at(1).as_deref(), Some("sem" | "semaphore")) => {
-                self.at += 2;
-                (Type::Semaphore { fifo: true }, false)
-            }
+            _ if let Some(ty) = semaphore => (ty, false),
             "queue" if self.op_at(1) == Some("<") && !self.is_declared("queue") => {
                 (self.any_type()?, false)
             }
@@ -110,6 +111,33 @@ impl Parser {
         }
         self.end_statement()?;
         Ok(Some(StmtKind::Declare(decls)))
+    }
+
+    /// Takes `sem` with the words before it that say its kind, if there are any.
+    fn kind_of_semaphore(&mut self) -> Option<Type> {
+        let words = (0..).map_while(|ahead| self.word_at(ahead));
+        let is_kind = |word: &String| ["fifo", "handoff", "binary"].contains(&word.as_str());
+        let kinds: Vec<String> = words.take_while(is_kind).collect();
+        // Alone on its line, such a word may be a statement of its own.
+        let is_broken = kinds != ["fifo"] && (1..=kinds.len()).any(|at| self.starts_line(at));
+        let is_semaphore = matches!(self.word_at(kinds.len())?.as_str(), "sem" | "semaphore");
+        if kinds.is_empty() || is_broken || !is_semaphore {
+            return None;
+        }
+        self.at += kinds.len() + 1;
+        let has = |kind| kinds.iter().any(|word| word == kind);
+        // A `fifo` semaphore hands off too, to its oldest waiter.
+        let waking = if has("fifo") {
+            Waking::Fifo
+        } else if has("handoff") {
+            Waking::HandOff
+        } else {
+            Waking::Weak
+        };
+        Some(Type::Semaphore {
+            waking,
+            is_binary: has("binary"),
+        })
     }
 
     fn declarator(&mut self, ty: &Type, constant: bool) -> Result<Decl> {

@@ -1,6 +1,6 @@
 //! Tokens to syntax tree. The parser is a function of positioned tokens and the text between them.
 //!
-//! It uses `ast` and `text`. It knows which words the user has declared, since those are no words
+//! It uses `ast`, `file` and `text`. It knows which words the user has declared, since those are no words
 //! of the course, but not what they mean. `cursor` looks at tokens and `position` at lines and
 //! comments; each other file reads one family of constructs.
 
@@ -22,6 +22,7 @@ use std::rc::Rc;
 use proc_macro2::{Group, Ident, Span, TokenStream, TokenTree};
 use syn::{Error, Result};
 
+use crate::file::{File, Files};
 use crate::text::{Text, is_bare};
 
 /// The deepest nesting, which keeps the recursion well within the compiler's stack.
@@ -37,6 +38,9 @@ struct Common {
     is_bare: bool,
     /// Names that the user has declared, which are therefore no course words.
     declared: RefCell<BTreeSet<String>>,
+    /// Counts the statements `reading(name)`.
+    readings: Cell<usize>,
+    files: RefCell<Files>,
     depth: Cell<usize>,
     /// Bounds backtracking.
     fuel: Cell<usize>,
@@ -124,6 +128,11 @@ impl Parser {
 
     fn is_declared(&self, word: &str) -> bool {
         self.common.declared.borrow().contains(word)
+    }
+
+    /// The user's file that holds a span.
+    fn file(&self, span: Span) -> Option<Rc<File>> {
+        self.common.files.borrow_mut().of(span)
     }
 
     /// Parses all of a group's contents.

@@ -253,6 +253,7 @@ impl Parser {
             "skip" | "barrier" => {
                 alone && (word == "skip" || self.word_at(1).is_none() || self.starts_line(1))
             }
+            _ if self.at_named_section(0, true) => true,
             "critical" | "noncritical" => alone || self.group_at(1, Delimiter::Brace).is_some(),
             _ => false,
         }
@@ -277,6 +278,9 @@ impl Parser {
     }
 
     fn marker(&mut self) -> Result<StmtKind> {
+        if self.at_named_section(0, true) {
+            return self.named_section();
+        }
         let word = self.word_at(0).unwrap_or_default();
         self.at += 1;
         if word.ends_with("critical") && !self.starts_line(0) {
@@ -293,7 +297,7 @@ impl Parser {
         Ok(match word.as_str() {
             "skip" => StmtKind::Skip,
             "barrier" => StmtKind::Barrier,
-            "critical" => StmtKind::Critical(body),
+            "critical" => StmtKind::Critical(None, body),
             _ => StmtKind::Noncritical(body),
         })
     }

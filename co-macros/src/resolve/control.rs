@@ -111,7 +111,7 @@ impl Resolver {
             first_own,
             is_left: open.is_left,
             is_outermost: self.here().loops.is_empty(),
-            starts_with_critical: firsts.any(|first| matches!(first.kind, StmtKind::Critical(_))),
+            starts_with_critical: firsts.any(|first| matches!(first.kind, StmtKind::Critical(..))),
             has_noncritical: bodies.iter().any(|body| body.mentions("noncritical")),
         };
         (resolved, shape)

@@ -6,7 +6,7 @@ use super::Resolver;
 use super::block::Level;
 use super::declare::Storage;
 use super::pattern::extends_temporaries;
-use super::tree::{Kind, Let, Observer, Sharing, Stmt, StmtKind};
+use super::tree::{Kind, Let, Observer, Section, Sharing, Stmt, StmtKind};
 use crate::ast::{self, word};
 
 impl Resolver {
@@ -75,9 +75,14 @@ impl Resolver {
                 self.check_barrier(span);
                 StmtKind::Barrier
             }
-            Written::Critical(body) => {
+            Written::Critical(section, body) => {
                 self.forbid_in_condition(span);
-                StmtKind::Critical(body.as_ref().map(|body| self.block(body)))
+                let section = section.as_ref().map(|section| Section {
+                    is_reading: section.is_reading,
+                    name: word(&section.name),
+                    indices: self.exprs(&section.indices),
+                });
+                StmtKind::Critical(section, body.as_ref().map(|body| self.block(body)))
             }
             Written::Noncritical(body) => {
                 self.forbid_in_action(span, "rest in `noncritical`");

@@ -11,7 +11,7 @@ use std::rc::Rc;
 
 use crate::seam::value::Erased;
 pub use fold::{Call, Fold, Input, Part, Pin, Record};
-pub use mark::{Claim, ClaimKind, Mark};
+pub use mark::{Claim, ClaimKind, Mark, Mode, Section};
 pub use site::{Label, Listing, Site};
 
 /// Under a check, the most processes that one may have started and not joined, and the most values
@@ -152,12 +152,15 @@ pub trait Checker {
     fn block(&self);
     /// Picks a number below `count`.
     fn choose(&self, count: usize) -> usize;
+    /// Whether the [`Kind::Resume`] action under way is a wake-up that nothing has caused. The
+    /// checker tries that in every state, and counts on it in none.
+    fn wakes_spuriously(&self) -> bool;
     /// Prints.
     fn print(&self, text: &str);
     /// Executes a fence.
     fn fence(&self, fence: Fence);
     /// Passes a point that the properties speak of.
-    fn mark(&self, mark: Mark);
+    fn mark(&self, mark: Mark<'_>);
     /// Starts a group, and returns a ticket for `join`.
     fn spawn(&self, label: Label<'_>, group: &dyn Group) -> u32;
     /// Waits for a group; for an invariant or a bound, ends it.
@@ -174,7 +177,7 @@ pub trait Checker {
 
 /// A process, as the blocking constructs keep it in their queues. In `Debug` form it is its
 /// number between [`Pid::QUOTE`]s, which the checker replaces by its name.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Pid(pub(crate) u64);
 
 impl Pid {

@@ -234,6 +234,10 @@ impl Checker for Replay<'_> {
             .index()
     }
 
+    fn wakes_spuriously(&self) -> bool {
+        self.is_live() && self.act_on(Op::Spurious, false) != Seen::NOTHING
+    }
+
     fn print(&self, text: &str) {
         if self.is_live() {
             self.act(Request::Print(text), self.stands_alone(), None);
@@ -247,7 +251,7 @@ impl Checker for Replay<'_> {
         }
     }
 
-    fn mark(&self, mark: Mark) {
+    fn mark(&self, mark: Mark<'_>) {
         // A loop or a statement that a panic or a replay unwinds has skipped no action.
         let is_unwound = matches!(mark, Mark::LoopEnd | Mark::Followed(false)) && panicking();
         if !is_unwound && self.state.try_borrow_mut().is_ok() && self.is_live() {

@@ -4,7 +4,7 @@ use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
 use super::procedure::Entering;
-use crate::ast::{Discipline, Source, word};
+use crate::ast::{Discipline, Entry, Source, word};
 use crate::expand::Expander;
 use crate::expand::declare::owner;
 use crate::expand::tokens::hidden;
@@ -55,11 +55,15 @@ impl Expander {
             Discipline::UrgentWait => quote_spanned!(span => UrgentWait),
             Discipline::Chosen(name) => code!(span => __named(#name)),
         };
+        let entry = monitor.entry.map(|entry| match entry {
+            Entry::Fifo => code!(span => .with_entry(__co::Entry::Fifo)),
+            Entry::Any => code!(span => .with_entry(__co::Entry::Any)),
+        });
         let owners = owners(&monitor.variables);
         let make = code!(span => |__name, ()| {
             #(let #index = __name.index();)*
             #setup
-            (__co::Monitor::new(#label, __co::Discipline::#discipline, ()), #(#owners),*)
+            (__co::Monitor::new(#label, __co::Discipline::#discipline, ()) #entry, #(#owners),*)
         });
         let array = quote_spanned!(span =>
             __co::Array::declare(#text, [#bounds], __co::Fill::All(()), #make)

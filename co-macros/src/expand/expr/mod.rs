@@ -115,6 +115,15 @@ impl Expander {
         exprs.iter().map(|expr| self.value(expr)).collect()
     }
 
+    /// Indices of any integer type, as a slice of `int`s.
+    pub fn integers(&mut self, indices: &[Expr]) -> TokenStream {
+        let integers = indices.iter().map(|index| {
+            let value = self.value(index);
+            quote_spanned!(index.span => __co::Integer::int(#value))
+        });
+        quote!(&[#(#integers),*])
+    }
+
     /// The value of an expression that is all of its statement, whose mark its blocks take over.
     pub fn owning(&mut self, expr: &Expr, mark: &Ident) -> TokenStream {
         match &expr.kind {

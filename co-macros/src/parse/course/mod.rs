@@ -7,3 +7,4 @@ mod message;
 mod procedure;
 mod process;
 mod quantifier;
+mod section;

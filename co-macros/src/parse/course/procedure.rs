@@ -3,7 +3,7 @@
 use proc_macro2::Delimiter;
 use syn::{Error, Result};
 
-use crate::ast::{Direction, Discipline, Monitor, Param, Procedure, StmtKind, Type};
+use crate::ast::{Direction, Discipline, Entry, Monitor, Param, Procedure, StmtKind, Type};
 use crate::parse::Parser;
 use crate::parse::declare::simple_type;
 
@@ -28,7 +28,17 @@ impl Parser {
                 let result = self.any_type()?;
                 self.procedure(Some(result), false)?
             }
-            "monitor" | "Monitor" => self.monitor()?,
+            "monitor" | "Monitor" => self.monitor(None)?,
+            "fifo" | "unordered"
+                if matches!(self.word_at(1).as_deref(), Some("monitor" | "Monitor")) =>
+            {
+                self.at += 1;
+                self.monitor(Some(if word == "fifo" {
+                    Entry::Fifo
+                } else {
+                    Entry::Any
+                }))?
+            }
             "resource" => self.resource()?,
             "region" => {
                 self.at += 1;
@@ -67,12 +77,16 @@ impl Parser {
         if self.is_word(&["begin"]) {
             return Err(self.unexpected());
         }
+        let readings = self.common.readings.get();
+        let body = self.block()?;
+        let has_section = body.mentions("critical") || self.common.readings.get() > readings;
         Ok(StmtKind::Procedure(Procedure {
             name,
             params,
             result,
             serves,
-            body: self.block()?,
+            has_section,
+            body,
         }))
     }
 
@@ -135,7 +149,7 @@ impl Parser {
         })
     }
 
-    fn monitor(&mut self) -> Result<StmtKind> {
+    fn monitor(&mut self, entry: Option<Entry>) -> Result<StmtKind> {
         self.at += 1;
         let name = self.new_name("the name of the monitor")?;
         let dimension = self
@@ -151,6 +165,7 @@ impl Parser {
             name,
             dimension,
             discipline,
+            entry,
             body: self.block()?,
         }))
     }

@@ -46,6 +46,7 @@ impl Resolver {
         Some(Monitor {
             binding,
             info,
+            entry: monitor.entry,
             bounds,
             index,
             setup,

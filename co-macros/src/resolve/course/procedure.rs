@@ -156,7 +156,7 @@ impl Resolver {
             Kind::Procedure(known) => known.has_critical && body.mentions(&word(&binding.ident)),
             _ => false,
         });
-        if calls_known || body.mentions("critical") {
+        if calls_known || procedure.has_section {
             return true;
         }
         // Each step leaves one procedure out, so the search ends even if they call each other.
@@ -165,7 +165,7 @@ impl Resolver {
         let leads_to_one = |other: &&ast::Procedure| {
             body.mentions(&word(&other.name)) && self.holds_critical(other, &rest)
         };
-        rest.iter().any(|other| other.body.mentions("critical")) && rest.iter().any(leads_to_one)
+        rest.iter().any(|other| other.has_section) && rest.iter().any(leads_to_one)
     }
 
     /// Defines the procedures that are due before the statement with this index.

@@ -7,7 +7,7 @@ use proc_macro2::Ident;
 use super::{
     Binding, Block, Bounds, Decl, Domain, Exit, Expr, LoopShape, MonitorInfo, Name, Role, Signature,
 };
-use crate::ast::{Pattern, Source};
+use crate::ast::{Entry, Pattern, Source};
 
 /// An arm of a `co`, or a process. With quantifiers it is a *family* of them.
 #[derive(Clone)]
@@ -88,6 +88,7 @@ pub struct Instance {
 pub struct Monitor {
     pub binding: Binding,
     pub info: Rc<MonitorInfo>,
+    pub entry: Option<Entry>,
     pub bounds: Option<Bounds>,
     /// The name under which each of an array knows its own index.
     pub index: Option<Ident>,

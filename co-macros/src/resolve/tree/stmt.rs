@@ -70,7 +70,7 @@ pub enum StmtKind {
     Skip,
     /// `barrier;`
     Barrier,
-    Critical(Option<Block>),
+    Critical(Option<Section>, Option<Block>),
     Noncritical(Option<Block>),
     Assert(Expr),
     Invariant(Observer),
@@ -99,6 +99,14 @@ pub struct Let {
     pub bindings: Vec<Binding>,
     /// Whether its names are sure to exist and have values after it.
     pub is_complete: bool,
+}
+
+/// What follows `critical` or `reading` in parentheses.
+#[derive(Clone)]
+pub struct Section {
+    pub is_reading: bool,
+    pub name: String,
+    pub indices: Vec<Expr>,
 }
 
 /// A condition that is tested in every state.
