@@ -5,6 +5,7 @@ pub use cobegin_runtime::action::timing::{Spin, skip};
 pub use cobegin_runtime::blocking::barrier::ReadyBarrier;
 pub use cobegin_runtime::blocking::message::{Channel, Guards, Letter, Operation};
 pub use cobegin_runtime::blocking::monitor::{Condition, Discipline, Inside, Monitor};
+pub use cobegin_runtime::blocking::port::{End, Members, Port, Switchboard};
 pub use cobegin_runtime::blocking::region::Resource;
 pub use cobegin_runtime::blocking::semaphore::Semaphore;
 pub use cobegin_runtime::data::arithmetic::{

@@ -4,21 +4,7 @@ mod common;
 
 use cobegin::prelude::*;
 use cobegin::{Property, Verdict};
-use common::{check, finals};
-
-/// Requires these final values in a check, and no failure in a run.
-fn ends_with(names: &[&str], expected: &[&str], program: fn()) {
-    common::passes(program);
-    let report = check(program);
-    assert_eq!(
-        (report.verdict, finals(&report, names)),
-        (
-            Verdict::Ok,
-            expected.iter().map(|text| text.to_string()).collect()
-        ),
-        "{report:?}"
-    );
-}
+use common::{check, ends_with, finals};
 
 #[test]
 fn declarations() {

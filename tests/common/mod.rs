@@ -8,7 +8,7 @@ use std::process::{Command, Stdio};
 use std::sync::{LazyLock, mpsc};
 use std::time::Duration;
 
-use cobegin::{Backend, Check, Report};
+use cobegin::{Backend, Check, Report, Verdict};
 use cobegin_runtime::run::{Ending, Results, Settings, execute};
 
 pub const BACKENDS: [Backend; 3] = [Backend::Lock, Backend::Condvar, Backend::Spin];
@@ -84,6 +84,20 @@ pub fn finals(report: &Report, names: &[&str]) -> Vec<String> {
         .collect::<BTreeSet<_>>()
         .into_iter()
         .collect()
+}
+
+/// Requires these final values in a check, and no failure in a run.
+pub fn ends_with(names: &[&str], expected: &[&str], program: fn()) {
+    passes(program);
+    let report = check(program);
+    assert_eq!(
+        (report.verdict, finals(&report, names)),
+        (
+            Verdict::Ok,
+            expected.iter().map(|text| text.to_string()).collect()
+        ),
+        "{report:?}"
+    );
 }
 
 pub struct Output {

@@ -61,6 +61,44 @@ impl Type {
         }
     }
 
+    /// The type of a literal without a suffix.
+    pub fn of_literal(tokens: &TokenStream) -> Option<Type> {
+        match syn::parse2(tokens.clone()).ok()? {
+            syn::Lit::Int(int) if int.suffix().is_empty() => Some(Type::Int),
+            syn::Lit::Float(float) if float.suffix().is_empty() => Some(Type::Double),
+            syn::Lit::Bool(_) => Some(Type::Bool),
+            syn::Lit::Str(_) => Some(Type::Text),
+            _ => None,
+        }
+    }
+
+    pub fn is_number(&self) -> bool {
+        matches!(self, Type::Int | Type::Double)
+    }
+
+    /// Whether both are types of the notation's own, and plainly not the same.
+    pub fn differs_from(&self, other: &Type) -> bool {
+        let is_same_kind = std::mem::discriminant(self) == std::mem::discriminant(other);
+        self.is_of_course() && other.is_of_course() && !is_same_kind
+    }
+
+    /// The type in a sentence, as the user would write it.
+    pub fn described(&self) -> &'static str {
+        match self {
+            Type::Int => "an `int`",
+            Type::Bool => "a `bool`",
+            Type::Double => "a `double`",
+            Type::Text => "a `string`",
+            Type::Inferred | Type::Rust(_) => "a value",
+            Type::Queue(_) => "a queue",
+            Type::Semaphore { .. } => "a semaphore",
+            Type::Condition => "a condition variable",
+            Type::Channel(_) => "a channel",
+            Type::Operation { .. } => "an operation",
+            Type::Barrier => "a barrier",
+        }
+    }
+
     /// Whether it is one of the notation's own, and not left to Rust.
     pub fn is_of_course(&self) -> bool {
         !matches!(self, Type::Rust(_) | Type::Inferred)

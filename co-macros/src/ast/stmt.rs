@@ -93,6 +93,7 @@ pub enum StmtKind {
         message: Message,
     },
     Receive(Message),
+    Port(Port),
     Guarded {
         repeats: bool,
         guards: Vec<Guard>,
@@ -139,12 +140,32 @@ pub struct Message {
 #[derive(Clone)]
 pub struct Guard {
     pub condition: Option<Expr>,
-    pub input: Option<Input>,
+    pub transfer: Option<Transfer>,
     pub body: Block,
 }
 
+/// `B[i]!name(a, b)` or `A[*]?name(x, y)`.
 #[derive(Clone)]
-pub enum Input {
+pub struct Port {
+    pub peer: Ident,
+    pub members: Members,
+    pub is_output: bool,
+    pub name: Option<String>,
+    pub args: Vec<Expr>,
+}
+
+/// What stands in brackets after the name of a process.
+#[derive(Clone)]
+pub enum Members {
+    Unsaid,
+    Any,
+    At(Vec<Expr>),
+}
+
+/// The communication in a guard.
+#[derive(Clone)]
+pub enum Transfer {
+    Port(Port),
     Receive(Message),
     Accept(Accept),
 }

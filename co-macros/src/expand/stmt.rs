@@ -153,6 +153,7 @@ impl Expander {
                 message,
             } => self.send(message, *synchronous, source),
             StmtKind::Receive(message) => self.receive(message, source),
+            StmtKind::Port(used) => self.port_statement(used, source, mark),
             StmtKind::Guarded(guarded) => self.guarded(guarded, source, mark),
             StmtKind::Let(_)
             | StmtKind::Item

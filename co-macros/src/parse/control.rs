@@ -51,6 +51,7 @@ impl Parser {
     pub fn body(&mut self, of: &str) -> Result<Block> {
         self.eat("->");
         if self.is_word(&["do", "then"])
+            && !self.is_guarded_do()
             && !self.is_declared("then")
             && self.word_at(1).as_deref() != Some("true")
         {

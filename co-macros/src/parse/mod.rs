@@ -40,6 +40,8 @@ struct Common {
     declared: RefCell<BTreeSet<String>>,
     /// Counts the statements `reading(name)`.
     readings: Cell<usize>,
+    /// Whether the body of a process is being read.
+    in_process: Cell<bool>,
     files: RefCell<Files>,
     depth: Cell<usize>,
     /// Bounds backtracking.

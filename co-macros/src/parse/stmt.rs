@@ -263,6 +263,11 @@ impl Parser {
         if self.at_course_statement() {
             return self.marker().map(Some);
         }
+        if self.is_port(0) {
+            let port = self.port()?;
+            self.end_statement()?;
+            return Ok(Some(StmtKind::Port(port)));
+        }
         for family in [
             Parser::property,
             Parser::concurrent,

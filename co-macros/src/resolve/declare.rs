@@ -129,13 +129,7 @@ impl Resolver {
 fn literal_type(value: &ast::Expr) -> Option<Type> {
     match &value.kind {
         ExprKind::Paren(inner) | ExprKind::Unary("-", inner) => literal_type(inner),
-        ExprKind::Verbatim(tokens) => match syn::parse2(tokens.clone()).ok()? {
-            syn::Lit::Int(int) if int.suffix().is_empty() => Some(Type::Int),
-            syn::Lit::Float(float) if float.suffix().is_empty() => Some(Type::Double),
-            syn::Lit::Bool(_) => Some(Type::Bool),
-            syn::Lit::Str(_) => Some(Type::Text),
-            _ => None,
-        },
+        ExprKind::Verbatim(tokens) => Type::of_literal(tokens),
         _ => None,
     }
 }

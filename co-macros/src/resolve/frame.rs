@@ -96,6 +96,14 @@ impl Resolver {
         resolved
     }
 
+    /// Resolves code that is a part of an atomic action.
+    pub fn in_action<T>(&mut self, resolve: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.here().in_action, true);
+        let resolved = resolve(self);
+        self.here().in_action = outer;
+        resolved
+    }
+
     /// A condition that is tested any number of times.
     pub fn condition(&mut self, condition: &ast::Expr) -> Expr {
         let outer = std::mem::replace(&mut self.here().in_condition, true);

@@ -24,6 +24,7 @@ use syn::{Error, Result};
 
 use crate::ast;
 use crate::file::Files;
+use course::port::Company;
 use course::rest::Afterwards;
 use declare::Storage;
 use frame::Frame;
@@ -101,6 +102,8 @@ struct Resolver {
     scope: Vec<Binding>,
     /// The frames around the current code, the innermost last.
     frames: Vec<Frame>,
+    /// The groups of processes around the current code, the innermost last.
+    companies: Vec<Company>,
     next_id: BindingId,
     /// How many procedures, monitors and hidden names there have been.
     numbered: usize,
@@ -128,6 +131,7 @@ impl Resolver {
             call,
             scope: Vec::new(),
             frames: vec![Frame::new(role)],
+            companies: Vec::new(),
             next_id: BindingId::default(),
             numbered: 0,
             sees_all_locals: false,

@@ -85,7 +85,7 @@ impl Resolver {
     }
 
     /// Whether nothing in the user's file, outside this macro call, could declare the name.
-    fn is_unknown_outside(&mut self, name: &Ident) -> bool {
+    pub fn is_unknown_outside(&mut self, name: &Ident) -> bool {
         let call = self.call;
         self.files
             .of(call)

@@ -59,6 +59,10 @@ impl Resolver {
                 StmtKind::Let(self.local(local, is_conditional))
             }
             Written::Item(_) => StmtKind::Item,
+            Written::Expr(expr, _) if let Some(port) = self.as_output(expr) => {
+                self.port_statement(&port, span)?
+            }
+            Written::Port(port) => self.port_statement(port, span)?,
             Written::Expr(expr, value) => StmtKind::Expr(self.expr(expr), *value),
             Written::Monitor(monitor) => StmtKind::Monitor(self.monitor(monitor)?),
             Written::Resource(name, decls) => StmtKind::Resource(self.resource(name, decls)),
@@ -126,6 +130,11 @@ impl Resolver {
             }
             Written::Processes(_) => unreachable!("`sequence` resolves processes"),
         })
+    }
+
+    fn port_statement(&mut self, port: &ast::Port, span: Span) -> Option<StmtKind> {
+        self.forbid_in_action(span, "wait at a port");
+        Some(StmtKind::Port(self.port(port, false)?))
     }
 
     fn observer(&mut self, condition: &ast::Expr) -> Observer {

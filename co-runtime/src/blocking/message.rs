@@ -101,7 +101,7 @@ impl<T: Value> Channel<T> {
                 Kind::Waiting,
                 label,
                 || !self.is_empty(),
-                || self.__take(0).0,
+                || self.__remove(0).0,
             )
         })
     }
@@ -118,7 +118,7 @@ impl<T: Value> Channel<T> {
     }
 
     /// Inside an action: takes the message at a position.
-    pub fn __take(&self, position: usize) -> Letter<T> {
+    pub fn __remove(&self, position: usize) -> Letter<T> {
         // Only a process that is being unwound gets here without a message.
         self.letters
             .change(|letters| letters.remove(position))
@@ -160,7 +160,7 @@ impl<A: Value, R: Value> Operation<A, R> {
                 Kind::Waiting,
                 label,
                 || !self.calls.is_empty(),
-                || self.calls.__take(0),
+                || self.calls.__remove(0),
             )
         });
         self.__reply(label, caller, serve(arguments));
@@ -212,23 +212,34 @@ impl<A: Value, R: Value> Operation<A, R> {
     }
 }
 
+/// A guard that can be picked.
+#[derive(Clone, Copy)]
+pub struct Ready {
+    /// Its number.
+    pub guard: usize,
+    /// The position of its message.
+    pub position: usize,
+}
+
 /// The guards of a guarded `if`, `do` or `in` in one state.
 #[derive(Default)]
 pub struct Guards {
-    ready: Vec<(usize, usize)>,
+    ready: Vec<Ready>,
     /// Whether some guard's condition is true.
     pub open: bool,
 }
 
 impl Guards {
-    /// Notes a guard whose condition is true, with the position of its message if one has come.
-    pub fn offer(&mut self, guard: usize, message: Option<usize>) {
+    /// Notes a guard whose condition is true, with the position of each message that it could take.
+    pub fn offer(&mut self, guard: usize, positions: impl IntoIterator<Item = usize>) {
         self.open = true;
-        self.ready.extend(message.map(|position| (guard, position)));
+        for position in positions {
+            self.ready.push(Ready { guard, position });
+        }
     }
 
     /// Any ready guard, with its message's position.
-    pub fn pick(&self) -> Option<(usize, usize)> {
+    pub fn pick(&self) -> Option<Ready> {
         match self.ready.len() {
             0 | 1 => self.ready.first().copied(),
             count => Some(self.ready[random::pick(count)]),

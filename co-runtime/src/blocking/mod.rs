@@ -7,5 +7,6 @@ pub mod barrier;
 mod door;
 pub mod message;
 pub mod monitor;
+pub mod port;
 pub mod region;
 pub mod semaphore;

@@ -3,6 +3,7 @@
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
+use super::port::{declare_member, declare_ports};
 use crate::ast::Source;
 use crate::expand::Expander;
 use crate::expand::declare::outcome;
@@ -37,7 +38,11 @@ impl Expander {
         let started = processes.arms.iter().map(|arm| self.arm(arm)).collect();
         let rest = option(processes.rest.as_ref().map(|rest| self.rest(rest)));
         let code = self.start("processes", source, started, Some(rest));
-        quote!(#code;)
+        if processes.ports.is_empty() {
+            return quote!(#code;);
+        }
+        let ports = declare_ports(&processes.ports, source.span);
+        quote!({ #ports #code };)
     }
 
     /// Calls the runtime's `function` on the groups, and on a `last` argument if it takes one.
@@ -104,10 +109,13 @@ impl Expander {
         self.frame(arm.role, |this| {
             this.here().barrier = barrier;
             let (params, mark) = this.given(&arm.bindings);
+            let member = arm
+                .company
+                .map(|company| declare_member(company, &arm.bindings, span));
             let site = this.site_at(span, "");
             let body = this.process_body(&arm.body, &mark);
             code!(span =>
-                #params { #body };
+                #params #member { #body };
                 #[allow(unreachable_code)]
                 __f.fold(__co::Fold::At { position: #mark, site: #site });
             )

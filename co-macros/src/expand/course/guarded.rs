@@ -8,17 +8,36 @@ use crate::expand::Expander;
 use crate::expand::fold::Start;
 use crate::expand::marks::{self, LoopMarks};
 use crate::expand::tokens::{bundle, option, result_type};
-use crate::resolve::tree::{Accept, Expr, Guard, Guarded, Input};
+use crate::resolve::tree::{Accept, Expr, Guard, Guarded, Message, Transfer};
 
 /// The code of one guard.
-struct Alternative {
+pub struct Alternative {
     /// Whether it may be picked at all.
-    is_open: TokenStream,
-    /// The channel that it takes a message from.
-    channel: Option<TokenStream>,
-    /// Where that message stands in the channel, if there is one yet.
-    position: TokenStream,
-    body: TokenStream,
+    pub is_open: TokenStream,
+    /// Where the messages stand that it could take, or the wishes that it could grant.
+    pub positions: TokenStream,
+    /// Takes or grants the one at `__position`. Its value is the guard's *letter*.
+    pub take: Option<TokenStream>,
+    pub wish: Option<Wish>,
+    pub body: TokenStream,
+}
+
+/// The parts of an input that an output guard must be able to see.
+pub struct Wish {
+    pub port: Ident,
+    pub switchboard: Ident,
+    pub end: TokenStream,
+}
+
+/// The letter that the guard which was picked has taken.
+fn taken(letter: &Ident, span: Span) -> TokenStream {
+    code!(span => #letter.expect("the guard took its message"))
+}
+
+/// The message in that letter.
+pub fn message_of(letter: &Ident, span: Span) -> TokenStream {
+    let letter = taken(letter, span);
+    quote!(#letter.0)
 }
 
 impl Expander {
@@ -48,7 +67,7 @@ impl Expander {
     }
 
     /// Picks a guard and runs its body, or `otherwise` if all are closed.
-    fn selection(
+    pub fn selection(
         &mut self,
         guards: &[Guard],
         source: &Source,
@@ -57,31 +76,41 @@ impl Expander {
     ) -> TokenStream {
         let span = source.span;
         let site = self.site(source);
+        let mut alternatives = Vec::new();
         let mut letters = Vec::new();
-        let mut offers = Vec::new();
+        let mut offers = TokenStream::new();
         let mut takes = Vec::new();
         let mut bodies = Vec::new();
         for (index, guard) in guards.iter().enumerate() {
             let letter = self.fresh("letter");
-            let taken = code!(span => #letter.expect("the guard took its message"));
+            let alternative = match &guard.transfer {
+                Some(Transfer::Accept(accept)) => self.accept(guard, accept, &letter, &site),
+                Some(Transfer::Receive(message)) => self.receiving(guard, message, &letter, mark),
+                Some(Transfer::Port(used)) => self.port_guard(guard, used, &letter, mark),
+                None => self.plain_guard(guard, mark),
+            };
             let Alternative {
                 is_open,
-                channel,
-                position,
+                positions,
+                take,
                 body,
-            } = match &guard.input {
-                Some(Input::Accept(accept)) => self.accept(guard, accept, &taken, &site),
-                _ => self.alternative(guard, &taken, span, mark),
-            };
-            offers.push(code!(span => if #is_open { __guards.offer(#index, #position); }));
-            if let Some(channel) = channel {
+                ..
+            } = &alternative;
+            offers.extend(code!(span => if #is_open { __guards.offer(#index, #positions); }));
+            if let Some(take) = take {
                 takes.push(code!(span => if __guard == #index {
-                    #letter = ::core::option::Option::Some(#channel.__take(__position));
+                    #letter = ::core::option::Option::Some(#take);
                 }));
                 letters.push(letter);
             }
             bodies.push(code!(span => ::core::option::Option::Some(#index) => { #body; }));
+            alternatives.push(alternative);
         }
+        let Wishing {
+            before,
+            offers,
+            after,
+        } = wishing(&alternatives, offers, &site, span);
         let kind = Ident::new(
             if letters.is_empty() {
                 "Operation"
@@ -91,12 +120,15 @@ impl Expander {
             span,
         );
         code!(span => {
-            #(let mut #letters = ::core::option::Option::None;)*
+            #before
+            #(#[allow(unused)] let mut #letters = ::core::option::Option::None;)*
             let mut __action = __co::Action::begin(__co::Kind::#kind, __co::Site::label(#site));
             let __picked = loop {
                 let mut __guards = __co::Guards::default();
-                #(#offers)*
-                if let ::core::option::Option::Some((__guard, __position)) = __guards.pick() {
+                #offers
+                if let ::core::option::Option::Some(__ready) = __guards.pick() {
+                    let __guard = __ready.guard;
+                    let __position = __ready.position;
                     __action.pass();
                     #(#takes)*
                     break ::core::option::Option::Some(__guard);
@@ -105,6 +137,7 @@ impl Expander {
                     break ::core::option::Option::None;
                 }
             };
+            #after
             ::core::mem::drop(__action);
             match __picked {
                 #(#bodies)*
@@ -114,37 +147,42 @@ impl Expander {
     }
 
     /// The condition of a guard, which is `true` if it has none.
-    fn guard_condition(&mut self, guard: &Guard) -> TokenStream {
+    pub fn guard_condition(&mut self, guard: &Guard) -> TokenStream {
         guard
             .condition
             .as_ref()
             .map_or(quote!(true), |condition| self.condition(condition))
     }
 
-    /// A guard of `if` or `do`. `taken` is the code of the letter that it has taken.
-    fn alternative(
+    /// A guard that is only a condition.
+    fn plain_guard(&mut self, guard: &Guard, mark: &Ident) -> Alternative {
+        Alternative {
+            is_open: self.guard_condition(guard),
+            positions: option(Some(quote!(0))),
+            take: None,
+            wish: None,
+            body: self.block(&guard.body, mark).into(),
+        }
+    }
+
+    /// A guard with a `receive`.
+    fn receiving(
         &mut self,
         guard: &Guard,
-        taken: &TokenStream,
-        span: Span,
+        message: &Message,
+        letter: &Ident,
         mark: &Ident,
     ) -> Alternative {
+        let span = message.channel.span;
         let is_open = self.guard_condition(guard);
-        let Some(Input::Receive(message)) = &guard.input else {
-            return Alternative {
-                is_open,
-                channel: None,
-                position: option(Some(quote!(0))),
-                body: self.block(&guard.body, mark).into(),
-            };
-        };
-        let channel = self.channel(&message.channel);
-        let unpack = self.unpack(message, &quote!(#taken.0));
+        let channel = self.unfolded(|this| this.channel(&message.channel));
+        let unpack = self.unpack(&message.args, &message_of(letter, span), span);
         let body = self.block(&guard.body, mark);
         Alternative {
             is_open,
-            position: code!(span => (!#channel.is_empty()).then_some(0)),
-            channel: Some(channel),
+            positions: code!(span => (!#channel.is_empty()).then_some(0)),
+            take: Some(code!(span => #channel.__remove(__position))),
+            wish: None,
             body: code!(span => { #unpack #body }),
         }
     }
@@ -154,10 +192,11 @@ impl Expander {
         &mut self,
         guard: &Guard,
         accept: &Accept,
-        taken: &TokenStream,
+        letter: &Ident,
         site: &TokenStream,
     ) -> Alternative {
         let span = accept.operation.span;
+        let taken = taken(letter, span);
         let operation = self.place(&accept.operation);
         let params = accept.params.iter().map(|param| &param.ident);
         let pattern = bundle(&Vec::from_iter(params.map(|param| quote!(mut #param))));
@@ -167,7 +206,7 @@ impl Expander {
             .by
             .as_ref()
             .map_or(quote!(0), |by| self.condition(by));
-        let position = code!(span => #operation.__calls().__find(|__call| {
+        let positions = code!(span => #operation.__calls().__find(|__call| {
             #allow let #pattern = __call;
             (#accepts).then(|| __co::Integer::int(#rank))
         }));
@@ -182,9 +221,64 @@ impl Expander {
         });
         Alternative {
             is_open: quote!(true),
-            channel: Some(code!(span => #operation.__calls())),
-            position,
+            positions,
+            take: Some(code!(span => #operation.__calls().__remove(__position))),
+            wish: None,
             body,
         }
+    }
+}
+
+/// What a selection does so that output guards can meet its inputs.
+struct Wishing {
+    /// The action that leaves the wishes.
+    before: TokenStream,
+    /// Offers only the guard whose wish has been granted, if there is one.
+    offers: TokenStream,
+    /// Takes the wishes back.
+    after: TokenStream,
+}
+
+fn wishing(
+    alternatives: &[Alternative],
+    mut offers: TokenStream,
+    site: &TokenStream,
+    span: Span,
+) -> Wishing {
+    let mut wishes = Vec::new();
+    let mut promises = Vec::new();
+    let mut board = None;
+    for (index, alternative) in alternatives.iter().enumerate() {
+        if let Some(Wish {
+            port,
+            switchboard,
+            end,
+        }) = &alternative.wish
+        {
+            let is_open = &alternative.is_open;
+            wishes.push(code!(span => if #is_open { #switchboard.add(#port.wish(#index, #end)); }));
+            promises.push(code!(span => if __granted == #index {
+                __guards.offer(#index, #port.promised());
+            }));
+            board = Some(switchboard);
+        }
+    }
+    let mut before = TokenStream::new();
+    let mut after = TokenStream::new();
+    if let Some(switchboard) = board {
+        before = code!(span => {
+            let __action = __co::Action::begin(__co::Kind::Operation, __co::Site::label(#site));
+            #(#wishes)*
+        });
+        offers = code!(span => match #switchboard.granted() {
+            ::core::option::Option::Some(__granted) => { #(#promises)* }
+            ::core::option::Option::None => { #offers }
+        });
+        after = code!(span => __action.pass(); #switchboard.withdraw(););
+    }
+    Wishing {
+        before,
+        offers,
+        after,
     }
 }

@@ -1,6 +1,6 @@
 //! Sending and receiving messages, and calling operations.
 
-use proc_macro2::{Ident, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream};
 
 use crate::ast::{Source, Type};
 use crate::expand::Expander;
@@ -18,12 +18,8 @@ impl Expander {
         }
     }
 
-    /// The arguments as one message.
-    fn fields(&mut self, channel: &Expr, args: &[Expr]) -> TokenStream {
-        let types = match channel.single_type() {
-            Some(Type::Channel(fields) | Type::Operation { fields, .. }) => &fields[..],
-            _ => &[],
-        };
+    /// The arguments as one message, whose fields have these types as far as they are known.
+    pub fn fields(&mut self, types: &[Type], args: &[Expr]) -> TokenStream {
         let mut fields = Vec::new();
         for (index, arg) in args.iter().enumerate() {
             fields.push(self.value_as(arg, types.get(index)));
@@ -33,7 +29,7 @@ impl Expander {
 
     pub fn send(&mut self, message: &Message, synchronous: bool, source: &Source) -> TokenStream {
         let channel = self.channel(&message.channel);
-        let fields = self.fields(&message.channel, &message.args);
+        let fields = self.fields(field_types(&message.channel), &message.args);
         let site = self.site(source);
         let send = Ident::new(
             if synchronous {
@@ -54,24 +50,31 @@ impl Expander {
     ) -> TokenStream {
         let site = self.site_at(operation.span, &format!("call {written}"));
         let place = self.place(operation);
-        let fields = self.fields(operation, args);
+        let fields = self.fields(field_types(operation), args);
         code!(operation.span => #place.__call(__co::Site::label(#site), #fields))
     }
 
     /// Stores the fields of the code `taken` in the user's variables.
-    pub fn unpack(&mut self, message: &Message, taken: &TokenStream) -> TokenStream {
-        let names: Vec<Ident> = message.args.iter().map(|_| self.fresh("field")).collect();
+    pub fn unpack(&mut self, targets: &[Expr], taken: &TokenStream, span: Span) -> TokenStream {
+        let names: Vec<Ident> = targets.iter().map(|_| self.fresh("field")).collect();
         let pattern = bundle(&names);
-        let pairs = message.args.iter().zip(&names);
+        let pairs = targets.iter().zip(&names);
         let assignments = pairs.map(|(target, name)| self.assign_from(target, name));
-        code!(message.channel.span => let #pattern = #taken; #(#assignments;)*)
+        code!(span => let #pattern = #taken; #(#assignments;)*)
     }
 
     pub fn receive(&mut self, message: &Message, source: &Source) -> TokenStream {
         let channel = self.channel(&message.channel);
         let site = self.site(source);
         let taken = code!(source.span => #channel.__receive(__co::Site::label(#site)));
-        let unpack = self.unpack(message, &taken);
+        let unpack = self.unpack(&message.args, &taken, message.channel.span);
         code!(source.span => { #unpack };)
+    }
+}
+
+fn field_types(channel: &Expr) -> &[Type] {
+    match channel.single_type() {
+        Some(Type::Channel(fields) | Type::Operation { fields, .. }) => fields,
+        _ => &[],
     }
 }

@@ -7,4 +7,5 @@ mod fork;
 mod guarded;
 mod message;
 mod monitor;
+mod port;
 mod procedure;

@@ -3,7 +3,7 @@
 use proc_macro2::{Delimiter, Span};
 use syn::{Error, Result};
 
-use crate::ast::{Accept, Expr, ExprKind, Guard, Input, Message, StmtKind};
+use crate::ast::{Accept, Expr, ExprKind, Guard, Message, StmtKind, Transfer};
 use crate::parse::{Context, Parser};
 
 impl Parser {
@@ -59,27 +59,57 @@ impl Parser {
     /// Whether the `if` here is closed by `fi`. It is if its guard ends in `->` and the `fi`s that
     /// follow outnumber the later `if`s with such guards.
     fn has_fi(&self) -> bool {
-        let words = |at: usize, word: &str| self.word_at(at - self.at).as_deref() == Some(word);
-        let is_guarded = |at: usize| {
-            for next in at + 1..self.tokens.len() {
-                let ahead = next - self.at;
-                let ends_plainly = self.op_at(ahead) == Some(";") && !words(next + 1, "receive");
-                if self.op_at(ahead) == Some("->")
-                    || ends_plainly
-                    || self.group_at(ahead, Delimiter::Brace).is_some()
-                    || words(next, "if")
-                {
-                    return self.op_at(ahead) == Some("->");
-                }
-            }
-            false
-        };
+        if !self.has_guard(0) {
+            return false;
+        }
         let mut open = 0;
-        is_guarded(self.at)
-            && (self.at..self.tokens.len()).any(|at| {
-                open += i32::from(words(at, "if") && is_guarded(at)) - i32::from(words(at, "fi"));
-                open == 0
-            })
+        for ahead in 0..self.tokens.len() - self.at {
+            match self.word_at(ahead).as_deref() {
+                Some("if") if self.has_guard(ahead) => open += 1,
+                Some("fi") if open == 1 => return true,
+                Some("fi") => open -= 1,
+                _ => {}
+            }
+        }
+        false
+    }
+
+    /// Whether `do`, a guard and in the end `od` stand here.
+    pub fn is_guarded_do(&self) -> bool {
+        let mut later = self.tokens[self.at..].iter();
+        self.is_word(&["do"])
+            && self
+                .word_at(1)
+                .is_none_or(|word| !["do", "while", "for"].contains(&word.as_str()))
+            && self.has_guard(0)
+            && later.any(|token| token.to_string() == "od")
+    }
+
+    /// Whether a guard and its `->` follow the keyword that stands that far ahead.
+    pub fn has_guard(&self, keyword: usize) -> bool {
+        for ahead in keyword + 1..self.tokens.len() - self.at {
+            let ends_statement = self.op_at(ahead) == Some(";") && !self.is_transfer(ahead + 1);
+            if self.op_at(ahead) == Some("->") {
+                return true;
+            }
+            if ends_statement
+                || self.group_at(ahead, Delimiter::Brace).is_some()
+                || self.word_at(ahead).as_deref() == Some("if")
+            {
+                return false;
+            }
+        }
+        false
+    }
+
+    /// Whether the communication of a guard starts that far ahead.
+    fn is_transfer(&self, ahead: usize) -> bool {
+        let is_bare_output =
+            self.op_at(ahead + 1) == Some("!") && self.op_at(ahead + 3) == Some("->");
+        let word = self.word_at(ahead);
+        matches!(word.as_deref(), Some("receive" | "send" | "synch_send"))
+            || self.is_port(ahead)
+            || is_bare_output
     }
 
     fn guarded(&mut self, keyword: Span, closer: &str) -> Result<StmtKind> {
@@ -120,19 +150,23 @@ impl Parser {
     /// A guard of `if` or `do`.
     fn guard(&mut self) -> Result<Guard> {
         let mut condition = None;
-        if !self.is_word(&["receive", "send", "synch_send"]) {
+        if !self.is_word(&["receive", "send", "synch_send"]) && !self.is_port(0) {
             condition = Some(self.condition()?);
             self.eat(";");
         }
         if self.is_word(&["send", "synch_send"]) {
-            return Err(self.error("a guard can only `receive`; move the `send` after the `->`"));
+            return Err(self.error(
+                "a guard cannot `send`; move that after the `->`, or use a port: `B!p(x) -> S`",
+            ));
         }
-        let input = if self.eat_word(&["receive"]) {
-            Some(Input::Receive(self.message()?))
+        let transfer = if self.eat_word(&["receive"]) {
+            Some(Transfer::Receive(self.message()?))
+        } else if self.is_transfer(0) {
+            Some(Transfer::Port(self.port()?))
         } else {
             None
         };
-        self.guard_body(condition, input)
+        self.guard_body(condition, transfer)
     }
 
     /// A guard of `in`.
@@ -164,7 +198,7 @@ impl Parser {
         };
         self.guard_body(
             condition,
-            Some(Input::Accept(Accept {
+            Some(Transfer::Accept(Accept {
                 operation,
                 params,
                 by,
@@ -172,12 +206,12 @@ impl Parser {
         )
     }
 
-    fn guard_body(&mut self, condition: Option<Expr>, input: Option<Input>) -> Result<Guard> {
+    fn guard_body(&mut self, condition: Option<Expr>, transfer: Option<Transfer>) -> Result<Guard> {
         self.expect("->", "between the guard and its statements")?;
         let body = self.statements(self.span())?;
         Ok(Guard {
             condition,
-            input,
+            transfer,
             body,
         })
     }

@@ -4,6 +4,7 @@
 mod atomic;
 mod concurrent;
 mod message;
+mod port;
 mod procedure;
 mod process;
 mod quantifier;

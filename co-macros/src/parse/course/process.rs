@@ -1,9 +1,9 @@
 //! Declarations of processes.
 
-use proc_macro2::Delimiter;
+use proc_macro2::{Delimiter, Ident};
 use syn::{Error, Result};
 
-use crate::ast::{Arm, Process, StmtKind};
+use crate::ast::{Arm, Block, Process, StmtKind};
 use crate::parse::Parser;
 
 impl Parser {
@@ -39,22 +39,28 @@ impl Parser {
             ));
         }
         self.eat("::");
-        let body = if self.is_op("<") {
-            self.angled(|parser, span| parser.statements(span))?
-        } else if self.group_at(0, Delimiter::Brace).is_some() {
-            self.block()?
-        } else {
-            self.eat(";");
-            return Err(if self.is_word(&["begin"]) {
-                self.unexpected()
-            } else {
-                self.error(format!("expected the body of `{name}`, in braces"))
-            });
-        };
+        let outer = self.common.in_process.replace(true);
+        let body = self.process_body(&name);
+        self.common.in_process.set(outer);
+        let body = body?;
         Ok(Process {
             name,
             daemon,
             arm: Arm { quantifiers, body },
         })
+    }
+
+    fn process_body(&mut self, name: &Ident) -> Result<Block> {
+        if self.is_op("<") {
+            return self.angled(|parser, span| parser.statements(span));
+        }
+        if self.group_at(0, Delimiter::Brace).is_some() {
+            return self.block();
+        }
+        self.eat(";");
+        if self.is_word(&["begin"]) {
+            return Err(self.unexpected());
+        }
+        Err(self.error(format!("expected the body of `{name}`, in braces")))
     }
 }

@@ -93,6 +93,7 @@ impl Parser {
                 let word = ident.to_string();
                 (!NO_OPERANDS.contains(&word.as_str()) || self.is_declared(&word))
                     && !self.at_named_section(ahead, false)
+                    && !self.is_port(ahead)
             }
             Some(TokenTree::Punct(_)) => {
                 matches!(

@@ -2,6 +2,7 @@
 
 use proc_macro2::{Span, TokenStream, TokenTree};
 
+use super::port::Company;
 use super::rest::Afterwards;
 use crate::ast::{self, Source, word};
 use crate::resolve::Resolver;
@@ -41,26 +42,20 @@ impl Resolver {
         afterwards: Option<&Afterwards>,
     ) -> Stmt {
         let first_own = self.next_id;
-        let mut started: Vec<Started> = Vec::new();
+        let mut processes = Vec::new();
         for stmt in stmts {
-            let ast::StmtKind::Processes(processes) = &stmt.kind else {
-                continue;
-            };
-            for process in processes {
-                let name = word(&process.name);
-                if started.iter().any(|other| other.arm.name == name) {
-                    let message = format!(
-                        "there is already a process `{name}`; rename one, or declare a family: \
-                         `{name}[i = 1 to 2]`"
-                    );
-                    self.error(process.name.span(), message);
-                }
-                let is_family = !process.arm.quantifiers.is_empty();
-                let mut one = self.arm(name, &process.arm, Role::Process { is_family });
-                one.arm.is_daemon = process.daemon;
-                started.push(one);
+            if let ast::StmtKind::Processes(own) = &stmt.kind {
+                processes.extend(own);
             }
         }
+        let company = Company::new(self.next_number(), &processes);
+        self.companies.push(company);
+        let mut started: Vec<Started> = Vec::new();
+        for process in processes {
+            let one = self.process(process, &started);
+            started.push(one);
+        }
+        let ports = self.close_company();
         let has_daemons = started.iter().any(|one| one.arm.is_daemon);
         let rest = match afterwards {
             Some(afterwards) if has_daemons => self.rest(later, afterwards),
@@ -73,8 +68,28 @@ impl Resolver {
             source,
             first_own,
             opens_forks: false,
-            kind: StmtKind::Processes(Processes { arms, rest }),
+            kind: StmtKind::Processes(Processes { arms, ports, rest }),
         }
+    }
+
+    /// The next process of the innermost company, after the `earlier` ones.
+    fn process(&mut self, process: &ast::Process, earlier: &[Started]) -> Started {
+        let name = word(&process.name);
+        if earlier.iter().any(|other| other.arm.name == name) {
+            let message = format!(
+                "there is already a process `{name}`; rename one, or declare a family: \
+                 `{name}[i = 1 to 2]`"
+            );
+            self.error(process.name.span(), message);
+        }
+        let depth = self.companies.len() - 1;
+        self.companies[depth].current = earlier.len();
+        let is_family = !process.arm.quantifiers.is_empty();
+        let mut started = self.arm(name, &process.arm, Role::Process { is_family });
+        let company = &self.companies[depth];
+        started.arm.company = company.current_uses_ports().then_some(company.number);
+        started.arm.is_daemon = process.daemon;
+        started
     }
 
     /// Checks that the arms may run together: none assigns a plain local that another uses.
@@ -138,6 +153,7 @@ impl Resolver {
                 quantifiers,
                 is_grid,
                 has_barrier,
+                company: None,
                 bindings,
                 body,
             }
@@ -184,9 +200,7 @@ impl Resolver {
             self.forbid_in_action(source.span, "hold another `await`");
         }
         let condition = condition.map(|condition| Box::new(self.condition(condition)));
-        let outer = std::mem::replace(&mut self.here().in_action, true);
-        let body = self.block(body);
-        self.here().in_action = outer;
+        let body = self.in_action(|this| this.block(body));
         ExprKind::Atomic {
             source: source.clone(),
             condition,

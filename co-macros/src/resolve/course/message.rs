@@ -5,7 +5,7 @@ use proc_macro2::{Span, TokenStream};
 use crate::ast::{self, Type};
 use crate::resolve::Resolver;
 use crate::resolve::tree::{
-    Accept, Declared, Exit, Expr, Guard, Guarded, Input, Kind, Local, Message, Served,
+    Accept, Declared, Exit, Expr, Guard, Guarded, Kind, Local, Message, Served, Transfer,
 };
 
 impl Resolver {
@@ -71,7 +71,7 @@ impl Resolver {
     }
 
     pub fn guarded(&mut self, guards: &[ast::Guard], repeats: bool, span: Span) -> Guarded {
-        if guards.iter().any(|guard| guard.input.is_some()) {
+        if guards.iter().any(|guard| guard.transfer.is_some()) {
             self.forbid_in_action(span, "wait for a message");
         }
         let resolve = |this: &mut Self| {
@@ -95,21 +95,38 @@ impl Resolver {
     }
 
     fn guard(&mut self, guard: &ast::Guard) -> Option<Guard> {
-        let message = match &guard.input {
-            Some(ast::Input::Accept(accept)) => {
-                return self.scoped(|this| this.accept(guard, accept));
-            }
-            Some(ast::Input::Receive(message)) => Some(message),
-            None => None,
+        let mut condition = guard.condition.as_ref();
+        let mut transfer = guard.transfer.clone();
+        if transfer.is_none()
+            && let Some(port) = condition.and_then(|condition| self.as_output(condition))
+        {
+            self.forbid_in_action(port.peer.span(), "wait at a port");
+            condition = None;
+            transfer = Some(ast::Transfer::Port(port));
+        }
+        if let Some(ast::Transfer::Accept(accept)) = &transfer {
+            return self.scoped(|this| this.accept(guard, accept));
+        }
+        let condition = condition.map(|condition| self.condition(condition));
+        let transfer = match &transfer {
+            Some(ast::Transfer::Receive(message)) => Some(Transfer::Receive(self.awaited(message))),
+            Some(ast::Transfer::Port(port)) => self.port(port, true).map(Transfer::Port),
+            _ => None,
         };
+        let body = self.block(&guard.body);
         Some(Guard {
-            condition: guard
-                .condition
-                .as_ref()
-                .map(|condition| self.condition(condition)),
-            input: message.map(|message| Input::Receive(self.received(message))),
-            body: self.block(&guard.body),
+            condition,
+            transfer,
+            body,
         })
+    }
+
+    /// The message of a guard. Like the condition, its channel is worked out at each test.
+    fn awaited(&mut self, message: &ast::Message) -> Message {
+        if let Some(Type::Channel(_)) = self.single_type(&message.channel) {
+            self.condition(&message.channel);
+        }
+        self.received(message)
     }
 
     /// A guard of `in`.
@@ -146,7 +163,7 @@ impl Resolver {
         let body = self.body_with_result(&guard.body, exit.result.is_some());
         self.here().exit = outer_exit;
         self.here().loops = outer_loops;
-        let input = Some(Input::Accept(Accept {
+        let transfer = Some(Transfer::Accept(Accept {
             operation,
             params,
             by,
@@ -154,7 +171,7 @@ impl Resolver {
         }));
         Some(Guard {
             condition,
-            input,
+            transfer,
             body,
         })
     }

@@ -5,5 +5,6 @@ mod concurrent;
 mod fork;
 mod message;
 mod monitor;
+pub mod port;
 pub mod procedure;
 pub mod rest;

@@ -115,6 +115,18 @@ impl Resolver {
                 .is_none_or(|file| !file.defines_macro(&text))
     }
 
+    /// Whether a macro of this name may exist. One from elsewhere is taken to be in lower case.
+    pub fn may_be_macro(&mut self, name: &Ident) -> bool {
+        let text = word(name);
+        let is_defined = self
+            .files
+            .of(name.span())
+            .is_some_and(|file| file.defines_macro(&text));
+        let may_be_imported =
+            text.starts_with(char::is_lowercase) && !self.is_unknown_outside(name);
+        is_defined || may_be_imported || self.is_harmless(name)
+    }
+
     /// A macro that is not known may do anything to the locals that it names.
     fn foreign_reach(&self, mentions: &[Name]) -> Reach {
         let may_change = |name: &Name| match &name.kind {

@@ -1,13 +1,14 @@
 //! The course's own constructs: processes, procedures, monitors and messages.
 
+use std::cell::OnceCell;
 use std::rc::Rc;
 
-use proc_macro2::Ident;
+use proc_macro2::{Ident, Span};
 
 use super::{
     Binding, Block, Bounds, Decl, Domain, Exit, Expr, LoopShape, MonitorInfo, Name, Role, Signature,
 };
-use crate::ast::{Entry, Pattern, Source};
+use crate::ast::{Entry, Pattern, Source, Type};
 
 /// An arm of a `co`, or a process. With quantifiers it is a *family* of them.
 #[derive(Clone)]
@@ -21,6 +22,8 @@ pub struct Arm {
     pub is_grid: bool,
     /// Whether it is a family that says `barrier;`.
     pub has_barrier: bool,
+    /// If it uses ports, the number of the processes that start together with it.
+    pub company: Option<usize>,
     /// The quantifiers' variables.
     pub bindings: Vec<Binding>,
     pub body: Block,
@@ -38,6 +41,7 @@ pub struct Quantifier {
 #[derive(Clone)]
 pub struct Processes {
     pub arms: Vec<Arm>,
+    pub ports: Vec<Rc<Port>>,
     pub rest: Option<Rest>,
 }
 
@@ -136,12 +140,48 @@ pub struct Guarded {
 #[derive(Clone)]
 pub struct Guard {
     pub condition: Option<Expr>,
-    pub input: Option<Input>,
+    pub transfer: Option<Transfer>,
     pub body: Block,
 }
 
+/// The messages of one name from one declared process or family to another.
+pub struct Port {
+    /// Tells it from every other port of the macro call.
+    pub number: usize,
+    /// The number of the processes that start together with its two ends.
+    pub company: usize,
+    /// Its name in reports.
+    pub name: String,
+    /// Filled in when all its uses are known.
+    pub(in crate::resolve) info: OnceCell<PortInfo>,
+}
+
+pub struct PortInfo {
+    pub fields: Vec<Type>,
+    pub has_output_guard: bool,
+}
+
+impl Port {
+    pub fn info(&self) -> &PortInfo {
+        self.info.get().expect("its processes have been resolved")
+    }
+}
+
+/// An input or an output.
 #[derive(Clone)]
-pub enum Input {
+pub struct PortUse {
+    pub port: Rc<Port>,
+    pub span: Span,
+    pub is_output: bool,
+    /// The indices of the process at the other end, or `None` if any will do.
+    pub members: Option<Vec<Expr>>,
+    pub args: Vec<Expr>,
+}
+
+/// The communication in a guard.
+#[derive(Clone)]
+pub enum Transfer {
+    Port(PortUse),
     Receive(Message),
     Accept(Accept),
 }

@@ -2,7 +2,9 @@
 
 use proc_macro2::Ident;
 
-use super::{Declared, Expr, ExprKind, Kind, Local, Name, Sharing};
+use super::{
+    Call, CallKind, Declared, Expr, ExprKind, Kind, Local, Method, MethodKind, Name, Sharing,
+};
 use crate::ast::{Type, word};
 
 /// Methods that only read their receiver, on every common type that has them. The list decides
@@ -103,6 +105,40 @@ impl Expr {
     /// Its declared type, unless it is an array.
     pub fn single_type(&self) -> Option<&Type> {
         self.declared.as_ref().and_then(Declared::as_single)
+    }
+
+    /// Its type, where the text shows that. A literal counts as of the notation's type.
+    pub fn known_type(&self) -> Option<Type> {
+        match &self.kind {
+            ExprKind::Paren(inner) | ExprKind::Unary("-", inner) => inner.known_type(),
+            ExprKind::Verbatim(tokens) => Type::of_literal(tokens),
+            ExprKind::Unary("not", _) => Some(Type::Bool),
+            ExprKind::Binary(left, op, right) => match op.text {
+                "==" | "!=" | "<" | ">" | "<=" | ">=" | "&&" | "||" => Some(Type::Bool),
+                "+" | "-" | "*" | "/" | "%" | "mod" => {
+                    match (left.known_type()?, right.known_type()?) {
+                        (Type::Int, Type::Int) => Some(Type::Int),
+                        (left, right) if left.is_number() && right.is_number() => {
+                            Some(Type::Double)
+                        }
+                        _ => None,
+                    }
+                }
+                _ => None,
+            },
+            ExprKind::Call(Call {
+                kind: CallKind::Procedure(signature),
+                ..
+            })
+            | ExprKind::Method(Method {
+                kind: MethodKind::Monitor(_, signature),
+                ..
+            }) => signature.result.clone(),
+            _ => self
+                .single_type()
+                .filter(|ty| !matches!(ty, Type::Inferred))
+                .cloned(),
+        }
     }
 
     /// Whether it is the literal `true`.

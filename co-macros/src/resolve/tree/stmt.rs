@@ -6,8 +6,8 @@ use std::rc::Rc;
 use proc_macro2::{Ident, Span, TokenStream};
 
 use super::{
-    Binding, BindingId, Declared, Expr, Guarded, Message, Monitor, Procedure, Processes, Region,
-    Resource, Role, Signature,
+    Binding, BindingId, Declared, Expr, Guarded, Message, Monitor, PortUse, Procedure, Processes,
+    Region, Resource, Role, Signature,
 };
 use crate::ast::{Pattern, Source, Value};
 
@@ -32,6 +32,17 @@ pub struct Block {
     pub lines: Vec<Line>,
     /// The procedures that can be defined only at its end.
     pub last_procedures: Vec<Procedure>,
+}
+
+impl Block {
+    pub fn empty(span: Span) -> Block {
+        Block {
+            span,
+            signatures: Vec::new(),
+            lines: Vec::new(),
+            last_procedures: Vec::new(),
+        }
+    }
 }
 
 /// What happens where one statement is written.
@@ -87,6 +98,7 @@ pub enum StmtKind {
         message: Message,
     },
     Receive(Message),
+    Port(PortUse),
     Guarded(Guarded),
 }
 
