@@ -207,6 +207,21 @@ fn a_process_inside_one_section_can_starve_for_another() {
 }
 
 #[test]
+fn processes_that_spin_for_each_others_sections_are_in_a_livelock() {
+    let report = check(|| {
+        program! {
+            bool lock[2];
+            process T[i = 0 to 1] {
+                while (TS(lock[i])) skip;
+                critical(fork[i]) { while (TS(lock[1 - i])) skip; critical(fork[1 - i]); lock[1 - i] = false; }
+                lock[i] = false;
+            }
+        }
+    });
+    assert!(report.violates(NoDeadlockOrLivelock) && report.holds(NoUnnecessaryDelay));
+}
+
+#[test]
 fn a_reader_can_starve_on_its_way_to_write() {
     let report = check(|| {
         program! {

@@ -39,12 +39,14 @@ impl Contender {
 }
 
 pub struct Contest {
-    pub section: SectionId,
+    /// `None` for all sections taken as one.
+    pub section: Option<SectionId>,
     pub contenders: Vec<Contender>,
 }
 
 /// The contests of a program, and what is needed to say for which a process has waited.
 pub struct Contests<'a> {
+    /// One for each section. If those have names, one for all together comes last.
     pub all: Vec<Contest>,
     /// `None` if the program has only the plain `critical`.
     named: Option<Named<'a>>,
@@ -52,40 +54,32 @@ pub struct Contests<'a> {
 
 impl<'a> Contests<'a> {
     pub fn of(model: &'a Model, search: &Search, alarm: &Alarm) -> Result<Self, Limit> {
-        let mut named = None;
-        let mut sections = Vec::new();
-        if model.sections.have_names() {
-            sections.clone_from(&named.insert(Named::of(model, alarm)?).sections);
-        } else if model.sightings.has_critical {
-            sections.push(SectionId::UNNAMED);
-        }
         let mut all = Vec::new();
-        for section in sections {
-            let flags_at = |node: NodeId| match &named {
-                Some(named) => named.flags(node, section),
-                None => model.nodes[node].flags,
-            };
-            let mut contenders = Vec::new();
-            for &actor in model.actors.processes() {
-                alarm.check()?;
-                let nodes = model.actors[actor].nodes.iter();
-                let by_code: Vec<Flags> = nodes.map(|&node| flags_at(node)).collect();
-                let contends = |flags: &Flags| flags.has(Flags::TRYING | Flags::ENTERED);
-                if !by_code.iter().any(contends) {
-                    continue;
-                }
-                // Learning runs ahead of the search, so some nodes are in no state.
-                let flags = in_each_state(model, search, actor, &by_code);
-                if flags.iter().any(contends) {
-                    contenders.push(Contender { actor, flags });
-                }
-            }
+        let mut add = |section, flags_at: &dyn Fn(NodeId) -> Flags| {
+            let contenders = contenders(model, search, alarm, flags_at)?;
             all.push(Contest {
                 section,
                 contenders,
             });
+            Ok::<(), Limit>(())
+        };
+        let own_flags = |node: NodeId| model.nodes[node].flags;
+        let mut named = None;
+        if model.sections.have_names() {
+            let named = named.insert(Named::of(model, alarm)?);
+            for &section in &named.sections {
+                add(Some(section), &|node| named.flags(node, section))?;
+            }
+            add(None, &own_flags)?;
+        } else if model.sightings.has_critical {
+            add(Some(SectionId::UNNAMED), &own_flags)?;
         }
         Ok(Contests { all, named })
+    }
+
+    /// How many of the contests are for one section.
+    pub fn sections(&self) -> usize {
+        self.all.len() - usize::from(self.named.is_some())
     }
 
     /// Whether a process that is trying at the node is known to be on its way to the section, and
@@ -95,6 +89,31 @@ impl<'a> Contests<'a> {
             named.sections.len() == 1 || named.targets.at(node).next.contains(&section)
         })
     }
+}
+
+/// The processes that ever try or enter, if their nodes have these flags.
+fn contenders(
+    model: &Model,
+    search: &Search,
+    alarm: &Alarm,
+    flags_at: &dyn Fn(NodeId) -> Flags,
+) -> Result<Vec<Contender>, Limit> {
+    let contends = |flags: &Flags| flags.has(Flags::TRYING | Flags::ENTERED);
+    let mut contenders = Vec::new();
+    for &actor in model.actors.processes() {
+        alarm.check()?;
+        let nodes = model.actors[actor].nodes.iter();
+        let by_code: Vec<Flags> = nodes.map(|&node| flags_at(node)).collect();
+        if !by_code.iter().any(contends) {
+            continue;
+        }
+        // Learning runs ahead of the search, so some nodes are in no state.
+        let flags = in_each_state(model, search, actor, &by_code);
+        if flags.iter().any(contends) {
+            contenders.push(Contender { actor, flags });
+        }
+    }
+    Ok(contenders)
 }
 
 /// `by_code` has the flags for each node at which the process can stand.

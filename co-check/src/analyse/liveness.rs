@@ -8,7 +8,7 @@ use crate::graph::{Edge, End, Graph, Mover, StateId};
 use crate::input::limits::{Alarm, Limit};
 use crate::input::options::Fairness;
 use crate::machine::Machine;
-use crate::model::{ActorId, Flags, Model, Node, Op};
+use crate::model::{ActorId, Flags, Model, Node, Op, SectionId};
 use crate::search::{Search, Store};
 use crate::tables::IdVec;
 
@@ -84,10 +84,14 @@ impl<'a> Liveness<'a> {
         self.one_in_vain(Others::StayAway)
     }
 
-    /// One in which two try for one section, and nobody enters it.
+    /// One in which two try for one section, and nobody enters it. Failing that, one in which they
+    /// try for different ones and nobody enters any, as when each holds what the other wants.
     pub fn livelock(&mut self) -> Found {
         let mut best = None;
         for contest in 0..self.contests.all.len() {
+            if contest == self.contests.sections() && best.is_some() {
+                break;
+            }
             let actors = self.contenders(contest);
             for (index, &second) in actors.iter().enumerate() {
                 for &first in &actors[..index] {
@@ -101,7 +105,7 @@ impl<'a> Liveness<'a> {
 
     fn one_in_vain(&mut self, others: Others) -> Found {
         let mut best = None;
-        for contest in 0..self.contests.all.len() {
+        for contest in 0..self.contests.sections() {
             for actor in self.contenders(contest) {
                 best = nearer(best, self.in_vain(contest, vec![actor], others)?);
             }
@@ -148,13 +152,15 @@ impl<'a> Liveness<'a> {
         let Some(lasso) = self.search.lasso(states, allowed, &scheduler)? else {
             return Ok(None);
         };
-        let is_sure = victims.iter().all(|&victim| {
-            let node = self.model.node_of(self.store.get(lasso.entry), victim);
-            node.is_some_and(|node| self.contests.is_sure(node, contest.section))
-        });
+        let is_sure = |&section: &SectionId| {
+            victims.iter().all(|&victim| {
+                let node = self.model.node_of(self.store.get(lasso.entry), victim);
+                node.is_some_and(|node| self.contests.is_sure(node, section))
+            })
+        };
         Ok(Some(Lasso {
+            section: contest.section.filter(is_sure),
             victims,
-            section: is_sure.then_some(contest.section),
             ..lasso
         }))
     }
@@ -222,10 +228,12 @@ impl<'a> Liveness<'a> {
         let graph = self.graph;
         let mut most = 0;
         let mut heaviest = IdVec::<StateId, u32>::filled(0, graph.len());
-        let waiters = self.contests.all.iter().flat_map(|contest| {
-            let contenders = &contest.contenders;
-            contenders.iter().map(move |waiter| (waiter, contenders))
-        });
+        let waiters = self.contests.all[..self.contests.sections()]
+            .iter()
+            .flat_map(|contest| {
+                let contenders = &contest.contenders;
+                contenders.iter().map(move |waiter| (waiter, contenders))
+            });
         for (waiter, contenders) in waiters {
             let waits = |state: StateId| waiter.flags[state].has(Flags::REQUESTED);
             let states: Vec<StateId> = graph.states().filter(|&state| waits(state)).collect();
