@@ -1,6 +1,6 @@
 //! Ports: `B[i]!port(x)` and `A[*]?port(x)`.
 
-use proc_macro2::Delimiter;
+use proc_macro2::{Delimiter, TokenTree};
 use syn::Result;
 
 use crate::ast::{Members, Port};
@@ -21,13 +21,17 @@ impl Parser {
         }
         let is_indexed = sign > ahead + 1;
         let is_named = self.word_at(sign + 1).is_some() && !self.at_word_operator(sign + 1);
+        let is_literal = matches!(
+            self.tokens.get(self.at + sign + 1),
+            Some(TokenTree::Literal(_))
+        );
         let has_fields = self.group_at(sign + 1, Delimiter::Parenthesis).is_some();
         let is_call = is_named && self.group_at(sign + 2, Delimiter::Parenthesis).is_some();
         if is_keyword(&peer) || self.is_course_word(ahead) {
             return false;
         }
         let is_port = match self.op_at(sign) {
-            Some("!") => is_named || is_indexed && has_fields,
+            Some("!") => is_named || is_literal || is_indexed && has_fields,
             // In a process, Rust's `?` can follow only a name of a closure's own.
             Some("?") if self.common.in_process.get() => {
                 is_call || (has_fields || is_named) && !self.is_declared(&peer)
