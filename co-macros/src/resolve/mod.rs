@@ -10,7 +10,6 @@ mod course;
 mod declare;
 mod expr;
 mod frame;
-mod pattern;
 mod scope;
 mod stmt;
 #[cfg(test)]

@@ -5,7 +5,7 @@ use proc_macro2::{Ident, Span};
 use super::Resolver;
 use super::block::Level;
 use super::declare::Storage;
-use super::pattern::extends_temporaries;
+use super::declare::pattern::extends_temporaries;
 use super::tree::{Kind, Let, Observer, Section, Sharing, Stmt, StmtKind};
 use crate::ast::{self, word};
 

@@ -2,11 +2,11 @@
 
 use proc_macro2::TokenStream;
 
-use super::Resolver;
-use super::tree::{self, Binding, Declared, Kind, Local, Sharing};
 use crate::ast::{
     Block, Expr, ExprKind, Pattern, RustParam, StmtKind, Type, Value, any_word, word,
 };
+use crate::resolve::Resolver;
+use crate::resolve::tree::{self, Binding, Declared, Kind, Local, Sharing};
 
 /// What one of their functions makes holds nothing shared, unless its type says so.
 const COLLECTIONS: &[&str] = &[

@@ -1,5 +1,7 @@
 //! Declarations: the type of each, and whether it is shared.
 
+pub mod pattern;
+
 use super::Resolver;
 use super::tree::{Bounds, Decl, Declared, Init, Kind, Local, Repeated};
 use crate::ast::{self, ExprKind, Type, word};
