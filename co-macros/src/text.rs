@@ -1,6 +1,9 @@
 //! The source text behind tokens: what a statement looked like, and the comments between tokens.
 
-use proc_macro2::{LineColumn, Span, TokenStream, TokenTree};
+use proc_macro2::{LineColumn, Span, TokenStream};
+
+/// How many lines are searched for the other end of a gap.
+const LONGEST_GAP: usize = 20;
 
 /// The text of a span that encloses tokens, by line and character.
 pub struct Text {
@@ -19,6 +22,52 @@ impl Text {
             start: span.start(),
             lines,
         })
+    }
+
+    /// The text of a whole file.
+    pub fn of_file(text: &str) -> Text {
+        Text {
+            start: LineColumn { line: 1, column: 0 },
+            lines: text
+                .split('\n')
+                .map(|line| line.chars().collect())
+                .collect(),
+        }
+    }
+
+    /// What stands between two tokens, if that is only space and comments.
+    pub fn gap(&self, from: LineColumn, to: LineColumn) -> Option<String> {
+        self.between(from, to)
+            .filter(|gap| line_comments(gap).is_some())
+    }
+
+    /// The gap after a token of a `macro_rules!`, if a `$` follows.
+    pub fn gap_before_variable(&self, from: LineColumn) -> Option<String> {
+        let last = (from.line + LONGEST_GAP).min(self.start.line + self.lines.len() - 1);
+        let text = self.between(from, self.end_of_line(last)?)?;
+        let gaps = text.match_indices('$').map(|(at, _)| &text[..at]);
+        let mut gaps = gaps.filter(|gap| line_comments(gap).is_some() && !ends_in_comment(gap));
+        gaps.next().map(str::to_owned)
+    }
+
+    /// The gap before a token of a `macro_rules!`, if it follows a `$name` or a `$(...)*`.
+    pub fn gap_after_variable(&self, to: LineColumn) -> Option<String> {
+        let line = to.line.saturating_sub(LONGEST_GAP);
+        let from = LineColumn { line, column: 0 }.max(self.start);
+        let text = self.between(from, to)?;
+        let ends = text.char_indices().map(|(at, c)| at + c.len_utf8());
+        let mut gaps = ends
+            .filter(|&end| ends_with_variable(&text[..end]))
+            .map(|end| &text[end..]);
+        gaps.find(|gap| line_comments(gap).is_some())
+            .map(str::to_owned)
+    }
+
+    fn end_of_line(&self, line: usize) -> Option<LineColumn> {
+        let index = line.checked_sub(self.start.line)?;
+        let first = if index == 0 { self.start.column } else { 0 };
+        let column = first + self.lines.get(index)?.len();
+        Some(LineColumn { line, column })
     }
 
     pub fn between(&self, from: LineColumn, to: LineColumn) -> Option<String> {
@@ -51,17 +100,25 @@ impl Text {
         }
         Some(text)
     }
+}
 
-    /// Whether the token stands in this text where its span says. Through `macro_rules!` it may
-    /// not.
-    pub fn holds(&self, token: &TokenTree) -> bool {
-        let written = self.between(token.span().start(), token.span().end());
-        written.is_some_and(|written| match token {
-            TokenTree::Group(_) => written.starts_with(['(', '[', '{']),
-            TokenTree::Punct(punct) => written.contains(punct.as_char()),
-            _ => written.starts_with('\'') || !written.starts_with('$'),
-        })
+fn ends_in_comment(gap: &str) -> bool {
+    gap.rsplit('\n')
+        .next()
+        .is_some_and(|last| last.contains("//"))
+}
+
+/// Whether a template's text ends with `$name`, or with the end of a repetition such as `),*`.
+fn ends_with_variable(text: &str) -> bool {
+    match text.strip_suffix(['*', '+', '?']) {
+        Some(rest) => rest.chars().rev().take(3).any(|c| c == ')'),
+        None => text.ends_with(is_word_char) && text.trim_end_matches(is_word_char).ends_with('$'),
     }
+}
+
+/// Whether a span lies inside another.
+pub fn is_within(inner: Span, outer: Span) -> bool {
+    outer.start() <= inner.start() && inner.end() <= outer.end() && inner.file() == outer.file()
 }
 
 /// Whether the tokens come without source text, and so without true lines, as from rust-analyzer.

@@ -23,9 +23,13 @@ fn each_misuse_is_one_error_with_its_fix() {
     {
         let text = std::fs::read_to_string(&file).unwrap();
         let count = |kind| text.lines().filter(|line| line.starts_with(kind)).count();
+        // Two ends of a port that do not fit each other have one each.
+        let is_pair = file.ends_with("port_with_other_fields.stderr")
+            || file.ends_with("port_misspelt.stderr")
+            || file.ends_with("port_without_an_opposite.stderr");
         assert_eq!(
             (count("error"), count("warning")),
-            (1, 0),
+            (1 + usize::from(is_pair), 0),
             "{}",
             file.display()
         );

@@ -13,6 +13,9 @@ pub enum Type {
     /// `var`, or `let` without a type.
     Inferred,
     Rust(TokenStream),
+    /// Its parts are all of the notation's own types.
+    Tuple(Vec<Type>),
+    /// A `queue` that is declared without the type of its items has `Inferred` here.
     Queue(Box<Type>),
     Semaphore {
         waking: Waking,
@@ -57,6 +60,7 @@ impl Type {
         match self {
             Type::Int | Type::Bool | Type::Double | Type::Text => true,
             Type::Queue(item) => item.is_plain_data(),
+            Type::Tuple(parts) => parts.iter().all(Type::is_plain_data),
             _ => false,
         }
     }
@@ -90,6 +94,7 @@ impl Type {
             Type::Double => "a `double`",
             Type::Text => "a `string`",
             Type::Inferred | Type::Rust(_) => "a value",
+            Type::Tuple(_) => "a tuple",
             Type::Queue(_) => "a queue",
             Type::Semaphore { .. } => "a semaphore",
             Type::Condition => "a condition variable",
@@ -167,6 +172,11 @@ pub enum Direction {
 }
 
 impl Param {
+    /// Whether it is written as a `&Shared<T>` or the like, and so takes the variable itself.
+    pub fn takes_variable(&self) -> bool {
+        matches!(&self.ty, Type::Rust(ty) if ty.to_string().contains("Shared"))
+    }
+
     pub fn copies_in(&self) -> bool {
         self.direction != Direction::Out
     }

@@ -21,6 +21,11 @@ impl Expr {
         }
     }
 
+    /// Whether it is the literal `true`.
+    pub fn is_true(&self) -> bool {
+        matches!(&self.unparenthesised().kind, ExprKind::Verbatim(tokens) if tokens.to_string() == "true")
+    }
+
     /// The name at the root of a place: `a` in `*a[i].next`.
     pub fn root(&self) -> Option<&Ident> {
         match &self.kind {
@@ -141,6 +146,20 @@ pub struct Operator {
     pub span: Span,
 }
 
+impl Operator {
+    pub fn compares(self) -> bool {
+        ["==", "!=", "<", ">", "<=", ">="].contains(&self.text)
+    }
+
+    pub fn is_logical(self) -> bool {
+        ["&&", "||"].contains(&self.text)
+    }
+
+    pub fn is_arithmetic(self) -> bool {
+        ["+", "-", "*", "/", "%", "mod"].contains(&self.text)
+    }
+}
+
 /// An expression with its text, for a test that is a step of its own.
 #[derive(Clone)]
 pub struct Test {
@@ -202,11 +221,11 @@ pub enum Head {
     Loop,
     While(Test),
     For(Pattern, Domain),
-    /// `for (init; test; step)`.
+    /// `for (init; test; step)`. A `do ... while` is one whose step leaves the loop.
     Counted {
-        init: Box<Stmt>,
-        test: Test,
-        step: Box<Stmt>,
+        init: Option<Box<Stmt>>,
+        test: Option<Test>,
+        step: Option<Box<Stmt>>,
     },
 }
 

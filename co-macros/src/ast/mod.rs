@@ -12,6 +12,7 @@ mod expr;
 mod pattern;
 mod source;
 mod stmt;
+mod uses;
 
 pub use declare::*;
 pub use expr::*;

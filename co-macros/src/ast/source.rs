@@ -15,6 +15,16 @@ impl Source {
     pub fn mentions(&self, word: &str) -> bool {
         any_word(self.tokens.iter().cloned(), &mut |found| found == word)
     }
+
+    /// How often the word occurs in it.
+    pub fn count(&self, word: &str) -> usize {
+        let mut count = 0;
+        any_word(self.tokens.iter().cloned(), &mut |found| {
+            count += usize::from(found == word);
+            false
+        });
+        count
+    }
 }
 
 /// Whether `test` accepts an identifier, at any depth.

@@ -44,7 +44,7 @@ impl Expander {
         let name = &decl.binding.ident;
         let text = word(name);
         let mut value = self.first_value(decl);
-        if decl.constant {
+        if decl.is_settable {
             value = quote_spanned!(name.span() => __co::param(#text, #value));
         }
         element(decl, &quote!(#text), value)
@@ -83,6 +83,9 @@ impl Expander {
             (Init::Value(value), ty) => self.value_as(value, Some(ty)),
             (_, Type::Semaphore { .. }) => quote!(0),
             (_, ty) if ty.is_object() => quote!(()),
+            (_, Type::Rust(ty)) => {
+                quote_spanned!(decl.binding.ident.span() => <#ty as __co::Unset>::unset())
+            }
             _ => code!(decl.binding.ident.span() => ::core::default::Default::default()),
         }
     }

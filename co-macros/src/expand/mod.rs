@@ -28,7 +28,7 @@ use quote::quote;
 
 use crate::ast::Source;
 use crate::resolve::Resolved;
-use crate::resolve::tree::{Body, Decl, Role};
+use crate::resolve::tree::{Body, Declarations, Role, Warning};
 use fold::{Announcement, Folds, Locals, Prologue};
 use frame::Frame;
 
@@ -83,35 +83,48 @@ pub fn body(resolved: &Resolved<Body>, listing: &Listing<'_>) -> TokenStream {
     let line = listing.span.start().line as u32;
     let text = listing.span.source_text().unwrap_or_default();
     let fingerprint = listing.fingerprint;
+    let file = listing.span.file();
     let nested = &body.nested_macros;
+    let warnings = body.warnings.iter().map(warning);
     code!(span => {
         #[allow(unused_imports)]
         use ::cobegin::__private::scope::*;
         #(#nested!(@seen);)*
+        #(#warnings)*
         __co::Frame::listing(&__co::Listing {
-            file: ::core::file!(), line: #line, text: #text, fingerprint: #fingerprint
+            file: #file, line: #line, text: #text, fingerprint: #fingerprint
         });
         #code
     })
 }
 
 /// Expands `shared!` in a plain function, where its names must reach the code after it.
-pub fn declarations(resolved: &Resolved<Vec<Decl>>) -> TokenStream {
+pub fn declarations(resolved: &Resolved<Declarations>) -> TokenStream {
     let mut expander = Expander {
         folds: Folds::None,
         ..Expander::default()
     };
     let start = expander.fresh("start");
     expander.frames.push(Frame::new(Role::Function, start));
-    let decls = resolved
-        .tree()
-        .iter()
-        .map(|decl| expander.declaration(decl));
+    let Declarations { decls, warnings } = resolved.tree();
+    let warnings = warnings.iter().map(warning);
+    let decls = decls.iter().map(|decl| expander.declaration(decl));
     code!(Span::call_site() =>
         #[allow(unused_imports)]
         use ::cobegin::__private::scope::*;
+        #(#warnings)*
         #(#decls)*
     )
+}
+
+/// A macro cannot issue a warning on stable Rust, except by using something that is deprecated.
+fn warning(warning: &Warning) -> TokenStream {
+    let Warning { span, text } = warning;
+    quote::quote_spanned!(*span => {
+        #[deprecated(note = #text)]
+        macro_rules! notation { () => {} }
+        notation!();
+    };)
 }
 
 impl Expander {
@@ -140,10 +153,11 @@ impl Expander {
 
     /// A site that reports show as `text`.
     fn site_at(&mut self, span: Span, text: &str) -> TokenStream {
+        let file = span.file();
         let line = span.start().line as u32;
         let serial = self.next_serial();
         code!(span =>
-            &__co::Site { file: ::core::file!(), line: #line, serial: #serial, text: #text }
+            &__co::Site { file: #file, line: #line, serial: #serial, text: #text }
         )
     }
 }

@@ -29,6 +29,7 @@ impl Expander {
                 let tokens = &stmt.source.tokens;
                 quote!(#attrs #(#tokens)*)
             }
+            StmtKind::Unreachable => code!(stmt.source.span => __co::never()),
             StmtKind::Let(local) => self.local(stmt, local, mark),
             StmtKind::Declare(None) => self.binding(stmt, &[], mark, |_| TokenStream::new()),
             StmtKind::Declare(Some(decl)) => {
@@ -157,6 +158,7 @@ impl Expander {
             StmtKind::Guarded(guarded) => self.guarded(guarded, source, mark),
             StmtKind::Let(_)
             | StmtKind::Item
+            | StmtKind::Unreachable
             | StmtKind::Declare(_)
             | StmtKind::Monitor(_)
             | StmtKind::Resource(_) => {

@@ -66,6 +66,7 @@ impl ToTokens for Type {
             Type::Text => quote!(::std::string::String),
             Type::Inferred => quote!(_),
             Type::Rust(tokens) => tokens.clone(),
+            Type::Tuple(parts) => quote!((#(#parts,)*)),
             Type::Queue(item) => quote!(__co::Queue<#item>),
             Type::Semaphore { .. } => quote!(__co::Semaphore),
             Type::Condition => quote!(__co::Condition),

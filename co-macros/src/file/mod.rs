@@ -10,7 +10,7 @@ use std::rc::Rc;
 
 use proc_macro2::{LineColumn, Span};
 
-use crate::text::{comment_length, is_word_char};
+use crate::text::{Text, comment_length, is_word_char};
 use functions::Passing;
 
 /// The words with which code starts processes. A `critical` beside one may be those processes'.
@@ -20,6 +20,8 @@ pub const STARTERS: &[&str] = &[
 
 /// A file of the user's, with comments and literals blanked out.
 pub struct File {
+    /// Nothing is blanked out here.
+    pub text: Text,
     lines: Vec<String>,
     /// The functions that pass a `critical` when they are called.
     with_critical: Vec<Passing>,
@@ -76,6 +78,7 @@ impl File {
         }
         let marks = names::with_reading_as_critical(&code);
         File {
+            text: Text::of_file(text.trim_start_matches('\u{feff}')),
             lines: code.split('\n').map(str::to_owned).collect(),
             with_critical: functions::passing(&marks, &["critical"]),
             with_claims: functions::passing(
@@ -156,6 +159,16 @@ impl File {
     /// Whether `function(argument)` could be a call of a function that the user has.
     pub fn may_call(&self, function: &str, argument: &str) -> bool {
         names::may_call(&self.lines.join("\n"), function, argument)
+    }
+
+    /// Whether `name(...)` could be a call of a function other than the prelude's.
+    pub fn may_hide(&self, name: &str) -> bool {
+        names::may_hide(&self.lines.join("\n"), name)
+    }
+
+    /// Whether the file could define or import a type of this name.
+    pub fn may_have_type(&self, name: &str) -> bool {
+        names::may_have_type(&self.lines.join("\n"), name)
     }
 
     /// Whether the file says `reach(point)`.

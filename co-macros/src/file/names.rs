@@ -1,5 +1,6 @@
-//! Whether a file has a function of its own that is called `critical` or `reading`. In doubt it has:
-//! a section that is taken for a call does not compile, but the reverse would lose the call.
+//! Whether a file has a function or a type of its own, with a name that is also a word of the course.
+//! In doubt it has: a course word that is taken for the user's does not compile, but the reverse
+//! would change the program.
 
 use crate::text::is_word_char;
 
@@ -80,6 +81,44 @@ pub fn may_call(code: &str, function: &str, argument: &str) -> bool {
     let may_be_value = argument.starts_with(char::is_uppercase)
         || around(code, argument).any(|(left, _)| !names_section(left));
     declares(code, function) || imports_unseen(code) && may_be_value
+}
+
+/// Whether a `use` names it.
+fn imports(code: &str, name: &str) -> bool {
+    around(code, "use").any(|(_, right)| {
+        let statement = right.split(';').next().unwrap_or_default();
+        !statement.starts_with("cobegin::") && around(statement, name).next().is_some()
+    })
+}
+
+/// Whether `name(...)` could be a call of a function other than the prelude's. Another `*` cannot
+/// bring one in beside the prelude's, for Rust would call that ambiguous.
+pub fn may_hide(code: &str, name: &str) -> bool {
+    let is_function = |(left, right): (&str, &str)| {
+        let first = right.split([',', ')']).next().unwrap_or_default();
+        last_word(left) == "fn" && around(first, "self").next().is_none()
+    };
+    let has_prelude = code.contains("cobegin::prelude::*");
+    let has_other_glob = code.replace("cobegin::prelude::*", "").contains("::*");
+    around(code, name).any(is_function)
+        || imports(code, name)
+        || code.contains("include!")
+        || has_other_glob && !has_prelude
+}
+
+/// Whether the file could define or import a type of this name.
+pub fn may_have_type(code: &str, name: &str) -> bool {
+    let is_capitalised = name.starts_with(char::is_uppercase);
+    let defines = |(left, right): (&str, &str)| {
+        let is_parameter = left.ends_with(['<', ',']) && right.starts_with(['>', ',', ':']);
+        ["struct", "enum", "union", "type"].contains(&last_word(left))
+            || is_capitalised && is_parameter
+    };
+    let has_other_glob = code.replace("cobegin::prelude::*", "").contains("::*");
+    around(code, name).any(defines)
+        || imports(code, name)
+        || imports_unseen(code)
+        || is_capitalised && has_other_glob
 }
 
 /// The code with `critical` for each `reading` that starts a section.

@@ -6,43 +6,10 @@ use syn::{Error, Result};
 use super::Parser;
 use super::cursor::is_sign;
 use super::expr::OR;
+use super::types::simple_type;
 use crate::ast::{Decl, Dimension, Expr, Init, Repeated, StmtKind, Type, Waking};
 
-pub fn simple_type(word: &str) -> Option<Type> {
-    Some(match word {
-        "int" | "integer" => Type::Int,
-        "bool" | "boolean" => Type::Bool,
-        "double" | "real" | "float" => Type::Double,
-        "string" => Type::Text,
-        "char" => Type::Rust(quote::quote!(char)),
-        "queue" => Type::Queue(Box::new(Type::Int)),
-        "sem" | "semaphore" => Type::Semaphore {
-            waking: Waking::Weak,
-            is_binary: false,
-        },
-        "cond" | "condition" => Type::Condition,
-        _ => return None,
-    })
-}
-
 impl Parser {
-    /// A type of the course, or any type of Rust.
-    pub fn any_type(&mut self) -> Result<Type> {
-        let Some(ty) = self.word_at(0).as_deref().and_then(simple_type) else {
-            return Ok(Type::Rust(self.rust_type()?));
-        };
-        self.at += 1;
-        if !matches!(ty, Type::Queue(_)) || !self.eat_char('<') {
-            return Ok(ty);
-        }
-        let item = self.nested(Parser::any_type)?;
-        if self.eat_char('>') {
-            Ok(Type::Queue(Box::new(item)))
-        } else {
-            Err(self.error("expected `>` after the type of the queue's items"))
-        }
-    }
-
     pub fn declaration(&mut self) -> Result<Option<StmtKind>> {
         let word = self.word_at(0).unwrap_or_default();
         let names_next = self.is_before_name();
@@ -55,16 +22,9 @@ impl Parser {
         };
         let (ty, constant) = match word.as_str() {
             "const" if names_next => {
-                let typed = is_typed(1) && self.word_at(2).is_some();
                 self.at += 1;
-                (
-                    if typed {
-                        self.any_type()?
-                    } else {
-                        Type::Inferred
-                    },
-                    true,
-                )
+                let ty = self.attempt(Parser::type_before_name);
+                (ty.unwrap_or(Type::Inferred), true)
             }
             "var" | "chan" | "op" | "barrier" if names_next => {
                 self.at += 1;
@@ -83,6 +43,10 @@ impl Parser {
             "queue" if self.op_at(1) == Some("<") && !self.is_declared("queue") => {
                 (self.any_type()?, false)
             }
+            "queue" if names_next => {
+                self.at += 1;
+                (Type::Queue(Box::new(Type::Inferred)), false)
+            }
             _ if is_typed(0) && names_next => (self.any_type()?, false),
             _ if is_typed(0)
                 && !self.is_declared(&word)
@@ -94,7 +58,10 @@ impl Parser {
             _ if !word.is_empty() && self.op_at(1) == Some(":") && is_typed(2) => {
                 (Type::Inferred, false)
             }
-            _ => return Ok(None),
+            _ => match self.attempt(Parser::type_before_name) {
+                Some(ty) => (ty, false),
+                None => return Ok(None),
+            },
         };
         let mut decls = vec![self.declarator(&ty, constant)?];
         while self.eat(",") {

@@ -14,6 +14,7 @@ mod rust;
 mod stmt;
 #[cfg(test)]
 pub mod tests;
+mod types;
 
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
@@ -33,6 +34,9 @@ const TOO_DEEP: &str =
 /// What all parsers of one macro call share.
 #[derive(Default)]
 struct Common {
+    /// Spans the macro call, or the body of the function that has the attribute.
+    call: Option<Span>,
+    /// The text of that span.
     text: Option<Text>,
     /// Whether line breaks and comments cannot be seen. Wherever one would do, it is assumed.
     is_bare: bool,
@@ -98,6 +102,7 @@ impl Parser {
             }
         }
         let common = Common {
+            call: Some(enclosing),
             text: Text::of(enclosing),
             is_bare: is_bare(&tokens),
             fuel: Cell::new(1000 + 60 * count),

@@ -5,6 +5,7 @@ use syn::{Error, Result};
 
 use super::Parser;
 use super::cursor::is_braced;
+use super::types::nearest_type;
 use crate::ast::{Block, Expr, ExprKind, Let, Stmt, StmtKind, Value};
 
 const CLOSERS: &[&str] = &["oc", "OC", "coend", "COEND", "fi", "od", "ni"];
@@ -137,28 +138,34 @@ impl Parser {
         if closed {
             self.eat(";");
         } else if self.at == start + 1 && self.word_at(0).is_some() && !self.ends_statement() {
-            let word = &self.tokens[start];
-            return Err(Error::new(
-                word.span(),
-                match self.op_at(1) {
-                    Some("=" | ":=" | ";" | ",")
-                        if word.to_string().len() <= 4 || self.op_at(1) != Some(";") =>
-                    {
-                        format!(
-                            "`{word}` is no type of the notation; declare with `int`, `bool`, \
-                                `double`, `string` or `var`, or write `let`"
-                        )
-                    }
-                    _ => format!(
-                        "`{word} ...` is prose, not a statement; write `critical;`, \
-                            `noncritical;` or `skip;`, or make it a `//` comment"
-                    ),
-                },
-            ));
+            if !self.may_start_line() || self.common.is_bare {
+                return Err(self.two_words(&self.tokens[start]));
+            }
         } else {
             self.end_statement()?;
         }
         Ok(StmtKind::Expr(expr, value))
+    }
+
+    /// The error for a word that another follows.
+    fn two_words(&self, word: &TokenTree) -> Error {
+        let text = word.to_string();
+        let next = self.op_at(1);
+        let may_declare = matches!(next, Some("=" | ":=" | ","))
+            || next == Some(";") && text.len() <= 4
+            || self.group_at(1, Delimiter::Bracket).is_some();
+        let message = match nearest_type(&text) {
+            Some(ours) => format!("`{text}` is no type of the notation; write `{ours}`"),
+            None if may_declare => format!(
+                "`{text}` is no type of the notation, nor of this file; declare with `int`, \
+                 `bool`, `double`, `string` or `var`, or define the type in Rust"
+            ),
+            None => format!(
+                "`{text} ...` is prose, not a statement; write `critical;`, `noncritical;` or \
+                 `skip;`, or make it a `//` comment"
+            ),
+        };
+        Error::new(word.span(), message)
     }
 
     /// Whether the token that far ahead cannot continue a name as an expression.
@@ -181,7 +188,7 @@ impl Parser {
     pub fn end_statement(&mut self) -> Result<()> {
         if !self.at_bare_separator() && self.eat(";")
             || self.ends_statement()
-            || self.common.is_bare
+            || self.may_start_line()
         {
             Ok(())
         } else {
@@ -305,41 +312,6 @@ impl Parser {
             "critical" => StmtKind::Critical(None, body),
             _ => StmtKind::Noncritical(body),
         })
-    }
-
-    fn property(&mut self) -> Result<Option<StmtKind>> {
-        let word = self
-            .word_at(0)
-            .filter(|word| !self.is_declared(word))
-            .unwrap_or_default();
-        let is_property =
-            ["assert", "invariant", "bound", "reach", "leads_to"].contains(&word.as_str());
-        let Some(group) = self
-            .group_at(1, Delimiter::Parenthesis)
-            .filter(|_| is_property)
-        else {
-            return Ok(None);
-        };
-        let point = |parser: &mut Parser| parser.name("the name of a point, such as `hungry`");
-        let kind = self.within(&group, |parser| {
-            Ok(match word.as_str() {
-                "assert" => StmtKind::Assert(parser.condition()?),
-                "invariant" => StmtKind::Invariant(parser.condition()?),
-                "bound" => StmtKind::Bound(parser.condition()?),
-                "reach" => StmtKind::Reach(point(parser)?),
-                _ => {
-                    let from = point(parser)?;
-                    parser.expect(",", "between the two points")?;
-                    StmtKind::LeadsTo {
-                        from,
-                        to: point(parser)?,
-                    }
-                }
-            })
-        })?;
-        self.at += 2;
-        self.end_statement()?;
-        Ok(Some(kind))
     }
 }
 

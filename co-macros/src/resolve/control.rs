@@ -33,7 +33,7 @@ impl Resolver {
     ) -> If {
         let bound = self.scope.len();
         If {
-            test: self.boxed(&test.expr),
+            test: Box::new(self.test(&test.expr)),
             source: test.source.clone(),
             then: self.branch(bound, then),
             otherwise: otherwise.map(|block| self.branch(bound, block)),
@@ -74,8 +74,8 @@ impl Resolver {
         match domain {
             ast::Domain::Iterator(iterator) => Domain::Iterator(self.boxed(iterator)),
             ast::Domain::Steps { first, last, by } => Domain::Steps {
-                first: self.boxed(first),
-                last: self.boxed(last),
+                first: Box::new(self.integer(first)),
+                last: Box::new(self.integer(last)),
                 by: self.optional(by),
             },
         }
@@ -103,6 +103,7 @@ impl Resolver {
         self.here().loops.push(OpenLoop {
             label,
             is_left: false,
+            is_broken: false,
         });
         let resolved = self.scoped(resolve);
         let open = self.here().loops.pop().expect("the loop was pushed");
@@ -110,6 +111,7 @@ impl Resolver {
         let shape = LoopShape {
             first_own,
             is_left: open.is_left,
+            is_broken: open.is_broken,
             is_outermost: self.here().loops.is_empty(),
             starts_with_critical: firsts.any(|first| matches!(first.kind, StmtKind::Critical(..))),
             has_noncritical: bodies.iter().any(|body| body.mentions("noncritical")),
@@ -124,10 +126,12 @@ impl Resolver {
             ast::Head::While(test) => self.repetition(looping, None, Some(test), None),
             ast::Head::Counted { init, test, step } => self.scoped(|this| {
                 let span = looping.source.span;
-                let init = ast::Block::of(span, this.counter(init));
-                let init = this.sequence(&init, Level::Inner);
-                let step = ast::Block::of(span, (**step).clone());
-                this.repetition(looping, Some(init), Some(test), Some(&step))
+                let init = init.as_ref().map(|init| {
+                    let init = ast::Block::of(span, this.counter(init));
+                    this.sequence(&init, Level::Inner)
+                });
+                let step = step.clone().map(|step| ast::Block::of(span, *step));
+                this.repetition(looping, init, test.as_ref(), step.as_ref())
             }),
         }
     }
@@ -192,7 +196,7 @@ impl Resolver {
         let (round, shape) = self.in_loop(label, &[body], |this| {
             repetition.step = step.map(|step| this.block(step));
             let bound = this.scope.len();
-            repetition.test = test.map(|test| this.boxed(&test.expr));
+            repetition.test = test.map(|test| Box::new(this.test(&test.expr)));
             this.branch(bound, body)
         });
         Loop {
@@ -213,10 +217,13 @@ impl Resolver {
         if keyword == "return" {
             self.here().leave_loops(0);
             if let Some(exit) = self.here().exit.clone() {
+                let value = self.optional(value);
+                self.check_returned(keyword.span(), value.as_deref(), exit.result.as_ref());
+                let keyword = keyword.span();
                 return ExprKind::Return {
                     exit,
-                    keyword: keyword.span(),
-                    value: self.optional(value),
+                    keyword,
+                    value,
                 };
             }
             let ends_process = matches!(self.here().role, Role::Process { .. }) && value.is_none();
@@ -225,7 +232,7 @@ impl Resolver {
             }
         } else {
             match self.loops_kept(keyword, &label_text(label)) {
-                Some(kept) => self.here().leave_loops(kept),
+                Some(kept) => self.here().break_loops(kept),
                 None => self.leave_frame(keyword.span(), &keyword.to_string()),
             }
         }

@@ -35,6 +35,7 @@ pub struct Frame {
 pub struct OpenLoop {
     pub label: String,
     pub is_left: bool,
+    pub is_broken: bool,
 }
 
 /// A block that a `break` can leave.
@@ -59,6 +60,14 @@ impl Frame {
             has_barrier: false,
             exit: None,
             monitor: None,
+        }
+    }
+
+    /// Notes a `break` or `continue` out of all its open loops but the `kept` outermost.
+    pub fn break_loops(&mut self, kept: usize) {
+        self.leave_loops(kept);
+        for open in self.loops.iter_mut().skip(kept) {
+            open.is_broken = true;
         }
     }
 
@@ -106,8 +115,15 @@ impl Resolver {
 
     /// A condition that is tested any number of times.
     pub fn condition(&mut self, condition: &ast::Expr) -> Expr {
+        let resolved = self.retested(condition);
+        self.check_condition(&resolved);
+        resolved
+    }
+
+    /// A value of any type that is worked out at each such test.
+    pub fn retested(&mut self, value: &ast::Expr) -> Expr {
         let outer = std::mem::replace(&mut self.here().in_condition, true);
-        let resolved = self.in_one_statement(|this| this.expr(condition));
+        let resolved = self.in_one_statement(|this| this.expr(value));
         self.here().in_condition = outer;
         resolved
     }

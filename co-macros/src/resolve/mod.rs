@@ -1,8 +1,8 @@
 //! Syntax tree to resolved tree: works out what each name means, and reports all misuse.
 //!
 //! It writes no code. It uses `ast`, and `file` and `text` for what a macro cannot see in its own
-//! tokens. `tree` is its output, `scope` and `frame` are what it knows on the way, and each other
-//! file resolves one family of constructs.
+//! tokens. `tree` is its output, `scope` and `frame` are what it knows on the way, `warn` finds what
+//! is only suspect, and each other file resolves one family of constructs.
 
 mod block;
 mod control;
@@ -15,6 +15,7 @@ mod stmt;
 #[cfg(test)]
 mod tests;
 pub mod tree;
+mod warn;
 
 use std::collections::BTreeSet;
 
@@ -26,8 +27,10 @@ use crate::file::Files;
 use course::port::Company;
 use course::rest::Afterwards;
 use declare::Storage;
+use declare::revise::Revisions;
 use frame::Frame;
-use tree::{Binding, BindingId, Body, Decl, Role};
+use tree::{Binding, BindingId, Body, Declarations, Role};
+use warn::Warnings;
 
 /// A tree that has no misuse. Only this module can make one, and `expand` takes nothing else.
 pub struct Resolved<T>(T);
@@ -51,11 +54,28 @@ pub enum Around<'a> {
 
 /// Resolves a whole function body, or the body of a macro in a plain function. `call` spans it.
 pub fn body(block: &ast::Block, around: Around<'_>, call: Span) -> Result<Resolved<Body>> {
+    let mut revisions = Revisions::default();
+    let first = revised_body(block, around, call, &mut revisions);
+    if revisions.is_empty() {
+        first
+    } else {
+        revised_body(block, around, call, &mut revisions)
+    }
+}
+
+/// One pass over a body. It heeds the revisions that it is given, and adds those that it finds.
+fn revised_body(
+    block: &ast::Block,
+    around: Around<'_>,
+    call: Span,
+    revisions: &mut Revisions,
+) -> Result<Resolved<Body>> {
     let role = match around {
         Around::Main { .. } => Role::Main,
         _ => Role::Function,
     };
     let mut resolver = Resolver::new(role, call);
+    resolver.revisions = std::mem::take(revisions);
     resolver.sees_all_locals = !matches!(around, Around::PlainFunction);
     let mut params = Vec::new();
     match around {
@@ -63,7 +83,11 @@ pub fn body(block: &ast::Block, around: Around<'_>, call: Span) -> Result<Resolv
         Around::Procedure(written) => params = resolver.rust_params(written),
         Around::Main { has_result } => resolver.afterwards = Some(Afterwards::of_main(has_result)),
     }
-    let block = resolver.block(block);
+    let block = match around {
+        Around::Procedure(_) => resolver.body_with_value(block),
+        _ => resolver.block(block),
+    };
+    *revisions = std::mem::take(&mut resolver.revisions);
     resolver.finish()?;
     Ok(Resolved(Body {
         role,
@@ -72,12 +96,14 @@ pub fn body(block: &ast::Block, around: Around<'_>, call: Span) -> Result<Resolv
         nested_macros: resolver.nested_macros,
         settable: resolver.settable,
         calls_out: resolver.calls_out,
+        warnings: resolver.warnings.finish(),
     }))
 }
 
 /// Resolves `shared!` in a plain function.
-pub fn declarations(decls: &[ast::Decl], call: Span) -> Result<Resolved<Vec<Decl>>> {
+pub fn declarations(decls: &[ast::Decl], call: Span) -> Result<Resolved<Declarations>> {
     let mut resolver = Resolver::new(Role::Function, call);
+    resolver.warn_of_twins(decls.iter().map(|decl| &decl.name));
     let mut resolved = Vec::new();
     for decl in decls {
         let Some(decl) = resolver.declaration(decl, Storage::Shared) else {
@@ -90,7 +116,10 @@ pub fn declarations(decls: &[ast::Decl], call: Span) -> Result<Resolved<Vec<Decl
         resolved.push(decl);
     }
     resolver.finish()?;
-    Ok(Resolved(resolved))
+    Ok(Resolved(Declarations {
+        decls: resolved,
+        warnings: resolver.warnings.finish(),
+    }))
 }
 
 /// Resolves one macro call.
@@ -117,11 +146,13 @@ struct Resolver {
     /// The first use of each unknown name that looks like a slide's `n` or `SIZE`.
     unknown: Vec<Ident>,
     files: Files,
+    revisions: Revisions,
     errors: Vec<Error>,
-    // These three end up in the `Body`.
+    // These four end up in the `Body`.
     nested_macros: Vec<TokenStream>,
     settable: BTreeSet<String>,
     calls_out: bool,
+    warnings: Warnings,
 }
 
 impl Resolver {
@@ -139,10 +170,12 @@ impl Resolver {
             afterwards: None,
             unknown: Vec::new(),
             files: Files::default(),
+            revisions: Revisions::default(),
             errors: Vec::new(),
             nested_macros: Vec::new(),
             settable: BTreeSet::new(),
             calls_out: false,
+            warnings: Warnings::default(),
         }
     }
 

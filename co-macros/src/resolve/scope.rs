@@ -73,6 +73,7 @@ impl Resolver {
                 frame.used.push(name.clone());
             }
         }
+        self.warnings.note_read(&name);
         let text = word(ident);
         let is_short = text.chars().count() == 1 || !text.contains(char::is_lowercase);
         if name.origin.is_none() && is_short && !self.unknown.contains(ident) {

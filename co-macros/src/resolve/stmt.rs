@@ -93,7 +93,7 @@ impl Resolver {
                 StmtKind::Noncritical(body.as_ref().map(|body| self.block(body)))
             }
             Written::Assert(condition) => {
-                StmtKind::Assert(self.in_one_statement(|this| this.expr(condition)))
+                StmtKind::Assert(self.in_one_statement(|this| this.test(condition)))
             }
             Written::Invariant(condition) => StmtKind::Invariant(self.observer(condition)),
             Written::Bound(condition) => StmtKind::Bound(self.observer(condition)),

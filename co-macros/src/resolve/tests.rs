@@ -81,7 +81,7 @@ fn a_function_of_the_users_hides_a_course_word() {
     };
     assert!(matches!(
         kind("int a[2]; max(a)"),
-        CallKind::Word(_, CourseWord::Reduction)
+        CallKind::Word(_, CourseWord::Extreme)
     ));
     assert!(matches!(
         kind("fn max() {} int a[2]; max(a)"),

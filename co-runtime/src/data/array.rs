@@ -225,6 +225,20 @@ impl<T, const DIMENSIONS: usize> Array<T, DIMENSIONS> {
         self.items.iter()
     }
 
+    /// What `make` makes of each element, with its name.
+    #[doc(hidden)]
+    pub fn __each<'a, R>(&'a self, make: impl Fn(&Element<'_>, &'a T) -> R) -> Vec<R> {
+        let element = |offset| Element {
+            name: self.name,
+            bounds: &self.bounds,
+            offset,
+        };
+        let items = self.items.iter().enumerate();
+        items
+            .map(|(offset, item)| make(&element(offset), item))
+            .collect()
+    }
+
     pub(crate) fn shape(&self) -> [usize; DIMENSIONS] {
         self.bounds.map(|bounds| bounds.count as usize)
     }

@@ -9,7 +9,10 @@ use crate::run::context::{self, is_checking, with_checker};
 use crate::run::in_run;
 
 /// Makes a variable of the program itself part of the outcome, with the value that it has last.
-pub struct TopLevel<'a, V: Variables>(&'static str, &'a V);
+pub struct TopLevel<'a, V: Variables> {
+    name: String,
+    declared: &'a V,
+}
 
 fn in_program(test: impl FnOnce(&context::Process<'_>) -> bool) -> bool {
     context::with_process(|process| {
@@ -19,25 +22,26 @@ fn in_program(test: impl FnOnce(&context::Process<'_>) -> bool) -> bool {
 
 impl<'a, V: Variables> TopLevel<'a, V> {
     /// Registers the variable.
-    pub fn new(name: &'static str, declared: &'a V) -> Self {
+    pub fn new(name: impl Display, declared: &'a V) -> Self {
+        let name = name.to_string();
         if in_program(|_| is_checking()) {
             let (variables, shape) = declared.variables();
             with_checker(|checker| {
                 checker.outcome(
-                    name,
+                    &name,
                     &Vec::from_iter(variables.iter().map(|one| one.cell(checker))),
                     &shape,
                 )
             });
         }
-        TopLevel(name, declared)
+        TopLevel { name, declared }
     }
 }
 
 impl<V: Variables> Drop for TopLevel<'_, V> {
     fn drop(&mut self) {
         if in_program(|process| process.run.settings.collect) {
-            let (variables, shape) = self.1.variables();
+            let (variables, shape) = self.declared.variables();
             let text = format!("{:?}", Nested(variables, &shape));
             in_run(|process| {
                 process
@@ -45,7 +49,7 @@ impl<V: Variables> Drop for TopLevel<'_, V> {
                     .results
                     .lock()
                     .variables
-                    .insert(self.0.to_owned(), text)
+                    .insert(self.name.clone(), text)
             });
         }
     }

@@ -3,13 +3,14 @@
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
+use super::monitor::resource_outcome;
 use super::port::{declare_member, declare_ports};
 use crate::ast::Source;
 use crate::expand::Expander;
 use crate::expand::declare::outcome;
 use crate::expand::fold::{Folds, Outer};
 use crate::expand::tokens::{in_block, option};
-use crate::resolve::tree::{Arm, Block, Processes, Quantifier, Rest, Role};
+use crate::resolve::tree::{Arm, Block, Kind, Processes, Quantifier, Rest, Role};
 
 /// An expanded arm or family.
 struct Started {
@@ -181,7 +182,11 @@ impl Expander {
     /// A closure for all that `main` has left to do after its daemons.
     fn rest(&mut self, rest: &Rest) -> TokenStream {
         let span = Span::call_site();
-        let outcomes = rest.outcomes.iter().map(|name| outcome(name, span));
+        let outcomes = rest.outcomes.iter().map(|binding| match &binding.kind {
+            Kind::Monitor(monitor) => monitor.outcome(),
+            Kind::Resource(variables) => resource_outcome(&binding.ident, variables),
+            _ => outcome(&binding.ident, span),
+        });
         let (code, _) = self.listing_frame(&rest.block, Folds::None);
         code!(span => &|| { #(#outcomes)* #code })
     }

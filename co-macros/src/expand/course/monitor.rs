@@ -9,14 +9,30 @@ use crate::expand::Expander;
 use crate::expand::declare::owner;
 use crate::expand::tokens::hidden;
 use crate::resolve::tree::{
-    Binding, ConditionCall, ExprKind, Instance, Method, Monitor, MonitorInfo, Region, Resource,
-    Setup, Signature,
+    Binding, ConditionCall, ExprKind, Instance, Kind, Method, Monitor, MonitorInfo, Region,
+    Resource, Setup, Signature,
 };
 
 impl MonitorInfo {
     /// The hidden array of its instances, which has one unless the monitor is an array.
     fn instances(&self) -> Ident {
         hidden("monitor", self.number)
+    }
+
+    /// Makes the last values of its variables a part of the program's outcome.
+    pub(super) fn outcome(&self) -> TokenStream {
+        let span = self.name.span();
+        let instances = self.instances();
+        let text = word(&self.name);
+        let label = if self.is_array {
+            code!(span => __name)
+        } else {
+            quote!(#text)
+        };
+        let each = guarded_outcome(&self.variables(), &label, &code!(span => __instance));
+        code!(span =>
+            let __outcome = #instances.__each(|__name, __instance| #each);
+        )
     }
 }
 
@@ -68,7 +84,8 @@ impl Expander {
         let array = quote_spanned!(span =>
             __co::Array::declare(#text, [#bounds], __co::Fill::All(()), #make)
         );
-        code!(span => let #instances = #array;)
+        let outcome = monitor.is_outcome.then(|| info.outcome());
+        code!(span => let #instances = #array; #outcome)
     }
 
     /// It has no folds, so it never uses its `mark`.
@@ -161,8 +178,12 @@ impl Expander {
         let whole = owner(name);
         let decls = resource.decls.iter().map(|decl| self.declaration(decl));
         let owners = owners(&resource.variables);
+        let outcome = resource
+            .is_outcome
+            .then(|| resource_outcome(name, &resource.variables));
         code!(name.span() =>
             let #whole = { #(#decls)* (__co::Resource::new(#text, ()), #(#owners),*) };
+            #outcome
         )
     }
 
@@ -188,6 +209,29 @@ impl Expander {
             #body;
         };)
     }
+}
+
+/// Makes the last values of a resource's variables a part of the program's outcome.
+pub(super) fn resource_outcome(name: &Ident, variables: &[Binding]) -> TokenStream {
+    let text = word(name);
+    let whole = owner(name);
+    let all = guarded_outcome(variables, &quote!(#text), &quote!(#whole));
+    code!(name.span() => let __outcome = #all;)
+}
+
+/// A value that puts the variables in the tuple `whole` into the outcome, as `label.x`.
+fn guarded_outcome(variables: &[Binding], label: &TokenStream, whole: &TokenStream) -> TokenStream {
+    let mut parts = Vec::new();
+    for (index, variable) in variables.iter().enumerate() {
+        if let Kind::Shared(_) = variable.kind {
+            let text = word(&variable.ident);
+            let field = syn::Index::from(index + 1);
+            parts.push(code!(variable.ident.span() =>
+                __co::TopLevel::new(::core::format_args!("{}.{}", #label, #text), &#whole.#field)
+            ));
+        }
+    }
+    quote!((#(#parts,)*))
 }
 
 /// The locals that own guarded variables. A constant owns itself.

@@ -6,7 +6,7 @@
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
-use crate::ast::{Param, Type};
+use crate::ast::Param;
 use crate::expand::Expander;
 use crate::expand::tokens::{hidden, result_type};
 use crate::resolve::tree::{Expr, ExprKind, Instance, Procedure, Role, Served, Signature};
@@ -159,9 +159,8 @@ impl Expander {
     }
 
     fn procedure_argument(&mut self, param: &Param, arg: &Expr) -> TokenStream {
-        let takes_cell = matches!(&param.ty, Type::Rust(ty) if ty.to_string().contains("Shared"));
         let is_borrowed =
-            param.dimensions > 0 || param.ty.is_object() || takes_cell && arg.is_cell();
+            param.dimensions > 0 || param.ty.is_object() || param.takes_variable() && arg.is_cell();
         match &arg.kind {
             ExprKind::Name(_) | ExprKind::Index { .. } if is_borrowed => self.reference(arg),
             _ => self.value_as(arg, Some(&param.ty)),

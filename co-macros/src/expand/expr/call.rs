@@ -90,9 +90,17 @@ impl Expander {
         args: &[Expr],
     ) -> TokenStream {
         let span = name.span();
-        let (first, rest) = args.split_first().expect("a course word has an argument");
+        let Some((first, rest)) = args.split_first() else {
+            return self.write(args, span);
+        };
         match word {
-            CourseWord::Reduction => self.reduction(name, first),
+            CourseWord::Extreme => {
+                let elements = self.elements(first, span);
+                let none = option(None);
+                let combine = quote!(__co::#name);
+                quote_spanned!(span => __co::reduce(#elements, #none, #combine))
+            }
+            CourseWord::Sum => sum(&self.elements(first, span), span),
             CourseWord::ChannelIsEmpty => {
                 let channel = self.place(first);
                 code!(span => #channel.is_empty())
@@ -105,26 +113,37 @@ impl Expander {
                 kind: kind.clone(),
             }),
             CourseWord::PopInto => {
-                let pop = self.instruction(name, parens, first, &[]);
+                let pop = self.instruction(name, parens, &args[..1], None);
                 self.store_popped(&pop, &rest[0])
             }
-            CourseWord::Write => {
-                let format = vec!["{}"; args.len()].join(" ");
-                let args = args.iter().map(|arg| self.operand(arg));
-                code!(span => __co::print(::core::format_args!(#format, #(#args),*), true))
+            CourseWord::Write => self.write(args, span),
+            CourseWord::Instruction(instruction) => {
+                let ty = first.element_type().filter(|_| instruction.takes_values);
+                self.instruction(name, parens, args, ty)
             }
-            CourseWord::Instruction => self.instruction(name, parens, first, rest),
         }
     }
 
-    /// A call whose first argument is the variable itself, and not its value.
+    fn write(&mut self, values: &[Expr], span: Span) -> TokenStream {
+        let field = |value: &Expr| match value.known_type() {
+            Some(Type::Tuple(_)) => "{:?}",
+            _ => "{}",
+        };
+        let format = Vec::from_iter(values.iter().map(field)).join(" ");
+        let values = values.iter().map(|value| self.operand(value));
+        code!(span => __co::print(::core::format_args!(#format, #(#values),*), true))
+    }
+
+    /// A call whose first argument is the variable itself, and not its value. The others have the
+    /// type `ty`.
     fn instruction(
         &mut self,
         name: &Ident,
         parens: Span,
-        variable: &Expr,
-        rest: &[Expr],
+        args: &[Expr],
+        ty: Option<&Type>,
     ) -> TokenStream {
+        let (variable, rest) = args.split_first().expect("an instruction has its variable");
         let text = word(name);
         let span = name.span();
         let may_be_cell = variable.is_cell() || variable.is_undecided();
@@ -142,7 +161,6 @@ impl Expander {
             }
             _ => self.argument(variable, &text),
         };
-        let ty = variable.element_type().filter(|_| text != "fetch_op");
         let rest = rest.iter().map(|arg| self.value_as(arg, ty));
         let args = group(Delimiter::Parenthesis, parens, quote!(#first #(, #rest)*));
         quote!(#name #args)
@@ -155,10 +173,9 @@ impl Expander {
         code!(target.span => { let #item = #pop; #assign })
     }
 
-    /// `max`, `min` or `sum` of an array or a slice.
-    fn reduction(&mut self, name: &Ident, array: &Expr) -> TokenStream {
-        let span = name.span();
-        let elements = if let ExprKind::Slice {
+    /// The elements of an array or a slice, for `max`, `min` or `sum`.
+    fn elements(&mut self, array: &Expr, span: Span) -> TokenStream {
+        if let ExprKind::Slice {
             first,
             last,
             index,
@@ -174,16 +191,14 @@ impl Expander {
         } else {
             let array = self.place(array);
             code!(span => #array.iter().map(|__element| __co::Place(__element).copy()))
-        };
-        if word(name) != "sum" {
-            let none = option(None);
-            let combine = quote!(__co::#name);
-            return quote_spanned!(span => __co::reduce(#elements, #none, #combine));
         }
-        let zero = option(Some(quote!(::core::default::Default::default())));
-        let operands = code!(span => __left, __right);
-        let sum = quote_spanned!(span => __co::sum(#operands));
-        let combine = code!(span => |#operands| #sum);
-        quote_spanned!(span => __co::reduce(#elements, #zero, #combine))
     }
+}
+
+fn sum(elements: &TokenStream, span: Span) -> TokenStream {
+    let zero = option(Some(quote!(::core::default::Default::default())));
+    let operands = code!(span => __left, __right);
+    let sum = quote_spanned!(span => __co::sum(#operands));
+    let combine = code!(span => |#operands| #sum);
+    quote_spanned!(span => __co::reduce(#elements, #zero, #combine))
 }

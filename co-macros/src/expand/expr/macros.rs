@@ -35,9 +35,7 @@ impl Expander {
         let name = call.name.as_str();
         let span = call.source.span;
         let expand = |this: &mut Self| args.iter().map(|arg| this.macro_argument(arg)).collect();
-        let is_one_action =
-            name.contains("assert") && args.iter().all(|arg| arg.value.only_reads());
-        let mut inner: TokenStream = if is_one_action {
+        let mut inner: TokenStream = if call.is_one_action {
             self.unfolded(expand)
         } else {
             expand(self)
@@ -64,7 +62,7 @@ impl Expander {
             "eprint" | "eprintln" => {
                 code!(span => __co::eprint(::core::format_args!(#format), #newline))
             }
-            _ if is_one_action => {
+            _ if call.is_one_action => {
                 let begin = self.begin_assertion(&call.source);
                 code!(span => { #begin #code; })
             }

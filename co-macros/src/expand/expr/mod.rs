@@ -1,4 +1,5 @@
 //! Expressions. This file has values and operators, and `place` has what can be loaded and stored.
+//! This folder may use all of the expander.
 
 mod arithmetic;
 mod assign;
@@ -14,7 +15,7 @@ use quote::{quote, quote_spanned};
 use super::Expander;
 use super::tokens::group;
 use crate::ast::{Operator, Pattern, Type};
-use crate::resolve::tree::{Expr, ExprKind, FieldValue};
+use crate::resolve::tree::{Expr, ExprKind, FieldValue, MethodKind};
 
 impl Expander {
     /// An expression's value.
@@ -152,8 +153,14 @@ impl Expander {
     /// A value for a variable of a course type, which accepts an integer as a `double` and a
     /// literal as a `string`.
     pub fn value_as(&mut self, expr: &Expr, ty: Option<&Type>) -> TokenStream {
+        if let (ExprKind::Tuple(values), Some(Type::Tuple(parts))) = (&expr.kind, ty) {
+            let pairs = values.iter().zip(parts);
+            let values = pairs.map(|(value, part)| self.value_as(value, Some(part)));
+            return group(Delimiter::Parenthesis, expr.span, quote!(#(#values,)*)).into();
+        }
         let code = self.value(expr);
         match ty {
+            Some(Type::Int) if is_of_rust(expr) => as_int(expr, &code),
             Some(Type::Double) if !expr.is_double() => {
                 code!(expr.span => __co::Number::double(#code))
             }
@@ -183,11 +190,16 @@ impl Expander {
     }
 
     fn binary(&mut self, left: &Expr, op: Operator, right: &Expr) -> TokenStream {
-        let compares = ["==", "!=", "<", ">", "<=", ">="].contains(&op.text);
+        let compares = op.compares();
         let takes_doubles = compares || ["+", "-", "*", "/"].contains(&op.text);
         let has_double = takes_doubles && (left.is_double() || right.is_double());
+        let has_int = [left, right]
+            .into_iter()
+            .any(|side| !side.is_constant() && matches!(side.known_type(), Some(Type::Int)));
         let side = |this: &mut Self, side: &Expr| {
-            if has_double {
+            if has_int && (compares || op.is_arithmetic()) && side.is_length() {
+                this.value_as(side, Some(&Type::Int))
+            } else if has_double {
                 this.value_as(side, Some(&Type::Double))
             } else if compares {
                 this.operand(side)
@@ -235,4 +247,21 @@ impl Expander {
         }
         code!(span => #path { #code })
     }
+}
+
+/// Whether only rustc knows the value's type, and would blame generated code if it is no `int`.
+fn is_of_rust(value: &Expr) -> bool {
+    match &value.unparenthesised().kind {
+        ExprKind::Method(method) => matches!(method.kind, MethodKind::Rust(_)),
+        ExprKind::Name(name) => name
+            .kind
+            .local()
+            .is_some_and(|local| local.declared.is_none()),
+        _ => false,
+    }
+}
+
+/// A value that must be an `int`, with a message of our own if it is none.
+fn as_int(value: &Expr, code: &TokenStream) -> TokenStream {
+    quote_spanned!(value.span => <::core::primitive::i64 as __co::Takes<_>>::take(#code))
 }

@@ -3,7 +3,7 @@
 //!
 //! This file gives each statement its start, and `slots` each local its place in the key. `inputs`
 //! collects what a statement reads, `uses` what it may change, and `announce` writes the calls that
-//! say so.
+//! say so. This folder may use all of the expander.
 
 mod announce;
 mod inputs;

@@ -1,6 +1,6 @@
 //! Atomic actions: `< S >`, `<await (B) S>` and `atomic!`.
 
-use proc_macro2::{Delimiter, Span, TokenTree};
+use proc_macro2::{Delimiter, Span};
 use syn::{Error, Result};
 
 use crate::ast::{Block, Expr, ExprKind, Source};
@@ -87,19 +87,15 @@ impl Parser {
 
     fn await_condition(&mut self) -> Result<Box<Expr>> {
         // In `<await (B)> S` the comparison `(B) > S` would leave the action without its `>`.
-        let rest = &self.tokens[self.at..];
-        let closes = |token: &TokenTree| is_sign(token, '>');
-        let line = rest.first().map(|first| first.span().end().line);
-        let is_on_line = |token: &&TokenTree| {
-            if self.common.is_bare {
-                !is_sign(token, ';') && !is_sign(token, '<')
-            } else {
-                Some(token.span().start().line) == line
-            }
+        let is_on_line = |&ahead: &usize| match self.tokens.get(self.at + ahead) {
+            None => false,
+            Some(token) if self.common.is_bare => !is_sign(token, ';') && !is_sign(token, '<'),
+            Some(_) => !self.starts_line(1) && !self.starts_line(ahead),
         };
+        let closes = |ahead: usize| is_sign(&self.tokens[self.at + ahead], '>');
         let only_closer = self.context.angle
             && self.op_at(1) == Some(">")
-            && !rest.iter().skip(2).take_while(is_on_line).any(closes);
+            && !(2..).take_while(is_on_line).any(closes);
         let is_tuple = self
             .group_at(0, Delimiter::Parenthesis)
             .is_none_or(|group| has_sign(&group, ','));

@@ -238,12 +238,8 @@ impl Parser {
             && only.quantifiers.is_empty()
             && !self.common.is_bare
         {
-            let sees_text = self.common.text.as_ref().is_some_and(|text| {
-                self.tokens[range.clone()]
-                    .iter()
-                    .all(|token| text.holds(token))
-            }) && (range.start + 1..range.end)
-                .all(|index| self.comments_before(index).is_some());
+            let sees_text =
+                (range.start + 1..range.end).all(|index| self.comments_before(index).is_some());
             return Err(Error::new(
                 keyword,
                 if sees_text {
@@ -251,7 +247,7 @@ impl Parser {
                         ends its line (text after `//` is a comment)"
                 } else {
                     "this `co` has only one arm; separate arms with `||`, because `//` cannot be \
-                        seen in tokens that come through another macro"
+                     seen between two variables of another macro"
                 },
             ));
         }

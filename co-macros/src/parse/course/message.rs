@@ -24,7 +24,12 @@ impl Parser {
                 StmtKind::Receive(self.message()?)
             }
             "if" if self.has_fi() => return self.guarded(span, "fi").map(Some),
-            "do" => return self.guarded(span, "od").map(Some),
+            "do" => {
+                return match self.do_while()? {
+                    Some(looping) => Ok(Some(looping)),
+                    None => self.guarded(span, "od").map(Some),
+                };
+            }
             "in" if names_next => return self.guarded(span, "ni").map(Some),
             _ => return Ok(None),
         };
@@ -114,12 +119,6 @@ impl Parser {
 
     fn guarded(&mut self, keyword: Span, closer: &str) -> Result<StmtKind> {
         self.at += 1;
-        if closer == "od" && self.group_at(0, Delimiter::Brace).is_some() {
-            return Err(Error::new(
-                keyword,
-                "there is no `do ... while`; write `while (true) { ...; if (not B) break; }`",
-            ));
-        }
         let guard = if closer == "ni" {
             Parser::accepting_guard
         } else {

@@ -5,12 +5,12 @@ use syn::{Error, Result};
 
 use crate::ast::{Direction, Discipline, Entry, Monitor, Param, Procedure, StmtKind, Type};
 use crate::parse::Parser;
-use crate::parse::declare::simple_type;
+use crate::parse::types::simple_type;
 
 impl Parser {
     pub fn procedural(&mut self) -> Result<Option<StmtKind>> {
         let Some(word) = self.word_at(0).filter(|_| self.is_before_name()) else {
-            return Ok(None);
+            return self.typed_procedure();
         };
         Ok(Some(match word.as_str() {
             "procedure" | "Procedure" | "function" | "void" | "proc" => {
@@ -54,8 +54,19 @@ impl Parser {
                     body: self.body("region")?,
                 }
             }
-            _ => return Ok(None),
+            _ => return self.typed_procedure(),
         }))
+    }
+
+    /// `Point middle(Point a, Point b) { ... }`.
+    fn typed_procedure(&mut self) -> Result<Option<StmtKind>> {
+        let start = self.at;
+        let result = self.attempt(Parser::type_before_name);
+        if result.is_some() && self.group_at(1, Delimiter::Parenthesis).is_some() {
+            return self.procedure(result, false).map(Some);
+        }
+        self.at = start;
+        Ok(None)
     }
 
     fn procedure(&mut self, result: Option<Type>, serves: bool) -> Result<StmtKind> {

@@ -1,4 +1,5 @@
-//! Operators, in Rust's spelling and the course's.
+//! Operators, in Rust's spelling and the course's; `primary` has the operands. This folder may use
+//! all of the parser, since an expression can hold statements.
 
 mod primary;
 

@@ -1,6 +1,12 @@
 //! Sequences of statements: which are shared, and which run together or early.
+//!
+//! `order` moves declarations up to their first use, and `ending` looks at how a procedure ends. This
+//! folder may use all of the resolver.
 
-use proc_macro2::{Ident, TokenTree};
+mod ending;
+mod order;
+
+use proc_macro2::TokenTree;
 
 use super::Resolver;
 use super::course::procedure::Undefined;
@@ -34,10 +40,17 @@ impl Resolver {
     /// The body of something that has a result or not. Without one, its last value is dropped.
     pub fn body_with_result(&mut self, block: &ast::Block, has_result: bool) -> Block {
         if has_result {
-            self.block(block)
+            self.body_with_value(block)
         } else {
             self.body_without_result(block)
         }
+    }
+
+    /// A body whose value counts. An endless loop at its end stands for any.
+    pub fn body_with_value(&mut self, block: &ast::Block) -> Block {
+        let mut body = self.block(block);
+        ending::seal_endless_loops(&mut body);
+        body
     }
 
     pub fn body_without_result(&mut self, block: &ast::Block) -> Block {
@@ -54,6 +67,8 @@ impl Resolver {
 
     /// Resolves statements in the current scope.
     pub fn sequence(&mut self, block: &ast::Block, level: Level) -> Block {
+        self.warn_of_block(block);
+        let block = &*order::with_declarations_first(block);
         let afterwards = self.afterwards.take();
         let mut undefined = self.predeclare(block);
         let signatures = undefined.iter().map(Undefined::signature).collect();
@@ -134,19 +149,6 @@ fn is_declarative(stmt: &ast::Stmt) -> bool {
         )
 }
 
-/// The names that are in scope only after the statement.
-pub fn declared_names(stmt: &ast::Stmt) -> Vec<&Ident> {
-    match &stmt.kind {
-        StmtKind::Declare(decls) | StmtKind::Shared(decls) => {
-            decls.iter().map(|decl| &decl.name).collect()
-        }
-        StmtKind::Let(local) => local.pattern.names.iter().map(|name| &name.ident).collect(),
-        StmtKind::Monitor(monitor) => vec![&monitor.name],
-        StmtKind::Resource(name, _) => vec![name],
-        _ => Vec::new(),
-    }
-}
-
 /// The properties among the declarations after the last process, which still speak of it. One that
 /// needs a variable declared there cannot: that variable exists only when the processes have ended.
 fn properties_of_processes<'a>(
@@ -156,7 +158,7 @@ fn properties_of_processes<'a>(
     let mut late: Vec<String> = undefined.iter().map(Undefined::name).collect();
     let mut properties = Vec::new();
     for stmt in following {
-        late.extend(declared_names(stmt).into_iter().map(word));
+        late.extend(stmt.declared_names().into_iter().map(word));
         // The points of a `leads_to` are no variables.
         let needs_late = !matches!(stmt.kind, StmtKind::LeadsTo { .. })
             && late.iter().any(|name| stmt.source.mentions(name));

@@ -145,6 +145,7 @@ impl Resolver {
             for quantifier in &arm.quantifiers {
                 bindings.extend(this.bind_quantified(&quantifier.pattern, &quantifier.domain));
             }
+            this.warn_of_redeclared(&bindings, &arm.body);
             let body = this.body_without_result(&arm.body);
             Arm {
                 name,
@@ -173,7 +174,7 @@ impl Resolver {
                 such_that: quantifier
                     .such_that
                     .as_ref()
-                    .map(|test| self.expr(&test.expr)),
+                    .map(|test| self.test(&test.expr)),
                 source: quantifier.source.clone(),
             });
         }
@@ -258,7 +259,7 @@ fn is_grid(quantifiers: &[ast::Quantifier]) -> bool {
 fn says_barrier(tokens: &[TokenTree]) -> bool {
     tokens.iter().enumerate().any(|(at, token)| match token {
         TokenTree::Ident(ident) if ident == "barrier" => tokens.get(at + 1).is_none_or(|next| {
-            next.to_string() == ";" || next.span().start().line > ident.span().end().line
+            next.to_string() == ";" || next.span().start().line != ident.span().end().line
         }),
         TokenTree::Group(group) => says_barrier(&Vec::from_iter(group.stream())),
         _ => false,

@@ -52,22 +52,29 @@ impl Resolver {
         }
     }
 
-    pub fn sent(&mut self, message: &ast::Message) -> Message {
-        Message {
-            channel: self.channel(message),
-            args: self.exprs(&message.args),
+    /// The fields of a message that goes through a channel, or of a call of an operation.
+    pub fn fields(&mut self, channel: &Expr, args: &[ast::Expr]) -> Vec<Expr> {
+        let args = self.exprs(args);
+        for (arg, ty) in args.iter().zip(field_types(channel)) {
+            self.check_fits(arg, ty);
         }
+        args
+    }
+
+    pub fn sent(&mut self, message: &ast::Message) -> Message {
+        let channel = self.channel(message);
+        let args = self.fields(&channel, &message.args);
+        Message { channel, args }
     }
 
     pub fn received(&mut self, message: &ast::Message) -> Message {
-        Message {
-            channel: self.channel(message),
-            args: message
-                .args
-                .iter()
-                .map(|arg| self.destination(arg))
-                .collect(),
+        let channel = self.channel(message);
+        let targets = message.args.iter();
+        let args: Vec<Expr> = targets.map(|arg| self.destination(arg)).collect();
+        for (arg, ty) in args.iter().zip(field_types(&channel)) {
+            self.check_takes(arg, ty);
         }
+        Message { channel, args }
     }
 
     pub fn guarded(&mut self, guards: &[ast::Guard], repeats: bool, span: Span) -> Guarded {
@@ -124,7 +131,7 @@ impl Resolver {
     /// The message of a guard. Like the condition, its channel is worked out at each test.
     fn awaited(&mut self, message: &ast::Message) -> Message {
         if let Some(Type::Channel(_)) = self.single_type(&message.channel) {
-            self.condition(&message.channel);
+            self.retested(&message.channel);
         }
         self.received(message)
     }
@@ -152,7 +159,7 @@ impl Resolver {
             .condition
             .as_ref()
             .map(|condition| self.condition(condition));
-        let by = accept.by.as_ref().map(|by| self.condition(by));
+        let by = accept.by.as_ref().map(|by| self.retested(by));
         let exit = Exit {
             from: Served::Rendezvous,
             result: result.map(|result| *result),
@@ -174,5 +181,12 @@ impl Resolver {
             transfer,
             body,
         })
+    }
+}
+
+fn field_types(channel: &Expr) -> &[Type] {
+    match channel.single_type() {
+        Some(Type::Channel(fields) | Type::Operation { fields, .. }) => fields,
+        _ => &[],
     }
 }

@@ -33,6 +33,7 @@ impl Resolver {
         if let Some(index) = &index {
             self.bind(index, Kind::Local(Local::index()));
         }
+        self.warn_of_block(body);
         let setup = self.in_one_statement(|this| this.setup(name, body));
         let variables = self.scope.split_off(start);
         self.seal(&variables, |variable| {
@@ -51,6 +52,7 @@ impl Resolver {
             index,
             setup,
             variables,
+            is_outcome: self.runs_once(),
         })
     }
 
@@ -265,6 +267,7 @@ impl Resolver {
     }
 
     pub fn resource(&mut self, name: &Ident, decls: &[ast::Decl]) -> Resource {
+        self.warn_of_twins(decls.iter().map(|decl| &decl.name));
         let start = self.scope.len();
         let decls = self.guarded_variables(decls);
         let variables = self.scope.split_off(start);
@@ -279,6 +282,7 @@ impl Resolver {
             binding,
             decls,
             variables,
+            is_outcome: self.runs_once(),
         }
     }
 

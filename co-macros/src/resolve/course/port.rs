@@ -205,7 +205,7 @@ impl Resolver {
             );
             self.error(peer.span(), message);
         }
-        Some(indices.iter().map(|index| self.condition(index)).collect())
+        Some(indices.iter().map(|index| self.retested(index)).collect())
     }
 
     fn link(&mut self, written: &ast::Port, depth: usize) -> &mut Link {

@@ -12,9 +12,8 @@ use proc_macro2::{Ident, Span};
 use crate::ast::{self, Discipline, Param, StmtKind, Type, word};
 use crate::file::STARTERS;
 use crate::resolve::Resolver;
-use crate::resolve::block::declared_names;
 use crate::resolve::tree::{
-    Declared, Exit, Expr, Kind, Local, MonitorInfo, Procedure, Role, Served, Signature,
+    Binding, Declared, Exit, Expr, Kind, Local, MonitorInfo, Procedure, Role, Served, Signature,
 };
 
 /// A procedure whose body is still to be defined.
@@ -198,15 +197,31 @@ impl Resolver {
                 result: signature.result.clone(),
             });
             let params = signature.params.iter();
+            let params: Vec<Binding> = params
+                .map(|param| this.bind(&param.name, param_kind(param)))
+                .collect();
+            this.watch_copies(&signature, &params);
+            this.warn_of_redeclared(&params, &procedure.body);
+            let body = this.body_with_result(&procedure.body, signature.result.is_some());
             Procedure {
                 instance,
-                params: params
-                    .map(|param| this.bind(&param.name, param_kind(param)))
-                    .collect(),
-                body: this.body_with_result(&procedure.body, signature.result.is_some()),
+                params,
+                body,
                 signature,
             }
         });
+        let Signature { name, result, .. } = &*defined.signature;
+        if let Some(result) = result
+            && result.is_of_course()
+            && defined.body.can_end_without_value()
+        {
+            let message = format!(
+                "`{name}` must return {}, but can come to its end without a `return`; add one \
+                 there",
+                result.described()
+            );
+            self.error(name.span(), message);
+        }
         defined
     }
 
@@ -233,6 +248,10 @@ impl Resolver {
             let destination = param.copies_out().then(|| self.destination(arg));
             resolved.extend(destination.or(value));
         }
+        for (param, arg) in signature.params.iter().zip(&resolved) {
+            self.check_argument(param, arg);
+        }
+        self.note_copied(signature, &resolved);
         Some(resolved)
     }
 }
@@ -262,13 +281,10 @@ fn declared_type<'a>(name: &Ident, block: &'a ast::Block) -> Option<&'a Type> {
 /// The statement before which a procedure, written at `index` of the block, can be defined. A `let`
 /// after it is out of its sight, as in Rust.
 fn due(procedure: &ast::Procedure, block: &ast::Block, index: usize) -> usize {
-    let uses = |name: &Ident| {
-        let is_param = procedure.params.iter().any(|param| param.name == *name);
-        !is_param && procedure.body.mentions(&word(name))
-    };
+    let uses = |name: &Ident| procedure.uses(&word(name));
     for (at, other) in block.stmts.iter().enumerate().rev() {
         let is_in_sight = at < index || !matches!(other.kind, StmtKind::Let(_));
-        if is_in_sight && declared_names(other).into_iter().any(uses) {
+        if is_in_sight && other.declared_names().into_iter().any(uses) {
             return at + 1;
         }
     }

@@ -4,7 +4,7 @@
 //! return, since the daemon borrows from the caller. So that call gets a copy of all that `main`
 //! has left to do. There is one only if it is sure to compile beside the processes' own borrows.
 
-use proc_macro2::{Ident, Span, TokenTree};
+use proc_macro2::{Span, TokenTree};
 
 use crate::ast::{Block, Expr, ExprKind, Stmt, StmtKind, word};
 use crate::resolve::Resolver;
@@ -116,15 +116,17 @@ impl Resolver {
         })
     }
 
-    /// The shared variables that no later name hides.
-    fn shared_in_sight(&self) -> Vec<Ident> {
+    /// The shared variables, monitors and resources that no later name hides.
+    fn shared_in_sight(&self) -> Vec<Binding> {
         let mut shared = Vec::new();
         for binding in &self.scope {
-            if matches!(binding.kind, Kind::Shared(_))
-                && let Some(found) = self.find(&word(&binding.ident))
+            if matches!(
+                binding.kind,
+                Kind::Shared(_) | Kind::Monitor(_) | Kind::Resource(_)
+            ) && let Some(found) = self.find(&word(&binding.ident))
                 && found.origin == binding.origin
             {
-                shared.push(binding.ident.clone());
+                shared.push(binding.clone());
             }
         }
         shared

@@ -1,9 +1,13 @@
 //! Declarations: the type of each, and whether it is shared.
+//!
+//! `pattern` has what Rust's patterns declare, and `revise` what only a later use shows. This folder
+//! may use all of the resolver.
 
 pub mod pattern;
+pub mod revise;
 
 use super::Resolver;
-use super::tree::{Bounds, Decl, Declared, Init, Kind, Local, Repeated};
+use super::tree::{Bounds, Decl, Declared, Expr, Init, Kind, Local, Repeated};
 use crate::ast::{self, ExprKind, Type, word};
 
 /// Where a declaration stands.
@@ -35,7 +39,8 @@ impl Resolver {
                 `monitor M { ... }`, or use a `sem`";
             self.error(decl.name.span(), message);
         }
-        if decl.constant && decl.dimensions.is_empty() {
+        let is_settable = decl.constant && decl.dimensions.is_empty() && can_be_set(&ty);
+        if is_settable {
             self.settable.insert(word(&decl.name));
         }
         let bounds = decl
@@ -48,9 +53,11 @@ impl Resolver {
             ty,
             dimensions: decl.dimensions.len(),
         };
+        let is_local = decl.constant || storage == Storage::Local;
+        let is_passed = is_local && self.revisions.is_passed(&decl.name);
         let kind = if declared.ty.is_object() {
             Kind::Object(declared.clone())
-        } else if decl.constant || storage == Storage::Local {
+        } else if is_local && !is_passed {
             Kind::Local(Local {
                 mutable: !decl.constant,
                 wholly_plain: declared.ty.is_of_course(),
@@ -60,23 +67,31 @@ impl Resolver {
         } else {
             Kind::Shared(declared.clone())
         };
-        let mut frames = self.frames.iter();
-        let runs_once = frames.all(|frame| frame.loops.is_empty() && frame.role.may_be_top_level());
         Some(Decl {
-            is_outcome: runs_once && storage == Storage::Shared && matches!(kind, Kind::Shared(_)),
+            is_outcome: self.runs_once()
+                && storage == Storage::Shared
+                && !is_local
+                && matches!(kind, Kind::Shared(_)),
             is_guarded: storage == Storage::Guarded,
             binding: self.new_binding(&decl.name, kind),
             declared,
-            constant: decl.constant,
+            constant: decl.constant && !is_passed,
+            is_settable,
             bounds,
             init,
         })
     }
 
+    /// Whether the code is at the top level of its function, and in no loop.
+    pub fn runs_once(&self) -> bool {
+        let mut frames = self.frames.iter();
+        frames.all(|frame| frame.loops.is_empty() && frame.role.may_be_top_level())
+    }
+
     pub fn bounds(&mut self, dimension: &ast::Dimension) -> Bounds {
         Bounds {
-            first: dimension.first.as_ref().map(|first| self.expr(first)),
-            last: self.expr(&dimension.last),
+            first: dimension.first.as_ref().map(|first| self.integer(first)),
+            last: self.integer(&dimension.last),
         }
     }
 
@@ -87,6 +102,9 @@ impl Resolver {
             ast::Init::None => None,
         };
         match (&decl.ty, first) {
+            (Type::Queue(item), _) if matches!(**item, Type::Inferred) => {
+                return Type::Queue(Box::new(self.revisions.item_of(&decl.name)));
+            }
             (Type::Inferred, None) => return Type::Int,
             (Type::Inferred, Some(value)) => {
                 return match literal_type(value) {
@@ -104,6 +122,15 @@ impl Resolver {
         decl.ty.clone()
     }
 
+    fn first_value(&mut self, value: &ast::Expr, ty: &Type) -> Expr {
+        if ty.is_object() {
+            return self.integer(value);
+        }
+        let value = self.expr(value);
+        self.check_fits(&value, ty);
+        value
+    }
+
     fn init(&mut self, init: &ast::Init, ty: &Type) -> Init {
         let starts_empty = matches!(
             ty,
@@ -115,11 +142,11 @@ impl Resolver {
                 self.error(value.span, "this takes no initial value; it starts empty");
                 Init::None
             }
-            ast::Init::Value(value) => Init::Value(self.expr(value)),
+            ast::Init::Value(value) => Init::Value(self.first_value(value, ty)),
             ast::Init::List(values) => {
                 let resolve = |repeated: &ast::Repeated| Repeated {
                     counts: self.exprs(&repeated.counts),
-                    value: self.expr(&repeated.value),
+                    value: self.first_value(&repeated.value, ty),
                 };
                 Init::List(values.iter().map(resolve).collect())
             }
@@ -138,4 +165,16 @@ fn literal_type(value: &ast::Expr) -> Option<Type> {
 
 fn is_negative_literal(value: &ast::Expr) -> bool {
     matches!(&value.kind, ExprKind::Unary("-", inner) if literal_type(inner).is_some())
+}
+
+/// Whether `-D` can give a constant of this type a value.
+fn can_be_set(ty: &Type) -> bool {
+    match ty {
+        Type::Tuple(_) => false,
+        Type::Rust(name) => name
+            .to_string()
+            .chars()
+            .all(|c| c.is_lowercase() || c.is_numeric()),
+        _ => true,
+    }
 }

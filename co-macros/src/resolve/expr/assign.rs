@@ -18,6 +18,7 @@ impl Resolver {
         let early = (self.sharing(target) == Sharing::Plain).then(|| self.boxed(value));
         let target = Box::new(self.target(target, op));
         let value = early.unwrap_or_else(|| self.boxed(value));
+        self.check_assigned(&target, op, &value);
         Some(ExprKind::Assign(target, op, value))
     }
 
@@ -25,7 +26,8 @@ impl Resolver {
     pub fn destination(&mut self, target: &ast::Expr) -> Expr {
         let is_wildcard =
             matches!(&target.kind, Written::Verbatim(tokens) if tokens.to_string() == "_");
-        if target.root().is_none() && !is_wildcard {
+        let is_tuple = matches!(target.kind, Written::Tuple(_));
+        if target.root().is_none() && !is_wildcard && !is_tuple {
             let message = "a value is stored here, so this must be a variable or an array element";
             self.error(target.span, message);
             return self.resolved_as(target, None);
@@ -79,6 +81,7 @@ impl Resolver {
     /// Notes a change of an outer name, or of an element of one. Two arms may each change a field
     /// of their own, or what a reference leads to; Rust judges those.
     pub fn note_assigned(&mut self, place: &Expr) {
+        self.note_changed_copy(place);
         match &place.kind {
             ExprKind::Name(name) if name.is_outside(self.frames.len() - 1) && !name.is_alias() => {
                 self.here().assigned.push(name.clone());

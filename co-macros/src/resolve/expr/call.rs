@@ -53,11 +53,9 @@ impl Resolver {
                 self.forbid_in_action(callee.span, "wait for a call to be served");
                 self.check_count(callee, args.len());
                 let written = written(callee, parens);
-                return Some(call(
-                    self.expr(callee),
-                    self.exprs(args),
-                    CallKind::Operation { written },
-                ));
+                let operation = self.expr(callee);
+                let args = self.fields(&operation, args);
+                return Some(call(operation, args, CallKind::Operation { written }));
             }
             _ => {}
         }
@@ -75,7 +73,7 @@ impl Resolver {
         }
         // A variable `max` does not hide the function `max`, but a function of the user's does.
         let is_free = name.origin.is_none() || name.kind.is_shared_or_object();
-        let mut call = if is_free && let Some(word) = self.course_word(ident, args) {
+        let mut call = if is_free && let Some(word) = self.course_word(&name, args) {
             let (word, args) = self.word_call(word, ident, args)?;
             call(callee, args, CallKind::Word(ident.clone(), word))
         } else {
@@ -129,7 +127,7 @@ impl Resolver {
     }
 
     /// Whether a name that is not in sight may be a local of the plain function around the macro.
-    fn may_be_closure(&mut self, name: &Name) -> bool {
+    pub(super) fn may_be_closure(&mut self, name: &Name) -> bool {
         if name.origin.is_some() || !matches!(name.kind, Kind::Undecided) {
             return false;
         }
@@ -178,15 +176,38 @@ impl Resolver {
             return Some(method(receiver, args, MethodKind::Condition(call)));
         }
         let text = word(name);
-        if matches!(ty, Some(Type::Queue(_))) && (text == "push" || text == "pop") {
+        if let Some(Type::Queue(item_type)) = &ty
+            && (text == "push" || text == "pop")
+        {
             self.forbid_in_condition(name.span());
             let queue = self.expr(receiver);
             self.note_assigned(&queue);
-            return Some(match args {
-                [target] if text == "pop" => {
-                    method(queue, vec![self.destination(target)], MethodKind::PopInto)
+            // `push(q, a, b)` is `push(q, (a, b))`, and so for `pop`.
+            let item = match args {
+                [] => None,
+                [only] => Some(only.clone()),
+                [first, ..] => Some(ast::Expr {
+                    span: first.span,
+                    kind: Written::Tuple(args.to_vec()),
+                }),
+            };
+            let kind = MethodKind::Rust(Passes::default());
+            return Some(match item {
+                Some(target) if text == "pop" => {
+                    let target = self.destination(&target);
+                    self.check_takes(&target, item_type);
+                    method(queue, vec![target], MethodKind::PopInto)
                 }
-                _ => method(queue, self.exprs(args), MethodKind::Rust(Passes::default())),
+                Some(item) => {
+                    let item = self.expr(&item);
+                    self.note_pushed(&queue, &item);
+                    self.check_fits(&item, item_type);
+                    method(queue, vec![item], kind)
+                }
+                None if text == "push" => {
+                    return self.refuse(name.span(), "`push` needs an item: write `push(q, x)`");
+                }
+                None => method(queue, Vec::new(), kind),
             });
         }
         let is_of_course = self

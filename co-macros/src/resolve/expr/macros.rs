@@ -60,7 +60,11 @@ impl Resolver {
         };
         let needs_expanding = is_known || name != "stringify" && self.names_shared(call);
         let args = call.args.as_ref().filter(|_| needs_expanding);
+        let args = args.map(|args| self.macro_arguments(name, args));
+        let only_reads = |args: &Vec<MacroArg>| args.iter().all(|arg| arg.value.only_reads());
+        self.warn_of_macro(call);
         Macro {
+            is_one_action: name.contains("assert") && args.as_ref().is_some_and(only_reads),
             path: call.path.clone(),
             name: call.name.clone(),
             group: call.group.clone(),
@@ -68,7 +72,7 @@ impl Resolver {
             mentions,
             reach,
             is_debug: name == "dbg" && self.is_standard(call),
-            args: args.map(|args| self.macro_arguments(name, args)),
+            args,
         }
     }
 

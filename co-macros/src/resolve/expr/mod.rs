@@ -1,17 +1,18 @@
-//! Expressions. This file has operators and places; the others have assignments, calls, closures
-//! and Rust's macros.
+//! Expressions. This file has operators and places; the others have assignments, calls, closures,
+//! Rust's macros and the checks of types. This folder may use all of the resolver.
 
 mod assign;
 mod call;
 mod closure;
 pub mod macros;
+mod types;
 mod word;
 
 use proc_macro2::{Span, TokenStream};
 
 use super::Resolver;
 use super::tree::{Expr, ExprKind, FieldValue, Kind};
-use crate::ast::{self, ExprKind as Written};
+use crate::ast::{self, ExprKind as Written, Type};
 
 impl Resolver {
     pub fn expr(&mut self, expr: &ast::Expr) -> Expr {
@@ -53,6 +54,7 @@ impl Resolver {
                 item: self.boxed(item),
                 count: count.clone(),
             },
+            Written::Unary("not", operand) => ExprKind::Unary("not", Box::new(self.test(operand))),
             Written::Unary(op, operand) => ExprKind::Unary(op, self.boxed(operand)),
             Written::Borrow {
                 tokens,
@@ -60,7 +62,11 @@ impl Resolver {
                 place,
             } => self.borrow(tokens, *is_mutable, place)?,
             Written::Binary(left, op, right) => {
-                ExprKind::Binary(self.boxed(left), *op, self.boxed(right))
+                self.warn_of_operator(left, *op, right);
+                let left = self.boxed(left);
+                let right = self.boxed(right);
+                self.check_operands(&left, *op, &right);
+                ExprKind::Binary(left, *op, right)
             }
             Written::Assign(target, op, value) => self.assignment(target, *op, value)?,
             Written::Range(start, op, end) => {
@@ -224,7 +230,22 @@ impl Resolver {
             );
             return self.refuse(brackets, message);
         }
-        let indices = indices.into_iter().map(|index| self.expr(index)).collect();
+        if let (Some(name), Some(ty)) = (base.name(), base.single_type())
+            && (ty.is_number() || ty.is_object() || matches!(ty, Type::Bool))
+        {
+            let name = &name.ident;
+            let message = format!(
+                "`{name}` is {}, and no array; leave out the index, or declare `{name}[n]`",
+                ty.described()
+            );
+            return self.refuse(brackets, message);
+        }
+        let index = if dimensions > 0 {
+            Self::subscript
+        } else {
+            Self::expr
+        };
+        let indices = indices.into_iter().map(|one| index(self, one)).collect();
         Some(ExprKind::Index {
             base,
             brackets,

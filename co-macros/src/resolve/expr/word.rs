@@ -6,7 +6,7 @@ use proc_macro2::{Ident, TokenStream};
 
 use crate::ast::{self, ExprKind as Written, Type, word};
 use crate::resolve::Resolver;
-use crate::resolve::tree::{CourseWord, Expr, ExprKind, Kind, Sharing};
+use crate::resolve::tree::{CourseWord, Expr, ExprKind, Instruction, Kind, Name, Sharing};
 
 /// Functions of the prelude whose first argument is the variable itself.
 pub const INSTRUCTIONS: &[&str] = &[
@@ -51,7 +51,12 @@ pub enum Recognised {
 
 impl Resolver {
     /// Which word of the course this call is, if any.
-    pub fn course_word(&mut self, name: &Ident, args: &[ast::Expr]) -> Option<Recognised> {
+    pub fn course_word(&mut self, callee: &Name, args: &[ast::Expr]) -> Option<Recognised> {
+        let name = &callee.ident;
+        let is_one_value = matches!(args, [only] if !self.is_tuple(only));
+        if name == "write" && !is_one_value && self.is_preludes(callee) {
+            return Some(Recognised::Write);
+        }
         let (first, rest) = args.split_first()?;
         let is_array = matches!(first.kind, Written::Slice { .. }) || self.dimensions(first) > 0;
         let is_text =
@@ -75,6 +80,17 @@ impl Resolver {
         })
     }
 
+    fn is_tuple(&self, value: &ast::Expr) -> bool {
+        matches!(value.kind, Written::Tuple(_))
+            || matches!(self.single_type(value), Some(Type::Tuple(_)))
+    }
+
+    /// Whether the name of a function is sure to mean the prelude's.
+    fn is_preludes(&mut self, callee: &Name) -> bool {
+        let file = self.files.of(callee.ident.span());
+        file.is_none_or(|file| !file.may_hide(&word(&callee.ident))) && !self.may_be_closure(callee)
+    }
+
     /// Whether `wait` or `signal` of this can only be the course's, and not a function of the
     /// user's.
     fn is_condition_misused(&mut self, argument: &ast::Expr) -> bool {
@@ -94,9 +110,18 @@ impl Resolver {
         args: &[ast::Expr],
     ) -> Option<(CourseWord, Vec<Expr>)> {
         let text = word(name);
-        let first = &args[0];
+        let Some(first) = args.first() else {
+            return Some((CourseWord::Write, Vec::new()));
+        };
         match recognised {
-            Recognised::Reduction => Some((CourseWord::Reduction, vec![self.reduced(name, first)])),
+            Recognised::Reduction => {
+                let word = if text == "sum" {
+                    CourseWord::Sum
+                } else {
+                    CourseWord::Extreme
+                };
+                Some((word, vec![self.reduced(name, first)]))
+            }
             Recognised::Method => {
                 let mut method = self.method(first, name, &TokenStream::new(), &args[1..])?;
                 method.args.insert(0, *method.receiver);
@@ -111,7 +136,16 @@ impl Resolver {
             Recognised::Write => Some((CourseWord::Write, self.exprs(args))),
             Recognised::Instruction => {
                 self.check_instruction(name, first)?;
-                Some((CourseWord::Instruction, self.exprs(args)))
+                let args = self.exprs(args);
+                let is_preludes = self.is_preludes(&self.look_up(name));
+                if is_preludes {
+                    self.check_operands_of(name, &args)?;
+                }
+                let instruction = Instruction {
+                    takes_values: text != "fetch_op",
+                    result: result_of(&text, &args[0]).filter(|_| is_preludes),
+                };
+                Some((CourseWord::Instruction(instruction), args))
             }
             Recognised::SemaphoreAsCondition => {
                 let message = format!(
@@ -148,6 +182,50 @@ impl Resolver {
         Some(())
     }
 
+    /// Reports an instruction of the prelude whose arguments it cannot take.
+    fn check_operands_of(&mut self, name: &Ident, args: &[Expr]) -> Option<()> {
+        let text = word(name);
+        let variable = &args[0];
+        let Some(ty) = variable.single_type().filter(|ty| ty.is_of_course()) else {
+            return Some(());
+        };
+        let found = ty.described();
+        let is_semaphore = matches!(ty, Type::Semaphore { .. });
+        let message = match text.as_str() {
+            "P" | "V" | "sem_wait" | "sem_signal" if is_semaphore && args.len() > 1 => {
+                format!("`{text}` takes one semaphore, and moves it by one; repeat it for more")
+            }
+            "P" | "V" | "sem_wait" | "sem_signal" if is_semaphore => return Some(()),
+            "P" | "V" | "sem_wait" | "sem_signal" if matches!(ty, Type::Condition) => {
+                format!(
+                    "`{text}` is for semaphores; on a condition write `wait(c)` and `signal(c)`"
+                )
+            }
+            "P" | "V" | "sem_wait" | "sem_signal" => {
+                format!("`{text}` takes a semaphore, but this is {found}; declare it with `sem`")
+            }
+            "push" | "pop" | "empty" => {
+                format!("`{text}` takes a queue, but this is {found}; declare it with `queue`")
+            }
+            _ if ty.is_object() => {
+                format!("`{text}` takes a shared variable, but this is {found}; declare an `int`")
+            }
+            _ if variable.sharing == Sharing::Plain => format!(
+                "`{text}` takes a shared variable, but this one is local, or a copy; declare it \
+                 at the top of the `program!`, or make the parameter a `&Shared<T>`"
+            ),
+            "FA" if !ty.is_number() => format!("`FA` adds to a number, but this is {found}"),
+            "fetch_op" => return Some(()),
+            _ => {
+                for value in &args[1..] {
+                    self.check_fits(value, ty);
+                }
+                return Some(());
+            }
+        };
+        self.refuse(variable.span, message)
+    }
+
     /// The array or slice in `max`, `min` or `sum`.
     fn reduced(&mut self, name: &Ident, array: &ast::Expr) -> Expr {
         let Written::Slice { base, first, last } = &array.kind else {
@@ -173,5 +251,16 @@ impl Resolver {
                 element,
             }),
         )
+    }
+}
+
+/// The type of what an instruction of the prelude returns.
+fn result_of(instruction: &str, variable: &Expr) -> Option<Type> {
+    match instruction {
+        "CAS" | "SC" | "empty" => Some(Type::Bool),
+        "TS" | "FA" | "swap" | "LL" | "fetch_op" | "load_acquire" | "load_sync" => {
+            variable.known_type()
+        }
+        _ => None,
     }
 }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use proc_macro2::{Group, Ident, Span, TokenStream};
 
 use super::{Exit, Expr, MonitorInfo, Name, Signature};
-use crate::ast::Source;
+use crate::ast::{Source, Type};
 
 /// `callee(args)`.
 #[derive(Clone)]
@@ -35,24 +35,34 @@ pub enum CallKind {
     Operation {
         written: String,
     },
-    /// A word of the course, which has at least one argument.
+    /// A word of the course. Only `write` may have no argument.
     Word(Ident, CourseWord),
 }
 
 #[derive(Clone)]
 pub enum CourseWord {
-    /// `max`, `min` or `sum` of an array or a slice.
-    Reduction,
+    /// `max` or `min` of an array or a slice.
+    Extreme,
+    /// `sum` of one.
+    Sum,
     /// `empty(c)` of a channel.
     ChannelIsEmpty,
     /// `wait(c)` or `push(q, x)`, which mean `c.wait()` and `q.push(x)`, and the like.
     Method(MethodKind),
     /// `pop(q, x)`, where the type of `q` is not in sight.
     PopInto,
-    /// `write("text", x)`.
+    /// `write(x, y)`.
     Write,
     /// `TS(x)`, `P(s)` and the like, whose first argument is the variable itself.
-    Instruction,
+    Instruction(Instruction),
+}
+
+#[derive(Clone)]
+pub struct Instruction {
+    /// Whether its other arguments have the variable's type.
+    pub takes_values: bool,
+    /// What it returns, where that is sure.
+    pub result: Option<Type>,
 }
 
 /// What the user's file shows that a function passes when it is called.
@@ -110,6 +120,8 @@ pub struct Macro {
     pub reach: Reach,
     /// Whether it is the `dbg!` of `std`.
     pub is_debug: bool,
+    /// Whether it is an assertion that only reads, and so is one action.
+    pub is_one_action: bool,
     /// The arguments, unless they stay as they are.
     pub args: Option<Vec<MacroArg>>,
 }

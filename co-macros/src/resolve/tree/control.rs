@@ -61,6 +61,8 @@ pub struct LoopShape {
     pub first_own: BindingId,
     /// Whether a jump leaves it.
     pub is_left: bool,
+    /// Whether a `break` does, or a `continue` of a loop around it.
+    pub is_broken: bool,
     /// Whether no loop of its frame stands around it.
     pub is_outermost: bool,
     pub starts_with_critical: bool,

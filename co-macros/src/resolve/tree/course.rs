@@ -48,8 +48,8 @@ pub struct Processes {
 /// A copy of all that `main` has left to do after its daemons.
 #[derive(Clone)]
 pub struct Rest {
-    /// The shared variables in sight.
-    pub outcomes: Vec<Ident>,
+    /// The shared variables, monitors and resources in sight.
+    pub outcomes: Vec<Binding>,
     pub block: Block,
 }
 
@@ -98,6 +98,8 @@ pub struct Monitor {
     pub index: Option<Ident>,
     pub setup: Vec<Setup>,
     pub variables: Vec<Binding>,
+    /// Whether its variables' last values are a part of the program's outcome.
+    pub is_outcome: bool,
 }
 
 /// A part of a monitor's initialisation.
@@ -112,6 +114,7 @@ pub struct Resource {
     pub binding: Binding,
     pub decls: Vec<Decl>,
     pub variables: Vec<Binding>,
+    pub is_outcome: bool,
 }
 
 #[derive(Clone)]

@@ -175,6 +175,12 @@ pub struct MonitorInfo {
     pub(in crate::resolve) variables: RefCell<Vec<Binding>>,
 }
 
+impl MonitorInfo {
+    pub fn variables(&self) -> Vec<Binding> {
+        self.variables.borrow().clone()
+    }
+}
+
 /// What a frame is. A *frame* is a function or closure of the expansion.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Role {

@@ -3,7 +3,8 @@
 use proc_macro2::Ident;
 
 use super::{
-    Call, CallKind, Declared, Expr, ExprKind, Kind, Local, Method, MethodKind, Name, Sharing,
+    Call, CallKind, CourseWord, Declared, Expr, ExprKind, Kind, Local, Method, MethodKind, Name,
+    Sharing,
 };
 use crate::ast::{Type, word};
 
@@ -113,19 +114,22 @@ impl Expr {
             ExprKind::Paren(inner) | ExprKind::Unary("-", inner) => inner.known_type(),
             ExprKind::Verbatim(tokens) => Type::of_literal(tokens),
             ExprKind::Unary("not", _) => Some(Type::Bool),
-            ExprKind::Binary(left, op, right) => match op.text {
-                "==" | "!=" | "<" | ">" | "<=" | ">=" | "&&" | "||" => Some(Type::Bool),
-                "+" | "-" | "*" | "/" | "%" | "mod" => {
-                    match (left.known_type()?, right.known_type()?) {
-                        (Type::Int, Type::Int) => Some(Type::Int),
-                        (left, right) if left.is_number() && right.is_number() => {
-                            Some(Type::Double)
-                        }
-                        _ => None,
-                    }
+            ExprKind::Binary(_, op, _) if op.compares() || op.is_logical() => Some(Type::Bool),
+            ExprKind::Binary(left, op, right) if op.is_arithmetic() => {
+                match (left.known_type()?, right.known_type()?) {
+                    (Type::Int, Type::Int) => Some(Type::Int),
+                    (left, right) if left.is_number() && right.is_number() => Some(Type::Double),
+                    _ => None,
                 }
-                _ => None,
-            },
+            }
+            ExprKind::Tuple(parts) if !parts.is_empty() => {
+                let part = |part: &Expr| part.known_type().unwrap_or(Type::Inferred);
+                Some(Type::Tuple(parts.iter().map(part).collect()))
+            }
+            ExprKind::Call(Call {
+                kind: CallKind::Word(_, CourseWord::Instruction(instruction)),
+                ..
+            }) => instruction.result.clone(),
             ExprKind::Call(Call {
                 kind: CallKind::Procedure(signature),
                 ..
@@ -139,6 +143,30 @@ impl Expr {
                 .filter(|ty| !matches!(ty, Type::Inferred))
                 .cloned(),
         }
+    }
+
+    /// Whether it is a call of the course's that is sure to return, and to give no value.
+    pub fn is_course_statement(&self) -> bool {
+        match &self.kind {
+            ExprKind::Call(call) => match &call.kind {
+                CallKind::Procedure(signature) => signature.result.is_none(),
+                CallKind::Word(name, _) => {
+                    ["P", "V", "wait", "signal", "signal_all", "push", "write"]
+                        .contains(&word(name).as_str())
+                }
+                _ => false,
+            },
+            ExprKind::Method(Method {
+                kind: MethodKind::Monitor(_, signature),
+                ..
+            }) => signature.result.is_none(),
+            _ => false,
+        }
+    }
+
+    /// Whether it is `x.len()`, which in Rust is no `int`.
+    pub fn is_length(&self) -> bool {
+        matches!(&self.unparenthesised().kind, ExprKind::Method(method) if method.name == "len")
     }
 
     /// Whether it is the literal `true`.

@@ -22,6 +22,20 @@ pub struct Body {
     pub settable: BTreeSet<String>,
     /// Whether the code calls a function that may have such names of its own.
     pub calls_out: bool,
+    pub warnings: Vec<Warning>,
+}
+
+/// Something that compiles, and is unlikely to mean what its writer thinks.
+#[derive(Clone)]
+pub struct Warning {
+    pub span: Span,
+    pub text: String,
+}
+
+/// `shared!` in a plain function.
+pub struct Declarations {
+    pub decls: Vec<Decl>,
+    pub warnings: Vec<Warning>,
 }
 
 #[derive(Clone)]
@@ -79,6 +93,8 @@ pub enum StmtKind {
     Resource(Resource),
     Region(Region),
     Skip,
+    /// Follows an endless loop, as a value of any type.
+    Unreachable,
     /// `barrier;`
     Barrier,
     Critical(Option<Section>, Option<Block>),
@@ -134,6 +150,8 @@ pub struct Decl {
     pub binding: Binding,
     pub declared: Declared,
     pub constant: bool,
+    /// Whether `-D` can set it.
+    pub is_settable: bool,
     /// Whether it stands in a monitor or a resource.
     pub is_guarded: bool,
     /// Whether its last value is a part of the program's outcome.

@@ -1,11 +1,14 @@
-//! `if`, `match`, loops and jumps, with Rust's braces or the course's parentheses.
+//! `if`, `match`, bodies and jumps, with Rust's braces or the course's parentheses. `looping` has
+//! the loops. This folder may use all of the parser.
+
+mod looping;
 
 use proc_macro2::{Delimiter, Ident, Spacing, TokenStream, TokenTree};
 use syn::Result;
 
-use super::cursor::{has_sign, is_sign};
+use super::cursor::is_sign;
 use super::{Context, Parser};
-use crate::ast::{Block, Expr, ExprKind, Head, Loop, MatchArm, StmtKind, Test};
+use crate::ast::{Block, Expr, ExprKind, MatchArm, StmtKind, Test};
 
 impl Parser {
     /// The condition of an `if`, `while` or `await`, which a body without braces may follow.
@@ -52,6 +55,7 @@ impl Parser {
         self.eat("->");
         if self.is_word(&["do", "then"])
             && !self.is_guarded_do()
+            && !self.is_braced_do_while()
             && !self.is_declared("then")
             && self.word_at(1).as_deref() != Some("true")
         {
@@ -125,7 +129,7 @@ impl Parser {
     }
 
     /// A block whose value is `expr`, which was parsed from `start` to here.
-    fn block_of(&self, start: usize, expr: Expr) -> Block {
+    pub fn block_of(&self, start: usize, expr: Expr) -> Block {
         match expr.kind {
             ExprKind::Block { prefix, block } if prefix.is_empty() => block,
             _ => Block::of_value(expr.span, expr, self.source(start)),
@@ -213,113 +217,6 @@ impl Parser {
             label,
             value,
         })
-    }
-
-    pub fn looping(&mut self, label: TokenStream) -> Result<ExprKind> {
-        let start = self.at;
-        let keyword = self.word_at(0).unwrap_or_default();
-        self.at += 1;
-        let head = match keyword.as_str() {
-            "loop" => Head::Loop,
-            "while" => Head::While(self.leading_condition()?),
-            _ if self.word_at(1).as_deref() != Some("in")
-                && self.group_at(0, Delimiter::Parenthesis).is_some() =>
-            {
-                self.counted()?
-            }
-            _ => return self.quantified_loop(label, start),
-        };
-        let source = self.source(start);
-        Ok(ExprKind::Loop(Loop {
-            label,
-            source,
-            head,
-            body: self.body(&keyword)?,
-        }))
-    }
-
-    fn counted(&mut self) -> Result<Head> {
-        let group = self.expect_group(Delimiter::Parenthesis, "`(i = 1; i <= n; i++)`")?;
-        if !has_sign(&group, ';') {
-            return Err(syn::Error::new(
-                group.span(),
-                "a quantifier stands in square brackets: write `for [i = 1 to n]`, or `for (i = \
-                    1; i <= n; i++)`",
-            ));
-        }
-        self.within(&group, |parser| {
-            let init = parser.stmt()?;
-            let test = parser.test(Parser::condition)?;
-            parser.expect(";", "after the loop's condition")?;
-            let step = parser.stmt()?;
-            Ok(Head::Counted {
-                init: Box::new(init),
-                test,
-                step: Box::new(step),
-            })
-        })
-    }
-
-    /// `for [i = ..., j = ... st B] S` as nested loops, or a `for` with one bare quantifier.
-    fn quantified_loop(&mut self, label: TokenStream, start: usize) -> Result<ExprKind> {
-        let is_pattern = |group: &proc_macro2::Group| {
-            self.word_at(1).as_deref() == Some("in")
-                && !group
-                    .stream()
-                    .into_iter()
-                    .any(|token| ["=", "to", "in"].contains(&token.to_string().as_str()))
-        };
-        let quantifiers = if self
-            .group_at(0, Delimiter::Bracket)
-            .is_some_and(|group| !is_pattern(&group))
-        {
-            self.quantifiers()?
-        } else {
-            vec![self.with(
-                Context {
-                    before_body: true,
-                    ..Context::default()
-                },
-                Parser::quantifier,
-            )?]
-        };
-        let source = self.source(start);
-        let mut body = self.body("for")?;
-        let wrap = |kind| {
-            self.block_of(
-                start,
-                Expr {
-                    span: source.span,
-                    kind,
-                },
-            )
-        };
-        let mut quantifiers = quantifiers.into_iter();
-        while let Some(quantifier) = quantifiers.next_back() {
-            if let Some(test) = quantifier.such_that {
-                body = wrap(ExprKind::If {
-                    test,
-                    then: body,
-                    otherwise: None,
-                });
-            }
-            let head = Head::For(quantifier.pattern, quantifier.domain);
-            if quantifiers.len() == 0 {
-                return Ok(ExprKind::Loop(Loop {
-                    label,
-                    source,
-                    head,
-                    body,
-                }));
-            }
-            body = wrap(ExprKind::Loop(Loop {
-                label: TokenStream::new(),
-                source: source.clone(),
-                head,
-                body,
-            }));
-        }
-        Err(self.error("expected a quantifier, such as `[i = 1 to n]`"))
     }
 }
 

@@ -1,0 +1,9 @@
+use cobegin::prelude::*;
+
+#[cobegin::main]
+fn main() {
+    program! {
+        int count;
+        process A { cuont = count + 1; }
+    }
+}

@@ -1,0 +1,9 @@
+use cobegin::prelude::*;
+
+#[cobegin::main]
+fn main() {
+    program! {
+        procedure work() { skip; }
+        process A { work; }
+    }
+}

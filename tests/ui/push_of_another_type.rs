@@ -1,0 +1,9 @@
+use cobegin::prelude::*;
+
+#[cobegin::main]
+fn main() {
+    program! {
+        queue<int> q;
+        process A { push(q, true); }
+    }
+}
