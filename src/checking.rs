@@ -11,7 +11,7 @@ use cobegin_check::options::{Options, Program};
 use cobegin_runtime::run::params::Params;
 use cobegin_runtime::run::stack::{STACK, retry_if_too_deep, with_stack};
 
-use crate::__private::{About, Returns};
+use crate::attribute::{About, Returns};
 use crate::guard::{GiveUp, Guard};
 use crate::options::set_option;
 use crate::{Entry, Fairness, Grain, Memory, Property, Render, Report, Verdict};

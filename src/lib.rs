@@ -5,6 +5,7 @@ extern crate self as cobegin;
 #[doc(hidden)]
 #[path = "private.rs"]
 pub mod __private;
+mod attribute;
 pub mod barriers;
 mod checking;
 mod cli;

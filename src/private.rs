@@ -34,6 +34,7 @@ pub use cobegin_runtime::seam::{
     Call, Claim, ClaimKind, Exposure, Fold, Kind, Listing, Mark, Mode, Pin, Record, Role, Site,
 };
 
+pub use crate::attribute::{About, Returns};
 pub use crate::checking::test;
 pub use crate::cli::main;
 
@@ -46,37 +47,6 @@ pub mod scope {
     pub use cobegin_runtime::process::domain::Unshown as _;
 
     pub use crate::__private as __co;
-}
-
-/// What an attribute knows of its program.
-pub struct About {
-    pub options: &'static [(&'static str, &'static str)],
-    /// The names that `-D` can set, as far as the function's own text shows.
-    pub params: &'static [&'static str],
-    pub all_params_known: bool,
-}
-
-/// What the function of a program may return.
-#[diagnostic::on_unimplemented(message = "a program returns `()` or `Result<(), E>`, not `{Self}`")]
-pub trait Returns {
-    const FINE: Self;
-
-    /// Panics if the program has failed.
-    fn require(self);
-}
-
-impl Returns for () {
-    const FINE: Self = ();
-
-    fn require(self) {}
-}
-
-impl<E: std::fmt::Debug> Returns for Result<(), E> {
-    const FINE: Self = Ok(());
-
-    fn require(self) {
-        self.unwrap_or_else(|error| panic!("the program returned an error: {error:?}"));
-    }
 }
 
 /// A value that a closure captures by moving it, even if it is `Copy`.

@@ -20,7 +20,7 @@ use cobegin_runtime::run::params::{Params, misuse, param};
 use cobegin_runtime::run::stack::{STACK, with_stack};
 use cobegin_runtime::system::{self, Shell};
 
-use crate::__private::{About, Returns};
+use crate::attribute::{About, Returns};
 use crate::checking::{CHECK_STACK, Hooks};
 use crate::guard::GiveUp;
 use crate::report::style::Style;

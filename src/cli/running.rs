@@ -11,7 +11,7 @@ use cobegin_runtime::run::{Ending, Progress, Results, Settings, execute};
 
 use super::flags::Flags;
 use super::streams::{self, show, show_error};
-use crate::__private::About;
+use crate::attribute::About;
 use crate::options::duration;
 use crate::report::json::{Json, object, variables};
 use crate::report::text;
