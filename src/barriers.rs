@@ -50,7 +50,8 @@ pub struct SenseReversing {
 impl SenseReversing {
     /// A barrier for any positive number of processes.
     pub fn new(processes: usize) -> Result<Self, SizeError> {
-        size::any(processes).map(|()| Self {
+        size::any(processes)?;
+        Ok(Self {
             processes,
             count: Shared::named("count", 0),
             sense: Shared::named("sense", false),
@@ -115,7 +116,8 @@ struct Combining {
 impl Combining {
     fn new(processes: usize, fan_out: usize) -> Result<Self, SizeError> {
         let flags = |name| SharedArray::filled(name, processes, false);
-        size::any(processes).map(|()| Self {
+        size::any(processes)?;
+        Ok(Self {
             fan_out,
             arrive: flags("arrive"),
             proceed: flags("continue"),
@@ -218,8 +220,8 @@ impl Butterfly {
                 processes.next_power_of_two()
             )
         };
-        size::require(processes, processes.is_power_of_two(), refusal)
-            .map(|()| Self(Staged::new(processes)))
+        size::require(processes, processes.is_power_of_two(), refusal)?;
+        Ok(Self(Staged::new(processes)))
     }
 }
 
@@ -235,7 +237,8 @@ pub struct Dissemination(Staged);
 impl Dissemination {
     /// A barrier for any positive number of processes.
     pub fn new(processes: usize) -> Result<Self, SizeError> {
-        size::any(processes).map(|()| Self(Staged::new(processes)))
+        size::any(processes)?;
+        Ok(Self(Staged::new(processes)))
     }
 }
 
@@ -255,7 +258,8 @@ impl Semaphores {
     /// A barrier for any positive number of processes.
     pub fn new(processes: usize) -> Result<Self, SizeError> {
         let semaphore = |index| Semaphore::new(format_args!("arrive[{index}]"), 0);
-        size::any(processes).map(|()| Self {
+        size::any(processes)?;
+        Ok(Self {
             processes,
             arrive: (0..log(processes) * processes).map(semaphore).collect(),
         })

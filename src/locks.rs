@@ -67,7 +67,8 @@ macro_rules! flag_lock {
         impl $name {
             /// A lock for any positive number of processes.
             pub fn new(processes: usize) -> Result<Self, SizeError> {
-                size::any(processes).map(|()| Self { lock: Shared::named("lock", false) })
+                size::any(processes)?;
+                Ok(Self { lock: Shared::named("lock", false) })
             }
         }
 
@@ -122,7 +123,8 @@ pub struct Ticket {
 impl Ticket {
     /// A lock for any positive number of processes. Tickets count modulo that number.
     pub fn new(processes: usize) -> Result<Self, SizeError> {
-        size::any(processes).map(|()| Self {
+        size::any(processes)?;
+        Ok(Self {
             processes,
             number: Shared::named("number", 0),
             next: Shared::named("next", 0),
@@ -163,7 +165,8 @@ pub struct Peterson {
 impl Peterson {
     /// A lock for two processes.
     pub fn new(processes: usize) -> Result<Self, SizeError> {
-        two(processes, "Peterson").map(|()| Self {
+        two(processes, "Peterson")?;
+        Ok(Self {
             wants: SharedArray::filled("wants", 2, false),
             last: Shared::named("last", 0),
         })
@@ -193,7 +196,8 @@ pub struct Dekker {
 impl Dekker {
     /// A lock for two processes.
     pub fn new(processes: usize) -> Result<Self, SizeError> {
-        two(processes, "Dekker").map(|()| Self {
+        two(processes, "Dekker")?;
+        Ok(Self {
             wants: SharedArray::filled("wants", 2, false),
             turn: Shared::named("turn", 0),
         })
@@ -231,7 +235,8 @@ pub struct TieBreaker {
 impl TieBreaker {
     /// A lock for any positive number of processes.
     pub fn new(processes: usize) -> Result<Self, SizeError> {
-        size::any(processes).map(|()| Self {
+        size::any(processes)?;
+        Ok(Self {
             level: SharedArray::filled("level", processes, 0),
             last: SharedArray::filled("last", processes, 0),
         })
@@ -265,7 +270,8 @@ pub struct Bakery {
 impl Bakery {
     /// A lock for any positive number of processes.
     pub fn new(processes: usize) -> Result<Self, SizeError> {
-        size::any(processes).map(|()| Self {
+        size::any(processes)?;
+        Ok(Self {
             choosing: SharedArray::filled("choosing", processes, false),
             number: SharedArray::filled("number", processes, 0),
         })
