@@ -33,7 +33,7 @@ pub fn audited(model: &Model) -> Option<String> {
 
 /// The note for a check in which a cache was full.
 pub fn full_buffer(memory: Memory) -> String {
-    let stale = if memory >= Memory::Wo {
+    let stale = if memory.keeps_stale_values() {
         format!(" or {MOST_STALE} old values of a variable")
     } else {
         String::new()

@@ -6,7 +6,6 @@ use std::fmt;
 use cobegin_runtime::data::array::Nested;
 use cobegin_runtime::seam::Pid;
 
-use crate::input::options::Memory;
 use crate::machine::Machine;
 use crate::machine::memory::{Cache, Cached, Stored};
 use crate::model::{ActorId, CellId, Model, Occupant, Op, SectionId, Variable};
@@ -166,9 +165,9 @@ pub fn snapshot(machine: &Machine<'_>, state: &[u64]) -> Snapshot {
     values.extend(named_sections(model, state));
     let memory = model.settings.memory;
     for &actor in model.actors.processes() {
-        if memory != Memory::Sc && position(model, state, actor).is_some() {
+        if memory.buffers_stores() && position(model, state, actor).is_some() {
             values.push(cache(machine, state, actor, Cache::Buffer));
-            if memory >= Memory::Wo {
+            if memory.keeps_stale_values() {
                 values.push(cache(machine, state, actor, Cache::Stale));
             }
         }

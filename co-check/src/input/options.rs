@@ -75,6 +75,45 @@ named! {
     }
 }
 
+/// All that tells one memory model from another. The checker asks only these questions.
+impl Memory {
+    /// Whether a plain store waits in its process's buffer on its way to memory.
+    #[inline(always)]
+    pub(crate) fn buffers_stores(self) -> bool {
+        match self {
+            Memory::Sc => false,
+            Memory::Tso | Memory::Pso | Memory::Wo | Memory::Rc => true,
+        }
+    }
+
+    /// Whether a buffered store may pass an older one to another variable.
+    #[inline(always)]
+    pub(crate) fn reorders_stores(self) -> bool {
+        match self {
+            Memory::Sc | Memory::Tso => false,
+            Memory::Pso | Memory::Wo | Memory::Rc => true,
+        }
+    }
+
+    /// Whether a process may go on seeing a value that another has overwritten in memory.
+    #[inline(always)]
+    pub(crate) fn keeps_stale_values(self) -> bool {
+        match self {
+            Memory::Sc | Memory::Tso | Memory::Pso => false,
+            Memory::Wo | Memory::Rc => true,
+        }
+    }
+
+    /// Whether an acquiring load or a releasing store orders less than a full fence does.
+    #[inline(always)]
+    pub(crate) fn has_one_way_fences(self) -> bool {
+        match self {
+            Memory::Sc | Memory::Tso | Memory::Pso | Memory::Wo => false,
+            Memory::Rc => true,
+        }
+    }
+}
+
 named! {
     /// What one step is, outside atomic actions.
     Grain "grain" {

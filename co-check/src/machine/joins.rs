@@ -11,7 +11,7 @@
 use super::log::Event;
 use super::miss::Miss;
 use super::step::Stepper;
-use crate::input::options::{Memory, Rules};
+use crate::input::options::Rules;
 use crate::model::{ActorId, EndingId, GoalSet, GroupId, NodeId, Op};
 use crate::tables::Id;
 
@@ -29,7 +29,7 @@ impl<const TRACE: bool> Stepper<'_, TRACE> {
         self.model.actors[parent].remove(&self.model.layout, state);
         self.note(Event::Spawn(parent, group));
         let settings = self.model.settings;
-        if settings.memory >= Memory::Wo
+        if settings.memory.keeps_stale_values()
             && settings.rules == Rules::Current
             && !self.model.is_observer(group)
         {

@@ -18,7 +18,7 @@ use cobegin_runtime::seam::{Kind, Role};
 
 use crate::graph::{Mover, MoverKind};
 use crate::input::limits::Halt;
-use crate::input::options::{Memory, Options};
+use crate::input::options::Options;
 use crate::input::program::Program;
 use crate::learn::{Learner, learn};
 use crate::model::{ActorId, EarlyEnd, Flags, Model, Node, NodeId, Op, Seen, TextId};
@@ -168,7 +168,7 @@ impl<'a> Machine<'a> {
         }
         facts.has_overlap = model.incidents.intruder(&model.layout, state).is_some();
         let mut inside = 0;
-        let is_simple = model.settings.memory == Memory::Sc;
+        let is_simple = !model.settings.memory.buffers_stores();
         for index in 0..model.actors.processes().len() {
             let actor = self.model.actors.processes()[index];
             let Some(id) = self.model.node_of(state, actor) else {
@@ -271,7 +271,7 @@ impl<'a> Machine<'a> {
             }
             has_branch = self.log.choices.advance();
         }
-        if self.model.settings.memory != Memory::Sc {
+        if self.model.settings.memory.buffers_stores() {
             self.memory_steps_of::<TRACE>(state, actor, out)?;
         }
         Ok(())

@@ -6,7 +6,6 @@ use super::log::{Event, Log, Source};
 use super::memory::{Applied, Cache, Edited, Exit, MemorySystem, Outflow};
 use super::miss::{Miss, next_node};
 use super::observers;
-use crate::input::options::Memory;
 use crate::model::{ActorId, CellId, Model, NodeId, Occupant, Op, Seen, TextId};
 use crate::tables::{Id, ValueId};
 
@@ -49,7 +48,7 @@ impl<const TRACE: bool> Stepper<'_, TRACE> {
     /// Executes the node `id` and goes on to the start of the process's next step. Returns `false`
     /// if the step is not enabled.
     pub fn advance(&mut self, state: &mut [u64], mut id: NodeId) -> Result<bool, Miss> {
-        let is_relaxed = self.model.settings.memory != Memory::Sc;
+        let is_relaxed = self.model.settings.memory.buffers_stores();
         let mut in_action = false;
         // The first load of a `Kind::Access` asks whether the process may run, and no cache delays
         // the answer.

@@ -13,7 +13,7 @@ use cobegin_runtime::seam::{
 
 use super::Replay;
 use super::state::Request;
-use crate::input::options::{Grain, Memory};
+use crate::input::options::Grain;
 use crate::learn::cursor::OpenAction;
 use crate::model::{CellId, GroupId, Op, Place, Seen, Variable};
 use crate::tables::{Id, ValueId};
@@ -138,7 +138,7 @@ impl Checker for Replay<'_> {
 
     fn edit(&self, cell: u32, change: Change<'_>) {
         let cell = CellId::from_raw(cell);
-        if self.settings.memory >= Memory::Wo {
+        if self.settings.memory.keeps_stale_values() {
             self.refuse_edit(cell);
         }
         let starts_step = self.access_starts_step(cell);

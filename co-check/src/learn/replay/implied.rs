@@ -4,7 +4,7 @@ use cobegin_runtime::seam::{Exposure, Fence, Kind, Mark};
 
 use super::Replay;
 use super::state::Request;
-use crate::input::options::{Grain, Memory, Rules};
+use crate::input::options::{Grain, Rules};
 use crate::learn::cursor::OpenAction;
 use crate::model::{CellId, Flags, Op, Place};
 
@@ -14,7 +14,7 @@ impl Replay<'_> {
     }
 
     pub(super) fn is_relaxed(&self) -> bool {
-        self.settings.memory != Memory::Sc
+        self.settings.memory.buffers_stores()
     }
 
     pub(super) fn is_in_action(&self) -> bool {

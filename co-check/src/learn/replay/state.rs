@@ -6,7 +6,6 @@ use cobegin_runtime::seam::value::Erased;
 use cobegin_runtime::seam::{Exposure, Order, Role};
 
 use crate::input::limits::Halt;
-use crate::input::options::Memory;
 use crate::learn::Learner;
 use crate::learn::cursor::{Cursor, Purpose};
 use crate::model::{
@@ -223,7 +222,7 @@ impl<'a> State<'a> {
         }
         match op {
             // Under relaxed memory the state's buffers, not only its memory, decide what is read.
-            Op::Load(..) if self.model.settings.memory != Memory::Sc => None,
+            Op::Load(..) if self.model.settings.memory.buffers_stores() => None,
             Op::Load(cell, _) => {
                 let value = match self.stores.get(&cell) {
                     Some(&stored) => stored,

@@ -4,7 +4,6 @@ use cobegin_runtime::seam::{Exposure, Fence, Order};
 
 use super::caches::{Applied, Cache, Cached, Stored, stores_to};
 use super::{MOST_BUFFERED, MOST_STALE, MemorySystem};
-use crate::input::options::Memory;
 use crate::machine::{Miss, Source};
 use crate::model::{ActorId, CellId, Model, NodeId, Op};
 use crate::tables::ValueId;
@@ -21,7 +20,7 @@ pub enum Edited {
 
 /// Whether a marked access orders everything, as it does everywhere but under RC.
 fn is_full_fence(model: &Model, order: Order) -> bool {
-    order == Order::Sync || order == Order::OneWay && model.settings.memory != Memory::Rc
+    order == Order::Sync || order == Order::OneWay && !model.settings.memory.has_one_way_fences()
 }
 
 /// Whether a process could still read an old value. One whose next step synchronises would drop it
@@ -167,7 +166,7 @@ impl MemorySystem {
             Applied::Value(new) => new,
             Applied::Panic(failure) => return Ok(Edited::Fails(failure)),
         };
-        if model.settings.memory == Memory::Sc {
+        if !model.settings.memory.buffers_stores() {
             self.commit(model, state, actor, cell, new)?;
             Ok(Edited::Stored(new, Source::Memory))
         } else if self.buffer(model, state, actor, Cached::Store(cell, stored))? {
@@ -187,7 +186,9 @@ impl MemorySystem {
         cell: CellId,
         value: ValueId,
     ) -> Result<(), Miss> {
-        if model.settings.memory >= Memory::Wo && model.cells[cell].exposure == Exposure::Open {
+        if model.settings.memory.keeps_stale_values()
+            && model.cells[cell].exposure == Exposure::Open
+        {
             self.leave_stale(model, state, writer, cell, value)?;
         }
         let cell = &model.cells[cell];

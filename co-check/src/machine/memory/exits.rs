@@ -1,7 +1,6 @@
 //! The memory system's own steps: which entries may leave a cache next.
 
 use super::caches::{Applied, Cache, Cached, Stored, stores_to};
-use crate::input::options::Memory;
 use crate::machine::miss::Miss;
 use crate::model::{ActorId, CellId, Model};
 
@@ -32,10 +31,10 @@ pub fn outflows(
     cache: Cache,
     entries: &[Cached],
 ) -> Result<Vec<Outflow>, Miss> {
-    let reach = if model.settings.memory == Memory::Tso {
-        1
-    } else {
+    let reach = if model.settings.memory.reorders_stores() {
         usize::MAX
+    } else {
+        1
     };
     let mut outflows = Vec::new();
     'entries: for (position, &entry) in entries.iter().take(reach).enumerate() {

@@ -14,7 +14,7 @@ use cobegin_runtime::seam::Fence;
 
 use super::miss::Miss;
 use crate::graph::{ExitId, Mover};
-use crate::input::options::{Memory, Rules};
+use crate::input::options::Rules;
 use crate::model::{ActorId, CellId, Model};
 use crate::tables::{Id, Interner};
 use caches::Caches;
@@ -88,7 +88,7 @@ impl MemorySystem {
         state: &mut [u64],
         cell: CellId,
     ) -> Result<(), Miss> {
-        if model.settings.memory == Memory::Sc {
+        if !model.settings.memory.buffers_stores() {
             return Ok(());
         }
         let forget = |entries: &mut Vec<Cached>| entries.retain(|entry| entry.cell() != Some(cell));
@@ -114,7 +114,7 @@ impl MemorySystem {
         match fence {
             Fence::Full => return Ok(self.synchronise(model, state, actor)),
             Fence::Read => self.caches.clear(model, state, actor, Cache::Stale),
-            Fence::Write if model.settings.memory == Memory::Tso => {}
+            Fence::Write if !model.settings.memory.reorders_stores() => {}
             Fence::Write => self
                 .caches
                 .edit(model, state, actor, Cache::Buffer, |buffer| {
