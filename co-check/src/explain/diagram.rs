@@ -64,7 +64,7 @@ fn lines(snapshot: &Snapshot) -> Vec<String> {
 fn kind(facts: Facts, can_move: bool) -> &'static str {
     if facts.is_cut {
         "cut"
-    } else if facts.violations(can_move).next().is_some() {
+    } else if facts.is_bad(can_move) {
         "bad"
     } else if facts.is_finished {
         "end"

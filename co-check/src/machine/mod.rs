@@ -182,6 +182,8 @@ impl<'a> Machine<'a> {
             facts.is_finished |= actor == ActorId::MAIN && node.op == Op::Done;
             self.steps_of::<TRACE>(state, id, out)?;
         }
+        // Two processes inside break mutual exclusion, unless they are in different sections or
+        // both read. Only named sections allow that.
         if inside > 1 {
             facts.has_overlap |=
                 !self.model.sections.have_names() || self.model.overlap(state).is_some();

@@ -65,16 +65,29 @@ impl Facts {
         self.is_cut || self.has_failed
     }
 
-    /// The safety properties that the state breaks, the most telling first.
-    pub fn violations(self, can_move: bool) -> impl Iterator<Item = Property> {
+    /// Each safety property, the most telling first, and whether the state breaks it.
+    #[inline(always)]
+    fn safety(self, can_move: bool) -> [(Property, bool); 4] {
         let is_stuck = !(can_move || self.is_finished || self.is_halted());
-        let properties = [
+        [
             (Property::Assertions, self.has_failed),
             (Property::Invariants, self.breaks_invariant),
             (Property::MutualExclusion, self.has_overlap),
             (Property::NoDeadlock, is_stuck),
-        ];
-        properties
+        ]
+    }
+
+    /// Whether the state breaks any safety property.
+    #[inline(always)]
+    pub fn is_bad(self, can_move: bool) -> bool {
+        self.safety(can_move)
+            .iter()
+            .any(|&(_, is_broken)| is_broken)
+    }
+
+    /// The safety properties that the state breaks, the most telling first.
+    pub fn violations(self, can_move: bool) -> impl Iterator<Item = Property> {
+        self.safety(can_move)
             .into_iter()
             .filter_map(|(property, is_broken)| is_broken.then_some(property))
     }

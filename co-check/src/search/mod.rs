@@ -170,7 +170,7 @@ impl Search {
     #[inline(always)]
     fn classify(&mut self, id: StateId, facts: Facts, successors: usize) {
         let can_move = facts.can_move(successors);
-        if !can_move || facts.breaks_invariant || facts.has_overlap {
+        if !can_move || facts.is_bad(can_move) {
             for property in facts.violations(can_move) {
                 self.bad.entry(property).or_insert(id);
             }
