@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::sync::atomic::{AtomicU32, Ordering};
 
-use cobegin_runtime::seam::Exposure;
+use cobegin_runtime::seam::{CheckId, Exposure};
 
 use super::Growth;
 use super::cursor::Cursor;
@@ -42,7 +42,7 @@ impl Identity {
 /// What learning remembers between replays, and no search needs.
 pub struct Learner {
     /// Tells this model's variables from those of any other.
-    pub(super) serial: u32,
+    pub(super) check: CheckId,
     pub(super) symbols: Symbols,
     nodes: IdVec<ActorId, Map<Box<Identity>, NodeId>>,
     /// Each cell, by the `Start` of the process that declares it and that process's key.
@@ -57,9 +57,9 @@ pub struct Learner {
 
 impl Learner {
     pub fn new() -> Learner {
-        static SERIALS: AtomicU32 = AtomicU32::new(1);
+        static CHECKS: AtomicU32 = AtomicU32::new(1);
         Learner {
-            serial: SERIALS.fetch_add(1, Ordering::Relaxed),
+            check: CheckId(CHECKS.fetch_add(1, Ordering::Relaxed)),
             symbols: Symbols::default(),
             nodes: IdVec::default(),
             cells: Map::default(),

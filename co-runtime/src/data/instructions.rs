@@ -61,7 +61,7 @@ pub fn LL<T: Value>(variable: &Shared<T>) -> T {
     let label = Label::here(&"");
     summed_up(|| {
         action::step(Kind::Atomic, label, || {
-            variable.link(true);
+            variable.reserve();
             variable.get()
         })
     })
@@ -72,7 +72,7 @@ pub fn LL<T: Value>(variable: &Shared<T>) -> T {
 #[track_caller]
 pub fn SC<T: Value>(variable: &Shared<T>, value: T) -> bool {
     action::step(Kind::Atomic, Label::here(&""), || {
-        let stood = variable.link(false);
+        let stood = variable.unreserve();
         if stood {
             variable.set(value);
         }

@@ -15,7 +15,7 @@ use crate::raw::cell::{Borrowed, Cell, bits_of, is_word};
 use crate::run::belongings;
 use crate::run::context::{self, Alert, mode, with_checker};
 use crate::seam::value::Value;
-use crate::seam::{Change, Checker, Exposure, Kind, Label, Order};
+use crate::seam::{CellNumber, Change, CheckId, Checker, Exposure, Kind, Label, Order};
 
 /// A variable that processes share. Each read and each write of it is one step.
 ///
@@ -27,12 +27,12 @@ pub struct Shared<T> {
 
 impl<T> RefUnwindSafe for Shared<T> {}
 
-/// The serial of the last check whose variable was used by a thread that it does not control.
+/// The id of the last check whose variable was used by a thread that it does not control.
 static FOREIGN: AtomicU32 = AtomicU32::new(0);
 
-/// Whether a thread outside the check with this serial has used one of its variables.
-pub fn has_foreign_thread(serial: u32) -> bool {
-    FOREIGN.load(Relaxed) == serial
+/// Whether a thread outside this check has used one of its variables.
+pub fn has_foreign_thread(check: CheckId) -> bool {
+    FOREIGN.load(Relaxed) == check.0
 }
 
 impl<T: Value> Shared<T> {
@@ -54,7 +54,7 @@ impl<T: Value> Shared<T> {
     #[inline]
     pub fn declare(name: &dyn Display, exposure: Exposure, value: T) -> Self {
         let declare = |checker: &dyn Checker| Tag::Checked {
-            serial: checker.serial(),
+            check: checker.id(),
             number: checker.declare(name, exposure, &value),
         };
         let tag = with_checker(declare).unwrap_or(Tag::Plain);
@@ -113,36 +113,42 @@ impl<T: Value> Shared<T> {
     }
 
     /// The variable's number under the current check.
-    pub(crate) fn cell(&self, checker: &dyn Checker) -> u32 {
+    pub(crate) fn cell(&self, checker: &dyn Checker) -> CellNumber {
         match self.tag() {
-            Tag::Checked { serial, number } if serial == checker.serial() => number,
+            Tag::Checked { check, number } if check == checker.id() => number,
             _ => {
                 checker.refuse(
                     "a shared variable was made outside the checked program; declare it inside"
                         .to_owned(),
                 );
-                0
+                CellNumber::PLACEHOLDER
             }
         }
     }
 
-    /// Inside an action, makes or gives up this process's reservation, and tells whether its last
-    /// one stood.
-    pub(crate) fn link(&self, reserve: bool) -> bool {
-        if let Some(stood) = with_checker(|checker| checker.link(self.cell(checker), reserve)) {
+    /// Inside an action, reserves the variable for this process until the next store to it.
+    pub(crate) fn reserve(&self) {
+        if with_checker(|checker| checker.reserve(self.cell(checker))).is_some() {
+            return;
+        }
+        log::claim_for_load(self.address());
+        if self.tag() == Tag::Plain {
+            self.cell
+                .set_tag(Tag::Reserved(belongings::unique_number()).pack());
+        }
+        if let Tag::Reserved(reservation) = self.tag() {
+            context::with_belongings(|own| own.reservations.insert(self.address(), reservation));
+        }
+    }
+
+    /// Inside an action, gives up this process's reservation, and tells whether it stood.
+    pub(crate) fn unreserve(&self) -> bool {
+        if let Some(stood) = with_checker(|checker| checker.unreserve(self.cell(checker))) {
             return stood;
         }
         log::claim_for_load(self.address());
         let own = context::with_belongings(|own| own.reservations.remove(&self.address()));
-        let stood = own.is_some_and(|own| self.tag() == Tag::Reserved(own));
-        if reserve && self.tag() == Tag::Plain {
-            self.cell
-                .set_tag(Tag::Reserved(belongings::unique_number()).pack());
-        }
-        if reserve && let Tag::Reserved(reservation) = self.tag() {
-            context::with_belongings(|own| own.reservations.insert(self.address(), reservation));
-        }
-        stood
+        own.is_some_and(|own| self.tag() == Tag::Reserved(own))
     }
 
     /// Changes the value in one step, or in none inside its monitor.
@@ -314,9 +320,9 @@ impl<T: Value> Shared<T> {
     fn announce(&self, writes: bool) -> u8 {
         let mode = context::mode();
         if mode & mode::CHECK == 0
-            && let Tag::Checked { serial, .. } = self.tag()
+            && let Tag::Checked { check, .. } = self.tag()
         {
-            FOREIGN.store(serial, Relaxed);
+            FOREIGN.store(check.0, Relaxed);
         }
         if mode & mode::COUNT != 0 {
             accesses::count(self.address(), writes);
@@ -341,9 +347,9 @@ fn wake(mut held: Held<'_>, address: usize, bits: Option<(u64, u64)>) {
 impl<T> Drop for Shared<T> {
     #[inline]
     fn drop(&mut self) {
-        if let Tag::Checked { serial, number } = Tag::unpack(self.cell.tag()) {
+        if let Tag::Checked { check, number } = Tag::unpack(self.cell.tag()) {
             with_checker(|checker| {
-                if serial == checker.serial() {
+                if check == checker.id() {
                     checker.forget(number);
                 }
             });

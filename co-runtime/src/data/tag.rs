@@ -1,5 +1,7 @@
 //! The word beside a shared variable's value.
 
+use crate::seam::{CellNumber, CheckId};
+
 /// What a variable's cell says about it. An access to any but a plain one takes the slow path.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Tag {
@@ -7,10 +9,10 @@ pub(super) enum Tag {
     /// In a run, some process has made an `LL` since the last store. No other reservation has this
     /// number.
     Reserved(u64),
-    /// It belongs to the check with this serial, and has this number there.
+    /// It belongs to this check, and has this number there.
     Checked {
-        serial: u32,
-        number: u32,
+        check: CheckId,
+        number: CellNumber,
     },
 }
 
@@ -22,7 +24,7 @@ impl Tag {
         match self {
             Tag::Plain => 0,
             Tag::Reserved(reservation) => Tag::RESERVED | reservation,
-            Tag::Checked { serial, number } => u64::from(serial) << 32 | u64::from(number),
+            Tag::Checked { check, number } => u64::from(check.0) << 32 | u64::from(number.0),
         }
     }
 
@@ -32,8 +34,8 @@ impl Tag {
             0 => Tag::Plain,
             Tag::RESERVED.. => Tag::Reserved(bits - Tag::RESERVED),
             _ => Tag::Checked {
-                serial: (bits >> 32) as u32,
-                number: bits as u32,
+                check: CheckId((bits >> 32) as u32),
+                number: CellNumber(bits as u32),
             },
         }
     }
@@ -41,7 +43,7 @@ impl Tag {
 
 #[cfg(test)]
 mod tests {
-    use super::Tag;
+    use super::*;
 
     #[test]
     fn each_tag_comes_back_and_only_the_plain_one_is_zero() {
@@ -49,12 +51,12 @@ mod tests {
             Tag::Reserved(1),
             Tag::Reserved(1 << 40),
             Tag::Checked {
-                serial: 1,
-                number: 0,
+                check: CheckId(1),
+                number: CellNumber(0),
             },
             Tag::Checked {
-                serial: 1 << 29,
-                number: u32::MAX,
+                check: CheckId(1 << 29),
+                number: CellNumber(u32::MAX),
             },
         ];
         assert_eq!(Tag::Plain.pack(), 0);

@@ -16,7 +16,7 @@ use crate::run::crew::seat::Seat;
 use crate::run::in_run;
 use crate::run::state::Stop;
 use crate::run::threads::{self, Permit};
-use crate::seam::{Group, Label, Role};
+use crate::seam::{Group, Label, Role, Ticket};
 
 type Body<'env> = Box<dyn FnOnce() + Send + 'env>;
 
@@ -43,7 +43,7 @@ impl Group for Child<'_> {
 /// A process that the checker runs when it is joined.
 struct Checked<'env> {
     child: Child<'env>,
-    ticket: u32,
+    ticket: Ticket,
     /// Its place among its parent's live forks.
     position: usize,
 }

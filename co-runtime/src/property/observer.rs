@@ -8,7 +8,7 @@ use crate::run::context::{self, Alert, with_checker};
 use crate::run::invariants::{Invariant, report_broken};
 use crate::run::state::Run;
 use crate::run::{in_run, poll};
-use crate::seam::{Group, Kind, Role, Site};
+use crate::seam::{Group, Kind, Role, Site, Ticket};
 
 type Condition<'a> = &'a (dyn Fn() -> bool + Sync + 'a);
 
@@ -22,7 +22,7 @@ pub struct Observer<'a> {
 enum Watch {
     Nobody,
     Checker {
-        ticket: u32,
+        ticket: Ticket,
     },
     Run {
         run: Arc<Run>,

@@ -232,8 +232,8 @@ pub(crate) fn with_belongings<R>(body: impl FnOnce(&mut Belongings) -> R) -> R {
 
 /// Tells the current process from every other.
 pub(crate) fn pid() -> Pid {
-    Pid(with_checker(|checker| checker.process())
-        .unwrap_or_else(|| with_belongings(|own| own.id())))
+    with_checker(|checker| checker.process())
+        .unwrap_or_else(|| Pid(with_belongings(|own| own.id())))
 }
 
 #[inline(always)]

@@ -3,6 +3,7 @@
 //! It uses nothing else of the crate.
 
 mod fold;
+mod ids;
 mod mark;
 mod site;
 pub mod value;
@@ -11,6 +12,7 @@ use std::rc::Rc;
 
 use crate::seam::value::Erased;
 pub use fold::{Call, Fold, Input, Part, Pin, Record};
+pub use ids::{CellNumber, CheckId, Pid, Ticket};
 pub use mark::{Claim, ClaimKind, Mark, Mode, Section};
 pub use site::{Label, Listing, Site};
 
@@ -115,33 +117,35 @@ pub type Change<'a> = Box<dyn FnOnce(&(dyn Erased + 'static)) -> Rc<dyn Erased> 
 /// The checker, as the runtime sees it. Any call may unwind to end a replay.
 pub trait Checker {
     /// Identifies this check among all those of the program.
-    fn serial(&self) -> u32;
+    fn id(&self) -> CheckId;
     /// Identifies the current process.
-    fn process(&self) -> u64;
+    fn process(&self) -> Pid;
     /// Creates a variable.
     fn declare(
         &self,
         name: &dyn std::fmt::Display,
         exposure: Exposure,
         value: &(dyn Erased + 'static),
-    ) -> u32;
+    ) -> CellNumber;
     /// Who can see a variable.
-    fn exposure(&self, cell: u32) -> Exposure;
+    fn exposure(&self, cell: CellNumber) -> Exposure;
     /// Ends a variable's life.
-    fn forget(&self, cell: u32);
+    fn forget(&self, cell: CellNumber);
     /// Makes variables part of the program's outcome, as an array of that shape.
-    fn outcome(&self, name: &str, cells: &[u32], shape: &[usize]);
+    fn outcome(&self, name: &str, cells: &[CellNumber], shape: &[usize]);
     /// Loads a variable; `None` while a replay unwinds.
-    fn load(&self, cell: u32, order: Order) -> Option<Rc<dyn Erased>>;
+    fn load(&self, cell: CellNumber, order: Order) -> Option<Rc<dyn Erased>>;
     /// Stores to a variable.
-    fn store(&self, cell: u32, order: Order, value: &(dyn Erased + 'static));
+    fn store(&self, cell: CellNumber, order: Order, value: &(dyn Erased + 'static));
     /// Whether a store to a part of the variable goes through [`Checker::edit`] just now. Otherwise
     /// it is an atomic action.
-    fn defers_edits(&self, cell: u32) -> bool;
+    fn defers_edits(&self, cell: CellNumber) -> bool;
     /// Stores to a part of a variable. The checker may ask what `change` makes of a whole value.
-    fn edit(&self, cell: u32, change: Change<'_>);
-    /// Sets or clears this process's reservation, and tells whether it stood.
-    fn link(&self, cell: u32, reserve: bool) -> bool;
+    fn edit(&self, cell: CellNumber, change: Change<'_>);
+    /// Reserves a variable for this process.
+    fn reserve(&self, cell: CellNumber);
+    /// Gives up this process's reservation, and tells whether it stood.
+    fn unreserve(&self, cell: CellNumber) -> bool;
     /// Starts an atomic action.
     fn begin(&self, kind: Kind, label: Label<'_>);
     /// Starts an action that is a fence inside another action.
@@ -162,9 +166,9 @@ pub trait Checker {
     /// Passes a point that the properties speak of.
     fn mark(&self, mark: Mark<'_>);
     /// Starts a group, and returns a ticket for `join`.
-    fn spawn(&self, label: Label<'_>, group: &dyn Group) -> u32;
+    fn spawn(&self, label: Label<'_>, group: &dyn Group) -> Ticket;
     /// Waits for a group; for an invariant or a bound, ends it.
-    fn join(&self, ticket: u32, group: &dyn Group);
+    fn join(&self, ticket: Ticket, group: &dyn Group);
     /// Edits the key.
     fn fold(&self, fold: Fold<'_>) -> usize;
     /// Learns the program's source text.
@@ -173,20 +177,4 @@ pub trait Checker {
     fn memory_limit(&self) -> u64;
     /// Gives up on a program that cannot be checked.
     fn refuse(&self, reason: String);
-}
-
-/// A process, as the blocking constructs keep it in their queues. In `Debug` form it is its
-/// number between [`Pid::QUOTE`]s, which the checker replaces by its name.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Pid(pub(crate) u64);
-
-impl Pid {
-    /// Surrounds the number.
-    pub const QUOTE: char = '\u{1}';
-}
-
-impl std::fmt::Debug for Pid {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(formatter, "{0}{1}{0}", Pid::QUOTE, self.0)
-    }
 }

@@ -1,6 +1,6 @@
 //! The checker as the runtime sees it: turns each of a process's actions into nodes.
 //!
-//! The runtime holds cells and groups as bare numbers, which get their types here.
+//! The runtime knows cells, groups and actors by the seam's numbers, which become ids here.
 
 use std::fmt::Display;
 use std::rc::Rc;
@@ -8,7 +8,8 @@ use std::thread::panicking;
 
 use cobegin_runtime::seam::value::Erased;
 use cobegin_runtime::seam::{
-    Change, Checker, Exposure, Fence, Fold, Group, Kind, Label, Listing, MOST_CHECKED, Mark, Order,
+    CellNumber, Change, CheckId, Checker, Exposure, Fence, Fold, Group, Kind, Label, Listing,
+    MOST_CHECKED, Mark, Order, Pid, Ticket,
 };
 
 use super::Replay;
@@ -18,8 +19,11 @@ use crate::learn::cursor::OpenAction;
 use crate::model::{CellId, GroupId, Op, Place, Seen, Variable};
 use crate::tables::{Id, ValueId};
 
-/// The ticket of a group that is started while a panic unwinds, and so is never joined.
-const NO_TICKET: u32 = u32::MAX;
+impl From<CellNumber> for CellId {
+    fn from(number: CellNumber) -> CellId {
+        CellId::from_raw(number.0)
+    }
+}
 
 impl Replay<'_> {
     fn value(&self, cell: CellId, id: ValueId) -> Rc<dyn Erased> {
@@ -27,6 +31,14 @@ impl Replay<'_> {
             .values
             .value(id)
             .clone()
+    }
+
+    fn allow_reservation(&self, cell: CellId) {
+        let actor = self.cursor(|cursor| cursor.actor);
+        let model = &mut *self.state.borrow_mut().model;
+        model
+            .cells
+            .allow_reservation(&mut model.layout, cell, actor);
     }
 
     fn refuse_edit(&self, cell: CellId) -> ! {
@@ -45,12 +57,12 @@ impl Replay<'_> {
 }
 
 impl Checker for Replay<'_> {
-    fn serial(&self) -> u32 {
-        self.state.borrow().learner.serial
+    fn id(&self) -> CheckId {
+        self.state.borrow().learner.check
     }
 
-    fn process(&self) -> u64 {
-        self.cursor(|cursor| cursor.actor.raw().into())
+    fn process(&self) -> Pid {
+        self.cursor(|cursor| Pid(cursor.actor.raw().into()))
     }
 
     fn declare(
@@ -58,9 +70,9 @@ impl Checker for Replay<'_> {
         name: &dyn Display,
         exposure: Exposure,
         value: &(dyn Erased + 'static),
-    ) -> u32 {
+    ) -> CellNumber {
         if !self.is_live() {
-            return 0;
+            return CellNumber::PLACEHOLDER;
         }
         self.drain_for_declaration();
         let request = Request::Init {
@@ -71,15 +83,15 @@ impl Checker for Replay<'_> {
         let Op::Init(cell, _) = self.act(request, false, None).op else {
             unreachable!("the node matches its request")
         };
-        cell.raw()
+        CellNumber(cell.raw())
     }
 
-    fn exposure(&self, cell: u32) -> Exposure {
-        self.exposure_of(CellId::from_raw(cell))
+    fn exposure(&self, cell: CellNumber) -> Exposure {
+        self.exposure_of(CellId::from(cell))
     }
 
-    fn forget(&self, cell: u32) {
-        let cell = CellId::from_raw(cell);
+    fn forget(&self, cell: CellNumber) {
+        let cell = CellId::from(cell);
         if panicking() || self.state.borrow().running.0.is_empty() || !self.is_live() {
             return;
         }
@@ -89,10 +101,10 @@ impl Checker for Replay<'_> {
         }
     }
 
-    fn outcome(&self, name: &str, cells: &[u32], shape: &[usize]) {
+    fn outcome(&self, name: &str, cells: &[CellNumber], shape: &[usize]) {
         let variable = Variable {
             name: name.to_owned(),
-            cells: cells.iter().copied().map(CellId::from_raw).collect(),
+            cells: cells.iter().copied().map(CellId::from).collect(),
             shape: shape.to_vec(),
         };
         self.state
@@ -102,8 +114,8 @@ impl Checker for Replay<'_> {
             .add_to_outcome(&variable);
     }
 
-    fn load(&self, cell: u32, order: Order) -> Option<Rc<dyn Erased>> {
-        let cell = CellId::from_raw(cell);
+    fn load(&self, cell: CellNumber, order: Order) -> Option<Rc<dyn Erased>> {
+        let cell = CellId::from(cell);
         if !self.is_live() {
             return None;
         }
@@ -118,8 +130,8 @@ impl Checker for Replay<'_> {
         Some(self.value(cell, value))
     }
 
-    fn store(&self, cell: u32, order: Order, value: &(dyn Erased + 'static)) {
-        let cell = CellId::from_raw(cell);
+    fn store(&self, cell: CellNumber, order: Order, value: &(dyn Erased + 'static)) {
+        let cell = CellId::from(cell);
         if self.is_live() {
             let starts_step = self.access_starts_step(cell);
             self.act(Request::Store(cell, order, value), starts_step, None);
@@ -127,7 +139,7 @@ impl Checker for Replay<'_> {
         }
     }
 
-    fn defers_edits(&self, cell: u32) -> bool {
+    fn defers_edits(&self, cell: CellNumber) -> bool {
         let differs = self.is_relaxed() || self.settings.grain == Grain::Statement;
         differs
             && self.has_current_rules()
@@ -136,8 +148,8 @@ impl Checker for Replay<'_> {
             && !self.is_in_action()
     }
 
-    fn edit(&self, cell: u32, change: Change<'_>) {
-        let cell = CellId::from_raw(cell);
+    fn edit(&self, cell: CellNumber, change: Change<'_>) {
+        let cell = CellId::from(cell);
         if self.settings.memory.keeps_stale_values() {
             self.refuse_edit(cell);
         }
@@ -151,24 +163,21 @@ impl Checker for Replay<'_> {
         self.note_store(cell);
     }
 
-    fn link(&self, cell: u32, reserve: bool) -> bool {
-        let cell = CellId::from_raw(cell);
+    fn reserve(&self, cell: CellNumber) {
+        let cell = CellId::from(cell);
+        if self.is_live() {
+            self.allow_reservation(cell);
+            self.act_on(Op::Reserve(cell), false);
+        }
+    }
+
+    fn unreserve(&self, cell: CellNumber) -> bool {
+        let cell = CellId::from(cell);
         if !self.is_live() {
             return false;
         }
-        let actor = self.cursor(|cursor| cursor.actor);
-        {
-            let model = &mut *self.state.borrow_mut().model;
-            model
-                .cells
-                .allow_reservation(&mut model.layout, cell, actor);
-        }
-        let op = if reserve {
-            Op::Reserve(cell)
-        } else {
-            Op::Unreserve(cell)
-        };
-        self.act_on(op, false) != Seen::NOTHING
+        self.allow_reservation(cell);
+        self.act_on(Op::Unreserve(cell), false) != Seen::NOTHING
     }
 
     fn begin(&self, mut kind: Kind, label: Label<'_>) {
@@ -261,7 +270,7 @@ impl Checker for Replay<'_> {
         }
     }
 
-    fn spawn(&self, label: Label<'_>, group: &dyn Group) -> u32 {
+    fn spawn(&self, label: Label<'_>, group: &dyn Group) -> Ticket {
         let earlier = self.cursor(|cursor| cursor.next_ordinal()) as usize - 1;
         let live = earlier.saturating_add(group.count());
         if live > MOST_CHECKED {
@@ -272,14 +281,14 @@ impl Checker for Replay<'_> {
             ));
         }
         if !self.is_live() {
-            return NO_TICKET;
+            return Ticket::VOID;
         }
-        self.start_group(label, group).raw()
+        Ticket(self.start_group(label, group).raw())
     }
 
-    fn join(&self, ticket: u32, group: &dyn Group) {
+    fn join(&self, ticket: Ticket, group: &dyn Group) {
         if !panicking() && self.is_live() {
-            self.end_group(GroupId::from_raw(ticket), group);
+            self.end_group(GroupId::from_raw(ticket.0), group);
         }
     }
 

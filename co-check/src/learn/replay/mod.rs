@@ -101,7 +101,7 @@ fn replay_once(
 ) -> Result<(), Halt> {
     // Starting and unwinding the program costs about as much as this many actions.
     learner.work += 50;
-    let serial = learner.serial;
+    let check = learner.check;
     let settings = model.settings;
     let (state, root) = State::new(model, learner, task);
     let replay = Replay {
@@ -113,7 +113,7 @@ fn replay_once(
     program.pulse.fetch_add(1, Ordering::Relaxed);
     cobegin_runtime::run::replay(&replay, &program.params, settings.monitors, whole);
     program.pulse.fetch_add(1, Ordering::Relaxed);
-    let has_foreign_thread = cobegin_runtime::data::shared::has_foreign_thread(serial);
+    let has_foreign_thread = cobegin_runtime::data::shared::has_foreign_thread(check);
     if let Some(misuse) = program.params.misuse() {
         return Err(Halt::Refused(misuse));
     }
