@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use cobegin_runtime::run::settings::Entry;
+use cobegin_runtime::seam::Listing;
 
 use crate::input::options::{Fairness, Grain, Memory, Property, Status, Verdict};
 
@@ -167,17 +168,50 @@ pub struct NotAtomic {
 /// A directed graph to draw.
 #[derive(Clone, Debug, Default)]
 pub struct Diagram {
-    /// Each node's lines of text, and its kind: `""`, `"bad"`, `"end"` or `"cut"`.
-    pub nodes: Vec<(Vec<String>, &'static str)>,
-    /// Each edge's ends and label.
-    pub edges: Vec<(usize, usize, String)>,
+    /// Its nodes.
+    pub nodes: Vec<Node>,
+    /// Its edges.
+    pub edges: Vec<Edge>,
+}
+
+/// A box in a [`Diagram`].
+#[derive(Clone, Debug)]
+pub struct Node {
+    /// Its lines of text.
+    pub lines: Vec<String>,
+    /// How it stands out.
+    pub kind: NodeKind,
+}
+
+/// The kinds of [`Node`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum NodeKind {
+    /// None of the others.
+    Plain,
+    /// A state that breaks a safety property.
+    Bad,
+    /// A state in which the program has ended.
+    End,
+    /// A state in which a bound is false.
+    Cut,
+}
+
+/// An arrow in a [`Diagram`].
+#[derive(Clone, Debug)]
+pub struct Edge {
+    /// The index of the node that it leaves.
+    pub from: usize,
+    /// The index of the node that it points at.
+    pub to: usize,
+    /// Its text, which may be empty.
+    pub label: String,
 }
 
 /// What only the HTML report needs.
 #[derive(Clone, Debug, Default)]
 pub struct Pictures {
-    /// Each piece of source text, with its file and first line.
-    pub listings: Vec<(String, u32, String)>,
+    /// Each piece of source text.
+    pub listings: Vec<&'static Listing>,
     /// The state diagram, or why it is left out.
     pub states: Option<Result<Diagram, String>>,
     /// The precedence graph, or why it is left out.

@@ -24,7 +24,7 @@ mod sync {
 use loom::thread;
 use signal::Signal;
 use span::Span;
-use stripe::{Held, Stripe, Wake, Watch};
+use stripe::{Bits, Held, Stripe, Wake, Watch};
 use sync::{Arc, AtomicU64, Mutex, Ordering::Relaxed, Ordering::SeqCst};
 
 /// A shared word on a stripe of its own.
@@ -56,7 +56,7 @@ impl Cell {
         let (old, mut woken) = (self.value.load(Relaxed), Vec::new());
         self.value.store(new, Relaxed);
         if held.stored() {
-            held.take_woken(0, Some((old, new)), &mut woken);
+            held.take_woken(0, Some(Bits { old, new }), &mut woken);
         }
         woken
     }

@@ -1,6 +1,6 @@
 //! Diagrams for Graphviz.
 
-use cobegin_check::report::Diagram;
+use cobegin_check::report::{Diagram, Edge, Node, NodeKind};
 
 use crate::Report;
 
@@ -22,12 +22,12 @@ pub fn graph(name: &str, diagram: &Result<Diagram, String>) -> String {
             );
         }
     };
-    let node = |(index, (lines, kind)): (usize, &(Vec<String>, &str))| {
-        let style = match *kind {
-            "bad" => ", color=red, penwidth=3",
-            "end" => ", peripheries=2",
-            "cut" => ", style=dashed",
-            _ => "",
+    let node = |(index, Node { lines, kind }): (usize, &Node)| {
+        let style = match kind {
+            NodeKind::Bad => ", color=red, penwidth=3",
+            NodeKind::End => ", peripheries=2",
+            NodeKind::Cut => ", style=dashed",
+            NodeKind::Plain => "",
         };
         format!(
             "  n{index} [label=\"{}\"{style}];\n",
@@ -41,7 +41,9 @@ pub fn graph(name: &str, diagram: &Result<Diagram, String>) -> String {
     let edges: String = diagram
         .edges
         .iter()
-        .map(|(from, to, label)| format!("  n{from} -> n{to} [label=\"{}\"];\n", escaped(label)))
+        .map(|Edge { from, to, label }| {
+            format!("  n{from} -> n{to} [label=\"{}\"];\n", escaped(label))
+        })
         .collect();
     format!(
         "digraph {name} {{\n  node [shape=box, style=rounded];\n{}{edges}}}\n",

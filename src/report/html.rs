@@ -1,7 +1,7 @@
 //! The report as one page. Its script builds it from JSON, and sets all of the program's text as
 //! text, never as markup.
 
-use cobegin_check::report::{Diagram, MOST_STEPS, Snapshot};
+use cobegin_check::report::{Diagram, Edge, MOST_STEPS, Node, NodeKind, Snapshot};
 
 use super::json::{self, Json, object, text, texts};
 use super::{dot, text::outcome};
@@ -47,22 +47,26 @@ fn history(history: &History, command: &str) -> Json {
     ])
 }
 
+fn node(Node { lines, kind }: &Node) -> Json {
+    let kind = match kind {
+        NodeKind::Plain => "",
+        NodeKind::Bad => "bad",
+        NodeKind::End => "end",
+        NodeKind::Cut => "cut",
+    };
+    object([("lines", texts(lines)), ("kind", text(kind))])
+}
+
 fn diagram(name: &str, diagram: &Result<Diagram, String>) -> Json {
     match diagram {
         Err(reason) => object([("leftOut", text(reason))]),
         Ok(Diagram { nodes, edges }) => object([
-            (
-                "nodes",
-                nodes
-                    .iter()
-                    .map(|(lines, kind)| object([("lines", texts(lines)), ("kind", text(kind))]))
-                    .collect(),
-            ),
+            ("nodes", nodes.iter().map(node).collect()),
             (
                 "edges",
                 edges
                     .iter()
-                    .map(|(from, to, label)| {
+                    .map(|Edge { from, to, label }| {
                         object([
                             ("from", (*from as u64).into()),
                             ("to", (*to as u64).into()),
@@ -115,11 +119,11 @@ pub fn page(report: &Report, name: &str, command: &str) -> String {
             ("history", steps.into()),
         ])
     });
-    let listings = report.pictures.listings.iter().map(|(file, line, source)| {
+    let listings = report.pictures.listings.iter().map(|listing| {
         object([
-            ("file", text(file)),
-            ("line", u64::from(*line).into()),
-            ("text", text(source)),
+            ("file", text(listing.file)),
+            ("line", u64::from(listing.line).into()),
+            ("text", text(listing.text)),
         ])
     });
     let data = object([

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::{states, steps};
 use crate::machine::{Event, Facts, Machine};
 use crate::model::{ActorId, GroupId, Model, NodeId, is_observer};
-use crate::report::{Diagram, Snapshot};
+use crate::report::{Diagram, Edge, Node, NodeKind, Snapshot};
 use crate::search::Search;
 use crate::tables::{Id, Map};
 
@@ -33,14 +33,17 @@ pub fn state_diagram(machine: &mut Machine<'_>, search: &Search) -> Result<Diagr
             return Err("The check has reached a limit.".to_owned());
         };
         let lines = lines(&states::snapshot(machine, state));
-        diagram
-            .nodes
-            .push((lines, kind(facts, facts.can_move(successors.moves.len()))));
+        let kind = kind(facts, facts.can_move(successors.moves.len()));
+        diagram.nodes.push(Node { lines, kind });
         for (edge, traced) in search.graph.out(id).iter().zip(&successors.traces) {
             let step = &steps::tell(&machine.model, &traced.events).steps[0];
             let what = step.effects.first().unwrap_or(&step.action);
             let label = format!("{}: {what}", step.process);
-            diagram.edges.push((id.index(), edge.to.index(), label));
+            diagram.edges.push(Edge {
+                from: id.index(),
+                to: edge.to.index(),
+                label,
+            });
         }
     }
     Ok(diagram)
@@ -61,15 +64,15 @@ fn lines(snapshot: &Snapshot) -> Vec<String> {
     lines
 }
 
-fn kind(facts: Facts, can_move: bool) -> &'static str {
+fn kind(facts: Facts, can_move: bool) -> NodeKind {
     if facts.is_cut {
-        "cut"
+        NodeKind::Cut
     } else if facts.is_bad(can_move) {
-        "bad"
+        NodeKind::Bad
     } else if facts.is_finished {
-        "end"
+        NodeKind::End
     } else {
-        ""
+        NodeKind::Plain
     }
 }
 
@@ -112,9 +115,16 @@ impl Thread {
             return open;
         }
         let id = diagram.nodes.len();
-        diagram.nodes.push((vec![name.to_owned()], ""));
+        diagram.nodes.push(Node {
+            lines: vec![name.to_owned()],
+            kind: NodeKind::Plain,
+        });
         for &from in &self.after {
-            diagram.edges.push((from, id, String::new()));
+            diagram.edges.push(Edge {
+                from,
+                to: id,
+                label: String::new(),
+            });
         }
         self.after = BTreeSet::from([id]);
         self.open = Some(id);
@@ -142,7 +152,7 @@ impl Drawing<'_> {
         let text = &self.model.place_of(node).text;
         let thread = self.threads.entry(actor).or_default();
         let stretch = thread.stretch(&mut self.diagram, self.model.name(actor));
-        let (lines, _) = &mut self.diagram.nodes[stretch];
+        let lines = &mut self.diagram.nodes[stretch].lines;
         match lines.len() {
             _ if lines.contains(text) => {}
             0..4 => lines.push(text.clone()),

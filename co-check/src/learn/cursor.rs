@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use cobegin_runtime::seam::{Kind, Site};
 
 use super::Learner;
-use super::key::{Entry, Key, Symbols};
+use super::key::{Entry, Key, Observation, Symbols};
 use crate::input::options::Rules;
 use crate::model::attempts::Attempt;
 use crate::model::{
@@ -247,7 +247,7 @@ impl Cursor {
                 }
                 _ => link.seen.raw(),
             };
-            key.observe(&mut learner.symbols, observed);
+            key.observe(&mut learner.symbols, Observation::from_raw(observed));
         }
         if node.starts_step() {
             self.flags = if self.stays.is_empty() {

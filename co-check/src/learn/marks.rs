@@ -44,7 +44,8 @@ impl Cursor {
             Mark::Start(_)
             | Mark::Ahead { .. }
             | Mark::NoneAhead
-            | Mark::Followed(_)
+            | Mark::Followed
+            | Mark::FollowedEnd
             | Mark::Round
             | Mark::Rested => {}
         }
@@ -107,11 +108,10 @@ impl Cursor {
         let attempt = &mut self.attempt;
         match mark {
             Mark::Start(_) => attempt.pass(attempts.point(Origin::Process, here())),
-            Mark::Ahead { in_loop } => {
-                if !in_loop {
-                    attempt.pass(attempts.point(Origin::Announcement, here()));
-                }
-                attempt.announce(attempts, in_loop);
+            Mark::Ahead { in_loop: true } => attempt.announce_in_loop(attempts),
+            Mark::Ahead { in_loop: false } => {
+                attempt.pass(attempts.point(Origin::Announcement, here()));
+                attempt.announce(attempts);
             }
             Mark::Enter(..) => {
                 attempt.enter(attempts);
@@ -123,7 +123,8 @@ impl Cursor {
                 let point = attempts.point(Origin::Withdrawal, here());
                 attempt.withdraw(attempts, point);
             }
-            Mark::Followed(starts) => attempt.follow(starts),
+            Mark::Followed => attempt.start_followed(),
+            Mark::FollowedEnd => attempt.end_followed(),
             Mark::Leave => {
                 if self.stays.is_empty() {
                     attempt.leave();

@@ -160,10 +160,17 @@ impl Attempt {
         self.has_stepped = false;
     }
 
-    /// A `critical` lies ahead in the text, perhaps only `in_loop`.
-    pub fn announce(&mut self, attempts: &mut Attempts, in_loop: bool) {
+    /// A `critical` lies ahead in the text.
+    pub fn announce(&mut self, attempts: &mut Attempts) {
         for &point in &self.open {
-            if !in_loop || point.spans_rounds() {
+            attempts.note(point, |evidence| evidence.is_announced = true);
+        }
+    }
+
+    /// A `critical` lies ahead in the text, but in a loop of its own.
+    pub fn announce_in_loop(&mut self, attempts: &mut Attempts) {
+        for &point in &self.open {
+            if point.spans_rounds() {
                 attempts.note(point, |evidence| evidence.is_announced = true);
             }
         }
@@ -204,12 +211,12 @@ impl Attempt {
         self.loops.iter().any(|&top| attempts.holds(top))
     }
 
-    pub fn follow(&mut self, starts: bool) {
-        self.followed = if starts {
-            self.followed + 1
-        } else {
-            self.followed.saturating_sub(1)
-        };
+    pub fn start_followed(&mut self) {
+        self.followed += 1;
+    }
+
+    pub fn end_followed(&mut self) {
+        self.followed = self.followed.saturating_sub(1);
     }
 
     /// A section of either kind ends. A `critical` lies ahead if one follows a statement under way,
@@ -273,7 +280,7 @@ mod tests {
         let start = attempts.point(Origin::Process, vec![1]);
         let mut attempt = Attempt::default();
         attempt.pass(start);
-        attempt.announce(&mut attempts, false);
+        attempt.announce(&mut attempts);
         assert!(attempt.is_trying(&mut attempts) && !attempts.have_changed());
         attempt.rest(&mut attempts);
         assert!(attempts.have_changed());

@@ -51,14 +51,7 @@ pub fn add(check: &mut Check<'_, '_>) {
 
 pub fn pictures(check: &mut Check<'_, '_>) -> Pictures {
     let machine = &mut *check.machine;
-    let mut listings = Vec::new();
-    for listing in machine.model.sightings.listings() {
-        listings.push((
-            listing.file.to_owned(),
-            listing.line,
-            listing.text.to_owned(),
-        ));
-    }
+    let listings = machine.model.sightings.listings().to_vec();
     let events = match check.sample.take() {
         Some(trace) => trace.events,
         None => machine

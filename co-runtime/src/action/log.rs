@@ -7,7 +7,7 @@ use crossbeam_utils::CachePadded;
 
 use crate::protocol::backoff::stand_back;
 use crate::protocol::signal::Signal;
-use crate::protocol::stripe::{Held, Stripe, Wake, Watch};
+use crate::protocol::stripe::{Bits, Held, Stripe, Wake, Watch};
 use crate::run::threads::{self, Lasting, lasting};
 
 /// The table is large, so that threads sweeping different arrays do not meet in it, but only the
@@ -162,7 +162,7 @@ pub(crate) fn claim_for_store(address: usize) {
 
 /// Wakes, when the action ends, those who wait for the store just made.
 #[inline]
-pub(crate) fn stored(address: usize, bits: Option<(u64, u64)>) {
+pub(crate) fn stored(address: usize, bits: Option<Bits>) {
     with_log(|log| {
         log.wrote = true;
         let holder = Log::holder(&mut log.held, address);

@@ -365,7 +365,7 @@ impl<T: Value> Inside<'_, T> {
             Discipline::Continue => {}
             Discipline::Exit => {
                 self.left.set(true);
-                Frame::start().fold(Fold::HasLeft(true));
+                Frame::start().fold(Fold::LeftMonitor);
             }
             Discipline::Wait if !monitor.is_fifo() => monitor.re_enter(self.me, label),
             Discipline::Wait | Discipline::UrgentWait => monitor.await_turn(self.me, label),
@@ -402,7 +402,7 @@ impl<T: Value> Inside<'_, T> {
 impl<T: Value> Drop for Inside<'_, T> {
     fn drop(&mut self) {
         if self.left.get() {
-            Frame::start().fold(Fold::HasLeft(false));
+            Frame::start().fold(Fold::LeftMonitorEnd);
         } else {
             let text = fmt::from_fn(|formatter| write!(formatter, "leave {}", self.monitor.name));
             let leave = |door: &mut Door| {

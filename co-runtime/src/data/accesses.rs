@@ -9,11 +9,18 @@ use crate::run::belongings::Counts;
 use crate::run::context::{self, mode};
 use crate::seam::Fold;
 
-pub(crate) fn count(address: usize, writes: bool) {
+/// Whether an access reads or writes. It indexes a variable's [`Counts`].
+#[derive(Clone, Copy)]
+pub(crate) enum Direction {
+    Read,
+    Write,
+}
+
+pub(crate) fn count(address: usize, direction: Direction) {
     context::with_belongings(|own| {
         own.counters.retain(|counter| counter.strong_count() > 0);
         for counts in own.counters.iter().filter_map(Weak::upgrade) {
-            counts.borrow_mut().entry(address).or_default()[usize::from(writes)] += 1;
+            counts.borrow_mut().entry(address).or_default()[direction as usize] += 1;
         }
         context::set_mode(mode::COUNT, !own.counters.is_empty());
     });
@@ -35,22 +42,22 @@ pub fn count_accesses() -> Accesses {
 }
 
 impl Accesses {
-    fn total(&self, of: &impl Variables, writes: bool) -> i64 {
+    fn total(&self, of: &impl Variables, direction: Direction) -> i64 {
         let (variables, _) = of.variables();
         let counts = self.0.borrow();
         let own = variables
             .iter()
             .filter_map(|variable| counts.get(&variable.address()));
-        own.map(|counts| counts[usize::from(writes)]).sum()
+        own.map(|counts| counts[direction as usize]).sum()
     }
 
     /// The reads of a shared variable, or of all elements of a shared array.
     pub fn reads(&self, of: &impl Variables) -> i64 {
-        self.total(of, false)
+        self.total(of, Direction::Read)
     }
 
     /// The writes of a shared variable, or of all elements of a shared array.
     pub fn writes(&self, of: &impl Variables) -> i64 {
-        self.total(of, true)
+        self.total(of, Direction::Write)
     }
 }

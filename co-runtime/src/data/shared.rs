@@ -9,8 +9,8 @@ use super::tag::Tag;
 use crate::action::log::{self, stripe};
 use crate::action::timing;
 use crate::action::{self, Action};
-use crate::data::accesses;
-use crate::protocol::stripe::Held;
+use crate::data::accesses::{self, Direction};
+use crate::protocol::stripe::{Bits, Held};
 use crate::raw::cell::{Borrowed, Cell, bits_of, is_word};
 use crate::run::belongings;
 use crate::run::context::{self, Alert, mode, with_checker};
@@ -164,7 +164,7 @@ impl<T: Value> Shared<T> {
         if with_checker(|checker| checker.defers_edits(self.cell(checker))) != Some(true) {
             return self.edit(edit);
         }
-        let is_on_processor = self.announce(true) & mode::PROCESSOR != 0;
+        let is_on_processor = self.announce(Direction::Write) & mode::PROCESSOR != 0;
         let _action = is_on_processor.then(|| Action::begin(Kind::Access, Label::here(&"")));
         let change: Change<'_> = Box::new(|old| {
             let mut value = old
@@ -202,14 +202,17 @@ impl<T: Value> Shared<T> {
 
     /// Returns the old value, and a word's old and new bits. The caller holds the stripe.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn replace(&self, value: T) -> (T, Option<(u64, u64)>) {
+    fn replace(&self, value: T) -> (T, Option<Bits>) {
         self.end_reservations();
         if !is_word::<T>() {
             return (std::mem::replace(&mut self.borrow(), value), None);
         }
         let old = self.cell.word();
         self.cell.set_word(&value);
-        let bits = (bits_of(&old), bits_of(&value));
+        let bits = Bits {
+            old: bits_of(&old),
+            new: bits_of(&value),
+        };
         (old, Some(bits))
     }
 
@@ -268,7 +271,7 @@ impl<T: Value> Shared<T> {
 
     #[inline(never)]
     pub(crate) fn load(&self, order: Order) -> T {
-        let mode = self.announce(false);
+        let mode = self.announce(Direction::Read);
         if mode & (mode::PROCESSOR | mode::ACTION) == mode::PROCESSOR {
             return action::step(Kind::Access, Label::here(&""), || self.load(order));
         }
@@ -304,7 +307,7 @@ impl<T: Value> Shared<T> {
         if mode & mode::ACTION == 0 && (mode & mode::PROCESSOR != 0 || mode & mode::CHECK == 0) {
             return action::step(Kind::Access, Label::here(&""), || self.store(order, value));
         }
-        self.announce(true);
+        self.announce(Direction::Write);
         if mode & mode::CHECK != 0 {
             log::forbid_in_condition();
             with_checker(|checker| checker.store(self.cell(checker), order, &value));
@@ -317,7 +320,7 @@ impl<T: Value> Shared<T> {
 
     /// Does what the thread's mode asks before an access, and returns the mode.
     #[inline]
-    fn announce(&self, writes: bool) -> u8 {
+    fn announce(&self, direction: Direction) -> u8 {
         let mode = context::mode();
         if mode & mode::CHECK == 0
             && let Tag::Checked { check, .. } = self.tag()
@@ -325,7 +328,7 @@ impl<T: Value> Shared<T> {
             FOREIGN.store(check.0, Relaxed);
         }
         if mode & mode::COUNT != 0 {
-            accesses::count(self.address(), writes);
+            accesses::count(self.address(), direction);
         }
         if mode & (mode::SHAKE | mode::ACTION) == mode::SHAKE {
             timing::before_step();
@@ -335,7 +338,7 @@ impl<T: Value> Shared<T> {
 }
 
 #[cold]
-fn wake(mut held: Held<'_>, address: usize, bits: Option<(u64, u64)>) {
+fn wake(mut held: Held<'_>, address: usize, bits: Option<Bits>) {
     let mut woken = Vec::new();
     held.take_woken(address, bits, &mut woken);
     drop(held);

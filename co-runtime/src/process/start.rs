@@ -21,25 +21,37 @@ use crate::seam::{Group, Label, Role, Site};
 const MOST_ARMS: usize = (1 << 31) - 1;
 const MOST_PROCESSES: usize = 1_000_000;
 
+/// What a group consists of.
+#[derive(Clone, Copy, PartialEq)]
+enum Members {
+    /// The arms of a `co`, which may share threads.
+    Arms,
+    /// Named processes, which need a thread each.
+    Processes,
+}
+
 /// Runs the arms of a `co`.
 #[track_caller]
 pub fn co(site: &'static Site, parts: &[&dyn Arms]) {
-    start(site, &Chain(parts), false, None);
+    start(site, &Chain(parts), Members::Arms, None);
 }
 
 /// Runs named processes, each on a thread of its own. The `rest` of the program is only called if a
 /// daemon cannot be stopped.
 #[track_caller]
 pub fn processes(site: &'static Site, parts: &[&dyn Arms], rest: Option<Rest<'_>>) {
-    start(site, &Chain(parts), true, rest);
+    start(site, &Chain(parts), Members::Processes, rest);
 }
 
 #[inline]
 #[track_caller]
-fn start(site: &'static Site, group: &Chain<'_>, named: bool, rest: Option<Rest<'_>>) {
+fn start(site: &'static Site, group: &Chain<'_>, members: Members, rest: Option<Rest<'_>>) {
     action::forbid_in_action("start processes");
     let count = group.count();
-    let most = if named { MOST_PROCESSES } else { MOST_ARMS };
+    let most = match members {
+        Members::Arms => MOST_ARMS,
+        Members::Processes => MOST_PROCESSES,
+    };
     if count > most && !is_checking() {
         let reason =
             format!("{count} processes would start, and the limit is {most}; set a smaller size");
@@ -54,7 +66,7 @@ fn start(site: &'static Site, group: &Chain<'_>, named: bool, rest: Option<Rest<
                 first: 0,
             };
             with_checker(|checker| checker.join(checker.spawn(site.label(), &group), &group));
-        } else if named || parent.run.processors.get().is_some() {
+        } else if members == Members::Processes || parent.run.processors.get().is_some() {
             on_threads(parent, site, group, rest);
         } else {
             pool::run_arms(parent.run, parent.heritage, group, 0..count as u32);

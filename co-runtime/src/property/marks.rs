@@ -46,7 +46,7 @@ impl Followed {
     /// Starts the statement.
     #[inline]
     pub fn start() -> Self {
-        mark(Mark::Followed(true));
+        mark(Mark::Followed);
         Followed(())
     }
 }
@@ -54,7 +54,7 @@ impl Followed {
 impl Drop for Followed {
     #[inline]
     fn drop(&mut self) {
-        mark(Mark::Followed(false));
+        mark(Mark::FollowedEnd);
     }
 }
 

@@ -111,6 +111,13 @@ impl<'a> Stripe<'a> {
     }
 }
 
+/// A word's value before and after a store.
+#[derive(Clone, Copy)]
+pub(crate) struct Bits {
+    pub(crate) old: u64,
+    pub(crate) new: u64,
+}
+
 impl Held<'_> {
     /// Counts a store, and tells whether `take_woken` has a list to look at.
     #[inline]
@@ -119,12 +126,12 @@ impl Held<'_> {
         self.next & WATCHED != 0
     }
 
-    /// Moves the signals that a store ends into `woken`. `bits` are a word's old and new value.
+    /// Moves the signals that a store ends into `woken`. Only a word has `bits`.
     #[cold]
     pub(crate) fn take_woken(
         &mut self,
         address: usize,
-        bits: Option<(u64, u64)>,
+        bits: Option<Bits>,
         woken: &mut Vec<Arc<Signal>>,
     ) {
         let mut watches = self
@@ -135,8 +142,8 @@ impl Held<'_> {
         let ended = |watch: &mut Watch| {
             watch.address == address
                 && match (watch.wake, bits) {
-                    (Wake::Change, Some((old, new))) => old != new,
-                    (Wake::Value(wanted), Some((_, new))) => wanted == new,
+                    (Wake::Change, Some(bits)) => bits.old != bits.new,
+                    (Wake::Value(wanted), Some(bits)) => wanted == bits.new,
                     _ => true,
                 }
         };

@@ -27,9 +27,6 @@ impl Record<'_> {
     pub const OPAQUE: Self = Record::Opaque { drops: false };
 }
 
-/// A part of a local that a statement reads: the position of its slot, and its [`Part::path`].
-pub type Input = (usize, &'static str);
-
 /// A part of a local that a statement changes.
 #[derive(Clone, Copy)]
 pub struct Part {
@@ -102,8 +99,8 @@ pub enum Fold<'a> {
     Inputs {
         /// The position of the statement.
         statement: usize,
-        /// The locals.
-        inputs: &'a [Input],
+        /// Each part that it reads, as an expansion writes it: [`Part::slot`] and [`Part::path`].
+        inputs: &'a [(usize, &'static str)],
     },
     /// Appends that many slots whose values follow from the key below the frame. The caller
     /// answers for what is changed through them.
@@ -146,8 +143,10 @@ pub enum Fold<'a> {
         /// The position of the parameter's slot.
         slot: Option<usize>,
     },
-    /// Whether a `signal` has left a monitor whose procedure is still running.
-    HasLeft(bool),
+    /// A `signal` has left a monitor whose procedure is still running.
+    LeftMonitor,
+    /// That procedure ends.
+    LeftMonitorEnd,
     /// Keeps the whole history from here on.
     Never,
 }

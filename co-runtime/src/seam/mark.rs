@@ -60,8 +60,10 @@ pub enum Mark<'a> {
     },
     /// The text has no `critical` ahead in this block, though a statement or a branch before has.
     NoneAhead,
-    /// A statement starts, or ends, after which its block has a `critical`.
-    Followed(bool),
+    /// A statement starts after which its block has a `critical`.
+    Followed,
+    /// That statement ends.
+    FollowedEnd,
     /// A loop starts that may hold a `critical`.
     Loop {
         /// Whether the text shows that it does.

@@ -11,7 +11,7 @@ pub mod value;
 use std::rc::Rc;
 
 use crate::seam::value::Erased;
-pub use fold::{Call, Fold, Input, Part, Pin, Record};
+pub use fold::{Call, Fold, Part, Pin, Record};
 pub use ids::{CellNumber, CheckId, Pid, Ticket};
 pub use mark::{Claim, ClaimKind, Mark, Mode, Section};
 pub use site::{Label, Listing, Site};

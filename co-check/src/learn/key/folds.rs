@@ -2,7 +2,8 @@
 
 use cobegin_runtime::seam::{Call, Fold, Site};
 
-use super::{Entry, Key, Moved, Symbols};
+use super::{Entry, Input, Key, Moved, SlotId, Symbols};
+use crate::tables::Id;
 
 fn site(site: &'static Site) -> Entry {
     Entry::Site(std::ptr::from_ref(site).addr())
@@ -74,10 +75,10 @@ impl Key {
             }
             Fold::Inputs { statement, inputs } => {
                 for &(slot, path) in inputs {
-                    let copy = self.input(symbols, statement, (slot, path));
+                    let copy = self.input(symbols, statement, Input { slot, path });
                     self.entries.extend([
                         Entry::Input {
-                            slot: slot as u32,
+                            slot: SlotId::from_index(slot),
                             path: symbols.paths.id(&path),
                         },
                         copy,
@@ -114,8 +115,8 @@ impl Key {
                 is_lifted: false,
             }),
             Fold::Receive { call, slot } => self.receive(symbols, call, slot),
-            Fold::HasLeft(true) => self.monitors_left += 1,
-            Fold::HasLeft(false) => self.monitors_left = self.monitors_left.saturating_sub(1),
+            Fold::LeftMonitor => self.monitors_left += 1,
+            Fold::LeftMonitorEnd => self.monitors_left = self.monitors_left.saturating_sub(1),
             Fold::Never => self.keeps_all = true,
         }
         self.entries.len()

@@ -22,12 +22,11 @@ mod symbols;
 #[cfg(test)]
 mod tests;
 
-use cobegin_runtime::seam::Input;
-
+use crate::tables::Id;
 use entries::Entries;
-use parts::Parts;
-pub use symbols::{Entry, Symbols, Token};
-use symbols::{Loan, RunId};
+use parts::{Input, Parts};
+pub use symbols::{Entry, Observation, Symbols, Token};
+use symbols::{Loan, RunId, SlotId};
 
 /// The most bytes to record, between two steps, of locals that are about to be used.
 const LOOKS: usize = 64 << 10;
@@ -73,7 +72,7 @@ impl Key {
     /// All that two keys must share to be equal.
     pub fn identity(&mut self, symbols: &mut Symbols) -> impl Iterator<Item = Entry> + use<'_> {
         let moved = self.moved.iter().map(|moved| Entry::Moved {
-            slot: moved.slot as u32,
+            slot: SlotId::from_index(moved.slot),
             serial: moved.serial,
         });
         let mode = Entry::Mode {
@@ -105,7 +104,7 @@ impl Key {
         symbols.token(&identity)
     }
 
-    pub fn observe(&mut self, symbols: &mut Symbols, seen: u32) {
+    pub fn observe(&mut self, symbols: &mut Symbols, seen: Observation) {
         let is_open = self.entries.len() > self.floor;
         if is_open && let Some(&Entry::Seen(run)) = self.entries.last() {
             let longer = Entry::Seen(symbols.run(run, seen));
@@ -127,7 +126,7 @@ impl Key {
         for &entry in &self.entries[position..] {
             if let Entry::Input { slot, path } = entry {
                 let path = symbols.paths[path];
-                entries.push(Parts::get(symbols, self.entries[slot as usize], path));
+                entries.push(Parts::get(symbols, self.entries[slot.index()], path));
             }
         }
         Entry::Token(symbols.token(&entries))
@@ -143,10 +142,11 @@ impl Key {
 
     /// What the statement at this position reads of a local. A statement around it, such as
     /// `match v.pop()`, may have changed the local, which its slot does not show yet.
-    fn input(&self, symbols: &mut Symbols, statement: usize, (slot, path): Input) -> Entry {
+    fn input(&self, symbols: &mut Symbols, statement: usize, input: Input) -> Entry {
+        let Input { slot, path } = input;
         let value = Parts::get(symbols, self.entries[slot], path);
         let loans = self.loans(symbols, slot.min(statement)..statement);
-        let Some(loan) = loans.iter().find(|loan| loan.overlaps((slot, path))) else {
+        let Some(loan) = loans.iter().find(|loan| loan.overlaps(input)) else {
             return value;
         };
         let since_the_loan = &self.entries[loan.statement..statement];

@@ -1,9 +1,23 @@
 //! The slot of a local whose parts change one by one. A field can be recorded where the whole
 //! local cannot be borrowed, as after `let name = point.name; point.x = 1;`.
 
-use cobegin_runtime::seam::Input;
-
 use super::symbols::{Entry, Symbols};
+
+/// A part of a local that is read or referred to.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Input {
+    /// The position of the local's slot.
+    pub slot: usize,
+    /// The fields that lead to the part, as in the seam's `Part`.
+    pub path: &'static str,
+}
+
+impl Input {
+    /// Whether one of the two parts holds the other.
+    pub fn overlaps(self, other: Input) -> bool {
+        self.slot == other.slot && overlap(self.path, other.path)
+    }
+}
 
 /// A value, and what has been laid over it. Sorted by path, a part comes after those that hold it,
 /// and is newer than they are.
@@ -17,7 +31,7 @@ pub struct Parts {
     pub targets: Option<Vec<Input>>,
 }
 
-pub fn overlap(path: &str, other: &str) -> bool {
+fn overlap(path: &str, other: &str) -> bool {
     path.starts_with(other) || other.starts_with(path)
 }
 

@@ -4,11 +4,12 @@
 //! `let last = v.last_mut()`, the statement's loans say that `last` can refer to `v` alone, so each
 //! change of `last` gives `v` a new token. A reference from anywhere else pins when it ends.
 
-use cobegin_runtime::seam::{Input, Part, Record};
+use cobegin_runtime::seam::{Part, Record};
 
 use super::Key;
-use super::parts::{Parts, overlap};
+use super::parts::{Input, Parts};
 use super::symbols::{Entry, Loan, Symbols};
+use crate::tables::Id;
 
 /// The longest `Debug` form that is recorded when a local is bound or assigned.
 const LONGEST: usize = 2 << 10;
@@ -21,7 +22,7 @@ impl Key {
     }
 
     /// The slots of the locals that may refer to this part of another.
-    fn references(&self, symbols: &Symbols, (slot, path): Input) -> Vec<usize> {
+    fn references(&self, symbols: &Symbols, part: Input) -> Vec<usize> {
         let refers = |&position: &usize| {
             let Entry::Parts { id, .. } = self.entries[position] else {
                 return false;
@@ -30,9 +31,9 @@ impl Key {
                 .targets
                 .iter()
                 .flatten()
-                .any(|target| target.0 == slot && overlap(target.1, path))
+                .any(|target| target.overlaps(part))
         };
-        (slot..self.entries.len()).filter(refers).collect()
+        (part.slot..self.entries.len()).filter(refers).collect()
     }
 
     pub(super) fn store(
@@ -57,7 +58,7 @@ impl Key {
                 .map(|at| self.entries[at])
                 .collect();
             let value = Entry::Token(symbols.token(&references));
-            self.store(symbols, target.0, target.1, value);
+            self.store(symbols, target.slot, target.path, value);
         }
     }
 
@@ -69,11 +70,16 @@ impl Key {
     /// A part is about to be changed by its own name. If it `is_borrowable`, Rust has ended all
     /// references to it. A pattern may borrow an element beside those that are still borrowed.
     fn take_back(&mut self, symbols: &mut Symbols, part: Part, is_borrowable: bool) {
-        let is_ended = |&(slot, path): &Input| slot != part.slot || path.starts_with(part.path);
-        for reference in self.references(symbols, (part.slot, part.path)) {
+        let is_ended =
+            |target: &Input| target.slot != part.slot || target.path.starts_with(part.path);
+        let changed = Input {
+            slot: part.slot,
+            path: part.path,
+        };
+        for reference in self.references(symbols, changed) {
             self.edit(symbols, reference, |parts| match &mut parts.targets {
                 Some(targets) if is_borrowable && targets.iter().all(is_ended) => {
-                    targets.retain(|&(slot, _)| slot != part.slot);
+                    targets.retain(|target| target.slot != part.slot);
                 }
                 _ => parts.targets = None,
             });
@@ -112,7 +118,7 @@ impl Key {
             // Its destructor can use a loan, with no statement that names it.
             self.edit(symbols, slot, |parts| parts.reaches_out = true);
         } else if !has_pins && !loans.is_empty() {
-            let targets = loans.iter().map(|loan| (loan.slot, loan.path)).collect();
+            let targets = loans.iter().map(Loan::part).collect();
             self.edit(symbols, slot, |parts| parts.targets = Some(targets));
         }
     }
@@ -168,7 +174,7 @@ impl Key {
         let own = self.loans(symbols, statement..self.entries.len());
         if self.looks == 0
             || self.entries[slot].is_exact()
-            || own.iter().any(|loan| loan.overlaps((slot, path)))
+            || own.iter().any(|loan| loan.overlaps(Input { slot, path }))
         {
             return;
         }
@@ -189,8 +195,11 @@ impl Key {
             else {
                 continue;
             };
-            let input = (read as usize, symbols.paths[id]);
-            if input.0 == slot
+            let input = Input {
+                slot: read.index(),
+                path: symbols.paths[id],
+            };
+            if input.slot == slot
                 && self.entries[position + 1] == self.input(symbols, statement, input)
             {
                 copies.push((position + 1, input));
@@ -198,7 +207,7 @@ impl Key {
         }
         self.edit(symbols, slot, |parts| parts.set(path, value));
         for (position, input) in copies {
-            let is_inside = input.1.starts_with(path);
+            let is_inside = input.path.starts_with(path);
             let copy = if is_inside {
                 value
             } else {

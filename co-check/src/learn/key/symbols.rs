@@ -3,9 +3,9 @@
 use std::fmt::{Debug, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use cobegin_runtime::seam::{Input, Pin, Record};
+use cobegin_runtime::seam::{Pin, Record};
 
-use super::parts::{Parts, overlap};
+use super::parts::{Input, Parts};
 use crate::model::NodeId;
 use crate::tables::{Id, Interner, Map, ValueId, Values, define_ids};
 
@@ -16,6 +16,10 @@ define_ids! {
     RunId;
     /// The `Debug` form of a local.
     FormId;
+    /// What a process has observed at one node. The node's op says what it is the number of.
+    Observation;
+    /// The position of a slot, in the few bits that an entry has for it.
+    SlotId;
     PathId;
     PartsId;
     LoanId;
@@ -50,7 +54,7 @@ pub enum Entry {
     },
     /// The next entry is a copy of this part of a slot.
     Input {
-        slot: u32,
+        slot: SlotId,
         path: PathId,
     },
     /// A loan, by its number, that lasts until this entry is cut.
@@ -62,7 +66,7 @@ pub enum Entry {
     },
     /// In a key's identity: a call that may have moved a local.
     Moved {
-        slot: u32,
+        slot: SlotId,
         serial: u32,
     },
     /// In a key's identity: its fields of these names.
@@ -104,15 +108,22 @@ pub struct Loan {
 }
 
 impl Loan {
-    pub fn overlaps(&self, (slot, path): Input) -> bool {
-        self.slot == slot && overlap(self.path, path)
+    pub fn part(&self) -> Input {
+        Input {
+            slot: self.slot,
+            path: self.path,
+        }
+    }
+
+    pub fn overlaps(&self, input: Input) -> bool {
+        self.part().overlaps(input)
     }
 }
 
 #[derive(Default)]
 pub struct Symbols {
     tokens: Map<Vec<Entry>, Token>,
-    runs: Map<(RunId, u32), RunId>,
+    runs: Map<(RunId, Observation), RunId>,
     texts: Interner<FormId, String>,
     values: Values,
     pub paths: Interner<PathId, &'static str>,
@@ -155,7 +166,7 @@ impl Symbols {
     }
 
     /// Numbers a run of observations by the run before its last one, and that one.
-    pub fn run(&mut self, before: RunId, seen: u32) -> RunId {
+    pub fn run(&mut self, before: RunId, seen: Observation) -> RunId {
         let next = RunId::from_index(self.runs.len() + 1);
         *self.runs.entry((before, seen)).or_insert(next)
     }

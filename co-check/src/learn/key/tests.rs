@@ -2,7 +2,8 @@
 
 use cobegin_runtime::seam::{Call, Fold, Part, Pin, Record, Site};
 
-use super::{Entry, Key, Symbols};
+use super::{Entry, Key, Observation, Symbols};
+use crate::tables::Id;
 
 static FIRST: Site = Site {
     file: "",
@@ -67,7 +68,7 @@ impl Process<'_> {
     }
 
     fn observe(&mut self, seen: u32) -> &mut Self {
-        self.key.observe(self.symbols, seen);
+        self.key.observe(self.symbols, Observation::from_raw(seen));
         self
     }
 

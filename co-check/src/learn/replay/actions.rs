@@ -262,7 +262,7 @@ impl Checker for Replay<'_> {
 
     fn mark(&self, mark: Mark<'_>) {
         // A loop or a statement that a panic or a replay unwinds has skipped no action.
-        let is_unwound = matches!(mark, Mark::LoopEnd | Mark::Followed(false)) && panicking();
+        let is_unwound = matches!(mark, Mark::LoopEnd | Mark::FollowedEnd) && panicking();
         if !is_unwound && self.state.try_borrow_mut().is_ok() && self.is_live() {
             self.step_before(mark);
             let state = &mut *self.state.borrow_mut();
