@@ -9,7 +9,7 @@ use super::key::{Entry, Key, Observation, Symbols};
 use crate::input::options::Rules;
 use crate::model::attempts::Attempt;
 use crate::model::{
-    ActorId, CellId, Flags, GoalSet, GroupId, Link, Model, NodeId, Op, Place, Presence, Stay,
+    ActorId, CellId, Flags, GoalSet, GroupId, Link, Model, Node, NodeId, Op, Place, Presence, Stay,
 };
 use crate::tables::{Id, ValueId};
 
@@ -24,6 +24,25 @@ pub enum Purpose {
     Descend,
     /// For its effects on its parent's locals, up to the script's last node.
     Finish,
+}
+
+/// Which step an action belongs to.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Step {
+    /// It starts one, so other processes may move just before it.
+    New,
+    /// That of the action before it.
+    Same,
+}
+
+impl Step {
+    pub fn of(node: &Node) -> Step {
+        if node.starts_step() {
+            Step::New
+        } else {
+            Step::Same
+        }
+    }
 }
 
 /// An atomic action under way.
@@ -148,11 +167,13 @@ impl Cursor {
         self.purpose == purpose && self.script.is_empty()
     }
 
-    /// Whether it is inside an atomic action whose step has begun.
-    pub fn is_in_step(&self) -> bool {
-        self.action
-            .as_ref()
-            .is_some_and(|open| open.unbegun.is_none())
+    /// The step of what comes unasked, such as a panic: its own, unless it interrupts an atomic
+    /// action whose step has begun.
+    pub fn step_of_interruption(&self) -> Step {
+        match &self.action {
+            Some(open) if open.unbegun.is_none() => Step::Same,
+            _ => Step::New,
+        }
     }
 
     /// The position among its live children that the next one gets.
@@ -187,16 +208,16 @@ impl Cursor {
 
     /// All flags of a node for `op`. Only one that starts a step says whether the process is
     /// trying.
-    pub fn flags_at(&mut self, model: &mut Model, op: Op, starts_step: bool) -> Flags {
+    pub fn flags_at(&mut self, model: &mut Model, op: Op, step: Step) -> Flags {
         let mut flags = self.marks_at(op);
         if self.key.as_ref().is_some_and(Key::is_pinned) {
             flags |= Flags::PINNED;
         }
-        if starts_step {
+        if step == Step::New {
             self.attempt.step(&mut model.lessons.attempts);
         }
         let has_other_sections = !flags.has(Flags::INSIDE) || model.lessons.has_named_sections();
-        let may_try = starts_step && op != Op::Done && has_other_sections;
+        let may_try = step == Step::New && op != Op::Done && has_other_sections;
         if may_try && self.attempt.is_trying(&mut model.lessons.attempts) {
             flags |= Flags::TRYING;
             if self.attempt.has_stepped || matches!(op, Op::Begin(kind) if kind.may_wait()) {
@@ -223,9 +244,9 @@ impl Cursor {
     }
 
     /// Counts an action.
-    pub fn count(&mut self, starts_step: bool) {
+    pub fn count(&mut self, step: Step) {
         self.since_step.nodes += 1;
-        if starts_step {
+        if step == Step::New {
             self.since_step = SinceStep::default();
             if let Some(key) = &mut self.key {
                 key.start_step();
@@ -237,7 +258,7 @@ impl Cursor {
         let node = &model.nodes[link.node];
         learner.work += 1;
         self.last = link;
-        self.count(node.starts_step());
+        self.count(Step::of(node));
         if let Some(key) = &mut self.key {
             let observed = match node.op {
                 Op::Init(cell, _) => cell.raw(),

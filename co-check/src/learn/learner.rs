@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use cobegin_runtime::seam::{CheckId, Exposure};
 
 use super::Growth;
-use super::cursor::Cursor;
+use super::cursor::{Cursor, Step};
 use super::key::{Entry, Symbols, Token};
 use crate::model::{
     ActorId, Branches, CellId, Flags, GoalSet, GroupId, Model, Node, NodeId, Op, PlaceId,
@@ -147,18 +147,18 @@ impl Learner {
         model: &mut Model,
         cursor: &mut Cursor,
         op: Op,
-        starts_step: bool,
+        step: Step,
         place: PlaceId,
     ) -> Option<NodeId> {
         let actor = cursor.actor;
-        let mut flags = cursor.flags_at(model, op, starts_step);
+        let mut flags = cursor.flags_at(model, op, step);
         let presence = model.sections.id(&cursor.presence_at(model, op));
         if let Some(local) = cursor.learning_key().pinned {
             self.growth_mut(actor).pinned = Some(local);
         }
         let may_merge = model.settings.folding.merges && !model.lessons.keeps(cursor.site);
         // A `Spawn` is merged too, or each round of a loop would start new children.
-        if may_merge && (starts_step || matches!(op, Op::Spawn(_))) {
+        if may_merge && (step == Step::New || matches!(op, Op::Spawn(_))) {
             let identity = self.identity(cursor, op, place, flags, presence);
             let nodes = self.nodes.get_or_default(actor);
             if let Some(&known) = nodes.get(&identity) {
@@ -183,7 +183,7 @@ impl Learner {
             place,
             site: cursor.site,
         };
-        let id = model.add_node(node, starts_step);
+        let id = model.add_node(node, step == Step::New);
         model.sections.set(id, presence);
         model.nodes.connect(cursor.last, id);
         if op == Op::Done && may_merge && cursor.kept.is_none() {

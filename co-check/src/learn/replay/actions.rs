@@ -15,7 +15,7 @@ use cobegin_runtime::seam::{
 use super::Replay;
 use super::state::Request;
 use crate::input::options::Grain;
-use crate::learn::cursor::OpenAction;
+use crate::learn::cursor::{OpenAction, Step};
 use crate::model::{CellId, GroupId, Op, Place, Seen, Variable};
 use crate::tables::{Id, ValueId};
 
@@ -80,7 +80,7 @@ impl Checker for Replay<'_> {
             exposure,
             value,
         };
-        let Op::Init(cell, _) = self.act(request, false, None).op else {
+        let Op::Init(cell, _) = self.act(request, Step::Same, None).op else {
             unreachable!("the node matches its request")
         };
         CellNumber(cell.raw())
@@ -97,7 +97,7 @@ impl Checker for Replay<'_> {
         }
         if !self.state.borrow().model.cells[cell].is_in_outcome {
             self.drain_for_declaration();
-            self.act_on(Op::Free(cell), false);
+            self.act_on(Op::Free(cell), Step::Same);
         }
     }
 
@@ -119,8 +119,8 @@ impl Checker for Replay<'_> {
         if !self.is_live() {
             return None;
         }
-        let starts_step = self.access_starts_step(cell);
-        let value = self.act_on(Op::Load(cell, order), starts_step).value();
+        let step = self.step_of_access(cell);
+        let value = self.act_on(Op::Load(cell, order), step).value();
         if value == ValueId::ABSENT {
             self.give_up(
                 "a shared variable outlives one execution of the program; declare it inside the \
@@ -133,8 +133,8 @@ impl Checker for Replay<'_> {
     fn store(&self, cell: CellNumber, order: Order, value: &(dyn Erased + 'static)) {
         let cell = CellId::from(cell);
         if self.is_live() {
-            let starts_step = self.access_starts_step(cell);
-            self.act(Request::Store(cell, order, value), starts_step, None);
+            let step = self.step_of_access(cell);
+            self.act(Request::Store(cell, order, value), step, None);
             self.note_store(cell);
         }
     }
@@ -153,11 +153,11 @@ impl Checker for Replay<'_> {
         if self.settings.memory.keeps_stale_values() {
             self.refuse_edit(cell);
         }
-        let starts_step = self.access_starts_step(cell);
-        let seen = self.act_on(Op::Edit(cell), starts_step);
+        let step = self.step_of_access(cell);
+        let seen = self.act_on(Op::Edit(cell), step);
         if seen != Seen::NOTHING {
             let new = change(&*self.value(cell, seen.value()));
-            self.act(Request::Store(cell, Order::Plain, &*new), false, None);
+            self.act(Request::Store(cell, Order::Plain, &*new), Step::Same, None);
             self.stop();
         }
         self.note_store(cell);
@@ -167,7 +167,7 @@ impl Checker for Replay<'_> {
         let cell = CellId::from(cell);
         if self.is_live() {
             self.allow_reservation(cell);
-            self.act_on(Op::Reserve(cell), false);
+            self.act_on(Op::Reserve(cell), Step::Same);
         }
     }
 
@@ -177,7 +177,7 @@ impl Checker for Replay<'_> {
             return false;
         }
         self.allow_reservation(cell);
-        self.act_on(Op::Unreserve(cell), false) != Seen::NOTHING
+        self.act_on(Op::Unreserve(cell), Step::Same) != Seen::NOTHING
     }
 
     fn begin(&self, mut kind: Kind, label: Label<'_>) {
@@ -197,8 +197,12 @@ impl Checker for Replay<'_> {
         if kind == Kind::Assert {
             unbegun = Some(place());
         } else {
-            let starts_step = kind != Kind::Access || !self.continues_statement();
-            self.act(Request::Op(Op::Begin(kind)), starts_step, Some(&place));
+            let step = if kind == Kind::Access && self.continues_statement() {
+                Step::Same
+            } else {
+                Step::New
+            };
+            self.act(Request::Op(Op::Begin(kind)), step, Some(&place));
         }
         self.cursor(|cursor| cursor.action = Some(OpenAction { unbegun, kind }));
     }
@@ -210,7 +214,7 @@ impl Checker for Replay<'_> {
         let outer = self.cursor(|cursor| cursor.action.as_ref().map(|open| open.kind));
         if outer == Some(Kind::Assert) {
             let kind = Kind::Atomic;
-            self.act_on(Op::Begin(kind), self.stands_alone());
+            self.act_on(Op::Begin(kind), self.step_here());
             self.cursor(|cursor| {
                 cursor.action = Some(OpenAction {
                     unbegun: None,
@@ -230,7 +234,7 @@ impl Checker for Replay<'_> {
 
     fn block(&self) {
         if self.is_live() {
-            self.act_on(Op::Blocked, false);
+            self.act_on(Op::Blocked, Step::Same);
         }
     }
 
@@ -239,23 +243,23 @@ impl Checker for Replay<'_> {
             return 0;
         }
         let branches = count as u32;
-        self.act_on(Op::Choose { branches }, self.stands_alone())
+        self.act_on(Op::Choose { branches }, self.step_here())
             .index()
     }
 
     fn wakes_spuriously(&self) -> bool {
-        self.is_live() && self.act_on(Op::Spurious, false) != Seen::NOTHING
+        self.is_live() && self.act_on(Op::Spurious, Step::Same) != Seen::NOTHING
     }
 
     fn print(&self, text: &str) {
         if self.is_live() {
-            self.act(Request::Print(text), self.stands_alone(), None);
+            self.act(Request::Print(text), self.step_here(), None);
         }
     }
 
     fn fence(&self, fence: Fence) {
         if self.is_relaxed() && self.is_live() && !self.is_in_action() {
-            self.act_on(Op::Fence(fence), true);
+            self.act_on(Op::Fence(fence), Step::New);
             self.cursor(|cursor| cursor.has_buffered &= fence != Fence::Full);
         }
     }

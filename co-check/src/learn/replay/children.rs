@@ -13,7 +13,7 @@ use cobegin_runtime::seam::{Fold, Group, Label, Pin};
 
 use super::Replay;
 use super::state::Request;
-use crate::learn::cursor::LiveGroup;
+use crate::learn::cursor::{LiveGroup, Step};
 use crate::model::{Flags, GroupId, Op, Place, is_observer};
 use crate::tables::Id;
 
@@ -37,7 +37,11 @@ impl Replay<'_> {
         } else {
             self.drain();
         }
-        let taken = self.act(Request::Spawn(group), false, Some(&|| Place::from(label)));
+        let taken = self.act(
+            Request::Spawn(group),
+            Step::Same,
+            Some(&|| Place::from(label)),
+        );
         let descendant = self.state.borrow_mut().descendant();
         if let Some(child) = descendant {
             self.run(child, &|| group.run(taken.seen.index()));
@@ -64,7 +68,7 @@ impl Replay<'_> {
             if self.has_current_rules() {
                 self.wake();
             }
-            self.act_on(Op::Retire(id), false);
+            self.act_on(Op::Retire(id), Step::Same);
         } else {
             self.join_processes(id, group);
         }
@@ -73,7 +77,7 @@ impl Replay<'_> {
 
     fn join_processes(&self, id: GroupId, group: &dyn Group) {
         self.drain();
-        let ending = self.act_on(Op::Join(id), true).ending();
+        let ending = self.act_on(Op::Join(id), Step::New).ending();
         let lasts = self.state.borrow().model.groups[id].endings[ending].clone();
         for (index, last) in lasts.into_iter().enumerate() {
             let child = self.state.borrow().finishing(last);

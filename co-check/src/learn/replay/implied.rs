@@ -5,7 +5,7 @@ use cobegin_runtime::seam::{Exposure, Fence, Kind, Mark};
 use super::Replay;
 use super::state::Request;
 use crate::input::options::{Grain, Rules};
-use crate::learn::cursor::OpenAction;
+use crate::learn::cursor::{OpenAction, Step};
 use crate::model::{CellId, Flags, Op, Place};
 
 impl Replay<'_> {
@@ -32,25 +32,30 @@ impl Replay<'_> {
             .map_or(Exposure::Open, |cell| cell.exposure)
     }
 
-    /// Whether an action here is a step of its own. Inside an assertion, it begins that one's step.
-    pub(super) fn stands_alone(&self) -> bool {
+    /// The step of an action here. Inside an assertion, it begins that one's step.
+    pub(super) fn step_here(&self) -> Step {
         if !self.is_in_action() {
-            return true;
+            return Step::New;
         }
         if let Some(place) = self.cursor(|cursor| cursor.action.as_mut()?.unbegun.take()) {
             self.act(
                 Request::Op(Op::Begin(Kind::Assert)),
-                true,
+                Step::New,
                 Some(&|| place.clone()),
             );
         }
-        false
+        Step::Same
     }
 
-    pub(super) fn access_starts_step(&self, cell: CellId) -> bool {
-        self.exposure_of(cell) == Exposure::Open
-            && self.stands_alone()
+    pub(super) fn step_of_access(&self, cell: CellId) -> Step {
+        if self.exposure_of(cell) == Exposure::Open
+            && self.step_here() == Step::New
             && !self.continues_statement()
+        {
+            Step::New
+        } else {
+            Step::Same
+        }
     }
 
     /// Whether an access here joins the step of its statement's earlier ones.
@@ -76,7 +81,7 @@ impl Replay<'_> {
             text: text.to_owned(),
             ..self.statement_place()
         };
-        self.act(Request::Op(op), self.stands_alone(), Some(&place));
+        self.act(Request::Op(op), self.step_here(), Some(&place));
     }
 
     /// Starting, joining and ending synchronise, so the process's stores must reach memory first.
@@ -119,9 +124,9 @@ impl Replay<'_> {
         match mark {
             Mark::Reach(_) if self.has_current_rules() => self.wake(),
             Mark::Enter(section, mode) if self.has_current_rules() && self.is_in_action() => {
-                self.stands_alone();
+                self.step_here();
                 let stay = self.state.borrow_mut().model.sections.stay(section, mode);
-                self.act_on(Op::Visit(stay), false);
+                self.act_on(Op::Visit(stay), Step::Same);
             }
             Mark::Enter(..) => self.wake(),
             Mark::Rest => self.leave_critical(),

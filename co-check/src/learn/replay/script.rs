@@ -9,7 +9,7 @@ use cobegin_runtime::run::failure::hook;
 
 use super::state::{LONGEST_STEP, Request, Taken};
 use super::{Replay, Stop};
-use crate::learn::cursor::{Cursor, Purpose};
+use crate::learn::cursor::{Cursor, Purpose, Step};
 use crate::model::{Link, Op, Place, Seen};
 
 /// Unwinds a daemon that has come to where it was left waiting.
@@ -31,7 +31,7 @@ impl Replay<'_> {
         let ended = catch_unwind(AssertUnwindSafe(|| {
             body();
             self.before_parting();
-            self.act_on(Op::Done, true);
+            self.act_on(Op::Done, Step::New);
         }));
         match ended {
             Ok(()) => {}
@@ -65,10 +65,10 @@ impl Replay<'_> {
             text: site.map_or("panic", |site| site.text).to_owned(),
         };
         self.state.borrow_mut().has_skipped = false;
-        let starts_step = !self.cursor(|cursor| cursor.is_in_step());
+        let step = self.cursor(|cursor| cursor.step_of_interruption());
         self.act(
             Request::Op(Op::Fail(message)),
-            starts_step,
+            step,
             Some(&|| place.clone()),
         );
     }
@@ -84,20 +84,15 @@ impl Replay<'_> {
     }
 
     /// [`Self::act`] for an op at the place of its statement.
-    pub(super) fn act_on(&self, op: Op, starts_step: bool) -> Seen {
-        self.act(Request::Op(op), starts_step, None).seen
+    pub(super) fn act_on(&self, op: Op, step: Step) -> Seen {
+        self.act(Request::Op(op), step, None).seen
     }
 
     /// Takes the process's next node.
-    pub(super) fn act(
-        &self,
-        request: Request<'_>,
-        starts_step: bool,
-        place: LazyPlace<'_>,
-    ) -> Taken {
+    pub(super) fn act(&self, request: Request<'_>, step: Step, place: LazyPlace<'_>) -> Taken {
         self.report_in();
         while let Some(link) = self.cursor(|cursor| cursor.script.pop()) {
-            let op = self.follow(link, request, starts_step);
+            let op = self.follow(link, request, step);
             // Plain Rust prints without asking, so the request is for a later node.
             if !matches!(op, Op::PlainPrint(_)) {
                 return Taken {
@@ -107,15 +102,15 @@ impl Replay<'_> {
             }
         }
         self.learn_plain_output();
-        self.extend(request, starts_step, place)
+        self.extend(request, step, place)
     }
 
     /// Passes a link of the script, which must agree with the request, and returns its op.
-    fn follow(&self, link: Link, request: Request<'_>, starts_step: bool) -> Op {
+    fn follow(&self, link: Link, request: Request<'_>, step: Step) -> Op {
         let mut state = self.state.borrow_mut();
         let op = state.model.nodes[link.node].op;
         let agrees = matches!(op, Op::PlainPrint(_))
-            || state.matches(request, op) && state.has_marks_of(link.node, starts_step);
+            || state.matches(request, op) && state.has_marks_of(link.node, step);
         if !agrees {
             let reason = state.divergence(link.node);
             drop(state);
@@ -144,13 +139,13 @@ impl Replay<'_> {
         let text = take();
         if !text.is_empty() {
             let text = self.state.borrow_mut().model.texts.id(text.as_str());
-            let starts_step = !self.cursor(|cursor| cursor.is_in_step());
-            self.extend(Request::Op(Op::PlainPrint(text)), starts_step, None);
+            let step = self.cursor(|cursor| cursor.step_of_interruption());
+            self.extend(Request::Op(Op::PlainPrint(text)), step, None);
         }
     }
 
     /// Learns the next node, and stops the replay unless the process can run on.
-    fn extend(&self, request: Request<'_>, starts_step: bool, place: LazyPlace<'_>) -> Taken {
+    fn extend(&self, request: Request<'_>, step: Step, place: LazyPlace<'_>) -> Taken {
         let place = place.map(|place| place());
         let members = match request {
             Request::Spawn(group) => (0..group.count())
@@ -159,13 +154,13 @@ impl Replay<'_> {
             _ => Vec::new(),
         };
         let taken = if self.state.borrow().learner.symbols.has_copied {
-            self.state.borrow_mut().scout(request, starts_step)
+            self.state.borrow_mut().scout(request, step)
         } else {
             let place = place.unwrap_or_else(|| self.statement_place());
             self.refuse_endless_step(&place);
             self.state
                 .borrow_mut()
-                .learn(request, starts_step, &place, members)
+                .learn(request, step, &place, members)
         };
         taken.unwrap_or_else(|| self.stop())
     }

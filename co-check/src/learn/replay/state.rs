@@ -7,7 +7,7 @@ use cobegin_runtime::seam::{Exposure, Order, Role};
 
 use crate::input::limits::Halt;
 use crate::learn::Learner;
-use crate::learn::cursor::{Cursor, Purpose};
+use crate::learn::cursor::{Cursor, Purpose, Step};
 use crate::model::{
     Birth, CellId, Flags, Group, Link, Model, NodeId, Op, Place, Seen, is_observer,
 };
@@ -118,7 +118,7 @@ impl<'a> State<'a> {
     }
 
     /// In an audit, whether the process has passed the marks that the node has flags for.
-    pub fn has_marks_of(&mut self, node: NodeId, starts_step: bool) -> bool {
+    pub fn has_marks_of(&mut self, node: NodeId, step: Step) -> bool {
         let cursor = self.running.top();
         if cursor.purpose != Purpose::Audit || self.model.actors.is_observer(cursor.actor) {
             return true;
@@ -127,7 +127,7 @@ impl<'a> State<'a> {
         let node = &self.model.nodes[node];
         let presence = cursor.presence_at(self.model, node.op);
         let marks = node.flags & (Flags::INSIDE | Flags::ENTERED | Flags::MAY_REST);
-        node.starts_step() == starts_step
+        Step::of(node) == step
             && marks == cursor.marks_at(node.op)
             && learned.inside == presence.inside
             && learned.entered == presence.entered
@@ -179,45 +179,47 @@ impl<'a> State<'a> {
     pub fn learn(
         &mut self,
         request: Request<'_>,
-        starts_step: bool,
+        step: Step,
         place: &Place,
         members: Vec<(String, Role)>,
     ) -> Option<Taken> {
         let op = self.op_for(request);
         let place = self.model.places.id(place);
         let cursor = self.running.top();
-        let starts_step = starts_step && !self.model.actors.is_observer(cursor.actor);
-        let node = self
-            .learner
-            .add_node(self.model, cursor, op, starts_step, place)?;
+        let step = if self.model.actors.is_observer(cursor.actor) {
+            Step::Same
+        } else {
+            step
+        };
+        let node = self.learner.add_node(self.model, cursor, op, step, place)?;
         if let Op::Spawn(_) = op {
             self.add_group(node, members);
         }
-        let seen = self.guess(op, starts_step)?;
+        let seen = self.guess(op, step)?;
         self.pass(Link { node, seen });
         Some(Taken { op, seen })
     }
 
     /// Runs on in a replay that learns nothing, so that it copies the locals that the next will
     /// meet.
-    pub fn scout(&mut self, request: Request<'_>, starts_step: bool) -> Option<Taken> {
+    pub fn scout(&mut self, request: Request<'_>, step: Step) -> Option<Taken> {
         if matches!(request, Request::Init { .. } | Request::Spawn(_)) {
             return None;
         }
         let op = self.op_for(request);
         self.learner.work += 1;
         let cursor = self.running.top();
-        cursor.count(starts_step);
+        cursor.count(step);
         if cursor.since_step.nodes > LONGEST_STEP {
             return None;
         }
-        let seen = self.guess(op, starts_step)?;
+        let seen = self.guess(op, step)?;
         Some(Taken { op, seen })
     }
 
     /// What the process would observe at a new node if it ran on alone.
-    fn guess(&mut self, op: Op, starts_step: bool) -> Option<Seen> {
-        if starts_step {
+    fn guess(&mut self, op: Op, step: Step) -> Option<Seen> {
+        if step == Step::New {
             self.steps_ahead = self.steps_ahead.checked_sub(1)?;
         }
         match op {
