@@ -9,7 +9,6 @@ mod cursor;
 mod growth;
 mod key;
 mod learner;
-mod marks;
 mod replay;
 
 pub use audit::audit;

@@ -1,5 +1,7 @@
 //! One process during a replay: how far it has come, and what holds of its next step.
 
+mod marks;
+
 use std::collections::BTreeMap;
 
 use cobegin_runtime::seam::{Kind, Site};

@@ -2,7 +2,7 @@
 
 use cobegin_runtime::seam::{ClaimKind, Mark, Mode, Section};
 
-use super::cursor::Cursor;
+use super::Cursor;
 use crate::input::options::Rules;
 use crate::model::attempts::Origin;
 use crate::model::{Flags, Goal, GoalSet, Model};
