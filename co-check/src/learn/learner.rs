@@ -97,7 +97,10 @@ impl Learner {
                 .cells
                 .add(&mut model.layout, name.to_string(), exposure)
         };
-        *self.cells.entry((cursor.start, key)).or_insert_with(add)
+        *self
+            .cells
+            .entry((cursor.script.start(), key))
+            .or_insert_with(add)
     }
 
     /// A token for how a group's members have ended. Each group numbers its endings as they turn
@@ -128,15 +131,15 @@ impl Learner {
                 Some(op)
             },
             place,
-            start: cursor.start,
-            kept: cursor.kept,
+            start: cursor.script.start(),
+            kept: cursor.kept(),
             flags,
-            pending: cursor.pending,
-            met: cursor.met,
-            stays: cursor.stays.clone(),
+            pending: cursor.marks.pending(),
+            met: cursor.marks.met(),
+            stays: cursor.marks.stays().to_vec(),
             presence,
-            has_buffered: cursor.has_buffered,
-            children: cursor.children.iter().map(|live| live.group).collect(),
+            has_buffered: cursor.has_buffered(),
+            children: cursor.children.groups().collect(),
         }
     }
 
@@ -152,23 +155,24 @@ impl Learner {
     ) -> Option<NodeId> {
         let actor = cursor.actor;
         let mut flags = cursor.flags_at(model, op, step);
-        let presence = model.sections.id(&cursor.presence_at(model, op));
+        let presence = model.sections.id(&cursor.marks.presence_at(model, op));
         if let Some(local) = cursor.learning_key().pinned {
             self.growth_mut(actor).pinned = Some(local);
         }
-        let may_merge = model.settings.folding.merges && !model.lessons.keeps(cursor.site);
+        let may_merge =
+            model.settings.folding.merges && !model.lessons.keeps(cursor.statement.site());
         // A `Spawn` is merged too, or each round of a loop would start new children.
         if may_merge && (step == Step::New || matches!(op, Op::Spawn(_))) {
             let identity = self.identity(cursor, op, place, flags, presence);
             let nodes = self.nodes.get_or_default(actor);
             if let Some(&known) = nodes.get(&identity) {
-                model.nodes.merge(cursor.last, known);
+                model.nodes.merge(cursor.script.last(), known);
                 return None;
             }
             self.bytes += identity.bytes();
             nodes.insert(Box::new(identity), model.nodes.next_id());
         }
-        if !cursor.in_statement {
+        if !cursor.statement.has_accessed() {
             flags |= Flags::STARTS_STATEMENT;
         }
         let node = Node {
@@ -177,16 +181,16 @@ impl Learner {
             actor,
             flags,
             next: Branches::default(),
-            pending: cursor.pending,
-            met: cursor.met,
-            from: Some(cursor.last),
+            pending: cursor.marks.pending(),
+            met: cursor.marks.met(),
+            from: Some(cursor.script.last()),
             place,
-            site: cursor.site,
+            site: cursor.statement.site(),
         };
         let id = model.add_node(node, step == Step::New);
         model.sections.set(id, presence);
-        model.nodes.connect(cursor.last, id);
-        if op == Op::Done && may_merge && cursor.kept.is_none() {
+        model.nodes.connect(cursor.script.last(), id);
+        if op == Op::Done && may_merge && cursor.kept().is_none() {
             let key = cursor.learning_key().token(&mut self.symbols);
             self.last_keys.insert(id, key);
         }

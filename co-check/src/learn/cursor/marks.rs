@@ -2,31 +2,137 @@
 
 use cobegin_runtime::seam::{ClaimKind, Mark, Mode, Section};
 
-use super::Cursor;
+use super::statement::Statement;
 use crate::input::options::Rules;
-use crate::model::attempts::Origin;
-use crate::model::{Flags, Goal, GoalSet, Model};
+use crate::learn::key::Key;
+use crate::model::attempts::{Attempt, Attempts, Origin};
+use crate::model::{ActorId, Flags, Goal, GoalSet, Model, Node, Op, Presence, Stay};
 
-impl Cursor {
-    pub fn pass_mark(&mut self, model: &mut Model, mark: Mark<'_>) {
-        self.flag(model, mark);
-        self.follow_attempt(model, mark);
+/// What the marks that a process has passed say of it.
+pub struct Marks {
+    stays: Vec<Stay>,
+    /// What they have said of its sections since its last step.
+    presence: Presence,
+    /// The flags that they have set since its last step.
+    flags: Flags,
+    attempt: Attempt,
+    /// For each loop that it is in: whether that is known to hold a critical section.
+    loops: Vec<bool>,
+    pending: GoalSet,
+    met: GoalSet,
+}
+
+impl Marks {
+    pub(super) fn new() -> Marks {
+        Marks {
+            stays: Vec::new(),
+            presence: Presence::default(),
+            flags: Flags::EMPTY,
+            attempt: Attempt::default(),
+            loops: Vec::new(),
+            pending: GoalSet::EMPTY,
+            met: GoalSet::EMPTY,
+        }
     }
 
-    fn flag(&mut self, model: &mut Model, mark: Mark<'_>) {
+    /// The sections that it has entered and not left, the outermost first.
+    pub fn stays(&self) -> &[Stay] {
+        &self.stays
+    }
+
+    /// The goals that it is on its way to.
+    pub fn pending(&self) -> GoalSet {
+        self.pending
+    }
+
+    /// The goals that it has met since its last step.
+    pub fn met(&self) -> GoalSet {
+        self.met
+    }
+
+    pub fn may_rest(&self) -> bool {
+        self.flags.has(Flags::MAY_REST)
+    }
+
+    /// Whether its innermost loop is known to hold a critical section.
+    pub fn loop_holds_section(&self) -> bool {
+        self.loops.last() == Some(&true)
+    }
+
+    /// Whether it has passed through a section and taken no step since.
+    pub fn is_leaving(&self) -> bool {
+        let mut inside = self.presence.inside.iter();
+        inside.any(|stay| !self.stays.contains(stay))
+    }
+
+    /// The flags of a node for `op` that do not depend on what lies ahead or on the key.
+    pub fn flags_at(&self, op: Op) -> Flags {
+        if op == Op::Done {
+            self.flags & Flags::ENTERED
+        } else {
+            self.flags
+        }
+    }
+
+    /// The sections of a node for `op`, as far as [`Self::flags_at`] has flags for them.
+    pub fn presence_at(&self, model: &Model, op: Op) -> Presence {
+        let mut presence = self.presence.clone();
+        if op == Op::Done {
+            presence.inside.clear();
+        }
+        presence.is_followed = model.lessons.has_named_sections() && self.attempt.is_followed();
+        presence
+    }
+
+    /// The flags that say whether the process is trying, for a node that starts a step with `op`.
+    pub(super) fn attempt_at(&mut self, model: &mut Model, op: Op) -> Flags {
+        self.attempt.step(&mut model.lessons.attempts);
+        let has_other_sections =
+            !self.flags.has(Flags::INSIDE) || model.lessons.has_named_sections();
+        let may_try = op != Op::Done && has_other_sections;
+        if !may_try || !self.attempt.is_trying(&mut model.lessons.attempts) {
+            Flags::EMPTY
+        } else if self.attempt.has_stepped || matches!(op, Op::Begin(kind) if kind.may_wait()) {
+            Flags::TRYING | Flags::REQUESTED
+        } else {
+            Flags::TRYING
+        }
+    }
+
+    /// The process passes a node that starts a step.
+    pub(super) fn start_step(&mut self, attempts: &mut Attempts, node: &Node) {
+        self.flags = if self.stays.is_empty() {
+            Flags::EMPTY
+        } else {
+            Flags::INSIDE
+        };
+        self.presence.start_step(&self.stays);
+        self.met = GoalSet::EMPTY;
+        self.attempt.step(attempts);
+        // Waking up in `noncritical` is no step of the entry protocol.
+        let wakes_up = node.op == Op::Idle && node.flags.has(Flags::MAY_REST);
+        self.attempt.has_stepped = node.flags.has(Flags::TRYING) && !wakes_up;
+    }
+
+    /// Notes what a mark means for the next node's flags, and for the model.
+    pub(super) fn flag(
+        &mut self,
+        model: &mut Model,
+        mark: Mark<'_>,
+        actor: ActorId,
+        statement: &Statement,
+    ) {
         model.sightings.has_critical |= matches!(
             mark,
             Mark::Enter(..) | Mark::Ahead { .. } | Mark::Loop { holds: true }
         );
         match mark {
             Mark::Enter(section, mode) => self.enter(model, section, mode),
-            Mark::Leave => self.leave(model),
+            Mark::Leave => self.leave(model, statement),
             Mark::Rest => self.flags |= Flags::MAY_REST,
             Mark::Loop { holds } => self.loops.push(holds),
             Mark::LoopEnd => _ = self.loops.pop(),
-            Mark::Endless => {
-                model.sightings.has_endless_process |= !model.actors.is_daemon(self.actor)
-            }
+            Mark::Endless => model.sightings.has_endless_process |= !model.actors.is_daemon(actor),
             Mark::LeadsTo(from, to) => model
                 .lessons
                 .add_goal(Goal { from, to }, model.sightings.points()),
@@ -63,11 +169,11 @@ impl Cursor {
             model.lessons.has_named_sections() && !self.attempt.is_followed();
     }
 
-    fn leave(&mut self, model: &Model) {
+    fn leave(&mut self, model: &Model, statement: &Statement) {
         self.stays.pop();
         self.loops.fill(true);
         // A section inside an atomic action is over when the action is.
-        if self.action.is_some() && model.settings.rules == Rules::Current {
+        if statement.action().is_some() && model.settings.rules == Rules::Current {
             let inside = &mut self.presence.inside;
             inside.retain(|stay| self.stays.contains(stay));
             if inside.is_empty() {
@@ -90,15 +196,20 @@ impl Cursor {
         }
     }
 
-    /// Only a process that has a key makes or compares nodes, and so needs to know if it is trying.
-    fn follow_attempt(&mut self, model: &mut Model, mark: Mark<'_>) {
-        let Some(key) = &self.key else { return };
+    /// Notes what a mark means for the attempt to enter.
+    pub(super) fn follow_attempt(
+        &mut self,
+        model: &mut Model,
+        mark: Mark<'_>,
+        key: &Key,
+        statement: &Statement,
+    ) {
         let has_names = model.lessons.has_named_sections();
         let attempts = &mut model.lessons.attempts;
         let site = if let Mark::Start(site) = mark {
             Some(site)
         } else {
-            self.site
+            statement.site()
         };
         let here = || {
             key.sites()

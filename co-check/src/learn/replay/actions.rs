@@ -15,7 +15,7 @@ use cobegin_runtime::seam::{
 use super::Replay;
 use super::state::Request;
 use crate::input::options::Grain;
-use crate::learn::cursor::{OpenAction, Step};
+use crate::learn::cursor::Step;
 use crate::model::{CellId, GroupId, Op, Place, Seen, Variable};
 use crate::tables::{Id, ValueId};
 
@@ -44,7 +44,7 @@ impl Replay<'_> {
     fn refuse_edit(&self, cell: CellId) -> ! {
         let memory = self.settings.memory;
         let name = self.state.borrow().model.cells[cell].name.clone();
-        let at = match self.cursor(|cursor| cursor.site) {
+        let at = match self.cursor(|cursor| cursor.statement.site()) {
             Some(site) => format!(" at {}:{}", site.file, site.line),
             None => String::new(),
         };
@@ -185,7 +185,7 @@ impl Checker for Replay<'_> {
             return;
         }
         // An instruction has no text of its own, and is shown as its statement.
-        let site = self.cursor(|cursor| cursor.site);
+        let site = self.cursor(|cursor| cursor.statement.site());
         let place = || match (Place::from(label), site) {
             (own, Some(site)) if own.text.is_empty() => site.label().into(),
             (own, _) => own,
@@ -193,34 +193,29 @@ impl Checker for Replay<'_> {
         if kind == Kind::Access && !self.has_current_rules() {
             kind = Kind::Await;
         }
-        let mut unbegun = None;
         if kind == Kind::Assert {
-            unbegun = Some(place());
-        } else {
-            let step = if kind == Kind::Access && self.continues_statement() {
-                Step::Same
-            } else {
-                Step::New
-            };
-            self.act(Request::Op(Op::Begin(kind)), step, Some(&place));
+            let place = place();
+            self.cursor(|cursor| cursor.statement.open_assertion(place));
+            return;
         }
-        self.cursor(|cursor| cursor.action = Some(OpenAction { unbegun, kind }));
+        let step = if kind == Kind::Access && self.continues_statement() {
+            Step::Same
+        } else {
+            Step::New
+        };
+        self.act(Request::Op(Op::Begin(kind)), step, Some(&place));
+        self.cursor(|cursor| cursor.statement.open_action(kind));
     }
 
     fn nest(&self) {
         if !(self.is_relaxed() && self.has_current_rules() && self.is_live()) {
             return;
         }
-        let outer = self.cursor(|cursor| cursor.action.as_ref().map(|open| open.kind));
+        let outer = self.cursor(|cursor| cursor.statement.action());
         if outer == Some(Kind::Assert) {
             let kind = Kind::Atomic;
             self.act_on(Op::Begin(kind), self.step_here());
-            self.cursor(|cursor| {
-                cursor.action = Some(OpenAction {
-                    unbegun: None,
-                    kind,
-                })
-            });
+            self.cursor(|cursor| cursor.statement.open_action(kind));
         }
     }
 
@@ -228,7 +223,7 @@ impl Checker for Replay<'_> {
         if panicking() {
             self.state.borrow_mut().has_skipped = true;
         } else {
-            self.cursor(|cursor| cursor.action = None);
+            self.cursor(|cursor| cursor.statement.close_action());
         }
     }
 
@@ -260,7 +255,9 @@ impl Checker for Replay<'_> {
     fn fence(&self, fence: Fence) {
         if self.is_relaxed() && self.is_live() && !self.is_in_action() {
             self.act_on(Op::Fence(fence), Step::New);
-            self.cursor(|cursor| cursor.has_buffered &= fence != Fence::Full);
+            if fence == Fence::Full {
+                self.cursor(|cursor| cursor.note_drained());
+            }
         }
     }
 
@@ -275,7 +272,7 @@ impl Checker for Replay<'_> {
     }
 
     fn spawn(&self, label: Label<'_>, group: &dyn Group) -> Ticket {
-        let earlier = self.cursor(|cursor| cursor.next_ordinal()) as usize - 1;
+        let earlier = self.cursor(|cursor| cursor.children.next_ordinal()) as usize - 1;
         let live = earlier.saturating_add(group.count());
         if live > MOST_CHECKED {
             self.refuse(format!(

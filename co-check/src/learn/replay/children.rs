@@ -13,7 +13,7 @@ use cobegin_runtime::seam::{Fold, Group, Label, Pin};
 
 use super::Replay;
 use super::state::Request;
-use crate::learn::cursor::{LiveGroup, Step};
+use crate::learn::cursor::Step;
 use crate::model::{Flags, GroupId, Op, Place, is_observer};
 use crate::tables::Id;
 
@@ -52,13 +52,8 @@ impl Replay<'_> {
         };
         let state = &mut *self.state.borrow_mut();
         let cursor = state.running.top();
-        let end = if state.model.is_observer(id) {
-            1
-        } else {
-            cursor.next_ordinal() + group.count() as u32
-        };
-        cursor.children.push(LiveGroup { group: id, end });
-        cursor.in_statement = false;
+        cursor.children.add(state.model, id, group.count());
+        cursor.statement.forget_accesses();
         id
     }
 
@@ -72,7 +67,7 @@ impl Replay<'_> {
         } else {
             self.join_processes(id, group);
         }
-        self.cursor(|cursor| cursor.children.retain(|live| live.group != id));
+        self.cursor(|cursor| cursor.children.remove(id));
     }
 
     fn join_processes(&self, id: GroupId, group: &dyn Group) {

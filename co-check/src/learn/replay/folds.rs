@@ -50,10 +50,10 @@ impl Replay<'_> {
             let state = &mut *self.state.borrow_mut();
             state.running.top().goes_round(&mut state.learner.symbols)
         };
-        let is_endless = repeats || self.cursor(|cursor| cursor.since_step.rounds) > LONGEST_LOOP;
+        let is_endless = repeats || self.cursor(|cursor| cursor.since_step.rounds()) > LONGEST_LOOP;
         if repeats && !self.is_in_action() {
             self.implied(Op::Idle, "goes round a loop that reads no shared variable");
-        } else if is_endless && let Some(site) = self.cursor(|cursor| cursor.site) {
+        } else if is_endless && let Some(site) = self.cursor(|cursor| cursor.statement.site()) {
             self.give_up(format!(
                 "the loop at {}:{} (`{}`) goes round without a step and does not end; give it an \
                  exit, or let it read a shared variable outside any atomic action",
@@ -69,19 +69,16 @@ fn record(state: &mut State<'_>, fold: Fold<'_>) -> usize {
         Some(key) => key.fold(&mut state.learner.symbols, fold),
         None => 0,
     };
-    let is_new = cursor.has_arrived_to(Purpose::Learn);
+    let is_new = cursor.script.has_arrived_to(Purpose::Learn);
     match fold {
         Fold::At { site, .. } | Fold::Head { site, .. } | Fold::Statement(site) => {
-            if !site.text.is_empty() {
-                cursor.site = Some(site);
-            }
-            cursor.in_statement = false;
+            cursor.statement.start(site);
             if is_new && matches!(fold, Fold::Head { .. }) {
                 state.learner.growth_mut(cursor.actor).note_loop(site);
             }
         }
         Fold::Receive { call, slot: None } => state.model.sightings.add_call(call.function),
-        Fold::Set(part, _) | Fold::Lend(part, _) if is_new && cursor.since_step.rounds < 100 => {
+        Fold::Set(part, _) | Fold::Lend(part, _) if is_new && cursor.since_step.rounds() < 100 => {
             let slot = cursor.learning_key().slot(part.slot);
             state
                 .learner

@@ -5,8 +5,8 @@ use cobegin_runtime::seam::{Exposure, Fence, Kind, Mark};
 use super::Replay;
 use super::state::Request;
 use crate::input::options::{Grain, Rules};
-use crate::learn::cursor::{OpenAction, Step};
-use crate::model::{CellId, Flags, Op, Place};
+use crate::learn::cursor::Step;
+use crate::model::{CellId, Op, Place};
 
 impl Replay<'_> {
     pub(super) fn has_current_rules(&self) -> bool {
@@ -18,7 +18,7 @@ impl Replay<'_> {
     }
 
     pub(super) fn is_in_action(&self) -> bool {
-        self.cursor(|cursor| cursor.action.is_some())
+        self.cursor(|cursor| cursor.statement.action().is_some())
     }
 
     /// Whether any process can see the cell. One that was declared while a replay unwound does not
@@ -37,7 +37,7 @@ impl Replay<'_> {
         if !self.is_in_action() {
             return Step::New;
         }
-        if let Some(place) = self.cursor(|cursor| cursor.action.as_mut()?.unbegun.take()) {
+        if let Some(place) = self.cursor(|cursor| cursor.statement.begin_assertion()) {
             self.act(
                 Request::Op(Op::Begin(Kind::Assert)),
                 Step::New,
@@ -61,17 +61,20 @@ impl Replay<'_> {
     /// Whether an access here joins the step of its statement's earlier ones.
     pub(super) fn continues_statement(&self) -> bool {
         self.settings.grain == Grain::Statement
-            && self.cursor(|cursor| cursor.in_statement && cursor.site.is_some())
+            && self.cursor(|cursor| {
+                cursor.statement.has_accessed() && cursor.statement.site().is_some()
+            })
     }
 
     /// Notes a store that may wait in the process's buffer.
     pub(super) fn note_store(&self, cell: CellId) {
         if self.is_relaxed() && self.exposure_of(cell) == Exposure::Open {
+            let action = self.cursor(|cursor| cursor.statement.action());
             let is_direct =
-                |open: &OpenAction| open.kind.synchronises() || !self.has_current_rules();
-            self.cursor(|cursor| {
-                cursor.has_buffered |= !cursor.action.as_ref().is_some_and(is_direct)
-            });
+                action.is_some_and(|kind| kind.synchronises() || !self.has_current_rules());
+            if !is_direct {
+                self.cursor(|cursor| cursor.note_buffered());
+            }
         }
     }
 
@@ -86,7 +89,8 @@ impl Replay<'_> {
 
     /// Starting, joining and ending synchronise, so the process's stores must reach memory first.
     pub(super) fn drain(&self) {
-        if self.cursor(|cursor| std::mem::take(&mut cursor.has_buffered)) {
+        if self.cursor(|cursor| cursor.has_buffered()) {
+            self.cursor(|cursor| cursor.note_drained());
             self.implied(Op::Fence(Fence::Full), "synchronises");
         }
     }
@@ -107,14 +111,14 @@ impl Replay<'_> {
 
     /// Leaving the critical section is part of the next step, unless there is none to carry it.
     fn leave_critical(&self) {
-        if self.cursor(|cursor| cursor.is_leaving()) && !self.is_in_action() {
+        if self.cursor(|cursor| cursor.marks.is_leaving()) && !self.is_in_action() {
             self.implied(Op::Idle, "leaves the critical section");
         }
     }
 
     /// A process may rest until its next step, so what must not happen before that needs one.
     pub(super) fn wake(&self) {
-        if self.cursor(|cursor| cursor.flags.has(Flags::MAY_REST)) {
+        if self.cursor(|cursor| cursor.marks.may_rest()) {
             self.implied(Op::Idle, "leaves the noncritical section");
         }
     }
@@ -130,7 +134,7 @@ impl Replay<'_> {
             }
             Mark::Enter(..) => self.wake(),
             Mark::Rest => self.leave_critical(),
-            Mark::Round if self.cursor(|cursor| cursor.loops.last() == Some(&true)) => {
+            Mark::Round if self.cursor(|cursor| cursor.marks.loop_holds_section()) => {
                 self.leave_critical()
             }
             Mark::Ahead { in_loop: false } if !self.has_current_rules() => self.leave_critical(),

@@ -22,7 +22,7 @@ type LazyPlace<'a> = Option<&'a dyn Fn() -> Place>;
 impl Replay<'_> {
     /// Runs a process to its end.
     pub(super) fn run(&self, cursor: Cursor, body: &dyn Fn()) {
-        if cursor.has_arrived_to(Purpose::Audit) {
+        if cursor.script.has_arrived_to(Purpose::Audit) {
             self.stop();
         }
         let depth = self.state.borrow().running.0.len();
@@ -52,7 +52,7 @@ impl Replay<'_> {
         let payload = ManuallyDrop::new(Payload::new(payload));
         let text = payload.text().unwrap_or(hook::NO_MESSAGE);
         let message = self.state.borrow_mut().model.texts.id(text);
-        let site = self.cursor(|cursor| cursor.site);
+        let site = self.cursor(|cursor| cursor.statement.site());
         let location = hook::caught(payload.text()).and_then(|panic| panic.location);
         let (file, line) = match (location, site) {
             (Some((file, line)), Some(site)) if site.file == file => (file, line),
@@ -65,7 +65,7 @@ impl Replay<'_> {
             text: site.map_or("panic", |site| site.text).to_owned(),
         };
         self.state.borrow_mut().has_skipped = false;
-        let step = self.cursor(|cursor| cursor.step_of_interruption());
+        let step = self.cursor(|cursor| cursor.statement.step_of_interruption());
         self.act(
             Request::Op(Op::Fail(message)),
             step,
@@ -76,7 +76,7 @@ impl Replay<'_> {
     /// Drops what plain Rust has printed on the way to the end of the script.
     pub(super) fn drop_plain_output(&self) {
         let mut state = self.state.borrow_mut();
-        if state.running.top().has_arrived_to(Purpose::Learn)
+        if state.running.top().script.has_arrived_to(Purpose::Learn)
             && let Some(take) = self.program.plain_output
         {
             take();
@@ -91,7 +91,7 @@ impl Replay<'_> {
     /// Takes the process's next node.
     pub(super) fn act(&self, request: Request<'_>, step: Step, place: LazyPlace<'_>) -> Taken {
         self.report_in();
-        while let Some(link) = self.cursor(|cursor| cursor.script.pop()) {
+        while let Some(link) = self.cursor(|cursor| cursor.script.take_next()) {
             let op = self.follow(link, request, step);
             // Plain Rust prints without asking, so the request is for a later node.
             if !matches!(op, Op::PlainPrint(_)) {
@@ -118,8 +118,8 @@ impl Replay<'_> {
         }
         state.pass(link);
         let cursor = state.running.top();
-        let is_dismissed = cursor.has_arrived_to(Purpose::Finish) && op != Op::Done;
-        let is_audited = cursor.has_arrived_to(Purpose::Audit);
+        let is_dismissed = cursor.script.has_arrived_to(Purpose::Finish) && op != Op::Done;
+        let is_audited = cursor.script.has_arrived_to(Purpose::Audit);
         drop(state);
         if is_dismissed {
             resume_unwind(Box::new(Dismissed));
@@ -139,7 +139,7 @@ impl Replay<'_> {
         let text = take();
         if !text.is_empty() {
             let text = self.state.borrow_mut().model.texts.id(text.as_str());
-            let step = self.cursor(|cursor| cursor.step_of_interruption());
+            let step = self.cursor(|cursor| cursor.statement.step_of_interruption());
             self.extend(Request::Op(Op::PlainPrint(text)), step, None);
         }
     }
@@ -166,14 +166,14 @@ impl Replay<'_> {
     }
 
     pub(super) fn statement_place(&self) -> Place {
-        match self.cursor(|cursor| cursor.site) {
+        match self.cursor(|cursor| cursor.statement.site()) {
             Some(site) => site.label().into(),
             None => Place::default(),
         }
     }
 
     fn refuse_endless_step(&self, Place { file, line, .. }: &Place) {
-        if self.cursor(|cursor| cursor.since_step.nodes) > LONGEST_STEP {
+        if self.cursor(|cursor| cursor.since_step.nodes()) > LONGEST_STEP {
             let actor = self.cursor(|cursor| cursor.actor);
             let name = self.state.borrow().model.name(actor).to_owned();
             self.give_up(format!(

@@ -79,7 +79,7 @@ impl<'a> State<'a> {
     /// The state at the start, and the cursor of `main`.
     pub fn new(model: &'a mut Model, learner: &'a mut Learner, task: Task<'a>) -> (Self, Cursor) {
         let mut below = Cursor::along(model, task.route, task.purpose);
-        let scripted: usize = below.iter().map(|cursor| cursor.script.len()).sum();
+        let scripted: usize = below.iter().map(|cursor| cursor.script.links_left()).sum();
         let root = below.pop().expect("the program is a process");
         let state = State {
             model,
@@ -120,19 +120,20 @@ impl<'a> State<'a> {
     /// In an audit, whether the process has passed the marks that the node has flags for.
     pub fn has_marks_of(&mut self, node: NodeId, step: Step) -> bool {
         let cursor = self.running.top();
-        if cursor.purpose != Purpose::Audit || self.model.actors.is_observer(cursor.actor) {
+        if cursor.script.purpose() != Purpose::Audit || self.model.actors.is_observer(cursor.actor)
+        {
             return true;
         }
         let learned = self.model.sections.at(node);
         let node = &self.model.nodes[node];
-        let presence = cursor.presence_at(self.model, node.op);
+        let presence = cursor.marks.presence_at(self.model, node.op);
         let marks = node.flags & (Flags::INSIDE | Flags::ENTERED | Flags::MAY_REST);
         Step::of(node) == step
-            && marks == cursor.marks_at(node.op)
+            && marks == cursor.marks.flags_at(node.op)
             && learned.inside == presence.inside
             && learned.entered == presence.entered
-            && node.pending == cursor.pending
-            && node.met == cursor.met
+            && node.pending == cursor.marks.pending()
+            && node.met == cursor.marks.met()
     }
 
     pub fn pass(&mut self, link: Link) {
@@ -210,7 +211,7 @@ impl<'a> State<'a> {
         self.learner.work += 1;
         let cursor = self.running.top();
         cursor.count(step);
-        if cursor.since_step.nodes > LONGEST_STEP {
+        if cursor.since_step.nodes() > LONGEST_STEP {
             return None;
         }
         let seen = self.guess(op, step)?;
@@ -247,9 +248,9 @@ impl<'a> State<'a> {
         let cursor = self.running.top();
         let model = &mut *self.model;
         // In a recursion one statement declares several invariants that are in force together.
-        let live = cursor.children.iter();
-        let in_force = live.filter(|live| model.is_observer(live.group)).count() as u32;
-        let first = cursor.next_ordinal();
+        let live = cursor.children.groups();
+        let in_force = live.filter(|&group| model.is_observer(group)).count() as u32;
+        let first = cursor.children.next_ordinal();
         let mut group = Group {
             members: Vec::new(),
             endings: Interner::default(),
@@ -287,7 +288,7 @@ impl<'a> State<'a> {
 
     /// The next descendant on the way to the learning process, if the script ends here.
     pub fn descendant(&mut self) -> Option<Cursor> {
-        if self.running.top().has_arrived_to(Purpose::Descend) {
+        if self.running.top().script.has_arrived_to(Purpose::Descend) {
             self.below.pop()
         } else {
             None
