@@ -1,4 +1,5 @@
-//! What the macros' expansions use. None of it is stable.
+//! What the macros' expansions use. None of it is stable. It may use all of the crate, and only
+//! expansions use it.
 
 pub use cobegin_runtime::action::Action;
 pub use cobegin_runtime::action::timing::{Spin, skip};

@@ -1,6 +1,6 @@
 //! What `#[cobegin::main]` does with its flags.
 //!
-//! It may use `checking`, `report` and `options`.
+//! It may use `checking`, `report`, `options`, `guard` and `attribute`.
 
 mod flags;
 mod running;

@@ -1,7 +1,7 @@
 //! Breadth-first search of the states, so that the first bad state of each kind is a nearest one.
 //!
-//! It decides the safety properties, and leaves a graph for the others. It may use `machine` and
-//! all below that.
+//! It decides the safety properties, and leaves a graph for the others. It may use `input`,
+//! `tables`, `graph` and `machine`.
 
 mod batch;
 mod store;

@@ -1,4 +1,18 @@
 //! Handing out the arms of a `co`, and knowing when they have all ended.
+//!
+//! **Each arm is handed out once.** Both bounds lie in one word, and each change of it is one
+//! atomic operation: the owner raises `low`, and a thief lowers `high`. Whoever makes a change gets
+//! just the arms that it has removed. The owner's last `take` leaves `low` one above `high`, which
+//! still reads as empty, and cannot carry into `high` because a `co` has fewer than 2^31 arms.
+//!
+//! With `0..4`, the owner takes 0 and leaves `1..4`. A thief reads that, and means to leave `1..2`.
+//! If the owner takes 1 first, the thief's exchange fails. It tries again with `2..4`, leaves
+//! `2..3`, and has arm 3. The owner takes 2, and then finds nothing.
+//!
+//! **The owner outwaits every thief.** A thief removes its arms before it counts itself, so for a
+//! moment the span is empty and looks settled. But it does both under the lock of the board that
+//! offers the span, and the owner asks `is_settled` only after it has withdrawn the span under that
+//! lock. By then each thief is counted, and no other can come.
 
 use std::ops::Range;
 

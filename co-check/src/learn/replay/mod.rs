@@ -6,6 +6,8 @@
 //! The runtime calls `actions`, which adds the steps of `implied` and hands each action to
 //! `script`. That checks it against the history, or learns it. `children` starts and joins
 //! processes. All of them keep what changes in `state`.
+//!
+//! It may use `cursor`, the `Learner`, `input`, `tables` and `model`.
 
 mod actions;
 mod children;

@@ -3,6 +3,8 @@
 //! Under TSO and PSO each process has a buffer of stores on their way to memory. WO and RC add, for
 //! each process, the old values that it still sees of variables that others have overwritten.
 //! Emptying either is a step of its own, which every fair or unfair history eventually takes.
+//!
+//! It may use `input`, `tables`, `model` and `graph`, and of `machine` only `miss` and `log`.
 
 mod accesses;
 mod caches;

@@ -1,4 +1,6 @@
 //! Catching a process's panic and reporting it once, with the process's name.
+//!
+//! It may use the rest of `run`.
 
 pub mod ending;
 pub mod hook;
