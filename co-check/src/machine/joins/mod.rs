@@ -7,6 +7,11 @@
 //! So `co x = 1; // x = 2; oc; y = x;` has no state in which both arms have ended: after the second
 //! store, `main` stands at its load of `x`. What it observes at the join is the children's last
 //! nodes, since those determine what they have left in its locals.
+//!
+//! It extends the `Stepper` of `step`, and may use all that `step` may.
+
+#[cfg(test)]
+mod tests;
 
 use super::log::Event;
 use super::miss::Miss;

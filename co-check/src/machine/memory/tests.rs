@@ -2,10 +2,12 @@
 
 use cobegin_runtime::seam::{Exposure, Fence, Order, Role};
 
-use super::{Cache, MOST_BUFFERED, MemorySystem, outflows};
+use super::{Cache, MOST_BUFFERED, MOST_STALE, MemorySystem, outflows};
 use crate::input::options::{Folding, Grain, Memory, Rules};
 use crate::machine::Miss;
-use crate::model::{ActorId, Birth, CellId, Lessons, Model, PlaceId, Settings};
+use crate::model::{
+    ActorId, Birth, Branches, CellId, Flags, GoalSet, Lessons, Model, Node, Op, PlaceId, Settings,
+};
 use crate::tables::Id;
 
 const WRITER: ActorId = ActorId::MAIN;
@@ -106,6 +108,84 @@ impl World {
         self.model.cells[cell].values.text(value)
     }
 
+    /// Puts a process before a step. One that stands nowhere keeps no old values.
+    fn stand_before(&mut self, actor: ActorId, op: Op) {
+        let node = Node {
+            op,
+            code: None,
+            actor,
+            flags: Flags::EMPTY,
+            next: Branches::default(),
+            pending: GoalSet::EMPTY,
+            met: GoalSet::EMPTY,
+            from: None,
+            place: PlaceId::NOWHERE,
+            site: None,
+        };
+        let id = self.model.add_node(node, true);
+        let code = self.model.nodes[id].code.unwrap();
+        self.model.actors[actor].stand_at(&self.model.layout, &mut self.state, code);
+    }
+
+    /// Both processes are running, and the writer's store of 1 to `x` has reached memory.
+    fn after_overwriting_x(memory: Memory) -> World {
+        let mut world = World::new(memory);
+        world.stand_before(WRITER, Op::Idle);
+        world.stand_before(world.reader, Op::Idle);
+        world.commit(WRITER, "x", 1);
+        world
+    }
+
+    /// Like `complete`, for an action that must start again from the same state.
+    fn step<T>(
+        &mut self,
+        action: impl Fn(&mut MemorySystem, &mut Model, &mut [u64]) -> Result<T, Miss>,
+    ) -> T {
+        self.complete(|world| {
+            let mut state = world.state;
+            let result = action(&mut world.memory, &mut world.model, &mut state)?;
+            world.state = state;
+            Ok(result)
+        })
+    }
+
+    /// A store reaches memory.
+    fn commit(&mut self, actor: ActorId, name: &str, value: i32) {
+        let cell = self.cell(name);
+        let value = self
+            .model
+            .cells
+            .value_id(&mut self.model.layout, cell, &value);
+        self.step(|memory, model, state| memory.commit(model, state, actor, cell, value));
+    }
+
+    /// Whether the process can load the variable with acquire.
+    fn acquire(&mut self, actor: ActorId, name: &str) -> bool {
+        let cell = self.cell(name);
+        self.step(|memory, model, state| memory.load(model, state, actor, cell, Order::OneWay))
+            .is_some()
+    }
+
+    /// Whether the process can store 1 with release.
+    fn release(&mut self, actor: ActorId, name: &str) -> bool {
+        let cell = self.cell(name);
+        let one = self.model.cells.value_id(&mut self.model.layout, cell, &1);
+        self.step(|memory, model, state| {
+            memory.store(model, state, actor, cell, one, Order::OneWay)
+        })
+        .is_some()
+    }
+
+    /// The reader gives up its oldest value.
+    fn refresh(&mut self) {
+        let reader = self.reader;
+        self.step(|memory, model, state| {
+            let entries = memory.entries(model, state, reader, Cache::Stale);
+            let flows = outflows(model, state, reader, Cache::Stale, entries)?;
+            memory.remove(model, state, &flows[0])
+        });
+    }
+
     /// The variables whose stores may leave the writer's buffer next.
     fn leaving(&self) -> Vec<&str> {
         let entries = self
@@ -160,4 +240,74 @@ fn a_full_buffer_makes_a_store_wait_and_is_noted() {
     assert!(!world.memory.was_full());
     assert!(!world.store("x"));
     assert!(world.memory.was_full());
+}
+
+#[test]
+fn only_under_wo_and_rc_is_an_overwritten_value_still_seen() {
+    for (memory, seen) in [(Memory::Pso, "1"), (Memory::Wo, "0"), (Memory::Rc, "0")] {
+        let world = World::after_overwriting_x(memory);
+        assert_eq!(world.seen_by(WRITER, "x"), "1");
+        assert_eq!(world.seen_by(world.reader, "x"), seen);
+    }
+}
+
+#[test]
+fn old_values_are_given_up_in_the_order_of_their_stores() {
+    let mut world = World::after_overwriting_x(Memory::Wo);
+    world.commit(WRITER, "x", 2);
+    for seen in ["1", "2"] {
+        world.refresh();
+        assert_eq!(world.seen_by(world.reader, "x"), seen);
+    }
+}
+
+#[test]
+fn too_many_old_values_are_noted_and_the_oldest_stays() {
+    let mut world = World::after_overwriting_x(Memory::Wo);
+    for value in 2..=MOST_STALE as i32 {
+        world.commit(WRITER, "x", value);
+    }
+    assert!(!world.memory.was_full());
+    world.commit(WRITER, "x", -1);
+    assert!(world.memory.was_full());
+    assert_eq!(world.seen_by(world.reader, "x"), "0");
+}
+
+#[test]
+fn a_process_sees_no_value_older_than_its_own_store() {
+    let mut world = World::after_overwriting_x(Memory::Wo);
+    world.commit(world.reader, "x", 2);
+    assert_eq!(world.seen_by(world.reader, "x"), "2");
+}
+
+#[test]
+fn a_write_fence_alone_keeps_old_values() {
+    for (fence, seen) in [(Fence::Write, "0"), (Fence::Read, "1"), (Fence::Full, "1")] {
+        let mut world = World::after_overwriting_x(Memory::Wo);
+        let reader = world.reader;
+        assert!(world.step(|memory, model, state| memory.fence(model, state, reader, fence)));
+        assert_eq!(world.seen_by(reader, "x"), seen);
+    }
+}
+
+#[test]
+fn an_acquire_drops_old_values_and_only_under_rc_passes_a_buffered_store() {
+    for (memory, passes) in [(Memory::Wo, false), (Memory::Rc, true)] {
+        let mut world = World::after_overwriting_x(memory);
+        assert!(world.acquire(world.reader, "y"));
+        assert_eq!(world.seen_by(world.reader, "x"), "1");
+        world.store("x");
+        assert_eq!(world.acquire(WRITER, "y"), passes);
+    }
+}
+
+#[test]
+fn a_release_waits_for_the_buffer_and_only_under_rc_keeps_old_values() {
+    for (memory, seen) in [(Memory::Wo, "1"), (Memory::Rc, "0")] {
+        let mut world = World::after_overwriting_x(memory);
+        assert!(world.release(world.reader, "y"));
+        assert_eq!(world.seen_by(world.reader, "x"), seen);
+        world.store("x");
+        assert!(!world.release(WRITER, "y"));
+    }
 }
