@@ -18,7 +18,7 @@ use cobegin_runtime::seam::{Kind, Role};
 
 use crate::graph::{Mover, MoverKind};
 use crate::input::limits::Halt;
-use crate::input::options::{Memory, Options};
+use crate::input::options::Options;
 use crate::input::program::Program;
 use crate::learn::{Learner, learn};
 use crate::model::{ActorId, EarlyEnd, Flags, Model, Node, NodeId, Op, Seen, TextId};
@@ -168,7 +168,7 @@ impl<'a> Machine<'a> {
         }
         facts.has_overlap = model.incidents.intruder(&model.layout, state).is_some();
         let mut inside = 0;
-        let is_simple = model.settings.memory == Memory::Sc;
+        let is_simple = !model.settings.memory.buffers_stores();
         for index in 0..model.actors.processes().len() {
             let actor = self.model.actors.processes()[index];
             let Some(id) = self.model.node_of(state, actor) else {
@@ -182,6 +182,8 @@ impl<'a> Machine<'a> {
             facts.is_finished |= actor == ActorId::MAIN && node.op == Op::Done;
             self.steps_of::<TRACE>(state, id, out)?;
         }
+        // Two processes inside break mutual exclusion, unless they are in different sections or
+        // both read. Only named sections allow that.
         if inside > 1 {
             facts.has_overlap |=
                 !self.model.sections.have_names() || self.model.overlap(state).is_some();
@@ -271,7 +273,7 @@ impl<'a> Machine<'a> {
             }
             has_branch = self.log.choices.advance();
         }
-        if self.model.settings.memory != Memory::Sc {
+        if self.model.settings.memory.buffers_stores() {
             self.memory_steps_of::<TRACE>(state, actor, out)?;
         }
         Ok(())

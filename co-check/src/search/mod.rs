@@ -1,7 +1,7 @@
 //! Breadth-first search of the states, so that the first bad state of each kind is a nearest one.
 //!
-//! It decides the safety properties, and leaves a graph for the others. It may use `machine` and
-//! all below that.
+//! It decides the safety properties, and leaves a graph for the others. It may use `input`,
+//! `tables`, `graph` and `machine`.
 
 mod batch;
 mod store;
@@ -170,7 +170,7 @@ impl Search {
     #[inline(always)]
     fn classify(&mut self, id: StateId, facts: Facts, successors: usize) {
         let can_move = facts.can_move(successors);
-        if !can_move || facts.breaks_invariant || facts.has_overlap {
+        if !can_move || facts.is_bad(can_move) {
             for property in facts.violations(can_move) {
                 self.bad.entry(property).or_insert(id);
             }

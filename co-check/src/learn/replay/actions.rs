@@ -1,6 +1,6 @@
 //! The checker as the runtime sees it: turns each of a process's actions into nodes.
 //!
-//! The runtime holds cells and groups as bare numbers, which get their types here.
+//! The runtime knows cells, groups and actors by the seam's numbers, which become ids here.
 
 use std::fmt::Display;
 use std::rc::Rc;
@@ -8,18 +8,22 @@ use std::thread::panicking;
 
 use cobegin_runtime::seam::value::Erased;
 use cobegin_runtime::seam::{
-    Change, Checker, Exposure, Fence, Fold, Group, Kind, Label, Listing, MOST_CHECKED, Mark, Order,
+    CellNumber, Change, CheckId, Checker, Exposure, Fence, Fold, Group, Kind, Label, Listing,
+    MOST_CHECKED, Mark, Order, Pid, Ticket,
 };
 
 use super::Replay;
 use super::state::Request;
-use crate::input::options::{Grain, Memory};
-use crate::learn::cursor::OpenAction;
+use crate::input::options::Grain;
+use crate::learn::cursor::Step;
 use crate::model::{CellId, GroupId, Op, Place, Seen, Variable};
 use crate::tables::{Id, ValueId};
 
-/// The ticket of a group that is started while a panic unwinds, and so is never joined.
-const NO_TICKET: u32 = u32::MAX;
+impl From<CellNumber> for CellId {
+    fn from(number: CellNumber) -> CellId {
+        CellId::from_raw(number.0)
+    }
+}
 
 impl Replay<'_> {
     fn value(&self, cell: CellId, id: ValueId) -> Rc<dyn Erased> {
@@ -29,10 +33,18 @@ impl Replay<'_> {
             .clone()
     }
 
+    fn allow_reservation(&self, cell: CellId) {
+        let actor = self.cursor(|cursor| cursor.actor);
+        let model = &mut *self.state.borrow_mut().model;
+        model
+            .cells
+            .allow_reservation(&mut model.layout, cell, actor);
+    }
+
     fn refuse_edit(&self, cell: CellId) -> ! {
         let memory = self.settings.memory;
         let name = self.state.borrow().model.cells[cell].name.clone();
-        let at = match self.cursor(|cursor| cursor.site) {
+        let at = match self.cursor(|cursor| cursor.statement.site()) {
             Some(site) => format!(" at {}:{}", site.file, site.line),
             None => String::new(),
         };
@@ -45,12 +57,12 @@ impl Replay<'_> {
 }
 
 impl Checker for Replay<'_> {
-    fn serial(&self) -> u32 {
-        self.state.borrow().learner.serial
+    fn id(&self) -> CheckId {
+        self.state.borrow().learner.check
     }
 
-    fn process(&self) -> u64 {
-        self.cursor(|cursor| cursor.actor.raw().into())
+    fn process(&self) -> Pid {
+        self.cursor(|cursor| Pid(cursor.actor.raw().into()))
     }
 
     fn declare(
@@ -58,9 +70,9 @@ impl Checker for Replay<'_> {
         name: &dyn Display,
         exposure: Exposure,
         value: &(dyn Erased + 'static),
-    ) -> u32 {
+    ) -> CellNumber {
         if !self.is_live() {
-            return 0;
+            return CellNumber::PLACEHOLDER;
         }
         self.drain_for_declaration();
         let request = Request::Init {
@@ -68,31 +80,31 @@ impl Checker for Replay<'_> {
             exposure,
             value,
         };
-        let Op::Init(cell, _) = self.act(request, false, None).op else {
+        let Op::Init(cell, _) = self.act(request, Step::Same, None).op else {
             unreachable!("the node matches its request")
         };
-        cell.raw()
+        CellNumber(cell.raw())
     }
 
-    fn exposure(&self, cell: u32) -> Exposure {
-        self.exposure_of(CellId::from_raw(cell))
+    fn exposure(&self, cell: CellNumber) -> Exposure {
+        self.exposure_of(CellId::from(cell))
     }
 
-    fn forget(&self, cell: u32) {
-        let cell = CellId::from_raw(cell);
+    fn forget(&self, cell: CellNumber) {
+        let cell = CellId::from(cell);
         if panicking() || self.state.borrow().running.0.is_empty() || !self.is_live() {
             return;
         }
         if !self.state.borrow().model.cells[cell].is_in_outcome {
             self.drain_for_declaration();
-            self.act_on(Op::Free(cell), false);
+            self.act_on(Op::Free(cell), Step::Same);
         }
     }
 
-    fn outcome(&self, name: &str, cells: &[u32], shape: &[usize]) {
+    fn outcome(&self, name: &str, cells: &[CellNumber], shape: &[usize]) {
         let variable = Variable {
             name: name.to_owned(),
-            cells: cells.iter().copied().map(CellId::from_raw).collect(),
+            cells: cells.iter().copied().map(CellId::from).collect(),
             shape: shape.to_vec(),
         };
         self.state
@@ -102,13 +114,13 @@ impl Checker for Replay<'_> {
             .add_to_outcome(&variable);
     }
 
-    fn load(&self, cell: u32, order: Order) -> Option<Rc<dyn Erased>> {
-        let cell = CellId::from_raw(cell);
+    fn load(&self, cell: CellNumber, order: Order) -> Option<Rc<dyn Erased>> {
+        let cell = CellId::from(cell);
         if !self.is_live() {
             return None;
         }
-        let starts_step = self.access_starts_step(cell);
-        let value = self.act_on(Op::Load(cell, order), starts_step).value();
+        let step = self.step_of_access(cell);
+        let value = self.act_on(Op::Load(cell, order), step).value();
         if value == ValueId::ABSENT {
             self.give_up(
                 "a shared variable outlives one execution of the program; declare it inside the \
@@ -118,16 +130,16 @@ impl Checker for Replay<'_> {
         Some(self.value(cell, value))
     }
 
-    fn store(&self, cell: u32, order: Order, value: &(dyn Erased + 'static)) {
-        let cell = CellId::from_raw(cell);
+    fn store(&self, cell: CellNumber, order: Order, value: &(dyn Erased + 'static)) {
+        let cell = CellId::from(cell);
         if self.is_live() {
-            let starts_step = self.access_starts_step(cell);
-            self.act(Request::Store(cell, order, value), starts_step, None);
+            let step = self.step_of_access(cell);
+            self.act(Request::Store(cell, order, value), step, None);
             self.note_store(cell);
         }
     }
 
-    fn defers_edits(&self, cell: u32) -> bool {
+    fn defers_edits(&self, cell: CellNumber) -> bool {
         let differs = self.is_relaxed() || self.settings.grain == Grain::Statement;
         differs
             && self.has_current_rules()
@@ -136,39 +148,36 @@ impl Checker for Replay<'_> {
             && !self.is_in_action()
     }
 
-    fn edit(&self, cell: u32, change: Change<'_>) {
-        let cell = CellId::from_raw(cell);
-        if self.settings.memory >= Memory::Wo {
+    fn edit(&self, cell: CellNumber, change: Change<'_>) {
+        let cell = CellId::from(cell);
+        if self.settings.memory.keeps_stale_values() {
             self.refuse_edit(cell);
         }
-        let starts_step = self.access_starts_step(cell);
-        let seen = self.act_on(Op::Edit(cell), starts_step);
+        let step = self.step_of_access(cell);
+        let seen = self.act_on(Op::Edit(cell), step);
         if seen != Seen::NOTHING {
             let new = change(&*self.value(cell, seen.value()));
-            self.act(Request::Store(cell, Order::Plain, &*new), false, None);
+            self.act(Request::Store(cell, Order::Plain, &*new), Step::Same, None);
             self.stop();
         }
         self.note_store(cell);
     }
 
-    fn link(&self, cell: u32, reserve: bool) -> bool {
-        let cell = CellId::from_raw(cell);
+    fn reserve(&self, cell: CellNumber) {
+        let cell = CellId::from(cell);
+        if self.is_live() {
+            self.allow_reservation(cell);
+            self.act_on(Op::Reserve(cell), Step::Same);
+        }
+    }
+
+    fn unreserve(&self, cell: CellNumber) -> bool {
+        let cell = CellId::from(cell);
         if !self.is_live() {
             return false;
         }
-        let actor = self.cursor(|cursor| cursor.actor);
-        {
-            let model = &mut *self.state.borrow_mut().model;
-            model
-                .cells
-                .allow_reservation(&mut model.layout, cell, actor);
-        }
-        let op = if reserve {
-            Op::Reserve(cell)
-        } else {
-            Op::Unreserve(cell)
-        };
-        self.act_on(op, false) != Seen::NOTHING
+        self.allow_reservation(cell);
+        self.act_on(Op::Unreserve(cell), Step::Same) != Seen::NOTHING
     }
 
     fn begin(&self, mut kind: Kind, label: Label<'_>) {
@@ -176,7 +185,7 @@ impl Checker for Replay<'_> {
             return;
         }
         // An instruction has no text of its own, and is shown as its statement.
-        let site = self.cursor(|cursor| cursor.site);
+        let site = self.cursor(|cursor| cursor.statement.site());
         let place = || match (Place::from(label), site) {
             (own, Some(site)) if own.text.is_empty() => site.label().into(),
             (own, _) => own,
@@ -184,30 +193,29 @@ impl Checker for Replay<'_> {
         if kind == Kind::Access && !self.has_current_rules() {
             kind = Kind::Await;
         }
-        let mut unbegun = None;
         if kind == Kind::Assert {
-            unbegun = Some(place());
-        } else {
-            let starts_step = kind != Kind::Access || !self.continues_statement();
-            self.act(Request::Op(Op::Begin(kind)), starts_step, Some(&place));
+            let place = place();
+            self.cursor(|cursor| cursor.statement.open_assertion(place));
+            return;
         }
-        self.cursor(|cursor| cursor.action = Some(OpenAction { unbegun, kind }));
+        let step = if kind == Kind::Access && self.continues_statement() {
+            Step::Same
+        } else {
+            Step::New
+        };
+        self.act(Request::Op(Op::Begin(kind)), step, Some(&place));
+        self.cursor(|cursor| cursor.statement.open_action(kind));
     }
 
     fn nest(&self) {
         if !(self.is_relaxed() && self.has_current_rules() && self.is_live()) {
             return;
         }
-        let outer = self.cursor(|cursor| cursor.action.as_ref().map(|open| open.kind));
+        let outer = self.cursor(|cursor| cursor.statement.action());
         if outer == Some(Kind::Assert) {
             let kind = Kind::Atomic;
-            self.act_on(Op::Begin(kind), self.stands_alone());
-            self.cursor(|cursor| {
-                cursor.action = Some(OpenAction {
-                    unbegun: None,
-                    kind,
-                })
-            });
+            self.act_on(Op::Begin(kind), self.step_here());
+            self.cursor(|cursor| cursor.statement.open_action(kind));
         }
     }
 
@@ -215,13 +223,13 @@ impl Checker for Replay<'_> {
         if panicking() {
             self.state.borrow_mut().has_skipped = true;
         } else {
-            self.cursor(|cursor| cursor.action = None);
+            self.cursor(|cursor| cursor.statement.close_action());
         }
     }
 
     fn block(&self) {
         if self.is_live() {
-            self.act_on(Op::Blocked, false);
+            self.act_on(Op::Blocked, Step::Same);
         }
     }
 
@@ -230,30 +238,32 @@ impl Checker for Replay<'_> {
             return 0;
         }
         let branches = count as u32;
-        self.act_on(Op::Choose { branches }, self.stands_alone())
+        self.act_on(Op::Choose { branches }, self.step_here())
             .index()
     }
 
     fn wakes_spuriously(&self) -> bool {
-        self.is_live() && self.act_on(Op::Spurious, false) != Seen::NOTHING
+        self.is_live() && self.act_on(Op::Spurious, Step::Same) != Seen::NOTHING
     }
 
     fn print(&self, text: &str) {
         if self.is_live() {
-            self.act(Request::Print(text), self.stands_alone(), None);
+            self.act(Request::Print(text), self.step_here(), None);
         }
     }
 
     fn fence(&self, fence: Fence) {
         if self.is_relaxed() && self.is_live() && !self.is_in_action() {
-            self.act_on(Op::Fence(fence), true);
-            self.cursor(|cursor| cursor.has_buffered &= fence != Fence::Full);
+            self.act_on(Op::Fence(fence), Step::New);
+            if fence == Fence::Full {
+                self.cursor(|cursor| cursor.note_drained());
+            }
         }
     }
 
     fn mark(&self, mark: Mark<'_>) {
         // A loop or a statement that a panic or a replay unwinds has skipped no action.
-        let is_unwound = matches!(mark, Mark::LoopEnd | Mark::Followed(false)) && panicking();
+        let is_unwound = matches!(mark, Mark::LoopEnd | Mark::FollowedEnd) && panicking();
         if !is_unwound && self.state.try_borrow_mut().is_ok() && self.is_live() {
             self.step_before(mark);
             let state = &mut *self.state.borrow_mut();
@@ -261,8 +271,8 @@ impl Checker for Replay<'_> {
         }
     }
 
-    fn spawn(&self, label: Label<'_>, group: &dyn Group) -> u32 {
-        let earlier = self.cursor(|cursor| cursor.next_ordinal()) as usize - 1;
+    fn spawn(&self, label: Label<'_>, group: &dyn Group) -> Ticket {
+        let earlier = self.cursor(|cursor| cursor.children.next_ordinal()) as usize - 1;
         let live = earlier.saturating_add(group.count());
         if live > MOST_CHECKED {
             self.refuse(format!(
@@ -272,14 +282,14 @@ impl Checker for Replay<'_> {
             ));
         }
         if !self.is_live() {
-            return NO_TICKET;
+            return Ticket::VOID;
         }
-        self.start_group(label, group).raw()
+        Ticket(self.start_group(label, group).raw())
     }
 
-    fn join(&self, ticket: u32, group: &dyn Group) {
+    fn join(&self, ticket: Ticket, group: &dyn Group) {
         if !panicking() && self.is_live() {
-            self.end_group(GroupId::from_raw(ticket), group);
+            self.end_group(GroupId::from_raw(ticket.0), group);
         }
     }
 

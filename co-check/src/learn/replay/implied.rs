@@ -4,9 +4,9 @@ use cobegin_runtime::seam::{Exposure, Fence, Kind, Mark};
 
 use super::Replay;
 use super::state::Request;
-use crate::input::options::{Grain, Memory, Rules};
-use crate::learn::cursor::OpenAction;
-use crate::model::{CellId, Flags, Op, Place};
+use crate::input::options::{Grain, Rules};
+use crate::learn::cursor::Step;
+use crate::model::{CellId, Op, Place};
 
 impl Replay<'_> {
     pub(super) fn has_current_rules(&self) -> bool {
@@ -14,11 +14,11 @@ impl Replay<'_> {
     }
 
     pub(super) fn is_relaxed(&self) -> bool {
-        self.settings.memory != Memory::Sc
+        self.settings.memory.buffers_stores()
     }
 
     pub(super) fn is_in_action(&self) -> bool {
-        self.cursor(|cursor| cursor.action.is_some())
+        self.cursor(|cursor| cursor.statement.action().is_some())
     }
 
     /// Whether any process can see the cell. One that was declared while a replay unwound does not
@@ -32,41 +32,49 @@ impl Replay<'_> {
             .map_or(Exposure::Open, |cell| cell.exposure)
     }
 
-    /// Whether an action here is a step of its own. Inside an assertion, it begins that one's step.
-    pub(super) fn stands_alone(&self) -> bool {
+    /// The step of an action here. Inside an assertion, it begins that one's step.
+    pub(super) fn step_here(&self) -> Step {
         if !self.is_in_action() {
-            return true;
+            return Step::New;
         }
-        if let Some(place) = self.cursor(|cursor| cursor.action.as_mut()?.unbegun.take()) {
+        if let Some(place) = self.cursor(|cursor| cursor.statement.begin_assertion()) {
             self.act(
                 Request::Op(Op::Begin(Kind::Assert)),
-                true,
+                Step::New,
                 Some(&|| place.clone()),
             );
         }
-        false
+        Step::Same
     }
 
-    pub(super) fn access_starts_step(&self, cell: CellId) -> bool {
-        self.exposure_of(cell) == Exposure::Open
-            && self.stands_alone()
+    pub(super) fn step_of_access(&self, cell: CellId) -> Step {
+        if self.exposure_of(cell) == Exposure::Open
+            && self.step_here() == Step::New
             && !self.continues_statement()
+        {
+            Step::New
+        } else {
+            Step::Same
+        }
     }
 
     /// Whether an access here joins the step of its statement's earlier ones.
     pub(super) fn continues_statement(&self) -> bool {
         self.settings.grain == Grain::Statement
-            && self.cursor(|cursor| cursor.in_statement && cursor.site.is_some())
+            && self.cursor(|cursor| {
+                cursor.statement.has_accessed() && cursor.statement.site().is_some()
+            })
     }
 
     /// Notes a store that may wait in the process's buffer.
     pub(super) fn note_store(&self, cell: CellId) {
         if self.is_relaxed() && self.exposure_of(cell) == Exposure::Open {
+            let action = self.cursor(|cursor| cursor.statement.action());
             let is_direct =
-                |open: &OpenAction| open.kind.synchronises() || !self.has_current_rules();
-            self.cursor(|cursor| {
-                cursor.has_buffered |= !cursor.action.as_ref().is_some_and(is_direct)
-            });
+                action.is_some_and(|kind| kind.synchronises() || !self.has_current_rules());
+            if !is_direct {
+                self.cursor(|cursor| cursor.note_buffered());
+            }
         }
     }
 
@@ -76,12 +84,13 @@ impl Replay<'_> {
             text: text.to_owned(),
             ..self.statement_place()
         };
-        self.act(Request::Op(op), self.stands_alone(), Some(&place));
+        self.act(Request::Op(op), self.step_here(), Some(&place));
     }
 
     /// Starting, joining and ending synchronise, so the process's stores must reach memory first.
     pub(super) fn drain(&self) {
-        if self.cursor(|cursor| std::mem::take(&mut cursor.has_buffered)) {
+        if self.cursor(|cursor| cursor.has_buffered()) {
+            self.cursor(|cursor| cursor.note_drained());
             self.implied(Op::Fence(Fence::Full), "synchronises");
         }
     }
@@ -102,14 +111,14 @@ impl Replay<'_> {
 
     /// Leaving the critical section is part of the next step, unless there is none to carry it.
     fn leave_critical(&self) {
-        if self.cursor(|cursor| cursor.is_leaving()) && !self.is_in_action() {
+        if self.cursor(|cursor| cursor.marks.is_leaving()) && !self.is_in_action() {
             self.implied(Op::Idle, "leaves the critical section");
         }
     }
 
     /// A process may rest until its next step, so what must not happen before that needs one.
     pub(super) fn wake(&self) {
-        if self.cursor(|cursor| cursor.flags.has(Flags::MAY_REST)) {
+        if self.cursor(|cursor| cursor.marks.may_rest()) {
             self.implied(Op::Idle, "leaves the noncritical section");
         }
     }
@@ -119,13 +128,13 @@ impl Replay<'_> {
         match mark {
             Mark::Reach(_) if self.has_current_rules() => self.wake(),
             Mark::Enter(section, mode) if self.has_current_rules() && self.is_in_action() => {
-                self.stands_alone();
+                self.step_here();
                 let stay = self.state.borrow_mut().model.sections.stay(section, mode);
-                self.act_on(Op::Visit(stay), false);
+                self.act_on(Op::Visit(stay), Step::Same);
             }
             Mark::Enter(..) => self.wake(),
             Mark::Rest => self.leave_critical(),
-            Mark::Round if self.cursor(|cursor| cursor.loops.last() == Some(&true)) => {
+            Mark::Round if self.cursor(|cursor| cursor.marks.loop_holds_section()) => {
                 self.leave_critical()
             }
             Mark::Ahead { in_loop: false } if !self.has_current_rules() => self.leave_critical(),

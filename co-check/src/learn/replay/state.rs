@@ -6,9 +6,8 @@ use cobegin_runtime::seam::value::Erased;
 use cobegin_runtime::seam::{Exposure, Order, Role};
 
 use crate::input::limits::Halt;
-use crate::input::options::Memory;
 use crate::learn::Learner;
-use crate::learn::cursor::{Cursor, Purpose};
+use crate::learn::cursor::{Cursor, Purpose, Step};
 use crate::model::{
     Birth, CellId, Flags, Group, Link, Model, NodeId, Op, Place, Seen, is_observer,
 };
@@ -80,7 +79,7 @@ impl<'a> State<'a> {
     /// The state at the start, and the cursor of `main`.
     pub fn new(model: &'a mut Model, learner: &'a mut Learner, task: Task<'a>) -> (Self, Cursor) {
         let mut below = Cursor::along(model, task.route, task.purpose);
-        let scripted: usize = below.iter().map(|cursor| cursor.script.len()).sum();
+        let scripted: usize = below.iter().map(|cursor| cursor.script.links_left()).sum();
         let root = below.pop().expect("the program is a process");
         let state = State {
             model,
@@ -119,21 +118,22 @@ impl<'a> State<'a> {
     }
 
     /// In an audit, whether the process has passed the marks that the node has flags for.
-    pub fn has_marks_of(&mut self, node: NodeId, starts_step: bool) -> bool {
+    pub fn has_marks_of(&mut self, node: NodeId, step: Step) -> bool {
         let cursor = self.running.top();
-        if cursor.purpose != Purpose::Audit || self.model.actors.is_observer(cursor.actor) {
+        if cursor.script.purpose() != Purpose::Audit || self.model.actors.is_observer(cursor.actor)
+        {
             return true;
         }
         let learned = self.model.sections.at(node);
         let node = &self.model.nodes[node];
-        let presence = cursor.presence_at(self.model, node.op);
+        let presence = cursor.marks.presence_at(self.model, node.op);
         let marks = node.flags & (Flags::INSIDE | Flags::ENTERED | Flags::MAY_REST);
-        node.starts_step() == starts_step
-            && marks == cursor.marks_at(node.op)
+        Step::of(node) == step
+            && marks == cursor.marks.flags_at(node.op)
             && learned.inside == presence.inside
             && learned.entered == presence.entered
-            && node.pending == cursor.pending
-            && node.met == cursor.met
+            && node.pending == cursor.marks.pending()
+            && node.met == cursor.marks.met()
     }
 
     pub fn pass(&mut self, link: Link) {
@@ -180,50 +180,52 @@ impl<'a> State<'a> {
     pub fn learn(
         &mut self,
         request: Request<'_>,
-        starts_step: bool,
+        step: Step,
         place: &Place,
         members: Vec<(String, Role)>,
     ) -> Option<Taken> {
         let op = self.op_for(request);
         let place = self.model.places.id(place);
         let cursor = self.running.top();
-        let starts_step = starts_step && !self.model.actors.is_observer(cursor.actor);
-        let node = self
-            .learner
-            .add_node(self.model, cursor, op, starts_step, place)?;
+        let step = if self.model.actors.is_observer(cursor.actor) {
+            Step::Same
+        } else {
+            step
+        };
+        let node = self.learner.add_node(self.model, cursor, op, step, place)?;
         if let Op::Spawn(_) = op {
             self.add_group(node, members);
         }
-        let seen = self.guess(op, starts_step)?;
+        let seen = self.guess(op, step)?;
         self.pass(Link { node, seen });
         Some(Taken { op, seen })
     }
 
     /// Runs on in a replay that learns nothing, so that it copies the locals that the next will
     /// meet.
-    pub fn scout(&mut self, request: Request<'_>, starts_step: bool) -> Option<Taken> {
+    pub fn scout(&mut self, request: Request<'_>, step: Step) -> Option<Taken> {
         if matches!(request, Request::Init { .. } | Request::Spawn(_)) {
             return None;
         }
         let op = self.op_for(request);
         self.learner.work += 1;
         let cursor = self.running.top();
-        cursor.count(starts_step);
-        if cursor.since_step.nodes > LONGEST_STEP {
+        cursor.count(step);
+        if cursor.since_step.nodes() > LONGEST_STEP {
             return None;
         }
-        let seen = self.guess(op, starts_step)?;
+        let seen = self.guess(op, step)?;
         Some(Taken { op, seen })
     }
 
     /// What the process would observe at a new node if it ran on alone.
-    fn guess(&mut self, op: Op, starts_step: bool) -> Option<Seen> {
-        if starts_step {
+    fn guess(&mut self, op: Op, step: Step) -> Option<Seen> {
+        if step == Step::New {
             self.steps_ahead = self.steps_ahead.checked_sub(1)?;
         }
         match op {
             // Under relaxed memory the state's buffers, not only its memory, decide what is read.
-            Op::Load(..) if self.model.settings.memory != Memory::Sc => None,
+            Op::Load(..) if self.model.settings.memory.buffers_stores() => None,
             Op::Load(cell, _) => {
                 let value = match self.stores.get(&cell) {
                     Some(&stored) => stored,
@@ -246,9 +248,9 @@ impl<'a> State<'a> {
         let cursor = self.running.top();
         let model = &mut *self.model;
         // In a recursion one statement declares several invariants that are in force together.
-        let live = cursor.children.iter();
-        let in_force = live.filter(|live| model.is_observer(live.group)).count() as u32;
-        let first = cursor.next_ordinal();
+        let live = cursor.children.groups();
+        let in_force = live.filter(|&group| model.is_observer(group)).count() as u32;
+        let first = cursor.children.next_ordinal();
         let mut group = Group {
             members: Vec::new(),
             endings: Interner::default(),
@@ -286,7 +288,7 @@ impl<'a> State<'a> {
 
     /// The next descendant on the way to the learning process, if the script ends here.
     pub fn descendant(&mut self) -> Option<Cursor> {
-        if self.running.top().has_arrived_to(Purpose::Descend) {
+        if self.running.top().script.has_arrived_to(Purpose::Descend) {
             self.below.pop()
         } else {
             None

@@ -3,6 +3,8 @@
 //! Under TSO and PSO each process has a buffer of stores on their way to memory. WO and RC add, for
 //! each process, the old values that it still sees of variables that others have overwritten.
 //! Emptying either is a step of its own, which every fair or unfair history eventually takes.
+//!
+//! It may use `input`, `tables`, `model` and `graph`, and of `machine` only `miss` and `log`.
 
 mod accesses;
 mod caches;
@@ -14,7 +16,7 @@ use cobegin_runtime::seam::Fence;
 
 use super::miss::Miss;
 use crate::graph::{ExitId, Mover};
-use crate::input::options::{Memory, Rules};
+use crate::input::options::Rules;
 use crate::model::{ActorId, CellId, Model};
 use crate::tables::{Id, Interner};
 use caches::Caches;
@@ -88,7 +90,7 @@ impl MemorySystem {
         state: &mut [u64],
         cell: CellId,
     ) -> Result<(), Miss> {
-        if model.settings.memory == Memory::Sc {
+        if !model.settings.memory.buffers_stores() {
             return Ok(());
         }
         let forget = |entries: &mut Vec<Cached>| entries.retain(|entry| entry.cell() != Some(cell));
@@ -114,7 +116,7 @@ impl MemorySystem {
         match fence {
             Fence::Full => return Ok(self.synchronise(model, state, actor)),
             Fence::Read => self.caches.clear(model, state, actor, Cache::Stale),
-            Fence::Write if model.settings.memory == Memory::Tso => {}
+            Fence::Write if !model.settings.memory.reorders_stores() => {}
             Fence::Write => self
                 .caches
                 .edit(model, state, actor, Cache::Buffer, |buffer| {

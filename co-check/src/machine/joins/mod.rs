@@ -7,11 +7,16 @@
 //! So `co x = 1; // x = 2; oc; y = x;` has no state in which both arms have ended: after the second
 //! store, `main` stands at its load of `x`. What it observes at the join is the children's last
 //! nodes, since those determine what they have left in its locals.
+//!
+//! It extends the `Stepper` of `step`, and may use all that `step` may.
+
+#[cfg(test)]
+mod tests;
 
 use super::log::Event;
 use super::miss::Miss;
 use super::step::Stepper;
-use crate::input::options::{Memory, Rules};
+use crate::input::options::Rules;
 use crate::model::{ActorId, EndingId, GoalSet, GroupId, NodeId, Op};
 use crate::tables::Id;
 
@@ -29,7 +34,7 @@ impl<const TRACE: bool> Stepper<'_, TRACE> {
         self.model.actors[parent].remove(&self.model.layout, state);
         self.note(Event::Spawn(parent, group));
         let settings = self.model.settings;
-        if settings.memory >= Memory::Wo
+        if settings.memory.keeps_stale_values()
             && settings.rules == Rules::Current
             && !self.model.is_observer(group)
         {
