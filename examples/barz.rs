@@ -1,5 +1,5 @@
-//! Barz's algorithm makes a semaphore of k units from two binary ones. The obvious way loses a `V` that finds its semaphore at 1.
-//! Try `--check`, then `-D variant=obvious --check`.
+//! Barz's algorithm makes a semaphore of k units from two binary ones. The obvious way loses a `V`
+//! that finds its semaphore at 1. Try `--check`, then `-D variant=obvious --check`.
 
 use cobegin::prelude::*;
 

@@ -1,5 +1,6 @@
-//! A buffer with one condition, as in Java: a consumer's `signal` can wake a consumer, and then all may end up asleep.
-//! Try `-D variant=signal --check`. It can deadlock just when there are more than twice as many processes as `slots`.
+//! A buffer with one condition, as in Java: a consumer's `signal` can wake a consumer, and then all
+//! may end up asleep. Try `-D variant=signal --check`. It can deadlock just when there are more
+//! than twice as many processes as `slots`.
 
 use cobegin::prelude::*;
 

@@ -1,5 +1,6 @@
-//! Many may read at once, but a writer needs the data alone. Readers that overlap for ever starve the writer.
-//! Try `-D variant=readers_first --check`, then `--check` for the repair: a turnstile that all pass in order.
+//! Many may read at once, but a writer needs the data alone. Readers that overlap for ever starve
+//! the writer. Try `-D variant=readers_first --check`, then `--check` for the repair: a turnstile
+//! that all pass in order.
 
 use cobegin::prelude::*;
 

@@ -1,5 +1,6 @@
-//! Why to wait in a `while`: between a signal and the waiter's return, a newcomer can take what the signal announced.
-//! Try `-D variant=if --check`, which passes by luck, and add `--entry any`, `--spurious` or `-D n=3`. `while` survives all.
+//! Why to wait in a `while`: between a signal and the waiter's return, a newcomer can take what the
+//! signal announced. Try `-D variant=if --check`, which passes by luck, and add `--entry any`,
+//! `--spurious` or `-D n=3`. `while` survives all.
 
 use cobegin::prelude::*;
 

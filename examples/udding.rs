@@ -1,5 +1,6 @@
-//! With a hand-off semaphore, two processes can pass a mutex between them and starve a third. Udding's algorithm admits
-//! them in batches, so none starves. Try `-D variant=mutex --check`, also with `-D n=2`, and then `--check`.
+//! With a hand-off semaphore, two processes can pass a mutex between them and starve a third.
+//! Udding's algorithm admits them in batches, so none starves. Try `-D variant=mutex --check`, also
+//! with `-D n=2`, and then `--check`.
 
 use cobegin::prelude::*;
 

@@ -85,41 +85,6 @@ pub fn not(value: bool) -> bool {
     !value
 }
 
-/// Passes an `int` on, and gives any other type a message in the user's words.
-#[diagnostic::on_unimplemented(
-    message = "an `int` is needed here, but this is a `{T}`",
-    label = "a `{T}`",
-    note = "an `int` is Rust's `i64`; convert another number with `as`, as in `v.len() as i64`"
-)]
-pub trait Takes<T> {
-    fn take(value: T) -> Self;
-}
-
-#[diagnostic::do_not_recommend]
-impl Takes<i64> for i64 {
-    #[inline(always)]
-    fn take(value: i64) -> i64 {
-        value
-    }
-}
-
-/// The first value of a variable that is declared without one.
-#[diagnostic::on_unimplemented(
-    message = "a `{Self}` that is declared without a value has none to start with",
-    label = "no first value",
-    note = "give it one after `=`, or add `#[derive(Default)]` to `{Self}`"
-)]
-pub trait Unset {
-    fn unset() -> Self;
-}
-
-#[diagnostic::do_not_recommend]
-impl<T: Default> Unset for T {
-    fn unset() -> T {
-        T::default()
-    }
-}
-
 /// Stands in code that is only there for type inference.
 pub fn never() -> ! {
     unreachable!("this code only guides type inference")

@@ -5,7 +5,8 @@ mod common;
 use common::{checked, example};
 use serde_json::{Value, json};
 
-/// Each example, then `variant:violated,properties` for each variant with a violation. No other has one.
+/// Each example, then `variant:violated,properties` for each variant with a violation. No other has
+/// one.
 const VIOLATIONS: &str = "\
 at_most_once
 await_by_locks retry:termination delay:termination busy_wait:termination
@@ -35,6 +36,7 @@ parallel_minimum
 partial_barrier
 peterson exchanged:mutual-exclusion
 philosophers naive:no-deadlock weak:leads-to
+port_server unguarded:invariants
 post_wait
 precedence_graph
 prefix_sum

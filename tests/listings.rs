@@ -219,12 +219,12 @@ fn a_macros_variables_change_no_parse() {
     macro_rules! race {
         ($ty:ident, $v:ident, $one:expr, $($process:ident)*) => {
             program! {
-                $ty $v = 0
+                $ty $v := 0
                 co $v = $v + $one //
                    $v++
                 oc
                 $(process $process {
-                    <await ($v > 0)> skip
+                    <await ($v <> 0)> skip
                     $v--
                     skip
                 })*
@@ -256,7 +256,7 @@ mod elsewhere;
 fn a_step_names_the_file_and_the_line_of_its_text() {
     let own_line = line!() + 1;
     let report = check(|| after_locking!(x, s, assert(x == 2)));
-    let history = report.counterexample.expect("the assertion fails");
+    let history = &report.counterexamples[0].history;
     let places: Vec<_> = history
         .steps
         .iter()

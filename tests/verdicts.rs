@@ -87,7 +87,9 @@ kind/binary-obvious barz obvious
 kind/handoff-udding udding udding
 kind/handoff-mutex udding mutex
 kind/readers-turnstile readers_writers turnstile
-kind/readers-first readers_writers readers_first";
+kind/readers-first readers_writers readers_first
+kind/ports-guarded port_server guarded
+kind/ports-unguarded port_server unguarded";
 
 /// The example's command line for a row.
 fn command(program: &str, size: &str, property: &str) -> String {
@@ -251,8 +253,8 @@ fn monitors() {
 }
 
 #[test]
-fn kinds_of_monitor_semaphore_and_section() {
-    family("kind/", 178);
+fn kinds_of_monitor_semaphore_section_and_port() {
+    family("kind/", 202);
 }
 
 #[test]

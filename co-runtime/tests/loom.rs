@@ -1,4 +1,5 @@
-//! Model-checks the runtime's own protocol files with loom: `RUSTFLAGS="--cfg loom" cargo test --test loom`.
+//! Model-checks the runtime's own protocol files with loom: `RUSTFLAGS="--cfg loom" cargo test
+//! --test loom`.
 
 #![cfg(loom)]
 #![allow(dead_code, reason = "the models use a part of each file")]

@@ -218,7 +218,8 @@ impl<'a> Liveness<'a> {
             .lasso(states, |from, edge| !meets(from, edge), &self.scheduler)
     }
 
-    /// The most times that others enter a section while one process waits for it; `None` if there is no bound.
+    /// The most times that others enter a section while one process waits for it; `None` if there
+    /// is no bound.
     ///
     /// That is the heaviest way through the states in which it waits, where an edge weighs as much
     /// as others enter by it. An edge with weight inside a component can be taken again and again.

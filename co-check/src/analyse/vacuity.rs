@@ -153,8 +153,8 @@ impl Explored<'_> {
                 site.text
             )),
             ClaimKind::Invariant => self.invariant(site),
-            ClaimKind::LeadsTo(from, to) if goals.contains(&Goal { from, to }) => None,
-            ClaimKind::LeadsTo(..) => Some(never_declared(site)),
+            ClaimKind::LeadsTo { from, to } if goals.contains(&Goal { from, to }) => None,
+            ClaimKind::LeadsTo { .. } => Some(never_declared(site)),
             ClaimKind::Reach(point) if sightings.points().contains(&point) => None,
             ClaimKind::Reach(point) if goals.iter().any(|goal| goal.from == point) => {
                 Some(format!(

@@ -57,6 +57,14 @@ impl Sightings {
         }
     }
 
+    /// Whether a `macro_rules!` that holds a listing is called on this line.
+    pub fn is_call_of_template(&self, file: &str, line: u32) -> bool {
+        self.listings.iter().any(|listing| {
+            let is_own = listing.line == line && listing.file == file;
+            listing.caller_line == line && listing.caller_file == file && !is_own
+        })
+    }
+
     pub fn listings(&self) -> &[&'static Listing] {
         &self.listings
     }

@@ -92,6 +92,7 @@ pub enum ExprKind {
         receiver: Box<Expr>,
         name: Ident,
         generics: TokenStream,
+        parens: Span,
         args: Vec<Expr>,
     },
     /// `value?`.

@@ -83,10 +83,7 @@ impl Expander {
             (Init::Value(value), ty) => self.value_as(value, Some(ty)),
             (_, Type::Semaphore { .. }) => quote!(0),
             (_, ty) if ty.is_object() => quote!(()),
-            (_, Type::Rust(ty)) => {
-                quote_spanned!(decl.binding.ident.span() => <#ty as __co::Unset>::unset())
-            }
-            _ => code!(decl.binding.ident.span() => ::core::default::Default::default()),
+            _ => quote_spanned!(decl.binding.ident.span() => ::core::default::Default::default()),
         }
     }
 

@@ -213,7 +213,7 @@ impl Expander {
                 if *file_has_reach {
                     self.add_claim(&quote!(Reach(#from)), source.span, &source.text);
                 }
-                quote!(LeadsTo(#from, #to))
+                quote!(LeadsTo { from: #from, to: #to })
             }
             _ => return,
         };

@@ -92,7 +92,8 @@ pub fn body(resolved: &Resolved<Body>, listing: &Listing<'_>) -> TokenStream {
         #(#nested!(@seen);)*
         #(#warnings)*
         __co::Frame::listing(&__co::Listing {
-            file: #file, line: #line, text: #text, fingerprint: #fingerprint
+            file: #file, line: #line, text: #text, fingerprint: #fingerprint,
+            caller_file: ::core::file!(), caller_line: ::core::line!(),
         });
         #code
     })

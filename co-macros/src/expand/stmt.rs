@@ -144,7 +144,7 @@ impl Expander {
             StmtKind::LeadsTo { from, to, .. } => {
                 let from = word(from);
                 let to = word(to);
-                marks::mark(span, &code!(span => LeadsTo(#from, #to)))
+                marks::mark(span, &code!(span => LeadsTo { from: #from, to: #to }))
             }
             StmtKind::Processes(processes) => self.processes(processes, source),
             StmtKind::Barrier => self.ready_barrier(source),

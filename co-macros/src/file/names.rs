@@ -1,6 +1,6 @@
-//! Whether a file has a function or a type of its own, with a name that is also a word of the course.
-//! In doubt it has: a course word that is taken for the user's does not compile, but the reverse
-//! would change the program.
+//! Whether a file has a function or a type of its own, with a name that is also a word of the
+//! course. In doubt it has: a course word that is taken for the user's does not compile, but the
+//! reverse would change the program.
 
 use crate::text::is_word_char;
 

@@ -52,7 +52,8 @@ impl Parser {
     }
 
     pub fn op_at(&self, ahead: usize) -> Option<&'static str> {
-        // Rust has no `++` or `--`, so they come apart on their way through another macro.
+        // Rust has no `++`, `--`, `:=` or `<>`, so they come apart on their way through another
+        // macro. Their positions show that they belong together, unless an editor hides those.
         let sign = |offset: usize| match self.tokens.get(self.at + ahead + offset) {
             Some(TokenTree::Punct(punct)) => punct.as_char(),
             Some(_) => ' ',
@@ -64,12 +65,16 @@ impl Parser {
             _ => {}
         }
         let mut text = String::new();
-        for token in self.tokens.iter().skip(self.at + ahead).take(3) {
-            let TokenTree::Punct(punct) = token else {
+        for offset in ahead..ahead + 3 {
+            let Some(TokenTree::Punct(punct)) = self.tokens.get(self.at + offset) else {
                 break;
             };
             text.push(punct.as_char());
-            if punct.spacing() == Spacing::Alone {
+            let has_next = matches!(
+                self.tokens.get(self.at + offset + 1),
+                Some(TokenTree::Punct(_))
+            );
+            if !has_next || punct.spacing() == Spacing::Alone && !self.is_attached(offset + 1) {
                 break;
             }
         }

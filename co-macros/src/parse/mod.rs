@@ -1,8 +1,8 @@
 //! Tokens to syntax tree. The parser is a function of positioned tokens and the text between them.
 //!
-//! It uses `ast`, `file` and `text`. It knows which words the user has declared, since those are no words
-//! of the course, but not what they mean. `cursor` looks at tokens and `position` at lines and
-//! comments; each other file reads one family of constructs.
+//! It uses `ast`, `file` and `text`. It knows which words the user has declared, since those are no
+//! words of the course, but not what they mean. `cursor` looks at tokens and `position` at lines
+//! and comments; each other file reads one family of constructs.
 
 mod control;
 mod course;

@@ -64,7 +64,9 @@ impl Parser {
     pub fn is_attached(&self, ahead: usize) -> bool {
         let index = self.at + ahead;
         match self.tokens.get(index - 1..=index) {
-            Some([left, right]) => left.span().end() == right.span().start(),
+            Some([left, right]) => {
+                !self.common.is_bare && left.span().end() == right.span().start()
+            }
             _ => false,
         }
     }

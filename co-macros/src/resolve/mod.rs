@@ -1,8 +1,8 @@
 //! Syntax tree to resolved tree: works out what each name means, and reports all misuse.
 //!
 //! It writes no code. It uses `ast`, and `file` and `text` for what a macro cannot see in its own
-//! tokens. `tree` is its output, `scope` and `frame` are what it knows on the way, `warn` finds what
-//! is only suspect, and each other file resolves one family of constructs.
+//! tokens. `tree` is its output, `scope` and `frame` are what it knows on the way, `warn` finds
+//! what is only suspect, and each other file resolves one family of constructs.
 
 mod block;
 mod control;

@@ -151,3 +151,106 @@ fn two_arms_may_not_share_a_plain_local_that_one_assigns() {
     let found = errors("let mut a = 0; co a = 1 || write(a) oc");
     assert!(found[0].1.contains("`a` is a plain local"), "{found:?}");
 }
+
+/// The lines of the warnings whose text has this part. There must be no others.
+fn warned(text: &str, part: &str) -> Vec<usize> {
+    let block = parse(text).unwrap();
+    let resolved = body(&block, MAIN, block.span).unwrap();
+    let warnings = resolved.tree().warnings.iter();
+    let line = |warning: &super::tree::Warning| {
+        assert!(warning.text.contains(part), "{text}: {}", warning.text);
+        warning.span.start().line
+    };
+    warnings.map(line).collect()
+}
+
+#[test]
+fn a_name_that_is_declared_twice_in_one_block_is_suspect() {
+    let lines = |text| warned(text, "already");
+    assert_eq!(lines("int x;\nbool y,\nx;"), [3]);
+    assert_eq!(lines("procedure p(int k) {\nint k; }"), [2]);
+    assert_eq!(lines("process A[i = 1 to 2] {\nint i; }"), [2]);
+    assert_eq!(
+        lines("monitor M { int v;\ncond v; procedure p() {}\nprocedure p() {} }"),
+        [2, 3]
+    );
+    assert_eq!(
+        lines("int x; { int x; } let x = 1; let x = 2; process A { int x; }"),
+        []
+    );
+}
+
+#[test]
+fn a_line_that_is_indented_like_a_body_is_suspect() {
+    let lines = |text| warned(text, "indent");
+    assert_eq!(lines("\nif (true)\n  skip;\n  skip;"), [4]);
+    assert_eq!(lines("\nif (true) skip;\nelse\n  skip;\n  skip;"), [5]);
+    assert_eq!(
+        lines("\nfor [i = 1 to 2]\n  while (false)\n    skip;\n    skip;"),
+        [5]
+    );
+    assert_eq!(lines("\nif (true) skip;\n          skip;"), [3]);
+    assert_eq!(
+        lines("\nif (true)\n  skip;\nskip; while (false) skip; skip;"),
+        []
+    );
+    assert_eq!(lines("\nif (true) {\n  skip;\n}\n  skip;"), []);
+}
+
+#[test]
+fn an_assigned_copy_is_suspect_unless_it_serves_as_a_local() {
+    let lines = |text| warned(text, "is a copy");
+    assert_eq!(lines("procedure lower(int k) {\nk = k - 1; }"), [2]);
+    assert_eq!(lines("procedure add(queue q) {\npush(q, 1); }"), [2]);
+    let next = "int next(int k) {\nk++; return k; } int x;";
+    assert_eq!(
+        warned(&format!("{next} process A {{ next(x); }}"), "is a copy"),
+        [2]
+    );
+    assert_eq!(warned(&format!("{next} next(x);"), "is a copy"), []);
+    assert_eq!(
+        warned(
+            "procedure p(int k) { while (k > 0) k--; } p(3);",
+            "is a copy"
+        ),
+        []
+    );
+    assert_eq!(
+        warned(
+            "procedure p(out int a, int &b, int c[]) { a = 1; b = 1; c[0] = 1; }",
+            ""
+        ),
+        []
+    );
+}
+
+#[test]
+fn operators_of_mathematics_are_suspect() {
+    let lines = |value: &str| warned(&format!("int i, j, n; i = {value};"), "").len();
+    for value in [
+        "2 ^ i",
+        "j + 2 ^ i",
+        "i ^ 2",
+        "i + 1 mod n",
+        "i - 1 % n",
+        "i + j mod n",
+    ] {
+        assert_eq!(lines(value), 1, "{value}");
+    }
+    for value in [
+        "i ^ j",
+        "i ^ 1",
+        "2 xor i",
+        "0x2 ^ i",
+        "(i + 1) mod n",
+        "i mod n + 1",
+        "j + i mod 10",
+    ] {
+        assert_eq!(lines(value), 0, "{value}");
+    }
+    assert_eq!(
+        warned("bool b;\nassert !(b);\nassert!(b);", "opposite"),
+        [2]
+    );
+    assert_eq!(warned("bool b;\nif (b);\nwhile (b);", "whole body"), [2]);
+}

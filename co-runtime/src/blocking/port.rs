@@ -2,7 +2,8 @@
 //!
 //! In each meeting one side leaves a note and waits, and the other takes the note in one action.
 //!
-//! - An output statement leaves its message in the [`Port`], and waits until that is gone. An input,
+//! - An output statement leaves its message in the [`Port`], and waits until that is gone. An
+//! input,
 //!   as a statement or a guard, takes one that is for it.
 //! - An output *guard* can leave nothing, since it may never be picked. So on a port that has one,
 //!   each input also leaves a wish in the [`Switchboard`]. The guard is ready if a wish fits it, and
@@ -10,7 +11,8 @@
 //!
 //! Say `A` and `B` are both at `if B!p() [] B?q() fi`, with the names swapped. Each leaves its
 //! wish. Whichever acts first, say `A`, picks its output, withdraws its own wish and makes `B` a
-//! promise. `B` looks for a promise before it looks at any guard, so it takes `p` and sends nothing.
+//! promise. `B` looks for a promise before it looks at any guard, so it takes `p` and sends
+//! nothing.
 
 use std::fmt::{self, Debug};
 

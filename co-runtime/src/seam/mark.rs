@@ -88,7 +88,12 @@ pub enum Mark<'a> {
     /// `reach(point)`.
     Reach(&'static str),
     /// `leads_to(from, to)`.
-    LeadsTo(&'static str, &'static str),
+    LeadsTo {
+        /// The point that starts the wait.
+        from: &'static str,
+        /// The point that must follow.
+        to: &'static str,
+    },
     /// A listing or a function starts, whose text has these statements.
     Claims(&'static [Claim]),
 }
@@ -116,5 +121,10 @@ pub enum ClaimKind {
     /// `reach(point)`.
     Reach(&'static str),
     /// `leads_to(from, to)`.
-    LeadsTo(&'static str, &'static str),
+    LeadsTo {
+        /// The point that starts the wait.
+        from: &'static str,
+        /// The point that must follow.
+        to: &'static str,
+    },
 }

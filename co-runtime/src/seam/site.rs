@@ -27,6 +27,11 @@ pub struct Listing {
     pub text: &'static str,
     /// A hash of the tokens, which layout and comments do not change.
     pub fingerprint: u64,
+    /// The file and the line that Rust gives as the caller of whatever the text calls, if it stands
+    /// in a `macro_rules!`: those of that macro's own call.
+    pub caller_file: &'static str,
+    /// See `caller_file`.
+    pub caller_line: u32,
 }
 
 /// Where an action stands, and how to show it.

@@ -133,7 +133,7 @@ impl Marks {
             Mark::Loop { holds } => self.loops.push(holds),
             Mark::LoopEnd => _ = self.loops.pop(),
             Mark::Endless => model.sightings.has_endless_process |= !model.actors.is_daemon(actor),
-            Mark::LeadsTo(from, to) => model
+            Mark::LeadsTo { from, to } => model
                 .lessons
                 .add_goal(Goal { from, to }, model.sightings.points()),
             Mark::DefaultEntry => model.sightings.has_default_entry = true,

@@ -33,6 +33,12 @@ impl Replay<'_> {
             .clone()
     }
 
+    /// Whether the label names the call of a `macro_rules!`, and not the statement inside it.
+    fn is_call_of_template(&self, label: Label<'_>) -> bool {
+        let sightings = &self.state.borrow().model.sightings;
+        sightings.is_call_of_template(label.file, label.line)
+    }
+
     fn allow_reservation(&self, cell: CellId) {
         let actor = self.cursor(|cursor| cursor.actor);
         let model = &mut *self.state.borrow_mut().model;
@@ -186,6 +192,13 @@ impl Checker for Replay<'_> {
         }
         // An instruction has no text of its own, and is shown as its statement.
         let site = self.cursor(|cursor| cursor.statement.site());
+        let label = match site {
+            Some(site) if self.is_call_of_template(label) => Label {
+                text: label.text,
+                ..site.label()
+            },
+            _ => label,
+        };
         let place = || match (Place::from(label), site) {
             (own, Some(site)) if own.text.is_empty() => site.label().into(),
             (own, _) => own,

@@ -40,15 +40,11 @@ impl Expander {
         self.assignment(target, op, &Expr::hidden(name))
     }
 
-    /// The right side, as the target's declared type. `text += "a"` takes its literal as it is, and
-    /// `count += n` may take a reference.
+    /// The right side, as the target's declared type. `text += "a"` takes its literal as it is.
     fn assigned_value(&mut self, target: &Expr, op: Operator, value: &Expr) -> TokenStream {
-        let ty = target.single_type().filter(|ty| match ty {
-            _ if op.text == "=" => true,
-            Type::Text => false,
-            Type::Int => value.is_length() && ["+=", "-="].contains(&op.text),
-            _ => true,
-        });
+        let ty = target
+            .single_type()
+            .filter(|ty| op.text == "=" || !matches!(ty, Type::Text));
         self.value_as(value, ty)
     }
 

@@ -109,6 +109,7 @@ impl Expander {
                 receiver: Box::new(first.clone()),
                 name: name.clone(),
                 generics: TokenStream::new(),
+                parens,
                 args: rest.to_vec(),
                 kind: kind.clone(),
             }),

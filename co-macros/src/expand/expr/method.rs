@@ -1,12 +1,12 @@
 //! Calls of methods.
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Delimiter, TokenStream};
 use quote::{quote, quote_spanned};
 
 use crate::ast::{Type, word};
 use crate::expand::Expander;
 use crate::expand::fold::Use;
-use crate::expand::tokens::preceded;
+use crate::expand::tokens::{group, preceded};
 use crate::resolve::tree::{Expr, ExprKind, Method, MethodKind, Passes, READERS};
 
 /// Methods that take their receiver by value, and so get a copy of a shared one.
@@ -67,7 +67,8 @@ impl Expander {
             _ => self.arguments(args, &text),
         };
         self.note_call(&text, passes, span);
-        let call = quote_spanned!(span => .#name #generics(#(#code),*));
+        let arguments = group(Delimiter::Parenthesis, method.parens, quote!(#(#code),*));
+        let call = quote_spanned!(span => .#name #generics #arguments);
         if receiver.sharing.is_shared() {
             let receiver = self.shared_receiver(receiver, &text, args);
             return quote!(#receiver #call);
@@ -92,7 +93,8 @@ impl Expander {
             receiver.is_undecided() && receiver.name().is_some_and(|name| name.origin.is_none());
         let peeks = is_unknown && is_in(READERS) && !is_in(BORROWERS);
         let receiver = if peeks { self.operand(receiver) } else { place };
-        preceded(&before, quote!(#receiver #call), span)
+        // A fix that rustc suggests for the value must come after its parentheses.
+        preceded(&before, quote!(#receiver #call), method.parens)
     }
 
     /// A shared variable or a part of one, as the method `name` needs it.

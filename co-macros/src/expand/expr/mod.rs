@@ -15,7 +15,7 @@ use quote::{quote, quote_spanned};
 use super::Expander;
 use super::tokens::group;
 use crate::ast::{Operator, Pattern, Type};
-use crate::resolve::tree::{Expr, ExprKind, FieldValue, MethodKind};
+use crate::resolve::tree::{Expr, ExprKind, FieldValue};
 
 impl Expander {
     /// An expression's value.
@@ -160,7 +160,6 @@ impl Expander {
         }
         let code = self.value(expr);
         match ty {
-            Some(Type::Int) if is_of_rust(expr) => as_int(expr, &code),
             Some(Type::Double) if !expr.is_double() => {
                 code!(expr.span => __co::Number::double(#code))
             }
@@ -193,13 +192,8 @@ impl Expander {
         let compares = op.compares();
         let takes_doubles = compares || ["+", "-", "*", "/"].contains(&op.text);
         let has_double = takes_doubles && (left.is_double() || right.is_double());
-        let has_int = [left, right]
-            .into_iter()
-            .any(|side| !side.is_constant() && matches!(side.known_type(), Some(Type::Int)));
         let side = |this: &mut Self, side: &Expr| {
-            if has_int && (compares || op.is_arithmetic()) && side.is_length() {
-                this.value_as(side, Some(&Type::Int))
-            } else if has_double {
+            if has_double {
                 this.value_as(side, Some(&Type::Double))
             } else if compares {
                 this.operand(side)
@@ -247,21 +241,4 @@ impl Expander {
         }
         code!(span => #path { #code })
     }
-}
-
-/// Whether only rustc knows the value's type, and would blame generated code if it is no `int`.
-fn is_of_rust(value: &Expr) -> bool {
-    match &value.unparenthesised().kind {
-        ExprKind::Method(method) => matches!(method.kind, MethodKind::Rust(_)),
-        ExprKind::Name(name) => name
-            .kind
-            .local()
-            .is_some_and(|local| local.declared.is_none()),
-        _ => false,
-    }
-}
-
-/// A value that must be an `int`, with a message of our own if it is none.
-fn as_int(value: &Expr, code: &TokenStream) -> TokenStream {
-    quote_spanned!(value.span => <::core::primitive::i64 as __co::Takes<_>>::take(#code))
 }

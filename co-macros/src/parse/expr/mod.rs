@@ -342,6 +342,7 @@ impl Parser {
                             receiver: Box::new(base),
                             name,
                             generics,
+                            parens: group.span(),
                             args: self.arguments(&group)?,
                         }
                     }

@@ -166,6 +166,7 @@ impl Parser {
                     receiver,
                     name: ident.clone(),
                     generics: TokenStream::new(),
+                    parens: ident.span(),
                     args: Vec::new(),
                 }
             }

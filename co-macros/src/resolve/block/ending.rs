@@ -1,7 +1,8 @@
 //! How the body of a procedure with a result ends.
 //!
 //! To Rust, `while true` is a loop that can end, with the value `()`. A retry loop that only a
-//! `return` leaves would therefore not compile, so a statement after it says that nothing gets there.
+//! `return` leaves would therefore not compile, so a statement after it says that nothing gets
+//! there.
 
 use crate::ast::Value;
 use crate::resolve::tree::{

@@ -1,7 +1,7 @@
 //! Sequences of statements: which are shared, and which run together or early.
 //!
-//! `order` moves declarations up to their first use, and `ending` looks at how a procedure ends. This
-//! folder may use all of the resolver.
+//! `order` moves declarations up to their first use, and `ending` looks at how a procedure ends.
+//! This folder may use all of the resolver.
 
 mod ending;
 mod order;

@@ -101,6 +101,12 @@ impl Company {
 }
 
 impl Resolver {
+    /// Whether a process of this name starts together with the current one.
+    pub fn is_process(&self, name: &Ident) -> bool {
+        let mut companies = self.companies.iter();
+        companies.any(|company| company.position(name).is_some())
+    }
+
     /// `B!(x)` as an output, if `B` is a process and no macro.
     pub fn as_output(&mut self, expr: &ast::Expr) -> Option<ast::Port> {
         let ExprKind::Macro(call) = &expr.kind else {
@@ -283,7 +289,8 @@ impl Resolver {
         } else {
             &link.inputs
         };
-        // A port of the peer's towards us that has no opposite either is likely to be the one meant.
+        // A port of the peer's towards us that has no opposite either is likely to be the one
+        // meant.
         let stray = company.links.iter().find_map(|other| {
             let sends = other.sender == peer && other.receiver == own && other.inputs.is_empty();
             let takes = other.sender == own && other.receiver == peer && other.outputs.is_empty();
@@ -317,7 +324,8 @@ impl Resolver {
         }
     }
 
-    /// The types of a port's fields. Those of the inputs decide, since an output converts its values.
+    /// The types of a port's fields. Those of the inputs decide, since an output converts its
+    /// values.
     fn port_fields(&mut self, company: &Company, link: &Link) -> Vec<Type> {
         let mentions: Vec<&Mention> = link.inputs.iter().chain(&link.outputs).collect();
         let first = mentions[0];

@@ -1,7 +1,7 @@
 //! Declarations: the type of each, and whether it is shared.
 //!
-//! `pattern` has what Rust's patterns declare, and `revise` what only a later use shows. This folder
-//! may use all of the resolver.
+//! `pattern` has what Rust's patterns declare, and `revise` what only a later use shows. This
+//! folder may use all of the resolver.
 
 pub mod pattern;
 pub mod revise;

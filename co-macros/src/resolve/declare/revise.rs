@@ -1,4 +1,5 @@
-//! What a declaration means where only a later use shows it. A body with such a use is resolved twice.
+//! What a declaration means where only a later use shows it. A body with such a use is resolved
+//! twice.
 
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -71,6 +71,17 @@ impl Resolver {
             let args = self.procedure_arguments(signature, parens, args)?;
             return Some(call(callee, args, CallKind::Procedure(signature.clone())));
         }
+        if name.origin.is_none()
+            && self.is_process(ident)
+            && self.is_unknown_outside(ident)
+            && !INSTRUCTIONS.contains(&word(ident).as_str())
+        {
+            let message = format!(
+                "`{ident}` is a process, which starts by itself and cannot be called; remove the \
+                 call, or declare it as a `procedure`"
+            );
+            return self.refuse(ident.span(), message);
+        }
         // A variable `max` does not hide the function `max`, but a function of the user's does.
         let is_free = name.origin.is_none() || name.kind.is_shared_or_object();
         let mut call = if is_free && let Some(word) = self.course_word(&name, args) {
@@ -148,12 +159,14 @@ impl Resolver {
         receiver: &ast::Expr,
         name: &Ident,
         generics: &TokenStream,
+        parens: Span,
         args: &[ast::Expr],
     ) -> Option<Method> {
         let method = |receiver, args, kind| Method {
             receiver: Box::new(receiver),
             name: name.clone(),
             generics: generics.clone(),
+            parens,
             args,
             kind,
         };

@@ -95,8 +95,9 @@ impl Resolver {
                 receiver,
                 name,
                 generics,
+                parens,
                 args,
-            } => ExprKind::Method(self.method(receiver, name, generics, args)?),
+            } => ExprKind::Method(self.method(receiver, name, generics, *parens, args)?),
             Written::Try { value, question } => {
                 self.leave_frame(*question, "?");
                 ExprKind::Try {

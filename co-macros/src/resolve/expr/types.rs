@@ -19,7 +19,7 @@ impl Resolver {
     /// A size, an index or a bound.
     pub fn integer(&mut self, value: &ast::Expr) -> Expr {
         let value = self.expr(value);
-        self.check_fits(&value, &Type::Int);
+        self.check_converts(&value, &Type::Int);
         value
     }
 
@@ -27,7 +27,7 @@ impl Resolver {
     pub fn subscript(&mut self, index: &ast::Expr) -> Expr {
         let index = self.expr(index);
         if !matches!(index.known_type(), Some(Type::Tuple(_))) {
-            self.check_fits(&index, &Type::Int);
+            self.check_converts(&index, &Type::Int);
         }
         index
     }
@@ -39,7 +39,8 @@ impl Resolver {
         };
         let fix = match (&inner.kind, &found) {
             (ExprKind::Verbatim(_), Type::Int) => "write `true` or `false`".to_owned(),
-            (ExprKind::Call(call), Type::Int) if matches!(call.kind, CallKind::Word(..)) => {
+            (ExprKind::Call(call), Type::Int) if matches!(&call.kind, CallKind::Word(name, _) if name == "TS") =>
+            {
                 let variable = call.args[0].root().map(|name| word(&name.ident));
                 let variable = variable.unwrap_or_default();
                 format!("declare `{variable}` as a `bool`, or compare the result with `== 1`")
@@ -58,6 +59,16 @@ impl Resolver {
 
     /// Reports a value that a variable of the type cannot take.
     pub fn check_fits(&mut self, value: &Expr, ty: &Type) {
+        if matches!(ty, Type::Int) && value.is_length() {
+            let message = "a length is Rust's `usize`, and an `int` is needed here; write \
+                           `(q.len() as i64)`";
+            return self.error(value.span, message);
+        }
+        self.check_converts(value, ty);
+    }
+
+    /// The same, but where any integer type does for an `int`.
+    fn check_converts(&mut self, value: &Expr, ty: &Type) {
         if let (ExprKind::Tuple(values), Type::Tuple(parts)) = (&value.kind, ty) {
             if values.len() != parts.len() {
                 let message = format!(
@@ -71,6 +82,11 @@ impl Resolver {
                 self.check_fits(value, part);
             }
             return;
+        }
+        if ty.is_of_course() && value.has_no_result() {
+            let message = "this procedure has no result; give it one, as in `int f() { return 1; }`, \
+                           or an `out` parameter";
+            return self.error(value.span, message);
         }
         let Some(found) = value.known_type().filter(|found| found.differs_from(ty)) else {
             if ty.is_of_course() && !ty.is_object() {
@@ -130,7 +146,20 @@ impl Resolver {
 
     pub fn check_assigned(&mut self, target: &Expr, op: Operator, value: &Expr) {
         match target.single_type() {
-            Some(ty) if ty.is_object() => {}
+            Some(Type::Semaphore { .. }) => {
+                let message = "a semaphore changes only through `P` and `V`; give its first value \
+                               where it is declared";
+                self.error(target.span, message);
+            }
+            Some(Type::Channel(_)) => {
+                let message = "a channel cannot be assigned; write `send c(x)`";
+                self.error(target.span, message);
+            }
+            Some(ty) if ty.is_object() => {
+                let message = format!("{} cannot be assigned", ty.described());
+                self.error(target.span, message);
+            }
+            Some(Type::Int) if ["<<=", ">>="].contains(&op.text) => {}
             Some(Type::Bool) if ["+=", "-=", "*=", "/=", "%="].contains(&op.text) => {
                 let message = "a `bool` cannot be counted up or down; assign `true` or `false`, or \
                                declare an `int`";
@@ -151,7 +180,17 @@ impl Resolver {
             if !other.known_type().is_some_and(is_scalar) {
                 continue;
             }
+            let is_int = matches!(other.known_type(), Some(Type::Int))
+                && other.any(&|part| matches!(part.single_type(), Some(Type::Int)));
             match one.known_type() {
+                None if one.is_length() && is_int && (op.compares() || op.is_arithmetic()) => {
+                    return self.check_fits(one, &Type::Int);
+                }
+                Some(Type::Text) if op.text == "+" => {
+                    let message = "text and a number cannot be added; write `write(\"x =\", x)`, or \
+                                   `format!(\"x = {}\", x)`";
+                    return self.error(one.span, message);
+                }
                 Some(Type::Semaphore { .. }) => {
                     let message = format!("a semaphore is no number; {SEMAPHORE}");
                     return self.error(one.span, message);

@@ -123,7 +123,8 @@ impl Resolver {
                 Some((word, vec![self.reduced(name, first)]))
             }
             Recognised::Method => {
-                let mut method = self.method(first, name, &TokenStream::new(), &args[1..])?;
+                let mut method =
+                    self.method(first, name, &TokenStream::new(), name.span(), &args[1..])?;
                 method.args.insert(0, *method.receiver);
                 Some((CourseWord::Method(method.kind), method.args))
             }
@@ -214,6 +215,17 @@ impl Resolver {
                 "`{text}` takes a shared variable, but this one is local, or a copy; declare it \
                  at the top of the `program!`, or make the parameter a `&Shared<T>`"
             ),
+            "CAS" if args.len() != 3 => {
+                "`CAS` takes the variable, the value that it should hold, and the new one: \
+                 `CAS(x, old, new)`"
+                    .to_owned()
+            }
+            "TS" | "LL" if args.len() != 1 => {
+                format!("`{text}` takes the variable alone: `{text}(x)`")
+            }
+            "FA" | "swap" | "SC" if args.len() != 2 => {
+                format!("`{text}` takes the variable and one value: `{text}(x, 1)`")
+            }
             "FA" if !ty.is_number() => format!("`FA` adds to a number, but this is {found}"),
             "fetch_op" => return Some(()),
             _ => {

@@ -79,6 +79,7 @@ pub struct Method {
     pub receiver: Box<Expr>,
     pub name: Ident,
     pub generics: TokenStream,
+    pub parens: Span,
     pub args: Vec<Expr>,
     pub kind: MethodKind,
 }

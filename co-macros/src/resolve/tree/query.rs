@@ -145,18 +145,14 @@ impl Expr {
         }
     }
 
-    /// Whether it is a call of the course's that is sure to return, and to give no value.
-    pub fn is_course_statement(&self) -> bool {
+    /// Whether it is a call of a procedure that has no result.
+    pub fn has_no_result(&self) -> bool {
         match &self.kind {
-            ExprKind::Call(call) => match &call.kind {
-                CallKind::Procedure(signature) => signature.result.is_none(),
-                CallKind::Word(name, _) => {
-                    ["P", "V", "wait", "signal", "signal_all", "push", "write"]
-                        .contains(&word(name).as_str())
-                }
-                _ => false,
-            },
-            ExprKind::Method(Method {
+            ExprKind::Call(Call {
+                kind: CallKind::Procedure(signature),
+                ..
+            })
+            | ExprKind::Method(Method {
                 kind: MethodKind::Monitor(_, signature),
                 ..
             }) => signature.result.is_none(),
@@ -164,9 +160,27 @@ impl Expr {
         }
     }
 
-    /// Whether it is `x.len()`, which in Rust is no `int`.
+    /// Whether it is a call of the course's that is sure to return, and to give no value.
+    pub fn is_course_statement(&self) -> bool {
+        const STATEMENTS: &[&str] = &["P", "V", "wait", "signal", "signal_all", "push", "write"];
+        match &self.kind {
+            ExprKind::Call(Call {
+                kind: CallKind::Word(name, _),
+                ..
+            }) => STATEMENTS.contains(&word(name).as_str()),
+            _ => self.has_no_result(),
+        }
+    }
+
+    /// Whether it is the `len()` of a queue, an array or a string, which is a `usize`.
     pub fn is_length(&self) -> bool {
-        matches!(&self.unparenthesised().kind, ExprKind::Method(method) if method.name == "len")
+        let ExprKind::Method(method) = &self.unparenthesised().kind else {
+            return false;
+        };
+        let has_length = |declared: &Declared| {
+            declared.dimensions > 0 || matches!(declared.ty, Type::Queue(_) | Type::Text)
+        };
+        method.name == "len" && method.receiver.declared.as_ref().is_some_and(has_length)
     }
 
     /// Whether it is the literal `true`.
