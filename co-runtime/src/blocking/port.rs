@@ -3,11 +3,10 @@
 //! In each meeting one side leaves a note and waits, and the other takes the note in one action.
 //!
 //! - An output statement leaves its message in the [`Port`], and waits until that is gone. An
-//! input,
-//!   as a statement or a guard, takes one that is for it.
+//!   input, as a statement or a guard, takes one that is for it.
 //! - An output *guard* can leave nothing, since it may never be picked. So on a port that has one,
-//!   each input also leaves a wish in the [`Switchboard`]. The guard is ready if a wish fits it, and
-//!   then turns all that process's wishes into one promise, in the same action that picks it.
+//!   each input also leaves a wish in the [`Switchboard`]. The guard is ready if a wish fits it,
+//!   and then turns all that process's wishes into one promise, in the same action that picks it.
 //!
 //! Say `A` and `B` are both at `if B!p() [] B?q() fi`, with the names swapped. Each leaves its
 //! wish. Whichever acts first, say `A`, picks its output, withdraws its own wish and makes `B` a
