@@ -30,7 +30,7 @@ fn printing_second() {
 #[ignore = "another test runs it"]
 fn stuck_in_a_check() {
     _ = cobegin::Check::new()
-        .timeout(std::time::Duration::from_millis(1))
+        .timeout(std::time::Duration::from_secs(1))
         .run(|| {
             loop {
                 std::thread::park();

@@ -71,7 +71,11 @@ fn schedules_of_programs_whose_steps_have_changed_replay() {
         };
         let replayed = cobegin::__private::replay(recut(name), schedule)
             .unwrap_or_else(|error| panic!("{row}: {error}"));
-        assert_eq!(format!("{:?}", replayed.variables), variables, "{row}");
+        assert_eq!(
+            format!("{:?}", top_level(replayed.variables)),
+            variables,
+            "{row}"
+        );
     }
 }
 
@@ -91,7 +95,7 @@ fn schedules_of_the_examples_replay() {
             assert_eq!(i32::from(is_violation).to_string(), status, "{row}");
             assert_eq!(replayed.history.steps.len().to_string(), steps, "{row}");
             assert_eq!(
-                serde_json::json!(replayed.variables).to_string(),
+                serde_json::json!(top_level(replayed.variables)).to_string(),
                 variables,
                 "{row}"
             );
@@ -105,7 +109,12 @@ fn schedules_of_the_examples_replay() {
             steps,
             "{row}"
         );
-        assert_eq!(replayed["variables"].to_string(), variables, "{row}");
+        let all = serde_json::from_value(replayed["variables"].clone()).unwrap();
+        assert_eq!(
+            serde_json::json!(top_level(all)).to_string(),
+            variables,
+            "{row}"
+        );
     }
 }
 
@@ -143,3 +152,11 @@ fn readers_writers() {
         }
     }
 }
+
+/// The variables that were stored with the schedules: all but those of monitors, such as `M.x`.
+fn top_level(mut variables: Variables) -> Variables {
+    variables.retain(|name, _| !name.contains('.'));
+    variables
+}
+
+type Variables = std::collections::BTreeMap<String, String>;
