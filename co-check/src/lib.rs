@@ -36,4 +36,5 @@ pub use verdict::{Replayed, check, given_up, replay};
 pub mod options {
     pub use crate::input::options::*;
     pub use crate::input::program::Program;
+    pub use crate::input::survey::{Crowd, Spot, Survey};
 }

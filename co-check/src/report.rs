@@ -48,6 +48,34 @@ pub struct Report {
     pub spurious: bool,
     #[doc(hidden)]
     pub pictures: Pictures,
+    #[doc(hidden)]
+    pub findings: Findings,
+}
+
+/// The answers to a survey.
+#[derive(Clone, Debug, Default)]
+pub struct Findings {
+    /// For each of its crowds, the most processes that were there at once.
+    pub most: Vec<u32>,
+    /// The pairs of lines that race, up to a limit.
+    pub races: Vec<Race>,
+    /// Whether some history ends with the daemons going round in a circle.
+    pub daemons_circle: bool,
+    /// Whether some history ends with all of them blocked.
+    pub daemons_rest: bool,
+}
+
+/// Two lines that can access one variable at the same moment, one of them writing.
+#[derive(Clone, Debug)]
+pub struct Race {
+    /// The variable.
+    pub variable: String,
+    /// The lines, the lesser first. They may be one line, in two processes.
+    pub lines: [u32; 2],
+    /// The processes at those lines.
+    pub processes: [String; 2],
+    /// A history up to that moment.
+    pub schedule: String,
 }
 
 impl Report {

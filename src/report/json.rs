@@ -105,6 +105,11 @@ fn history(history: &History) -> [(&'static str, Json); 3] {
 }
 
 pub fn report(report: &Report) -> Json {
+    object(fields(report))
+}
+
+/// The keys of a report, with their values.
+pub fn fields(report: &Report) -> Vec<(&'static str, Json)> {
     let outcome = |outcome: &Outcome| {
         object([
             ("variables", variables(&outcome.variables)),
@@ -139,7 +144,7 @@ pub fn report(report: &Report) -> Json {
             ("target", target.as_deref().into()),
         ])
     };
-    object([
+    Vec::from([
         ("schema", 1.into()),
         ("verdict", text(report.verdict)),
         ("bounded", report.bounded.into()),

@@ -59,6 +59,7 @@ fn sentence(report: &Report, property: Property, status: Status) -> String {
         (_, Property::NoDeadlockOrLivelock) => "When several processes try to enter, one does.",
         (_, Property::NoUnnecessaryDelay) => "A process that tries alone enters.",
         (_, Property::EventualEntry) => "Every process that tries to enter does.",
+        (_, Property::AtMost) => "No more processes are at an action at once than is claimed.",
         (_, Property::BoundedWaiting) => {
             let most = report.overtakes.unwrap_or_default();
             return format!("A waiting process is overtaken at most {most} time(s).");

@@ -103,7 +103,8 @@ fn counterexamples(report: &Report, style: &Style<'_>) -> String {
     text
 }
 
-fn verdict(report: &Report, style: &Style<'_>) -> String {
+/// The last line of a report.
+pub fn verdict(report: &Report, style: &Style<'_>) -> String {
     let colour = match report.verdict {
         Verdict::Ok => GREEN,
         Verdict::Violated => RED,
@@ -118,6 +119,11 @@ fn verdict(report: &Report, style: &Style<'_>) -> String {
 }
 
 pub fn report(report: &Report, style: &Style<'_>) -> String {
+    body(report, style) + &verdict(report, style)
+}
+
+/// All of a report but its last line.
+pub fn body(report: &Report, style: &Style<'_>) -> String {
     let mut text = style.paragraph(0, &format!("Checked {}.", super::scope(report))) + "\n";
     text += &properties(report, style);
     text += &outcomes(report, style);
@@ -131,7 +137,7 @@ pub fn report(report: &Report, style: &Style<'_>) -> String {
     for note in report.notes.iter().chain(&report.incomplete) {
         text += &format!("\n{}", style.paragraph(0, note));
     }
-    text + &verdict(report, style)
+    text
 }
 
 pub fn replayed(replayed: &Replayed, style: &Style<'_>) -> String {

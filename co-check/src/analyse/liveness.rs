@@ -67,9 +67,9 @@ impl<'a> Liveness<'a> {
         })
     }
 
-    /// A history that never ends.
-    pub fn termination(&mut self) -> Found {
-        let states = open_states(self.graph, |_| true);
+    /// A history that never ends, and that stays among the states which `counts` accepts.
+    pub fn termination(&mut self, counts: impl Fn(StateId) -> bool) -> Found {
+        let states = open_states(self.graph, counts);
         self.search
             .lasso(states, |_, _| true, &self.scheduler.with(Insisting::All))
     }

@@ -1,5 +1,5 @@
-//! Questions about a search that has ended: liveness, the outcomes, the at-most-once property, and
-//! whether a property was ever put to the test.
+//! Questions about a search that has ended: liveness, the outcomes, the at-most-once property, a
+//! survey, and whether a property was ever put to the test.
 //!
 //! Nothing here runs the program or changes the model. It may use `search` and all below that, and
 //! `report`.
@@ -10,6 +10,7 @@ mod fairness;
 mod liveness;
 mod outcomes;
 mod scheduler;
+pub mod survey;
 mod targets;
 #[cfg(test)]
 mod tests;

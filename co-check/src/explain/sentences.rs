@@ -29,6 +29,7 @@ pub fn explain(
     };
     match property {
         Property::Assertions => panic(model, trace),
+        Property::AtMost => "Too many processes are at one action.".to_owned(),
         Property::Invariants => false_invariant(model, trace),
         Property::MutualExclusion => overlap(model, trace),
         Property::NoDeadlock => format!("No process can move: {}.", waits(model, trace)),
@@ -59,7 +60,7 @@ pub fn explain(
     }
 }
 
-fn names(model: &Model, actors: impl Iterator<Item = ActorId>) -> String {
+pub fn names(model: &Model, actors: impl Iterator<Item = ActorId>) -> String {
     let names: Vec<String> = actors.map(|actor| model.name(actor).to_owned()).collect();
     list(&names)
 }

@@ -5,3 +5,4 @@
 pub mod limits;
 pub mod options;
 pub mod program;
+pub mod survey;

@@ -7,6 +7,7 @@ use std::time::Duration;
 use cobegin_runtime::run::settings::MonitorOptions;
 
 use super::limits::MOST_WORK;
+use super::survey::Survey;
 
 /// Defines an enum whose variants have names on the command line and in reports.
 macro_rules! named {
@@ -148,6 +149,8 @@ named! {
         BoundedWaiting = "bounded-waiting",
         /// A process that reaches the first point of a `leads_to` reaches the second.
         LeadsTo = "leads-to",
+        /// No more processes are at an action at once than `cobegin check --at-most` claims.
+        AtMost = "at-most",
     }
 }
 
@@ -240,6 +243,8 @@ pub struct Options {
     pub folding: Folding,
     /// Also produce the state diagram, the precedence graph and each outcome's steps.
     pub illustrate: bool,
+    /// What else to find out.
+    pub survey: Option<Survey>,
 }
 
 impl Default for Options {
@@ -256,6 +261,7 @@ impl Default for Options {
             safety_only: false,
             folding: Folding::default(),
             illustrate: false,
+            survey: None,
         }
     }
 }

@@ -258,6 +258,11 @@ impl Search {
         }
     }
 
+    /// All states that have been found, the nearest first.
+    pub fn states(&self) -> impl Iterator<Item = StateId> + use<> {
+        (0..self.store.len()).map(StateId::from_index)
+    }
+
     /// The states on a shortest way from the first one to `state`.
     pub fn way_to(&self, mut state: StateId) -> Vec<StateId> {
         let mut way = vec![state];

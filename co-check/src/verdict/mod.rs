@@ -9,6 +9,7 @@ mod notes;
 mod outcomes;
 mod properties;
 mod replay;
+mod survey;
 
 use std::collections::BTreeMap;
 use std::time::Instant;
@@ -22,7 +23,7 @@ use crate::input::program::Program;
 use crate::learn::audit;
 use crate::machine::Machine;
 use crate::model::{GoalSet, Lessons, Model, Settings};
-use crate::report::{Pictures, Report};
+use crate::report::{Findings, Pictures, Report};
 use crate::search::Search;
 
 pub use replay::{Replayed, replay};
@@ -49,6 +50,7 @@ struct Check<'m, 'a> {
 enum Phase {
     Safety,
     Liveness,
+    Survey,
     Outcomes,
 }
 
@@ -57,6 +59,7 @@ impl Phase {
         match self {
             Phase::Safety => check.safety(),
             Phase::Liveness => check.liveness(),
+            Phase::Survey => check.survey(),
             Phase::Outcomes => outcomes::add(check),
         }
     }
@@ -71,6 +74,10 @@ impl Phase {
                 "It has found all states, and not decided all liveness properties. --safety leaves \
                  those out."
             }
+            Phase::Survey => {
+                "It has found all states, and not looked through them for crowded actions, races \
+                 and processes that are left behind."
+            }
             Phase::Outcomes => {
                 "The properties are decided, but the histories and outcomes are too many to count \
                  or list. --safety leaves those out."
@@ -81,7 +88,12 @@ impl Phase {
 
 /// Checks every history of a program, or says why it cannot be checked.
 pub fn check(program: &Program<'_>, options: &Options) -> Result<Report, String> {
-    let phases = [Phase::Safety, Phase::Liveness, Phase::Outcomes];
+    let phases = [
+        Phase::Safety,
+        Phase::Liveness,
+        Phase::Survey,
+        Phase::Outcomes,
+    ];
     let (mut report, machine) = search(program, options, &phases)?;
     if report.verdict == Verdict::Ok && machine.model.sightings.has_default_entry {
         drop(machine);
@@ -149,6 +161,7 @@ fn empty_report(options: &Options) -> Report {
         entry: options.monitors.entry.unwrap_or_default(),
         spurious: options.monitors.spurious,
         pictures: Pictures::default(),
+        findings: Findings::default(),
     }
 }
 

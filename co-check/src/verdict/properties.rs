@@ -2,22 +2,39 @@
 
 use super::confirm::confirm;
 use super::{ALWAYS_CHECKED, Check};
+use crate::analyse::survey::Prospects;
 use crate::analyse::{Lasso, Liveness};
 use crate::explain::sentences;
 use crate::explain::trace::{self, Detail};
+use crate::graph::StateId;
 use crate::input::limits::{Halt, Limit};
 use crate::input::options::{Property, Status};
 use crate::model::{Goal, Model};
 use crate::report::{Counterexample, MOST_STEPS};
 
 /// A history that seems to break a property, and is still to be confirmed.
-struct Suspicion {
+pub(super) struct Suspicion {
     property: Property,
     lasso: Lasso,
     /// Whether the history goes on for ever, as for a liveness property.
     is_endless: bool,
     /// The `leads_to` that it is about, if any.
     goal: Option<Goal>,
+    /// What went wrong, where the property's usual sentence does not say it.
+    explanation: Option<String>,
+}
+
+impl Suspicion {
+    /// A bad state.
+    pub(super) fn at(state: StateId, property: Property, explanation: Option<String>) -> Self {
+        Suspicion {
+            property,
+            lasso: Lasso::stopping_at(state),
+            is_endless: false,
+            goal: None,
+            explanation,
+        }
+    }
 }
 
 /// The liveness properties that have been analysed.
@@ -61,12 +78,7 @@ impl Check<'_, '_> {
             }
         }
         for (property, state) in self.search.bad.clone() {
-            self.convict(Suspicion {
-                property,
-                lasso: Lasso::stopping_at(state),
-                is_endless: false,
-                goal: None,
-            })?;
+            self.convict(Suspicion::at(state, property, None))?;
         }
         Ok(())
     }
@@ -75,7 +87,10 @@ impl Check<'_, '_> {
         if self.options.safety_only {
             return Ok(());
         }
-        let properties = liveness_properties(&self.machine.model);
+        let mut properties = liveness_properties(&self.machine.model);
+        if let Some(survey) = &self.options.survey {
+            properties.retain(|property| !survey.skipped.contains(property));
+        }
         for &property in &properties {
             self.report.properties.insert(property, Status::Unknown);
         }
@@ -113,7 +128,14 @@ impl Check<'_, '_> {
             match property {
                 // Daemons that were not explored to the end may have been going round in a circle.
                 Property::Termination if self.machine.daemons.limit().is_none() => {
-                    lasso = liveness.termination()?;
+                    lasso = match &self.options.survey {
+                        Some(survey) if survey.may_dawdle => {
+                            let prospects =
+                                Prospects::of(&self.search, self.machine.program.alarm)?;
+                            liveness.termination(|state| !prospects.can_end(state))?
+                        }
+                        _ => liveness.termination(|_| true)?,
+                    };
                 }
                 Property::EventualEntry => {
                     lasso = liveness.starvation()?;
@@ -147,6 +169,7 @@ impl Check<'_, '_> {
                     lasso,
                     is_endless: true,
                     goal,
+                    explanation: None,
                 }),
                 None => analysis.unbroken.push(property),
             }
@@ -155,7 +178,7 @@ impl Check<'_, '_> {
     }
 
     /// The states that were found do not break the property.
-    fn acquit(&mut self, property: Property) {
+    pub(super) fn acquit(&mut self, property: Property) {
         let status = if self.search.limit.is_some() {
             Status::Unknown
         } else {
@@ -165,12 +188,13 @@ impl Check<'_, '_> {
     }
 
     /// Adds a counterexample to the report, once the real program has borne it out.
-    fn convict(&mut self, suspicion: Suspicion) -> Result<(), Halt> {
+    pub(super) fn convict(&mut self, suspicion: Suspicion) -> Result<(), Halt> {
         let Suspicion {
             property,
             lasso,
             is_endless,
             goal,
+            explanation,
         } = suspicion;
         let machine = &mut *self.machine;
         let store = &self.search.store;
@@ -183,16 +207,13 @@ impl Check<'_, '_> {
         let is_shown = self.options.illustrate && moves.len() <= MOST_STEPS;
         let trace = trace::follow(machine, moves, cycle_start, Detail::with_states(is_shown))?;
         let trace = trace.expect("the search has taken these steps");
+        let usual = || {
+            let model = &machine.model;
+            sentences::explain(model, property, &trace, &lasso.victims, lasso.section, goal)
+        };
         self.report.counterexamples.push(Counterexample {
             property,
-            explanation: sentences::explain(
-                &machine.model,
-                property,
-                &trace,
-                &lasso.victims,
-                lasso.section,
-                goal,
-            ),
+            explanation: explanation.unwrap_or_else(usual),
             history: trace.history.clone(),
         });
         self.report.properties.insert(property, Status::Violated);

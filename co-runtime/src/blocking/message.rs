@@ -106,6 +106,11 @@ impl<T: Value> Channel<T> {
         })
     }
 
+    /// Inside an action: how many messages wait.
+    pub fn __len(&self) -> usize {
+        summed_up(|| self.letters.look(VecDeque::len))
+    }
+
     /// Inside an action: the position of the accepted message of least rank, the oldest first.
     pub fn __find(&self, mut rank: impl FnMut(T) -> Option<i64>) -> Option<usize> {
         let ranked = self

@@ -310,13 +310,19 @@ impl<T: Value> Inside<'_, T> {
     /// Like [`wait`](Self::wait), but the least rank is woken first.
     #[track_caller]
     pub fn wait_ranked(&self, condition: &Condition, rank: impl Integer) {
+        self.__wait(Label::here(&""), condition, rank.int());
+    }
+
+    /// The same, at the file and the line of `at`.
+    #[doc(hidden)]
+    #[track_caller]
+    pub fn __wait(&self, at: Label<'_>, condition: &Condition, rank: i64) {
         let monitor = self.present();
-        let rank = rank.int();
         let text = fmt::from_fn(|formatter| match rank {
             0 => write!(formatter, "wait({})", condition.name),
             _ => write!(formatter, "wait({}, {rank})", condition.name),
         });
-        let label = Label::here(&text);
+        let label = Label { text: &text, ..at };
         let queue_up = |waiters: &mut VecDeque<Waiter>| {
             waiters.insert(
                 waiters.partition_point(|waiter| waiter.rank <= rank),
@@ -335,12 +341,19 @@ impl<T: Value> Inside<'_, T> {
     /// Wakes the first waiter, as the monitor's discipline says. With none it does nothing.
     #[track_caller]
     pub fn signal(&self, condition: &Condition) {
+        self.__signal(Label::here(&""), condition);
+    }
+
+    /// The same, at the file and the line of `at`.
+    #[doc(hidden)]
+    #[track_caller]
+    pub fn __signal(&self, at: Label<'_>, condition: &Condition) {
         let monitor = self.present();
         if condition.is_empty() {
             return;
         }
         let text = fmt::from_fn(|formatter| write!(formatter, "signal({})", condition.name));
-        let label = Label::here(&text);
+        let label = Label { text: &text, ..at };
         let wake = || {
             let Some(waiter) = monitor.next_sleeper(condition) else {
                 return false;
@@ -375,6 +388,13 @@ impl<T: Value> Inside<'_, T> {
     /// Lets every waiter enter again. Only signal-and-continue has it.
     #[track_caller]
     pub fn signal_all(&self, condition: &Condition) {
+        self.__signal_all(Label::here(&""), condition);
+    }
+
+    /// The same, at the file and the line of `at`.
+    #[doc(hidden)]
+    #[track_caller]
+    pub fn __signal_all(&self, at: Label<'_>, condition: &Condition) {
         let monitor = self.present();
         assert!(
             monitor.discipline == Discipline::Continue,
@@ -383,7 +403,7 @@ impl<T: Value> Inside<'_, T> {
         if !condition.is_empty() {
             let text =
                 fmt::from_fn(|formatter| write!(formatter, "signal_all({})", condition.name));
-            let label = Label::here(&text);
+            let label = Label { text: &text, ..at };
             let wake = || {
                 let waiters = condition.waiters.change(std::mem::take);
                 monitor.door.change(|door| {

@@ -114,13 +114,13 @@ impl Semaphore {
     /// Waits until the value is positive, and lowers it.
     #[track_caller]
     pub fn p(&self) {
-        self.wait("P");
+        self.__wait(Label::here(&"P"));
     }
 
     /// Raises the value, or wakes a waiter.
     #[track_caller]
     pub fn v(&self) {
-        self.signal("V");
+        self.__signal(Label::here(&"V"));
     }
 
     /// The value, for assertions and invariants.
@@ -128,10 +128,11 @@ impl Semaphore {
         self.value.get()
     }
 
-    #[track_caller]
-    fn wait(&self, spelling: &str) {
-        let text = fmt::from_fn(|formatter| write!(formatter, "{spelling}({})", self.name));
-        let label = Label::here(&text);
+    /// [`p`](Self::p), where `at` has the file, the line and the word for it.
+    #[doc(hidden)]
+    pub fn __wait(&self, at: Label<'_>) {
+        let text = fmt::from_fn(|formatter| write!(formatter, "{}({})", at.text, self.name));
+        let label = Label { text: &text, ..at };
         let lower = || self.value.set(self.value.get() - 1);
         let Some(sleepers) = &self.sleepers else {
             return summed_up(|| when(Kind::Waiting, label, || self.value.get() > 0, lower));
@@ -152,10 +153,11 @@ impl Semaphore {
         }
     }
 
-    #[track_caller]
-    fn signal(&self, spelling: &str) {
-        let text = fmt::from_fn(|formatter| write!(formatter, "{spelling}({})", self.name));
-        let label = Label::here(&text);
+    /// The same for [`v`](Self::v).
+    #[doc(hidden)]
+    pub fn __signal(&self, at: Label<'_>) {
+        let text = fmt::from_fn(|formatter| write!(formatter, "{}({})", at.text, self.name));
+        let label = Label { text: &text, ..at };
         let raise = || {
             if self.sleepers.as_ref().is_some_and(Sleepers::wake_one) {
                 return;
@@ -203,11 +205,11 @@ pub fn V(semaphore: &Semaphore) {
 /// Another spelling of [`P`].
 #[track_caller]
 pub fn sem_wait(semaphore: &Semaphore) {
-    semaphore.wait("sem_wait");
+    semaphore.__wait(Label::here(&"sem_wait"));
 }
 
 /// Another spelling of [`V`].
 #[track_caller]
 pub fn sem_signal(semaphore: &Semaphore) {
-    semaphore.signal("sem_signal");
+    semaphore.__signal(Label::here(&"sem_signal"));
 }

@@ -112,6 +112,12 @@ impl<T: Value> Shared<T> {
         Tag::unpack(self.cell.tag())
     }
 
+    /// Under a check, a number that no other variable has.
+    #[doc(hidden)]
+    pub fn __stamp(&self) -> u64 {
+        self.cell.tag()
+    }
+
     /// The variable's number under the current check.
     pub(crate) fn cell(&self, checker: &dyn Checker) -> CellNumber {
         match self.tag() {

@@ -105,8 +105,19 @@ impl<'env> Forks<'env> {
         name: &str,
         body: impl FnOnce() -> R + Send + 'env,
     ) -> Forked<'_, 'env, R> {
+        self.__fork(Label::here(&"fork"), name, body)
+    }
+
+    /// The same, at the file and the line of `label`.
+    #[doc(hidden)]
+    #[track_caller]
+    pub fn __fork<R: Send + 'env>(
+        &self,
+        label: Label<'_>,
+        name: &str,
+        body: impl FnOnce() -> R + Send + 'env,
+    ) -> Forked<'_, 'env, R> {
         action::forbid_in_action("fork");
-        let label = Label::here(&"fork");
         let number = crate::run::belongings::unique_number();
         let forked = Forked {
             forks: self,

@@ -49,9 +49,23 @@ pub fn processors(count: impl Integer) {
     assert!(first, "`processors` may be called only once in a program");
 }
 
+/// Whether others can run on a process's processor.
+#[derive(Clone, Copy)]
+pub enum Interrupts {
+    /// They cannot.
+    Disabled,
+    /// They can.
+    Enabled,
+}
+
+/// Disables or enables interrupts, as the step `label`.
 #[track_caller]
-fn set(text: &str, holder: Option<Pid>) {
-    let label = Label::here(&text);
+pub fn set_interrupts(label: Label<'_>, interrupts: Interrupts) {
+    let text = label.text;
+    let holder = match interrupts {
+        Interrupts::Disabled => Some(context::pid()),
+        Interrupts::Enabled => None,
+    };
     let done = context::with_process(|process| {
         process?
             .processor()
@@ -66,11 +80,11 @@ fn set(text: &str, holder: Option<Pid>) {
 /// Keeps every other process off this process's processor.
 #[track_caller]
 pub fn disable_interrupts() {
-    set("disable_interrupts()", Some(context::pid()));
+    set_interrupts(Label::here(&"disable_interrupts()"), Interrupts::Disabled);
 }
 
 /// Lets the others on this process's processor run again.
 #[track_caller]
 pub fn enable_interrupts() {
-    set("enable_interrupts()", None);
+    set_interrupts(Label::here(&"enable_interrupts()"), Interrupts::Enabled);
 }

@@ -1,0 +1,132 @@
+//! Races: states in which the next steps of two processes use one variable, one of them writes it,
+//! and they are not both atomic actions.
+
+use std::collections::BTreeMap;
+
+use cobegin_runtime::seam::{Exposure, Kind};
+
+use crate::graph::StateId;
+use crate::input::limits::{Alarm, Limit};
+use crate::model::{ActorId, CellId, Model, NodeId, Op, Seen};
+use crate::search::Search;
+use crate::tables::ValueId;
+
+/// The nearest state in which two lines race.
+pub struct Collision {
+    pub state: StateId,
+    pub cell: CellId,
+    pub lines: [u32; 2],
+    pub actors: [ActorId; 2],
+}
+
+#[derive(Clone, Copy)]
+struct Access {
+    actor: ActorId,
+    line: u32,
+    cell: CellId,
+    /// What it stores, unless it is a load.
+    stored: Option<ValueId>,
+    is_atomic: bool,
+}
+
+/// Appends the accesses of the step that starts at `first`, unless that is blocked.
+fn add_accesses(
+    model: &Model,
+    state: &[u64],
+    first: NodeId,
+    unguarded: &[u32],
+    accesses: &mut Vec<Access>,
+) {
+    let mut node = &model.nodes[first];
+    let is_atomic = match node.op {
+        Op::Load(..) | Op::Store(..) => false,
+        Op::Begin(Kind::Atomic | Kind::Await) => node
+            .site
+            .is_none_or(|site| unguarded.binary_search(&site.serial).is_err()),
+        _ => return,
+    };
+    let start = accesses.len();
+    let actor = node.actor;
+    let line = model.place_of(first).line;
+    loop {
+        let mut seen = Seen::NOTHING;
+        let mut used = None;
+        match node.op {
+            Op::Load(cell, _) => {
+                let own = accesses[start..].iter().rev();
+                let stored = own
+                    .filter(|own| own.cell == cell)
+                    .find_map(|own| own.stored);
+                seen = stored.unwrap_or_else(|| model.value_of(state, cell)).into();
+                used = Some((cell, None));
+            }
+            Op::Store(cell, _, value) => used = Some((cell, Some(value))),
+            Op::Blocked => return accesses.truncate(start),
+            _ => {}
+        }
+        if let Some((cell, stored)) = used
+            && model.cells[cell].exposure == Exposure::Open
+        {
+            accesses.push(Access {
+                actor,
+                line,
+                cell,
+                stored,
+                is_atomic,
+            });
+        }
+        match node.next.get(seen).map(|next| &model.nodes[next]) {
+            Some(next) if !next.starts_step() && accesses.len() < start + MOST_ACCESSES => {
+                node = next;
+            }
+            _ => return,
+        }
+    }
+}
+
+/// How many accesses of one step are looked at.
+const MOST_ACCESSES: usize = 64;
+
+/// One collision for each pair of lines, in the order of the lines. `unguarded` is sorted.
+pub fn collisions(
+    model: &Model,
+    search: &Search,
+    unguarded: &[u32],
+    alarm: &Alarm,
+) -> Result<Vec<Collision>, Limit> {
+    let mut found = BTreeMap::new();
+    let mut accesses = Vec::new();
+    for id in search.states() {
+        alarm.check()?;
+        let state = search.store.get(id);
+        accesses.clear();
+        for &actor in model.actors.processes() {
+            if let Some(node) = model.node_of(state, actor) {
+                add_accesses(model, state, node, unguarded, &mut accesses);
+            }
+        }
+        for (index, one) in accesses.iter().enumerate() {
+            for other in &accesses[..index] {
+                let conflicts = one.cell == other.cell
+                    && one.actor != other.actor
+                    && (one.stored.is_some() || other.stored.is_some());
+                if !conflicts || one.is_atomic && other.is_atomic {
+                    continue;
+                }
+                let pair = if other.line <= one.line {
+                    [other, one]
+                } else {
+                    [one, other]
+                };
+                let lines = pair.map(|access| access.line);
+                found.entry(lines).or_insert(Collision {
+                    state: id,
+                    cell: one.cell,
+                    lines,
+                    actors: pair.map(|access| access.actor),
+                });
+            }
+        }
+    }
+    Ok(found.into_values().collect())
+}

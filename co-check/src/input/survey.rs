@@ -1,0 +1,42 @@
+//! What to find out about a program that states no property of its own, as a student's listing.
+
+use super::options::Property;
+
+/// Questions for a check, beyond its properties.
+#[derive(Clone, Debug, Default)]
+pub struct Survey {
+    /// The places at which processes are counted.
+    pub crowds: Vec<Crowd>,
+    /// The serials of the statements whose atomic actions stand for plain accesses, as a `push`
+    /// does. They can race.
+    pub unguarded: Vec<u32>,
+    /// The lines at which a daemon has a request in hand. To be left blocked there is a deadlock.
+    pub mid_round: Vec<u32>,
+    /// Whether termination holds as long as the program *can* always still end. That suits one in
+    /// which the choices of unknown code would otherwise repeat for ever.
+    pub may_dawdle: bool,
+    /// Whether a process that can never move again, while others go on, is a deadlock.
+    pub finds_stuck: bool,
+    /// The properties that are not judged.
+    pub skipped: Vec<Property>,
+}
+
+/// Places whose processes are counted together.
+#[derive(Clone, Debug)]
+pub struct Crowd {
+    /// What a report calls them, such as `Water()`.
+    pub name: String,
+    /// The places.
+    pub spots: Vec<Spot>,
+    /// The most processes that may be there at once.
+    pub limit: Option<u32>,
+}
+
+/// Where a process is about to take a step.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Spot {
+    /// The step's line.
+    pub line: u32,
+    /// Its text. Without one, any step of the line counts.
+    pub text: Option<String>,
+}

@@ -1,0 +1,160 @@
+//! Adds the answers to a survey, and the violations that only it can find.
+
+use super::Check;
+use super::properties::Suspicion;
+use crate::analyse::survey::{Peak, Prospects, collisions, dismissals, peaks};
+use crate::explain::list;
+use crate::explain::sentences::names;
+use crate::explain::trace::{self, Detail};
+use crate::graph::StateId;
+use crate::input::limits::Halt;
+use crate::input::options::{Property, Status};
+use crate::input::survey::Survey;
+use crate::model::ActorId;
+use crate::report::Race;
+
+/// The most races in a report.
+const MOST_RACES: usize = 50;
+
+impl Check<'_, '_> {
+    pub(super) fn survey(&mut self) -> Result<(), Halt> {
+        let Some(survey) = &self.options.survey else {
+            return Ok(());
+        };
+        if survey.crowds.iter().any(|crowd| crowd.limit.is_some()) {
+            self.report
+                .properties
+                .insert(Property::AtMost, Status::Unknown);
+        }
+        let needs_graph = survey.finds_stuck || !survey.mid_round.is_empty();
+        if needs_graph && self.report.holds(Property::NoDeadlock) {
+            self.report
+                .properties
+                .insert(Property::NoDeadlock, Status::Unknown);
+        }
+        self.count_crowds(survey)?;
+        if !self.options.safety_only {
+            self.find_left_behind(survey)?;
+        }
+        if needs_graph
+            && !self.search.bad.contains_key(&Property::NoDeadlock)
+            && !self.report.violates(Property::NoDeadlock)
+        {
+            self.acquit(Property::NoDeadlock);
+        }
+        self.find_races(survey)
+    }
+
+    fn count_crowds(&mut self, survey: &Survey) -> Result<(), Halt> {
+        let alarm = self.machine.program.alarm;
+        let peaks = peaks(&self.machine.model, &self.search, &survey.crowds, alarm)?;
+        self.report.findings.most = peaks.iter().map(|peak| peak.most).collect();
+        let mut claimed = survey.crowds.iter().zip(peaks);
+        let excess = claimed.find_map(|(crowd, Peak { excess, .. })| Some((crowd, excess?)));
+        if let Some((crowd, (state, actors))) = excess {
+            let who = names(&self.machine.model, actors.iter().copied());
+            let explanation = format!(
+                "{} at {} at once, and the claim is at most {}: {who}.",
+                if actors.len() == 1 {
+                    "1 process is".to_owned()
+                } else {
+                    format!("{} processes are", actors.len())
+                },
+                crowd.name,
+                crowd.limit.unwrap_or_default()
+            );
+            self.convict(Suspicion::at(state, Property::AtMost, Some(explanation)))?;
+        } else if self.report.properties.contains_key(&Property::AtMost) {
+            self.acquit(Property::AtMost);
+        }
+        Ok(())
+    }
+
+    /// Finds the deadlocks that leave some processes running, or that only daemons are in.
+    fn find_left_behind(&mut self, survey: &Survey) -> Result<(), Halt> {
+        let model = &self.machine.model;
+        let mut found = None;
+        for dismissal in dismissals(model, &self.search) {
+            let findings = &mut self.report.findings;
+            findings.daemons_rest |= dismissal.are_blocked;
+            findings.daemons_circle |= !dismissal.are_blocked;
+            let state = self.search.store.get(dismissal.state);
+            let is_mid_round = |&actor: &ActorId| {
+                let line = model
+                    .node_of(state, actor)
+                    .map(|node| model.place_of(node).line);
+                model.actors.is_daemon(actor)
+                    && line.is_some_and(|line| survey.mid_round.contains(&line))
+            };
+            if dismissal.are_blocked && found.is_none() {
+                let processes = model.actors.processes().iter().copied();
+                let busy: Vec<ActorId> = processes.filter(is_mid_round).collect();
+                let cause = "All other processes have ended, and a server that has taken a request \
+                             can never finish it";
+                found = (!busy.is_empty()).then_some((dismissal.state, busy, cause));
+            }
+        }
+        if self.report.violates(Property::NoDeadlock) {
+            return Ok(());
+        }
+        if found.is_none() && survey.finds_stuck {
+            let prospects = Prospects::of(&self.search, self.machine.program.alarm)?;
+            let cause = "The others go on for ever, but from here some can never move again";
+            let stuck = prospects.stuck(model, &self.search);
+            found = stuck.map(|(state, actors)| (state, actors, cause));
+        }
+        let Some((state, actors, cause)) = found else {
+            return Ok(());
+        };
+        let explanation = format!("{cause}: {}.", self.whereabouts(state, &actors));
+        self.convict(Suspicion::at(
+            state,
+            Property::NoDeadlock,
+            Some(explanation),
+        ))
+    }
+
+    fn whereabouts(&self, state: StateId, actors: &[ActorId]) -> String {
+        let model = &self.machine.model;
+        let mut waits = Vec::new();
+        for &actor in actors {
+            if let Some(node) = model.node_of(self.search.store.get(state), actor) {
+                let place = model.place_of(node);
+                let name = model.name(actor);
+                waits.push(format!(
+                    "{name} waits at line {} (`{}`)",
+                    place.line, place.text
+                ));
+            }
+        }
+        list(&waits)
+    }
+
+    fn find_races(&mut self, survey: &Survey) -> Result<(), Halt> {
+        let machine = &mut *self.machine;
+        let mut unguarded = survey.unguarded.clone();
+        unguarded.sort_unstable();
+        let found = collisions(
+            &machine.model,
+            &self.search,
+            &unguarded,
+            machine.program.alarm,
+        )?;
+        for collision in found.into_iter().take(MOST_RACES) {
+            let way = self.search.way_to(collision.state);
+            let moves = trace::moves_between(machine, &self.search.store, &way)?;
+            let trace = trace::follow(machine, moves, None, Detail::Steps)?;
+            let model = &machine.model;
+            self.report.findings.races.push(Race {
+                variable: model.cells[collision.cell].name.clone(),
+                lines: collision.lines,
+                processes: collision.actors.map(|actor| model.name(actor).to_owned()),
+                schedule: trace
+                    .expect("the search has taken these steps")
+                    .history
+                    .schedule,
+            });
+        }
+        Ok(())
+    }
+}
