@@ -3,7 +3,7 @@
 mod common;
 
 use cobegin::prelude::*;
-use cobegin::{Property, Verdict};
+use cobegin::{Property, Render, Verdict};
 use common::{check, ends_with, finals};
 
 #[derive(Clone, PartialEq, Debug, Default)]
@@ -268,4 +268,43 @@ fn a_step_names_the_file_and_the_line_of_its_text() {
         ("listings.rs", own_line),
     ];
     assert_eq!(places, expected, "{history:?}");
+    assert!(
+        report.to_text().contains("elsewhere.rs:10: x = 1"),
+        "{}",
+        report.to_text()
+    );
+    assert!(report.to_json().contains("elsewhere.rs"));
+}
+
+#[test]
+fn a_first_value_is_never_read_early() {
+    common::fails(&["declared after the call"], || {
+        program! {
+            int x;
+            co add(); || add(); oc
+            int seen = x;
+            procedure add() { x++; if (false) write(seen); }
+        }
+    });
+}
+
+#[test]
+fn a_parameter_hides_a_variable_of_its_monitor() {
+    ends_with(&["got", "M[1].n"], &["15,0"], || {
+        program! {
+            monitor M[k = 1 to 1] { int n; int add(int n, int k) { int sum = n + k; return sum; } }
+            int got = M[1].add(7, 8);
+        }
+    });
+}
+
+#[test]
+fn a_macro_can_name_a_section() {
+    macro_rules! visit {
+        ($one:ident, $other:ident) => {
+            program! { co critical($one); || reading($other); oc }
+        };
+    }
+    assert!(check(|| visit!(left, right)).holds(Property::MutualExclusion));
+    assert!(check(|| visit!(left, left)).violates(Property::MutualExclusion));
 }

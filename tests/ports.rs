@@ -15,7 +15,7 @@ fn each_spelling_carries_its_fields() {
             program! {
                 int n; double d; string s; var p = (0, false);
                 process A {
-                    B!digit(1); B!(2); B!3 + 0
+                    B!digit(1); B!(2); B!1 + 2
                     B!move(2, "a"); B?done(); B!digit(4);
                     string own = "b"; B!move(0, own); B!pair((1, true));
                 }

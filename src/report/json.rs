@@ -93,7 +93,12 @@ pub fn step(step: &Step) -> Vec<(&'static str, Json)> {
 }
 
 fn history(history: &History) -> [(&'static str, Json); 3] {
-    let steps = history.steps.iter().map(step).map(object).collect();
+    let names_files = super::spans_files(history);
+    let with_file = |one: &Step| {
+        let file = names_files.then(|| ("file", text(&one.file)));
+        object(step(one).into_iter().chain(file))
+    };
+    let steps = history.steps.iter().map(with_file).collect();
     [
         ("schedule", text(&history.schedule)),
         (

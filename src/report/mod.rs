@@ -9,7 +9,7 @@ pub(crate) mod style;
 mod table;
 pub(crate) mod text;
 
-use crate::{Entry, Property, Report, Status};
+use crate::{Entry, History, Property, Report, Status};
 
 /// The forms of a [`Report`] that a program can ask for.
 pub trait Render {
@@ -67,6 +67,13 @@ fn sentence(report: &Report, property: Property, status: Status) -> String {
         _ => "Each point of a `leads_to` is followed by the other.",
     }
     .to_owned()
+}
+
+/// Whether a history has steps in more than one file, so that a line alone does not say where.
+fn spans_files(history: &History) -> bool {
+    let mut steps = history.steps.iter().filter(|step| step.line != 0);
+    let first = steps.next();
+    first.is_some_and(|first| steps.any(|step| step.file != first.file))
 }
 
 /// The size and the assumptions of a check.

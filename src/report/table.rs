@@ -9,13 +9,19 @@ const WIDEST: usize = 48;
 /// The room for a step's number.
 const MARGIN: usize = 6;
 
-/// A step's lines: its statement, and then its effects.
-fn cell(step: &Step, prefix: &str, width: usize, style: &Style<'_>) -> Vec<String> {
-    let place = match step.line {
+/// Where a step stands.
+fn place(step: &Step, names_files: bool) -> String {
+    let file = step.file.rsplit(['/', '\\']).next().unwrap_or_default();
+    match step.line {
         0 => "memory".to_owned(),
+        line if names_files => format!("{file}:{line}"),
         line => line.to_string(),
-    };
-    let mut lines = wrap(&format!("{prefix}{place}: {}", step.action), width);
+    }
+}
+
+/// A step's lines: its statement after `prefix`, and then its effects.
+fn cell(step: &Step, prefix: &str, width: usize, style: &Style<'_>) -> Vec<String> {
+    let mut lines = wrap(&format!("{prefix}: {}", step.action), width);
     for effect in &step.effects {
         for line in wrap(effect, width.saturating_sub(2)) {
             lines.push(style.paint(DIM, &format!("  {line}")));
@@ -31,6 +37,7 @@ pub fn table(history: &History, style: &Style<'_>) -> String {
     let room = style.width.saturating_sub(MARGIN);
     let column = (room / history.processes.len().max(1)).min(WIDEST);
     let has_columns = column >= NARROWEST;
+    let names_files = super::spans_files(history);
     let mut table = String::new();
     if has_columns {
         let heading = |name: &String| format!("{name:<column$.cut$}", cut = column - 1);
@@ -43,6 +50,7 @@ pub fn table(history: &History, style: &Style<'_>) -> String {
             let rule = format!("{:-<1$}", "-- repeats for ever ", room.min(60));
             table += &format!("{}\n", style.paint(YELLOW, &rule));
         }
+        let place = place(step, names_files);
         let mut indent = 0;
         let lines = if has_columns {
             let lane = history
@@ -50,9 +58,9 @@ pub fn table(history: &History, style: &Style<'_>) -> String {
                 .iter()
                 .position(|name| *name == step.process);
             indent = lane.unwrap_or(0) * column;
-            cell(step, "", column - 2, style)
+            cell(step, &place, column - 2, style)
         } else {
-            cell(step, &format!("{}, ", step.process), room, style)
+            cell(step, &format!("{}, {place}", step.process), room, style)
         };
         let mut number = (index + 1).to_string();
         for line in lines {

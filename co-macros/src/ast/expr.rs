@@ -23,7 +23,10 @@ impl Expr {
 
     /// Whether it is the literal `true`.
     pub fn is_true(&self) -> bool {
-        matches!(&self.unparenthesised().kind, ExprKind::Verbatim(tokens) if tokens.to_string() == "true")
+        match &self.unparenthesised().kind {
+            ExprKind::Verbatim(tokens) => tokens.to_string() == "true",
+            _ => false,
+        }
     }
 
     /// The name at the root of a place: `a` in `*a[i].next`.

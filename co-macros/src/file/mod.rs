@@ -166,6 +166,11 @@ impl File {
         names::may_hide(&self.lines.join("\n"), name)
     }
 
+    /// Whether a method of this name could be the user's, or another crate's.
+    pub fn may_have_method(&self, name: &str) -> bool {
+        names::may_have_method(&self.lines.join("\n"), name)
+    }
+
     /// Whether the file could define or import a type of this name.
     pub fn may_have_type(&self, name: &str) -> bool {
         names::may_have_type(&self.lines.join("\n"), name)

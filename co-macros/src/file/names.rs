@@ -50,7 +50,9 @@ fn declares(code: &str, name: &str) -> bool {
             || left.ends_with('{') && right.starts_with(',');
         // `int reading(int x)`: a section's parentheses never start with two words.
         let has_parameters = right.strip_prefix('(').is_some_and(|inside| {
-            let rest = inside.trim_start().trim_start_matches(is_word_char);
+            let rest = inside
+                .trim_start()
+                .trim_start_matches(|c| is_word_char(c) || c == '$');
             !rest.trim_start().starts_with([')', '['])
         });
         DECLARERS.contains(&last_word(left))
@@ -104,6 +106,17 @@ pub fn may_hide(code: &str, name: &str) -> bool {
         || imports(code, name)
         || code.contains("include!")
         || has_other_glob && !has_prelude
+}
+
+/// Whether a method of this name could be the user's, or another crate's.
+pub fn may_have_method(code: &str, name: &str) -> bool {
+    let is_foreign = |(_, right): (&str, &str)| {
+        let first = right.split("::").next().unwrap_or_default();
+        !["cobegin", "std", "core"].contains(&first)
+    };
+    around(code, name).any(|(left, _)| last_word(left) == "fn")
+        || around(code, "use").any(is_foreign)
+        || around(code, "mod").any(|(left, _)| left.is_empty() || left.ends_with([';', '}', ']']))
 }
 
 /// Whether the file could define or import a type of this name.

@@ -81,11 +81,7 @@ impl Resolver {
             }
             Written::Critical(section, body) => {
                 self.forbid_in_condition(span);
-                let section = section.as_ref().map(|section| Section {
-                    is_reading: section.is_reading,
-                    name: word(&section.name),
-                    indices: self.exprs(&section.indices),
-                });
+                let section = section.as_ref().map(|section| self.section(section));
                 StmtKind::Critical(section, body.as_ref().map(|body| self.block(body)))
             }
             Written::Noncritical(body) => {
@@ -130,6 +126,28 @@ impl Resolver {
             }
             Written::Processes(_) => unreachable!("`sequence` resolves processes"),
         })
+    }
+
+    fn section(&mut self, section: &ast::Section) -> Section {
+        let name = self.look_up(&section.name);
+        let is_own = name
+            .origin
+            .is_some_and(|origin| !self.frames[origin.depth].role.may_be_top_level());
+        if is_own && name.kind.local().is_some() {
+            let message = format!(
+                "this names a section, and the value of `{0}` would play no part; for one section \
+                 to each value write `critical(fork[{0}])`, or else choose another name",
+                section.name
+            );
+            self.error(section.name.span(), message);
+        }
+        self.warn_of_section(section);
+        let indices = section.indices.iter();
+        Section {
+            is_reading: section.is_reading,
+            name: word(&section.name),
+            indices: indices.map(|index| self.integer(index)).collect(),
+        }
     }
 
     fn port_statement(&mut self, port: &ast::Port, span: Span) -> Option<StmtKind> {

@@ -190,6 +190,7 @@ fn a_line_that_is_indented_like_a_body_is_suspect() {
         [5]
     );
     assert_eq!(lines("\nif (true) skip;\n          skip;"), [3]);
+    assert_eq!(lines("\nif (true) skip;\n    skip;"), [3]);
     assert_eq!(
         lines("\nif (true)\n  skip;\nskip; while (false) skip; skip;"),
         []
@@ -253,4 +254,18 @@ fn operators_of_mathematics_are_suspect() {
         [2]
     );
     assert_eq!(warned("bool b;\nif (b);\nwhile (b);", "whole body"), [2]);
+}
+
+#[test]
+fn a_section_is_named_and_not_computed() {
+    let found = errors("process A[i = 0 to 1] { critical(i); }");
+    assert!(
+        found[0].1.contains("write `critical(fork[i])`"),
+        "{found:?}"
+    );
+    assert_eq!(
+        warned("critical(f);\ncritical(f[1]);", "another section"),
+        [2]
+    );
+    assert_eq!(warned("int count; process A { critical(count); }", ""), []);
 }

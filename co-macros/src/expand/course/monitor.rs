@@ -1,7 +1,7 @@
 //! Monitors and regions. Each is a tuple: the runtime's lock, and then the guarded variables.
 
 use proc_macro2::{Ident, Span, TokenStream};
-use quote::{quote, quote_spanned};
+use quote::{ToTokens, quote, quote_spanned};
 
 use super::procedure::Entering;
 use crate::ast::{Discipline, Entry, Source, word};
@@ -37,12 +37,22 @@ impl MonitorInfo {
 }
 
 impl Instance {
-    /// Gives the variables their names again, at the start of a procedure.
-    pub(super) fn open(&self) -> TokenStream {
+    /// Gives the variables their names again, at the start of a procedure, unless one of its
+    /// parameters hides them.
+    pub(super) fn open(&self, params: &[Binding]) -> TokenStream {
         let span = self.monitor.name.span();
         let instances = self.monitor.instances();
-        let names = self.variables.iter().map(|variable| &variable.ident);
-        let constants = copy_constants(&self.variables, span);
+        let mut names = Vec::new();
+        let mut in_sight = Vec::new();
+        for variable in &self.variables {
+            if params.iter().any(|param| param.ident == variable.ident) {
+                names.push(quote!(_));
+            } else {
+                names.push(variable.ident.to_token_stream());
+                in_sight.push(variable.clone());
+            }
+        }
+        let constants = copy_constants(&in_sight, span);
         code!(span => let (_, #(#names),*) = &#instances[__index]; #constants)
     }
 }

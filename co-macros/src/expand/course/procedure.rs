@@ -9,7 +9,7 @@ use quote::{quote, quote_spanned};
 use crate::ast::Param;
 use crate::expand::Expander;
 use crate::expand::tokens::{hidden, result_type};
-use crate::resolve::tree::{Expr, ExprKind, Instance, Procedure, Role, Served, Signature};
+use crate::resolve::tree::{Expr, ExprKind, Procedure, Role, Served, Signature};
 
 /// How a call from outside gets into a monitor.
 pub struct Entering {
@@ -71,7 +71,8 @@ impl Expander {
         let signature = &procedure.signature;
         let span = signature.name.span();
         let (code, outer) = self.frame(Role::Procedure, |this| {
-            let instance = procedure.instance.as_ref().map(Instance::open);
+            let instance = procedure.instance.as_ref();
+            let instance = instance.map(|instance| instance.open(&procedure.params));
             let (params, mark) = this.given(&procedure.params);
             let body = this.statements(&procedure.body, &mark);
             quote!(#instance #params #body)

@@ -16,6 +16,7 @@ impl Parser {
         let Some(group) = self
             .group_at(ahead + 1, Delimiter::Parenthesis)
             .filter(|_| word == "critical" || word == "reading")
+            .filter(|_| !self.starts_line(ahead + 1))
         else {
             return false;
         };

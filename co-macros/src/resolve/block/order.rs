@@ -86,8 +86,8 @@ fn calls(user: &Stmt, service: &Stmt) -> bool {
     user.uses(&name) && is_followed(&user.source.tokens, &name, next)
 }
 
-/// Whether `user` uses a variable or a constant of `declaration`. One whose first value comes from
-/// a call stays where it is, and so does one whose name an earlier declaration has.
+/// Whether `user` uses a variable or a constant of `declaration`. One whose first value may
+/// depend on the moment stays where it is, and so does one whose name an earlier declaration has.
 fn reads(user: &Stmt, declaration: &Stmt, stmts: &[Stmt]) -> bool {
     let is_first = |name: &str| {
         let declares = |stmt: &&Stmt| stmt.declared_names().iter().any(|own| word(own) == name);
@@ -97,7 +97,19 @@ fn reads(user: &Stmt, declaration: &Stmt, stmts: &[Stmt]) -> bool {
     let mut names = declaration.declared_names().into_iter().map(word);
     matches!(declaration.kind, StmtKind::Declare(_) | StmtKind::Shared(_))
         && names.any(|name| user.uses(&name) && is_first(&name))
-        && !stmts.iter().any(|service| calls(declaration, service))
+        && is_timeless(declaration, stmts)
+}
+
+/// Whether a declaration calls no procedure, and reads no variable of its block.
+fn is_timeless(declaration: &Stmt, stmts: &[Stmt]) -> bool {
+    let is_read = |other: &Stmt| {
+        let is_constant = matches!(&other.kind, StmtKind::Declare(decls) if decls[0].constant);
+        let mut names = other.declared_names().into_iter();
+        !is_constant && names.any(|name| declaration.uses(&word(name)))
+    };
+    !stmts
+        .iter()
+        .any(|other| calls(declaration, other) || is_read(other))
 }
 
 /// Whether the name stands before one of these signs or brackets, at any depth.

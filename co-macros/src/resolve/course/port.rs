@@ -143,6 +143,20 @@ impl Resolver {
         else {
             return self.unknown_peer(peer);
         };
+        if let [
+            ast::Expr {
+                kind: ExprKind::Name(name),
+                ..
+            },
+        ] = &written.args[..]
+            && written.name.is_none()
+            && self.find(&word(name)).is_none()
+            && self.is_unknown_outside(name)
+        {
+            let message =
+                format!("`{name}` is no variable; for a port with no fields write `{name}()`");
+            return self.refuse(name.span(), message);
+        }
         let members = self.members(written, depth);
         let args: Vec<Expr> = if !written.is_output {
             written

@@ -71,15 +71,7 @@ impl Resolver {
             let args = self.procedure_arguments(signature, parens, args)?;
             return Some(call(callee, args, CallKind::Procedure(signature.clone())));
         }
-        if name.origin.is_none()
-            && self.is_process(ident)
-            && self.is_unknown_outside(ident)
-            && !INSTRUCTIONS.contains(&word(ident).as_str())
-        {
-            let message = format!(
-                "`{ident}` is a process, which starts by itself and cannot be called; remove the \
-                 call, or declare it as a `procedure`"
-            );
+        if let Some(message) = self.why_not_callable(&name) {
             return self.refuse(ident.span(), message);
         }
         // A variable `max` does not hide the function `max`, but a function of the user's does.
@@ -93,6 +85,37 @@ impl Resolver {
         };
         call.may_be_closure = self.may_be_closure(&name);
         Some(call)
+    }
+
+    /// What is wrong with a call of this name, where rustc would not explain it.
+    fn why_not_callable(&mut self, name: &Name) -> Option<String> {
+        let ident = &name.ident;
+        let text = word(ident);
+        let is_section = text == "critical" || text == "reading";
+        if is_section && name.kind.is_shared_or_object() {
+            return Some(format!(
+                "`{text}` is a variable here, which hides the section of that word; rename the \
+                 variable"
+            ));
+        }
+        if name.origin.is_some() || INSTRUCTIONS.contains(&text.as_str()) {
+            return None;
+        }
+        let file = self.files.of(ident.span());
+        if is_section
+            && file.is_some_and(|file| !file.may_call(&text, "Unknown"))
+            && !self.has_foreign_macros
+        {
+            return Some(format!(
+                "`{text}` takes the name of a section, as in `{text}(db)` or `{text}(fork[i])`"
+            ));
+        }
+        (self.is_process(ident) && self.is_unknown_outside(ident)).then(|| {
+            format!(
+                "`{text}` is a process, which starts by itself and cannot be called; remove the \
+                 call, or declare it as a `procedure`"
+            )
+        })
     }
 
     /// A call of a function or closure of Rust. Notes the names that `-D` can set through it.

@@ -47,6 +47,16 @@ const CONSTANTS: &[&str] = &[
 impl Resolver {
     pub fn macro_call(&mut self, call: &ast::Macro) -> Macro {
         let name = call.name.as_str();
+        let channel = self.find(name).filter(|binding| match &binding.kind {
+            Kind::Object(declared) => matches!(declared.ty, ast::Type::Channel(_)),
+            _ => false,
+        });
+        if let Some(channel) = channel.map(|binding| binding.ident.clone())
+            && !self.may_be_macro(&channel)
+        {
+            let message = format!("`!` gives to a process; to a channel write `send {name}(x)`");
+            self.error(call.source.span, message);
+        }
         let mentions = self.mentions(call.group.stream());
         let is_known = FORMATTERS.contains(&name) || TAKERS.contains(&name);
         let is_understood = is_known && call.args.is_some() || CONSTANTS.contains(&name);

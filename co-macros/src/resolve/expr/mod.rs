@@ -99,6 +99,10 @@ impl Resolver {
                 args,
             } => ExprKind::Method(self.method(receiver, name, generics, *parens, args)?),
             Written::Try { value, question } => {
+                if let Some(Type::Channel(_)) = self.single_type(value) {
+                    let message = "`?` takes from a process; from a channel write `receive c(x)`";
+                    return self.refuse(*question, message);
+                }
                 self.leave_frame(*question, "?");
                 ExprKind::Try {
                     value: self.boxed(value),
@@ -188,6 +192,17 @@ impl Resolver {
         {
             let message = format!(
                 "the variables of `{name}` are private; use them in its procedures or regions"
+            );
+            return self.refuse(span, message);
+        }
+        if let Written::Name(name) = &base.kind
+            && self.find(&ast::word(name)).is_none()
+            && self.is_process(name)
+            && self.is_unknown_outside(name)
+        {
+            let message = format!(
+                "the variables of the process `{name}` are its own; to share one, declare it at \
+                 the top of the `program!`"
             );
             return self.refuse(span, message);
         }

@@ -6,7 +6,7 @@ use proc_macro2::Span;
 
 use crate::ast::{self, Operator, Param, Type, word};
 use crate::resolve::Resolver;
-use crate::resolve::tree::{CallKind, Declared, Expr, ExprKind};
+use crate::resolve::tree::{Call, CallKind, Declared, Expr, ExprKind, MethodKind};
 
 impl Resolver {
     /// An expression whose truth is tested.
@@ -39,8 +39,7 @@ impl Resolver {
         };
         let fix = match (&inner.kind, &found) {
             (ExprKind::Verbatim(_), Type::Int) => "write `true` or `false`".to_owned(),
-            (ExprKind::Call(call), Type::Int) if matches!(&call.kind, CallKind::Word(name, _) if name == "TS") =>
-            {
+            (ExprKind::Call(call), Type::Int) if is_test_and_set(call) => {
                 let variable = call.args[0].root().map(|name| word(&name.ident));
                 let variable = variable.unwrap_or_default();
                 format!("declare `{variable}` as a `bool`, or compare the result with `== 1`")
@@ -59,9 +58,9 @@ impl Resolver {
 
     /// Reports a value that a variable of the type cannot take.
     pub fn check_fits(&mut self, value: &Expr, ty: &Type) {
-        if matches!(ty, Type::Int) && value.is_length() {
-            let message = "a length is Rust's `usize`, and an `int` is needed here; write \
-                           `(q.len() as i64)`";
+        if matches!(ty, Type::Int) && self.is_length(value) {
+            let message = "a length is Rust's `usize`, and an `int` is needed here; convert it, as \
+                           in `(v.len() as i64)`";
             return self.error(value.span, message);
         }
         self.check_converts(value, ty);
@@ -84,8 +83,8 @@ impl Resolver {
             return;
         }
         if ty.is_of_course() && value.has_no_result() {
-            let message = "this procedure has no result; give it one, as in `int f() { return 1; }`, \
-                           or an `out` parameter";
+            let message = "this procedure has no result; give it one, as in `int f() { return 1; \
+                           }`, or an `out` parameter";
             return self.error(value.span, message);
         }
         let Some(found) = value.known_type().filter(|found| found.differs_from(ty)) else {
@@ -112,6 +111,21 @@ impl Resolver {
             value.span,
             format!("{needed} is needed here, but this is {found}; {fix}"),
         );
+    }
+
+    /// Whether it is a `len()` of the notation or of `std`, which is a `usize`.
+    fn is_length(&mut self, value: &Expr) -> bool {
+        let ExprKind::Method(method) = &value.unparenthesised().kind else {
+            return false;
+        };
+        let has_length = |declared: &Declared| {
+            declared.dimensions > 0 || matches!(declared.ty, Type::Queue(_) | Type::Text)
+        };
+        let file = self.files.of(value.span);
+        method.name == "len"
+            && matches!(method.kind, MethodKind::Rust(_))
+            && (method.receiver.declared.as_ref().is_some_and(has_length)
+                || file.is_some_and(|file| !file.may_have_method("len")))
     }
 
     /// Reports a whole array where one value is needed.
@@ -175,6 +189,15 @@ impl Resolver {
             self.check_condition(left);
             return self.check_condition(right);
         }
+        if let ExprKind::Unary("*", exponent) = &right.kind
+            && op.text == "*"
+            && op.span.end() == right.span.start()
+            && exponent.known_type().is_some_and(|ty| ty.is_number())
+        {
+            let message = "there is no `**`; write `1 << k` for a power of two, or \
+                           `x.pow(k as u32)` for another";
+            return self.error(op.span, message);
+        }
         for (one, other) in [(left, right), (right, left)] {
             let is_scalar = |ty: Type| ty.is_number() || matches!(ty, Type::Bool);
             if !other.known_type().is_some_and(is_scalar) {
@@ -183,12 +206,12 @@ impl Resolver {
             let is_int = matches!(other.known_type(), Some(Type::Int))
                 && other.any(&|part| matches!(part.single_type(), Some(Type::Int)));
             match one.known_type() {
-                None if one.is_length() && is_int && (op.compares() || op.is_arithmetic()) => {
+                None if is_int && self.is_length(one) && (op.compares() || op.is_arithmetic()) => {
                     return self.check_fits(one, &Type::Int);
                 }
                 Some(Type::Text) if op.text == "+" => {
-                    let message = "text and a number cannot be added; write `write(\"x =\", x)`, or \
-                                   `format!(\"x = {}\", x)`";
+                    let message = "text and a number cannot be added; write `write(\"x =\", x)`, \
+                                   or `format!(\"x = {}\", x)`";
                     return self.error(one.span, message);
                 }
                 Some(Type::Semaphore { .. }) => {
@@ -265,4 +288,8 @@ const SEMAPHORE: &str = "only `P` and `V` use one, and a property may read `s.va
 
 fn is_literal(value: &Expr) -> bool {
     matches!(value.unparenthesised().kind, ExprKind::Verbatim(_))
+}
+
+fn is_test_and_set(call: &Call) -> bool {
+    matches!(&call.kind, CallKind::Word(name, _) if name == "TS")
 }

@@ -115,6 +115,15 @@ impl Resolver {
         };
         match recognised {
             Recognised::Reduction => {
+                if text == "sum"
+                    && self
+                        .declared(first)
+                        .is_some_and(|array| matches!(array.ty, Type::Bool))
+                {
+                    let message = "`sum` adds numbers, but these are `bool`s; count them in a \
+                                   loop, or declare `int`s";
+                    return self.refuse(first.span, message);
+                }
                 let word = if text == "sum" {
                     CourseWord::Sum
                 } else {

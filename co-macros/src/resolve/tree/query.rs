@@ -172,17 +172,6 @@ impl Expr {
         }
     }
 
-    /// Whether it is the `len()` of a queue, an array or a string, which is a `usize`.
-    pub fn is_length(&self) -> bool {
-        let ExprKind::Method(method) = &self.unparenthesised().kind else {
-            return false;
-        };
-        let has_length = |declared: &Declared| {
-            declared.dimensions > 0 || matches!(declared.ty, Type::Queue(_) | Type::Text)
-        };
-        method.name == "len" && method.receiver.declared.as_ref().is_some_and(has_length)
-    }
-
     /// Whether it is the literal `true`.
     pub fn is_true(&self) -> bool {
         match &self.unparenthesised().kind {

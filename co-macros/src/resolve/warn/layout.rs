@@ -2,7 +2,7 @@
 
 use proc_macro2::{Ident, TokenTree};
 
-use crate::ast::{Block, ExprKind, Stmt, StmtKind, word};
+use crate::ast::{Block, ExprKind, Head, Loop, Section, Stmt, StmtKind, word};
 use crate::resolve::Resolver;
 use crate::resolve::tree::Binding;
 use crate::text::is_within;
@@ -12,7 +12,7 @@ impl Resolver {
         self.warn_of_twins(declared(block));
         self.warn_of_twin_procedures(block);
         for stmt in &block.stmts {
-            self.warn_of_empty_if(stmt);
+            self.warn_of_empty_body(stmt);
         }
         for pair in block.stmts.windows(2) {
             let is_one_text = pair
@@ -34,7 +34,10 @@ impl Resolver {
     pub fn warn_of_twins<'a>(&mut self, names: impl IntoIterator<Item = &'a Ident>) {
         let mut earlier: Vec<&Ident> = Vec::new();
         for name in names {
-            if let Some(first) = earlier.iter().find(|first| **first == name) {
+            // A name of a `macro_rules!` and one of its caller's are two, however they are spelt.
+            let is_own = |name: &Ident| is_within(name.span(), self.call);
+            let is_twin = |first: &&&Ident| **first == name && is_own(first) == is_own(name);
+            if let Some(first) = earlier.iter().find(is_twin) {
                 let line = first.span().start().line;
                 let text = format!(
                     "`{}` is already declared on line {line}, and this makes a second one that \
@@ -44,6 +47,19 @@ impl Resolver {
                 self.warn(name.span(), text);
             }
             earlier.push(name);
+        }
+    }
+
+    /// Warns of `critical(fork)` beside `critical(fork[i])`.
+    pub fn warn_of_section(&mut self, section: &Section) {
+        let name = word(&section.name);
+        let count = section.indices.len();
+        if *self.warnings.sections.entry(name.clone()).or_insert(count) != count {
+            let text = format!(
+                "`{name}` has another number of indices above, so that is another section, which \
+                 this one does not exclude; write both alike"
+            );
+            self.warn(section.name.span(), text);
         }
     }
 
@@ -64,19 +80,30 @@ impl Resolver {
         }
     }
 
-    fn warn_of_empty_if(&mut self, stmt: &Stmt) {
-        if let StmtKind::Expr(expr, _) = &stmt.kind
-            && let ExprKind::If {
+    /// Warns of `if (B);` and `for [...];`. A `while` with no body is a busy wait.
+    fn warn_of_empty_body(&mut self, stmt: &Stmt) {
+        let StmtKind::Expr(expr, _) = &stmt.kind else {
+            return;
+        };
+        let (keyword, body) = match &expr.kind {
+            ExprKind::If {
                 then,
                 otherwise: None,
                 ..
-            } = &expr.kind
-            && then.stmts.is_empty()
-            && then.span.source_text().as_deref() == Some(";")
-        {
-            let text = "this `;` is the whole body of the `if`, so what follows always runs; \
-                        remove it";
-            self.warn(then.span, text);
+            } => ("if", then),
+            ExprKind::Loop(Loop {
+                head: Head::For(..),
+                body,
+                ..
+            }) => ("for", body),
+            _ => return,
+        };
+        if body.stmts.is_empty() && body.span.source_text().as_deref() == Some(";") {
+            let text = format!(
+                "this `;` is the whole body of the `{keyword}`, so what follows runs just once, \
+                 in any case; remove it"
+            );
+            self.warn(body.span, text);
         }
     }
 
@@ -92,7 +119,8 @@ impl Resolver {
         }
         let mut outer = stmt;
         while let Some(inner) = last_body(outer) {
-            if inner.source.span.start().column == at.column {
+            let body = inner.source.span.start();
+            if body.column == at.column || body.line == head.line && last_body(inner).is_none() {
                 let keyword = outer.source.tokens.first().map(TokenTree::to_string);
                 let text = format!(
                     "this line is indented like the body of the `{}` above, but without braces \

@@ -7,6 +7,8 @@ mod copies;
 mod layout;
 mod operators;
 
+use std::collections::BTreeMap;
+
 use proc_macro2::Span;
 
 use super::Resolver;
@@ -17,6 +19,8 @@ use copies::Copies;
 pub struct Warnings {
     found: Vec<Warning>,
     copies: Copies,
+    /// How many indices each named section has had first.
+    sections: BTreeMap<String, usize>,
 }
 
 impl Warnings {

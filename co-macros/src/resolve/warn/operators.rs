@@ -23,8 +23,8 @@ impl Resolver {
                 let Operator { text: sign, .. } = op;
                 let modulo = inner.text;
                 let text = format!(
-                    "`{modulo}` binds like `*`, so `i {sign} 1 {modulo} n` is \
-                     `i {sign} (1 {modulo} n)`; write `(i {sign} 1) {modulo} n`, or put in the other \
+                    "`{modulo}` binds like `*`, so `i {sign} 1 {modulo} n` is `i {sign} (1 \
+                     {modulo} n)`; write `(i {sign} 1) {modulo} n`, or put in the other \
                      parentheses if that is meant"
                 );
                 self.warn(inner.span, text);

@@ -1,0 +1,9 @@
+use cobegin::prelude::*;
+
+#[cobegin::main]
+fn main() {
+    program! {
+        chan c(int);
+        process A { int x; c?(x); }
+    }
+}

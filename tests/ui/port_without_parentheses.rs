@@ -1,0 +1,9 @@
+use cobegin::prelude::*;
+
+#[cobegin::main]
+fn main() {
+    program! {
+        process A { B!go; }
+        process B { skip; }
+    }
+}

@@ -1,0 +1,8 @@
+use cobegin::prelude::*;
+
+#[cobegin::main]
+fn main() {
+    program! {
+        process A { critical(); }
+    }
+}
