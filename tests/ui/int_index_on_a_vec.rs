@@ -4,6 +4,7 @@ use cobegin::prelude::*;
 fn main() {
     program! {
         let v = vec![1, 2];
-        for [i = 0 to 1] write(v[i]);
+        int k = 1;
+        write(v[k]);
     }
 }
