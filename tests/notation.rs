@@ -3,7 +3,7 @@
 mod common;
 
 use cobegin::prelude::*;
-use cobegin::{Property, Verdict};
+use cobegin::Property;
 use common::{check, ends_with, finals};
 
 #[test]
