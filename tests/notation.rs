@@ -2,8 +2,8 @@
 
 mod common;
 
-use cobegin::prelude::*;
 use cobegin::Property;
+use cobegin::prelude::*;
 use common::{check, ends_with, finals};
 
 #[test]
