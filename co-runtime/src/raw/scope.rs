@@ -66,7 +66,7 @@ impl<'env> Scope<'env> {
     }
 
     /// A scope that lasts as long as `body`.
-    pub(crate) fn around<R>(body: impl FnOnce(&Scope<'env>) -> R) -> R {
+    pub fn around<R>(body: impl FnOnce(&Scope<'env>) -> R) -> R {
         // SAFETY: `body` only borrows it, so it is dropped here.
         body(&unsafe { Scope::new() })
     }

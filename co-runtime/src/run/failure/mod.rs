@@ -120,7 +120,7 @@ pub(crate) fn report(message: String, payload: Option<Payload>) -> ! {
 /// Gives up on a size that cannot fit: a failure in a run, and a refusal under a check.
 #[cold]
 #[track_caller]
-pub(crate) fn too_large(file: &str, line: u32, reason: &str) -> ! {
+pub fn too_large(file: &str, line: u32, reason: &str) -> ! {
     context::with_checker(|checker| checker.refuse(format!("at {file}:{line}, {reason}")));
     let caller = std::panic::Location::caller();
     if (caller.file(), caller.line()) == (file, line) {
