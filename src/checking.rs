@@ -63,7 +63,7 @@ pub fn check(program: impl Fn()) -> Report {
 
 /// The stack of a check. All processes run on it, one inside another, where a run gives each its
 /// own.
-pub(crate) const CHECK_STACK: usize = 16 * STACK;
+pub const CHECK_STACK: usize = 16 * STACK;
 
 /// What connects a check to a terminal.
 #[derive(Default)]

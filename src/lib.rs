@@ -71,5 +71,5 @@ mod manual {
     }
 
     pages!(tutorial notation checking memory backends limits library);
-    pages!(examples mistakes teachers performance architecture);
+    pages!(command listings examples mistakes teachers performance architecture);
 }

@@ -61,6 +61,7 @@ fn truth(text: &str) -> Result<bool, String> {
         .map_err(|_| format!("`{text}` is neither `true` nor `false`"))
 }
 
+/// The options that only a check takes.
 pub const CHECK_OPTIONS: [&str; 6] = [
     "fairness",
     "memory",

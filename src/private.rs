@@ -1,5 +1,5 @@
-//! What the macros' expansions use. None of it is stable. It may use all of the crate, and only
-//! expansions use it.
+//! What the macros' expansions and the `cobegin` command use. None of it is stable. It may use all
+//! of the crate, and nothing in the crate uses it.
 
 pub use cobegin_runtime::action::Action;
 pub use cobegin_runtime::action::timing::{Spin, skip};
@@ -37,7 +37,7 @@ pub use cobegin_runtime::seam::{
 
 pub use crate::attribute::{About, Returns};
 pub use crate::checking::test;
-pub use crate::cli::main;
+pub use crate::cli::{command, main};
 
 /// The names that an expansion imports.
 pub mod scope {

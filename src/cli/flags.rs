@@ -39,18 +39,25 @@ Reports:
 
 Exit status: 0 fine, 1 violated or failed, 2 wrong usage or cannot be checked, 3 incomplete.";
 
+/// What a command line asks for.
 #[derive(Default)]
 pub struct Flags {
-    pub help: bool,
-    pub backend: Option<Backend>,
+    pub(super) help: bool,
+    pub(super) backend: Option<Backend>,
+    /// `--for`.
     pub limit: Option<Duration>,
-    pub runs: Option<u64>,
-    pub shake: bool,
+    pub(super) runs: Option<u64>,
+    pub(super) shake: bool,
+    /// Whether it is a check, and no run.
     pub checks: bool,
-    pub check: Check,
+    pub(super) check: Check,
+    /// `--replay`.
     pub replay: Option<String>,
+    /// `--format json`.
     pub json: bool,
+    /// `--html`.
     pub html: Option<PathBuf>,
+    /// `--dot`.
     pub dot: Option<PathBuf>,
 }
 
@@ -81,7 +88,8 @@ fn value_of(name: &str, parser: &mut lexopt::Parser) -> Result<OsString, String>
     }
 }
 
-fn text_of(name: &str, parser: &mut lexopt::Parser) -> Result<String, String> {
+/// A flag's value as text.
+pub fn text_of(name: &str, parser: &mut lexopt::Parser) -> Result<String, String> {
     let not_text = |value: OsString| {
         format!(
             "the value `{}` of `{}` is not UTF-8 text",
@@ -101,7 +109,7 @@ pub fn mention_json(arguments: &[OsString]) -> bool {
 }
 
 impl Flags {
-    pub fn parse(mut parser: lexopt::Parser) -> Result<Flags, String> {
+    pub(super) fn parse(mut parser: lexopt::Parser) -> Result<Flags, String> {
         let mut flags = Flags::default();
         let mut given = Vec::new();
         while let Some(arg) = parser.next().map_err(|error| error.to_string())? {
@@ -142,7 +150,8 @@ impl Flags {
         }
     }
 
-    fn set(&mut self, name: &str, parser: &mut lexopt::Parser) -> Result<(), String> {
+    /// Takes one flag, with its value if it has one.
+    pub fn set(&mut self, name: &str, parser: &mut lexopt::Parser) -> Result<(), String> {
         let mut value = || text_of(name, parser);
         match name {
             "help" => self.help = true,

@@ -2,6 +2,7 @@
 //!
 //! It may use `checking`, `report`, `options`, `guard` and `attribute`.
 
+pub mod command;
 mod flags;
 mod running;
 mod streams;
@@ -25,7 +26,7 @@ use crate::checking::{CHECK_STACK, Hooks};
 use crate::guard::GiveUp;
 use crate::report::style::Style;
 use crate::report::{dot, html, json, text};
-use crate::{Render, Report, Verdict};
+use crate::{Check, Render, Report, Verdict};
 use flags::Flags;
 use streams::{show, show_error};
 
@@ -79,7 +80,7 @@ fn dispatch(about: &About, program: &(dyn Fn() + Sync)) -> Result<i32, String> {
 
 /// Runs `work` with standard output captured, Ctrl-C caught, and progress shown on a terminal.
 fn explore<T>(
-    flags: &Flags,
+    check: &Check,
     body: &dyn Fn(),
     give_up: GiveUp<'_>,
     work: impl Fn(&Program<'_>) -> Result<T, String>,
@@ -110,7 +111,7 @@ fn explore<T>(
         progress: std::io::stderr().is_terminal().then_some(&progress),
         give_up: Some(give_up),
     };
-    let result = flags.check.drive(body, &hooks, work);
+    let result = check.drive(body, &hooks, work);
     system::release_interrupt();
     if !shown.get().is_zero() {
         _ = write!(std::io::stderr(), "\r{:60}\r", "");
@@ -123,7 +124,7 @@ fn check(flags: &Flags, program: &dyn Fn()) -> Result<i32, String> {
         let report = cobegin_check::given_up(&flags.check.options, limit);
         std::process::exit(publish(flags, &report).unwrap_or_else(|error| show_error(&error)));
     };
-    let report = explore(flags, program, &give_up, |program| {
+    let report = explore(&flags.check, program, &give_up, |program| {
         cobegin_check::check(program, &flags.check.options).map_err(|reason| {
             if program.params.misuse().is_some() {
                 reason
@@ -149,30 +150,42 @@ fn publish(flags: &Flags, report: &Report) -> Result<i32, String> {
             },
         )
     });
+    save(flags, report, &program_name(), &command)?;
+    Ok(status(report))
+}
+
+/// Writes the files that the flags ask for. `command` is what starts the program.
+pub fn save(flags: &Flags, report: &Report, name: &str, command: &str) -> Result<(), String> {
     let save = |path: &Path, contents: String| {
         std::fs::write(path, contents)
             .map_err(|error| format!("cannot write {}: {error}", path.display()))
     };
     if let Some(path) = &flags.html {
-        save(path, html::page(report, &program_name(), &command))?;
+        save(path, html::page(report, name, command))?;
     }
     if let Some(path) = &flags.dot {
         save(path, dot::both(report))?;
     }
-    Ok(match report.verdict {
+    Ok(())
+}
+
+/// The exit status of a check.
+pub fn status(report: &Report) -> i32 {
+    match report.verdict {
         Verdict::Ok => 0,
         Verdict::Violated => 1,
         _ => 3,
-    })
+    }
 }
 
-fn replay(flags: &Flags, schedule: &str, program: &dyn Fn()) -> Result<i32, String> {
+/// Shows one history, and returns the exit status.
+pub fn replay(flags: &Flags, schedule: &str, program: &dyn Fn()) -> Result<i32, String> {
     let give_up = |_| {
         std::process::exit(show_error(
             "the replay was stopped by Ctrl-C, --timeout or --max-memory",
         ))
     };
-    let replayed = explore(flags, program, &give_up, |program| {
+    let replayed = explore(&flags.check, program, &give_up, |program| {
         cobegin_check::replay(program, flags.check.options.monitors, schedule)
     })?;
     show(&if flags.json {

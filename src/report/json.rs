@@ -63,6 +63,7 @@ impl FromIterator<Json> for Json {
     }
 }
 
+/// An object with these keys, in this order.
 pub fn object<K: AsRef<str>>(fields: impl IntoIterator<Item = (K, Json)>) -> Json {
     let fields: Vec<String> = fields
         .into_iter()
@@ -71,10 +72,12 @@ pub fn object<K: AsRef<str>>(fields: impl IntoIterator<Item = (K, Json)>) -> Jso
     Json(format!("{{{}}}", fields.join(", ")))
 }
 
+/// A string.
 pub fn text(value: impl fmt::Display) -> Json {
     value.to_string().as_str().into()
 }
 
+/// An array of strings.
 pub fn texts<'a>(values: impl IntoIterator<Item = &'a String>) -> Json {
     values.into_iter().map(text).collect()
 }

@@ -1,19 +1,28 @@
 //! Width and colour of text for a terminal.
 
+/// How text is laid out.
 pub struct Style<'a> {
+    /// The most characters of a line.
     pub width: usize,
+    /// Whether to use colour.
     pub colour: bool,
     /// The command that starts the program, if it is one that takes flags.
     pub command: Option<&'a str>,
 }
 
+/// For a heading.
 pub const BOLD: u8 = 1;
+/// For what matters less.
 pub const DIM: u8 = 2;
+/// For a violation or an error.
 pub const RED: u8 = 31;
+/// For what holds.
 pub const GREEN: u8 = 32;
+/// For what is in doubt.
 pub const YELLOW: u8 = 33;
 
 impl Style<'_> {
+    /// The text in one of the colours above.
     pub fn paint(&self, code: u8, text: &str) -> String {
         if self.colour {
             format!("\x1b[{code}m{text}\x1b[0m")
@@ -27,6 +36,7 @@ impl Style<'_> {
         format!("\n{}\n", self.paint(code, text))
     }
 
+    /// The text, broken into indented lines.
     pub fn paragraph(&self, indent: usize, text: &str) -> String {
         wrap(text, self.width.saturating_sub(indent))
             .iter()

@@ -1,0 +1,79 @@
+//! The `cobegin` command.
+//!
+//! `arguments` reads the flags and `files` finds the listings. `single` checks or runs one, and
+//! `many` hands each of several to a process of its own. `diagnostics` and `findings` word the
+//! results.
+
+mod arguments;
+mod diagnostics;
+mod files;
+mod findings;
+mod many;
+mod single;
+
+use std::ffi::OsString;
+use std::io::Write;
+
+use cobegin::__private::command::{CHECK_STACK, mention_json, reserve_for_json, show, show_error};
+use cobegin_runtime::run::stack::with_stack;
+
+use arguments::{Arguments, Request};
+use files::Found;
+
+fn main() {
+    let words: Vec<OsString> = std::env::args_os().skip(1).collect();
+    let status = with_stack(CHECK_STACK, || dispatch(&words)).unwrap_or_else(|error| {
+        if mention_json(&words) {
+            reserve_for_json();
+        }
+        show_error(&error)
+    });
+    _ = std::io::stdout().flush();
+    std::process::exit(status);
+}
+
+/// Returns the exit status, or a usage error.
+fn dispatch(words: &[OsString]) -> Result<i32, String> {
+    let arguments = match Request::parse(words)
+        .map_err(|error| format!("{error}\n`cobegin --help` lists the flags."))?
+    {
+        Request::Print(text) => {
+            show(&text);
+            return Ok(0);
+        }
+        Request::Work(arguments) => *arguments,
+    };
+    if let Some(member) = &arguments.member {
+        let found = files::member(member);
+        return single::answer(arguments, found);
+    }
+    let mut found = files::listings(&arguments.paths).peekable();
+    let first = found.next().ok_or(
+        "there is no `.txt` or `.md` file with a listing there; name a file itself, \
+         whatever it ends in",
+    )?;
+    if found.peek().is_none() && !arguments.paths.iter().any(|path| path.is_dir()) {
+        drop(found);
+        return single::answer(arguments, first);
+    }
+    let second = found.peek();
+    require_check(&arguments, second.unwrap_or(&first))?;
+    many::check(&arguments, std::iter::once(first).chain(found))
+}
+
+/// Only a plain check can take several listings.
+fn require_check(arguments: &Arguments, example: &Found) -> Result<(), String> {
+    let flags = &arguments.flags;
+    let what = match () {
+        () if !flags.checks => "`cobegin run`",
+        () if flags.replay.is_some() => "`--replay`",
+        () if flags.html.is_some() => "`--html`",
+        () if flags.dot.is_some() => "`--dot`",
+        () => return Ok(()),
+    };
+    Err(format!(
+        "{what} takes one listing; pick it by its file and any of its lines, as in `{}:{}`",
+        example.file,
+        example.line()
+    ))
+}

@@ -1,0 +1,146 @@
+//! What is declared: variables, procedures, monitors and processes.
+
+use cobegin_runtime::run::settings::Entry;
+
+use super::{Block, Expr, Name};
+use crate::options::Waking;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Type {
+    Int,
+    Bool,
+    Real,
+    Text,
+    /// `var`, or none at all.
+    Unsaid,
+    /// A type of the writer's imagination, such as `Letter`.
+    Opaque,
+    Queue {
+        is_ordered: bool,
+    },
+    Semaphore {
+        waking: Option<Waking>,
+        is_binary: bool,
+    },
+    Condition,
+    /// With the number of its fields, if that is given.
+    Channel(Option<usize>),
+    Operation(Option<usize>),
+    Barrier,
+}
+
+impl Type {
+    /// Whether it is a blocking construct's, and holds no value.
+    pub fn is_object(&self) -> bool {
+        matches!(
+            self,
+            Type::Semaphore { .. }
+                | Type::Condition
+                | Type::Channel(_)
+                | Type::Operation(_)
+                | Type::Barrier
+        )
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Decl {
+    pub name: Name,
+    pub ty: Type,
+    pub is_constant: bool,
+    pub dimensions: Vec<Dimension>,
+    pub init: Option<Expr>,
+}
+
+impl Decl {
+    pub fn plain(name: Name, ty: Type, init: Option<Expr>) -> Decl {
+        Decl {
+            name,
+            ty,
+            is_constant: false,
+            dimensions: Vec::new(),
+            init,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Dimension {
+    /// `[]`.
+    Unsaid,
+    /// `[n]`.
+    Count(Expr),
+    /// `[first:last]`.
+    Between(Expr, Expr),
+}
+
+/// `i = 1 to n by 2 st i != j`, in any of its spellings.
+#[derive(Clone, Debug)]
+pub struct Quantifier {
+    pub name: Name,
+    pub domain: Domain,
+    pub such_that: Option<Expr>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Domain {
+    Steps {
+        first: Expr,
+        last: Expr,
+        by: Option<Expr>,
+    },
+    /// From 0, as `range(n)` and `Worker[n]` count.
+    Count(Expr),
+    /// The elements of an array, or of something unknown.
+    Items(Expr),
+}
+
+#[derive(Clone, Debug)]
+pub struct Param {
+    pub name: Name,
+    pub ty: Type,
+    pub is_array: bool,
+    /// `None` if it is not given.
+    pub direction: Option<Direction>,
+}
+
+/// Which way a parameter's value goes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Direction {
+    In,
+    Out,
+    InOut,
+    /// It is the caller's variable itself.
+    Reference,
+}
+
+#[derive(Clone, Debug)]
+pub struct Procedure {
+    pub name: Name,
+    pub params: Vec<Param>,
+    pub body: Block,
+}
+
+#[derive(Clone, Debug)]
+pub struct Monitor {
+    pub name: Name,
+    pub index: Option<Quantifier>,
+    /// A discipline's name, or that of a constant which holds one.
+    pub discipline: Option<Name>,
+    pub entry: Option<Entry>,
+    pub body: Block,
+}
+
+/// An arm of a `co`, or the body of a process. With quantifiers it is a family.
+#[derive(Clone, Debug)]
+pub struct Arm {
+    pub quantifiers: Vec<Quantifier>,
+    pub body: Block,
+}
+
+#[derive(Clone, Debug)]
+pub struct Process {
+    pub name: Name,
+    pub is_daemon: bool,
+    pub arm: Arm,
+}

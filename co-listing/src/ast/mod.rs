@@ -1,0 +1,11 @@
+//! The syntax tree, which one dialect's parser makes and `resolve` reads.
+//!
+//! A name in it is only its spelling. It may use `message` and `options`.
+
+mod declare;
+mod expr;
+mod stmt;
+
+pub use declare::*;
+pub use expr::*;
+pub use stmt::*;

@@ -1,0 +1,127 @@
+//! Statements.
+
+use super::{Arm, Decl, Expr, Monitor, Name, Procedure, Process, Quantifier};
+use crate::message::At;
+
+pub type Block = Vec<Stmt>;
+
+#[derive(Clone, Debug)]
+pub struct Stmt {
+    pub at: At,
+    /// What reports show of it: all of a simple statement, and the head of any other.
+    pub text: String,
+    pub kind: StmtKind,
+}
+
+#[derive(Clone, Debug)]
+pub enum StmtKind {
+    Skip,
+    /// Words that stand for work.
+    Prose,
+    /// A comment on a line of its own, or in the place of a body.
+    Comment,
+    Expr(Expr),
+    Declare(Vec<Decl>),
+    /// The names of an enumeration's values.
+    Symbols(Vec<Name>),
+    Procedure(Procedure),
+    Monitor(Box<Monitor>),
+    Resource(Name, Block),
+    Process(Process),
+    Co(Vec<Arm>),
+    Block(Block),
+    If {
+        test: Expr,
+        then: Block,
+        otherwise: Block,
+    },
+    Loop(Loop),
+    For(Vec<Quantifier>, Block),
+    Break,
+    Continue,
+    Return(Option<Expr>),
+    Atomic(Option<Expr>, Block),
+    Region {
+        resource: Name,
+        condition: Option<Expr>,
+        body: Block,
+    },
+    Transfer(Transfer),
+    Guarded {
+        repeats: bool,
+        guards: Vec<Guard>,
+    },
+    /// `handle = fork S`.
+    Fork(Option<Expr>, Block),
+    /// `result = join handle`.
+    Join(Option<Expr>, Expr),
+    /// `barrier;`
+    Barrier,
+    Critical(Option<Section>, Block),
+    Noncritical(Block),
+    Assert(Expr),
+    Invariant(Expr),
+    Bound(Expr),
+    Reach(Name),
+    LeadsTo(Name, Name),
+}
+
+/// `while`, `do ... while` and `for (init; test; step)`.
+#[derive(Clone, Debug)]
+pub struct Loop {
+    pub init: Block,
+    pub test: Option<Expr>,
+    pub body: Block,
+    /// What follows each round, also after a `continue`.
+    pub step: Block,
+}
+
+#[derive(Clone, Debug)]
+pub struct Section {
+    pub is_reading: bool,
+    /// A name, with or without indices.
+    pub name: Expr,
+}
+
+#[derive(Clone, Debug)]
+pub enum Transfer {
+    Send {
+        channel: Expr,
+        args: Vec<Expr>,
+        waits: bool,
+    },
+    Receive {
+        channel: Expr,
+        args: Vec<Expr>,
+    },
+    Port(Port),
+    /// `in f(x) by E`.
+    Accept {
+        operation: Expr,
+        params: Vec<Expr>,
+        by: Option<Expr>,
+    },
+}
+
+/// `B[i]!name(a, b)` or `A[*]?name(x, y)`.
+#[derive(Clone, Debug)]
+pub struct Port {
+    pub peer: Name,
+    /// Empty if any member will do.
+    pub indices: Vec<Expr>,
+    pub is_output: bool,
+    pub name: Option<Name>,
+    pub args: Vec<Expr>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Guard {
+    pub at: At,
+    /// Its text, up to the arrow.
+    pub text: String,
+    pub condition: Option<Expr>,
+    /// Whether it is `else`, which is open if no other is.
+    pub is_default: bool,
+    pub transfer: Option<Transfer>,
+    pub body: Block,
+}

@@ -1,0 +1,194 @@
+//! The constants that a listing names and gives no value.
+
+use std::collections::BTreeMap;
+
+use super::flows::{DemandKind, Indexed, Node};
+use super::{Guesser, LARGEST_SIZE, Size};
+use crate::program::{Dimension, Expr, ExtentKind, Range, Storage, Value, Variable, VariableId};
+
+/// What a constant counts. Of several roles, the first here decides.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Role {
+    Family,
+    /// The elements of an array that a family's members index by their own numbers.
+    Places,
+    Rounds,
+    /// Any other number.
+    Capacity,
+    /// No number, but a name for a case, as in `kind == URGENT`.
+    Symbol,
+}
+
+impl Guesser<'_> {
+    /// Gives a value to each constant that has none. `families` is the number of those with a
+    /// size in figures.
+    pub(super) fn guess_constants(&mut self, families: usize) {
+        let roles = self.roles();
+        let count = |wanted| roles.values().filter(|&&role| role == wanted).count();
+        let is_lone = count(Role::Family) + families <= 1;
+        let has_family = count(Role::Family) > 0;
+        let main = self.main_family(&roles);
+        let most = match (self.size, self.guessed.tally) {
+            (Size::Smaller | Size::Smallest, _) => 2,
+            (Size::Equal, Some(tally)) | (Size::Multiples, Some(tally @ 3..)) => tally,
+            (Size::Multiples, _) => 4,
+            _ if self.flows.has_logarithm => 4,
+            _ if is_lone || count(Role::Capacity) > 0 => 3,
+            _ => 2,
+        };
+        let most = main
+            .and_then(|main| self.room_for(main))
+            .map_or(most, |room| most.min(room));
+        for (&id, &role) in &roles {
+            let number = match (role, self.size) {
+                (Role::Symbol, _) => {
+                    self.plan.constants[id] =
+                        Some(Value::Text(self.program.variables[id].name.as_str().into()));
+                    continue;
+                }
+                _ if Some(id) == main => most,
+                (Role::Places, _) => most.max(self.largest_family()),
+                (Role::Family | Role::Rounds, Size::Equal) => most,
+                (Role::Capacity, Size::Smaller) if has_family => 1,
+                (_, Size::Smallest) => 1,
+                _ => 2,
+            };
+            self.plan.constants[id] = Some(Value::Int(number));
+        }
+        self.divide_evenly();
+        self.plan.work_out(self.program);
+        for &id in roles.keys() {
+            if let Some(Value::Int(number)) = self.plan.constants[id] {
+                let Variable { name, at, .. } = &self.program.variables[id];
+                self.guessed.constants += 1;
+                self.guessed.messages.assume(
+                    at.line,
+                    format!("`{name}` is {number}."),
+                    format!("-D {name}={}", number + 1),
+                );
+                self.guessed.flags.push(format!("-D {name}={number}"));
+            }
+        }
+    }
+
+    /// Makes `n` a multiple of `k`, where the listing has `n / k`.
+    fn divide_evenly(&mut self) {
+        for &(dividend, divisor) in self.flows.quotients.iter().take(100) {
+            if let Expr::Load(place) = dividend
+                && self.is_open(place.variable)
+                && let Some(number) = self.plan.int(dividend)
+                && let Some(divisor @ 2..=8) = self.plan.int(divisor)
+                && number < LARGEST_SIZE
+            {
+                self.plan.constants[place.variable] =
+                    Some(Value::Int(number + (-number).rem_euclid(divisor)));
+            }
+        }
+    }
+
+    /// The size of the smallest array in figures that a family's members index by their numbers.
+    fn room_for(&self, family: VariableId) -> Option<i64> {
+        let places = self
+            .places()
+            .into_iter()
+            .filter(|(range, _)| self.open_constants(&range.last).contains(&family));
+        places
+            .filter_map(|(_, size)| self.plan.int(size))
+            .min()
+            .filter(|&room| room > 0)
+    }
+
+    /// Each family's range, with the size of each array that its members index by their numbers.
+    fn places(&self) -> Vec<(&Range, &Expr)> {
+        let ranges = self.program.arms().into_iter().flat_map(|arm| &arm.ranges);
+        let members: BTreeMap<Node, &Range> = ranges
+            .map(|range| (Node::of(range.variable), range))
+            .collect();
+        let mut places = Vec::new();
+        for demand in &self.flows.demands {
+            if let DemandKind::Index(Indexed::Array(array, position)) = demand.kind
+                && let Dimension::Count(size) | Dimension::Between(_, size) =
+                    &self.program.variables[array].dimensions[position]
+            {
+                let origins = self
+                    .flows
+                    .origins(&demand.term)
+                    .filter(|origin| !origin.is_computed);
+                places
+                    .extend(origins.filter_map(|origin| Some((*members.get(&origin.item)?, size))));
+            }
+        }
+        places
+    }
+
+    /// The constant of the first family whose members end, since servers are fewer than clients.
+    fn main_family(&self, roles: &BTreeMap<VariableId, Role>) -> Option<VariableId> {
+        let mut arms = self.program.arms();
+        arms.sort_by_key(|arm| arm.is_daemon);
+        let ranges = arms.into_iter().flat_map(|arm| &arm.ranges);
+        let mut constants = ranges.flat_map(|range| self.open_constants(&range.last));
+        constants.find(|id| roles.get(id) == Some(&Role::Family))
+    }
+
+    fn roles(&self) -> BTreeMap<VariableId, Role> {
+        let mut roles = BTreeMap::new();
+        for (id, _) in self
+            .program
+            .variables
+            .iter()
+            .filter(|&(id, _)| self.is_open(id))
+        {
+            let is_number = self.flows.is_number(Node::of(id));
+            roles.insert(
+                id,
+                if is_number {
+                    Role::Capacity
+                } else {
+                    Role::Symbol
+                },
+            );
+        }
+        let mut note = |size: &Expr, role: Role| {
+            for id in self.open_constants(size) {
+                roles
+                    .entry(id)
+                    .and_modify(|known| *known = role.min(*known));
+            }
+        };
+        for extent in &self.program.extents {
+            match extent.kind {
+                ExtentKind::Family(_) => note(&extent.last, Role::Family),
+                ExtentKind::Loop(_) => note(&extent.last, Role::Rounds),
+                ExtentKind::Array => {}
+            }
+        }
+        for (_, size) in self.places() {
+            note(size, Role::Places);
+        }
+        roles
+    }
+
+    fn is_open(&self, id: VariableId) -> bool {
+        let variable = &self.program.variables[id];
+        let is_unsaid = variable
+            .init
+            .iter()
+            .all(|run| matches!(run.value, Expr::Unknown(..)));
+        variable.storage == Storage::Constant && variable.formula.is_none() && is_unsaid
+    }
+
+    /// The constants without a value that a size names, itself or through one other.
+    fn open_constants(&self, size: &Expr) -> Vec<VariableId> {
+        let mut found = size.variables();
+        for id in found.clone() {
+            found.extend(
+                self.program.variables[id]
+                    .formula
+                    .iter()
+                    .flat_map(Expr::variables),
+            );
+        }
+        found.retain(|&id| self.is_open(id));
+        found
+    }
+}

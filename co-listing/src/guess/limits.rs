@@ -1,0 +1,87 @@
+//! How far queues and counters may grow in an endless loop.
+
+use super::Guesser;
+use super::flows::{DemandKind, Node, Via};
+use crate::options::Habit;
+use crate::program::{Limits, StmtKind, VariableId};
+
+/// The least bound on a queue.
+const SHORTEST: i64 = 2;
+
+impl Guesser<'_> {
+    pub(super) fn set_limits(&mut self) {
+        let mut may_go_on = false;
+        self.program.visit(&mut |stmt| {
+            may_go_on |= matches!(&stmt.kind, StmtKind::Loop(looping) if looping.may_go_on);
+        });
+        if !may_go_on || self.program.traits.has_bound || !self.options.guesses(Habit::Bounds) {
+            return;
+        }
+        let is_endless = self.program.traits.is_endless;
+        // Where the clients end, a queue that holds an item for each of them is no runaway.
+        let usual = if is_endless {
+            self.largest_family()
+                .max(self.largest_stock())
+                .max(SHORTEST)
+        } else {
+            self.processes().max(self.largest_stock()) + 1
+        };
+        let length = self.options.bound.unwrap_or(usual);
+        let count = length.max(self.largest_size()) + 1;
+        let mut limits = Limits {
+            length,
+            count,
+            counts: Default::default(),
+            idle: Default::default(),
+            idle_count: if is_endless { 0 } else { count },
+        };
+        for &id in &self.flows.counters {
+            if self.flows.is_wanted(Node::of(id)) {
+                limits.counts.insert(id, count.max(self.largest_tested(id)));
+            } else {
+                limits.idle.insert(id);
+            }
+        }
+        self.plan.limits = Some(limits);
+    }
+
+    /// The most units that a semaphore starts with.
+    fn largest_stock(&self) -> i64 {
+        let objects = self
+            .program
+            .variables
+            .values()
+            .filter(|variable| variable.ty.is_object());
+        let firsts = objects.flat_map(|variable| &variable.init);
+        firsts
+            .filter_map(|run| self.plan.int(&run.value))
+            .max()
+            .unwrap_or(0)
+            .min(super::LARGEST_SIZE)
+    }
+
+    /// A bound past every figure that a counter starts from or is compared with.
+    fn largest_tested(&self, counter: VariableId) -> i64 {
+        let own = [Via::copy(Node::of(counter))];
+        let mut figures: Vec<i64> = self
+            .flows
+            .origins(&own)
+            .filter_map(|origin| self.number_at(origin.item))
+            .collect();
+        for demand in self.flows.demands_on(Node::of(counter)).unwrap_or_default() {
+            if let DemandKind::Compared(comparison) = &demand.item.kind {
+                figures.extend(self.plan.int(comparison.other));
+            }
+        }
+        let largest = figures
+            .into_iter()
+            .map(i64::saturating_abs)
+            .max()
+            .unwrap_or(0);
+        if self.is_data(&own) {
+            largest.saturating_mul(2)
+        } else {
+            largest.saturating_add(1)
+        }
+    }
+}

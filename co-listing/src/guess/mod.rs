@@ -1,0 +1,137 @@
+//! Completes a program with what its text leaves open, and says what was guessed.
+//!
+//! `gather` builds the graph of `flows`. Each other file makes one kind of guess from that graph.
+//! It may use `program`, and all below that.
+
+mod arrays;
+mod constants;
+mod domains;
+mod fields;
+mod flows;
+mod gather;
+mod limits;
+mod pools;
+mod scale;
+
+use std::collections::{BTreeSet, HashMap};
+
+use crate::message::Messages;
+use crate::options::{Choices, Habit, Options};
+use crate::program::{Domain, ExtentKind, Plan, Program, UnknownId};
+use flows::Flows;
+
+/// No guess grows with a size beyond this.
+const LARGEST_SIZE: i64 = 1000;
+
+/// How large the guessed sizes are.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Size {
+    /// With every literal as it stands.
+    AsWritten,
+    Usual,
+    Smaller,
+    Smallest,
+    /// With all constants that count processes or rounds equal.
+    Equal,
+    /// With the main family a multiple of the other constants.
+    Multiples,
+}
+
+/// What has gone into a plan.
+#[derive(Default)]
+pub struct Guessed {
+    pub messages: Messages,
+    /// The flags that give the same sizes.
+    pub flags: Vec<String>,
+    /// How many constants have been given a number, and how many numbers have been shrunk.
+    pub constants: usize,
+    pub anchors: usize,
+    /// The largest size in figures, as it is written.
+    pub largest: i64,
+    /// The largest count of arrivals or rounds in figures, once it is shrunk.
+    pub tally: Option<i64>,
+    /// Whether a family's size is that of several equal groups.
+    pub has_groups: bool,
+    /// What `-D` calls each unknown that it has not set.
+    pub unknowns: HashMap<UnknownId, String>,
+    /// The names that `-D` has set.
+    pub settable: BTreeSet<String>,
+}
+
+struct Guesser<'p> {
+    program: &'p Program,
+    flows: &'p Flows<'p>,
+    options: &'p Options,
+    size: Size,
+    plan: Plan,
+    guessed: Guessed,
+}
+
+pub fn plan(program: &Program, options: &Options, size: Size) -> (Plan, Guessed) {
+    let flows = &gather::flows(program);
+    let plan = Plan {
+        literals: program.literals.map(|literal| literal.value.clone()),
+        domains: program.unknowns.map(|_| Domain::default()),
+        constants: program.variables.map(|_| None),
+        forgives_overrun: options.guesses(Habit::Arrays),
+        ..Plan::default()
+    };
+    let mut guesser = Guesser {
+        program,
+        flows,
+        options,
+        size,
+        plan,
+        guessed: Guessed::default(),
+    };
+    fields::check(program, flows, &mut guesser.guessed.messages);
+    guesser.plan.work_out(program);
+    let families = guesser.scale();
+    guesser.guess_constants(families);
+    guesser.widen_arrays();
+    guesser.find_domains();
+    guesser.fill_pools();
+    guesser.set_limits();
+    let Guesser {
+        mut plan, guessed, ..
+    } = guesser;
+    plan.splits_evenly = options
+        .choices
+        .map_or(guessed.has_groups, |choices| choices == Choices::Even);
+    (plan, guessed)
+}
+
+impl Guesser<'_> {
+    /// The length of each range of these kinds, so far as it is known.
+    fn sizes(&self, is_wanted: fn(ExtentKind) -> bool) -> impl Iterator<Item = i64> {
+        let extents = self
+            .program
+            .extents
+            .iter()
+            .filter(move |extent| is_wanted(extent.kind));
+        let ranges = extents.filter_map(|extent| self.plan.range(&extent.first, &extent.last));
+        ranges.map(|range| range.take(LARGEST_SIZE as usize).count() as i64)
+    }
+
+    fn largest_size(&self) -> i64 {
+        self.sizes(|_| true).max().unwrap_or(2)
+    }
+
+    fn largest_family(&self) -> i64 {
+        self.sizes(|kind| matches!(kind, ExtentKind::Family(_)))
+            .max()
+            .unwrap_or(1)
+    }
+
+    fn processes(&self) -> i64 {
+        let singles = self
+            .program
+            .arms()
+            .iter()
+            .filter(|arm| arm.ranges.is_empty())
+            .count();
+        self.sizes(|kind| matches!(kind, ExtentKind::Family(_)))
+            .sum::<i64>()
+            + singles as i64
+    }
+}

@@ -1,0 +1,234 @@
+//! Channels, ports and guarded commands. One action picks a ready guard and takes its message.
+
+use cobegin_runtime::action::Action;
+use cobegin_runtime::blocking::message::{Channel, Guards, Letter, Ready};
+use cobegin_runtime::blocking::port::{self, Members, Switchboard};
+use cobegin_runtime::seam::{Fold, Kind};
+
+use super::object::{Elements, Handle};
+use super::place::Location;
+use super::{Activation, Flow};
+use crate::program::{End, Expr, Guard, Place, Target, Transfer, Value};
+
+impl<'w> Activation<'_, 'w> {
+    fn handle(&mut self, place: &Place) -> Handle {
+        match self.locate(place) {
+            Location::Shared(handle) => handle,
+            _ => self.wrong_kind(place.variable),
+        }
+    }
+
+    pub(super) fn channel<'h>(&self, handle: &'h Handle) -> &'h Channel<Value> {
+        match (&handle.object.elements, handle.offset) {
+            (Elements::Channels(all), Some(offset)) => &all[offset],
+            (Elements::Operations(all), Some(offset)) => all[offset].__calls(),
+            _ => self.fail(format_args!(
+                "`{}` is no single channel, and one is needed here",
+                handle.name()
+            )),
+        }
+    }
+
+    pub(super) fn send(&mut self, place: &Place, args: &[Expr], waits: bool) {
+        let handle = self.handle(place);
+        let message = self.fields(args);
+        let channel = self.channel(&handle);
+        if waits {
+            return channel.__synch_send(self.site.label(), message);
+        }
+        let _action = self.step();
+        channel.__send(self.site.label(), message);
+        self.limit_length(place.variable, || channel.__len() as i64);
+    }
+
+    pub(super) fn receive(&mut self, place: &Place, targets: &[Target]) {
+        let handle = self.handle(place);
+        let message = self.channel(&handle).__receive(self.site.label());
+        self.unpack(targets, &message);
+    }
+
+    fn end(&mut self, end: &End) -> port::End {
+        let peers = if end.indices.is_empty() {
+            Members::Any
+        } else {
+            Members::One(self.ints(&end.indices))
+        };
+        port::End::new(self.around.me, peers)
+    }
+
+    pub(super) fn output(&mut self, end: &End, args: &[Expr]) {
+        let from = self.end(end);
+        let message = self.fields(args);
+        self.world.ports[end.port].send(self.site.label(), from, message);
+    }
+
+    fn switchboard(&self) -> &'w Switchboard {
+        self.world
+            .switchboard
+            .as_ref()
+            .expect("a program with an output guard has a switchboard")
+    }
+
+    /// Picks a guard and runs its body. If all are closed, it ends as `otherwise`.
+    pub(super) fn select(&mut self, guards: &'w [Guard], otherwise: Flow) -> Flow {
+        let position = self.key.fold(Fold::Mark);
+        let wishes = self.leave_wishes(guards);
+        let waits = guards.iter().any(|guard| guard.transfer.is_some());
+        let mut action = Action::begin(
+            if waits {
+                Kind::Waiting
+            } else {
+                Kind::Operation
+            },
+            self.site.label(),
+        );
+        let picked = loop {
+            let offers = self.offers(guards, wishes);
+            if let Some(Ready { guard, position }) = offers.pick() {
+                action.pass();
+                break Some((guard, self.take(&guards[guard], position)));
+            }
+            if !offers.open || !action.wait() {
+                break None;
+            }
+        };
+        if wishes {
+            action.pass();
+            self.switchboard().withdraw();
+        }
+        drop(action);
+        let Some((index, Letter(message, caller))) = picked else {
+            return otherwise;
+        };
+        self.sum_up(position, &(index, &message, caller));
+        let guard = &guards[index];
+        match &guard.transfer {
+            Some(Transfer::Receive(_, targets) | Transfer::Input(_, targets)) => {
+                self.unpack(targets, &message)
+            }
+            Some(Transfer::Accept {
+                operation, params, ..
+            }) => {
+                let handle = self.handle(operation);
+                let label = self.site.label();
+                self.unpack(params, &message);
+                let result = self.block_above(true, &guard.body).result();
+                if let (Elements::Operations(all), Some(offset)) =
+                    (&handle.object.elements, handle.offset)
+                {
+                    all[offset].__reply(label, caller, result);
+                }
+                return Flow::Next;
+            }
+            _ => {}
+        }
+        self.block(&guard.body)
+    }
+
+    fn is_open(&mut self, guard: &Guard) -> bool {
+        guard
+            .condition
+            .as_ref()
+            .is_none_or(|condition| self.test(condition))
+    }
+
+    /// Shows the inputs to the output guards that could meet them, and tells whether there are any.
+    fn leave_wishes(&mut self, guards: &[Guard]) -> bool {
+        let world = self.world;
+        let mut action = None;
+        for (index, guard) in guards.iter().enumerate() {
+            if let Some(Transfer::Input(end, _)) = &guard.transfer
+                && world.program.ports[end.port].has_output_guard
+            {
+                action.get_or_insert_with(|| self.step());
+                if self.is_open(guard) {
+                    let wish = world.ports[end.port].wish(index, self.end(end));
+                    self.switchboard().add(wish);
+                }
+            }
+        }
+        action.is_some()
+    }
+
+    fn offers(&mut self, guards: &[Guard], has_wishes: bool) -> Guards {
+        let mut offers = Guards::default();
+        if has_wishes && let Some(index) = self.switchboard().granted() {
+            if let Some(Transfer::Input(end, _)) = &guards[index].transfer {
+                offers.offer(index, self.world.ports[end.port].promised());
+            }
+            return offers;
+        }
+        let mut is_any_ready = false;
+        for (index, guard) in guards
+            .iter()
+            .enumerate()
+            .filter(|(_, guard)| !guard.is_default)
+        {
+            if let Some(positions) = self.positions(guard) {
+                is_any_ready |= !positions.is_empty();
+                offers.offer(index, positions);
+            }
+        }
+        if let Some(default) = guards
+            .iter()
+            .position(|guard| guard.is_default)
+            .filter(|_| !is_any_ready)
+        {
+            offers.offer(default, [0]);
+        }
+        offers
+    }
+
+    /// If a guard is open: where the messages stand that it could take, or the wishes that it could
+    /// grant.
+    fn positions(&mut self, guard: &Guard) -> Option<Vec<usize>> {
+        let ports = &self.world.ports;
+        Some(match &guard.transfer {
+            // The condition of an `in` picks among the calls, so the guard itself is always open.
+            Some(Transfer::Accept {
+                operation,
+                params,
+                by,
+            }) => {
+                let handle = self.handle(operation);
+                Vec::from_iter(self.channel(&handle).__find(|call| {
+                    self.unpack(params, &call);
+                    self.is_open(guard)
+                        .then(|| by.as_ref().map_or(0, |rank| self.int(rank)))
+                }))
+            }
+            _ if !self.is_open(guard) => return None,
+            None => vec![0],
+            Some(Transfer::Receive(channel, _)) => {
+                let handle = self.handle(channel);
+                Vec::from_iter((!self.channel(&handle).is_empty()).then_some(0))
+            }
+            Some(Transfer::Input(end, _)) => ports[end.port].offered(&self.end(end)),
+            Some(Transfer::Output(end, _)) => {
+                ports[end.port].wished(self.switchboard(), &self.end(end))
+            }
+        })
+    }
+
+    fn take(&mut self, guard: &Guard, position: usize) -> Letter<Value> {
+        let ports = &self.world.ports;
+        match &guard.transfer {
+            Some(
+                Transfer::Receive(channel, _)
+                | Transfer::Accept {
+                    operation: channel, ..
+                },
+            ) => {
+                let handle = self.handle(channel);
+                return self.channel(&handle).__remove(position);
+            }
+            Some(Transfer::Input(end, _)) => return ports[end.port].remove(position),
+            Some(Transfer::Output(end, args)) => {
+                let message = self.fields(args);
+                ports[end.port].grant(self.switchboard(), position, self.around.me, message);
+            }
+            None => {}
+        }
+        Letter(Value::Unknown, None)
+    }
+}

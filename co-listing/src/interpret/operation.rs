@@ -1,0 +1,435 @@
+//! What is done to a variable or an object itself: `P`, `wait`, `push`, `TS` and their like.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use cobegin_runtime::action::Action;
+use cobegin_runtime::action::random::choose;
+use cobegin_runtime::blocking::monitor::{Condition, Discipline};
+use cobegin_runtime::blocking::semaphore::Semaphore;
+use cobegin_runtime::data::instructions::{
+    LL, SC, load_acquire, load_sync, store_release, store_sync,
+};
+use cobegin_runtime::seam::{Exposure, Kind, Label, Order};
+
+use super::object::{Elements, Handle};
+use super::place::Location;
+use super::unknown::any_of;
+use super::{Activation, Sighting};
+use crate::ast::{Operator, Type};
+use crate::program::{
+    Expr, Operation, Place, Pool, Reduction, Storage, UnknownId, Value, VariableId,
+};
+
+/// The most items of a queue.
+const LONGEST_QUEUE: usize = 100_000;
+/// The most units that an assignment gives a semaphore, each in a step.
+const MOST_SET_UNITS: i64 = 1000;
+
+impl Activation<'_, '_> {
+    /// Makes all until it is dropped one step, which is shown as the statement.
+    pub(super) fn step(&self) -> Action<'static> {
+        Action::begin(Kind::Operation, self.site.label())
+    }
+
+    pub(super) fn operation(
+        &mut self,
+        operation: Operation,
+        place: &Place,
+        operands: &[Expr],
+    ) -> Value {
+        let variable = place.variable;
+        let is_signal = matches!(
+            operation,
+            Operation::Release(_) | Operation::Signal | Operation::SignalAll
+        );
+        let location = match self.try_locate(place) {
+            Ok(location) => location,
+            Err(miss) if miss.is_overrun && is_signal && self.world.plan.forgives_overrun => {
+                self.world.sightings.add(Sighting::Overrun {
+                    variable,
+                    line: self.site.line,
+                });
+                return Value::Unknown;
+            }
+            Err(miss) => self.fail(miss.error),
+        };
+        if let Operation::Reduce(reduction, unknown) = operation {
+            return self.reduce(reduction, unknown, &location, operands);
+        }
+        let shape = self.shape_at(&location);
+        match (operation, &shape.0[..]) {
+            (Operation::Length, [_, ..]) => return Value::Int(shape.count() as i64),
+            (Operation::Peek, [_, ..]) if let [position] = operands => {
+                let position = self.int(position) as usize;
+                return self.load(&self.elements(&location, position..=position)[0]);
+            }
+            _ => {}
+        }
+        let values = self.values(operands);
+        if let Location::Shared(
+            handle @ Handle {
+                offset: Some(offset),
+                ..
+            },
+        ) = &location
+        {
+            let result = match (&handle.object.elements, operation) {
+                (Elements::Semaphores(all), Operation::SetUnits) => {
+                    self.set_units(&all[*offset], &values[0])
+                }
+                (Elements::Semaphores(all), _) => {
+                    self.on_semaphore(operation, variable, handle, &all[*offset])
+                }
+                (Elements::Conditions(all), _) => {
+                    self.on_condition(operation, variable, &all[*offset], &values)
+                }
+                (Elements::Channels(_) | Elements::Operations(_), Operation::IsEmpty) => {
+                    Some(Value::Bool(self.channel(handle).is_empty()))
+                }
+                (Elements::Channels(_) | Elements::Operations(_), Operation::Length) => {
+                    Some(Value::Int(self.channel(handle).__len() as i64))
+                }
+                (Elements::Operations(all), Operation::Invoke) => Some(
+                    all[*offset].__call(self.site.label(), self.part(Value::of_fields(values))),
+                ),
+                (Elements::Barriers(all), Operation::Arrive) => {
+                    all[*offset].wait(self.site);
+                    Some(Value::Unknown)
+                }
+                (Elements::Cells(..), _) => {
+                    self.on_variable(operation, variable, &location, values)
+                }
+                _ => None,
+            };
+            return result.unwrap_or_else(|| self.wrong_kind(variable));
+        }
+        self.on_variable(operation, variable, &location, values)
+            .unwrap_or_else(|| self.wrong_kind(variable))
+    }
+
+    pub(super) fn wrong_kind(&self, variable: VariableId) -> ! {
+        let name = &self.world.program.variables[variable].name;
+        self.fail(format_args!(
+            "this cannot be done to `{name}`; see that it is declared, or passed, as what \
+             it is used for"
+        ))
+    }
+
+    fn on_semaphore(
+        &self,
+        operation: Operation,
+        variable: VariableId,
+        handle: &Handle,
+        semaphore: &Semaphore,
+    ) -> Option<Value> {
+        match operation {
+            Operation::Acquire(word) => semaphore.__wait(Label {
+                text: &word,
+                ..self.site.label()
+            }),
+            Operation::Release(word) => {
+                let text = self.limits().map(|_| format!("{word}({})", handle.name()));
+                let _action = text.as_ref().map(|text| {
+                    Action::begin(
+                        Kind::Operation,
+                        Label {
+                            text,
+                            ..self.site.label()
+                        },
+                    )
+                });
+                semaphore.__signal(Label {
+                    text: &word,
+                    ..self.site.label()
+                });
+                self.limit_length(variable, || semaphore.value());
+            }
+            Operation::Units => return Some(Value::Int(semaphore.value())),
+            _ => return None,
+        }
+        Some(Value::Unknown)
+    }
+
+    fn set_units(&self, semaphore: &Semaphore, units: &Value) -> Option<Value> {
+        let Some(units @ 0..=MOST_SET_UNITS) = units.as_int() else {
+            self.fail(format_args!(
+                "a semaphore can be set to 0 to {MOST_SET_UNITS}, and not to {units}"
+            ))
+        };
+        let surplus = semaphore.value() - units;
+        for _ in surplus..0 {
+            semaphore.__signal(Label {
+                text: &"V",
+                ..self.site.label()
+            });
+        }
+        for _ in 0..surplus {
+            semaphore.__wait(Label {
+                text: &"P",
+                ..self.site.label()
+            });
+        }
+        Some(Value::Unknown)
+    }
+
+    fn on_condition(
+        &self,
+        operation: Operation,
+        variable: VariableId,
+        condition: &Condition,
+        rank: &[Value],
+    ) -> Option<Value> {
+        let label = self.site.label();
+        let program = self.world.program;
+        let inside = || match self.around.inside {
+            Some(inside) if !inside.__has_left() => inside,
+            _ => self.fail("`wait` and `signal` need a process that is inside the monitor"),
+        };
+        match operation {
+            Operation::IsEmpty => return Some(Value::Bool(condition.is_empty())),
+            Operation::MinRank if condition.is_empty() => {
+                self.fail("`minrank` with no process waiting; test `not empty(c)` first")
+            }
+            Operation::MinRank => return Some(Value::Int(condition.minrank())),
+            Operation::Wait => inside().__wait(
+                label,
+                condition,
+                rank.first().and_then(Value::as_int).unwrap_or(0),
+            ),
+            Operation::Signal => inside().__signal(label, condition),
+            Operation::SignalAll => {
+                if let Storage::Member(monitor, _) = program.variables[variable].storage
+                    && program.monitors[monitor].discipline != Discipline::Continue
+                {
+                    self.fail("`signal_all` needs signal-and-continue; signal each waiter in turn");
+                }
+                inside().__signal_all(label, condition);
+            }
+            _ => return None,
+        }
+        Some(Value::Unknown)
+    }
+
+    /// Makes a change of a shared variable one step. Nothing else needs one.
+    fn atomically(&self, location: &Location) -> Option<Action<'static>> {
+        let is_open = match location {
+            Location::Shared(handle) => {
+                matches!(handle.object.elements, Elements::Cells(_, Exposure::Open))
+            }
+            _ => false,
+        };
+        is_open.then(|| Action::begin(Kind::Atomic, self.site.label()))
+    }
+
+    fn on_variable(
+        &mut self,
+        operation: Operation,
+        variable: VariableId,
+        location: &Location,
+        mut operands: Vec<Value>,
+    ) -> Option<Value> {
+        let ty = &self.world.program.variables[variable].ty;
+        match (operation, location) {
+            (
+                Operation::IsEmpty
+                | Operation::Length
+                | Operation::Peek
+                | Operation::Push
+                | Operation::Pop
+                | Operation::Clear,
+                _,
+            ) => {
+                return Some(self.on_queue(operation, variable, location, operands));
+            }
+            (
+                Operation::LoadLinked
+                | Operation::StoreConditional
+                | Operation::Load(_)
+                | Operation::Store(_),
+                Location::Shared(handle),
+            ) => {
+                return Some(self.ordered_access(
+                    operation,
+                    handle,
+                    operands.pop().unwrap_or_default().stored_as(ty),
+                ));
+            }
+            (
+                Operation::TestAndSet
+                | Operation::FetchAndAdd
+                | Operation::Swap
+                | Operation::CompareAndSwap,
+                _,
+            ) => {}
+            _ => return None,
+        }
+        let _action = self.atomically(location);
+        let old = self.load(location);
+        let new = match operation {
+            Operation::TestAndSet if matches!(old, Value::Int(_)) => Value::Int(1),
+            Operation::TestAndSet => Value::Bool(true),
+            Operation::FetchAndAdd => {
+                self.limit_count(variable, self.operate(Operator::Add, &old, &operands[0]))
+            }
+            Operation::CompareAndSwap => {
+                let is_equal = self
+                    .operate(Operator::Equal, &old, &operands[0])
+                    .truth()
+                    .unwrap_or_else(|| choose(0..=1) == 1);
+                if is_equal {
+                    self.store(location, operands.pop()?.stored_as(ty));
+                }
+                return Some(Value::Bool(is_equal));
+            }
+            _ => operands.pop()?,
+        };
+        self.store(location, new.stored_as(ty));
+        Some(old)
+    }
+
+    fn ordered_access(&self, operation: Operation, handle: &Handle, value: Value) -> Value {
+        let cell = self.cell(handle);
+        let is_linked = matches!(
+            operation,
+            Operation::LoadLinked | Operation::StoreConditional
+        );
+        let _action = is_linked.then(|| Action::begin(Kind::Atomic, self.site.label()));
+        match operation {
+            Operation::LoadLinked => return LL(cell),
+            Operation::StoreConditional => return Value::Bool(SC(cell, value)),
+            Operation::Load(Order::Sync) => return load_sync(cell),
+            Operation::Load(_) => return load_acquire(cell),
+            Operation::Store(Order::Sync) => store_sync(cell, value),
+            _ => store_release(cell, value),
+        }
+        Value::Unknown
+    }
+
+    fn on_queue(
+        &mut self,
+        operation: Operation,
+        variable: VariableId,
+        location: &Location,
+        fields: Vec<Value>,
+    ) -> Value {
+        let changes = matches!(
+            operation,
+            Operation::Push | Operation::Pop | Operation::Clear
+        );
+        let _action = if changes {
+            self.atomically(location)
+        } else {
+            None
+        };
+        let mut items = match self.load(location) {
+            Value::Queue(items) => items,
+            Value::Array(items) => Arc::new(VecDeque::from(items.to_vec())),
+            // Nothing is known of a list that came from outside.
+            Value::Unknown | Value::Record(_) if operation != Operation::Push => {
+                return Value::Unknown;
+            }
+            _ => Arc::default(),
+        };
+        let declared = &self.world.program.variables[variable];
+        let result = match operation {
+            Operation::IsEmpty => return Value::Bool(items.is_empty()),
+            Operation::Length => return Value::Int(items.len() as i64),
+            Operation::Peek | Operation::Pop if items.is_empty() => {
+                match self.world.plan.pools.get(&variable) {
+                    Some(Pool::Endless(domain)) => return any_of(domain),
+                    _ => self.fail(format_args!(
+                        "the queue `{0}` is empty; test or await `not empty({0})` first",
+                        declared.name
+                    )),
+                }
+            }
+            Operation::Peek => return items[0].clone(),
+            Operation::Pop => Arc::make_mut(&mut items).pop_front(),
+            Operation::Push => {
+                if items.len() == LONGEST_QUEUE {
+                    self.refuse(&format!(
+                        "a queue has grown past the limit of {LONGEST_QUEUE} items"
+                    ));
+                }
+                // Each place for a new item covers each order that the writer may have in mind.
+                let is_ordered =
+                    declared.ty == Type::Queue { is_ordered: true } && !items.is_empty();
+                let position = if is_ordered {
+                    items.len() - choose(0..=items.len().min(100))
+                } else {
+                    items.len()
+                };
+                Arc::make_mut(&mut items).insert(position, self.part(Value::of_fields(fields)));
+                self.limit_length(variable, || items.len() as i64);
+                None
+            }
+            _ => {
+                items = Arc::default();
+                None
+            }
+        };
+        self.store(location, Value::Queue(items));
+        result.unwrap_or_default()
+    }
+
+    /// `max`, `min` or `sum` of an array: one load for each element, in order.
+    fn reduce(
+        &mut self,
+        reduction: Reduction,
+        unknown: UnknownId,
+        array: &Location,
+        ends: &[Expr],
+    ) -> Value {
+        let shape = self.shape_at(array);
+        let [indices] = &shape.0[..] else {
+            return Value::Unknown;
+        };
+        let domain = &self.world.plan.domains[unknown];
+        let wants_index = domain.is_index && reduction != Reduction::Sum;
+        let indices = match self.ints(ends)[..] {
+            [first, last] => first..=last,
+            _ if wants_index => {
+                domain
+                    .values
+                    .first()
+                    .and_then(Value::as_int)
+                    .unwrap_or(0)
+                    .max(*indices.start())..=*indices.end()
+            }
+            _ => indices.clone(),
+        };
+        let position = self.key.fold(cobegin_runtime::seam::Fold::Mark);
+        let mut best: Option<(i64, Value)> = None;
+        for index in indices {
+            let offset = shape
+                .offset(&[index])
+                .unwrap_or_else(|| self.fail(shape.misuse("a", &[index])));
+            let value = self.load(&self.elements(array, offset..=offset)[0]);
+            best = Some(match best {
+                None => (index, value),
+                Some((at, so_far)) => {
+                    let combined = self.combine(reduction, so_far.clone(), value);
+                    (
+                        if wants_index && combined != so_far {
+                            index
+                        } else {
+                            at
+                        },
+                        combined,
+                    )
+                }
+            });
+            self.sum_up(position, &(index, &best));
+        }
+        match best {
+            Some((index, _)) if wants_index => {
+                self.world.sightings.add(Sighting::Chosen(unknown));
+                Value::Int(index)
+            }
+            Some((_, value)) => value,
+            None if reduction == Reduction::Sum => Value::Int(0),
+            None => self.fail("an empty range has no greatest or least element"),
+        }
+    }
+}

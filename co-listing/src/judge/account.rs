@@ -1,0 +1,156 @@
+//! What a verdict rests on, and what it does not say.
+
+use cobegin_check::options::Property;
+use cobegin_check::report::Report;
+
+use super::{Crowding, Judgement, Runnable, survey};
+use crate::interpret::Sighting;
+use crate::message::{At, list};
+use crate::options::Habit;
+use crate::program::{Origin, UnknownId, VariableId};
+
+impl Runnable {
+    /// The judgement of a check that has ended. `flags` are those that repeat it.
+    pub(super) fn account(mut self, mut report: Report, flags: Vec<String>) -> Judgement {
+        let mut undecided = Vec::new();
+        for sighting in self.sightings.all() {
+            match sighting {
+                Sighting::Chosen(id) => self.note_choice(id),
+                Sighting::Undecided { line } => undecided.push(line.to_string()),
+                Sighting::Sentinel { line } => {
+                    let text = "An unknown value is never the one that marks a special case here.";
+                    self.messages
+                        .assume(line, text, "a test of a separate flag");
+                }
+                Sighting::Cut { variable, line } => self.note_cut(variable, line),
+                Sighting::Overrun { variable, line } => {
+                    let name = &self.program.variables[variable].name;
+                    let text = format!(
+                        "this can signal the element just past the end of `{name}`, \
+                             which is taken to do nothing; test the index first"
+                    );
+                    self.messages.warn(At { line, column: 0 }, text);
+                }
+            }
+        }
+        if !self.program.traits.has_bound {
+            for note in &mut report.notes {
+                *note = note.replace("`bound`", "bound");
+            }
+        }
+        for found in &mut report.counterexamples {
+            found.explanation = found.explanation.replacen(" panics", " fails", 1);
+        }
+        if !undecided.is_empty() {
+            undecided.truncate(20);
+            report.notes.push(format!(
+                "A test or an index depends on a value that the listing does not determine, \
+                 and goes every way, on line {}.",
+                list(&undecided)
+            ));
+        }
+        self.messages.tidy();
+        let counted = survey::actions(&self.program).zip(&report.findings.most);
+        let actions = counted.map(|(action, &most)| Crowding {
+            line: action.line,
+            text: action.text.clone(),
+            name: action.name.clone(),
+            most,
+        });
+        Judgement {
+            actions: actions.collect(),
+            unchecked: self.unchecked(&report),
+            messages: self.messages,
+            report,
+            flags,
+        }
+    }
+
+    fn note_choice(&mut self, id: UnknownId) {
+        let Some(name) = self.guessed.unknowns.get(&id) else {
+            return;
+        };
+        let unknown = &self.program.unknowns[id];
+        let domain = &self.plan.domains[id];
+        let values: Vec<String> = domain.values.iter().map(ToString::to_string).collect();
+        let own = if unknown.text == "..." {
+            name
+        } else {
+            &unknown.text
+        };
+        let (text, flag) = match unknown.origin {
+            Origin::Loop => (
+                format!("`{own}` can end its loop after any round."),
+                Habit::Loops.flag(),
+            ),
+            Origin::Extreme(_) => (
+                format!("`{own}` is the index of that element, and not its value."),
+                "a loop in its place".to_owned(),
+            ),
+            _ if domain.is_index && self.plan.splits_evenly => (
+                format!(
+                    "`{own}` gives {} in turn, and so splits its callers evenly.",
+                    list(&values)
+                ),
+                "--choices any".to_owned(),
+            ),
+            _ if domain.is_index => (
+                format!("`{own}` can be any of {}.", list(&values)),
+                "--choices even".to_owned(),
+            ),
+            _ => (
+                format!("`{own}` can be any of {}.", list(&values)),
+                format!("-D {name}={}", values[0]),
+            ),
+        };
+        self.messages.assume(unknown.at.line, text, flag);
+    }
+
+    fn note_cut(&mut self, variable: VariableId, line: u32) {
+        let Some(limits) = &self.plan.limits else {
+            return;
+        };
+        let name = &self.program.variables[variable].name;
+        let most = limits
+            .counts
+            .get(&variable)
+            .copied()
+            .unwrap_or(limits.length);
+        let text = format!(
+            "`{name}` can grow here, and the histories in which it passes {most} are left out."
+        );
+        self.messages
+            .assume(line, text, format!("--bound {}", limits.length + 1));
+    }
+
+    /// What an "ok" would not show.
+    fn unchecked(&self, report: &Report) -> Vec<String> {
+        let has = |property| report.properties.contains_key(&property);
+        let mut all = Vec::new();
+        if !self.program.traits.states_properties {
+            all.push(
+                "Whether it does what the exercise asks, such as serving in order or giving \
+                 the right results. `assert(B);` states such a claim.",
+            );
+        }
+        if !self.program.actions.is_empty() && !has(Property::AtMost) {
+            all.push(
+                "Whether the numbers of processes in the actions are right. `--at-most \
+                 NAME=1` claims one.",
+            );
+        }
+        if !report.findings.races.is_empty() {
+            all.push("Whether the races do harm. They do not decide the verdict.");
+        }
+        if self.program.traits.is_endless
+            && !has(Property::EventualEntry)
+            && !has(Property::LeadsTo)
+        {
+            all.push("Whether a process can starve. `critical;` in its loop asks that.");
+        }
+        if self.guessed.constants + self.guessed.anchors > 0 {
+            all.push("Any sizes but those assumed.");
+        }
+        all.into_iter().map(str::to_owned).collect()
+    }
+}

@@ -1,0 +1,195 @@
+//! A whole check of a listing: tries sizes until one can be searched, and doubts its own guesses.
+//!
+//! `runnable` reads the listing, `survey` words the questions for the checker, `doubts` gets second
+//! opinions, and `account` says what the verdict rests on. This is the top layer.
+
+mod account;
+mod doubts;
+mod runnable;
+mod survey;
+
+use std::time::{Duration, Instant};
+
+use cobegin_check::options::{Options as CheckOptions, Verdict};
+use cobegin_check::report::Report;
+use cobegin_runtime::system::INTERRUPTED;
+
+use crate::guess::Size;
+use crate::message::{At, Diagnostic, Messages};
+use crate::options::{Habit, Options};
+use crate::text::Source;
+pub use runnable::Runnable;
+
+/// The time limit of a whole check, unless the user gives one.
+const USUAL_TIME: Duration = Duration::from_secs(10);
+/// A search that has a smaller size to fall back on stops at this many states.
+const TRIAL_STATES: u64 = 150_000;
+/// Sizes up to this are tried as they are written, before any is shrunk.
+const MODEST: i64 = 6;
+
+/// Checks every history of a program under these options.
+pub type Checker<'a> = &'a dyn Fn(&dyn Fn(), &CheckOptions) -> Result<Report, String>;
+
+/// One listing of a file, and how to read it.
+#[derive(Clone, Copy)]
+pub struct Listing<'a> {
+    /// The name of its file, for reports.
+    pub file: &'static str,
+    /// Its text.
+    pub source: &'a Source,
+    /// The user's flags.
+    pub options: &'a Options,
+}
+
+/// An action, and how many processes can be in it at once.
+pub struct Crowding {
+    /// Its line.
+    pub line: u32,
+    /// Its text.
+    pub text: String,
+    /// What `--at-most` calls it.
+    pub name: String,
+    /// The most processes.
+    pub most: u32,
+}
+
+/// All that a check has found.
+pub struct Judgement {
+    /// The checker's report.
+    pub report: Report,
+    /// The warnings and assumptions.
+    pub messages: Messages,
+    /// Each action.
+    pub actions: Vec<Crowding>,
+    /// What was not checked, in sentences.
+    pub unchecked: Vec<String>,
+    /// The flags that its schedules need, beside the user's.
+    pub flags: Vec<String>,
+}
+
+struct Judge<'a> {
+    listing: &'a Listing<'a>,
+    given: &'a CheckOptions,
+    checker: Checker<'a>,
+    start: Instant,
+}
+
+impl Listing<'_> {
+    /// The program for a run on threads, in which no number is shrunk.
+    pub fn for_run(&self) -> Result<Runnable, Messages> {
+        Runnable::of(self, self.options, Size::AsWritten)
+    }
+
+    /// The program for a replay. A schedule that needs other sizes comes with their flags.
+    pub fn for_replay(&self) -> Result<Runnable, Messages> {
+        Runnable::of(self, self.options, Size::Usual)
+    }
+
+    /// Checks it, or says what keeps it from having a verdict.
+    pub fn judge(&self, given: &CheckOptions, checker: Checker<'_>) -> Result<Judgement, Messages> {
+        let judge = Judge {
+            listing: self,
+            given,
+            checker,
+            start: Instant::now(),
+        };
+        let (mut runnable, mut report) = judge.search(self.options)?;
+        let mut flags = Vec::new();
+        // Servers that can either go on among themselves or all block have been no mere servers.
+        let findings = &report.findings;
+        if findings.daemons_circle
+            && findings.daemons_rest
+            && runnable.program.traits.has_guessed_servers
+        {
+            let mut options = self.options.clone();
+            options.strict.insert(Habit::Servers);
+            (runnable, report) = judge.search(&options)?;
+            flags.push(Habit::Servers.flag());
+        }
+        judge.doubt(&runnable, &report)?;
+        if runnable.size != Size::Usual {
+            flags.extend(runnable.guessed.flags.iter().cloned());
+        }
+        Ok(runnable.account(report, flags))
+    }
+}
+
+impl Judge<'_> {
+    /// The listing at each size that is worth trying, the largest first.
+    fn sizes(&self, options: &Options) -> Result<Vec<Runnable>, Messages> {
+        let usual = Runnable::of(self.listing, options, Size::Usual)?;
+        let mut all = Vec::new();
+        if usual.guessed.anchors > 0 && usual.guessed.largest <= MODEST {
+            all.extend(Runnable::of(self.listing, options, Size::AsWritten));
+        }
+        let can_shrink = !usual.guessed.flags.is_empty();
+        all.push(usual);
+        for size in [Size::Smaller, Size::Smallest]
+            .into_iter()
+            .filter(|_| can_shrink)
+        {
+            all.extend(Runnable::of(self.listing, options, size));
+        }
+        all.dedup_by(|later, earlier| later.guessed.flags == earlier.guessed.flags);
+        Ok(all)
+    }
+
+    /// Checks the largest size that can be searched in full. A violation that a larger one has
+    /// shown is kept, unless a full search shows one too.
+    fn search(&self, options: &Options) -> Result<(Runnable, Report), Messages> {
+        let mut sizes = self.sizes(options)?.into_iter();
+        let mut violated = None;
+        loop {
+            let mut runnable = sizes.next().expect("the last size ends the loop");
+            let is_last = sizes.len() == 0;
+            let mut report = self.trial(&mut runnable, !is_last)?;
+            let is_final = is_last
+                || report.incomplete.is_none()
+                || INTERRUPTED.load(std::sync::atomic::Ordering::Relaxed);
+            if report.verdict == Verdict::Violated && !is_final {
+                report.incomplete = Some(
+                    "The search was not taken to its end, since it had found a violation."
+                        .to_owned(),
+                );
+                violated = Some((runnable, report));
+            } else if is_final {
+                return Ok(violated
+                    .filter(|_| report.verdict != Verdict::Violated)
+                    .unwrap_or((runnable, report)));
+            }
+        }
+    }
+
+    /// One search. If it `is_brief`, it leaves most of the time to others.
+    fn trial(&self, runnable: &mut Runnable, is_brief: bool) -> Result<Report, Messages> {
+        let mut options = runnable.check_options(self.given);
+        let left = self
+            .given
+            .timeout
+            .unwrap_or(USUAL_TIME)
+            .saturating_sub(self.start.elapsed());
+        options.timeout = Some(if is_brief { left / 3 } else { left });
+        if is_brief {
+            options.max_states = options.max_states.or(Some(TRIAL_STATES));
+        }
+        (self.checker)(&|| runnable.execute(), &options).map_err(|reason| Messages {
+            errors: vec![self.refusal(&reason)],
+            ..runnable.messages.clone()
+        })
+    }
+
+    /// The checker's reason for giving up, at the line that it names.
+    fn refusal(&self, reason: &str) -> Diagnostic {
+        let place = format!("at {}:", self.listing.file);
+        let parts = reason
+            .strip_prefix(&place)
+            .and_then(|rest| rest.split_once(", "));
+        match parts.and_then(|(line, cause)| Some((line.parse().ok()?, cause))) {
+            Some((line, cause)) => Diagnostic::new(At { line, column: 0 }, cause),
+            None => Diagnostic::new(
+                At::default(),
+                format!("this program cannot be checked: {reason}"),
+            ),
+        }
+    }
+}

@@ -1,0 +1,199 @@
+//! The way from a listing's text to a program that can run.
+
+use std::collections::BTreeSet;
+
+use cobegin_check::options::Options as CheckOptions;
+use cobegin_runtime::run::settings::{Entry, MonitorOptions};
+use cobegin_runtime::seam;
+
+use super::{Listing, survey};
+use crate::guess::{self, Guessed, Size};
+use crate::interpret::{self, Sightings};
+use crate::lex::{self, Token};
+use crate::message::{At, Diagnostic, Messages, list};
+use crate::options::Options;
+use crate::program::{Plan, Program};
+use crate::resolve::{Resolved, resolve};
+use crate::text::foreign::language;
+use crate::text::spelling::most_alike;
+use crate::{Source, parse};
+
+/// The most misspellings that are reported beside errors of syntax.
+const MOST_ERRORS: usize = 50;
+
+/// A listing with a value for all that its text leaves open.
+pub struct Runnable {
+    pub(super) program: Program,
+    pub(super) plan: Plan,
+    pub(super) guessed: Guessed,
+    pub(super) sightings: Sightings,
+    pub(super) options: Options,
+    pub(super) size: Size,
+    /// Its warnings and assumptions.
+    pub messages: Messages,
+}
+
+impl Runnable {
+    pub(super) fn of(
+        listing: &Listing<'_>,
+        options: &Options,
+        size: Size,
+    ) -> Result<Runnable, Messages> {
+        let mut messages = Messages::default();
+        let Resolved {
+            mut program,
+            mut settable,
+        } = read(listing, options, &mut messages)?;
+        program.find_live(&mut messages);
+        program.add_signs();
+        let (plan, mut guessed) = guess::plan(&program, options, size);
+        messages.append(std::mem::take(&mut guessed.messages));
+        settable.append(&mut guessed.settable);
+        check_defines(options, &settable, &mut messages);
+        survey::check_claims(&program, options, &mut messages);
+        Ok(Runnable {
+            program,
+            plan,
+            guessed,
+            sightings: Sightings::default(),
+            options: options.clone(),
+            size,
+            messages: sound(messages)?,
+        })
+    }
+
+    /// Executes it once. The caller decides whether that is a run or a part of a check.
+    pub fn execute(&self) {
+        interpret::run(&self.program, &self.plan, &self.sightings);
+    }
+
+    /// Whether a process that is no server never ends.
+    pub fn is_endless(&self) -> bool {
+        self.program.traits.is_endless
+    }
+
+    /// Chooses the order of entry to monitors, unless the user has.
+    pub fn choose_entry(&mut self, monitors: &mut MonitorOptions) {
+        let mut unsaid = self
+            .program
+            .monitors
+            .values()
+            .filter(|monitor| !monitor.is_resource && monitor.entry.is_none());
+        if let Some(monitor) = unsaid.next().filter(|_| monitors.entry.is_none()) {
+            monitors.entry = Some(Entry::Any);
+            let text = "Callers enter a monitor in any order, also ahead of a process that has \
+                 been signalled.";
+            self.messages.assume(monitor.line, text, "--entry fifo");
+            self.messages.tidy();
+        }
+    }
+
+    /// The user's options for a check, with all that the listing adds to them.
+    pub(super) fn check_options(&mut self, given: &CheckOptions) -> CheckOptions {
+        let mut options = given.clone();
+        self.choose_entry(&mut options.monitors);
+        options.survey = Some(survey::of(&self.program, &self.plan, &self.options));
+        // The interpreter's keys hold all of its state, so there is no merge to doubt.
+        options.folding.audits = self.options.audits;
+        options
+    }
+}
+
+/// The messages, in order, as an error if they hold one.
+fn sound(mut messages: Messages) -> Result<Messages, Messages> {
+    messages.tidy();
+    if messages.errors.is_empty() {
+        Ok(messages)
+    } else {
+        Err(messages)
+    }
+}
+
+fn read(
+    listing: &Listing<'_>,
+    options: &Options,
+    messages: &mut Messages,
+) -> Result<Resolved, Messages> {
+    let Listing { file, source, .. } = *listing;
+    if let Some((language, index)) = language(&source.text) {
+        let at = At {
+            line: source.first_line + index as u32,
+            column: 0,
+        };
+        let fix = match language {
+            "Rust" => {
+                "check it with `cargo run -- --check`, or put the text inside \
+                     `program!` in a file of its own"
+            }
+            _ => "write the program with `process`, `sem`, `monitor` or `chan`",
+        };
+        let text = format!("this is {language}, which this command does not read; {fix}");
+        return Err(Messages::of_error(Diagnostic::new(at, text)));
+    }
+    let tokens = lex::tokens(source, messages);
+    let block = parse::parse(&source.text, &tokens, messages);
+    let mut found = Messages::default();
+    let mut resolved = resolve(&block, file, options, &mut found);
+    if !messages.errors.is_empty() {
+        // What a broken line was to declare or set would be reported again at each use.
+        found.errors.truncate(MOST_ERRORS);
+        found
+            .errors
+            .retain(|error| is_misspelling(error, source, messages));
+        found.warnings.clear();
+    }
+    messages.append(found);
+    *messages = sound(std::mem::take(messages))?;
+    resolved.program.listing = Some(shown(file, source, &tokens));
+    Ok(resolved)
+}
+
+/// Whether an error offers another name for one that stands on no broken line.
+fn is_misspelling(error: &Diagnostic, source: &Source, broken: &Messages) -> bool {
+    let offers_name = error.text.contains("correct the name") || error.text.contains("id you mean");
+    let name = error.text.split('`').nth(1).unwrap_or_default();
+    let is_broken = |line: u32| broken.errors.iter().any(|error| error.at.line == line);
+    let mut lines = (source.first_line..).zip(source.text.lines());
+    offers_name && !lines.any(|(number, line)| is_broken(number) && line.contains(name))
+}
+
+/// The listing as reports show it. Its fingerprint is the FNV-1a hash of its tokens.
+fn shown(file: &'static str, source: &Source, tokens: &[Token]) -> &'static seam::Listing {
+    let mut fingerprint: u64 = 0xcbf2_9ce4_8422_2325;
+    for token in tokens {
+        for byte in format!("{:?}{} ", token.kind, token.key).bytes() {
+            fingerprint = (fingerprint ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
+        }
+    }
+    Box::leak(Box::new(seam::Listing {
+        file,
+        line: source.first_line,
+        text: source.text.clone().leak(),
+        fingerprint,
+        caller_file: "",
+        caller_line: 0,
+    }))
+}
+
+fn check_defines(options: &Options, settable: &BTreeSet<String>, messages: &mut Messages) {
+    for name in options
+        .defines
+        .keys()
+        .filter(|name| !settable.contains(*name) && !options.is_one_of_many)
+    {
+        let known: Vec<String> = settable
+            .iter()
+            .take(12)
+            .map(|name| format!("`{name}`"))
+            .collect();
+        let fix = match most_alike(name, settable.iter().take(500).map(String::as_str)) {
+            Some(meant) => format!("did you mean `{meant}`?"),
+            None if known.is_empty() => "leave it out".to_owned(),
+            None => format!("it can set {}", list(&known)),
+        };
+        messages.error(
+            At::default(),
+            format!("`-D {name}` names nothing in this listing; {fix}"),
+        );
+    }
+}

@@ -1,0 +1,198 @@
+//! What the checker is asked about a listing, beyond the properties that it states.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use cobegin_check::options::{Crowd, Property, Spot, Survey};
+
+use crate::message::{At, Messages, list};
+use crate::options::Options;
+use crate::program::{
+    Action, Arm, Block, Expr, Operation, Origin, Plan, Program, Stmt, StmtKind, VariableId,
+};
+use crate::text::spelling::{most_alike, words};
+
+pub fn of(program: &Program, plan: &Plan, options: &Options) -> Survey {
+    let traits = program.traits;
+    let mut crowds: Vec<Crowd> = actions(program)
+        .map(|action| Crowd {
+            name: format!("`{}`", action.text),
+            spots: vec![spot(action)],
+            limit: None,
+        })
+        .collect();
+    for (name, most) in &options.at_most {
+        let name_in_report = match name.parse::<u32>() {
+            Ok(line) => format!("line {line}"),
+            Err(_) => format!("`{name}`"),
+        };
+        crowds.push(Crowd {
+            name: name_in_report,
+            spots: spots_named(program, name),
+            limit: Some(*most),
+        });
+    }
+    let has_unknown_tests = plan
+        .domains
+        .values()
+        .any(|domain| !domain.values.is_empty())
+        || program
+            .unknowns
+            .values()
+            .any(|unknown| unknown.origin != Origin::Unset);
+    let mut skipped = Vec::new();
+    if traits.sections_are_guessed && traits.has_blocking {
+        // Nobody has claimed that the wait for a semaphore, a monitor or a message is fair.
+        skipped.extend([
+            Property::EventualEntry,
+            Property::BoundedWaiting,
+            Property::NoUnnecessaryDelay,
+            Property::NoDeadlockOrLivelock,
+        ]);
+    }
+    Survey {
+        crowds,
+        unguarded: program.unguarded.clone(),
+        mid_round: if traits.has_guessed_servers {
+            mid_round(program, plan)
+        } else {
+            Vec::new()
+        },
+        may_dawdle: traits.has_guessed_servers || has_unknown_tests,
+        finds_stuck: traits.is_endless && !traits.states_properties,
+        skipped,
+    }
+}
+
+/// The actions, each line and text once. The survey has a crowd for each, in this order.
+pub fn actions(program: &Program) -> impl Iterator<Item = &Action> {
+    let all: BTreeMap<_, _> = program
+        .actions
+        .iter()
+        .map(|action| ((action.line, &action.text), action))
+        .collect();
+    all.into_values()
+}
+
+fn spot(action: &Action) -> Spot {
+    Spot {
+        line: action.line,
+        text: Some(action.text.clone()),
+    }
+}
+
+/// The places that `--at-most` means by a name or a line.
+fn spots_named(program: &Program, name: &str) -> Vec<Spot> {
+    let Ok(line) = name.parse::<u32>() else {
+        let name = words(name);
+        let is_meant = |action: &&Action| action.name == name || words(&action.text) == name;
+        return actions(program).filter(is_meant).map(spot).collect();
+    };
+    actions(program)
+        .filter(|action| action.line == line)
+        .map(spot)
+        .collect()
+}
+
+/// Reports each `--at-most` that names no action.
+pub fn check_claims(program: &Program, options: &Options, messages: &mut Messages) {
+    for (name, _) in options
+        .at_most
+        .iter()
+        .filter(|(name, _)| spots_named(program, name).is_empty())
+    {
+        let known: Vec<String> = actions(program)
+            .take(8)
+            .map(|action| format!("`{}` (line {})", action.name, action.line))
+            .collect();
+        let fix = match most_alike(
+            name,
+            actions(program)
+                .take(500)
+                .map(|action| action.name.as_str()),
+        ) {
+            Some(meant) => format!("did you mean `{meant}`?"),
+            None if known.is_empty() => {
+                "it has none, so add one where the work is done, such as `Work();`".to_owned()
+            }
+            None => format!("it has {}", list(&known)),
+        };
+        messages.error(
+            At::default(),
+            format!("`--at-most {name}` names no action of this listing; {fix}"),
+        );
+    }
+}
+
+/// The semaphore or channel that a statement waits on.
+fn awaited(stmt: &Stmt) -> Option<VariableId> {
+    match &stmt.kind {
+        StmtKind::Do(Expr::On(Operation::Acquire(_), place, _))
+        | StmtKind::Receive { channel: place, .. } => Some(place.variable),
+        _ => None,
+    }
+}
+
+/// The semaphores that a process raises, and the channels that it sends to.
+fn supplied(arm: &Arm) -> BTreeSet<VariableId> {
+    let mut found = BTreeSet::new();
+    for stmt in &arm.body.block {
+        stmt.visit(&mut |inner| match &inner.kind {
+            StmtKind::Do(Expr::On(Operation::Release(_), place, _))
+            | StmtKind::Send { channel: place, .. } => _ = found.insert(place.variable),
+            _ => {}
+        });
+    }
+    found
+}
+
+/// The statements of a server's endless loop.
+fn round(block: &Block) -> &[Stmt] {
+    let found = block.iter().find_map(|stmt| match &stmt.kind {
+        StmtKind::Loop(looping) if looping.is_endless => Some(&looping.body[..]),
+        StmtKind::Block(scope) => Some(round(&scope.block)),
+        _ => None,
+    });
+    found.unwrap_or_default()
+}
+
+/// The lines at which a server must not be left waiting: for a lock, or once it has taken a request
+/// that only a client can make.
+fn mid_round(program: &Program, plan: &Plan) -> Vec<u32> {
+    let arms = program.arms();
+    let supplies = |of_daemons: bool| -> BTreeSet<VariableId> {
+        arms.iter()
+            .filter(|arm| arm.is_daemon == of_daemons)
+            .flat_map(|arm| supplied(arm))
+            .collect()
+    };
+    let from_servers = supplies(true);
+    let from_clients = supplies(false);
+    let mut lines = Vec::new();
+    for arm in arms.iter().filter(|arm| arm.is_daemon) {
+        let own = supplied(arm);
+        let is_lock = |id: VariableId| {
+            own.contains(&id)
+                && program.variables[id]
+                    .init
+                    .first()
+                    .and_then(|run| plan.int(&run.value))
+                    == Some(1)
+        };
+        let mut request = None;
+        for stmt in round(&arm.body.block) {
+            stmt.visit(&mut |inner| {
+                if awaited(inner).is_some_and(|id| {
+                    is_lock(id)
+                        || request
+                            .is_some_and(|request| request != id && !from_clients.contains(&id))
+                }) {
+                    lines.push(inner.site.line);
+                }
+            });
+            request = request
+                .or(awaited(stmt)
+                    .filter(|id| from_clients.contains(id) && !from_servers.contains(id)));
+        }
+    }
+    lines
+}

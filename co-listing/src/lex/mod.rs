@@ -1,0 +1,384 @@
+//! Text to tokens. Nothing stops it: what it cannot read becomes a token that only prose can hold.
+//!
+//! It may use `text` and `message`.
+
+mod signs;
+mod token;
+
+use crate::message::{At, Messages};
+use crate::text::Source;
+use crate::text::spelling::fold;
+use signs::DASHES;
+
+pub use token::{Comment, Kind, Token};
+
+/// The width of a tab.
+const TAB: u32 = 4;
+
+/// How many bytes after a `co` are searched for its `oc`.
+const LONGEST_CO: usize = 4000;
+
+/// The longest word or text, in bytes.
+const LONGEST_TOKEN: usize = 1000;
+
+struct Lexer<'a> {
+    text: &'a str,
+    position: usize,
+    /// Where the current line ends.
+    line_end: usize,
+    at: At,
+    offset: u32,
+    tokens: Vec<Token>,
+    comments: Vec<Comment>,
+    is_line_empty: bool,
+    follows_gap: bool,
+    /// Up to this position, a `//` may separate the arms of a `co`.
+    arms_end: usize,
+    /// Up to this position, no `co` needs a look for its `oc`.
+    searched: usize,
+    messages: &'a mut Messages,
+}
+
+/// The tokens of a listing. The last one is `Kind::End`.
+pub fn tokens(source: &Source, messages: &mut Messages) -> Vec<Token> {
+    let text = &source.text;
+    let mut lexer = Lexer {
+        text,
+        position: 0,
+        line_end: text.find('\n').unwrap_or(text.len()),
+        at: At {
+            line: source.first_line,
+            column: 1,
+        },
+        offset: 0,
+        tokens: Vec::new(),
+        comments: Vec::new(),
+        is_line_empty: true,
+        follows_gap: false,
+        arms_end: 0,
+        searched: 0,
+        messages,
+    };
+    while let Some(next) = lexer.rest().chars().next() {
+        lexer.take(next);
+    }
+    lexer.push(Kind::End, 0);
+    let mut tokens = lexer.tokens;
+    if let Some(end) = tokens.last_mut() {
+        end.starts_line = true;
+        end.indent = 0;
+    }
+    tokens
+}
+
+fn is_word_char(c: char) -> bool {
+    c.is_alphanumeric() || c == '_'
+}
+
+impl<'a> Lexer<'a> {
+    fn rest(&self) -> &'a str {
+        &self.text[self.position..]
+    }
+
+    /// The rest of the line, or as much of it as any decision needs.
+    fn line(&self) -> &'a str {
+        let end = self.line_end.min(self.position + LONGEST_TOKEN);
+        &self.text[self.position..self.text.floor_char_boundary(end)]
+    }
+
+    fn advance(&mut self, length: usize) {
+        let end = self.position + length;
+        for character in self.text[self.position..end].chars() {
+            self.at.column += 1;
+            self.offset += if character == '\t' {
+                TAB - self.offset % TAB
+            } else {
+                1
+            };
+            if character == '\n' {
+                self.at = At {
+                    line: self.at.line + 1,
+                    column: 1,
+                };
+                self.offset = 0;
+            }
+        }
+        self.position = end;
+        if end > self.line_end {
+            self.line_end = end + self.rest().find('\n').unwrap_or(self.rest().len());
+        }
+    }
+
+    /// The last token, if it stands on this line.
+    fn previous(&self) -> Option<&Token> {
+        self.tokens
+            .last()
+            .filter(|last| last.at.line == self.at.line)
+    }
+
+    fn push(&mut self, kind: Kind, length: usize) {
+        let bytes = self.position..self.position + length;
+        let key = match kind {
+            Kind::Word => fold(&self.text[bytes.clone()]),
+            _ => String::new(),
+        };
+        let token = Token {
+            kind,
+            key,
+            bytes,
+            at: self.at,
+            offset: self.offset,
+            indent: self
+                .previous()
+                .map_or(self.offset, |previous| previous.indent),
+            starts_line: self.previous().is_none(),
+            follows_gap: std::mem::take(&mut self.follows_gap),
+            comments: std::mem::take(&mut self.comments),
+        };
+        self.tokens.push(token);
+        self.is_line_empty = false;
+        self.advance(length);
+    }
+
+    /// Takes whatever starts with this character.
+    fn take(&mut self, next: char) {
+        let line = self.line();
+        match next {
+            '\n' => {
+                self.follows_gap |= std::mem::replace(&mut self.is_line_empty, true);
+                self.advance(1);
+            }
+            ' ' | '\t' => self.advance(1),
+            '#' => self.line_comment(),
+            '/' if line.starts_with("/*") => self.block_comment(),
+            '/' if line.starts_with("//") => self.slashes(line),
+            '-' if line.starts_with("--") && self.starts_remark(&line[2..], false) => {
+                self.line_comment();
+            }
+            '"' | '“' | '”' | '„' | '«' => self.quoted(next, &['"', '”', '“', '»']),
+            '\'' | '‘' | '’' if !self.text[..self.position].ends_with(is_word_char) => {
+                self.quoted(next, &['\'', '’', '‘']);
+            }
+            _ if DASHES.contains(&next) => self.dash(next, line),
+            _ if next.is_ascii_digit() => self.number(line),
+            _ if is_word_char(next) => self.word(line),
+            _ => match signs::sign(line) {
+                Some((sign, length)) => self.push(Kind::Sign(sign), length),
+                None => self.push(Kind::Other, next.len_utf8()),
+            },
+        }
+    }
+
+    /// Whether `--` or a dash, which this text follows, starts a comment.
+    fn starts_remark(&self, after: &str, may_be_minus: bool) -> bool {
+        let Some(previous) = self.previous() else {
+            return signs::reads_as_remark(after) || after.trim().is_empty();
+        };
+        let is_spaced = previous.bytes.end < self.position;
+        let mut words = after.split_whitespace();
+        let is_prose = words
+            .by_ref()
+            .take(2)
+            .filter(|word| word.chars().all(char::is_alphabetic))
+            .count()
+            == 2
+            && !after.contains([';', '='])
+            && !after.contains(" mod ");
+        let can_follow = previous.is_any(&[";", "{", "}"])
+            || is_spaced && (!may_be_minus || is_prose && previous.is(")"));
+        can_follow && signs::reads_as_remark(after)
+    }
+
+    fn dash(&mut self, dash: char, line: &str) {
+        let after = &line[dash.len_utf8()..];
+        if self.starts_remark(after, dash != '—') {
+            return self.line_comment();
+        }
+        let follows_operand = self.previous().is_some_and(Token::ends_operand);
+        let (sign, more) = signs::dash(after, follows_operand);
+        self.push(Kind::Sign(sign), dash.len_utf8() + more);
+    }
+
+    fn slashes(&mut self, line: &str) {
+        if self.position < self.arms_end && signs::reads_as_arm(&line[2..]) {
+            self.push(Kind::Sign("//"), 2);
+        } else {
+            self.line_comment();
+        }
+    }
+
+    fn line_comment(&mut self) {
+        self.comment(self.line_end - self.position);
+    }
+
+    fn block_comment(&mut self) {
+        let length = self.rest()[2..].find("*/").map(|end| end + 4);
+        if length.is_none() {
+            self.messages
+                .error(self.at, "this comment never ends; close it with `*/`");
+        }
+        self.comment(length.unwrap_or(self.rest().len()));
+    }
+
+    fn comment(&mut self, length: usize) {
+        let is_sign = |c: char| "/*#-".contains(c) || DASHES.contains(&c) || c.is_whitespace();
+        let text = self.rest()[..length].trim_matches(is_sign);
+        self.comments.push(Comment {
+            at: self.at,
+            offset: self.offset,
+            text: Vec::from_iter(text.split_whitespace()).join(" "),
+            is_alone: self.previous().is_none(),
+        });
+        self.is_line_empty = false;
+        self.advance(length);
+    }
+
+    fn quoted(&mut self, opening: char, closers: &[char]) {
+        let mut contents = String::new();
+        let mut characters = self.line().char_indices().skip(1);
+        while let Some((index, character)) = characters.next() {
+            if closers.contains(&character) {
+                return self.push(Kind::Text(contents), index + character.len_utf8());
+            }
+            contents.push(match character {
+                '\\' => match characters.next() {
+                    Some((_, 'n')) => '\n',
+                    Some((_, 't')) => '\t',
+                    other => other.map_or('\\', |(_, escaped)| escaped),
+                },
+                _ => character,
+            });
+        }
+        self.push(Kind::Other, opening.len_utf8());
+    }
+
+    fn number(&mut self, line: &str) {
+        let digits = |text: &str| {
+            text.len()
+                - text
+                    .trim_start_matches(|c: char| c.is_ascii_digit() || c == '_')
+                    .len()
+        };
+        let mut length = digits(line);
+        let fraction = line[length..].strip_prefix('.').map_or(0, digits);
+        if fraction > 0 {
+            length += 1 + fraction;
+        }
+        let plain = line[..length].replace('_', "");
+        let kind = match (plain.parse(), plain.parse()) {
+            (Ok(int), _) => Kind::Int(int),
+            (_, Ok(real)) if fraction > 0 => Kind::Real(real),
+            _ => {
+                self.messages.error(
+                    self.at,
+                    "this number is too large; an `int` has at most 18 digits",
+                );
+                Kind::Int(0)
+            }
+        };
+        self.push(kind, length);
+    }
+
+    fn word(&mut self, line: &str) {
+        let length = line.len() - line.trim_start_matches(is_word_char).len();
+        self.push(Kind::Word, length);
+        let is_co = self
+            .tokens
+            .last()
+            .is_some_and(|last| last.is_word(&["co", "cobegin"]));
+        if is_co && self.position >= self.searched {
+            self.look_for_arms();
+        }
+    }
+
+    /// After a `co`: if it has an `oc`, and no `||` between its arms, a `//` may stand there.
+    fn look_for_arms(&mut self) {
+        let rest = self.rest();
+        let ahead = rest[..rest.floor_char_boundary(LONGEST_CO)].to_ascii_lowercase();
+        self.searched = self.position + ahead.len() / 2;
+        let is_closer = |&(at, found): &(usize, &str)| {
+            !ahead[..at].ends_with(is_word_char)
+                && !ahead[at + found.len()..].starts_with(is_word_char)
+        };
+        let closers = ahead
+            .match_indices("oc")
+            .chain(ahead.match_indices("coend"));
+        let Some((end, _)) = closers.filter(is_closer).min() else {
+            return;
+        };
+        let is_between_arms = |(at, _)| {
+            let before: &str = &ahead[..at];
+            let line = before.rsplit('\n').next().unwrap_or_default();
+            line.matches('(').count() <= line.matches(')').count()
+        };
+        self.searched = self.position + end;
+        if !ahead[..end].match_indices("||").any(is_between_arms) {
+            self.arms_end = self.position + end;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The tokens with spaces between them, and each comment in braces.
+    fn lexed(text: &str) -> String {
+        let source = Source {
+            first_line: 1,
+            text: text.to_owned(),
+            last_line: 1,
+        };
+        let mut parts = Vec::new();
+        for token in tokens(&source, &mut Messages::default()) {
+            parts.extend(
+                token
+                    .comments
+                    .iter()
+                    .map(|comment| format!("{{{}}}", comment.text)),
+            );
+            parts.push(match token.kind {
+                Kind::Sign(sign) => sign.to_owned(),
+                Kind::Text(text) => format!("{text:?}"),
+                _ => text[token.bytes].to_owned(),
+            });
+        }
+        parts.join(" ").trim_end().to_owned()
+    }
+
+    #[test]
+    fn a_dash_is_a_minus_a_decrement_or_a_comment() {
+        assert_eq!(
+            lexed("a = 3 – b; n–; m --\n--k;"),
+            "a = 3 - b ; n -- ; m -- -- k ;"
+        );
+        assert_eq!(
+            lexed("P(s) -- waits\n– uses it\nV(s); — done"),
+            "P ( s ) {waits} {uses it} V ( s ) ; {done}"
+        );
+    }
+
+    #[test]
+    fn slashes_separate_arms_only_where_nothing_else_does() {
+        assert_eq!(
+            lexed("co a = 1 // b = 2 oc // c = 3"),
+            "co a = 1 // b = 2 oc {c = 3}"
+        );
+        assert_eq!(
+            lexed("co a = 1 // the first\n//\nb = 2 oc"),
+            "co a = 1 {the first} // b = 2 oc"
+        );
+        assert_eq!(
+            lexed("co a = 1 // b = 2\n|| c = 3 oc"),
+            "co a = 1 {b = 2} || c = 3 oc"
+        );
+    }
+
+    #[test]
+    fn quotes_and_numbers_are_read_as_typed() {
+        assert_eq!(
+            lexed("“a” 'b c' it's 1to 0...9 1.5 ≠"),
+            "\"a\" \"b c\" it ' s 1 to 0 ... 9 1.5 !="
+        );
+    }
+}

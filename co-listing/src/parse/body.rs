@@ -1,0 +1,396 @@
+//! Where a list of statements ends: at a brace, at a closing word, or where the indentation does.
+
+use super::cursor::shortened;
+use super::{Context, Parser, Result};
+use crate::ast::{Block, Stmt, StmtKind};
+use crate::lex::{Kind, Token};
+use crate::message::Diagnostic;
+
+const CLOSERS: &[&str] = &["oc", "coend", "fi", "od", "ni"];
+const ENDS: &[&str] = &[
+    "end",
+    "endif",
+    "endwhile",
+    "endfor",
+    "endloop",
+    "endprocess",
+    "endmonitor",
+];
+
+impl Parser<'_> {
+    /// All statements of the listing.
+    pub fn listing(&mut self) -> Block {
+        let mut block = Vec::new();
+        loop {
+            block.extend(self.statements(|_| false));
+            if self.is_at_end() {
+                return block;
+            }
+            let error = self.stray();
+            if self.messages.errors.is_empty()
+                || !self.peek().is("}") && !self.peek().is_word(&["else"])
+            {
+                self.report(error);
+            }
+            self.skip(1);
+        }
+    }
+
+    /// The error for a closer that closes nothing.
+    fn stray(&self) -> Diagnostic {
+        let word = self.written(self.peek());
+        self.error(match self.peek().key.as_str() {
+            "else" => "this `else` follows no `if`; put the statements between them in braces, \
+                       `{ ... }`, or add the `}` that is missing before it"
+                .to_owned(),
+            "oc" | "coend" => format!("this `{word}` closes no `co`; remove it, or add the `co`"),
+            "fi" | "od" | "ni" => format!(
+                "this `{word}` closes nothing; a guarded command reads `do B -> S [] B -> S od`"
+            ),
+            _ if self.peek().is("[]") => "this guard is in no `if` or `do`; the first one reads \
+                                          `if B -> S`, with an arrow"
+                .to_owned(),
+            _ => {
+                format!("this `{word}` closes nothing; remove it, or add what opens it further up")
+            }
+        })
+    }
+
+    pub fn is_at_end_word(&self) -> bool {
+        self.peek().is_word(ENDS) && !self.has_sign(1, &["=", ":=", "(", "[", "++", "--", "!", "?"])
+    }
+
+    /// Whether no statement can start here, in any block.
+    pub fn is_at_closer(&self) -> bool {
+        let token = self.peek();
+        token.kind == Kind::End
+            || token.is_any(&["}", "[]"])
+            || token.is_word(CLOSERS) && !self.has_sign(1, &["=", ":=", "(", "["])
+            || token.is_word(&["else", "elif", "elsif", "elseif"])
+            || self.is_at_end_word()
+            || self.is_at_closing_angle()
+            || self.context.in_arm && token.is_any(&["||", "//"])
+            || self.context.in_code && self.starts_unit() && token.starts_line
+    }
+
+    /// Statements, up to a closer or a token that `ends` accepts.
+    pub fn statements(&mut self, ends: impl Fn(&Token) -> bool) -> Block {
+        let mut block = Vec::new();
+        loop {
+            self.take_comments(&ends, &mut block);
+            if self.eat(";") {
+                continue;
+            }
+            if self.is_at_closer() || ends(self.peek()) {
+                return block;
+            }
+            self.statement_into(&mut block);
+        }
+    }
+
+    /// Makes statements of the comments before the next token that stand alone in this block.
+    fn take_comments(&mut self, ends: &impl Fn(&Token) -> bool, block: &mut Block) {
+        let token = self.peek();
+        let taken = token
+            .comments
+            .partition_point(|comment| comment.at <= self.commented);
+        for comment in &token.comments[taken..] {
+            let as_token = Token {
+                kind: Kind::Other,
+                key: String::new(),
+                bytes: 0..0,
+                at: comment.at,
+                offset: comment.offset,
+                indent: comment.offset,
+                starts_line: true,
+                follows_gap: false,
+                comments: Vec::new(),
+            };
+            if comment.is_alone && ends(&as_token) && (ends(token) || self.is_at_closer()) {
+                return;
+            }
+            self.commented = comment.at;
+            if comment.is_alone
+                && self.context.in_code
+                && comment.text.contains(char::is_alphabetic)
+            {
+                block.push(Stmt {
+                    at: comment.at,
+                    text: shortened(&comment.text),
+                    kind: StmtKind::Comment,
+                });
+            }
+        }
+    }
+
+    /// Appends the statement here. After a slip, reports it and goes on at the next line.
+    pub fn statement_into(&mut self, block: &mut Block) {
+        let start = self.position;
+        match self.nested(Parser::statement) {
+            Ok(stmt) => block.push(stmt),
+            Err(error) => {
+                self.report(error);
+                self.recover(start, block);
+            }
+        }
+    }
+
+    /// Skips the rest of the line. A block that the line opens is still read, and so is an `else`.
+    fn recover(&mut self, start: usize, block: &mut Block) {
+        let first = &self.tokens[start];
+        let opened = self.tokens[start..self.position]
+            .iter()
+            .rposition(|token| token.is("{"));
+        if self.position == start {
+            self.skip(1);
+        } else if let Some(count) = opened
+            && !self.tokens[start + count..self.position]
+                .iter()
+                .any(|token| token.is("}"))
+            && self.rest_of_line().iter().any(|token| token.is("}"))
+        {
+            // The slip is in a list of values.
+            while !self.next().is("}") {}
+        }
+        while !self.peek().starts_line && !self.peek().is_any(&["{", "}"]) {
+            self.skip(1);
+        }
+        let context = Context {
+            in_code: true,
+            ..self.context
+        };
+        while !self.has_given_up {
+            let is_indented = self.peek().starts_line && self.peek().indent > first.indent;
+            if self.peek().is("{") || is_indented && !self.is_at_closer() {
+                let body = self.nested(|this| this.with(context, |this| this.body(first)));
+                block.push(Stmt {
+                    at: first.at,
+                    text: String::new(),
+                    kind: StmtKind::Block(body.unwrap_or_default()),
+                });
+            }
+            if !(first.is_word(&["if"]) && self.eat_word(&["else"])) {
+                return;
+            }
+            while !self.peek().starts_line && !self.peek().is_any(&["{", "}"]) {
+                self.skip(1);
+            }
+        }
+    }
+
+    /// `{ ... }`. Where the `}` is missing, the indentation shows where the block was meant to end.
+    pub fn braced(&mut self) -> Block {
+        let start = self.position;
+        let open = self.next();
+        let context = Context {
+            in_code: self.context.in_code,
+            in_monitor: self.context.in_monitor,
+            ..Context::default()
+        };
+        let in_action = self.context.in_action;
+        self.with(context, |this| {
+            let mut block = Vec::new();
+            loop {
+                block.extend(this.statements(|_| false));
+                if this.eat("}") {
+                    return block;
+                }
+                let token = this.peek();
+                let is_outer = token.indent <= open.indent || token.is_word(CLOSERS) || in_action;
+                if this.is_at_end() || this.starts_unit() || is_outer && !this.is_at_end_word() {
+                    this.report(this.unclosed(start));
+                    return block;
+                }
+                if this.is_at_end_word() && token.indent <= open.indent {
+                    this.eat_end(open);
+                    return block;
+                }
+                if this.is_at_end_word()
+                    && this
+                        .upcoming()
+                        .iter()
+                        .skip(1)
+                        .find(|next| !next.is(";"))
+                        .is_some_and(|next| next.is("}"))
+                {
+                    this.skip(1);
+                    continue;
+                }
+                this.report(this.stray());
+                this.skip(1);
+            }
+        })
+    }
+
+    /// The error for the `{` at `start`, which has no partner. The brace that lacks one is likely
+    /// to
+    /// be the first inner one whose seeming partner is indented less than it is.
+    fn unclosed(&self, start: usize) -> Diagnostic {
+        let mut open: Vec<&Token> = Vec::new();
+        let mut culprit = &self.tokens[start];
+        for token in &self.tokens[start..self.position] {
+            if token.is("{") {
+                open.push(token);
+            } else if token.is("}")
+                && let Some(partner) = open.pop()
+                && token.starts_line
+                && token.indent < partner.indent
+            {
+                culprit = partner;
+                break;
+            }
+        }
+        let place = match self.peek() {
+            next if next.is_word(&["else"]) => {
+                format!(" before the `else` of line {}", next.at.line)
+            }
+            _ => " where its block ends".to_owned(),
+        };
+        Diagnostic::new(
+            culprit.at,
+            format!("this `{{` is never closed; add a `}}`{place}"),
+        )
+    }
+
+    /// Takes `end`, `end if;`, `End Monitor;` or the like, if it closes what `head` has started.
+    pub fn eat_end(&mut self, head: &Token) -> bool {
+        let token = self.peek();
+        let named = match token.key.strip_prefix("end") {
+            Some("") if self.has_word(1) => self.ahead(1).key.as_str(),
+            other => other.unwrap_or_default(),
+        };
+        let is_keyword = ["if", "while", "for", "process", "monitor", "procedure"].contains(&named);
+        let is_ours = if is_keyword && named != head.key {
+            head.key == "else" && named == "if" || head.is("{")
+        } else {
+            is_keyword || !token.starts_line || token.indent >= head.indent
+        };
+        if !self.is_at_end_word() || !is_ours {
+            return false;
+        }
+        self.skip(1);
+        while self.has_word(0) && !self.peek().is_word(&["else", "end"]) {
+            self.skip(1);
+        }
+        self.eat_any(&[";", "."]);
+        true
+    }
+
+    /// The body of the statement that `head` starts: a block in any spelling, or one statement.
+    pub fn body(&mut self, head: &Token) -> Result<Block> {
+        let has_colon = self.eat_any(&[":", "::"]);
+        self.eat_arrow();
+        if self.peek().is_word(&["then", "entonces"])
+            || self.peek().is_word(&["do"])
+                && !self.peek().starts_line
+                && !self.starts_do_statement()
+        {
+            self.skip(1);
+        }
+        let next = self.ahead(1);
+        let has_more =
+            next.is("{") || next.starts_line && next.indent > head.indent && !next.is("}");
+        if self.peek().is(";") && has_more && !head.is_word(&["while"]) {
+            self.skip(1);
+        }
+        if self.peek().is("{") {
+            return Ok(self.braced());
+        }
+        if self.peek().is_word(&["begin"]) {
+            return self.begun();
+        }
+        let mut block = Vec::new();
+        let token = self.peek();
+        if token.is(";") && !token.starts_line {
+            if !head.is_word(&["while"]) {
+                let text =
+                    "this `;` is the whole body, so what follows runs in any case; remove it";
+                self.messages.warn(token.at, text);
+            }
+            self.skip(1);
+        } else if token.starts_line && token.indent > head.indent && !self.is_at_closer() {
+            block = self.indented(head, has_colon);
+        } else if token.starts_line && self.has_comment_as_body(head) {
+            self.take_comments(&|token| token.indent <= head.indent, &mut block);
+        } else if self.is_at_closer() {
+            return Err(Diagnostic::new(
+                head.at,
+                format!(
+                    "this `{}` has no body; write a statement, a block or `skip`",
+                    self.written(head)
+                ),
+            ));
+        } else {
+            self.statement_into(&mut block);
+        }
+        Ok(block)
+    }
+
+    /// Whether a comment stands where the body should, and the next statement is not indented.
+    fn has_comment_as_body(&self, head: &Token) -> bool {
+        let mut comments = self.peek().comments.iter();
+        comments.any(|comment| {
+            comment.is_alone && comment.offset > head.indent
+                || !comment.is_alone && self.is_at_closer()
+        })
+    }
+
+    fn begun(&mut self) -> Result<Block> {
+        let begin = self.next();
+        let block = self.statements(|_| false);
+        if !self.is_at_end_word() {
+            return Err(Diagnostic::new(
+                begin.at,
+                "this `begin` has no `end`; add one",
+            ));
+        }
+        self.skip(1);
+        if self.has_word(0) && !self.peek().is_word(&["else", "end"]) {
+            self.skip(1);
+        }
+        self.eat(".");
+        Ok(block)
+    }
+
+    /// The lines that are indented under a head.
+    fn indented(&mut self, head: &Token, has_colon: bool) -> Block {
+        let indent = self.peek().indent;
+        let block = self.statements(|token| token.starts_line && token.indent < indent);
+        let mut lines = block
+            .iter()
+            .filter(|stmt| !matches!(stmt.kind, StmtKind::Comment));
+        let is_closed = self.is_at_end_word() || self.peek().is_word(&["else", "fi", "od"]);
+        if let Some(second) = lines.nth(1)
+            && !has_colon
+            && !is_closed
+        {
+            let text = format!(
+                "this is taken as a part of the `{}` of line {}, because it is indented under \
+                 that; \
+                 put the body in braces to say so",
+                self.written(head),
+                head.at.line
+            );
+            self.messages.warn(second.at, text);
+        }
+        block
+    }
+
+    /// The body of a process, a procedure or a monitor. Without braces it runs to an `end`, to the
+    /// next of its kind, or as far as it is indented.
+    pub fn unit_body(&mut self, head: &Token) -> Result<Block> {
+        while self.eat_any(&[":", "::", ";"]) || self.eat_word(&["is"]) {}
+        if self.peek().is("{") {
+            return Ok(self.braced());
+        }
+        let is_indented = self.peek().indent > head.indent || !self.peek().starts_line;
+        let ends = |token: &Token| is_indented && token.starts_line && token.indent <= head.indent;
+        let mut block = self.statements(|token| ends(token) || token.is_word(&["begin"]));
+        if self.peek().is_word(&["begin"]) {
+            block.extend(self.begun()?);
+        } else {
+            self.eat_end(head);
+        }
+        Ok(block)
+    }
+}

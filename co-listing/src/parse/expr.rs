@@ -1,0 +1,503 @@
+//! Expressions.
+
+use super::{Context, DEEPEST, Parser, Result};
+use crate::ast::{Assign, Call, Expr, ExprKind, Operator, Repeated};
+use crate::lex::Kind;
+
+const OR: u8 = 1;
+const AND: u8 = 2;
+const COMPARE: u8 = 3;
+/// The loosest operator that can stand in a range's end.
+pub const BITS: u8 = 4;
+const SHIFT: u8 = 5;
+const SUM: u8 = 6;
+const PRODUCT: u8 = 7;
+const POWER: u8 = 8;
+
+/// Words that end an expression or start a statement, and so are no operand.
+const NO_OPERANDS: &[&str] = &[
+    "oc",
+    "coend",
+    "else",
+    "fi",
+    "od",
+    "ni",
+    "skip",
+    "critical",
+    "noncritical",
+    "while",
+    "for",
+    "if",
+    "co",
+    "process",
+    "to",
+    "by",
+    "st",
+    "downto",
+    "do",
+    "then",
+    "and",
+    "or",
+    "send",
+    "receive",
+    "recieve",
+    "await",
+    "return",
+    "break",
+    "mod",
+];
+
+/// Calls whose arguments are not read, since they only let time pass.
+pub const DELAYS: &[&str] = &["delay", "sleep", "delayrange", "usleep"];
+
+impl Parser<'_> {
+    /// An expression, or an assignment.
+    pub fn expr(&mut self) -> Result<Expr> {
+        let target = self.binary(OR)?;
+        self.assignment(target)
+    }
+
+    /// An expression in which `=` compares and `||` is logical.
+    pub fn condition(&mut self) -> Result<Expr> {
+        let context = Context {
+            in_condition: true,
+            in_arm: false,
+            ..self.context
+        };
+        self.with(context, |this| this.binary(OR))
+    }
+
+    /// What follows a target, if it is assigned.
+    pub fn assignment(&mut self, target: Expr) -> Result<Expr> {
+        let operator = match self.peek().kind {
+            _ if self.peek().starts_line => return Ok(target),
+            Kind::Sign("=" | ":=") => None,
+            Kind::Sign("+=") => Some(Operator::Add),
+            Kind::Sign("-=") => Some(Operator::Subtract),
+            Kind::Sign("*=") => Some(Operator::Multiply),
+            Kind::Sign("/=") => Some(Operator::Divide),
+            Kind::Sign("%=") => Some(Operator::Remainder),
+            _ => return Ok(target),
+        };
+        self.skip(1);
+        Ok(Expr::assign(target, operator, self.nested(Parser::value)?))
+    }
+
+    /// The right side of `=`, which may be a list, or be left to a comment or to prose.
+    pub fn value(&mut self) -> Result<Expr> {
+        let token = self.peek();
+        let unsaid = Expr::new(self.previous().at, ExprKind::Unsaid);
+        let has_comment = token
+            .comments
+            .first()
+            .is_some_and(|comment| !comment.is_alone);
+        if has_comment && (token.starts_line || token.is(";")) {
+            return Ok(unsaid);
+        }
+        // `[n] 0`, with no parentheses round it.
+        if token.is("[")
+            && !self.context.in_brackets
+            && self
+                .past_brackets(0)
+                .is_some_and(|after| self.starts_operand(after) && !self.ahead(after).starts_line)
+        {
+            let counts = self.arguments()?;
+            let value = self.unary()?;
+            return Ok(Expr::new(
+                token.at,
+                ExprKind::List(vec![Repeated { counts, value }]),
+            ));
+        }
+        // `set of int`.
+        if token.kind == Kind::Word && self.has_word(1) && self.ahead(1).key == "of" {
+            while !self.ends_statement(0) {
+                self.skip(1);
+            }
+            return Ok(unsaid);
+        }
+        if token.is_any(&["{", "["]) {
+            let runs = self.bracketed(Parser::runs)?;
+            return Ok(Expr::new(token.at, ExprKind::List(runs)));
+        }
+        if token.is("[]") {
+            self.skip(1);
+            return Ok(Expr::new(token.at, ExprKind::List(Vec::new())));
+        }
+        if token.is("<")
+            && self.has_word(1)
+            && self.rest_of_line().iter().any(|later| later.is(">"))
+        {
+            while !self.next().is(">") {}
+            return Ok(unsaid);
+        }
+        self.expr()
+    }
+
+    pub fn starts_operand(&self, count: usize) -> bool {
+        let token = self.ahead(count);
+        match token.kind {
+            Kind::Word => !token.is_word(NO_OPERANDS),
+            Kind::Int(_) | Kind::Real(_) | Kind::Text(_) => true,
+            Kind::Sign(sign) => ["(", "-", "!", "¬"].contains(&sign),
+            Kind::Other | Kind::End => false,
+        }
+    }
+
+    /// Whether the `>` here closes an atomic action. It compares only if an operand follows, and
+    /// the action can still be closed after that.
+    pub fn is_at_closing_angle(&self) -> bool {
+        if self.peek().is("⟩") {
+            return true;
+        }
+        if !self.context.in_action || !self.peek().is(">") {
+            return false;
+        }
+        if !self.starts_operand(1) || self.ahead(1).starts_line || !self.previous().ends_operand() {
+            return true;
+        }
+        let later = self.rest_of_line()[1..]
+            .iter()
+            .take_while(|token| !token.is_any(&["<", "||"]));
+        let has_closer = later.into_iter().any(|token| token.is(">"));
+        let is_assigned = self.has_sign(2, &["=", ":=", "+=", "-=", "++", "--"]);
+        is_assigned || !has_closer && (!self.context.in_condition || self.previous().is(")"))
+    }
+
+    /// The binary operator here, with its precedence and its number of tokens.
+    fn infix(&self) -> Option<(Operator, u8, usize)> {
+        let token = self.peek();
+        let Context {
+            in_brackets,
+            in_condition,
+            in_arm,
+            ..
+        } = self.context;
+        let sign = match (&token.kind, token.key.as_str()) {
+            (Kind::Sign("||"), _) if in_arm => return None,
+            (Kind::Sign(sign), _) => sign,
+            (_, "and") => "&&",
+            (_, "or") => "||",
+            (_, word @ ("mod" | "div" | "xor")) => word,
+            _ => return None,
+        };
+        let continues = in_brackets && sign != "<" || ["&&", "||"].contains(&sign);
+        if token.starts_line && !continues || self.is_at_closing_angle() {
+            return None;
+        }
+        let is_doubled = self.ahead(1).is(">") && self.is_attached(1) && self.starts_operand(2);
+        let (operator, level) = match sign {
+            ">" if is_doubled => return Some((Operator::ShiftRight, SHIFT, 2)),
+            "||" => (Operator::Or, OR),
+            "|" => (Operator::BitOr, OR),
+            "&&" if self.starts_transfer(1) => return None,
+            "&&" => (Operator::And, AND),
+            "&" => (Operator::BitAnd, AND),
+            "==" => (Operator::Equal, COMPARE),
+            "=" if in_condition => (Operator::Equal, COMPARE),
+            "!=" => (Operator::Unequal, COMPARE),
+            "/=" if in_condition => (Operator::Unequal, COMPARE),
+            "<" if self.ahead(1).is_word(&["await"]) => return None,
+            "<" => (Operator::Less, COMPARE),
+            "<=" => (Operator::AtMost, COMPARE),
+            ">" => (Operator::Greater, COMPARE),
+            ">=" => (Operator::AtLeast, COMPARE),
+            "=>" if in_brackets => (Operator::AtLeast, COMPARE),
+            "xor" => (Operator::Xor, BITS),
+            "<<" => (Operator::ShiftLeft, SHIFT),
+            "+" => (Operator::Add, SUM),
+            "-" => (Operator::Subtract, SUM),
+            "*" => (Operator::Multiply, PRODUCT),
+            "/" | "div" => (Operator::Divide, PRODUCT),
+            "%" => (Operator::Remainder, PRODUCT),
+            "mod" => (Operator::Modulo, PRODUCT),
+            "^" => (Operator::Power, POWER),
+            _ => return None,
+        };
+        Some((operator, level, 1))
+    }
+
+    /// An expression whose operators bind at least as tightly as `least`.
+    pub fn binary(&mut self, least: u8) -> Result<Expr> {
+        let depth = self.depth;
+        let parsed = self.chain(least);
+        self.depth = depth;
+        parsed
+    }
+
+    /// Each operator in a row makes the tree deeper, and so counts as a level.
+    fn deepen(&mut self) -> Result<()> {
+        self.depth += 1;
+        if self.depth > DEEPEST {
+            return Err(self.too_deep());
+        }
+        Ok(())
+    }
+
+    fn chain(&mut self, least: u8) -> Result<Expr> {
+        let mut left = self.unary()?;
+        let mut has_compared = false;
+        while let Some((operator, level, length)) = self.infix().filter(|found| found.1 >= least) {
+            if level == COMPARE && has_compared {
+                return Err(self.error("comparisons cannot be chained; write `a < b and b < c`"));
+            }
+            has_compared = level == COMPARE;
+            let at = self.peek().at;
+            self.skip(length);
+            self.deepen()?;
+            let is_bare = matches!(self.peek().kind, Kind::Int(_));
+            let right = self.binary(if level == POWER { level } else { level + 1 })?;
+            if level == SUM
+                && is_bare
+                && let ExprKind::Binary(Operator::Modulo | Operator::Remainder, ..) = right.kind
+            {
+                let text = "`mod` binds like `*`, so `i + 1 mod n` is `i + (1 mod n)`; write \
+                            `(i + 1) mod n`";
+                self.messages.warn(at, text);
+            }
+            left = Expr::binary(operator, left, right);
+        }
+        Ok(left)
+    }
+
+    pub fn unary(&mut self) -> Result<Expr> {
+        let token = self.peek();
+        let operand = |this: &mut Self, least| {
+            this.skip(1);
+            this.nested(|this| this.binary(least)).map(Box::new)
+        };
+        let kind = match token.kind {
+            Kind::Word if token.key == "not" && self.starts_operand(1) => {
+                ExprKind::Not(operand(self, COMPARE)?)
+            }
+            Kind::Sign("¬") => ExprKind::Not(operand(self, COMPARE)?),
+            Kind::Sign("!") => ExprKind::Not(operand(self, u8::MAX)?),
+            Kind::Sign("-") => match *operand(self, POWER)? {
+                Expr {
+                    kind: ExprKind::Int(number),
+                    ..
+                } => ExprKind::Int(-number),
+                other => ExprKind::Negate(Box::new(other)),
+            },
+            Kind::Sign("+" | "&") => return Ok(*operand(self, u8::MAX)?),
+            Kind::Sign(sign @ ("++" | "--")) => {
+                return Ok(step(*operand(self, u8::MAX)?, sign, false));
+            }
+            _ => {
+                let start = self.position;
+                let base = self.primary()?;
+                return self.postfix(base, start);
+            }
+        };
+        Ok(Expr::new(token.at, kind))
+    }
+
+    pub fn primary(&mut self) -> Result<Expr> {
+        let token = self.peek();
+        let kind = match (&token.kind, token.key.as_str()) {
+            (Kind::Sign("(" | "⟨"), _) => return self.bracketed(Parser::parenthesised),
+            (Kind::Int(number), _) => ExprKind::Int(*number),
+            (Kind::Real(number), _) => ExprKind::Real(*number),
+            (Kind::Text(text), _) => ExprKind::Text(text.clone()),
+            (Kind::Sign("..." | ".." | "?"), _) => {
+                while self.has_sign(1, &["...", "..", ".", "?"]) {
+                    self.skip(1);
+                }
+                ExprKind::Unsaid
+            }
+            (_, "true" | "verdadero") => ExprKind::Bool(true),
+            (_, "false" | "falso") => ExprKind::Bool(false),
+            (_, "null" | "nil" | "none") => ExprKind::Null,
+            _ if ["∅", "Ø"].contains(&self.written(token)) => ExprKind::Null,
+            (_, "new" | "call") if self.has_word(1) => {
+                self.skip(1);
+                return self.nested(Parser::primary);
+            }
+            // `empty q`.
+            (_, "empty") if self.has_word(1) && self.starts_operand(1) => {
+                let start = self.position;
+                let callee = Box::new(Expr::new(token.at, ExprKind::Name(self.name("a name")?)));
+                let args = vec![self.nested(Parser::unary)?];
+                let text = self.since(start);
+                return Ok(Expr::new(
+                    token.at,
+                    ExprKind::Call(Call { callee, args, text }),
+                ));
+            }
+            (Kind::Word, _) if self.starts_operand(0) => {
+                return Ok(Expr::new(token.at, ExprKind::Name(self.name("a name")?)));
+            }
+            (Kind::Other, _) if self.written(token).starts_with(['"', '“', '\'']) => {
+                return Err(self.error("this text never ends; close it with a quote on its line"));
+            }
+            _ => return Err(self.expected("a value")),
+        };
+        self.skip(1);
+        Ok(Expr::new(token.at, kind))
+    }
+
+    fn parenthesised(&mut self) -> Result<Expr> {
+        let at = self.previous().at;
+        if self.peek().is("[") {
+            return Ok(Expr::new(at, ExprKind::List(self.runs()?)));
+        }
+        let mut parts = self.list(Parser::argument)?;
+        if parts.len() == 1 {
+            return Ok(parts.remove(0));
+        }
+        Ok(Expr::new(at, ExprKind::Tuple(parts)))
+    }
+
+    /// The values of an array: `[n] 0`, `1, 2`, `[n], 0`, `0, ..., 0`.
+    pub fn runs(&mut self) -> Result<Vec<Repeated>> {
+        let mut runs = Vec::new();
+        while !self.peek().is_any(&[")", "]", "}"]) {
+            let mut counts = Vec::new();
+            while self.peek().is("[") && self.is_count() {
+                counts.extend(self.bracketed(|this| this.list(Parser::argument))?);
+                self.eat(",");
+            }
+            let value = if self.peek().is_any(&["...", ".."]) {
+                self.primary()?
+            } else {
+                self.nested(Parser::value)?
+            };
+            runs.push(Repeated { counts, value });
+            let is_elided =
+                self.peek().is_any(&["...", ".."]) || self.previous().is_any(&["...", ".."]);
+            if !self.eat(",") && !is_elided {
+                break;
+            }
+        }
+        Ok(runs)
+    }
+
+    /// Whether the `[` here opens a count, and not an inner list.
+    fn is_count(&self) -> bool {
+        self.past_brackets(0).is_some_and(|after| {
+            let next = self.ahead(after);
+            let ends_list =
+                next.is_any(&[")", "]", "}"]) || next.is(",") && self.ahead(after + 1).is("[");
+            !ends_list
+        })
+    }
+
+    /// One of a list in brackets. It may be a range, or be declared in passing.
+    pub fn argument(&mut self) -> Result<Expr> {
+        if self.peek().is_word(&["in", "out", "inout", "var", "ref"]) && self.has_word(1) {
+            self.skip(1);
+        }
+        let is_last = self.has_sign(2, &[",", ")"]) && !self.context.in_condition;
+        if self.starts_operand(0)
+            && self.has_word(0)
+            && self.has_word(1)
+            && is_last
+            && !self.peek().is_word(&["not", "empty", "new"])
+        {
+            self.skip(1);
+            let name = self.name("a name")?;
+            return Ok(Expr::new(name.at, ExprKind::Declared(name)));
+        }
+        let first = self.value()?;
+        if !self.eat_any(&["..", "...", ":"]) {
+            return Ok(first);
+        }
+        let at = first.at;
+        let last = self.binary(BITS)?;
+        Ok(Expr::new(
+            at,
+            ExprKind::Range(Box::new(first), Box::new(last)),
+        ))
+    }
+
+    pub fn arguments(&mut self) -> Result<Vec<Expr>> {
+        let context = Context {
+            in_condition: false,
+            ..self.context
+        };
+        self.with(context, |this| {
+            this.bracketed(|this| this.list(Parser::argument))
+        })
+    }
+
+    /// Calls, indices, fields and `++` after an operand that starts at the token `start`.
+    pub fn postfix(&mut self, mut base: Expr, start: usize) -> Result<Expr> {
+        loop {
+            let at = base.at;
+            let token = self.peek();
+            let is_place = base.root().is_some()
+                || matches!(base.kind, ExprKind::Call(_) | ExprKind::Field(..));
+            let kind = match token.kind {
+                _ if token.starts_line => return Ok(base),
+                Kind::Sign("(")
+                    if base.root().is_some() || matches!(base.kind, ExprKind::Field(..)) =>
+                {
+                    self.call(base, start)?
+                }
+                // `while true()`.
+                Kind::Sign("(") if self.ahead(1).is(")") => {
+                    self.skip(2);
+                    continue;
+                }
+                // `a[*]` is all of the array.
+                Kind::Sign("[")
+                    if self.has_sign(1, &["*"])
+                        && self.has_sign(2, &["]"])
+                        && self.context.in_brackets =>
+                {
+                    self.skip(3);
+                    continue;
+                }
+                Kind::Sign("[") if is_place => ExprKind::Index(Box::new(base), self.arguments()?),
+                Kind::Sign("[]") if base.name().is_some() && self.has_sign(1, &[",", ")"]) => {
+                    self.skip(1);
+                    continue;
+                }
+                Kind::Sign(".") if is_place && self.has_word(1) => {
+                    self.skip(1);
+                    ExprKind::Field(Box::new(base), self.name("a field")?)
+                }
+                Kind::Sign("--") if self.arrow_at(0).is_some() && !self.context.in_action => {
+                    return Ok(base);
+                }
+                Kind::Sign(sign @ ("++" | "--")) if base.root().is_some() => {
+                    self.skip(1);
+                    return Ok(step(base, sign, true));
+                }
+                _ => return Ok(base),
+            };
+            self.deepen()?;
+            base = Expr::new(at, kind);
+        }
+    }
+
+    fn call(&mut self, callee: Expr, start: usize) -> Result<ExprKind> {
+        let args = if self.previous().is_word(DELAYS) {
+            self.skip_brackets()?;
+            Vec::new()
+        } else {
+            self.arguments()?
+        };
+        Ok(ExprKind::Call(Call {
+            callee: Box::new(callee),
+            args,
+            text: self.since(start),
+        }))
+    }
+}
+
+/// `target++` or the like.
+fn step(target: Expr, sign: &str, is_postfix: bool) -> Expr {
+    let at = target.at;
+    let operator = if sign == "++" {
+        Operator::Add
+    } else {
+        Operator::Subtract
+    };
+    let assign = Assign {
+        target: Box::new(target),
+        operator: Some(operator),
+        value: Box::new(Expr::new(at, ExprKind::Int(1))),
+        is_postfix,
+    };
+    Expr::new(at, ExprKind::Assign(assign))
+}

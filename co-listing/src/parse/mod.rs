@@ -1,0 +1,144 @@
+//! Tokens to syntax tree, for Andrews' notation as students write it.
+//!
+//! A slip costs the rest of its line, and the parser goes on, so one pass reports them all.
+//! `cursor`
+//! looks at tokens, `body` finds where a block ends, and each other file reads one family of
+//! constructs. It may use `lex`, `ast` and all below them.
+
+mod body;
+mod concurrent;
+mod control;
+mod cursor;
+mod declare;
+mod expr;
+mod guarded;
+mod header;
+mod range;
+mod stmt;
+
+use std::collections::HashMap;
+
+use crate::ast::Block;
+use crate::lex::Token;
+use crate::message::{At, Diagnostic, Messages};
+
+pub use expr::DELAYS;
+
+/// The deepest nesting of statements and expressions, and the longest chain of operators.
+pub const DEEPEST: usize = 100;
+
+/// How many tokens the parser looks ahead. That keeps its time in line with a listing's size.
+const FARTHEST: usize = 600;
+
+/// After this many errors, the rest of a listing is not read.
+const MOST_ERRORS: usize = 50;
+
+type Result<T> = std::result::Result<T, Diagnostic>;
+
+/// Where the parser stands, which decides what some signs mean.
+#[derive(Clone, Copy, Default)]
+struct Context {
+    /// Directly inside `< ... >`, where a `>` may end the action.
+    in_action: bool,
+    /// Directly inside a `co`, where `||` ends an arm.
+    in_arm: bool,
+    /// In a condition, where `=` compares.
+    in_condition: bool,
+    /// Inside brackets, where a line's end ends nothing.
+    in_brackets: bool,
+    /// In a guard's statements, which `[]` ends.
+    in_guard: bool,
+    /// In a process, an arm or a procedure, where comments may stand for work.
+    in_code: bool,
+    in_monitor: bool,
+    /// The indentation of the innermost `if` whose body has no braces.
+    open_if: Option<u32>,
+}
+
+struct Parser<'a> {
+    text: &'a str,
+    tokens: &'a [Token],
+    position: usize,
+    context: Context,
+    depth: usize,
+    /// The comments up to this position have become statements.
+    commented: At,
+    /// How often each folded word occurs.
+    occurrences: HashMap<&'a str, usize>,
+    has_given_up: bool,
+    messages: &'a mut Messages,
+}
+
+/// The statements of a listing. Those with an error are left out.
+pub fn parse(text: &str, tokens: &[Token], messages: &mut Messages) -> Block {
+    let mut occurrences = HashMap::new();
+    for token in tokens {
+        *occurrences.entry(token.key.as_str()).or_default() += 1;
+    }
+    let mut parser = Parser {
+        text,
+        tokens,
+        position: 0,
+        context: Context::default(),
+        depth: 0,
+        commented: At::default(),
+        occurrences,
+        has_given_up: false,
+        messages,
+    };
+    parser.listing()
+}
+
+impl Parser<'_> {
+    fn with<T>(&mut self, context: Context, parse: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.context, context);
+        let parsed = parse(self);
+        self.context = outer;
+        parsed
+    }
+
+    /// Counts one level of nesting. Past the limit, nothing more is read.
+    fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        if self.depth >= DEEPEST {
+            return Err(self.too_deep());
+        }
+        self.depth += 1;
+        let parsed = parse(self);
+        self.depth -= 1;
+        parsed
+    }
+
+    fn too_deep(&mut self) -> Diagnostic {
+        let error = self.error(format!(
+            "this is nested more than {DEEPEST} deep, which is the limit; move the inner part into \
+             a procedure or a variable"
+        ));
+        self.messages.errors = vec![error.clone()];
+        self.give_up();
+        error
+    }
+
+    fn give_up(&mut self) {
+        self.position = self.tokens.len() - 1;
+        self.has_given_up = true;
+    }
+
+    fn report(&mut self, error: Diagnostic) {
+        if !self.has_given_up {
+            self.messages.errors.push(error);
+        }
+        if self.messages.errors.len() >= MOST_ERRORS {
+            self.give_up();
+        }
+    }
+
+    /// Parses something that holds no statement, and goes back to the start if that fails.
+    fn attempt<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T>) -> Option<T> {
+        let start = self.position;
+        let parsed = parse(self).ok();
+        if parsed.is_none() && !self.has_given_up {
+            self.position = start;
+        }
+        parsed
+    }
+}

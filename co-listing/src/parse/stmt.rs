@@ -1,0 +1,292 @@
+//! Statements: which family each belongs to, and the simple ones.
+
+use super::expr::DELAYS;
+use super::{Context, Parser, Result};
+use crate::ast::{Expr, ExprKind, Section, Stmt, StmtKind};
+use crate::lex::Kind;
+use crate::message::Diagnostic;
+
+/// Words that start a statement in another notation, with what to write here.
+const FOREIGN: &[(&[&str], &str)] = &[
+    (
+        &["switch", "case", "match"],
+        "write it with `if` and `else`",
+    ),
+    (
+        &["select", "accept", "when", "entry"],
+        "that is Ada's; write a guarded `if B; A?port(x) -> S fi`",
+    ),
+    (&["mientras"], "write `while (B) { ... }`"),
+    (&["si", "sino"], "write `if (B) { ... } else { ... }`"),
+    (&["para", "repetir"], "write `for [i = 1 to n] { ... }`"),
+    (&["goto"], "write a loop"),
+    (
+        &["try", "catch", "throw", "synchronized", "class"],
+        "that is Java's; write a `monitor`",
+    ),
+    (
+        &["let"],
+        "that is Rust's; declare with `int`, `bool` or `var`",
+    ),
+];
+
+impl Parser<'_> {
+    pub fn statement(&mut self) -> Result<Stmt> {
+        let start = self.position;
+        let at = self.peek().at;
+        if let Some(stmt) = self.compound()? {
+            return Ok(stmt);
+        }
+        let kind = self.simple()?;
+        let text = self.since(start);
+        self.end_statement()?;
+        Ok(Stmt { at, text, kind })
+    }
+
+    /// A statement that holds others.
+    fn compound(&mut self) -> Result<Option<Stmt>> {
+        let token = self.peek();
+        let is_variable = self.has_sign(1, &["=", ":=", "++", "--", "+=", "-=", "?", "."]);
+        let stmt = match token.key.as_str() {
+            _ if token.is("{") => {
+                let start = self.position;
+                self.headed(start, |this| Ok(StmtKind::Block(this.braced())))?
+            }
+            _ if token.is_any(&["<", "⟨"]) => self.action()?,
+            _ if is_variable => return self.forking(),
+            "if" => self.conditional()?,
+            "while" | "loop" | "forever" | "repeat" => self.repetition()?,
+            "for" | "foreach" => self.counted_loop()?,
+            "do" => self.do_statement()?,
+            "in" if self.has_word(1) => self.accepting()?,
+            "co" | "cobegin" => self.co()?,
+            "atomic" if self.ahead(1).is("{") => self.action()?,
+            "region" if self.has_word(1) => self.region()?,
+            "critical" | "reading" | "noncritical" if self.starts_section() => self.section()?,
+            _ => match self.unit()? {
+                Some(stmt) => stmt,
+                None => return self.forking(),
+            },
+        };
+        Ok(Some(stmt))
+    }
+
+    /// A statement whose text runs from the token `start` to here, and whose rest `parse` reads.
+    pub fn headed(
+        &mut self,
+        start: usize,
+        parse: impl FnOnce(&mut Self) -> Result<StmtKind>,
+    ) -> Result<Stmt> {
+        let at = self.tokens[start].at;
+        let text = self.since(start);
+        let kind = parse(self)?;
+        Ok(Stmt { at, text, kind })
+    }
+
+    pub fn ends_statement(&self, count: usize) -> bool {
+        let token = self.ahead(count);
+        token.starts_line
+            || token.is_any(&[";", "}", "[]", "||", "//", ">", "⟩"])
+            || token.is_word(&["else", "oc", "coend", "od", "fi", "ni"])
+    }
+
+    /// Takes the `;`, which may be left out before a closer or at a line's end.
+    pub fn end_statement(&mut self) -> Result<()> {
+        let token = self.peek();
+        let follows_call =
+            self.previous().is(")") && token.kind == Kind::Word && self.has_sign(1, &["("]);
+        if token.is_any(&[";", ","]) || token.is_any(&[".", ":"]) && self.ahead(1).starts_line {
+            self.skip(1);
+        } else if token.is_any(&[")", "]"]) {
+            let sign = self.written(token);
+            return Err(self.error(format!(
+                "this `{sign}` closes nothing; remove it, or add what opens it"
+            )));
+        } else if !(token.starts_line
+            || self.is_at_closer()
+            || follows_call
+            || token.is_word(&["while"]))
+        {
+            return Err(self.error(format!(
+                "did not expect `{}` here; is a `;` or an operator missing before it, or the `//` \
+                 of a comment?",
+                self.written(token)
+            )));
+        }
+        Ok(())
+    }
+
+    fn simple(&mut self) -> Result<StmtKind> {
+        if let Some(kind) = self.keyword_statement()? {
+            return Ok(kind);
+        }
+        if self.starts_transfer(0) {
+            return self.transfer().map(StmtKind::Transfer);
+        }
+        if let Some(kind) = self.declaration()? {
+            return Ok(kind);
+        }
+        if self.starts_prose() {
+            return self.prose();
+        }
+        let mut target = self.binary(0)?;
+        if self.peek().is(",")
+            && target.root().is_some()
+            && self
+                .rest_of_line()
+                .iter()
+                .any(|token| token.is_any(&["=", ":="]))
+        {
+            let at = target.at;
+            let mut targets = vec![target];
+            while self.eat(",") {
+                targets.push(self.binary(0)?);
+            }
+            target = Expr::new(at, ExprKind::Tuple(targets));
+        }
+        self.assignment(target).map(StmtKind::Expr)
+    }
+
+    fn keyword_statement(&mut self) -> Result<Option<StmtKind>> {
+        let token = self.peek();
+        let is_alone = self.ends_statement(1);
+        let has_operand = self.starts_operand(1) && !self.ahead(1).starts_line;
+        let has_parentheses = self.has_sign(1, &["("]);
+        let start = self.position;
+        self.skip(1);
+        let kind = match token.key.as_str() {
+            "skip" | "pass" | "nop" | "null" if is_alone => StmtKind::Skip,
+            "skip" if has_parentheses => self.skip_brackets().map(|()| StmtKind::Skip)?,
+            "break" if is_alone => StmtKind::Break,
+            "continue" if is_alone => StmtKind::Continue,
+            "barrier" if is_alone && self.written(token) == "barrier" => StmtKind::Barrier,
+            "return" if has_operand => StmtKind::Return(Some(self.expr()?)),
+            "return" => StmtKind::Return(None),
+            "await" if has_operand => StmtKind::Atomic(Some(self.leading_condition()?), Vec::new()),
+            "assert" if has_operand => StmtKind::Assert(self.claim()?),
+            "invariant" if has_operand => StmtKind::Invariant(self.claim()?),
+            "bound" if has_operand => StmtKind::Bound(self.claim()?),
+            "reach" if has_parentheses => {
+                StmtKind::Reach(self.bracketed(|this| this.name("a point"))?)
+            }
+            "leads_to" if has_parentheses => self.bracketed(|this| {
+                let from = this.name("a point")?;
+                this.eat(",");
+                Ok(StmtKind::LeadsTo(from, this.name("a second point")?))
+            })?,
+            _ if token.is_word(DELAYS) && !self.has_sign(0, &["=", ":=", "("]) => {
+                while !self.ends_statement(0) {
+                    self.skip(1);
+                }
+                StmtKind::Skip
+            }
+            _ => {
+                self.position = start;
+                return Ok(None);
+            }
+        };
+        Ok(Some(kind))
+    }
+
+    /// A condition that is all of its statement, and so may be the end of an arm.
+    fn claim(&mut self) -> Result<Expr> {
+        let context = Context {
+            in_condition: true,
+            ..self.context
+        };
+        self.with(context, |this| this.binary(0))
+    }
+
+    fn starts_section(&self) -> bool {
+        let is_named =
+            self.has_sign(1, &["("]) && self.has_word(2) && self.has_sign(3, &[")", "["]);
+        let is_plain = self.ends_statement(1) || self.ahead(1).is("{");
+        let word = self.written(self.peek());
+        match word {
+            "critical" => is_named || is_plain,
+            "reading" => is_named && self.occurrences.contains_key("critical"),
+            _ => word == "noncritical" && is_plain,
+        }
+    }
+
+    fn section(&mut self) -> Result<Stmt> {
+        let start = self.position;
+        let word = self.next();
+        let mut section = None;
+        if self.has_sign(0, &["("]) {
+            section = Some(Section {
+                is_reading: word.key == "reading",
+                name: self.bracketed(Parser::expr)?,
+            });
+        }
+        self.headed(start, |this| {
+            let body = if this.peek().is("{") {
+                this.braced()
+            } else {
+                Vec::new()
+            };
+            Ok(match word.key.as_str() {
+                "noncritical" => StmtKind::Noncritical(body),
+                _ => StmtKind::Critical(section, body),
+            })
+        })
+    }
+
+    fn starts_prose(&self) -> bool {
+        let token = self.peek();
+        let is_hyphenated = self.has_sign(1, &["-"]) && self.is_attached(1) && self.has_word(2);
+        let is_operator = self.ahead(1).is_word(&["and", "or", "mod", "xor"]);
+        match token.kind {
+            Kind::Word => {
+                let is_followed = self.has_word(1)
+                    || matches!(
+                        self.ahead(1).kind,
+                        Kind::Int(_) | Kind::Text(_) | Kind::Other
+                    );
+                let is_elided = self.has_sign(1, &["...", ".."]);
+                (is_followed && !self.ends_statement(1) && !is_operator
+                    || is_hyphenated
+                    || is_elided)
+                    && !token.is_word(&["call", "not"])
+            }
+            Kind::Text(_) | Kind::Other => true,
+            Kind::Sign(sign) => {
+                ["*", "...", "..", ".", "-", "^"].contains(&sign)
+                    || sign == "(" && self.has_word(1) && self.has_word(2)
+            }
+            _ => false,
+        }
+    }
+
+    /// Words that stand for work, up to the end of the statement. They may hide no synchronisation.
+    pub fn prose(&mut self) -> Result<StmtKind> {
+        let first = self.peek();
+        if let Some((_, advice)) = FOREIGN.iter().find(|(words, _)| first.is_word(words)) {
+            let word = self.written(first);
+            return Err(self.error(format!("`{word}` is not part of the notation; {advice}")));
+        }
+        loop {
+            let token = self.next();
+            let is_call = token.is_word(&["p", "v", "wait", "signal", "signal_all", "push", "pop"])
+                && self.has_sign(0, &["("]);
+            let is_keyword = token.is_word(&["send", "receive", "await"])
+                && self.rest_of_line().iter().any(|later| later.is("("));
+            if is_call || is_keyword || token.is_any(&["=", ":=", "++", "--", "+=", "-=", "{"]) {
+                self.position -= 1;
+                let text = format!(
+                    "this starts as prose and goes on as code, at `{}`; put the words in a `//` \
+                     comment, or correct the statement",
+                    self.written(token)
+                );
+                return Err(Diagnostic::new(first.at, text));
+            }
+            let ends = self.peek().starts_line
+                || self.peek().is_any(&[";", "}"])
+                || self.context.in_action && self.peek().is_any(&[">", "⟩"])
+                || self.context.in_arm && self.is_at_closer();
+            if ends {
+                return Ok(StmtKind::Prose);
+            }
+        }
+    }
+}

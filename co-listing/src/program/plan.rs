@@ -1,0 +1,129 @@
+//! What a program needs before it can run, and its text does not say.
+
+use std::collections::{HashMap, HashSet};
+use std::ops::RangeInclusive;
+
+use super::{
+    Expr, Function, LiteralId, Program, Reduction, Table, UnknownId, Value, VariableId, negate,
+    operate,
+};
+
+/// How many constants can each be defined by one that stands further down.
+const MOST_PASSES: usize = 10;
+
+#[derive(Default)]
+pub struct Plan {
+    /// The value of each literal, after shrinking.
+    pub literals: Table<LiteralId, Value>,
+    /// The value of each variable that never changes, if it can be worked out beforehand.
+    pub constants: Table<VariableId, Option<Value>>,
+    pub domains: Table<UnknownId, Domain>,
+    /// The values that mark a special case, and that no unknown value equals.
+    pub sentinels: Vec<Value>,
+    /// The dimensions `[N]` that also have an index `N`, by array and position.
+    pub widened: HashMap<(VariableId, usize), Widening>,
+    /// The length of a dimension `[]`.
+    pub unsaid_length: i64,
+    pub pools: HashMap<VariableId, Pool>,
+    pub limits: Option<Limits>,
+    /// Whether each unknown index takes its values in turn.
+    pub splits_evenly: bool,
+    /// Whether a signal to the element just past an array's end does nothing.
+    pub forgives_overrun: bool,
+}
+
+/// The values that an unknown one stands for. With none it stays unknown.
+#[derive(Clone, Default, PartialEq)]
+pub struct Domain {
+    pub values: Vec<Value>,
+    pub is_index: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Widening {
+    /// Its indices start at 1, and so do its listed first values.
+    FromOne,
+    /// Both 0 and `N` are used.
+    Both,
+}
+
+/// A queue that holds items before the program starts.
+#[derive(Clone)]
+pub enum Pool {
+    Items(Vec<Value>),
+    /// It is never empty, and each item is any of these.
+    Endless(Domain),
+}
+
+/// How far things may grow in an endless loop, under a check.
+pub struct Limits {
+    /// Of a queue, a channel or a semaphore.
+    pub length: i64,
+    /// Of a counter, in either direction.
+    pub count: i64,
+    /// The same, for each counter that is tested.
+    pub counts: HashMap<VariableId, i64>,
+    /// The counters that no test depends on. They become unknown, and cut no history off.
+    pub idle: HashSet<VariableId>,
+    pub idle_count: i64,
+}
+
+impl Plan {
+    /// Works out each variable that has a formula.
+    pub fn work_out(&mut self, program: &Program) {
+        let formulas = || {
+            program
+                .variables
+                .iter()
+                .filter_map(|(id, variable)| Some((id, variable.formula.as_ref()?)))
+        };
+        for (id, _) in formulas() {
+            self.constants[id] = None;
+        }
+        for _ in 0..MOST_PASSES {
+            for (id, formula) in formulas() {
+                if self.constants[id].is_none() {
+                    self.constants[id] = self
+                        .value(formula)
+                        .map(|value| value.stored_as(&program.variables[id].ty));
+                }
+            }
+        }
+    }
+
+    /// The value of an expression, if it is the same in every history.
+    pub fn value(&self, expr: &Expr) -> Option<Value> {
+        let value = match expr {
+            Expr::Literal(id) => self.literals[*id].clone(),
+            Expr::Load(place) if place.indices.is_empty() => {
+                self.constants[place.variable].clone()?
+            }
+            Expr::Negate(inner) => negate(&self.value(inner)?).ok()?,
+            Expr::Binary(operator, left, right) if !operator.is_logical() => {
+                operate(*operator, &self.value(left)?, &self.value(right)?).ok()?
+            }
+            Expr::Function(Function::Log, operands) => self.value(operands.first()?)?.log()?,
+            Expr::Function(Function::Reduce(reduction), operands) => {
+                let numbers: Vec<i64> = operands
+                    .iter()
+                    .map(|operand| self.int(operand))
+                    .collect::<Option<_>>()?;
+                Value::Int(match reduction {
+                    Reduction::Max => numbers.into_iter().max()?,
+                    Reduction::Min => numbers.into_iter().min()?,
+                    Reduction::Sum => numbers.into_iter().try_fold(0, i64::checked_add)?,
+                })
+            }
+            _ => return None,
+        };
+        (!value.is_unknown()).then_some(value)
+    }
+
+    pub fn int(&self, expr: &Expr) -> Option<i64> {
+        self.value(expr)?.as_int()
+    }
+
+    pub fn range(&self, first: &Expr, last: &Expr) -> Option<RangeInclusive<i64>> {
+        Some(self.int(first)?..=self.int(last)?)
+    }
+}

@@ -1,0 +1,188 @@
+//! Work that a listing only names, by a call, in prose or in a comment. Some of it names the
+//! critical section.
+
+use std::collections::BTreeSet;
+
+use cobegin_runtime::seam::ClaimKind;
+
+use super::Resolver;
+use super::names::{Role, Subject, UnitId};
+use crate::ast;
+use crate::message::At;
+use crate::options::Habit;
+use crate::program::{Action, Expr, Place, StmtKind};
+use crate::text::spelling::{fold, words};
+
+#[rustfmt::skip]
+const CRITICAL: &[&str] = &[
+    "seccion critica", "critical section", "sc", "cs", "region critica", "critical region",
+    "sezione critica", "kritisk seksjon", "kritisk region", "seccioncritica", "criticalsection",
+    "critical",
+];
+#[rustfmt::skip]
+const NONCRITICAL: &[&str] = &[
+    "seccion no critica", "non critical section", "noncritical section", "snc", "ncs", "no critica",
+    "no critical section", "sezione non critica", "ikke kritisk seksjon", "seccionnocritica",
+    "noncriticalsection", "non critical", "noncritical", "remainder section",
+];
+
+/// A semaphore that the text has taken.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Lock {
+    semaphore: Option<Subject>,
+    is_indexed: bool,
+}
+
+/// Words that name the critical section, with the lock that is held there.
+pub struct Mark {
+    unit: UnitId,
+    lock: Option<Lock>,
+}
+
+/// Whether words that name the critical section can be taken for one and the same section. They
+/// cannot if they stand under different locks, or if something lets several processes in.
+fn are_one_section(marks: &[Mark], has_capacity: bool) -> bool {
+    let locks: Vec<&Lock> = marks.iter().filter_map(|mark| mark.lock.as_ref()).collect();
+    let is_one_lock = locks
+        .iter()
+        .all(|lock| *lock == locks[0] && !lock.is_indexed);
+    let units: BTreeSet<UnitId> = marks.iter().map(|mark| mark.unit).collect();
+    let is_one_each = units.len() == marks.len();
+    !marks.is_empty() && !has_capacity && is_one_lock && (is_one_each || locks.len() == marks.len())
+}
+
+impl Resolver<'_> {
+    pub fn take_lock(&mut self, semaphore: &Place) {
+        let lock = self.lock_of(semaphore);
+        if self.unit.held.len() < 16 {
+            self.unit.held.push(lock);
+        }
+    }
+
+    pub fn release_lock(&mut self, semaphore: &Place, at: At) {
+        let lock = self.lock_of(semaphore);
+        let id = semaphore.variable;
+        if let Some(position) = self.unit.held.iter().rposition(|held| *held == lock) {
+            self.unit.held.remove(position);
+            self.note(id, Role::Lock, at);
+        } else if !self
+            .scopes
+            .subject(id)
+            .is_some_and(|subject| self.census.entry(subject, self.unit.id).has(Role::Lock))
+        {
+            self.note(id, Role::Signalled, at);
+            self.warn_of_early_release(semaphore, at);
+        }
+    }
+
+    /// Warns of `V(mutex)` before the first `P(mutex)` of a semaphore that starts at 1.
+    fn warn_of_early_release(&mut self, semaphore: &Place, at: At) {
+        let variable = &self.program.variables[semaphore.variable];
+        let is_one = |value: &Expr| self.program.figure(value) == Some(1);
+        let is_mutex = fold(&variable.name).contains("mutex")
+            && variable.init.first().is_some_and(|run| is_one(&run.value));
+        let first_take = self.usage(semaphore.variable).place_of(Role::Acquired);
+        if is_mutex && first_take.is_none_or(|first| first > at) {
+            let text = format!(
+                "`{0}` is given back before it is taken, which lets two processes in; are `P({0})` \
+                 and `V({0})` the wrong way round?",
+                variable.name
+            );
+            self.messages.warn(at, text);
+        }
+    }
+
+    fn lock_of(&self, semaphore: &Place) -> Lock {
+        Lock {
+            semaphore: self.scopes.subject(semaphore.variable).cloned(),
+            is_indexed: !semaphore.indices.is_empty(),
+        }
+    }
+
+    /// The mark that these words stand for, if they name a section and can be taken so.
+    pub fn section_named(&mut self, stmt: &ast::Stmt) -> Option<StmtKind> {
+        let words = words(&stmt.text);
+        let is_critical = CRITICAL.contains(&words.as_str());
+        if is_critical {
+            let lock = self.unit.held.last().cloned();
+            self.census.marks.push(Mark {
+                unit: self.unit.id,
+                lock,
+            });
+        } else if !NONCRITICAL.contains(&words.as_str()) {
+            return None;
+        }
+        let is_comment = matches!(stmt.kind, ast::StmtKind::Comment);
+        let is_taken = self.options.guesses(Habit::Sections)
+            && !(is_comment && self.known.states_properties)
+            && *self
+                .has_one_section
+                .get_or_insert_with(|| are_one_section(&self.known.marks, self.known.has_capacity));
+        if !is_taken || !is_critical && self.around.in_action {
+            return None;
+        }
+        let meaning = if is_critical {
+            "the critical section"
+        } else {
+            "the noncritical section"
+        };
+        let text = format!("`{}` marks {meaning}.", stmt.text);
+        self.messages
+            .assume(stmt.at.line, text, Habit::Sections.flag());
+        self.program.traits.sections_are_guessed = true;
+        if !is_critical {
+            return Some(StmtKind::Noncritical(Vec::new()));
+        }
+        self.claim(ClaimKind::Critical);
+        self.program.traits.has_sections = true;
+        Some(StmtKind::Critical(None, Vec::new()))
+    }
+
+    /// A step for the statement, which `--at-most` knows as `name`.
+    pub fn action(&mut self, stmt: &ast::Stmt, name: &str, operands: Vec<Expr>) -> StmtKind {
+        if !self.around.in_action {
+            self.program.actions.push(Action {
+                line: stmt.at.line,
+                text: stmt.text.clone(),
+                name: words(name),
+            });
+        }
+        StmtKind::Action(operands)
+    }
+
+    /// Whether the comment at this position stands for work. One beside an action only explains
+    /// that, and so does any in a listing that states its own properties.
+    pub fn is_work(&self, block: &[ast::Stmt], position: usize) -> bool {
+        let is_action = |stmt: &ast::Stmt| match &stmt.kind {
+            ast::StmtKind::Prose => true,
+            ast::StmtKind::Expr(ast::Expr {
+                kind: ast::ExprKind::Call(call),
+                ..
+            }) => call.callee.name().is_some_and(|name| {
+                name.key.len() > 1
+                    && self.procedure_named(name).is_none()
+                    && !["wait", "signal", "push", "pop"].contains(&name.key.as_str())
+            }),
+            _ => false,
+        };
+        let before = position.checked_sub(1).map(|before| &block[before]);
+        let after = block[position..]
+            .iter()
+            .take(20)
+            .find(|stmt| !matches!(stmt.kind, ast::StmtKind::Comment));
+        let text = &block[position].text;
+        let is_code = text.contains(['=', '{', '}'])
+            || ["P(", "V(", "send ", "receive "]
+                .iter()
+                .any(|start| text.starts_with(start));
+        let is_explanation = before.is_some_and(|before| {
+            matches!(before.kind, ast::StmtKind::Comment) || is_action(before)
+        }) || after.is_some_and(|after| {
+            is_action(after) || matches!(after.kind, ast::StmtKind::Declare(_))
+        }) || self.unit.monitor.is_some() && block.len() > 1;
+        self.options.guesses(Habit::Comments)
+            && !self.known.states_properties
+            && !is_code
+            && !is_explanation
+    }
+}

@@ -1,0 +1,289 @@
+//! The verbs for a queue, in English and in Spanish, as functions and as methods.
+
+use super::Written;
+use crate::ast::{self, Name, Operator, Type};
+use crate::program::{Assign, Expr, Operation, Place, Storage};
+use crate::resolve::Resolver;
+use crate::resolve::expr::{Purpose, split};
+use crate::resolve::names::{Role, Want};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Verb {
+    Does(Operation),
+    IsNotEmpty,
+}
+
+/// What a word does to a queue, and whether it can mean nothing else.
+fn verb(key: &str) -> Option<(Verb, bool)> {
+    let key = key.replace('_', "");
+    let starts = |stems: &[&str]| stems.iter().any(|stem| key.starts_with(stem));
+    Some(match key.as_str() {
+        "empty" | "isempty" | "emty" | "empy" => (Verb::Does(Operation::IsEmpty), true),
+        "vacia" | "vacio" | "estavacia" | "estavacio" | "esvacia" | "esvacio" => {
+            (Verb::Does(Operation::IsEmpty), false)
+        }
+        "notempty" | "isnotempty" | "nonempty" | "novacia" | "noestavacia" => {
+            (Verb::IsNotEmpty, true)
+        }
+        "queue" | "hasnext" => (Verb::IsNotEmpty, false),
+        "size" | "length" | "lenght" | "len" | "count" | "tamano" | "longitud" | "cantidad" => {
+            (Verb::Does(Operation::Length), false)
+        }
+        "top" | "peek" | "front" | "first" | "head" | "primero" | "tope" => {
+            (Verb::Does(Operation::Peek), false)
+        }
+        "clear" | "vaciar" => (Verb::Does(Operation::Clear), false),
+        "push" | "enqueue" | "encolar" => (Verb::Does(Operation::Push), true),
+        "pop" | "dequeue" | "desencolar" => (Verb::Does(Operation::Pop), true),
+        "add" | "put" | "append" | "offer" | "poner" => (Verb::Does(Operation::Push), false),
+        "poll" | "take" | "get" | "shift" | "tomar" => (Verb::Does(Operation::Pop), false),
+        _ if starts(&[
+            "push", "encol", "enqueue", "insert", "agreg", "anadir", "add",
+        ]) =>
+        {
+            (Verb::Does(Operation::Push), false)
+        }
+        _ if starts(&[
+            "pop", "desencol", "dequeue", "sacar", "remove", "extraer", "quitar", "retirar",
+        ]) =>
+        {
+            (Verb::Does(Operation::Pop), false)
+        }
+        _ => return None,
+    })
+}
+
+impl Resolver<'_> {
+    /// Whether the name is a queue by its declaration or by its other uses. `is_likely` also takes
+    /// a shared variable of an unknown type.
+    fn is_queue(&self, expr: &ast::Expr, is_likely: bool) -> bool {
+        let Some((name, _)) = split(expr) else {
+            return false;
+        };
+        let Some(id) = self.find(name, Want::Container) else {
+            return is_likely && name.key.starts_with("cola");
+        };
+        let variable = &self.program.variables[id];
+        let is_shared = variable.storage.slot().is_none()
+            && variable.ty == Type::Opaque
+            && variable.dimensions.is_empty();
+        matches!(variable.ty, Type::Queue { .. })
+            || is_likely && (is_shared || name.key.starts_with("cola"))
+    }
+
+    /// `q == null` or `q != ∅`, which ask whether a queue is empty.
+    pub fn emptiness(
+        &mut self,
+        operator: Operator,
+        queue: &ast::Expr,
+        nothing: &ast::Expr,
+    ) -> Option<Expr> {
+        let is_nothing = matches!(nothing.kind, ast::ExprKind::Null)
+            || nothing
+                .name()
+                .is_some_and(|name| ["empty", "vacio", "vacia"].contains(&name.key.as_str()));
+        if !operator.is_equality() || !is_nothing || !self.is_queue(queue, false) {
+            return None;
+        }
+        let place = self.object(queue, Want::Container, Role::Queue);
+        self.note_unguarded(&place);
+        let is_empty = Expr::On(Operation::IsEmpty, place, Vec::new());
+        Some(if operator == Operator::Equal {
+            is_empty
+        } else {
+            Expr::Not(Box::new(is_empty))
+        })
+    }
+
+    /// `q.isEmpty`, `q.pop` or `M.p`, with no parentheses.
+    pub fn method_without_parentheses(
+        &mut self,
+        base: &ast::Expr,
+        name: &Name,
+        purpose: Purpose,
+    ) -> Option<Expr> {
+        if let Some(monitor) = self.monitor_of(base) {
+            let is_procedure = self
+                .procedures
+                .contains_key(&(Some(monitor), name.key.clone()));
+            let text = format!("{}.{}", base.root()?.text, name.text);
+            return is_procedure.then(|| self.monitor_call(monitor, base, name, &[], &text));
+        }
+        let (verb, _) = verb(&name.key)?;
+        let call = Written {
+            name,
+            operands: vec![base],
+            is_method: true,
+            text: &name.text,
+        };
+        if verb == Verb::Does(Operation::Push) {
+            None
+        } else {
+            self.queue_call(&call, purpose)
+        }
+    }
+
+    pub(super) fn queue_call(&mut self, call: &Written<'_>, purpose: Purpose) -> Option<Expr> {
+        let (verb, is_sure) = verb(&call.name.key)?;
+        let at = call.name.at;
+        let mut operands = call.operands.clone();
+        // `push(x, q)`.
+        if operands.len() == 2
+            && !self.is_queue(operands[0], false)
+            && self.is_queue(operands[1], false)
+        {
+            operands.swap(0, 1);
+        }
+        let Some((&queue, rest)) = operands.split_first() else {
+            let text = format!("`{0}` needs its queue, as in `{0}(q)`", call.name.text);
+            return is_sure.then(|| self.refuse(at, text));
+        };
+        let asks = matches!(
+            verb,
+            Verb::IsNotEmpty | Verb::Does(Operation::IsEmpty | Operation::Length)
+        );
+        let want = if asks { Want::Container } else { Want::Queue };
+        let found = split(queue).and_then(|(name, _)| self.find(name, want));
+        let variable = found.map(|id| &self.program.variables[id]);
+        let is_object = variable.is_some_and(|variable| variable.ty.is_object());
+        let is_array = variable.is_some_and(|variable| !variable.dimensions.is_empty())
+            && queue.name().is_some();
+        let moves = matches!(verb, Verb::Does(Operation::Push | Operation::Pop));
+        if !is_sure
+            && !is_object
+            && !self.is_queue(queue, moves || verb == Verb::Does(Operation::IsEmpty))
+        {
+            let is_length = verb == Verb::Does(Operation::Length) && is_array;
+            return is_length.then(|| {
+                Expr::On(
+                    Operation::Length,
+                    self.place(queue, want, Purpose::Copied),
+                    Vec::new(),
+                )
+            });
+        }
+        let place = self.object(
+            queue,
+            want,
+            if is_object { Role::Read } else { Role::Queue },
+        );
+        Some(match verb {
+            Verb::IsNotEmpty => {
+                Expr::Not(Box::new(Expr::On(Operation::IsEmpty, place, Vec::new())))
+            }
+            Verb::Does(Operation::Push) => self.push(call, place, rest),
+            Verb::Does(Operation::Pop) => self.pop(call.name, place, rest, purpose),
+            Verb::Does(operation) => {
+                self.note_unguarded(&place);
+                Expr::On(operation, place, Vec::new())
+            }
+        })
+    }
+
+    fn push(&mut self, call: &Written<'_>, queue: Place, written: &[&ast::Expr]) -> Expr {
+        let name = call.name;
+        if written.is_empty() {
+            return self.refuse(
+                name.at,
+                format!(
+                    "`{0}` needs the queue and an item, as in `{0}(q, id)`",
+                    name.text
+                ),
+            );
+        }
+        if ["orden", "sort", "prior", "order"]
+            .iter()
+            .any(|part| name.key.contains(part))
+            || name.key.starts_with("insert") && written.len() > 1
+        {
+            self.note(queue.variable, Role::Ordered, name.at);
+        }
+        self.forbid_in_condition(name);
+        self.note_unguarded(&queue);
+        let mut written: Vec<ast::Expr> = match written {
+            [
+                ast::Expr {
+                    kind: ast::ExprKind::Tuple(parts),
+                    ..
+                },
+            ] => parts.clone(),
+            _ => written.iter().copied().cloned().collect(),
+        };
+        // After `insert(q, age, id)`, `next = pop(q)` means the id.
+        let is_id = |field: &ast::Expr| field.name().is_some_and(|name| name.key.starts_with("id"));
+        if !self.usage(queue.variable).has(Role::Unpacked)
+            && !self.known.states_properties
+            && !self.known.has_messages
+            && let Some(position) = written.iter().position(is_id)
+        {
+            written[..=position].rotate_right(1);
+        }
+        Expr::On(Operation::Push, queue, self.fields(&written))
+    }
+
+    fn pop(&mut self, name: &Name, queue: Place, written: &[&ast::Expr], purpose: Purpose) -> Expr {
+        self.forbid_in_condition(name);
+        self.note_unguarded(&queue);
+        let is_tuple = |target: &&ast::Expr| matches!(target.kind, ast::ExprKind::Tuple(_));
+        if written.len() > 1 || written.iter().any(is_tuple) {
+            self.note(queue.variable, Role::Unpacked, name.at);
+        }
+        let popped = Expr::On(Operation::Pop, queue, Vec::new());
+        let is_target = |target: &&ast::Expr| target.root().is_some() || is_tuple(target);
+        if written.is_empty() || !written.iter().all(is_target) || purpose == Purpose::Size {
+            return popped;
+        }
+        let written: Vec<ast::Expr> = written.iter().copied().cloned().collect();
+        Expr::Assign(Assign {
+            targets: self.targets(&written),
+            operator: None,
+            value: Box::new(popped),
+            is_postfix: false,
+            accumulates: false,
+        })
+    }
+
+    pub(super) fn forbid_in_condition(&mut self, name: &Name) {
+        if self.around.in_condition {
+            let text = format!(
+                "this condition is tested any number of times, so it must change nothing; move \
+                 `{}` into the body",
+                name.text
+            );
+            self.messages.error(name.at, text);
+        }
+    }
+
+    /// Notes a use of a shared queue that nothing in the statement protects, and that can race.
+    fn note_unguarded(&mut self, queue: &Place) {
+        let is_shared = matches!(
+            self.program.variables[queue.variable].storage,
+            Storage::Global(_) | Storage::Boxed(..)
+        );
+        if is_shared && !self.around.in_action && !self.around.in_condition {
+            self.program.unguarded.push(self.site.serial);
+        }
+    }
+
+    /// The fields of a message or of a queue's item. Their names show where `.id` stands in one.
+    pub fn fields(&mut self, written: &[ast::Expr]) -> Vec<Expr> {
+        let parts = match written {
+            [
+                ast::Expr {
+                    kind: ast::ExprKind::Tuple(parts),
+                    ..
+                },
+            ] => parts,
+            _ => written,
+        };
+        for (position, part) in parts.iter().enumerate() {
+            if let Some(name) = part.name().filter(|_| parts.len() > 1) {
+                self.census
+                    .positions
+                    .entry(name.key.clone())
+                    .or_insert(position);
+            }
+        }
+        self.exprs(written)
+    }
+}

@@ -1,0 +1,383 @@
+//! The words of the notation that look like calls: `P(s)`, `wait(c)`, `TS(lock)`, `max(a)`.
+
+use cobegin_runtime::seam::{Fence, Order};
+
+use super::Written;
+use crate::ast::{self, ExprKind, Operator, Type};
+use crate::message::counted;
+use crate::parse::DELAYS;
+use crate::program::{Expr, Function, Operation, Origin, Reduction, Unknown};
+use crate::resolve::Resolver;
+use crate::resolve::expr::{Purpose, split};
+use crate::resolve::names::{Role, Want};
+
+/// Each machine instruction, with the number of its operands after the variable.
+fn instruction(key: &str) -> Option<(Operation, usize)> {
+    Some(match key {
+        "ts" | "test_and_set" | "testandset" => (Operation::TestAndSet, 0),
+        "fa" | "fetch_and_add" | "fetchandadd" => (Operation::FetchAndAdd, 1),
+        "swap" => (Operation::Swap, 1),
+        "cas" | "compare_and_swap" | "compareandswap" => (Operation::CompareAndSwap, 2),
+        "ll" => (Operation::LoadLinked, 0),
+        "sc" => (Operation::StoreConditional, 1),
+        "load_acquire" => (Operation::Load(Order::OneWay), 0),
+        "load_sync" => (Operation::Load(Order::Sync), 0),
+        "store_release" => (Operation::Store(Order::OneWay), 1),
+        "store_sync" => (Operation::Store(Order::Sync), 1),
+        _ => return None,
+    })
+}
+
+/// Each function that takes only values, with their number.
+fn function(key: &str) -> Option<(Function, usize)> {
+    Some(match key {
+        "abs" => (Function::Abs, 1),
+        "log" | "log2" => (Function::Log, 1),
+        "fence" => (Function::Fence(Fence::Full), 0),
+        "read_fence" => (Function::Fence(Fence::Read), 0),
+        "write_fence" => (Function::Fence(Fence::Write), 0),
+        "processors" => (Function::Processors, 1),
+        "disable_interrupts" => (Function::DisableInterrupts, 0),
+        "enable_interrupts" => (Function::EnableInterrupts, 0),
+        _ => return None,
+    })
+}
+
+impl Resolver<'_> {
+    /// The call, if it is one of a word of the notation.
+    pub(super) fn word_call(&mut self, call: &Written<'_>, purpose: Purpose) -> Option<Expr> {
+        let key = call.name.key.as_str();
+        let count = call.operands.len();
+        if let Some((function, arity)) = function(key).filter(|found| found.1 == count) {
+            let purpose = if purpose == Purpose::Size {
+                purpose
+            } else {
+                Purpose::Computed
+            };
+            let operands = call.operands[..arity]
+                .iter()
+                .map(|operand| self.value(operand, purpose));
+            return Some(Expr::Function(function, operands.collect()));
+        }
+        match (key, &call.operands[..]) {
+            _ if DELAYS.contains(&key) => Some(Expr::Function(Function::Delay, Vec::new())),
+            ("write" | "writeln" | "print" | "println" | "printf", _) => self.write(call),
+            ("pow", [base, exponent]) => Some(self.value(
+                &ast::Expr::binary(Operator::Power, (*base).clone(), (*exponent).clone()),
+                purpose,
+            )),
+            (
+                "choose",
+                [
+                    ast::Expr {
+                        kind: ExprKind::Range(first, last),
+                        ..
+                    },
+                ],
+            ) => Some(Expr::Function(
+                Function::Choose,
+                vec![self.test(first), self.test(last)],
+            )),
+            ("max" | "min" | "sum", [_, ..]) => self.reduction(call, purpose),
+            ("value", [semaphore]) if self.names(semaphore, Want::Semaphore) => Some(Expr::On(
+                Operation::Units,
+                self.object(semaphore, Want::Semaphore, Role::Read),
+                Vec::new(),
+            )),
+            _ if key.starts_with("rand") || key.ends_with("random") => Some(self.random(call)),
+            _ => self
+                .synchronisation(call)
+                .or_else(|| self.instruction(call))
+                .or_else(|| self.queue_call(call, purpose)),
+        }
+    }
+
+    /// Whether the expression names an object of this kind.
+    fn names(&self, expr: &ast::Expr, want: Want) -> bool {
+        let found = split(expr).and_then(|(name, _)| self.find(name, want));
+        found.is_some_and(|id| self.program.variables[id].ty.is_object())
+    }
+
+    /// Whether the target of an assignment can only be a semaphore.
+    pub fn is_semaphore(&self, target: &ast::Expr) -> bool {
+        let Some((name, _)) = split(target) else {
+            return false;
+        };
+        let is_declared_semaphore = |id| {
+            self.is_declared(id)
+                && matches!(self.program.variables[id].ty, Type::Semaphore { .. })
+                && self.program.variables[id].name == name.text
+        };
+        self.find(name, Want::Semaphore)
+            .is_some_and(is_declared_semaphore)
+            && self
+                .find(name, Want::Target)
+                .is_none_or(|id| !self.is_declared(id))
+    }
+
+    /// `turn[0] = 1`, which only the code before the processes may do.
+    pub fn set_units(&mut self, assign: &ast::Assign) -> Expr {
+        let is_setup =
+            !self.unit.is_procedure && self.unit.party.is_none() && self.around.arm.is_none();
+        if !is_setup || assign.operator.is_some() {
+            return self.refuse(
+                assign.target.at,
+                "a process can change a semaphore only with `P` and `V`; use those, or give \
+                 it this value in its declaration",
+            );
+        }
+        let semaphore = self.object(&assign.target, Want::Semaphore, Role::Read);
+        Expr::On(
+            Operation::SetUnits,
+            semaphore,
+            vec![self.size(&assign.value)],
+        )
+    }
+
+    fn write(&mut self, call: &Written<'_>) -> Option<Expr> {
+        // `file.write(x)` is an action, and so is a bare `write()` among readers and writers.
+        let is_console = call
+            .operands
+            .first()
+            .and_then(|first| first.root())
+            .is_some_and(|name| name.key == "system");
+        if call.is_method && !is_console
+            || call.operands.is_empty() && !self.known.states_properties
+        {
+            return None;
+        }
+        let operands = call.operands[usize::from(call.is_method)..].iter();
+        let operands = operands.map(|operand| {
+            match operand.root().and_then(|name| self.find(name, Want::Value)) {
+                Some(id) if self.is_declared(id) => self.expr(operand),
+                _ => self.value(operand, Purpose::Handed),
+            }
+        });
+        Some(Expr::Function(Function::Write, operands.collect()))
+    }
+
+    /// `random()`, `rand(1, 4)` or `randomInt(0..2)`.
+    fn random(&mut self, call: &Written<'_>) -> Expr {
+        let operands = &call.operands[usize::from(call.is_method)..];
+        let ends = match operands {
+            [
+                ast::Expr {
+                    kind: ExprKind::Range(first, last),
+                    ..
+                },
+            ] => Some((&first.kind, &last.kind)),
+            [first, last] => Some((&first.kind, &last.kind)),
+            _ => None,
+        };
+        let origin = match ends {
+            Some((&ExprKind::Int(first), &ExprKind::Int(last))) if first <= last => {
+                Origin::Random(first, last)
+            }
+            _ => Origin::Call,
+        };
+        self.unknown(call.name.at, call.text, origin, Vec::new())
+    }
+
+    /// `max(a)`, `max(a[1:n])` or `max(x, y)`, and so for `min` and `sum`.
+    fn reduction(&mut self, call: &Written<'_>, purpose: Purpose) -> Option<Expr> {
+        let reduction = match call.name.key.as_str() {
+            "max" => Reduction::Max,
+            "min" => Reduction::Min,
+            _ => Reduction::Sum,
+        };
+        let [array] = call.operands[..] else {
+            let purpose = if purpose == Purpose::Copied {
+                Purpose::Computed
+            } else {
+                purpose
+            };
+            let is_array = |operand: &&ast::Expr| {
+                let found = operand.name().and_then(|name| self.find(name, Want::Value));
+                found.is_some_and(|id| !self.program.variables[id].dimensions.is_empty())
+            };
+            if call.operands.iter().any(is_array) {
+                return None;
+            }
+            let operands = call
+                .operands
+                .iter()
+                .map(|operand| self.value(operand, purpose));
+            return Some(Expr::Function(
+                Function::Reduce(reduction),
+                operands.collect(),
+            ));
+        };
+        let (array, ends) = match &array.kind {
+            ExprKind::Index(base, indices)
+                if let [
+                    ast::Expr {
+                        kind: ExprKind::Range(first, last),
+                        ..
+                    },
+                ] = &indices[..] =>
+            {
+                (&**base, vec![self.size(first), self.size(last)])
+            }
+            _ => (array, Vec::new()),
+        };
+        let variable = self.find(array.name()?, Want::Value)?;
+        if self.program.variables[variable].dimensions.is_empty() {
+            return None;
+        }
+        let place = self.place(array, Want::Value, Purpose::Copied);
+        self.note(variable, Role::Read, array.at);
+        let unknown = self.program.unknowns.push(Unknown {
+            at: call.name.at,
+            text: call.text.to_owned(),
+            origin: Origin::Extreme(variable),
+        });
+        Some(Expr::On(Operation::Reduce(reduction, unknown), place, ends))
+    }
+
+    fn instruction(&mut self, call: &Written<'_>) -> Option<Expr> {
+        let (operation, arity) = instruction(&call.name.key)?;
+        let (variable, rest) = call.operands.split_first()?;
+        // A `swap(a, i, j)` is the writer's own.
+        if split(variable).is_none() || rest.len() != arity && operation == Operation::Swap {
+            return None;
+        }
+        if rest.len() != arity {
+            let text = format!(
+                "`{}` takes the variable and {}",
+                call.name.text,
+                counted(arity, "value")
+            );
+            return Some(self.refuse(call.name.at, text));
+        }
+        let place = self.place(variable, Want::Target, Purpose::Copied);
+        self.note(place.variable, Role::Read, variable.at);
+        self.note(place.variable, Role::Inspected, variable.at);
+        if !matches!(operation, Operation::Load(_)) {
+            self.forbid_in_condition(call.name);
+            self.note(place.variable, Role::Set, variable.at);
+        }
+        let operands = rest
+            .iter()
+            .map(|operand| self.value(operand, Purpose::Computed));
+        Some(Expr::On(operation, place, operands.collect()))
+    }
+
+    /// What is done to a semaphore or a condition variable.
+    fn synchronisation(&mut self, call: &Written<'_>) -> Option<Expr> {
+        let key = call.name.key.replace('_', "");
+        let first = call.operands.first().copied();
+        let is_known = first.is_some_and(|first| self.names(first, Want::Condition));
+        let is_semaphore = first.is_some_and(|first| self.names(first, Want::Semaphore))
+            && !first
+                .and_then(split)
+                .and_then(|(name, _)| self.find(name, Want::Condition))
+                .is_some_and(|id| self.program.variables[id].ty == Type::Condition);
+        let is_place = first.is_some_and(|first| split(first).is_some());
+        let in_monitor = self.unit.monitor.is_some();
+        let operation = match key.as_str() {
+            "p" if first.is_some() => Operation::Acquire("P"),
+            "v" if first.is_some() => Operation::Release("V"),
+            "semwait" => Operation::Acquire("sem_wait"),
+            "semsignal" | "sempost" => Operation::Release("sem_signal"),
+            "wait" | "acquire" | "down" | "lock" if is_semaphore => Operation::Acquire("P"),
+            "signal" | "release" | "up" | "unlock" | "post" if is_semaphore => {
+                Operation::Release("V")
+            }
+            // `wait()` and `wait(5)` let time pass.
+            "wait" if !in_monitor && !is_place => {
+                return Some(Expr::Function(Function::Delay, Vec::new()));
+            }
+            "wait" => Operation::Wait,
+            "await" if is_known => Operation::Wait,
+            "signal" => Operation::Signal,
+            "notify" if is_known => Operation::Signal,
+            "signalall" => Operation::SignalAll,
+            "broadcast" | "notifyall" | "signallall" if is_known => Operation::SignalAll,
+            "minrank" => Operation::MinRank,
+            _ => return None,
+        };
+        let Some(first) = first else {
+            let text = format!(
+                "`{0}` needs what it is about, as in `{0}(c)`",
+                call.name.text
+            );
+            return Some(self.refuse(call.name.at, text));
+        };
+        Some(match operation {
+            Operation::Acquire(_) | Operation::Release(_) => {
+                self.on_semaphore(operation, call, first)
+            }
+            _ => self.on_condition(operation, call, first),
+        })
+    }
+
+    fn on_semaphore(
+        &mut self,
+        operation: Operation,
+        call: &Written<'_>,
+        semaphore: &ast::Expr,
+    ) -> Expr {
+        let name = call.name;
+        if call.operands.len() > 1 {
+            let text = format!(
+                "`{}` takes one semaphore, and moves it by one; repeat it for more",
+                name.text
+            );
+            return self.refuse(name.at, text);
+        }
+        let acquires = matches!(operation, Operation::Acquire(_));
+        let place = self.object(
+            semaphore,
+            Want::Semaphore,
+            if acquires {
+                Role::Acquired
+            } else {
+                Role::Released
+            },
+        );
+        self.forbid_in_condition(name);
+        if acquires {
+            self.forbid_in_action(name.at, "wait on a semaphore");
+            self.take_lock(&place);
+        } else {
+            self.release_lock(&place, name.at);
+        }
+        Expr::On(operation, place, Vec::new())
+    }
+
+    fn on_condition(
+        &mut self,
+        operation: Operation,
+        call: &Written<'_>,
+        condition: &ast::Expr,
+    ) -> Expr {
+        let name = call.name;
+        let role = match operation {
+            Operation::Wait => Role::Waited,
+            Operation::MinRank => Role::Read,
+            _ => Role::Woken,
+        };
+        let place = self.object(condition, Want::Condition, role);
+        if operation != Operation::MinRank {
+            self.forbid_in_action(name.at, "wait for or signal a condition");
+        }
+        let is_in_procedure = self.unit.monitor.is_some() && self.unit.is_procedure;
+        if !is_in_procedure && self.is_declared(place.variable) {
+            let text = format!(
+                "`{}` belongs in a procedure of the condition's monitor; elsewhere use \
+                     `await` or a semaphore",
+                name.text
+            );
+            self.messages.error(name.at, text);
+        }
+        let rank = call
+            .operands
+            .get(1)
+            .filter(|_| operation == Operation::Wait);
+        Expr::On(
+            operation,
+            place,
+            Vec::from_iter(rank.map(|rank| self.value(rank, Purpose::Computed))),
+        )
+    }
+}

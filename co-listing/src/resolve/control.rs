@@ -1,0 +1,358 @@
+//! Branches and loops. A quantifier becomes a loop with a counter.
+
+use super::expr::Purpose;
+use super::names::Want;
+use super::{Resolver, Surroundings};
+use crate::ast::{
+    self, Decl, Domain, ExprKind, Name, Operator, Quantifier, StmtKind as Written, Type,
+};
+use crate::options::Habit;
+use crate::program::{
+    Assign, Block, Expr, Extent, ExtentKind, Loop, Operation, Origin, Place, Range, Stmt, StmtKind,
+    Storage, Target, Transfer, Value, VariableId,
+};
+
+/// How many items a collection has of which nothing is known.
+const UNKNOWN_ITEMS: i64 = 2;
+
+impl Resolver<'_> {
+    pub fn conditional(
+        &mut self,
+        test: &ast::Expr,
+        then: &ast::Block,
+        otherwise: &ast::Block,
+    ) -> StmtKind {
+        let test = self.test(test);
+        let held = self.unit.held.clone();
+        let then = self.block(then);
+        let after_then = std::mem::replace(&mut self.unit.held, held);
+        let otherwise = self.block(otherwise);
+        self.unit.held.retain(|lock| after_then.contains(lock));
+        StmtKind::If {
+            test,
+            then,
+            otherwise,
+        }
+    }
+
+    pub fn in_loop<T>(&mut self, resolve: impl FnOnce(&mut Self) -> T) -> T {
+        let around = Surroundings {
+            in_loop: true,
+            ..self.around
+        };
+        self.within(around, resolve)
+    }
+
+    pub fn looping(&mut self, looping: &ast::Loop) -> Block {
+        let mut block = Vec::new();
+        for stmt in &looping.init {
+            self.statement(&self.counter(stmt), &mut block);
+        }
+        let test = looping
+            .test
+            .as_ref()
+            .and_then(|test| self.loop_test(test, !looping.init.is_empty()));
+        let body = self.in_loop(|this| this.block(&looping.body));
+        let step = self.in_loop(|this| this.block(&looping.step));
+        let is_busy =
+            step.is_empty() && body.iter().all(|stmt| matches!(stmt.kind, StmtKind::Skip));
+        if is_busy && let Some(test) = &looping.test {
+            self.forbid_in_action(test.at, "wait in a busy loop");
+        }
+        let is_endless = test.is_none() && !is_left(&body) && !is_left(&step);
+        let may_go_on = test
+            .as_ref()
+            .is_none_or(|test| test.any(|part| matches!(part, Expr::Unknown(..))));
+        let looping = Loop {
+            test,
+            body,
+            step,
+            is_counted: false,
+            is_endless,
+            may_go_on,
+            is_busy,
+            signs: None,
+        };
+        block.push(Stmt::new(self.site, StmtKind::Loop(looping)));
+        block
+    }
+
+    /// The first part of `for (i = 1; ...)`, which declares `i` unless the process has.
+    fn counter(&self, init: &ast::Stmt) -> ast::Stmt {
+        let mut counter = init.clone();
+        if let Written::Expr(ast::Expr {
+            kind: ExprKind::Assign(assign),
+            ..
+        }) = &init.kind
+            && let Some(name) = assign.target.name()
+            && self
+                .find(name, Want::Target)
+                .is_none_or(|id| !self.is_declared(id))
+        {
+            let decl = Decl::plain(name.clone(), Type::Int, Some((*assign.value).clone()));
+            counter.kind = Written::Declare(vec![decl]);
+        }
+        counter
+    }
+
+    /// The test of a loop, unless it is always true. What a counter runs up to is a size.
+    fn loop_test(&mut self, written: &ast::Expr, has_counter: bool) -> Option<Expr> {
+        let test = match &written.kind {
+            ExprKind::Bool(true) | ExprKind::Int(1) => return None,
+            ExprKind::Binary(operator, counter, end) if has_counter && operator.is_order() => {
+                Expr::Binary(
+                    *operator,
+                    Box::new(self.test(counter)),
+                    Box::new(self.size(end)),
+                )
+            }
+            _ => self.test(written),
+        };
+        let inner = match &test {
+            Expr::Not(inner) => inner,
+            _ => &test,
+        };
+        if let Expr::Unknown(id, _) = inner {
+            self.program.unknowns[*id].origin = Origin::Loop;
+            return self.options.guesses(Habit::Loops).then_some(test);
+        }
+        Some(test)
+    }
+
+    /// The ends of a quantifier, and its variable, which comes into scope.
+    pub fn range(&mut self, quantifier: &Quantifier, kind: fn(VariableId) -> ExtentKind) -> Range {
+        let Quantifier {
+            name,
+            domain,
+            such_that,
+        } = quantifier;
+        let mut by = None;
+        let (first, last) = match domain {
+            Domain::Steps {
+                first,
+                last,
+                by: step,
+            } => {
+                by = step.as_ref().map(|step| self.size(step));
+                if let (ExprKind::Int(from), ExprKind::Int(to), None) =
+                    (&first.kind, &last.kind, step)
+                    && *from > *to
+                    && *from > 1
+                {
+                    let text = format!(
+                        "this runs from {from} down to {to}, and is taken so; write `by \
+                             -1` to say it"
+                    );
+                    self.messages.warn(first.at, text);
+                    by = Some(self.fixed(Value::Int(-1)));
+                }
+                (self.size(first), self.size(last))
+            }
+            Domain::Count(count) | Domain::Items(count) => {
+                let count = self.size(count);
+                (self.fixed(Value::Int(0)), self.one_less(count))
+            }
+        };
+        let variable = self.bind_local(name, Type::Int);
+        let is_downwards = matches!(
+            by.as_ref().and_then(|by| self.program.figure(by)),
+            Some(..0)
+        );
+        let [low, high] = if is_downwards {
+            [&last, &first]
+        } else {
+            [&first, &last]
+        };
+        self.program.extents.push(Extent {
+            kind: kind(variable),
+            first: low.clone(),
+            last: high.clone(),
+            line: name.at.line,
+        });
+        let such_that = such_that.as_ref().map(|test| self.test(test));
+        Range {
+            variable,
+            first,
+            last,
+            by,
+            such_that,
+        }
+    }
+
+    /// `for [i = ..., j = ... st B] S`, as nested loops.
+    pub fn counted(&mut self, quantifiers: &[Quantifier], body: &ast::Block) -> Block {
+        let Some((quantifier, inner)) = quantifiers.split_first() else {
+            return self.block(body);
+        };
+        let (range, item) = match &quantifier.domain {
+            Domain::Items(items)
+                if !self.is_constant(items)
+                    || items.name().is_none_or(|name| name.text.len() > 1) =>
+            {
+                self.items(&quantifier.name, items)
+            }
+            _ => (self.range(quantifier, ExtentKind::Loop), None),
+        };
+        let Range {
+            variable,
+            first,
+            last,
+            by,
+            such_that,
+        } = range;
+        let mut block = Vec::new();
+        self.assign(variable, None, first, &mut block);
+        let last = self.kept(&quantifier.name, last, &mut block);
+        let by = by.map(|by| self.kept(&quantifier.name, by, &mut block));
+        let mut round = Vec::from_iter(item);
+        round.extend(self.in_loop(|this| this.counted(inner, body)));
+        if let Some(test) = such_that {
+            round = vec![self.implied(StmtKind::If {
+                test,
+                then: round,
+                otherwise: Vec::new(),
+            })];
+        }
+        let test = self.is_within(variable, last, by.clone());
+        let by = by.unwrap_or_else(|| self.fixed(Value::Int(1)));
+        let mut step = Vec::new();
+        self.assign(variable, Some(Operator::Add), by, &mut step);
+        let looping = Loop {
+            test: Some(test),
+            body: round,
+            step,
+            is_counted: true,
+            is_endless: false,
+            may_go_on: false,
+            is_busy: false,
+            signs: None,
+        };
+        block.push(self.implied(StmtKind::Loop(looping)));
+        block
+    }
+
+    /// `for x in items`: a hidden counter, and the statement that gives `x` its value.
+    fn items(&mut self, name: &Name, items: &ast::Expr) -> (Range, Option<Stmt>) {
+        let array = items.name().and_then(|name| self.find(name, Want::Value));
+        let array = array.filter(|&id| self.program.variables[id].dimensions.len() == 1);
+        let count = match array {
+            Some(_) => Expr::On(
+                Operation::Length,
+                self.place(items, Want::Value, Purpose::Copied),
+                Vec::new(),
+            ),
+            None => {
+                self.value(items, Purpose::Handed);
+                let text = format!("This loop has {UNKNOWN_ITEMS} items to go through.");
+                self.messages
+                    .assume(name.at.line, text, "a range in its place");
+                self.fixed(Value::Int(UNKNOWN_ITEMS))
+            }
+        };
+        let counter = self.hidden(name);
+        let item = self.bind_local(name, Type::Unsaid);
+        let value = match array {
+            Some(variable) => Expr::On(
+                Operation::Peek,
+                Place {
+                    variable,
+                    indices: Vec::new(),
+                },
+                vec![Expr::load(counter)],
+            ),
+            None => self.unknown(name.at, &name.text, Origin::Call, Vec::new()),
+        };
+        let mut block = Vec::new();
+        self.assign(item, None, value, &mut block);
+        let range = Range {
+            variable: counter,
+            first: self.fixed(Value::Int(0)),
+            last: self.one_less(count),
+            by: None,
+            such_that: None,
+        };
+        (range, block.pop())
+    }
+
+    /// A local that the text cannot name.
+    fn hidden(&mut self, beside: &Name) -> VariableId {
+        let storage = Storage::Local(self.new_slot());
+        self.new_variable(beside, Type::Unsaid, storage)
+    }
+
+    /// An expression for a value that is worked out once, before a loop.
+    fn kept(&mut self, beside: &Name, value: Expr, block: &mut Block) -> Expr {
+        let may_change = |part: &Expr| match part {
+            Expr::Load(place) => {
+                self.program.variables[place.variable].storage != Storage::Constant
+            }
+            _ => !matches!(part, Expr::Literal(_) | Expr::Binary(..) | Expr::Negate(_)),
+        };
+        if !value.any(may_change) {
+            return value;
+        }
+        let variable = self.hidden(beside);
+        self.assign(variable, None, value, block);
+        Expr::load(variable)
+    }
+
+    fn assign(
+        &mut self,
+        variable: VariableId,
+        operator: Option<Operator>,
+        value: Expr,
+        block: &mut Block,
+    ) {
+        let assign = Assign {
+            targets: vec![Target::Place(Place {
+                variable,
+                indices: Vec::new(),
+            })],
+            operator,
+            value: Box::new(value),
+            is_postfix: false,
+            accumulates: false,
+        };
+        block.push(self.implied(StmtKind::Do(Expr::Assign(assign))));
+    }
+
+    /// Whether a counter has not yet passed `last`, in the direction of `by`.
+    fn is_within(&mut self, counter: VariableId, last: Expr, by: Option<Expr>) -> Expr {
+        let binary =
+            |operator, left, right| Expr::Binary(operator, Box::new(left), Box::new(right));
+        let upwards = binary(Operator::AtMost, Expr::load(counter), last.clone());
+        let Some(by) = by else { return upwards };
+        let downwards = binary(Operator::AtLeast, Expr::load(counter), last);
+        let rises = binary(Operator::Greater, by.clone(), self.fixed(Value::Int(0)));
+        let falls = binary(Operator::Less, by, self.fixed(Value::Int(0)));
+        binary(
+            Operator::Or,
+            binary(Operator::And, rises, upwards),
+            binary(Operator::And, falls, downwards),
+        )
+    }
+}
+
+/// Whether a `break` or a `return` can leave the loop whose body this is.
+pub fn is_left(body: &Block) -> bool {
+    has_jump(body, true)
+}
+
+fn has_jump(block: &Block, breaks_count: bool) -> bool {
+    block.iter().any(|stmt| match &stmt.kind {
+        StmtKind::Return(_) => true,
+        StmtKind::Break => breaks_count,
+        StmtKind::Start { .. } | StmtKind::Fork { .. } => false,
+        StmtKind::Select { guards, .. } => guards.iter().any(|guard| {
+            // In a rendezvous, `return` only gives the reply.
+            !matches!(guard.transfer, Some(Transfer::Accept { .. }))
+                && has_jump(&guard.body, breaks_count)
+        }),
+        kind => {
+            let breaks_count = breaks_count && !matches!(kind, StmtKind::Loop(_));
+            stmt.blocks()
+                .into_iter()
+                .any(|inner| has_jump(inner, breaks_count))
+        }
+    })
+}

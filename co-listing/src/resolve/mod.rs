@@ -1,0 +1,249 @@
+//! Syntax tree to program: works out what each name means, and reports each slip.
+//!
+//! What a name is often shows only further down: that it is a queue, that nothing ever sets it,
+//! that
+//! two processes use it. So a listing is resolved three times. Each pass takes a *census* of how
+//! names are used, and the next one decides by it. Only the last pass's program and messages count.
+//!
+//! `names` has the scopes and the census, and each other file resolves one family of constructs. It
+//! may use `program`, `parse`, `ast` and all below them.
+
+mod action;
+mod call;
+mod concurrent;
+mod control;
+mod declare;
+mod expr;
+mod message;
+mod names;
+mod stmt;
+mod top;
+
+use std::collections::{BTreeSet, HashMap, HashSet};
+
+use cobegin_runtime::seam::{Claim, Site};
+
+use crate::ast;
+use crate::message::{At, Messages};
+use crate::options::Options;
+use crate::program::{
+    Expr, Literal, MonitorId, Origin, PartyId, ProcedureId, Program, Stmt, StmtKind, Unknown,
+    Value, VariableId,
+};
+use message::Links;
+use names::{Census, Implicit, Scopes, UnitId};
+
+/// How often a listing is resolved.
+const PASSES: usize = 3;
+
+/// Stands for every site in the passes that do not count.
+static NO_SITE: Site = Site {
+    file: "",
+    line: 0,
+    serial: 0,
+    text: "",
+};
+
+/// A program, and the names that `-D` can set in it.
+pub struct Resolved {
+    pub program: Program,
+    pub settable: BTreeSet<String>,
+}
+
+/// The `main`, process, procedure or monitor's setup that is being resolved.
+#[derive(Default)]
+struct Unit {
+    id: UnitId,
+    slots: usize,
+    /// Its undeclared locals, by their spelling.
+    implicit: HashMap<String, VariableId>,
+    monitor: Option<MonitorId>,
+    party: Option<PartyId>,
+    is_procedure: bool,
+    /// The name of that procedure.
+    procedure: String,
+    /// The semaphores that its text has taken and not given back, the latest last.
+    held: Vec<action::Lock>,
+}
+
+/// What the current statement stands in, within its unit.
+#[derive(Clone, Copy, Default)]
+struct Surroundings {
+    in_loop: bool,
+    in_action: bool,
+    /// In a condition that is tested any number of times.
+    in_condition: bool,
+    /// The arm, by the position of its first statement, and whether it is a family.
+    arm: Option<(At, bool)>,
+    /// The locals from this slot on are that arm's own.
+    first_own_slot: usize,
+    has_barrier: bool,
+    in_rendezvous: bool,
+}
+
+struct Resolver<'a> {
+    file: &'static str,
+    options: &'a Options,
+    /// What the pass before has found.
+    known: &'a Census,
+    census: Census,
+    is_last_pass: bool,
+    program: Program,
+    messages: Messages,
+    scopes: Scopes,
+    /// The undeclared variables of each monitor, still to be declared.
+    implicit_members: HashMap<MonitorId, Vec<Implicit>>,
+    /// The declared variables of each monitor and resource.
+    members: HashMap<MonitorId, Vec<(ast::Name, VariableId)>>,
+    unit: Unit,
+    around: Surroundings,
+    /// By their monitor and folded name.
+    procedures: HashMap<(Option<MonitorId>, String), ProcedureId>,
+    monitors: HashMap<String, MonitorId>,
+    parties: HashMap<String, PartyId>,
+    links: Links,
+    /// For each undeclared name whose meaning cannot be made out, the error at its first use.
+    doubts: HashMap<String, String>,
+    /// The undeclared names that have been compared with the declared ones.
+    checked: HashSet<String>,
+    /// Whether all words for the critical section mean one section, once that has been asked.
+    has_one_section: Option<bool>,
+    claims: Vec<Claim>,
+    settable: BTreeSet<String>,
+    /// The site of the statement that is being resolved.
+    site: &'static Site,
+    serial: u32,
+    /// The boxed locals and the forks of the innermost scope.
+    boxed: Vec<usize>,
+    has_forks: bool,
+}
+
+pub fn resolve(
+    listing: &ast::Block,
+    file: &'static str,
+    options: &Options,
+    messages: &mut Messages,
+) -> Resolved {
+    let mut known = Census::default();
+    for _ in 1..PASSES {
+        let mut resolver = Resolver::new(file, options, &known);
+        resolver.listing(listing);
+        known = resolver.census;
+    }
+    let mut resolver = Resolver::new(file, options, &known);
+    resolver.is_last_pass = true;
+    resolver.listing(listing);
+    resolver.program.claims = resolver.claims.leak();
+    messages.append(resolver.messages);
+    Resolved {
+        program: resolver.program,
+        settable: resolver.settable,
+    }
+}
+
+impl<'a> Resolver<'a> {
+    fn new(file: &'static str, options: &'a Options, known: &'a Census) -> Self {
+        Resolver {
+            file,
+            options,
+            known,
+            census: Census::default(),
+            is_last_pass: false,
+            program: Program::default(),
+            messages: Messages::default(),
+            scopes: Scopes::default(),
+            implicit_members: HashMap::new(),
+            members: HashMap::new(),
+            unit: Unit::default(),
+            around: Surroundings::default(),
+            procedures: HashMap::new(),
+            monitors: HashMap::new(),
+            parties: HashMap::new(),
+            links: Links::default(),
+            doubts: HashMap::new(),
+            checked: HashSet::new(),
+            has_one_section: None,
+            claims: Vec::new(),
+            settable: BTreeSet::new(),
+            site: &NO_SITE,
+            serial: 0,
+            boxed: Vec::new(),
+            has_forks: false,
+        }
+    }
+
+    /// A text that lasts as long as the runtime needs it to, which is for ever.
+    fn lasting(&self, text: &str) -> &'static str {
+        if self.is_last_pass {
+            text.to_owned().leak()
+        } else {
+            ""
+        }
+    }
+
+    fn new_site(&mut self, line: u32, text: &str) -> &'static Site {
+        if !self.is_last_pass {
+            return &NO_SITE;
+        }
+        self.serial += 1;
+        Box::leak(Box::new(Site {
+            file: self.file,
+            line,
+            serial: self.serial,
+            text: self.lasting(text),
+        }))
+    }
+
+    /// A statement of ours, which is shown as the one that is being resolved.
+    fn implied(&mut self, kind: StmtKind) -> Stmt {
+        let site = self.new_site(self.site.line, self.site.text);
+        Stmt::new(site, kind)
+    }
+
+    fn within<T>(&mut self, around: Surroundings, resolve: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.around, around);
+        let resolved = resolve(self);
+        self.around = outer;
+        resolved
+    }
+
+    fn literal(&mut self, value: Value, at: At) -> Expr {
+        Expr::Literal(self.program.literals.push(Literal {
+            value,
+            line: at.line,
+            is_fixed: false,
+        }))
+    }
+
+    /// A value that does not stand in the text.
+    fn fixed(&mut self, value: Value) -> Expr {
+        Expr::Literal(self.program.literals.push(Literal {
+            value,
+            line: 0,
+            is_fixed: true,
+        }))
+    }
+
+    fn unknown(&mut self, at: At, text: &str, origin: Origin, operands: Vec<Expr>) -> Expr {
+        let text = text.to_owned();
+        let id = self.program.unknowns.push(Unknown { at, text, origin });
+        Expr::Unknown(id, operands)
+    }
+
+    /// Reports a slip, and returns a value that only fills the gap.
+    fn refuse(&mut self, at: At, text: impl Into<String>) -> Expr {
+        self.messages.error(at, text);
+        self.fixed(Value::Unknown)
+    }
+
+    /// Reports something that cannot happen inside an atomic action.
+    fn forbid_in_action(&mut self, at: At, what: &str) {
+        if self.around.in_action || self.around.in_condition {
+            let text = format!(
+                "an atomic action cannot {what}, because no other process runs during it; do that \
+                 before or after the action"
+            );
+            self.messages.error(at, text);
+        }
+    }
+}

@@ -1,0 +1,289 @@
+//! The names that nothing declares. Their uses show what they are, or else an error asks.
+
+use std::collections::{BTreeMap, HashMap};
+
+use super::{Role, Subject, UnitId, Usage};
+use crate::ast::{Name, Type};
+use crate::message::list;
+use crate::program::{Dimension, Expr, MonitorId, Origin, Repeated, Storage, Value, VariableId};
+use crate::resolve::Resolver;
+use crate::text::spelling::fold;
+
+/// An undeclared name that processes share.
+#[derive(Clone)]
+pub struct Implicit {
+    name: Name,
+    ty: Type,
+}
+
+enum Meaning {
+    Constant,
+    Shared(Type),
+    /// Each unit has its own.
+    Local,
+}
+
+type Units = BTreeMap<UnitId, Usage>;
+
+/// Whether it is written as constants are.
+fn looks_constant(text: &str) -> bool {
+    ["n", "vacio", "eof", "eos"].contains(&text)
+        || text.starts_with(char::is_uppercase) && !text.contains(char::is_lowercase)
+}
+
+/// The monitor whose code alone uses the name.
+fn owner(units: &Units) -> Option<MonitorId> {
+    let monitor = units.keys().next()?.monitor?;
+    units
+        .keys()
+        .all(|unit| unit.monitor == Some(monitor))
+        .then_some(monitor)
+}
+
+/// Whether a variable that is set somewhere must be one for all its users.
+fn is_shared(units: &Units, all: &Usage, has_messages: bool) -> bool {
+    let is_in_main = units
+        .get(&UnitId::default())
+        .is_some_and(|usage| usage.has(Role::Set));
+    let only_sets = units
+        .values()
+        .any(|usage| usage.has(Role::Set) && !usage.has(Role::Read) && !usage.has(Role::Argument));
+    let only_reads = units
+        .values()
+        .any(|usage| !usage.has(Role::Set) && !usage.has(Role::Argument));
+    // Processes that pass messages share no variable without saying so.
+    is_in_main
+        || all.is_inspected_first
+        || all.has(Role::Indexed)
+        || only_sets && only_reads && !has_messages
+}
+
+impl Resolver<'_> {
+    fn meaning(&self, text: &str, units: &Units, all: &Usage) -> Meaning {
+        let is_given = self.options.defines.contains_key(text);
+        if all.is_semaphore() {
+            Meaning::Shared(Type::Semaphore {
+                waking: None,
+                is_binary: false,
+            })
+        } else if all.is_condition() {
+            Meaning::Shared(Type::Condition)
+        } else if all.is_channel() {
+            Meaning::Shared(Type::Channel(None))
+        } else if all.has(Role::Queue) && units.len() == 1 && self.known.has_messages {
+            Meaning::Local
+        } else if all.has(Role::Queue) {
+            Meaning::Shared(Type::Queue { is_ordered: false })
+        } else if all.has(Role::Set) && (is_given || is_shared(units, all, self.known.has_messages))
+        {
+            Meaning::Shared(Type::Unsaid)
+        } else if all.has(Role::Set) || all.has(Role::Indexed) {
+            Meaning::Local
+        } else if is_given || all.has(Role::Size) || looks_constant(text) && all.has(Role::Read) {
+            Meaning::Constant
+        } else {
+            Meaning::Local
+        }
+    }
+
+    /// Why an undeclared name cannot be given a meaning, if it cannot.
+    fn doubt(&self, text: &str, meaning: &Meaning, units: &Units, all: &Usage) -> Option<String> {
+        Some(match meaning {
+            _ if self.options.defines.contains_key(text) => return None,
+            Meaning::Shared(Type::Semaphore { .. }) => format!(
+                "the semaphore `{text}` is not declared, so its first value is not known; add \
+                 `sem {text} = 1;` or `= 0`, or give `-D {text}=1`"
+            ),
+            Meaning::Shared(Type::Condition) if owner(units).is_none() => format!(
+                "`wait` and `signal` take a condition of the monitor that they stand in; declare \
+                 `cond {text};` there, or use a semaphore"
+            ),
+            Meaning::Shared(Type::Condition) if !all.has(Role::Waited) || !all.has(Role::Woken) => {
+                let lack = if all.has(Role::Waited) {
+                    "signals"
+                } else {
+                    "waits on"
+                };
+                format!("`{text}` is not declared, and nothing {lack} it; add `cond {text};`")
+            }
+            Meaning::Shared(Type::Channel(_))
+                if !all.has(Role::Sent) || !all.has(Role::Received) =>
+            {
+                let lack = if all.has(Role::Sent) {
+                    "receives from"
+                } else {
+                    "sends to"
+                };
+                format!(
+                    "the channel `{text}` is not declared, and nothing {lack} it; correct its name"
+                )
+            }
+            Meaning::Local
+                if all.has(Role::Tested)
+                    && ![Role::Set, Role::Argument, Role::Queue]
+                        .iter()
+                        .any(|&role| all.has(role)) =>
+            {
+                format!(
+                    "`{text}` decides a test or an index, but is never declared or set; declare \
+                     it with \
+                 its value, or give `-D {text}=2`"
+                )
+            }
+            _ => return None,
+        })
+    }
+
+    /// Decides on each undeclared name that the pass before has met. Returns the shared variables
+    /// of the listing itself.
+    pub fn declare_implicit(&mut self) -> Vec<VariableId> {
+        let mut constants: HashMap<String, VariableId> = HashMap::new();
+        let mut globals = Vec::new();
+        let mut locals = Vec::new();
+        for (text, units) in &self.known.implicit {
+            let all = Usage::merged(units.values());
+            let name = Name {
+                text: text.clone(),
+                key: fold(text),
+                at: all.first_use(),
+            };
+            let meaning = self.meaning(text, units, &all);
+            if let Some(doubt) = self.doubt(text, &meaning, units, &all) {
+                self.doubts.insert(text.clone(), doubt);
+            }
+            match (meaning, owner(units)) {
+                (Meaning::Constant, _) => {
+                    let id = *constants
+                        .entry(name.key.clone())
+                        .or_insert_with(|| self.implicit_constant(&name));
+                    self.scopes.bind(&name, id);
+                }
+                (Meaning::Shared(ty), Some(monitor)) if !matches!(ty, Type::Channel(_)) => {
+                    self.implicit_members
+                        .entry(monitor)
+                        .or_default()
+                        .push(Implicit { name, ty });
+                }
+                (Meaning::Shared(ty), _) => {
+                    let storage = self.new_global();
+                    globals.push(self.implicit_shared(&Implicit { name, ty }, storage));
+                }
+                (Meaning::Local, _) if all.has(Role::Set) => locals.push(name),
+                (Meaning::Local, _) => {}
+            }
+        }
+        self.assume_locals(locals);
+        globals
+    }
+
+    fn assume_locals(&mut self, mut names: Vec<Name>) {
+        names.sort_by_key(|name| name.at);
+        let Some(first) = names.first() else { return };
+        let quoted: Vec<String> = names
+            .iter()
+            .take(12)
+            .map(|name| format!("`{}`", name.text))
+            .collect();
+        let text = format!(
+            "Each process has its own {}{}, which nothing declares.",
+            list(&quoted),
+            if names.len() > quoted.len() {
+                ", and more"
+            } else {
+                ""
+            }
+        );
+        self.messages
+            .assume(first.at.line, text, format!("-D {}=0", first.text));
+        self.settable
+            .extend(names.into_iter().map(|name| name.text));
+    }
+
+    fn implicit_constant(&mut self, name: &Name) -> VariableId {
+        let id = self.new_variable(name, Type::Int, Storage::Constant);
+        self.scopes
+            .set_subject(id, Subject::Implicit(name.text.clone()));
+        self.program.variables[id].formula = self.defined(name);
+        id
+    }
+
+    pub fn implicit_shared(
+        &mut self,
+        Implicit { name, ty }: &Implicit,
+        storage: Storage,
+    ) -> VariableId {
+        let subject = Subject::Implicit(name.text.clone());
+        let usage = self.known.usage(&subject);
+        let ty = self.type_by_use(ty, &usage);
+        let id = self.new_variable(name, ty.clone(), storage);
+        self.scopes.set_subject(id, subject);
+        self.scopes.bind(name, id);
+        let value = match self.defined(name) {
+            None if ty == Type::Unsaid => {
+                let origin = if usage.is_read_first {
+                    Origin::Undeclared
+                } else {
+                    Origin::Unset
+                };
+                Some(self.unknown(name.at, &name.text, origin, Vec::new()))
+            }
+            value => value,
+        };
+        if ty == Type::Unsaid {
+            let text = format!(
+                "`{}` is one variable for all processes, though nothing declares it.",
+                name.text
+            );
+            self.messages
+                .assume(name.at.line, text, format!("-D {}=0", name.text));
+        }
+        let variable = &mut self.program.variables[id];
+        variable.is_outcome = !ty.is_object();
+        variable.is_implicit = true;
+        variable.dimensions = vec![Dimension::Unsaid; usage.rank.min(2)];
+        variable.init.extend(value.map(|value| Repeated {
+            counts: Vec::new(),
+            value,
+        }));
+        id
+    }
+
+    /// An undeclared local of the current unit. It is there from the unit's start, and unknown.
+    pub(super) fn implicit_local(&mut self, name: &Name) -> VariableId {
+        let subject = Subject::Implicit(name.text.clone());
+        let usage = self.known.usage(&subject);
+        let ty = if usage.has(Role::Queue) {
+            self.type_by_use(&Type::Unsaid, &usage)
+        } else {
+            Type::Unsaid
+        };
+        let storage = Storage::Local(self.new_slot());
+        let id = self.new_variable(name, ty, storage);
+        self.scopes.set_subject(id, subject);
+        self.unit.implicit.insert(name.text.clone(), id);
+        let value = self.unknown(name.at, &name.text, Origin::Unset, Vec::new());
+        let variable = &mut self.program.variables[id];
+        if usage.has(Role::Queue) {
+            variable.is_implicit = true;
+            variable.dimensions = vec![Dimension::Unsaid; usage.rank.min(2)];
+        } else {
+            variable.init.push(Repeated {
+                counts: Vec::new(),
+                value,
+            });
+        }
+        id
+    }
+
+    /// The value that `-D` gives a name.
+    pub fn defined(&mut self, name: &Name) -> Option<Expr> {
+        self.settable.insert(name.text.clone());
+        let defines = &self.options.defines;
+        // `n` and `N` are one constant.
+        let is_twin = |other: &&String| looks_constant(&name.text) && fold(other) == name.key;
+        let exact = defines.keys().find(|other| **other == name.text);
+        let given = exact.or_else(|| defines.keys().find(is_twin))?;
+        self.settable.insert(given.clone());
+        Some(self.fixed(Value::of_text(&defines[given])))
+    }
+}

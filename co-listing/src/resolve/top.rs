@@ -1,0 +1,675 @@
+//! The top of a listing and of each monitor. All that is declared there is in sight everywhere, so
+//! the order of declarations, monitors and processes does not matter.
+
+use std::collections::{HashMap, HashSet};
+
+use super::names::{Role, Subject, UnitId};
+use super::{Resolver, Unit};
+use crate::ast::{
+    self, Decl, Dimension, Direction, Domain, ExprKind, Name, StmtKind as Written, Type,
+};
+use crate::options::{Discipline, Habit, discipline_named};
+use crate::program::{
+    self, Block, Body, ExtentKind, Monitor, MonitorId, Param, Party, Procedure, ProcedureId, Stmt,
+    StmtKind, Storage, VariableId,
+};
+
+/// A declaration at the top, whose variable exists and is still to be defined.
+struct Introduced<'a> {
+    stmt: &'a ast::Stmt,
+    decl: Decl,
+    id: VariableId,
+}
+
+/// The statements, with each first assignment to an undeclared name made its declaration.
+fn with_declarations(block: &ast::Block) -> ast::Block {
+    let mut declared: HashSet<String> = HashSet::new();
+    for stmt in block {
+        if let Written::Declare(decls) = &stmt.kind {
+            declared.extend(decls.iter().map(|decl| decl.name.key.clone()));
+        }
+    }
+    let mut block = block.clone();
+    for stmt in &mut block {
+        let Written::Expr(ast::Expr {
+            kind: ExprKind::Assign(assign),
+            ..
+        }) = &stmt.kind
+        else {
+            continue;
+        };
+        let (name, sizes) = match &assign.target.kind {
+            ExprKind::Name(name) => (name, &[][..]),
+            ExprKind::Index(base, sizes)
+                if matches!(assign.value.kind, ExprKind::List(_))
+                    && let Some(name) = base.name() =>
+            {
+                (name, &sizes[..])
+            }
+            _ => continue,
+        };
+        if assign.operator.is_none() && declared.insert(name.key.clone()) {
+            let mut decl = Decl::plain(name.clone(), Type::Unsaid, Some((*assign.value).clone()));
+            decl.dimensions
+                .extend(sizes.iter().map(|size| match &size.kind {
+                    ExprKind::Range(first, last) => {
+                        Dimension::Between((**first).clone(), (**last).clone())
+                    }
+                    _ => Dimension::Count(size.clone()),
+                }));
+            stmt.kind = Written::Declare(vec![decl]);
+        }
+    }
+    block
+}
+
+/// The statements, with `P[1]` made one member of its family wherever another `P` stands beside it.
+fn with_members(mut block: ast::Block) -> ast::Block {
+    let mut counts: HashMap<String, usize> = HashMap::new();
+    for stmt in &block {
+        if let Written::Process(process) = &stmt.kind {
+            *counts.entry(process.name.key.clone()).or_default() += 1;
+        }
+    }
+    for stmt in &mut block {
+        if let Written::Process(ast::Process { name, arm, .. }) = &mut stmt.kind
+            && let [ast::Quantifier { domain, .. }] = &mut arm.quantifiers[..]
+            && let Domain::Count(index) = domain
+            && (counts[&name.key] > 1 || matches!(index.kind, ExprKind::Int(0)))
+        {
+            *domain = Domain::Steps {
+                first: index.clone(),
+                last: index.clone(),
+                by: None,
+            };
+        }
+    }
+    block
+}
+
+fn procedures(block: &ast::Block) -> impl Iterator<Item = &ast::Procedure> {
+    block.iter().filter_map(|stmt| match &stmt.kind {
+        Written::Procedure(procedure) => Some(procedure),
+        _ => None,
+    })
+}
+
+/// Whether a statement between two processes leaves them starting together.
+fn is_declarative(stmt: &ast::Stmt) -> bool {
+    matches!(
+        stmt.kind,
+        Written::Process(_)
+            | Written::Declare(_)
+            | Written::Symbols(_)
+            | Written::Procedure(_)
+            | Written::Monitor(_)
+            | Written::Resource(..)
+            | Written::Prose
+            | Written::Skip
+    ) || is_property(stmt)
+}
+
+fn is_property(stmt: &ast::Stmt) -> bool {
+    matches!(
+        stmt.kind,
+        Written::Invariant(_) | Written::Bound(_) | Written::LeadsTo(..)
+    )
+}
+
+impl Resolver<'_> {
+    pub fn listing(&mut self, written: &ast::Block) {
+        let written = &with_members(with_declarations(written));
+        self.name_parties(written);
+        let implicit = self.declare_implicit();
+        let mut introduced = self.introduce_all(written, None);
+        let monitors = self.introduce_monitors(written);
+        let own = self.introduce_procedures(written, None);
+        let mut block = Vec::new();
+        for id in implicit {
+            block.push(self.declaration_of(id));
+        }
+        // What is made of constants is there from the start, and so are the monitors.
+        let is_early = |one: &Introduced<'_>| {
+            one.decl
+                .init
+                .as_ref()
+                .is_none_or(|init| self.is_constant(init))
+        };
+        let (early, late): (Vec<_>, Vec<_>) = introduced.drain(..).partition(is_early);
+        for one in &early {
+            self.define_shared(one, &mut block);
+        }
+        for (monitor, stmt) in &monitors {
+            self.define_monitor(*monitor, stmt);
+        }
+        self.define_procedures(written, &own);
+        block.extend(self.scoped(true, |this| this.main(written, late, &monitors)));
+        self.program.main = self.finished(block);
+        self.check_ports();
+        self.check_for_processes(written);
+    }
+
+    /// The statements of the listing in their order, but for the declarations that have been made.
+    fn main(
+        &mut self,
+        written: &ast::Block,
+        late: Vec<Introduced<'_>>,
+        monitors: &[(MonitorId, &ast::Stmt)],
+    ) -> Block {
+        let mut block = Vec::new();
+        let mut late = late.into_iter().peekable();
+        let mut unopened = monitors.iter().peekable();
+        let mut waiting: Vec<(&ast::Stmt, &ast::Process)> = Vec::new();
+        let last_process = written
+            .iter()
+            .rposition(|stmt| matches!(stmt.kind, Written::Process(_)));
+        for (position, stmt) in written.iter().enumerate() {
+            let is_late = late.peek().is_some_and(|one| std::ptr::eq(one.stmt, stmt));
+            // A monitor is made where it stands, or before the first code that could call it.
+            let may_call = !is_declarative(stmt) || is_late;
+            let is_due =
+                |(_, monitor): &&(MonitorId, &ast::Stmt)| may_call || monitor.at <= stmt.at;
+            while let Some((monitor, stmt)) = unopened.next_if(is_due) {
+                self.at_site(stmt, &mut block, |_, _| Some(StmtKind::Open(*monitor)));
+            }
+            if !is_declarative(stmt) || is_late && last_process.is_some_and(|last| position > last)
+            {
+                self.start(&mut waiting, &mut block);
+            }
+            while let Some(one) = late.next_if(|one| std::ptr::eq(one.stmt, stmt)) {
+                self.define_shared(&one, &mut block);
+            }
+            match &stmt.kind {
+                Written::Process(process) => waiting.push((stmt, process)),
+                Written::Prose if !waiting.is_empty() || last_process.is_some() => {
+                    self.messages
+                        .warn(stmt.at, "these words stand in no process, and are left out");
+                }
+                _ if is_declarative(stmt)
+                    && !is_property(stmt)
+                    && !matches!(stmt.kind, Written::Prose) => {}
+                _ => {
+                    self.warn_of_wait(stmt, position, last_process, &block);
+                    self.statement(stmt, &mut block);
+                }
+            }
+        }
+        self.start(&mut waiting, &mut block);
+        block
+    }
+
+    /// Warns of a statement that keeps the processes below it from starting with those above.
+    fn warn_of_wait(
+        &mut self,
+        stmt: &ast::Stmt,
+        position: usize,
+        last_process: Option<usize>,
+        block: &Block,
+    ) {
+        let follows = matches!(
+            block.last(),
+            Some(Stmt {
+                kind: StmtKind::Start {
+                    are_processes: true,
+                    ..
+                },
+                ..
+            })
+        );
+        if follows
+            && last_process.is_some_and(|last| position < last)
+            && !self.known.states_properties
+        {
+            let text = "this statement stands between processes, so those below it would start \
+            only \
+                        when those above have ended; move it into a process, or above them all";
+            self.messages.error(stmt.at, text);
+        }
+    }
+
+    fn start(&mut self, waiting: &mut Vec<(&ast::Stmt, &ast::Process)>, block: &mut Block) {
+        let processes: Vec<&ast::Process> = waiting.iter().map(|&(_, process)| process).collect();
+        if let Some(&(first, _)) = waiting.first() {
+            self.at_site(first, block, |this, _| Some(this.processes(&processes)));
+        }
+        waiting.clear();
+    }
+
+    fn name_parties(&mut self, written: &ast::Block) {
+        let mut singles = HashSet::new();
+        for stmt in written {
+            let Written::Process(ast::Process { name, arm, .. }) = &stmt.kind else {
+                continue;
+            };
+            let party = *self.parties.entry(name.key.clone()).or_insert_with(|| {
+                self.program.parties.push(Party {
+                    name: name.text.clone(),
+                    members: Vec::new(),
+                    is_family: false,
+                })
+            });
+            self.program.parties[party].is_family |= !arm.quantifiers.is_empty();
+            if arm.quantifiers.is_empty() && !singles.insert(&name.text) {
+                let text = format!(
+                    "there is already a process `{}`; rename one, or if they are two \
+                         versions, check each by itself",
+                    name.text
+                );
+                self.messages.error(name.at, text);
+            }
+        }
+    }
+
+    fn check_for_processes(&mut self, written: &ast::Block) {
+        let is_code =
+            |stmt: &ast::Stmt| !is_declarative(stmt) || matches!(stmt.kind, Written::Process(_));
+        if written.iter().any(is_code) || !self.messages.errors.is_empty() {
+            return;
+        }
+        let monitor = written.iter().find_map(|stmt| match &stmt.kind {
+            Written::Monitor(monitor) => Some(monitor),
+            _ => None,
+        });
+        let Some(monitor) = monitor else {
+            let at = written.first().map(|first| first.at).unwrap_or_default();
+            return self.messages.error(
+                at,
+                "there is no `process` and no `co` here, so there is nothing to run",
+            );
+        };
+        let name = &monitor.name.text;
+        let call = |procedure: &ast::Procedure| {
+            let args: Vec<&str> = procedure
+                .params
+                .iter()
+                .map(|param| param.name.text.as_str())
+                .collect();
+            format!("{name}.{}({}); ", procedure.name.text, args.join(", "))
+        };
+        let calls: String = procedures(&monitor.body).take(4).map(call).collect();
+        let text = format!(
+            "nothing calls the monitor `{name}`, so there is nothing to run; add its \
+                 callers, as in `process User[id: 1..3] {{ {calls}}}`"
+        );
+        self.messages.error(monitor.name.at, text);
+    }
+
+    /// Makes the variables that a listing or a monitor declares, and brings them into scope.
+    fn introduce_all<'a>(
+        &mut self,
+        written: &'a ast::Block,
+        monitor: Option<MonitorId>,
+    ) -> Vec<Introduced<'a>> {
+        let mut all = Vec::new();
+        let mut storages = Vec::new();
+        for stmt in written {
+            let decls = match &stmt.kind {
+                Written::Declare(decls) => self.share_first_value(decls),
+                Written::Symbols(names) => {
+                    self.symbols(names);
+                    continue;
+                }
+                _ => continue,
+            };
+            for decl in decls {
+                let is_served = matches!(decl.ty, Type::Operation(_))
+                    && procedures(written).any(|procedure| procedure.name.key == decl.name.key);
+                if is_served || self.is_repeated(&decl) {
+                    continue;
+                }
+                let storage = match monitor {
+                    Some(monitor) => self.new_member(monitor),
+                    None => self.new_global(),
+                };
+                let id = self.introduce(&decl, storage);
+                self.scopes.bind(&decl.name, id);
+                storages.push(storage);
+                all.push(Introduced { stmt, decl, id });
+            }
+        }
+        for (one, storage) in all.iter().zip(storages) {
+            self.demote_if_variable(&one.decl, one.id, storage);
+        }
+        all
+    }
+
+    /// Whether a variable of this name and kind is declared above. Then this one is left out.
+    fn is_repeated(&mut self, decl: &Decl) -> bool {
+        let twin = self
+            .scopes
+            .twin(&decl.name)
+            .filter(|&id| self.is_declared(id));
+        let Some(twin) = twin.map(|id| &self.program.variables[id]) else {
+            return false;
+        };
+        if twin.ty.is_object() != decl.ty.is_object() {
+            return false;
+        }
+        let text = format!(
+            "`{}` is already declared on line {}",
+            decl.name.text, twin.at.line
+        );
+        if decl.init.is_some() || twin.dimensions.len() != decl.dimensions.len() {
+            self.messages
+                .error(decl.name.at, format!("{text}; remove one, or rename it"));
+        } else {
+            self.messages
+                .warn(decl.name.at, format!("{text}, so this one is left out"));
+        }
+        true
+    }
+
+    fn new_member(&mut self, monitor: MonitorId) -> Storage {
+        let members = &mut self.program.monitors[monitor].members;
+        *members += 1;
+        Storage::Member(monitor, *members - 1)
+    }
+
+    fn declaration_of(&mut self, id: VariableId) -> Stmt {
+        let variable = &self.program.variables[id];
+        let name = variable.name.clone();
+        Stmt::new(
+            self.new_site(variable.at.line, &name),
+            StmtKind::Declare(id),
+        )
+    }
+
+    fn define_shared(&mut self, Introduced { stmt, decl, id }: &Introduced<'_>, block: &mut Block) {
+        self.at_site(stmt, block, |this, _| {
+            this.define(decl, *id);
+            (this.program.variables[*id].storage != Storage::Constant)
+                .then_some(StmtKind::Declare(*id))
+        });
+    }
+
+    /// Makes the monitors and resources, with the signatures of their procedures.
+    fn introduce_monitors<'a>(
+        &mut self,
+        written: &'a ast::Block,
+    ) -> Vec<(MonitorId, &'a ast::Stmt)> {
+        let mut all = Vec::new();
+        for stmt in written {
+            let (name, monitor) = match &stmt.kind {
+                Written::Monitor(monitor) => (&monitor.name, Some(monitor)),
+                Written::Resource(name, _) => (name, None),
+                _ => continue,
+            };
+
+            self.program.traits.has_blocking = true;
+            let discipline = self.discipline(
+                monitor.and_then(|monitor| monitor.discipline.as_ref()),
+                written,
+            );
+            let id = self.program.monitors.push(Monitor {
+                name: name.text.clone(),
+                line: name.at.line,
+                is_resource: monitor.is_none(),
+
+                index: None,
+                discipline,
+                entry: monitor.and_then(|monitor| monitor.entry),
+                members: 0,
+                setup: Body::default(),
+            });
+            if self.monitors.insert(name.key.clone(), id).is_some() {
+                self.messages.error(
+                    name.at,
+                    format!("there is already a monitor `{}`; rename one", name.text),
+                );
+            }
+            if let Some(monitor) = monitor {
+                self.introduce_index(id, monitor);
+                self.introduce_procedures(&monitor.body, Some(id));
+            }
+            all.push((id, stmt));
+        }
+        all
+    }
+
+    /// The discipline that a monitor names, itself or through a constant.
+    fn discipline(&mut self, name: Option<&Name>, listing: &ast::Block) -> Discipline {
+        let Some(name) = name else {
+            return self.options.discipline.unwrap_or_default();
+        };
+        self.settable.insert(name.text.clone());
+        let declared = listing.iter().find_map(|stmt| match &stmt.kind {
+            Written::Declare(decls) => decls
+                .iter()
+                .find(|decl| decl.name.text == name.text)?
+                .init
+                .as_ref(),
+            _ => None,
+        });
+        let text = match (self.options.defines.get(&name.text), declared) {
+            (Some(text), _)
+            | (
+                None,
+                Some(ast::Expr {
+                    kind: ExprKind::Text(text),
+                    ..
+                }),
+            ) => text,
+            _ => &name.text,
+        };
+        discipline_named(text).unwrap_or_else(|| {
+            let text = "unknown signalling discipline; write `SC` (continue), `SS` (exit), `SE` \
+                 (wait) or `SU` (urgent wait)";
+            self.messages.error(name.at, text);
+            Discipline::default()
+        })
+    }
+
+    /// The index of an array of monitors is a variable of each.
+    fn introduce_index(&mut self, id: MonitorId, monitor: &ast::Monitor) {
+        let Some(quantifier) = &monitor.index else {
+            return;
+        };
+        self.scopes.open();
+        let range = self.range(quantifier, |_| ExtentKind::Array);
+        self.scopes.close();
+        self.program.variables[range.variable].storage = self.new_member(id);
+        self.program.monitors[id].index = Some(range);
+    }
+
+    fn introduce_procedures(
+        &mut self,
+        written: &ast::Block,
+        monitor: Option<MonitorId>,
+    ) -> Vec<ProcedureId> {
+        let mut all = Vec::new();
+        for procedure in procedures(written) {
+            let name = &procedure.name;
+            let params = procedure
+                .params
+                .iter()
+                .enumerate()
+                .map(|(slot, param)| self.param(procedure, param, slot))
+                .collect();
+            let id = self.program.procedures.push(Procedure {
+                name: name.text.clone(),
+                params,
+                monitor,
+                body: Body::default(),
+            });
+            if self
+                .procedures
+                .insert((monitor, name.key.clone()), id)
+                .is_some()
+            {
+                self.messages.error(
+                    name.at,
+                    format!("there is already a procedure `{}`; rename one", name.text),
+                );
+            }
+            all.push(id);
+        }
+        all
+    }
+
+    fn param(&mut self, procedure: &ast::Procedure, param: &ast::Param, slot: usize) -> Param {
+        let ast::Param {
+            name,
+            ty,
+            is_array,
+            direction,
+        } = param;
+        let subject = Subject::Declared(name.at);
+        let usage = self.known.usage(&subject);
+        let ty = self.type_by_use(ty, &usage);
+        let is_instruction = ["ts", "fa", "cas", "swap"].contains(&procedure.name.key.as_str())
+            && usage.has(Role::Set);
+        let is_whole = *is_array
+            || ty.is_object()
+            || usage.has(Role::Indexed) && !matches!(ty, Type::Opaque | Type::Text);
+        let is_output = usage.has(Role::Set)
+            && !usage.is_read_first
+            && !usage.has(Role::Read)
+            && self.options.guesses(Habit::Parameters);
+        let direction = match direction {
+            _ if is_whole => Direction::Reference,
+            None if is_instruction => Direction::Reference,
+            None if is_output => {
+                let text = format!(
+                    "`{}` is an `out` parameter, since `{}` only assigns it.",
+                    name.text, procedure.name.text
+                );
+                self.messages
+                    .assume(name.at.line, text, Habit::Parameters.flag());
+                Direction::Out
+            }
+            Some(Direction::In) if is_output => {
+                let text = format!(
+                    "`{}` is an `in` parameter and so a copy: the caller never sees \
+                         what it is assigned; declare it `out`",
+                    name.text
+                );
+                self.messages.warn(name.at, text);
+                Direction::In
+            }
+            Some(Direction::Out) if !usage.has(Role::Set) && !usage.has(Role::Argument) => {
+                let text = format!(
+                    "the `out` parameter `{}` is never assigned; assign it, or declare it `in`",
+                    name.text
+                );
+                self.messages.warn(name.at, text);
+                Direction::InOut
+            }
+            Some(Direction::Out) if usage.is_read_first && !self.known.states_properties => {
+                Direction::InOut
+            }
+            direction => direction.unwrap_or(Direction::In),
+        };
+        let variable = self.new_variable(name, ty, Storage::Local(slot));
+        self.scopes.set_subject(variable, subject);
+        let own = &mut self.program.variables[variable];
+        own.is_parameter = true;
+        own.is_reference = direction == Direction::Reference;
+        if *is_array {
+            own.dimensions = vec![program::Dimension::Unsaid; usage.rank.max(1)];
+        }
+        Param {
+            variable,
+            direction,
+        }
+    }
+
+    fn define_procedures(&mut self, written: &ast::Block, ids: &[ProcedureId]) {
+        for (procedure, &id) in procedures(written).zip(ids) {
+            let Procedure {
+                params, monitor, ..
+            } = &self.program.procedures[id];
+            let params = params.clone();
+            let unit = Unit {
+                id: UnitId {
+                    at: procedure.name.at,
+                    monitor: *monitor,
+                },
+                slots: params.len(),
+                monitor: *monitor,
+                is_procedure: true,
+                procedure: procedure.name.text.clone(),
+                ..Unit::default()
+            };
+            let (body, ()) = self.unit(unit, |this| {
+                for (written, param) in procedure.params.iter().zip(&params) {
+                    this.scopes.bind(&written.name, param.variable);
+                }
+                (this.outer_block(&procedure.body), ())
+            });
+            self.program.procedures[id].body = body;
+        }
+    }
+
+    fn define_monitor(&mut self, id: MonitorId, stmt: &ast::Stmt) {
+        let (name, index, body) = match &stmt.kind {
+            Written::Monitor(monitor) => (&monitor.name, monitor.index.as_ref(), &monitor.body),
+            Written::Resource(name, body) => (name, None, body),
+            _ => return,
+        };
+        let body = &with_declarations(body);
+        let unit = Unit {
+            id: UnitId {
+                at: name.at,
+                monitor: Some(id),
+            },
+            monitor: Some(id),
+            ..Unit::default()
+        };
+        let own: Vec<ProcedureId> = procedures(body)
+            .map(|procedure| self.procedures[&(Some(id), procedure.name.key.clone())])
+            .collect();
+        let (setup, ()) = self.unit(unit, |this| {
+            if let (Some(index), Some(range)) = (index, &this.program.monitors[id].index) {
+                this.scopes.bind(&index.name, range.variable);
+            }
+            let block = this.setup(id, body);
+            this.define_procedures(body, &own);
+            (block, ())
+        });
+        self.program.monitors[id].setup = setup;
+    }
+
+    fn setup(&mut self, id: MonitorId, body: &ast::Block) -> Block {
+        let mut block = Vec::new();
+        for implicit in self.implicit_members.remove(&id).unwrap_or_default() {
+            let storage = self.new_member(id);
+            let variable = self.implicit_shared(&implicit, storage);
+            block.push(self.declaration_of(variable));
+        }
+        for one in &self.introduce_all(body, Some(id)) {
+            self.define_shared(one, &mut block);
+            self.members
+                .entry(id)
+                .or_default()
+                .push((one.decl.name.clone(), one.id));
+        }
+        for stmt in body {
+            match &stmt.kind {
+                Written::Declare(_) | Written::Symbols(_) | Written::Procedure(_) => {}
+                Written::Process(process) => {
+                    let text = "a monitor holds procedures, and no process; write `procedure`, or \
+                         close the monitor before this";
+                    self.messages.error(process.name.at, text);
+                }
+                Written::Prose => self.messages.warn(
+                    stmt.at,
+                    "these words stand in no procedure, and are left out",
+                ),
+                _ if is_property(stmt) => {
+                    let text = "a monitor's invariant need not hold while a process is inside; \
+                         `assert` it at the end of each procedure";
+                    self.messages.error(stmt.at, text);
+                }
+                _ => self.statement(stmt, &mut block),
+            }
+        }
+        block
+    }
+
+    /// Brings the variables of a resource into scope.
+    pub fn bind_members(&mut self, resource: MonitorId) {
+        for (name, id) in self.members.get(&resource).into_iter().flatten() {
+            self.scopes.bind(name, *id);
+        }
+    }
+}

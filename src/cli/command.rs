@@ -1,0 +1,56 @@
+//! What the `cobegin` command shares with a `#[cobegin::main]` program. None of it is stable.
+
+use std::collections::BTreeMap;
+
+use cobegin_check::options::Options;
+pub use cobegin_check::report::Race;
+
+pub use super::flags::{Flags, mention_json, text_of};
+pub use super::streams::{reserve_for_json, show, show_error, style};
+pub use super::{replay, save, status};
+pub use crate::checking::CHECK_STACK;
+pub use crate::options::CHECK_OPTIONS;
+pub use crate::report::json::{Json, fields, object, text, texts};
+pub use crate::report::style::{BOLD, DIM, RED, Style, YELLOW};
+pub use crate::report::text::{body, verdict};
+
+use crate::attribute::About;
+use crate::{Check, Report};
+
+impl Flags {
+    /// The options of a check, and those of monitors.
+    pub fn options(&mut self) -> &mut Options {
+        &mut self.check.options
+    }
+
+    /// Takes the values of `-D`, which the caller then gives to the program itself.
+    pub fn take_defines(&mut self) -> BTreeMap<String, String> {
+        std::mem::take(&mut self.check.defines)
+    }
+}
+
+/// One search. If it does not come back after a limit, `give_up` gets a report and must exit.
+pub fn search(
+    body: &dyn Fn(),
+    options: &Options,
+    give_up: &(dyn Fn(Report) + Sync),
+) -> Result<Report, String> {
+    let check = Check {
+        options: options.clone(),
+        ..Check::default()
+    };
+    let give_up = |limit| give_up(cobegin_check::given_up(options, limit));
+    super::explore(&check, body, &give_up, |program| {
+        cobegin_check::check(program, options)
+    })
+}
+
+/// Runs a program on threads as the flags say, and returns the exit status.
+pub fn run(flags: &Flags, program: &dyn Fn()) -> Result<i32, String> {
+    let about = About {
+        params: &[],
+        options: &[],
+        all_params_known: true,
+    };
+    super::running::run(flags, &about, program)
+}
