@@ -125,6 +125,18 @@ fn each_variant_violates_just_what_it_should_and_its_counterexamples_replay() {
     }
 }
 
+/// The examples whose listings hold Rust of their own.
+const WITH_RUST: [&str; 3] = ["mergesort_cobegin", "litmus", "matrix_multiply"];
+
+#[test]
+fn each_listing_without_rust_gives_the_same_answers_as_a_file() {
+    for (line, _) in variants() {
+        if !WITH_RUST.iter().any(|name| line.starts_with(name)) {
+            common::twin::agree(&line, &checked(&line));
+        }
+    }
+}
+
 #[test]
 fn each_variant_ends_on_each_backend_and_only_broken_ones_fail() {
     for (line, violated) in variants() {

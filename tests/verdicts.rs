@@ -1,5 +1,5 @@
 //! The examples get the verdicts that SPIN gave to Promela models of the same algorithms. Those
-//! of the `kind/` rows are in `data/spin`.
+//! of the `kind/` rows are in `data/spin`. The command gives the same answers for their listings.
 
 mod common;
 
@@ -220,6 +220,9 @@ fn family(prefix: &str, rows: usize) {
         count += 1;
     }
     assert_eq!((wrong, count), (Vec::new(), rows));
+    for (line, report) in &reports {
+        common::twin::agree(line, report);
+    }
 }
 
 #[test]

@@ -25,7 +25,7 @@ What the listing leaves open. The report prints each guess, with the flag that o
   --discipline SC|SS|SE|SU      What `signal` does (default: SC, signal and continue)
   --semaphores weak|fifo|handoff     (default: weak)
   --strict all|HABIT,...        Turns guesses off: servers, sections, comments, arrays, queues,
-                                unset, parameters, bounds, loops
+                                unset, parameters, bounds, loops, stuck
   --dialect andrews             The notation
 
 Checking:

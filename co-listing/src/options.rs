@@ -71,9 +71,11 @@ pub enum Habit {
     Bounds,
     /// A loop on an unknown condition may end.
     Loops,
+    /// Among endless processes, one that can never move again is a deadlock.
+    Stuck,
 }
 
-const HABITS: [(&str, Habit); 9] = [
+const HABITS: [(&str, Habit); 10] = [
     ("servers", Habit::Servers),
     ("sections", Habit::Sections),
     ("comments", Habit::Comments),
@@ -83,6 +85,7 @@ const HABITS: [(&str, Habit); 9] = [
     ("parameters", Habit::Parameters),
     ("bounds", Habit::Bounds),
     ("loops", Habit::Loops),
+    ("stuck", Habit::Stuck),
 ];
 
 impl Habit {

@@ -2,6 +2,8 @@
 
 #![allow(dead_code, reason = "each test crate uses a part")]
 
+pub mod twin;
+
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
@@ -134,7 +136,7 @@ pub fn output(command: &mut Command) -> Output {
     }
 }
 
-/// The folder of the built examples.
+/// The folder of the built examples. The command stands beside it.
 static EXAMPLES: LazyLock<PathBuf> = LazyLock::new(|| {
     let profile = std::env::current_exe()
         .unwrap()
@@ -144,7 +146,7 @@ static EXAMPLES: LazyLock<PathBuf> = LazyLock::new(|| {
         .to_owned();
     let mut build = Command::new(env!("CARGO"));
     build
-        .args(["build", "--workspace", "--examples"])
+        .args(["build", "--workspace", "--examples", "--bins"])
         .args(profile.ends_with("release").then_some("--release"));
     let built = output(build.current_dir(env!("CARGO_MANIFEST_DIR")));
     assert_eq!(built.status, 0, "{}", built.stderr);
@@ -164,6 +166,11 @@ pub fn command(line: &str) -> Command {
 
 pub fn example(line: &str) -> Output {
     output(&mut command(line))
+}
+
+/// Runs the `cobegin` command.
+pub fn cobegin(arguments: &[&str]) -> Output {
+    output(Command::new(EXAMPLES.with_file_name("cobegin")).args(arguments))
 }
 
 /// The JSON report of an example's check.

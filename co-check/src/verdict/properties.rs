@@ -130,8 +130,12 @@ impl Check<'_, '_> {
                 Property::Termination if self.machine.daemons.limit().is_none() => {
                     lasso = match &self.options.survey {
                         Some(survey) if survey.may_dawdle => {
-                            let prospects =
-                                Prospects::of(&self.search, self.machine.program.alarm)?;
+                            let prospects = Prospects::of(
+                                &self.machine.model,
+                                &self.search,
+                                &[],
+                                self.machine.program.alarm,
+                            )?;
                             liveness.termination(|state| !prospects.can_end(state))?
                         }
                         _ => liveness.termination(|_| true)?,

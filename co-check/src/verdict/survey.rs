@@ -98,8 +98,14 @@ impl Check<'_, '_> {
             return Ok(());
         }
         if found.is_none() && survey.finds_stuck {
-            let prospects = Prospects::of(&self.search, self.machine.program.alarm)?;
-            let cause = "The others go on for ever, but from here some can never move again";
+            let prospects = Prospects::of(
+                model,
+                &self.search,
+                &survey.spins,
+                self.machine.program.alarm,
+            )?;
+            let cause =
+                "The program goes on for ever, but from here some processes never get any further";
             let stuck = prospects.stuck(model, &self.search);
             found = stuck.map(|(state, actors)| (state, actors, cause));
         }

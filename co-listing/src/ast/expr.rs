@@ -40,6 +40,8 @@ pub enum ExprKind {
     Field(Box<Expr>, Name),
     Call(Call),
     Assign(Assign),
+    /// `test ? one : other`, with its three parts in that order.
+    Conditional(Vec<Expr>),
 }
 
 #[derive(Clone, Debug)]
@@ -162,7 +164,9 @@ impl Expr {
         match &self.kind {
             ExprKind::Negate(inner) | ExprKind::Not(inner) => inner.is_formula(),
             ExprKind::Binary(_, left, right) => left.is_formula() && right.is_formula(),
-            ExprKind::Tuple(parts) => parts.iter().all(Expr::is_formula),
+            ExprKind::Tuple(parts) | ExprKind::Conditional(parts) => {
+                parts.iter().all(Expr::is_formula)
+            }
             ExprKind::List(runs) => runs.iter().all(|run| run.value.is_formula()),
             ExprKind::Call(call) => {
                 let is_pure = |name: &Name| {
@@ -187,7 +191,9 @@ impl Expr {
                 left.names(found);
                 right.names(found);
             }
-            ExprKind::Tuple(parts) | ExprKind::Call(Call { args: parts, .. }) => {
+            ExprKind::Tuple(parts)
+            | ExprKind::Conditional(parts)
+            | ExprKind::Call(Call { args: parts, .. }) => {
                 for part in parts {
                     part.names(found);
                 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
 use super::Guesser;
-use super::flows::{DemandKind, Holder, Indexed, Node};
+use super::flows::{DemandKind, Holder, Indexed, Node, Via};
 use crate::message::list;
 use crate::options::Habit;
 use crate::program::{Dimension, ExtentKind, Variable, VariableId, Widening};
@@ -93,6 +93,14 @@ impl Guesser<'_> {
             let (_, reach) = reaches
                 .entry((array, position))
                 .or_insert((count, Reach::default()));
+            // A counter with no first value of its own starts at 0.
+            let mut direct = self
+                .flows
+                .origins(&demand.term)
+                .filter(|origin| !origin.is_computed);
+            let is_counter =
+                demand.term.iter().all(|via| !via.is_computed) && self.flows.counts(&demand.term);
+            reach.counts_from_zero |= is_counter && direct.next().is_none();
             for origin in self
                 .flows
                 .origins(&demand.term)
@@ -110,11 +118,10 @@ impl Guesser<'_> {
                     reach.zero |= *range.start() == 0;
                     reach.top |= *range.end() == count;
                 } else if self.flows.counts(&demand.term)
-                    && self
-                        .flows
-                        .first_values
-                        .get(&origin.item)
-                        .is_none_or(|id| self.flows.counters.contains(id))
+                    && self.flows.first_values.get(&origin.item).is_none_or(|&id| {
+                        self.flows.counts(&[Via::copy(Node::of(id))])
+                            && self.program.variables[id].dimensions.is_empty()
+                    })
                 {
                     reach.counts_from_zero |= number == Some(0);
                     reach.counts_from_one |= number == Some(1);

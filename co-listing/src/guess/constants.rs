@@ -1,8 +1,8 @@
 //! The constants that a listing names and gives no value.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::flows::{DemandKind, Indexed, Node};
+use super::flows::{DemandKind, Holder, Indexed, Node};
 use super::{Guesser, LARGEST_SIZE, Size};
 use crate::program::{Dimension, Expr, ExtentKind, Range, Storage, Value, Variable, VariableId};
 
@@ -20,21 +20,19 @@ enum Role {
 }
 
 impl Guesser<'_> {
-    /// Gives a value to each constant that has none. `families` is the number of those with a
-    /// size in figures.
-    pub(super) fn guess_constants(&mut self, families: usize) {
+    /// Gives a value to each constant that has none.
+    pub(super) fn guess_constants(&mut self) {
         let roles = self.roles();
-        let count = |wanted| roles.values().filter(|&&role| role == wanted).count();
-        let is_lone = count(Role::Family) + families <= 1;
-        let has_family = count(Role::Family) > 0;
+
+        let has_family = roles.values().any(|&role| role == Role::Family);
         let main = self.main_family(&roles);
         let most = match (self.size, self.guessed.tally) {
             (Size::Smaller | Size::Smallest, _) => 2,
             (Size::Equal, Some(tally)) | (Size::Multiples, Some(tally @ 3..)) => tally,
             (Size::Multiples, _) => 4,
             _ if self.flows.has_logarithm => 4,
-            _ if is_lone || count(Role::Capacity) > 0 => 3,
-            _ => 2,
+            (Size::Larger, _) => 4,
+            _ => (self.guessed.capacity + 1).clamp(3, 4),
         };
         let most = main
             .and_then(|main| self.room_for(main))
@@ -49,12 +47,14 @@ impl Guesser<'_> {
                 _ if Some(id) == main => most,
                 (Role::Places, _) => most.max(self.largest_family()),
                 (Role::Family | Role::Rounds, Size::Equal) => most,
+                (Role::Rounds, Size::Larger) => 5,
                 (Role::Capacity, Size::Smaller) if has_family => 1,
                 (_, Size::Smallest) => 1,
                 _ => 2,
             };
             self.plan.constants[id] = Some(Value::Int(number));
         }
+        self.fill_ranges();
         self.divide_evenly();
         self.plan.work_out(self.program);
         for &id in roles.keys() {
@@ -69,6 +69,47 @@ impl Guesser<'_> {
                 self.guessed.flags.push(format!("-D {name}={number}"));
             }
         }
+    }
+
+    /// Raises `n` until a range such as `3 to n` is not empty.
+    fn fill_ranges(&mut self) {
+        for extent in self.program.extents.iter().take(1000) {
+            if let Some(range) = self.plan.range(&extent.first, &extent.last)
+                && let lack @ 1..=3 = range.start().saturating_sub(*range.end())
+                && let [id] = self.open_constants(&extent.last)[..]
+                && self.open_constants(&extent.first).is_empty()
+                && let Some(Value::Int(number)) = &mut self.plan.constants[id]
+            {
+                *number += lack;
+            }
+        }
+    }
+
+    /// Whether the size of some family is to be guessed.
+    pub(super) fn has_open_family(&self) -> bool {
+        let mut ranges = self.program.arms().into_iter().flat_map(|arm| &arm.ranges);
+        ranges.any(|range| !self.open_constants(&range.last).is_empty())
+    }
+
+    /// The constants that are sent or stored only to be recognised later, as an `END` is.
+    fn marks(&self) -> Vec<Node> {
+        let is_counter = |node: Node| matches!(node, Node::Part(Holder::Variable(id), _) if self.flows.counters.contains(&id));
+        let mut marks = Vec::new();
+        for demand in &self.flows.demands {
+            if let DemandKind::Compared(comparison) = &demand.kind
+                && comparison.operator.is_equality()
+                && let [mark] = comparison.other_term[..]
+                && !mark.is_computed
+                && !demand.term.iter().any(|via| is_counter(via.item))
+                && self
+                    .flows
+                    .origins(&demand.term)
+                    .any(|origin| origin == mark)
+            {
+                marks.push(mark.item);
+            }
+        }
+        marks
     }
 
     /// Makes `n` a multiple of `k`, where the listing has `n / k`.
@@ -131,6 +172,7 @@ impl Guesser<'_> {
     }
 
     fn roles(&self) -> BTreeMap<VariableId, Role> {
+        let marks = BTreeSet::from_iter(self.marks());
         let mut roles = BTreeMap::new();
         for (id, _) in self
             .program
@@ -138,7 +180,7 @@ impl Guesser<'_> {
             .iter()
             .filter(|&(id, _)| self.is_open(id))
         {
-            let is_number = self.flows.is_number(Node::of(id));
+            let is_number = self.flows.is_number(Node::of(id)) && !marks.contains(&Node::of(id));
             roles.insert(
                 id,
                 if is_number {
@@ -159,7 +201,7 @@ impl Guesser<'_> {
             match extent.kind {
                 ExtentKind::Family(_) => note(&extent.last, Role::Family),
                 ExtentKind::Loop(_) => note(&extent.last, Role::Rounds),
-                ExtentKind::Array => {}
+                ExtentKind::Array => note(&extent.last, Role::Capacity),
             }
         }
         for (_, size) in self.places() {

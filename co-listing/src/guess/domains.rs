@@ -34,6 +34,9 @@ impl Guesser<'_> {
             let node = Node::Unknown(id);
             let variable = self.flows.first_values.get(&node).copied();
             let is_overwritten = self.flows.is_placeholder(node);
+            let is_open = !(is_overwritten && unknown.origin == Origin::Unset)
+                && !matches!(unknown.origin, Origin::Extreme(_));
+            self.plan.has_unknown_tests |= is_open && self.flows.is_wanted(node);
             let name = self.name_of(id);
             let given = name.as_ref().and_then(|name| {
                 self.options
@@ -80,6 +83,31 @@ impl Guesser<'_> {
                 self.guessed.unknowns.insert(id, name);
             }
         }
+    }
+
+    /// Whether only the members of families pick unknown indices, and do not draw them at random.
+    /// Then they are likely to be joining their groups.
+    pub(super) fn members_choose(&self) -> bool {
+        let mut is_so = true;
+        for arm in self
+            .program
+            .arms()
+            .into_iter()
+            .filter(|arm| arm.ranges.is_empty())
+        {
+            for stmt in &arm.body.block {
+                stmt.visit_exprs(&mut |expr| {
+                    is_so &=
+                        !matches!(expr, Expr::Unknown(id, _) if self.plan.domains[*id].is_index)
+                });
+            }
+        }
+        let mut indices = self
+            .program
+            .unknowns
+            .iter()
+            .filter(|(id, _)| self.plan.domains[*id].is_index);
+        is_so && !indices.any(|(_, unknown)| fold(&unknown.text).contains("rand"))
     }
 
     /// Whether a test asks if the variable has been given a value yet.

@@ -437,6 +437,11 @@ impl<'p> Gatherer<'p> {
             Expr::Assign(assign) => self.assign(assign),
             Expr::Call(call) => self.call(call),
             Expr::On(operation, place, operands) => self.operation(*operation, place, operands),
+            Expr::Function(Function::Conditional, operands) => {
+                self.has_else = true;
+                self.test(&operands[0]);
+                vec![[self.scalar(&operands[1]), self.scalar(&operands[2])].concat()]
+            }
             Expr::Function(Function::Write, operands) => {
                 self.read(operands);
                 fresh()

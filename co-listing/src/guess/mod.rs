@@ -29,6 +29,7 @@ pub enum Size {
     /// With every literal as it stands.
     AsWritten,
     Usual,
+    Larger,
     Smaller,
     Smallest,
     /// With all constants that count processes or rounds equal.
@@ -50,6 +51,8 @@ pub struct Guessed {
     pub largest: i64,
     /// The largest count of arrivals or rounds in figures, once it is shrunk.
     pub tally: Option<i64>,
+    /// The largest capacity in figures, once it is shrunk.
+    capacity: i64,
     /// Whether a family's size is that of several equal groups.
     pub has_groups: bool,
     /// What `-D` calls each unknown that it has not set.
@@ -86,18 +89,19 @@ pub fn plan(program: &Program, options: &Options, size: Size) -> (Plan, Guessed)
     };
     fields::check(program, flows, &mut guesser.guessed.messages);
     guesser.plan.work_out(program);
-    let families = guesser.scale();
-    guesser.guess_constants(families);
+    guesser.scale();
+    guesser.guess_constants();
     guesser.widen_arrays();
     guesser.find_domains();
     guesser.fill_pools();
     guesser.set_limits();
+    let is_even = guesser.guessed.has_groups && guesser.members_choose();
     let Guesser {
         mut plan, guessed, ..
     } = guesser;
     plan.splits_evenly = options
         .choices
-        .map_or(guessed.has_groups, |choices| choices == Choices::Even);
+        .map_or(is_even, |choices| choices == Choices::Even);
     (plan, guessed)
 }
 

@@ -39,6 +39,14 @@ impl<'p> Guesser<'p> {
             let is_copied = copied.contains(&id);
             let is_popped = is_copied || passages.iter().any(|passage| !passage.is_output);
             let is_pushed = passages.iter().any(|passage| passage.is_output);
+            if variable.is_implicit && passages.is_empty() && !self.flows.changed.contains(&id) {
+                let text = format!(
+                    "`{}` is not declared, and nothing is ever put into it, so it is \
+                         always empty; correct the name",
+                    variable.name
+                );
+                self.guessed.messages.error(variable.at, text);
+            }
             let is_filled = !variable.init.is_empty() || self.flows.changed.contains(&id);
             if !is_popped
                 || is_filled

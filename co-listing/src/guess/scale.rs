@@ -75,15 +75,22 @@ fn group(anchors: &Anchors, number: i64) -> Option<i64> {
 }
 
 impl Guesser<'_> {
-    /// Shrinks the literals, and returns the number of families whose size is in figures.
-    pub(super) fn scale(&mut self) -> usize {
+    /// Shrinks the literals.
+    pub(super) fn scale(&mut self) {
         let anchors = self.anchors();
         let largest = anchors.keys().last().copied().unwrap_or(0);
         self.guessed.largest = largest;
         let is_wanted = match self.size {
             Size::AsWritten => false,
             Size::Smaller | Size::Smallest => true,
-            _ => largest >= LARGE,
+            // A guessed family must outnumber each capacity.
+            _ => {
+                largest >= LARGE
+                    || self.has_open_family()
+                        && anchors
+                            .range(LEAST..)
+                            .any(|(_, anchor)| anchor.kind != Kind::Family)
+            }
         };
         let mut map = match &self.options.scale {
             Some(map) => map.clone(),
@@ -108,13 +115,16 @@ impl Guesser<'_> {
         let mut tallies = anchors
             .iter()
             .filter(|(_, anchor)| matches!(anchor.kind, Kind::Tally | Kind::Rounds));
+        let capacities = anchors
+            .iter()
+            .filter(|(_, anchor)| anchor.kind == Kind::Capacity);
+        self.guessed.capacity = capacities
+            .filter_map(|(number, _)| whole.get(number).copied())
+            .max()
+            .unwrap_or(0);
         self.guessed.tally = tallies
             .next_back()
             .and_then(|(number, _)| whole.get(number).copied());
-        anchors
-            .values()
-            .filter(|anchor| anchor.kind == Kind::Family)
-            .count()
     }
 
     fn note_scale(&mut self, map: &Map, anchors: &Anchors) {
@@ -335,10 +345,11 @@ impl Guesser<'_> {
         for (&number, &Anchor { kind, .. }) in anchors {
             let is_family = kind == Kind::Family;
             let value = match rung {
-                None if is_alone && is_family && !is_small => 3,
+                None if is_alone && is_family && !is_small && !self.has_open_family() => 3,
                 None => 2,
                 Some((value, below))
-                    if (below == Kind::Family) == is_family && (is_small || !is_family) =>
+                    if (below == Kind::Family) == is_family
+                        && (is_small || kind == Kind::Rounds) =>
                 {
                     value
                 }

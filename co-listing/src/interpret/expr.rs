@@ -122,6 +122,10 @@ impl Activation<'_, '_> {
                     .reduce(|one, other| self.combine(reduction, one, other))
                     .unwrap_or_default();
             }
+            Function::Conditional => {
+                let picked = if self.test(&operands[0]) { 1 } else { 2 };
+                return self.eval(&operands[picked]);
+            }
             Function::Abs => {
                 let value = self.eval(&operands[0]);
                 let negated = negate(&value).unwrap_or_else(|error| self.fail(error));

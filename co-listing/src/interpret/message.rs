@@ -8,7 +8,7 @@ use cobegin_runtime::seam::{Fold, Kind};
 use super::object::{Elements, Handle};
 use super::place::Location;
 use super::{Activation, Flow};
-use crate::program::{End, Expr, Guard, Place, Target, Transfer, Value};
+use crate::program::{End, Expr, Guard, Party, PartyId, Place, Target, Transfer, Value};
 
 impl<'w> Activation<'_, 'w> {
     fn handle(&mut self, place: &Place) -> Handle {
@@ -51,9 +51,27 @@ impl<'w> Activation<'_, 'w> {
         let peers = if end.indices.is_empty() {
             Members::Any
         } else {
-            Members::One(self.ints(&end.indices))
+            let indices = self.ints(&end.indices);
+            self.require_member(end.peer, indices[0]);
+            Members::One(indices)
         };
         port::End::new(self.around.me, peers)
+    }
+
+    /// Fails if the family has no such member, where the message would wait for ever.
+    fn require_member(&self, family: PartyId, index: i64) {
+        let Party { name, members, .. } = &self.world.program.parties[family];
+        let may_be = |(first, last): &(Expr, Expr)| {
+            self.world
+                .plan
+                .range(first, last)
+                .is_none_or(|range| range.contains(&index) || range.is_empty())
+        };
+        if !members.iter().any(may_be) {
+            self.fail(format_args!(
+                "there is no process `{name}[{index}]`; test the index first"
+            ));
+        }
     }
 
     pub(super) fn output(&mut self, end: &End, args: &[Expr]) {

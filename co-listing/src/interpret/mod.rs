@@ -43,7 +43,7 @@ use crate::program::{Live, Value};
 use concurrent::Forking;
 use object::{Handle, Shape};
 use world::{Instance, World};
-pub use world::{Sighting, Sightings, run};
+pub use world::{PAST_BOUND, Sighting, Sightings, run};
 
 /// What a local holds.
 #[derive(Clone, Debug)]

@@ -95,6 +95,9 @@ impl<'w> Activation<'_, 'w> {
     }
 
     fn statement(&mut self, stmt: &'w Stmt) -> Flow {
+        if self.key.on {
+            self.world.sightings.reach(stmt.site);
+        }
         let mut own_slot = None;
         match &stmt.kind {
             StmtKind::Loop(looping) => return self.looping(stmt, looping),

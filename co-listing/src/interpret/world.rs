@@ -1,6 +1,7 @@
 //! All that the processes of one execution share, and its start.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use cobegin_runtime::blocking::monitor::Monitor;
@@ -23,6 +24,9 @@ pub(super) static NOWHERE: Site = Site {
     serial: 0,
     text: "",
 };
+
+/// The name of the variable that cuts a history off.
+pub const PAST_BOUND: &str = "past the bound";
 
 static BOUND: Site = Site {
     file: "",
@@ -47,19 +51,39 @@ pub enum Sighting {
 }
 
 /// The sightings of all executions so far.
-#[derive(Default)]
-pub struct Sightings(Mutex<BTreeSet<Sighting>>);
+pub struct Sightings {
+    guesses: Mutex<BTreeSet<Sighting>>,
+    /// For each statement by its serial, whether some history has come to it.
+    reached: Vec<AtomicBool>,
+}
 
 impl Sightings {
+    pub fn new(program: &Program) -> Sightings {
+        let mut last = 0;
+        program.visit(&mut |stmt| last = stmt.site.serial.max(last));
+        Sightings {
+            guesses: Mutex::default(),
+            reached: (0..=last).map(|_| AtomicBool::new(false)).collect(),
+        }
+    }
+
+    pub(super) fn reach(&self, site: &Site) {
+        self.reached[site.serial as usize].store(true, Relaxed);
+    }
+
+    pub fn has_reached(&self, site: &Site) -> bool {
+        self.reached[site.serial as usize].load(Relaxed)
+    }
+
     pub(super) fn add(&self, sighting: Sighting) {
-        self.0
+        self.guesses
             .lock()
             .unwrap_or_else(PoisonError::into_inner)
             .insert(sighting);
     }
 
     pub fn all(&self) -> BTreeSet<Sighting> {
-        self.0
+        self.guesses
             .lock()
             .unwrap_or_else(PoisonError::into_inner)
             .clone()
@@ -113,8 +137,7 @@ impl<'w> World<'w> {
             monitors: program.monitors.map(|_| OnceLock::new()),
             ports: program.ports.map(|port| Port::new(port.name)),
             switchboard: has_output_guard.then(Switchboard::default),
-            is_cut: (key.on && plan.limits.is_some())
-                .then(|| Shared::named("past the bound", false)),
+            is_cut: (key.on && plan.limits.is_some()).then(|| Shared::named(PAST_BOUND, false)),
             turns,
         }
     }

@@ -1,10 +1,10 @@
 //! What a verdict rests on, and what it does not say.
 
-use cobegin_check::options::Property;
+use cobegin_check::options::{Property, Verdict};
 use cobegin_check::report::Report;
 
 use super::{Crowding, Judgement, Runnable, survey};
-use crate::interpret::Sighting;
+use crate::interpret::{PAST_BOUND, Sighting};
 use crate::message::{At, list};
 use crate::options::Habit;
 use crate::program::{Origin, UnknownId, VariableId};
@@ -12,6 +12,10 @@ use crate::program::{Origin, UnknownId, VariableId};
 impl Runnable {
     /// The judgement of a check that has ended. `flags` are those that repeat it.
     pub(super) fn account(mut self, mut report: Report, flags: Vec<String>) -> Judgement {
+        report
+            .findings
+            .races
+            .retain(|race| race.variable != PAST_BOUND);
         let mut undecided = Vec::new();
         for sighting in self.sightings.all() {
             match sighting {
@@ -142,15 +146,43 @@ impl Runnable {
         if !report.findings.races.is_empty() {
             all.push("Whether the races do harm. They do not decide the verdict.");
         }
+        if self.program.traits.has_doubtful_sections {
+            all.push(
+                "Mutual exclusion. Its critical sections stand under different locks, or \
+                 something lets several in; write `critical;` where one alone may be.",
+            );
+        }
         if self.program.traits.is_endless
             && !has(Property::EventualEntry)
             && !has(Property::LeadsTo)
         {
             all.push("Whether a process can starve. `critical;` in its loop asks that.");
         }
+        if has(Property::Termination)
+            && (self.program.traits.has_guessed_servers || self.plan.has_unknown_tests)
+        {
+            all.push(
+                "Whether an unlucky scheduler can put off the end for ever. Termination \
+                 here means that the program can always still end.",
+            );
+        }
         if self.guessed.constants + self.guessed.anchors > 0 {
             all.push("Any sizes but those assumed.");
         }
-        all.into_iter().map(str::to_owned).collect()
+        let mut all: Vec<String> = all.into_iter().map(str::to_owned).collect();
+        let unreached: Vec<String> = self
+            .unreached()
+            .iter()
+            .take(30)
+            .map(u32::to_string)
+            .collect();
+        if !unreached.is_empty() && report.verdict == Verdict::Ok {
+            let ending = if unreached.len() == 1 { "" } else { "s" };
+            all.push(format!(
+                "Line{ending} {}, which no history reaches.",
+                list(&unreached)
+            ));
+        }
+        all
     }
 }

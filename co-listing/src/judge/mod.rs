@@ -96,15 +96,15 @@ impl Listing<'_> {
         let (mut runnable, mut report) = judge.search(self.options)?;
         let mut flags = Vec::new();
         // Servers that can either go on among themselves or all block have been no mere servers.
-        let findings = &report.findings;
-        if findings.daemons_circle
-            && findings.daemons_rest
-            && runnable.program.traits.has_guessed_servers
-        {
+        let is_busy = report.findings.daemons_circle && report.findings.daemons_rest;
+        if is_busy && runnable.program.traits.has_guessed_servers {
             let mut options = self.options.clone();
             options.strict.insert(Habit::Servers);
             (runnable, report) = judge.search(&options)?;
             flags.push(Habit::Servers.flag());
+        }
+        if let Some(larger) = judge.larger(&runnable, &report) {
+            (runnable, report) = larger;
         }
         judge.doubt(&runnable, &report)?;
         if runnable.size != Size::Usual {
@@ -119,7 +119,10 @@ impl Judge<'_> {
     fn sizes(&self, options: &Options) -> Result<Vec<Runnable>, Messages> {
         let usual = Runnable::of(self.listing, options, Size::Usual)?;
         let mut all = Vec::new();
-        if usual.guessed.anchors > 0 && usual.guessed.largest <= MODEST {
+        if usual.guessed.anchors > 0
+            && usual.guessed.constants == 0
+            && usual.guessed.largest <= MODEST
+        {
             all.extend(Runnable::of(self.listing, options, Size::AsWritten));
         }
         let can_shrink = !usual.guessed.flags.is_empty();
@@ -158,6 +161,22 @@ impl Judge<'_> {
                     .unwrap_or((runnable, report)));
             }
         }
+    }
+
+    /// A check with larger constants, if the usual ones have left lines out that it reaches.
+    fn larger(&self, usual: &Runnable, report: &Report) -> Option<(Runnable, Report)> {
+        let unreached = usual.unreached().len();
+        if report.verdict != Verdict::Ok
+            || usual.size != Size::Usual
+            || usual.guessed.constants == 0
+            || unreached == 0
+        {
+            return None;
+        }
+        let mut larger = Runnable::of(self.listing, &usual.options, Size::Larger).ok()?;
+        let report = self.trial(&mut larger, true).ok()?;
+        (report.incomplete.is_none() && larger.unreached().len() < unreached)
+            .then_some((larger, report))
     }
 
     /// One search. If it `is_brief`, it leaves most of the time to others.

@@ -1,6 +1,6 @@
 //! The way from a listing's text to a program that can run.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use cobegin_check::options::Options as CheckOptions;
 use cobegin_runtime::run::settings::{Entry, MonitorOptions};
@@ -12,7 +12,7 @@ use crate::interpret::{self, Sightings};
 use crate::lex::{self, Token};
 use crate::message::{At, Diagnostic, Messages, list};
 use crate::options::Options;
-use crate::program::{Plan, Program};
+use crate::program::{Plan, Program, StmtKind};
 use crate::resolve::{Resolved, resolve};
 use crate::text::foreign::language;
 use crate::text::spelling::most_alike;
@@ -51,11 +51,12 @@ impl Runnable {
         settable.append(&mut guessed.settable);
         check_defines(options, &settable, &mut messages);
         survey::check_claims(&program, options, &mut messages);
+        let sightings = Sightings::new(&program);
         Ok(Runnable {
             program,
             plan,
             guessed,
-            sightings: Sightings::default(),
+            sightings,
             options: options.clone(),
             size,
             messages: sound(messages)?,
@@ -65,6 +66,29 @@ impl Runnable {
     /// Executes it once. The caller decides whether that is a run or a part of a check.
     pub fn execute(&self) {
         interpret::run(&self.program, &self.plan, &self.sightings);
+    }
+
+    /// The lines none of whose statements any history has come to.
+    pub(super) fn unreached(&self) -> BTreeSet<u32> {
+        let mut lines: BTreeMap<u32, bool> = BTreeMap::new();
+        self.program.visit(&mut |stmt| {
+            let is_silent = matches!(
+                stmt.kind,
+                StmtKind::Sign(_)
+                    | StmtKind::Invariant(_)
+                    | StmtKind::Bound(_)
+                    | StmtKind::Skip
+                    | StmtKind::Declare(_)
+            );
+            if !is_silent {
+                *lines.entry(stmt.site.line).or_default() |= self.sightings.has_reached(stmt.site);
+            }
+        });
+        lines
+            .into_iter()
+            .filter(|(_, is_reached)| !is_reached)
+            .map(|(line, _)| line)
+            .collect()
     }
 
     /// Whether a process that is no server never ends.

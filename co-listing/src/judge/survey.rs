@@ -5,9 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use cobegin_check::options::{Crowd, Property, Spot, Survey};
 
 use crate::message::{At, Messages, list};
-use crate::options::Options;
+use crate::options::{Habit, Options};
 use crate::program::{
-    Action, Arm, Block, Expr, Operation, Origin, Plan, Program, Stmt, StmtKind, VariableId,
+    Action, Arm, Block, Expr, Operation, Plan, Program, Stmt, StmtKind, VariableId,
 };
 use crate::text::spelling::{most_alike, words};
 
@@ -31,14 +31,6 @@ pub fn of(program: &Program, plan: &Plan, options: &Options) -> Survey {
             limit: Some(*most),
         });
     }
-    let has_unknown_tests = plan
-        .domains
-        .values()
-        .any(|domain| !domain.values.is_empty())
-        || program
-            .unknowns
-            .values()
-            .any(|unknown| unknown.origin != Origin::Unset);
     let mut skipped = Vec::new();
     if traits.sections_are_guessed && traits.has_blocking {
         // Nobody has claimed that the wait for a semaphore, a monitor or a message is fair.
@@ -49,16 +41,28 @@ pub fn of(program: &Program, plan: &Plan, options: &Options) -> Survey {
             Property::NoDeadlockOrLivelock,
         ]);
     }
+    let mut spins = Vec::new();
+    program.visit(&mut |stmt| {
+        if matches!(&stmt.kind, StmtKind::Loop(looping) if looping.is_busy && !looping.is_endless) {
+            spins.push(Spot {
+                line: stmt.site.line,
+                text: Some(stmt.site.text.to_owned()),
+            });
+        }
+    });
     Survey {
         crowds,
+        spins,
         unguarded: program.unguarded.clone(),
         mid_round: if traits.has_guessed_servers {
             mid_round(program, plan)
         } else {
             Vec::new()
         },
-        may_dawdle: traits.has_guessed_servers || has_unknown_tests,
-        finds_stuck: traits.is_endless && !traits.states_properties,
+        may_dawdle: traits.has_guessed_servers || plan.has_unknown_tests,
+        finds_stuck: traits.is_endless
+            && !traits.states_properties
+            && options.guesses(Habit::Stuck),
         skipped,
     }
 }

@@ -42,7 +42,7 @@ pub fn known_type(key: &str) -> Option<Type> {
 }
 
 /// Whether a word is likely to be an order, such as `Usar` or `water`, and no type.
-fn is_verb(written: &str, key: &str) -> bool {
+pub fn is_verb(written: &str, key: &str) -> bool {
     !written.starts_with(char::is_uppercase)
         || ["ar", "er", "ir"]
             .iter()

@@ -130,7 +130,36 @@ impl Parser<'_> {
             while !self.next().is(">") {}
             return Ok(unsaid);
         }
-        self.expr()
+        let value = self.expr()?;
+        if !self.has_sign(0, &["?"]) {
+            return Ok(value);
+        }
+        self.skip(1);
+        let one = self.nested(Parser::value)?;
+        if !self.eat(":") {
+            return Err(self.expected("the `:` of `B ? x : y`"));
+        }
+        let other = self.nested(Parser::value)?;
+        Ok(Expr::new(
+            value.at,
+            ExprKind::Conditional(vec![value, one, other]),
+        ))
+    }
+
+    /// `if B { x } else { y }` as a value.
+    fn if_value(&mut self) -> Result<Expr> {
+        let at = self.next().at;
+        let mut parts = vec![self.condition()?];
+        for is_last in [false, true] {
+            if !self.peek().is("{") {
+                return Err(self.expected("a value in braces, as in `if B { x } else { y }`"));
+            }
+            parts.push(self.bracketed(Parser::expr)?);
+            if !is_last && !self.eat_word(&["else"]) {
+                return Err(self.expected("`else`"));
+            }
+        }
+        Ok(Expr::new(at, ExprKind::Conditional(parts)))
     }
 
     pub fn starts_operand(&self, count: usize) -> bool {
@@ -308,6 +337,7 @@ impl Parser<'_> {
             (_, "false" | "falso") => ExprKind::Bool(false),
             (_, "null" | "nil" | "none") => ExprKind::Null,
             _ if ["∅", "Ø"].contains(&self.written(token)) => ExprKind::Null,
+            (_, "if") if !token.starts_line => return self.nested(Parser::if_value),
             (_, "new" | "call") if self.has_word(1) => {
                 self.skip(1);
                 return self.nested(Parser::primary);

@@ -22,6 +22,7 @@ use crate::ast::Block;
 use crate::lex::Token;
 use crate::message::{At, Diagnostic, Messages};
 
+pub use declare::is_verb;
 pub use expr::DELAYS;
 
 /// The deepest nesting of statements and expressions, and the longest chain of operators.

@@ -160,7 +160,9 @@ impl Parser<'_> {
             "break" if is_alone => StmtKind::Break,
             "continue" if is_alone => StmtKind::Continue,
             "barrier" if is_alone && self.written(token) == "barrier" => StmtKind::Barrier,
-            "return" if has_operand => StmtKind::Return(Some(self.expr()?)),
+            "return" if has_operand || self.has_word(0) && self.peek().key == "if" => {
+                StmtKind::Return(Some(self.expr()?))
+            }
             "return" => StmtKind::Return(None),
             "await" if has_operand => StmtKind::Atomic(Some(self.leading_condition()?), Vec::new()),
             "assert" if has_operand => StmtKind::Assert(self.claim()?),

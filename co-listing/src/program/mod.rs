@@ -58,6 +58,8 @@ pub struct Traits {
     pub has_sections: bool,
     /// Whether those come from prose or comments.
     pub sections_are_guessed: bool,
+    /// Whether words name a critical section, and cannot be taken for one and the same.
+    pub has_doubtful_sections: bool,
     /// Whether it has a semaphore, a monitor, a channel or a port.
     pub has_blocking: bool,
     pub has_guessed_servers: bool,

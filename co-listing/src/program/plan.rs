@@ -26,6 +26,8 @@ pub struct Plan {
     pub unsaid_length: i64,
     pub pools: HashMap<VariableId, Pool>,
     pub limits: Option<Limits>,
+    /// Whether the course of the program depends on a value that its text does not determine.
+    pub has_unknown_tests: bool,
     /// Whether each unknown index takes its values in turn.
     pub splits_evenly: bool,
     /// Whether a signal to the element just past an array's end does nothing.
@@ -102,6 +104,13 @@ impl Plan {
             Expr::Binary(operator, left, right) if !operator.is_logical() => {
                 operate(*operator, &self.value(left)?, &self.value(right)?).ok()?
             }
+            Expr::Function(Function::Conditional, operands) => self.value(
+                &operands[if self.value(&operands[0])?.truth()? {
+                    1
+                } else {
+                    2
+                }],
+            )?,
             Expr::Function(Function::Log, operands) => self.value(operands.first()?)?.log()?,
             Expr::Function(Function::Reduce(reduction), operands) => {
                 let numbers: Vec<i64> = operands

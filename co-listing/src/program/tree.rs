@@ -127,6 +127,8 @@ pub enum Reduction {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Function {
     Reduce(Reduction),
+    /// Only the operand that the first one picks is evaluated.
+    Conditional,
     Abs,
     Log,
     Write,

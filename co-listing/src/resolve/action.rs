@@ -51,6 +51,15 @@ fn are_one_section(marks: &[Mark], has_capacity: bool) -> bool {
     !marks.is_empty() && !has_capacity && is_one_lock && (is_one_each || locks.len() == marks.len())
 }
 
+/// Whether the comment at this position only names again the section that stands beside it.
+pub fn repeats_mark(block: &[ast::Stmt], position: usize) -> bool {
+    let is_mark = |stmt: &ast::Stmt| CRITICAL.contains(&words(&stmt.text).as_str());
+    let is_before = position > 0
+        && is_mark(&block[position - 1])
+        && !matches!(block[position - 1].kind, ast::StmtKind::Comment);
+    is_mark(&block[position]) && (is_before || block.get(position + 1).is_some_and(is_mark))
+}
+
 impl Resolver<'_> {
     pub fn take_lock(&mut self, semaphore: &Place) {
         let lock = self.lock_of(semaphore);
@@ -118,6 +127,10 @@ impl Resolver<'_> {
             && *self
                 .has_one_section
                 .get_or_insert_with(|| are_one_section(&self.known.marks, self.known.has_capacity));
+        self.program.traits.has_doubtful_sections |= is_critical
+            && !is_taken
+            && !self.known.states_properties
+            && self.options.guesses(Habit::Sections);
         if !is_taken || !is_critical && self.around.in_action {
             return None;
         }

@@ -5,7 +5,7 @@ use super::{Resolver, Surroundings};
 use crate::ast::{self, ExprKind, Name, Operator, Type};
 use crate::message::counted;
 use crate::program::{
-    Assign, Expr, Field, Operation, Origin, Place, Storage, Target, Unknown, Value,
+    Assign, Expr, Field, Function, Operation, Origin, Place, Storage, Target, Unknown, Value,
 };
 
 /// What becomes of a value, which the census notes of each name in it.
@@ -72,7 +72,15 @@ impl Resolver<'_> {
             ExprKind::Real(number) => self.literal(Value::Real(*number), at),
             ExprKind::Bool(truth) => self.literal(Value::Bool(*truth), at),
             ExprKind::Text(text) => self.literal(Value::Text(text.as_str().into()), at),
-            ExprKind::Null => self.literal(Value::Null, at),
+            ExprKind::Null => {
+                let own = Name {
+                    text: "null".to_owned(),
+                    key: "null".to_owned(),
+                    at,
+                };
+                self.find(&own, Want::Value)
+                    .map_or_else(|| self.literal(Value::Null, at), Expr::load)
+            }
             ExprKind::Unsaid => self.unknown(at, "...", Origin::Call, Vec::new()),
             ExprKind::Tuple(parts) => {
                 Expr::Tuple(parts.iter().map(|part| self.value(part, purpose)).collect())
@@ -112,6 +120,14 @@ impl Resolver<'_> {
                 at,
                 "a range is no value; it can stand in `max(a[1:n])`, `min`, `sum` or `random`",
             ),
+            ExprKind::Conditional(parts) => {
+                let operands = vec![
+                    self.test(&parts[0]),
+                    self.value(&parts[1], purpose),
+                    self.value(&parts[2], purpose),
+                ];
+                Expr::Function(Function::Conditional, operands)
+            }
             ExprKind::Field(base, name) => self.field(base, name, purpose),
             ExprKind::Call(call) => self.call(call, purpose),
             ExprKind::Assign(assign) => {
@@ -251,6 +267,7 @@ impl Resolver<'_> {
     pub fn object(&mut self, expr: &ast::Expr, want: Want, role: Role) -> Place {
         let place = self.place(expr, want, Purpose::Copied);
         self.note(place.variable, role, expr.at);
+        self.census.has_queues |= role == Role::Queue;
         if role == Role::Queue && place.indices.is_empty() {
             self.note(place.variable, Role::WholeQueue, expr.at);
         }

@@ -129,6 +129,7 @@ pub fn resolve(
         let mut resolver = Resolver::new(file, options, &known);
         resolver.listing(listing);
         known = resolver.census;
+        known.is_taken = true;
     }
     let mut resolver = Resolver::new(file, options, &known);
     resolver.is_last_pass = true;

@@ -2,14 +2,17 @@
 
 use cobegin_runtime::seam::{Claim, ClaimKind, Mode};
 
+use super::action::repeats_mark;
 use super::expr::{Purpose, split};
-use super::names::{Role, Want};
+use super::names::{Role, Subject, Want};
 use super::{Resolver, Surroundings};
 use crate::ast::{self, Decl, ExprKind, Name, Operator, StmtKind as Written, Type};
 use crate::options::Habit;
+use crate::parse::is_verb;
 use crate::program::{
     Assign, Block, Expr, Operation, Origin, Scope, Section, Stmt, StmtKind, Storage, Value,
 };
+use crate::text::spelling::fold;
 
 impl Resolver<'_> {
     /// A block whose names end with it.
@@ -45,6 +48,9 @@ impl Resolver<'_> {
         let mut block = Vec::new();
         for (position, stmt) in written.iter().enumerate() {
             if matches!(stmt.kind, Written::Comment) {
+                if repeats_mark(written, position) {
+                    continue;
+                }
                 let is_work = self.is_work(written, position);
                 self.at_site(stmt, &mut block, |this, _| {
                     let action = |this: &mut Self| {
@@ -168,13 +174,21 @@ impl Resolver<'_> {
         None
     }
 
-    /// Whether a seeming declaration is an order about a variable in sight, as `use tool` is.
+    /// Whether a seeming declaration is an order, as `use tool` is: `tool` is in sight, or is
+    /// never used.
     fn is_order(&self, stmt: &ast::Stmt, decl: &Decl) -> bool {
-        let is_own = |id| self.program.variables[id].storage.slot().is_some();
         let is_bare = decl.ty == Type::Opaque && decl.init.is_none() && decl.dimensions.is_empty();
-        let is_typed =
-            stmt.text.starts_with(char::is_uppercase) && self.scopes.twin(&decl.name).is_none();
-        is_bare && !is_typed && self.find(&decl.name, Want::Value).is_some_and(is_own)
+        let word = stmt.text.split(' ').next().unwrap_or_default();
+        let is_own = |id| self.program.variables[id].storage.slot().is_some();
+        let is_in_sight = self.find(&decl.name, Want::Value).is_some_and(is_own);
+        let is_unused = self.known.is_taken
+            && self
+                .known
+                .usage(&Subject::Declared(decl.name.at))
+                .is_empty();
+        is_bare
+            && (self.scopes.twin(&decl.name).is_some()
+                || is_verb(word, &fold(word)) && (is_in_sight || is_unused))
     }
 
     fn append(
@@ -222,6 +236,10 @@ impl Resolver<'_> {
 
     /// Appends the step of an undefined function whose result is stored, as in `r = Measure(p)`.
     fn add_work(&mut self, stmt: &ast::Stmt, written: &ast::Expr, value: &Expr, block: &mut Block) {
+        let value = match value {
+            Expr::Tuple(parts) => parts.first().unwrap_or(value),
+            _ => value,
+        };
         if let (ExprKind::Call(call), Expr::Unknown(id, _)) = (&written.kind, value)
             && self.program.unknowns[*id].origin == Origin::Call
             && let Some(name) = callee_name(call).filter(|name| !name.key.contains("rand"))

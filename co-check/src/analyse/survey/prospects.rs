@@ -6,6 +6,7 @@
 
 use crate::graph::{Components, End, MoverKind, StateId};
 use crate::input::limits::{Alarm, Limit};
+use crate::input::survey::Spot;
 use crate::model::{ActorId, Model, Op};
 use crate::search::Search;
 use crate::tables::{Id, IdVec};
@@ -34,8 +35,22 @@ impl Prospect {
 pub struct Prospects(IdVec<StateId, Prospect>);
 
 impl Prospects {
-    pub fn of(search: &Search, alarm: &Alarm) -> Result<Prospects, Limit> {
+    /// A step that stays at one of `spins` does not count.
+    pub fn of(
+        model: &Model,
+        search: &Search,
+        spins: &[Spot],
+        alarm: &Alarm,
+    ) -> Result<Prospects, Limit> {
         let graph = &search.graph;
+        let spin_of = |state: StateId, actor: ActorId| {
+            spins.first()?;
+            let place = model.place_of(model.node_of(search.store.get(state), actor)?);
+            spins.iter().position(|spot| {
+                spot.line == place.line
+                    && spot.text.as_ref().is_none_or(|text| *text == *place.text)
+            })
+        };
         let mut prospects = IdVec::filled(Prospect::default(), graph.len());
         Components::of_all(graph, alarm, |members| {
             let mut all = 0;
@@ -47,7 +62,10 @@ impl Prospects {
                 for edge in graph.out(state) {
                     let later: Prospect = prospects[edge.to];
                     all |= later.0;
-                    if let MoverKind::Process(actor) = edge.mover.kind() {
+                    if let MoverKind::Process(actor) = edge.mover.kind()
+                        && spin_of(state, actor)
+                            .is_none_or(|spin| spin_of(edge.to, actor) != Some(spin))
+                    {
                         all |= Prospect::step_of(actor).map_or(0, |step| step.0);
                     }
                 }

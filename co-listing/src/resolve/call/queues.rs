@@ -211,7 +211,8 @@ impl Resolver<'_> {
         };
         // After `insert(q, age, id)`, `next = pop(q)` means the id.
         let is_id = |field: &ast::Expr| field.name().is_some_and(|name| name.key.starts_with("id"));
-        if !self.usage(queue.variable).has(Role::Unpacked)
+        if self.program.variables[queue.variable].ty == (Type::Queue { is_ordered: true })
+            && !self.usage(queue.variable).has(Role::Unpacked)
             && !self.known.states_properties
             && !self.known.has_messages
             && let Some(position) = written.iter().position(is_id)

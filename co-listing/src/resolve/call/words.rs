@@ -74,10 +74,16 @@ impl Resolver<'_> {
                         ..
                     },
                 ],
-            ) => Some(Expr::Function(
-                Function::Choose,
-                vec![self.test(first), self.test(last)],
-            )),
+            ) => {
+                // `choose` is the macros' own, and its `..` is Rust's.
+                let is_open = call.text.contains("..") && !call.text.contains("..=");
+                let first = self.test(first);
+                let last = self.test(last);
+                Some(Expr::Function(
+                    Function::Choose,
+                    vec![first, if is_open { self.one_less(last) } else { last }],
+                ))
+            }
             ("max" | "min" | "sum", [_, ..]) => self.reduction(call, purpose),
             ("value", [semaphore]) if self.names(semaphore, Want::Semaphore) => Some(Expr::On(
                 Operation::Units,

@@ -76,6 +76,10 @@ impl Usage {
         self.roles.contains_key(&role)
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.roles.is_empty()
+    }
+
     pub fn place_of(&self, role: Role) -> Option<At> {
         self.roles.get(&role).copied()
     }
@@ -121,6 +125,8 @@ impl Usage {
 
 #[derive(Default)]
 pub struct Census {
+    /// Whether a pass has filled it in.
+    pub is_taken: bool,
     pub declared: HashMap<At, Usage>,
     /// For each undeclared name, its usage in each unit.
     pub implicit: BTreeMap<String, BTreeMap<UnitId, Usage>>,
@@ -132,6 +138,7 @@ pub struct Census {
     pub has_capacity: bool,
     pub states_properties: bool,
     pub has_messages: bool,
+    pub has_queues: bool,
     /// The folded names of the ports.
     pub ports: BTreeSet<String>,
 }

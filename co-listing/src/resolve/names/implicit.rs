@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::{Role, Subject, UnitId, Usage};
+use super::{Census, Role, Subject, UnitId, Usage};
 use crate::ast::{Name, Type};
 use crate::message::list;
 use crate::program::{Dimension, Expr, MonitorId, Origin, Repeated, Storage, Value, VariableId};
@@ -41,7 +41,7 @@ fn owner(units: &Units) -> Option<MonitorId> {
 }
 
 /// Whether a variable that is set somewhere must be one for all its users.
-fn is_shared(units: &Units, all: &Usage, has_messages: bool) -> bool {
+fn is_shared(units: &Units, all: &Usage, known: &Census) -> bool {
     let is_in_main = units
         .get(&UnitId::default())
         .is_some_and(|usage| usage.has(Role::Set));
@@ -51,11 +51,12 @@ fn is_shared(units: &Units, all: &Usage, has_messages: bool) -> bool {
     let only_reads = units
         .values()
         .any(|usage| !usage.has(Role::Set) && !usage.has(Role::Argument));
-    // Processes that pass messages share no variable without saying so.
+    // What goes through a message or a queue needs no shared variable to get there.
+    let has_other_way = known.has_messages || known.has_queues && !all.has(Role::Inspected);
     is_in_main
         || all.is_inspected_first
         || all.has(Role::Indexed)
-        || only_sets && only_reads && !has_messages
+        || only_sets && only_reads && !has_other_way
 }
 
 impl Resolver<'_> {
@@ -74,8 +75,7 @@ impl Resolver<'_> {
             Meaning::Local
         } else if all.has(Role::Queue) {
             Meaning::Shared(Type::Queue { is_ordered: false })
-        } else if all.has(Role::Set) && (is_given || is_shared(units, all, self.known.has_messages))
-        {
+        } else if all.has(Role::Set) && (is_given || is_shared(units, all, self.known)) {
             Meaning::Shared(Type::Unsaid)
         } else if all.has(Role::Set) || all.has(Role::Indexed) {
             Meaning::Local

@@ -212,6 +212,13 @@ impl Resolver<'_> {
             .iter()
             .filter(|(_, is_declared)| *is_declared)
             .map(|&(other, _)| other);
+        if let Some(meant) = near.filter(|_| is_payload) {
+            let text = format!(
+                "`{}` is not declared, and is taken as an unknown value; did you mean `{meant}`?",
+                name.text
+            );
+            self.messages.warn(name.at, text);
+        }
         let text = match (near.filter(|_| !is_payload), doubt) {
             (Some(meant), _) => format!(
                 "`{}` is not declared, but `{meant}` is; correct the name, or declare this one too",
