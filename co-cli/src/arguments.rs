@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use cobegin::__private::command::{CHECK_OPTIONS, Flags, text_of};
+use cobegin::Entry;
 use cobegin_listing::Options;
 use cobegin_runtime::system::Shell;
 use lexopt::{Arg, Parser};
@@ -25,7 +26,7 @@ What the listing leaves open. The report prints each guess, with the flag that o
   --discipline SC|SS|SE|SU      What `signal` does (default: SC, signal and continue)
   --semaphores weak|fifo|handoff     (default: weak)
   --strict all|HABIT,...        Turns guesses off: servers, sections, comments, arrays, queues,
-                                unset, parameters, bounds, loops, stuck
+                                unset, parameters, bounds, loops, stuck, marks
   --dialect andrews             The notation
 
 Checking:
@@ -164,6 +165,10 @@ impl Arguments {
                 "no file is named; write it after the command, or `-` for standard input"
                     .to_owned(),
             );
+        }
+        // A report names `--entry any` by itself.
+        if self.flags.options().monitors.entry == Some(Entry::Fifo) {
+            self.reading.push("--entry fifo".to_owned());
         }
         self.options.is_one_of_many = self.member.is_some();
         self.options.defines = self.flags.take_defines();

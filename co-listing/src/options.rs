@@ -73,9 +73,11 @@ pub enum Habit {
     Loops,
     /// Among endless processes, one that can never move again is a deadlock.
     Stuck,
+    /// An unknown value is never one that marks a special case.
+    Marks,
 }
 
-const HABITS: [(&str, Habit); 10] = [
+const HABITS: [(&str, Habit); 11] = [
     ("servers", Habit::Servers),
     ("sections", Habit::Sections),
     ("comments", Habit::Comments),
@@ -86,6 +88,7 @@ const HABITS: [(&str, Habit); 10] = [
     ("bounds", Habit::Bounds),
     ("loops", Habit::Loops),
     ("stuck", Habit::Stuck),
+    ("marks", Habit::Marks),
 ];
 
 impl Habit {

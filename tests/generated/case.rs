@@ -22,16 +22,22 @@ pub struct Version {
     pub source: String,
 }
 
+impl Version {
+    pub fn new(role: &str, seed: u64, program: Program) -> Version {
+        Version {
+            name: format!("{role}_{seed}"),
+            source: print::source(&program),
+            program,
+        }
+    }
+}
+
 impl Case {
     pub fn new(seed: u64) -> Case {
         let mut dice = Dice::new(seed);
         let original = generate::program(&mut dice);
         let (twin, rewrites) = rewrite::twin(&original, &mut dice);
-        let version = |role, program| Version {
-            name: format!("{role}_{seed}"),
-            source: print::source(&program),
-            program,
-        };
+        let version = |role, program| Version::new(role, seed, program);
         Case {
             seed,
             original: version("original", original),

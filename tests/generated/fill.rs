@@ -17,6 +17,7 @@ const DEEPEST: usize = 3;
 pub struct Rules {
     pub is_endless: bool,
     pub only_recordable: bool,
+    pub only_notation: bool,
 }
 
 impl Rules {
@@ -28,7 +29,9 @@ impl Rules {
             !form.spins
         };
         let mut kinds = form.holes().filter_map(|hole| hole.kind());
-        is_bounded && (!self.only_recordable || kinds.all(|kind| kind.is_recordable))
+        is_bounded
+            && (!self.only_notation || form.is_notation())
+            && (!self.only_recordable || kinds.all(|kind| kind.is_recordable))
     }
 }
 
@@ -123,7 +126,8 @@ impl<'a> Filler<'a> {
             form: &JOINED,
             parts: vec![Part::Expr(left), Part::Expr(right)],
         };
-        let views = self.locals.iter().map(view).reduce(join);
+        let is_shown = |local: &&Local| !self.rules.only_notation || local.kind.name == "int";
+        let views = self.locals.iter().filter(is_shown).map(view).reduce(join);
         let value = views.unwrap_or_else(|| self.fill(&NUMBER));
         Stmt::Phrase(Phrase {
             form: &PUBLISH,

@@ -20,10 +20,20 @@ type Pair = &'static [Form; 2];
 
 /// A random program.
 pub fn program(dice: &mut Dice) -> Program {
+    program_in(dice, false)
+}
+
+/// One that holds no Rust.
+pub fn listing(dice: &mut Dice) -> Program {
+    program_in(dice, true)
+}
+
+fn program_in(dice: &mut Dice, only_notation: bool) -> Program {
     let is_endless = dice.one_in(3);
     let rules = Rules {
         is_endless,
         only_recordable: is_endless && !dice.one_in(5),
+        only_notation,
     };
     let goal = if dice.one_in(8) {
         Some(pair(dice, rules, GOALS))
@@ -57,7 +67,7 @@ pub fn program(dice: &mut Dice) -> Program {
         Rewrite::MoveToListingProcedure,
         Rewrite::MoveToRustProcedure,
     ] {
-        if dice.one_in(5) {
+        if dice.one_in(5) && (!only_notation || rewrite == Rewrite::MoveToListingProcedure) {
             rewrite.apply(&mut program, dice);
         }
     }

@@ -8,7 +8,7 @@ use crate::case::{Case, Version};
 use crate::rewrite::Rewrite;
 
 /// For a finite program.
-const TO_FINISH: Limit = Limit {
+pub const TO_FINISH: Limit = Limit {
     states: 60_000,
     time: Duration::from_secs(20),
 };

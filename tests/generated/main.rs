@@ -1,7 +1,8 @@
 //! Random programs over the whole notation, to catch a checker that merges histories wrongly.
 //!
 //! Each program is checked with and without folding, and so is a twin that was rewritten in ways that keep its
-//! meaning. All four answers must agree.
+//! meaning. All four answers must agree. Programs without Rust are also checked as files, by the
+//! command's interpreter.
 //!
 //! ```sh
 //! cargo test --test generated
@@ -20,6 +21,7 @@ mod fill;
 mod generate;
 mod grammar;
 mod judge;
+mod oracle;
 mod print;
 mod rewrite;
 mod tally;
@@ -86,6 +88,28 @@ fn neither_folding_nor_rewriting_changes_an_answer() {
         tally.failed.is_empty(),
         "some programs failed; each is printed above"
     );
+}
+
+#[test]
+fn the_command_gives_the_answers_of_the_macros() {
+    let first = setting("COBEGIN_SEED", DEFAULT_SEED);
+    let seeds = Vec::from_iter(
+        (0..setting("COBEGIN_PROGRAMS", DEFAULT_PROGRAMS)).map(|index| first.wrapping_add(index)),
+    );
+    let verdicts = Vec::from_iter(seeds.chunks(2 * BATCH_SIZE).flat_map(oracle::compare));
+    let compared = verdicts
+        .iter()
+        .filter(|verdict| **verdict == Ok(true))
+        .count();
+    writeln!(
+        std::io::stderr(),
+        "{compared} of {} listings were compared in full",
+        seeds.len()
+    )
+    .unwrap();
+    let faults = Vec::from_iter(verdicts.into_iter().filter_map(Result::err));
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+    assert!(10 * compared >= 9 * seeds.len());
 }
 
 #[test]

@@ -34,6 +34,13 @@ impl Guesser<'_> {
             (Size::Larger, _) => 4,
             _ => (self.guessed.capacity + 1).clamp(3, 4),
         };
+        let claimed = self
+            .plan
+            .claims
+            .iter()
+            .max()
+            .map_or(0, |&most| i64::from(most).min(LARGEST_SIZE) + 1);
+        let most = most.max(claimed);
         let most = main
             .and_then(|main| self.room_for(main))
             .map_or(most, |room| most.min(room));
@@ -93,7 +100,10 @@ impl Guesser<'_> {
 
     /// The constants that are sent or stored only to be recognised later, as an `END` is.
     fn marks(&self) -> Vec<Node> {
-        let is_counter = |node: Node| matches!(node, Node::Part(Holder::Variable(id), _) if self.flows.counters.contains(&id));
+        let is_counter = |node: Node| match node {
+            Node::Part(Holder::Variable(id), _) => self.flows.counters.contains(&id),
+            _ => false,
+        };
         let mut marks = Vec::new();
         for demand in &self.flows.demands {
             if let DemandKind::Compared(comparison) = &demand.kind

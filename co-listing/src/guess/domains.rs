@@ -3,6 +3,7 @@
 use super::Guesser;
 use super::flows::{Comparison, Demand, DemandKind, Indexed, Node, Via};
 use crate::ast::Operator;
+use crate::options::Habit;
 use crate::program::{Domain, Expr, Origin, UnknownId, Value, VariableId};
 use crate::text::spelling::fold;
 
@@ -150,27 +151,27 @@ impl Guesser<'_> {
         let value = self
             .plan
             .value(other)
-            .filter(|value| operator.is_equality() && !matches!(value, Value::Bool(_)))?;
+            .filter(|value| !matches!(value, Value::Bool(_)))?;
         let figure = match other {
             Expr::Negate(inner) => self.plan.value(inner)?,
             _ => value.clone(),
         };
         let is_plain = matches!(value, Value::Int(0..));
-        let is_stored = |origin: Via<Node>| match origin.item {
-            _ if origin.is_computed => false,
-            Node::Literal(id) => {
-                self.plan.literals[id] == figure
-                    && !(is_plain && self.flows.first_values.contains_key(&origin.item))
+        let is_stored = |origin: Via<Node>| {
+            let variable = self.flows.first_values.get(&origin.item);
+            let is_shared =
+                variable.is_some_and(|&id| self.program.variables[id].storage.slot().is_none());
+            match origin.item {
+                _ if origin.is_computed || variable.is_some() && (is_plain || !is_shared) => false,
+                Node::Literal(id) => self.plan.literals[id] == figure,
+                Node::Unknown(_) => value == Value::Null && self.flows.is_placeholder(origin.item),
+                constant => other_term.contains(&Via::copy(constant)),
             }
-            Node::Unknown(id) => {
-                value == Value::Null
-                    && self.program.unknowns[id].origin == Origin::Unset
-                    && self.flows.is_placeholder(origin.item)
-            }
-            constant => other_term.contains(&Via::copy(constant)),
         };
-        let is_special = !is_plain || !self.flows.counts(&demand.term);
-        (is_special && self.flows.origins(&demand.term).any(is_stored)).then_some(value)
+        let may_be = operator.is_equality()
+            && self.options.guesses(Habit::Marks)
+            && !(is_plain && self.flows.counts(&demand.term));
+        (may_be && self.flows.origins(&demand.term).any(is_stored)).then_some(value)
     }
 
     /// `min(a)` is an index, if it is used as one.

@@ -17,7 +17,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use crate::message::Messages;
 use crate::options::{Choices, Habit, Options};
-use crate::program::{Domain, ExtentKind, Plan, Program, UnknownId};
+use crate::program::{Domain, ExtentKind, Plan, Program, UnknownId, VariableId};
 use flows::Flows;
 
 /// No guess grows with a size beyond this.
@@ -47,7 +47,7 @@ pub struct Guessed {
     /// How many constants have been given a number, and how many numbers have been shrunk.
     pub constants: usize,
     pub anchors: usize,
-    /// The largest size in figures, as it is written.
+    /// The largest family or count of rounds in figures, as it is written.
     pub largest: i64,
     /// The largest count of arrivals or rounds in figures, once it is shrunk.
     pub tally: Option<i64>,
@@ -57,6 +57,8 @@ pub struct Guessed {
     pub has_groups: bool,
     /// What `-D` calls each unknown that it has not set.
     pub unknowns: HashMap<UnknownId, String>,
+    /// The queues that start empty, and whose items are there to be taken.
+    pub supplied: BTreeSet<VariableId>,
     /// The names that `-D` has set.
     pub settable: BTreeSet<String>,
 }

@@ -48,6 +48,9 @@ impl<'p> Guesser<'p> {
                 self.guessed.messages.error(variable.at, text);
             }
             let is_filled = !variable.init.is_empty() || self.flows.changed.contains(&id);
+            if is_popped && is_pushed && !is_filled && !self.flows.is_circular(Node::of(id)) {
+                self.guessed.supplied.insert(id);
+            }
             if !is_popped
                 || is_filled
                 || !self.options.guesses(Habit::Queues)

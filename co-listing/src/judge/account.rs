@@ -1,13 +1,14 @@
 //! What a verdict rests on, and what it does not say.
 
 use cobegin_check::options::{Property, Verdict};
-use cobegin_check::report::Report;
+use cobegin_check::report::{Outcome, Report};
 
 use super::{Crowding, Judgement, Runnable, survey};
+use crate::ast::Type;
 use crate::interpret::{PAST_BOUND, Sighting};
 use crate::message::{At, list};
 use crate::options::Habit;
-use crate::program::{Origin, UnknownId, VariableId};
+use crate::program::{Origin, StmtKind, UnknownId, Variable, VariableId};
 
 impl Runnable {
     /// The judgement of a check that has ended. `flags` are those that repeat it.
@@ -23,8 +24,7 @@ impl Runnable {
                 Sighting::Undecided { line } => undecided.push(line.to_string()),
                 Sighting::Sentinel { line } => {
                     let text = "An unknown value is never the one that marks a special case here.";
-                    self.messages
-                        .assume(line, text, "a test of a separate flag");
+                    self.messages.assume(line, text, Habit::Marks.flag());
                 }
                 Sighting::Cut { variable, line } => self.note_cut(variable, line),
                 Sighting::Overrun { variable, line } => {
@@ -53,6 +53,9 @@ impl Runnable {
                 list(&undecided)
             ));
         }
+        if report.verdict == Verdict::Ok && self.program.traits.has_guessed_servers {
+            self.warn_of_idle_servers(&report);
+        }
         self.messages.tidy();
         let counted = survey::actions(&self.program).zip(&report.findings.most);
         let actions = counted.map(|(action, &most)| Crowding {
@@ -67,6 +70,47 @@ impl Runnable {
             messages: self.messages,
             report,
             flags,
+        }
+    }
+
+    /// A server that is left waiting is no deadlock, and so these signs of one would pass unseen.
+    fn warn_of_idle_servers(&mut self, report: &Report) {
+        let advice = "`--strict servers` shows where it waits";
+        for arm in self.program.arms().into_iter().filter(|arm| arm.is_daemon) {
+            let mut round = survey::round(&arm.body.block)
+                .iter()
+                .filter(|stmt| !matches!(stmt.kind, StmtKind::Sign(_)));
+            if let Some(stmt) = round.find(|stmt| !self.sightings.has_reached(stmt.site)) {
+                let text = format!(
+                    "the server `{}` never gets here, in any history; {advice}",
+                    arm.name
+                );
+                self.messages.warn(
+                    At {
+                        line: stmt.site.line,
+                        column: 0,
+                    },
+                    text,
+                );
+            }
+        }
+        let queues = self.program.variables.iter().filter(|(id, variable)| {
+            matches!(variable.ty, Type::Queue { .. }) && self.guessed.supplied.contains(id)
+        });
+        for (_, Variable { name, at, .. }) in queues.take(100) {
+            let is_left = |outcome: &Outcome| {
+                outcome.variables.iter().any(|(own, value)| {
+                    own.rsplit('.').next() == Some(name)
+                        && value.contains(|sign: char| !"[], ".contains(sign))
+                })
+            };
+            if !report.findings.daemons_circle && report.outcomes.iter().any(is_left) {
+                let text = format!(
+                    "the program can end with items left in `{name}`; if a server \
+                         should have taken them, {advice}"
+                );
+                self.messages.warn(*at, text);
+            }
         }
     }
 

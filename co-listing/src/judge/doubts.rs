@@ -109,6 +109,9 @@ impl Judge<'_> {
 
     /// The listing under other guesses, if nothing is violated then.
     fn passing(&self, options: &Options, size: Size) -> Option<Runnable> {
+        if self.is_over() {
+            return None;
+        }
         let mut runnable = Runnable::of(self.listing, options, size).ok()?;
         let report = self.trial(&mut runnable, true).ok()?;
         (report.verdict == Verdict::Ok).then_some(runnable)

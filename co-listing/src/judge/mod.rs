@@ -8,13 +8,14 @@ mod doubts;
 mod runnable;
 mod survey;
 
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use cobegin_check::options::{Options as CheckOptions, Verdict};
 use cobegin_check::report::Report;
 use cobegin_runtime::system::INTERRUPTED;
 
-use crate::guess::Size;
+use crate::guess::{Guessed, Size};
 use crate::message::{At, Diagnostic, Messages};
 use crate::options::{Habit, Options};
 use crate::text::Source;
@@ -107,7 +108,8 @@ impl Listing<'_> {
             (runnable, report) = larger;
         }
         judge.doubt(&runnable, &report)?;
-        if runnable.size != Size::Usual {
+        // A replay has no `--at-most`, whose numbers bear on the sizes.
+        if runnable.size != Size::Usual || !self.options.at_most.is_empty() {
             flags.extend(runnable.guessed.flags.iter().cloned());
         }
         Ok(runnable.account(report, flags))
@@ -115,52 +117,68 @@ impl Listing<'_> {
 }
 
 impl Judge<'_> {
-    /// The listing at each size that is worth trying, the largest first.
-    fn sizes(&self, options: &Options) -> Result<Vec<Runnable>, Messages> {
-        let usual = Runnable::of(self.listing, options, Size::Usual)?;
-        let mut all = Vec::new();
-        if usual.guessed.anchors > 0
-            && usual.guessed.constants == 0
-            && usual.guessed.largest <= MODEST
-        {
-            all.extend(Runnable::of(self.listing, options, Size::AsWritten));
+    /// The sizes that are worth trying, the largest first.
+    fn sizes(usual: &Guessed) -> Vec<Size> {
+        let mut sizes = vec![Size::Usual];
+        if usual.anchors > 0 && usual.constants == 0 && usual.largest <= MODEST {
+            sizes.insert(0, Size::AsWritten);
         }
-        let can_shrink = !usual.guessed.flags.is_empty();
-        all.push(usual);
-        for size in [Size::Smaller, Size::Smallest]
-            .into_iter()
-            .filter(|_| can_shrink)
-        {
-            all.extend(Runnable::of(self.listing, options, size));
+        if !usual.flags.is_empty() {
+            sizes.extend([Size::Smaller, Size::Smallest]);
         }
-        all.dedup_by(|later, earlier| later.guessed.flags == earlier.guessed.flags);
-        Ok(all)
+        sizes
     }
 
     /// Checks the largest size that can be searched in full. A violation that a larger one has
     /// shown is kept, unless a full search shows one too.
     fn search(&self, options: &Options) -> Result<(Runnable, Report), Messages> {
-        let mut sizes = self.sizes(options)?.into_iter();
-        let mut violated = None;
-        loop {
-            let mut runnable = sizes.next().expect("the last size ends the loop");
-            let is_last = sizes.len() == 0;
-            let mut report = self.trial(&mut runnable, !is_last)?;
-            let is_final = is_last
-                || report.incomplete.is_none()
-                || INTERRUPTED.load(std::sync::atomic::Ordering::Relaxed);
-            if report.verdict == Verdict::Violated && !is_final {
-                report.incomplete = Some(
-                    "The search was not taken to its end, since it had found a violation."
-                        .to_owned(),
-                );
-                violated = Some((runnable, report));
-            } else if is_final {
-                return Ok(violated
-                    .filter(|_| report.verdict != Verdict::Violated)
-                    .unwrap_or((runnable, report)));
+        let usual = Runnable::of(self.listing, options, Size::Usual)?;
+        let mut sizes = Judge::sizes(&usual.guessed).into_iter();
+        let mut usual = Some(usual);
+        let mut tried = Vec::new();
+        let mut best: Option<(Runnable, Report)> = None;
+        while let Some(size) = sizes.next() {
+            let made = usual
+                .take_if(|_| size == Size::Usual)
+                .or_else(|| Runnable::of(self.listing, options, size).ok());
+            let Some(mut runnable) =
+                made.filter(|runnable| !tried.contains(&runnable.guessed.flags))
+            else {
+                continue;
+            };
+            tried.push(runnable.guessed.flags.clone());
+            let report = self.trial(&mut runnable, sizes.len() > 0)?;
+            let is_final = report.incomplete.is_none() || self.is_over();
+            if report.verdict == Verdict::Violated
+                || best
+                    .as_ref()
+                    .is_none_or(|(_, best)| best.verdict != Verdict::Violated)
+            {
+                best = Some((runnable, report));
+            }
+            if is_final {
+                break;
             }
         }
+        let (mut runnable, mut report) = best.expect("the usual size is tried");
+        if report.verdict == Verdict::Violated && report.incomplete.is_some() {
+            report.incomplete =
+                Some("The search has found a violation, and was not taken to its end.".to_owned());
+        } else if report.verdict == Verdict::Incomplete && runnable.was_brief && !self.is_over() {
+            report = self.trial(&mut runnable, false)?;
+        }
+        Ok((runnable, report))
+    }
+
+    fn time_left(&self) -> Duration {
+        self.given
+            .timeout
+            .unwrap_or(USUAL_TIME)
+            .saturating_sub(self.start.elapsed())
+    }
+
+    fn is_over(&self) -> bool {
+        self.time_left().is_zero() || INTERRUPTED.load(Relaxed)
     }
 
     /// A check with larger constants, if the usual ones have left lines out that it reaches.
@@ -170,6 +188,7 @@ impl Judge<'_> {
             || usual.size != Size::Usual
             || usual.guessed.constants == 0
             || unreached == 0
+            || self.is_over()
         {
             return None;
         }
@@ -182,11 +201,8 @@ impl Judge<'_> {
     /// One search. If it `is_brief`, it leaves most of the time to others.
     fn trial(&self, runnable: &mut Runnable, is_brief: bool) -> Result<Report, Messages> {
         let mut options = runnable.check_options(self.given);
-        let left = self
-            .given
-            .timeout
-            .unwrap_or(USUAL_TIME)
-            .saturating_sub(self.start.elapsed());
+        let left = self.time_left();
+        runnable.was_brief = is_brief;
         options.timeout = Some(if is_brief { left / 3 } else { left });
         if is_brief {
             options.max_states = options.max_states.or(Some(TRIAL_STATES));

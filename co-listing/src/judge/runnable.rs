@@ -29,6 +29,8 @@ pub struct Runnable {
     pub(super) sightings: Sightings,
     pub(super) options: Options,
     pub(super) size: Size,
+    /// Whether its last search had only a share of the time.
+    pub(super) was_brief: bool,
     /// Its warnings and assumptions.
     pub messages: Messages,
 }
@@ -58,6 +60,7 @@ impl Runnable {
             guessed,
             sightings,
             options: options.clone(),
+            was_brief: false,
             size,
             messages: sound(messages)?,
         })

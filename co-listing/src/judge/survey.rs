@@ -20,7 +20,7 @@ pub fn of(program: &Program, plan: &Plan, options: &Options) -> Survey {
             limit: None,
         })
         .collect();
-    for (name, most) in &options.at_most {
+    for ((name, _), most) in options.at_most.iter().zip(&plan.claims) {
         let name_in_report = match name.parse::<u32>() {
             Ok(line) => format!("line {line}"),
             Err(_) => format!("`{name}`"),
@@ -150,7 +150,7 @@ fn supplied(arm: &Arm) -> BTreeSet<VariableId> {
 }
 
 /// The statements of a server's endless loop.
-fn round(block: &Block) -> &[Stmt] {
+pub fn round(block: &Block) -> &[Stmt] {
     let found = block.iter().find_map(|stmt| match &stmt.kind {
         StmtKind::Loop(looping) if looping.is_endless => Some(&looping.body[..]),
         StmtKind::Block(scope) => Some(round(&scope.block)),

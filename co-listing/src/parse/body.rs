@@ -2,9 +2,10 @@
 
 use super::cursor::shortened;
 use super::{Context, Parser, Result};
-use crate::ast::{Block, Stmt, StmtKind};
+use crate::ast::{Block, ExprKind, Stmt, StmtKind};
 use crate::lex::{Kind, Token};
 use crate::message::Diagnostic;
+use crate::text::sections::section_in;
 
 const CLOSERS: &[&str] = &["oc", "coend", "fi", "od", "ni"];
 const ENDS: &[&str] = &[
@@ -16,6 +17,22 @@ const ENDS: &[&str] = &[
     "endprocess",
     "endmonitor",
 ];
+
+/// Whether a statement can be what a critical section is for. A `V` or the clearing of a flag is
+/// the way out of one.
+fn is_work(stmt: &Stmt) -> bool {
+    let StmtKind::Expr(expr) = &stmt.kind else {
+        return false;
+    };
+    match &expr.kind {
+        ExprKind::Assign(assign) => {
+            assign.operator.is_some()
+                || !matches!(assign.value.kind, ExprKind::Bool(_) | ExprKind::Int(_))
+        }
+        ExprKind::Call(call) => call.callee.name().is_some_and(|name| name.key.len() > 1),
+        _ => false,
+    }
+}
 
 impl Parser<'_> {
     /// All statements of the listing.
@@ -110,7 +127,11 @@ impl Parser<'_> {
                 return;
             }
             self.commented = comment.at;
-            if comment.is_alone
+            let marks_work = section_in(&comment.text).is_some()
+                && block
+                    .last()
+                    .is_some_and(|last| last.at.line == comment.at.line && is_work(last));
+            if (comment.is_alone || marks_work)
                 && self.context.in_code
                 && comment.text.contains(char::is_alphabetic)
             {

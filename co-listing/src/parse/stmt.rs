@@ -2,7 +2,7 @@
 
 use super::expr::DELAYS;
 use super::{Context, Parser, Result};
-use crate::ast::{Expr, ExprKind, Section, Stmt, StmtKind};
+use crate::ast::{Call, Expr, ExprKind, Section, Stmt, StmtKind};
 use crate::lex::Kind;
 use crate::message::Diagnostic;
 
@@ -123,6 +123,32 @@ impl Parser<'_> {
         if self.starts_transfer(0) {
             return self.transfer().map(StmtKind::Transfer);
         }
+        if self
+            .peek()
+            .is_word(&["p", "v", "wait", "signal", "signal_all", "signalall"])
+            && self.has_word(1)
+            && (self.ends_statement(2) || self.has_sign(2, &["["]))
+            && self.context.in_code
+        {
+            return self.call_without_parentheses().map(StmtKind::Expr);
+        }
+        if !self.context.in_code
+            && !self.context.in_monitor
+            && self.peek().kind == Kind::Word
+            && self.starts_operand(0)
+        {
+            let after = if self.has_sign(1, &["["]) {
+                self.past_brackets(1).unwrap_or(1)
+            } else {
+                1
+            };
+            if self.has_sign(after, &["{", "::"]) {
+                let name = self.written(self.peek());
+                return Err(self.error(format!(
+                    "this does not say what `{name}` is; write `process {name}` or `monitor {name}`"
+                )));
+            }
+        }
         if let Some(kind) = self.declaration()? {
             return Ok(kind);
         }
@@ -145,6 +171,17 @@ impl Parser<'_> {
             target = Expr::new(at, ExprKind::Tuple(targets));
         }
         self.assignment(target).map(StmtKind::Expr)
+    }
+
+    /// `P s` or `wait c[i]`.
+    fn call_without_parentheses(&mut self) -> Result<Expr> {
+        let start = self.position;
+        let name = self.name("a name")?;
+        let at = name.at;
+        let callee = Box::new(Expr::new(at, ExprKind::Name(name)));
+        let args = vec![self.unary()?];
+        let text = self.since(start);
+        Ok(Expr::new(at, ExprKind::Call(Call { callee, args, text })))
     }
 
     fn keyword_statement(&mut self) -> Result<Option<StmtKind>> {

@@ -107,7 +107,7 @@ fn integer(operator: Operator, left: i64, right: i64) -> Result<i64, String> {
         Operator::And => return Ok(i64::from(left != 0 && right != 0)),
         _ => return Ok(i64::from(left != 0 || right != 0)),
     };
-    result.ok_or_else(|| format!("attempt to {verb} with overflow"))
+    result.ok_or_else(|| format!("overflow: to {verb} these gives more than an `int` holds"))
 }
 
 /// How two values are ordered.

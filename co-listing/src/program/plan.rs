@@ -26,6 +26,8 @@ pub struct Plan {
     pub unsaid_length: i64,
     pub pools: HashMap<VariableId, Pool>,
     pub limits: Option<Limits>,
+    /// The number of each `--at-most`, after shrinking.
+    pub claims: Vec<u32>,
     /// Whether the course of the program depends on a value that its text does not determine.
     pub has_unknown_tests: bool,
     /// Whether each unknown index takes its values in turn.

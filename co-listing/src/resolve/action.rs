@@ -6,25 +6,13 @@ use std::collections::BTreeSet;
 use cobegin_runtime::seam::ClaimKind;
 
 use super::Resolver;
-use super::names::{Role, Subject, UnitId};
+use super::names::{Role, Subject, UnitId, Want};
 use crate::ast;
 use crate::message::At;
 use crate::options::Habit;
 use crate::program::{Action, Expr, Place, StmtKind};
+use crate::text::sections::{Section, section_in};
 use crate::text::spelling::{fold, words};
-
-#[rustfmt::skip]
-const CRITICAL: &[&str] = &[
-    "seccion critica", "critical section", "sc", "cs", "region critica", "critical region",
-    "sezione critica", "kritisk seksjon", "kritisk region", "seccioncritica", "criticalsection",
-    "critical",
-];
-#[rustfmt::skip]
-const NONCRITICAL: &[&str] = &[
-    "seccion no critica", "non critical section", "noncritical section", "snc", "ncs", "no critica",
-    "no critical section", "sezione non critica", "ikke kritisk seksjon", "seccionnocritica",
-    "noncriticalsection", "non critical", "noncritical", "remainder section",
-];
 
 /// A semaphore that the text has taken.
 #[derive(Clone, PartialEq, Eq)]
@@ -53,7 +41,7 @@ fn are_one_section(marks: &[Mark], has_capacity: bool) -> bool {
 
 /// Whether the comment at this position only names again the section that stands beside it.
 pub fn repeats_mark(block: &[ast::Stmt], position: usize) -> bool {
-    let is_mark = |stmt: &ast::Stmt| CRITICAL.contains(&words(&stmt.text).as_str());
+    let is_mark = |stmt: &ast::Stmt| section_in(&stmt.text) == Some(Section::Critical);
     let is_before = position > 0
         && is_mark(&block[position - 1])
         && !matches!(block[position - 1].kind, ast::StmtKind::Comment);
@@ -110,16 +98,13 @@ impl Resolver<'_> {
 
     /// The mark that these words stand for, if they name a section and can be taken so.
     pub fn section_named(&mut self, stmt: &ast::Stmt) -> Option<StmtKind> {
-        let words = words(&stmt.text);
-        let is_critical = CRITICAL.contains(&words.as_str());
+        let is_critical = section_in(&stmt.text)? == Section::Critical;
         if is_critical {
             let lock = self.unit.held.last().cloned();
             self.census.marks.push(Mark {
                 unit: self.unit.id,
                 lock,
             });
-        } else if !NONCRITICAL.contains(&words.as_str()) {
-            return None;
         }
         let is_comment = matches!(stmt.kind, ast::StmtKind::Comment);
         let is_taken = self.options.guesses(Habit::Sections)
@@ -151,8 +136,45 @@ impl Resolver<'_> {
         Some(StmtKind::Critical(None, Vec::new()))
     }
 
+    /// A line of words. They must not be all that is done to a semaphore, a condition or a channel.
+    pub fn prose(&mut self, stmt: &ast::Stmt) -> StmtKind {
+        let head = stmt.text.split(['(', '[']).next().unwrap_or_default();
+        if let [verb, object] = head.split_whitespace().collect::<Vec<_>>()[..] {
+            let name = ast::Name {
+                text: object.to_owned(),
+                key: fold(object),
+                at: stmt.at,
+            };
+            let variable = self
+                .find(&name, Want::Anything)
+                .map(|id| &self.program.variables[id]);
+            if let Some(variable) =
+                variable.filter(|variable| variable.ty.is_object() && variable.name == object)
+            {
+                let text = format!(
+                    "`{verb}` is taken as an action, which does nothing to `{object}`; \
+                         if it should, write `P`, `V`, `wait`, `signal`, `send` or `receive`"
+                );
+                if stmt.text.contains('(') || variable.ty == ast::Type::Condition {
+                    self.messages.error(stmt.at, text);
+                } else {
+                    self.messages.warn(stmt.at, text);
+                }
+            }
+        }
+        self.section_named(stmt)
+            .unwrap_or_else(|| self.action(stmt, &stmt.text, Vec::new()))
+    }
+
     /// A step for the statement, which `--at-most` knows as `name`.
     pub fn action(&mut self, stmt: &ast::Stmt, name: &str, operands: Vec<Expr>) -> StmtKind {
+        if ["exit", "halt", "stop", "quit"].contains(&words(name).as_str()) {
+            let text = format!(
+                "`{name}` is taken as an action, after which the process goes on; to \
+                     end it, write `return`"
+            );
+            self.messages.warn(stmt.at, text);
+        }
         if !self.around.in_action {
             self.program.actions.push(Action {
                 line: stmt.at.line,

@@ -165,6 +165,7 @@ impl Resolver<'_> {
                 .map(|one| this.range(one, ExtentKind::Family))
                 .collect();
             this.around.has_barrier = is_family;
+            this.unit.indices = ranges.iter().map(|range| range.variable).collect();
             (this.outer_block(&arm.body), ranges)
         });
         let members = ranges

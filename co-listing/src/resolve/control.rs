@@ -52,7 +52,14 @@ impl Resolver<'_> {
             .test
             .as_ref()
             .and_then(|test| self.loop_test(test, !looping.init.is_empty()));
+        let outer = self.unit.loop_tests.len();
+        let tested = test
+            .as_ref()
+            .map(Expr::variables)
+            .filter(|tested| tested.len() == 1);
+        self.unit.loop_tests.extend(tested.unwrap_or_default());
         let body = self.in_loop(|this| this.block(&looping.body));
+        self.unit.loop_tests.truncate(outer);
         let step = self.in_loop(|this| this.block(&looping.step));
         let is_busy =
             step.is_empty() && body.iter().all(|stmt| matches!(stmt.kind, StmtKind::Skip));

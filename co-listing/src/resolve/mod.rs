@@ -62,6 +62,10 @@ struct Unit {
     is_procedure: bool,
     /// The name of that procedure.
     procedure: String,
+    /// The indices of its family.
+    indices: Vec<VariableId>,
+    /// The variables in the tests of the loops round the current statement.
+    loop_tests: Vec<VariableId>,
     /// The semaphores that its text has taken and not given back, the latest last.
     held: Vec<action::Lock>,
 }

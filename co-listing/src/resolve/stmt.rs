@@ -12,6 +12,7 @@ use crate::parse::is_verb;
 use crate::program::{
     Assign, Block, Expr, Operation, Origin, Scope, Section, Stmt, StmtKind, Storage, Value,
 };
+use crate::text::sections::section_in;
 use crate::text::spelling::fold;
 
 impl Resolver<'_> {
@@ -88,16 +89,13 @@ impl Resolver<'_> {
         Some(match &stmt.kind {
             Written::Skip => StmtKind::Skip,
             Written::Comment => return None,
-            Written::Prose => match self.section_named(stmt) {
-                Some(mark) => mark,
-                None => self.action(stmt, &stmt.text, Vec::new()),
-            },
+            Written::Prose => self.prose(stmt),
             Written::Expr(expr) => return self.expression_statement(stmt, expr, block),
             Written::Declare(decls)
                 if let [decl] = &decls[..]
                     && self.is_order(stmt, decl) =>
             {
-                self.action(stmt, &stmt.text, Vec::new())
+                self.prose(stmt)
             }
             Written::Declare(decls) => {
                 for decl in decls {
@@ -188,6 +186,7 @@ impl Resolver<'_> {
                 .is_empty();
         is_bare
             && (self.scopes.twin(&decl.name).is_some()
+                || section_in(&stmt.text).is_some()
                 || is_verb(word, &fold(word)) && (is_in_sight || is_unused))
     }
 

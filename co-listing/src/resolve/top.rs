@@ -579,6 +579,13 @@ impl Resolver<'_> {
                 params, monitor, ..
             } = &self.program.procedures[id];
             let params = params.clone();
+            if !self.known.called.contains(&id) && !self.known.states_properties {
+                let text = format!(
+                    "nothing calls `{}`, so it is not checked; call it, or make it a `process`",
+                    procedure.name.text
+                );
+                self.messages.warn(procedure.name.at, text);
+            }
             let unit = Unit {
                 id: UnitId {
                     at: procedure.name.at,

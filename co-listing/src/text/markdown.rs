@@ -70,6 +70,24 @@ struct Group {
     contents: Contents,
 }
 
+/// The lines of a text, without the `>` before those of a fence that stands in a quotation.
+fn unquoted(text: &str) -> Vec<&str> {
+    let is_mark = |line: &str| {
+        ["```", "~~~"]
+            .iter()
+            .any(|mark| line.trim_start().starts_with(mark))
+    };
+    let mut is_quoted = false;
+    let mut lines = Vec::new();
+    for line in text.lines() {
+        let inner = line.trim_start().strip_prefix('>');
+        let has_mark = inner.is_some_and(is_mark);
+        lines.push(inner.filter(|_| is_quoted || has_mark).unwrap_or(line));
+        is_quoted = inner.is_some() && is_quoted != has_mark;
+    }
+    lines
+}
+
 /// The lines inside each fence.
 fn fences(lines: &[&str]) -> Vec<Range<usize>> {
     let mut found = Vec::new();
@@ -117,7 +135,7 @@ fn continues(group: &Group, contents: &Contents, between: &[&str]) -> bool {
 
 /// The listings in a file's text. One with fences and no program in any has none.
 pub fn sources(text: &str) -> Vec<Source> {
-    let lines: Vec<&str> = text.lines().collect();
+    let lines = unquoted(text);
     let fences = fences(&lines);
     if fences.is_empty() {
         return vec![Source {

@@ -1,10 +1,11 @@
 //! Bytes to text, and a file's text to the listings in it.
 //!
-//! `markdown` finds the listings, `foreign` tells other languages, and `spelling` compares names.
-//! It may use `message`.
+//! `markdown` finds the listings, `foreign` tells other languages, `sections` knows the words for
+//! the critical section, and `spelling` compares names. It may use `message`.
 
 pub mod foreign;
 mod markdown;
+pub mod sections;
 pub mod spelling;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};

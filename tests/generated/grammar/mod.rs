@@ -86,6 +86,18 @@ impl Form {
         }
     }
 
+    /// Whether it holds no Rust, so that the command reads it too.
+    pub fn is_notation(&self) -> bool {
+        let signs = [
+            "let ", "for_each", "::", "!(", "! {", "&", "match ", "({", "(if ", " in 0..", "'",
+        ];
+        let has_rust_local = self
+            .holes()
+            .filter_map(|hole| hole.kind())
+            .any(|kind| !["int", "queue"].contains(&kind.name));
+        !has_rust_local && !signs.iter().any(|sign| self.text.contains(sign))
+    }
+
     /// Whether its holes are in an atomic action.
     pub fn is_action(&self) -> bool {
         self.construct == "atomic action" || self.construct == "await"

@@ -10,9 +10,16 @@ use super::Resolver;
 use super::expr::{Purpose, split};
 use super::names::{Role, Want};
 use crate::ast::{self, Direction, ExprKind, Name, Type};
-use crate::message::{counted, list};
-use crate::program::{Argument, Call, Entrance, Expr, MonitorId, Operation, Origin, ProcedureId};
+use crate::message::{At, counted, list};
+use crate::options::Habit;
+use crate::program::{
+    Argument, Assign, Call, Entrance, Expr, MonitorId, Operation, Origin, Place, Procedure,
+    ProcedureId, Repeated, Storage, Target,
+};
 use crate::text::spelling::{is_near, most_alike};
+
+/// The words whose misspelling would turn a wait into an action with no effect.
+const WORDS: [&str; 5] = ["await", "signal", "signal_all", "assert", "invariant"];
 
 /// A call in either spelling: `q.push(x)` has the same operands as `push(q, x)`.
 pub struct Written<'a> {
@@ -57,7 +64,7 @@ impl Resolver<'_> {
             }
         };
         self.word_call(&written, purpose)
-            .unwrap_or_else(|| self.undefined(&written))
+            .unwrap_or_else(|| self.undefined(&written, purpose))
     }
 
     /// The procedure that a bare name calls here.
@@ -198,6 +205,7 @@ impl Resolver<'_> {
         name: &Name,
         written: &[ast::Expr],
     ) -> Expr {
+        self.census.called.insert(procedure);
         let params = self.program.procedures[procedure].params.clone();
         if params.len() != written.len() {
             self.mention(written);
@@ -245,7 +253,7 @@ impl Resolver<'_> {
     }
 
     /// A call that nothing defines, unless it is likely to be a slip for one that is.
-    fn undefined(&mut self, call: &Written<'_>) -> Expr {
+    fn undefined(&mut self, call: &Written<'_>, purpose: Purpose) -> Expr {
         let name = call.name;
         if self.is_last_pass
             && let Some(text) = self.slip_in(call)
@@ -256,8 +264,89 @@ impl Resolver<'_> {
         for operand in &call.operands {
             self.warn_of_handed(operand, name);
             operands.push(self.value(operand, Purpose::Handed));
+            operands.extend(self.filled_by(call, operand));
+        }
+        if purpose == Purpose::Tested && self.has_one_answer(call) {
+            return self.one_answer(name.at, call.text);
         }
         self.unknown(name.at, call.text, Origin::Call, operands)
+    }
+
+    /// The assignment that an undefined call must make, where nothing else could end its loop.
+    fn filled_by(&mut self, call: &Written<'_>, operand: &ast::Expr) -> Option<Expr> {
+        let name = operand.name()?;
+        let variable = self
+            .find(name, Want::Target)
+            .filter(|id| self.unit.loop_tests.contains(id))?;
+        if self.usage(variable).has(Role::Set)
+            || !matches!(self.program.variables[variable].storage, Storage::Local(_))
+            || !self.options.guesses(Habit::Parameters)
+        {
+            return None;
+        }
+        let text = format!(
+            "`{}` sets `{}`, since nothing else does.",
+            call.name.text, name.text
+        );
+        self.messages
+            .assume(name.at.line, text, Habit::Parameters.flag());
+        self.program.variables[variable].formula = None;
+        Some(Expr::Assign(Assign {
+            targets: vec![Target::Place(Place {
+                variable,
+                indices: Vec::new(),
+            })],
+            operator: None,
+            value: Box::new(self.unknown(name.at, call.text, Origin::Call, Vec::new())),
+            is_postfix: false,
+            accumulates: false,
+        }))
+    }
+
+    /// Whether a process asks the same of its own index in several tests, as in `isOld(id)`.
+    fn has_one_answer(&mut self, call: &Written<'_>) -> bool {
+        let is_index = |operand: &&ast::Expr| {
+            operand
+                .name()
+                .and_then(|name| self.find(name, Want::Value))
+                .is_some_and(|id| self.unit.indices.contains(&id))
+        };
+        if call.operands.is_empty()
+            || !call.operands.iter().all(is_index)
+            || self.around.arm.is_some()
+        {
+            return false;
+        }
+        let key = (self.unit.id, call.text.to_owned());
+        let count = self.known.questions.get(&key).copied();
+        *self.census.questions.entry(key).or_default() += 1;
+        count > Some(1)
+    }
+
+    /// A local that gets the call's result when the process starts.
+    fn one_answer(&mut self, at: At, call: &str) -> Expr {
+        let name = Name {
+            text: call.to_owned(),
+            key: call.to_owned(),
+            at,
+        };
+        if let Some(&id) = self.unit.implicit.get(call) {
+            return Expr::load(id);
+        }
+        let storage = Storage::Local(self.new_slot());
+        let id = self.new_variable(&name, Type::Unsaid, storage);
+        let value = self.unknown(at, call, Origin::Call, Vec::new());
+        self.program.variables[id].init.push(Repeated {
+            counts: Vec::new(),
+            value,
+        });
+        self.unit.implicit.insert(name.text, id);
+        self.messages.assume(
+            at.line,
+            format!("`{call}` gives the same answer each time."),
+            "a variable for each answer",
+        );
+        Expr::load(id)
     }
 
     /// What is wrong with a call that nothing defines, if anything.
@@ -286,6 +375,23 @@ impl Resolver<'_> {
                     variable.name
                 ));
             }
+        }
+        if call.is_method
+            && let Some(queue) = variable.filter(|&id| {
+                matches!(self.program.variables[id].ty, Type::Queue { .. })
+                    && !self.usage(id).has(Role::Queue)
+            })
+        {
+            return Some(format!(
+                "`{name}` is not defined for `{}`; a queue has `push(x)`, `pop()` and `empty()`",
+                self.program.variables[queue].name
+            ));
+        }
+        if let Some(word) = WORDS
+            .iter()
+            .find(|word| !call.is_method && is_near(&call.name.key, word))
+        {
+            return Some(format!("`{name}` is not defined; did you mean `{word}`?"));
         }
         let procedures = self.program.procedures.values().take(500);
         if let Some((base, _)) = first.filter(|_| call.is_method) {
@@ -326,6 +432,17 @@ impl Resolver<'_> {
                 }
                 None => None,
             };
+        }
+        let is_meant = |(id, known): &(ProcedureId, &Procedure)| {
+            known.name.eq_ignore_ascii_case(name) && !self.known.called.contains(id)
+        };
+        if let Some((_, known)) = self.program.procedures.iter().take(500).find(is_meant)
+            && let Some(monitor) = known.monitor
+        {
+            let monitor = &self.program.monitors[monitor].name;
+            return Some(format!(
+                "`{name}` is a procedure of the monitor `{monitor}`; write `{monitor}.{name}(...)`"
+            ));
         }
         let mut in_sight = procedures
             .filter(|known| known.monitor.is_none() || known.monitor == self.unit.monitor);

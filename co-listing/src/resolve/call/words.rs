@@ -43,6 +43,16 @@ fn function(key: &str) -> Option<(Function, usize)> {
     })
 }
 
+fn is_test(expr: &ast::Expr) -> bool {
+    match expr.kind {
+        ExprKind::Binary(operator, ..) => {
+            operator.is_equality() || operator.is_order() || operator.is_logical()
+        }
+        ExprKind::Not(_) => true,
+        _ => false,
+    }
+}
+
 impl Resolver<'_> {
     /// The call, if it is one of a word of the notation.
     pub(super) fn word_call(&mut self, call: &Written<'_>, purpose: Purpose) -> Option<Expr> {
@@ -60,6 +70,7 @@ impl Resolver<'_> {
             return Some(Expr::Function(function, operands.collect()));
         }
         match (key, &call.operands[..]) {
+            (_, [object]) if DELAYS.contains(&key) && self.names(object, Want::Condition) => None,
             _ if DELAYS.contains(&key) => Some(Expr::Function(Function::Delay, Vec::new())),
             ("write" | "writeln" | "print" | "println" | "printf", _) => self.write(call),
             ("pow", [base, exponent]) => Some(self.value(
@@ -288,6 +299,11 @@ impl Resolver<'_> {
             "wait" | "acquire" | "down" | "lock" if is_semaphore => Operation::Acquire("P"),
             "signal" | "release" | "up" | "unlock" | "post" if is_semaphore => {
                 Operation::Release("V")
+            }
+            "wait" if first.is_some_and(is_test) => {
+                let text = "`wait` takes a condition variable, and no test; write `<await (B);>`, \
+                     or in a monitor `while (not B) wait(c);`";
+                return Some(self.refuse(call.name.at, text));
             }
             // `wait()` and `wait(5)` let time pass.
             "wait" if !in_monitor && !is_place => {

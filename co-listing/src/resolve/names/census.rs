@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use crate::message::At;
-use crate::program::MonitorId;
+use crate::program::{MonitorId, ProcedureId};
 use crate::resolve::action::Mark;
 
 /// A unit, by where its header stands. That of `main` is nowhere.
@@ -139,6 +139,9 @@ pub struct Census {
     pub states_properties: bool,
     pub has_messages: bool,
     pub has_queues: bool,
+    pub called: BTreeSet<ProcedureId>,
+    /// How often each unit tests the result of a call with this text.
+    pub questions: BTreeMap<(UnitId, String), usize>,
     /// The folded names of the ports.
     pub ports: BTreeSet<String>,
 }

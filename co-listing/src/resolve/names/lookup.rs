@@ -175,6 +175,16 @@ impl Resolver<'_> {
     /// be made out.
     fn check_spelling(&mut self, name: &Name, id: VariableId, want: Want, is_indexed: bool) {
         self.checked.insert(name.text.clone());
+        if self.checked.len() > MOST_COMPARED {
+            if self.checked.len() == MOST_COMPARED + 1 {
+                let text = format!(
+                    "more than {MOST_COMPARED} names are not declared, which is the \
+                         limit; declare them"
+                );
+                self.messages.error(name.at, text);
+            }
+            return;
+        }
         let doubt = self.doubts.remove(&name.text);
         let usage = self.usage(id);
         let is_payload =

@@ -1,0 +1,121 @@
+//! Runs the command, with a deadline.
+
+#![allow(dead_code, reason = "each test crate uses a part")]
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::sync::mpsc;
+use std::time::Duration;
+
+use serde_json::Value;
+
+const DEADLINE: Duration = Duration::from_secs(180);
+
+pub struct Output {
+    pub status: i32,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Output {
+    pub fn json(&self) -> Value {
+        serde_json::from_str(&self.stdout)
+            .unwrap_or_else(|_| panic!("no JSON:\n{}\n{}", self.stdout, self.stderr))
+    }
+
+    /// Both streams, with each run of spaces and line ends made one space.
+    pub fn words(&self) -> String {
+        Vec::from_iter(
+            self.stdout
+                .split_whitespace()
+                .chain(self.stderr.split_whitespace()),
+        )
+        .join(" ")
+    }
+}
+
+/// Runs it with these arguments, and these bytes on standard input.
+pub fn cobegin(arguments: &[&str], input: impl Into<Vec<u8>>) -> Output {
+    let mut child = Command::new(env!("CARGO_BIN_EXE_cobegin"))
+        .args(arguments)
+        .env_remove("COLUMNS")
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let id = child.id().to_string();
+    let mut stdin = child.stdin.take().unwrap();
+    let input = input.into();
+    std::thread::spawn(move || stdin.write_all(&input));
+    let (done, waiting) = mpsc::channel();
+    std::thread::spawn(move || done.send(child.wait_with_output().unwrap()));
+    let Ok(output) = waiting.recv_timeout(DEADLINE) else {
+        _ = Command::new("kill").args(["-9", &id]).status();
+        panic!("{arguments:?} hangs");
+    };
+    Output {
+        status: output.status.code().unwrap_or(-1),
+        stdout: String::from_utf8(output.stdout).unwrap(),
+        stderr: String::from_utf8(output.stderr).unwrap(),
+    }
+}
+
+/// Checks a listing, with time enough for a busy machine. `flags` have spaces between them.
+pub fn check(listing: &str, flags: &str) -> Output {
+    let mut arguments = vec!["check", "-", "--timeout", "120s"];
+    arguments.extend(flags.split_whitespace());
+    cobegin(&arguments, listing)
+}
+
+pub fn report(listing: &str, flags: &str) -> Value {
+    check(listing, &format!("--format json {flags}")).json()
+}
+
+/// An empty folder of the test's own.
+pub fn folder(name: &str) -> PathBuf {
+    let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
+    _ = std::fs::remove_dir_all(&path);
+    std::fs::create_dir_all(&path).unwrap();
+    path
+}
+
+/// A listing of `cases/`, with what is expected of it.
+pub struct Case {
+    pub title: &'static str,
+    pub flags: &'static str,
+    /// `ok`, `error`, or the first property that is violated.
+    pub answer: &'static str,
+    /// What the output must hold, or after a `!` must not.
+    pub phrases: Vec<&'static str>,
+    pub listing: String,
+}
+
+/// The cases of a file. Each starts with `== title: answer flags`, and each `>> ` line is a phrase.
+pub fn cases(file: &'static str) -> Vec<Case> {
+    let case = |text: &'static str| {
+        let (head, body) = text.split_once('\n').unwrap();
+        let (title, expected) = head.rsplit_once(": ").unwrap();
+        let (answer, flags) = expected.split_once(' ').unwrap_or((expected, ""));
+        let code = body.lines().filter(|line| !line.starts_with(">> "));
+        Case {
+            title,
+            flags,
+            answer,
+            phrases: body
+                .lines()
+                .filter_map(|line| line.strip_prefix(">> "))
+                .collect(),
+            listing: code.map(|line| format!("{line}\n")).collect(),
+        }
+    };
+    file.split("\n== ").skip(1).map(case).collect()
+}
+
+pub const CASES: [&str; 4] = [
+    include_str!("../cases/habits.txt"),
+    include_str!("../cases/guesses.txt"),
+    include_str!("../cases/sizes.txt"),
+    include_str!("../cases/slips.txt"),
+];

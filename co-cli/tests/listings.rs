@@ -1,0 +1,179 @@
+//! The listings of `cases/` get their answers, and each schedule replays by the printed command.
+
+mod common;
+
+use common::{CASES, Case, cases, check, report};
+use serde_json::{Value, json};
+
+/// What is wrong with the command's answer to a case, if anything.
+fn fault(case: &Case) -> Option<String> {
+    let output = check(&case.listing, case.flags);
+    let words = output.words();
+    let answer = match (output.status, words.split_once("Counterexample: ")) {
+        (0, _) => "ok",
+        (1, Some((_, rest))) => rest.split(' ').next().unwrap(),
+        (2, _) => "error",
+        _ => "no answer",
+    };
+    let is_wrong = |phrase: &&&str| match phrase.strip_prefix('!') {
+        Some(banned) => words.contains(banned),
+        None => !words.contains(**phrase),
+    };
+    let wrong = Vec::from_iter(case.phrases.iter().filter(is_wrong));
+    let replays = output
+        .stdout
+        .lines()
+        .filter_map(|line| line.strip_prefix("Replay it: cobegin check - "));
+    for flags in replays {
+        let replayed = check(&case.listing, &flags.replace('\'', ""));
+        if replayed.status > 1 {
+            return Some(format!(
+                "{}: no replay by {flags}: {}",
+                case.title, replayed.stderr
+            ));
+        }
+    }
+    (answer != case.answer || !wrong.is_empty()).then(|| {
+        format!(
+            "{}: {answer}, {wrong:?}\n{}{}",
+            case.title, output.stdout, output.stderr
+        )
+    })
+}
+
+fn all_hold(file: &'static str) {
+    let faults: Vec<String> = cases(file).iter().filter_map(fault).collect();
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
+
+#[test]
+fn habits() {
+    all_hold(CASES[0]);
+}
+
+#[test]
+fn guesses() {
+    all_hold(CASES[1]);
+}
+
+#[test]
+fn sizes() {
+    all_hold(CASES[2]);
+}
+
+#[test]
+fn slips() {
+    all_hold(CASES[3]);
+}
+
+const COUNTING: &str = "int total = 0;
+process Adder[id: 0..N-1] {
+    total = total + 1;
+    Rest(id);
+}
+";
+
+#[test]
+fn json_has_the_assumptions_the_actions_and_the_races() {
+    let found = report(COUNTING, "");
+    assert_eq!(
+        (&found["schema"], &found["file"], &found["line"]),
+        (&json!(1), &json!("-"), &json!(1))
+    );
+    assert_eq!(
+        found["assumptions"],
+        json!([{"line": 2, "text": "`N` is 3.", "flag": "-D N=4"}])
+    );
+    assert_eq!(
+        found["actions"],
+        json!([{"line": 4, "text": "Rest(id)", "most": 3}])
+    );
+    let race = &found["races"][0];
+    assert_eq!(
+        (&race["variable"], &race["lines"]),
+        (&json!("total"), &json!([3, 3]))
+    );
+    let replayed = report(
+        COUNTING,
+        &format!("--replay {}", race["schedule"].as_str().unwrap()),
+    );
+    assert_eq!(replayed["finished"], false);
+    let overridden = report(COUNTING, "-D N=4");
+    assert_eq!(
+        (
+            &overridden["assumptions"],
+            &overridden["actions"][0]["most"]
+        ),
+        (&json!([]), &json!(4))
+    );
+}
+
+#[test]
+fn json_has_each_error_with_its_position() {
+    let found = report("sem gate = 1;\nprocess A {\n  P(gaet);\n  x == 1;\n}\n", "");
+    let errors = found["errors"].as_array().unwrap();
+    let positions: Value = errors
+        .iter()
+        .map(|error| json!([error["line"], error["column"]]))
+        .collect();
+    assert_eq!(positions, json!([[3, 5], [4, 3]]));
+}
+
+#[test]
+fn a_caret_stands_under_its_column_after_a_tab() {
+    let output = check("sem gate = 1;\nprocess A {\n\tP(gaet);\n}\n", "");
+    assert!(
+        output
+            .stderr
+            .contains("    3 |     P(gaet);\n      |       ^\n"),
+        "{}",
+        output.stderr
+    );
+}
+
+#[test]
+fn a_run_uses_real_threads_and_the_true_sizes() {
+    let listing =
+        "int total = 0;\nsem lock = 1;\nprocess Adder[id: 1..40] { P(lock); total++; V(lock); }\n";
+    for backend in ["lock", "condvar", "spin"] {
+        let arguments = [
+            "run",
+            "-",
+            "--backend",
+            backend,
+            "--for",
+            "120s",
+            "--format",
+            "json",
+        ];
+        let found = common::cobegin(&arguments, listing).json();
+        assert_eq!(found["outcomes"][0]["variables"]["total"], "40");
+    }
+    let stuck = common::cobegin(
+        &["run", "-", "--for", "120s"],
+        "sem s = 0;\nprocess A { P(s); }\n",
+    );
+    assert_eq!(stuck.status, 1);
+    assert!(stuck.words().contains("deadlock"), "{}", stuck.words());
+}
+
+#[test]
+fn wrong_usage_names_the_fix() {
+    for (arguments, phrase) in [
+        ("check", "no file is named"),
+        ("prove x.txt", "`prove` is no command"),
+        ("check missing.txt", "there is no such file"),
+        ("check - --runs 2", "belongs to `cobegin run`"),
+        ("run - --memory tso", "belongs to `cobegin check`"),
+        ("check - --strict nothing", "choose all, or some of"),
+        ("check - -D M=2", "names nothing in this listing"),
+        ("check - --at-most Rets=1", "did you mean `rest`?"),
+    ] {
+        let output = common::cobegin(&Vec::from_iter(arguments.split(' ')), COUNTING);
+        assert!(
+            output.status == 2 && output.words().contains(phrase),
+            "{arguments}: {}",
+            output.words()
+        );
+    }
+}

@@ -1,0 +1,192 @@
+//! Shrinks large numbers, and keeps the relations between them.
+//!
+//! An *anchor* is a number that counts something: processes, rounds, units or arrivals. Each gets a
+//! small value, in the same order as the true ones. One that is the product or the sum of others
+//! stays that. A literal next to an anchor stays next to it, so an off-by-one survives.
+//!
+//! `anchors` finds them, `search` picks their values, and `totals` tests those. It may use all of
+//! `guess`.
+
+mod anchors;
+mod search;
+mod totals;
+
+use std::collections::BTreeMap;
+
+use super::{Guesser, Size};
+use crate::message::{At, list};
+use crate::program::{Expr, LiteralId, Value};
+use anchors::{Anchors, Kind, relations};
+
+/// With no number this large, nothing is shrunk unless the check is too large.
+const LARGE: i64 = 5;
+/// Nothing below this is ever shrunk.
+const LEAST: i64 = 3;
+/// With more anchors than this, the user is asked.
+const MOST_ANCHORS: usize = 30;
+
+type Map = BTreeMap<i64, i64>;
+
+/// The new value of a number that is an anchor or next to one.
+fn mapped(map: &Map, number: i64) -> Option<i64> {
+    [0, 1, -1].into_iter().find_map(|offset| {
+        let anchor = number
+            .checked_add(offset)
+            .filter(|&anchor| offset == 0 || anchor >= LARGE - offset.max(0))?;
+        Some(map.get(&anchor)? - offset)
+    })
+}
+
+impl Guesser<'_> {
+    /// Shrinks the literals.
+    pub(super) fn scale(&mut self) {
+        let anchors = self.anchors();
+        let mut sizes = anchors
+            .iter()
+            .filter(|(_, anchor)| matches!(anchor.kind, Kind::Family | Kind::Rounds));
+        self.guessed.largest = sizes.next_back().map_or(0, |(&number, _)| number);
+        self.guessed.has_groups = anchors.iter().any(|(&number, anchor)| {
+            anchor.kind == Kind::Family && !relations(&anchors, number).is_empty()
+        });
+        let mut map = self
+            .options
+            .scale
+            .clone()
+            .unwrap_or_else(|| self.own_map(&anchors));
+        // An anchor that keeps its value is no neighbour of another.
+        for &number in anchors.keys() {
+            map.entry(number).or_insert(number);
+        }
+        self.apply(&map);
+        let largest_of = |kinds: &[Kind]| {
+            anchors
+                .iter()
+                .filter(|(_, anchor)| kinds.contains(&anchor.kind))
+                .map(|(number, _)| map[number])
+                .max()
+        };
+        self.guessed.capacity = largest_of(&[Kind::Capacity]).unwrap_or(0);
+        self.guessed.tally = largest_of(&[Kind::Tally, Kind::Rounds]);
+        let claims = self
+            .options
+            .at_most
+            .iter()
+            .map(|&(_, most)| i64::from(most));
+        self.plan.claims = claims
+            .map(|most| mapped(&map, most).filter(|_| most >= LEAST).unwrap_or(most) as u32)
+            .collect();
+    }
+
+    /// The anchors that are shrunk, where the user has not said which.
+    fn own_map(&mut self, anchors: &Anchors) -> Map {
+        let largest = anchors.keys().last().copied().unwrap_or(0);
+        // A guessed family must outnumber each capacity.
+        let has_rival = self.has_open_family()
+            && anchors
+                .range(LEAST..)
+                .any(|(_, anchor)| anchor.kind != Kind::Family);
+        let is_wanted = match self.size {
+            Size::AsWritten => false,
+            Size::Smaller | Size::Smallest => true,
+            _ => largest >= LARGE || has_rival,
+        };
+        if largest < LEAST {
+            return Map::new();
+        }
+        let mut map = Map::new();
+        if is_wanted && !self.program.traits.has_assertions {
+            match Some(anchors)
+                .filter(|anchors| anchors.len() <= MOST_ANCHORS)
+                .and_then(|anchors| self.shrunk(anchors))
+            {
+                Some(found) => map = found,
+                None if largest < 2 * LARGE => {}
+                None => self.ask_for_scale(anchors),
+            }
+        }
+        map.retain(|from, to| from != to);
+        self.note_scale(&map, anchors);
+        map
+    }
+
+    fn ask_for_scale(&mut self, anchors: &Anchors) {
+        let numbers: Vec<String> = anchors
+            .range(LEAST..)
+            .rev()
+            .take(6)
+            .map(|(number, _)| number.to_string())
+            .collect();
+        let example: Vec<String> = numbers
+            .iter()
+            .map(|number| format!("{number}=..."))
+            .collect();
+        let text = format!(
+            "no small values were found for {} that keep how they are related; give \
+                 them with `--scale {}`, or check it as it is with `--scale off`",
+            list(&numbers),
+            example.join(",")
+        );
+        let line = anchors.values().next_back().map_or(0, |anchor| anchor.line);
+        self.guessed.messages.error(At { line, column: 0 }, text);
+    }
+
+    fn note_scale(&mut self, map: &Map, anchors: &Anchors) {
+        let pairs: Vec<String> = map
+            .iter()
+            .rev()
+            .map(|(from, to)| format!("{from}={to}"))
+            .collect();
+        let Some(line) = map
+            .keys()
+            .map(|number| anchors[number].line)
+            .filter(|&line| line > 0)
+            .min()
+            .or(map.keys().next().map(|_| 1))
+        else {
+            return self.guessed.flags.push("--scale off".to_owned());
+        };
+        let words: Vec<String> = map
+            .iter()
+            .rev()
+            .take(12)
+            .map(|(from, to)| format!("{from} becomes {to}"))
+            .collect();
+        let text = format!(
+            "To keep the check small, {}, and the numbers next to {} follow.",
+            list(&words),
+            if map.len() == 1 { "it" } else { "them" }
+        );
+        self.guessed.messages.assume(line, text, "--scale off");
+        self.guessed
+            .flags
+            .push(format!("--scale {}", pairs.join(",")));
+        self.guessed.anchors = map.len();
+    }
+
+    fn apply(&mut self, map: &Map) {
+        self.plan.literals = self.program.literals.map(|literal| literal.value.clone());
+        self.plan.work_out(self.program);
+        let mut changes: BTreeMap<LiteralId, i64> = BTreeMap::new();
+        for (id, literal) in self.program.literals.iter() {
+            if let Value::Int(number @ LEAST..) = literal.value {
+                changes.extend(mapped(map, number).map(|new| (id, new)));
+            }
+        }
+        // In `0..4` the 4 stands for the size 5, whatever it means elsewhere.
+        for extent in &self.program.extents {
+            if let Expr::Literal(id) = extent.last
+                && let Some(range) = self.plan.range(&extent.first, &extent.last)
+                && let first @ 0..LEAST = *range.start()
+                && let Some(size) = mapped(map, range.end().saturating_sub(first).saturating_add(1))
+            {
+                changes.insert(id, first + size - 1);
+            }
+        }
+        for (id, number) in changes {
+            if !self.program.literals[id].is_fixed {
+                self.plan.literals[id] = Value::Int(number);
+            }
+        }
+        self.plan.work_out(self.program);
+    }
+}
