@@ -220,9 +220,6 @@ fn family(prefix: &str, rows: usize) {
         count += 1;
     }
     assert_eq!((wrong, count), (Vec::new(), rows));
-    for (line, report) in &reports {
-        common::twin::agree(line, report);
-    }
 }
 
 #[test]
@@ -266,4 +263,17 @@ fn the_filter_lock_has_about_the_states_of_a_model_written_by_hand() {
         .as_u64()
         .unwrap();
     assert!((190_197..=190_197 * 12 / 10).contains(&states), "{states}");
+}
+
+#[test]
+#[ignore = "it takes minutes, so only `.ci/run` asks for it"]
+fn the_command_gives_the_same_answers() {
+    let line = |row: &str| {
+        let fields = Vec::from_iter(row.split('\t'));
+        command(fields[0], fields[1], fields[2])
+    };
+    let rows = include_str!("data/spin_verdicts.tsv").lines().skip(1);
+    for line in BTreeSet::from_iter(rows.map(line)) {
+        common::twin::agree(&line, &common::checked(&line));
+    }
 }

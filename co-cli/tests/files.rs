@@ -26,6 +26,7 @@ fn each_way_of_saving_gives_the_same_answer() {
         format!("\u{feff}{}", SOUND.replace('\n', "\r\n")),
         SOUND.replace('\n', "\r"),
         SOUND.replace("    ", "\t"),
+        SOUND.replace("process", "\u{1b}[1;34mprocess\u{1b}[0m"),
         SOUND.replace(' ', "\u{a0}"),
         SOUND.replace('ñ', "n\u{303}"),
         SOUND

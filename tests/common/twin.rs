@@ -101,7 +101,7 @@ fn constants(source: &str, variant: &str, listing: &str) -> String {
         listing.split(|character: char| !character.is_alphanumeric() && character != '_'),
     );
     let is_declared = |name: &str| words.windows(2).any(|pair| pair == ["const", name]);
-    constants.retain(|(name, _)| words.contains(name) && !is_declared(name));
+    constants.retain(|(name, _)| !is_declared(name));
     constants
         .iter()
         .map(|(name, value)| format!("const {name} = {value};\n"))

@@ -71,7 +71,7 @@ impl Guesser<'_> {
                 self.guessed.messages.assume(
                     at.line,
                     format!("`{name}` is {number}."),
-                    format!("-D {name}={}", number + 1),
+                    format!("-D {name}={}", number.saturating_add(1)),
                 );
                 self.guessed.flags.push(format!("-D {name}={number}"));
             }
@@ -87,7 +87,7 @@ impl Guesser<'_> {
                 && self.open_constants(&extent.first).is_empty()
                 && let Some(Value::Int(number)) = &mut self.plan.constants[id]
             {
-                *number += lack;
+                *number = number.saturating_add(lack);
             }
         }
     }

@@ -35,8 +35,11 @@ impl Guesser<'_> {
             let node = Node::Unknown(id);
             let variable = self.flows.first_values.get(&node).copied();
             let is_overwritten = self.flows.is_placeholder(node);
-            let is_open = !(is_overwritten && unknown.origin == Origin::Unset)
-                && !matches!(unknown.origin, Origin::Extreme(_));
+            let is_open = match unknown.origin {
+                Origin::Extreme(_) => false,
+                Origin::Unset => !is_overwritten,
+                _ => true,
+            };
             self.plan.has_unknown_tests |= is_open && self.flows.is_wanted(node);
             let name = self.name_of(id);
             let given = name.as_ref().and_then(|name| {

@@ -47,6 +47,8 @@ const NO_OPERANDS: &[&str] = &[
     "mod",
 ];
 
+pub const NULLS: &[&str] = &["null", "nil", "none"];
+
 /// Calls whose arguments are not read, since they only let time pass.
 pub const DELAYS: &[&str] = &["delay", "sleep", "delayrange", "usleep"];
 
@@ -335,7 +337,7 @@ impl Parser<'_> {
             }
             (_, "true" | "verdadero") => ExprKind::Bool(true),
             (_, "false" | "falso") => ExprKind::Bool(false),
-            (_, "null" | "nil" | "none") => ExprKind::Null,
+            _ if token.is_word(NULLS) && !self.defines_null => ExprKind::Null,
             _ if ["∅", "Ø"].contains(&self.written(token)) => ExprKind::Null,
             (_, "if") if !token.starts_line => return self.nested(Parser::if_value),
             (_, "new" | "call") if self.has_word(1) => {

@@ -66,6 +66,8 @@ struct Parser<'a> {
     commented: At,
     /// How often each folded word occurs.
     occurrences: HashMap<&'a str, usize>,
+    /// Whether the listing gives `null` or `nil` a value of its own.
+    defines_null: bool,
     has_given_up: bool,
     messages: &'a mut Messages,
 }
@@ -84,6 +86,9 @@ pub fn parse(text: &str, tokens: &[Token], messages: &mut Messages) -> Block {
         depth: 0,
         commented: At::default(),
         occurrences,
+        defines_null: tokens
+            .windows(2)
+            .any(|pair| pair[0].is_word(expr::NULLS) && pair[1].is_any(&["=", ":="])),
         has_given_up: false,
         messages,
     };

@@ -72,15 +72,7 @@ impl Resolver<'_> {
             ExprKind::Real(number) => self.literal(Value::Real(*number), at),
             ExprKind::Bool(truth) => self.literal(Value::Bool(*truth), at),
             ExprKind::Text(text) => self.literal(Value::Text(text.as_str().into()), at),
-            ExprKind::Null => {
-                let own = Name {
-                    text: "null".to_owned(),
-                    key: "null".to_owned(),
-                    at,
-                };
-                self.find(&own, Want::Value)
-                    .map_or_else(|| self.literal(Value::Null, at), Expr::load)
-            }
+            ExprKind::Null => self.literal(Value::Null, at),
             ExprKind::Unsaid => self.unknown(at, "...", Origin::Call, Vec::new()),
             ExprKind::Tuple(parts) => {
                 Expr::Tuple(parts.iter().map(|part| self.value(part, purpose)).collect())

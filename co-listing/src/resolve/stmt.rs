@@ -113,8 +113,18 @@ impl Resolver<'_> {
             Written::Monitor(monitor) => return self.misplaced(stmt, &monitor.name),
             Written::Co(arms) => self.co(at, arms),
             Written::Block(inner) => {
-                block.extend(self.outer_block(inner));
-                return None;
+                let inner = self.outer_block(inner);
+                let is_watch =
+                    |stmt: &Stmt| matches!(stmt.kind, StmtKind::Invariant(_) | StmtKind::Bound(_));
+                if !inner.iter().any(is_watch) {
+                    block.extend(inner);
+                    return None;
+                }
+                // An invariant ends with its block.
+                StmtKind::Block(Scope {
+                    block: inner,
+                    ..Scope::default()
+                })
             }
             Written::If {
                 test,

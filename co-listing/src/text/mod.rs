@@ -36,7 +36,22 @@ pub fn decode(bytes: &[u8]) -> Result<String, String> {
         return Err("this is not plain text; copy the listing into a `.txt` file".to_owned());
     }
     let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n");
-    Ok(text.nfc().filter_map(plain).collect())
+    Ok(without_colours(&text).nfc().filter_map(plain).collect())
+}
+
+/// The text without the codes that colour it in a terminal, from which it may have been copied.
+fn without_colours(text: &str) -> String {
+    let mut pieces = text.split("\u{1b}[");
+    let mut plain = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        let rest = piece
+            .trim_start_matches(|character: char| character.is_ascii_digit() || character == ';');
+        match rest.strip_prefix('m') {
+            Some(rest) => plain += rest,
+            None => plain.extend(["\u{1b}[", piece]),
+        }
+    }
+    plain
 }
 
 /// The encoding that a mark at the start names, or that the zeros of UTF-16 show.

@@ -34,6 +34,8 @@ pub enum Relation {
     Groups(i64),
 }
 
+/// A larger number counts nothing that could be meant, and arithmetic on it could overflow.
+const LARGEST_ANCHOR: i64 = 1_000_000_000_000;
 /// With more anchors than this, the rest are not related to others.
 const MOST_RELATED: usize = 20;
 
@@ -124,6 +126,7 @@ impl Guesser<'_> {
         for divisor in &self.flows.divisors {
             note(Kind::Tally, divisor);
         }
+        found.retain(|&(_, size, _)| size <= LARGEST_ANCHOR);
         let claims = self
             .options
             .at_most

@@ -33,7 +33,7 @@ fn mapped(map: &Map, number: i64) -> Option<i64> {
         let anchor = number
             .checked_add(offset)
             .filter(|&anchor| offset == 0 || anchor >= LARGE - offset.max(0))?;
-        Some(map.get(&anchor)? - offset)
+        map.get(&anchor)?.checked_sub(offset)
     })
 }
 
