@@ -1,18 +1,18 @@
 //! The top of a listing and of each monitor. All that is declared there is in sight everywhere, so
 //! the order of declarations, monitors and processes does not matter.
+//!
+//! This folder may use all of the resolver.
+
+mod monitors;
+mod procedures;
 
 use std::collections::{HashMap, HashSet};
 
-use super::names::{Role, Subject, UnitId};
-use super::{Resolver, Unit};
-use crate::ast::{
-    self, Decl, Dimension, Direction, Domain, ExprKind, Name, StmtKind as Written, Type,
-};
-use crate::options::{Discipline, Habit, discipline_named};
-use crate::program::{
-    self, Block, Body, ExtentKind, Monitor, MonitorId, Param, Party, Procedure, ProcedureId, Stmt,
-    StmtKind, Storage, VariableId,
-};
+use super::Resolver;
+use crate::ast::{self, Decl, Dimension, Domain, ExprKind, StmtKind as Written, Type};
+use crate::program::{Block, MonitorId, Party, Stmt, StmtKind, Storage, VariableId};
+
+use procedures::procedures;
 
 /// A declaration at the top, whose variable exists and is still to be defined.
 struct Introduced<'a> {
@@ -85,13 +85,6 @@ fn with_members(mut block: ast::Block) -> ast::Block {
         }
     }
     block
-}
-
-fn procedures(block: &ast::Block) -> impl Iterator<Item = &ast::Procedure> {
-    block.iter().filter_map(|stmt| match &stmt.kind {
-        Written::Procedure(procedure) => Some(procedure),
-        _ => None,
-    })
 }
 
 /// Whether a statement between two processes leaves them starting together.
@@ -359,12 +352,6 @@ impl Resolver<'_> {
         true
     }
 
-    fn new_member(&mut self, monitor: MonitorId) -> Storage {
-        let members = &mut self.program.monitors[monitor].members;
-        *members += 1;
-        Storage::Member(monitor, *members - 1)
-    }
-
     fn declaration_of(&mut self, id: VariableId) -> Stmt {
         let variable = &self.program.variables[id];
         let name = variable.name.clone();
@@ -380,303 +367,5 @@ impl Resolver<'_> {
             (this.program.variables[*id].storage != Storage::Constant)
                 .then_some(StmtKind::Declare(*id))
         });
-    }
-
-    /// Makes the monitors and resources, with the signatures of their procedures.
-    fn introduce_monitors<'a>(
-        &mut self,
-        written: &'a ast::Block,
-    ) -> Vec<(MonitorId, &'a ast::Stmt)> {
-        let mut all = Vec::new();
-        for stmt in written {
-            let (name, monitor) = match &stmt.kind {
-                Written::Monitor(monitor) => (&monitor.name, Some(monitor)),
-                Written::Resource(name, _) => (name, None),
-                _ => continue,
-            };
-
-            self.program.traits.has_blocking = true;
-            let discipline = self.discipline(
-                monitor.and_then(|monitor| monitor.discipline.as_ref()),
-                written,
-            );
-            let id = self.program.monitors.push(Monitor {
-                name: name.text.clone(),
-                line: name.at.line,
-                is_resource: monitor.is_none(),
-
-                index: None,
-                discipline,
-                entry: monitor.and_then(|monitor| monitor.entry),
-                members: 0,
-                setup: Body::default(),
-            });
-            if self.monitors.insert(name.key.clone(), id).is_some() {
-                self.messages.error(
-                    name.at,
-                    format!("there is already a monitor `{}`; rename one", name.text),
-                );
-            }
-            if let Some(monitor) = monitor {
-                self.introduce_index(id, monitor);
-                self.introduce_procedures(&monitor.body, Some(id));
-            }
-            all.push((id, stmt));
-        }
-        all
-    }
-
-    /// The discipline that a monitor names, itself or through a constant.
-    fn discipline(&mut self, name: Option<&Name>, listing: &ast::Block) -> Discipline {
-        let Some(name) = name else {
-            return self.options.discipline.unwrap_or_default();
-        };
-        self.settable.insert(name.text.clone());
-        let declared = listing.iter().find_map(|stmt| match &stmt.kind {
-            Written::Declare(decls) => decls
-                .iter()
-                .find(|decl| decl.name.text == name.text)?
-                .init
-                .as_ref(),
-            _ => None,
-        });
-        let text = match (self.options.defines.get(&name.text), declared) {
-            (Some(text), _)
-            | (
-                None,
-                Some(ast::Expr {
-                    kind: ExprKind::Text(text),
-                    ..
-                }),
-            ) => text,
-            _ => &name.text,
-        };
-        discipline_named(text).unwrap_or_else(|| {
-            let text = "unknown signalling discipline; write `SC` (continue), `SS` (exit), `SE` \
-                 (wait) or `SU` (urgent wait)";
-            self.messages.error(name.at, text);
-            Discipline::default()
-        })
-    }
-
-    /// The index of an array of monitors is a variable of each.
-    fn introduce_index(&mut self, id: MonitorId, monitor: &ast::Monitor) {
-        let Some(quantifier) = &monitor.index else {
-            return;
-        };
-        self.scopes.open();
-        let range = self.range(quantifier, |_| ExtentKind::Array);
-        self.scopes.close();
-        self.program.variables[range.variable].storage = self.new_member(id);
-        self.program.monitors[id].index = Some(range);
-    }
-
-    fn introduce_procedures(
-        &mut self,
-        written: &ast::Block,
-        monitor: Option<MonitorId>,
-    ) -> Vec<ProcedureId> {
-        let mut all = Vec::new();
-        for procedure in procedures(written) {
-            let name = &procedure.name;
-            let params = procedure
-                .params
-                .iter()
-                .enumerate()
-                .map(|(slot, param)| self.param(procedure, param, slot))
-                .collect();
-            let id = self.program.procedures.push(Procedure {
-                name: name.text.clone(),
-                params,
-                monitor,
-                body: Body::default(),
-            });
-            if self
-                .procedures
-                .insert((monitor, name.key.clone()), id)
-                .is_some()
-            {
-                self.messages.error(
-                    name.at,
-                    format!("there is already a procedure `{}`; rename one", name.text),
-                );
-            }
-            all.push(id);
-        }
-        all
-    }
-
-    fn param(&mut self, procedure: &ast::Procedure, param: &ast::Param, slot: usize) -> Param {
-        let ast::Param {
-            name,
-            ty,
-            is_array,
-            direction,
-        } = param;
-        let subject = Subject::Declared(name.at);
-        let usage = self.known.usage(&subject);
-        let ty = self.type_by_use(ty, &usage);
-        let is_instruction = ["ts", "fa", "cas", "swap"].contains(&procedure.name.key.as_str())
-            && usage.has(Role::Set);
-        let is_whole = *is_array
-            || ty.is_object()
-            || usage.has(Role::Indexed) && !matches!(ty, Type::Opaque | Type::Text);
-        let is_output = usage.has(Role::Set)
-            && !usage.is_read_first
-            && !usage.has(Role::Read)
-            && self.options.guesses(Habit::Parameters);
-        let direction = match direction {
-            _ if is_whole => Direction::Reference,
-            None if is_instruction => Direction::Reference,
-            None if is_output => {
-                let text = format!(
-                    "`{}` is an `out` parameter, since `{}` only assigns it.",
-                    name.text, procedure.name.text
-                );
-                self.messages
-                    .assume(name.at.line, text, Habit::Parameters.flag());
-                Direction::Out
-            }
-            Some(Direction::In) if is_output => {
-                let text = format!(
-                    "`{}` is an `in` parameter and so a copy: the caller never sees \
-                         what it is assigned; declare it `out`",
-                    name.text
-                );
-                self.messages.warn(name.at, text);
-                Direction::In
-            }
-            Some(Direction::Out) if !usage.has(Role::Set) && !usage.has(Role::Argument) => {
-                let text = format!(
-                    "the `out` parameter `{}` is never assigned; assign it, or declare it `in`",
-                    name.text
-                );
-                self.messages.warn(name.at, text);
-                Direction::InOut
-            }
-            Some(Direction::Out) if usage.is_read_first && !self.known.states_properties => {
-                Direction::InOut
-            }
-            direction => direction.unwrap_or(Direction::In),
-        };
-        let variable = self.new_variable(name, ty, Storage::Local(slot));
-        self.scopes.set_subject(variable, subject);
-        let own = &mut self.program.variables[variable];
-        own.is_parameter = true;
-        own.is_reference = direction == Direction::Reference;
-        if *is_array {
-            own.dimensions = vec![program::Dimension::Unsaid; usage.rank.max(1)];
-        }
-        Param {
-            variable,
-            direction,
-        }
-    }
-
-    fn define_procedures(&mut self, written: &ast::Block, ids: &[ProcedureId]) {
-        for (procedure, &id) in procedures(written).zip(ids) {
-            let Procedure {
-                params, monitor, ..
-            } = &self.program.procedures[id];
-            let params = params.clone();
-            if !self.known.called.contains(&id) && !self.known.states_properties {
-                let text = format!(
-                    "nothing calls `{}`, so it is not checked; call it, or make it a `process`",
-                    procedure.name.text
-                );
-                self.messages.warn(procedure.name.at, text);
-            }
-            let unit = Unit {
-                id: UnitId {
-                    at: procedure.name.at,
-                    monitor: *monitor,
-                },
-                slots: params.len(),
-                monitor: *monitor,
-                is_procedure: true,
-                procedure: procedure.name.text.clone(),
-                ..Unit::default()
-            };
-            let (body, ()) = self.unit(unit, |this| {
-                for (written, param) in procedure.params.iter().zip(&params) {
-                    this.scopes.bind(&written.name, param.variable);
-                }
-                (this.outer_block(&procedure.body), ())
-            });
-            self.program.procedures[id].body = body;
-        }
-    }
-
-    fn define_monitor(&mut self, id: MonitorId, stmt: &ast::Stmt) {
-        let (name, index, body) = match &stmt.kind {
-            Written::Monitor(monitor) => (&monitor.name, monitor.index.as_ref(), &monitor.body),
-            Written::Resource(name, body) => (name, None, body),
-            _ => return,
-        };
-        let body = &with_declarations(body);
-        let unit = Unit {
-            id: UnitId {
-                at: name.at,
-                monitor: Some(id),
-            },
-            monitor: Some(id),
-            ..Unit::default()
-        };
-        let own: Vec<ProcedureId> = procedures(body)
-            .map(|procedure| self.procedures[&(Some(id), procedure.name.key.clone())])
-            .collect();
-        let (setup, ()) = self.unit(unit, |this| {
-            if let (Some(index), Some(range)) = (index, &this.program.monitors[id].index) {
-                this.scopes.bind(&index.name, range.variable);
-            }
-            let block = this.setup(id, body);
-            this.define_procedures(body, &own);
-            (block, ())
-        });
-        self.program.monitors[id].setup = setup;
-    }
-
-    fn setup(&mut self, id: MonitorId, body: &ast::Block) -> Block {
-        let mut block = Vec::new();
-        for implicit in self.implicit_members.remove(&id).unwrap_or_default() {
-            let storage = self.new_member(id);
-            let variable = self.implicit_shared(&implicit, storage);
-            block.push(self.declaration_of(variable));
-        }
-        for one in &self.introduce_all(body, Some(id)) {
-            self.define_shared(one, &mut block);
-            self.members
-                .entry(id)
-                .or_default()
-                .push((one.decl.name.clone(), one.id));
-        }
-        for stmt in body {
-            match &stmt.kind {
-                Written::Declare(_) | Written::Symbols(_) | Written::Procedure(_) => {}
-                Written::Process(process) => {
-                    let text = "a monitor holds procedures, and no process; write `procedure`, or \
-                         close the monitor before this";
-                    self.messages.error(process.name.at, text);
-                }
-                Written::Prose => self.messages.warn(
-                    stmt.at,
-                    "these words stand in no procedure, and are left out",
-                ),
-                _ if is_property(stmt) => {
-                    let text = "a monitor's invariant need not hold while a process is inside; \
-                         `assert` it at the end of each procedure";
-                    self.messages.error(stmt.at, text);
-                }
-                _ => self.statement(stmt, &mut block),
-            }
-        }
-        block
-    }
-
-    /// Brings the variables of a resource into scope.
-    pub fn bind_members(&mut self, resource: MonitorId) {
-        for (name, id) in self.members.get(&resource).into_iter().flatten() {
-            self.scopes.bind(name, *id);
-        }
     }
 }

@@ -1,0 +1,238 @@
+//! Calls that nothing defines. Each is an action with an unknown result, unless it is a slip.
+
+use super::Written;
+use crate::ast::{self, Name, Type};
+use crate::message::At;
+use crate::options::Habit;
+use crate::program::{
+    Assign, Expr, Origin, Place, Procedure, ProcedureId, Repeated, Storage, Target,
+};
+use crate::resolve::Resolver;
+use crate::resolve::expr::{Purpose, split};
+use crate::resolve::names::{Role, Want};
+use crate::text::spelling::{is_near, most_alike};
+
+/// The words whose misspelling would turn a wait into an action with no effect.
+const WORDS: [&str; 5] = ["await", "signal", "signal_all", "assert", "invariant"];
+
+impl Resolver<'_> {
+    /// A call that nothing defines, unless it is likely to be a slip for one that is.
+    pub(super) fn undefined(&mut self, call: &Written<'_>, purpose: Purpose) -> Expr {
+        let name = call.name;
+        if self.is_last_pass
+            && let Some(text) = self.slip_in(call)
+        {
+            self.messages.error(name.at, text);
+        }
+        let mut operands = Vec::new();
+        for operand in &call.operands {
+            self.warn_of_handed(operand, name);
+            operands.push(self.value(operand, Purpose::Handed));
+            operands.extend(self.filled_by(call, operand));
+        }
+        if purpose == Purpose::Tested && self.has_one_answer(call) {
+            return self.one_answer(name.at, call.text);
+        }
+        self.unknown(name.at, call.text, Origin::Call, operands)
+    }
+
+    /// The assignment that an undefined call must make, where nothing else could end its loop.
+    fn filled_by(&mut self, call: &Written<'_>, operand: &ast::Expr) -> Option<Expr> {
+        let name = operand.name()?;
+        let variable = self
+            .find(name, Want::Target)
+            .filter(|id| self.unit.loop_tests.contains(id))?;
+        if self.usage(variable).has(Role::Set)
+            || !matches!(self.program.variables[variable].storage, Storage::Local(_))
+            || !self.options.guesses(Habit::Parameters)
+        {
+            return None;
+        }
+        let text = format!(
+            "`{}` sets `{}`, since nothing else does.",
+            call.name.text, name.text
+        );
+        self.messages
+            .assume(name.at.line, text, Habit::Parameters.flag());
+        self.program.variables[variable].formula = None;
+        Some(Expr::Assign(Assign {
+            targets: vec![Target::Place(Place {
+                variable,
+                indices: Vec::new(),
+            })],
+            operator: None,
+            value: Box::new(self.unknown(name.at, call.text, Origin::Call, Vec::new())),
+            is_postfix: false,
+            accumulates: false,
+        }))
+    }
+
+    /// Whether a process asks the same of its own index in several tests, as in `isOld(id)`.
+    fn has_one_answer(&mut self, call: &Written<'_>) -> bool {
+        let is_index = |operand: &&ast::Expr| {
+            operand
+                .name()
+                .and_then(|name| self.find(name, Want::Value))
+                .is_some_and(|id| self.unit.indices.contains(&id))
+        };
+        if call.operands.is_empty()
+            || !call.operands.iter().all(is_index)
+            || self.around.arm.is_some()
+        {
+            return false;
+        }
+        let key = (self.unit.id, call.text.to_owned());
+        let count = self.known.questions.get(&key).copied();
+        *self.census.questions.entry(key).or_default() += 1;
+        count > Some(1)
+    }
+
+    /// A local that gets the call's result when the process starts.
+    fn one_answer(&mut self, at: At, call: &str) -> Expr {
+        let name = Name {
+            text: call.to_owned(),
+            key: call.to_owned(),
+            at,
+        };
+        if let Some(&id) = self.unit.implicit.get(call) {
+            return Expr::load(id);
+        }
+        let storage = Storage::Local(self.new_slot());
+        let id = self.new_variable(&name, Type::Unsaid, storage);
+        let value = self.unknown(at, call, Origin::Call, Vec::new());
+        self.program.variables[id].init.push(Repeated {
+            counts: Vec::new(),
+            value,
+        });
+        self.unit.implicit.insert(name.text, id);
+        self.messages.assume(
+            at.line,
+            format!("`{call}` gives the same answer each time."),
+            "a variable for each answer",
+        );
+        Expr::load(id)
+    }
+
+    /// What is wrong with a call that nothing defines, if anything.
+    fn slip_in(&self, call: &Written<'_>) -> Option<String> {
+        let name = &call.name.text;
+        let first = call.operands.first().and_then(|operand| split(operand));
+        let variable = first
+            .as_ref()
+            .and_then(|(name, _)| self.find(name, Want::Anything));
+        if let Some(variable) = variable.map(|id| &self.program.variables[id])
+            && first
+                .as_ref()
+                .is_some_and(|(name, _)| name.text == variable.name)
+        {
+            let verbs = match variable.ty {
+                Type::Semaphore { .. } => "a semaphore has `P(s)` and `V(s)`",
+                Type::Condition => {
+                    "a condition has `wait(c)`, `signal(c)`, `signal_all(c)` and `empty(c)`"
+                }
+                Type::Channel(_) => "a channel has `send c(x)`, `receive c(x)` and `empty(c)`",
+                _ => "",
+            };
+            if !verbs.is_empty() {
+                return Some(format!(
+                    "`{name}` is not defined for `{}`; {verbs}",
+                    variable.name
+                ));
+            }
+        }
+        if call.is_method
+            && let Some(queue) = variable.filter(|&id| {
+                matches!(self.program.variables[id].ty, Type::Queue { .. })
+                    && !self.usage(id).has(Role::Queue)
+            })
+        {
+            return Some(format!(
+                "`{name}` is not defined for `{}`; a queue has `push(x)`, `pop()` and `empty()`",
+                self.program.variables[queue].name
+            ));
+        }
+        if let Some(word) = WORDS
+            .iter()
+            .find(|word| !call.is_method && is_near(&call.name.key, word))
+        {
+            return Some(format!("`{name}` is not defined; did you mean `{word}`?"));
+        }
+        let procedures = self.program.procedures.values().take(500);
+        if let Some((base, _)) = first.filter(|_| call.is_method) {
+            let is_declared =
+                variable.is_some_and(|id| self.is_declared(id) || self.usage(id).has(Role::Set));
+            let names = self
+                .program
+                .monitors
+                .values()
+                .take(500)
+                .map(|monitor| monitor.name.as_str());
+            let owner = procedures
+                .filter(|known| known.name.to_lowercase() == name.to_lowercase())
+                .find_map(|known| known.monitor);
+            let meant = owner
+                .map(|id| self.program.monitors[id].name.as_str())
+                .or(most_alike(&base.text, names));
+            let is_own = self.unit.party.is_some()
+                && self.parties.get(&base.key).copied() == self.unit.party;
+            return match meant {
+                _ if is_declared || is_own => None,
+                Some(meant) => Some(format!(
+                    "there is no monitor `{}`; did you mean `{meant}`?",
+                    base.text
+                )),
+                None if self.parties.contains_key(&base.key) => Some(format!(
+                    "`{}` is a process, which has no procedures to call; make it a `monitor`, or \
+                     send it a message",
+                    base.text
+                )),
+                None if base.text.starts_with(char::is_uppercase) && base.key != "math" => {
+                    Some(format!(
+                        "there is no monitor `{}` in this listing; put it in the same file, or in \
+                         the \
+                     same fence",
+                        base.text
+                    ))
+                }
+                None => None,
+            };
+        }
+        let is_meant = |(id, known): &(ProcedureId, &Procedure)| {
+            known.name.eq_ignore_ascii_case(name) && !self.known.called.contains(id)
+        };
+        if let Some((_, known)) = self.program.procedures.iter().take(500).find(is_meant)
+            && let Some(monitor) = known.monitor
+        {
+            let monitor = &self.program.monitors[monitor].name;
+            return Some(format!(
+                "`{name}` is a procedure of the monitor `{monitor}`; write `{monitor}.{name}(...)`"
+            ));
+        }
+        let mut in_sight = procedures
+            .filter(|known| known.monitor.is_none() || known.monitor == self.unit.monitor);
+        let meant = in_sight
+            .find(|known| is_near(name, &known.name) && known.name != self.unit.procedure)?;
+        Some(format!(
+            "`{name}` is not defined, but `{}` is; correct the name, or define this one too",
+            meant.name
+        ))
+    }
+
+    /// Warns of a queue that an undefined function may be meant to change.
+    fn warn_of_handed(&mut self, operand: &ast::Expr, function: &Name) {
+        let found = operand
+            .root()
+            .and_then(|name| self.find(name, Want::Anything));
+        if let Some(id) = found
+            && self.usage(id).has(Role::Queue)
+        {
+            let text = format!(
+                "the queue `{}` is passed to `{}`, which is not defined, and so leaves it as it \
+                 is; \
+                 write `push` or `pop` if that is meant",
+                self.program.variables[id].name, function.text
+            );
+            self.messages.warn(operand.at, text);
+        }
+    }
+}

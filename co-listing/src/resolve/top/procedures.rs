@@ -1,0 +1,152 @@
+//! Procedures: their signatures, and which way each parameter goes.
+
+use crate::ast::{self, Direction, StmtKind as Written, Type};
+use crate::options::Habit;
+use crate::program::{self, Body, MonitorId, Param, Procedure, ProcedureId, Storage};
+use crate::resolve::names::{Role, Subject, UnitId};
+use crate::resolve::{Resolver, Unit};
+
+pub(super) fn procedures(block: &ast::Block) -> impl Iterator<Item = &ast::Procedure> {
+    block.iter().filter_map(|stmt| match &stmt.kind {
+        Written::Procedure(procedure) => Some(procedure),
+        _ => None,
+    })
+}
+
+impl Resolver<'_> {
+    pub(super) fn introduce_procedures(
+        &mut self,
+        written: &ast::Block,
+        monitor: Option<MonitorId>,
+    ) -> Vec<ProcedureId> {
+        let mut all = Vec::new();
+        for procedure in procedures(written) {
+            let name = &procedure.name;
+            let params = procedure
+                .params
+                .iter()
+                .enumerate()
+                .map(|(slot, param)| self.param(procedure, param, slot))
+                .collect();
+            let id = self.program.procedures.push(Procedure {
+                name: name.text.clone(),
+                params,
+                monitor,
+                body: Body::default(),
+            });
+            if self
+                .procedures
+                .insert((monitor, name.key.clone()), id)
+                .is_some()
+            {
+                self.messages.error(
+                    name.at,
+                    format!("there is already a procedure `{}`; rename one", name.text),
+                );
+            }
+            all.push(id);
+        }
+        all
+    }
+
+    fn param(&mut self, procedure: &ast::Procedure, param: &ast::Param, slot: usize) -> Param {
+        let ast::Param {
+            name,
+            ty,
+            is_array,
+            direction,
+        } = param;
+        let subject = Subject::Declared(name.at);
+        let usage = self.known.usage(&subject);
+        let ty = self.type_by_use(ty, &usage);
+        let is_instruction = ["ts", "fa", "cas", "swap"].contains(&procedure.name.key.as_str())
+            && usage.has(Role::Set);
+        let is_whole = *is_array
+            || ty.is_object()
+            || usage.has(Role::Indexed) && !matches!(ty, Type::Opaque | Type::Text);
+        let is_output = usage.has(Role::Set)
+            && !usage.is_read_first
+            && !usage.has(Role::Read)
+            && self.options.guesses(Habit::Parameters);
+        let direction = match direction {
+            _ if is_whole => Direction::Reference,
+            None if is_instruction => Direction::Reference,
+            None if is_output => {
+                let text = format!(
+                    "`{}` is an `out` parameter, since `{}` only assigns it.",
+                    name.text, procedure.name.text
+                );
+                self.messages
+                    .assume(name.at.line, text, Habit::Parameters.flag());
+                Direction::Out
+            }
+            Some(Direction::In) if is_output => {
+                let text = format!(
+                    "`{}` is an `in` parameter and so a copy: the caller never sees \
+                         what it is assigned; declare it `out`",
+                    name.text
+                );
+                self.messages.warn(name.at, text);
+                Direction::In
+            }
+            Some(Direction::Out) if !usage.has(Role::Set) && !usage.has(Role::Argument) => {
+                let text = format!(
+                    "the `out` parameter `{}` is never assigned; assign it, or declare it `in`",
+                    name.text
+                );
+                self.messages.warn(name.at, text);
+                Direction::InOut
+            }
+            Some(Direction::Out) if usage.is_read_first && !self.known.states_properties => {
+                Direction::InOut
+            }
+            direction => direction.unwrap_or(Direction::In),
+        };
+        let variable = self.new_variable(name, ty, Storage::Local(slot));
+        self.scopes.set_subject(variable, subject);
+        let own = &mut self.program.variables[variable];
+        own.is_parameter = true;
+        own.is_reference = direction == Direction::Reference;
+        if *is_array {
+            own.dimensions = vec![program::Dimension::Unsaid; usage.rank.max(1)];
+        }
+        Param {
+            variable,
+            direction,
+        }
+    }
+
+    pub(super) fn define_procedures(&mut self, written: &ast::Block, ids: &[ProcedureId]) {
+        for (procedure, &id) in procedures(written).zip(ids) {
+            let Procedure {
+                params, monitor, ..
+            } = &self.program.procedures[id];
+            let params = params.clone();
+            if !self.known.called.contains(&id) && !self.known.states_properties {
+                let text = format!(
+                    "nothing calls `{}`, so it is not checked; call it, or make it a `process`",
+                    procedure.name.text
+                );
+                self.messages.warn(procedure.name.at, text);
+            }
+            let unit = Unit {
+                id: UnitId {
+                    at: procedure.name.at,
+                    monitor: *monitor,
+                },
+                slots: params.len(),
+                monitor: *monitor,
+                is_procedure: true,
+                procedure: procedure.name.text.clone(),
+                ..Unit::default()
+            };
+            let (body, ()) = self.unit(unit, |this| {
+                for (written, param) in procedure.params.iter().zip(&params) {
+                    this.scopes.bind(&written.name, param.variable);
+                }
+                (this.outer_block(&procedure.body), ())
+            });
+            self.program.procedures[id].body = body;
+        }
+    }
+}
