@@ -34,6 +34,13 @@ pub fn agree(line: &str, report: &Value) {
     let listing = listing_of(&source, variant);
     let text =
         constants(&source, variant, &listing) + &without_printing(&listing).replace(" as i64", "");
+    // An example takes the sizes of all its variants.
+    while let Some(at) = words.iter().position(|word| {
+        word.split_once('=')
+            .is_some_and(|(name, _)| !text.contains(&format!(" {name} = ")))
+    }) {
+        words.drain(at - 1..=at);
+    }
     let file = scratch(line);
     std::fs::write(&file, text).unwrap();
     let mut arguments = vec!["check", file.to_str().unwrap(), "--entry", "fifo"];

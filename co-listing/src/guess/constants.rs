@@ -31,15 +31,13 @@ impl Guesser<'_> {
             (Size::Equal, Some(tally)) | (Size::Multiples, Some(tally @ 3..)) => tally,
             (Size::Multiples, _) => 4,
             _ if self.flows.has_logarithm => 4,
-            (Size::Larger, _) => 4,
+            // To overtake one that has been signalled, it takes two more than a capacity holds.
+            (Size::Larger, _) => (self.guessed.capacity + 2).clamp(4, 6),
             _ => (self.guessed.capacity + 1).clamp(3, 4),
         };
-        let claimed = self
-            .plan
-            .claims
-            .iter()
-            .max()
-            .map_or(0, |&most| i64::from(most).min(LARGEST_SIZE) + 1);
+        let claimed = self.plan.claims.iter().max().map_or(0, |&most| {
+            i64::from(most).min(LARGEST_SIZE) + 1 + i64::from(self.size == Size::Larger)
+        });
         let most = most.max(claimed);
         let most = main
             .and_then(|main| self.room_for(main))
@@ -54,7 +52,7 @@ impl Guesser<'_> {
                 _ if Some(id) == main => most,
                 (Role::Places, _) => most.max(self.largest_family()),
                 (Role::Family | Role::Rounds, Size::Equal) => most,
-                (Role::Rounds, Size::Larger) => 5,
+                (Role::Rounds, Size::Larger) => 3,
                 (Role::Capacity, Size::Smaller) if has_family => 1,
                 (_, Size::Smallest) => 1,
                 _ => 2,

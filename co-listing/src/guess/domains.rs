@@ -4,7 +4,7 @@ use super::Guesser;
 use super::flows::{Comparison, Demand, DemandKind, Indexed, Node, Via};
 use crate::ast::Operator;
 use crate::options::Habit;
-use crate::program::{Domain, Expr, Origin, UnknownId, Value, VariableId};
+use crate::program::{Domain, Expr, Origin, Unknown, UnknownId, Value, VariableId};
 use crate::text::spelling::fold;
 
 /// With more values than this, an unknown stays unknown until a test or an index needs it.
@@ -53,13 +53,7 @@ impl Guesser<'_> {
                 .extend(given.map(|(name, _)| name.clone()));
             self.plan.domains[id] = match (unknown.origin, given) {
                 (Origin::Undeclared, _) if self.flows.is_wanted(node) => {
-                    let text = format!(
-                        "`{0}` is read before it is set, and is not declared, so its \
-                             first value is not known; declare it, as in `int {0} = 0;`, or \
-                             give `-D {0}=0`",
-                        unknown.text
-                    );
-                    self.guessed.messages.error(unknown.at, text);
+                    self.ask_for_first_value(id);
                     Domain::default()
                 }
                 (Origin::Unset, _)
@@ -89,6 +83,25 @@ impl Guesser<'_> {
         }
     }
 
+    fn ask_for_first_value(&mut self, id: UnknownId) {
+        let Unknown { text: name, at, .. } = &self.program.unknowns[id];
+        let is_flag = matches!(
+            self.domain(Node::Unknown(id)).values[..],
+            [Value::Bool(_), ..]
+        );
+        let (ty, value) = if is_flag {
+            ("bool", "true")
+        } else {
+            ("int", "0")
+        };
+        let text = format!(
+            "`{name}` is read before it is set, and is not declared, so its first value \
+                 is not known; declare it, as in `{ty} {name} = {value};`, or give `-D \
+                 {name}={value}` or whatever it starts at"
+        );
+        self.guessed.messages.error(*at, text);
+    }
+
     /// Whether only the members of families pick unknown indices, and do not draw them at random.
     /// Then they are likely to be joining their groups.
     pub(super) fn members_choose(&self) -> bool {
@@ -111,7 +124,13 @@ impl Guesser<'_> {
             .unknowns
             .iter()
             .filter(|(id, _)| self.plan.domains[*id].is_index);
-        is_so && !indices.any(|(_, unknown)| fold(&unknown.text).contains("rand"))
+        // An index that picks one of the members themselves picks no group.
+        let members = self.largest_family() as usize + usize::from(self.guessed.has_lone_groups);
+        is_so
+            && indices.all(|(id, unknown)| {
+                !fold(&unknown.text).contains("rand")
+                    && self.plan.domains[id].values.len() < members
+            })
     }
 
     /// Whether a test asks if the variable has been given a value yet.

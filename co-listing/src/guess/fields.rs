@@ -29,7 +29,9 @@ pub fn check(program: &Program, flows: &Flows<'_>, messages: &mut Messages) {
             let fits =
                 |output: &&Passage| input.fields == output.fields || input.fields == output.written;
             // One channel may carry messages of several kinds, each with a `receive` of its own.
-            if ends(true).any(|output| fits(&output)) {
+            // An ordered queue's key is not popped.
+            let drops_key = *ty == Type::Queue { is_ordered: true } && input.fields == 1;
+            if drops_key || ends(true).any(|output| fits(&output)) {
                 continue;
             }
             if let Some(output) = ends(true).next() {

@@ -115,6 +115,9 @@ pub struct Flows<'p> {
     pub ranges: BTreeMap<VariableId, (&'p Expr, &'p Expr)>,
     /// The variables that are made from their own old values.
     pub counters: BTreeSet<VariableId>,
+    /// Those of them that are added to, and those that are taken from.
+    pub raised: BTreeSet<VariableId>,
+    pub lowered: BTreeSet<VariableId>,
     /// The queues and channels whose length is looked at.
     pub measured: BTreeSet<VariableId>,
     /// The variables that a statement sets, or lends to a procedure.

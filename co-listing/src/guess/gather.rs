@@ -489,6 +489,15 @@ impl<'p> Gatherer<'p> {
         self.flows
             .counters
             .extend(own.filter(|_| assign.accumulates));
+        match (assign.operator, &*assign.value) {
+            (Some(Operator::Add), _) | (None, Expr::Binary(Operator::Add, ..)) => {
+                self.flows.raised.extend(own)
+            }
+            (Some(Operator::Subtract), _) | (None, Expr::Binary(Operator::Subtract, ..)) => {
+                self.flows.lowered.extend(own)
+            }
+            _ => {}
+        }
         let parts = match (assign.operator, own) {
             (Some(_), Some(own)) => {
                 let mut term = self.computed([&*assign.value]);

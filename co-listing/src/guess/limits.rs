@@ -1,5 +1,7 @@
 //! How far queues and counters may grow in an endless loop.
 
+use std::collections::{HashMap, HashSet};
+
 use super::Guesser;
 use super::flows::{DemandKind, Node, Via};
 use crate::options::Habit;
@@ -31,8 +33,8 @@ impl Guesser<'_> {
         let mut limits = Limits {
             length,
             count,
-            counts: Default::default(),
-            idle: Default::default(),
+            counts: HashMap::new(),
+            idle: HashSet::new(),
             idle_count: if is_endless { 0 } else { count },
         };
         for &id in &self.flows.counters {
@@ -70,7 +72,17 @@ impl Guesser<'_> {
             .collect();
         for demand in self.flows.demands_on(Node::of(counter)).unwrap_or_default() {
             if let DemandKind::Compared(comparison) = &demand.item.kind {
-                figures.extend(self.plan.int(comparison.other));
+                // A count of arrivals that is never reset shows only in the second round.
+                let rounds = if comparison.operator.is_equality() {
+                    2
+                } else {
+                    1
+                };
+                figures.extend(
+                    self.plan
+                        .int(comparison.other)
+                        .map(|figure| figure.saturating_mul(rounds)),
+                );
             }
         }
         let largest = figures

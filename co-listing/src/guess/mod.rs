@@ -54,7 +54,9 @@ pub struct Guessed {
     /// The largest capacity in figures, once it is shrunk.
     capacity: i64,
     /// Whether a family's size is that of several equal groups.
-    pub has_groups: bool,
+    has_groups: bool,
+    /// Whether those have been shrunk to one member each.
+    has_lone_groups: bool,
     /// What `-D` calls each unknown that it has not set.
     pub unknowns: HashMap<UnknownId, String>,
     /// The queues that start empty, and whose items are there to be taken.

@@ -31,6 +31,16 @@ impl<'p> Guesser<'p> {
             if !matches!(variable.ty, Type::Queue { .. }) || variable.is_parameter {
                 continue;
             }
+            if variable.ty == (Type::Queue { is_ordered: true }) && !passages.is_empty() {
+                let text = format!(
+                    "`{}` is ordered by a key that is not known, so it gives its items \
+                         in any order.",
+                    variable.name
+                );
+                self.guessed
+                    .messages
+                    .assume(variable.at.line, text, Habit::Queues.flag());
+            }
             if let Some(count) = given {
                 self.guessed.settable.insert(variable.name.clone());
                 self.fill(id, count);

@@ -167,8 +167,11 @@ impl Runnable {
         let text = format!(
             "`{name}` can grow here, and the histories in which it passes {most} are left out."
         );
-        self.messages
-            .assume(line, text, format!("--bound {}", limits.length + 1));
+        self.messages.assume(
+            line,
+            text,
+            format!("--bound {}", most.saturating_add(1).min(u16::MAX.into())),
+        );
     }
 
     /// What an "ok" would not show.

@@ -4,7 +4,7 @@
 use cobegin_check::options::{Property, Verdict};
 use cobegin_check::report::Report;
 
-use super::{Judge, Runnable};
+use super::{Judge, Runnable, TRIAL_STATES};
 use crate::guess::Size;
 use crate::interpret::Sighting;
 use crate::message::{At, Diagnostic, Messages};
@@ -87,7 +87,7 @@ impl Judge<'_> {
             .filter(|_| runnable.guessed.constants > usize::from(runnable.guessed.tally.is_none()))
         {
             if let Some(other) = self.passing(options, size) {
-                let [ours, others] = [runnable, &other].map(Runnable::defines);
+                let [ours, others] = [runnable, &other].map(Runnable::sizes);
                 let line = runnable
                     .messages
                     .assumptions
@@ -113,7 +113,7 @@ impl Judge<'_> {
             return None;
         }
         let mut runnable = Runnable::of(self.listing, options, size).ok()?;
-        let report = self.trial(&mut runnable, true).ok()?;
+        let report = self.trial(&mut runnable, Some(TRIAL_STATES)).ok()?;
         (report.verdict == Verdict::Ok).then_some(runnable)
     }
 }
@@ -131,12 +131,7 @@ impl Runnable {
             })
     }
 
-    fn defines(&self) -> String {
-        let defines = self
-            .guessed
-            .flags
-            .iter()
-            .filter(|flag| flag.starts_with("-D"));
-        Vec::from_iter(defines.map(String::as_str)).join(" ")
+    fn sizes(&self) -> String {
+        self.guessed.flags.join(" ")
     }
 }

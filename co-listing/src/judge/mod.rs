@@ -25,6 +25,8 @@ pub use runnable::Runnable;
 const USUAL_TIME: Duration = Duration::from_secs(10);
 /// A search that has a smaller size to fall back on stops at this many states.
 const TRIAL_STATES: u64 = 150_000;
+/// The same for a second look at larger sizes, after an `ok`.
+const LOOK_STATES: u64 = 200_000;
 /// Sizes up to this are tried as they are written, before any is shrunk.
 const MODEST: i64 = 6;
 
@@ -147,7 +149,15 @@ impl Judge<'_> {
                 continue;
             };
             tried.push(runnable.guessed.flags.clone());
-            let report = self.trial(&mut runnable, sizes.len() > 0)?;
+            let report = self.trial(&mut runnable, (sizes.len() > 0).then_some(TRIAL_STATES))?;
+            // Groups of one never wait, and so an `ok` for them says too little.
+            let is_vacuous = |(larger, _): &(Runnable, Report)| larger.reaches_more_than(&runnable);
+            if report.verdict == Verdict::Ok
+                && size == Size::Smallest
+                && best.as_ref().is_some_and(is_vacuous)
+            {
+                break;
+            }
             let is_final = report.incomplete.is_none() || self.is_over();
             if report.verdict == Verdict::Violated
                 || best
@@ -161,11 +171,9 @@ impl Judge<'_> {
             }
         }
         let (mut runnable, mut report) = best.expect("the usual size is tried");
-        if report.verdict == Verdict::Violated && report.incomplete.is_some() {
-            report.incomplete =
-                Some("The search has found a violation, and was not taken to its end.".to_owned());
-        } else if report.verdict == Verdict::Incomplete && runnable.was_brief && !self.is_over() {
-            report = self.trial(&mut runnable, false)?;
+        note_early_end(&mut report);
+        if report.verdict == Verdict::Incomplete && runnable.was_brief && !self.is_over() {
+            report = self.trial(&mut runnable, None)?;
         }
         Ok((runnable, report))
     }
@@ -181,32 +189,32 @@ impl Judge<'_> {
         self.time_left().is_zero() || INTERRUPTED.load(Relaxed)
     }
 
-    /// A check with larger constants, if the usual ones have left lines out that it reaches.
+    /// A second look at larger sizes, if it finds a violation or reaches more statements.
     fn larger(&self, usual: &Runnable, report: &Report) -> Option<(Runnable, Report)> {
-        let unreached = usual.unreached().len();
-        if report.verdict != Verdict::Ok
-            || usual.size != Size::Usual
-            || usual.guessed.constants == 0
-            || unreached == 0
-            || self.is_over()
-        {
+        let is_guessed = usual.guessed.constants + usual.guessed.anchors > 0;
+        let has_room =
+            usual.size == Size::Usual && report.states < LOOK_STATES / 20 && !self.is_over();
+        if report.verdict != Verdict::Ok || !is_guessed || !has_room {
             return None;
         }
         let mut larger = Runnable::of(self.listing, &usual.options, Size::Larger).ok()?;
-        let report = self.trial(&mut larger, true).ok()?;
-        (report.incomplete.is_none() && larger.unreached().len() < unreached)
-            .then_some((larger, report))
+        if larger.guessed.flags == usual.guessed.flags {
+            return None;
+        }
+        let mut report = self.trial(&mut larger, Some(LOOK_STATES)).ok()?;
+        note_early_end(&mut report);
+        let reaches_more = report.incomplete.is_none() && larger.reaches_more_than(usual);
+        (reaches_more || report.verdict == Verdict::Violated).then_some((larger, report))
     }
 
-    /// One search. If it `is_brief`, it leaves most of the time to others.
-    fn trial(&self, runnable: &mut Runnable, is_brief: bool) -> Result<Report, Messages> {
+    /// One search. With a `budget` of states, it also leaves most of the time to others.
+    fn trial(&self, runnable: &mut Runnable, budget: Option<u64>) -> Result<Report, Messages> {
+        let is_brief = budget.is_some();
         let mut options = runnable.check_options(self.given);
         let left = self.time_left();
         runnable.was_brief = is_brief;
         options.timeout = Some(if is_brief { left / 3 } else { left });
-        if is_brief {
-            options.max_states = options.max_states.or(Some(TRIAL_STATES));
-        }
+        options.max_states = options.max_states.or(budget);
         (self.checker)(&|| runnable.execute(), &options).map_err(|reason| Messages {
             errors: vec![self.refusal(&reason)],
             ..runnable.messages.clone()
@@ -226,5 +234,13 @@ impl Judge<'_> {
                 format!("this program cannot be checked: {reason}"),
             ),
         }
+    }
+}
+
+/// A search that has shown a violation is not taken up again, so its limit is no news.
+fn note_early_end(report: &mut Report) {
+    if report.verdict == Verdict::Violated && report.incomplete.is_some() {
+        report.incomplete =
+            Some("The search has found a violation, and was not taken to its end.".to_owned());
     }
 }

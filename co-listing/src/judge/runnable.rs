@@ -71,6 +71,17 @@ impl Runnable {
         interpret::run(&self.program, &self.plan, &self.sightings);
     }
 
+    /// Whether its histories have come to a statement that those of the same listing at another
+    /// size have not.
+    pub(super) fn reaches_more_than(&self, other: &Runnable) -> bool {
+        let mut is_so = false;
+        self.program.visit(&mut |stmt| {
+            is_so |=
+                self.sightings.has_reached(stmt.site) && !other.sightings.has_reached(stmt.site)
+        });
+        is_so
+    }
+
     /// The lines none of whose statements any history has come to.
     pub(super) fn unreached(&self) -> BTreeSet<u32> {
         let mut lines: BTreeMap<u32, bool> = BTreeMap::new();

@@ -6,9 +6,7 @@ use cobegin_check::options::{Crowd, Property, Spot, Survey};
 
 use crate::message::{At, Messages, list};
 use crate::options::{Habit, Options};
-use crate::program::{
-    Action, Arm, Block, Expr, Operation, Plan, Program, Stmt, StmtKind, VariableId,
-};
+use crate::program::{Action, Block, Expr, Operation, Plan, Program, Stmt, StmtKind, VariableId};
 use crate::text::spelling::{most_alike, words};
 
 pub fn of(program: &Program, plan: &Plan, options: &Options) -> Survey {
@@ -136,10 +134,10 @@ fn awaited(stmt: &Stmt) -> Option<VariableId> {
     }
 }
 
-/// The semaphores that a process raises, and the channels that it sends to.
-fn supplied(arm: &Arm) -> BTreeSet<VariableId> {
+/// The semaphores that some code raises, and the channels that it sends to.
+fn supplied_by(block: &[Stmt]) -> BTreeSet<VariableId> {
     let mut found = BTreeSet::new();
-    for stmt in &arm.body.block {
+    for stmt in block {
         stmt.visit(&mut |inner| match &inner.kind {
             StmtKind::Do(Expr::On(Operation::Release(_), place, _))
             | StmtKind::Send { channel: place, .. } => _ = found.insert(place.variable),
@@ -159,21 +157,49 @@ pub fn round(block: &Block) -> &[Stmt] {
     found.unwrap_or_default()
 }
 
-/// The lines at which a server must not be left waiting: for a lock, or once it has taken a request
+/// The lines at which a server must not be left waiting: for a lock, for what nothing ever gives,
+/// or once it has taken a request
 /// that only a client can make.
 fn mid_round(program: &Program, plan: &Plan) -> Vec<u32> {
     let arms = program.arms();
     let supplies = |of_daemons: bool| -> BTreeSet<VariableId> {
         arms.iter()
             .filter(|arm| arm.is_daemon == of_daemons)
-            .flat_map(|arm| supplied(arm))
+            .flat_map(|arm| supplied_by(&arm.body.block))
             .collect()
     };
     let from_servers = supplies(true);
     let from_clients = supplies(false);
+    let mut in_code = program
+        .statements()
+        .map(std::slice::from_ref)
+        .flat_map(supplied_by)
+        .collect::<BTreeSet<_>>();
+    // What is lent to a procedure may be raised there.
+    for stmt in program.statements() {
+        stmt.visit_exprs(&mut |expr| {
+            if let Expr::Call(_) | Expr::On(Operation::SetUnits | Operation::Invoke, ..) = expr {
+                in_code.extend(
+                    expr.uses()
+                        .iter()
+                        .filter_map(|part| Some(part.place()?.variable)),
+                );
+            }
+        });
+    }
+    let is_dry = |id: VariableId| {
+        let variable = &program.variables[id];
+        !in_code.contains(&id)
+            && !variable.is_parameter
+            && variable
+                .init
+                .iter()
+                .all(|run| plan.int(&run.value) == Some(0))
+    };
     let mut lines = Vec::new();
+    let mut resting = BTreeSet::new();
     for arm in arms.iter().filter(|arm| arm.is_daemon) {
-        let own = supplied(arm);
+        let own = supplied_by(&arm.body.block);
         let is_lock = |id: VariableId| {
             own.contains(&id)
                 && program.variables[id]
@@ -185,12 +211,13 @@ fn mid_round(program: &Program, plan: &Plan) -> Vec<u32> {
         let mut request = None;
         for stmt in round(&arm.body.block) {
             stmt.visit(&mut |inner| {
-                if awaited(inner).is_some_and(|id| {
-                    is_lock(id)
-                        || request
-                            .is_some_and(|request| request != id && !from_clients.contains(&id))
-                }) {
+                let is_owed = |id| {
+                    request.is_some_and(|request| request != id && !from_clients.contains(&id))
+                };
+                if awaited(inner).is_some_and(|id| is_lock(id) || is_owed(id) || is_dry(id)) {
                     lines.push(inner.site.line);
+                } else if may_wait(inner) {
+                    resting.insert(inner.site.line);
                 }
             });
             request = request
@@ -198,5 +225,23 @@ fn mid_round(program: &Program, plan: &Plan) -> Vec<u32> {
                     .filter(|id| from_clients.contains(id) && !from_servers.contains(id)));
         }
     }
+    // The checker is told lines, and one of those may also hold a wait for the next request.
+    lines.retain(|line| !resting.contains(line));
     lines
+}
+
+fn may_wait(stmt: &Stmt) -> bool {
+    let mut calls = false;
+    for part in stmt.uses() {
+        part.visit(&mut |expr| calls |= matches!(expr, Expr::Call(_)));
+    }
+    calls
+        || awaited(stmt).is_some()
+        || matches!(
+            stmt.kind,
+            StmtKind::Select { .. }
+                | StmtKind::Output(..)
+                | StmtKind::Atomic(Some(_), _)
+                | StmtKind::Region { .. }
+        )
 }

@@ -172,7 +172,8 @@ impl<'a> Lexer<'a> {
     /// Whether `--` or a dash, which this text follows, starts a comment.
     fn starts_remark(&self, after: &str, may_be_minus: bool) -> bool {
         let Some(previous) = self.previous() else {
-            return signs::reads_as_remark(after) || after.trim().is_empty();
+            let is_apart = after.starts_with(' ') && !after.contains(';');
+            return signs::reads_as_remark(after) || is_apart || after.trim().is_empty();
         };
         let is_spaced = previous.bytes.end < self.position;
         let mut words = after.split_whitespace();

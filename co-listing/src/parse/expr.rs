@@ -503,13 +503,15 @@ impl Parser<'_> {
     }
 
     fn call(&mut self, callee: Expr, start: usize) -> Result<ExprKind> {
-        let args =
-            if self.previous().is_word(DELAYS) && !(self.has_word(1) && self.has_sign(2, &[")"])) {
-                self.skip_brackets()?;
-                Vec::new()
-            } else {
-                self.arguments()?
-            };
+        let args = if callee.name().is_some()
+            && self.previous().is_word(DELAYS)
+            && !(self.has_word(1) && self.has_sign(2, &[")"]))
+        {
+            self.skip_brackets()?;
+            Vec::new()
+        } else {
+            self.arguments()?
+        };
         Ok(ExprKind::Call(Call {
             callee: Box::new(callee),
             args,

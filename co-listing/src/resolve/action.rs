@@ -162,12 +162,52 @@ impl Resolver<'_> {
                 }
             }
         }
+        self.forbid_wait_in_words(stmt);
         self.section_named(stmt)
             .unwrap_or_else(|| self.action(stmt, &stmt.text, Vec::new()))
     }
 
+    /// Reports words or an undefined call that wait for a shared variable, and would do nothing.
+    pub fn forbid_wait_in_words(&mut self, stmt: &ast::Stmt) {
+        let all = words(&stmt.text);
+        let mut parts = all.split(' ');
+        let waits = parts
+            .next()
+            .is_some_and(|first| ["wait", "await", "esperar", "espera", "vent"].contains(&first));
+        let has_test = ["==", "!=", "<", ">"]
+            .iter()
+            .any(|sign| stmt.text.contains(sign))
+            || parts
+                .clone()
+                .any(|word| ["until", "while", "hasta", "mientras"].contains(&word));
+        let is_shared = |word: &str| {
+            let name = ast::Name {
+                text: word.to_owned(),
+                key: word.to_owned(),
+                at: stmt.at,
+            };
+            self.find(&name, Want::Value).is_some_and(|id| {
+                self.is_declared(id) && self.program.variables[id].storage.slot().is_none()
+            })
+        };
+        if waits && has_test && parts.any(is_shared) {
+            self.messages.error(
+                stmt.at,
+                "this would be an action, which waits for nothing; write `<await (B);>`",
+            );
+        }
+    }
+
     /// A step for the statement, which `--at-most` knows as `name`.
     pub fn action(&mut self, stmt: &ast::Stmt, name: &str, operands: Vec<Expr>) -> StmtKind {
+        if self.unit.id == UnitId::default()
+            && self.around.arm.is_none()
+            && !self.parties.is_empty()
+        {
+            let text = "this stands in no process, and is taken as an action with no effect; if it \
+                 declares something, write its type before it";
+            self.messages.warn(stmt.at, text);
+        }
         if ["exit", "halt", "stop", "quit"].contains(&words(name).as_str()) {
             let text = format!(
                 "`{name}` is taken as an action, after which the process goes on; to \

@@ -303,6 +303,7 @@ impl Resolver<'_> {
                 Purpose::Copied
             },
         );
+        self.census.fields.insert(name.key.clone());
         let is_first = name.key.starts_with("id") || name.key == "first";
         let position = self.known.positions.get(&name.key).copied();
         let unknown = self.program.unknowns.push(Unknown {

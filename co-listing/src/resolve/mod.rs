@@ -62,6 +62,8 @@ struct Unit {
     is_procedure: bool,
     /// The name of that procedure.
     procedure: String,
+    /// Where the current statement starts.
+    statement_at: At,
     /// The indices of its family.
     indices: Vec<VariableId>,
     /// The variables in the tests of the loops round the current statement.

@@ -86,6 +86,7 @@ impl Resolver<'_> {
 
     fn kind_of(&mut self, stmt: &ast::Stmt, block: &mut Block) -> Option<StmtKind> {
         let at = stmt.at;
+        self.unit.statement_at = at;
         Some(match &stmt.kind {
             Written::Skip => StmtKind::Skip,
             Written::Comment => return None,
@@ -293,6 +294,7 @@ impl Resolver<'_> {
                 }
                 Some(match self.expr(expr) {
                     Expr::Unknown(_, operands) => {
+                        self.forbid_wait_in_words(stmt);
                         self.action(stmt, name.map_or("", |name| &name.text), operands)
                     }
                     other => StmtKind::Do(other),

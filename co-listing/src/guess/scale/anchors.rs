@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::{LARGE, LEAST};
 use crate::guess::Guesser;
-use crate::guess::flows::{DemandKind, Node, Via};
+use crate::guess::flows::{DemandKind, Holder, Node, Via};
 use crate::program::{Expr, ExtentKind, Origin};
 
 /// What a number counts. Of several kinds, the first here decides.
@@ -21,6 +21,8 @@ pub enum Kind {
 pub struct Anchor {
     pub kind: Kind,
     pub line: u32,
+    /// Whether it is the size of a family or an array.
+    pub is_indexed: bool,
 }
 
 pub type Anchors = BTreeMap<i64, Anchor>;
@@ -83,6 +85,11 @@ impl Guesser<'_> {
                 );
             }
         }
+        let indexed: BTreeSet<i64> = found
+            .iter()
+            .filter(|(kind, ..)| *kind != Kind::Rounds)
+            .map(|&(_, size, _)| size)
+            .collect();
         let mut note = |kind: Kind, number: &Expr| {
             found.extend(
                 self.plan
@@ -113,8 +120,20 @@ impl Guesser<'_> {
                     })
                 })
             {
+                let is_tally = match demand.term[..] {
+                    // What is counted up and down again is the number of those inside.
+                    [
+                        Via {
+                            item: Node::Part(Holder::Variable(id), _),
+                            ..
+                        },
+                    ] if self.flows.counters.contains(&id) => {
+                        !(self.flows.raised.contains(&id) && self.flows.lowered.contains(&id))
+                    }
+                    _ => comparison.operator.is_equality(),
+                };
                 note(
-                    if comparison.operator.is_equality() {
+                    if is_tally {
                         Kind::Tally
                     } else {
                         Kind::Capacity
@@ -167,7 +186,11 @@ impl Guesser<'_> {
                     other % size == 0 && other / size > 1 && sizes.contains(&(other / size))
                 });
             if size >= 2 && (kind == Kind::Family || is_factor || !is_neighbour) {
-                anchors.entry(size).or_insert(Anchor { kind, line });
+                anchors.entry(size).or_insert(Anchor {
+                    kind,
+                    line,
+                    is_indexed: indexed.contains(&size),
+                });
             }
         }
         anchors

@@ -65,6 +65,9 @@ impl Guesser<'_> {
                 .map(|(number, _)| map[number])
                 .max()
         };
+        self.guessed.has_lone_groups = anchors
+            .iter()
+            .any(|(number, anchor)| anchor.kind == Kind::Tally && map[number] == 1);
         self.guessed.capacity = largest_of(&[Kind::Capacity]).unwrap_or(0);
         self.guessed.tally = largest_of(&[Kind::Tally, Kind::Rounds]);
         let claims = self

@@ -110,12 +110,17 @@ impl Search<'_> {
 
     /// The values that are worth trying for an anchor, once the smaller ones have theirs.
     fn values(&self, map: &Map, number: i64) -> Vec<i64> {
-        if number < LEAST || number < LARGE && self.picked.range(2..=number).next().is_some() {
+        let none = BTreeSet::new();
+        let picked = if self.anchors[&number].is_indexed {
+            &self.picked
+        } else {
+            &none
+        };
+        if number < LEAST || number < LARGE && picked.range(2..=number).next().is_some() {
             return vec![number];
         }
         // An index in figures must stay inside, and apart from the last one.
-        let least = self
-            .picked
+        let least = picked
             .range(..number - 1)
             .next_back()
             .map_or(1, |&index| index + if index < 2 { 1 } else { 2 });
@@ -151,6 +156,10 @@ impl Search<'_> {
                 tie: 2,
                 inversion: 10,
             },
+            Size::Larger => Prices {
+                tie: 500,
+                inversion: 150,
+            },
             Size::Smaller => Prices {
                 tie: 15,
                 inversion: 100,
@@ -173,6 +182,12 @@ impl Search<'_> {
             // A `wait` under `if` goes wrong only among three.
             if is_usual && is_main && value < 3 {
                 cost += 150;
+            }
+            // In a group of two, one `signal` is as good as a `signal_all`.
+            if self.size == Size::Larger
+                && (kind == Kind::Tally && value < number.min(3) || is_main && value < 4)
+            {
+                cost += 400;
             }
             if let Some((smaller, its_value)) = below {
                 let is_claimed = self.claims.contains(&smaller);

@@ -67,7 +67,9 @@ impl Resolver<'_> {
         let found = find(self.unit.monitor).or_else(|| find(None))?;
         // `P(s)` is not the procedure `p`.
         let is_word = ["P", "V"].contains(&name.text.as_str());
-        (!is_word || self.program.procedures[found].name == name.text).then_some(found)
+        // Nor is `Pick()` inside `pick` a recursion.
+        let own = &self.program.procedures[found].name;
+        (*own == name.text || !is_word && *own != self.unit.procedure).then_some(found)
     }
 
     /// A procedure that is called without parentheses.

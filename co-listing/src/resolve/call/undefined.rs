@@ -4,6 +4,7 @@ use super::Written;
 use crate::ast::{self, Name, Type};
 use crate::message::At;
 use crate::options::Habit;
+use crate::parse::is_verb;
 use crate::program::{
     Assign, Expr, Origin, Place, Procedure, ProcedureId, Repeated, Storage, Target,
 };
@@ -19,6 +20,11 @@ impl Resolver<'_> {
     /// A call that nothing defines, unless it is likely to be a slip for one that is.
     pub(super) fn undefined(&mut self, call: &Written<'_>, purpose: Purpose) -> Expr {
         let name = call.name;
+        if self.unit.statement_at != name.at && self.is_constructor(call) {
+            return Expr::Tuple(
+                self.fields(&Vec::from_iter(call.operands.iter().copied().cloned())),
+            );
+        }
         if self.is_last_pass
             && let Some(text) = self.slip_in(call)
         {
@@ -34,6 +40,19 @@ impl Resolver<'_> {
             return self.one_answer(name.at, call.text);
         }
         self.unknown(name.at, call.text, Origin::Call, operands)
+    }
+
+    /// Whether it makes a record of its arguments, as `Order(id, age)` does where `.id` is read.
+    fn is_constructor(&self, call: &Written<'_>) -> bool {
+        let is_field = |operand: &&ast::Expr| {
+            operand
+                .name()
+                .is_some_and(|name| self.known.fields.contains(&name.key))
+        };
+        !call.is_method
+            && call.operands.len() > 1
+            && !is_verb(&call.name.text, &call.name.key)
+            && call.operands.iter().any(is_field)
     }
 
     /// The assignment that an undefined call must make, where nothing else could end its loop.

@@ -139,6 +139,8 @@ pub struct Census {
     pub states_properties: bool,
     pub has_messages: bool,
     pub has_queues: bool,
+    /// The folded names of the fields that are read.
+    pub fields: BTreeSet<String>,
     pub called: BTreeSet<ProcedureId>,
     /// How often each unit tests the result of a call with this text.
     pub questions: BTreeMap<(UnitId, String), usize>,
