@@ -42,7 +42,7 @@ fn pieces(text: &str) -> Vec<&str> {
     pieces
 }
 
-/// A listing with a few pieces dropped, replaced, or taken from another.
+/// A listing with a few pieces dropped, replaced or taken from another, or cut short.
 fn mutant(listings: &[String], random: &mut Random) -> String {
     let extra = Vec::from_iter(PIECES.split_whitespace());
     let mut own = pieces(&listings[random.below(listings.len())]);
@@ -53,7 +53,7 @@ fn mutant(listings: &[String], random: &mut Random) -> String {
                 && piece.contains(char::is_alphanumeric)
         };
         let alike = Vec::from_iter(own.iter().chain(&extra).copied().filter(is_like));
-        match random.below(6) {
+        match random.below(7) {
             0 if own.len() > 1 => _ = own.remove(at),
             1 => own.insert(at, extra[random.below(extra.len())]),
             2 => {
@@ -65,6 +65,7 @@ fn mutant(listings: &[String], random: &mut Random) -> String {
                     .map_or(0, |end| end + 1);
                 own.insert(start, lines[random.below(lines.len())]);
             }
+            3 if random.below(3) == 0 => own.truncate(at + 1),
             _ if own[at].contains(char::is_alphanumeric) => {
                 own[at] = alike[random.below(alike.len())]
             }

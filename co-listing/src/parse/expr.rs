@@ -383,6 +383,7 @@ impl Parser<'_> {
     pub fn runs(&mut self) -> Result<Vec<Repeated>> {
         let mut runs = Vec::new();
         while !self.peek().is_any(&[")", "]", "}"]) {
+            let start = self.position;
             let mut counts = Vec::new();
             while self.peek().is("[") && self.is_count() {
                 counts.extend(self.bracketed(|this| this.list(Parser::argument))?);
@@ -396,7 +397,7 @@ impl Parser<'_> {
             runs.push(Repeated { counts, value });
             let is_elided =
                 self.peek().is_any(&["...", ".."]) || self.previous().is_any(&["...", ".."]);
-            if !self.eat(",") && !is_elided {
+            if !self.eat(",") && (!is_elided || self.position == start) {
                 break;
             }
         }

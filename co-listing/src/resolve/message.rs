@@ -184,7 +184,11 @@ impl Resolver<'_> {
             return None;
         };
         if !indices.is_empty() && !self.program.parties[peer].is_family {
-            let text = format!("`{}` is a single process; leave out the index", name.text);
+            let text = format!(
+                "`{0}` is a single process; leave out the index, or give it a range, as \
+                     in `process {0}[id: 0..N-1]`",
+                name.text
+            );
             self.messages.error(name.at, text);
         }
         let [sender, receiver] = if *is_output { [me, peer] } else { [peer, me] };

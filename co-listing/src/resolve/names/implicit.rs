@@ -90,7 +90,13 @@ impl Resolver<'_> {
     fn doubt(&self, text: &str, meaning: &Meaning, units: &Units, all: &Usage) -> Option<String> {
         Some(match meaning {
             _ if self.options.defines.contains_key(text) => return None,
-            Meaning::Shared(Type::Semaphore { .. }) => format!(
+            Meaning::Shared(Type::Semaphore { .. }) if all.has(Role::Indexed) => format!(
+                "the semaphores `{text}` are not declared, so their first value is not \
+                 known; add `sem {text}[N] = ([N] 0);` or `([N] 1)`, or give `-D {text}=0`"),
+Meaning::Local if text == "id" && all.has(Role::Tested) && !all.has(Role::Set) =>
+    "`id` is never declared or set; if it is the number of a process, give that a range, as \
+     in `process Name[id: 0..N-1]`".to_owned(),
+Meaning::Shared(Type::Semaphore { .. }) => format!(
                 "the semaphore `{text}` is not declared, so its first value is not known; add \
                  `sem {text} = 1;` or `= 0`, or give `-D {text}=1`"
             ),

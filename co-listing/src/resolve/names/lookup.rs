@@ -117,6 +117,14 @@ impl Resolver<'_> {
             twin.map(|(_, &id)| id)
                 .filter(|&id| want.accepts(&variables[id]))
         };
+        // In `send receipt[id](receipt)`, the channel is meant before a local of its name.
+        let wants_object = matches!(want, Want::Channel | Want::Semaphore | Want::Condition);
+        let is_object = |found: &(VariableId, bool)| {
+            exact(found) && (variables[found.0].ty.is_object() || variables[found.0].is_parameter)
+        };
+        if wants_object && let Some((id, _)) = self.scopes.candidates(name).find(is_object) {
+            return Some(id);
+        }
         let local = self.unit.implicit.get(&name.text).copied();
         local
             .filter(|_| want == Want::Anything)
