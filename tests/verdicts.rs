@@ -266,7 +266,6 @@ fn the_filter_lock_has_about_the_states_of_a_model_written_by_hand() {
 }
 
 #[test]
-#[ignore = "it takes minutes, so only `.ci/run` asks for it"]
 fn the_command_gives_the_same_answers() {
     let line = |row: &str| {
         let fields = Vec::from_iter(row.split('\t'));
