@@ -3,7 +3,7 @@
 use cobegin::__private::command::{
     self, BOLD, DIM, Json, Race, Style, object, text as quoted, texts,
 };
-use cobegin::{Entry, Status};
+use cobegin::Status;
 use cobegin_listing::{Assumption, Crowding, Judgement, Messages};
 
 use crate::diagnostics;
@@ -16,11 +16,7 @@ fn assumption(Assumption { line, text, flag }: &Assumption) -> String {
     format!("line {line}: {text} To change it: {flag}")
 }
 
-fn crowding(
-    Crowding {
-        line, text, most, ..
-    }: &Crowding,
-) -> String {
+fn crowding(Crowding { line, text, most }: &Crowding) -> String {
     match most {
         0 => format!("line {line}: no process ever reaches `{text}`"),
         _ => format!("line {line}: at most {most} in `{text}`"),
@@ -89,15 +85,7 @@ pub fn text(found: &Found, judgement: &Judgement, style: &Style<'_>) -> String {
         style,
     );
     if let Some(first) = races.first() {
-        let entry = if report.entry == Entry::Any {
-            "--entry any "
-        } else {
-            ""
-        };
-        let flags = format!(
-            "{entry}{}",
-            if report.spurious { "--spurious " } else { "" }
-        );
+        let flags = command::replay_flags(report);
         text += &format!(
             "  {}\n",
             style.paint(

@@ -11,6 +11,7 @@ pub use super::{replay, save, status};
 pub use crate::checking::CHECK_STACK;
 pub use crate::options::CHECK_OPTIONS;
 pub use crate::report::json::{Json, fields, object, text, texts};
+pub use crate::report::replay_flags;
 pub use crate::report::style::{BOLD, DIM, RED, Style, YELLOW};
 pub use crate::report::text::{body, verdict};
 

@@ -106,7 +106,7 @@ fn scope(report: &Report) -> String {
 }
 
 /// The flags that a schedule needs and does not carry, each with a space after it.
-fn replay_flags(report: &Report) -> String {
+pub fn replay_flags(report: &Report) -> String {
     let mut flags = String::new();
     if report.entry == Entry::Any {
         flags += "--entry any ";

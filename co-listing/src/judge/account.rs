@@ -61,7 +61,7 @@ impl Runnable {
         let actions = counted.map(|(action, &most)| Crowding {
             line: action.line,
             text: action.text.clone(),
-            name: action.name.clone(),
+
             most,
         });
         Judgement {

@@ -50,8 +50,6 @@ pub struct Crowding {
     pub line: u32,
     /// Its text.
     pub text: String,
-    /// What `--at-most` calls it.
-    pub name: String,
     /// The most processes.
     pub most: u32,
 }

@@ -59,9 +59,9 @@ struct Unit {
     implicit: HashMap<String, VariableId>,
     monitor: Option<MonitorId>,
     party: Option<PartyId>,
-    is_procedure: bool,
-    /// The name of that procedure.
-    procedure: String,
+
+    /// Its name, if it is a procedure.
+    procedure: Option<String>,
     /// Where the current statement starts.
     statement_at: At,
     /// The indices of its family.

@@ -69,7 +69,8 @@ impl Resolver<'_> {
         let is_word = ["P", "V"].contains(&name.text.as_str());
         // Nor is `Pick()` inside `pick` a recursion.
         let own = &self.program.procedures[found].name;
-        (*own == name.text || !is_word && *own != self.unit.procedure).then_some(found)
+        (*own == name.text || !is_word && self.unit.procedure.as_ref() != Some(own))
+            .then_some(found)
     }
 
     /// A procedure that is called without parentheses.

@@ -229,8 +229,9 @@ impl Resolver<'_> {
         }
         let mut in_sight = procedures
             .filter(|known| known.monitor.is_none() || known.monitor == self.unit.monitor);
-        let meant = in_sight
-            .find(|known| is_near(name, &known.name) && known.name != self.unit.procedure)?;
+        let meant = in_sight.find(|known| {
+            is_near(name, &known.name) && self.unit.procedure.as_ref() != Some(&known.name)
+        })?;
         Some(format!(
             "`{name}` is not defined, but `{}` is; correct the name, or define this one too",
             meant.name

@@ -135,7 +135,7 @@ impl Resolver<'_> {
     /// `turn[0] = 1`, which only the code before the processes may do.
     pub fn set_units(&mut self, assign: &ast::Assign) -> Expr {
         let is_setup =
-            !self.unit.is_procedure && self.unit.party.is_none() && self.around.arm.is_none();
+            self.unit.procedure.is_none() && self.unit.party.is_none() && self.around.arm.is_none();
         if !is_setup || assign.operator.is_some() {
             return self.refuse(
                 assign.target.at,
@@ -383,7 +383,7 @@ impl Resolver<'_> {
         if operation != Operation::MinRank {
             self.forbid_in_action(name.at, "wait for or signal a condition");
         }
-        let is_in_procedure = self.unit.monitor.is_some() && self.unit.is_procedure;
+        let is_in_procedure = self.unit.monitor.is_some() && self.unit.procedure.is_some();
         if !is_in_procedure && self.is_declared(place.variable) {
             let text = format!(
                 "`{}` belongs in a procedure of the condition's monitor; elsewhere use \

@@ -136,8 +136,8 @@ impl Resolver<'_> {
                 },
                 slots: params.len(),
                 monitor: *monitor,
-                is_procedure: true,
-                procedure: procedure.name.text.clone(),
+
+                procedure: Some(procedure.name.text.clone()),
                 ..Unit::default()
             };
             let (body, ()) = self.unit(unit, |this| {
