@@ -35,7 +35,11 @@ fn loads_before(model: &Model, last: NodeId) -> Option<Vec<CellId>> {
         let node = &model.nodes[id];
         match node.op {
             Op::Begin(_) | Op::Start | Op::Edit(_) if in_last_step => return None,
-            Op::Load(cell, _) if model.cells[cell].exposure == Exposure::Open => loads.push(cell),
+            op if let Some(cell) = op.loaded()
+                && model.cells[cell].exposure == Exposure::Open =>
+            {
+                loads.push(cell)
+            }
             Op::Store(..) if id == last => {}
             _ => break,
         }
@@ -72,12 +76,13 @@ fn accesses(model: &Model, alarm: &Alarm) -> IdVec<CellId, Accesses> {
         }
         match node.op {
             _ if model.actors.is_observer(node.actor) => {}
-            Op::Store(cell, ..) | Op::Edit(cell) => {
+            op if let Some(cell) = op.changed() => {
                 all[cell].writers.insert(node.actor);
                 all[cell].users.insert(node.actor);
             }
-            Op::Load(cell, _)
-                if !all[cell].users.contains(&node.actor) && !is_in_assertion(model, id) =>
+            op if let Some(cell) = op.loaded()
+                && !all[cell].users.contains(&node.actor)
+                && !is_in_assertion(model, id) =>
             {
                 all[cell].users.insert(node.actor);
             }
@@ -95,8 +100,9 @@ fn violation(
     site: &Site,
 ) -> Option<NotAtomic> {
     let node = &model.nodes[id];
-    let (Op::Load(cell, _) | Op::Store(cell, ..)) = node.op else {
-        return None;
+    let cell = match node.op {
+        Op::Store(cell, ..) => cell,
+        op => op.loaded()?,
     };
     let has_rival = |others: &BTreeSet<ActorId>| {
         others

@@ -92,7 +92,7 @@ pub fn position(model: &Model, state: &[u64], actor: ActorId) -> Option<Position
         _ => (place.line, place.text.clone()),
     };
     let access = match node.op {
-        Op::Load(cell, _) => format!("read {}", model.cells[cell].name),
+        op if let Some(cell) = op.loaded() => format!("read {}", model.cells[cell].name),
         Op::Store(cell, _, value) => format!("write {}", setting(model, cell, value)),
         Op::Edit(cell) => format!("write a part of {}", model.cells[cell].name),
         _ => String::new(),

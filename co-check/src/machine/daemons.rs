@@ -177,7 +177,7 @@ struct Explored {
 fn explore(machine: &mut Machine<'_>, group: GroupId, first: &[u64]) -> Result<Explored, Halt> {
     let mut states = Interner::<StateId, Vec<u64>>::default();
     let mut graph = Graph::new();
-    let first_work = machine.learner.work;
+    let first_work = machine.work();
     states.id(first);
     while graph.len() < states.len() && (graph.is_empty() || machine.daemons.limit.is_none()) {
         let state = states[StateId::from_index(graph.len())].clone();
@@ -209,12 +209,12 @@ fn explore(machine: &mut Machine<'_>, group: GroupId, first: &[u64]) -> Result<E
         }
         if machine.daemons.limit.is_none() {
             machine.daemons.limit =
-                spent_budget(machine, states.len(), machine.learner.work - first_work);
+                spent_budget(machine, states.len(), machine.work() - first_work);
         }
     }
     graph.close(states.len());
     if machine.daemons.limit == Some(Limit::Work) {
-        machine.learner.work = first_work;
+        machine.forgiven += machine.work() - first_work;
     }
     Ok(Explored { states, graph })
 }

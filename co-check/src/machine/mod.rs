@@ -42,6 +42,8 @@ pub struct Machine<'a> {
     /// `None` if the machine only follows a schedule.
     options: Option<&'a Options>,
     log: Log,
+    /// Work that had a budget of its own.
+    forgiven: u64,
 }
 
 impl<'a> Machine<'a> {
@@ -54,12 +56,18 @@ impl<'a> Machine<'a> {
             daemons: Daemons::default(),
             options,
             log: Log::new(),
+            forgiven: 0,
         }
     }
 
     /// What learning holds, roughly.
     pub fn learned_bytes(&self) -> usize {
         self.model.bytes() + self.learner.bytes()
+    }
+
+    /// The actions that have been replayed, and what primitives have cost in the same units.
+    pub fn work(&self) -> u64 {
+        self.learner.work + self.model.cells.work() - self.forgiven
     }
 
     /// The process whose step or cache it is.

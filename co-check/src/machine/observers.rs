@@ -13,6 +13,9 @@ fn holds(model: &Model, state: &[u64], mut node: NodeId) -> Result<bool, Miss> {
             Op::Done => return Ok(true),
             Op::Blocked | Op::Fail(_) => return Ok(false),
             Op::Load(cell, _) => model.value_of(state, cell).into(),
+            Op::Apply(cell, question) if !question.changes() => model.cells[cell]
+                .values
+                .ask(model.value_of(state, cell), question),
             _ => Seen::NOTHING,
         };
         node = next_node(model, state, node, seen)?;

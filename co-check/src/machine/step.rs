@@ -1,12 +1,12 @@
 //! Takes one step: executes a chain of nodes on a packed state.
 
-use cobegin_runtime::seam::{Exposure, Kind};
+use cobegin_runtime::seam::{Exposure, Kind, Order};
 
 use super::log::{Event, Log, Source};
 use super::memory::{Applied, Cache, Edited, Exit, MemorySystem, Outflow};
 use super::miss::{Miss, next_node};
 use super::observers;
-use crate::model::{ActorId, CellId, Model, NodeId, Occupant, Op, Seen, TextId};
+use crate::model::{ActorId, CellId, Model, NodeId, Occupant, Op, Primitive, Seen, TextId};
 use crate::tables::{Id, ValueId};
 
 /// The parts of a machine that a step needs. With `TRACE` it logs each event; without, the search
@@ -84,6 +84,22 @@ impl<const TRACE: bool> Stepper<'_, TRACE> {
                     let Some(source) = went else { return Ok(false) };
                     self.note(Event::Write(cell, value, source));
                 }
+                Op::Apply(cell, change) if change.changes() => {
+                    seen = self.change(state, actor, cell, change)?;
+                }
+                Op::Apply(cell, question) => {
+                    let found = if is_direct(self.model, cell) {
+                        Some((self.model.value_of(state, cell), Source::Memory))
+                    } else {
+                        self.memory
+                            .load(self.model, state, actor, cell, Order::Plain)?
+                    };
+                    let Some((value, source)) = found else {
+                        return Ok(false);
+                    };
+                    self.note(Event::Read(cell, value, source));
+                    seen = self.model.cells[cell].values.ask(value, question);
+                }
                 Op::Begin(kind) => {
                     in_action = kind.synchronises();
                     at_gate = kind == Kind::Access;
@@ -128,6 +144,38 @@ impl<const TRACE: bool> Stepper<'_, TRACE> {
                 return Ok(true);
             }
         }
+    }
+
+    /// Changes a list or a counter, and returns what is observed.
+    #[inline(never)]
+    fn change(
+        &mut self,
+        state: &mut [u64],
+        actor: ActorId,
+        cell: CellId,
+        change: Primitive,
+    ) -> Result<Seen, Miss> {
+        let model = &mut *self.model;
+        let bits = model.layout.bits();
+        let old = model.value_of(state, cell);
+        let (new, seen) = model.cells.apply(&mut model.layout, cell, old, change);
+        let mut poured = None;
+        if let Primitive::Pour(into) = change {
+            let before = (into, model.value_of(state, into));
+            poured = Some((
+                into,
+                model.cells.pour(&mut model.layout, (cell, old), before),
+            ));
+        }
+        if model.layout.bits() != bits {
+            return Err(Miss::Grown);
+        }
+        self.note(Event::Read(cell, old, Source::Memory));
+        for (cell, value) in [(cell, new)].into_iter().chain(poured) {
+            self.memory.commit(self.model, state, actor, cell, value)?;
+            self.note(Event::Write(cell, value, Source::Memory));
+        }
+        Ok(seen)
     }
 
     /// The ops that are neither accesses nor awaits. Returns what is observed, unless the step is

@@ -2,11 +2,11 @@
 
 use std::ops::Deref;
 
-use cobegin_runtime::seam::Exposure;
-use cobegin_runtime::seam::value::Erased;
+use cobegin_runtime::seam::{Exposure, Lent, Structure};
 
-use super::{ActorId, CellId};
-use crate::tables::{Id, IdVec, Interner, Layout, Slot, ValueId, Values, define_ids};
+use super::contents::{Contents, Cost, ItemId, Primitive};
+use super::{ActorId, CellId, Seen};
+use crate::tables::{Id, IdVec, Interner, Layout, Slot, ValueId, define_ids};
 
 define_ids! {
     VariableId;
@@ -15,7 +15,7 @@ define_ids! {
 pub struct Cell {
     pub name: String,
     pub exposure: Exposure,
-    pub values: Values,
+    pub values: Contents,
     /// Whether it is part of an outcome, and so outlives its scope.
     pub is_in_outcome: bool,
     pub reservations: Vec<Reservation>,
@@ -58,7 +58,9 @@ pub struct Variable {
 pub struct Cells {
     all: IdVec<CellId, Cell>,
     outcome: Interner<VariableId, Variable>,
-    bytes: usize,
+    cost: Cost,
+    /// How many cells are known to be lists or counters.
+    structured: usize,
 }
 
 impl Deref for Cells {
@@ -72,33 +74,101 @@ impl Deref for Cells {
 
 impl Cells {
     pub fn add(&mut self, layout: &mut Layout, name: String, exposure: Exposure) -> CellId {
-        self.bytes += 3 * size_of::<Cell>() + 200;
+        self.cost.bytes += 3 * size_of::<Cell>() + 200;
         self.all.push(Cell {
             name,
             exposure,
-            values: Values::default(),
+            values: Contents::default(),
             is_in_outcome: false,
             reservations: Vec::new(),
             slot: layout.add(),
         })
     }
 
-    /// Numbers a value of a cell, and makes room for it in the cell's slot.
-    pub fn value_id(
+    /// Numbers something in a cell's contents, and makes room for all its values in its slot.
+    fn extend<T>(
         &mut self,
         layout: &mut Layout,
         cell: CellId,
-        value: &(dyn Erased + 'static),
-    ) -> ValueId {
-        let text = format!("{value:?}");
+        add: impl FnOnce(&mut Contents) -> T,
+    ) -> T {
         let cell = &mut self.all[cell];
-        let known = cell.values.len();
-        let id = cell.values.id(value, &text);
-        if cell.values.len() > known {
-            self.bytes += 128 + 4 * text.len();
+        let added = add(&mut cell.values);
+        let Cost { bytes, work } = cell.values.take_cost();
+        self.cost.bytes += bytes;
+        self.cost.work += work;
+        layout.fit(cell.slot, cell.values.len() as u32);
+        added
+    }
+
+    pub fn value_id(&mut self, layout: &mut Layout, cell: CellId, value: Lent<'_>) -> ValueId {
+        self.extend(layout, cell, |values| values.id(value))
+    }
+
+    pub fn item_id(&mut self, layout: &mut Layout, cell: CellId, item: Lent<'_>) -> ItemId {
+        self.extend(layout, cell, |values| values.item_id(item))
+    }
+
+    pub fn list_id(&mut self, layout: &mut Layout, cell: CellId, items: &[ItemId]) -> ValueId {
+        self.extend(layout, cell, |values| values.list_id(items))
+    }
+
+    /// The item that a process gets when it is poured into a cell.
+    pub fn enrolled(&mut self, layout: &mut Layout, cell: CellId, owner: ActorId) -> ItemId {
+        self.extend(layout, cell, |values| values.enrolled(owner))
+    }
+
+    /// Says that a cell is a list or a counter.
+    pub fn learn_structure(&mut self, cell: CellId, structure: Structure) {
+        if let Some(cell) = self.all.get_mut(cell.index()) {
+            self.structured += usize::from(cell.values.learn_structure(structure));
         }
-        layout.fit(cell.slot, id.raw());
-        id
+    }
+
+    /// How many cells are known to be lists or counters.
+    pub fn structured(&self) -> usize {
+        self.structured
+    }
+
+    /// What a primitive makes of a value, and what it observes. The layout may grow.
+    #[inline]
+    pub fn apply(
+        &mut self,
+        layout: &mut Layout,
+        cell: CellId,
+        value: ValueId,
+        primitive: Primitive,
+    ) -> (ValueId, Seen) {
+        match self.all[cell].values.known(value, primitive) {
+            Some(known) => known,
+            None => self.extend(layout, cell, |values| values.change(value, primitive)),
+        }
+    }
+
+    /// What the value of the cell `into` becomes when a list of the cell `from` is poured in.
+    pub fn pour(
+        &mut self,
+        layout: &mut Layout,
+        from: (CellId, ValueId),
+        into: (CellId, ValueId),
+    ) -> ValueId {
+        let source = &self.all[from.0].values;
+        let items = source.items(from.1).unwrap_or_default();
+        let owners: Vec<ActorId> = items
+            .iter()
+            .filter_map(|&item| source.badge(item).owner)
+            .collect();
+        let (cell, mut value) = into;
+        for owner in owners {
+            let item = self.enrolled(layout, cell, owner);
+            value = self.apply(layout, cell, value, Primitive::Put(item)).0;
+        }
+        value
+    }
+
+    /// What making values has cost, in the units of a replay's actions.
+    pub fn work(&self) -> u64 {
+        self.cost.work
     }
 
     /// Gives an actor a slot for its reservation, unless it has one.
@@ -124,6 +194,6 @@ impl Cells {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.bytes
+        self.cost.bytes
     }
 }

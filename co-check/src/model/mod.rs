@@ -6,6 +6,7 @@
 mod actors;
 pub mod attempts;
 mod cells;
+pub mod contents;
 mod flags;
 mod ids;
 mod incidents;
@@ -21,6 +22,7 @@ use cobegin_runtime::seam::Role;
 
 pub use actors::{Actors, Birth, Group, Member, is_observer};
 pub use cells::{Cell, Cells, Variable};
+pub use contents::{ItemId, Primitive};
 pub use flags::{Flags, GoalSet};
 pub use ids::{ActorId, CellId, Code, EndingId, GroupId, NodeId, PlaceId, Seen, TextId};
 pub use incidents::{EarlyEnd, Incidents};

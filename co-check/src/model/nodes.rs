@@ -4,7 +4,9 @@ use std::ops::Deref;
 
 use cobegin_runtime::seam::{Fence, Kind, Label, Order, Site};
 
-use super::{ActorId, CellId, Code, Flags, GoalSet, GroupId, NodeId, PlaceId, Seen, Stay, TextId};
+use super::{
+    ActorId, CellId, Code, Flags, GoalSet, GroupId, NodeId, PlaceId, Primitive, Seen, Stay, TextId,
+};
 use crate::tables::{Id, IdVec, ValueId};
 
 /// What a process does next.
@@ -16,6 +18,8 @@ pub enum Op {
     /// A store to a part of a value. The process goes on by observing nothing. After a value comes
     /// one last node: the `Store` of what the edit makes of that value, or its `Fail`.
     Edit(CellId),
+    /// An operation on a list or a counter, which observes only its answer.
+    Apply(CellId, Primitive),
     /// A variable is declared.
     Init(CellId, ValueId),
     /// Its scope ends.
@@ -50,6 +54,26 @@ pub enum Op {
     Fail(TextId),
 }
 
+impl Op {
+    /// The cell that it reads, without changing it.
+    pub fn loaded(self) -> Option<CellId> {
+        match self {
+            Op::Load(cell, _) => Some(cell),
+            Op::Apply(cell, primitive) if !primitive.changes() => Some(cell),
+            _ => None,
+        }
+    }
+
+    /// The cell that it stores to.
+    pub fn changed(self) -> Option<CellId> {
+        match self {
+            Op::Store(cell, ..) | Op::Edit(cell) => Some(cell),
+            Op::Apply(cell, primitive) if primitive.changes() => Some(cell),
+            _ => None,
+        }
+    }
+}
+
 /// An edge of an automaton: a node, and what is observed there. A `Spawn` that a route leaves for
 /// a child observes the child's index.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -70,7 +94,7 @@ impl Link {
 
 /// The node that follows for each observation, as far as that has been learned.
 #[derive(Default)]
-pub struct Branches(Vec<u32>);
+pub struct Branches(Box<[u32]>);
 
 impl Branches {
     /// Takes half the room of an `Option`.
@@ -163,8 +187,11 @@ impl Nodes {
         let next = &mut self.all[link.node].next.0;
         let index = link.seen.index();
         if next.len() <= index {
-            self.bytes += 4 * (index + 1 - next.len());
-            next.resize(index + 1, Branches::UNKNOWN);
+            let length = (index + 1).max(next.len() + next.len() / 2);
+            self.bytes += 4 * (length - next.len());
+            let mut longer = std::mem::take(next).into_vec();
+            longer.resize(length, Branches::UNKNOWN);
+            *next = longer.into();
         }
         next[index] = to.raw();
     }

@@ -130,7 +130,7 @@ impl Search {
         if states > MOST_STATES || self.graph.edges().len() > 2 * MOST_STATES {
             return Err(Limit::Memory);
         }
-        if !options.allows_work(machine.learner.work) {
+        if !options.allows_work(machine.work()) {
             return Err(Limit::Work);
         }
         Ok(())

@@ -75,16 +75,10 @@ impl ValueId {
     pub const ABSENT: ValueId = ValueId(0);
 }
 
-struct Kept {
-    value: Rc<dyn Erased>,
-    /// Its `Debug` form.
-    text: Rc<str>,
-}
-
 /// Numbers the user's values from 1. Two are the same if they are equal and look alike.
 #[derive(Default)]
 pub struct Values {
-    items: Vec<Kept>,
+    items: Vec<Rc<dyn Erased>>,
     ids: Map<Rc<str>, Vec<ValueId>>,
 }
 
@@ -98,25 +92,14 @@ impl Values {
         if let Some(id) = self.find(value, text) {
             return id;
         }
-        let text: Rc<str> = text.into();
-        self.items.push(Kept {
-            value: value.keep(),
-            text: text.clone(),
-        });
+        self.items.push(value.keep());
         let id = ValueId::from_index(self.items.len());
-        self.ids.entry(text).or_default().push(id);
+        self.ids.entry(text.into()).or_default().push(id);
         id
     }
 
     pub fn value(&self, id: ValueId) -> &Rc<dyn Erased> {
-        &self.items[id.index() - 1].value
-    }
-
-    pub fn text(&self, id: ValueId) -> &str {
-        if id == ValueId::ABSENT {
-            return "?";
-        }
-        &self.items[id.index() - 1].text
+        &self.items[id.index() - 1]
     }
 
     pub fn len(&self) -> usize {

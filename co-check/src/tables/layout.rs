@@ -57,6 +57,12 @@ impl Layout {
         self.fields.len()
     }
 
+    /// How many bits are in use. It rises whenever a slot grows.
+    #[inline(always)]
+    pub fn bits(&self) -> usize {
+        self.bits
+    }
+
     pub fn words(&self) -> usize {
         self.bits.div_ceil(64).max(1)
     }

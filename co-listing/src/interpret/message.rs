@@ -202,6 +202,14 @@ impl<'w> Activation<'_, 'w> {
     fn positions(&mut self, guard: &Guard) -> Option<Vec<usize>> {
         let ports = &self.world.ports;
         Some(match &guard.transfer {
+            Some(Transfer::Accept {
+                operation,
+                by: None,
+                ..
+            }) if guard.condition.is_none() => {
+                let handle = self.handle(operation);
+                Vec::from_iter(self.channel(&handle).__oldest())
+            }
             // The condition of an `in` picks among the calls, so the guard itself is always open.
             Some(Transfer::Accept {
                 operation,
@@ -219,7 +227,7 @@ impl<'w> Activation<'_, 'w> {
             None => vec![0],
             Some(Transfer::Receive(channel, _)) => {
                 let handle = self.handle(channel);
-                Vec::from_iter((!self.channel(&handle).is_empty()).then_some(0))
+                Vec::from_iter(self.channel(&handle).__oldest())
             }
             Some(Transfer::Input(end, _)) => ports[end.port].offered(&self.end(end)),
             Some(Transfer::Output(end, _)) => {

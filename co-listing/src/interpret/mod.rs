@@ -6,14 +6,12 @@
 //! The checker tells the states of a process apart by its *key*. When a statement starts, the key
 //! becomes that statement's site and the values of the live locals. The program is structured, so
 //! those say all that the rest of the procedure can do. What the statement then observes is
-//! appended
-//! by the checker, and stays until the next one starts.
+//! appended by the checker, and stays until the next one starts.
 //!
 //! Code that has more to do afterwards *raises the base*: the entries so far stay, and the
 //! statements that follow build their keys above them. A call does that, so the key is a stack
 //! with one part for each call under way. No entry is forgotten unless the new ones say all that
-//! came
-//! of it, which makes the key exact by construction.
+//! came of it, which makes the key exact by construction.
 //!
 //! It may use `program`, and all below that.
 
@@ -25,6 +23,7 @@ mod message;
 mod object;
 mod operation;
 mod place;
+
 mod stmt;
 mod unknown;
 mod world;

@@ -5,11 +5,12 @@ use std::fmt::{self, Display};
 
 use crate::action::random;
 use crate::action::{step, when};
+use crate::data::list::{Badged, Items};
 use crate::data::shared::Shared;
 use crate::fold::summed_up;
-use crate::run::context;
+use crate::run::{context, is_in_action};
 use crate::seam::value::Value;
-use crate::seam::{Kind, Label, Pid};
+use crate::seam::{Badge, Kind, Label, Pid};
 
 /// A message, and its sender if that one waits.
 #[derive(Clone, PartialEq)]
@@ -20,6 +21,15 @@ impl<T: fmt::Debug> fmt::Debug for Letter<T> {
         self.0.fmt(formatter)?;
         self.1
             .map_or(Ok(()), |sender| write!(formatter, " from {sender:?}"))
+    }
+}
+
+impl<T: Value> Badged for Letter<T> {
+    fn badge(&self) -> Badge {
+        Badge {
+            rank: 0,
+            owner: self.1,
+        }
     }
 }
 
@@ -61,15 +71,27 @@ impl<T: Value> Channel<T> {
 
     /// Whether no message waits.
     pub fn is_empty(&self) -> bool {
-        summed_up(|| self.letters.look(VecDeque::is_empty))
+        summed_up(|| Items(&self.letters).is_empty())
     }
 
     fn post(&self, label: Label<'_>, letter: Letter<T>) {
-        summed_up(|| {
-            step(Kind::Operation, label, || {
-                self.letters.change(|letters| letters.push_back(letter))
-            })
-        });
+        summed_up(|| step(Kind::Operation, label, || Items(&self.letters).put(letter)));
+    }
+
+    /// Waits for a letter, and takes the oldest.
+    fn collect(&self, label: Label<'_>) -> Letter<T> {
+        let letters = Items(&self.letters);
+        // Inside another action it cannot block, and panics instead.
+        let may_block = !is_in_action();
+        let is_ready = || {
+            if may_block {
+                letters.can_take()
+            } else {
+                !letters.is_empty()
+            }
+        };
+        let take = || letters.take().expect("a message is waiting");
+        when(Kind::Waiting, label, is_ready, take)
     }
 }
 
@@ -80,35 +102,23 @@ impl<T: Value> Channel<T> {
     }
 
     pub fn __synch_send(&self, label: Label<'_>, message: T) {
-        let me = Some(context::pid());
-        self.post(label, Letter(message, me));
-        summed_up(|| {
-            when(
-                Kind::Resume,
-                label,
-                || {
-                    self.letters
-                        .look(|letters| letters.iter().all(|letter| letter.1 != me))
-                },
-                || (),
-            )
-        });
+        let me = context::pid();
+        self.post(label, Letter(message, Some(me)));
+        summed_up(|| when(Kind::Resume, label, || !Items(&self.letters).has(me), || ()));
     }
 
     pub fn __receive(&self, label: Label<'_>) -> T {
-        summed_up(|| {
-            when(
-                Kind::Waiting,
-                label,
-                || !self.is_empty(),
-                || self.__remove(0).0,
-            )
-        })
+        summed_up(|| self.collect(label).0)
     }
 
     /// Inside an action: how many messages wait.
     pub fn __len(&self) -> usize {
-        summed_up(|| self.letters.look(VecDeque::len))
+        summed_up(|| Items(&self.letters).len())
+    }
+
+    /// Inside an action: the position of the oldest message.
+    pub fn __oldest(&self) -> Option<usize> {
+        (!self.is_empty()).then_some(0)
     }
 
     /// Inside an action: the position of the accepted message of least rank, the oldest first.
@@ -125,8 +135,8 @@ impl<T: Value> Channel<T> {
     /// Inside an action: takes the message at a position.
     pub fn __remove(&self, position: usize) -> Letter<T> {
         // Only a process that is being unwound gets here without a message.
-        self.letters
-            .change(|letters| letters.remove(position))
+        Items(&self.letters)
+            .remove(position)
             .expect("a message is waiting")
     }
 }
@@ -134,7 +144,17 @@ impl<T: Value> Channel<T> {
 /// An operation that one process calls and another serves, in a rendezvous.
 pub struct Operation<A: Value, R: Value = ()> {
     calls: Channel<A>,
-    replies: Shared<Vec<(Pid, R)>>,
+    replies: Shared<VecDeque<(Pid, R)>>,
+}
+
+/// A reply, and its caller.
+impl<R: Value> Badged for (Pid, R) {
+    fn badge(&self) -> Badge {
+        Badge {
+            rank: 0,
+            owner: Some(self.0),
+        }
+    }
 }
 
 impl<A: Value, R: Value> Operation<A, R> {
@@ -142,7 +162,7 @@ impl<A: Value, R: Value> Operation<A, R> {
     pub fn new(name: impl Display) -> Self {
         Operation {
             calls: Channel::new(&name),
-            replies: Shared::named(format_args!("replies of {name}"), Vec::new()),
+            replies: Shared::named(format_args!("replies of {name}"), VecDeque::new()),
         }
     }
 
@@ -160,14 +180,7 @@ impl<A: Value, R: Value> Operation<A, R> {
     pub fn accept(&self, serve: impl FnOnce(A) -> R) {
         let text = format!("in {}", self.calls.name);
         let label = Label::here(&text);
-        let Letter(arguments, caller) = summed_up(|| {
-            when(
-                Kind::Waiting,
-                label,
-                || !self.calls.is_empty(),
-                || self.calls.__remove(0),
-            )
-        });
+        let Letter(arguments, caller) = summed_up(|| self.calls.collect(label));
         self.__reply(label, caller, serve(arguments));
     }
 }
@@ -181,28 +194,15 @@ impl<A: Value, R: Value> Operation<A, R> {
     pub fn __call(&self, label: Label<'_>, arguments: A) -> R {
         let me = context::pid();
         self.calls.post(label, Letter(arguments, Some(me)));
-        let mine = |replies: &Vec<(Pid, R)>| replies.iter().position(|reply| reply.0 == me);
-        let take = || {
-            self.replies
-                .change(|replies| replies.remove(mine(replies).expect("the reply has come")).1)
-        };
-        summed_up(|| {
-            when(
-                Kind::Resume,
-                label,
-                || self.replies.look(mine).is_some(),
-                take,
-            )
-        })
+        let replies = Items(&self.replies);
+        let take = || replies.withdraw(me).expect("the reply has come").1;
+        summed_up(|| when(Kind::Resume, label, || replies.has(me), take))
     }
 
     pub fn __reply(&self, label: Label<'_>, caller: Option<Pid>, result: R) {
         if let Some(caller) = caller {
             let text = format_args!("reply to {}", self.calls.name);
-            let reply = || {
-                self.replies
-                    .change(|replies| replies.push((caller, result)))
-            };
+            let reply = || Items(&self.replies).put((caller, result));
             summed_up(|| {
                 step(
                     Kind::Operation,

@@ -7,14 +7,15 @@ use std::cell::Cell;
 use std::collections::VecDeque;
 use std::fmt::{self, Display};
 
-use super::door::Door;
+use super::door::{Door, Standing};
 use crate::action::{random, step, when};
+use crate::data::list::{Badged, Items};
 use crate::data::shared::Shared;
 use crate::fold::{Frame, summed_up};
 use crate::run::context::{self, with_checker};
 use crate::run::settings::{Entry, MonitorOptions};
 use crate::seam::value::{Integer, Value};
-use crate::seam::{Exposure, Fold, Kind, Label, Mark, Pid, Site};
+use crate::seam::{Badge, Exposure, Fold, Kind, Label, Mark, Pid, Site};
 
 /// Who runs after a `signal` that finds a waiter.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -51,7 +52,7 @@ pub struct Monitor<T: Value = ()> {
     name: String,
     discipline: Discipline,
     options: MonitorOptions,
-    door: Shared<Door>,
+    door: Door,
     data: Shared<T>,
 }
 
@@ -59,6 +60,15 @@ pub struct Monitor<T: Value = ()> {
 struct Waiter {
     pid: Pid,
     rank: i64,
+}
+
+impl Badged for Waiter {
+    fn badge(&self) -> Badge {
+        Badge {
+            rank: self.rank,
+            owner: Some(self.pid),
+        }
+    }
 }
 
 impl fmt::Debug for Waiter {
@@ -94,27 +104,17 @@ impl Condition {
 
     /// Whether no process waits. Ask from inside the monitor.
     pub fn is_empty(&self) -> bool {
-        summed_up(|| self.waiters.look(VecDeque::is_empty))
+        summed_up(|| self.waiters().is_empty())
     }
 
-    fn holds(&self, pid: Pid) -> bool {
-        self.waiters
-            .look(|waiters| waiters.iter().any(|waiter| waiter.pid == pid))
-    }
-
-    fn remove(&self, pid: Pid) {
-        let mut waiters = self.waiters.get();
-        waiters.retain(|waiter| waiter.pid != pid);
-        self.waiters.set(waiters);
+    fn waiters(&self) -> Items<'_, VecDeque<Waiter>> {
+        Items(&self.waiters)
     }
 
     /// The least rank of a waiting process. Ask from inside the monitor.
     #[track_caller]
     pub fn minrank(&self) -> i64 {
-        let Some(rank) = self
-            .waiters
-            .look(|waiters| waiters.front().map(|waiter| waiter.rank))
-        else {
+        let Some(rank) = summed_up(|| self.waiters().first().map(|waiter| waiter.rank)) else {
             panic!(
                 "`minrank({0})` with no process waiting; test `not empty({0})` first",
                 self.name
@@ -137,11 +137,11 @@ impl<T: Value> Monitor<T> {
     /// A monitor that traces call `name`. Processes enter in order of arrival, unless the run or
     /// check says otherwise.
     pub fn new(name: impl Display, discipline: Discipline, data: T) -> Self {
-        let door = Shared::named(&name, Door::default());
         let options = context::with_process(|process| Some(process?.run.settings.monitors));
+        let options = options.unwrap_or_default();
         Monitor {
-            door,
-            options: options.unwrap_or_default(),
+            door: Door::new(&name, options.spurious),
+            options,
             discipline,
             data: Shared::declare(&format_args!("data of {name}"), Exposure::Guarded, data),
             name: name.to_string(),
@@ -186,17 +186,12 @@ impl<T: Value> Monitor<T> {
     }
 
     fn get_in(&self, me: Pid, label: Label<'_>) {
-        let knock = || self.door.change(|door| door.knock(me));
+        let knock = || self.door.knock(me);
         let is_inside = summed_up(|| {
             if self.is_fifo() {
                 step(Kind::Operation, label, knock)
             } else {
-                when(
-                    Kind::Waiting,
-                    label,
-                    || self.door.look(Door::is_open),
-                    knock,
-                )
+                when(Kind::Waiting, label, || self.door.is_open(), knock)
             }
         });
         if !is_inside {
@@ -221,17 +216,18 @@ impl<T: Value> Monitor<T> {
         let is_let_in = self.is_fifo() || self.discipline != Discipline::Continue;
         let is_woken = || {
             if is_let_in {
-                self.door.look(|door| door.inside == Some(me))
+                self.door.inside() == Some(me)
             } else {
-                !condition.holds(me)
+                !condition.waiters().has(me)
             }
         };
         let spurious = self.options.spurious.then(random::Spurious::draw);
-        let wakes_spuriously = || spurious.is_some_and(|it| condition.holds(me) && it.happens());
+        let wakes_spuriously =
+            || spurious.is_some_and(|it| condition.waiters().has(me) && it.happens());
         let wake = || {
             let is_signalled = is_woken();
             if !is_signalled {
-                self.door.change(|door| door.unsignalled.insert(me));
+                self.door.add(me, Standing::Unsignalled);
             }
             is_signalled
         };
@@ -247,15 +243,15 @@ impl<T: Value> Monitor<T> {
             self.re_enter(me, label);
         }
         if !is_signalled {
-            summed_up(|| condition.remove(me));
+            summed_up(|| _ = condition.waiters().withdraw(me));
         }
     }
 
     /// Takes the first waiter that is still asleep off the queue, with all those before it.
     fn next_sleeper(&self, condition: &Condition) -> Option<Pid> {
         loop {
-            let waiter = condition.waiters.change(VecDeque::pop_front)?.pid;
-            if !self.door.look(|door| door.unsignalled.contains(&waiter)) {
+            let waiter = condition.waiters().remove(0)?.pid;
+            if !self.door.is_unsignalled(waiter) {
                 return Some(waiter);
             }
         }
@@ -266,7 +262,7 @@ impl<T: Value> Monitor<T> {
             when(
                 Kind::Resume,
                 label,
-                || self.door.look(|door| door.inside == Some(me)),
+                || self.door.inside() == Some(me),
                 || (),
             )
         });
@@ -323,16 +319,11 @@ impl<T: Value> Inside<'_, T> {
             _ => write!(formatter, "wait({}, {rank})", condition.name),
         });
         let label = Label { text: &text, ..at };
-        let queue_up = |waiters: &mut VecDeque<Waiter>| {
-            waiters.insert(
-                waiters.partition_point(|waiter| waiter.rank <= rank),
-                Waiter { pid: self.me, rank },
-            )
-        };
+
         summed_up(|| {
             step(Kind::Operation, label, || {
-                condition.waiters.change(queue_up);
-                monitor.door.change(Door::hand_over);
+                condition.waiters().put(Waiter { pid: self.me, rank });
+                monitor.door.hand_over();
             })
         });
         monitor.sleep(self.me, condition, label);
@@ -358,17 +349,16 @@ impl<T: Value> Inside<'_, T> {
             let Some(waiter) = monitor.next_sleeper(condition) else {
                 return false;
             };
-            monitor.door.change(|door| {
-                match monitor.discipline {
-                    Discipline::Continue if monitor.is_fifo() => door.entry.push_back(waiter),
-                    Discipline::Wait if monitor.is_fifo() => door.entry.push_back(self.me),
-                    Discipline::UrgentWait => door.urgent.push_back(self.me),
-                    _ => {}
-                }
-                if monitor.discipline != Discipline::Continue {
-                    door.hand_to(Some(waiter));
-                }
-            });
+            let door = &monitor.door;
+            match monitor.discipline {
+                Discipline::Continue if monitor.is_fifo() => door.add(waiter, Standing::Entry),
+                Discipline::Wait if monitor.is_fifo() => door.add(self.me, Standing::Entry),
+                Discipline::UrgentWait => door.add(self.me, Standing::Urgent),
+                _ => {}
+            }
+            if monitor.discipline != Discipline::Continue {
+                door.hand_to(waiter);
+            }
             true
         };
         if !summed_up(|| step(Kind::Operation, label, wake)) {
@@ -405,14 +395,15 @@ impl<T: Value> Inside<'_, T> {
                 fmt::from_fn(|formatter| write!(formatter, "signal_all({})", condition.name));
             let label = Label { text: &text, ..at };
             let wake = || {
-                let waiters = condition.waiters.change(std::mem::take);
-                monitor.door.change(|door| {
-                    for waiter in waiters {
-                        if monitor.is_fifo() && !door.unsignalled.contains(&waiter.pid) {
-                            door.entry.push_back(waiter.pid);
-                        }
+                if !monitor.is_fifo() {
+                    condition.waiters.set(VecDeque::new());
+                } else if monitor.options.spurious {
+                    while let Some(waiter) = monitor.next_sleeper(condition) {
+                        monitor.door.add(waiter, Standing::Entry);
                     }
-                });
+                } else {
+                    condition.waiters().pour(&monitor.door.guests());
+                }
             };
             summed_up(|| step(Kind::Operation, label, wake));
         }
@@ -425,8 +416,9 @@ impl<T: Value> Drop for Inside<'_, T> {
             Frame::start().fold(Fold::LeftMonitorEnd);
         } else {
             let text = fmt::from_fn(|formatter| write!(formatter, "leave {}", self.monitor.name));
-            let leave = |door: &mut Door| {
-                if door.inside == Some(self.me) {
+            let door = &self.monitor.door;
+            let leave = || {
+                if door.inside() == Some(self.me) {
                     door.hand_over();
                 }
             };
@@ -438,7 +430,7 @@ impl<T: Value> Drop for Inside<'_, T> {
                         line: self.line,
                         text: &text,
                     },
-                    || self.monitor.door.change(leave),
+                    leave,
                 )
             });
         }

@@ -6,12 +6,14 @@ use std::collections::VecDeque;
 use std::fmt::{self, Display};
 
 use crate::action::{random, step, when};
+use crate::data::list::{Badged, Counter, Items};
 use crate::data::place::Place;
 use crate::data::shared::Shared;
 use crate::fold::summed_up;
 use crate::run::context;
+use crate::run::is_in_action;
 use crate::seam::value::Integer;
-use crate::seam::{Kind, Label, Pid};
+use crate::seam::{Badge, Kind, Label, Pid};
 
 /// A semaphore. It counts, unless it is made [`binary`](Self::binary).
 pub struct Semaphore {
@@ -26,28 +28,44 @@ pub struct Semaphore {
 struct Sleepers {
     /// The oldest first if `is_fifo`. Otherwise sorted, so that the order of arrival makes no
     /// states.
-    queue: Shared<VecDeque<Pid>>,
+    queue: Shared<VecDeque<Sleeper>>,
     is_fifo: bool,
 }
 
+#[derive(Clone, PartialEq)]
+struct Sleeper {
+    pid: Pid,
+    rank: i64,
+}
+
+impl Badged for Sleeper {
+    fn badge(&self) -> Badge {
+        Badge {
+            rank: self.rank,
+            owner: Some(self.pid),
+        }
+    }
+}
+
+impl fmt::Debug for Sleeper {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Debug::fmt(&self.pid, formatter)
+    }
+}
+
 impl Sleepers {
-    fn add(&self, me: Pid) {
-        self.queue.change(|queue| {
-            if self.is_fifo {
-                queue.push_back(me);
-            } else {
-                queue.insert(queue.partition_point(|&other| other < me), me);
-            }
-        });
+    fn add(&self, pid: Pid) {
+        let rank = if self.is_fifo { 0 } else { pid.0 as i64 };
+        Items(&self.queue).put(Sleeper { pid, rank });
     }
 
     fn contains(&self, me: Pid) -> bool {
-        self.queue.look(|queue| queue.contains(&me))
+        Items(&self.queue).has(me)
     }
 
     /// Tells whether there was one to wake.
     fn wake_one(&self) -> bool {
-        let count = self.queue.look(VecDeque::len);
+        let count = Items(&self.queue).len();
         if count == 0 {
             return false;
         }
@@ -56,7 +74,7 @@ impl Sleepers {
         } else {
             random::pick(count)
         };
-        self.queue.change(|queue| queue.remove(position));
+        Items(&self.queue).remove(position);
         true
     }
 }
@@ -133,18 +151,27 @@ impl Semaphore {
     pub fn __wait(&self, at: Label<'_>) {
         let text = fmt::from_fn(|formatter| write!(formatter, "{}({})", at.text, self.name));
         let label = Label { text: &text, ..at };
-        let lower = || self.value.set(self.value.get() - 1);
+        let units = Counter(&self.value);
         let Some(sleepers) = &self.sleepers else {
-            return summed_up(|| when(Kind::Waiting, label, || self.value.get() > 0, lower));
+            // Inside another action it cannot block, and panics instead.
+            let may_block = !is_in_action();
+            let is_ready = || {
+                if may_block {
+                    units.can_lower()
+                } else {
+                    !units.is_zero()
+                }
+            };
+            return summed_up(|| when(Kind::Waiting, label, is_ready, || units.lower()));
         };
         let me = context::pid();
         let pass_or_queue = || {
-            if self.value.get() > 0 {
-                lower();
-                true
-            } else {
+            if units.is_zero() {
                 sleepers.add(me);
                 false
+            } else {
+                units.lower();
+                true
             }
         };
         let has_passed = summed_up(|| step(Kind::Operation, label, pass_or_queue));
@@ -165,13 +192,12 @@ impl Semaphore {
             if self.is_binary {
                 return self.value.set(1);
             }
-            let Some(value) = self.value.get().checked_add(1) else {
-                panic!(
-                    "`{text}` at {}:{} raises the semaphore past the greatest `int`",
-                    label.file, label.line
-                )
-            };
-            self.value.set(value);
+            assert!(
+                Counter(&self.value).raise(),
+                "`{text}` at {}:{} raises the semaphore past the greatest `int`",
+                label.file,
+                label.line
+            );
         };
         summed_up(|| step(Kind::Operation, label, raise));
     }

@@ -7,6 +7,7 @@ pub mod arithmetic;
 pub mod array;
 pub mod functions;
 pub mod instructions;
+pub mod list;
 pub mod place;
 pub mod queue;
 pub mod shared;

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::fmt;
 
+use crate::data::list::{AlwaysList, Items, List};
 use crate::data::shared::Shared;
 use crate::seam::value::Value;
 
@@ -58,27 +59,45 @@ impl<T> Queue<T> {
     }
 }
 
+impl<T: Value> List for Queue<T> {
+    type Item = T;
+
+    fn items(&self) -> Option<&VecDeque<T>> {
+        Some(&self.0)
+    }
+
+    fn of(items: VecDeque<T>) -> Self {
+        Queue(items)
+    }
+}
+
+impl<T: Value> AlwaysList for Queue<T> {
+    fn items_mut(&mut self) -> &mut VecDeque<T> {
+        &mut self.0
+    }
+}
+
 impl<T: Value> Shared<Queue<T>> {
     /// Adds an item at the back.
     #[track_caller]
     pub fn push(&self, item: T) {
-        self.edit(|queue| queue.push(item));
+        self.in_one_step(|| Items(self).put(item));
     }
 
     /// Removes the oldest item. The queue must not be empty.
     #[track_caller]
     pub fn pop(&self) -> T {
-        self.edit(|queue| queue.0.pop_front()).expect(EMPTY)
+        self.in_one_step(|| Items(self).remove(0)).expect(EMPTY)
     }
 
     /// The number of items.
     pub fn len(&self) -> usize {
-        self.look(Queue::len)
+        Items(self).len()
     }
 
     /// Whether it has no items.
     pub fn is_empty(&self) -> bool {
-        self.len() == 0
+        Items(self).is_empty()
     }
 
     /// The course's spelling of [`is_empty`](Self::is_empty).

@@ -159,10 +159,28 @@ impl<T: Value> Shared<T> {
 
     /// Changes the value in one step, or in none inside its monitor.
     pub(crate) fn edit<R>(&self, edit: impl FnOnce(&mut T) -> R) -> R {
-        if with_checker(|checker| checker.exposure(self.cell(checker))) == Some(Exposure::Guarded) {
-            return edit(&mut self.__open());
+        self.in_one_step(|| self.change_in_step(edit))
+    }
+
+    fn is_guarded(&self) -> bool {
+        with_checker(|checker| checker.exposure(self.cell(checker))) == Some(Exposure::Guarded)
+    }
+
+    /// Runs code that uses this variable as one step, or as none inside its monitor.
+    pub(crate) fn in_one_step<R>(&self, body: impl FnOnce() -> R) -> R {
+        if self.is_guarded() {
+            return body();
         }
-        action::step(Kind::Atomic, Label::here(&""), || self.change(edit))
+        action::step(Kind::Atomic, Label::here(&""), body)
+    }
+
+    /// Changes the value within the step under way.
+    #[inline]
+    pub(crate) fn change_in_step<R>(&self, change: impl FnOnce(&mut T) -> R) -> R {
+        if self.is_guarded() {
+            return change(&mut self.__open());
+        }
+        self.change(change)
     }
 
     /// Stores to a part of the value, and leaves the rest as it is when the store reaches memory.

@@ -5,6 +5,7 @@
 mod fold;
 mod ids;
 mod mark;
+mod primitive;
 mod site;
 pub mod value;
 
@@ -14,6 +15,7 @@ use crate::seam::value::Erased;
 pub use fold::{Call, Fold, Part, Pin, Record};
 pub use ids::{CellNumber, CheckId, Pid, Ticket};
 pub use mark::{Claim, ClaimKind, Mark, Mode, Section};
+pub use primitive::{Answer, Badge, ErasedAnswer, Lent, ListForm, Primitive, Structure};
 pub use site::{Label, Listing, Site};
 
 /// Under a check, the most processes that one may have started and not joined, and the most values
@@ -142,6 +144,11 @@ pub trait Checker {
     fn defers_edits(&self, cell: CellNumber) -> bool;
     /// Stores to a part of a variable. The checker may ask what `change` makes of a whole value.
     fn edit(&self, cell: CellNumber, change: Change<'_>);
+    /// Says what a variable is, before a primitive is applied to it.
+    fn structure(&self, cell: CellNumber, structure: Structure);
+    /// Applies a primitive; `None` while a replay unwinds. One that changes the variable belongs
+    /// inside an action or a monitor.
+    fn apply(&self, cell: CellNumber, primitive: Primitive<Lent<'_>>) -> Option<ErasedAnswer>;
     /// Reserves a variable for this process.
     fn reserve(&self, cell: CellNumber);
     /// Gives up this process's reservation, and tells whether it stood.

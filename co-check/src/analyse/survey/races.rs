@@ -39,7 +39,7 @@ fn add_accesses(
 ) {
     let mut node = &model.nodes[first];
     let is_atomic = match node.op {
-        Op::Load(..) | Op::Store(..) => false,
+        Op::Load(..) | Op::Store(..) | Op::Apply(..) => false,
         Op::Begin(Kind::Atomic | Kind::Await) => node
             .site
             .is_none_or(|site| unguarded.binary_search(&site.serial).is_err()),
@@ -51,14 +51,26 @@ fn add_accesses(
     loop {
         let mut seen = Seen::NOTHING;
         let mut used = None;
+        let value_of = |cell| {
+            let own = accesses[start..].iter().rev();
+            let stored = own
+                .filter(|own| own.cell == cell)
+                .find_map(|own| own.stored);
+            stored.unwrap_or_else(|| model.value_of(state, cell))
+        };
         match node.op {
             Op::Load(cell, _) => {
-                let own = accesses[start..].iter().rev();
-                let stored = own
-                    .filter(|own| own.cell == cell)
-                    .find_map(|own| own.stored);
-                seen = stored.unwrap_or_else(|| model.value_of(state, cell)).into();
+                seen = value_of(cell).into();
                 used = Some((cell, None));
+            }
+            Op::Apply(cell, primitive) => {
+                let old = value_of(cell);
+                let new;
+                (new, seen) = model.cells[cell]
+                    .values
+                    .known(old, primitive)
+                    .unwrap_or((old, seen));
+                used = Some((cell, primitive.changes().then_some(new)));
             }
             Op::Store(cell, _, value) => used = Some((cell, Some(value))),
             Op::Blocked => return accesses.truncate(start),

@@ -167,6 +167,7 @@ impl Cursor {
             Op::Store(cell, _, value) if model.settings.rules == Rules::Current => {
                 self.since_step.note_store(cell, value);
             }
+            Op::Apply(_, primitive) if primitive.changes() => self.since_step.note_change(),
             Op::Begin(kind) if kind.synchronises() => self.note_drained(),
             _ => {}
         }

@@ -41,6 +41,11 @@ impl SinceStep {
         self.stores.insert(cell, value);
     }
 
+    /// It has changed a list or a counter into something that it has not seen.
+    pub(super) fn note_change(&mut self) {
+        self.earlier = None;
+    }
+
     /// Passes a loop head, and tells whether all is as it was at an earlier one.
     pub(super) fn goes_round(&mut self, key: Option<&mut Key>, symbols: &mut Symbols) -> bool {
         self.rounds += 1;

@@ -64,7 +64,7 @@ impl Statement {
     pub(super) fn start_step(&mut self, op: Op) {
         self.has_accessed = matches!(
             op,
-            Op::Load(..) | Op::Store(..) | Op::Edit(_) | Op::Begin(Kind::Access)
+            Op::Load(..) | Op::Store(..) | Op::Edit(_) | Op::Apply(..) | Op::Begin(Kind::Access)
         );
     }
 

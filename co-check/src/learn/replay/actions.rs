@@ -8,15 +8,15 @@ use std::thread::panicking;
 
 use cobegin_runtime::seam::value::Erased;
 use cobegin_runtime::seam::{
-    CellNumber, Change, CheckId, Checker, Exposure, Fence, Fold, Group, Kind, Label, Listing,
-    MOST_CHECKED, Mark, Order, Pid, Ticket,
+    Answer, CellNumber, Change, CheckId, Checker, ErasedAnswer, Exposure, Fence, Fold, Group, Kind,
+    Label, Lent, Listing, MOST_CHECKED, Mark, Order, Pid, Primitive, Structure, Ticket,
 };
 
 use super::Replay;
 use super::state::Request;
 use crate::input::options::Grain;
 use crate::learn::cursor::Step;
-use crate::model::{CellId, GroupId, Op, Place, Seen, Variable};
+use crate::model::{ActorId, CellId, GroupId, Op, Place, Seen, Variable, contents};
 use crate::tables::{Id, ValueId};
 
 impl From<CellNumber> for CellId {
@@ -27,6 +27,12 @@ impl From<CellNumber> for CellId {
 
 impl Replay<'_> {
     fn value(&self, cell: CellId, id: ValueId) -> Rc<dyn Erased> {
+        if id == ValueId::ABSENT {
+            self.give_up(
+                "a shared variable outlives one execution of the program; declare it inside the \
+                 program, not in a static",
+            );
+        }
         self.state.borrow().model.cells[cell]
             .values
             .value(id)
@@ -127,12 +133,7 @@ impl Checker for Replay<'_> {
         }
         let step = self.step_of_access(cell);
         let value = self.act_on(Op::Load(cell, order), step).value();
-        if value == ValueId::ABSENT {
-            self.give_up(
-                "a shared variable outlives one execution of the program; declare it inside the \
-                 program, not in a static",
-            );
-        }
+
         Some(self.value(cell, value))
     }
 
@@ -167,6 +168,43 @@ impl Checker for Replay<'_> {
             self.stop();
         }
         self.note_store(cell);
+    }
+
+    fn structure(&self, cell: CellNumber, structure: Structure) {
+        if self.is_live() {
+            let cells = &mut self.state.borrow_mut().model.cells;
+            cells.learn_structure(CellId::from(cell), structure);
+        }
+    }
+
+    fn apply(&self, cell: CellNumber, primitive: Primitive<Lent<'_>>) -> Option<ErasedAnswer> {
+        let cell = CellId::from(cell);
+        if !self.is_live() {
+            return None;
+        }
+        let request = match primitive {
+            Primitive::Put(item) => Request::Put(cell, item),
+            _ => {
+                let item = |_| unreachable!("only a `Put` has an item");
+                let owner = |Pid(number)| ActorId::from_raw(number as u32);
+                Request::Op(Op::Apply(cell, primitive.map(item, owner, CellId::from)))
+            }
+        };
+        let taken = self.act(request, self.step_of_access(cell), None);
+        let Op::Apply(_, primitive) = taken.op else {
+            unreachable!("the node matches its request")
+        };
+        let item = |id| {
+            self.state.borrow().model.cells[cell]
+                .values
+                .item(id)
+                .clone()
+        };
+        Some(match contents::answer(primitive, taken.seen) {
+            Answer::Number(number) => Answer::Number(number),
+            Answer::Item(id) => Answer::Item(id.map(item)),
+            Answer::Other(value) => Answer::Other(self.value(cell, value)),
+        })
     }
 
     fn reserve(&self, cell: CellNumber) {

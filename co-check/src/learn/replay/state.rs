@@ -3,13 +3,13 @@
 use std::fmt::Display;
 
 use cobegin_runtime::seam::value::Erased;
-use cobegin_runtime::seam::{Exposure, Order, Role};
+use cobegin_runtime::seam::{Exposure, Lent, Order, Role};
 
 use crate::input::limits::Halt;
 use crate::learn::Learner;
 use crate::learn::cursor::{Cursor, Purpose, Step};
 use crate::model::{
-    Birth, CellId, Flags, Group, Link, Model, NodeId, Op, Place, Seen, is_observer,
+    Birth, CellId, Flags, Group, Link, Model, NodeId, Op, Place, Primitive, Seen, is_observer,
 };
 use crate::tables::{Id, Interner, Map, ValueId};
 
@@ -38,6 +38,7 @@ pub enum Request<'a> {
         exposure: Exposure,
         value: &'a (dyn Erased + 'static),
     },
+    Put(CellId, Lent<'a>),
     Print(&'a str),
     Spawn(&'a dyn cobegin_runtime::seam::Group),
 }
@@ -108,6 +109,9 @@ impl<'a> State<'a> {
             (Request::Store(asked, _, value), Op::Store(cell, _, id)) => {
                 asked == cell && same(cell, id, value)
             }
+            (Request::Put(asked, item), Op::Apply(cell, Primitive::Put(id))) => {
+                asked == cell && self.model.cells[cell].values.item(id).same(item)
+            }
             (Request::Init { value, .. }, Op::Init(cell, id)) => same(cell, id, value),
             (Request::Print(text), Op::Print(id)) => self.model.texts[id] == text,
             (Request::Spawn(group), Op::Spawn(id)) => {
@@ -161,6 +165,10 @@ impl<'a> State<'a> {
                 cell,
                 order,
                 model.cells.value_id(&mut model.layout, cell, value),
+            ),
+            Request::Put(cell, item) => Op::Apply(
+                cell,
+                Primitive::Put(model.cells.item_id(&mut model.layout, cell, item)),
             ),
             Request::Print(text) => Op::Print(model.texts.id(text)),
             Request::Spawn(_) => Op::Spawn(model.groups.next_id()),
@@ -218,20 +226,33 @@ impl<'a> State<'a> {
         Some(Taken { op, seen })
     }
 
+    /// What the process would find in a cell if it ran on alone.
+    fn guess_value(&self, cell: CellId) -> Option<ValueId> {
+        // Under relaxed memory the state's buffers, not only its memory, decide what is read.
+        if self.model.settings.memory.buffers_stores() {
+            return None;
+        }
+        let value = match self.stores.get(&cell) {
+            Some(&stored) => stored,
+            None => self.model.value_of(self.task.base, cell),
+        };
+        (value != ValueId::ABSENT).then_some(value)
+    }
+
     /// What the process would observe at a new node if it ran on alone.
     fn guess(&mut self, op: Op, step: Step) -> Option<Seen> {
         if step == Step::New {
             self.steps_ahead = self.steps_ahead.checked_sub(1)?;
         }
         match op {
-            // Under relaxed memory the state's buffers, not only its memory, decide what is read.
-            Op::Load(..) if self.model.settings.memory.buffers_stores() => None,
-            Op::Load(cell, _) => {
-                let value = match self.stores.get(&cell) {
-                    Some(&stored) => stored,
-                    None => self.model.value_of(self.task.base, cell),
-                };
-                (value != ValueId::ABSENT).then_some(value.into())
+            Op::Load(cell, _) => self.guess_value(cell).map(Seen::from),
+            Op::Apply(_, Primitive::Pour(_)) => None,
+            Op::Apply(cell, primitive) => {
+                let old = self.guess_value(cell)?;
+                let model = &mut *self.model;
+                let (new, seen) = model.cells.apply(&mut model.layout, cell, old, primitive);
+                self.stores.insert(cell, new);
+                Some(seen)
             }
             Op::Store(cell, _, value) | Op::Init(cell, value) => {
                 self.stores.insert(cell, value);

@@ -180,7 +180,7 @@ impl Expander {
         let body = self.block(&guard.body, mark);
         Alternative {
             is_open,
-            positions: code!(span => (!#channel.is_empty()).then_some(0)),
+            positions: code!(span => #channel.__oldest()),
             take: Some(code!(span => #channel.__remove(__position))),
             wish: None,
             body: code!(span => { #unpack #body }),
@@ -206,10 +206,14 @@ impl Expander {
             .by
             .as_ref()
             .map_or(quote!(0), |by| self.condition(by));
-        let positions = code!(span => #operation.__calls().__find(|__call| {
-            #allow let #pattern = __call;
-            (#accepts).then(|| __co::Integer::int(#rank))
-        }));
+        let positions = if guard.condition.is_none() && accept.by.is_none() {
+            code!(span => #operation.__calls().__oldest())
+        } else {
+            code!(span => #operation.__calls().__find(|__call| {
+                #allow let #pattern = __call;
+                (#accepts).then(|| __co::Integer::int(#rank))
+            }))
+        };
         let label = accept.exit.from.label();
         let returns = result_type(accept.exit.result.as_ref());
         let (slots, mark) = self.unrecorded(&accept.params, &self.statement_mark());

@@ -1,7 +1,6 @@
 //! What is done to a variable or an object itself: `P`, `wait`, `push`, `TS` and their like.
 
-use std::collections::VecDeque;
-use std::sync::Arc;
+mod queue;
 
 use cobegin_runtime::action::Action;
 use cobegin_runtime::action::random::choose;
@@ -14,15 +13,11 @@ use cobegin_runtime::seam::{Exposure, Kind, Label, Order};
 
 use super::object::{Elements, Handle};
 use super::place::Location;
-use super::unknown::any_of;
-use super::{Activation, Sighting};
-use crate::ast::{Operator, Type};
-use crate::program::{
-    Expr, Operation, Place, Pool, Reduction, Storage, UnknownId, Value, VariableId,
-};
 
-/// The most items of a queue.
-const LONGEST_QUEUE: usize = 100_000;
+use super::{Activation, Sighting};
+use crate::ast::Operator;
+use crate::program::{Expr, Operation, Place, Reduction, Storage, UnknownId, Value, VariableId};
+
 /// The most units that an assignment gives a semaphore, each in a step.
 const MOST_SET_UNITS: i64 = 1000;
 
@@ -304,73 +299,6 @@ impl Activation<'_, '_> {
             _ => store_release(cell, value),
         }
         Value::Unknown
-    }
-
-    fn on_queue(
-        &mut self,
-        operation: Operation,
-        variable: VariableId,
-        location: &Location,
-        fields: Vec<Value>,
-    ) -> Value {
-        let changes = matches!(
-            operation,
-            Operation::Push | Operation::Pop | Operation::Clear
-        );
-        let _action = if changes {
-            self.atomically(location)
-        } else {
-            None
-        };
-        let mut items = match self.load(location) {
-            Value::Queue(items) => items,
-            Value::Array(items) => Arc::new(VecDeque::from(items.to_vec())),
-            // Nothing is known of a list that came from outside.
-            Value::Unknown | Value::Record(_) if operation != Operation::Push => {
-                return Value::Unknown;
-            }
-            _ => Arc::default(),
-        };
-        let declared = &self.world.program.variables[variable];
-        let result = match operation {
-            Operation::IsEmpty => return Value::Bool(items.is_empty()),
-            Operation::Length => return Value::Int(items.len() as i64),
-            Operation::Peek | Operation::Pop if items.is_empty() => {
-                match self.world.plan.pools.get(&variable) {
-                    Some(Pool::Endless(domain)) => return any_of(domain),
-                    _ => self.fail(format_args!(
-                        "the queue `{0}` is empty; test or await `not empty({0})` first",
-                        declared.name
-                    )),
-                }
-            }
-            Operation::Peek => return items[0].clone(),
-            Operation::Pop => Arc::make_mut(&mut items).pop_front(),
-            Operation::Push => {
-                if items.len() == LONGEST_QUEUE {
-                    self.refuse(&format!(
-                        "a queue has grown past the limit of {LONGEST_QUEUE} items"
-                    ));
-                }
-                // Each place for a new item covers each order that the writer may have in mind.
-                let is_ordered =
-                    declared.ty == Type::Queue { is_ordered: true } && !items.is_empty();
-                let position = if is_ordered {
-                    items.len() - choose(0..=items.len().min(100))
-                } else {
-                    items.len()
-                };
-                Arc::make_mut(&mut items).insert(position, self.part(Value::of_fields(fields)));
-                self.limit_length(variable, || items.len() as i64);
-                None
-            }
-            _ => {
-                items = Arc::default();
-                None
-            }
-        };
-        self.store(location, Value::Queue(items));
-        result.unwrap_or_default()
     }
 
     /// `max`, `min` or `sum` of an array: one load for each element, in order.
