@@ -10,7 +10,7 @@ use cobegin_runtime::blocking::monitor::{Condition, Monitor};
 use cobegin_runtime::blocking::region::Resource;
 use cobegin_runtime::blocking::semaphore::Semaphore;
 use cobegin_runtime::data::shared::Shared;
-use cobegin_runtime::seam::Exposure;
+use cobegin_runtime::seam::{Exposure, Fold};
 
 use super::object::{Elements, Handle, Object, Shape};
 use super::world::{Instance, Lock};
@@ -39,6 +39,7 @@ impl Activation<'_, '_> {
         {
             return;
         }
+        let position = self.key.fold(Fold::Mark);
         let shape = self.shape(id);
         let mut values = self.first_values(id, shape.count());
         let (place, exposure) = match variable.storage {
@@ -72,6 +73,8 @@ impl Activation<'_, '_> {
             }
             _ => variable.name.clone(),
         };
+        // The key forgets the first values, so the variable must be the same one whatever they are.
+        self.sum_up(position, &shape);
         let object =
             place.get_or_init(|| Arc::new(self.object(variable, name, shape, values, exposure)));
         object.note_outcome();
