@@ -130,7 +130,12 @@ impl Learner {
             } else {
                 Some(op)
             },
-            place,
+            // Where a process has ended says nothing of what it has left behind.
+            place: if op == Op::Done {
+                PlaceId::NOWHERE
+            } else {
+                place
+            },
             start: cursor.script.start(),
             kept: cursor.kept(),
             flags,

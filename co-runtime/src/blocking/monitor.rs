@@ -175,7 +175,8 @@ impl<T: Value> Monitor<T> {
         if self.options.entry.is_none() {
             with_checker(|checker| checker.mark(Mark::DefaultEntry));
         }
-        self.get_in(me, label);
+        // Whether it had to queue makes no difference from here on.
+        summed_up(|| self.get_in(me, label));
         Inside {
             monitor: self,
             me,
