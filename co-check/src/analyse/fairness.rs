@@ -12,11 +12,13 @@
 //! Say `P` switches `x` on and off for ever, and `Q` awaits `x`. The two states are a component in
 //! which `Q` is neglected only while `x` is on. So under weak fairness the cycle is fair, and `Q`
 //! starves. Under strong fairness that state is taken out, and no cycle is left.
+//!
+//! Where edges rename the processes, all of this is said of their [`Threads`].
 
-use crate::graph::{Components, Edge, Graph, Hop, Mover, StateId};
+use crate::graph::{Components, Edge, Graph, Hop, Mover, Renaming, StateId, Threads};
 use crate::input::limits::{Alarm, Limit};
 use crate::model::{ActorId, SectionId};
-use crate::tables::{Id, IdVec};
+use crate::tables::{Id, IdVec, Map, Set};
 
 /// An endless history: the way to `entry`, then `cycle` again and again. With an empty cycle,
 /// nothing more happens.
@@ -90,17 +92,15 @@ pub struct FairSearch<'a> {
     alarm: &'a Alarm,
     pub components: Components<'a>,
     subset: Subset,
-    /// For each mover, whether it has an edge inside the component at hand.
+    /// For each thread, whether it has an edge inside the component at hand.
     moves_inside: IdVec<Mover, bool>,
 }
 
 impl<'a> FairSearch<'a> {
     pub fn new(graph: &'a Graph, alarm: &'a Alarm) -> Self {
-        let movers = graph
-            .edges()
-            .iter()
-            .map(|edge| edge.mover.index() + 1)
-            .max();
+        let renamed = ActorId::first(graph.renamed_actors()).map(Mover::process);
+        let movers = graph.edges().iter().map(|edge| edge.mover).chain(renamed);
+        let movers = movers.map(|mover| mover.index() + 1).max();
         FairSearch {
             graph,
             alarm,
@@ -144,10 +144,12 @@ impl<'a> FairSearch<'a> {
                 self.subset.replace(&members);
                 let is_inside =
                     |from, edge: Edge| self.subset.contains(edge.to) && allowed(from, edge);
+                let threads = Threads::of(graph, entry, self.alarm, is_inside)?;
                 self.moves_inside.fill(false);
                 for &state in &members {
+                    let labels = threads.at(state);
                     for &edge in graph.out(state) {
-                        self.moves_inside[edge.mover] |= is_inside(state, edge);
+                        self.moves_inside[labels.mover(edge.mover)] |= is_inside(state, edge);
                     }
                 }
                 let component = Component {
@@ -155,6 +157,7 @@ impl<'a> FairSearch<'a> {
                     scheduler,
                     members: &members,
                     entry,
+                    threads: &threads,
                     moves_inside: &self.moves_inside,
                 };
                 if component.always_neglects_someone() {
@@ -207,6 +210,7 @@ struct Component<'c, S> {
     members: &'c [StateId],
     /// Its nearest state.
     entry: StateId,
+    threads: &'c Threads,
     moves_inside: &'c IdVec<Mover, bool>,
 }
 
@@ -226,15 +230,25 @@ impl<S: Scheduler> Component<'_, S> {
         self.enabled(state).any(|other| other == mover) && self.must_move(state, mover)
     }
 
+    fn moves_inside(&self, state: StateId, mover: Mover) -> bool {
+        self.moves_inside[self.threads.at(state).mover(mover)]
+    }
+
     fn neglected(&self, state: StateId) -> impl Iterator<Item = Mover> {
         self.enabled(state)
-            .filter(move |&mover| !self.moves_inside[mover] && self.must_move(state, mover))
+            .filter(move |&mover| !self.moves_inside(state, mover) && self.must_move(state, mover))
     }
 
     fn always_neglects_someone(&self) -> bool {
-        let is_always_obliged =
-            |mover| self.members.iter().all(|&state| self.obliges(state, mover));
-        self.neglected(self.entry).any(is_always_obliged)
+        self.neglected(self.entry).any(|mover| {
+            let thread = self.threads.at(self.entry).mover(mover);
+            let is_obliged = |&state: &StateId| {
+                self.threads
+                    .movers(state, thread)
+                    .all(|mover| self.obliges(state, mover))
+            };
+            self.members.iter().all(is_obliged)
+        })
     }
 
     /// The states that neglect no mover whom it is enough to enable now and then.
@@ -260,36 +274,53 @@ impl<S: Scheduler> Component<'_, S> {
         loop {
             let here = cycle.last().map_or(self.entry, |&hop| graph.edge(hop).to);
             let way = match self.wronged(&cycle, here) {
-                Some(mover) if self.moves_inside[mover] => {
-                    graph.way(here, alarm, is_inside, |edge| edge.mover == mover)
+                Some(mover) if self.moves_inside(here, mover) => {
+                    graph.way(here, mover, alarm, is_inside, |edge, [name, _]| {
+                        edge.mover == name
+                    })
                 }
-                Some(mover) => {
-                    graph.way(here, alarm, is_inside, |edge| !self.obliges(edge.to, mover))
-                }
+                Some(mover) => graph.way(here, mover, alarm, is_inside, |edge, [_, name]| {
+                    !self.obliges(edge.to, name)
+                }),
                 None if here == self.entry && !cycle.is_empty() => return Ok(cycle),
-                None => graph.way(here, alarm, is_inside, |edge| edge.to == self.entry),
+                None => {
+                    let anyone = Mover::process(ActorId::MAIN);
+                    graph.way(here, anyone, alarm, is_inside, |edge, _| {
+                        edge.to == self.entry
+                    })
+                }
             };
             cycle.extend(way?);
         }
     }
 
-    /// The first mover to whom it would be unfair to repeat this way, which ends `here`.
+    /// The first mover to whom it would be unfair to repeat this way, by its name `here`, where the
+    /// way ends.
     fn wronged(&self, way: &[Hop], here: StateId) -> Option<Mover> {
-        let visited = || way.iter().map(|hop| hop.from).chain([here]);
-        for state in visited() {
+        // Everyone is counted under the name that it had at the entry.
+        let mut first_names = Renaming::default();
+        let mut have_moved = Set::default();
+        let mut duties = Vec::new();
+        let mut obliging_states = Map::<Mover, usize>::default();
+        for index in 0..=way.len() {
+            let state = way.get(index).map_or(here, |hop| hop.from);
+            let mut obliged = Set::default();
             for mover in self.enabled(state) {
-                if !self.must_move(state, mover)
-                    || way.iter().any(|&hop| self.graph.edge(hop).mover == mover)
-                {
-                    continue;
-                }
-                if self.scheduler.is_strong(state, mover)
-                    || visited().all(|state| self.obliges(state, mover))
-                {
-                    return Some(mover);
+                if self.must_move(state, mover) && obliged.insert(mover) {
+                    let name = first_names.mover(mover);
+                    duties.push((name, self.scheduler.is_strong(state, mover)));
+                    *obliging_states.entry(name).or_default() += 1;
                 }
             }
+            if let Some(&hop) = way.get(index) {
+                have_moved.insert(first_names.mover(self.graph.edge(hop).mover));
+                first_names = self.graph.renaming(hop).inverse().then(&first_names);
+            }
         }
-        None
+        let is_wronged = |&(name, is_strong): &(Mover, bool)| {
+            !have_moved.contains(&name) && (is_strong || obliging_states[&name] > way.len())
+        };
+        let (name, _) = duties.into_iter().find(is_wronged)?;
+        Some(first_names.inverse().mover(name))
     }
 }

@@ -4,17 +4,21 @@
 
 mod components;
 mod mover;
+mod renaming;
 #[cfg(test)]
 pub mod tests;
+mod threads;
 
 use std::collections::VecDeque;
 
 use crate::input::limits::{Alarm, Limit};
 use crate::model::TextId;
-use crate::tables::{Id, Map, define_ids};
+use crate::tables::{Id, IdVec, Map, define_ids};
 
 pub use components::Components;
 pub use mover::{ExitId, Mover, MoverKind};
+pub use renaming::{Renaming, RenamingId, Renamings};
+pub use threads::Threads;
 
 define_ids! {
     /// States are numbered in the order in which they were found, so nearer ones come first.
@@ -59,6 +63,10 @@ pub struct Graph {
     ends: Vec<End>,
     /// The text that an edge prints, if any, by its position among all edges.
     printed: Map<u32, TextId>,
+    /// How each edge renames the processes. It ends at the last edge that does.
+    renamed: Vec<RenamingId>,
+    renamed_actors: usize,
+    pub renamings: Renamings,
 }
 
 impl Graph {
@@ -68,6 +76,9 @@ impl Graph {
             edges: Vec::new(),
             ends: Vec::new(),
             printed: Map::default(),
+            renamed: Vec::new(),
+            renamed_actors: 0,
+            renamings: Renamings::with_default(),
         }
     }
 
@@ -80,7 +91,9 @@ impl Graph {
     }
 
     pub fn bytes(&self) -> usize {
-        5 * self.starts.len() + 8 * self.edges.len() + 16 * self.printed.len()
+        let longest = self.renamings.last().map_or(0, |renaming| renaming.0.len());
+        let renamings = 4 * self.renamed.len() + (8 * longest + 96) * self.renamings.len();
+        5 * self.starts.len() + 8 * self.edges.len() + 16 * self.printed.len() + renamings
     }
 
     /// Adds the next state. Its edges follow those of all earlier ones.
@@ -97,6 +110,54 @@ impl Graph {
             self.printed.insert(self.edges.len() as u32, printed);
         }
         self.edges.push(edge);
+    }
+
+    /// Says how the edge just added renames the processes.
+    pub fn rename_last_edge(&mut self, renaming: RenamingId) {
+        if renaming != RenamingId::NONE {
+            self.renamed.resize(self.edges.len() - 1, RenamingId::NONE);
+            self.renamed.push(renaming);
+            self.renamed_actors = self.renamed_actors.max(self.renamings[renaming].0.len());
+        }
+    }
+
+    /// Whether any edge renames.
+    pub fn renames(&self) -> bool {
+        !self.renamed.is_empty()
+    }
+
+    /// No edge renames an actor past this many.
+    pub fn renamed_actors(&self) -> usize {
+        self.renamed_actors
+    }
+
+    #[inline]
+    pub fn renaming_id(&self, hop: Hop) -> RenamingId {
+        let edge = self.starts[hop.from.index()] + hop.position;
+        self.renamed
+            .get(edge as usize)
+            .copied()
+            .unwrap_or(RenamingId::NONE)
+    }
+
+    /// What the processes of an edge's state are called in the state that it leads to.
+    #[inline]
+    pub fn renaming(&self, hop: Hop) -> &Renaming {
+        &self.renamings[self.renaming_id(hop)]
+    }
+
+    /// For each state, whether it lies on a cycle. Edges to states that have none yet are left out.
+    pub fn on_cycles(&self, alarm: &Alarm) -> Result<IdVec<StateId, bool>, Limit> {
+        let mut on_cycles = IdVec::filled(false, self.len());
+        let all: Vec<StateId> = self.states().collect();
+        let is_known = |_, edge: Edge| edge.to.index() < self.len();
+        Components::new(self, alarm).each(&all, is_known, |members| {
+            for &state in members {
+                on_cycles[state] =
+                    members.len() > 1 || self.out(state).iter().any(|edge| edge.to == state);
+            }
+        })?;
+        Ok(on_cycles)
     }
 
     /// Adds the states that were found but not expanded.
@@ -150,31 +211,38 @@ impl Graph {
     }
 
     /// A shortest non-empty way from `from` over edges that `keep` accepts, ending in one that
-    /// `arrives` accepts. There must be one.
+    /// `arrives` accepts. There must be one. `arrives` is also told what `followed` is called before
+    /// and after that edge.
     pub fn way(
         &self,
         from: StateId,
+        followed: Mover,
         alarm: &Alarm,
         keep: impl Fn(StateId, Edge) -> bool,
-        arrives: impl Fn(Edge) -> bool,
+        arrives: impl Fn(Edge, [Mover; 2]) -> bool,
     ) -> Result<Vec<Hop>, Limit> {
-        let mut came = Map::<StateId, Hop>::default();
-        let mut queue = VecDeque::from([from]);
-        while let Some(state) = queue.pop_front() {
+        let start = (from, followed);
+        let mut came = Map::<(StateId, Mover), (Hop, Mover)>::default();
+        let mut queue = VecDeque::from([start]);
+        while let Some((state, before)) = queue.pop_front() {
             alarm.check()?;
             for (hop, edge) in self.hops(state) {
                 if !keep(state, edge) {
                     continue;
                 }
-                if arrives(edge) {
-                    let back = std::iter::successors(Some(hop), |hop| came.get(&hop.from).copied());
-                    let mut way: Vec<Hop> = back.collect();
+                let after = self.renaming(hop).mover(before);
+                if arrives(edge, [before, after]) {
+                    let earlier =
+                        |&(hop, name): &(Hop, Mover)| came.get(&(hop.from, name)).copied();
+                    let back = std::iter::successors(Some((hop, before)), earlier);
+                    let mut way: Vec<Hop> = back.map(|(hop, _)| hop).collect();
                     way.reverse();
                     return Ok(way);
                 }
-                if edge.to != from && !came.contains_key(&edge.to) {
-                    came.insert(edge.to, hop);
-                    queue.push_back(edge.to);
+                let next = (edge.to, after);
+                if next != start && !came.contains_key(&next) {
+                    came.insert(next, (hop, before));
+                    queue.push_back(next);
                 }
             }
         }

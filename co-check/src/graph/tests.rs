@@ -118,7 +118,13 @@ fn a_way_is_a_shortest_over_the_edges_that_are_kept() {
         let keep = |_, edge: Edge| edge.mover != mover(avoided);
         let is_back = |edge: Edge| edge.to == StateId::INITIAL;
         let way = graph
-            .way(StateId::INITIAL, &alarm(), keep, is_back)
+            .way(
+                StateId::INITIAL,
+                Mover::from_raw(0),
+                &alarm(),
+                keep,
+                |edge, _| is_back(edge),
+            )
             .unwrap();
         way.iter().map(|&hop| graph.edge(hop).to.index()).collect()
     };

@@ -126,6 +126,18 @@ named! {
 }
 
 named! {
+    /// Whether a check leaves out states that cannot change its verdicts.
+    Reduce "reduction" {
+        /// Only where there are more than a million.
+        Auto = "auto",
+        /// From the start.
+        On = "on",
+        /// Never.
+        Off = "off",
+    }
+}
+
+named! {
     /// What a check decides.
     Property "property" {
         /// No process panics.
@@ -227,6 +239,8 @@ pub struct Options {
     pub memory: Memory,
     /// What one step is.
     pub grain: Grain,
+    /// Whether to leave out states that cannot change the verdicts.
+    pub reduce: Reduce,
     /// How monitors admit and wake.
     pub monitors: MonitorOptions,
     /// Stop after this many states.
@@ -237,6 +251,8 @@ pub struct Options {
     pub timeout: Option<Duration>,
     /// Stop after replaying this many actions, whatever the other limits are.
     pub(crate) max_work: Option<u64>,
+    /// Whether the check only serves another, and so ends where its search does.
+    pub(crate) is_aside: bool,
     /// Decide only the safety properties, which needs no edges.
     pub safety_only: bool,
     /// How histories are merged.
@@ -253,11 +269,13 @@ impl Default for Options {
             fairness: Fairness::Weak,
             memory: Memory::Sc,
             grain: Grain::Fine,
+            reduce: Reduce::Auto,
             monitors: MonitorOptions::default(),
             max_states: None,
             max_memory: 2 << 30,
             timeout: None,
             max_work: None,
+            is_aside: false,
             safety_only: false,
             folding: Folding::default(),
             illustrate: false,

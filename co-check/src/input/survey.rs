@@ -42,3 +42,10 @@ pub struct Spot {
     /// Its text. Without one, any step of the line counts.
     pub text: Option<String>,
 }
+
+impl Spot {
+    /// Whether the step of this line and text is at the spot.
+    pub(crate) fn has(&self, line: u32, text: &str) -> bool {
+        self.line == line && self.text.as_ref().is_none_or(|own| own == text)
+    }
+}

@@ -17,7 +17,7 @@ use super::{Machine, Successors};
 use crate::graph::{Components, Edge, End, Graph, Mover, StateId};
 use crate::input::limits::{Halt, Limit};
 use crate::model::{ActorId, GroupId, Model, TextId};
-use crate::tables::{Id, IdVec, Interner, Layout, Map};
+use crate::tables::{Id, IdVec, Interner, Layout, Map, trimmed};
 
 #[derive(Default)]
 pub struct Daemons {
@@ -48,14 +48,6 @@ impl Daemons {
                 .insert(DaemonQuestion { group, state }, may_end);
         }
     }
-}
-
-/// A state without the zeros that widening adds.
-fn trimmed(mut state: &[u64]) -> Vec<u64> {
-    while let [rest @ .., 0] = state {
-        state = rest;
-    }
-    state.to_vec()
 }
 
 /// The members of a group, and their descendants.

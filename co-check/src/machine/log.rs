@@ -1,6 +1,6 @@
 //! What the step under way has done, apart from changing the state.
 
-use crate::model::{ActorId, CellId, GroupId, NodeId, TextId};
+use crate::model::{ActorId, CellId, GroupId, Link, NodeId, TextId};
 use crate::tables::ValueId;
 
 /// Where a value was read or written.
@@ -16,6 +16,8 @@ pub enum Source {
 pub enum Event {
     /// A process takes the step that starts at this node.
     Step(NodeId),
+    /// It passes a node, and observes this.
+    Pass(Link),
     Read(CellId, ValueId, Source),
     Write(CellId, ValueId, Source),
     Print(TextId),

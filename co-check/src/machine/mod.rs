@@ -21,7 +21,7 @@ use crate::input::limits::Halt;
 use crate::input::options::Options;
 use crate::input::program::Program;
 use crate::learn::{Learner, learn};
-use crate::model::{ActorId, EarlyEnd, Flags, Model, Node, NodeId, Op, Seen, TextId};
+use crate::model::{ActorId, EarlyEnd, Flags, Link, Model, Node, NodeId, Op, Seen, TextId};
 use crate::tables::append;
 use daemons::Daemons;
 use log::Log;
@@ -31,7 +31,7 @@ use step::Stepper;
 pub use log::{Event, Source};
 pub use miss::Miss;
 pub use observers::false_observer;
-pub use successors::{Facts, Move, Successors, TracedMove};
+pub use successors::{Facts, Move, Pick, Successors, TracedMove};
 
 pub struct Machine<'a> {
     pub program: &'a Program<'a>,
@@ -110,8 +110,35 @@ impl<'a> Machine<'a> {
         }
     }
 
+    /// Learns what follows a link that no state has come to, and no more. It does not count as work.
+    pub fn learn_aside(&mut self, link: Link) -> Result<(), Halt> {
+        let before = self.work();
+        let learned = learn(&mut self.model, &mut self.learner, self.program, link, &[]);
+        self.forgiven += self.work() - before;
+        learned
+    }
+
+    /// Tries each step of the process at this node, and shows `visit` what happens up to its end, or
+    /// up to where it is blocked.
+    pub fn probe(
+        &mut self,
+        state: &[u64],
+        node: NodeId,
+        mut visit: impl FnMut(&Model, &[Event]),
+    ) -> Result<(), Miss> {
+        self.log.choices.clear();
+        loop {
+            self.log.events.clear();
+            self.stepper::<true>().step(&mut state.to_vec(), node)?;
+            visit(&self.model, &self.log.events);
+            if !self.log.choices.advance() {
+                return Ok(());
+            }
+        }
+    }
+
     /// Repeats `attempt` on a copy of `state` until it has all that it needs.
-    fn complete<T>(
+    pub fn complete<T>(
         &mut self,
         state: &[u64],
         mut attempt: impl FnMut(&mut Self, Vec<u64>) -> Result<T, Miss>,

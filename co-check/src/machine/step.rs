@@ -6,7 +6,7 @@ use super::log::{Event, Log, Source};
 use super::memory::{Applied, Cache, Edited, Exit, MemorySystem, Outflow};
 use super::miss::{Miss, next_node};
 use super::observers;
-use crate::model::{ActorId, CellId, Model, NodeId, Occupant, Op, Primitive, Seen, TextId};
+use crate::model::{ActorId, CellId, Link, Model, NodeId, Occupant, Op, Primitive, Seen, TextId};
 use crate::tables::{Id, ValueId};
 
 /// The parts of a machine that a step needs. With `TRACE` it logs each event; without, the search
@@ -131,6 +131,7 @@ impl<const TRACE: bool> Stepper<'_, TRACE> {
                     None => return Ok(false),
                 },
             }
+            self.note(Event::Pass(Link { node: id, seen }));
             id = next_node(self.model, state, id, seen)?;
             let node = &self.model.nodes[id];
             let Some(code) = node.code else { continue };
@@ -272,7 +273,8 @@ impl<const TRACE: bool> Stepper<'_, TRACE> {
         {
             index += 1;
             if let Some(node) = self.model.node_of(state, actor)
-                && self.model.nodes[node].op == Op::Begin(Kind::Resume)
+                && matches!(self.model.nodes[node].op, Op::Begin(Kind::Resume))
+                && !is_known_to_wait(self.model, state, node)
             {
                 let noted = self.log.events.len();
                 self.note(Event::Step(node));
@@ -313,5 +315,28 @@ impl<const TRACE: bool> Stepper<'_, TRACE> {
             Cache::Stale => {}
         }
         Ok(())
+    }
+}
+
+/// Whether the action at this node is blocked, as far as its questions alone can tell. Most queued
+/// processes are, after most steps.
+#[inline]
+fn is_known_to_wait(model: &Model, state: &[u64], mut node: NodeId) -> bool {
+    if model.settings.memory.buffers_stores() {
+        return false;
+    }
+    loop {
+        let seen = match model.nodes[node].op {
+            Op::Blocked => return true,
+            Op::Begin(Kind::Resume) => Seen::NOTHING,
+            Op::Apply(cell, question) if !question.changes() => model.cells[cell]
+                .values
+                .ask(model.value_of(state, cell), question),
+            _ => return false,
+        };
+        match model.nodes[node].next.get(seen) {
+            Some(next) => node = next,
+            None => return false,
+        }
     }
 }

@@ -11,6 +11,14 @@ pub struct Move {
     pub printed: TextId,
 }
 
+/// One of the steps that can be taken from a state.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Pick {
+    pub mover: Mover,
+    /// Its position among that mover's steps.
+    pub nth: u32,
+}
+
 /// A move in a trace.
 pub struct TracedMove {
     /// Its name in a schedule.
@@ -29,11 +37,38 @@ pub struct Successors {
 }
 
 impl Successors {
+    pub fn clear(&mut self) {
+        self.words.clear();
+        self.moves.clear();
+    }
+
+    /// The state that the step at this position leads to.
+    pub fn state(&self, position: usize) -> &[u64] {
+        let width = self.words.len() / self.moves.len();
+        &self.words[position * width..][..width]
+    }
+
+    pub fn pick(&self, position: usize) -> Pick {
+        let mover = self.moves[position].mover;
+        let earlier = self.moves[..position]
+            .iter()
+            .filter(|step| step.mover == mover);
+        Pick {
+            mover,
+            nth: earlier.count() as u32,
+        }
+    }
+
+    pub fn position(&self, pick: Pick) -> Option<usize> {
+        let mut own =
+            (0..self.moves.len()).filter(|&position| self.moves[position].mover == pick.mover);
+        own.nth(pick.nth as usize)
+    }
+
     /// In a trace: the state that the step of this name leads to, and what happens in it.
     pub fn take(&mut self, name: &str) -> Option<(Vec<u64>, Vec<Event>)> {
         let position = self.traces.iter().position(|traced| traced.name == name)?;
-        let width = self.words.len() / self.moves.len();
-        let state = self.words[position * width..][..width].to_vec();
+        let state = self.state(position).to_vec();
         Some((state, std::mem::take(&mut self.traces[position].events)))
     }
 }

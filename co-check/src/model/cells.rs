@@ -113,6 +113,10 @@ impl Cells {
         self.extend(layout, cell, |values| values.list_id(items))
     }
 
+    pub fn number_id(&mut self, layout: &mut Layout, cell: CellId, number: i64) -> ValueId {
+        self.extend(layout, cell, |values| values.number_id(number))
+    }
+
     /// The item that a process gets when it is poured into a cell.
     pub fn enrolled(&mut self, layout: &mut Layout, cell: CellId, owner: ActorId) -> ItemId {
         self.extend(layout, cell, |values| values.enrolled(owner))

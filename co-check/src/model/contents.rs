@@ -75,6 +75,7 @@ struct Structured {
     items: Values,
     badges: Vec<Badge>,
     lists: Map<Rc<[ItemId]>, ValueId>,
+    numbers: Map<i64, ValueId>,
     /// What each change has made of a value, and its answer.
     changes: Map<(ValueId, Primitive), (ValueId, Seen)>,
 }
@@ -204,6 +205,7 @@ impl Contents {
             items: Values::default(),
             badges: Vec::new(),
             lists: Map::default(),
+            numbers: Map::default(),
             changes: Map::default(),
         }));
         for index in 0..self.all.len() {
@@ -296,6 +298,15 @@ impl Contents {
         id
     }
 
+    pub(super) fn number_id(&mut self, number: i64) -> ValueId {
+        if let Some(&known) = self.structured().numbers.get(&number) {
+            return known;
+        }
+        let id = self.id(&number);
+        self.structured_mut().numbers.insert(number, id);
+        id
+    }
+
     fn position(&self, items: &[ItemId], owner: ActorId) -> Option<usize> {
         items
             .iter()
@@ -351,10 +362,13 @@ impl Contents {
     fn count(&mut self, number: i64, change: Primitive) -> (ValueId, Answer<ItemId, ValueId>) {
         self.cost.work += WORK_OF_A_NUMBER;
         if change == Primitive::Take {
-            return (self.id(&(number - 1)), Answer::Item(None));
+            return (self.number_id(number - 1), Answer::Item(None));
         }
         let raised = number.saturating_add(1);
-        (self.id(&raised), Answer::Number((raised > number).into()))
+        (
+            self.number_id(raised),
+            Answer::Number((raised > number).into()),
+        )
     }
 
     fn edit(&self, items: &mut Vec<ItemId>, change: Primitive) -> Answer<ItemId, ValueId> {

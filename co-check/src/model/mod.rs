@@ -15,7 +15,7 @@ mod nodes;
 mod sections;
 mod sightings;
 
-use crate::input::options::{Folding, Grain, Memory, Rules};
+use crate::input::options::{Folding, Grain, Memory, Options, Property, Rules};
 use crate::tables::{IdVec, Interner, Layout, ValueId};
 use cobegin_runtime::run::settings::MonitorOptions;
 use cobegin_runtime::seam::Role;
@@ -114,6 +114,43 @@ impl Model {
     /// What it holds, roughly.
     pub fn bytes(&self) -> usize {
         self.nodes.bytes() + self.cells.bytes() + 1200 * self.actors.processes().len()
+    }
+
+    /// The liveness properties that a check judges, in the order in which they are analysed.
+    pub fn liveness_properties(&self, options: &Options) -> Vec<Property> {
+        let mut properties = Vec::new();
+        if options.safety_only {
+            return properties;
+        }
+        if !self.sightings.has_endless_process {
+            properties.push(Property::Termination);
+        }
+        if self.sightings.has_critical {
+            properties.extend([
+                Property::EventualEntry,
+                Property::NoDeadlockOrLivelock,
+                Property::NoUnnecessaryDelay,
+                Property::BoundedWaiting,
+            ]);
+        }
+        if !self.lessons.goals.is_empty() {
+            properties.push(Property::LeadsTo);
+        }
+        if let Some(survey) = &options.survey {
+            properties.retain(|property| !survey.skipped.contains(property));
+        }
+        properties
+    }
+
+    /// Whether a cycle may break one of those, even if the program can still end from it.
+    pub fn judges_every_cycle(&self, options: &Options) -> bool {
+        let may_dawdle = options
+            .survey
+            .as_ref()
+            .is_some_and(|survey| survey.may_dawdle);
+        self.liveness_properties(options)
+            .iter()
+            .any(|&property| property != Property::Termination || !may_dawdle)
     }
 
     /// Whether the group is an invariant or a bound.

@@ -162,6 +162,7 @@ impl From<Label<'_>> for Place {
 #[derive(Default)]
 pub struct Nodes {
     all: IdVec<NodeId, Node>,
+    links: Vec<Link>,
     merges: Vec<Link>,
     has_resumes: bool,
     bytes: usize,
@@ -194,12 +195,19 @@ impl Nodes {
             *next = longer.into();
         }
         next[index] = to.raw();
+        self.bytes += size_of::<Link>();
+        self.links.push(link);
     }
 
     /// Connects a link to a node that another history came to first.
     pub fn merge(&mut self, link: Link, to: NodeId) {
         self.connect(link, to);
         self.merges.push(link);
+    }
+
+    /// All links, in the order in which they were learned.
+    pub fn links(&self) -> &[Link] {
+        &self.links
     }
 
     pub fn merges(&self) -> &[Link] {

@@ -25,8 +25,7 @@ pub struct Batch {
 impl Batch {
     fn clear(&mut self) {
         self.states.clear();
-        self.successors.words.clear();
-        self.successors.moves.clear();
+        self.successors.clear();
     }
 
     /// Adds a state, or at a miss nothing of it.

@@ -51,6 +51,10 @@ impl<I: Id, T: Clone + Eq + Hash> Interner<I, T> {
         self.items.len()
     }
 
+    pub fn last(&self) -> Option<&T> {
+        self.items.last()
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = &T> {
         self.items.iter()
     }

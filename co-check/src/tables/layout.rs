@@ -26,6 +26,14 @@ pub fn append(words: &mut Vec<u64>, state: &[u64]) {
     }
 }
 
+/// A state without the zeros that widening adds.
+pub fn trimmed(mut state: &[u64]) -> Vec<u64> {
+    while let [rest @ .., 0] = state {
+        state = rest;
+    }
+    state.to_vec()
+}
+
 #[derive(Clone, Copy, Default)]
 struct Piece {
     mask: u64,

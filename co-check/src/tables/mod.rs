@@ -12,7 +12,7 @@ mod tests;
 pub(crate) use ids::define_ids;
 pub use ids::{Id, IdVec};
 pub use intern::{Interner, ValueId, Values};
-pub use layout::{Grown, Layout, Slot, append};
+pub use layout::{Grown, Layout, Slot, append, trimmed};
 
 pub type Map<K, V> = foldhash::HashMap<K, V>;
 pub type Set<T> = foldhash::HashSet<T>;

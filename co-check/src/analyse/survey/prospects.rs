@@ -4,35 +4,45 @@
 //! and those of the components that they lead to, which are visited first. Where a bound or a limit
 //! has cut a history short, anything may follow, so nothing is blamed on such a state.
 
-use crate::graph::{Components, End, MoverKind, StateId};
+use crate::graph::{Components, End, MoverKind, Renaming, StateId, Threads};
 use crate::input::limits::{Alarm, Limit};
 use crate::input::survey::Spot;
 use crate::model::{ActorId, Model, Op};
 use crate::search::Search;
 use crate::tables::{Id, IdVec};
 
-/// A bit for the program's end, and one for each of the first actors.
-#[derive(Clone, Copy, Default, PartialEq)]
-struct Prospect(u64);
+/// A set of actors.
+type Prospect = [u64];
 
-impl Prospect {
-    const END: Prospect = Prospect(1);
-    const ANYTHING: Prospect = Prospect(u64::MAX);
+fn includes(prospect: &Prospect, actor: ActorId) -> bool {
+    prospect[actor.index() / 64] >> (actor.index() % 64) & 1 == 1
+}
 
-    /// A step of this actor. Those past the last bit have none, and are never blamed.
-    fn step_of(actor: ActorId) -> Option<Prospect> {
-        2_u64
-            .checked_shl(actor.raw())
-            .filter(|&bit| bit != 0)
-            .map(Prospect)
+fn include(prospect: &mut Prospect, actor: ActorId) {
+    prospect[actor.index() / 64] |= 1 << (actor.index() % 64);
+}
+
+/// Adds each actor that is in `other` under its name in `there`, by its name in `here`.
+fn add(prospect: &mut Prospect, here: &Renaming, other: &Prospect, there: &Renaming) {
+    if here.0.is_empty() && there.0.is_empty() {
+        for (word, more) in prospect.iter_mut().zip(other) {
+            *word |= more;
+        }
+        return;
     }
-
-    fn includes(self, other: Prospect) -> bool {
-        self.0 & other.0 == other.0
+    for actor in ActorId::first(64 * other.len()) {
+        if includes(other, there.actor(actor)) {
+            include(prospect, here.actor(actor));
+        }
     }
 }
 
-pub struct Prospects(IdVec<StateId, Prospect>);
+pub struct Prospects {
+    /// For each state, who can move again.
+    movers: Vec<u64>,
+    width: usize,
+    can_end: IdVec<StateId, bool>,
+}
 
 impl Prospects {
     /// A step that stays at one of `spins` does not count.
@@ -46,55 +56,78 @@ impl Prospects {
         let spin_of = |state: StateId, actor: ActorId| {
             spins.first()?;
             let place = model.place_of(model.node_of(search.store.get(state), actor)?);
-            spins.iter().position(|spot| {
-                spot.line == place.line
-                    && spot.text.as_ref().is_none_or(|text| *text == *place.text)
-            })
+            spins
+                .iter()
+                .position(|spot| spot.has(place.line, &place.text))
         };
-        let mut prospects = IdVec::filled(Prospect::default(), graph.len());
+        let width = model.actors.len().div_ceil(64);
+        let mut prospects = Prospects {
+            movers: vec![0; width * graph.len()],
+            width,
+            can_end: IdVec::filled(false, graph.len()),
+        };
+        let mut is_settled = IdVec::<StateId, bool>::filled(false, graph.len());
+        let mut stopped = Ok(());
+        let mut all = vec![0; width];
         Components::of_all(graph, alarm, |members| {
-            let mut all = 0;
-            for &state in members {
-                all |= match graph.end(state) {
-                    End::Open => 0,
-                    End::Finished | End::Halted => Prospect::ANYTHING.0,
+            let threads =
+                match Threads::of(graph, members[0], alarm, |_, edge| !is_settled[edge.to]) {
+                    Ok(threads) => threads,
+                    Err(limit) => return stopped = Err(limit),
                 };
-                for edge in graph.out(state) {
-                    let later: Prospect = prospects[edge.to];
-                    all |= later.0;
+            all.fill(0);
+            let mut can_end = false;
+            for &state in members {
+                can_end |= graph.end(state) != End::Open;
+                let labels = threads.at(state);
+                for (hop, edge) in graph.hops(state) {
+                    let renaming = graph.renaming(hop);
+                    can_end |= prospects.can_end[edge.to];
+                    add(&mut all, labels, prospects.at(edge.to), renaming);
                     if let MoverKind::Process(actor) = edge.mover.kind()
-                        && spin_of(state, actor)
-                            .is_none_or(|spin| spin_of(edge.to, actor) != Some(spin))
+                        && spin_of(state, actor).is_none_or(|spin| {
+                            spin_of(edge.to, renaming.actor(actor)) != Some(spin)
+                        })
                     {
-                        all |= Prospect::step_of(actor).map_or(0, |step| step.0);
+                        include(&mut all, labels.actor(actor));
                     }
                 }
             }
             for &state in members {
-                prospects[state] = Prospect(all);
+                let own = &mut prospects.movers[state.index() * width..][..width];
+                add(own, Renaming::NONE, &all, threads.at(state));
+                prospects.can_end[state] = can_end;
+                is_settled[state] = true;
             }
         })?;
-        Ok(Prospects(prospects))
+        stopped.map(|()| prospects)
+    }
+
+    fn at(&self, state: StateId) -> &Prospect {
+        &self.movers[state.index() * self.width..][..self.width]
     }
 
     pub fn can_end(&self, state: StateId) -> bool {
-        self.0[state].includes(Prospect::END)
+        self.can_end[state]
     }
 
     /// The nearest state in which some processes can never move again, while others go on for ever.
     pub fn stuck(&self, model: &Model, search: &Search) -> Option<(StateId, Vec<ActorId>)> {
-        search.states().find_map(|id| {
-            let state = search.store.get(id);
-            let is_stuck = |&actor: &ActorId| {
-                let has_step = model
-                    .standing(state, actor)
-                    .is_some_and(|node| !matches!(node.op, Op::Done | Op::Join(_)));
-                has_step && Prospect::step_of(actor).is_some_and(|step| !self.0[id].includes(step))
-            };
-            let processes = model.actors.processes().iter().copied();
-            let stuck: Vec<ActorId> = processes.filter(is_stuck).collect();
-            (!stuck.is_empty()).then_some((id, stuck))
-        })
+        search
+            .states()
+            .filter(|&id| !self.can_end(id))
+            .find_map(|id| {
+                let state = search.store.get(id);
+                let is_stuck = |&actor: &ActorId| {
+                    let has_step = model
+                        .standing(state, actor)
+                        .is_some_and(|node| !matches!(node.op, Op::Done | Op::Join(_)));
+                    has_step && !includes(self.at(id), actor)
+                };
+                let processes = model.actors.processes().iter().copied();
+                let stuck: Vec<ActorId> = processes.filter(is_stuck).collect();
+                (!stuck.is_empty()).then_some((id, stuck))
+            })
     }
 }
 
@@ -116,7 +149,8 @@ pub fn dismissals(model: &Model, search: &Search) -> Vec<Dismissal> {
             }
         }
         if movers.iter().any(|node| matches!(node.op, Op::Join(_))) {
-            let are_blocked = movers.len() == 1;
+            // Under symmetry, a join has an edge for each way of naming those who are joined.
+            let are_blocked = movers.iter().all(|node| node.actor == movers[0].actor);
             found.push(Dismissal { state, are_blocked });
         }
     }

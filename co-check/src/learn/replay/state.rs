@@ -22,7 +22,7 @@ pub struct Task<'a> {
     pub route: &'a [Link],
     /// The purpose of the process at the route's end.
     pub purpose: Purpose,
-    /// The state in which a learning process runs on alone.
+    /// The state in which a learning process runs on alone. If it is empty, the process does not.
     pub base: &'a [u64],
     /// Routes for children to take in place of their first histories.
     pub endings: &'a [Vec<Link>],
@@ -89,7 +89,11 @@ impl<'a> State<'a> {
             below,
             task,
             stores: Map::default(),
-            steps_ahead: scripted.max(8),
+            steps_ahead: if task.base.is_empty() {
+                0
+            } else {
+                scripted.max(8)
+            },
             has_stopped: false,
             has_skipped: false,
             halt: None,
