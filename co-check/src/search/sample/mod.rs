@@ -1,0 +1,132 @@
+//! Random histories, for a program whose states are too many to search.
+//!
+//! A breadth-first search reaches the deep states last, and so stops before it has seen a single
+//! end. These go to full depth. The seed is fixed, so a check takes the same ones each time.
+//! It may use `machine` and all below that.
+
+mod shorten;
+mod walker;
+
+use std::collections::BTreeMap;
+use std::time::Instant;
+
+use crate::graph::Mover;
+use crate::input::limits::Halt;
+use crate::input::options::Property;
+use crate::machine::{Machine, Pick, Successors};
+use crate::model::TextId;
+use crate::tables::{Set, trimmed};
+use walker::Walker;
+
+pub use shorten::shorten;
+
+/// The most distinct ends to keep.
+const MOST_ENDS: usize = 200;
+/// How long a history may be at first, and at most. Each that is cut short lets the next go on for
+/// a little longer.
+const FIRST_DEPTH: usize = 500;
+const MOST_DEPTH: usize = 100_000;
+/// How many steps in a row a process takes, on average. The histories use each in turn: some faults
+/// need every process to have begun, and others need one to run far ahead.
+const BURSTS: [u64; 6] = [1, 2, 4, 1, 16, 256];
+
+/// SplitMix64.
+struct Random(u64);
+
+impl Random {
+    fn below(&mut self, bound: u64) -> u64 {
+        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        (mixed ^ mixed >> 31) % bound
+    }
+
+    /// The position of one of the steps, which mostly lets the last mover go on.
+    fn step(&mut self, successors: &Successors, last: Option<Mover>, burst: u64) -> usize {
+        let moves = &successors.moves;
+        let own = || (0..moves.len()).filter(|&position| Some(moves[position].mover) == last);
+        let count = own().count() as u64;
+        if count > 0
+            && self.below(burst) > 0
+            && let Some(position) = own().nth(self.below(count) as usize)
+        {
+            return position;
+        }
+        self.below(moves.len() as u64) as usize
+    }
+}
+
+/// What random histories have come upon.
+#[derive(Default)]
+pub struct Sample {
+    /// How many there were.
+    pub histories: usize,
+    /// The shortest that breaks each safety property.
+    pub bad: BTreeMap<Property, Vec<Pick>>,
+    /// One for each last state and output.
+    pub ends: Vec<Vec<Pick>>,
+    known_ends: Set<(Vec<u64>, Vec<TextId>)>,
+}
+
+impl Sample {
+    /// Takes histories until the budget is spent, or there is a new lesson.
+    pub fn take(machine: &mut Machine<'_>, deadline: Option<Instant>) -> Result<Sample, Halt> {
+        let mut sample = Sample::default();
+        let mut walker = Walker::new(machine, deadline)?;
+        let mut random = Random(0);
+        let mut depth = FIRST_DEPTH;
+        while !walker.machine.model.lessons.are_new() {
+            let burst = BURSTS[sample.histories % BURSTS.len()];
+            match sample.add_history(&mut walker, &mut random, burst, depth) {
+                Ok(()) => sample.histories += 1,
+                Err(Halt::Limit(_)) => break,
+                Err(refusal) => return Err(refusal),
+            }
+            if walker.picks.len() == depth {
+                depth = (depth + depth / 4).min(MOST_DEPTH);
+            }
+        }
+        Ok(sample)
+    }
+
+    fn add_history(
+        &mut self,
+        walker: &mut Walker<'_, '_>,
+        random: &mut Random,
+        burst: u64,
+        depth: usize,
+    ) -> Result<(), Halt> {
+        walker.restart();
+        let mut output = Vec::new();
+        loop {
+            let facts = walker.look()?;
+            for property in walker.violations(facts) {
+                if self
+                    .bad
+                    .get(&property)
+                    .is_none_or(|known| known.len() > walker.picks.len())
+                {
+                    self.bad.insert(property, walker.picks.clone());
+                }
+            }
+            if facts.is_finished {
+                if self.ends.len() < MOST_ENDS
+                    && self.known_ends.insert((trimmed(&walker.state), output))
+                {
+                    self.ends.push(walker.picks.clone());
+                }
+                return Ok(());
+            }
+            if walker.successors.moves.is_empty() || walker.picks.len() == depth {
+                return Ok(());
+            }
+            let last = walker.picks.last().map(|pick| pick.mover);
+            let position = random.step(&walker.successors, last, burst);
+            let printed = walker.successors.moves[position].printed;
+            if printed != TextId::EMPTY {
+                output.push(printed);
+            }
+            walker.take(position);
+        }
+    }
+}

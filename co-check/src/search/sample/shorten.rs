@@ -1,0 +1,118 @@
+//! Shortens a history that breaks a safety property, where no breadth-first search has found it.
+//!
+//! It leaves out the last steps of one process, or a run of steps, and tries what is left. A step
+//! that can no longer be taken is skipped. If the property is still broken, that is the new history.
+
+use std::time::Instant;
+
+use super::walker::Walker;
+use crate::graph::Mover;
+use crate::input::limits::Halt;
+use crate::input::options::Property;
+use crate::machine::{Machine, Pick};
+
+struct Shortener<'m, 'a> {
+    walker: Walker<'m, 'a>,
+    property: Property,
+    best: Vec<Pick>,
+}
+
+/// A history that is no longer than `picks` and breaks the same property.
+pub fn shorten(
+    machine: &mut Machine<'_>,
+    property: Property,
+    picks: Vec<Pick>,
+    deadline: Option<Instant>,
+) -> Result<Vec<Pick>, Halt> {
+    let mut shortener = Shortener {
+        walker: Walker::new(machine, deadline)?,
+        property,
+        best: picks,
+    };
+    match shortener.run() {
+        Ok(()) | Err(Halt::Limit(_)) => Ok(shortener.best),
+        Err(refusal) => Err(refusal),
+    }
+}
+
+impl Shortener<'_, '_> {
+    fn run(&mut self) -> Result<(), Halt> {
+        loop {
+            let before = self.best.len();
+            let mut movers: Vec<Mover> = self.best.iter().map(|pick| pick.mover).collect();
+            movers.sort_unstable();
+            movers.dedup();
+            for &mover in movers.iter().rev() {
+                self.stop_early(mover)?;
+            }
+            self.cut_runs()?;
+            if self.best.len() == before {
+                return Ok(());
+            }
+        }
+    }
+
+    fn stop_early(&mut self, mover: Mover) -> Result<(), Halt> {
+        let own = |picks: &[Pick]| -> Vec<usize> {
+            (0..picks.len())
+                .filter(|&index| picks[index].mover == mover)
+                .collect()
+        };
+        let mut cut = own(&self.best).len();
+        while cut > 0 {
+            let steps = own(&self.best);
+            let first = steps.get(steps.len().saturating_sub(cut)).copied();
+            let is_cut = |index, pick: Pick| {
+                pick.mover == mover && first.is_some_and(|first| index >= first)
+            };
+            if first.is_none() || !self.try_without(is_cut)? {
+                cut /= 2;
+            }
+        }
+        Ok(())
+    }
+
+    fn cut_runs(&mut self) -> Result<(), Halt> {
+        let mut length = self.best.len() / 2;
+        while length > 0 {
+            let mut start = 0;
+            while start < self.best.len() {
+                if !self.try_without(|index, _| (start..start + length).contains(&index))? {
+                    start += length;
+                }
+            }
+            // A round of a loop has any length, so each of the short ones is tried.
+            length = if length > 16 { length / 2 } else { length - 1 };
+        }
+        Ok(())
+    }
+
+    /// Tells whether the history has become shorter.
+    fn try_without(&mut self, is_cut: impl Fn(usize, Pick) -> bool) -> Result<bool, Halt> {
+        let walker = &mut self.walker;
+        walker.restart();
+        let mut rest = self
+            .best
+            .iter()
+            .enumerate()
+            .filter(|&(index, &pick)| !is_cut(index, pick));
+        loop {
+            let facts = walker.look()?;
+            if walker
+                .violations(facts)
+                .any(|property| property == self.property)
+            {
+                break;
+            }
+            match rest.find_map(|(_, &pick)| walker.successors.position(pick)) {
+                Some(position) => walker.take(position),
+                None => return Ok(false),
+            }
+        }
+        let is_shorter = walker.picks.len() < self.best.len();
+        if is_shorter {
+            self.best.clone_from(&walker.picks);
+        }
+        Ok(is_shorter)
+    }
+}
