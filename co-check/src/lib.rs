@@ -12,7 +12,7 @@
 //! | `graph` | Edges between states, and strongly connected components |
 //! | `learn` | Fills in the model by running the real program |
 //! | `machine` | The steps from one state, under each memory model |
-//! | `search` | All states, and the safety properties |
+//! | `search` | All states or enough of them, and the safety properties |
 //! | `analyse` | Liveness and outcomes |
 //! | `explain` | Histories, sentences and diagrams |
 //! | `verdict` | A whole check or replay |
@@ -30,7 +30,7 @@ mod tables;
 mod verdict;
 
 pub use input::limits;
-pub use verdict::{Replayed, check, given_up, replay};
+pub use verdict::{Replayed, Sizes, check, given_up, replay, suggest_size};
 
 /// What to check, and how far.
 pub mod options {

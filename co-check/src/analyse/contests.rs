@@ -5,43 +5,52 @@ use std::collections::BTreeSet;
 use cobegin_runtime::seam::{ClaimKind, Mode};
 
 use super::targets::AllTargets;
-use crate::graph::{Edge, Mover, StateId};
+use super::tracked::Passage;
+use crate::graph::{Mover, StateId};
 use crate::input::limits::{Alarm, Limit};
 use crate::model::{ActorId, Flags, Model, NodeId, SectionId, Stay};
 use crate::search::Search;
 use crate::tables::IdVec;
 
-/// A process, and its flags in every state as far as they speak of one section.
-pub struct Contender {
-    pub actor: ActorId,
-    pub flags: IdVec<StateId, Flags>,
+pub struct Contest {
+    /// `None` for all sections taken as one.
+    pub section: Option<SectionId>,
+    /// The processes that ever try or enter.
+    pub contenders: Vec<ActorId>,
+    /// Their flags in every state, as far as those speak of the section.
+    flags: IdVec<ActorId, IdVec<StateId, Flags>>,
 }
 
-impl Contender {
-    /// Whether an edge takes it into the section.
+impl Contest {
     #[inline(always)]
-    pub fn enters(&self, from: StateId, edge: Edge) -> bool {
-        self.comes_to(Flags::ENTERED, from, edge)
+    pub fn flags(&self, contender: ActorId, state: StateId) -> Flags {
+        self.flags[contender][state]
     }
 
-    /// Whether an edge takes it into the section, or into another in its place.
+    /// How many a step takes into the section.
+    #[inline]
+    pub fn entries(&self, passage: Passage<'_>) -> u32 {
+        let enters = |&&contender: &&ActorId| self.comes_to(Flags::ENTERED, contender, passage);
+        self.contenders.iter().filter(enters).count() as u32
+    }
+
+    /// Whether a step takes a contender into the section, or into another in its place.
     #[inline(always)]
-    pub fn ends_attempt(&self, from: StateId, edge: Edge) -> bool {
-        self.comes_to(Flags::ENTERED | Flags::WENT_ELSEWHERE, from, edge)
+    pub fn ends_attempt(&self, contender: ActorId, passage: Passage<'_>) -> bool {
+        self.comes_to(Flags::ENTERED | Flags::WENT_ELSEWHERE, contender, passage)
     }
 
     /// One that a blocking construct wakes moves in another's step.
     #[inline(always)]
-    fn comes_to(&self, flags: Flags, from: StateId, edge: Edge) -> bool {
-        self.flags[edge.to].has(flags)
-            && (edge.mover == Mover::process(self.actor) || !self.flags[from].has(flags))
+    fn comes_to(&self, flags: Flags, contender: ActorId, passage: Passage<'_>) -> bool {
+        let Passage {
+            from,
+            edge,
+            renaming,
+        } = passage;
+        (edge.mover == Mover::process(contender) || !self.flags(contender, from).has(flags))
+            && self.flags(renaming.actor(contender), edge.to).has(flags)
     }
-}
-
-pub struct Contest {
-    /// `None` for all sections taken as one.
-    pub section: Option<SectionId>,
-    pub contenders: Vec<Contender>,
 }
 
 /// The contests of a program, and what is needed to say for which a process has waited.
@@ -56,11 +65,7 @@ impl<'a> Contests<'a> {
     pub fn of(model: &'a Model, search: &Search, alarm: &Alarm) -> Result<Self, Limit> {
         let mut all = Vec::new();
         let mut add = |section, flags_at: &dyn Fn(NodeId) -> Flags| {
-            let contenders = contenders(model, search, alarm, flags_at)?;
-            all.push(Contest {
-                section,
-                contenders,
-            });
+            all.push(contest(model, search, alarm, section, flags_at)?);
             Ok::<(), Limit>(())
         };
         let own_flags = |node: NodeId| model.nodes[node].flags;
@@ -91,29 +96,39 @@ impl<'a> Contests<'a> {
     }
 }
 
-/// The processes that ever try or enter, if their nodes have these flags.
-fn contenders(
+/// The contest for a section, if the nodes have these flags.
+fn contest(
     model: &Model,
     search: &Search,
     alarm: &Alarm,
+    section: Option<SectionId>,
     flags_at: &dyn Fn(NodeId) -> Flags,
-) -> Result<Vec<Contender>, Limit> {
+) -> Result<Contest, Limit> {
     let contends = |flags: &Flags| flags.has(Flags::TRYING | Flags::ENTERED);
-    let mut contenders = Vec::new();
+    let mut flags = IdVec::filled(IdVec::default(), model.actors.len());
+    let mut seen = Vec::new();
     for &actor in model.actors.processes() {
         alarm.check()?;
         let nodes = model.actors[actor].nodes.iter();
         let by_code: Vec<Flags> = nodes.map(|&node| flags_at(node)).collect();
-        if !by_code.iter().any(contends) {
-            continue;
-        }
         // Learning runs ahead of the search, so some nodes are in no state.
-        let flags = in_each_state(model, search, actor, &by_code);
-        if flags.iter().any(contends) {
-            contenders.push(Contender { actor, flags });
+        if by_code.iter().any(contends) || search.reduced.is_alike(actor) {
+            flags[actor] = in_each_state(model, search, actor, &by_code);
+            if flags[actor].iter().any(contends) {
+                seen.push(actor);
+            }
         }
     }
-    Ok(contenders)
+    let processes = model.actors.processes().iter().copied();
+    let is_seen = |&actor: &ActorId| {
+        seen.iter()
+            .any(|&other| search.reduced.can_swap(actor, other))
+    };
+    Ok(Contest {
+        section,
+        contenders: processes.filter(is_seen).collect(),
+        flags,
+    })
 }
 
 /// `by_code` has the flags for each node at which the process can stand.

@@ -1,16 +1,18 @@
 //! Liveness: a property is violated if a fair history stays for ever among states in which a
 //! process waits for something, without its happening.
 
-use super::contests::{Contender, Contests};
-use super::fairness::{FairSearch, Found, Lasso};
-use super::scheduler::{Insisting, ProgramScheduler};
-use crate::graph::{Edge, End, Graph, Mover, StateId};
+use super::contests::Contests;
+use super::fairness::{Found, Lasso};
+use super::overtakes::overtakes;
+use super::scheduler::ProgramScheduler;
+use super::tracked::Passage;
+use super::vigil::{Vigil, nearer};
+use crate::graph::{Graph, Mover, StateId};
 use crate::input::limits::{Alarm, Limit};
 use crate::input::options::Fairness;
 use crate::machine::Machine;
 use crate::model::{ActorId, Flags, Model, Node, Op, SectionId};
 use crate::search::{Search, Store};
-use crate::tables::IdVec;
 
 /// What the other contenders do while some try in vain.
 #[derive(Clone, Copy, PartialEq)]
@@ -26,25 +28,13 @@ pub struct Liveness<'a> {
     store: &'a Store,
     graph: &'a Graph,
     alarm: &'a Alarm,
-    scheduler: ProgramScheduler<'a>,
-    search: FairSearch<'a>,
+    vigil: Vigil<'a>,
     contests: Contests<'a>,
 }
 
-/// Of two lassos, the nearer, or else the first.
-fn nearer(first: Option<Lasso>, second: Option<Lasso>) -> Option<Lasso> {
-    first
-        .into_iter()
-        .chain(second)
-        .min_by_key(|lasso| lasso.entry)
-}
-
-/// The states that `keep` accepts, among those in which a history can stay.
-fn open_states(graph: &Graph, keep: impl Fn(StateId) -> bool) -> Vec<StateId> {
-    graph
-        .states()
-        .filter(|&state| graph.end(state) == End::Open && keep(state))
-        .collect()
+/// Each of the actors as the only victim.
+fn singly(actors: &[ActorId]) -> Vec<Vec<ActorId>> {
+    actors.iter().map(|&actor| vec![actor]).collect()
 }
 
 impl<'a> Liveness<'a> {
@@ -61,17 +51,18 @@ impl<'a> Liveness<'a> {
             store,
             graph,
             alarm,
-            scheduler: ProgramScheduler::new(machine, store, fairness),
-            search: FairSearch::new(graph, alarm),
+            vigil: Vigil::new(
+                graph,
+                alarm,
+                ProgramScheduler::new(machine, store, fairness),
+            ),
             contests: Contests::of(model, search, alarm)?,
         })
     }
 
     /// A history that never ends, and that stays among the states which `counts` accepts.
     pub fn termination(&mut self, counts: impl Fn(StateId) -> bool) -> Found {
-        let states = open_states(self.graph, counts);
-        self.search
-            .lasso(states, |_, _| true, &self.scheduler.with(Insisting::All))
+        self.vigil.of_all(counts)
     }
 
     /// A history in which a process tries to enter and never does.
@@ -92,13 +83,12 @@ impl<'a> Liveness<'a> {
             if contest == self.contests.sections() && best.is_some() {
                 break;
             }
-            let actors = self.contenders(contest);
+            let actors = &self.contests.all[contest].contenders;
+            let mut pairs = Vec::new();
             for (index, &second) in actors.iter().enumerate() {
-                for &first in &actors[..index] {
-                    let lasso = self.in_vain(contest, vec![first, second], Others::NeverEnter)?;
-                    best = nearer(best, lasso);
-                }
+                pairs.extend(actors[..index].iter().map(|&first| vec![first, second]));
             }
+            best = nearer(best, self.in_vain(contest, &pairs, Others::NeverEnter)?);
         }
         Ok(best)
     }
@@ -106,61 +96,58 @@ impl<'a> Liveness<'a> {
     fn one_in_vain(&mut self, others: Others) -> Found {
         let mut best = None;
         for contest in 0..self.contests.sections() {
-            for actor in self.contenders(contest) {
-                best = nearer(best, self.in_vain(contest, vec![actor], others)?);
-            }
+            let choices = singly(&self.contests.all[contest].contenders);
+            best = nearer(best, self.in_vain(contest, &choices, others)?);
         }
         Ok(best)
     }
 
-    fn contenders(&self, contest: usize) -> Vec<ActorId> {
-        let contenders = self.contests.all[contest].contenders.iter();
-        contenders.map(|contender| contender.actor).collect()
-    }
-
-    /// The nearest history in which these contenders keep trying and never enter.
-    fn in_vain(&mut self, contest: usize, victims: Vec<ActorId>, others_do: Others) -> Found {
-        self.alarm.check()?;
+    /// The nearest history in which some choice of contenders keep trying and never enter.
+    fn in_vain(&mut self, contest: usize, choices: &[Vec<ActorId>], others_do: Others) -> Found {
         let contest = &self.contests.all[contest];
-        let is_victim = |contender: &&Contender| victims.contains(&contender.actor);
-        let (trying, others): (Vec<_>, Vec<_>) = contest.contenders.iter().partition(is_victim);
-        let is_away = |state: StateId, other: &Contender| {
-            other.flags[state].has(Flags::MAY_REST)
-                || !self.model.is_running(self.store.get(state), other.actor)
-        };
-        let states = open_states(self.graph, |state| {
-            trying
+        let all_others = |victims: &[ActorId], test: &dyn Fn(ActorId) -> bool| {
+            contest
+                .contenders
                 .iter()
-                .all(|victim| victim.flags[state].has(Flags::TRYING))
-                && (others_do != Others::StayAway
-                    || others.iter().all(|other| is_away(state, other)))
-        });
-        let allowed = |from, edge: Edge| {
+                .all(|other| victims.contains(other) || test(*other))
+        };
+        let stays = |state: StateId, victims: &[ActorId]| {
+            let is_away = |other| {
+                contest.flags(other, state).has(Flags::MAY_REST)
+                    || !self.model.is_running(self.store.get(state), other)
+            };
+            victims
+                .iter()
+                .all(|&victim| contest.flags(victim, state).has(Flags::TRYING))
+                && (others_do != Others::StayAway || all_others(victims, &is_away))
+        };
+        let allows = |passage: Passage<'_>, victims: &[ActorId]| {
             // A victim whose section lies inside an atomic action is trying again right after it.
-            if trying.iter().any(|victim| victim.ends_attempt(from, edge)) {
+            if victims
+                .iter()
+                .any(|&victim| contest.ends_attempt(victim, passage))
+            {
                 return false;
             }
             match others_do {
                 Others::DoAnything => true,
-                Others::StayAway => others
-                    .iter()
-                    .all(|other| edge.mover != Mover::process(other.actor)),
-                Others::NeverEnter => !others.iter().any(|other| other.enters(from, edge)),
+                Others::StayAway => all_others(victims, &|other| {
+                    passage.edge.mover != Mover::process(other)
+                }),
+                Others::NeverEnter => contest.entries(passage) == 0,
             }
         };
-        let scheduler = self.scheduler.with(Insisting::Only(&victims));
-        let Some(lasso) = self.search.lasso(states, allowed, &scheduler)? else {
+        let Some(lasso) = self.vigil.of_victims(choices, true, stays, allows)? else {
             return Ok(None);
         };
         let is_sure = |&section: &SectionId| {
-            victims.iter().all(|&victim| {
+            lasso.victims.iter().all(|&victim| {
                 let node = self.model.node_of(self.store.get(lasso.entry), victim);
                 node.is_some_and(|node| self.contests.is_sure(node, section))
             })
         };
         Ok(Some(Lasso {
             section: contest.section.filter(is_sure),
-            victims,
             ..lasso
         }))
     }
@@ -168,16 +155,63 @@ impl<'a> Liveness<'a> {
     /// A history in which a process passes the first point of a `leads_to` and never the second.
     pub fn unmet_goal(&mut self, goal: usize) -> Found {
         let model = self.model;
-        let mut best = None;
+        let node = |state: StateId, actor| model.standing(self.store.get(state), actor);
+        let mut ended = None;
+        let mut waiters = Vec::new();
         for &actor in model.actors.processes() {
-            let mut nodes = model.actors[actor].nodes.iter();
-            if nodes.any(|&node| model.nodes[node].pending.has(goal)) {
-                let victims = vec![actor];
-                let lasso = self.unmet_by(actor, goal)?;
-                best = nearer(best, lasso.map(|lasso| Lasso { victims, ..lasso }));
+            self.alarm.check()?;
+            if !model.actors[actor]
+                .nodes
+                .iter()
+                .any(|&node| model.nodes[node].pending.has(goal))
+            {
+                continue;
+            }
+            let has_ended = |&state: &StateId| {
+                node(state, actor).is_some_and(|node| node.pending.has(goal) && node.op == Op::Done)
+            };
+            match self.graph.states().find(has_ended) {
+                Some(entry) => {
+                    ended = nearer(
+                        ended,
+                        Some(Lasso {
+                            victims: vec![actor],
+                            ..Lasso::stopping_at(entry)
+                        }),
+                    )
+                }
+                None => waiters.push(actor),
             }
         }
-        Ok(nearer(best, self.joined_before(goal)))
+        let stays = |state, victims: &[ActorId]| {
+            node(state, victims[0]).is_some_and(|node| node.pending.has(goal))
+        };
+        let allows = |Passage {
+                          from,
+                          edge,
+                          renaming,
+                      }: Passage<'_>,
+                      victims: &[ActorId]| {
+            let victim = victims[0];
+            let Some(after) =
+                node(edge.to, renaming.actor(victim)).filter(|after| after.met.has(goal))
+            else {
+                return true;
+            };
+            // One that a blocking construct wakes moves in another's step.
+            let stands_still = |before: &Node| {
+                if after.actor == victim {
+                    before.code == after.code
+                } else {
+                    before.met.has(goal) && before.place == after.place
+                }
+            };
+            edge.mover != Mover::process(victim) && node(from, victim).is_some_and(stands_still)
+        };
+        let waiting = self
+            .vigil
+            .of_victims(&singly(&waiters), false, stays, allows)?;
+        Ok(nearer(nearer(ended, waiting), self.joined_before(goal)))
     }
 
     /// The nearest state after a process has been joined on its way to the goal.
@@ -196,80 +230,15 @@ impl<'a> Liveness<'a> {
         None
     }
 
-    fn unmet_by(&mut self, actor: ActorId, goal: usize) -> Found {
-        self.alarm.check()?;
-        let node = |state: StateId| self.model.standing(self.store.get(state), actor);
-        let is_pending = |node: &Node| node.pending.has(goal);
-        let has_ended = |&state: &StateId| {
-            node(state).is_some_and(|node| is_pending(node) && node.op == Op::Done)
-        };
-        if let Some(entry) = self.graph.states().find(has_ended) {
-            return Ok(Some(Lasso::stopping_at(entry)));
-        }
-        let meets = |from, edge: Edge| {
-            let Some(after) = node(edge.to).filter(|after| after.met.has(goal)) else {
-                return false;
-            };
-            edge.mover == Mover::process(actor)
-                || node(from).is_none_or(|before| before.code != after.code)
-        };
-        let states = open_states(self.graph, |state| node(state).is_some_and(is_pending));
-        self.search
-            .lasso(states, |from, edge| !meets(from, edge), &self.scheduler)
-    }
-
     /// The most times that others enter a section while one process waits for it; `None` if there
     /// is no bound.
-    ///
-    /// That is the heaviest way through the states in which it waits, where an edge weighs as much
-    /// as others enter by it. An edge with weight inside a component can be taken again and again.
-    /// Without one, all states of a component have the same heaviest way.
     pub fn overtakes(&mut self) -> Result<Option<u32>, Limit> {
-        const IN_THIS_COMPONENT: u32 = u32::MAX;
-        let graph = self.graph;
         let mut most = 0;
-        let mut heaviest = IdVec::<StateId, u32>::filled(0, graph.len());
-        let waiters = self.contests.all[..self.contests.sections()]
-            .iter()
-            .flat_map(|contest| {
-                let contenders = &contest.contenders;
-                contenders.iter().map(move |waiter| (waiter, contenders))
-            });
-        for (waiter, contenders) in waiters {
-            let waits = |state: StateId| waiter.flags[state].has(Flags::REQUESTED);
-            let states: Vec<StateId> = graph.states().filter(|&state| waits(state)).collect();
-            let goes_on = |from, edge: Edge| waits(edge.to) && !waiter.ends_attempt(from, edge);
-            let weight = |from, edge| {
-                let others = contenders
-                    .iter()
-                    .filter(|other| other.actor != waiter.actor);
-                others.filter(|other| other.enters(from, edge)).count() as u32
-            };
-            let mut is_bounded = true;
-            self.search.components.each(&states, goes_on, |members| {
-                for &state in members {
-                    heaviest[state] = IN_THIS_COMPONENT;
-                }
-                let mut best = 0;
-                for &state in members {
-                    for &edge in graph
-                        .out(state)
-                        .iter()
-                        .filter(|&&edge| goes_on(state, edge))
-                    {
-                        match heaviest[edge.to] {
-                            IN_THIS_COMPONENT => is_bounded &= weight(state, edge) == 0,
-                            after => best = best.max(after + weight(state, edge)),
-                        }
-                    }
-                }
-                for &state in members {
-                    heaviest[state] = best;
-                }
-                most = most.max(best);
-            })?;
-            if !is_bounded {
-                return Ok(None);
+        for contest in &self.contests.all[..self.contests.sections()] {
+            let components = &mut self.vigil.search.components;
+            match overtakes(contest, self.graph, components, self.alarm)? {
+                Some(overtakes) => most = most.max(overtakes),
+                None => return Ok(None),
             }
         }
         Ok(Some(most))

@@ -9,12 +9,15 @@ mod contests;
 mod fairness;
 mod liveness;
 mod outcomes;
+mod overtakes;
 mod scheduler;
 pub mod survey;
 mod targets;
 #[cfg(test)]
 mod tests;
+mod tracked;
 pub mod vacuity;
+mod vigil;
 
 pub use fairness::Lasso;
 pub use liveness::Liveness;

@@ -26,6 +26,9 @@ pub fn state_diagram(machine: &mut Machine<'_>, search: &Search) -> Result<Diagr
     if search.limit.is_some() || search.graph.is_empty() {
         return Err("The check did not keep all the states' edges.".to_owned());
     }
+    if search.reduced.is_any() {
+        return Err("The check has left states out; use --reduce off.".to_owned());
+    }
     let mut diagram = Diagram::default();
     for id in search.graph.states() {
         let state = search.store.get(id);

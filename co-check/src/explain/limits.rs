@@ -6,7 +6,8 @@ use crate::input::options::{Memory, Options};
 use crate::learn::Growth;
 use crate::machine::Machine;
 use crate::machine::memory::{MOST_BUFFERED, MOST_STALE};
-use crate::model::{Cell, Model};
+use crate::model::{ActorId, Cell, Model};
+use crate::search::Reduced;
 
 /// More values than this make a variable a suspect.
 const MANY: usize = 12;
@@ -29,6 +30,49 @@ pub fn audited(model: &Model) -> Option<String> {
          `Debug`, or a function may keep some in a static.",
         list(&places)
     ))
+}
+
+/// The note for a search that has left states out.
+pub fn reduced(model: &Model, reduced: &Reduced) -> Option<String> {
+    let mut ways = Vec::new();
+    if reduced.order {
+        ways.push(
+            "partial order (steps that cannot affect each other are taken in one order)".to_owned(),
+        );
+    }
+    if !reduced.classes.is_empty() {
+        let classes: Vec<String> = reduced
+            .classes
+            .iter()
+            .map(|class| members(model, class))
+            .collect();
+        ways.push(format!(
+            "symmetry ({} are alike)",
+            classes.join(" are alike; ")
+        ));
+    }
+    let histories = if reduced.keeps_histories() {
+        ""
+    } else {
+        " Histories are not counted."
+    };
+    reduced.is_any().then(|| format!("The search was reduced by {}. That changes no verdict, but a counterexample may not be the shortest.{histories}", ways.join(" and by ")))
+}
+
+/// `W[1] and W[2]`, or `W[1] to W[9]`.
+fn members(model: &Model, class: &[ActorId]) -> String {
+    let names: Vec<String> = class
+        .iter()
+        .map(|&member| model.name(member).to_owned())
+        .collect();
+    let ordinal = |member: ActorId| model.actors[member].path.last().copied().unwrap_or(0);
+    let has_gaps = class
+        .windows(2)
+        .any(|pair| ordinal(pair[0]) + 1 != ordinal(pair[1]));
+    match &names[..] {
+        [first, _, _, .., last] if !has_gaps => format!("{first} to {last}"),
+        _ => list(&names),
+    }
 }
 
 /// The note for a check in which a cache was full.

@@ -4,6 +4,7 @@
 
 pub mod diagram;
 pub mod limits;
+pub mod moves;
 pub mod schedule;
 pub mod sentences;
 pub mod states;

@@ -1,14 +1,13 @@
-//! Names the steps of a way through the graph, and follows such names to make a history.
+//! Follows the names of steps to make a history.
 
 use super::schedule::{Schedule, fingerprint, monitor_flags};
 use super::{states, steps};
-use crate::graph::{Hop, StateId};
+
 use crate::input::limits::Halt;
 use crate::input::options::Property;
 use crate::machine::{Event, Facts, Machine};
 use crate::model::Model;
 use crate::report::{History, Snapshot, Step};
-use crate::search::Store;
 
 /// A followed schedule.
 pub struct Trace {
@@ -43,37 +42,6 @@ impl Detail {
             Detail::Steps
         }
     }
-}
-
-/// The names of the steps from each of these states to the next.
-pub fn moves_between(
-    machine: &mut Machine<'_>,
-    store: &Store,
-    way: &[StateId],
-) -> Result<Vec<String>, Halt> {
-    let mut names = Vec::new();
-    for pair in way.windows(2) {
-        let (_, mut successors) = machine.expand::<true>(store.get(pair[0]))?;
-        let mut nexts = successors.words.chunks(store.width());
-        let position = nexts.position(|next| next == store.get(pair[1]));
-        let position = position.expect("a state follows its parent");
-        names.push(successors.traces.swap_remove(position).name);
-    }
-    Ok(names)
-}
-
-/// The names of these edges.
-pub fn moves_along(
-    machine: &mut Machine<'_>,
-    store: &Store,
-    way: &[Hop],
-) -> Result<Vec<String>, Halt> {
-    let mut names = Vec::new();
-    for hop in way {
-        let (_, mut successors) = machine.expand::<true>(store.get(hop.from))?;
-        names.push(successors.traces.swap_remove(hop.position as usize).name);
-    }
-    Ok(names)
 }
 
 /// Takes the named steps, or returns `None` if one cannot be taken.

@@ -1,25 +1,51 @@
 //! Breadth-first search of the states, so that the first bad state of each kind is a nearest one.
 //!
-//! It decides the safety properties, and leaves a graph for the others. It may use `input`,
-//! `tables`, `graph` and `machine`.
+//! It decides the safety properties, and leaves a graph for the others. A `plan` says which
+//! reductions it may use: `order` and `symmetry`, which the `reducer` applies in `rounds` of their
+//! own. It may use `input`, `tables`, `model`, `graph` and `machine`.
 
 mod batch;
+mod order;
+mod plan;
+mod reducer;
+mod rounds;
+pub mod sample;
 mod store;
+mod symmetry;
 #[cfg(test)]
 mod tests;
+mod ways;
 
 use std::collections::BTreeMap;
+use std::sync::LazyLock;
 use std::sync::mpsc::{TryRecvError, channel};
 
-use crate::graph::{Edge, End, Graph, StateId};
+use crate::graph::{Edge, End, Graph, Hop, StateId};
 use crate::input::limits::{Alarm, Halt, Limit};
 use crate::input::options::{Options, Property};
 use crate::machine::{Facts, Machine, Miss, Move};
-use crate::tables::{Id, IdVec};
+use crate::tables::{Id, IdVec, Map};
 use batch::{BATCH, Batch, ROUND};
+use plan::MOST_IN_FULL;
+use reducer::Reducer;
+use rounds::Pace;
 use store::MOST_STATES;
 
+pub use plan::{Change, Plan, Reduced};
 pub use store::Store;
+pub use ways::Turn;
+
+/// Why a search has not gone to its end.
+enum Stop {
+    Halt(Halt),
+    Change(Change),
+}
+
+impl<H: Into<Halt>> From<H> for Stop {
+    fn from(halt: H) -> Stop {
+        Stop::Halt(halt.into())
+    }
+}
 
 pub struct Search {
     pub store: Store,
@@ -30,71 +56,149 @@ pub struct Search {
     pub finished: Vec<StateId>,
     pub was_cut: bool,
     pub limit: Option<Limit>,
+    /// Why another search must take its place. It has a `limit` then too.
+    pub change: Option<Change>,
+    pub reduced: Reduced,
     /// For each state, the one from which it was first reached.
     parents: IdVec<StateId, StateId>,
+    /// The step by which it was, if that renames.
+    arrivals: IdVec<StateId, Option<Turn>>,
+    /// Which of its mover's steps an edge is, where its position does not tell.
+    odd_picks: Map<Hop, u32>,
     keeps_edges: bool,
     /// How many states have been expanded, and how many there were at the last tidying.
     expanded: usize,
     tidied: usize,
 }
 
+fn has_cores() -> bool {
+    static HAS_CORES: LazyLock<bool> =
+        LazyLock::new(|| std::thread::available_parallelism().is_ok_and(|cores| cores.get() > 1));
+    *HAS_CORES
+}
+
 impl Search {
-    /// Searches until all states are found, a limit is reached, or there is a new lesson.
-    pub fn run(machine: &mut Machine<'_>, options: &Options) -> Result<Search, String> {
-        let mut search = Search {
+    fn new(options: &Options) -> Search {
+        Search {
             store: Store::new(),
             graph: Graph::new(),
             bad: BTreeMap::new(),
             finished: Vec::new(),
             was_cut: false,
             limit: None,
+            change: None,
+            reduced: Reduced::default(),
             parents: IdVec::filled(StateId::INITIAL, 1),
+            arrivals: IdVec::default(),
+            odd_picks: Map::default(),
             keeps_edges: !options.safety_only,
             expanded: 0,
             tidied: 64,
-        };
-        search.limit = match search.explore(machine, options) {
+        }
+    }
+
+    /// Searches until all states are found, a limit is reached, or there is a new lesson.
+    pub fn run(
+        machine: &mut Machine<'_>,
+        options: &Options,
+        plan: &Plan,
+    ) -> Result<Search, String> {
+        let mut search = Search::new(options);
+        let ended = Reducer::new(machine, options, plan).and_then(|mut reducer| {
+            let ended = search.explore(machine, options, plan, &mut reducer);
+            search.reduced = reducer.reduced;
+            ended
+        });
+        search.limit = match ended {
             Ok(()) => machine.daemons.limit(),
-            Err(halt) => Some(halt.limit()?),
+            Err(Stop::Halt(halt)) => Some(halt.limit()?),
+            Err(Stop::Change(change)) => {
+                search.change = Some(change);
+                Some(Limit::States)
+            }
         };
         search.store.widen(machine.model.layout.words());
         search.graph.close(search.store.len());
         Ok(search)
     }
 
-    fn explore(&mut self, machine: &mut Machine<'_>, options: &Options) -> Result<(), Halt> {
+    fn start(&mut self, machine: &mut Machine<'_>) -> Result<(), Halt> {
         let (_, first) = machine.initial()?;
         self.store.widen(first.len());
         self.store.insert(&first, store::hash(&first));
-        let has_cores = std::thread::available_parallelism().is_ok_and(|cores| cores.get() > 1);
+        Ok(())
+    }
+
+    fn explore(
+        &mut self,
+        machine: &mut Machine<'_>,
+        options: &Options,
+        plan: &Plan,
+        reducer: &mut Reducer,
+    ) -> Result<(), Stop> {
+        self.start(machine)?;
+        let mut pace = Pace::default();
         let mut frontier = Vec::new();
         let mut last_round = 0;
         while self.expanded < self.store.len() && !machine.model.lessons.are_new() {
-            self.check_limits(machine, options)?;
+            match self.check_limits(machine, options, reducer) {
+                Ok(()) | Err(Limit::Memory) if plan.gives_way && self.is_too_large(machine) => {
+                    return Err(Stop::Change(Change::Reduce));
+                }
+                checked => checked?,
+            }
+            self.check_order_serves(machine, options, reducer, &mut pace)?;
             self.tidy(machine)?;
             let count = self.round_size(options, last_round);
-            let most = ROUND.div_ceil(machine.model.layout.words());
-            frontier.clear();
-            frontier.extend_from_slice(self.store.run(self.expanded, count.min(most)));
             let before = self.expanded;
-            let round = if has_cores && count >= 32 * BATCH {
-                Search::on_two_threads
+            if pace.wants_round(reducer, self.expanded) {
+                self.reduced_round(machine, reducer, &mut pace, count)?;
             } else {
-                Search::on_this_thread
-            };
-            if let Err(miss) = round(self, machine, &frontier) {
-                machine.resolve(miss)?;
-                let width = machine.model.layout.words();
-                machine
-                    .program
-                    .alarm
-                    .check_bytes(8 * self.store.len() * width)?;
-                self.store.widen(width);
+                self.full_round(machine, &mut frontier, count)?;
             }
             last_round = (self.expanded - before).max(last_round / 2);
+            if reducer.is_stale(machine)
+                && pace.wants_restart(self.expanded, self.expanded == self.store.len())
+            {
+                *self = Search::new(options);
+                self.start(machine)?;
+                reducer.start_again();
+            }
             if let Some(progress) = machine.program.progress {
                 progress(self.store.len());
             }
+        }
+        Ok(())
+    }
+
+    /// Whether there are more states than are searched in full, or than fit in the memory.
+    fn is_too_large(&self, machine: &Machine<'_>) -> bool {
+        let alarm = machine.program.alarm;
+        let is_full = alarm
+            .check_bytes(self.bytes_with_analysis(machine))
+            .is_err();
+        alarm.limit().is_none() && (is_full || self.store.len() > MOST_IN_FULL)
+    }
+
+    /// Takes every step of the next `count` states, or of those up to a miss.
+    fn full_round(
+        &mut self,
+        machine: &mut Machine<'_>,
+        frontier: &mut Vec<u64>,
+        count: usize,
+    ) -> Result<(), Halt> {
+        let most = ROUND.div_ceil(machine.model.layout.words());
+        frontier.clear();
+        frontier.extend_from_slice(self.store.run(self.expanded, count.min(most)));
+        let round = if count >= 32 * BATCH && has_cores() {
+            Search::on_two_threads
+        } else {
+            Search::on_this_thread
+        };
+        if let Err(miss) = round(self, machine, frontier) {
+            machine.resolve(miss)?;
+            self.store
+                .widen_within(machine.model.layout.words(), machine.program.alarm)?;
         }
         Ok(())
     }
@@ -111,22 +215,35 @@ impl Search {
 
     /// What the check holds, roughly.
     pub fn bytes(&self, machine: &Machine<'_>) -> usize {
-        let lists = 4 * (self.parents.len() + self.finished.len());
+        let lists = 4 * (self.parents.len() + self.finished.len()) + size_of_val(&*self.arrivals);
         let own = self.store.bytes() + lists + self.graph.bytes();
         own + machine.daemons.bytes() + machine.learned_bytes()
     }
 
-    fn check_limits(&self, machine: &Machine<'_>, options: &Options) -> Result<(), Limit> {
+    /// The analysis of a graph needs some more for each state.
+    fn bytes_with_analysis(&self, machine: &Machine<'_>) -> usize {
+        self.bytes(machine)
+            + if self.keeps_edges {
+                32 * self.store.len()
+            } else {
+                0
+            }
+    }
+
+    fn check_limits(
+        &self,
+        machine: &Machine<'_>,
+        options: &Options,
+        reducer: &Reducer,
+    ) -> Result<(), Limit> {
         let states = self.store.len();
         if !options.allows_states(states) {
             return Err(Limit::States);
         }
-        // The analysis of a graph needs about this much again for each state.
-        let analysis = if self.keeps_edges { 32 * states } else { 0 };
         machine
             .program
             .alarm
-            .check_bytes(self.bytes(machine) + analysis)?;
+            .check_bytes(self.bytes_with_analysis(machine) + reducer.bytes())?;
         if states > MOST_STATES || self.graph.edges().len() > 2 * MOST_STATES {
             return Err(Limit::Memory);
         }
@@ -261,16 +378,5 @@ impl Search {
     /// All states that have been found, the nearest first.
     pub fn states(&self) -> impl Iterator<Item = StateId> + use<> {
         (0..self.store.len()).map(StateId::from_index)
-    }
-
-    /// The states on a shortest way from the first one to `state`.
-    pub fn way_to(&self, mut state: StateId) -> Vec<StateId> {
-        let mut way = vec![state];
-        while state != StateId::INITIAL {
-            state = self.parents[state];
-            way.push(state);
-        }
-        way.reverse();
-        way
     }
 }

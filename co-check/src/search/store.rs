@@ -145,6 +145,20 @@ impl Store {
         }
     }
 
+    /// The state's number, if it has one.
+    pub fn find(&self, state: &[u64], hash: u64) -> Option<StateId> {
+        let mask = self.table.len() - 1;
+        let mut at = self.home(hash);
+        while self.table[at] != 0 {
+            let number = (self.table[at] ^ self.tag(hash)) as usize;
+            if number <= mask && self.is_at(StateId::from_index(number - 1), state) {
+                return Some(StateId::from_index(number - 1));
+            }
+            at = (at + 1) & mask;
+        }
+        None
+    }
+
     #[inline]
     pub fn has_room(&self, more: usize) -> bool {
         (self.count + more) * 4 <= self.table.len() * 3
@@ -188,6 +202,13 @@ impl Store {
             }
             self.width = width;
         }
+    }
+
+    /// The same, unless that takes too much memory.
+    pub fn widen_within(&mut self, width: usize, alarm: &Alarm) -> Result<(), Limit> {
+        alarm.check_bytes(8 * self.count * width)?;
+        self.widen(width);
+        Ok(())
     }
 
     /// Rewrites every state for another layout, or at a limit none. [`Store::reserve`] must follow.

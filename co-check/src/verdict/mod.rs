@@ -5,10 +5,13 @@
 
 mod any_entry;
 mod confirm;
+mod merge;
 mod notes;
 mod outcomes;
+mod past_limits;
 mod properties;
 mod replay;
+mod sizes;
 mod survey;
 
 use std::collections::BTreeMap;
@@ -24,9 +27,10 @@ use crate::learn::audit;
 use crate::machine::Machine;
 use crate::model::{GoalSet, Lessons, Model, Settings};
 use crate::report::{Findings, Pictures, Report};
-use crate::search::Search;
+use crate::search::{Change, Plan, Search};
 
 pub use replay::{Replayed, replay};
+pub use sizes::{Sizes, suggest_size};
 
 /// The safety properties that every program has.
 const ALWAYS_CHECKED: [Property; 3] = [
@@ -44,11 +48,16 @@ struct Check<'m, 'a> {
     report: Report,
     /// A history to draw the precedence graph from.
     sample: Option<Trace>,
+    /// What random histories have found.
+    sampled: Option<Report>,
+    /// Why another search must follow.
+    change: Option<Change>,
 }
 
 #[derive(Clone, Copy)]
 enum Phase {
     Safety,
+    PastLimits,
     Liveness,
     Survey,
     Outcomes,
@@ -58,6 +67,7 @@ impl Phase {
     fn run(self, check: &mut Check<'_, '_>) -> Result<(), Halt> {
         match self {
             Phase::Safety => check.safety(),
+            Phase::PastLimits => check.past_limits(),
             Phase::Liveness => check.liveness(),
             Phase::Survey => check.survey(),
             Phase::Outcomes => outcomes::add(check),
@@ -67,7 +77,7 @@ impl Phase {
     /// What is missing if a limit stops it.
     fn missing(self) -> &'static str {
         match self {
-            Phase::Safety => {
+            Phase::Safety | Phase::PastLimits => {
                 "It has found a history that seems to go wrong, and could not confirm it."
             }
             Phase::Liveness => {
@@ -90,16 +100,29 @@ impl Phase {
 pub fn check(program: &Program<'_>, options: &Options) -> Result<Report, String> {
     let phases = [
         Phase::Safety,
+        Phase::PastLimits,
         Phase::Liveness,
         Phase::Survey,
         Phase::Outcomes,
     ];
     let (mut report, machine) = search(program, options, &phases)?;
-    if report.verdict == Verdict::Ok && machine.model.sightings.has_default_entry {
+    if report.verdict == Verdict::Ok
+        && machine.model.sightings.has_default_entry
+        && !options.is_aside
+    {
         drop(machine);
         report.notes.extend(any_entry::note(program, options));
     } else if program.is_last {
         std::mem::forget(machine);
+    }
+    if program.alarm.limit() != Some(Limit::Interrupt) {
+        suggest_size(
+            &mut report,
+            &program.params.numbers(),
+            options,
+            program.alarm.limit().is_some(),
+            |sizes, options| sizes::check_resized(program, sizes, options),
+        );
     }
     Ok(report)
 }
@@ -119,12 +142,29 @@ fn search<'a>(
         rules: Rules::Current,
     };
     let mut lessons = Lessons::default();
+    let mut plan = Plan::first(options);
+    let mut earlier = Vec::new();
     loop {
         let mut machine = Machine::new(Model::new(settings, lessons), program, Some(options));
-        if let Some(report) = search_once(&mut machine, options, phases, start)? {
-            return Ok((report, machine));
-        }
+        let Ended { report, change } = search_once(&mut machine, options, &plan, phases, start)?;
         lessons = machine.model.lessons.for_next_search();
+        match (report, change) {
+            (Some(mut report), None) => {
+                for found in earlier {
+                    merge::add_findings(&mut report, found);
+                }
+                return Ok((report, machine));
+            }
+            (None, None) => {}
+            (report, Some(change)) => {
+                // A false claim has fed the processes what they could never observe.
+                if matches!(change, Change::Refuted(_)) {
+                    lessons = Lessons::default();
+                }
+                earlier.extend(report);
+                plan = plan.after(change);
+            }
+        }
     }
 }
 
@@ -165,16 +205,37 @@ fn empty_report(options: &Options) -> Report {
     }
 }
 
+/// How one search has ended. With neither of these, it has a new lesson and must be repeated.
+#[derive(Default)]
+struct Ended {
+    report: Option<Report>,
+    /// Why a search by another plan must follow.
+    change: Option<Change>,
+}
+
 /// Searches, audits and reports, unless it learns something that the search needed from its start.
 fn search_once<'a>(
     machine: &mut Machine<'a>,
     options: &'a Options,
-    phases: &[Phase],
+    plan: &Plan,
+    mut phases: &[Phase],
     start: Instant,
-) -> Result<Option<Report>, String> {
+) -> Result<Ended, String> {
     let program = machine.program;
     program.alarm.allow_overtime(false);
-    let mut search = Search::run(machine, options)?;
+    let mut search = Search::run(machine, options, plan)?;
+    let change = search.change.take();
+    match change {
+        // Its counterexamples are the shortest.
+        Some(Change::Reduce) => phases = &[Phase::Safety],
+        Some(_) => {
+            return Ok(Ended {
+                report: None,
+                change,
+            });
+        }
+        None => {}
+    }
     if options.folding.audits && search.limit.is_none() {
         let states = search.store.len();
         if let Err(halt) = audit(&mut machine.model, &mut machine.learner, program, states) {
@@ -183,7 +244,7 @@ fn search_once<'a>(
     }
     program.alarm.allow_overtime(true);
     if machine.model.lessons.are_new() {
-        return Ok(None);
+        return Ok(Ended::default());
     }
     refuse_bad_goals(&machine.model, &search)?;
     let report = Report {
@@ -198,6 +259,8 @@ fn search_once<'a>(
         start,
         report,
         sample: None,
+        sampled: None,
+        change,
     };
     let mut first_stop = None;
     for &phase in phases {
@@ -205,10 +268,16 @@ fn search_once<'a>(
             first_stop.get_or_insert((halt.limit()?, phase));
         }
         if check.machine.model.lessons.are_new() {
-            return Ok(None);
+            return Ok(Ended::default());
         }
     }
-    Ok(Some(finish(check, first_stop)))
+    // After a limit, no other search could get anywhere.
+    let has_stopped = program.alarm.limit().is_some();
+    let change = check.change.clone().filter(|_| !has_stopped);
+    Ok(Ended {
+        report: Some(finish(check, first_stop)),
+        change,
+    })
 }
 
 fn refuse_bad_goals(model: &Model, search: &Search) -> Result<(), String> {
@@ -235,14 +304,12 @@ fn finish(mut check: Check<'_, '_>, first_stop: Option<(Limit, Phase)>) -> Repor
     let alarm = check.machine.program.alarm;
     check.report.not_atomic = at_most_once::violations(&check.machine.model, alarm);
     check.report.incomplete = notes::incomplete(&check, first_stop);
-    check.report.verdict = if !check.report.counterexamples.is_empty() {
-        Verdict::Violated
-    } else if check.report.incomplete.is_some() {
-        Verdict::Incomplete
-    } else {
-        Verdict::Ok
-    };
+    check.report.verdict = merge::verdict(&check.report);
     notes::add(&mut check);
+    if let Some(mut sampled) = check.sampled.take() {
+        check.report.notes.append(&mut sampled.notes);
+        merge::add_findings(&mut check.report, sampled);
+    }
     if check.options.illustrate {
         check.report.pictures = notes::pictures(&mut check);
     }

@@ -6,6 +6,7 @@ use crate::explain::{diagram, limits};
 use crate::input::limits::Limit;
 use crate::input::options::Property;
 use crate::report::Pictures;
+use crate::search::Change;
 
 const WAS_CUT: &str =
     "A `bound` cut the search: the verdicts speak of the histories that stay within it.";
@@ -19,7 +20,17 @@ pub fn incomplete(check: &Check<'_, '_>, first_stop: Option<(Limit, Phase)>) -> 
     } else if let Some((limit, phase)) = first_stop {
         (limit, phase.missing().to_owned())
     } else {
-        let limit = check.machine.program.alarm.check().err()?;
+        let alarm = check.machine.program.alarm;
+        if check.change == Some(Change::AllOrders)
+            && let Some(limit) = alarm.limit()
+        {
+            return Some(format!(
+                "{} {}",
+                limits::stopped(limit, check.options),
+                Phase::Liveness.missing()
+            ));
+        }
+        let limit = alarm.check().err()?;
         (limit, "The properties are decided.".to_owned())
     };
     Some(format!("{} {cause}", limits::stopped(limit, check.options)))
@@ -33,6 +44,9 @@ pub fn add(check: &mut Check<'_, '_>) {
         ..
     } = check;
     report.notes.extend(limits::audited(&machine.model));
+    report
+        .notes
+        .extend(limits::reduced(&machine.model, &search.reduced));
     if search.was_cut {
         report.notes.push(WAS_CUT.to_owned());
         if search.finished.is_empty() && report.holds(Property::Termination) {

@@ -6,10 +6,13 @@ use std::time::Instant;
 
 use super::Check;
 use crate::analyse::{Ending, Endings, Shape};
-use crate::explain::states;
-use crate::explain::trace::{self, Detail};
+use crate::explain::trace::{self, Detail, Trace};
+use crate::explain::{moves, states};
 use crate::input::limits::{Halt, Limit};
+use crate::machine::Event;
+use crate::model::Model;
 use crate::report::{History, MOST_STEPS, Outcome};
+use crate::search::Change;
 
 /// The most outcomes whose steps the HTML report shows.
 const MOST_SHOWN: usize = 50;
@@ -21,6 +24,10 @@ const ONLY_SAFETY: &str =
     "Only safety was checked (--safety): liveness, outcomes and histories are left out.";
 const TOO_MANY_OUTPUTS: &str =
     "The program can print too many different outputs to list; only the first outcomes are given.";
+
+const ONLY_SOME_NAMES: &str = "Outcomes that differ only in which of the like processes has done what are too many to list; only some are given.";
+/// The most states that a search may have to visit, only to list such outcomes.
+const MOST_FOR_NAMES: u64 = 20_000_000;
 
 /// What tells one outcome from another, and sorts them.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -38,6 +45,18 @@ struct Setting {
 }
 
 impl Appearance {
+    fn new(variables: BTreeMap<String, String>, output: String) -> Appearance {
+        let setting = |(name, value): (String, String)| Setting {
+            name,
+            number: value.parse().ok(),
+            value,
+        };
+        Appearance {
+            variables: variables.into_iter().map(setting).collect(),
+            output,
+        }
+    }
+
     fn bytes(&self) -> usize {
         let setting = |setting: &Setting| 128 + setting.name.len() + setting.value.len();
         100 + self.output.len() + self.variables.iter().map(setting).sum::<usize>()
@@ -68,6 +87,7 @@ pub fn add(check: &mut Check<'_, '_>) -> Result<(), Halt> {
         search,
         report,
         options,
+        change,
         ..
     } = check;
     let graph = &search.graph;
@@ -83,11 +103,20 @@ pub fn add(check: &mut Check<'_, '_>) -> Result<(), Halt> {
     let alarm = machine.program.alarm;
     let mut bytes = search.bytes(machine) + 10 * graph.len();
     let shape = Shape::of(graph, alarm)?;
-    if search.limit.is_none() && !report.bounded {
+    if search.limit.is_none() && !report.bounded && search.reduced.keeps_histories() {
         report.histories = shape.histories(graph, alarm, bytes)?;
     }
     let mut endings = None;
-    if graph.prints() {
+    if search.reduced.lacks_outcomes && !search.finished.is_empty() {
+        let real_states = search
+            .reduced
+            .renamings()
+            .saturating_mul(graph.len() as u64);
+        if search.limit.is_none() && real_states <= MOST_FOR_NAMES {
+            change.get_or_insert(Change::AllNames);
+        }
+        report.notes.push(ONLY_SOME_NAMES.to_owned());
+    } else if graph.prints() {
         let found = shape.endings(graph, alarm, bytes)?;
         if !found.are_all {
             report.notes.push(TOO_MANY_OUTPUTS.to_owned());
@@ -111,16 +140,8 @@ fn distinct(
     let model = &check.machine.model;
     let mut distinct = BTreeMap::new();
     let mut add = |ending: Ending, output: String| {
-        let mut variables = Vec::new();
-        for (name, value) in states::variables(model, check.search.store.get(ending.state)) {
-            let number = value.parse().ok();
-            variables.push(Setting {
-                name,
-                number,
-                value,
-            });
-        }
-        if let Entry::Vacant(new) = distinct.entry(Appearance { variables, output }) {
+        let variables = states::variables(model, check.search.store.get(ending.state));
+        if let Entry::Vacant(new) = distinct.entry(Appearance::new(variables, output)) {
             *bytes += new.key().bytes();
             new.insert(ending);
         }
@@ -152,27 +173,21 @@ fn list(
         options,
         sample,
         start,
+        ..
     } = check;
     let listing = Instant::now();
     let mut shown_bytes = 0;
-    for (appearance, ending) in distinct {
-        let moves = match endings {
-            Some(endings) => trace::moves_along(machine, &search.store, &endings.way_to(ending))?,
-            None => trace::moves_between(machine, &search.store, &search.way_to(ending.state))?,
+    for ending in distinct.into_values() {
+        let picks = match endings {
+            Some(endings) => moves::along(search, &endings.way_to(ending)),
+            None => moves::to_state(machine, search, ending.state)?,
         };
+        let moves = moves::of_picks(machine, &picks)?;
         let has_room = report.outcomes.len() < MOST_SHOWN && shown_bytes < MOST_SHOWN_BYTES;
         let is_shown = options.illustrate && has_room && moves.len() <= MOST_STEPS;
         let trace = trace::follow(machine, moves, None, Detail::with_states(is_shown))?;
         let trace = trace.expect("the search has taken these steps");
-        let settings = appearance.variables.into_iter();
-        let outcome = Outcome {
-            variables: settings
-                .map(|setting| (setting.name, setting.value))
-                .collect(),
-            output: appearance.output,
-            schedule: trace.history.schedule.clone(),
-            history: is_shown.then(|| trace.history.clone()),
-        };
+        let outcome = outcome(&machine.model, &trace, is_shown);
         bytes += bytes_to_report(&outcome);
         shown_bytes += outcome.history.as_ref().map_or(0, bytes_to_show);
         if report.outcomes.is_empty() {
@@ -190,4 +205,31 @@ fn list(
         }
     }
     Ok(())
+}
+
+/// How a history has ended.
+pub fn outcome(model: &Model, trace: &Trace, is_shown: bool) -> Outcome {
+    let printed = trace.events.iter().filter_map(|event| match *event {
+        Event::Print(text) => Some(model.texts[text].as_str()),
+        _ => None,
+    });
+    Outcome {
+        variables: states::variables(model, &trace.last),
+        output: printed.collect(),
+        schedule: trace.history.schedule.clone(),
+        history: is_shown.then(|| trace.history.clone()),
+    }
+}
+
+/// Adds those of `more` that are new, each in its place.
+pub fn merge(outcomes: &mut Vec<Outcome>, more: Vec<Outcome>) {
+    if more.is_empty() {
+        return;
+    }
+    let mut distinct = BTreeMap::new();
+    for outcome in outcomes.drain(..).chain(more) {
+        let appearance = Appearance::new(outcome.variables.clone(), outcome.output.clone());
+        distinct.entry(appearance).or_insert(outcome);
+    }
+    outcomes.extend(distinct.into_values());
 }

@@ -4,13 +4,16 @@ use super::confirm::confirm;
 use super::{ALWAYS_CHECKED, Check};
 use crate::analyse::survey::Prospects;
 use crate::analyse::{Lasso, Liveness};
-use crate::explain::sentences;
-use crate::explain::trace::{self, Detail};
+use crate::explain::trace::{self, Detail, Trace};
+use crate::explain::{moves, sentences};
 use crate::graph::StateId;
 use crate::input::limits::{Halt, Limit};
-use crate::input::options::{Property, Status};
-use crate::model::{Goal, Model};
+use crate::input::options::{Options, Property, Status};
+use crate::machine::Machine;
+use crate::model::Goal;
 use crate::report::{Counterexample, MOST_STEPS};
+use crate::search::Change;
+use crate::search::sample::shorten;
 
 /// A history that seems to break a property, and is still to be confirmed.
 pub(super) struct Suspicion {
@@ -44,26 +47,6 @@ struct Analysis {
     unbroken: Vec<Property>,
 }
 
-/// The liveness properties that apply to a program, in the order in which they are analysed.
-fn liveness_properties(model: &Model) -> Vec<Property> {
-    let mut properties = Vec::new();
-    if !model.sightings.has_endless_process {
-        properties.push(Property::Termination);
-    }
-    if model.sightings.has_critical {
-        properties.extend([
-            Property::EventualEntry,
-            Property::NoDeadlockOrLivelock,
-            Property::NoUnnecessaryDelay,
-            Property::BoundedWaiting,
-        ]);
-    }
-    if !model.lessons.goals.is_empty() {
-        properties.push(Property::LeadsTo);
-    }
-    properties
-}
-
 impl Check<'_, '_> {
     pub(super) fn safety(&mut self) -> Result<(), Halt> {
         let mut properties = ALWAYS_CHECKED.to_vec();
@@ -84,13 +67,7 @@ impl Check<'_, '_> {
     }
 
     pub(super) fn liveness(&mut self) -> Result<(), Halt> {
-        if self.options.safety_only {
-            return Ok(());
-        }
-        let mut properties = liveness_properties(&self.machine.model);
-        if let Some(survey) = &self.options.survey {
-            properties.retain(|property| !survey.skipped.contains(property));
-        }
+        let properties = self.machine.model.liveness_properties(self.options);
         for &property in &properties {
             self.report.properties.insert(property, Status::Unknown);
         }
@@ -99,6 +76,10 @@ impl Check<'_, '_> {
             Some(Limit::Memory | Limit::Time | Limit::Interrupt)
         );
         if properties.is_empty() || is_exhausted {
+            return Ok(());
+        }
+        if self.search.reduced.order && self.has_cycle_to_judge()? {
+            self.change = Some(Change::AllOrders);
             return Ok(());
         }
         let mut analysis = Analysis::default();
@@ -114,6 +95,20 @@ impl Check<'_, '_> {
             self.convict(suspicion)?;
         }
         Ok(ended?)
+    }
+
+    /// Whether a verdict depends on the fairness of some cycle.
+    fn has_cycle_to_judge(&self) -> Result<bool, Limit> {
+        let model = &self.machine.model;
+        let alarm = self.machine.program.alarm;
+        let on_cycles = self.search.graph.on_cycles(alarm)?;
+        if !on_cycles.contains(&true) || model.judges_every_cycle(self.options) {
+            return Ok(on_cycles.contains(&true));
+        }
+        let prospects = Prospects::of(model, &self.search, &[], alarm)?;
+        Ok(on_cycles
+            .with_ids()
+            .any(|(state, &is_on)| is_on && !prospects.can_end(state)))
     }
 
     /// Sorts the liveness properties into those with a counterexample and those without, until a
@@ -201,16 +196,20 @@ impl Check<'_, '_> {
             explanation,
         } = suspicion;
         let machine = &mut *self.machine;
-        let store = &self.search.store;
-        let mut moves = trace::moves_between(machine, store, &self.search.way_to(lasso.entry))?;
-        let cycle_start = is_endless.then_some(moves.len());
-        moves.extend(trace::moves_along(machine, store, &lasso.cycle)?);
-        if machine.model.lessons.are_new() || !confirm(machine, &moves, cycle_start)? {
+        let (names, cycle_start) = if is_endless {
+            let (names, start) = moves::of_lasso(machine, &self.search, lasso.entry, &lasso.cycle)?;
+            (names, Some(start))
+        } else {
+            let mut picks = moves::to_state(machine, &self.search, lasso.entry)?;
+            // The partial order puts steps in front that have nothing to do with the fault.
+            if self.search.reduced.order && explanation.is_none() {
+                picks = shorten(machine, property, picks, None)?;
+            }
+            (moves::of_picks(machine, &picks)?, None)
+        };
+        let Some(trace) = confirmed(machine, self.options, names, cycle_start)? else {
             return Ok(());
-        }
-        let is_shown = self.options.illustrate && moves.len() <= MOST_STEPS;
-        let trace = trace::follow(machine, moves, cycle_start, Detail::with_states(is_shown))?;
-        let trace = trace.expect("the search has taken these steps");
+        };
         let usual = || {
             let model = &machine.model;
             sentences::explain(model, property, &trace, &lasso.victims, lasso.section, goal)
@@ -224,4 +223,18 @@ impl Check<'_, '_> {
         self.sample.get_or_insert(trace);
         Ok(())
     }
+}
+
+/// The history of these steps, if the real program bears it out. If not, there is a new lesson.
+pub(super) fn confirmed(
+    machine: &mut Machine<'_>,
+    options: &Options,
+    moves: Vec<String>,
+    cycle_start: Option<usize>,
+) -> Result<Option<Trace>, Halt> {
+    if machine.model.lessons.are_new() || !confirm(machine, &moves, cycle_start)? {
+        return Ok(None);
+    }
+    let is_shown = options.illustrate && moves.len() <= MOST_STEPS;
+    trace::follow(machine, moves, cycle_start, Detail::with_states(is_shown))
 }

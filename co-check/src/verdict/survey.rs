@@ -3,9 +3,9 @@
 use super::Check;
 use super::properties::Suspicion;
 use crate::analyse::survey::{Peak, Prospects, collisions, dismissals, peaks};
-use crate::explain::list;
 use crate::explain::sentences::names;
 use crate::explain::trace::{self, Detail};
+use crate::explain::{list, moves};
 use crate::graph::StateId;
 use crate::input::limits::Halt;
 use crate::input::options::{Property, Status};
@@ -147,8 +147,8 @@ impl Check<'_, '_> {
             machine.program.alarm,
         )?;
         for collision in found.into_iter().take(MOST_RACES) {
-            let way = self.search.way_to(collision.state);
-            let moves = trace::moves_between(machine, &self.search.store, &way)?;
+            let picks = moves::to_state(machine, &self.search, collision.state)?;
+            let moves = moves::of_picks(machine, &picks)?;
             let trace = trace::follow(machine, moves, None, Detail::Steps)?;
             let model = &machine.model;
             self.report.findings.races.push(Race {

@@ -13,6 +13,8 @@ use crate::run::failure::Usage;
 pub struct Params {
     given: BTreeMap<String, String>,
     asked: Mutex<BTreeSet<String>>,
+    /// The value of each that is a whole number.
+    numbers: Mutex<BTreeMap<String, i64>>,
     misuse: Mutex<Option<String>>,
 }
 
@@ -35,6 +37,22 @@ impl Params {
         self.asked
             .lock()
             .extend(names.iter().map(|&name| name.to_owned()));
+    }
+
+    /// The value of each parameter so far that is a whole number.
+    pub fn numbers(&self) -> BTreeMap<String, i64> {
+        self.numbers.lock().clone()
+    }
+
+    /// The same values, except for these.
+    pub fn with(&self, numbers: &BTreeMap<String, i64>) -> Arc<Self> {
+        let mut given = self.given.clone();
+        given.extend(
+            numbers
+                .iter()
+                .map(|(name, number)| (name.clone(), number.to_string())),
+        );
+        Params::new(given)
     }
 
     /// The error for a value that the program could not use.
@@ -66,12 +84,22 @@ impl Params {
 pub trait Param: Sized {
     /// Reads the text after `=`.
     fn read(text: &str) -> Option<Self>;
+
+    /// Its value, if it is a whole number.
+    #[doc(hidden)]
+    fn number(&self) -> Option<i64> {
+        None
+    }
 }
 
 macro_rules! parsed {
     ($($type:ty)*) => {$(impl Param for $type {
         fn read(text: &str) -> Option<Self> {
             text.parse().ok()
+        }
+
+        fn number(&self) -> Option<i64> {
+            stringify!($type).starts_with(['i', 'u']).then(|| self.to_string().parse().ok())?
         }
     })*};
 }
@@ -112,9 +140,17 @@ pub fn param<T: Param>(name: &str, default: T) -> T {
         return default;
     };
     params.declare(&[name]);
-    let Some(text) = params.given.get(name) else {
-        return default;
-    };
+    let value = params
+        .given
+        .get(name)
+        .map_or(default, |text| read(name, text));
+    if let Some(number) = value.number() {
+        params.numbers.lock().insert(name.to_owned(), number);
+    }
+    value
+}
+
+fn read<T: Param>(name: &str, text: &str) -> T {
     T::read(text).unwrap_or_else(|| {
         misuse(format!(
             "-D {name}={text}: the value must be of type {}",

@@ -1,0 +1,106 @@
+//! Goes on with random histories where the search has stopped at a limit.
+
+use std::time::{Duration, Instant};
+
+use super::properties::confirmed;
+use super::{Check, empty_report, outcomes};
+use crate::explain::trace::{self, Detail};
+use crate::explain::{moves, sentences};
+use crate::input::limits::{Halt, Limit};
+use crate::input::options::{Options, Status};
+use crate::machine::Machine;
+use crate::model::Model;
+use crate::report::{Counterexample, Report};
+use crate::search::sample::{Sample, shorten};
+
+/// Once the alarm is raised, the time for the histories, and for each thing that is done with them.
+const TIME_TO_WALK: Duration = Duration::from_millis(120);
+const TIME_TO_REPORT: Duration = Duration::from_millis(40);
+/// The most times to start again with a new lesson.
+const MOST_STARTS: usize = 4;
+
+impl Check<'_, '_> {
+    /// A machine of its own takes the histories, so the search's states stay as they are.
+    pub(super) fn past_limits(&mut self) -> Result<(), Halt> {
+        if self.options.is_aside
+            || self
+                .search
+                .limit
+                .is_none_or(|limit| limit == Limit::Interrupt)
+        {
+            return Ok(());
+        }
+        let model = &self.machine.model;
+        let mut lessons = model.lessons.for_next_search();
+        let deadline = deadline(self.machine, TIME_TO_WALK);
+        for _ in 0..MOST_STARTS {
+            let model = Model::new(model.settings, lessons);
+            let mut machine = Machine::new(model, self.machine.program, Some(self.options));
+            let mut found = empty_report(self.options);
+            let ended = sample(
+                &mut machine,
+                self.options,
+                &self.report,
+                deadline,
+                &mut found,
+            );
+            if !machine.model.lessons.are_new() {
+                self.sampled = Some(found);
+                return ended;
+            }
+            lessons = machine.model.lessons.for_next_search();
+        }
+        Ok(())
+    }
+}
+
+/// Without the alarm, only the budget counts, and the report is the same each time.
+fn deadline(machine: &Machine<'_>, time: Duration) -> Option<Instant> {
+    machine.program.alarm.limit().map(|_| Instant::now() + time)
+}
+
+/// Adds to `found` the outcomes, and the violations that are not `known`.
+fn sample(
+    machine: &mut Machine<'_>,
+    options: &Options,
+    known: &Report,
+    until: Option<Instant>,
+    found: &mut Report,
+) -> Result<(), Halt> {
+    let sample = Sample::take(machine, until)?;
+    if sample.histories > 0 {
+        found.notes.push(format!(
+            "Past the limit, {} random {} taken. What went wrong in them is real, but a shorter history may show it too.",
+            sample.histories,
+            if sample.histories == 1 { "history was" } else { "histories were" },
+        ));
+    }
+    for (property, picks) in sample.bad {
+        if known.violates(property) {
+            continue;
+        }
+        let picks = shorten(machine, property, picks, deadline(machine, TIME_TO_REPORT))?;
+        let names = moves::of_picks(machine, &picks)?;
+        let Some(trace) = confirmed(machine, options, names, None)? else {
+            return Ok(());
+        };
+        found.properties.insert(property, Status::Violated);
+        found.counterexamples.push(Counterexample {
+            property,
+            explanation: sentences::explain(&machine.model, property, &trace, &[], None, None),
+            history: trace.history,
+        });
+    }
+    let until = deadline(machine, TIME_TO_REPORT);
+    for picks in sample.ends.iter().filter(|_| !options.safety_only) {
+        let names = moves::of_picks(machine, picks)?;
+        let trace = trace::follow(machine, names, None, Detail::Steps)?;
+        found
+            .outcomes
+            .extend(trace.map(|trace| outcomes::outcome(&machine.model, &trace, false)));
+        if until.is_some_and(|until| Instant::now() > until) {
+            break;
+        }
+    }
+    Ok(())
+}
