@@ -14,7 +14,7 @@ use cobegin_runtime::run::stack::{STACK, retry_if_too_deep, with_stack};
 use crate::attribute::{About, Returns};
 use crate::guard::{GiveUp, Guard};
 use crate::options::set_option;
-use crate::{Entry, Fairness, Grain, Memory, Property, Render, Report, Verdict};
+use crate::{Entry, Fairness, Grain, Memory, Property, Reduce, Render, Report, Verdict};
 
 /// Why a program cannot be checked.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -94,6 +94,12 @@ impl Check {
     /// Like `--grain`.
     pub fn grain(mut self, grain: Grain) -> Self {
         self.options.grain = grain;
+        self
+    }
+
+    /// Like `--reduce`.
+    pub fn reduce(mut self, reduce: Reduce) -> Self {
+        self.options.reduce = reduce;
         self
     }
 

@@ -14,7 +14,7 @@ use cobegin_runtime::system::{self, INTERRUPTED};
 const TICK: Duration = Duration::from_millis(2);
 /// How long after a limit a check may go on with its report, and when it is given up.
 const OVERTIME: Duration = Duration::from_millis(300);
-const OVERDUE: Duration = Duration::from_millis(700);
+const OVERDUE: Duration = Duration::from_millis(850);
 /// How long the program's own code may run without an action.
 const STUCK: Duration = Duration::from_secs(10);
 

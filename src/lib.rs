@@ -16,7 +16,7 @@ mod report;
 mod size;
 
 pub use checking::{Check, CheckError, check};
-pub use cobegin_check::options::{Fairness, Grain, Memory, Property, Status, Verdict};
+pub use cobegin_check::options::{Fairness, Grain, Memory, Property, Reduce, Status, Verdict};
 pub use cobegin_check::report::{Counterexample, History, NotAtomic, Outcome, Report, Step};
 pub use cobegin_macros::{atomic, co, main, procedure, process, program, shared, test};
 pub use cobegin_runtime::blocking::message::{Channel, Operation};

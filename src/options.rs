@@ -62,10 +62,11 @@ fn truth(text: &str) -> Result<bool, String> {
 }
 
 /// The options that only a check takes.
-pub const CHECK_OPTIONS: [&str; 6] = [
+pub const CHECK_OPTIONS: [&str; 7] = [
     "fairness",
     "memory",
     "grain",
+    "reduce",
     "max-states",
     "max-memory",
     "timeout",
@@ -77,6 +78,7 @@ pub fn set_option(options: &mut Options, name: &str, value: &str) -> Result<(), 
         "fairness" => options.fairness = value.parse()?,
         "memory" => options.memory = value.parse()?,
         "grain" => options.grain = value.parse()?,
+        "reduce" => options.reduce = value.parse()?,
         "entry" => options.monitors.entry = Some(value.parse()?),
         "spurious" => options.monitors.spurious = truth(value)?,
         "max-states" => options.max_states = Some(count(value)?),

@@ -34,6 +34,7 @@ Checking:
   --fairness none|unconditional|weak|strong     (default: weak)
   --memory sc|tso|pso|wo|rc     (default: sc)
   --grain fine|statement        (default: fine)
+  --reduce auto|on|off          Leaves out states that change no verdict (auto: past a million)
   --safety                      Leaves out liveness and outcomes, for large programs
   --max-states N, --max-memory SIZE, --timeout TIME     (default: 2G and 10s for each listing)
   --replay SCHEDULE             Runs the program through one reported history

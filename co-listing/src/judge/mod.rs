@@ -11,8 +11,9 @@ mod survey;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
-use cobegin_check::options::{Options as CheckOptions, Verdict};
+use cobegin_check::options::{Options as CheckOptions, Reduce, Verdict};
 use cobegin_check::report::Report;
+use cobegin_check::{Sizes, suggest_size};
 use cobegin_runtime::system::INTERRUPTED;
 
 use crate::guess::{Guessed, Size};
@@ -27,6 +28,8 @@ const USUAL_TIME: Duration = Duration::from_secs(10);
 const TRIAL_STATES: u64 = 150_000;
 /// The same for a second look at larger sizes, after an `ok`.
 const LOOK_STATES: u64 = 200_000;
+/// The same for either of those, repeated with the reductions.
+const REDUCED_STATES: u64 = 60_000;
 /// Sizes up to this are tried as they are written, before any is shrunk.
 const MODEST: i64 = 6;
 
@@ -108,6 +111,16 @@ impl Listing<'_> {
             (runnable, report) = larger;
         }
         judge.doubt(&runnable, &report)?;
+        if !INTERRUPTED.load(Relaxed) {
+            let options = runnable.check_options(given);
+            suggest_size(
+                &mut report,
+                &runnable.numbers(),
+                &options,
+                judge.is_over(),
+                |sizes, options| judge.resized(&runnable, sizes, options),
+            );
+        }
         // A replay has no `--at-most`, whose numbers bear on the sizes.
         if runnable.size != Size::Usual || !self.options.at_most.is_empty() {
             flags.extend(runnable.guessed.flags.iter().cloned());
@@ -207,12 +220,43 @@ impl Judge<'_> {
 
     /// One search. With a `budget` of states, it also leaves most of the time to others.
     fn trial(&self, runnable: &mut Runnable, budget: Option<u64>) -> Result<Report, Messages> {
-        let is_brief = budget.is_some();
         let mut options = runnable.check_options(self.given);
-        let left = self.time_left();
-        runnable.was_brief = is_brief;
-        options.timeout = Some(if is_brief { left / 3 } else { left });
+        runnable.was_brief = budget.is_some();
         options.max_states = options.max_states.or(budget);
+        let report = self.check(runnable, &options)?;
+        // `auto` would reduce only past the budget, and a smaller size is the worse way out.
+        let is_too_large = report.verdict == Verdict::Incomplete
+            && budget.is_some_and(|budget| report.states > budget);
+        if !is_too_large || options.reduce != Reduce::Auto || self.given.max_states.is_some() {
+            return Ok(report);
+        }
+        options.reduce = Reduce::On;
+        options.max_states = Some(REDUCED_STATES);
+        self.check(runnable, &options)
+    }
+
+    /// A quick check with these constants changed.
+    fn resized(
+        &self,
+        runnable: &Runnable,
+        sizes: &Sizes,
+        options: &CheckOptions,
+    ) -> Option<Report> {
+        let mut changed = runnable.options.clone();
+        changed.defines.extend(
+            sizes
+                .iter()
+                .map(|(name, size)| (name.clone(), size.to_string())),
+        );
+        let mut resized = Runnable::of(self.listing, &changed, runnable.size).ok()?;
+        let options = resized.check_options(options);
+        (self.checker)(&|| resized.execute(), &options).ok()
+    }
+
+    fn check(&self, runnable: &Runnable, options: &CheckOptions) -> Result<Report, Messages> {
+        let mut options = options.clone();
+        let left = self.time_left();
+        options.timeout = Some(if runnable.was_brief { left / 3 } else { left });
         (self.checker)(&|| runnable.execute(), &options).map_err(|reason| Messages {
             errors: vec![self.refusal(&reason)],
             ..runnable.messages.clone()

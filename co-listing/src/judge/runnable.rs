@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use cobegin_check::Sizes;
 use cobegin_check::options::Options as CheckOptions;
 use cobegin_runtime::run::settings::{Entry, MonitorOptions};
 use cobegin_runtime::seam;
@@ -12,7 +13,7 @@ use crate::interpret::{self, Sightings};
 use crate::lex::{self, Token};
 use crate::message::{At, Diagnostic, Messages, list};
 use crate::options::Options;
-use crate::program::{Plan, Program, StmtKind};
+use crate::program::{Expr, Plan, Program, StmtKind, Value};
 use crate::resolve::{Resolved, resolve};
 use crate::text::foreign::language;
 use crate::text::spelling::most_alike;
@@ -103,6 +104,19 @@ impl Runnable {
             .filter(|(_, is_reached)| !is_reached)
             .map(|(line, _)| line)
             .collect()
+    }
+
+    /// The constants that are whole numbers, and do not follow from others.
+    pub(super) fn numbers(&self) -> Sizes {
+        let mut sizes = Sizes::new();
+        for (id, variable) in self.program.variables.iter() {
+            if let Some(Value::Int(size)) = self.plan.constants[id]
+                && matches!(variable.formula, None | Some(Expr::Literal(_)))
+            {
+                sizes.insert(variable.name.clone(), size);
+            }
+        }
+        sizes
     }
 
     /// Whether a process that is no server never ends.

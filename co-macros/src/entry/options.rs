@@ -21,6 +21,7 @@ pub const OF_TEST: &[Known] = &[
     option("fairness", &["none", "unconditional", "weak", "strong"]),
     option("memory", &["sc", "tso", "pso", "wo", "rc"]),
     option("grain", &["fine", "statement"]),
+    option("reduce", &["auto", "on", "off"]),
     option("entry", &["fifo", "any"]),
     option("spurious", &["true", "false"]),
     option("violates", PROPERTIES),
