@@ -1,5 +1,6 @@
 //! The examples get the verdicts that SPIN gave to Promela models of the same algorithms. Those
 //! of the `kind/` rows are in `data/spin`. The command gives the same answers for their listings.
+//! Neither those nor any other example's answers change with the reductions.
 
 mod common;
 
@@ -265,14 +266,39 @@ fn the_filter_lock_has_about_the_states_of_a_model_written_by_hand() {
     assert!((190_197..=190_197 * 12 / 10).contains(&states), "{states}");
 }
 
-#[test]
-fn the_command_gives_the_same_answers() {
+/// The command line of each program in the table.
+fn lines() -> BTreeSet<String> {
     let line = |row: &str| {
         let fields = Vec::from_iter(row.split('\t'));
         command(fields[0], fields[1], fields[2])
     };
-    let rows = include_str!("data/spin_verdicts.tsv").lines().skip(1);
-    for line in BTreeSet::from_iter(rows.map(line)) {
+    include_str!("data/spin_verdicts.tsv")
+        .lines()
+        .skip(1)
+        .map(line)
+        .collect()
+}
+
+#[test]
+fn the_reductions_change_no_answer_in_the_table() {
+    let programs = lines()
+        .into_iter()
+        .map(|line| line.split(" --fairness").next().unwrap().to_owned());
+    for line in BTreeSet::from_iter(programs) {
+        common::reductions::agree(&line);
+    }
+}
+
+#[test]
+fn the_reductions_change_no_answer_of_an_example() {
+    for (line, _) in common::examples::variants() {
+        common::reductions::agree(&line);
+    }
+}
+
+#[test]
+fn the_command_gives_the_same_answers() {
+    for line in lines() {
         common::twin::agree(&line, &common::checked(&line));
     }
 }

@@ -2,6 +2,8 @@
 
 #![allow(dead_code, reason = "each test crate uses a part")]
 
+pub mod examples;
+pub mod reductions;
 pub mod twin;
 
 use std::collections::BTreeSet;

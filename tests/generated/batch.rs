@@ -11,7 +11,7 @@ use std::sync::LazyLock;
 use std::time::Duration;
 
 use crate::answer::Answer;
-use crate::case::Version;
+
 use crate::common::output;
 
 /// The folder of this test's binary, which also has the library's dependencies.
@@ -49,11 +49,21 @@ static LIBRARY: LazyLock<String> = LazyLock::new(|| {
     library["filenames"][0].as_str().unwrap().to_owned()
 });
 
-/// Whether a check merges histories.
+/// How a check searches.
 #[derive(Clone, Copy)]
-pub enum Folding {
+pub enum Mode {
     Folded,
     Unfolded,
+    /// Folded, and with the reductions, under this fairness.
+    Reduced(&'static str),
+    /// The same without them.
+    Full(&'static str),
+}
+
+/// A Rust module with a function `program`.
+pub struct Module {
+    pub name: String,
+    pub source: String,
 }
 
 /// Where a check gives up.
@@ -72,7 +82,7 @@ pub struct Batch {
 
 impl Batch {
     /// Compiles all the programs that can be compiled.
-    pub fn compile(versions: &[&Version]) -> Batch {
+    pub fn compile(versions: &[&Module]) -> Batch {
         let name = format!("generated-{}-{}", std::process::id(), versions[0].name);
         let mut batch = Batch {
             folder: Path::new(env!("CARGO_TARGET_TMPDIR")).join(name),
@@ -143,37 +153,45 @@ impl Batch {
     }
 
     /// Why the program was left out, if it was.
-    pub fn errors(&self, version: &Version) -> Option<&str> {
+    pub fn errors(&self, version: &Module) -> Option<&str> {
         self.errors.get(&version.name).map(String::as_str)
     }
 
-    /// Checks a program, or says why there is no report. Each check is a process of its own, as a refusal can end one.
-    pub fn check(
+    /// What a check of a program finds, or why there is no report.
+    pub fn check(&self, version: &Module, mode: Mode, limit: Limit) -> Result<Answer, String> {
+        Ok(Answer::from_json(&self.report(version, mode, limit)?))
+    }
+
+    /// The whole report. Each check is a process of its own, as a refusal can end one.
+    pub fn report(
         &self,
-        version: &Version,
-        folding: Folding,
+        version: &Module,
+        mode: Mode,
         limit: Limit,
-    ) -> Result<Answer, String> {
-        let folding = match folding {
-            Folding::Folded => "folded",
-            Folding::Unfolded => "unfolded",
+    ) -> Result<serde_json::Value, String> {
+        let (mode, fairness) = match mode {
+            Mode::Folded => ("folded", "weak"),
+            Mode::Unfolded => ("unfolded", "weak"),
+            Mode::Reduced(fairness) => ("reduced", fairness),
+            Mode::Full(fairness) => ("folded", fairness),
         };
         let mut command = Command::new(self.folder.join("batch"));
         command.args([
             &version.name,
-            folding,
+            mode,
+            fairness,
             &limit.states.to_string(),
             &limit.time.as_millis().to_string(),
         ]);
         let checked = output(&mut command);
         if checked.status != 0 {
             return Err(format!(
-                "the {folding} check ends with status {}: {}",
+                "the {mode} check ends with status {}: {}",
                 checked.status,
                 checked.stderr.trim()
             ));
         }
-        Ok(Answer::from_json(&checked.json()))
+        Ok(checked.json())
     }
 }
 

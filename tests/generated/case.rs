@@ -1,5 +1,6 @@
 //! A program and its rewritten twin, both made from one seed.
 
+use crate::batch::Module;
 use crate::dice::Dice;
 use crate::rewrite::{self, Rewrite};
 use crate::tree::Program;
@@ -16,17 +17,17 @@ pub struct Case {
 
 /// One of the two programs of a case.
 pub struct Version {
-    /// The name of its module in a batch.
-    pub name: String,
     pub program: Program,
-    pub source: String,
+    pub module: Module,
 }
 
 impl Version {
     pub fn new(role: &str, seed: u64, program: Program) -> Version {
         Version {
-            name: format!("{role}_{seed}"),
-            source: print::source(&program),
+            module: Module {
+                name: format!("{role}_{seed}"),
+                source: print::source(&program),
+            },
             program,
         }
     }
@@ -46,7 +47,7 @@ impl Case {
         }
     }
 
-    pub fn versions(&self) -> [&Version; 2] {
-        [&self.original, &self.twin]
+    pub fn modules(&self) -> [&Module; 2] {
+        [&self.original.module, &self.twin.module]
     }
 }

@@ -3,8 +3,9 @@
 use std::time::Duration;
 
 use crate::answer::{Answer, Side, differences};
-use crate::batch::{Batch, Folding, Limit};
+use crate::batch::{Batch, Limit, Mode};
 use crate::case::{Case, Version};
+use crate::reductions;
 use crate::rewrite::Rewrite;
 
 /// For a finite program.
@@ -35,6 +36,7 @@ pub enum Fault {
     Audit,
     FoldingChangesAnswer,
     RewriteChangesAnswer,
+    ReductionChangesAnswer,
 }
 
 /// A fault, and what shows it.
@@ -78,7 +80,7 @@ impl Judgement {
 
     /// Judges one program, and gives the answer of its default check.
     fn version(&mut self, version: &Version, batch: &Batch) -> Option<Answer> {
-        if let Some(errors) = batch.errors(version) {
+        if let Some(errors) = batch.errors(&version.module) {
             self.fail(Fault::DoesNotCompile, errors.to_owned());
             return None;
         }
@@ -88,29 +90,39 @@ impl Judgement {
         let folded = self.check(
             version,
             batch,
-            Folding::Folded,
+            Mode::Folded,
             if should_close { TO_CLOSE } else { limit },
         )?;
         if let Some(reason) = &folded.incomplete
             && should_close
         {
-            self.unclosed
-                .push(format!("{}: {reason}\n{}", version.name, version.source));
+            self.unclosed.push(format!(
+                "{}: {reason}\n{}",
+                version.module.name, version.module.source
+            ));
         }
-        if let Some(unfolded) = self.check(version, batch, Folding::Unfolded, limit) {
+        if let Some(unfolded) = self.check(version, batch, Mode::Unfolded, limit) {
             self.too_large += usize::from(is_finite && !unfolded.is_complete());
             if is_finite && unfolded.is_complete() && !folded.is_complete() {
                 self.fail(
                     Fault::FoldingChangesAnswer,
-                    format!("{}: only the unfolded check finishes", version.name),
+                    format!("{}: only the unfolded check finishes", version.module.name),
                 );
             }
             for difference in folding_differences(&folded, &unfolded) {
                 self.fail(
                     Fault::FoldingChangesAnswer,
-                    format!("{}: {difference}", version.name),
+                    format!("{}: {difference}", version.module.name),
                 );
             }
+        }
+        if folded.is_complete()
+            && let Err(difference) = reductions::compare_compiled(&version.module, batch)
+        {
+            self.fail(
+                Fault::ReductionChangesAnswer,
+                format!("{}: {difference}", version.module.name),
+            );
         }
         Some(folded)
     }
@@ -119,22 +131,25 @@ impl Judgement {
         &mut self,
         version: &Version,
         batch: &Batch,
-        folding: Folding,
+        mode: Mode,
         limit: Limit,
     ) -> Option<Answer> {
-        match batch.check(version, folding, limit) {
+        match batch.check(&version.module, mode, limit) {
             Ok(answer) => {
                 for note in answer
                     .notes
                     .iter()
                     .filter(|note| note.to_lowercase().contains("audit"))
                 {
-                    self.fail(Fault::Audit, format!("{}: {note}", version.name));
+                    self.fail(Fault::Audit, format!("{}: {note}", version.module.name));
                 }
                 Some(answer)
             }
             Err(refusal) => {
-                self.fail(Fault::Refused, format!("{}: {refusal}", version.name));
+                self.fail(
+                    Fault::Refused,
+                    format!("{}: {refusal}", version.module.name),
+                );
                 None
             }
         }

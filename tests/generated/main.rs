@@ -2,7 +2,8 @@
 //!
 //! Each program is checked with and without folding, and so is a twin that was rewritten in ways that keep its
 //! meaning. All four answers must agree. Programs without Rust are also checked as files, by the
-//! command's interpreter.
+//! command's interpreter. Each is also checked with the reductions on, and so are the programs of
+//! `families`, which are made to fool them.
 //!
 //! ```sh
 //! cargo test --test generated
@@ -17,12 +18,14 @@ mod case;
 #[path = "../common/mod.rs"]
 mod common;
 mod dice;
+mod families;
 mod fill;
 mod generate;
 mod grammar;
 mod judge;
 mod oracle;
 mod print;
+mod reductions;
 mod rewrite;
 mod tally;
 mod tree;
@@ -55,9 +58,17 @@ fn setting(name: &str, default: u64) -> u64 {
     }
 }
 
+fn on_all_cores(work: impl Fn() + Sync) {
+    std::thread::scope(|scope| {
+        for _ in 0..std::thread::available_parallelism().map_or(1, usize::from) {
+            scope.spawn(&work);
+        }
+    });
+}
+
 fn judge_batch(seeds: &[u64], tally: &Mutex<Tally>) {
     let cases = Vec::from_iter(seeds.iter().copied().map(Case::new));
-    let batch = Batch::compile(&Vec::from_iter(cases.iter().flat_map(Case::versions)));
+    let batch = Batch::compile(&Vec::from_iter(cases.iter().flat_map(Case::modules)));
     for case in &cases {
         let judgement = Judgement::of(case, &batch);
         tally.lock().unwrap().add(case, &judgement);
@@ -72,13 +83,9 @@ fn neither_folding_nor_rewriting_changes_an_answer() {
     let batches = Mutex::new(seeds.chunks(BATCH_SIZE));
     let next_batch = || batches.lock().unwrap().next();
     let tally = Mutex::new(Tally::default());
-    std::thread::scope(|scope| {
-        for _ in 0..std::thread::available_parallelism().map_or(1, usize::from) {
-            scope.spawn(|| {
-                while let Some(seeds) = next_batch() {
-                    judge_batch(seeds, &tally);
-                }
-            });
+    on_all_cores(|| {
+        while let Some(seeds) = next_batch() {
+            judge_batch(seeds, &tally);
         }
     });
     let tally = tally.into_inner().unwrap();
@@ -113,6 +120,53 @@ fn the_command_gives_the_answers_of_the_macros() {
 }
 
 #[test]
+fn the_reductions_change_no_answer_of_a_family() {
+    let first = setting("COBEGIN_SEED", DEFAULT_SEED);
+    let count = setting("COBEGIN_PROGRAMS", DEFAULT_PROGRAMS);
+    let seeds = Mutex::new((0..count).map(|index| first.wrapping_add(index)));
+    let next_seed = || seeds.lock().unwrap().next();
+    let results = Mutex::new(Vec::new());
+    on_all_cores(|| {
+        while let Some(seed) = next_seed() {
+            let result = reductions::compare(seed);
+            results.lock().unwrap().push(result);
+        }
+    });
+    let results = results.into_inner().unwrap();
+    let share = |has: fn(&reductions::Coverage) -> bool| {
+        100 * results
+            .iter()
+            .flatten()
+            .filter(|coverage| coverage.is_complete && has(coverage))
+            .count()
+            / results.len()
+    };
+    let complete = share(|_| true);
+    let order = share(|coverage| coverage.has_order);
+    let symmetry = share(|coverage| coverage.has_symmetry);
+    writeln!(std::io::stderr(), "of {count} families, {complete}% were compared in full: {order}% under the partial order, {symmetry}% under symmetry").unwrap();
+    let faults = Vec::from_iter(results.into_iter().filter_map(Result::err));
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+    assert!(count < DEFAULT_PROGRAMS || complete >= 80 && order >= 20 && symmetry >= 30);
+}
+
+#[test]
+fn the_reductions_change_no_answer_of_a_family_in_a_macro() {
+    let first = setting("COBEGIN_SEED", DEFAULT_SEED).wrapping_add(1 << 32);
+    let count = setting("COBEGIN_PROGRAMS", DEFAULT_PROGRAMS).div_ceil(2);
+    let modules =
+        Vec::from_iter((0..count).map(|index| reductions::module(first.wrapping_add(index))));
+    for modules in modules.chunks(BATCH_SIZE) {
+        let batch = Batch::compile(&Vec::from_iter(modules));
+        for module in modules {
+            if let Err(fault) = reductions::compare_compiled(module, &batch) {
+                panic!("{}: {fault}\n{}", module.name, module.source);
+            }
+        }
+    }
+}
+
+#[test]
 fn the_default_run_has_each_construct_and_each_rewrite() {
     let cases = Vec::from_iter((DEFAULT_SEED..DEFAULT_SEED + DEFAULT_PROGRAMS).map(Case::new));
     let mut missing = BTreeSet::from_iter(grammar::all_forms().iter().map(|form| form.construct));
@@ -132,7 +186,7 @@ fn the_default_run_has_each_construct_and_each_rewrite() {
     }
     for case in &cases {
         assert_ne!(
-            case.original.source, case.twin.source,
+            case.original.module.source, case.twin.module.source,
             "the twin of {} is the original",
             case.seed
         );

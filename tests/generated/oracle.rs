@@ -4,7 +4,7 @@
 use std::path::Path;
 
 use crate::answer::{Answer, Side, differences};
-use crate::batch::{Batch, Folding};
+use crate::batch::{Batch, Mode};
 use crate::case::Version;
 use crate::common::{cobegin, twin::AS_IN_MACROS};
 use crate::dice::Dice;
@@ -16,19 +16,25 @@ pub fn compare(seeds: &[u64]) -> Vec<Result<bool, String>> {
     let version =
         |&seed: &u64| Version::new("listing", seed, generate::listing(&mut Dice::new(seed)));
     let versions = Vec::from_iter(seeds.iter().map(version));
-    let batch = Batch::compile(&Vec::from_iter(&versions));
+    let batch = Batch::compile(&Vec::from_iter(
+        versions.iter().map(|version| &version.module),
+    ));
     let compare = |version: &Version| {
-        both_ways(version, &batch)
-            .map_err(|fault| format!("==== {}: {fault}\n{}", version.name, version.source))
+        both_ways(version, &batch).map_err(|fault| {
+            format!(
+                "==== {}: {fault}\n{}",
+                version.module.name, version.module.source
+            )
+        })
     };
     versions.iter().map(compare).collect()
 }
 
 fn both_ways(version: &Version, batch: &Batch) -> Result<bool, String> {
-    if let Some(errors) = batch.errors(version) {
+    if let Some(errors) = batch.errors(&version.module) {
         return Err(errors.to_owned());
     }
-    let compiled = batch.check(version, Folding::Folded, TO_FINISH)?;
+    let compiled = batch.check(&version.module, Mode::Folded, TO_FINISH)?;
     let interpreted = as_file(version)?;
     let mut found = differences(
         Side {
@@ -62,9 +68,9 @@ fn both_ways(version: &Version, batch: &Batch) -> Result<bool, String> {
 }
 
 fn as_file(version: &Version) -> Result<Answer, String> {
-    let (_, listing) = version.source.split_once("program! {").unwrap();
+    let (_, listing) = version.module.source.split_once("program! {").unwrap();
     let listing = listing.rsplitn(3, '}').last().unwrap();
-    let file = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{}.txt", version.name));
+    let file = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{}.txt", version.module.name));
     std::fs::write(&file, listing).unwrap();
     let states = TO_FINISH.states.to_string();
     let mut arguments = vec![

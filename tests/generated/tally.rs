@@ -47,10 +47,13 @@ impl Tally {
                 .insert(case.seed);
             println!("{:?}: {}", failure.fault, failure.detail);
         }
-        println!("---- {}\n{}", case.original.name, case.original.source);
+        println!(
+            "---- {}\n{}",
+            case.original.module.name, case.original.module.source
+        );
         println!(
             "---- {}, by {:?}\n{}",
-            case.twin.name, case.rewrites, case.twin.source
+            case.twin.module.name, case.rewrites, case.twin.module.source
         );
     }
 }
