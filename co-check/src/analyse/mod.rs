@@ -5,20 +5,12 @@
 //! `report`.
 
 pub mod at_most_once;
-mod contests;
-mod fairness;
 mod liveness;
 mod outcomes;
-mod overtakes;
-mod scheduler;
 pub mod survey;
-mod targets;
 #[cfg(test)]
 mod tests;
-mod tracked;
 pub mod vacuity;
-mod vigil;
 
-pub use fairness::Lasso;
-pub use liveness::Liveness;
+pub use liveness::{Lasso, Liveness};
 pub use outcomes::{Ending, Endings, Shape};

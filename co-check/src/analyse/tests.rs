@@ -1,7 +1,7 @@
 //! Fair components and counts of histories, in graphs that are written out by hand.
 
 use super::Shape;
-use super::fairness::{Duty, FairSearch, Scheduler};
+use super::liveness::fairness::{Duty, FairSearch, Scheduler};
 use crate::graph::tests::{alarm, graph, mover};
 use crate::graph::{Edge, Graph, Mover, StateId};
 use crate::tables::Id;

@@ -1,18 +1,32 @@
 //! Liveness: a property is violated if a fair history stays for ever among states in which a
 //! process waits for something, without its happening.
+//!
+//! `contests` and `targets` say who waits for what. `vigil` looks for such a history with
+//! `fairness` and the `scheduler`, and under symmetry on the pairs of `tracked`. It may use all
+//! that `analyse` may.
 
-use super::contests::Contests;
-use super::fairness::{Found, Lasso};
-use super::overtakes::overtakes;
-use super::scheduler::ProgramScheduler;
-use super::tracked::Passage;
-use super::vigil::{Vigil, nearer};
+mod contests;
+pub(super) mod fairness;
+mod overtakes;
+mod scheduler;
+mod targets;
+mod tracked;
+mod vigil;
+
 use crate::graph::{Graph, Mover, StateId};
 use crate::input::limits::{Alarm, Limit};
 use crate::input::options::Fairness;
 use crate::machine::Machine;
 use crate::model::{ActorId, Flags, Model, Node, Op, SectionId};
 use crate::search::{Search, Store};
+use contests::Contests;
+use fairness::Found;
+use overtakes::overtakes;
+use scheduler::ProgramScheduler;
+use tracked::Passage;
+use vigil::{Vigil, nearer};
+
+pub use fairness::Lasso;
 
 /// What the other contenders do while some try in vain.
 #[derive(Clone, Copy, PartialEq)]
