@@ -61,7 +61,7 @@ pub struct Search {
     pub reduced: Reduced,
     /// For each state, the one from which it was first reached.
     parents: IdVec<StateId, StateId>,
-    /// The step by which it was, if that renames.
+    /// Under symmetry, the step by which it was.
     arrivals: IdVec<StateId, Option<Turn>>,
     /// Which of its mover's steps an edge is, where its position does not tell.
     odd_picks: Map<Hop, u32>,

@@ -3,7 +3,7 @@
 use super::plan::Change;
 use super::reducer::Reducer;
 use super::{Search, Stop, store};
-use crate::graph::{Edge, Hop, RenamingId, StateId};
+use crate::graph::{Edge, Hop, StateId};
 use crate::input::options::Options;
 use crate::machine::{Facts, Machine};
 use crate::tables::Id;
@@ -88,7 +88,8 @@ impl Search {
             let (to, is_new) = self.store.insert(state, store::hash(state));
             if is_new {
                 self.parents.push(from);
-                if turn.renaming != RenamingId::NONE {
+                // Even where no name changes, a node may have given way to one that is like it.
+                if reducer.symmetry.is_some() {
                     *self.arrivals.get_or_default(to) = Some(turn);
                 }
             }
