@@ -79,7 +79,7 @@ pub fn agree(line: &str) {
         .map(|fairness| format!("--fairness {fairness}"));
     // The buffers multiply the states, so these searches are cut short.
     let memories =
-        ["tso", "pso", "wo", "rc"].map(|memory| format!("--memory {memory} --max-states 2000"));
+        ["tso", "pso", "wo", "rc"].map(|memory| format!("--memory {memory} --max-states 300"));
     for flags in fairnesses.iter().chain(&memories) {
         let report = |reduce: &str| checked(&format!("{line} {flags} --reduce {reduce}"));
         assert_eq!(

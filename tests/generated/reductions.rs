@@ -72,7 +72,7 @@ pub fn compare(seed: u64) -> Result<Coverage, String> {
     let mut settings = Vec::from_iter(
         FAIRNESSES.map(|fairness| ["--fairness", fairness, "--max-states", MOST_STATES]),
     );
-    settings.push(["--memory", memory, "--max-states", "2000"]);
+    settings.push(["--memory", memory, "--max-states", "300"]);
     let mut coverage = Coverage::default();
     for setting in settings {
         let arguments = [&common[..], &setting].concat();

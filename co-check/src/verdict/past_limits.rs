@@ -1,6 +1,6 @@
 //! Goes on with random histories where the search has stopped at a limit.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::properties::confirmed;
 use super::{Check, empty_report, outcomes};
@@ -11,11 +11,11 @@ use crate::input::options::{Options, Status};
 use crate::machine::Machine;
 use crate::model::Model;
 use crate::report::{Counterexample, Report};
-use crate::search::sample::{Sample, shorten};
+use crate::search::sample::{Budget, Sample, shorten};
 
 /// Once the alarm is raised, the time for the histories, and for each thing that is done with them.
 const TIME_TO_WALK: Duration = Duration::from_millis(120);
-const TIME_TO_REPORT: Duration = Duration::from_millis(40);
+pub const TIME_TO_REPORT: Duration = Duration::from_millis(40);
 /// The most times to start again with a new lesson.
 const MOST_STARTS: usize = 4;
 
@@ -32,18 +32,13 @@ impl Check<'_, '_> {
         }
         let model = &self.machine.model;
         let mut lessons = model.lessons.for_next_search();
-        let deadline = deadline(self.machine, TIME_TO_WALK);
+        let budget = Budget::after(self.search.store.len())
+            .in_overtime(self.machine.program.alarm, TIME_TO_WALK);
         for _ in 0..MOST_STARTS {
             let model = Model::new(model.settings, lessons);
             let mut machine = Machine::new(model, self.machine.program, Some(self.options));
             let mut found = empty_report(self.options);
-            let ended = sample(
-                &mut machine,
-                self.options,
-                &self.report,
-                deadline,
-                &mut found,
-            );
+            let ended = sample(&mut machine, self.options, &self.report, budget, &mut found);
             if !machine.model.lessons.are_new() {
                 self.sampled = Some(found);
                 return ended;
@@ -54,20 +49,16 @@ impl Check<'_, '_> {
     }
 }
 
-/// Without the alarm, only the budget counts, and the report is the same each time.
-fn deadline(machine: &Machine<'_>, time: Duration) -> Option<Instant> {
-    machine.program.alarm.limit().map(|_| Instant::now() + time)
-}
-
 /// Adds to `found` the outcomes, and the violations that are not `known`.
 fn sample(
     machine: &mut Machine<'_>,
     options: &Options,
     known: &Report,
-    until: Option<Instant>,
+    budget: Budget,
     found: &mut Report,
 ) -> Result<(), Halt> {
-    let sample = Sample::take(machine, until)?;
+    let alarm = machine.program.alarm;
+    let sample = Sample::take(machine, budget)?;
     if sample.histories > 0 {
         found.notes.push(format!(
             "Past the limit, {} random {} taken. What went wrong in them is real, but a shorter history may show it too.",
@@ -79,7 +70,12 @@ fn sample(
         if known.violates(property) {
             continue;
         }
-        let picks = shorten(machine, property, picks, deadline(machine, TIME_TO_REPORT))?;
+        let picks = shorten(
+            machine,
+            property,
+            picks,
+            budget.in_overtime(alarm, TIME_TO_REPORT),
+        )?;
         let names = moves::of_picks(machine, &picks)?;
         let Some(trace) = confirmed(machine, options, names, None)? else {
             return Ok(());
@@ -91,14 +87,14 @@ fn sample(
             history: trace.history,
         });
     }
-    let until = deadline(machine, TIME_TO_REPORT);
+    let budget = budget.in_overtime(alarm, TIME_TO_REPORT);
     for picks in sample.ends.iter().filter(|_| !options.safety_only) {
         let names = moves::of_picks(machine, picks)?;
         let trace = trace::follow(machine, names, None, Detail::Steps)?;
         found
             .outcomes
             .extend(trace.map(|trace| outcomes::outcome(&machine.model, &trace, false)));
-        if until.is_some_and(|until| Instant::now() > until) {
+        if budget.is_late() {
             break;
         }
     }

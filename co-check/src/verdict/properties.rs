@@ -1,6 +1,7 @@
 //! Decides each property that applies to the program, and adds its counterexample.
 
 use super::confirm::confirm;
+use super::past_limits::TIME_TO_REPORT;
 use super::{ALWAYS_CHECKED, Check};
 use crate::analyse::survey::Prospects;
 use crate::analyse::{Lasso, Liveness};
@@ -13,7 +14,7 @@ use crate::machine::Machine;
 use crate::model::Goal;
 use crate::report::{Counterexample, MOST_STEPS};
 use crate::search::Change;
-use crate::search::sample::shorten;
+use crate::search::sample::{Budget, shorten};
 
 /// A history that seems to break a property, and is still to be confirmed.
 pub(super) struct Suspicion {
@@ -203,7 +204,9 @@ impl Check<'_, '_> {
             let mut picks = moves::to_state(machine, &self.search, lasso.entry)?;
             // The partial order puts steps in front that have nothing to do with the fault.
             if self.search.reduced.order && explanation.is_none() {
-                picks = shorten(machine, property, picks, None)?;
+                let budget = Budget::after(self.search.store.len())
+                    .in_overtime(machine.program.alarm, TIME_TO_REPORT);
+                picks = shorten(machine, property, picks, budget)?;
             }
             (moves::of_picks(machine, &picks)?, None)
         };

@@ -8,7 +8,6 @@ mod shorten;
 mod walker;
 
 use std::collections::BTreeMap;
-use std::time::Instant;
 
 use crate::graph::Mover;
 use crate::input::limits::Halt;
@@ -19,6 +18,7 @@ use crate::tables::{Set, trimmed};
 use walker::Walker;
 
 pub use shorten::shorten;
+pub use walker::Budget;
 
 /// The most distinct ends to keep.
 const MOST_ENDS: usize = 200;
@@ -70,9 +70,9 @@ pub struct Sample {
 
 impl Sample {
     /// Takes histories until the budget is spent, or there is a new lesson.
-    pub fn take(machine: &mut Machine<'_>, deadline: Option<Instant>) -> Result<Sample, Halt> {
+    pub fn take(machine: &mut Machine<'_>, budget: Budget) -> Result<Sample, Halt> {
         let mut sample = Sample::default();
-        let mut walker = Walker::new(machine, deadline)?;
+        let mut walker = Walker::new(machine, budget)?;
         let mut random = Random(0);
         let mut depth = FIRST_DEPTH;
         while !walker.machine.model.lessons.are_new() {

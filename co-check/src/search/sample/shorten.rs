@@ -3,9 +3,7 @@
 //! It leaves out the last steps of one process, or a run of steps, and tries what is left. A step
 //! that can no longer be taken is skipped. If the property is still broken, that is the new history.
 
-use std::time::Instant;
-
-use super::walker::Walker;
+use super::walker::{Budget, Walker};
 use crate::graph::Mover;
 use crate::input::limits::Halt;
 use crate::input::options::Property;
@@ -22,10 +20,10 @@ pub fn shorten(
     machine: &mut Machine<'_>,
     property: Property,
     picks: Vec<Pick>,
-    deadline: Option<Instant>,
+    budget: Budget,
 ) -> Result<Vec<Pick>, Halt> {
     let mut shortener = Shortener {
-        walker: Walker::new(machine, deadline)?,
+        walker: Walker::new(machine, budget)?,
         property,
         best: picks,
     };

@@ -1,14 +1,42 @@
 //! Takes one history after another, within a budget.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use crate::input::limits::{Halt, Limit};
+use crate::input::limits::{Alarm, Halt, Limit};
 use crate::input::options::Property;
 use crate::machine::{Facts, Machine, Pick, Successors};
 
-/// The budget, in words of the states that are worked out, and in replayed actions.
-const MOST_WORDS: usize = 8_000_000;
-const MOST_WORK: u64 = 400_000;
+/// How much a walker may do.
+#[derive(Clone, Copy)]
+pub struct Budget {
+    /// The words of the states that it works out. It may replay one action for every twenty.
+    words: usize,
+    deadline: Option<Instant>,
+}
+
+impl Budget {
+    /// One that is in proportion to a search of so many states.
+    pub fn after(states: usize) -> Budget {
+        Budget {
+            words: (200 * states).clamp(100_000, 8_000_000),
+            deadline: None,
+        }
+    }
+
+    /// The same, with a deadline if the alarm has been raised. Without one, a walk is the same each
+    /// time.
+    pub fn in_overtime(self, alarm: &Alarm, time: Duration) -> Budget {
+        Budget {
+            deadline: alarm.limit().map(|_| Instant::now() + time),
+            ..self
+        }
+    }
+
+    pub fn is_late(&self) -> bool {
+        self.deadline
+            .is_some_and(|deadline| Instant::now() > deadline)
+    }
+}
 
 pub struct Walker<'m, 'a> {
     pub machine: &'m mut Machine<'a>,
@@ -17,23 +45,21 @@ pub struct Walker<'m, 'a> {
     pub successors: Successors,
     /// The steps since the first state.
     pub picks: Vec<Pick>,
-    words_left: usize,
+    left: Budget,
     most_work: u64,
-    deadline: Option<Instant>,
 }
 
 impl<'m, 'a> Walker<'m, 'a> {
-    pub fn new(machine: &'m mut Machine<'a>, deadline: Option<Instant>) -> Result<Self, Halt> {
+    pub fn new(machine: &'m mut Machine<'a>, budget: Budget) -> Result<Self, Halt> {
         let (_, first) = machine.initial()?;
         Ok(Walker {
-            most_work: machine.work() + MOST_WORK,
+            most_work: machine.work() + budget.words as u64 / 20,
             machine,
             state: first.clone(),
             first,
             successors: Successors::default(),
             picks: Vec::new(),
-            words_left: MOST_WORDS,
-            deadline,
+            left: budget,
         })
     }
 
@@ -46,11 +72,8 @@ impl<'m, 'a> Walker<'m, 'a> {
     pub fn look(&mut self) -> Result<Facts, Halt> {
         loop {
             self.machine.program.alarm.check()?;
-            let is_late = self.picks.len().is_multiple_of(64)
-                && self
-                    .deadline
-                    .is_some_and(|deadline| Instant::now() > deadline);
-            if is_late || self.words_left == 0 || self.machine.work() > self.most_work {
+            let is_late = self.picks.len().is_multiple_of(64) && self.left.is_late();
+            if is_late || self.left.words == 0 || self.machine.work() > self.most_work {
                 return Err(Limit::Work.into());
             }
             self.state.resize(self.machine.model.layout.words(), 0);
@@ -60,8 +83,9 @@ impl<'m, 'a> Walker<'m, 'a> {
                 .successors::<false>(&self.state, &mut self.successors)
             {
                 Ok(facts) => {
-                    self.words_left = self
-                        .words_left
+                    self.left.words = self
+                        .left
+                        .words
                         .saturating_sub(self.successors.words.len() + 4);
                     return Ok(facts);
                 }
