@@ -2,7 +2,7 @@
 //!
 //! Use it through `cobegin`, which exports the part that is stable.
 //!
-//! Its folders, from the bottom: `system`, `protocol` and `seam`; `raw`; `run`; `action` and
+//! Its folders, from the bottom: `system` and `seam`; `protocol`; `raw`; `run`; `action` and
 //! `fold`; `data`; `process`, `blocking` and `property`. Each uses only those before it.
 //!
 //! What the macros call in every statement is inlined by force only in an optimised build. In any

@@ -7,7 +7,11 @@ use std::sync::atomic::Ordering::SeqCst;
 use parking_lot::Mutex;
 
 use super::{Borrowing, erase};
-use crate::protocol::span::Span;
+use crate::protocol::span::{Fences, Span};
+use crate::system::has_lopsided_fences;
+
+/// From this many arms on, the owner saves more on its fences than the thieves pay for theirs.
+const LONG: usize = 1 << 14;
 
 /// The jobs that a thread offers, outermost first.
 pub(crate) struct Board<B: Borrowing>(Mutex<Vec<Offer<B>>>);
@@ -91,8 +95,13 @@ impl<B: Borrowing> Board<B> {
         work: impl FnOnce(&Span),
         wait: impl Fn(&Span),
     ) {
+        let fences = if arms.len() >= LONG && has_lopsided_fences() {
+            Fences::Lopsided
+        } else {
+            Fences::Even
+        };
         // It is written for each arm, so it must not share a cache line with what thieves read.
-        let span = crossbeam_utils::CachePadded::new(Span::new(arms));
+        let span = crossbeam_utils::CachePadded::new(Span::new(arms, fences));
         let _withdrawal = Withdrawal {
             board: self,
             span: &span,

@@ -4,7 +4,7 @@
 //! they run: a `Clone` or a `Drop` that comes back in, a panic, or `mem::forget`. The one exception
 //! is [`Scope::new`](scope::Scope::new), which is therefore an `unsafe fn`.
 //!
-//! It may use `protocol` and `seam`.
+//! It may use `protocol`, `seam` and `system`.
 
 #![allow(unsafe_code, reason = "this is where it lives")]
 

@@ -17,7 +17,9 @@ pub use native::{
     catch_interrupt, duplicate_stdout, leave_last_words, memory_in_use, prefer_large_pages,
     redirect_stdout, release_interrupt, terminal_has_colour, terminal_width,
 };
-pub(crate) use native::{most_threads, physical_memory, stack_bounds};
+pub(crate) use native::{
+    has_lopsided_fences, heavy_fence, most_threads, physical_memory, stack_bounds,
+};
 pub use shell::Shell;
 
 /// Set by Ctrl-C, after [`catch_interrupt`].

@@ -44,3 +44,9 @@ pub(crate) fn stack_bounds() -> Option<Range<usize>> {
 }
 
 pub fn prefer_large_pages(_: &[u32]) {}
+
+pub(crate) fn has_lopsided_fences() -> bool {
+    false
+}
+
+pub(crate) fn heavy_fence() {}

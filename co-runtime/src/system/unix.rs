@@ -200,3 +200,32 @@ pub fn prefer_large_pages(_table: &[u32]) {
         };
     }
 }
+
+/// Whether [`heavy_fence`] works.
+pub(crate) fn has_lopsided_fences() -> bool {
+    static WORKS: OnceLock<bool> = OnceLock::new();
+    *WORKS.get_or_init(|| membarrier(REGISTER_PRIVATE_EXPEDITED) && membarrier(PRIVATE_EXPEDITED))
+}
+
+/// Has each running thread of the program pass a full fence.
+pub(crate) fn heavy_fence() {
+    assert!(
+        membarrier(PRIVATE_EXPEDITED),
+        "`membarrier` has stopped working"
+    );
+}
+
+/// The commands of Linux's `membarrier`.
+const PRIVATE_EXPEDITED: libc::c_int = 1 << 3;
+const REGISTER_PRIVATE_EXPEDITED: libc::c_int = 1 << 4;
+
+#[cfg(target_os = "linux")]
+fn membarrier(command: libc::c_int) -> bool {
+    // SAFETY: the call takes no pointer, and fails where it is unknown or not allowed.
+    unsafe { libc::syscall(libc::SYS_membarrier, command, 0, 0) == 0 }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn membarrier(_: libc::c_int) -> bool {
+    false
+}

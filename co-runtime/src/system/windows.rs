@@ -49,6 +49,7 @@ struct MemoryStatus {
 
 #[link(name = "kernel32")]
 unsafe extern "system" {
+    safe fn FlushProcessWriteBuffers();
     safe fn GetCurrentProcess() -> RawHandle;
     safe fn GetCurrentThreadStackLimits(low: &mut usize, high: &mut usize);
     safe fn GetConsoleScreenBufferInfo(console: RawHandle, screen: &mut Screen) -> i32;
@@ -173,3 +174,13 @@ pub(crate) fn stack_bounds() -> Option<Range<usize>> {
 
 /// Asks for large pages, which Windows gives only to privileged programs.
 pub fn prefer_large_pages(_: &[u32]) {}
+
+/// Whether [`heavy_fence`] works.
+pub(crate) fn has_lopsided_fences() -> bool {
+    true
+}
+
+/// Has each running thread of the program pass a full fence.
+pub(crate) fn heavy_fence() {
+    FlushProcessWriteBuffers();
+}
