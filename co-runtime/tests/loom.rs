@@ -4,6 +4,8 @@
 #![cfg(loom)]
 #![allow(dead_code, reason = "the models use a part of each file")]
 
+#[path = "../src/protocol/head.rs"]
+mod head;
 #[path = "../src/protocol/signal.rs"]
 mod signal;
 #[path = "../src/protocol/span.rs"]
@@ -14,17 +16,29 @@ mod stripe;
 mod sync {
     pub(crate) use std::sync::Arc;
 
-    pub(crate) use loom::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering, fence};
+    pub(crate) use loom::sync::atomic::{
+        AtomicBool, AtomicU32, AtomicU64, AtomicUsize, Ordering, fence,
+    };
     pub(crate) use loom::sync::{Condvar, Mutex};
+
+    /// Together they do what two full fences do.
+    pub(crate) fn light_fence() {
+        fence(Ordering::SeqCst);
+    }
+
+    pub(crate) fn heavy_fence() {
+        fence(Ordering::SeqCst);
+    }
 
     pub(crate) fn relax(_: &mut u32) {
         loom::thread::yield_now();
     }
 }
 
+use head::{Found, Head};
 use loom::thread;
 use signal::Signal;
-use span::Span;
+use span::{Fences, Span};
 use stripe::{Bits, Held, Stripe, Wake, Watch};
 use sync::{Arc, AtomicU64, Mutex, Ordering::Relaxed, Ordering::SeqCst};
 
@@ -120,6 +134,80 @@ fn an_action_loses_no_plain_store() {
     });
 }
 
+/// A word that starts bare.
+struct BareCell {
+    head: Head,
+    settled: Cell,
+}
+
+impl BareCell {
+    fn new() -> BareCell {
+        BareCell {
+            head: Head::bare(0),
+            settled: Cell::default(),
+        }
+    }
+
+    fn load(&self) -> u64 {
+        match self.head.load() {
+            Found::Bare(value) => value,
+            Found::Tag(_) => self.settled.load(),
+        }
+    }
+
+    fn store(&self, new: u64) {
+        if !self.head.store(new) {
+            self.settled.store(new);
+        }
+    }
+
+    fn claim(&self) -> Held<'_> {
+        let held = self.settled.stripe().claim();
+        if let Some(value) = self.head.settle() {
+            self.settled.value.store(value, Relaxed);
+        }
+        held
+    }
+}
+
+#[test]
+fn an_action_that_settles_a_word_loses_no_bare_store_and_shows_no_inside() {
+    loom::model(|| {
+        let cell = Arc::new(BareCell::new());
+        let other = thread::spawn({
+            let cell = cell.clone();
+            move || {
+                cell.store(10);
+                cell.load()
+            }
+        });
+        let mut held = cell.claim();
+        let old = cell.settled.value.load(Relaxed);
+        cell.settled.store_held(&mut held, 99);
+        cell.settled.store_held(&mut held, old + 1);
+        drop(held);
+        let seen = other.join().unwrap();
+        assert!(matches!(
+            (old, seen, cell.load()),
+            (0, 10, 10) | (10, 10 | 11, 11)
+        ));
+    });
+}
+
+#[test]
+fn a_load_finds_the_value_of_a_word_that_is_being_settled() {
+    loom::model(|| {
+        let cell = Arc::new(BareCell::new());
+        cell.store(7);
+        let reader = thread::spawn({
+            let cell = cell.clone();
+            move || cell.load()
+        });
+        drop(cell.claim());
+        assert_eq!(reader.join().unwrap(), 7);
+    });
+}
+
 #[test]
 fn no_wake_up_is_lost() {
     for wake in [Wake::Change, Wake::Value(2)] {
@@ -141,7 +229,7 @@ fn no_wake_up_is_lost() {
 fn each_arm_runs_once_and_the_join_waits_for_thieves() {
     loom::model(|| {
         let job = Arc::new((
-            Span::new(0..3),
+            Span::new(0..3, Fences::Lopsided),
             Mutex::new(true),
             Signal::default(),
             AtomicU64::new(0),

@@ -57,9 +57,9 @@ pub struct Learner {
 
 impl Learner {
     pub fn new() -> Learner {
-        static CHECKS: AtomicU32 = AtomicU32::new(1);
+        static CHECKS: AtomicU32 = AtomicU32::new(0);
         Learner {
-            check: CheckId(CHECKS.fetch_add(1, Ordering::Relaxed)),
+            check: CheckId(CHECKS.fetch_add(1, Ordering::Relaxed) % CheckId::LAST.0 + 1),
             symbols: Symbols::default(),
             nodes: IdVec::default(),
             cells: Map::default(),

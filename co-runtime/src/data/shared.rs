@@ -68,6 +68,18 @@ impl<T: Value> Shared<T> {
     pub fn get(&self) -> T {
         if is_word::<T>()
             && context::mode() == 0
+            && let Some(value) = self.cell.bare()
+        {
+            return value;
+        }
+        std::hint::cold_path();
+        self.get_settled()
+    }
+
+    #[inline(never)]
+    fn get_settled(&self) -> T {
+        if is_word::<T>()
+            && context::mode() == 0
             && self.cell.is_blank()
             && let Some(value) = stripe(self.address()).read(|| self.cell.word())
         {
@@ -79,6 +91,14 @@ impl<T: Value> Shared<T> {
     /// Writes the variable, in one step.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn set(&self, value: T) {
+        if context::mode() != 0 || Alert::is_raised() || !self.cell.set_bare(&value) {
+            std::hint::cold_path();
+            self.set_settled(value);
+        }
+    }
+
+    #[inline(never)]
+    fn set_settled(&self, value: T) {
         if self.is_unobserved() {
             self.write_alone(stripe(self.address()).lock(), value)
         } else {
@@ -138,6 +158,7 @@ impl<T: Value> Shared<T> {
             return;
         }
         log::claim_for_load(self.address());
+        self.cell.settle();
         if self.tag() == Tag::Plain {
             self.cell
                 .set_tag(Tag::Reserved(belongings::unique_number()).pack());
@@ -227,6 +248,7 @@ impl<T: Value> Shared<T> {
     /// Returns the old value, and a word's old and new bits. The caller holds the stripe.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn replace(&self, value: T) -> (T, Option<Bits>) {
+        self.cell.settle();
         self.end_reservations();
         if !is_word::<T>() {
             return (std::mem::replace(&mut self.borrow(), value), None);
@@ -308,6 +330,7 @@ impl<T: Value> Shared<T> {
         }
         if is_word::<T>() && mode & (mode::ACTION | mode::CHECK) != mode::ACTION {
             let _held = stripe(self.address()).lock();
+            self.cell.settle();
             return self.cell.word();
         }
         if mode & mode::CHECK != 0 {
@@ -319,6 +342,7 @@ impl<T: Value> Shared<T> {
             (mode & mode::ACTION == 0).then(|| Action::begin(Kind::Assert, Label::here(&"")));
         log::claim_for_load(self.address());
         if is_word::<T>() {
+            self.cell.settle();
             self.cell.word()
         } else {
             self.borrow().clone()

@@ -1,5 +1,6 @@
 //! The word beside a shared variable's value.
 
+use crate::raw::cell::LENT;
 use crate::seam::{CellNumber, CheckId};
 
 /// What a variable's cell says about it. An access to any but a plain one takes the slow path.
@@ -17,7 +18,7 @@ pub(super) enum Tag {
 }
 
 impl Tag {
-    const RESERVED: u64 = 1 << 62;
+    const RESERVED: u64 = LENT >> 1;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn pack(self) -> u64 {
@@ -55,7 +56,7 @@ mod tests {
                 number: CellNumber(0),
             },
             Tag::Checked {
-                check: CheckId(1 << 29),
+                check: CheckId::LAST,
                 number: CellNumber(u32::MAX),
             },
         ];

@@ -1,23 +1,25 @@
 //! The storage of a shared variable.
 //!
 //! A *word* is a number or `bool` that an atomic of its size can hold, and is only ever accessed
-//! through that atomic. Any other value is lent to one borrower at a time. The stripes decide whose
+//! through that atomic, or through the cell's [`Head`] while that is bare. Any other value is lent to one borrower at a time. The stripes decide whose
 //! turn it is, but no memory safety rests on them.
 
 use std::any::TypeId;
 use std::cell::UnsafeCell;
 use std::mem::transmute_copy;
 use std::ops::{Deref, DerefMut};
-use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU8, AtomicU32, AtomicU64};
 
-/// The bit of the tag that says that the value is lent.
-const LENT: u64 = 1 << 63;
+use crate::protocol::head::{Found, Head, TAG_BITS};
+
+/// The bit of the tag that says that the value is lent. Those below it are for the cell's owner.
+pub(crate) const LENT: u64 = 1 << (TAG_BITS - 1);
 
 pub(crate) struct Cell<T> {
     value: UnsafeCell<T>,
-    /// [`LENT`], and 63 bits for the cell's owner. Sharing a word keeps an array of numbers small.
-    tag: AtomicU64,
+    /// A word's value while it is bare, and otherwise the tag. Sharing keeps an array of numbers small.
+    head: Head,
 }
 
 // SAFETY: a word is accessed atomically, and any other value by one thread at a time.
@@ -45,15 +47,24 @@ pub(crate) fn bits_of<T: 'static>(word: &T) -> u64 {
     }
 }
 
-impl<T> Cell<T> {
-    #[inline(always)]
-    pub(crate) fn new(value: T, tag: u64) -> Self {
-        Cell {
-            value: UnsafeCell::new(value),
-            tag: AtomicU64::new(tag & !LENT),
+/// The word with these bits.
+///
+/// # Safety
+///
+/// `T` must be a word, and the bits must come from [`bits_of`] for the same type.
+#[inline(always)]
+unsafe fn word_of<T>(bits: u64) -> T {
+    // SAFETY: each arm reads exactly the word's size, from bits that came from such a word.
+    unsafe {
+        match size_of::<T>() {
+            8 => transmute_copy(&bits),
+            4 => transmute_copy(&(bits as u32)),
+            _ => transmute_copy(&(bits as u8)),
         }
     }
+}
 
+impl<T> Cell<T> {
     #[inline(always)]
     pub(crate) fn address(&self) -> usize {
         self.value.get().addr()
@@ -61,24 +72,67 @@ impl<T> Cell<T> {
 
     #[inline(always)]
     pub(crate) fn tag(&self) -> u64 {
-        self.tag.load(Relaxed) & !LENT
+        match self.head.load() {
+            Found::Tag(tag) => tag & !LENT,
+            Found::Bare(_) => 0,
+        }
     }
 
-    /// Whether the tag is zero and the value is not lent.
+    /// Whether it is settled, the tag is zero and the value is not lent.
     #[inline(always)]
     pub(crate) fn is_blank(&self) -> bool {
-        self.tag.load(Relaxed) == 0
+        self.head.load() == Found::Tag(0)
     }
 
+    /// The cell must be settled.
     pub(crate) fn set_tag(&self, tag: u64) {
-        _ = self
-            .tag
-            .fetch_update(Relaxed, Relaxed, |old| Some(old & LENT | tag & !LENT));
+        self.head.retag(|old| old & LENT | tag & !LENT);
     }
 }
 
 impl<T: 'static> Cell<T> {
-    /// Reads a word. `T` must be one.
+    /// A word without a tag starts bare.
+    #[inline(always)]
+    pub(crate) fn new(value: T, tag: u64) -> Self {
+        let head = if is_word::<T>() && tag == 0 {
+            Head::bare(bits_of(&value))
+        } else {
+            Head::settled(tag & !LENT)
+        };
+        Cell {
+            value: UnsafeCell::new(value),
+            head,
+        }
+    }
+
+    /// Reads a word that is bare.
+    #[inline(always)]
+    pub(crate) fn bare(&self) -> Option<T> {
+        match self.head.load() {
+            // SAFETY: `new` and `set_bare` give a head the bits of a word only.
+            Found::Bare(bits) if is_word::<T>() => Some(unsafe { word_of(bits) }),
+            _ => None,
+        }
+    }
+
+    /// Writes a word that is bare, and tells whether it could.
+    #[inline(always)]
+    pub(crate) fn set_bare(&self, value: &T) -> bool {
+        is_word::<T>() && self.head.store(bits_of(value))
+    }
+
+    /// Moves a bare word to where [`Self::word`] finds it. The caller holds the stripe.
+    #[inline(always)]
+    pub(crate) fn settle(&self) {
+        if is_word::<T>()
+            && let Some(bits) = self.head.settle()
+        {
+            // SAFETY: as in `bare`.
+            self.set_word(&unsafe { word_of(bits) });
+        }
+    }
+
+    /// Reads a settled word. `T` must be one.
     #[inline(always)]
     pub(crate) fn word(&self) -> T {
         assert!(is_word::<T>());
@@ -94,7 +148,7 @@ impl<T: 'static> Cell<T> {
         }
     }
 
-    /// Writes a word. `T` must be one.
+    /// Writes a settled word. `T` must be one.
     #[inline(always)]
     pub(crate) fn set_word(&self, word: &T) {
         let bits = bits_of(word);
@@ -113,7 +167,7 @@ impl<T: 'static> Cell<T> {
     #[inline]
     pub(crate) fn borrow(&self) -> Option<Borrowed<'_, T>> {
         assert!(!is_word::<T>());
-        if self.tag.fetch_or(LENT, Acquire) & LENT != 0 {
+        if self.head.retag(|tag| tag | LENT)? & LENT != 0 {
             return None;
         }
         Some(Borrowed {
@@ -150,6 +204,6 @@ impl<T> DerefMut for Borrowed<'_, T> {
 impl<T> Drop for Borrowed<'_, T> {
     #[inline(always)]
     fn drop(&mut self) {
-        self.cell.tag.fetch_and(!LENT, Release);
+        self.cell.head.retag(|tag| tag & !LENT);
     }
 }

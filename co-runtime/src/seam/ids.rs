@@ -6,6 +6,11 @@ use std::fmt;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct CheckId(pub u32);
 
+impl CheckId {
+    /// The greatest that a variable has room for. The first is 1.
+    pub const LAST: CheckId = CheckId((1 << 24) - 1);
+}
+
 /// A shared variable, or one element of a shared array, within one check.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct CellNumber(pub u32);
