@@ -14,7 +14,7 @@ use crate::tables::IdVec;
 
 /// The low link of a state that has not been entered.
 const UNVISITED: u32 = 0;
-/// That of a state whose component is closed. It is so large that it lowers no other.
+/// That of a state whose component is closed, or that is left out. It is so large that it lowers no other.
 const CLOSED: u32 = u32::MAX;
 
 /// A state that the search has entered and not left.
@@ -27,6 +27,17 @@ struct Frame {
     base: u32,
 }
 
+/// Tells a component's states from the others that its edges lead to, since those are closed.
+#[derive(Clone, Copy)]
+pub struct Reach<'a>(&'a IdVec<StateId, u32>);
+
+impl Reach<'_> {
+    #[inline(always)]
+    pub fn is_inside(self, edge: Edge) -> bool {
+        self.0[edge.to] != CLOSED
+    }
+}
+
 pub struct Components<'a> {
     graph: &'a Graph,
     alarm: &'a Alarm,
@@ -35,7 +46,7 @@ pub struct Components<'a> {
 
 impl<'a> Components<'a> {
     pub fn new(graph: &'a Graph, alarm: &'a Alarm) -> Self {
-        let low = IdVec::filled(UNVISITED, graph.len());
+        let low = IdVec::filled(CLOSED, graph.len());
         Components { graph, alarm, low }
     }
 
@@ -49,13 +60,26 @@ impl<'a> Components<'a> {
         Components::new(graph, alarm).each(&all, |_, _| true, visit)
     }
 
-    /// Visits the components of the subgraph on `states` whose edges `keep` accepts; it accepts
-    /// none that leaves them. A component comes after all that it can reach.
+    /// Visits the components of the subgraph on `states` whose edges `keep` accepts. A component
+    /// comes after all that it can reach.
     pub fn each(
         &mut self,
         states: &[StateId],
         keep: impl Fn(StateId, Edge) -> bool,
         mut visit: impl FnMut(&[StateId]),
+    ) -> Result<(), Limit> {
+        self.each_with_reach(states, keep, |members, _| {
+            visit(members);
+            Ok(())
+        })
+    }
+
+    /// The same, and `visit` can ask whether an edge that is kept stays inside its component.
+    pub fn each_with_reach(
+        &mut self,
+        states: &[StateId],
+        keep: impl Fn(StateId, Edge) -> bool,
+        mut visit: impl FnMut(&[StateId], Reach<'_>) -> Result<(), Limit>,
     ) -> Result<(), Limit> {
         let graph = self.graph;
         let low = &mut self.low;
@@ -79,6 +103,9 @@ impl<'a> Components<'a> {
                         base: open.len() as u32,
                     });
                     open.push(state);
+                    for edge in graph.out(state) {
+                        graph.prefetch(edge.to);
+                    }
                 }
                 let Some(frame) = frames.last_mut() else {
                     break;
@@ -86,7 +113,7 @@ impl<'a> Components<'a> {
                 let state = frame.state;
                 for &edge in &graph.out(state)[frame.next as usize..] {
                     frame.next += 1;
-                    if !keep(state, edge) {
+                    if low.get(edge.to).is_none_or(|&low| low == CLOSED) || !keep(state, edge) {
                         continue;
                     }
                     if low[edge.to] == UNVISITED {
@@ -102,7 +129,7 @@ impl<'a> Components<'a> {
                 let base = frame.base as usize;
                 frames.pop();
                 if is_root {
-                    visit(&open[base..]);
+                    visit(&open[base..], Reach(low))?;
                     for member in open.drain(base..) {
                         low[member] = CLOSED;
                     }

@@ -11,6 +11,8 @@ mod threads;
 
 use std::collections::VecDeque;
 
+use cobegin_runtime::system::prefetch;
+
 use crate::input::limits::{Alarm, Limit};
 use crate::model::TextId;
 use crate::tables::{Id, IdVec, Map, define_ids};
@@ -149,9 +151,7 @@ impl Graph {
     /// For each state, whether it lies on a cycle. Edges to states that have none yet are left out.
     pub fn on_cycles(&self, alarm: &Alarm) -> Result<IdVec<StateId, bool>, Limit> {
         let mut on_cycles = IdVec::filled(false, self.len());
-        let all: Vec<StateId> = self.states().collect();
-        let is_known = |_, edge: Edge| edge.to.index() < self.len();
-        Components::new(self, alarm).each(&all, is_known, |members| {
+        Components::of_all(self, alarm, |members| {
             for &state in members {
                 on_cycles[state] =
                     members.len() > 1 || self.out(state).iter().any(|edge| edge.to == state);
@@ -186,6 +186,14 @@ impl Graph {
         let start = self.starts[state.index()] as usize;
         let end = self.starts[state.index() + 1] as usize;
         &self.edges[start..end]
+    }
+
+    /// Asks the processor to fetch a state's edges.
+    #[inline(always)]
+    fn prefetch(&self, state: StateId) {
+        if let Some(&start) = self.starts.get(state.index()) {
+            prefetch(self.edges.as_ptr().wrapping_add(start as usize));
+        }
     }
 
     /// The same edges, each with its name.

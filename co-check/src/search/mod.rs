@@ -118,6 +118,7 @@ impl Search {
             }
         };
         search.store.widen(machine.model.layout.words());
+        search.store.seal();
         search.graph.close(search.store.len());
         Ok(search)
     }

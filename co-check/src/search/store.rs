@@ -191,6 +191,11 @@ impl Store {
         Ok(())
     }
 
+    /// Frees the table. The states can still be read, but none can be found or added.
+    pub fn seal(&mut self) {
+        self.table = Vec::new();
+    }
+
     /// Pads each state with zero words, which changes neither its slots nor its hash.
     pub fn widen(&mut self, width: usize) {
         if width > self.width {

@@ -66,32 +66,11 @@ pub trait Scheduler {
     fn is_strong(&self, state: StateId, mover: Mover) -> bool;
 }
 
-/// One set of states at a time. Replacing it costs only as much as the new set is large.
-struct Subset {
-    /// The last set that each state was put in.
-    colours: IdVec<StateId, u32>,
-    colour: u32,
-}
-
-impl Subset {
-    fn replace(&mut self, states: &[StateId]) {
-        self.colour += 1;
-        for &state in states {
-            self.colours[state] = self.colour;
-        }
-    }
-
-    #[inline(always)]
-    fn contains(&self, state: StateId) -> bool {
-        self.colours[state] == self.colour
-    }
-}
-
 pub struct FairSearch<'a> {
     graph: &'a Graph,
     alarm: &'a Alarm,
     pub components: Components<'a>,
-    subset: Subset,
+
     /// For each thread, whether it has an edge inside the component at hand.
     moves_inside: IdVec<Mover, bool>,
 }
@@ -105,10 +84,7 @@ impl<'a> FairSearch<'a> {
             graph,
             alarm,
             components: Components::new(graph, alarm),
-            subset: Subset {
-                colours: IdVec::filled(0, graph.len()),
-                colour: 0,
-            },
+
             moves_inside: IdVec::filled(false, movers.unwrap_or(0)),
         }
     }
@@ -135,71 +111,51 @@ impl<'a> FairSearch<'a> {
             .map(Lasso::stopping_at);
         let mut work = vec![states];
         while let Some(states) = work.pop() {
-            for members in self.cyclic_components(&states, &allowed)? {
-                self.alarm.check()?;
-                let entry = *members.iter().min().expect("a component has a state");
-                if best.as_ref().is_some_and(|best| best.entry <= entry) {
-                    continue;
-                }
-                self.subset.replace(&members);
-                let is_inside =
-                    |from, edge: Edge| self.subset.contains(edge.to) && allowed(from, edge);
-                let threads = Threads::of(graph, entry, self.alarm, is_inside)?;
-                self.moves_inside.fill(false);
-                for &state in &members {
-                    let labels = threads.at(state);
-                    for &edge in graph.out(state) {
-                        self.moves_inside[labels.mover(edge.mover)] |= is_inside(state, edge);
+            self.components
+                .each_with_reach(&states, &allowed, |members, reach| {
+                    let is_inside = |from, edge: Edge| reach.is_inside(edge) && allowed(from, edge);
+                    let entry = *members.iter().min().expect("a component has a state");
+                    let has_cycle = members.len() > 1
+                        || graph
+                            .out(entry)
+                            .iter()
+                            .any(|&edge| edge.to == entry && allowed(entry, edge));
+                    if !has_cycle || best.as_ref().is_some_and(|best| best.entry <= entry) {
+                        return Ok(());
                     }
-                }
-                let component = Component {
-                    graph,
-                    scheduler,
-                    members: &members,
-                    entry,
-                    threads: &threads,
-                    moves_inside: &self.moves_inside,
-                };
-                if component.always_neglects_someone() {
-                    continue;
-                }
-                let rest = component.without_strong_neglect();
-                if rest.len() < members.len() {
-                    work.push(rest);
-                } else {
-                    let cycle = component.fair_cycle(self.alarm, is_inside)?;
-                    best = Some(Lasso {
-                        cycle,
-                        ..Lasso::stopping_at(entry)
-                    });
-                }
-            }
+                    let threads = Threads::of(graph, entry, self.alarm, is_inside)?;
+                    self.moves_inside.fill(false);
+                    for &state in members {
+                        let labels = threads.at(state);
+                        for &edge in graph.out(state) {
+                            self.moves_inside[labels.mover(edge.mover)] |= is_inside(state, edge);
+                        }
+                    }
+                    let component = Component {
+                        graph,
+                        scheduler,
+                        members,
+                        entry,
+                        threads: &threads,
+                        moves_inside: &self.moves_inside,
+                    };
+                    if component.always_neglects_someone() {
+                        return Ok(());
+                    }
+                    let rest = component.without_strong_neglect();
+                    if rest.len() < members.len() {
+                        work.push(rest);
+                    } else {
+                        let cycle = component.fair_cycle(self.alarm, is_inside)?;
+                        best = Some(Lasso {
+                            cycle,
+                            ..Lasso::stopping_at(entry)
+                        });
+                    }
+                    Ok(())
+                })?;
         }
         Ok(best)
-    }
-
-    /// The components among `states` that have a cycle.
-    fn cyclic_components(
-        &mut self,
-        states: &[StateId],
-        allowed: impl Fn(StateId, Edge) -> bool,
-    ) -> Result<Vec<Vec<StateId>>, Limit> {
-        self.subset.replace(states);
-        let keep = |from, edge: Edge| self.subset.contains(edge.to) && allowed(from, edge);
-        let loops = |state| {
-            self.graph
-                .out(state)
-                .iter()
-                .any(|&edge| edge.to == state && keep(state, edge))
-        };
-        let mut cyclic = Vec::new();
-        self.components.each(states, keep, |members| {
-            // Most components are one state whose only loops are those of busy waits.
-            if members.len() > 1 || loops(members[0]) {
-                cyclic.push(members.to_vec());
-            }
-        })?;
-        Ok(cyclic)
     }
 }
 

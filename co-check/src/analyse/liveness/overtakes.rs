@@ -4,6 +4,8 @@
 //! others enter by it. An edge with weight inside a component can be taken again and again. Without
 //! one, all states of a component have the same heaviest way.
 
+use std::cell::Cell;
+
 use super::contests::Contest;
 use super::tracked::{Passage, Tracked};
 use crate::graph::{Components, Edge, Graph, Hop, StateId};
@@ -71,8 +73,10 @@ fn heaviest_way(
     const IN_THIS_COMPONENT: u32 = u32::MAX;
     let mut heaviest = IdVec::<StateId, u32>::filled(0, graph.len());
     let mut most = 0;
-    let mut is_bounded = true;
-    components.each(states, goes_on, |members| {
+    let is_bounded = Cell::new(true);
+// Once the answer is known, no edge is followed.
+let goes_on = |from, edge| is_bounded.get() && goes_on(from, edge);
+components.each(states, goes_on, |members| {
         for &state in members {
             heaviest[state] = IN_THIS_COMPONENT;
         }
@@ -80,7 +84,7 @@ fn heaviest_way(
         for &state in members {
             for (hop, edge) in graph.hops(state).filter(|&(_, edge)| goes_on(state, edge)) {
                 match heaviest[edge.to] {
-                    IN_THIS_COMPONENT => is_bounded = is_bounded && weight(hop, edge) == 0,
+                    IN_THIS_COMPONENT => is_bounded.set(weight(hop, edge) == 0),
                     after => best = best.max(after + weight(hop, edge)),
                 }
             }
@@ -90,5 +94,5 @@ fn heaviest_way(
         }
         most = most.max(best);
     })?;
-    Ok(is_bounded.then_some(most))
+    Ok(is_bounded.get().then_some(most))
 }

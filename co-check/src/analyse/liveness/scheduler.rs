@@ -65,7 +65,8 @@ impl Scheduler for ProgramScheduler<'_> {
         self.has_rests
     }
 
-    fn duty(&self, state: StateId, mover: Mover) -> Duty {
+    #[inline]
+fn duty(&self, state: StateId, mover: Mover) -> Duty {
         let actor = match mover.kind() {
             MoverKind::Process(actor) => actor,
             MoverKind::Memory(exit) if self.memory.exit(exit).overtakes => {
@@ -74,7 +75,9 @@ impl Scheduler for ProgramScheduler<'_> {
             MoverKind::Memory(_) => return Duty::MustMove,
             MoverKind::Spurious(_) => return Duty::MayRest,
         };
-        let node = self.node(state, actor);
+        // That saves a look at the state, which is seldom in the cache.
+if !self.has_rests && self.fairness >= Fairness::Weak { return Duty::MustMove; }
+let node = self.node(state, actor);
         if node.flags.has(Flags::MAY_REST) && !self.insists(actor) {
             return Duty::MayRest;
         }
