@@ -5,10 +5,11 @@ use std::process::Command;
 use std::time::Duration;
 
 use cobegin::prelude::*;
-use cobegin::{Check, Property, Verdict};
+use cobegin::{Check, Property, Reduce, Verdict};
 
 use crate::measure::{Sample, Target, compare, in_child, seconds};
-use crate::tools::{cargo, folder, package, run};
+use crate::spin::{self, Claim, Searched, Verifier};
+use crate::tools::{cargo, package, run};
 
 fn filter(n: usize) {
     program! {
@@ -29,7 +30,10 @@ fn filter(n: usize) {
 
 /// Checks the safety of the filter lock for `size` processes, or its first `size` states for 6.
 pub fn child(size: usize) -> u64 {
-    let check = Check::new().safety_only().max_memory(u64::MAX);
+    let check = Check::new()
+        .safety_only()
+        .reduce(Reduce::Off)
+        .max_memory(u64::MAX);
     let report = if size < 10 {
         check.run(|| filter(size))
     } else {
@@ -40,85 +44,32 @@ pub fn child(size: usize) -> u64 {
     report.states
 }
 
-/// Builds SPIN's verifier, and returns what runs it: the seconds of its search, and its bytes.
-fn verifier(n: usize, entry: bool) -> impl Fn() -> (f64, f64) {
-    let folder = folder(&format!("spin-{n}-{entry}"));
-    std::fs::write(folder.join("filter.pml"), include_str!("filter.pml")).unwrap();
-    run(
-        Command::new("spin")
-            .arg(format!("-DN={n}"))
-            .args(entry.then_some("-DENTRY"))
-            .args(["-a", "filter.pml"]),
-        &folder,
-    );
-    run(
-        Command::new("cc")
-            .args(["-O2", "-w", "-o", "pan", "pan.c"])
-            .args(if entry {
-                &["-DNFAIR=3", "-DNOREDUCE"][..]
-            } else {
-                &["-DSAFETY"]
-            }),
-        &folder,
-    );
-    move || {
-        let sizes = if n < 5 {
-            ["-m2000000", "-w22"]
-        } else {
-            ["-m30000000", "-w26"]
-        };
-        let output = run(
-            Command::new(folder.join("pan")).args(sizes).args(if entry {
-                &["-a", "-f"][..]
-            } else {
-                &[]
-            }),
-            &folder,
-        );
-        assert!(
-            output.contains("errors: 0") && !output.contains("too small"),
-            "{output}"
-        );
-        let number = |key: &str| {
-            output
-                .lines()
-                .filter(|line| line.contains(key))
-                .flat_map(str::split_whitespace)
-                .find_map(|word| word.parse::<f64>().ok())
-                .unwrap()
-        };
-        // The stack is set aside in full but mostly untouched, so it is not counted.
-        (
-            number("elapsed time"),
-            (number("total actual memory") - number("DFS stack")) * 1_048_576.0,
-        )
-    }
-}
-
-fn lacks_spin() -> bool {
-    let missing = Command::new("spin").arg("-V").output().is_err();
-    if missing {
-        println!("SPIN is not installed, so this comparison is skipped.");
-    }
-    missing
+/// Checks every property of the filter lock for `size` processes.
+pub fn whole_child(size: usize) -> u64 {
+    let report = Check::new()
+        .max_memory(u64::MAX)
+        .run(|| filter(size))
+        .unwrap();
+    assert!(report.holds(Property::EventualEntry));
+    report.states
 }
 
 pub fn safety() {
-    if lacks_spin() {
+    if spin::is_missing() {
         return;
     }
-    for (n, rounds) in [(4, 11), (5, 3)] {
-        let (spin, mut ours, mut peer) = (verifier(n, false), [0.0; 3], (0.0, 0.0));
-        let (our_time, peer_time) = (
-            || {
-                ours = in_child("filter", n);
-                ours[0]
-            },
-            || {
-                peer = spin();
-                peer.0
-            },
-        );
+    for (n, states, rounds) in [(4, 200_000, 11), (5, 23_000_000, 3)] {
+        let verifier = Verifier::build("filter", n, Claim::Safety);
+        let mut ours = [0.0; 3];
+        let mut peer = Searched::default();
+        let our_time = || {
+            ours = in_child("filter", n);
+            ours[0]
+        };
+        let peer_time = || {
+            peer = verifier.search(states, Duration::MAX).unwrap();
+            peer.seconds
+        };
         compare(
             &format!("filter lock, n={n}, safety"),
             Target::Speed(4.0),
@@ -130,25 +81,33 @@ pub fn safety() {
             "  {} states in {:.0} MB, peer {:.0} MB: {:.2}x its memory",
             ours[1],
             ours[2] / 1e6,
-            peer.1 / 1e6,
-            ours[2] / peer.1
+            peer.bytes / 1e6,
+            ours[2] / peer.bytes
         );
+        if n == 5 {
+            let [time, _, bytes] = in_child("whole", n);
+            let share = bytes / peer.bytes;
+            println!(
+                "  with every property {time:.1} s and {:.0} MB: {share:.2}x that memory, target 0.3x{}",
+                bytes / 1e6,
+                if share > 0.3 { " MISSED" } else { "" }
+            );
+        }
     }
 }
 
 pub fn entry() {
-    if lacks_spin() {
+    if spin::is_missing() {
         return;
     }
-    let (spin, ours) = (verifier(4, true), || {
-        assert!(cobegin::check(|| filter(4)).holds(Property::EventualEntry))
-    });
+    let verifier = Verifier::build("filter", 4, Claim::Entry);
+    let ours = || assert!(cobegin::check(|| filter(4)).holds(Property::EventualEntry));
     compare(
         "filter lock, n=4, eventual entry",
         Target::Speed(10.0),
-        5,
+        9,
         || seconds(ours),
-        || spin().0,
+        || verifier.search(200_000, Duration::MAX).unwrap().seconds,
     );
 }
 

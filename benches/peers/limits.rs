@@ -1,11 +1,11 @@
 //! How closely a whole program's check keeps to its limits, in each phase.
 
-use std::process::{Command, Stdio};
-use std::time::{Duration, Instant};
+use std::process::Command;
+use std::time::Duration;
 
 use cobegin::prelude::*;
 
-use crate::measure::peak_memory;
+use crate::measure::watch;
 
 /// Names the phase, and makes the benchmark's executable that program.
 pub const VARIABLE: &str = "COBEGIN_BENCH_PHASE";
@@ -36,18 +36,14 @@ fn check(phase: &str, limit: [&str; 2]) -> (f64, f64) {
             "--check",
             "--format",
             "json",
+            "--reduce",
+            "off",
             "-D",
             &format!("phase={phase}"),
         ])
         .args(limit);
-    let start = Instant::now();
-    let mut child = command.stdout(Stdio::null()).spawn().unwrap();
-    let mut peak = f64::NAN;
-    while child.try_wait().unwrap().is_none() {
-        peak = peak.max(peak_memory(&child.id().to_string()));
-        std::thread::sleep(Duration::from_millis(1));
-    }
-    (start.elapsed().as_secs_f64(), peak)
+    let watched = watch(&mut command, Duration::MAX).unwrap();
+    (watched.seconds, watched.bytes)
 }
 
 pub fn limits() {

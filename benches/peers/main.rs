@@ -4,7 +4,9 @@ mod checking;
 mod library;
 mod limits;
 mod measure;
+mod models;
 mod running;
+mod spin;
 mod tools;
 
 fn main() {
@@ -19,15 +21,13 @@ fn main() {
         && child == "child"
     {
         let size = size.parse().expect("a size");
-        return measure::as_child(|| {
-            if work.starts_with("filter") {
-                checking::child(size)
-            } else {
-                running::child(work, size)
-            }
+        return measure::as_child(|| match work.as_str() {
+            "filter" => checking::child(size),
+            "whole" => checking::whole_child(size),
+            _ => running::child(work, size),
         });
     }
-    let sections: [(&str, fn()); 17] = [
+    let sections: [(&str, fn()); 19] = [
         ("mergesort", running::mergesort),
         ("cells", running::cells),
         ("matrix", running::matrix),
@@ -40,6 +40,8 @@ fn main() {
         ("locks", library::locks),
         ("safety", checking::safety),
         ("entry", checking::entry),
+        ("models", models::against_spin),
+        ("command", models::command),
         ("audit", checking::audit),
         ("limits", limits::limits),
         ("states", checking::scaling),

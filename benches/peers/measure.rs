@@ -1,7 +1,10 @@
 //! Timing on a noisy machine: the two sides take turns, and each gets its median and spread.
 
-use std::process::Command;
-use std::time::Instant;
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+/// The memory that either side of a long search may take.
+pub const MOST_MEBIBYTES: u64 = 16_000;
 
 pub fn seconds<T>(work: impl FnOnce() -> T) -> f64 {
     let start = Instant::now();
@@ -73,7 +76,7 @@ pub fn as_child(work: impl FnOnce() -> u64) {
 }
 
 /// The most bytes that the process with this id has held so far.
-pub fn peak_memory(process: &str) -> f64 {
+fn peak_memory(process: &str) -> f64 {
     let status = std::fs::read_to_string(format!("/proc/{process}/status")).unwrap_or_default();
     let peak = status.lines().find_map(|line| {
         line.strip_prefix("VmHWM:")?
@@ -98,4 +101,34 @@ pub fn in_child(work: &str, size: usize) -> [f64; 3] {
     numbers
         .try_into()
         .unwrap_or_else(|_| panic!("{}", String::from_utf8_lossy(&output.stderr)))
+}
+
+/// A program that has run to its end.
+pub struct Watched {
+    pub seconds: f64,
+    pub bytes: f64,
+    pub output: String,
+}
+
+/// Runs a program, or kills it at the limit.
+pub fn watch(command: &mut Command, limit: Duration) -> Option<Watched> {
+    let start = Instant::now();
+    let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
+    let stdout = child.stdout.take().unwrap();
+    let reader = std::thread::spawn(move || std::io::read_to_string(stdout).unwrap());
+    let mut bytes = f64::NAN;
+    while child.try_wait().unwrap().is_none() {
+        if start.elapsed() > limit {
+            _ = child.kill().and_then(|()| child.wait());
+            return None;
+        }
+        bytes = bytes.max(peak_memory(&child.id().to_string()));
+        // Each look takes a core from the program.
+        std::thread::sleep((start.elapsed() / 100).min(Duration::from_millis(5)));
+    }
+    Some(Watched {
+        seconds: start.elapsed().as_secs_f64(),
+        bytes,
+        output: reader.join().unwrap(),
+    })
 }
