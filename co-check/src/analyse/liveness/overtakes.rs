@@ -74,9 +74,9 @@ fn heaviest_way(
     let mut heaviest = IdVec::<StateId, u32>::filled(0, graph.len());
     let mut most = 0;
     let is_bounded = Cell::new(true);
-// Once the answer is known, no edge is followed.
-let goes_on = |from, edge| is_bounded.get() && goes_on(from, edge);
-components.each(states, goes_on, |members| {
+    // Once the answer is known, no edge is followed.
+    let goes_on = |from, edge| is_bounded.get() && goes_on(from, edge);
+    components.each(states, goes_on, |members| {
         for &state in members {
             heaviest[state] = IN_THIS_COMPONENT;
         }

@@ -66,7 +66,7 @@ impl Scheduler for ProgramScheduler<'_> {
     }
 
     #[inline]
-fn duty(&self, state: StateId, mover: Mover) -> Duty {
+    fn duty(&self, state: StateId, mover: Mover) -> Duty {
         let actor = match mover.kind() {
             MoverKind::Process(actor) => actor,
             MoverKind::Memory(exit) if self.memory.exit(exit).overtakes => {
@@ -76,8 +76,10 @@ fn duty(&self, state: StateId, mover: Mover) -> Duty {
             MoverKind::Spurious(_) => return Duty::MayRest,
         };
         // That saves a look at the state, which is seldom in the cache.
-if !self.has_rests && self.fairness >= Fairness::Weak { return Duty::MustMove; }
-let node = self.node(state, actor);
+        if !self.has_rests && self.fairness >= Fairness::Weak {
+            return Duty::MustMove;
+        }
+        let node = self.node(state, actor);
         if node.flags.has(Flags::MAY_REST) && !self.insists(actor) {
             return Duty::MayRest;
         }

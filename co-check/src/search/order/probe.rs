@@ -134,7 +134,9 @@ impl Scene<'_> {
                 return true;
             };
             let other = &model.actors[other];
-            if home.starts_with(&other.path) {
+            if other.parent == Some(parent) {
+                other.role != Role::Forked
+            } else if home.starts_with(&other.path) {
                 matches!(node.op, Op::Join(_)) && other.role != Role::Forked
             } else {
                 other.path.starts_with(home) && other.role != Role::Forked

@@ -60,13 +60,15 @@ struct CellForms {
 pub struct Forms {
     nodes: IdVec<NodeId, Option<Form>>,
     cells: IdVec<CellId, CellForms>,
+    /// The thing of each form with up to one name, by its orbit and that name. Most have.
+    simple: Vec<IdVec<ActorId, Option<Thing>>>,
+    /// Those of the other forms.
     things: Map<Form, Thing>,
-    orbits: u32,
 }
 
 impl Forms {
     pub fn bytes(&self) -> usize {
-        32 * self.nodes.len() + 96 * self.things.len()
+        64 * self.nodes.len() + 96 * self.things.len()
     }
 
     #[inline]
@@ -81,7 +83,18 @@ impl Forms {
 
     #[inline]
     pub fn thing(&self, form: Form) -> Option<Thing> {
-        self.things.get(&form).copied()
+        if form.count > 1 {
+            return self.things.get(&form).copied();
+        }
+        *self.simple[form.orbit as usize].get(form.names[0])?
+    }
+
+    fn enter(&mut self, form: Form, thing: Thing) {
+        if form.count > 1 {
+            self.things.insert(form, thing);
+        } else {
+            *self.simple[form.orbit as usize].get_or_default(form.names[0]) = Some(thing);
+        }
     }
 
     fn set(&mut self, thing: Thing, form: Form) {
@@ -133,9 +146,8 @@ impl Forms {
     }
 
     fn new_orbit(&mut self, names: &[ActorId]) -> Result<Form, TooManyNames> {
-        self.orbits += 1;
         let mut form = Form {
-            orbit: self.orbits,
+            orbit: self.simple.len() as u32,
             count: names.len() as u32,
             names: [ActorId::from_raw(0); MOST_NAMES],
         };
@@ -143,6 +155,7 @@ impl Forms {
             .get_mut(..names.len())
             .ok_or(TooManyNames)?
             .copy_from_slice(names);
+        self.simple.push(IdVec::default());
         Ok(form)
     }
 
@@ -170,16 +183,16 @@ impl Forms {
         root: Thing,
         form: Form,
     ) -> Result<(), TooManyNames> {
-        self.things.insert(form, root);
+        self.enter(form, root);
         let mut queue = VecDeque::from([(root, form)]);
         while let Some((thing, form)) = queue.pop_front() {
             for mirror in mirrors {
                 let renamed = form.renamed(|name| mirror.actor(name));
                 if renamed != form
-                    && !self.things.contains_key(&renamed)
+                    && self.thing(renamed).is_none()
                     && let Some(image) = mirror.images(thing).next()
                 {
-                    self.things.insert(renamed, image);
+                    self.enter(renamed, image);
                     queue.push_back((image, renamed));
                 }
             }
