@@ -116,14 +116,14 @@ impl Replay<'_> {
             drop(state);
             self.give_up(reason);
         }
-        state.pass(link);
-        let cursor = state.running.top();
-        let is_dismissed = cursor.script.has_arrived_to(Purpose::Finish) && op != Op::Done;
-        let is_audited = cursor.script.has_arrived_to(Purpose::Audit);
-        drop(state);
-        if is_dismissed {
+        // A dismissed process observes nothing at its last node, so it does not pass that.
+        if state.running.top().script.has_arrived_to(Purpose::Finish) && op != Op::Done {
+            drop(state);
             resume_unwind(Box::new(Dismissed));
         }
+        state.pass(link);
+        let is_audited = state.running.top().script.has_arrived_to(Purpose::Audit);
+        drop(state);
         if is_audited {
             self.stop();
         }
