@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::{Census, Role, Subject, UnitId, Usage};
 use crate::ast::{Name, Type};
-use crate::message::list;
+use crate::message::{At, list};
 use crate::program::{Dimension, Expr, MonitorId, Origin, Repeated, Storage, Value, VariableId};
 use crate::resolve::Resolver;
 use crate::text::spelling::fold;
@@ -281,12 +281,24 @@ Meaning::Shared(Type::Semaphore { .. }) => format!(
         id
     }
 
+    fn declares(&self, text: &str) -> bool {
+        let name = Name {
+            text: text.to_owned(),
+            key: fold(text),
+            at: At::default(),
+        };
+        let mut candidates = self.scopes.candidates(&name);
+        candidates.any(|(id, is_exact)| is_exact && self.is_declared(id))
+    }
+
     /// The value that `-D` gives a name.
     pub fn defined(&mut self, name: &Name) -> Option<Expr> {
         self.settable.insert(name.text.clone());
         let defines = &self.options.defines;
-        // `n` and `N` are one constant.
-        let is_twin = |other: &&String| looks_constant(&name.text) && fold(other) == name.key;
+        // `n` and `N` are one constant, unless each is declared.
+        let is_twin = |other: &&String| {
+            looks_constant(&name.text) && fold(other) == name.key && !self.declares(other)
+        };
         let exact = defines.keys().find(|other| **other == name.text);
         let given = exact.or_else(|| defines.keys().find(is_twin))?;
         self.settable.insert(given.clone());
