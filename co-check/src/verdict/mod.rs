@@ -17,6 +17,8 @@ mod survey;
 use std::collections::BTreeMap;
 use std::time::Instant;
 
+use cobegin_runtime::system::return_free_memory;
+
 use crate::analyse::{at_most_once, vacuity};
 use crate::explain::limits::stopped;
 use crate::explain::trace::Trace;
@@ -160,6 +162,10 @@ fn search<'a>(
                 // A false claim has fed the processes what they could never observe.
                 if matches!(change, Change::Refuted(_)) {
                     lessons = Lessons::default();
+                }
+                if change == Change::Reduce {
+                    drop(machine);
+                    return_free_memory();
                 }
                 earlier.extend(report);
                 plan = plan.after(change);

@@ -54,3 +54,14 @@ pub fn prefetch<T>(_place: *const T) {
         std::arch::x86_64::_mm_prefetch(_place.cast(), std::arch::x86_64::_MM_HINT_T0);
     }
 }
+
+/// Gives freed memory back to the system, and has large lists given back at once from now on.
+/// Without that, a search that starts again would be charged for the one before it.
+pub fn return_free_memory() {
+    // SAFETY: Both only change the state of the C allocator, under its own lock.
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 128 << 10);
+        libc::malloc_trim(0);
+    }
+}
