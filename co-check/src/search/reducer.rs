@@ -15,6 +15,9 @@ use crate::tables::Set;
 /// The most renamings of a last state to list as outcomes. It is enough for seven members.
 const MOST_LAST_VARIANTS: usize = 5040;
 
+/// How many are listed where there are more.
+const SOME_LAST_VARIANTS: usize = 100;
+
 /// Why a state must be expanded again, or cannot be.
 enum Hitch {
     Miss(Miss),
@@ -236,8 +239,11 @@ impl Reducer {
         };
         let printed = self.taken.turns.iter().map(|&(_, printed)| printed);
         let mut known: Set<(Vec<u64>, TextId)> = nexts.map(<[u64]>::to_vec).zip(printed).collect();
-        let variants = symmetry.variants(machine, state, most)?;
-        self.reduced.lacks_outcomes |= variants.len() >= most;
+        let mut variants = symmetry.variants(machine, state, most)?;
+        if variants.len() >= most {
+            self.reduced.lacks_outcomes = true;
+            variants.truncate(SOME_LAST_VARIANTS);
+        }
         for (variant, renaming) in variants {
             self.all.clear();
             machine.successors::<false>(&variant, &mut self.all)?;
