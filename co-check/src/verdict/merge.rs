@@ -29,6 +29,12 @@ pub fn add_findings(report: &mut Report, other: Report) {
         report.overtakes = report.overtakes.or(other.overtakes);
         if other.incomplete.is_none() && other.states > 0 {
             report.findings = other.findings;
+        } else {
+            let most = &mut report.findings.most;
+            most.resize(most.len().max(other.findings.most.len()), 0);
+            for (known, found) in most.iter_mut().zip(other.findings.most) {
+                *known = found.max(*known);
+            }
         }
     }
     report.verdict = verdict(report);

@@ -3,12 +3,14 @@
 use std::time::Duration;
 
 use super::properties::confirmed;
+use super::survey::explain_excess;
 use super::{Check, empty_report, outcomes};
+use crate::analyse::survey::Tally;
 use crate::explain::trace::{self, Detail};
 use crate::explain::{moves, sentences};
 use crate::input::limits::{Halt, Limit};
-use crate::input::options::{Options, Status};
-use crate::machine::Machine;
+use crate::input::options::{Options, Property, Status};
+use crate::machine::{Machine, Pick};
 use crate::model::Model;
 use crate::report::{Counterexample, Report};
 use crate::search::sample::{Budget, Sample, shorten};
@@ -58,32 +60,63 @@ fn sample(
     found: &mut Report,
 ) -> Result<(), Halt> {
     let alarm = machine.program.alarm;
-    let sample = Sample::take(machine, budget)?;
+    let crowds = options
+        .survey
+        .as_ref()
+        .map_or(&[][..], |survey| &survey.crowds);
+    let mut tally = Tally::new(crowds);
+    let mut crowded: Option<Vec<Pick>> = None;
+    let mut sample = Sample::take(machine, budget, |walker| {
+        let is_too_large = tally.count(&walker.machine.model, &walker.state).is_some();
+        if is_too_large
+            && crowded
+                .as_ref()
+                .is_none_or(|known| known.len() > walker.picks.len())
+        {
+            crowded = Some(walker.picks.clone());
+        }
+    })?;
+    sample
+        .bad
+        .extend(crowded.map(|picks| (Property::AtMost, picks)));
+    found.findings.most.clone_from(&tally.most);
     if sample.histories > 0 {
         found.notes.push(format!(
-            "Past the limit, {} random {} taken. What went wrong in them is real, but a shorter history may show it too.",
+            "Past the limit, {} random {} taken. What went wrong in them is real, but a shorter \
+             history may show it too.",
             sample.histories,
-            if sample.histories == 1 { "history was" } else { "histories were" },
+            if sample.histories == 1 {
+                "history was"
+            } else {
+                "histories were"
+            },
         ));
     }
     for (property, picks) in sample.bad {
         if known.violates(property) {
             continue;
         }
-        let picks = shorten(
-            machine,
-            property,
-            picks,
-            budget.in_overtime(alarm, TIME_TO_REPORT),
-        )?;
+        let budget = budget.in_overtime(alarm, TIME_TO_REPORT);
+        let picks = shorten(machine, picks, budget, |walker, facts| match property {
+            Property::AtMost => tally.count(&walker.machine.model, &walker.state).is_some(),
+            _ => walker.breaks(facts, property),
+        })?;
         let names = moves::of_picks(machine, &picks)?;
         let Some(trace) = confirmed(machine, options, names, None)? else {
             return Ok(());
         };
+        let model = &machine.model;
+        let explanation = match tally
+            .count(model, &trace.last)
+            .filter(|_| property == Property::AtMost)
+        {
+            Some(excess) => explain_excess(model, crowds, &excess),
+            None => sentences::explain(model, property, &trace, &[], None, None),
+        };
         found.properties.insert(property, Status::Violated);
         found.counterexamples.push(Counterexample {
             property,
-            explanation: sentences::explain(&machine.model, property, &trace, &[], None, None),
+            explanation,
             history: trace.history,
         });
     }

@@ -206,7 +206,9 @@ impl Check<'_, '_> {
             if self.search.reduced.order && explanation.is_none() {
                 let budget = Budget::after(self.search.store.len())
                     .in_overtime(machine.program.alarm, TIME_TO_REPORT);
-                picks = shorten(machine, property, picks, budget)?;
+                picks = shorten(machine, picks, budget, |walker, facts| {
+                    walker.breaks(facts, property)
+                })?;
             }
             (moves::of_picks(machine, &picks)?, None)
         };

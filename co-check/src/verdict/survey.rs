@@ -2,19 +2,36 @@
 
 use super::Check;
 use super::properties::Suspicion;
-use crate::analyse::survey::{Peak, Prospects, collisions, dismissals, peaks};
+use crate::analyse::survey::{Excess, Prospects, Tally, collisions, dismissals};
 use crate::explain::sentences::names;
 use crate::explain::trace::{self, Detail};
 use crate::explain::{list, moves};
 use crate::graph::StateId;
 use crate::input::limits::Halt;
 use crate::input::options::{Property, Status};
-use crate::input::survey::Survey;
-use crate::model::ActorId;
+use crate::input::survey::{Crowd, Survey};
+use crate::model::{ActorId, Model};
 use crate::report::Race;
 
 /// The most races in a report.
 const MOST_RACES: usize = 50;
+
+pub fn explain_excess(
+    model: &Model,
+    crowds: &[Crowd],
+    Excess { crowd, members }: &Excess,
+) -> String {
+    let count = match members.len() {
+        1 => "1 process is".to_owned(),
+        count => format!("{count} processes are"),
+    };
+    format!(
+        "{count} at {} at once, and the claim is at most {}: {}.",
+        crowds[*crowd].name,
+        crowds[*crowd].limit.unwrap_or_default(),
+        names(model, members.iter().copied())
+    )
+}
 
 impl Check<'_, '_> {
     pub(super) fn survey(&mut self) -> Result<(), Halt> {
@@ -47,22 +64,12 @@ impl Check<'_, '_> {
 
     fn count_crowds(&mut self, survey: &Survey) -> Result<(), Halt> {
         let alarm = self.machine.program.alarm;
-        let peaks = peaks(&self.machine.model, &self.search, &survey.crowds, alarm)?;
-        self.report.findings.most = peaks.iter().map(|peak| peak.most).collect();
-        let mut claimed = survey.crowds.iter().zip(peaks);
-        let excess = claimed.find_map(|(crowd, Peak { excess, .. })| Some((crowd, excess?)));
-        if let Some((crowd, (state, actors))) = excess {
-            let who = names(&self.machine.model, actors.iter().copied());
-            let explanation = format!(
-                "{} at {} at once, and the claim is at most {}: {who}.",
-                if actors.len() == 1 {
-                    "1 process is".to_owned()
-                } else {
-                    format!("{} processes are", actors.len())
-                },
-                crowd.name,
-                crowd.limit.unwrap_or_default()
-            );
+        let model = &self.machine.model;
+        let mut tally = Tally::new(&survey.crowds);
+        let counted = tally.count_all(model, &self.search, alarm);
+        self.report.findings.most = tally.most;
+        if let Some((state, excess)) = counted? {
+            let explanation = explain_excess(model, &survey.crowds, &excess);
             self.convict(Suspicion::at(state, Property::AtMost, Some(explanation)))?;
         } else if self.report.properties.contains_key(&Property::AtMost) {
             self.acquit(Property::AtMost);
@@ -89,8 +96,8 @@ impl Check<'_, '_> {
             if dismissal.are_blocked && found.is_none() {
                 let processes = model.actors.processes().iter().copied();
                 let busy: Vec<ActorId> = processes.filter(is_mid_round).collect();
-                let cause = "All other processes have ended, and a server that has taken a request \
-                             can never finish it";
+                let cause = "All other processes have ended, and a server is left waiting in the \
+                             middle of its work, or for what nothing ever gives";
                 found = (!busy.is_empty()).then_some((dismissal.state, busy, cause));
             }
         }

@@ -7,70 +7,106 @@ use crate::model::{ActorId, Model, NodeId, Op};
 use crate::search::Search;
 use crate::tables::{IdVec, Map};
 
-/// The greatest crowd.
-#[derive(Clone, Default)]
-pub struct Peak {
-    pub most: u32,
-    /// The nearest state with more than the limit, and who is there.
-    pub excess: Option<(StateId, Vec<ActorId>)>,
+/// A crowd that is larger than its limit.
+#[derive(Clone)]
+pub struct Excess {
+    /// Its position among the crowds.
+    pub crowd: usize,
+    pub members: Vec<ActorId>,
 }
 
-/// For each node, the crowds that a process standing there is in.
-fn memberships(model: &Model, crowds: &[Crowd]) -> IdVec<NodeId, Vec<usize>> {
-    let mut at_spot: Map<&Spot, Vec<usize>> = Map::default();
-    for (index, crowd) in crowds.iter().enumerate() {
-        for spot in &crowd.spots {
-            at_spot.entry(spot).or_default().push(index);
+/// Counts the crowds in one state after another. The model may grow in between.
+pub struct Tally<'a> {
+    crowds: &'a [Crowd],
+    at_spot: Map<&'a Spot, Vec<usize>>,
+    /// For each node, the crowds that a process standing there is in.
+    memberships: IdVec<NodeId, Vec<usize>>,
+    present: Vec<Vec<ActorId>>,
+    visited: Vec<usize>,
+    /// The greatest size of each crowd so far.
+    pub most: Vec<u32>,
+}
+
+impl<'a> Tally<'a> {
+    pub fn new(crowds: &'a [Crowd]) -> Self {
+        let mut at_spot: Map<&Spot, Vec<usize>> = Map::default();
+        for (index, crowd) in crowds.iter().enumerate() {
+            for spot in &crowd.spots {
+                at_spot.entry(spot).or_default().push(index);
+            }
+        }
+        Tally {
+            crowds,
+            at_spot,
+            memberships: IdVec::default(),
+            present: vec![Vec::new(); crowds.len()],
+            visited: Vec::new(),
+            most: vec![0; crowds.len()],
         }
     }
-    let mut memberships = IdVec::filled(Vec::new(), model.nodes.len());
-    for (id, node) in model.nodes.with_ids() {
-        if !node.starts_step() || matches!(node.op, Op::Done | Op::Join(_)) {
-            continue;
-        }
-        let place = model.place_of(id);
-        let own: &mut Vec<usize> = &mut memberships[id];
-        for text in [None, Some(place.text.clone())] {
-            let line = place.line;
-            own.extend(at_spot.get(&Spot { line, text }).into_iter().flatten());
+
+    fn crowds_at(&self, model: &Model, id: NodeId) -> Vec<usize> {
+        let node = &model.nodes[id];
+        let mut own = Vec::new();
+        if node.starts_step() && !matches!(node.op, Op::Done | Op::Join(_)) {
+            let place = model.place_of(id);
+            for text in [None, Some(place.text.clone())] {
+                let line = place.line;
+                own.extend(self.at_spot.get(&Spot { line, text }).into_iter().flatten());
+            }
         }
         own.sort_unstable();
         own.dedup();
+        own
     }
-    memberships
-}
 
-pub fn peaks(
-    model: &Model,
-    search: &Search,
-    crowds: &[Crowd],
-    alarm: &Alarm,
-) -> Result<Vec<Peak>, Limit> {
-    let memberships = memberships(model, crowds);
-    let mut peaks = vec![Peak::default(); crowds.len()];
-    let mut present: Vec<Vec<ActorId>> = vec![Vec::new(); crowds.len()];
-    let mut visited = Vec::new();
-    for id in search.states() {
-        alarm.check()?;
-        let state = search.store.get(id);
+    /// Counts a state, and returns its first crowd that is too large.
+    pub fn count(&mut self, model: &Model, state: &[u64]) -> Option<Excess> {
+        while self.memberships.len() < model.nodes.len() {
+            let own = self.crowds_at(model, self.memberships.next_id());
+            self.memberships.push(own);
+        }
         for &actor in model.actors.processes() {
             let Some(node) = model.node_of(state, actor) else {
                 continue;
             };
-            for &crowd in &memberships[node] {
-                present[crowd].push(actor);
-                visited.push(crowd);
+            for &crowd in &self.memberships[node] {
+                self.present[crowd].push(actor);
+                self.visited.push(crowd);
             }
         }
-        for crowd in visited.drain(..) {
-            let count = present[crowd].len() as u32;
-            let peak = &mut peaks[crowd];
-            peak.most = peak.most.max(count);
-            if peak.excess.is_none() && crowds[crowd].limit.is_some_and(|limit| count > limit) {
-                peak.excess = Some((id, present[crowd].clone()));
+        let mut excess: Option<Excess> = None;
+        for crowd in self.visited.drain(..) {
+            let members = &mut self.present[crowd];
+            let count = members.len() as u32;
+            self.most[crowd] = self.most[crowd].max(count);
+            if self.crowds[crowd].limit.is_some_and(|limit| count > limit)
+                && excess.as_ref().is_none_or(|first| crowd < first.crowd)
+            {
+                excess = Some(Excess {
+                    crowd,
+                    members: members.clone(),
+                });
             }
-            present[crowd].clear();
+            members.clear();
         }
+        excess
     }
-    Ok(peaks)
+
+    /// Counts all states of a search, and returns the nearest that has too large a crowd.
+    pub fn count_all(
+        &mut self,
+        model: &Model,
+        search: &Search,
+        alarm: &Alarm,
+    ) -> Result<Option<(StateId, Excess)>, Limit> {
+        let mut nearest = None;
+        for id in search.states() {
+            alarm.check()?;
+            if let Some(excess) = self.count(model, search.store.get(id)) {
+                nearest.get_or_insert((id, excess));
+            }
+        }
+        Ok(nearest)
+    }
 }

@@ -6,6 +6,6 @@ mod crowds;
 mod prospects;
 mod races;
 
-pub use crowds::{Peak, peaks};
+pub use crowds::{Excess, Tally};
 pub use prospects::{Prospects, dismissals};
 pub use races::collisions;

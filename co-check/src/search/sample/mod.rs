@@ -15,10 +15,9 @@ use crate::input::options::Property;
 use crate::machine::{Machine, Pick, Successors};
 use crate::model::TextId;
 use crate::tables::{Set, trimmed};
-use walker::Walker;
 
 pub use shorten::shorten;
-pub use walker::Budget;
+pub use walker::{Budget, Walker};
 
 /// The most distinct ends to keep.
 const MOST_ENDS: usize = 200;
@@ -69,15 +68,20 @@ pub struct Sample {
 }
 
 impl Sample {
-    /// Takes histories until the budget is spent, or there is a new lesson.
-    pub fn take(machine: &mut Machine<'_>, budget: Budget) -> Result<Sample, Halt> {
+    /// Takes histories until the budget is spent, or there is a new lesson. `watch` is shown each
+    /// state.
+    pub fn take(
+        machine: &mut Machine<'_>,
+        budget: Budget,
+        mut watch: impl FnMut(&Walker<'_, '_>),
+    ) -> Result<Sample, Halt> {
         let mut sample = Sample::default();
         let mut walker = Walker::new(machine, budget)?;
         let mut random = Random(0);
         let mut depth = FIRST_DEPTH;
         while !walker.machine.model.lessons.are_new() {
             let burst = BURSTS[sample.histories % BURSTS.len()];
-            match sample.add_history(&mut walker, &mut random, burst, depth) {
+            match sample.add_history(&mut walker, &mut random, burst, depth, &mut watch) {
                 Ok(()) => sample.histories += 1,
                 Err(Halt::Limit(_)) => break,
                 Err(refusal) => return Err(refusal),
@@ -95,11 +99,13 @@ impl Sample {
         random: &mut Random,
         burst: u64,
         depth: usize,
+        watch: &mut impl FnMut(&Walker<'_, '_>),
     ) -> Result<(), Halt> {
         walker.restart();
         let mut output = Vec::new();
         loop {
             let facts = walker.look()?;
+            watch(walker);
             for property in walker.violations(facts) {
                 if self
                     .bad

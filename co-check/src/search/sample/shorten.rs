@@ -6,25 +6,25 @@
 use super::walker::{Budget, Walker};
 use crate::graph::Mover;
 use crate::input::limits::Halt;
-use crate::input::options::Property;
-use crate::machine::{Machine, Pick};
 
-struct Shortener<'m, 'a> {
+use crate::machine::{Facts, Machine, Pick};
+
+struct Shortener<'m, 'a, F> {
     walker: Walker<'m, 'a>,
-    property: Property,
+    is_bad: F,
     best: Vec<Pick>,
 }
 
-/// A history that is no longer than `picks` and breaks the same property.
+/// A history that is no longer than `picks` and also ends in a state that `is_bad` accepts.
 pub fn shorten(
     machine: &mut Machine<'_>,
-    property: Property,
     picks: Vec<Pick>,
     budget: Budget,
+    is_bad: impl FnMut(&Walker<'_, '_>, Facts) -> bool,
 ) -> Result<Vec<Pick>, Halt> {
     let mut shortener = Shortener {
         walker: Walker::new(machine, budget)?,
-        property,
+        is_bad,
         best: picks,
     };
     match shortener.run() {
@@ -33,7 +33,7 @@ pub fn shorten(
     }
 }
 
-impl Shortener<'_, '_> {
+impl<F: FnMut(&Walker<'_, '_>, Facts) -> bool> Shortener<'_, '_, F> {
     fn run(&mut self) -> Result<(), Halt> {
         loop {
             let before = self.best.len();
@@ -96,10 +96,7 @@ impl Shortener<'_, '_> {
             .filter(|&(index, &pick)| !is_cut(index, pick));
         loop {
             let facts = walker.look()?;
-            if walker
-                .violations(facts)
-                .any(|property| property == self.property)
-            {
+            if (self.is_bad)(walker, facts) {
                 break;
             }
             match rest.find_map(|(_, &pick)| walker.successors.position(pick)) {

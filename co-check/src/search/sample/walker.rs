@@ -18,7 +18,7 @@ impl Budget {
     /// One that is in proportion to a search of so many states.
     pub fn after(states: usize) -> Budget {
         Budget {
-            words: (200 * states).clamp(100_000, 8_000_000),
+            words: (1000 * states).clamp(100_000, 8_000_000),
             deadline: None,
         }
     }
@@ -98,6 +98,11 @@ impl<'m, 'a> Walker<'m, 'a> {
     pub fn take(&mut self, position: usize) {
         self.picks.push(self.successors.pick(position));
         self.state.copy_from_slice(self.successors.state(position));
+    }
+
+    /// Whether the state last looked at breaks this property.
+    pub fn breaks(&self, facts: Facts, property: Property) -> bool {
+        self.violations(facts).any(|broken| broken == property)
     }
 
     /// The safety properties that the state last looked at breaks.
