@@ -100,6 +100,9 @@ impl<'a> Tally<'a> {
         search: &Search,
         alarm: &Alarm,
     ) -> Result<Option<(StateId, Excess)>, Limit> {
+        if self.crowds.is_empty() {
+            return Ok(None);
+        }
         let mut nearest = None;
         for id in search.states() {
             alarm.check()?;

@@ -1,15 +1,13 @@
 //! Races: states in which the next steps of two processes use one variable, one of them writes it,
 //! and they are not both atomic actions.
 
-use std::collections::BTreeMap;
-
 use cobegin_runtime::seam::{Exposure, Kind};
 
 use crate::graph::StateId;
 use crate::input::limits::{Alarm, Limit};
 use crate::model::{ActorId, CellId, Model, NodeId, Op, Seen};
 use crate::search::Search;
-use crate::tables::ValueId;
+use crate::tables::{IdVec, Map, ValueId};
 
 /// The nearest state in which two lines race.
 pub struct Collision {
@@ -99,6 +97,41 @@ fn add_accesses(
 /// How many accesses of one step are looked at.
 const MOST_ACCESSES: usize = 64;
 
+/// What the step that starts at a node accesses.
+#[derive(Clone, Copy)]
+enum Reach {
+    Nothing,
+    /// One variable, whatever the state. Most steps are so.
+    One(Access),
+    /// The state decides.
+    Depends,
+}
+
+fn reach_of(model: &Model, id: NodeId) -> Reach {
+    let node = &model.nodes[id];
+    let (cell, stored) = match node.op {
+        Op::Load(cell, _) => (cell, None),
+        Op::Store(cell, _, value) => (cell, Some(value)),
+        Op::Apply(..) | Op::Begin(Kind::Atomic | Kind::Await) => return Reach::Depends,
+        _ => return Reach::Nothing,
+    };
+    if model.cells[cell].exposure != Exposure::Open
+        || node
+            .next
+            .iter()
+            .any(|(_, next)| !model.nodes[next].starts_step())
+    {
+        return Reach::Depends;
+    }
+    Reach::One(Access {
+        actor: node.actor,
+        line: model.place_of(id).line,
+        cell,
+        stored,
+        is_atomic: false,
+    })
+}
+
 /// One collision for each pair of lines, in the order of the lines. `unguarded` is sorted.
 pub fn collisions(
     model: &Model,
@@ -106,15 +139,25 @@ pub fn collisions(
     unguarded: &[u32],
     alarm: &Alarm,
 ) -> Result<Vec<Collision>, Limit> {
-    let mut found = BTreeMap::new();
+    let reaches: IdVec<NodeId, Reach> = model
+        .nodes
+        .with_ids()
+        .map(|(id, _)| reach_of(model, id))
+        .collect();
+    let mut found = Map::default();
     let mut accesses = Vec::new();
     for id in search.states() {
         alarm.check()?;
         let state = search.store.get(id);
         accesses.clear();
         for &actor in model.actors.processes() {
-            if let Some(node) = model.node_of(state, actor) {
-                add_accesses(model, state, node, unguarded, &mut accesses);
+            let Some(node) = model.node_of(state, actor) else {
+                continue;
+            };
+            match reaches[node] {
+                Reach::Nothing => {}
+                Reach::One(access) => accesses.push(access),
+                Reach::Depends => add_accesses(model, state, node, unguarded, &mut accesses),
             }
         }
         for (index, one) in accesses.iter().enumerate() {
@@ -140,5 +183,7 @@ pub fn collisions(
             }
         }
     }
-    Ok(found.into_values().collect())
+    let mut found: Vec<Collision> = found.into_values().collect();
+    found.sort_unstable_by_key(|collision| collision.lines);
+    Ok(found)
 }
