@@ -7,7 +7,7 @@ use cobegin_runtime::action::timing;
 use cobegin_runtime::data::instructions::{fence, read_fence, write_fence};
 use cobegin_runtime::process::interrupts::{Interrupts, processors, set_interrupts};
 use cobegin_runtime::property::outcome::write;
-use cobegin_runtime::seam::{Fence, MOST_CHECKED};
+use cobegin_runtime::seam::{Fence, Fold, MOST_CHECKED};
 
 use super::Activation;
 use crate::ast::Operator;
@@ -38,10 +38,10 @@ impl Activation<'_, '_> {
             }
             Expr::Not(operand) => Value::Bool(!self.test(operand)),
             Expr::Binary(Operator::And, left, right) => {
-                Value::Bool(self.test(left) && self.test(right))
+                Value::Bool(self.test_first(left) && self.test(right))
             }
             Expr::Binary(Operator::Or, left, right) => {
-                Value::Bool(self.test(left) || self.test(right))
+                Value::Bool(self.test_first(left) || self.test(right))
             }
             Expr::Binary(operator, left, right) => {
                 let left = self.eval(left);
@@ -54,6 +54,21 @@ impl Activation<'_, '_> {
             Expr::On(operation, place, operands) => self.operation(*operation, place, operands),
             Expr::Function(function, operands) => self.function(*function, operands),
         }
+    }
+
+    /// Tests the left side of `and` or `or`. If that only reads, its truth is all that comes of it,
+    /// and the key forgets the values.
+    fn test_first(&mut self, left: &Expr) -> bool {
+        let may_change_locals =
+            |part: &Expr| matches!(part, Expr::Assign(_) | Expr::Call(_) | Expr::On(..));
+        if !self.key.on || left.any(may_change_locals) {
+            return self.test(left);
+        }
+        let position = self.key.fold(Fold::Mark);
+        let truth = self.test(left);
+        // In `a or b or c`, both left sides start at one position, so the key must say which it was.
+        self.sum_up(position, &(std::ptr::from_ref(left), truth));
+        truth
     }
 
     pub(super) fn values(&mut self, exprs: &[Expr]) -> Vec<Value> {
