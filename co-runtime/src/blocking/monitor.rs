@@ -86,6 +86,8 @@ pub struct Condition {
     name: String,
     /// By rank, then by age.
     waiters: Shared<VecDeque<Waiter>>,
+    /// Whether a signal wakes any of those with the least rank, and not the oldest.
+    has_ties: bool,
 }
 
 impl Condition {
@@ -99,6 +101,33 @@ impl Condition {
         Condition {
             name: name.to_string(),
             waiters,
+            has_ties: false,
+        }
+    }
+
+    /// One whose signal wakes any of those with the least rank.
+    #[doc(hidden)]
+    pub fn __with_ties(name: impl Display) -> Self {
+        Condition {
+            has_ties: true,
+            ..Condition::new(name)
+        }
+    }
+
+    /// The position of the waiter whom a signal wakes.
+    fn next_position(&self) -> usize {
+        if !self.has_ties {
+            return 0;
+        }
+        let count_tied = |waiters: &VecDeque<Waiter>| {
+            waiters
+                .iter()
+                .take_while(|waiter| waiter.rank == waiters[0].rank)
+                .count()
+        };
+        match summed_up(|| self.waiters.look(count_tied)) {
+            0 | 1 => 0,
+            tied => random::pick(tied),
         }
     }
 
@@ -251,7 +280,7 @@ impl<T: Value> Monitor<T> {
     /// Takes the first waiter that is still asleep off the queue, with all those before it.
     fn next_sleeper(&self, condition: &Condition) -> Option<Pid> {
         loop {
-            let waiter = condition.waiters().remove(0)?.pid;
+            let waiter = condition.waiters().remove(condition.next_position())?.pid;
             if !self.door.is_unsignalled(waiter) {
                 return Some(waiter);
             }

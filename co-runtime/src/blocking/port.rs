@@ -4,6 +4,8 @@
 //!
 //! - An output statement leaves its message in the [`Port`], and waits until that is gone. An
 //!   input, as a statement or a guard, takes one that is for it.
+//! - A message that is *posted* is left there too, and its sender goes on. Of those from one sender
+//!   to one receiver, only the oldest can be taken.
 //! - An output *guard* can leave nothing, since it may never be picked. So on a port that has one,
 //!   each input also leaves a wish in the [`Switchboard`]. The guard is ready if a wish fits it,
 //!   and then turns all that process's wishes into one promise, in the same action that picks it.
@@ -76,12 +78,16 @@ enum Waiter {
     Sender(Pid),
     /// The parcel is promised to this process, and its sender has gone on.
     Receiver(Pid),
+    /// It was posted by this process.
+    Gone(Pid),
 }
 
 impl<T: Debug> Debug for Parcel<T> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.waiter {
-            Waiter::Sender(sender) => write!(formatter, "{:?} from {sender:?}", self.message),
+            Waiter::Sender(sender) | Waiter::Gone(sender) => {
+                write!(formatter, "{:?} from {sender:?}", self.message)
+            }
             Waiter::Receiver(receiver) => write!(formatter, "{:?} for {receiver:?}", self.message),
         }
     }
@@ -121,6 +127,20 @@ impl<T: Value> Port<T> {
         });
     }
 
+    /// Inside an action: sends without waiting. Returns how many messages now wait on this way.
+    pub fn post(&self, from: End, message: T) -> usize {
+        let waiter = Waiter::Gone(context::pid());
+        summed_up(|| {
+            self.put(Parcel {
+                from: from.clone(),
+                waiter,
+                message,
+            });
+            self.parcels
+                .look(|parcels| parcels.iter().filter(|parcel| parcel.from == from).count())
+        })
+    }
+
     fn put(&self, parcel: Parcel<T>) {
         self.parcels.change(|parcels| {
             let position = parcels.partition_point(|other| other.from <= parcel.from);
@@ -136,9 +156,19 @@ impl<T: Value> Port<T> {
     /// Inside an action: the positions of the messages that an input at this end may take.
     pub fn offered(&self, to: &End) -> Vec<usize> {
         let fits = |parcel: &Parcel<T>| {
-            matches!(parcel.waiter, Waiter::Sender(_)) && parcel.from.meets(to)
+            !matches!(parcel.waiter, Waiter::Receiver(_)) && parcel.from.meets(to)
         };
-        summed_up(|| self.parcels.look(|parcels| positions(parcels, fits)))
+        let oldest = |parcels: &Vec<Parcel<T>>| {
+            let is_behind = |at: usize| {
+                parcels[..at].last().is_some_and(|earlier| {
+                    matches!(earlier.waiter, Waiter::Gone(_)) && earlier.from == parcels[at].from
+                })
+            };
+            let mut found = positions(parcels, fits);
+            found.retain(|&at| !is_behind(at));
+            found
+        };
+        summed_up(|| self.parcels.look(oldest))
     }
 
     /// Inside an action: the position of the message that is promised to this process.

@@ -146,6 +146,12 @@ impl Semaphore {
         self.value.get()
     }
 
+    /// Whether a signal would be lost, since it is binary and holds 1.
+    #[doc(hidden)]
+    pub fn __is_full(&self) -> bool {
+        self.is_binary && self.value() == 1
+    }
+
     /// [`p`](Self::p), where `at` has the file, the line and the word for it.
     #[doc(hidden)]
     pub fn __wait(&self, at: Label<'_>) {
