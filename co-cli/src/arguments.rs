@@ -27,7 +27,10 @@ What the listing leaves open. The report prints each guess, with the flag that o
   --semaphores weak|fifo|handoff     (default: weak)
   --strict all|HABIT,...        Turns guesses off: servers, sections, comments, arrays, queues,
                                 unset, parameters, bounds, loops, stuck, marks
-  --dialect andrews             The notation
+  --dialect andrews|genoa|granada|baci-c|baci-pascal|pascal-fc
+                                The notation. It sets the defaults of the flags for monitors and
+                                semaphores; those above are Andrews'.
+  --send async|sync             Whether Granada's `send` waits for its receiver (default: async)
 
 Checking:
   --at-most NAME=K|LINE=K       Claims that at most K processes are in that action at once

@@ -103,7 +103,7 @@ pub fn brief(found: &Found, messages: &Messages, is_json: bool) -> String {
         "{}:{}: error: {line}{}{more}",
         found.file,
         found.line(),
-        first.text
+        first.text.replace('\n', " ")
     )
 }
 

@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use cobegin_listing::{LARGEST_FILE, Source, decode, sources};
 
 /// The endings of the files that are read from a folder. One with no ending is read too.
-const ENDINGS: [&str; 9] = [
-    "txt", "md", "markdown", "co", "mpd", "sr", "await", "pseudo", "text",
+const ENDINGS: [&str; 12] = [
+    "txt", "md", "markdown", "co", "mpd", "sr", "await", "pseudo", "text", "cm", "pm", "pfc",
 ];
 /// The deepest nesting of folders.
 const DEEPEST: usize = 32;

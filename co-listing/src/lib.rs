@@ -7,7 +7,7 @@
 //! |---|---|
 //! | `message`, `options` | What the user is told, and the flags that override a guess |
 //! | `text` | Bytes to text, and a file to its listings |
-//! | `lex` | Text to tokens |
+//! | `lex` | Text to tokens, and which dialect they are in |
 //! | `ast`, `parse` | Tokens to a syntax tree |
 //! | `program`, `resolve` | The tree to a program in which each name has a meaning |
 //! | `guess` | What the text leaves open: sizes, unknown values and bounds |

@@ -13,6 +13,10 @@ use crate::tables::{IdVec, Interner, Map, define_ids};
 const MOST_OF_ENDLESS: usize = 20;
 /// The most pairs of a state and an output to follow.
 const MOST_PAIRS: usize = 2_000_000;
+
+/// The same beyond the number of states, and the most endings, for a check that gives up early.
+const FEW_PAIRS: usize = 50_000;
+const FEW_ENDINGS: usize = 500;
 /// What an entry takes in its tables, at the moment when those grow.
 const BYTES_OF_PAIR: usize = 72;
 
@@ -155,7 +159,13 @@ impl Shape {
     }
 
     /// Each distinct pair of a last state and an output. The check holds `bytes` already.
-    pub fn endings(&self, graph: &Graph, alarm: &Alarm, bytes: usize) -> Result<Endings, Limit> {
+    pub fn endings(
+        &self,
+        graph: &Graph,
+        alarm: &Alarm,
+        bytes: usize,
+        is_brief: bool,
+    ) -> Result<Endings, Limit> {
         let mut endings = Endings {
             found: Vec::new(),
             are_all: true,
@@ -171,7 +181,9 @@ impl Shape {
         let mut queue = VecDeque::from([first]);
         while let Some(here) = queue.pop_front() {
             let has_enough = self.prints_in_a_loop && endings.found.len() >= MOST_OF_ENDLESS;
-            if has_enough || endings.came.len() > MOST_PAIRS {
+            let has_many =
+                endings.came.len() > FEW_PAIRS + graph.len() || endings.found.len() > FEW_ENDINGS;
+            if has_enough || endings.came.len() > MOST_PAIRS || is_brief && has_many {
                 endings.are_all = false;
                 break;
             }

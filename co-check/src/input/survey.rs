@@ -17,6 +17,8 @@ pub struct Survey {
     pub may_dawdle: bool,
     /// Whether a process that can never move again, while others go on, is a deadlock.
     pub finds_stuck: bool,
+    /// Whether to give up early on listing every output, and give one for each end.
+    pub samples_outputs: bool,
     /// The tests of busy loops. To go round in one is not to move.
     pub spins: Vec<Spot>,
     /// The properties that are not judged.

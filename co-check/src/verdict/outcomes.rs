@@ -25,7 +25,10 @@ const ONLY_SAFETY: &str =
 const TOO_MANY_OUTPUTS: &str =
     "The program can print too many different outputs to list; only the first outcomes are given.";
 
-const ONLY_SOME_NAMES: &str = "Outcomes that differ only in which of the like processes has done what are too many to list; only some are given.";
+const ONE_OUTPUT_EACH: &str = "The program can print too many different outputs to list; each way in which its \
+    variables can end is given with one of them.";
+const ONLY_SOME_NAMES: &str = "Outcomes that differ only in which of the like processes has done \
+    what are too many to list; only some are given.";
 /// The most states that a search may have to visit, only to list such outcomes.
 const MOST_FOR_NAMES: u64 = 20_000_000;
 
@@ -117,12 +120,20 @@ pub fn add(check: &mut Check<'_, '_>) -> Result<(), Halt> {
         }
         report.notes.push(ONLY_SOME_NAMES.to_owned());
     } else if graph.prints() {
-        let found = shape.endings(graph, alarm, bytes)?;
-        if !found.are_all {
-            report.notes.push(TOO_MANY_OUTPUTS.to_owned());
+        let samples = options
+            .survey
+            .as_ref()
+            .is_some_and(|survey| survey.samples_outputs);
+        let found = shape.endings(graph, alarm, bytes, samples)?;
+        if samples && !found.are_all {
+            report.notes.push(ONE_OUTPUT_EACH.to_owned());
+        } else {
+            if !found.are_all {
+                report.notes.push(TOO_MANY_OUTPUTS.to_owned());
+            }
+            bytes += found.bytes();
+            endings = Some(found);
         }
-        bytes += found.bytes();
-        endings = Some(found);
     }
     let listed = list(check, endings.as_ref(), bytes);
     if listed.is_err() {

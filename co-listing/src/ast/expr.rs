@@ -1,6 +1,7 @@
 //! Expressions.
 
 use crate::message::At;
+use crate::text::spelling::fold;
 
 #[derive(Clone, Debug)]
 pub struct Name {
@@ -96,6 +97,17 @@ pub enum Operator {
     AtLeast,
 }
 
+impl Name {
+    /// One that the text does not have.
+    pub fn new(text: &str, at: At) -> Name {
+        Name {
+            text: text.to_owned(),
+            key: fold(text),
+            at,
+        }
+    }
+}
+
 impl Operator {
     pub fn is_equality(self) -> bool {
         matches!(self, Operator::Equal | Operator::Unequal)
@@ -123,6 +135,10 @@ impl Operator {
 impl Expr {
     pub fn new(at: At, kind: ExprKind) -> Expr {
         Expr { at, kind }
+    }
+
+    pub fn named(name: &Name) -> Expr {
+        Expr::new(name.at, ExprKind::Name(name.clone()))
     }
 
     pub fn binary(operator: Operator, left: Expr, right: Expr) -> Expr {

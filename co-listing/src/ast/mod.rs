@@ -1,6 +1,6 @@
 //! The syntax tree, which one dialect's parser makes and `resolve` reads.
 //!
-//! A name in it is only its spelling. It may use `message` and `options`.
+//! A name in it is only its spelling. It may use `text`, `message` and `options`.
 
 mod declare;
 mod expr;

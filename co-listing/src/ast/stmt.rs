@@ -2,6 +2,7 @@
 
 use super::{Arm, Decl, Expr, Monitor, Name, Procedure, Process, Quantifier};
 use crate::message::At;
+use crate::text::sections::Section as Announced;
 
 pub type Block = Vec<Stmt>;
 
@@ -21,6 +22,8 @@ pub enum StmtKind {
     /// A comment on a line of its own, or in the place of a body.
     Comment,
     Expr(Expr),
+    /// `writeln` or `cout`, with the section that the process says it is in.
+    Print(Vec<Expr>, Option<Announced>),
     Declare(Vec<Decl>),
     /// The names of an enumeration's values.
     Symbols(Vec<Name>),
@@ -110,6 +113,8 @@ pub struct Port {
     /// Empty if any member will do.
     pub indices: Vec<Expr>,
     pub is_output: bool,
+    /// Whether it is Granada's `send`, which need not wait for its receiver.
+    pub may_go_on: bool,
     pub name: Option<Name>,
     pub args: Vec<Expr>,
 }
@@ -119,6 +124,8 @@ pub struct Guard {
     pub at: At,
     /// Its text, up to the arrow.
     pub text: String,
+    /// With one, it stands for a guard for each value.
+    pub quantifier: Option<Quantifier>,
     pub condition: Option<Expr>,
     /// Whether it is `else`, which is open if no other is.
     pub is_default: bool,

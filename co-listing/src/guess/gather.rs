@@ -442,7 +442,7 @@ impl<'p> Gatherer<'p> {
                 self.test(&operands[0]);
                 vec![[self.scalar(&operands[1]), self.scalar(&operands[2])].concat()]
             }
-            Expr::Function(Function::Write, operands) => {
+            Expr::Function(Function::Write | Function::Print, operands) => {
                 self.read(operands);
                 fresh()
             }

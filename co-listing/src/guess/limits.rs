@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::Guesser;
 use super::flows::{DemandKind, Node, Via};
 use crate::options::Habit;
-use crate::program::{Limits, StmtKind, VariableId};
+use crate::program::{Expr, Limits, Operation, StmtKind, VariableId};
 
 /// The least bound on a queue.
 const SHORTEST: i64 = 2;
@@ -21,10 +21,13 @@ impl Guesser<'_> {
         }
         let is_endless = self.program.traits.is_endless;
         // Where the clients end, a queue that holds an item for each of them is no runaway.
-        let usual = if is_endless {
+        let peers = if self.program.dialect.is_compiled() {
+            self.processes()
+        } else {
             self.largest_family()
-                .max(self.largest_stock())
-                .max(SHORTEST)
+        };
+        let usual = if is_endless {
+            peers.max(self.largest_stock()).max(SHORTEST)
         } else {
             self.processes().max(self.largest_stock()) + 1
         };
@@ -55,8 +58,17 @@ impl Guesser<'_> {
             .values()
             .filter(|variable| variable.ty.is_object());
         let firsts = objects.flat_map(|variable| &variable.init);
-        firsts
-            .filter_map(|run| self.plan.int(&run.value))
+        let mut units: Vec<&Expr> = firsts.map(|run| &run.value).collect();
+        for stmt in self.program.statements() {
+            stmt.visit_exprs(&mut |expr| {
+                if let Expr::On(Operation::SetUnits, _, given) = expr {
+                    units.extend(given);
+                }
+            });
+        }
+        units
+            .into_iter()
+            .filter_map(|units| self.plan.int(units))
             .max()
             .unwrap_or(0)
             .min(super::LARGEST_SIZE)

@@ -213,7 +213,12 @@ impl Activation<'_, '_> {
                     .collect(),
             ),
             Type::Condition => {
-                Elements::Conditions(named.map(|(name, _)| Condition::new(name)).collect())
+                let make = if self.world.program.dialect.is_baci() {
+                    Condition::__with_ties
+                } else {
+                    Condition::new
+                };
+                Elements::Conditions(named.map(|(name, _)| make(name)).collect())
             }
             Type::Channel(_) => {
                 Elements::Channels(named.map(|(name, _)| Channel::new(name)).collect())

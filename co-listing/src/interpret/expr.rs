@@ -6,12 +6,14 @@ use cobegin_runtime::action::random::choose;
 use cobegin_runtime::action::timing;
 use cobegin_runtime::data::instructions::{fence, read_fence, write_fence};
 use cobegin_runtime::process::interrupts::{Interrupts, processors, set_interrupts};
-use cobegin_runtime::property::outcome::write;
+use cobegin_runtime::property::outcome::{print, write};
 use cobegin_runtime::seam::{Fence, Fold, MOST_CHECKED};
 
 use super::Activation;
 use crate::ast::Operator;
-use crate::program::{Assign, Expr, Function, Reduction, Target, Value, negate, operate};
+use crate::program::{
+    Assign, Expr, Function, Reduction, Target, Value, negate, on_characters, operate,
+};
 
 /// The most modelled processors.
 const MOST_PROCESSORS: i64 = 1024;
@@ -88,6 +90,11 @@ impl Activation<'_, '_> {
     pub(super) fn operate(&self, operator: Operator, left: &Value, right: &Value) -> Value {
         if let Some(truth) = self.against_sentinel(operator, left, right) {
             return Value::Bool(truth);
+        }
+        if self.world.program.dialect.is_compiled()
+            && let Some(result) = on_characters(operator, left, right)
+        {
+            return result;
         }
         operate(operator, left, right).unwrap_or_else(|error| self.fail(error))
     }
@@ -169,6 +176,15 @@ impl Activation<'_, '_> {
                 let values: Vec<String> =
                     self.values(operands).iter().map(Value::to_string).collect();
                 write(values.join(" "));
+            }
+            Function::Print if self.world.program.dialect.is_baci() => {
+                for operand in operands {
+                    print(format_args!("{}", self.eval(operand)), false);
+                }
+            }
+            Function::Print => {
+                let text: String = self.values(operands).iter().map(Value::to_string).collect();
+                print(format_args!("{text}"), false);
             }
             Function::Delay => timing::delay(100),
             Function::Fence(Fence::Full) => fence(),

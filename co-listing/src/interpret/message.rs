@@ -7,8 +7,18 @@ use cobegin_runtime::seam::{Fold, Kind};
 
 use super::object::{Elements, Handle};
 use super::place::Location;
-use super::{Activation, Flow};
-use crate::program::{End, Expr, Guard, Party, PartyId, Place, Target, Transfer, Value};
+use super::{Activation, EMPTY, Flow, Slot};
+use crate::program::{End, Expr, Guard, Party, PartyId, Place, Range, Target, Transfer, Value};
+
+/// The most guards that one range stands for.
+const MOST_BRANCHES: usize = 1000;
+
+/// A guard, with one value of its range if it has one.
+#[derive(Clone, Copy)]
+struct Branch<'w> {
+    guard: &'w Guard,
+    value: Option<i64>,
+}
 
 impl<'w> Activation<'_, 'w> {
     fn handle(&mut self, place: &Place) -> Handle {
@@ -77,7 +87,18 @@ impl<'w> Activation<'_, 'w> {
     pub(super) fn output(&mut self, end: &End, args: &[Expr]) {
         let from = self.end(end);
         let message = self.fields(args);
-        self.world.ports[end.port].send(self.site.label(), from, message);
+        let port = &self.world.ports[end.port];
+        match self.world.program.ports[end.port]
+            .backlog
+            .filter(|_| end.is_posting)
+        {
+            Some(backlog) => {
+                let _action = self.step();
+                let waiting = port.post(from, message);
+                self.limit_length(backlog, || waiting as i64);
+            }
+            None => port.send(self.site.label(), from, message),
+        }
     }
 
     fn switchboard(&self) -> &'w Switchboard {
@@ -87,10 +108,58 @@ impl<'w> Activation<'_, 'w> {
             .expect("a program with an output guard has a switchboard")
     }
 
+    fn branches(&mut self, guards: &'w [Guard]) -> Vec<Branch<'w>> {
+        let mut branches = Vec::new();
+        for guard in guards {
+            let Some(range) = &guard.range else {
+                branches.push(Branch { guard, value: None });
+                continue;
+            };
+            let [first, last] = [self.int(&range.first), self.int(&range.last)];
+            let values = if range.by.is_some() {
+                last..=first
+            } else {
+                first..=last
+            };
+            if values.clone().nth(MOST_BRANCHES).is_some() {
+                self.refuse(&format!(
+                    "a `for` can stand for at most {MOST_BRANCHES} guards; narrow its range"
+                ));
+            }
+            branches.extend(values.map(|value| Branch {
+                guard,
+                value: Some(value),
+            }));
+        }
+        branches
+    }
+
+    fn set_counter(&mut self, range: &Range, value: Slot) {
+        let storage = self.world.program.variables[range.variable].storage;
+        self.frame.slots[storage.slot().expect("a quantifier's variable is a local")] = value;
+    }
+
+    /// The guard of a branch, whose counter now has its value.
+    fn turn_to(&mut self, Branch { guard, value }: Branch<'w>) -> &'w Guard {
+        if let Some((range, value)) = guard.range.as_ref().zip(value) {
+            self.set_counter(range, Slot::Value(Value::Int(value)));
+        }
+        guard
+    }
+
     /// Picks a guard and runs its body. If all are closed, it ends as `otherwise`.
     pub(super) fn select(&mut self, guards: &'w [Guard], otherwise: Flow) -> Flow {
+        let flow = self.pick_and_run(guards, otherwise);
+        for range in guards.iter().filter_map(|guard| guard.range.as_ref()) {
+            self.set_counter(range, EMPTY);
+        }
+        flow
+    }
+
+    fn pick_and_run(&mut self, guards: &'w [Guard], otherwise: Flow) -> Flow {
         let position = self.key.fold(Fold::Mark);
-        let wishes = self.leave_wishes(guards);
+        let branches = &self.branches(guards);
+        let wishes = self.leave_wishes(branches);
         let waits = guards.iter().any(|guard| guard.transfer.is_some());
         let mut action = Action::begin(
             if waits {
@@ -101,10 +170,11 @@ impl<'w> Activation<'_, 'w> {
             self.site.label(),
         );
         let picked = loop {
-            let offers = self.offers(guards, wishes);
+            let offers = self.offers(branches, wishes);
             if let Some(Ready { guard, position }) = offers.pick() {
                 action.pass();
-                break Some((guard, self.take(&guards[guard], position)));
+                let picked = self.turn_to(branches[guard]);
+                break Some((guard, self.take(picked, position)));
             }
             if !offers.open || !action.wait() {
                 break None;
@@ -118,8 +188,9 @@ impl<'w> Activation<'_, 'w> {
         let Some((index, Letter(message, caller))) = picked else {
             return otherwise;
         };
-        self.sum_up(position, &(index, &message, caller));
-        let guard = &guards[index];
+        let guard = branches[index].guard;
+        let values: Vec<i64> = branches.iter().filter_map(|branch| branch.value).collect();
+        self.sum_up(position, &(index, values, &message, caller));
         match &guard.transfer {
             Some(Transfer::Receive(_, targets) | Transfer::Input(_, targets)) => {
                 self.unpack(targets, &message)
@@ -151,10 +222,11 @@ impl<'w> Activation<'_, 'w> {
     }
 
     /// Shows the inputs to the output guards that could meet them, and tells whether there are any.
-    fn leave_wishes(&mut self, guards: &[Guard]) -> bool {
+    fn leave_wishes(&mut self, branches: &[Branch<'w>]) -> bool {
         let world = self.world;
         let mut action = None;
-        for (index, guard) in guards.iter().enumerate() {
+        for (index, &branch) in branches.iter().enumerate() {
+            let guard = self.turn_to(branch);
             if let Some(Transfer::Input(end, _)) = &guard.transfer
                 && world.program.ports[end.port].has_output_guard
             {
@@ -168,28 +240,29 @@ impl<'w> Activation<'_, 'w> {
         action.is_some()
     }
 
-    fn offers(&mut self, guards: &[Guard], has_wishes: bool) -> Guards {
+    fn offers(&mut self, branches: &[Branch<'w>], has_wishes: bool) -> Guards {
         let mut offers = Guards::default();
         if has_wishes && let Some(index) = self.switchboard().granted() {
-            if let Some(Transfer::Input(end, _)) = &guards[index].transfer {
+            if let Some(Transfer::Input(end, _)) = &branches[index].guard.transfer {
                 offers.offer(index, self.world.ports[end.port].promised());
             }
             return offers;
         }
         let mut is_any_ready = false;
-        for (index, guard) in guards
+        for (index, &branch) in branches
             .iter()
             .enumerate()
-            .filter(|(_, guard)| !guard.is_default)
+            .filter(|(_, branch)| !branch.guard.is_default)
         {
+            let guard = self.turn_to(branch);
             if let Some(positions) = self.positions(guard) {
                 is_any_ready |= !positions.is_empty();
                 offers.offer(index, positions);
             }
         }
-        if let Some(default) = guards
+        if let Some(default) = branches
             .iter()
-            .position(|guard| guard.is_default)
+            .position(|branch| branch.guard.is_default)
             .filter(|_| !is_any_ready)
         {
             offers.offer(default, [0]);

@@ -1,10 +1,11 @@
 //! A whole check of a listing: tries sizes until one can be searched, and doubts its own guesses.
 //!
 //! `runnable` reads the listing, `survey` words the questions for the checker, `doubts` gets second
-//! opinions, and `account` says what the verdict rests on. This is the top layer.
+//! opinions, and `account` and `meanings` say what the verdict rests on. This is the top layer.
 
 mod account;
 mod doubts;
+mod meanings;
 mod runnable;
 mod survey;
 
@@ -111,6 +112,8 @@ impl Listing<'_> {
             (runnable, report) = larger;
         }
         judge.doubt(&runnable, &report)?;
+        let note = judge.other_disciplines(&runnable, &report);
+        report.notes.extend(note);
         if !INTERRUPTED.load(Relaxed) {
             let options = runnable.check_options(given);
             suggest_size(

@@ -7,12 +7,12 @@ use cobegin_check::options::Options as CheckOptions;
 use cobegin_runtime::run::settings::{Entry, MonitorOptions};
 use cobegin_runtime::seam;
 
-use super::{Listing, survey};
+use super::{Listing, meanings, survey};
 use crate::guess::{self, Guessed, Size};
 use crate::interpret::{self, Sightings};
 use crate::lex::{self, Token};
 use crate::message::{At, Diagnostic, Messages, list};
-use crate::options::Options;
+use crate::options::{Dialect, Options};
 use crate::program::{Expr, Plan, Program, StmtKind, Value};
 use crate::resolve::{Resolved, resolve};
 use crate::text::foreign::language;
@@ -42,11 +42,18 @@ impl Runnable {
         options: &Options,
         size: Size,
     ) -> Result<Runnable, Messages> {
+        let dialect = options
+            .dialect
+            .unwrap_or_else(|| lex::detect(listing.file, listing.source));
+        let mut options = options.clone();
+        options.strict.extend(dialect.strict_habits());
+        let options = &options;
         let mut messages = Messages::default();
         let Resolved {
             mut program,
             mut settable,
-        } = read(listing, options, &mut messages)?;
+        } = read(listing, options, dialect, &mut messages)?;
+        meanings::assume(&program, options, listing.source.first_line, &mut messages);
         program.find_live(&mut messages);
         program.add_signs();
         let (plan, mut guessed) = guess::plan(&program, options, size);
@@ -132,10 +139,21 @@ impl Runnable {
             .values()
             .filter(|monitor| !monitor.is_resource && monitor.entry.is_none());
         if let Some(monitor) = unsaid.next().filter(|_| monitors.entry.is_none()) {
-            monitors.entry = Some(Entry::Any);
-            let text = "Callers enter a monitor in any order, also ahead of a process that has \
-                 been signalled.";
-            self.messages.assume(monitor.line, text, "--entry fifo");
+            let entry = *monitors.entry.insert(self.program.dialect.entry());
+            let (text, flag) = match entry {
+                Entry::Any if self.program.dialect.hands_over() => {
+                    ("Callers enter a monitor in any order.", "--entry fifo")
+                }
+                Entry::Any => (
+                    "Callers enter a monitor in any order, also ahead of a process that has been signalled.",
+                    "--entry fifo",
+                ),
+                _ => (
+                    "Callers enter a monitor in order of arrival.",
+                    "--entry any",
+                ),
+            };
+            self.messages.assume(monitor.line, text, flag);
             self.messages.tidy();
         }
     }
@@ -164,10 +182,11 @@ fn sound(mut messages: Messages) -> Result<Messages, Messages> {
 fn read(
     listing: &Listing<'_>,
     options: &Options,
+    dialect: Dialect,
     messages: &mut Messages,
 ) -> Result<Resolved, Messages> {
     let Listing { file, source, .. } = *listing;
-    if let Some((language, index)) = language(&source.text) {
+    if let Some((language, index)) = language(&source.text).filter(|_| !dialect.is_compiled()) {
         let at = At {
             line: source.first_line + index as u32,
             column: 0,
@@ -182,10 +201,10 @@ fn read(
         let text = format!("this is {language}, which this command does not read; {fix}");
         return Err(Messages::of_error(Diagnostic::new(at, text)));
     }
-    let tokens = lex::tokens(source, messages);
-    let block = parse::parse(&source.text, &tokens, messages);
+    let tokens = lex::tokens(source, dialect, messages);
+    let block = parse::parse(&source.text, &tokens, dialect, messages);
     let mut found = Messages::default();
-    let mut resolved = resolve(&block, file, options, &mut found);
+    let mut resolved = resolve(&block, file, options, dialect, &mut found);
     if !messages.errors.is_empty() {
         // What a broken line was to declare or set would be reported again at each use.
         found.errors.truncate(MOST_ERRORS);
@@ -195,6 +214,19 @@ fn read(
         found.warnings.clear();
     }
     messages.append(found);
+    messages.tidy();
+    let may_be_another = dialect != Dialect::Andrews
+        || options.dialect.is_some()
+        || tokens
+            .iter()
+            .any(|token| token.is_word(&["begin", "cout", "writeln"]));
+    if let Some(first) = messages
+        .errors
+        .first_mut()
+        .filter(|first| may_be_another && !first.text.contains('\n'))
+    {
+        first.text += &format!(" (read as {}; `--dialect` names another)", dialect.title());
+    }
     *messages = sound(std::mem::take(messages))?;
     resolved.program.listing = Some(shown(file, source, &tokens));
     Ok(resolved)

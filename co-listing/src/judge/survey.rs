@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use cobegin_check::options::{Crowd, Property, Spot, Survey};
+use cobegin_runtime::run::settings::Entry;
 
 use crate::message::{At, Messages, list};
 use crate::options::{Habit, Options};
@@ -30,7 +31,9 @@ pub fn of(program: &Program, plan: &Plan, options: &Options) -> Survey {
         });
     }
     let mut skipped = Vec::new();
-    if traits.sections_are_guessed && traits.has_blocking {
+    let says_who_wakes = program.dialect.hands_over()
+        && (program.dialect.entry() == Entry::Fifo || program.monitors.values().len() == 0);
+    if traits.sections_are_guessed && traits.has_blocking && !says_who_wakes {
         // Nobody has claimed that the wait for a semaphore, a monitor or a message is fair.
         skipped.extend([
             Property::EventualEntry,
@@ -61,6 +64,7 @@ pub fn of(program: &Program, plan: &Plan, options: &Options) -> Survey {
         finds_stuck: traits.is_endless
             && !traits.states_properties
             && options.guesses(Habit::Stuck),
+        samples_outputs: program.dialect.is_compiled(),
         skipped,
     }
 }

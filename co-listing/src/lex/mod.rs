@@ -1,15 +1,18 @@
 //! Text to tokens. Nothing stops it: what it cannot read becomes a token that only prose can hold.
 //!
-//! It may use `text` and `message`.
+//! It may use `text`, `options` and `message`.
 
+mod detect;
 mod signs;
 mod token;
 
 use crate::message::{At, Messages};
+use crate::options::Dialect;
 use crate::text::Source;
 use crate::text::spelling::fold;
 use signs::DASHES;
 
+pub use detect::detect;
 pub use token::{Comment, Kind, Token};
 
 /// The width of a tab.
@@ -23,6 +26,7 @@ const LONGEST_TOKEN: usize = 1000;
 
 struct Lexer<'a> {
     text: &'a str,
+    dialect: Dialect,
     position: usize,
     /// Where the current line ends.
     line_end: usize,
@@ -40,10 +44,11 @@ struct Lexer<'a> {
 }
 
 /// The tokens of a listing. The last one is `Kind::End`.
-pub fn tokens(source: &Source, messages: &mut Messages) -> Vec<Token> {
+pub fn tokens(source: &Source, dialect: Dialect, messages: &mut Messages) -> Vec<Token> {
     let text = &source.text;
     let mut lexer = Lexer {
         text,
+        dialect,
         position: 0,
         line_end: text.find('\n').unwrap_or(text.len()),
         at: At {
@@ -64,6 +69,13 @@ pub fn tokens(source: &Source, messages: &mut Messages) -> Vec<Token> {
     }
     lexer.push(Kind::End, 0);
     let mut tokens = lexer.tokens;
+    if dialect.is_compiled() {
+        // A compiler sees one long line.
+        for token in &mut tokens {
+            token.starts_line = false;
+            token.indent = 0;
+        }
+    }
     if let Some(end) = tokens.last_mut() {
         end.starts_line = true;
         end.indent = 0;
@@ -150,7 +162,14 @@ impl<'a> Lexer<'a> {
             }
             ' ' | '\t' => self.advance(1),
             '#' => self.line_comment(),
-            '/' if line.starts_with("/*") => self.block_comment(),
+            '/' if line.starts_with("/*") => self.block_comment("/*", "*/"),
+            '(' if line.starts_with("(*") && self.dialect.is_pascal() => {
+                self.block_comment("(*", "*)")
+            }
+            '{' if self.dialect.is_pascal() => self.block_comment("{", "}"),
+            '{' if self.previous().is_none() && signs::starts_formula(&self.rest()[1..]) => {
+                self.block_comment("{", "}")
+            }
             '/' if line.starts_with("//") => self.slashes(line),
             '-' if line.starts_with("--") && self.starts_remark(&line[2..], false) => {
                 self.line_comment();
@@ -171,6 +190,9 @@ impl<'a> Lexer<'a> {
 
     /// Whether `--` or a dash, which this text follows, starts a comment.
     fn starts_remark(&self, after: &str, may_be_minus: bool) -> bool {
+        if self.dialect.is_compiled() {
+            return false;
+        }
         let Some(previous) = self.previous() else {
             let is_apart = after.starts_with(' ') && !after.contains(';');
             return signs::reads_as_remark(after) || is_apart || after.trim().is_empty();
@@ -209,26 +231,39 @@ impl<'a> Lexer<'a> {
     }
 
     fn line_comment(&mut self) {
-        self.comment(self.line_end - self.position);
+        let line = &self.text[self.position..self.line_end];
+        self.comment(line, line.len());
     }
 
-    fn block_comment(&mut self) {
-        let length = self.rest()[2..].find("*/").map(|end| end + 4);
-        if length.is_none() {
-            self.messages
-                .error(self.at, "this comment never ends; close it with `*/`");
+    fn block_comment(&mut self, opener: &str, closer: &str) {
+        let rest = &self.rest()[opener.len()..];
+        let Some((inside, _)) = rest.split_once(closer) else {
+            self.messages.error(
+                self.at,
+                format!("this comment never ends; close it with `{closer}`"),
+            );
+            return self.comment(rest, self.rest().len());
+        };
+        if opener == "{"
+            && self.dialect == Dialect::Granada
+            && inside.contains([';', '{'])
+            && inside.contains(['(', '='])
+        {
+            let text = "braces hold a comment here, so this does not run; if it should, write `begin ... end`";
+            self.messages.warn(self.at, text);
         }
-        self.comment(length.unwrap_or(self.rest().len()));
+        self.comment(inside, opener.len() + inside.len() + closer.len());
     }
 
-    fn comment(&mut self, length: usize) {
+    fn comment(&mut self, text: &str, length: usize) {
         let is_sign = |c: char| "/*#-".contains(c) || DASHES.contains(&c) || c.is_whitespace();
-        let text = self.rest()[..length].trim_matches(is_sign);
+        let text = text.trim_matches(is_sign);
         self.comments.push(Comment {
             at: self.at,
             offset: self.offset,
             text: Vec::from_iter(text.split_whitespace()).join(" "),
             is_alone: self.previous().is_none(),
+            is_directive: self.rest().starts_with('#'),
         });
         self.is_line_empty = false;
         self.advance(length);
@@ -238,7 +273,12 @@ impl<'a> Lexer<'a> {
         let mut contents = String::new();
         let mut characters = self.line().char_indices().skip(1);
         while let Some((index, character)) = characters.next() {
-            if closers.contains(&character) {
+            let is_doubled = self.dialect.is_pascal()
+                && self.line()[index..].starts_with("''")
+                && opening == '\'';
+            if is_doubled {
+                characters.next();
+            } else if closers.contains(&character) {
                 return self.push(Kind::Text(contents), index + character.len_utf8());
             }
             contents.push(match character {
@@ -287,7 +327,7 @@ impl<'a> Lexer<'a> {
             .tokens
             .last()
             .is_some_and(|last| last.is_word(&["co", "cobegin"]));
-        if is_co && self.position >= self.searched {
+        if is_co && !self.dialect.hands_over() && self.position >= self.searched {
             self.look_for_arms();
         }
     }
@@ -331,7 +371,7 @@ mod tests {
             last_line: 1,
         };
         let mut parts = Vec::new();
-        for token in tokens(&source, &mut Messages::default()) {
+        for token in tokens(&source, Dialect::Andrews, &mut Messages::default()) {
             parts.extend(
                 token
                     .comments

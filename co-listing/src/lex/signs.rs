@@ -14,6 +14,7 @@ const SIGNS: &[(&str, &str)] = &[
     ("¬", "¬"), ("∧", "&&"), ("∨", "||"), ("□", "[]"), ("☐", "[]"), ("❏", "[]"),
     ("❑", "[]"), ("◻", "[]"), ("▢", "[]"), ("⬜", "[]"), ("⟨", "⟨"), ("〈", "⟨"),
     ("⟩", "⟩"), ("〉", "⟩"), ("×", "*"), ("·", "*"), ("∗", "*"), ("‖", "||"), ("∥", "||"),
+    ("≪", "<"), ("≫", ">"),
     ("(", "("), (")", ")"), ("[", "["), ("]", "]"), ("{", "{"), ("}", "}"), ("<", "<"),
     (">", ">"), ("=", "="), ("+", "+"), ("-", "-"), ("*", "*"), ("/", "/"), ("%", "%"),
     ("^", "^"), ("&", "&"), ("|", "|"), ("!", "!"), ("?", "?"), (".", "."), (",", ","),
@@ -75,4 +76,19 @@ pub fn reads_as_arm(after: &str) -> bool {
         || code.starts_with(['<', '{', '[', '⟨'])
         || !name.is_empty() && (goes_on || rest.starts_with('(') || is_keyword)
         || code.trim_end_matches(';').to_lowercase().ends_with(" oc")
+}
+
+/// Whether the text after a `{` is a named formula, as in `{TICKET: next > 0}`, and so a comment.
+pub fn starts_formula(after: &str) -> bool {
+    let after = &after[..after.floor_char_boundary(1000)];
+    let Some((inside, _)) = after.split_once('}') else {
+        return false;
+    };
+    inside.split_once(':').is_some_and(|(name, formula)| {
+        let name = name.trim_matches(' ');
+        name.len() >= 3
+            && name.chars().all(char::is_uppercase)
+            && !formula.starts_with(['=', ':'])
+            && !formula.contains([';', '{'])
+    })
 }

@@ -45,6 +45,8 @@ pub struct Comment {
     pub text: String,
     /// Whether no token stands before it on its line.
     pub is_alone: bool,
+    /// Whether it starts with `#`, and so is no comment to a compiler.
+    pub is_directive: bool,
 }
 
 impl Token {

@@ -1,9 +1,12 @@
 //! The flags that override what is guessed about a listing.
 
+mod dialect;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::str::FromStr;
 
 pub use cobegin_runtime::blocking::monitor::Discipline;
+pub use dialect::Dialect;
 
 /// How to read a listing. The defaults guess wherever that is needed.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -20,6 +23,10 @@ pub struct Options {
     pub semaphores: Option<Waking>,
     /// `--discipline`, for the monitors that do not say theirs.
     pub discipline: Option<Discipline>,
+    /// `--dialect`.
+    pub dialect: Option<Dialect>,
+    /// `--send`: whether Granada's `send` waits for its receiver.
+    pub send_waits: Option<bool>,
     /// `--strict`: the habits that are taken literally.
     pub strict: BTreeSet<Habit>,
     /// `--at-most`: each action's name or line, with its claim.
@@ -122,13 +129,14 @@ fn number<T: FromStr>(flag: &str, text: &str) -> Result<T, String> {
 
 impl Options {
     /// The names of the flags that [`Options::set`] knows.
-    pub const FLAGS: [&str; 8] = [
+    pub const FLAGS: [&str; 9] = [
         "scale",
         "bound",
         "choices",
         "semaphores",
         "discipline",
         "dialect",
+        "send",
         "strict",
         "at-most",
     ];
@@ -155,8 +163,13 @@ impl Options {
                 Some(discipline) => self.discipline = Some(discipline),
                 None => return unknown("SC, SS, SE or SU"),
             },
-            ("dialect", "andrews") => {}
-            ("dialect", _) => return unknown("andrews"),
+            ("dialect", _) => match Dialect::named(value) {
+                Some(dialect) => self.dialect = Some(dialect),
+                None => return unknown(&Dialect::names().join(", ")),
+            },
+            ("send", "async") => self.send_waits = Some(false),
+            ("send", "sync") => self.send_waits = Some(true),
+            ("send", _) => return unknown("async or sync"),
             ("strict", "all") => self.strict.extend(HABITS.map(|(_, habit)| habit)),
             ("strict", _) => {
                 for wanted in value.split(',') {

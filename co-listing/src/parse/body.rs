@@ -5,10 +5,11 @@ use super::{Context, Parser, Result};
 use crate::ast::{Block, ExprKind, Stmt, StmtKind};
 use crate::lex::{Kind, Token};
 use crate::message::Diagnostic;
+use crate::options::Dialect;
 use crate::text::sections::section_in;
 
 const CLOSERS: &[&str] = &["oc", "coend", "fi", "od", "ni"];
-const ENDS: &[&str] = &[
+pub const ENDS: &[&str] = &[
     "end",
     "endif",
     "endwhile",
@@ -16,6 +17,9 @@ const ENDS: &[&str] = &[
     "endloop",
     "endprocess",
     "endmonitor",
+    "enddo",
+    "endselect",
+    "endwhen",
 ];
 
 /// Whether a statement can be what a critical section is for. A `V` or the clearing of a flag is
@@ -45,7 +49,9 @@ impl Parser<'_> {
             }
             let error = self.stray();
             if self.messages.errors.is_empty()
-                || !self.peek().is("}") && !self.peek().is_word(&["else"])
+                || !self.peek().is("}")
+                    && !self.peek().is_word(&["else"])
+                    && !self.dialect.is_pascal()
             {
                 self.report(error);
             }
@@ -57,10 +63,22 @@ impl Parser<'_> {
     fn stray(&self) -> Diagnostic {
         let word = self.written(self.peek());
         self.error(match self.peek().key.as_str() {
+            "else" if self.dialect.is_pascal() => {
+                "this `else` follows no `if`; put the statements between them in \
+                `begin ... end`"
+                    .to_owned()
+            }
+            "until" | "forever" => format!(
+                "this `{word}` ends no `repeat`; add that, or the `end` that is missing before it"
+            ),
+            "when" | "for" => {
+                "this guard is in no `select`; add that, or remove an `end` before it".to_owned()
+            }
+            "coend" => "this `coend` closes no `cobegin`; remove it, or add that".to_owned(),
             "else" => "this `else` follows no `if`; put the statements between them in braces, \
                        `{ ... }`, or add the `}` that is missing before it"
                 .to_owned(),
-            "oc" | "coend" => format!("this `{word}` closes no `co`; remove it, or add the `co`"),
+            "oc" => format!("this `{word}` closes no `co`; remove it, or add the `co`"),
             "fi" | "od" | "ni" => format!(
                 "this `{word}` closes nothing; a guarded command reads `do B -> S [] B -> S od`"
             ),
@@ -80,7 +98,11 @@ impl Parser<'_> {
     /// Whether no statement can start here, in any block.
     pub fn is_at_closer(&self) -> bool {
         let token = self.peek();
+        if self.dialect.is_compiled() {
+            return token.kind == Kind::End || self.is_dialect_closer(0);
+        }
         token.kind == Kind::End
+            || self.is_dialect_closer(0)
             || token.is_any(&["}", "[]"])
             || token.is_word(CLOSERS) && !self.has_sign(1, &["=", ":=", "(", "["])
             || token.is_word(&["else", "elif", "elsif", "elseif"])
@@ -106,7 +128,7 @@ impl Parser<'_> {
     }
 
     /// Makes statements of the comments before the next token that stand alone in this block.
-    fn take_comments(&mut self, ends: &impl Fn(&Token) -> bool, block: &mut Block) {
+    pub fn take_comments(&mut self, ends: &impl Fn(&Token) -> bool, block: &mut Block) {
         let token = self.peek();
         let taken = token
             .comments
@@ -128,9 +150,10 @@ impl Parser<'_> {
             }
             self.commented = comment.at;
             let marks_work = section_in(&comment.text).is_some()
-                && block
-                    .last()
-                    .is_some_and(|last| last.at.line == comment.at.line && is_work(last));
+                && (self.dialect == Dialect::Granada
+                    || block
+                        .last()
+                        .is_some_and(|last| last.at.line == comment.at.line && is_work(last)));
             if (comment.is_alone || marks_work)
                 && self.context.in_code
                 && comment.text.contains(char::is_alphabetic)
@@ -151,7 +174,9 @@ impl Parser<'_> {
             Ok(stmt) => block.push(stmt),
             Err(error) => {
                 self.report(error);
-                self.recover(start, block);
+                if !self.has_given_up {
+                    self.recover(start, block);
+                }
             }
         }
     }
@@ -348,7 +373,7 @@ impl Parser<'_> {
     }
 
     /// Whether a comment stands where the body should, and the next statement is not indented.
-    fn has_comment_as_body(&self, head: &Token) -> bool {
+    pub fn has_comment_as_body(&self, head: &Token) -> bool {
         let mut comments = self.peek().comments.iter();
         comments.any(|comment| {
             comment.is_alone && comment.offset > head.indent
@@ -374,7 +399,7 @@ impl Parser<'_> {
     }
 
     /// The lines that are indented under a head.
-    fn indented(&mut self, head: &Token, has_colon: bool) -> Block {
+    pub fn indented(&mut self, head: &Token, has_colon: bool) -> Block {
         let indent = self.peek().indent;
         let block = self.statements(|token| token.starts_line && token.indent < indent);
         let mut lines = block
@@ -387,10 +412,10 @@ impl Parser<'_> {
         {
             let text = format!(
                 "this is taken as a part of the `{}` of line {}, because it is indented under \
-                 that; \
-                 put the body in braces to say so",
+                 that; put the body in {} to say so",
                 self.written(head),
-                head.at.line
+                head.at.line,
+                self.dialect.block()
             );
             self.messages.warn(second.at, text);
         }
@@ -404,7 +429,8 @@ impl Parser<'_> {
         if self.peek().is("{") {
             return Ok(self.braced());
         }
-        let is_indented = self.peek().indent > head.indent || !self.peek().starts_line;
+        let is_indented = (self.peek().indent > head.indent || !self.peek().starts_line)
+            && self.dialect != Dialect::Genoa;
         let ends = |token: &Token| is_indented && token.starts_line && token.indent <= head.indent;
         let mut block = self.statements(|token| ends(token) || token.is_word(&["begin"]));
         if self.peek().is_word(&["begin"]) {

@@ -1,5 +1,6 @@
 //! `co`, `fork`, atomic actions and regions.
 
+use super::dialects::one_arm_each;
 use super::{Context, Parser, Result};
 use crate::ast::{Arm, Block, Expr, ExprKind, Stmt, StmtKind};
 use crate::lex::{Kind, Token};
@@ -53,13 +54,19 @@ impl Parser<'_> {
         if !self.eat_word(&["oc", "coend"]) {
             return Err(Diagnostic::new(
                 head.at,
-                "this `co` has no `oc`; add it after the last arm",
+                match head.key.as_str() {
+                    "co" => "this `co` has no `oc`; add it after the last arm",
+                    _ => "this `cobegin` has no `coend`; add it after the last process",
+                },
             ));
         }
         arms.retain(|arm| !arm.body.is_empty());
         match &mut arms[..] {
             [only] if only.quantifiers.is_empty() => {
                 let body = std::mem::take(&mut only.body);
+                if self.dialect.is_pascal() {
+                    return Ok(one_arm_each(body));
+                }
                 Ok(self.split_into_arms(head, start, body))
             }
             _ => Ok(arms),

@@ -4,10 +4,14 @@ use super::{Context, Parser, Result};
 use crate::ast::{Block, Expr, ExprKind, Loop, Stmt, StmtKind};
 use crate::lex::{Kind, Token};
 use crate::message::Diagnostic;
+use crate::options::Dialect;
 
 impl Parser<'_> {
     /// The condition of an `if` or a `while`, which a body without braces may follow.
     pub fn leading_condition(&mut self) -> Result<Expr> {
+        if self.dialect.is_compiled() {
+            return self.condition();
+        }
         let start = self.position;
         let after = self.past_brackets(0).filter(|_| self.peek().is("("));
         let may_be_body = after.is_some_and(|after| {
@@ -60,8 +64,11 @@ impl Parser<'_> {
     }
 
     pub fn conditional(&mut self) -> Result<Stmt> {
-        if self.starts_guarded_if() {
+        if !self.dialect.is_compiled() && self.starts_guarded_if() {
             return self.guarded_if();
+        }
+        if self.dialect != Dialect::Andrews {
+            return self.paired_if();
         }
         let head = self.peek();
         let stmt = self.branches(head)?;
@@ -152,6 +159,11 @@ impl Parser<'_> {
     }
 
     fn loop_body(&mut self, head: &Token) -> Result<Block> {
+        if self.dialect != Dialect::Andrews {
+            let body = self.clause(head, head)?;
+            self.close(head);
+            return Ok(body);
+        }
         let body = self.body(head)?;
         if self.peek().is_word(&["od"])
             && self.peek().indent == head.indent
@@ -171,7 +183,7 @@ impl Parser<'_> {
             return self.headed(start, |_| Ok(looping(None, body, Vec::new())));
         }
         if !self.peek().is_word(&["until"]) {
-            let text = "this `repeat` has no `until`; add one, or write `for [i = 1 to n] { ... }`";
+            let text = "this `repeat` has no `until`; add one, or `forever`, or write a `for` loop";
             return Err(Diagnostic::new(self.tokens[start].at, text));
         }
         self.tested_last(body)
@@ -190,9 +202,12 @@ impl Parser<'_> {
         } else {
             self.condition()?
         };
-        if word.key == "until" {
-            test = Expr::new(test.at, ExprKind::Not(Box::new(test)));
-        }
+        test.kind = match (word.key.as_str(), test.kind) {
+            ("until", ExprKind::Bool(truth)) => ExprKind::Bool(!truth),
+            ("until", kind) => ExprKind::Not(Box::new(Expr::new(test.at, kind))),
+            (_, ExprKind::Int(1)) => ExprKind::Bool(true),
+            (_, kind) => kind,
+        };
         let part = |kind| Stmt {
             at: word.at,
             text: self.since(start),
@@ -239,7 +254,7 @@ impl Parser<'_> {
     }
 
     /// `init; test; step`.
-    fn loop_parts(&mut self) -> Result<Loop> {
+    pub fn loop_parts(&mut self) -> Result<Loop> {
         let init = self.clauses()?;
         self.eat(";");
         let test = if self.peek().is(";") {
@@ -276,7 +291,7 @@ impl Parser<'_> {
     }
 }
 
-fn looping(test: Option<Expr>, body: Block, step: Block) -> StmtKind {
+pub fn looping(test: Option<Expr>, body: Block, step: Block) -> StmtKind {
     let init = Vec::new();
     StmtKind::Loop(Loop {
         init,

@@ -154,8 +154,9 @@ impl<'a> Parser<'a> {
             return Err(self.expected(what));
         }
         let token = self.next();
+        let first = self.outline.spellings.get(token.key.as_str());
         Ok(Name {
-            text: self.written(token).to_owned(),
+            text: self.written(first.unwrap_or(&token)).to_owned(),
             key: token.key.clone(),
             at: token.at,
         })

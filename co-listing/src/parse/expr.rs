@@ -1,15 +1,17 @@
 //! Expressions.
 
+use super::dialects::with_span;
 use super::{Context, DEEPEST, Parser, Result};
 use crate::ast::{Assign, Call, Expr, ExprKind, Operator, Repeated};
 use crate::lex::Kind;
+use crate::options::Dialect;
 
 const OR: u8 = 1;
 const AND: u8 = 2;
 const COMPARE: u8 = 3;
 /// The loosest operator that can stand in a range's end.
 pub const BITS: u8 = 4;
-const SHIFT: u8 = 5;
+pub const SHIFT: u8 = 5;
 const SUM: u8 = 6;
 const PRODUCT: u8 = 7;
 const POWER: u8 = 8;
@@ -82,7 +84,12 @@ impl Parser<'_> {
             _ => return Ok(target),
         };
         self.skip(1);
-        Ok(Expr::assign(target, operator, self.nested(Parser::value)?))
+        let context = Context {
+            in_condition: self.context.in_condition || self.dialect.is_pascal(),
+            ..self.context
+        };
+        let value = self.nested(|this| this.with(context, Parser::value))?;
+        Ok(Expr::assign(target, operator, value))
     }
 
     /// The right side of `=`, which may be a list, or be left to a comment or to prose.
@@ -167,7 +174,10 @@ impl Parser<'_> {
     pub fn starts_operand(&self, count: usize) -> bool {
         let token = self.ahead(count);
         match token.kind {
-            Kind::Word => !token.is_word(NO_OPERANDS),
+            Kind::Word => {
+                !self.is_reserved(token)
+                    && (self.dialect.is_compiled() || !token.is_word(NO_OPERANDS))
+            }
             Kind::Int(_) | Kind::Real(_) | Kind::Text(_) => true,
             Kind::Sign(sign) => ["(", "-", "!", "¬"].contains(&sign),
             Kind::Other | Kind::End => false,
@@ -277,15 +287,7 @@ impl Parser<'_> {
             self.deepen()?;
             let is_bare = matches!(self.peek().kind, Kind::Int(_));
             let right = self.binary(if level == POWER { level } else { level + 1 })?;
-            if level == SUM
-                && is_bare
-                && let ExprKind::Binary(Operator::Modulo | Operator::Remainder, ..) = right.kind
-            {
-                let text = "`mod` binds like `*`, so `i + 1 mod n` is `i + (1 mod n)`; write \
-                            `(i + 1) mod n`";
-                self.messages.warn(at, text);
-            }
-            left = Expr::binary(operator, left, right);
+            left = self.combined(operator, at, left, right, level == SUM && is_bare);
         }
         Ok(left)
     }
@@ -355,6 +357,9 @@ impl Parser<'_> {
                     ExprKind::Call(Call { callee, args, text }),
                 ));
             }
+            (_, "max" | "min") if self.dialect == Dialect::Genoa && self.has_sign(1, &["{"]) => {
+                return self.extreme_of_set();
+            }
             (Kind::Word, _) if self.starts_operand(0) => {
                 return Ok(Expr::new(token.at, ExprKind::Name(self.name("a name")?)));
             }
@@ -416,7 +421,10 @@ impl Parser<'_> {
 
     /// One of a list in brackets. It may be a range, or be declared in passing.
     pub fn argument(&mut self) -> Result<Expr> {
-        if self.peek().is_word(&["in", "out", "inout", "var", "ref"]) && self.has_word(1) {
+        if self.peek().is_word(&["in", "out", "inout", "var", "ref"])
+            && self.has_word(1)
+            && self.starts_operand(1)
+        {
             self.skip(1);
         }
         let is_last = self.has_sign(2, &[",", ")"]) && !self.context.in_condition;
@@ -444,7 +452,7 @@ impl Parser<'_> {
 
     pub fn arguments(&mut self) -> Result<Vec<Expr>> {
         let context = Context {
-            in_condition: false,
+            in_condition: self.dialect.is_pascal(),
             ..self.context
         };
         self.with(context, |this| {
@@ -506,12 +514,13 @@ impl Parser<'_> {
     fn call(&mut self, callee: Expr, start: usize) -> Result<ExprKind> {
         let args = if callee.name().is_some()
             && self.previous().is_word(DELAYS)
+            && !self.dialect.is_compiled()
             && !(self.has_word(1) && self.has_sign(2, &[")"]))
         {
             self.skip_brackets()?;
             Vec::new()
         } else {
-            self.arguments()?
+            with_span(self.arguments()?)
         };
         Ok(ExprKind::Call(Call {
             callee: Box::new(callee),

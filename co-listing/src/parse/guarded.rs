@@ -118,6 +118,7 @@ impl Parser<'_> {
             peer,
             indices,
             is_output,
+            may_go_on: false,
             name,
             args,
         })
@@ -391,10 +392,11 @@ impl Parser<'_> {
         Ok(guard)
     }
 
-    fn empty_guard(&self) -> Guard {
+    pub fn empty_guard(&self) -> Guard {
         Guard {
             at: self.peek().at,
             text: String::new(),
+            quantifier: None,
             condition: None,
             is_default: false,
             transfer: None,

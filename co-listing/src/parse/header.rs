@@ -5,14 +5,14 @@ use cobegin_runtime::run::settings::Entry;
 use super::declare::known_type;
 use super::{Context, Parser, Result};
 use crate::ast::{
-    Arm, Direction, Domain, Expr, ExprKind, Monitor, Name, Param, Procedure, Process, Quantifier,
-    Stmt, StmtKind, Type,
+    Arm, Direction, Domain, Expr, ExprKind, Monitor, Name, Param, Process, Quantifier, Stmt,
+    StmtKind, Type,
 };
 use crate::lex::{Kind, Token};
 use crate::text::spelling::is_near;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Unit {
+pub enum Unit {
     Process,
     Monitor,
     Procedure,
@@ -38,18 +38,25 @@ fn unit_of(token: &Token) -> Option<(Unit, bool)> {
 impl Parser<'_> {
     /// The unit whose header starts here, and the number of words before its keyword.
     fn unit_here(&self) -> Option<(Unit, usize)> {
-        let before =
-            usize::from(
-                self.peek()
-                    .is_word(&["daemon", "fifo", "unordered", "public", "private"]),
-            );
+        let before = usize::from(self.peek().is_word(&[
+            "daemon",
+            "fifo",
+            "unordered",
+            "public",
+            "private",
+            "atomic",
+        ]));
         let (unit, is_exact) = unit_of(self.ahead(before))?;
         let after = self.ahead(before + 2);
         let has_head = after.starts_line || after.is_any(&["{", "[", "[]", "(", ":", "::"]);
         let is_sure = is_exact && self.ahead(before).key != "proceso";
         let is_named = self.has_word(before + 1)
             || is_sure && matches!(self.ahead(before + 1).kind, Kind::Int(_));
-        (is_named && (is_sure || has_head && !(after.starts_line && self.context.in_code)))
+        (is_named
+            && (is_exact || !self.dialect.is_compiled())
+            && (is_sure
+                || is_exact && self.dialect.is_pascal()
+                || has_head && !(after.starts_line && self.context.in_code)))
             .then_some((unit, before))
     }
 
@@ -87,6 +94,8 @@ impl Parser<'_> {
             self.messages.warn(head.at, text);
         }
         match unit {
+            Unit::Process if self.dialect.is_pascal() => self.pascal_process(start, head),
+            Unit::Procedure if self.dialect.is_pascal() => self.routine(start, head),
             Unit::Process => self.process(start, head, first.key == "daemon"),
             Unit::Monitor => self.monitor(start, head),
             Unit::Procedure => {
@@ -109,12 +118,16 @@ impl Parser<'_> {
                 Some(Type::Channel(_) | Type::Operation(_))
             );
         let open = 1 + usize::from(has_type);
+        let has_body = |after: usize| {
+            self.ahead(
+                after + usize::from(!self.context.in_code && self.ahead(after).is_any(&[";", "="])),
+            )
+            .is("{")
+        };
         let is_header = head.kind == Kind::Word
             && self.starts_operand(0)
             && self.has_sign(open, &["("])
-            && self
-                .past_brackets(open)
-                .is_some_and(|after| self.ahead(after).is("{"))
+            && self.past_brackets(open).is_some_and(has_body)
             && (!self.context.in_code || has_type && known_type(&head.key).is_some());
         if !is_header {
             return Ok(None);
@@ -124,7 +137,7 @@ impl Parser<'_> {
     }
 
     /// The name of a process or a monitor, which may be a number or have one apart from it.
-    fn unit_name(&mut self, what: &str) -> Result<Name> {
+    pub fn unit_name(&mut self, what: &str) -> Result<Name> {
         let token = self.peek();
         let mut name = match token.kind {
             Kind::Int(_) => Name {
@@ -135,6 +148,7 @@ impl Parser<'_> {
             _ => self.name(what)?,
         };
         while !self.peek().starts_line
+            && !self.dialect.is_compiled()
             && (matches!(self.peek().kind, Kind::Int(_))
                 || self.has_word(0) && self.has_sign(1, &["{", "[", "(", ":", "::"]))
         {
@@ -146,7 +160,7 @@ impl Parser<'_> {
     }
 
     /// The brackets after the name of a process or a monitor.
-    fn members(&mut self) -> Result<Vec<Quantifier>> {
+    pub fn members(&mut self) -> Result<Vec<Quantifier>> {
         let mut all = Vec::new();
         loop {
             if self.has_sign(0, &["[]"]) {
@@ -164,7 +178,7 @@ impl Parser<'_> {
     }
 
     /// Whether `[i]` or `(int id)` stands here, which names an index and gives no range.
-    fn has_only_index(&self) -> bool {
+    pub fn has_only_index(&self) -> bool {
         let typed = usize::from(self.ahead(1).key == "int" && self.has_word(2));
         self.ahead(1 + typed).is_word(&["i", "j", "id"])
             && self.ahead(2 + typed).is_any(&[")", "]"])
@@ -186,7 +200,7 @@ impl Parser<'_> {
         })
     }
 
-    fn code_context(&self) -> Context {
+    pub fn code_context(&self) -> Context {
         Context {
             in_code: true,
             in_monitor: self.context.in_monitor,
@@ -195,10 +209,10 @@ impl Parser<'_> {
     }
 
     fn process(&mut self, start: usize, head: &Token, is_daemon: bool) -> Result<Stmt> {
-        let name = self.unit_name("the name of the process")?;
-        let quantifiers = self.members()?;
+        let mut name = self.unit_name("the name of the process")?;
+        let (quantifiers, mut body) = self.family(&mut name)?;
         self.headed(start, |this| {
-            let body = this.with(this.code_context(), |this| this.unit_body(head))?;
+            body.extend(this.with(this.code_context(), |this| this.unit_body(head))?);
             let arm = Arm { quantifiers, body };
             Ok(StmtKind::Process(Process {
                 name,
@@ -234,7 +248,13 @@ impl Parser<'_> {
                 in_monitor: true,
                 ..Context::default()
             };
-            let body = this.with(context, |this| this.unit_body(head))?;
+            let body = this.with(context, |this| {
+                if this.dialect.is_pascal() {
+                    this.monitor_parts()
+                } else {
+                    this.unit_body(head)
+                }
+            })?;
             let index = members.pop();
             Ok(StmtKind::Monitor(Box::new(Monitor {
                 name,
@@ -252,6 +272,7 @@ impl Parser<'_> {
         if self.has_sign(0, &["("]) {
             params = self.bracketed(Parser::params)?;
         }
+        self.eat("=");
         if self.eat_arrow()
             || self.eat_word(&["returns"])
             || self.has_sign(0, &[":"]) && self.has_word(1) && self.eat(":")
@@ -260,11 +281,11 @@ impl Parser<'_> {
         }
         self.headed(start, |this| {
             let body = this.with(this.code_context(), |this| this.unit_body(head))?;
-            Ok(StmtKind::Procedure(Procedure { name, params, body }))
+            Ok(this.procedure_of(start, name, params, body))
         })
     }
 
-    fn params(&mut self) -> Result<Vec<Param>> {
+    pub fn params(&mut self) -> Result<Vec<Param>> {
         let mut params: Vec<Param> = Vec::new();
         // In `a, b: in int` the names before the colon share what follows it.
         let mut bare = 0;

@@ -1,15 +1,16 @@
-//! Tokens to syntax tree, for Andrews' notation as students write it.
+//! Tokens to syntax tree. The files here read Andrews' notation as students write it, and `dialects`
+//! adds what the others do differently.
 //!
 //! A slip costs the rest of its line, and the parser goes on, so one pass reports them all.
-//! `cursor`
-//! looks at tokens, `body` finds where a block ends, and each other file reads one family of
-//! constructs. It may use `lex`, `ast` and all below them.
+//! `cursor` looks at tokens, `body` finds where a block ends, and each other file reads one family
+//! of constructs. It may use `lex`, `ast` and all below them.
 
 mod body;
 mod concurrent;
 mod control;
 mod cursor;
 mod declare;
+mod dialects;
 mod expr;
 mod guarded;
 mod header;
@@ -21,6 +22,8 @@ use std::collections::HashMap;
 use crate::ast::Block;
 use crate::lex::Token;
 use crate::message::{At, Diagnostic, Messages};
+use crate::options::Dialect;
+use dialects::{Declared, Outline};
 
 pub use declare::is_verb;
 pub use expr::DELAYS;
@@ -59,6 +62,9 @@ struct Context {
 struct Parser<'a> {
     text: &'a str,
     tokens: &'a [Token],
+    dialect: Dialect,
+    outline: Outline<'a>,
+    declared: Declared,
     position: usize,
     context: Context,
     depth: usize,
@@ -73,7 +79,7 @@ struct Parser<'a> {
 }
 
 /// The statements of a listing. Those with an error are left out.
-pub fn parse(text: &str, tokens: &[Token], messages: &mut Messages) -> Block {
+pub fn parse(text: &str, tokens: &[Token], dialect: Dialect, messages: &mut Messages) -> Block {
     let mut occurrences = HashMap::new();
     for token in tokens {
         *occurrences.entry(token.key.as_str()).or_default() += 1;
@@ -81,6 +87,9 @@ pub fn parse(text: &str, tokens: &[Token], messages: &mut Messages) -> Block {
     let mut parser = Parser {
         text,
         tokens,
+        dialect,
+        outline: Outline::of(tokens, dialect),
+        declared: Declared::default(),
         position: 0,
         context: Context::default(),
         depth: 0,
@@ -92,7 +101,12 @@ pub fn parse(text: &str, tokens: &[Token], messages: &mut Messages) -> Block {
         has_given_up: false,
         messages,
     };
-    parser.listing()
+    parser.refuse_unread();
+    if parser.has_given_up {
+        return Vec::new();
+    }
+    let block = parser.listing();
+    parser.in_running_order(block)
 }
 
 impl Parser<'_> {
@@ -133,7 +147,8 @@ impl Parser<'_> {
         if !self.has_given_up {
             self.messages.errors.push(error);
         }
-        if self.messages.errors.len() >= MOST_ERRORS {
+        // Where lines mean nothing, there is no place to go on from.
+        if self.messages.errors.len() >= MOST_ERRORS || self.dialect.is_compiled() {
             self.give_up();
         }
     }

@@ -5,6 +5,7 @@ use super::{Context, Parser, Result};
 use crate::ast::{Call, Expr, ExprKind, Section, Stmt, StmtKind};
 use crate::lex::Kind;
 use crate::message::Diagnostic;
+use crate::options::Dialect;
 
 /// Words that start a statement in another notation, with what to write here.
 const FOREIGN: &[(&[&str], &str)] = &[
@@ -34,6 +35,9 @@ impl Parser<'_> {
     pub fn statement(&mut self) -> Result<Stmt> {
         let start = self.position;
         let at = self.peek().at;
+        if let Some(stmt) = self.dialect_statement()? {
+            return Ok(stmt);
+        }
         if let Some(stmt) = self.compound()? {
             return Ok(stmt);
         }
@@ -88,6 +92,7 @@ impl Parser<'_> {
         token.starts_line
             || token.is_any(&[";", "}", "[]", "||", "//", ">", "⟩"])
             || token.is_word(&["else", "oc", "coend", "od", "fi", "ni"])
+            || self.is_dialect_closer(count)
     }
 
     /// Takes the `;`, which may be left out before a closer or at a line's end.
@@ -119,6 +124,9 @@ impl Parser<'_> {
     fn simple(&mut self) -> Result<StmtKind> {
         if let Some(kind) = self.keyword_statement()? {
             return Ok(kind);
+        }
+        if self.dialect.is_compiled() {
+            return self.expr().map(StmtKind::Expr);
         }
         if self.starts_transfer(0) {
             return self.transfer().map(StmtKind::Transfer);
@@ -168,6 +176,9 @@ impl Parser<'_> {
             while self.eat(",") {
                 targets.push(self.binary(0)?);
             }
+            if self.dialect != Dialect::Andrews {
+                return self.assign_all(at, targets);
+            }
             target = Expr::new(at, ExprKind::Tuple(targets));
         }
         self.assignment(target).map(StmtKind::Expr)
@@ -184,7 +195,7 @@ impl Parser<'_> {
         Ok(Expr::new(at, ExprKind::Call(Call { callee, args, text })))
     }
 
-    fn keyword_statement(&mut self) -> Result<Option<StmtKind>> {
+    pub fn keyword_statement(&mut self) -> Result<Option<StmtKind>> {
         let token = self.peek();
         let is_alone = self.ends_statement(1);
         let has_operand = self.starts_operand(1) && !self.ahead(1).starts_line;
@@ -200,11 +211,14 @@ impl Parser<'_> {
             "return" if has_operand || self.has_word(0) && self.peek().key == "if" => {
                 StmtKind::Return(Some(self.expr()?))
             }
-            "return" => StmtKind::Return(None),
+            "return" => StmtKind::Return(self.declared.result.as_ref().map(Expr::named)),
             "await" if has_operand => StmtKind::Atomic(Some(self.leading_condition()?), Vec::new()),
             "assert" if has_operand => StmtKind::Assert(self.claim()?),
             "invariant" if has_operand => StmtKind::Invariant(self.claim()?),
             "bound" if has_operand => StmtKind::Bound(self.claim()?),
+            "barrier" if has_parentheses && !self.outline.declares_barrier => {
+                self.skip_brackets().map(|()| StmtKind::Barrier)?
+            }
             "reach" if has_parentheses => {
                 StmtKind::Reach(self.bracketed(|this| this.name("a point"))?)
             }
@@ -236,7 +250,7 @@ impl Parser<'_> {
         self.with(context, |this| this.binary(0))
     }
 
-    fn starts_section(&self) -> bool {
+    pub fn starts_section(&self) -> bool {
         let is_named =
             self.has_sign(1, &["("]) && self.has_word(2) && self.has_sign(3, &[")", "["]);
         let is_plain = self.ends_statement(1) || self.ahead(1).is("{");
@@ -248,7 +262,7 @@ impl Parser<'_> {
         }
     }
 
-    fn section(&mut self) -> Result<Stmt> {
+    pub fn section(&mut self) -> Result<Stmt> {
         let start = self.position;
         let word = self.next();
         let mut section = None;

@@ -17,10 +17,10 @@ use cobegin_runtime::seam::{Claim, Exposure, Listing};
 
 use crate::ast::{Direction, Type};
 use crate::message::At;
-use crate::options::Discipline;
+use crate::options::{Dialect, Discipline};
 
 pub use ids::*;
-pub use operators::{negate, operate};
+pub use operators::{negate, on_characters, operate};
 pub use plan::*;
 pub use tree::*;
 pub use value::Value;
@@ -28,6 +28,7 @@ pub use walk::Use;
 
 #[derive(Default)]
 pub struct Program {
+    pub dialect: Dialect,
     pub main: Body,
     pub variables: Table<VariableId, Variable>,
     pub literals: Table<LiteralId, Literal>,
@@ -63,6 +64,7 @@ pub struct Traits {
     /// Whether it has a semaphore, a monitor, a channel or a port.
     pub has_blocking: bool,
     pub has_guessed_servers: bool,
+    pub has_signal_all: bool,
     /// Whether a process that is no server never ends.
     pub is_endless: bool,
 }
@@ -178,6 +180,8 @@ pub struct Monitor {
 
     pub index: Option<Range>,
     pub discipline: Discipline,
+    /// Whether the text names that.
+    pub says_discipline: bool,
     pub entry: Option<Entry>,
     pub members: usize,
     pub setup: Body,
@@ -195,6 +199,8 @@ pub struct Port {
     /// Its name in reports.
     pub name: &'static str,
     pub has_output_guard: bool,
+    /// What stands for its waiting messages where they pass a bound, if senders go on.
+    pub backlog: Option<VariableId>,
 }
 
 /// A range of numbers in the text, whose length is a size of the program.

@@ -48,6 +48,29 @@ pub fn operate(operator: Operator, left: &Value, right: &Value) -> Result<Value,
     }
 }
 
+/// `'a' + 1` or `c - 'a'`, where a text of one character is a `char`.
+pub fn on_characters(operator: Operator, left: &Value, right: &Value) -> Option<Value> {
+    let code = |value: &Value| match value {
+        Value::Text(text) => text
+            .parse::<char>()
+            .ok()
+            .map(|character| i64::from(u32::from(character))),
+        _ => None,
+    };
+    let [one, other] = [code(left), code(right)];
+    if one.or(other).is_none() || !matches!(operator, Operator::Add | Operator::Subtract) {
+        return None;
+    }
+    let result = integer(operator, one.or(left.as_int())?, other.or(right.as_int())?).ok()?;
+    let character = u32::try_from(result)
+        .ok()
+        .and_then(char::from_u32)
+        .filter(|_| one.and(other).is_none());
+    Some(character.map_or(Value::Int(result), |character| {
+        Value::Text(character.to_string().into())
+    }))
+}
+
 fn as_real(value: &Value) -> Option<f64> {
     match value {
         Value::Real(number) => Some(*number),

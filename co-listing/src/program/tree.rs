@@ -132,6 +132,8 @@ pub enum Function {
     Abs,
     Log,
     Write,
+    /// With nothing between its operands, or after them.
+    Print,
     Choose,
     Delay,
     Fence(Fence),
@@ -301,10 +303,14 @@ pub struct End {
     pub peer: PartyId,
     /// Empty if any member will do.
     pub indices: Vec<Expr>,
+    /// Whether it sends and goes on.
+    pub is_posting: bool,
 }
 
 pub struct Guard {
     pub line: u32,
+    /// With one, it stands for a guard for each value.
+    pub range: Option<Range>,
     pub condition: Option<Expr>,
     pub is_default: bool,
     pub transfer: Option<Transfer>,

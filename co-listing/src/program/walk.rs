@@ -218,6 +218,7 @@ impl Stmt {
             }
             StmtKind::Select { guards, .. } => {
                 for guard in guards {
+                    uses.extend(guard.range.iter().flat_map(Range::uses));
                     uses.extend(guard.condition.iter().map(Use::Reads));
                     uses.extend(guard.transfer.iter().flat_map(Transfer::uses));
                 }

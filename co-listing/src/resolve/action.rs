@@ -9,9 +9,9 @@ use super::Resolver;
 use super::names::{Role, Subject, UnitId, Want};
 use crate::ast;
 use crate::message::At;
-use crate::options::Habit;
-use crate::program::{Action, Expr, Place, StmtKind};
-use crate::text::sections::{Section, section_in};
+use crate::options::{Dialect, Habit};
+use crate::program::{Action, Expr, Function, Place, StmtKind};
+use crate::text::sections::{Section, section_at_start, section_in};
 use crate::text::spelling::{fold, words};
 
 /// A semaphore that the text has taken.
@@ -29,26 +29,61 @@ pub struct Mark {
 
 /// Whether words that name the critical section can be taken for one and the same section. They
 /// cannot if they stand under different locks, or if something lets several processes in.
-fn are_one_section(marks: &[Mark], has_capacity: bool) -> bool {
+fn are_one_section(marks: &[Mark], has_capacity: bool, dialect: Dialect) -> bool {
     let locks: Vec<&Lock> = marks.iter().filter_map(|mark| mark.lock.as_ref()).collect();
     let is_one_lock = locks
         .iter()
         .all(|lock| *lock == locks[0] && !lock.is_indexed);
+    // There the words are the notation's own mark.
+    if dialect == Dialect::Granada {
+        return !marks.is_empty() && is_one_lock;
+    }
     let units: BTreeSet<UnitId> = marks.iter().map(|mark| mark.unit).collect();
     let is_one_each = units.len() == marks.len();
     !marks.is_empty() && !has_capacity && is_one_lock && (is_one_each || locks.len() == marks.len())
 }
 
-/// Whether the comment at this position only names again the section that stands beside it.
-pub fn repeats_mark(block: &[ast::Stmt], position: usize) -> bool {
-    let is_mark = |stmt: &ast::Stmt| section_in(&stmt.text) == Some(Section::Critical);
-    let is_before = position > 0
-        && is_mark(&block[position - 1])
-        && !matches!(block[position - 1].kind, ast::StmtKind::Comment);
-    is_mark(&block[position]) && (is_before || block.get(position + 1).is_some_and(is_mark))
+/// What words such as `disable interrupts` do.
+fn interrupts_in(text: &str) -> Option<Function> {
+    match words(text).as_str() {
+        "disable interrupts" | "deshabilitar interrupciones" => Some(Function::DisableInterrupts),
+        "enable interrupts" | "habilitar interrupciones" => Some(Function::EnableInterrupts),
+        _ => None,
+    }
 }
 
 impl Resolver<'_> {
+    /// The section that a statement's words name.
+    fn section_of(&self, stmt: &ast::Stmt) -> Option<Section> {
+        match stmt.kind {
+            ast::StmtKind::Print(_, section) => section,
+            ast::StmtKind::Comment if self.dialect == Dialect::Granada => {
+                section_at_start(&stmt.text)
+            }
+            _ => section_in(&stmt.text),
+        }
+    }
+
+    /// Whether the comment at this position only names again the section that stands beside it.
+    pub fn repeats_mark(&self, block: &[ast::Stmt], position: usize) -> bool {
+        let is_mark = |stmt: &ast::Stmt| self.section_of(stmt) == Some(Section::Critical);
+        let is_before = position > 0
+            && is_mark(&block[position - 1])
+            && !matches!(block[position - 1].kind, ast::StmtKind::Comment);
+        is_mark(&block[position]) && (is_before || block.get(position + 1).is_some_and(is_mark))
+    }
+
+    /// `writeln` or `cout`. One that says which section the process is in stands inside that.
+    pub fn print(&mut self, stmt: &ast::Stmt, parts: &[ast::Expr]) -> StmtKind {
+        let operands = parts.iter().map(|part| self.printed(part)).collect();
+        let print = StmtKind::Do(Expr::Function(Function::Print, operands));
+        match self.section_named(stmt) {
+            Some(StmtKind::Critical(..)) => StmtKind::Critical(None, vec![self.implied(print)]),
+            Some(_) => StmtKind::Noncritical(vec![self.implied(print)]),
+            None => print,
+        }
+    }
+
     pub fn take_lock(&mut self, semaphore: &Place) {
         let lock = self.lock_of(semaphore);
         if self.unit.held.len() < 16 {
@@ -80,9 +115,10 @@ impl Resolver<'_> {
             && variable.init.first().is_some_and(|run| is_one(&run.value));
         let first_take = self.usage(semaphore.variable).place_of(Role::Acquired);
         if is_mutex && first_take.is_none_or(|first| first > at) {
+            let [take, give] = self.dialect.semaphore_words();
             let text = format!(
-                "`{0}` is given back before it is taken, which lets two processes in; are `P({0})` \
-                 and `V({0})` the wrong way round?",
+                "`{0}` is given back before it is taken, which lets two processes in; are `{take}({0})` \
+                 and `{give}({0})` the wrong way round?",
                 variable.name
             );
             self.messages.warn(at, text);
@@ -98,7 +134,7 @@ impl Resolver<'_> {
 
     /// The mark that these words stand for, if they name a section and can be taken so.
     pub fn section_named(&mut self, stmt: &ast::Stmt) -> Option<StmtKind> {
-        let is_critical = section_in(&stmt.text)? == Section::Critical;
+        let is_critical = self.section_of(stmt)? == Section::Critical;
         if is_critical {
             let lock = self.unit.held.last().cloned();
             self.census.marks.push(Mark {
@@ -108,10 +144,10 @@ impl Resolver<'_> {
         }
         let is_comment = matches!(stmt.kind, ast::StmtKind::Comment);
         let is_taken = self.options.guesses(Habit::Sections)
-            && !(is_comment && self.known.states_properties)
-            && *self
-                .has_one_section
-                .get_or_insert_with(|| are_one_section(&self.known.marks, self.known.has_capacity));
+            && !(is_comment && self.known.states_properties && self.dialect != Dialect::Granada)
+            && *self.has_one_section.get_or_insert_with(|| {
+                are_one_section(&self.known.marks, self.known.has_capacity, self.dialect)
+            });
         self.program.traits.has_doubtful_sections |= is_critical
             && !is_taken
             && !self.known.states_properties
@@ -161,6 +197,10 @@ impl Resolver<'_> {
                     self.messages.warn(stmt.at, text);
                 }
             }
+        }
+        if let Some(function) = interrupts_in(&stmt.text) {
+            self.census.interrupts.get_or_insert(stmt.at.line);
+            return StmtKind::Do(Expr::Function(function, Vec::new()));
         }
         self.forbid_wait_in_words(stmt);
         self.section_named(stmt)

@@ -2,10 +2,10 @@
 
 use super::names::UnitId;
 use super::{Resolver, Surroundings, Unit};
-use crate::ast::{self, Name, StmtKind as Written};
+use crate::ast::{self, ExprKind, Name, StmtKind as Written};
 use crate::message::At;
 use crate::options::Habit;
-use crate::program::{Arm, Block, Body, ExtentKind, Stmt, StmtKind};
+use crate::program::{Arm, Block, Body, Expr, ExtentKind, Stmt, StmtKind};
 
 /// Whether `test` holds for a statement of the block, at any depth.
 fn has(block: &Block, test: impl Fn(&StmtKind) -> bool) -> bool {
@@ -68,6 +68,37 @@ impl Resolver<'_> {
         }
     }
 
+    /// Whether an arm calls a procedure that never returns.
+    fn calls_endless(&self, block: &Block) -> bool {
+        block.iter().any(|stmt| match &stmt.kind {
+            StmtKind::Do(Expr::Call(call)) => {
+                is_endless(&self.program.procedures[call.procedure].body.block)
+            }
+            _ => false,
+        })
+    }
+
+    /// The name of an arm that is one call, in the dialects whose processes are started so.
+    fn called_by(&self, arm: &ast::Arm) -> Option<String> {
+        let [
+            ast::Stmt {
+                text,
+                kind: Written::Expr(expr),
+                ..
+            },
+        ] = &arm.body[..]
+        else {
+            return None;
+        };
+        let is_call = matches!(expr.kind, ExprKind::Call(_) | ExprKind::Name(_));
+        let stem = text
+            .split('(')
+            .next()
+            .filter(|_| !arm.quantifiers.is_empty());
+        let name = stem.unwrap_or(text.trim_end_matches("()")).to_owned();
+        (is_call && self.dialect.hands_over()).then_some(name)
+    }
+
     pub fn co(&mut self, at: At, written: &[ast::Arm]) -> StmtKind {
         self.forbid_in_action(at, "start processes");
         let mut arms = Vec::new();
@@ -85,13 +116,13 @@ impl Resolver<'_> {
             let block = self.within(around, |this| this.outer_block(&arm.body));
             self.unit.held = held;
             self.scopes.close();
-            self.program.traits.is_endless |= is_endless(&block);
+            self.program.traits.is_endless |= is_endless(&block) || self.calls_endless(&block);
             let is_alone = written.len() == 1 || is_family && index == 0;
             arms.push(Arm {
-                name: if is_alone {
-                    "arm".to_owned()
-                } else {
-                    format!("arm {}", index + 1)
+                name: match self.called_by(arm) {
+                    Some(name) => name,
+                    None if is_alone => "arm".to_owned(),
+                    None => format!("arm {}", index + 1),
                 },
                 line: start.line,
 
@@ -192,7 +223,7 @@ impl Resolver<'_> {
             ast::Stmt {
                 kind:
                     Written::Expr(ast::Expr {
-                        kind: ast::ExprKind::Call(call),
+                        kind: ExprKind::Call(call),
                         ..
                     }),
                 ..

@@ -1,7 +1,7 @@
 //! Branches and loops. A quantifier becomes a loop with a counter.
 
 use super::expr::Purpose;
-use super::names::Want;
+use super::names::{Role, Want};
 use super::{Resolver, Surroundings};
 use crate::ast::{
     self, Decl, Domain, ExprKind, Name, Operator, Quantifier, StmtKind as Written, Type,
@@ -128,6 +128,30 @@ impl Resolver<'_> {
 
     /// The ends of a quantifier, and its variable, which comes into scope.
     pub fn range(&mut self, quantifier: &Quantifier, kind: fn(VariableId) -> ExtentKind) -> Range {
+        self.range_over(quantifier, kind, None)
+    }
+
+    /// Where a counter is declared beforehand, a loop counts in that very variable.
+    fn declared_counter(&mut self, name: &Name) -> Option<VariableId> {
+        let is_counter = |&id: &VariableId| {
+            let variable = &self.program.variables[id];
+            self.dialect.hands_over()
+                && self.is_declared(id)
+                && variable.dimensions.is_empty()
+                && (self.dialect.is_compiled() || variable.name == name.text)
+        };
+        let id = self.find(name, Want::Target).filter(is_counter)?;
+        self.note(id, Role::Set, name.at);
+        self.note(id, Role::Read, name.at);
+        Some(id)
+    }
+
+    fn range_over(
+        &mut self,
+        quantifier: &Quantifier,
+        kind: fn(VariableId) -> ExtentKind,
+        counter: Option<VariableId>,
+    ) -> Range {
         let Quantifier {
             name,
             domain,
@@ -145,6 +169,7 @@ impl Resolver<'_> {
                     (&first.kind, &last.kind, step)
                     && *from > *to
                     && *from > 1
+                    && !self.dialect.hands_over()
                 {
                     let text = format!(
                         "this runs from {from} down to {to}, and is taken so; write `by \
@@ -160,7 +185,7 @@ impl Resolver<'_> {
                 (self.fixed(Value::Int(0)), self.one_less(count))
             }
         };
-        let variable = self.bind_local(name, Type::Int);
+        let variable = counter.unwrap_or_else(|| self.bind_local(name, Type::Int));
         let is_downwards = matches!(
             by.as_ref().and_then(|by| self.program.figure(by)),
             Some(..0)
@@ -198,7 +223,10 @@ impl Resolver<'_> {
             {
                 self.items(&quantifier.name, items)
             }
-            _ => (self.range(quantifier, ExtentKind::Loop), None),
+            _ => {
+                let counter = self.declared_counter(&quantifier.name);
+                (self.range_over(quantifier, ExtentKind::Loop, counter), None)
+            }
         };
         let Range {
             variable,

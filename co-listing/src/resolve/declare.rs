@@ -56,7 +56,7 @@ impl Resolver<'_> {
                 waking: None,
                 is_binary,
             } => Type::Semaphore {
-                waking: self.options.semaphores,
+                waking: self.options.semaphores.or(self.dialect.waking()),
                 is_binary: *is_binary,
             },
             _ if ty.is_object() => ty.clone(),
@@ -70,7 +70,7 @@ impl Resolver<'_> {
             // `cola waiting[N]` that is only assigned is a plain array.
             Type::Queue { .. } if usage.has(Role::Indexed) => Type::Opaque,
             _ if is_vague && usage.is_semaphore() => Type::Semaphore {
-                waking: self.options.semaphores,
+                waking: self.options.semaphores.or(self.dialect.waking()),
                 is_binary: false,
             },
             _ if is_vague && usage.is_condition() => Type::Condition,
@@ -230,8 +230,8 @@ impl Resolver<'_> {
                 .error(decl.name.at, "an array has at most four dimensions");
         }
         if ty == Type::Condition && !matches!(storage, Storage::Member(..)) {
-            let text = "a condition variable belongs to a monitor; declare it inside \
-                        `monitor M { ... }`, before the procedures, or use a `sem`";
+            let text = "a condition variable belongs to a monitor; declare it inside one, before the \
+                        procedures, or use a semaphore";
             self.messages.error(decl.name.at, text);
         }
         let is_fixed =
@@ -370,11 +370,15 @@ impl Resolver<'_> {
         usage: &Usage,
     ) -> Option<Repeated> {
         let name = &decl.name;
-        if matches!(ty, Type::Semaphore { .. }) && usage.has(Role::Acquired) {
+        if matches!(ty, Type::Semaphore { .. })
+            && usage.has(Role::Acquired)
+            && !usage.has(Role::Set)
+        {
             let text = format!(
-                "the semaphore `{0}` has no first value, so it starts at 0; write `{0} = 0` to say \
-                 so, or `{0} = 1` for a lock",
-                name.text
+                "the semaphore `{0}` has no first value, so it starts at 0; write `{0} {1} 0` to say \
+                 so, or `{0} {1} 1` for a lock",
+                name.text,
+                if self.dialect.is_pascal() { ":=" } else { "=" }
             );
             self.messages.warn(name.at, text);
         }

@@ -4,8 +4,10 @@ use super::names::{Role, Subject, Want};
 use super::{Resolver, Surroundings};
 use crate::ast::{self, ExprKind, Name, Operator, Type};
 use crate::message::counted;
+use crate::options::Dialect;
 use crate::program::{
     Assign, Expr, Field, Function, Operation, Origin, Place, Storage, Target, Unknown, Value,
+    VariableId,
 };
 
 /// What becomes of a value, which the census notes of each name in it.
@@ -92,7 +94,10 @@ impl Resolver<'_> {
             {
                 test
             }
-            ExprKind::Binary(operator, left, right) => {
+            ExprKind::Binary(operator, left, right) if operator.is_order() && self.dialect != Dialect::Andrews && (self.is_symbol(left) || self.is_symbol(right)) => {
+self.refuse(at, "the values of an enumeration have no order here; compare them with `=`, or use constants")
+}
+ExprKind::Binary(operator, left, right) => {
                 let is_modulus = matches!(operator, Operator::Modulo | Operator::Remainder);
                 let left = self.value(left, inner);
                 let right = self.value(
@@ -364,6 +369,57 @@ impl Resolver<'_> {
         }
     }
 
+    /// Whether a shared variable is set to one more than another, or by a function that reads it, as
+    /// in the bakery. That grows as a counter does.
+    fn is_ticket(&self, target: VariableId, value: &Expr) -> bool {
+        let is_shared =
+            |id: VariableId| matches!(self.program.variables[id].storage, Storage::Global(_));
+        let reads_target = |part: &Expr| {
+            let Expr::Call(call) = part else { return false };
+            let mut reads = false;
+            for stmt in &self.program.procedures[call.procedure].body.block {
+                stmt.visit_exprs(&mut |inner| {
+                    reads |= matches!(inner, Expr::Load(place) if place.variable == target)
+                });
+            }
+            reads
+        };
+        let follows_another = match value {
+            Expr::Binary(Operator::Add, left, right) => {
+                [(left, right), (right, left)].iter().any(|(other, one)| {
+                    matches!(&***other, Expr::Load(place) if is_shared(place.variable))
+                        && self.program.figure(one) == Some(1)
+                })
+            }
+            _ => false,
+        };
+        self.dialect != Dialect::Andrews
+            && is_shared(target)
+            && (follows_another || value.any(reads_target))
+    }
+
+    /// A variable that is counted down from two or more may be letting that many in.
+    fn note_permits(&mut self, counter: VariableId) {
+        let first = self.program.variables[counter].init.first();
+        let is_several =
+            first.is_some_and(|run| !matches!(self.program.figure(&run.value), Some(..=1)));
+        self.census.has_capacity |= self.dialect.is_compiled()
+            && is_several
+            && self.program.variables[counter].storage.slot().is_none();
+    }
+
+    /// Whether it names a value of an enumeration.
+    fn is_symbol(&self, expr: &ast::Expr) -> bool {
+        let found = expr.name().and_then(|name| self.find(name, Want::Value));
+        found
+            .map(|id| &self.program.variables[id])
+            .is_some_and(|variable| {
+                variable.ty == Type::Text
+                    && variable.storage == Storage::Constant
+                    && variable.init.is_empty()
+            })
+    }
+
     pub fn assignment(&mut self, assign: &ast::Assign) -> Expr {
         let ast::Assign {
             target,
@@ -420,6 +476,16 @@ impl Resolver<'_> {
             }
             _ => false,
         };
+        let accumulates = accumulates || own.is_some_and(|own| self.is_ticket(own, &value));
+        if let Some(own) = own
+            && matches!(
+                (operator, &value),
+                (Some(Operator::Subtract), _) | (None, Expr::Binary(Operator::Subtract, ..))
+            )
+            && accumulates
+        {
+            self.note_permits(own);
+        }
         Expr::Assign(Assign {
             targets,
             operator: *operator,

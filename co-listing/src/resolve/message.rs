@@ -5,10 +5,12 @@ use std::collections::BTreeMap;
 use super::control::is_left;
 use super::names::{Role, Want};
 use super::{Resolver, Surroundings};
-use crate::ast::{self, ExprKind, Operator, Type};
+use crate::ast::{self, ExprKind, Name, Operator, Type};
 use crate::message::At;
+use crate::options::Dialect;
 use crate::program::{
-    Block, End, Expr, Guard, Loop, PartyId, Port, PortId, StmtKind, Target, Transfer,
+    Block, End, Expr, ExtentKind, Guard, Loop, PartyId, Port, PortId, StmtKind, Storage, Target,
+    Transfer,
 };
 use crate::text::spelling::most_alike;
 
@@ -63,6 +65,7 @@ impl Resolver<'_> {
             input => {
                 let guard = Guard {
                     line: at.line,
+                    range: None,
                     condition: None,
                     is_default: false,
                     transfer: Some(input),
@@ -125,7 +128,10 @@ impl Resolver<'_> {
     }
 
     /// The port of `A!ready`, if `ready` is a port's name and no variable's.
-    fn bare_port(&mut self, port: &ast::Port) -> Option<ast::Name> {
+    fn bare_port(&mut self, port: &ast::Port) -> Option<Name> {
+        if self.dialect == Dialect::Granada {
+            return None;
+        }
         if let Some(name) = &port.name {
             self.census
                 .ports
@@ -179,7 +185,13 @@ impl Resolver<'_> {
         let Some(me) = self.unit.party else {
             self.messages.error(
                 name.at,
-                "a port joins two processes, so this must stand in the body of one",
+                match self.dialect {
+                    Dialect::Granada => {
+                        "a message goes between two processes that start by themselves, so this \
+                                         must stand in the body of one"
+                    }
+                    _ => "a port joins two processes, so this must stand in the body of one",
+                },
             );
             return None;
         };
@@ -216,6 +228,7 @@ impl Resolver<'_> {
             let port = self.program.ports.push(Port {
                 name: self.lasting(label.trim()),
                 has_output_guard: false,
+                backlog: None,
             });
             self.links.all.insert(
                 route.clone(),
@@ -234,11 +247,39 @@ impl Resolver<'_> {
             &mut link.input
         };
         side.get_or_insert(name.at);
+        let port = link.port;
+        let is_posting = written.may_go_on && self.options.send_waits != Some(true);
+        if is_posting {
+            self.allow_backlog(port, name.at);
+        }
         Some(End {
-            port: link.port,
+            port,
             peer,
             indices,
+            is_posting,
         })
+    }
+
+    fn allow_backlog(&mut self, port: PortId, at: At) {
+        if self
+            .program
+            .ports
+            .values()
+            .all(|port| port.backlog.is_none())
+            && self.options.send_waits.is_none()
+        {
+            self.messages.assume(
+                at.line,
+                "`send` does not wait for its receiver.",
+                "--send sync",
+            );
+        }
+        if self.program.ports[port].backlog.is_none() {
+            let name = Name::new(&format!("messages {}", self.program.ports[port].name), at);
+            let storage = Storage::Local(self.new_slot());
+            self.program.ports[port].backlog =
+                Some(self.new_variable(&name, Type::Unsaid, storage));
+        }
     }
 
     fn no_peer(&self, written: &ast::Port) -> String {
@@ -289,6 +330,15 @@ impl Resolver<'_> {
             let [own, opposite] = if is_output { ['!', '?'] } else { ['?', '!'] };
             let my_name = &self.program.parties[me].name;
             let peer_name = &self.program.parties[peer].name;
+            if self.dialect == Dialect::Granada {
+                let lack = if is_output { "receive" } else { "send" };
+                let text = format!(
+                    "`{peer_name}` has no `{lack}(..., {my_name})` to match this; add one, or correct a name"
+                );
+                self.messages
+                    .error(link.output.or(link.input).unwrap_or_default(), text);
+                continue;
+            }
             let others = || lonely().take(100).filter(|(other, _)| *other != route);
             let line = |link: &Link| link.output.or(link.input).unwrap_or_default().line;
             let mirrored = others().find(|(other, link)| {
@@ -423,6 +473,10 @@ impl Resolver<'_> {
 
     fn guard(&mut self, written: &ast::Guard) -> Guard {
         self.scopes.open();
+        let range = written
+            .quantifier
+            .as_ref()
+            .map(|quantifier| self.range(quantifier, ExtentKind::Loop));
         let is_accept = matches!(written.transfer, Some(ast::Transfer::Accept { .. }));
         let mut condition = None;
         if !is_accept {
@@ -456,6 +510,7 @@ impl Resolver<'_> {
         self.scopes.close();
         Guard {
             line: written.at.line,
+            range,
             condition,
             is_default: written.is_default,
             transfer,

@@ -25,7 +25,7 @@ use cobegin_runtime::seam::{Claim, Site};
 
 use crate::ast;
 use crate::message::{At, Messages};
-use crate::options::Options;
+use crate::options::{Dialect, Options};
 use crate::program::{
     Expr, Literal, MonitorId, Origin, PartyId, ProcedureId, Program, Stmt, StmtKind, Unknown,
     Value, VariableId,
@@ -90,6 +90,7 @@ struct Surroundings {
 struct Resolver<'a> {
     file: &'static str,
     options: &'a Options,
+    dialect: Dialect,
     /// What the pass before has found.
     known: &'a Census,
     census: Census,
@@ -128,16 +129,17 @@ pub fn resolve(
     listing: &ast::Block,
     file: &'static str,
     options: &Options,
+    dialect: Dialect,
     messages: &mut Messages,
 ) -> Resolved {
     let mut known = Census::default();
     for _ in 1..PASSES {
-        let mut resolver = Resolver::new(file, options, &known);
+        let mut resolver = Resolver::new(file, options, dialect, &known);
         resolver.listing(listing);
         known = resolver.census;
         known.is_taken = true;
     }
-    let mut resolver = Resolver::new(file, options, &known);
+    let mut resolver = Resolver::new(file, options, dialect, &known);
     resolver.is_last_pass = true;
     resolver.listing(listing);
     resolver.program.claims = resolver.claims.leak();
@@ -149,14 +151,18 @@ pub fn resolve(
 }
 
 impl<'a> Resolver<'a> {
-    fn new(file: &'static str, options: &'a Options, known: &'a Census) -> Self {
+    fn new(file: &'static str, options: &'a Options, dialect: Dialect, known: &'a Census) -> Self {
         Resolver {
             file,
             options,
+            dialect,
             known,
             census: Census::default(),
             is_last_pass: false,
-            program: Program::default(),
+            program: Program {
+                dialect,
+                ..Program::default()
+            },
             messages: Messages::default(),
             scopes: Scopes::default(),
             implicit_members: HashMap::new(),

@@ -2,7 +2,6 @@
 
 use cobegin_runtime::seam::{Claim, ClaimKind, Mode};
 
-use super::action::repeats_mark;
 use super::expr::{Purpose, split};
 use super::names::{Role, Subject, Want};
 use super::{Resolver, Surroundings};
@@ -49,7 +48,7 @@ impl Resolver<'_> {
         let mut block = Vec::new();
         for (position, stmt) in written.iter().enumerate() {
             if matches!(stmt.kind, Written::Comment) {
-                if repeats_mark(written, position) {
+                if self.repeats_mark(written, position) {
                     continue;
                 }
                 let is_work = self.is_work(written, position);
@@ -91,6 +90,7 @@ impl Resolver<'_> {
             Written::Skip => StmtKind::Skip,
             Written::Comment => return None,
             Written::Prose => self.prose(stmt),
+            Written::Print(parts, _) => self.print(stmt, parts),
             Written::Expr(expr) => return self.expression_statement(stmt, expr, block),
             Written::Declare(decls)
                 if let [decl] = &decls[..]
@@ -176,8 +176,9 @@ impl Resolver<'_> {
     fn misplaced(&mut self, stmt: &ast::Stmt, name: &Name) -> Option<StmtKind> {
         let text = format!(
             "`{}` is declared inside a block; move it to the top of the listing, or add \
-                 the `}}` that is missing before it",
-            name.text
+             the `{}` that is missing before it",
+            name.text,
+            if self.dialect.is_pascal() { "end" } else { "}" }
         );
         self.messages.error(stmt.at, text);
         None
@@ -275,7 +276,7 @@ impl Resolver<'_> {
     ) -> Option<StmtKind> {
         match &expr.kind {
             ExprKind::Assign(assign) if self.is_semaphore(&assign.target) => {
-                Some(StmtKind::Do(self.set_units(assign)))
+                Some(StmtKind::Do(self.assign_units(assign)))
             }
             ExprKind::Assign(assign) => {
                 let resolved = self.assignment(assign);

@@ -49,7 +49,10 @@ impl Contents {
                     contents.names.insert(name.to_owned());
                 }
                 (Some("co" | "cobegin"), _) => contents.has_processes = true,
-                (Some("int" | "bool" | "sem" | "chan" | "const" | "cola" | "queue"), Some(_)) => {
+                (
+                    Some("int" | "bool" | "sem" | "chan" | "const" | "cola" | "queue" | "var"),
+                    Some(_),
+                ) => {
                     contents.has_variables = true;
                     contents.has_globals |= contents.names.is_empty();
                 }

@@ -13,9 +13,16 @@ const NONCRITICAL: &[&str] = &[
     "seccion no critica", "non critical section", "noncritical section", "snc", "ncs", "no critica",
     "no critical section", "sezione non critica", "ikke kritisk seksjon", "seccionnocritica",
     "noncriticalsection", "non critical", "noncritical", "remainder section",
+    "resto seccion", "resto de seccion", "resto de la seccion", "resto de sentencias",
 ];
 
-#[derive(Clone, Copy, PartialEq)]
+/// What may stand beside a section's name in a line that a process prints from inside it.
+const FILLERS: &[&str] = &[
+    "process", "proceso", "processo", "thread", "task", "inside", "the", "its", "now", "esta",
+    "nella",
+];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Section {
     Critical,
     Noncritical,
@@ -30,4 +37,30 @@ pub fn section_in(text: &str) -> Option<Section> {
     NONCRITICAL
         .contains(&words.as_str())
         .then_some(Section::Noncritical)
+}
+
+/// The section whose name a text starts with, as Granada's `{ resto ... }` does.
+pub fn section_at_start(text: &str) -> Option<Section> {
+    let words = words(text) + " ";
+    let starts = |name: &&str| {
+        words
+            .strip_prefix(name)
+            .is_some_and(|rest| rest.starts_with(' '))
+    };
+    if NONCRITICAL.iter().chain(&["resto"]).any(starts) {
+        return Some(Section::Noncritical);
+    }
+    CRITICAL.iter().any(starts).then_some(Section::Critical)
+}
+
+/// The section that a process says it is in by printing this. `leaving critical section` says no
+/// such thing.
+pub fn section_printed(text: &str) -> Option<Section> {
+    let words = words(text);
+    let is_filler = |word: &&str| {
+        let is_label = word.len() <= 2 || word.ends_with(char::is_numeric);
+        FILLERS.contains(word) || is_label && !["no", "cs", "sc"].contains(word)
+    };
+    let rest: Vec<&str> = words.split(' ').filter(|word| !is_filler(word)).collect();
+    section_in(&rest.join(" "))
 }

@@ -4,10 +4,11 @@
 //! small value, in the same order as the true ones. One that is the product or the sum of others
 //! stays that. A literal next to an anchor stays next to it, so an off-by-one survives.
 //!
-//! `anchors` finds them, `search` picks their values, and `totals` tests those. It may use all of
-//! `guess`.
+//! `anchors` finds them, `search` picks their values, and `totals` tests those. In a whole program
+//! for a compiler only `rounds` are shrunk. It may use all of `guess`.
 
 mod anchors;
+mod rounds;
 mod search;
 mod totals;
 
@@ -15,6 +16,7 @@ use std::collections::BTreeMap;
 
 use super::{Guesser, Size};
 use crate::message::{At, list};
+use crate::options::Dialect;
 use crate::program::{Expr, LiteralId, Value};
 use anchors::{Anchors, Kind, relations};
 
@@ -40,10 +42,15 @@ fn mapped(map: &Map, number: i64) -> Option<i64> {
 impl Guesser<'_> {
     /// Shrinks the literals.
     pub(super) fn scale(&mut self) {
+        if self.program.dialect.is_compiled() {
+            return self.scale_rounds();
+        }
         let anchors = self.anchors();
-        let mut sizes = anchors
-            .iter()
-            .filter(|(_, anchor)| matches!(anchor.kind, Kind::Family | Kind::Rounds));
+        // Granada's loops often count the messages of a `select`, whose totals nothing here follows.
+        let counts_rounds = self.program.dialect != Dialect::Granada;
+        let mut sizes = anchors.iter().filter(|(_, anchor)| {
+            anchor.kind == Kind::Family || anchor.kind == Kind::Rounds && counts_rounds
+        });
         self.guessed.largest = sizes.next_back().map_or(0, |(&number, _)| number);
         self.guessed.has_groups = anchors.iter().any(|(&number, anchor)| {
             anchor.kind == Kind::Family && !relations(&anchors, number).is_empty()

@@ -124,7 +124,9 @@ impl Activation<'_, '_> {
                 ..self.site.label()
             }),
             Operation::Release(word) => {
-                let text = self.limits().map(|_| format!("{word}({})", handle.name()));
+                let may_overflow = self.world.program.dialect.is_baci();
+                let text = (may_overflow || self.limits().is_some())
+                    .then(|| format!("{word}({})", handle.name()));
                 let _action = text.as_ref().map(|text| {
                     Action::begin(
                         Kind::Operation,
@@ -134,6 +136,12 @@ impl Activation<'_, '_> {
                         },
                     )
                 });
+                if may_overflow && semaphore.__is_full() {
+                    self.fail(format_args!(
+                        "the `binarysem` `{}` holds 1 already, and cannot go higher",
+                        handle.name()
+                    ));
+                }
                 semaphore.__signal(Label {
                     text: &word,
                     ..self.site.label()

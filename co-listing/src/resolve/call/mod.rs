@@ -29,6 +29,9 @@ impl Resolver<'_> {
         let written = match &callee.kind {
             ExprKind::Field(base, name) => {
                 if let Some(monitor) = self.monitor_of(base) {
+                    self.census
+                        .entered
+                        .extend(self.procedures.get(&(Some(monitor), name.key.clone())));
                     return self.monitor_call(monitor, base, name, args, text);
                 }
                 let operands = std::iter::once(&**base).chain(args).collect();
@@ -44,7 +47,11 @@ impl Resolver<'_> {
                     return self.refuse(callee.at, "this cannot be called");
                 };
                 if let Some(procedure) = self.procedure_named(name).filter(|_| indices.is_empty()) {
-                    return self.procedure_call(procedure, None, name, args);
+                    if !self.is_semaphore_word(procedure, name, args) {
+                        return self.procedure_call(procedure, None, name, args);
+                    }
+                } else if let Some(call) = self.call_without_monitor(name, args, text) {
+                    return call;
                 }
                 if let Some(call) = self.object_call(callee, name, args) {
                     return call;
@@ -66,17 +73,55 @@ impl Resolver<'_> {
         let find = |monitor| self.procedures.get(&(monitor, name.key.clone())).copied();
         let found = find(self.unit.monitor).or_else(|| find(None))?;
         // `P(s)` is not the procedure `p`.
-        let is_word = ["P", "V"].contains(&name.text.as_str());
+        let is_word = ["P", "V"].contains(&name.text.as_str()) && !self.dialect.is_pascal();
         // Nor is `Pick()` inside `pick` a recursion.
         let own = &self.program.procedures[found].name;
         (*own == name.text || !is_word && self.unit.procedure.as_ref() != Some(own))
             .then_some(found)
     }
 
+    /// Whether `p(s)` is meant for a semaphore, although a procedure has that name.
+    fn is_semaphore_word(&self, procedure: ProcedureId, name: &Name, args: &[ast::Expr]) -> bool {
+        let params = &self.program.procedures[procedure].params;
+        let takes_object = params
+            .iter()
+            .any(|param| self.program.variables[param.variable].ty.is_object());
+        let is_word = ["p", "v", "wait", "signal"].contains(&name.key.as_str());
+        is_word && !takes_object && matches!(args, [only] if self.names(only, Want::Semaphore))
+    }
+
+    /// A call of the one monitor that has such a procedure, in a dialect that needs no `M.` before it.
+    fn call_without_monitor(
+        &mut self,
+        name: &Name,
+        args: &[ast::Expr],
+        text: &str,
+    ) -> Option<Expr> {
+        if !self.dialect.hands_over() {
+            return None;
+        }
+        let monitors = self.program.monitors.iter().take(500);
+        let owners: Vec<(MonitorId, ProcedureId)> = monitors
+            .filter_map(|(id, _)| Some((id, *self.procedures.get(&(Some(id), name.key.clone()))?)))
+            .collect();
+        let [(id, procedure)] = owners[..] else {
+            return None;
+        };
+        // Beside `Pool.read()`, a bare `read()` on a slide is the work itself.
+        let is_work = !self.dialect.is_compiled() && self.known.entered.contains(&procedure);
+        if is_work || self.is_semaphore_word(procedure, name, args) {
+            return None;
+        }
+        let base = ast::Expr::named(&Name::new(&self.program.monitors[id].name, name.at));
+        Some(self.monitor_call(id, &base, name, args, text))
+    }
+
     /// A procedure that is called without parentheses.
     pub fn bare_call(&mut self, expr: &ast::Expr) -> Option<Expr> {
         let name = expr.name()?;
-        let procedure = self.procedure_named(name)?;
+        let Some(procedure) = self.procedure_named(name) else {
+            return self.call_without_monitor(name, &[], &name.text);
+        };
         let takes_nothing = self.program.procedures[procedure].params.is_empty();
         takes_nothing.then(|| self.procedure_call(procedure, None, name, &[]))
     }
@@ -237,6 +282,10 @@ impl Resolver<'_> {
                     }
                     Argument::Whole(place)
                 }
+                Direction::Reference if self.dialect.is_compiled() => Argument::In(self.refuse(
+                    arg.at,
+                    "this parameter is passed by reference; give it a variable",
+                )),
                 Direction::In | Direction::Reference => Argument::In(self.expr(arg)),
                 Direction::Out => Argument::Out(self.target(arg)),
                 Direction::InOut => Argument::InOut(self.expr(arg), self.target(arg)),

@@ -107,15 +107,21 @@ impl Resolver<'_> {
                 .procedures
                 .contains_key(&(Some(monitor), name.key.clone()));
             let text = format!("{}.{}", base.root()?.text, name.text);
+            self.census
+                .entered
+                .extend(self.procedures.get(&(Some(monitor), name.key.clone())));
             return is_procedure.then(|| self.monitor_call(monitor, base, name, &[], &text));
         }
-        let (verb, _) = verb(&name.key)?;
         let call = Written {
             name,
             operands: vec![base],
             is_method: true,
             text: &name.text,
         };
+        if self.names(base, Want::Condition) {
+            return self.word_call(&call, purpose);
+        }
+        let (verb, _) = verb(&name.key)?;
         if verb == Verb::Does(Operation::Push) {
             None
         } else {

@@ -6,10 +6,13 @@ use super::Written;
 use crate::ast::{self, ExprKind, Operator, Type};
 use crate::message::counted;
 use crate::parse::DELAYS;
-use crate::program::{Expr, Function, Operation, Origin, Reduction, Unknown};
+use crate::program::{Expr, Function, Operation, Origin, Reduction, Unknown, Value};
 use crate::resolve::Resolver;
 use crate::resolve::expr::{Purpose, split};
 use crate::resolve::names::{Role, Want};
+
+/// The priority of a `waitc` that names none.
+const USUAL_RANK: i64 = 10;
 
 /// Each machine instruction, with the number of its operands after the variable.
 fn instruction(key: &str) -> Option<(Operation, usize)> {
@@ -70,7 +73,9 @@ impl Resolver<'_> {
             return Some(Expr::Function(function, operands.collect()));
         }
         match (key, &call.operands[..]) {
-            (_, [object]) if DELAYS.contains(&key) && self.names(object, Want::Condition) => None,
+            (_, [object]) if DELAYS.contains(&key) && self.names(object, Want::Condition) => {
+                self.synchronisation(call)
+            }
             _ if DELAYS.contains(&key) => Some(Expr::Function(Function::Delay, Vec::new())),
             ("write" | "writeln" | "print" | "println" | "printf", _) => self.write(call),
             ("pow", [base, exponent]) => Some(self.value(
@@ -101,6 +106,24 @@ impl Resolver<'_> {
                 self.object(semaphore, Want::Semaphore, Role::Read),
                 Vec::new(),
             )),
+            ("initialsem" | "initial" | "sem_init" | "init", [semaphore, .., units])
+                if self.names(semaphore, Want::Semaphore) =>
+            {
+                Some(self.set_units(semaphore, units))
+            }
+            ("random", [count]) if self.dialect.is_compiled() => {
+                // Pascal-FC's includes its argument.
+                let count = self.test(count);
+                let last = if self.dialect.is_baci() {
+                    self.one_less(count)
+                } else {
+                    count
+                };
+                Some(Expr::Function(
+                    Function::Choose,
+                    vec![self.fixed(Value::Int(0)), last],
+                ))
+            }
             _ if key.starts_with("rand") || key.ends_with("random") => Some(self.random(call)),
             _ => self
                 .synchronisation(call)
@@ -110,7 +133,7 @@ impl Resolver<'_> {
     }
 
     /// Whether the expression names an object of this kind.
-    fn names(&self, expr: &ast::Expr, want: Want) -> bool {
+    pub(super) fn names(&self, expr: &ast::Expr, want: Want) -> bool {
         let found = split(expr).and_then(|(name, _)| self.find(name, want));
         found.is_some_and(|id| self.program.variables[id].ty.is_object())
     }
@@ -133,22 +156,35 @@ impl Resolver<'_> {
     }
 
     /// `turn[0] = 1`, which only the code before the processes may do.
-    pub fn set_units(&mut self, assign: &ast::Assign) -> Expr {
+    pub fn assign_units(&mut self, assign: &ast::Assign) -> Expr {
         let is_setup =
             self.unit.procedure.is_none() && self.unit.party.is_none() && self.around.arm.is_none();
         if !is_setup || assign.operator.is_some() {
-            return self.refuse(
-                assign.target.at,
-                "a process can change a semaphore only with `P` and `V`; use those, or give \
-                 it this value in its declaration",
-            );
+            let [take, give] = self.dialect.semaphore_words();
+            return self.refuse(assign.target.at, format!("a process can change a semaphore only with `{take}` and `{give}`; use those, or give \
+                 it this value in its declaration"));
         }
-        let semaphore = self.object(&assign.target, Want::Semaphore, Role::Read);
-        Expr::On(
-            Operation::SetUnits,
-            semaphore,
-            vec![self.size(&assign.value)],
-        )
+        self.set_units(&assign.target, &assign.value)
+    }
+
+    fn set_units(&mut self, semaphore: &ast::Expr, units: &ast::Expr) -> Expr {
+        self.census.has_capacity |=
+            self.dialect.is_compiled() && !matches!(units.kind, ExprKind::Int(0 | 1));
+        let semaphore = self.object(semaphore, Want::Semaphore, Role::Set);
+        Expr::On(Operation::SetUnits, semaphore, vec![self.size(units)])
+    }
+
+    /// One of the values that a statement prints.
+    pub fn printed(&mut self, operand: &ast::Expr) -> Expr {
+        match operand.root().and_then(|name| self.find(name, Want::Value)) {
+            Some(id) if self.is_declared(id) => self.expr(operand),
+            _ if self.names(operand, Want::Semaphore) => Expr::On(
+                Operation::Units,
+                self.object(operand, Want::Semaphore, Role::Read),
+                Vec::new(),
+            ),
+            _ => self.value(operand, Purpose::Handed),
+        }
     }
 
     fn write(&mut self, call: &Written<'_>) -> Option<Expr> {
@@ -164,12 +200,7 @@ impl Resolver<'_> {
             return None;
         }
         let operands = call.operands[usize::from(call.is_method)..].iter();
-        let operands = operands.map(|operand| {
-            match operand.root().and_then(|name| self.find(name, Want::Value)) {
-                Some(id) if self.is_declared(id) => self.expr(operand),
-                _ => self.value(operand, Purpose::Handed),
-            }
-        });
+        let operands = operands.map(|operand| self.printed(operand));
         Some(Expr::Function(Function::Write, operands.collect()))
     }
 
@@ -296,6 +327,8 @@ impl Resolver<'_> {
             "v" if first.is_some() => Operation::Release("V"),
             "semwait" => Operation::Acquire("sem_wait"),
             "semsignal" | "sempost" => Operation::Release("sem_signal"),
+            "wait" if is_semaphore && self.dialect.hands_over() => Operation::Acquire("wait"),
+            "signal" if is_semaphore && self.dialect.hands_over() => Operation::Release("signal"),
             "wait" | "acquire" | "down" | "lock" if is_semaphore => Operation::Acquire("P"),
             "signal" | "release" | "up" | "unlock" | "post" if is_semaphore => {
                 Operation::Release("V")
@@ -309,10 +342,10 @@ impl Resolver<'_> {
             "wait" if !in_monitor && !is_place => {
                 return Some(Expr::Function(Function::Delay, Vec::new()));
             }
-            "wait" => Operation::Wait,
-            "await" if is_known => Operation::Wait,
-            "signal" => Operation::Signal,
-            "notify" if is_known => Operation::Signal,
+            "wait" | "waitc" => Operation::Wait,
+            "await" | "delay" if is_known => Operation::Wait,
+            "signal" | "signalc" => Operation::Signal,
+            "notify" | "resume" if is_known => Operation::Signal,
             "signalall" => Operation::SignalAll,
             "broadcast" | "notifyall" | "signallall" if is_known => Operation::SignalAll,
             "minrank" => Operation::MinRank,
@@ -392,14 +425,16 @@ impl Resolver<'_> {
             );
             self.messages.error(name.at, text);
         }
-        let rank = call
-            .operands
-            .get(1)
-            .filter(|_| operation == Operation::Wait);
-        Expr::On(
-            operation,
-            place,
-            Vec::from_iter(rank.map(|rank| self.value(rank, Purpose::Computed))),
-        )
+        self.census.has_signal_all |= operation == Operation::SignalAll;
+        self.program.traits.has_signal_all = self.census.has_signal_all;
+        let rank = match call.operands.get(1) {
+            _ if operation != Operation::Wait => None,
+            Some(rank) => Some(self.value(rank, Purpose::Computed)),
+            None => self
+                .dialect
+                .is_baci()
+                .then(|| self.fixed(Value::Int(USUAL_RANK))),
+        };
+        Expr::On(operation, place, Vec::from_iter(rank))
     }
 }

@@ -142,6 +142,11 @@ pub struct Census {
     /// The folded names of the fields that are read.
     pub fields: BTreeSet<String>,
     pub called: BTreeSet<ProcedureId>,
+    /// Those that some call names with their monitor.
+    pub entered: BTreeSet<ProcedureId>,
+    pub has_signal_all: bool,
+    /// The line on which words first disable the interrupts.
+    pub interrupts: Option<u32>,
     /// How often each unit tests the result of a call with this text.
     pub questions: BTreeMap<(UnitId, String), usize>,
     /// The folded names of the ports.

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use super::{Census, Role, Subject, UnitId, Usage};
 use crate::ast::{Name, Type};
 use crate::message::{At, list};
+use crate::options::Dialect;
 use crate::program::{Dimension, Expr, MonitorId, Origin, Repeated, Storage, Value, VariableId};
 use crate::resolve::Resolver;
 use crate::text::spelling::fold;
@@ -88,8 +89,18 @@ impl Resolver<'_> {
 
     /// Why an undeclared name cannot be given a meaning, if it cannot.
     fn doubt(&self, text: &str, meaning: &Meaning, units: &Units, all: &Usage) -> Option<String> {
+        let condition = self.dialect.declaration(text, "condition", None);
         Some(match meaning {
             _ if self.options.defines.contains_key(text) => return None,
+_ if self.dialect.is_compiled() => {
+let ty = match meaning { Meaning::Shared(Type::Semaphore { .. }) => "semaphore", Meaning::Shared(Type::Condition) => "condition", _ => "integer" };
+format!("`{text}` is not declared; add `{}`", self.dialect.declaration(text, ty, None))
+}
+Meaning::Shared(Type::Semaphore { .. }) if self.dialect != Dialect::Andrews => {
+let ty = if all.has(Role::Indexed) { "array[0..N-1] of semaphore" } else { "semaphore" };
+format!("the semaphore `{text}` is not declared, so its first value is not known; add `{}` or \
+                 `:= 0`, or give `-D {text}=1`", self.dialect.declaration(text, ty, Some("1")))
+}
             Meaning::Shared(Type::Semaphore { .. }) if all.has(Role::Indexed) => format!(
                 "the semaphores `{text}` are not declared, so their first value is not \
                  known; add `sem {text}[N] = ([N] 0);` or `([N] 1)`, or give `-D {text}=0`"),
@@ -102,7 +113,7 @@ Meaning::Shared(Type::Semaphore { .. }) => format!(
             ),
             Meaning::Shared(Type::Condition) if owner(units).is_none() => format!(
                 "`wait` and `signal` take a condition of the monitor that they stand in; declare \
-                 `cond {text};` there, or use a semaphore"
+                 `{condition}` there, or use a semaphore"
             ),
             Meaning::Shared(Type::Condition) if !all.has(Role::Waited) || !all.has(Role::Woken) => {
                 let lack = if all.has(Role::Waited) {
@@ -110,7 +121,7 @@ Meaning::Shared(Type::Semaphore { .. }) => format!(
                 } else {
                     "waits on"
                 };
-                format!("`{text}` is not declared, and nothing {lack} it; add `cond {text};`")
+                format!("`{text}` is not declared, and nothing {lack} it; add `{condition}`")
             }
             Meaning::Shared(Type::Channel(_))
                 if !all.has(Role::Sent) || !all.has(Role::Received) =>
@@ -282,11 +293,7 @@ Meaning::Shared(Type::Semaphore { .. }) => format!(
     }
 
     fn declares(&self, text: &str) -> bool {
-        let name = Name {
-            text: text.to_owned(),
-            key: fold(text),
-            at: At::default(),
-        };
+        let name = Name::new(text, At::default());
         let mut candidates = self.scopes.candidates(&name);
         candidates.any(|(id, is_exact)| is_exact && self.is_declared(id))
     }

@@ -6,6 +6,7 @@
 use super::{Role, Subject, Usage};
 use crate::ast::{Name, Type};
 use crate::message::At;
+use crate::options::Dialect;
 use crate::program::{Storage, Variable, VariableId};
 use crate::resolve::Resolver;
 use crate::text::spelling::{fold, is_near, most_alike};
@@ -83,8 +84,11 @@ impl Want {
 }
 
 /// What a variable is, and how it is used.
-fn described(ty: &Type) -> &'static str {
+fn described(ty: &Type, dialect: Dialect) -> &'static str {
     match ty {
+        Type::Semaphore { .. } if dialect.hands_over() => {
+            "a semaphore, which can only be waited for and signalled"
+        }
         Type::Semaphore { .. } => "a semaphore, which only `P` and `V` use",
         Type::Condition => "a condition variable, which only `wait`, `signal` and `empty` use",
         Type::Channel(_) | Type::Operation(_) => {
@@ -161,7 +165,7 @@ impl Resolver<'_> {
                 "`{}` is {} (line {}), but {} is needed here; rename one, or correct \
                      its declaration",
                 name.text,
-                described(&other.ty),
+                described(&other.ty, self.dialect),
                 other.at.line,
                 want.described()
             );

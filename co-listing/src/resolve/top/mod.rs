@@ -3,6 +3,7 @@
 //!
 //! This folder may use all of the resolver.
 
+mod callers;
 mod monitors;
 mod procedures;
 
@@ -10,7 +11,10 @@ use std::collections::{HashMap, HashSet};
 
 use super::Resolver;
 use crate::ast::{self, Decl, Dimension, Domain, ExprKind, StmtKind as Written, Type};
-use crate::program::{Block, MonitorId, Party, Stmt, StmtKind, Storage, VariableId};
+use crate::message::At;
+use crate::program::{
+    Block, Expr, Function, MonitorId, Party, Stmt, StmtKind, Storage, Value, VariableId,
+};
 
 use procedures::procedures;
 
@@ -117,7 +121,7 @@ impl Resolver<'_> {
         let mut introduced = self.introduce_all(written, None);
         let monitors = self.introduce_monitors(written);
         let own = self.introduce_procedures(written, None);
-        let mut block = Vec::new();
+        let mut block = Vec::from_iter(self.machine());
         for id in implicit {
             block.push(self.declaration_of(id));
         }
@@ -140,6 +144,23 @@ impl Resolver<'_> {
         self.program.main = self.finished(block);
         self.check_ports();
         self.check_for_processes(written);
+    }
+
+    /// The processors of a listing whose words disable interrupts.
+    fn machine(&mut self) -> Option<Stmt> {
+        let line = self.known.interrupts?;
+        let count = self
+            .defined(&ast::Name::new("processors", At { line, column: 0 }))
+            .unwrap_or_else(|| {
+                self.messages
+                    .assume(line, "The machine has 2 processors.", "-D processors=1");
+                self.fixed(Value::Int(2))
+            });
+        let site = self.new_site(line, "processors");
+        Some(Stmt::new(
+            site,
+            StmtKind::Do(Expr::Function(Function::Processors, vec![count])),
+        ))
     }
 
     /// The statements of the listing in their order, but for the declarations that have been made.
@@ -267,23 +288,22 @@ impl Resolver<'_> {
             let at = written.first().map(|first| first.at).unwrap_or_default();
             return self.messages.error(
                 at,
-                "there is no `process` and no `co` here, so there is nothing to run",
+                if self.dialect.hands_over() {
+                    "there is no `process` and no `cobegin` here, so there is nothing to run"
+                } else {
+                    "there is no `process` and no `co` here, so there is nothing to run"
+                },
             );
         };
-        let name = &monitor.name.text;
-        let call = |procedure: &ast::Procedure| {
-            let args: Vec<&str> = procedure
-                .params
-                .iter()
-                .map(|param| param.name.text.as_str())
-                .collect();
-            format!("{name}.{}({}); ", procedure.name.text, args.join(", "))
-        };
-        let calls: String = procedures(&monitor.body).take(4).map(call).collect();
         let text = format!(
-            "nothing calls the monitor `{name}`, so there is nothing to run; add its \
-                 callers, as in `process User[id: 1..3] {{ {calls}}}`"
+            "the monitor `{}` has no callers, so there is nothing to run; paste these below it, and make them \
+             call it as the exercise says:\n{}",
+            monitor.name.text,
+            callers::callers(monitor, self.dialect)
         );
+        self.messages
+            .warnings
+            .retain(|warning| !warning.text.starts_with("nothing calls"));
         self.messages.error(monitor.name.at, text);
     }
 

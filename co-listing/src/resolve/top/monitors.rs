@@ -35,6 +35,7 @@ impl Resolver<'_> {
 
                 index: None,
                 discipline,
+                says_discipline: monitor.is_some_and(|monitor| monitor.discipline.is_some()),
                 entry: monitor.and_then(|monitor| monitor.entry),
                 members: 0,
                 setup: Body::default(),
@@ -57,7 +58,13 @@ impl Resolver<'_> {
     /// The discipline that a monitor names, itself or through a constant.
     fn discipline(&mut self, name: Option<&Name>, listing: &ast::Block) -> Discipline {
         let Some(name) = name else {
-            return self.options.discipline.unwrap_or_default();
+            // Only signal-and-continue can wake all.
+            let usual = if self.known.has_signal_all {
+                Discipline::Continue
+            } else {
+                self.dialect.discipline()
+            };
+            return self.options.discipline.unwrap_or(usual);
         };
         self.settable.insert(name.text.clone());
         let declared = listing.iter().find_map(|stmt| match &stmt.kind {

@@ -69,6 +69,20 @@ impl Resolver<'_> {
             && !usage.has(Role::Read)
             && self.options.guesses(Habit::Parameters);
         let direction = match direction {
+            Some(Direction::In)
+                if is_whole
+                    && !ty.is_object()
+                    && usage.has(Role::Set)
+                    && self.dialect.is_compiled() =>
+            {
+                let text = format!(
+                    "`{}` is a copy of an array, and changing one is not read; pass it by reference, \
+                     or copy it into a local",
+                    name.text
+                );
+                self.messages.error(name.at, text);
+                Direction::Reference
+            }
             _ if is_whole => Direction::Reference,
             None if is_instruction => Direction::Reference,
             None if is_output => {
@@ -79,6 +93,23 @@ impl Resolver<'_> {
                 self.messages
                     .assume(name.at.line, text, Habit::Parameters.flag());
                 Direction::Out
+            }
+            Some(Direction::In) if is_output && self.dialect.is_pascal() => {
+                let text = format!(
+                    "`{}` is a copy: the caller never sees what it is assigned; write `var` before it",
+                    name.text
+                );
+                self.messages.warn(name.at, text);
+                Direction::In
+            }
+            Some(Direction::Reference) => {
+                let text = format!(
+                    "`{}` is the caller's variable itself, and not a copy.",
+                    name.text
+                );
+                self.messages
+                    .assume(name.at.line, text, "a parameter by value");
+                Direction::Reference
             }
             Some(Direction::In) if is_output => {
                 let text = format!(

@@ -1,0 +1,132 @@
+//! What a dialect means by a monitor or a semaphore, and whether the verdict rests on that.
+
+use cobegin_check::options::Verdict;
+use cobegin_check::report::Report;
+
+use super::{Judge, Runnable, TRIAL_STATES};
+use crate::ast::Type;
+use crate::message::{Messages, list};
+use crate::options::{Dialect, Discipline, Options};
+use crate::program::{Monitor, Program, Storage};
+
+/// Each discipline, with its short name and what it does.
+const DISCIPLINES: [(Discipline, &str, &str); 4] = [
+    (
+        Discipline::Continue,
+        "SC",
+        "the signaller goes on, and the waiter must enter again",
+    ),
+    (
+        Discipline::Exit,
+        "SS",
+        "the waiter runs at once, and the signaller leaves",
+    ),
+    (
+        Discipline::Wait,
+        "SE",
+        "the waiter runs at once, and the signaller must enter again",
+    ),
+    (
+        Discipline::UrgentWait,
+        "SU",
+        "the waiter runs at once, and then the signaller, before any newcomer",
+    ),
+];
+
+/// The first monitor that has a condition and does not name its discipline.
+fn open_monitor(program: &Program) -> Option<&Monitor> {
+    let conditions = program
+        .variables
+        .values()
+        .filter(|variable| variable.ty == Type::Condition);
+    let mut owners = conditions.filter_map(|variable| match variable.storage {
+        Storage::Member(monitor, _) => Some(&program.monitors[monitor]),
+        _ => None,
+    });
+    owners.find(|monitor| !monitor.says_discipline)
+}
+
+/// Adds an assumption for each meaning that the dialect has given.
+pub fn assume(program: &Program, options: &Options, first_line: u32, messages: &mut Messages) {
+    let dialect = program.dialect;
+    if dialect != Dialect::Andrews && options.dialect.is_none() {
+        messages.assume(
+            first_line,
+            format!("This is {}.", dialect.title()),
+            "--dialect andrews",
+        );
+    }
+    if let Some(monitor) = open_monitor(program) {
+        for (discipline, name, meaning) in DISCIPLINES {
+            if discipline == monitor.discipline && options.discipline.is_none() {
+                let other = if name == "SC" { "SU" } else { "SC" };
+                messages.assume(
+                    monitor.line,
+                    format!("A signal follows {name}: {meaning}."),
+                    format!("--discipline {other}"),
+                );
+            }
+        }
+        if dialect.is_baci() {
+            let text = "`signalc` wakes any of the waiters with the least priority, which is 10 unless given.";
+            messages.assume(monitor.line, text, "a priority of its own for each `waitc`");
+        }
+    }
+    let semaphore = program
+        .variables
+        .values()
+        .find(|variable| matches!(variable.ty, Type::Semaphore { .. }));
+    if let Some(semaphore) =
+        semaphore.filter(|_| dialect != Dialect::Andrews && options.semaphores.is_none())
+    {
+        let text = match dialect.waking() {
+            Some(_) => {
+                "A semaphore hands a signal to any one of its sleepers, and never to a newcomer."
+            }
+            None => "Any process can take a semaphore's signal, a newcomer too.",
+        };
+        messages.assume(semaphore.at.line, text, "--semaphores fifo");
+    }
+}
+
+impl Judge<'_> {
+    /// Says which other disciplines change the verdict, so far as short searches show.
+    pub(super) fn other_disciplines(&self, runnable: &Runnable, report: &Report) -> Option<String> {
+        let own = open_monitor(&runnable.program)?.discipline;
+        if report.verdict == Verdict::Incomplete
+            || runnable.program.traits.has_signal_all
+            || report.states > TRIAL_STATES
+        {
+            return None;
+        }
+        let mut changes = Vec::new();
+        for (discipline, name, _) in DISCIPLINES {
+            if discipline == own || self.is_over() {
+                continue;
+            }
+            let options = Options {
+                discipline: Some(discipline),
+                ..runnable.options.clone()
+            };
+            let mut other = Runnable::of(self.listing, &options, runnable.size).ok()?;
+            let Ok(found) = self.trial(&mut other, Some(TRIAL_STATES)) else {
+                continue;
+            };
+            match found.counterexamples.first() {
+                Some(first) if report.verdict == Verdict::Ok => {
+                    changes.push(format!("under {name} it violates {}", first.property))
+                }
+                None if found.verdict == Verdict::Ok && report.verdict == Verdict::Violated => {
+                    changes.push(format!("under {name} it is ok"))
+                }
+                _ => {}
+            }
+        }
+        (!changes.is_empty()).then(|| {
+            format!(
+                "The verdict depends on the monitor's discipline: {}. `--discipline` chooses one.",
+                list(&changes)
+            )
+        })
+    }
+}

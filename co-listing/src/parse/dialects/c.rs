@@ -1,0 +1,431 @@
+//! BACI's C--. It has met a compiler, so nothing is guessed from its layout.
+
+use super::lower::{Case, NOTHING, one_arm_each, printing};
+use super::sections::Shape;
+use crate::ast::{
+    Block, Decl, Dimension, Direction, Domain, Expr, ExprKind, Loop, Monitor, Operator, Param,
+    Quantifier, Stmt, StmtKind, Type,
+};
+use crate::lex::Kind;
+use crate::message::Diagnostic;
+use crate::parse::control::looping;
+use crate::parse::expr::SHIFT;
+use crate::parse::{Context, Parser, Result};
+
+const TYPES: &[&str] = &[
+    "int",
+    "char",
+    "void",
+    "bool",
+    "string",
+    "semaphore",
+    "binarysem",
+    "condition",
+];
+
+/// Whether a `break` in the block would leave the `switch` round it.
+fn breaks(block: &[Stmt]) -> bool {
+    block.iter().any(|stmt| match &stmt.kind {
+        StmtKind::Break => true,
+        StmtKind::Block(inner) => breaks(inner),
+        StmtKind::If {
+            then, otherwise, ..
+        } => breaks(then) || breaks(otherwise),
+        _ => false,
+    })
+}
+
+impl Parser<'_> {
+    pub(super) fn c_statement(&mut self) -> Result<Stmt> {
+        let start = self.position;
+        let word = self.written(self.peek());
+        let kind = match word {
+            "{" => return self.headed(start, |this| this.c_block().map(StmtKind::Block)),
+            "if" | "while" | "for" | "switch" => return self.c_control(word),
+            "do" => {
+                self.skip(1);
+                let body = self.c_body()?;
+                if self.written(self.peek()) != "while" {
+                    return Err(self.expected("`while (B);` after the body of a `do`"));
+                }
+                return self.tested_last(body);
+            }
+            "cobegin" => {
+                self.skip(1);
+                return self.headed(start, |this| {
+                    Ok(StmtKind::Co(one_arm_each(this.c_block()?)))
+                });
+            }
+            "monitor" if self.has_word(1) => return self.c_monitor(),
+            "init" if self.ahead(1).is("{") => {
+                self.skip(1);
+                return self.headed(start, |this| this.c_block().map(StmtKind::Block));
+            }
+            _ if self.starts_c_function() => return self.c_function(),
+            "const" | "typedef" => self.c_declaration()?,
+            _ if self.starts_c_type(0) => self.c_declaration()?,
+            "cout" => self.cout()?,
+            _ if self.outline.routines.contains(self.peek().key.as_str()) => {
+                StmtKind::Expr(self.expr()?)
+            }
+            "critical" | "noncritical" if self.starts_section() => return self.section(),
+            "return" | "break" | "continue" | "assert" | "invariant" | "bound"
+                if let Some(kind) = self.keyword_statement()? =>
+            {
+                kind
+            }
+            _ if self.peek().kind == Kind::Word
+                && self.has_word(1)
+                && self.ahead(1).at.line == self.peek().at.line =>
+            {
+                return Err(self.error(format!("`{word}` is no type; C-- has `int`, `char`, `string`, `semaphore`, `binarysem` and \
+                     `condition`")));
+            }
+            _ => StmtKind::Expr(self.expr()?),
+        };
+        let stmt = self.headed(start, |_| Ok(kind))?;
+        self.require(";")?;
+        Ok(stmt)
+    }
+
+    fn require(&mut self, sign: &str) -> Result<()> {
+        if self.eat(sign) {
+            return Ok(());
+        }
+        let last = self.previous();
+        Err(Diagnostic::new(
+            last.at,
+            format!("expected `{sign}` after `{}`", self.written(last)),
+        ))
+    }
+
+    fn c_block(&mut self) -> Result<Block> {
+        let open = self.peek();
+        self.require("{")?;
+        let block = self.statements(|_| false);
+        if self.eat("}") {
+            Ok(block)
+        } else if self.is_at_end() {
+            Err(Diagnostic::new(
+                open.at,
+                "this `{` is never closed; add the `}` that is missing",
+            ))
+        } else {
+            Err(self.error(format!(
+                "this `{}` belongs to no `if` or `switch`; put the statements before it in braces",
+                self.written(self.peek())
+            )))
+        }
+    }
+
+    fn c_body(&mut self) -> Result<Block> {
+        if self.peek().is("{") {
+            return self.c_block();
+        }
+        let mut block = Vec::new();
+        if !self.eat(";") {
+            self.statement_into(&mut block);
+        }
+        Ok(block)
+    }
+
+    fn c_control(&mut self, word: &str) -> Result<Stmt> {
+        let start = self.position;
+        self.skip(1);
+        if !self.peek().is("(") {
+            return Err(self.expected(&format!("`(` after `{word}`")));
+        }
+        if word == "for" {
+            let parts = self.bracketed(Parser::loop_parts)?;
+            return self.headed(start, |this| {
+                let body = this.c_body()?;
+                Ok(match this.as_quantifier(&parts) {
+                    Some(quantifier) => StmtKind::For(vec![quantifier], body),
+                    None => StmtKind::Loop(Loop { body, ..parts }),
+                })
+            });
+        }
+        let test = self.bracketed(Parser::expr)?;
+        self.headed(start, |this| match word {
+            "while" => Ok(looping(Some(test), this.c_body()?, Vec::new())),
+            "switch" => this.switch(start, test),
+            _ => {
+                let then = this.c_body()?;
+                let otherwise = if this.eat_word(&["else"]) {
+                    this.c_body()?
+                } else {
+                    Vec::new()
+                };
+                Ok(StmtKind::If {
+                    test,
+                    then,
+                    otherwise,
+                })
+            }
+        })
+    }
+
+    /// `i = 0 to N - 1`, for `(i = 0; i < N; i++)` with a constant `N`.
+    fn as_quantifier(&self, parts: &Loop) -> Option<Quantifier> {
+        let ([init], [step]) = (&parts.init[..], &parts.step[..]) else {
+            return None;
+        };
+        let (StmtKind::Expr(init), StmtKind::Expr(step)) = (&init.kind, &step.kind) else {
+            return None;
+        };
+        let (ExprKind::Assign(init), ExprKind::Assign(step)) = (&init.kind, &step.kind) else {
+            return None;
+        };
+        let ExprKind::Binary(operator, tested, end) = &parts.test.as_ref()?.kind else {
+            return None;
+        };
+        let name = init.target.name()?;
+        let is_counter = |expr: &Expr| expr.name().is_some_and(|own| own.text == name.text);
+        let is_constant = matches!(end.kind, ExprKind::Int(_))
+            || end
+                .name()
+                .is_some_and(|end| self.declared.constants.contains(&end.text));
+        let counts = init.operator.is_none()
+            && step.operator == Some(Operator::Add)
+            && matches!(step.value.kind, ExprKind::Int(1));
+        let last = match operator {
+            Operator::AtMost => (**end).clone(),
+            Operator::Less => Expr::binary(
+                Operator::Subtract,
+                (**end).clone(),
+                Expr::new(end.at, ExprKind::Int(1)),
+            ),
+            _ => return None,
+        };
+        let domain = Domain::Steps {
+            first: (*init.value).clone(),
+            last,
+            by: None,
+        };
+        (counts && is_constant && is_counter(tested) && is_counter(&step.target)).then(|| {
+            Quantifier {
+                name: name.clone(),
+                domain,
+                such_that: None,
+            }
+        })
+    }
+
+    fn switch(&mut self, start: usize, selector: Expr) -> Result<StmtKind> {
+        self.require("{")?;
+        let mut cases = Vec::new();
+        let mut otherwise = Vec::new();
+        while !self.eat("}") {
+            let head = self.peek();
+            let mut labels = Vec::new();
+            let mut is_default = false;
+            while self.peek().is_word(&["case", "default"]) {
+                if self.next().key == "case" {
+                    labels.push(self.binary(0)?);
+                } else {
+                    is_default = true;
+                }
+                self.require(":")?;
+            }
+            if labels.is_empty() && !is_default {
+                return Err(self.expected("`case`, `default` or `}`"));
+            }
+            let mut body = self.statements(|_| false);
+            body.retain(|stmt| !matches!(stmt.kind, StmtKind::Comment));
+            if let [
+                Stmt {
+                    kind: StmtKind::Block(inner),
+                    ..
+                },
+            ] = &mut body[..]
+            {
+                body = std::mem::take(inner);
+            }
+            let ends = body
+                .pop_if(|last| matches!(last.kind, StmtKind::Break))
+                .is_some()
+                || body.last().is_some_and(|last| {
+                    matches!(last.kind, StmtKind::Return(_) | StmtKind::Continue)
+                });
+            if !ends && !self.peek().is("}") || breaks(&body) {
+                let text = "a case that goes on into the next, or is left halfway, is not read; end it with its \
+                            only `break`";
+                return Err(Diagnostic::new(head.at, text));
+            }
+            if is_default {
+                otherwise = body;
+            } else {
+                cases.push(Case { labels, body });
+            }
+        }
+        self.choice(start, selector, cases, otherwise)
+    }
+
+    fn cout(&mut self) -> Result<StmtKind> {
+        self.skip(1);
+        let mut parts = Vec::new();
+        while self.eat("<<") {
+            parts.push(if self.peek().key == "endl" {
+                Expr::new(self.next().at, ExprKind::Text("\n".to_owned()))
+            } else {
+                self.binary(SHIFT + 1)?
+            });
+        }
+        Ok(printing(parts))
+    }
+
+    fn starts_c_type(&self, count: usize) -> bool {
+        let token = self.ahead(count);
+        let is_type =
+            TYPES.contains(&self.written(token)) || self.declared.aliases.contains_key(&token.key);
+        is_type
+            && (self.has_word(count + 1)
+                || self.has_sign(count + 1, &["&"])
+                || token.key == "string")
+    }
+
+    fn c_type(&mut self) -> Result<Shape> {
+        let token = self.peek();
+        if !TYPES.contains(&self.written(token)) && !self.declared.aliases.contains_key(&token.key)
+        {
+            return Err(self.expected("a type, such as `int`"));
+        }
+        self.skip(1);
+        if token.key == "string" && self.peek().is("[") {
+            self.skip_brackets()?;
+        }
+        Ok(self
+            .type_named(&token.key)
+            .unwrap_or(Shape::plain(Type::Unsaid)))
+    }
+
+    fn c_declaration(&mut self) -> Result<StmtKind> {
+        let is_alias = self.eat_word(&["typedef"]);
+        let is_constant = self.eat_word(&["const"]);
+        let base = if is_constant && !self.starts_c_type(0) {
+            Shape::plain(Type::Int)
+        } else {
+            self.c_type()?
+        };
+        let mut decls = Vec::new();
+        loop {
+            let name = self.name("the name of a variable")?;
+            let mut shape = base.clone();
+            shape.dimensions.splice(..0, self.dimensions()?);
+            if is_alias && shape.dimensions.len() <= 4 {
+                self.declared.aliases.insert(name.key, shape);
+                return Ok(NOTHING);
+            }
+            let init = if self.eat("=") {
+                Some(self.value()?)
+            } else {
+                None
+            };
+            if let (
+                [unsaid @ Dimension::Unsaid],
+                Some(Expr {
+                    kind: ExprKind::List(runs),
+                    ..
+                }),
+            ) = (&mut shape.dimensions[..], &init)
+            {
+                *unsaid = Dimension::Count(Expr::new(name.at, ExprKind::Int(runs.len() as i64)));
+            }
+            if is_constant {
+                self.declared.constants.insert(name.text.clone());
+            }
+            decls.push(Decl {
+                is_constant,
+                ..self.variable_of(name, &shape, init)
+            });
+            if !self.eat(",") {
+                return Ok(StmtKind::Declare(decls));
+            }
+        }
+    }
+
+    fn starts_c_function(&self) -> bool {
+        let first = usize::from(self.peek().key == "atomic");
+        if self.starts_c_type(first) {
+            return self.ahead(first + 2).is("(");
+        }
+        !self.context.in_code
+            && self.ahead(first).kind == Kind::Word
+            && self.ahead(first + 1).is("(")
+            && self
+                .past_brackets(first + 1)
+                .is_some_and(|after| self.ahead(after).is("{"))
+    }
+
+    /// A function. The body of `main` is the listing's own code.
+    fn c_function(&mut self) -> Result<Stmt> {
+        let start = self.position;
+        if self.context.in_code {
+            return Err(self.error(
+                "a function cannot stand inside another; add the `}` that is missing before it",
+            ));
+        }
+        self.eat_word(&["atomic"]);
+        if self.starts_c_type(0) {
+            self.c_type()?;
+        }
+        let name = self.name("the name of the function")?;
+        if self
+            .past_brackets(0)
+            .is_some_and(|after| self.ahead(after).is(";"))
+        {
+            self.skip_brackets()?;
+            return self.headed(start, |_| Ok(NOTHING));
+        }
+        let params = self.bracketed(|this| {
+            this.eat_word(&["void"]);
+            this.list(Parser::c_param)
+        })?;
+        self.headed(start, |this| {
+            let body = this.with(this.code_context(), Parser::c_block)?;
+            Ok(match name.text.as_str() {
+                "main" => StmtKind::Block(body),
+                _ => this.procedure_of(start, name, params, body),
+            })
+        })
+    }
+
+    fn c_param(&mut self) -> Result<Param> {
+        self.eat_word(&["const"]);
+        let shape = self.c_type()?;
+        let is_reference = self.eat("&");
+        let name = self.name("the name of a parameter")?;
+        let has_brackets = !self.dimensions()?.is_empty();
+        let direction = if is_reference || has_brackets {
+            Direction::Reference
+        } else {
+            Direction::In
+        };
+        Ok(Param {
+            name,
+            is_array: has_brackets || !shape.dimensions.is_empty(),
+            ty: shape.ty,
+            direction: Some(direction),
+        })
+    }
+
+    fn c_monitor(&mut self) -> Result<Stmt> {
+        let start = self.position;
+        self.skip(1);
+        let name = self.name("the name of the monitor")?;
+        self.headed(start, |this| {
+            let context = Context {
+                in_monitor: true,
+                ..Context::default()
+            };
+            let body = this.with(context, Parser::c_block)?;
+            Ok(StmtKind::Monitor(Box::new(Monitor {
+                name,
+                index: None,
+                discipline: None,
+                entry: None,
+                body,
+            })))
+        })
+    }
+}

@@ -1,0 +1,188 @@
+//! Pascal's statements: `begin ... end`, the bodies after `then` and `do`, `case`, and output.
+
+use super::lower::{Case, printing};
+use super::pairs::suffix;
+use crate::ast::{Block, Expr, ExprKind, Stmt, StmtKind};
+use crate::lex::Token;
+use crate::message::Diagnostic;
+use crate::options::Dialect;
+use crate::parse::{Context, Parser, Result};
+
+impl Parser<'_> {
+    /// `begin ... end`.
+    pub(super) fn compound_block(&mut self) -> Result<Block> {
+        let begin = self.next();
+        let context = Context {
+            in_code: true,
+            in_monitor: self.context.in_monitor,
+            ..Context::default()
+        };
+        let block = self.with(context, |this| {
+            this.statements(|token| token.is_word(&["procedure", "function"]))
+        });
+        self.take_end(begin)?;
+        Ok(block)
+    }
+
+    /// Takes the `end` that `opener` must have.
+    pub(super) fn take_end(&mut self, opener: &Token) -> Result<()> {
+        if self.is_at_end_word() {
+            self.skip_end();
+        } else if self.peek().key == "else" && self.messages.errors.is_empty() {
+            return Err(self.error("this `else` follows no `if`; put the statements between them in `begin ... end`, or add \
+                 the `end` that is missing before it"));
+        } else if self.messages.errors.is_empty() {
+            let text = format!(
+                "this `{}` has no `end`; add one before line {}",
+                self.written(opener),
+                self.peek().at.line
+            );
+            self.report(Diagnostic::new(opener.at, text));
+        }
+        Ok(())
+    }
+
+    /// Takes `end`, `end if`, `endwhile` or `end.`.
+    pub(super) fn skip_end(&mut self) {
+        let has_suffix = !self.dialect.is_compiled() && suffix(self.upcoming()).is_some();
+        self.skip(1 + usize::from(has_suffix));
+        self.eat(".");
+    }
+
+    /// Takes the closing word of `head`, if it has one.
+    pub fn close(&mut self, head: &Token) {
+        if self.outline.paired.contains(&head.at) && self.is_at_end_word() {
+            self.skip_end();
+        }
+    }
+
+    /// The body that follows `word`, which is `head` itself or its `else`.
+    pub fn clause(&mut self, head: &Token, word: &Token) -> Result<Block> {
+        let has_colon = self.eat(":");
+        let has_word = self.eat_word(&["then", "do", "entonces"]) || self.eat_arrow();
+        if self.dialect.is_compiled() && !has_word && word.key != "else" {
+            return Err(self.expected(if word.key == "if" { "`then`" } else { "`do`" }));
+        }
+        if self.outline.paired.contains(&head.at) {
+            return Ok(self.statements(|_| false));
+        }
+        if self.dialect == Dialect::Genoa {
+            return self.body(word);
+        }
+        let token = self.peek();
+        if token.key != "begin"
+            && token.starts_line
+            && token.indent > word.indent
+            && !self.is_at_closer()
+        {
+            return Ok(self.indented(word, has_colon));
+        }
+        let mut block = Vec::new();
+        let is_below = token.starts_line && token.key != "begin";
+        let has_comment =
+            self.has_comment_as_body(word) || word.key == "while" && !token.comments.is_empty();
+        self.take_comments(&|token| is_below && token.indent <= word.indent, &mut block);
+        if token.key == "begin" {
+            block.extend(self.compound_block()?);
+        } else if token.is(";") {
+            if block.is_empty() && word.key == "if" && self.ahead(1).key != "else" {
+                let text =
+                    "this `;` is the whole body, so what follows runs in any case; remove it";
+                self.messages.warn(token.at, text);
+            }
+        } else if !(self.is_at_closer() || is_below && (has_comment || !block.is_empty())) {
+            self.statement_into(&mut block);
+        }
+        Ok(block)
+    }
+
+    /// `if B then S else S`, with or without a closing word.
+    pub fn paired_if(&mut self) -> Result<Stmt> {
+        let head = self.peek();
+        let stmt = self.paired_branches(head)?;
+        self.close(head);
+        Ok(stmt)
+    }
+
+    /// `if` or `elsif`, in the chain that `head` starts.
+    fn paired_branches(&mut self, head: &Token) -> Result<Stmt> {
+        let start = self.position;
+        let word = self.next();
+        let test = self.leading_condition()?;
+        self.headed(start, |this| {
+            let is_nested = this.context.open_if.is_some();
+            let context = Context {
+                open_if: Some(head.indent),
+                ..this.context
+            };
+            let then = this.with(context, |this| this.clause(head, word))?;
+            let skipped = usize::from(this.peek().is(";") && !this.dialect.is_compiled());
+            let next = this.ahead(skipped);
+            let is_outers = is_nested && next.starts_line && next.indent < head.indent;
+            let follows_end = this.dialect.is_compiled() && this.previous().is(";");
+            let mut otherwise = Vec::new();
+            if !is_outers && !follows_end && next.key == "else" {
+                this.skip(skipped + 1);
+                otherwise = this.clause(head, next)?;
+            } else if !is_outers && next.is_word(&["elif", "elsif", "elseif"]) {
+                this.skip(skipped);
+                otherwise.push(this.nested(|this| this.paired_branches(head))?);
+            }
+            Ok(StmtKind::If {
+                test,
+                then,
+                otherwise,
+            })
+        })
+    }
+
+    /// `case x of 1, 2: S; ... else S end`.
+    pub(super) fn case(&mut self) -> Result<Stmt> {
+        let start = self.position;
+        let head = self.next();
+        let selector = self.condition()?;
+        if !self.eat_word(&["of"]) {
+            return Err(self.expected("`of`"));
+        }
+        self.headed(start, |this| {
+            let mut cases = Vec::new();
+            while !this.is_at_closer() && this.peek().key != "otherwise" {
+                let labels = this.list(Parser::condition)?;
+                if !this.eat(":") {
+                    return Err(this.expected("`:` after the values of a case"));
+                }
+                let mut body = Vec::new();
+                if !this.peek().is(";") {
+                    this.statement_into(&mut body);
+                }
+                cases.push(Case { labels, body });
+                this.eat(";");
+            }
+            let mut otherwise = Vec::new();
+            if this.eat_word(&["else", "otherwise"]) {
+                this.eat(":");
+                otherwise = this.statements(|_| false);
+            }
+            this.take_end(head)?;
+            this.choice(start, selector, cases, otherwise)
+        })
+    }
+
+    /// `write(a, b)` or `writeln(a, b:3)`. A width is left out.
+    pub(super) fn output(&mut self) -> Result<StmtKind> {
+        let word = self.next();
+        let mut parts = Vec::new();
+        if self.has_sign(0, &["("]) {
+            for part in self.arguments()? {
+                parts.push(match part.kind {
+                    ExprKind::Range(value, _) => *value,
+                    _ => part,
+                });
+            }
+        }
+        if word.key == "writeln" {
+            parts.push(Expr::new(word.at, ExprKind::Text("\n".to_owned())));
+        }
+        Ok(printing(parts))
+    }
+}

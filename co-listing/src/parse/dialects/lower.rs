@@ -1,0 +1,179 @@
+//! Turns what several dialects have into the constructs of the one tree.
+
+use crate::ast::{
+    Arm, Block, Decl, Expr, ExprKind, Name, Operator, Param, Procedure, Stmt, StmtKind, Type,
+};
+use crate::message::At;
+use crate::options::Dialect;
+use crate::parse::{DEEPEST, Parser, Result};
+use crate::text::sections::{Section, section_printed};
+
+/// A statement that has no part in the program, such as its header.
+pub const NOTHING: StmtKind = StmtKind::Declare(Vec::new());
+
+/// One branch of a `case` or a `switch`.
+pub struct Case {
+    pub labels: Vec<Expr>,
+    pub body: Block,
+}
+
+/// The arms of a `cobegin` in which `;` parts them. A `for` there starts one for each value.
+pub fn one_arm_each(block: Block) -> Vec<Arm> {
+    let arm = |stmt: Stmt| match stmt.kind {
+        StmtKind::Comment => None,
+        StmtKind::For(quantifiers, body) => Some(Arm { quantifiers, body }),
+        _ => Some(Arm {
+            quantifiers: Vec::new(),
+            body: vec![stmt],
+        }),
+    };
+    block.into_iter().filter_map(arm).collect()
+}
+
+pub fn printing(parts: Vec<Expr>) -> StmtKind {
+    let texts = parts.iter().filter_map(|part| match &part.kind {
+        ExprKind::Text(text) => Some(text.as_str()),
+        _ => None,
+    });
+    let section = section_printed(&Vec::from_iter(texts).join(" "));
+    StmtKind::Print(parts, section)
+}
+
+pub fn starts_processes(block: &Block) -> bool {
+    block
+        .iter()
+        .any(|stmt| matches!(stmt.kind, StmtKind::Co(_)))
+}
+
+/// A statement of ours, which reports show as this text.
+pub fn implied(at: At, text: &str, kind: StmtKind) -> Stmt {
+    Stmt {
+        at,
+        text: text.to_owned(),
+        kind,
+    }
+}
+
+impl Parser<'_> {
+    /// The procedure whose header starts at the token `start`, perhaps with `atomic`.
+    pub fn procedure_of(
+        &mut self,
+        start: usize,
+        name: Name,
+        params: Vec<Param>,
+        mut body: Block,
+    ) -> StmtKind {
+        for stmt in &mut body {
+            if let StmtKind::Loop(looping) = &mut stmt.kind {
+                self.mend_announcements(&mut looping.body);
+            }
+        }
+        if self.tokens[start].key == "atomic" {
+            body = vec![implied(name.at, &name.text, StmtKind::Atomic(None, body))];
+        }
+        StmtKind::Procedure(Procedure { name, params, body })
+    }
+
+    /// A round that says twice that it is in the critical section, first of all and again further
+    /// down, means the other section the first time.
+    fn mend_announcements(&mut self, round: &mut Block) {
+        let says = |stmt: &Stmt, section| matches!(stmt.kind, StmtKind::Print(_, Some(own)) if own == section);
+        if let [first, between, rest @ ..] = &mut round[..]
+            && !says(between, Section::Critical)
+            && rest.iter().any(|stmt| says(stmt, Section::Critical))
+            && !rest.iter().any(|stmt| says(stmt, Section::Noncritical))
+            && let StmtKind::Print(_, Some(section @ Section::Critical)) = &mut first.kind
+        {
+            *section = Section::Noncritical;
+            let text = "this says \"critical\" before the entry protocol, and is taken as the noncritical \
+                        section; correct its words";
+            self.messages.warn(first.at, text);
+        }
+    }
+
+    /// A `case` or a `switch` that starts at the token `start`, as a chain of `if`s.
+    pub(super) fn choice(
+        &mut self,
+        start: usize,
+        selector: Expr,
+        cases: Vec<Case>,
+        mut otherwise: Block,
+    ) -> Result<StmtKind> {
+        let labels: usize = cases.iter().map(|case| case.labels.len()).sum();
+        if self.depth + labels > DEEPEST {
+            return Err(self.too_deep());
+        }
+        let head = &self.tokens[start];
+        let word = self.written(head);
+        let value = Name::new(word, head.at);
+        for Case { labels, body } in cases.into_iter().rev() {
+            let tests = labels
+                .into_iter()
+                .map(|label| Expr::binary(Operator::Equal, Expr::named(&value), label));
+            if let Some(test) = tests.reduce(|one, other| Expr::binary(Operator::Or, one, other)) {
+                otherwise = vec![implied(
+                    head.at,
+                    word,
+                    StmtKind::If {
+                        test,
+                        then: body,
+                        otherwise,
+                    },
+                )];
+            }
+        }
+        let decl = Decl::plain(value, Type::Unsaid, Some(selector));
+        otherwise.insert(0, implied(head.at, word, StmtKind::Declare(vec![decl])));
+        Ok(StmtKind::Block(otherwise))
+    }
+
+    /// The listing with its enumerations first, and with a main block that only sets first values
+    /// before the processes.
+    pub fn in_running_order(&mut self, mut block: Block) -> Block {
+        if !self.dialect.hands_over() && self.dialect != Dialect::Genoa {
+            return block;
+        }
+        let is_empty = |stmt: &Stmt| {
+            matches!(&stmt.kind, StmtKind::Block(inner) if inner.is_empty())
+                || matches!(&stmt.kind, StmtKind::Declare(decls) if decls.is_empty())
+        };
+        block.retain(|stmt| !is_empty(stmt));
+        if let Some(first) = self.declared.symbols.first() {
+            let at = first.at;
+            block.insert(
+                0,
+                implied(
+                    at,
+                    "type",
+                    StmtKind::Symbols(std::mem::take(&mut self.declared.symbols)),
+                ),
+            );
+        }
+        let process = block
+            .iter()
+            .position(|stmt| matches!(stmt.kind, StmtKind::Process(_)));
+        let main = block
+            .iter()
+            .rposition(|stmt| matches!(stmt.kind, StmtKind::Block(_) | StmtKind::Co(_)));
+        let Some((process, main)) = process
+            .zip(main)
+            .filter(|_| self.dialect == Dialect::Granada)
+        else {
+            return block;
+        };
+        if !matches!(&block[main].kind, StmtKind::Block(inner) if !starts_processes(inner)) {
+            let text = "this process would start by itself, while a `cobegin` starts others; name it there \
+                        too, with no range in its header, or remove the `cobegin`";
+            self.messages.error(block[process].at, text);
+        } else if process < main {
+            let text = "The main block runs before the processes start.";
+            self.messages.assume(
+                block[main].at.line,
+                text,
+                "a `cobegin` in it that names them",
+            );
+            block[process..=main].rotate_right(1);
+        }
+        block
+    }
+}

@@ -1,0 +1,305 @@
+//! Pascal's declarations: the items of a `const`, `type` or `var` section, and their types.
+
+use std::collections::{HashMap, HashSet};
+
+use super::lower::NOTHING;
+use crate::ast::{Decl, Dimension, Expr, ExprKind, Name, Stmt, StmtKind, Type};
+use crate::lex::Kind;
+use crate::message::Diagnostic;
+use crate::parse::declare::known_type;
+use crate::parse::expr::BITS;
+use crate::parse::{Parser, Result};
+
+/// The most names of one item.
+const MOST_NAMES: usize = 200;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Part {
+    Constants,
+    Types,
+    Variables,
+}
+
+/// A type, with all that it gives to a variable.
+#[derive(Clone)]
+pub struct Shape {
+    pub ty: Type,
+    pub dimensions: Vec<Dimension>,
+    /// The first value of a subrange or an enumeration.
+    first: Option<Expr>,
+    /// The values of a subrange.
+    range: Option<Dimension>,
+}
+
+impl Shape {
+    pub fn plain(ty: Type) -> Shape {
+        Shape {
+            ty,
+            dimensions: Vec::new(),
+            first: None,
+            range: None,
+        }
+    }
+}
+
+/// What the declarations so far have said, by folded names.
+#[derive(Default)]
+pub struct Declared {
+    /// The section that the next item would belong to.
+    part: Option<Part>,
+    pub(super) aliases: HashMap<String, Shape>,
+    /// The first dimension of each array.
+    pub(super) arrays: HashMap<String, Dimension>,
+    pub(super) constants: HashSet<String>,
+    pub(super) symbols: Vec<Name>,
+    /// The variable that holds the result of the function which is being read.
+    pub result: Option<Name>,
+}
+
+impl Parser<'_> {
+    /// The type that a word names, by a declaration or by itself.
+    pub(super) fn type_named(&self, key: &str) -> Option<Shape> {
+        let own = match key {
+            "binarysem" => Some(Type::Semaphore {
+                waking: None,
+                is_binary: true,
+            }),
+            _ => known_type(key),
+        };
+        self.declared
+            .aliases
+            .get(key)
+            .cloned()
+            .or(own.map(Shape::plain))
+    }
+
+    /// A variable of this type. A compiler sets what is given no value to zero.
+    pub(super) fn variable_of(&mut self, name: Name, shape: &Shape, init: Option<Expr>) -> Decl {
+        let zero = match shape.ty {
+            _ if !self.dialect.is_compiled() => None,
+            Type::Int | Type::Real | Type::Semaphore { .. } => Some(ExprKind::Int(0)),
+            Type::Bool => Some(ExprKind::Bool(false)),
+            _ => None,
+        };
+        let init = init
+            .or(shape.first.clone())
+            .or(zero.map(|zero| Expr::new(name.at, zero)));
+        if let Some(first) = shape.dimensions.first() {
+            self.declared.arrays.insert(name.key.clone(), first.clone());
+        }
+        Decl {
+            dimensions: shape.dimensions.clone(),
+            ..Decl::plain(name, shape.ty.clone(), init)
+        }
+    }
+
+    /// How far ahead the `:` stands, if `a, b :` starts that far ahead.
+    fn colon_after_names(&self, first: usize) -> Option<usize> {
+        let mut count = first;
+        while self.ahead(count).kind == Kind::Word
+            && self.ahead(count + 1).is(",")
+            && count < 2 * MOST_NAMES
+        {
+            count += 2;
+        }
+        (self.ahead(count).kind == Kind::Word && self.ahead(count + 1).is(":")).then_some(count + 1)
+    }
+
+    /// One item of a section, with the word that opens the section if it is the first.
+    pub(super) fn section_item(&mut self) -> Result<Option<Stmt>> {
+        let opened = match self.peek().key.as_str() {
+            "const" => Some(Part::Constants),
+            "type" => Some(Part::Types),
+            "var" => Some(Part::Variables),
+            _ => None,
+        };
+        let first = usize::from(opened.is_some());
+        let part = opened.or(self.declared.part.take());
+        let colon = self.colon_after_names(first).filter(|&colon| {
+            let ty = self.ahead(colon + 1);
+            part.is_some() || ty.key == "array" || self.type_named(&ty.key).is_some()
+        });
+        let is_equation =
+            self.ahead(first).kind == Kind::Word && self.ahead(first + 1).is_any(&["=", ":="]);
+        let start = self.position;
+        let kind = match part {
+            _ if colon.is_some() => {
+                self.skip(first);
+                self.variables(part == Some(Part::Constants))?
+            }
+            Some(part @ (Part::Constants | Part::Types)) if is_equation => {
+                self.skip(first);
+                self.equation(part)?
+            }
+            _ => return Ok(None),
+        };
+        self.declared.part = part;
+        self.ended(start, kind).map(Some)
+    }
+
+    /// `N = 3` or `Row = array[1..N] of integer`.
+    fn equation(&mut self, part: Part) -> Result<StmtKind> {
+        let name = self.name("a name")?;
+        self.skip(1);
+        if part == Part::Types {
+            let shape = self.pascal_type()?;
+            self.declared.aliases.insert(name.key, shape);
+            return Ok(NOTHING);
+        }
+        let decl = Decl::plain(name, Type::Unsaid, Some(self.value()?));
+        Ok(StmtKind::Declare(vec![Decl {
+            is_constant: true,
+            ..decl
+        }]))
+    }
+
+    /// `a, b : integer := 0`, or with a value for each name.
+    fn variables(&mut self, is_constant: bool) -> Result<StmtKind> {
+        let names = self.list(|this| this.name("a name"))?;
+        self.skip(1);
+        let shape = self.pascal_type()?;
+        let mut values = Vec::new();
+        if self.eat_any(&[":=", "="]) {
+            values.push(self.value()?);
+            while self.peek().is(",") && self.colon_after_names(1).is_none() {
+                self.skip(1);
+                values.push(self.value()?);
+            }
+        }
+        let is_array = !shape.dimensions.is_empty();
+        match &mut values[..] {
+            [
+                Expr {
+                    kind: ExprKind::Tuple(parts),
+                    ..
+                },
+            ] if !is_array && names.len() > 1 => values = std::mem::take(parts),
+            [first, _, ..] if is_array && names.len() == 1 => {
+                values = vec![Expr::new(first.at, ExprKind::Tuple(values))]
+            }
+            _ => {}
+        }
+        if values.len() > 1 && values.len() != names.len() {
+            return Err(Diagnostic::new(
+                values[0].at,
+                format!(
+                    "these are {} values for {} name(s); give one for each, or one for all",
+                    values.len(),
+                    names.len()
+                ),
+            ));
+        }
+        let mut decls = Vec::new();
+        for (position, name) in names.into_iter().enumerate() {
+            let init = values.get(position).or(values.first()).cloned();
+            decls.push(Decl {
+                is_constant,
+                ..self.variable_of(name, &shape, init)
+            });
+        }
+        Ok(StmtKind::Declare(decls))
+    }
+
+    pub(super) fn pascal_type(&mut self) -> Result<Shape> {
+        let token = self.peek();
+        let is_enumeration =
+            token.is("(") && self.ahead(1).kind == Kind::Word && self.ahead(2).is_any(&[",", ")"]);
+        if is_enumeration {
+            let names =
+                self.bracketed(|this| this.list(|this| this.name("the name of a value")))?;
+            let first = names.first().map(Expr::named);
+            self.declared.symbols.extend(names);
+            return Ok(Shape {
+                first,
+                ..Shape::plain(Type::Text)
+            });
+        }
+        if token.is("(") {
+            return self.bracketed(Parser::pascal_type);
+        }
+        if self.eat_any(&["...", ".."]) {
+            return Ok(Shape::plain(Type::Opaque));
+        }
+        if token.key == "record" {
+            return Err(self.error(
+                "a `record` is not read; declare a variable or an array for each of its fields",
+            ));
+        }
+        if self.eat_word(&["array"]) {
+            return self.array_type();
+        }
+        if token.kind != Kind::Word || self.has_sign(1, &["..", "...", "+", "-"]) {
+            return match self.index_range()? {
+                Dimension::Between(first, last) => Ok(Shape {
+                    first: Some(first.clone()),
+                    range: Some(Dimension::Between(first, last)),
+                    ..Shape::plain(Type::Int)
+                }),
+                _ => Err(Diagnostic::new(
+                    token.at,
+                    "expected a type, such as `integer` or `0..3`",
+                )),
+            };
+        }
+        let Some(shape) = self.declared.aliases.get(&token.key).cloned() else {
+            let named = self
+                .type_named(&token.key)
+                .filter(|_| token.key == "binarysem");
+            let (ty, dimensions) = self.written_type()?;
+            let is_text = ty == Type::Text;
+            return Ok(named.unwrap_or(Shape {
+                dimensions: if is_text { Vec::new() } else { dimensions },
+                ..Shape::plain(ty)
+            }));
+        };
+        self.skip(1);
+        Ok(shape)
+    }
+
+    /// What follows `array`.
+    fn array_type(&mut self) -> Result<Shape> {
+        let mut dimensions = Vec::new();
+        while self.peek().is_any(&["[", "("]) {
+            dimensions.extend(self.bracketed(|this| this.list(Parser::index_range))?);
+        }
+        if dimensions.is_empty() {
+            self.eat("[]");
+            dimensions.push(Dimension::Unsaid);
+        }
+        if !self.eat_word(&["of", "de"]) {
+            return Err(self.expected("`of` and the type of the elements"));
+        }
+        let mut shape = self.nested(Parser::pascal_type)?;
+        dimensions.append(&mut shape.dimensions);
+        if dimensions.len() > 4 {
+            return Err(self.error("an array has at most four dimensions"));
+        }
+        Ok(Shape {
+            dimensions,
+            ..shape
+        })
+    }
+
+    /// `1..n`, `1, ..., n`, `n`, or the name of a subrange.
+    fn index_range(&mut self) -> Result<Dimension> {
+        if let Some(range) = self
+            .declared
+            .aliases
+            .get(&self.peek().key)
+            .and_then(|shape| shape.range.clone())
+        {
+            self.skip(1);
+            return Ok(range);
+        }
+        let first = self.binary(BITS)?;
+        let is_elided = self.peek().is(",") && self.ahead(1).is_any(&["...", ".."]);
+        self.skip(usize::from(is_elided));
+        if !self.eat_any(&["..", "...", ":"]) {
+            return Ok(Dimension::Count(first));
+        }
+        if is_elided {
+            self.eat(",");
+        }
+        Ok(Dimension::Between(first, self.binary(BITS)?))
+    }
+}

@@ -1,0 +1,121 @@
+//! Granada's messages, which name a process, and its `select`.
+
+use super::lower::implied;
+use crate::ast::{Expr, ExprKind, Guard, Port, Stmt, StmtKind, Transfer};
+use crate::message::Diagnostic;
+use crate::options::Dialect;
+use crate::parse::{Parser, Result};
+
+/// The most tokens between a `for` and its `when`.
+const LONGEST_RANGE: usize = 24;
+
+impl Parser<'_> {
+    pub(super) fn starts_message(&self) -> bool {
+        self.dialect == Dialect::Granada
+            && self
+                .peek()
+                .is_word(&["send", "s_send", "ssend", "receive", "recv"])
+            && self.has_sign(1, &["("])
+            && !self.occurrences.contains_key("chan")
+    }
+
+    /// `send(v, P)`, `s_send(v, P[i])` or `receive(v, P)`.
+    pub(super) fn process_message(&mut self) -> Result<Transfer> {
+        let word = self.next();
+        let mut args = self.arguments()?;
+        let is_process = |arg: Option<&Expr>| {
+            arg.and_then(Expr::root)
+                .is_some_and(|name| self.outline.processes.contains(name.key.as_str()))
+        };
+        if is_process(args.first()) && !is_process(args.last()) {
+            args.rotate_left(1);
+        }
+        let (base, indices) = match args.pop().map(|last| (last.at, last.kind)) {
+            Some((_, ExprKind::Index(base, indices))) => (Some(*base), indices),
+            Some((_, ExprKind::Call(call))) => (Some(*call.callee), call.args),
+            last => (last.map(|(at, kind)| Expr::new(at, kind)), Vec::new()),
+        };
+        let Some(peer) = base.as_ref().and_then(Expr::name).cloned() else {
+            let text = format!(
+                "`{0}` takes a value and then a process, as in `{0}(x, Server)`",
+                self.written(word)
+            );
+            return Err(Diagnostic::new(word.at, text));
+        };
+        Ok(Transfer::Port(Port {
+            peer,
+            indices,
+            is_output: word.key.ends_with("send"),
+            may_go_on: word.key == "send",
+            name: None,
+            args,
+        }))
+    }
+
+    /// Whether `when`, or `for j := 0 to 2 when`, stands that far ahead.
+    pub(super) fn starts_branch(&self, count: usize) -> bool {
+        if self.ahead(count).key != "for" {
+            return self.ahead(count).key == "when";
+        }
+        let end = (count..count + LONGEST_RANGE)
+            .find(|&at| self.ahead(at).is_word(&["when", "do", "begin"]));
+        end.is_some_and(|end| {
+            self.ahead(end + usize::from(self.ahead(end).key == "do"))
+                .key
+                == "when"
+        })
+    }
+
+    /// `select when B receive(v, P) do S ... end`.
+    pub(super) fn select(&mut self) -> Result<Stmt> {
+        let head = self.next();
+        let mut guards = Vec::new();
+        while self.starts_branch(0) {
+            guards.push(self.nested(Parser::branch)?);
+            while self.eat(";") {}
+        }
+        if guards.is_empty() {
+            return Err(self.expected("`when` and a guard, as in `when B receive(x, P) do S`"));
+        }
+        self.take_end(head)?;
+        Ok(implied(
+            head.at,
+            self.written(head),
+            StmtKind::Guarded {
+                repeats: false,
+                guards,
+            },
+        ))
+    }
+
+    fn branch(&mut self) -> Result<Guard> {
+        let start = self.position;
+        let mut guard = self.empty_guard();
+        if self.eat_word(&["for"]) {
+            guard.quantifier = self.quantifiers()?.pop();
+            self.eat_word(&["do"]);
+        }
+        let word = self.peek();
+        if !self.eat_word(&["when"]) {
+            return Err(self.expected("`when`"));
+        }
+        if !self.starts_message() && self.peek().key != "do" {
+            guard.condition = Some(self.condition()?);
+            let _ = self.eat_any(&[";", ",", "&&"]) || self.eat_word(&["and"]);
+        }
+        if self.starts_message() {
+            if self.peek().key.ends_with("send") {
+                return Err(self.error("a guard can only `receive`; move this after the `do`"));
+            }
+            guard.transfer = Some(self.process_message()?);
+        }
+        guard.text = self.since(start);
+        self.eat(";");
+        if !(self.eat_word(&["do", "then"]) || self.eat_arrow() || self.peek().starts_line) {
+            return Err(self.expected("`do` after the guard"));
+        }
+        guard.body = self.statements(|_| false);
+        self.close(word);
+        Ok(guard)
+    }
+}
