@@ -139,5 +139,18 @@ fn the_listings_of_the_manual_get_the_verdicts_that_it_gives() {
         )
         .status
     };
-    assert_eq!([status("printer.txt"), status("counter.txt")], [1, 0]);
+    for (name, expected) in [
+        ("printer.txt", 1),
+        ("counter.txt", 0),
+        ("granada/platform.txt", 0),
+        ("granada/lift.txt", 0),
+        ("granada/greetings.txt", 0),
+        ("genoa/turns.txt", 1),
+        ("genoa/tickets.txt", 1),
+        ("baci/turnstile.cm", 0),
+        ("baci/tools.pm", 1),
+        ("baci/mailbox.cm", 0),
+    ] {
+        assert_eq!(status(name), expected, "{name}");
+    }
 }

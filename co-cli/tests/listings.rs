@@ -66,6 +66,44 @@ fn slips() {
     all_hold(CASES[3]);
 }
 
+#[test]
+fn slides() {
+    all_hold(CASES[4]);
+}
+
+#[test]
+fn granada() {
+    all_hold(CASES[5]);
+}
+
+#[test]
+fn baci() {
+    all_hold(CASES[6]);
+}
+
+#[test]
+fn the_callers_that_are_offered_for_a_monitor_can_be_pasted() {
+    let monitors = [
+        "monitor Box { int held; procedure put(int x) { held = x; } procedure get(out int x) { x = held; } }\n",
+        "Monitor Box; var held : integer;\nprocedure put(x : integer); begin held := x end\n\
+         procedure get(var x : integer); begin x := held end\n",
+        "monitor Box { int held; condition c;\nvoid put(int x) { held = x; signalc(c); }\n\
+         void get(int& x) { x = held; } }\n",
+        "monitor Box; var held: integer; c: condition;\n\
+         procedure put(x: integer); begin held := x; signalc(c) end;\n\
+         procedure get(var x: integer); begin x := held end;\nbegin held := 0 end;\n",
+    ];
+    for monitor in monitors {
+        let refusal = report(monitor, "");
+        let message = refusal["errors"][0]["message"].as_str().unwrap();
+        let (sentence, callers) = message.split_once('\n').unwrap();
+        assert!(sentence.contains("`Box` has no callers"), "{message}");
+        let found = report(&format!("{monitor}{callers}\n"), "");
+        assert_eq!(found["verdict"], "ok", "{callers}\n{found}");
+        assert_eq!(found["outcomes"].as_array().unwrap().len(), 3, "{callers}");
+    }
+}
+
 const COUNTING: &str = "int total = 0;
 process Adder[id: 0..N-1] {
     total = total + 1;

@@ -24,7 +24,8 @@ const PIECES: &str = "( ) [ ] { } < > ; , . .. ... : :: = == ! ? -> [] || // /* 
     0.5 co oc if fi do od in ni else while for to by st process monitor procedure sem cond chan \
     op queue int const out send receive await \
     P V wait signal push pop empty max fork join return break critical assert invariant barrier \
-    end begin null true N id é \u{1b} ```";
+    end begin then until repeat var type array of case switch select when s_send endwhile endif \
+     cobegin coend main void cout << & := (* *) waitc atomic function null true N id é \u{1b} ```";
 
 /// Words, and single characters between them.
 fn pieces(text: &str) -> Vec<&str> {
@@ -84,7 +85,7 @@ fn each_mutant_gets_an_answer() {
     let listings = Vec::from_iter(CASES.into_iter().flat_map(cases).map(|case| case.listing));
     let first = setting("COBEGIN_SEED", 0);
     let mut faults = Vec::new();
-    for seed in first..first + setting("COBEGIN_MUTANTS", 400) {
+    for seed in first..first + setting("COBEGIN_MUTANTS", 600) {
         let text = mutant(
             &listings,
             &mut Random(seed.wrapping_mul(0x9e37_79b9_7f4a_7c15)),

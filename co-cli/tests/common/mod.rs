@@ -113,9 +113,12 @@ pub fn cases(file: &'static str) -> Vec<Case> {
     file.split("\n== ").skip(1).map(case).collect()
 }
 
-pub const CASES: [&str; 4] = [
+pub const CASES: [&str; 7] = [
     include_str!("../cases/habits.txt"),
     include_str!("../cases/guesses.txt"),
     include_str!("../cases/sizes.txt"),
     include_str!("../cases/slips.txt"),
+    include_str!("../cases/slides.txt"),
+    include_str!("../cases/granada.txt"),
+    include_str!("../cases/baci.txt"),
 ];
