@@ -71,5 +71,5 @@ mod manual {
     }
 
     pages!(tutorial notation checking large memory backends limits library);
-    pages!(command listings examples mistakes teachers performance architecture);
+    pages!(command listings dialects examples mistakes teachers performance architecture);
 }
