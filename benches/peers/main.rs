@@ -1,4 +1,5 @@
-//! Each piece of work beside its peer, in one run. `cargo bench -- WORD...` runs the sections with those names.
+//! Each piece of work beside its peer, in one run. `cargo bench -- WORD...` runs the sections with
+//! those names.
 
 mod checking;
 mod library;

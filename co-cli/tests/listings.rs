@@ -84,7 +84,8 @@ fn baci() {
 #[test]
 fn the_callers_that_are_offered_for_a_monitor_can_be_pasted() {
     let monitors = [
-        "monitor Box { int held; procedure put(int x) { held = x; } procedure get(out int x) { x = held; } }\n",
+        "monitor Box { int held; procedure put(int x) { held = x; } procedure get(out int x) { x \
+         = held; } }\n",
         "Monitor Box; var held : integer;\nprocedure put(x : integer); begin held := x end\n\
          procedure get(var x : integer); begin x := held end\n",
         "monitor Box { int held; condition c;\nvoid put(int x) { held = x; signalc(c); }\n\

@@ -1,7 +1,7 @@
 //! Compiles many programs into one binary, and runs their checks.
 //!
-//! `rustc` is called directly, with the library that Cargo has built for this test. So nothing is built twice, and
-//! batches compile side by side.
+//! `rustc` is called directly, with the library that Cargo has built for this test. So nothing is
+//! built twice, and batches compile side by side.
 
 use std::collections::BTreeMap;
 use std::fs;

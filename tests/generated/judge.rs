@@ -20,7 +20,8 @@ const TO_CLOSE: Limit = Limit {
     time: Duration::from_secs(1),
 };
 
-/// For a check that is not expected to end. Each new state of a process costs a replay, so these states are dear.
+/// For a check that is not expected to end. Each new state of a process costs a replay, so these
+/// states are dear.
 const TO_SAMPLE: Limit = Limit {
     states: 1_500,
     time: Duration::from_millis(250),
@@ -51,7 +52,8 @@ pub struct Judgement {
     pub failures: Vec<Failure>,
     /// The default check of the original, if it gave a report.
     pub answer: Option<Answer>,
-    /// The endless programs that should close but did not, each with the checker's reason and its source.
+    /// The endless programs that should close but did not, each with the checker's reason and its
+    /// source.
     pub unclosed: Vec<String>,
     /// How many finite programs had too many states for a full comparison.
     pub too_large: usize,
@@ -189,8 +191,8 @@ fn twin_differences(case: &Case, original: &Answer, twin: &Answer) -> Vec<String
             },
         )
     };
-    // Termination is left out once a process enters a loop without an exit. If it never gets through the first round,
-    // it does not enter the unrolled loop.
+    // Termination is left out once a process enters a loop without an exit. If it never gets
+    // through the first round, it does not enter the unrolled loop.
     if case.rewrites.contains(&Rewrite::Unroll) && !original.properties.contains_key("termination")
     {
         return compare(original, &twin.without_termination());

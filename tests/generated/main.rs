@@ -1,8 +1,9 @@
 //! Random programs over the whole notation, to catch a checker that merges histories wrongly.
 //!
-//! Each program is checked with and without folding, and so is a twin that was rewritten in ways that keep its
-//! meaning. All four answers must agree. Programs without Rust are also checked as files, by the
-//! command's interpreter. Each is also checked with the reductions on, and so are the programs of
+//! Each program is checked with and without folding, and so is a twin that was rewritten in ways
+//! that keep its meaning. All four answers must agree. Programs without Rust are also checked as
+//! files, by the command's interpreter. Each is also checked with the reductions on, and so are the
+//! programs of
 //! `families`, which are made to fool them.
 //!
 //! ```sh
@@ -10,7 +11,8 @@
 //! COBEGIN_SEED=10000 COBEGIN_PROGRAMS=3000 cargo test --test generated -- --nocapture
 //! ```
 //!
-//! The programs of a run have consecutive seeds from `COBEGIN_SEED` on, so each can be run again by itself.
+//! The programs of a run have consecutive seeds from `COBEGIN_SEED` on, so each can be run again by
+//! itself.
 
 mod answer;
 mod batch;
@@ -46,7 +48,8 @@ const DEFAULT_SEED: u64 = 0;
 /// About a minute on two cores.
 const DEFAULT_PROGRAMS: u64 = 200;
 
-/// The cases in one binary: enough to share the cost of linking, and few enough to keep all cores busy to the end.
+/// The cases in one binary: enough to share the cost of linking, and few enough to keep all cores
+/// busy to the end.
 const BATCH_SIZE: usize = 20;
 
 fn setting(name: &str, default: u64) -> u64 {

@@ -56,7 +56,13 @@ pub fn reduced(model: &Model, reduced: &Reduced) -> Option<String> {
     } else {
         " Histories are not counted."
     };
-    reduced.is_any().then(|| format!("The search was reduced by {}. That changes no verdict, but a counterexample may not be the shortest.{histories}", ways.join(" and by ")))
+    reduced.is_any().then(|| {
+        format!(
+            "The search was reduced by {}. That changes no verdict, but \
+         a counterexample may not be the shortest.{histories}",
+            ways.join(" and by ")
+        )
+    })
 }
 
 /// `W[1] and W[2]`, or `W[1] to W[9]`.

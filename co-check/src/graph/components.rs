@@ -14,7 +14,8 @@ use crate::tables::IdVec;
 
 /// The low link of a state that has not been entered.
 const UNVISITED: u32 = 0;
-/// That of a state whose component is closed, or that is left out. It is so large that it lowers no other.
+/// That of a state whose component is closed, or that is left out. It is so large that it lowers no
+/// other.
 const CLOSED: u32 = u32::MAX;
 
 /// A state that the search has entered and not left.

@@ -219,8 +219,8 @@ impl Graph {
     }
 
     /// A shortest non-empty way from `from` over edges that `keep` accepts, ending in one that
-    /// `arrives` accepts. There must be one. `arrives` is also told what `followed` is called before
-    /// and after that edge.
+    /// `arrives` accepts. There must be one. `arrives` is also told what `followed` is called
+    /// before and after that edge.
     pub fn way(
         &self,
         from: StateId,

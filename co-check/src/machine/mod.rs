@@ -110,7 +110,8 @@ impl<'a> Machine<'a> {
         }
     }
 
-    /// Learns what follows a link that no state has come to, and no more. It does not count as work.
+    /// Learns what follows a link that no state has come to, and no more. It does not count as
+    /// work.
     pub fn learn_aside(&mut self, link: Link) -> Result<(), Halt> {
         let before = self.work();
         let learned = learn(&mut self.model, &mut self.learner, self.program, link, &[]);
@@ -118,8 +119,8 @@ impl<'a> Machine<'a> {
         learned
     }
 
-    /// Tries each step of the process at this node, and shows `visit` what happens up to its end, or
-    /// up to where it is blocked.
+    /// Tries each step of the process at this node, and shows `visit` what happens up to its end,
+    /// or up to where it is blocked.
     pub fn probe(
         &mut self,
         state: &[u64],

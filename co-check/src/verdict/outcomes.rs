@@ -25,7 +25,8 @@ const ONLY_SAFETY: &str =
 const TOO_MANY_OUTPUTS: &str =
     "The program can print too many different outputs to list; only the first outcomes are given.";
 
-const ONE_OUTPUT_EACH: &str = "The program can print too many different outputs to list; each way in which its \
+const ONE_OUTPUT_EACH: &str = "The program can print too many different outputs to list; each way \
+     in which its \
     variables can end is given with one of them.";
 const ONLY_SOME_NAMES: &str = "Outcomes that differ only in which of the like processes has done \
     what are too many to list; only some are given.";

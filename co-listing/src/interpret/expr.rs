@@ -68,7 +68,8 @@ impl Activation<'_, '_> {
         }
         let position = self.key.fold(Fold::Mark);
         let truth = self.test(left);
-        // In `a or b or c`, both left sides start at one position, so the key must say which it was.
+        // In `a or b or c`, both left sides start at one position, so the key must say which it
+        // was.
         self.sum_up(position, &(std::ptr::from_ref(left), truth));
         truth
     }

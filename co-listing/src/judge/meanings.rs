@@ -68,7 +68,8 @@ pub fn assume(program: &Program, options: &Options, first_line: u32, messages: &
             }
         }
         if dialect.is_baci() {
-            let text = "`signalc` wakes any of the waiters with the least priority, which is 10 unless given.";
+            let text = "`signalc` wakes any of the waiters with the least priority, which is 10 \
+                 unless given.";
             messages.assume(monitor.line, text, "a priority of its own for each `waitc`");
         }
     }

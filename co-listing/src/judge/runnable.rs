@@ -145,7 +145,8 @@ impl Runnable {
                     ("Callers enter a monitor in any order.", "--entry fifo")
                 }
                 Entry::Any => (
-                    "Callers enter a monitor in any order, also ahead of a process that has been signalled.",
+                    "Callers enter a monitor in any order, also ahead of a process that has been \
+                     signalled.",
                     "--entry fifo",
                 ),
                 _ => (

@@ -249,7 +249,8 @@ impl<'a> Lexer<'a> {
             && inside.contains([';', '{'])
             && inside.contains(['(', '='])
         {
-            let text = "braces hold a comment here, so this does not run; if it should, write `begin ... end`";
+            let text = "braces hold a comment here, so this does not run; if it should, write \
+                 `begin ... end`";
             self.messages.warn(self.at, text);
         }
         self.comment(inside, opener.len() + inside.len() + closer.len());

@@ -57,7 +57,8 @@ impl Dialect {
         )
     }
 
-    /// Whether its programs are written for a compiler, so that layout means nothing and all is declared.
+    /// Whether its programs are written for a compiler, so that layout means nothing and all is
+    /// declared.
     pub(crate) fn is_compiled(self) -> bool {
         self.is_baci() || self == Dialect::PascalFc
     }

@@ -1,5 +1,5 @@
-//! Tokens to syntax tree. The files here read Andrews' notation as students write it, and `dialects`
-//! adds what the others do differently.
+//! Tokens to syntax tree. The files here read Andrews' notation as students write it, and
+//! `dialects` adds what the others do differently.
 //!
 //! A slip costs the rest of its line, and the parser goes on, so one pass reports them all.
 //! `cursor` looks at tokens, `body` finds where a block ends, and each other file reads one family

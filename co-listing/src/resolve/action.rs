@@ -117,7 +117,8 @@ impl Resolver<'_> {
         if is_mutex && first_take.is_none_or(|first| first > at) {
             let [take, give] = self.dialect.semaphore_words();
             let text = format!(
-                "`{0}` is given back before it is taken, which lets two processes in; are `{take}({0})` \
+                "`{0}` is given back before it is taken, which lets two processes in; are \
+                 `{take}({0})` \
                  and `{give}({0})` the wrong way round?",
                 variable.name
             );

@@ -230,7 +230,8 @@ impl Resolver<'_> {
                 .error(decl.name.at, "an array has at most four dimensions");
         }
         if ty == Type::Condition && !matches!(storage, Storage::Member(..)) {
-            let text = "a condition variable belongs to a monitor; declare it inside one, before the \
+            let text = "a condition variable belongs to a monitor; declare it inside one, before \
+                 the \
                         procedures, or use a semaphore";
             self.messages.error(decl.name.at, text);
         }
@@ -375,7 +376,8 @@ impl Resolver<'_> {
             && !usage.has(Role::Set)
         {
             let text = format!(
-                "the semaphore `{0}` has no first value, so it starts at 0; write `{0} {1} 0` to say \
+                "the semaphore `{0}` has no first value, so it starts at 0; write `{0} {1} 0` to \
+                 say \
                  so, or `{0} {1} 1` for a lock",
                 name.text,
                 if self.dialect.is_pascal() { ":=" } else { "=" }

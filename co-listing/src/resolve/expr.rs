@@ -95,7 +95,8 @@ impl Resolver<'_> {
                 test
             }
             ExprKind::Binary(operator, left, right) if operator.is_order() && self.dialect != Dialect::Andrews && (self.is_symbol(left) || self.is_symbol(right)) => {
-self.refuse(at, "the values of an enumeration have no order here; compare them with `=`, or use constants")
+self.refuse(at, "the values of an enumeration have no order here; compare them with `=`, or use \
+     constants")
 }
 ExprKind::Binary(operator, left, right) => {
                 let is_modulus = matches!(operator, Operator::Modulo | Operator::Remainder);
@@ -369,8 +370,8 @@ ExprKind::Binary(operator, left, right) => {
         }
     }
 
-    /// Whether a shared variable is set to one more than another, or by a function that reads it, as
-    /// in the bakery. That grows as a counter does.
+    /// Whether a shared variable is set to one more than another, or by a function that reads it,
+    /// as in the bakery. That grows as a counter does.
     fn is_ticket(&self, target: VariableId, value: &Expr) -> bool {
         let is_shared =
             |id: VariableId| matches!(self.program.variables[id].storage, Storage::Global(_));

@@ -333,7 +333,8 @@ impl Resolver<'_> {
             if self.dialect == Dialect::Granada {
                 let lack = if is_output { "receive" } else { "send" };
                 let text = format!(
-                    "`{peer_name}` has no `{lack}(..., {my_name})` to match this; add one, or correct a name"
+                    "`{peer_name}` has no `{lack}(..., {my_name})` to match this; add one, or \
+                     correct a name"
                 );
                 self.messages
                     .error(link.output.or(link.input).unwrap_or_default(), text);

@@ -1,9 +1,9 @@
 //! Handing out the arms of a `co`, and knowing when they have all ended.
 //!
 //! **Each arm is handed out once.** The owner raises `low` and then reads `high`. A thief lowers
-//! `high` and then reads `low`. Each has a fence in between, so at least one sees the other. A thief
-//! that finds the owner past its cut puts `high` back and gets nothing. Until it has decided, `high`
-//! is marked, and an owner that finds itself past a marked one waits for the decision.
+//! `high` and then reads `low`. Each has a fence in between, so at least one sees the other. A
+//! thief that finds the owner past its cut puts `high` back and gets nothing. Until it has decided,
+//! `high` is marked, and an owner that finds itself past a marked one waits for the decision.
 //!
 //! With `0..4`, the owner takes 0, and a thief cuts at 2. If the owner has taken 1 and raised `low`
 //! to 3 before the thief looks, arm 2 may be running, so the thief puts 4 back. Otherwise the owner

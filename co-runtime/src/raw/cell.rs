@@ -1,8 +1,9 @@
 //! The storage of a shared variable.
 //!
 //! A *word* is a number or `bool` that an atomic of its size can hold, and is only ever accessed
-//! through that atomic, or through the cell's [`Head`] while that is bare. Any other value is lent to one borrower at a time. The stripes decide whose
-//! turn it is, but no memory safety rests on them.
+//! through that atomic, or through the cell's [`Head`] while that is bare. Any other value is lent
+//! to one borrower at a time. The stripes decide whose turn it is, but no memory safety rests on
+//! them.
 
 use std::any::TypeId;
 use std::cell::UnsafeCell;
@@ -18,7 +19,8 @@ pub(crate) const LENT: u64 = 1 << (TAG_BITS - 1);
 
 pub(crate) struct Cell<T> {
     value: UnsafeCell<T>,
-    /// A word's value while it is bare, and otherwise the tag. Sharing keeps an array of numbers small.
+    /// A word's value while it is bare, and otherwise the tag. Sharing keeps an array of numbers
+    /// small.
     head: Head,
 }
 

@@ -23,15 +23,16 @@
 //!    before. The history ends in the same state, with the same output. The search takes `t`, and
 //!    what is left of `w` is shorter.
 //! 2. If none does, any member's step `t` stays possible all along, so `w` ends in no deadlock, no
-//!    rest and no end of the program. `t` and then `w` is a history too, and since `t` is invisible,
+//!    rest and no end of the program. `t` and then `w` is a history too, and since `t` is
+//!   invisible,
 //!    it shows each property what `w` shows. The search takes `t`, and `w` is still to be followed.
 //!
 //! Case 2 could repeat for ever round a cycle. So a state with a step back to one that is no newer
-//! is expanded in full, and every cycle has such a step. Thus each deadlock and each end is reached,
-//! each safety property that can be broken is, and there is a cycle if the program has one. Without
-//! a cycle, liveness depends only on the last states and the order of visible steps, and is kept
-//! too. Whether a cycle is *fair* depends on the states that were left out, so liveness is then
-//! decided without this reduction. The number of histories is lost.
+//! is expanded in full, and every cycle has such a step. Thus each deadlock and each end is
+//! reached, each safety property that can be broken is, and there is a cycle if the program has
+//! one. Without a cycle, liveness depends only on the last states and the order of visible steps,
+//! and is kept too. Whether a cycle is *fair* depends on the states that were left out, so liveness
+//! is then decided without this reduction. The number of histories is lost.
 //!
 //! # Rivals that are not known yet
 //!

@@ -1,7 +1,8 @@
 //! Shortens a history that breaks a safety property, where no breadth-first search has found it.
 //!
 //! It leaves out the last steps of one process, or a run of steps, and tries what is left. A step
-//! that can no longer be taken is skipped. If the property is still broken, that is the new history.
+//! that can no longer be taken is skipped. If the property is still broken, that is the new
+//! history.
 
 use super::walker::{Budget, Walker};
 use crate::graph::Mover;

@@ -168,7 +168,8 @@ impl Anatomy {
         }
     }
 
-    /// Members of one colour can be swapped, unless they are linked to others. If `A` serves `C` and
+    /// Members of one colour can be swapped, unless they are linked to others. If `A` serves `C`
+    /// and
     /// `B` serves `D`, then putting `A` before `B` must put `C` before `D`.
     fn break_ties(&mut self, classes: &[Vec<ActorId>]) {
         let links = self

@@ -2,10 +2,10 @@
 //! looked up, where the mirrors know only single swaps.
 //!
 //! Each mirror swaps one member with the first of its class. An orbit is all that the mirrors make
-//! of one thing, its root. The root's names are the members whose mirrors move it. The other mirrors
-//! leave it as it is, and they generate every renaming that keeps those names in place. So two
-//! renamings that agree on the names make the same of it, and a form determines its thing. Any root
-//! would do; the one that the fewest mirrors move has no names but those that it really holds.
+//! of one thing, its root. The root's names are the members whose mirrors move it. The other
+//! mirrors leave it as it is, and they generate every renaming that keeps those names in place. So
+//! two renamings that agree on the names make the same of it, and a form determines its thing. Any
+//! root would do; the one that the fewest mirrors move has no names but those that it really holds.
 //!
 //! With members `A`, `B` and `C`, "`B` is about to raise `turn[C]`" has the names `B, C`. The
 //! renaming `B -> C -> A -> B` gives the names `C, A`, under which the table has "`C` is about to

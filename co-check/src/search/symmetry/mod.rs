@@ -8,20 +8,20 @@
 //! as they turn up. For each link that has been learned at a node, the partner is fed the image of
 //! the observation, and the two nodes that follow are partners too.
 //!
-//! If `A` does `push(q, 0); P(turn[0])` and `B` does `push(q, 1); P(turn[1])`, then the items 0 and 1
-//! of `q` are each other's images, and so are the two semaphores. A third process that pops 0 and
+//! If `A` does `push(q, 0); P(turn[0])` and `B` does `push(q, 1); P(turn[1])`, then the items 0 and
+//! 1 of `q` are each other's images, and so are the two semaphores. A third process that pops 0 and
 //! raises `turn[0]` is then fed 1, and must raise `turn[1]`. If it tests `next < 1` instead, or if
 //! only `A` does something more, the partners differ and the mirror breaks. That member leaves its
 //! class, and the check starts again, forgetting all that was learned under the false claim.
 //!
 //! # Why nothing is lost
 //!
-//! While the mirrors hold, each step that the search takes has a counterpart, tested against the real
-//! code, in each renaming of its state; the results are renamings of each other, and no property
-//! tells them apart. (Processes that one step wakes go on in the order of their names, but they
-//! touch nothing in common.) So any history of the program is a renaming of one that the search
-//! follows. The state in which the family starts is its own image, so the converse holds too: a way
-//! through the graph becomes a real history by undoing the renaming of each edge.
+//! While the mirrors hold, each step that the search takes has a counterpart, tested against the
+//! real code, in each renaming of its state; the results are renamings of each other, and no
+//! property tells them apart. (Processes that one step wakes go on in the order of their names, but
+//! they touch nothing in common.) So any history of the program is a renaming of one that the
+//! search follows. The state in which the family starts is its own image, so the converse holds
+//! too: a way through the graph becomes a real history by undoing the renaming of each edge.
 //!
 //! What follows the family's join may treat the members as it likes. So the step that leaves is
 //! taken from every renaming of its state, and from there on nothing is renamed.
@@ -128,7 +128,8 @@ pub struct Symmetry {
     join: NodeId,
     /// The parent, and those above it that wait for it.
     at_joins: Vec<ActorId>,
-    /// The nodes on the way to the join. A history that came back to one would start the family anew.
+    /// The nodes on the way to the join. A history that came back to one would start the family
+    /// anew.
     prelude: Set<NodeId>,
     /// How many links, merges and structured cells of the model the mirrors have heard of.
     links: usize,

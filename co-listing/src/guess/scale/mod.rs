@@ -46,7 +46,8 @@ impl Guesser<'_> {
             return self.scale_rounds();
         }
         let anchors = self.anchors();
-        // Granada's loops often count the messages of a `select`, whose totals nothing here follows.
+        // Granada's loops often count the messages of a `select`, whose totals nothing here
+        // follows.
         let counts_rounds = self.program.dialect != Dialect::Granada;
         let mut sizes = anchors.iter().filter(|(_, anchor)| {
             anchor.kind == Kind::Family || anchor.kind == Kind::Rounds && counts_rounds

@@ -1,4 +1,5 @@
-//! Shrinks a whole program, which names each of its processes and so must keep all its other numbers.
+//! Shrinks a whole program, which names each of its processes and so must keep all its other
+//! numbers.
 //!
 //! Only loops whose counters pick nothing get fewer rounds. All are divided by one factor, so a
 //! producer of 20 still serves two consumers of 10.

@@ -78,8 +78,11 @@ impl Parser<'_> {
                 && self.has_word(1)
                 && self.ahead(1).at.line == self.peek().at.line =>
             {
-                return Err(self.error(format!("`{word}` is no type; C-- has `int`, `char`, `string`, `semaphore`, `binarysem` and \
-                     `condition`")));
+                return Err(self.error(format!(
+                    "`{word}` is no type; C-- has `int`, `char`, \
+                     `string`, `semaphore`, `binarysem` and \
+                     `condition`"
+                )));
             }
             _ => StmtKind::Expr(self.expr()?),
         };
@@ -248,7 +251,8 @@ impl Parser<'_> {
                     matches!(last.kind, StmtKind::Return(_) | StmtKind::Continue)
                 });
             if !ends && !self.peek().is("}") || breaks(&body) {
-                let text = "a case that goes on into the next, or is left halfway, is not read; end it with its \
+                let text = "a case that goes on into the next, or is left halfway, is not read; \
+                     end it with its \
                             only `break`";
                 return Err(Diagnostic::new(head.at, text));
             }

@@ -29,8 +29,11 @@ impl Parser<'_> {
         if self.is_at_end_word() {
             self.skip_end();
         } else if self.peek().key == "else" && self.messages.errors.is_empty() {
-            return Err(self.error("this `else` follows no `if`; put the statements between them in `begin ... end`, or add \
-                 the `end` that is missing before it"));
+            return Err(self.error(
+                "this `else` follows no `if`; put the statements between them \
+                 in `begin ... end`, or add \
+                 the `end` that is missing before it",
+            ));
         } else if self.messages.errors.is_empty() {
             let text = format!(
                 "this `{}` has no `end`; add one before line {}",

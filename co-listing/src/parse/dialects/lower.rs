@@ -85,7 +85,8 @@ impl Parser<'_> {
             && let StmtKind::Print(_, Some(section @ Section::Critical)) = &mut first.kind
         {
             *section = Section::Noncritical;
-            let text = "this says \"critical\" before the entry protocol, and is taken as the noncritical \
+            let text = "this says \"critical\" before the entry protocol, and is taken as the \
+                 noncritical \
                         section; correct its words";
             self.messages.warn(first.at, text);
         }
@@ -162,7 +163,8 @@ impl Parser<'_> {
             return block;
         };
         if !matches!(&block[main].kind, StmtKind::Block(inner) if !starts_processes(inner)) {
-            let text = "this process would start by itself, while a `cobegin` starts others; name it there \
+            let text = "this process would start by itself, while a `cobegin` starts others; name \
+                 it there \
                         too, with no range in its header, or remove the `cobegin`";
             self.messages.error(block[process].at, text);
         } else if process < main {

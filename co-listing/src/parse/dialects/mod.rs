@@ -1,7 +1,8 @@
 //! What the other dialects write differently. Their expressions, and most statements of the
 //! Pascal-like ones, are read by the files above.
 //!
-//! `outline` and `pairs` look through all tokens beforehand, and `unread` refuses what is not taken.
+//! `outline` and `pairs` look through all tokens beforehand, and `unread` refuses what is not
+//! taken.
 //! `sections`, `units` and `clauses` read the Pascal-like notations, `select` Granada's messages,
 //! `slides` the mathematics of Genoa and others, and `c` BACI's C--. `lower` makes the trees that
 //! several need. This folder may use all of the parser.

@@ -40,7 +40,8 @@ impl<'a> Outline<'a> {
                         || dialect.is_compiled() && token.key == "process"
                 }
             };
-            // Granada's `send` and `wait` keep their meaning beside a monitor's procedure of that name.
+            // Granada's `send` and `wait` keep their meaning beside a monitor's procedure of that
+            // name.
             if is_routine && (dialect.is_compiled() || !next.is_word(&["send", "receive"])) {
                 outline.routines.insert(&next.key);
             }

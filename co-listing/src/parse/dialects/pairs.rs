@@ -13,8 +13,9 @@ use crate::parse::body::ENDS;
 const SOFT: &[&str] = &["if", "while", "for", "when"];
 const HARD: &[&str] = &["begin", "select", "case"];
 
-/// How many tokens of a line, and how many open heads, are looked at.
+/// How many tokens of a line are looked at, and how many open heads are kept.
 const FARTHEST: usize = 200;
+const MOST_OPEN: usize = 1000;
 
 /// The word after the `end` at the start of these tokens, if it says what is closed.
 pub fn suffix(tokens: &[Token]) -> Option<&str> {
@@ -37,7 +38,8 @@ struct Head<'a> {
     seems_whole: bool,
 }
 
-/// What the closing word at the start of these tokens names: `if` for `endif`, and nothing for `end`.
+/// What the closing word at the start of these tokens names: `if` for `endif`, and nothing for
+/// `end`.
 fn closed_kind(tokens: &[Token]) -> Option<&str> {
     let named = tokens[0]
         .key
@@ -65,6 +67,9 @@ pub fn paired(tokens: &[Token]) -> HashSet<At> {
                 .take(FARTHEST)
                 .take_while(|token| !token.starts_line);
             let is_chained = previous.key == "else" && !token.starts_line;
+            if open.len() == MOST_OPEN {
+                open.remove(0);
+            }
             open.push(Head {
                 token,
                 is_hard: token.is_word(HARD),
@@ -74,9 +79,7 @@ pub fn paired(tokens: &[Token]) -> HashSet<At> {
             });
         } else if let Some(kind) = closed_kind(rest) {
             let wall = open.iter().rposition(|head| head.is_hard);
-            let first = wall
-                .map_or(0, |wall| wall + 1)
-                .max(open.len().saturating_sub(FARTHEST));
+            let first = wall.map_or(0, |wall| wall + 1);
             let block = wall.map(|wall| open[wall].token);
             let partner = match kind {
                 "" if ends > hard => partner_of_end(token, &open[first..], block),

@@ -80,7 +80,11 @@ impl<'a> Parser<'a> {
             ExprKind::Binary(Operator::Modulo, figure, modulus)
                 if adds_figure && self.dialect == Dialect::Genoa =>
             {
-                self.messages.warn(at, "`i + 1 mod n` is taken as `(i + 1) mod n`, which most languages would not do; write that");
+                self.messages.warn(
+                    at,
+                    "`i + 1 mod n` is taken as `(i + 1) mod n`, which most \
+                     languages would not do; write that",
+                );
                 Expr::binary(
                     Operator::Modulo,
                     Expr::binary(operator, left, *figure),
@@ -88,7 +92,8 @@ impl<'a> Parser<'a> {
                 )
             }
             ExprKind::Binary(Operator::Modulo | Operator::Remainder, ..) if adds_figure => {
-                let text = "`mod` binds like `*`, so `i + 1 mod n` is `i + (1 mod n)`; write `(i + 1) mod n`";
+                let text = "`mod` binds like `*`, so `i + 1 mod n` is `i + (1 mod n)`; write \
+                     `(i + 1) mod n`";
                 self.messages.warn(at, text);
                 Expr::binary(operator, left, right)
             }

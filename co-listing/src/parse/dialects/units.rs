@@ -138,7 +138,8 @@ impl Parser<'_> {
             block.extend(self.compound_block()?);
         } else if self.peek().is_word(ROUTINES) && only_declares {
             let text = format!(
-                "a procedure inside a {} is not read; move it above that, and pass it what it needs",
+                "a procedure inside a {} is not read; move it above that, and pass it what it \
+                 needs",
                 head.key
             );
             return Err(self.error(text));

@@ -6,11 +6,13 @@ use crate::parse::Parser;
 /// What BACI has built in and a check cannot follow, with what to do instead.
 #[rustfmt::skip]
 const BUILT_IN: &[(&[&str], &str)] = &[
-    (&["cin", "read", "readln", "eoln"], "a check has no input; give the variable a value, or one of several with `random(n)`"),
+    (&["cin", "read", "readln", "eoln"], "a check has no input; give the variable a value, or one \
+         of several with `random(n)`"),
     (&["suspend", "revive"], "let the process wait on a semaphore of its own"),
     (&["which_proc"], "give each process its number as a parameter"),
     (&["create", "makevisible", "moveby", "moveto", "changecolor"], "a check has no graphics; remove it"),
-    (&["postnote", "removenote", "readnote", "removenoteeq", "readnoteeq"], "that is Linda's; use a monitor or semaphores"),
+    (&["postnote", "removenote", "readnote", "removenoteeq", "readnoteeq"], "that is Linda's; use \
+         a monitor or semaphores"),
     (&["stringcopy", "stringconcat", "stringcompare", "stringlength", "sscanf", "sprintf"], "use numbers, or print the text directly"),
 ];
 
@@ -37,8 +39,12 @@ impl Parser<'_> {
                 "put the whole program in one file"
             }
             _ if token.key == "process" && next.key == "type" => {
-                return Some("`process type` is not read; give the process a parameter, and start it with a `for` \
-                             inside the `cobegin`".to_owned());
+                return Some(
+                    "`process type` is not read; give the process a parameter, and start \
+                     it with a `for` \
+                             inside the `cobegin`"
+                        .to_owned(),
+                );
             }
             _ if self.dialect.is_pascal() && token.is_word(OF_PASCAL_FC) && starts_part => {
                 "use a monitor or semaphores"
@@ -62,7 +68,8 @@ impl Parser<'_> {
                 if head.replace(token).is_some_and(is_beside)
                     && self.text[..token.bytes.start].ends_with(['\t', ' '])
                 {
-                    let text = "two processes stand side by side here; put one below the other, without line numbers";
+                    let text = "two processes stand side by side here; put one below the other, \
+                         without line numbers";
                     self.messages.error(token.at, text);
                 }
             } else if token.is_any(&["}", ">"]) || token.key.starts_with("end") {
@@ -75,7 +82,8 @@ impl Parser<'_> {
                 self.messages.error(token.at, text);
             }
             for comment in token.comments.iter().filter(|comment| comment.is_directive) {
-                let text = "a line with `#`, such as an `#include`, is not read; put the whole program in one \
+                let text = "a line with `#`, such as an `#include`, is not read; put the whole \
+                     program in one \
                             file, with `const` for its constants";
                 self.messages.error(comment.at, text);
             }

@@ -90,7 +90,8 @@ impl Resolver<'_> {
         is_word && !takes_object && matches!(args, [only] if self.names(only, Want::Semaphore))
     }
 
-    /// A call of the one monitor that has such a procedure, in a dialect that needs no `M.` before it.
+    /// A call of the one monitor that has such a procedure, in a dialect that needs no `M.` before
+    /// it.
     fn call_without_monitor(
         &mut self,
         name: &Name,

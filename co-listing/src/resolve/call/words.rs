@@ -161,8 +161,14 @@ impl Resolver<'_> {
             self.unit.procedure.is_none() && self.unit.party.is_none() && self.around.arm.is_none();
         if !is_setup || assign.operator.is_some() {
             let [take, give] = self.dialect.semaphore_words();
-            return self.refuse(assign.target.at, format!("a process can change a semaphore only with `{take}` and `{give}`; use those, or give \
-                 it this value in its declaration"));
+            return self.refuse(
+                assign.target.at,
+                format!(
+                    "a process can change a semaphore only \
+                 with `{take}` and `{give}`; use those, or give \
+                 it this value in its declaration"
+                ),
+            );
         }
         self.set_units(&assign.target, &assign.value)
     }

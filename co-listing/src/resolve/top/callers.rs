@@ -62,7 +62,8 @@ pub fn callers(monitor: &Monitor, dialect: Dialect) -> String {
         }
         Dialect::Granada => format!("process User[id : 1..3];\n{locals}begin\n{calls}end"),
         Dialect::BaciC => format!(
-            "void user(int id) {{\n{locals}{calls}}}\nmain() {{ cobegin {{ user(1); user(2); user(3); }} }}"
+            "void user(int id) {{\n{locals}{calls}}}\nmain() {{ cobegin {{ user(1); user(2); \
+             user(3); }} }}"
         ),
         Dialect::BaciPascal | Dialect::PascalFc => format!(
             "procedure User(id: integer);\n{locals}begin\n{calls}end;\n\

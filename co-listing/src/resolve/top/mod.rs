@@ -296,7 +296,8 @@ impl Resolver<'_> {
             );
         };
         let text = format!(
-            "the monitor `{}` has no callers, so there is nothing to run; paste these below it, and make them \
+            "the monitor `{}` has no callers, so there is nothing to run; paste these below it, \
+             and make them \
              call it as the exercise says:\n{}",
             monitor.name.text,
             callers::callers(monitor, self.dialect)

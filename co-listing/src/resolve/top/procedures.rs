@@ -76,7 +76,8 @@ impl Resolver<'_> {
                     && self.dialect.is_compiled() =>
             {
                 let text = format!(
-                    "`{}` is a copy of an array, and changing one is not read; pass it by reference, \
+                    "`{}` is a copy of an array, and changing one is not read; pass it by \
+                     reference, \
                      or copy it into a local",
                     name.text
                 );
@@ -96,7 +97,8 @@ impl Resolver<'_> {
             }
             Some(Direction::In) if is_output && self.dialect.is_pascal() => {
                 let text = format!(
-                    "`{}` is a copy: the caller never sees what it is assigned; write `var` before it",
+                    "`{}` is a copy: the caller never sees what it is assigned; write `var` \
+                     before it",
                     name.text
                 );
                 self.messages.warn(name.at, text);
