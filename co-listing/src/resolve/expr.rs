@@ -94,11 +94,14 @@ impl Resolver<'_> {
             {
                 test
             }
-            ExprKind::Binary(operator, left, right) if operator.is_order() && self.dialect != Dialect::Andrews && (self.is_symbol(left) || self.is_symbol(right)) => {
-self.refuse(at, "the values of an enumeration have no order here; compare them with `=`, or use \
-     constants")
-}
-ExprKind::Binary(operator, left, right) => {
+            ExprKind::Binary(operator, left, right)
+                if operator.is_order() && (self.is_symbol(left) || self.is_symbol(right)) =>
+            {
+                let text = "the values of an enumeration have no order here; compare them with \
+                            `=`, or use constants";
+                self.refuse(at, text)
+            }
+            ExprKind::Binary(operator, left, right) => {
                 let is_modulus = matches!(operator, Operator::Modulo | Operator::Remainder);
                 let left = self.value(left, inner);
                 let right = self.value(
@@ -415,7 +418,8 @@ ExprKind::Binary(operator, left, right) => {
         found
             .map(|id| &self.program.variables[id])
             .is_some_and(|variable| {
-                variable.ty == Type::Text
+                self.dialect != Dialect::Andrews
+                    && variable.ty == Type::Text
                     && variable.storage == Storage::Constant
                     && variable.init.is_empty()
             })

@@ -77,7 +77,10 @@ impl Parser<'_> {
     /// A round that says twice that it is in the critical section, first of all and again further
     /// down, means the other section the first time.
     fn mend_announcements(&mut self, round: &mut Block) {
-        let says = |stmt: &Stmt, section| matches!(stmt.kind, StmtKind::Print(_, Some(own)) if own == section);
+        let says = |stmt: &Stmt, section| match stmt.kind {
+            StmtKind::Print(_, own) => own == Some(section),
+            _ => false,
+        };
         if let [first, between, rest @ ..] = &mut round[..]
             && !says(between, Section::Critical)
             && rest.iter().any(|stmt| says(stmt, Section::Critical))

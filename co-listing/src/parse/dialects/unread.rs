@@ -4,16 +4,46 @@ use crate::lex::Token;
 use crate::parse::Parser;
 
 /// What BACI has built in and a check cannot follow, with what to do instead.
-#[rustfmt::skip]
 const BUILT_IN: &[(&[&str], &str)] = &[
-    (&["cin", "read", "readln", "eoln"], "a check has no input; give the variable a value, or one \
-         of several with `random(n)`"),
-    (&["suspend", "revive"], "let the process wait on a semaphore of its own"),
-    (&["which_proc"], "give each process its number as a parameter"),
-    (&["create", "makevisible", "moveby", "moveto", "changecolor"], "a check has no graphics; remove it"),
-    (&["postnote", "removenote", "readnote", "removenoteeq", "readnoteeq"], "that is Linda's; use \
-         a monitor or semaphores"),
-    (&["stringcopy", "stringconcat", "stringcompare", "stringlength", "sscanf", "sprintf"], "use numbers, or print the text directly"),
+    (
+        &["cin", "read", "readln", "eoln"],
+        "a check has no input; give the variable a value, or one \
+         of several with `random(n)`",
+    ),
+    (
+        &["suspend", "revive"],
+        "let the process wait on a semaphore of its own",
+    ),
+    (
+        &["which_proc"],
+        "give each process its number as a parameter",
+    ),
+    (
+        &["create", "makevisible", "moveby", "moveto", "changecolor"],
+        "a check has no graphics; remove it",
+    ),
+    (
+        &[
+            "postnote",
+            "removenote",
+            "readnote",
+            "removenoteeq",
+            "readnoteeq",
+        ],
+        "that is Linda's; use \
+         a monitor or semaphores",
+    ),
+    (
+        &[
+            "stringcopy",
+            "stringconcat",
+            "stringcompare",
+            "stringlength",
+            "sscanf",
+            "sprintf",
+        ],
+        "use numbers, or print the text directly",
+    ),
 ];
 
 /// The words of Pascal-FC that start what is not read.

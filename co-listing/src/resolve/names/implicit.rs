@@ -92,24 +92,36 @@ impl Resolver<'_> {
         let condition = self.dialect.declaration(text, "condition", None);
         Some(match meaning {
             _ if self.options.defines.contains_key(text) => return None,
-_ if self.dialect.is_compiled() => {
-let ty = match meaning { Meaning::Shared(Type::Semaphore { .. }) => "semaphore", Meaning::Shared(Type::Condition) => "condition", _ => "integer" };
-format!("`{text}` is not declared; add `{}`", self.dialect.declaration(text, ty, None))
-}
-Meaning::Shared(Type::Semaphore { .. }) if self.dialect != Dialect::Andrews => {
-let ty = if all.has(Role::Indexed) { "array[0..N-1] of semaphore" } else { "semaphore" };
-format!("the semaphore `{text}` is not declared, so its first value is not known; add `{}` or \
-                 `:= 0`, or give `-D {text}=1`", self.dialect.declaration(text, ty, Some("1")))
-}
-            Meaning::Shared(Type::Semaphore { .. }) if all.has(Role::Indexed) => format!(
-                "the semaphores `{text}` are not declared, so their first value is not \
-                 known; add `sem {text}[N] = ([N] 0);` or `([N] 1)`, or give `-D {text}=0`"),
-Meaning::Local if text == "id" && all.has(Role::Tested) && !all.has(Role::Set) =>
-    "`id` is never declared or set; if it is the number of a process, give that a range, as \
-     in `process Name[id: 0..N-1]`".to_owned(),
-Meaning::Shared(Type::Semaphore { .. }) => format!(
+            _ if self.dialect.is_compiled() => {
+                let ty = match meaning {
+                    Meaning::Shared(Type::Semaphore { .. }) => "semaphore",
+                    Meaning::Shared(Type::Condition) => "condition",
+                    _ => "integer",
+                };
+                format!(
+                    "`{text}` is not declared; add `{}`",
+                    self.dialect.declaration(text, ty, None)
+                )
+            }
+            Meaning::Shared(Type::Semaphore { .. }) if all.has(Role::Indexed) => {
+                let fix = match self.dialect {
+                    Dialect::Andrews => format!("`sem {text}[N] = ([N] 0);` or `([N] 1)`"),
+                    _ => format!("`var {text} : array[0..N-1] of semaphore := 0;`"),
+                };
+                format!(
+                    "the semaphores `{text}` are not declared, so their first value is not \
+                     known; add {fix}, or give `-D {text}=0`"
+                )
+            }
+            Meaning::Local if text == "id" && all.has(Role::Tested) && !all.has(Role::Set) => {
+                "`id` is never declared or set; if it is the number of a process, give that a \
+                 range, as in `process Name[id: 0..N-1]`"
+                    .to_owned()
+            }
+            Meaning::Shared(Type::Semaphore { .. }) => format!(
                 "the semaphore `{text}` is not declared, so its first value is not known; add \
-                 `sem {text} = 1;` or `= 0`, or give `-D {text}=1`"
+                 `{}` or the same with 0, or give `-D {text}=1`",
+                self.dialect.declaration(text, "semaphore", Some("1"))
             ),
             Meaning::Shared(Type::Condition) if owner(units).is_none() => format!(
                 "`wait` and `signal` take a condition of the monitor that they stand in; declare \
