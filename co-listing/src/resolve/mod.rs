@@ -9,6 +9,7 @@
 //! may use `program`, `parse`, `ast` and all below them.
 
 mod action;
+mod assign;
 mod call;
 mod concurrent;
 mod control;

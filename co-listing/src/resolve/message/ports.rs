@@ -1,17 +1,13 @@
-//! Channels, ports and guarded commands.
+//! Ports: messages that name a process. Each must have both of its ends.
 
 use std::collections::BTreeMap;
 
-use super::control::is_left;
-use super::names::{Role, Want};
-use super::{Resolver, Surroundings};
-use crate::ast::{self, ExprKind, Name, Operator, Type};
+use crate::ast::{self, Name, Type};
 use crate::message::At;
 use crate::options::Dialect;
-use crate::program::{
-    Block, End, Expr, ExtentKind, Guard, Loop, PartyId, Port, PortId, StmtKind, Storage, Target,
-    Transfer,
-};
+use crate::program::{End, Expr, PartyId, Port, PortId, Storage};
+use crate::resolve::Resolver;
+use crate::resolve::names::Want;
 use crate::text::spelling::most_alike;
 
 /// What a message must match on.
@@ -39,96 +35,8 @@ pub struct Links {
 }
 
 impl Resolver<'_> {
-    pub fn transfer(&mut self, at: At, transfer: &ast::Transfer) -> Option<StmtKind> {
-        self.census.has_messages = true;
-        if let ast::Transfer::Send {
-            channel,
-            args,
-            waits,
-        } = transfer
-        {
-            if *waits {
-                self.forbid_in_action(at, "wait for a receiver");
-            }
-            let channel = self.object(channel, Want::Channel, Role::Sent);
-            let args = self.fields(args);
-            return Some(StmtKind::Send {
-                channel,
-                args,
-                waits: *waits,
-            });
-        }
-        self.forbid_in_action(at, "wait for a message");
-        Some(match self.communication(transfer)? {
-            Transfer::Receive(channel, targets) => StmtKind::Receive { channel, targets },
-            Transfer::Output(end, args) => StmtKind::Output(end, args),
-            input => {
-                let guard = Guard {
-                    line: at.line,
-                    range: None,
-                    condition: None,
-                    is_default: false,
-                    transfer: Some(input),
-                    body: Vec::new(),
-                };
-                StmtKind::Select {
-                    guards: vec![guard],
-                    is_round: false,
-                }
-            }
-        })
-    }
-
-    /// What a guard can wait for.
-    fn communication(&mut self, transfer: &ast::Transfer) -> Option<Transfer> {
-        self.census.has_messages = true;
-        Some(match transfer {
-            ast::Transfer::Send { channel, .. } => {
-                self.messages.error(
-                    channel.at,
-                    "a guard cannot `send`; move that after the `->`",
-                );
-                return None;
-            }
-            ast::Transfer::Receive { channel, args } => {
-                let channel = self.object(channel, Want::Channel, Role::Received);
-                Transfer::Receive(channel, self.received(args))
-            }
-            ast::Transfer::Port(port) if let Some(name) = self.bare_port(port) => {
-                let named = ast::Port {
-                    name: Some(name),
-                    args: Vec::new(),
-                    ..port.clone()
-                };
-                return self.communication(&ast::Transfer::Port(named));
-            }
-            ast::Transfer::Port(port) if port.is_output => {
-                let args = self.fields(&port.args);
-                Transfer::Output(self.end(port)?, args)
-            }
-            ast::Transfer::Port(port) => {
-                let end = self.end(port);
-                let targets = self.received(&port.args);
-                Transfer::Input(end?, targets)
-            }
-            ast::Transfer::Accept {
-                operation, params, ..
-            } => {
-                let operation = self.object(operation, Want::Channel, Role::Received);
-                for name in params.iter().filter_map(ast::Expr::name) {
-                    self.bind_local(name, Type::Unsaid);
-                }
-                Transfer::Accept {
-                    operation,
-                    params: self.targets(params),
-                    by: None,
-                }
-            }
-        })
-    }
-
     /// The port of `A!ready`, if `ready` is a port's name and no variable's.
-    fn bare_port(&mut self, port: &ast::Port) -> Option<Name> {
+    pub(super) fn bare_port(&mut self, port: &ast::Port) -> Option<Name> {
         if self.dialect == Dialect::Granada {
             return None;
         }
@@ -148,26 +56,7 @@ impl Resolver<'_> {
         (self.known.ports.contains(&name.key) && !is_declared).then(|| name.clone())
     }
 
-    /// The targets of a message. A literal among them, as in `receive go(true)`, takes nothing.
-    fn received(&mut self, args: &[ast::Expr]) -> Vec<Target> {
-        let mut targets = Vec::new();
-        for arg in args {
-            if matches!(
-                arg.kind,
-                ExprKind::Int(_) | ExprKind::Bool(_) | ExprKind::Text(_)
-            ) {
-                let text = "a message is stored here, and not matched, so this value plays no \
-                     part; write a variable";
-                self.messages.warn(arg.at, text);
-                targets.push(Target::Nowhere);
-            } else {
-                targets.extend(self.targets(std::slice::from_ref(arg)));
-            }
-        }
-        targets
-    }
-
-    fn end(&mut self, written: &ast::Port) -> Option<End> {
+    pub(super) fn end(&mut self, written: &ast::Port) -> Option<End> {
         let ast::Port {
             peer: name,
             indices,
@@ -393,129 +282,6 @@ impl Resolver<'_> {
             );
             self.messages
                 .error(link.output.or(link.input).unwrap_or_default(), text);
-        }
-    }
-
-    pub fn guarded(&mut self, at: At, written: &[ast::Guard], repeats: bool) -> StmtKind {
-        if written.iter().any(|guard| guard.transfer.is_some()) {
-            self.forbid_in_action(at, "wait for a message");
-        }
-        let around = Surroundings {
-            in_loop: self.around.in_loop || repeats,
-            ..self.around
-        };
-        let guards: Vec<Guard> = self.within(around, |this| {
-            written.iter().map(|guard| this.guard(guard)).collect()
-        });
-        if !repeats {
-            return StmtKind::Select {
-                guards,
-                is_round: false,
-            };
-        }
-        let is_ever_closed = self.can_all_close(&guards);
-        let body: Block = vec![self.implied(StmtKind::Select {
-            guards,
-            is_round: true,
-        })];
-        StmtKind::Loop(Loop {
-            is_endless: !is_ever_closed && !is_left(&body),
-            may_go_on: !is_ever_closed,
-            test: None,
-            body,
-            step: Vec::new(),
-            is_counted: false,
-            is_busy: false,
-            signs: None,
-        })
-    }
-
-    /// Whether the text shows that a `do` is meant to end. One that communicates is a server's,
-    /// unless each of its guards waits for a count or a flag that goes only one way.
-    fn can_all_close(&self, guards: &[Guard]) -> bool {
-        let is_true = |test: &Expr| self.program.figure(test) == Some(1);
-        if guards
-            .iter()
-            .any(|guard| guard.condition.as_ref().is_none_or(is_true))
-        {
-            return false;
-        }
-        if guards.iter().all(|guard| guard.transfer.is_none()) || self.known.states_properties {
-            return true;
-        }
-        let mut changes = BTreeMap::new();
-        let mut note = |expr: &Expr| {
-            let Expr::Assign(assign) = expr else { return };
-            let direction = match (assign.operator, &*assign.value) {
-                (Some(operator), _) | (None, &Expr::Binary(operator, ..)) => {
-                    i64::from(operator == Operator::Add)
-                }
-                (None, Expr::Literal(id)) => self.program.literals[*id]
-                    .value
-                    .as_int()
-                    .map_or(2, |value| value.saturating_add(3)),
-                _ => 2,
-            };
-            for place in assign.targets.iter().filter_map(|target| target.place()) {
-                let known = changes.entry(place.variable).or_insert(Some(direction));
-                known.take_if(|known| *known != direction);
-            }
-        };
-        for stmt in guards.iter().flat_map(|guard| &guard.body) {
-            stmt.visit_exprs(&mut note);
-        }
-        let is_one_way = |part: &Expr| match part {
-            Expr::Load(place) => matches!(changes.get(&place.variable), Some(Some(_))),
-            _ => false,
-        };
-        let mut conditions = guards.iter().filter_map(|guard| guard.condition.as_ref());
-        conditions.any(|condition| condition.any(is_one_way))
-    }
-
-    fn guard(&mut self, written: &ast::Guard) -> Guard {
-        self.scopes.open();
-        let range = written
-            .quantifier
-            .as_ref()
-            .map(|quantifier| self.range(quantifier, ExtentKind::Loop));
-        let is_accept = matches!(written.transfer, Some(ast::Transfer::Accept { .. }));
-        let mut condition = None;
-        if !is_accept {
-            condition = written
-                .condition
-                .as_ref()
-                .map(|condition| self.condition(condition));
-        }
-        let mut transfer = written
-            .transfer
-            .as_ref()
-            .and_then(|transfer| self.communication(transfer));
-        if let (Some(Transfer::Accept { by, .. }), Some(ast::Transfer::Accept { by: rank, .. })) =
-            (&mut transfer, &written.transfer)
-        {
-            condition = written
-                .condition
-                .as_ref()
-                .map(|condition| self.condition(condition));
-            *by = rank.as_ref().map(|rank| self.condition(rank));
-        }
-        if let Some(Transfer::Output(end, _)) = &transfer {
-            self.program.ports[end.port].has_output_guard = true;
-        }
-        let around = Surroundings {
-            in_rendezvous: self.around.in_rendezvous || is_accept,
-            in_loop: self.around.in_loop && !is_accept,
-            ..self.around
-        };
-        let body = self.within(around, |this| this.block(&written.body));
-        self.scopes.close();
-        Guard {
-            line: written.at.line,
-            range,
-            condition,
-            is_default: written.is_default,
-            transfer,
-            body,
         }
     }
 }
