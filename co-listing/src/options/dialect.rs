@@ -118,10 +118,10 @@ impl Dialect {
 
     /// What it puts round several statements.
     pub(crate) fn block(self) -> &'static str {
-        if self.is_pascal() {
-            "`begin ... end`"
-        } else {
-            "braces"
+        match self {
+            Dialect::Andrews | Dialect::BaciC => "braces",
+            Dialect::Genoa => "a list with its `endif`, `endwhile` or `endfor`",
+            _ => "`begin ... end`",
         }
     }
 

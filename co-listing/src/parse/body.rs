@@ -6,7 +6,8 @@ use crate::ast::{Block, ExprKind, Stmt, StmtKind};
 use crate::lex::{Kind, Token};
 use crate::message::Diagnostic;
 use crate::options::Dialect;
-use crate::text::sections::section_in;
+use crate::text::sections::{section_at_start, section_in};
+use crate::text::spelling::fold;
 
 const CLOSERS: &[&str] = &["oc", "coend", "fi", "od", "ni"];
 pub const ENDS: &[&str] = &[
@@ -149,11 +150,15 @@ impl Parser<'_> {
                 return;
             }
             self.commented = comment.at;
-            let marks_work = section_in(&comment.text).is_some()
-                && (self.dialect == Dialect::Granada
-                    || block
-                        .last()
-                        .is_some_and(|last| last.at.line == comment.at.line && is_work(last)));
+            let starts_section = self.dialect == Dialect::Granada
+                && fold(&comment.text).contains("inicio")
+                && section_at_start(&comment.text).is_some();
+            let marks_work = starts_section
+                || section_in(&comment.text).is_some()
+                    && (self.dialect == Dialect::Granada
+                        || block
+                            .last()
+                            .is_some_and(|last| last.at.line == comment.at.line && is_work(last)));
             if (comment.is_alone || marks_work)
                 && self.context.in_code
                 && comment.text.contains(char::is_alphabetic)
@@ -405,7 +410,8 @@ impl Parser<'_> {
         let mut lines = block
             .iter()
             .filter(|stmt| !matches!(stmt.kind, StmtKind::Comment));
-        let is_closed = self.is_at_end_word() || self.peek().is_word(&["else", "fi", "od"]);
+        let is_closed = self.is_at_end_word() && !self.dialect.is_pascal()
+            || self.peek().is_word(&["else", "fi", "od"]);
         if let Some(second) = lines.nth(1)
             && !has_colon
             && !is_closed

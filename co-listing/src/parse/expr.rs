@@ -250,6 +250,7 @@ impl Parser<'_> {
             "*" => (Operator::Multiply, PRODUCT),
             "/" | "div" => (Operator::Divide, PRODUCT),
             "%" => (Operator::Remainder, PRODUCT),
+            "mod" if self.dialect.is_baci() => (Operator::Remainder, PRODUCT),
             "mod" => (Operator::Modulo, PRODUCT),
             "^" => (Operator::Power, POWER),
             _ => return None,

@@ -131,10 +131,16 @@ impl Parser<'_> {
         if self.starts_transfer(0) {
             return self.transfer().map(StmtKind::Transfer);
         }
-        if self
-            .peek()
-            .is_word(&["p", "v", "wait", "signal", "signal_all", "signalall"])
-            && self.has_word(1)
+        if self.peek().is_word(&[
+            "p",
+            "v",
+            "wait",
+            "signal",
+            "signal_all",
+            "signalall",
+            "sem_wait",
+            "sem_signal",
+        ]) && self.has_word(1)
             && (self.ends_statement(2) || self.has_sign(2, &["["]))
             && self.context.in_code
         {

@@ -34,12 +34,14 @@ fn are_one_section(marks: &[Mark], has_capacity: bool, dialect: Dialect) -> bool
     let is_one_lock = locks
         .iter()
         .all(|lock| *lock == locks[0] && !lock.is_indexed);
-    // There the words are the notation's own mark.
-    if dialect == Dialect::Granada {
-        return !marks.is_empty() && is_one_lock;
-    }
     let units: BTreeSet<UnitId> = marks.iter().map(|mark| mark.unit).collect();
     let is_one_each = units.len() == marks.len();
+    // There the words are the notation's own mark, so two processes under two locks are a fault.
+    if dialect == Dialect::Granada {
+        let has_lock_each = is_one_each && locks.iter().all(|lock| !lock.is_indexed);
+        return !marks.is_empty() && (is_one_lock || has_lock_each);
+    }
+
     !marks.is_empty() && !has_capacity && is_one_lock && (is_one_each || locks.len() == marks.len())
 }
 
@@ -71,6 +73,21 @@ impl Resolver<'_> {
             && is_mark(&block[position - 1])
             && !matches!(block[position - 1].kind, ast::StmtKind::Comment);
         is_mark(&block[position]) && (is_before || block.get(position + 1).is_some_and(is_mark))
+    }
+
+    /// Warns of a comment that speaks of the critical section, in a listing that has no mark for
+    /// it.
+    pub fn warn_of_near_mark(&mut self, comment: &ast::Stmt) {
+        let is_unmarked = self.known.marks.is_empty() && !self.known.states_properties;
+        if self.dialect == Dialect::Granada
+            && is_unmarked
+            && self.section_of(comment).is_none()
+            && fold(&comment.text).contains("critic")
+        {
+            let text = "this marks no section, so mutual exclusion is not checked; write \
+                        `{ critical section }` where one process alone may be";
+            self.messages.warn(comment.at, text);
+        }
     }
 
     /// `writeln` or `cout`. One that says which section the process is in stands inside that.

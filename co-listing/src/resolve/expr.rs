@@ -130,8 +130,15 @@ impl Resolver<'_> {
             ExprKind::Call(call) => self.call(call, purpose),
             ExprKind::Assign(assign) => {
                 if purpose == Purpose::Tested {
-                    let text = "this changes its variable as well as reading it; if that is not \
-                                meant, write `i + 1`";
+                    let text = match assign.operator {
+                        None => {
+                            "this assigns, and does not compare; if that is not meant, write `==`"
+                        }
+                        Some(_) => {
+                            "this changes its variable as well as reading it; if that is not \
+                                    meant, write `i + 1`"
+                        }
+                    };
                     self.messages.warn(at, text);
                 }
                 self.assignment(assign)

@@ -51,6 +51,7 @@ impl Resolver<'_> {
                 if self.repeats_mark(written, position) {
                     continue;
                 }
+                self.warn_of_near_mark(stmt);
                 let is_work = self.is_work(written, position);
                 self.at_site(stmt, &mut block, |this, _| {
                     let action = |this: &mut Self| {
@@ -308,9 +309,10 @@ impl Resolver<'_> {
             {
                 Some(match self.bare_call(expr) {
                     Some(call) => StmtKind::Do(call),
-                    None => self
-                        .section_named(stmt)
-                        .unwrap_or_else(|| self.action(stmt, &name.text, Vec::new())),
+                    None => self.section_named(stmt).unwrap_or_else(|| {
+                        self.undefined_name(name);
+                        self.action(stmt, &name.text, Vec::new())
+                    }),
                 })
             }
             ExprKind::Field(_, name) => Some(match self.value(expr, Purpose::Handed) {

@@ -6,13 +6,13 @@ use super::spelling::words;
 const CRITICAL: &[&str] = &[
     "seccion critica", "critical section", "sc", "cs", "region critica", "critical region",
     "sezione critica", "kritisk seksjon", "kritisk region", "seccioncritica", "criticalsection",
-    "critical",
+    "critical", "zona critica", "s c",
 ];
 #[rustfmt::skip]
 const NONCRITICAL: &[&str] = &[
     "seccion no critica", "non critical section", "noncritical section", "snc", "ncs", "no critica",
     "no critical section", "sezione non critica", "ikke kritisk seksjon", "seccionnocritica",
-    "noncriticalsection", "non critical", "noncritical", "remainder section",
+    "noncriticalsection", "non critical", "noncritical", "remainder section", "zona no critica",
     "resto seccion", "resto de seccion", "resto de la seccion", "resto de sentencias",
 ];
 
@@ -39,9 +39,23 @@ pub fn section_in(text: &str) -> Option<Section> {
         .then_some(Section::Noncritical)
 }
 
-/// The section whose name a text starts with, as Granada's `{ resto ... }` does.
+/// The section whose name a text starts with, as Granada's `{ resto ... }` does. It may say that
+/// the section starts here, and not that it ends.
 pub fn section_at_start(text: &str) -> Option<Section> {
-    let words = words(text) + " ";
+    let all = words(text);
+    if all
+        .split(' ')
+        .any(|word| ["fin", "final", "end", "ends"].contains(&word))
+    {
+        return None;
+    }
+    let is_opening = |word: &&str| {
+        [
+            "inicio", "comienzo", "start", "begin", "de", "of", "la", "the",
+        ]
+        .contains(word)
+    };
+    let words = Vec::from_iter(all.split(' ').skip_while(is_opening)).join(" ") + " ";
     let starts = |name: &&str| {
         words
             .strip_prefix(name)

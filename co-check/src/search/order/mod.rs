@@ -24,8 +24,8 @@
 //!    what is left of `w` is shorter.
 //! 2. If none does, any member's step `t` stays possible all along, so `w` ends in no deadlock, no
 //!    rest and no end of the program. `t` and then `w` is a history too, and since `t` is
-//!   invisible,
-//!    it shows each property what `w` shows. The search takes `t`, and `w` is still to be followed.
+//!    invisible, it shows each property what `w` shows. The search takes `t`, and `w` is still to
+//!    be followed.
 //!
 //! Case 2 could repeat for ever round a cycle. So a state with a step back to one that is no newer
 //! is expanded in full, and every cycle has such a step. Thus each deadlock and each end is

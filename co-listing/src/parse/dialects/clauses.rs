@@ -122,6 +122,16 @@ impl Parser<'_> {
             let skipped = usize::from(this.peek().is(";") && !this.dialect.is_compiled());
             let next = this.ahead(skipped);
             let is_outers = is_nested && next.starts_line && next.indent < head.indent;
+            if is_outers && next.key == "else" && !this.outline.paired.contains(&head.at) {
+                let text = format!(
+                    "this is taken as the `else` of the `if` that it stands under, and not of line \
+     {}; \
+                     put that `if` in {} to say so",
+                    head.at.line,
+                    this.dialect.block()
+                );
+                this.messages.warn(next.at, text);
+            }
             let follows_end = this.dialect.is_compiled() && this.previous().is(";");
             let mut otherwise = Vec::new();
             if !is_outers && !follows_end && next.key == "else" {
@@ -139,6 +149,19 @@ impl Parser<'_> {
         })
     }
 
+    /// `3` or `2..4`.
+    fn case_label(&mut self) -> Result<Expr> {
+        let first = self.condition()?;
+        if !self.eat("..") {
+            return Ok(first);
+        }
+        let at = first.at;
+        Ok(Expr::new(
+            at,
+            ExprKind::Range(Box::new(first), Box::new(self.condition()?)),
+        ))
+    }
+
     /// `case x of 1, 2: S; ... else S end`.
     pub(super) fn case(&mut self) -> Result<Stmt> {
         let start = self.position;
@@ -150,7 +173,7 @@ impl Parser<'_> {
         self.headed(start, |this| {
             let mut cases = Vec::new();
             while !this.is_at_closer() && this.peek().key != "otherwise" {
-                let labels = this.list(Parser::condition)?;
+                let labels = this.list(Parser::case_label)?;
                 if !this.eat(":") {
                     return Err(this.expected("`:` after the values of a case"));
                 }

@@ -111,9 +111,17 @@ impl Parser<'_> {
         let word = self.written(head);
         let value = Name::new(word, head.at);
         for Case { labels, body } in cases.into_iter().rev() {
-            let tests = labels
-                .into_iter()
-                .map(|label| Expr::binary(Operator::Equal, Expr::named(&value), label));
+            let tests = labels.into_iter().map(|label| {
+                let is = |operator, other| Expr::binary(operator, Expr::named(&value), other);
+                match label.kind {
+                    ExprKind::Range(first, last) => Expr::binary(
+                        Operator::And,
+                        is(Operator::AtLeast, *first),
+                        is(Operator::AtMost, *last),
+                    ),
+                    _ => is(Operator::Equal, label),
+                }
+            });
             if let Some(test) = tests.reduce(|one, other| Expr::binary(Operator::Or, one, other)) {
                 otherwise = vec![implied(
                     head.at,

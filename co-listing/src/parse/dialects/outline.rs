@@ -58,7 +58,8 @@ impl<'a> Outline<'a> {
             if in_cobegin {
                 outline.started.insert(&token.key);
             }
-            if dialect.is_pascal() && dialect.is_compiled() {
+            let is_title = tokens[0].key == "program" && token.at == tokens[1].at;
+            if dialect.is_pascal() && dialect.is_compiled() && !is_title {
                 outline.spellings.entry(&token.key).or_insert(token);
             }
         }

@@ -15,14 +15,18 @@ impl Parser<'_> {
             && self
                 .peek()
                 .is_word(&["send", "s_send", "ssend", "receive", "recv"])
-            && self.has_sign(1, &["("])
+            && (self.has_sign(1, &["("]) || self.has_sign(2, &[","]))
             && !self.occurrences.contains_key("chan")
     }
 
     /// `send(v, P)`, `s_send(v, P[i])` or `receive(v, P)`.
     pub(super) fn process_message(&mut self) -> Result<Transfer> {
         let word = self.next();
-        let mut args = self.arguments()?;
+        let mut args = if self.peek().is("(") {
+            self.arguments()?
+        } else {
+            self.list(Parser::condition)?
+        };
         let is_process = |arg: Option<&Expr>| {
             arg.and_then(Expr::root)
                 .is_some_and(|name| self.outline.processes.contains(name.key.as_str()))

@@ -84,14 +84,25 @@ impl Parser<'_> {
         })
     }
 
-    /// The variable that gives a function its value, if the body ahead assigns to its name.
+    /// The variable that gives a function its value, if the body ahead assigns to its name or to an
+    /// undeclared `result`.
     fn result_of(&self, head: &Token, function: &Name) -> Option<Name> {
         let rest = self.tokens[self.position..].windows(3);
-        let mut own = rest.take_while(|part| !part[0].is_word(ROUTINES) && !part[0].is_word(UNITS));
-        let is_function = head.is_word(&["function", "funcion"]);
-        let is_assigned =
-            |part: &[Token]| part[1].key == function.key && part[2].is_any(&[":=", "="]);
-        (is_function && own.any(is_assigned)).then(|| function.clone())
+        let own = rest.take_while(|part| !part[0].is_word(ROUTINES) && !part[0].is_word(UNITS));
+        let has = |key: &str, signs: &[&str]| {
+            own.clone()
+                .any(|part| part[1].key == key && part[2].is_any(signs))
+        };
+        if !head.is_word(&["function", "funcion"]) {
+            None
+        } else if has(&function.key, &[":=", "="]) {
+            Some(function.clone())
+        } else {
+            (has("result", &[":="])
+                && !has("result", &[":", ","])
+                && !own.clone().any(|part| part[1].key == "return"))
+            .then(|| Name::new("result", function.at))
+        }
     }
 
     /// `a, b : integer; var c : boolean`.

@@ -3,7 +3,7 @@
 use super::Written;
 use crate::ast::{self, Name, Type};
 use crate::message::At;
-use crate::options::Habit;
+use crate::options::{Dialect, Habit};
 use crate::parse::is_verb;
 use crate::program::{
     Assign, Expr, Origin, Place, Procedure, ProcedureId, Repeated, Storage, Target,
@@ -25,10 +25,8 @@ impl Resolver<'_> {
                 self.fields(&Vec::from_iter(call.operands.iter().copied().cloned())),
             );
         }
-        if self.is_last_pass
-            && let Some(text) = self.slip_in(call)
-        {
-            self.messages.error(name.at, text);
+        if self.is_last_pass {
+            self.report_undefined(call);
         }
         let mut operands = Vec::new();
         for operand in &call.operands {
@@ -40,6 +38,38 @@ impl Resolver<'_> {
             return self.one_answer(name.at, call.text);
         }
         self.unknown(name.at, call.text, Origin::Call, operands)
+    }
+
+    /// The same for a name that stands alone as a statement.
+    pub fn undefined_name(&mut self, name: &Name) {
+        if self.is_last_pass && self.dialect.hands_over() {
+            self.report_undefined(&Written {
+                name,
+                operands: Vec::new(),
+                is_method: false,
+                text: &name.text,
+            });
+        }
+    }
+
+    fn report_undefined(&mut self, call: &Written<'_>) {
+        let Name { text: name, at, .. } = call.name;
+        if let Some(text) = self.slip_in(call) {
+            self.messages.error(*at, text);
+        } else if self.dialect.is_compiled() && self.around.arm.is_some() {
+            self.messages.error(
+                *at,
+                format!("there is no procedure `{name}` to start; correct the name, or define it"),
+            );
+        } else if self.dialect.is_compiled() {
+            self.messages.warn(
+                *at,
+                format!(
+                    "`{name}` is not defined, and is taken as work with \
+                 no effect; if it should have one, define it"
+                ),
+            );
+        }
     }
 
     /// Whether it makes a record of its arguments, as `Order(id, age)` does where `.id` is read.
@@ -145,6 +175,18 @@ impl Resolver<'_> {
                 .is_some_and(|(name, _)| name.text == variable.name)
         {
             let verbs = match variable.ty {
+                Type::Semaphore { .. } if self.dialect == Dialect::Granada => {
+                    "a semaphore has `sem_wait(s)` and `sem_signal(s)`"
+                }
+                Type::Semaphore { .. } if self.dialect.is_compiled() => {
+                    "a semaphore has `wait(s)` and `signal(s)`"
+                }
+                Type::Condition if self.dialect == Dialect::Granada => {
+                    "a condition has `c.wait()`, `c.signal()` and `c.queue()`"
+                }
+                Type::Condition if self.dialect.is_baci() => {
+                    "a condition has `waitc(c)`, `signalc(c)` and `empty(c)`"
+                }
                 Type::Semaphore { .. } => "a semaphore has `P(s)` and `V(s)`",
                 Type::Condition => {
                     "a condition has `wait(c)`, `signal(c)`, `signal_all(c)` and `empty(c)`"
@@ -227,8 +269,13 @@ impl Resolver<'_> {
                 "`{name}` is a procedure of the monitor `{monitor}`; write `{monitor}.{name}(...)`"
             ));
         }
+        let needs_no_prefix = |id| self.dialect.hands_over() && !self.known.entered.contains(&id);
+        let procedures = self.program.procedures.iter().take(500);
         let mut in_sight = procedures
-            .filter(|known| known.monitor.is_none() || known.monitor == self.unit.monitor);
+            .filter(|&(id, known)| {
+                known.monitor.is_none() || known.monitor == self.unit.monitor || needs_no_prefix(id)
+            })
+            .map(|(_, known)| known);
         let meant = in_sight.find(|known| {
             is_near(name, &known.name) && self.unit.procedure.as_ref() != Some(&known.name)
         })?;

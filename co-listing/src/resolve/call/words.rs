@@ -77,7 +77,11 @@ impl Resolver<'_> {
                 self.synchronisation(call)
             }
             _ if DELAYS.contains(&key) => Some(Expr::Function(Function::Delay, Vec::new())),
-            ("write" | "writeln" | "print" | "println" | "printf", _) => self.write(call),
+            ("write" | "writeln" | "print" | "println" | "printf", _)
+                if !self.dialect.is_compiled() =>
+            {
+                self.write(call)
+            }
             ("pow", [base, exponent]) => Some(self.value(
                 &ast::Expr::binary(Operator::Power, (*base).clone(), (*exponent).clone()),
                 purpose,
@@ -111,6 +115,9 @@ impl Resolver<'_> {
             {
                 Some(self.set_units(semaphore, units))
             }
+            _ if let Some(meaning) = self.pascal_function(call) => {
+                Some(self.value(&meaning, purpose))
+            }
             ("random", [count]) if self.dialect.is_compiled() => {
                 // Pascal-FC's includes its argument.
                 let count = self.test(count);
@@ -130,6 +137,30 @@ impl Resolver<'_> {
                 .or_else(|| self.instruction(call))
                 .or_else(|| self.queue_call(call, purpose)),
         }
+    }
+
+    /// What `inc(x)`, `odd(x)` or another of Pascal's own stands for.
+    fn pascal_function(&self, call: &Written<'_>) -> Option<ast::Expr> {
+        let figure = |number| ast::Expr::new(call.name.at, ExprKind::Int(number));
+        let (&operand, rest) = call
+            .operands
+            .split_first()
+            .filter(|_| self.dialect.is_pascal() && !call.is_method)?;
+        let step = rest.first().map_or(figure(1), |&step| step.clone());
+        let with = |operator, other| ast::Expr::binary(operator, operand.clone(), other);
+        Some(match call.name.key.as_str() {
+            "inc" => ast::Expr::assign(operand.clone(), Some(Operator::Add), step),
+            "dec" => ast::Expr::assign(operand.clone(), Some(Operator::Subtract), step),
+            "succ" => with(Operator::Add, step),
+            "pred" => with(Operator::Subtract, step),
+            "sqr" => with(Operator::Power, figure(2)),
+            "odd" => ast::Expr::binary(
+                Operator::Equal,
+                with(Operator::Modulo, figure(2)),
+                figure(1),
+            ),
+            _ => return None,
+        })
     }
 
     /// Whether the expression names an object of this kind.

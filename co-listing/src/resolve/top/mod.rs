@@ -295,10 +295,14 @@ impl Resolver<'_> {
                 },
             );
         };
+        let place = if self.dialect.is_compiled() {
+            "below it, in place of any main block"
+        } else {
+            "below it"
+        };
         let text = format!(
-            "the monitor `{}` has no callers, so there is nothing to run; paste these below it, \
-             and make them \
-             call it as the exercise says:\n{}",
+            "the monitor `{}` has no callers, so there is nothing to run; paste these {place}, \
+             and make them call it as the exercise says:\n{}",
             monitor.name.text,
             callers::callers(monitor, self.dialect)
         );
