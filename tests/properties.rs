@@ -531,3 +531,16 @@ fn a_break_from_a_block_leaves_only_the_loops_inside_it() {
         check(|| program! { int x; process A { 'all: { loop { if (x > 0) { break 'all; } } } } });
     assert!(ending.violates(Termination), "{}", ending.to_text());
 }
+
+#[test]
+fn an_arm_that_starts_right_after_an_action_is_no_invariant() {
+    let report = common::checker().run(|| {
+        program! {
+            int x = 0;
+            invariant(x <= 2);
+            <x = 1;>
+            co <await (x == 2);> || x = 2; oc
+        }
+    });
+    assert_eq!(report.unwrap().verdict, cobegin::Verdict::Ok);
+}

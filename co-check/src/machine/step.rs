@@ -116,7 +116,7 @@ impl<const TRACE: bool> Stepper<'_, TRACE> {
                         return Ok(true);
                     }
                 },
-                Op::Spawn(group) if in_action => {
+                Op::Spawn(group) if in_action && self.model.is_observer(group) => {
                     // No state shows an invariant that is declared inside an action.
                     self.spawn(state, actor, group)?;
                     observers::test_within_step(self.model, state, group)?;
