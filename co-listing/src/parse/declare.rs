@@ -146,7 +146,11 @@ impl Parser<'_> {
         let name = self.peek();
         let can_follow = self.ends_statement(1)
             || self.has_sign(1, &["=", ":=", ",", "[", "[]", "(", ":", "<", ")"]);
-        if !self.has_word(0) || name.is_word(KEYWORDS) || !can_follow && !is_known {
+        if !self.has_word(0)
+            || name.is_word(KEYWORDS)
+            || self.is_reserved(name)
+            || !can_follow && !is_known
+        {
             return Err(self.expected("a name"));
         }
         // Two words alone are prose if the second occurs nowhere else.

@@ -342,7 +342,7 @@ impl Parser<'_> {
             let ends = self.peek().starts_line
                 || self.peek().is_any(&[";", "}"])
                 || self.context.in_action && self.peek().is_any(&[">", "⟩"])
-                || self.context.in_arm && self.is_at_closer();
+                || (self.context.in_arm || self.dialect != Dialect::Andrews) && self.is_at_closer();
             if ends {
                 return Ok(StmtKind::Prose);
             }
