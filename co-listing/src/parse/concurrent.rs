@@ -2,7 +2,7 @@
 
 use super::dialects::one_arm_each;
 use super::{Context, Parser, Result};
-use crate::ast::{Arm, Block, Expr, ExprKind, Stmt, StmtKind};
+use crate::ast::{Arm, Block, Expr, ExprKind, Name, Stmt, StmtKind};
 use crate::lex::{Kind, Token};
 use crate::message::{At, Diagnostic};
 
@@ -186,9 +186,18 @@ impl Parser<'_> {
             self.skip(1);
         }
         self.skip(1);
+        let named = self.peek();
+        let handle = self
+            .outline
+            .forked
+            .contains(named.key.as_str())
+            .then(|| Name::new(&format!("fork {}", named.key), named.at));
         let kind = if word.key == "join" {
-            StmtKind::Join(target, self.unary()?)
+            let written = self.unary()?;
+            StmtKind::Join(target, handle.as_ref().map_or(written, Expr::named))
         } else {
+            let target =
+                target.or(handle.map(|handle| Expr::new(named.at, ExprKind::Declared(handle))));
             StmtKind::Fork(target, vec![self.nested(Parser::statement)?])
         };
         self.headed(start, |_| Ok(kind)).map(Some)

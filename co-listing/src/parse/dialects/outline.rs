@@ -17,6 +17,8 @@ pub struct Outline<'a> {
     pub processes: HashSet<&'a str>,
     /// The words between a `cobegin` and its `coend`.
     pub started: HashSet<&'a str>,
+    /// The procedures that `fork P` starts, which `join P` names again.
+    pub forked: HashSet<&'a str>,
     /// Where a compiler ignores case, the first spelling of each word.
     pub spellings: HashMap<&'a str, &'a Token>,
     /// Whether `barrier(...)` is a part of a declaration, or is declared.
@@ -44,6 +46,12 @@ impl<'a> Outline<'a> {
             // name.
             if is_routine && (dialect.is_compiled() || !next.is_word(&["send", "receive"])) {
                 outline.routines.insert(&next.key);
+            }
+            if dialect.is_pascal()
+                && token.key == "fork"
+                && !tokens[position.saturating_sub(1)].is_any(&["=", ":="])
+            {
+                outline.forked.insert(&next.key);
             }
             if token.is_word(&["process", "proceso", "thread"]) {
                 outline.processes.insert(&next.key);
