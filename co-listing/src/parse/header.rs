@@ -118,11 +118,15 @@ impl Parser<'_> {
                 Some(Type::Channel(_) | Type::Operation(_))
             );
         let open = 1 + usize::from(has_type);
+        // Slides also write `bool TS(bool b); { ... }` and `sort(v) = { ... }`.
+        let between = if has_type && known_type(&head.key).is_some() {
+            ";"
+        } else {
+            "="
+        };
         let has_body = |after: usize| {
-            self.ahead(
-                after + usize::from(!self.context.in_code && self.ahead(after).is_any(&[";", "="])),
-            )
-            .is("{")
+            let has_sign = !self.context.in_code && self.ahead(after).is(between);
+            self.ahead(after + usize::from(has_sign)).is("{")
         };
         let is_header = head.kind == Kind::Word
             && self.starts_operand(0)
