@@ -1,7 +1,7 @@
 //! Granada's messages, which name a process, and its `select`.
 
 use super::lower::implied;
-use crate::ast::{Expr, ExprKind, Guard, Port, Stmt, StmtKind, Transfer};
+use crate::ast::{Domain, Expr, ExprKind, Guard, Port, Quantifier, Stmt, StmtKind, Transfer};
 use crate::message::Diagnostic;
 use crate::options::Dialect;
 use crate::parse::{Parser, Result};
@@ -96,7 +96,13 @@ impl Parser<'_> {
         let start = self.position;
         let mut guard = self.empty_guard();
         if self.eat_word(&["for"]) {
-            guard.quantifier = self.quantifiers()?.pop();
+            let mut quantifiers = self.quantifiers()?;
+            if !matches!(quantifiers.as_slice(), [only] if takes_every_value(only)) {
+                let text = "a `for` before `when` takes one plain range, as in `for j := 1 to n`; \
+                            put any condition on its values after the `when`";
+                return Err(Diagnostic::new(guard.at, text));
+            }
+            guard.quantifier = quantifiers.pop();
             self.eat_word(&["do"]);
         }
         let word = self.peek();
@@ -122,4 +128,13 @@ impl Parser<'_> {
         self.close(word);
         Ok(guard)
     }
+}
+
+/// Whether a quantifier counts up or down by one and skips nothing.
+fn takes_every_value(quantifier: &Quantifier) -> bool {
+    let has_stride = match &quantifier.domain {
+        Domain::Steps { by: Some(by), .. } => !matches!(by.kind, ExprKind::Int(-1)),
+        _ => false,
+    };
+    !has_stride && quantifier.such_that.is_none()
 }
