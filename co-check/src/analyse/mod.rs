@@ -7,6 +7,7 @@
 pub mod at_most_once;
 mod liveness;
 mod outcomes;
+pub mod races;
 pub mod survey;
 #[cfg(test)]
 mod tests;

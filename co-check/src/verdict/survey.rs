@@ -2,7 +2,8 @@
 
 use super::Check;
 use super::properties::Suspicion;
-use crate::analyse::survey::{Excess, Prospects, Tally, collisions, dismissals};
+use crate::analyse::races::collisions;
+use crate::analyse::survey::{Excess, Prospects, Tally, dismissals};
 use crate::explain::sentences::names;
 use crate::explain::trace::{self, Detail};
 use crate::explain::{list, moves};

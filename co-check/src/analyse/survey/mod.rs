@@ -4,8 +4,6 @@
 
 mod crowds;
 mod prospects;
-mod races;
 
 pub use crowds::{Excess, Tally};
 pub use prospects::{Prospects, dismissals};
-pub use races::collisions;
