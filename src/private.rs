@@ -29,10 +29,11 @@ pub use cobegin_runtime::property::observer::Observer;
 pub use cobegin_runtime::property::outcome::{TopLevel, eprint, print};
 pub use cobegin_runtime::run::params::param;
 pub use cobegin_runtime::run::settings::Entry;
-pub use cobegin_runtime::run::{poll, program};
+pub use cobegin_runtime::run::{poll, program, remark};
 pub use cobegin_runtime::seam::value::{Integer, Number};
 pub use cobegin_runtime::seam::{
-    Call, Claim, ClaimKind, Exposure, Fold, Kind, Listing, Mark, Mode, Pin, Record, Role, Site,
+    Call, Claim, ClaimKind, Declared, Exposure, Fold, Kind, Listing, Mark, Mode, Pin, Record,
+    Remark, Role, Site, Statement,
 };
 
 pub use crate::attribute::{About, Returns};

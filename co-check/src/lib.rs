@@ -29,6 +29,7 @@ mod search;
 mod tables;
 mod verdict;
 
+pub use explain::list;
 pub use input::limits;
 pub use verdict::{Replayed, Sizes, check, given_up, replay, suggest_size};
 

@@ -1,16 +1,17 @@
 //! A judgement as text and as JSON: the checker's report, and what a listing adds to it.
 
 use cobegin::__private::command::{
-    self, BOLD, DIM, Json, Race, Style, object, text as quoted, texts,
+    self, Additions, DIM, Json, Loss, Part, Race, Style, counted, list, object, shrinking_list,
+    text as quoted, texts, with_fewer_items,
 };
-use cobegin::Status;
-use cobegin_listing::{Assumption, Crowding, Judgement, Messages};
+use cobegin::{Report, Status};
+use cobegin_listing::{Assumption, Crowding, Diagnostic, Judgement, Messages};
 
 use crate::diagnostics;
 use crate::files::Found;
 
-/// The most lines of one part that are printed.
-const MOST_SHOWN: usize = 60;
+/// The most guesses that are printed.
+const MOST_ASSUMPTIONS: usize = 60;
 
 fn assumption(Assumption { line, text, flag }: &Assumption) -> String {
     format!("line {line}: {text} To change it: {flag}")
@@ -37,73 +38,94 @@ fn race(
     )
 }
 
-fn part(heading: &str, lines: &[String], style: &Style<'_>) -> String {
-    if lines.is_empty() {
-        return String::new();
-    }
-    let mut text = style.heading(BOLD, heading);
-    for line in lines.iter().take(MOST_SHOWN) {
-        text += &style.paragraph(4, line)[2..];
-    }
-    if lines.len() > MOST_SHOWN {
-        text += "  ... (--format json lists them all)\n";
-    }
-    text
+pub fn assumptions(messages: &Messages, style: &Style<'_>) -> String {
+    let items: Vec<String> = messages.assumptions.iter().map(assumption).collect();
+    list("Assumed:", &items, MOST_ASSUMPTIONS, style)
 }
 
-pub fn assumptions(messages: &Messages, style: &Style<'_>) -> String {
-    part(
-        "Assumed:",
-        &Vec::from_iter(messages.assumptions.iter().map(assumption)),
+/// Each guess with its flag, or else without.
+fn assumed(messages: &Messages, style: &Style<'_>) -> Part {
+    let all = messages.assumptions.iter();
+    let mut items: Vec<String> = all.map(|one| one.text.clone()).collect();
+    items.dedup();
+    let together = style.paragraph(0, &format!("Assumed: {}", items.join(" ")));
+    let part = Part::new(assumptions(messages, style)).or(Loss::Detail, format!("\n{together}"));
+    with_fewer_items(part, "Assumed:", &items, style)
+}
+
+fn actions(judgement: &Judgement, style: &Style<'_>) -> Part {
+    let so_far = judgement
+        .report
+        .incomplete
+        .as_ref()
+        .map_or("", |_| ", so far");
+    let heading = format!("Processes in each action at once{so_far}:");
+    let items: Vec<String> = judgement.actions.iter().map(crowding).collect();
+    shrinking_list(&heading, &items, style)
+}
+
+fn races(report: &Report, style: &Style<'_>) -> Part {
+    const HEADING: &str = "Races (two accesses at the same moment, one of them a write):";
+    let races = &report.findings.races;
+    let items: Vec<String> = races.iter().map(race).collect();
+    let listed = list(HEADING, &items, items.len(), style);
+    let Some(first) = races.first() else {
+        return Part::new(listed);
+    };
+    let way = format!(
+        "The way to the first: {} {}--replay {}",
+        style.command.unwrap_or_default(),
+        command::replay_flags(report),
+        first.schedule
+    );
+    let whole = format!("{listed}  {}\n", style.paint(DIM, &way));
+    let part = Part::new(whole).or(Loss::Detail, listed);
+    with_fewer_items(part, HEADING, &items, style)
+}
+
+/// Each item has its fact in its first sentence, and advice after that.
+fn unchecked(items: &[String], style: &Style<'_>) -> Part {
+    const HEADING: &str = "Not checked:";
+    let fact = |item: &String| item.split_inclusive(". ").take(1).collect::<String>();
+    let facts: Vec<String> = items
+        .iter()
+        .map(|item| fact(item).trim().to_owned())
+        .collect();
+    let together = style.paragraph(0, &format!("{HEADING} {}", facts.join(" ")));
+    let part = Part::new(list(HEADING, items, items.len(), style));
+    with_fewer_items(
+        part.or(Loss::Detail, format!("\n{together}")),
+        HEADING,
+        &facts,
         style,
     )
 }
 
-pub fn text(found: &Found, judgement: &Judgement, style: &Style<'_>) -> String {
-    let Judgement {
-        report,
-        messages,
-        actions,
-        unchecked,
-        ..
-    } = judgement;
-    let mut text = diagnostics::text(found, messages, style) + &command::body(report, style);
-    let heading = if report.incomplete.is_some() {
-        "Processes in each action at once, so far:"
-    } else {
-        "Processes in each action at once:"
-    };
-    text += &part(
-        heading,
-        &Vec::from_iter(actions.iter().map(crowding)),
-        style,
-    );
-    let races = &report.findings.races;
-    text += &part(
-        "Races (two accesses at the same moment, one of them a write):",
-        &Vec::from_iter(races.iter().map(race)),
-        style,
-    );
-    if let Some(first) = races.first() {
-        let flags = command::replay_flags(report);
-        text += &format!(
-            "  {}\n",
-            style.paint(
-                DIM,
-                &format!(
-                    "The way to the first: {}{flags}--replay {}",
-                    style
-                        .command
-                        .map(|command| format!("{command} "))
-                        .unwrap_or_default(),
-                    first.schedule
-                )
-            )
-        );
+/// The warnings with their lines and carets, or else without.
+fn warnings(found: &Found, messages: &Messages, style: &Style<'_>) -> Part {
+    let whole = diagnostics::text(found, messages, style);
+    if whole.is_empty() {
+        return Part::new(whole);
     }
-    text += &assumptions(messages, style);
-    text += &part("Not checked:", unchecked, style);
-    text + &command::verdict(report, style)
+    let item = |warning: &Diagnostic| format!("line {}: {}", warning.at.line, warning.text);
+    let items: Vec<String> = messages.warnings.iter().map(item).collect();
+    let listed = list("Warnings:", &items, items.len(), style);
+    let part = Part::new(format!("\n{}\n", whole.trim_end())).or(Loss::Nothing, listed);
+    with_fewer_items(part, "Warnings:", &items, style)
+}
+
+pub fn text(found: &Found, judgement: &Judgement, is_verbose: bool, style: &Style<'_>) -> String {
+    let report = &judgement.report;
+    let additions = Additions {
+        early: vec![warnings(found, &judgement.messages, style)],
+        late: vec![
+            actions(judgement, style),
+            races(report, style),
+            assumed(&judgement.messages, style),
+            unchecked(&judgement.unchecked, style),
+        ],
+    };
+    command::report(report, additions, is_verbose, style)
 }
 
 /// One line among those of many listings.
@@ -130,9 +152,7 @@ pub fn brief(
         (messages.warnings.len(), "warning"),
         (messages.assumptions.len(), "assumption"),
     ] {
-        parts.extend(
-            (count > 0).then(|| format!("{count} {thing}{}", if count == 1 { "" } else { "s" })),
-        );
+        parts.extend((count > 0).then(|| counted(count, thing)));
     }
     let details = if parts.is_empty() {
         String::new()

@@ -131,6 +131,7 @@ fn publish(arguments: &Arguments, found: &Found, mut judgement: Judgement) -> Re
         findings::text(
             found,
             &judgement,
+            arguments.flags.is_verbose,
             &Style {
                 command: Some(&command),
                 ..style()

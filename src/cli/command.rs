@@ -12,8 +12,9 @@ pub use crate::checking::CHECK_STACK;
 pub use crate::options::CHECK_OPTIONS;
 pub use crate::report::json::{Json, fields, object, text, texts};
 pub use crate::report::replay_flags;
+pub use crate::report::screen::{Loss, Part};
 pub use crate::report::style::{BOLD, DIM, RED, Style, YELLOW};
-pub use crate::report::text::{body, verdict};
+pub use crate::report::text::{Additions, counted, list, report, shrinking_list, with_fewer_items};
 
 use crate::attribute::About;
 use crate::{Check, Report};

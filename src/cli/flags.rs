@@ -34,6 +34,7 @@ Monitors, in a run and in a check:
   --spurious                    A `wait` may end without a signal
 
 Reports:
+  --verbose                     Does not cut a passing report to one screen
   --format text|json            With json, standard output holds the JSON alone
   --html FILE                   Writes a check's report as one page
   --dot FILE                    Writes its state diagram and precedence graph for Graphviz
@@ -56,6 +57,8 @@ pub struct Flags {
     pub replay: Option<String>,
     /// `--format json`.
     pub json: bool,
+    /// `--verbose`.
+    pub is_verbose: bool,
     /// `--html`.
     pub html: Option<PathBuf>,
     /// `--dot`.
@@ -139,7 +142,7 @@ impl Flags {
         }
         if let Some(name) = first(&CHECK_OPTIONS)
             .filter(|_| !explores)
-            .or(first(&["safety", "html", "dot"]).filter(|_| !flags.checks))
+            .or(first(&["safety", "verbose", "html", "dot"]).filter(|_| !flags.checks))
         {
             return Err(format!("`--{name}` belongs to a check; add `--check`"));
         }
@@ -162,6 +165,7 @@ impl Flags {
             "shake" => self.shake = true,
             "entry" => set_option(&mut self.check.options, name, &value()?)?,
             "spurious" => self.check.options.monitors.spurious = true,
+            "verbose" => self.is_verbose = true,
             "check" => self.checks = true,
             "safety" => self.check.options.safety_only = true,
             "replay" => self.replay = Some(value()?),

@@ -25,7 +25,7 @@ use crate::attribute::{About, Returns};
 use crate::checking::{CHECK_STACK, Hooks};
 use crate::guard::GiveUp;
 use crate::report::style::Style;
-use crate::report::{dot, html, json, text};
+use crate::report::{dot, history, html, json, text};
 use crate::{Check, Render, Report, Verdict};
 use flags::Flags;
 use streams::{show, show_error};
@@ -144,6 +144,8 @@ fn publish(flags: &Flags, report: &Report) -> Result<i32, String> {
     } else {
         text::report(
             report,
+            text::Additions::default(),
+            flags.is_verbose,
             &Style {
                 command: Some(&command),
                 ..streams::style()
@@ -191,7 +193,7 @@ pub fn replay(flags: &Flags, schedule: &str, program: &dyn Fn()) -> Result<i32, 
     show(&if flags.json {
         json::replayed(&replayed).to_string()
     } else {
-        text::replayed(&replayed, &streams::style())
+        history::replayed(&replayed, &streams::style())
     });
     Ok((replayed.violation.is_some() || replayed.history.cycle_start.is_some()).into())
 }

@@ -17,7 +17,7 @@ fn snapshot(snapshot: &Snapshot) -> Json {
         object([
             ("process", text(&at.process)),
             ("line", u64::from(at.line).into()),
-            ("text", text(&at.text)),
+            ("text", text(&at.sentence)),
             ("inside", at.inside.into()),
         ])
     });

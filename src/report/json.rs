@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use std::fmt::{self, Write};
 
 use cobegin_check::Replayed;
+use cobegin_check::report::{Position, Unreached};
 
 use crate::{Counterexample, History, NotAtomic, Outcome, Report, Step};
 
@@ -95,7 +96,16 @@ pub fn step(step: &Step) -> Vec<(&'static str, Json)> {
     ]
 }
 
-fn history(history: &History) -> [(&'static str, Json); 3] {
+pub fn position(position: &Position) -> Vec<(&'static str, Json)> {
+    vec![
+        ("process", text(&position.process)),
+        ("line", u64::from(position.line).into()),
+        ("standing", text(position.standing)),
+        ("text", text(&position.sentence)),
+    ]
+}
+
+fn history(history: &History) -> [(&'static str, Json); 4] {
     let names_files = super::spans_files(history);
     let with_file = |one: &Step| {
         let file = names_files.then(|| ("file", text(&one.file)));
@@ -109,6 +119,10 @@ fn history(history: &History) -> [(&'static str, Json); 3] {
             history.cycle_start.map(|start| start as u64).into(),
         ),
         ("steps", steps),
+        (
+            "positions",
+            history.end.iter().map(position).map(object).collect(),
+        ),
     ]
 }
 
@@ -130,6 +144,7 @@ pub fn fields(report: &Report) -> Vec<(&'static str, Json)> {
             [
                 ("property", text(found.property)),
                 ("explanation", text(&found.explanation)),
+                ("cause", found.cause.as_deref().into()),
             ]
             .into_iter()
             .chain(history(&found.history)),
@@ -150,6 +165,12 @@ pub fn fields(report: &Report) -> Vec<(&'static str, Json)> {
             ("process", text(process)),
             ("references", texts(references)),
             ("target", target.as_deref().into()),
+        ])
+    };
+    let unreached = |found: &Unreached| {
+        object([
+            ("line", u64::from(found.line).into()),
+            ("text", text(&found.text)),
         ])
     };
     Vec::from([
@@ -176,6 +197,10 @@ pub fn fields(report: &Report) -> Vec<(&'static str, Json)> {
         (
             "not_at_most_once",
             report.not_atomic.iter().map(not_atomic).collect(),
+        ),
+        (
+            "unreached",
+            report.unreached.iter().map(unreached).collect(),
         ),
         ("incomplete", report.incomplete.as_deref().into()),
         ("notes", texts(&report.notes)),

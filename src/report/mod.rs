@@ -3,17 +3,22 @@
 //! It uses only the checker's report.
 
 pub(crate) mod dot;
+pub(crate) mod history;
 pub(crate) mod html;
 pub(crate) mod json;
+pub(crate) mod screen;
 pub(crate) mod style;
-mod table;
+pub(crate) mod table;
 pub(crate) mod text;
 
-use crate::{Entry, History, Property, Report, Status};
+use cobegin_check::list;
+use cobegin_check::report::Unreached;
+
+use crate::{Entry, History, NotAtomic, Property, Report, Status};
 
 /// The forms of a [`Report`] that a program can ask for.
 pub trait Render {
-    /// What `--check` prints, without colour.
+    /// What `--check --verbose` prints, without colour.
     fn to_text(&self) -> String;
     /// What `--check --format json` prints.
     fn to_json(&self) -> String;
@@ -21,14 +26,7 @@ pub trait Render {
 
 impl Render for Report {
     fn to_text(&self) -> String {
-        text::report(
-            self,
-            &style::Style {
-                width: 100,
-                colour: false,
-                command: None,
-            },
-        )
+        text::report(self, text::Additions::default(), true, &style::Style::PLAIN)
     }
 
     fn to_json(&self) -> String {
@@ -61,8 +59,8 @@ fn sentence(report: &Report, property: Property, status: Status) -> String {
         (_, Property::EventualEntry) => "Every process that tries to enter does.",
         (_, Property::AtMost) => "No more processes are at an action at once than is claimed.",
         (_, Property::BoundedWaiting) => {
-            let most = report.overtakes.unwrap_or_default();
-            return format!("A waiting process is overtaken at most {most} time(s).");
+            let most = text::counted(report.overtakes.unwrap_or_default() as usize, "time");
+            return format!("A waiting process is overtaken at most {most}.");
         }
         _ => "Each point of a `leads_to` is followed by the other.",
     }
@@ -99,8 +97,13 @@ fn scope(report: &Report) -> String {
         monitors += ", spurious wake-ups";
     }
     format!(
-        "{} states{} (fairness {fairness}, memory {memory}, grain {grain}{monitors})",
+        "{} {}{} (fairness {fairness}, memory {memory}, grain {grain}{monitors})",
         text::grouped(&report.states.to_string()),
+        if report.states == 1 {
+            "state"
+        } else {
+            "states"
+        },
         histories.unwrap_or_default()
     )
 }
@@ -118,17 +121,33 @@ pub fn replay_flags(report: &Report) -> String {
 }
 
 /// Why a statement breaks the at-most-once property.
-fn not_atomic(found: &crate::NotAtomic) -> String {
-    let target = found
-        .target
-        .as_ref()
-        .map(|target| format!(", and assigns {target}, which another process uses"))
-        .unwrap_or_default();
+fn not_atomic(found: &NotAtomic) -> String {
+    let mut reads = Vec::new();
+    for (index, name) in found.references.iter().enumerate() {
+        if found.references[..index].contains(name) {
+            continue;
+        }
+        let same = found.references.iter().filter(|&other| other == name);
+        reads.push(match same.count() {
+            1 => name.clone(),
+            2 => format!("{name} twice"),
+            times => format!("{name} {times} times"),
+        });
+    }
+    let target = match &found.target {
+        Some(target) if reads == [target.as_str()] => ", and then assigns it".to_owned(),
+        Some(target) => format!(", and assigns {target}, which another process uses"),
+        None => String::new(),
+    };
     format!(
         "line {}: `{}` in {} reads {}, which another process writes{target}",
         found.line,
         found.statement,
         found.process,
-        found.references.join(" and ")
+        list(&reads)
     )
+}
+
+fn unreached(Unreached { line, text, .. }: &Unreached) -> String {
+    format!("line {line}: `{text}`")
 }

@@ -1,6 +1,12 @@
 //! Width and colour of text for a terminal.
 
+use anstyle::AnsiColor;
+
+/// A colour or a weight.
+pub type Ink = anstyle::Style;
+
 /// How text is laid out.
+#[derive(Clone, Copy)]
 pub struct Style<'a> {
     /// The most characters of a line.
     pub width: usize,
@@ -11,29 +17,36 @@ pub struct Style<'a> {
 }
 
 /// For a heading.
-pub const BOLD: u8 = 1;
+pub const BOLD: Ink = Ink::new().bold();
 /// For what matters less.
-pub const DIM: u8 = 2;
+pub const DIM: Ink = Ink::new().dimmed();
 /// For a violation or an error.
-pub const RED: u8 = 31;
+pub const RED: Ink = AnsiColor::Red.on_default();
 /// For what holds.
-pub const GREEN: u8 = 32;
+pub const GREEN: Ink = AnsiColor::Green.on_default();
 /// For what is in doubt.
-pub const YELLOW: u8 = 33;
+pub const YELLOW: Ink = AnsiColor::Yellow.on_default();
 
 impl Style<'_> {
+    /// For text that goes to no terminal.
+    pub const PLAIN: Style<'static> = Style {
+        width: 100,
+        colour: false,
+        command: None,
+    };
+
     /// The text in one of the colours above.
-    pub fn paint(&self, code: u8, text: &str) -> String {
+    pub fn paint(&self, ink: Ink, text: &str) -> String {
         if self.colour {
-            format!("\x1b[{code}m{text}\x1b[0m")
+            format!("{ink}{text}{ink:#}")
         } else {
             text.to_owned()
         }
     }
 
     /// A line of its own, after an empty one.
-    pub fn heading(&self, code: u8, text: &str) -> String {
-        format!("\n{}\n", self.paint(code, text))
+    pub fn heading(&self, ink: Ink, text: &str) -> String {
+        format!("\n{}\n", self.paint(ink, text))
     }
 
     /// The text, broken into indented lines.
@@ -42,6 +55,33 @@ impl Style<'_> {
             .iter()
             .map(|line| format!("{:indent$}{line}\n", ""))
             .collect()
+    }
+
+    /// A `lead` that takes that many `columns`, with the text broken into lines beside it.
+    pub fn beside(&self, lead: &str, columns: usize, text: &str) -> String {
+        let paragraph = self.paragraph(columns, text);
+        format!("{lead}{}", paragraph.get(columns..).unwrap_or("\n"))
+    }
+
+    /// An item of a list, whose later lines are indented further.
+    pub fn item(&self, text: &str) -> String {
+        self.paragraph(4, text)
+            .get(2..)
+            .unwrap_or_default()
+            .to_owned()
+    }
+
+    /// The rows that a terminal of this width needs for the text.
+    pub fn rows(&self, text: &str) -> usize {
+        let rows = |line: &str| {
+            // Each piece but the first starts with the rest of a colour code.
+            let mut pieces = line.split('\x1b');
+            let first = pieces.next();
+            let shown = pieces.filter_map(|piece| Some(piece.split_once('m')?.1));
+            let length = first.into_iter().chain(shown).flat_map(str::chars).count();
+            length.div_ceil(self.width).max(1)
+        };
+        text.lines().map(rows).sum()
     }
 
     /// `flags` are those that the schedule needs, each with a space after it.

@@ -2,14 +2,20 @@
 
 use std::collections::BTreeMap;
 
-use cobegin_check::Replayed;
+use cobegin_check::report::Unreached;
 
+use super::history::counterexamples;
+use super::screen::{self, HEIGHT, Loss, Part};
 use super::style::{BOLD, DIM, GREEN, RED, Style, YELLOW};
-use super::table::table;
-use crate::{Report, Status, Verdict};
+use crate::{Outcome, Property, Report, Status, Verdict};
 
-/// The most outcomes to print.
+/// The most items of one list that are printed.
+const MOST_ITEMS: usize = 60;
 const MOST_OUTCOMES: usize = 40;
+/// The most unreached lines that are each shown with their text.
+const MOST_UNREACHED: usize = 8;
+/// The columns before a property's name.
+const STATUS_COLUMNS: usize = 11;
 
 /// Digits in groups of three.
 pub fn grouped(digits: &str) -> String {
@@ -36,75 +42,61 @@ pub fn outcome(variables: &BTreeMap<String, String>, output: &str) -> String {
     }
 }
 
-fn properties(report: &Report, style: &Style<'_>) -> String {
-    let row = |(&property, &status)| {
-        let colour = match status {
-            Status::Holds => GREEN,
-            Status::Violated => RED,
-            _ => YELLOW,
-        };
-        let head = format!(
-            "  {} {property}",
-            style.paint(colour, &format!("{status:<8}"))
-        );
-        match property {
-            crate::Property::BoundedWaiting if status != Status::Unknown => {
-                format!(
-                    "{head}\n{}",
-                    style.paragraph(11, &super::sentence(report, property, status))
-                )
-            }
-            _ => head + "\n",
-        }
-    };
-    report.properties.iter().map(row).collect()
+/// `1 outcome` or `2 outcomes`.
+pub fn counted(count: usize, thing: &str) -> String {
+    format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
 }
 
-fn outcomes(report: &Report, style: &Style<'_>) -> String {
-    if report.outcomes.is_empty() {
+/// What the `cobegin` command adds to a report.
+#[derive(Default)]
+pub struct Additions {
+    /// What stands right after the properties.
+    pub early: Vec<Part>,
+    /// What stands at the end.
+    pub late: Vec<Part>,
+}
+
+/// A heading and the first `most` of its items, unless there are none.
+pub fn list(heading: &str, items: &[String], most: usize, style: &Style<'_>) -> String {
+    if items.is_empty() {
         return String::new();
     }
-    let count = report.outcomes.len();
-    let heading = match report.incomplete {
-        Some(_) => format!("{count} outcome(s) so far:"),
-        None => format!("{count} outcome(s):"),
-    };
-    let mut text = style.heading(BOLD, &heading);
-    for found in report.outcomes.iter().take(MOST_OUTCOMES) {
-        text += &style.paragraph(2, &outcome(&found.variables, &found.output));
-        if found.schedule.len() < 200 {
-            let flag = format!("{}--replay {}", super::replay_flags(report), found.schedule);
-            text += &format!("      {}\n", style.paint(DIM, &flag));
-        }
+    let mut text = style.heading(BOLD, heading);
+    for item in items.iter().take(most) {
+        text += &style.item(item);
     }
-    if count > MOST_OUTCOMES {
-        text += "  ... (--format json lists them all)\n";
-    }
-    text
-}
-
-fn counterexamples(report: &Report, style: &Style<'_>) -> String {
-    let mut text = String::new();
-    for (index, found) in report.counterexamples.iter().enumerate() {
-        text += &style.heading(RED, &format!("Counterexample: {}", found.property));
-        let steps = &found.history.steps;
-        let same = report.counterexamples[..index]
-            .iter()
-            .find(|earlier| earlier.history.steps == *steps);
-        text += &match same {
-            Some(earlier) if !steps.is_empty() => {
-                style.paragraph(0, &format!("The steps are those of {}.", earlier.property))
-            }
-            _ => table(&found.history, style),
+    if items.len() > most {
+        text += &format!("  ... and {} more", items.len() - most);
+        text += if most >= MOST_OUTCOMES {
+            " (--format json lists them all)\n"
+        } else {
+            "\n"
         };
-        text += &style.paragraph(0, &found.explanation);
-        text += &style.replay(&super::replay_flags(report), &found.history.schedule);
     }
     text
 }
 
-/// The last line of a report.
-pub fn verdict(report: &Report, style: &Style<'_>) -> String {
+/// A list that can lose its later items.
+pub fn shrinking_list(heading: &str, items: &[String], style: &Style<'_>) -> Part {
+    let whole = Part::new(list(heading, items, MOST_ITEMS, style));
+    with_fewer_items(whole, heading, items, style)
+}
+
+/// Adds forms with ever fewer items. The last only says how many there are.
+pub fn with_fewer_items(
+    mut part: Part,
+    heading: &str,
+    items: &[String],
+    style: &Style<'_>,
+) -> Part {
+    for most in [12, 8, 5, 3, 2, 1] {
+        part = part.or(Loss::Items, list(heading, items, most, style));
+    }
+    let count = format!("{heading} {} not shown", items.len());
+    part.or(Loss::Items, style.paragraph(0, &count))
+}
+
+fn verdict(report: &Report, style: &Style<'_>) -> String {
     let colour = match report.verdict {
         Verdict::Ok => GREEN,
         Verdict::Violated => RED,
@@ -112,58 +104,136 @@ pub fn verdict(report: &Report, style: &Style<'_>) -> String {
     };
     let verdict = style.paint(colour, &report.verdict.to_string());
     if report.verdict == Verdict::Ok && report.bounded {
-        format!("\nVerdict: {verdict}, within the bounds\n")
+        format!("Verdict: {verdict}, within the bounds\n")
     } else {
-        format!("\nVerdict: {verdict}\n")
+        format!("Verdict: {verdict}\n")
     }
 }
 
-pub fn report(report: &Report, style: &Style<'_>) -> String {
-    body(report, style) + &verdict(report, style)
-}
-
-/// All of a report but its last line.
-pub fn body(report: &Report, style: &Style<'_>) -> String {
-    let mut text = style.paragraph(0, &format!("Checked {}.", super::scope(report))) + "\n";
-    text += &properties(report, style);
-    text += &outcomes(report, style);
-    if !report.not_atomic.is_empty() {
-        text += &style.heading(BOLD, "Not at-most-once:");
-    }
-    for found in &report.not_atomic {
-        text += &style.paragraph(2, &super::not_atomic(found));
-    }
-    text += &counterexamples(report, style);
-    for note in report.notes.iter().chain(&report.incomplete) {
-        text += &format!("\n{}", style.paragraph(0, note));
-    }
-    text
-}
-
-pub fn replayed(replayed: &Replayed, style: &Style<'_>) -> String {
-    let Replayed {
-        history,
-        violation,
-        variables,
-        is_finished,
-    } = replayed;
-    let output: String = history
-        .steps
-        .iter()
-        .map(|step| step.output.as_str())
-        .collect();
-    let ending = match (violation, history.cycle_start) {
-        (Some((property, explanation)), _) => format!("This violates {property}. {explanation}"),
-        (None, Some(start)) if start < history.steps.len() => {
-            format!("From step {} on, this repeats for ever.", start + 1)
-        }
-        (None, Some(_)) => "From here on, nothing more needs to happen.".to_owned(),
-        (None, None) if *is_finished => "The program has ended.".to_owned(),
-        (None, None) => "The schedule ends here.".to_owned(),
+fn status_row(status: Status, text: &str, style: &Style<'_>) -> String {
+    let colour = match status {
+        Status::Holds => GREEN,
+        Status::Violated => RED,
+        _ => YELLOW,
     };
-    table(history, style)
-        + &style.paragraph(
-            0,
-            &format!("{ending}\nIn the end: {}", outcome(variables, &output)),
-        )
+    let lead = format!("  {} ", style.paint(colour, &format!("{status:<8}")));
+    style.beside(&lead, STATUS_COLUMNS, text)
+}
+
+/// One row for each property, or else one for all that simply hold.
+fn properties(report: &Report, style: &Style<'_>) -> Part {
+    let mut rows = String::new();
+    let mut holding = Vec::new();
+    let mut others = String::new();
+    for (&property, &status) in &report.properties {
+        let mut text = property.to_string();
+        let has_figure = property == Property::BoundedWaiting && status != Status::Unknown;
+        if has_figure {
+            text += &format!("\n{}", super::sentence(report, property, status));
+        }
+        let row = status_row(status, &text, style);
+        rows += &row;
+        if status == Status::Holds && !has_figure {
+            holding.push(text);
+        } else {
+            others += &row;
+        }
+    }
+    let together = status_row(Status::Holds, &holding.join(", "), style);
+    Part::new(rows).or(Loss::Nothing, together + &others)
+}
+
+fn outcomes(report: &Report, style: &Style<'_>) -> Part {
+    if report.outcomes.is_empty() {
+        return Part::new(String::new());
+    }
+    let so_far = report.incomplete.as_ref().map_or("", |_| " so far");
+    let heading = format!("{}{so_far}:", counted(report.outcomes.len(), "outcome"));
+    let text = |found: &Outcome| outcome(&found.variables, &found.output);
+    let mut items: Vec<String> = report
+        .outcomes
+        .iter()
+        .take(MOST_OUTCOMES)
+        .map(text)
+        .collect();
+    let mut whole = style.heading(BOLD, &heading);
+    for (item, found) in items.iter().zip(&report.outcomes) {
+        whole += &style.item(item);
+        if found.schedule.len() < 200 {
+            let flag = format!("{}--replay {}", super::replay_flags(report), found.schedule);
+            whole += &format!("      {}\n", style.paint(DIM, &flag));
+        }
+    }
+    if report.outcomes.len() > MOST_OUTCOMES {
+        whole += "  ... (--format json lists them all)\n";
+    }
+    // Those past the first are only counted.
+    items.resize(report.outcomes.len(), String::new());
+    let part = Part::new(whole).or(Loss::Detail, list(&heading, &items, MOST_OUTCOMES, style));
+    with_fewer_items(part, &heading, &items, style)
+}
+
+fn unreached(all: &[Unreached], style: &Style<'_>) -> Part {
+    const HEADING: &str = "Lines that no history reaches:";
+    if all.is_empty() {
+        return Part::new(String::new());
+    }
+    let numbers = format!("{HEADING} {}", line_numbers(all));
+    let numbers = format!("\n{}", style.paragraph(0, &numbers));
+    let count = format!("{HEADING} {} not shown\n", all.len());
+    if all.len() > MOST_UNREACHED {
+        return Part::new(numbers).or(Loss::Items, count);
+    }
+    let items: Vec<String> = all.iter().map(super::unreached).collect();
+    Part::new(list(HEADING, &items, MOST_UNREACHED, style)).or(Loss::Detail, numbers)
+}
+
+/// `4 (in part), 7, 9-12`.
+fn line_numbers(all: &[Unreached]) -> String {
+    let joins = |one: &Unreached, next: &Unreached| {
+        one.is_whole && next.is_whole && one.line + 1 == next.line
+    };
+    let stretches = all.chunk_by(joins).map(|stretch| match stretch {
+        [first, .., last] => format!("{}-{}", first.line, last.line),
+        [only] if !only.is_whole => format!("{} (in part)", only.line),
+        _ => stretch[0].line.to_string(),
+    });
+    stretches.collect::<Vec<_>>().join(", ")
+}
+
+/// The verdict comes first. One that passes is cut to a screen, unless it `is_verbose`. A report that
+/// is longer than that repeats its verdict at the end.
+pub fn report(
+    report: &Report,
+    additions: Additions,
+    is_verbose: bool,
+    style: &Style<'_>,
+) -> String {
+    let scope = style.paragraph(0, &format!("Checked {}.", super::scope(report)));
+    let mut parts = vec![
+        Part::new(verdict(report, style) + &scope),
+        properties(report, style),
+    ];
+    parts.extend(additions.early);
+    for note in report.incomplete.iter().chain(&report.notes) {
+        let paragraph = style.paragraph(0, note);
+        parts.push(Part::new(format!("\n{paragraph}")).or(Loss::Nothing, paragraph));
+    }
+    let not_atomic: Vec<String> = report.not_atomic.iter().map(super::not_atomic).collect();
+    parts.extend([
+        Part::new(counterexamples(report, style)),
+        outcomes(report, style),
+        shrinking_list("Not at-most-once:", &not_atomic, style),
+        unreached(&report.unreached, style),
+    ]);
+    parts.extend(additions.late);
+    if report.verdict == Verdict::Ok && !is_verbose {
+        return screen::fitted(parts, style);
+    }
+    let text = screen::whole(&parts);
+    if style.rows(&text) > HEIGHT {
+        format!("{text}\n{}", verdict(report, style))
+    } else {
+        text
+    }
 }

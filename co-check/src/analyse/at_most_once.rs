@@ -1,14 +1,20 @@
 //! The at-most-once property: which statements do not behave as if they were atomic.
+//!
+//! The textbook's rule counts a statement's accesses to what other processes use. It knows nothing
+//! of locks, and so would blame `n++` between `P(mutex)` and `V(mutex)`. A statement that breaks
+//! the rule is therefore reported only if at least two of those accesses race in some state.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use cobegin_runtime::seam::{Exposure, Kind, Role, Site};
 
+use super::races::Races;
 use crate::input::limits::Alarm;
 use crate::model::{ActorId, CellId, Flags, Model, NodeId, Op};
 use crate::report::NotAtomic;
-use crate::tables::IdVec;
+use crate::search::Search;
+use crate::tables::{Id, IdVec, Set};
 
 /// Whether two processes can run at the same time.
 fn are_concurrent(model: &Model, one: ActorId, other: ActorId) -> bool {
@@ -134,8 +140,15 @@ fn violation(
     })
 }
 
-/// Each statement that breaks the property, once. At a limit, those found so far.
-pub fn violations(model: &Model, alarm: &Alarm) -> Vec<NotAtomic> {
+/// Tells a statement from all others.
+type StatementKey = (&'static str, u32, u32);
+
+fn key_of(site: &Site) -> StatementKey {
+    (site.file, site.line, site.serial)
+}
+
+/// Each statement that breaks the textbook's rule, once.
+fn suspects(model: &Model, alarm: &Alarm) -> BTreeMap<StatementKey, NotAtomic> {
     let accesses = accesses(model, alarm);
     let mut found = BTreeMap::new();
     for (id, node) in model.nodes.with_ids() {
@@ -153,10 +166,58 @@ pub fn violations(model: &Model, alarm: &Alarm) -> Vec<NotAtomic> {
             entry.references.len(),
             Reverse((path, entry.references.clone())),
         );
-        let statement = (site.file, site.line, site.serial);
+        let statement = key_of(site);
         if found.get(&statement).is_none_or(|(known, _)| *known < rank) {
             found.insert(statement, (rank, entry));
         }
     }
-    found.into_values().map(|(_, entry)| entry).collect()
+    let entries = found.into_iter().map(|(key, (_, entry))| (key, entry));
+    entries.collect()
+}
+
+/// An access that races: its statement, its variable, and whether it is a store. All elements of an
+/// array count as one variable, since a search under symmetry does not meet each of them.
+type Racing<'a> = (StatementKey, &'a str, bool);
+
+fn variable(name: &str) -> &str {
+    name.split('[').next().unwrap_or(name)
+}
+
+fn is_confirmed(key: StatementKey, suspect: &NotAtomic, racing: &Set<Racing<'_>>) -> bool {
+    let loads = suspect.references.iter().map(|name| (name, false));
+    let store = suspect.target.iter().map(|name| (name, true));
+    let races =
+        |&(name, is_store): &(&String, bool)| racing.contains(&(key, variable(name), is_store));
+    loads.chain(store).filter(races).count() > 1
+}
+
+/// Each statement that breaks the property, once. At a limit, those found so far.
+pub fn violations(model: &Model, search: &Search, alarm: &Alarm) -> Vec<NotAtomic> {
+    let mut suspects = suspects(model, alarm);
+    if suspects.is_empty() {
+        return Vec::new();
+    }
+    let mut races = Races::new(model, &[]);
+    let mut racing = Set::default();
+    let mut noted = Set::default();
+    for id in search.states() {
+        // Most suspects are confirmed by the first few states.
+        let confirms = |(&key, suspect)| is_confirmed(key, suspect, &racing);
+        if alarm.check().is_err() || id.index().is_power_of_two() && suspects.iter().all(confirms) {
+            break;
+        }
+        races.each(search.store.get(id), |pair| {
+            for access in pair {
+                let is_store = access.stored.is_some();
+                if noted.insert((access.step, access.cell, is_store))
+                    && let Some(site) = model.nodes[access.step].site
+                {
+                    let name = variable(&model.cells[access.cell].name);
+                    racing.insert((key_of(site), name, is_store));
+                }
+            }
+        });
+    }
+    suspects.retain(|&key, suspect| is_confirmed(key, suspect, &racing));
+    suspects.into_values().collect()
 }

@@ -1,5 +1,5 @@
-//! Questions about a search that has ended: liveness, the outcomes, the at-most-once property, a
-//! survey, and whether a property was ever put to the test.
+//! Questions about a search that has ended: liveness, the outcomes, races, the at-most-once
+//! property, a survey, the lines that are never reached, and whether a property was ever put to the test.
 //!
 //! Nothing here runs the program or changes the model. It may use `search` and all below that, and
 //! `report`.
@@ -11,6 +11,7 @@ pub mod races;
 pub mod survey;
 #[cfg(test)]
 mod tests;
+pub mod unreached;
 pub mod vacuity;
 
 pub use liveness::{Lasso, Liveness};

@@ -18,12 +18,14 @@ pub struct Collision {
 }
 
 #[derive(Clone, Copy)]
-struct Access {
+pub struct Access {
     actor: ActorId,
+    /// The node at which its step starts.
+    pub step: NodeId,
     line: u32,
-    cell: CellId,
+    pub cell: CellId,
     /// What it stores, unless it is a load.
-    stored: Option<ValueId>,
+    pub stored: Option<ValueId>,
     is_atomic: bool,
 }
 
@@ -79,6 +81,7 @@ fn add_accesses(
         {
             accesses.push(Access {
                 actor,
+                step: first,
                 line,
                 cell,
                 stored,
@@ -125,11 +128,61 @@ fn reach_of(model: &Model, id: NodeId) -> Reach {
     }
     Reach::One(Access {
         actor: node.actor,
+        step: id,
         line: model.place_of(id).line,
         cell,
         stored,
         is_atomic: false,
     })
+}
+
+/// Finds the races of one state after another.
+pub struct Races<'a> {
+    model: &'a Model,
+    unguarded: &'a [u32],
+    reaches: IdVec<NodeId, Reach>,
+    accesses: Vec<Access>,
+}
+
+impl<'a> Races<'a> {
+    /// `unguarded` is that of a survey, sorted.
+    pub fn new(model: &'a Model, unguarded: &'a [u32]) -> Self {
+        let nodes = model.nodes.with_ids();
+        Races {
+            model,
+            unguarded,
+            reaches: nodes.map(|(id, _)| reach_of(model, id)).collect(),
+            accesses: Vec::new(),
+        }
+    }
+
+    /// Shows `visit` each pair of accesses that race in the state.
+    #[inline]
+    pub fn each(&mut self, state: &[u64], mut visit: impl FnMut([&Access; 2])) {
+        let model = self.model;
+        let accesses = &mut self.accesses;
+        accesses.clear();
+        for &actor in model.actors.processes() {
+            let Some(node) = model.node_of(state, actor) else {
+                continue;
+            };
+            match self.reaches[node] {
+                Reach::Nothing => {}
+                Reach::One(access) => accesses.push(access),
+                Reach::Depends => add_accesses(model, state, node, self.unguarded, accesses),
+            }
+        }
+        for (index, one) in accesses.iter().enumerate() {
+            for other in &accesses[..index] {
+                let conflicts = one.cell == other.cell
+                    && one.actor != other.actor
+                    && (one.stored.is_some() || other.stored.is_some());
+                if conflicts && !(one.is_atomic && other.is_atomic) {
+                    visit([other, one]);
+                }
+            }
+        }
+    }
 }
 
 /// One collision for each pair of lines, in the order of the lines. `unguarded` is sorted.
@@ -139,49 +192,22 @@ pub fn collisions(
     unguarded: &[u32],
     alarm: &Alarm,
 ) -> Result<Vec<Collision>, Limit> {
-    let reaches: IdVec<NodeId, Reach> = model
-        .nodes
-        .with_ids()
-        .map(|(id, _)| reach_of(model, id))
-        .collect();
+    let mut races = Races::new(model, unguarded);
     let mut found = Map::default();
-    let mut accesses = Vec::new();
     for id in search.states() {
         alarm.check()?;
-        let state = search.store.get(id);
-        accesses.clear();
-        for &actor in model.actors.processes() {
-            let Some(node) = model.node_of(state, actor) else {
-                continue;
-            };
-            match reaches[node] {
-                Reach::Nothing => {}
-                Reach::One(access) => accesses.push(access),
-                Reach::Depends => add_accesses(model, state, node, unguarded, &mut accesses),
+        races.each(search.store.get(id), |mut pair| {
+            if pair[0].line > pair[1].line {
+                pair.reverse();
             }
-        }
-        for (index, one) in accesses.iter().enumerate() {
-            for other in &accesses[..index] {
-                let conflicts = one.cell == other.cell
-                    && one.actor != other.actor
-                    && (one.stored.is_some() || other.stored.is_some());
-                if !conflicts || one.is_atomic && other.is_atomic {
-                    continue;
-                }
-                let pair = if other.line <= one.line {
-                    [other, one]
-                } else {
-                    [one, other]
-                };
-                let lines = pair.map(|access| access.line);
-                found.entry(lines).or_insert(Collision {
-                    state: id,
-                    cell: one.cell,
-                    lines,
-                    actors: pair.map(|access| access.actor),
-                });
-            }
-        }
+            let lines = pair.map(|access| access.line);
+            found.entry(lines).or_insert(Collision {
+                state: id,
+                cell: pair[0].cell,
+                lines,
+                actors: pair.map(|access| access.actor),
+            });
+        });
     }
     let mut found: Vec<Collision> = found.into_values().collect();
     found.sort_unstable_by_key(|collision| collision.lines);

@@ -2,10 +2,11 @@
 
 use std::collections::BTreeSet;
 
+use super::values::setting;
 use super::{states, steps};
 use crate::machine::{Event, Facts, Machine};
-use crate::model::{ActorId, GroupId, Model, NodeId, is_observer};
-use crate::report::{Diagram, Edge, Node, NodeKind, Snapshot};
+use crate::model::{ActorId, GroupId, Model, NodeId, Op, SectionId, is_observer};
+use crate::report::{Diagram, Edge, Node, NodeKind};
 use crate::search::Search;
 use crate::tables::{Id, Map};
 
@@ -35,11 +36,11 @@ pub fn state_diagram(machine: &mut Machine<'_>, search: &Search) -> Result<Diagr
         let Ok((facts, successors)) = machine.expand::<true>(state) else {
             return Err("The check has reached a limit.".to_owned());
         };
-        let lines = lines(&states::snapshot(machine, state));
+        let lines = lines(machine, state);
         let kind = kind(facts, facts.can_move(successors.moves.len()));
         diagram.nodes.push(Node { lines, kind });
         for (edge, traced) in search.graph.out(id).iter().zip(&successors.traces) {
-            let step = &steps::tell(&machine.model, &traced.events).steps[0];
+            let step = &steps::tell(&machine.model, state, &traced.events)[0];
             let what = step.effects.first().unwrap_or(&step.action);
             let label = format!("{}: {what}", step.process);
             diagram.edges.push(Edge {
@@ -52,19 +53,36 @@ pub fn state_diagram(machine: &mut Machine<'_>, search: &Search) -> Result<Diagr
     Ok(diagram)
 }
 
-fn lines(snapshot: &Snapshot) -> Vec<String> {
+/// Each process's next step, and the variables.
+fn lines(machine: &Machine<'_>, state: &[u64]) -> Vec<String> {
+    let model = &machine.model;
     let mut lines = Vec::new();
-    for at in &snapshot.positions {
-        let inside = if at.inside { " (critical)" } else { "" };
-        lines.push(match at.line {
-            0 => format!("{}: ended", at.process),
-            line => format!("{}: {line} {}{inside}", at.process, at.access),
-        });
+    for &actor in model.actors.processes() {
+        if let Some(node) = model.node_of(state, actor)
+            && let Some(step) = next_step(model, node)
+        {
+            lines.push(format!("{}: {step}", model.name(actor)));
+        }
     }
-    for (name, value) in &snapshot.values {
+    for (name, value) in states::values(machine, state) {
         lines.push(format!("{name} = {value}"));
     }
     lines
+}
+
+/// Its line and its first access, unless the process only waits for its children.
+fn next_step(model: &Model, node: NodeId) -> Option<String> {
+    let access = match model.nodes[node].op {
+        Op::Join(_) => return None,
+        Op::Done => return Some("ended".to_owned()),
+        op if let Some(cell) = op.loaded() => format!("read {}", model.cells[cell].name),
+        Op::Store(cell, _, value) => format!("write {}", setting(model, cell, value)),
+        Op::Edit(cell) => format!("write a part of {}", model.cells[cell].name),
+        _ => String::new(),
+    };
+    let is_inside = model.sections.at(node).is_inside(SectionId::UNNAMED);
+    let inside = if is_inside { " (critical)" } else { "" };
+    Some(format!("{} {access}{inside}", model.place_of(node).line))
 }
 
 fn kind(facts: Facts, can_move: bool) -> NodeKind {

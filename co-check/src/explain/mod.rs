@@ -2,9 +2,11 @@
 //!
 //! It decides nothing. It may use `search` and all below that, and `report`.
 
+pub mod causes;
 pub mod diagram;
 pub mod limits;
 pub mod moves;
+pub mod positions;
 pub mod schedule;
 pub mod sentences;
 pub mod states;
@@ -12,6 +14,7 @@ pub mod steps;
 #[cfg(test)]
 mod tests;
 pub mod trace;
+mod values;
 
 /// `a, b and c`.
 pub fn list(items: &[String]) -> String {

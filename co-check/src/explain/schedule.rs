@@ -10,8 +10,13 @@ use std::fmt;
 use std::str::FromStr;
 
 use cobegin_runtime::run::settings::{Entry, MonitorOptions};
+use cobegin_runtime::seam::{Exposure, Kind};
 
+use super::steps::is_of_construct;
+use super::values::value_text;
 use crate::input::options::{Grain, Memory};
+use crate::machine::Event;
+use crate::model::{Model, Op};
 
 #[derive(Clone)]
 pub struct Schedule {
@@ -71,6 +76,40 @@ fn parse(text: &str) -> Option<Schedule> {
         moves,
         cycle_start,
     })
+}
+
+/// What identifies a move in a history: who moved, and the values that they read and wrote. Of a
+/// blocking construct's accesses, only those to the variables of a monitor or region count. Stored
+/// schedules depend on all of this.
+pub fn signature(model: &Model, events: &[Event]) -> Vec<String> {
+    let mut signature = Vec::new();
+    let mut start = None;
+    for &event in events {
+        match event {
+            Event::Step(id) => {
+                let node = &model.nodes[id];
+                start = Some(node.op);
+                if node.op != Op::Begin(Kind::Resume) {
+                    signature.push(model.name(node.actor).to_owned());
+                }
+            }
+            Event::Read(id, value, _) | Event::Write(id, value, _) => {
+                let cell = &model.cells[id];
+                let counts = |start| !is_of_construct(start) || cell.exposure == Exposure::Guarded;
+                if start.is_some_and(counts) && !cell.name.starts_with("waiting on ") {
+                    signature.push(value_text(model, id, value));
+                }
+            }
+            _ => {}
+        }
+    }
+    signature
+}
+
+/// The hash of the program's tokens.
+pub fn program_hash(model: &Model) -> u64 {
+    let first = model.sightings.listings().first();
+    first.map_or(0, |listing| listing.fingerprint)
 }
 
 /// The options of the monitors that are not the default. They end a history's signature, since the

@@ -3,11 +3,10 @@
 use cobegin_runtime::seam::{Mode, Role};
 
 use super::trace::Trace;
-use super::{list, states, steps};
+use super::{list, steps};
 use crate::input::options::Property;
 use crate::machine::{Event, false_observer};
-use crate::model::{ActorId, Goal, Model, SectionId, Stay};
-use crate::report::Position;
+use crate::model::{ActorId, Goal, Model, Place, SectionId, Stay};
 
 /// What went wrong. `victims` wait in vain, on their way to `section` if that is known, or to the
 /// second point of `goal`.
@@ -19,6 +18,9 @@ pub fn explain(
     section: Option<SectionId>,
     goal: Option<Goal>,
 ) -> String {
+    let unfinished = unfinished(model, trace);
+    let all_waits = || waits(model, &trace.last, &unfinished);
+    let is_unfinished = victims.iter().any(|victim| unfinished.contains(victim));
     let victims = names(model, victims.iter().copied());
     let for_ever = for_ever(trace);
     let target = match section {
@@ -32,9 +34,9 @@ pub fn explain(
         Property::AtMost => "Too many processes are at one action.".to_owned(),
         Property::Invariants => false_invariant(model, trace),
         Property::MutualExclusion => overlap(model, trace),
-        Property::NoDeadlock => format!("No process can move: {}.", waits(model, trace)),
+        Property::NoDeadlock => format!("No process can move: {}.", all_waits()),
         Property::Termination if !trace.can_move => {
-            let waits = waits(model, trace);
+            let waits = all_waits();
             format!("The program never ends, because no process can move: {waits}.")
         }
         Property::Termination => format!("The program never ends: {for_ever}."),
@@ -51,7 +53,7 @@ pub fn explain(
         }
         Property::LeadsTo => {
             let Goal { from, to } = goal.expect("a `leads_to` is violated for one of its goals");
-            if unfinished(model, trace).any(|at| at.process == victims) {
+            if is_unfinished {
                 format!("{victims} reaches `{from}` and never `{to}`: {for_ever}.")
             } else {
                 format!("{victims} reaches `{from}` and ends without reaching `{to}`.")
@@ -106,15 +108,23 @@ fn overlap(model: &Model, trace: &Trace) -> String {
     }
 }
 
-/// Where the processes stand that have not ended.
-fn unfinished(model: &Model, trace: &Trace) -> impl Iterator<Item = Position> {
-    let positions = states::positions(model, &trace.last);
-    positions.into_iter().filter(|position| position.line != 0)
+/// The processes that have a step to take in the end.
+fn unfinished(model: &Model, trace: &Trace) -> Vec<ActorId> {
+    let processes = model.actors.processes().iter().copied();
+    let has_step = |&actor: &ActorId| model.has_next_step(&trace.last, actor);
+    processes.filter(has_step).collect()
 }
 
-fn waits(model: &Model, trace: &Trace) -> String {
-    let wait = |at: Position| format!("{} waits at line {} (`{}`)", at.process, at.line, at.text);
-    let waits: Vec<String> = unfinished(model, trace).map(wait).collect();
+/// The statement at which each of these processes waits.
+pub fn waits(model: &Model, state: &[u64], actors: &[ActorId]) -> String {
+    let mut waits = Vec::new();
+    for &actor in actors {
+        if let Some(node) = model.node_of(state, actor) {
+            let Place { line, text, .. } = model.place_of(node);
+            let name = model.name(actor);
+            waits.push(format!("{name} waits at line {line} (`{text}`)"));
+        }
+    }
     list(&waits)
 }
 

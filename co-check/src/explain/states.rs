@@ -1,16 +1,18 @@
-//! Puts a state into words: the variables, the caches, and where each process stands.
+//! Puts a state into words: the variables and the caches.
 
 use std::collections::BTreeMap;
 use std::fmt;
 
 use cobegin_runtime::data::array::Nested;
-use cobegin_runtime::seam::Pid;
+use cobegin_runtime::seam::Construct;
 
+use super::positions::positions;
+use super::values::{setting, value_text};
 use crate::machine::Machine;
 use crate::machine::memory::{Cache, Cached, Stored};
 use crate::model::{ActorId, CellId, Model, Occupant, Op, SectionId, Variable};
-use crate::report::{Position, Snapshot};
-use crate::tables::{Id, ValueId};
+use crate::report::Snapshot;
+use crate::tables::ValueId;
 
 /// The most cells to show beside those of the outcome.
 const MOST_OTHER_CELLS: usize = 40;
@@ -22,33 +24,6 @@ impl fmt::Debug for Plain {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(&self.0)
     }
-}
-
-/// A value, with the processes in it by name.
-pub fn value_text(model: &Model, cell: CellId, value: ValueId) -> String {
-    let mut text = String::new();
-    let parts = model.cells[cell].values.text(value).split(Pid::QUOTE);
-    for (index, part) in parts.enumerate() {
-        let is_quoted = index % 2 == 1;
-        if is_quoted
-            && let Ok(number) = part.parse()
-            && let Some(actor) = model.actors.get(ActorId::from_raw(number))
-        {
-            text.push_str(&actor.name);
-        } else {
-            text.push_str(part);
-        }
-    }
-    text
-}
-
-/// `x = 1`.
-pub fn setting(model: &Model, cell: CellId, value: ValueId) -> String {
-    format!(
-        "{} = {}",
-        model.cells[cell].name,
-        value_text(model, cell, value)
-    )
 }
 
 /// The value of a cell that exists in the state.
@@ -81,36 +56,10 @@ pub fn variables(model: &Model, state: &[u64]) -> BTreeMap<String, String> {
     outcome(model, state).collect()
 }
 
-/// Where a process stands, unless it only waits for its children.
-pub fn position(model: &Model, state: &[u64], actor: ActorId) -> Option<Position> {
-    let id = model.node_of(state, actor)?;
-    let node = &model.nodes[id];
-    let place = &model.places[node.place];
-    let (line, text) = match node.op {
-        Op::Join(_) => return None,
-        Op::Done => (0, "ended".to_owned()),
-        _ => (place.line, place.text.clone()),
-    };
-    let access = match node.op {
-        op if let Some(cell) = op.loaded() => format!("read {}", model.cells[cell].name),
-        Op::Store(cell, _, value) => format!("write {}", setting(model, cell, value)),
-        Op::Edit(cell) => format!("write a part of {}", model.cells[cell].name),
-        _ => String::new(),
-    };
-    Some(Position {
-        process: model.name(actor).to_owned(),
-        line,
-        text,
-        access,
-        inside: model.sections.at(id).is_inside(SectionId::UNNAMED),
-    })
-}
-
-pub fn positions(model: &Model, state: &[u64]) -> Vec<Position> {
-    let processes = model.actors.processes().iter();
-    processes
-        .filter_map(|&actor| position(model, state, actor))
-        .collect()
+/// Whether the process exists, and does not merely wait for its children.
+fn has_own_steps(model: &Model, state: &[u64], actor: ActorId) -> bool {
+    let node = model.standing(state, actor);
+    node.is_some_and(|node| !matches!(node.op, Op::Join(_)))
 }
 
 /// The title and the contents of a cache.
@@ -147,7 +96,8 @@ fn named_sections(model: &Model, state: &[u64]) -> Vec<(String, String)> {
     rows
 }
 
-pub fn snapshot(machine: &Machine<'_>, state: &[u64]) -> Snapshot {
+/// Each variable, queue and buffer with its value.
+pub fn values(machine: &Machine<'_>, state: &[u64]) -> Vec<(String, String)> {
     let model = &machine.model;
     let mut values: Vec<(String, String)> = outcome(model, state).collect();
     let most = values.len() + MOST_OTHER_CELLS;
@@ -158,6 +108,7 @@ pub fn snapshot(machine: &Machine<'_>, state: &[u64]) -> Snapshot {
         if !cell.is_in_outcome
             && let Some(value) = cell_text(model, state, id)
             && value != "()"
+            && cell.construct() != Some(Construct::Phase)
         {
             values.push((cell.name.clone(), value));
         }
@@ -165,15 +116,19 @@ pub fn snapshot(machine: &Machine<'_>, state: &[u64]) -> Snapshot {
     values.extend(named_sections(model, state));
     let memory = model.settings.memory;
     for &actor in model.actors.processes() {
-        if memory.buffers_stores() && position(model, state, actor).is_some() {
+        if memory.buffers_stores() && has_own_steps(model, state, actor) {
             values.push(cache(machine, state, actor, Cache::Buffer));
             if memory.keeps_stale_values() {
                 values.push(cache(machine, state, actor, Cache::Stale));
             }
         }
     }
+    values
+}
+
+pub fn snapshot(machine: &mut Machine<'_>, state: &[u64]) -> Snapshot {
     Snapshot {
-        values,
-        positions: positions(model, state),
+        values: values(machine, state),
+        positions: positions(machine, state, &[]),
     }
 }

@@ -1,19 +1,26 @@
 //! Follows the names of steps to make a history.
 
-use super::schedule::{Schedule, fingerprint, monitor_flags};
+use super::positions::{ended, positions};
+use super::schedule::{self, Schedule, fingerprint, monitor_flags, program_hash};
 use super::{states, steps};
 
+use crate::graph::Mover;
 use crate::input::limits::Halt;
 use crate::input::options::Property;
 use crate::machine::{Event, Facts, Machine};
-use crate::model::Model;
+use crate::model::{ActorId, Model};
 use crate::report::{History, Snapshot, Step};
+use crate::tables::Set;
 
 /// A followed schedule.
 pub struct Trace {
     pub history: History,
     pub fingerprint: u32,
     pub events: Vec<Event>,
+    /// Where the events start that repeat for ever. Without a cycle, that is at their end.
+    pub cycle_events: usize,
+    /// Who could move in some state of the cycle.
+    pub enabled_in_cycle: Set<Mover>,
     /// Its last state, and what is true of that.
     pub last: Vec<u64>,
     pub facts: Facts,
@@ -24,6 +31,26 @@ impl Trace {
     /// The safety property that its end breaks, if any.
     pub fn broken(&self) -> Option<Property> {
         self.facts.violations(self.can_move).next()
+    }
+
+    /// Adds where each process stands in the end. `victims` wait in vain, and so do not rest.
+    pub fn conclude(&mut self, machine: &mut Machine<'_>, victims: &[ActorId]) {
+        let is_deadlock = !self.can_move && !self.facts.is_halted();
+        let awake = if is_deadlock {
+            machine.model.actors.processes().to_vec()
+        } else {
+            victims.to_vec()
+        };
+        let mut end = positions(machine, &self.last, &awake);
+        let history = &mut self.history;
+        // One that has been joined is no longer in the state.
+        let main = machine.model.name(ActorId::MAIN);
+        for name in history.processes.iter().filter(|&name| name != main) {
+            if end.iter().all(|position| position.process != *name) {
+                end.push(ended(name));
+            }
+        }
+        history.end = end;
     }
 }
 
@@ -51,7 +78,7 @@ pub fn follow(
     cycle_start: Option<usize>,
     detail: Detail,
 ) -> Result<Option<Trace>, Halt> {
-    let snapshot = |machine: &Machine<'_>, state: &[u64]| match detail {
+    let snapshot = |machine: &mut Machine<'_>, state: &[u64]| match detail {
         Detail::Steps => Snapshot::default(),
         Detail::StepsAndStates => states::snapshot(machine, state),
     };
@@ -61,34 +88,35 @@ pub fn follow(
     let mut signature = Vec::new();
     // A move that wakes processes is several steps. This is where each move's first one stands.
     let mut firsts = vec![0];
-    for name in &moves {
+    let mut cycle_events = events.len();
+    let mut enabled_in_cycle = Set::default();
+    for (index, name) in moves.iter().enumerate() {
         let (_, mut successors) = machine.expand::<true>(&state)?;
         let Some((next, happened)) = successors.take(name) else {
             return Ok(None);
         };
-        state = next;
-        let after = snapshot(machine, &state);
-        let told = steps::tell(&machine.model, &happened);
-        for step in told.steps {
+        let after = snapshot(machine, &next);
+        for step in steps::tell(&machine.model, &state, &happened) {
             steps.push(Step {
                 after: after.clone(),
                 ..step
             });
         }
+        state = next;
         firsts.push(steps.len());
-        signature.extend(told.signature);
+        signature.extend(schedule::signature(&machine.model, &happened));
         events.extend(happened);
+        if cycle_start.is_some_and(|start| start <= index) {
+            enabled_in_cycle.extend(successors.moves.iter().map(|step| step.mover));
+        } else {
+            cycle_events = events.len();
+        }
     }
     let (facts, successors) = machine.expand::<true>(&state)?;
     let model = &machine.model;
-    let program = model
-        .sightings
-        .listings()
-        .first()
-        .map_or(0, |listing| listing.fingerprint);
     signature.extend(monitor_flags(model.settings.monitors));
     let schedule = Schedule {
-        fingerprint: fingerprint(program, &signature),
+        fingerprint: fingerprint(program_hash(model), &signature),
         memory: model.settings.memory,
         grain: model.settings.grain,
         moves,
@@ -100,11 +128,14 @@ pub fn follow(
         processes: participants(model, &steps, &state),
         steps,
         start,
+        end: Vec::new(),
     };
     Ok(Some(Trace {
         history,
         fingerprint: schedule.fingerprint,
         events,
+        cycle_events,
+        enabled_in_cycle,
         last: state,
         facts,
         can_move: facts.can_move(successors.moves.len()),
@@ -116,8 +147,8 @@ fn participants(model: &Model, steps: &[Step], last: &[u64]) -> Vec<String> {
     let mut names: Vec<String> = Vec::new();
     for &actor in model.actors.processes() {
         let name = model.name(actor);
-        let takes_part = steps.iter().any(|step| step.process == name)
-            || states::position(model, last, actor).is_some_and(|position| position.line != 0);
+        let takes_part =
+            steps.iter().any(|step| step.process == name) || model.has_next_step(last, actor);
         if takes_part && !names.iter().any(|known| known == name) {
             names.push(name.to_owned());
         }

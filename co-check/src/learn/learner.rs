@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::sync::atomic::{AtomicU32, Ordering};
 
-use cobegin_runtime::seam::{CheckId, Exposure};
+use cobegin_runtime::seam::{CheckId, Exposure, Site};
 
 use super::Growth;
 use super::cursor::{Cursor, Step};
@@ -28,6 +28,8 @@ struct Identity {
     met: GoalSet,
     stays: Vec<Stay>,
     presence: Option<PresenceId>,
+    /// The address of the site where it pauses, so that a report can name the right line.
+    pause: Option<usize>,
     has_buffered: bool,
     children: Vec<GroupId>,
 }
@@ -37,6 +39,11 @@ impl Identity {
     fn bytes(&self) -> usize {
         size_of::<Self>() + size_of_val(&self.key[..]) + size_of_val(&self.children[..]) + 64
     }
+}
+
+/// The section that a process is still in when its next node is for `op`.
+fn pause(cursor: &Cursor, op: Op) -> Option<&'static Site> {
+    cursor.marks.pause().filter(|_| op != Op::Done)
 }
 
 /// What learning remembers between replays, and no search needs.
@@ -143,6 +150,7 @@ impl Learner {
             met: cursor.marks.met(),
             stays: cursor.marks.stays().to_vec(),
             presence,
+            pause: pause(cursor, op).map(|site| std::ptr::from_ref(site).addr()),
             has_buffered: cursor.has_buffered(),
             children: cursor.children.groups().collect(),
         }
@@ -194,6 +202,9 @@ impl Learner {
         };
         let id = model.add_node(node, step == Step::New);
         model.sections.set(id, presence);
+        if let Some(site) = pause(cursor, op) {
+            model.remarks.set_pause(id, site);
+        }
         model.nodes.connect(cursor.script.last(), id);
         if op == Op::Done && may_merge && cursor.kept().is_none() {
             let key = cursor.learning_key().token(&mut self.symbols);

@@ -23,9 +23,6 @@ pub enum Event {
     Print(TextId),
     /// The step is a wake-up without a signal.
     WokeSpuriously,
-    Chose {
-        branch: u32,
-    },
     /// A process comes to rest at this node.
     Arrive(NodeId),
     Spawn(ActorId, GroupId),

@@ -1,8 +1,8 @@
 //! Runs the learned automata on packed states, and has more of them learned where they run out.
 //!
 //! [`Machine`] finds all the successors of a state. `step` and `joins` take one step, `memory` is
-//! the memory models, and `daemons` decides when servers may be ended. It may use `input`,
-//! `tables`, `model`, `learn` and `graph`.
+//! the memory models, `daemons` decides when servers may be ended, and `waits` who is held up. It
+//! may use `input`, `tables`, `model`, `learn` and `graph`.
 
 mod daemons;
 mod joins;
@@ -13,6 +13,7 @@ mod names;
 mod observers;
 mod step;
 mod successors;
+mod waits;
 
 use cobegin_runtime::seam::{Kind, Role};
 
@@ -32,6 +33,7 @@ pub use log::{Event, Source};
 pub use miss::Miss;
 pub use observers::false_observer;
 pub use successors::{Facts, Move, Pick, Successors, TracedMove};
+pub use waits::Wait;
 
 pub struct Machine<'a> {
     pub program: &'a Program<'a>,

@@ -209,9 +209,7 @@ impl<const TRACE: bool> Stepper<'_, TRACE> {
                 }
             }
             Op::Choose { branches } => {
-                let branch = self.log.choices.choose(branches);
-                self.note(Event::Chose { branch });
-                seen = Seen::from_raw(branch);
+                seen = Seen::from_raw(self.log.choices.choose(branches));
             }
             Op::Spurious if self.log.is_spurious => {
                 self.log.is_spurious = false;

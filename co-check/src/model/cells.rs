@@ -2,7 +2,7 @@
 
 use std::ops::Deref;
 
-use cobegin_runtime::seam::{Exposure, Lent, Structure};
+use cobegin_runtime::seam::{Construct, Exposure, Lent, Structure};
 
 use super::contents::{Contents, Cost, ItemId, Primitive};
 use super::{ActorId, CellId, Seen};
@@ -19,7 +19,15 @@ pub struct Cell {
     /// Whether it is part of an outcome, and so outlives its scope.
     pub is_in_outcome: bool,
     pub reservations: Vec<Reservation>,
+    /// What it is to a blocking construct, unless it is a variable of the program's own.
+    pub part: Option<Box<Part>>,
     slot: Slot,
+}
+
+pub struct Part {
+    pub construct: Construct,
+    /// The name of the semaphore, monitor or the like.
+    pub name: String,
 }
 
 /// The slot that says whether a process's load-linked of a cell still stands.
@@ -29,6 +37,15 @@ pub struct Reservation {
 }
 
 impl Cell {
+    pub fn construct(&self) -> Option<Construct> {
+        self.part.as_ref().map(|part| part.construct)
+    }
+
+    /// What the program calls it, or the construct that it is a part of.
+    pub fn written_name(&self) -> &str {
+        self.part.as_ref().map_or(&self.name, |part| &part.name)
+    }
+
     #[inline(always)]
     pub fn value(&self, layout: &Layout, state: &[u64]) -> ValueId {
         ValueId::from_raw(layout.get(state, self.slot))
@@ -81,6 +98,7 @@ impl Cells {
             values: Contents::default(),
             is_in_outcome: false,
             reservations: Vec::new(),
+            part: None,
             slot: layout.add(),
         })
     }
@@ -120,6 +138,13 @@ impl Cells {
     /// The item that a process gets when it is poured into a cell.
     pub fn enrolled(&mut self, layout: &mut Layout, cell: CellId, owner: ActorId) -> ItemId {
         self.extend(layout, cell, |values| values.enrolled(owner))
+    }
+
+    /// Says that a cell is a part of a construct, unless that is known.
+    pub fn learn_part(&mut self, cell: CellId, part: impl FnOnce() -> Part) {
+        if let Some(cell) = self.all.get_mut(cell.index()) {
+            cell.part.get_or_insert_with(|| Box::new(part()));
+        }
     }
 
     /// Says that a cell is a list or a counter.

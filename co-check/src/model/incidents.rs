@@ -58,6 +58,12 @@ impl Incidents {
         }
     }
 
+    /// The `Fail` that has ended the history.
+    pub fn failure(&self, layout: &Layout, state: &[u64]) -> Option<NodeId> {
+        let code = layout.get(state, self.early_end);
+        Some(self.failures[Mention::from_raw(code.checked_sub(Self::FIRST_PANIC)?)])
+    }
+
     pub fn note_cut(&self, layout: &mut Layout, state: &mut [u64]) -> Result<(), Grown> {
         layout.put(state, self.early_end, Self::CUT)
     }

@@ -12,6 +12,7 @@ mod ids;
 mod incidents;
 mod lessons;
 mod nodes;
+mod remarks;
 mod sections;
 mod sightings;
 
@@ -21,13 +22,14 @@ use cobegin_runtime::run::settings::MonitorOptions;
 use cobegin_runtime::seam::Role;
 
 pub use actors::{Actors, Birth, Group, Member, is_observer};
-pub use cells::{Cell, Cells, Variable};
+pub use cells::{Cell, Cells, Part, Variable};
 pub use contents::{ItemId, Primitive};
 pub use flags::{Flags, GoalSet};
 pub use ids::{ActorId, CellId, Code, EndingId, GroupId, NodeId, PlaceId, Seen, TextId};
 pub use incidents::{EarlyEnd, Incidents};
 pub use lessons::{Goal, Lessons};
 pub use nodes::{Branches, Link, Node, Nodes, Op, Place};
+pub use remarks::{Remark, Remarks};
 pub use sections::{Occupant, Presence, PresenceId, SectionId, Sections, Stay};
 pub use sightings::Sightings;
 
@@ -52,6 +54,7 @@ pub struct Model {
     pub incidents: Incidents,
     pub sections: Sections,
     pub sightings: Sightings,
+    pub remarks: Remarks,
     pub places: Interner<PlaceId, Place>,
     pub texts: Interner<TextId, String>,
 }
@@ -72,6 +75,7 @@ impl Model {
             incidents,
             sections: Sections::new(),
             sightings: Sightings::default(),
+            remarks: Remarks::default(),
             places: Interner::with_default(),
             texts: Interner::with_default(),
         };
@@ -113,7 +117,8 @@ impl Model {
 
     /// What it holds, roughly.
     pub fn bytes(&self) -> usize {
-        self.nodes.bytes() + self.cells.bytes() + 1200 * self.actors.processes().len()
+        let actors = 1200 * self.actors.processes().len();
+        self.nodes.bytes() + self.cells.bytes() + self.remarks.bytes() + actors
     }
 
     /// The liveness properties that a check judges, in the order in which they are analysed.
@@ -122,7 +127,7 @@ impl Model {
         if options.safety_only {
             return properties;
         }
-        if !self.sightings.has_endless_process {
+        if self.sightings.endless().is_empty() {
             properties.push(Property::Termination);
         }
         if self.sightings.has_critical {
@@ -194,6 +199,12 @@ impl Model {
     pub fn is_running(&self, state: &[u64], actor: ActorId) -> bool {
         self.standing(state, actor)
             .is_some_and(|node| node.op != Op::Done)
+    }
+
+    /// Whether it is running, and does not merely wait for its children.
+    pub fn has_next_step(&self, state: &[u64], actor: ActorId) -> bool {
+        self.standing(state, actor)
+            .is_some_and(|node| !matches!(node.op, Op::Done | Op::Join(_)))
     }
 
     #[inline(always)]

@@ -1,6 +1,9 @@
 //! The parts of the program's text that some history has come to.
 
-use cobegin_runtime::seam::{Claim, Listing};
+use cobegin_runtime::seam::{Claim, Listing, Site};
+
+use super::ActorId;
+use crate::tables::Map;
 
 #[derive(Default)]
 pub struct Sightings {
@@ -10,8 +13,9 @@ pub struct Sightings {
     /// The `#[procedure]`s that have been called.
     procedures: Vec<&'static str>,
     listings: Vec<&'static Listing>,
-    /// Whether a process other than a daemon is written as an endless loop.
-    pub has_endless_process: bool,
+    /// The statements that have been started, by the addresses of their sites.
+    reached: Map<usize, &'static Site>,
+    endless: Vec<ActorId>,
     pub has_critical: bool,
     /// Whether a monitor is called that is FIFO only by default.
     pub has_default_entry: bool,
@@ -26,6 +30,25 @@ impl Sightings {
 
     pub fn claims(&self) -> impl Iterator<Item = &'static Claim> {
         self.claims.iter().copied().flatten()
+    }
+
+    pub fn add_statement(&mut self, site: &'static Site) {
+        self.reached.insert(std::ptr::from_ref(site).addr(), site);
+    }
+
+    pub fn statements(&self) -> impl Iterator<Item = &'static Site> {
+        self.reached.values().copied()
+    }
+
+    pub fn add_endless(&mut self, actor: ActorId) {
+        if !self.endless.contains(&actor) {
+            self.endless.push(actor);
+        }
+    }
+
+    /// The processes, other than daemons, that are written as endless loops.
+    pub fn endless(&self) -> &[ActorId] {
+        &self.endless
     }
 
     pub fn add_point(&mut self, point: &'static str) {

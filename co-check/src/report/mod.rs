@@ -1,11 +1,35 @@
 //! What a check found.
 
 use std::collections::BTreeMap;
+use std::fmt;
+use std::str::FromStr;
 
 use cobegin_runtime::run::settings::Entry;
 use cobegin_runtime::seam::Listing;
 
-use crate::input::options::{Fairness, Grain, Memory, Property, Status, Verdict};
+use crate::input::options::{Fairness, Grain, Memory, Property, Status, Verdict, named};
+
+named! {
+    /// What a process is doing in a state.
+    Standing "standing" {
+        /// It can take a step that gets it on.
+        Ready = "ready",
+        /// It cannot take a step.
+        Blocked = "blocked",
+        /// It goes round a loop until another process changes what it reads.
+        Spinning = "spinning",
+        /// It is in `noncritical`, and may stay for ever.
+        Resting = "resting",
+        /// It waits for the processes that it has started.
+        Joining = "joining",
+        /// It has panicked.
+        Failed = "failed",
+        /// It has come to its end.
+        Ended = "ended",
+        /// The statements before its declaration have not ended.
+        NotStarted = "not-started",
+    }
+}
 
 /// The longest history that the HTML report steps through.
 pub const MOST_STEPS: usize = 2000;
@@ -46,6 +70,8 @@ pub struct Report {
     pub entry: Entry,
     /// Whether a `wait` could end without a signal.
     pub spurious: bool,
+    #[doc(hidden)]
+    pub unreached: Vec<Unreached>,
     #[doc(hidden)]
     pub pictures: Pictures,
     #[doc(hidden)]
@@ -112,6 +138,8 @@ pub struct Counterexample {
     pub property: Property,
     /// What went wrong, in a sentence.
     pub explanation: String,
+    /// The likely cause and its cure, if it is a common one.
+    pub cause: Option<String>,
     /// The history.
     pub history: History,
 }
@@ -131,6 +159,9 @@ pub struct History {
     pub processes: Vec<String>,
     #[doc(hidden)]
     pub start: Snapshot,
+    /// Where each process stands in the end, unless this is the history of an outcome.
+    #[doc(hidden)]
+    pub end: Vec<Position>,
 }
 
 /// One step of one process.
@@ -163,18 +194,31 @@ pub struct Snapshot {
 }
 
 /// Where a process stands.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Position {
     /// Its name.
     pub process: String,
-    /// The line of its next step; 0 if it has ended.
+    /// The file of its line.
+    pub file: String,
+    /// The line that it is on; 0 if it has ended.
     pub line: u32,
-    /// The text of its next step.
-    pub text: String,
-    /// The load or store that its next step starts with, if any.
-    pub access: String,
+    /// What it is doing there.
+    pub standing: Standing,
+    /// The same and the reason, as the rest of a sentence that starts with its name.
+    pub sentence: String,
     /// Whether it is in the critical section.
     pub inside: bool,
+}
+
+/// A line on which no history comes to a statement.
+#[derive(Clone, Debug)]
+pub struct Unreached {
+    /// The line.
+    pub line: u32,
+    /// The first such statement.
+    pub text: String,
+    /// Whether that goes for all statements of the line.
+    pub is_whole: bool,
 }
 
 /// An assignment or a condition that breaks the at-most-once property.

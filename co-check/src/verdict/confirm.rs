@@ -8,7 +8,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::explain::{states, steps};
+use crate::explain::{schedule, states};
 use crate::input::limits::Halt;
 use crate::machine::{Event, Facts, Machine, Successors};
 use crate::model::{Flags, GoalSet, Model, NodeId, Op, Settings};
@@ -96,7 +96,7 @@ impl<'m, 'a> Walker<'m, 'a> {
             // Only a machine that merges can see that daemons go round in a circle, and so may be
             // ended.
             if !ends_daemons(model, &traced.events) {
-                let signature = steps::tell(model, &traced.events).signature;
+                let signature = schedule::signature(model, &traced.events);
                 steps.push((traced.name.clone(), signature));
             }
         }

@@ -19,7 +19,7 @@ use std::time::Instant;
 
 use cobegin_runtime::system::return_free_memory;
 
-use crate::analyse::{at_most_once, vacuity};
+use crate::analyse::{at_most_once, unreached, vacuity};
 use crate::explain::limits::stopped;
 use crate::explain::trace::Trace;
 use crate::input::limits::{Halt, Limit};
@@ -206,6 +206,7 @@ fn empty_report(options: &Options) -> Report {
         grain: options.grain,
         entry: options.monitors.entry.unwrap_or_default(),
         spurious: options.monitors.spurious,
+        unreached: Vec::new(),
         pictures: Pictures::default(),
         findings: Findings::default(),
     }
@@ -308,7 +309,13 @@ fn refuse_bad_goals(model: &Model, search: &Search) -> Result<(), String> {
 /// `first_stop` is the first phase that a limit has stopped.
 fn finish(mut check: Check<'_, '_>, first_stop: Option<(Limit, Phase)>) -> Report {
     let alarm = check.machine.program.alarm;
-    check.report.not_atomic = at_most_once::violations(&check.machine.model, alarm);
+    let model = &check.machine.model;
+    check.report.not_atomic = at_most_once::violations(model, &check.search, alarm);
+    // The partial order may put a panic before steps that could have come first.
+    let may_lack_steps = check.search.reduced.order && !check.search.bad.is_empty();
+    if check.search.limit.is_none() && !may_lack_steps {
+        check.report.unreached = unreached::lines(model);
+    }
     check.report.incomplete = notes::incomplete(&check, first_stop);
     check.report.verdict = merge::verdict(&check.report);
     notes::add(&mut check);

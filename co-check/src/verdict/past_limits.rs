@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::properties::confirmed;
+use super::properties::{confirmed, counterexample};
 use super::survey::explain_excess;
 use super::{Check, empty_report, outcomes};
 use crate::analyse::survey::Tally;
@@ -12,7 +12,7 @@ use crate::input::limits::{Halt, Limit};
 use crate::input::options::{Options, Property, Status};
 use crate::machine::{Machine, Pick};
 use crate::model::Model;
-use crate::report::{Counterexample, Report};
+use crate::report::Report;
 use crate::search::sample::{Budget, Sample, shorten};
 
 /// Once the alarm is raised, the time for the histories, and for each thing that is done with them.
@@ -102,7 +102,7 @@ fn sample(
             _ => walker.breaks(facts, property),
         })?;
         let names = moves::of_picks(machine, &picks)?;
-        let Some(trace) = confirmed(machine, options, names, None)? else {
+        let Some(mut trace) = confirmed(machine, options, names, None)? else {
             return Ok(());
         };
         let model = &machine.model;
@@ -114,11 +114,9 @@ fn sample(
             None => sentences::explain(model, property, &trace, &[], None, None),
         };
         found.properties.insert(property, Status::Violated);
-        found.counterexamples.push(Counterexample {
-            property,
-            explanation,
-            history: trace.history,
-        });
+        let fairness = options.fairness;
+        let example = counterexample(machine, &mut trace, property, explanation, &[], fairness);
+        found.counterexamples.push(example);
     }
     let budget = budget.in_overtime(alarm, TIME_TO_REPORT);
     for picks in sample.ends.iter().filter(|_| !options.safety_only) {

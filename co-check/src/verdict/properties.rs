@@ -6,12 +6,12 @@ use super::{ALWAYS_CHECKED, Check};
 use crate::analyse::survey::Prospects;
 use crate::analyse::{Lasso, Liveness};
 use crate::explain::trace::{self, Detail, Trace};
-use crate::explain::{moves, sentences};
+use crate::explain::{causes, moves, sentences};
 use crate::graph::StateId;
 use crate::input::limits::{Halt, Limit};
-use crate::input::options::{Options, Property, Status};
+use crate::input::options::{Fairness, Options, Property, Status};
 use crate::machine::Machine;
-use crate::model::Goal;
+use crate::model::{ActorId, Goal};
 use crate::report::{Counterexample, MOST_STEPS};
 use crate::search::Change;
 use crate::search::sample::{Budget, shorten};
@@ -38,6 +38,12 @@ impl Suspicion {
             goal: None,
             explanation,
         }
+    }
+
+    /// Names the processes that wait in vain.
+    pub(super) fn of(mut self, victims: Vec<ActorId>) -> Self {
+        self.lasso.victims = victims;
+        self
     }
 }
 
@@ -212,18 +218,25 @@ impl Check<'_, '_> {
             }
             (moves::of_picks(machine, &picks)?, None)
         };
-        let Some(trace) = confirmed(machine, self.options, names, cycle_start)? else {
+        let Some(mut trace) = confirmed(machine, self.options, names, cycle_start)? else {
             return Ok(());
         };
         let usual = || {
             let model = &machine.model;
             sentences::explain(model, property, &trace, &lasso.victims, lasso.section, goal)
         };
-        self.report.counterexamples.push(Counterexample {
+        let explanation = explanation.unwrap_or_else(usual);
+        let fairness = self.options.fairness;
+        let victims = &lasso.victims;
+        let found = counterexample(
+            machine,
+            &mut trace,
             property,
-            explanation: explanation.unwrap_or_else(usual),
-            history: trace.history.clone(),
-        });
+            explanation,
+            victims,
+            fairness,
+        );
+        self.report.counterexamples.push(found);
         self.report.properties.insert(property, Status::Violated);
         self.sample.get_or_insert(trace);
         Ok(())
@@ -242,4 +255,32 @@ pub(super) fn confirmed(
     }
     let is_shown = options.illustrate && moves.len() <= MOST_STEPS;
     trace::follow(machine, moves, cycle_start, Detail::with_states(is_shown))
+}
+
+/// Adds to a history where each process stands in the end, and the likely cause.
+pub(super) fn counterexample(
+    machine: &mut Machine<'_>,
+    trace: &mut Trace,
+    property: Property,
+    explanation: String,
+    victims: &[ActorId],
+    fairness: Fairness,
+) -> Counterexample {
+    // Termination is judged as if nobody could rest.
+    let awake = match property {
+        Property::Termination => machine.model.actors.processes().to_vec(),
+        _ => victims.to_vec(),
+    };
+    trace.conclude(machine, &awake);
+    let cause = if property == Property::NoDeadlock || trace.history.cycle_start.is_some() {
+        causes::likely(machine, trace, &awake, fairness)
+    } else {
+        None
+    };
+    Counterexample {
+        property,
+        explanation,
+        cause,
+        history: trace.history.clone(),
+    }
 }

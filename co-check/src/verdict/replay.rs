@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use cobegin_runtime::run::settings::MonitorOptions;
 
 use crate::explain::schedule::Schedule;
-use crate::explain::trace::{self, Detail};
+use crate::explain::trace::{self, Detail, Trace};
 use crate::explain::{sentences, states};
 use crate::input::limits::Halt;
 use crate::input::options::{Folding, Property, Rules};
@@ -73,17 +73,16 @@ fn replay_by(
     };
     let mut machine = Machine::new(Model::new(settings, Lessons::default()), program, None);
     let moves = schedule.moves.clone();
-    let trace = match trace::follow(
-        &mut machine,
-        moves,
-        schedule.cycle_start,
-        Detail::StepsAndStates,
-    ) {
+    let mut trace = match trace::follow(&mut machine, moves, schedule.cycle_start, Detail::Steps) {
         Ok(Some(trace)) if trace.fingerprint == schedule.fingerprint => trace,
         Ok(_) => return Ok(None),
         Err(Halt::Refused(reason)) => return Err(reason),
         Err(Halt::Limit(_)) => return Err(WAS_STOPPED.to_owned()),
     };
+    match concluded(program, settings, schedule) {
+        Some(twin) if twin.fingerprint == trace.fingerprint => trace.history.end = twin.history.end,
+        _ => trace.conclude(&mut machine, &[]),
+    }
     let model = &machine.model;
     let explained = |property| {
         (
@@ -97,4 +96,18 @@ fn replay_by(
         is_finished: trace.facts.is_finished,
         history: trace.history,
     }))
+}
+
+/// The same history on a machine that merges, since only that can see a process go round a loop.
+fn concluded(program: &Program<'_>, settings: Settings, schedule: &Schedule) -> Option<Trace> {
+    let settings = Settings {
+        folding: Folding::default(),
+        ..settings
+    };
+    let mut machine = Machine::new(Model::new(settings, Lessons::default()), program, None);
+    let moves = schedule.moves.clone();
+    let followed = trace::follow(&mut machine, moves, schedule.cycle_start, Detail::Steps);
+    let mut trace = followed.ok()??;
+    trace.conclude(&mut machine, &[]);
+    Some(trace)
 }

@@ -3,15 +3,14 @@
 use super::Check;
 use super::properties::Suspicion;
 use crate::analyse::races::collisions;
-use crate::analyse::survey::{Excess, Prospects, Tally, dismissals};
-use crate::explain::sentences::names;
+use crate::analyse::survey::{Excess, LeftBehind, Tally, dismissals, left_behind};
+use crate::explain::moves;
+use crate::explain::sentences::{names, waits};
 use crate::explain::trace::{self, Detail};
-use crate::explain::{list, moves};
-use crate::graph::StateId;
 use crate::input::limits::Halt;
 use crate::input::options::{Property, Status};
 use crate::input::survey::{Crowd, Survey};
-use crate::model::{ActorId, Model};
+use crate::model::Model;
 use crate::report::Race;
 
 /// The most races in a report.
@@ -32,6 +31,10 @@ pub fn explain_excess(
         crowds[*crowd].limit.unwrap_or_default(),
         names(model, members.iter().copied())
     )
+}
+
+pub fn explain_left_behind(model: &Model, state: &[u64], found: &LeftBehind) -> String {
+    format!("{}: {}.", found.what, waits(model, state, &found.actors))
 }
 
 impl Check<'_, '_> {
@@ -81,67 +84,21 @@ impl Check<'_, '_> {
     /// Finds the deadlocks that leave some processes running, or that only daemons are in.
     fn find_left_behind(&mut self, survey: &Survey) -> Result<(), Halt> {
         let model = &self.machine.model;
-        let mut found = None;
         for dismissal in dismissals(model, &self.search) {
             let findings = &mut self.report.findings;
             findings.daemons_rest |= dismissal.are_blocked;
             findings.daemons_circle |= !dismissal.are_blocked;
-            let state = self.search.store.get(dismissal.state);
-            let is_mid_round = |&actor: &ActorId| {
-                let line = model
-                    .node_of(state, actor)
-                    .map(|node| model.place_of(node).line);
-                model.actors.is_daemon(actor)
-                    && line.is_some_and(|line| survey.mid_round.contains(&line))
-            };
-            if dismissal.are_blocked && found.is_none() {
-                let processes = model.actors.processes().iter().copied();
-                let busy: Vec<ActorId> = processes.filter(is_mid_round).collect();
-                let cause = "All other processes have ended, and a server is left waiting in the \
-                             middle of its work, or for what nothing ever gives";
-                found = (!busy.is_empty()).then_some((dismissal.state, busy, cause));
-            }
         }
         if self.report.violates(Property::NoDeadlock) {
             return Ok(());
         }
-        if found.is_none() && survey.finds_stuck {
-            let prospects = Prospects::of(
-                model,
-                &self.search,
-                &survey.spins,
-                self.machine.program.alarm,
-            )?;
-            let cause =
-                "The program goes on for ever, but from here some processes never get any further";
-            let stuck = prospects.stuck(model, &self.search);
-            found = stuck.map(|(state, actors)| (state, actors, cause));
-        }
-        let Some((state, actors, cause)) = found else {
+        let alarm = self.machine.program.alarm;
+        let Some(found) = left_behind(model, &self.search, survey, alarm, 1)?.pop() else {
             return Ok(());
         };
-        let explanation = format!("{cause}: {}.", self.whereabouts(state, &actors));
-        self.convict(Suspicion::at(
-            state,
-            Property::NoDeadlock,
-            Some(explanation),
-        ))
-    }
-
-    fn whereabouts(&self, state: StateId, actors: &[ActorId]) -> String {
-        let model = &self.machine.model;
-        let mut waits = Vec::new();
-        for &actor in actors {
-            if let Some(node) = model.node_of(self.search.store.get(state), actor) {
-                let place = model.place_of(node);
-                let name = model.name(actor);
-                waits.push(format!(
-                    "{name} waits at line {} (`{}`)",
-                    place.line, place.text
-                ));
-            }
-        }
-        list(&waits)
+        let explanation = explain_left_behind(model, self.search.store.get(found.state), &found);
+        let suspicion = Suspicion::at(found.state, Property::NoDeadlock, Some(explanation));
+        self.convict(suspicion.of(found.actors))
     }
 
     fn find_races(&mut self, survey: &Survey) -> Result<(), Halt> {

@@ -1,5 +1,7 @@
 //! Channels, ports and guarded commands. One action picks a ready guard and takes its message.
 
+use std::fmt;
+
 use cobegin_runtime::action::Action;
 use cobegin_runtime::blocking::message::{Channel, Guards, Letter, Ready};
 use cobegin_runtime::blocking::port::{self, Members, Switchboard};
@@ -18,6 +20,16 @@ const MOST_BRANCHES: usize = 1000;
 struct Branch<'w> {
     guard: &'w Guard,
     value: Option<i64>,
+}
+
+impl fmt::Display for Branch<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.guard.text)?;
+        match self.value {
+            Some(value) => write!(formatter, " for {value}"),
+            None => Ok(()),
+        }
+    }
 }
 
 impl<'w> Activation<'_, 'w> {
@@ -171,7 +183,7 @@ impl<'w> Activation<'_, 'w> {
         );
         let picked = loop {
             let offers = self.offers(branches, wishes);
-            if let Some(Ready { guard, position }) = offers.pick() {
+            if let Some(Ready { guard, position }) = offers.pick(|index| branches[index]) {
                 action.pass();
                 let picked = self.turn_to(branches[guard]);
                 break Some((guard, self.take(picked, position)));

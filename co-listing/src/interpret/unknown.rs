@@ -6,8 +6,9 @@
 
 use std::ops::RangeInclusive;
 
-use cobegin_runtime::action::random::choose;
-use cobegin_runtime::seam::MOST_CHECKED;
+use cobegin_runtime::action::random::{choose, pick};
+use cobegin_runtime::run::remark;
+use cobegin_runtime::seam::{MOST_CHECKED, Remark};
 
 use super::place::Location;
 use super::{Activation, Sighting};
@@ -109,7 +110,7 @@ impl Activation<'_, '_> {
 
     pub(super) fn test(&mut self, expr: &Expr) -> bool {
         self.eval(expr).truth().unwrap_or_else(|| {
-            let truth = choose(0..=1) == 1;
+            let truth = any_truth();
             self.undecided(expr, Value::Bool(truth));
             truth
         })
@@ -220,6 +221,17 @@ pub(super) fn any_of(domain: &Domain) -> Value {
     match &domain.values[..] {
         [] => Value::Unknown,
         [only] => only.clone(),
-        values => values[choose(0..values.len())].clone(),
+        values => {
+            let chosen = &values[pick(values.len())];
+            remark(Remark::Chose(&format_args!("chooses {chosen}")));
+            chosen.clone()
+        }
     }
+}
+
+/// The result of a test that the listing does not determine.
+pub(super) fn any_truth() -> bool {
+    let truth = pick(2) == 1;
+    remark(Remark::Chose(&format_args!("chooses {truth}")));
+    truth
 }

@@ -11,7 +11,8 @@ use cobegin_runtime::data::shared::Shared;
 use cobegin_runtime::fold::Frame as Key;
 use cobegin_runtime::property::marks::mark;
 use cobegin_runtime::property::observer::Observer;
-use cobegin_runtime::seam::{Mark, Role, Site};
+use cobegin_runtime::run::remark;
+use cobegin_runtime::seam::{Mark, Remark, Role, Site};
 
 use super::object::{Object, Shape};
 use super::{Activation, Around, EMPTY, Frame};
@@ -166,6 +167,11 @@ pub fn run(program: &Program, plan: &Plan, sightings: &Sightings) {
     let key = program.listing.map_or_else(Key::start, Key::listing);
     if !program.claims.is_empty() {
         mark(Mark::Claims(program.claims));
+    }
+    if key.on {
+        for row in program.rows_of_processes() {
+            remark(Remark::WillStart(&row));
+        }
     }
     let world = &World::new(program, plan, sightings, key);
     let is_within = || world.is_cut.as_ref().is_none_or(|is_cut| !is_cut.get());

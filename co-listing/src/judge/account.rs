@@ -216,20 +216,6 @@ impl Runnable {
         if self.guessed.constants + self.guessed.anchors > 0 {
             all.push("Any sizes but those assumed.");
         }
-        let mut all: Vec<String> = all.into_iter().map(str::to_owned).collect();
-        let unreached: Vec<String> = self
-            .unreached()
-            .iter()
-            .take(30)
-            .map(u32::to_string)
-            .collect();
-        if !unreached.is_empty() && report.verdict == Verdict::Ok {
-            let ending = if unreached.len() == 1 { "" } else { "s" };
-            all.push(format!(
-                "Line{ending} {}, which no history reaches.",
-                list(&unreached)
-            ));
-        }
-        all
+        all.into_iter().map(str::to_owned).collect()
     }
 }

@@ -1,6 +1,6 @@
 //! The way from a listing's text to a program that can run.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use cobegin_check::Sizes;
 use cobegin_check::options::Options as CheckOptions;
@@ -13,7 +13,7 @@ use crate::interpret::{self, Sightings};
 use crate::lex::{self, Token};
 use crate::message::{At, Diagnostic, Messages, list};
 use crate::options::{Dialect, Options};
-use crate::program::{Expr, Plan, Program, StmtKind, Value};
+use crate::program::{Expr, Plan, Program, Value};
 use crate::resolve::{Resolved, resolve};
 use crate::text::foreign::language;
 use crate::text::spelling::most_alike;
@@ -88,29 +88,6 @@ impl Runnable {
                 self.sightings.has_reached(stmt.site) && !other.sightings.has_reached(stmt.site)
         });
         is_so
-    }
-
-    /// The lines none of whose statements any history has come to.
-    pub(super) fn unreached(&self) -> BTreeSet<u32> {
-        let mut lines: BTreeMap<u32, bool> = BTreeMap::new();
-        self.program.visit(&mut |stmt| {
-            let is_silent = matches!(
-                stmt.kind,
-                StmtKind::Sign(_)
-                    | StmtKind::Invariant(_)
-                    | StmtKind::Bound(_)
-                    | StmtKind::Skip
-                    | StmtKind::Declare(_)
-            );
-            if !is_silent {
-                *lines.entry(stmt.site.line).or_default() |= self.sightings.has_reached(stmt.site);
-            }
-        });
-        lines
-            .into_iter()
-            .filter(|(_, is_reached)| !is_reached)
-            .map(|(line, _)| line)
-            .collect()
     }
 
     /// The constants that are whole numbers, and do not follow from others.
@@ -229,7 +206,7 @@ fn read(
         first.text += &format!(" (read as {}; `--dialect` names another)", dialect.title());
     }
     *messages = sound(std::mem::take(messages))?;
-    resolved.program.listing = Some(shown(file, source, &tokens));
+    resolved.program.listing = Some(shown(file, source, &tokens, &resolved.program));
     Ok(resolved)
 }
 
@@ -243,7 +220,12 @@ fn is_misspelling(error: &Diagnostic, source: &Source, broken: &Messages) -> boo
 }
 
 /// The listing as reports show it. Its fingerprint is the FNV-1a hash of its tokens.
-fn shown(file: &'static str, source: &Source, tokens: &[Token]) -> &'static seam::Listing {
+fn shown(
+    file: &'static str,
+    source: &Source,
+    tokens: &[Token],
+    program: &Program,
+) -> &'static seam::Listing {
     let mut fingerprint: u64 = 0xcbf2_9ce4_8422_2325;
     for token in tokens {
         for byte in format!("{:?}{} ", token.kind, token.key).bytes() {
@@ -257,6 +239,7 @@ fn shown(file: &'static str, source: &Source, tokens: &[Token]) -> &'static seam
         fingerprint,
         caller_file: "",
         caller_line: 0,
+        statements: program.outline().leak(),
     }))
 }
 

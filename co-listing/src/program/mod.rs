@@ -6,6 +6,7 @@
 mod ids;
 mod live;
 mod operators;
+mod outline;
 mod plan;
 mod signs;
 mod tree;

@@ -309,6 +309,8 @@ pub struct End {
 
 pub struct Guard {
     pub line: u32,
+    /// Its text, up to the arrow.
+    pub text: String,
     /// With one, it stands for a guard for each value.
     pub range: Option<Range>,
     pub condition: Option<Expr>,

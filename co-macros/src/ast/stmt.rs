@@ -139,6 +139,8 @@ pub struct Message {
 
 #[derive(Clone)]
 pub struct Guard {
+    /// Its text, up to the arrow.
+    pub text: String,
     pub condition: Option<Expr>,
     pub transfer: Option<Transfer>,
     pub body: Block,

@@ -8,6 +8,7 @@ use quote::quote;
 
 use super::Expander;
 use super::marks::{Signed, with_announcements};
+use super::outline::coming_processes;
 use super::tokens::group;
 use crate::resolve::tree::{Block, StmtKind};
 
@@ -55,6 +56,7 @@ impl Expander {
         }
         let code = with_announcements(&lines, block.span);
         let last = self.define_all(&block.last_procedures);
-        quote!(#(#declarations)* #code #last)
+        let coming = coming_processes(block);
+        quote!(#(#declarations)* #coming #code #last)
     }
 }

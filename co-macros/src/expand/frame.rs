@@ -10,6 +10,8 @@ use crate::resolve::tree::Role;
 /// A function or closure that is being expanded.
 pub struct Frame {
     pub role: Role,
+    /// Tells it from the other frames of the macro call.
+    pub number: u32,
     /// The mark at which its slots for outer names start.
     pub start: Ident,
     pub outer: Outer,
@@ -24,9 +26,10 @@ pub struct Frame {
 }
 
 impl Frame {
-    pub fn new(role: Role, start: Ident) -> Frame {
+    pub fn new(role: Role, start: Ident, number: u32) -> Frame {
         Frame {
             role,
+            number,
             start,
             outer: Outer::default(),
             captured: Vec::new(),
@@ -58,7 +61,8 @@ impl Expander {
     ) -> (TokenStream, Outer) {
         let start = self.fresh("start");
         self.heavy += 1;
-        self.frames.push(Frame::new(role, start.clone()));
+        self.frames
+            .push(Frame::new(role, start.clone(), self.serial));
         let prologue = std::mem::replace(&mut self.prologue, Prologue::of_frame(&start));
         let closure = self.closure.take();
         let body = self.with_folds(Folds::Own, expand);

@@ -1,8 +1,9 @@
 //! Resolved tree to Rust. It looks no name up and reports no error: `resolve` has done both.
 //!
 //! It uses `resolve::tree`, and `ast` for the parts that need no resolving. `fold` writes the calls
-//! that keep the checker's key, `marks` those for critical sections, and each other file writes one
-//! family of constructs. The code reaches the runtime through `__co`.
+//! that keep the checker's key, `marks` those for critical sections, `outline` those for reports, and
+//! each other file writes one family of constructs.
+//! The code reaches the runtime through `__co`.
 
 /// Generated code, hygienic, that errors blame on the user's `span`.
 macro_rules! code {
@@ -20,6 +21,7 @@ mod fold;
 mod frame;
 mod looping;
 mod marks;
+mod outline;
 mod stmt;
 mod tokens;
 
@@ -48,6 +50,8 @@ struct Expander {
     is_copy: bool,
     /// The claims so far of the listing or function that is being expanded.
     claims: Vec<TokenStream>,
+    /// The statements so far, each with its file.
+    outline: Vec<(String, TokenStream)>,
     /// Grows with each construct that rules out expanding a loop twice.
     heavy: usize,
     /// Grows with each assignment to plain Rust.
@@ -69,7 +73,8 @@ pub struct Listing<'a> {
 pub fn body(resolved: &Resolved<Body>, listing: &Listing<'_>) -> TokenStream {
     let body = resolved.tree();
     let span = body.block.span;
-    let code = Expander::default().with_tags(|this| {
+    let mut expander = Expander::default();
+    let code = expander.with_tags(|this| {
         let (code, _) = this.frame(body.role, |this| {
             let (params, mark) = this.given(&body.params);
             let receipt = listing
@@ -84,6 +89,7 @@ pub fn body(resolved: &Resolved<Body>, listing: &Listing<'_>) -> TokenStream {
     let text = listing.span.source_text().unwrap_or_default();
     let fingerprint = listing.fingerprint;
     let file = listing.span.file();
+    let statements = expander.outline_of(&file);
     let nested = &body.nested_macros;
     let warnings = body.warnings.iter().map(warning);
     code!(span => {
@@ -93,7 +99,7 @@ pub fn body(resolved: &Resolved<Body>, listing: &Listing<'_>) -> TokenStream {
         #(#warnings)*
         __co::Frame::listing(&__co::Listing {
             file: #file, line: #line, text: #text, fingerprint: #fingerprint,
-            caller_file: ::core::file!(), caller_line: ::core::line!(),
+            caller_file: ::core::file!(), caller_line: ::core::line!(), statements: #statements,
         });
         #code
     })
@@ -106,7 +112,7 @@ pub fn declarations(resolved: &Resolved<Declarations>) -> TokenStream {
         ..Expander::default()
     };
     let start = expander.fresh("start");
-    expander.frames.push(Frame::new(Role::Function, start));
+    expander.frames.push(Frame::new(Role::Function, start, 0));
     let Declarations { decls, warnings } = resolved.tree();
     let warnings = warnings.iter().map(warning);
     let decls = decls.iter().map(|decl| expander.declaration(decl));

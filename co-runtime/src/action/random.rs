@@ -6,8 +6,9 @@ use std::ops::{Bound, RangeBounds};
 
 use crate::run::context::{is_checking, with_checker};
 use crate::run::failure::too_large;
-use crate::seam::MOST_CHECKED;
+use crate::run::remark;
 use crate::seam::value::{Integer, exact};
+use crate::seam::{MOST_CHECKED, Remark};
 
 thread_local! {
     static RANDOM: Cell<u64> = Cell::new(RandomState::new().hash_one(0) | 1);
@@ -23,7 +24,7 @@ pub(super) fn random() -> u64 {
 }
 
 /// Any number below `count`: a random one in a run, each in turn under a check.
-pub(crate) fn pick(count: usize) -> usize {
+pub fn pick(count: usize) -> usize {
     with_checker(|checker| checker.choose(count))
         .unwrap_or_else(|| (random() % count as u64) as usize)
 }
@@ -76,5 +77,7 @@ pub fn choose<T: Integer>(range: impl RangeBounds<T>) -> T {
         );
         too_large(caller.file(), caller.line(), &reason);
     }
-    T::of(first.int().wrapping_add(pick(count) as i64))
+    let chosen = T::of(first.int().wrapping_add(pick(count) as i64));
+    remark(Remark::Chose(&format_args!("chooses {chosen}")));
+    chosen
 }

@@ -6,7 +6,7 @@ use crate::action::{step, when};
 use crate::data::shared::Shared;
 use crate::fold::summed_up;
 use crate::seam::value::Integer;
-use crate::seam::{Kind, Label, Site};
+use crate::seam::{Construct, Kind, Label, Site};
 
 /// A reusable barrier at which arriving is one step.
 pub struct ReadyBarrier {
@@ -23,11 +23,13 @@ impl ReadyBarrier {
             size.int() > 0,
             "the barrier `{name}` needs at least one process, not {size}"
         );
-        let arrived = Shared::named(format_args!("arrived at {name}"), 0);
+        let arrived =
+            Shared::named(format_args!("arrived at {name}"), 0).part_of(Construct::Arrivals, &name);
         ReadyBarrier {
             size: size.int(),
             arrived,
-            sense: Shared::named(format_args!("phase of {name}"), false),
+            sense: Shared::named(format_args!("phase of {name}"), false)
+                .part_of(Construct::Phase, &name),
         }
     }
 

@@ -5,7 +5,7 @@ use std::fmt::{self, Display};
 
 use crate::data::list::{AlwaysList, Items, List};
 use crate::data::shared::Shared;
-use crate::seam::{Badge, Pid};
+use crate::seam::{Badge, Construct, Pid};
 
 /// How a process stands to a monitor, in the order in which they are listed.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -75,7 +75,7 @@ pub(super) struct Door {
 impl Door {
     pub(super) fn new(name: impl Display, is_spurious: bool) -> Door {
         Door {
-            guests: Shared::named(name, Guests::default()),
+            guests: Shared::named(&name, Guests::default()).part_of(Construct::Door, &name),
             is_spurious,
         }
     }

@@ -8,9 +8,9 @@ use crate::action::{step, when};
 use crate::data::list::{Badged, Items};
 use crate::data::shared::Shared;
 use crate::fold::summed_up;
-use crate::run::{context, is_in_action};
+use crate::run::{context, is_in_action, remark};
 use crate::seam::value::Value;
-use crate::seam::{Badge, Kind, Label, Pid};
+use crate::seam::{Badge, Construct, Kind, Label, Pid, Remark};
 
 /// A message, and its sender if that one waits.
 #[derive(Clone, PartialEq)]
@@ -43,7 +43,7 @@ impl<T: Value> Channel<T> {
     /// A channel that traces call `name`.
     pub fn new(name: impl Display) -> Self {
         Channel {
-            letters: Shared::named(&name, VecDeque::new()),
+            letters: Shared::named(&name, VecDeque::new()).part_of(Construct::Channel, &name),
             name: name.to_string(),
         }
     }
@@ -162,7 +162,8 @@ impl<A: Value, R: Value> Operation<A, R> {
     pub fn new(name: impl Display) -> Self {
         Operation {
             calls: Channel::new(&name),
-            replies: Shared::named(format_args!("replies of {name}"), VecDeque::new()),
+            replies: Shared::named(format_args!("replies of {name}"), VecDeque::new())
+                .part_of(Construct::Replies, &name),
         }
     }
 
@@ -243,11 +244,18 @@ impl Guards {
         }
     }
 
-    /// Any ready guard, with its message's position.
-    pub fn pick(&self) -> Option<Ready> {
-        match self.ready.len() {
-            0 | 1 => self.ready.first().copied(),
-            count => Some(self.ready[random::pick(count)]),
+    /// Any ready guard, with its message's position. `text_of` gives a guard's text by its number.
+    pub fn pick<T: Display>(&self, text_of: impl Fn(usize) -> T) -> Option<Ready> {
+        if self.ready.len() <= 1 {
+            return self.ready.first().copied();
         }
+        let picked = self.ready[random::pick(self.ready.len())];
+        if self.ready.iter().any(|other| other.guard != picked.guard) {
+            let text = fmt::from_fn(|formatter| {
+                write!(formatter, "picks the guard {}", text_of(picked.guard))
+            });
+            remark(Remark::Chose(&text));
+        }
+        Some(picked)
     }
 }

@@ -15,7 +15,7 @@ use crate::fold::{Frame, summed_up};
 use crate::run::context::{self, with_checker};
 use crate::run::settings::{Entry, MonitorOptions};
 use crate::seam::value::{Integer, Value};
-use crate::seam::{Badge, Exposure, Fold, Kind, Label, Mark, Pid, Site};
+use crate::seam::{Badge, Construct, Exposure, Fold, Kind, Label, Mark, Pid, Remark, Site};
 
 /// Who runs after a `signal` that finds a waiter.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -97,7 +97,8 @@ impl Condition {
             &format_args!("waiting on {name}"),
             Exposure::Guarded,
             VecDeque::new(),
-        );
+        )
+        .part_of(Construct::Condition, &name);
         Condition {
             name: name.to_string(),
             waiters,
@@ -134,6 +135,15 @@ impl Condition {
     /// Whether no process waits. Ask from inside the monitor.
     pub fn is_empty(&self) -> bool {
         summed_up(|| self.waiters().is_empty())
+    }
+
+    /// Whether a signal finds nobody to wake, which a check then notes.
+    fn loses_signal(&self) -> bool {
+        let is_lost = self.is_empty();
+        if is_lost {
+            with_checker(|checker| checker.remark(Remark::LostSignal(self.waiters.cell(checker))));
+        }
+        is_lost
     }
 
     fn waiters(&self) -> Items<'_, VecDeque<Waiter>> {
@@ -370,7 +380,7 @@ impl<T: Value> Inside<'_, T> {
     #[track_caller]
     pub fn __signal(&self, at: Label<'_>, condition: &Condition) {
         let monitor = self.present();
-        if condition.is_empty() {
+        if condition.loses_signal() {
             return;
         }
         let text = fmt::from_fn(|formatter| write!(formatter, "signal({})", condition.name));
@@ -420,7 +430,7 @@ impl<T: Value> Inside<'_, T> {
             monitor.discipline == Discipline::Continue,
             "`signal_all` needs signal-and-continue; signal each waiter in turn"
         );
-        if !condition.is_empty() {
+        if !condition.loses_signal() {
             let text =
                 fmt::from_fn(|formatter| write!(formatter, "signal_all({})", condition.name));
             let label = Label { text: &text, ..at };

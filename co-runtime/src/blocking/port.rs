@@ -23,7 +23,7 @@ use crate::data::shared::Shared;
 use crate::fold::summed_up;
 use crate::run::context;
 use crate::seam::value::Value;
-use crate::seam::{Kind, Label, Pid};
+use crate::seam::{Construct, Kind, Label, Pid};
 
 /// Which processes of a family are meant. A single process has no indices.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -104,7 +104,7 @@ pub struct Port<T: Value> {
 impl<T: Value> Port<T> {
     /// A port that traces call `name`, which no other port of its switchboard has.
     pub fn new(name: &'static str) -> Self {
-        let parcels = Shared::named(name, Vec::new());
+        let parcels = Shared::named(name, Vec::new()).part_of(Construct::Port, name);
         Port { name, parcels }
     }
 
@@ -253,7 +253,7 @@ pub struct Switchboard {
 
 impl Default for Switchboard {
     fn default() -> Self {
-        let wishes = Shared::named("waiting inputs", Vec::new());
+        let wishes = Shared::named("waiting inputs", Vec::new()).part_of(Construct::Wishes, "");
         Switchboard { wishes }
     }
 }

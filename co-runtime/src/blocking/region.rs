@@ -6,7 +6,7 @@ use crate::action::{step, when};
 use crate::data::shared::Shared;
 use crate::fold::summed_up;
 use crate::seam::value::Value;
-use crate::seam::{Exposure, Kind, Label, Site};
+use crate::seam::{Construct, Exposure, Kind, Label, Site};
 
 /// Data that only regions touch, one at a time.
 pub struct Resource<T: Value = ()> {
@@ -25,7 +25,8 @@ pub struct InRegion<'a, T: Value> {
 impl<T: Value> Resource<T> {
     /// A resource that traces call `name`.
     pub fn new(name: impl Display, data: T) -> Self {
-        let busy = Shared::named(format_args!("{name} in use"), false);
+        let busy =
+            Shared::named(format_args!("{name} in use"), false).part_of(Construct::Region, &name);
         Resource {
             busy,
             data: Shared::declare(&format_args!("data of {name}"), Exposure::Guarded, data),

@@ -13,7 +13,7 @@ use crate::fold::summed_up;
 use crate::run::context;
 use crate::run::is_in_action;
 use crate::seam::value::Integer;
-use crate::seam::{Badge, Kind, Label, Pid};
+use crate::seam::{Badge, Construct, Kind, Label, Pid};
 
 /// A semaphore. It counts, unless it is made [`binary`](Self::binary).
 pub struct Semaphore {
@@ -88,7 +88,7 @@ impl Semaphore {
             "the semaphore `{name}` cannot start at {value}; its value is never negative"
         );
         Semaphore {
-            value: Shared::named(&name, value.int()),
+            value: Shared::named(&name, value.int()).part_of(Construct::Semaphore, &name),
             name: name.to_string(),
             is_binary: false,
             sleepers: None,
@@ -108,7 +108,8 @@ impl Semaphore {
     }
 
     fn with_sleepers(self, is_fifo: bool) -> Self {
-        let queue = Shared::named(format_args!("waiting for {}", self.name), VecDeque::new());
+        let queue = Shared::named(format_args!("waiting for {}", self.name), VecDeque::new())
+            .part_of(Construct::Sleepers, &self.name);
         Semaphore {
             sleepers: Some(Sleepers { queue, is_fifo }),
             ..self

@@ -15,7 +15,7 @@ use crate::raw::cell::{Borrowed, Cell, bits_of, is_word};
 use crate::run::belongings;
 use crate::run::context::{self, Alert, mode, with_checker};
 use crate::seam::value::Value;
-use crate::seam::{CellNumber, Change, CheckId, Checker, Exposure, Kind, Label, Order};
+use crate::seam::{CellNumber, Change, CheckId, Checker, Construct, Exposure, Kind, Label, Order};
 
 /// A variable that processes share. Each read and each write of it is one step.
 ///
@@ -61,6 +61,12 @@ impl<T: Value> Shared<T> {
         Shared {
             cell: Cell::new(value, tag.pack()),
         }
+    }
+
+    /// Lets traces show the variable as a part of the blocking construct `name`.
+    pub(crate) fn part_of(self, construct: Construct, name: impl Display) -> Self {
+        with_checker(|checker| checker.part_of(self.cell(checker), construct, &name));
+        self
     }
 
     /// Reads the variable, in one step.

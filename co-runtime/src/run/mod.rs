@@ -161,3 +161,9 @@ impl Process<'_> {
         }
     }
 }
+
+/// Tells a check something for its report. A run ignores it.
+#[inline]
+pub fn remark(remark: crate::seam::Remark<'_>) {
+    context::with_checker(|checker| checker.remark(remark));
+}

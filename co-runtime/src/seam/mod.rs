@@ -6,6 +6,7 @@ mod fold;
 mod ids;
 mod mark;
 mod primitive;
+mod remark;
 mod site;
 pub mod value;
 
@@ -16,7 +17,8 @@ pub use fold::{Call, Fold, Part, Pin, Record};
 pub use ids::{CellNumber, CheckId, Pid, Ticket};
 pub use mark::{Claim, ClaimKind, Mark, Mode, Section};
 pub use primitive::{Answer, Badge, ErasedAnswer, Lent, ListForm, Primitive, Structure};
-pub use site::{Label, Listing, Site};
+pub use remark::{Construct, Declared, Remark};
+pub use site::{Label, Listing, Site, Statement};
 
 /// Under a check, the most processes that one may have started and not joined, and the most values
 /// of one `choose`.
@@ -129,6 +131,8 @@ pub trait Checker {
         exposure: Exposure,
         value: &(dyn Erased + 'static),
     ) -> CellNumber;
+    /// Says that a variable is a part of the blocking construct of this name.
+    fn part_of(&self, cell: CellNumber, construct: Construct, name: &dyn std::fmt::Display);
     /// Who can see a variable.
     fn exposure(&self, cell: CellNumber) -> Exposure;
     /// Ends a variable's life.
@@ -172,6 +176,8 @@ pub trait Checker {
     fn fence(&self, fence: Fence);
     /// Passes a point that the properties speak of.
     fn mark(&self, mark: Mark<'_>);
+    /// Notes something for reports.
+    fn remark(&self, remark: Remark<'_>);
     /// Starts a group, and returns a ticket for `join`.
     fn spawn(&self, label: Label<'_>, group: &dyn Group) -> Ticket;
     /// Waits for a group; for an invariant or a bound, ends it.

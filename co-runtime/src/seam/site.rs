@@ -32,6 +32,21 @@ pub struct Listing {
     pub caller_file: &'static str,
     /// See `caller_file`.
     pub caller_line: u32,
+    /// The statements of the text that do something, in order.
+    pub statements: &'static [Statement],
+}
+
+/// A statement of a [`Listing`], which is known even if no history comes to it.
+#[derive(Debug)]
+pub struct Statement {
+    /// The line of its [`Site`].
+    pub line: u32,
+    /// The serial of its site.
+    pub serial: u32,
+    /// The same number for all statements of one process, arm or procedure.
+    pub body: u32,
+    /// The text of its site.
+    pub text: &'static str,
 }
 
 /// Where an action stands, and how to show it.

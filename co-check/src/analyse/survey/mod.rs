@@ -1,9 +1,11 @@
-//! The answers to a survey: where processes crowd, which lines race, and what can still happen.
+//! The answers to a survey: where processes crowd, and what can still happen.
 //!
 //! Each file reads the states that the search has stored. It may use all that `analyse` may.
 
 mod crowds;
+mod left_behind;
 mod prospects;
 
 pub use crowds::{Excess, Tally};
+pub use left_behind::{LeftBehind, left_behind};
 pub use prospects::{Prospects, dismissals};

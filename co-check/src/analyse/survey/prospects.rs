@@ -111,18 +111,19 @@ impl Prospects {
         self.can_end[state]
     }
 
-    /// The nearest state in which some processes can never move again, while others go on for ever.
-    pub fn stuck(&self, model: &Model, search: &Search) -> Option<(StateId, Vec<ActorId>)> {
+    /// The states in which some processes can never move again, while others go on for ever.
+    pub fn stuck(
+        &self,
+        model: &Model,
+        search: &Search,
+    ) -> impl Iterator<Item = (StateId, Vec<ActorId>)> {
         search
             .states()
             .filter(|&id| !self.can_end(id))
-            .find_map(|id| {
+            .filter_map(|id| {
                 let state = search.store.get(id);
                 let is_stuck = |&actor: &ActorId| {
-                    let has_step = model
-                        .standing(state, actor)
-                        .is_some_and(|node| !matches!(node.op, Op::Done | Op::Join(_)));
-                    has_step && !includes(self.at(id), actor)
+                    model.has_next_step(state, actor) && !includes(self.at(id), actor)
                 };
                 let processes = model.actors.processes().iter().copied();
                 let stuck: Vec<ActorId> = processes.filter(is_stuck).collect();

@@ -1,6 +1,6 @@
 //! The marks that the properties speak of. They become flags on the process's next node.
 
-use cobegin_runtime::seam::{ClaimKind, Mark, Mode, Section};
+use cobegin_runtime::seam::{ClaimKind, Mark, Mode, Section, Site};
 
 use super::statement::Statement;
 use crate::input::options::Rules;
@@ -11,6 +11,9 @@ use crate::model::{ActorId, Flags, Goal, GoalSet, Model, Node, Op, Presence, Sta
 /// What the marks that a process has passed say of it.
 pub struct Marks {
     stays: Vec<Stay>,
+    /// The statement of each of those.
+    entrances: Vec<Option<&'static Site>>,
+    pause: Option<&'static Site>,
     /// What they have said of its sections since its last step.
     presence: Presence,
     /// The flags that they have set since its last step.
@@ -26,6 +29,8 @@ impl Marks {
     pub(super) fn new() -> Marks {
         Marks {
             stays: Vec::new(),
+            entrances: Vec::new(),
+            pause: None,
             presence: Presence::default(),
             flags: Flags::EMPTY,
             attempt: Attempt::default(),
@@ -38,6 +43,11 @@ impl Marks {
     /// The sections that it has entered and not left, the outermost first.
     pub fn stays(&self) -> &[Stay] {
         &self.stays
+    }
+
+    /// The `critical` or `noncritical` that it has passed since its last step, and so is still in.
+    pub fn pause(&self) -> Option<&'static Site> {
+        self.pause
     }
 
     /// The goals that it is on its way to.
@@ -107,6 +117,7 @@ impl Marks {
             Flags::INSIDE
         };
         self.presence.start_step(&self.stays);
+        self.pause = None;
         self.met = GoalSet::EMPTY;
         self.attempt.step(attempts);
         // Waking up in `noncritical` is no step of the entry protocol.
@@ -127,12 +138,16 @@ impl Marks {
             Mark::Enter(..) | Mark::Ahead { .. } | Mark::Loop { holds: true }
         );
         match mark {
-            Mark::Enter(section, mode) => self.enter(model, section, mode),
+            Mark::Enter(section, mode) => self.enter(model, section, mode, statement),
             Mark::Leave => self.leave(model, statement),
-            Mark::Rest => self.flags |= Flags::MAY_REST,
+            Mark::Rest => {
+                self.flags |= Flags::MAY_REST;
+                self.pause = statement.site();
+            }
             Mark::Loop { holds } => self.loops.push(holds),
             Mark::LoopEnd => _ = self.loops.pop(),
-            Mark::Endless => model.sightings.has_endless_process |= !model.actors.is_daemon(actor),
+            Mark::Endless if model.actors.is_daemon(actor) => {}
+            Mark::Endless => model.sightings.add_endless(actor),
             Mark::LeadsTo { from, to } => model
                 .lessons
                 .add_goal(Goal { from, to }, model.sightings.points()),
@@ -157,13 +172,21 @@ impl Marks {
         }
     }
 
-    fn enter(&mut self, model: &mut Model, section: Section<'_>, mode: Mode) {
+    fn enter(
+        &mut self,
+        model: &mut Model,
+        section: Section<'_>,
+        mode: Mode,
+        statement: &Statement,
+    ) {
         if !section.name.is_empty() {
             model.lessons.note_named_section();
         }
         let stay = model.sections.stay(section, mode);
         self.flags |= Flags::INSIDE | Flags::ENTERED;
         self.stays.push(stay);
+        self.entrances.push(statement.site());
+        self.pause = None;
         self.presence.enter(stay);
         self.presence.has_arrived |=
             model.lessons.has_named_sections() && !self.attempt.is_followed();
@@ -171,6 +194,10 @@ impl Marks {
 
     fn leave(&mut self, model: &Model, statement: &Statement) {
         self.stays.pop();
+        let entrance = self.entrances.pop().flatten();
+        if statement.action().is_none() {
+            self.pause = entrance;
+        }
         self.loops.fill(true);
         // A section inside an atomic action is over when the action is.
         if statement.action().is_some() && model.settings.rules == Rules::Current {

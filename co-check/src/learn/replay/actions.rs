@@ -8,15 +8,16 @@ use std::thread::panicking;
 
 use cobegin_runtime::seam::value::Erased;
 use cobegin_runtime::seam::{
-    Answer, CellNumber, Change, CheckId, Checker, ErasedAnswer, Exposure, Fence, Fold, Group, Kind,
-    Label, Lent, Listing, MOST_CHECKED, Mark, Order, Pid, Primitive, Structure, Ticket,
+    Answer, CellNumber, Change, CheckId, Checker, Construct, ErasedAnswer, Exposure, Fence, Fold,
+    Group, Kind, Label, Lent, Listing, MOST_CHECKED, Mark, Order, Pid, Primitive, Remark,
+    Structure, Ticket,
 };
 
 use super::Replay;
 use super::state::Request;
 use crate::input::options::Grain;
-use crate::learn::cursor::Step;
-use crate::model::{ActorId, CellId, GroupId, Op, Place, Seen, Variable, contents};
+use crate::learn::cursor::{Purpose, Step};
+use crate::model::{ActorId, CellId, GroupId, Op, Part, Place, Seen, Variable, contents};
 use crate::tables::{Id, ValueId};
 
 impl From<CellNumber> for CellId {
@@ -96,6 +97,17 @@ impl Checker for Replay<'_> {
             unreachable!("the node matches its request")
         };
         CellNumber(cell.raw())
+    }
+
+    fn part_of(&self, cell: CellNumber, construct: Construct, name: &dyn Display) {
+        if self.is_live() {
+            let part = || Part {
+                construct,
+                name: name.to_string(),
+            };
+            let cells = &mut self.state.borrow_mut().model.cells;
+            cells.learn_part(CellId::from(cell), part);
+        }
     }
 
     fn exposure(&self, cell: CellNumber) -> Exposure {
@@ -319,6 +331,22 @@ impl Checker for Replay<'_> {
             self.step_before(mark);
             let state = &mut *self.state.borrow_mut();
             state.running.top().pass_mark(state.model, mark);
+        }
+    }
+
+    fn remark(&self, remark: Remark<'_>) {
+        let Ok(mut state) = self.state.try_borrow_mut() else {
+            return;
+        };
+        // A replay that has copied a local passes no links, and is repeated.
+        if panicking() || state.learner.symbols.has_copied {
+            return;
+        }
+        let cursor = state.running.top();
+        if cursor.script.has_arrived_to(Purpose::Learn) {
+            let actor = cursor.actor;
+            let link = cursor.script.last();
+            state.model.remarks.add(actor, link, remark.into());
         }
     }
 

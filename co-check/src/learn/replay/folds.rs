@@ -73,6 +73,9 @@ fn record(state: &mut State<'_>, fold: Fold<'_>) -> usize {
     match fold {
         Fold::At { site, .. } | Fold::Head { site, .. } | Fold::Statement(site) => {
             cursor.statement.start(site);
+            if is_new {
+                state.model.sightings.add_statement(site);
+            }
             if is_new && matches!(fold, Fold::Head { .. }) {
                 state.learner.growth_mut(cursor.actor).note_loop(site);
             }

@@ -3,7 +3,6 @@
 mod queue;
 
 use cobegin_runtime::action::Action;
-use cobegin_runtime::action::random::choose;
 use cobegin_runtime::blocking::monitor::{Condition, Discipline};
 use cobegin_runtime::blocking::semaphore::Semaphore;
 use cobegin_runtime::data::instructions::{
@@ -13,6 +12,7 @@ use cobegin_runtime::seam::{Exposure, Kind, Label, Order};
 
 use super::object::{Elements, Handle};
 use super::place::Location;
+use super::unknown::any_truth;
 
 use super::{Activation, Sighting};
 use crate::ast::Operator;
@@ -279,7 +279,7 @@ impl Activation<'_, '_> {
                 let is_equal = self
                     .operate(Operator::Equal, &old, &operands[0])
                     .truth()
-                    .unwrap_or_else(|| choose(0..=1) == 1);
+                    .unwrap_or_else(any_truth);
                 if is_equal {
                     self.store(location, operands.pop()?.stored_as(ty));
                 }

@@ -3,10 +3,11 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use cobegin_runtime::action::random::choose;
+use cobegin_runtime::action::random::pick;
 use cobegin_runtime::data::list::{self, List};
 use cobegin_runtime::data::shared::Shared;
-use cobegin_runtime::seam::{Answer, Primitive};
+use cobegin_runtime::run::remark;
+use cobegin_runtime::seam::{Answer, Primitive, Remark};
 
 use crate::ast::Type;
 use crate::interpret::Activation;
@@ -154,7 +155,10 @@ impl Activation<'_, '_> {
                 }
                 // Each place for a new item covers each order that the writer may have in mind.
                 let position = if self.is_ordered(variable) && !items.is_empty() {
-                    items.len() - choose(0..=items.len().min(100))
+                    let passed = pick(items.len().min(100) + 1);
+                    let text = format_args!("chooses to put it ahead of {passed} item(s)");
+                    remark(Remark::Chose(&text));
+                    items.len() - passed
                 } else {
                     items.len()
                 };

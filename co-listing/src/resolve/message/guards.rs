@@ -124,6 +124,7 @@ impl Resolver<'_> {
         self.scopes.close();
         Guard {
             line: written.at.line,
+            text: written.text.clone(),
             range,
             condition,
             is_default: written.is_default,

@@ -39,6 +39,7 @@ impl Resolver<'_> {
             input => {
                 let guard = Guard {
                     line: at.line,
+                    text: String::new(),
                     range: None,
                     condition: None,
                     is_default: false,

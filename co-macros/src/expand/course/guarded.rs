@@ -119,6 +119,7 @@ impl Expander {
             },
             span,
         );
+        let texts = guards.iter().map(|guard| &guard.text);
         code!(span => {
             #before
             #(#[allow(unused)] let mut #letters = ::core::option::Option::None;)*
@@ -126,7 +127,8 @@ impl Expander {
             let __picked = loop {
                 let mut __guards = __co::Guards::default();
                 #offers
-                if let ::core::option::Option::Some(__ready) = __guards.pick() {
+                let __ready = __guards.pick(|__guard| [#(#texts),*][__guard]);
+                if let ::core::option::Option::Some(__ready) = __ready {
                     let __guard = __ready.guard;
                     let __position = __ready.position;
                     __action.pass();

@@ -50,6 +50,7 @@ impl Expander {
         self.heavy += 1;
         if !used.is_output {
             let guard = Guard {
+                text: source.text.clone(),
                 condition: None,
                 transfer: Some(Transfer::Port(used.clone())),
                 body: Block::empty(source.span),

@@ -15,6 +15,7 @@ use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
 
 use super::Expander;
+use super::outline::does_something;
 use crate::ast::Source;
 use crate::resolve::tree::{BindingId, LoopShape, Name, Role, Stmt};
 pub use announce::{Announcement, Effect, pin};
@@ -73,6 +74,8 @@ pub struct Start<'a> {
     span: Span,
     text: &'a str,
     mark: &'a Ident,
+    /// Whether a report says so if no history comes to it.
+    is_outlined: bool,
 }
 
 impl<'a> Start<'a> {
@@ -84,6 +87,7 @@ impl<'a> Start<'a> {
             span: stmt.source.span,
             text,
             mark,
+            is_outlined: does_something(stmt),
         }
     }
 
@@ -94,6 +98,7 @@ impl<'a> Start<'a> {
             span: head.span,
             text: &head.text,
             mark,
+            is_outlined: false,
         }
     }
 }
@@ -173,11 +178,15 @@ impl Expander {
             ..Prologue::default()
         };
         let outer = std::mem::replace(&mut self.prologue, own);
+        let position = self.outline.len();
         let expanded = expand(self);
         let own = std::mem::replace(&mut self.prologue, outer);
         let inputs = self.inputs(mark, own.mentions);
         let calls = own.calls;
         let site = self.site_at(span, text);
+        if start.is_outlined {
+            self.outline(position, span, text);
+        }
         let fold = Ident::new(start.fold, Span::call_site());
         let before = code!(span =>
             if __f.on {

@@ -148,6 +148,7 @@ impl Parser {
 
     /// A guard of `if` or `do`.
     fn guard(&mut self) -> Result<Guard> {
+        let start = self.at;
         let mut condition = None;
         if !self.is_word(&["receive", "send", "synch_send"]) && !self.is_port(0) {
             condition = Some(self.condition()?);
@@ -165,11 +166,12 @@ impl Parser {
         } else {
             None
         };
-        self.guard_body(condition, transfer)
+        self.guard_body(start, condition, transfer)
     }
 
     /// A guard of `in`.
     fn accepting_guard(&mut self) -> Result<Guard> {
+        let start = self.at;
         let Message {
             channel: operation,
             args,
@@ -196,6 +198,7 @@ impl Parser {
             None
         };
         self.guard_body(
+            start,
             condition,
             Some(Transfer::Accept(Accept {
                 operation,
@@ -205,10 +208,18 @@ impl Parser {
         )
     }
 
-    fn guard_body(&mut self, condition: Option<Expr>, transfer: Option<Transfer>) -> Result<Guard> {
+    /// The rest of a guard whose first token is at `start`.
+    fn guard_body(
+        &mut self,
+        start: usize,
+        condition: Option<Expr>,
+        transfer: Option<Transfer>,
+    ) -> Result<Guard> {
+        let text = self.source(start).text;
         self.expect("->", "between the guard and its statements")?;
         let body = self.statements(self.span())?;
         Ok(Guard {
+            text,
             condition,
             transfer,
             body,

@@ -122,6 +122,7 @@ impl Resolver {
         };
         let body = self.block(&guard.body);
         Some(Guard {
+            text: guard.text.clone(),
             condition,
             transfer,
             body,
@@ -177,6 +178,7 @@ impl Resolver {
             exit,
         }));
         Some(Guard {
+            text: guard.text.clone(),
             condition,
             transfer,
             body,

@@ -142,6 +142,8 @@ pub struct Guarded {
 
 #[derive(Clone)]
 pub struct Guard {
+    /// Its text, up to the arrow.
+    pub text: String,
     pub condition: Option<Expr>,
     pub transfer: Option<Transfer>,
     pub body: Block,

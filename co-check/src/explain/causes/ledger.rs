@@ -1,0 +1,198 @@
+//! Who has done what in one history: who holds each lock, and which signals were lost.
+
+use cobegin_runtime::seam::{Construct, Exposure};
+
+use crate::explain::trace::Trace;
+use crate::explain::values::{is_true, occupant, processes_in};
+use crate::machine::Event;
+use crate::model::{ActorId, CellId, Link, Model, Op, Primitive, Remark};
+use crate::tables::{Map, Set, ValueId};
+
+/// A signal that had no effect.
+pub struct LostSignal {
+    pub actor: ActorId,
+    /// Its step, counted from 1.
+    pub step: usize,
+    /// The variables of monitors that the signaller has written during that visit.
+    written: Vec<CellId>,
+}
+
+/// The variables of monitors that a process has used since it last entered or resumed.
+#[derive(Default)]
+struct Visit {
+    read: Vec<CellId>,
+    written: Vec<CellId>,
+}
+
+#[derive(Default)]
+pub struct Ledger {
+    steps: usize,
+    values: Map<CellId, ValueId>,
+    /// By the name of a semaphore or resource, those who have taken it and not given it back.
+    holders: Map<String, Vec<ActorId>>,
+    /// The semaphores that have been raised by a process that did not hold them.
+    signalling: Set<String>,
+    writers: Map<CellId, Set<ActorId>>,
+    changed_in_cycle: Set<CellId>,
+    /// The last signal on each condition or binary semaphore, if it was lost.
+    lost: Map<CellId, LostSignal>,
+    visits: Map<ActorId, Visit>,
+}
+
+impl Ledger {
+    pub fn of(model: &Model, trace: &Trace) -> Ledger {
+        let mut ledger = Ledger::default();
+        let mut actor = ActorId::MAIN;
+        for (index, &event) in trace.events.iter().enumerate() {
+            match event {
+                Event::Step(node) => {
+                    actor = model.nodes[node].actor;
+                    ledger.steps += 1;
+                }
+                Event::Flush(..) | Event::Refresh(..) => ledger.steps += 1,
+                Event::Pass(link) => ledger.pass(model, link),
+                Event::Read(cell, ..) if is_monitors_own(model, cell) => {
+                    ledger.visits.entry(actor).or_default().read.push(cell);
+                }
+                Event::Write(cell, new, _) => {
+                    let old = ledger.values.insert(cell, new).unwrap_or(new);
+                    if index >= trace.cycle_events && old != new {
+                        ledger.changed_in_cycle.insert(cell);
+                    }
+                    ledger.write(model, actor, cell, old, new);
+                }
+                _ => {}
+            }
+        }
+        ledger
+    }
+
+    fn pass(&mut self, model: &Model, link: Link) {
+        let node = &model.nodes[link.node];
+        if let Op::Init(cell, value) = node.op {
+            self.values.insert(cell, value);
+        }
+        for remark in model.remarks.after(link) {
+            if let Remark::LostSignal(cell) = *remark {
+                self.lose_signal(node.actor, cell);
+            }
+        }
+    }
+
+    fn lose_signal(&mut self, actor: ActorId, cell: CellId) {
+        let signal = LostSignal {
+            actor,
+            step: self.steps,
+            written: self.visits.entry(actor).or_default().written.clone(),
+        };
+        self.lost.insert(cell, signal);
+    }
+
+    fn write(&mut self, model: &Model, actor: ActorId, cell: CellId, old: ValueId, new: ValueId) {
+        self.writers.entry(cell).or_default().insert(actor);
+        let name = model.cells[cell].written_name();
+        let number = |value| model.cells[cell].values.text(value).parse::<i64>().ok();
+        let before = processes_in(model, cell, old);
+        let after = processes_in(model, cell, new);
+        let released = before.iter().find(|waiter| !after.contains(waiter));
+        match model.cells[cell].construct() {
+            Some(Construct::Semaphore) if old == new => self.lose_signal(actor, cell),
+            Some(Construct::Semaphore) if number(new) < number(old) => self.take(name, actor),
+            Some(Construct::Region) if is_true(model, cell, new) => self.take(name, actor),
+            Some(Construct::Semaphore | Construct::Region) => self.give(name, actor),
+            Some(Construct::Sleepers) if let Some(&woken) = released => {
+                self.give(name, actor);
+                self.take(name, woken);
+            }
+            Some(Construct::Condition) if released.is_some() => _ = self.lost.remove(&cell),
+            Some(Construct::Door) if let Some(inside) = occupant(model, cell, new) => {
+                if occupant(model, cell, old) != Some(inside) {
+                    self.visits.remove(&inside);
+                }
+            }
+            None if is_monitors_own(model, cell) => self.write_in_monitor(actor, cell),
+            _ => {}
+        }
+    }
+
+    /// What a signaller writes after its signal counts too.
+    fn write_in_monitor(&mut self, actor: ActorId, cell: CellId) {
+        self.visits.entry(actor).or_default().written.push(cell);
+        for signal in self.lost.values_mut() {
+            if signal.actor == actor && signal.step == self.steps {
+                signal.written.push(cell);
+            }
+        }
+    }
+
+    fn take(&mut self, name: &str, actor: ActorId) {
+        self.holders.entry(name.to_owned()).or_default().push(actor);
+    }
+
+    fn give(&mut self, name: &str, actor: ActorId) {
+        let holders = self.holders.entry(name.to_owned()).or_default();
+        match holders.iter().position(|&holder| holder == actor) {
+            Some(position) => _ = holders.remove(position),
+            None => _ = self.signalling.insert(name.to_owned()),
+        }
+    }
+
+    /// Whether the steps that repeat for ever change the cell.
+    pub fn keeps_changing(&self, cell: CellId) -> bool {
+        self.changed_in_cycle.contains(&cell)
+    }
+
+    pub fn writers(&self, cell: CellId) -> impl Iterator<Item = ActorId> {
+        self.writers.get(&cell).into_iter().flatten().copied()
+    }
+
+    /// The lost signal that a waiter needed. One that has tested what the signaller wrote has had
+    /// the news all the same, and waits for another reason.
+    pub fn signal_missed_by(&self, waiter: ActorId, cell: CellId) -> Option<&LostSignal> {
+        let signal = self.lost.get(&cell)?;
+        let tested = self.visits.get(&waiter).map_or(&[][..], |own| &own.read);
+        let has_seen = signal.written.iter().any(|cell| tested.contains(cell));
+        (signal.actor != waiter && !has_seen).then_some(signal)
+    }
+
+    /// Who holds the monitor, resource or semaphore that the cell is a part of. A semaphore has
+    /// holders only if it is used as a lock.
+    pub fn holders(&self, model: &Model, state: &[u64], cell: CellId) -> Vec<ActorId> {
+        let name = model.cells[cell].written_name();
+        match model.cells[cell].construct() {
+            Some(Construct::Door) => {
+                Vec::from_iter(occupant(model, cell, model.value_of(state, cell)))
+            }
+            Some(Construct::Semaphore | Construct::Sleepers | Construct::Region)
+                if !self.signalling.contains(name) && !has_signaller(model, name) =>
+            {
+                self.holders.get(name).cloned().unwrap_or_default()
+            }
+            _ => Vec::new(),
+        }
+    }
+}
+
+/// Whether the cell is a variable that the program has declared in a monitor.
+fn is_monitors_own(model: &Model, cell: CellId) -> bool {
+    let cell = &model.cells[cell];
+    cell.exposure == Exposure::Guarded && cell.part.is_none()
+}
+
+/// Whether, in any history, a process raises the semaphore that never lowers it.
+fn has_signaller(model: &Model, semaphore: &str) -> bool {
+    let mut raisers = Set::default();
+    let mut lowerers = Set::default();
+    for node in model.nodes.iter() {
+        if let Op::Apply(cell, primitive) = node.op
+            && model.cells[cell].construct() == Some(Construct::Semaphore)
+            && model.cells[cell].written_name() == semaphore
+        {
+            match primitive {
+                Primitive::Raise => raisers.insert(node.actor),
+                _ => lowerers.insert(node.actor),
+            };
+        }
+    }
+    !raisers.is_subset(&lowerers)
+}
