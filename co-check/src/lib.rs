@@ -15,7 +15,7 @@
 //! | `search` | All states or enough of them, and the safety properties |
 //! | `analyse` | Liveness and outcomes |
 //! | `explain` | Histories, sentences and diagrams |
-//! | `verdict` | A whole check or replay |
+//! | `verdict` | A whole check, a replay, or steps that the user picks |
 
 mod analyse;
 mod explain;
@@ -31,7 +31,10 @@ mod verdict;
 
 pub use explain::list;
 pub use input::limits;
-pub use verdict::{Replayed, Sizes, check, given_up, replay, suggest_size};
+pub use verdict::{
+    Choice, Replayed, Sizes, Stepping, View, check, given_up, options_for_stepping, replay,
+    suggest_size,
+};
 
 /// What to check, and how far.
 pub mod options {

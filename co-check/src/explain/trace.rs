@@ -10,7 +10,7 @@ use crate::input::options::Property;
 use crate::machine::{Event, Facts, Machine};
 use crate::model::{ActorId, Model};
 use crate::report::{History, Snapshot, Step};
-use crate::tables::Set;
+use crate::tables::{Set, trimmed};
 
 /// A followed schedule.
 pub struct Trace {
@@ -21,10 +21,20 @@ pub struct Trace {
     pub cycle_events: usize,
     /// Who could move in some state of the cycle.
     pub enabled_in_cycle: Set<Mover>,
+    /// Empty, unless [`Detail::Path`] asks for it.
+    pub path: Vec<Visit>,
     /// Its last state, and what is true of that.
     pub last: Vec<u64>,
     pub facts: Facts,
     pub can_move: bool,
+}
+
+/// A state of a history, and the move that leaves it.
+pub struct Visit {
+    pub state: Vec<u64>,
+    /// The number of steps before it.
+    pub steps: usize,
+    pub mover: Mover,
 }
 
 impl Trace {
@@ -55,10 +65,12 @@ impl Trace {
 }
 
 /// How much of a history is put into words.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Detail {
     Steps,
     StepsAndStates,
+    /// The steps, and the packed state before each move.
+    Path,
 }
 
 impl Detail {
@@ -79,7 +91,7 @@ pub fn follow(
     detail: Detail,
 ) -> Result<Option<Trace>, Halt> {
     let snapshot = |machine: &mut Machine<'_>, state: &[u64]| match detail {
-        Detail::Steps => Snapshot::default(),
+        Detail::Steps | Detail::Path => Snapshot::default(),
         Detail::StepsAndStates => states::snapshot(machine, state),
     };
     let (mut events, mut state) = machine.initial()?;
@@ -89,12 +101,22 @@ pub fn follow(
     // A move that wakes processes is several steps. This is where each move's first one stands.
     let mut firsts = vec![0];
     let mut cycle_events = events.len();
+    let mut path = Vec::new();
     let mut enabled_in_cycle = Set::default();
     for (index, name) in moves.iter().enumerate() {
         let (_, mut successors) = machine.expand::<true>(&state)?;
         let Some((next, happened)) = successors.take(name) else {
             return Ok(None);
         };
+        if detail == Detail::Path
+            && let Some(position) = successors.named(name)
+        {
+            path.push(Visit {
+                state: trimmed(&state),
+                steps: steps.len(),
+                mover: successors.moves[position].mover,
+            });
+        }
         let after = snapshot(machine, &next);
         for step in steps::tell(&machine.model, &state, &happened) {
             steps.push(Step {
@@ -136,6 +158,7 @@ pub fn follow(
         events,
         cycle_events,
         enabled_in_cycle,
+        path,
         last: state,
         facts,
         can_move: facts.can_move(successors.moves.len()),

@@ -7,7 +7,7 @@ use std::time::Duration;
 use cobegin_runtime::run::settings::MonitorOptions;
 
 use super::limits::MOST_WORK;
-use super::survey::Survey;
+use super::survey::{Crowd, Survey};
 
 /// Defines an enum whose variants have names on the command line and in reports.
 macro_rules! named {
@@ -223,7 +223,7 @@ impl Folding {
 }
 
 /// How a program is cut into steps.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Rules {
     Current,
     /// As in 0.1.0, whose schedules must replay. It took some accesses and declarations for fences,
@@ -254,6 +254,8 @@ pub struct Options {
     pub(crate) max_work: Option<u64>,
     /// Whether the check only serves another, and so ends where its search does.
     pub(crate) is_aside: bool,
+    /// Only the steps of an old schedule need other rules than the current ones.
+    pub(crate) rules: Rules,
     /// Decide only the safety properties, which needs no edges.
     pub safety_only: bool,
     /// How histories are merged.
@@ -277,6 +279,7 @@ impl Default for Options {
             timeout: None,
             max_work: None,
             is_aside: false,
+            rules: Rules::Current,
             safety_only: false,
             folding: Folding::default(),
             illustrate: false,
@@ -286,6 +289,11 @@ impl Default for Options {
 }
 
 impl Options {
+    /// The places at which processes are counted.
+    pub(crate) fn crowds(&self) -> &[Crowd] {
+        self.survey.as_ref().map_or(&[], |survey| &survey.crowds)
+    }
+
     /// Whether so many actions may be replayed. A user who has said how long the check may go on
     /// has lifted the usual limit.
     pub(crate) fn allows_work(&self, work: u64) -> bool {

@@ -65,9 +65,14 @@ impl Successors {
         own.nth(pick.nth as usize)
     }
 
+    /// In a trace: the position of the step of this name.
+    pub fn named(&self, name: &str) -> Option<usize> {
+        self.traces.iter().position(|traced| traced.name == name)
+    }
+
     /// In a trace: the state that the step of this name leads to, and what happens in it.
     pub fn take(&mut self, name: &str) -> Option<(Vec<u64>, Vec<Event>)> {
-        let position = self.traces.iter().position(|traced| traced.name == name)?;
+        let position = self.named(name)?;
         let state = self.state(position).to_vec();
         Some((state, std::mem::take(&mut self.traces[position].events)))
     }

@@ -43,6 +43,18 @@ pub struct Settings {
     pub rules: Rules,
 }
 
+impl From<&Options> for Settings {
+    fn from(options: &Options) -> Settings {
+        Settings {
+            memory: options.memory,
+            grain: options.grain,
+            monitors: options.monitors,
+            folding: options.folding,
+            rules: options.rules,
+        }
+    }
+}
+
 pub struct Model {
     pub settings: Settings,
     pub lessons: Lessons,

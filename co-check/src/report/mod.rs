@@ -1,13 +1,16 @@
 //! What a check found.
 
+mod pictures;
+
 use std::collections::BTreeMap;
 use std::fmt;
 use std::str::FromStr;
 
 use cobegin_runtime::run::settings::Entry;
-use cobegin_runtime::seam::Listing;
 
 use crate::input::options::{Fairness, Grain, Memory, Property, Status, Verdict, named};
+
+pub use pictures::*;
 
 named! {
     /// What a process is doing in a state.
@@ -165,7 +168,7 @@ pub struct History {
 }
 
 /// One step of one process.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Step {
     /// The process's name.
@@ -185,7 +188,7 @@ pub struct Step {
 }
 
 /// A state, for display.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Snapshot {
     /// Each variable, queue and buffer with its value.
     pub values: Vec<(String, String)>,
@@ -235,57 +238,4 @@ pub struct NotAtomic {
     pub references: Vec<String>,
     /// What it assigns, if another process uses that.
     pub target: Option<String>,
-}
-
-/// A directed graph to draw.
-#[derive(Clone, Debug, Default)]
-pub struct Diagram {
-    /// Its nodes.
-    pub nodes: Vec<Node>,
-    /// Its edges.
-    pub edges: Vec<Edge>,
-}
-
-/// A box in a [`Diagram`].
-#[derive(Clone, Debug)]
-pub struct Node {
-    /// Its lines of text.
-    pub lines: Vec<String>,
-    /// How it stands out.
-    pub kind: NodeKind,
-}
-
-/// The kinds of [`Node`].
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum NodeKind {
-    /// None of the others.
-    Plain,
-    /// A state that breaks a safety property.
-    Bad,
-    /// A state in which the program has ended.
-    End,
-    /// A state in which a bound is false.
-    Cut,
-}
-
-/// An arrow in a [`Diagram`].
-#[derive(Clone, Debug)]
-pub struct Edge {
-    /// The index of the node that it leaves.
-    pub from: usize,
-    /// The index of the node that it points at.
-    pub to: usize,
-    /// Its text, which may be empty.
-    pub label: String,
-}
-
-/// What only the HTML report needs.
-#[derive(Clone, Debug, Default)]
-pub struct Pictures {
-    /// Each piece of source text.
-    pub listings: Vec<&'static Listing>,
-    /// The state diagram, or why it is left out.
-    pub states: Option<Result<Diagram, String>>,
-    /// The precedence graph, or why it is left out.
-    pub precedence: Option<Result<Diagram, String>>,
 }

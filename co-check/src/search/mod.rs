@@ -380,4 +380,9 @@ impl Search {
     pub fn states(&self) -> impl Iterator<Item = StateId> + use<> {
         (0..self.store.len()).map(StateId::from_index)
     }
+
+    /// Whether the steps from a state have been taken, which a limit may have prevented.
+    pub fn is_expanded(&self, state: StateId) -> bool {
+        state.index() < self.expanded
+    }
 }

@@ -1,17 +1,21 @@
 //! A whole check: searches until there is nothing new to learn, decides each property, and puts the
-//! report together. Also a whole `--replay`.
+//! report together. Also a whole `--replay`, and the steps of `--step`.
 //!
 //! This is the top layer, and may use all others.
 
 mod any_entry;
+mod atlas;
 mod confirm;
+mod endless;
 mod merge;
 mod notes;
 mod outcomes;
+mod outlook;
 mod past_limits;
 mod properties;
 mod replay;
 mod sizes;
+mod stepping;
 mod survey;
 
 use std::collections::BTreeMap;
@@ -23,7 +27,7 @@ use crate::analyse::{at_most_once, unreached, vacuity};
 use crate::explain::limits::stopped;
 use crate::explain::trace::Trace;
 use crate::input::limits::{Halt, Limit};
-use crate::input::options::{Options, Property, Rules, Status, Verdict};
+use crate::input::options::{Options, Property, Status, Verdict};
 use crate::input::program::Program;
 use crate::learn::audit;
 use crate::machine::Machine;
@@ -33,6 +37,7 @@ use crate::search::{Change, Plan, Search};
 
 pub use replay::{Replayed, replay};
 pub use sizes::{Sizes, suggest_size};
+pub use stepping::{Choice, Stepping, View, options_for_stepping};
 
 /// The safety properties that every program has.
 const ALWAYS_CHECKED: [Property; 3] = [
@@ -136,13 +141,7 @@ fn search<'a>(
     phases: &[Phase],
 ) -> Result<(Report, Machine<'a>), String> {
     let start = Instant::now();
-    let settings = Settings {
-        memory: options.memory,
-        grain: options.grain,
-        monitors: options.monitors,
-        folding: options.folding,
-        rules: Rules::Current,
-    };
+    let settings = Settings::from(options);
     let mut lessons = Lessons::default();
     let mut plan = Plan::first(options);
     let mut earlier = Vec::new();

@@ -1,6 +1,6 @@
 //! What a report says beside its verdicts: why it is incomplete, what was left out, and pictures.
 
-use super::{Check, Phase};
+use super::{Check, Phase, atlas};
 use crate::analyse::vacuity;
 use crate::explain::{diagram, limits};
 use crate::input::limits::Limit;
@@ -75,6 +75,7 @@ pub fn pictures(check: &mut Check<'_, '_>) -> Pictures {
     };
     Pictures {
         listings,
+        atlas: Some(atlas::of(machine, &check.search, check.options)),
         precedence: Some(diagram::precedence(&machine.model, &events)),
         states: Some(diagram::state_diagram(machine, &check.search)),
     }

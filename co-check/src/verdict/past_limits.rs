@@ -60,10 +60,7 @@ fn sample(
     found: &mut Report,
 ) -> Result<(), Halt> {
     let alarm = machine.program.alarm;
-    let crowds = options
-        .survey
-        .as_ref()
-        .map_or(&[][..], |survey| &survey.crowds);
+    let crowds = options.crowds();
     let mut tally = Tally::new(crowds);
     let mut crowded: Option<Vec<Pick>> = None;
     let mut sample = Sample::take(machine, budget, |walker| {

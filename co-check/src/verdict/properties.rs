@@ -1,6 +1,7 @@
 //! Decides each property that applies to the program, and adds its counterexample.
 
 use super::confirm::confirm;
+use super::endless::{self, MustEnd, Violation};
 use super::past_limits::TIME_TO_REPORT;
 use super::{ALWAYS_CHECKED, Check};
 use crate::analyse::survey::Prospects;
@@ -122,55 +123,31 @@ impl Check<'_, '_> {
     /// limit.
     fn analyse(&mut self, properties: &[Property], analysis: &mut Analysis) -> Result<(), Limit> {
         let mut liveness = Liveness::new(self.machine, &self.search, self.options.fairness)?;
+        let must_end = MustEnd::of(self.machine, &self.search, self.options)?;
         // Where every process that tries enters, the two weaker properties hold as well.
         let mut starves = false;
         for &property in properties {
-            let mut goal = None;
-            let mut lasso = None;
-            match property {
-                // Daemons that were not explored to the end may have been going round in a circle.
-                Property::Termination if self.machine.daemons.limit().is_none() => {
-                    lasso = match &self.options.survey {
-                        Some(survey) if survey.may_dawdle => {
-                            let prospects = Prospects::of(
-                                &self.machine.model,
-                                &self.search,
-                                &[],
-                                self.machine.program.alarm,
-                            )?;
-                            liveness.termination(|state| !prospects.can_end(state))?
-                        }
-                        _ => liveness.termination(|_| true)?,
-                    };
+            if property == Property::BoundedWaiting {
+                let Some(overtakes) = liveness.overtakes()? else {
+                    self.report.properties.insert(property, Status::Violated);
+                    continue;
+                };
+                if self.search.limit.is_none() {
+                    self.report.overtakes = Some(overtakes);
                 }
-                Property::EventualEntry => {
-                    lasso = liveness.starvation()?;
-                    starves = lasso.is_some();
-                }
-                Property::NoDeadlockOrLivelock if starves => lasso = liveness.livelock()?,
-                Property::NoUnnecessaryDelay if starves => lasso = liveness.needless_delay()?,
-                Property::BoundedWaiting => {
-                    let Some(overtakes) = liveness.overtakes()? else {
-                        self.report.properties.insert(property, Status::Violated);
-                        continue;
-                    };
-                    if self.search.limit.is_none() {
-                        self.report.overtakes = Some(overtakes);
-                    }
-                }
-                Property::LeadsTo => {
-                    for (index, &points) in self.machine.model.lessons.goals.iter().enumerate() {
-                        lasso = liveness.unmet_goal(index)?;
-                        if lasso.is_some() {
-                            goal = Some(points);
-                            break;
-                        }
-                    }
-                }
-                _ => {}
             }
-            match lasso {
-                Some(lasso) => analysis.suspicions.push(Suspicion {
+            let is_weaker = matches!(
+                property,
+                Property::NoDeadlockOrLivelock | Property::NoUnnecessaryDelay
+            );
+            let found = if is_weaker && !starves {
+                None
+            } else {
+                endless::violation(&mut liveness, self.machine, property, &must_end)?
+            };
+            starves |= property == Property::EventualEntry && found.is_some();
+            match found {
+                Some(Violation { lasso, goal }) => analysis.suspicions.push(Suspicion {
                     property,
                     lasso,
                     is_endless: true,

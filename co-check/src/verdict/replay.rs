@@ -14,7 +14,7 @@ use crate::machine::Machine;
 use crate::model::{Lessons, Model, Settings};
 use crate::report::History;
 
-const DOES_NOT_FIT: &str = "this schedule comes from another program, or from other parameters; \
+pub(super) const DOES_NOT_FIT: &str = "this schedule comes from another program, or from other parameters; \
     give the same -D values, --entry and --spurious, or run --check again for a new schedule";
 const WAS_STOPPED: &str = "the replay was stopped by Ctrl-C, --timeout or --max-memory";
 
@@ -28,6 +28,8 @@ pub struct Replayed {
     pub variables: BTreeMap<String, String>,
     /// Whether the program has ended.
     pub is_finished: bool,
+    /// The rules by which the schedule fits.
+    pub(super) rules: Rules,
 }
 
 impl Replayed {
@@ -95,6 +97,7 @@ fn replay_by(
         variables: states::variables(model, &trace.last),
         is_finished: trace.facts.is_finished,
         history: trace.history,
+        rules,
     }))
 }
 

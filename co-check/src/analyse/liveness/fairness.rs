@@ -22,6 +22,7 @@ use crate::tables::{Id, IdVec, Map, Set};
 
 /// An endless history: the way to `entry`, then `cycle` again and again. With an empty cycle,
 /// nothing more happens.
+#[derive(Clone)]
 pub struct Lasso {
     pub entry: StateId,
     pub cycle: Vec<Hop>,
@@ -98,16 +99,10 @@ impl<'a> FairSearch<'a> {
         scheduler: &impl Scheduler,
     ) -> Found {
         let graph = self.graph;
-        let may_stop = |&state: &StateId| {
-            let rests = |edge: &Edge| {
-                scheduler.has_rests() && scheduler.duty(state, edge.mover) == Duty::MayRest
-            };
-            graph.out(state).iter().all(rests)
-        };
         let mut best = states
             .iter()
             .copied()
-            .find(may_stop)
+            .find(|&state| may_stop(graph, scheduler, state))
             .map(Lasso::stopping_at);
         let mut work = vec![states];
         while let Some(states) = work.pop() {
@@ -229,7 +224,7 @@ impl<S: Scheduler> Component<'_, S> {
         let mut cycle: Vec<Hop> = Vec::new();
         loop {
             let here = cycle.last().map_or(self.entry, |&hop| graph.edge(hop).to);
-            let way = match self.wronged(&cycle, here) {
+            let way = match wronged(graph, self.scheduler, &cycle, here) {
                 Some(mover) if self.moves_inside(here, mover) => {
                     graph.way(here, mover, alarm, is_inside, |edge, [name, _]| {
                         edge.mover == name
@@ -249,34 +244,50 @@ impl<S: Scheduler> Component<'_, S> {
             cycle.extend(way?);
         }
     }
+}
 
-    /// The first mover to whom it would be unfair to repeat this way, by its name `here`, where the
-    /// way ends.
-    fn wronged(&self, way: &[Hop], here: StateId) -> Option<Mover> {
-        // Everyone is counted under the name that it had at the entry.
-        let mut first_names = Renaming::default();
-        let mut have_moved = Set::default();
-        let mut duties = Vec::new();
-        let mut obliging_states = Map::<Mover, usize>::default();
-        for index in 0..=way.len() {
-            let state = way.get(index).map_or(here, |hop| hop.from);
-            let mut obliged = Set::default();
-            for mover in self.enabled(state) {
-                if self.must_move(state, mover) && obliged.insert(mover) {
-                    let name = first_names.mover(mover);
-                    duties.push((name, self.scheduler.is_strong(state, mover)));
-                    *obliging_states.entry(name).or_default() += 1;
-                }
-            }
-            if let Some(&hop) = way.get(index) {
-                have_moved.insert(first_names.mover(self.graph.edge(hop).mover));
-                first_names = self.graph.renaming(hop).inverse().then(&first_names);
+/// The first mover to whom it would be unfair to repeat this way, by its name `here`, where the
+/// way ends.
+fn wronged(graph: &Graph, scheduler: &impl Scheduler, way: &[Hop], here: StateId) -> Option<Mover> {
+    // Everyone is counted under the name that it had at the entry.
+    let mut first_names = Renaming::default();
+    let mut have_moved = Set::default();
+    let mut duties = Vec::new();
+    let mut obliging_states = Map::<Mover, usize>::default();
+    for index in 0..=way.len() {
+        let state = way.get(index).map_or(here, |hop| hop.from);
+        let mut obliged = Set::default();
+        for &Edge { mover, .. } in graph.out(state) {
+            if scheduler.duty(state, mover) == Duty::MustMove && obliged.insert(mover) {
+                let name = first_names.mover(mover);
+                duties.push((name, scheduler.is_strong(state, mover)));
+                *obliging_states.entry(name).or_default() += 1;
             }
         }
-        let is_wronged = |&(name, is_strong): &(Mover, bool)| {
-            !have_moved.contains(&name) && (is_strong || obliging_states[&name] > way.len())
-        };
-        let (name, _) = duties.into_iter().find(is_wronged)?;
-        Some(first_names.inverse().mover(name))
+        if let Some(&hop) = way.get(index) {
+            have_moved.insert(first_names.mover(graph.edge(hop).mover));
+            first_names = graph.renaming(hop).inverse().then(&first_names);
+        }
+    }
+    let is_wronged = |&(name, is_strong): &(Mover, bool)| {
+        !have_moved.contains(&name) && (is_strong || obliging_states[&name] > way.len())
+    };
+    let (name, _) = duties.into_iter().find(is_wronged)?;
+    Some(first_names.inverse().mover(name))
+}
+
+/// Whether a history may stop in the state, since all who could move may rest.
+pub fn may_stop(graph: &Graph, scheduler: &impl Scheduler, state: StateId) -> bool {
+    let rests =
+        |edge: &Edge| scheduler.has_rests() && scheduler.duty(state, edge.mover) == Duty::MayRest;
+    graph.out(state).iter().all(rests)
+}
+
+/// Whether this very history is fair.
+pub fn is_fair(graph: &Graph, scheduler: &impl Scheduler, lasso: &Lasso) -> bool {
+    if lasso.cycle.is_empty() {
+        may_stop(graph, scheduler, lasso.entry)
+    } else {
+        wronged(graph, scheduler, &lasso.cycle, lasso.entry).is_none()
     }
 }

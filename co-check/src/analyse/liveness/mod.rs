@@ -2,10 +2,11 @@
 //! process waits for something, without its happening.
 //!
 //! `contests` and `targets` say who waits for what. `vigil` looks for such a history with
-//! `fairness` and the `scheduler`, and under symmetry on the pairs of `tracked`. It may use all
-//! that `analyse` may.
+//! `fairness` and the `scheduler`, and under symmetry on the pairs of `tracked`. `doom` finds the
+//! states from which every history goes wrong. It may use all that `analyse` may.
 
 mod contests;
+mod doom;
 pub(super) mod fairness;
 mod overtakes;
 mod scheduler;
@@ -72,6 +73,11 @@ impl<'a> Liveness<'a> {
             ),
             contests: Contests::of(model, search, alarm)?,
         })
+    }
+
+    /// From now on, only this history is judged. The search must have renamed nobody.
+    pub fn confine_to(&mut self, history: Lasso) {
+        self.vigil.only = Some(history);
     }
 
     /// A history that never ends, and that stays among the states which `counts` accepts.
@@ -182,7 +188,9 @@ impl<'a> Liveness<'a> {
                 continue;
             }
             let has_ended = |&state: &StateId| {
-                node(state, actor).is_some_and(|node| node.pending.has(goal) && node.op == Op::Done)
+                self.vigil.counts_stop_at(state)
+                    && node(state, actor)
+                        .is_some_and(|node| node.pending.has(goal) && node.op == Op::Done)
             };
             match self.graph.states().find(has_ended) {
                 Some(entry) => {
@@ -233,6 +241,7 @@ impl<'a> Liveness<'a> {
         for state in self.graph.states() {
             if let Some(last) = self.model.unserved(self.store.get(state))
                 && last.pending.has(goal)
+                && self.vigil.counts_stop_at(state)
             {
                 let victims = vec![last.actor];
                 return Some(Lasso {

@@ -1,9 +1,9 @@
 //! Looks for a fair history in which some processes, its *victims*, wait for ever.
 
-use super::fairness::{Duty, FairSearch, Found, Lasso, Scheduler};
+use super::fairness::{FairSearch, Found, Lasso, is_fair, may_stop};
 use super::scheduler::{Insisting, ProgramScheduler};
 use super::tracked::{Passage, Tracked, TrackedScheduler};
-use crate::graph::{End, Graph, StateId};
+use crate::graph::{Edge, End, Graph, Hop, StateId};
 use crate::input::limits::Alarm;
 use crate::model::ActorId;
 
@@ -26,8 +26,10 @@ fn open_states(graph: &Graph, keep: impl Fn(StateId) -> bool) -> Vec<StateId> {
 pub struct Vigil<'a> {
     graph: &'a Graph,
     alarm: &'a Alarm,
-    scheduler: ProgramScheduler<'a>,
+    pub scheduler: ProgramScheduler<'a>,
     pub search: FairSearch<'a>,
+    /// The only history that counts, if not all do. Its edges rename nobody.
+    pub only: Option<Lasso>,
 }
 
 impl<'a> Vigil<'a> {
@@ -37,14 +39,40 @@ impl<'a> Vigil<'a> {
             alarm,
             scheduler,
             search: FairSearch::new(graph, alarm),
+            only: None,
         }
+    }
+
+    /// Whether a history that stops in this state counts.
+    pub fn counts_stop_at(&self, state: StateId) -> bool {
+        self.only.as_ref().is_none_or(|only| only.entry == state)
+    }
+
+    /// The nearest fair history that keeps to the states and edges which `stays` and `allows` accept.
+    fn lasso(
+        &mut self,
+        stays: impl Fn(StateId) -> bool,
+        allows: impl Fn(StateId, Edge) -> bool,
+        insisting: Insisting<'_>,
+    ) -> Found {
+        let graph = self.graph;
+        let scheduler = self.scheduler.with(insisting);
+        let Some(only) = &self.only else {
+            return self
+                .search
+                .lasso(open_states(graph, stays), allows, &scheduler);
+        };
+        let keeps = |&hop: &Hop| stays(hop.from) && allows(hop.from, graph.edge(hop));
+        let counts = graph.end(only.entry) == End::Open
+            && stays(only.entry)
+            && only.cycle.iter().all(keeps)
+            && is_fair(graph, &scheduler, only);
+        Ok(counts.then(|| only.clone()))
     }
 
     /// The nearest history in which nobody rests, and that stays where `stays` says.
     pub fn of_all(&mut self, stays: impl Fn(StateId) -> bool) -> Found {
-        let states = open_states(self.graph, stays);
-        self.search
-            .lasso(states, |_, _| true, &self.scheduler.with(Insisting::All))
+        self.lasso(stays, |_, _| true, Insisting::All)
     }
 
     /// The nearest history that, for one of the `choices` of victims, keeps to the states and steps
@@ -62,12 +90,9 @@ impl<'a> Vigil<'a> {
         let mut best = None;
         for victims in choices {
             self.alarm.check()?;
-            let states = open_states(self.graph, |state| stays(state, victims));
-            let scheduler =
-                self.scheduler
-                    .with(Insisting::Only(if insists { victims } else { &[] }));
+            let insisting = Insisting::Only(if insists { victims } else { &[] });
             let allowed = |from, edge| allows(Passage::plain(from, edge), victims);
-            let lasso = self.search.lasso(states, allowed, &scheduler)?;
+            let lasso = self.lasso(|state| stays(state, victims), allowed, insisting)?;
             best = nearer(
                 best,
                 lasso.map(|lasso| Lasso {
@@ -89,10 +114,7 @@ impl<'a> Vigil<'a> {
         let graph = self.graph;
         let mut can_stay = graph.on_cycles(self.alarm)?;
         for state in graph.states() {
-            let all_rest = graph
-                .out(state)
-                .iter()
-                .all(|edge| self.scheduler.duty(state, edge.mover) == Duty::MayRest);
+            let all_rest = may_stop(graph, &self.scheduler, state);
             can_stay[state] = graph.end(state) == End::Open && (can_stay[state] || all_rest);
         }
         let stays = |state, victims: &[ActorId]| can_stay[state] && stays(state, victims);

@@ -1,0 +1,92 @@
+//! What each state of a search means for someone who picks the steps: whether it breaks a property,
+//! and whether a violation has become unavoidable.
+
+use super::endless::MustEnd;
+use crate::analyse::Liveness;
+use crate::analyse::survey::{LeftBehind, Tally, left_behind};
+use crate::graph::StateId;
+use crate::input::limits::Halt;
+use crate::input::options::{Options, Property};
+use crate::machine::Machine;
+use crate::model::{GoalSet, Model, Op};
+use crate::report::Fate;
+use crate::search::Search;
+use crate::tables::{IdVec, Map, trimmed};
+
+pub struct Outlook {
+    ids: Map<Vec<u64>, StateId>,
+    pub fates: IdVec<StateId, Fate>,
+    pub must_end: MustEnd,
+    pub left_behind: Map<StateId, LeftBehind>,
+}
+
+impl Outlook {
+    /// The search must have kept its edges, and reduced nothing. It may have stopped at a limit.
+    pub fn of(
+        machine: &mut Machine<'_>,
+        search: &Search,
+        options: &Options,
+    ) -> Result<Outlook, Halt> {
+        let alarm = machine.program.alarm;
+        let mut behind = Map::default();
+        if let Some(survey) = &options.survey {
+            for found in left_behind(&machine.model, search, survey, alarm, usize::MAX)? {
+                behind.entry(found.state).or_insert(found);
+            }
+        }
+        let mut tally = Tally::new(options.crowds());
+        let mut broken = IdVec::<StateId, Option<Property>>::default();
+        for id in search.states() {
+            let state = search.store.get(id);
+            let mut first = None;
+            if search.is_expanded(id) {
+                let (facts, successors) = machine.expand::<false>(state)?;
+                let model = &machine.model;
+                first = facts
+                    .violations(facts.can_move(successors.moves.len()))
+                    .next()
+                    .or(tally.count(model, state).map(|_| Property::AtMost))
+                    .or(behind.get(&id).map(|_| Property::NoDeadlock))
+                    .or((!facts.is_halted() && has_given_up(model, state))
+                        .then_some(Property::LeadsTo));
+            }
+            broken.push(first);
+        }
+        let must_end = MustEnd::of(machine, search, options)?;
+        let judged = machine.model.liveness_properties(options);
+        let is_doomed = Liveness::new(machine, search, options.fairness)?.doomed(
+            &judged,
+            |state| broken[state].is_some(),
+            |state| must_end.at(state),
+        )?;
+        let fate = |id| match broken[id] {
+            Some(property) => Fate::Breaks(property),
+            None if is_doomed[id] => Fate::Doomed,
+            None => Fate::Open,
+        };
+        let with_key = |id| (trimmed(search.store.get(id)), id);
+        Ok(Outlook {
+            ids: search.states().map(with_key).collect(),
+            fates: search.states().map(fate).collect(),
+            must_end,
+            left_behind: behind,
+        })
+    }
+
+    /// The number of a state, if the search has found it.
+    pub fn find(&self, state: &[u64]) -> Option<StateId> {
+        self.ids.get(&trimmed(state)).copied()
+    }
+
+    pub fn fate(&self, state: &[u64]) -> Fate {
+        self.find(state).map_or(Fate::Open, |id| self.fates[id])
+    }
+}
+
+/// Whether a process has ended on its way to a goal.
+fn has_given_up(model: &Model, state: &[u64]) -> bool {
+    let processes = model.actors.processes().iter();
+    let mut nodes = processes.filter_map(|&actor| model.standing(state, actor));
+    model.unserved(state).is_some()
+        || nodes.any(|node| node.op == Op::Done && node.pending != GoalSet::EMPTY)
+}
