@@ -1,61 +1,17 @@
-//! The command line.
+//! What a command line asks for.
 
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use cobegin::__private::command::{CHECK_OPTIONS, Flags, text_of};
+use clap::error::{ContextKind, ErrorKind};
+use clap::parser::ValueSource;
+use clap::{ArgMatches, Command};
+use cobegin::__private::command::Flags;
 use cobegin::Entry;
 use cobegin_listing::Options;
 use cobegin_runtime::system::Shell;
-use lexopt::{Arg, Parser};
 
-const HELP: &str = "\
-Checks every history of a concurrent program, as it is written in a course's notation.
-
-  cobegin check FILE...         Also FILE:LINE for one listing of many, a folder, or - for
-                                standard input
-  cobegin run FILE              Runs it once on real threads
-
-What the listing leaves open. The report prints each guess, with the flag that overrides it:
-  -D name=value                 A constant, a first value, or what an undefined function gives
-  --scale 60=4,12=2|off         How large numbers are shrunk
-  --choices any|even            What an unknown index can be
-  --bound N|off                 How long a queue may grow in an endless loop
-  --entry fifo|any              Who enters a monitor next (default: any)
-  --spurious                    A `wait` may end without a signal
-  --discipline SC|SS|SE|SU      What `signal` does (default: SC, signal and continue)
-  --semaphores weak|fifo|handoff     (default: weak)
-  --strict all|HABIT,...        Turns guesses off: servers, sections, comments, arrays, queues,
-                                unset, parameters, bounds, loops, stuck, marks
-  --dialect andrews|genoa|granada|baci-c|baci-pascal|pascal-fc
-                                The notation. It sets the defaults of the flags for monitors and
-                                semaphores; those above are Andrews'.
-  --send async|sync             Whether Granada's `send` waits for its receiver (default: async)
-
-Checking:
-  --at-most NAME=K|LINE=K       Claims that at most K processes are in that action at once
-  --fairness none|unconditional|weak|strong     (default: weak)
-  --memory sc|tso|pso|wo|rc     (default: sc)
-  --grain fine|statement        (default: fine)
-  --reduce auto|on|off          Leaves out states that change no verdict (auto: past a million)
-  --safety                      Leaves out liveness and outcomes, for large programs
-  --max-states N, --max-memory SIZE, --timeout TIME     (default: 2G and 10s for each listing)
-  --replay SCHEDULE             Runs the program through one reported history
-  --html FILE                   Writes the report as one page
-  --dot FILE                    Writes its state diagram and precedence graph for Graphviz
-
-Running:
-  --backend lock|condvar|spin   How `await` waits (default: condvar)
-  --for TIME                    Stops the program (default: 10s, and 2s if it is endless)
-  --runs N                      Runs N times and counts the outcomes
-  --shake                       Perturbs the timing, so that rare races show
-
-  --format text|json            With json, one object for each listing, on a line of its own
-
-Exit status: 0 fine, 1 violated or failed, 2 errors or wrong usage, 3 incomplete.";
-
-const RUN_FLAGS: [&str; 4] = ["for", "runs", "shake", "backend"];
-const CHECK_FLAGS: [&str; 5] = ["safety", "html", "dot", "replay", "at-most"];
+use crate::grammar;
 
 pub enum Request {
     Print(String),
@@ -71,98 +27,118 @@ pub struct Arguments {
     pub member: Option<String>,
     /// The flags that say how to read a listing, as a shell takes them.
     pub reading: Vec<String>,
-    /// The command line without its paths.
+    /// All flags, as they were given.
     pub words: Vec<OsString>,
 }
 
 impl Request {
     pub fn parse(words: &[OsString]) -> Result<Request, String> {
-        let mut parser = Parser::from_args(words);
-        let mut arguments = Arguments::default();
-        let mut verb = None;
-        let mut given = Vec::new();
-        let mut path_positions = Vec::new();
-        while let Some(arg) = parser.next().map_err(|error| error.to_string())? {
-            let name = match arg {
-                Arg::Short('h') | Arg::Long("help") => return Ok(Request::Print(HELP.to_owned())),
-                Arg::Short('V') | Arg::Long("version") => {
-                    return Ok(Request::Print(format!(
-                        "cobegin {}",
-                        env!("CARGO_PKG_VERSION")
-                    )));
-                }
-                Arg::Value(word) if verb.is_none() => {
-                    verb = Some(word);
-                    continue;
-                }
-                Arg::Value(path) => {
-                    arguments.paths.push(path.into());
-                    path_positions.extend(
-                        parser
-                            .try_raw_args()
-                            .map(|rest| words.len() - rest.as_slice().len() - 1),
-                    );
-                    continue;
-                }
-                Arg::Short('D') => "D".to_owned(),
-                Arg::Long(name) => name.to_owned(),
-                other => return Err(other.unexpected().to_string()),
-            };
-            arguments.set(&name, &mut parser)?;
-            given.push(name);
-        }
-        arguments.flags.checks = match verb.as_ref().map(|verb| verb.to_string_lossy()).as_deref() {
-            None | Some("help") => return Ok(Request::Print(HELP.to_owned())),
-            Some("check") => true,
-            Some("run") => false,
-            Some(other) => {
-                return Err(format!(
-                    "`{other}` is no command; write `cobegin check FILE` or `cobegin run FILE`"
-                ));
-            }
+        let mut grammar = grammar::cobegin();
+        let line = std::iter::once(OsString::from("cobegin")).chain(words.iter().cloned());
+        let matches = match grammar.try_get_matches_from_mut(line) {
+            Ok(matches) => matches,
+            Err(error) if error.use_stderr() => return Err(complaint(&grammar, &error)),
+            Err(help) => return Ok(Request::Print(help.to_string())),
         };
-        let kept = words
-            .iter()
-            .enumerate()
-            .filter(|(position, _)| !path_positions.contains(position));
-        arguments.words = kept.map(|(_, word)| word.clone()).collect();
-        arguments.finish(&given)?;
+        let Some((verb, given)) = matches.subcommand() else {
+            return Ok(Request::Print(grammar.render_help().to_string()));
+        };
+        if verb == "completions" {
+            return Ok(Request::Print(completions(grammar, given)));
+        }
+        let mut arguments = Arguments::default();
+        arguments.flags.checks = verb == "check";
+        arguments.flags.steps = verb == "step";
+        arguments.paths = given
+            .get_many("paths")
+            .unwrap_or_default()
+            .cloned()
+            .collect();
+        for name in given.ids().map(|id| id.as_str()) {
+            if name != "paths" && given.value_source(name) == Some(ValueSource::CommandLine) {
+                arguments.set_all(name, given)?;
+            }
+        }
+        arguments.finish()?;
         Ok(Request::Work(Box::new(arguments)))
     }
 }
 
+fn completions(mut grammar: Command, given: &ArgMatches) -> String {
+    let shell: &clap_complete::Shell = given.get_one("shell").expect("the shell is required");
+    let mut script = Vec::new();
+    clap_complete::generate(*shell, &mut grammar, "cobegin", &mut script);
+    String::from_utf8_lossy(&script).into_owned()
+}
+
+/// clap's message, unless the flag belongs to another command or the command is missing.
+fn complaint(grammar: &Command, error: &clap::Error) -> String {
+    let context = |kind| error.get(kind).map(ToString::to_string).unwrap_or_default();
+    let flag = context(ContextKind::InvalidArg);
+    let has_flag = |command: &&Command| {
+        let mut flags = command.get_arguments();
+        flags.any(|own| own.get_id() == flag.trim_start_matches('-'))
+    };
+    match (error.kind(), grammar.get_subcommands().find(has_flag)) {
+        (ErrorKind::UnknownArgument, Some(owner)) => format!(
+            "`{flag}` belongs to `cobegin {}`, and stands after that word; use that, or leave it \
+             out",
+            owner.get_name()
+        ),
+        (ErrorKind::InvalidSubcommand, _) => format!(
+            "`{}` is no command; write `cobegin check FILE`, `cobegin step FILE` or `cobegin run \
+             FILE`",
+            context(ContextKind::InvalidSubcommand)
+        ),
+        _ => error
+            .to_string()
+            .trim_start_matches("error: ")
+            .trim_end()
+            .to_owned(),
+    }
+}
+
 impl Arguments {
-    fn set(&mut self, name: &str, parser: &mut Parser) -> Result<(), String> {
-        match name {
-            "member" => self.member = Some(text_of(name, parser)?),
-            "audit" => self.options.audits = true,
-            _ if Options::FLAGS.contains(&name) => {
-                let value = text_of(name, parser)?;
-                self.options.set(name, &value)?;
-                if name != "at-most" {
-                    self.reading
-                        .push(format!("--{name} {}", Shell::NATIVE.word(&value)));
-                }
-            }
-            _ => self.flags.set(name, parser)?,
+    /// Takes a flag, each time that it was given.
+    fn set_all(&mut self, name: &str, given: &ArgMatches) -> Result<(), String> {
+        let dashes = if name.len() == 1 { "-" } else { "--" };
+        let Ok(Some(values)) = given.try_get_many::<OsString>(name) else {
+            self.words.push(format!("{dashes}{name}").into());
+            return self.set(name, OsString::new());
+        };
+        for value in values {
+            let mut word = OsString::from(format!("{dashes}{name}="));
+            word.push(value);
+            self.words.push(word);
+            self.set(name, value.clone())?;
         }
         Ok(())
     }
 
-    fn finish(&mut self, given: &[String]) -> Result<(), String> {
-        let is_misplaced = |name: &&String| match self.flags.checks {
-            true => RUN_FLAGS.contains(&name.as_str()),
-            false => {
-                CHECK_FLAGS.contains(&name.as_str())
-                    || CHECK_OPTIONS.contains(&name.as_str())
-                    || *name == "check"
+    fn set(&mut self, name: &str, value: OsString) -> Result<(), String> {
+        let text = value.to_string_lossy();
+        match name {
+            "member" => self.member = Some(text.into_owned()),
+            "audit" => self.options.audits = true,
+            _ if Options::FLAGS.contains(&name) => {
+                self.options.set(name, &text)?;
+                if name != "at-most" {
+                    self.reading
+                        .push(format!("--{name} {}", Shell::NATIVE.word(&text)));
+                }
             }
-        };
-        if let Some(name) = given.iter().find(is_misplaced) {
-            let owner = if self.flags.checks { "run" } else { "check" };
-            return Err(format!(
-                "`--{name}` belongs to `cobegin {owner}`; use that, or leave it out"
-            ));
+            _ => self.flags.set(name, || Ok(value.clone()))?,
+        }
+        Ok(())
+    }
+
+    fn finish(&mut self) -> Result<(), String> {
+        if self.flags.steps && self.paths.iter().any(|path| path.as_os_str() == "-") {
+            return Err(
+                "`cobegin step` reads your steps from standard input, so the listing \
+                        cannot come from there too; save it in a file"
+                    .to_owned(),
+            );
         }
         if self.paths.is_empty() && self.member.is_none() {
             return Err(

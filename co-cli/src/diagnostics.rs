@@ -1,55 +1,81 @@
 //! Errors and warnings, each with its line and a caret.
 
-use cobegin::__private::command::{BOLD, Json, RED, Style, YELLOW, object, text as quoted};
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use cobegin::__private::command::{Json, Style, object, text as quoted};
 use cobegin_listing::{Diagnostic, Messages};
 
 use crate::files::Found;
 
 /// The most errors, and the most warnings, that are printed.
 const MOST_SHOWN: usize = 50;
-/// How many characters of a long line are shown on each side of the caret.
-const CONTEXT: usize = 70;
+/// The columns that `warning: ` takes before a message.
+const LABEL: usize = 9;
 
 pub fn text(found: &Found, messages: &Messages, style: &Style<'_>) -> String {
-    let lines: Vec<&str> = found
-        .source
-        .iter()
-        .flat_map(|source| source.text.lines())
-        .collect();
+    let renderer = if style.colour {
+        Renderer::styled()
+    } else {
+        Renderer::plain()
+    };
+    let renderer = renderer.term_width(style.width);
+    let lines = lines(found);
     let mut text = String::new();
-    for (label, colour, all) in [
-        ("warning", YELLOW, &messages.warnings),
-        ("error", RED, &messages.errors),
+    for (level, all) in [
+        (Level::WARNING, &messages.warnings),
+        (Level::ERROR, &messages.errors),
     ] {
         for diagnostic in all.iter().take(MOST_SHOWN) {
-            let line = diagnostic
-                .at
-                .line
-                .checked_sub(found.line())
-                .and_then(|index| lines.get(index as usize));
-            let place = match line {
-                Some(line) => format!(
-                    "{}:{}:{}",
-                    found.file,
-                    diagnostic.at.line,
-                    column(diagnostic, line)
-                ),
-                None => found.address(),
-            };
-            text += &format!(
-                "{}: {}: {}\n",
-                style.paint(BOLD, &place),
-                style.paint(colour, label),
-                diagnostic.text
-            );
-            text.extend(line.map(|line| excerpt(diagnostic, line)));
-            text.push('\n');
+            let index = diagnostic.at.line.checked_sub(found.line());
+            let line = index.and_then(|index| lines.get(index as usize).copied());
+            let group = group(found, level.clone(), diagnostic, line, style);
+            text += &format!("{}\n\n", renderer.render(&[group]));
         }
         if all.len() > MOST_SHOWN {
             text += &format!("... and {} more.\n\n", all.len() - MOST_SHOWN);
         }
     }
     text
+}
+
+fn lines(found: &Found) -> Vec<&str> {
+    let source = found.source.iter();
+    source.flat_map(|source| source.text.lines()).collect()
+}
+
+/// A message, with its line and a caret if it has one.
+fn group<'a>(
+    found: &'a Found,
+    level: Level<'a>,
+    diagnostic: &'a Diagnostic,
+    line: Option<&'a str>,
+    style: &Style<'_>,
+) -> Group<'a> {
+    // A message of several lines has code in them, whose layout must stay.
+    let message = if diagnostic.text.contains('\n') {
+        diagnostic.text.clone()
+    } else {
+        let narrower = Style {
+            width: style.width.saturating_sub(LABEL),
+            ..*style
+        };
+        narrower
+            .paragraph(0, &diagnostic.text)
+            .trim_end()
+            .to_owned()
+    };
+    let title = level.primary_title(message);
+    let Some(line) = line else {
+        return title.element(Origin::path(found.address()));
+    };
+    let mut offsets = line.char_indices().map(|(offset, _)| offset);
+    let start = offsets
+        .nth(column(diagnostic, line) - 1)
+        .unwrap_or(line.len());
+    let end = offsets.next().unwrap_or(line.len());
+    let snippet = Snippet::source(line)
+        .path(found.file.as_str())
+        .line_start(diagnostic.at.line as usize);
+    title.element(snippet.annotation(AnnotationKind::Primary.span(start..end)))
 }
 
 /// A message about a whole line points at its first word.
@@ -63,25 +89,6 @@ fn column(diagnostic: &Diagnostic, line: &str) -> usize {
         }
         column => column as usize,
     }
-}
-
-fn excerpt(diagnostic: &Diagnostic, line: &str) -> String {
-    let position = column(diagnostic, line) - 1;
-    let first = position.saturating_sub(CONTEXT);
-    let piece = |start: usize, count: usize| -> String {
-        line.chars()
-            .skip(start)
-            .take(count)
-            .collect::<String>()
-            .replace('\t', "    ")
-    };
-    let before = piece(first, position - first);
-    let number = diagnostic.at.line;
-    format!(
-        "{number:>5} | {before}{}\n      | {}^\n",
-        piece(position, CONTEXT).trim_end(),
-        " ".repeat(before.chars().count())
-    )
 }
 
 /// One line for a listing that has errors.
@@ -108,11 +115,7 @@ pub fn brief(found: &Found, messages: &Messages, is_json: bool) -> String {
 }
 
 fn json(found: &Found, messages: &Messages) -> Json {
-    let lines: Vec<&str> = found
-        .source
-        .iter()
-        .flat_map(|source| source.text.lines())
-        .collect();
+    let lines = lines(found);
     let error = |error: &Diagnostic| {
         let number = error.at.line.max(found.line());
         let line = lines.get((number - found.line()) as usize).unwrap_or(&"");

@@ -1,15 +1,17 @@
 //! The `cobegin` command.
 //!
-//! `arguments` reads the flags and `files` finds the listings. `single` checks or runs one, and
-//! `many` hands each of several to a process of its own. `diagnostics` and `findings` word the
-//! results.
+//! `grammar` lists the flags, `arguments` reads them, and `files` finds the listings. `single`
+//! checks, steps through or runs one, and `many` hands each of several to a process of its own.
+//! `diagnostics` and `findings` word the results for the `terminal`.
 
 mod arguments;
 mod diagnostics;
 mod files;
 mod findings;
+mod grammar;
 mod many;
 mod single;
+mod terminal;
 
 use std::ffi::OsString;
 use std::io::Write;
@@ -34,9 +36,7 @@ fn main() {
 
 /// Returns the exit status, or a usage error.
 fn dispatch(words: &[OsString]) -> Result<i32, String> {
-    let arguments = match Request::parse(words)
-        .map_err(|error| format!("{error}\n`cobegin --help` lists the flags."))?
-    {
+    let arguments = match Request::parse(words)? {
         Request::Print(text) => {
             show(&text);
             return Ok(0);
@@ -65,6 +65,7 @@ fn dispatch(words: &[OsString]) -> Result<i32, String> {
 fn require_check(arguments: &Arguments, example: &Found) -> Result<(), String> {
     let flags = &arguments.flags;
     let what = match () {
+        () if flags.steps => "`cobegin step`",
         () if !flags.checks => "`cobegin run`",
         () if flags.replay.is_some() => "`--replay`",
         () if flags.html.is_some() => "`--html`",

@@ -7,12 +7,14 @@ use std::io::{self, Write};
 use std::process::{Command, Output, Stdio};
 use std::sync::atomic::Ordering::Relaxed;
 
+use cobegin::__private::command::counted;
 use cobegin_listing::{At, Diagnostic, Messages, Source};
 use cobegin_runtime::system::{INTERRUPTED, catch_interrupt};
 
 use crate::arguments::Arguments;
 use crate::diagnostics;
 use crate::files::Found;
+use crate::terminal::Progress;
 
 /// What each exit status is called in the total.
 const ANSWERS: [&str; 4] = ["ok", "violated", "with errors", "incomplete"];
@@ -20,7 +22,9 @@ const ANSWERS: [&str; 4] = ["ok", "violated", "with errors", "incomplete"];
 pub fn check(arguments: &Arguments, listings: impl Iterator<Item = Found>) -> Result<i32, String> {
     catch_interrupt();
     let mut counts = [0_usize; 4];
+    let progress = Progress::of_listings();
     for found in listings.take_while(|_| !INTERRUPTED.load(Relaxed)) {
+        progress.name(counts.iter().sum(), found.address());
         let (status, line) = answer(arguments, &found).unwrap_or_else(|reason| {
             let messages = Messages::of_error(Diagnostic::new(At::default(), reason));
             (
@@ -30,10 +34,14 @@ pub fn check(arguments: &Arguments, listings: impl Iterator<Item = Found>) -> Re
         });
         counts[status] += 1;
         // The reader has gone away, as `head` does.
-        if writeln!(io::stdout(), "{}", line.trim_end()).is_err() {
+        if progress
+            .around(|| writeln!(io::stdout(), "{}", line.trim_end()))
+            .is_err()
+        {
             break;
         }
     }
+    drop(progress);
     if !arguments.flags.json {
         let parts: Vec<String> = counts
             .iter()
@@ -43,8 +51,9 @@ pub fn check(arguments: &Arguments, listings: impl Iterator<Item = Found>) -> Re
         let total: usize = counts.iter().sum();
         _ = writeln!(
             io::stdout(),
-            "\n{total} listing(s): {}.\n`cobegin check FILE:LINE` gives the whole \
+            "\n{}: {}.\n`cobegin check FILE:LINE` gives the whole \
                  report on one, with its assumptions.",
+            counted(total, "listing"),
             parts.join(", ")
         );
     }
@@ -81,6 +90,7 @@ fn answer(arguments: &Arguments, found: &Found) -> Result<(usize, String), Strin
 
 fn check_apart(arguments: &Arguments, file: &str, source: &Source) -> io::Result<Output> {
     let mut child = Command::new(std::env::current_exe()?)
+        .arg("check")
         .arg(format!("--member={}:{file}", source.first_line))
         .args(&arguments.words)
         .stdin(Stdio::piped())

@@ -1,15 +1,16 @@
-//! Checks, replays or runs one listing.
+//! Checks, replays, steps through or runs one listing.
 
 use std::io::Write;
 use std::time::Duration;
 
-use cobegin::__private::command::{self, Style, reserve_for_json, show, style};
+use cobegin::__private::command::{self, Style, reserve_for_json, show};
 use cobegin::Report;
 use cobegin_listing::{At, Diagnostic, Judgement, Listing, Messages, Runnable};
 use cobegin_runtime::system::Shell;
 
 use crate::arguments::Arguments;
 use crate::files::Found;
+use crate::terminal::{self, Progress};
 use crate::{diagnostics, findings};
 
 /// How long a run or a replay may take, and a run that is meant never to end.
@@ -18,6 +19,7 @@ const ENDLESS_TIME: Duration = Duration::from_secs(2);
 
 /// Shows the answer, and returns the exit status.
 pub fn answer(mut arguments: Arguments, found: Found) -> Result<i32, String> {
+    let style = &terminal::style();
     if arguments.flags.json {
         reserve_for_json();
     }
@@ -25,7 +27,7 @@ pub fn answer(mut arguments: Arguments, found: Found) -> Result<i32, String> {
         Ok(source) => source,
         Err(reason) => {
             let messages = Messages::of_error(Diagnostic::new(At::default(), reason));
-            return Ok(refuse(&arguments, &found, &messages));
+            return Ok(refuse(&arguments, &found, &messages, style));
         }
     };
     let options = std::mem::take(&mut arguments.options);
@@ -36,46 +38,67 @@ pub fn answer(mut arguments: Arguments, found: Found) -> Result<i32, String> {
     };
     let runnable = match &arguments.flags.replay {
         Some(_) => listing.for_replay(),
-        None if arguments.flags.checks => return check(arguments, &found, &listing),
+        None if arguments.flags.steps => listing.for_replay(),
+        None if arguments.flags.checks => return check(arguments, &found, &listing, style),
         None => listing.for_run(),
     };
     match runnable {
-        Ok(runnable) => execute(arguments, &found, runnable),
-        Err(messages) => Ok(refuse(&arguments, &found, &messages)),
+        Ok(runnable) => execute(arguments, &found, runnable, style),
+        Err(messages) => Ok(refuse(&arguments, &found, &messages, style)),
     }
 }
 
 /// Shows the errors that keep a listing from having an answer.
-fn refuse(arguments: &Arguments, found: &Found, messages: &Messages) -> i32 {
+fn refuse(arguments: &Arguments, found: &Found, messages: &Messages, style: &Style<'_>) -> i32 {
     if arguments.flags.json || arguments.member.is_some() {
         show(&diagnostics::brief(found, messages, arguments.flags.json));
     } else {
         _ = write!(
-            std::io::stderr(),
+            anstream::stderr(),
             "{}",
-            diagnostics::text(found, messages, &style())
+            diagnostics::text(
+                found,
+                messages,
+                &Style {
+                    colour: true,
+                    ..*style
+                }
+            )
         );
     }
     2
 }
 
-/// Runs it on threads, or through a schedule.
-fn execute(mut arguments: Arguments, found: &Found, mut runnable: Runnable) -> Result<i32, String> {
+/// Runs it on threads, through a schedule, or by the steps that the user picks.
+fn execute(
+    mut arguments: Arguments,
+    found: &Found,
+    mut runnable: Runnable,
+    style: &Style<'_>,
+) -> Result<i32, String> {
+    let command = command_for(&arguments, found, &[]);
     let flags = &mut arguments.flags;
     runnable.choose_entry(&mut flags.options().monitors);
-    let plain = Style {
-        width: 100,
-        colour: false,
-        command: None,
+    let coloured = Style {
+        colour: true,
+        ..*style
     };
-    let said = diagnostics::text(found, &runnable.messages, &plain)
-        + &findings::assumptions(&runnable.messages, &plain);
+    let said = diagnostics::text(found, &runnable.messages, &coloured)
+        + &findings::assumptions(&runnable.messages, &coloured);
     if !said.is_empty() {
-        _ = writeln!(std::io::stderr(), "{}", said.trim_start());
+        _ = writeln!(anstream::stderr(), "{}", said.trim_start());
+    }
+    if flags.steps {
+        *flags.options() = runnable.check_options(flags.options());
+        let style = Style {
+            command: Some(&command),
+            ..*style
+        };
+        return command::step(flags, &|| runnable.execute(), &style);
     }
     if let Some(schedule) = flags.replay.clone() {
         flags.options().timeout.get_or_insert(USUAL_TIME);
-        return command::replay(flags, &schedule, &|| runnable.execute());
+        return command::replay(flags, &schedule, &|| runnable.execute(), style);
     }
     flags.limit.get_or_insert(if runnable.is_endless() {
         ENDLESS_TIME
@@ -85,7 +108,12 @@ fn execute(mut arguments: Arguments, found: &Found, mut runnable: Runnable) -> R
     command::run(flags, &|| runnable.execute())
 }
 
-fn check(mut arguments: Arguments, found: &Found, listing: &Listing<'_>) -> Result<i32, String> {
+fn check(
+    mut arguments: Arguments,
+    found: &Found,
+    listing: &Listing<'_>,
+    style: &Style<'_>,
+) -> Result<i32, String> {
     let given = arguments.flags.options().clone();
     let give_up = |mut report: Report| {
         report.incomplete = Some(
@@ -100,20 +128,21 @@ fn check(mut arguments: Arguments, found: &Found, listing: &Listing<'_>) -> Resu
             flags: Vec::new(),
         };
         std::process::exit(
-            publish(&arguments, found, judgement)
+            publish(&arguments, found, judgement, style)
                 .unwrap_or_else(|error| command::show_error(&error)),
         );
     };
     match listing.judge(&given, &|body, options| {
-        command::search(body, options, &give_up)
+        let progress = Progress::of_states();
+        command::search(body, options, &give_up, &|states| progress.count(states))
     }) {
-        Ok(judgement) => publish(&arguments, found, judgement),
-        Err(messages) => Ok(refuse(&arguments, found, &messages)),
+        Ok(judgement) => publish(&arguments, found, judgement, style),
+        Err(messages) => Ok(refuse(&arguments, found, &messages, style)),
     }
 }
 
-/// Shows a judgement, writes its files, and returns the exit status.
-fn publish(arguments: &Arguments, found: &Found, mut judgement: Judgement) -> Result<i32, String> {
+/// The command that checks this listing with the same meaning, and these flags too.
+fn command_for(arguments: &Arguments, found: &Found, flags: &[String]) -> String {
     let address = found.address();
     let address = if address.starts_with('-') && found.file != "-" {
         format!("./{address}")
@@ -121,8 +150,18 @@ fn publish(arguments: &Arguments, found: &Found, mut judgement: Judgement) -> Re
         address
     };
     let mut words = vec!["cobegin check".to_owned(), Shell::NATIVE.word(&address)];
-    words.extend(arguments.reading.iter().chain(&judgement.flags).cloned());
-    let command = words.join(" ");
+    words.extend(arguments.reading.iter().chain(flags).cloned());
+    words.join(" ")
+}
+
+/// Shows a judgement, writes its files, and returns the exit status.
+fn publish(
+    arguments: &Arguments,
+    found: &Found,
+    mut judgement: Judgement,
+    style: &Style<'_>,
+) -> Result<i32, String> {
+    let command = command_for(arguments, found, &judgement.flags);
     show(&if arguments.flags.json {
         findings::json(found, &judgement).to_string()
     } else if arguments.member.is_some() {
@@ -134,7 +173,7 @@ fn publish(arguments: &Arguments, found: &Found, mut judgement: Judgement) -> Re
             arguments.flags.is_verbose,
             &Style {
                 command: Some(&command),
-                ..style()
+                ..*style
             },
         )
     });

@@ -5,15 +5,15 @@ use std::collections::BTreeMap;
 use cobegin_check::options::Options;
 pub use cobegin_check::report::Race;
 
-pub use super::flags::{Flags, mention_json, text_of};
-pub use super::streams::{reserve_for_json, show, show_error, style};
+pub use super::flags::{Flags, mention_json};
+pub use super::stepping::step;
+pub use super::streams::{reserve_for_json, show, show_error};
 pub use super::{replay, save, status};
 pub use crate::checking::CHECK_STACK;
-pub use crate::options::CHECK_OPTIONS;
 pub use crate::report::json::{Json, fields, object, text, texts};
 pub use crate::report::replay_flags;
 pub use crate::report::screen::{Loss, Part};
-pub use crate::report::style::{BOLD, DIM, RED, Style, YELLOW};
+pub use crate::report::style::{DIM, Style};
 pub use crate::report::text::{Additions, counted, list, report, shrinking_list, with_fewer_items};
 
 use crate::attribute::About;
@@ -36,13 +36,14 @@ pub fn search(
     body: &dyn Fn(),
     options: &Options,
     give_up: &(dyn Fn(Report) + Sync),
+    progress: &dyn Fn(usize),
 ) -> Result<Report, String> {
     let check = Check {
         options: options.clone(),
         ..Check::default()
     };
     let give_up = |limit| give_up(cobegin_check::given_up(options, limit));
-    super::explore(&check, body, &give_up, |program| {
+    super::explore(&check, body, &give_up, Some(progress), |program| {
         cobegin_check::check(program, options)
     })
 }

@@ -10,7 +10,7 @@ use crate::options::{CHECK_OPTIONS, count, duration, set_option};
 use crate::{Backend, Check};
 
 pub const HELP: &str = "\
-Runs the program once on real threads, or checks every history of it.
+Runs the program once on real threads, checks every history of it, or lets you pick its steps.
 
 Running:
   --backend lock|condvar|spin   How `await` waits (default: condvar, or COBEGIN_BACKEND)
@@ -28,6 +28,9 @@ Checking:
   --safety                      Leaves out liveness and outcomes, for large programs
   --max-states N, --max-memory SIZE, --timeout TIME     (default: 2G of memory)
   --replay SCHEDULE             Runs the program through one reported history
+
+Stepping:
+  --step                        Lets you pick each next step; with --replay, from that history on
 
 Monitors, in a run and in a check:
   --entry fifo|any              Who enters next, where the monitor does not say (default: fifo)
@@ -52,6 +55,8 @@ pub struct Flags {
     pub(super) shake: bool,
     /// Whether it is a check, and no run.
     pub checks: bool,
+    /// `--step`.
+    pub steps: bool,
     pub(super) check: Check,
     /// `--replay`.
     pub replay: Option<String>,
@@ -93,7 +98,7 @@ fn value_of(name: &str, parser: &mut lexopt::Parser) -> Result<OsString, String>
 }
 
 /// A flag's value as text.
-pub fn text_of(name: &str, parser: &mut lexopt::Parser) -> Result<String, String> {
+fn text_of(name: &str, value: OsString) -> Result<String, String> {
     let not_text = |value: OsString| {
         format!(
             "the value `{}` of `{}` is not UTF-8 text",
@@ -101,7 +106,7 @@ pub fn text_of(name: &str, parser: &mut lexopt::Parser) -> Result<String, String
             spelt(name)
         )
     };
-    value_of(name, parser)?.into_string().map_err(not_text)
+    value.into_string().map_err(not_text)
 }
 
 /// Whether the arguments ask for JSON, even if they are wrong otherwise.
@@ -128,11 +133,24 @@ impl Flags {
                     ));
                 }
             };
-            flags.set(&name, &mut parser)?;
+            flags.set(&name, || value_of(&name, &mut parser))?;
             given.push(name);
         }
         let first = |names: &[&str]| given.iter().find(|name| names.contains(&name.as_str()));
-        let explores = flags.checks || flags.replay.is_some();
+        let not_for_steps = [
+            "check", "safety", "verbose", "html", "dot", "reduce", "timeout",
+        ];
+        if flags.steps
+            && let Some(name) = first(&not_for_steps)
+        {
+            return Err(format!(
+                "`--{name}` belongs to a check, and `--step` is none; leave one of them out"
+            ));
+        }
+        if flags.steps && flags.json {
+            return Err("`--step` talks to you in text; leave out `--format json`".to_owned());
+        }
+        let explores = flags.checks || flags.steps || flags.replay.is_some();
         if first(&["memory"]).is_some() && !explores {
             return Err(
                 "`--memory` needs `--check`: a run on real threads is always sequentially \
@@ -147,6 +165,9 @@ impl Flags {
             return Err(format!("`--{name}` belongs to a check; add `--check`"));
         }
         match first(&["for", "runs", "shake"]).filter(|_| explores) {
+            Some(name) if flags.steps => Err(format!(
+                "`--{name}` belongs to a run; leave it out, or leave out `--step`"
+            )),
             Some(name) => Err(format!(
                 "`--{name}` belongs to a run; leave it out of a check, which `--timeout` limits"
             )),
@@ -154,9 +175,13 @@ impl Flags {
         }
     }
 
-    /// Takes one flag, with its value if it has one.
-    pub fn set(&mut self, name: &str, parser: &mut lexopt::Parser) -> Result<(), String> {
-        let mut value = || text_of(name, parser);
+    /// Takes one flag, and asks for its value if it has one.
+    pub fn set(
+        &mut self,
+        name: &str,
+        mut raw_value: impl FnMut() -> Result<OsString, String>,
+    ) -> Result<(), String> {
+        let mut value = || text_of(name, raw_value()?);
         match name {
             "help" => self.help = true,
             "backend" => self.backend = Some(value()?.parse()?),
@@ -167,10 +192,11 @@ impl Flags {
             "spurious" => self.check.options.monitors.spurious = true,
             "verbose" => self.is_verbose = true,
             "check" => self.checks = true,
+            "step" => self.steps = true,
             "safety" => self.check.options.safety_only = true,
             "replay" => self.replay = Some(value()?),
-            "html" => self.html = Some(value_of(name, parser)?.into()),
-            "dot" => self.dot = Some(value_of(name, parser)?.into()),
+            "html" => self.html = Some(raw_value()?.into()),
+            "dot" => self.dot = Some(raw_value()?.into()),
             "format" => match value()?.as_str() {
                 format @ ("text" | "json") => self.json = format == "json",
                 other => return Err(format!("unknown format `{other}`; choose text or json")),

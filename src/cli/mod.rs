@@ -4,16 +4,16 @@
 
 pub mod command;
 mod flags;
+mod progress;
 mod running;
+mod stepping;
 mod streams;
 
-use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::ffi::OsString;
-use std::io::{IsTerminal, Write};
+use std::io::Write;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
 
 use cobegin_check::options::Program;
 use cobegin_runtime::run::failure::ending::{self, Emergency};
@@ -28,6 +28,7 @@ use crate::report::style::Style;
 use crate::report::{dot, history, html, json, text};
 use crate::{Check, Render, Report, Verdict};
 use flags::Flags;
+use progress::ProgressLine;
 use streams::{show, show_error};
 
 /// The body of `#[cobegin::main]`.
@@ -44,6 +45,7 @@ pub fn main<R: Returns>(about: &About, program: &(dyn Fn() -> R + Sync)) -> R {
 /// Returns the exit status, or a usage error.
 fn dispatch(about: &About, program: &(dyn Fn() + Sync)) -> Result<i32, String> {
     let arguments: Vec<OsString> = std::env::args_os().skip(1).collect();
+    let style = streams::style();
     let flags = Flags::parse(lexopt::Parser::from_args(&arguments));
     if flags
         .as_ref()
@@ -71,18 +73,26 @@ fn dispatch(about: &About, program: &(dyn Fn() + Sync)) -> Result<i32, String> {
     }
     flags.check.declared = about.params;
     flags.check.options.illustrate = flags.html.is_some() || flags.dot.is_some();
+    let command = command(&flags.check.defines);
+    let style = &Style {
+        command: Some(&command),
+        ..style
+    };
     match &flags.replay {
-        Some(schedule) => with_stack(CHECK_STACK, || replay(&flags, schedule, program)),
-        None if flags.checks => with_stack(CHECK_STACK, || check(&flags, program)),
+        _ if flags.steps => with_stack(CHECK_STACK, || stepping::step(&flags, program, style)),
+        Some(schedule) => with_stack(CHECK_STACK, || replay(&flags, schedule, program, style)),
+        None if flags.checks => with_stack(CHECK_STACK, || check(&flags, program, style)),
         None => with_stack(STACK, || running::run(&flags, about, program)),
     }
 }
 
-/// Runs `work` with standard output captured, Ctrl-C caught, and progress shown on a terminal.
+/// Runs `work` with standard output captured and Ctrl-C caught. `progress` is told the number of
+/// states now and then.
 fn explore<T>(
     check: &Check,
     body: &dyn Fn(),
     give_up: GiveUp<'_>,
+    progress: Option<&dyn Fn(usize)>,
     work: impl Fn(&Program<'_>) -> Result<T, String>,
 ) -> Result<T, String> {
     system::catch_interrupt();
@@ -93,66 +103,53 @@ fn explore<T>(
             "this program cannot be checked: a run that it has started cannot be stopped",
         ),
     }));
-    let start = Instant::now();
-    let shown = Cell::new(Duration::ZERO);
-    let progress = |states: usize| {
-        if start.elapsed() > shown.get() + Duration::from_millis(500) {
-            shown.set(start.elapsed());
-            _ = write!(
-                std::io::stderr(),
-                "\rChecking: {} states, {} s (Ctrl-C stops)",
-                text::grouped(&states.to_string()),
-                shown.get().as_secs()
-            );
-        }
-    };
     let hooks = Hooks {
         plain_output: Some(&streams::take_captured),
-        progress: std::io::stderr().is_terminal().then_some(&progress),
+        progress,
         give_up: Some(give_up),
     };
     let result = check.drive(body, &hooks, work);
     system::release_interrupt();
-    if !shown.get().is_zero() {
-        _ = write!(std::io::stderr(), "\r{:60}\r", "");
-    }
     result.map_err(|error| error.0)
 }
 
-fn check(flags: &Flags, program: &dyn Fn()) -> Result<i32, String> {
+fn check(flags: &Flags, program: &dyn Fn(), style: &Style<'_>) -> Result<i32, String> {
     let give_up = |limit| {
         let report = cobegin_check::given_up(&flags.check.options, limit);
-        std::process::exit(publish(flags, &report).unwrap_or_else(|error| show_error(&error)));
+        std::process::exit(
+            publish(flags, &report, style).unwrap_or_else(|error| show_error(&error)),
+        );
     };
-    let report = explore(&flags.check, program, &give_up, |program| {
-        cobegin_check::check(program, &flags.check.options).map_err(|reason| {
-            if program.params.misuse().is_some() {
-                reason
-            } else {
-                format!("this program cannot be checked: {reason}")
-            }
-        })
-    })?;
-    publish(flags, &report)
+    let line = ProgressLine::start();
+    let progress = |states| line.show(states);
+    let report = explore(
+        &flags.check,
+        program,
+        &give_up,
+        Some(&progress),
+        |program| {
+            cobegin_check::check(program, &flags.check.options).map_err(|reason| {
+                if program.params.misuse().is_some() {
+                    reason
+                } else {
+                    format!("this program cannot be checked: {reason}")
+                }
+            })
+        },
+    )?;
+    drop(line);
+    publish(flags, &report, style)
 }
 
 /// Shows a report, writes its files, and returns the exit status.
-fn publish(flags: &Flags, report: &Report) -> Result<i32, String> {
-    let command = command(&flags.check.defines);
+fn publish(flags: &Flags, report: &Report, style: &Style<'_>) -> Result<i32, String> {
     show(&if flags.json {
         report.to_json()
     } else {
-        text::report(
-            report,
-            text::Additions::default(),
-            flags.is_verbose,
-            &Style {
-                command: Some(&command),
-                ..streams::style()
-            },
-        )
+        text::report(report, text::Additions::default(), flags.is_verbose, style)
     });
-    save(flags, report, &program_name(), &command)?;
+    let command = style.command.unwrap_or_default();
+    save(flags, report, &program_name(), command)?;
     Ok(status(report))
 }
 
@@ -181,19 +178,24 @@ pub fn status(report: &Report) -> i32 {
 }
 
 /// Shows one history, and returns the exit status.
-pub fn replay(flags: &Flags, schedule: &str, program: &dyn Fn()) -> Result<i32, String> {
+pub fn replay(
+    flags: &Flags,
+    schedule: &str,
+    program: &dyn Fn(),
+    style: &Style<'_>,
+) -> Result<i32, String> {
     let give_up = |_| {
         std::process::exit(show_error(
             "the replay was stopped by Ctrl-C, --timeout or --max-memory",
         ))
     };
-    let replayed = explore(&flags.check, program, &give_up, |program| {
+    let replayed = explore(&flags.check, program, &give_up, None, |program| {
         cobegin_check::replay(program, flags.check.options.monitors, schedule)
     })?;
     show(&if flags.json {
         json::replayed(&replayed).to_string()
     } else {
-        history::replayed(&replayed, &streams::style())
+        history::replayed(&replayed, style)
     });
     Ok((replayed.violation.is_some() || replayed.history.cycle_start.is_some()).into())
 }

@@ -143,6 +143,17 @@ pub fn show(text: &str) {
     };
 }
 
+/// Prints a part of a dialogue, while the program's own output stays captured.
+pub fn say(text: &str) {
+    let mut usual = std::io::stdout();
+    _ = match &mut *capture() {
+        Some(capture) => capture.usual.write_all(text.as_bytes()),
+        None => usual
+            .write_all(text.as_bytes())
+            .and_then(|()| usual.flush()),
+    };
+}
+
 /// Reports wrong usage or a program that cannot be checked, and returns the exit status for that.
 pub fn show_error(message: &str) -> i32 {
     ending::say(&format!("error: {message}"));
@@ -152,9 +163,8 @@ pub fn show_error(message: &str) -> i32 {
     2
 }
 
-/// The width and colour for a report in text, which is about to be shown.
+/// The width and colour of standard output. Ask before that is captured.
 pub fn style() -> Style<'static> {
-    end_capture();
     let columns = std::env::var("COLUMNS")
         .ok()
         .and_then(|columns| columns.parse().ok());

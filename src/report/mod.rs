@@ -10,6 +10,7 @@ pub(crate) mod screen;
 pub(crate) mod style;
 pub(crate) mod table;
 pub(crate) mod text;
+pub(crate) mod view;
 
 use cobegin_check::list;
 use cobegin_check::report::Unreached;
@@ -110,11 +111,16 @@ fn scope(report: &Report) -> String {
 
 /// The flags that a schedule needs and does not carry, each with a space after it.
 pub fn replay_flags(report: &Report) -> String {
+    monitor_flags(report.entry, report.spurious)
+}
+
+/// The same for these options of monitors.
+pub fn monitor_flags(entry: Entry, is_spurious: bool) -> String {
     let mut flags = String::new();
-    if report.entry == Entry::Any {
+    if entry == Entry::Any {
         flags += "--entry any ";
     }
-    if report.spurious {
+    if is_spurious {
         flags += "--spurious ";
     }
     flags

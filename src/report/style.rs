@@ -57,6 +57,11 @@ impl Style<'_> {
             .collect()
     }
 
+    /// A paragraph in one colour.
+    pub fn painted_paragraph(&self, ink: Ink, text: &str) -> String {
+        format!("{}\n", self.paint(ink, self.paragraph(0, text).trim_end()))
+    }
+
     /// A `lead` that takes that many `columns`, with the text broken into lines beside it.
     pub fn beside(&self, lead: &str, columns: usize, text: &str) -> String {
         let paragraph = self.paragraph(columns, text);

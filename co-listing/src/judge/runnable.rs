@@ -137,7 +137,7 @@ impl Runnable {
     }
 
     /// The user's options for a check, with all that the listing adds to them.
-    pub(super) fn check_options(&mut self, given: &CheckOptions) -> CheckOptions {
+    pub fn check_options(&mut self, given: &CheckOptions) -> CheckOptions {
         let mut options = given.clone();
         self.choose_entry(&mut options.monitors);
         options.survey = Some(survey::of(&self.program, &self.plan, &self.options));
