@@ -8,8 +8,6 @@ use crate::files::Found;
 
 /// The most errors, and the most warnings, that are printed.
 const MOST_SHOWN: usize = 50;
-/// The columns that `warning: ` takes before a message.
-const LABEL: usize = 9;
 
 pub fn text(found: &Found, messages: &Messages, style: &Style<'_>) -> String {
     let renderer = if style.colour {
@@ -27,7 +25,7 @@ pub fn text(found: &Found, messages: &Messages, style: &Style<'_>) -> String {
         for diagnostic in all.iter().take(MOST_SHOWN) {
             let index = diagnostic.at.line.checked_sub(found.line());
             let line = index.and_then(|index| lines.get(index as usize).copied());
-            let group = group(found, level.clone(), diagnostic, line, style);
+            let group = group(found, level.clone(), diagnostic, line);
             text += &format!("{}\n\n", renderer.render(&[group]));
         }
         if all.len() > MOST_SHOWN {
@@ -48,22 +46,8 @@ fn group<'a>(
     level: Level<'a>,
     diagnostic: &'a Diagnostic,
     line: Option<&'a str>,
-    style: &Style<'_>,
 ) -> Group<'a> {
-    // A message of several lines has code in them, whose layout must stay.
-    let message = if diagnostic.text.contains('\n') {
-        diagnostic.text.clone()
-    } else {
-        let narrower = Style {
-            width: style.width.saturating_sub(LABEL),
-            ..*style
-        };
-        narrower
-            .paragraph(0, &diagnostic.text)
-            .trim_end()
-            .to_owned()
-    };
-    let title = level.primary_title(message);
+    let title = level.primary_title(diagnostic.text.as_str());
     let Some(line) = line else {
         return title.element(Origin::path(found.address()));
     };

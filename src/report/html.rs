@@ -1,49 +1,100 @@
 //! The report as one page. Its script builds it from JSON, and sets all of the program's text as
 //! text, never as markup.
 
-use cobegin_check::report::{Diagram, Edge, MOST_STEPS, Node, NodeKind, Snapshot};
+use cobegin_check::report::{
+    Atlas, AtlasState, Diagram, Edge, Fate, MOST_STEPS, Move, Node, NodeKind, Position, Snapshot,
+};
 
 use super::json::{self, Json, object, text, texts};
 use super::{dot, text::outcome};
-use crate::{History, Report};
+use crate::{Counterexample, History, Report, Step};
 
-fn snapshot(snapshot: &Snapshot) -> Json {
-    let values = snapshot
-        .values
-        .iter()
-        .map(|(name, value)| texts([name, value]))
-        .collect();
-    let positions = snapshot.positions.iter().map(|at| {
-        object([
-            ("process", text(&at.process)),
-            ("line", u64::from(at.line).into()),
-            ("text", text(&at.sentence)),
-            ("inside", at.inside.into()),
-        ])
-    });
-    object([("values", values), ("positions", positions.collect())])
+fn position(at: &Position) -> Json {
+    let more = [("file", text(&at.file)), ("inside", at.inside.into())];
+    object(json::position(at).into_iter().chain(more))
 }
 
-fn history(history: &History, command: &str) -> Json {
-    let steps = history.steps.iter().map(|step| {
-        object(json::step(step).into_iter().chain([
-            ("file", text(&step.file)),
-            ("output", text(&step.output)),
-            ("after", snapshot(&step.after)),
-        ]))
-    });
+fn setting((name, value): &(String, String)) -> Json {
+    texts([name, value])
+}
+
+fn snapshot(snapshot: &Snapshot) -> Json {
     object([
+        ("values", snapshot.values.iter().map(setting).collect()),
         (
-            "replay",
-            text(format_args!("{command} --replay {}", history.schedule)),
+            "positions",
+            snapshot.positions.iter().map(position).collect(),
         ),
-        (
-            "cycleStart",
-            history.cycle_start.map(|start| start as u64).into(),
-        ),
+    ])
+}
+
+fn step(step: &Step) -> Vec<(&'static str, Json)> {
+    let mut fields = json::step(step);
+    fields.extend([("file", text(&step.file)), ("output", text(&step.output))]);
+    fields
+}
+
+/// The steps and states of a history, for a page that has no atlas to find them in.
+fn stored(history: &History) -> Json {
+    let with_state = |one: &Step| {
+        object(
+            step(one)
+                .into_iter()
+                .chain([("after", snapshot(&one.after))]),
+        )
+    };
+    object([
         ("processes", texts(&history.processes)),
         ("start", snapshot(&history.start)),
-        ("steps", steps.collect()),
+        ("steps", history.steps.iter().map(with_state).collect()),
+    ])
+}
+
+fn numbers(numbers: impl IntoIterator<Item = usize>) -> Json {
+    let numbers = numbers.into_iter();
+    numbers.map(|number| Json::from(number as u64)).collect()
+}
+
+/// There are many of these, so it is a list: positions, values, edges, and what is special.
+fn atlas_state(state: &AtlasState) -> Json {
+    let special = match state.fate {
+        Fate::Breaks(property) => text(property),
+        Fate::Doomed => text("doomed"),
+        Fate::Open if state.is_finished => text("finished"),
+        Fate::Open if state.is_cut => text("cut"),
+        Fate::Open => text(""),
+    };
+    Json::from_iter([
+        numbers(state.positions.iter().copied()),
+        numbers(state.values.iter().copied()),
+        numbers(state.edges.iter().flat_map(|edge| [edge.by, edge.to])),
+        special,
+    ])
+}
+
+fn atlas(atlas: &Atlas, report: &Report) -> Json {
+    let one_move = |one: &Move| {
+        object([
+            ("name", text(&one.name)),
+            ("steps", one.steps.iter().map(step).map(object).collect()),
+            ("signature", texts(&one.signature)),
+        ])
+    };
+    object([
+        ("states", atlas.states.iter().map(atlas_state).collect()),
+        ("positions", atlas.positions.iter().map(position).collect()),
+        ("values", atlas.values.iter().map(setting).collect()),
+        ("moves", atlas.moves.iter().map(one_move).collect()),
+        ("processes", texts(&atlas.processes)),
+        (
+            "program",
+            numbers(atlas.program.to_le_bytes().map(usize::from)),
+        ),
+        ("monitorFlags", texts(&atlas.monitor_flags)),
+        (
+            "model",
+            text(format_args!("{}-{}", report.memory, report.grain)),
+        ),
     ])
 }
 
@@ -91,34 +142,57 @@ fn shortened(mut text: String) -> String {
 pub fn page(report: &Report, name: &str, command: &str) -> String {
     let command = format!("{command} {}", super::replay_flags(report));
     let command = command.trim_end();
+    let found = report.pictures.atlas.as_ref();
+    let has_atlas = found.is_some_and(Result::is_ok);
+    let history = |schedule: &str, steps: Option<&History>| {
+        let steps = steps.filter(|steps| !has_atlas && steps.steps.len() <= MOST_STEPS);
+        vec![
+            ("schedule", text(schedule)),
+            ("stored", steps.map(stored).into()),
+        ]
+    };
+    let counterexample = |found: &Counterexample| {
+        let own = &found.history;
+        let mut fields = history(&own.schedule, Some(own));
+        fields.extend([
+            ("cycleStart", own.cycle_start.map(|at| at as u64).into()),
+            ("end", own.end.iter().map(position).collect()),
+            ("cause", found.cause.as_deref().into()),
+        ]);
+        object(fields)
+    };
     let properties = report.properties.iter().map(|(&property, &status)| {
-        let found = report
-            .counterexamples
-            .iter()
-            .find(|found| found.property == property)
-            .filter(|found| found.history.steps.len() <= MOST_STEPS)
-            .map(|found| history(&found.history, command));
+        let mut all = report.counterexamples.iter();
+        let found = all.find(|found| found.property == property);
         object([
             ("name", text(property)),
             ("status", text(status)),
             ("sentence", text(super::sentence(report, property, status))),
-            ("history", found.into()),
+            ("history", found.map(counterexample).into()),
         ])
     });
     let outcomes = report.outcomes.iter().take(1000).map(|found| {
-        let steps = found.history.as_ref().map(|steps| history(steps, command));
+        let label = shortened(outcome(&found.variables, &found.output));
         object([
+            ("text", text(label)),
             (
-                "text",
-                text(shortened(outcome(&found.variables, &found.output))),
+                "history",
+                object(history(&found.schedule, found.history.as_ref())),
             ),
-            (
-                "replay",
-                text(format_args!("{command} --replay {}", found.schedule)),
-            ),
-            ("history", steps.into()),
         ])
     });
+    let unreached = report.unreached.iter().map(|found| {
+        object([
+            ("line", u64::from(found.line).into()),
+            ("isWhole", found.is_whole.into()),
+            ("text", text(super::unreached(found))),
+        ])
+    });
+    let atlas = match found {
+        Some(Ok(found)) => atlas(found, report),
+        Some(Err(reason)) => object([("leftOut", text(reason))]),
+        None => object([("leftOut", text("The check has reached a limit."))]),
+    };
     let listings = report.pictures.listings.iter().map(|listing| {
         object([
             ("file", text(listing.file)),
@@ -145,6 +219,10 @@ pub fn page(report: &Report, name: &str, command: &str) -> String {
                 .map(|found| text(super::not_atomic(found)))
                 .collect(),
         ),
+        ("unreached", unreached.collect()),
+        ("command", text(command)),
+        ("mostSteps", (MOST_STEPS as u64).into()),
+        ("atlas", atlas),
         ("listings", listings.collect()),
         (
             "diagrams",
@@ -153,7 +231,11 @@ pub fn page(report: &Report, name: &str, command: &str) -> String {
     ]);
     let script = [
         include_str!("page/dom.js"),
+        include_str!("page/atlas.js"),
+        include_str!("page/chart.js"),
+        include_str!("page/panes.js"),
         include_str!("page/history.js"),
+        include_str!("page/slide.js"),
         include_str!("page/diagram.js"),
         include_str!("page/page.js"),
     ]

@@ -1,113 +1,105 @@
-// One history: a lane for each process, with the state and the source beside it.
+// Steps through a history. A step that it does not have starts one of the reader's own.
 
-const LANES = ["#1d5fbf", "#b4530a", "#0f7b6c", "#8a3ab9", "#b0276b", "#55670f", "#3d4a5c", "#00718f"];
+const OWN_TITLE = "Your own history";
 
 class HistoryView {
-  constructor(listings) {
-    this.listings = listings;
+  // `onleave` is called when the reader leaves the history that was shown.
+  constructor(report, onleave) {
+    this.report = report;
+    this.onleave = onleave;
+    this.atlas = report.atlas.leftOut ? undefined : new Atlas(report.atlas);
     byId("first").onclick = () => this.go(0);
     byId("back").onclick = () => this.go(this.at - 1);
     byId("next").onclick = () => this.forward();
     byId("last").onclick = () => this.go(Infinity);
     document.addEventListener("keydown", (event) => {
-      const button = { ArrowLeft: "back", ArrowRight: "next", Home: "first", End: "last" }[event.key];
-      if (!button || !this.history || event.altKey || event.metaKey) return;
+      if (!this.history || event.altKey || event.metaKey || event.ctrlKey) return;
+      const name = { ArrowLeft: "back", ArrowRight: "next", Home: "first", End: "last" }[event.key];
+      const keyed = [...document.querySelectorAll(".choice")].find((button) => button.firstChild.textContent === event.key);
+      const button = name ? byId(name) : keyed;
+      if (!button) return;
       event.preventDefault();
-      byId(button).click();
+      button.click();
     });
+  }
+
+  // Shows the end of a history of the report.
+  open(title, moral, reported) {
+    const steps = this.atlas?.follow(reported.schedule) ?? reported.stored;
+    if (steps && steps.steps.length <= this.report.mostSteps) return this.show(title, moral, { ...reported, ...steps });
+    const nothing = { processes: [], start: { values: [], positions: [] }, steps: [], schedule: reported.schedule };
+    this.show(title, `${moral} Its steps are not in this page; the command below shows them.`, nothing);
+  }
+
+  openOwn(steps) {
+    this.show(OWN_TITLE, "", { ...this.atlas.history(steps), schedule: this.atlas.schedule(steps) });
   }
 
   show(title, moral, history) {
     this.history = history;
-    this.cycles = history.cycleStart !== null && history.cycleStart < history.steps.length;
+    history.processes.forEach(lane);
     byId("history").hidden = false;
     byId("title").textContent = title;
     byId("moral").replaceChildren(...prose(moral));
-    byId("replay").textContent = history.replay;
-    this.drawChart();
+    byId("cause").replaceChildren(...prose(history.cause ? `Likely cause: ${history.cause}` : ""));
+    byId("replay").textContent = `${this.report.command} --replay ${history.schedule}`;
+    this.cards = drawChart(history, (number) => this.go(number));
     this.go(Infinity);
   }
 
-  lane(process) {
-    return `--lane: ${LANES[Math.max(0, this.history.processes.indexOf(process)) % LANES.length]};`;
-  }
-
-  drawChart() {
-    const { processes, steps, cycleStart, start } = this.history;
-    const cell = (row, column) => `grid-row: ${row}; grid-column: ${column};`;
-    const inLane = (row, process) => cell(row, processes.indexOf(process) + 2) + this.lane(process);
-    const parts = [html("div", { class: "lane", style: cell(1, 1) })];
-    for (const process of processes) {
-      parts.push(html("div", { class: "lane", style: inLane(1, process) }, process));
-      parts.push(html("div", { class: "lifeline", style: inLane(`2 / ${steps.length + 3}`, process) }));
-    }
-    if (this.cycles) {
-      const rows = `${cycleStart + 2} / ${steps.length + 2}`;
-      parts.unshift(html("div", { class: "cycle", style: cell(rows, "1 / -1") }));
-      parts.push(html("div", { class: "loop", style: cell(rows, processes.length + 2) }, html("span", {}, "for ever")));
-    }
-    this.cards = steps.map((step, index) => {
-      const alarms = /stale|critical section|panics/;
-      const effects = step.effects.map((effect) => html("b", { class: alarms.test(effect) ? "alarm" : "" }, effect));
-      const content = step.line ? [html("code", {}, `${step.line}: ${step.action}`), ...effects] : [html("b", {}, step.action)];
-      const attributes = { class: step.line ? "step" : "step memory", style: inLane(index + 2, step.process) };
-      parts.push(html("div", { class: "number", style: cell(index + 2, 1) }, `${index + 1}`));
-      return html("div", { ...attributes, onclick: () => this.go(index + 1) }, ...content);
-    });
-    // Those that take no part in the endless end are shown where they stay.
-    const moving = steps.slice(cycleStart ?? steps.length).map((step) => step.process);
-    const stays = (at) => this.history.isStuck && at.line && !moving.includes(at.process) && processes.includes(at.process);
-    for (const at of (steps.at(-1)?.after ?? start).positions.filter(stays)) {
-      const content = [html("code", {}, `${at.line}: ${at.text}`), html("b", { class: "alarm" }, "stays here for ever")];
-      parts.push(html("div", { class: "step waits", style: inLane(steps.length + 2, at.process) }, ...content));
-    }
-    byId("chart").style.gridTemplateColumns = `2.4em repeat(${processes.length || 1}, minmax(8.5em, 1fr)) ${this.cycles ? "3.2em" : ""}`;
-    byId("chart").replaceChildren(...parts, ...this.cards);
-  }
-
   forward() {
-    const wraps = this.cycles && this.at === this.history.steps.length;
+    const wraps = hasCycle(this.history) && this.at === this.history.steps.length;
     this.go(wraps ? this.history.cycleStart + 1 : this.at + 1);
   }
 
+  // The number of steps up to the end of the move that this many steps lie in.
+  endOfMove(count) {
+    const { steps } = this.history;
+    while (count > 0 && count < steps.length && !steps[count - 1].move) count += 1;
+    return count;
+  }
+
+  take(choice) {
+    const { steps } = this.history;
+    const kept = this.endOfMove(this.at);
+    const next = this.endOfMove(kept + 1);
+    if (steps[next - 1]?.move === choice.move) return this.go(next);
+    this.onleave();
+    this.openOwn([...steps.slice(0, kept), ...this.atlas.steps(choice)]);
+  }
+
   go(wanted) {
-    const { steps, start } = this.history;
+    const { steps, start, end } = this.history;
     const at = (this.at = Math.max(0, Math.min(wanted, steps.length)));
     const stateAt = (index) => steps[index - 1]?.after ?? start;
+    const state = stateAt(at);
+    const positions = at === steps.length && end ? end : state.positions;
     this.cards.forEach((card, index) => {
       card.classList.toggle("now", index === at - 1);
       card.classList.toggle("later", index >= at);
     });
+    byId("chart").classList.toggle("unfinished", at < steps.length);
     byId("count").textContent = `step ${at} of ${steps.length}`;
-    byId("back").disabled = at === 0;
-    byId("next").disabled = at === steps.length && !this.cycles;
-    this.drawState(stateAt(at), stateAt(at - 1), steps.slice(0, at).map((step) => step.output).join(""));
-    this.drawSource(steps[at - 1], stateAt(at).positions);
+    byId("back").setAttribute("aria-disabled", at === 0);
+    byId("next").setAttribute("aria-disabled", at === steps.length && !hasCycle(this.history));
+    drawProcesses(state, positions, this.atlas, (choice) => this.take(choice));
+    drawVariables(state, stateAt(at - 1), steps.slice(0, at).map((step) => step.output).join(""));
+    drawSource(this.report, steps[at - 1], positions);
+    byId("status").textContent = this.status(state, stateAt);
+    byId("status").className = isLost(state) ? "lost" : "";
     reveal(byId("chart"), this.cards[at - 1]);
   }
 
-  drawState(state, before, output) {
-    const row = (kind, name, value) => html("tr", { class: kind }, html("td", {}, name), html("td", {}, value));
-    const isSame = (name, value) => before.values.some(([other, old]) => other === name && old === value);
-    const inside = state.positions.filter((at) => at.inside).map((at) => at.process);
-    byId("state").replaceChildren(
-      ...state.values.map(([name, value]) => row(isSame(name, value) ? "" : "changed", name, value)),
-      ...(inside.length ? [row(inside.length > 1 ? "inside" : "", "in the critical section", inside.join(", "))] : []),
-      ...(output ? [row("", "output", output.trimEnd())] : []),
-    );
-  }
-
-  drawSource(step, positions) {
-    const lineCount = (listing) => listing.text.split("\n").length;
-    const wanted = step?.line ? step : this.history.steps.find((other) => other.line);
-    const holds = (listing) => listing.file === wanted?.file && listing.line <= wanted.line && wanted.line < listing.line + lineCount(listing);
-    const listing = this.listings.find(holds) ?? this.listings[0];
-    const lines = (listing?.text.split("\n") ?? []).map((text, index) => {
-      const line = listing.line + index;
-      const next = positions.filter((at) => at.line === line).map((at) => html("em", { style: this.lane(at.process), title: "its next step" }, at.process));
-      return html("div", { class: line === step?.line ? "now" : "" }, html("i", {}, `${line}`), text.replaceAll("    ", "  "), ...next);
-    });
-    byId("source").replaceChildren(...lines);
-    reveal(byId("source"), byId("source").querySelector(".now") ?? byId("source").querySelector("em")?.parentNode);
+  status(state, stateAt) {
+    if (isBroken(state)) return `This state violates ${state.special}.`;
+    if (state.special === "finished") return "The program has ended.";
+    if (state.special === "cut") return "A bound is false here, so the history goes no further.";
+    const sentences = state.special === "doomed" ? ["From here a violation is unavoidable."] : [];
+    for (let earlier = this.at - 1; earlier >= 0 && this.atlas; earlier -= 1) {
+      if (stateAt(earlier).id !== state.id || this.endOfMove(earlier) !== earlier) continue;
+      sentences.push(`This is the same state as ${earlier ? `after step ${earlier}` : "at the start"}.`);
+      break;
+    }
+    return sentences.join(" ");
   }
 }

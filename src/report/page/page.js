@@ -1,13 +1,15 @@
-// Fills the page from the report. `#eventual-entry` in the address opens that counterexample.
+// Fills the page from the report. `#eventual-entry` in the address opens that counterexample,
+// and `#eventual-entry/slide` opens it as a slide.
 
 const { report } = JSON.parse(byId("report").textContent);
-const view = new HistoryView(report.listings);
+const press = (button) => document.querySelectorAll("[aria-pressed]").forEach((other) => other.setAttribute("aria-pressed", other === button));
+const view = new HistoryView(report, () => press(undefined));
 const openers = new Map();
 
 function opener(key, label, show) {
   const button = html("button", { "aria-pressed": "false" }, label);
   openers.set(key, () => {
-    document.querySelectorAll("[aria-pressed]").forEach((other) => other.setAttribute("aria-pressed", other === button));
+    press(button);
     show();
   });
   button.onclick = () => {
@@ -25,7 +27,7 @@ byId("notes").append(...report.notes.map((note) => html("p", {}, ...prose(note))
 
 for (const { name, status, sentence, history } of report.properties) {
   const isStuck = name === "no-deadlock" || history?.cycleStart !== null;
-  const show = history ? [" ", opener(name, "Show", () => view.show(`A history that violates ${name}`, sentence, { ...history, isStuck }))] : [];
+  const show = history ? [" ", opener(name, "Show", () => view.open(`A history that violates ${name}`, sentence, { ...history, isStuck }))] : [];
   const badge = html("span", { class: `badge ${status}` }, status);
   byId("properties").append(html("tr", {}, html("td", {}, badge), html("td", {}, name), html("td", {}, ...prose(sentence), ...show)));
 }
@@ -33,15 +35,23 @@ for (const { name, status, sentence, history } of report.properties) {
 byId("outcomes").hidden = !report.outcomes.length;
 byId("outcomes").querySelector("h2").textContent =
   report.outcomeCount > report.outcomes.length ? `The first ${report.outcomes.length} of ${report.outcomeCount} outcomes` : "Outcomes";
-report.outcomes.forEach(({ text, replay, history }, index) => {
-  const unshown = { replay, cycleStart: null, processes: [], start: { values: [], positions: [] }, steps: [] };
-  const moral = history ? "" : "Only the first outcomes have their steps in this page; the command below shows these.";
-  const button = opener(`outcome-${index + 1}`, text, () => view.show(`A history that ends in ${text}`, moral, history ?? unshown));
+report.outcomes.forEach(({ text, history }, index) => {
+  const button = opener(`outcome-${index + 1}`, text, () => view.open(`A history that ends in ${text}`, "", history));
   byId("outcomes").querySelector("ul").append(html("li", {}, button));
 });
 
-byId("once").hidden = !report.notAtomic.length;
-byId("once").querySelector("ul").append(...report.notAtomic.map((sentence) => html("li", {}, ...prose(sentence))));
+if (view.atlas) {
+  const states = report.atlas.states.length.toLocaleString("en");
+  const hint = ` This page has all ${states} states. In any history, click a process, or press its step's number, to take that step.`;
+  byId("offer").append(opener("start", "Pick the steps yourself", () => view.openOwn([])), hint);
+} else {
+  byId("offer").append(...prose(`This page offers the stored histories alone. ${report.atlas.leftOut} To pick the steps yourself, set smaller sizes with \`-D\`, or step in the terminal.`));
+}
+
+for (const [id, sentences] of [["once", report.notAtomic], ["unreached", report.unreached.map((one) => one.text)]]) {
+  byId(id).hidden = !sentences.length;
+  byId(id).querySelector("ul").append(...sentences.map((sentence) => html("li", {}, ...prose(sentence))));
+}
 
 const LEGENDS = {
   states: "Each state gives each process's next step by its line, and the variables. Red states are bad, green ones are ends, and dashed ones lie beyond a bound. ",
@@ -56,4 +66,10 @@ for (const [name, diagram] of Object.entries(report.diagrams)) {
   byId(name).append(html("p", { class: "legend" }, LEGENDS[name], link), html("div", { class: "drawing" }, drawDiagram(diagram, name)));
 }
 
-(openers.get(location.hash.slice(1)) ?? openers.values().next().value)?.();
+function openAddress() {
+  const [key, mode] = location.hash.slice(1).split("/");
+  (openers.get(key) ?? openers.values().next().value)?.();
+  if (view.history && (mode === "slide" || isSlide())) setSlide(mode === "slide");
+}
+addEventListener("hashchange", openAddress);
+openAddress();
