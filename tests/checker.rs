@@ -373,13 +373,13 @@ fn a_blocking_construct_is_one_step_as_written() {
         .history
         .steps
         .iter()
-        .map(|step| (step.action.as_str(), step.effects.concat()))
+        .map(|step| (step.action.as_str(), step.effects.join("; ")))
         .collect();
     assert_eq!(
         actions[..3],
         [
-            ("P(s)", "waits".to_owned()),
-            ("V(s)", String::new()),
+            ("P(s)", "now the queue of s is [arm 1]; waits".to_owned()),
+            ("V(s)", "now the queue of s is []; wakes arm 1".to_owned()),
             ("P(s)", "resumes".to_owned())
         ]
     );

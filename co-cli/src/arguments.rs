@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::error::{ContextKind, ErrorKind};
 use clap::parser::ValueSource;
-use clap::{ArgMatches, Command};
+use clap::{ArgMatches, Command, Id};
 use cobegin::__private::command::Flags;
 use cobegin::Entry;
 use cobegin_listing::Options;
@@ -54,11 +54,14 @@ impl Request {
             .unwrap_or_default()
             .cloned()
             .collect();
-        for name in given.ids().map(|id| id.as_str()) {
-            if name != "paths" && given.value_source(name) == Some(ValueSource::CommandLine) {
-                arguments.set_all(name, given)?;
-            }
+        let is_flag = |name: &String| {
+            name != "paths" && given.value_source(name) == Some(ValueSource::CommandLine)
+        };
+        let names: Vec<String> = given.ids().map(Id::to_string).filter(is_flag).collect();
+        for name in &names {
+            arguments.set_all(name, given)?;
         }
+        arguments.flags.check_beside_step(&names)?;
         arguments.finish()?;
         Ok(Request::Work(Box::new(arguments)))
     }
@@ -85,6 +88,10 @@ fn complaint(grammar: &Command, error: &clap::Error) -> String {
              out",
             owner.get_name()
         ),
+        (ErrorKind::UnknownArgument, None) => match &context(ContextKind::SuggestedArg)[..] {
+            "" => format!("unknown flag `{flag}`; `cobegin check --help` lists the flags"),
+            meant => format!("unknown flag `{flag}`; did you mean `{meant}`?"),
+        },
         (ErrorKind::InvalidSubcommand, _) => format!(
             "`{}` is no command; write `cobegin check FILE`, `cobegin step FILE` or `cobegin run \
              FILE`",

@@ -164,6 +164,7 @@ fn check() -> Command {
                 "safety",
                 "Leaves out liveness and outcomes, for large programs",
             ),
+            switch("step", "The same as `cobegin step`"),
             valued("member", "LINE:FILE", "").hide(true),
             switch("audit", "").hide(true),
         ])
@@ -204,6 +205,7 @@ fn run() -> Command {
             "Stops the program (10s, and 2s if it is endless)",
         ),
         valued("runs", "N", "Runs N times and counts the outcomes"),
+        switch("step", "").hide(true),
         switch("shake", "Perturbs the timing, so that rare races show"),
         format(),
     ])

@@ -100,7 +100,7 @@ fn one_bad_file_in_a_folder_stops_nothing() {
     assert_eq!(text.status, 2);
     assert!(
         text.stdout
-            .contains("4 listing(s): 1 ok, 1 violated, 2 with errors, 0 incomplete."),
+            .contains("4 listings: 1 ok, 1 violated, 2 with errors, 0 incomplete."),
         "{}",
         text.stdout
     );

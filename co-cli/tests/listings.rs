@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 /// What is wrong with the command's answer to a case, if anything.
 fn fault(case: &Case) -> Option<String> {
-    let output = check(&case.listing, case.flags);
+    let output = check(&case.listing, &format!("--verbose {}", case.flags));
     let words = output.words();
     let answer = match (output.status, words.split_once("Counterexample: ")) {
         (0, _) => "ok",

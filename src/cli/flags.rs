@@ -44,6 +44,10 @@ Reports:
 
 Exit status: 0 fine, 1 violated or failed, 2 wrong usage or cannot be checked, 3 incomplete.";
 
+const NOT_FOR_STEPS: [&str; 9] = [
+    "safety", "verbose", "html", "dot", "reduce", "timeout", "for", "runs", "shake",
+];
+
 /// What a command line asks for.
 #[derive(Default)]
 pub struct Flags {
@@ -137,19 +141,7 @@ impl Flags {
             given.push(name);
         }
         let first = |names: &[&str]| given.iter().find(|name| names.contains(&name.as_str()));
-        let not_for_steps = [
-            "check", "safety", "verbose", "html", "dot", "reduce", "timeout",
-        ];
-        if flags.steps
-            && let Some(name) = first(&not_for_steps)
-        {
-            return Err(format!(
-                "`--{name}` belongs to a check, and `--step` is none; leave one of them out"
-            ));
-        }
-        if flags.steps && flags.json {
-            return Err("`--step` talks to you in text; leave out `--format json`".to_owned());
-        }
+        flags.check_beside_step(&given)?;
         let explores = flags.checks || flags.steps || flags.replay.is_some();
         if first(&["memory"]).is_some() && !explores {
             return Err(
@@ -165,13 +157,26 @@ impl Flags {
             return Err(format!("`--{name}` belongs to a check; add `--check`"));
         }
         match first(&["for", "runs", "shake"]).filter(|_| explores) {
-            Some(name) if flags.steps => Err(format!(
-                "`--{name}` belongs to a run; leave it out, or leave out `--step`"
-            )),
             Some(name) => Err(format!(
                 "`--{name}` belongs to a run; leave it out of a check, which `--timeout` limits"
             )),
             None => Ok(flags),
+        }
+    }
+
+    /// Fails if `--step` comes with a flag that it has no use for. `given` are the names of all.
+    pub fn check_beside_step(&self, given: &[String]) -> Result<(), String> {
+        let is_useless = |name: &&String| NOT_FOR_STEPS.contains(&name.as_str());
+        match given.iter().find(is_useless) {
+            _ if !self.steps => Ok(()),
+            Some(name) => Err(format!(
+                "`--{name}` has no meaning while you pick the steps; leave it out, or leave out \
+                 `--step`"
+            )),
+            None if self.json => {
+                Err("`--step` talks to you in text; leave out `--format json`".to_owned())
+            }
+            None => Ok(()),
         }
     }
 

@@ -251,6 +251,8 @@ fn awaited_of(model: &Model, op: Op, cell: CellId, value: ValueId) -> Option<Str
         Construct::Replies => format!("for the reply to its call of `{name}`"),
         Construct::Port => format!("for a message on the port `{name}`"),
         Construct::Phase => format!("for the others to arrive at `{name}`"),
-        Construct::Region | Construct::Wishes | Construct::Arrivals => return None,
+        Construct::Region | Construct::Wishes | Construct::Arrivals | Construct::Cutoff => {
+            return None;
+        }
     })
 }

@@ -108,7 +108,7 @@ pub fn values(machine: &Machine<'_>, state: &[u64]) -> Vec<(String, String)> {
         if !cell.is_in_outcome
             && let Some(value) = cell_text(model, state, id)
             && value != "()"
-            && cell.construct() != Some(Construct::Phase)
+            && !matches!(cell.construct(), Some(Construct::Phase | Construct::Cutoff))
         {
             values.push((cell.name.clone(), value));
         }

@@ -71,6 +71,7 @@ pub fn state_of_part(model: &Model, cell: CellId, value: ValueId) -> Option<Stri
         Construct::Wishes => format!("the waiting inputs are {text}"),
         Construct::Arrivals if text == "0" => format!("{name} opens"),
         Construct::Arrivals => format!("{name} holds back {text}"),
+        Construct::Cutoff => "the history is past the bound".to_owned(),
         Construct::Phase => return None,
     })
 }

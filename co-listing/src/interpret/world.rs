@@ -12,7 +12,7 @@ use cobegin_runtime::fold::Frame as Key;
 use cobegin_runtime::property::marks::mark;
 use cobegin_runtime::property::observer::Observer;
 use cobegin_runtime::run::remark;
-use cobegin_runtime::seam::{Mark, Remark, Role, Site};
+use cobegin_runtime::seam::{Construct, Mark, Remark, Role, Site};
 
 use super::object::{Object, Shape};
 use super::{Activation, Around, EMPTY, Frame};
@@ -138,7 +138,8 @@ impl<'w> World<'w> {
             monitors: program.monitors.map(|_| OnceLock::new()),
             ports: program.ports.map(|port| Port::new(port.name)),
             switchboard: has_output_guard.then(Switchboard::default),
-            is_cut: (key.on && plan.limits.is_some()).then(|| Shared::named(PAST_BOUND, false)),
+            is_cut: (key.on && plan.limits.is_some())
+                .then(|| Shared::named(PAST_BOUND, false).__part_of(Construct::Cutoff, "")),
             turns,
         }
     }

@@ -23,13 +23,13 @@ impl ReadyBarrier {
             size.int() > 0,
             "the barrier `{name}` needs at least one process, not {size}"
         );
-        let arrived =
-            Shared::named(format_args!("arrived at {name}"), 0).part_of(Construct::Arrivals, &name);
+        let arrived = Shared::named(format_args!("arrived at {name}"), 0)
+            .__part_of(Construct::Arrivals, &name);
         ReadyBarrier {
             size: size.int(),
             arrived,
             sense: Shared::named(format_args!("phase of {name}"), false)
-                .part_of(Construct::Phase, &name),
+                .__part_of(Construct::Phase, &name),
         }
     }
 

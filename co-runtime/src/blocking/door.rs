@@ -75,7 +75,7 @@ pub(super) struct Door {
 impl Door {
     pub(super) fn new(name: impl Display, is_spurious: bool) -> Door {
         Door {
-            guests: Shared::named(&name, Guests::default()).part_of(Construct::Door, &name),
+            guests: Shared::named(&name, Guests::default()).__part_of(Construct::Door, &name),
             is_spurious,
         }
     }

@@ -43,7 +43,7 @@ impl<T: Value> Channel<T> {
     /// A channel that traces call `name`.
     pub fn new(name: impl Display) -> Self {
         Channel {
-            letters: Shared::named(&name, VecDeque::new()).part_of(Construct::Channel, &name),
+            letters: Shared::named(&name, VecDeque::new()).__part_of(Construct::Channel, &name),
             name: name.to_string(),
         }
     }
@@ -163,7 +163,7 @@ impl<A: Value, R: Value> Operation<A, R> {
         Operation {
             calls: Channel::new(&name),
             replies: Shared::named(format_args!("replies of {name}"), VecDeque::new())
-                .part_of(Construct::Replies, &name),
+                .__part_of(Construct::Replies, &name),
         }
     }
 

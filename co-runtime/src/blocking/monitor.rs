@@ -98,7 +98,7 @@ impl Condition {
             Exposure::Guarded,
             VecDeque::new(),
         )
-        .part_of(Construct::Condition, &name);
+        .__part_of(Construct::Condition, &name);
         Condition {
             name: name.to_string(),
             waiters,

@@ -104,7 +104,7 @@ pub struct Port<T: Value> {
 impl<T: Value> Port<T> {
     /// A port that traces call `name`, which no other port of its switchboard has.
     pub fn new(name: &'static str) -> Self {
-        let parcels = Shared::named(name, Vec::new()).part_of(Construct::Port, name);
+        let parcels = Shared::named(name, Vec::new()).__part_of(Construct::Port, name);
         Port { name, parcels }
     }
 
@@ -253,7 +253,7 @@ pub struct Switchboard {
 
 impl Default for Switchboard {
     fn default() -> Self {
-        let wishes = Shared::named("waiting inputs", Vec::new()).part_of(Construct::Wishes, "");
+        let wishes = Shared::named("waiting inputs", Vec::new()).__part_of(Construct::Wishes, "");
         Switchboard { wishes }
     }
 }

@@ -26,7 +26,7 @@ impl<T: Value> Resource<T> {
     /// A resource that traces call `name`.
     pub fn new(name: impl Display, data: T) -> Self {
         let busy =
-            Shared::named(format_args!("{name} in use"), false).part_of(Construct::Region, &name);
+            Shared::named(format_args!("{name} in use"), false).__part_of(Construct::Region, &name);
         Resource {
             busy,
             data: Shared::declare(&format_args!("data of {name}"), Exposure::Guarded, data),

@@ -88,7 +88,7 @@ impl Semaphore {
             "the semaphore `{name}` cannot start at {value}; its value is never negative"
         );
         Semaphore {
-            value: Shared::named(&name, value.int()).part_of(Construct::Semaphore, &name),
+            value: Shared::named(&name, value.int()).__part_of(Construct::Semaphore, &name),
             name: name.to_string(),
             is_binary: false,
             sleepers: None,
@@ -109,7 +109,7 @@ impl Semaphore {
 
     fn with_sleepers(self, is_fifo: bool) -> Self {
         let queue = Shared::named(format_args!("waiting for {}", self.name), VecDeque::new())
-            .part_of(Construct::Sleepers, &self.name);
+            .__part_of(Construct::Sleepers, &self.name);
         Semaphore {
             sleepers: Some(Sleepers { queue, is_fifo }),
             ..self

@@ -63,8 +63,10 @@ impl<T: Value> Shared<T> {
         }
     }
 
-    /// Lets traces show the variable as a part of the blocking construct `name`.
-    pub(crate) fn part_of(self, construct: Construct, name: impl Display) -> Self {
+    /// Lets traces show the variable as a part of the construct `name`.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn __part_of(self, construct: Construct, name: impl Display) -> Self {
         with_checker(|checker| checker.part_of(self.cell(checker), construct, &name));
         self
     }

@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use super::CellNumber;
 
-/// The part that a hidden variable plays in a blocking construct.
+/// The part that a hidden variable plays in a construct.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Construct {
     /// A semaphore's value.
@@ -29,6 +29,8 @@ pub enum Construct {
     Arrivals,
     /// What a barrier turns round when all have.
     Phase,
+    /// Whether something has grown past a bound that the command has guessed.
+    Cutoff,
 }
 
 /// Something that a process does between two actions.

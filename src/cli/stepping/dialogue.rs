@@ -2,6 +2,7 @@
 
 use std::hash::{BuildHasher, RandomState};
 
+use cobegin_check::report::Fate;
 use cobegin_check::{Stepping, View};
 
 use super::orders::{self, HELP, Order};
@@ -112,7 +113,7 @@ impl<'a> Dialogue<'a> {
         Ok(())
     }
 
-    /// Stops at the first word that names no step. A violation on the way is not passed in silence.
+    /// Stops at the first word that names no step. A bad state on the way is not passed in silence.
     fn take_all(&mut self, words: &[String]) -> Result<(), String> {
         let mut unshown = self.steps();
         for (index, word) in words.iter().enumerate() {
@@ -126,7 +127,7 @@ impl<'a> Dialogue<'a> {
                     return Ok(());
                 }
             };
-            if index > 0 && !self.view.violations.is_empty() {
+            if index > 0 && matches!(self.view.fate, Fate::Breaks(_)) {
                 say(&view::steps(&self.view.history, unshown, self.style));
                 say(&view::violations(&self.view, self.style));
                 unshown = self.steps();

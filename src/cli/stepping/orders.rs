@@ -3,6 +3,7 @@
 use cobegin_check::{Choice, View, list};
 
 pub const HELP: &str = "\
+Type one of these. The first letter of a word is enough.
   2, NAME       Takes that step, or that process's. Several may stand on one line.
   back [N]      Takes back one step, or N. `back all` goes to the start.
   forward [N]   Takes them again. So does an empty line.
@@ -11,7 +12,6 @@ pub const HELP: &str = "\
   list          Shows the program, with each process on its line.
   v1-...        Starts from that schedule of a report.
   quit          Prints the schedule and leaves, as Ctrl-D and Ctrl-C do.
-The first letter of a word is enough.
 ";
 
 const RANDOM_STEPS: usize = 20;

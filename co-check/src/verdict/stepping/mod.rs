@@ -6,6 +6,8 @@
 
 mod judge;
 
+use cobegin_runtime::seam::Listing;
+
 use super::outlook::Outlook;
 use super::replay::{DOES_NOT_FIT, replay};
 use crate::explain::schedule::Schedule;
@@ -20,7 +22,6 @@ use crate::model::{Lessons, Model, Settings};
 use crate::report::{Counterexample, Fate, History, MOST_STATES_TO_STEP, Step};
 use crate::search::{Plan, Search};
 use crate::tables::trimmed;
-use cobegin_runtime::seam::Listing;
 
 /// The most actions that the short search replays.
 const MOST_WORK: u64 = 1_000_000;
@@ -196,10 +197,13 @@ impl<'a> Stepping<'a> {
         }
         let last = trimmed(&trace.last);
         let earlier = trace.path.iter().rfind(|visit| visit.state == last);
+        let fate = trace
+            .broken()
+            .map_or(outlook.fate(&trace.last), Fate::Breaks);
         Ok(Some(View {
             values: states::values(machine, &trace.last),
             choices,
-            fate: outlook.fate(&trace.last),
+            fate,
             repeats: earlier.map(|visit| visit.steps),
             is_finished: trace.facts.is_finished,
             is_cut: trace.facts.is_cut,
