@@ -70,6 +70,6 @@ mod manual {
         )*};
     }
 
-    pages!(tutorial notation checking large memory backends limits library);
+    pages!(tutorial notation checking reports large memory backends limits library);
     pages!(command listings dialects examples mistakes teachers performance architecture);
 }

@@ -40,7 +40,7 @@ pub fn package(name: &str, dependencies: &str, main: &str) -> PathBuf {
 }
 
 pub fn cold_build() {
-    let profile = include_str!("../../README.md")
+    let profile = include_str!("../../docs/tutorial.md")
         .split("```")
         .find_map(|block| block.strip_prefix("toml"))
         .unwrap();
