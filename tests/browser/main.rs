@@ -1,5 +1,6 @@
 //! The HTML report in headless Chromium, and its DOT in Graphviz. Run it with `cargo test --test browser`.
 
+#[path = "../common/mod.rs"]
 mod common;
 
 use std::path::{Path, PathBuf};
