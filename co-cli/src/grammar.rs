@@ -138,6 +138,7 @@ fn exploring(command: Command) -> Command {
         one_of("grain", &["fine", "statement"], "What one step is (fine)"),
         valued("replay", "SCHEDULE", "Follows one reported history"),
         valued("max-states", "N", "Stops the search at this many states"),
+        switch("audit", "").hide(true),
         valued("max-memory", "SIZE", "Stops it at this much memory (2G)"),
     ])
 }
@@ -166,7 +167,6 @@ fn check() -> Command {
             ),
             switch("step", "The same as `cobegin step`"),
             valued("member", "LINE:FILE", "").hide(true),
-            switch("audit", "").hide(true),
         ])
         .next_help_heading("Reports")
         .args([

@@ -141,6 +141,7 @@ fn the_listings_of_the_manual_get_the_verdicts_that_it_gives() {
     };
     for (name, expected) in [
         ("printer.txt", 1),
+        ("lock.txt", 1),
         ("counter.txt", 0),
         ("granada/platform.txt", 0),
         ("granada/lift.txt", 0),

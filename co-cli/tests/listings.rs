@@ -162,9 +162,7 @@ fn json_has_each_error_with_its_position() {
 fn a_caret_stands_under_its_column_after_a_tab() {
     let output = check("sem gate = 1;\nprocess A {\n\tP(gaet);\n}\n", "");
     assert!(
-        output
-            .stderr
-            .contains("    3 |     P(gaet);\n      |       ^\n"),
+        output.stderr.contains("\n3 |     P(gaet);\n  |       ^\n"),
         "{}",
         output.stderr
     );
@@ -215,4 +213,28 @@ fn wrong_usage_names_the_fix() {
             output.words()
         );
     }
+}
+
+#[test]
+fn reports() {
+    all_hold(CASES[7]);
+}
+
+#[test]
+fn the_verdict_comes_first_and_a_passing_report_fits_a_screen() {
+    let passing = CASES.into_iter().flat_map(cases);
+    for case in passing.filter(|case| case.answer == "ok") {
+        let report = check(&case.listing, case.flags).stdout;
+        assert!(
+            report.starts_with("Verdict: ok") && report.lines().count() <= 23,
+            "{}:\n{report}",
+            case.title
+        );
+    }
+}
+
+#[test]
+fn completions_know_the_flags_and_their_values() {
+    let script = common::cobegin(&["completions", "bash"], "").stdout;
+    assert!(script.contains("--at-most") && script.contains("sc tso pso wo rc"));
 }

@@ -2,59 +2,13 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod driver;
 
-use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use cobegin::prelude::*;
-
-fn scratch(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_TARGET_TMPDIR")).join(name)
-}
-
-/// Opens a page with `script` appended, and returns what that passes to `say`.
-fn browse(name: &str, page: &str, script: &str) -> Vec<String> {
-    let helpers = "const said = []; const say = (value) => said.push(String(value)); const text = (query) => document.querySelector(query)?.textContent; \
-                   const count = (query) => document.querySelectorAll(query).length; \
-                   const press = (key) => document.dispatchEvent(new KeyboardEvent('keydown', {key}));";
-    let probe = format!(
-        "<script>{helpers} {script}; document.documentElement.textContent = 'SAID' + encodeURIComponent(JSON.stringify(said)).replaceAll('%', ' %') + 'END';</script>"
-    );
-    let path = scratch(&format!("{name}.html"));
-    std::fs::write(&path, format!("{page}{probe}")).unwrap();
-    let mut browser =
-        Command::new(std::env::var("CHROMIUM").unwrap_or_else(|_| "chromium".to_owned()));
-    browser.args([
-        "--headless",
-        "--disable-gpu",
-        "--disable-quic",
-        "--no-first-run",
-        "--disable-background-networking",
-        "--disable-component-update",
-        "--disable-sync",
-    ]);
-    let is_root = common::output(Command::new("id").arg("-u")).stdout.trim() == "0";
-    browser
-        .args(is_root.then_some("--no-sandbox"))
-        .arg(format!("--user-data-dir={}", scratch(name).display()));
-    let dom = common::output(
-        browser
-            .arg("--dump-dom")
-            .arg(format!("file://{}", path.display())),
-    );
-    let said = dom
-        .stdout
-        .strip_prefix("<!DOCTYPE html>")
-        .and_then(|dom| dom.split_once(">SAID")?.1.rsplit_once("END"))
-        .unwrap_or_else(|| panic!("the page's script failed: {}", dom.stderr))
-        .0;
-    let bytes = said.split(" %").skip(1).flat_map(|part| {
-        [u8::from_str_radix(&part[..2], 16).unwrap()]
-            .into_iter()
-            .chain(part[2..].bytes())
-    });
-    serde_json::from_slice(&bytes.collect::<Vec<u8>>()).unwrap()
-}
+use driver::{LAPTOP, PHONE, Tab, scratch};
+use serde_json::json;
 
 fn report_of(name: &str, line: &str) -> String {
     let path = scratch(&format!("{name}.report"));
@@ -67,77 +21,202 @@ fn report_of(name: &str, line: &str) -> String {
     page
 }
 
+fn open(name: &str, line: &str, fragment: &str) -> Tab {
+    Tab::open(name, &report_of(name, line), fragment, LAPTOP)
+}
+
+/// What `--replay` makes of the schedule at the bottom of the page.
+fn replayed(tab: &mut Tab, line: &str) -> serde_json::Value {
+    let command = tab.text("#replay");
+    let schedule = command.rsplit(' ').next().unwrap();
+    common::example(&format!("{line} --format json --replay {schedule}")).json()
+}
+
 #[test]
 fn arrow_keys_step_through_a_counterexample() {
-    let script = "say(text('#verdict')); say(count('.lane')); say(text('#state .inside')); press('Home'); press('ArrowRight'); \
-                  say(text('#count').split(' of')[0]); say(text('#source .now').includes('number[i] = max')); say(count('.step.now')); say(text('#states').includes('Left out'))";
-    let said = browse(
-        "bakery",
-        &report_of("bakery", "bakery -D variant=second -D n=2"),
-        script,
-    );
+    let mut tab = open("bakery", "bakery -D variant=second -D n=2", "");
+    assert_eq!(tab.text("#verdict"), "violated");
+    assert_eq!(tab.count(".lane"), 3);
     assert_eq!(
-        said,
-        [
-            "violated",
-            "3",
-            "in the critical sectionP[1], P[2]",
-            "step 1",
-            "true",
-            "1",
-            "true"
-        ]
+        tab.text("#state .inside"),
+        "in the critical sectionP[1], P[2]"
     );
+    tab.press("Home ArrowRight");
+    assert!(tab.text("#count").starts_with("step 1 of"));
+    assert!(tab.text("#source .now").contains("number[i] = max"));
+    assert_eq!(tab.count(".step.now"), 1);
+    assert!(tab.text("#states").contains("Left out"));
 }
 
 #[test]
 fn starvation_is_a_cycle_that_stepping_goes_round() {
-    let script = "say(count('.loop')); say(count('.step.waits') > 0); const last = text('#count'); press('ArrowRight'); say(text('#count') !== last)";
-    assert_eq!(
-        browse(
-            "starving",
-            &report_of("starving", "philosophers -D variant=weak -D n=3"),
-            script
-        ),
-        ["1", "true", "true"]
-    );
+    let mut tab = open("starving", "philosophers -D variant=weak -D n=3", "");
+    assert!(tab.count(".loop") == 1 && tab.count(".step.waits") > 0);
+    let last = tab.text("#count");
+    tab.press("ArrowRight");
+    assert_ne!(tab.text("#count"), last);
 }
 
 #[test]
 fn store_buffers_are_part_of_the_state() {
-    let said = browse(
-        "tso",
-        &report_of("tso", "peterson --memory tso"),
-        "say(text('#state').includes('store buffer of P[0][want[0] = true')); say(count('.alarm') > 1)",
+    let mut tab = open("tso", "peterson --memory tso", "");
+    assert!(
+        tab.text("#state")
+            .contains("store buffer of P[0][want[0] = true")
     );
-    assert_eq!(said, ["true", "true"]);
+    assert!(tab.count("#chart .alarm") > 1);
+    tab.press("Home 1 2 2");
+    assert_eq!(tab.text("#title"), "Your own history");
+    assert_eq!(
+        replayed(&mut tab, "peterson")["steps"]
+            .as_array()
+            .unwrap()
+            .len(),
+        3
+    );
 }
 
 #[test]
 fn a_small_program_has_its_outcomes_and_diagrams() {
-    let script = "say(count('#outcomes button')); document.querySelectorAll('#outcomes button')[1].click(); say(text('#state')); say(count('#states g')); say(count('#states .end'))";
+    let mut tab = open("race", "interleavings -D variant=increments", "");
+    assert_eq!(tab.count("#outcomes button"), 2);
+    tab.click("#outcomes li:nth-child(2) button");
+    assert_eq!(tab.text("#state"), "x2");
+    assert_eq!([tab.count("#states g"), tab.count("#states .end")], [12, 2]);
+    let mut tab = open("graph", "precedence_graph -D variant=fork_join", "");
     assert_eq!(
-        browse(
-            "race",
-            &report_of("race", "interleavings -D variant=increments"),
-            script
-        ),
-        ["2", "x2", "12", "2"]
+        [
+            tab.count("#precedence g"),
+            tab.count("#precedence svg > path")
+        ],
+        [4, 3]
     );
-    let said = browse(
-        "graph",
-        &report_of("graph", "precedence_graph -D variant=fork_join"),
-        "say(count('#precedence g')); say(count('#precedence svg > path'))",
+    let mut tab = open("bad", "dijkstra_attempts -D variant=test_then_set", "");
+    assert_eq!(tab.count("#states .bad"), 1);
+}
+
+#[test]
+fn a_resting_process_stands_on_its_noncritical() {
+    let mut tab = open("resting", "dijkstra_attempts -D variant=alternation", "");
+    assert!(
+        tab.text("#source div:has(em.resting)")
+            .contains("noncritical")
     );
-    assert_eq!(said, ["4", "3"]);
+    assert!(tab.text("#source div:has(em.spinning)").contains("while ("));
+}
+
+#[test]
+fn clicks_on_processes_make_a_history_that_replays() {
+    let line = "interleavings -D variant=increments";
+    let mut tab = open("clicks", line, "#outcome-2");
+    tab.click("#chart .step");
+    assert_eq!(tab.text("#count"), "step 1 of 4");
+    tab.click(".process:nth-child(1) strong");
     assert_eq!(
-        browse(
-            "bad",
-            &report_of("bad", "dijkstra_attempts -D variant=test_then_set"),
-            "say(count('#states .bad'))"
-        ),
-        ["1"]
+        tab.text("#count"),
+        "step 2 of 4",
+        "that is the history's own step"
     );
+    tab.click("#back");
+    tab.click(".process:nth-child(2) .choice");
+    assert_eq!(tab.text("#title"), "Your own history");
+    tab.click("#source em.movable");
+    tab.click("#source em.movable");
+    assert_eq!(
+        [tab.text("#state"), tab.text("#status")],
+        ["x1", "The program has ended."]
+    );
+    let replayed = replayed(&mut tab, line);
+    assert_eq!(
+        (&replayed["variables"], &replayed["finished"]),
+        (&json!({"x": "1"}), &json!(true))
+    );
+}
+
+#[test]
+fn the_keyboard_alone_gets_to_a_deadlock_whose_last_step_is_marked() {
+    let line = "philosophers -D variant=naive -D n=2";
+    let mut tab = open("keys", line, "#start");
+    let is_on_a_step = |tab: &mut Tab| tab.evaluate("document.activeElement.className") == "choice";
+    let tabs = (0..20).position(|_| {
+        tab.press("Tab");
+        is_on_a_step(&mut tab)
+    });
+    assert!(tabs.is_some() && tab.count("mark") == 0);
+    tab.press("Enter");
+    assert!(is_on_a_step(&mut tab) && tab.text("#count") == "step 1 of 1");
+    assert_eq!(
+        tab.texts(".choice mark"),
+        ["this step violates no-deadlock"]
+    );
+    tab.press("2");
+    assert_eq!(tab.text("#status"), "This state violates no-deadlock.");
+    assert_eq!(replayed(&mut tab, line)["violates"], "no-deadlock");
+    tab.press("ArrowLeft 1");
+    assert_eq!(
+        [tab.text("#status"), tab.text("#count")],
+        ["", "step 2 of 2"]
+    );
+}
+
+#[test]
+fn the_step_into_a_livelock_is_marked_once() {
+    let mut tab = open("livelock", "dijkstra_attempts -D variant=set_then_test", "");
+    let unavoidable = ["after this step a violation is unavoidable"];
+    assert_eq!(tab.texts("mark"), unavoidable);
+    tab.press("Home 1");
+    assert_eq!(tab.texts(".process:nth-child(2) mark"), unavoidable);
+    assert_eq!(tab.count(".process:nth-child(1) mark"), 0);
+}
+
+#[test]
+fn a_large_program_has_its_stored_histories_alone_and_says_so() {
+    let mut tab = open("large", "bakery -D variant=second -D n=3 -D tickets=6", "");
+    let offer = tab.text("#offer");
+    assert!(
+        offer.contains("stored histories alone") && offer.contains("can carry 20000"),
+        "{offer}"
+    );
+    assert_eq!(tab.count(".choice"), 0);
+    tab.press("Home ArrowRight ArrowRight");
+    assert!(tab.text("#count").starts_with("step 2 of") && tab.count("#source em") == 3);
+}
+
+#[test]
+fn nothing_sticks_out_on_a_laptop_or_a_phone() {
+    let page = report_of("widths", "stolen_wakeup -D variant=if --entry any");
+    for (name, size) in [("laptop", LAPTOP), ("phone", PHONE)] {
+        let mut tab = Tab::open(name, &page, "", size);
+        tab.screenshot(&format!("{name}-top"));
+        tab.click("#properties button");
+        tab.press("Home");
+        tab.click(".choice");
+        tab.press("ArrowRight ArrowRight");
+        assert!(tab.text("#count").starts_with("step 3 of"));
+        let fits = "document.documentElement.scrollWidth <= innerWidth";
+        assert_eq!(tab.evaluate(fits), true, "{name}");
+        tab.screenshot(name);
+    }
+}
+
+#[test]
+fn a_slide_fills_one_window_and_one_page() {
+    let mut tab = open(
+        "slide",
+        "bakery -D variant=second -D n=2",
+        "#mutual-exclusion/slide",
+    );
+    assert_eq!(
+        tab.evaluate("document.documentElement.scrollHeight <= innerHeight"),
+        true
+    );
+    tab.screenshot("slide");
+    let settings = json!({"preferCSSPageSize": true, "printBackground": true});
+    let pdf = tab.file("Page.printToPDF", settings);
+    let pdf = String::from_utf8_lossy(&pdf);
+    assert!(pdf.contains("/Count 1\n") && pdf.contains("/MediaBox [0 0 960 540]"));
+    tab.press("Escape");
+    assert_eq!(tab.evaluate("byId('properties').checkVisibility()"), true);
 }
 
 #[test]
@@ -151,12 +230,10 @@ fn a_programs_text_stays_text() {
             assert(s != MARKUP);
         }
     });
-    let said = browse(
-        "markup",
-        &page,
-        "say(count('img, #source b')); say(text('#state').includes('<' + '/script><img')); say(text('#source').includes('<b>bold</b>'))",
-    );
-    assert_eq!(said, ["0", "true", "true"]);
+    let mut tab = Tab::open("markup", &page, "", LAPTOP);
+    assert_eq!(tab.count("img, #source b"), 0);
+    assert!(tab.text("#state").contains("</script><img"));
+    assert!(tab.text("#source").contains("<b>bold</b>"));
     std::fs::write(scratch("markup.dot"), dot).unwrap();
     let drawn = common::output(Command::new("dot").arg("-Tsvg").arg(scratch("markup.dot")));
     assert!(

@@ -120,6 +120,7 @@ impl Output {
 /// Runs a command to its end, or kills it at the deadline.
 pub fn output(command: &mut Command) -> Output {
     let child = command
+        .stdin(Stdio::null())
         .stdout(Stdio::piped())
         .stderr(Stdio::piped())
         .spawn()

@@ -9,7 +9,7 @@ use crate::input::limits::Halt;
 use crate::input::options::Property;
 use crate::machine::{Event, Facts, Machine};
 use crate::model::{ActorId, Model};
-use crate::report::{History, Snapshot, Step};
+use crate::report::{History, Snapshot, Standing, Step};
 use crate::tables::{Set, trimmed};
 
 /// A followed schedule.
@@ -53,6 +53,12 @@ impl Trace {
         };
         let mut end = positions(machine, &self.last, &awake);
         let history = &mut self.history;
+        let cycle = &history.steps[history.cycle_start.unwrap_or(history.steps.len())..];
+        for position in end.iter_mut().filter(|at| at.standing == Standing::Ready) {
+            if !cycle.is_empty() && cycle.iter().all(|step| step.process != position.process) {
+                position.sentence += ", and is passed over for ever";
+            }
+        }
         // One that has been joined is no longer in the state.
         let main = machine.model.name(ActorId::MAIN);
         for name in history.processes.iter().filter(|&name| name != main) {

@@ -2,6 +2,8 @@
 
 #![allow(dead_code, reason = "each test crate uses a part")]
 
+pub mod pages;
+
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -10,7 +12,7 @@ use std::time::Duration;
 
 use serde_json::Value;
 
-const DEADLINE: Duration = Duration::from_secs(180);
+pub const DEADLINE: Duration = Duration::from_secs(180);
 
 pub struct Output {
     pub status: i32,
@@ -37,9 +39,17 @@ impl Output {
 
 /// Runs it with these arguments, and these bytes on standard input.
 pub fn cobegin(arguments: &[&str], input: impl Into<Vec<u8>>) -> Output {
-    let mut child = Command::new(env!("CARGO_BIN_EXE_cobegin"))
-        .args(arguments)
-        .env_remove("COLUMNS")
+    let mut command = Command::new(env!("CARGO_BIN_EXE_cobegin"));
+    run(
+        command.args(arguments).env_remove("COLUMNS"),
+        input,
+        DEADLINE,
+    )
+}
+
+/// Runs any command.
+pub fn run(command: &mut Command, input: impl Into<Vec<u8>>, deadline: Duration) -> Output {
+    let mut child = command
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
         .stderr(Stdio::piped())
@@ -51,9 +61,9 @@ pub fn cobegin(arguments: &[&str], input: impl Into<Vec<u8>>) -> Output {
     std::thread::spawn(move || stdin.write_all(&input));
     let (done, waiting) = mpsc::channel();
     std::thread::spawn(move || done.send(child.wait_with_output().unwrap()));
-    let Ok(output) = waiting.recv_timeout(DEADLINE) else {
+    let Ok(output) = waiting.recv_timeout(deadline) else {
         _ = Command::new("kill").args(["-9", &id]).status();
-        panic!("{arguments:?} hangs");
+        panic!("{command:?} hangs");
     };
     Output {
         status: output.status.code().unwrap_or(-1),
@@ -79,6 +89,17 @@ pub fn folder(name: &str) -> PathBuf {
     _ = std::fs::remove_dir_all(&path);
     std::fs::create_dir_all(&path).unwrap();
     path
+}
+
+/// Steps through a listing, which is saved in a folder called `name`. `typed` is the input.
+pub fn step(name: &str, listing: &str, flags: &str, typed: &str) -> Output {
+    let file = folder(name).join("listing.txt");
+    std::fs::write(&file, listing).unwrap();
+    let seed = std::env::var("COBEGIN_SEED").unwrap_or_else(|_| "1".to_owned());
+    let mut command = Command::new(env!("CARGO_BIN_EXE_cobegin"));
+    command.arg("step").arg(file).args(flags.split_whitespace());
+    command.env("COBEGIN_SEED", seed).env_remove("COLUMNS");
+    run(&mut command, typed, DEADLINE)
 }
 
 /// A listing of `cases/`, with what is expected of it.
@@ -113,7 +134,7 @@ pub fn cases(file: &'static str) -> Vec<Case> {
     file.split("\n== ").skip(1).map(case).collect()
 }
 
-pub const CASES: [&str; 7] = [
+pub const CASES: [&str; 8] = [
     include_str!("../cases/habits.txt"),
     include_str!("../cases/guesses.txt"),
     include_str!("../cases/sizes.txt"),
@@ -121,4 +142,5 @@ pub const CASES: [&str; 7] = [
     include_str!("../cases/slides.txt"),
     include_str!("../cases/granada.txt"),
     include_str!("../cases/baci.txt"),
+    include_str!("../cases/reports.txt"),
 ];

@@ -1,6 +1,6 @@
 //! Keeps the steps that the user has taken, and carries out each order.
 
-use std::hash::{BuildHasher, RandomState};
+use std::hash::{BuildHasher, DefaultHasher, Hasher, RandomState};
 
 use cobegin_check::report::Fate;
 use cobegin_check::{Stepping, View};
@@ -20,6 +20,18 @@ pub struct Dialogue<'a> {
     /// Those that were taken back, the next one last.
     undone: Vec<String>,
     view: View,
+    /// Each random step feeds it, and takes its number from it.
+    dice: DefaultHasher,
+}
+
+/// The same on each start with one `COBEGIN_SEED`, and otherwise new.
+fn dice() -> DefaultHasher {
+    let Some(seed) = std::env::var_os("COBEGIN_SEED") else {
+        return RandomState::new().build_hasher();
+    };
+    let mut dice = DefaultHasher::new();
+    dice.write(seed.as_encoded_bytes());
+    dice
 }
 
 impl<'a> Dialogue<'a> {
@@ -39,6 +51,7 @@ impl<'a> Dialogue<'a> {
             style,
             taken,
             undone: Vec::new(),
+            dice: dice(),
         };
         let mut greeting =
             "Type a step's number or a process's name; or `back`, `random`, `quit`, \
@@ -170,10 +183,10 @@ impl<'a> Dialogue<'a> {
 
     fn random(&mut self, count: usize) -> Result<(), String> {
         let first = self.steps();
-        let dice = RandomState::new();
-        for throw in 0..count {
+        for _ in 0..count {
+            self.dice.write_u8(0);
             let choices = &self.view.choices;
-            let Some(index) = dice.hash_one(throw).checked_rem(choices.len() as u64) else {
+            let Some(index) = self.dice.finish().checked_rem(choices.len() as u64) else {
                 break;
             };
             self.take(choices[index as usize].name.clone())?;

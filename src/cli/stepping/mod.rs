@@ -86,7 +86,9 @@ fn prompt(lines: &Receiver<String>) -> Option<String> {
     while !INTERRUPTED.load(Relaxed) {
         match lines.recv_timeout(TICK) {
             Ok(line) => {
-                let line = line.replace(char::is_control, " ").trim().to_owned();
+                // An arrow key sends a control character and a letter, which is no name.
+                let line = line.replace(char::is_whitespace, " ");
+                let line = line.replace(char::is_control, "^").trim().to_owned();
                 if !std::io::stdin().is_terminal() {
                     say(&format!("{line}\n"));
                 }

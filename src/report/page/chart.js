@@ -39,7 +39,8 @@ function drawChart(history, go) {
     parts.push(html("div", { class: "number", style: cell(index + 2, 1) }, `${index + 1}`));
     return html("div", { ...attributes, onclick: () => go(index + 1) }, ...stepContent(step, warning));
   });
-  const stays = (at) => ["blocked", "spinning", "resting"].includes(at.standing) && processes.includes(at.process);
+  const isPassedOver = (at) => at.standing === "ready" && hasCycle(history) && steps.slice(cycleStart).every((step) => step.process !== at.process);
+  const stays = (at) => (["blocked", "spinning", "resting"].includes(at.standing) || isPassedOver(at)) && processes.includes(at.process);
   for (const at of history.isStuck ? history.end.filter(stays) : []) {
     parts.push(html("div", { class: "step waits", style: inLane(steps.length + 2, at.process) }, ...prose(at.text)));
   }
