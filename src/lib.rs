@@ -70,6 +70,9 @@ mod manual {
         )*};
     }
 
+    #[doc = include_str!("../docs/guide/macros.md")]
+    mod macros {}
+
     pages!(tutorial notation checking reports large memory backends limits library);
     pages!(command listings dialects examples mistakes teachers performance architecture);
 }

@@ -24,7 +24,9 @@ pub use cobegin_runtime::process::family::{arms, family, single};
 pub use cobegin_runtime::process::fork::{Forks, Scope};
 pub use cobegin_runtime::process::procedure::Procedure;
 pub use cobegin_runtime::process::start::{co, processes};
-pub use cobegin_runtime::property::marks::{Critical, Followed, Loop, mark, noncritical, round};
+pub use cobegin_runtime::property::marks::{
+    Called, Critical, Followed, Loop, mark, noncritical, round,
+};
 pub use cobegin_runtime::property::observer::Observer;
 pub use cobegin_runtime::property::outcome::{TopLevel, eprint, print};
 pub use cobegin_runtime::run::params::param;

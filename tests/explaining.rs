@@ -64,7 +64,7 @@ fn a_process_after_a_statement_has_not_started_and_is_blamed_if_it_would_help() 
         }
     });
     assert_eq!(standings(&innocent), ["Waiter blocked", "Late not-started"]);
-    assert_eq!(cause(&innocent), "none");
+    assert_eq!(cause(&innocent), "nothing ever raises `go`.");
 }
 
 #[test]
@@ -194,7 +194,7 @@ fn a_passing_report_fits_a_screen_unless_it_is_verbose() {
     );
     let line = "tie_breaker -D variant=filter --check";
     let whole = example(&format!("{line} --verbose")).stdout;
-    assert!(whole.contains("  holds    invariants\n") && !whole.contains("--verbose"));
+    assert!(whole.contains("  holds    assertions\n") && !whole.contains("--verbose"));
 }
 
 #[test]
@@ -220,4 +220,32 @@ fn a_program_steps_from_a_schedule_of_the_first_release() {
                 .stdout
                 .ends_with("--replay v1-926df500-sc-fine-1.2.1.2\n")
     );
+}
+
+#[test]
+fn a_step_after_a_call_is_the_callers() {
+    let report = check(|| {
+        program! {
+            int x;
+            int f() { return x; }
+            process A[i = 1 to 2] { x = f() + 1; }
+            assert(x == 2);
+        }
+    });
+    let steps = report.counterexamples[0].history.steps.iter();
+    let actions: Vec<&str> = steps.map(|step| &step.action[..]).collect();
+    assert_eq!(actions[..3], ["return x", "return x", "x = f() + 1"]);
+    assert_eq!(report.not_atomic[0].statement, "x = f() + 1");
+}
+
+#[test]
+fn a_co_after_processes_that_wait_for_it_is_blamed() {
+    let report = check(|| {
+        program! {
+            int seats;
+            process Buyer[i = 1 to 2] { <await (seats > 0) seats -= 1;> }
+            co <seats += 1;> || <seats += 1;> oc
+        }
+    });
+    assert!(cause(&report).contains("runs only when the processes of line"));
 }

@@ -1,7 +1,7 @@
 //! What a command line asks for.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::error::{ContextKind, ErrorKind};
 use clap::parser::ValueSource;
@@ -129,14 +129,25 @@ impl Arguments {
             "audit" => self.options.audits = true,
             _ if Options::FLAGS.contains(&name) => {
                 self.options.set(name, &text)?;
-                if name != "at-most" {
-                    self.reading
-                        .push(format!("--{name} {}", Shell::NATIVE.word(&text)));
-                }
+                self.reading
+                    .push(format!("--{name} {}", Shell::NATIVE.word(&text)));
             }
             _ => self.flags.set(name, || Ok(value.clone()))?,
         }
         Ok(())
+    }
+
+    /// Whether this is a file that a listing is read from, with or without a `:LINE`.
+    fn is_input(&self, file: &Path) -> bool {
+        let Ok(file) = file.canonicalize() else {
+            return false;
+        };
+        self.paths.iter().any(|path| {
+            let text = path.to_string_lossy();
+            let without_line = text.rsplit_once(':').map(|(name, _)| Path::new(name));
+            let mut meant = without_line.into_iter().chain([path.as_path()]);
+            meant.any(|meant| meant.canonicalize().is_ok_and(|meant| meant == file))
+        })
     }
 
     fn finish(&mut self) -> Result<(), String> {
@@ -146,6 +157,20 @@ impl Arguments {
                         cannot come from there too; save it in a file"
                     .to_owned(),
             );
+        }
+        let mut outputs = self.flags.html.iter().chain(&self.flags.dot).peekable();
+        if self.flags.replay.is_some() && outputs.peek().is_some() {
+            return Err(
+                "a replay writes no page or diagram; leave out `--replay`, and the page \
+                        has every counterexample"
+                    .to_owned(),
+            );
+        }
+        if let Some(output) = outputs.find(|output| self.is_input(output)) {
+            return Err(format!(
+                "the report would overwrite the listing `{}`; give it a name of its own",
+                output.display()
+            ));
         }
         if self.paths.is_empty() && self.member.is_none() {
             return Err(

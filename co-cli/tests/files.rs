@@ -155,3 +155,16 @@ fn the_listings_of_the_manual_get_the_verdicts_that_it_gives() {
         assert_eq!(status(name), expected, "{name}");
     }
 }
+
+#[test]
+fn a_report_never_overwrites_its_listing() {
+    let file = folder("overwrite").join("own.txt");
+    let listing = "process A { skip; }\n";
+    std::fs::write(&file, listing).unwrap();
+    let name = file.to_str().unwrap();
+    for (input, flag) in [(name, "--html"), (&format!("{name}:1"), "--dot")] {
+        let output = cobegin(&["check", input, flag, name], "");
+        assert!(output.status == 2 && output.stderr.contains("would overwrite"));
+        assert_eq!(std::fs::read_to_string(&file).unwrap(), listing);
+    }
+}

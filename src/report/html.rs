@@ -220,6 +220,7 @@ pub fn page(report: &Report, name: &str, command: &str) -> String {
                 .collect(),
         ),
         ("unreached", unreached.collect()),
+        ("unreachedHeading", text(super::unreached_heading(report))),
         ("command", text(command)),
         ("mostSteps", (MOST_STEPS as u64).into()),
         ("atlas", atlas),

@@ -15,7 +15,7 @@ pub(crate) mod view;
 use cobegin_check::list;
 use cobegin_check::report::Unreached;
 
-use crate::{Entry, History, NotAtomic, Property, Report, Status};
+use crate::{Entry, Fairness, History, NotAtomic, Property, Report, Status};
 
 /// The forms of a [`Report`] that a program can ask for.
 pub trait Render {
@@ -51,6 +51,7 @@ fn sentence(report: &Report, property: Property, status: Status) -> String {
              verdict."
         }
         (_, Property::Assertions) => "No process panics or fails an assertion.",
+        (_, Property::Invariants) if !report.has_invariants => "The program states none.",
         (_, Property::Invariants) => "No invariant is ever false.",
         (_, Property::NoDeadlock) => "The processes are never all blocked.",
         (_, Property::Termination) => "Every fair history ends.",
@@ -111,12 +112,15 @@ fn scope(report: &Report) -> String {
 
 /// The flags that a schedule needs and does not carry, each with a space after it.
 pub fn replay_flags(report: &Report) -> String {
-    monitor_flags(report.entry, report.spurious)
+    schedule_flags(report.fairness, report.entry, report.spurious)
 }
 
-/// The same for these options of monitors.
-pub fn monitor_flags(entry: Entry, is_spurious: bool) -> String {
+/// The same for these options. Fairness decides what `--step` makes of a cycle.
+pub fn schedule_flags(fairness: Fairness, entry: Entry, is_spurious: bool) -> String {
     let mut flags = String::new();
+    if fairness != Fairness::Weak {
+        flags += &format!("--fairness {fairness} ");
+    }
     if entry == Entry::Any {
         flags += "--entry any ";
     }
@@ -156,4 +160,15 @@ fn not_atomic(found: &NotAtomic) -> String {
 
 fn unreached(Unreached { line, text, .. }: &Unreached) -> String {
     format!("line {line}: `{text}`")
+}
+
+/// Other sizes or a wider bound may reach more.
+fn unreached_heading(report: &Report) -> &'static str {
+    if report.has_guessed_sizes {
+        "Lines that no history reaches at these sizes"
+    } else if report.bounded {
+        "Lines that no history reaches within the bounds"
+    } else {
+        "Lines that no history reaches"
+    }
 }

@@ -49,18 +49,27 @@ pub fn whole(parts: &[Part]) -> String {
 }
 
 /// Shortens parts, the tallest first among those that lose the least, until all fit or none can be
-/// shortened.
+/// shortened. The empty lines between them go before any item does.
 pub fn fitted(mut parts: Vec<Part>, style: &Style<'_>) -> String {
     let mut footer = String::new();
+    let mut has_gaps = true;
     loop {
-        let text = whole(&parts) + &footer;
+        let mut text = whole(&parts) + &footer;
+        if !has_gaps {
+            text = text.replace("\n\n", "\n");
+        }
         let shrinkable = parts.iter_mut().filter(|part| !part.shorter.is_empty());
         let next = shrinkable.min_by_key(|part| {
             let loss = part.shorter.last().map(|&(loss, _)| loss);
             (loss, std::cmp::Reverse(style.rows(&part.text)))
         });
-        if style.rows(&text) > HEIGHT
-            && let Some(part) = next
+        if style.rows(&text) <= HEIGHT {
+            return text;
+        }
+        let loses_items = |part: &&mut Part| matches!(part.shorter.last(), Some((Loss::Items, _)));
+        if has_gaps && next.as_ref().is_none_or(loses_items) {
+            has_gaps = false;
+        } else if let Some(part) = next
             && let Some((loss, shorter)) = part.shorter.pop()
         {
             part.text = shorter;

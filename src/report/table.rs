@@ -1,4 +1,4 @@
-//! A history as a table, with one column for each process.
+//! A history as a table, with one column for each process that takes a step.
 
 use super::style::{BOLD, DIM, Style, YELLOW, wrap};
 use crate::{History, Step};
@@ -30,18 +30,27 @@ fn cell(step: &Step, prefix: &str, width: usize, style: &Style<'_>) -> Vec<Strin
     lines
 }
 
+/// Whether at least two effects in three fit on one line of a column.
+fn effects_fit(history: &History, column: usize) -> bool {
+    let effects = || history.steps.iter().flat_map(|step| &step.effects);
+    let too_long = effects().filter(|effect| effect.chars().count() + 4 > column);
+    column == WIDEST || 3 * too_long.count() <= effects().count()
+}
+
 pub fn table(history: &History, style: &Style<'_>) -> String {
     if history.steps.is_empty() {
         return "It needs no step: the first state shows it.\n".to_owned();
     }
     let room = style.width.saturating_sub(MARGIN);
-    let column = (room / history.processes.len().max(1)).min(WIDEST);
-    let has_columns = column >= NARROWEST;
+    let moves = |name: &&String| history.steps.iter().any(|step| step.process == **name);
+    let lanes: Vec<&String> = history.processes.iter().filter(moves).collect();
+    let column = (room / lanes.len().max(1)).min(WIDEST);
+    let has_columns = column >= NARROWEST && effects_fit(history, column);
     let names_files = super::spans_files(history);
     let mut table = String::new();
     if has_columns {
         let heading = |name: &String| format!("{name:<column$.cut$}", cut = column - 1);
-        let names: String = history.processes.iter().map(heading).collect();
+        let names: String = lanes.iter().copied().map(heading).collect();
         let names = style.paint(BOLD, names.trim_end());
         table += &format!("{:MARGIN$}{names}\n", "step");
     }
@@ -53,10 +62,7 @@ pub fn table(history: &History, style: &Style<'_>) -> String {
         let place = place(step, names_files);
         let mut indent = 0;
         let lines = if has_columns {
-            let lane = history
-                .processes
-                .iter()
-                .position(|name| *name == step.process);
+            let lane = lanes.iter().position(|name| **name == step.process);
             indent = lane.unwrap_or(0) * column;
             cell(step, &place, column - 2, style)
         } else {

@@ -82,7 +82,7 @@ pub fn shrinking_list(heading: &str, items: &[String], style: &Style<'_>) -> Par
     with_fewer_items(whole, heading, items, style)
 }
 
-/// Adds forms with ever fewer items. The last only says how many there are.
+/// Adds forms with ever fewer items. The last is only the heading.
 pub fn with_fewer_items(
     mut part: Part,
     heading: &str,
@@ -92,8 +92,11 @@ pub fn with_fewer_items(
     for most in [12, 8, 5, 3, 2, 1] {
         part = part.or(Loss::Items, list(heading, items, most, style));
     }
-    let count = format!("{heading} {} not shown", items.len());
-    part.or(Loss::Items, style.paragraph(0, &count))
+    part.or(Loss::Items, left_out(heading, style))
+}
+
+fn left_out(heading: &str, style: &Style<'_>) -> String {
+    style.paragraph(0, &format!("{heading} ..."))
 }
 
 fn verdict(report: &Report, style: &Style<'_>) -> String {
@@ -127,6 +130,9 @@ fn properties(report: &Report, style: &Style<'_>) -> Part {
     let mut others = String::new();
     for (&property, &status) in &report.properties {
         let mut text = property.to_string();
+        if property == Property::Invariants && status == Status::Holds && !report.has_invariants {
+            text += " (none is stated)";
+        }
         let has_figure = property == Property::BoundedWaiting && status != Status::Unknown;
         if has_figure {
             text += &format!("\n{}", super::sentence(report, property, status));
@@ -173,19 +179,21 @@ fn outcomes(report: &Report, style: &Style<'_>) -> Part {
     with_fewer_items(part, &heading, &items, style)
 }
 
-fn unreached(all: &[Unreached], style: &Style<'_>) -> Part {
-    const HEADING: &str = "Lines that no history reaches:";
+fn unreached(report: &Report, style: &Style<'_>) -> Part {
+    let all = &report.unreached;
     if all.is_empty() {
         return Part::new(String::new());
     }
-    let numbers = format!("{HEADING} {}", line_numbers(all));
-    let numbers = format!("\n{}", style.paragraph(0, &numbers));
-    let count = format!("{HEADING} {} not shown\n", all.len());
-    if all.len() > MOST_UNREACHED {
-        return Part::new(numbers).or(Loss::Items, count);
-    }
-    let items: Vec<String> = all.iter().map(super::unreached).collect();
-    Part::new(list(HEADING, &items, MOST_UNREACHED, style)).or(Loss::Detail, numbers)
+    let heading = format!("{}:", super::unreached_heading(report));
+    let numbers = style.paragraph(0, &format!("{heading} {}", line_numbers(all)));
+    let numbers = format!("\n{numbers}");
+    let part = if all.len() > MOST_UNREACHED {
+        Part::new(numbers)
+    } else {
+        let items: Vec<String> = all.iter().map(super::unreached).collect();
+        Part::new(list(&heading, &items, MOST_UNREACHED, style)).or(Loss::Detail, numbers)
+    };
+    part.or(Loss::Items, left_out(&heading, style))
 }
 
 /// `4 (in part), 7, 9-12`.
@@ -224,7 +232,7 @@ pub fn report(
         Part::new(counterexamples(report, style)),
         outcomes(report, style),
         shrinking_list("Not at-most-once:", &not_atomic, style),
-        unreached(&report.unreached, style),
+        unreached(report, style),
     ]);
     parts.extend(additions.late);
     if report.verdict == Verdict::Ok && !is_verbose {
@@ -232,7 +240,10 @@ pub fn report(
     }
     let text = screen::whole(&parts);
     if style.rows(&text) > HEIGHT {
-        format!("{text}\n{}", verdict(report, style))
+        let found = report.counterexamples.iter();
+        let violated: Vec<String> = found.map(|found| found.property.to_string()).collect();
+        let violated = style.item(&violated.join(", "));
+        format!("{text}\n{}{violated}", verdict(report, style))
     } else {
         text
     }

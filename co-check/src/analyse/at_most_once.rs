@@ -33,7 +33,7 @@ fn are_concurrent(model: &Model, one: ActorId, other: ActorId) -> bool {
 }
 
 /// The plain loads of a statement up to and including `last`, unless `last` is in an atomic action.
-fn loads_before(model: &Model, last: NodeId) -> Option<Vec<CellId>> {
+fn loads_before(model: &Model, last: NodeId) -> Option<Vec<(NodeId, CellId)>> {
     let mut loads = Vec::new();
     let mut id = last;
     let mut in_last_step = true;
@@ -44,7 +44,7 @@ fn loads_before(model: &Model, last: NodeId) -> Option<Vec<CellId>> {
             op if let Some(cell) = op.loaded()
                 && model.cells[cell].exposure == Exposure::Open =>
             {
-                loads.push(cell)
+                loads.push((id, cell))
             }
             Op::Store(..) if id == last => {}
             _ => break,
@@ -99,12 +99,12 @@ fn accesses(model: &Model, alarm: &Alarm) -> IdVec<CellId, Accesses> {
 }
 
 /// What is wrong with the statement at `site`, up to its access at this node.
-fn violation(
-    model: &Model,
+fn violation<'m>(
+    model: &'m Model,
     accesses: &IdVec<CellId, Accesses>,
     id: NodeId,
     site: &Site,
-) -> Option<NotAtomic> {
+) -> Option<Suspect<'m>> {
     let node = &model.nodes[id];
     let cell = match node.op {
         Op::Store(cell, ..) => cell,
@@ -119,9 +119,11 @@ fn violation(
         return None;
     }
     let mut references = Vec::new();
-    for loaded in loads_before(model, id)? {
+    let mut uses = Vec::new();
+    for (load, loaded) in loads_before(model, id)? {
         if has_rival(&accesses[loaded].writers) {
             references.push(model.cells[loaded].name.clone());
+            uses.extend(Use::of(model, load, loaded, false));
         }
     }
     let target = match node.op {
@@ -131,13 +133,17 @@ fn violation(
     if references.len() + usize::from(target.is_some()) <= 1 {
         return None;
     }
-    Some(NotAtomic {
+    if target.is_some() {
+        uses.extend(Use::of(model, id, cell, true));
+    }
+    let entry = NotAtomic {
         line: site.line,
         statement: site.text.to_owned(),
         process: model.name(node.actor).to_owned(),
         references,
         target,
-    })
+    };
+    Some(Suspect { entry, uses })
 }
 
 /// Tells a statement from all others.
@@ -147,8 +153,39 @@ fn key_of(site: &Site) -> StatementKey {
     (site.file, site.line, site.serial)
 }
 
+/// An access in the text. All elements of an array count as one variable, since a search under
+/// symmetry does not meet each of them.
+#[derive(PartialEq, Eq, Hash)]
+struct Use<'m> {
+    statement: StatementKey,
+    variable: &'m str,
+    is_store: bool,
+}
+
+impl<'m> Use<'m> {
+    fn of(model: &'m Model, node: NodeId, cell: CellId, is_store: bool) -> Option<Self> {
+        Some(Use {
+            statement: key_of(model.nodes[node].site?),
+            variable: model.cells[cell].name.split('[').next()?,
+            is_store,
+        })
+    }
+}
+
+/// A statement that breaks the textbook's rule, and the accesses by which it does.
+struct Suspect<'m> {
+    entry: NotAtomic,
+    uses: Vec<Use<'m>>,
+}
+
+impl Suspect<'_> {
+    fn is_confirmed(&self, racing: &Set<Use<'_>>) -> bool {
+        self.uses.iter().filter(|own| racing.contains(own)).count() > 1
+    }
+}
+
 /// Each statement that breaks the textbook's rule, once.
-fn suspects(model: &Model, alarm: &Alarm) -> BTreeMap<StatementKey, NotAtomic> {
+fn suspects<'m>(model: &'m Model, alarm: &Alarm) -> Vec<Suspect<'m>> {
     let accesses = accesses(model, alarm);
     let mut found = BTreeMap::new();
     for (id, node) in model.nodes.with_ids() {
@@ -156,10 +193,11 @@ fn suspects(model: &Model, alarm: &Alarm) -> BTreeMap<StatementKey, NotAtomic> {
             break;
         }
         let Some(site) = node.site else { continue };
-        let Some(entry) = violation(model, &accesses, id, site) else {
+        let Some(suspect) = violation(model, &accesses, id, site) else {
             continue;
         };
         // Of the accounts of one statement, the fullest is kept, and then the first process's.
+        let entry = &suspect.entry;
         let path = &model.actors[node.actor].path;
         let rank = (
             entry.target.is_some(),
@@ -168,27 +206,10 @@ fn suspects(model: &Model, alarm: &Alarm) -> BTreeMap<StatementKey, NotAtomic> {
         );
         let statement = key_of(site);
         if found.get(&statement).is_none_or(|(known, _)| *known < rank) {
-            found.insert(statement, (rank, entry));
+            found.insert(statement, (rank, suspect));
         }
     }
-    let entries = found.into_iter().map(|(key, (_, entry))| (key, entry));
-    entries.collect()
-}
-
-/// An access that races: its statement, its variable, and whether it is a store. All elements of an
-/// array count as one variable, since a search under symmetry does not meet each of them.
-type Racing<'a> = (StatementKey, &'a str, bool);
-
-fn variable(name: &str) -> &str {
-    name.split('[').next().unwrap_or(name)
-}
-
-fn is_confirmed(key: StatementKey, suspect: &NotAtomic, racing: &Set<Racing<'_>>) -> bool {
-    let loads = suspect.references.iter().map(|name| (name, false));
-    let store = suspect.target.iter().map(|name| (name, true));
-    let races =
-        |&(name, is_store): &(&String, bool)| racing.contains(&(key, variable(name), is_store));
-    loads.chain(store).filter(races).count() > 1
+    found.into_values().map(|(_, suspect)| suspect).collect()
 }
 
 /// Each statement that breaks the property, once. At a limit, those found so far.
@@ -202,22 +223,19 @@ pub fn violations(model: &Model, search: &Search, alarm: &Alarm) -> Vec<NotAtomi
     let mut noted = Set::default();
     for id in search.states() {
         // Most suspects are confirmed by the first few states.
-        let confirms = |(&key, suspect)| is_confirmed(key, suspect, &racing);
+        let confirms = |suspect: &Suspect<'_>| suspect.is_confirmed(&racing);
         if alarm.check().is_err() || id.index().is_power_of_two() && suspects.iter().all(confirms) {
             break;
         }
         races.each(search.store.get(id), |pair| {
             for access in pair {
                 let is_store = access.stored.is_some();
-                if noted.insert((access.step, access.cell, is_store))
-                    && let Some(site) = model.nodes[access.step].site
-                {
-                    let name = variable(&model.cells[access.cell].name);
-                    racing.insert((key_of(site), name, is_store));
+                if noted.insert((access.step, access.cell, is_store)) {
+                    racing.extend(Use::of(model, access.step, access.cell, is_store));
                 }
             }
         });
     }
-    suspects.retain(|&key, suspect| is_confirmed(key, suspect, &racing));
-    suspects.into_values().collect()
+    suspects.retain(|suspect| suspect.is_confirmed(&racing));
+    suspects.into_iter().map(|suspect| suspect.entry).collect()
 }

@@ -152,10 +152,8 @@ fn position(
             (Standing::Resting, sentence)
         }
         (Some(wait), _) if wait.is_spinning => {
-            let mut sentence = format!("spins{inside} {at_next}");
-            if !wait.reads.is_empty() {
-                sentence += &format!(", and keeps reading {}", settings(model, &wait.reads));
-            }
+            let reads = settings(model, &wait.reads);
+            let sentence = format!("spins{inside} {at_next}, and keeps reading {reads}");
             (Standing::Spinning, sentence)
         }
         (Some(wait), _) => {
@@ -246,6 +244,10 @@ fn awaited_of(model: &Model, op: Op, cell: CellId, value: ValueId) -> Option<Str
         }
         Construct::Channel | Construct::Port if has_sent => {
             "until its message is received".to_owned()
+        }
+        Construct::Channel if model.cells[cell].values.text(value) != "[]" => {
+            let waiting = setting(model, cell, value);
+            format!("for a message that meets its condition, with {waiting}")
         }
         Construct::Channel => format!("for a message on `{name}`"),
         Construct::Replies => format!("for the reply to its call of `{name}`"),

@@ -252,6 +252,8 @@ fn arrival(model: &Model, id: NodeId) -> Option<String> {
         Some(format!("reaches {}", model.lessons.goals[goal].to))
     } else if node.op == Op::Begin(Kind::Resume) {
         Some("waits".to_owned())
+    } else if model.place_of(id).text.starts_with("re-enter ") {
+        Some(format!("has yet to {}", model.place_of(id).text))
     } else {
         None
     }

@@ -65,7 +65,7 @@ impl Machine<'_> {
     }
 
     /// Runs the process at this node alone. It spins if it comes back to a state, by way of the
-    /// statement at which it stands, and has changed nothing.
+    /// statement at which it stands, and has read something and changed nothing.
     fn spin(&mut self, mut state: Vec<u64>, first: NodeId) -> Result<Option<Wait>, Miss> {
         let actor = self.model.nodes[first].actor;
         let mut visits = Map::default();
@@ -75,7 +75,8 @@ impl Machine<'_> {
                 let round = &steps[start..];
                 let is_in_it = round.iter().any(|step| step.place == steps[0].place);
                 let events = round.iter().flat_map(|step| step.events.iter().copied());
-                return Ok(is_in_it.then(|| Wait::new(true, events)));
+                let wait = Wait::new(true, events);
+                return Ok((is_in_it && !wait.reads.is_empty()).then_some(wait));
             }
             let Some(step) = self.idle_step(&mut state, actor)? else {
                 break;

@@ -19,7 +19,7 @@ mod sightings;
 use crate::input::options::{Folding, Grain, Memory, Options, Property, Rules};
 use crate::tables::{IdVec, Interner, Layout, ValueId};
 use cobegin_runtime::run::settings::MonitorOptions;
-use cobegin_runtime::seam::Role;
+use cobegin_runtime::seam::{ClaimKind, Role};
 
 pub use actors::{Actors, Birth, Group, Member, is_observer};
 pub use cells::{Cell, Cells, Part, Variable};
@@ -168,6 +168,16 @@ impl Model {
         self.liveness_properties(options)
             .iter()
             .any(|&property| property != Property::Termination || !may_dawdle)
+    }
+
+    /// Whether the text or some history has an `invariant`.
+    pub fn has_invariants(&self) -> bool {
+        let mut claims = self.sightings.claims();
+        claims.any(|claim| claim.kind == ClaimKind::Invariant)
+            || self
+                .actors
+                .iter()
+                .any(|actor| actor.role == Role::Invariant)
     }
 
     /// Whether the group is an invariant or a bound.

@@ -75,6 +75,12 @@ pub struct Report {
     pub spurious: bool,
     #[doc(hidden)]
     pub unreached: Vec<Unreached>,
+    /// Whether the command has guessed or shrunk a size.
+    #[doc(hidden)]
+    pub has_guessed_sizes: bool,
+    /// Whether the program has an `invariant`.
+    #[doc(hidden)]
+    pub has_invariants: bool,
     #[doc(hidden)]
     pub pictures: Pictures,
     #[doc(hidden)]

@@ -206,6 +206,8 @@ fn empty_report(options: &Options) -> Report {
         entry: options.monitors.entry.unwrap_or_default(),
         spurious: options.monitors.spurious,
         unreached: Vec::new(),
+        has_guessed_sizes: false,
+        has_invariants: false,
         pictures: Pictures::default(),
         findings: Findings::default(),
     }
@@ -310,6 +312,7 @@ fn finish(mut check: Check<'_, '_>, first_stop: Option<(Limit, Phase)>) -> Repor
     let alarm = check.machine.program.alarm;
     let model = &check.machine.model;
     check.report.not_atomic = at_most_once::violations(model, &check.search, alarm);
+    check.report.has_invariants = model.has_invariants();
     // The partial order may put a panic before steps that could have come first.
     let may_lack_steps = check.search.reduced.order && !check.search.bad.is_empty();
     if check.search.limit.is_none() && !may_lack_steps {

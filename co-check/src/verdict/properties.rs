@@ -250,9 +250,9 @@ pub(super) fn counterexample(
     };
     trace.conclude(machine, &awake);
     let cause = if property == Property::NoDeadlock || trace.history.cycle_start.is_some() {
-        causes::likely(machine, trace, &awake, fairness)
+        causes::of_waits(machine, trace, &awake, fairness)
     } else {
-        None
+        causes::untested_wakeup(&machine.model, trace)
     };
     Counterexample {
         property,

@@ -84,7 +84,8 @@ impl Check<'_, '_> {
     /// Finds the deadlocks that leave some processes running, or that only daemons are in.
     fn find_left_behind(&mut self, survey: &Survey) -> Result<(), Halt> {
         let model = &self.machine.model;
-        for dismissal in dismissals(model, &self.search) {
+        let alarm = self.machine.program.alarm;
+        for dismissal in dismissals(model, &self.search, alarm)? {
             let findings = &mut self.report.findings;
             findings.daemons_rest |= dismissal.are_blocked;
             findings.daemons_circle |= !dismissal.are_blocked;
@@ -92,7 +93,6 @@ impl Check<'_, '_> {
         if self.report.violates(Property::NoDeadlock) {
             return Ok(());
         }
-        let alarm = self.machine.program.alarm;
         let Some(found) = left_behind(model, &self.search, survey, alarm, 1)?.pop() else {
             return Ok(());
         };

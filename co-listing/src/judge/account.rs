@@ -17,6 +17,7 @@ impl Runnable {
             .findings
             .races
             .retain(|race| race.variable != PAST_BOUND);
+        report.has_guessed_sizes = self.guessed.constants + self.guessed.anchors > 0;
         let mut undecided = Vec::new();
         for sighting in self.sightings.all() {
             match sighting {
@@ -203,7 +204,10 @@ impl Runnable {
             && !has(Property::EventualEntry)
             && !has(Property::LeadsTo)
         {
-            all.push("Whether a process can starve. `critical;` in its loop asks that.");
+            all.push(
+                "Whether a process can starve. `leads_to(asks, gets);` with `reach(asks);` and \
+                 `reach(gets);` in its loop asks that.",
+            );
         }
         if has(Property::Termination)
             && (self.program.traits.has_guessed_servers || self.plan.has_unknown_tests)
@@ -213,7 +217,7 @@ impl Runnable {
                  here means that the program can always still end.",
             );
         }
-        if self.guessed.constants + self.guessed.anchors > 0 {
+        if report.has_guessed_sizes {
             all.push("Any sizes but those assumed.");
         }
         all.into_iter().map(str::to_owned).collect()

@@ -60,10 +60,15 @@ pub fn assume(program: &Program, options: &Options, first_line: u32, messages: &
         for (discipline, name, meaning) in DISCIPLINES {
             if discipline == monitor.discipline && options.discipline.is_none() {
                 let other = if name == "SC" { "SU" } else { "SC" };
+                let flag = if name == "SC" && program.traits.has_signal_all {
+                    format!("--discipline {other}, with a loop in place of `signal_all`")
+                } else {
+                    format!("--discipline {other}")
+                };
                 messages.assume(
                     monitor.line,
                     format!("A signal follows {name}: {meaning}."),
-                    format!("--discipline {other}"),
+                    flag,
                 );
             }
         }

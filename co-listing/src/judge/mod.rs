@@ -124,7 +124,7 @@ impl Listing<'_> {
                 |sizes, options| judge.resized(&runnable, sizes, options),
             );
         }
-        // A replay has no `--at-most`, whose numbers bear on the sizes.
+        // A replay may lack `--at-most`, whose numbers bear on the sizes.
         if runnable.size != Size::Usual || !self.options.at_most.is_empty() {
             flags.extend(runnable.guessed.flags.iter().cloned());
         }

@@ -6,7 +6,7 @@ use cobegin_runtime::seam::{Declared, Statement};
 use super::{Program, Stmt, StmtKind};
 
 impl Program {
-    /// The statements that do something.
+    /// The statements that do or declare something.
     pub fn outline(&self) -> Vec<Statement> {
         let mut outline = Outline::default();
         outline.add_body(&self.main.block);
@@ -59,7 +59,10 @@ impl Outline {
                     line: stmt.site.line,
                     serial: stmt.site.serial,
                     body,
-                    text: stmt.site.text,
+                    text: match stmt.kind {
+                        StmtKind::Declare(_) => "",
+                        _ => stmt.site.text,
+                    },
                 });
             }
             for inner in stmt.blocks() {
@@ -79,13 +82,8 @@ fn does_something(stmt: &Stmt) -> bool {
         stmt.kind,
         StmtKind::Sign(_)
             | StmtKind::Skip
-            | StmtKind::Declare(_)
             | StmtKind::Open(_)
             | StmtKind::Block(_)
-            | StmtKind::Start {
-                are_processes: true,
-                ..
-            }
             | StmtKind::Invariant(_)
             | StmtKind::Bound(_)
             | StmtKind::LeadsTo(..)

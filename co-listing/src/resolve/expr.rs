@@ -303,7 +303,8 @@ impl Resolver<'_> {
         }
         if let Some(monitor) = self.monitor_of(base) {
             let text = format!(
-                "the variables of the monitor `{}` are private; use them through a procedure",
+                "the variables of the monitor `{}` are private; use them through a procedure, or \
+                 `assert` your claim inside one",
                 self.program.monitors[monitor].name
             );
             return self.refuse(name.at, text);

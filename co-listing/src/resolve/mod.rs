@@ -137,6 +137,7 @@ pub fn resolve(
     for _ in 1..PASSES {
         let mut resolver = Resolver::new(file, options, dialect, &known);
         resolver.listing(listing);
+        resolver.note_members();
         known = resolver.census;
         known.is_taken = true;
     }

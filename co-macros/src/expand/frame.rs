@@ -79,8 +79,11 @@ impl Expander {
         } else {
             TokenStream::new()
         };
+        let called = matches!(role, Role::Procedure | Role::Function)
+            .then(|| code!(Span::call_site() => let __called = __co::Called::start(__f.on);));
         let code = code!(Span::call_site() =>
             let __f = __co::Frame::start();
+            #called
             let #start = __f.fold(__co::Fold::Mark);
             #slots
             #body

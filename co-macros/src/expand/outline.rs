@@ -6,19 +6,19 @@ use proc_macro2::{Span, TokenStream};
 use super::Expander;
 use crate::resolve::tree::{Block, Stmt, StmtKind};
 
-/// Whether it would be news that no history comes to the statement.
-pub fn does_something(stmt: &Stmt) -> bool {
-    !matches!(
-        stmt.kind,
-        StmtKind::Skip
-            | StmtKind::Declare(_)
-            | StmtKind::Monitor(_)
-            | StmtKind::Resource(_)
-            | StmtKind::Processes(_)
-            | StmtKind::Invariant(_)
-            | StmtKind::Bound(_)
-            | StmtKind::LeadsTo { .. }
-    )
+/// The statement's text in the outline, unless it is left out.
+pub fn outlined<'a>(stmt: &Stmt, text: &'a str) -> Option<&'a str> {
+    match stmt.kind {
+        StmtKind::Declare(Some(_)) => Some(""),
+        StmtKind::Declare(None)
+        | StmtKind::Skip
+        | StmtKind::Monitor(_)
+        | StmtKind::Resource(_)
+        | StmtKind::Invariant(_)
+        | StmtKind::Bound(_)
+        | StmtKind::LeadsTo { .. } => None,
+        _ => Some(text),
+    }
 }
 
 /// Tells a check of each row of processes in the block.

@@ -58,6 +58,31 @@ impl Drop for Followed {
     }
 }
 
+/// A call under way. Dropping it marks the return, unless a panic has its place inside.
+pub struct Called {
+    is_checked: bool,
+}
+
+impl Called {
+    /// Starts a call.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn start(is_checked: bool) -> Self {
+        if is_checked {
+            mark(Mark::Call);
+        }
+        Called { is_checked }
+    }
+}
+
+impl Drop for Called {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn drop(&mut self) {
+        if self.is_checked && !std::thread::panicking() {
+            mark(Mark::Return);
+        }
+    }
+}
+
 /// A stay in a section. Those of one process end in the reverse of their order.
 pub struct Critical(());
 

@@ -81,6 +81,10 @@ pub enum Mark<'a> {
     Rest,
     /// The noncritical section ends.
     Rested,
+    /// A procedure or a macro's body starts.
+    Call,
+    /// It ends, and the statement that called it goes on.
+    Return,
     /// The process is written as an endless loop.
     Endless,
     /// It calls a monitor that is FIFO only because neither the program nor the user has chosen.

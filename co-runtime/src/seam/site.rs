@@ -32,7 +32,7 @@ pub struct Listing {
     pub caller_file: &'static str,
     /// See `caller_file`.
     pub caller_line: u32,
-    /// The statements of the text that do something, in order.
+    /// The statements of the text that do or declare something, in order.
     pub statements: &'static [Statement],
 }
 
@@ -45,7 +45,7 @@ pub struct Statement {
     pub serial: u32,
     /// The same number for all statements of one process, arm or procedure.
     pub body: u32,
-    /// The text of its site.
+    /// The text of its site. That of a declaration is empty, since it is no news if none is reached.
     pub text: &'static str,
 }
 

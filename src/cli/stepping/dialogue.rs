@@ -54,14 +54,14 @@ impl<'a> Dialogue<'a> {
             dice: dice(),
         };
         let mut greeting =
-            "Type a step's number or a process's name; or `back`, `random`, `quit`, \
+            "Type a process's name or a step's number; or `back`, `random`, `quit`, \
                             or `?` for all commands."
                 .to_owned();
         if let Some(states) = dialogue.stepping.horizon() {
             greeting += &format!(
-                " The program has more than {} states. Past those, no step is marked and no cycle \
+                " It looks ahead through {} states. Past those, no step is marked and no cycle \
                  is judged; `--max-states` looks further.",
-                grouped(&states.saturating_sub(1).to_string())
+                grouped(&states.to_string())
             );
         }
         say(&style.paragraph(0, &greeting));

@@ -17,7 +17,7 @@ use cobegin_runtime::system::INTERRUPTED;
 
 use super::flags::Flags;
 use super::streams::{say, show_error};
-use crate::report::monitor_flags;
+use crate::report::schedule_flags;
 use crate::report::style::Style;
 use dialogue::Dialogue;
 use orders::Order;
@@ -28,7 +28,8 @@ const TICK: Duration = Duration::from_millis(50);
 /// Talks to the user until the input ends, and returns the exit status.
 pub fn step(flags: &Flags, program: &dyn Fn(), style: &Style<'_>) -> Result<i32, String> {
     let given = &flags.check.options;
-    let monitors = monitor_flags(
+    let needed = schedule_flags(
+        given.fairness,
         given.monitors.entry.unwrap_or_default(),
         given.monitors.spurious,
     );
@@ -49,7 +50,7 @@ pub fn step(flags: &Flags, program: &dyn Fn(), style: &Style<'_>) -> Result<i32,
         let mut dialogue = Dialogue::start(stepping, schedule, style)?;
         let lines = lines();
         loop {
-            *farewell() = format!("\n{}", style.replay(&monitors, dialogue.schedule()));
+            *farewell() = format!("\n{}", style.replay(&needed, dialogue.schedule()));
             let Some(line) = prompt(&lines) else {
                 break;
             };

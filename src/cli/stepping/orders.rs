@@ -4,10 +4,10 @@ use cobegin_check::{Choice, View, list};
 
 pub const HELP: &str = "\
 Type one of these. The first letter of a word is enough.
-  2, NAME       Takes that step, or that process's. Several may stand on one line.
+  2, NAME       Takes that step, or that process's. A line may have several.
   back [N]      Takes back one step, or N. `back all` goes to the start.
   forward [N]   Takes them again. So does an empty line.
-  random [N]    Takes up to N steps at random (20), and stops if a property breaks.
+  random [N]    Takes 20 steps at random, or N. It stops if a property breaks.
   history       Shows the steps so far, and their schedule.
   list          Shows the program, with each process on its line.
   v1-...        Starts from that schedule of a report.

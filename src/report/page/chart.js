@@ -20,7 +20,10 @@ function stepContent(step, warning) {
 
 // Returns a card for each step. `go` is called with the number of one that is clicked.
 function drawChart(history, go) {
-  const { processes, steps, cycleStart, start } = history;
+  const { steps, cycleStart, start } = history;
+  const isPassedOver = (at) => at.standing === "ready" && hasCycle(history) && steps.slice(cycleStart).every((step) => step.process !== at.process);
+  const staying = history.isStuck ? history.end.filter((at) => ["blocked", "spinning", "resting"].includes(at.standing) || isPassedOver(at)) : [];
+  const processes = history.processes.filter((name) => [...steps, ...staying].some((one) => one.process === name));
   const cell = (row, column) => `grid-row: ${row}; grid-column: ${column};`;
   const inLane = (row, process) => cell(row, processes.indexOf(process) + 2) + lane(process);
   const parts = [html("div", { class: "lane", style: cell(1, 1) })];
@@ -39,12 +42,11 @@ function drawChart(history, go) {
     parts.push(html("div", { class: "number", style: cell(index + 2, 1) }, `${index + 1}`));
     return html("div", { ...attributes, onclick: () => go(index + 1) }, ...stepContent(step, warning));
   });
-  const isPassedOver = (at) => at.standing === "ready" && hasCycle(history) && steps.slice(cycleStart).every((step) => step.process !== at.process);
-  const stays = (at) => (["blocked", "spinning", "resting"].includes(at.standing) || isPassedOver(at)) && processes.includes(at.process);
-  for (const at of history.isStuck ? history.end.filter(stays) : []) {
+  for (const at of staying.filter((at) => processes.includes(at.process))) {
     parts.push(html("div", { class: "step waits", style: inLane(steps.length + 2, at.process) }, ...prose(at.text)));
   }
-  byId("chart").style.gridTemplateColumns = `2.2em repeat(${processes.length || 1}, minmax(8em, 1fr)) ${hasCycle(history) ? "3em" : ""}`;
+  byId("chart").style.gridTemplateColumns = `2.2em repeat(${processes.length || 1}, minmax(11em, 1fr)) ${hasCycle(history) ? "3em" : ""}`;
+  byId("chart").parentNode.style.setProperty("--chart", `${Math.min(9, Math.max(4.6, 2.3 * processes.length))}fr`);
   byId("chart").replaceChildren(...parts, ...cards);
   return cards;
 }

@@ -24,4 +24,6 @@ function reveal(pane, child) {
   const top = child.offsetTop - 60;
   const bottom = child.offsetTop + child.offsetHeight + 90 - pane.clientHeight;
   pane.scrollTop = Math.min(top, Math.max(bottom, pane.scrollTop));
+  const right = child.offsetLeft + child.offsetWidth + 8 - pane.clientWidth;
+  pane.scrollLeft = Math.min(child.offsetLeft - 40, Math.max(right, pane.scrollLeft));
 }

@@ -20,6 +20,7 @@ class HistoryView {
       if (!button) return;
       event.preventDefault();
       button.click();
+      if (innerWidth > 1100) byId("history").scrollIntoView({ block: "nearest" });
     });
   }
 

@@ -23,6 +23,10 @@ document.title = `${report.name}: ${report.verdict}`;
 byId("name").textContent = report.name;
 fill(byId("verdict"), { class: `badge ${report.verdict}` }, [report.verdict]);
 byId("scope").textContent = report.scope;
+// What a passing verdict rests on is never folded away.
+byId("notes").hidden = !report.notes.length;
+byId("notes").open = report.verdict !== "violated";
+byId("notes").firstChild.textContent = `Notes and assumptions (${report.notes.length})`;
 byId("notes").append(...report.notes.map((note) => html("p", {}, ...prose(note))));
 
 for (const { name, status, sentence, history } of report.properties) {
@@ -48,6 +52,7 @@ if (view.atlas) {
   byId("offer").append(...prose(`This page offers the stored histories alone. ${report.atlas.leftOut} To pick the steps yourself, set smaller sizes with \`-D\`, or step in the terminal.`));
 }
 
+byId("unreached").firstChild.textContent = report.unreachedHeading;
 for (const [id, sentences] of [["once", report.notAtomic], ["unreached", report.unreached.map((one) => one.text)]]) {
   byId(id).hidden = !sentences.length;
   byId(id).querySelector("ul").append(...sentences.map((sentence) => html("li", {}, ...prose(sentence))));
@@ -58,6 +63,7 @@ const LEGENDS = {
   precedence: "An arrow says that one stretch of code ends before another starts, in one history. ",
 };
 for (const [name, diagram] of Object.entries(report.diagrams)) {
+  byId(name).hidden = false;
   if (diagram.leftOut) {
     byId(name).append(html("p", { class: "legend" }, `Left out. ${diagram.leftOut}`));
     continue;
@@ -70,6 +76,7 @@ function openAddress() {
   const [key, mode] = location.hash.slice(1).split("/");
   (openers.get(key) ?? openers.values().next().value)?.();
   if (view.history && (mode === "slide" || isSlide())) setSlide(mode === "slide");
+  if (openers.has(key)) byId("history").scrollIntoView();
 }
 addEventListener("hashchange", openAddress);
 openAddress();

@@ -28,7 +28,7 @@ pub fn left_behind(
     alarm: &Alarm,
     most: usize,
 ) -> Result<Vec<LeftBehind>, Limit> {
-    let dismissals = dismissals(model, search).into_iter();
+    let dismissals = dismissals(model, search, alarm)?.into_iter();
     let servers = dismissals.filter_map(|each| busy_servers(model, search, survey, &each));
     let mut found: Vec<LeftBehind> = servers.take(most).collect();
     if survey.finds_stuck && found.len() < most {

@@ -139,9 +139,13 @@ pub struct Dismissal {
     pub are_blocked: bool,
 }
 
-pub fn dismissals(model: &Model, search: &Search) -> Vec<Dismissal> {
+pub fn dismissals(model: &Model, search: &Search, alarm: &Alarm) -> Result<Vec<Dismissal>, Limit> {
     let mut found = Vec::new();
+    if !model.groups.iter().any(|group| group.has_daemons) {
+        return Ok(found);
+    }
     for state in search.states() {
+        alarm.check()?;
         let words = search.store.get(state);
         let mut movers = Vec::new();
         for edge in search.graph.out(state) {
@@ -155,5 +159,5 @@ pub fn dismissals(model: &Model, search: &Search) -> Vec<Dismissal> {
             found.push(Dismissal { state, are_blocked });
         }
     }
-    found
+    Ok(found)
 }

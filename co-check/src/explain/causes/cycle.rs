@@ -6,26 +6,21 @@
 
 use std::collections::VecDeque;
 
-use cobegin_runtime::seam::{Construct, Kind, Statement};
+use cobegin_runtime::seam::Construct;
 
-use super::{Scene, Stuck, mentions};
-use crate::explain::positions::without_indices;
-use crate::model::{CellId, Link, Model, NodeId, Op, Place, Primitive, Remark};
+use super::{Scene, Stuck, text};
+use crate::model::{CellId, Link, Model, NodeId, Op, Primitive, Remark};
 use crate::tables::{Map, Set};
 
 /// The most stuck processes that are looked at, and the most waits that the sentence names.
 const MOST_STUCK: usize = 300;
 const MOST_NAMED: usize = 6;
 
-/// How a statement starts that only waits for a name, or only looks at it.
-const TAKING_WORDS: [&str; 10] = [
-    "P", "p", "await", "wait", "waitc", "sem_wait", "receive", "while", "if", "assert",
-];
-
 /// A stuck process waits for the one at the position `on`.
 struct Dependence {
     on: usize,
-    is_lock: bool,
+    /// The lock that it waits for, if it is one.
+    lock: Option<String>,
     /// The rest of a sentence that starts with the waiter's name.
     text: String,
 }
@@ -51,10 +46,11 @@ pub fn describe(scene: &Scene<'_>) -> Option<String> {
     if cycle.len() > MOST_NAMED {
         sentences.push(format!("It goes on so through {} processes.", cycle.len()));
     }
-    let cure = if cycle.iter().all(|(_, dependence)| dependence.is_lock) {
-        "Let all processes take these in one order."
-    } else {
-        "One of them must give before it waits."
+    let locks = cycle.iter().map(|(_, dependence)| dependence.lock.as_ref());
+    let cure = match locks.collect::<Option<Set<&String>>>() {
+        Some(locks) if locks.len() == 1 => "Let one process at a time gather its units.",
+        Some(_) => "Let all processes take these in one order.",
+        None => "One of them must give before it waits.",
     };
     Some(format!("{} {cure}", sentences.join(" ")))
 }
@@ -123,36 +119,63 @@ fn dependences(
             let holder = model.name(other.actor);
             found.push(Dependence {
                 on,
-                is_lock: true,
+                lock: Some(name.to_owned()),
                 text: format!("waits for `{name}`, which {holder} holds"),
             });
         }
+        if model.cells[cell].construct() == Some(Construct::Replies)
+            && let Some(server) = scene.ledger.server_of(waiter.actor)
+        {
+            let on = scene.stuck.iter().position(|other| other.actor == server);
+            found.extend(on.map(|on| Dependence {
+                on,
+                lock: None,
+                text: format!(
+                    "waits for the reply to `{name}`, which {} owes",
+                    model.name(server)
+                ),
+            }));
+            continue;
+        }
         // What a process gave until it ended has simply run out.
-        let has_run_out = scene.ledger.writers(cell).any(|one| scene.has_ended(one));
+        let has_run_out = scene
+            .ledger
+            .writers(model, cell)
+            .any(|one| scene.has_ended(one));
         if !holders.is_empty() || has_run_out {
             continue;
         }
+        let need = waiter.need(model, cell);
+        // One that waits for the same thing is no better off, unless it is at the other end.
+        let lacks_it = |other: &Stuck| {
+            other.awaited.contains(&cell) && other.need(model, cell).has_sent() == need.has_sent()
+        };
+        let others = || others().filter(|(_, other)| !lacks_it(other));
         let mut givers = Vec::new();
         for (on, _) in others() {
             let mut changes = futures[on].iter();
             let gift = changes.find(|&&(changed, node)| gives(model, waiter, cell, changed, node));
-            givers.extend(gift.map(|&(_, node)| (on, model.place_of(node).clone())));
+            let place = gift.map(|&(_, node)| model.place_of(node));
+            givers.extend(place.map(|place| (on, place.line, place.text.as_str())));
         }
         if givers.is_empty() {
             for (on, other) in others() {
-                givers.extend(written_gift(model, other, cell).map(|place| (on, place)));
+                let own_wait = model.nodes[other.node].site.map_or("", |site| site.text);
+                let gift = text::below(model, other.node).into_iter().find(|later| {
+                    need.is_given_by(later.text, model.name(other.actor))
+                        && !(name.ends_with(']') && need.is_named_alike_in(later.text, own_wait))
+                });
+                givers.extend(gift.map(|gift| (on, gift.line, gift.text)));
             }
-            // The text does not say which element or which member is meant.
-            let is_port = model.cells[cell].construct() == Some(Construct::Port);
-            if givers.len() > 1 && (is_port || name.contains('[')) {
+            if givers.len() > 1 && need.is_one_of_many() {
                 continue;
             }
         }
-        for (on, Place { line, text, .. }) in givers {
+        for (on, line, text) in givers {
             let giver = model.name(scene.stuck[on].actor);
             found.push(Dependence {
                 on,
-                is_lock: false,
+                lock: None,
                 text: format!(
                     "waits on `{name}`, but {giver} comes to `{text}` (line {line}) only after \
                      its own wait"
@@ -164,11 +187,17 @@ fn dependences(
 }
 
 /// Whether what `node` does to the cell `changed` is what the waiter needs of the cell `awaited`.
-fn gives(model: &Model, waiter: &Stuck, awaited: CellId, changed: CellId, node: NodeId) -> bool {
+pub fn gives(
+    model: &Model,
+    waiter: &Stuck,
+    awaited: CellId,
+    changed: CellId,
+    node: NodeId,
+) -> bool {
     let cell = &model.cells[awaited];
     let op = model.nodes[node].op;
     let adds = matches!(op, Op::Apply(_, Primitive::Put(_)));
-    let has_sent = model.nodes[waiter.node].op == Op::Begin(Kind::Resume);
+    let has_sent = waiter.need(model, awaited).has_sent();
     match cell.construct() {
         Some(Construct::Semaphore | Construct::Sleepers) => {
             let lowers = matches!(op, Op::Apply(_, Primitive::Take));
@@ -181,41 +210,4 @@ fn gives(model: &Model, waiter: &Stuck, awaited: CellId, changed: CellId, node: 
         Some(Construct::Port) | None => true,
         Some(_) => false,
     }
-}
-
-/// A statement below the process's wait that seems to give the cell.
-fn written_gift(model: &Model, giver: &Stuck, cell: CellId) -> Option<Place> {
-    let name = model.cells[cell].written_name();
-    let word = without_indices(name.rsplit('.').next()?);
-    let own_name = without_indices(model.name(giver.actor));
-    let is_gift = |statement: &&Statement| {
-        let mut words = statement
-            .text
-            .split(|sign: char| !sign.is_alphanumeric() && sign != '_');
-        let first = words.find(|word| !word.is_empty()).unwrap_or_default();
-        if model.cells[cell].construct() == Some(Construct::Port) {
-            // A port's name has those of its two ends, and a use of it has the other one.
-            mentions(name, own_name) && mentions(name, first)
-        } else {
-            mentions(statement.text, word) && !TAKING_WORDS.contains(&first)
-        }
-    };
-    let place = model.place_of(giver.node);
-    let site = model.nodes[giver.node].site?;
-    let listings = model.sightings.listings().iter();
-    listings
-        .filter(|listing| listing.file == place.file)
-        .find_map(|listing| {
-            let statements = listing.statements;
-            let is_wait = |own: &Statement| own.line == site.line && own.text == site.text;
-            let wait = statements.iter().position(is_wait)?;
-            let body = statements[wait].body;
-            let later = statements[wait + 1..].iter();
-            later.filter(|other| other.body == body).find(is_gift)
-        })
-        .map(|statement| Place {
-            file: place.file.clone(),
-            line: statement.line,
-            text: statement.text.to_owned(),
-        })
 }

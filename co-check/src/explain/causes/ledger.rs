@@ -1,7 +1,8 @@
 //! Who has done what in one history: who holds each lock, and which signals were lost.
 
-use cobegin_runtime::seam::{Construct, Exposure};
+use cobegin_runtime::seam::{Construct, Exposure, Statement};
 
+use super::text::{self, Need};
 use crate::explain::trace::Trace;
 use crate::explain::values::{is_true, occupant, processes_in};
 use crate::machine::Event;
@@ -32,11 +33,14 @@ pub struct Ledger {
     holders: Map<String, Vec<ActorId>>,
     /// The semaphores that have been raised by a process that did not hold them.
     signalling: Set<String>,
+    /// Who has changed or signalled each cell.
     writers: Map<CellId, Set<ActorId>>,
     changed_in_cycle: Set<CellId>,
     /// The last signal on each condition or binary semaphore, if it was lost.
     lost: Map<CellId, LostSignal>,
     visits: Map<ActorId, Visit>,
+    /// For each caller of an operation, who has accepted its call.
+    servers: Map<ActorId, ActorId>,
 }
 
 impl Ledger {
@@ -86,6 +90,7 @@ impl Ledger {
             written: self.visits.entry(actor).or_default().written.clone(),
         };
         self.lost.insert(cell, signal);
+        self.writers.entry(cell).or_default().insert(actor);
     }
 
     fn write(&mut self, model: &Model, actor: ActorId, cell: CellId, old: ValueId, new: ValueId) {
@@ -104,11 +109,16 @@ impl Ledger {
                 self.give(name, actor);
                 self.take(name, woken);
             }
+            Some(Construct::Channel) if let Some(&caller) = released => {
+                self.servers.insert(caller, actor);
+            }
+            Some(Construct::Channel) => _ = self.servers.remove(&actor),
             Some(Construct::Condition) if released.is_some() => _ = self.lost.remove(&cell),
-            Some(Construct::Door) if let Some(inside) = occupant(model, cell, new) => {
-                if occupant(model, cell, old) != Some(inside) {
-                    self.visits.remove(&inside);
-                }
+            Some(Construct::Door)
+                if let Some(inside) = occupant(model, cell, new)
+                    && occupant(model, cell, old) != Some(inside) =>
+            {
+                self.visits.remove(&inside);
             }
             None if is_monitors_own(model, cell) => self.write_in_monitor(actor, cell),
             _ => {}
@@ -142,15 +152,29 @@ impl Ledger {
         self.changed_in_cycle.contains(&cell)
     }
 
-    pub fn writers(&self, cell: CellId) -> impl Iterator<Item = ActorId> {
-        self.writers.get(&cell).into_iter().flatten().copied()
+    /// Who has changed the cell, or another part of its construct.
+    pub fn writers(&self, model: &Model, cell: CellId) -> impl Iterator<Item = ActorId> {
+        let name = model.cells[cell].written_name();
+        let all = self.writers.iter();
+        let own = all.filter(move |&(&other, _)| model.cells[other].written_name() == name);
+        own.flat_map(|(_, writers)| writers).copied()
+    }
+
+    /// Who has accepted the last call of this process.
+    pub fn server_of(&self, caller: ActorId) -> Option<ActorId> {
+        self.servers.get(&caller).copied()
+    }
+
+    /// The variables of a monitor that the process has read during its last visit.
+    pub fn tested_by(&self, actor: ActorId) -> &[CellId] {
+        self.visits.get(&actor).map_or(&[], |visit| &visit.read)
     }
 
     /// The lost signal that a waiter needed. One that has tested what the signaller wrote has had
     /// the news all the same, and waits for another reason.
     pub fn signal_missed_by(&self, waiter: ActorId, cell: CellId) -> Option<&LostSignal> {
         let signal = self.lost.get(&cell)?;
-        let tested = self.visits.get(&waiter).map_or(&[][..], |own| &own.read);
+        let tested = self.tested_by(waiter);
         let has_seen = signal.written.iter().any(|cell| tested.contains(cell));
         (signal.actor != waiter && !has_seen).then_some(signal)
     }
@@ -163,9 +187,12 @@ impl Ledger {
             Some(Construct::Door) => {
                 Vec::from_iter(occupant(model, cell, model.value_of(state, cell)))
             }
-            Some(Construct::Semaphore | Construct::Sleepers | Construct::Region)
-                if !self.signalling.contains(name) && !has_signaller(model, name) =>
+            Some(Construct::Semaphore | Construct::Sleepers)
+                if self.signalling.contains(name) || !is_lock(model, cell) =>
             {
+                Vec::new()
+            }
+            Some(Construct::Semaphore | Construct::Sleepers | Construct::Region) => {
                 self.holders.get(name).cloned().unwrap_or_default()
             }
             _ => Vec::new(),
@@ -174,19 +201,21 @@ impl Ledger {
 }
 
 /// Whether the cell is a variable that the program has declared in a monitor.
-fn is_monitors_own(model: &Model, cell: CellId) -> bool {
+pub fn is_monitors_own(model: &Model, cell: CellId) -> bool {
     let cell = &model.cells[cell];
     cell.exposure == Exposure::Guarded && cell.part.is_none()
 }
 
-/// Whether, in any history, a process raises the semaphore that never lowers it.
-fn has_signaller(model: &Model, semaphore: &str) -> bool {
+/// Whether some process raises the semaphore, and each that does also lowers it. The text answers
+/// where no history raises it.
+fn is_lock(model: &Model, semaphore: CellId) -> bool {
+    let name = model.cells[semaphore].written_name();
     let mut raisers = Set::default();
     let mut lowerers = Set::default();
     for node in model.nodes.iter() {
         if let Op::Apply(cell, primitive) = node.op
             && model.cells[cell].construct() == Some(Construct::Semaphore)
-            && model.cells[cell].written_name() == semaphore
+            && model.cells[cell].written_name() == name
         {
             match primitive {
                 Primitive::Raise => raisers.insert(node.actor),
@@ -194,5 +223,13 @@ fn has_signaller(model: &Model, semaphore: &str) -> bool {
             };
         }
     }
-    !raisers.is_subset(&lowerers)
+    if !raisers.is_empty() {
+        return raisers.is_subset(&lowerers);
+    }
+    let need = Need::new(model, semaphore, false);
+    let raises = |one: &&Statement| need.is_given_by(one.text, "");
+    let lowers = |one: &&Statement| need.is_named_in(one.text) && !raises(one);
+    let mut bodies = text::bodies(model);
+    bodies.retain(|body| body.iter().any(raises));
+    !bodies.is_empty() && bodies.iter().all(|body| body.iter().any(lowers))
 }

@@ -1,12 +1,15 @@
-//! Names the likely cause of a history in which processes wait for ever, if it is a common one.
+//! Names the likely cause of a counterexample, if it is a common one.
 //!
-//! Each test here is a guess from one history, and says nothing if it is in doubt. `ledger` notes
-//! who has done what in the history, and `cycle` looks for processes that wait for each other.
+//! Each test here is a guess, and says nothing if it is in doubt. `ledger` notes who has done what in
+//! the history, and `text` reads the statements that it has not come to. `cycle` looks for processes
+//! that wait for each other, and `untested` for a waiter that has not tested again.
 
 mod cycle;
 mod ledger;
+mod text;
+mod untested;
 
-use cobegin_runtime::seam::{Construct, Kind};
+use cobegin_runtime::seam::{Construct, Kind, Statement};
 
 use super::positions::{self, unstarted, without_indices};
 use super::sentences::names;
@@ -16,6 +19,9 @@ use crate::input::options::Fairness;
 use crate::machine::{Event, Machine};
 use crate::model::{ActorId, CellId, Model, NodeId, Op};
 use ledger::Ledger;
+use text::Need;
+
+pub use untested::untested_wakeup;
 
 /// A process that waits for ever.
 struct Stuck {
@@ -25,6 +31,13 @@ struct Stuck {
     awaited: Vec<CellId>,
 }
 
+impl Stuck {
+    fn need<'m>(&self, model: &'m Model, cell: CellId) -> Need<'m> {
+        let is_queued = model.nodes[self.node].op == Op::Begin(Kind::Resume);
+        Need::new(model, cell, is_queued)
+    }
+}
+
 struct Scene<'a> {
     model: &'a Model,
     trace: &'a Trace,
@@ -32,8 +45,8 @@ struct Scene<'a> {
     stuck: Vec<Stuck>,
 }
 
-/// `victims` are those who wait in vain, if others need not.
-pub fn likely(
+/// Why processes wait for ever. `victims` are those who wait in vain, if others need not.
+pub fn of_waits(
     machine: &mut Machine<'_>,
     trace: &Trace,
     victims: &[ActorId],
@@ -65,17 +78,13 @@ pub fn likely(
     };
     scene
         .late_process()
+        .or_else(|| scene.late_statement())
         .or_else(|| scene.lost_signal())
         .or_else(|| cycle::describe(&scene))
         .or_else(|| scene.kept_lock())
+        .or_else(|| scene.never_given())
         .or_else(|| scene.server())
         .or_else(|| scene.passed_over(victims, fairness))
-}
-
-/// Whether the text has this word, and not only as a part of a longer one.
-fn mentions(text: &str, word: &str) -> bool {
-    text.split(|sign: char| !sign.is_alphanumeric() && sign != '_')
-        .any(|own| own == word)
 }
 
 impl Scene<'_> {
@@ -90,31 +99,51 @@ impl Scene<'_> {
         !self.model.is_running(&self.trace.last, actor)
     }
 
-    /// A process that has not started, and whose text names what another waits for.
-    fn late_process(&self) -> Option<String> {
+    /// Whether the statement seems to give what some process waits for.
+    fn would_help(&self, statement: &str, giver: &str) -> bool {
         let model = self.model;
-        let mut words = Vec::new();
-        for (_, cell) in self.waits() {
-            words.extend(
-                model.cells[cell]
-                    .written_name()
-                    .split('.')
-                    .map(without_indices),
-            );
-        }
-        let mut late = unstarted(model, &self.trace.last);
+        self.waits().any(|(stuck, cell)| {
+            stuck.need(model, cell).is_given_by(statement, giver)
+                || model.cells[cell].construct() == Some(Construct::Condition)
+                    && text::calls_a_monitor(model, statement)
+        })
+    }
+
+    /// A process that has not started, and would give what another waits for.
+    fn late_process(&self) -> Option<String> {
+        let mut late = unstarted(self.model, &self.trace.last);
         late.sort_by_key(|place| place.line);
-        let listings = model.sightings.listings().iter();
-        let statements = listings.flat_map(|listing| listing.statements);
-        let naming = statements.filter(|each| words.iter().any(|word| mentions(each.text, word)));
-        let owner_of = |line| late.iter().rfind(|place| place.line <= line);
-        let late = naming.filter_map(|each| owner_of(each.line)).next()?;
+        let mut statements = text::bodies(self.model).into_iter().flatten();
+        let late = statements.find_map(|statement| {
+            let owner = late.iter().rfind(|place| place.line <= statement.line)?;
+            self.would_help(statement.text, &owner.text)
+                .then_some(owner)
+        })?;
         Some(format!(
             "`{}` has not started. It is declared at line {}, after a statement, and so starts \
              only when all that stands before it has ended. Declare the processes next to each \
              other, with no statement between them.",
             late.text, late.line
         ))
+    }
+
+    /// A statement that would give it, and stands after the processes or the `co` that wait.
+    fn late_statement(&self) -> Option<String> {
+        let model = self.model;
+        model.actors.processes().iter().find_map(|&actor| {
+            let node = model.node_of(&self.trace.last, actor)?;
+            let name = model.name(actor);
+            let mut later = text::below(model, node).into_iter();
+            let is_joining = matches!(model.nodes[node].op, Op::Join(_));
+            let late = later.find(|later| is_joining && self.would_help(later.text, name))?;
+            Some(format!(
+                "`{}` (line {}) runs only when the processes of line {} have ended, and they wait \
+                 for it. Make it one of those processes.",
+                late.text,
+                late.line,
+                model.place_of(node).line
+            ))
+        })
     }
 
     fn lost_signal(&self) -> Option<String> {
@@ -130,11 +159,18 @@ impl Scene<'_> {
         let signaller = model.name(signal.actor);
         let name = model.cells[cell].written_name();
         let step = signal.step;
+        let cure = match self.ledger.tested_by(stuck.actor).last() {
+            Some(&tested) => format!(
+                "{waiter} tested `{}`, which {signaller} did not change.",
+                model.cells[tested].name
+            ),
+            None => "Keep the fact in a variable of the monitor, and wait only while it is false."
+                .to_owned(),
+        };
         Some(match model.cells[cell].construct() {
             Some(Construct::Condition) => format!(
                 "a lost signal. {signaller} signalled `{name}` in step {step}, before {waiter} \
-                 waited, and a condition does not remember a signal. Keep the fact in a variable \
-                 of the monitor, and wait only while it is false."
+                 waited, and a condition does not remember a signal. {cure}"
             ),
             _ => format!(
                 "a lost signal. {signaller} raised the binary semaphore `{name}` in step {step}, \
@@ -160,14 +196,61 @@ impl Scene<'_> {
         })
     }
 
-    /// Endless loops that wait for more work when all others have ended.
+    /// A semaphore or a channel that gets nothing in any history, and by its text never could.
+    fn never_given(&self) -> Option<String> {
+        let model = self.model;
+        let bodies = text::bodies(model);
+        self.waits().find_map(|(stuck, cell)| {
+            let name = model.cells[cell].written_name();
+            let need = stuck.need(model, cell);
+            let lack = match model.cells[cell].construct()? {
+                Construct::Semaphore | Construct::Sleepers => "raises",
+                Construct::Channel if !need.has_sent() && stuck.awaited.len() == 1 => "sends to",
+                _ => return None,
+            };
+            let is_given = model.nodes.with_ids().any(|(id, node)| {
+                let changed = node.op.changed();
+                changed.is_some_and(|changed| cycle::gives(model, stuck, cell, changed, id))
+            });
+            if is_given {
+                return None;
+            }
+            let gives = |one: &&Statement| need.is_given_by(one.text, "");
+            let first_uses = bodies.iter().filter(|body| body.iter().any(gives));
+            let mut first_uses = first_uses
+                .filter_map(|body| body.iter().find(|one| need.is_named_in(one.text)))
+                .peekable();
+            if first_uses.peek().is_none() {
+                return Some(format!("nothing ever {lack} `{name}`."));
+            }
+            let is_shut = lack == "raises" && self.ledger.writers(model, cell).next().is_none();
+            (is_shut && !first_uses.any(gives)).then(|| {
+                format!(
+                    "`{name}` starts at 0, and each process that raises it waits for it first. A \
+                     lock starts at 1."
+                )
+            })
+        })
+    }
+
+    /// Endless loops that have been given work, and wait for more when all others have ended.
     fn server(&self) -> Option<String> {
         let model = self.model;
-        let stuck = self.stuck.iter().map(|stuck| stuck.actor);
-        let servers: Vec<ActorId> = stuck.filter(|&one| !model.actors.is_daemon(one)).collect();
+        let stuck = self.stuck.iter();
+        let stuck = stuck.filter(|stuck| !model.actors.is_daemon(stuck.actor));
+        let has_had_work = |stuck: &Stuck| {
+            let mut cells = stuck.awaited.iter();
+            cells.any(|&cell| {
+                self.ledger
+                    .writers(model, cell)
+                    .any(|one| one != stuck.actor)
+            })
+        };
+        let servers: Vec<ActorId> = stuck.clone().map(|stuck| stuck.actor).collect();
         let endless = model.sightings.endless();
         let has_client = |&actor: &ActorId| model.is_done(&self.trace.last, actor);
         if self.trace.can_move
+            || !stuck.clone().any(has_had_work)
             || !servers.iter().all(|server| endless.contains(server))
             || !model.actors.processes().iter().any(has_client)
         {

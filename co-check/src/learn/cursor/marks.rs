@@ -163,6 +163,8 @@ impl Marks {
                 }
             }
             Mark::Start(_)
+            | Mark::Call
+            | Mark::Return
             | Mark::Ahead { .. }
             | Mark::NoneAhead
             | Mark::Followed

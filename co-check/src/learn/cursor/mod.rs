@@ -115,6 +115,11 @@ impl Cursor {
     }
 
     pub fn pass_mark(&mut self, model: &mut Model, mark: Mark<'_>) {
+        match mark {
+            Mark::Call => self.statement.call(),
+            Mark::Return => self.statement.come_back(),
+            _ => {}
+        }
         self.marks.flag(model, mark, self.actor, &self.statement);
         // Only a process that has a key makes or compares nodes, and so needs to know if it is
         // trying.

@@ -34,6 +34,8 @@ struct OpenAction {
 #[derive(Default)]
 pub struct Statement {
     site: Option<&'static Site>,
+    /// The statements whose calls are under way, the innermost last.
+    callers: Vec<Option<&'static Site>>,
     has_accessed: bool,
     action: Option<OpenAction>,
 }
@@ -45,6 +47,15 @@ impl Statement {
             self.site = Some(site);
         }
         self.has_accessed = false;
+    }
+
+    pub(super) fn call(&mut self) {
+        self.callers.push(self.site);
+    }
+
+    /// What follows is shown as the caller's statement again.
+    pub(super) fn come_back(&mut self) {
+        self.site = self.callers.pop().flatten().or(self.site);
     }
 
     pub fn site(&self) -> Option<&'static Site> {

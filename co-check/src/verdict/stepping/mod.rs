@@ -134,10 +134,12 @@ impl<'a> Stepping<'a> {
         Ok(Stepping { ahead, options })
     }
 
-    /// How many states the short search has found, unless those are all.
-    pub fn horizon(&self) -> Option<usize> {
+    /// How many states the short search has looked through, unless those are all.
+    pub fn horizon(&self) -> Option<u64> {
         let search = &self.ahead.search;
-        search.limit.map(|_| search.store.len())
+        let found = search.store.len() as u64;
+        search.limit?;
+        Some(found.min(self.options.max_states.unwrap_or(found)))
     }
 
     /// Each piece of source text that has run.

@@ -145,6 +145,8 @@ pub struct Census {
     /// Those that some call names with their monitor.
     pub entered: BTreeSet<ProcedureId>,
     pub has_signal_all: bool,
+    /// The name of each variable of a monitor or resource, and that of its owner.
+    pub members: BTreeMap<String, String>,
     /// The line on which words first disable the interrupts.
     pub interrupts: Option<u32>,
     /// How often each unit tests the result of a call with this text.

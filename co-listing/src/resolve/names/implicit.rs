@@ -153,14 +153,35 @@ impl Resolver<'_> {
                         .iter()
                         .any(|&role| all.has(role)) =>
             {
-                format!(
+                self.private_namesake(text).unwrap_or_else(|| format!(
                     "`{text}` decides a test or an index, but is never declared or set; declare \
-                     it with \
-                 its value, or give `-D {text}=2`"
-                )
+                     it with its value, or give `-D {text}=2`"
+                ))
             }
+            Meaning::Constant if !all.has(Role::Size) => return self.private_namesake(text),
             _ => return None,
         })
+    }
+
+    /// The error for a name that is a variable of a monitor, and is tested outside it.
+    fn private_namesake(&self, text: &str) -> Option<String> {
+        let owner = self.known.members.get(text)?;
+        Some(format!(
+            "`{text}` belongs to `{owner}`, and is hidden outside it; use it inside, and `assert` a \
+             claim about it there"
+        ))
+    }
+
+    /// Tells the next pass which variables the monitors and resources have declared.
+    pub fn note_members(&mut self) {
+        for variable in self.program.variables.values() {
+            if let Storage::Member(monitor, _) = variable.storage
+                && !variable.is_implicit
+            {
+                let owner = self.program.monitors[monitor].name.clone();
+                self.census.members.insert(variable.name.clone(), owner);
+            }
+        }
     }
 
     /// Decides on each undeclared name that the pass before has met. Returns the shared variables

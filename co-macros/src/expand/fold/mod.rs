@@ -15,7 +15,7 @@ use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
 
 use super::Expander;
-use super::outline::does_something;
+use super::outline::outlined;
 use crate::ast::Source;
 use crate::resolve::tree::{BindingId, LoopShape, Name, Role, Stmt};
 pub use announce::{Announcement, Effect, pin};
@@ -74,8 +74,8 @@ pub struct Start<'a> {
     span: Span,
     text: &'a str,
     mark: &'a Ident,
-    /// Whether a report says so if no history comes to it.
-    is_outlined: bool,
+    /// Its text in the outline, unless it is left out.
+    outlined: Option<&'a str>,
 }
 
 impl<'a> Start<'a> {
@@ -87,7 +87,7 @@ impl<'a> Start<'a> {
             span: stmt.source.span,
             text,
             mark,
-            is_outlined: does_something(stmt),
+            outlined: outlined(stmt, text),
         }
     }
 
@@ -98,7 +98,7 @@ impl<'a> Start<'a> {
             span: head.span,
             text: &head.text,
             mark,
-            is_outlined: false,
+            outlined: None,
         }
     }
 }
@@ -184,7 +184,7 @@ impl Expander {
         let inputs = self.inputs(mark, own.mentions);
         let calls = own.calls;
         let site = self.site_at(span, text);
-        if start.is_outlined {
+        if let Some(text) = start.outlined {
             self.outline(position, span, text);
         }
         let fold = Ident::new(start.fold, Span::call_site());
