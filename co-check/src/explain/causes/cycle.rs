@@ -160,14 +160,13 @@ fn dependences(
         }
         if givers.is_empty() {
             for (on, other) in others() {
-                let own_wait = model.nodes[other.node].site.map_or("", |site| site.text);
                 let gift = text::below(model, other.node).into_iter().find(|later| {
                     need.is_given_by(later.text, model.name(other.actor))
-                        && !(name.ends_with(']') && need.is_named_alike_in(later.text, own_wait))
+                        && !need.is_uncertain_in(later.text)
                 });
                 givers.extend(gift.map(|gift| (on, gift.line, gift.text)));
             }
-            if givers.len() > 1 && need.is_one_of_many() {
+            if givers.len() > 1 && need.is_port() {
                 continue;
             }
         }

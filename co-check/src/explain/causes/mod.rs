@@ -1,8 +1,8 @@
 //! Names the likely cause of a counterexample, if it is a common one.
 //!
-//! Each test here is a guess, and says nothing if it is in doubt. `ledger` notes who has done what in
-//! the history, and `text` reads the statements that it has not come to. `cycle` looks for processes
-//! that wait for each other, and `untested` for a waiter that has not tested again.
+//! Each test here is a guess, and says nothing if it is in doubt. `ledger` notes who has done what
+//! in the history, and `text` reads the statements that it has not come to. `cycle` looks for
+//! processes that wait for each other, and `untested` for a waiter that has not tested again.
 
 mod cycle;
 mod ledger;

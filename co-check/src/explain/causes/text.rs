@@ -88,9 +88,9 @@ impl<'m> Need<'m> {
         self.has_sent
     }
 
-    /// Whether the text leaves open which element or which member is meant.
-    pub fn is_one_of_many(self) -> bool {
-        self.name.ends_with(']') || self.construct == Some(Construct::Port)
+    /// Whether it is a port, whose name does not say which member of a family is meant.
+    pub fn is_port(self) -> bool {
+        self.construct == Some(Construct::Port)
     }
 
     /// The places where the text names it, or an element that may be it.
@@ -111,11 +111,12 @@ impl<'m> Need<'m> {
         !self.mentions_in(text).is_empty()
     }
 
-    /// Whether both texts name it with one index, as `P(s[i])` and `V(s[i])` do.
-    pub fn is_named_alike_in(self, one: &str, other: &str) -> bool {
-        let others = self.mentions_in(other);
-        let is_alike = |own: &Mention<'_>| others.iter().any(|other| other.index == own.index);
-        self.mentions_in(one).iter().any(is_alike)
+    /// Whether the text leaves it to a variable which element is meant.
+    pub fn is_uncertain_in(self, text: &str) -> bool {
+        self.mentions_in(text).iter().any(|mention| {
+            let index = mention.index;
+            index.is_some_and(|index| index.parse::<i64>().is_err())
+        })
     }
 
     /// Whether a statement of the process `giver` seems to give it.
