@@ -5,6 +5,7 @@
 
 mod any_entry;
 mod atlas;
+mod charge;
 mod confirm;
 mod endless;
 mod merge;

@@ -2,12 +2,13 @@
 
 use std::time::Duration;
 
-use super::properties::{confirmed, counterexample};
+use super::charge::Charge;
+use super::properties::confirmed;
 use super::survey::explain_excess;
 use super::{Check, empty_report, outcomes};
 use crate::analyse::survey::Tally;
+use crate::explain::moves;
 use crate::explain::trace::{self, Detail};
-use crate::explain::{moves, sentences};
 use crate::input::limits::{Halt, Limit};
 use crate::input::options::{Options, Property, Status};
 use crate::machine::{Machine, Pick};
@@ -103,16 +104,13 @@ fn sample(
             return Ok(());
         };
         let model = &machine.model;
-        let explanation = match tally
+        let excess = tally
             .count(model, &trace.last)
-            .filter(|_| property == Property::AtMost)
-        {
-            Some(excess) => explain_excess(model, crowds, &excess),
-            None => sentences::explain(model, property, &trace, &[], None, None),
-        };
+            .filter(|_| property == Property::AtMost);
+        let explanation = excess.map(|excess| explain_excess(model, crowds, &excess));
         found.properties.insert(property, Status::Violated);
-        let fairness = options.fairness;
-        let example = counterexample(machine, &mut trace, property, explanation, &[], fairness);
+        let charge = Charge::new(property, explanation);
+        let example = charge.counterexample(machine, &mut trace, options.fairness);
         found.counterexamples.push(example);
     }
     let budget = budget.in_overtime(alarm, TIME_TO_REPORT);

@@ -1,19 +1,20 @@
 //! Decides each property that applies to the program, and adds its counterexample.
 
+use super::charge::Charge;
 use super::confirm::confirm;
 use super::endless::{self, MustEnd, Violation};
 use super::past_limits::TIME_TO_REPORT;
 use super::{ALWAYS_CHECKED, Check};
 use crate::analyse::survey::Prospects;
 use crate::analyse::{Lasso, Liveness};
+use crate::explain::moves;
 use crate::explain::trace::{self, Detail, Trace};
-use crate::explain::{causes, moves, sentences};
 use crate::graph::StateId;
 use crate::input::limits::{Halt, Limit};
-use crate::input::options::{Fairness, Options, Property, Status};
+use crate::input::options::{Options, Property, Status};
 use crate::machine::Machine;
 use crate::model::{ActorId, Goal};
-use crate::report::{Counterexample, MOST_STEPS};
+use crate::report::MOST_STEPS;
 use crate::search::Change;
 use crate::search::sample::{Budget, shorten};
 
@@ -198,21 +199,13 @@ impl Check<'_, '_> {
         let Some(mut trace) = confirmed(machine, self.options, names, cycle_start)? else {
             return Ok(());
         };
-        let usual = || {
-            let model = &machine.model;
-            sentences::explain(model, property, &trace, &lasso.victims, lasso.section, goal)
+        let charge = Charge {
+            victims: lasso.victims,
+            section: lasso.section,
+            goal,
+            ..Charge::new(property, explanation)
         };
-        let explanation = explanation.unwrap_or_else(usual);
-        let fairness = self.options.fairness;
-        let victims = &lasso.victims;
-        let found = counterexample(
-            machine,
-            &mut trace,
-            property,
-            explanation,
-            victims,
-            fairness,
-        );
+        let found = charge.counterexample(machine, &mut trace, self.options.fairness);
         self.report.counterexamples.push(found);
         self.report.properties.insert(property, Status::Violated);
         self.sample.get_or_insert(trace);
@@ -232,32 +225,4 @@ pub(super) fn confirmed(
     }
     let is_shown = options.illustrate && moves.len() <= MOST_STEPS;
     trace::follow(machine, moves, cycle_start, Detail::with_states(is_shown))
-}
-
-/// Adds to a history where each process stands in the end, and the likely cause.
-pub(super) fn counterexample(
-    machine: &mut Machine<'_>,
-    trace: &mut Trace,
-    property: Property,
-    explanation: String,
-    victims: &[ActorId],
-    fairness: Fairness,
-) -> Counterexample {
-    // Termination is judged as if nobody could rest.
-    let awake = match property {
-        Property::Termination => machine.model.actors.processes().to_vec(),
-        _ => victims.to_vec(),
-    };
-    trace.conclude(machine, &awake);
-    let cause = if property == Property::NoDeadlock || trace.history.cycle_start.is_some() {
-        causes::of_waits(machine, trace, &awake, fairness)
-    } else {
-        causes::untested_wakeup(&machine.model, trace)
-    };
-    Counterexample {
-        property,
-        explanation,
-        cause,
-        history: trace.history.clone(),
-    }
 }

@@ -14,8 +14,9 @@ use crate::machine::Machine;
 use crate::model::{Lessons, Model, Settings};
 use crate::report::History;
 
-pub(super) const DOES_NOT_FIT: &str = "this schedule comes from another program, or from other parameters; \
-    give the same -D values, --entry and --spurious, or run --check again for a new schedule";
+pub(super) const DOES_NOT_FIT: &str = "this schedule comes from another program, or from other \
+    parameters; give the same -D values, --entry and --spurious, or run --check again for a new \
+    schedule";
 const WAS_STOPPED: &str = "the replay was stopped by Ctrl-C, --timeout or --max-memory";
 
 /// A history that the real program was driven through.

@@ -3,39 +3,33 @@
 use super::Lookahead;
 use crate::analyse::survey::Tally;
 use crate::analyse::{Lasso, Liveness};
-use crate::explain::sentences;
 use crate::explain::trace::{Trace, Visit};
 use crate::graph::{End, Hop, StateId};
 use crate::input::limits::Halt;
 use crate::input::options::{Options, Property};
-use crate::model::ActorId;
 use crate::report::Counterexample;
 use crate::tables::trimmed;
+use crate::verdict::charge::Charge;
 use crate::verdict::endless::{self, Violation};
-use crate::verdict::properties::{confirmed, counterexample};
+use crate::verdict::properties::confirmed;
 use crate::verdict::survey::{explain_excess, explain_left_behind};
 
 /// How many earlier visits of the last state are tried as the start of a cycle, from each end of
 /// the history.
 const MOST_VISITS: usize = 8;
 
-/// A violation that is still to be confirmed.
-struct Charge {
-    property: Property,
+/// A charge that is still to be confirmed.
+struct Suspicion {
+    charge: Charge,
     /// The number of moves before those that repeat.
     cycle_start: Option<usize>,
-    violation: Option<Violation>,
-    /// What went wrong, where the property's usual sentence does not say it.
-    explanation: Option<String>,
 }
 
-impl Charge {
-    fn of_state(property: Property, explanation: Option<String>) -> Charge {
-        Charge {
-            property,
+impl Suspicion {
+    fn of_state(property: Property, explanation: Option<String>) -> Suspicion {
+        Suspicion {
+            charge: Charge::new(property, explanation),
             cycle_start: None,
-            violation: None,
-            explanation,
         }
     }
 }
@@ -47,59 +41,52 @@ pub fn violations(
     moves: &[String],
     trace: &Trace,
 ) -> Result<Vec<Counterexample>, Halt> {
-    let mut charges = of_last_state(ahead, options, trace);
+    let mut suspicions = of_last_state(ahead, options, trace);
     // A deadlock says it all.
     if trace.can_move || trace.facts.is_finished {
-        charges.extend(of_cycles(ahead, options, trace)?);
+        suspicions.extend(of_cycles(ahead, options, trace)?);
     }
     let machine = &mut ahead.machine;
     let mut found = Vec::new();
-    for charge in charges {
-        let Some(mut trace) = confirmed(machine, options, moves.to_vec(), charge.cycle_start)?
-        else {
+    for Suspicion {
+        charge,
+        cycle_start,
+    } in suspicions
+    {
+        let Some(mut trace) = confirmed(machine, options, moves.to_vec(), cycle_start)? else {
             break;
         };
-        let property = charge.property;
-        let lasso = charge.violation.as_ref().map(|found| &found.lasso);
-        let victims: &[ActorId] = lasso.map_or(&[], |lasso| &lasso.victims);
-        let section = lasso.and_then(|lasso| lasso.section);
-        let goal = charge.violation.as_ref().and_then(|found| found.goal);
-        let usual = || sentences::explain(&machine.model, property, &trace, victims, section, goal);
-        let explanation = charge.explanation.unwrap_or_else(usual);
-        let fairness = options.fairness;
-        found.push(counterexample(
-            machine,
-            &mut trace,
-            property,
-            explanation,
-            victims,
-            fairness,
-        ));
+        found.push(charge.counterexample(machine, &mut trace, options.fairness));
     }
     Ok(found)
 }
 
-fn of_last_state(ahead: &Lookahead<'_>, options: &Options, trace: &Trace) -> Vec<Charge> {
+fn of_last_state(ahead: &Lookahead<'_>, options: &Options, trace: &Trace) -> Vec<Suspicion> {
     let model = &ahead.machine.model;
     let broken = trace.facts.violations(trace.can_move);
-    let mut charges: Vec<Charge> = broken.map(|each| Charge::of_state(each, None)).collect();
+    let mut suspicions: Vec<Suspicion> =
+        broken.map(|each| Suspicion::of_state(each, None)).collect();
     if let Some(excess) = Tally::new(options.crowds()).count(model, &trace.last) {
         let explanation = explain_excess(model, options.crowds(), &excess);
-        charges.push(Charge::of_state(Property::AtMost, Some(explanation)));
+        suspicions.push(Suspicion::of_state(Property::AtMost, Some(explanation)));
     }
     if trace.can_move
         && let Some(state) = ahead.outlook.find(&trace.last)
         && let Some(found) = ahead.outlook.left_behind.get(&state)
     {
         let explanation = explain_left_behind(model, &trace.last, found);
-        charges.push(Charge::of_state(Property::NoDeadlock, Some(explanation)));
+        suspicions.push(Suspicion::of_state(Property::NoDeadlock, Some(explanation)));
     }
-    charges
+    suspicions
 }
 
 /// The liveness properties that the history breaks if it stops here, or repeats its steps since an
 /// earlier visit of its last state.
-fn of_cycles(ahead: &Lookahead<'_>, options: &Options, trace: &Trace) -> Result<Vec<Charge>, Halt> {
+fn of_cycles(
+    ahead: &Lookahead<'_>,
+    options: &Options,
+    trace: &Trace,
+) -> Result<Vec<Suspicion>, Halt> {
     let machine = &ahead.machine;
     let mut judged = machine.model.liveness_properties(options);
     let Some(entry) = ahead
@@ -117,7 +104,7 @@ fn of_cycles(ahead: &Lookahead<'_>, options: &Options, trace: &Trace) -> Result<
         starts.drain(MOST_VISITS..starts.len() - MOST_VISITS);
     }
     let mut liveness = Liveness::new(machine, &ahead.search, options.fairness)?;
-    let mut charges = Vec::new();
+    let mut suspicions = Vec::new();
     for start in starts {
         let Some(cycle) = hops(ahead, &path[start..], entry) else {
             break;
@@ -129,19 +116,24 @@ fn of_cycles(ahead: &Lookahead<'_>, options: &Options, trace: &Trace) -> Result<
         for property in judged.clone() {
             let must_end = &ahead.outlook.must_end;
             let violation = endless::violation(&mut liveness, machine, property, must_end)?;
-            if violation.is_some() {
+            if let Some(Violation { lasso, goal }) = violation {
                 judged.retain(|&other| other != property);
-                charges.push(Charge {
-                    property,
-                    cycle_start: Some(start),
-                    violation,
-                    explanation: None,
+                let charge = Charge {
+                    victims: lasso.victims,
+                    section: lasso.section,
+                    goal,
+                    ..Charge::new(property, None)
+                };
+                let cycle_start = Some(start);
+                suspicions.push(Suspicion {
+                    charge,
+                    cycle_start,
                 });
             }
         }
     }
-    charges.sort_by_key(|charge| charge.property);
-    Ok(charges)
+    suspicions.sort_by_key(|suspicion| suspicion.charge.property);
+    Ok(suspicions)
 }
 
 /// The edges of a stretch of the history that ends in `last`, if the search has them all.
