@@ -209,8 +209,8 @@ fn line_numbers(all: &[Unreached]) -> String {
     stretches.collect::<Vec<_>>().join(", ")
 }
 
-/// The verdict comes first. One that passes is cut to a screen, unless it `is_verbose`. A report that
-/// is longer than that repeats its verdict at the end.
+/// The verdict comes first. One that passes is cut to a screen, unless it `is_verbose`. A report
+/// that is longer than that repeats its verdict at the end.
 pub fn report(
     report: &Report,
     additions: Additions,

@@ -149,11 +149,14 @@ impl Tab {
     /// Clicks the first element that the selector finds, with the mouse.
     pub fn click(&mut self, selector: &str) {
         let middle = self.evaluate(&format!(
-            "{{ const one = document.querySelector({selector:?}); one.scrollIntoView({{block: 'nearest'}}); \
-             const box = one.getClientRects()[0]; [box.x + box.width / 2, box.y + box.height / 2] }}"
+            "{{ const one = document.querySelector({selector:?}); \
+             one.scrollIntoView({{block: 'nearest'}}); const box = one.getClientRects()[0]; \
+             [box.x + box.width / 2, box.y + box.height / 2] }}"
         ));
         for kind in ["mousePressed", "mouseReleased"] {
-            let event = json!({"type": kind, "x": middle[0], "y": middle[1], "button": "left", "clickCount": 1});
+            let event = json!({
+                "type": kind, "x": middle[0], "y": middle[1], "button": "left", "clickCount": 1,
+            });
             self.call("Input.dispatchMouseEvent", event);
         }
     }

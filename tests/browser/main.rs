@@ -1,4 +1,5 @@
-//! The HTML report in headless Chromium, and its DOT in Graphviz. Run it with `cargo test --test browser`.
+//! The HTML report in headless Chromium, and its DOT in Graphviz. Run it with `cargo test --test
+//! browser`.
 
 #[path = "../common/mod.rs"]
 mod common;

@@ -1,5 +1,6 @@
 //! Questions about a search that has ended: liveness, the outcomes, races, the at-most-once
-//! property, a survey, the lines that are never reached, and whether a property was ever put to the test.
+//! property, a survey, the lines that are never reached, and whether a property was ever put to the
+//! test.
 //!
 //! Nothing here runs the program or changes the model. It may use `search` and all below that, and
 //! `report`.

@@ -1,9 +1,9 @@
 //! Resolved tree to Rust. It looks no name up and reports no error: `resolve` has done both.
 //!
 //! It uses `resolve::tree`, and `ast` for the parts that need no resolving. `fold` writes the calls
-//! that keep the checker's key, `marks` those for critical sections, `outline` those for reports, and
-//! each other file writes one family of constructs.
-//! The code reaches the runtime through `__co`.
+//! that keep the checker's key, `marks` those for critical sections, `outline` those for reports,
+//! and each other file writes one family of constructs. The code reaches the runtime through
+//! `__co`.
 
 /// Generated code, hygienic, that errors blame on the user's `span`.
 macro_rules! code {

@@ -45,7 +45,8 @@ pub struct Statement {
     pub serial: u32,
     /// The same number for all statements of one process, arm or procedure.
     pub body: u32,
-    /// The text of its site. That of a declaration is empty, since it is no news if none is reached.
+    /// The text of its site. That of a declaration is empty, since it is no news if none is
+    /// reached.
     pub text: &'static str,
 }
 

@@ -1,9 +1,9 @@
 //! The states from which a violation is unavoidable.
 //!
-//! A state has a *way out* if some history from it passes no bad state, and then either ends or goes
-//! on for ever, fairly and without leaving anyone waiting. The strongly connected components of the
-//! good states are visited from the last, and one has a way out if it leads to one that has, or if a
-//! history can stay in it harmlessly.
+//! A state has a *way out* if some history from it passes no bad state, and then either ends or
+//! goes on for ever, fairly and without leaving anyone waiting. The strongly connected components
+//! of the good states are visited from the last, and one has a way out if it leads to one that has,
+//! or if a history can stay in it harmlessly.
 //!
 //! Each doubt counts as a way out: a history that a bound or a limit has cut, and a component in
 //! which each process is served somewhere and some cycle is fair. So a state may be doomed without
@@ -18,9 +18,9 @@ use crate::model::{ActorId, Flags};
 use crate::tables::IdVec;
 
 impl Liveness<'_> {
-    /// For each state, whether it has no way out. `judged` are the liveness properties of the check,
-    /// and `must_end` says where an endless history violates termination. The search must have
-    /// left nothing out.
+    /// For each state, whether it has no way out. `judged` are the liveness properties of the
+    /// check, and `must_end` says where an endless history violates termination. The search must
+    /// have left nothing out.
     pub fn doomed(
         &mut self,
         judged: &[Property],

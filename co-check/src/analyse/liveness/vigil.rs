@@ -48,7 +48,8 @@ impl<'a> Vigil<'a> {
         self.only.as_ref().is_none_or(|only| only.entry == state)
     }
 
-    /// The nearest fair history that keeps to the states and edges which `stays` and `allows` accept.
+    /// The nearest fair history that keeps to the states and edges which `stays` and `allows`
+    /// accept.
     fn lasso(
         &mut self,
         stays: impl Fn(StateId) -> bool,

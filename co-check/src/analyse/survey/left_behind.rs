@@ -20,7 +20,8 @@ pub struct LeftBehind {
     pub what: &'static str,
 }
 
-/// The first `most` such states: those of servers, and then the others, each kind the nearest first.
+/// The first `most` such states: those of servers, and then the others, each kind the nearest
+/// first.
 pub fn left_behind(
     model: &Model,
     search: &Search,

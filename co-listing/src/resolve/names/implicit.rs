@@ -167,8 +167,8 @@ impl Resolver<'_> {
     fn private_namesake(&self, text: &str) -> Option<String> {
         let owner = self.known.members.get(text)?;
         Some(format!(
-            "`{text}` belongs to `{owner}`, and is hidden outside it; use it inside, and `assert` a \
-             claim about it there"
+            "`{text}` belongs to `{owner}`, and is hidden outside it; use it inside, and `assert` \
+             a claim about it there"
         ))
     }
 
