@@ -60,7 +60,8 @@ pub mod prelude {
     pub use crate::cli::variant;
 }
 
-/// Compiles and runs the manual's code blocks.
+/// Compiles and runs the manual's code blocks. The tutorial's have races on purpose, so
+/// `co-cli/tests/pasted.rs` checks those instead.
 #[cfg(doctest)]
 mod manual {
     macro_rules! pages {
@@ -73,6 +74,6 @@ mod manual {
     #[doc = include_str!("../docs/guide/macros.md")]
     mod macros {}
 
-    pages!(tutorial notation checking reports large memory backends limits library);
+    pages!(notation checking reports large memory backends limits library);
     pages!(command listings dialects examples mistakes teachers performance architecture);
 }
