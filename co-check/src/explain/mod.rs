@@ -11,8 +11,6 @@ pub mod schedule;
 pub mod sentences;
 pub mod states;
 pub mod steps;
-#[cfg(test)]
-mod tests;
 pub mod trace;
 mod values;
 

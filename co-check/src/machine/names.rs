@@ -1,4 +1,4 @@
-//! The names of steps in a schedule. `explain/schedule.rs` describes the format.
+//! The names of steps in a schedule. `explain/schedule` describes the format.
 
 use super::memory::{Cache, Exit, Outflow};
 use crate::model::{ActorId, Model};

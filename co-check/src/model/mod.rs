@@ -6,7 +6,6 @@
 mod actors;
 pub mod attempts;
 mod cells;
-pub mod contents;
 mod flags;
 mod ids;
 mod incidents;
@@ -22,8 +21,8 @@ use cobegin_runtime::run::settings::MonitorOptions;
 use cobegin_runtime::seam::{ClaimKind, Role};
 
 pub use actors::{Actors, Birth, Group, Member, is_observer};
-pub use cells::{Cell, Cells, Part, Variable};
-pub use contents::{ItemId, Primitive};
+pub use cells::contents::{ItemId, Primitive};
+pub use cells::{Cell, Cells, Part, Variable, contents};
 pub use flags::{Flags, GoalSet};
 pub use ids::{ActorId, CellId, Code, EndingId, GroupId, NodeId, PlaceId, Seen, TextId};
 pub use incidents::{EarlyEnd, Incidents};

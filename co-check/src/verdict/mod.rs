@@ -4,14 +4,10 @@
 //! This is the top layer, and may use all others.
 
 mod any_entry;
-mod atlas;
-mod charge;
 mod confirm;
-mod endless;
 mod merge;
 mod notes;
 mod outcomes;
-mod outlook;
 mod past_limits;
 mod properties;
 mod replay;

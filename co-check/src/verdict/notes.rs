@@ -1,6 +1,7 @@
 //! What a report says beside its verdicts: why it is incomplete, what was left out, and pictures.
 
-use super::{Check, Phase, atlas};
+use super::stepping::atlas;
+use super::{Check, Phase};
 use crate::analyse::vacuity;
 use crate::explain::{diagram, limits};
 use crate::input::limits::Limit;

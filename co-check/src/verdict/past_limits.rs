@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::charge::Charge;
+use super::properties::charge::Charge;
 use super::properties::confirmed;
 use super::survey::explain_excess;
 use super::{Check, empty_report, outcomes};

@@ -13,13 +13,12 @@ macro_rules! code {
 }
 
 mod block;
-mod branch;
 mod course;
 mod declare;
 mod expr;
+mod flow;
 mod fold;
 mod frame;
-mod looping;
 mod marks;
 mod outline;
 mod stmt;

@@ -9,9 +9,9 @@ use crate::input::limits::Halt;
 use crate::input::options::{Options, Property};
 use crate::report::Counterexample;
 use crate::tables::trimmed;
-use crate::verdict::charge::Charge;
-use crate::verdict::endless::{self, Violation};
+use crate::verdict::properties::charge::Charge;
 use crate::verdict::properties::confirmed;
+use crate::verdict::properties::endless::{self, Violation};
 use crate::verdict::survey::{explain_excess, explain_left_behind};
 
 /// How many earlier visits of the last state are tried as the start of a cycle, from each end of

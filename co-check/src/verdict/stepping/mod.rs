@@ -1,14 +1,16 @@
-//! A history that the user builds step by step, as `--step` does.
+//! A history that the user builds step by step, as `--step` does. `atlas` serves the page likewise.
 //!
 //! It rests on a short search, which finds out where attempts start, audits the merges and says
 //! which steps make a violation unavoidable. Past that search the machine learns as it goes, and
 //! `judge` then knows only what a single state shows.
 
+pub mod atlas;
 mod judge;
+mod outlook;
 
 use cobegin_runtime::seam::Listing;
 
-use super::outlook::Outlook;
+use self::outlook::Outlook;
 use super::replay::{DOES_NOT_FIT, replay};
 use crate::explain::schedule::Schedule;
 use crate::explain::trace::{self, Detail};

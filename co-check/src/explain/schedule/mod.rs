@@ -6,6 +6,9 @@
 //! or `rNAME` where a store to NAME reaches memory or the process. A `+` follows for each older
 //! store to another part of NAME that it passes. An `s` stands for a wake-up without a signal.
 
+#[cfg(test)]
+mod tests;
+
 use std::fmt;
 use std::str::FromStr;
 

@@ -3,10 +3,10 @@
 use proc_macro2::{Delimiter, Ident, Span, TokenStream, TokenTree};
 use quote::{quote, quote_spanned};
 
-use super::Expander;
-use super::marks::with_withdrawals;
-use super::tokens::group;
 use crate::ast::Pattern;
+use crate::expand::Expander;
+use crate::expand::marks::with_withdrawals;
+use crate::expand::tokens::group;
 use crate::resolve::tree::{Branch, Exit, Expr, If, MatchArm, Served};
 
 impl Expander {
@@ -84,7 +84,7 @@ impl Expander {
 
 impl Served {
     /// The label of the block that `return` leaves.
-    pub(super) fn label(self) -> syn::Lifetime {
+    pub fn label(self) -> syn::Lifetime {
         let name = match self {
             Served::Procedure => "'procedure",
             Served::Rendezvous => "'rendezvous",

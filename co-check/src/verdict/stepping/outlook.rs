@@ -1,7 +1,6 @@
 //! What each state of a search means for someone who picks the steps: whether it breaks a property,
 //! and whether a violation has become unavoidable.
 
-use super::endless::MustEnd;
 use crate::analyse::Liveness;
 use crate::analyse::survey::{LeftBehind, Tally, left_behind};
 use crate::graph::StateId;
@@ -12,6 +11,7 @@ use crate::model::{GoalSet, Model, Op};
 use crate::report::Fate;
 use crate::search::Search;
 use crate::tables::{IdVec, Map, trimmed};
+use crate::verdict::properties::endless::MustEnd;
 
 pub struct Outlook {
     ids: Map<Vec<u64>, StateId>,

@@ -3,12 +3,12 @@
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
-use super::Expander;
 use super::branch::span_of_if;
-use super::fold::{Folds, Start};
-use super::marks::{self, LoopMarks};
-use super::tokens::option;
 use crate::ast::Pattern;
+use crate::expand::Expander;
+use crate::expand::fold::{Folds, Start};
+use crate::expand::marks::{self, LoopMarks};
+use crate::expand::tokens::option;
 use crate::resolve::tree::{Domain, Expr, ExprKind, Head, Loop, Repetition};
 
 impl Expander {

@@ -1,10 +1,12 @@
 //! The shared variables. A *cell* is one of them, or one element of an array.
 
+pub mod contents;
+
 use std::ops::Deref;
 
 use cobegin_runtime::seam::{Construct, Exposure, Lent, Structure};
 
-use super::contents::{Contents, Cost, ItemId, Primitive};
+use self::contents::{Contents, Cost, ItemId, Primitive};
 use super::{ActorId, CellId, Seen};
 use crate::tables::{Id, IdVec, Interner, Layout, Slot, ValueId, define_ids};
 

@@ -1,6 +1,6 @@
 //! The text of schedules.
 
-use super::schedule::{Schedule, fingerprint};
+use super::{Schedule, fingerprint};
 use crate::input::options::{Grain, Memory};
 
 #[test]

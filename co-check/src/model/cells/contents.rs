@@ -10,7 +10,7 @@ use std::rc::Rc;
 use cobegin_runtime::seam::value::Erased;
 use cobegin_runtime::seam::{self, Answer, Lent, ListForm, Pid, Structure};
 
-use super::{ActorId, CellId, Seen};
+use crate::model::{ActorId, CellId, Seen};
 use crate::tables::{Id, Map, ValueId, Values};
 
 /// An item, among those that its cell's lists have held.

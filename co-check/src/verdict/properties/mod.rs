@@ -1,8 +1,11 @@
 //! Decides each property that applies to the program, and adds its counterexample.
 
-use super::charge::Charge;
+pub mod charge;
+pub mod endless;
+
+use self::charge::Charge;
+use self::endless::{MustEnd, Violation};
 use super::confirm::confirm;
-use super::endless::{self, MustEnd, Violation};
 use super::past_limits::TIME_TO_REPORT;
 use super::{ALWAYS_CHECKED, Check};
 use crate::analyse::survey::Prospects;
