@@ -6,7 +6,7 @@
 
 use std::collections::VecDeque;
 
-use cobegin_runtime::seam::Construct;
+use cobegin_runtime::seam::{Construct, Statement};
 
 use super::{Scene, Stuck, text};
 use crate::model::{CellId, Link, Model, NodeId, Op, Primitive, Remark};
@@ -23,6 +23,14 @@ struct Dependence {
     lock: Option<String>,
     /// The rest of a sentence that starts with the waiter's name.
     text: String,
+}
+
+/// What a stuck process would do after its wait.
+struct Future {
+    /// What other histories show: the nodes that change a cell or signal in vain, the nearest first.
+    changes: Vec<(CellId, NodeId)>,
+    /// What the text has below the wait.
+    statements: Vec<&'static Statement>,
 }
 
 pub fn describe(scene: &Scene<'_>) -> Option<String> {
@@ -76,8 +84,7 @@ fn shortest_cycle(edges: &[Vec<Dependence>], start: usize) -> Option<Vec<(usize,
     Some(cycle)
 }
 
-/// The nodes ahead of this one that change a cell or signal in vain, the nearest first.
-fn future(model: &Model, first: NodeId) -> Vec<(CellId, NodeId)> {
+fn future(model: &Model, first: NodeId) -> Future {
     let mut changes = Vec::new();
     let mut seen = Set::from_iter([first]);
     let mut queue = VecDeque::from([first]);
@@ -98,14 +105,13 @@ fn future(model: &Model, first: NodeId) -> Vec<(CellId, NodeId)> {
             }
         }
     }
-    changes
+    Future {
+        changes,
+        statements: text::below(model, first),
+    }
 }
 
-fn dependences(
-    scene: &Scene<'_>,
-    futures: &[Vec<(CellId, NodeId)>],
-    waiter: &Stuck,
-) -> Vec<Dependence> {
+fn dependences(scene: &Scene<'_>, futures: &[Future], waiter: &Stuck) -> Vec<Dependence> {
     let model = scene.model;
     let others = || {
         let all = scene.stuck.iter().enumerate();
@@ -153,14 +159,14 @@ fn dependences(
         let others = || others().filter(|(_, other)| !lacks_it(other));
         let mut givers = Vec::new();
         for (on, _) in others() {
-            let mut changes = futures[on].iter();
+            let mut changes = futures[on].changes.iter();
             let gift = changes.find(|&&(changed, node)| gives(model, waiter, cell, changed, node));
             let place = gift.map(|&(_, node)| model.place_of(node));
             givers.extend(place.map(|place| (on, place.line, place.text.as_str())));
         }
         if givers.is_empty() {
             for (on, other) in others() {
-                let gift = text::below(model, other.node).into_iter().find(|later| {
+                let gift = futures[on].statements.iter().find(|later| {
                     need.is_given_by(later.text, model.name(other.actor))
                         && !need.is_uncertain_in(later.text)
                 });
