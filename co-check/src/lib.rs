@@ -29,7 +29,7 @@ mod search;
 mod tables;
 mod verdict;
 
-pub use explain::list;
+pub use explain::{counted, list};
 pub use input::limits;
 pub use verdict::{
     Choice, Replayed, Sizes, Stepping, View, check, given_up, options_for_stepping, replay,

@@ -1,5 +1,7 @@
 //! What a user is told about a listing, beside its verdict.
 
+pub(crate) use cobegin_check::{counted, list};
+
 /// A position in a file. Both numbers count from 1, and the column counts characters.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct At {
@@ -86,18 +88,4 @@ impl Messages {
         self.assumptions.sort();
         self.assumptions.dedup();
     }
-}
-
-/// "a", "a and b", "a, b and c".
-pub(crate) fn list(items: &[String]) -> String {
-    match items {
-        [rest @ .., last] if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
-        _ => items.concat(),
-    }
-}
-
-/// "1 field", "2 fields".
-pub(crate) fn counted(count: usize, thing: &str) -> String {
-    let ending = if count == 1 { "" } else { "s" };
-    format!("{count} {thing}{ending}")
 }

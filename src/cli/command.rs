@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+pub use cobegin_check::counted;
 use cobegin_check::options::Options;
 pub use cobegin_check::report::Race;
 
@@ -14,7 +15,7 @@ pub use crate::report::json::{Json, fields, object, text, texts};
 pub use crate::report::replay_flags;
 pub use crate::report::screen::{Loss, Part};
 pub use crate::report::style::{DIM, Style};
-pub use crate::report::text::{Additions, counted, list, report, shrinking_list, with_fewer_items};
+pub use crate::report::text::{Additions, list, report, shrinking_list, with_fewer_items};
 
 use crate::attribute::About;
 use crate::{Check, Report};

@@ -61,7 +61,8 @@ fn sentence(report: &Report, property: Property, status: Status) -> String {
         (_, Property::EventualEntry) => "Every process that tries to enter does.",
         (_, Property::AtMost) => "No more processes are at an action at once than is claimed.",
         (_, Property::BoundedWaiting) => {
-            let most = text::counted(report.overtakes.unwrap_or_default() as usize, "time");
+            let most =
+                cobegin_check::counted(report.overtakes.unwrap_or_default() as usize, "time");
             return format!("A waiting process is overtaken at most {most}.");
         }
         _ => "Each point of a `leads_to` is followed by the other.",

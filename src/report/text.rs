@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use cobegin_check::counted;
 use cobegin_check::report::Unreached;
 
 use super::history::counterexamples;
@@ -40,11 +41,6 @@ pub fn outcome(variables: &BTreeMap<String, String>, output: &str) -> String {
     } else {
         parts.join(", ")
     }
-}
-
-/// `1 outcome` or `2 outcomes`.
-pub fn counted(count: usize, thing: &str) -> String {
-    format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
 }
 
 /// What the `cobegin` command adds to a report.

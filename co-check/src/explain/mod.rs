@@ -14,6 +14,12 @@ pub mod steps;
 pub mod trace;
 mod values;
 
+/// `1 field` or `2 fields`.
+pub fn counted(count: usize, thing: &str) -> String {
+    let ending = if count == 1 { "" } else { "s" };
+    format!("{count} {thing}{ending}")
+}
+
 /// `a, b and c`.
 pub fn list(items: &[String]) -> String {
     match items {

@@ -3,13 +3,13 @@
 use std::hash::{BuildHasher, DefaultHasher, Hasher, RandomState};
 
 use cobegin_check::report::Fate;
-use cobegin_check::{Stepping, View};
+use cobegin_check::{Stepping, View, counted};
 
 use super::orders::{self, HELP, Order};
 use crate::cli::streams::say;
 use crate::report::style::{Style, YELLOW};
 use crate::report::table::table;
-use crate::report::text::{counted, grouped};
+use crate::report::text::grouped;
 use crate::report::view;
 
 pub struct Dialogue<'a> {
