@@ -308,3 +308,40 @@ fn a_macro_can_name_a_section() {
     assert!(check(|| visit!(left, right)).holds(Property::MutualExclusion));
     assert!(check(|| visit!(left, left)).violates(Property::MutualExclusion));
 }
+
+#[test]
+fn a_comment_in_an_arm_may_have_paragraphs() {
+    ends_with(&["x", "y"], &["6,1"], || {
+        shared! { int x = 1, y; }
+        co! {
+            x = x + 2;
+            // In an arm of its own,
+            //
+            // this could come first.
+            x = x * 2;
+            ||
+            y = 1;
+        }
+    });
+}
+
+#[test]
+fn a_comment_may_follow_the_slashes_between_arms() {
+    ends_with(&["x"], &["1", "2"], || {
+        shared! { int x; }
+        co! {
+            x = 1;
+            //
+            // The second arm.
+            x = 2;
+        }
+    });
+}
+
+#[test]
+fn an_await_is_a_whole_process() {
+    ends_with(&["s"], &["0"], || {
+        shared! { int s = 0; }
+        process!(Taker[_i in 1..=2] <await (s > 0) s = s - 1;> Giver { s = 2; });
+    });
+}

@@ -1,6 +1,6 @@
 //! The user's text, and the words in it.
 
-use proc_macro2::{Ident, Span, TokenTree};
+use proc_macro2::{Delimiter, Ident, Span, TokenTree};
 
 /// A stretch of the user's text.
 #[derive(Clone)]
@@ -14,6 +14,12 @@ impl Source {
     /// Whether the word occurs anywhere in it.
     pub fn mentions(&self, word: &str) -> bool {
         any_word(self.tokens.iter().cloned(), &mut |found| found == word)
+    }
+
+    /// Whether its last token is `{ ... }`.
+    pub fn ends_with_block(&self) -> bool {
+        let last = self.tokens.last();
+        matches!(last, Some(TokenTree::Group(group)) if group.delimiter() == Delimiter::Brace)
     }
 
     /// How often the word occurs in it.

@@ -2,7 +2,7 @@
 
 use proc_macro2::{Ident, Span, TokenStream};
 
-use super::{Decl, Expr, Monitor, Pattern, Procedure, Quantifier, Source};
+use super::{Decl, Expr, ExprKind, Monitor, Pattern, Procedure, Quantifier, Source};
 
 #[derive(Clone)]
 pub struct Block {
@@ -40,6 +40,11 @@ pub struct Stmt {
 }
 
 impl Stmt {
+    /// Whether it is nothing but `{ ... }`.
+    pub fn is_block(&self) -> bool {
+        matches!(&self.kind, StmtKind::Expr(expr, _) if matches!(expr.kind, ExprKind::Block { .. }))
+    }
+
     /// Drops its value, as a `;` after it would.
     pub fn drop_value(&mut self) {
         if let StmtKind::Expr(_, value) = &mut self.kind {
@@ -121,6 +126,42 @@ pub struct Section {
 pub struct Arm {
     pub quantifiers: Vec<Quantifier>,
     pub body: Block,
+    /// The `||` after it, unless a `;` stands before that.
+    pub open_bars: Option<Span>,
+    /// The empty `//` in it or after it that could be read in two ways.
+    pub doubts: Vec<Doubt>,
+}
+
+impl Arm {
+    pub fn new(quantifiers: Vec<Quantifier>, body: Block) -> Arm {
+        Arm {
+            quantifiers,
+            body,
+            open_bars: None,
+            doubts: Vec::new(),
+        }
+    }
+}
+
+/// Where an empty `//` stands, from the most like a separator of arms to the least.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Slashes {
+    /// After code, or with no comment on the lines beside it.
+    Alone,
+    /// As the first line of a comment.
+    AboveText,
+    /// As the last line of a comment, or between a remark on the code and another comment.
+    BelowText,
+    /// Between two paragraphs of a comment.
+    BetweenText,
+}
+
+/// How an empty line of a comment in a `co` was read.
+#[derive(Clone, Copy)]
+pub struct Doubt {
+    /// The token below the comment.
+    pub span: Span,
+    pub starts_arm: bool,
 }
 
 #[derive(Clone)]

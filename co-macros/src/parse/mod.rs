@@ -11,6 +11,7 @@ mod declare;
 mod expr;
 mod position;
 mod rust;
+mod slashes;
 mod stmt;
 #[cfg(test)]
 pub mod tests;
@@ -78,7 +79,7 @@ pub struct Parser {
     /// Spans the tokens with their delimiters.
     enclosing: Span,
     context: Context,
-    /// Positions whose bare `//` separated two arms.
+    /// Positions whose empty `//` has been dealt with, and so ends nothing more.
     separators: BTreeSet<usize>,
     common: Rc<Common>,
 }

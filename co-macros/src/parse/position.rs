@@ -73,17 +73,22 @@ impl Parser {
 
     /// The `//` comments before the token at `index`, where the source text can be seen.
     pub fn comments_before(&self, index: usize) -> Option<Vec<String>> {
-        let gap = if index == 0 || index == self.tokens.len() {
-            self.gap_at_edge(index)?
-        } else {
-            self.gap_before(index)?
-        };
+        let gap = self.gap_at(index)?;
         Some(
             line_comments(&gap)?
                 .into_iter()
                 .map(str::to_owned)
                 .collect(),
         )
+    }
+
+    /// The space and the comments before the token at `index`, or after the last.
+    pub fn gap_at(&self, index: usize) -> Option<String> {
+        if index == 0 || index == self.tokens.len() {
+            self.gap_at_edge(index)
+        } else {
+            self.gap_before(index)
+        }
     }
 
     /// The gap before the first token or after the last.

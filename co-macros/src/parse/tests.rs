@@ -159,6 +159,76 @@ fn arms_are_separated_by_bars_or_by_a_bare_comment() {
     assert_eq!(shape("cobegin x = 1; || y = a or b; coend"), two);
 }
 
+/// The shape of the first statement, a `co`, and for each doubt whether it starts an arm.
+fn arms(text: &str) -> (String, Vec<bool>) {
+    let parsed = parse(text).unwrap_or_else(|error| panic!("{text}: {error}"));
+    let StmtKind::Expr(Expr { kind, .. }, _) = &parsed.stmts[0].kind else {
+        panic!("no expression")
+    };
+    let ExprKind::Co(_, arms) = kind else {
+        panic!("no `co`")
+    };
+    let shapes = list(arms.iter().map(|arm| format!("[{}]", block(&arm.body))));
+    let doubts = arms.iter().flat_map(|arm| &arm.doubts);
+    (
+        shapes.replace("(call ", "").replace(" )", ""),
+        doubts.map(|doubt| doubt.starts_arm).collect(),
+    )
+}
+
+#[test]
+fn an_empty_comment_line_is_read_by_its_neighbours() {
+    let (split, joined) = ("[a] [b] [c]", "[a b] [c]");
+    let cases: [(&str, &str, &[bool]); 12] = [
+        ("\n//\n", split, &[]),
+        (" //\n// two\n//\n// more\n", split, &[]),
+        (" // one\n//\n", split, &[]),
+        ("\n//\n// two\n", split, &[]),
+        ("\n// one\n\n//\n\n// two\n", split, &[]),
+        ("\n/* one */\n//\n/* two */\n", split, &[]),
+        ("\n// one\n//\n", split, &[true]),
+        ("\n//\n// a banner\n//\n", split, &[true]),
+        (" // one\n//\n// two\n", split, &[true]),
+        ("\n// one\n//\n//\n// two\n", joined, &[false]),
+        (" // one\n     //\n     // two\n", joined, &[false]),
+        ("\n// one\n//\n/// two\n", joined, &[false]),
+    ];
+    for (gap, shape, doubts) in cases {
+        let text = format!("co a();{gap}b(); //\nc(); oc");
+        assert_eq!(arms(&text), (shape.to_owned(), doubts.to_vec()), "{text}");
+    }
+}
+
+#[test]
+fn paragraphs_are_read_by_the_rest_of_their_co() {
+    let cases: [(&str, &str, &[bool]); 12] = [
+        ("co a(); ¶ b() || c() oc", "[a b] [c]", &[]),
+        ("co ¶ a() ¶ || ¶ b() ¶ oc", "[a] [b]", &[]),
+        ("co a();\n//\n// two\nb() || c() oc", "[a b] [c]", &[false]),
+        ("co a(); ¶ b() oc", "[a] [b]", &[true]),
+        ("co [i in v] a(); ¶ b() oc", "[a b]", &[false]),
+        ("co [i in v] ¶ a() oc", "[a]", &[]),
+        ("co [i in v] { a() } ¶ b(); co c() || d() oc", "[a]", &[]),
+        ("co [i in v] { a() } ¶ b() oc", "[?] [b]", &[true]),
+        ("co a(); ¶ [i in v] b() //\nc() oc", "[a] [b] [c]", &[]),
+        ("co x = ¶ 1 ¶ + 2 //\nb() oc", "[(= x (+ 1 2))] [b]", &[]),
+        (
+            "co if (t) ¶ a(); ¶ else b(); //\nc() oc",
+            "[(if t [a] [b])] [c]",
+            &[],
+        ),
+        (
+            "co <a(); ¶ b()> //\n/// one\n//\n/// two\nc() oc",
+            "[<: a b>] [c]",
+            &[],
+        ),
+    ];
+    for (text, shape, doubts) in cases {
+        let text = text.replace('¶', "\n// one\n//\n// two\n");
+        assert_eq!(arms(&text), (shape.to_owned(), doubts.to_vec()), "{text}");
+    }
+}
+
 #[test]
 fn quantifiers_become_nested_loops() {
     assert_eq!(

@@ -269,3 +269,42 @@ fn a_section_is_named_and_not_computed() {
     );
     assert_eq!(warned("int count; process A { critical(count); }", ""), []);
 }
+
+#[test]
+fn bars_that_read_as_a_logical_or_are_warned_of() {
+    let count = |arms: &str| {
+        let text = format!("bool b; int n; sem s; procedure p() {{}} co {arms} oc");
+        warned(&text, "starts a new arm").len()
+    };
+    for arms in [
+        "b = fast() || slow();",
+        "b |= n > 0 || v.contains(&1)",
+        "let found = fast() || slow(); use_it(found)",
+        "bool found = b || matches!(f(), 1)",
+        "let test = |k| fast(k) || slow(k);",
+        "assert fast() || slow()",
+        "if (n > 0) b = fast() || (slow())",
+        "b = fast() || atomic!(n > 0)",
+    ] {
+        assert_eq!(count(arms), 1, "{arms}");
+    }
+    for arms in [
+        "n = 1 || b = true",
+        "a() || c()",
+        "left = f(1) || right = f(2)",
+        "b = fast(); || slow()",
+        "b = (fast() || slow()) || b = fast() or slow()",
+        "b = true || work()",
+        "n = f() || work()",
+        "total += f() || work()",
+        "b = f() || V(s)",
+        "b = f() || p()",
+        "b = f() || println!()",
+        "b = f() || <n = 1>",
+        "assert(b) || work()",
+        "if b { b = f() } || work()",
+        "if fast() || slow() { skip } || work()",
+    ] {
+        assert_eq!(count(arms), 0, "{arms}");
+    }
+}

@@ -65,6 +65,7 @@ impl Parser {
             return self.block();
         }
         let span = self.span();
+        self.pass_paragraphs();
         if self.eat(";") {
             return Ok(Block {
                 span,

@@ -3,7 +3,8 @@
 use proc_macro2::{Delimiter, Span, TokenTree};
 use syn::{Error, Result};
 
-use crate::ast::{Arm, Block, Expr, ExprKind, Source, StmtKind, Value};
+use super::separators::{self, Separator};
+use crate::ast::{Arm, Block, Expr, ExprKind, Quantifier, Slashes, Source, StmtKind, Value};
 use crate::parse::cursor::is_sign;
 use crate::parse::{Context, Parser};
 use crate::text::reads_as_statement;
@@ -102,67 +103,96 @@ impl Parser {
             open_cos,
             ..Context::default()
         };
-        let mut arms = Vec::new();
-        let mut bars = None;
-        let mut slashes = None;
         self.separators.insert(start);
-        loop {
+        let span = self.span();
+        let quantifiers = self.arm_quantifiers()?;
+        if !quantifiers.is_empty()
+            && self.group_at(0, Delimiter::Brace).is_some()
+            && let Closer::Word(word) = closer
+            && self.ends_after_block(word, outer)
+        {
+            let body = self.block()?;
+            let ours = outer.open_cos == 0 || self.word_at(1).as_deref() == Some(word);
+            if ours {
+                self.eat_word(&[word, &word.to_uppercase()]);
+            }
+            return Ok(vec![Arm::new(quantifiers, body)]);
+        }
+        let first = self.with(context, |parser| parser.stretch(span, quantifiers))?;
+        let mut rest = Vec::new();
+        while let Some(separator) = self.with(context, |parser| Ok(parser.separator()))? {
             let span = self.span();
-            let quantifiers = if self.at_quantifier() {
-                self.quantifiers()?
-            } else {
-                Vec::new()
-            };
-            let braced = !quantifiers.is_empty()
-                && arms.is_empty()
-                && self.group_at(0, Delimiter::Brace).is_some();
-            if braced
-                && let Closer::Word(word) = closer
-                && self.ends_after_block(word, outer)
-            {
-                let body = self.block()?;
-                let ours = outer.open_cos == 0 || self.word_at(1).as_deref() == Some(word);
-                if ours {
-                    self.eat_word(&[word, &word.to_uppercase()]);
-                }
-                return Ok(vec![Arm { quantifiers, body }]);
-            }
-            let body = self.with(context, |parser| parser.statements(span))?;
-            if body.stmts.is_empty() {
-                return Err(self.error("an arm is missing here; write its statements, or `skip`"));
-            }
-            arms.push(Arm { quantifiers, body });
-            let bare = self.has_bare_separator(self.at) && self.separators.insert(self.at);
-            if self.is_op("||") {
-                bars = Some(self.take_op("||").span);
-                self.separators.insert(self.at);
-                if bare || self.has_bare_separator(self.at) {
-                    slashes = bars;
-                }
-            } else if bare && !self.with(context, |parser| Ok(parser.at_end_of_statements()))? {
-                slashes = Some(self.span());
-            } else {
-                break;
-            }
+            let quantifiers = self.arm_quantifiers()?;
+            let next = self.with(context, |parser| parser.stretch(span, quantifiers))?;
+            rest.push((separator, next));
         }
         let end = self.at;
         self.close(keyword, closer, start)?;
-        if let Some(span) = bars.and(slashes) {
-            return Err(Error::new(
-                span,
-                "this `co` separates its arms with both `||` and a bare `//`; use one of them \
-                    throughout",
-            ));
-        }
-        self.find_lost_arms(keyword, start..end, &arms, slashes.is_some())?;
+        let (arms, split_by_slashes) = separators::arms(first, rest)?;
+        self.find_lost_arms(keyword, start..end, &arms, split_by_slashes)?;
         Ok(arms)
+    }
+
+    fn arm_quantifiers(&mut self) -> Result<Vec<Quantifier>> {
+        if !self.at_quantifier() {
+            return Ok(Vec::new());
+        }
+        let quantifiers = self.quantifiers()?;
+        self.pass_paragraphs();
+        Ok(quantifiers)
+    }
+
+    /// The statements up to the next thing that may separate arms.
+    fn stretch(&mut self, span: Span, quantifiers: Vec<Quantifier>) -> Result<Arm> {
+        let body = self.statements(span)?;
+        if body.stmts.is_empty() {
+            return Err(self.error("an arm is missing here; write its statements, or `skip`"));
+        }
+        let is_open = self.is_op("||") && !is_sign(&self.tokens[self.at - 1], ';');
+        Ok(Arm {
+            open_bars: is_open.then(|| self.span()),
+            ..Arm::new(quantifiers, body)
+        })
+    }
+
+    /// Takes what follows a stretch, unless that was the last.
+    fn separator(&mut self) -> Option<Separator> {
+        let span = self.span();
+        let slashes = self.slashes_before(self.at);
+        let slashes = slashes.filter(|_| self.separators.insert(self.at));
+        if self.eat("||") {
+            self.separators.insert(self.at);
+            let has_slashes =
+                [slashes, self.slashes_before(self.at)].contains(&Some(Slashes::Alone));
+            return Some(Separator::Bars { span, has_slashes });
+        }
+        let slashes = slashes.filter(|_| !self.at_end_of_statements())?;
+        Some(Separator::Slashes(span, slashes))
     }
 
     /// Whether `co [...] { ... }` is complete after its block.
     fn ends_after_block(&self, closer: &str, outer: Context) -> bool {
+        let is_separated = match self.slashes_before(self.at + 1) {
+            None => false,
+            Some(Slashes::Alone) => true,
+            // A comment after a complete `co` is none of its business, unless its closer follows.
+            Some(_) => self.has_spare_closer(closer),
+        };
         let goes_on = self.op_at(1) == Some("||")
-            || self.has_bare_separator(self.at + 1) && self.word_at(1).as_deref() != Some(closer);
+            || is_separated && self.word_at(1).as_deref() != Some(closer);
         outer.arm || !goes_on
+    }
+
+    /// Whether a closer follows that belongs to no later `co`.
+    fn has_spare_closer(&self, closer: &str) -> bool {
+        let mut open = 0;
+        (0..self.tokens.len() - self.at).any(|ahead| {
+            let word = self.word_at(ahead).unwrap_or_default().to_lowercase();
+            let opens = matches!(&*word, "co" | "cobegin")
+                && !matches!(self.op_at(ahead + 1), Some("!" | "::"));
+            open += i32::from(opens) - i32::from(word == closer);
+            open < 0
+        })
     }
 
     fn close(&mut self, keyword: Span, closer: Closer, start: usize) -> Result<()> {
@@ -210,7 +240,7 @@ impl Parser {
                 .get(index.saturating_sub(1))
                 .map_or(keyword, TokenTree::span);
             if index > range.start
-                && self.has_bare_separator(index)
+                && self.slashes_before(index) == Some(Slashes::Alone)
                 && !self.separators.contains(&index)
             {
                 return Err(Error::new(

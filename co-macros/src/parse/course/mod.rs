@@ -10,3 +10,4 @@ mod process;
 mod property;
 mod quantifier;
 mod section;
+mod separators;

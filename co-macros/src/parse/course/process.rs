@@ -46,11 +46,19 @@ impl Parser {
         Ok(Process {
             name,
             daemon,
-            arm: Arm { quantifiers, body },
+            arm: Arm::new(quantifiers, body),
         })
     }
 
     fn process_body(&mut self, name: &Ident) -> Result<Block> {
+        // Only an atomic action starts with `await`, so these brackets are its own.
+        if self.is_op("<") && self.word_at(1).as_deref() == Some("await") {
+            let start = self.at;
+            let action = self.primary()?;
+            let mut body = self.block_of(start, action);
+            body.stmts[0].drop_value();
+            return Ok(body);
+        }
         if self.is_op("<") {
             return self.angled(|parser, span| parser.statements(span));
         }

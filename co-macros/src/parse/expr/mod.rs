@@ -133,16 +133,6 @@ impl Parser {
                 || !self.starts_operand(length))
     }
 
-    /// Whether a bare `//` stands before this token and separates arms.
-    pub fn at_bare_separator(&self) -> bool {
-        self.context.arm && self.has_bare_separator(self.at) && !self.separators.contains(&self.at)
-    }
-
-    pub fn has_bare_separator(&self, index: usize) -> bool {
-        self.comments_before(index)
-            .is_some_and(|comments| comments.iter().any(String::is_empty))
-    }
-
     /// The binary operator here, in Rust's spelling, and its precedence.
     fn infix(&mut self) -> Option<(&'static str, u8)> {
         if self.at_bare_separator() || self.at_closing_angle() {

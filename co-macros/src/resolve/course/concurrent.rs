@@ -30,7 +30,11 @@ impl Resolver {
             };
             started.push(self.arm(name, arm, Role::Arm { is_family }));
         }
-        self.start(span, started)
+        let resolved = self.start(span, started);
+        for (index, written) in arms.iter().enumerate() {
+            self.warn_of_arm(written, &resolved[index], resolved.get(index + 1));
+        }
+        resolved
     }
 
     /// The processes of `stmts`, as one statement. `later` follows them in their block, and

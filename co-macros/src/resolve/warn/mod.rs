@@ -1,8 +1,10 @@
 //! Warnings for what compiles, and is unlikely to mean what its writer thinks.
 //!
-//! `copies` has parameters that are assigned in vain, `layout` what a block's text suggests, and
-//! `operators` those that mean something else in mathematics. This folder changes no tree.
+//! `arms` has what separates the arms of a `co`, `copies` parameters that are assigned in vain,
+//! `layout` what a block's text suggests, and `operators` those that mean something else in
+//! mathematics. This folder changes no tree.
 
+mod arms;
 mod copies;
 mod layout;
 mod operators;
