@@ -52,6 +52,8 @@ static LIBRARY: LazyLock<String> = LazyLock::new(|| {
 /// How a check searches.
 #[derive(Clone, Copy)]
 pub enum Mode {
+    /// Not at all: the program runs once, and its report is empty.
+    Run,
     Folded,
     Unfolded,
     /// Folded, and with the reductions, under this fairness.
@@ -170,6 +172,7 @@ impl Batch {
         limit: Limit,
     ) -> Result<serde_json::Value, String> {
         let (mode, fairness) = match mode {
+            Mode::Run => ("run", "weak"),
             Mode::Folded => ("folded", "weak"),
             Mode::Unfolded => ("unfolded", "weak"),
             Mode::Reduced(fairness) => ("reduced", fairness),
@@ -183,7 +186,7 @@ impl Batch {
             &limit.states.to_string(),
             &limit.time.as_millis().to_string(),
         ]);
-        let checked = output(&mut command);
+        let checked = output(command.env_remove("RUST_BACKTRACE"));
         if checked.status != 0 {
             return Err(format!(
                 "the {mode} check ends with status {}: {}",

@@ -4,7 +4,7 @@
 //! that keep its meaning. All four answers must agree. Programs without Rust are also checked as
 //! files, by the command's interpreter. Each is also checked with the reductions on, and so are the
 //! programs of
-//! `families`, which are made to fool them.
+//! `families`, which are made to fool them. `values` compares shared values with plain ones.
 //!
 //! ```sh
 //! cargo test --test generated
@@ -31,6 +31,7 @@ mod reductions;
 mod rewrite;
 mod tally;
 mod tree;
+mod values;
 
 use std::collections::BTreeSet;
 use std::io::Write;
@@ -98,6 +99,37 @@ fn neither_folding_nor_rewriting_changes_an_answer() {
         tally.failed.is_empty(),
         "some programs failed; each is printed above"
     );
+}
+
+#[test]
+fn shared_values_compute_what_plain_ones_do() {
+    let first = setting("COBEGIN_SEED", DEFAULT_SEED);
+    let count = setting("COBEGIN_PROGRAMS", DEFAULT_PROGRAMS);
+    let seeds = Vec::from_iter((0..count).map(|index| first.wrapping_add(index)));
+    let batches = Mutex::new(seeds.chunks(5 * BATCH_SIZE));
+    let next_batch = || batches.lock().unwrap().next();
+    let results = Mutex::new((0, Vec::new()));
+    on_all_cores(|| {
+        while let Some(seeds) = next_batch() {
+            let (compared, faults) = values::compare(seeds);
+            let mut results = results.lock().unwrap();
+            results.0 += compared;
+            results.1.extend(faults);
+        }
+    });
+    let (compared, faults) = results.into_inner().unwrap();
+    writeln!(
+        std::io::stderr(),
+        "{compared} of {count} bodies were valid Rust"
+    )
+    .unwrap();
+    assert!(
+        faults.is_empty(),
+        "{} differ:\n{}",
+        faults.len(),
+        faults.join("\n")
+    );
+    assert!(2 * compared >= seeds.len(), "too few bodies are valid");
 }
 
 #[test]

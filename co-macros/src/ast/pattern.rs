@@ -29,6 +29,13 @@ pub struct RustParam {
 }
 
 impl Pattern {
+    /// Whether it is one name or `_`, and so takes nothing apart.
+    pub fn is_name(&self) -> bool {
+        let is_word = |token| matches!(token, proc_macro2::TokenTree::Ident(_));
+        let is_variant = self.names.is_empty() && self.tokens.to_string() != "_";
+        self.tokens.clone().into_iter().all(is_word) && !is_variant
+    }
+
     /// Whether these patterns, tried on one value, take all of it and not just parts.
     pub fn take_whole(patterns: &[&Pattern]) -> bool {
         patterns.iter().all(|pattern| pattern.whole) && patterns.iter().any(|pattern| pattern.moves)

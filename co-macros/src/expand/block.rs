@@ -37,11 +37,18 @@ impl Expander {
             .map(|signature| signature.declaration());
         let mut mark = mark.clone();
         let mut lines = Vec::new();
+        let stmts = Vec::from_iter(block.lines.iter().flat_map(|line| &line.stmts));
+        let mut later = &stmts[..];
+        let mut loans = self.loans.enter_block();
+        let start = loans.start(&mut self.loans, later);
         for line in &block.lines {
             let before = self.here().signs;
             let mut code = self.define_all(&line.procedures);
             for stmt in &line.stmts {
-                code.extend(self.statement(stmt, &mut mark));
+                later = &later[1..];
+                let at = mark.clone();
+                let expand = |this: &mut Self| this.statement(stmt, &mut mark);
+                code.extend(self.with_statement_loans(&mut loans, (stmt, later), &at, expand));
             }
             lines.push(Signed {
                 code,
@@ -54,9 +61,10 @@ impl Expander {
                 guard: self.fresh("followed"),
             });
         }
+        self.loans.leave_block(loans);
         let code = with_announcements(&lines, block.span);
         let last = self.define_all(&block.last_procedures);
         let coming = coming_processes(block);
-        quote!(#(#declarations)* #coming #code #last)
+        quote!(#(#declarations)* #coming #start #code #last)
     }
 }

@@ -22,11 +22,13 @@ impl Expander {
         let name = &decl.binding.ident;
         let span = name.span();
         let is_array = !decl.bounds.is_empty();
-        let value = if is_array {
-            self.array(decl)
-        } else {
-            self.single(decl)
-        };
+        let value = self.with_own_loans(|this| {
+            if is_array {
+                this.array(decl)
+            } else {
+                this.single(decl)
+            }
+        });
         let allow =
             quote!(#[allow(non_snake_case, unused_mut, unused_variables, unused_assignments)]);
         if decl.is_local() {

@@ -65,7 +65,7 @@ impl Expander {
             .push(Frame::new(role, start.clone(), self.serial));
         let prologue = std::mem::replace(&mut self.prologue, Prologue::of_frame(&start));
         let closure = self.closure.take();
-        let body = self.with_folds(Folds::Own, expand);
+        let (loans, body) = self.apart_from_loans(|this| this.with_folds(Folds::Own, expand));
         // Code without folds has mentioned names outside any statement.
         let own = std::mem::replace(&mut self.prologue, prologue);
         self.pass_outwards(&own.mentions);
@@ -86,6 +86,7 @@ impl Expander {
             #called
             let #start = __f.fold(__co::Fold::Mark);
             #slots
+            #loans
             #body
         );
         (code, outer)

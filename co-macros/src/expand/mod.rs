@@ -19,6 +19,7 @@ mod expr;
 mod flow;
 mod fold;
 mod frame;
+mod loans;
 mod marks;
 mod outline;
 mod stmt;
@@ -29,9 +30,10 @@ use quote::quote;
 
 use crate::ast::Source;
 use crate::resolve::Resolved;
-use crate::resolve::tree::{Body, Declarations, Role, Warning};
+use crate::resolve::tree::{Body, Declarations, Name, Role, Warning};
 use fold::{Announcement, Folds, Locals, Prologue};
 use frame::Frame;
+use loans::Loans;
 
 /// Expands one macro call.
 #[derive(Default)]
@@ -40,6 +42,9 @@ struct Expander {
     frames: Vec<Frame>,
     folds: Folds,
     locals: Locals,
+    loans: Loans,
+    /// The names through which code may have changed something, in the order of its expansion.
+    changed: Vec<Name>,
     /// The type tags of the function or closure that is being expanded.
     tags: Vec<Ident>,
     prologue: Prologue,

@@ -4,6 +4,7 @@ use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
 use super::fold::{Folds, Start};
+use super::loans::Temporaries;
 use super::tokens::option;
 use super::{Expander, marks};
 use crate::ast::{Source, Value, word};
@@ -52,9 +53,28 @@ impl Expander {
             }
             _ => {
                 let start = Start::of_statement(stmt, heading(stmt), mark);
-                let (before, code) = self.announced(&start, |this| this.action(stmt, mark));
+                let action =
+                    |this: &mut Self| this.unless_removed(stmt, |this| this.action(stmt, mark));
+                let (before, code) = self.announced(&start, action);
                 quote!(#before #attrs #code)
             }
+        }
+    }
+
+    /// Code of a statement. If a `#[cfg]` may remove that, its loans must go with it.
+    fn unless_removed(
+        &mut self,
+        stmt: &Stmt,
+        expand: impl FnOnce(&mut Self) -> TokenStream,
+    ) -> TokenStream {
+        if !stmt.attrs.to_string().contains("cfg") {
+            return expand(self);
+        }
+        let (loans, code) = self.apart_from_loans(expand);
+        if loans.is_empty() {
+            code
+        } else {
+            code!(stmt.source.span => { #loans #code })
         }
     }
 
@@ -84,7 +104,7 @@ impl Expander {
             let value = local
                 .init
                 .as_ref()
-                .map(|init| this.initial_value(local, init, &at));
+                .map(|init| this.unless_removed(stmt, |this| this.initial_value(local, init, &at)));
             let value = value.iter();
             let otherwise = local
                 .otherwise
@@ -107,15 +127,22 @@ impl Expander {
     }
 
     fn initial_value(&mut self, local: &Let, init: &Expr, mark: &Ident) -> TokenStream {
-        match &init.kind {
+        let position = self.loans.position();
+        let code = match &init.kind {
             ExprKind::Closure(closure) if local.ty.is_none() => self.named_closure(closure, local),
             ExprKind::If(_) | ExprKind::Match(..) | ExprKind::Block { .. } | ExprKind::Loop(_)
                 if local.otherwise.is_none() =>
             {
                 self.owning(init, mark)
             }
+            ExprKind::Method(_) | ExprKind::Call(_) if local.pattern.moves => {
+                self.value_whose(Temporaries::End, init)
+            }
             _ => self.scrutinee(init, &[&local.pattern]),
-        }
+        };
+        let names = local.bindings.iter().map(|binding| binding.origin.id);
+        self.loans.hold(position, init, &Vec::from_iter(names));
+        code
     }
 
     /// A statement that binds nothing.
@@ -239,7 +266,7 @@ impl Expander {
     /// A condition that is tested any number of times.
     pub fn condition(&mut self, condition: &Expr) -> TokenStream {
         let outer = std::mem::replace(&mut self.here().in_condition, true);
-        let code = self.unfolded(|this| this.test(condition));
+        let code = self.unfolded(|this| this.with_own_loans(|this| this.test(condition)));
         self.here().in_condition = outer;
         code
     }

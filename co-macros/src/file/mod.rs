@@ -1,6 +1,7 @@
 //! The user's file, for what a macro cannot see in its own tokens. This folder uses only `text`.
 
 mod functions;
+mod items;
 mod names;
 
 use std::cell::RefCell;
@@ -12,6 +13,7 @@ use proc_macro2::{LineColumn, Span};
 
 use crate::text::{Text, comment_length, is_word_char};
 use functions::Passing;
+pub use items::{Items, Makeup, SharedField, Variable};
 
 /// The words with which code starts processes. A `critical` beside one may be those processes'.
 pub const STARTERS: &[&str] = &[
@@ -22,6 +24,7 @@ pub const STARTERS: &[&str] = &[
 pub struct File {
     /// Nothing is blanked out here.
     pub text: Text,
+    pub items: Items,
     lines: Vec<String>,
     /// The functions that pass a `critical` when they are called.
     with_critical: Vec<Passing>,
@@ -79,6 +82,7 @@ impl File {
         let marks = names::with_reading_as_critical(&code);
         File {
             text: Text::of_file(text.trim_start_matches('\u{feff}')),
+            items: Items::of(&code),
             lines: code.split('\n').map(str::to_owned).collect(),
             with_critical: functions::passing(&marks, &["critical"]),
             with_claims: functions::passing(
@@ -169,6 +173,16 @@ impl File {
     /// Whether a method of this name could be the user's, or another crate's.
     pub fn may_have_method(&self, name: &str) -> bool {
         names::may_have_method(&self.lines.join("\n"), name)
+    }
+
+    /// Whether the file has a method of this name that borrows its receiver.
+    pub fn borrows_self(&self, name: &str) -> bool {
+        names::borrows_self(&self.lines.join("\n"), name)
+    }
+
+    /// Whether the file's `macro_rules!` of this name may change one of its arguments.
+    pub fn macro_may_change(&self, name: &str) -> bool {
+        names::macro_may_change(&self.lines.join("\n"), name)
     }
 
     /// Whether the file could define or import a type of this name.

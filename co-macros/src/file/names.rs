@@ -119,6 +119,39 @@ pub fn may_have_method(code: &str, name: &str) -> bool {
         || around(code, "mod").any(|(left, _)| left.is_empty() || left.ends_with([';', '}', ']']))
 }
 
+/// Whether the file has a method of this name that borrows its receiver.
+pub fn borrows_self(code: &str, name: &str) -> bool {
+    around(code, name).any(|(left, right)| {
+        let mut parameters = right.split('(').skip(1);
+        let receiver = parameters
+            .find_map(|first| first.split_once("self"))
+            .unwrap_or_default()
+            .0;
+        last_word(left) == "fn" && receiver.trim_start().starts_with('&') && !receiver.contains(')')
+    })
+}
+
+/// Whether a `macro_rules!` of this name borrows a `$variable` mutably, or uses a part or a method
+/// of one.
+pub fn macro_may_change(code: &str, name: &str) -> bool {
+    let mut rules = around(code, name).filter(|(left, _)| left.ends_with("macro_rules!"));
+    rules.any(|(_, right)| {
+        let mut depth = 0;
+        let end = right.find(|c| {
+            depth += i32::from("([{".contains(c)) - i32::from(")]}".contains(c));
+            depth == 0
+        });
+        let body = &right[..end.unwrap_or(right.len())];
+        body.match_indices('$').any(|(at, _)| {
+            let after = body[at + 1..].trim_start_matches(is_word_char).trim_start();
+            let has_part = after.starts_with(['.', '[']) && !after.starts_with("..");
+            let operator = after.trim_start_matches(['+', '-', '*', '/', '%', '|', '&', '^']);
+            let is_assigned = operator.starts_with("= ");
+            has_part || is_assigned || body[..at].trim_end().ends_with("&mut")
+        })
+    })
+}
+
 /// Whether the file could define or import a type of this name.
 pub fn may_have_type(code: &str, name: &str) -> bool {
     let is_capitalised = name.starts_with(char::is_uppercase);

@@ -41,8 +41,7 @@ impl Resolver {
     }
 
     pub fn matching(&mut self, value: &ast::Expr, arms: &[ast::MatchArm]) -> ExprKind {
-        let patterns: Vec<&Pattern> = arms.iter().map(|arm| &arm.pattern).collect();
-        let value = self.scrutinee(value, &patterns);
+        let value = self.expr(value);
         let arms = arms.iter().map(|arm| self.match_arm(arm)).collect();
         ExprKind::Match(Box::new(value), arms)
     }

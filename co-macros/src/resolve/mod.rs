@@ -18,12 +18,13 @@ pub mod tree;
 mod warn;
 
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use syn::{Error, Result};
 
 use crate::ast;
-use crate::file::Files;
+use crate::file::{File, Files};
 use course::port::Company;
 use course::rest::Afterwards;
 use declare::Storage;
@@ -133,6 +134,8 @@ struct Resolver {
     /// The groups of processes around the current code, the innermost last.
     companies: Vec<Company>,
     next_id: BindingId,
+    /// Each use of a name in sight so far.
+    uses: Vec<BindingId>,
     /// How many procedures, monitors and hidden names there have been.
     numbered: usize,
     /// Whether every local is in sight, so that an unknown name is an item.
@@ -146,6 +149,8 @@ struct Resolver {
     /// The first use of each unknown name that looks like a slide's `n` or `SIZE`.
     unknown: Vec<Ident>,
     files: Files,
+    /// The file that holds the call.
+    file: Option<Rc<File>>,
     revisions: Revisions,
     errors: Vec<Error>,
     // These four end up in the `Body`.
@@ -157,19 +162,22 @@ struct Resolver {
 
 impl Resolver {
     fn new(role: Role, call: Span) -> Resolver {
+        let mut files = Files::default();
         Resolver {
             call,
+            file: files.of(call),
             scope: Vec::new(),
             frames: vec![Frame::new(role)],
             companies: Vec::new(),
             next_id: BindingId::default(),
+            uses: Vec::new(),
             numbered: 0,
             sees_all_locals: false,
             has_local_macros: false,
             has_foreign_macros: false,
             afterwards: None,
             unknown: Vec::new(),
-            files: Files::default(),
+            files,
             revisions: Revisions::default(),
             errors: Vec::new(),
             nested_macros: Vec::new(),

@@ -5,6 +5,7 @@ use proc_macro2::Ident;
 use super::Resolver;
 use super::tree::{Binding, Declared, Kind, Name, Origin, Sharing};
 use crate::ast::{Expr, ExprKind, Type, word};
+use crate::file::SharedField;
 
 impl Resolver {
     /// A new binding of the current frame, which is not yet in scope.
@@ -74,6 +75,7 @@ impl Resolver {
             }
         }
         self.warnings.note_read(&name);
+        self.note_use(&name);
         let text = word(ident);
         let is_short = text.chars().count() == 1 || !text.contains(char::is_lowercase);
         if name.origin.is_none() && is_short && !self.unknown.contains(ident) {
@@ -83,6 +85,10 @@ impl Resolver {
             self.error(ident.span(), reason);
         }
         name
+    }
+
+    pub fn note_use(&mut self, name: &Name) {
+        self.uses.extend(name.origin.map(|origin| origin.id));
     }
 
     /// Whether nothing in the user's file, outside this macro call, could declare the name.
@@ -142,18 +148,63 @@ impl Resolver {
 
     pub fn sharing(&self, place: &Expr) -> Sharing {
         let place = place.unparenthesised();
-        match (self.root_kind(place), &place.kind) {
-            (Some(Kind::Shared(_)), _) if self.single_type(place).is_some() => Sharing::Cell,
-            (
-                Some(Kind::Shared(_)),
-                ExprKind::Field { base, .. } | ExprKind::Index { base, .. },
-            ) if self.sharing(base).is_shared() => Sharing::InsideCell,
-            (Some(Kind::Undecided), _) => Sharing::Undecided,
-            (Some(Kind::Local(_)), ExprKind::Name(_)) => Sharing::Plain,
+        let Some(root) = self.root_kind(place) else {
+            return Sharing::Plain;
+        };
+        let base = match &place.kind {
+            ExprKind::Field { base, .. }
+            | ExprKind::Index { base, .. }
+            | ExprKind::Unary(_, base) => base,
+            _ => {
+                return match root {
+                    Kind::Shared(declared) if declared.dimensions == 0 => Sharing::Cell,
+                    Kind::Undecided => Sharing::Undecided,
+                    _ => Sharing::Plain,
+                };
+            }
+        };
+        let is_field = self.is_shared_field(place);
+        let is_deref = matches!(place.kind, ExprKind::Unary(..));
+        match (self.sharing(base), root) {
+            (Sharing::Cell, _) if is_deref && !self.is_pointer(base) => Sharing::Cell,
+            (Sharing::Field, _) if is_deref => Sharing::Undecided,
+            (Sharing::Cell | Sharing::Field | Sharing::InsideCell, _) if is_field => Sharing::Cell,
+            (Sharing::Cell | Sharing::Field | Sharing::InsideCell, _) => Sharing::InsideCell,
+            (_, Kind::Shared(_)) if self.single_type(place).is_some() => Sharing::Cell,
+            (_, Kind::Local(local)) if local.wholly_plain => Sharing::Plain,
+            (_, Kind::Local(_) | Kind::Undecided) if is_field => Sharing::Field,
             // A field or an element of a local may be a `Shared`.
-            (Some(Kind::Local(local)), _) if !local.wholly_plain => Sharing::Undecided,
+            (_, Kind::Local(_) | Kind::Undecided) => Sharing::Undecided,
             _ => Sharing::Plain,
         }
+    }
+
+    /// Whether a variable is declared to hold a pointer. A `*` before any other is the variable.
+    fn is_pointer(&self, variable: &Expr) -> bool {
+        let Some(Type::Rust(ty)) = self.single_type(variable) else {
+            return false;
+        };
+        let text = ty.to_string();
+        let path = text.split('<').next().unwrap_or_default().trim_end();
+        path.ends_with("Box") || path.ends_with("Arc")
+    }
+
+    /// Whether the user's file declares the place as a field that is a `Shared`, or as an element
+    /// of a field that holds them.
+    fn is_shared_field(&self, place: &Expr) -> bool {
+        let (field, wanted) = match &place.kind {
+            ExprKind::Index { base, .. } => (base.unparenthesised(), SharedField::Elements),
+            _ => (place, SharedField::Itself),
+        };
+        let (ExprKind::Field { base, member }, Some(file)) = (&field.kind, &self.file) else {
+            return false;
+        };
+        let self_at = match &base.kind {
+            ExprKind::Name(name) if name == "self" => Some(name.span().start().line),
+            _ => None,
+        };
+        let name = member.to_string().replace(['.', ' '], "");
+        !file.items.extends_shared && file.items.shared_field(&name, self_at) == Some(wanted)
     }
 
     /// Whether the place lies in a local inside which nothing can be shared.

@@ -23,12 +23,14 @@ impl Resolver {
         };
         let mut stmts = Vec::new();
         for decl in decls {
+            let first_use = self.uses.len();
             stmts.push(Stmt {
                 attrs: stmt.attrs.clone(),
                 source: stmt.source.clone(),
                 first_own: self.next_id,
                 opens_forks: false,
                 kind: StmtKind::Declare(self.declare(decl, storage)),
+                uses: self.uses[first_use..].to_vec(),
             });
         }
         stmts
@@ -36,6 +38,7 @@ impl Resolver {
 
     fn single_statement(&mut self, stmt: &ast::Stmt) -> Option<Stmt> {
         let first_own = self.next_id;
+        let first_use = self.uses.len();
         let could_fork = self.here().may_fork;
         let opens_forks = self.opens_forks(stmt);
         self.here().may_fork |= opens_forks;
@@ -45,6 +48,7 @@ impl Resolver {
             attrs: stmt.attrs.clone(),
             source: stmt.source.clone(),
             first_own,
+            uses: self.uses[first_use..].to_vec(),
             opens_forks,
             kind: kind?,
         })
@@ -170,7 +174,7 @@ impl Resolver {
             init,
             otherwise,
         } = local;
-        let value = init.as_ref().map(|init| self.scrutinee(init, &[pattern]));
+        let value = init.as_ref().map(|init| self.expr(init));
         let otherwise = otherwise.as_ref().map(|block| self.block(block));
         let sure_init = init.as_ref().filter(|_| !is_conditional);
         let mut bindings = self.pattern_bindings(pattern, ty.as_ref(), sure_init);

@@ -10,7 +10,7 @@ use crate::run::context::{self, mode};
 use crate::seam::Fold;
 
 /// Whether an access reads or writes. It indexes a variable's [`Counts`].
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Direction {
     Read,
     Write,

@@ -95,7 +95,7 @@ fn structure<L: List>() -> Structure {
 /// gets loads and stores.
 #[inline(always)]
 fn has_primitives() -> bool {
-    context::mode() & !(mode::ACTION | mode::SHAKE) == mode::CHECK
+    context::mode() & !(mode::ACTION | mode::SHAKE | mode::BORROW) == mode::CHECK
 }
 
 #[inline(never)]

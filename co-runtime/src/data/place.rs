@@ -17,13 +17,16 @@ use crate::seam::value::Value;
 /// A borrowed place that may hold a shared variable.
 pub struct Place<'a, T: ?Sized>(pub &'a T);
 
+/// Moves one part of a value to another value.
+pub type Carry<T> = fn(&mut T, &mut T);
+
 /// A value read from a shared variable.
 pub struct Loaded<T>(T);
 
 /// What `x += e` reads of a plain `x` before it evaluates `e`: nothing.
 pub struct Unread;
 
-/// A loaded value that is stored back if it was borrowed mutably.
+/// The value that `x += e` has loaded. It is stored back once the operator has changed it.
 pub struct Opened<'a, T: Value> {
     variable: &'a Shared<T>,
     value: T,
@@ -119,6 +122,12 @@ impl<T: Value> Shared<T> {
         A::of(self)
     }
 
+    /// The variable, whether the name that it is called on owns it or refers to it.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn __itself(&self) -> &Self {
+        self
+    }
+
     /// Assigns, and tells whether the target was plain.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn __assign(&self, value: T) -> bool {
@@ -208,6 +217,10 @@ shared_places!(Shared<T>, &'a Shared<T>);
 /// The plain halves of `Place`'s methods.
 pub trait PlainPlace<'a, T: ?Sized + 'a>: Sized {
     fn peek(self) -> &'a T;
+
+    fn piece(self, _: &'static str, _: Option<Carry<T>>) -> &'a T {
+        self.peek()
+    }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn copy(self) -> T

@@ -12,8 +12,8 @@ use crate::action::{self, Action};
 use crate::data::accesses::{self, Direction};
 use crate::protocol::stripe::{Bits, Held};
 use crate::raw::cell::{Borrowed, Cell, bits_of, is_word};
-use crate::run::belongings;
 use crate::run::context::{self, Alert, mode, with_checker};
+use crate::run::{belongings, borrows};
 use crate::seam::value::Value;
 use crate::seam::{CellNumber, Change, CheckId, Checker, Construct, Exposure, Kind, Label, Order};
 
@@ -382,6 +382,9 @@ impl<T: Value> Shared<T> {
             && let Tag::Checked { check, .. } = self.tag()
         {
             FOREIGN.store(check.0, Relaxed);
+        }
+        if mode & mode::BORROW != 0 {
+            borrows::admit(self.address(), "", direction == Direction::Write, None);
         }
         if mode & mode::COUNT != 0 {
             accesses::count(self.address(), direction);

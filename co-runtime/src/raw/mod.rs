@@ -11,6 +11,7 @@
 pub(crate) mod board;
 pub(crate) mod cast;
 pub(crate) mod cell;
+pub(crate) mod detach;
 pub(crate) mod scope;
 pub(crate) mod slot;
 

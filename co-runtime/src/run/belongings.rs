@@ -5,6 +5,8 @@ use std::collections::{BTreeMap, HashMap};
 use std::rc::Weak;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use super::borrows::Unstored;
+
 /// Reads and writes by address.
 pub(crate) type Counts = RefCell<HashMap<usize, [i64; 2]>>;
 
@@ -14,6 +16,7 @@ pub(crate) struct Belongings {
     /// For each address at which it has made an `LL`, the reservation that it has joined.
     pub(crate) reservations: BTreeMap<usize, u64>,
     pub(crate) counters: Vec<Weak<Counts>>,
+    pub(crate) unstored: Vec<Unstored>,
     /// The processes that it has forked and not joined.
     pub(crate) forks: usize,
     /// Rounds of its outermost loop, and entries to the critical section.

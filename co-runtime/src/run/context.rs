@@ -18,6 +18,7 @@ pub(crate) mod mode {
     pub(crate) const SHAKE: u8 = 4;
     pub(crate) const COUNT: u8 = 8;
     pub(crate) const PROCESSOR: u8 = 16;
+    pub(crate) const BORROW: u8 = 32;
 }
 
 struct AnyProcess;

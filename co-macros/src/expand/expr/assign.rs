@@ -1,12 +1,13 @@
 //! Assignments. One to a shared variable takes its steps left to right; any other is Rust's.
 
 use proc_macro2::{Ident, Span, TokenStream};
-use quote::{quote, quote_spanned};
+use quote::quote;
 
 use super::arithmetic::update;
-use crate::ast::{Operator, Type};
+use crate::ast::Operator;
 use crate::expand::Expander;
 use crate::expand::fold::Use;
+use crate::expand::loans::Temporaries;
 use crate::resolve::tree::{Expr, ExprKind, Name, Sharing};
 
 impl Expander {
@@ -21,14 +22,16 @@ impl Expander {
         {
             return self.destructure(target, parts, op, value);
         }
-        match target.sharing {
+        let code = match target.sharing {
             Sharing::Cell => self.assign_cell(target, op, value, span),
             Sharing::InsideCell => self.assign_inside(target, op, value),
-            Sharing::Undecided if !stays_plain(target, value) => {
+            Sharing::Undecided | Sharing::Field if !stays_plain(target, value) => {
                 self.assign_undecided(target, op, value)
             }
             _ => self.assign_plain(target, op, value, span),
-        }
+        };
+        self.changed.extend(target.root().cloned());
+        code
     }
 
     /// Assigns a hidden local to the user's place.
@@ -41,11 +44,31 @@ impl Expander {
     }
 
     /// The right side, as the target's declared type. `text += "a"` takes its literal as it is.
-    fn assigned_value(&mut self, target: &Expr, op: Operator, value: &Expr) -> TokenStream {
+    ///
+    /// Also tells whether it may change what the left side reads. Rust then evaluates it first.
+    fn assigned_value(&mut self, target: &Expr, op: Operator, value: &Expr) -> (TokenStream, bool) {
         let ty = target
             .single_type()
-            .filter(|ty| op.text == "=" || !matches!(ty, Type::Text));
-        self.value_as(value, ty)
+            .filter(|ty| op.text == "=" || ty.is_number());
+        let first = self.changed.len();
+        let code = match ty {
+            None if op.text == "=" && target.sharing.is_shared() => {
+                self.value_whose(Temporaries::End, value)
+            }
+            _ => self.value_as(value, ty),
+        };
+        let is_changed = |part: &Expr| {
+            part.name()
+                .is_some_and(|name| self.changed[first..].contains(name))
+        };
+        let changes_index = target.any(&|part| match &part.kind {
+            ExprKind::Index { indices, .. } => indices.iter().any(|index| index.any(&is_changed)),
+            _ => false,
+        });
+        (
+            code,
+            changes_index || op.text != "=" && target.any(&is_changed),
+        )
     }
 
     fn assign_cell(
@@ -56,12 +79,14 @@ impl Expander {
         span: Span,
     ) -> TokenStream {
         let place = self.place(target);
-        let code = self.assigned_value(target, op, value);
-        if op.text == "=" {
-            return code!(span => #place.set(#code));
-        }
-        let update = update([target, value], op, [code!(span => *__opened), code]);
-        code!(span => { let mut __opened = #place.__open(); #update })
+        let value_code = self.assigned_value(target, op, value);
+        in_order(value_code, span, |code| {
+            if op.text == "=" {
+                return code!(span => #place.set(#code));
+            }
+            let update = update([target, value], op, [code!(span => *__opened), code]);
+            code!(span => { let __variable = &#place; let mut __opened = __variable.__open(); #update })
+        })
     }
 
     fn assign_plain(
@@ -71,7 +96,18 @@ impl Expander {
         value: &Expr,
         span: Span,
     ) -> TokenStream {
-        let code = self.assigned_value(target, op, value);
+        let position = self.loans.position();
+        let (code, _) = self.assigned_value(target, op, value);
+        if let (
+            Some(Name {
+                origin: Some(origin),
+                ..
+            }),
+            "=",
+        ) = (target.name(), op.text)
+        {
+            self.loans.hold(position, value, &[origin.id]);
+        }
         let place = self.narrowed(target, op.text == "=", |this| this.place(target));
         let after = self.after_plain(target, op);
         let update = update([target, value], op, [place, code]);
@@ -126,11 +162,11 @@ impl Expander {
         }
         let (before, hoisted) = self.hoisted(target);
         let place = self.place(&hoisted);
-        let code = self.value(value);
+        let (code, changes_target) = self.assigned_value(target, op, value);
         let after = self.after_plain(target, op);
         let evaluate = code!(span => let __value = #code;);
-        // Rust evaluates the right side first, which shows only if both sides have effects.
-        let is_value_first = !target.only_reads() && !value.only_reads();
+        // Rust evaluates the right side first, which also shows if both sides have effects.
+        let is_value_first = changes_target || !target.only_reads() && !value.only_reads();
         let early = is_value_first.then_some(&evaluate);
         let late = (!is_value_first).then_some(&evaluate);
         if op.text == "=" {
@@ -154,42 +190,22 @@ impl Expander {
     /// An assignment to a field or element of a shared value: its store changes that part alone.
     fn assign_inside(&mut self, target: &Expr, op: Operator, value: &Expr) -> TokenStream {
         let span = target.span;
-        let (before, target) = self.hoisted(target);
-        let mut cell = &target;
-        let mut path = TokenStream::new();
-        while !cell.is_cell() {
-            cell = match &cell.kind {
-                ExprKind::Field { base, member } => {
-                    path = quote!(#member #path);
-                    base
-                }
-                ExprKind::Index {
-                    base,
-                    brackets,
-                    indices,
-                } => {
-                    let indices = self.values(indices);
-                    path = quote_spanned!(*brackets => [#(#indices),*] #path);
-                    base
-                }
-                ExprKind::Paren(base) => base,
-                _ => unreachable!("the place lies inside a shared variable"),
-            };
-        }
-        let cell = self.place(cell);
-        let code = self.value(value);
+        let (before, hoisted) = self.hoisted(target);
         // With the user's span on the whole too, a bad index names the user's line.
         let whole = Ident::new("__whole", span);
-        let new = if op.text == "=" {
-            code!(span => let __part = #code;)
-        } else {
-            let update = update([&target, value], op, [code!(span => __part), code]);
-            code!(span =>
-                let mut __part = { let #whole = #cell.get(); #whole #path.clone() };
-                #update
-            )
-        };
-        code!(span => { #before #new #cell.__edit(|#whole| #whole #path = __part); })
+        let part = self.within(&hoisted, code!(span => (*#whole)));
+        let old = (op.text != "=").then(|| self.loaded(&hoisted));
+        let edited = self.edited(&hoisted);
+        in_order(self.assigned_value(target, op, value), span, |code| {
+            let new = match old {
+                None => code!(span => let __part = #code;),
+                Some(old) => {
+                    let update = update([target, value], op, [code!(span => __part), code]);
+                    code!(span => let mut __part = { let #whole = &#old; #part.clone() }; #update)
+                }
+            };
+            code!(span => { #before #new #edited.__edit(|#whole| #part = __part); })
+        })
     }
 
     fn destructure(
@@ -209,6 +225,19 @@ impl Expander {
         let assignments = pairs.map(|(part, name)| self.assignment(part, op, &Expr::hidden(name)));
         code!(target.span => { let #pattern = #value; #(#assignments;)* })
     }
+}
+
+/// What `assign` makes of the right side's code, which is evaluated before all else if it must be.
+fn in_order(
+    (value, is_first): (TokenStream, bool),
+    span: Span,
+    assign: impl FnOnce(TokenStream) -> TokenStream,
+) -> TokenStream {
+    if !is_first {
+        return assign(value);
+    }
+    let assignment = assign(code!(span => __first));
+    code!(span => match (#value,) { (__first,) => #assignment })
 }
 
 /// Whether only a plain target could take this value: it moves the target, as in `s.a = f(s.a)`,

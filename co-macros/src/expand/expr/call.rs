@@ -6,6 +6,7 @@ use quote::{quote, quote_spanned};
 use crate::ast::{Type, word};
 use crate::expand::Expander;
 use crate::expand::fold::Use;
+use crate::expand::loans::Temporaries;
 use crate::expand::tokens::{group, in_block, option, preceded};
 use crate::resolve::tree::{Call, CallKind, CourseWord, Expr, ExprKind, Method, Passes};
 
@@ -46,12 +47,20 @@ impl Expander {
 
     fn argument(&mut self, arg: &Expr, callee: &str) -> TokenStream {
         match &arg.kind {
+            ExprKind::Borrow { tokens, place, .. }
+                if place.is_cell() && tokens.to_string() == "&" =>
+            {
+                self.changed.extend(place.root().cloned());
+                self.as_expected(place, true)
+            }
             ExprKind::Borrow {
                 tokens,
                 is_mutable: false,
                 place,
             } => self.borrow(tokens, false, place, callee),
-            _ if arg.root().is_some() => self.taken(arg, callee),
+            _ if arg.root().is_some() => {
+                self.ending_loans(arg, Temporaries::Live, |this| this.taken(arg, callee))
+            }
             _ => self.value(arg),
         }
     }
@@ -72,6 +81,8 @@ impl Expander {
             }
         };
         let closure = callee.root().and_then(|name| self.locals.closure(name));
+        self.changed
+            .extend(closure.iter().flat_map(|closure| closure.changes.clone()));
         if closure.is_some_and(|closure| closure.has_critical) {
             self.note_critical();
         } else {

@@ -17,6 +17,7 @@ impl Expander {
     /// The closure of `let f = || ...`. Its marks and effects count where `f` is called.
     pub fn named_closure(&mut self, closure: &Closure, local: &Let) -> TokenStream {
         let signs = self.here().signs;
+        let changed = self.changed.len();
         let (code, effects) = self.closure_with_effects(closure);
         let has_critical = self.here().signs.has_section_since(signs);
         self.here().signs = signs;
@@ -29,6 +30,7 @@ impl Expander {
                 NamedClosure {
                     effects,
                     has_critical,
+                    changes: self.changed[changed..].to_vec(),
                 },
             );
         }
@@ -39,6 +41,9 @@ impl Expander {
     fn closure_with_effects(&mut self, closure: &Closure) -> (TokenStream, Vec<Effect>) {
         self.heavy += 1;
         let head = &closure.head;
+        for &name in &closure.uses {
+            self.loans.note_use(name);
+        }
         match &closure.body {
             ClosureBody::Framed {
                 block,
@@ -58,15 +63,15 @@ impl Expander {
 
     fn frameless_body(&mut self, closure: &Closure, body: &Expr) -> TokenStream {
         let (_, mark) = self.mark();
-        let code = self.scoped(|this| this.owning(body, &mark));
-        if !body.is_step() {
-            return code;
+        let (mut before, code) =
+            self.apart_from_loans(|this| this.scoped(|this| this.owning(body, &mark)));
+        if body.is_step() {
+            before.extend(self.boundary(closure.source.span, &closure.source.text));
         }
-        let boundary = self.boundary(closure.source.span, &closure.source.text);
-        if boundary.is_empty() {
+        if before.is_empty() {
             code
         } else {
-            code!(body.span => { #boundary #code })
+            code!(body.span => { #before #code })
         }
     }
 

@@ -88,16 +88,21 @@ impl Expander {
             ..
         } = arg;
         let value = match arg.role {
+            ArgRole::Destination if self.can_be_lent(value) => {
+                let borrow = self.lent_mutably(value);
+                code!(value.span => (*#borrow))
+            }
+            ArgRole::Place if value.sharing.is_shared() => self.lent_at_each_use(value),
             ArgRole::Destination => {
                 self.touch_early(value, Use::Mutate, "");
                 self.place(value)
             }
             ArgRole::LookedAt => self.operand(value),
             // The macro may use a local as a place. It has pinned, so no use is announced.
-            ArgRole::Unknown if value.root().is_some() => {
-                self.with_folds(Folds::None, |this| this.value(value))
+            ArgRole::Place | ArgRole::Unknown if value.root().is_some() => {
+                self.with_folds(Folds::None, |this| this.as_written(value))
             }
-            ArgRole::Taken | ArgRole::Unknown => self.value(value),
+            ArgRole::Taken | ArgRole::Place | ArgRole::Unknown => self.value(value),
         };
         quote!(#before #value #after)
     }

@@ -7,7 +7,7 @@ use crate::ast::{Type, word};
 use crate::expand::Expander;
 use crate::expand::fold::Use;
 use crate::expand::tokens::{group, preceded};
-use crate::resolve::tree::{Expr, ExprKind, Method, MethodKind, Passes, READERS};
+use crate::resolve::tree::{Expr, ExprKind, Method, MethodKind, Passes, READERS, Sharing};
 
 /// Methods that take their receiver by value, and so get a copy of a shared one.
 const CONSUMERS: &[&str] = &[
@@ -25,6 +25,20 @@ const CONSUMERS: &[&str] = &[
     "ok_or",
     "is_some_and",
     "is_none_or",
+    "map_or_else",
+    "map_err",
+    "ok_or_else",
+    "or",
+    "or_else",
+    "xor",
+    "and",
+    "filter",
+    "flatten",
+    "zip",
+    "err",
+    "unwrap_err",
+    "is_ok_and",
+    "is_err_and",
 ];
 
 /// The readers whose result borrows from the receiver, and so would outlive a copy of it.
@@ -34,6 +48,16 @@ const BORROWERS: &[&str] = &[
 
 /// The notation's own questions to a queue or an array.
 const SIZES: &[&str] = &["empty", "is_empty", "len"];
+
+/// What a method of a shared value is called on.
+enum Receiver {
+    /// A place, and what must run before it is used.
+    Place {
+        before: TokenStream,
+        place: TokenStream,
+    },
+    Copy(TokenStream),
+}
 
 impl Expander {
     pub fn method(&mut self, method: &Method) -> TokenStream {
@@ -59,6 +83,13 @@ impl Expander {
         } = method;
         let text = word(name);
         let span = name.span();
+        let position = self.loans.position();
+        if !READERS.contains(&text.as_str()) {
+            self.changed.extend(receiver.root().cloned());
+        }
+        let shared = self.shared_receiver(receiver, &text, args, passes);
+        let computed = receiver.root().is_none().then(|| self.place(receiver));
+        self.loans.note_method(position, &text);
         let code = match receiver.single_type() {
             Some(Type::Queue(item)) => args
                 .iter()
@@ -69,11 +100,17 @@ impl Expander {
         self.note_call(&text, passes, span);
         let arguments = group(Delimiter::Parenthesis, method.parens, quote!(#(#code),*));
         let call = quote_spanned!(span => .#name #generics #arguments);
-        if receiver.sharing.is_shared() {
-            let receiver = self.shared_receiver(receiver, &text, args);
-            return quote!(#receiver #call);
+        match shared {
+            Some(Receiver::Place { before, place }) => {
+                return preceded(&before, quote!(#place #call), method.parens);
+            }
+            // Without a `mut`, no method can change the copy unnoticed.
+            Some(Receiver::Copy(value)) => {
+                return code!(span => (match (#value,) { (__copy,) => __copy #call }));
+            }
+            None => {}
         }
-        let place = self.place(receiver);
+        let place = computed.unwrap_or_else(|| self.place(receiver));
         let is_queue = matches!(receiver.single_type(), Some(Type::Queue(_)));
         let is_array = receiver
             .declared
@@ -97,42 +134,44 @@ impl Expander {
         preceded(&before, quote!(#receiver #call), method.parens)
     }
 
-    /// A shared variable or a part of one, as the method `name` needs it.
-    fn shared_receiver(&mut self, receiver: &Expr, name: &str, args: &[Expr]) -> TokenStream {
+    /// A shared variable or a part of one, as the method `name` needs it. `None` if the receiver is
+    /// neither, or its type is to decide.
+    fn shared_receiver(
+        &mut self,
+        receiver: &Expr,
+        name: &str,
+        args: &[Expr],
+        passes: Passes,
+    ) -> Option<Receiver> {
         let is_queue = matches!(receiver.element_type(), Some(Type::Queue(_)));
-        let is_of_cell = match name {
+        let is_of_variable = match name {
             "set" | "update" => true,
             "get" => args.is_empty(),
             "push" | "pop" => is_queue,
             _ => is_queue && SIZES.contains(&name),
         };
-        if receiver.is_cell() && is_of_cell {
-            self.place(receiver)
-        } else if CONSUMERS.contains(&name) {
-            self.value(receiver)
-        } else {
-            self.opened(receiver)
-        }
-    }
-
-    /// A shared value, or a part of it, that is stored back if the method borrows it mutably.
-    fn opened(&mut self, place: &Expr) -> TokenStream {
-        match &place.kind {
-            _ if place.is_cell() => {
-                let cell = self.place(place);
-                code!(place.span => (*#cell.__open()))
+        let is_part = receiver.sharing == Sharing::InsideCell;
+        let is_element =
+            is_part && receiver.any(&|part| matches!(part.kind, ExprKind::Index { .. }));
+        let consumes = CONSUMERS.contains(&name) || name.starts_with("into_");
+        let only_looks = READERS.contains(&name) && !BORROWERS.contains(&name);
+        let as_it_is = |place| Receiver::Place {
+            before: TokenStream::new(),
+            place,
+        };
+        Some(match receiver.sharing {
+            Sharing::Plain | Sharing::Undecided => return None,
+            Sharing::Field if is_of_variable => return None,
+            Sharing::Cell if is_of_variable => as_it_is(self.place(receiver)),
+            _ if consumes && !is_element && !passes.borrows_self => {
+                Receiver::Copy(self.value(receiver))
             }
-            ExprKind::Field { base, member } => {
-                let base = self.opened(base);
-                quote!(#base #member)
+            // A loan would keep the struct from being moved or replaced.
+            Sharing::Field if only_looks && !passes.borrows_self => as_it_is(self.loaded(receiver)),
+            _ => {
+                let (before, place) = self.lent(receiver);
+                Receiver::Place { before, place }
             }
-            ExprKind::Index { base, indices, .. } => {
-                let base = self.opened(base);
-                let indices = self.values(indices);
-                quote_spanned!(place.span => #base[#(#indices),*])
-            }
-            ExprKind::Paren(inner) => self.opened(inner),
-            _ => unreachable!("the place lies inside a shared variable"),
-        }
+        })
     }
 }

@@ -8,11 +8,13 @@ mod closure;
 mod macros;
 mod method;
 mod place;
+mod shared;
 
 use proc_macro2::{Delimiter, Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
 use super::Expander;
+use super::loans::{Construct, Temporaries};
 use super::tokens::group;
 use crate::ast::{Operator, Pattern, Type};
 use crate::resolve::tree::{Expr, ExprKind, FieldValue};
@@ -20,10 +22,24 @@ use crate::resolve::tree::{Expr, ExprKind, FieldValue};
 impl Expander {
     /// An expression's value.
     pub fn value(&mut self, expr: &Expr) -> TokenStream {
+        self.value_whose(Temporaries::Live, expr)
+    }
+
+    /// The value of an expression whose temporaries do this.
+    pub fn value_whose(&mut self, temporaries: Temporaries, expr: &Expr) -> TokenStream {
+        if let ExprKind::Paren(inner) = &expr.kind {
+            let code = self.value_whose(temporaries, inner);
+            return code!(expr.span => (#code));
+        }
+        self.ending_loans(expr, temporaries, |this| this.as_written(expr))
+    }
+
+    /// An expression's value, with nothing around it. So a part of a temporary stays a place.
+    pub fn as_written(&mut self, expr: &Expr) -> TokenStream {
         let span = expr.span;
         match &expr.kind {
             ExprKind::Paren(inner) => {
-                let code = self.value(inner);
+                let code = self.as_written(inner);
                 code!(span => (#code))
             }
             ExprKind::Name(_)
@@ -106,7 +122,7 @@ impl Expander {
             | ExprKind::Co(..)
             | ExprKind::Program { .. } => {
                 let (take, mark) = self.mark_above_operands();
-                let code = self.owning(expr, &mark);
+                let code = self.as_operand(|this| this.owning(expr, &mark));
                 code!(span => ({ #take #code }))
             }
         }
@@ -129,7 +145,8 @@ impl Expander {
     pub fn owning(&mut self, expr: &Expr, mark: &Ident) -> TokenStream {
         match &expr.kind {
             ExprKind::Block { prefix, block } => {
-                let block = self.block(block, mark);
+                let head = self.loans.head(self.loans.position(), Construct::Choice);
+                let block = self.in_branch(&head, &[], |this| this.block(block, mark));
                 quote!(#prefix #block)
             }
             ExprKind::If(conditional) => self.conditional(conditional, mark),
@@ -146,7 +163,7 @@ impl Expander {
                 has_own_frame: true,
             } => self.program_in_frame(body),
             ExprKind::Program { body, .. } => self.program_in_main(body, mark),
-            _ => self.value(expr),
+            _ => self.as_written(expr),
         }
     }
 
@@ -158,7 +175,10 @@ impl Expander {
             let values = pairs.map(|(value, part)| self.value_as(value, Some(part)));
             return group(Delimiter::Parenthesis, expr.span, quote!(#(#values,)*)).into();
         }
-        let code = self.value(expr);
+        let code = match ty {
+            None | Some(Type::Text) => self.value(expr),
+            Some(_) => self.value_whose(Temporaries::End, expr),
+        };
         match ty {
             Some(Type::Double) if !expr.is_double() => {
                 code!(expr.span => __co::Number::double(#code))
@@ -171,7 +191,7 @@ impl Expander {
     /// A condition, without the parentheses that the course puts around it.
     pub fn test(&mut self, expr: &Expr) -> TokenStream {
         let inner = expr.unparenthesised();
-        let code = self.value(inner);
+        let code = self.value_whose(Temporaries::End, inner);
         if inner.any(&|part| matches!(part.kind, ExprKind::Struct { .. })) {
             code!(expr.span => (#code))
         } else {

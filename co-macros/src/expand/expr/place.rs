@@ -6,6 +6,7 @@
 use proc_macro2::{Delimiter, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
+use super::shared::may_be_reference;
 use crate::ast::Pattern;
 use crate::expand::Expander;
 use crate::expand::fold::Use;
@@ -15,13 +16,25 @@ use crate::resolve::tree::{Expr, ExprKind, Kind, Sharing};
 impl Expander {
     /// A place, without loading it. A shared variable that it projects from is loaded.
     pub fn place(&mut self, place: &Expr) -> TokenStream {
-        self.narrowed(place, false, |this| this.projection(place))
+        if place.sharing == Sharing::InsideCell {
+            let whole = self.loaded(place);
+            return self.within(place, whole);
+        }
+        let code = self.narrowed(place, false, |this| this.projection(place));
+        if place.is_variable() {
+            self.after_borrows(place, code)
+        } else {
+            code
+        }
     }
 
-    fn projection(&mut self, place: &Expr) -> TokenStream {
+    pub(super) fn projection(&mut self, place: &Expr) -> TokenStream {
         match &place.kind {
             ExprKind::Name(name) => {
                 self.mention(name);
+                if let Some(origin) = name.origin {
+                    self.loans.note_use(origin.id);
+                }
                 if name.kind.is_shared_or_object() {
                     self.heavy += 1;
                 }
@@ -44,7 +57,7 @@ impl Expander {
                 indices,
             } => {
                 let mut code = self.base(base);
-                if base.name().is_none() || base.is_cell() {
+                if base.name().is_none() {
                     // With the user's span on the base too, a panic names the user's line.
                     code = group(Delimiter::Parenthesis, *brackets, code).into();
                 }
@@ -56,13 +69,22 @@ impl Expander {
                 let base = self.place(base);
                 quote_spanned!(place.span => *#base)
             }
-            _ => self.value(place),
+            _ => self.value_or_place(place),
+        }
+    }
+
+    /// An expression without a root, which stays a place if it is a part of a temporary.
+    fn value_or_place(&mut self, expr: &Expr) -> TokenStream {
+        if expr.unparenthesised().base().is_some() {
+            self.as_written(expr)
+        } else {
+            self.value(expr)
         }
     }
 
     fn base(&mut self, base: &Expr) -> TokenStream {
-        if base.is_cell() {
-            self.value(base)
+        if base.is_variable() {
+            self.loaded(base)
         } else {
             self.place(base)
         }
@@ -71,22 +93,35 @@ impl Expander {
     /// An operand that is only looked at: compared, formatted or matched without binding.
     pub fn operand(&mut self, expr: &Expr) -> TokenStream {
         if expr.root().is_none() {
-            return self.value(expr);
+            return self.value_or_place(expr);
         }
         let place = self.place(expr);
         match expr.sharing {
             Sharing::Plain | Sharing::InsideCell => place,
             Sharing::Cell => code!(expr.span => #place.get()),
-            Sharing::Undecided => code!(expr.span => (*__co::Place(&#place).peek())),
+            Sharing::Undecided | Sharing::Field => {
+                code!(expr.span => (*__co::Place(&#place).peek()))
+            }
         }
     }
 
     /// The value that `patterns` take apart.
     pub fn scrutinee(&mut self, expr: &Expr, patterns: &[&Pattern]) -> TokenStream {
-        if expr.root().is_none() || Pattern::take_whole(patterns) {
+        let is_one_name = matches!(patterns, [only] if only.is_name());
+        if !is_one_name && let Some(code) = self.viewed(expr) {
+            return code;
+        }
+        if Pattern::take_whole(patterns) {
             return self.value(expr);
         }
+        if expr.root().is_none() {
+            return self.value_or_place(expr);
+        }
         let borrows_mutably = patterns.iter().any(|pattern| pattern.borrows_mutably);
+        if borrows_mutably && self.can_be_lent(expr) {
+            let borrow = self.borrow(&quote!(&mut), true, expr, "");
+            return code!(expr.span => (*#borrow));
+        }
         let moves = patterns.iter().any(|pattern| pattern.moves);
         if patterns.iter().any(|pattern| !pattern.names.is_empty()) {
             let how = if borrows_mutably {
@@ -98,18 +133,48 @@ impl Expander {
         }
         if expr.is_cell() || !borrows_mutably && !moves {
             self.operand(expr)
+        } else if expr.is_variable() {
+            self.value(expr)
         } else {
             self.place(expr)
         }
     }
 
+    /// For `&variable` where only a value makes sense, as after `in`: a reference to its copy.
+    pub fn viewed(&mut self, expr: &Expr) -> Option<TokenStream> {
+        match &expr.unparenthesised().kind {
+            ExprKind::Borrow {
+                is_mutable: false,
+                place,
+                ..
+            } if place.is_variable() => {
+                let value = self.loaded(place);
+                Some(code!(expr.span => &#value))
+            }
+            _ => None,
+        }
+    }
+
+    /// Whether a `&mut` of the place borrows a shared value. One of a `Shared` field that Rust
+    /// itself allows borrows the field.
+    pub fn can_be_lent(&self, place: &Expr) -> bool {
+        let is_rusts = place.root_local().is_some_and(|local| local.mutable);
+        place.sharing.is_shared() || place.is_variable() && !is_rusts
+    }
+
     /// A place used as a value: loaded, copied or moved. `callee` gets it, if anything does.
     pub fn taken(&mut self, expr: &Expr, callee: &str) -> TokenStream {
+        if expr.is_cell() && may_be_reference(expr) {
+            return self.as_expected(expr, false);
+        }
         let span = expr.span;
         let place = self.place(expr);
         let inner = expr.unparenthesised();
         if expr.is_cell() {
             return code!(span => #place.get());
+        }
+        if expr.sharing == Sharing::InsideCell {
+            return place;
         }
         if expr.is_undecided() && inner.name().is_some() {
             return match self.touch_taken(inner, callee) {
@@ -161,6 +226,12 @@ impl Expander {
         place: &Expr,
         callee: &str,
     ) -> TokenStream {
+        if is_mutable || place.is_variable() {
+            self.changed.extend(place.root().cloned());
+        }
+        if is_mutable && self.can_be_lent(place) {
+            return self.lent_mutably(place);
+        }
         let code = self.place(place);
         let before = if is_mutable {
             self.touch(place, &code, Use::Mutate, callee)
@@ -168,7 +239,9 @@ impl Expander {
             self.touch_early(place, Use::Read, callee);
             self.look(place)
         };
-        let borrow = if place
+        let borrow = if place.is_cell() {
+            code!(place.span => #code.__itself())
+        } else if place
             .name()
             .is_some_and(|name| name.kind.is_shared_or_object())
         {

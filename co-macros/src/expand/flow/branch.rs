@@ -5,6 +5,7 @@ use quote::{quote, quote_spanned};
 
 use crate::ast::Pattern;
 use crate::expand::Expander;
+use crate::expand::loans::Construct;
 use crate::expand::marks::with_withdrawals;
 use crate::expand::tokens::group;
 use crate::resolve::tree::{Branch, Exit, Expr, If, MatchArm, Served};
@@ -40,10 +41,14 @@ impl Expander {
             then,
             otherwise,
         } = conditional;
+        let position = self.loans.position();
         let condition = self.test(test);
+        let head = self.loans.head(position, Construct::Choice);
         let mut branches = Vec::new();
         for branch in std::iter::once(then).chain(otherwise) {
-            branches.push(self.signed_branch(|this| this.tested_branch(test, branch, mark)));
+            let expand = |this: &mut Self| this.tested_branch(test, branch, mark);
+            branches
+                .push(self.signed_branch(|this| this.in_branch(&head, &branch.bindings, expand)));
         }
         let mut otherwise = with_withdrawals(branches).into_iter();
         let then = otherwise.next();
@@ -52,7 +57,9 @@ impl Expander {
 
     pub fn matching(&mut self, value: &Expr, arms: &[MatchArm], span: Span) -> TokenStream {
         let patterns: Vec<&Pattern> = arms.iter().map(|arm| &arm.pattern).collect();
+        let position = self.loans.position();
         let value = self.scrutinee(value, &patterns);
+        let head = self.loans.head(position, Construct::Choice);
         let mut heads = Vec::new();
         let mut bodies = Vec::new();
         for MatchArm {
@@ -64,14 +71,23 @@ impl Expander {
         {
             let guard = guard
                 .as_ref()
-                .map(|guard| self.unfolded(|this| this.value(guard)));
+                .map(|guard| self.unfolded(|this| this.match_guard(guard)));
             let guard = guard.iter();
             let pattern = &pattern.tokens;
             heads.push(quote!(#attrs #pattern #(if #guard)*));
-            bodies.push(self.signed_branch(|this| this.branch(branch)));
+            let expand = |this: &mut Self| this.branch(branch);
+            bodies.push(self.signed_branch(|this| this.in_branch(&head, &branch.bindings, expand)));
         }
         let bodies = with_withdrawals(bodies);
         code!(span => match #value { #(#heads => #bodies,)* })
+    }
+
+    fn match_guard(&mut self, guard: &Expr) -> TokenStream {
+        if guard.has_let() {
+            self.value(guard)
+        } else {
+            self.with_own_loans(|this| this.value(guard))
+        }
     }
 
     /// `return` in a procedure or a rendezvous, whose body is a labelled block.

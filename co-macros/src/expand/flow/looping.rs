@@ -7,14 +7,17 @@ use super::branch::span_of_if;
 use crate::ast::Pattern;
 use crate::expand::Expander;
 use crate::expand::fold::{Folds, Start};
+use crate::expand::loans::Construct;
 use crate::expand::marks::{self, LoopMarks};
 use crate::expand::tokens::option;
-use crate::resolve::tree::{Domain, Expr, ExprKind, Head, Loop, Repetition};
+use crate::resolve::tree::{Branch, Domain, Expr, ExprKind, Head, Loop, Repetition};
 
 impl Expander {
     pub fn domain(&mut self, domain: &Domain) -> TokenStream {
         match domain {
-            Domain::Iterator(iterator) => self.value(iterator),
+            Domain::Iterator(iterator) => self
+                .viewed(iterator)
+                .unwrap_or_else(|| self.value(iterator)),
             Domain::Steps { first, last, by } => {
                 let first = self.value(first);
                 let last = self.value(last);
@@ -25,6 +28,11 @@ impl Expander {
     }
 
     pub fn looping(&mut self, looping: &Loop) -> TokenStream {
+        // A borrow from before the loop is needed again in the next round.
+        self.as_operand(|this| this.with_plain_copy(looping))
+    }
+
+    fn with_plain_copy(&mut self, looping: &Loop) -> TokenStream {
         let heavy = self.heavy;
         let folded = self.one_loop(looping);
         let is_light = self.heavy == heavy;
@@ -60,14 +68,18 @@ impl Expander {
         let pattern = &pattern.tokens;
         let statement = self.statement_mark();
         let (take, base) = self.mark();
+        let position = self.loans.position();
         let iterator = self.domain(domain);
+        let head = self.loans.head(position, Construct::For);
+        let going_on = self.loans.before_rounds(&head);
         let round = self.fresh("mark");
         let signs = self.here().signs;
         let (keep, mark) = self.keep(&looping.round.bindings, &statement, &round);
-        let body = self.block(&looping.round.body, &mark);
+        let Branch { bindings, body } = &looping.round;
+        let body = self.in_branch(&head, bindings, |this| this.block(body, &mark));
         let is_counted = matches!(domain, Domain::Steps { .. });
         let use_counter = is_counted.then(|| code!(span => let _ = #pattern;));
-        let body = code!(span => #use_counter #keep #body;);
+        let body = code!(span => #use_counter #going_on #keep #body;);
         let LoopMarks {
             start,
             round: tries,
@@ -121,13 +133,18 @@ impl Expander {
             code!(span => if ::core::mem::replace(&mut __again, true) { #step; })
         });
         let start = Start::of_round(*shape, source, &mark);
+        let position = self.loans.position();
         let (head, condition) = self.announced(&start, |this| test.map(|test| this.test(test)));
+        let loans = self.loans.head(position, Construct::While);
+        let stores = self.loans.before_test(&loans);
         let round = match test {
             Some(test) => {
                 let body = if is_busy {
                     code!(span => { if !__spin.pause() { break; } })
                 } else {
-                    self.tested_branch(test, &looping.round, &mark).into()
+                    let expand = |this: &mut Self| this.tested_branch(test, &looping.round, &mark);
+                    self.in_branch(&loans, &looping.round.bindings, expand)
+                        .into()
                 };
                 quote_spanned!(span_of_if(test, span) => if #condition #body else { break })
             }
@@ -159,7 +176,7 @@ impl Expander {
         let label = label(looping);
         code!(span => {
             #take #start #endless #spin #again
-            #label loop { #poll #step #head #count #tries #round }
+            #label loop { #stores #poll #step #head #count #tries #round }
         })
     }
 }

@@ -17,6 +17,13 @@ pub struct Part {
 
 impl Part {
     pub fn of(place: &Expr) -> Option<Part> {
+        // What lies in a shared value is no part of a local.
+        if place
+            .base()
+            .is_some_and(|base| base.is_variable() && !matches!(place.kind, ExprKind::Paren(_)))
+        {
+            return None;
+        }
         let (base, member) = match &place.kind {
             ExprKind::Name(name) => {
                 let ident = &name.ident;

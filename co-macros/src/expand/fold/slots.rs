@@ -24,6 +24,8 @@ pub struct NamedClosure {
     /// What a call does.
     pub effects: Vec<Effect>,
     pub has_critical: bool,
+    /// The names through which it may change something.
+    pub changes: Vec<Name>,
 }
 
 impl Locals {

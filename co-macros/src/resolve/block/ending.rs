@@ -27,6 +27,7 @@ pub fn seal_endless_loops(body: &mut Block) {
         attrs: proc_macro2::TokenStream::new(),
         source: last.source.clone(),
         first_own: last.first_own,
+        uses: Vec::new(),
         opens_forks: false,
         kind: StmtKind::Unreachable,
     };

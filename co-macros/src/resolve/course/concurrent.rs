@@ -46,6 +46,7 @@ impl Resolver {
         afterwards: Option<&Afterwards>,
     ) -> Stmt {
         let first_own = self.next_id;
+        let first_use = self.uses.len();
         let mut processes = Vec::new();
         for stmt in stmts {
             if let ast::StmtKind::Processes(own) = &stmt.kind {
@@ -71,6 +72,7 @@ impl Resolver {
             attrs: TokenStream::new(),
             source,
             first_own,
+            uses: self.uses[first_use..].to_vec(),
             opens_forks: false,
             kind: StmtKind::Processes(Processes { arms, ports, rest }),
         }

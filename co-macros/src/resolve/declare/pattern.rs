@@ -6,7 +6,7 @@ use crate::ast::{
     Block, Expr, ExprKind, Pattern, RustParam, StmtKind, Type, Value, any_word, word,
 };
 use crate::resolve::Resolver;
-use crate::resolve::tree::{self, Binding, Declared, Kind, Local, Sharing};
+use crate::resolve::tree::{Binding, Declared, Kind, Local, Sharing};
 
 /// What one of their functions makes holds nothing shared, unless its type says so.
 const COLLECTIONS: &[&str] = &[
@@ -43,18 +43,6 @@ impl Resolver {
             bindings.extend(self.bind_pattern(pattern, ty.as_ref()));
         }
         bindings
-    }
-
-    /// The value that `patterns` take apart.
-    pub fn scrutinee(&mut self, value: &Expr, patterns: &[&Pattern]) -> tree::Expr {
-        let borrows_mutably = patterns.iter().any(|pattern| pattern.borrows_mutably);
-        if borrows_mutably && !Pattern::take_whole(patterns) && self.sharing(value).is_shared() {
-            let message =
-                "`ref mut` would change a copy of the shared variable; assign the variable instead";
-            self.error(value.span, message);
-            return self.resolved_as(value, None);
-        }
-        self.expr(value)
     }
 
     /// What one name of a pattern means. What the text does not show to be shared is plain.

@@ -66,6 +66,7 @@ impl Resolver {
         };
         // To call a name is no use of it as a variable.
         let name = self.look_up(ident);
+        self.note_use(&name);
         let callee = self.resolved_as(callee, Some(ExprKind::Name(name.clone())));
         if let Kind::Procedure(signature) = &name.kind {
             let args = self.procedure_arguments(signature, parens, args)?;
@@ -155,6 +156,7 @@ impl Resolver {
             Some(file) => Passes {
                 critical: file.holds_critical(name),
                 claim: file.holds_claim(name),
+                borrows_self: file.borrows_self(name),
             },
             None => Passes::default(),
         }

@@ -11,10 +11,15 @@ const LONG: &[&str] = &[
 
 impl Resolver {
     pub fn closure(&mut self, closure: &ast::Closure) -> Closure {
-        if LONG.iter().any(|word| closure.source.mentions(word)) {
+        let first_use = self.uses.len();
+        let resolved = if LONG.iter().any(|word| closure.source.mentions(word)) {
             self.framed_closure(closure)
         } else {
             self.frameless_closure(closure)
+        };
+        Closure {
+            uses: self.uses[first_use..].to_vec(),
+            ..resolved
         }
     }
 
@@ -27,6 +32,7 @@ impl Resolver {
             head: closure.head.clone(),
             params: this.rust_params(&closure.params),
             body: ClosureBody::Frameless(this.boxed(&closure.body)),
+            uses: Vec::new(),
             source: closure.source.clone(),
         });
         self.here().loops = loops;
@@ -56,6 +62,7 @@ impl Resolver {
                 block: this.block(&block),
                 has_typed_params,
             },
+            uses: Vec::new(),
             source: source.clone(),
         });
         resolved

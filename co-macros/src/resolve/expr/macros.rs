@@ -58,6 +58,7 @@ impl Resolver {
             self.error(call.source.span, message);
         }
         let mentions = self.mentions(call.group.stream());
+        mentions.iter().for_each(|name| self.note_use(name));
         let is_known = FORMATTERS.contains(&name) || TAKERS.contains(&name);
         let is_understood = is_known && call.args.is_some() || CONSTANTS.contains(&name);
         let has_active_guard = name == "matches" && has_active_guard(call.group.stream());
@@ -175,6 +176,12 @@ impl Resolver {
                 ArgRole::LookedAt
             } else if TAKERS.contains(&name) {
                 ArgRole::Taken
+            } else if self
+                .file
+                .as_ref()
+                .is_some_and(|file| file.macro_may_change(name))
+            {
+                ArgRole::Place
             } else {
                 ArgRole::Unknown
             };

@@ -121,7 +121,7 @@ impl Resolver {
                 block: self.labelled_block(prefix, block),
             },
             Written::Let(pattern, value) => {
-                let value = self.scrutinee(value, &[pattern]);
+                let value = self.expr(value);
                 self.bind_pattern(pattern, None);
                 ExprKind::Let(pattern.clone(), Box::new(value))
             }
@@ -170,13 +170,10 @@ impl Resolver {
         is_mutable: bool,
         place: &ast::Expr,
     ) -> Option<ExprKind> {
-        let is_shared = match &place.kind {
-            Written::Name(name) => self.look_up(name).kind.is_shared_or_object(),
-            _ => self.sharing(place).is_shared(),
-        };
-        if is_mutable && is_shared {
-            let message = "a shared variable cannot be borrowed mutably; pass it as `&x` to a \
-                `&Shared<T>` parameter, or assign it";
+        let is_whole = matches!(&place.kind, Written::Name(name) if self.look_up(name).kind.is_shared_or_object());
+        if is_mutable && is_whole && !self.sharing(place).is_shared() {
+            let message = "a shared array, a semaphore or a channel cannot be borrowed mutably, \
+                and needs no `mut` to be used; pass it with `&`";
             return self.refuse(place.span, message);
         }
         Some(ExprKind::Borrow {

@@ -61,8 +61,7 @@ impl Resolver {
         let is_array = matches!(first.kind, Written::Slice { .. }) || self.dimensions(first) > 0;
         let is_text =
             matches!(&first.kind, Written::Verbatim(text) if text.to_string().starts_with('"'));
-        let is_unknown =
-            self.declared(first).is_none() && self.sharing(first) == Sharing::Undecided;
+        let is_unknown = self.declared(first).is_none() && self.sharing(first).is_undecided();
         Some(match (word(name).as_str(), self.single_type(first)) {
             ("max" | "min" | "sum", _) if is_array && rest.is_empty() => Recognised::Reduction,
             ("wait" | "signal" | "signal_all" | "signalAll", Some(Type::Condition))
@@ -178,7 +177,8 @@ impl Resolver {
         let text = word(name);
         let ty = self.declared(variable).map(|declared| declared.ty);
         let is_semaphore = matches!(ty, Some(Type::Semaphore { .. }));
-        let may_be_cell = matches!(self.sharing(variable), Sharing::Cell | Sharing::Undecided);
+        let may_be_cell =
+            self.sharing(variable) == Sharing::Cell || self.sharing(variable).is_undecided();
         if (may_be_cell || is_semaphore) && !READING_INSTRUCTIONS.contains(&text.as_str()) {
             self.forbid_in_condition(name.span());
         }

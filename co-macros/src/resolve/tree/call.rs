@@ -18,6 +18,13 @@ pub struct Call {
     pub may_be_closure: bool,
 }
 
+impl Call {
+    /// Whether it makes a tuple struct or a variant, as far as its name shows.
+    pub fn is_constructor(&self) -> bool {
+        matches!(&self.kind, CallKind::Rust { name, .. } if name.starts_with(char::is_uppercase))
+    }
+}
+
 #[derive(Clone)]
 pub enum CallKind {
     /// A function or closure of Rust.
@@ -65,12 +72,14 @@ pub struct Instruction {
     pub result: Option<Type>,
 }
 
-/// What the user's file shows that a function passes when it is called.
+/// What the user's file shows of a function: above all, which marks it passes when it is called.
 #[derive(Clone, Copy, Default)]
 pub struct Passes {
     pub critical: bool,
     /// Anything that a property rests on.
     pub claim: bool,
+    /// Whether the file has a method of this name that borrows its receiver.
+    pub borrows_self: bool,
 }
 
 /// `receiver.name::<generics>(args)`.
@@ -154,5 +163,7 @@ pub enum ArgRole {
     Destination,
     LookedAt,
     Taken,
+    /// It may be changed in place.
+    Place,
     Unknown,
 }

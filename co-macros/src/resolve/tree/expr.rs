@@ -3,7 +3,8 @@
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 
 use super::{
-    Arm, Binding, Block, Call, Declared, Exit, Fork, If, Loop, Macro, MatchArm, Method, Name,
+    Arm, Binding, BindingId, Block, Call, Declared, Exit, Fork, If, Loop, Macro, MatchArm, Method,
+    Name,
 };
 use crate::ast::{Operator, Pattern, Source};
 
@@ -23,13 +24,21 @@ pub enum Sharing {
     Plain,
     /// A *cell*: one shared variable, or one element of a shared array.
     Cell,
-    /// A field or element of a cell's value.
+    /// A field that the user's file declares as a `Shared`. Since another file may have a plain
+    /// field of that name, its type decides wherever it can.
+    Field,
+    /// A part of the value of a cell or of such a field.
     InsideCell,
     /// Its type decides.
     Undecided,
 }
 
 impl Sharing {
+    /// Whether a use of all of it leaves the choice to its type.
+    pub fn is_undecided(self) -> bool {
+        matches!(self, Sharing::Undecided | Sharing::Field)
+    }
+
     /// Whether it is a cell, or lies inside one.
     pub fn is_shared(self) -> bool {
         matches!(self, Sharing::Cell | Sharing::InsideCell)
@@ -137,6 +146,8 @@ pub struct Closure {
     pub head: TokenStream,
     pub params: Vec<Binding>,
     pub body: ClosureBody,
+    /// Each use of a name in it.
+    pub uses: Vec<BindingId>,
     pub source: Source,
 }
 

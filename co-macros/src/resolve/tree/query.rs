@@ -44,6 +44,33 @@ pub const READERS: &[&str] = &[
     "ilog2",
 ];
 
+/// Methods that take an item out of a collection, or copy it. A shared one holds no borrows.
+const TAKERS: &[&str] = &[
+    "pop",
+    "pop_front",
+    "pop_back",
+    "pop_first",
+    "pop_last",
+    "remove",
+    "swap_remove",
+    "replace",
+    "split_off",
+    "to_vec",
+];
+
+/// Methods that give a number, a truth value or a text of its own.
+const MEASURES: &[&str] = &[
+    "len",
+    "is_empty",
+    "contains",
+    "contains_key",
+    "is_some",
+    "is_none",
+    "sum",
+    "count",
+    "to_string",
+];
+
 /// Functions that only read their arguments.
 const READING_FUNCTIONS: &[&str] = &["max", "min", "sum", "empty", "log", "minrank", "Some"];
 
@@ -95,7 +122,100 @@ impl Expr {
     }
 
     pub fn is_undecided(&self) -> bool {
-        self.sharing == Sharing::Undecided
+        self.sharing.is_undecided()
+    }
+
+    /// Whether the text shows that it is one shared variable.
+    pub fn is_variable(&self) -> bool {
+        matches!(self.sharing, Sharing::Cell | Sharing::Field)
+    }
+
+    /// The place of which this one is a part.
+    pub fn base(&self) -> Option<&Expr> {
+        match &self.kind {
+            ExprKind::Paren(base)
+            | ExprKind::Field { base, .. }
+            | ExprKind::Index { base, .. }
+            | ExprKind::Unary("*", base) => Some(base),
+            _ => None,
+        }
+    }
+
+    /// The shared variable that it is, or in whose value it lies.
+    pub fn variable(&self) -> &Expr {
+        match self.base() {
+            Some(base) if !self.is_variable() => base.variable(),
+            _ => self,
+        }
+    }
+
+    /// A place as text, without its indices.
+    pub fn written(&self) -> String {
+        let base = self.base().map(Expr::written).unwrap_or_default();
+        match &self.kind {
+            ExprKind::Name(name) => word(&name.ident),
+            ExprKind::Field { member, .. } => format!("{base}{member}").replace(' ', ""),
+            ExprKind::Index { .. } => format!("{base}[..]"),
+            _ => base,
+        }
+    }
+
+    /// Whether it means the same when it goes through a function, as a place, a `&` of a
+    /// temporary or a closure does not.
+    pub fn may_be_moved(&self) -> bool {
+        match &self.kind {
+            ExprKind::Call(call) => !call.is_constructor(),
+            ExprKind::Binary(..) => !self.has_let(),
+            ExprKind::Method(_)
+            | ExprKind::Try { .. }
+            | ExprKind::Unary(..)
+            | ExprKind::Cast { .. }
+            | ExprKind::Field { .. }
+            | ExprKind::Index { .. }
+            | ExprKind::If(_)
+            | ExprKind::Match(..) => true,
+            _ => false,
+        }
+    }
+
+    /// Whether its value may hold on to a borrow that it has used.
+    pub fn may_be_borrow(&self) -> bool {
+        match &self.kind {
+            ExprKind::Paren(inner) | ExprKind::Try { value: inner, .. } => inner.may_be_borrow(),
+            ExprKind::Method(method) => {
+                let name = word(&method.name);
+                let takes_out = match name.as_str() {
+                    "take" => method.args.is_empty(),
+                    "insert" => method.args.len() == 2,
+                    name => TAKERS.contains(&name),
+                };
+                match name.as_str() {
+                    "unwrap" | "expect" => method.receiver.may_be_borrow(),
+                    name => {
+                        !(MEASURES.contains(&name) || takes_out && method.receiver.root().is_some())
+                    }
+                }
+            }
+            ExprKind::Call(Call {
+                kind: CallKind::Rust { name, .. },
+                args,
+                ..
+            }) => {
+                let lends = matches!(
+                    args.first().map(|arg| &arg.kind),
+                    Some(ExprKind::Borrow { .. })
+                );
+                !(lends && ["take", "replace", "swap"].contains(&name.as_str()))
+            }
+            // A field that is taken from behind a reference is a copy.
+            ExprKind::Field { base, member } => {
+                base.root().is_none() || member.to_string().ends_with(char::is_numeric)
+            }
+            ExprKind::Macro(call) => call.name != "format",
+            ExprKind::Binary(..) | ExprKind::Unary(..) | ExprKind::Index { .. } => false,
+            ExprKind::Cast { ty, .. } => ty.to_string().contains(['&', '_']),
+            _ => true,
+        }
     }
 
     /// Its declared type, or that of its elements.

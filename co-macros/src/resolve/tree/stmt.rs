@@ -75,9 +75,18 @@ pub struct Stmt {
     pub source: Source,
     /// The bindings from this one on are made by the statement itself.
     pub first_own: BindingId,
+    /// Each use of a name in it, at any depth. One in a macro of Rust may be listed twice.
+    pub uses: Vec<BindingId>,
     /// Whether a place to fork opens before it.
     pub opens_forks: bool,
     pub kind: StmtKind,
+}
+
+impl Stmt {
+    /// Whether it has a value, which is its block's if it stands last.
+    pub fn gives_value(&self) -> bool {
+        matches!(self.kind, StmtKind::Expr(_, Value::Kept))
+    }
 }
 
 #[derive(Clone)]
