@@ -3,6 +3,9 @@
 extern crate self as cobegin;
 
 #[doc(hidden)]
+#[path = "editor.rs"]
+pub mod __editor;
+#[doc(hidden)]
 #[path = "private.rs"]
 pub mod __private;
 mod attribute;

@@ -5,8 +5,11 @@
 //! ```text
 //! tokens --parse--> ast --resolve--> resolve::tree --expand--> Rust
 //! ```
+//!
+//! For rust-analyzer, `editor` takes the place of the last two.
 
 mod ast;
+mod editor;
 mod entry;
 mod expand;
 mod file;

@@ -7,6 +7,7 @@ use syn::{Error, Result};
 use super::options::{self, Known};
 use super::{fingerprint, reported};
 use crate::ast::{OUR_MACROS, Pattern, RustParam};
+use crate::editor;
 use crate::expand::{self, Listing};
 use crate::parse::Parser;
 use crate::resolve::tree::Body;
@@ -14,9 +15,9 @@ use crate::resolve::{self, Around, Resolved};
 
 /// Expands `#[procedure]`.
 pub fn procedure(arguments: TokenStream, item: TokenStream) -> TokenStream {
-    attribute(item, "procedure", |function| {
+    attribute(item, "procedure", &TokenStream::new(), |function| {
         options::read(arguments, &[])?;
-        let params = Vec::from_iter(function.signature.inputs.iter().map(param));
+        let params = function.params();
         let resolved = function.resolve(Around::Procedure(&params))?;
         let head = &function.head;
         let body = function.expand(&resolved);
@@ -26,32 +27,42 @@ pub fn procedure(arguments: TokenStream, item: TokenStream) -> TokenStream {
 
 /// Expands `#[cobegin::main]`.
 pub fn main(arguments: TokenStream, item: TokenStream) -> TokenStream {
-    attribute(item, "cobegin::main", |function| {
+    attribute(item, "cobegin::main", &TokenStream::new(), |function| {
         function.program(arguments, options::OF_MAIN, &quote!(main))
     })
 }
 
 /// Expands `#[cobegin::test]`.
 pub fn test(arguments: TokenStream, item: TokenStream) -> TokenStream {
-    attribute(item, "cobegin::test", |function| {
-        let program = function.program(arguments, options::OF_TEST, &quote!(test))?;
-        Ok(quote!(#[::core::prelude::v1::test] #program))
-    })
+    attribute(
+        item,
+        "cobegin::test",
+        &quote!(#[::core::prelude::v1::test]),
+        |function| function.program(arguments, options::OF_TEST, &quote!(test)),
+    )
 }
 
-/// Expands an attribute. After an error the function keeps its signature, so that nothing cascades.
+/// Expands an attribute, and puts `marker` on the function. After an error the function keeps its
+/// signature, so that nothing cascades.
 fn attribute(
     item: TokenStream,
     name: &str,
+    marker: &TokenStream,
     expand: impl FnOnce(&Function) -> Result<TokenStream>,
 ) -> TokenStream {
     let function = match Function::of(item.clone(), name) {
         Ok(function) => function,
+        Err(_) if editor::is_calling() => return item,
         Err(error) => return error.to_compile_error().into_iter().chain(item).collect(),
     };
-    expand(&function).unwrap_or_else(|error| {
-        let head = &function.head;
-        let errors = reported(&error, &function.body.stream());
+    let head = &function.head;
+    if editor::is_calling() {
+        let body = editor::body(&function.body, &function.params());
+        return quote!(#marker #head #body);
+    }
+    let expanded = expand(&function).map(|code| quote!(#marker #code));
+    expanded.unwrap_or_else(|error| {
+        let errors = reported(&error);
         let named = our_macros(function.body.stream());
         quote!(#[allow(unused)] #head { #(#named!(@seen);)* #(#errors)* ::core::unreachable!() })
     })
@@ -94,6 +105,10 @@ impl Function {
             signature,
             body,
         })
+    }
+
+    fn params(&self) -> Vec<RustParam> {
+        self.signature.inputs.iter().map(param).collect()
     }
 
     /// Parses and resolves the body.

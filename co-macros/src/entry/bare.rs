@@ -1,4 +1,4 @@
-//! Expands valid programs from tokens without text or lines, as an editor gives them.
+//! Expands valid programs from tokens without text or lines, as another macro may give them.
 
 use std::path::Path;
 
@@ -65,8 +65,6 @@ fn expansions(text: &str) -> Vec<String> {
     expansions
 }
 
-/// Each is expanded in full, not just spared its error, so that the editor can complete names in
-/// it.
 fn require_full(text: &str) {
     let expansions = expansions(text);
     assert!(!expansions.is_empty());
@@ -100,14 +98,10 @@ fn what_rests_on_line_ends_expands() {
 }
 
 #[core::prelude::v1::test]
-fn no_error_is_reported_since_it_may_be_false() {
-    let expansions =
-        expansions("program! { co x = } shared! { int x = ; } #[procedure] fn f() { co }");
-    assert_eq!(expansions.len(), 3);
-    assert!(
-        expansions
-            .iter()
-            .all(|code| !code.contains("compile_error")),
-        "{expansions:?}"
-    );
+fn a_compiler_gets_errors_and_never_a_sketch() {
+    let valid = expansions("program! { int x; } shared! { int x; } #[procedure] fn f() { skip }");
+    let wrong = expansions("program! { co x = } shared! { int x = ; } #[procedure] fn f() { x = }");
+    assert_eq!((valid.len(), wrong.len()), (3, 3));
+    assert!(valid.iter().all(|code| !code.contains("__editor")));
+    assert!(wrong.iter().all(|code| code.contains("compile_error")));
 }

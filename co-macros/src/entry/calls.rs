@@ -6,6 +6,7 @@ use syn::{Error, Result};
 
 use super::{fingerprint, reported};
 use crate::ast::{Block, Expr, ExprKind, Source, Stmt, StmtKind, Value};
+use crate::editor;
 use crate::expand::{self, Listing};
 use crate::file::Files;
 use crate::parse::Parser;
@@ -16,6 +17,9 @@ use crate::text::is_bare;
 pub fn expression(input: TokenStream, name: &str) -> TokenStream {
     if is_seen(&input) {
         return TokenStream::new();
+    }
+    if editor::is_calling() {
+        return editor::call(input, name);
     }
     statement(&input, name, |parser, source| {
         let span = source.span;
@@ -33,6 +37,9 @@ pub fn process(input: TokenStream) -> TokenStream {
     if is_seen(&input) {
         return TokenStream::new();
     }
+    if editor::is_calling() {
+        return editor::call(input, "process");
+    }
     let span = Span::call_site();
     let code = statement(&input, "process", |parser, _| parser.process_macro());
     let file = Files::default().of(span);
@@ -42,7 +49,7 @@ pub fn process(input: TokenStream) -> TokenStream {
             let message = "this `process!` would start only after the one before it has ended; put \
                 both in one call, `process!(A { ... } B { ... })`, or mark the function \
                 `#[procedure]`";
-            failure(&Error::new(span, message), &input)
+            failure(&Error::new(span, message))
         }
         None if is_bare(&input) => code,
         // Without the source text, a second call in the block defines this name a second time.
@@ -58,6 +65,9 @@ pub fn process(input: TokenStream) -> TokenStream {
 pub fn shared(input: TokenStream) -> TokenStream {
     if is_seen(&input) {
         return TokenStream::new();
+    }
+    if editor::is_calling() {
+        return editor::shared(input);
     }
     let span = Span::call_site();
     let mut declared = Vec::new();
@@ -82,7 +92,7 @@ fn failed_declarations(error: &Error, input: &TokenStream, declared: &[String]) 
     };
     let is_name = |token: &TokenTree| syn::parse2::<Ident>(token.to_token_stream()).is_ok();
     let names = declared.iter().filter_map(written).filter(is_name);
-    let mut errors = reported(error, input).into_iter();
+    let mut errors = reported(error).into_iter();
     let first = errors.next();
     quote!(#(#errors)* let (#(#names,)*) = #first;)
 }
@@ -126,12 +136,12 @@ fn statement(
     };
     match resolved {
         Ok(resolved) => expand::body(&resolved, &listing),
-        Err(error) => failure(&error, input),
+        Err(error) => failure(&error),
     }
 }
 
 /// The errors as one expression that fits any type.
-fn failure(error: &Error, input: &TokenStream) -> TokenStream {
-    let errors = reported(error, input);
+fn failure(error: &Error) -> TokenStream {
+    let errors = reported(error);
     quote!({ #(#errors)* })
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use proc_macro2::{Group, TokenStream, TokenTree};
 
-use crate::entry;
+use crate::{editor, entry};
 
 const PROGRAMS: &[&str] = &[
     "const n = 3; int turn[1:n] = ([n] 0); bound(max(turn[1:n]) <= 5);
@@ -95,6 +95,28 @@ fn mutants_never_panic_or_hang() {
             }
         }
         assert!(refused > 1000, "only {refused} mutants were refused");
+    });
+}
+
+/// A mutant is like code that is half typed.
+#[core::prelude::v1::test]
+fn mutants_have_a_sketch_that_no_compiler_takes() {
+    within_deadline(|| {
+        let mut seed = 7;
+        let mut read = 0;
+        for text in PROGRAMS {
+            let mut pool = Vec::new();
+            flatten(text.parse().unwrap(), &mut pool);
+            for _ in 0..100 {
+                let mutant = mutate(text.parse().unwrap(), &pool, &mut seed);
+                let sketch = editor::call(mutant.clone(), "program");
+                let sketch = sketch.to_string().replace(' ', "");
+                assert!(sketch.starts_with("{#[cfg(not(rust_analyzer))]::core::compile_error!"));
+                assert!(!sketch.contains("__cobegin"), "{mutant}\n{sketch}");
+                read += usize::from(!sketch.ends_with("async{};::cobegin::__editor::any(())}"));
+            }
+        }
+        assert!(read > 400, "only {read} of 500 mutants were read");
     });
 }
 

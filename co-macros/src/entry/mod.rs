@@ -12,10 +12,8 @@ mod fuzz;
 mod options;
 
 use proc_macro2::TokenStream;
-use quote::quote;
 use syn::Error;
 
-use crate::text::is_bare;
 pub use attributes::{main, procedure, test};
 pub use calls::{expression, process, shared};
 
@@ -30,13 +28,8 @@ fn fingerprint(tokens: &TokenStream) -> u64 {
     hash
 }
 
-/// The errors, each as a macro call. An editor shows a macro neither lines nor comments, so there
-/// an error may be false. It is left to the compiler, and the editor gets code that fits any type.
-fn reported(error: &Error, input: &TokenStream) -> Vec<TokenStream> {
-    if is_bare(input) {
-        let message = error.to_string();
-        return vec![quote!(::core::panic! { "{}", #message })];
-    }
+/// The errors, each as a macro call.
+fn reported(error: &Error) -> Vec<TokenStream> {
     error
         .into_iter()
         .map(|error| error.to_compile_error())
