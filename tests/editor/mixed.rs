@@ -1,4 +1,4 @@
-//! Shared values in everyday Rust. This is compiled and run, so the editor must find no fault in it.
+//! Shared values in everyday Rust. It compiles and runs, so the editor must find no fault in it.
 
 use cobegin::prelude::*;
 

@@ -89,7 +89,7 @@ impl Sketcher {
         )
     }
 
-    /// What comes before a declaration, and its value. That is converted, unless its type is Rust's.
+    /// What comes before a declaration, and its value, which a type of the course converts.
     fn first_value(&mut self, decl: &Decl) -> (TokenStream, TokenStream) {
         let bounds = self.bounds(&decl.dimensions);
         let value = match &decl.init {

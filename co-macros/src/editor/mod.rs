@@ -136,7 +136,7 @@ fn framed(code: Option<TokenStream>) -> TokenStream {
 fn preamble() -> TokenStream {
     sketch! {
         #[cfg(not(rust_analyzer))]
-        ::core::compile_error!("cobegin has taken this compiler for rust-analyzer, by its file name");
+        ::core::compile_error!("by its file name, cobegin takes this compiler for rust-analyzer");
         #[allow(unused_imports)]
         use ::cobegin::__editor::Look as _;
         let _ = async {};

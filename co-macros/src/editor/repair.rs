@@ -58,7 +58,10 @@ pub fn set_aside(tokens: &TokenStream, mistake: Span) -> Option<TokenStream> {
     // The parser blames the last token for what is missing after it.
     let is_last_bar = |at: usize| at + 1 == tokens.len() && is_bar(&tokens, at);
     let at = found.filter(|&at| !is_last_bar(at)).unwrap_or(tokens.len());
-    let is_block = |token: &TokenTree| matches!(token, TokenTree::Group(it) if it.delimiter() == Delimiter::Brace);
+    let is_block = |token: &TokenTree| match token {
+        TokenTree::Group(group) => group.delimiter() == Delimiter::Brace,
+        _ => false,
+    };
     let before = (0..at).rfind(|&at| separates(&tokens, at) || is_block(&tokens[at]));
     let start = before.map_or(0, |before| before + 1);
     let end = (at..tokens.len()).find(|&at| separates(&tokens, at));
