@@ -17,6 +17,21 @@ use crate::prelude::*;
 use crate::size::{self, SizeError};
 
 /// A point that no process passes until all have reached it.
+///
+/// ```
+/// use cobegin::barriers::{Barrier, Tree};
+/// use cobegin::prelude::*;
+///
+/// let barrier = Tree::new(2).unwrap();
+/// shared! { int round[2]; }
+/// co! {
+///     [id in 0..2] for now in 1..=3 {
+///         round[id] = now;
+///         barrier.wait(id);
+///         assert(round[1 - id] >= now);
+///     }
+/// }
+/// ```
 pub trait Barrier: Sync {
     /// Process `id` arrives, and waits for the others.
     fn wait(&self, id: usize);
@@ -41,6 +56,15 @@ fn wait_and_set(flag: &Shared<bool>) {
 }
 
 /// One counter, and a flag whose meaning flips in each round.
+///
+/// ```
+/// use cobegin::barriers::{Barrier, SenseReversing};
+/// use cobegin::prelude::*;
+///
+/// let barrier = SenseReversing::new(3).unwrap();
+/// shared! { int arrived = 0; }
+/// co! { [id in 0..3] FA(arrived, 1); barrier.wait(id); assert(arrived == 3); }
+/// ```
 pub struct SenseReversing {
     processes: usize,
     count: Shared<usize>,
@@ -73,6 +97,15 @@ impl Barrier for SenseReversing {
 }
 
 /// Two counters that go up and down in four phases.
+///
+/// ```
+/// use cobegin::barriers::{Barrier, TwoCounters};
+/// use cobegin::prelude::*;
+///
+/// let barrier = TwoCounters::new(3).unwrap();
+/// shared! { int arrived = 0; }
+/// co! { [id in 0..3] FA(arrived, 1); barrier.wait(id); assert(arrived == 3); }
+/// ```
 pub struct TwoCounters {
     processes: i64,
     first: Shared<i64>,
@@ -142,6 +175,15 @@ impl Combining {
 }
 
 /// Flags and a coordinator. Process 0 coordinates, so no extra process is needed.
+///
+/// ```
+/// use cobegin::barriers::{Barrier, Coordinator};
+/// use cobegin::prelude::*;
+///
+/// let barrier = Coordinator::new(3).unwrap();
+/// shared! { int arrived = 0; }
+/// co! { [id in 0..3] FA(arrived, 1); barrier.wait(id); assert(arrived == 3); }
+/// ```
 pub struct Coordinator(Combining);
 
 impl Coordinator {
@@ -158,6 +200,15 @@ impl Barrier for Coordinator {
 }
 
 /// A binary combining tree.
+///
+/// ```
+/// use cobegin::barriers::{Barrier, Tree};
+/// use cobegin::prelude::*;
+///
+/// let barrier = Tree::new(3).unwrap();
+/// shared! { int arrived = 0; }
+/// co! { [id in 0..3] FA(arrived, 1); barrier.wait(id); assert(arrived == 3); }
+/// ```
 pub struct Tree(Combining);
 
 impl Tree {
@@ -208,6 +259,15 @@ impl Staged {
 }
 
 /// The butterfly barrier, for a power of two of processes.
+///
+/// ```
+/// use cobegin::barriers::{Barrier, Butterfly};
+/// use cobegin::prelude::*;
+///
+/// let barrier = Butterfly::new(4).unwrap();
+/// shared! { int arrived = 0; }
+/// co! { [id in 0..4] FA(arrived, 1); barrier.wait(id); assert(arrived == 4); }
+/// ```
 pub struct Butterfly(Staged);
 
 impl Butterfly {
@@ -232,6 +292,15 @@ impl Barrier for Butterfly {
 }
 
 /// The dissemination barrier.
+///
+/// ```
+/// use cobegin::barriers::{Barrier, Dissemination};
+/// use cobegin::prelude::*;
+///
+/// let barrier = Dissemination::new(3).unwrap();
+/// shared! { int arrived = 0; }
+/// co! { [id in 0..3] FA(arrived, 1); barrier.wait(id); assert(arrived == 3); }
+/// ```
 pub struct Dissemination(Staged);
 
 impl Dissemination {
@@ -249,6 +318,15 @@ impl Barrier for Dissemination {
 }
 
 /// Dissemination with a semaphore in place of each flag, so that nobody spins.
+///
+/// ```
+/// use cobegin::barriers::{Barrier, Semaphores};
+/// use cobegin::prelude::*;
+///
+/// let barrier = Semaphores::new(3).unwrap();
+/// shared! { int arrived = 0; }
+/// co! { [id in 0..3] FA(arrived, 1); barrier.wait(id); assert(arrived == 3); }
+/// ```
 pub struct Semaphores {
     processes: usize,
     arrive: Vec<Semaphore>,

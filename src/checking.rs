@@ -17,6 +17,16 @@ use crate::options::set_option;
 use crate::{Entry, Fairness, Grain, Memory, Property, Reduce, Render, Report, Verdict};
 
 /// Why a program cannot be checked.
+///
+/// ```
+/// use cobegin::Check;
+/// use cobegin::prelude::*;
+///
+/// // A check runs its program many times, so that must declare its variables itself.
+/// let outside = Shared::new(0);
+/// let result = Check::new().run(|| co! { outside = 1 || outside = 2 });
+/// assert!(result.is_err());
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct CheckError(pub(crate) String);
 

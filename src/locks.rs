@@ -16,6 +16,16 @@ use crate::prelude::*;
 use crate::size::{self, SizeError};
 
 /// An entry and an exit protocol.
+///
+/// ```
+/// use cobegin::locks::{Lock, Peterson};
+/// use cobegin::prelude::*;
+///
+/// let lock = Peterson::new(2).unwrap();
+/// shared! { int count = 0; }
+/// co! { [id in 0..2] lock.acquire(id); count = count + 1; lock.release(id); }
+/// assert_eq!(count.get(), 2);
+/// ```
 pub trait Lock: Sync {
     /// The entry protocol of process `id`.
     fn acquire(&self, id: usize);
@@ -44,6 +54,16 @@ impl<L: Lock + ?Sized> Lock for Box<L> {
 }
 
 /// Holds a lock, and releases it when dropped.
+///
+/// ```
+/// use cobegin::locks::{Lock, Ticket};
+///
+/// let lock = Ticket::new(2).unwrap();
+/// let guard = lock.lock(0);
+/// // Without this, the next line would wait for ever.
+/// drop(guard);
+/// let _guard = lock.lock(1);
+/// ```
 #[must_use = "the lock is released as soon as the guard is dropped"]
 pub struct Guard<'a> {
     lock: &'a dyn Lock,
@@ -84,6 +104,16 @@ macro_rules! flag_lock {
 
 flag_lock! {
     /// Spins on test-and-set. A process can starve.
+    ///
+    /// ```
+    /// use cobegin::locks::{Lock, TestAndSet};
+    /// use cobegin::prelude::*;
+    ///
+    /// let lock = TestAndSet::new(3).unwrap();
+    /// shared! { int count = 0; }
+    /// co! { [id in 0..3] let _guard = lock.lock(id); count = count + 1; }
+    /// assert_eq!(count.get(), 3);
+    /// ```
     TestAndSet,
     #[procedure]
     fn acquire(&self, _: usize) {
@@ -93,6 +123,16 @@ flag_lock! {
 
 flag_lock! {
     /// Test-and-set with a delay that doubles after each failure. A process can starve.
+    ///
+    /// ```
+    /// use cobegin::locks::{Backoff, Lock};
+    /// use cobegin::prelude::*;
+    ///
+    /// let lock = Backoff::new(3).unwrap();
+    /// shared! { int count = 0; }
+    /// co! { [id in 0..3] let _guard = lock.lock(id); count = count + 1; }
+    /// assert_eq!(count.get(), 3);
+    /// ```
     Backoff,
     #[procedure]
     fn acquire(&self, _: usize) {
@@ -106,6 +146,16 @@ flag_lock! {
 
 flag_lock! {
     /// Spins on reads, and tries test-and-set only when the lock looks free. A process can starve.
+    ///
+    /// ```
+    /// use cobegin::locks::{Lock, TestAndTestAndSet};
+    /// use cobegin::prelude::*;
+    ///
+    /// let lock = TestAndTestAndSet::new(3).unwrap();
+    /// shared! { int count = 0; }
+    /// co! { [id in 0..3] let _guard = lock.lock(id); count = count + 1; }
+    /// assert_eq!(count.get(), 3);
+    /// ```
     TestAndTestAndSet,
     #[procedure]
     fn acquire(&self, _: usize) {
@@ -114,6 +164,16 @@ flag_lock! {
 }
 
 /// Serves processes in the order in which they drew tickets.
+///
+/// ```
+/// use cobegin::locks::{Lock, Ticket};
+/// use cobegin::prelude::*;
+///
+/// let lock = Ticket::new(3).unwrap();
+/// shared! { int count = 0; }
+/// co! { [id in 0..3] let _guard = lock.lock(id); count = count + 1; }
+/// assert_eq!(count.get(), 3);
+/// ```
 pub struct Ticket {
     processes: usize,
     number: Shared<usize>,
@@ -157,6 +217,16 @@ fn two(processes: usize, name: &str) -> Result<(), SizeError> {
 }
 
 /// Peterson's algorithm for two processes.
+///
+/// ```
+/// use cobegin::locks::{Lock, Peterson};
+/// use cobegin::prelude::*;
+///
+/// let lock = Peterson::new(2).unwrap();
+/// shared! { int count = 0; }
+/// co! { [id in 0..2] let _guard = lock.lock(id); count = count + 1; }
+/// assert_eq!(count.get(), 2);
+/// ```
 pub struct Peterson {
     wants: SharedArray<bool>,
     last: Shared<usize>,
@@ -188,6 +258,16 @@ impl Lock for Peterson {
 }
 
 /// Dekker's algorithm for two processes.
+///
+/// ```
+/// use cobegin::locks::{Dekker, Lock};
+/// use cobegin::prelude::*;
+///
+/// let lock = Dekker::new(2).unwrap();
+/// shared! { int count = 0; }
+/// co! { [id in 0..2] let _guard = lock.lock(id); count = count + 1; }
+/// assert_eq!(count.get(), 2);
+/// ```
 pub struct Dekker {
     wants: SharedArray<bool>,
     turn: Shared<usize>,
@@ -227,6 +307,16 @@ impl Lock for Dekker {
 }
 
 /// The tie-breaker for any number of processes, also called the filter lock.
+///
+/// ```
+/// use cobegin::locks::{Lock, TieBreaker};
+/// use cobegin::prelude::*;
+///
+/// let lock = TieBreaker::new(3).unwrap();
+/// shared! { int count = 0; }
+/// co! { [id in 0..3] let _guard = lock.lock(id); count = count + 1; }
+/// assert_eq!(count.get(), 3);
+/// ```
 pub struct TieBreaker {
     level: SharedArray<usize>,
     last: SharedArray<usize>,
@@ -262,6 +352,16 @@ impl Lock for TieBreaker {
 }
 
 /// Lamport's bakery. Its tickets grow without bound, so check it for a fixed number of rounds.
+///
+/// ```
+/// use cobegin::locks::{Bakery, Lock};
+/// use cobegin::prelude::*;
+///
+/// let lock = Bakery::new(3).unwrap();
+/// shared! { int count = 0; }
+/// co! { [id in 0..3] let _guard = lock.lock(id); count = count + 1; }
+/// assert_eq!(count.get(), 3);
+/// ```
 pub struct Bakery {
     choosing: SharedArray<bool>,
     number: SharedArray<u64>,

@@ -3,6 +3,13 @@
 use std::fmt;
 
 /// A number of processes that an algorithm cannot serve. Its message names one that can.
+///
+/// ```
+/// use cobegin::barriers::Butterfly;
+///
+/// let error = Butterfly::new(3).err().unwrap();
+/// assert!(error.to_string().contains("Dissemination"));
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SizeError(String);
 

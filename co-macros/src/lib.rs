@@ -13,6 +13,7 @@ mod editor;
 mod entry;
 mod expand;
 mod file;
+mod manual;
 mod parse;
 mod resolve;
 mod text;
@@ -72,4 +73,11 @@ pub fn main(arguments: TokenStream, item: TokenStream) -> TokenStream {
 #[proc_macro_attribute]
 pub fn test(arguments: TokenStream, item: TokenStream) -> TokenStream {
     entry::test(arguments.into(), item.into()).into()
+}
+
+/// Makes modules of cobegin's manual, for rustdoc.
+#[doc(hidden)]
+#[proc_macro]
+pub fn manual(_: TokenStream) -> TokenStream {
+    manual::modules().into()
 }

@@ -18,6 +18,14 @@ use cobegin_check::report::Unreached;
 use crate::{Entry, Fairness, History, NotAtomic, Property, Report, Status};
 
 /// The forms of a [`Report`] that a program can ask for.
+///
+/// ```
+/// use cobegin::prelude::*;
+/// use cobegin::{Render, check};
+///
+/// let report = check(|| program! { int x; co x = 1 || x = 2 oc });
+/// assert!(report.to_text().contains("Verdict: ok"));
+/// ```
 pub trait Render {
     /// What `--check --verbose` prints, without colour.
     fn to_text(&self) -> String;
