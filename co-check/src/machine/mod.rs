@@ -337,7 +337,11 @@ impl<'a> Machine<'a> {
                     printed: TextId::EMPTY,
                 });
                 if TRACE {
-                    let name = names::of_outflow(&self.model, &outflow);
+                    let mut name = names::of_outflow(&self.model, &outflow);
+                    // Variables that one line has made all have one name.
+                    while out.named(&name).is_some() {
+                        name.push('+');
+                    }
                     let events = std::mem::take(&mut self.log.events);
                     out.traces.push(TracedMove { name, events });
                 }

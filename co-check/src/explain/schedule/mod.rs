@@ -4,7 +4,8 @@
 //! Steps are separated by dots. Each names a process by its position among the live children of
 //! each of its ancestors (`2_1`; `0` is `main`), followed by `cK` for each choice, or by `fNAME`
 //! or `rNAME` where a store to NAME reaches memory or the process. A `+` follows for each older
-//! store to another part of NAME that it passes. An `s` stands for a wake-up without a signal.
+//! store to another part of NAME that it passes, and for each earlier variable that is also called
+//! NAME. An `s` stands for a wake-up without a signal.
 
 #[cfg(test)]
 mod tests;
