@@ -172,6 +172,8 @@ pub trait Checker {
     fn wakes_spuriously(&self) -> bool;
     /// Prints.
     fn print(&self, text: &str);
+    /// Whether the memory model is a relaxed one.
+    fn reorders_accesses(&self) -> bool;
     /// Executes a fence.
     fn fence(&self, fence: Fence);
     /// Passes a point that the properties speak of.

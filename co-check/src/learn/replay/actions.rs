@@ -315,6 +315,10 @@ impl Checker for Replay<'_> {
         }
     }
 
+    fn reorders_accesses(&self) -> bool {
+        self.is_relaxed()
+    }
+
     fn fence(&self, fence: Fence) {
         if self.is_relaxed() && self.is_live() && !self.is_in_action() {
             self.act_on(Op::Fence(fence), Step::New);
