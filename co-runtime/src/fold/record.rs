@@ -18,6 +18,8 @@ type Covariant<T> = fn() -> *const T;
 
 /// The decision for a type with exact equality, no cell and no `&mut`.
 pub struct Recorded;
+/// The decision for a [`Guard`].
+pub struct Guarded;
 /// The decision for any other type.
 pub struct Unrecorded;
 
@@ -52,17 +54,28 @@ impl<T: Clone + PartialEq + Debug + RefUnwindSafe> Tag<T, Recorded> {
     pub fn decide(self) {}
 }
 
+/// A lock's guard. It cannot be cloned, but a part of it that can tells it from all others.
+pub trait Guard {
+    /// That part.
+    type State: Clone + PartialEq + Debug;
+    /// Which lock it holds, and its working copy.
+    fn __state(&self) -> &Self::State;
+}
+
 /// The fallback of [`Tag::decide`].
 pub trait Undecided: Sized {
-    /// Decides not to record.
+    /// Decides to record a guard's state, and nothing of any other type.
     fn decide(self) {}
 }
 
-impl<T: ?Sized> Undecided for Tag<T, Unrecorded> {}
+impl<T: Guard> Undecided for Tag<T, Guarded> {}
+
+// A method that must borrow its receiver is tried last.
+impl<T: ?Sized> Undecided for &Tag<T, Unrecorded> {}
 
 /// A decision, as code.
 pub trait Strategy<T: ?Sized> {
-    /// Whether the type has the bounds of [`Tag::decide`].
+    /// Whether the type has the bounds of [`Tag::decide`], or is a guard whose state has.
     const COMPARABLE: bool;
     /// Passes the value's record to `with`.
     fn record(value: &T, with: impl FnOnce(Record<'_>));
@@ -91,6 +104,18 @@ impl<T: Clone + PartialEq + Debug> Strategy<T> for Recorded {
         } else {
             with(record(value));
         }
+    }
+}
+
+impl<T: Guard> Strategy<T> for Guarded {
+    const COMPARABLE: bool = true;
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn record(guard: &T, with: impl FnOnce(Record<'_>)) {
+        with(match record(guard.__state()) {
+            Record::Opaque { .. } => Record::Opaque { drops: true },
+            exact => exact,
+        });
     }
 }
 
