@@ -40,7 +40,7 @@ pub mod uses;
 use crate::run::context::{self, with_checker};
 use crate::seam::value::Value;
 use crate::seam::{Fold, Listing, Record, Site};
-pub use record::{Recorded, Strategy, Tag, Undecided};
+pub use record::{Guard, Recorded, Strategy, Tag, Undecided};
 pub use types::Type;
 
 /// One activation of instrumented code.

@@ -148,10 +148,13 @@ fn is_plain(path: &str) -> bool {
     is_number(path) || CONTAINERS.contains(&path) || path.bytes().all(|byte| byte.is_ascii_digit())
 }
 
-/// Whether the name starts with a type of this library that is made of shared variables.
+/// Whether the name starts with a type of this library that is made of shared variables. A guard of
+/// `sync` is not, since it holds a working copy.
 fn is_construct(name: &str) -> bool {
     let path = leading_path(name);
-    (path.starts_with("cobegin::") || path.starts_with("cobegin_runtime::")) && !is_plain(path)
+    let is_guard = path.starts_with("cobegin_runtime::sync::") && path.ends_with("Guard");
+    let is_ours = path.starts_with("cobegin::") || path.starts_with("cobegin_runtime::");
+    is_ours && !is_guard && !is_plain(path)
 }
 
 fn is_path_char(c: char) -> bool {
