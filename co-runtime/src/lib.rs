@@ -3,7 +3,7 @@
 //! Use it through `cobegin`, which exports the part that is stable.
 //!
 //! Its folders, from the bottom: `system` and `seam`; `protocol`; `raw`; `run`; `action` and
-//! `fold`; `data`; `process`, `blocking` and `property`. Each uses only those before it.
+//! `fold`; `data`; `process`, `blocking`, `sync` and `property`. Each uses only those before it.
 //!
 //! What the macros call in every statement is inlined by force only in an optimised build. In any
 //! other, each inlined call would keep its own stack slots, and make a frame five times as large.
@@ -18,4 +18,5 @@ mod protocol;
 mod raw;
 pub mod run;
 pub mod seam;
+pub mod sync;
 pub mod system;

@@ -3,7 +3,7 @@
 use cobegin_runtime::seam::{Construct, Kind};
 
 use super::list;
-use super::values::{is_true, occupant, processes_in, setting};
+use super::values::{is_true, lock_with_holders, occupant, processes_in, setting, title};
 use crate::machine::{Machine, Wait};
 use crate::model::{ActorId, CellId, Flags, Model, NodeId, Op, Place, Remark, SectionId};
 use crate::report::{Position, Standing};
@@ -253,8 +253,19 @@ fn awaited_of(model: &Model, op: Op, cell: CellId, value: ValueId) -> Option<Str
         Construct::Replies => format!("for the reply to its call of `{name}`"),
         Construct::Port => format!("for a message on the port `{name}`"),
         Construct::Phase => format!("for the others to arrive at `{name}`"),
-        Construct::Region | Construct::Wishes | Construct::Arrivals | Construct::Cutoff => {
-            return None;
+        Construct::Lock => format!("for {}", lock_with_holders(model, cell, value)?),
+        Construct::Claimants => {
+            let writer = model.name(*processes_in(model, cell, value).first()?);
+            format!(
+                "behind {writer}, which waits to write {}",
+                title(model, cell)
+            )
         }
+        Construct::Condvar => format!("for a notification on {}", title(model, cell)),
+        Construct::Region
+        | Construct::Wishes
+        | Construct::Arrivals
+        | Construct::Hidden
+        | Construct::Cutoff => return None,
     })
 }

@@ -2,6 +2,7 @@
 
 use cobegin_runtime::seam::{Construct, Pid};
 
+use super::list;
 use crate::model::{ActorId, CellId, Model};
 use crate::tables::{Id, ValueId};
 
@@ -72,6 +73,89 @@ pub fn state_of_part(model: &Model, cell: CellId, value: ValueId) -> Option<Stri
         Construct::Arrivals if text == "0" => format!("{name} opens"),
         Construct::Arrivals => format!("{name} holds back {text}"),
         Construct::Cutoff => "the history is past the bound".to_owned(),
-        Construct::Phase => return None,
+        Construct::Lock => match holders_of_lock(model, cell, value).as_slice() {
+            [] => format!("{} is free", title(model, cell)),
+            holders => format!(
+                "{} is held by {}",
+                title(model, cell),
+                names(model, holders)
+            ),
+        },
+        Construct::Claimants => format!("the waiting writers of {} are {text}", title(model, cell)),
+        Construct::Condvar => match processes_in(model, cell, value).as_slice() {
+            [] => format!("nobody waits on {}", title(model, cell)),
+            waiters => format!(
+                "{} holds back {}",
+                title(model, cell),
+                names(model, waiters)
+            ),
+        },
+        Construct::Phase | Construct::Hidden => return None,
+    })
+}
+
+fn names(model: &Model, actors: &[ActorId]) -> String {
+    let names = actors.iter().map(|&actor| model.name(actor).to_owned());
+    list(&Vec::from_iter(names))
+}
+
+/// What to call a lock or a condvar of `sync`: `the mutex of line 8`, or `mutex 2 of line 8` if
+/// that line has made several.
+pub fn title(model: &Model, cell: CellId) -> String {
+    let own = &model.cells[cell];
+    let name = own.written_name();
+    let namesakes = model
+        .cells
+        .with_ids()
+        .filter(|(_, other)| other.construct() == own.construct() && other.written_name() == name);
+    let namesakes = Vec::from_iter(namesakes.map(|(id, _)| id));
+    match namesakes.iter().position(|&id| id == cell) {
+        Some(position) if namesakes.len() > 1 => {
+            let numbered = name.replacen(" of ", &format!(" {} of ", position + 1), 1);
+            numbered.replacen("the ", "", 1)
+        }
+        _ => name.to_owned(),
+    }
+}
+
+fn has_readers(model: &Model, lock: CellId, value: ValueId) -> bool {
+    model.cells[lock].values.text(value).contains(" reading")
+}
+
+/// Who holds a lock of `sync`: all readers, or the one writer, behind whom others may queue.
+pub fn holders_of_lock(model: &Model, lock: CellId, value: ValueId) -> Vec<ActorId> {
+    let mut holders = processes_in(model, lock, value);
+    if !has_readers(model, lock, value) {
+        holders.truncate(1);
+    }
+    holders
+}
+
+/// `the mutex of line 8, which P holds`.
+pub fn lock_with_holders(model: &Model, lock: CellId, value: ValueId) -> Option<String> {
+    let holders = holders_of_lock(model, lock, value);
+    let hold = match (holders.len(), has_readers(model, lock, value)) {
+        (0, _) => return None,
+        (1, false) => "holds",
+        (1, true) => "is reading",
+        _ => "are reading",
+    };
+    let (title, holders) = (title(model, lock), names(model, &holders));
+    Some(format!("{title}, which {holders} {hold}"))
+}
+
+/// What a process does that changes a part of a lock or a condvar of `sync` in this way.
+pub fn deed(model: &Model, cell: CellId, old: ValueId, new: ValueId) -> Option<String> {
+    let before = processes_in(model, cell, old);
+    let has_grown = processes_in(model, cell, new).len() > before.len();
+    let title = || title(model, cell);
+    Some(match model.cells[cell].construct()? {
+        Construct::Lock if !has_grown => format!("unlocks {}", title()),
+        Construct::Lock if has_readers(model, cell, new) => format!("locks {} to read", title()),
+        Construct::Lock if before.is_empty() => format!("locks {}", title()),
+        Construct::Lock => format!("queues for {}", title()),
+        Construct::Claimants if has_grown => format!("keeps new readers out of {}", title()),
+        Construct::Condvar if has_grown => format!("joins the waiters of {}", title()),
+        _ => return None,
     })
 }

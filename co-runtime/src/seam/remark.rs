@@ -29,6 +29,14 @@ pub enum Construct {
     Arrivals,
     /// What a barrier turns round when all have.
     Phase,
+    /// Who holds a `Mutex` or an `RwLock`.
+    Lock,
+    /// The waiting writers that keep new readers out of an `RwLock`.
+    Claimants,
+    /// Who waits on a `Condvar`.
+    Condvar,
+    /// Anything else, which means nothing to a reader.
+    Hidden,
     /// Whether something has grown past a bound that the command has guessed.
     Cutoff,
 }

@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 
 use cobegin_runtime::seam::{Construct, Statement};
 
-use super::{Scene, Stuck, text};
+use super::{Scene, Stuck, name_of_lock, text};
 use crate::model::{CellId, Link, Model, NodeId, Op, Primitive, Remark};
 use crate::tables::{Map, Set};
 
@@ -123,10 +123,11 @@ fn dependences(scene: &Scene<'_>, futures: &[Future], waiter: &Stuck) -> Vec<Dep
         let holders = scene.ledger.holders(model, &scene.trace.last, cell);
         for (on, other) in others().filter(|(_, other)| holders.contains(&other.actor)) {
             let holder = model.name(other.actor);
+            let lock = name_of_lock(model, cell);
             found.push(Dependence {
                 on,
-                lock: Some(name.to_owned()),
-                text: format!("waits for `{name}`, which {holder} holds"),
+                text: format!("waits for {lock}, which {holder} holds"),
+                lock: Some(lock),
             });
         }
         if model.cells[cell].construct() == Some(Construct::Replies)

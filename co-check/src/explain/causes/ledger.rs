@@ -4,7 +4,7 @@ use cobegin_runtime::seam::{Construct, Exposure, Statement};
 
 use super::text::{self, Need};
 use crate::explain::trace::Trace;
-use crate::explain::values::{is_true, occupant, processes_in};
+use crate::explain::values::{holders_of_lock, is_true, occupant, processes_in};
 use crate::machine::Event;
 use crate::model::{ActorId, CellId, Link, Model, Op, Primitive, Remark};
 use crate::tables::{Map, Set, ValueId};
@@ -36,6 +36,8 @@ pub struct Ledger {
     /// Who has changed or signalled each cell.
     writers: Map<CellId, Set<ActorId>>,
     changed_in_cycle: Set<CellId>,
+    /// Who has given a new value to a variable outside monitors, or to the data in a lock.
+    changers: Set<ActorId>,
     /// The last signal on each condition or binary semaphore, if it was lost.
     lost: Map<CellId, LostSignal>,
     visits: Map<ActorId, Visit>,
@@ -113,7 +115,9 @@ impl Ledger {
                 self.servers.insert(caller, actor);
             }
             Some(Construct::Channel) => _ = self.servers.remove(&actor),
-            Some(Construct::Condition) if released.is_some() => _ = self.lost.remove(&cell),
+            Some(Construct::Condition | Construct::Condvar) if released.is_some() => {
+                self.lost.remove(&cell);
+            }
             Some(Construct::Door)
                 if let Some(inside) = occupant(model, cell, new)
                     && occupant(model, cell, old) != Some(inside) =>
@@ -121,6 +125,7 @@ impl Ledger {
                 self.visits.remove(&inside);
             }
             None if is_monitors_own(model, cell) => self.write_in_monitor(actor, cell),
+            None if old != new => _ = self.changers.insert(actor),
             _ => {}
         }
     }
@@ -172,10 +177,19 @@ impl Ledger {
 
     /// The lost signal that a waiter needed. One that has tested what the signaller wrote has had
     /// the news all the same, and waits for another reason.
-    pub fn signal_missed_by(&self, waiter: ActorId, cell: CellId) -> Option<&LostSignal> {
+    pub fn signal_missed_by(
+        &self,
+        model: &Model,
+        waiter: ActorId,
+        cell: CellId,
+    ) -> Option<&LostSignal> {
         let signal = self.lost.get(&cell)?;
         let tested = self.tested_by(waiter);
-        let has_seen = signal.written.iter().any(|cell| tested.contains(cell));
+        let has_seen = match model.cells[cell].construct() {
+            // No step shows what is tested of a guard's copy, so it may be anything.
+            Some(Construct::Condvar) => self.changers.contains(&signal.actor),
+            _ => signal.written.iter().any(|cell| tested.contains(cell)),
+        };
         (signal.actor != waiter && !has_seen).then_some(signal)
     }
 
@@ -187,6 +201,7 @@ impl Ledger {
             Some(Construct::Door) => {
                 Vec::from_iter(occupant(model, cell, model.value_of(state, cell)))
             }
+            Some(Construct::Lock) => holders_of_lock(model, cell, model.value_of(state, cell)),
             Some(Construct::Semaphore | Construct::Sleepers)
                 if self.signalling.contains(name) || !is_lock(model, cell) =>
             {

@@ -14,6 +14,7 @@ use cobegin_runtime::seam::{Construct, Kind, Statement};
 use super::positions::{self, unstarted, without_indices};
 use super::sentences::names;
 use super::trace::Trace;
+use super::values::title;
 use crate::graph::Mover;
 use crate::input::options::Fairness;
 use crate::machine::{Event, Machine};
@@ -87,6 +88,14 @@ pub fn of_waits(
         .or_else(|| scene.passed_over(victims, fairness))
 }
 
+/// What a sentence calls the lock that the cell is a part of.
+fn name_of_lock(model: &Model, cell: CellId) -> String {
+    match model.cells[cell].construct() {
+        Some(Construct::Lock) => title(model, cell),
+        _ => format!("`{}`", model.cells[cell].written_name()),
+    }
+}
+
 impl Scene<'_> {
     /// Each stuck process with each cell that it waits for.
     fn waits(&self) -> impl Iterator<Item = (&Stuck, CellId)> {
@@ -152,7 +161,7 @@ impl Scene<'_> {
             Some((
                 stuck,
                 cell,
-                self.ledger.signal_missed_by(stuck.actor, cell)?,
+                self.ledger.signal_missed_by(model, stuck.actor, cell)?,
             ))
         })?;
         let waiter = model.name(stuck.actor);
@@ -172,6 +181,12 @@ impl Scene<'_> {
                 "a lost signal. {signaller} signalled `{name}` in step {step}, before {waiter} \
                  waited, and a condition does not remember a signal. {cure}"
             ),
+            Some(Construct::Condvar) => format!(
+                "a lost notification. {signaller} notified {} in step {step}, before {waiter} \
+                 waited, and a condvar does not remember that. Keep the fact in the mutex's data, \
+                 and wait only while it is false.",
+                title(model, cell)
+            ),
             _ => format!(
                 "a lost signal. {signaller} raised the binary semaphore `{name}` in step {step}, \
                  when it was 1 already, and {waiter} lacks that unit. A counting semaphore keeps \
@@ -184,15 +199,15 @@ impl Scene<'_> {
     fn kept_lock(&self) -> Option<String> {
         let model = self.model;
         self.waits().find_map(|(stuck, cell)| {
-            let name = model.cells[cell].written_name();
+            let name = name_of_lock(model, cell);
             let holders = self.ledger.holders(model, &self.trace.last, cell);
             if let Some(&holder) = holders.iter().find(|&&holder| self.has_ended(holder)) {
                 let holder = model.name(holder);
-                return Some(format!("{holder} has ended without giving `{name}` back."));
+                return Some(format!("{holder} has ended without giving {name} back."));
             }
             let is_own = !holders.is_empty() && holders.iter().all(|&one| one == stuck.actor);
             let waiter = model.name(stuck.actor);
-            is_own.then(|| format!("{waiter} waits for `{name}`, which it holds itself."))
+            is_own.then(|| format!("{waiter} waits for {name}, which it holds itself."))
         })
     }
 

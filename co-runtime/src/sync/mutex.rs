@@ -1,0 +1,134 @@
+//! `Mutex` and its guard.
+//!
+//! Locking is an await for the lock to be free, so whoever moves first gets it and no queue forms.
+//! There is one exception. A waiter that needs no notification could wake, lock, test and wait
+//! again for ever, and under weak fairness keep out the very process that would notify it. So while
+//! such a one holds the lock, others may queue behind it. That allows no new order of entries.
+
+use std::fmt;
+use std::ops::DerefMut;
+use std::sync::{LockResult, TryLockResult};
+
+use super::lock::{Held, Holder, Lock, Role, guard_traits};
+use crate::action::when;
+use crate::fold::summed_up;
+use crate::run::context;
+use crate::seam::value::Value;
+use crate::seam::{Kind, Label, Pid};
+
+/// Data that one process at a time may use, like [`std::sync::Mutex`]. Any waiter, or a newcomer,
+/// may be the next.
+///
+/// ```
+/// use cobegin::prelude::*;
+/// use cobegin::sync::Mutex;
+///
+/// let count = Mutex::new(0);
+/// co! { [_ in 0..3] *count.lock().unwrap() += 1 }
+/// assert_eq!(count.into_inner().unwrap(), 3);
+/// ```
+pub struct Mutex<T>(Lock<T>);
+
+/// The use of a [`Mutex`]'s data. Dropping it unlocks the mutex.
+///
+/// ```
+/// let names = cobegin::sync::Mutex::new(Vec::new());
+/// let mut guard = names.lock().unwrap();
+/// guard.push("Ada");
+/// assert!(names.try_lock().is_err());
+/// drop(guard);
+/// assert_eq!(*names.lock().unwrap(), ["Ada"]);
+/// ```
+#[must_use = "the mutex is unlocked at once if the guard is not kept"]
+pub struct MutexGuard<'a, T: Value>(pub(super) Held<'a, T>);
+
+/// Waits for the lock of a mutex, takes it, and returns a copy of the data.
+pub(super) fn acquire<T: Value>(lock: &Lock<T>, me: Pid, role: Role, label: Label<'_>) -> T {
+    let first = || lock.holders().first();
+    let is_open = || first().is_none_or(|holder| holder.role == Role::Unnotified);
+    let take_or_queue = || {
+        let is_free = lock.holders().is_empty();
+        lock.holders().put(Holder { pid: me, role });
+        is_free.then(|| lock.copy())
+    };
+    summed_up(|| when(Kind::Waiting, label, is_open, take_or_queue)).unwrap_or_else(|| {
+        let is_next = || first().is_some_and(|holder| holder.pid == me);
+        summed_up(|| when(Kind::Resume, label, is_next, || lock.copy()))
+    })
+}
+
+impl<T: Value> Mutex<T> {
+    /// An unlocked mutex, which traces call by the line of this call. It is not `const`, since a
+    /// check makes the program's variables anew for each history.
+    #[track_caller]
+    pub fn new(value: T) -> Self {
+        Mutex(Lock::new("mutex", value))
+    }
+
+    /// Waits until the mutex is free, and locks it. The error says that it is poisoned.
+    #[track_caller]
+    pub fn lock(&self) -> LockResult<MutexGuard<'_, T>> {
+        let me = context::pid();
+        let value = acquire(&self.0, me, Role::Writer, Label::here(&"lock()"));
+        let held = self.0.held(me, Role::Writer, value);
+        self.0.result(MutexGuard(held))
+    }
+
+    /// Locks the mutex if it is free just now.
+    #[track_caller]
+    pub fn try_lock(&self) -> TryLockResult<MutexGuard<'_, T>> {
+        let is_free = || self.0.holders().is_empty();
+        self.0
+            .attempt("try_lock()", Role::Writer, is_free, MutexGuard)
+    }
+
+    /// Whether a process has panicked while it held the mutex.
+    pub fn is_poisoned(&self) -> bool {
+        self.0.is_poisoned()
+    }
+
+    /// Forgets that a process has panicked while it held the mutex.
+    pub fn clear_poison(&self) {
+        self.0.clear_poison();
+    }
+
+    /// The data.
+    #[track_caller]
+    pub fn into_inner(self) -> LockResult<T> {
+        self.0.into_inner()
+    }
+
+    /// The data, without locking. A check keeps the caller's whole history from here on.
+    #[track_caller]
+    pub fn get_mut(&mut self) -> LockResult<&mut T> {
+        self.0.get_mut()
+    }
+}
+
+impl<T: Value + Default> Default for Mutex<T> {
+    #[track_caller]
+    fn default() -> Self {
+        Self::new(T::default())
+    }
+}
+
+impl<T: Value> From<T> for Mutex<T> {
+    #[track_caller]
+    fn from(value: T) -> Self {
+        Self::new(value)
+    }
+}
+
+impl<T: Value> fmt::Debug for Mutex<T> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.debug("Mutex", formatter)
+    }
+}
+
+guard_traits!(MutexGuard);
+
+impl<T: Value> DerefMut for MutexGuard<'_, T> {
+    fn deref_mut(&mut self) -> &mut T {
+        self.0.value_mut()
+    }
+}
