@@ -3,7 +3,7 @@
 use cobegin_runtime::seam::{Answer, Construct, Kind};
 
 use super::list;
-use super::values::{processes_in, setting, state_of_part, with_names};
+use super::values::{deed, processes_in, setting, state_of_part, with_names};
 use crate::machine::{Event, Source};
 use crate::model::{ActorId, CellId, Flags, Link, Model, NodeId, Op, Primitive, Remark, contents};
 use crate::report::Step;
@@ -180,6 +180,12 @@ impl Teller<'_> {
         let earlier = self.written.insert(cell, new);
         let old = earlier.unwrap_or_else(|| model.value_of(self.before, cell));
         let construct = model.cells[cell].construct();
+        if let Some(deed) = deed(model, cell, old, new) {
+            return self.add_effect(deed);
+        }
+        if old == new && construct == Some(Construct::Claimants) {
+            return;
+        }
         let Some(state) = state_of_part(model, cell, new) else {
             return;
         };
