@@ -44,6 +44,7 @@ pub mod locks;
 mod options;
 mod report;
 mod size;
+pub mod sync;
 
 pub use checking::{Check, CheckError, check};
 pub use cobegin_runtime::process::fork::forking;
