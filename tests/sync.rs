@@ -277,6 +277,22 @@ fn a_run_reports_the_panic_and_not_the_poison_that_it_leaves() {
     }
 }
 
+#[test]
+fn a_check_refuses_threads_that_it_cannot_schedule() {
+    let refusal = |program: fn()| checker().run(program).unwrap_err().to_string();
+    let locks = refusal(|| {
+        let mutex = Mutex::new(());
+        std::thread::scope(|scope| drop(scope.spawn(|| drop(mutex.lock()))));
+    });
+    let adds = refusal(|| {
+        let count = AtomicI64::new(0);
+        std::thread::scope(|scope| drop(scope.spawn(|| count.fetch_add(1, SeqCst))));
+    });
+    for reason in [locks, adds] {
+        assert!(reason.contains("start it with `co!`"), "{reason}");
+    }
+}
+
 const WAYS: i64 = 16;
 
 struct Wrapper<'a>(MutexGuard<'a, Vec<i64>>);
@@ -285,7 +301,8 @@ fn append(guard: &mut MutexGuard<'_, Vec<i64>>, item: i64) {
     guard.push(item);
 }
 
-/// `Reader` lets what it reads of `x` decide what a guard holds, and takes a step before it unlocks.
+/// `Reader` lets what it reads of `x` decide what a guard holds, and takes a step before it
+/// unlocks.
 #[procedure]
 fn hide(way: i64) {
     shared! { let x: i64 = 0; let y: i64 = 0; }

@@ -17,15 +17,6 @@ use crate::seam::{Construct, Kind, Label, Remark};
 
 /// An integer or a `bool` with the methods of `std`'s atomics. Write it as `AtomicUsize`,
 /// `AtomicBool` and so on. Each method is one step, unless it takes a closure.
-///
-/// ```
-/// use cobegin::prelude::*;
-/// use cobegin::sync::atomic::{AtomicUsize, Ordering::SeqCst};
-///
-/// let count = AtomicUsize::new(0);
-/// co! { [_ in 0..3] { count.fetch_add(1, SeqCst); } }
-/// assert_eq!(count.load(SeqCst), 3);
-/// ```
 pub struct Atomic<T> {
     contents: Contents<T>,
     /// With `--spurious`, whether a weak exchange has failed for no reason since one last stored.

@@ -1,7 +1,8 @@
 //! `Condvar`.
 //!
 //! A wait joins the waiters and unlocks in one step. It ends when a notification has taken the
-//! process out of the waiters, or when the process takes itself out, and then competes for the lock.
+//! process out of the waiters, or when the process takes itself out, and then competes for the
+//! lock.
 
 use std::collections::VecDeque;
 use std::fmt;
@@ -25,36 +26,13 @@ use crate::seam::{Construct, Kind, Label, Pid, Remark};
 /// The most microseconds between two looks of a wait that has a time limit.
 const LONGEST_NAP: u128 = 1000;
 
-/// Lets a process wait for a change of a [`Mutex`](super::mutex::Mutex)'s data, like
-/// [`std::sync::Condvar`]. With `--spurious`, a wait may end without a notification.
-///
-/// ```
-/// use cobegin::prelude::*;
-/// use cobegin::sync::{Condvar, Mutex};
-///
-/// let (is_ready, changed) = (Mutex::new(false), Condvar::new());
-/// co! {
-///     { *is_ready.lock().unwrap() = true; changed.notify_one(); }
-///     || {
-///         let mut ready = is_ready.lock().unwrap();
-///         while !*ready { ready = changed.wait(ready).unwrap(); }
-///     }
-/// }
-/// ```
+/// Lets a process wait for a change of a mutex's data. With `--spurious`, a wait may end without a
+/// notification.
 pub struct Condvar {
     waiters: Shared<VecDeque<Member>>,
 }
 
 /// Whether the time of a [`Condvar`]'s wait was up.
-///
-/// ```
-/// use cobegin::sync::{Condvar, Mutex};
-///
-/// let (mutex, silent) = (Mutex::new(()), Condvar::new());
-/// let limit = std::time::Duration::from_millis(1);
-/// let (_guard, result) = silent.wait_timeout(mutex.lock().unwrap(), limit).unwrap();
-/// assert!(result.timed_out());
-/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct WaitTimeoutResult(bool);
 

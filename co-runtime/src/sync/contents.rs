@@ -32,8 +32,12 @@ impl<T: Value> Loan<T> {
 
 impl<T: Value> Contents<T> {
     pub(super) fn new(name: impl Display, value: T) -> Self {
+        let mut variable = Shared::named(&name, value);
+        if size_of::<T>() == 0 {
+            variable = variable.__part_of(Construct::Hidden, name);
+        }
         Contents {
-            variable: Shared::named(name, value),
+            variable,
             loan: None,
         }
     }

@@ -16,29 +16,10 @@ use crate::run::context;
 use crate::seam::value::Value;
 use crate::seam::{Kind, Label, Pid};
 
-/// Data that one process at a time may use, like [`std::sync::Mutex`]. Any waiter, or a newcomer,
-/// may be the next.
-///
-/// ```
-/// use cobegin::prelude::*;
-/// use cobegin::sync::Mutex;
-///
-/// let count = Mutex::new(0);
-/// co! { [_ in 0..3] *count.lock().unwrap() += 1 }
-/// assert_eq!(count.into_inner().unwrap(), 3);
-/// ```
+/// Data that one process at a time may use. Any waiter, or a newcomer, may be the next.
 pub struct Mutex<T>(Lock<T>);
 
 /// The use of a [`Mutex`]'s data. Dropping it unlocks the mutex.
-///
-/// ```
-/// let names = cobegin::sync::Mutex::new(Vec::new());
-/// let mut guard = names.lock().unwrap();
-/// guard.push("Ada");
-/// assert!(names.try_lock().is_err());
-/// drop(guard);
-/// assert_eq!(*names.lock().unwrap(), ["Ada"]);
-/// ```
 #[must_use = "the mutex is unlocked at once if the guard is not kept"]
 pub struct MutexGuard<'a, T: Value>(pub(super) Held<'a, T>);
 

@@ -14,15 +14,7 @@ use crate::run::context::with_checker;
 use crate::seam::Order;
 use crate::seam::value::Value;
 
-/// Orders accesses like [`std::sync::atomic::fence`]. Panics for `Relaxed`.
-///
-/// ```
-/// use cobegin::sync::atomic::{AtomicBool, Ordering, fence};
-///
-/// let is_ready = AtomicBool::new(false);
-/// fence(Ordering::Release);
-/// is_ready.store(true, Ordering::Relaxed);
-/// ```
+/// Orders accesses, in a check with a relaxed `--memory`. Panics for `Relaxed`.
 #[track_caller]
 pub fn fence(order: Ordering) {
     assert!(

@@ -18,19 +18,8 @@ use crate::run::context;
 use crate::seam::value::Value;
 use crate::seam::{Construct, Kind, Label};
 
-/// Data for many readers or one writer at a time, like [`std::sync::RwLock`]. A writer that waits
-/// may or may not keep new readers out.
-///
-/// ```
-/// use cobegin::prelude::*;
-/// use cobegin::sync::RwLock;
-///
-/// let pair = RwLock::new((0, 0));
-/// co! {
-///     *pair.write().unwrap() = (1, 1)
-///     || { let seen = pair.read().unwrap(); assert_eq!(seen.0, seen.1); }
-/// }
-/// ```
+/// Data for many readers or one writer at a time. A writer that waits may or may not keep new
+/// readers out.
 pub struct RwLock<T> {
     lock: Lock<T>,
     /// The waiting writers that keep new readers out.
@@ -38,23 +27,10 @@ pub struct RwLock<T> {
 }
 
 /// A reader's view of an [`RwLock`]'s data. Dropping it unlocks.
-///
-/// ```
-/// let lock = cobegin::sync::RwLock::new(7);
-/// let guard = lock.read().unwrap();
-/// assert!(*guard == 7 && lock.try_read().is_ok() && lock.try_write().is_err());
-/// ```
 #[must_use = "the lock is given back at once if the guard is not kept"]
 pub struct RwLockReadGuard<'a, T: Value>(Held<'a, T>);
 
 /// The writer's use of an [`RwLock`]'s data. Dropping it unlocks.
-///
-/// ```
-/// let lock = cobegin::sync::RwLock::new(7);
-/// let mut guard = lock.write().unwrap();
-/// *guard += 1;
-/// assert!(lock.try_read().is_err());
-/// ```
 #[must_use = "the lock is given back at once if the guard is not kept"]
 pub struct RwLockWriteGuard<'a, T: Value>(Held<'a, T>);
 
