@@ -57,7 +57,7 @@ pub fn list(heading: &str, items: &[String], most: usize, style: &Style<'_>) -> 
     if items.is_empty() {
         return String::new();
     }
-    let mut text = style.heading(BOLD, heading);
+    let mut text = format!("\n{}", style.painted_paragraph(BOLD, heading));
     for item in items.iter().take(most) {
         text += &style.item(item);
     }
