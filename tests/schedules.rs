@@ -86,9 +86,11 @@ fn schedules_of_the_examples_replay() {
         else {
             panic!("{row}")
         };
-        if let Some(variant) = line.strip_prefix("readers_writers -D variant=") {
+        if let Some((name, variant)) = line.split_once(" -D variant=")
+            && let Some(program) = released(name)
+        {
             let check = cobegin::Check::new().define("variant", variant);
-            let replayed = cobegin::__private::replay_with(&check, readers_writers, schedule)
+            let replayed = cobegin::__private::replay_with(&check, program, schedule)
                 .unwrap_or_else(|error| panic!("{row}: {error}"));
             let is_violation =
                 replayed.violation.is_some() || replayed.history.cycle_start.is_some();
@@ -115,6 +117,21 @@ fn schedules_of_the_examples_replay() {
             variables,
             "{row}"
         );
+    }
+}
+
+#[path = "data/released/bakery.rs"]
+mod bakery;
+#[path = "data/released/butterfly_barrier.rs"]
+mod butterfly_barrier;
+
+/// The source of an example whose tokens have changed since its schedules were stored.
+fn released(example: &str) -> Option<fn()> {
+    match example {
+        "bakery" => Some(bakery::main),
+        "butterfly_barrier" => Some(butterfly_barrier::main),
+        "readers_writers" => Some(readers_writers),
+        _ => None,
     }
 }
 
