@@ -26,7 +26,10 @@ pub const AS_IN_MACROS: [&str; 9] = [
 /// Requires the command to find what this report of `line`, an example's command line, has.
 pub fn agree(line: &str, report: &Value) {
     let mut words: Vec<&str> = line.split_whitespace().collect();
-    let source = std::fs::read_to_string(format!("examples/{}.rs", words.remove(0))).unwrap();
+    // An example that is no longer a listing must still agree with the one that it was.
+    let name = words.remove(0);
+    let read = |folder: &str| std::fs::read_to_string(format!("{folder}/{name}.rs"));
+    let source = read("tests/data/released").or(read("examples")).unwrap();
     let mut variant = "";
     if let Some(at) = words.iter().position(|word| word.starts_with("variant=")) {
         variant = &words.drain(at - 1..=at).next_back().unwrap()["variant=".len()..];
