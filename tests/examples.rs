@@ -2,6 +2,8 @@
 
 mod common;
 
+use std::collections::BTreeSet;
+
 use common::examples::{VIOLATIONS, variants};
 use common::{checked, example};
 use serde_json::{Value, json};
@@ -43,8 +45,19 @@ fn each_variant_violates_just_what_it_should_and_its_counterexamples_replay() {
     }
 }
 
-/// The examples whose listings hold Rust of their own.
-const WITH_RUST: [&str; 3] = ["mergesort_cobegin", "litmus", "matrix_multiply"];
+/// The examples that are Rust, or whose listings hold Rust of their own.
+const WITH_RUST: [&str; 10] = [
+    "bag_of_tasks",
+    "bank_transfer",
+    "blocking_queue",
+    "jacobi",
+    "litmus",
+    "matrix_multiply",
+    "mergesort_cobegin",
+    "quicksort",
+    "sieve",
+    "two_phase_commit",
+];
 
 #[test]
 fn each_listing_without_rust_gives_the_same_answers_as_a_file() {
@@ -150,6 +163,16 @@ fn printed_answers() {
         ("parallel_minimum", "The minimum is 2, found in 3 rounds."),
         ("find_ends", "after 3 rounds: [2, 2, 2, 6, 2, 2, 6, 6]"),
         ("mergesort_cobegin -D n=4", "[11, 21, 48, 85]"),
+        (
+            "quicksort -D variant=counted",
+            "[1, 2, 3, 4, 5, 6, 7]\nIt took 11 comparisons.",
+        ),
+        ("bag_of_tasks -D n=1000 -D workers=4", "The sum is 500500."),
+        (
+            "jacobi -D n=4 -D rounds=200",
+            "[100.0, 80.0, 60.0, 40.0, 20.0, 0.0]",
+        ),
+        ("bank_transfer", "Ada has 50, and Bob has 50."),
     ];
     for (line, answer) in answers {
         let run = example(line);
@@ -174,6 +197,22 @@ fn checked_answers() {
     );
     assert_eq!(outputs(&checked("priority_wait")), ["10\n20\n30\n"]);
     assert_eq!(outputs(&checked("post_wait")), ["15\n"]);
+    for variant in ["pipeline", "table"] {
+        let report = checked(&format!("sieve -D variant={variant}"));
+        assert!(!outputs(&report).is_empty());
+        assert!(
+            outputs(&report)
+                .iter()
+                .all(|&primes| primes == "2\n3\n5\n7\n11\n")
+        );
+    }
+    assert_eq!(
+        outputs(&checked("two_phase_commit -D n=2"))
+            .into_iter()
+            .collect::<BTreeSet<_>>(),
+        BTreeSet::from(["[Abort, Abort]\n", "[Commit, Commit]\n"])
+    );
+    assert_eq!(checked("blocking_queue --spurious")["verdict"], "ok");
     assert_eq!(outputs(&checked("precedence_graph")).len(), 8);
     assert_eq!(
         outputs(&checked("precedence_graph -D variant=fork_join"))

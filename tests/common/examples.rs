@@ -7,8 +7,11 @@ use super::example;
 pub const VIOLATIONS: &str = "\
 at_most_once
 await_by_locks retry:termination delay:termination busy_wait:termination
+bag_of_tasks hasty:assertions
 bakery first:mutual-exclusion second:mutual-exclusion coarse_split:no-deadlock,mutual-exclusion,no-deadlock-or-livelock,eventual-entry
+bank_transfer two_actions:assertions
 barz obvious:no-deadlock,termination
+blocking_queue if:assertions
 butterfly_barrier one_array:assertions,termination clear_own:assertions,termination as_printed:assertions
 coordinator_barrier
 counter_barrier reset:no-deadlock,termination decrement:no-deadlock,termination two_counters_first:no-deadlock,termination \
@@ -22,6 +25,7 @@ dissemination_barrier
 fairness flicker:termination
 find_ends
 interleavings
+jacobi one_barrier:assertions
 litmus
 matrix_multiply
 mergesort_cobegin wrong:invariants
@@ -39,9 +43,11 @@ precedence_graph
 prefix_sum
 priority_wait
 producer_consumer racy:assertions,termination
+quicksort racy:assertions
 readers_writers readers_first:eventual-entry
 semaphore_barrier
 semaphores weak_mutex:eventual-entry
+sieve endless:no-deadlock,termination
 sleeping_barber naive:no-deadlock,termination
 spin_locks await:eventual-entry flags:eventual-entry ts:eventual-entry ttas:eventual-entry backoff:eventual-entry swap:eventual-entry \
   cas:eventual-entry ll_sc:eventual-entry
@@ -49,6 +55,7 @@ stolen_wakeup
 ticket split:mutual-exclusion,no-deadlock-or-livelock,no-unnecessary-delay,eventual-entry
 tie_breaker exchanged:mutual-exclusion
 tree_barrier
+two_phase_commit impatient:invariants
 udding mutex:eventual-entry";
 
 /// The command line of each variant, with the properties that it violates.
