@@ -36,8 +36,8 @@ pub use cobegin_runtime::run::settings::Entry;
 pub use cobegin_runtime::run::{poll, program, remark};
 pub use cobegin_runtime::seam::value::{Integer, Number};
 pub use cobegin_runtime::seam::{
-    Call, Claim, ClaimKind, Declared, Exposure, Fold, Kind, Listing, Mark, Mode, Pin, Record,
-    Remark, Role, Site, Statement,
+    Call, Claim, ClaimKind, Declared, Exposure, File, Fold, Kind, Listing, Makeup, Mark, Mode, Pin,
+    Record, Remark, Role, Site, Statement, Variable,
 };
 
 pub use crate::attribute::{About, Returns};

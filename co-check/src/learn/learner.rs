@@ -1,15 +1,14 @@
 //! Makes the nodes that a replay learns, and merges those whose keys are equal.
 
-use std::fmt::Display;
 use std::sync::atomic::{AtomicU32, Ordering};
 
-use cobegin_runtime::seam::{CheckId, Exposure, Site};
+use cobegin_runtime::seam::{CheckId, Declaration, Site};
 
 use super::Growth;
 use super::cursor::{Cursor, Step};
 use super::key::{Entry, Symbols, Token};
 use crate::model::{
-    ActorId, Branches, CellId, Flags, GoalSet, GroupId, Model, Node, NodeId, Op, PlaceId,
+    ActorId, Branches, CellId, Flags, GoalSet, GroupId, Model, Node, NodeId, Op, Origin, PlaceId,
     PresenceId, Stay,
 };
 use crate::tables::{IdVec, Map};
@@ -95,14 +94,16 @@ impl Learner {
         &mut self,
         model: &mut Model,
         cursor: &mut Cursor,
-        name: &dyn Display,
-        exposure: Exposure,
+        declaration: Declaration<'_>,
     ) -> CellId {
         let key = cursor.learning_key().token(&mut self.symbols);
         let add = || {
-            model
-                .cells
-                .add(&mut model.layout, name.to_string(), exposure)
+            let origin = Origin {
+                name: declaration.name.to_string(),
+                made_at: declaration.made_at,
+            };
+            let exposure = declaration.exposure;
+            model.cells.add(&mut model.layout, origin, exposure)
         };
         *self
             .cells

@@ -31,6 +31,7 @@ pub fn of_outflow(model: &Model, outflow: &Outflow) -> String {
         Cache::Stale => 'r',
     };
     let variable = model.cells[cell]
+        .origin
         .name
         .replace(|c: char| !c.is_ascii_alphanumeric(), "_");
     format!("{process}{letter}{variable}{}", "+".repeat(outflow.passed))

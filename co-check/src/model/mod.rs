@@ -22,7 +22,7 @@ use cobegin_runtime::seam::{ClaimKind, Role};
 
 pub use actors::{Actors, Birth, Group, Member, is_observer};
 pub use cells::contents::{ItemId, Primitive};
-pub use cells::{Cell, Cells, Part, Variable, contents};
+pub use cells::{Cell, Cells, Origin, Part, Variable, contents};
 pub use flags::{Flags, GoalSet};
 pub use ids::{ActorId, CellId, Code, EndingId, GroupId, NodeId, PlaceId, Seen, TextId};
 pub use incidents::{EarlyEnd, Incidents};

@@ -1,5 +1,7 @@
 //! The parts of the program's text that some history has come to.
 
+use std::panic::Location;
+
 use cobegin_runtime::seam::{Claim, Listing, Site};
 
 use super::ActorId;
@@ -86,6 +88,13 @@ impl Sightings {
             let is_own = listing.line == line && listing.file == file;
             listing.caller_line == line && listing.caller_file == file && !is_own
         })
+    }
+
+    /// The field or the `let` for which this call makes a variable.
+    pub fn variable(&self, at: &Location<'_>) -> Option<&'static str> {
+        let mut listings = self.listings.iter();
+        let listing = listings.find(|listing| listing.file == at.file())?;
+        listing.around.variable(at)
     }
 
     pub fn listings(&self) -> &[&'static Listing] {

@@ -240,6 +240,7 @@ fn shown(
         caller_file: "",
         caller_line: 0,
         statements: program.outline().leak(),
+        around: &seam::File::UNKNOWN,
     }))
 }
 

@@ -16,6 +16,7 @@ mod block;
 mod course;
 mod declare;
 mod expr;
+mod file;
 mod flow;
 mod fold;
 mod frame;
@@ -94,6 +95,7 @@ pub fn body(resolved: &Resolved<Body>, listing: &Listing<'_>) -> TokenStream {
     let fingerprint = listing.fingerprint;
     let file = listing.span.file();
     let statements = expander.outline_of(&file);
+    let around = file::around(body.file.as_deref(), line as usize);
     let nested = &body.nested_macros;
     let warnings = body.warnings.iter().map(warning);
     code!(span => {
@@ -104,6 +106,7 @@ pub fn body(resolved: &Resolved<Body>, listing: &Listing<'_>) -> TokenStream {
         __co::Frame::listing(&__co::Listing {
             file: #file, line: #line, text: #text, fingerprint: #fingerprint,
             caller_file: ::core::file!(), caller_line: ::core::line!(), statements: #statements,
+            around: #around,
         });
         #code
     })

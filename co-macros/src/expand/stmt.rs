@@ -142,6 +142,7 @@ impl Expander {
         };
         let names = local.bindings.iter().map(|binding| binding.origin.id);
         self.loans.hold(position, init, &Vec::from_iter(names));
+        self.note_source(&local.bindings, init);
         code
     }
 

@@ -98,6 +98,7 @@ fn revised_body(
         settable: resolver.settable,
         calls_out: resolver.calls_out,
         warnings: resolver.warnings.finish(),
+        file: resolver.file,
     }))
 }
 

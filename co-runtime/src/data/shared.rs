@@ -15,7 +15,9 @@ use crate::raw::cell::{Borrowed, Cell, bits_of, is_word};
 use crate::run::context::{self, Alert, mode, with_checker};
 use crate::run::{belongings, borrows};
 use crate::seam::value::Value;
-use crate::seam::{CellNumber, Change, CheckId, Checker, Construct, Exposure, Kind, Label, Order};
+use crate::seam::{
+    CellNumber, Change, CheckId, Checker, Construct, Declaration, Exposure, Kind, Label, Order,
+};
 
 /// A variable that processes share. Each read and each write of it is one step.
 ///
@@ -36,13 +38,12 @@ pub fn has_foreign_thread(check: CheckId) -> bool {
 }
 
 impl<T: Value> Shared<T> {
-    /// A variable that traces call by the line of this call.
+    /// A variable that traces call by the field or the `let` that it is made for, or else by the
+    /// line of this call.
     #[track_caller]
     pub fn new(value: T) -> Self {
-        Self::named(
-            format_args!("variable of line {}", Location::caller().line()),
-            value,
-        )
+        let line = Location::caller().line();
+        Self::of_caller(&format_args!("variable of line {line}"), value)
     }
 
     /// A variable that traces call `name`.
@@ -50,12 +51,33 @@ impl<T: Value> Shared<T> {
         Self::declare(&name, Exposure::Open, value)
     }
 
+    /// A variable whose name ends in "of line N", for the caller's line.
+    #[track_caller]
+    pub(crate) fn of_caller(name: &dyn Display, value: T) -> Self {
+        Self::make(name, Some(Location::caller()), Exposure::Open, value)
+    }
+
     #[doc(hidden)]
     #[inline]
     pub fn declare(name: &dyn Display, exposure: Exposure, value: T) -> Self {
+        Self::make(name, None, exposure, value)
+    }
+
+    #[inline]
+    fn make(
+        name: &dyn Display,
+        made_at: Option<&'static Location<'static>>,
+        exposure: Exposure,
+        value: T,
+    ) -> Self {
         let declare = |checker: &dyn Checker| Tag::Checked {
             check: checker.id(),
-            number: checker.declare(name, exposure, &value),
+            number: checker.declare(Declaration {
+                name,
+                made_at,
+                exposure,
+                value: &value,
+            }),
         };
         let tag = with_checker(declare).unwrap_or(Tag::Plain);
         Shared {

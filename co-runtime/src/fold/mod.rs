@@ -17,10 +17,10 @@
 //! - A token for the statement's entries. Code is deterministic, so whatever a statement computes
 //!   is a function of them. They also stand for all that it still holds, such as a popped item.
 //!
-//! "Could change" is decided in [`uses`], from types and from what the compiler forbids. Every
-//! method may change its receiver. Where a change could land outside the locals that are named,
-//! through a cell or a hidden `&mut`, the statement *pins*: the whole key goes into a residue that
-//! is never forgotten.
+//! "Could change" is decided in [`uses`], from types, from the definitions in the user's files, and
+//! from what the compiler forbids. Every method may change its receiver. Where a change could land
+//! outside the locals that are named, through a cell or a hidden `&mut`, the statement *pins*: the
+//! whole key goes into a residue that is never forgotten.
 //!
 //! In `loop { if (x == 1) tickets.get(); done = 1; }` the call first records `tickets`, say as
 //! `{ last: 0 }`. When `done = 1` starts, the slot becomes the token for "`tickets.get()` ran on
@@ -33,13 +33,15 @@
 //!
 //! It may use `run` and all below.
 
+mod files;
+pub mod foreign;
 mod record;
 mod types;
 pub mod uses;
 
 use crate::run::context::{self, with_checker};
 use crate::seam::value::Value;
-use crate::seam::{Fold, Listing, Record, Site};
+use crate::seam::{Checker, Fold, Listing, Record, Site};
 pub use record::{Guard, Recorded, Strategy, Tag, Undecided};
 pub use types::Type;
 
@@ -69,6 +71,15 @@ fn fold(fold: Fold<'_>) -> usize {
     length.unwrap_or(0)
 }
 
+#[cold]
+#[inline(never)]
+fn enter(checker: &dyn Checker, listing: &'static Listing) {
+    if files::add(listing) {
+        Type::forget_all();
+    }
+    checker.listing(listing);
+}
+
 /// A statement starts in code that has no frame of its own.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub fn statement(site: &'static Site) {
@@ -96,7 +107,7 @@ impl Frame {
     #[track_caller]
     pub fn listing(listing: &'static Listing) -> Self {
         crate::run::failure::limit_depth(listing.file, listing.line);
-        with_checker(|checker| checker.listing(listing));
+        with_checker(|checker| enter(checker, listing));
         Frame::start()
     }
 

@@ -1,8 +1,9 @@
 //! What a type can hold. Traits cannot tell all of it, so the rest is read from the type's full
-//! name. A name that is not understood always gets the cautious answer.
+//! name, and from its definition if that is in one of the user's files. A name that is not understood always gets the cautious answer.
 
 use std::cell::Cell;
 
+use super::files;
 use crate::raw::cast::owns_all;
 
 /// What is known of a type.
@@ -22,6 +23,9 @@ pub struct Type {
     pub(super) is_shared_reference: bool,
     /// Whether it is a shared variable, or a reference to one.
     pub(super) is_variable: bool,
+    /// The path of a lock, an atomic or a channel through which processes could talk unseen, if its
+    /// name or its fields show one.
+    pub(super) foreign: Option<&'static str>,
 }
 
 /// Where a value keeps its state.
@@ -31,14 +35,16 @@ pub(super) enum State {
     Shared,
     /// In the value, where only a `&mut` changes it.
     Inside,
+    /// As `Inside`, by the definitions of the user's types, but it cannot be recorded.
+    Inert,
     /// Anywhere.
     Hidden,
 }
 
-fn state(name: &str, is_comparable: bool) -> State {
+fn state(name: &'static str, is_comparable: bool) -> State {
     if is_comparable {
-        // It is the one cell of `std` that can be compared and is unwind safe.
-        return if name.contains("OnceLock") {
+        // A lock is unwind safe, and `OnceLock` or a struct around any lock can be compared.
+        return if foreign(name).is_some() {
             State::Hidden
         } else {
             State::Inside
@@ -50,11 +56,41 @@ fn state(name: &str, is_comparable: bool) -> State {
     if is_construct(referent(name)) {
         return State::Shared;
     }
-    if paths(name).all(|path| is_plain(path) || is_construct(path)) {
+    let is_known = |path: &str| is_plain(path) || is_construct(path);
+    if paths(name).all(is_known) {
         State::Inside
+    } else if paths(name).all(|path| is_known(path) || is_inert(path)) {
+        State::Inert
     } else {
         State::Hidden
     }
+}
+
+fn foreign(name: &'static str) -> Option<&'static str> {
+    const MODULES: &[&str] = &[
+        "std::sync::",
+        "core::sync::",
+        "lock_api::",
+        "parking_lot::",
+        "crossbeam",
+    ];
+    if name.contains("::LazyLock<") {
+        return None;
+    }
+    paths(name).find_map(|path| {
+        let is_inside = MODULES.iter().any(|module| path.starts_with(module));
+        if is_inside && !path.ends_with("Error") && !path.ends_with("::Ordering") {
+            return Some(path);
+        }
+        files::makeup(path)?.foreign
+    })
+}
+
+const KEPT: usize = 61;
+
+thread_local! {
+    /// Each statement asks about types, so the last answers are kept.
+    static KNOWN: [Cell<Type>; KEPT] = const { [const { Cell::new(Type::UNKNOWN) }; KEPT] };
 }
 
 impl Type {
@@ -68,16 +104,17 @@ impl Type {
         has_visible_drop: true,
         is_shared_reference: false,
         is_variable: false,
+        foreign: None,
     };
 
-    /// The type of this name, which `drops` if it needs a destructor. Each statement asks, so the
-    /// last answers are kept.
+    /// Forgets the answers so far, since a file has turned up that may define some of the types.
+    pub(super) fn forget_all() {
+        KNOWN.with(|known| known.iter().for_each(|kept| kept.set(Type::UNKNOWN)));
+    }
+
+    /// The type of this name, which `drops` if it needs a destructor.
     #[cold]
     pub(super) fn of(name: &'static str, is_comparable: bool, drops: bool) -> Type {
-        const KEPT: usize = 61;
-        thread_local! {
-            static KNOWN: [Cell<Type>; KEPT] = const { [const { Cell::new(Type::UNKNOWN) }; KEPT] };
-        }
         KNOWN.with(|known| {
             let kept = &known[name.as_ptr().addr() % KEPT];
             if !std::ptr::eq(kept.get().name, name) || kept.get().is_comparable != is_comparable {
@@ -94,25 +131,41 @@ impl Type {
             is_comparable,
             state,
             prints_exactly: prints_exactly(name),
-            reaches_out: state == State::Hidden && !owns_all(name),
+            reaches_out: matches!(state, State::Hidden | State::Inert) && !owns_all(name),
             has_visible_drop: drops && !paths(name).all(is_plain),
             is_shared_reference: name.starts_with('&') && !name.starts_with("&mut "),
             is_variable: name
                 .trim_start_matches('&')
                 .starts_with("cobegin_runtime::data::shared::Shared<"),
+            foreign: foreign(name),
         }
     }
 
-    /// Whether processes could talk through it, unseen by the checker.
-    pub(super) fn is_foreign(self) -> bool {
-        let modules = [
-            "std::sync::",
-            "core::sync::",
-            "lock_api::",
-            "parking_lot::",
-            "crossbeam",
-        ];
-        modules.iter().any(|module| self.name.contains(module)) && !self.name.contains("LazyLock")
+    /// Whether the name itself shows the lock, and no field of a type in it.
+    pub(super) fn names_foreign(self) -> bool {
+        self.foreign
+            .is_some_and(|foreign| paths(self.name).any(|path| std::ptr::eq(path, foreign)))
+    }
+
+    /// Whether no other value can lead to what the name shows.
+    pub(super) fn is_sole_owner(self) -> bool {
+        let name = self.name.strip_prefix("&mut ").unwrap_or(self.name);
+        let sharers = ["::Arc<", "::Weak<", "::mpsc::", "crossbeam"];
+        owns_all(name) && !sharers.iter().any(|sharer| name.contains(sharer))
+    }
+
+    /// Whether it is a `&`, an `Arc` or an `Rc`, through which a method can only look.
+    pub(super) fn is_shared_pointer(self) -> bool {
+        let counted = ["alloc::sync::Arc<", "alloc::rc::Rc<"];
+        self.is_shared_reference || counted.iter().any(|start| self.name.starts_with(start))
+    }
+
+    /// Whether it is a closure or a function, or a pointer to one.
+    pub(super) fn is_closure(self) -> bool {
+        let name = referent(self.name);
+        let starts = ["core::ops::function::Fn", "fn("];
+        name.trim_end_matches('>').ends_with("{{closure}}")
+            || starts.iter().any(|start| name.starts_with(start))
     }
 }
 
@@ -146,6 +199,21 @@ fn is_plain(path: &str) -> bool {
         "cobegin_runtime::data::queue::Queue",
     ];
     is_number(path) || CONTAINERS.contains(&path) || path.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// Whether a `&` lets code change nothing of such a type but its shared variables, if that is so
+/// of its parameters. The `_` is that of a lifetime.
+fn is_inert(path: &str) -> bool {
+    const OF_STD: &[&str] = &[
+        "_",
+        "alloc::sync::Arc",
+        "alloc::rc::Rc",
+        "core::sync::atomic::Ordering",
+        "core::slice::iter::Iter",
+        "std::collections::hash::map::HashMap",
+        "std::collections::hash::set::HashSet",
+    ];
+    OF_STD.contains(&path) || files::makeup(path).is_some_and(|makeup| !makeup.may_hide)
 }
 
 /// Whether the name starts with a type of this library that is made of shared variables. A guard of
@@ -252,7 +320,7 @@ mod tests {
                 "Semaphore",
                 "cobegin_runtime::blocking::semaphore::Semaphore",
             );
-            super::state(&name, false)
+            super::state(name.leak(), false)
         };
         assert_eq!(
             [

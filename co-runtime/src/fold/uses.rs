@@ -2,7 +2,7 @@
 
 use super::record::{Strategy, Tag};
 use super::types::{self, State, Type};
-use super::{Frame, fold};
+use super::{Frame, fold, foreign};
 use crate::run::context::{self, with_checker};
 use crate::seam::{Call, Fold, Part, Pin, Record};
 
@@ -50,6 +50,8 @@ pub struct Touch {
     pub callee: &'static str,
     /// Whether the local was bound outside the process or procedure.
     pub is_outer: bool,
+    /// Whether its `let` made it of nothing that another process may know.
+    pub is_made_here: bool,
     /// Whether the use stands in an arm, which pins for itself, and is repeated for its parent.
     pub is_repeated: bool,
     /// Whether no statement around this frame answers for a change of the local.
@@ -112,34 +114,50 @@ impl Touch {
         }
     }
 
-    /// Keeps the whole history. If `place` is handed to a procedure, that one answers for it.
-    fn pin(&self, place: Option<Type>) {
-        if let Some(place) = place.filter(|place| self.is_outer && place.is_foreign()) {
-            self.refuse_in_child(place);
+    /// Whether the use may change something that no slot shows.
+    fn is_out_of_sight(&self, state: State, [place, _, local]: Types) -> bool {
+        match (state, self.how) {
+            (State::Shared | State::Inside, _) | (State::Inert, Use::Read | Use::Move) => false,
+            (State::Inert, Use::Receiver) => {
+                let only_looks = place.is_shared_pointer() && self.callee != "clone_from";
+                !only_looks && !self.is_frozen(local)
+            }
+            _ => true,
         }
-        let is_receiver = self.how == Use::Receiver;
-        let call = place.filter(|_| !self.callee.is_empty()).map(|place| Call {
-            function: self.callee,
-            ty: types::handed(place.name, is_receiver)
-                .filter(|_| !(self.is_early && self.is_indexed)),
-            is_receiver,
-        });
-        fold(Fold::Pin(Pin {
-            name: self.name,
-            call,
-        }));
     }
 
-    fn refuse_in_child(&self, place: Type) {
-        if context::with_process(|process| process.is_some_and(|process| process.group.is_some())) {
-            let reason = format!(
-                "{} uses `{}`, a `{}`; the checker cannot see what processes tell each other \
-                 through it. Use a shared variable, a `sem` or a `chan` in its place",
-                context::process_name(),
-                self.name,
-                place.name
-            );
+    /// The lock or the like in the place, if other processes may use it too. One that the type's
+    /// own name shows is refused at once.
+    fn shared_foreign(&self, place: Type, local: Type) -> Option<&'static str> {
+        let path = place.foreign?;
+        let is_owned = place.names_foreign() && place.is_sole_owner() && local.is_sole_owner();
+        let is_private = !self.is_outer && (self.is_made_here || is_owned);
+        let is_child = context::with_process(|process| process.is_some_and(|p| p.group.is_some()));
+        if is_private || !is_child {
+            return None;
+        }
+        if place.names_foreign() {
+            let reason = foreign::refusal(&context::process_name(), self.name, path);
             with_checker(|checker| checker.refuse(reason));
+        }
+        Some(path)
+    }
+
+    /// Keeps the whole history. If `place` is handed to a procedure, that one answers for it.
+    fn pin(&self, place: Type, local: Type) -> Pin {
+        let call = (!self.callee.is_empty()).then(|| {
+            let is_receiver = self.how == Use::Receiver;
+            Call {
+                function: self.callee,
+                ty: types::handed(place.name, is_receiver)
+                    .filter(|_| !(self.is_early && self.is_indexed)),
+                is_receiver,
+            }
+        });
+        Pin {
+            name: self.name,
+            call,
+            foreign: self.shared_foreign(place, local),
         }
     }
 
@@ -147,7 +165,7 @@ impl Touch {
     #[cold]
     #[inline(never)]
     pub fn announce(&self, (slot, statement): Positions, types: Types, before: Option<Record<'_>>) {
-        let [place, part, _] = types;
+        let [place, part, local] = types;
         if self.how == Use::Assign && place.is_variable {
             return;
         }
@@ -157,9 +175,16 @@ impl Touch {
         } else {
             place.state
         };
-        let pins = state == State::Hidden && !self.is_repeated;
+        let pins = self.is_out_of_sight(state, types) && !self.is_repeated;
         if pins {
-            self.pin(Some(place));
+            let pin = self.pin(place, local);
+            let is_closure = place.is_closure() && !self.is_projected() && !self.escapes;
+            fold(
+                match slot.filter(|_| is_closure && self.how != Use::Assign) {
+                    Some(slot) => Fold::Invoke(self.part(slot, statement, types), pin),
+                    None => Fold::Pin(pin),
+                },
+            );
         }
         match (self.effect(state, types), slot) {
             (Effect::MayMove, Some(slot)) => {
@@ -175,7 +200,7 @@ impl Touch {
             (Effect::Change, Some(slot)) => {
                 _ = fold(Fold::Lend(self.part(slot, statement, types), before))
             }
-            (Effect::Change, None) if !pins => self.pin(None),
+            (Effect::Change, None) if !pins => _ = fold(Fold::Pin(Pin::on(self.name))),
             _ => {}
         }
     }
@@ -184,13 +209,13 @@ impl Touch {
     #[cold]
     #[inline(never)]
     fn finish(&self, (slot, statement): Positions, types: Types, after: Record<'_>) {
-        let [_, part, _] = types;
+        let [_, part, local] = types;
         let is_replaced = self.how == Use::Assign && !self.is_indexed;
         match slot {
             Some(slot) if is_replaced || part.state != State::Hidden => {
                 fold(Fold::Set(self.part(slot, statement, types), after));
             }
-            _ => self.pin(Some(part)),
+            _ => _ = fold(Fold::Pin(self.pin(part, local))),
         }
     }
 }

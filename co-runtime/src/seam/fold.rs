@@ -63,6 +63,20 @@ pub struct Pin {
     pub name: &'static str,
     /// The call that it is handed to. A procedure lifts the pin, since it has folds of its own.
     pub call: Option<Call>,
+    /// The path of a lock or the like inside it, which other processes may use unseen. The check
+    /// cannot go on unless such a pin is lifted.
+    pub foreign: Option<&'static str>,
+}
+
+impl Pin {
+    /// A pin that nothing lifts.
+    pub const fn on(name: &'static str) -> Pin {
+        Pin {
+            name,
+            call: None,
+            foreign: None,
+        }
+    }
 }
 
 /// An edit of the key. Positions index the key, and each edit returns the key's new length.
@@ -125,6 +139,9 @@ pub enum Fold<'a> {
     Look(Part, Record<'a>),
     /// The part may change until the statement ends. The record is its value before that.
     Lend(Part, Option<Record<'a>>),
+    /// A closure may be called. If it was given to the frame, the code that made it answers for
+    /// what it has captured, so this is a loan of that part. Otherwise it is the pin.
+    Invoke(Part, Pin),
     /// A method is called that may take the local by value.
     MayMove {
         /// The position of the local's slot.

@@ -2,6 +2,7 @@
 //!
 //! It uses nothing else of the crate.
 
+mod file;
 mod fold;
 mod ids;
 mod mark;
@@ -10,9 +11,11 @@ mod remark;
 mod site;
 pub mod value;
 
+use std::panic::Location;
 use std::rc::Rc;
 
 use crate::seam::value::Erased;
+pub use file::{File, Makeup, Variable};
 pub use fold::{Call, Fold, Part, Pin, Record};
 pub use ids::{CellNumber, CheckId, Pid, Ticket};
 pub use mark::{Claim, ClaimKind, Mark, Mode, Section};
@@ -90,6 +93,19 @@ pub enum Exposure {
     Guarded,
 }
 
+/// A variable that is being made.
+#[derive(Clone, Copy)]
+pub struct Declaration<'a> {
+    /// What it is called.
+    pub name: &'a dyn std::fmt::Display,
+    /// The call that makes it, if `name` ends in that call's line for want of a real name.
+    pub made_at: Option<&'static Location<'static>>,
+    /// Who can see it.
+    pub exposure: Exposure,
+    /// Its first value.
+    pub value: &'a (dyn Erased + 'static),
+}
+
 /// How processes were started.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Role {
@@ -125,12 +141,7 @@ pub trait Checker {
     /// Identifies the current process.
     fn process(&self) -> Pid;
     /// Creates a variable.
-    fn declare(
-        &self,
-        name: &dyn std::fmt::Display,
-        exposure: Exposure,
-        value: &(dyn Erased + 'static),
-    ) -> CellNumber;
+    fn declare(&self, declaration: Declaration<'_>) -> CellNumber;
     /// Says that a variable is a part of the blocking construct of this name.
     fn part_of(&self, cell: CellNumber, construct: Construct, name: &dyn std::fmt::Display);
     /// Who can see a variable.

@@ -3,6 +3,8 @@
 use std::fmt::Display;
 use std::panic::Location;
 
+use super::File;
+
 /// A statement or test of the user's program.
 #[derive(Debug)]
 pub struct Site {
@@ -34,6 +36,8 @@ pub struct Listing {
     pub caller_line: u32,
     /// The statements of the text that do or declare something, in order.
     pub statements: &'static [Statement],
+    /// What else is known of its file.
+    pub around: &'static File,
 }
 
 /// A statement of a [`Listing`], which is known even if no history comes to it.

@@ -25,7 +25,7 @@ pub struct Atomic<T> {
 }
 
 impl<T: Value + Copy> Atomic<T> {
-    /// One that traces call by the line of this call. It is not `const`, since a check makes the
+    /// One that traces call by its field or its line. It is not `const`, since a check makes the
     /// program's variables anew for each history.
     #[track_caller]
     pub fn new(value: T) -> Self {

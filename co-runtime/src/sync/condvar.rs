@@ -53,13 +53,13 @@ enum Waking {
 }
 
 impl Condvar {
-    /// One that traces call by the line of this call. It is not `const`, since a check makes the
+    /// One that traces call by its field or its line. It is not `const`, since a check makes the
     /// program's variables anew for each history.
     #[track_caller]
     pub fn new() -> Self {
         let name = format_args!("the condvar of line {}", Location::caller().line());
         Condvar {
-            waiters: Shared::named(format_args!("waiting on {name}"), VecDeque::new())
+            waiters: Shared::of_caller(&format_args!("waiting on {name}"), VecDeque::new())
                 .__part_of(Construct::Condvar, name),
         }
     }

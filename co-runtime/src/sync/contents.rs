@@ -31,8 +31,9 @@ impl<T: Value> Loan<T> {
 }
 
 impl<T: Value> Contents<T> {
+    #[track_caller]
     pub(super) fn new(name: impl Display, value: T) -> Self {
-        let mut variable = Shared::named(&name, value);
+        let mut variable = Shared::of_caller(&name, value);
         if size_of::<T>() == 0 {
             variable = variable.__part_of(Construct::Hidden, name);
         }

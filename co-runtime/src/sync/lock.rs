@@ -94,12 +94,12 @@ impl<T> UnwindSafe for Lock<T> {}
 impl<T> RefUnwindSafe for Lock<T> {}
 
 impl<T: Value> Lock<T> {
-    /// Traces call it by its `kind` and the caller's line.
+    /// Traces call it by its `kind`, and its field or the caller's line.
     #[track_caller]
     pub(super) fn new(kind: &str, value: T) -> Self {
         let name = format_args!("the {kind} of line {}", Location::caller().line());
         Lock {
-            holders: Shared::named(format_args!("holding {name}"), VecDeque::new())
+            holders: Shared::of_caller(&format_args!("holding {name}"), VecDeque::new())
                 .__part_of(Construct::Lock, name),
             data: Contents::new(format_args!("data in {name}"), value),
             is_poisoned: AtomicBool::new(false),

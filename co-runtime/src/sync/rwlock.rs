@@ -35,14 +35,14 @@ pub struct RwLockReadGuard<'a, T: Value>(Held<'a, T>);
 pub struct RwLockWriteGuard<'a, T: Value>(Held<'a, T>);
 
 impl<T: Value> RwLock<T> {
-    /// An unlocked lock, which traces call by the line of this call. It is not `const`, since a
+    /// An unlocked lock, which traces call by its field or its line. It is not `const`, since a
     /// check makes the program's variables anew for each history.
     #[track_caller]
     pub fn new(value: T) -> Self {
         let name = format_args!("the rwlock of line {}", Location::caller().line());
         RwLock {
             lock: Lock::new("rwlock", value),
-            claimants: Shared::named(format_args!("waiting to write {name}"), VecDeque::new())
+            claimants: Shared::of_caller(&format_args!("waiting to write {name}"), VecDeque::new())
                 .__part_of(Construct::Claimants, name),
         }
     }

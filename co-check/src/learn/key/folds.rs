@@ -1,8 +1,8 @@
 //! What each fold does to a key.
 
-use cobegin_runtime::seam::{Call, Fold, Site};
+use cobegin_runtime::seam::{Call, Fold, Part, Pin, Site};
 
-use super::{Entry, Input, Key, Moved, SlotId, Symbols};
+use super::{Entry, Input, Key, Moved, Parts, SlotId, Symbols};
 use crate::tables::Id;
 
 fn site(site: &'static Site) -> Entry {
@@ -51,6 +51,35 @@ impl Key {
         if let Some(slot) = slot.filter(|_| is_entrusted) {
             self.entries.set(slot, Entry::Entrusted);
         }
+    }
+
+    fn add_pin(&mut self, symbols: &mut Symbols, pin: Pin) {
+        self.entries.push(Entry::Pin {
+            id: symbols.pins.id(&pin),
+            is_lifted: false,
+        });
+    }
+
+    /// A closure that was given is like a `&mut` parameter. But a pin without a type may have been
+    /// lifted with no slot entrusted, and then nobody below answers for the closure.
+    fn invoke(&mut self, symbols: &mut Symbols, part: Part, pin: Pin) {
+        let is_lifted_blindly = |entry: &Entry| match *entry {
+            Entry::Pin { id, is_lifted } => {
+                is_lifted && symbols.pins[id].call.is_some_and(|call| call.ty.is_none())
+            }
+            _ => false,
+        };
+        let pins = &self.entries[self.entries.pin_range()];
+        let is_given = Parts::of(symbols, self.entries[part.slot]).is_given();
+        if !is_given || pins.iter().any(is_lifted_blindly) {
+            return self.add_pin(symbols, pin);
+        }
+        let captures = Part {
+            path: ".",
+            reaches_out: true,
+            ..part
+        };
+        self.lend(symbols, captures, None);
     }
 
     /// Applies an edit, and returns the key's length.
@@ -110,10 +139,8 @@ impl Key {
                     });
                 }
             }
-            Fold::Pin(pin) => self.entries.push(Entry::Pin {
-                id: symbols.pins.id(&pin),
-                is_lifted: false,
-            }),
+            Fold::Invoke(part, pin) => self.invoke(symbols, part, pin),
+            Fold::Pin(pin) => self.add_pin(symbols, pin),
             Fold::Receive { call, slot } => self.receive(symbols, call, slot),
             Fold::LeftMonitor => self.monitors_left += 1,
             Fold::LeftMonitorEnd => self.monitors_left = self.monitors_left.saturating_sub(1),

@@ -22,6 +22,8 @@ mod symbols;
 #[cfg(test)]
 mod tests;
 
+use cobegin_runtime::seam::Pin;
+
 use crate::tables::Id;
 use entries::Entries;
 use parts::{Input, Parts};
@@ -54,6 +56,8 @@ pub struct Key {
     looks: usize,
     /// The last local that could not be recorded.
     pub pinned: Option<&'static str>,
+    /// A pin on a lock of `std` or the like that was cut, and that no procedure had lifted.
+    pub foreign: Option<Pin>,
 }
 
 impl Key {
@@ -66,6 +70,7 @@ impl Key {
             floor: 1,
             looks: LOOKS,
             pinned: None,
+            foreign: None,
         }
     }
 
@@ -153,6 +158,16 @@ impl Key {
         Entry::Token(symbols.token(&[since_the_loan, &[value]].concat()))
     }
 
+    /// Looks for a pin on something foreign, from this position up, that can no longer be lifted.
+    pub fn note_foreign(&mut self, symbols: &Symbols, position: usize) {
+        let pin = |entry: &Entry| match *entry {
+            Entry::Pin { id, .. } if entry.pins() => Some(symbols.pins[id]),
+            _ => None,
+        };
+        let mut pins = self.entries[position..].iter().filter_map(pin);
+        self.foreign = self.foreign.or(pins.find(|pin| pin.foreign.is_some()));
+    }
+
     /// Moves the whole key into the residue, which is never forgotten.
     fn pin(&mut self, symbols: &mut Symbols) {
         let residue = Entry::Token(self.token(symbols));
@@ -175,6 +190,7 @@ impl Key {
             self.pinned = Some(symbols.pins[id].name);
         }
         if pin.is_some() || self.keeps_all {
+            self.note_foreign(symbols, position);
             self.pin(symbols);
         }
         let mut loans = self.loans(symbols, position..end);

@@ -57,8 +57,13 @@ impl Parts {
         symbols.bytes += (symbols.parts.len() - known) * (128 + 2 * size_of_val(&self.changes[..]));
         Entry::Parts {
             id,
-            pins: self.reaches_out && self.base != Entry::Given && self.targets.is_none(),
+            pins: self.reaches_out && !self.is_given() && self.targets.is_none(),
         }
+    }
+
+    /// Whether the caller answers for the value, and so for what it refers to.
+    pub fn is_given(&self) -> bool {
+        self.base == Entry::Given
     }
 
     pub fn set(&mut self, path: &'static str, value: Entry) {

@@ -142,8 +142,8 @@ fn only_the_procedure_that_was_handed_a_value_lifts_its_pin() {
             let mut process = Process::start(symbols, 0);
             process
                 .fold(Fold::Pin(Pin {
-                    name: "set",
                     call: Some(handed),
+                    ..Pin::on("set")
                 }))
                 .fold(Fold::Receive {
                     call: received,
@@ -171,10 +171,7 @@ fn only_the_procedure_that_was_handed_a_value_lifts_its_pin() {
 fn a_pin_keeps_an_observation_through_all_later_statements() {
     assert!(!merges(|symbols, seen| {
         let mut process = Process::start(symbols, 0);
-        let pin = Pin {
-            name: "cell",
-            call: None,
-        };
+        let pin = Pin::on("cell");
         process.fold(Fold::Pin(pin)).observe(seen);
         process.statement(&SECOND).statement(&FIRST);
         assert!(process.key.is_pinned());

@@ -8,9 +8,9 @@ use std::thread::panicking;
 
 use cobegin_runtime::seam::value::Erased;
 use cobegin_runtime::seam::{
-    Answer, CellNumber, Change, CheckId, Checker, Construct, ErasedAnswer, Exposure, Fence, Fold,
-    Group, Kind, Label, Lent, Listing, MOST_CHECKED, Mark, Order, Pid, Primitive, Remark,
-    Structure, Ticket,
+    Answer, CellNumber, Change, CheckId, Checker, Construct, Declaration, ErasedAnswer, Exposure,
+    Fence, Fold, Group, Kind, Label, Lent, Listing, MOST_CHECKED, Mark, Order, Pid, Primitive,
+    Remark, Structure, Ticket,
 };
 
 use super::Replay;
@@ -78,24 +78,19 @@ impl Checker for Replay<'_> {
         self.cursor(|cursor| Pid(cursor.actor.raw().into()))
     }
 
-    fn declare(
-        &self,
-        name: &dyn Display,
-        exposure: Exposure,
-        value: &(dyn Erased + 'static),
-    ) -> CellNumber {
+    fn declare(&self, declaration: Declaration<'_>) -> CellNumber {
         if !self.is_live() {
             return CellNumber::PLACEHOLDER;
         }
         self.drain_for_declaration();
-        let request = Request::Init {
-            name,
-            exposure,
-            value,
-        };
-        let Op::Init(cell, _) = self.act(request, Step::Same, None).op else {
+        let known = self.state.borrow().model.cells.len();
+        let Op::Init(cell, _) = self.act(Request::Init(declaration), Step::Same, None).op else {
             unreachable!("the node matches its request")
         };
+        let state = &mut *self.state.borrow_mut();
+        let owner = state.running.top().actor;
+        let is_new = cell.index() >= known;
+        state.namesakes.add(state.model, owner, cell, is_new);
         CellNumber(cell.raw())
     }
 

@@ -79,10 +79,7 @@ impl Replay<'_> {
             self.run(child, &|| group.run(index));
             let flags = self.state.borrow().model.nodes[last].flags;
             if flags.has(Flags::PINNED) {
-                self.apply_fold(Fold::Pin(Pin {
-                    name: "a local of a child process",
-                    call: None,
-                }));
+                self.apply_fold(Fold::Pin(Pin::on("a local of a child process")));
             }
         }
         self.drop_plain_output();

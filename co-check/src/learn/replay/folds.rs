@@ -1,5 +1,6 @@
 //! Hands each fold to the process's key, and notes what it says of statements, calls and loops.
 
+use cobegin_runtime::fold::foreign;
 use cobegin_runtime::seam::Fold;
 
 use super::Replay;
@@ -24,6 +25,7 @@ impl Replay<'_> {
         }
         let length = record(&mut state, fold);
         drop(state);
+        self.refuse_foreign();
         match fold {
             Fold::Head { .. } => self.loop_head(),
             // Each call and each round of a `for` has one of these, even if it takes no step.
@@ -33,11 +35,33 @@ impl Replay<'_> {
         length
     }
 
+    /// The process has run its last statement, whose pins nothing can lift any more.
+    pub(super) fn end_last_statement(&self) {
+        {
+            let state = &mut *self.state.borrow_mut();
+            if let Some(key) = &mut state.running.top().key {
+                key.note_foreign(&state.learner.symbols, 0);
+            }
+        }
+        self.refuse_foreign();
+    }
+
+    fn refuse_foreign(&self) {
+        let pin = self.cursor(|cursor| cursor.key.as_ref()?.foreign);
+        if let Some((name, path)) = pin.and_then(|pin| Some((pin.name, pin.foreign?))) {
+            let actor = self.cursor(|cursor| cursor.actor);
+            let reason = foreign::refusal(self.state.borrow().model.name(actor), name, path);
+            self.give_up(reason);
+        }
+    }
+
     fn ignores(&self, fold: Fold<'_>) -> bool {
         match fold {
-            Fold::Set(..) | Fold::Lend(..) | Fold::Pin(_) | Fold::MayMove { .. } => {
-                self.settings.folding.forgets_changes
-            }
+            Fold::Set(..)
+            | Fold::Lend(..)
+            | Fold::Invoke(..)
+            | Fold::Pin(_)
+            | Fold::MayMove { .. } => self.settings.folding.forgets_changes,
             Fold::Statement(_) => self.settings.rules == Rules::FirstRelease,
             _ => false,
         }

@@ -13,6 +13,7 @@ mod actions;
 mod children;
 mod folds;
 mod implied;
+mod namesakes;
 mod script;
 mod state;
 

@@ -30,6 +30,7 @@ impl Replay<'_> {
         self.drop_plain_output();
         let ended = catch_unwind(AssertUnwindSafe(|| {
             body();
+            self.end_last_statement();
             self.before_parting();
             self.act_on(Op::Done, Step::New);
         }));

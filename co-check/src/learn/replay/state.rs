@@ -1,10 +1,9 @@
 //! What changes during a replay. The program's processes run only while this is not borrowed.
 
-use std::fmt::Display;
-
 use cobegin_runtime::seam::value::Erased;
-use cobegin_runtime::seam::{Exposure, Lent, Order, Role};
+use cobegin_runtime::seam::{Declaration, Lent, Order, Role};
 
+use super::namesakes::Namesakes;
 use crate::input::limits::Halt;
 use crate::learn::Learner;
 use crate::learn::cursor::{Cursor, Purpose, Step};
@@ -33,11 +32,7 @@ pub struct Task<'a> {
 pub enum Request<'a> {
     Op(Op),
     Store(CellId, Order, &'a (dyn Erased + 'static)),
-    Init {
-        name: &'a dyn Display,
-        exposure: Exposure,
-        value: &'a (dyn Erased + 'static),
-    },
+    Init(Declaration<'a>),
     Put(CellId, Lent<'a>),
     Print(&'a str),
     Spawn(&'a dyn cobegin_runtime::seam::Group),
@@ -70,6 +65,7 @@ pub struct State<'a> {
     stores: Map<CellId, ValueId>,
     /// How many more steps it may take alone.
     steps_ahead: usize,
+    pub namesakes: Namesakes,
     pub has_stopped: bool,
     /// Whether an action was skipped because a panic was unwinding.
     pub has_skipped: bool,
@@ -94,6 +90,7 @@ impl<'a> State<'a> {
             } else {
                 scripted.max(8)
             },
+            namesakes: Namesakes::default(),
             has_stopped: false,
             has_skipped: false,
             halt: None,
@@ -116,7 +113,7 @@ impl<'a> State<'a> {
             (Request::Put(asked, item), Op::Apply(cell, Primitive::Put(id))) => {
                 asked == cell && self.model.cells[cell].values.item(id).same(item)
             }
-            (Request::Init { value, .. }, Op::Init(cell, id)) => same(cell, id, value),
+            (Request::Init(declaration), Op::Init(cell, id)) => same(cell, id, declaration.value),
             (Request::Print(text), Op::Print(id)) => self.model.texts[id] == text,
             (Request::Spawn(group), Op::Spawn(id)) => {
                 group.count() == self.model.groups[id].members.len()
@@ -176,12 +173,9 @@ impl<'a> State<'a> {
             ),
             Request::Print(text) => Op::Print(model.texts.id(text)),
             Request::Spawn(_) => Op::Spawn(model.groups.next_id()),
-            Request::Init {
-                name,
-                exposure,
-                value,
-            } => {
-                let cell = self.learner.cell(model, self.running.top(), name, exposure);
+            Request::Init(declaration) => {
+                let cell = self.learner.cell(model, self.running.top(), declaration);
+                let value = declaration.value;
                 Op::Init(cell, model.cells.value_id(&mut model.layout, cell, value))
             }
         }
@@ -216,7 +210,7 @@ impl<'a> State<'a> {
     /// Runs on in a replay that learns nothing, so that it copies the locals that the next will
     /// meet.
     pub fn scout(&mut self, request: Request<'_>, step: Step) -> Option<Taken> {
-        if matches!(request, Request::Init { .. } | Request::Spawn(_)) {
+        if matches!(request, Request::Init(_) | Request::Spawn(_)) {
             return None;
         }
         let op = self.op_for(request);

@@ -38,9 +38,14 @@ impl World {
         let reader = model.start(birth, Role::Process, None).actor;
         let mut state = [0];
         for name in ["x", "y"] {
-            let cell = model
-                .cells
-                .add(&mut model.layout, name.to_owned(), Exposure::Open);
+            let cell = model.cells.add(
+                &mut model.layout,
+                crate::model::Origin {
+                    name: name.to_owned(),
+                    made_at: None,
+                },
+                Exposure::Open,
+            );
             let zero = model.cells.value_id(&mut model.layout, cell, &0);
             model.cells[cell].set(&model.layout, &mut state, zero);
         }

@@ -1,12 +1,14 @@
 //! The shared variables. A *cell* is one of them, or one element of an array.
 
 pub mod contents;
+mod names;
 
 use std::ops::Deref;
 
 use cobegin_runtime::seam::{Construct, Exposure, Lent, Structure};
 
 use self::contents::{Contents, Cost, ItemId, Primitive};
+pub use self::names::Origin;
 use super::{ActorId, CellId, Seen};
 use crate::tables::{Id, IdVec, Interner, Layout, Slot, ValueId, define_ids};
 
@@ -15,7 +17,11 @@ define_ids! {
 }
 
 pub struct Cell {
+    /// What reports call it.
     pub name: String,
+    pub origin: Origin,
+    /// What `name` has in place of the origin's line.
+    label: Option<String>,
     pub exposure: Exposure,
     pub values: Contents,
     /// Whether it is part of an outcome, and so outlives its scope.
@@ -92,10 +98,12 @@ impl Deref for Cells {
 }
 
 impl Cells {
-    pub fn add(&mut self, layout: &mut Layout, name: String, exposure: Exposure) -> CellId {
+    pub fn add(&mut self, layout: &mut Layout, origin: Origin, exposure: Exposure) -> CellId {
         self.cost.bytes += 3 * size_of::<Cell>() + 200;
         self.all.push(Cell {
-            name,
+            name: origin.name.clone(),
+            origin,
+            label: None,
             exposure,
             values: Contents::default(),
             is_in_outcome: false,
@@ -144,8 +152,12 @@ impl Cells {
 
     /// Says that a cell is a part of a construct, unless that is known.
     pub fn learn_part(&mut self, cell: CellId, part: impl FnOnce() -> Part) {
-        if let Some(cell) = self.all.get_mut(cell.index()) {
-            cell.part.get_or_insert_with(|| Box::new(part()));
+        if let Some(cell) = self.all.get_mut(cell.index())
+            && cell.part.is_none()
+        {
+            let Part { construct, name } = part();
+            let name = cell.name_of_whole(&name);
+            cell.part = Some(Box::new(Part { construct, name }));
         }
     }
 

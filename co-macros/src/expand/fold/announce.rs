@@ -134,6 +134,7 @@ impl Expander {
         let how = format_ident!("{}", format!("{:?}", usage.how));
         let access = format_ident!("{}", format!("{:?}", usage.access));
         let is_outer = self.may_be_known_to_others(name);
+        let is_made_here = self.locals.is_made_here(name);
         let is_repeated = occasion == Occasion::Repeated;
         let escapes = self.here().role.outlasts_its_statement() && name.is_outside(self.depth());
         let local = match &usage.of_local {
@@ -145,7 +146,8 @@ impl Expander {
             &__co::Touch {
                 name: #text, path: #path, is_indexed: #is_indexed, how: __co::Use::#how,
                 access: __co::Access::#access, is_early: #is_early, callee: #callee,
-                is_outer: #is_outer, is_repeated: #is_repeated, escapes: #escapes, serial: #serial,
+                is_outer: #is_outer, is_made_here: #is_made_here, is_repeated: #is_repeated,
+                escapes: #escapes, serial: #serial,
             },
             (#slot, #statement),
             [#of_place.ty(), #of_part.ty(), #local]
@@ -153,7 +155,7 @@ impl Expander {
     }
 
     /// Whether other processes may know the name, or what it refers to.
-    fn may_be_known_to_others(&self, name: &Name) -> bool {
+    pub(super) fn may_be_known_to_others(&self, name: &Name) -> bool {
         let process = self
             .frames
             .iter()
@@ -171,5 +173,5 @@ pub fn pin(name: &str, function: Option<&str>) -> TokenStream {
     let call = option(function.map(
         |function| code!(span => __co::Call { function: #function, ty: #none, is_receiver: false }),
     ));
-    code!(span => __f.fold(__co::Fold::Pin(__co::Pin { name: #name, call: #call }));)
+    code!(span => __f.fold(__co::Fold::Pin(__co::Pin { call: #call, ..__co::Pin::on(#name) }));)
 }

@@ -7,7 +7,7 @@ use super::announce::Occasion;
 use super::part::Part;
 use super::{Folds, Outer, opaque_slots};
 use crate::expand::Expander;
-use crate::resolve::tree::{Expr, Kind, Name};
+use crate::resolve::tree::{Binding, Expr, ExprKind, Kind, Name};
 
 /// A part of a local that a statement reads.
 #[derive(Clone)]
@@ -35,6 +35,25 @@ impl Expander {
         };
         let name = name.clone();
         self.prologue.mentions.push(Mention { name, path, slot });
+    }
+
+    /// Notes whether other processes may know what a `let` has made, once `init` is expanded.
+    pub fn note_source(&mut self, bindings: &[Binding], init: &Expr) {
+        let is_private = |Mention { name, .. }: &Mention| match &name.kind {
+            Kind::Local(local) if local.is_plain_data() => true,
+            Kind::Local(_) | Kind::Undecided => {
+                self.locals.is_made_here(name) && !self.may_be_known_to_others(name)
+            }
+            _ => true,
+        };
+        let has_statements = matches!(
+            init.kind,
+            ExprKind::If(_) | ExprKind::Match(..) | ExprKind::Block { .. } | ExprKind::Loop(_)
+        );
+        if !has_statements && self.prologue.mentions.iter().all(is_private) {
+            let ids = bindings.iter().map(|binding| binding.origin.id);
+            self.locals.made_here.extend(ids);
+        }
     }
 
     /// Expands a place, of which the statement reads only the part that it names, or nothing if

@@ -1,7 +1,7 @@
 //! Each local's place in the key, its *slot*, and the *tag* through which the compiler tells the
 //! runtime of its type.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
@@ -17,6 +17,8 @@ pub struct Locals {
     slots: HashMap<BindingId, TokenStream>,
     tags: HashMap<BindingId, Ident>,
     closures: HashMap<BindingId, NamedClosure>,
+    /// Those that were made of nothing that another process may know.
+    pub(super) made_here: HashSet<BindingId>,
 }
 
 /// A closure that was written where it was bound.
@@ -31,6 +33,11 @@ pub struct NamedClosure {
 impl Locals {
     pub fn tag(&self, name: &Name) -> Option<&Ident> {
         self.tags.get(&name.origin?.id)
+    }
+
+    pub fn is_made_here(&self, name: &Name) -> bool {
+        name.origin
+            .is_some_and(|origin| self.made_here.contains(&origin.id))
     }
 
     pub fn closure(&self, name: &Name) -> Option<&NamedClosure> {

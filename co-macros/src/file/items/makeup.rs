@@ -92,7 +92,7 @@ fn is_ours(path: &str) -> bool {
 
 impl Items {
     /// One for each name that the file defines. Where several types have one, it covers them all.
-    pub fn makeups(&self) -> Vec<Makeup> {
+    pub(super) fn find_makeups(&self) -> Vec<Makeup> {
         let mut all: Vec<Makeup> = Vec::new();
         for Definition { name, .. } in &self.definitions {
             if all.iter().all(|known| known.name != *name) {

@@ -56,6 +56,7 @@ pub struct Items {
     modules: Vec<RangeInclusive<usize>>,
     /// The modules that have files of their own.
     pub other_files: Vec<String>,
+    pub makeups: Vec<Makeup>,
     pub variables: Vec<Variable>,
     /// Whether the file gives `Shared` a trait of its own.
     pub extends_shared: bool,
@@ -281,6 +282,7 @@ impl Items {
             }
         }
         items.extends_shared = items.impls.iter().any(|(name, _)| name == "Shared");
+        items.makeups = items.find_makeups();
         items
     }
 

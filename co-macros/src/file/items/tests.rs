@@ -3,7 +3,7 @@ use core::prelude::v1::test;
 use super::{Items, Makeup, SharedField};
 
 fn makeup(code: &str, name: &str) -> Makeup {
-    let all = Items::of(code).makeups();
+    let all = Items::of(code).makeups;
     all.into_iter().find(|own| own.name == name).unwrap()
 }
 

@@ -6,13 +6,21 @@ use crate::resolve::tree::{Closure, ClosureBody, Role};
 
 /// A closure that says one of these may run for long, and so gets a frame with folds of its own.
 const LONG: &[&str] = &[
-    "loop", "while", "for", "co", "cobegin", "process", "program", "shared", "atomic", "fork",
+    "loop", "while", "for", "co", "cobegin", "process", "program", "shared", "fork",
 ];
+
+fn has_typed_params(closure: &ast::Closure) -> bool {
+    let mut params = closure.params.iter();
+    params.all(|param| param.ty.is_some() || param.pattern.names.is_empty())
+}
 
 impl Resolver {
     pub fn closure(&mut self, closure: &ast::Closure) -> Closure {
         let first_use = self.uses.len();
-        let resolved = if LONG.iter().any(|word| closure.source.mentions(word)) {
+        let mentions = |word: &&str| closure.source.mentions(word);
+        // A frame keeps the whole history if its parameters have no types.
+        let is_long = LONG.iter().any(mentions) || mentions(&"atomic") && has_typed_params(closure);
+        let resolved = if is_long {
             self.framed_closure(closure)
         } else {
             self.frameless_closure(closure)
@@ -52,15 +60,12 @@ impl Resolver {
             Written::Block { prefix, block } if prefix.is_empty() => block.clone(),
             _ => ast::Block::of_value(body.span, (**body).clone(), source.clone()),
         };
-        let has_typed_params = params
-            .iter()
-            .all(|param| param.ty.is_some() || param.pattern.names.is_empty());
         let (resolved, _) = self.frame(Role::Closure, |this| Closure {
             head: head.clone(),
             params: this.rust_params(params),
             body: ClosureBody::Framed {
                 block: this.block(&block),
-                has_typed_params,
+                has_typed_params: has_typed_params(closure),
             },
             uses: Vec::new(),
             source: source.clone(),

@@ -10,6 +10,7 @@ use super::{
     Region, Resource, Role, Signature,
 };
 use crate::ast::{Pattern, Source, Value};
+use crate::file::File;
 
 /// The body of a function, or of a macro in a plain function.
 pub struct Body {
@@ -23,6 +24,8 @@ pub struct Body {
     /// Whether the code calls a function that may have such names of its own.
     pub calls_out: bool,
     pub warnings: Vec<Warning>,
+    /// The file that holds the call.
+    pub file: Option<Rc<File>>,
 }
 
 /// Something that compiles, and is unlikely to mean what its writer thinks.
