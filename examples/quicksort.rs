@@ -16,7 +16,7 @@ fn counted(v: &mut [i64], comparisons: &Shared<usize>) {
     if v.len() > 1 {
         atomic!(comparisons += v.len() - 1);
         let (low, high) = partition(v);
-        co! { counted(low, &comparisons) || counted(high, &comparisons) }
+        co! { counted(low, comparisons) || counted(high, comparisons) }
     }
 }
 
@@ -26,7 +26,7 @@ fn racy(v: &mut [i64], comparisons: &Shared<usize>) {
     if v.len() > 1 {
         comparisons += v.len() - 1;
         let (low, high) = partition(v);
-        co! { racy(low, &comparisons) || racy(high, &comparisons) }
+        co! { racy(low, comparisons) || racy(high, comparisons) }
     }
 }
 

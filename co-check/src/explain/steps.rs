@@ -242,7 +242,7 @@ fn received(model: &Model, link: Link) -> Option<String> {
     let cell = &model.cells[cell];
     match contents::answer(primitive, link.seen) {
         Answer::Item(Some(item)) if cell.construct() == Some(Construct::Channel) => {
-            Some(with_names(model, &format!("{:?}", cell.values.item(item))))
+            Some(with_names(model, cell.values.item_text(item)))
         }
         _ => None,
     }

@@ -1,5 +1,6 @@
 //! Puts the value of one cell into words.
 
+use cobegin_runtime::seam::look::Handle;
 use cobegin_runtime::seam::{Construct, Pid};
 
 use super::list;
@@ -12,17 +13,27 @@ fn process(model: &Model, quoted: &str) -> Option<ActorId> {
     model.actors.get(actor).map(|_| actor)
 }
 
-/// A `Debug` form, with the processes in it by name.
-pub fn with_names(model: &Model, text: &str) -> String {
+/// The text with a name for each number between two of these quotes.
+fn unquoted(text: &str, quote: char, name: impl Fn(&str) -> Option<String>) -> String {
     let mut named = String::new();
-    for (index, part) in text.split(Pid::QUOTE).enumerate() {
-        let is_quoted = index % 2 == 1;
-        match process(model, part) {
-            Some(actor) if is_quoted => named.push_str(model.name(actor)),
-            _ => named.push_str(part),
+    for (index, part) in text.split(quote).enumerate() {
+        match (index % 2 == 1).then(|| name(part)).flatten() {
+            Some(name) => named.push_str(&name),
+            None => named.push_str(part),
         }
     }
     named
+}
+
+/// A `Debug` form, with the processes and the variables in it by name.
+pub fn with_names(model: &Model, text: &str) -> String {
+    let text = unquoted(text, Pid::QUOTE, |quoted| {
+        Some(model.name(process(model, quoted)?).to_owned())
+    });
+    unquoted(&text, Handle::QUOTE, |quoted| {
+        let cell = model.cells.get(CellId::from_raw(quoted.parse().ok()?))?;
+        Some(format!("<{}>", cell.name))
+    })
 }
 
 pub fn value_text(model: &Model, cell: CellId, value: ValueId) -> String {

@@ -8,6 +8,9 @@
 //!
 //! Every kind of merge, from one statement to another, is tested. What is left of an allowance goes
 //! to the other merges of each kind in turn.
+//!
+//! The search also takes two hash maps with the same entries for one. Each replay gives them a new
+//! order, so the audit walks on from the accesses to them several times.
 
 use super::{Learner, replay};
 use crate::input::limits::Halt;
@@ -25,6 +28,11 @@ const ROUNDS: u32 = 3;
 /// The allowance, in the units of [`Learner::work`], is a share of the search's within these
 /// bounds.
 const ALLOWANCE: std::ops::RangeInclusive<u64> = 300..=100_000;
+
+/// How many accesses to hash maps are tested, and how often. Code that depends on the order of two
+/// entries passes once in 2^15 checks.
+const ACCESSES: usize = 48;
+const ORDERS: usize = 16;
 
 struct Audit<'a> {
     model: &'a mut Model,
@@ -78,6 +86,9 @@ pub fn audit(
         }
         audit.test_in_round(kind[0], 1)?;
     }
+    let work = audit.learner.work;
+    audit.test_orders()?;
+    let most_work = most_work + (audit.learner.work - work);
     let longest = kinds.iter().map(Vec::len).max().unwrap_or(0);
     for round in 1..=ROUNDS {
         for index in 0..longest {
@@ -128,7 +139,45 @@ fn kinds(model: &Model) -> Vec<Vec<Link>> {
     kinds.iter().map(alternate).collect()
 }
 
+/// Some of the links that load or store a hash map, spread over all.
+fn unordered_accesses(model: &Model) -> Vec<Link> {
+    let mut links = Vec::new();
+    for (node, own) in model.nodes.with_ids() {
+        for (seen, _) in own.next.iter() {
+            let (cell, value) = match own.op {
+                Op::Load(cell, _) => (cell, seen.value()),
+                Op::Store(cell, _, value) => (cell, value),
+                _ => continue,
+            };
+            if model.cells[cell].values.is_unordered(value) {
+                links.push(Link { node, seen });
+            }
+        }
+    }
+    // The last of each statement has the most entries.
+    let site = |link: &Link| model.nodes[link.node].site.map(std::ptr::from_ref);
+    let lasts: Map<_, Link> = links.iter().map(|link| (site(link), *link)).collect();
+    let stride = links.len() / ACCESSES + 1;
+    let is_kept =
+        |(index, link): &(usize, Link)| index % stride == 0 || lasts[&site(link)] == *link;
+    let kept = links.into_iter().enumerate().filter(is_kept);
+    kept.map(|(_, link)| link).collect()
+}
+
 impl Audit<'_> {
+    fn test_orders(&mut self) -> Result<(), Halt> {
+        if !self.model.has_unordered_values() {
+            return Ok(());
+        }
+        let links = unordered_accesses(self.model);
+        for &link in std::iter::repeat_n(&links, ORDERS).flatten() {
+            if !self.model.lessons.are_new() {
+                self.test_in_round(link, u32::MAX)?;
+            }
+        }
+        Ok(())
+    }
+
     fn random_below(&mut self, bound: usize) -> usize {
         self.random = self
             .random

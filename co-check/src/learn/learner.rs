@@ -2,15 +2,16 @@
 
 use std::sync::atomic::{AtomicU32, Ordering};
 
-use cobegin_runtime::seam::{CheckId, Declaration, Site};
+use cobegin_runtime::seam::{CheckId, Site};
 
 use super::Growth;
 use super::cursor::{Cursor, Step};
+use super::declared::Declared;
 use super::key::{Entry, Symbols, Token};
 use crate::model::{
-    ActorId, Branches, CellId, Flags, GoalSet, GroupId, Model, Node, NodeId, Op, Origin, PlaceId,
-    PresenceId, Stay,
+    ActorId, Branches, Flags, GoalSet, GroupId, Model, Node, NodeId, Op, PlaceId, PresenceId, Stay,
 };
+use crate::tables::sight::Copies;
 use crate::tables::{IdVec, Map};
 
 /// All that two histories of a process must share to come to one node.
@@ -51,8 +52,9 @@ pub struct Learner {
     pub(super) check: CheckId,
     pub(super) symbols: Symbols,
     nodes: IdVec<ActorId, Map<Box<Identity>, NodeId>>,
-    /// Each cell, by the `Start` of the process that declares it and that process's key.
-    cells: Map<(NodeId, Token), CellId>,
+    pub(super) cells: Declared,
+    /// For each value with variables inside, the one copy that all replays are given.
+    pub(super) copies: Copies,
     /// For the last node of a process, the key that it ended with.
     last_keys: Map<NodeId, Token>,
     growth: IdVec<ActorId, Growth>,
@@ -68,7 +70,8 @@ impl Learner {
             check: CheckId(CHECKS.fetch_add(1, Ordering::Relaxed) % CheckId::LAST.0 + 1),
             symbols: Symbols::default(),
             nodes: IdVec::default(),
-            cells: Map::default(),
+            cells: Declared::default(),
+            copies: Copies::default(),
             last_keys: Map::default(),
             growth: IdVec::default(),
             work: 0,
@@ -87,28 +90,6 @@ impl Learner {
 
     pub(super) fn growth_mut(&mut self, actor: ActorId) -> &mut Growth {
         self.growth.get_or_default(actor)
-    }
-
-    /// The cell that the process declares here. Histories with one key declare the same one.
-    pub(super) fn cell(
-        &mut self,
-        model: &mut Model,
-        cursor: &mut Cursor,
-        declaration: Declaration<'_>,
-    ) -> CellId {
-        let key = cursor.learning_key().token(&mut self.symbols);
-        let add = || {
-            let origin = Origin {
-                name: declaration.name.to_string(),
-                made_at: declaration.made_at,
-            };
-            let exposure = declaration.exposure;
-            model.cells.add(&mut model.layout, origin, exposure)
-        };
-        *self
-            .cells
-            .entry((cursor.script.start(), key))
-            .or_insert_with(add)
     }
 
     /// A token for how a group's members have ended. Each group numbers its endings as they turn
@@ -203,6 +184,10 @@ impl Learner {
         };
         let id = model.add_node(node, step == Step::New);
         model.sections.set(id, presence);
+        if model.lessons.has_links() {
+            let held = cursor.held(model, &self.symbols);
+            model.holdings.set(id, &held);
+        }
         if let Some(site) = pause(cursor, op) {
             model.remarks.set_pause(id, site);
         }

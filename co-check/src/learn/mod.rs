@@ -6,6 +6,7 @@
 
 mod audit;
 mod cursor;
+mod declared;
 mod growth;
 mod key;
 mod learner;

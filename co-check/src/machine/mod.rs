@@ -6,6 +6,7 @@
 
 mod daemons;
 mod joins;
+mod links;
 mod log;
 pub mod memory;
 mod miss;

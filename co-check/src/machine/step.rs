@@ -5,7 +5,7 @@ use cobegin_runtime::seam::{Exposure, Kind, Order};
 use super::log::{Event, Log, Source};
 use super::memory::{Applied, Cache, Edited, Exit, MemorySystem, Outflow};
 use super::miss::{Miss, next_node};
-use super::observers;
+use super::{links, observers};
 use crate::model::{ActorId, CellId, Link, Model, NodeId, Occupant, Op, Primitive, Seen, TextId};
 use crate::tables::{Id, ValueId};
 
@@ -192,7 +192,7 @@ impl<const TRACE: bool> Stepper<'_, TRACE> {
         let model = &mut *self.model;
         let mut seen = Seen::NOTHING;
         match op {
-            Op::Init(cell, value) => model.cells[cell].set(&model.layout, state, value),
+            Op::Init(cell, value) => seen = links::init(model, state, id, cell, value),
             Op::Free(cell) => {
                 self.memory
                     .commit(model, state, actor, cell, ValueId::ABSENT)?;

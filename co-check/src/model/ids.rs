@@ -2,6 +2,8 @@
 
 use std::num::NonZeroU32;
 
+use cobegin_runtime::seam::CellNumber;
+
 use crate::tables::{Id, ValueId, define_ids};
 
 define_ids! {
@@ -44,6 +46,8 @@ impl TextId {
 impl Seen {
     /// The one observation at a node that observes nothing, such as a store.
     pub const NOTHING: Seen = Seen(0);
+    /// At an `Init`: the cell is still in use, so the process must take another.
+    pub const TAKEN: Seen = Seen(1);
 
     #[inline(always)]
     pub fn value(self) -> ValueId {
@@ -71,3 +75,9 @@ impl From<EndingId> for Seen {
 /// What an actor's slot holds while it stands at a node. Each actor numbers its own from 1.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Code(pub(super) NonZeroU32);
+
+impl From<CellNumber> for CellId {
+    fn from(number: CellNumber) -> CellId {
+        CellId::from_raw(number.0)
+    }
+}

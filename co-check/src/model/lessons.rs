@@ -5,6 +5,7 @@
 
 use cobegin_runtime::seam::Site;
 
+use super::Origin;
 use super::attempts::Attempts;
 
 /// A `leads_to`, by its two points.
@@ -21,9 +22,11 @@ pub struct Lessons {
     pub goals: Vec<Goal>,
     /// The statements at which a merge has proved wrong; `None` stands for code outside any.
     pub kept: Vec<Option<&'static Site>>,
+    /// Where the variables come from that shared values refer to.
+    pub linked: Vec<Origin>,
     /// Whether any section has a name. Then a process inside one may be trying to enter another.
     has_named_sections: bool,
-    /// Whether a goal, a name or a wrong merge has turned up too late for some node.
+    /// Whether a goal, a name, a link or a wrong merge has turned up too late for some node.
     is_late: bool,
 }
 
@@ -47,6 +50,19 @@ impl Lessons {
         if !self.goals.contains(&goal) {
             self.goals.push(goal);
             self.is_late |= passed.contains(&goal.from) || passed.contains(&goal.to);
+        }
+    }
+
+    #[inline]
+    pub fn has_links(&self) -> bool {
+        !self.linked.is_empty()
+    }
+
+    /// A shared value refers to a variable from here.
+    pub fn link(&mut self, origin: &Origin) {
+        if !self.linked.contains(origin) {
+            self.linked.push(origin.clone());
+            self.is_late = true;
         }
     }
 

@@ -7,6 +7,7 @@ mod actors;
 pub mod attempts;
 mod cells;
 mod flags;
+mod holdings;
 mod ids;
 mod incidents;
 mod lessons;
@@ -16,7 +17,7 @@ mod sections;
 mod sightings;
 
 use crate::input::options::{Folding, Grain, Memory, Options, Property, Rules};
-use crate::tables::{IdVec, Interner, Layout, ValueId};
+use crate::tables::{Id, IdVec, Interner, Layout, ValueId};
 use cobegin_runtime::run::settings::MonitorOptions;
 use cobegin_runtime::seam::{ClaimKind, Role};
 
@@ -24,6 +25,7 @@ pub use actors::{Actors, Birth, Group, Member, is_observer};
 pub use cells::contents::{ItemId, Primitive};
 pub use cells::{Cell, Cells, Origin, Part, Variable, contents};
 pub use flags::{Flags, GoalSet};
+pub use holdings::Holdings;
 pub use ids::{ActorId, CellId, Code, EndingId, GroupId, NodeId, PlaceId, Seen, TextId};
 pub use incidents::{EarlyEnd, Incidents};
 pub use lessons::{Goal, Lessons};
@@ -62,6 +64,7 @@ pub struct Model {
     pub actors: Actors,
     pub groups: IdVec<GroupId, Group>,
     pub cells: Cells,
+    pub holdings: Holdings,
     pub incidents: Incidents,
     pub sections: Sections,
     pub sightings: Sightings,
@@ -83,6 +86,7 @@ impl Model {
             actors: Actors::default(),
             groups: IdVec::default(),
             cells: Cells::default(),
+            holdings: Holdings::default(),
             incidents,
             sections: Sections::new(),
             sightings: Sightings::default(),
@@ -129,7 +133,11 @@ impl Model {
     /// What it holds, roughly.
     pub fn bytes(&self) -> usize {
         let actors = 1200 * self.actors.processes().len();
-        self.nodes.bytes() + self.cells.bytes() + self.remarks.bytes() + actors
+        self.nodes.bytes()
+            + self.cells.bytes()
+            + self.remarks.bytes()
+            + self.holdings.bytes()
+            + actors
     }
 
     /// The liveness properties that a check judges, in the order in which they are analysed.
@@ -177,6 +185,13 @@ impl Model {
                 .actors
                 .iter()
                 .any(|actor| actor.role == Role::Invariant)
+    }
+
+    /// Whether a shared variable has held a hash map or set whose order code could observe.
+    pub fn has_unordered_values(&self) -> bool {
+        self.cells.iter().any(|Cell { values, .. }| {
+            (1..=values.len()).any(|index| values.is_unordered(ValueId::from_index(index)))
+        })
     }
 
     /// Whether the group is an invariant or a bound.

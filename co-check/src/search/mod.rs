@@ -103,6 +103,9 @@ impl Search {
         options: &Options,
         plan: &Plan,
     ) -> Result<Search, String> {
+        // Neither reduction knows that making a node depends on who holds which.
+        let has_links = machine.model.lessons.has_links();
+        let plan = if has_links { &Plan::FULL } else { plan };
         let mut search = Search::new(options);
         let ended = Reducer::new(machine, options, plan).and_then(|mut reducer| {
             let ended = search.explore(machine, options, plan, &mut reducer);

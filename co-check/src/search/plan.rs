@@ -46,7 +46,7 @@ pub enum Change {
 const MOST_REFUTED: u32 = 12;
 
 impl Plan {
-    const FULL: Plan = Plan {
+    pub(super) const FULL: Plan = Plan {
         order: false,
         alike: Alike::Nobody,
         gives_way: false,

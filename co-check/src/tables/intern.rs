@@ -6,6 +6,7 @@ use std::rc::Rc;
 
 use cobegin_runtime::seam::value::Erased;
 
+use super::sight::has_cells;
 use super::{Id, IdVec, Map, define_ids};
 
 /// Numbers distinct items from 0.
@@ -82,28 +83,34 @@ impl ValueId {
 /// Numbers the user's values from 1. Two are the same if they are equal and look alike.
 #[derive(Default)]
 pub struct Values {
-    items: Vec<Rc<dyn Erased>>,
+    items: Vec<(Rc<dyn Erased>, Rc<str>)>,
     ids: Map<Rc<str>, Vec<ValueId>>,
 }
 
 impl Values {
     pub fn find(&self, value: &(dyn Erased + 'static), text: &str) -> Option<ValueId> {
         let alike = self.ids.get(text)?;
-        alike.iter().copied().find(|&id| self.value(id).same(value))
+        let is_it = |&id: &ValueId| has_cells(text) || self.value(id).same(value);
+        alike.iter().copied().find(is_it)
     }
 
     pub fn id(&mut self, value: &(dyn Erased + 'static), text: &str) -> ValueId {
         if let Some(id) = self.find(value, text) {
             return id;
         }
-        self.items.push(value.keep());
+        let text: Rc<str> = text.into();
+        self.items.push((value.keep(), text.clone()));
         let id = ValueId::from_index(self.items.len());
-        self.ids.entry(text.into()).or_default().push(id);
+        self.ids.entry(text).or_default().push(id);
         id
     }
 
     pub fn value(&self, id: ValueId) -> &Rc<dyn Erased> {
-        &self.items[id.index() - 1]
+        &self.items[id.index() - 1].0
+    }
+
+    pub fn text(&self, id: ValueId) -> &str {
+        &self.items[id.index() - 1].1
     }
 
     pub fn len(&self) -> usize {

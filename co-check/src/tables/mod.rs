@@ -6,8 +6,10 @@
 mod ids;
 mod intern;
 mod layout;
+pub mod sight;
 #[cfg(test)]
 mod tests;
+mod unordered;
 
 pub(crate) use ids::define_ids;
 pub use ids::{Id, IdVec};

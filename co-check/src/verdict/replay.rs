@@ -60,6 +60,27 @@ pub fn replay(
     current?.or(first).ok_or_else(|| DOES_NOT_FIT.to_owned())
 }
 
+/// Takes the schedule's steps, and does so again for as long as new linked cells turn up.
+fn follow<'a>(
+    program: &'a Program<'a>,
+    settings: Settings,
+    schedule: &Schedule,
+) -> (Machine<'a>, Result<Option<Trace>, Halt>) {
+    let mut linked = Vec::new();
+    loop {
+        let known = linked.len();
+        let mut lessons = Lessons::default();
+        lessons.linked = linked;
+        let mut machine = Machine::new(Model::new(settings, lessons), program, None);
+        let moves = schedule.moves.clone();
+        let followed = trace::follow(&mut machine, moves, schedule.cycle_start, Detail::Steps);
+        linked = machine.model.lessons.linked.clone();
+        if linked.len() == known {
+            return (machine, followed);
+        }
+    }
+}
+
 /// `None` if the schedule does not fit the program by these rules.
 fn replay_by(
     rules: Rules,
@@ -74,9 +95,8 @@ fn replay_by(
         folding: Folding::default().without_merges(),
         rules,
     };
-    let mut machine = Machine::new(Model::new(settings, Lessons::default()), program, None);
-    let moves = schedule.moves.clone();
-    let mut trace = match trace::follow(&mut machine, moves, schedule.cycle_start, Detail::Steps) {
+    let (mut machine, followed) = follow(program, settings, schedule);
+    let mut trace = match followed {
         Ok(Some(trace)) if trace.fingerprint == schedule.fingerprint => trace,
         Ok(_) => return Ok(None),
         Err(Halt::Refused(reason)) => return Err(reason),
@@ -108,9 +128,7 @@ fn concluded(program: &Program<'_>, settings: Settings, schedule: &Schedule) -> 
         folding: Folding::default(),
         ..settings
     };
-    let mut machine = Machine::new(Model::new(settings, Lessons::default()), program, None);
-    let moves = schedule.moves.clone();
-    let followed = trace::follow(&mut machine, moves, schedule.cycle_start, Detail::Steps);
+    let (mut machine, followed) = follow(program, settings, schedule);
     let mut trace = followed.ok()??;
     trace.conclude(&mut machine, &[]);
     Some(trace)

@@ -26,10 +26,13 @@ mod outline;
 mod stmt;
 mod tokens;
 
+use std::rc::Rc;
+
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
 
 use crate::ast::Source;
+use crate::file::{File, Items};
 use crate::resolve::Resolved;
 use crate::resolve::tree::{Body, Declarations, Name, Role, Warning};
 use fold::{Announcement, Folds, Locals, Prologue};
@@ -61,6 +64,8 @@ struct Expander {
     heavy: usize,
     /// Grows with each assignment to plain Rust.
     records: usize,
+    /// The file that holds the call.
+    file: Option<Rc<File>>,
     /// Numbers hidden names and sites.
     serial: u32,
 }
@@ -78,7 +83,10 @@ pub struct Listing<'a> {
 pub fn body(resolved: &Resolved<Body>, listing: &Listing<'_>) -> TokenStream {
     let body = resolved.tree();
     let span = body.block.span;
-    let mut expander = Expander::default();
+    let mut expander = Expander {
+        file: body.file.clone(),
+        ..Expander::default()
+    };
     let code = expander.with_tags(|this| {
         let (code, _) = this.frame(body.role, |this| {
             let (params, mark) = this.given(&body.params);
@@ -142,6 +150,11 @@ fn warning(warning: &Warning) -> TokenStream {
 }
 
 impl Expander {
+    /// Whether the file is known, and this is so of its items.
+    fn file_says(&self, ask: impl FnOnce(&Items) -> bool) -> bool {
+        self.file.as_ref().is_some_and(|file| ask(&file.items))
+    }
+
     fn next_serial(&mut self) -> u32 {
         self.serial += 1;
         self.serial

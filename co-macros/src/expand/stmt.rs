@@ -7,9 +7,9 @@ use super::fold::{Folds, Start};
 use super::loans::Temporaries;
 use super::tokens::option;
 use super::{Expander, marks};
-use crate::ast::{Source, Value, word};
+use crate::ast::{Source, Value, any_word, word};
 use crate::resolve::tree::{
-    Binding, Block, Expr, ExprKind, Let, Observer, Section, Stmt, StmtKind,
+    Binding, Block, Expr, ExprKind, Let, Observer, Section, Sharing, Stmt, StmtKind,
 };
 
 impl Expander {
@@ -138,12 +138,23 @@ impl Expander {
             ExprKind::Method(_) | ExprKind::Call(_) if local.pattern.moves => {
                 self.value_whose(Temporaries::End, init)
             }
+            _ if init.sharing == Sharing::Field && self.binds_variable(local) => self.moved(init),
             _ => self.scrutinee(init, &[&local.pattern]),
         };
         let names = local.bindings.iter().map(|binding| binding.origin.id);
         self.loans.hold(position, init, &Vec::from_iter(names));
         self.note_source(&local.bindings, init);
         code
+    }
+
+    /// Whether the text shows that the `let` is for a `Shared` itself, and not for its value.
+    fn binds_variable(&self, local: &Let) -> bool {
+        if let Some(ty) = &local.ty {
+            return any_word(ty.clone(), &mut |word| word == "Shared");
+        }
+        let is_receiver =
+            |name: &Ident| self.file_says(|items| items.moves.is_receiver(&word(name)));
+        matches!(&local.bindings[..], [only] if local.pattern.whole && is_receiver(&only.ident))
     }
 
     /// A statement that binds nothing.

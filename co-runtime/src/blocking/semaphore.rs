@@ -12,6 +12,7 @@ use crate::data::shared::Shared;
 use crate::fold::summed_up;
 use crate::run::context;
 use crate::run::is_in_action;
+use crate::seam::look::is_looking;
 use crate::seam::value::Integer;
 use crate::seam::{Badge, Construct, Kind, Label, Pid};
 
@@ -219,7 +220,11 @@ impl<'a> Place<'a, Semaphore> {
 
 impl fmt::Debug for Semaphore {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        Display::fmt(&self.value(), formatter)
+        match &self.sleepers {
+            _ if !is_looking() => Display::fmt(&self.value(), formatter),
+            Some(sleepers) => write!(formatter, "{:?}", (&self.value, &sleepers.queue)),
+            None => write!(formatter, "{:?}", self.value),
+        }
     }
 }
 

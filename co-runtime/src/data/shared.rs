@@ -14,6 +14,7 @@ use crate::protocol::stripe::{Bits, Held};
 use crate::raw::cell::{Borrowed, Cell, bits_of, is_word};
 use crate::run::context::{self, Alert, mode, with_checker};
 use crate::run::{belongings, borrows};
+use crate::seam::look::{self, Handle};
 use crate::seam::value::Value;
 use crate::seam::{
     CellNumber, Change, CheckId, Checker, Construct, Declaration, Exposure, Kind, Label, Order,
@@ -70,14 +71,18 @@ impl<T: Value> Shared<T> {
         exposure: Exposure,
         value: T,
     ) -> Self {
-        let declare = |checker: &dyn Checker| Tag::Checked {
-            check: checker.id(),
-            number: checker.declare(Declaration {
+        let declare = |checker: &dyn Checker| {
+            look::touch();
+            let declaration = Declaration {
                 name,
                 made_at,
                 exposure,
                 value: &value,
-            }),
+            };
+            Tag::Checked {
+                check: checker.id(),
+                number: checker.declare(declaration),
+            }
         };
         let tag = with_checker(declare).unwrap_or(Tag::Plain);
         Shared {
@@ -400,10 +405,11 @@ impl<T: Value> Shared<T> {
     #[inline]
     fn announce(&self, direction: Direction) -> u8 {
         let mode = context::mode();
-        if mode & mode::CHECK == 0
-            && let Tag::Checked { check, .. } = self.tag()
-        {
-            FOREIGN.store(check.0, Relaxed);
+        if let Tag::Checked { check, .. } = self.tag() {
+            look::touch();
+            if mode & mode::CHECK == 0 {
+                FOREIGN.store(check.0, Relaxed);
+            }
         }
         if mode & mode::BORROW != 0 {
             borrows::admit(self.address(), "", direction == Direction::Write, None);
@@ -431,7 +437,9 @@ fn wake(mut held: Held<'_>, address: usize, bits: Option<Bits>) {
 impl<T> Drop for Shared<T> {
     #[inline]
     fn drop(&mut self) {
-        if let Tag::Checked { check, number } = Tag::unpack(self.cell.tag()) {
+        if let Tag::Checked { check, number } = Tag::unpack(self.cell.tag())
+            && !look::is_looking()
+        {
             with_checker(|checker| {
                 if check == checker.id() {
                     checker.forget(number);
@@ -448,6 +456,18 @@ impl<T: Value + Default> Default for Shared<T> {
     }
 }
 
+impl<T: Value> Debug for Shared<T> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.tag() {
+            Tag::Checked { number: cell, .. } if look::is_looking() => {
+                let address = self.address();
+                Handle { cell, address }.fmt(formatter)
+            }
+            _ => self.get().fmt(formatter),
+        }
+    }
+}
+
 macro_rules! formats {
     ($($format:path),*) => {$(
         impl<T: Value + $format> $format for Shared<T> {
@@ -459,7 +479,6 @@ macro_rules! formats {
 }
 
 formats!(
-    Debug,
     Display,
     fmt::Binary,
     fmt::Octal,

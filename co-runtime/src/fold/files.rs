@@ -27,3 +27,8 @@ fn find<T>(ask: impl Fn(&'static File) -> Option<T>) -> Option<T> {
 pub(super) fn makeup(path: &str) -> Option<&'static Makeup> {
     find(|file| file.makeup(path))
 }
+
+/// Whether one of the files looks at an address.
+pub(super) fn compares_addresses() -> bool {
+    find(|file| file.compares_addresses.then_some(())).is_some()
+}

@@ -36,6 +36,7 @@
 mod files;
 pub mod foreign;
 mod record;
+mod settle;
 mod types;
 pub mod uses;
 
@@ -43,7 +44,7 @@ use crate::run::context::{self, with_checker};
 use crate::seam::value::Value;
 use crate::seam::{Checker, Fold, Listing, Record, Site};
 pub use record::{Guard, Recorded, Strategy, Tag, Undecided};
-pub use types::Type;
+pub use types::{Type, is_unordered, may_compare_addresses};
 
 /// One activation of instrumented code.
 #[derive(Clone, Copy)]

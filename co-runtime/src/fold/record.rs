@@ -6,6 +6,7 @@ use std::marker::PhantomData;
 use std::mem::needs_drop;
 use std::panic::RefUnwindSafe;
 
+use super::settle;
 use super::types::{self, Type};
 use crate::raw::cast;
 use crate::seam::Record;
@@ -79,6 +80,13 @@ pub trait Strategy<T: ?Sized> {
     const COMPARABLE: bool;
     /// Passes the value's record to `with`.
     fn record(value: &T, with: impl FnOnce(Record<'_>));
+    /// What [`Frame::settle`](super::Frame::settle) puts in the value's place, if anything.
+    fn exchange(_since: usize, _value: &T) -> Option<T>
+    where
+        T: Sized,
+    {
+        None
+    }
 }
 
 impl<T: ?Sized> Strategy<T> for Unrecorded {
@@ -104,6 +112,10 @@ impl<T: Clone + PartialEq + Debug> Strategy<T> for Recorded {
         } else {
             with(record(value));
         }
+    }
+
+    fn exchange(since: usize, value: &T) -> Option<T> {
+        settle::exchange(since, value)
     }
 }
 

@@ -260,6 +260,21 @@ fn prints_exactly(name: &str) -> bool {
     !has_pointer && !name.contains("::Array<") && paths(name).all(is_plain)
 }
 
+/// Whether a value of this type has a `HashMap` or a `HashSet`, which prints in any order.
+pub fn is_unordered(name: &str) -> bool {
+    paths(name).any(|path| {
+        path.starts_with("std::collections::hash::")
+            || files::makeup(path).is_some_and(|makeup| makeup.is_unordered)
+    })
+}
+
+/// Whether code may tell two values of this type apart by an address. That of a file which has not
+/// been read may.
+pub fn may_compare_addresses(name: &str) -> bool {
+    let is_read = |path| is_plain(path) || is_construct(path) || is_inert(path);
+    files::compares_addresses() || !paths(name).all(is_read)
+}
+
 /// Whether merely dereferencing such a value may change it.
 pub(super) fn changes_when_read(name: &str) -> bool {
     name.contains("::LazyCell<") || name.contains("::LazyLock<")

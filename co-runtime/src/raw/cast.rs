@@ -1,6 +1,6 @@
 //! What a type's name proves, where a trait bound cannot be asked for.
 
-use std::any::type_name;
+use std::any::{Any, type_name};
 use std::fmt::Debug;
 
 use crate::seam::value::Erased;
@@ -26,6 +26,15 @@ pub(crate) fn lasting<'a, T: Clone + PartialEq + Debug>(
     }
     // SAFETY: only the lifetime changes, and a type that borrows nothing is `'static`.
     Some(unsafe { std::mem::transmute::<&'a (dyn Erased + 'a), &'a (dyn Erased + 'static)>(value) })
+}
+
+/// A copy of `kept`, if that has the type of `like`.
+pub(crate) fn copy_like<T: Clone + PartialEq + Debug>(kept: &dyn Any, like: &T) -> Option<T> {
+    if lasting(like)?.as_any().type_id() != kept.type_id() {
+        return None;
+    }
+    // SAFETY: `T` borrows nothing, so its `TypeId` is that of no other type.
+    Some(unsafe { &*std::ptr::from_ref(kept).cast::<T>() }.clone())
 }
 
 /// One of Rust's own integer types. Any other type has a path in its name, so none shares theirs.

@@ -5,6 +5,7 @@
 mod file;
 mod fold;
 mod ids;
+pub mod look;
 mod mark;
 mod primitive;
 mod remark;
@@ -148,6 +149,11 @@ pub trait Checker {
     fn exposure(&self, cell: CellNumber) -> Exposure;
     /// Ends a variable's life.
     fn forget(&self, cell: CellNumber);
+    /// How many variables the program has made so far.
+    fn made(&self) -> usize;
+    /// The value to use in place of one that is made of variables from the `since`th on, so that
+    /// those have the addresses that they had in earlier replays.
+    fn settle(&self, since: usize, value: Lent<'_>) -> Option<Rc<dyn Erased>>;
     /// Makes variables part of the program's outcome, as an array of that shape.
     fn outcome(&self, name: &str, cells: &[CellNumber], shape: &[usize]);
     /// Loads a variable; `None` while a replay unwinds.

@@ -4,6 +4,8 @@ use std::any::Any;
 use std::fmt::{Debug, Display};
 use std::rc::Rc;
 
+use super::look::looking;
+
 /// The types that a shared variable can hold. It is implemented for all that qualify.
 #[diagnostic::on_unimplemented(
     message = "a shared variable cannot hold `{Self}`",
@@ -23,6 +25,8 @@ pub trait Erased: Debug {
     fn same(&self, other: &(dyn Erased + 'static)) -> bool
     where
         Self: 'static;
+    /// The name of its type.
+    fn type_name(&self) -> &'static str;
     /// Whether dropping it runs any code.
     fn has_destructor(&self) -> bool;
     /// A copy.
@@ -44,10 +48,12 @@ impl<T: Clone + PartialEq + Debug> Erased for T {
         Self: 'static,
     {
         let odd = |value: &T| !value.eq(value);
-        other
-            .as_any()
-            .downcast_ref::<T>()
-            .is_some_and(|other| self == other || odd(self) && odd(other))
+        let other = other.as_any().downcast_ref::<T>();
+        other.is_some_and(|other| looking(|| self == other || odd(self) && odd(other)))
+    }
+
+    fn type_name(&self) -> &'static str {
+        std::any::type_name::<T>()
     }
 
     fn has_destructor(&self) -> bool {
@@ -58,7 +64,7 @@ impl<T: Clone + PartialEq + Debug> Erased for T {
     where
         Self: 'static,
     {
-        Rc::new(self.clone())
+        Rc::new(looking(|| self.clone()))
     }
 }
 

@@ -20,6 +20,7 @@ use crate::data::shared::Shared;
 use crate::fold::summed_up;
 use crate::run::context::{self, with_checker};
 use crate::run::remark;
+use crate::seam::look::is_looking;
 use crate::seam::value::Value;
 use crate::seam::{Construct, Kind, Label, Pid, Remark};
 
@@ -240,6 +241,9 @@ impl Default for Condvar {
 
 impl fmt::Debug for Condvar {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if is_looking() {
+            return self.waiters.fmt(formatter);
+        }
         formatter.debug_struct("Condvar").finish_non_exhaustive()
     }
 }

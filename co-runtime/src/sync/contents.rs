@@ -91,7 +91,7 @@ impl<T: Value> Contents<T> {
 }
 
 impl<T: Value> Debug for Contents<T> {
-    /// It reads only through `Shared`'s `Debug`, which knows when it may.
+    /// It reads only through `Shared`'s `Debug`, which knows when the checker is looking.
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.loan {
             Some(loan) if format!("{:?}", loan.is_newer) == "true" => loan.copy().fmt(formatter),

@@ -17,6 +17,7 @@ use crate::data::list::{Badged, Items};
 use crate::data::shared::Shared;
 use crate::fold::summed_up;
 use crate::run::context::{self, Process};
+use crate::seam::look::is_looking;
 use crate::seam::value::Value;
 use crate::seam::{Badge, Construct, Kind, Label, Pid};
 
@@ -188,6 +189,9 @@ impl<T: Value> Lock<T> {
     }
 
     pub(super) fn debug(&self, name: &str, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if is_looking() {
+            return write!(formatter, "{name}({:?}, {:?})", self.data, self.holders);
+        }
         formatter
             .debug_struct(name)
             .field("data", &self.data)

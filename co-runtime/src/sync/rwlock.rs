@@ -15,6 +15,7 @@ use crate::data::list::Items;
 use crate::data::shared::Shared;
 use crate::fold::summed_up;
 use crate::run::context;
+use crate::seam::look::is_looking;
 use crate::seam::value::Value;
 use crate::seam::{Construct, Kind, Label};
 
@@ -155,6 +156,9 @@ impl<T: Value> From<T> for RwLock<T> {
 
 impl<T: Value> fmt::Debug for RwLock<T> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if is_looking() {
+            write!(formatter, "{:?} ", self.claimants)?;
+        }
         self.lock.debug("RwLock", formatter)
     }
 }

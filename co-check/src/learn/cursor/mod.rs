@@ -9,13 +9,14 @@ mod script;
 mod since_step;
 mod statement;
 
-use cobegin_runtime::seam::Mark;
+use cobegin_runtime::seam::{Answer, Mark};
 
 use super::Learner;
 use super::key::{Key, Observation, Symbols};
 use crate::input::options::Rules;
-use crate::model::{ActorId, Flags, Link, Model, NodeId, Op};
+use crate::model::{ActorId, CellId, Flags, Link, Model, NodeId, Op, Seen, contents};
 use crate::tables::Id;
+use crate::tables::sight::cells_in;
 use children::Children;
 use marks::Marks;
 use script::Script;
@@ -37,6 +38,30 @@ pub struct Cursor {
     pub marks: Marks,
     has_buffered: bool,
     kept: Option<NodeId>,
+}
+
+/// The linked cells that a process comes to know by this link.
+fn cells_met(model: &Model, Link { node, seen }: Link) -> Vec<CellId> {
+    match model.nodes[node].op {
+        Op::Init(cell, _) if model.cells[cell].is_linked => vec![cell],
+        Op::Load(cell, _) => model.cells[cell].values.cells_in(seen.value()),
+        Op::Apply(cell, primitive) => {
+            let values = &model.cells[cell].values;
+            match contents::answer(primitive, seen) {
+                Answer::Item(Some(item)) => {
+                    cells_in(values.item_text(item)).map(CellId::from).collect()
+                }
+                Answer::Other(value) => values.cells_in(value),
+                _ => Vec::new(),
+            }
+        }
+        Op::Join(group) => {
+            let lasts = model.groups[group].endings[seen.ending()].iter();
+            let held = lasts.flat_map(|&last| model.holdings.at(last));
+            held.copied().collect()
+        }
+        _ => Vec::new(),
+    }
 }
 
 impl Cursor {
@@ -82,6 +107,17 @@ impl Cursor {
 
     pub fn learning_key(&mut self) -> &mut Key {
         self.key.as_mut().expect("a learner has a key")
+    }
+
+    /// The linked cells that it may still use, and those that its parent has let it see.
+    pub fn held(&mut self, model: &Model, symbols: &Symbols) -> Vec<CellId> {
+        let mut held = self.learning_key().held(symbols);
+        if let Some(spawn) = model.nodes[self.script.start()].from {
+            held.extend(model.holdings.at(spawn.node));
+        }
+        held.sort_unstable();
+        held.dedup();
+        held
     }
 
     /// The last node that it passed where the history is kept.
@@ -149,7 +185,8 @@ impl Cursor {
         learner.work += 1;
         self.script.pass(link);
         self.count(Step::of(node));
-        if let Some(key) = &mut self.key {
+        let is_refused = matches!(node.op, Op::Init(..)) && link.seen == Seen::TAKEN;
+        if let Some(key) = self.key.as_mut().filter(|_| !is_refused) {
             let observed = match node.op {
                 Op::Init(cell, _) => cell.raw(),
                 Op::Join(group) => {
@@ -159,6 +196,9 @@ impl Cursor {
                 _ => link.seen.raw(),
             };
             key.observe(&mut learner.symbols, Observation::from_raw(observed));
+            if model.lessons.has_links() {
+                key.hold(&mut learner.symbols, cells_met(model, link));
+            }
         }
         if node.starts_step() {
             self.marks.start_step(&mut model.lessons.attempts, node);

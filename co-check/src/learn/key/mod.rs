@@ -24,6 +24,7 @@ mod tests;
 
 use cobegin_runtime::seam::Pin;
 
+use crate::model::CellId;
 use crate::tables::Id;
 use entries::Entries;
 use parts::{Input, Parts};
@@ -118,6 +119,18 @@ impl Key {
             self.entries
                 .push(Entry::Seen(symbols.run(RunId::EMPTY, seen)));
         }
+    }
+
+    /// The process has come to know these linked cells.
+    pub fn hold(&mut self, symbols: &mut Symbols, cells: Vec<CellId>) {
+        symbols.has_links |= !cells.is_empty();
+        self.entries.extend(cells.into_iter().map(Entry::Held));
+    }
+
+    /// The linked cells that the process may still use. The key determines all that it holds, so
+    /// it mentions each of them.
+    pub fn held(&self, symbols: &Symbols) -> Vec<CellId> {
+        symbols.held(&self.entries)
     }
 
     pub fn start_step(&mut self) {

@@ -61,6 +61,11 @@ impl Parts {
         }
     }
 
+    pub fn entries(&self) -> Vec<Entry> {
+        let changes = self.changes.iter().map(|&(_, entry)| entry);
+        changes.chain([self.base]).collect()
+    }
+
     /// Whether the caller answers for the value, and so for what it refers to.
     pub fn is_given(&self) -> bool {
         self.base == Entry::Given

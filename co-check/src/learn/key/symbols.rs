@@ -3,10 +3,12 @@
 use std::fmt::{Debug, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use cobegin_runtime::seam::look::looking;
 use cobegin_runtime::seam::{Pin, Record};
 
 use super::parts::{Input, Parts};
-use crate::model::NodeId;
+use crate::model::{CellId, NodeId};
+use crate::tables::sight::{Sight, cells_in};
 use crate::tables::{Id, Interner, Map, ValueId, Values, define_ids};
 
 define_ids! {
@@ -43,6 +45,8 @@ pub enum Entry {
     Value(ValueId),
     /// A run of observations.
     Seen(RunId),
+    /// A linked cell that has been made, or that an observed value refers to.
+    Held(CellId),
     /// Some entries, summed up.
     Token(Token),
     /// A token for a local that is too large to record.
@@ -123,6 +127,10 @@ impl Loan {
 #[derive(Default)]
 pub struct Symbols {
     tokens: Map<Vec<Entry>, Token>,
+    /// The linked cells that each token's entries mention, if any.
+    held: Map<Token, Vec<CellId>>,
+    /// Whether any entry has mentioned one.
+    pub has_links: bool,
     runs: Map<(RunId, Observation), RunId>,
     texts: Interner<FormId, String>,
     values: Values,
@@ -162,7 +170,34 @@ impl Symbols {
         let token = Token::from_index(self.tokens.len());
         self.bytes += size_of_val(entries) + 48;
         self.tokens.insert(entries.to_vec(), token);
+        let held = self.held(entries);
+        if !held.is_empty() {
+            self.bytes += size_of_val(&held[..]) + 48;
+            self.held.insert(token, held);
+        }
         token
+    }
+
+    /// The linked cells that the entries mention, at any depth.
+    pub fn held(&self, entries: &[Entry]) -> Vec<CellId> {
+        let mut held = Vec::new();
+        if !self.has_links {
+            return held;
+        }
+        for entry in entries {
+            match *entry {
+                Entry::Held(cell) => held.push(cell),
+                Entry::Text(id) => held.extend(cells_in(&self.texts[id]).map(CellId::from)),
+                Entry::Token(token) | Entry::Large(token) => {
+                    held.extend(self.held.get(&token).into_iter().flatten());
+                }
+                Entry::Parts { id, .. } => held.extend(self.held(&self.parts[id].entries())),
+                _ => {}
+            }
+        }
+        held.sort_unstable();
+        held.dedup();
+        held
     }
 
     /// Numbers a run of observations by the run before its last one, and that one.
@@ -182,7 +217,7 @@ impl Symbols {
             text: &mut self.text,
             limit,
         };
-        write!(limited, "{value:?}").ok()
+        looking(|| write!(limited, "{value:?}").ok())
     }
 
     /// The entry for the value itself, unless it is opaque or prints in more than `limit` bytes. A
@@ -207,12 +242,19 @@ impl Symbols {
                 }
             }
             Record::Shared(value) if value.as_any().is::<()>() => Entry::Int(0),
-            Record::Local(value) if !self.may_copy => {
-                self.print(value, limit)?;
-                Entry::Value(self.values.find(value, &self.text)?)
-            }
             Record::Local(value) | Record::Shared(value) => {
                 self.print(value, limit)?;
+                let sight = Sight::read(std::mem::take(&mut self.text), value.type_name());
+                self.text = sight.text;
+                if !sight.handles.is_empty() {
+                    self.has_links = true;
+                    let id = self.texts.id(self.text.as_str());
+                    self.bytes += (values + self.texts.len() - known) * (2 * self.text.len() + 64);
+                    return Some(Entry::Text(id));
+                }
+                if matches!(record, Record::Local(_)) && !self.may_copy {
+                    return self.values.find(value, &self.text).map(Entry::Value);
+                }
                 let id = self.values.id(value, &self.text);
                 if matches!(record, Record::Local(_))
                     && id.index() > values

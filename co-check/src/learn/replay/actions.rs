@@ -17,14 +17,8 @@ use super::Replay;
 use super::state::Request;
 use crate::input::options::Grain;
 use crate::learn::cursor::{Purpose, Step};
-use crate::model::{ActorId, CellId, GroupId, Op, Part, Place, Seen, Variable, contents};
+use crate::model::{ActorId, Cell, CellId, GroupId, Op, Part, Place, Seen, Variable, contents};
 use crate::tables::{Id, ValueId};
-
-impl From<CellNumber> for CellId {
-    fn from(number: CellNumber) -> CellId {
-        CellId::from_raw(number.0)
-    }
-}
 
 impl Replay<'_> {
     fn value(&self, cell: CellId, id: ValueId) -> Rc<dyn Erased> {
@@ -34,10 +28,11 @@ impl Replay<'_> {
                  program, not in a static",
             );
         }
-        self.state.borrow().model.cells[cell]
+        let value = self.state.borrow().model.cells[cell]
             .values
             .value(id)
-            .clone()
+            .clone();
+        self.take(value)
     }
 
     /// Whether the label names the call of a `macro_rules!`, and not the statement inside it.
@@ -84,13 +79,21 @@ impl Checker for Replay<'_> {
         }
         self.drain_for_declaration();
         let known = self.state.borrow().model.cells.len();
-        let Op::Init(cell, _) = self.act(Request::Init(declaration), Step::Same, None).op else {
-            unreachable!("the node matches its request")
+        let mut taken = Vec::new();
+        let cell = loop {
+            let tried = self.act(Request::Init(declaration, &taken), Step::Same, None);
+            match tried.op {
+                Op::Init(cell, _) if tried.seen == Seen::TAKEN => taken.push(cell),
+                Op::Init(cell, _) => break cell,
+                _ => unreachable!("the node matches its request"),
+            }
         };
+        self.give(declaration.value);
         let state = &mut *self.state.borrow_mut();
         let owner = state.running.top().actor;
         let is_new = cell.index() >= known;
         state.namesakes.add(state.model, owner, cell, is_new);
+        state.links.add(state.model, cell);
         CellNumber(cell.raw())
     }
 
@@ -114,10 +117,21 @@ impl Checker for Replay<'_> {
         if panicking() || self.state.borrow().running.0.is_empty() || !self.is_live() {
             return;
         }
-        if !self.state.borrow().model.cells[cell].is_in_outcome {
+        let lives_on = |cell: &Cell| cell.is_in_outcome || cell.is_linked;
+        if !lives_on(&self.state.borrow().model.cells[cell]) {
             self.drain_for_declaration();
             self.act_on(Op::Free(cell), Step::Same);
         }
+    }
+
+    fn made(&self) -> usize {
+        self.state
+            .try_borrow()
+            .map_or(0, |state| state.links.made())
+    }
+
+    fn settle(&self, since: usize, value: Lent<'_>) -> Option<Rc<dyn Erased>> {
+        self.is_live().then(|| self.settle_value(since, value))?
     }
 
     fn outcome(&self, name: &str, cells: &[CellNumber], shape: &[usize]) {
@@ -149,6 +163,7 @@ impl Checker for Replay<'_> {
         if self.is_live() {
             let step = self.step_of_access(cell);
             self.act(Request::Store(cell, order, value), step, None);
+            self.give(value);
             self.note_store(cell);
         }
     }
@@ -198,14 +213,18 @@ impl Checker for Replay<'_> {
             }
         };
         let taken = self.act(request, self.step_of_access(cell), None);
+        if let Request::Put(_, item) = request {
+            self.give(item);
+        }
         let Op::Apply(_, primitive) = taken.op else {
             unreachable!("the node matches its request")
         };
         let item = |id| {
-            self.state.borrow().model.cells[cell]
+            let item = self.state.borrow().model.cells[cell]
                 .values
                 .item(id)
-                .clone()
+                .clone();
+            self.take(item)
         };
         Some(match contents::answer(primitive, taken.seen) {
             Answer::Number(number) => Answer::Number(number),

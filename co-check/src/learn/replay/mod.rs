@@ -5,14 +5,16 @@
 //!
 //! The runtime calls `actions`, which adds the steps of `implied` and hands each action to
 //! `script`. That checks it against the history, or learns it. `children` starts and joins
-//! processes. All of them keep what changes in `state`.
+//! processes. `links` follows the nodes of linked structures. All of them keep what changes in `state`.
 //!
 //! It may use `cursor`, the `Learner`, `input`, `tables` and `model`.
 
 mod actions;
 mod children;
+mod divergence;
 mod folds;
 mod implied;
+mod links;
 mod namesakes;
 mod script;
 mod state;
@@ -28,8 +30,8 @@ use crate::input::program::Program;
 use crate::model::{Link, Model, Settings};
 use state::{State, Task};
 
-/// How often a replay is repeated for its copies. Values that are new each time, as a hash map that
-/// prints in any order is, then go unrecorded.
+/// How often a replay is repeated for its copies. Values that are new each time, as one that
+/// prints an address is, then go unrecorded.
 const MOST_REPETITIONS: u32 = 4;
 
 /// Unwinds the program once a replay has what it came for.
@@ -125,9 +127,12 @@ fn replay_once(
                       cannot schedule it; start it with `co!` or `process!`";
         return Err(Halt::Refused(reason.to_owned()));
     }
-    match replay.state.into_inner().halt {
+    let State { halt, links, .. } = replay.state.into_inner();
+    let has_ended_well = links.end();
+    match halt {
         Some(halt) => Err(halt),
-        None => Ok(()),
+        None if has_ended_well => Ok(()),
+        None => Err(Halt::Refused(divergence::TOUCHED.to_owned())),
     }
 }
 

@@ -8,18 +8,12 @@ use crate::tables::Map;
 #[derive(Default)]
 pub struct Namesakes(Map<(ActorId, String, &'static str), Vec<CellId>>);
 
-/// `next[1] of P`.
-pub fn label(model: &Model, owner: ActorId, field: &str, index: Option<usize>) -> String {
-    let index = index.map_or(String::new(), |index| format!("[{index}]"));
-    match model.actors[owner].path.as_slice() {
-        [] => format!("{field}{index}"),
-        _ => format!("{field}{index} of {}", model.name(owner)),
-    }
-}
-
 impl Namesakes {
     /// A process has made this cell. It gets its label if it `is_new` to the model.
     pub fn add(&mut self, model: &mut Model, owner: ActorId, cell: CellId, is_new: bool) {
+        if model.cells[cell].is_linked {
+            return;
+        }
         let origin = &model.cells[cell].origin;
         let Some(field) = origin.made_at.and_then(|at| model.sightings.variable(at)) else {
             return;
@@ -28,11 +22,9 @@ impl Namesakes {
         let cells = cells.or_default();
         if is_new {
             let index = (!cells.is_empty()).then_some(cells.len());
-            let own = label(model, owner, field, index);
-            model.cells.label(cell, own);
+            model.label(cell, owner, field, index);
             if let [first] = cells[..] {
-                let firsts = label(model, owner, field, Some(0));
-                model.cells.label(first, firsts);
+                model.label(first, owner, field, Some(0));
             }
         }
         cells.push(cell);

@@ -6,7 +6,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use cobegin_runtime::run::failure::Payload;
 use cobegin_runtime::run::failure::hook;
+use cobegin_runtime::seam::look::Touched;
 
+use super::divergence::TOUCHED;
 use super::state::{LONGEST_STEP, Request, Taken};
 use super::{Replay, Stop};
 use crate::learn::cursor::{Cursor, Purpose, Step};
@@ -39,6 +41,7 @@ impl Replay<'_> {
             Err(payload) if payload.is::<Stop>() || self.state.borrow().has_stopped => {
                 resume_unwind(payload)
             }
+            Err(payload) if payload.is::<Touched>() => self.give_up(TOUCHED),
             Err(payload) if payload.is::<Dismissed>() => {
                 self.state.borrow_mut().has_skipped = false
             }
@@ -113,7 +116,7 @@ impl Replay<'_> {
         let agrees = matches!(op, Op::PlainPrint(_))
             || state.matches(request, op) && state.has_marks_of(link.node, step);
         if !agrees {
-            let reason = state.divergence(link.node);
+            let reason = state.divergence(request, link.node);
             drop(state);
             self.give_up(reason);
         }

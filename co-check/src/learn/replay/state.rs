@@ -3,6 +3,7 @@
 use cobegin_runtime::seam::value::Erased;
 use cobegin_runtime::seam::{Declaration, Lent, Order, Role};
 
+use super::links::{self, Links};
 use super::namesakes::Namesakes;
 use crate::input::limits::Halt;
 use crate::learn::Learner;
@@ -32,7 +33,8 @@ pub struct Task<'a> {
 pub enum Request<'a> {
     Op(Op),
     Store(CellId, Order, &'a (dyn Erased + 'static)),
-    Init(Declaration<'a>),
+    /// With the cells that it has found taken.
+    Init(Declaration<'a>, &'a [CellId]),
     Put(CellId, Lent<'a>),
     Print(&'a str),
     Spawn(&'a dyn cobegin_runtime::seam::Group),
@@ -66,6 +68,7 @@ pub struct State<'a> {
     /// How many more steps it may take alone.
     steps_ahead: usize,
     pub namesakes: Namesakes,
+    pub links: Links,
     pub has_stopped: bool,
     /// Whether an action was skipped because a panic was unwinding.
     pub has_skipped: bool,
@@ -91,6 +94,7 @@ impl<'a> State<'a> {
                 scripted.max(8)
             },
             namesakes: Namesakes::default(),
+            links: Links::default(),
             has_stopped: false,
             has_skipped: false,
             halt: None,
@@ -103,17 +107,19 @@ impl<'a> State<'a> {
     }
 
     /// Whether the request is what the node says.
-    pub fn matches(&self, request: Request<'_>, op: Op) -> bool {
-        let same = |cell: CellId, id, value| self.model.cells[cell].values.value(id).same(value);
+    pub fn matches(&mut self, request: Request<'_>, op: Op) -> bool {
+        let cells = &mut self.model.cells;
         match (request, op) {
             (Request::Op(asked), op) => asked == op,
             (Request::Store(asked, _, value), Op::Store(cell, _, id)) => {
-                asked == cell && same(cell, id, value)
+                asked == cell && cells.meets_again(cell, id, value)
             }
             (Request::Put(asked, item), Op::Apply(cell, Primitive::Put(id))) => {
-                asked == cell && self.model.cells[cell].values.item(id).same(item)
+                asked == cell && cells[cell].values.is_item(id, item)
             }
-            (Request::Init(declaration), Op::Init(cell, id)) => same(cell, id, declaration.value),
+            (Request::Init(declaration, _), Op::Init(cell, id)) => {
+                cells.meets_again(cell, id, declaration.value)
+            }
             (Request::Print(text), Op::Print(id)) => self.model.texts[id] == text,
             (Request::Spawn(group), Op::Spawn(id)) => {
                 group.count() == self.model.groups[id].members.len()
@@ -145,18 +151,6 @@ impl<'a> State<'a> {
         self.running.top().pass(self.model, self.learner, link);
     }
 
-    /// Why a program is refused that did not do what this node says.
-    pub fn divergence(&mut self, expected: NodeId) -> String {
-        let Place { file, line, text } = self.model.place_of(expected);
-        let name = self.model.name(self.running.top().actor);
-        format!(
-            "{name} behaved differently when it was run again with the same inputs, near \
-             {file}:{line} (`{text}`). A checked program must not depend on clocks, random numbers \
-             (use `choose`), hash order, addresses, static state, or `std` locks, atomics and \
-             channels between processes"
-        )
-    }
-
     /// The op for a request. A `Spawn` names the group that it starts if its node is new.
     fn op_for(&mut self, request: Request<'_>) -> Op {
         let model = &mut *self.model;
@@ -173,8 +167,9 @@ impl<'a> State<'a> {
             ),
             Request::Print(text) => Op::Print(model.texts.id(text)),
             Request::Spawn(_) => Op::Spawn(model.groups.next_id()),
-            Request::Init(declaration) => {
-                let cell = self.learner.cell(model, self.running.top(), declaration);
+            Request::Init(declaration, taken) => {
+                let Learner { cells, symbols, .. } = &mut *self.learner;
+                let cell = cells.cell(model, symbols, self.running.top(), declaration, taken);
                 let value = declaration.value;
                 Op::Init(cell, model.cells.value_id(&mut model.layout, cell, value))
             }
@@ -191,6 +186,7 @@ impl<'a> State<'a> {
         members: Vec<(String, Role)>,
     ) -> Option<Taken> {
         let op = self.op_for(request);
+        links::learn(self.model, op);
         let place = self.model.places.id(place);
         let cursor = self.running.top();
         let step = if self.model.actors.is_observer(cursor.actor) {
@@ -210,7 +206,7 @@ impl<'a> State<'a> {
     /// Runs on in a replay that learns nothing, so that it copies the locals that the next will
     /// meet.
     pub fn scout(&mut self, request: Request<'_>, step: Step) -> Option<Taken> {
-        if matches!(request, Request::Init(_) | Request::Spawn(_)) {
+        if matches!(request, Request::Init(..) | Request::Spawn(_)) {
             return None;
         }
         let op = self.op_for(request);
@@ -251,6 +247,11 @@ impl<'a> State<'a> {
                 let (new, seen) = model.cells.apply(&mut model.layout, cell, old, primitive);
                 self.stores.insert(cell, new);
                 Some(seen)
+            }
+            Op::Init(cell, _)
+                if self.model.lessons.has_links() && self.guess_value(cell).is_some() =>
+            {
+                None
             }
             Op::Store(cell, _, value) | Op::Init(cell, value) => {
                 self.stores.insert(cell, value);

@@ -11,6 +11,7 @@ use cobegin_runtime::seam::value::Erased;
 use cobegin_runtime::seam::{self, Answer, Lent, ListForm, Pid, Structure};
 
 use crate::model::{ActorId, CellId, Seen};
+use crate::tables::sight::{Sight, cells_in, has_cells};
 use crate::tables::{Id, Map, ValueId, Values};
 
 /// An item, among those that its cell's lists have held.
@@ -50,6 +51,19 @@ struct Whole {
     value: Rc<dyn Erased>,
     /// Its `Debug` form.
     text: Rc<str>,
+    has_cells: bool,
+    is_unordered: bool,
+}
+
+impl Whole {
+    fn new(value: Rc<dyn Erased>, sight: Sight) -> Whole {
+        Whole {
+            value,
+            has_cells: !sight.handles.is_empty(),
+            is_unordered: sight.is_unordered,
+            text: sight.text.into(),
+        }
+    }
 }
 
 enum Parts {
@@ -167,10 +181,8 @@ impl Contents {
                 .expect("only a list is made without its value");
             let items: Vec<Lent<'_>> = items.iter().map(|&item| &**self.item(item)).collect();
             let value = (self.form().join)(&items);
-            Whole {
-                text: format!("{value:?}").into(),
-                value,
-            }
+            let sight = Sight::of(&*value);
+            Whole::new(value, sight)
         })
     }
 
@@ -185,8 +197,55 @@ impl Contents {
         &self.whole(id).text
     }
 
+    /// The variables inside a value. A list is not put together for that.
+    pub fn cells_in(&self, id: ValueId) -> Vec<CellId> {
+        let texts = match self.items(id) {
+            Some(items) => items.iter().map(|&item| self.item_text(item)).collect(),
+            None => vec![self.text(id)],
+        };
+        let numbers = texts.into_iter().flat_map(cells_in);
+        numbers.map(CellId::from).collect()
+    }
+
     pub fn item(&self, id: ItemId) -> &Rc<dyn Erased> {
         self.structured().items.value(id)
+    }
+
+    pub fn item_text(&self, id: ItemId) -> &str {
+        self.structured().items.text(id)
+    }
+
+    /// Whether the value has a hash map or set whose order code could observe.
+    pub fn is_unordered(&self, id: ValueId) -> bool {
+        let whole = self.all.get(id.index().wrapping_sub(1));
+        let whole = whole.and_then(|content| content.whole.get());
+        whole.is_some_and(|whole| whole.is_unordered)
+    }
+
+    /// Whether a replay has stored this value again. If it has a hash map, the new copy takes the
+    /// place of the old. So its order varies, and code that depends on that is found out.
+    pub(super) fn meets_again(&mut self, id: ValueId, value: Lent<'_>) -> bool {
+        let whole = self.whole(id);
+        if whole.has_cells {
+            return Sight::of(value).text == *whole.text;
+        }
+        let is_same = whole.value.same(value);
+        if is_same
+            && whole.is_unordered
+            && let Some(whole) = self.all[id.index() - 1].whole.get_mut()
+        {
+            whole.value = value.keep();
+        }
+        is_same
+    }
+
+    pub fn is_item(&self, id: ItemId, item: Lent<'_>) -> bool {
+        let text = self.item_text(id);
+        if has_cells(text) {
+            Sight::of(item).text == text
+        } else {
+            self.item(id).same(item)
+        }
     }
 
     #[inline]
@@ -249,24 +308,22 @@ impl Contents {
         if let Parts::Items(items) = parts {
             return self.list_id(&items);
         }
-        let text = format!("{value:?}");
-        let mut alike = self.by_text.get(text.as_str()).into_iter().flatten();
-        if let Some(&known) = alike.find(|&&id| self.value(id).same(value)) {
+        let sight = Sight::of(value);
+        let mut alike = self.by_text.get(sight.text.as_str()).into_iter().flatten();
+        let is_it = |&&id: &&ValueId| !sight.handles.is_empty() || self.value(id).same(value);
+        if let Some(&known) = alike.find(is_it) {
             return known;
         }
-        self.cost.bytes += 160 + 4 * text.len();
-        let text: Rc<str> = text.into();
-        let whole = Whole {
-            value: value.keep(),
-            text: text.clone(),
-        };
+        self.cost.bytes += 160 + 4 * sight.text.len();
+        let whole = Whole::new(value.keep(), sight);
+        let text = whole.text.clone();
         let id = self.push(parts, whole.into());
         self.by_text.entry(text).or_default().push(id);
         id
     }
 
     pub(super) fn item_id(&mut self, item: Lent<'_>) -> ItemId {
-        let text = format!("{item:?}");
+        let text = Sight::of(item).text;
         let form = self.form();
         let own = self.structured_mut();
         let id = own.items.id(item, &text);

@@ -26,6 +26,9 @@ pub struct Cell {
     pub values: Contents,
     /// Whether it is part of an outcome, and so outlives its scope.
     pub is_in_outcome: bool,
+    /// Whether shared values may refer to it, as to a field of a node behind an `Arc`. Then it
+    /// lives until nothing can reach it.
+    pub is_linked: bool,
     pub reservations: Vec<Reservation>,
     /// What it is to a blocking construct, unless it is a variable of the program's own.
     pub part: Option<Box<Part>>,
@@ -107,6 +110,7 @@ impl Cells {
             exposure,
             values: Contents::default(),
             is_in_outcome: false,
+            is_linked: false,
             reservations: Vec::new(),
             part: None,
             slot: layout.add(),
@@ -131,6 +135,15 @@ impl Cells {
 
     pub fn value_id(&mut self, layout: &mut Layout, cell: CellId, value: Lent<'_>) -> ValueId {
         self.extend(layout, cell, |values| values.id(value))
+    }
+
+    /// See [`Contents::meets_again`].
+    pub fn meets_again(&mut self, cell: CellId, id: ValueId, value: Lent<'_>) -> bool {
+        self.all[cell].values.meets_again(id, value)
+    }
+
+    pub fn link(&mut self, cell: CellId) {
+        self.all[cell].is_linked = true;
     }
 
     pub fn item_id(&mut self, layout: &mut Layout, cell: CellId, item: Lent<'_>) -> ItemId {

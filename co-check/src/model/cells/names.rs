@@ -2,8 +2,8 @@
 
 use std::panic::Location;
 
-use super::{Cell, Cells};
-use crate::model::CellId;
+use super::Cell;
+use crate::model::{ActorId, CellId, Model};
 
 /// Where a variable comes from, and what the program called it there. It is the same in each
 /// search and in each release.
@@ -42,10 +42,16 @@ impl Cell {
     }
 }
 
-impl Cells {
-    /// Lets reports show `label` in place of the cell's line, or of its name if that has no line.
-    pub fn label(&mut self, cell: CellId, label: String) {
-        let cell = &mut self.all[cell];
+impl Model {
+    /// Lets reports show `next[1] of P` in place of the cell's line, or of its name if that has no
+    /// line. The `owner` has made it.
+    pub fn label(&mut self, cell: CellId, owner: ActorId, field: &str, index: Option<usize>) {
+        let index = index.map_or(String::new(), |index| format!("[{index}]"));
+        let label = match self.actors[owner].path.as_slice() {
+            [] => format!("{field}{index}"),
+            _ => format!("{field}{index} of {}", self.name(owner)),
+        };
+        let cell = &mut self.cells.all[cell];
         if cell.origin.made_at.is_none() {
             cell.name = label;
             return;

@@ -42,7 +42,11 @@ impl Expander {
 
     /// The arguments of a function or method of Rust.
     pub fn arguments(&mut self, args: &[Expr], callee: &str) -> Vec<TokenStream> {
-        args.iter().map(|arg| self.argument(arg, callee)).collect()
+        let argument = |(index, arg): (usize, &Expr)| {
+            let moved = self.moved_into(callee, &index.to_string(), arg);
+            moved.unwrap_or_else(|| self.argument(arg, callee))
+        };
+        args.iter().enumerate().map(argument).collect()
     }
 
     fn argument(&mut self, arg: &Expr, callee: &str) -> TokenStream {
@@ -90,7 +94,12 @@ impl Expander {
         }
         let args = self.arguments(&call.args, name);
         let args = group(Delimiter::Parenthesis, call.parens, quote!(#(#args),*));
-        preceded(&before, quote!(#function #args), callee.span)
+        let mut code = quote!(#function #args);
+        // A constructor makes no variable, and these never return.
+        if name.starts_with(char::is_lowercase) && !matches!(name, "exit" | "abort") {
+            code = self.settled(code, callee.span);
+        }
+        preceded(&before, code, callee.span)
     }
 
     fn word_call(

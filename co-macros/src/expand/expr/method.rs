@@ -62,7 +62,14 @@ enum Receiver {
 impl Expander {
     pub fn method(&mut self, method: &Method) -> TokenStream {
         match &method.kind {
-            MethodKind::Rust(passes) => self.rust_method(method, &method.args, *passes),
+            MethodKind::Rust(passes) => {
+                let call = self.rust_method(method, &method.args, *passes);
+                if method.name == "collect" {
+                    self.settled(call, method.name.span())
+                } else {
+                    call
+                }
+            }
             MethodKind::Monitor(monitor, signature) => {
                 self.monitor_call(monitor, signature, method)
             }

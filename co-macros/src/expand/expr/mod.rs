@@ -247,8 +247,11 @@ impl Expander {
         span: Span,
     ) -> TokenStream {
         let mut code = TokenStream::new();
+        let written = path.to_string();
+        let owner = written.rsplit(':').next().unwrap_or_default().trim();
         for FieldValue { member, value } in fields {
-            let value = self.value(value);
+            let moved = self.moved_into(owner, &member.to_string(), value);
+            let value = moved.unwrap_or_else(|| self.value(value));
             code.extend(code!(span => #member: #value,));
         }
         if let Some(rest) = rest {

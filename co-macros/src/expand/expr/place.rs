@@ -184,7 +184,9 @@ impl Expander {
         }
         let is_borrowed = expr.root_local().is_some_and(|local| local.borrowed);
         let is_element = expr.any(&|part| matches!(part.kind, ExprKind::Index { .. }));
-        if (is_borrowed || is_element) && inner.name().is_none() {
+        let may_be_moved = self.file_says(|items| items.moves.may_want(callee, span.start().line));
+        let is_loaded = expr.sharing == Sharing::Field && !may_be_moved;
+        if (is_borrowed || is_element || is_loaded) && inner.name().is_none() {
             return self.copied(expr, place, callee);
         }
         self.touch_early(expr, Use::Move, callee);
@@ -197,6 +199,20 @@ impl Expander {
             },
             _ => code!(span => #place.__take()),
         }
+    }
+
+    /// A shared variable itself, where the text shows that it is moved.
+    pub fn moved(&mut self, variable: &Expr) -> TokenStream {
+        self.touch_early(variable, Use::Move, "");
+        self.place(variable)
+    }
+
+    /// The variable that is moved into a field of the struct `owner`, if that is a `Shared`.
+    pub fn moved_into(&mut self, owner: &str, field: &str, value: &Expr) -> Option<TokenStream> {
+        let line = value.span.start().line;
+        let is_moved =
+            value.is_variable() && self.file_says(|items| items.holds_shared(owner, line, field));
+        is_moved.then(|| self.moved(value))
     }
 
     /// The value of a place out of which nothing can be moved. `place` is its code.

@@ -6,8 +6,8 @@ use std::collections::{HashMap, HashSet};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
 
-use super::Effect;
 use super::uses::Access;
+use super::{Effect, Folds};
 use crate::expand::Expander;
 use crate::resolve::tree::{Binding, BindingId, Kind, Name};
 
@@ -122,6 +122,19 @@ impl Expander {
             let #kept = __f.fold(__co::Fold::Keep { position: #mark, count: #count });
         ));
         (code, kept)
+    }
+
+    /// A call that may make a node, whose address must be the same in every replay if the file
+    /// compares addresses. A closure without a frame must not capture the tag.
+    pub fn settled(&mut self, call: TokenStream, span: Span) -> TokenStream {
+        let compares_addresses = self.file_says(|items| items.compares_addresses);
+        if !compares_addresses || self.folds == Folds::None || self.closure.is_some() {
+            return call;
+        }
+        let tag = self.tag();
+        let result = self.fresh("result");
+        let bind = bind(&tag, &code!(span => *#result), span);
+        code!(span => __f.settle(__f.made(), #call, #tag, |#result| { #bind }))
     }
 
     /// Gives slots to parameters, whose values follow from the key below the frame.

@@ -1,9 +1,11 @@
 //! The items of a file that say what its values are made of: types, imports, `impl`s and modules.
 //!
 //! The file need not be Rust, since a listing is not, so this reads words and signs and no syntax
-//! tree. `makeup` works out what the types can hold, and `variables` what each `Shared` is called.
+//! tree. `makeup` works out what the types can hold, `variables` what each `Shared` is called,
+//! and `moves` where one may be moved.
 
 mod makeup;
+mod moves;
 #[cfg(test)]
 mod tests;
 mod variables;
@@ -12,6 +14,7 @@ use std::ops::RangeInclusive;
 
 use crate::text::is_word_char;
 pub use makeup::Makeup;
+use moves::Moves;
 pub use variables::Variable;
 
 /// A word, `::`, `->` or any other single sign. Lifetimes are left out.
@@ -56,6 +59,7 @@ pub struct Items {
     modules: Vec<RangeInclusive<usize>>,
     /// The modules that have files of their own.
     pub other_files: Vec<String>,
+    pub moves: Moves,
     pub makeups: Vec<Makeup>,
     pub variables: Vec<Variable>,
     /// Whether the file gives `Shared` a trait of its own.
@@ -254,6 +258,7 @@ impl Items {
         let tokens = tokens(code);
         let mut items = Items {
             variables: variables::of(&tokens),
+            moves: Moves::of(&tokens),
             ..Items::default()
         };
         for (at, token) in tokens.iter().enumerate() {
@@ -315,15 +320,32 @@ impl Items {
     /// Where the field of this name keeps shared variables. With `self_at`, it is a field of `self`
     /// on that line. Otherwise every struct that has such a field must agree.
     pub fn shared_field(&self, name: &str, self_at: Option<usize>) -> Option<SharedField> {
-        let around = |line| self.impls.iter().rfind(|(_, lines)| lines.contains(&line));
-        let owner = self_at.and_then(around).map(|(owner, _)| owner);
+        let owner = self_at.and_then(|line| self.implemented_at(line));
         if owner.is_none() && name.starts_with(char::is_numeric) {
             return None;
         }
+        self.field_of(owner, name)
+    }
+
+    /// Whether the field of the struct that is called `owner` on this line is a shared variable.
+    pub fn holds_shared(&self, owner: &str, line: usize, name: &str) -> bool {
+        let own = self.implemented_at(line).filter(|_| owner == "Self");
+        self.field_of(Some(own.unwrap_or(owner)), name) == Some(SharedField::Itself)
+    }
+
+    fn implemented_at(&self, line: usize) -> Option<&str> {
+        let (owner, _) = self
+            .impls
+            .iter()
+            .rfind(|(_, lines)| lines.contains(&line))?;
+        Some(owner)
+    }
+
+    fn field_of(&self, owner: Option<&str>, name: &str) -> Option<SharedField> {
         let mut kinds = self
             .definitions
             .iter()
-            .filter(|definition| owner.is_none_or(|owner| definition.name == *owner))
+            .filter(|definition| owner.is_none_or(|owner| definition.name == owner))
             .flat_map(|definition| &definition.fields)
             .filter(|field| field.name == name)
             .map(|field| self.shared_kind(&field.ty, true));

@@ -1,0 +1,58 @@
+//! Which cell a declaration makes.
+//!
+//! Histories with one key declare the same cell. A linked cell may outlive all that the key says of
+//! it, so a process has a row of those for each origin, and takes the first that is not in use.
+
+use std::any::TypeId;
+
+use cobegin_runtime::seam::Declaration;
+
+use super::cursor::Cursor;
+use super::key::{Symbols, Token};
+use crate::model::{ActorId, CellId, Model, NodeId, Origin};
+use crate::tables::Map;
+
+#[derive(Default)]
+pub struct Declared {
+    /// By the `Start` of the process, its key, and how many cells it has found taken.
+    by_key: Map<(NodeId, Token, usize), CellId>,
+    rows: Map<(ActorId, Origin, TypeId), Vec<CellId>>,
+}
+
+impl Declared {
+    /// The cell that the process tries next, after it has found these `taken`.
+    pub fn cell(
+        &mut self,
+        model: &mut Model,
+        symbols: &mut Symbols,
+        cursor: &mut Cursor,
+        declaration: Declaration<'_>,
+        taken: &[CellId],
+    ) -> CellId {
+        let origin = Origin {
+            name: declaration.name.to_string(),
+            made_at: declaration.made_at,
+        };
+        let exposure = declaration.exposure;
+        if !model.lessons.linked.contains(&origin) {
+            let key = cursor.learning_key().token(symbols);
+            let cell = self.by_key.entry((cursor.script.start(), key, taken.len()));
+            return *cell.or_insert_with(|| model.cells.add(&mut model.layout, origin, exposure));
+        }
+        let ty = declaration.value.as_any().type_id();
+        let row = self.rows.entry((cursor.actor, origin.clone(), ty));
+        let row = row.or_default();
+        let held = cursor.held(model, symbols);
+        let may_be_free = |cell: &&CellId| !held.contains(cell) && !taken.contains(cell);
+        if let Some(&cell) = row.iter().find(may_be_free) {
+            return cell;
+        }
+        let field = origin.made_at.and_then(|at| model.sightings.variable(at));
+        let field = field.map_or_else(|| origin.name.clone(), str::to_owned);
+        let cell = model.cells.add(&mut model.layout, origin, exposure);
+        model.cells.link(cell);
+        model.label(cell, cursor.actor, &field, Some(row.len()));
+        row.push(cell);
+        cell
+    }
+}
