@@ -3,14 +3,9 @@
 use super::list;
 use crate::input::limits::Limit;
 use crate::input::options::{Memory, Options};
-use crate::learn::Growth;
-use crate::machine::Machine;
 use crate::machine::memory::{MOST_BUFFERED, MOST_STALE};
-use crate::model::{ActorId, Cell, Model};
+use crate::model::{ActorId, Model};
 use crate::search::Reduced;
-
-/// More values than this make a variable a suspect.
-const MANY: usize = 12;
 
 /// The note for a check that the audit has made start again.
 pub fn audited(model: &Model) -> Option<String> {
@@ -111,70 +106,4 @@ pub fn stopped(limit: Limit, options: &Options) -> String {
                         --timeout or --max-states lets it go on."
             .to_owned(),
     }
-}
-
-/// The shared variable that has taken many more values than most.
-fn busiest_cell(model: &Model) -> Option<&Cell> {
-    let busiest = model.cells.iter().max_by_key(|cell| cell.values.len())?;
-    let most = busiest.values.len();
-    // In a large array that is being computed, many variables have many values, and none is to
-    // blame.
-    let as_busy = model
-        .cells
-        .iter()
-        .filter(|cell| 2 * cell.values.len() > most);
-    (most > MANY && as_busy.count() <= MANY).then_some(busiest)
-}
-
-/// What seems to grow, in a search that has stopped.
-pub fn likely_cause(machine: &Machine<'_>) -> String {
-    let model = &machine.model;
-    let largest = model
-        .actors
-        .with_ids()
-        .max_by_key(|(_, actor)| actor.nodes.len());
-    let (id, actor) = largest.expect("the program is a process");
-    let no_growth = Growth::default();
-    let growth = machine.learner.growth(id).unwrap_or(&no_growth);
-    let has_looped = growth.last_loop.is_some();
-    let local = growth
-        .busiest_local()
-        .filter(|&(count, _)| count > MANY && has_looped);
-    if let Some(Cell { name, values, .. }) = busiest_cell(model)
-        && local.is_none_or(|(count, _)| count <= 2 * values.len())
-    {
-        return format!(
-            "The likely cause is `{name}`, which has taken {} values so far; limit it with \
-             `bound(...)`, or count modulo a number.",
-            values.len()
-        );
-    }
-    if let Some(site) = growth.last_loop {
-        let the_loop = format!("the loop at line {} of {}", site.line, actor.name);
-        if let Some(name) = growth.pinned
-            && actor.nodes.len() >= 4 * MANY
-        {
-            return format!(
-                "The likely cause is that {the_loop} does not close, because the checker cannot \
-                 record `{name}`. Keep such state in a variable of a type with `Clone`, \
-                 `PartialEq` and `Debug` that is assigned whole, and mark the functions that use \
-                 it `#[procedure]`."
-            );
-        }
-        if let Some((count, name)) = local {
-            return format!(
-                "The likely cause is the local `{name}`, which has taken {count} values so far, so \
-                 {the_loop} does not close; limit it, or count modulo a number."
-            );
-        }
-    } else if actor.nodes.len() >= 1000 && model.cells.len() < 1000 {
-        return format!(
-            "The likely cause is a loop of {} in a plain function, which the checker cannot close; \
-             mark the function `#[procedure]`.",
-            actor.name
-        );
-    }
-    "Nothing seems to grow without end: the program is just large. Try fewer processes or rounds \
-     with -D, or --safety."
-        .to_owned()
 }

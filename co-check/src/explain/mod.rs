@@ -4,6 +4,7 @@
 
 pub mod causes;
 pub mod diagram;
+pub mod growth;
 pub mod limits;
 pub mod moves;
 pub mod positions;

@@ -12,23 +12,33 @@ use super::key::{Symbols, Token};
 use crate::model::{ActorId, CellId, Model, NodeId, Origin};
 use crate::tables::Map;
 
+/// One try to make a variable.
+#[derive(Clone, Copy)]
+pub struct Attempt<'a> {
+    pub declaration: Declaration<'a>,
+    /// What the text calls it.
+    pub field: Option<&'static str>,
+    /// The cells that earlier tries have found in use.
+    pub taken: &'a [CellId],
+}
+
 #[derive(Default)]
 pub struct Declared {
     /// By the `Start` of the process, its key, and how many cells it has found taken.
     by_key: Map<(NodeId, Token, usize), CellId>,
-    rows: Map<(ActorId, Origin, TypeId), Vec<CellId>>,
+    rows: Map<(ActorId, Origin, Option<&'static str>, TypeId), Vec<CellId>>,
 }
 
 impl Declared {
-    /// The cell that the process tries next, after it has found these `taken`.
+    /// The cell that the process tries next.
     pub fn cell(
         &mut self,
         model: &mut Model,
         symbols: &mut Symbols,
         cursor: &mut Cursor,
-        declaration: Declaration<'_>,
-        taken: &[CellId],
+        attempt: Attempt<'_>,
     ) -> CellId {
+        let Attempt { declaration, field, taken } = attempt;
         let origin = Origin {
             name: declaration.name.to_string(),
             made_at: declaration.made_at,
@@ -40,19 +50,24 @@ impl Declared {
             return *cell.or_insert_with(|| model.cells.add(&mut model.layout, origin, exposure));
         }
         let ty = declaration.value.as_any().type_id();
-        let row = self.rows.entry((cursor.actor, origin.clone(), ty));
+        let row = self.rows.entry((cursor.actor, origin.clone(), field, ty));
         let row = row.or_default();
         let held = cursor.held(model, symbols);
         let may_be_free = |cell: &&CellId| !held.contains(cell) && !taken.contains(cell);
         if let Some(&cell) = row.iter().find(may_be_free) {
             return cell;
         }
-        let field = origin.made_at.and_then(|at| model.sightings.variable(at));
         let field = field.map_or_else(|| origin.name.clone(), str::to_owned);
         let cell = model.cells.add(&mut model.layout, origin, exposure);
         model.cells.link(cell);
         model.label(cell, cursor.actor, &field, Some(row.len()));
         row.push(cell);
         cell
+    }
+
+    /// The last cell of the longest row, and its length.
+    pub fn longest_row(&self) -> Option<(usize, CellId)> {
+        let rows = self.rows.values();
+        rows.filter_map(|row| Some((row.len(), *row.last()?))).max()
     }
 }

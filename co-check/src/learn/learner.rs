@@ -4,12 +4,12 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 use cobegin_runtime::seam::{CheckId, Site};
 
-use super::Growth;
 use super::cursor::{Cursor, Step};
 use super::declared::Declared;
 use super::key::{Entry, Symbols, Token};
+use super::{Growth, MANY};
 use crate::model::{
-    ActorId, Branches, Flags, GoalSet, GroupId, Model, Node, NodeId, Op, PlaceId, PresenceId, Stay,
+    ActorId, Branches, CellId, Flags, GoalSet, GroupId, Model, Node, NodeId, Op, PlaceId, PresenceId, Stay,
 };
 use crate::tables::sight::Copies;
 use crate::tables::{IdVec, Map};
@@ -88,6 +88,11 @@ impl Learner {
         self.growth.get(actor)
     }
 
+    /// The most linked cells of one origin that a process has had in use at once, and one of them.
+    pub fn longest_row(&self) -> Option<(usize, CellId)> {
+        self.cells.longest_row()
+    }
+
     pub(super) fn growth_mut(&mut self, actor: ActorId) -> &mut Growth {
         self.growth.get_or_default(actor)
     }
@@ -151,8 +156,10 @@ impl Learner {
         let actor = cursor.actor;
         let mut flags = cursor.flags_at(model, op, step);
         let presence = model.sections.id(&cursor.marks.presence_at(model, op));
-        if let Some(local) = cursor.learning_key().pinned {
-            self.growth_mut(actor).pinned = Some(local);
+        let growth = self.growth_mut(actor);
+        growth.note_node(&cursor.lengths, cursor.statement.site());
+        if let (local, MANY..) = cursor.learning_key().pinned {
+            growth.pinned = Some(local);
         }
         let may_merge =
             model.settings.folding.merges && !model.lessons.keeps(cursor.statement.site());

@@ -13,6 +13,6 @@ mod learner;
 mod replay;
 
 pub use audit::audit;
-pub use growth::Growth;
+pub use growth::{Growth, MANY, Stretch};
 pub use learner::Learner;
 pub use replay::learn;

@@ -90,11 +90,11 @@ impl Sightings {
         })
     }
 
-    /// The field or the `let` for which this call makes a variable.
-    pub fn variable(&self, at: &Location<'_>) -> Option<&'static str> {
+    /// The fields, or the `let`, for which this call makes variables.
+    pub fn variables_of(&self, at: &Location<'_>) -> Vec<&'static str> {
         let mut listings = self.listings.iter();
-        let listing = listings.find(|listing| listing.file == at.file())?;
-        listing.around.variable(at)
+        let listing = listings.find(|listing| listing.file == at.file());
+        listing.map_or(Vec::new(), |listing| listing.around.variables_of(at))
     }
 
     pub fn listings(&self) -> &[&'static Listing] {

@@ -19,7 +19,7 @@ pub struct Sight {
     /// A variable stands in it as its number between [`Handle::QUOTE`]s.
     pub text: String,
     pub handles: Vec<Handle>,
-    /// Whether its parts might have been printed in another order.
+    /// Whether it has a hash map or set.
     pub is_unordered: bool,
 }
 
@@ -43,7 +43,7 @@ impl Sight {
                 }
             }
         }
-        let is_unordered = text.contains('{') && text.contains(',') && is_unordered(ty);
+        let is_unordered = text.contains('{') && is_unordered(ty);
         if is_unordered {
             text = unordered::sorted(&text);
         }

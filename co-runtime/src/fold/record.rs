@@ -7,7 +7,7 @@ use std::mem::needs_drop;
 use std::panic::RefUnwindSafe;
 
 use super::settle;
-use super::types::{self, Type};
+use super::types::{self, State, Type};
 use crate::raw::cast;
 use crate::seam::Record;
 
@@ -94,9 +94,7 @@ impl<T: ?Sized> Strategy<T> for Unrecorded {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn record(_: &T, with: impl FnOnce(Record<'_>)) {
-        with(Record::Opaque {
-            drops: needs_drop::<T>(),
-        });
+        with(opaque(type_name::<T>(), needs_drop::<T>()));
     }
 }
 
@@ -128,6 +126,15 @@ impl<T: Guard> Strategy<T> for Guarded {
             Record::Opaque { .. } => Record::Opaque { drops: true },
             exact => exact,
         });
+    }
+}
+
+/// The destructor of a type that holds no `&mut` and no cell can change no other local.
+#[cold]
+#[inline(never)]
+fn opaque(name: &'static str, drops: bool) -> Record<'static> {
+    Record::Opaque {
+        drops: drops && Type::of(name, false, drops).state != State::Inert,
     }
 }
 

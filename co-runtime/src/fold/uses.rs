@@ -114,14 +114,18 @@ impl Touch {
         }
     }
 
+    /// Whether a method that is called on the place cannot change it.
+    fn only_looks(&self, place: Type) -> bool {
+        self.callee == "clone" || place.is_shared_pointer() && self.callee != "clone_from"
+    }
+
     /// Whether the use may change something that no slot shows.
     fn is_out_of_sight(&self, state: State, [place, _, local]: Types) -> bool {
         match (state, self.how) {
             (State::Shared | State::Inside, _) | (State::Inert, Use::Read | Use::Move) => false,
-            (State::Inert, Use::Receiver) => {
-                let only_looks = place.is_shared_pointer() && self.callee != "clone_from";
-                !only_looks && !self.is_frozen(local)
-            }
+            (State::Inert, Use::Receiver) => !self.only_looks(place) && !self.is_frozen(local),
+            // A loan would do, but its tokens pile up. A procedure can lift a pin.
+            (State::Inert, Use::Mutate) => !self.callee.is_empty(),
             _ => true,
         }
     }

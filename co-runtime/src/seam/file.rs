@@ -66,10 +66,11 @@ impl File {
         self.makeups.iter().find(|makeup| makeup.name == name)
     }
 
-    /// What the variable is called that is made at this place of the file.
-    pub fn variable(&self, at: &Location<'_>) -> Option<&'static str> {
-        let mut variables = self.variables.iter();
-        let own = variables.find(|own| (own.line, own.column) == (at.line(), at.column()))?;
-        Some(own.name)
+    /// What the variables are called that this place of the file makes. A derived `Default` makes
+    /// several, one after the other.
+    pub fn variables_of(&self, at: &Location<'_>) -> Vec<&'static str> {
+        let variables = self.variables.iter();
+        let own = variables.filter(|own| (own.line, own.column) == (at.line(), at.column()));
+        own.map(|own| own.name).collect()
     }
 }

@@ -17,7 +17,7 @@ pub enum Record<'a> {
     Shared(&'a (dyn Erased + 'static)),
     /// It cannot be recorded, so the entries of the statement that made it stand for it.
     Opaque {
-        /// Whether it has a destructor.
+        /// Whether it has a destructor that may change another local.
         drops: bool,
     },
 }

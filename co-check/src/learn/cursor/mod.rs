@@ -12,6 +12,7 @@ mod statement;
 use cobegin_runtime::seam::{Answer, Mark};
 
 use super::Learner;
+use super::growth::Lengths;
 use super::key::{Key, Observation, Symbols};
 use crate::input::options::Rules;
 use crate::model::{ActorId, CellId, Flags, Link, Model, NodeId, Op, Seen, contents};
@@ -36,6 +37,7 @@ pub struct Cursor {
     pub children: Children,
     pub since_step: SinceStep,
     pub marks: Marks,
+    pub lengths: Lengths,
     has_buffered: bool,
     kept: Option<NodeId>,
 }
@@ -100,6 +102,7 @@ impl Cursor {
             children: Children::default(),
             since_step: SinceStep::default(),
             marks: Marks::new(),
+            lengths: Lengths::default(),
             has_buffered: false,
             kept: None,
         }
@@ -174,6 +177,7 @@ impl Cursor {
         self.since_step.count_node();
         if step == Step::New {
             self.since_step = SinceStep::default();
+            self.lengths.count_step();
             if let Some(key) = &mut self.key {
                 key.start_step();
             }

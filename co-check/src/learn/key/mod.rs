@@ -55,8 +55,10 @@ pub struct Key {
     floor: usize,
     /// What is left of [`LOOKS`].
     looks: usize,
-    /// The last local that could not be recorded.
-    pub pinned: Option<&'static str>,
+    /// The last local for which the history was kept, and how often it has been for any.
+    pub pinned: (&'static str, usize),
+    /// The last local that was lent, or changed through a reference.
+    last_reaching: &'static str,
     /// A pin on a lock of `std` or the like that was cut, and that no procedure had lifted.
     pub foreign: Option<Pin>,
 }
@@ -70,7 +72,8 @@ impl Key {
             keeps_all: false,
             floor: 1,
             looks: LOOKS,
-            pinned: None,
+            pinned: ("", 0),
+            last_reaching: "",
             foreign: None,
         }
     }
@@ -96,8 +99,10 @@ impl Key {
         })
     }
 
-    pub fn slot(&self, position: usize) -> Option<Entry> {
-        self.entries.get(position).copied()
+    /// A slot, and whether it shows the value of the local, or of all its parts that have changed.
+    pub fn slot(&self, symbols: &Symbols, position: usize) -> Option<(Entry, bool)> {
+        let slot = *self.entries.get(position)?;
+        Some((slot, Parts::of(symbols, slot).is_exact()))
     }
 
     pub fn is_pinned(&self) -> bool {
@@ -199,8 +204,10 @@ impl Key {
         let pin = self.entries[position..end]
             .iter()
             .find(|entry| entry.pins());
-        if let Some(&Entry::Pin { id, .. }) = pin {
-            self.pinned = Some(symbols.pins[id].name);
+        match pin {
+            Some(&Entry::Pin { id, .. }) => self.pinned = (symbols.pins[id].name, self.pinned.1 + 1),
+            Some(_) => self.pinned = (self.last_reaching, self.pinned.1 + 1),
+            None => {}
         }
         if pin.is_some() || self.keeps_all {
             self.note_foreign(symbols, position);

@@ -61,6 +61,14 @@ impl Parts {
         }
     }
 
+    /// Whether it shows the value, or that of each part that has changed.
+    pub fn is_exact(&self) -> bool {
+        match self.changes[..] {
+            [] => self.base.is_exact(),
+            _ => self.changes.iter().all(|(_, entry)| entry.is_exact()),
+        }
+    }
+
     pub fn entries(&self) -> Vec<Entry> {
         let changes = self.changes.iter().map(|&(_, entry)| entry);
         changes.chain([self.base]).collect()

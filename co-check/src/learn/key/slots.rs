@@ -136,8 +136,8 @@ impl Key {
             Entry::Large(_) if path.is_empty() => self.large(symbols, statement),
             _ => self.record(symbols, statement, record),
         };
-        if !value.is_exact() {
-            self.pinned = Some(name);
+        if reaches_out {
+            self.last_reaching = name;
         }
         if refers_out {
             // A `&mut` may be replaced, and with it the record of what was done through it.
@@ -165,7 +165,6 @@ impl Key {
     /// Replaces the token of a part by its value, here and in the statement's inputs.
     pub(super) fn look(&mut self, symbols: &mut Symbols, part: Part, record: Record<'_>) {
         let Part {
-            name,
             slot,
             path,
             statement,
@@ -179,7 +178,6 @@ impl Key {
             return;
         }
         let Some(value) = symbols.exact(record, self.looks) else {
-            self.pinned = Some(name);
             if !matches!(record, Record::Opaque { .. }) {
                 self.looks = 0;
             }
@@ -230,10 +228,11 @@ impl Key {
             self.lose_targets(symbols, slot);
         }
         self.take_back(symbols, part, before.is_some());
-        match before {
-            Some(record) => self.look(symbols, part, record),
-            None => self.pinned = Some(name),
+        if let Some(record) = before {
+            self.look(symbols, part, record);
         }
+        // A value that holds on to the loan may be why the history is kept.
+        self.last_reaching = name;
         if reaches_out {
             self.edit(symbols, slot, |parts| parts.reaches_out = true);
         }

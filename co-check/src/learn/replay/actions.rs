@@ -17,6 +17,7 @@ use super::Replay;
 use super::state::Request;
 use crate::input::options::Grain;
 use crate::learn::cursor::{Purpose, Step};
+use crate::learn::declared::Attempt;
 use crate::model::{ActorId, Cell, CellId, GroupId, Op, Part, Place, Seen, Variable, contents};
 use crate::tables::{Id, ValueId};
 
@@ -39,6 +40,34 @@ impl Replay<'_> {
     fn is_call_of_template(&self, label: Label<'_>) -> bool {
         let sightings = &self.state.borrow().model.sightings;
         sightings.is_call_of_template(label.file, label.line)
+    }
+
+    /// Tries cells until one is not in use.
+    fn make_cell(&self, declaration: Declaration<'_>) -> CellId {
+        let (known, field) = {
+            let state = &mut *self.state.borrow_mut();
+            let field = state.namesakes.field(state.model, declaration);
+            (state.model.cells.len(), field)
+        };
+        let mut taken = Vec::new();
+        let cell = loop {
+            let attempt = Attempt { declaration, field, taken: &taken };
+            let tried = self.act(Request::Init(attempt), Step::Same, None);
+            match tried.op {
+                Op::Init(cell, _) if tried.seen == Seen::TAKEN => taken.push(cell),
+                Op::Init(cell, _) => break cell,
+                _ => unreachable!("the node matches its request"),
+            }
+        };
+        self.give(declaration.value);
+        let state = &mut *self.state.borrow_mut();
+        if let Some(field) = field {
+            let owner = state.running.top().actor;
+            let is_new = cell.index() >= known;
+            state.namesakes.add(state.model, (owner, field), cell, is_new);
+        }
+        state.links.add(state.model, cell);
+        cell
     }
 
     fn allow_reservation(&self, cell: CellId) {
@@ -78,23 +107,7 @@ impl Checker for Replay<'_> {
             return CellNumber::PLACEHOLDER;
         }
         self.drain_for_declaration();
-        let known = self.state.borrow().model.cells.len();
-        let mut taken = Vec::new();
-        let cell = loop {
-            let tried = self.act(Request::Init(declaration, &taken), Step::Same, None);
-            match tried.op {
-                Op::Init(cell, _) if tried.seen == Seen::TAKEN => taken.push(cell),
-                Op::Init(cell, _) => break cell,
-                _ => unreachable!("the node matches its request"),
-            }
-        };
-        self.give(declaration.value);
-        let state = &mut *self.state.borrow_mut();
-        let owner = state.running.top().actor;
-        let is_new = cell.index() >= known;
-        state.namesakes.add(state.model, owner, cell, is_new);
-        state.links.add(state.model, cell);
-        CellNumber(cell.raw())
+        CellNumber(self.make_cell(declaration).raw())
     }
 
     fn part_of(&self, cell: CellNumber, construct: Construct, name: &dyn Display) {

@@ -41,7 +41,7 @@ impl State<'_> {
     fn looks_the_same(&self, request: Request<'_>, expected: NodeId) -> bool {
         let value = match request {
             Request::Store(_, _, value) => value,
-            Request::Init(declaration, _) => declaration.value,
+            Request::Init(attempt) => attempt.declaration.value,
             _ => return false,
         };
         let (Op::Store(cell, _, id) | Op::Init(cell, id)) = self.model.nodes[expected].op else {

@@ -95,6 +95,13 @@ fn record(state: &mut State<'_>, fold: Fold<'_>) -> usize {
     };
     let is_new = cursor.script.has_arrived_to(Purpose::Learn);
     match fold {
+        Fold::At { position, .. } | Fold::Head { position, .. } => {
+            cursor.lengths.start_statement(position);
+        }
+        Fold::Turn(position) => cursor.lengths.start_round(position, cursor.statement.site()),
+        _ => {}
+    }
+    match fold {
         Fold::At { site, .. } | Fold::Head { site, .. } | Fold::Statement(site) => {
             cursor.statement.start(site);
             if is_new {
@@ -105,12 +112,14 @@ fn record(state: &mut State<'_>, fold: Fold<'_>) -> usize {
             }
         }
         Fold::Receive { call, slot: None } => state.model.sightings.add_call(call.function),
-        Fold::Set(part, _) | Fold::Lend(part, _) if is_new && cursor.since_step.rounds() < 100 => {
-            let slot = cursor.learning_key().slot(part.slot);
-            state
-                .learner
-                .growth_mut(cursor.actor)
-                .note_change(part.name, slot);
+        Fold::Set(part, _) | Fold::Lend(part, _) | Fold::Invoke(part, _)
+            if is_new && cursor.since_step.rounds() < 100 =>
+        {
+            let slot = cursor.learning_key().slot(&state.learner.symbols, part.slot);
+            if let Some((slot, is_exact)) = slot {
+                let growth = state.learner.growth_mut(cursor.actor);
+                growth.note_change(part.name, slot, is_exact);
+            }
         }
         _ => {}
     }

@@ -1,24 +1,52 @@
 //! Tells apart the variables that are made for one field: `balance[0]` and `balance[1]`, in the
 //! order in which a process makes them, and `balance of P` if that process is not `main`.
 
+use std::panic::Location;
+
+use cobegin_runtime::seam::Declaration;
+
 use crate::model::{ActorId, CellId, Model};
 use crate::tables::Map;
 
-/// The variables that one replay has made, by their process, their sort and their field.
 #[derive(Default)]
-pub struct Namesakes(Map<(ActorId, String, &'static str), Vec<CellId>>);
+pub struct Namesakes {
+    /// The variables that one replay has made, by their process, their sort and their field.
+    cells: Map<(ActorId, String, &'static str), Vec<CellId>>,
+    /// How many variables each derived `Default` has made.
+    derived: Map<&'static Location<'static>, usize>,
+}
 
 impl Namesakes {
+    /// The field or the `let` for which the variable is being made.
+    pub fn field(&mut self, model: &Model, declaration: Declaration<'_>) -> Option<&'static str> {
+        let at = declaration.made_at?;
+        let fields = model.sightings.variables_of(at);
+        let is_plain = || declaration.name.to_string().starts_with("variable ");
+        match fields[..] {
+            [] => None,
+            [only] => Some(only),
+            _ if !is_plain() => None,
+            _ => {
+                let made = self.derived.entry(at).or_default();
+                *made += 1;
+                Some(fields[(*made - 1) % fields.len()])
+            }
+        }
+    }
+
     /// A process has made this cell. It gets its label if it `is_new` to the model.
-    pub fn add(&mut self, model: &mut Model, owner: ActorId, cell: CellId, is_new: bool) {
+    pub fn add(
+        &mut self,
+        model: &mut Model,
+        (owner, field): (ActorId, &'static str),
+        cell: CellId,
+        is_new: bool,
+    ) {
         if model.cells[cell].is_linked {
             return;
         }
         let origin = &model.cells[cell].origin;
-        let Some(field) = origin.made_at.and_then(|at| model.sightings.variable(at)) else {
-            return;
-        };
-        let cells = self.0.entry((owner, origin.sort().to_owned(), field));
+        let cells = self.cells.entry((owner, origin.sort().to_owned(), field));
         let cells = cells.or_default();
         if is_new {
             let index = (!cells.is_empty()).then_some(cells.len());

@@ -1,13 +1,14 @@
 //! What changes during a replay. The program's processes run only while this is not borrowed.
 
 use cobegin_runtime::seam::value::Erased;
-use cobegin_runtime::seam::{Declaration, Lent, Order, Role};
+use cobegin_runtime::seam::{Lent, Order, Role};
 
 use super::links::{self, Links};
 use super::namesakes::Namesakes;
 use crate::input::limits::Halt;
 use crate::learn::Learner;
 use crate::learn::cursor::{Cursor, Purpose, Step};
+use crate::learn::declared::Attempt;
 use crate::model::{
     Birth, CellId, Flags, Group, Link, Model, NodeId, Op, Place, Primitive, Seen, is_observer,
 };
@@ -33,8 +34,7 @@ pub struct Task<'a> {
 pub enum Request<'a> {
     Op(Op),
     Store(CellId, Order, &'a (dyn Erased + 'static)),
-    /// With the cells that it has found taken.
-    Init(Declaration<'a>, &'a [CellId]),
+    Init(Attempt<'a>),
     Put(CellId, Lent<'a>),
     Print(&'a str),
     Spawn(&'a dyn cobegin_runtime::seam::Group),
@@ -117,8 +117,8 @@ impl<'a> State<'a> {
             (Request::Put(asked, item), Op::Apply(cell, Primitive::Put(id))) => {
                 asked == cell && cells[cell].values.is_item(id, item)
             }
-            (Request::Init(declaration, _), Op::Init(cell, id)) => {
-                cells.meets_again(cell, id, declaration.value)
+            (Request::Init(attempt), Op::Init(cell, id)) => {
+                cells.meets_again(cell, id, attempt.declaration.value)
             }
             (Request::Print(text), Op::Print(id)) => self.model.texts[id] == text,
             (Request::Spawn(group), Op::Spawn(id)) => {
@@ -167,10 +167,10 @@ impl<'a> State<'a> {
             ),
             Request::Print(text) => Op::Print(model.texts.id(text)),
             Request::Spawn(_) => Op::Spawn(model.groups.next_id()),
-            Request::Init(declaration, taken) => {
+            Request::Init(attempt) => {
                 let Learner { cells, symbols, .. } = &mut *self.learner;
-                let cell = cells.cell(model, symbols, self.running.top(), declaration, taken);
-                let value = declaration.value;
+                let cell = cells.cell(model, symbols, self.running.top(), attempt);
+                let value = attempt.declaration.value;
                 Op::Init(cell, model.cells.value_id(&mut model.layout, cell, value))
             }
         }
@@ -206,7 +206,7 @@ impl<'a> State<'a> {
     /// Runs on in a replay that learns nothing, so that it copies the locals that the next will
     /// meet.
     pub fn scout(&mut self, request: Request<'_>, step: Step) -> Option<Taken> {
-        if matches!(request, Request::Init(..) | Request::Spawn(_)) {
+        if matches!(request, Request::Init(_) | Request::Spawn(_)) {
             return None;
         }
         let op = self.op_for(request);

@@ -219,7 +219,7 @@ impl Contents {
     pub fn is_unordered(&self, id: ValueId) -> bool {
         let whole = self.all.get(id.index().wrapping_sub(1));
         let whole = whole.and_then(|content| content.whole.get());
-        whole.is_some_and(|whole| whole.is_unordered)
+        whole.is_some_and(|whole| whole.is_unordered && whole.text.contains(','))
     }
 
     /// Whether a replay has stored this value again. If it has a hash map, the new copy takes the

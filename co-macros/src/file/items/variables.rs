@@ -1,10 +1,10 @@
 //! What the file calls the variables that it makes with `Shared::new`, which knows only where it is
 //! called.
 
-use super::{Token, is_word, nesting};
+use super::{Token, definition, is_word, nesting};
 
 /// The types whose `new` or `default` makes a variable.
-const MAKERS: &[&str] = &["Shared", "Mutex", "RwLock", "Condvar"];
+const MAKERS: &[&str] = &["Shared", "Mutex", "RwLock", "Condvar", "Default"];
 
 /// A place from which a variable may be made.
 #[derive(Clone, Debug, PartialEq)]
@@ -42,23 +42,38 @@ fn name_for<'t, 'a>(before: &'t [Token<'a>]) -> Option<&'t Token<'a>> {
     None
 }
 
+/// The fields that a `derive(Default)` makes, in order. `tokens` start with that word.
+fn derived(tokens: &[Token<'_>]) -> Option<Vec<Variable>> {
+    let is_item = |token: &Token<'_>| matches!(token.text, "struct" | "enum");
+    let at = tokens.iter().position(is_item)?;
+    let fields = definition(tokens[at].text, &tokens[at + 1..])?.fields;
+    let shared = fields.into_iter().filter(|field| {
+        let mut path = field.ty.iter().take_while(|text| *text != "<");
+        path.any(|text| text == "Shared") && field.ty[0] != "["
+    });
+    let Token { line, column, .. } = tokens[0];
+    let named = shared.map(|field| field.name).filter(|name| !name.is_empty());
+    Some(named.map(|name| Variable { line, column, name }).collect())
+}
+
 pub(super) fn of(tokens: &[Token<'_>]) -> Vec<Variable> {
     let mut variables = Vec::new();
     for (at, token) in tokens.iter().enumerate() {
         let next = tokens.get(at + 1).map_or("", |next| next.text);
+        if token.text == "Default" && matches!(next, "," | ")") {
+            variables.extend(derived(&tokens[at..]).unwrap_or_default());
+        }
         let is_maker = MAKERS.contains(&token.text) || token.text.starts_with("Atomic");
-        let is_call = is_maker && next == "::" || token.text == "Default" && next == "::";
-        let is_field = is_maker && tokens[..at].last().is_some_and(|last| last.text == ":");
-        if !is_call && !is_field {
+        if !is_maker || next != "::" {
             continue;
         }
-        // A call stands where its path starts, and a derived `Default` where the field does.
+        // A call stands where its path starts.
         let qualifiers = tokens[..at]
             .rchunks_exact(2)
             .take_while(|pair| pair[1].text == "::");
         let start = at - 2 * qualifiers.count();
         if let Some(name) = name_for(&tokens[..start]) {
-            let Token { line, column, .. } = if is_call { tokens[start] } else { *name };
+            let Token { line, column, .. } = tokens[start];
             let name = name.text.to_owned();
             variables.push(Variable { line, column, name });
         }

@@ -1,0 +1,439 @@
+//! What a Rust user writes can be checked: locks with guards and closures in endless loops, hash
+//! maps, and structs of shared variables. What cannot, such as a lock of `std`, is refused.
+
+mod common;
+
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+
+use cobegin::prelude::*;
+use cobegin::{Property, Report, Verdict};
+use common::{checker, ends_with};
+
+/// Each of these programs has few states, if its loops close.
+fn check(program: impl Fn()) -> Report {
+    checker().max_states(50_000).run(program).unwrap()
+}
+
+fn refusal(program: impl Fn()) -> String {
+    checker().run(program).unwrap_err().to_string()
+}
+
+/// The properties that a complete check has found violated.
+fn violated(report: &Report) -> Vec<Property> {
+    assert_eq!(report.incomplete, None);
+    let found = report.counterexamples.iter();
+    found.map(|found| found.property).collect()
+}
+
+#[derive(Debug)]
+struct Waiter {
+    must_wait: Shared<bool>,
+    next: Shared<Option<Arc<Waiter>>>,
+}
+
+impl PartialEq for Waiter {
+    fn eq(&self, other: &Waiter) -> bool {
+        std::ptr::eq(self, other)
+    }
+}
+
+impl Waiter {
+    fn new(must_wait: bool) -> Arc<Waiter> {
+        Arc::new(Waiter {
+            must_wait: Shared::new(must_wait),
+            next: Shared::new(None),
+        })
+    }
+}
+
+struct Mcs {
+    tail: Shared<Option<Arc<Waiter>>>,
+    /// Without it, a successor that has not yet linked itself in is never woken.
+    waits_for_link: bool,
+}
+
+struct McsGuard<'a> {
+    lock: &'a Mcs,
+    own: Arc<Waiter>,
+}
+
+impl Mcs {
+    #[procedure]
+    fn lock(&self) -> McsGuard<'_> {
+        let own = Waiter::new(true);
+        if let Some(before) = swap(self.tail, Some(own.clone())) {
+            before.next = Some(own.clone());
+            while own.must_wait {}
+        }
+        McsGuard { lock: self, own }
+    }
+}
+
+impl Drop for McsGuard<'_> {
+    #[procedure]
+    fn drop(&mut self) {
+        if !CAS(self.lock.tail, Some(self.own.clone()), None) {
+            while self.lock.waits_for_link && self.own.next.is_none() {}
+            if let Some(next) = self.own.next.get() {
+                next.must_wait = false;
+            }
+        }
+    }
+}
+
+#[test]
+fn the_mcs_lock_closes_and_its_usual_fault_is_found() {
+    #[procedure]
+    fn contend(waits_for_link: bool) {
+        let tail = Shared::new(None);
+        let lock = Mcs {
+            tail,
+            waits_for_link,
+        };
+        process!(T[_ in 0..2] { loop { let _guard = lock.lock(); critical; } });
+    }
+    assert_eq!(violated(&check(|| contend(true))), []);
+    assert!(violated(&check(|| contend(false))).contains(&Property::EventualEntry));
+}
+
+#[test]
+fn the_clh_lock_closes_with_a_new_node_in_each_round_and_with_its_predecessors() {
+    struct Guard(Arc<Waiter>);
+    impl Drop for Guard {
+        fn drop(&mut self) {
+            self.0.must_wait.set(false);
+        }
+    }
+    #[procedure]
+    fn enter(tail: &Shared<Arc<Waiter>>, own: Arc<Waiter>) -> (Guard, Arc<Waiter>) {
+        own.must_wait = true;
+        let before = swap(tail, own.clone());
+        while before.must_wait {}
+        (Guard(own), before)
+    }
+    #[procedure]
+    fn contend(keeps: &str) {
+        let tail = Shared::new(Waiter::new(false));
+        process!(T[_ in 0..2] {
+            let mut own = Waiter::new(false);
+            loop {
+                let (_guard, before) = enter(&tail, own.clone());
+                critical;
+                match keeps {
+                    "nothing" => own = Waiter::new(false),
+                    "the predecessor's" => own = before,
+                    _ => {}
+                }
+            }
+        });
+    }
+    assert_eq!(violated(&check(|| contend("nothing"))), []);
+    assert_eq!(violated(&check(|| contend("the predecessor's"))), []);
+    assert_ne!(violated(&check(|| contend("its own"))), []);
+}
+
+#[derive(Default)]
+struct Room {
+    readers: Shared<i64>,
+    has_writer: Shared<bool>,
+}
+
+enum Visit<'a> {
+    Reading(&'a Room),
+    Writing(&'a Room),
+}
+
+impl Room {
+    #[procedure]
+    fn read(&self) -> Visit<'_> {
+        atomic!(await !self.has_writer => self.readers += 1);
+        Visit::Reading(self)
+    }
+
+    #[procedure]
+    fn write(&self, minds_readers: bool) -> Visit<'_> {
+        atomic!(await !self.has_writer && (self.readers == 0 || !minds_readers) => self.has_writer = true);
+        Visit::Writing(self)
+    }
+
+    #[procedure]
+    fn alone<R>(&self, body: impl FnOnce() -> R) -> R {
+        let _visit = self.write(true);
+        body()
+    }
+
+    #[procedure]
+    fn alone_twice(&self, mut body: impl FnMut()) {
+        self.alone(&mut body);
+        self.alone(body);
+    }
+}
+
+impl Drop for Visit<'_> {
+    #[procedure]
+    fn drop(&mut self) {
+        match self {
+            Visit::Reading(room) => atomic!(room.readers -= 1),
+            Visit::Writing(room) => room.has_writer = false,
+        }
+    }
+}
+
+#[test]
+fn a_readers_writers_lock_with_guards_closes() {
+    #[procedure]
+    fn share(minds_readers: bool) {
+        let room = Arc::new(Room::default());
+        shared! { int x, y; }
+        process!(Reader[_ in 0..2] { loop { let _visit = room.read(); assert!(x - y == 0); } });
+        process!(Writer {
+            let room = Arc::clone(&room);
+            loop {
+                let visit = room.write(minds_readers);
+                x = 1 - x;
+                y = x;
+                drop(visit);
+            }
+        });
+    }
+    assert_eq!(violated(&check(|| share(true))), []);
+    let report = check(|| share(false));
+    assert_eq!(violated(&report), [Property::Assertions]);
+    let steps = format!("{:?}", report.counterexamples[0].history.steps);
+    assert!(
+        steps.contains("has_writer") && !steps.contains("of line"),
+        "{steps}"
+    );
+}
+
+#[test]
+fn a_lock_that_takes_a_closure_closes_and_forgets_nothing_that_the_closure_has_read() {
+    #[procedure]
+    fn rounds(limit: i64) {
+        let room = Room::default();
+        shared! { int x; }
+        process!(Turner { loop { room.alone(|| x = (x + 1) % 3); } });
+        process!(Adder {
+            loop {
+                let mut sum = 0;
+                room.alone_twice(|| sum += x);
+                assert!(sum + room.alone(|| x + 0) <= limit);
+            }
+        });
+    }
+    assert_eq!(violated(&check(|| rounds(6))), []);
+    assert_eq!(violated(&check(|| rounds(5))), [Property::Assertions]);
+}
+
+#[test]
+fn what_a_closure_hides_in_a_cell_or_a_box_keeps_histories_apart() {
+    #[procedure]
+    fn twice(mut body: Box<dyn FnMut() + '_>) {
+        body();
+        body();
+    }
+    #[procedure]
+    fn sums() {
+        shared! { int x, boxed, hidden; }
+        let room = Room::default();
+        co! {
+            x = 1;
+            //
+            let mut sum = 0;
+            twice(Box::new(|| sum += x));
+            boxed = sum;
+            //
+            let sum = std::cell::Cell::new(0);
+            room.alone_twice(|| sum.set(sum.get() + x));
+            hidden = sum.get();
+        }
+    }
+    let all = [
+        "0,0", "0,1", "0,2", "1,0", "1,1", "1,2", "2,0", "2,1", "2,2",
+    ];
+    ends_with(&["boxed", "hidden"], &all, sums);
+}
+
+#[test]
+fn a_lock_of_std_is_refused_however_it_reaches_a_process() {
+    use std::sync::Mutex;
+    use std::sync::atomic::{AtomicI64, Ordering};
+    #[derive(Clone, Default)]
+    struct Tally(Arc<AtomicI64>);
+    impl Tally {
+        fn add(&self) {
+            self.0
+                .store(self.0.load(Ordering::SeqCst) + 1, Ordering::SeqCst);
+        }
+    }
+    #[procedure]
+    fn by_index() {
+        let total = Arc::new(Mutex::new(0));
+        let copies = vec![total.clone(), total];
+        co! { [own in copies] *own.lock().unwrap() += 1 }
+    }
+    #[procedure]
+    fn by_value() {
+        #[procedure]
+        fn add(total: Arc<Mutex<i64>>) {
+            *total.lock().unwrap() += 1;
+        }
+        fn pair() -> Vec<Box<dyn Fn() + Send>> {
+            let total = Arc::new(Mutex::new(0));
+            let job = move || add(total.clone());
+            vec![Box::new(job.clone()), Box::new(job)]
+        }
+        co! { [job in pair()] job() }
+    }
+    #[procedure]
+    fn in_a_struct() {
+        let tally = Tally::default();
+        co! { tally.add() || tally.add() }
+    }
+    #[procedure]
+    fn in_a_cloned_struct() {
+        co! { [tally in vec![Tally::default(); 2]] { tally.add(); skip; } }
+    }
+    for program in [by_index, by_value] {
+        let reason = refusal(program);
+        assert!(reason.contains("`use cobegin::sync::Mutex;`"), "{reason}");
+    }
+    for program in [in_a_struct, in_a_cloned_struct] {
+        let reason = refusal(program);
+        assert!(
+            reason.contains("`tally`") && reason.contains("sync::atomic::*"),
+            "{reason}"
+        );
+    }
+}
+
+#[test]
+fn a_lock_of_std_that_one_process_keeps_to_itself_is_let_be() {
+    use std::sync::Mutex;
+    #[procedure]
+    fn private() {
+        shared! { int x; }
+        co! {
+            x = 1;
+            //
+            let own = Arc::new(Mutex::new(0));
+            let alias = Arc::clone(&own);
+            *alias.lock().unwrap() += x;
+            x = *own.lock().unwrap() + 2;
+        }
+    }
+    ends_with(&["x"], &["1", "2", "3"], private);
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+struct Stock {
+    counts: HashMap<String, i64>,
+}
+
+#[test]
+fn a_hash_map_whose_order_nothing_observes_is_a_value_like_any_other() {
+    #[procedure]
+    fn restock() {
+        shared! { let stock: Stock = Stock::default(); int total; }
+        process!(Supplier[names in [["nut", "bolt"], ["washer", "nut"]]] {
+            for name in names {
+                atomic!(*stock.counts.entry(name.to_owned()).or_default() += 1);
+            }
+        });
+        total = stock.counts.values().sum();
+    }
+    let only = r#"Stock { counts: {"bolt": 1, "nut": 2, "washer": 1} },4"#;
+    ends_with(&["stock", "total"], &[only], restock);
+
+    #[procedure]
+    fn toggle() {
+        shared! { let lit: HashSet<i64> = HashSet::from([7, 8, 9]); }
+        process!(Switch[i in 0..2] {
+            let mut seen = HashSet::from([5, 6]);
+            loop {
+                atomic!(if !lit.remove(&i) { lit.insert(i); });
+                seen.insert(lit.len());
+            }
+        });
+    }
+    let states = [0; 3]
+        .map(|_| check(toggle))
+        .map(|report| (report.verdict, report.states));
+    assert!(
+        states[0].0 == Verdict::Ok && states == [states[0]; 3],
+        "{states:?}"
+    );
+}
+
+#[test]
+fn a_program_that_observes_the_order_is_refused_for_that() {
+    #[procedure]
+    fn first_of_two() {
+        shared! { let names: HashSet<i64> = HashSet::new(); int first; }
+        co! { atomic!(names.insert(1)) || atomic!(names.insert(2)) }
+        first = *names.iter().next().unwrap();
+    }
+    let reason = refusal(first_of_two);
+    assert!(
+        reason.contains("order of a `HashMap`") && reason.contains("BTreeMap"),
+        "{reason}"
+    );
+}
+
+#[test]
+fn a_trace_tells_the_fields_of_several_structs_apart() {
+    struct Account {
+        balance: Shared<i64>,
+    }
+    #[procedure]
+    fn pay() {
+        let accounts = [5, 0].map(|first| Account {
+            balance: Shared::new(first),
+        });
+        let fee = Shared::new(1);
+        co! { [_ in 0..2] accounts[1].balance = accounts[1].balance + accounts[0].balance - fee }
+        assert!(accounts[1].balance == 8);
+    }
+    let report = check(pay);
+    let steps = format!("{:?}", report.counterexamples[0].history.steps);
+    for name in ["reads balance[0] = 5", "writes balance[1] = 4", "reads fee = 1"] {
+        assert!(steps.contains(name), "{steps}");
+    }
+}
+
+#[test]
+fn a_shared_field_means_its_value_unless_the_text_shows_that_it_is_moved() {
+    struct Pair {
+        low: Shared<i64>,
+        high: Shared<i64>,
+    }
+    struct Wrapper(Shared<i64>);
+    #[procedure]
+    fn into_low(pair: Pair) -> Shared<i64> {
+        pair.low
+    }
+    fn read(variable: Shared<i64>) -> i64 {
+        variable.get()
+    }
+    #[procedure]
+    fn moves() {
+        shared! { int sum; }
+        let (low, high) = (Shared::new(1), Shared::new(20));
+        let pair = Arc::new(Pair { low, high });
+        let copy = pair.low;
+        pair.low = copy + pair.low.max(0);
+        let pair = Arc::into_inner(pair).unwrap();
+        sum = pair.low + pair.high;
+        let taken = pair.high;
+        taken.set(300);
+        let wrapper = Wrapper(pair.low);
+        let last = Shared::new(4000);
+        let other = Pair {
+            low: last,
+            high: wrapper.0,
+        };
+        sum += taken.get() + other.high + read(into_low(other)) + copy;
+    }
+    ends_with(&["sum"], &["4325"], moves);
+}
