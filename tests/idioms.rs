@@ -397,7 +397,11 @@ fn a_trace_tells_the_fields_of_several_structs_apart() {
     }
     let report = check(pay);
     let steps = format!("{:?}", report.counterexamples[0].history.steps);
-    for name in ["reads balance[0] = 5", "writes balance[1] = 4", "reads fee = 1"] {
+    for name in [
+        "reads balance[0] = 5",
+        "writes balance[1] = 4",
+        "reads fee = 1",
+    ] {
         assert!(steps.contains(name), "{steps}");
     }
 }

@@ -36,9 +36,11 @@ pub fn likely_cause(machine: &Machine<'_>) -> String {
         .or_else(|| suspect.long_for());
     match cause {
         Some(cause) => format!("The likely cause is {cause}."),
-        None => "Nothing seems to grow without end: the program is just large. Try fewer processes \
+        None => {
+            "Nothing seems to grow without end: the program is just large. Try fewer processes \
                  or rounds with -D, or --safety."
-            .to_owned(),
+                .to_owned()
+        }
     }
 }
 

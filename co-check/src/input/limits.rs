@@ -13,6 +13,10 @@ use super::options::Options;
 /// more.
 pub(crate) const MOST_WORK: u64 = 10_000_000;
 
+/// The same for all that learning does, of which an action may have much: folds, large values and
+/// new nodes. A unit takes about as long as a plain action.
+pub(crate) const MOST_EFFORT: u64 = 25_000_000;
+
 /// What has stopped a check.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Limit {

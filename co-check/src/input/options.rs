@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use cobegin_runtime::run::settings::MonitorOptions;
 
-use super::limits::MOST_WORK;
+use super::limits::{MOST_EFFORT, MOST_WORK};
 use super::survey::{Crowd, Survey};
 
 /// Defines an enum whose variants have names on the command line and in reports.
@@ -299,8 +299,17 @@ impl Options {
     pub(crate) fn allows_work(&self, work: u64) -> bool {
         match self.max_work {
             Some(most) => work <= most,
-            None => self.max_states.is_some() || self.timeout.is_some() || work <= MOST_WORK,
+            None => self.has_own_limit() || work <= MOST_WORK,
         }
+    }
+
+    /// Like [`Self::allows_work`], for all that learning does.
+    pub(crate) fn allows_effort(&self, effort: u64) -> bool {
+        self.has_own_limit() || effort <= MOST_EFFORT
+    }
+
+    fn has_own_limit(&self) -> bool {
+        self.max_states.is_some() || self.timeout.is_some()
     }
 
     pub(crate) fn allows_states(&self, states: usize) -> bool {

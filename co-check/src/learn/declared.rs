@@ -38,7 +38,11 @@ impl Declared {
         cursor: &mut Cursor,
         attempt: Attempt<'_>,
     ) -> CellId {
-        let Attempt { declaration, field, taken } = attempt;
+        let Attempt {
+            declaration,
+            field,
+            taken,
+        } = attempt;
         let origin = Origin {
             name: declaration.name.to_string(),
             made_at: declaration.made_at,

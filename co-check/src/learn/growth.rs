@@ -97,7 +97,10 @@ impl Growth {
 
     /// A local has changed, and its slot holds this now.
     pub(super) fn note_change(&mut self, local: &'static str, slot: Entry, is_exact: bool) {
-        self.slots.entry((local, is_exact)).or_default().insert(slot);
+        self.slots
+            .entry((local, is_exact))
+            .or_default()
+            .insert(slot);
     }
 
     /// The most different slots that one local has had, and its name. They are its values if

@@ -9,7 +9,8 @@ use super::declared::Declared;
 use super::key::{Entry, Symbols, Token};
 use super::{Growth, MANY};
 use crate::model::{
-    ActorId, Branches, CellId, Flags, GoalSet, GroupId, Model, Node, NodeId, Op, PlaceId, PresenceId, Stay,
+    ActorId, Branches, CellId, Flags, GoalSet, GroupId, Model, Node, NodeId, Op, PlaceId,
+    PresenceId, Stay,
 };
 use crate::tables::sight::Copies;
 use crate::tables::{IdVec, Map};
@@ -60,6 +61,8 @@ pub struct Learner {
     growth: IdVec<ActorId, Growth>,
     /// The actions replayed so far.
     pub work: u64,
+    /// The folds, copies and nodes that have gone with them, in the same units.
+    pub(super) chores: u64,
     bytes: usize,
 }
 
@@ -75,6 +78,7 @@ impl Learner {
             last_keys: Map::default(),
             growth: IdVec::default(),
             work: 0,
+            chores: 0,
             bytes: 0,
         }
     }
@@ -82,6 +86,11 @@ impl Learner {
     /// What it holds, roughly.
     pub fn bytes(&self) -> usize {
         self.bytes + self.symbols.bytes
+    }
+
+    /// All that learning has done so far, in the units of `work`.
+    pub fn effort(&self) -> u64 {
+        self.work + self.chores + self.symbols.all_printed / 4
     }
 
     pub fn growth(&self, actor: ActorId) -> Option<&Growth> {
@@ -153,6 +162,8 @@ impl Learner {
         step: Step,
         place: PlaceId,
     ) -> Option<NodeId> {
+        // Its replay has unwound, and the search has widened its states.
+        self.chores += 30;
         let actor = cursor.actor;
         let mut flags = cursor.flags_at(model, op, step);
         let presence = model.sections.id(&cursor.marks.presence_at(model, op));

@@ -251,7 +251,8 @@ impl Search {
         if states > MOST_STATES || self.graph.edges().len() > 2 * MOST_STATES {
             return Err(Limit::Memory);
         }
-        if !options.allows_work(machine.work()) {
+        if !options.allows_work(machine.work()) || !options.allows_effort(machine.learner.effort())
+        {
             return Err(Limit::Work);
         }
         Ok(())

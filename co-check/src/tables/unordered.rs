@@ -28,7 +28,8 @@ fn list(rest: &mut Peekable<Chars<'_>>) -> (Vec<String>, Option<char>) {
                 let is_map = open == '{' && rest.peek() != Some(&' ');
                 let (mut inner, close) = list(rest);
                 if is_map {
-                    inner.sort_by(|one, other| rank(one).cmp(&rank(other)));
+                    inner.sort_unstable();
+                    inner.sort_by_cached_key(|entry| number(entry));
                 }
                 part.push(open);
                 part += &inner.join(", ");
@@ -55,10 +56,9 @@ fn literal(quote: char, rest: &mut Peekable<Chars<'_>>, part: &mut String) {
     }
 }
 
-/// Numbers go by their values, and all else by its text.
-fn rank(entry: &str) -> (Option<i128>, &str) {
-    let key = entry.split(':').next().unwrap_or_default();
-    (key.parse().ok(), entry)
+/// Keys that are numbers go by their values, and all others by their texts.
+fn number(entry: &str) -> Option<i128> {
+    entry.split(':').next()?.parse().ok()
 }
 
 #[cfg(test)]

@@ -3,7 +3,7 @@
 use super::stepping::atlas;
 use super::{Check, Phase};
 use crate::analyse::vacuity;
-use crate::explain::{growth, diagram, limits};
+use crate::explain::{diagram, growth, limits};
 use crate::input::limits::Limit;
 use crate::input::options::Property;
 use crate::report::Pictures;

@@ -205,7 +205,9 @@ impl Key {
             .iter()
             .find(|entry| entry.pins());
         match pin {
-            Some(&Entry::Pin { id, .. }) => self.pinned = (symbols.pins[id].name, self.pinned.1 + 1),
+            Some(&Entry::Pin { id, .. }) => {
+                self.pinned = (symbols.pins[id].name, self.pinned.1 + 1)
+            }
             Some(_) => self.pinned = (self.last_reaching, self.pinned.1 + 1),
             None => {}
         }

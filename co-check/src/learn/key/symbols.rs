@@ -144,6 +144,8 @@ pub struct Symbols {
     pub has_copied: bool,
     pub may_copy: bool,
     pub bytes: usize,
+    /// The length of all records' `Debug` forms.
+    pub all_printed: u64,
 }
 
 /// Takes text up to a limit.
@@ -217,7 +219,9 @@ impl Symbols {
             text: &mut self.text,
             limit,
         };
-        looking(|| write!(limited, "{value:?}").ok())
+        let printed = looking(|| write!(limited, "{value:?}").ok());
+        self.all_printed += printed.map_or(limit, |()| self.text.len()) as u64;
+        printed
     }
 
     /// The entry for the value itself, unless it is opaque or prints in more than `limit` bytes. A

@@ -29,10 +29,13 @@ impl Replay<'_> {
                  program, not in a static",
             );
         }
-        let value = self.state.borrow().model.cells[cell]
-            .values
-            .value(id)
-            .clone();
+        let value = {
+            let state = &mut *self.state.borrow_mut();
+            let values = &state.model.cells[cell].values;
+            // The process gets a copy, and may store another.
+            state.learner.chores += values.text(id).len() as u64 / 4;
+            values.value(id).clone()
+        };
         self.take(value)
     }
 
@@ -51,7 +54,11 @@ impl Replay<'_> {
         };
         let mut taken = Vec::new();
         let cell = loop {
-            let attempt = Attempt { declaration, field, taken: &taken };
+            let attempt = Attempt {
+                declaration,
+                field,
+                taken: &taken,
+            };
             let tried = self.act(Request::Init(attempt), Step::Same, None);
             match tried.op {
                 Op::Init(cell, _) if tried.seen == Seen::TAKEN => taken.push(cell),
@@ -64,7 +71,9 @@ impl Replay<'_> {
         if let Some(field) = field {
             let owner = state.running.top().actor;
             let is_new = cell.index() >= known;
-            state.namesakes.add(state.model, (owner, field), cell, is_new);
+            state
+                .namesakes
+                .add(state.model, (owner, field), cell, is_new);
         }
         state.links.add(state.model, cell);
         cell

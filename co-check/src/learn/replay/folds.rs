@@ -88,6 +88,7 @@ impl Replay<'_> {
 }
 
 fn record(state: &mut State<'_>, fold: Fold<'_>) -> usize {
+    state.learner.chores += 1;
     let cursor = state.running.top();
     let length = match &mut cursor.key {
         Some(key) => key.fold(&mut state.learner.symbols, fold),
@@ -98,7 +99,9 @@ fn record(state: &mut State<'_>, fold: Fold<'_>) -> usize {
         Fold::At { position, .. } | Fold::Head { position, .. } => {
             cursor.lengths.start_statement(position);
         }
-        Fold::Turn(position) => cursor.lengths.start_round(position, cursor.statement.site()),
+        Fold::Turn(position) => cursor
+            .lengths
+            .start_round(position, cursor.statement.site()),
         _ => {}
     }
     match fold {
@@ -115,7 +118,9 @@ fn record(state: &mut State<'_>, fold: Fold<'_>) -> usize {
         Fold::Set(part, _) | Fold::Lend(part, _) | Fold::Invoke(part, _)
             if is_new && cursor.since_step.rounds() < 100 =>
         {
-            let slot = cursor.learning_key().slot(&state.learner.symbols, part.slot);
+            let slot = cursor
+                .learning_key()
+                .slot(&state.learner.symbols, part.slot);
             if let Some((slot, is_exact)) = slot {
                 let growth = state.learner.growth_mut(cursor.actor);
                 growth.note_change(part.name, slot, is_exact);

@@ -5,7 +5,7 @@ use cobegin_runtime::seam::{Lent, Order, Role};
 
 use super::links::{self, Links};
 use super::namesakes::Namesakes;
-use crate::input::limits::Halt;
+use crate::input::limits::{Halt, MOST_EFFORT};
 use crate::learn::Learner;
 use crate::learn::cursor::{Cursor, Purpose, Step};
 use crate::learn::declared::Attempt;
@@ -67,6 +67,8 @@ pub struct State<'a> {
     stores: Map<CellId, ValueId>,
     /// How many more steps it may take alone.
     steps_ahead: usize,
+    /// Whether the usual limit on learning had not been passed when the replay started.
+    was_within_effort: bool,
     pub namesakes: Namesakes,
     pub links: Links,
     pub has_stopped: bool,
@@ -82,6 +84,7 @@ impl<'a> State<'a> {
         let scripted: usize = below.iter().map(|cursor| cursor.script.links_left()).sum();
         let root = below.pop().expect("the program is a process");
         let state = State {
+            was_within_effort: learner.effort() <= MOST_EFFORT,
             model,
             learner,
             running: Running::default(),
@@ -237,6 +240,10 @@ impl<'a> State<'a> {
     fn guess(&mut self, op: Op, step: Step) -> Option<Seen> {
         if step == Step::New {
             self.steps_ahead = self.steps_ahead.checked_sub(1)?;
+            // The search must get the chance to stop at its limit.
+            if self.was_within_effort && self.learner.effort() > MOST_EFFORT {
+                return None;
+            }
         }
         match op {
             Op::Load(cell, _) => self.guess_value(cell).map(Seen::from),

@@ -52,7 +52,9 @@ fn derived(tokens: &[Token<'_>]) -> Option<Vec<Variable>> {
         path.any(|text| text == "Shared") && field.ty[0] != "["
     });
     let Token { line, column, .. } = tokens[0];
-    let named = shared.map(|field| field.name).filter(|name| !name.is_empty());
+    let named = shared
+        .map(|field| field.name)
+        .filter(|name| !name.is_empty());
     Some(named.map(|name| Variable { line, column, name }).collect())
 }
 
