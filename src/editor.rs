@@ -89,6 +89,12 @@ pub fn any<Needed>(_mentioned: impl Sized) -> Needed {
     unreachable!("a sketch is never run")
 }
 
+/// The values of a family, one of which is this.
+#[doc(hidden)]
+pub fn each<T>(value: T) -> Vec<T> {
+    vec![value]
+}
+
 /// The indices of `[i = first to last by step]`.
 #[doc(hidden)]
 pub fn steps(bounds: impl Sized) -> Range<i64> {

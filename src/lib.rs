@@ -17,7 +17,7 @@
 //!
 //! | To | See |
 //! |---|---|
-//! | Run code side by side | [`co!`], [`process!`] |
+//! | Run code side by side | [`co!`], [`co_values!`], [`process!`] |
 //! | Share variables | [`shared!`], [`#[procedure]`](macro@procedure) |
 //! | Make one step of several, or wait for a condition | [`atomic!`] |
 //! | Take a listing from a slide | [`program!`], and the [notation](manual::notation) |
@@ -54,7 +54,7 @@ pub use exports::blocking::{
     Channel, Condition, Discipline, Forked, Forks, Inside, Monitor, Operation, Resource, Semaphore,
 };
 pub use exports::data::{Accesses, Array, Integer, Queue, Shared, SharedArray, Value};
-pub use exports::macros::{atomic, co, main, procedure, process, program, shared, test};
+pub use exports::macros::{atomic, co, co_values, main, procedure, process, program, shared, test};
 pub use exports::options::{Backend, Entry, Fairness, Grain, Memory, Reduce};
 pub use exports::reports::{
     Counterexample, History, NotAtomic, Outcome, Property, Report, Status, Step, Verdict,
@@ -85,7 +85,7 @@ pub mod prelude {
     pub use crate::cli::variant;
     #[doc(no_inline)]
     pub use crate::{
-        Semaphore, Shared, SharedArray, atomic, co, procedure, process, program, shared,
+        Semaphore, Shared, SharedArray, atomic, co, co_values, procedure, process, program, shared,
     };
 }
 

@@ -26,6 +26,7 @@ pub use cobegin_runtime::process::family::{arms, family, single};
 pub use cobegin_runtime::process::fork::{Forks, Scope};
 pub use cobegin_runtime::process::procedure::Procedure;
 pub use cobegin_runtime::process::start::{co, processes};
+pub use cobegin_runtime::process::values::{ArmValue, FamilyValues, Numbered};
 pub use cobegin_runtime::property::marks::{
     Called, Critical, Followed, Loop, mark, noncritical, round,
 };

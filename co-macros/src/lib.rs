@@ -34,6 +34,13 @@ pub fn co(input: TokenStream) -> TokenStream {
     entry::expression(input.into(), "co").into()
 }
 
+/// Like `co!`, with the arms' values: `co_values! { A || B }` gives a tuple, and
+/// `co_values! { [i in 0..n] E }` a `Vec` in the order of the indices.
+#[proc_macro]
+pub fn co_values(input: TokenStream) -> TokenStream {
+    entry::expression(input.into(), "co_values").into()
+}
+
 /// Starts named processes: `process!(Name[i in 1..=n] { BODY })`.
 #[proc_macro]
 pub fn process(input: TokenStream) -> TokenStream {

@@ -24,6 +24,18 @@ pub use cobegin_macros::atomic;
 ///
 pub use cobegin_macros::co;
 
+/// Runs its arms side by side, and gives their values.
+///
+/// ```
+/// use cobegin::prelude::*;
+///
+/// let (word, number) = co_values! { "left".to_owned() || 6 * 7 };
+/// let squares = co_values! { [i in 1..=3] i * i };
+/// assert_eq!((word.len(), number, squares), (4, 42, vec![1, 4, 9]));
+/// ```
+///
+pub use cobegin_macros::co_values;
+
 /// Lets a program be run, or checked with `--check`.
 ///
 /// ```

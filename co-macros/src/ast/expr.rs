@@ -2,10 +2,10 @@
 
 use proc_macro2::{Group, Ident, Span, TokenStream, TokenTree};
 
-use super::{Arm, Block, Pattern, RustParam, Source, Stmt};
+use super::{Arm, Block, Pattern, RustParam, Source, Stmt, Value};
 
 /// The macros of this crate that are called with `!`.
-pub const OUR_MACROS: &[&str] = &["program", "co", "process", "shared", "atomic"];
+pub const OUR_MACROS: &[&str] = &["program", "co", "co_values", "process", "shared", "atomic"];
 
 #[derive(Clone)]
 pub struct Expr {
@@ -134,7 +134,8 @@ pub enum ExprKind {
         condition: Option<Box<Expr>>,
         body: Block,
     },
-    Co(Source, Vec<Arm>),
+    /// The arms of a `co`, and what becomes of their values.
+    Co(Source, Vec<Arm>, Value),
     Program(Block),
     Fork(Source, Box<Expr>),
     /// The value of a call of one of our macros, whose name must count as used.

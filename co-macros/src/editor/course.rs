@@ -5,7 +5,7 @@ use proc_macro2::TokenStream;
 use super::{Sketcher, any};
 use crate::ast::{
     Arm, Block, Expr, ExprKind, Guard, Members, Message, Monitor, Port, Procedure, StmtKind,
-    Transfer,
+    Transfer, Value,
 };
 
 impl Sketcher {
@@ -83,7 +83,7 @@ impl Sketcher {
         let code = self.value(value);
         let block = sketch!({ #path!(@seen); #code });
         match value.kind {
-            ExprKind::Co(..) => block,
+            ExprKind::Co(.., Value::Dropped) => block,
             _ => sketch!((#block)),
         }
     }
@@ -92,11 +92,33 @@ impl Sketcher {
     pub(super) fn arms<'a>(&mut self, arms: impl IntoIterator<Item = &'a Arm>) -> TokenStream {
         let arms = arms
             .into_iter()
-            .map(|arm| self.scoped(|this| this.arm(arm)));
+            .map(|arm| self.scoped(|this| this.arm(arm, Sketcher::body)));
         sketch!({ #(if true { #arms })* })
     }
 
-    fn arm(&mut self, arm: &Arm) -> TokenStream {
+    /// The arms of a `co_values!`, as the tuple or the `Vec` that it gives.
+    pub(super) fn values_of_arms(&mut self, arms: &[Arm]) -> TokenStream {
+        let values = arms.iter().map(|arm| {
+            if arm.quantifiers.is_empty() {
+                return self.scoped(|this| this.construct(&arm.body));
+            }
+            // A label, unlike a local, is not among the names that an editor offers.
+            let member = |this: &mut Self, body: &Block| {
+                let value = this.block(body);
+                sketch!(break 'family ::cobegin::__editor::each(#value);)
+            };
+            let family = self.scoped(|this| this.arm(arm, member));
+            sketch!('family: { #family loop {} })
+        });
+        sketch!((#(#values),*))
+    }
+
+    /// An arm within the loops of its quantifiers. `body` sketches what each member does.
+    fn arm(
+        &mut self,
+        arm: &Arm,
+        body: impl FnOnce(&mut Self, &Block) -> TokenStream,
+    ) -> TokenStream {
         self.is_in_construct = true;
         let mut heads = Vec::new();
         for quantifier in &arm.quantifiers {
@@ -105,7 +127,7 @@ impl Sketcher {
             heads.push((head, self.mention(test)));
         }
         let nest = |body, (head, test)| sketch!(#head { #test #body });
-        heads.into_iter().rfold(self.body(&arm.body), nest)
+        heads.into_iter().rfold(body(self, &arm.body), nest)
     }
 
     /// An atomic action, whose body sees what its condition binds.

@@ -7,7 +7,7 @@ use super::names::{Kind, Use, View};
 use super::places::is_same;
 use super::repair::ASIDE;
 use super::{Sketcher, any, any_from, group};
-use crate::ast::{Closure, Expr, ExprKind, FieldValue, Macro, Operator};
+use crate::ast::{Closure, Expr, ExprKind, FieldValue, Macro, Operator, Value};
 
 /// The macros of `std` whose arguments are expressions. Any other keeps its tokens.
 const TAKE_VALUES: &str = "assert assert_eq assert_ne debug_assert debug_assert_eq debug_assert_ne \
@@ -186,7 +186,8 @@ impl Sketcher {
             ExprKind::Atomic {
                 condition, body, ..
             } => self.scoped(|this| this.action(condition.as_deref(), body)),
-            ExprKind::Co(_, arms) => self.arms(arms),
+            ExprKind::Co(_, arms, Value::Dropped) => self.arms(arms),
+            ExprKind::Co(_, arms, Value::Kept) => self.values_of_arms(arms),
             ExprKind::Program(body) => self.scoped(|this| this.construct(body)),
             ExprKind::Fork(_, body) => any_from(self.value(body)),
             ExprKind::Named { path, value } => self.own_macro(path, value),

@@ -29,7 +29,7 @@ mod stmt;
 use proc_macro2::{Delimiter, Group, Span, TokenStream};
 use syn::Result;
 
-use crate::ast::{Expr, ExprKind, RustParam, Source};
+use crate::ast::{Expr, ExprKind, RustParam, Source, Value};
 use crate::parse::Parser;
 use names::Scope;
 use places::{Commas, is_sign};
@@ -44,7 +44,7 @@ pub fn is_calling() -> bool {
     name.contains("rust-analyzer") || name.contains("proc-macro-srv")
 }
 
-/// The sketch of `co!`, `atomic!`, `program!` or `process!` in a plain function.
+/// The sketch of `co!`, `co_values!`, `atomic!`, `program!` or `process!` in a plain function.
 pub fn call(input: TokenStream, name: &str) -> TokenStream {
     let span = Span::call_site();
     let source = Source {
@@ -54,7 +54,8 @@ pub fn call(input: TokenStream, name: &str) -> TokenStream {
     };
     let block = read(input, &[], |parser, mut sketcher| {
         let kind = match name {
-            "co" => parser.co_macro(source.clone())?,
+            "co" => parser.co_macro(source.clone(), Value::Dropped)?,
+            "co_values" => parser.co_macro(source.clone(), Value::Kept)?,
             "atomic" => parser.atomic_macro(None)?,
             "program" => ExprKind::Program(parser.statements(span)?),
             _ => {

@@ -183,14 +183,14 @@ impl Sketcher {
 /// whether or not the cursor's marker follows it.
 fn needs_no_end(expr: &Expr) -> bool {
     match &expr.kind {
-        ExprKind::Named { value, .. } => matches!(value.kind, ExprKind::Co(..)),
+        ExprKind::Named { value, .. } => matches!(value.kind, ExprKind::Co(.., Value::Dropped)),
         kind => matches!(
             kind,
             ExprKind::If { .. }
                 | ExprKind::Match(..)
                 | ExprKind::Loop(_)
                 | ExprKind::Block { .. }
-                | ExprKind::Co(..)
+                | ExprKind::Co(.., Value::Dropped)
         ),
     }
 }

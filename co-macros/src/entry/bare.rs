@@ -34,7 +34,9 @@ fn expand_all(tokens: TokenStream, expansions: &mut Vec<String>) {
             {
                 rest = &after[2..];
                 match name.as_str() {
-                    "program" | "co" | "atomic" => entry::expression(input.stream(), &name),
+                    "program" | "co" | "co_values" | "atomic" => {
+                        entry::expression(input.stream(), &name)
+                    }
                     "process" => entry::process(input.stream()),
                     "shared" => entry::shared(input.stream()),
                     _ => continue,

@@ -13,7 +13,7 @@ use crate::parse::Parser;
 use crate::resolve::{self, Around};
 use crate::text::is_bare;
 
-/// Expands `co!`, `atomic!` or `program!`.
+/// Expands `co!`, `co_values!`, `atomic!` or `program!`.
 pub fn expression(input: TokenStream, name: &str) -> TokenStream {
     if is_seen(&input) {
         return TokenStream::new();
@@ -24,7 +24,8 @@ pub fn expression(input: TokenStream, name: &str) -> TokenStream {
     statement(&input, name, |parser, source| {
         let span = source.span;
         let kind = match name {
-            "co" => parser.co_macro(source)?,
+            "co" => parser.co_macro(source, Value::Dropped)?,
+            "co_values" => parser.co_macro(source, Value::Kept)?,
             "atomic" => parser.atomic_macro(None)?,
             _ => ExprKind::Program(parser.statements(span)?),
         };

@@ -17,7 +17,14 @@ pub use items::{Items, Makeup, SharedField, Variable};
 
 /// The words with which code starts processes. A `critical` beside one may be those processes'.
 pub const STARTERS: &[&str] = &[
-    "process", "Process", "Thread", "co", "cobegin", "COBEGIN", "fork",
+    "process",
+    "Process",
+    "Thread",
+    "co",
+    "co_values",
+    "cobegin",
+    "COBEGIN",
+    "fork",
 ];
 
 /// A file of the user's, with comments and literals blanked out.

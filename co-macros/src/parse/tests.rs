@@ -94,7 +94,7 @@ fn expr(value: &Expr) -> String {
             let condition = condition.as_deref().map(expr).unwrap_or_default();
             format!("<{condition}: {}>", block(body))
         }
-        ExprKind::Co(_, arms) => {
+        ExprKind::Co(_, arms, _) => {
             format!(
                 "(co {})",
                 list(arms.iter().map(|arm| format!("[{}]", block(&arm.body))))
@@ -165,7 +165,7 @@ fn arms(text: &str) -> (String, Vec<bool>) {
     let StmtKind::Expr(Expr { kind, .. }, _) = &parsed.stmts[0].kind else {
         panic!("no expression")
     };
-    let ExprKind::Co(_, arms) = kind else {
+    let ExprKind::Co(_, arms, _) = kind else {
         panic!("no `co`")
     };
     let shapes = list(arms.iter().map(|arm| format!("[{}]", block(&arm.body))));

@@ -9,3 +9,4 @@ pub mod fork;
 pub mod interrupts;
 pub mod procedure;
 pub mod start;
+pub mod values;

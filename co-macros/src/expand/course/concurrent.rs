@@ -19,6 +19,8 @@ struct Started {
     /// The runtime's group of processes.
     group: TokenStream,
     outer: Outer,
+    /// In a `co_values!`, what it has given once it has ended.
+    value: Option<TokenStream>,
 }
 
 /// The members of a family.
@@ -57,15 +59,22 @@ impl Expander {
         let span = source.span;
         let mut before: TokenStream = started.iter().map(|arm| arm.before.clone()).collect();
         let mut groups = Vec::new();
+        let mut values = Vec::new();
         for arm in started {
             before.extend(self.adopt(arm.outer));
             groups.push(arm.group);
+            values.extend(arm.value);
         }
         let site = self.site(source);
         let function = Ident::new(function, span);
         let start =
             quote_spanned!(span => __co::#function(#site, &[#(__co::arms(&#groups)),*], #last));
-        code!(span => { #before #start; })
+        let value = match &values[..] {
+            [] => None,
+            [only] => Some(only.clone()),
+            _ => Some(code!(span => (#(#values),*))),
+        };
+        code!(span => { #before #start; #value })
     }
 
     fn arm(&mut self, arm: &Arm) -> Started {
@@ -73,14 +82,21 @@ impl Expander {
         let name = &arm.name;
         let role = Ident::new(if arm.is_daemon { "Daemon" } else { "Process" }, span);
         let mut barrier = self.here().barrier.clone();
+        let given = arm.gives_value.then(|| self.fresh("given"));
+        let value = given.as_ref().map(|given| code!(span => #given.take()));
         if arm.quantifiers.is_empty() {
-            let (code, outer) = self.arm_body(arm, barrier);
+            let (mut code, outer) = self.arm_body(arm, barrier);
+            let mut before = TokenStream::new();
+            if let Some(given) = given {
+                before = code!(span => let #given = __co::ArmValue::empty(););
+                code = code!(span => #given.give({ #code }));
+            }
             let group = code!(span => __co::single(#name, __co::Role::#role, || { #code }));
-            let before = TokenStream::new();
             return Started {
                 before,
                 group,
                 outer,
+                value,
             };
         }
         let Members { domain, pattern } = if arm.is_grid {
@@ -96,12 +112,23 @@ impl Expander {
             before.extend(code!(span => let #own = __co::ReadyBarrier::new("barrier", #size);));
         }
         let (code, outer) = self.arm_body(arm, barrier);
-        let body = code!(span => |#[allow(unused_variables)] #pattern| { #code });
+        let body = match given {
+            Some(given) => {
+                before.extend(code!(span =>
+                    let #given = __co::FamilyValues::of(&#members);
+                    let #members = __co::Numbered(#members);
+                ));
+                let give = code!(span => #given.give(__number, { #code }));
+                code!(span => |#[allow(unused_variables)] (__number, #pattern)| #give)
+            }
+            None => code!(span => |#[allow(unused_variables)] #pattern| { #code }),
+        };
         let group = code!(span => __co::family(#name, __co::Role::#role, #members, #body));
         Started {
             before,
             group,
             outer,
+            value,
         }
     }
 
@@ -115,6 +142,17 @@ impl Expander {
                 .map(|company| declare_member(company, &arm.bindings, span));
             let site = this.site_at(span, "");
             let body = this.process_body(&arm.body, &mark);
+            if arm.gives_value {
+                // The parent sees only the key with which the arm ends, so the value gets a slot.
+                let value = Ident::new("__value", Span::mixed_site().located_at(span));
+                let (keep, above) = this.keep_hidden(&value, &mark);
+                return code!(span =>
+                    #params #member
+                    let #value = { #body };
+                    #[allow(unreachable_code)]
+                    { #keep __f.fold(__co::Fold::At { position: #above, site: #site }); #value }
+                );
+            }
             code!(span =>
                 #params #member { #body };
                 #[allow(unreachable_code)]

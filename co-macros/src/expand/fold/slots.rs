@@ -137,6 +137,18 @@ impl Expander {
         code!(span => __f.settle(__f.made(), #call, #tag, |#result| { #bind }))
     }
 
+    /// Like [`Expander::keep`], for a hidden local that all the code above `mark` has made.
+    pub fn keep_hidden(&mut self, name: &Ident, mark: &Ident) -> (TokenStream, Ident) {
+        let tag = self.tag();
+        let bind = bind(&tag, &quote!(#name), name.span());
+        let kept = self.fresh("mark");
+        let code = code!(name.span() =>
+            #bind __f.push(#mark, #tag, &#name);
+            let #kept = __f.fold(__co::Fold::Keep { position: #mark, count: 1 });
+        );
+        (code, kept)
+    }
+
     /// Gives slots to parameters, whose values follow from the key below the frame.
     pub fn given(&mut self, bindings: &[Binding]) -> (TokenStream, Ident) {
         let span = Span::call_site();

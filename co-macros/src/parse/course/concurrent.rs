@@ -63,18 +63,19 @@ impl Parser {
             _ => return Ok(None),
         };
         self.at += 1;
-        let arms = self.arms(span, closer)?;
-        let kind = ExprKind::Co(self.source(start), arms);
+        let arms = self.arms(span, closer, Value::Dropped)?;
+        let kind = ExprKind::Co(self.source(start), arms, Value::Dropped);
         self.eat(";");
         Ok(Some(StmtKind::Expr(Expr { span, kind }, Value::Dropped)))
     }
 
-    pub fn co_macro(&mut self, source: Source) -> Result<ExprKind> {
+    /// The contents of `co!`, or of `co_values!` if the arms' `values` are kept.
+    pub fn co_macro(&mut self, source: Source, values: Value) -> Result<ExprKind> {
         let bracketed =
             self.is_op("<") && self.tokens.last().is_some_and(|last| is_sign(last, '>'));
         let angled = |parser: &mut Parser| {
             parser.at += 1;
-            parser.whole(|parser| parser.arms(source.span, Closer::Angle))
+            parser.whole(|parser| parser.arms(source.span, Closer::Angle, values))
         };
         let first = bracketed.then(|| angled(self));
         let arms = match first {
@@ -82,14 +83,14 @@ impl Parser {
             _ => {
                 self.at = 0;
                 self.separators.clear();
-                self.whole(|parser| parser.arms(source.span, Closer::End))
+                self.whole(|parser| parser.arms(source.span, Closer::End, values))
                     .map_err(|error| first.and_then(Result::err).unwrap_or(error))?
             }
         };
-        Ok(ExprKind::Co(source, arms))
+        Ok(ExprKind::Co(source, arms, values))
     }
 
-    fn arms(&mut self, keyword: Span, closer: Closer) -> Result<Vec<Arm>> {
+    fn arms(&mut self, keyword: Span, closer: Closer, values: Value) -> Result<Vec<Arm>> {
         let start = self.at;
         let outer = self.context;
         let open_cos = if let Closer::Word(_) = closer {
@@ -105,7 +106,7 @@ impl Parser {
         };
         self.separators.insert(start);
         let span = self.span();
-        let quantifiers = self.arm_quantifiers()?;
+        let quantifiers = self.arm_quantifiers(values)?;
         if !quantifiers.is_empty()
             && self.group_at(0, Delimiter::Brace).is_some()
             && let Closer::Word(word) = closer
@@ -122,7 +123,7 @@ impl Parser {
         let mut rest = Vec::new();
         while let Some(separator) = self.with(context, |parser| Ok(parser.separator()))? {
             let span = self.span();
-            let quantifiers = self.arm_quantifiers()?;
+            let quantifiers = self.arm_quantifiers(values)?;
             let next = self.with(context, |parser| parser.stretch(span, quantifiers))?;
             rest.push((separator, next));
         }
@@ -130,11 +131,27 @@ impl Parser {
         self.close(keyword, closer, start)?;
         let (arms, split_by_slashes) = separators::arms(first, rest)?;
         self.find_lost_arms(keyword, start..end, &arms, split_by_slashes)?;
-        Ok(arms)
+        match arms.iter().find_map(|arm| inert(&arm.body)) {
+            Some(span) if values == Value::Dropped => Err(Error::new(
+                span,
+                "this arm does nothing: `||` at the top level of a `co` separates arms; for a \
+                    logical or, write `or` or use parentheses",
+            )),
+            _ => Ok(arms),
+        }
     }
 
-    fn arm_quantifiers(&mut self) -> Result<Vec<Quantifier>> {
-        if !self.at_quantifier() {
+    fn arm_quantifiers(&mut self, values: Value) -> Result<Vec<Quantifier>> {
+        // A value may start with a sign, as in `[i in 0..n] -i`, or be an array.
+        if values == Value::Kept
+            && let Some(quantifiers) = self.attempt(Parser::quantifiers)
+        {
+            self.pass_paragraphs();
+            return Ok(quantifiers);
+        }
+        let is_whole_arm =
+            self.tokens.len() == self.at + 1 || self.slashes_before(self.at + 1).is_some();
+        if !self.at_quantifier() || values == Value::Kept && is_whole_arm {
             return Ok(Vec::new());
         }
         let quantifiers = self.quantifiers()?;
@@ -281,14 +298,7 @@ impl Parser {
                 },
             ));
         }
-        match arms.iter().find_map(|arm| inert(&arm.body)) {
-            Some(span) => Err(Error::new(
-                span,
-                "this arm does nothing: `||` at the top level of a `co` separates arms; for a \
-                    logical or, write `or` or use parentheses",
-            )),
-            None => Ok(()),
-        }
+        Ok(())
     }
 }
 

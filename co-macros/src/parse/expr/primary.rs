@@ -4,7 +4,7 @@ use proc_macro2::{Delimiter, Group, Ident, TokenStream, TokenTree};
 use quote::quote;
 use syn::{Error, Result};
 
-use crate::ast::{Closure, Expr, ExprKind, FieldValue, Macro, MacroArg, RustParam};
+use crate::ast::{Closure, Expr, ExprKind, FieldValue, Macro, MacroArg, RustParam, Value};
 use crate::parse::cursor::{is_braced, is_sign};
 use crate::parse::expr::COMPARE;
 use crate::parse::{Context, Parser, rust};
@@ -271,7 +271,8 @@ impl Parser {
     ) -> Result<ExprKind> {
         let source = self.source(start);
         let ours = match name.as_str() {
-            "co" => self.within(&group, |parser| parser.co_macro(source))?,
+            "co" => self.within(&group, |parser| parser.co_macro(source, Value::Dropped))?,
+            "co_values" => self.within(&group, |parser| parser.co_macro(source, Value::Kept))?,
             "atomic" => self.within(&group, |parser| parser.atomic_macro(Some(source)))?,
             "program" => ExprKind::Program(self.braced(&group)?),
             _ => {

@@ -22,7 +22,15 @@ pub enum Level {
 }
 
 /// A block that says one of these is a listing, unless it stands in a process or a procedure.
-const LISTING_WORDS: &[&str] = &["process", "Process", "Thread", "co", "cobegin", "COBEGIN"];
+const LISTING_WORDS: &[&str] = &[
+    "process",
+    "Process",
+    "Thread",
+    "co",
+    "co_values",
+    "cobegin",
+    "COBEGIN",
+];
 
 impl Resolver {
     pub fn block(&mut self, block: &ast::Block) -> Block {

@@ -4,7 +4,7 @@ use proc_macro2::{Span, TokenStream, TokenTree};
 
 use super::port::Company;
 use super::rest::Afterwards;
-use crate::ast::{self, Source, word};
+use crate::ast::{self, Source, Value, word};
 use crate::resolve::Resolver;
 use crate::resolve::block::Level;
 use crate::resolve::frame::Frame;
@@ -19,7 +19,7 @@ struct Started {
 }
 
 impl Resolver {
-    pub fn co(&mut self, span: Span, arms: &[ast::Arm]) -> Vec<Arm> {
+    pub fn co(&mut self, span: Span, arms: &[ast::Arm], values: Value) -> Vec<Arm> {
         let mut started = Vec::new();
         for (index, arm) in arms.iter().enumerate() {
             let is_family = !arm.quantifiers.is_empty();
@@ -28,7 +28,7 @@ impl Resolver {
             } else {
                 format!("arm {}", index + 1)
             };
-            started.push(self.arm(name, arm, Role::Arm { is_family }));
+            started.push(self.arm(name, arm, Role::Arm { is_family }, values));
         }
         let resolved = self.start(span, started);
         for (index, written) in arms.iter().enumerate() {
@@ -91,7 +91,12 @@ impl Resolver {
         let depth = self.companies.len() - 1;
         self.companies[depth].current = earlier.len();
         let is_family = !process.arm.quantifiers.is_empty();
-        let mut started = self.arm(name, &process.arm, Role::Process { is_family });
+        let mut started = self.arm(
+            name,
+            &process.arm,
+            Role::Process { is_family },
+            Value::Dropped,
+        );
         let company = &self.companies[depth];
         started.arm.company = company.current_uses_ports().then_some(company.number);
         started.arm.is_daemon = process.daemon;
@@ -138,7 +143,8 @@ impl Resolver {
         }
     }
 
-    fn arm(&mut self, name: String, arm: &ast::Arm, role: Role) -> Started {
+    fn arm(&mut self, name: String, arm: &ast::Arm, role: Role, value: Value) -> Started {
+        let gives_value = value == Value::Kept;
         let is_grid = is_grid(&arm.quantifiers);
         let quantifiers = self.scoped(|this| this.quantifiers(&arm.quantifiers));
         let mut stmts = arm.body.stmts.iter();
@@ -152,11 +158,12 @@ impl Resolver {
                 bindings.extend(this.bind_quantified(&quantifier.pattern, &quantifier.domain));
             }
             this.warn_of_redeclared(&bindings, &arm.body);
-            let body = this.body_without_result(&arm.body);
+            let body = this.body_with_result(&arm.body, gives_value);
             Arm {
                 name,
                 role,
                 is_daemon: false,
+                gives_value,
                 quantifiers,
                 is_grid,
                 has_barrier,

@@ -6,7 +6,16 @@ use crate::resolve::tree::{Closure, ClosureBody, Role};
 
 /// A closure that says one of these may run for long, and so gets a frame with folds of its own.
 const LONG: &[&str] = &[
-    "loop", "while", "for", "co", "cobegin", "process", "program", "shared", "fork",
+    "loop",
+    "while",
+    "for",
+    "co",
+    "co_values",
+    "cobegin",
+    "process",
+    "program",
+    "shared",
+    "fork",
 ];
 
 fn has_typed_params(closure: &ast::Closure) -> bool {

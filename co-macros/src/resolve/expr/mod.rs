@@ -142,7 +142,9 @@ impl Resolver {
                 condition,
                 body,
             } => self.atomic(source, condition.as_deref(), body),
-            Written::Co(source, arms) => ExprKind::Co(source.clone(), self.co(source.span, arms)),
+            Written::Co(source, arms, values) => {
+                ExprKind::Co(source.clone(), self.co(source.span, arms, *values))
+            }
             Written::Program(body) => self.program(body),
             Written::Fork(source, body) => ExprKind::Fork(self.fork(source, body)?),
             Written::Named { path, value } => {

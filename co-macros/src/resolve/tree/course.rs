@@ -17,6 +17,8 @@ pub struct Arm {
     pub name: String,
     pub role: Role,
     pub is_daemon: bool,
+    /// Whether it is an arm of `co_values!`.
+    pub gives_value: bool,
     pub quantifiers: Vec<Quantifier>,
     /// Whether the quantifiers are ranges without `st`, none of which depends on another.
     pub is_grid: bool,
