@@ -2,6 +2,7 @@
 //! of the crate, and nothing in the crate uses it.
 
 pub use cobegin_runtime::action::Action;
+pub use cobegin_runtime::action::attempt::Attempt;
 pub use cobegin_runtime::action::timing::{Spin, skip};
 pub use cobegin_runtime::blocking::barrier::ReadyBarrier;
 pub use cobegin_runtime::blocking::message::{Channel, Guards, Letter, Operation};

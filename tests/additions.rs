@@ -4,13 +4,13 @@
 #![deny(warnings, clippy::all, unused_qualifications)]
 #![forbid(unsafe_code)]
 
+#[path = "additions/await_let.rs"]
+mod await_let;
 mod common;
 #[path = "additions/values.rs"]
 mod values;
 
-use cobegin::prelude::*;
 use cobegin::{Property, Report, Verdict};
-use common::{ends_with, passes};
 
 /// Two checks, of which one trusts its keys, so that the audit hides no wrong merge. Each program
 /// here is small, so one that does not close soon never does.
@@ -20,7 +20,7 @@ fn checks(program: fn()) -> [Report; 2] {
 }
 
 fn holds(program: fn()) {
-    passes(program);
+    common::passes(program);
     closes(program);
 }
 

@@ -48,6 +48,9 @@ pub fn process(input: TokenStream) -> TokenStream {
 }
 
 /// An atomic action: `atomic!(await COND => BODY)`, `atomic!(await COND)` or `atomic!(BODY)`.
+///
+/// `atomic!(await let PATTERN = VALUE => BODY)` waits until the pattern matches. A try that fails
+/// changes no shared variable.
 #[proc_macro]
 pub fn atomic(input: TokenStream) -> TokenStream {
     entry::expression(input.into(), "atomic").into()

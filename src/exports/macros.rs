@@ -10,6 +10,19 @@
 /// assert_eq!(atomic!(seats), 1);
 /// ```
 ///
+/// It can also wait for a pattern:
+///
+/// ```
+/// use cobegin::prelude::*;
+///
+/// program! {
+///     Vec<int> jobs;
+///     int total;
+///     co! { atomic!(await let Some(job) = jobs.pop() => total += job) || atomic!(jobs.push(7)) }
+///     assert(total == 7);
+/// }
+/// ```
+///
 pub use cobegin_macros::atomic;
 
 /// Runs its arms side by side.

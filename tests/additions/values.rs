@@ -1,6 +1,10 @@
 //! `co_values!`.
 
-use super::*;
+use cobegin::Property;
+use cobegin::prelude::*;
+
+use crate::common::{self, ends_with, passes};
+use crate::{Opaque, closes, holds, violates};
 
 fn fibonacci(n: u32) -> u64 {
     if n < 2 {

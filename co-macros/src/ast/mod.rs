@@ -7,6 +7,7 @@
     reason = "a tree is built once, and boxes would only obscure it"
 )]
 
+mod awaited;
 mod declare;
 mod expr;
 mod pattern;

@@ -137,6 +137,33 @@ impl Sketcher {
         sketch!((if #condition #body else { loop {} }))
     }
 
+    /// An `await let` without a body, whose names are in sight of the statements after it.
+    pub(super) fn awaited_let(&mut self, expr: &Expr) -> Option<TokenStream> {
+        expr.as_awaited_let()?;
+        Some(self.unwrapped(expr))
+    }
+
+    fn unwrapped(&mut self, expr: &Expr) -> TokenStream {
+        match &expr.unparenthesised().kind {
+            ExprKind::Named { path, value } => {
+                let code = self.unwrapped(value);
+                sketch!(#path!(@seen); #code)
+            }
+            ExprKind::Atomic {
+                condition: Some(condition),
+                ..
+            } => self.unwrapped(condition),
+            ExprKind::Binary(left, op, right) if op.text == "&&" => {
+                TokenStream::from_iter([self.unwrapped(left), self.unwrapped(right)])
+            }
+            ExprKind::Let(..) => {
+                let code = self.value(expr.unparenthesised());
+                sketch!(#code else { loop {} };)
+            }
+            _ => self.mention([expr]),
+        }
+    }
+
     /// A block that a `return` leaves.
     pub(super) fn construct(&mut self, body: &Block) -> TokenStream {
         self.is_in_construct = true;

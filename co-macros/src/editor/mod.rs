@@ -26,6 +26,8 @@ mod places;
 mod repair;
 mod stmt;
 
+use std::cell::Cell;
+
 use proc_macro2::{Delimiter, Group, Span, TokenStream};
 use syn::Result;
 
@@ -52,6 +54,7 @@ pub fn call(input: TokenStream, name: &str) -> TokenStream {
         text: String::new(),
         tokens: Vec::new(),
     };
+    let declares = Cell::new(false);
     let block = read(input, &[], |parser, mut sketcher| {
         let kind = match name {
             "co" => parser.co_macro(source.clone(), Value::Dropped)?,
@@ -64,8 +67,15 @@ pub fn call(input: TokenStream, name: &str) -> TokenStream {
                 return Ok(sketcher.statement(&processes));
             }
         };
-        Ok(sketcher.value(&Expr { span, kind }))
+        let expr = Expr { span, kind };
+        let declarations = sketcher.awaited_let(&expr);
+        declares.set(declarations.is_some());
+        Ok(declarations.unwrap_or_else(|| sketcher.value(&expr)))
     });
+    if declares.get() {
+        let preamble = preamble();
+        return sketch!(#preamble #block);
+    }
     framed(block)
 }
 

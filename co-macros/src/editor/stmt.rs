@@ -50,6 +50,9 @@ impl Sketcher {
     fn line(&mut self, stmt: &Stmt, of_block: Value) -> TokenStream {
         let (attrs, tokens) = (&stmt.attrs, &stmt.source.tokens);
         if let StmtKind::Expr(expr, value) = &stmt.kind {
+            if let Some(code) = self.awaited_let(expr) {
+                return code;
+            }
             if (*value, of_block) == (Value::Kept, Value::Kept) {
                 let code = self.value(expr);
                 return sketch!(#attrs #code);

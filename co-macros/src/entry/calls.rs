@@ -5,7 +5,7 @@ use quote::{ToTokens, quote};
 use syn::{Error, Result};
 
 use super::{fingerprint, reported};
-use crate::ast::{Block, Expr, ExprKind, Source, Stmt, StmtKind, Value};
+use crate::ast::{Block, Expr, ExprKind, Let, Source, Stmt, StmtKind, Value};
 use crate::editor;
 use crate::expand::{self, Listing};
 use crate::file::Files;
@@ -21,7 +21,8 @@ pub fn expression(input: TokenStream, name: &str) -> TokenStream {
     if editor::is_calling() {
         return editor::call(input, name);
     }
-    statement(&input, name, |parser, source| {
+    let mut names = None;
+    let code = statement(&input, name, |parser, source| {
         let span = source.span;
         let kind = match name {
             "co" => parser.co_macro(source, Value::Dropped)?,
@@ -29,8 +30,22 @@ pub fn expression(input: TokenStream, name: &str) -> TokenStream {
             "atomic" => parser.atomic_macro(None)?,
             _ => ExprKind::Program(parser.statements(span)?),
         };
-        Ok(StmtKind::Expr(Expr { span, kind }, Value::Kept))
-    })
+        let mut expr = Expr { span, kind };
+        if let Some(Let {
+            pattern,
+            init: Some(init),
+            ..
+        }) = expr.as_awaited_let()
+        {
+            names = Some(pattern.tokens);
+            expr = init;
+        }
+        Ok(StmtKind::Expr(expr, Value::Kept))
+    });
+    match names {
+        Some(names) => quote!(let #names = #code;),
+        None => code,
+    }
 }
 
 /// Expands `process!`.

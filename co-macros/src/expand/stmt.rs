@@ -3,6 +3,7 @@
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
+use super::course::atomic::tried;
 use super::fold::{Folds, Start};
 use super::loans::Temporaries;
 use super::tokens::option;
@@ -31,6 +32,7 @@ impl Expander {
                 quote!(#attrs #(#tokens)*)
             }
             StmtKind::Unreachable => code!(stmt.source.span => __co::never()),
+            StmtKind::Tried { has_matched } => tried(*has_matched, stmt.source.span),
             StmtKind::Let(local) => self.local(stmt, local, mark),
             StmtKind::Declare(None) => self.binding(stmt, &[], mark, |_| TokenStream::new()),
             StmtKind::Declare(Some(decl)) => {
@@ -198,6 +200,7 @@ impl Expander {
             StmtKind::Let(_)
             | StmtKind::Item
             | StmtKind::Unreachable
+            | StmtKind::Tried { .. }
             | StmtKind::Declare(_)
             | StmtKind::Monitor(_)
             | StmtKind::Resource(_) => {

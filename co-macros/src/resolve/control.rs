@@ -19,7 +19,7 @@ fn label_text(label: &TokenStream) -> String {
 impl Resolver {
     /// A block that sees the names which a pattern or a condition has bound, from position `bound`
     /// of the scope on. They end with it.
-    fn branch(&mut self, bound: usize, body: &ast::Block) -> Branch {
+    pub fn branch(&mut self, bound: usize, body: &ast::Block) -> Branch {
         let body = self.block(body);
         let bindings = self.scope.split_off(bound);
         Branch { bindings, body }
@@ -214,6 +214,7 @@ impl Resolver {
         value: &Option<Box<ast::Expr>>,
     ) -> ExprKind {
         if keyword == "return" {
+            self.forbid_leaving_attempt(keyword.span(), "return");
             self.here().leave_loops(0);
             if let Some(exit) = self.here().exit.clone() {
                 let value = self.optional(value);
@@ -231,6 +232,9 @@ impl Resolver {
             }
         } else {
             match self.loops_kept(keyword, &label_text(label)) {
+                None if self.is_in_attempt() => {
+                    self.forbid_leaving_attempt(keyword.span(), &keyword.to_string())
+                }
                 Some(kept) => self.here().break_loops(kept),
                 None => self.leave_frame(keyword.span(), &keyword.to_string()),
             }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use proc_macro2::Span;
 
 use super::Resolver;
-use super::tree::{Exit, Expr, MonitorInfo, Name, Role};
+use super::tree::{BindingId, Exit, Expr, MonitorInfo, Name, Role};
 use crate::ast;
 
 /// A function or closure of the expansion.
@@ -20,6 +20,8 @@ pub struct Frame {
     pub labels: Vec<BlockLabel>,
     pub in_action: bool,
     pub in_condition: bool,
+    /// In the value of an `await let`: the first binding that is made inside that.
+    pub attempt: Option<BindingId>,
     /// Whether the code is a part of a test or of a monitor's setup, and so of one statement.
     pub in_one_statement: bool,
     /// Whether a statement around this one has opened a place to fork.
@@ -55,6 +57,7 @@ impl Frame {
             labels: Vec::new(),
             in_action: false,
             in_condition: false,
+            attempt: None,
             in_one_statement: false,
             may_fork: false,
             has_barrier: false,

@@ -66,6 +66,9 @@ impl Resolver {
             Written::Expr(expr, _) if let Some(port) = self.as_output(expr) => {
                 self.port_statement(&port, span)?
             }
+            Written::Expr(expr, _) if let Some(local) = expr.as_awaited_let() => {
+                StmtKind::Let(self.local(&local, stmt.attrs.to_string().contains("cfg")))
+            }
             Written::Port(port) => self.port_statement(port, span)?,
             Written::Expr(expr, value) => StmtKind::Expr(self.expr(expr), *value),
             Written::Monitor(monitor) => StmtKind::Monitor(self.monitor(monitor)?),

@@ -6,6 +6,7 @@
 //!
 //! It may use `run` and all below.
 
+pub mod attempt;
 mod backends;
 pub(crate) mod log;
 pub mod random;

@@ -4,6 +4,7 @@ use std::cell::Cell;
 use std::hash::{BuildHasher, RandomState};
 use std::ops::{Bound, RangeBounds};
 
+use super::attempt::forbid_in_attempt;
 use crate::run::context::{is_checking, with_checker};
 use crate::run::failure::too_large;
 use crate::run::remark;
@@ -55,6 +56,7 @@ impl Spurious {
 /// Any value of the range: a random one in a run, each in turn under a check.
 #[track_caller]
 pub fn choose<T: Integer>(range: impl RangeBounds<T>) -> T {
+    forbid_in_attempt("`choose`");
     let last = match range.end_bound() {
         Bound::Included(last) => Some(exact(*last, "`choose`")),
         Bound::Excluded(end) => exact(*end, "`choose`").checked_sub(1),

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::fmt::{self, Display};
 
+use crate::action::attempt::forbid_in_attempt;
 use crate::action::random;
 use crate::action::{step, when};
 use crate::data::list::{Badged, Items};
@@ -249,6 +250,7 @@ impl Guards {
         if self.ready.len() <= 1 {
             return self.ready.first().copied();
         }
+        forbid_in_attempt("a choice among guards");
         let picked = self.ready[random::pick(self.ready.len())];
         if self.ready.iter().any(|other| other.guard != picked.guard) {
             let text = fmt::from_fn(|formatter| {

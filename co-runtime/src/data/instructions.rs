@@ -58,6 +58,7 @@ pub fn fetch_op<T: Value>(variable: &Shared<T>, operation: impl FnOnce(T) -> T) 
 /// Load linked: reads the variable and reserves it for [`SC`].
 #[track_caller]
 pub fn LL<T: Value>(variable: &Shared<T>) -> T {
+    action::attempt::forbid_in_attempt("`LL`");
     let label = Label::here(&"");
     summed_up(|| {
         action::step(Kind::Atomic, label, || {
@@ -71,6 +72,7 @@ pub fn LL<T: Value>(variable: &Shared<T>) -> T {
 /// same value, and tells whether it did.
 #[track_caller]
 pub fn SC<T: Value>(variable: &Shared<T>, value: T) -> bool {
+    action::attempt::forbid_in_attempt("`SC`");
     action::step(Kind::Atomic, Label::here(&""), || {
         let stood = variable.unreserve();
         if stood {

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use super::tag::Tag;
+use crate::action::attempt;
 use crate::action::log::{self, stripe};
 use crate::action::timing;
 use crate::action::{self, Action};
@@ -192,15 +193,22 @@ impl<T: Value> Shared<T> {
         if with_checker(|checker| checker.reserve(self.cell(checker))).is_some() {
             return;
         }
+        self.reservation();
+        if let Tag::Reserved(reservation) = self.tag() {
+            context::with_belongings(|own| own.reservations.insert(self.address(), reservation));
+        }
+    }
+
+    /// Inside an action of a run, makes sure that the variable has a reservation which a process
+    /// can join. Returns its stamp, which no other variable has.
+    fn reservation(&self) -> u64 {
         log::claim_for_load(self.address());
         self.cell.settle();
         if self.tag() == Tag::Plain {
             self.cell
                 .set_tag(Tag::Reserved(belongings::unique_number()).pack());
         }
-        if let Tag::Reserved(reservation) = self.tag() {
-            context::with_belongings(|own| own.reservations.insert(self.address(), reservation));
-        }
+        self.cell.tag()
     }
 
     /// Inside an action, gives up this process's reservation, and tells whether it stood.
@@ -353,6 +361,11 @@ impl<T: Value> Shared<T> {
     #[inline(never)]
     pub(crate) fn load(&self, order: Order) -> T {
         let mode = self.announce(Direction::Read);
+        if mode & mode::REHEARSAL != 0
+            && let Some(value) = attempt::stand_in(self.cell.tag())
+        {
+            return value;
+        }
         if mode & (mode::PROCESSOR | mode::ACTION) == mode::PROCESSOR {
             return action::step(Kind::Access, Label::here(&""), || self.load(order));
         }
@@ -394,6 +407,9 @@ impl<T: Value> Shared<T> {
         if mode & mode::CHECK != 0 {
             log::forbid_in_condition();
             with_checker(|checker| checker.store(self.cell(checker), order, &value));
+        } else if mode & mode::REHEARSAL != 0 {
+            // Unlike its address, a reservation stays with the variable and with no other.
+            attempt::set_stand_in(self.reservation(), value);
         } else {
             log::claim_for_store(self.address());
             let (_old, bits) = self.replace(value);

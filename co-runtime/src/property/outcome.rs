@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 
+use crate::action::attempt::is_rehearsing;
 use crate::action::timing;
 use crate::data::array::Nested;
 use crate::data::variables::Variables;
@@ -59,7 +60,7 @@ impl<V: Variables> Drop for TopLevel<'_, V> {
 pub fn print(text: std::fmt::Arguments<'_>, newline: bool) {
     let mut text = text.to_string();
     text.extend(newline.then_some('\n'));
-    if with_checker(|checker| checker.print(&text)).is_some() {
+    if is_rehearsing() || with_checker(|checker| checker.print(&text)).is_some() {
         return;
     }
     if context::mode() & context::mode::ACTION == 0 {
@@ -77,7 +78,7 @@ pub fn print(text: std::fmt::Arguments<'_>, newline: bool) {
 /// Prints to standard error, except under a check, which would repeat it in every replay.
 pub fn eprint(text: std::fmt::Arguments<'_>, newline: bool) {
     let text = text.to_string();
-    if !is_checking() {
+    if !is_checking() && !is_rehearsing() {
         eprint!("{text}{}", if newline { "\n" } else { "" });
     }
 }

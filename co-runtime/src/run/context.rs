@@ -19,6 +19,7 @@ pub(crate) mod mode {
     pub(crate) const COUNT: u8 = 8;
     pub(crate) const PROCESSOR: u8 = 16;
     pub(crate) const BORROW: u8 = 32;
+    pub(crate) const REHEARSAL: u8 = 64;
 }
 
 struct AnyProcess;

@@ -9,6 +9,7 @@ use std::sync::atomic::Ordering;
 use super::contents::Contents;
 use super::rounds::Rounds;
 use super::{allows_spurious, ordering};
+use crate::action::attempt::must_repeat;
 use crate::action::{random, step};
 use crate::data::shared::Shared;
 use crate::run::remark;
@@ -110,7 +111,7 @@ impl<T: Value + Copy> Atomic<T> {
             if old != current {
                 return Err(old);
             }
-            let slips = !has_slipped.get() && random::pick(2) == 1;
+            let slips = !has_slipped.get() && !must_repeat() && random::pick(2) == 1;
             has_slipped.set(slips);
             if slips {
                 remark(Remark::Chose(&"fails spuriously"));

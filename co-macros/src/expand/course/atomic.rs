@@ -1,9 +1,12 @@
 //! Atomic actions and awaits.
 
-use proc_macro2::{Ident, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::quote_spanned;
 
 use crate::ast::Source;
 use crate::expand::Expander;
+use crate::expand::flow::branch::span_of_if;
+use crate::expand::fold::Folds;
 use crate::resolve::tree::{Block, Expr, ExprKind};
 
 impl Expander {
@@ -16,8 +19,19 @@ impl Expander {
     ) -> TokenStream {
         let span = source.span;
         let site = self.site(source);
-        let action = self.fresh("action");
         self.heavy += 1;
+        if let Some(condition) = condition.filter(|condition| condition.has_let()) {
+            let matches = self.rehearsal(condition);
+            let body = self.block(body, mark);
+            return code!(span => {
+                let mut __attempt = __co::Attempt::begin(__co::Site::label(#site), #matches);
+                // Without a body, a `mut` in the pattern is for the statements that follow. And
+                // clippy's `is_some()` would make an await of it that may change nothing.
+                #[allow(unused_mut, clippy::redundant_pattern_matching)]
+                #body
+            });
+        }
+        let action = self.fresh("action");
         let wait = condition.map(|condition| {
             let test = self.condition(condition);
             let hint = equality_hint(condition);
@@ -34,6 +48,37 @@ impl Expander {
             #wait
             #body
         })
+    }
+
+    /// The closure that tells a run whether the patterns of an `await let` would match. It is an
+    /// `Fn`, so the compiler refuses a change of a local. No check calls it.
+    fn rehearsal(&mut self, condition: &Expr) -> TokenStream {
+        let span = condition.span;
+        let prologue = std::mem::take(&mut self.prologue);
+        let closure = self.closure.take();
+        let (loans, test) = self.with_folds(Folds::None, |this| {
+            this.apart_from_loans(|this| this.test(condition))
+        });
+        self.prologue = prologue;
+        self.closure = closure;
+        let choice =
+            quote_spanned!(span_of_if(condition, span) => if #test { true } else { false });
+        code!(span => || {
+            #loans
+            // The real test has these warnings too, where they are due.
+            #[allow(unused, irrefutable_let_patterns, clippy::all, clippy::pedantic)]
+            let __matches = #choice;
+            __matches
+        })
+    }
+}
+
+/// Tells the action of an `await let` how its real test has come out.
+pub fn tried(has_matched: bool, span: Span) -> TokenStream {
+    if has_matched {
+        code!(span => __attempt.matched();)
+    } else {
+        code!(span => __attempt.failed())
     }
 }
 

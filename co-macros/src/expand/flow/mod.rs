@@ -1,4 +1,4 @@
 //! The statements that steer one process: branches, jumps and loops.
 
-mod branch;
+pub mod branch;
 mod looping;

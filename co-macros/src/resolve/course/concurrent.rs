@@ -213,6 +213,9 @@ impl Resolver {
         if condition.is_some() {
             self.forbid_in_action(source.span, "hold another `await`");
         }
+        if let Some(condition) = condition.filter(|it| !it.patterns().is_empty()) {
+            return self.await_let(source, condition, body);
+        }
         let condition = condition.map(|condition| Box::new(self.condition(condition)));
         let body = self.in_action(|this| this.block(body));
         ExprKind::Atomic {

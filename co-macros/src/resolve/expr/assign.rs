@@ -96,6 +96,7 @@ impl Resolver {
 
     fn check_assignable(&mut self, target: &ast::Expr, op: Operator) -> Option<()> {
         self.forbid_in_condition(op.span);
+        self.forbid_change_in_attempt(target);
         match &target.unparenthesised().kind {
             Written::Name(name) => self.check_assignable_name(name, target.span),
             _ => Some(()),

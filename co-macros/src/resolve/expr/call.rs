@@ -30,6 +30,19 @@ const BUILT_IN: &[&str] = &[
     "detect_deadlock",
 ];
 
+/// Methods of `std` that change their receiver, and whose result one might await.
+const CHANGERS: &[&str] = &[
+    "next",
+    "pop",
+    "pop_front",
+    "pop_back",
+    "pop_first",
+    "pop_last",
+    "remove",
+    "swap_remove",
+    "take",
+];
+
 impl Resolver {
     pub fn call(&mut self, callee: &ast::Expr, parens: Span, args: &[ast::Expr]) -> Option<Call> {
         let call = |callee, args, kind| Call {
@@ -86,6 +99,13 @@ impl Resolver {
         };
         call.may_be_closure = self.may_be_closure(&name);
         Some(call)
+    }
+
+    /// Whether the method is one of `std`'s that change their receiver, and none of the file's.
+    fn is_changer(&mut self, method: &Ident) -> bool {
+        let text = word(method);
+        let file = self.files.of(method.span());
+        CHANGERS.contains(&text.as_str()) && file.is_some_and(|file| !file.may_have_method(&text))
     }
 
     /// What is wrong with a call of this name, where rustc would not explain it.
@@ -214,6 +234,9 @@ impl Resolver {
             return Some(method(receiver, args, MethodKind::Condition(call)));
         }
         let text = word(name);
+        if self.is_in_attempt() && self.is_changer(name) {
+            self.forbid_change_in_attempt(receiver);
+        }
         if let Some(Type::Queue(item_type)) = &ty
             && (text == "push" || text == "pop")
         {

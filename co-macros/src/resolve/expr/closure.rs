@@ -44,6 +44,7 @@ impl Resolver {
         // It stays in the frame around it, but its jumps cannot reach that frame's targets.
         let loops = std::mem::take(&mut self.here().loops);
         let exit = self.here().exit.take();
+        let attempt = self.here().attempt.take();
         let role = std::mem::replace(&mut self.here().role, Role::Closure);
         let resolved = self.scoped(|this| Closure {
             head: closure.head.clone(),
@@ -54,6 +55,7 @@ impl Resolver {
         });
         self.here().loops = loops;
         self.here().exit = exit;
+        self.here().attempt = attempt;
         self.here().role = role;
         resolved
     }

@@ -103,6 +103,7 @@ impl Resolver {
                     let message = "`?` takes from a process; from a channel write `receive c(x)`";
                     return self.refuse(*question, message);
                 }
+                self.forbid_leaving_attempt(*question, "?");
                 self.leave_frame(*question, "?");
                 ExprKind::Try {
                     value: self.boxed(value),
@@ -172,6 +173,9 @@ impl Resolver {
         is_mutable: bool,
         place: &ast::Expr,
     ) -> Option<ExprKind> {
+        if is_mutable {
+            self.forbid_change_in_attempt(place);
+        }
         let is_whole = matches!(&place.kind, Written::Name(name) if self.look_up(name).kind.is_shared_or_object());
         if is_mutable && is_whole && !self.sharing(place).is_shared() {
             let message = "a shared array, a semaphore or a channel cannot be borrowed mutably, \

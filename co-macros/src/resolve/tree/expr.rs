@@ -122,6 +122,7 @@ pub enum ExprKind {
         keyword: Span,
         value: Option<Box<Expr>>,
     },
+    /// If the condition has a `let`, the body is one `if` with that test.
     Atomic {
         source: Source,
         condition: Option<Box<Expr>>,

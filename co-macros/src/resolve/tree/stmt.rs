@@ -107,6 +107,10 @@ pub enum StmtKind {
     Skip,
     /// Follows an endless loop, as a value of any type.
     Unreachable,
+    /// The `await let` around it has tried its pattern.
+    Tried {
+        has_matched: bool,
+    },
     /// `barrier;`
     Barrier,
     Critical(Option<Section>, Option<Block>),
