@@ -96,33 +96,38 @@ impl<T: Value> Channel<T> {
     }
 }
 
-#[doc(hidden)]
 impl<T: Value> Channel<T> {
+    #[doc(hidden)]
     pub fn __send(&self, label: Label<'_>, message: T) {
         self.post(label, Letter(message, None));
     }
 
+    #[doc(hidden)]
     pub fn __synch_send(&self, label: Label<'_>, message: T) {
         let me = context::pid();
         self.post(label, Letter(message, Some(me)));
         summed_up(|| when(Kind::Resume, label, || !Items(&self.letters).has(me), || ()));
     }
 
+    #[doc(hidden)]
     pub fn __receive(&self, label: Label<'_>) -> T {
         summed_up(|| self.collect(label).0)
     }
 
     /// Inside an action: how many messages wait.
+    #[doc(hidden)]
     pub fn __len(&self) -> usize {
         summed_up(|| Items(&self.letters).len())
     }
 
     /// Inside an action: the position of the oldest message.
+    #[doc(hidden)]
     pub fn __oldest(&self) -> Option<usize> {
         (!self.is_empty()).then_some(0)
     }
 
     /// Inside an action: the position of the accepted message of least rank, the oldest first.
+    #[doc(hidden)]
     pub fn __find(&self, mut rank: impl FnMut(T) -> Option<i64>) -> Option<usize> {
         let ranked = self
             .letters
@@ -134,6 +139,7 @@ impl<T: Value> Channel<T> {
     }
 
     /// Inside an action: takes the message at a position.
+    #[doc(hidden)]
     pub fn __remove(&self, position: usize) -> Letter<T> {
         // Only a process that is being unwound gets here without a message.
         Items(&self.letters)
@@ -187,12 +193,13 @@ impl<A: Value, R: Value> Operation<A, R> {
     }
 }
 
-#[doc(hidden)]
 impl<A: Value, R: Value> Operation<A, R> {
+    #[doc(hidden)]
     pub fn __calls(&self) -> &Channel<A> {
         &self.calls
     }
 
+    #[doc(hidden)]
     pub fn __call(&self, label: Label<'_>, arguments: A) -> R {
         let me = context::pid();
         self.calls.post(label, Letter(arguments, Some(me)));
@@ -201,6 +208,7 @@ impl<A: Value, R: Value> Operation<A, R> {
         summed_up(|| when(Kind::Resume, label, || replies.has(me), take))
     }
 
+    #[doc(hidden)]
     pub fn __reply(&self, label: Label<'_>, caller: Option<Pid>, result: R) {
         if let Some(caller) = caller {
             let text = format_args!("reply to {}", self.calls.name);

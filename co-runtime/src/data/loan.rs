@@ -52,13 +52,14 @@ impl<T: Value> Piece<'_, T> {
     }
 
     /// Changes the part, as one store.
+    #[doc(hidden)]
     pub fn __edit(&self, edit: impl FnOnce(&mut T)) {
         self.access(true, |variable| variable.__edit(edit));
     }
 }
 
-#[doc(hidden)]
 impl<T: Value> Shared<T> {
+    #[doc(hidden)]
     pub fn __piece(&self, path: &'static str, carry: Option<Carry<T>>) -> Piece<'_, T> {
         Piece {
             variable: self,

@@ -105,36 +105,41 @@ impl<'a, T: Value> Argument<'a, T> for &'a Shared<T> {
     }
 }
 
-#[doc(hidden)]
 impl<T: Value> Shared<T> {
+    #[doc(hidden)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn __take(&self) -> T {
         self.get()
     }
 
+    #[doc(hidden)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn __take_as<S>(&self, _: &Tag<T, S>) -> T {
         self.get()
     }
 
+    #[doc(hidden)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn __pass<'a, A: Argument<'a, T>>(&'a self) -> A {
         A::of(self)
     }
 
     /// The variable, whether the name that it is called on owns it or refers to it.
+    #[doc(hidden)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn __itself(&self) -> &Self {
         self
     }
 
     /// Assigns, and tells whether the target was plain.
+    #[doc(hidden)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn __assign(&self, value: T) -> bool {
         self.set(value);
         false
     }
 
+    #[doc(hidden)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn __modify(&self, before: Loaded<T>) -> Opened<'_, T> {
         Opened {
@@ -145,10 +150,12 @@ impl<T: Value> Shared<T> {
     }
 
     /// Changes a part of the value, as one store.
+    #[doc(hidden)]
     pub fn __edit(&self, edit: impl FnOnce(&mut T)) {
         self.store_part(edit);
     }
 
+    #[doc(hidden)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn __open(&self) -> Opened<'_, T> {
         self.__modify(Loaded(self.get()))
@@ -157,27 +164,32 @@ impl<T: Value> Shared<T> {
 
 /// The plain halves of the methods above.
 pub trait Plain: Sized {
+    #[doc(hidden)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn __take(self) -> Self {
         self
     }
 
+    #[doc(hidden)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn __take_as<S>(self, _: &Tag<Self, S>) -> Self {
         self
     }
 
+    #[doc(hidden)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn __pass(self) -> Self {
         self
     }
 
+    #[doc(hidden)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn __assign(&mut self, value: Self) -> bool {
         *self = value;
         true
     }
 
+    #[doc(hidden)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn __modify(&mut self, _: Unread) -> &mut Self {
         self
