@@ -50,6 +50,7 @@ pub use crate::cli::{command, main};
 pub mod scope {
     pub use core::{clone::Clone as _, default::Default as _, iter::Iterator as _};
 
+    pub use cobegin_runtime::blocking::message::OtherChannel as _;
     pub use cobegin_runtime::data::loan::Unfrozen as _;
     pub use cobegin_runtime::data::place::{Plain as _, PlainEquality as _, PlainPlace as _};
     pub use cobegin_runtime::data::wanted::{AsValue as _, AsVariable as _};

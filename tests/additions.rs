@@ -7,6 +7,8 @@
 #[path = "additions/await_let.rs"]
 mod await_let;
 mod common;
+#[path = "additions/replies.rs"]
+mod replies;
 #[path = "additions/values.rs"]
 mod values;
 

@@ -10,6 +10,19 @@
 /// co! { numbers.send(7) || assert_eq!(numbers.receive(), 7) }
 /// ```
 ///
+/// A request can carry the channel for its reply:
+///
+/// ```
+/// use cobegin::Channel;
+/// use cobegin::prelude::*;
+///
+/// let (requests, reply) = (Channel::new("requests"), Channel::new("reply"));
+/// requests.send((3, reply.clone()));
+/// let (number, back) = requests.receive();
+/// back.send(number * number);
+/// assert_eq!(reply.receive(), 9);
+/// ```
+///
 pub use cobegin_runtime::blocking::message::Channel;
 
 /// The type of `op f(int) -> int`.

@@ -24,6 +24,8 @@ pub enum Type {
     Condition,
     /// A channel, with the types of a message's fields.
     Channel(Vec<Type>),
+    /// `chan(int)`: a value that says which such channel is meant.
+    Handle(Vec<Type>),
     Operation {
         fields: Vec<Type>,
         result: Option<Box<Type>>,
@@ -55,6 +57,32 @@ impl Type {
         )
     }
 
+    /// Whether it is a channel, or a value that stands for one.
+    pub fn is_channel(&self) -> bool {
+        matches!(self, Type::Channel(_) | Type::Handle(_))
+    }
+
+    /// Whether it is a type of Rust by the name of ours for channels.
+    pub fn is_called_channel(&self) -> bool {
+        let Type::Rust(tokens) = self else {
+            return false;
+        };
+        let text = tokens.to_string().replace(' ', "");
+        ["Channel<", "cobegin::Channel<", "::cobegin::Channel<"]
+            .iter()
+            .any(|start| text.starts_with(start))
+    }
+
+    /// The types of a message's fields, if it is a channel or an operation.
+    pub fn fields(&self) -> Option<&[Type]> {
+        match self {
+            Type::Channel(fields) | Type::Handle(fields) | Type::Operation { fields, .. } => {
+                Some(fields)
+            }
+            _ => None,
+        }
+    }
+
     /// Whether it holds only numbers and text.
     pub fn is_plain_data(&self) -> bool {
         match self {
@@ -83,7 +111,8 @@ impl Type {
     /// Whether both are types of the notation's own, and plainly not the same.
     pub fn differs_from(&self, other: &Type) -> bool {
         let is_same_kind = std::mem::discriminant(self) == std::mem::discriminant(other);
-        self.is_of_course() && other.is_of_course() && !is_same_kind
+        let are_channels = self.is_channel() && other.is_channel();
+        self.is_of_course() && other.is_of_course() && !is_same_kind && !are_channels
     }
 
     /// The type in a sentence, as the user would write it.
@@ -98,7 +127,7 @@ impl Type {
             Type::Queue(_) => "a queue",
             Type::Semaphore { .. } => "a semaphore",
             Type::Condition => "a condition variable",
-            Type::Channel(_) => "a channel",
+            Type::Channel(_) | Type::Handle(_) => "a channel",
             Type::Operation { .. } => "an operation",
             Type::Barrier => "a barrier",
         }

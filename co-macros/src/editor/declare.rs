@@ -147,7 +147,7 @@ fn rust_type(ty: &Type) -> TokenStream {
         }
         Type::Semaphore { .. } => sketch!(::cobegin::Semaphore),
         Type::Condition => sketch!(::cobegin::Condition),
-        Type::Channel(fields) => {
+        Type::Channel(fields) | Type::Handle(fields) => {
             let message = message(fields);
             sketch!(::cobegin::Channel<#message>)
         }

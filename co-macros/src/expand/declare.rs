@@ -4,6 +4,7 @@ use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
 use super::Expander;
+use super::tokens::default_of;
 use crate::ast::{Type, Waking, word};
 use crate::resolve::tree::{Bounds, Decl, Init};
 
@@ -85,7 +86,7 @@ impl Expander {
             (Init::Value(value), ty) => self.value_as(value, Some(ty)),
             (_, Type::Semaphore { .. }) => quote!(0),
             (_, ty) if ty.is_object() => quote!(()),
-            _ => quote_spanned!(decl.binding.ident.span() => ::core::default::Default::default()),
+            (_, ty) => default_of(ty, decl.binding.ident.span()),
         }
     }
 

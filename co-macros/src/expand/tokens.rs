@@ -1,7 +1,7 @@
 //! Small pieces of code that need nothing of the expander: types, operators and wrappers.
 
 use proc_macro2::{Delimiter, Group, Ident, Punct, Spacing, Span, TokenStream, TokenTree};
-use quote::{ToTokens, quote};
+use quote::{ToTokens, quote, quote_spanned};
 
 use crate::ast::{Operator, Type};
 
@@ -52,6 +52,15 @@ pub fn in_block(before: &TokenStream, value: TokenStream, span: Span) -> TokenSt
     }
 }
 
+/// What a variable holds that is declared without a value.
+pub fn default_of(ty: &Type, span: Span) -> TokenStream {
+    if matches!(ty, Type::Handle(_)) || ty.is_called_channel() {
+        quote!(<#ty>::__unset())
+    } else {
+        quote_spanned!(span => ::core::default::Default::default())
+    }
+}
+
 /// The type of a result, which is `()` if there is none.
 pub fn result_type(result: Option<&Type>) -> TokenStream {
     result.map_or(quote!(()), Type::to_token_stream)
@@ -70,7 +79,7 @@ impl ToTokens for Type {
             Type::Queue(item) => quote!(__co::Queue<#item>),
             Type::Semaphore { .. } => quote!(__co::Semaphore),
             Type::Condition => quote!(__co::Condition),
-            Type::Channel(fields) => {
+            Type::Channel(fields) | Type::Handle(fields) => {
                 let message = bundle(fields);
                 quote!(__co::Channel<#message>)
             }

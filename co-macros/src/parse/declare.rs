@@ -165,7 +165,7 @@ impl Parser {
         })
     }
 
-    fn field_types(&mut self) -> Result<Vec<Type>> {
+    pub fn field_types(&mut self) -> Result<Vec<Type>> {
         let group = self.expect_group(
             Delimiter::Parenthesis,
             "the types of the fields, as in `(int, bool)`, or `()` for none",

@@ -53,6 +53,10 @@ impl Parser {
         if let Some(tuple) = self.attempt(Parser::tuple_type) {
             return Ok(tuple);
         }
+        if self.at_channel_type() {
+            self.at += 1;
+            return Ok(Type::Handle(self.nested(Parser::field_types)?));
+        }
         let Some(ty) = self.word_at(0).as_deref().and_then(simple_type) else {
             let written = self.rust_type()?;
             return Ok(Type::Rust(self.in_rust(written)));
@@ -67,6 +71,17 @@ impl Parser {
         } else {
             Err(self.error("expected `>` after the type of the queue's items"))
         }
+    }
+
+    /// Whether `chan(...)` stands here.
+    fn at_channel_type(&self) -> bool {
+        self.is_word(&["chan"]) && self.group_at(1, Delimiter::Parenthesis).is_some()
+    }
+
+    /// Whether the token is `Channel`, in a file that has no type of that name.
+    fn is_our_channel(&self, token: &TokenTree) -> bool {
+        let file = || self.file(token.span());
+        token.to_string() == "Channel" && file().is_some_and(|file| !file.may_have_type("Channel"))
     }
 
     /// `(int, string)`: a tuple of numbers and text.
@@ -105,6 +120,7 @@ impl Parser {
                     TokenTree::from(inner).into()
                 }
                 _ if is_in_path || self.has_own_type(token) => token.clone().into(),
+                _ if self.is_our_channel(token) => quote_spanned!(span => ::cobegin::Channel),
                 (_, Some(Type::Int)) => quote_spanned!(span => i64),
                 (_, Some(Type::Double)) => quote_spanned!(span => f64),
                 (_, Some(Type::Text)) => quote_spanned!(span => String),
@@ -154,6 +170,9 @@ impl Parser {
             }
             _ => return false,
         };
+        if self.at_channel_type() && !self.is_declared("chan") {
+            return true;
+        }
         let goes_on = self.word_at(1).is_some() || matches!(self.op_at(1), Some("<" | "::"));
         if !goes_on || self.is_declared(&word) && simple_type(&word).is_none() {
             return false;
@@ -167,5 +186,6 @@ impl Parser {
             || OF_RUST.contains(&word.as_str())
             || self.op_at(1) == Some("::")
             || may_be_own()
+            || word == "Channel" && self.op_at(1) == Some("<")
     }
 }

@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 use std::fmt::{self, Display};
+use std::sync::Arc;
 
 use crate::action::attempt::forbid_in_attempt;
 use crate::action::random;
@@ -10,6 +11,7 @@ use crate::data::list::{Badged, Items};
 use crate::data::shared::Shared;
 use crate::fold::summed_up;
 use crate::run::{context, is_in_action, remark};
+use crate::seam::look::is_looking;
 use crate::seam::value::Value;
 use crate::seam::{Badge, Construct, Kind, Label, Pid, Remark};
 
@@ -35,31 +37,99 @@ impl<T: Value> Badged for Letter<T> {
 }
 
 /// An unbounded first-in, first-out channel for any number of senders and receivers.
+///
+/// A clone is the same channel, so a message can carry one for its reply. Two are equal just if
+/// they are the same channel.
+#[derive(Clone)]
 pub struct Channel<T: Value> {
+    /// `None` in a variable of the notation that has not been given a channel.
+    mailbox: Option<Arc<Mailbox<T>>>,
+}
+
+struct Mailbox<T> {
     name: String,
     letters: Shared<VecDeque<Letter<T>>>,
+    /// Under a check, which channel it is. An address cannot tell, since each replay makes its own
+    /// mailbox, and may be handed that of an earlier one.
+    stamp: Option<u64>,
 }
+
+impl<T: Value> PartialEq for Channel<T> {
+    fn eq(&self, other: &Self) -> bool {
+        match (&self.mailbox, &other.mailbox) {
+            (Some(one), Some(other)) if one.stamp.is_some() => one.stamp == other.stamp,
+            (Some(one), Some(other)) => Arc::ptr_eq(one, other),
+            (one, other) => one.is_none() && other.is_none(),
+        }
+    }
+}
+
+impl<T: Value> Eq for Channel<T> {}
+
+impl<T: Value> fmt::Debug for Channel<T> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.mailbox {
+            Some(mailbox) if is_looking() => mailbox.letters.fmt(formatter),
+            Some(mailbox) => write!(formatter, "<{}>", mailbox.name),
+            None => formatter.write_str("<no channel>"),
+        }
+    }
+}
+
+/// The first value of a variable whose type is called `Channel`, if that is the user's own.
+pub trait OtherChannel: Default {
+    /// Its default.
+    #[doc(hidden)]
+    fn __unset() -> Self {
+        Self::default()
+    }
+}
+
+impl<T: Default> OtherChannel for T {}
 
 impl<T: Value> Channel<T> {
     /// A channel that traces call `name`.
     pub fn new(name: impl Display) -> Self {
-        Channel {
-            letters: Shared::named(&name, VecDeque::new()).__part_of(Construct::Channel, &name),
+        let letters = Shared::named(&name, VecDeque::new()).__part_of(Construct::Channel, &name);
+        let mailbox = Mailbox {
             name: name.to_string(),
+            stamp: context::is_checking().then(|| letters.__stamp()),
+            letters,
+        };
+        Channel {
+            mailbox: Some(Arc::new(mailbox)),
         }
+    }
+
+    /// The first value of `chan(int) c;`.
+    #[doc(hidden)]
+    pub fn __unset() -> Self {
+        Channel { mailbox: None }
+    }
+
+    #[inline]
+    #[track_caller]
+    fn mailbox(&self) -> &Mailbox<T> {
+        self.mailbox.as_deref().expect(
+            "this variable has no channel yet; receive or assign one first, or make a channel with \
+             `chan c(int);`",
+        )
     }
 
     /// Sends without waiting.
     #[track_caller]
     pub fn send(&self, message: T) {
-        self.__send(Label::here(&format_args!("send {}", self.name)), message);
+        self.__send(
+            Label::here(&format_args!("send {}", self.mailbox().name)),
+            message,
+        );
     }
 
     /// Sends, and waits until the message is received.
     #[track_caller]
     pub fn synch_send(&self, message: T) {
         self.__synch_send(
-            Label::here(&format_args!("synch_send {}", self.name)),
+            Label::here(&format_args!("synch_send {}", self.mailbox().name)),
             message,
         );
     }
@@ -67,18 +137,25 @@ impl<T: Value> Channel<T> {
     /// Waits for a message, and takes the oldest.
     #[track_caller]
     pub fn receive(&self) -> T {
-        self.__receive(Label::here(&format_args!("receive {}", self.name)))
+        self.__receive(Label::here(&format_args!(
+            "receive {}",
+            self.mailbox().name
+        )))
     }
 
     /// Whether no message waits.
     pub fn is_empty(&self) -> bool {
-        summed_up(|| Items(&self.letters).is_empty())
+        summed_up(|| Items(&self.mailbox().letters).is_empty())
     }
 
+    #[track_caller]
     fn post(&self, label: Label<'_>, letter: Letter<T>) {
-        summed_up(|| step(Kind::Operation, label, || Items(&self.letters).put(letter)));
+        let letters = Items(&self.mailbox().letters);
+        summed_up(|| step(Kind::Operation, label, || letters.put(letter)));
     }
+}
 
+impl<T: Value> Mailbox<T> {
     /// Waits for a letter, and takes the oldest.
     fn collect(&self, label: Label<'_>) -> Letter<T> {
         let letters = Items(&self.letters);
@@ -98,26 +175,37 @@ impl<T: Value> Channel<T> {
 
 impl<T: Value> Channel<T> {
     #[doc(hidden)]
+    #[track_caller]
     pub fn __send(&self, label: Label<'_>, message: T) {
         self.post(label, Letter(message, None));
     }
 
     #[doc(hidden)]
+    #[track_caller]
     pub fn __synch_send(&self, label: Label<'_>, message: T) {
         let me = context::pid();
         self.post(label, Letter(message, Some(me)));
-        summed_up(|| when(Kind::Resume, label, || !Items(&self.letters).has(me), || ()));
+        summed_up(|| {
+            when(
+                Kind::Resume,
+                label,
+                || !Items(&self.mailbox().letters).has(me),
+                || (),
+            )
+        });
     }
 
     #[doc(hidden)]
+    #[track_caller]
     pub fn __receive(&self, label: Label<'_>) -> T {
-        summed_up(|| self.collect(label).0)
+        let mailbox = self.mailbox();
+        summed_up(|| mailbox.collect(label).0)
     }
 
     /// Inside an action: how many messages wait.
     #[doc(hidden)]
     pub fn __len(&self) -> usize {
-        summed_up(|| Items(&self.letters).len())
+        summed_up(|| Items(&self.mailbox().letters).len())
     }
 
     /// Inside an action: the position of the oldest message.
@@ -130,6 +218,7 @@ impl<T: Value> Channel<T> {
     #[doc(hidden)]
     pub fn __find(&self, mut rank: impl FnMut(T) -> Option<i64>) -> Option<usize> {
         let ranked = self
+            .mailbox()
             .letters
             .get()
             .into_iter()
@@ -142,7 +231,7 @@ impl<T: Value> Channel<T> {
     #[doc(hidden)]
     pub fn __remove(&self, position: usize) -> Letter<T> {
         // Only a process that is being unwound gets here without a message.
-        Items(&self.letters)
+        Items(&self.mailbox().letters)
             .remove(position)
             .expect("a message is waiting")
     }
@@ -178,7 +267,7 @@ impl<A: Value, R: Value> Operation<A, R> {
     #[track_caller]
     pub fn call(&self, arguments: A) -> R {
         self.__call(
-            Label::here(&format_args!("call {}", self.calls.name)),
+            Label::here(&format_args!("call {}", self.calls.mailbox().name)),
             arguments,
         )
     }
@@ -186,9 +275,9 @@ impl<A: Value, R: Value> Operation<A, R> {
     /// Waits for the oldest call, and answers it with what `serve` returns.
     #[track_caller]
     pub fn accept(&self, serve: impl FnOnce(A) -> R) {
-        let text = format!("in {}", self.calls.name);
+        let text = format!("in {}", self.calls.mailbox().name);
         let label = Label::here(&text);
-        let Letter(arguments, caller) = summed_up(|| self.calls.collect(label));
+        let Letter(arguments, caller) = summed_up(|| self.calls.mailbox().collect(label));
         self.__reply(label, caller, serve(arguments));
     }
 }
@@ -211,7 +300,7 @@ impl<A: Value, R: Value> Operation<A, R> {
     #[doc(hidden)]
     pub fn __reply(&self, label: Label<'_>, caller: Option<Pid>, result: R) {
         if let Some(caller) = caller {
-            let text = format_args!("reply to {}", self.calls.name);
+            let text = format_args!("reply to {}", self.calls.mailbox().name);
             let reply = || Items(&self.replies).put((caller, result));
             summed_up(|| {
                 step(

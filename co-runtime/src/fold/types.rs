@@ -42,7 +42,9 @@ pub(super) enum State {
 }
 
 fn state(name: &'static str, is_comparable: bool) -> State {
-    if is_comparable {
+    // A channel can be compared, but only `clone_from` and an assignment change which one it is.
+    let is_channel = leading_path(referent(name)) == "cobegin_runtime::blocking::message::Channel";
+    if is_comparable && !is_channel {
         // A lock is unwind safe, and `OnceLock` or a struct around any lock can be compared.
         return if foreign(name).is_some() {
             State::Hidden

@@ -96,6 +96,9 @@ impl Touch {
             Use::Move if may_move => Effect::Change,
             Use::Move => Effect::Nothing,
             Use::Receiver if state == State::Inside && !self.is_frozen(local) => Effect::Change,
+            Use::Receiver if state == State::Shared && self.callee == "clone_from" => {
+                Effect::Change
+            }
             Use::Receiver if may_move => Effect::MayMove,
             Use::Receiver => Effect::Nothing,
             Use::Mutate | Use::Assign => Effect::Change,

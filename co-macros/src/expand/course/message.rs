@@ -13,6 +13,7 @@ impl Expander {
         self.heavy += 1;
         let place = self.place(channel);
         match channel.single_type() {
+            _ if channel.is_cell() => code!(channel.span => #place.get()),
             Some(Type::Operation { .. }) => code!(channel.span => #place.__calls()),
             _ => place,
         }
@@ -73,8 +74,8 @@ impl Expander {
 }
 
 fn field_types(channel: &Expr) -> &[Type] {
-    match channel.single_type() {
-        Some(Type::Channel(fields) | Type::Operation { fields, .. }) => fields,
-        _ => &[],
-    }
+    channel
+        .single_type()
+        .and_then(Type::fields)
+        .unwrap_or_default()
 }

@@ -4,10 +4,10 @@ use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
 
 use super::procedure::Entering;
-use crate::ast::{Discipline, Entry, Source, word};
+use crate::ast::{Discipline, Entry, Source, Type, word};
 use crate::expand::Expander;
 use crate::expand::declare::owner;
-use crate::expand::tokens::hidden;
+use crate::expand::tokens::{default_of, hidden};
 use crate::resolve::tree::{
     Binding, ConditionCall, ExprKind, Instance, Kind, Method, Monitor, MonitorInfo, Region,
     Resource, Setup, Signature,
@@ -168,9 +168,12 @@ impl Expander {
             ConditionCall::Signal => signal,
             ConditionCall::SignalMayExit(exit) => {
                 let label = exit.as_ref().map(|exit| exit.from.label());
+                let result = exit.as_ref().and_then(|exit| exit.result.as_ref());
+                let hidden = Span::mixed_site().located_at(span);
+                let result = default_of(result.unwrap_or(&Type::Inferred), hidden);
                 code!(span => {
                     #signal;
-                    if #inside.__has_left() { break #label ::core::default::Default::default(); }
+                    if #inside.__has_left() { break #label #result; }
                 })
             }
             ConditionCall::SignalAll => quote_spanned!(span => #inside.signal_all(#condition)),

@@ -8,7 +8,7 @@ use quote::{quote, quote_spanned};
 
 use crate::ast::Param;
 use crate::expand::Expander;
-use crate::expand::tokens::{hidden, result_type};
+use crate::expand::tokens::{default_of, hidden, result_type};
 use crate::resolve::tree::{Expr, ExprKind, Procedure, Role, Served, Signature};
 
 /// How a call from outside gets into a monitor.
@@ -91,7 +91,8 @@ impl Expander {
         let unset = unset.map(|param| {
             let name = &param.name;
             let ty = param_type(param);
-            code!(span => let mut #name: #ty = ::core::default::Default::default();)
+            let first = default_of(&param.ty, Span::mixed_site().located_at(span));
+            code!(span => let mut #name: #ty = #first;)
         });
         let types = signature.input_types();
         let returns = signature.output_type();

@@ -122,7 +122,7 @@ impl Expander {
             }
             CourseWord::Sum => sum(&self.elements(first, span), span),
             CourseWord::ChannelIsEmpty => {
-                let channel = self.place(first);
+                let channel = self.channel(first);
                 code!(span => #channel.is_empty())
             }
             CourseWord::Method(kind) => self.method(&Method {

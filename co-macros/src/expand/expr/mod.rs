@@ -168,12 +168,19 @@ impl Expander {
     }
 
     /// A value for a variable of a course type, which accepts an integer as a `double` and a
-    /// literal as a `string`.
+    /// literal as a `string`, and shares a channel.
     pub fn value_as(&mut self, expr: &Expr, ty: Option<&Type>) -> TokenStream {
         if let (ExprKind::Tuple(values), Some(Type::Tuple(parts))) = (&expr.kind, ty) {
             let pairs = values.iter().zip(parts);
             let values = pairs.map(|(value, part)| self.value_as(value, Some(part)));
             return group(Delimiter::Parenthesis, expr.span, quote!(#(#values,)*)).into();
+        }
+        let takes_channel = |ty: &Type| {
+            let is_ours = expr.single_type().is_some_and(Type::is_channel);
+            matches!(ty, Type::Handle(_)) || ty.is_called_channel() && is_ours
+        };
+        if ty.is_some_and(takes_channel) && expr.root().is_some() && !expr.is_cell() {
+            return self.same_channel(expr);
         }
         let code = match ty {
             None | Some(Type::Text) => self.value(expr),
@@ -186,6 +193,12 @@ impl Expander {
             Some(Type::Text) => code!(expr.span => ::std::string::String::from(#code)),
             _ => code,
         }
+    }
+
+    /// Another handle of the channel in a place, which keeps its own.
+    fn same_channel(&mut self, place: &Expr) -> TokenStream {
+        let code = self.operand(place);
+        code!(place.span => __co::Channel::clone(&#code))
     }
 
     /// A condition, without the parentheses that the course puts around it.

@@ -21,10 +21,10 @@ impl Resolver {
         let resolved = self.expr(channel);
         if let Some(Declared { ty, dimensions }) = &resolved.declared {
             match (ty, dimensions) {
-                (Type::Channel(_) | Type::Operation { .. }, 0) => {
+                (Type::Channel(_) | Type::Handle(_) | Type::Operation { .. }, 0) => {
                     self.check_count(channel, message.args.len())
                 }
-                (Type::Channel(_), _) => {
+                (Type::Channel(_) | Type::Handle(_), _) => {
                     let reason = "this is an array of channels; pick one, as in `c[i](x)`";
                     self.error(channel.span, reason);
                 }
@@ -40,8 +40,7 @@ impl Resolver {
 
     /// Checks that a message has as many fields as its channel or operation is declared with.
     pub fn check_count(&mut self, channel: &ast::Expr, given: usize) {
-        if let Some(Type::Channel(fields) | Type::Operation { fields, .. }) =
-            self.single_type(channel)
+        if let Some(fields) = self.single_type(channel).as_ref().and_then(Type::fields)
             && fields.len() != given
         {
             let count = fields.len();
@@ -131,7 +130,7 @@ impl Resolver {
 
     /// The message of a guard. Like the condition, its channel is worked out at each test.
     fn awaited(&mut self, message: &ast::Message) -> Message {
-        if let Some(Type::Channel(_)) = self.single_type(&message.channel) {
+        if let Some(Type::Channel(_) | Type::Handle(_)) = self.single_type(&message.channel) {
             self.retested(&message.channel);
         }
         self.received(message)
@@ -187,8 +186,8 @@ impl Resolver {
 }
 
 fn field_types(channel: &Expr) -> &[Type] {
-    match channel.single_type() {
-        Some(Type::Channel(fields) | Type::Operation { fields, .. }) => fields,
-        _ => &[],
-    }
+    channel
+        .single_type()
+        .and_then(Type::fields)
+        .unwrap_or_default()
 }

@@ -387,10 +387,10 @@ impl Resolver {
                     );
                 }
             }
-            types.push(if sends_double {
-                Type::Double
-            } else {
-                ty.clone()
+            types.push(match ty {
+                _ if sends_double => Type::Double,
+                Type::Channel(fields) => Type::Handle(fields.clone()),
+                _ => ty.clone(),
             });
         }
         types

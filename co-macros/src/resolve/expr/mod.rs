@@ -99,7 +99,7 @@ impl Resolver {
                 args,
             } => ExprKind::Method(self.method(receiver, name, generics, *parens, args)?),
             Written::Try { value, question } => {
-                if let Some(Type::Channel(_)) = self.single_type(value) {
+                if let Some(Type::Channel(_) | Type::Handle(_)) = self.single_type(value) {
                     let message = "`?` takes from a process; from a channel write `receive c(x)`";
                     return self.refuse(*question, message);
                 }

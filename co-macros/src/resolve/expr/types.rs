@@ -45,7 +45,7 @@ impl Resolver {
                 format!("declare `{variable}` as a `bool`, or compare the result with `== 1`")
             }
             (_, Type::Int | Type::Double) => "compare it, as in `x != 0`".to_owned(),
-            (_, Type::Queue(_) | Type::Condition | Type::Channel(_)) => {
+            (_, Type::Queue(_) | Type::Condition | Type::Channel(_) | Type::Handle(_)) => {
                 "test it with `empty(...)`".to_owned()
             }
             (_, Type::Semaphore { .. }) => "wait for it with `P(...)`".to_owned(),
@@ -102,6 +102,7 @@ impl Resolver {
             (Type::Bool, Type::Int) => "add `as i64` to get 0 or 1",
             (Type::Double, Type::Int) => "declare a `double`, or cut it off with `as i64`",
             (Type::Semaphore { .. }, _) => SEMAPHORE,
+            (_, Type::Handle(_)) => "give one that is declared as in `chan reply(int);`",
             (_, Type::Text) => "make text of it with `format!`",
             _ => "change the one or the other",
         };
@@ -145,6 +146,11 @@ impl Resolver {
 
     /// Reports a variable that cannot take a field of a message, or an `out` parameter's value.
     pub fn check_takes(&mut self, target: &Expr, ty: &Type) {
+        if let (Some(Type::Channel(_)), Type::Handle(_)) = (target.single_type(), ty) {
+            let message = "this is a channel of its own, and cannot become another; for a variable \
+                           that takes a channel, put the fields first, as in `chan(int) reply;`";
+            return self.error(target.span, message);
+        }
         if let Some(own) = target.single_type()
             && own.differs_from(ty)
             && !matches!((ty, own), (Type::Int, Type::Double))

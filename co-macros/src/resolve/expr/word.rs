@@ -71,7 +71,9 @@ impl Resolver {
             ("wait" | "signal" | "signal_all", _) if self.is_condition_misused(first) => {
                 Recognised::NoCondition
             }
-            ("empty", Some(Type::Channel(_))) if rest.is_empty() => Recognised::ChannelIsEmpty,
+            ("empty", Some(Type::Channel(_) | Type::Handle(_))) if rest.is_empty() => {
+                Recognised::ChannelIsEmpty
+            }
             ("pop", _) if is_unknown && rest.len() == 1 => Recognised::PopInto,
             ("write", _) if is_text && !rest.is_empty() => Recognised::Write,
             (text, _) if INSTRUCTIONS.contains(&text) => Recognised::Instruction,
