@@ -21,12 +21,13 @@ type Setting = [&'static str; 3];
 
 const PLAIN: Setting = ["", "", ""];
 
-const SETTINGS: [Setting; 9] = [
+const SETTINGS: [Setting; 10] = [
     ["#[cobegin::main]", "", ""],
     ["#[cobegin::test]", "", ""],
     ["#[procedure]", "", ""],
     ["", "process!(Worker[_ in 1..=2] {", "});"],
     ["", "co! { skip ||", "}"],
+    ["", "_ = co_values! { [_ in 0..2] 1 ||", "};"],
     ["", "atomic!(await true =>", ");"],
     ["", "program! { process Worker {", "} }"],
     ["#[cobegin::main]", "process!(Worker {", "});"],
@@ -179,6 +180,12 @@ fn a_shared_variable_has_the_methods_of_its_value() {
         "#[procedure] fn add(jobs: &Shared<Vec<i64>>) { atomic!(jobs.‸); }",
         "fn main() { shared! { let all = vec![vec![1]]; }
          atomic!(await let Some(jobs) = all.pop() => jobs.‸); }",
+        "fn main() { shared! { let all = vec![vec![1]]; }
+         atomic!(await let Some(jobs) = all.pop()); jobs.‸ }",
+        "#[cobegin::main] fn main() { shared! { let all = vec![vec![1]]; }
+         atomic!(await let Some(jobs) = all.pop()); jobs.‸ }",
+        "fn main() { let (jobs, _) = co_values! { vec![1] || 2 }; jobs.‸ }",
+        "#[cobegin::main] fn main() { let all = co_values! { [i in 0..2] vec![i] }; all[0].‸ }",
         "struct Bag { jobs: Shared<Vec<i64>> }
          impl Bag { #[procedure] fn add(&self) { self.jobs.pu‸ } }",
     ];

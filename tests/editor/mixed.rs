@@ -73,3 +73,12 @@ fn under_an_attribute() {
 fn without_one() {
     assert!(in_a_plain_function() >= 2);
 }
+
+#[cobegin::test(timeout = "120s")]
+fn a_reply_to_a_request() {
+    program! {
+        chan request(int, chan(int));
+        process Client { chan reply(int); int got; send request(1, reply); receive reply(got); }
+        process Server { int x; chan(int) back; receive request(x, back); send back(x); }
+    }
+}
