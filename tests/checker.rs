@@ -305,7 +305,7 @@ fn what_would_make_it_lie_is_refused() {
         "behaved differently",
         || program! { int x; x = now(); co x++ || x++ oc },
     );
-    refuses("uses `list`, a `std::sync", || {
+    refuses("uses `list`, which leads to `std`'s `Mutex`", || {
         let list = Mutex::new(Vec::new());
         co! { list.lock().unwrap().push(1) || list.lock().unwrap().push(2) }
     });

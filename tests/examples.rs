@@ -46,7 +46,7 @@ fn each_variant_violates_just_what_it_should_and_its_counterexamples_replay() {
 }
 
 /// The examples that are Rust, or whose listings hold Rust of their own.
-const WITH_RUST: [&str; 10] = [
+const WITH_RUST: [&str; 12] = [
     "bag_of_tasks",
     "bank_transfer",
     "blocking_queue",
@@ -54,8 +54,10 @@ const WITH_RUST: [&str; 10] = [
     "litmus",
     "matrix_multiply",
     "mergesort_cobegin",
+    "queue_lock",
     "quicksort",
     "sieve",
+    "treiber_stack",
     "two_phase_commit",
 ];
 

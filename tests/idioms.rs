@@ -441,3 +441,48 @@ fn a_shared_field_means_its_value_unless_the_text_shows_that_it_is_moved() {
     }
     ends_with(&["sum"], &["4325"], moves);
 }
+
+#[test]
+fn a_check_that_cannot_close_names_the_true_cause() {
+    fn cause(program: fn()) -> String {
+        let report = checker().max_states(200).run(program).unwrap();
+        report.incomplete.unwrap()
+    }
+    fn spin(held: &Shared<bool>) {
+        while TS(held) {}
+    }
+    struct Dice(i64);
+    impl Dice {
+        fn roll(&mut self) -> i64 {
+            self.0 = 1 - self.0;
+            self.0
+        }
+    }
+    let cases: [(&str, fn()); 5] = [
+        ("the `for` at line", || {
+            program! { int x; process A { for v in (0..3).cycle() { x = v; } } }
+        }),
+        ("plain Rust, within line", || {
+            program! { bool held = true; process A { spin(&held); } }
+        }),
+        ("cannot record `dice`", || {
+            program! {
+                int x;
+                process A { let mut dice = Dice(0); let mut last; loop { last = dice.roll(); x = last; } }
+            }
+        }),
+        ("cannot record `turns`", || {
+            program! { int x; process A { let mut turns = (0..2).cycle(); loop { x = turns.next().unwrap(); } } }
+        }),
+        ("a linked structure that grows", || {
+            program! {
+                Option<Arc<Waiter>> top;
+                process A { loop { let own = Waiter::new(true); own.next = top.clone(); top = Some(own); } }
+            }
+        }),
+    ];
+    for (expected, program) in cases {
+        let cause = cause(program);
+        assert!(cause.contains(expected), "{expected}: {cause}");
+    }
+}

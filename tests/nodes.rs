@@ -149,8 +149,10 @@ fn a_loop_that_makes_a_node_in_each_round_closes_and_never_meets_an_old_node_aga
             }
         });
     }
-    let report = check(churn);
-    assert_eq!(report.verdict, Verdict::Ok, "{report:?}");
+    for memory in [Memory::Sc, Memory::Tso] {
+        let report = checker().memory(memory).run(churn).unwrap();
+        assert_eq!(report.verdict, Verdict::Ok, "{report:?}");
+    }
 }
 
 #[test]
@@ -177,8 +179,42 @@ fn a_node_that_only_a_local_or_another_node_holds_is_not_used_again() {
             }
         });
     }
-    let report = check(watch);
-    assert_eq!(report.verdict, Verdict::Ok, "{report:?}");
+    assert_eq!(check(watch).verdict, Verdict::Ok);
+}
+
+#[test]
+fn a_node_that_only_a_store_buffer_holds_is_not_used_again() {
+    #[procedure]
+    fn publish() {
+        shared! { let first: Option<Link> = None; let second: Option<Link> = None; }
+        process!(Maker {
+            first = Some(link(1));
+            second = Some(link(1));
+        });
+        process!(Watcher {
+            assert!(first.is_none() || first != second);
+        });
+    }
+    for memory in [Memory::Tso, Memory::Pso, Memory::Wo] {
+        let report = checker().memory(memory).run(publish).unwrap();
+        assert_eq!(report.verdict, Verdict::Ok, "{report:?}");
+    }
+}
+
+#[test]
+fn a_list_of_a_hundred_nodes_is_followed_to_its_end() {
+    #[procedure]
+    fn long() {
+        shared! { int sum; }
+        let top = Shared::new(None);
+        for item in 1..=100 {
+            push(&top, link(item));
+        }
+        while let Some(node) = pop(&top) {
+            sum += node.0.item;
+        }
+    }
+    common::ends_with(&["sum"], &["5050"], long);
 }
 
 /// The queue of Michael and Scott. It holds a node both as a `Link` and as an `Option<Link>`.
@@ -352,4 +388,20 @@ fn a_node_may_hold_a_semaphore_or_a_mutex() {
     }
     let report = check(serve);
     assert_eq!(report.verdict, Verdict::Ok, "{report:?}");
+}
+
+#[test]
+fn a_note_says_that_nodes_without_a_variable_are_known_by_their_contents() {
+    #[procedure]
+    fn plain() {
+        shared! { let latest: Arc<i64> = Arc::new(1); }
+        co! { latest = Arc::new(1) || latest = Arc::new(2) }
+    }
+    let notes = check(plain).notes;
+    assert!(
+        notes
+            .iter()
+            .any(|note| note.starts_with("`latest` holds an `Arc`")),
+        "{notes:?}"
+    );
 }

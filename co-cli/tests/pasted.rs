@@ -11,12 +11,16 @@ use common::pages::{Reader, blocks, checkout};
 fn the_readme_in_a_clone() {
     let mut reader = Reader::at(checkout());
     let blocks = blocks("README.md");
-    let first = blocks[0].text.lines().next().unwrap();
-    assert!(reader.run(first, "").starts_with("Verdict: violated"));
+    let shell = blocks.iter().find(|block| block.language == "sh").unwrap();
+    let commands = Vec::from_iter(shell.text.lines());
+    assert!(reader.run(commands[0], "").contains("[4, 11, 14, 21, "));
+    for command in &commands[1..3] {
+        assert!(reader.run(command, "").contains("Verdict: violated"));
+    }
     for block in &blocks {
         reader.enter(block);
     }
-    assert_eq!(reader.commands, 3);
+    assert_eq!(reader.commands, 1);
 }
 
 #[test]

@@ -43,6 +43,7 @@ precedence_graph
 prefix_sum
 priority_wait
 producer_consumer racy:assertions,termination
+queue_lock hasty:no-deadlock-or-livelock,no-unnecessary-delay,eventual-entry
 quicksort racy:assertions
 readers_writers readers_first:eventual-entry
 semaphore_barrier
@@ -55,6 +56,7 @@ stolen_wakeup
 ticket split:mutual-exclusion,no-deadlock-or-livelock,no-unnecessary-delay,eventual-entry
 tie_breaker exchanged:mutual-exclusion
 tree_barrier
+treiber_stack reused:assertions
 two_phase_commit impatient:invariants
 udding mutex:eventual-entry";
 

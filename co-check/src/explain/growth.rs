@@ -24,7 +24,7 @@ pub fn likely_cause(machine: &Machine<'_>) -> String {
         nodes: actor.nodes.len(),
         growth: machine.learner.growth(id).unwrap_or(&no_growth),
     };
-    let piling = suspect.growth.busiest_local(false).map(|(_, name)| name);
+    let piling = suspect.growth.unrecorded;
     let has_links = model.lessons.has_links();
     let cause = (suspect.unrecorded(suspect.growth.pinned))
         .or_else(|| suspect.unrecorded(piling.filter(|_| has_links)))
@@ -89,7 +89,7 @@ impl Suspect<'_> {
     }
 
     fn busy_variable(&self, model: &Model) -> Option<String> {
-        let local = self.growth.busiest_local(true);
+        let local = self.growth.busiest_local();
         if let Some(Cell { name, values, .. }) = busiest_cell(model)
             && local.is_none_or(|(count, _)| count <= 2 * values.len())
         {

@@ -4,7 +4,7 @@ use super::list;
 use crate::input::limits::Limit;
 use crate::input::options::{Memory, Options};
 use crate::machine::memory::{MOST_BUFFERED, MOST_STALE};
-use crate::model::{ActorId, Model};
+use crate::model::{ActorId, Cell, Model};
 use crate::search::Reduced;
 
 /// The note for a check that the audit has made start again.
@@ -24,6 +24,25 @@ pub fn audited(model: &Model) -> Option<String> {
          was repeated with the history kept there. A local may hide state from `PartialEq` and \
          `Debug`, or a function may keep some in a static.",
         list(&places)
+    ))
+}
+
+/// The note for a program that may compare the addresses of nodes which the check knows only by
+/// their contents.
+pub fn plain_nodes(model: &Model) -> Option<String> {
+    let mut listings = model.sightings.listings().iter();
+    if model.lessons.has_links() || !listings.any(|listing| listing.around.compares_addresses) {
+        return None;
+    }
+    let has_arc = |cell: &&Cell| {
+        cell.values
+            .type_name()
+            .is_some_and(|ty| ty.contains("::Arc<"))
+    };
+    let name = &model.cells.iter().find(has_arc)?.name;
+    Some(format!(
+        "`{name}` holds an `Arc` with no `Shared` inside, so the check takes two with equal contents \
+         for one. If the program compares their addresses, give the node a `Shared` field."
     ))
 }
 

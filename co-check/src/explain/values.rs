@@ -32,7 +32,7 @@ pub fn with_names(model: &Model, text: &str) -> String {
     });
     unquoted(&text, Handle::QUOTE, |quoted| {
         let cell = model.cells.get(CellId::from_raw(quoted.parse().ok()?))?;
-        Some(format!("<{}>", cell.name))
+        Some(format!("<{}>", cell.written_name()))
     })
 }
 

@@ -6,6 +6,7 @@
 
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::Duration;
 
 use super::options::Options;
 
@@ -13,9 +14,9 @@ use super::options::Options;
 /// more.
 pub(crate) const MOST_WORK: u64 = 10_000_000;
 
-/// The same for all that learning does, of which an action may have much: folds, large values and
-/// new nodes. A unit takes about as long as a plain action.
-pub(crate) const MOST_EFFORT: u64 = 25_000_000;
+/// The same for the time that goes into new nodes and into finding unused cells. An action may take
+/// long, as it does if it copies a list that grows for ever.
+pub(crate) const LONGEST_LEARNING: Duration = Duration::from_secs(12);
 
 /// What has stopped a check.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use cobegin_runtime::run::settings::MonitorOptions;
 
-use super::limits::{MOST_EFFORT, MOST_WORK};
+use super::limits::{LONGEST_LEARNING, MOST_WORK};
 use super::survey::{Crowd, Survey};
 
 /// Defines an enum whose variants have names on the command line and in reports.
@@ -303,9 +303,9 @@ impl Options {
         }
     }
 
-    /// Like [`Self::allows_work`], for all that learning does.
-    pub(crate) fn allows_effort(&self, effort: u64) -> bool {
-        self.has_own_limit() || effort <= MOST_EFFORT
+    /// Like [`Self::allows_work`], for the time that the work has taken.
+    pub(crate) fn allows_learning(&self, time: Duration) -> bool {
+        self.has_own_limit() || time <= LONGEST_LEARNING
     }
 
     fn has_own_limit(&self) -> bool {

@@ -24,6 +24,8 @@ pub struct Lengths {
     steps: usize,
     /// Each `for` under way, the outermost first.
     fors: Vec<For>,
+    /// For each local in scope, by its slot, how often it has changed since it was last recorded.
+    changes: Vec<(usize, usize)>,
 }
 
 struct For {
@@ -38,10 +40,21 @@ impl Lengths {
         self.steps += 1;
     }
 
-    /// A statement starts at this position of the key, so each `for` above that has ended.
+    /// A statement starts at this position of the key, so each `for` and each local above has ended.
     pub(super) fn start_statement(&mut self, position: usize) {
         self.steps = 0;
         self.fors.retain(|own| own.position < position);
+        self.changes.retain(|&(slot, _)| slot < position);
+    }
+
+    /// The local in this slot changes. Tells whether it has done so many times unrecorded.
+    pub(super) fn count_change(&mut self, slot: usize, is_recorded: bool) -> bool {
+        let known = self.changes.iter().position(|&(own, _)| own == slot);
+        let before = known.map_or(0, |index| self.changes.swap_remove(index).1);
+        if !is_recorded {
+            self.changes.push((slot, before + 1));
+        }
+        !is_recorded && before > MANY
     }
 
     /// The `for` at this position starts a round. In its first, `site` is its own.
@@ -68,8 +81,9 @@ pub struct Growth {
     pub long_for: Option<Stretch>,
     /// A statement that has taken many steps, in code that has no folds.
     pub long_statement: Option<Stretch>,
-    /// What the slot of each local has held, by its name and whether that was its value.
-    slots: Map<(&'static str, bool), Set<Entry>>,
+    /// The last local that has changed again and again, and could not be recorded.
+    pub unrecorded: Option<&'static str>,
+    values_of: Map<&'static str, Set<Entry>>,
 }
 
 impl Growth {
@@ -95,19 +109,15 @@ impl Growth {
         }
     }
 
-    /// A local has changed, and its slot holds this now.
-    pub(super) fn note_change(&mut self, local: &'static str, slot: Entry, is_exact: bool) {
-        self.slots
-            .entry((local, is_exact))
-            .or_default()
-            .insert(slot);
+    /// A local has changed, and its slot shows this value now.
+    pub(super) fn note_value(&mut self, local: &'static str, slot: Entry) {
+        self.values_of.entry(local).or_default().insert(slot);
     }
 
-    /// The most different slots that one local has had, and its name. They are its values if
-    /// `is_exact`, and else tokens for what was done to it.
-    pub fn busiest_local(&self, is_exact: bool) -> Option<(usize, &'static str)> {
-        let own = self.slots.iter().filter(|(key, _)| key.1 == is_exact);
-        let most = own.map(|(&(name, _), slots)| (slots.len(), name)).max();
+    /// The local that has taken the most values, and their number, if those are many.
+    pub fn busiest_local(&self) -> Option<(usize, &'static str)> {
+        let counts = self.values_of.iter();
+        let most = counts.map(|(&name, values)| (values.len(), name)).max();
         most.filter(|&(count, _)| count > MANY && self.last_loop.is_some())
     }
 }

@@ -1,6 +1,7 @@
 //! Makes the nodes that a replay learns, and merges those whose keys are equal.
 
 use std::sync::atomic::{AtomicU32, Ordering};
+use std::time::Duration;
 
 use cobegin_runtime::seam::{CheckId, Site};
 
@@ -61,8 +62,8 @@ pub struct Learner {
     growth: IdVec<ActorId, Growth>,
     /// The actions replayed so far.
     pub work: u64,
-    /// The folds, copies and nodes that have gone with them, in the same units.
-    pub(super) chores: u64,
+    /// How long the replays have taken.
+    pub time: Duration,
     bytes: usize,
 }
 
@@ -78,7 +79,7 @@ impl Learner {
             last_keys: Map::default(),
             growth: IdVec::default(),
             work: 0,
-            chores: 0,
+            time: Duration::ZERO,
             bytes: 0,
         }
     }
@@ -86,11 +87,6 @@ impl Learner {
     /// What it holds, roughly.
     pub fn bytes(&self) -> usize {
         self.bytes + self.symbols.bytes
-    }
-
-    /// All that learning has done so far, in the units of `work`.
-    pub fn effort(&self) -> u64 {
-        self.work + self.chores + self.symbols.all_printed / 4
     }
 
     pub fn growth(&self, actor: ActorId) -> Option<&Growth> {
@@ -162,8 +158,6 @@ impl Learner {
         step: Step,
         place: PlaceId,
     ) -> Option<NodeId> {
-        // Its replay has unwound, and the search has widened its states.
-        self.chores += 30;
         let actor = cursor.actor;
         let mut flags = cursor.flags_at(model, op, step);
         let presence = model.sections.id(&cursor.marks.presence_at(model, op));

@@ -1,31 +1,61 @@
 //! Lets a process make a node of a linked structure in a cell that is no longer in use, so that a
 //! loop which makes a node in each round has finitely many states.
 //!
-//! A linked cell is in use if a process holds it, or if the value of a cell that is in use refers
-//! to it. All other cells are in use while they live. What is not in use can never be read again,
-//! so clearing it changes no future.
+//! A linked cell is in use if a process holds it or has a store to it in its buffer, or if a value
+//! of a cell that is in use refers to it, in memory or in a cache. All other cells are in use while
+//! they live. What is not in use can never be read again, so clearing it changes no future.
 
+use std::time::Instant;
+
+use super::memory::{Cache, Cached, MemorySystem, Stored};
+use super::miss::Miss;
 use crate::model::{CellId, Model, NodeId, Seen};
 use crate::tables::{Set, ValueId};
 
 /// The `Init` at this node. A cell that is taken keeps its value.
-pub fn init(model: &Model, state: &mut [u64], node: NodeId, cell: CellId, value: ValueId) -> Seen {
-    let own = &model.cells[cell];
-    if model.lessons.has_links() && !own.is_in_outcome {
-        // A store buffer or an old value may refer to a cell too.
-        if own.is_linked && !model.settings.memory.buffers_stores() {
-            clear_unused(model, state, node);
+pub fn init(
+    model: &mut Model,
+    memory: &mut MemorySystem,
+    state: &mut [u64],
+    node: NodeId,
+    (cell, value): (CellId, ValueId),
+) -> Result<Seen, Miss> {
+    if model.lessons.has_links() && !model.cells[cell].is_in_outcome {
+        if model.cells[cell].is_linked {
+            let start = Instant::now();
+            for unused in unused(model, memory, state, node) {
+                model.cells[unused].set(&model.layout, state, ValueId::ABSENT);
+                memory.forget_cell(model, state, unused)?;
+            }
+            model.holdings.tracing += start.elapsed();
         }
         if model.value_of(state, cell) != ValueId::ABSENT {
-            return Seen::TAKEN;
+            return Ok(Seen::TAKEN);
         }
     }
-    own.set(&model.layout, state, value);
-    Seen::NOTHING
+    model.cells[cell].set(&model.layout, state, value);
+    Ok(Seen::NOTHING)
 }
 
-/// `running` is the node of the process that is in the middle of its step.
-fn clear_unused(model: &Model, state: &mut [u64], running: NodeId) {
+/// The stores in all caches of one kind.
+fn cached(
+    model: &Model,
+    memory: &MemorySystem,
+    state: &[u64],
+    cache: Cache,
+) -> Vec<(CellId, Stored)> {
+    let actors = model.actors.processes().iter();
+    let entries = actors.flat_map(|&actor| memory.entries(model, state, actor, cache));
+    let store = |entry: &Cached| match *entry {
+        Cached::Store(cell, stored) => Some((cell, stored)),
+        Cached::WriteFence => None,
+    };
+    entries.filter_map(store).collect()
+}
+
+/// The cells that have a value and are not in use. `running` is the node of the process that is in
+/// the middle of its step.
+fn unused(model: &Model, memory: &MemorySystem, state: &[u64], running: NodeId) -> Vec<CellId> {
     let others = model.actors.processes().iter();
     let others = others.filter(|&&actor| actor != model.nodes[running].actor);
     let nodes = others.filter_map(|&actor| model.node_of(state, actor));
@@ -33,19 +63,29 @@ fn clear_unused(model: &Model, state: &mut [u64], running: NodeId) {
         .chain([running])
         .flat_map(|node| model.holdings.at(node));
     let mut open = Vec::from_iter(held.copied());
-    let cells = model.cells.with_ids();
-    let roots = cells.filter(|(_, cell)| !cell.is_linked || cell.is_in_outcome);
+    let roots = model.cells.with_ids();
+    let roots = roots.filter(|(_, cell)| !cell.is_linked || cell.is_in_outcome);
     open.extend(roots.map(|(id, _)| id));
+    let mut stores = cached(model, memory, state, Cache::Buffer);
+    open.extend(stores.iter().map(|&(cell, _)| cell));
+    stores.extend(cached(model, memory, state, Cache::Stale));
+
     let mut in_use = Set::default();
     while let Some(cell) = open.pop() {
-        if in_use.insert(cell) {
-            let value = model.value_of(state, cell);
-            open.extend(model.cells[cell].values.cells_in(value));
+        if !in_use.insert(cell) {
+            continue;
+        }
+        let values = &model.cells[cell].values;
+        open.extend(values.cells_in(model.value_of(state, cell)));
+        for &(_, stored) in stores.iter().filter(|&&(to, _)| to == cell) {
+            match stored {
+                Stored::Whole(value) => open.extend(values.cells_in(value)),
+                Stored::Part(edit) => open.extend(model.holdings.at(edit)),
+            }
         }
     }
-    for (id, cell) in model.cells.with_ids() {
-        if !in_use.contains(&id) {
-            cell.set(&model.layout, state, ValueId::ABSENT);
-        }
-    }
+    let cells = model.cells.with_ids().map(|(id, _)| id);
+    cells
+        .filter(|cell| !in_use.contains(cell) && model.value_of(state, *cell) != ValueId::ABSENT)
+        .collect()
 }

@@ -16,6 +16,8 @@ mod step;
 mod successors;
 mod waits;
 
+use std::time::Duration;
+
 use cobegin_runtime::seam::{Kind, Role};
 
 use crate::graph::{Mover, MoverKind};
@@ -71,6 +73,11 @@ impl<'a> Machine<'a> {
     /// The actions that have been replayed, and what primitives have cost in the same units.
     pub fn work(&self) -> u64 {
         self.learner.work + self.model.cells.work() - self.forgiven
+    }
+
+    /// How long the replays and the search for unused cells have taken.
+    pub fn learning_time(&self) -> Duration {
+        self.learner.time + self.model.holdings.tracing
     }
 
     /// The process whose step or cache it is.

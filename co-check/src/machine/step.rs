@@ -192,7 +192,9 @@ impl<const TRACE: bool> Stepper<'_, TRACE> {
         let model = &mut *self.model;
         let mut seen = Seen::NOTHING;
         match op {
-            Op::Init(cell, value) => seen = links::init(model, state, id, cell, value),
+            Op::Init(cell, value) => {
+                seen = links::init(model, self.memory, state, id, (cell, value))?
+            }
             Op::Free(cell) => {
                 self.memory
                     .commit(model, state, actor, cell, ValueId::ABSENT)?;

@@ -251,7 +251,7 @@ impl Search {
         if states > MOST_STATES || self.graph.edges().len() > 2 * MOST_STATES {
             return Err(Limit::Memory);
         }
-        if !options.allows_work(machine.work()) || !options.allows_effort(machine.learner.effort())
+        if !options.allows_work(machine.work()) || !options.allows_learning(machine.learning_time())
         {
             return Err(Limit::Work);
         }

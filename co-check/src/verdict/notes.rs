@@ -48,6 +48,7 @@ pub fn add(check: &mut Check<'_, '_>) {
     report
         .notes
         .extend(limits::reduced(&machine.model, &search.reduced));
+    report.notes.extend(limits::plain_nodes(&machine.model));
     if search.was_cut {
         report.notes.push(WAS_CUT.to_owned());
         if search.finished.is_empty() && report.holds(Property::Termination) {

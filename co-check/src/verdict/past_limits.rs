@@ -35,8 +35,12 @@ impl Check<'_, '_> {
         }
         let model = &self.machine.model;
         let mut lessons = model.lessons.for_next_search();
-        let budget = Budget::after(self.search.store.len())
+        let mut budget = Budget::after(self.search.store.len())
             .in_overtime(self.machine.program.alarm, TIME_TO_WALK);
+        // The steps of such a program may take ever longer.
+        if !self.options.allows_learning(self.machine.learning_time()) {
+            budget = budget.within(5 * TIME_TO_WALK);
+        }
         for _ in 0..MOST_STARTS {
             let model = Model::new(model.settings, lessons);
             let mut machine = Machine::new(model, self.machine.program, Some(self.options));

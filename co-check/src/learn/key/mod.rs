@@ -102,7 +102,11 @@ impl Key {
     /// A slot, and whether it shows the value of the local, or of all its parts that have changed.
     pub fn slot(&self, symbols: &Symbols, position: usize) -> Option<(Entry, bool)> {
         let slot = *self.entries.get(position)?;
-        Some((slot, Parts::of(symbols, slot).is_exact()))
+        let is_exact = match slot {
+            Entry::Parts { id, .. } => symbols.parts[id].is_exact(),
+            _ => slot.is_exact(),
+        };
+        Some((slot, is_exact))
     }
 
     pub fn is_pinned(&self) -> bool {

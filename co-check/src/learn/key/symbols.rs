@@ -144,8 +144,6 @@ pub struct Symbols {
     pub has_copied: bool,
     pub may_copy: bool,
     pub bytes: usize,
-    /// The length of all records' `Debug` forms.
-    pub all_printed: u64,
 }
 
 /// Takes text up to a limit.
@@ -219,9 +217,7 @@ impl Symbols {
             text: &mut self.text,
             limit,
         };
-        let printed = looking(|| write!(limited, "{value:?}").ok());
-        self.all_printed += printed.map_or(limit, |()| self.text.len()) as u64;
-        printed
+        looking(|| write!(limited, "{value:?}").ok())
     }
 
     /// The entry for the value itself, unless it is opaque or prints in more than `limit` bytes. A

@@ -29,13 +29,10 @@ impl Replay<'_> {
                  program, not in a static",
             );
         }
-        let value = {
-            let state = &mut *self.state.borrow_mut();
-            let values = &state.model.cells[cell].values;
-            // The process gets a copy, and may store another.
-            state.learner.chores += values.text(id).len() as u64 / 4;
-            values.value(id).clone()
-        };
+        let value = self.state.borrow().model.cells[cell]
+            .values
+            .value(id)
+            .clone();
         self.take(value)
     }
 

@@ -1,12 +1,13 @@
 //! Hands each fold to the process's key, and notes what it says of statements, calls and loops.
 
 use cobegin_runtime::fold::foreign;
-use cobegin_runtime::seam::Fold;
+use cobegin_runtime::seam::{Fold, Part};
 
 use super::Replay;
 use super::state::State;
 use crate::input::options::Rules;
-use crate::learn::cursor::Purpose;
+use crate::learn::Learner;
+use crate::learn::cursor::{Cursor, Purpose};
 use crate::model::Op;
 
 /// The most rounds that a loop may take without a step.
@@ -88,7 +89,6 @@ impl Replay<'_> {
 }
 
 fn record(state: &mut State<'_>, fold: Fold<'_>) -> usize {
-    state.learner.chores += 1;
     let cursor = state.running.top();
     let length = match &mut cursor.key {
         Some(key) => key.fold(&mut state.learner.symbols, fold),
@@ -116,17 +116,25 @@ fn record(state: &mut State<'_>, fold: Fold<'_>) -> usize {
         }
         Fold::Receive { call, slot: None } => state.model.sightings.add_call(call.function),
         Fold::Set(part, _) | Fold::Lend(part, _) | Fold::Invoke(part, _)
-            if is_new && cursor.since_step.rounds() < 100 =>
+            if cursor.since_step.rounds() < 100 =>
         {
-            let slot = cursor
-                .learning_key()
-                .slot(&state.learner.symbols, part.slot);
-            if let Some((slot, is_exact)) = slot {
-                let growth = state.learner.growth_mut(cursor.actor);
-                growth.note_change(part.name, slot, is_exact);
-            }
+            note_change(cursor, state.learner, part, is_new);
         }
         _ => {}
     }
     length
+}
+
+/// Keeps what a report needs to say which local grows. The process `is_learning` or on its way.
+fn note_change(cursor: &mut Cursor, learner: &mut Learner, part: Part, is_learning: bool) {
+    let key = cursor.key.as_ref();
+    let Some((slot, is_exact)) = key.and_then(|key| key.slot(&learner.symbols, part.slot)) else {
+        return;
+    };
+    let is_piling_up = cursor.lengths.count_change(part.slot, is_exact);
+    if is_learning && is_exact {
+        learner.growth_mut(cursor.actor).note_value(part.name, slot);
+    } else if is_learning && is_piling_up {
+        learner.growth_mut(cursor.actor).unrecorded = Some(part.name);
+    }
 }

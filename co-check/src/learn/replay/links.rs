@@ -125,7 +125,6 @@ impl Replay<'_> {
         for Handle { cell, address } in Sight::of(value).handles {
             let cell = CellId::from(cell);
             let mut state = self.state.borrow_mut();
-            state.learner.chores += 20;
             let known = state.links.addresses.insert(cell, Some(address));
             let node = state.running.top().script.last().node;
             // Neither a replay that is repeated nor a search that starts again counts.

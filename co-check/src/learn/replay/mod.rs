@@ -127,7 +127,14 @@ fn replay_once(
                       cannot schedule it; start it with `co!` or `process!`";
         return Err(Halt::Refused(reason.to_owned()));
     }
-    let State { halt, links, .. } = replay.state.into_inner();
+    let State {
+        halt,
+        links,
+        learner,
+        start,
+        ..
+    } = replay.state.into_inner();
+    learner.time += start.elapsed();
     let has_ended_well = links.end();
     match halt {
         Some(halt) => Err(halt),

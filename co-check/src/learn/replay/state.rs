@@ -1,11 +1,13 @@
 //! What changes during a replay. The program's processes run only while this is not borrowed.
 
+use std::time::Instant;
+
 use cobegin_runtime::seam::value::Erased;
 use cobegin_runtime::seam::{Lent, Order, Role};
 
 use super::links::{self, Links};
 use super::namesakes::Namesakes;
-use crate::input::limits::{Halt, MOST_EFFORT};
+use crate::input::limits::{Halt, LONGEST_LEARNING};
 use crate::learn::Learner;
 use crate::learn::cursor::{Cursor, Purpose, Step};
 use crate::learn::declared::Attempt;
@@ -67,8 +69,7 @@ pub struct State<'a> {
     stores: Map<CellId, ValueId>,
     /// How many more steps it may take alone.
     steps_ahead: usize,
-    /// Whether the usual limit on learning had not been passed when the replay started.
-    was_within_effort: bool,
+    pub start: Instant,
     pub namesakes: Namesakes,
     pub links: Links,
     pub has_stopped: bool,
@@ -84,7 +85,7 @@ impl<'a> State<'a> {
         let scripted: usize = below.iter().map(|cursor| cursor.script.links_left()).sum();
         let root = below.pop().expect("the program is a process");
         let state = State {
-            was_within_effort: learner.effort() <= MOST_EFFORT,
+            start: Instant::now(),
             model,
             learner,
             running: Running::default(),
@@ -201,7 +202,7 @@ impl<'a> State<'a> {
         if let Op::Spawn(_) = op {
             self.add_group(node, members);
         }
-        let seen = self.guess(op, step)?;
+        let seen = self.guess(request, op, step)?;
         self.pass(Link { node, seen });
         Some(Taken { op, seen })
     }
@@ -219,8 +220,14 @@ impl<'a> State<'a> {
         if cursor.since_step.nodes() > LONGEST_STEP {
             return None;
         }
-        let seen = self.guess(op, step)?;
+        let seen = self.guess(request, op, step)?;
         Some(Taken { op, seen })
+    }
+
+    /// Whether this replay has taken the check past its usual time for learning.
+    fn is_at_limit(&self) -> bool {
+        let left = LONGEST_LEARNING.checked_sub(self.learner.time);
+        left.is_some_and(|left| self.start.elapsed() > left)
     }
 
     /// What the process would find in a cell if it ran on alone.
@@ -237,11 +244,11 @@ impl<'a> State<'a> {
     }
 
     /// What the process would observe at a new node if it ran on alone.
-    fn guess(&mut self, op: Op, step: Step) -> Option<Seen> {
+    fn guess(&mut self, request: Request<'_>, op: Op, step: Step) -> Option<Seen> {
         if step == Step::New {
             self.steps_ahead = self.steps_ahead.checked_sub(1)?;
             // The search must get the chance to stop at its limit.
-            if self.was_within_effort && self.learner.effort() > MOST_EFFORT {
+            if self.steps_ahead.is_multiple_of(64) && self.is_at_limit() {
                 return None;
             }
         }
@@ -258,7 +265,10 @@ impl<'a> State<'a> {
             Op::Init(cell, _)
                 if self.model.lessons.has_links() && self.guess_value(cell).is_some() =>
             {
-                None
+                // Only the search knows if it is still in use. In a long structure most are.
+                let is_retry =
+                    matches!(request, Request::Init(attempt) if !attempt.taken.is_empty());
+                is_retry.then_some(Seen::TAKEN)
             }
             Op::Store(cell, _, value) | Op::Init(cell, value) => {
                 self.stores.insert(cell, value);

@@ -211,6 +211,11 @@ impl Contents {
         self.structured().items.value(id)
     }
 
+    /// The name of the values' type.
+    pub fn type_name(&self) -> Option<&'static str> {
+        Some(self.all.first()?.whole.get()?.value.type_name())
+    }
+
     pub fn item_text(&self, id: ItemId) -> &str {
         self.structured().items.text(id)
     }

@@ -32,6 +32,14 @@ impl Budget {
         }
     }
 
+    /// The same with a deadline, unless it has one.
+    pub fn within(self, time: Duration) -> Budget {
+        Budget {
+            deadline: self.deadline.or(Some(Instant::now() + time)),
+            ..self
+        }
+    }
+
     pub fn is_late(&self) -> bool {
         self.deadline
             .is_some_and(|deadline| Instant::now() > deadline)
