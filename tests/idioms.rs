@@ -1,5 +1,5 @@
 //! What a Rust user writes can be checked: locks with guards and closures in endless loops, hash
-//! maps, and structs of shared variables. What cannot, such as a lock of `std`, is refused.
+//! maps, and structs of shared variables.
 
 mod common;
 
@@ -255,77 +255,6 @@ fn what_a_closure_hides_in_a_cell_or_a_box_keeps_histories_apart() {
     ends_with(&["boxed", "hidden"], &all, sums);
 }
 
-#[test]
-fn a_lock_of_std_is_refused_however_it_reaches_a_process() {
-    use std::sync::Mutex;
-    use std::sync::atomic::{AtomicI64, Ordering};
-    #[derive(Clone, Default)]
-    struct Tally(Arc<AtomicI64>);
-    impl Tally {
-        fn add(&self) {
-            self.0
-                .store(self.0.load(Ordering::SeqCst) + 1, Ordering::SeqCst);
-        }
-    }
-    #[procedure]
-    fn by_index() {
-        let total = Arc::new(Mutex::new(0));
-        let copies = vec![total.clone(), total];
-        co! { [own in copies] *own.lock().unwrap() += 1 }
-    }
-    #[procedure]
-    fn by_value() {
-        #[procedure]
-        fn add(total: Arc<Mutex<i64>>) {
-            *total.lock().unwrap() += 1;
-        }
-        fn pair() -> Vec<Box<dyn Fn() + Send>> {
-            let total = Arc::new(Mutex::new(0));
-            let job = move || add(total.clone());
-            vec![Box::new(job.clone()), Box::new(job)]
-        }
-        co! { [job in pair()] job() }
-    }
-    #[procedure]
-    fn in_a_struct() {
-        let tally = Tally::default();
-        co! { tally.add() || tally.add() }
-    }
-    #[procedure]
-    fn in_a_cloned_struct() {
-        co! { [tally in vec![Tally::default(); 2]] { tally.add(); skip; } }
-    }
-    for program in [by_index, by_value] {
-        let reason = refusal(program);
-        assert!(reason.contains("`use cobegin::sync::Mutex;`"), "{reason}");
-    }
-    for program in [in_a_struct, in_a_cloned_struct] {
-        let reason = refusal(program);
-        assert!(
-            reason.contains("`tally`") && reason.contains("sync::atomic::*"),
-            "{reason}"
-        );
-    }
-}
-
-#[test]
-fn a_lock_of_std_that_one_process_keeps_to_itself_is_let_be() {
-    use std::sync::Mutex;
-    #[procedure]
-    fn private() {
-        shared! { int x; }
-        co! {
-            x = 1;
-            //
-            let own = Arc::new(Mutex::new(0));
-            let alias = Arc::clone(&own);
-            *alias.lock().unwrap() += x;
-            x = *own.lock().unwrap() + 2;
-        }
-    }
-    ends_with(&["x"], &["1", "2", "3"], private);
-}
-
 #[derive(Clone, Debug, Default, PartialEq)]
 struct Stock {
     counts: HashMap<String, i64>,
@@ -407,39 +336,113 @@ fn a_trace_tells_the_fields_of_several_structs_apart() {
 }
 
 #[test]
-fn a_shared_field_means_its_value_unless_the_text_shows_that_it_is_moved() {
-    struct Pair {
-        low: Shared<i64>,
-        high: Shared<i64>,
-    }
-    struct Wrapper(Shared<i64>);
+fn a_failure_is_no_less_one_for_a_hash_map_in_its_message_or_in_its_locals() {
     #[procedure]
-    fn into_low(pair: Pair) -> Shared<i64> {
-        pair.low
-    }
-    fn read(variable: Shared<i64>) -> i64 {
-        variable.get()
+    fn in_message() {
+        shared! { let seen: HashSet<i64> = HashSet::from([7, 8, 9]); }
+        co! { [i in 0..2] seen.insert(i) }
+        assert_eq!(seen, HashSet::from([0, 1, 7, 8, 9]));
     }
     #[procedure]
-    fn moves() {
-        shared! { int sum; }
-        let (low, high) = (Shared::new(1), Shared::new(20));
-        let pair = Arc::new(Pair { low, high });
-        let copy = pair.low;
-        pair.low = copy + pair.low.max(0);
-        let pair = Arc::into_inner(pair).unwrap();
-        sum = pair.low + pair.high;
-        let taken = pair.high;
-        taken.set(300);
-        let wrapper = Wrapper(pair.low);
-        let last = Shared::new(4000);
-        let other = Pair {
-            low: last,
-            high: wrapper.0,
-        };
-        sum += taken.get() + other.high + read(into_low(other)) + copy;
+    fn in_locals() {
+        let counts: HashMap<i64, Shared<i64>> = (0..6).map(|key| (key, Shared::new(0))).collect();
+        co! { [_ in 0..2] counts[&1].set(counts[&1].get() + 1) }
+        assert_eq!(counts[&1].get(), 2);
     }
-    ends_with(&["sum"], &["4325"], moves);
+    for program in [in_message, in_locals] {
+        assert_eq!(violated(&check(program)), [Property::Assertions]);
+    }
+}
+
+#[test]
+fn a_guard_that_gives_access_to_the_data_closes() {
+    #[derive(Default)]
+    struct Lock {
+        held: Shared<bool>,
+        data: Shared<i64>,
+    }
+    struct Guard<'a> {
+        lock: &'a Lock,
+        copy: i64,
+    }
+    impl Lock {
+        #[procedure]
+        fn lock(&self) -> Guard<'_> {
+            atomic!(await !self.held => self.held = true);
+            Guard {
+                lock: self,
+                copy: self.data,
+            }
+        }
+    }
+    impl Drop for Guard<'_> {
+        fn drop(&mut self) {
+            self.lock.data.set(self.copy);
+            self.lock.held.set(false);
+        }
+    }
+    impl std::ops::Deref for Guard<'_> {
+        type Target = i64;
+        fn deref(&self) -> &i64 {
+            &self.copy
+        }
+    }
+    impl std::ops::DerefMut for Guard<'_> {
+        fn deref_mut(&mut self) -> &mut i64 {
+            &mut self.copy
+        }
+    }
+    #[procedure]
+    fn count(most: i64) {
+        let lock = Lock::default();
+        shared! { int step; }
+        process!(Toggler { loop { step = 1 - step; } });
+        process!(Counter[_ in 0..2] {
+            loop {
+                let mut guard = lock.lock();
+                assert!(guard.abs() <= most);
+                *guard = (*guard + step) % 4;
+                skip;
+            }
+        });
+    }
+    assert_eq!(violated(&check(|| count(3))), []);
+    assert_eq!(violated(&check(|| count(2))), [Property::Assertions]);
+}
+
+#[test]
+fn a_loop_closes_that_replaces_a_node_which_it_never_shares() {
+    #[procedure]
+    fn replace() {
+        process!(Owner {
+            let mut own = Waiter::new(true);
+            loop {
+                own.must_wait = false;
+                own = Waiter::new(true);
+            }
+        });
+    }
+    assert_eq!(violated(&check(replace)), []);
+}
+
+#[test]
+fn a_lock_of_sync_may_be_a_part_of_anothers_data() {
+    use cobegin::sync::{Mutex, RwLock};
+    #[procedure]
+    fn count(holds_on: bool) {
+        let table = RwLock::new(HashMap::<char, Arc<Mutex<i64>>>::new());
+        co! { [_ in 0..2] {
+            let count = table.write().unwrap().entry('a').or_default().clone();
+            let guard = count.lock().unwrap();
+            let old = *guard;
+            let kept = holds_on.then_some(guard);
+            *kept.unwrap_or_else(|| count.lock().unwrap()) = old + 1;
+        } }
+        assert_eq!(*table.read().unwrap()[&'a'].lock().unwrap(), 2);
+    }
+    common::passes(|| count(true));
+    assert_eq!(violated(&check(|| count(true))), []);
+    assert_eq!(violated(&check(|| count(false))), [Property::Assertions]);
 }
 
 #[test]

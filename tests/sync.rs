@@ -251,7 +251,7 @@ fn cross() {
 fn a_deadlock_names_its_locks() {
     fails(&["deadlock", "lock()"], cross);
     let parts = [
-        "it waits for mutex 2 of line",
+        "it waits for the mutex forks[1]",
         "which Diner[1] holds",
         "a cycle of waits",
         "in one order",

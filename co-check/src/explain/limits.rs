@@ -6,6 +6,7 @@ use crate::input::options::{Memory, Options};
 use crate::machine::memory::{MOST_BUFFERED, MOST_STALE};
 use crate::model::{ActorId, Cell, Model};
 use crate::search::Reduced;
+use crate::tables::{Id, ValueId};
 
 /// The note for a check that the audit has made start again.
 pub fn audited(model: &Model) -> Option<String> {
@@ -35,9 +36,15 @@ pub fn plain_nodes(model: &Model) -> Option<String> {
         return None;
     }
     let has_arc = |cell: &&Cell| {
-        cell.values
-            .type_name()
-            .is_some_and(|ty| ty.contains("::Arc<"))
+        let values = &cell.values;
+        let is_empty = |index| {
+            matches!(
+                values.text(ValueId::from_index(index)),
+                "None" | "[]" | "{}"
+            )
+        };
+        values.type_name().is_some_and(|ty| ty.contains("::Arc<"))
+            && !(1..=values.len()).all(is_empty)
     };
     let name = &model.cells.iter().find(has_arc)?.name;
     Some(format!(

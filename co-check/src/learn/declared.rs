@@ -49,6 +49,11 @@ impl Declared {
         };
         let exposure = declaration.exposure;
         if !model.lessons.linked.contains(&origin) {
+            // With the last such node in its key, each round of a loop would make a new cell.
+            let held = cursor.learning_key().held(symbols);
+            if held.iter().any(|&cell| model.cells[cell].origin == origin) {
+                model.lessons.link(&origin);
+            }
             let key = cursor.learning_key().token(symbols);
             let cell = self.by_key.entry((cursor.script.start(), key, taken.len()));
             return *cell.or_insert_with(|| model.cells.add(&mut model.layout, origin, exposure));

@@ -75,8 +75,10 @@ impl Lengths {
 pub struct Growth {
     /// The last local for which one history had to be kept again and again.
     pub pinned: Option<&'static str>,
-    /// The last `while`, `loop` or `do` that it has entered, or one above that in the same file.
+    /// The last of the outermost `while`s, `loop`s and `do`s that it has entered.
     pub last_loop: Option<&'static Site>,
+    /// That loop's position in the key.
+    loop_position: usize,
     /// A `for` that has gone many rounds.
     pub long_for: Option<Stretch>,
     /// A statement that has taken many steps, in code that has no folds.
@@ -87,10 +89,9 @@ pub struct Growth {
 }
 
 impl Growth {
-    pub(super) fn note_loop(&mut self, site: &'static Site) {
-        let is_outer = |last: &Site| last.file != site.file || site.line < last.line;
-        if self.last_loop.is_none_or(is_outer) {
-            self.last_loop = Some(site);
+    pub(super) fn note_loop(&mut self, site: &'static Site, position: usize) {
+        if self.last_loop.is_none() || position <= self.loop_position {
+            (self.last_loop, self.loop_position) = (Some(site), position);
         }
     }
 

@@ -9,7 +9,7 @@ mod layout;
 pub mod sight;
 #[cfg(test)]
 mod tests;
-mod unordered;
+pub mod unordered;
 
 pub(crate) use ids::define_ids;
 pub use ids::{Id, IdVec};

@@ -16,11 +16,11 @@ pub fn around(file: Option<&File>, line: usize) -> TokenStream {
     let other_files = &items.other_files;
     let makeups = items.makeups.iter().map(makeup);
     let variables = items.variables.iter().map(variable);
-    let compares_addresses = items.compares_addresses;
+    let (compares_addresses, counts_clones) = (items.compares_addresses, items.counts_clones);
     code!(span => &__co::File {
         module: ::core::module_path!(), depth: #depth, other_files: &[#(#other_files),*],
         makeups: &[#(#makeups),*], variables: &[#(#variables),*],
-        compares_addresses: #compares_addresses,
+        compares_addresses: #compares_addresses, counts_clones: #counts_clones,
     })
 }
 

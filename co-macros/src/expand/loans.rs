@@ -330,7 +330,8 @@ impl Expander {
             Some(_) => quote::ToTokens::to_token_stream(&self.statement_mark()),
             None => quote!(0),
         };
-        let by = code!(span => &__co::Borrowing { site: #site, path: #path });
+        let may_have_cell = self.file_says(|items| items.has_cells);
+        let by = code!(span => &__co::Borrowing { site: #site, path: #path, may_have_cell: #may_have_cell });
         let open = code!(span => __co::Loan::open(&mut #name, #source, #by, #statement););
         (open, name)
     }

@@ -148,9 +148,8 @@ impl Resolver {
 
     pub fn sharing(&self, place: &Expr) -> Sharing {
         let place = place.unparenthesised();
-        let Some(root) = self.root_kind(place) else {
-            return Sharing::Plain;
-        };
+        // The result of a call is like an item: nothing is known of it, but its fields have names.
+        let root = self.root_kind(place).unwrap_or(Kind::Item);
         let base = match &place.kind {
             ExprKind::Field { base, .. }
             | ExprKind::Index { base, .. }
@@ -170,6 +169,7 @@ impl Resolver {
             (Sharing::Field, _) if is_deref => Sharing::Undecided,
             (Sharing::Cell | Sharing::Field | Sharing::InsideCell, _) if is_field => Sharing::Cell,
             (Sharing::Cell | Sharing::Field | Sharing::InsideCell, _) => Sharing::InsideCell,
+            _ if is_field && place.root().is_none() => Sharing::Cell,
             (_, Kind::Shared(_)) if self.single_type(place).is_some() => Sharing::Cell,
             (_, Kind::Local(local)) if local.wholly_plain => Sharing::Plain,
             (_, Kind::Local(_) | Kind::Undecided) if is_field => Sharing::Field,
@@ -199,12 +199,17 @@ impl Resolver {
         let (ExprKind::Field { base, member }, Some(file)) = (&field.kind, &self.file) else {
             return false;
         };
-        let self_at = match &base.kind {
-            ExprKind::Name(name) if name == "self" => Some(name.span().start().line),
+        let owner = match (&base.kind, self.root_kind(base)) {
+            (ExprKind::Name(name), _) if name == "self" => file
+                .items
+                .implemented_at(name.span().start().line)
+                .map(str::to_owned),
+            (ExprKind::Name(_), Some(Kind::Local(local))) => local.ty,
             _ => None,
         };
         let name = member.to_string().replace(['.', ' '], "");
-        !file.items.extends_shared && file.items.shared_field(&name, self_at) == Some(wanted)
+        !file.items.extends_shared
+            && file.items.shared_field(&name, owner.as_deref()) == Some(wanted)
     }
 
     /// Whether the place lies in a local inside which nothing can be shared.

@@ -17,7 +17,7 @@ use std::marker::PhantomData;
 
 use crate::run::context::{self, Alert, mode, with_checker};
 use crate::run::crew::seat::Seat;
-use crate::run::{invariants, poll, processor};
+use crate::run::{borrows, invariants, poll, processor};
 use crate::seam::{Kind, Label};
 use log::with_log;
 use waiter::Waiter;
@@ -46,6 +46,9 @@ impl<'a> Action<'a> {
         let outermost = before & mode::ACTION == 0;
         if outermost && kind != Kind::Assert {
             timing::before_step();
+            if before & (mode::BORROW | mode::CHECK) == mode::BORROW {
+                borrows::before_step();
+            }
         }
         // On a modelled processor, each step first waits until no other process has interrupts off.
         let gated = outermost && before & mode::PROCESSOR != 0 && kind != Kind::Assert;

@@ -24,8 +24,9 @@ use super::shared::Shared;
 use crate::fold::Frame;
 pub use crate::raw::detach::Detached;
 use crate::run::borrows;
-pub use crate::run::borrows::{Borrowing, goes_on};
-use crate::seam::value::Value;
+pub use crate::run::borrows::{Borrowing, goes_on, read_too_early};
+use crate::run::context::with_checker;
+use crate::seam::value::{Erased, Value};
 use crate::seam::{Fold, Part, Record};
 
 /// A shared variable, of which the code uses one part.
@@ -90,6 +91,8 @@ type Positions = Option<(usize, usize)>;
 pub struct WorkingCopy<'a, T: Value> {
     piece: Piece<'a, T>,
     value: T,
+    /// What was loaded, if a `&` could change the copy, and until a `&mut` may have.
+    loaded: Option<Box<T>>,
     by: &'static Borrowing,
     positions: Positions,
     /// Its number among the process's borrows, from a mutable borrow until the store.
@@ -142,10 +145,12 @@ impl<T: Value> DerefMut for WorkingCopy<'_, T> {
         if self.unstored.get().is_none() {
             let id = borrows::add(
                 self.piece.variable.address(),
+                with_checker(|checker| self.piece.variable.cell(checker)),
                 self.by,
                 self.piece.carry.is_some(),
             );
             self.unstored.set(Some(id));
+            self.loaded = None;
             self.tell(|part| Fold::Lend(part, Some(NOTHING)));
         }
         &mut self.value
@@ -155,6 +160,10 @@ impl<T: Value> DerefMut for WorkingCopy<'_, T> {
 impl<T: Value> Drop for WorkingCopy<'_, T> {
     fn drop(&mut self) {
         self.store();
+        let has_changed = |loaded: Box<T>| !Erased::same(&*loaded, &self.value);
+        if !std::thread::panicking() && self.loaded.take().is_some_and(has_changed) {
+            borrows::fail_for_cell(self.by.site);
+        }
     }
 }
 
@@ -177,8 +186,10 @@ impl<'a, T: Value> Source for Piece<'a, T> {
     type Lent = WorkingCopy<'a, T>;
 
     fn lend(self, by: &'static Borrowing, positions: Positions) -> Self::Lent {
+        let value = self.get();
         WorkingCopy {
-            value: self.get(),
+            loaded: by.may_have_cell.then(|| Box::new(value.clone())),
+            value,
             piece: self,
             by,
             positions,

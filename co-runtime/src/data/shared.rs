@@ -430,6 +430,12 @@ impl<T: Value> Shared<T> {
         if mode & mode::BORROW != 0 {
             borrows::admit(self.address(), "", direction == Direction::Write, None);
         }
+        if mode & (mode::BORROW | mode::ACTION | mode::CHECK) == mode::BORROW {
+            borrows::before_step();
+        }
+        if !is_word::<T>() && direction == Direction::Read {
+            borrows::before_load(self.address());
+        }
         if mode & mode::COUNT != 0 {
             accesses::count(self.address(), direction);
         }

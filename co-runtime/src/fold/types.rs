@@ -42,9 +42,12 @@ pub(super) enum State {
 }
 
 fn state(name: &'static str, is_comparable: bool) -> State {
-    // A channel can be compared, but only `clone_from` and an assignment change which one it is.
-    let is_channel = leading_path(referent(name)) == "cobegin_runtime::blocking::message::Channel";
-    if is_comparable && !is_channel {
+    // A channel or an `Arc` of a lock can be compared, but only `clone_from` and an assignment change
+    // which one it is.
+    let referent = referent(name);
+    let is_handle = leading_path(referent) == "cobegin_runtime::blocking::message::Channel"
+        || referent.starts_with("cobegin_runtime::sync::") && is_construct(referent);
+    if is_comparable && !is_handle {
         // A lock is unwind safe, and `OnceLock` or a struct around any lock can be compared.
         return if foreign(name).is_some() {
             State::Hidden
@@ -55,7 +58,7 @@ fn state(name: &'static str, is_comparable: bool) -> State {
     if name.contains("&mut ") || name.contains('*') {
         return State::Hidden;
     }
-    if is_construct(referent(name)) {
+    if is_construct(referent) {
         return State::Shared;
     }
     let is_known = |path: &str| is_plain(path) || is_construct(path);
@@ -76,12 +79,12 @@ fn foreign(name: &'static str) -> Option<&'static str> {
         "parking_lot::",
         "crossbeam",
     ];
-    if name.contains("::LazyLock<") {
-        return None;
-    }
     paths(name).find_map(|path| {
         let is_inside = MODULES.iter().any(|module| path.starts_with(module));
-        if is_inside && !path.ends_with("Error") && !path.ends_with("::Ordering") {
+        let is_harmless = ["Error", "::Ordering", "::LazyLock"]
+            .iter()
+            .any(|end| path.ends_with(end));
+        if is_inside && !is_harmless {
             return Some(path);
         }
         files::makeup(path)?.foreign
@@ -126,14 +129,14 @@ impl Type {
         })
     }
 
-    fn read(name: &'static str, is_comparable: bool, drops: bool) -> Type {
+    pub(super) fn read(name: &'static str, is_comparable: bool, drops: bool) -> Type {
         let state = state(name, is_comparable);
         Type {
             name,
             is_comparable,
             state,
             prints_exactly: prints_exactly(name),
-            reaches_out: matches!(state, State::Hidden | State::Inert) && !owns_all(name),
+            reaches_out: state == State::Hidden && !owns_all(name),
             has_visible_drop: drops && !paths(name).all(is_plain),
             is_shared_reference: name.starts_with('&') && !name.starts_with("&mut "),
             is_variable: name
@@ -147,6 +150,15 @@ impl Type {
     pub(super) fn names_foreign(self) -> bool {
         self.foreign
             .is_some_and(|foreign| paths(self.name).any(|path| std::ptr::eq(path, foreign)))
+    }
+
+    /// Whether code that is handed the value can use the lock with no use of a local that shows it.
+    /// So can a guard's `Deref`, which leads into an `UnsafeCell`.
+    pub(super) fn shows_foreign(self) -> bool {
+        self.names_foreign()
+            || self
+                .foreign
+                .is_some_and(|path| path.ends_with("UnsafeCell"))
     }
 
     /// Whether no other value can lead to what the name shows.

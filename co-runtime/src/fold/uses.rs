@@ -3,7 +3,6 @@
 use super::record::{Strategy, Tag};
 use super::types::{self, State, Type};
 use super::{Frame, fold, foreign};
-use crate::run::context::{self, with_checker};
 use crate::seam::{Call, Fold, Part, Pin, Record};
 
 /// How a place is used.
@@ -133,19 +132,17 @@ impl Touch {
         }
     }
 
-    /// The lock or the like in the place, if other processes may use it too. One that the type's
-    /// own name shows is refused at once.
+    /// The lock or the like in the place, if other processes may use it too. Unless a procedure
+    /// could answer for it, it is refused at once.
     fn shared_foreign(&self, place: Type, local: Type) -> Option<&'static str> {
         let path = place.foreign?;
         let is_owned = place.names_foreign() && place.is_sole_owner() && local.is_sole_owner();
         let is_private = !self.is_outer && (self.is_made_here || is_owned);
-        let is_child = context::with_process(|process| process.is_some_and(|p| p.group.is_some()));
-        if is_private || !is_child {
+        if is_private || !foreign::is_child() {
             return None;
         }
-        if place.names_foreign() {
-            let reason = foreign::refusal(&context::process_name(), self.name, path);
-            with_checker(|checker| checker.refuse(reason));
+        if place.shows_foreign() {
+            foreign::refuse(self.name, path);
         }
         Some(path)
     }
@@ -185,13 +182,15 @@ impl Touch {
         let pins = self.is_out_of_sight(state, types) && !self.is_repeated;
         if pins {
             let pin = self.pin(place, local);
+            let part = slot.map(|slot| self.part(slot, statement, types));
             let is_closure = place.is_closure() && !self.is_projected() && !self.escapes;
-            fold(
-                match slot.filter(|_| is_closure && self.how != Use::Assign) {
-                    Some(slot) => Fold::Invoke(self.part(slot, statement, types), pin),
-                    None => Fold::Pin(pin),
-                },
-            );
+            fold(match (part, pin.call) {
+                (Some(part), _) if is_closure && self.how != Use::Assign => Fold::Invoke(part, pin),
+                (Some(part), Some(call)) if state == State::Inert && !part.reaches_out => {
+                    Fold::Offer(part, call)
+                }
+                _ => Fold::Pin(pin),
+            });
         }
         match (self.effect(state, types), slot) {
             (Effect::MayMove, Some(slot)) => {

@@ -17,6 +17,8 @@ pub struct File {
     pub variables: &'static [Variable],
     /// Whether it has a word with which code looks at an address, such as `ptr_eq`.
     pub compares_addresses: bool,
+    /// Whether it has one with which code asks how many clones an `Arc` has.
+    pub counts_clones: bool,
 }
 
 /// What the fields of a type are, at any depth. It says nothing of the type's parameters.
@@ -52,6 +54,7 @@ impl File {
         makeups: &[],
         variables: &[],
         compares_addresses: false,
+        counts_clones: false,
     };
 
     /// The makeup of the type with this full path, if this file defines it.

@@ -142,6 +142,9 @@ pub enum Fold<'a> {
     /// A closure may be called. If it was given to the frame, the code that made it answers for
     /// what it has captured, so this is a loan of that part. Otherwise it is the pin.
     Invoke(Part, Pin),
+    /// The part is handed to a call that can change nothing else. That is a loan, unless the call
+    /// turns out to be a procedure, which answers for the part as it does for a pin.
+    Offer(Part, Call),
     /// A method is called that may take the local by value.
     MayMove {
         /// The position of the local's slot.

@@ -149,6 +149,9 @@ pub trait Checker {
     fn exposure(&self, cell: CellNumber) -> Exposure;
     /// Ends a variable's life.
     fn forget(&self, cell: CellNumber);
+    /// The process has borrowed the variable for a change at this site, and the borrow goes on
+    /// until it stores to it. If it takes a step before that, nobody may load the variable.
+    fn lend(&self, cell: CellNumber, site: &'static Site);
     /// How many variables the program has made so far.
     fn made(&self) -> usize;
     /// The value to use in place of one that is made of variables from the `since`th on, so that

@@ -295,3 +295,10 @@ impl<T: Value> fmt::Debug for Atomic<T> {
         self.contents.fmt(formatter)
     }
 }
+
+/// It is equal only to itself, so that an `Arc` of it can be a part of another lock's data.
+impl<T> PartialEq for Atomic<T> {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other)
+    }
+}

@@ -247,3 +247,10 @@ impl fmt::Debug for Condvar {
         formatter.debug_struct("Condvar").finish_non_exhaustive()
     }
 }
+
+/// It is equal only to itself, so that an `Arc` of it can be a part of another lock's data.
+impl PartialEq for Condvar {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other)
+    }
+}

@@ -113,3 +113,10 @@ impl<T: Value> DerefMut for MutexGuard<'_, T> {
         self.0.value_mut()
     }
 }
+
+/// It is equal only to itself, so that an `Arc` of it can be a part of another lock's data.
+impl<T> PartialEq for Mutex<T> {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other)
+    }
+}

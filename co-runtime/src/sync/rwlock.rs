@@ -181,3 +181,10 @@ impl<T: Value> DerefMut for RwLockWriteGuard<'_, T> {
         self.0.value_mut()
     }
 }
+
+/// It is equal only to itself, so that an `Arc` of it can be a part of another lock's data.
+impl<T> PartialEq for RwLock<T> {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other)
+    }
+}

@@ -38,6 +38,8 @@ pub struct Cursor {
     pub since_step: SinceStep,
     pub marks: Marks,
     pub lengths: Lengths,
+    /// The cells of which it has borrowed a copy since its last step, and has not stored that.
+    pub lent: Vec<CellId>,
     has_buffered: bool,
     kept: Option<NodeId>,
 }
@@ -103,6 +105,7 @@ impl Cursor {
             since_step: SinceStep::default(),
             marks: Marks::new(),
             lengths: Lengths::default(),
+            lent: Vec::new(),
             has_buffered: false,
             kept: None,
         }

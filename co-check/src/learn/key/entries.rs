@@ -24,7 +24,7 @@ pub struct Entries {
     all: Vec<Entry>,
     /// One for each of the first blocks.
     summaries: Vec<Summary>,
-    /// No `Entry::Pin` lies below this position, or none at all.
+    /// No pin or offer lies below this position, or none at all.
     first_pin: Option<usize>,
 }
 
@@ -48,7 +48,7 @@ impl Entries {
 
     #[inline]
     pub fn push(&mut self, entry: Entry) {
-        if matches!(entry, Entry::Pin { .. }) {
+        if matches!(entry, Entry::Pin { .. } | Entry::Offered(_)) {
             self.first_pin.get_or_insert(self.all.len());
         }
         self.all.push(entry);
@@ -60,7 +60,7 @@ impl Entries {
         }
     }
 
-    /// Replaces an entry. It can only become a pin if it was one.
+    /// Replaces an entry. It can only become a pin if it was one, or an offer.
     #[inline]
     pub fn set(&mut self, position: usize, entry: Entry) {
         if self.all[position] != entry {
@@ -76,12 +76,12 @@ impl Entries {
         if self.first_pin.is_some_and(|first| first >= range.start) {
             let above = self.all[range.start..]
                 .iter()
-                .position(|entry| matches!(entry, Entry::Pin { .. }));
+                .position(|entry| matches!(entry, Entry::Pin { .. } | Entry::Offered(_)));
             self.first_pin = above.map(|offset| range.start + offset);
         }
     }
 
-    /// The positions that may hold an `Entry::Pin`.
+    /// The positions that may hold a pin or an offer.
     pub fn pin_range(&self) -> Range<usize> {
         self.first_pin.unwrap_or(self.all.len())..self.all.len()
     }

@@ -23,7 +23,7 @@ impl Key {
         for position in self.entries.pin_range().rev() {
             let entry = self.entries[position];
             in_statement &= !matches!(entry, Entry::Site(_));
-            let Entry::Pin { id, .. } = entry else {
+            let (Entry::Pin { id, .. } | Entry::Offered(id)) = entry else {
                 continue;
             };
             let Some(handed) = symbols.pins[id].call else {
@@ -38,6 +38,9 @@ impl Key {
                 && has_type
                 && (received.is_receiver || !handed.is_receiver)
             {
+                if entry == Entry::Offered(id) {
+                    self.entries.set(position - 1, Entry::Given);
+                }
                 self.entries.set(
                     position,
                     Entry::Pin {
@@ -140,6 +143,14 @@ impl Key {
                 }
             }
             Fold::Invoke(part, pin) => self.invoke(symbols, part, pin),
+            Fold::Offer(part, call) => {
+                self.lend(symbols, part, None);
+                let pin = Pin {
+                    call: Some(call),
+                    ..Pin::on(part.name)
+                };
+                self.entries.push(Entry::Offered(symbols.pins.id(&pin)));
+            }
             Fold::Pin(pin) => self.add_pin(symbols, pin),
             Fold::Receive { call, slot } => self.receive(symbols, call, slot),
             Fold::LeftMonitor => self.monitors_left += 1,

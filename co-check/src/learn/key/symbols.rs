@@ -68,6 +68,8 @@ pub enum Entry {
         id: PinId,
         is_lifted: bool,
     },
+    /// A procedure may take back the loan below this, and leave a lifted pin in its place.
+    Offered(PinId),
     /// In a key's identity: a call that may have moved a local.
     Moved {
         slot: SlotId,

@@ -10,7 +10,7 @@ use cobegin_runtime::seam::value::Erased;
 use cobegin_runtime::seam::{
     Answer, CellNumber, Change, CheckId, Checker, Construct, Declaration, ErasedAnswer, Exposure,
     Fence, Fold, Group, Kind, Label, Lent, Listing, MOST_CHECKED, Mark, Order, Pid, Primitive,
-    Remark, Structure, Ticket,
+    Remark, Site, Structure, Ticket,
 };
 
 use super::Replay;
@@ -24,10 +24,7 @@ use crate::tables::{Id, ValueId};
 impl Replay<'_> {
     fn value(&self, cell: CellId, id: ValueId) -> Rc<dyn Erased> {
         if id == ValueId::ABSENT {
-            self.give_up(
-                "a shared variable outlives one execution of the program; declare it inside the \
-                 program, not in a static",
-            );
+            self.refuse_absent(cell);
         }
         let value = self.state.borrow().model.cells[cell]
             .values
@@ -46,7 +43,8 @@ impl Replay<'_> {
     fn make_cell(&self, declaration: Declaration<'_>) -> CellId {
         let (known, field) = {
             let state = &mut *self.state.borrow_mut();
-            let field = state.namesakes.field(state.model, declaration);
+            let site = state.running.top().statement.site();
+            let field = state.namesakes.field(state.model, declaration, site);
             (state.model.cells.len(), field)
         };
         let mut taken = Vec::new();
@@ -140,6 +138,17 @@ impl Checker for Replay<'_> {
         if !lives_on(&self.state.borrow().model.cells[cell]) {
             self.drain_for_declaration();
             self.act_on(Op::Free(cell), Step::Same);
+        }
+    }
+
+    fn lend(&self, cell: CellNumber, site: &'static Site) {
+        if self.is_live() {
+            let state = &mut *self.state.borrow_mut();
+            let (cell, lent) = (CellId::from(cell), &mut state.running.top().lent);
+            if !lent.contains(&cell) {
+                lent.push(cell);
+            }
+            state.model.cells.note_lent(cell, site);
         }
     }
 

@@ -61,6 +61,7 @@ impl Replay<'_> {
             Fold::Set(..)
             | Fold::Lend(..)
             | Fold::Invoke(..)
+            | Fold::Offer(..)
             | Fold::Pin(_)
             | Fold::MayMove { .. } => self.settings.folding.forgets_changes,
             Fold::Statement(_) => self.settings.rules == Rules::FirstRelease,
@@ -110,12 +111,15 @@ fn record(state: &mut State<'_>, fold: Fold<'_>) -> usize {
             if is_new {
                 state.model.sightings.add_statement(site);
             }
-            if is_new && matches!(fold, Fold::Head { .. }) {
-                state.learner.growth_mut(cursor.actor).note_loop(site);
+            if is_new && let Fold::Head { position, .. } = fold {
+                state
+                    .learner
+                    .growth_mut(cursor.actor)
+                    .note_loop(site, position);
             }
         }
         Fold::Receive { call, slot: None } => state.model.sightings.add_call(call.function),
-        Fold::Set(part, _) | Fold::Lend(part, _) | Fold::Invoke(part, _)
+        Fold::Set(part, _) | Fold::Lend(part, _) | Fold::Invoke(part, _) | Fold::Offer(part, _)
             if cursor.since_step.rounds() < 100 =>
         {
             note_change(cursor, state.learner, part, is_new);

@@ -14,9 +14,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::rc::Rc;
 
 use cobegin_runtime::fold::may_compare_addresses;
-use cobegin_runtime::seam::Lent;
 use cobegin_runtime::seam::look::{Handle, looking};
 use cobegin_runtime::seam::value::Erased;
+use cobegin_runtime::seam::{Construct, Lent};
 
 use super::Replay;
 use crate::model::{CellId, Model, Op, Primitive};
@@ -90,6 +90,7 @@ impl Replay<'_> {
         let Some(Sight { text, handles, .. }) = self.linking(value) else {
             return;
         };
+        self.refuse_counting(&handles);
         for handle in handles {
             // This is the original, if the checker has not seen that yet.
             let links = &mut self.state.borrow_mut().links;
@@ -101,6 +102,27 @@ impl Replay<'_> {
         let links = &mut self.state.borrow_mut().links;
         let old = links.stored.insert((value.as_any().type_id(), text), copy);
         links.retired.extend(old);
+    }
+
+    /// The checker's own copies of a node would be counted too. A channel is no node of the user's.
+    fn refuse_counting(&self, handles: &[Handle]) {
+        let state = self.state.borrow();
+        let mut listings = state.model.sightings.listings().iter();
+        let mut cells = handles
+            .iter()
+            .map(|handle| &state.model.cells[CellId::from(handle.cell)]);
+        if listings.any(|listing| listing.around.counts_clones)
+            && let Some(cell) = cells.find(|cell| cell.construct() != Some(Construct::Channel))
+        {
+            let reason = format!(
+                "a shared value refers to the node that holds `{}`, and the program uses \
+                 `Arc::try_unwrap`, `Arc::downgrade` or the like, whose answers the checker's own \
+                 clones would change; clone what you need from the node, and drop it",
+                cell.name
+            );
+            drop(state);
+            self.give_up(reason);
+        }
     }
 
     /// The copy that the process gets of a value that it has loaded.

@@ -10,6 +10,7 @@
 //! It may use `cursor`, the `Learner`, `input`, `tables` and `model`.
 
 mod actions;
+mod borrows;
 mod children;
 mod divergence;
 mod folds;

@@ -3,7 +3,7 @@
 
 use std::panic::Location;
 
-use cobegin_runtime::seam::Declaration;
+use cobegin_runtime::seam::{Declaration, Site};
 
 use crate::model::{ActorId, CellId, Model};
 use crate::tables::Map;
@@ -16,13 +16,32 @@ pub struct Namesakes {
     derived: Map<&'static Location<'static>, usize>,
 }
 
+/// The name that the statement binds, if it is a plain `let`.
+fn bound_name(site: &'static Site) -> Option<&'static str> {
+    let rest = site.text.strip_prefix("let ")?;
+    let name = rest
+        .trim_start_matches("mut ")
+        .split([' ', ':', '='])
+        .next()?;
+    name.starts_with(char::is_alphabetic).then_some(name)
+}
+
 impl Namesakes {
-    /// The field or the `let` for which the variable is being made.
-    pub fn field(&mut self, model: &Model, declaration: Declaration<'_>) -> Option<&'static str> {
+    /// The field or the `let` for which the variable is being made, in the statement at `site`.
+    pub fn field(
+        &mut self,
+        model: &Model,
+        declaration: Declaration<'_>,
+        site: Option<&'static Site>,
+    ) -> Option<&'static str> {
         let at = declaration.made_at?;
         let fields = model.sightings.variables_of(at);
         let is_plain = || declaration.name.to_string().starts_with("variable ");
         match fields[..] {
+            // It is `std` that calls `Shared::new` for `[0; 2].map(Shared::new)`.
+            [] if at.file().replace('\\', "/").contains("library/core/src/") => {
+                Some(site.and_then(bound_name).unwrap_or("variable"))
+            }
             [] => None,
             [only] => Some(only),
             _ if !is_plain() => None,

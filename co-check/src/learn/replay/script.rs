@@ -95,6 +95,7 @@ impl Replay<'_> {
     /// Takes the process's next node.
     pub(super) fn act(&self, request: Request<'_>, step: Step, place: LazyPlace<'_>) -> Taken {
         self.report_in();
+        self.withdraw_lent(request, step);
         while let Some(link) = self.cursor(|cursor| cursor.script.take_next()) {
             let op = self.follow(link, request, step);
             // Plain Rust prints without asking, so the request is for a later node.

@@ -14,7 +14,7 @@ use crate::learn::declared::Attempt;
 use crate::model::{
     Birth, CellId, Flags, Group, Link, Model, NodeId, Op, Place, Primitive, Seen, is_observer,
 };
-use crate::tables::{Id, Interner, Map, ValueId};
+use crate::tables::{Id, Interner, Map, ValueId, unordered};
 
 /// The most nodes in one step.
 pub const LONGEST_STEP: usize = 2_000_000;
@@ -114,6 +114,12 @@ impl<'a> State<'a> {
     pub fn matches(&mut self, request: Request<'_>, op: Op) -> bool {
         let cells = &mut self.model.cells;
         match (request, op) {
+            // A hash map drops its variables, and prints in a panic's message, in any order.
+            (Request::Op(Op::Free(_)), Op::Free(_)) => true,
+            (Request::Op(Op::Fail(asked)), Op::Fail(known)) if asked != known => {
+                let texts = &self.model.texts;
+                unordered::sorted(&texts[asked]) == unordered::sorted(&texts[known])
+            }
             (Request::Op(asked), op) => asked == op,
             (Request::Store(asked, _, value), Op::Store(cell, _, id)) => {
                 asked == cell && cells.meets_again(cell, id, value)

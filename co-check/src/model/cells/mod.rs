@@ -5,7 +5,7 @@ mod names;
 
 use std::ops::Deref;
 
-use cobegin_runtime::seam::{Construct, Exposure, Lent, Structure};
+use cobegin_runtime::seam::{Construct, Exposure, Lent, Site, Structure};
 
 use self::contents::{Contents, Cost, ItemId, Primitive};
 pub use self::names::Origin;
@@ -29,6 +29,8 @@ pub struct Cell {
     /// Whether shared values may refer to it, as to a field of a node behind an `Arc`. Then it
     /// lives until nothing can reach it.
     pub is_linked: bool,
+    /// The last place at which a process has kept it borrowed. It has no value during such a borrow.
+    pub lent_at: Option<&'static Site>,
     pub reservations: Vec<Reservation>,
     /// What it is to a blocking construct, unless it is a variable of the program's own.
     pub part: Option<Box<Part>>,
@@ -111,6 +113,7 @@ impl Cells {
             values: Contents::default(),
             is_in_outcome: false,
             is_linked: false,
+            lent_at: None,
             reservations: Vec::new(),
             part: None,
             slot: layout.add(),
@@ -140,6 +143,10 @@ impl Cells {
     /// See [`Contents::meets_again`].
     pub fn meets_again(&mut self, cell: CellId, id: ValueId, value: Lent<'_>) -> bool {
         self.all[cell].values.meets_again(id, value)
+    }
+
+    pub fn note_lent(&mut self, cell: CellId, site: &'static Site) {
+        self.all[cell].lent_at = Some(site);
     }
 
     pub fn link(&mut self, cell: CellId) {

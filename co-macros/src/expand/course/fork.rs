@@ -4,6 +4,7 @@ use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
 
 use crate::expand::Expander;
+use crate::expand::fold::shown;
 use crate::resolve::tree::{Fork, Handed, Kind, Role};
 
 impl Expander {
@@ -23,12 +24,13 @@ impl Expander {
             let is_object = value
                 .root()
                 .is_some_and(|name| matches!(name.kind, Kind::Object(_)));
+            let text = shown(value);
             let value = if is_object {
                 self.reference(value)
             } else {
                 self.value(value)
             };
-            before.extend(code!(span => let #name = __co::Owned(#value);));
+            before.extend(code!(span => let #name = __co::Owned(__co::handed(#value, #text));));
         }
         let (code, outer) = self.frame(Role::Forked, |this| {
             let (take, mark) = this.mark();

@@ -125,7 +125,7 @@ impl Expander {
         self.record(target, how)
     }
 
-    /// Evaluates a place's indices once, into `before`, and puts their values in their stead.
+    /// Evaluates a place's indices and calls once, into `before`, and puts their values in their stead.
     fn hoist(&mut self, place: &mut Expr, before: &mut TokenStream) {
         match &mut place.kind {
             ExprKind::Paren(base) | ExprKind::Unary("*", base) | ExprKind::Field { base, .. } => {
@@ -140,7 +140,13 @@ impl Expander {
                     *index = Expr::hidden(&name);
                 }
             }
-            _ => {}
+            ExprKind::Name(_) => {}
+            _ => {
+                let name = self.fresh("base");
+                let value = self.value(place);
+                before.extend(code!(place.span => let #name = &#value;));
+                *place = Expr::hidden(&name);
+            }
         }
     }
 

@@ -10,6 +10,9 @@ use crate::expand::loans::Temporaries;
 use crate::expand::tokens::{group, in_block, option, preceded};
 use crate::resolve::tree::{Call, CallKind, CourseWord, Expr, ExprKind, Method, Passes};
 
+/// The methods of `std` that take anything with items, which a variable itself is not.
+const TAKE_ITEMS: &[&str] = &["extend", "zip", "chain", "from_iter"];
+
 impl Expander {
     pub fn call(&mut self, call: &Call) -> TokenStream {
         let Call {
@@ -50,9 +53,15 @@ impl Expander {
     }
 
     fn argument(&mut self, arg: &Expr, callee: &str) -> TokenStream {
+        if TAKE_ITEMS.contains(&callee)
+            && !self.file_says(|items| items.has_function(callee))
+            && let Some(code) = self.viewed(arg)
+        {
+            return code;
+        }
         match &arg.kind {
             ExprKind::Borrow { tokens, place, .. }
-                if place.is_cell() && tokens.to_string() == "&" =>
+                if self.is_surely_variable(place) && tokens.to_string() == "&" =>
             {
                 self.changed.extend(place.root().cloned());
                 self.as_expected(place, true)
@@ -62,7 +71,7 @@ impl Expander {
                 is_mutable: false,
                 place,
             } => self.borrow(tokens, false, place, callee),
-            _ if arg.root().is_some() => {
+            _ if arg.is_place() => {
                 self.ending_loans(arg, Temporaries::Live, |this| this.taken(arg, callee))
             }
             _ => self.value(arg),

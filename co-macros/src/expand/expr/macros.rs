@@ -99,7 +99,7 @@ impl Expander {
             }
             ArgRole::LookedAt => self.operand(value),
             // The macro may use a local as a place. It has pinned, so no use is announced.
-            ArgRole::Place | ArgRole::Unknown if value.root().is_some() => {
+            ArgRole::Place | ArgRole::Unknown if value.is_place() => {
                 self.with_folds(Folds::None, |this| this.as_written(value))
             }
             ArgRole::Taken | ArgRole::Place | ArgRole::Unknown => self.value(value),

@@ -95,7 +95,8 @@ impl Expander {
             self.changed.extend(receiver.root().cloned());
         }
         let shared = self.shared_receiver(receiver, &text, args, passes);
-        let computed = receiver.root().is_none().then(|| self.place(receiver));
+        let is_computed = shared.is_none() && receiver.root().is_none();
+        let computed = is_computed.then(|| self.place(receiver));
         self.loans.note_method(position, &text);
         let code = match receiver.single_type() {
             Some(Type::Queue(item)) => args
@@ -124,6 +125,7 @@ impl Expander {
             .as_ref()
             .is_some_and(|declared| declared.dimensions > 0);
         let is_in = |names: &[&str]| names.contains(&text.as_str());
+        let place = self.inspected(receiver, place, &text);
         if receiver.root().is_none() || (is_queue || is_array) && is_in(SIZES) {
             return quote!(#place #call);
         }
@@ -132,13 +134,24 @@ impl Expander {
             let after = self.record(receiver, Use::Mutate);
             return code!(span => ({ #before }, #place #call, { #after }).1);
         }
-        let before = self.touch(receiver, &place, Use::Receiver, &text);
+        let mut before = self.inspect_captured(receiver, &place, &text);
+        before.extend(self.touch(receiver, &place, Use::Receiver, &text));
         let is_unknown =
             receiver.is_undecided() && receiver.name().is_some_and(|name| name.origin.is_none());
         let peeks = is_unknown && is_in(READERS) && !is_in(BORROWERS);
         let receiver = if peeks { self.operand(receiver) } else { place };
         // A fix that rustc suggests for the value must come after its parentheses.
         preceded(&before, quote!(#receiver #call), method.parens)
+    }
+
+    /// Whether the receiver is declared with a type that the file gives a method of this name.
+    fn value_has_method(&self, receiver: &Expr, name: &str) -> bool {
+        let Some(Type::Rust(ty)) = receiver.single_type() else {
+            return false;
+        };
+        let text = ty.to_string();
+        let owner = text.split('<').next().unwrap_or_default().trim();
+        self.file_says(|items| items.has_method(owner, name))
     }
 
     /// A shared variable or a part of one, as the method `name` needs it. `None` if the receiver is
@@ -152,7 +165,8 @@ impl Expander {
     ) -> Option<Receiver> {
         let is_queue = matches!(receiver.element_type(), Some(Type::Queue(_)));
         let is_of_variable = match name {
-            "set" | "update" => true,
+            "set" | "update" | "get" if self.value_has_method(receiver, name) => false,
+            "set" | "update" => args.len() == 1,
             "get" => args.is_empty(),
             "push" | "pop" => is_queue,
             _ => is_queue && SIZES.contains(&name),

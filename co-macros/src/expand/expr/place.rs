@@ -41,7 +41,7 @@ impl Expander {
                 let ident = &name.ident;
                 quote!(#ident)
             }
-            ExprKind::Paren(inner) if inner.root().is_some() => group(
+            ExprKind::Paren(inner) if inner.is_place() => group(
                 Delimiter::Parenthesis,
                 Span::mixed_site(),
                 self.place(inner),
@@ -92,7 +92,7 @@ impl Expander {
 
     /// An operand that is only looked at: compared, formatted or matched without binding.
     pub fn operand(&mut self, expr: &Expr) -> TokenStream {
-        if expr.root().is_none() {
+        if !expr.is_place() {
             return self.value_or_place(expr);
         }
         let place = self.place(expr);
@@ -114,7 +114,7 @@ impl Expander {
         if Pattern::take_whole(patterns) {
             return self.value(expr);
         }
-        if expr.root().is_none() {
+        if !expr.is_place() {
             return self.value_or_place(expr);
         }
         let borrows_mutably = patterns.iter().any(|pattern| pattern.borrows_mutably);

@@ -9,7 +9,7 @@ use crate::expand::Expander;
 use crate::expand::fold::Use;
 use crate::expand::loans::Borrowed;
 use crate::expand::tokens::{bundle, group, option, preceded};
-use crate::resolve::tree::{Expr, ExprKind, Sharing};
+use crate::resolve::tree::{Expr, ExprKind, Kind, Name, Sharing};
 
 /// The fields that lead from a place's variable towards it, up to the first index or `*`.
 fn members(place: &Expr) -> (Vec<&TokenStream>, bool) {
@@ -35,9 +35,15 @@ fn borrowed(place: &Expr) -> Borrowed {
         .0
         .into_iter()
         .map(|member| format!("{member}:"));
+    let nameless = || Name {
+        ident: Ident::new("field", variable.span),
+        kind: Kind::Item,
+        origin: None,
+        is_from_macro: false,
+    };
     Borrowed {
-        root: variable.root().expect("a variable has a name").clone(),
-        variable: if is_element {
+        root: variable.root().cloned().unwrap_or_else(nameless),
+        variable: if is_element || variable.root().is_none() {
             String::new()
         } else {
             variable.written()
@@ -160,6 +166,22 @@ impl Expander {
         let piece = self.piece(place, true);
         let (open, loan) = self.lend(borrowed(place), &piece, place.variable());
         self.within(place, code!(place.span => (***{ #open &mut #loan })))
+    }
+
+    /// Whether the place is a `Shared` beyond doubt. A field of a struct whose type the text does not
+    /// show may only have the name of one.
+    pub fn is_surely_variable(&self, place: &Expr) -> bool {
+        let ExprKind::Field { base, member } = &place.kind else {
+            return place.is_cell();
+        };
+        let owner = match base.name() {
+            Some(name) if name.ident == "self" => Some("Self"),
+            name => name.and_then(|name| name.kind.local()?.ty.as_deref()),
+        };
+        let field = member.to_string().replace(['.', ' '], "");
+        let line = place.span.start().line;
+        let holds_it = |owner| self.file_says(|items| items.holds_shared(owner, line, &field));
+        place.is_cell() || place.is_variable() && owner.is_some_and(holds_it)
     }
 
     /// A variable or its value, whichever is expected. If it `is_borrowed`, the user has written

@@ -3,9 +3,10 @@
 //!
 //! This file gives each statement its start, and `slots` each local its place in the key. `inputs`
 //! collects what a statement reads, `uses` what it may change, and `announce` writes the calls that
-//! say so. This folder may use all of the expander.
+//! say so. `foreign` looks for locks of `std`. This folder may use all of the expander.
 
 mod announce;
+mod foreign;
 mod inputs;
 mod part;
 mod slots;
@@ -19,6 +20,7 @@ use super::outline::outlined;
 use crate::ast::Source;
 use crate::resolve::tree::{BindingId, LoopShape, Name, Role, Stmt};
 pub use announce::{Announcement, Effect, pin};
+pub use foreign::shown;
 pub use inputs::Mention;
 pub use slots::{Locals, NamedClosure, opaque_slots};
 pub use uses::Use;

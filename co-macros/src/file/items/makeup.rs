@@ -76,12 +76,15 @@ fn imported(path: &str) -> Makeup {
             .iter()
             .any(|start| path.starts_with(start));
     let is_unordered = matches!(name, "HashMap" | "HashSet");
-    let is_foreign =
-        FOREIGN.iter().any(|start| path.starts_with(start)) && !NOT_FOREIGN.contains(&name);
+    let is_foreign = name == "UnsafeCell"
+        || FOREIGN.iter().any(|start| path.starts_with(start)) && !NOT_FOREIGN.contains(&name);
     Makeup {
         name: String::new(),
         may_hide: !(is_standard && (is_unordered || PLAIN.contains(&name))),
-        foreign: is_foreign.then(|| path.to_owned()),
+        foreign: is_foreign.then(|| match name {
+            "UnsafeCell" => "std::cell::UnsafeCell".to_owned(),
+            _ => path.to_owned(),
+        }),
         is_unordered,
     }
 }

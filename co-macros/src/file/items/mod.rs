@@ -17,6 +17,16 @@ pub use makeup::Makeup;
 use moves::Moves;
 pub use variables::Variable;
 
+/// The functions of `Arc` whose answers depend on its other clones.
+const COUNTING: &[&str] = &[
+    "downgrade",
+    "strong_count",
+    "try_unwrap",
+    "into_inner",
+    "get_mut",
+    "make_mut",
+];
+
 /// A word, `::`, `->` or any other single sign. Lifetimes are left out.
 #[derive(Clone, Copy)]
 struct Token<'a> {
@@ -66,6 +76,12 @@ pub struct Items {
     pub extends_shared: bool,
     /// Whether it has a word with which code looks at an address.
     pub compares_addresses: bool,
+    /// Whether it has one with which code asks how many clones an `Arc` has.
+    pub counts_clones: bool,
+    /// Whether it names a `Cell` or a `RefCell`.
+    pub has_cells: bool,
+    /// Each function's name and line.
+    functions: Vec<(String, usize)>,
 }
 
 fn tokens(code: &str) -> Vec<Token<'_>> {
@@ -283,6 +299,11 @@ impl Items {
                     items.modules.push(lines(&rest[1..]));
                 }
                 "ptr_eq" | "as_ptr" | "ptr" => items.compares_addresses = true,
+                "Arc" if next(0) == "::" && COUNTING.contains(&next(1)) => {
+                    items.counts_clones = true
+                }
+                "Cell" | "RefCell" | "OnceCell" => items.has_cells = true,
+                "fn" => items.functions.push((next(0).to_owned(), token.line)),
                 _ => {}
             }
         }
@@ -317,14 +338,28 @@ impl Items {
             .count()
     }
 
-    /// Where the field of this name keeps shared variables. With `self_at`, it is a field of `self`
-    /// on that line. Otherwise every struct that has such a field must agree.
-    pub fn shared_field(&self, name: &str, self_at: Option<usize>) -> Option<SharedField> {
-        let owner = self_at.and_then(|line| self.implemented_at(line));
+    /// Where the field of this name keeps shared variables. If the text shows no `owner` that has
+    /// it, every struct that has such a field must agree.
+    pub fn shared_field(&self, name: &str, owner: Option<&str>) -> Option<SharedField> {
+        let has_it = |owner: &&str| {
+            let mut own = self.definitions.iter().filter(|own| own.name == *owner);
+            own.any(|own| own.fields.iter().any(|field| field.name == name))
+        };
+        let owner = owner.filter(has_it);
         if owner.is_none() && name.starts_with(char::is_numeric) {
             return None;
         }
         self.field_of(owner, name)
+    }
+
+    pub fn has_function(&self, name: &str) -> bool {
+        self.functions.iter().any(|(own, _)| own == name)
+    }
+
+    /// Whether the file gives the type a method of this name.
+    pub fn has_method(&self, owner: &str, name: &str) -> bool {
+        let mut lines = self.functions.iter().filter(|(own, _)| own == name);
+        lines.any(|&(_, line)| self.implemented_at(line) == Some(owner))
     }
 
     /// Whether the field of the struct that is called `owner` on this line is a shared variable.
@@ -333,7 +368,8 @@ impl Items {
         self.field_of(Some(own.unwrap_or(owner)), name) == Some(SharedField::Itself)
     }
 
-    fn implemented_at(&self, line: usize) -> Option<&str> {
+    /// The type that `Self` is on this line.
+    pub fn implemented_at(&self, line: usize) -> Option<&str> {
         let (owner, _) = self
             .impls
             .iter()

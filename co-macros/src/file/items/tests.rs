@@ -80,9 +80,9 @@ fn a_field_is_shared_if_every_struct_that_could_be_meant_says_so() {
         Some(SharedField::Elements)
     );
     assert_eq!(items.shared_field("value", None), None);
-    assert_eq!(items.shared_field("value", Some(4)), itself);
+    assert_eq!(items.shared_field("value", items.implemented_at(4)), itself);
     assert_eq!(items.shared_field("0", None), None);
-    assert_eq!(items.shared_field("0", Some(5)), itself);
+    assert_eq!(items.shared_field("0", items.implemented_at(5)), itself);
 }
 
 #[test]

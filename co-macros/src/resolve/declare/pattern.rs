@@ -7,11 +7,14 @@ use crate::ast::{
 };
 use crate::resolve::Resolver;
 use crate::resolve::tree::{Binding, Declared, Kind, Local, Sharing};
+use crate::text::is_word_char;
 
 /// What one of their functions makes holds nothing shared, unless its type says so.
 const COLLECTIONS: &[&str] = &[
     "Vec", "VecDeque", "HashMap", "BTreeMap", "String", "Default",
 ];
+
+const POINTERS: &[&str] = &["Arc", "Rc", "Box"];
 
 impl Resolver {
     /// The bindings of a pattern, which are not yet in scope.
@@ -92,6 +95,7 @@ fn plain_local(
     init: Option<&Expr>,
 ) -> Local {
     let text = ty.map(ToString::to_string).unwrap_or_default();
+    let named = ty.map_or_else(|| type_made_by(init?), |_| type_named_by(&text));
     let init = init.map(|init| &init.kind);
     let is_collection = match init {
         Some(ExprKind::Call { callee, .. }) => is_path_with(callee, COLLECTIONS),
@@ -114,9 +118,33 @@ fn plain_local(
     Local {
         mutable: is_mutable || text.starts_with("&mut") || text.starts_with("& mut"),
         declared: None,
+        ty: named.filter(|_| is_alone(pattern)),
         wholly_plain: is_collection && !has_word(ty, &["Shared"]),
         borrowed: is_alone(pattern) && text.starts_with('&') && !has_word(ty, &["mut"]),
         is_alias: is_bare_name && is_exclusive && !is_mutable,
+    }
+}
+
+/// `Ring` for `&'a Arc<Ring<T>>`.
+fn type_named_by(text: &str) -> Option<String> {
+    let mut words = text.split(|c| !is_word_char(c));
+    let is_it = |word: &&str| word.starts_with(char::is_uppercase) && !POINTERS.contains(word);
+    words.find(is_it).map(str::to_owned)
+}
+
+/// `Ring` for `Ring { .. }`, `Ring(..)` and `Arc::new(Ring::new(..))`.
+fn type_made_by(init: &Expr) -> Option<String> {
+    match &init.kind {
+        ExprKind::Struct { path, .. } => type_named_by(&path.to_string()),
+        ExprKind::Call { callee, args, .. } => match &callee.kind {
+            _ if is_path_with(callee, POINTERS) => type_made_by(args.first()?),
+            ExprKind::Verbatim(path) if has_word(Some(path), &["new", "default"]) => {
+                type_named_by(&path.to_string())
+            }
+            ExprKind::Name(name) => type_named_by(&word(name)),
+            _ => None,
+        },
+        _ => None,
     }
 }
 

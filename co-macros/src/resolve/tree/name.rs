@@ -122,6 +122,8 @@ pub struct Local {
     pub mutable: bool,
     /// Its course type, if it was declared with one.
     pub declared: Option<Declared>,
+    /// The name of its Rust type, or of what it points to, where the text shows that.
+    pub ty: Option<String>,
     /// Whether nothing inside it can be shared.
     pub wholly_plain: bool,
     /// Whether it is a `&`, out of which nothing can be moved.

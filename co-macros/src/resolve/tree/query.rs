@@ -112,6 +112,11 @@ impl Expr {
         }
     }
 
+    /// Whether it has a name at its root, or else lies in a shared field of a call's result.
+    pub fn is_place(&self) -> bool {
+        self.root().is_some() || self.sharing.is_shared()
+    }
+
     /// The plain local at the root of a place.
     pub fn root_local(&self) -> Option<&Local> {
         self.root()?.kind.local()

@@ -43,7 +43,9 @@ fn ends_with_truth(block: &Block) -> bool {
     match &last.kind {
         StmtKind::Let(binding) => {
             let ty = binding.ty.as_ref().map(ToString::to_string);
-            ty.is_none_or(|ty| ty == "bool" || ty == "_")
+            // An `await let` that binds for the statements after it is a `let` too.
+            last.source.text.starts_with("let")
+                && ty.is_none_or(|ty| ty == "bool" || ty == "_")
                 && binding.init.as_ref().is_some_and(may_go_on)
         }
         StmtKind::Declare(Some(decl)) => {
