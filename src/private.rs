@@ -15,11 +15,11 @@ pub use cobegin_runtime::data::arithmetic::{
 };
 pub use cobegin_runtime::data::array::{Array, Bounds, Fill};
 pub use cobegin_runtime::data::functions::{max, min, reduce};
-pub use cobegin_runtime::data::loan::{Borrowing, Loan, Source, Thaw, detach, goes_on};
+pub use cobegin_runtime::data::place::loan::{Borrowing, Loan, Source, Thaw, detach, goes_on};
+pub use cobegin_runtime::data::place::wanted::{Wanted, fitted};
 pub use cobegin_runtime::data::place::{Equality, Place};
 pub use cobegin_runtime::data::queue::Queue;
 pub use cobegin_runtime::data::shared::Shared;
-pub use cobegin_runtime::data::wanted::{Wanted, fitted};
 pub use cobegin_runtime::fold::foreign::{handed, inspect, inspected};
 pub use cobegin_runtime::fold::uses::{Access, Touch, Use};
 pub use cobegin_runtime::fold::{Frame, Recorded, Tag, Type, show_life, statement};
@@ -52,9 +52,9 @@ pub mod scope {
     pub use core::{clone::Clone as _, default::Default as _, iter::Iterator as _};
 
     pub use cobegin_runtime::blocking::message::OtherChannel as _;
-    pub use cobegin_runtime::data::loan::Unfrozen as _;
+    pub use cobegin_runtime::data::place::loan::Unfrozen as _;
+    pub use cobegin_runtime::data::place::wanted::{AsValue as _, AsVariable as _};
     pub use cobegin_runtime::data::place::{Plain as _, PlainEquality as _, PlainPlace as _};
-    pub use cobegin_runtime::data::wanted::{AsValue as _, AsVariable as _};
     pub use cobegin_runtime::fold::Undecided as _;
     pub use cobegin_runtime::process::domain::Unshown as _;
 

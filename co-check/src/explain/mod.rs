@@ -4,7 +4,6 @@
 
 pub mod causes;
 pub mod diagram;
-pub mod growth;
 pub mod limits;
 pub mod moves;
 pub mod positions;

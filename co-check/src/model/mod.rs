@@ -7,7 +7,6 @@ mod actors;
 pub mod attempts;
 mod cells;
 mod flags;
-mod holdings;
 mod ids;
 mod incidents;
 mod lessons;
@@ -23,9 +22,9 @@ use cobegin_runtime::seam::{ClaimKind, Role};
 
 pub use actors::{Actors, Birth, Group, Member, is_observer};
 pub use cells::contents::{ItemId, Primitive};
+pub use cells::holdings::Holdings;
 pub use cells::{Cell, Cells, Origin, Part, Variable, contents};
 pub use flags::{Flags, GoalSet};
-pub use holdings::Holdings;
 pub use ids::{ActorId, CellId, Code, EndingId, GroupId, NodeId, PlaceId, Seen, TextId};
 pub use incidents::{EarlyEnd, Incidents};
 pub use lessons::{Goal, Lessons};

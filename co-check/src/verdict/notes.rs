@@ -3,7 +3,7 @@
 use super::stepping::atlas;
 use super::{Check, Phase};
 use crate::analyse::vacuity;
-use crate::explain::{diagram, growth, limits};
+use crate::explain::{diagram, limits};
 use crate::input::limits::Limit;
 use crate::input::options::Property;
 use crate::report::Pictures;
@@ -17,7 +17,7 @@ const NEVER_ENDS: &str =
 /// Why the check stopped early, if it did.
 pub fn incomplete(check: &Check<'_, '_>, first_stop: Option<(Limit, Phase)>) -> Option<String> {
     let (limit, cause) = if let Some(limit) = check.search.limit {
-        (limit, growth::likely_cause(check.machine))
+        (limit, limits::likely_cause(check.machine))
     } else if let Some((limit, phase)) = first_stop {
         (limit, phase.missing().to_owned())
     } else {

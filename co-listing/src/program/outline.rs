@@ -1,4 +1,4 @@
-//! What reports need to know of code that no history comes to, as `expand/outline.rs` of the macros
+//! What reports need to know of code that no history comes to, as `expand/listing` of the macros
 //! tells it.
 
 use cobegin_runtime::seam::{Declared, Statement};

@@ -1,8 +1,8 @@
 //! Resolved tree to Rust. It looks no name up and reports no error: `resolve` has done both.
 //!
 //! It uses `resolve::tree`, and `ast` for the parts that need no resolving. `fold` writes the calls
-//! that keep the checker's key, `marks` those for critical sections, `outline` those for reports,
-//! and each other file writes one family of constructs. The code reaches the runtime through
+//! that keep the checker's key, `marks` those for critical sections, `listing` those for reports,
+//! `loans` those that end borrows, and each other file writes one family of constructs. The code reaches the runtime through
 //! `__co`.
 
 /// Generated code, hygienic, that errors blame on the user's `span`.
@@ -12,17 +12,15 @@ macro_rules! code {
     };
 }
 
-mod block;
 mod course;
 mod declare;
 mod expr;
-mod file;
 mod flow;
 mod fold;
 mod frame;
+mod listing;
 mod loans;
 mod marks;
-mod outline;
 mod stmt;
 mod tokens;
 
@@ -103,7 +101,7 @@ pub fn body(resolved: &Resolved<Body>, listing: &Listing<'_>) -> TokenStream {
     let fingerprint = listing.fingerprint;
     let file = listing.span.file();
     let statements = expander.outline_of(&file);
-    let around = file::around(body.file.as_deref(), line as usize);
+    let around = listing::file::around(body.file.as_deref(), line as usize);
     let nested = &body.nested_macros;
     let warnings = body.warnings.iter().map(warning);
     code!(span => {

@@ -15,9 +15,10 @@ mod waiter;
 
 use std::marker::PhantomData;
 
+use crate::run::belongings::borrows;
 use crate::run::context::{self, Alert, mode, with_checker};
 use crate::run::crew::seat::Seat;
-use crate::run::{borrows, invariants, poll, processor};
+use crate::run::{invariants, poll, processor};
 use crate::seam::{Kind, Label};
 use log::with_log;
 use waiter::Waiter;

@@ -13,8 +13,8 @@ use crate::action::{self, Action};
 use crate::data::accesses::{self, Direction};
 use crate::protocol::stripe::{Bits, Held};
 use crate::raw::cell::{Borrowed, Cell, bits_of, is_word};
+use crate::run::belongings::{self, borrows};
 use crate::run::context::{self, Alert, mode, with_checker};
-use crate::run::{belongings, borrows};
 use crate::seam::look::{self, Handle};
 use crate::seam::value::Value;
 use crate::seam::{

@@ -4,7 +4,6 @@
 //! here. It may use `raw`, `protocol`, `seam` and `system`.
 
 pub(crate) mod belongings;
-pub(crate) mod borrows;
 pub(crate) mod context;
 pub mod crew;
 pub mod failure;

@@ -5,7 +5,7 @@
 //! looks at the variable meanwhile, as under a lock. So the variable has no value from the first of
 //! those steps, and a process that loads it then has the check refused.
 
-use cobegin_runtime::data::loan::read_too_early;
+use cobegin_runtime::data::place::loan::read_too_early;
 use cobegin_runtime::seam::Kind;
 
 use super::Replay;

@@ -1,6 +1,7 @@
 //! The shared variables. A *cell* is one of them, or one element of an array.
 
 pub mod contents;
+pub mod holdings;
 mod names;
 
 use std::ops::Deref;

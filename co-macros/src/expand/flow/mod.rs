@@ -1,4 +1,5 @@
-//! The statements that steer one process: branches, jumps and loops.
+//! The statements that steer one process: blocks, branches, jumps and loops.
 
+mod block;
 pub mod branch;
 mod looping;

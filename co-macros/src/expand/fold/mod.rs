@@ -16,7 +16,7 @@ use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
 
 use super::Expander;
-use super::outline::outlined;
+use super::listing::outline::outlined;
 use crate::ast::Source;
 use crate::resolve::tree::{BindingId, LoopShape, Name, Role, Stmt};
 pub use announce::{Announcement, Effect, pin};

@@ -11,8 +11,8 @@ use std::rc::Rc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
-use super::belongings::unique_number;
-use super::context::{self, mode, with_checker};
+use super::unique_number;
+use crate::run::context::{self, mode, with_checker};
 use crate::seam::{CellNumber, Site};
 
 /// A place in the text that borrows a shared value.

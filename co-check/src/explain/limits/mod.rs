@@ -1,5 +1,7 @@
 //! The sentences on how far a check went: why it stopped, what it left out, and what it repeated.
 
+mod growth;
+
 use super::list;
 use crate::input::limits::Limit;
 use crate::input::options::{Memory, Options};
@@ -7,6 +9,7 @@ use crate::machine::memory::{MOST_BUFFERED, MOST_STALE};
 use crate::model::{ActorId, Cell, Model};
 use crate::search::Reduced;
 use crate::tables::{Id, ValueId};
+pub use growth::likely_cause;
 
 /// The note for a check that the audit has made start again.
 pub fn audited(model: &Model) -> Option<String> {

@@ -1,11 +1,13 @@
 //! What belongs to one process. None of it may live in a thread, since arms share those.
 
+pub(crate) mod borrows;
+
 use std::cell::RefCell;
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Weak;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::borrows::Unstored;
+use borrows::Unstored;
 
 /// Reads and writes by address.
 pub(crate) type Counts = RefCell<HashMap<usize, [i64; 2]>>;

@@ -19,12 +19,12 @@ use std::mem::ManuallyDrop;
 use std::ops::{Deref, DerefMut};
 use std::rc::Rc;
 
-use super::place::{Carry, Place};
-use super::shared::Shared;
+use super::{Carry, Place};
+use crate::data::shared::Shared;
 use crate::fold::Frame;
 pub use crate::raw::detach::Detached;
-use crate::run::borrows;
-pub use crate::run::borrows::{Borrowing, goes_on, read_too_early};
+use crate::run::belongings::borrows;
+pub use crate::run::belongings::borrows::{Borrowing, goes_on, read_too_early};
 use crate::run::context::with_checker;
 use crate::seam::value::{Erased, Value};
 use crate::seam::{Fold, Part, Record};

@@ -4,7 +4,7 @@
 use std::rc::Rc;
 use std::time::Duration;
 
-use super::{CellId, NodeId};
+use crate::model::{CellId, NodeId};
 use crate::tables::Map;
 
 #[derive(Default)]

@@ -7,7 +7,7 @@
 
 use std::marker::PhantomData;
 
-use super::shared::Shared;
+use crate::data::shared::Shared;
 use crate::seam::value::Value;
 
 /// Holds the type that is expected. It is covariant, so it ties no two lifetimes together.

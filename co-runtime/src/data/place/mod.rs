@@ -8,6 +8,9 @@
     reason = "each name exists twice, as the shared and the plain half of one operation"
 )]
 
+pub mod loan;
+pub mod wanted;
+
 use std::ops::{Deref, DerefMut};
 
 use crate::data::shared::Shared;

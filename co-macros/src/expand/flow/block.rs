@@ -6,10 +6,10 @@
 use proc_macro2::{Delimiter, Ident, TokenStream, TokenTree};
 use quote::quote;
 
-use super::Expander;
-use super::marks::{Signed, with_announcements};
-use super::outline::coming_processes;
-use super::tokens::group;
+use crate::expand::Expander;
+use crate::expand::listing::outline::coming_processes;
+use crate::expand::marks::{Signed, with_announcements};
+use crate::expand::tokens::group;
 use crate::resolve::tree::{Block, StmtKind};
 
 impl Expander {

@@ -3,7 +3,7 @@
 
 use proc_macro2::{Span, TokenStream};
 
-use super::Expander;
+use crate::expand::Expander;
 use crate::resolve::tree::{Block, Stmt, StmtKind};
 
 /// The statement's text in the outline, unless it is left out.

@@ -3,7 +3,7 @@
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
 
-use super::tokens::option;
+use crate::expand::tokens::option;
 use crate::file::{File, Makeup, Variable};
 
 /// The runtime's `File`, as seen from this line.
