@@ -153,7 +153,7 @@ impl Resolver {
         let base = match &place.kind {
             ExprKind::Field { base, .. }
             | ExprKind::Index { base, .. }
-            | ExprKind::Unary(_, base) => base,
+            | ExprKind::Unary("*", base) => base,
             _ => {
                 return match root {
                     Kind::Shared(declared) if declared.dimensions == 0 => Sharing::Cell,
