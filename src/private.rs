@@ -59,6 +59,10 @@ pub mod scope {
     pub use cobegin_runtime::process::domain::Unshown as _;
 
     pub use crate::__private as __co;
+
+    /// An expansion that has such loans hides this by a list of its own.
+    #[doc(hidden)]
+    pub const __WITH_NEIGHBOURS: &[u32] = &[];
 }
 
 /// A value that a closure captures by moving it, even if it is `Copy`.

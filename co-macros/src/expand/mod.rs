@@ -102,11 +102,13 @@ pub fn body(resolved: &Resolved<Body>, listing: &Listing<'_>) -> TokenStream {
     let file = listing.span.file();
     let statements = expander.outline_of(&file);
     let around = listing::file::around(body.file.as_deref(), line as usize);
+    let with_neighbours = expander.loans.with_neighbours();
     let nested = &body.nested_macros;
     let warnings = body.warnings.iter().map(warning);
     code!(span => {
         #[allow(unused_imports)]
         use ::cobegin::__private::scope::*;
+        #with_neighbours
         #(#nested!(@seen);)*
         #(#warnings)*
         __co::Frame::listing(&__co::Listing {

@@ -78,6 +78,8 @@ pub struct Loan {
     is_guarded: bool,
     /// Whether that value is a temporary, and alive until its statement ends.
     is_kept_alive: bool,
+    /// Whether another part of its variable is used while it lasts.
+    has_neighbour: bool,
     has_ended: bool,
 }
 
@@ -164,7 +166,7 @@ impl Loans {
     /// Tells the runtime that the calls which opened these loans have returned.
     fn go_on(&self, loans: &[LoanId]) -> TokenStream {
         let serials = loans.iter().map(|&id| self[id].serial);
-        code!(Span::call_site() => #(__co::goes_on(#serials);)*)
+        code!(Span::call_site() => #(__co::goes_on(#serials, __WITH_NEIGHBOURS);)*)
     }
 
     /// The position in the scope's uses that the next one gets.
@@ -225,12 +227,26 @@ impl Loans {
         }
     }
 
-    /// Whether another part of the same name may be borrowed just now.
-    pub fn borrows_beside(&self, used: &Borrowed) -> bool {
-        let is_beside = |loan: &Loan| loan.of.root == used.root && !loan.of.overlaps(used);
-        self.all
-            .iter()
-            .any(|loan| !loan.has_ended && is_beside(loan))
+    /// Whether another part of the same name may be borrowed just now. Its loan then has a neighbour.
+    pub fn borrows_beside(&mut self, used: &Borrowed) -> bool {
+        let mut is_any = false;
+        for loan in &mut self.all {
+            if !loan.has_ended && loan.of.root == used.root && !loan.of.overlaps(used) {
+                (loan.has_neighbour, is_any) = (true, true);
+            }
+        }
+        is_any
+    }
+
+    /// The constant that lists the loans beside which their process uses another part. That shows
+    /// only in code that comes after theirs.
+    pub fn with_neighbours(&self) -> TokenStream {
+        let loans = self.all.iter().filter(|loan| loan.has_neighbour);
+        let serials = Vec::from_iter(loans.map(|loan| loan.serial));
+        if serials.is_empty() {
+            return TokenStream::new();
+        }
+        code!(Span::call_site() => const __WITH_NEIGHBOURS: &[u32] = &[#(#serials),*];)
     }
 
     /// The stores that must come before a use of a shared place. Rust would have ended those

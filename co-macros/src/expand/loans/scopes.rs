@@ -39,6 +39,7 @@ impl Expander {
             holders: Vec::new(),
             is_guarded: false,
             is_kept_alive: false,
+            has_neighbour: false,
             has_ended: false,
         });
         self.loans.scope.own.push(id);

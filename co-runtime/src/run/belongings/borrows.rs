@@ -59,10 +59,7 @@ fn with_lasting<R>(body: impl FnOnce(&mut Vec<Lasting>) -> R) -> R {
 #[cold]
 pub(crate) fn before_step() {
     with_list(|list| {
-        for copy in list
-            .iter_mut()
-            .filter(|copy| copy.is_in_use && !copy.has_carry)
-        {
+        for copy in list.iter_mut().filter(|copy| copy.is_in_use) {
             if !std::mem::replace(&mut copy.is_lasting, true) {
                 with_lasting(|lasting| lasting.push((copy.id, copy.address, copy.by.site)));
             }
@@ -152,17 +149,18 @@ pub(crate) fn remove(id: u64) -> Option<Vec<Rc<dyn Any>>> {
     })
 }
 
-/// The call at this site has returned, and its result may hold the borrow.
+/// The call at this site has returned, and its result may hold the borrow. Beside the borrows
+/// at the sites `with_neighbours`, the process itself uses other parts of the value.
 #[inline]
-pub fn goes_on(serial: u32) {
+pub fn goes_on(serial: u32, with_neighbours: &[u32]) {
     if are_any() {
         let lasting = with_list(|list| {
             let copy = list
                 .iter_mut()
                 .rfind(|copy| copy.by.site.serial == serial)?;
             copy.is_in_use = true;
-            // With a carry, the process itself may need the other parts of the value.
-            Some((copy.cell.filter(|_| !copy.has_carry)?, copy.by.site))
+            let is_alone = !copy.has_carry && !with_neighbours.contains(&serial);
+            Some((copy.cell.filter(|_| is_alone)?, copy.by.site))
         });
         if let Some((cell, site)) = lasting {
             with_checker(|checker| checker.lend(cell, site));
