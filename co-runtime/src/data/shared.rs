@@ -427,14 +427,17 @@ impl<T: Value> Shared<T> {
                 FOREIGN.store(check.0, Relaxed);
             }
         }
-        if mode & mode::BORROW != 0 {
-            borrows::admit(self.address(), "", direction == Direction::Write, None);
-        }
-        if mode & (mode::BORROW | mode::ACTION | mode::CHECK) == mode::BORROW {
-            borrows::before_step();
-        }
         if !is_word::<T>() && direction == Direction::Read {
             borrows::before_load(self.address());
+        }
+        if mode & (mode::BORROW | mode::COUNT | mode::SHAKE) == 0 {
+            return mode;
+        }
+        if mode & mode::BORROW != 0 {
+            borrows::admit(self.address(), "", direction == Direction::Write, None);
+            if mode & (mode::ACTION | mode::CHECK) == 0 {
+                borrows::before_step();
+            }
         }
         if mode & mode::COUNT != 0 {
             accesses::count(self.address(), direction);

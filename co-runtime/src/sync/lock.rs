@@ -308,6 +308,7 @@ macro_rules! guard_traits {
             }
         }
 
+        #[doc(hidden)]
         impl<T: Value + std::panic::RefUnwindSafe> crate::fold::Guard for $guard<'_, T> {
             type State = super::lock::State<T>;
 
