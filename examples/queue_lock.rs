@@ -48,7 +48,7 @@ impl Drop for Guard<'_> {
         }
         // Somebody has taken the last place, and may not have said so yet.
         while !self.lock.is_hasty && self.own.next.is_none() {}
-        if let Some(next) = self.own.next.get() {
+        if let Some(next) = self.own.next {
             next.may_enter = true;
         }
     }

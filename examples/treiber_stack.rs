@@ -33,7 +33,7 @@ impl Stack {
     #[procedure]
     fn push(&self, node: Arc<Node>) {
         loop {
-            let old = self.top.get();
+            let old = self.top;
             node.next = old.clone();
             if CAS(self.top, old, Some(node.clone())) {
                 return;
@@ -44,8 +44,8 @@ impl Stack {
     #[procedure]
     fn pop(&self) -> Option<Arc<Node>> {
         loop {
-            let old = self.top.get()?;
-            let next = old.next.get();
+            let old = self.top?;
+            let next = old.next;
             if CAS(self.top, Some(old.clone()), next) {
                 return Some(old);
             }

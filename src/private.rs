@@ -20,7 +20,7 @@ pub use cobegin_runtime::data::place::wanted::{Wanted, fitted};
 pub use cobegin_runtime::data::place::{Equality, Place};
 pub use cobegin_runtime::data::queue::Queue;
 pub use cobegin_runtime::data::shared::Shared;
-pub use cobegin_runtime::fold::foreign::{handed, inspect, inspected};
+pub use cobegin_runtime::fold::foreign::{handed, inspected};
 pub use cobegin_runtime::fold::uses::{Access, Touch, Use};
 pub use cobegin_runtime::fold::{Frame, Recorded, Tag, Type, show_life, statement};
 pub use cobegin_runtime::process::domain::{Collected, Domain, Ranged, Shown, steps};

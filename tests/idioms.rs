@@ -8,15 +8,11 @@ use std::sync::Arc;
 
 use cobegin::prelude::*;
 use cobegin::{Property, Report, Verdict};
-use common::{checker, ends_with};
+use common::{checker, ends_with, refusal};
 
 /// Each of these programs has few states, if its loops close.
 fn check(program: impl Fn()) -> Report {
     checker().max_states(50_000).run(program).unwrap()
-}
-
-fn refusal(program: impl Fn()) -> String {
-    checker().run(program).unwrap_err().to_string()
 }
 
 /// The properties that a complete check has found violated.

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use cobegin::prelude::*;
 use cobegin::{Memory, Property, Reduce, Verdict};
-use common::{check, checker, finals, passes};
+use common::{check, checker, finals, passes, refusal};
 
 #[derive(Debug)]
 struct Node {
@@ -28,10 +28,6 @@ impl PartialEq for Link {
 fn link(item: i64) -> Link {
     let next = Shared::new(None);
     Link(Arc::new(Node { item, next }))
-}
-
-fn refusal(program: impl Fn()) -> String {
-    checker().run(program).unwrap_err().to_string()
 }
 
 #[procedure]

@@ -5,11 +5,7 @@ mod common;
 use std::sync::Arc;
 
 use cobegin::prelude::*;
-use common::{checker, ends_with};
-
-fn refusal(program: impl Fn()) -> String {
-    checker().run(program).unwrap_err().to_string()
-}
+use common::{ends_with, refusal};
 
 #[test]
 fn a_lock_of_std_is_refused_however_it_reaches_a_process() {

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use cobegin::Verdict;
 use cobegin::prelude::*;
-use common::{check, checker, ends_with, fails};
+use common::{check, ends_with, fails, refusal};
 
 #[test]
 fn a_shared_field_means_its_value_unless_the_text_shows_that_it_is_moved() {
@@ -135,7 +135,7 @@ fn a_change_through_a_cell_in_a_shared_value_is_an_error() {
         atomic!(notes.borrow_mut().push(1));
     }
     fails(&["changes `notes` through a `Cell`"], note);
-    let reason = checker().run(note).unwrap_err().to_string();
+    let reason = refusal(note);
     assert!(reason.contains("plain fields"), "{reason}");
 }
 
@@ -159,7 +159,7 @@ fn a_borrow_that_lasts_across_steps_is_refused_just_if_another_process_can_see_t
         }
     }
     assert_eq!(check(|| flash(true)).verdict, Verdict::Ok);
-    let reason = checker().run(|| flash(false)).unwrap_err().to_string();
+    let reason = refusal(|| flash(false));
     assert!(
         reason.contains("arm 2 can read `busy`") && reason.contains("`atomic!`"),
         "{reason}"

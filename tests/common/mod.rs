@@ -72,6 +72,11 @@ pub fn check(program: impl Fn()) -> Report {
     checker().run(program).unwrap()
 }
 
+/// Why the program cannot be checked.
+pub fn refusal(program: impl Fn()) -> String {
+    checker().run(program).unwrap_err().to_string()
+}
+
 /// The values that these variables end with, each outcome as `1,2`.
 pub fn finals(report: &Report, names: &[&str]) -> Vec<String> {
     let values = |outcome: &cobegin::Outcome| {

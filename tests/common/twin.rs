@@ -26,7 +26,7 @@ pub const AS_IN_MACROS: [&str; 9] = [
 /// Requires the command to find what this report of `line`, an example's command line, has.
 pub fn agree(line: &str, report: &Value) {
     let mut words: Vec<&str> = line.split_whitespace().collect();
-    // An example that is no longer a listing must still agree with the one that it was.
+    // An example in Rust must agree with its released listing.
     let name = words.remove(0);
     let read = |folder: &str| std::fs::read_to_string(format!("{folder}/{name}.rs"));
     let source = read("tests/data/released").or(read("examples")).unwrap();

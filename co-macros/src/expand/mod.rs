@@ -2,8 +2,8 @@
 //!
 //! It uses `resolve::tree`, and `ast` for the parts that need no resolving. `fold` writes the calls
 //! that keep the checker's key, `marks` those for critical sections, `listing` those for reports,
-//! `loans` those that end borrows, and each other file writes one family of constructs. The code reaches the runtime through
-//! `__co`.
+//! `loans` those that end borrows, and each other file writes one family of constructs. The code
+//! reaches the runtime through `__co`.
 
 /// Generated code, hygienic, that errors blame on the user's `span`.
 macro_rules! code {

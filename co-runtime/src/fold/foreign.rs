@@ -5,16 +5,7 @@ use std::any::type_name;
 use super::types::Type;
 use crate::run::context::{self, with_checker};
 
-/// A method is called on a static, or on what a closure has captured.
-#[inline]
-pub fn inspect<'a, T: ?Sized>(receiver: &'a T, name: &'static str) -> &'a T {
-    if context::is_checking() && is_child() {
-        refuse_if_shared(type_name::<&T>(), name);
-    }
-    receiver
-}
-
-/// A method is called on the result of a call.
+/// A method is called on a static, on the result of a call, or on what a closure has captured.
 #[inline]
 pub fn inspected<T>(receiver: T, name: &'static str) -> T {
     if context::is_checking() && is_child() {

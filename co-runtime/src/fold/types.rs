@@ -1,5 +1,6 @@
 //! What a type can hold. Traits cannot tell all of it, so the rest is read from the type's full
-//! name, and from its definition if that is in one of the user's files. A name that is not understood always gets the cautious answer.
+//! name, and from its definition if that is in one of the user's files. A name that is not
+//! understood always gets the cautious answer.
 
 use std::cell::Cell;
 

@@ -17,7 +17,6 @@ use super::key::{Key, Observation, Symbols};
 use crate::input::options::Rules;
 use crate::model::{ActorId, CellId, Flags, Link, Model, NodeId, Op, Seen, contents};
 use crate::tables::Id;
-use crate::tables::sight::cells_in;
 use children::Children;
 use marks::Marks;
 use script::Script;
@@ -52,9 +51,7 @@ fn cells_met(model: &Model, Link { node, seen }: Link) -> Vec<CellId> {
         Op::Apply(cell, primitive) => {
             let values = &model.cells[cell].values;
             match contents::answer(primitive, seen) {
-                Answer::Item(Some(item)) => {
-                    cells_in(values.item_text(item)).map(CellId::from).collect()
-                }
+                Answer::Item(Some(item)) => values.cells_in_item(item),
                 Answer::Other(value) => values.cells_in(value),
                 _ => Vec::new(),
             }

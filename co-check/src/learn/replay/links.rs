@@ -63,10 +63,7 @@ pub fn learn(model: &mut Model, op: Op) {
         Op::Store(cell, _, value) | Op::Init(cell, value) => {
             model.cells[cell].values.cells_in(value)
         }
-        Op::Apply(cell, Primitive::Put(item)) => {
-            let text = model.cells[cell].values.item_text(item);
-            cells_in(text).map(CellId::from).collect()
-        }
+        Op::Apply(cell, Primitive::Put(item)) => model.cells[cell].values.cells_in_item(item),
         _ => return,
     };
     for cell in inner {
@@ -91,13 +88,13 @@ impl Replay<'_> {
             return;
         };
         self.refuse_counting(&handles);
-        for handle in handles {
+        for handle in &handles {
             // This is the original, if the checker has not seen that yet.
             let links = &mut self.state.borrow_mut().links;
             let known = links.addresses.entry(handle.cell.into()).or_default();
             known.get_or_insert(handle.address);
         }
-        self.meet(value);
+        self.meet(value, &handles);
         let copy = value.keep();
         let links = &mut self.state.borrow_mut().links;
         let old = links.stored.insert((value.as_any().type_id(), text), copy);
@@ -138,13 +135,13 @@ impl Replay<'_> {
                 None => state.learner.copies.entry(key).or_insert(value).clone(),
             }
         };
-        self.meet(&*copy);
+        self.meet(&*copy, &Sight::of(&*copy).handles);
         copy
     }
 
     /// Notes where the nodes lie of a value that the process has just loaded or stored.
-    fn meet(&self, value: Lent<'_>) {
-        for Handle { cell, address } in Sight::of(value).handles {
+    fn meet(&self, value: Lent<'_>, handles: &[Handle]) {
+        for &Handle { cell, address } in handles {
             let cell = CellId::from(cell);
             let mut state = self.state.borrow_mut();
             let known = state.links.addresses.insert(cell, Some(address));

@@ -5,7 +5,8 @@
 //!
 //! The runtime calls `actions`, which adds the steps of `implied` and hands each action to
 //! `script`. That checks it against the history, or learns it. `children` starts and joins
-//! processes. `links` follows the nodes of linked structures. All of them keep what changes in `state`.
+//! processes. `links` follows the nodes of linked structures. All of them keep what changes in
+//! `state`.
 //!
 //! It may use `cursor`, the `Learner`, `input`, `tables` and `model`.
 

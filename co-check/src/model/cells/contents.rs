@@ -199,12 +199,18 @@ impl Contents {
 
     /// The variables inside a value. A list is not put together for that.
     pub fn cells_in(&self, id: ValueId) -> Vec<CellId> {
-        let texts = match self.items(id) {
-            Some(items) => items.iter().map(|&item| self.item_text(item)).collect(),
-            None => vec![self.text(id)],
-        };
-        let numbers = texts.into_iter().flat_map(cells_in);
-        numbers.map(CellId::from).collect()
+        match self.items(id) {
+            Some(items) => items
+                .iter()
+                .flat_map(|&item| self.cells_in_item(item))
+                .collect(),
+            None => cells_in(self.text(id)).map(CellId::from).collect(),
+        }
+    }
+
+    /// The variables inside an item.
+    pub fn cells_in_item(&self, id: ItemId) -> Vec<CellId> {
+        cells_in(self.item_text(id)).map(CellId::from).collect()
     }
 
     pub fn item(&self, id: ItemId) -> &Rc<dyn Erased> {

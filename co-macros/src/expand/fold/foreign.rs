@@ -20,6 +20,10 @@ const METHODS: &[&str] = &[
     "compare_exchange",
 ];
 
+fn may_be_of_lock(method: &str) -> bool {
+    METHODS.iter().any(|start| method.starts_with(start))
+}
+
 impl Expander {
     /// The `code` of a method's receiver, which a check refuses if processes may share it unseen.
     pub fn inspected(&mut self, receiver: &Expr, code: TokenStream, method: &str) -> TokenStream {
@@ -28,7 +32,7 @@ impl Expander {
             part.name()
                 .is_some_and(|name| self.locals.is_made_here(name))
         };
-        if self.folds == Folds::None || !METHODS.iter().any(|start| method.starts_with(start)) {
+        if self.folds == Folds::None || !may_be_of_lock(method) {
             return code;
         }
         match &receiver.kind {
@@ -38,7 +42,7 @@ impl Expander {
             }
             ExprKind::Verbatim(path) if is_static(&path.to_string()) => {
                 let text = shown(receiver);
-                code!(span => __co::inspect(&#code, #text))
+                code!(span => __co::inspected(&#code, #text))
             }
             _ => code,
         }
@@ -61,15 +65,11 @@ impl Expander {
         let has_index = receiver.any(&|part| matches!(part.kind, ExprKind::Index { .. }));
         let is_captured =
             self.closure.is_some() && receiver.root().is_some_and(|name| !self.is_own(name));
-        if is_in_process
-            || has_index
-            || !is_captured
-            || !METHODS.iter().any(|start| method.starts_with(start))
-        {
+        if is_in_process || has_index || !is_captured || !may_be_of_lock(method) {
             return TokenStream::new();
         }
         let text = receiver.written();
-        code!(receiver.span => __co::inspect(&#code, #text);)
+        code!(receiver.span => __co::inspected(&#code, #text);)
     }
 }
 
