@@ -24,6 +24,9 @@ mod options;
 mod parse;
 mod program;
 mod resolve;
+#[cfg(test)]
+#[path = "../tests/stages/mod.rs"]
+mod stages;
 mod text;
 
 pub use judge::{Checker, Crowding, Judgement, Listing, Runnable};

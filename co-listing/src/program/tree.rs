@@ -85,7 +85,7 @@ pub enum Argument {
     Whole(Place),
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Operation {
     /// `P`, with the word for it.
     Acquire(&'static str),
@@ -117,14 +117,14 @@ pub enum Operation {
     Invoke,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Reduction {
     Max,
     Min,
     Sum,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Function {
     Reduce(Reduction),
     /// Only the operand that the first one picks is evaluated.
