@@ -48,37 +48,37 @@ fn all_hold(file: &'static str) {
 
 #[test]
 fn habits() {
-    all_hold(CASES[0]);
+    all_hold(common::HABITS);
 }
 
 #[test]
 fn guesses() {
-    all_hold(CASES[1]);
+    all_hold(common::GUESSES);
 }
 
 #[test]
 fn sizes() {
-    all_hold(CASES[2]);
+    all_hold(common::SIZES);
 }
 
 #[test]
 fn slips() {
-    all_hold(CASES[3]);
+    all_hold(common::SLIPS);
 }
 
 #[test]
 fn slides() {
-    all_hold(CASES[4]);
+    all_hold(common::SLIDES);
 }
 
 #[test]
 fn granada() {
-    all_hold(CASES[5]);
+    all_hold(common::GRANADA);
 }
 
 #[test]
 fn baci() {
-    all_hold(CASES[6]);
+    all_hold(common::BACI);
 }
 
 #[test]
@@ -217,7 +217,7 @@ fn wrong_usage_names_the_fix() {
 
 #[test]
 fn reports() {
-    all_hold(CASES[7]);
+    all_hold(common::REPORTS);
 }
 
 #[test]

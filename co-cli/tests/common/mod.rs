@@ -134,13 +134,14 @@ pub fn cases(file: &'static str) -> Vec<Case> {
     file.split("\n== ").skip(1).map(case).collect()
 }
 
+pub const HABITS: &str = include_str!("../cases/habits.txt");
+pub const GUESSES: &str = include_str!("../cases/guesses.txt");
+pub const SIZES: &str = include_str!("../cases/sizes.txt");
+pub const SLIPS: &str = include_str!("../cases/slips.txt");
+pub const SLIDES: &str = include_str!("../cases/slides.txt");
+pub const GRANADA: &str = include_str!("../cases/granada.txt");
+pub const BACI: &str = include_str!("../cases/baci.txt");
+pub const REPORTS: &str = include_str!("../cases/reports.txt");
 pub const CASES: [&str; 8] = [
-    include_str!("../cases/habits.txt"),
-    include_str!("../cases/guesses.txt"),
-    include_str!("../cases/sizes.txt"),
-    include_str!("../cases/slips.txt"),
-    include_str!("../cases/slides.txt"),
-    include_str!("../cases/granada.txt"),
-    include_str!("../cases/baci.txt"),
-    include_str!("../cases/reports.txt"),
+    HABITS, GUESSES, SIZES, SLIPS, SLIDES, GRANADA, BACI, REPORTS,
 ];
