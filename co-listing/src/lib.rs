@@ -14,19 +14,18 @@
 //! | `interpret` | Runs the program, on threads or under the checker |
 //! | `judge` | A whole check, with second opinions on its own guesses |
 
-mod ast;
 mod guess;
 mod interpret;
 mod judge;
-mod lex;
+
 mod message;
 mod options;
-mod parse;
 mod program;
 mod resolve;
 #[cfg(test)]
 #[path = "../tests/stages/mod.rs"]
 mod stages;
+mod syntax;
 mod text;
 
 pub use judge::{Checker, Crowding, Judgement, Listing, Runnable};

@@ -2,9 +2,9 @@
 
 use super::Guesser;
 use super::flows::{Comparison, Demand, DemandKind, Indexed, Node, Via};
-use crate::ast::Operator;
 use crate::options::Habit;
 use crate::program::{Domain, Expr, Origin, Unknown, UnknownId, Value, VariableId};
+use crate::syntax::ast::Operator;
 use crate::text::spelling::fold;
 
 /// With more values than this, an unknown stays unknown until a test or an index needs it.

@@ -1,9 +1,9 @@
 //! Messages and items whose two ends differ in their numbers of fields.
 
 use super::flows::{Flows, Holder, Passage};
-use crate::ast::Type;
 use crate::message::{At, Messages, counted};
 use crate::program::Program;
+use crate::syntax::ast::Type;
 
 /// The most ends of one channel that are compared.
 const MOST_ENDS: usize = 50;

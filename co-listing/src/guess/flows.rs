@@ -6,10 +6,10 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use crate::ast::Operator;
 use crate::program::{
     Expr, LiteralId, MonitorId, PartyId, PortId, ProcedureId, UnknownId, VariableId,
 };
+use crate::syntax::ast::Operator;
 
 /// The most origins or demands that one node keeps. That keeps the time in line with the graph.
 const MOST_KEPT: usize = 48;

@@ -5,11 +5,11 @@ use std::collections::HashMap;
 use super::flows::{
     Comparison, Demand, DemandKind, Flows, Holder, Indexed, Node, Passage, Term, Via,
 };
-use crate::ast::Operator;
 use crate::program::{
     Argument, Assign, Block, Call, End, Expr, ExtentKind, Function, Operation, Place, Program,
     Stmt, StmtKind, Storage, Target, Transfer, VariableId,
 };
+use crate::syntax::ast::Operator;
 
 /// The most fields of a tuple that are told apart.
 const WIDEST: usize = 12;

@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 
 use super::Guesser;
 use super::flows::{Holder, Node, Via};
-use crate::ast::Type;
 use crate::message::counted;
 use crate::options::Habit;
 use crate::program::{Pool, Value, Variable, VariableId};
+use crate::syntax::ast::Type;
 
 /// How many items a queue starts with if nothing shows that.
 const USUAL_ITEMS: i64 = 2;

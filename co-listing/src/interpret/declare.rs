@@ -15,11 +15,11 @@ use cobegin_runtime::seam::{Exposure, Fold};
 use super::object::{Elements, Handle, Object, Shape};
 use super::world::{Instance, Lock};
 use super::{Activation, Around, EMPTY, Frame, Slot};
-use crate::ast::Type;
 use crate::options::Waking;
 use crate::program::{
     Dimension, Expr, MonitorId, Pool, Storage, Value, Variable, VariableId, Widening,
 };
+use crate::syntax::ast::Type;
 
 /// The most elements of one array, under a check and in a run.
 const MOST_CHECKED_ELEMENTS: usize = 10_000;

@@ -10,10 +10,10 @@ use cobegin_runtime::property::outcome::{print, write};
 use cobegin_runtime::seam::{Fence, Fold, MOST_CHECKED};
 
 use super::Activation;
-use crate::ast::Operator;
 use crate::program::{
     Assign, Expr, Function, Reduction, Target, Value, negate, on_characters, operate,
 };
+use crate::syntax::ast::Operator;
 
 /// The most modelled processors.
 const MOST_PROCESSORS: i64 = 1024;

@@ -12,8 +12,8 @@ use cobegin_runtime::seam::{MOST_CHECKED, Remark};
 
 use super::place::Location;
 use super::{Activation, Sighting};
-use crate::ast::Operator;
 use crate::program::{Domain, Expr, Field, Limits, Place, Storage, UnknownId, Value, VariableId};
+use crate::syntax::ast::Operator;
 
 /// What an unknown amount can be.
 const AMOUNTS: RangeInclusive<i64> = 1..=2;

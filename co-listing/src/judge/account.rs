@@ -4,11 +4,11 @@ use cobegin_check::options::{Property, Verdict};
 use cobegin_check::report::{Outcome, Report};
 
 use super::{Crowding, Judgement, Runnable, survey};
-use crate::ast::Type;
 use crate::interpret::{PAST_BOUND, Sighting};
 use crate::message::{At, list};
 use crate::options::Habit;
 use crate::program::{Origin, StmtKind, UnknownId, Variable, VariableId};
+use crate::syntax::ast::Type;
 
 impl Runnable {
     /// The judgement of a check that has ended. `flags` are those that repeat it.

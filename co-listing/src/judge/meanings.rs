@@ -4,10 +4,10 @@ use cobegin_check::options::Verdict;
 use cobegin_check::report::Report;
 
 use super::{Judge, Runnable, TRIAL_STATES};
-use crate::ast::Type;
 use crate::message::{Messages, list};
 use crate::options::{Dialect, Discipline, Options};
 use crate::program::{Monitor, Program, Storage};
+use crate::syntax::ast::Type;
 
 /// Each discipline, with its short name and what it does.
 const DISCIPLINES: [(Discipline, &str, &str); 4] = [

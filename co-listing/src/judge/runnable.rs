@@ -8,16 +8,17 @@ use cobegin_runtime::run::settings::{Entry, MonitorOptions};
 use cobegin_runtime::seam;
 
 use super::{Listing, meanings, survey};
+use crate::Source;
 use crate::guess::{self, Guessed, Size};
 use crate::interpret::{self, Sightings};
-use crate::lex::{self, Token};
 use crate::message::{At, Diagnostic, Messages, list};
 use crate::options::{Dialect, Options};
 use crate::program::{Expr, Plan, Program, Value};
 use crate::resolve::{Resolved, resolve};
+use crate::syntax::lex::{self, Token};
+use crate::syntax::parse;
 use crate::text::foreign::language;
 use crate::text::spelling::most_alike;
-use crate::{Source, parse};
 
 /// The most misspellings that are reported beside errors of syntax.
 const MOST_ERRORS: usize = 50;

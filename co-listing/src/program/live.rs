@@ -14,8 +14,8 @@ use super::{
     Argument, Block, Expr, Live, Loop, Program, Stmt, StmtKind, Storage, Table, Target, Transfer,
     Use, Variable, VariableId,
 };
-use crate::ast::Direction;
 use crate::message::{At, Messages};
+use crate::syntax::ast::Direction;
 
 impl BitOr for Live {
     type Output = Live;

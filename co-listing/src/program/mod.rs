@@ -16,9 +16,9 @@ mod walk;
 use cobegin_runtime::run::settings::Entry;
 use cobegin_runtime::seam::{Claim, Exposure, Listing};
 
-use crate::ast::{Direction, Type};
 use crate::message::At;
 use crate::options::{Dialect, Discipline};
+use crate::syntax::ast::{Direction, Type};
 
 pub use ids::*;
 pub use operators::{negate, on_characters, operate};

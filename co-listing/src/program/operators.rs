@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::Value;
-use crate::ast::Operator;
+use crate::syntax::ast::Operator;
 
 /// The longest text that `+` makes, in bytes.
 const LONGEST_TEXT: usize = 1000;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use cobegin_runtime::seam::{Fence, Mode, Order, Site};
 
 use super::{Body, LiteralId, MonitorId, PartyId, PortId, ProcedureId, UnknownId, VariableId};
-use crate::ast::Operator;
+use crate::syntax::ast::Operator;
 
 #[derive(Clone)]
 pub enum Expr {

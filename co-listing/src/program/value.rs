@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::fmt;
 use std::sync::Arc;
 
-use crate::ast::Type;
+use crate::syntax::ast::Type;
 
 #[derive(Clone, Default, PartialEq)]
 pub enum Value {

@@ -7,10 +7,10 @@ use cobegin_runtime::seam::ClaimKind;
 
 use super::Resolver;
 use super::names::{Role, Subject, UnitId, Want};
-use crate::ast;
 use crate::message::At;
 use crate::options::{Dialect, Habit};
 use crate::program::{Action, Expr, Function, Place, StmtKind};
+use crate::syntax::ast;
 use crate::text::sections::{Section, section_at_start, section_in};
 use crate::text::spelling::{fold, words};
 

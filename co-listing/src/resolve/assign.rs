@@ -3,9 +3,9 @@
 use super::Resolver;
 use super::expr::{Purpose, split};
 use super::names::{Role, Want};
-use crate::ast::{self, ExprKind, Operator};
 use crate::options::Dialect;
 use crate::program::{Assign, Expr, Operation, Origin, Storage, Target, VariableId};
+use crate::syntax::ast::{self, ExprKind, Operator};
 
 impl Resolver<'_> {
     /// The targets of an assignment or a message, with tuples taken apart.

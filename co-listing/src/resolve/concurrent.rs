@@ -2,10 +2,10 @@
 
 use super::names::UnitId;
 use super::{Resolver, Surroundings, Unit};
-use crate::ast::{self, ExprKind, Name, StmtKind as Written};
 use crate::message::At;
 use crate::options::Habit;
 use crate::program::{Arm, Block, Body, Expr, ExtentKind, Stmt, StmtKind};
+use crate::syntax::ast::{self, ExprKind, Name, StmtKind as Written};
 
 /// Whether `test` holds for a statement of the block, at any depth.
 fn has(block: &Block, test: impl Fn(&StmtKind) -> bool) -> bool {

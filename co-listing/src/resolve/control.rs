@@ -3,13 +3,13 @@
 use super::expr::Purpose;
 use super::names::{Role, Want};
 use super::{Resolver, Surroundings};
-use crate::ast::{
-    self, Decl, Domain, ExprKind, Name, Operator, Quantifier, StmtKind as Written, Type,
-};
 use crate::options::Habit;
 use crate::program::{
     Assign, Block, Expr, Extent, ExtentKind, Loop, Operation, Origin, Place, Range, Stmt, StmtKind,
     Storage, Target, Transfer, Value, VariableId,
+};
+use crate::syntax::ast::{
+    self, Decl, Domain, ExprKind, Name, Operator, Quantifier, StmtKind as Written, Type,
 };
 
 /// How many items a collection has of which nothing is known.

@@ -4,11 +4,11 @@ use cobegin_runtime::seam::Exposure;
 
 use super::Resolver;
 use super::names::{Role, Subject, Usage, Want};
-use crate::ast::{self, Decl, ExprKind, Name, Operator, Type};
 use crate::options::Habit;
 use crate::program::{
     Dimension, Expr, Extent, ExtentKind, Origin, Repeated, Storage, Value, Variable, VariableId,
 };
+use crate::syntax::ast::{self, Decl, ExprKind, Name, Operator, Type};
 
 impl Resolver<'_> {
     pub fn new_variable(&mut self, name: &Name, ty: Type, storage: Storage) -> VariableId {

@@ -2,10 +2,10 @@
 
 use super::names::{Role, Subject, Want};
 use super::{Resolver, Surroundings};
-use crate::ast::{self, ExprKind, Name, Operator, Type};
 use crate::message::counted;
 use crate::options::Dialect;
 use crate::program::{Expr, Field, Function, Origin, Place, Storage, Unknown, Value};
+use crate::syntax::ast::{self, ExprKind, Name, Operator, Type};
 
 /// What becomes of a value, which the census notes of each name in it.
 #[derive(Clone, Copy, PartialEq)]

@@ -24,13 +24,13 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 
 use cobegin_runtime::seam::{Claim, Site};
 
-use crate::ast;
 use crate::message::{At, Messages};
 use crate::options::{Dialect, Options};
 use crate::program::{
     Expr, Literal, MonitorId, Origin, PartyId, ProcedureId, Program, Stmt, StmtKind, Unknown,
     Value, VariableId,
 };
+use crate::syntax::ast;
 use message::Links;
 use names::{Census, Implicit, Scopes, UnitId};
 

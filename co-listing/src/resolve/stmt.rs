@@ -5,12 +5,12 @@ use cobegin_runtime::seam::{Claim, ClaimKind, Mode};
 use super::expr::{Purpose, split};
 use super::names::{Role, Subject, Want};
 use super::{Resolver, Surroundings};
-use crate::ast::{self, Decl, ExprKind, Name, Operator, StmtKind as Written, Type};
 use crate::options::Habit;
-use crate::parse::is_verb;
 use crate::program::{
     Assign, Block, Expr, Operation, Origin, Scope, Section, Stmt, StmtKind, Storage, Value,
 };
+use crate::syntax::ast::{self, Decl, ExprKind, Name, Operator, StmtKind as Written, Type};
+use crate::syntax::parse::is_verb;
 use crate::text::sections::section_in;
 use crate::text::spelling::fold;
 

@@ -11,7 +11,8 @@ use super::{Case, commas, nested, syntax};
 use crate::guess::{self, Size};
 use crate::message::Messages;
 use crate::program::Program;
-use crate::{Listing, ast, lex, parse, resolve};
+use crate::syntax::{ast, lex, parse};
+use crate::{Listing, resolve};
 
 fn said(messages: &Messages) -> String {
     let mut text = String::new();

@@ -1,7 +1,7 @@
 //! Prints a syntax tree, with each operator before its operands.
 
 use super::{commas, flags, nested, optional};
-use crate::ast::*;
+use crate::syntax::ast::*;
 
 pub fn block(block: &Block) -> String {
     block.iter().map(stmt).collect()

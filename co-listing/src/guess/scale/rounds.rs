@@ -7,11 +7,11 @@
 use std::collections::BTreeSet;
 
 use super::{LARGE, Map};
-use crate::ast::Operator;
 use crate::guess::flows::{DemandKind, Node};
 use crate::guess::{Guesser, Size};
 use crate::message::list;
 use crate::program::{Expr, Extent, ExtentKind, LiteralId, StmtKind, Value, VariableId};
+use crate::syntax::ast::Operator;
 
 /// A loop of a process with many rounds.
 struct Rounds {

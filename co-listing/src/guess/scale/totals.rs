@@ -6,10 +6,10 @@
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
-use crate::ast::Operator;
 use crate::guess::Guesser;
 use crate::guess::flows::{DemandKind, Holder};
 use crate::program::{Block, Expr, Loop, Operation, Stmt, StmtKind, Transfer};
+use crate::syntax::ast::Operator;
 
 /// How often something is done in all, if the text shows that.
 type Times = Option<f64>;

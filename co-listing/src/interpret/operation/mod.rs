@@ -15,8 +15,8 @@ use super::place::Location;
 use super::unknown::any_truth;
 
 use super::{Activation, Sighting};
-use crate::ast::Operator;
 use crate::program::{Expr, Operation, Place, Reduction, Storage, UnknownId, Value, VariableId};
+use crate::syntax::ast::Operator;
 
 /// The most units that an assignment gives a semaphore, each in a step.
 const MOST_SET_UNITS: i64 = 1000;

@@ -9,12 +9,12 @@ use cobegin_runtime::data::shared::Shared;
 use cobegin_runtime::run::remark;
 use cobegin_runtime::seam::{Answer, Primitive, Remark};
 
-use crate::ast::Type;
 use crate::interpret::Activation;
 use crate::interpret::object::Elements;
 use crate::interpret::place::Location;
 use crate::interpret::unknown::any_of;
 use crate::program::{Operation, Pool, Value, VariableId};
+use crate::syntax::ast::Type;
 
 /// The most items of a queue.
 const LONGEST_QUEUE: usize = 100_000;

@@ -1,18 +1,20 @@
 //! Calls: of the listing's procedures, of the notation's words, and of what nothing defines.
 //!
-//! `words` has the notation's own, `queues` the many verbs for a queue, and `undefined` the rest.
+//! `words` and `synchronisation` have the notation's own, `queues` the many verbs for a queue, and
+//! `undefined` the rest.
 //! This folder may use all of the resolver.
 
 mod queues;
+mod synchronisation;
 mod undefined;
 mod words;
 
 use super::Resolver;
 use super::expr::{Purpose, split};
 use super::names::{Role, Want};
-use crate::ast::{self, Direction, ExprKind, Name, Type};
 use crate::message::{counted, list};
 use crate::program::{Argument, Call, Entrance, Expr, MonitorId, Operation, ProcedureId};
+use crate::syntax::ast::{self, Direction, ExprKind, Name, Type};
 use crate::text::spelling::most_alike;
 
 /// A call in either spelling: `q.push(x)` has the same operands as `push(q, x)`.

@@ -1,11 +1,11 @@
 //! The verbs for a queue, in English and in Spanish, as functions and as methods.
 
 use super::Written;
-use crate::ast::{self, Name, Operator, Type};
 use crate::program::{Assign, Expr, Operation, Place, Storage};
 use crate::resolve::Resolver;
 use crate::resolve::expr::{Purpose, split};
 use crate::resolve::names::{Role, Want};
+use crate::syntax::ast::{self, Name, Operator, Type};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Verb {

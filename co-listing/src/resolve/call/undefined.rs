@@ -1,16 +1,16 @@
 //! Calls that nothing defines. Each is an action with an unknown result, unless it is a slip.
 
 use super::Written;
-use crate::ast::{self, Name, Type};
 use crate::message::At;
 use crate::options::{Dialect, Habit};
-use crate::parse::is_verb;
 use crate::program::{
     Assign, Expr, Origin, Place, Procedure, ProcedureId, Repeated, Storage, Target,
 };
 use crate::resolve::Resolver;
 use crate::resolve::expr::{Purpose, split};
 use crate::resolve::names::{Role, Want};
+use crate::syntax::ast::{self, Name, Type};
+use crate::syntax::parse::is_verb;
 use crate::text::spelling::{is_near, most_alike};
 
 /// The words whose misspelling would turn a wait into an action with no effect.

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use crate::ast::{self, Operator};
 use crate::message::At;
 use crate::program::{Block, Expr, ExtentKind, Guard, Loop, StmtKind, Transfer};
 use crate::resolve::control::is_left;
 use crate::resolve::{Resolver, Surroundings};
+use crate::syntax::ast::{self, Operator};
 
 impl Resolver<'_> {
     pub fn guarded(&mut self, at: At, written: &[ast::Guard], repeats: bool) -> StmtKind {

@@ -6,9 +6,9 @@ mod ports;
 
 use super::Resolver;
 use super::names::{Role, Want};
-use crate::ast::{self, ExprKind, Type};
 use crate::message::At;
 use crate::program::{Guard, StmtKind, Target, Transfer};
+use crate::syntax::ast::{self, ExprKind, Type};
 
 pub use ports::Links;
 

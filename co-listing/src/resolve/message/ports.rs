@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use crate::ast::{self, Name, Type};
 use crate::message::At;
 use crate::options::Dialect;
 use crate::program::{End, Expr, PartyId, Port, PortId, Storage};
 use crate::resolve::Resolver;
 use crate::resolve::names::Want;
+use crate::syntax::ast::{self, Name, Type};
 use crate::text::spelling::most_alike;
 
 /// What a message must match on.

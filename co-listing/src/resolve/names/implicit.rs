@@ -3,11 +3,11 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::{Census, Role, Subject, UnitId, Usage};
-use crate::ast::{Name, Type};
 use crate::message::{At, list};
 use crate::options::Dialect;
 use crate::program::{Dimension, Expr, MonitorId, Origin, Repeated, Storage, Value, VariableId};
 use crate::resolve::Resolver;
+use crate::syntax::ast::{Name, Type};
 use crate::text::spelling::fold;
 
 /// An undeclared name that processes share.

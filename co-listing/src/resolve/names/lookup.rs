@@ -4,11 +4,11 @@
 //! the kind that is wanted, so a queue `line` and a condition `line` can stand side by side.
 
 use super::{Role, Subject, Usage};
-use crate::ast::{Name, Type};
 use crate::message::At;
 use crate::options::Dialect;
 use crate::program::{Storage, Variable, VariableId};
 use crate::resolve::Resolver;
+use crate::syntax::ast::{Name, Type};
 use crate::text::spelling::{fold, is_near, most_alike};
 
 /// The most names that one is compared with. That keeps the time in line with a listing's size.

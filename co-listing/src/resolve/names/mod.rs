@@ -8,8 +8,8 @@ mod lookup;
 
 use std::collections::HashMap;
 
-use crate::ast::Name;
 use crate::program::VariableId;
+use crate::syntax::ast::Name;
 
 pub use census::{Census, Role, Subject, UnitId, Usage};
 pub use implicit::Implicit;

@@ -1,8 +1,8 @@
 //! The lines that a student can paste below a monitor which nothing calls.
 
 use super::procedures::procedures;
-use crate::ast::{Direction, Monitor, Param, Procedure, Type};
 use crate::options::Dialect;
+use crate::syntax::ast::{Direction, Monitor, Param, Procedure, Type};
 
 /// The most procedures that the lines call.
 const MOST_CALLS: usize = 6;

@@ -10,11 +10,11 @@ mod procedures;
 use std::collections::{HashMap, HashSet};
 
 use super::Resolver;
-use crate::ast::{self, Decl, Dimension, Domain, ExprKind, StmtKind as Written, Type};
 use crate::message::At;
 use crate::program::{
     Block, Expr, Function, MonitorId, Party, Stmt, StmtKind, Storage, Value, VariableId,
 };
+use crate::syntax::ast::{self, Decl, Dimension, Domain, ExprKind, StmtKind as Written, Type};
 
 use procedures::procedures;
 

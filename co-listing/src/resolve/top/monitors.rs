@@ -3,11 +3,11 @@
 use super::is_property;
 use super::procedures::procedures;
 use super::with_declarations;
-use crate::ast::{self, ExprKind, Name, StmtKind as Written};
 use crate::options::{Discipline, discipline_named};
 use crate::program::{Block, Body, ExtentKind, Monitor, MonitorId, ProcedureId, Storage};
 use crate::resolve::names::UnitId;
 use crate::resolve::{Resolver, Unit};
+use crate::syntax::ast::{self, ExprKind, Name, StmtKind as Written};
 
 impl Resolver<'_> {
     /// Makes the monitors and resources, with the signatures of their procedures.

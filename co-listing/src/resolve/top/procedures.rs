@@ -1,10 +1,10 @@
 //! Procedures: their signatures, and which way each parameter goes.
 
-use crate::ast::{self, Direction, StmtKind as Written, Type};
 use crate::options::Habit;
 use crate::program::{self, Body, MonitorId, Param, Procedure, ProcedureId, Storage};
 use crate::resolve::names::{Role, Subject, UnitId};
 use crate::resolve::{Resolver, Unit};
+use crate::syntax::ast::{self, Direction, StmtKind as Written, Type};
 
 pub(super) fn procedures(block: &ast::Block) -> impl Iterator<Item = &ast::Procedure> {
     block.iter().filter_map(|stmt| match &stmt.kind {

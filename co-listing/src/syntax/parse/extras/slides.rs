@@ -1,14 +1,14 @@
 //! What a slide leaves to its reader: the range of `i`, who `j` is, and what `...` stands for.
 
 use super::lower::implied;
-use crate::ast::{
+use crate::message::At;
+use crate::options::Dialect;
+use crate::syntax::ast::{
     Block, Call, Decl, Dimension, Domain, Expr, ExprKind, Name, Operator, Quantifier, StmtKind,
     Type,
 };
-use crate::lex::{Kind, Token};
-use crate::message::At;
-use crate::options::Dialect;
-use crate::parse::{Parser, Result};
+use crate::syntax::lex::{Kind, Token};
+use crate::syntax::parse::{Parser, Result};
 
 /// `a[1:n]`, for `a[1]` and `a[n]`.
 fn span(first: &Expr, last: &Expr) -> Option<Expr> {

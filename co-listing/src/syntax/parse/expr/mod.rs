@@ -1,10 +1,12 @@
-//! Expressions.
+//! Expressions. `lists` reads what stands between their brackets.
 
-use super::dialects::with_span;
+pub mod lists;
+
+use super::extras::with_span;
 use super::{Context, DEEPEST, Parser, Result};
-use crate::ast::{Assign, Call, Expr, ExprKind, Operator, Repeated};
-use crate::lex::Kind;
 use crate::options::Dialect;
+use crate::syntax::ast::{Assign, Call, Expr, ExprKind, Operator, Repeated};
+use crate::syntax::lex::Kind;
 
 const OR: u8 = 1;
 const AND: u8 = 2;
@@ -371,94 +373,6 @@ impl Parser<'_> {
         };
         self.skip(1);
         Ok(Expr::new(token.at, kind))
-    }
-
-    fn parenthesised(&mut self) -> Result<Expr> {
-        let at = self.previous().at;
-        if self.peek().is("[") {
-            return Ok(Expr::new(at, ExprKind::List(self.runs()?)));
-        }
-        let mut parts = self.list(Parser::argument)?;
-        if parts.len() == 1 {
-            return Ok(parts.remove(0));
-        }
-        Ok(Expr::new(at, ExprKind::Tuple(parts)))
-    }
-
-    /// The values of an array: `[n] 0`, `1, 2`, `[n], 0`, `0, ..., 0`.
-    pub fn runs(&mut self) -> Result<Vec<Repeated>> {
-        let mut runs = Vec::new();
-        while !self.peek().is_any(&[")", "]", "}"]) {
-            let start = self.position;
-            let mut counts = Vec::new();
-            while self.peek().is("[") && self.is_count() {
-                counts.extend(self.bracketed(|this| this.list(Parser::argument))?);
-                self.eat(",");
-            }
-            let value = if self.peek().is_any(&["...", ".."]) {
-                self.primary()?
-            } else {
-                self.nested(Parser::value)?
-            };
-            runs.push(Repeated { counts, value });
-            let is_elided =
-                self.peek().is_any(&["...", ".."]) || self.previous().is_any(&["...", ".."]);
-            if !self.eat(",") && (!is_elided || self.position == start) {
-                break;
-            }
-        }
-        Ok(runs)
-    }
-
-    /// Whether the `[` here opens a count, and not an inner list.
-    fn is_count(&self) -> bool {
-        self.past_brackets(0).is_some_and(|after| {
-            let next = self.ahead(after);
-            let ends_list =
-                next.is_any(&[")", "]", "}"]) || next.is(",") && self.ahead(after + 1).is("[");
-            !ends_list
-        })
-    }
-
-    /// One of a list in brackets. It may be a range, or be declared in passing.
-    pub fn argument(&mut self) -> Result<Expr> {
-        if self.peek().is_word(&["in", "out", "inout", "var", "ref"])
-            && self.has_word(1)
-            && self.starts_operand(1)
-        {
-            self.skip(1);
-        }
-        let is_last = self.has_sign(2, &[",", ")"]) && !self.context.in_condition;
-        if self.starts_operand(0)
-            && self.has_word(0)
-            && self.has_word(1)
-            && is_last
-            && !self.peek().is_word(&["not", "empty", "new"])
-        {
-            self.skip(1);
-            let name = self.name("a name")?;
-            return Ok(Expr::new(name.at, ExprKind::Declared(name)));
-        }
-        let first = self.value()?;
-        if !self.eat_any(&["..", "...", ":"]) {
-            return Ok(first);
-        }
-        let at = first.at;
-        let last = self.binary(BITS)?;
-        Ok(Expr::new(
-            at,
-            ExprKind::Range(Box::new(first), Box::new(last)),
-        ))
-    }
-
-    pub fn arguments(&mut self) -> Result<Vec<Expr>> {
-        let context = Context {
-            in_condition: self.dialect.is_pascal(),
-            ..self.context
-        };
-        self.with(context, |this| {
-            this.bracketed(|this| this.list(Parser::argument))
-        })
     }
 
     /// Calls, indices, fields and `++` after an operand that starts at the token `start`.

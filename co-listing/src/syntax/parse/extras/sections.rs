@@ -3,12 +3,12 @@
 use std::collections::{HashMap, HashSet};
 
 use super::lower::NOTHING;
-use crate::ast::{Decl, Dimension, Expr, ExprKind, Name, Stmt, StmtKind, Type};
-use crate::lex::Kind;
 use crate::message::Diagnostic;
-use crate::parse::declare::known_type;
-use crate::parse::expr::BITS;
-use crate::parse::{Parser, Result};
+use crate::syntax::ast::{Decl, Dimension, Expr, ExprKind, Name, Stmt, StmtKind, Type};
+use crate::syntax::lex::Kind;
+use crate::syntax::parse::declare::known_type;
+use crate::syntax::parse::expr::BITS;
+use crate::syntax::parse::{Parser, Result};
 
 /// The most names of one item.
 const MOST_NAMES: usize = 200;

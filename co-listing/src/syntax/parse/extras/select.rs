@@ -1,10 +1,12 @@
 //! Granada's messages, which name a process, and its `select`.
 
 use super::lower::implied;
-use crate::ast::{Domain, Expr, ExprKind, Guard, Port, Quantifier, Stmt, StmtKind, Transfer};
 use crate::message::Diagnostic;
 use crate::options::Dialect;
-use crate::parse::{Parser, Result};
+use crate::syntax::ast::{
+    Domain, Expr, ExprKind, Guard, Port, Quantifier, Stmt, StmtKind, Transfer,
+};
+use crate::syntax::parse::{Parser, Result};
 
 /// The most tokens between a `for` and its `when`.
 const LONGEST_RANGE: usize = 24;

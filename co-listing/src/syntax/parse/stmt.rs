@@ -2,10 +2,10 @@
 
 use super::expr::DELAYS;
 use super::{Context, Parser, Result};
-use crate::ast::{Call, Expr, ExprKind, Section, Stmt, StmtKind};
-use crate::lex::Kind;
 use crate::message::Diagnostic;
 use crate::options::Dialect;
+use crate::syntax::ast::{Call, Expr, ExprKind, Section, Stmt, StmtKind};
+use crate::syntax::lex::Kind;
 
 /// Words that start a statement in another notation, with what to write here.
 const FOREIGN: &[(&[&str], &str)] = &[

@@ -2,11 +2,11 @@
 
 use super::lower::{Case, printing};
 use super::pairs::suffix;
-use crate::ast::{Block, Expr, ExprKind, Stmt, StmtKind};
-use crate::lex::Token;
 use crate::message::Diagnostic;
 use crate::options::Dialect;
-use crate::parse::{Context, Parser, Result};
+use crate::syntax::ast::{Block, Expr, ExprKind, Stmt, StmtKind};
+use crate::syntax::lex::Token;
+use crate::syntax::parse::{Context, Parser, Result};
 
 impl Parser<'_> {
     /// `begin ... end`.

@@ -1,9 +1,9 @@
 //! Messages, and the guarded `if`, `do` and `in`.
 
 use super::{Context, Parser, Result};
-use crate::ast::{Block, Expr, ExprKind, Guard, Port, Stmt, StmtKind, Transfer};
-use crate::lex::{Kind, Token};
 use crate::message::Diagnostic;
+use crate::syntax::ast::{Block, Expr, ExprKind, Guard, Port, Stmt, StmtKind, Transfer};
+use crate::syntax::lex::{Kind, Token};
 use crate::text::spelling::is_near;
 
 /// Whether a word is `receive`, or one of its usual misspellings.

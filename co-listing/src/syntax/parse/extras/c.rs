@@ -2,15 +2,15 @@
 
 use super::lower::{Case, NOTHING, one_arm_each, printing};
 use super::sections::Shape;
-use crate::ast::{
+use crate::message::Diagnostic;
+use crate::syntax::ast::{
     Block, Decl, Dimension, Direction, Domain, Expr, ExprKind, Loop, Monitor, Operator, Param,
     Quantifier, Stmt, StmtKind, Type,
 };
-use crate::lex::Kind;
-use crate::message::Diagnostic;
-use crate::parse::control::looping;
-use crate::parse::expr::SHIFT;
-use crate::parse::{Context, Parser, Result};
+use crate::syntax::lex::Kind;
+use crate::syntax::parse::control::looping;
+use crate::syntax::parse::expr::SHIFT;
+use crate::syntax::parse::{Context, Parser, Result};
 
 const TYPES: &[&str] = &[
     "int",

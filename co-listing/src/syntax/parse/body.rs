@@ -2,10 +2,10 @@
 
 use super::cursor::shortened;
 use super::{Context, Parser, Result};
-use crate::ast::{Block, ExprKind, Stmt, StmtKind};
-use crate::lex::{Kind, Token};
 use crate::message::Diagnostic;
 use crate::options::Dialect;
+use crate::syntax::ast::{Block, ExprKind, Stmt, StmtKind};
+use crate::syntax::lex::{Kind, Token};
 use crate::text::sections::{section_at_start, section_in};
 use crate::text::spelling::fold;
 

@@ -1,7 +1,7 @@
 //! What is refused by name, before a listing is read.
 
-use crate::lex::Token;
-use crate::parse::Parser;
+use crate::syntax::lex::Token;
+use crate::syntax::parse::Parser;
 
 /// What BACI has built in and a check cannot follow, with what to do instead.
 const BUILT_IN: &[(&[&str], &str)] = &[

@@ -3,9 +3,9 @@
 use std::collections::{HashMap, HashSet};
 
 use super::pairs::paired;
-use crate::lex::{Kind, Token};
 use crate::message::At;
 use crate::options::Dialect;
+use crate::syntax::lex::{Kind, Token};
 
 /// All names here are folded.
 #[derive(Default)]

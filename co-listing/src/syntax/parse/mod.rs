@@ -10,8 +10,8 @@ mod concurrent;
 mod control;
 mod cursor;
 mod declare;
-mod dialects;
 mod expr;
+mod extras;
 mod guarded;
 mod header;
 mod range;
@@ -19,11 +19,11 @@ mod stmt;
 
 use std::collections::HashMap;
 
-use crate::ast::Block;
-use crate::lex::Token;
 use crate::message::{At, Diagnostic, Messages};
 use crate::options::Dialect;
-use dialects::{Declared, Outline};
+use crate::syntax::ast::Block;
+use crate::syntax::lex::Token;
+use extras::{Declared, Outline};
 
 pub use declare::is_verb;
 pub use expr::DELAYS;

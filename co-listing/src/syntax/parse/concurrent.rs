@@ -1,10 +1,10 @@
 //! `co`, `fork`, atomic actions and regions.
 
-use super::dialects::one_arm_each;
+use super::extras::one_arm_each;
 use super::{Context, Parser, Result};
-use crate::ast::{Arm, Block, Expr, ExprKind, Name, Stmt, StmtKind};
-use crate::lex::{Kind, Token};
 use crate::message::{At, Diagnostic};
+use crate::syntax::ast::{Arm, Block, Expr, ExprKind, Name, Stmt, StmtKind};
+use crate::syntax::lex::{Kind, Token};
 
 impl Parser<'_> {
     pub fn co(&mut self) -> Result<Stmt> {

@@ -2,9 +2,9 @@
 
 use super::expr::BITS;
 use super::{Parser, Result};
-use crate::ast::{Dimension, Domain, Expr, ExprKind, Name, Operator, Quantifier};
-use crate::lex::Kind;
 use crate::message::At;
+use crate::syntax::ast::{Dimension, Domain, Expr, ExprKind, Name, Operator, Quantifier};
+use crate::syntax::lex::Kind;
 
 const HOW: &str = "a range, such as `i = 1 to n` or `id: 0..N-1`";
 

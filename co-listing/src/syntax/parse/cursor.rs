@@ -1,9 +1,9 @@
 //! Looking at the next tokens, and taking them.
 
 use super::{Context, FARTHEST, Parser, Result};
-use crate::ast::Name;
-use crate::lex::{Kind, Token};
 use crate::message::Diagnostic;
+use crate::syntax::ast::Name;
+use crate::syntax::lex::{Kind, Token};
 
 /// The most characters of a statement that a report shows.
 const LONGEST_TEXT: usize = 120;

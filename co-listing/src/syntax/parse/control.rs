@@ -1,10 +1,10 @@
 //! `if` and the loops.
 
 use super::{Context, Parser, Result};
-use crate::ast::{Block, Expr, ExprKind, Loop, Stmt, StmtKind};
-use crate::lex::{Kind, Token};
 use crate::message::Diagnostic;
 use crate::options::Dialect;
+use crate::syntax::ast::{Block, Expr, ExprKind, Loop, Stmt, StmtKind};
+use crate::syntax::lex::{Kind, Token};
 
 impl Parser<'_> {
     /// The condition of an `if` or a `while`, which a body without braces may follow.

@@ -1,9 +1,9 @@
 //! Declarations of variables, arrays, queues and the blocking constructs' objects.
 
 use super::{Parser, Result};
-use crate::ast::{Decl, Dimension, Expr, ExprKind, StmtKind, Type};
-use crate::lex::Kind;
 use crate::options::Waking;
+use crate::syntax::ast::{Decl, Dimension, Expr, ExprKind, StmtKind, Type};
+use crate::syntax::lex::Kind;
 
 /// Words that can stand before a declaration, and say nothing about it.
 const MODIFIERS: &[&str] = &[
@@ -224,7 +224,8 @@ impl Parser<'_> {
 
     /// Takes `sem` with the words before it that say its kind, if there are any.
     fn kind_of_semaphore(&mut self) -> Option<Type> {
-        let is_kind = |token: &&crate::lex::Token| token.is_word(&["fifo", "handoff", "binary"]);
+        let is_kind =
+            |token: &&crate::syntax::lex::Token| token.is_word(&["fifo", "handoff", "binary"]);
         let kinds: Vec<_> = self.upcoming().iter().take_while(is_kind).collect();
         if kinds.is_empty() || !self.ahead(kinds.len()).is_word(&["sem", "semaphore"]) {
             return None;

@@ -5,9 +5,9 @@
 
 use std::collections::HashSet;
 
-use crate::lex::Token;
 use crate::message::At;
-use crate::parse::body::ENDS;
+use crate::syntax::lex::Token;
+use crate::syntax::parse::body::ENDS;
 
 /// The heads that may have a closing word, and those that must.
 const SOFT: &[&str] = &["if", "while", "for", "when"];

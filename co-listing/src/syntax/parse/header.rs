@@ -4,11 +4,11 @@ use cobegin_runtime::run::settings::Entry;
 
 use super::declare::known_type;
 use super::{Context, Parser, Result};
-use crate::ast::{
+use crate::syntax::ast::{
     Arm, Direction, Domain, Expr, ExprKind, Monitor, Name, Param, Process, Quantifier, Stmt,
     StmtKind, Type,
 };
-use crate::lex::{Kind, Token};
+use crate::syntax::lex::{Kind, Token};
 use crate::text::spelling::is_near;
 
 #[derive(Clone, Copy, PartialEq)]

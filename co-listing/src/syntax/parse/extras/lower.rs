@@ -1,11 +1,11 @@
 //! Turns what several dialects have into the constructs of the one tree.
 
-use crate::ast::{
-    Arm, Block, Decl, Expr, ExprKind, Name, Operator, Param, Procedure, Stmt, StmtKind, Type,
-};
 use crate::message::At;
 use crate::options::Dialect;
-use crate::parse::{DEEPEST, Parser, Result};
+use crate::syntax::ast::{
+    Arm, Block, Decl, Expr, ExprKind, Name, Operator, Param, Procedure, Stmt, StmtKind, Type,
+};
+use crate::syntax::parse::{DEEPEST, Parser, Result};
 use crate::text::sections::{Section, section_printed};
 
 /// A statement that has no part in the program, such as its header.

@@ -20,9 +20,9 @@ mod unread;
 
 use super::body::ENDS;
 use super::{Parser, Result};
-use crate::ast::{Stmt, StmtKind};
-use crate::lex::Token;
 use crate::options::Dialect;
+use crate::syntax::ast::{Stmt, StmtKind};
+use crate::syntax::lex::Token;
 
 pub use lower::one_arm_each;
 pub use outline::Outline;

@@ -2,10 +2,10 @@
 
 use super::lower::{NOTHING, implied, starts_processes};
 use super::sections::Shape;
-use crate::ast::{Arm, Block, Direction, Expr, Name, Param, Process, Stmt, StmtKind, Type};
-use crate::lex::Token;
 use crate::message::Diagnostic;
-use crate::parse::{Parser, Result};
+use crate::syntax::ast::{Arm, Block, Direction, Expr, Name, Param, Process, Stmt, StmtKind, Type};
+use crate::syntax::lex::Token;
+use crate::syntax::parse::{Parser, Result};
 
 const ROUTINES: &[&str] = &[
     "procedure",
