@@ -2,7 +2,7 @@
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 use cobegin::__private::command::{Json, Style, object, text as quoted};
-use cobegin_listing::{Diagnostic, Messages};
+use cobegin_listing::{At, Diagnostic, Messages, Span};
 
 use crate::files::Found;
 
@@ -23,7 +23,9 @@ pub fn text(found: &Found, messages: &Messages, style: &Style<'_>) -> String {
         (Level::ERROR, &messages.errors),
     ] {
         for diagnostic in all.iter().take(MOST_SHOWN) {
-            let index = diagnostic.at.line.checked_sub(found.line());
+            let index = diagnostic
+                .line()
+                .and_then(|line| line.checked_sub(found.line()));
             let line = index.and_then(|index| lines.get(index as usize).copied());
             let group = group(found, level.clone(), diagnostic, line);
             text += &format!("{}\n\n", renderer.render(&[group]));
@@ -47,32 +49,17 @@ fn group<'a>(
     diagnostic: &'a Diagnostic,
     line: Option<&'a str>,
 ) -> Group<'a> {
-    let title = level.primary_title(diagnostic.text.as_str());
-    let Some(line) = line else {
+    let title = level.primary_title(diagnostic.to_string());
+    let Some((line, Span { start: at, .. })) = line.zip(diagnostic.span.as_ref()) else {
         return title.element(Origin::path(found.address()));
     };
     let mut offsets = line.char_indices().map(|(offset, _)| offset);
-    let start = offsets
-        .nth(column(diagnostic, line) - 1)
-        .unwrap_or(line.len());
+    let start = offsets.nth(at.column as usize - 1).unwrap_or(line.len());
     let end = offsets.next().unwrap_or(line.len());
     let snippet = Snippet::source(line)
         .path(found.file.as_str())
-        .line_start(diagnostic.at.line as usize);
+        .line_start(at.line as usize);
     title.element(snippet.annotation(AnnotationKind::Primary.span(start..end)))
-}
-
-/// A message about a whole line points at its first word.
-fn column(diagnostic: &Diagnostic, line: &str) -> usize {
-    match diagnostic.at.column {
-        0 => {
-            line.chars()
-                .take_while(|character| character.is_whitespace())
-                .count()
-                + 1
-        }
-        column => column as usize,
-    }
 }
 
 /// One line for a listing that has errors.
@@ -81,11 +68,10 @@ pub fn brief(found: &Found, messages: &Messages, is_json: bool) -> String {
         return json(found, messages).to_string();
     }
     let first = &messages.errors[0];
-    let line = if first.at.line == 0 {
-        String::new()
-    } else {
-        format!("line {}: ", first.at.line)
-    };
+    let line = first
+        .line()
+        .map(|line| format!("line {line}: "))
+        .unwrap_or_default();
     let more = match messages.errors.len() - 1 {
         0 => String::new(),
         more => format!(" (and {more} more)"),
@@ -94,36 +80,48 @@ pub fn brief(found: &Found, messages: &Messages, is_json: bool) -> String {
         "{}:{}: error: {line}{}{more}",
         found.file,
         found.line(),
-        first.text.replace('\n', " ")
+        first.to_string().replace('\n', " ")
     )
 }
 
-fn json(found: &Found, messages: &Messages) -> Json {
-    let lines = lines(found);
-    let error = |error: &Diagnostic| {
-        let number = error.at.line.max(found.line());
-        let line = lines.get((number - found.line()) as usize).unwrap_or(&"");
-        object([
-            ("line", u64::from(number).into()),
-            ("column", (column(error, line) as u64).into()),
-            ("message", quoted(&error.text)),
-        ])
+/// `words` is the key for what it says. One about a whole listing stands at that one's start.
+fn keys(found: &Found, diagnostic: &Diagnostic, words: &str) -> Json {
+    let first = At {
+        line: found.line(),
+        column: 1,
     };
+    let (start, end) = diagnostic
+        .span
+        .as_ref()
+        .map_or((first, first), |span| (span.start, span.end));
+    object([
+        ("line", u64::from(start.line).into()),
+        ("column", u64::from(start.column).into()),
+        (words, quoted(diagnostic)),
+        ("code", quoted(diagnostic.code)),
+        ("end_line", u64::from(end.line).into()),
+        ("end_column", u64::from(end.column).into()),
+        ("fix", diagnostic.fix.as_deref().into()),
+    ])
+}
+
+fn json(found: &Found, messages: &Messages) -> Json {
+    let errors = messages.errors.iter();
     object([
         ("schema", 1.into()),
         ("file", quoted(&found.file)),
         ("line", u64::from(found.line()).into()),
-        ("errors", messages.errors.iter().map(error).collect()),
-        ("warnings", warnings(messages)),
+        (
+            "errors",
+            errors.map(|error| keys(found, error, "message")).collect(),
+        ),
+        ("warnings", warnings(found, messages)),
     ])
 }
 
-pub fn warnings(messages: &Messages) -> Json {
-    let warning = |warning: &Diagnostic| {
-        object([
-            ("line", u64::from(warning.at.line).into()),
-            ("text", quoted(&warning.text)),
-        ])
-    };
-    messages.warnings.iter().map(warning).collect()
+pub fn warnings(found: &Found, messages: &Messages) -> Json {
+    let warnings = messages.warnings.iter();
+    warnings
+        .map(|warning| keys(found, warning, "text"))
+        .collect()
 }

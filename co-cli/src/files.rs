@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use cobegin_listing::{LARGEST_FILE, Source, decode, sources};
+use cobegin_listing::{Code, Diagnostic, LARGEST_FILE, Source, decode, sources};
 
 /// The endings of the files that are read from a folder. One with no ending is read too.
 const ENDINGS: [&str; 12] = [
@@ -17,7 +17,7 @@ const DEEPEST: usize = 32;
 pub struct Found {
     /// The path as it is shown.
     pub file: String,
-    pub source: Result<Source, String>,
+    pub source: Result<Source, Diagnostic>,
     /// Whether its file holds no other.
     pub is_alone: bool,
 }
@@ -36,7 +36,7 @@ impl Found {
         }
     }
 
-    fn unreadable(path: &Path, reason: String) -> Found {
+    fn unreadable(path: &Path, reason: Diagnostic) -> Found {
         Found {
             file: shown(path),
             source: Err(reason),
@@ -109,7 +109,10 @@ fn named(path: &Path) -> Vec<Found> {
     if all.is_empty() {
         let reason =
             "no fence in this file holds a `process` or a `co`, so there is nothing to run";
-        return vec![Found::unreadable(path, reason.to_owned())];
+        return vec![Found::unreadable(
+            path,
+            Diagnostic::whole(Code::NoListing, reason),
+        )];
     }
     let Some((_, line)) = picked else { return all };
     let starts: Vec<String> = all
@@ -128,7 +131,10 @@ fn named(path: &Path) -> Vec<Found> {
             "line {line} is in no listing; they start on these lines: {}",
             starts.join(", ")
         );
-        all.push(Found::unreadable(path, reason));
+        all.push(Found::unreadable(
+            path,
+            Diagnostic::whole(Code::NoListing, reason),
+        ));
     }
     all
 }
@@ -165,22 +171,19 @@ fn read(file: impl Read) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-fn cannot_read(error: &io::Error) -> String {
-    match error.kind() {
+fn cannot_read(error: &io::Error) -> Diagnostic {
+    let text = match error.kind() {
         io::ErrorKind::NotFound => "there is no such file; correct the path".to_owned(),
         kind => format!("this cannot be read: {kind}"),
-    }
+    };
+    Diagnostic::whole(Code::CannotRead, text)
 }
 
 /// The listing that `many` has written to standard input, after `--member LINE:FILE`.
 pub fn member(address: &str) -> Found {
     let (line, file) = address.split_once(':').unwrap_or(("1", address));
     let first_line = line.parse().unwrap_or(1);
-    let source = io::read_to_string(io::stdin()).map(|text| Source {
-        first_line,
-        last_line: first_line,
-        text,
-    });
+    let source = io::read_to_string(io::stdin()).map(|text| Source::new(&text, first_line));
     Found {
         file: file.to_owned(),
         source: source.map_err(|error| cannot_read(&error)),

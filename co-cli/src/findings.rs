@@ -107,7 +107,7 @@ fn warnings(found: &Found, messages: &Messages, style: &Style<'_>) -> Part {
     if whole.is_empty() {
         return Part::new(whole);
     }
-    let item = |warning: &Diagnostic| format!("line {}: {}", warning.at.line, warning.text);
+    let item = |warning: &Diagnostic| format!("line {}: {}", warning.line().unwrap_or(0), warning);
     let items: Vec<String> = messages.warnings.iter().map(item).collect();
     let listed = list("Warnings:", &items, items.len(), style);
     let part = Part::new(format!("\n{}\n", whole.trim_end())).or(Loss::Nothing, listed);
@@ -181,7 +181,7 @@ pub fn notes(judgement: &Judgement) -> Vec<String> {
         messages
             .warnings
             .iter()
-            .map(|warning| format!("Warning, line {}: {}", warning.at.line, warning.text)),
+            .map(|warning| format!("Warning, line {}: {}", warning.line().unwrap_or(0), warning)),
     );
     notes.extend(
         messages
@@ -244,7 +244,7 @@ pub fn json(found: &Found, judgement: &Judgement) -> Json {
             "assumptions",
             messages.assumptions.iter().map(assumption).collect(),
         ),
-        ("warnings", diagnostics::warnings(messages)),
+        ("warnings", diagnostics::warnings(found, messages)),
         ("actions", actions.iter().map(action).collect()),
         ("races", report.findings.races.iter().map(race).collect()),
         ("not_checked", texts(unchecked)),

@@ -8,7 +8,7 @@ use std::process::{Command, Output, Stdio};
 use std::sync::atomic::Ordering::Relaxed;
 
 use cobegin::__private::command::counted;
-use cobegin_listing::{At, Diagnostic, Messages, Source};
+use cobegin_listing::{Code, Diagnostic, Messages, Source};
 use cobegin_runtime::system::{INTERRUPTED, catch_interrupt};
 
 use crate::arguments::Arguments;
@@ -26,7 +26,7 @@ pub fn check(arguments: &Arguments, listings: impl Iterator<Item = Found>) -> Re
     for found in listings.take_while(|_| !INTERRUPTED.load(Relaxed)) {
         progress.name(counts.iter().sum(), found.address());
         let (status, line) = answer(arguments, &found).unwrap_or_else(|reason| {
-            let messages = Messages::of_error(Diagnostic::new(At::default(), reason));
+            let messages = Messages::from(reason);
             (
                 2,
                 diagnostics::brief(&found, &messages, arguments.flags.json),
@@ -66,10 +66,11 @@ pub fn check(arguments: &Arguments, listings: impl Iterator<Item = Found>) -> Re
 }
 
 /// A listing's exit status and its line of output.
-fn answer(arguments: &Arguments, found: &Found) -> Result<(usize, String), String> {
-    let source = found.source.as_ref().map_err(String::clone)?;
+fn answer(arguments: &Arguments, found: &Found) -> Result<(usize, String), Diagnostic> {
+    let source = found.source.as_ref().map_err(Diagnostic::clone)?;
+    let lost = |text: String| Diagnostic::whole(Code::CannotCheck, text);
     let output = check_apart(arguments, &found.file, source)
-        .map_err(|error| format!("its check could not be started: {error}"))?;
+        .map_err(|error| lost(format!("its check could not be started: {error}")))?;
     let line = String::from_utf8_lossy(&output.stdout).into_owned();
     match output.status.code() {
         Some(status @ 0..=3) if !line.is_empty() => Ok((status as usize, line)),
@@ -80,10 +81,10 @@ fn answer(arguments: &Arguments, found: &Found) -> Result<(usize, String), Strin
                 .last()
                 .unwrap_or_default()
                 .trim_start_matches("error: ");
-            Err(format!(
+            Err(lost(format!(
                 "its check has ended without a report ({}): {last}",
                 output.status
-            ))
+            )))
         }
     }
 }

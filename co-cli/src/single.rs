@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use cobegin::__private::command::{self, Style, reserve_for_json, show};
 use cobegin::Report;
-use cobegin_listing::{At, Diagnostic, Judgement, Listing, Messages, Runnable};
+use cobegin_listing::{Judgement, Messages, Reading, Runnable};
 use cobegin_runtime::system::Shell;
 
 use crate::arguments::Arguments;
@@ -18,7 +18,7 @@ const USUAL_TIME: Duration = Duration::from_secs(10);
 const ENDLESS_TIME: Duration = Duration::from_secs(2);
 
 /// Shows the answer, and returns the exit status.
-pub fn answer(mut arguments: Arguments, found: Found) -> Result<i32, String> {
+pub fn answer(arguments: Arguments, found: Found) -> Result<i32, String> {
     let style = &terminal::style();
     if arguments.flags.json {
         reserve_for_json();
@@ -26,16 +26,11 @@ pub fn answer(mut arguments: Arguments, found: Found) -> Result<i32, String> {
     let source = match &found.source {
         Ok(source) => source,
         Err(reason) => {
-            let messages = Messages::of_error(Diagnostic::new(At::default(), reason));
+            let messages = Messages::from(reason.clone());
             return Ok(refuse(&arguments, &found, &messages, style));
         }
     };
-    let options = std::mem::take(&mut arguments.options);
-    let listing = Listing {
-        file: found.file.clone().leak(),
-        source,
-        options: &options,
-    };
+    let listing = Reading::new(&found.file, source, &arguments.options);
     let runnable = match &arguments.flags.replay {
         Some(_) => listing.for_replay(),
         None if arguments.flags.steps => listing.for_replay(),
@@ -83,8 +78,8 @@ fn execute(
         colour: true,
         ..*style
     };
-    let said = diagnostics::text(found, &runnable.messages, &coloured)
-        + &findings::assumptions(&runnable.messages, &coloured);
+    let said = diagnostics::text(found, &runnable.messages(), &coloured)
+        + &findings::assumptions(&runnable.messages(), &coloured);
     if !said.is_empty() {
         _ = writeln!(anstream::stderr(), "{}", said.trim_start());
     }
@@ -111,7 +106,7 @@ fn execute(
 fn check(
     mut arguments: Arguments,
     found: &Found,
-    listing: &Listing<'_>,
+    listing: &Reading,
     style: &Style<'_>,
 ) -> Result<i32, String> {
     let given = arguments.flags.options().clone();

@@ -28,7 +28,7 @@ mod stages;
 mod syntax;
 mod text;
 
-pub use judge::{Checker, Crowding, Judgement, Listing, Runnable};
-pub use message::{Assumption, At, Diagnostic, Messages};
+pub use judge::{Checker, Crowding, Judgement, Reading, Runnable};
+pub use message::{Assumption, At, Code, Diagnostic, Messages, Span};
 pub use options::Options;
-pub use text::{LARGEST_FILE, Source, decode, sources};
+pub use text::{Document, LARGEST_FILE, Source, decode, sources};

@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 
 use super::Guesser;
 use super::flows::{DemandKind, Holder, Indexed, Node, Via};
+use crate::message::Code;
 use crate::message::list;
 use crate::options::Habit;
 use crate::program::{Dimension, ExtentKind, Variable, VariableId, Widening};
@@ -57,7 +58,7 @@ impl Guesser<'_> {
                          element more than it declares; start its ranges at 1, or end them \
                          one earlier"
                 );
-                self.guessed.messages.warn(*at, text);
+                self.guessed.log.warn(Code::IndexRange, *at, text);
             }
         }
         if let Some(&(first, ..)) = widened.first() {
@@ -66,7 +67,7 @@ impl Guesser<'_> {
                 "An array `[N]` has an index `N`, in the case of {}.",
                 list(&names)
             );
-            self.guessed.messages.assume(
+            self.guessed.log.assume(
                 self.program.variables[first].at.line,
                 text,
                 Habit::Arrays.flag(),

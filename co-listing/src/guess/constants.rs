@@ -66,7 +66,9 @@ impl Guesser<'_> {
             if let Some(Value::Int(number)) = self.plan.constants[id] {
                 let Variable { name, at, .. } = &self.program.variables[id];
                 self.guessed.constants += 1;
-                self.guessed.messages.assume(
+                let first = self.guessed.first_constant.get_or_insert(at.line);
+                *first = at.line.min(*first);
+                self.guessed.log.assume(
                     at.line,
                     format!("`{name}` is {number}."),
                     format!("-D {name}={}", number.saturating_add(1)),

@@ -2,6 +2,7 @@
 
 use super::Guesser;
 use super::flows::{Comparison, Demand, DemandKind, Indexed, Node, Via};
+use crate::message::Code;
 use crate::options::Habit;
 use crate::program::{Domain, Expr, Origin, Unknown, UnknownId, Value, VariableId};
 use crate::syntax::ast::Operator;
@@ -99,7 +100,7 @@ impl Guesser<'_> {
                  is not known; declare it, as in `{ty} {name} = {value};`, or give `-D \
                  {name}={value}` or whatever it starts at"
         );
-        self.guessed.messages.error(*at, text);
+        self.guessed.log.error(Code::NoFirstValue, *at, text);
     }
 
     /// Whether only the members of families pick unknown indices, and do not draw them at random.

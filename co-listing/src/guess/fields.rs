@@ -1,21 +1,25 @@
 //! Messages and items whose two ends differ in their numbers of fields.
 
 use super::flows::{Flows, Holder, Passage};
-use crate::message::{At, Messages, counted};
+use crate::message::Code;
+use crate::message::{At, Log, counted};
 use crate::program::Program;
 use crate::syntax::ast::Type;
 
 /// The most ends of one channel that are compared.
 const MOST_ENDS: usize = 50;
 
-pub fn check(program: &Program, flows: &Flows<'_>, messages: &mut Messages) {
+pub fn check(program: &Program, flows: &Flows<'_>, log: &mut Log) {
     for (holder, passages) in &flows.passages {
         let (name, ty) = match *holder {
             Holder::Variable(id) => (
                 program.variables[id].name.as_str(),
                 &program.variables[id].ty,
             ),
-            Holder::Port(id) => (program.ports[id].name, &Type::Channel(None)),
+            Holder::Port(id) => (
+                program.texts.labels[program.ports[id].name].as_str(),
+                &Type::Channel(None),
+            ),
             _ => continue,
         };
         let ends = |is_output: bool| {
@@ -36,7 +40,7 @@ pub fn check(program: &Program, flows: &Flows<'_>, messages: &mut Messages) {
             }
             if let Some(output) = ends(true).next() {
                 is_sound = false;
-                report(name, !ty.is_object(), input, output, messages);
+                report(name, !ty.is_object(), input, output, log);
             }
         }
         if let (Type::Channel(Some(declared)), Holder::Variable(id)) = (ty, *holder)
@@ -52,16 +56,13 @@ pub fn check(program: &Program, flows: &Flows<'_>, messages: &mut Messages) {
                 input.fields,
                 input.line
             );
-            messages.warn(program.variables[id].at, text);
+            log.warn(Code::FieldCount, program.variables[id].at, text);
         }
     }
 }
 
-fn report(name: &str, is_queue: bool, input: &Passage, output: &Passage, messages: &mut Messages) {
-    let at = At {
-        line: input.line,
-        column: 0,
-    };
+fn report(name: &str, is_queue: bool, input: &Passage, output: &Passage, log: &mut Log) {
+    let at = At::line(input.line);
     let [takes, gives] = if is_queue {
         ["pops", "pushes"]
     } else {
@@ -75,8 +76,8 @@ fn report(name: &str, is_queue: bool, input: &Passage, output: &Passage, message
     );
     // One variable can take all the fields, and a mere signal needs none.
     if input.fields <= 1 {
-        messages.warn(at, text);
+        log.warn(Code::FieldCount, at, text);
     } else {
-        messages.error(at, text);
+        log.error(Code::FieldCount, at, text);
     }
 }

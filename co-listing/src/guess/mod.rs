@@ -15,7 +15,7 @@ mod scale;
 
 use std::collections::{BTreeSet, HashMap};
 
-use crate::message::Messages;
+use crate::message::Log;
 use crate::options::{Choices, Habit, Options};
 use crate::program::{Domain, ExtentKind, Plan, Program, UnknownId, VariableId};
 use flows::Flows;
@@ -41,12 +41,14 @@ pub enum Size {
 /// What has gone into a plan.
 #[derive(Default)]
 pub struct Guessed {
-    pub messages: Messages,
+    pub log: Log,
     /// The flags that give the same sizes.
     pub flags: Vec<String>,
     /// How many constants have been given a number, and how many numbers have been shrunk.
     pub constants: usize,
     pub anchors: usize,
+    /// The first line on which a constant stands that has been given a number.
+    pub first_constant: Option<u32>,
     /// The largest family or count of rounds in figures, as it is written.
     pub largest: i64,
     /// The largest count of arrivals or rounds in figures, once it is shrunk.
@@ -91,7 +93,7 @@ pub fn plan(program: &Program, options: &Options, size: Size) -> (Plan, Guessed)
         plan,
         guessed: Guessed::default(),
     };
-    fields::check(program, flows, &mut guesser.guessed.messages);
+    fields::check(program, flows, &mut guesser.guessed.log);
     guesser.plan.work_out(program);
     guesser.scale();
     guesser.guess_constants();

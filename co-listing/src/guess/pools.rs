@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::Guesser;
 use super::flows::{Holder, Node, Via};
+use crate::message::Code;
 use crate::message::counted;
 use crate::options::Habit;
 use crate::program::{Pool, Value, Variable, VariableId};
@@ -38,7 +39,7 @@ impl<'p> Guesser<'p> {
                     variable.name
                 );
                 self.guessed
-                    .messages
+                    .log
                     .assume(variable.at.line, text, Habit::Queues.flag());
             }
             if let Some(count) = given {
@@ -55,7 +56,7 @@ impl<'p> Guesser<'p> {
                          always empty; correct the name",
                     variable.name
                 );
-                self.guessed.messages.error(variable.at, text);
+                self.guessed.log.error(Code::EmptyQueue, variable.at, text);
             }
             let is_filled = !variable.init.is_empty() || self.flows.changed.contains(&id);
             if is_popped && is_pushed && !is_filled && !self.flows.is_circular(Node::of(id)) {
@@ -75,7 +76,7 @@ impl<'p> Guesser<'p> {
                          pushed to `{name}`; if they are one queue, correct the name",
                     stray.name
                 );
-                self.guessed.messages.error(stray.at, text);
+                self.guessed.log.error(Code::EmptyQueue, stray.at, text);
                 continue;
             }
             let is_measured = is_copied || self.flows.measured.contains(&id);
@@ -97,7 +98,7 @@ impl<'p> Guesser<'p> {
                              must start with some items; push those first, or give their \
                              number with `-D {name}=2`"
                     );
-                    self.guessed.messages.error(variable.at, text);
+                    self.guessed.log.error(Code::EmptyQueue, variable.at, text);
                     continue;
                 }
                 None => {
@@ -111,7 +112,7 @@ impl<'p> Guesser<'p> {
                 }
             };
             self.guessed
-                .messages
+                .log
                 .assume(variable.at.line, text, format!("-D {name}=3"));
         }
     }

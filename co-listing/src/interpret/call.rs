@@ -23,11 +23,15 @@ impl<'w> Activation<'_, 'w> {
             ));
         }
         // This also stops a recursion that is about to fill the stack.
-        program.listing.map(Key::listing);
+        Key::listing(&self.world.lasting.listing);
         poll();
         let entered = call.entrance.as_ref().zip(procedure.monitor);
-        let entered = entered
-            .map(|(entrance, monitor)| (entrance.site, self.called_instance(entrance, monitor)));
+        let entered = entered.map(|(entrance, monitor)| {
+            (
+                self.world.lasting.site(&entrance.site),
+                self.called_instance(entrance, monitor),
+            )
+        });
         let mut slots = vec![EMPTY; procedure.body.slots];
         let mut lent = Vec::new();
         for (slot, (param, arg)) in procedure.params.iter().zip(&call.args).enumerate() {

@@ -19,11 +19,11 @@ mod call;
 mod concurrent;
 mod declare;
 mod expr;
+mod lasting;
 mod message;
 mod object;
 mod operation;
 mod place;
-
 mod stmt;
 mod unknown;
 mod world;
@@ -40,6 +40,7 @@ use cobegin_runtime::seam::{Fold, Record, Site};
 
 use crate::program::{Live, Value};
 use concurrent::Forking;
+pub use lasting::Lasting;
 use object::{Handle, Shape};
 use world::{Instance, World};
 pub use world::{PAST_BOUND, Sighting, Sightings, run};

@@ -8,7 +8,7 @@ use cobegin_runtime::process::fork::Scope as Lending;
 use cobegin_runtime::property::marks::{self, Critical, Followed, mark};
 use cobegin_runtime::property::observer::Observer;
 use cobegin_runtime::run::poll;
-use cobegin_runtime::seam::{Fold, Kind, Mark, Mode, Role};
+use cobegin_runtime::seam::{Fold, Kind, Mark, Mode, Role, Site};
 
 use super::{Activation, Around, EMPTY, Flow, Frame};
 use crate::program::{
@@ -28,7 +28,7 @@ impl<'w> Activation<'_, 'w> {
         for (position, stmt) in block.iter().enumerate() {
             let (role, condition) = match &stmt.kind {
                 StmtKind::Sign(sign) => {
-                    followed = pass(*sign, stmt);
+                    followed = pass(*sign, self.world.lasting.site(&stmt.site));
                     continue;
                 }
                 StmtKind::Invariant(condition) => (Role::Invariant, condition),
@@ -86,18 +86,19 @@ impl<'w> Activation<'_, 'w> {
 
     /// Starts a statement.
     fn begin(&mut self, stmt: &Stmt) {
-        self.site = stmt.site;
+        self.site = self.world.lasting.site(&stmt.site);
         let position = self.forget(stmt.live);
         self.key.fold(Fold::At {
             position,
-            site: stmt.site,
+            site: self.site,
         });
     }
 
     fn statement(&mut self, stmt: &'w Stmt) -> Flow {
         if self.key.on {
-            self.world.sightings.reach(stmt.site);
+            self.world.sightings.reach(&stmt.site);
         }
+        let lasting = self.world.lasting;
         let mut own_slot = None;
         match &stmt.kind {
             StmtKind::Loop(looping) => return self.looping(stmt, looping),
@@ -185,8 +186,11 @@ impl<'w> Activation<'_, 'w> {
                     ));
                 }
             }
-            StmtKind::Reach(point) => mark(Mark::Reach(point)),
-            StmtKind::LeadsTo(from, to) => mark(Mark::LeadsTo { from, to }),
+            StmtKind::Reach(point) => mark(Mark::Reach(lasting.label(*point))),
+            StmtKind::LeadsTo(from, to) => mark(Mark::LeadsTo {
+                from: lasting.label(*from),
+                to: lasting.label(*to),
+            }),
             StmtKind::Loop(_) | StmtKind::Sign(_) | StmtKind::Invariant(_) | StmtKind::Bound(_) => {
                 unreachable!("these have been run above")
             }
@@ -240,7 +244,11 @@ impl<'w> Activation<'_, 'w> {
             .map(|section| self.ints(&section.indices))
             .unwrap_or_default();
         let enter = || match section {
-            Some(section) => Critical::named(section.mode, section.name, &indices),
+            Some(section) => Critical::named(
+                section.mode,
+                self.world.lasting.label(section.name),
+                &indices,
+            ),
             None => Critical::named(Mode::Critical, "", &[]),
         };
         if self.key.on {
@@ -256,8 +264,9 @@ impl<'w> Activation<'_, 'w> {
     }
 
     fn looping(&mut self, stmt: &Stmt, looping: &'w Loop) -> Flow {
-        self.site = stmt.site;
-        self.key.fold(Fold::Statement(stmt.site));
+        let site = self.world.lasting.site(&stmt.site);
+        self.site = site;
+        self.key.fold(Fold::Statement(site));
         let _marked = looping.signs.map(|signs| marks::Loop::start(signs.holds));
         if looping.is_endless {
             mark(Mark::Endless);
@@ -273,12 +282,9 @@ impl<'w> Activation<'_, 'w> {
         let mut spin = Spin::new(None);
         loop {
             poll();
-            this.site = stmt.site;
+            this.site = site;
             let position = this.forget(stmt.live);
-            this.key.fold(Fold::Head {
-                position,
-                site: stmt.site,
-            });
+            this.key.fold(Fold::Head { position, site });
             if is_counted {
                 marks::round();
             }
@@ -316,9 +322,9 @@ fn pass_round(signs: Option<LoopSigns>) {
 }
 
 /// Tells the checker of a sign. One of them lasts until the next statement has ended.
-fn pass(sign: Sign, stmt: &Stmt) -> Option<Followed> {
+fn pass(sign: Sign, site: &'static Site) -> Option<Followed> {
     match sign {
-        Sign::Start => mark(Mark::Start(stmt.site)),
+        Sign::Start => mark(Mark::Start(site)),
         Sign::Ahead { in_loop } => mark(Mark::Ahead { in_loop }),
         Sign::NoneAhead => mark(Mark::NoneAhead),
         Sign::Followed => return Some(Followed::start()),

@@ -15,8 +15,10 @@ use cobegin_runtime::run::remark;
 use cobegin_runtime::seam::{Construct, Mark, Remark, Role, Site};
 
 use super::object::{Object, Shape};
-use super::{Activation, Around, EMPTY, Frame};
-use crate::program::{MonitorId, Plan, PortId, Program, Table, UnknownId, Value, VariableId};
+use super::{Activation, Around, EMPTY, Frame, Lasting};
+use crate::program::{
+    MonitorId, Plan, PortId, Program, Quote, Table, UnknownId, Value, VariableId,
+};
 
 /// Stands for the program before its first statement, and for a process after its last.
 pub(super) static NOWHERE: Site = Site {
@@ -60,19 +62,18 @@ pub struct Sightings {
 
 impl Sightings {
     pub fn new(program: &Program) -> Sightings {
-        let mut last = 0;
-        program.visit(&mut |stmt| last = stmt.site.serial.max(last));
+        let last = program.texts.quotes().len();
         Sightings {
             guesses: Mutex::default(),
             reached: (0..=last).map(|_| AtomicBool::new(false)).collect(),
         }
     }
 
-    pub(super) fn reach(&self, site: &Site) {
+    pub(super) fn reach(&self, site: &Quote) {
         self.reached[site.serial as usize].store(true, Relaxed);
     }
 
-    pub fn has_reached(&self, site: &Site) -> bool {
+    pub fn has_reached(&self, site: &Quote) -> bool {
         self.reached[site.serial as usize].load(Relaxed)
     }
 
@@ -96,6 +97,7 @@ pub(super) type Declared = OnceLock<Arc<Object>>;
 
 pub(super) struct World<'w> {
     pub program: &'w Program,
+    pub lasting: &'static Lasting,
     pub plan: &'w Plan,
     pub sightings: &'w Sightings,
     pub globals: Vec<Declared>,
@@ -121,7 +123,13 @@ pub(super) enum Lock {
 }
 
 impl<'w> World<'w> {
-    fn new(program: &'w Program, plan: &'w Plan, sightings: &'w Sightings, key: Key) -> Self {
+    fn new(
+        program: &'w Program,
+        lasting: &'static Lasting,
+        plan: &'w Plan,
+        sightings: &'w Sightings,
+        key: Key,
+    ) -> Self {
         let mut turns = BTreeMap::new();
         for (id, domain) in plan.domains.iter() {
             if plan.splits_evenly && domain.is_index {
@@ -132,11 +140,14 @@ impl<'w> World<'w> {
         let has_output_guard = program.ports.values().any(|port| port.has_output_guard);
         World {
             program,
+            lasting,
             plan,
             sightings,
             globals: vec![OnceLock::new(); program.globals],
             monitors: program.monitors.map(|_| OnceLock::new()),
-            ports: program.ports.map(|port| Port::new(port.name)),
+            ports: program
+                .ports
+                .map(|port| Port::new(lasting.label(port.name))),
             switchboard: has_output_guard.then(Switchboard::default),
             is_cut: (key.on && plan.limits.is_some())
                 .then(|| Shared::named(PAST_BOUND, false).__part_of(Construct::Cutoff, "")),
@@ -164,17 +175,17 @@ impl Drop for World<'_> {
 }
 
 /// Executes the program once. The caller decides whether that is a run or a part of a check.
-pub fn run(program: &Program, plan: &Plan, sightings: &Sightings) {
-    let key = program.listing.map_or_else(Key::start, Key::listing);
-    if !program.claims.is_empty() {
-        mark(Mark::Claims(program.claims));
+pub fn run(program: &Program, lasting: &'static Lasting, plan: &Plan, sightings: &Sightings) {
+    let key = Key::listing(&lasting.listing);
+    if !lasting.claims.is_empty() {
+        mark(Mark::Claims(&lasting.claims));
     }
     if key.on {
-        for row in program.rows_of_processes() {
+        for row in program.rows_of_processes(lasting.listing.file) {
             remark(Remark::WillStart(&row));
         }
     }
-    let world = &World::new(program, plan, sightings, key);
+    let world = &World::new(program, lasting, plan, sightings, key);
     let is_within = || world.is_cut.as_ref().is_none_or(|is_cut| !is_cut.get());
     let _bound = world
         .is_cut

@@ -5,6 +5,7 @@ use cobegin_check::report::{Outcome, Report};
 
 use super::{Crowding, Judgement, Runnable, survey};
 use crate::interpret::{PAST_BOUND, Sighting};
+use crate::message::Code;
 use crate::message::{At, list};
 use crate::options::Habit;
 use crate::program::{Origin, StmtKind, UnknownId, Variable, VariableId};
@@ -25,20 +26,20 @@ impl Runnable {
                 Sighting::Undecided { line } => undecided.push(line.to_string()),
                 Sighting::Sentinel { line } => {
                     let text = "An unknown value is never the one that marks a special case here.";
-                    self.messages.assume(line, text, Habit::Marks.flag());
+                    self.log.assume(line, text, Habit::Marks.flag());
                 }
                 Sighting::Cut { variable, line } => self.note_cut(variable, line),
                 Sighting::Overrun { variable, line } => {
-                    let name = &self.program.variables[variable].name;
+                    let name = &self.reading.program.variables[variable].name;
                     let text = format!(
                         "this can signal the element just past the end of `{name}`, \
                              which is taken to do nothing; test the index first"
                     );
-                    self.messages.warn(At { line, column: 0 }, text);
+                    self.log.warn(Code::IndexRange, At::line(line), text);
                 }
             }
         }
-        if !self.program.traits.has_bound {
+        if !self.reading.program.traits.has_bound {
             for note in &mut report.notes {
                 *note = note.replace("`bound`", "bound");
             }
@@ -54,21 +55,20 @@ impl Runnable {
                 list(&undecided)
             ));
         }
-        if report.verdict == Verdict::Ok && self.program.traits.has_guessed_servers {
+        if report.verdict == Verdict::Ok && self.reading.program.traits.has_guessed_servers {
             self.warn_of_idle_servers(&report);
         }
-        self.messages.tidy();
-        let counted = survey::actions(&self.program).zip(&report.findings.most);
+
+        let counted = survey::actions(&self.reading.program).zip(&report.findings.most);
         let actions = counted.map(|(action, &most)| Crowding {
             line: action.line,
             text: action.text.clone(),
-
             most,
         });
         Judgement {
             actions: actions.collect(),
             unchecked: self.unchecked(&report),
-            messages: self.messages,
+            messages: self.reading.told(self.log),
             report,
             flags,
         }
@@ -77,27 +77,33 @@ impl Runnable {
     /// A server that is left waiting is no deadlock, and so these signs of one would pass unseen.
     fn warn_of_idle_servers(&mut self, report: &Report) {
         let advice = "`--strict servers` shows where it waits";
-        for arm in self.program.arms().into_iter().filter(|arm| arm.is_daemon) {
+        for arm in self
+            .reading
+            .program
+            .arms()
+            .into_iter()
+            .filter(|arm| arm.is_daemon)
+        {
             let mut round = survey::round(&arm.body.block)
                 .iter()
                 .filter(|stmt| !matches!(stmt.kind, StmtKind::Sign(_)));
-            if let Some(stmt) = round.find(|stmt| !self.sightings.has_reached(stmt.site)) {
+            if let Some(stmt) = round.find(|stmt| !self.sightings.has_reached(&stmt.site)) {
                 let text = format!(
                     "the server `{}` never gets here, in any history; {advice}",
                     arm.name
                 );
-                self.messages.warn(
-                    At {
-                        line: stmt.site.line,
-                        column: 0,
-                    },
-                    text,
-                );
+                self.log
+                    .warn(Code::IdleServer, At::line(stmt.site.line), text);
             }
         }
-        let queues = self.program.variables.iter().filter(|(id, variable)| {
-            matches!(variable.ty, Type::Queue { .. }) && self.guessed.supplied.contains(id)
-        });
+        let queues = self
+            .reading
+            .program
+            .variables
+            .iter()
+            .filter(|(id, variable)| {
+                matches!(variable.ty, Type::Queue { .. }) && self.guessed.supplied.contains(id)
+            });
         for (_, Variable { name, at, .. }) in queues.take(100) {
             let is_left = |outcome: &Outcome| {
                 outcome.variables.iter().any(|(own, value)| {
@@ -110,7 +116,7 @@ impl Runnable {
                     "the program can end with items left in `{name}`; if a server \
                          should have taken them, {advice}"
                 );
-                self.messages.warn(*at, text);
+                self.log.warn(Code::IdleServer, *at, text);
             }
         }
     }
@@ -119,7 +125,7 @@ impl Runnable {
         let Some(name) = self.guessed.unknowns.get(&id) else {
             return;
         };
-        let unknown = &self.program.unknowns[id];
+        let unknown = &self.reading.program.unknowns[id];
         let domain = &self.plan.domains[id];
         let values: Vec<String> = domain.values.iter().map(ToString::to_string).collect();
         let own = if unknown.text == "..." {
@@ -152,14 +158,14 @@ impl Runnable {
                 format!("-D {name}={}", values[0]),
             ),
         };
-        self.messages.assume(unknown.at.line, text, flag);
+        self.log.assume(unknown.at.line, text, flag);
     }
 
     fn note_cut(&mut self, variable: VariableId, line: u32) {
         let Some(limits) = &self.plan.limits else {
             return;
         };
-        let name = &self.program.variables[variable].name;
+        let name = &self.reading.program.variables[variable].name;
         let most = limits
             .counts
             .get(&variable)
@@ -168,7 +174,7 @@ impl Runnable {
         let text = format!(
             "`{name}` can grow here, and the histories in which it passes {most} are left out."
         );
-        self.messages.assume(
+        self.log.assume(
             line,
             text,
             format!("--bound {}", most.saturating_add(1).min(u16::MAX.into())),
@@ -179,13 +185,13 @@ impl Runnable {
     fn unchecked(&self, report: &Report) -> Vec<String> {
         let has = |property| report.properties.contains_key(&property);
         let mut all = Vec::new();
-        if !self.program.traits.states_properties {
+        if !self.reading.program.traits.states_properties {
             all.push(
                 "Whether it does what the exercise asks, such as serving in order or giving \
                  the right results. `assert(B);` states such a claim.",
             );
         }
-        if !self.program.actions.is_empty() && !has(Property::AtMost) {
+        if !self.reading.program.actions.is_empty() && !has(Property::AtMost) {
             all.push(
                 "Whether the numbers of processes in the actions are right. `--at-most \
                  NAME=1` claims one.",
@@ -194,13 +200,13 @@ impl Runnable {
         if !report.findings.races.is_empty() {
             all.push("Whether the races do harm. They do not decide the verdict.");
         }
-        if self.program.traits.has_doubtful_sections {
+        if self.reading.program.traits.has_doubtful_sections {
             all.push(
                 "Mutual exclusion. Its critical sections stand under different locks, or \
                  something lets several in; write `critical;` where one alone may be.",
             );
         }
-        if self.program.traits.is_endless
+        if self.reading.program.traits.is_endless
             && !has(Property::EventualEntry)
             && !has(Property::LeadsTo)
         {
@@ -210,7 +216,7 @@ impl Runnable {
             );
         }
         if has(Property::Termination)
-            && (self.program.traits.has_guessed_servers || self.plan.has_unknown_tests)
+            && (self.reading.program.traits.has_guessed_servers || self.plan.has_unknown_tests)
         {
             all.push(
                 "Whether an unlucky scheduler can put off the end for ever. Termination \

@@ -4,10 +4,11 @@
 use cobegin_check::options::{Property, Verdict};
 use cobegin_check::report::Report;
 
-use super::{Judge, Runnable, TRIAL_STATES};
+use super::{Judge, Reading, Runnable, TRIAL_STATES};
 use crate::guess::Size;
 use crate::interpret::Sighting;
-use crate::message::{At, Diagnostic, Messages};
+use crate::message::Code;
+use crate::message::{At, Messages, Slip};
 use crate::options::{Choices, Habit, Options};
 use crate::program::{Origin, Unknown};
 
@@ -23,13 +24,10 @@ impl Judge<'_> {
             Property::Assertions => "it can fail",
             _ => return Ok(()),
         };
-        let ask = |at: At, text: String| {
-            Err(Messages {
-                errors: vec![Diagnostic::new(at, text)],
-                ..runnable.messages.clone()
-            })
-        };
-        let options = &runnable.options;
+        let ask =
+            |at: At, text: String| Err(runnable.refused(Slip::new(Code::DependsOnGuess, at, text)));
+        let reading = &runnable.reading;
+        let options = &reading.options;
 
         let index = runnable
             .chosen(|unknown, is_index| is_index && !matches!(unknown.origin, Origin::Extreme(_)));
@@ -40,7 +38,7 @@ impl Judge<'_> {
                 choices: Some(Choices::Even),
                 ..options.clone()
             };
-            if self.passing(&even, runnable.size).is_some() {
+            if self.passing(&reading.with(even), runnable.size).is_some() {
                 return ask(
                     *at,
                     format!(
@@ -57,7 +55,10 @@ impl Judge<'_> {
         {
             let mut endless = options.clone();
             endless.strict.insert(Habit::Loops);
-            if self.passing(&endless, runnable.size).is_some() {
+            if self
+                .passing(&reading.with(endless), runnable.size)
+                .is_some()
+            {
                 return ask(
                     *at,
                     format!(
@@ -86,16 +87,11 @@ impl Judge<'_> {
             .into_iter()
             .filter(|_| runnable.guessed.constants > usize::from(runnable.guessed.tally.is_none()))
         {
-            if let Some(other) = self.passing(options, size) {
+            if let Some(other) = self.passing(reading, size) {
                 let [ours, others] = [runnable, &other].map(Runnable::sizes);
-                let line = runnable
-                    .messages
-                    .assumptions
-                    .iter()
-                    .find(|one| one.flag.starts_with("-D"))
-                    .map_or(0, |one| one.line);
+
                 return ask(
-                    At { line, column: 0 },
+                    At::line(runnable.guessed.first_constant.unwrap_or(0)),
                     format!(
                         "the verdict depends on how the constants are related: {fault} \
                              with `{ours}`, and not with `{others}`; give the values that \
@@ -108,11 +104,11 @@ impl Judge<'_> {
     }
 
     /// The listing under other guesses, if nothing is violated then.
-    fn passing(&self, options: &Options, size: Size) -> Option<Runnable> {
+    fn passing(&self, reading: &Reading, size: Size) -> Option<Runnable> {
         if self.is_over() {
             return None;
         }
-        let mut runnable = Runnable::of(self.listing, options, size).ok()?;
+        let mut runnable = Runnable::of(reading, size).ok()?;
         let report = self.trial(&mut runnable, Some(TRIAL_STATES)).ok()?;
         (report.verdict == Verdict::Ok).then_some(runnable)
     }
@@ -125,7 +121,7 @@ impl Runnable {
             .all()
             .into_iter()
             .find_map(|sighting| match sighting {
-                Sighting::Chosen(id) => Some(&self.program.unknowns[id])
+                Sighting::Chosen(id) => Some(&self.reading.program.unknowns[id])
                     .filter(|unknown| test(unknown, self.plan.domains[id].is_index)),
                 _ => None,
             })

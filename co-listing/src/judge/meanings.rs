@@ -4,7 +4,7 @@ use cobegin_check::options::Verdict;
 use cobegin_check::report::Report;
 
 use super::{Judge, Runnable, TRIAL_STATES};
-use crate::message::{Messages, list};
+use crate::message::{Log, list};
 use crate::options::{Dialect, Discipline, Options};
 use crate::program::{Monitor, Program, Storage};
 use crate::syntax::ast::Type;
@@ -47,10 +47,10 @@ fn open_monitor(program: &Program) -> Option<&Monitor> {
 }
 
 /// Adds an assumption for each meaning that the dialect has given.
-pub fn assume(program: &Program, options: &Options, first_line: u32, messages: &mut Messages) {
+pub fn assume(program: &Program, options: &Options, first_line: u32, log: &mut Log) {
     let dialect = program.dialect;
     if dialect != Dialect::Andrews && options.dialect.is_none() {
-        messages.assume(
+        log.assume(
             first_line,
             format!("This is {}.", dialect.title()),
             "--dialect andrews",
@@ -65,7 +65,7 @@ pub fn assume(program: &Program, options: &Options, first_line: u32, messages: &
                 } else {
                     format!("--discipline {other}")
                 };
-                messages.assume(
+                log.assume(
                     monitor.line,
                     format!("A signal follows {name}: {meaning}."),
                     flag,
@@ -75,7 +75,7 @@ pub fn assume(program: &Program, options: &Options, first_line: u32, messages: &
         if dialect.is_baci() {
             let text = "`signalc` wakes any of the waiters with the least priority, which is 10 \
                  unless given.";
-            messages.assume(monitor.line, text, "a priority of its own for each `waitc`");
+            log.assume(monitor.line, text, "a priority of its own for each `waitc`");
         }
     }
     let semaphore = program
@@ -91,16 +91,16 @@ pub fn assume(program: &Program, options: &Options, first_line: u32, messages: &
             }
             None => "Any process can take a semaphore's signal, a newcomer too.",
         };
-        messages.assume(semaphore.at.line, text, "--semaphores fifo");
+        log.assume(semaphore.at.line, text, "--semaphores fifo");
     }
 }
 
 impl Judge<'_> {
     /// Says which other disciplines change the verdict, so far as short searches show.
     pub(super) fn other_disciplines(&self, runnable: &Runnable, report: &Report) -> Option<String> {
-        let own = open_monitor(&runnable.program)?.discipline;
+        let own = open_monitor(&runnable.reading.program)?.discipline;
         if report.verdict == Verdict::Incomplete
-            || runnable.program.traits.has_signal_all
+            || runnable.reading.program.traits.has_signal_all
             || report.states > TRIAL_STATES
         {
             return None;
@@ -112,9 +112,9 @@ impl Judge<'_> {
             }
             let options = Options {
                 discipline: Some(discipline),
-                ..runnable.options.clone()
+                ..runnable.reading.options.clone()
             };
-            let mut other = Runnable::of(self.listing, &options, runnable.size).ok()?;
+            let mut other = Runnable::of(&runnable.reading.with(options), runnable.size).ok()?;
             let Ok(found) = self.trial(&mut other, Some(TRIAL_STATES)) else {
                 continue;
             };

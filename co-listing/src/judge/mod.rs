@@ -1,11 +1,13 @@
 //! A whole check of a listing: tries sizes until one can be searched, and doubts its own guesses.
 //!
-//! `runnable` reads the listing, `survey` words the questions for the checker, `doubts` gets second
-//! opinions, and `account` and `meanings` say what the verdict rests on. This is the top layer.
+//! `reading` reads the listing, and `runnable` plans it for one size. `survey` words the questions
+//! for the checker, `doubts` gets second opinions,
+//! and `account` and `meanings` say what the verdict rests on. This is the top layer.
 
 mod account;
 mod doubts;
 mod meanings;
+mod reading;
 mod runnable;
 mod survey;
 
@@ -18,9 +20,11 @@ use cobegin_check::{Sizes, suggest_size};
 use cobegin_runtime::system::INTERRUPTED;
 
 use crate::guess::{Guessed, Size};
-use crate::message::{At, Diagnostic, Messages};
-use crate::options::{Habit, Options};
-use crate::text::Source;
+use crate::message::Code;
+use crate::message::{At, Messages, Slip};
+use crate::options::Habit;
+
+pub use reading::Reading;
 pub use runnable::Runnable;
 
 /// The time limit of a whole check, unless the user gives one.
@@ -36,17 +40,6 @@ const MODEST: i64 = 6;
 
 /// Checks every history of a program under these options.
 pub type Checker<'a> = &'a dyn Fn(&dyn Fn(), &CheckOptions) -> Result<Report, String>;
-
-/// One listing of a file, and how to read it.
-#[derive(Clone, Copy)]
-pub struct Listing<'a> {
-    /// The name of its file, for reports.
-    pub file: &'static str,
-    /// Its text.
-    pub source: &'a Source,
-    /// The user's flags.
-    pub options: &'a Options,
-}
 
 /// An action, and how many processes can be in it at once.
 pub struct Crowding {
@@ -73,39 +66,43 @@ pub struct Judgement {
 }
 
 struct Judge<'a> {
-    listing: &'a Listing<'a>,
     given: &'a CheckOptions,
     checker: Checker<'a>,
     start: Instant,
 }
 
-impl Listing<'_> {
+impl Reading {
+    /// All that is found without running it: its errors, its warnings and what would be assumed.
+    pub fn messages(&self) -> Messages {
+        self.for_replay()
+            .map_or_else(|refused| refused, |runnable| runnable.messages())
+    }
+
     /// The program for a run on threads, in which no number is shrunk.
     pub fn for_run(&self) -> Result<Runnable, Messages> {
-        Runnable::of(self, self.options, Size::AsWritten)
+        Runnable::of(self, Size::AsWritten)
     }
 
     /// The program for a replay. A schedule that needs other sizes comes with their flags.
     pub fn for_replay(&self) -> Result<Runnable, Messages> {
-        Runnable::of(self, self.options, Size::Usual)
+        Runnable::of(self, Size::Usual)
     }
 
     /// Checks it, or says what keeps it from having a verdict.
     pub fn judge(&self, given: &CheckOptions, checker: Checker<'_>) -> Result<Judgement, Messages> {
         let judge = Judge {
-            listing: self,
             given,
             checker,
             start: Instant::now(),
         };
-        let (mut runnable, mut report) = judge.search(self.options)?;
+        let (mut runnable, mut report) = judge.search(self)?;
         let mut flags = Vec::new();
         // Servers that can either go on among themselves or all block have been no mere servers.
         let is_busy = report.findings.daemons_circle && report.findings.daemons_rest;
-        if is_busy && runnable.program.traits.has_guessed_servers {
+        if is_busy && runnable.reading.program.traits.has_guessed_servers {
             let mut options = self.options.clone();
             options.strict.insert(Habit::Servers);
-            (runnable, report) = judge.search(&options)?;
+            (runnable, report) = judge.search(&self.with(options))?;
             flags.push(Habit::Servers.flag());
         }
         if let Some(larger) = judge.larger(&runnable, &report) {
@@ -147,8 +144,8 @@ impl Judge<'_> {
 
     /// Checks the largest size that can be searched in full. A violation that a larger one has
     /// shown is kept, unless a full search shows one too.
-    fn search(&self, options: &Options) -> Result<(Runnable, Report), Messages> {
-        let usual = Runnable::of(self.listing, options, Size::Usual)?;
+    fn search(&self, reading: &Reading) -> Result<(Runnable, Report), Messages> {
+        let usual = Runnable::of(reading, Size::Usual)?;
         let mut sizes = Judge::sizes(&usual.guessed).into_iter();
         let mut usual = Some(usual);
         let mut tried = Vec::new();
@@ -156,7 +153,7 @@ impl Judge<'_> {
         while let Some(size) = sizes.next() {
             let made = usual
                 .take_if(|_| size == Size::Usual)
-                .or_else(|| Runnable::of(self.listing, options, size).ok());
+                .or_else(|| Runnable::of(reading, size).ok());
             let Some(mut runnable) =
                 made.filter(|runnable| !tried.contains(&runnable.guessed.flags))
             else {
@@ -211,7 +208,7 @@ impl Judge<'_> {
         if report.verdict != Verdict::Ok || !is_guessed || !has_room {
             return None;
         }
-        let mut larger = Runnable::of(self.listing, &usual.options, Size::Larger).ok()?;
+        let mut larger = Runnable::of(&usual.reading, Size::Larger).ok()?;
         if larger.guessed.flags == usual.guessed.flags {
             return None;
         }
@@ -245,13 +242,13 @@ impl Judge<'_> {
         sizes: &Sizes,
         options: &CheckOptions,
     ) -> Option<Report> {
-        let mut changed = runnable.options.clone();
+        let mut changed = runnable.reading.options.clone();
         changed.defines.extend(
             sizes
                 .iter()
                 .map(|(name, size)| (name.clone(), size.to_string())),
         );
-        let mut resized = Runnable::of(self.listing, &changed, runnable.size).ok()?;
+        let mut resized = Runnable::of(&runnable.reading.with(changed), runnable.size).ok()?;
         let options = resized.check_options(options);
         (self.checker)(&|| resized.execute(), &options).ok()
     }
@@ -260,25 +257,8 @@ impl Judge<'_> {
         let mut options = options.clone();
         let left = self.time_left();
         options.timeout = Some(if runnable.was_brief { left / 3 } else { left });
-        (self.checker)(&|| runnable.execute(), &options).map_err(|reason| Messages {
-            errors: vec![self.refusal(&reason)],
-            ..runnable.messages.clone()
-        })
-    }
-
-    /// The checker's reason for giving up, at the line that it names.
-    fn refusal(&self, reason: &str) -> Diagnostic {
-        let place = format!("at {}:", self.listing.file);
-        let parts = reason
-            .strip_prefix(&place)
-            .and_then(|rest| rest.split_once(", "));
-        match parts.and_then(|(line, cause)| Some((line.parse().ok()?, cause))) {
-            Some((line, cause)) => Diagnostic::new(At { line, column: 0 }, cause),
-            None => Diagnostic::new(
-                At::default(),
-                format!("this program cannot be checked: {reason}"),
-            ),
-        }
+        (self.checker)(&|| runnable.execute(), &options)
+            .map_err(|reason| runnable.refused(refusal(&runnable.reading.parsed.file, &reason)))
     }
 }
 
@@ -287,5 +267,21 @@ fn note_early_end(report: &mut Report) {
     if report.verdict == Verdict::Violated && report.incomplete.is_some() {
         report.incomplete =
             Some("The search has found a violation, and was not taken to its end.".to_owned());
+    }
+}
+
+/// The checker's reason for giving up, at the line that it names.
+fn refusal(file: &str, reason: &str) -> Slip {
+    let place = format!("at {file}:");
+    let parts = reason
+        .strip_prefix(&place)
+        .and_then(|rest| rest.split_once(", "));
+    match parts.and_then(|(line, cause)| Some((line.parse().ok()?, cause))) {
+        Some((line, cause)) => Slip::new(Code::CannotCheck, At::line(line), cause),
+        None => Slip::new(
+            Code::CannotCheck,
+            At::default(),
+            format!("this program cannot be checked: {reason}"),
+        ),
     }
 }

@@ -5,7 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use cobegin_check::options::{Crowd, Property, Spot, Survey};
 use cobegin_runtime::run::settings::Entry;
 
-use crate::message::{At, Messages, list};
+use crate::message::Code;
+use crate::message::{At, Log, list};
 use crate::options::{Habit, Options};
 use crate::program::{Action, Block, Expr, Operation, Plan, Program, Stmt, StmtKind, VariableId};
 use crate::text::spelling::{most_alike, words};
@@ -47,7 +48,7 @@ pub fn of(program: &Program, plan: &Plan, options: &Options) -> Survey {
         if matches!(&stmt.kind, StmtKind::Loop(looping) if looping.is_busy && !looping.is_endless) {
             spins.push(Spot {
                 line: stmt.site.line,
-                text: Some(stmt.site.text.to_owned()),
+                text: Some(stmt.site.text.to_string()),
             });
         }
     });
@@ -100,7 +101,7 @@ fn spots_named(program: &Program, name: &str) -> Vec<Spot> {
 }
 
 /// Reports each `--at-most` that names no action.
-pub fn check_claims(program: &Program, options: &Options, messages: &mut Messages) {
+pub fn check_claims(program: &Program, options: &Options, log: &mut Log) {
     for (name, _) in options
         .at_most
         .iter()
@@ -122,7 +123,8 @@ pub fn check_claims(program: &Program, options: &Options, messages: &mut Message
             }
             None => format!("it has {}", list(&known)),
         };
-        messages.error(
+        log.error(
+            Code::UnknownFlagName,
             At::default(),
             format!("`--at-most {name}` names no action of this listing; {fix}"),
         );

@@ -1,6 +1,18 @@
 //! What a user is told about a listing, beside its verdict.
+//!
+//! Each stage keeps a [`Log`] of what it finds, by line and column. In the end those become
+//! [`Messages`], whose diagnostics also know their extent, their bytes in the file and their fix.
+//! Code tells them apart by their [`Code`]. Their words can only be displayed.
+
+mod code;
+mod log;
+
+use std::fmt;
+use std::ops::Range;
 
 pub(crate) use cobegin_check::{counted, list};
+pub use code::Code;
+pub use log::{Log, Slip};
 
 /// A position in a file. Both numbers count from 1, and the column counts characters.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -11,20 +23,56 @@ pub struct At {
     pub column: u32,
 }
 
-/// An error or a warning, with its cause and the likely fix.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+impl At {
+    /// Stands for all of a line.
+    pub(crate) fn line(line: u32) -> At {
+        At { line, column: 0 }
+    }
+}
+
+/// A stretch of a file.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Span {
+    /// Its first character.
+    pub start: At,
+    /// The position after its last character.
+    pub end: At,
+    /// The same in the file as it was saved, whatever its encoding and its line ends.
+    pub bytes: Range<usize>,
+}
+
+/// An error or a warning. It is displayed as its cause, and what to do.
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic {
-    /// Where it is. Line 0 stands for the whole listing.
-    pub at: At,
-    /// What it says.
-    pub text: String,
+    /// Its kind.
+    pub code: Code,
+    /// Where it is, unless it is about all of a listing or a file.
+    pub span: Option<Span>,
+    /// What to write in place of the span, if one change is plainly meant.
+    pub fix: Option<String>,
+    text: String,
 }
 
 impl Diagnostic {
-    /// One at this position.
-    pub fn new(at: At, text: impl Into<String>) -> Diagnostic {
-        let text = text.into();
-        Diagnostic { at, text }
+    /// One about all of a listing or a file.
+    pub fn whole(code: Code, text: impl Into<String>) -> Diagnostic {
+        Diagnostic {
+            code,
+            span: None,
+            fix: None,
+            text: text.into(),
+        }
+    }
+
+    /// The line on which it starts.
+    pub fn line(&self) -> Option<u32> {
+        self.span.as_ref().map(|span| span.start.line)
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.text)
     }
 }
 
@@ -39,7 +87,7 @@ pub struct Assumption {
     pub flag: String,
 }
 
-/// All that is said of one listing.
+/// All that is said of one listing, in the order of its text.
 #[derive(Clone, Debug, Default)]
 pub struct Messages {
     /// With any of these, there is no verdict.
@@ -50,42 +98,11 @@ pub struct Messages {
     pub assumptions: Vec<Assumption>,
 }
 
-impl Messages {
-    /// The messages of a listing that has just this error.
-    pub fn of_error(error: Diagnostic) -> Messages {
+impl From<Diagnostic> for Messages {
+    fn from(error: Diagnostic) -> Messages {
         Messages {
             errors: vec![error],
             ..Messages::default()
         }
-    }
-
-    pub(crate) fn error(&mut self, at: At, text: impl Into<String>) {
-        self.errors.push(Diagnostic::new(at, text));
-    }
-
-    pub(crate) fn warn(&mut self, at: At, text: impl Into<String>) {
-        self.warnings.push(Diagnostic::new(at, text));
-    }
-
-    pub(crate) fn assume(&mut self, line: u32, text: impl Into<String>, flag: impl Into<String>) {
-        let text = text.into();
-        let flag = flag.into();
-        self.assumptions.push(Assumption { line, text, flag });
-    }
-
-    pub(crate) fn append(&mut self, other: Messages) {
-        self.errors.extend(other.errors);
-        self.warnings.extend(other.warnings);
-        self.assumptions.extend(other.assumptions);
-    }
-
-    /// Puts them in the order of the text, each once.
-    pub(crate) fn tidy(&mut self) {
-        for list in [&mut self.errors, &mut self.warnings] {
-            list.sort();
-            list.dedup_by(|one, other| one.at.line == other.at.line && one.text == other.text);
-        }
-        self.assumptions.sort();
-        self.assumptions.dedup();
     }
 }

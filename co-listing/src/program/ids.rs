@@ -25,9 +25,9 @@ macro_rules! ids {
     )*};
 }
 
-ids!(VariableId LiteralId UnknownId ProcedureId MonitorId PartyId PortId);
+ids!(VariableId LiteralId UnknownId ProcedureId MonitorId PartyId PortId LabelId);
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Table<I, T>(Vec<T>, PhantomData<I>);
 
 impl<I, T> Default for Table<I, T> {

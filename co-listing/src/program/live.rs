@@ -14,7 +14,8 @@ use super::{
     Argument, Block, Expr, Live, Loop, Program, Stmt, StmtKind, Storage, Table, Target, Transfer,
     Use, Variable, VariableId,
 };
-use crate::message::{At, Messages};
+use crate::message::Code;
+use crate::message::{At, Log};
 use crate::syntax::ast::Direction;
 
 impl BitOr for Live {
@@ -38,18 +39,18 @@ struct Analysis<'a> {
     /// What has been found live at the head of each loop, by its serial.
     heads: HashMap<u32, Live>,
     has_grown: bool,
-    messages: &'a mut Messages,
+    log: &'a mut Log,
 }
 
 impl Program {
     /// Fills in each statement's `live`.
-    pub fn find_live(&mut self, messages: &mut Messages) {
+    pub fn find_live(&mut self, log: &mut Log) {
         let variables = &self.variables;
         let mut analysis = Analysis {
             variables,
             heads: HashMap::new(),
             has_grown: false,
-            messages,
+            log,
         };
         analysis.body(&mut self.main.block, Live::default());
         for monitor in self.monitors.values_mut() {
@@ -133,10 +134,7 @@ impl Analysis<'_> {
     fn statement(&mut self, stmt: &mut Stmt, after: Live, jumps: Jumps) -> Live {
         let read = self.read(stmt.uses());
         let serial = stmt.site.serial;
-        let at = At {
-            line: stmt.site.line,
-            column: 1,
-        };
+        let at = At::line(stmt.site.line);
         let passed = match &mut stmt.kind {
             StmtKind::Declare(id) => {
                 let read = self.read(self.variables[*id].exprs().map(Use::Reads));
@@ -256,7 +254,7 @@ impl Analysis<'_> {
                  copy; \
                  declare a variable for that above, as in `int result;`"
             );
-            self.messages.error(at, text);
+            self.log.error(Code::LostStore, at, text);
         }
     }
 }

@@ -9,12 +9,13 @@ mod operators;
 mod outline;
 mod plan;
 mod signs;
+mod texts;
 mod tree;
 mod value;
 mod walk;
 
 use cobegin_runtime::run::settings::Entry;
-use cobegin_runtime::seam::{Claim, Exposure, Listing};
+use cobegin_runtime::seam::Exposure;
 
 use crate::message::At;
 use crate::options::{Dialect, Discipline};
@@ -22,7 +23,9 @@ use crate::syntax::ast::{Direction, Type};
 
 pub use ids::*;
 pub use operators::{negate, on_characters, operate};
+pub use outline::Outlined;
 pub use plan::*;
+pub use texts::{Premise, Quote, Texts};
 pub use tree::*;
 pub use value::Value;
 pub use walk::Use;
@@ -44,8 +47,7 @@ pub struct Program {
     pub globals: usize,
     /// The serials of the statements that use a shared queue outside any atomic action.
     pub unguarded: Vec<u32>,
-    pub claims: &'static [Claim],
-    pub listing: Option<&'static Listing>,
+    pub texts: Texts,
     pub traits: Traits,
 }
 
@@ -198,7 +200,7 @@ pub struct Party {
 
 pub struct Port {
     /// Its name in reports.
-    pub name: &'static str,
+    pub name: LabelId,
     pub has_output_guard: bool,
     /// What stands for its waiting messages where they pass a bound, if senders go on.
     pub backlog: Option<VariableId>,

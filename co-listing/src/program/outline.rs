@@ -1,14 +1,23 @@
 //! What reports need to know of code that no history comes to, as `expand/listing` of the macros
 //! tells it.
 
-use cobegin_runtime::seam::{Declared, Statement};
+use cobegin_runtime::seam::Declared;
 
-use super::{Program, Stmt, StmtKind};
+use super::{Program, Quote, Stmt, StmtKind};
+
+/// A statement that does or declares something.
+#[derive(PartialEq, Eq, Hash)]
+pub struct Outlined {
+    pub quote: Quote,
+    /// The same number for all statements of one process, arm or procedure.
+    pub body: u32,
+    pub is_declaration: bool,
+}
 
 impl Program {
     /// The statements that do or declare something.
-    pub fn outline(&self) -> Vec<Statement> {
-        let mut outline = Outline::default();
+    pub fn outline(&self) -> Vec<Outlined> {
+        let mut outline = Outliner::default();
         outline.add_body(&self.main.block);
         for procedure in self.procedures.values() {
             outline.add_body(&procedure.body.block);
@@ -20,7 +29,7 @@ impl Program {
     }
 
     /// Each row of processes that start together.
-    pub fn rows_of_processes(&self) -> Vec<Vec<Declared<'_>>> {
+    pub fn rows_of_processes<'a>(&'a self, file: &'a str) -> Vec<Vec<Declared<'a>>> {
         let mut rows = Vec::new();
         for stmt in &self.main.block {
             if let StmtKind::Start {
@@ -30,7 +39,7 @@ impl Program {
             {
                 let row = arms.iter().map(|arm| Declared {
                     name: &arm.name,
-                    file: stmt.site.file,
+                    file,
                     line: arm.line,
                 });
                 rows.push(row.collect());
@@ -41,12 +50,12 @@ impl Program {
 }
 
 #[derive(Default)]
-struct Outline {
-    statements: Vec<Statement>,
+struct Outliner {
+    statements: Vec<Outlined>,
     bodies: u32,
 }
 
-impl Outline {
+impl Outliner {
     fn add_body(&mut self, block: &[Stmt]) {
         self.bodies += 1;
         self.add_block(block, self.bodies);
@@ -55,14 +64,10 @@ impl Outline {
     fn add_block(&mut self, block: &[Stmt], body: u32) {
         for stmt in block {
             if does_something(stmt) {
-                self.statements.push(Statement {
-                    line: stmt.site.line,
-                    serial: stmt.site.serial,
+                self.statements.push(Outlined {
+                    quote: stmt.site.clone(),
                     body,
-                    text: match stmt.kind {
-                        StmtKind::Declare(_) => "",
-                        _ => stmt.site.text,
-                    },
+                    is_declaration: matches!(stmt.kind, StmtKind::Declare(_)),
                 });
             }
             for inner in stmt.blocks() {

@@ -73,7 +73,7 @@ impl Program {
 }
 
 fn sign(beside: &Stmt, sign: Sign) -> Stmt {
-    Stmt::new(beside.site, StmtKind::Sign(sign))
+    Stmt::new(beside.site.clone(), StmtKind::Sign(sign))
 }
 
 impl Signer {
@@ -114,9 +114,10 @@ impl Signer {
 
     fn statement(&self, stmt: &mut Stmt) -> Found {
         let mut found = self.calls(stmt);
-        let site = stmt.site;
-        let at_start =
-            |block: &mut Block, sign| block.insert(0, Stmt::new(site, StmtKind::Sign(sign)));
+        let site = stmt.site.clone();
+        let at_start = |block: &mut Block, sign| {
+            block.insert(0, Stmt::new(site.clone(), StmtKind::Sign(sign)))
+        };
         match &mut stmt.kind {
             StmtKind::Start { .. } | StmtKind::Fork { .. } => {
                 for body in stmt.blocks_mut() {

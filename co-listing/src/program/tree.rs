@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
-use cobegin_runtime::seam::{Fence, Mode, Order, Site};
+use cobegin_runtime::seam::{Fence, Mode, Order};
 
-use super::{Body, LiteralId, MonitorId, PartyId, PortId, ProcedureId, UnknownId, VariableId};
+use super::{
+    Body, LabelId, LiteralId, MonitorId, PartyId, PortId, ProcedureId, Quote, UnknownId, VariableId,
+};
 use crate::syntax::ast::Operator;
 
 #[derive(Clone)]
@@ -72,7 +74,7 @@ pub struct Call {
 
 #[derive(Clone)]
 pub struct Entrance {
-    pub site: &'static Site,
+    pub site: Quote,
     pub index: Option<Box<Expr>>,
 }
 
@@ -145,13 +147,13 @@ pub enum Function {
 pub type Block = Vec<Stmt>;
 
 pub struct Stmt {
-    pub site: &'static Site,
+    pub site: Quote,
     pub live: Live,
     pub kind: StmtKind,
 }
 
 impl Stmt {
-    pub fn new(site: &'static Site, kind: StmtKind) -> Stmt {
+    pub fn new(site: Quote, kind: StmtKind) -> Stmt {
         let live = Live::default();
         Stmt { site, live, kind }
     }
@@ -231,8 +233,8 @@ pub enum StmtKind {
     Assert(Expr),
     Invariant(Expr),
     Bound(Expr),
-    Reach(&'static str),
-    LeadsTo(&'static str, &'static str),
+    Reach(LabelId),
+    LeadsTo(LabelId, LabelId),
     /// Says where a critical section lies ahead. It is no statement of the user's.
     Sign(Sign),
 }
@@ -332,6 +334,6 @@ pub enum Transfer {
 
 pub struct Section {
     pub mode: Mode,
-    pub name: &'static str,
+    pub name: LabelId,
     pub indices: Vec<Expr>,
 }

@@ -3,12 +3,12 @@
 
 use std::collections::BTreeSet;
 
-use cobegin_runtime::seam::ClaimKind;
-
 use super::Resolver;
 use super::names::{Role, Subject, UnitId, Want};
 use crate::message::At;
+use crate::message::Code;
 use crate::options::{Dialect, Habit};
+use crate::program::Premise;
 use crate::program::{Action, Expr, Function, Place, StmtKind};
 use crate::syntax::ast;
 use crate::text::sections::{Section, section_at_start, section_in};
@@ -22,6 +22,7 @@ pub struct Lock {
 }
 
 /// Words that name the critical section, with the lock that is held there.
+#[derive(PartialEq)]
 pub struct Mark {
     unit: UnitId,
     lock: Option<Lock>,
@@ -86,7 +87,7 @@ impl Resolver<'_> {
         {
             let text = "this marks no section, so mutual exclusion is not checked; write \
                         `{ critical section }` where one process alone may be";
-            self.messages.warn(comment.at, text);
+            self.log.warn(Code::DoubtfulMark, comment.at, text);
         }
     }
 
@@ -139,7 +140,7 @@ impl Resolver<'_> {
                  and `{give}({0})` the wrong way round?",
                 variable.name
             );
-            self.messages.warn(at, text);
+            self.log.warn(Code::EarlyRelease, at, text);
         }
     }
 
@@ -179,13 +180,12 @@ impl Resolver<'_> {
             "the noncritical section"
         };
         let text = format!("`{}` marks {meaning}.", stmt.text);
-        self.messages
-            .assume(stmt.at.line, text, Habit::Sections.flag());
+        self.log.assume(stmt.at.line, text, Habit::Sections.flag());
         self.program.traits.sections_are_guessed = true;
         if !is_critical {
             return Some(StmtKind::Noncritical(Vec::new()));
         }
-        self.claim(ClaimKind::Critical);
+        self.claim(Premise::Critical);
         self.program.traits.has_sections = true;
         Some(StmtKind::Critical(None, Vec::new()))
     }
@@ -210,9 +210,9 @@ impl Resolver<'_> {
                          if it should, write `P`, `V`, `wait`, `signal`, `send` or `receive`"
                 );
                 if stmt.text.contains('(') || variable.ty == ast::Type::Condition {
-                    self.messages.error(stmt.at, text);
+                    self.log.error(Code::TakenAsWork, stmt.at, text);
                 } else {
-                    self.messages.warn(stmt.at, text);
+                    self.log.warn(Code::TakenAsWork, stmt.at, text);
                 }
             }
         }
@@ -249,7 +249,8 @@ impl Resolver<'_> {
             })
         };
         if waits && has_test && parts.any(is_shared) {
-            self.messages.error(
+            self.log.error(
+                Code::TakenAsWork,
                 stmt.at,
                 "this would be an action, which waits for nothing; write `<await (B);>`",
             );
@@ -264,14 +265,14 @@ impl Resolver<'_> {
         {
             let text = "this stands in no process, and is taken as an action with no effect; if it \
                  declares something, write its type before it";
-            self.messages.warn(stmt.at, text);
+            self.log.warn(Code::OutsideProcess, stmt.at, text);
         }
         if ["exit", "halt", "stop", "quit"].contains(&words(name).as_str()) {
             let text = format!(
                 "`{name}` is taken as an action, after which the process goes on; to \
                      end it, write `return`"
             );
-            self.messages.warn(stmt.at, text);
+            self.log.warn(Code::TakenAsWork, stmt.at, text);
         }
         if !self.around.in_action {
             self.program.actions.push(Action {

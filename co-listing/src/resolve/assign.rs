@@ -3,6 +3,7 @@
 use super::Resolver;
 use super::expr::{Purpose, split};
 use super::names::{Role, Want};
+use crate::message::Code;
 use crate::options::Dialect;
 use crate::program::{Assign, Expr, Operation, Origin, Storage, Target, VariableId};
 use crate::syntax::ast::{self, ExprKind, Operator};
@@ -27,7 +28,7 @@ impl Resolver<'_> {
         if self.around.in_condition {
             let text = "this condition is tested any number of times, so it must change nothing; \
                         make the change in the body";
-            self.messages.error(written.at, text);
+            self.log.error(Code::ChangeInCondition, written.at, text);
         }
         let mut base = written;
         let mut field = None;
@@ -40,7 +41,7 @@ impl Resolver<'_> {
                 ExprKind::Index(inner, _) => base = inner,
                 _ => {
                     let text = "a value is stored here, so this must be a variable or an element";
-                    self.messages.error(written.at, text);
+                    self.log.error(Code::NotAVariable, written.at, text);
                     return Target::Nowhere;
                 }
             }

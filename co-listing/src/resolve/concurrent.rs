@@ -3,6 +3,7 @@
 use super::names::UnitId;
 use super::{Resolver, Surroundings, Unit};
 use crate::message::At;
+use crate::message::Code;
 use crate::options::Habit;
 use crate::program::{Arm, Block, Body, Expr, ExtentKind, Stmt, StmtKind};
 use crate::syntax::ast::{self, ExprKind, Name, StmtKind as Written};
@@ -49,7 +50,7 @@ impl Resolver<'_> {
         for id in implicit {
             let variable = &self.program.variables[id];
             let name = variable.name.clone();
-            let site = self.new_site(variable.at.line, &name);
+            let site = self.program.texts.quote(variable.at.line, &name);
             block.push(Stmt::new(site, StmtKind::Declare(id)));
         }
         block.extend(code);
@@ -163,7 +164,7 @@ impl Resolver<'_> {
                     "`{}` is a server: it may be left waiting for work when the others have ended.",
                     arm.name
                 );
-                self.messages.assume(arm.line, text, Habit::Servers.flag());
+                self.log.assume(arm.line, text, Habit::Servers.flag());
             }
             self.program.traits.is_endless |= is_endless && !arm.is_daemon;
         }
@@ -254,7 +255,7 @@ impl Resolver<'_> {
         if !self.around.has_barrier {
             let text = "`barrier;` belongs in a family of processes or arms; elsewhere declare \
                         `barrier b(n);` and write `b(i);`";
-            self.messages.error(at, text);
+            self.log.error(Code::Misplaced, at, text);
         }
         StmtKind::Barrier
     }
@@ -272,7 +273,7 @@ impl Resolver<'_> {
                 "`{0}` is no resource; declare it with `resource {0} {{ int x = 0; }}`",
                 name.text
             );
-            self.messages.error(name.at, text);
+            self.log.error(Code::UndeclaredName, name.at, text);
             return None;
         };
         self.scopes.open();

@@ -3,6 +3,7 @@
 use super::expr::Purpose;
 use super::names::{Role, Want};
 use super::{Resolver, Surroundings};
+use crate::message::Code;
 use crate::options::Habit;
 use crate::program::{
     Assign, Block, Expr, Extent, ExtentKind, Loop, Operation, Origin, Place, Range, Stmt, StmtKind,
@@ -80,7 +81,7 @@ impl Resolver<'_> {
             is_busy,
             signs: None,
         };
-        block.push(Stmt::new(self.site, StmtKind::Loop(looping)));
+        block.push(Stmt::new(self.site.clone(), StmtKind::Loop(looping)));
         block
     }
 
@@ -175,7 +176,7 @@ impl Resolver<'_> {
                         "this runs from {from} down to {to}, and is taken so; write `by \
                              -1` to say it"
                     );
-                    self.messages.warn(first.at, text);
+                    self.log.warn(Code::RangeDirection, first.at, text);
                     by = Some(self.fixed(Value::Int(-1)));
                 }
                 (self.size(first), self.size(last))
@@ -279,8 +280,7 @@ impl Resolver<'_> {
             None => {
                 self.value(items, Purpose::Handed);
                 let text = format!("This loop has {UNKNOWN_ITEMS} items to go through.");
-                self.messages
-                    .assume(name.at.line, text, "a range in its place");
+                self.log.assume(name.at.line, text, "a range in its place");
                 self.fixed(Value::Int(UNKNOWN_ITEMS))
             }
         };

@@ -4,6 +4,7 @@ use cobegin_runtime::seam::Exposure;
 
 use super::Resolver;
 use super::names::{Role, Subject, Usage, Want};
+use crate::message::Code;
 use crate::options::Habit;
 use crate::program::{
     Dimension, Expr, Extent, ExtentKind, Origin, Repeated, Storage, Value, Variable, VariableId,
@@ -226,14 +227,17 @@ impl Resolver<'_> {
             };
         }
         if dimensions.len() > 4 {
-            self.messages
-                .error(decl.name.at, "an array has at most four dimensions");
+            self.log.error(
+                Code::PastLimit,
+                decl.name.at,
+                "an array has at most four dimensions",
+            );
         }
         if ty == Type::Condition && !matches!(storage, Storage::Member(..)) {
             let text = "a condition variable belongs to a monitor; declare it inside one, before \
                  the \
                         procedures, or use a semaphore";
-            self.messages.error(decl.name.at, text);
+            self.log.error(Code::Misplaced, decl.name.at, text);
         }
         let is_fixed =
             dimensions.is_empty() && !usage.has(Role::Set) && !ty.is_object() && !is_queue;
@@ -382,7 +386,7 @@ impl Resolver<'_> {
                 name.text,
                 if self.dialect.is_pascal() { ":=" } else { "=" }
             );
-            self.messages.warn(name.at, text);
+            self.log.warn(Code::NoFirstValue, name.at, text);
         }
         let is_data = storage.slot().is_some() || !decl.dimensions.is_empty() && *ty != Type::Bool;
         let is_unset = !usage.has(Role::Set)
@@ -428,8 +432,7 @@ impl Resolver<'_> {
                     text, at: place, ..
                 } = &decl.name;
                 let said = format!("`{text}` starts at 1, as the next in its list does.");
-                self.messages
-                    .assume(place.line, said, format!("-D {text}=0"));
+                self.log.assume(place.line, said, format!("-D {text}=0"));
                 decls[at - 1].init = decls[at].init.clone();
             }
         }

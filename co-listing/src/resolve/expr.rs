@@ -2,6 +2,7 @@
 
 use super::names::{Role, Subject, Want};
 use super::{Resolver, Surroundings};
+use crate::message::Code;
 use crate::message::counted;
 use crate::options::Dialect;
 use crate::program::{Expr, Field, Function, Origin, Place, Storage, Unknown, Value};
@@ -96,7 +97,7 @@ impl Resolver<'_> {
             {
                 let text = "the values of an enumeration have no order here; compare them with \
                             `=`, or use constants";
-                self.refuse(at, text)
+                self.refuse(Code::NotRead, at, text)
             }
             ExprKind::Binary(operator, left, right) => {
                 let is_modulus = matches!(operator, Operator::Modulo | Operator::Remainder);
@@ -115,6 +116,7 @@ impl Resolver<'_> {
                 Expr::Tuple(vec![self.value(first, purpose), self.value(last, purpose)])
             }
             ExprKind::Range(..) => self.refuse(
+                Code::WrongKind,
                 at,
                 "a range is no value; it can stand in `max(a[1:n])`, `min`, `sum` or `random`",
             ),
@@ -139,7 +141,7 @@ impl Resolver<'_> {
                                     meant, write `i + 1`"
                         }
                     };
-                    self.messages.warn(at, text);
+                    self.log.warn(Code::ChangeInCondition, at, text);
                 }
                 self.assignment(assign)
             }
@@ -198,7 +200,7 @@ impl Resolver<'_> {
                 "`{0}` is an array; pick one element, as in `{0}[i]`",
                 name.text
             );
-            return self.refuse(name.at, text);
+            return self.refuse(Code::IndexCount, name.at, text);
         }
         Expr::Load(place)
     }
@@ -206,7 +208,8 @@ impl Resolver<'_> {
     /// A variable or an element. The indices of one that is only `Handed` on need no value.
     pub fn place(&mut self, expr: &ast::Expr, want: Want, purpose: Purpose) -> Place {
         let Some((name, written)) = split(expr) else {
-            self.messages.error(
+            self.log.error(
+                Code::NotAVariable,
                 expr.at,
                 "a variable is needed here, or an element of an array",
             );
@@ -250,7 +253,7 @@ impl Resolver<'_> {
                     counted(rank, "dimension")
                 ),
             };
-            self.messages.error(name.at, text);
+            self.log.error(Code::IndexCount, name.at, text);
         }
         if !written.is_empty() {
             self.note(variable, Role::Indexed, name.at);
@@ -282,7 +285,7 @@ impl Resolver<'_> {
                 "`{0}` is an array; pick one of it, as in `{0}[id]`",
                 variable.name
             );
-            self.messages.error(expr.at, text);
+            self.log.error(Code::IndexCount, expr.at, text);
         } else if place.indices.len() > variable.dimensions.len()
             && matches!(variable.ty, Type::Queue { .. })
             && !variable.is_parameter
@@ -292,7 +295,7 @@ impl Resolver<'_> {
                  everywhere, or nowhere",
                 variable.name
             );
-            self.messages.error(expr.at, text);
+            self.log.error(Code::IndexCount, expr.at, text);
         }
         place
     }
@@ -307,7 +310,7 @@ impl Resolver<'_> {
                  `assert` your claim inside one",
                 self.program.monitors[monitor].name
             );
-            return self.refuse(name.at, text);
+            return self.refuse(Code::PrivateVariable, name.at, text);
         }
         let base = self.value(
             base,

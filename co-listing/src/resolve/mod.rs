@@ -1,9 +1,9 @@
 //! Syntax tree to program: works out what each name means, and reports each slip.
 //!
 //! What a name is often shows only further down: that it is a queue, that nothing ever sets it,
-//! that
-//! two processes use it. So a listing is resolved three times. Each pass takes a *census* of how
-//! names are used, and the next one decides by it. Only the last pass's program and messages count.
+//! that two processes use it. So each pass takes a *census* of how names are used, and the next
+//! one decides by it. The pass that finds the very census which it has decided by is the last, and
+//! only its program and its log count.
 //!
 //! `names` has the scopes and the census, and each other file resolves one family of constructs. It
 //! may use `program`, `parse`, `ast` and all below them.
@@ -22,32 +22,24 @@ mod top;
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use cobegin_runtime::seam::{Claim, Site};
-
-use crate::message::{At, Messages};
+use crate::message::Code;
+use crate::message::{At, Log};
 use crate::options::{Dialect, Options};
 use crate::program::{
-    Expr, Literal, MonitorId, Origin, PartyId, ProcedureId, Program, Stmt, StmtKind, Unknown,
-    Value, VariableId,
+    Expr, Literal, MonitorId, Origin, PartyId, ProcedureId, Program, Quote, Stmt, StmtKind,
+    Unknown, Value, VariableId,
 };
 use crate::syntax::ast;
 use message::Links;
 use names::{Census, Implicit, Scopes, UnitId};
 
-/// How often a listing is resolved.
-const PASSES: usize = 3;
-
-/// Stands for every site in the passes that do not count.
-static NO_SITE: Site = Site {
-    file: "",
-    line: 0,
-    serial: 0,
-    text: "",
-};
+/// After this many passes, the meanings of the names are taken to go round in a circle.
+const MOST_PASSES: usize = 20;
 
 /// A program, and the names that `-D` can set in it.
 pub struct Resolved {
     pub program: Program,
+    pub log: Log,
     pub settable: BTreeSet<String>,
 }
 
@@ -89,15 +81,14 @@ struct Surroundings {
 }
 
 struct Resolver<'a> {
-    file: &'static str,
     options: &'a Options,
     dialect: Dialect,
     /// What the pass before has found.
     known: &'a Census,
     census: Census,
-    is_last_pass: bool,
+
     program: Program,
-    messages: Messages,
+    log: Log,
     scopes: Scopes,
     /// The undeclared variables of each monitor, still to be declared.
     implicit_members: HashMap<MonitorId, Vec<Implicit>>,
@@ -116,56 +107,60 @@ struct Resolver<'a> {
     checked: HashSet<String>,
     /// Whether all words for the critical section mean one section, once that has been asked.
     has_one_section: Option<bool>,
-    claims: Vec<Claim>,
+
     settable: BTreeSet<String>,
     /// The site of the statement that is being resolved.
-    site: &'static Site,
-    serial: u32,
+    site: Quote,
     /// The boxed locals and the forks of the innermost scope.
     boxed: Vec<usize>,
     has_forks: bool,
 }
 
-pub fn resolve(
-    listing: &ast::Block,
-    file: &'static str,
-    options: &Options,
-    dialect: Dialect,
-    messages: &mut Messages,
-) -> Resolved {
+pub fn resolve(listing: &ast::Block, options: &Options, dialect: Dialect) -> Resolved {
     let mut known = Census::default();
-    for _ in 1..PASSES {
-        let mut resolver = Resolver::new(file, options, dialect, &known);
+    let mut passes = 1;
+    loop {
+        let mut resolver = Resolver::new(options, dialect, &known);
         resolver.listing(listing);
         resolver.note_members();
-        known = resolver.census;
-        known.is_taken = true;
-    }
-    let mut resolver = Resolver::new(file, options, dialect, &known);
-    resolver.is_last_pass = true;
-    resolver.listing(listing);
-    resolver.program.claims = resolver.claims.leak();
-    messages.append(resolver.messages);
-    Resolved {
-        program: resolver.program,
-        settable: resolver.settable,
+        let Resolver {
+            mut census,
+            mut program,
+            mut log,
+            settable,
+            ..
+        } = resolver;
+        census.is_taken = true;
+        if census == known || passes == MOST_PASSES {
+            if census != known {
+                let text = "what the names here stand for cannot be settled from their uses; declare each, with its type";
+                log.error(Code::UndeclaredName, At::default(), text);
+            }
+            program.traits.has_signal_all = census.has_signal_all;
+            return Resolved {
+                program,
+                log,
+                settable,
+            };
+        }
+        known = census;
+        passes += 1;
     }
 }
 
 impl<'a> Resolver<'a> {
-    fn new(file: &'static str, options: &'a Options, dialect: Dialect, known: &'a Census) -> Self {
+    fn new(options: &'a Options, dialect: Dialect, known: &'a Census) -> Self {
         Resolver {
-            file,
             options,
             dialect,
             known,
             census: Census::default(),
-            is_last_pass: false,
+
             program: Program {
                 dialect,
                 ..Program::default()
             },
-            messages: Messages::default(),
+            log: Log::default(),
             scopes: Scopes::default(),
             implicit_members: HashMap::new(),
             members: HashMap::new(),
@@ -178,40 +173,17 @@ impl<'a> Resolver<'a> {
             doubts: HashMap::new(),
             checked: HashSet::new(),
             has_one_section: None,
-            claims: Vec::new(),
+
             settable: BTreeSet::new(),
-            site: &NO_SITE,
-            serial: 0,
+            site: Quote::default(),
             boxed: Vec::new(),
             has_forks: false,
         }
     }
 
-    /// A text that lasts as long as the runtime needs it to, which is for ever.
-    fn lasting(&self, text: &str) -> &'static str {
-        if self.is_last_pass {
-            text.to_owned().leak()
-        } else {
-            ""
-        }
-    }
-
-    fn new_site(&mut self, line: u32, text: &str) -> &'static Site {
-        if !self.is_last_pass {
-            return &NO_SITE;
-        }
-        self.serial += 1;
-        Box::leak(Box::new(Site {
-            file: self.file,
-            line,
-            serial: self.serial,
-            text: self.lasting(text),
-        }))
-    }
-
     /// A statement of ours, which is shown as the one that is being resolved.
     fn implied(&mut self, kind: StmtKind) -> Stmt {
-        let site = self.new_site(self.site.line, self.site.text);
+        let site = self.program.texts.quote(self.site.line, &self.site.text);
         Stmt::new(site, kind)
     }
 
@@ -246,8 +218,8 @@ impl<'a> Resolver<'a> {
     }
 
     /// Reports a slip, and returns a value that only fills the gap.
-    fn refuse(&mut self, at: At, text: impl Into<String>) -> Expr {
-        self.messages.error(at, text);
+    fn refuse(&mut self, code: Code, at: At, text: impl Into<String>) -> Expr {
+        self.log.error(code, at, text);
         self.fixed(Value::Unknown)
     }
 
@@ -258,7 +230,7 @@ impl<'a> Resolver<'a> {
                 "an atomic action cannot {what}, because no other process runs during it; do that \
                  before or after the action"
             );
-            self.messages.error(at, text);
+            self.log.error(Code::WaitInAction, at, text);
         }
     }
 }

@@ -1,11 +1,13 @@
 //! Blocks and single statements.
 
-use cobegin_runtime::seam::{Claim, ClaimKind, Mode};
+use cobegin_runtime::seam::Mode;
 
 use super::expr::{Purpose, split};
 use super::names::{Role, Subject, Want};
 use super::{Resolver, Surroundings};
+use crate::message::Code;
 use crate::options::Habit;
+use crate::program::Premise;
 use crate::program::{
     Assign, Block, Expr, Operation, Origin, Scope, Section, Stmt, StmtKind, Storage, Value,
 };
@@ -73,11 +75,11 @@ impl Resolver<'_> {
         block: &mut Block,
         resolve: impl FnOnce(&mut Self, &mut Block) -> Option<StmtKind>,
     ) {
-        let site = self.new_site(stmt.at.line, &stmt.text);
+        let site = self.program.texts.quote(stmt.at.line, &stmt.text);
         let outer = std::mem::replace(&mut self.site, site);
         let kind = resolve(self, block);
+        let site = std::mem::replace(&mut self.site, outer);
         block.extend(kind.map(|kind| Stmt::new(site, kind)));
-        self.site = outer;
     }
 
     pub fn statement(&mut self, stmt: &ast::Stmt, block: &mut Block) {
@@ -138,7 +140,8 @@ impl Resolver<'_> {
                 return self.append(block, |this| this.counted(quantifiers, body));
             }
             Written::Break | Written::Continue if !self.around.in_loop => {
-                self.messages.error(
+                self.log.error(
+                    Code::Misplaced,
                     at,
                     format!("this `{}` is in no loop of its own process", stmt.text),
                 );
@@ -148,7 +151,8 @@ impl Resolver<'_> {
             Written::Continue => StmtKind::Continue,
             Written::Return(value) => {
                 if self.around.arm.is_some() && !self.around.in_rendezvous {
-                    self.messages.error(
+                    self.log.error(
+                        Code::Misplaced,
                         at,
                         "`return` cannot leave an arm of a `co`; store the result in a variable",
                     );
@@ -181,7 +185,7 @@ impl Resolver<'_> {
             name.text,
             if self.dialect.is_pascal() { "end" } else { "}" }
         );
-        self.messages.error(stmt.at, text);
+        self.log.error(Code::Misplaced, stmt.at, text);
         None
     }
 
@@ -223,7 +227,7 @@ impl Resolver<'_> {
                      hides the first",
                 decl.name.text, twin.at.line
             );
-            self.messages.warn(decl.name.at, text);
+            self.log.warn(Code::DeclaredTwice, decl.name.at, text);
         }
         let id = self.declare_local(decl);
         let first = self.program.variables[id]
@@ -320,14 +324,16 @@ impl Resolver<'_> {
                 call => StmtKind::Do(call),
             }),
             ExprKind::Binary(Operator::Equal, ..) => {
-                self.messages.error(
+                self.log.error(
+                    Code::NoEffect,
                     stmt.at,
                     "`==` compares, so this statement does nothing; write `=` to assign",
                 );
                 None
             }
             _ if split(expr).is_some() || matches!(expr.kind, ExprKind::Tuple(_)) => {
-                self.messages.warn(
+                self.log.warn(
+                    Code::NoEffect,
                     stmt.at,
                     "this statement only names a variable, and does nothing",
                 );
@@ -336,7 +342,7 @@ impl Resolver<'_> {
             _ => {
                 let text = "this computes a value and does nothing with it; assign it, or put it \
                      in a `//` comment";
-                self.messages.error(stmt.at, text);
+                self.log.error(Code::NoEffect, stmt.at, text);
                 None
             }
         }
@@ -367,11 +373,11 @@ impl Resolver<'_> {
         StmtKind::Atomic(condition, self.within(around, |this| this.sequence(body)))
     }
 
-    pub fn claim(&mut self, kind: ClaimKind) {
-        self.claims.push(Claim {
-            kind,
-            site: self.site,
-        });
+    pub fn claim(&mut self, premise: Premise) {
+        self.program
+            .texts
+            .premises
+            .push((premise, self.site.clone()));
     }
 
     /// A statement that a property rests on.
@@ -385,9 +391,11 @@ impl Resolver<'_> {
             Written::Critical(section, body) => {
                 self.program.traits.has_sections = true;
                 let section = section.as_ref().and_then(|section| self.section(section));
-                self.claim(section.as_ref().map_or(ClaimKind::Critical, |section| {
-                    ClaimKind::Section(section.name)
-                }));
+                self.claim(
+                    section
+                        .as_ref()
+                        .map_or(Premise::Critical, |section| Premise::Section(section.name)),
+                );
                 StmtKind::Critical(section, self.block(body))
             }
             Written::Noncritical(body) => {
@@ -396,7 +404,7 @@ impl Resolver<'_> {
             }
             Written::Assert(condition) => StmtKind::Assert(self.test(condition)),
             Written::Invariant(condition) => {
-                self.claim(ClaimKind::Invariant);
+                self.claim(Premise::Invariant);
                 StmtKind::Invariant(self.condition(condition))
             }
             Written::Bound(condition) => {
@@ -404,14 +412,14 @@ impl Resolver<'_> {
                 StmtKind::Bound(self.condition(condition))
             }
             Written::Reach(point) => {
-                let point = self.lasting(&point.text);
-                self.claim(ClaimKind::Reach(point));
+                let point = self.program.texts.labels.push(point.text.clone());
+                self.claim(Premise::Reach(point));
                 StmtKind::Reach(point)
             }
             Written::LeadsTo(from, to) => {
-                let from = self.lasting(&from.text);
-                let to = self.lasting(&to.text);
-                self.claim(ClaimKind::LeadsTo { from, to });
+                let from = self.program.texts.labels.push(from.text.clone());
+                let to = self.program.texts.labels.push(to.text.clone());
+                self.claim(Premise::LeadsTo(from, to));
                 StmtKind::LeadsTo(from, to)
             }
             _ => unreachable!("`kind_of` resolves all other statements"),
@@ -431,7 +439,7 @@ impl Resolver<'_> {
                  each value write `critical(fork[{0}])`",
                 name.text
             );
-            self.messages.error(name.at, text);
+            self.log.error(Code::DoubtfulMark, name.at, text);
         }
         Some(Section {
             mode: if section.is_reading {
@@ -439,7 +447,7 @@ impl Resolver<'_> {
             } else {
                 Mode::Critical
             },
-            name: self.lasting(&name.text),
+            name: self.program.texts.labels.push(name.text.clone()),
             indices: indices.into_iter().map(|index| self.test(index)).collect(),
         })
     }

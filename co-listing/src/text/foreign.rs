@@ -1,23 +1,48 @@
 //! Tells a listing in another language, so that it is declined by name and not slip by slip.
 
-/// A language, and the starts of lines that only it has.
-const SIGNS: [(&str, &[&str]); 7] = [
-    (
+pub struct Language {
+    pub name: &'static str,
+    /// What to do with a listing in it.
+    pub advice: &'static str,
+    /// The starts of lines that only it has.
+    starts: &'static [&'static str],
+    /// Whether a listing of ours may borrow such a line, as it may `System.out.println(x)`.
+    is_borrowed: bool,
+}
+
+impl Language {
+    const fn new(name: &'static str, starts: &'static [&'static str]) -> Language {
+        Language {
+            name,
+            advice: "write the program with `process`, `sem`, `monitor` or `chan`",
+            starts,
+            is_borrowed: true,
+        }
+    }
+}
+
+const ADA: Language = Language {
+    is_borrowed: false,
+    ..Language::new(
         "Ada",
         &["task body ", "task type ", "with ada.", "protected body "],
-    ),
-    (
-        "Java",
-        &[
-            "import java",
-            "public class ",
-            "public static ",
-            "system.out.",
-            "public void ",
-            "public synchronized ",
-        ],
-    ),
-    (
+    )
+};
+const JAVA: Language = Language::new(
+    "Java",
+    &[
+        "import java",
+        "public class ",
+        "public static ",
+        "system.out.",
+        "public void ",
+        "public synchronized ",
+    ],
+);
+const LANGUAGES: &[Language] = &[
+    ADA,
+    JAVA,
+    Language::new(
         "C or C++",
         &[
             "#include",
@@ -29,20 +54,24 @@ const SIGNS: [(&str, &[&str]); 7] = [
             "using namespace ",
         ],
     ),
-    ("Go", &["package main", "func main(", "go func"]),
-    (
+    Language::new("Go", &["package main", "func main(", "go func"]),
+    Language::new(
         "Python",
         &["import threading", "from threading ", "if __name__"],
     ),
-    ("Promela", &["active proctype ", "proctype ", "active ["]),
-    (
-        "Rust",
-        &["use cobegin", "fn main(", "use std::", "#[cobegin"],
-    ),
+    Language::new("Promela", &["active proctype ", "proctype ", "active ["]),
+    Language {
+        advice: "check it with `cargo run -- --check`, or put the text inside `program!` in a file of its own",
+        is_borrowed: false,
+        ..Language::new(
+            "Rust",
+            &["use cobegin", "fn main(", "use std::", "#[cobegin"],
+        )
+    },
 ];
 
 /// The language of a text, if it is plainly not ours, and the index of the line that shows it.
-pub fn language(text: &str) -> Option<(&'static str, usize)> {
+pub fn language(text: &str) -> Option<(&'static Language, usize)> {
     let lines: Vec<String> = text
         .lines()
         .map(|line| line.trim().to_lowercase())
@@ -55,18 +84,17 @@ pub fn language(text: &str) -> Option<(&'static str, usize)> {
         .any(|line| line.starts_with("accept ") || line.starts_with("entry "));
     for (index, line) in lines.iter().enumerate() {
         if line.starts_with("task ") && has_entries {
-            return Some(("Ada", index));
+            return Some((&ADA, index));
         }
         if !has_ours
             && (line.starts_with("class ") || line.contains("synchronized"))
             && line.ends_with('{')
         {
-            return Some(("Java", index));
+            return Some((&JAVA, index));
         }
-        for (language, starts) in SIGNS {
-            // A listing of ours may borrow a line, such as `System.out.println(x)`.
-            let is_sure = !has_ours || ["Ada", "Rust"].contains(&language);
-            if is_sure && starts.iter().any(|start| line.starts_with(start)) {
+        for language in LANGUAGES {
+            let is_sure = !has_ours || !language.is_borrowed;
+            if is_sure && language.starts.iter().any(|start| line.starts_with(start)) {
                 return Some((language, index));
             }
         }

@@ -1,23 +1,16 @@
 //! The listings of a file: its fences that hold a program, or else all of it.
 //!
-//! Students indent fences as they please, which a strict reader of Markdown takes for plain text.
+//! The fences are CommonMark's, but that one may be indented at will, and may follow a tag of HTML
+//! at once. Students write both, and a strict reader takes them for plain text.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
 
+use pulldown_cmark::{CodeBlockKind, Event, Parser, Tag};
+
 use super::foreign::language;
 use super::spelling::words;
-
-/// The text of one listing.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Source {
-    /// The line of the file on which `text` starts.
-    pub first_line: u32,
-    /// Its lines. What stands between two fences of one listing is left blank.
-    pub text: String,
-    /// The last line of the file that picks this listing in `FILE:LINE`.
-    pub last_line: u32,
-}
+use super::{Document, Source};
 
 /// What a fence declares.
 #[derive(Default)]
@@ -73,43 +66,75 @@ struct Group {
     contents: Contents,
 }
 
-/// The lines of a text, without the `>` before those of a fence that stands in a quotation.
-fn unquoted(text: &str) -> Vec<&str> {
-    let is_mark = |line: &str| {
-        ["```", "~~~"]
-            .iter()
-            .any(|mark| line.trim_start().starts_with(mark))
-    };
-    let mut is_quoted = false;
-    let mut lines = Vec::new();
-    for line in text.lines() {
-        let inner = line.trim_start().strip_prefix('>');
-        let has_mark = inner.is_some_and(is_mark);
-        lines.push(inner.filter(|_| is_quoted || has_mark).unwrap_or(line));
-        is_quoted = inner.is_some() && is_quoted != has_mark;
+/// The length of what stands before a line's own text: indentation, the `>` of quotations, and a
+/// list's bullet or number.
+fn margin(line: &str) -> usize {
+    let inner = line.trim_start_matches([' ', '\t', '>']);
+    let after_number = inner.trim_start_matches(|letter: char| letter.is_ascii_digit());
+    let item = after_number.strip_prefix(['.', ')', '-', '*', '+']);
+    let text = item.filter(|text| text.starts_with(' ')).unwrap_or(inner);
+    line.len() - text.trim_start().len()
+}
+
+/// How many quotations a line stands in.
+fn depth(line: &str) -> usize {
+    line[..margin(line)].matches('>').count()
+}
+
+/// The lines with nothing left of them but their quotations and the marks of fences.
+fn skeleton(lines: &[&str]) -> String {
+    let mut skeleton = String::new();
+    for line in lines {
+        let text = &line[margin(line)..];
+        skeleton += &">".repeat(depth(line));
+        if ["```", "~~~"].iter().any(|mark| text.starts_with(mark)) {
+            skeleton += text;
+        }
+        skeleton.push('\n');
     }
-    lines
+    skeleton
 }
 
 /// The lines inside each fence.
 fn fences(lines: &[&str]) -> Vec<Range<usize>> {
-    let mut found = Vec::new();
-    let mut open: Option<(usize, &str)> = None;
-    for (index, line) in lines.iter().enumerate() {
-        let line = line.trim();
-        let rest = line.trim_start_matches(['`', '~']);
-        let mark = &line[..line.len() - rest.len()];
-        match open {
-            None if mark.len() >= 3 && !rest.contains('`') => open = Some((index + 1, mark)),
-            Some((start, opening)) if rest.is_empty() && mark.starts_with(&opening[..3]) => {
-                found.push(start..index);
-                open = None;
+    let skeleton = skeleton(lines);
+    let ends: Vec<usize> = skeleton.match_indices('\n').map(|(at, _)| at).collect();
+    let line_of = |offset: usize| ends.partition_point(|&end| end < offset);
+    let mut found: Vec<Range<usize>> = Vec::new();
+    let mut is_inside = false;
+    for (event, bytes) in Parser::new(&skeleton).into_offset_iter() {
+        match (event, found.last_mut()) {
+            (Event::Start(Tag::CodeBlock(CodeBlockKind::Fenced(_))), _) => {
+                let first = line_of(bytes.start) + 1;
+                found.push(first..first);
+                is_inside = true;
             }
-            _ => {}
+            (Event::Text(_), Some(fence)) if is_inside => fence.end = line_of(bytes.end - 1) + 1,
+            _ => is_inside = false,
         }
     }
-    found.extend(open.map(|(start, _)| start..lines.len()));
+    for fence in found.iter_mut().filter(|fence| fence.end == lines.len()) {
+        // One that nothing closes was meant to end at a mark that is too short.
+        let opening = lines[fence.start - 1];
+        let is_short_mark = |at: &usize| {
+            let text = lines[*at].trim();
+            text.len() >= 3 && opening[margin(opening)..].starts_with(text)
+        };
+        fence.end = fence.clone().find(is_short_mark).unwrap_or(fence.end);
+    }
     found
+}
+
+/// The lines, with spaces for the `>` before those of a fence that stands in a quotation.
+fn unquoted(lines: &[&str], fences: &[Range<usize>]) -> Vec<String> {
+    let mut plain: Vec<String> = lines.iter().map(|&line| line.to_owned()).collect();
+    for fence in fences {
+        let depth = depth(lines[fence.start - 1]);
+        for line in &mut plain[fence.clone()] {
+            *line = line.replacen('>', " ", depth);
+        }
+    }
+    plain
 }
 
 /// Whether a fence goes on with the program of those before it: as the next cell of a table, or as
@@ -137,14 +162,17 @@ fn continues(group: &Group, contents: &Contents, between: &[&str]) -> bool {
 }
 
 /// The listings in a file's text. One with fences and no program in any has none.
-pub fn sources(text: &str) -> Vec<Source> {
-    let lines = unquoted(text);
+pub fn sources(document: &Document) -> Vec<Source> {
+    let lines: Vec<&str> = document.lines().collect();
     let fences = fences(&lines);
+    let plain = unquoted(&lines, &fences);
+    let lines: Vec<&str> = plain.iter().map(String::as_str).collect();
     if fences.is_empty() {
         return vec![Source {
             first_line: 1,
-            text: text.to_owned(),
+            text: document.to_string(),
             last_line: lines.len().max(1) as u32,
+            origins: document.origins.clone(),
         }];
     }
     let is_only = fences.len() == 1;
@@ -171,11 +199,11 @@ pub fn sources(text: &str) -> Vec<Source> {
     });
     groups
         .iter()
-        .map(|group| source(&lines, &group.fences))
+        .map(|group| source(document, &lines, &group.fences))
         .collect()
 }
 
-fn source(lines: &[&str], fences: &[Range<usize>]) -> Source {
+fn source(document: &Document, lines: &[&str], fences: &[Range<usize>]) -> Source {
     let first = fences[0].start;
     let mut text = String::new();
     let mut next = first;
@@ -191,12 +219,17 @@ fn source(lines: &[&str], fences: &[Range<usize>]) -> Source {
         first_line: first as u32 + 1,
         text,
         last_line: next as u32 + 1,
+        origins: document.origins.clone(),
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::sources;
+    use crate::text::{Source, decode};
+
+    fn sources(text: &str) -> Vec<Source> {
+        super::sources(&decode(text.as_bytes()).unwrap())
+    }
 
     fn starts(text: &str) -> Vec<u32> {
         sources(text)
@@ -211,6 +244,24 @@ mod tests {
             "# One\n```c\nprocess A {}\n```\n~~~\nls -l\n~~~\n      ```\nco a || b oc\n   ```\n";
         assert_eq!(starts(text), [3, 9]);
         assert_eq!(starts("process A {}"), [1]);
+    }
+
+    #[test]
+    fn fences_are_those_of_commonmark() {
+        let texts =
+            |text: &str| Vec::from_iter(sources(text).into_iter().map(|source| source.text));
+        assert_eq!(
+            texts("1. ```\n   co a oc\n   ```\nco b oc\n"),
+            ["   co a oc\n"]
+        );
+        assert_eq!(
+            texts("> > ```\n> > co <a> oc\n> > ```\n"),
+            ["    co <a> oc\n"]
+        );
+        assert_eq!(texts("````\nco a oc\n```\n````\n"), ["co a oc\n```\n"]);
+        assert_eq!(texts("```\nco <a\n> oc\n~~~\n```"), ["co <a\n> oc\n~~~\n"]);
+        assert_eq!(texts("````\nco a oc\n```\nThe end.\n"), ["co a oc\n"]);
+        assert_eq!(texts("<td>\n```\nco a oc\n"), ["co a oc\n"]);
     }
 
     #[test]

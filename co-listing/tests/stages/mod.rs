@@ -10,7 +10,7 @@ mod syntax;
 use cobegin_runtime::run::stack::{STACK, with_stack};
 
 use crate::options::Options;
-use crate::text::{Source, sources};
+use crate::text::Source;
 
 /// One listing of a file. It starts with `== title`, and any flags after a colon.
 struct Case {
@@ -30,7 +30,7 @@ impl Case {
                 (flag, _) => options.set(&flag[2..], pair[1]).unwrap(),
             }
         }
-        let source = sources(text).remove(0);
+        let source = Source::new(text, 1);
         Case { source, options }
     }
 }

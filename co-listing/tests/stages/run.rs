@@ -7,21 +7,21 @@ use cobegin_check::options::{Options as CheckOptions, Program as Checked};
 use cobegin_check::report::Report;
 
 use super::program::Printer;
-use super::{Case, commas, nested, syntax};
+use super::{Case, commas, nested, optional, syntax};
+use crate::Reading;
 use crate::guess::{self, Size};
-use crate::message::Messages;
-use crate::program::Program;
-use crate::syntax::{ast, lex, parse};
-use crate::{Listing, resolve};
+use crate::message::{Messages, Span};
+use crate::resolve::resolve;
 
 fn said(messages: &Messages) -> String {
     let mut text = String::new();
     for (level, all) in [("error", &messages.errors), ("warning", &messages.warnings)] {
         for one in all {
-            text += &format!(
-                "{level} at {}:{}: {}\n",
-                one.at.line, one.at.column, one.text
-            );
+            let span = optional("at", &one.span, |Span { start, end, .. }| {
+                format!("{}:{}-{}", start.line, start.column, end.column)
+            });
+            let fix = optional("fixed by", &one.fix, |fix| format!("`{fix}`"));
+            text += &format!("{level} {}{span}{fix}: {one}\n", one.code);
         }
     }
     for one in &messages.assumptions {
@@ -30,38 +30,29 @@ fn said(messages: &Messages) -> String {
     text
 }
 
-fn tree(case: &Case, messages: &mut Messages) -> ast::Block {
-    let dialect = lex::detect("", &case.source);
-    let tokens = lex::tokens(&case.source, dialect, messages);
-    parse::parse(&case.source.text, &tokens, dialect, messages)
-}
-
-fn program(case: &Case, messages: &mut Messages) -> Program {
-    let dialect = lex::detect("", &case.source);
-    let mut options = case.options.clone();
-    options.strict.extend(dialect.strict_habits());
-    resolve::resolve(&tree(case, messages), "", &options, dialect, messages).program
+fn reading(case: &Case) -> Reading {
+    Reading::new("listing", &case.source, &case.options)
 }
 
 pub fn parsed(case: &Case) -> String {
-    let messages = &mut Messages::default();
-    let tree = syntax::block(&tree(case, messages));
-    messages.tidy();
-    tree + &said(messages)
+    let reading = reading(case);
+    syntax::block(&reading.parsed.tree) + &said(&reading.told(reading.parsed.log.clone()))
 }
 
 pub fn resolved(case: &Case) -> String {
-    let messages = &mut Messages::default();
-    let program = Printer(&program(case, messages)).program();
-    messages.tidy();
-    program + &said(messages)
+    let reading = reading(case);
+    let resolved = resolve(
+        &reading.parsed.tree,
+        &reading.options,
+        reading.parsed.dialect,
+    );
+    Printer(&resolved.program).program() + &said(&reading.told(resolved.log))
 }
 
 pub fn guessed(case: &Case) -> String {
-    let program = program(case, &mut Messages::default());
-    let (plan, mut guessed) = guess::plan(&program, &case.options, Size::Usual);
-    guessed.messages.tidy();
-    Printer(&program).plan(&plan) + &said(&guessed.messages)
+    let reading = reading(case);
+    let (plan, guessed) = guess::plan(&reading.program, &reading.options, Size::Usual);
+    Printer(&reading.program).plan(&plan) + &said(&reading.told(guessed.log))
 }
 
 fn check(body: &dyn Fn(), options: &CheckOptions) -> Result<Report, String> {
@@ -77,14 +68,6 @@ fn check(body: &dyn Fn(), options: &CheckOptions) -> Result<Report, String> {
     cobegin_check::check(&program, options)
 }
 
-fn listing(case: &Case) -> Listing<'_> {
-    Listing {
-        file: "listing",
-        source: &case.source,
-        options: &case.options,
-    }
-}
-
 fn limited() -> CheckOptions {
     let mut options = CheckOptions::default();
     options.max_states = Some(100_000);
@@ -93,7 +76,7 @@ fn limited() -> CheckOptions {
 
 /// Every outcome, and the steps to each violation.
 pub fn interpreted(case: &Case) -> String {
-    let mut runnable = listing(case).for_replay().unwrap();
+    let mut runnable = reading(case).for_replay().unwrap();
     let options = runnable.check_options(&limited());
     let report = match check(&|| runnable.execute(), &options) {
         Ok(report) => report,
@@ -124,7 +107,7 @@ pub fn interpreted(case: &Case) -> String {
 }
 
 pub fn judged(case: &Case) -> String {
-    let judgement = match listing(case).judge(&limited(), &check) {
+    let judgement = match reading(case).judge(&limited(), &check) {
         Ok(judgement) => judgement,
         Err(messages) => return said(&messages),
     };

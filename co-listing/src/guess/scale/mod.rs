@@ -15,6 +15,7 @@ mod totals;
 use std::collections::BTreeMap;
 
 use super::{Guesser, Size};
+use crate::message::Code;
 use crate::message::{At, list};
 use crate::options::Dialect;
 use crate::program::{Expr, LiteralId, Value};
@@ -138,7 +139,9 @@ impl Guesser<'_> {
             example.join(",")
         );
         let line = anchors.values().next_back().map_or(0, |anchor| anchor.line);
-        self.guessed.messages.error(At { line, column: 0 }, text);
+        self.guessed
+            .log
+            .error(Code::CannotShrink, At::line(line), text);
     }
 
     fn note_scale(&mut self, map: &Map, anchors: &Anchors) {
@@ -167,7 +170,7 @@ impl Guesser<'_> {
             list(&words),
             if map.len() == 1 { "it" } else { "them" }
         );
-        self.guessed.messages.assume(line, text, "--scale off");
+        self.guessed.log.assume(line, text, "--scale off");
         self.guessed
             .flags
             .push(format!("--scale {}", pairs.join(",")));

@@ -72,7 +72,7 @@ impl Guesser<'_> {
             .iter()
             .map(|(from, to)| format!("a loop of {from} rounds takes {to}"))
             .collect();
-        self.guessed.messages.assume(
+        self.guessed.log.assume(
             loops[0].line,
             format!("To keep the check small, {}.", list(&words)),
             "--scale off",

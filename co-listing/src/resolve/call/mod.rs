@@ -12,7 +12,10 @@ mod words;
 use super::Resolver;
 use super::expr::{Purpose, split};
 use super::names::{Role, Want};
+use crate::message::Code;
+use crate::message::Slip;
 use crate::message::{counted, list};
+use crate::program::Value;
 use crate::program::{Argument, Call, Entrance, Expr, MonitorId, Operation, ProcedureId};
 use crate::syntax::ast::{self, Direction, ExprKind, Name, Type};
 use crate::text::spelling::most_alike;
@@ -31,9 +34,7 @@ impl Resolver<'_> {
         let written = match &callee.kind {
             ExprKind::Field(base, name) => {
                 if let Some(monitor) = self.monitor_of(base) {
-                    self.census
-                        .entered
-                        .extend(self.procedures.get(&(Some(monitor), name.key.clone())));
+                    self.entered(monitor, name);
                     return self.monitor_call(monitor, base, name, args, text);
                 }
                 let operands = std::iter::once(&**base).chain(args).collect();
@@ -46,7 +47,7 @@ impl Resolver<'_> {
             }
             _ => {
                 let Some((name, indices)) = split(callee) else {
-                    return self.refuse(callee.at, "this cannot be called");
+                    return self.refuse(Code::WrongKind, callee.at, "this cannot be called");
                 };
                 if let Some(procedure) = self.procedure_named(name).filter(|_| indices.is_empty()) {
                     if !self.is_semaphore_word(procedure, name, args) {
@@ -68,6 +69,13 @@ impl Resolver<'_> {
         };
         self.word_call(&written, purpose)
             .unwrap_or_else(|| self.undefined(&written, purpose))
+    }
+
+    /// The procedure that `M.name` calls, which is noted as called with its monitor's name.
+    fn entered(&mut self, monitor: MonitorId, name: &Name) -> Option<ProcedureId> {
+        let procedure = *self.procedures.get(&(Some(monitor), name.key.clone()))?;
+        self.census.entered.insert(procedure);
+        Some(procedure)
     }
 
     /// The procedure that a bare name calls here.
@@ -140,7 +148,7 @@ impl Resolver<'_> {
                     "`{}` is a channel; write `send` or `receive` before it",
                     name.text
                 );
-                return Some(self.refuse(name.at, text));
+                return Some(self.refuse(Code::WrongKind, name.at, text));
             }
             _ => return None,
         };
@@ -181,24 +189,22 @@ impl Resolver<'_> {
                 .map(|known| known.name.as_str())
                 .take(20)
                 .collect();
-            let fix = match most_alike(&name.text, names.iter().copied()) {
-                Some(meant) => format!("did you mean `{meant}`?"),
-                None if names.is_empty() => "it has none".to_owned(),
-                None => format!(
-                    "it has {}",
-                    list(&Vec::from_iter(
-                        names.iter().map(|name| format!("`{name}`"))
-                    ))
-                ),
+            let lack = format!("the monitor `{own}` has no procedure `{}`", name.text);
+            let unknown =
+                |fix: &str| Slip::new(Code::UnknownProcedure, name.at, format!("{lack}; {fix}"));
+            let slip = match most_alike(&name.text, names.iter().copied()) {
+                Some(meant) => {
+                    Slip::misspelt(name.at, format!("{lack}; did you mean `{meant}`?"), meant)
+                }
+                None if names.is_empty() => unknown("it has none"),
+                None => {
+                    let quoted = Vec::from_iter(names.iter().map(|name| format!("`{name}`")));
+                    unknown(&format!("it has {}", list(&quoted)))
+                }
             };
+            self.log.errors.push(slip);
             self.mention(args);
-            return self.refuse(
-                name.at,
-                format!(
-                    "the monitor `{own}` has no procedure `{}`; {fix}",
-                    name.text
-                ),
-            );
+            return self.fixed(Value::Unknown);
         };
         let indices = split(base).map(|(_, indices)| indices).unwrap_or_default();
         let index = match (&indices[..], self.program.monitors[monitor].index.is_some()) {
@@ -210,18 +216,18 @@ impl Resolver<'_> {
                     "`{own}` is an array of monitors; pick one, as in `{own}[i].{}(...)`",
                     name.text
                 );
-                Some(Box::new(self.refuse(base.at, text)))
+                Some(Box::new(self.refuse(Code::IndexCount, base.at, text)))
             }
             (_, false) => {
                 let text = format!(
                     "`{own}` is a single monitor; leave out the index, or declare \
                          `{own}[id: 0..N-1]`"
                 );
-                Some(Box::new(self.refuse(base.at, text)))
+                Some(Box::new(self.refuse(Code::IndexCount, base.at, text)))
             }
         };
         let entrance = (self.unit.monitor != Some(monitor) || index.is_some()).then(|| Entrance {
-            site: self.new_site(name.at.line, text),
+            site: self.program.texts.quote(name.at.line, text),
             index,
         });
         self.procedure_call(procedure, entrance, name, args)
@@ -260,7 +266,7 @@ impl Resolver<'_> {
                 counted(params.len(), "argument"),
                 written.len()
             );
-            return self.refuse(name.at, text);
+            return self.refuse(Code::ArgumentCount, name.at, text);
         }
         let mut args = Vec::new();
         for (param, arg) in params.iter().zip(written) {
@@ -286,6 +292,7 @@ impl Resolver<'_> {
                     Argument::Whole(place)
                 }
                 Direction::Reference if self.dialect.is_compiled() => Argument::In(self.refuse(
+                    Code::NotAVariable,
                     arg.at,
                     "this parameter is passed by reference; give it a variable",
                 )),

@@ -1,6 +1,7 @@
 //! The verbs for a queue, in English and in Spanish, as functions and as methods.
 
 use super::Written;
+use crate::message::Code;
 use crate::program::{Assign, Expr, Operation, Place, Storage};
 use crate::resolve::Resolver;
 use crate::resolve::expr::{Purpose, split};
@@ -103,14 +104,9 @@ impl Resolver<'_> {
         purpose: Purpose,
     ) -> Option<Expr> {
         if let Some(monitor) = self.monitor_of(base) {
-            let is_procedure = self
-                .procedures
-                .contains_key(&(Some(monitor), name.key.clone()));
             let text = format!("{}.{}", base.root()?.text, name.text);
-            self.census
-                .entered
-                .extend(self.procedures.get(&(Some(monitor), name.key.clone())));
-            return is_procedure.then(|| self.monitor_call(monitor, base, name, &[], &text));
+            self.entered(monitor, name)?;
+            return Some(self.monitor_call(monitor, base, name, &[], &text));
         }
         let call = Written {
             name,
@@ -142,7 +138,7 @@ impl Resolver<'_> {
         }
         let Some((&queue, rest)) = operands.split_first() else {
             let text = format!("`{0}` needs its queue, as in `{0}(q)`", call.name.text);
-            return is_sure.then(|| self.refuse(at, text));
+            return is_sure.then(|| self.refuse(Code::ArgumentCount, at, text));
         };
         let asks = matches!(
             verb,
@@ -190,6 +186,7 @@ impl Resolver<'_> {
         let name = call.name;
         if written.is_empty() {
             return self.refuse(
+                Code::ArgumentCount,
                 name.at,
                 format!(
                     "`{0}` needs the queue and an item, as in `{0}(q, id)`",
@@ -257,7 +254,7 @@ impl Resolver<'_> {
                  `{}` into the body",
                 name.text
             );
-            self.messages.error(name.at, text);
+            self.log.error(Code::ChangeInCondition, name.at, text);
         }
     }
 

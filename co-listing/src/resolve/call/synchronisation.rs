@@ -1,6 +1,7 @@
 //! What is done to a semaphore or a condition variable: `P(s)`, `wait(c)` and their like.
 
 use super::Written;
+use crate::message::Code;
 use crate::program::{Expr, Function, Operation, Value};
 use crate::resolve::Resolver;
 use crate::resolve::expr::{Purpose, split};
@@ -51,6 +52,7 @@ impl Resolver<'_> {
         if !is_setup || assign.operator.is_some() {
             let [take, give] = self.dialect.semaphore_words();
             return self.refuse(
+                Code::WrongKind,
                 assign.target.at,
                 format!(
                     "a process can change a semaphore only \
@@ -95,7 +97,7 @@ impl Resolver<'_> {
             "wait" if first.is_some_and(is_test) => {
                 let text = "`wait` takes a condition variable, and no test; write `<await (B);>`, \
                      or in a monitor `while (not B) wait(c);`";
-                return Some(self.refuse(call.name.at, text));
+                return Some(self.refuse(Code::WrongKind, call.name.at, text));
             }
             // `wait()` and `wait(5)` let time pass.
             "wait" if !in_monitor && !is_place => {
@@ -115,7 +117,7 @@ impl Resolver<'_> {
                 "`{0}` needs what it is about, as in `{0}(c)`",
                 call.name.text
             );
-            return Some(self.refuse(call.name.at, text));
+            return Some(self.refuse(Code::ArgumentCount, call.name.at, text));
         };
         Some(match operation {
             Operation::Acquire(_) | Operation::Release(_) => {
@@ -137,7 +139,7 @@ impl Resolver<'_> {
                 "`{}` takes one semaphore, and moves it by one; repeat it for more",
                 name.text
             );
-            return self.refuse(name.at, text);
+            return self.refuse(Code::ArgumentCount, name.at, text);
         }
         let acquires = matches!(operation, Operation::Acquire(_));
         let place = self.object(
@@ -182,10 +184,10 @@ impl Resolver<'_> {
                      `await` or a semaphore",
                 name.text
             );
-            self.messages.error(name.at, text);
+            self.log.error(Code::Misplaced, name.at, text);
         }
         self.census.has_signal_all |= operation == Operation::SignalAll;
-        self.program.traits.has_signal_all = self.census.has_signal_all;
+
         let rank = match call.operands.get(1) {
             _ if operation != Operation::Wait => None,
             Some(rank) => Some(self.value(rank, Purpose::Computed)),

@@ -2,6 +2,8 @@
 
 use super::Written;
 use crate::message::At;
+use crate::message::Code;
+use crate::message::Slip;
 use crate::options::{Dialect, Habit};
 use crate::program::{
     Assign, Expr, Origin, Place, Procedure, ProcedureId, Repeated, Storage, Target,
@@ -25,9 +27,7 @@ impl Resolver<'_> {
                 self.fields(&Vec::from_iter(call.operands.iter().copied().cloned())),
             );
         }
-        if self.is_last_pass {
-            self.report_undefined(call);
-        }
+        self.report_undefined(call);
         let mut operands = Vec::new();
         for operand in &call.operands {
             self.warn_of_handed(operand, name);
@@ -42,7 +42,7 @@ impl Resolver<'_> {
 
     /// The same for a name that stands alone as a statement.
     pub fn undefined_name(&mut self, name: &Name) {
-        if self.is_last_pass && self.dialect.hands_over() {
+        if self.dialect.hands_over() {
             self.report_undefined(&Written {
                 name,
                 operands: Vec::new(),
@@ -54,15 +54,17 @@ impl Resolver<'_> {
 
     fn report_undefined(&mut self, call: &Written<'_>) {
         let Name { text: name, at, .. } = call.name;
-        if let Some(text) = self.slip_in(call) {
-            self.messages.error(*at, text);
+        if let Some(slip) = self.slip_in(call) {
+            self.log.errors.push(slip);
         } else if self.dialect.is_compiled() && self.around.arm.is_some() {
-            self.messages.error(
+            self.log.error(
+                Code::UnknownProcedure,
                 *at,
                 format!("there is no procedure `{name}` to start; correct the name, or define it"),
             );
         } else if self.dialect.is_compiled() {
-            self.messages.warn(
+            self.log.warn(
+                Code::TakenAsWork,
                 *at,
                 format!(
                     "`{name}` is not defined, and is taken as work with \
@@ -101,7 +103,7 @@ impl Resolver<'_> {
             "`{}` sets `{}`, since nothing else does.",
             call.name.text, name.text
         );
-        self.messages
+        self.log
             .assume(name.at.line, text, Habit::Parameters.flag());
         self.program.variables[variable].formula = None;
         Some(Expr::Assign(Assign {
@@ -154,7 +156,7 @@ impl Resolver<'_> {
             value,
         });
         self.unit.implicit.insert(name.text, id);
-        self.messages.assume(
+        self.log.assume(
             at.line,
             format!("`{call}` gives the same answer each time."),
             "a variable for each answer",
@@ -163,126 +165,131 @@ impl Resolver<'_> {
     }
 
     /// What is wrong with a call that nothing defines, if anything.
-    fn slip_in(&self, call: &Written<'_>) -> Option<String> {
-        let name = &call.name.text;
-        let first = call.operands.first().and_then(|operand| split(operand));
-        let variable = first
-            .as_ref()
-            .and_then(|(name, _)| self.find(name, Want::Anything));
-        if let Some(variable) = variable.map(|id| &self.program.variables[id])
-            && first
-                .as_ref()
-                .is_some_and(|(name, _)| name.text == variable.name)
-        {
-            let verbs = match variable.ty {
-                Type::Semaphore { .. } if self.dialect == Dialect::Granada => {
-                    "a semaphore has `sem_wait(s)` and `sem_signal(s)`"
-                }
-                Type::Semaphore { .. } if self.dialect.is_compiled() => {
-                    "a semaphore has `wait(s)` and `signal(s)`"
-                }
-                Type::Condition if self.dialect == Dialect::Granada => {
-                    "a condition has `c.wait()`, `c.signal()` and `c.queue()`"
-                }
-                Type::Condition if self.dialect.is_baci() => {
-                    "a condition has `waitc(c)`, `signalc(c)` and `empty(c)`"
-                }
-                Type::Semaphore { .. } => "a semaphore has `P(s)` and `V(s)`",
-                Type::Condition => {
-                    "a condition has `wait(c)`, `signal(c)`, `signal_all(c)` and `empty(c)`"
-                }
-                Type::Channel(_) => "a channel has `send c(x)`, `receive c(x)` and `empty(c)`",
-                _ => "",
-            };
-            if !verbs.is_empty() {
-                return Some(format!(
-                    "`{name}` is not defined for `{}`; {verbs}",
-                    variable.name
-                ));
+    fn slip_in(&self, call: &Written<'_>) -> Option<Slip> {
+        let Name {
+            text: name,
+            key,
+            at,
+        } = call.name;
+        let first = call
+            .operands
+            .first()
+            .and_then(|operand| split(operand))
+            .map(|(first, _)| first);
+        if let Some(slip) = first.and_then(|first| self.wrong_verb(call, first)) {
+            return Some(slip);
+        }
+        if let Some(base) = first.filter(|_| call.is_method) {
+            return self.missing_monitor(call.name, base);
+        }
+        if let Some(word) = WORDS.iter().find(|word| is_near(key, word)) {
+            let text = format!("`{name}` is not defined; did you mean `{word}`?");
+            return Some(Slip::misspelt(*at, text, word));
+        }
+        self.procedure_meant(call.name)
+    }
+
+    /// The slip of a verb that the semaphore, condition, channel or queue `object` does not have.
+    fn wrong_verb(&self, call: &Written<'_>, object: &Name) -> Option<Slip> {
+        let id = self.find(object, Want::Anything)?;
+        let variable = &self.program.variables[id];
+        let verbs = match variable.ty {
+            Type::Queue { .. } if call.is_method && !self.usage(id).has(Role::Queue) => {
+                "a queue has `push(x)`, `pop()` and `empty()`".to_owned()
             }
+            _ if object.text != variable.name => return None,
+            Type::Semaphore { .. } => {
+                let [take, give] = self.dialect.semaphore_words();
+                format!("a semaphore has `{take}(s)` and `{give}(s)`")
+            }
+            Type::Condition => format!(
+                "a condition has {}",
+                match self.dialect {
+                    Dialect::Granada => "`c.wait()`, `c.signal()` and `c.queue()`",
+                    _ if self.dialect.is_baci() => "`waitc(c)`, `signalc(c)` and `empty(c)`",
+                    _ => "`wait(c)`, `signal(c)`, `signal_all(c)` and `empty(c)`",
+                }
+            ),
+            Type::Channel(_) => {
+                "a channel has `send c(x)`, `receive c(x)` and `empty(c)`".to_owned()
+            }
+            _ => return None,
+        };
+        let text = format!(
+            "`{}` is not defined for `{}`; {verbs}",
+            call.name.text, variable.name
+        );
+        Some(Slip::new(Code::WrongKind, call.name.at, text))
+    }
+
+    /// The slip of `base.name()`, where `base` seems to be meant for a monitor.
+    fn missing_monitor(&self, name: &Name, base: &Name) -> Option<Slip> {
+        let variable = self.find(base, Want::Anything);
+        let is_declared =
+            variable.is_some_and(|id| self.is_declared(id) || self.usage(id).has(Role::Set));
+        let party = self.parties.get(&base.key).copied();
+        if is_declared || party.is_some() && party == self.unit.party {
+            return None;
         }
-        if call.is_method
-            && let Some(queue) = variable.filter(|&id| {
-                matches!(self.program.variables[id].ty, Type::Queue { .. })
-                    && !self.usage(id).has(Role::Queue)
-            })
-        {
-            return Some(format!(
-                "`{name}` is not defined for `{}`; a queue has `push(x)`, `pop()` and `empty()`",
-                self.program.variables[queue].name
-            ));
-        }
-        if let Some(word) = WORDS
-            .iter()
-            .find(|word| !call.is_method && is_near(&call.name.key, word))
-        {
-            return Some(format!("`{name}` is not defined; did you mean `{word}`?"));
-        }
+        let monitors = self.program.monitors.values().take(500);
         let procedures = self.program.procedures.values().take(500);
-        if let Some((base, _)) = first.filter(|_| call.is_method) {
-            let is_declared =
-                variable.is_some_and(|id| self.is_declared(id) || self.usage(id).has(Role::Set));
-            let names = self
-                .program
-                .monitors
-                .values()
-                .take(500)
-                .map(|monitor| monitor.name.as_str());
-            let owner = procedures
-                .filter(|known| known.name.to_lowercase() == name.to_lowercase())
-                .find_map(|known| known.monitor);
-            let meant = owner
-                .map(|id| self.program.monitors[id].name.as_str())
-                .or(most_alike(&base.text, names));
-            let is_own = self.unit.party.is_some()
-                && self.parties.get(&base.key).copied() == self.unit.party;
-            return match meant {
-                _ if is_declared || is_own => None,
-                Some(meant) => Some(format!(
+        let owner = procedures
+            .filter(|known| known.name.to_lowercase() == name.text.to_lowercase())
+            .find_map(|known| known.monitor);
+        let meant = owner
+            .map(|id| self.program.monitors[id].name.as_str())
+            .or(most_alike(
+                &base.text,
+                monitors.map(|monitor| monitor.name.as_str()),
+            ));
+        let text = match meant {
+            Some(meant) => {
+                let text = format!(
                     "there is no monitor `{}`; did you mean `{meant}`?",
                     base.text
-                )),
-                None if self.parties.contains_key(&base.key) => Some(format!(
-                    "`{}` is a process, which has no procedures to call; make it a `monitor`, or \
-                     send it a message",
-                    base.text
-                )),
-                None if base.text.starts_with(char::is_uppercase) && base.key != "math" => {
-                    Some(format!(
-                        "there is no monitor `{}` in this listing; put it in the same file, or in \
-                         the \
-                     same fence",
-                        base.text
-                    ))
-                }
-                None => None,
-            };
-        }
+                );
+                return Some(Slip::misspelt(base.at, text, meant));
+            }
+            None if party.is_some() => format!(
+                "`{}` is a process, which has no procedures to call; make it a `monitor`, or send it a message",
+                base.text
+            ),
+            None if base.text.starts_with(char::is_uppercase) && base.key != "math" => format!(
+                "there is no monitor `{}` in this listing; put it in the same file, or in the same fence",
+                base.text
+            ),
+            None => return None,
+        };
+        Some(Slip::new(Code::UnknownProcedure, name.at, text))
+    }
+
+    /// The slip of a name that lacks its monitor's before it, or nearly spells a procedure's.
+    fn procedure_meant(&self, Name { text: name, at, .. }: &Name) -> Option<Slip> {
+        let procedures = || self.program.procedures.iter().take(500);
         let is_meant = |(id, known): &(ProcedureId, &Procedure)| {
             known.name.eq_ignore_ascii_case(name) && !self.known.called.contains(id)
         };
-        if let Some((_, known)) = self.program.procedures.iter().take(500).find(is_meant)
-            && let Some(monitor) = known.monitor
+        if let Some(monitor) = procedures()
+            .find(is_meant)
+            .and_then(|(_, known)| known.monitor)
         {
             let monitor = &self.program.monitors[monitor].name;
-            return Some(format!(
-                "`{name}` is a procedure of the monitor `{monitor}`; write `{monitor}.{name}(...)`"
-            ));
+            let whole = format!("{monitor}.{name}");
+            let text =
+                format!("`{name}` is a procedure of the monitor `{monitor}`; write `{whole}(...)`");
+            return Some(Slip::new(Code::UnknownProcedure, *at, text).replacing(&whole));
         }
         let needs_no_prefix = |id| self.dialect.hands_over() && !self.known.entered.contains(&id);
-        let procedures = self.program.procedures.iter().take(500);
-        let mut in_sight = procedures
-            .filter(|&(id, known)| {
-                known.monitor.is_none() || known.monitor == self.unit.monitor || needs_no_prefix(id)
-            })
-            .map(|(_, known)| known);
-        let meant = in_sight.find(|known| {
+        let mut in_sight = procedures().filter(|&(id, known)| {
+            known.monitor.is_none() || known.monitor == self.unit.monitor || needs_no_prefix(id)
+        });
+        let (_, Procedure { name: meant, .. }) = in_sight.find(|(_, known)| {
             is_near(name, &known.name) && self.unit.procedure.as_ref() != Some(&known.name)
         })?;
-        Some(format!(
-            "`{name}` is not defined, but `{}` is; correct the name, or define this one too",
-            meant.name
-        ))
+        let text = format!(
+            "`{name}` is not defined, but `{meant}` is; correct the name, or define this one too"
+        );
+        Some(Slip::misspelt(*at, text, meant))
     }
 
     /// Warns of a queue that an undefined function may be meant to change.
@@ -299,7 +306,7 @@ impl Resolver<'_> {
                  write `push` or `pop` if that is meant",
                 self.program.variables[id].name, function.text
             );
-            self.messages.warn(operand.at, text);
+            self.log.warn(Code::TakenAsWork, operand.at, text);
         }
     }
 }

@@ -3,6 +3,7 @@
 use cobegin_runtime::seam::{Fence, Order};
 
 use super::Written;
+use crate::message::Code;
 use crate::message::counted;
 use crate::program::{Expr, Function, Operation, Origin, Reduction, Unknown, Value};
 use crate::resolve::Resolver;
@@ -271,7 +272,7 @@ impl Resolver<'_> {
                 call.name.text,
                 counted(arity, "value")
             );
-            return Some(self.refuse(call.name.at, text));
+            return Some(self.refuse(Code::ArgumentCount, call.name.at, text));
         }
         let place = self.place(variable, Want::Target, Purpose::Copied);
         self.note(place.variable, Role::Read, variable.at);

@@ -7,6 +7,7 @@ mod ports;
 use super::Resolver;
 use super::names::{Role, Want};
 use crate::message::At;
+use crate::message::Code;
 use crate::program::{Guard, StmtKind, Target, Transfer};
 use crate::syntax::ast::{self, ExprKind, Type};
 
@@ -59,7 +60,8 @@ impl Resolver<'_> {
         self.census.has_messages = true;
         Some(match transfer {
             ast::Transfer::Send { channel, .. } => {
-                self.messages.error(
+                self.log.error(
+                    Code::Misplaced,
                     channel.at,
                     "a guard cannot `send`; move that after the `->`",
                 );
@@ -112,7 +114,7 @@ impl Resolver<'_> {
             ) {
                 let text = "a message is stored here, and not matched, so this value plays no \
                      part; write a variable";
-                self.messages.warn(arg.at, text);
+                self.log.warn(Code::NotAVariable, arg.at, text);
                 targets.push(Target::Nowhere);
             } else {
                 targets.extend(self.targets(std::slice::from_ref(arg)));

@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 
 use crate::message::At;
+use crate::message::Code;
+use crate::message::Slip;
 use crate::options::Dialect;
 use crate::program::{End, Expr, PartyId, Port, PortId, Storage};
 use crate::resolve::Resolver;
@@ -66,13 +68,13 @@ impl Resolver<'_> {
         self.program.traits.has_blocking = true;
         let indices: Vec<Expr> = indices.iter().map(|index| self.test(index)).collect();
         let Some(&peer) = self.parties.get(&name.key) else {
-            let text = self.no_peer(written);
-            self.messages.error(name.at, text);
+            self.log.errors.push(self.no_peer(written));
             self.links.has_lost_ends = true;
             return None;
         };
         let Some(me) = self.unit.party else {
-            self.messages.error(
+            self.log.error(
+                Code::Misplaced,
                 name.at,
                 match self.dialect {
                     Dialect::Granada => {
@@ -90,7 +92,7 @@ impl Resolver<'_> {
                      in `process {0}[id: 0..N-1]`",
                 name.text
             );
-            self.messages.error(name.at, text);
+            self.log.error(Code::IndexCount, name.at, text);
         }
         let [sender, receiver] = if *is_output { [me, peer] } else { [peer, me] };
         let key = written
@@ -115,7 +117,7 @@ impl Resolver<'_> {
                 parties[sender].name, parties[receiver].name
             );
             let port = self.program.ports.push(Port {
-                name: self.lasting(label.trim()),
+                name: self.program.texts.labels.push(label.trim().to_owned()),
                 has_output_guard: false,
                 backlog: None,
             });
@@ -157,31 +159,33 @@ impl Resolver<'_> {
             .all(|port| port.backlog.is_none())
             && self.options.send_waits.is_none()
         {
-            self.messages.assume(
+            self.log.assume(
                 at.line,
                 "`send` does not wait for its receiver.",
                 "--send sync",
             );
         }
         if self.program.ports[port].backlog.is_none() {
-            let name = Name::new(&format!("messages {}", self.program.ports[port].name), at);
+            let label = &self.program.texts.labels[self.program.ports[port].name];
+            let name = Name::new(&format!("messages {label}"), at);
             let storage = Storage::Local(self.new_slot());
             self.program.ports[port].backlog =
                 Some(self.new_variable(&name, Type::Unsaid, storage));
         }
     }
 
-    fn no_peer(&self, written: &ast::Port) -> String {
+    fn no_peer(&self, written: &ast::Port) -> Slip {
         let name = &written.peer;
         if self
             .find(name, Want::Channel)
             .is_some_and(|id| self.program.variables[id].ty.is_object())
         {
             let word = if written.is_output { "send" } else { "receive" };
-            return format!(
+            let text = format!(
                 "`{0}` is a channel, and no process; write `{word} {0}(x)`",
                 name.text
             );
+            return Slip::new(Code::WrongKind, name.at, text);
         }
         let names = self
             .program
@@ -189,14 +193,15 @@ impl Resolver<'_> {
             .values()
             .take(500)
             .map(|party| party.name.as_str());
+        let lack = format!("there is no process `{}`", name.text);
         match most_alike(&name.text, names) {
-            Some(meant) => format!(
-                "there is no process `{}`; did you mean `{meant}`?",
-                name.text
-            ),
-            None => format!(
-                "there is no process `{}` in this listing; correct the name, or add it",
-                name.text
+            Some(meant) => {
+                Slip::misspelt(name.at, format!("{lack}; did you mean `{meant}`?"), meant)
+            }
+            None => Slip::new(
+                Code::UnknownProcess,
+                name.at,
+                format!("{lack} in this listing; correct the name, or add it"),
             ),
         }
     }
@@ -225,8 +230,11 @@ impl Resolver<'_> {
                     "`{peer_name}` has no `{lack}(..., {my_name})` to match this; add one, or \
                      correct a name"
                 );
-                self.messages
-                    .error(link.output.or(link.input).unwrap_or_default(), text);
+                self.log.error(
+                    Code::UnmatchedMessage,
+                    link.output.or(link.input).unwrap_or_default(),
+                    text,
+                );
                 continue;
             }
             let others = || lonely().take(100).filter(|(other, _)| *other != route);
@@ -280,8 +288,11 @@ impl Resolver<'_> {
                      `{my_name}{opposite}{}(...)`; {fix}",
                 link.name
             );
-            self.messages
-                .error(link.output.or(link.input).unwrap_or_default(), text);
+            self.log.error(
+                Code::UnmatchedMessage,
+                link.output.or(link.input).unwrap_or_default(),
+                text,
+            );
         }
     }
 }

@@ -56,7 +56,7 @@ pub enum Role {
     Lent,
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq)]
 pub struct Usage {
     /// Each role, with where it is first played.
     roles: BTreeMap<Role, At>,
@@ -123,7 +123,7 @@ impl Usage {
     }
 }
 
-#[derive(Default)]
+#[derive(Default, PartialEq)]
 pub struct Census {
     /// Whether a pass has filled it in.
     pub is_taken: bool,

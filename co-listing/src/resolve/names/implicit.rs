@@ -243,7 +243,7 @@ impl Resolver<'_> {
                 ""
             }
         );
-        self.messages
+        self.log
             .assume(first.at.line, text, format!("-D {}=0", first.text));
         self.settable
             .extend(names.into_iter().map(|name| name.text));
@@ -284,7 +284,7 @@ impl Resolver<'_> {
                 "`{}` is one variable for all processes, though nothing declares it.",
                 name.text
             );
-            self.messages
+            self.log
                 .assume(name.at.line, text, format!("-D {}=0", name.text));
         }
         let variable = &mut self.program.variables[id];

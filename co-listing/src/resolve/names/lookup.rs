@@ -5,6 +5,8 @@
 
 use super::{Role, Subject, Usage};
 use crate::message::At;
+use crate::message::Code;
+use crate::message::Slip;
 use crate::options::Dialect;
 use crate::program::{Storage, Variable, VariableId};
 use crate::resolve::Resolver;
@@ -141,7 +143,7 @@ impl Resolver<'_> {
     /// The variable that the name means. One that nothing declares is made from its uses.
     pub fn variable(&mut self, name: &Name, want: Want, is_indexed: bool) -> VariableId {
         if let Some(id) = self.find(name, want) {
-            if self.is_last_pass && self.is_unchecked(id) {
+            if self.is_unchecked(id) {
                 self.check_spelling(name, id, want, is_indexed);
             }
             return id;
@@ -158,7 +160,7 @@ impl Resolver<'_> {
                          name here; declare that, or rename it",
                     name.text, other.at.line
                 );
-                self.messages.warn(name.at, text);
+                self.log.warn(Code::WrongKind, name.at, text);
                 return id;
             }
             let text = format!(
@@ -169,9 +171,9 @@ impl Resolver<'_> {
                 other.at.line,
                 want.described()
             );
-            self.messages.error(name.at, text);
+            self.log.error(Code::WrongKind, name.at, text);
             self.doubts.remove(&name.text);
-        } else if self.is_last_pass {
+        } else {
             self.check_spelling(name, id, want, is_indexed);
         }
         id
@@ -193,7 +195,7 @@ impl Resolver<'_> {
                     "more than {MOST_COMPARED} names are not declared, which is the \
                          limit; declare them"
                 );
-                self.messages.error(name.at, text);
+                self.log.error(Code::PastLimit, name.at, text);
             }
             return;
         }
@@ -239,20 +241,19 @@ impl Resolver<'_> {
                 "`{}` is not declared, and is taken as an unknown value; did you mean `{meant}`?",
                 name.text
             );
-            self.messages.warn(name.at, text);
+            self.log.warnings.push(Slip::misspelt(name.at, text, meant));
         }
-        let text = match (near.filter(|_| !is_payload), doubt) {
-            (Some(meant), _) => format!(
-                "`{}` is not declared, but `{meant}` is; correct the name, or declare this one too",
-                name.text
-            ),
-            (None, Some(doubt)) => match most_alike(&name.text, declared) {
-                Some(meant) => format!("{doubt}. Did you mean `{meant}`?"),
-                None => doubt,
-            },
-            (None, None) => return,
-        };
-        self.messages.error(name.at, text);
+        self.log.errors.push(match (near.filter(|_| !is_payload), doubt) {
+(Some(meant), _) => {
+let text = format!("`{}` is not declared, but `{meant}` is; correct the name, or declare this one too", name.text);
+Slip::misspelt(name.at, text, meant)
+}
+(None, Some(doubt)) => match most_alike(&name.text, declared) {
+Some(meant) => Slip::misspelt(name.at, format!("{doubt}. Did you mean `{meant}`?"), meant),
+None => Slip::new(Code::UndeclaredName, name.at, doubt),
+},
+(None, None) => return,
+});
     }
 
     pub fn is_declared(&self, id: VariableId) -> bool {

@@ -11,6 +11,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::Resolver;
 use crate::message::At;
+use crate::message::Code;
 use crate::program::{
     Block, Expr, Function, MonitorId, Party, Stmt, StmtKind, Storage, Value, VariableId,
 };
@@ -150,13 +151,13 @@ impl Resolver<'_> {
     fn machine(&mut self) -> Option<Stmt> {
         let line = self.known.interrupts?;
         let count = self
-            .defined(&ast::Name::new("processors", At { line, column: 0 }))
+            .defined(&ast::Name::new("processors", At::line(line)))
             .unwrap_or_else(|| {
-                self.messages
+                self.log
                     .assume(line, "The machine has 2 processors.", "-D processors=1");
                 self.fixed(Value::Int(2))
             });
-        let site = self.new_site(line, "processors");
+        let site = self.program.texts.quote(line, "processors");
         Some(Stmt::new(
             site,
             StmtKind::Do(Expr::Function(Function::Processors, vec![count])),
@@ -196,8 +197,11 @@ impl Resolver<'_> {
             match &stmt.kind {
                 Written::Process(process) => waiting.push((stmt, process)),
                 Written::Prose if !waiting.is_empty() || last_process.is_some() => {
-                    self.messages
-                        .warn(stmt.at, "these words stand in no process, and are left out");
+                    self.log.warn(
+                        Code::OutsideProcess,
+                        stmt.at,
+                        "these words stand in no process, and are left out",
+                    );
                 }
                 _ if is_declarative(stmt)
                     && !is_property(stmt)
@@ -237,7 +241,7 @@ impl Resolver<'_> {
             let text = "this statement stands between processes, so those below it would start \
             only \
                         when those above have ended; move it into a process, or above them all";
-            self.messages.error(stmt.at, text);
+            self.log.error(Code::OutsideProcess, stmt.at, text);
         }
     }
 
@@ -269,7 +273,7 @@ impl Resolver<'_> {
                          versions, check each by itself",
                     name.text
                 );
-                self.messages.error(name.at, text);
+                self.log.error(Code::DeclaredTwice, name.at, text);
             }
         }
     }
@@ -277,7 +281,7 @@ impl Resolver<'_> {
     fn check_for_processes(&mut self, written: &ast::Block) {
         let is_code =
             |stmt: &ast::Stmt| !is_declarative(stmt) || matches!(stmt.kind, Written::Process(_));
-        if written.iter().any(is_code) || !self.messages.errors.is_empty() {
+        if written.iter().any(is_code) || !self.log.errors.is_empty() {
             return;
         }
         let monitor = written.iter().find_map(|stmt| match &stmt.kind {
@@ -286,7 +290,8 @@ impl Resolver<'_> {
         });
         let Some(monitor) = monitor else {
             let at = written.first().map(|first| first.at).unwrap_or_default();
-            return self.messages.error(
+            return self.log.error(
+                Code::NothingToRun,
                 at,
                 if self.dialect.hands_over() {
                     "there is no `process` and no `cobegin` here, so there is nothing to run"
@@ -306,10 +311,10 @@ impl Resolver<'_> {
             monitor.name.text,
             callers::callers(monitor, self.dialect)
         );
-        self.messages
+        self.log
             .warnings
-            .retain(|warning| !warning.text.starts_with("nothing calls"));
-        self.messages.error(monitor.name.at, text);
+            .retain(|warning| warning.code != Code::NeverCalled);
+        self.log.error(Code::NoCallers, monitor.name.at, text);
     }
 
     /// Makes the variables that a listing or a monitor declares, and brings them into scope.
@@ -368,11 +373,17 @@ impl Resolver<'_> {
             decl.name.text, twin.at.line
         );
         if decl.init.is_some() || twin.dimensions.len() != decl.dimensions.len() {
-            self.messages
-                .error(decl.name.at, format!("{text}; remove one, or rename it"));
+            self.log.error(
+                Code::DeclaredTwice,
+                decl.name.at,
+                format!("{text}; remove one, or rename it"),
+            );
         } else {
-            self.messages
-                .warn(decl.name.at, format!("{text}, so this one is left out"));
+            self.log.warn(
+                Code::DeclaredTwice,
+                decl.name.at,
+                format!("{text}, so this one is left out"),
+            );
         }
         true
     }
@@ -381,7 +392,7 @@ impl Resolver<'_> {
         let variable = &self.program.variables[id];
         let name = variable.name.clone();
         Stmt::new(
-            self.new_site(variable.at.line, &name),
+            self.program.texts.quote(variable.at.line, &name),
             StmtKind::Declare(id),
         )
     }

@@ -3,6 +3,7 @@
 use super::is_property;
 use super::procedures::procedures;
 use super::with_declarations;
+use crate::message::Code;
 use crate::options::{Discipline, discipline_named};
 use crate::program::{Block, Body, ExtentKind, Monitor, MonitorId, ProcedureId, Storage};
 use crate::resolve::names::UnitId;
@@ -41,7 +42,8 @@ impl Resolver<'_> {
                 setup: Body::default(),
             });
             if self.monitors.insert(name.key.clone(), id).is_some() {
-                self.messages.error(
+                self.log.error(
+                    Code::DeclaredTwice,
                     name.at,
                     format!("there is already a monitor `{}`; rename one", name.text),
                 );
@@ -89,7 +91,7 @@ impl Resolver<'_> {
         discipline_named(text).unwrap_or_else(|| {
             let text = "unknown signalling discipline; write `SC` (continue), `SS` (exit), `SE` \
                  (wait) or `SU` (urgent wait)";
-            self.messages.error(name.at, text);
+            self.log.error(Code::UnknownDiscipline, name.at, text);
             Discipline::default()
         })
     }
@@ -161,16 +163,17 @@ impl Resolver<'_> {
                 Written::Process(process) => {
                     let text = "a monitor holds procedures, and no process; write `procedure`, or \
                          close the monitor before this";
-                    self.messages.error(process.name.at, text);
+                    self.log.error(Code::Misplaced, process.name.at, text);
                 }
-                Written::Prose => self.messages.warn(
+                Written::Prose => self.log.warn(
+                    Code::OutsideProcess,
                     stmt.at,
                     "these words stand in no procedure, and are left out",
                 ),
                 _ if is_property(stmt) => {
                     let text = "a monitor's invariant need not hold while a process is inside; \
                          `assert` it at the end of each procedure";
-                    self.messages.error(stmt.at, text);
+                    self.log.error(Code::Misplaced, stmt.at, text);
                 }
                 _ => self.statement(stmt, &mut block),
             }

@@ -1,5 +1,6 @@
 //! Procedures: their signatures, and which way each parameter goes.
 
+use crate::message::Code;
 use crate::options::Habit;
 use crate::program::{self, Body, MonitorId, Param, Procedure, ProcedureId, Storage};
 use crate::resolve::names::{Role, Subject, UnitId};
@@ -39,7 +40,8 @@ impl Resolver<'_> {
                 .insert((monitor, name.key.clone()), id)
                 .is_some()
             {
-                self.messages.error(
+                self.log.error(
+                    Code::DeclaredTwice,
                     name.at,
                     format!("there is already a procedure `{}`; rename one", name.text),
                 );
@@ -81,7 +83,7 @@ impl Resolver<'_> {
                      or copy it into a local",
                     name.text
                 );
-                self.messages.error(name.at, text);
+                self.log.error(Code::NotRead, name.at, text);
                 Direction::Reference
             }
             _ if is_whole => Direction::Reference,
@@ -91,7 +93,7 @@ impl Resolver<'_> {
                     "`{}` is an `out` parameter, since `{}` only assigns it.",
                     name.text, procedure.name.text
                 );
-                self.messages
+                self.log
                     .assume(name.at.line, text, Habit::Parameters.flag());
                 Direction::Out
             }
@@ -101,7 +103,7 @@ impl Resolver<'_> {
                      before it",
                     name.text
                 );
-                self.messages.warn(name.at, text);
+                self.log.warn(Code::ParameterDirection, name.at, text);
                 Direction::In
             }
             Some(Direction::Reference) => {
@@ -109,8 +111,7 @@ impl Resolver<'_> {
                     "`{}` is the caller's variable itself, and not a copy.",
                     name.text
                 );
-                self.messages
-                    .assume(name.at.line, text, "a parameter by value");
+                self.log.assume(name.at.line, text, "a parameter by value");
                 Direction::Reference
             }
             Some(Direction::In) if is_output => {
@@ -119,7 +120,7 @@ impl Resolver<'_> {
                          what it is assigned; declare it `out`",
                     name.text
                 );
-                self.messages.warn(name.at, text);
+                self.log.warn(Code::ParameterDirection, name.at, text);
                 Direction::In
             }
             Some(Direction::Out) if !usage.has(Role::Set) && !usage.has(Role::Argument) => {
@@ -127,7 +128,7 @@ impl Resolver<'_> {
                     "the `out` parameter `{}` is never assigned; assign it, or declare it `in`",
                     name.text
                 );
-                self.messages.warn(name.at, text);
+                self.log.warn(Code::ParameterDirection, name.at, text);
                 Direction::InOut
             }
             Some(Direction::Out) if usage.is_read_first && !self.known.states_properties => {
@@ -160,7 +161,7 @@ impl Resolver<'_> {
                     "nothing calls `{}`, so it is not checked; call it, or make it a `process`",
                     procedure.name.text
                 );
-                self.messages.warn(procedure.name.at, text);
+                self.log.warn(Code::NeverCalled, procedure.name.at, text);
             }
             let unit = Unit {
                 id: UnitId {

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::{Kind, Token, tokens};
-use crate::message::Messages;
+use crate::message::Log;
 use crate::options::Dialect;
 use crate::text::Source;
 
@@ -33,7 +33,7 @@ pub fn detect(file: &str, source: &Source) -> Dialect {
         Some("pfc") => return Dialect::PascalFc,
         _ => {}
     }
-    let tokens = &tokens(source, Dialect::Andrews, &mut Messages::default());
+    let tokens = &tokens(source, Dialect::Andrews, &mut Log::default());
     let has = |words: &[&str]| tokens.iter().any(|token| token.is_word(words));
     let has_pair = |words: &[&str], sign: &str| {
         tokens

@@ -6,7 +6,8 @@ mod detect;
 mod signs;
 mod token;
 
-use crate::message::{At, Messages};
+use crate::message::Code;
+use crate::message::{At, Log};
 use crate::options::Dialect;
 use crate::text::Source;
 use crate::text::spelling::fold;
@@ -40,11 +41,11 @@ struct Lexer<'a> {
     arms_end: usize,
     /// Up to this position, no `co` needs a look for its `oc`.
     searched: usize,
-    messages: &'a mut Messages,
+    log: &'a mut Log,
 }
 
 /// The tokens of a listing. The last one is `Kind::End`.
-pub fn tokens(source: &Source, dialect: Dialect, messages: &mut Messages) -> Vec<Token> {
+pub fn tokens(source: &Source, dialect: Dialect, log: &mut Log) -> Vec<Token> {
     let text = &source.text;
     let mut lexer = Lexer {
         text,
@@ -62,7 +63,7 @@ pub fn tokens(source: &Source, dialect: Dialect, messages: &mut Messages) -> Vec
         follows_gap: false,
         arms_end: 0,
         searched: 0,
-        messages,
+        log,
     };
     while let Some(next) = lexer.rest().chars().next() {
         lexer.take(next);
@@ -238,7 +239,8 @@ impl<'a> Lexer<'a> {
     fn block_comment(&mut self, opener: &str, closer: &str) {
         let rest = &self.rest()[opener.len()..];
         let Some((inside, _)) = rest.split_once(closer) else {
-            self.messages.error(
+            self.log.error(
+                Code::Unclosed,
                 self.at,
                 format!("this comment never ends; close it with `{closer}`"),
             );
@@ -251,7 +253,7 @@ impl<'a> Lexer<'a> {
         {
             let text = "braces hold a comment here, so this does not run; if it should, write \
                  `begin ... end`";
-            self.messages.warn(self.at, text);
+            self.log.warn(Code::CodeInComment, self.at, text);
         }
         self.comment(inside, opener.len() + inside.len() + closer.len());
     }
@@ -311,7 +313,8 @@ impl<'a> Lexer<'a> {
             (Ok(int), _) => Kind::Int(int),
             (_, Ok(real)) if fraction > 0 => Kind::Real(real),
             _ => {
-                self.messages.error(
+                self.log.error(
+                    Code::PastLimit,
                     self.at,
                     "this number is too large; an `int` has at most 18 digits",
                 );
@@ -366,13 +369,9 @@ mod tests {
 
     /// The tokens with spaces between them, and each comment in braces.
     fn lexed(text: &str) -> String {
-        let source = Source {
-            first_line: 1,
-            text: text.to_owned(),
-            last_line: 1,
-        };
+        let source = Source::new(text, 1);
         let mut parts = Vec::new();
-        for token in tokens(&source, Dialect::Andrews, &mut Messages::default()) {
+        for token in tokens(&source, Dialect::Andrews, &mut Log::default()) {
             parts.extend(
                 token
                     .comments

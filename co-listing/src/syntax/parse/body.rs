@@ -2,7 +2,8 @@
 
 use super::cursor::shortened;
 use super::{Context, Parser, Result};
-use crate::message::Diagnostic;
+use crate::message::Code;
+use crate::message::Slip;
 use crate::options::Dialect;
 use crate::syntax::ast::{Block, ExprKind, Stmt, StmtKind};
 use crate::syntax::lex::{Kind, Token};
@@ -39,6 +40,12 @@ fn is_work(stmt: &Stmt) -> bool {
     }
 }
 
+/// The warning for a `;` that stands where a body should.
+pub fn empty_body(semicolon: &Token) -> Slip {
+    let text = "this `;` is the whole body, so what follows runs in any case; remove it";
+    Slip::new(Code::EmptyBody, semicolon.at, text).replacing("")
+}
+
 impl Parser<'_> {
     /// All statements of the listing.
     pub fn listing(&mut self) -> Block {
@@ -49,7 +56,7 @@ impl Parser<'_> {
                 return block;
             }
             let error = self.stray();
-            if self.messages.errors.is_empty()
+            if self.log.errors.is_empty()
                 || !self.peek().is("}")
                     && !self.peek().is_word(&["else"])
                     && !self.dialect.is_pascal()
@@ -61,9 +68,9 @@ impl Parser<'_> {
     }
 
     /// The error for a closer that closes nothing.
-    fn stray(&self) -> Diagnostic {
+    fn stray(&self) -> Slip {
         let word = self.written(self.peek());
-        self.error(match self.peek().key.as_str() {
+        self.error(Code::StrayCloser, match self.peek().key.as_str() {
             "else" if self.dialect.is_pascal() => {
                 "this `else` follows no `if`; put the statements between them in \
                 `begin ... end`"
@@ -276,7 +283,7 @@ impl Parser<'_> {
     /// The error for the `{` at `start`, which has no partner. The brace that lacks one is likely
     /// to
     /// be the first inner one whose seeming partner is indented less than it is.
-    fn unclosed(&self, start: usize) -> Diagnostic {
+    fn unclosed(&self, start: usize) -> Slip {
         let mut open: Vec<&Token> = Vec::new();
         let mut culprit = &self.tokens[start];
         for token in &self.tokens[start..self.position] {
@@ -297,7 +304,8 @@ impl Parser<'_> {
             }
             _ => " where its block ends".to_owned(),
         };
-        Diagnostic::new(
+        Slip::new(
+            Code::Unclosed,
             culprit.at,
             format!("this `{{` is never closed; add a `}}`{place}"),
         )
@@ -354,9 +362,7 @@ impl Parser<'_> {
         let token = self.peek();
         if token.is(";") && !token.starts_line {
             if !head.is_word(&["while"]) {
-                let text =
-                    "this `;` is the whole body, so what follows runs in any case; remove it";
-                self.messages.warn(token.at, text);
+                self.log.warnings.push(empty_body(token));
             }
             self.skip(1);
         } else if token.starts_line && token.indent > head.indent && !self.is_at_closer() {
@@ -364,7 +370,8 @@ impl Parser<'_> {
         } else if token.starts_line && self.has_comment_as_body(head) {
             self.take_comments(&|token| token.indent <= head.indent, &mut block);
         } else if self.is_at_closer() {
-            return Err(Diagnostic::new(
+            return Err(Slip::new(
+                Code::EmptyBody,
                 head.at,
                 format!(
                     "this `{}` has no body; write a statement, a block or `skip`",
@@ -390,7 +397,8 @@ impl Parser<'_> {
         let begin = self.next();
         let block = self.statements(|_| false);
         if !self.is_at_end_word() {
-            return Err(Diagnostic::new(
+            return Err(Slip::new(
+                Code::Unclosed,
                 begin.at,
                 "this `begin` has no `end`; add one",
             ));
@@ -423,7 +431,7 @@ impl Parser<'_> {
                 head.at.line,
                 self.dialect.block()
             );
-            self.messages.warn(second.at, text);
+            self.log.warn(Code::DecidedByLayout, second.at, text);
         }
         block
     }

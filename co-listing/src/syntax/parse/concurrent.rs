@@ -2,7 +2,8 @@
 
 use super::extras::one_arm_each;
 use super::{Context, Parser, Result};
-use crate::message::{At, Diagnostic};
+use crate::message::Code;
+use crate::message::{At, Slip};
 use crate::syntax::ast::{Arm, Block, Expr, ExprKind, Name, Stmt, StmtKind};
 use crate::syntax::lex::{Kind, Token};
 
@@ -52,7 +53,8 @@ impl Parser<'_> {
             while self.eat_any(&["||", "//"]) {}
         }
         if !self.eat_word(&["oc", "coend"]) {
-            return Err(Diagnostic::new(
+            return Err(Slip::new(
+                Code::Unclosed,
                 head.at,
                 match head.key.as_str() {
                     "co" => "this `co` has no `oc`; add it after the last arm",
@@ -104,7 +106,7 @@ impl Parser<'_> {
                  `||` between them",
             arms.len()
         );
-        self.messages.warn(head.at, text);
+        self.log.warn(Code::DecidedByLayout, head.at, text);
         arms
     }
 
@@ -134,7 +136,8 @@ impl Parser<'_> {
         }
         let mut body = self.statements(|_| false);
         if !self.eat_any(&[">", "⟩"]) {
-            return Err(Diagnostic::new(
+            return Err(Slip::new(
+                Code::Unclosed,
                 open.at,
                 "this `<` is never closed; end the action with `>`",
             ));

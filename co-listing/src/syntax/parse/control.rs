@@ -1,7 +1,8 @@
 //! `if` and the loops.
 
 use super::{Context, Parser, Result};
-use crate::message::Diagnostic;
+use crate::message::Code;
+use crate::message::Slip;
 use crate::options::Dialect;
 use crate::syntax::ast::{Block, Expr, ExprKind, Loop, Stmt, StmtKind};
 use crate::syntax::lex::{Kind, Token};
@@ -44,7 +45,10 @@ impl Parser<'_> {
             return Err(self.prose_condition());
         }
         if self.has_sign(0, &[")"]) {
-            return Err(self.error("this `)` closes nothing; remove it, or add its `(`"));
+            return Err(self.error(
+                Code::StrayCloser,
+                "this `)` closes nothing; remove it, or add its `(`",
+            ));
         }
         Ok(condition)
     }
@@ -125,7 +129,10 @@ impl Parser<'_> {
                     .past_brackets(0)
                     .is_some_and(|after| self.ahead(after).is("{"))
             {
-                return Err(self.error("an `else` takes no condition; write `else if (B)`"));
+                return Err(self.error(
+                    Code::Unexpected,
+                    "an `else` takes no condition; write `else if (B)`",
+                ));
             }
             if !is_chained {
                 return self.body(word);
@@ -184,7 +191,7 @@ impl Parser<'_> {
         }
         if !self.peek().is_word(&["until"]) {
             let text = "this `repeat` has no `until`; add one, or `forever`, or write a `for` loop";
-            return Err(Diagnostic::new(self.tokens[start].at, text));
+            return Err(Slip::new(Code::Unclosed, self.tokens[start].at, text));
         }
         self.tested_last(body)
     }

@@ -1,7 +1,8 @@
 //! Looking at the next tokens, and taking them.
 
 use super::{Context, FARTHEST, Parser, Result};
-use crate::message::Diagnostic;
+use crate::message::Code;
+use crate::message::Slip;
 use crate::syntax::ast::Name;
 use crate::syntax::lex::{Kind, Token};
 
@@ -130,23 +131,23 @@ impl<'a> Parser<'a> {
         shortened(text.trim_end_matches([';', ' ']))
     }
 
-    pub fn error(&self, text: impl Into<String>) -> Diagnostic {
-        Diagnostic::new(self.peek().at, text)
+    pub fn error(&self, code: Code, text: impl Into<String>) -> Slip {
+        Slip::new(code, self.peek().at, text)
     }
 
     /// The error for something that is missing here. At a line's start, it is the line before that
     /// lacks it.
-    pub fn expected(&self, what: &str) -> Diagnostic {
+    pub fn expected(&self, what: &str) -> Slip {
         let token = self.peek();
         if token.starts_line && self.position > 0 {
             let last = self.previous();
             let text = format!("expected {what} after `{}`", self.written(last));
-            return Diagnostic::new(last.at, text);
+            return Slip::new(Code::Expected, last.at, text);
         }
-        self.error(format!(
-            "expected {what}, but found `{}`",
-            self.written(token)
-        ))
+        self.error(
+            Code::Expected,
+            format!("expected {what}, but found `{}`", self.written(token)),
+        )
     }
 
     pub fn name(&mut self, what: &str) -> Result<Name> {
@@ -188,7 +189,7 @@ impl<'a> Parser<'a> {
         Err(if is_lost {
             let text =
                 format!("this `{opener}` is never closed; add the `{closer}` that is missing");
-            Diagnostic::new(open.at, text)
+            Slip::new(Code::Unclosed, open.at, text)
         } else if next.kind == Kind::Word && self.context.in_condition {
             self.prose_condition()
         } else {
@@ -215,12 +216,16 @@ impl<'a> Parser<'a> {
                 self.skip(count);
                 Ok(())
             }
-            _ => Err(self.error("this bracket is never closed; add the one that is missing")),
+            _ => Err(self.error(
+                Code::Unclosed,
+                "this bracket is never closed; add the one that is missing",
+            )),
         }
     }
 
-    pub fn prose_condition(&self) -> Diagnostic {
+    pub fn prose_condition(&self) -> Slip {
         self.error(
+            Code::ProseCondition,
             "this condition is prose, which hides the state that it depends on; write it with \
              variables, as in `count < N`, or as a call, as in `isFull()`, if either answer can \
              come",

@@ -1,7 +1,8 @@
 //! Messages, and the guarded `if`, `do` and `in`.
 
 use super::{Context, Parser, Result};
-use crate::message::Diagnostic;
+use crate::message::Code;
+use crate::message::Slip;
 use crate::syntax::ast::{Block, Expr, ExprKind, Guard, Port, Stmt, StmtKind, Transfer};
 use crate::syntax::lex::{Kind, Token};
 use crate::text::spelling::is_near;
@@ -47,7 +48,8 @@ impl Parser<'_> {
         self.skip(1);
         if is_receive(word) && word.key != "receive" {
             let text = format!("`{}` is taken as `receive`", self.written(word));
-            self.messages.warn(word.at, text);
+            let slip = Slip::new(Code::MisspeltKeyword, word.at, text);
+            self.log.warnings.push(slip.replacing("receive"));
         }
         let (channel, args) = self.message()?;
         Ok(if is_send(word) {
@@ -105,6 +107,7 @@ impl Parser<'_> {
                 .is_some_and(|after| self.has_sign(after, &["("]))
         {
             return Err(self.error(
+                Code::IndexCount,
                 "a port has no index, since the names of its two processes say where it \
                  goes; leave it out",
             ));
@@ -161,9 +164,9 @@ impl Parser<'_> {
             .any(|token| token.is_word(&["fi"]) && (is_ours(token) || !token.starts_line));
         let has_inner_box = self.ahead(1).is("[]") || self.ahead(1).is("{");
         self.skip(1);
-        let warnings = self.messages.warnings.len();
+        let warnings = self.log.warnings.len();
         let guard = self.attempt(Parser::guard_head);
-        self.messages.warnings.truncate(warnings);
+        self.log.warnings.truncate(warnings);
         let has_arrow = self.arrow_at(0).is_some();
         if !self.has_given_up {
             self.position = start;
@@ -196,7 +199,7 @@ impl Parser<'_> {
     /// Whether a guard and its arrow stand here.
     fn starts_guards(&mut self) -> bool {
         let start = self.position;
-        let warnings = self.messages.warnings.len();
+        let warnings = self.log.warnings.len();
         self.eat("{");
         self.eat_word(&["if"]);
         let has_box = self.eat("[]");
@@ -205,7 +208,7 @@ impl Parser<'_> {
             || guard.is_some_and(|guard| {
                 self.arrow_at(0).is_some() || guard.transfer.is_some() && self.peek().is("{")
             });
-        self.messages.warnings.truncate(warnings);
+        self.log.warnings.truncate(warnings);
         if !self.has_given_up {
             self.position = start;
         }
@@ -225,7 +228,7 @@ impl Parser<'_> {
             if !self.peek().is_word(&["while", "until"]) {
                 let text = "this `do` has no end; write `do { ... } while (B);`, or the guarded \
                             `do B -> S od`, with an arrow after each guard";
-                return Err(Diagnostic::new(head.at, text));
+                return Err(Slip::new(Code::Unclosed, head.at, text));
             }
             return self.tested_last(body);
         }
@@ -296,7 +299,7 @@ impl Parser<'_> {
     }
 
     /// Reports a slip in a guard, and reads on to the next.
-    fn skip_guard(&mut self, error: Diagnostic, context: Context, ends: &impl Fn(&Token) -> bool) {
+    fn skip_guard(&mut self, error: Slip, context: Context, ends: &impl Fn(&Token) -> bool) {
         self.report(error);
         while !self.peek().starts_line && !self.peek().is_any(&["{", "}"]) {
             self.skip(1);

@@ -4,6 +4,8 @@ use cobegin_runtime::run::settings::Entry;
 
 use super::declare::known_type;
 use super::{Context, Parser, Result};
+use crate::message::Code;
+use crate::message::Slip;
 use crate::syntax::ast::{
     Arm, Direction, Domain, Expr, ExprKind, Monitor, Name, Param, Process, Quantifier, Stmt,
     StmtKind, Type,
@@ -91,7 +93,8 @@ impl Parser<'_> {
                 Unit::Procedure => "procedure",
             };
             let text = format!("`{}` is taken as `{meant}`", self.written(head));
-            self.messages.warn(head.at, text);
+            let slip = Slip::new(Code::MisspeltKeyword, head.at, text);
+            self.log.warnings.push(slip.replacing(meant));
         }
         match unit {
             Unit::Process if self.dialect.is_pascal() => self.pascal_process(start, head),
@@ -235,7 +238,10 @@ impl Parser<'_> {
         let name = self.unit_name("the name of the monitor")?;
         let mut members = self.members()?;
         if members.len() > 1 {
-            return Err(self.error("an array of monitors has one index; number them in one row"));
+            return Err(self.error(
+                Code::IndexCount,
+                "an array of monitors has one index; number them in one row",
+            ));
         }
         let mut discipline = None;
         if self.has_sign(0, &[":"]) && self.has_word(1) {

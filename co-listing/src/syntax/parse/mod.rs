@@ -19,7 +19,8 @@ mod stmt;
 
 use std::collections::HashMap;
 
-use crate::message::{At, Diagnostic, Messages};
+use crate::message::Code;
+use crate::message::{At, Log, Slip};
 use crate::options::Dialect;
 use crate::syntax::ast::Block;
 use crate::syntax::lex::Token;
@@ -37,7 +38,7 @@ const FARTHEST: usize = 600;
 /// After this many errors, the rest of a listing is not read.
 const MOST_ERRORS: usize = 50;
 
-type Result<T> = std::result::Result<T, Diagnostic>;
+type Result<T> = std::result::Result<T, Slip>;
 
 /// Where the parser stands, which decides what some signs mean.
 #[derive(Clone, Copy, Default)]
@@ -75,11 +76,11 @@ struct Parser<'a> {
     /// Whether the listing gives `null` or `nil` a value of its own.
     defines_null: bool,
     has_given_up: bool,
-    messages: &'a mut Messages,
+    log: &'a mut Log,
 }
 
 /// The statements of a listing. Those with an error are left out.
-pub fn parse(text: &str, tokens: &[Token], dialect: Dialect, messages: &mut Messages) -> Block {
+pub fn parse(text: &str, tokens: &[Token], dialect: Dialect, log: &mut Log) -> Block {
     let mut occurrences = HashMap::new();
     for token in tokens {
         *occurrences.entry(token.key.as_str()).or_default() += 1;
@@ -99,7 +100,7 @@ pub fn parse(text: &str, tokens: &[Token], dialect: Dialect, messages: &mut Mess
             .windows(2)
             .any(|pair| pair[0].is_word(expr::NULLS) && pair[1].is_any(&["=", ":="])),
         has_given_up: false,
-        messages,
+        log,
     };
     parser.refuse_unread();
     if parser.has_given_up {
@@ -128,12 +129,12 @@ impl Parser<'_> {
         parsed
     }
 
-    fn too_deep(&mut self) -> Diagnostic {
-        let error = self.error(format!(
+    fn too_deep(&mut self) -> Slip {
+        let error = self.error(Code::PastLimit, format!(
             "this is nested more than {DEEPEST} deep, which is the limit; move the inner part into \
              a procedure or a variable"
         ));
-        self.messages.errors = vec![error.clone()];
+        self.log.errors = vec![error.clone()];
         self.give_up();
         error
     }
@@ -143,12 +144,12 @@ impl Parser<'_> {
         self.has_given_up = true;
     }
 
-    fn report(&mut self, error: Diagnostic) {
+    fn report(&mut self, error: Slip) {
         if !self.has_given_up {
-            self.messages.errors.push(error);
+            self.log.errors.push(error);
         }
         // Where lines mean nothing, there is no place to go on from.
-        if self.messages.errors.len() >= MOST_ERRORS || self.dialect.is_compiled() {
+        if self.log.errors.len() >= MOST_ERRORS || self.dialect.is_compiled() {
             self.give_up();
         }
     }

@@ -2,7 +2,8 @@
 
 use super::expr::DELAYS;
 use super::{Context, Parser, Result};
-use crate::message::Diagnostic;
+use crate::message::Code;
+use crate::message::Slip;
 use crate::options::Dialect;
 use crate::syntax::ast::{Call, Expr, ExprKind, Section, Stmt, StmtKind};
 use crate::syntax::lex::Kind;
@@ -104,15 +105,16 @@ impl Parser<'_> {
             self.skip(1);
         } else if token.is_any(&[")", "]"]) {
             let sign = self.written(token);
-            return Err(self.error(format!(
-                "this `{sign}` closes nothing; remove it, or add what opens it"
-            )));
+            return Err(self.error(
+                Code::StrayCloser,
+                format!("this `{sign}` closes nothing; remove it, or add what opens it"),
+            ));
         } else if !(token.starts_line
             || self.is_at_closer()
             || follows_call
             || token.is_word(&["while"]))
         {
-            return Err(self.error(format!(
+            return Err(self.error(Code::Unexpected, format!(
                 "did not expect `{}` here; is a `;` or an operator missing before it, or the `//` \
                  of a comment?",
                 self.written(token)
@@ -158,7 +160,7 @@ impl Parser<'_> {
             };
             if self.has_sign(after, &["{", "::"]) {
                 let name = self.written(self.peek());
-                return Err(self.error(format!(
+                return Err(self.error(Code::Expected, format!(
                     "this does not say what `{name}` is; write `process {name}` or `monitor {name}`"
                 )));
             }
@@ -322,7 +324,10 @@ impl Parser<'_> {
         let first = self.peek();
         if let Some((_, advice)) = FOREIGN.iter().find(|(words, _)| first.is_word(words)) {
             let word = self.written(first);
-            return Err(self.error(format!("`{word}` is not part of the notation; {advice}")));
+            return Err(self.error(
+                Code::OtherLanguage,
+                format!("`{word}` is not part of the notation; {advice}"),
+            ));
         }
         loop {
             let token = self.next();
@@ -337,7 +342,7 @@ impl Parser<'_> {
                      comment, or correct the statement",
                     self.written(token)
                 );
-                return Err(Diagnostic::new(first.at, text));
+                return Err(Slip::new(Code::ProseWithCode, first.at, text));
             }
             let ends = self.peek().starts_line
                 || self.peek().is_any(&[";", "}"])

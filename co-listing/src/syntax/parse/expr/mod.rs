@@ -4,6 +4,7 @@ pub mod lists;
 
 use super::extras::with_span;
 use super::{Context, DEEPEST, Parser, Result};
+use crate::message::Code;
 use crate::options::Dialect;
 use crate::syntax::ast::{Assign, Call, Expr, ExprKind, Operator, Repeated};
 use crate::syntax::lex::Kind;
@@ -282,7 +283,10 @@ impl Parser<'_> {
         let mut has_compared = false;
         while let Some((operator, level, length)) = self.infix().filter(|found| found.1 >= least) {
             if level == COMPARE && has_compared {
-                return Err(self.error("comparisons cannot be chained; write `a < b and b < c`"));
+                return Err(self.error(
+                    Code::ChainedComparison,
+                    "comparisons cannot be chained; write `a < b and b < c`",
+                ));
             }
             has_compared = level == COMPARE;
             let at = self.peek().at;
@@ -367,7 +371,10 @@ impl Parser<'_> {
                 return Ok(Expr::new(token.at, ExprKind::Name(self.name("a name")?)));
             }
             (Kind::Other, _) if self.written(token).starts_with(['"', '“', '\'']) => {
-                return Err(self.error("this text never ends; close it with a quote on its line"));
+                return Err(self.error(
+                    Code::Unclosed,
+                    "this text never ends; close it with a quote on its line",
+                ));
             }
             _ => return Err(self.expected("a value")),
         };

@@ -2,7 +2,8 @@
 
 use super::lower::{Case, NOTHING, one_arm_each, printing};
 use super::sections::Shape;
-use crate::message::Diagnostic;
+use crate::message::Code;
+use crate::message::Slip;
 use crate::syntax::ast::{
     Block, Decl, Dimension, Direction, Domain, Expr, ExprKind, Loop, Monitor, Operator, Param,
     Quantifier, Stmt, StmtKind, Type,
@@ -78,11 +79,14 @@ impl Parser<'_> {
                 && self.has_word(1)
                 && self.ahead(1).at.line == self.peek().at.line =>
             {
-                return Err(self.error(format!(
-                    "`{word}` is no type; C-- has `int`, `char`, \
+                return Err(self.error(
+                    Code::UnknownType,
+                    format!(
+                        "`{word}` is no type; C-- has `int`, `char`, \
                      `string`, `semaphore`, `binarysem` and \
                      `condition`"
-                )));
+                    ),
+                ));
             }
             _ => StmtKind::Expr(self.expr()?),
         };
@@ -96,10 +100,8 @@ impl Parser<'_> {
             return Ok(());
         }
         let last = self.previous();
-        Err(Diagnostic::new(
-            last.at,
-            format!("expected `{sign}` after `{}`", self.written(last)),
-        ))
+        let text = format!("expected `{sign}` after `{}`", self.written(last));
+        Err(Slip::new(Code::Expected, last.at, text).appending(sign))
     }
 
     fn c_block(&mut self) -> Result<Block> {
@@ -109,12 +111,13 @@ impl Parser<'_> {
         if self.eat("}") {
             Ok(block)
         } else if self.is_at_end() {
-            Err(Diagnostic::new(
+            Err(Slip::new(
+                Code::Unclosed,
                 open.at,
                 "this `{` is never closed; add the `}` that is missing",
             ))
         } else {
-            Err(self.error(format!(
+            Err(self.error(Code::StrayCloser, format!(
                 "this `{}` belongs to no `if` or `switch`; put the statements before it in braces",
                 self.written(self.peek())
             )))
@@ -254,7 +257,7 @@ impl Parser<'_> {
                 let text = "a case that goes on into the next, or is left halfway, is not read; \
                      end it with its \
                             only `break`";
-                return Err(Diagnostic::new(head.at, text));
+                return Err(Slip::new(Code::NotRead, head.at, text));
             }
             if is_default {
                 otherwise = body;
@@ -366,6 +369,7 @@ impl Parser<'_> {
         let start = self.position;
         if self.context.in_code {
             return Err(self.error(
+                Code::Misplaced,
                 "a function cannot stand inside another; add the `}` that is missing before it",
             ));
         }

@@ -2,10 +2,12 @@
 
 use super::lower::{Case, printing};
 use super::pairs::suffix;
-use crate::message::Diagnostic;
+use crate::message::Code;
+use crate::message::Slip;
 use crate::options::Dialect;
 use crate::syntax::ast::{Block, Expr, ExprKind, Stmt, StmtKind};
 use crate::syntax::lex::Token;
+use crate::syntax::parse::body::empty_body;
 use crate::syntax::parse::{Context, Parser, Result};
 
 impl Parser<'_> {
@@ -28,19 +30,20 @@ impl Parser<'_> {
     pub(super) fn take_end(&mut self, opener: &Token) -> Result<()> {
         if self.is_at_end_word() {
             self.skip_end();
-        } else if self.peek().key == "else" && self.messages.errors.is_empty() {
+        } else if self.peek().key == "else" && self.log.errors.is_empty() {
             return Err(self.error(
+                Code::StrayCloser,
                 "this `else` follows no `if`; put the statements between them \
                  in `begin ... end`, or add \
                  the `end` that is missing before it",
             ));
-        } else if self.messages.errors.is_empty() {
+        } else if self.log.errors.is_empty() {
             let text = format!(
                 "this `{}` has no `end`; add one before line {}",
                 self.written(opener),
                 self.peek().at.line
             );
-            self.report(Diagnostic::new(opener.at, text));
+            self.report(Slip::new(Code::Unclosed, opener.at, text));
         }
         Ok(())
     }
@@ -89,9 +92,7 @@ impl Parser<'_> {
             block.extend(self.compound_block()?);
         } else if token.is(";") {
             if block.is_empty() && word.key == "if" && self.ahead(1).key != "else" {
-                let text =
-                    "this `;` is the whole body, so what follows runs in any case; remove it";
-                self.messages.warn(token.at, text);
+                self.log.warnings.push(empty_body(token));
             }
         } else if !(self.is_at_closer() || is_below && (has_comment || !block.is_empty())) {
             self.statement_into(&mut block);
@@ -130,7 +131,7 @@ impl Parser<'_> {
                     head.at.line,
                     this.dialect.block()
                 );
-                this.messages.warn(next.at, text);
+                this.log.warn(Code::DecidedByLayout, next.at, text);
             }
             let follows_end = this.dialect.is_compiled() && this.previous().is(";");
             let mut otherwise = Vec::new();

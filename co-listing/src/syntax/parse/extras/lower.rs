@@ -1,6 +1,7 @@
 //! Turns what several dialects have into the constructs of the one tree.
 
 use crate::message::At;
+use crate::message::Code;
 use crate::options::Dialect;
 use crate::syntax::ast::{
     Arm, Block, Decl, Expr, ExprKind, Name, Operator, Param, Procedure, Stmt, StmtKind, Type,
@@ -91,7 +92,7 @@ impl Parser<'_> {
             let text = "this says \"critical\" before the entry protocol, and is taken as the \
                  noncritical \
                         section; correct its words";
-            self.messages.warn(first.at, text);
+            self.log.warn(Code::DoubtfulMark, first.at, text);
         }
     }
 
@@ -177,10 +178,10 @@ impl Parser<'_> {
             let text = "this process would start by itself, while a `cobegin` starts others; name \
                  it there \
                         too, with no range in its header, or remove the `cobegin`";
-            self.messages.error(block[process].at, text);
+            self.log.error(Code::Misplaced, block[process].at, text);
         } else if process < main {
             let text = "The main block runs before the processes start.";
-            self.messages.assume(
+            self.log.assume(
                 block[main].at.line,
                 text,
                 "a `cobegin` in it that names them",

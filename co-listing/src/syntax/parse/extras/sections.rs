@@ -3,7 +3,8 @@
 use std::collections::{HashMap, HashSet};
 
 use super::lower::NOTHING;
-use crate::message::Diagnostic;
+use crate::message::Code;
+use crate::message::Slip;
 use crate::syntax::ast::{Decl, Dimension, Expr, ExprKind, Name, Stmt, StmtKind, Type};
 use crate::syntax::lex::Kind;
 use crate::syntax::parse::declare::known_type;
@@ -180,7 +181,8 @@ impl Parser<'_> {
             _ => {}
         }
         if values.len() > 1 && values.len() != names.len() {
-            return Err(Diagnostic::new(
+            return Err(Slip::new(
+                Code::ValueCount,
                 values[0].at,
                 format!(
                     "these are {} values for {} name(s); give one for each, or one for all",
@@ -222,6 +224,7 @@ impl Parser<'_> {
         }
         if token.key == "record" {
             return Err(self.error(
+                Code::NotRead,
                 "a `record` is not read; declare a variable or an array for each of its fields",
             ));
         }
@@ -235,7 +238,8 @@ impl Parser<'_> {
                     range: Some(Dimension::Between(first, last)),
                     ..Shape::plain(Type::Int)
                 }),
-                _ => Err(Diagnostic::new(
+                _ => Err(Slip::new(
+                    Code::Expected,
                     token.at,
                     "expected a type, such as `integer` or `0..3`",
                 )),
@@ -272,7 +276,7 @@ impl Parser<'_> {
         let mut shape = self.nested(Parser::pascal_type)?;
         dimensions.append(&mut shape.dimensions);
         if dimensions.len() > 4 {
-            return Err(self.error("an array has at most four dimensions"));
+            return Err(self.error(Code::PastLimit, "an array has at most four dimensions"));
         }
         Ok(Shape {
             dimensions,

@@ -1,7 +1,8 @@
 //! Granada's messages, which name a process, and its `select`.
 
 use super::lower::implied;
-use crate::message::Diagnostic;
+use crate::message::Code;
+use crate::message::Slip;
 use crate::options::Dialect;
 use crate::syntax::ast::{
     Domain, Expr, ExprKind, Guard, Port, Quantifier, Stmt, StmtKind, Transfer,
@@ -46,7 +47,7 @@ impl Parser<'_> {
                 "`{0}` takes a value and then a process, as in `{0}(x, Server)`",
                 self.written(word)
             );
-            return Err(Diagnostic::new(word.at, text));
+            return Err(Slip::new(Code::ArgumentCount, word.at, text));
         };
         Ok(Transfer::Port(Port {
             peer,
@@ -102,7 +103,7 @@ impl Parser<'_> {
             if !matches!(quantifiers.as_slice(), [only] if takes_every_value(only)) {
                 let text = "a `for` before `when` takes one plain range, as in `for j := 1 to n`; \
                             put any condition on its values after the `when`";
-                return Err(Diagnostic::new(guard.at, text));
+                return Err(Slip::new(Code::NotRead, guard.at, text));
             }
             guard.quantifier = quantifiers.pop();
             self.eat_word(&["do"]);
@@ -117,7 +118,10 @@ impl Parser<'_> {
         }
         if self.starts_message() {
             if self.peek().key.ends_with("send") {
-                return Err(self.error("a guard can only `receive`; move this after the `do`"));
+                return Err(self.error(
+                    Code::Misplaced,
+                    "a guard can only `receive`; move this after the `do`",
+                ));
             }
             guard.transfer = Some(self.process_message()?);
         }

@@ -2,6 +2,7 @@
 
 use super::lower::implied;
 use crate::message::At;
+use crate::message::Code;
 use crate::options::Dialect;
 use crate::syntax::ast::{
     Block, Call, Decl, Dimension, Domain, Expr, ExprKind, Name, Operator, Quantifier, StmtKind,
@@ -80,7 +81,8 @@ impl<'a> Parser<'a> {
             ExprKind::Binary(Operator::Modulo, figure, modulus)
                 if adds_figure && self.dialect == Dialect::Genoa =>
             {
-                self.messages.warn(
+                self.log.warn(
+                    Code::Precedence,
                     at,
                     "`i + 1 mod n` is taken as `(i + 1) mod n`, which most \
                      languages would not do; write that",
@@ -94,7 +96,7 @@ impl<'a> Parser<'a> {
             ExprKind::Binary(Operator::Modulo | Operator::Remainder, ..) if adds_figure => {
                 let text = "`mod` binds like `*`, so `i + 1 mod n` is `i + (1 mod n)`; write \
                      `(i + 1) mod n`";
-                self.messages.warn(at, text);
+                self.log.warn(Code::Precedence, at, text);
                 Expr::binary(operator, left, right)
             }
             _ => Expr::binary(operator, left, right),
@@ -220,7 +222,7 @@ impl<'a> Parser<'a> {
                 process.text, index.text
             ),
         };
-        self.messages.assume(
+        self.log.assume(
             at.line,
             text,
             format!("a range, as in `{}[{} : 1..3]`", process.text, index.text),

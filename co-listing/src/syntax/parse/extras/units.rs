@@ -2,7 +2,8 @@
 
 use super::lower::{NOTHING, implied, starts_processes};
 use super::sections::Shape;
-use crate::message::Diagnostic;
+use crate::message::Code;
+use crate::message::Slip;
 use crate::syntax::ast::{Arm, Block, Direction, Expr, Name, Param, Process, Stmt, StmtKind, Type};
 use crate::syntax::lex::Token;
 use crate::syntax::parse::{Parser, Result};
@@ -153,9 +154,10 @@ impl Parser<'_> {
                  needs",
                 head.key
             );
-            return Err(self.error(text));
+            return Err(self.error(Code::NotRead, text));
         } else if self.dialect.is_compiled() && !self.has_given_up {
-            return Err(Diagnostic::new(
+            return Err(Slip::new(
+                Code::Expected,
                 head.at,
                 format!(
                     "the statements of this {} need `begin` and `end` round them; add those",

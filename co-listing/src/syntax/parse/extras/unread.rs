@@ -1,5 +1,6 @@
 //! What is refused by name, before a listing is read.
 
+use crate::message::Code;
 use crate::syntax::lex::Token;
 use crate::syntax::parse::Parser;
 
@@ -86,7 +87,7 @@ impl Parser<'_> {
 
     /// Reports what no dialect or not this one takes, and then gives up.
     pub fn refuse_unread(&mut self) {
-        let known = self.messages.errors.len();
+        let known = self.log.errors.len();
         let mut head: Option<&Token> = None;
         for pair in self.tokens.windows(2) {
             let [token, next] = [&pair[0], &pair[1]];
@@ -100,7 +101,7 @@ impl Parser<'_> {
                 {
                     let text = "two processes stand side by side here; put one below the other, \
                          without line numbers";
-                    self.messages.error(token.at, text);
+                    self.log.error(Code::NotRead, token.at, text);
                 }
             } else if token.is_any(&["}", ">"]) || token.key.starts_with("end") {
                 head = None;
@@ -109,16 +110,16 @@ impl Parser<'_> {
                 continue;
             }
             if let Some(text) = self.refusal(token, next) {
-                self.messages.error(token.at, text);
+                self.log.error(Code::NotRead, token.at, text);
             }
             for comment in token.comments.iter().filter(|comment| comment.is_directive) {
                 let text = "a line with `#`, such as an `#include`, is not read; put the whole \
                      program in one \
                             file, with `const` for its constants";
-                self.messages.error(comment.at, text);
+                self.log.error(Code::NotRead, comment.at, text);
             }
         }
-        if self.messages.errors.len() > known {
+        if self.log.errors.len() > known {
             self.give_up();
         }
     }

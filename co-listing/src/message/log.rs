@@ -1,0 +1,121 @@
+//! What the stages find, while they work.
+
+use super::{Assumption, At, Code, Diagnostic, Messages, Span};
+
+/// A change of the token at which a slip stands.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Edit {
+    Replace(String),
+    Append(String),
+}
+
+/// An error or a warning, at the start of its token.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Slip {
+    /// Column 0 stands for the whole line, and line 0 for the whole listing.
+    pub at: At,
+    text: String,
+    pub code: Code,
+    pub edit: Option<Edit>,
+}
+
+impl Slip {
+    pub fn new(code: Code, at: At, text: impl Into<String>) -> Slip {
+        Slip {
+            at,
+            text: text.into(),
+            code,
+            edit: None,
+        }
+    }
+
+    /// The slip of a name that is likely to stand for `meant`.
+    pub fn misspelt(at: At, text: impl Into<String>, meant: &str) -> Slip {
+        Slip::new(Code::MisspeltName, at, text).replacing(meant)
+    }
+
+    /// Offers this in place of its token.
+    pub fn replacing(self, text: &str) -> Slip {
+        let edit = Some(Edit::Replace(text.to_owned()));
+        Slip { edit, ..self }
+    }
+
+    /// Offers to add this after its token.
+    pub fn appending(self, text: &str) -> Slip {
+        let edit = Some(Edit::Append(text.to_owned()));
+        Slip { edit, ..self }
+    }
+
+    /// Adds a remark in parentheses.
+    pub fn remark(&mut self, remark: &str) {
+        self.text += &format!(" ({remark})");
+    }
+
+    /// `found` is its span, with what is written there.
+    fn into_diagnostic(self, found: Option<(Span, &str)>) -> Diagnostic {
+        let (span, written) = found.unzip();
+        let fix = self.edit.zip(written).map(|(edit, written)| match edit {
+            Edit::Replace(text) => text,
+            Edit::Append(text) => format!("{written}{text}"),
+        });
+        Diagnostic {
+            code: self.code,
+            span,
+            fix,
+            text: self.text,
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Log {
+    pub errors: Vec<Slip>,
+    pub warnings: Vec<Slip>,
+    pub assumptions: Vec<Assumption>,
+}
+
+impl Log {
+    pub fn error(&mut self, code: Code, at: At, text: impl Into<String>) {
+        self.errors.push(Slip::new(code, at, text));
+    }
+
+    pub fn warn(&mut self, code: Code, at: At, text: impl Into<String>) {
+        self.warnings.push(Slip::new(code, at, text));
+    }
+
+    pub fn assume(&mut self, line: u32, text: impl Into<String>, flag: impl Into<String>) {
+        let text = text.into();
+        let flag = flag.into();
+        self.assumptions.push(Assumption { line, text, flag });
+    }
+
+    pub fn append(&mut self, other: Log) {
+        self.errors.extend(other.errors);
+        self.warnings.extend(other.warnings);
+        self.assumptions.extend(other.assumptions);
+    }
+
+    /// Puts them in the order of the text, each once.
+    pub fn tidy(&mut self) {
+        for list in [&mut self.errors, &mut self.warnings] {
+            list.sort();
+            list.dedup_by(|one, other| one.at.line == other.at.line && one.text == other.text);
+        }
+        self.assumptions.sort();
+        self.assumptions.dedup();
+    }
+
+    /// `locate` gives the span of what starts at a position, and what is written there.
+    pub fn into_messages<'t>(mut self, locate: impl Fn(At) -> Option<(Span, &'t str)>) -> Messages {
+        self.tidy();
+        let located = |slip: Slip| {
+            let found = locate(slip.at);
+            slip.into_diagnostic(found)
+        };
+        Messages {
+            errors: self.errors.into_iter().map(located).collect(),
+            warnings: self.warnings.into_iter().map(located).collect(),
+            assumptions: self.assumptions,
+        }
+    }
+}
