@@ -4,11 +4,12 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use cobegin_listing::{Code, Diagnostic, LARGEST_FILE, Source, decode, sources};
+use cobegin_listing::{Code, Diagnostic, Dialect, LARGEST_FILE, Source, decode, sources};
 
-/// The endings of the files that are read from a folder. One with no ending is read too.
-const ENDINGS: [&str; 12] = [
-    "txt", "md", "markdown", "co", "mpd", "sr", "await", "pseudo", "text", "cm", "pm", "pfc",
+/// The endings of the files that are read from a folder, beside the dialects' own. One with no
+/// ending is read too.
+const ENDINGS: &[&str] = &[
+    "txt", "md", "markdown", "co", "mpd", "sr", "await", "pseudo", "text",
 ];
 /// The deepest nesting of folders.
 const DEEPEST: usize = 32;
@@ -87,6 +88,8 @@ fn walk(folder: &Path, depth: usize, files: &mut Vec<Result<PathBuf, Found>>) {
         let is_text = path.extension().is_none_or(|own| {
             ENDINGS
                 .iter()
+                .copied()
+                .chain(Dialect::endings())
                 .any(|ending| own.eq_ignore_ascii_case(ending))
         });
         if path.is_dir() && !path.is_symlink() && depth > 0 {

@@ -5,20 +5,24 @@
 //!
 //! | Module | Job |
 //! |---|---|
-//! | `message`, `options` | What the user is told, and the flags that override a guess |
-//! | `text` | Bytes to text, and a file to its listings |
-//! | `lex` | Text to tokens, and which dialect they are in |
-//! | `ast`, `parse` | Tokens to a syntax tree |
+//! | `message` | What the user is told |
+//! | `text` | Bytes to text, a file to its listings, and the words that guesses look for |
+//! | `notation` | The tables in which dialects differ |
+//! | `syntax` | Text to tokens, and tokens to a syntax tree |
+//! | `dialects` | Those tables for each dialect, and the code that only one needs |
+//! | `options` | The flags that override a guess |
 //! | `program`, `resolve` | The tree to a program in which each name has a meaning |
 //! | `guess` | What the text leaves open: sizes, unknown values and bounds |
 //! | `interpret` | Runs the program, on threads or under the checker |
 //! | `judge` | A whole check, with second opinions on its own guesses |
 
+mod dialects;
 mod guess;
 mod interpret;
 mod judge;
 
 mod message;
+mod notation;
 mod options;
 mod program;
 mod resolve;
@@ -28,6 +32,7 @@ mod stages;
 mod syntax;
 mod text;
 
+pub use dialects::Dialect;
 pub use judge::{Checker, Crowding, Judgement, Reading, Runnable};
 pub use message::{Assumption, At, Code, Diagnostic, Messages, Span};
 pub use options::Options;

@@ -7,7 +7,7 @@ use super::Guesser;
 use super::flows::{DemandKind, Holder, Indexed, Node, Via};
 use crate::message::Code;
 use crate::message::list;
-use crate::options::Habit;
+use crate::notation::Habit;
 use crate::program::{Dimension, ExtentKind, Variable, VariableId, Widening};
 
 /// The ends of a dimension `[N]` that the listing's indices can reach.

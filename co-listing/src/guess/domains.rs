@@ -3,10 +3,11 @@
 use super::Guesser;
 use super::flows::{Comparison, Demand, DemandKind, Indexed, Node, Via};
 use crate::message::Code;
-use crate::options::Habit;
+use crate::notation::Habit;
 use crate::program::{Domain, Expr, Origin, Unknown, UnknownId, Value, VariableId};
 use crate::syntax::ast::Operator;
 use crate::text::spelling::fold;
+use crate::text::vocabulary;
 
 /// With more values than this, an unknown stays unknown until a test or an index needs it.
 const MOST_VALUES: usize = 64;
@@ -129,7 +130,7 @@ impl Guesser<'_> {
         let members = self.largest_family() as usize + usize::from(self.guessed.has_lone_groups);
         is_so
             && indices.all(|(id, unknown)| {
-                !fold(&unknown.text).contains("rand")
+                !vocabulary::RANDOM.has(&fold(&unknown.text))
                     && self.plan.domains[id].values.len() < members
             })
     }

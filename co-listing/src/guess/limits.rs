@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::Guesser;
 use super::flows::{DemandKind, Node, Via};
-use crate::options::Habit;
+use crate::notation::Habit;
 use crate::program::{Expr, Limits, Operation, StmtKind, VariableId};
 
 /// The least bound on a queue.
@@ -21,7 +21,7 @@ impl Guesser<'_> {
         }
         let is_endless = self.program.traits.is_endless;
         // Where the clients end, a queue that holds an item for each of them is no runaway.
-        let peers = if self.program.dialect.is_compiled() {
+        let peers = if self.program.notation.is_compiled {
             self.processes()
         } else {
             self.largest_family()

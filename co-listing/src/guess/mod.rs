@@ -16,7 +16,8 @@ mod scale;
 use std::collections::{BTreeSet, HashMap};
 
 use crate::message::Log;
-use crate::options::{Choices, Habit, Options};
+use crate::notation::Habit;
+use crate::options::{Choices, Options};
 use crate::program::{Domain, ExtentKind, Plan, Program, UnknownId, VariableId};
 use flows::Flows;
 

@@ -6,7 +6,7 @@ use super::Guesser;
 use super::flows::{Holder, Node, Via};
 use crate::message::Code;
 use crate::message::counted;
-use crate::options::Habit;
+use crate::notation::Habit;
 use crate::program::{Pool, Value, Variable, VariableId};
 use crate::syntax::ast::Type;
 

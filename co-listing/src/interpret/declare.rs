@@ -15,7 +15,7 @@ use cobegin_runtime::seam::{Exposure, Fold};
 use super::object::{Elements, Handle, Object, Shape};
 use super::world::{Instance, Lock};
 use super::{Activation, Around, EMPTY, Frame, Slot};
-use crate::options::Waking;
+use crate::notation::Waking;
 use crate::program::{
     Dimension, Expr, MonitorId, Pool, Storage, Value, Variable, VariableId, Widening,
 };
@@ -213,7 +213,7 @@ impl Activation<'_, '_> {
                     .collect(),
             ),
             Type::Condition => {
-                let make = if self.world.program.dialect.is_baci() {
+                let make = if self.world.program.notation.meanings.usual_rank.is_some() {
                     Condition::__with_ties
                 } else {
                     Condition::new

@@ -92,7 +92,7 @@ impl Activation<'_, '_> {
         if let Some(truth) = self.against_sentinel(operator, left, right) {
             return Value::Bool(truth);
         }
-        if self.world.program.dialect.is_compiled()
+        if self.world.program.notation.is_compiled
             && let Some(result) = on_characters(operator, left, right)
         {
             return result;
@@ -178,7 +178,7 @@ impl Activation<'_, '_> {
                     self.values(operands).iter().map(Value::to_string).collect();
                 write(values.join(" "));
             }
-            Function::Print if self.world.program.dialect.is_baci() => {
+            Function::Print if self.world.program.notation.meanings.prints_by_parts => {
                 for operand in operands {
                     print(format_args!("{}", self.eval(operand)), false);
                 }

@@ -7,7 +7,7 @@ use super::{Crowding, Judgement, Runnable, survey};
 use crate::interpret::{PAST_BOUND, Sighting};
 use crate::message::Code;
 use crate::message::{At, list};
-use crate::options::Habit;
+use crate::notation::Habit;
 use crate::program::{Origin, StmtKind, UnknownId, Variable, VariableId};
 use crate::syntax::ast::Type;
 

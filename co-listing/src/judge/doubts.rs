@@ -9,7 +9,8 @@ use crate::guess::Size;
 use crate::interpret::Sighting;
 use crate::message::Code;
 use crate::message::{At, Messages, Slip};
-use crate::options::{Choices, Habit, Options};
+use crate::notation::Habit;
+use crate::options::{Choices, Options};
 use crate::program::{Origin, Unknown};
 
 impl Judge<'_> {

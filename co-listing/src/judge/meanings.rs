@@ -4,8 +4,10 @@ use cobegin_check::options::Verdict;
 use cobegin_check::report::Report;
 
 use super::{Judge, Runnable, TRIAL_STATES};
+use crate::dialects::Dialect;
 use crate::message::{Log, list};
-use crate::options::{Dialect, Discipline, Options};
+use crate::notation::Discipline;
+use crate::options::Options;
 use crate::program::{Monitor, Program, Storage};
 use crate::syntax::ast::Type;
 
@@ -47,12 +49,18 @@ fn open_monitor(program: &Program) -> Option<&Monitor> {
 }
 
 /// Adds an assumption for each meaning that the dialect has given.
-pub fn assume(program: &Program, options: &Options, first_line: u32, log: &mut Log) {
-    let dialect = program.dialect;
-    if dialect != Dialect::Andrews && options.dialect.is_none() {
+pub fn assume(
+    program: &Program,
+    dialect: &Dialect,
+    options: &Options,
+    first_line: u32,
+    log: &mut Log,
+) {
+    let meanings = &dialect.notation.meanings;
+    if !dialect.is_usual() && options.dialect.is_none() {
         log.assume(
             first_line,
-            format!("This is {}.", dialect.title()),
+            format!("This is {}.", dialect.title),
             "--dialect andrews",
         );
     }
@@ -72,9 +80,10 @@ pub fn assume(program: &Program, options: &Options, first_line: u32, log: &mut L
                 );
             }
         }
-        if dialect.is_baci() {
-            let text = "`signalc` wakes any of the waiters with the least priority, which is 10 \
-                 unless given.";
+        if let Some(rank) = meanings.usual_rank {
+            let text = format!(
+                "`signalc` wakes any of the waiters with the least priority, which is {rank} unless given."
+            );
             log.assume(monitor.line, text, "a priority of its own for each `waitc`");
         }
     }
@@ -83,9 +92,9 @@ pub fn assume(program: &Program, options: &Options, first_line: u32, log: &mut L
         .values()
         .find(|variable| matches!(variable.ty, Type::Semaphore { .. }));
     if let Some(semaphore) =
-        semaphore.filter(|_| dialect != Dialect::Andrews && options.semaphores.is_none())
+        semaphore.filter(|_| !dialect.is_usual() && options.semaphores.is_none())
     {
-        let text = match dialect.waking() {
+        let text = match meanings.waking {
             Some(_) => {
                 "A semaphore hands a signal to any one of its sleepers, and never to a newcomer."
             }

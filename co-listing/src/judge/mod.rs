@@ -22,7 +22,7 @@ use cobegin_runtime::system::INTERRUPTED;
 use crate::guess::{Guessed, Size};
 use crate::message::Code;
 use crate::message::{At, Messages, Slip};
-use crate::options::Habit;
+use crate::notation::Habit;
 
 pub use reading::Reading;
 pub use runnable::Runnable;

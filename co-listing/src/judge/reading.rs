@@ -4,15 +4,17 @@ use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock};
 
 use super::meanings;
+use crate::dialects::Dialect;
 use crate::interpret::Lasting;
 use crate::message::{At, Code, Log, Messages, Slip, Span};
-use crate::options::{Dialect, Options};
+use crate::options::Options;
 use crate::program::Program;
 use crate::resolve::{Resolved, resolve};
 use crate::syntax::lex::{self, Token};
 use crate::syntax::{ast, parse};
 use crate::text::Source;
 use crate::text::foreign::language;
+use crate::text::vocabulary;
 
 /// The most misspellings that are reported beside errors of syntax.
 const MOST_ERRORS: usize = 50;
@@ -21,7 +23,7 @@ const MOST_ERRORS: usize = 50;
 pub(crate) struct Parsed {
     pub file: String,
     pub source: Source,
-    pub dialect: Dialect,
+    pub dialect: &'static Dialect,
     tokens: Vec<Token>,
     /// Without the statements that have an error.
     pub tree: ast::Block,
@@ -29,15 +31,18 @@ pub(crate) struct Parsed {
 }
 
 impl Parsed {
-    fn new(file: &str, source: &Source, dialect: Dialect) -> Parsed {
+    fn new(file: &str, source: &Source, dialect: &'static Dialect) -> Parsed {
+        let Dialect {
+            notation, grammar, ..
+        } = dialect;
         let mut log = Log::default();
         let mut tokens = Vec::new();
         let mut tree = Vec::new();
-        match other_language(source).filter(|_| !dialect.is_compiled()) {
+        match other_language(source).filter(|_| !notation.is_compiled) {
             Some(slip) => log.errors.push(slip),
             None => {
-                tokens = lex::tokens(source, dialect, &mut log);
-                tree = parse::parse(&source.text, &tokens, dialect, &mut log);
+                tokens = lex::tokens(source, notation, &mut log);
+                tree = parse::parse(&source.text, &tokens, notation, grammar, &mut log);
             }
         }
         Parsed {
@@ -134,9 +139,9 @@ pub struct Reading {
 impl Reading {
     /// Reads a listing of this file as the user's flags say.
     pub fn new(file: &str, source: &Source, options: &Options) -> Reading {
-        let dialect = options.dialect.unwrap_or_else(|| lex::detect(file, source));
+        let dialect = options.dialect.unwrap_or_else(|| Dialect::of(file, source));
         let mut options = options.clone();
-        options.strict.extend(dialect.strict_habits());
+        options.strict.extend(dialect.notation.meanings.strict);
         Reading::of(Arc::new(Parsed::new(file, source, dialect)), options)
     }
 
@@ -150,7 +155,7 @@ impl Reading {
             mut program,
             log: mut found,
             settable,
-        } = resolve(&parsed.tree, &options, parsed.dialect);
+        } = resolve(&parsed.tree, &options, &parsed.dialect.notation);
         let mut log = parsed.log.clone();
         if !log.errors.is_empty() {
             found.errors.truncate(MOST_ERRORS);
@@ -162,7 +167,13 @@ impl Reading {
         match log.errors.first_mut() {
             Some(first) => name_dialect(first, &parsed, &options),
             None => {
-                meanings::assume(&program, &options, parsed.source.first_line, &mut log);
+                meanings::assume(
+                    &program,
+                    parsed.dialect,
+                    &options,
+                    parsed.source.first_line,
+                    &mut log,
+                );
                 program.find_live(&mut log);
                 program.add_signs();
             }
@@ -192,17 +203,17 @@ impl Reading {
 
 /// Says in the first error which dialect was read, where the listing may be in another.
 fn name_dialect(first: &mut Slip, parsed: &Parsed, options: &Options) {
-    let may_be_another = parsed.dialect != Dialect::Andrews
+    let may_be_another = !parsed.dialect.is_usual()
         || options.dialect.is_some()
         || parsed
             .tokens
             .iter()
-            .any(|token| token.is_word(&["begin", "cout", "writeln"]));
+            .any(|token| vocabulary::OTHER_DIALECTS.has(&token.key));
     // A listing in another language has no tokens, and callers to paste must end the message.
     if may_be_another && !parsed.tokens.is_empty() && first.code != Code::NoCallers {
         first.remark(&format!(
             "read as {}; `--dialect` names another",
-            parsed.dialect.title()
+            parsed.dialect.title
         ));
     }
 }

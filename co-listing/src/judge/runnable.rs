@@ -10,6 +10,7 @@ use super::{Reading, survey};
 use crate::guess::{self, Guessed, Size};
 use crate::interpret::{self, Sightings};
 use crate::message::{At, Code, Log, Messages, Slip, list};
+use crate::notation::Discipline;
 use crate::options::Options;
 use crate::program::{Expr, Plan, Value};
 use crate::text::spelling::most_alike;
@@ -115,9 +116,10 @@ impl Runnable {
             .values()
             .filter(|monitor| !monitor.is_resource && monitor.entry.is_none());
         if let Some(monitor) = unsaid.next().filter(|_| monitors.entry.is_none()) {
-            let entry = *monitors.entry.insert(self.reading.program.dialect.entry());
+            let meanings = &self.reading.program.notation.meanings;
+            let entry = *monitors.entry.insert(meanings.entry);
             let (text, flag) = match entry {
-                Entry::Any if self.reading.program.dialect.hands_over() => {
+                Entry::Any if meanings.discipline != Discipline::Continue => {
                     ("Callers enter a monitor in any order.", "--entry fifo")
                 }
                 Entry::Any => (

@@ -7,7 +7,8 @@ use cobegin_runtime::run::settings::Entry;
 
 use crate::message::Code;
 use crate::message::{At, Log, list};
-use crate::options::{Habit, Options};
+use crate::notation::Habit;
+use crate::options::Options;
 use crate::program::{Action, Block, Expr, Operation, Plan, Program, Stmt, StmtKind, VariableId};
 use crate::text::spelling::{most_alike, words};
 
@@ -32,8 +33,9 @@ pub fn of(program: &Program, plan: &Plan, options: &Options) -> Survey {
         });
     }
     let mut skipped = Vec::new();
-    let says_who_wakes = program.dialect.hands_over()
-        && (program.dialect.entry() == Entry::Fifo || program.monitors.values().len() == 0);
+    let meanings = &program.notation.meanings;
+    let says_who_wakes = meanings.waking.is_some()
+        && (meanings.entry == Entry::Fifo || program.monitors.values().len() == 0);
     if traits.sections_are_guessed && traits.has_blocking && !says_who_wakes {
         // Nobody has claimed that the wait for a semaphore, a monitor or a message is fair.
         skipped.extend([
@@ -65,7 +67,7 @@ pub fn of(program: &Program, plan: &Plan, options: &Options) -> Survey {
         finds_stuck: traits.is_endless
             && !traits.states_properties
             && options.guesses(Habit::Stuck),
-        samples_outputs: program.dialect.is_compiled(),
+        samples_outputs: program.notation.is_compiled,
         skipped,
     }
 }

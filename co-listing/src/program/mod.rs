@@ -18,7 +18,8 @@ use cobegin_runtime::run::settings::Entry;
 use cobegin_runtime::seam::Exposure;
 
 use crate::message::At;
-use crate::options::{Dialect, Discipline};
+use crate::notation::Discipline;
+use crate::notation::Notation;
 use crate::syntax::ast::{Direction, Type};
 
 pub use ids::*;
@@ -30,9 +31,8 @@ pub use tree::*;
 pub use value::Value;
 pub use walk::Use;
 
-#[derive(Default)]
 pub struct Program {
-    pub dialect: Dialect,
+    pub notation: &'static Notation,
     pub main: Body,
     pub variables: Table<VariableId, Variable>,
     pub literals: Table<LiteralId, Literal>,
@@ -49,6 +49,28 @@ pub struct Program {
     pub unguarded: Vec<u32>,
     pub texts: Texts,
     pub traits: Traits,
+}
+
+impl Program {
+    pub fn empty(notation: &'static Notation) -> Program {
+        Program {
+            notation,
+            main: Body::default(),
+            variables: Table::default(),
+            literals: Table::default(),
+            unknowns: Table::default(),
+            procedures: Table::default(),
+            monitors: Table::default(),
+            parties: Table::default(),
+            ports: Table::default(),
+            extents: Vec::new(),
+            actions: Vec::new(),
+            globals: 0,
+            unguarded: Vec::new(),
+            texts: Texts::default(),
+            traits: Traits::default(),
+        }
+    }
 }
 
 /// What the text shows of the program as a whole.

@@ -7,12 +7,13 @@ use super::Resolver;
 use super::names::{Role, Subject, UnitId, Want};
 use crate::message::At;
 use crate::message::Code;
-use crate::options::{Dialect, Habit};
+use crate::notation::Habit;
 use crate::program::Premise;
 use crate::program::{Action, Expr, Function, Place, StmtKind};
 use crate::syntax::ast;
 use crate::text::sections::{Section, section_at_start, section_in};
 use crate::text::spelling::{fold, words};
+use crate::text::vocabulary;
 
 /// A semaphore that the text has taken.
 #[derive(Clone, PartialEq, Eq)]
@@ -30,7 +31,7 @@ pub struct Mark {
 
 /// Whether words that name the critical section can be taken for one and the same section. They
 /// cannot if they stand under different locks, or if something lets several processes in.
-fn are_one_section(marks: &[Mark], has_capacity: bool, dialect: Dialect) -> bool {
+fn are_one_section(marks: &[Mark], has_capacity: bool, marks_by_comments: bool) -> bool {
     let locks: Vec<&Lock> = marks.iter().filter_map(|mark| mark.lock.as_ref()).collect();
     let is_one_lock = locks
         .iter()
@@ -38,7 +39,7 @@ fn are_one_section(marks: &[Mark], has_capacity: bool, dialect: Dialect) -> bool
     let units: BTreeSet<UnitId> = marks.iter().map(|mark| mark.unit).collect();
     let is_one_each = units.len() == marks.len();
     // There the words are the notation's own mark, so two processes under two locks are a fault.
-    if dialect == Dialect::Granada {
+    if marks_by_comments {
         let has_lock_each = is_one_each && locks.iter().all(|lock| !lock.is_indexed);
         return !marks.is_empty() && (is_one_lock || has_lock_each);
     }
@@ -48,9 +49,9 @@ fn are_one_section(marks: &[Mark], has_capacity: bool, dialect: Dialect) -> bool
 
 /// What words such as `disable interrupts` do.
 fn interrupts_in(text: &str) -> Option<Function> {
-    match words(text).as_str() {
-        "disable interrupts" | "deshabilitar interrupciones" => Some(Function::DisableInterrupts),
-        "enable interrupts" | "habilitar interrupciones" => Some(Function::EnableInterrupts),
+    match words(text) {
+        all if vocabulary::DISABLING.has(&all) => Some(Function::DisableInterrupts),
+        all if vocabulary::ENABLING.has(&all) => Some(Function::EnableInterrupts),
         _ => None,
     }
 }
@@ -60,7 +61,7 @@ impl Resolver<'_> {
     fn section_of(&self, stmt: &ast::Stmt) -> Option<Section> {
         match stmt.kind {
             ast::StmtKind::Print(_, section) => section,
-            ast::StmtKind::Comment if self.dialect == Dialect::Granada => {
+            ast::StmtKind::Comment if self.notation.meanings.marks_by_comments => {
                 section_at_start(&stmt.text)
             }
             _ => section_in(&stmt.text),
@@ -80,10 +81,10 @@ impl Resolver<'_> {
     /// it.
     pub fn warn_of_near_mark(&mut self, comment: &ast::Stmt) {
         let is_unmarked = self.known.marks.is_empty() && !self.known.states_properties;
-        if self.dialect == Dialect::Granada
+        if self.notation.meanings.marks_by_comments
             && is_unmarked
             && self.section_of(comment).is_none()
-            && fold(&comment.text).contains("critic")
+            && vocabulary::NEAR_CRITICAL.has(&fold(&comment.text))
         {
             let text = "this marks no section, so mutual exclusion is not checked; write \
                         `{ critical section }` where one process alone may be";
@@ -129,11 +130,11 @@ impl Resolver<'_> {
     fn warn_of_early_release(&mut self, semaphore: &Place, at: At) {
         let variable = &self.program.variables[semaphore.variable];
         let is_one = |value: &Expr| self.program.figure(value) == Some(1);
-        let is_mutex = fold(&variable.name).contains("mutex")
+        let is_mutex = vocabulary::LOCKS.has(&fold(&variable.name))
             && variable.init.first().is_some_and(|run| is_one(&run.value));
         let first_take = self.usage(semaphore.variable).place_of(Role::Acquired);
         if is_mutex && first_take.is_none_or(|first| first > at) {
-            let [take, give] = self.dialect.semaphore_words();
+            let [take, give] = self.notation.phrases.semaphore_verbs;
             let text = format!(
                 "`{0}` is given back before it is taken, which lets two processes in; are \
                  `{take}({0})` \
@@ -163,9 +164,15 @@ impl Resolver<'_> {
         }
         let is_comment = matches!(stmt.kind, ast::StmtKind::Comment);
         let is_taken = self.options.guesses(Habit::Sections)
-            && !(is_comment && self.known.states_properties && self.dialect != Dialect::Granada)
+            && !(is_comment
+                && self.known.states_properties
+                && !self.notation.meanings.marks_by_comments)
             && *self.has_one_section.get_or_insert_with(|| {
-                are_one_section(&self.known.marks, self.known.has_capacity, self.dialect)
+                are_one_section(
+                    &self.known.marks,
+                    self.known.has_capacity,
+                    self.notation.meanings.marks_by_comments,
+                )
             });
         self.program.traits.has_doubtful_sections |= is_critical
             && !is_taken
@@ -194,11 +201,7 @@ impl Resolver<'_> {
     pub fn prose(&mut self, stmt: &ast::Stmt) -> StmtKind {
         let head = stmt.text.split(['(', '[']).next().unwrap_or_default();
         if let [verb, object] = head.split_whitespace().collect::<Vec<_>>()[..] {
-            let name = ast::Name {
-                text: object.to_owned(),
-                key: fold(object),
-                at: stmt.at,
-            };
+            let name = ast::Name::new(object, stmt.at);
             let variable = self
                 .find(&name, Want::Anything)
                 .map(|id| &self.program.variables[id]);
@@ -231,19 +234,13 @@ impl Resolver<'_> {
         let mut parts = all.split(' ');
         let waits = parts
             .next()
-            .is_some_and(|first| ["wait", "await", "esperar", "espera", "vent"].contains(&first));
+            .is_some_and(|first| vocabulary::WAITING.has(first));
         let has_test = ["==", "!=", "<", ">"]
             .iter()
             .any(|sign| stmt.text.contains(sign))
-            || parts
-                .clone()
-                .any(|word| ["until", "while", "hasta", "mientras"].contains(&word));
+            || parts.clone().any(|word| vocabulary::BEFORE_TESTS.has(word));
         let is_shared = |word: &str| {
-            let name = ast::Name {
-                text: word.to_owned(),
-                key: word.to_owned(),
-                at: stmt.at,
-            };
+            let name = ast::Name::new(word, stmt.at);
             self.find(&name, Want::Value).is_some_and(|id| {
                 self.is_declared(id) && self.program.variables[id].storage.slot().is_none()
             })
@@ -267,7 +264,7 @@ impl Resolver<'_> {
                  declares something, write its type before it";
             self.log.warn(Code::OutsideProcess, stmt.at, text);
         }
-        if ["exit", "halt", "stop", "quit"].contains(&words(name).as_str()) {
+        if vocabulary::ENDING.has(&words(name)) {
             let text = format!(
                 "`{name}` is taken as an action, after which the process goes on; to \
                      end it, write `return`"
@@ -295,7 +292,7 @@ impl Resolver<'_> {
             }) => call.callee.name().is_some_and(|name| {
                 name.key.len() > 1
                     && self.procedure_named(name).is_none()
-                    && !["wait", "signal", "push", "pop"].contains(&name.key.as_str())
+                    && !vocabulary::NO_WORK.has(&name.key)
             }),
             _ => false,
         };
@@ -305,10 +302,7 @@ impl Resolver<'_> {
             .take(20)
             .find(|stmt| !matches!(stmt.kind, ast::StmtKind::Comment));
         let text = &block[position].text;
-        let is_code = text.contains(['=', '{', '}'])
-            || ["P(", "V(", "send ", "receive "]
-                .iter()
-                .any(|start| text.starts_with(start));
+        let is_code = text.contains(['=', '{', '}']) || vocabulary::CODE_IN_COMMENTS.has(text);
         let is_explanation = before.is_some_and(|before| {
             matches!(before.kind, ast::StmtKind::Comment) || is_action(before)
         }) || after.is_some_and(|after| {

@@ -4,7 +4,6 @@ use super::Resolver;
 use super::expr::{Purpose, split};
 use super::names::{Role, Want};
 use crate::message::Code;
-use crate::options::Dialect;
 use crate::program::{Assign, Expr, Operation, Origin, Storage, Target, VariableId};
 use crate::syntax::ast::{self, ExprKind, Operator};
 
@@ -78,7 +77,7 @@ impl Resolver<'_> {
             }
             _ => false,
         };
-        self.dialect != Dialect::Andrews
+        self.notation.meanings.bounds_tickets
             && is_shared(target)
             && (follows_another || value.any(reads_target))
     }
@@ -88,7 +87,7 @@ impl Resolver<'_> {
         let first = self.program.variables[counter].init.first();
         let is_several =
             first.is_some_and(|run| !matches!(self.program.figure(&run.value), Some(..=1)));
-        self.census.has_capacity |= self.dialect.is_compiled()
+        self.census.has_capacity |= self.notation.is_compiled
             && is_several
             && self.program.variables[counter].storage.slot().is_none();
     }

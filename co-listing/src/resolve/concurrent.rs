@@ -4,7 +4,7 @@ use super::names::UnitId;
 use super::{Resolver, Surroundings, Unit};
 use crate::message::At;
 use crate::message::Code;
-use crate::options::Habit;
+use crate::notation::Habit;
 use crate::program::{Arm, Block, Body, Expr, ExtentKind, Stmt, StmtKind};
 use crate::syntax::ast::{self, ExprKind, Name, StmtKind as Written};
 
@@ -97,7 +97,7 @@ impl Resolver<'_> {
             .next()
             .filter(|_| !arm.quantifiers.is_empty());
         let name = stem.unwrap_or(text.trim_end_matches("()")).to_owned();
-        (is_call && self.dialect.hands_over()).then_some(name)
+        (is_call && self.notation.meanings.names_arms_by_calls).then_some(name)
     }
 
     pub fn co(&mut self, at: At, written: &[ast::Arm]) -> StmtKind {

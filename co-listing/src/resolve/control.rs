@@ -4,7 +4,7 @@ use super::expr::Purpose;
 use super::names::{Role, Want};
 use super::{Resolver, Surroundings};
 use crate::message::Code;
-use crate::options::Habit;
+use crate::notation::Habit;
 use crate::program::{
     Assign, Block, Expr, Extent, ExtentKind, Loop, Operation, Origin, Place, Range, Stmt, StmtKind,
     Storage, Target, Transfer, Value, VariableId,
@@ -136,10 +136,10 @@ impl Resolver<'_> {
     fn declared_counter(&mut self, name: &Name) -> Option<VariableId> {
         let is_counter = |&id: &VariableId| {
             let variable = &self.program.variables[id];
-            self.dialect.hands_over()
+            self.notation.meanings.counts_in_variables
                 && self.is_declared(id)
                 && variable.dimensions.is_empty()
-                && (self.dialect.is_compiled() || variable.name == name.text)
+                && (self.notation.is_compiled || variable.name == name.text)
         };
         let id = self.find(name, Want::Target).filter(is_counter)?;
         self.note(id, Role::Set, name.at);
@@ -170,7 +170,7 @@ impl Resolver<'_> {
                     (&first.kind, &last.kind, step)
                     && *from > *to
                     && *from > 1
-                    && !self.dialect.hands_over()
+                    && !self.notation.meanings.counts_in_variables
                 {
                     let text = format!(
                         "this runs from {from} down to {to}, and is taken so; write `by \

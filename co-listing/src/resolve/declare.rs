@@ -5,7 +5,7 @@ use cobegin_runtime::seam::Exposure;
 use super::Resolver;
 use super::names::{Role, Subject, Usage, Want};
 use crate::message::Code;
-use crate::options::Habit;
+use crate::notation::Habit;
 use crate::program::{
     Dimension, Expr, Extent, ExtentKind, Origin, Repeated, Storage, Value, Variable, VariableId,
 };
@@ -57,7 +57,7 @@ impl Resolver<'_> {
                 waking: None,
                 is_binary,
             } => Type::Semaphore {
-                waking: self.options.semaphores.or(self.dialect.waking()),
+                waking: self.options.semaphores.or(self.notation.meanings.waking),
                 is_binary: *is_binary,
             },
             _ if ty.is_object() => ty.clone(),
@@ -71,7 +71,7 @@ impl Resolver<'_> {
             // `cola waiting[N]` that is only assigned is a plain array.
             Type::Queue { .. } if usage.has(Role::Indexed) => Type::Opaque,
             _ if is_vague && usage.is_semaphore() => Type::Semaphore {
-                waking: self.options.semaphores.or(self.dialect.waking()),
+                waking: self.options.semaphores.or(self.notation.meanings.waking),
                 is_binary: false,
             },
             _ if is_vague && usage.is_condition() => Type::Condition,
@@ -383,8 +383,7 @@ impl Resolver<'_> {
                 "the semaphore `{0}` has no first value, so it starts at 0; write `{0} {1} 0` to \
                  say \
                  so, or `{0} {1} 1` for a lock",
-                name.text,
-                if self.dialect.is_pascal() { ":=" } else { "=" }
+                name.text, self.notation.phrases.assigns
             );
             self.log.warn(Code::NoFirstValue, name.at, text);
         }

@@ -4,9 +4,9 @@ use super::names::{Role, Subject, Want};
 use super::{Resolver, Surroundings};
 use crate::message::Code;
 use crate::message::counted;
-use crate::options::Dialect;
 use crate::program::{Expr, Field, Function, Origin, Place, Storage, Unknown, Value};
 use crate::syntax::ast::{self, ExprKind, Name, Operator, Type};
+use crate::text::vocabulary;
 
 /// What becomes of a value, which the census notes of each name in it.
 #[derive(Clone, Copy, PartialEq)]
@@ -213,11 +213,7 @@ impl Resolver<'_> {
                 expr.at,
                 "a variable is needed here, or an element of an array",
             );
-            let nobody = Name {
-                text: "_".to_owned(),
-                key: "_".to_owned(),
-                at: expr.at,
-            };
+            let nobody = Name::new("_", expr.at);
             let storage = Storage::Local(self.new_slot());
             let variable = self.new_variable(&nobody, Type::Unsaid, storage);
             return Place {
@@ -321,7 +317,7 @@ impl Resolver<'_> {
             },
         );
         self.census.fields.insert(name.key.clone());
-        let is_first = name.key.starts_with("id") || name.key == "first";
+        let is_first = vocabulary::FIRST_FIELDS.has(&name.key);
         let position = self.known.positions.get(&name.key).copied();
         let unknown = self.program.unknowns.push(Unknown {
             at: name.at,
@@ -342,7 +338,7 @@ impl Resolver<'_> {
         found
             .map(|id| &self.program.variables[id])
             .is_some_and(|variable| {
-                self.dialect != Dialect::Andrews
+                self.notation.meanings.refuses_ordered_symbols
                     && variable.ty == Type::Text
                     && variable.storage == Storage::Constant
                     && variable.init.is_empty()

@@ -24,7 +24,8 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 
 use crate::message::Code;
 use crate::message::{At, Log};
-use crate::options::{Dialect, Options};
+use crate::notation::Notation;
+use crate::options::Options;
 use crate::program::{
     Expr, Literal, MonitorId, Origin, PartyId, ProcedureId, Program, Quote, Stmt, StmtKind,
     Unknown, Value, VariableId,
@@ -82,7 +83,7 @@ struct Surroundings {
 
 struct Resolver<'a> {
     options: &'a Options,
-    dialect: Dialect,
+    notation: &'static Notation,
     /// What the pass before has found.
     known: &'a Census,
     census: Census,
@@ -116,11 +117,11 @@ struct Resolver<'a> {
     has_forks: bool,
 }
 
-pub fn resolve(listing: &ast::Block, options: &Options, dialect: Dialect) -> Resolved {
+pub fn resolve(listing: &ast::Block, options: &Options, notation: &'static Notation) -> Resolved {
     let mut known = Census::default();
     let mut passes = 1;
     loop {
-        let mut resolver = Resolver::new(options, dialect, &known);
+        let mut resolver = Resolver::new(options, notation, &known);
         resolver.listing(listing);
         resolver.note_members();
         let Resolver {
@@ -149,17 +150,14 @@ pub fn resolve(listing: &ast::Block, options: &Options, dialect: Dialect) -> Res
 }
 
 impl<'a> Resolver<'a> {
-    fn new(options: &'a Options, dialect: Dialect, known: &'a Census) -> Self {
+    fn new(options: &'a Options, notation: &'static Notation, known: &'a Census) -> Self {
         Resolver {
             options,
-            dialect,
+            notation,
             known,
             census: Census::default(),
 
-            program: Program {
-                dialect,
-                ..Program::default()
-            },
+            program: Program::empty(notation),
             log: Log::default(),
             scopes: Scopes::default(),
             implicit_members: HashMap::new(),

@@ -6,15 +6,16 @@ use super::expr::{Purpose, split};
 use super::names::{Role, Subject, Want};
 use super::{Resolver, Surroundings};
 use crate::message::Code;
-use crate::options::Habit;
+use crate::notation::Habit;
 use crate::program::Premise;
 use crate::program::{
     Assign, Block, Expr, Operation, Origin, Scope, Section, Stmt, StmtKind, Storage, Value,
 };
 use crate::syntax::ast::{self, Decl, ExprKind, Name, Operator, StmtKind as Written, Type};
-use crate::syntax::parse::is_verb;
 use crate::text::sections::section_in;
 use crate::text::spelling::fold;
+use crate::text::vocabulary;
+use crate::text::vocabulary::is_verb;
 
 impl Resolver<'_> {
     /// A block whose names end with it.
@@ -182,8 +183,7 @@ impl Resolver<'_> {
         let text = format!(
             "`{}` is declared inside a block; move it to the top of the listing, or add \
              the `{}` that is missing before it",
-            name.text,
-            if self.dialect.is_pascal() { "end" } else { "}" }
+            name.text, self.notation.phrases.block_end
         );
         self.log.error(Code::Misplaced, stmt.at, text);
         None
@@ -258,7 +258,7 @@ impl Resolver<'_> {
         };
         if let (ExprKind::Call(call), Expr::Unknown(id, _)) = (&written.kind, value)
             && self.program.unknowns[*id].origin == Origin::Call
-            && let Some(name) = callee_name(call).filter(|name| !name.key.contains("rand"))
+            && let Some(name) = callee_name(call).filter(|name| !vocabulary::RANDOM.has(&name.key))
             && !self.around.in_action
             && self.options.guesses(Habit::Comments)
         {

@@ -1,5 +1,7 @@
 //! Tells a listing in another language, so that it is declined by name and not slip by slip.
 
+use super::vocabulary;
+
 pub struct Language {
     pub name: &'static str,
     /// What to do with a listing in it.
@@ -23,50 +25,20 @@ impl Language {
 
 const ADA: Language = Language {
     is_borrowed: false,
-    ..Language::new(
-        "Ada",
-        &["task body ", "task type ", "with ada.", "protected body "],
-    )
+    ..Language::new("Ada", vocabulary::ADA_LINES)
 };
-const JAVA: Language = Language::new(
-    "Java",
-    &[
-        "import java",
-        "public class ",
-        "public static ",
-        "system.out.",
-        "public void ",
-        "public synchronized ",
-    ],
-);
+const JAVA: Language = Language::new("Java", vocabulary::JAVA_LINES);
 const LANGUAGES: &[Language] = &[
     ADA,
     JAVA,
-    Language::new(
-        "C or C++",
-        &[
-            "#include",
-            "int main(",
-            "int main (",
-            "pthread_create(",
-            "pthread_t ",
-            "void *",
-            "using namespace ",
-        ],
-    ),
-    Language::new("Go", &["package main", "func main(", "go func"]),
-    Language::new(
-        "Python",
-        &["import threading", "from threading ", "if __name__"],
-    ),
-    Language::new("Promela", &["active proctype ", "proctype ", "active ["]),
+    Language::new("C or C++", vocabulary::C_LINES),
+    Language::new("Go", vocabulary::GO_LINES),
+    Language::new("Python", vocabulary::PYTHON_LINES),
+    Language::new("Promela", vocabulary::PROMELA_LINES),
     Language {
         advice: "check it with `cargo run -- --check`, or put the text inside `program!` in a file of its own",
         is_borrowed: false,
-        ..Language::new(
-            "Rust",
-            &["use cobegin", "fn main(", "use std::", "#[cobegin"],
-        )
+        ..Language::new("Rust", vocabulary::RUST_LINES)
     },
 ];
 

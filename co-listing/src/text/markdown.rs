@@ -10,6 +10,7 @@ use pulldown_cmark::{CodeBlockKind, Event, Parser, Tag};
 
 use super::foreign::language;
 use super::spelling::words;
+use super::vocabulary;
 use super::{Document, Source};
 
 /// What a fence declares.
@@ -35,17 +36,14 @@ impl Contents {
             let line = words(line);
             let mut words = line
                 .split(' ')
-                .skip_while(|word| ["daemon", "fifo", "unordered"].contains(word));
+                .skip_while(|word| vocabulary::BEFORE_UNITS.has(word));
             match (words.next().filter(|_| is_code), words.next()) {
-                (Some(first @ ("process" | "proces" | "thread" | "monitor")), Some(name)) => {
+                (Some(first), Some(name)) if vocabulary::UNITS.has(first) => {
                     contents.has_processes |= first != "monitor";
                     contents.names.insert(name.to_owned());
                 }
                 (Some("co" | "cobegin"), _) => contents.has_processes = true,
-                (
-                    Some("int" | "bool" | "sem" | "chan" | "const" | "cola" | "queue" | "var"),
-                    Some(_),
-                ) => {
+                (Some(first), Some(_)) if vocabulary::DECLARING.has(first) => {
                     contents.has_variables = true;
                     contents.has_globals |= contents.names.is_empty();
                 }

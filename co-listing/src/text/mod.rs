@@ -2,7 +2,7 @@
 //!
 //! `decode` undoes how an editor has saved a file, `markdown` finds the listings, and `source` is
 //! one of those. `foreign` tells other languages, `sections` knows the critical section, and
-//! `spelling` compares names. It may use `message`.
+//! `spelling` compares names, all by the `vocabulary`. It may use `message`.
 
 mod decode;
 pub mod foreign;
@@ -10,6 +10,8 @@ mod markdown;
 pub mod sections;
 mod source;
 pub mod spelling;
+#[rustfmt::skip]
+pub mod vocabulary;
 
 pub use decode::{Document, LARGEST_FILE, decode};
 pub use markdown::sources;

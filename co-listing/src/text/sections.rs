@@ -1,26 +1,8 @@
-//! The words that name the critical section, and the rest of a loop, in students' languages.
+//! Tells which section some words name: the critical one, or the rest of a loop.
 
 use super::spelling::words;
-
-#[rustfmt::skip]
-const CRITICAL: &[&str] = &[
-    "seccion critica", "critical section", "sc", "cs", "region critica", "critical region",
-    "sezione critica", "kritisk seksjon", "kritisk region", "seccioncritica", "criticalsection",
-    "critical", "zona critica", "s c",
-];
-#[rustfmt::skip]
-const NONCRITICAL: &[&str] = &[
-    "seccion no critica", "non critical section", "noncritical section", "snc", "ncs", "no critica",
-    "no critical section", "sezione non critica", "ikke kritisk seksjon", "seccionnocritica",
-    "noncriticalsection", "non critical", "noncritical", "remainder section", "zona no critica",
-    "resto seccion", "resto de seccion", "resto de la seccion", "resto de sentencias",
-];
-
-/// What may stand beside a section's name in a line that a process prints from inside it.
-const FILLERS: &[&str] = &[
-    "process", "proceso", "processo", "thread", "task", "inside", "the", "its", "now", "esta",
-    "nella",
-];
+use super::vocabulary;
+use super::vocabulary::{CRITICAL, NONCRITICAL};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Section {
@@ -39,29 +21,24 @@ pub fn section_in(text: &str) -> Option<Section> {
         .then_some(Section::Noncritical)
 }
 
-/// The section whose name a text starts with, as Granada's `{ resto ... }` does. It may say that
+/// The section whose name a text starts with, as `{ resto ... }` does. It may say that
 /// the section starts here, and not that it ends.
 pub fn section_at_start(text: &str) -> Option<Section> {
     let all = words(text);
     if all
         .split(' ')
-        .any(|word| ["fin", "final", "end", "ends"].contains(&word))
+        .any(|word| vocabulary::SECTION_ENDS.has(word))
     {
         return None;
     }
-    let is_opening = |word: &&str| {
-        [
-            "inicio", "comienzo", "start", "begin", "de", "of", "la", "the",
-        ]
-        .contains(word)
-    };
+    let is_opening = |word: &&str| vocabulary::BEFORE_SECTIONS.has(word);
     let words = Vec::from_iter(all.split(' ').skip_while(is_opening)).join(" ") + " ";
     let starts = |name: &&str| {
         words
             .strip_prefix(name)
             .is_some_and(|rest| rest.starts_with(' '))
     };
-    if NONCRITICAL.iter().chain(&["resto"]).any(starts) {
+    if NONCRITICAL.iter().chain(vocabulary::REST).any(starts) {
         return Some(Section::Noncritical);
     }
     CRITICAL.iter().any(starts).then_some(Section::Critical)
@@ -73,7 +50,7 @@ pub fn section_printed(text: &str) -> Option<Section> {
     let words = words(text);
     let is_filler = |word: &&str| {
         let is_label = word.len() <= 2 || word.ends_with(char::is_numeric);
-        FILLERS.contains(word) || is_label && !["no", "cs", "sc"].contains(word)
+        vocabulary::FILLERS.has(word) || is_label && !vocabulary::NO_LABELS.has(word)
     };
     let rest: Vec<&str> = words.split(' ').filter(|word| !is_filler(word)).collect();
     section_in(&rest.join(" "))

@@ -44,7 +44,7 @@ pub fn resolved(case: &Case) -> String {
     let resolved = resolve(
         &reading.parsed.tree,
         &reading.options,
-        reading.parsed.dialect,
+        reading.program.notation,
     );
     Printer(&resolved.program).program() + &said(&reading.told(resolved.log))
 }

@@ -17,7 +17,6 @@ use std::collections::BTreeMap;
 use super::{Guesser, Size};
 use crate::message::Code;
 use crate::message::{At, list};
-use crate::options::Dialect;
 use crate::program::{Expr, LiteralId, Value};
 use anchors::{Anchors, Kind, relations};
 
@@ -43,13 +42,11 @@ fn mapped(map: &Map, number: i64) -> Option<i64> {
 impl Guesser<'_> {
     /// Shrinks the literals.
     pub(super) fn scale(&mut self) {
-        if self.program.dialect.is_compiled() {
+        if self.program.notation.is_compiled {
             return self.scale_rounds();
         }
         let anchors = self.anchors();
-        // Granada's loops often count the messages of a `select`, whose totals nothing here
-        // follows.
-        let counts_rounds = self.program.dialect != Dialect::Granada;
+        let counts_rounds = self.program.notation.meanings.shrinks_rounds;
         let mut sizes = anchors.iter().filter(|(_, anchor)| {
             anchor.kind == Kind::Family || anchor.kind == Kind::Rounds && counts_rounds
         });

@@ -124,7 +124,7 @@ impl Activation<'_, '_> {
                 ..self.site.label()
             }),
             Operation::Release(word) => {
-                let may_overflow = self.world.program.dialect.is_baci();
+                let may_overflow = self.world.program.notation.meanings.binary_overflow_fails;
                 let text = (may_overflow || self.limits().is_some())
                     .then(|| format!("{word}({})", handle.name()));
                 let _action = text.as_ref().map(|text| {

@@ -83,7 +83,8 @@ impl Resolver<'_> {
         let find = |monitor| self.procedures.get(&(monitor, name.key.clone())).copied();
         let found = find(self.unit.monitor).or_else(|| find(None))?;
         // `P(s)` is not the procedure `p`.
-        let is_word = ["P", "V"].contains(&name.text.as_str()) && !self.dialect.is_pascal();
+        let is_word =
+            ["P", "V"].contains(&name.text.as_str()) && !self.notation.meanings.ignores_case;
         // Nor is `Pick()` inside `pick` a recursion.
         let own = &self.program.procedures[found].name;
         (*own == name.text || !is_word && self.unit.procedure.as_ref() != Some(own))
@@ -108,7 +109,7 @@ impl Resolver<'_> {
         args: &[ast::Expr],
         text: &str,
     ) -> Option<Expr> {
-        if !self.dialect.hands_over() {
+        if !self.notation.meanings.calls_need_no_monitor {
             return None;
         }
         let monitors = self.program.monitors.iter().take(500);
@@ -119,7 +120,7 @@ impl Resolver<'_> {
             return None;
         };
         // Beside `Pool.read()`, a bare `read()` on a slide is the work itself.
-        let is_work = !self.dialect.is_compiled() && self.known.entered.contains(&procedure);
+        let is_work = !self.notation.is_compiled && self.known.entered.contains(&procedure);
         if is_work || self.is_semaphore_word(procedure, name, args) {
             return None;
         }
@@ -291,7 +292,7 @@ impl Resolver<'_> {
                     }
                     Argument::Whole(place)
                 }
-                Direction::Reference if self.dialect.is_compiled() => Argument::In(self.refuse(
+                Direction::Reference if self.notation.is_compiled => Argument::In(self.refuse(
                     Code::NotAVariable,
                     arg.at,
                     "this parameter is passed by reference; give it a variable",

@@ -7,6 +7,8 @@ use crate::resolve::Resolver;
 use crate::resolve::expr::{Purpose, split};
 use crate::resolve::names::{Role, Want};
 use crate::syntax::ast::{self, Name, Operator, Type};
+use crate::text::vocabulary;
+use crate::text::vocabulary::Words;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Verb {
@@ -14,44 +16,38 @@ enum Verb {
     IsNotEmpty,
 }
 
+/// The words for each verb, and whether they can mean nothing else. The first that fits counts.
+const VERBS: &[(Words, Verb, bool)] = &[
+    (vocabulary::IS_EMPTY, Verb::Does(Operation::IsEmpty), true),
+    (
+        vocabulary::LIKELY_IS_EMPTY,
+        Verb::Does(Operation::IsEmpty),
+        false,
+    ),
+    (vocabulary::IS_NOT_EMPTY, Verb::IsNotEmpty, true),
+    (vocabulary::LIKELY_IS_NOT_EMPTY, Verb::IsNotEmpty, false),
+    (
+        vocabulary::LIKELY_LENGTH,
+        Verb::Does(Operation::Length),
+        false,
+    ),
+    (vocabulary::LIKELY_PEEK, Verb::Does(Operation::Peek), false),
+    (
+        vocabulary::LIKELY_CLEAR,
+        Verb::Does(Operation::Clear),
+        false,
+    ),
+    (vocabulary::PUSH, Verb::Does(Operation::Push), true),
+    (vocabulary::POP, Verb::Does(Operation::Pop), true),
+    (vocabulary::LIKELY_PUSH, Verb::Does(Operation::Push), false),
+    (vocabulary::LIKELY_POP, Verb::Does(Operation::Pop), false),
+];
+
 /// What a word does to a queue, and whether it can mean nothing else.
 fn verb(key: &str) -> Option<(Verb, bool)> {
     let key = key.replace('_', "");
-    let starts = |stems: &[&str]| stems.iter().any(|stem| key.starts_with(stem));
-    Some(match key.as_str() {
-        "empty" | "isempty" | "emty" | "empy" => (Verb::Does(Operation::IsEmpty), true),
-        "vacia" | "vacio" | "estavacia" | "estavacio" | "esvacia" | "esvacio" => {
-            (Verb::Does(Operation::IsEmpty), false)
-        }
-        "notempty" | "isnotempty" | "nonempty" | "novacia" | "noestavacia" => {
-            (Verb::IsNotEmpty, true)
-        }
-        "queue" | "hasnext" => (Verb::IsNotEmpty, false),
-        "size" | "length" | "lenght" | "len" | "count" | "tamano" | "longitud" | "cantidad" => {
-            (Verb::Does(Operation::Length), false)
-        }
-        "top" | "peek" | "front" | "first" | "head" | "primero" | "tope" => {
-            (Verb::Does(Operation::Peek), false)
-        }
-        "clear" | "vaciar" => (Verb::Does(Operation::Clear), false),
-        "push" | "enqueue" | "encolar" => (Verb::Does(Operation::Push), true),
-        "pop" | "dequeue" | "desencolar" => (Verb::Does(Operation::Pop), true),
-        "add" | "put" | "append" | "offer" | "poner" => (Verb::Does(Operation::Push), false),
-        "poll" | "take" | "get" | "shift" | "tomar" => (Verb::Does(Operation::Pop), false),
-        _ if starts(&[
-            "push", "encol", "enqueue", "insert", "agreg", "anadir", "add",
-        ]) =>
-        {
-            (Verb::Does(Operation::Push), false)
-        }
-        _ if starts(&[
-            "pop", "desencol", "dequeue", "sacar", "remove", "extraer", "quitar", "retirar",
-        ]) =>
-        {
-            (Verb::Does(Operation::Pop), false)
-        }
-        _ => return None,
-    })
+    let (_, verb, is_sure) = VERBS.iter().find(|(words, ..)| words.has(&key))?;
+    Some((*verb, *is_sure))
 }
 
 impl Resolver<'_> {
@@ -62,14 +58,14 @@ impl Resolver<'_> {
             return false;
         };
         let Some(id) = self.find(name, Want::Container) else {
-            return is_likely && name.key.starts_with("cola");
+            return is_likely && vocabulary::QUEUE_NAMES.has(&name.key);
         };
         let variable = &self.program.variables[id];
         let is_shared = variable.storage.slot().is_none()
             && variable.ty == Type::Opaque
             && variable.dimensions.is_empty();
         matches!(variable.ty, Type::Queue { .. })
-            || is_likely && (is_shared || name.key.starts_with("cola"))
+            || is_likely && (is_shared || vocabulary::QUEUE_NAMES.has(&name.key))
     }
 
     /// `q == null` or `q != ∅`, which ask whether a queue is empty.
@@ -82,7 +78,7 @@ impl Resolver<'_> {
         let is_nothing = matches!(nothing.kind, ast::ExprKind::Null)
             || nothing
                 .name()
-                .is_some_and(|name| ["empty", "vacio", "vacia"].contains(&name.key.as_str()));
+                .is_some_and(|name| vocabulary::NOTHING.has(&name.key));
         if !operator.is_equality() || !is_nothing || !self.is_queue(queue, false) {
             return None;
         }
@@ -194,10 +190,8 @@ impl Resolver<'_> {
                 ),
             );
         }
-        if ["orden", "sort", "prior", "order"]
-            .iter()
-            .any(|part| name.key.contains(part))
-            || name.key.starts_with("insert") && written.len() > 1
+        if vocabulary::ORDERED_PUSH.has(&name.key)
+            || vocabulary::INSERTING.has(&name.key) && written.len() > 1
         {
             self.note(queue.variable, Role::Ordered, name.at);
         }
@@ -213,7 +207,11 @@ impl Resolver<'_> {
             _ => written.iter().copied().cloned().collect(),
         };
         // After `insert(q, age, id)`, `next = pop(q)` means the id.
-        let is_id = |field: &ast::Expr| field.name().is_some_and(|name| name.key.starts_with("id"));
+        let is_id = |field: &ast::Expr| {
+            field
+                .name()
+                .is_some_and(|name| vocabulary::IDENTITIES.has(&name.key))
+        };
         if self.program.variables[queue.variable].ty == (Type::Queue { is_ordered: true })
             && !self.usage(queue.variable).has(Role::Unpacked)
             && !self.known.states_properties

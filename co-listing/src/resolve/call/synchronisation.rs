@@ -7,9 +7,7 @@ use crate::resolve::Resolver;
 use crate::resolve::expr::{Purpose, split};
 use crate::resolve::names::{Role, Want};
 use crate::syntax::ast::{self, ExprKind, Type};
-
-/// The priority of a `waitc` that names none.
-const USUAL_RANK: i64 = 10;
+use crate::text::vocabulary;
 
 fn is_test(expr: &ast::Expr) -> bool {
     match expr.kind {
@@ -50,7 +48,7 @@ impl Resolver<'_> {
         let is_setup =
             self.unit.procedure.is_none() && self.unit.party.is_none() && self.around.arm.is_none();
         if !is_setup || assign.operator.is_some() {
-            let [take, give] = self.dialect.semaphore_words();
+            let [take, give] = self.notation.phrases.semaphore_verbs;
             return self.refuse(
                 Code::WrongKind,
                 assign.target.at,
@@ -66,7 +64,7 @@ impl Resolver<'_> {
 
     pub(super) fn set_units(&mut self, semaphore: &ast::Expr, units: &ast::Expr) -> Expr {
         self.census.has_capacity |=
-            self.dialect.is_compiled() && !matches!(units.kind, ExprKind::Int(0 | 1));
+            self.notation.is_compiled && !matches!(units.kind, ExprKind::Int(0 | 1));
         let semaphore = self.object(semaphore, Want::Semaphore, Role::Set);
         Expr::On(Operation::SetUnits, semaphore, vec![self.size(units)])
     }
@@ -88,12 +86,14 @@ impl Resolver<'_> {
             "v" if first.is_some() => Operation::Release("V"),
             "semwait" => Operation::Acquire("sem_wait"),
             "semsignal" | "sempost" => Operation::Release("sem_signal"),
-            "wait" if is_semaphore && self.dialect.hands_over() => Operation::Acquire("wait"),
-            "signal" if is_semaphore && self.dialect.hands_over() => Operation::Release("signal"),
-            "wait" | "acquire" | "down" | "lock" if is_semaphore => Operation::Acquire("P"),
-            "signal" | "release" | "up" | "unlock" | "post" if is_semaphore => {
-                Operation::Release("V")
+            "wait" if is_semaphore && self.notation.meanings.waits_on_semaphores => {
+                Operation::Acquire("wait")
             }
+            "signal" if is_semaphore && self.notation.meanings.waits_on_semaphores => {
+                Operation::Release("signal")
+            }
+            verb if is_semaphore && vocabulary::ACQUIRING.has(verb) => Operation::Acquire("P"),
+            verb if is_semaphore && vocabulary::RELEASING.has(verb) => Operation::Release("V"),
             "wait" if first.is_some_and(is_test) => {
                 let text = "`wait` takes a condition variable, and no test; write `<await (B);>`, \
                      or in a monitor `while (not B) wait(c);`";
@@ -104,11 +104,11 @@ impl Resolver<'_> {
                 return Some(Expr::Function(Function::Delay, Vec::new()));
             }
             "wait" | "waitc" => Operation::Wait,
-            "await" | "delay" if is_known => Operation::Wait,
+            verb if is_known && vocabulary::SLEEPING.has(verb) => Operation::Wait,
             "signal" | "signalc" => Operation::Signal,
-            "notify" | "resume" if is_known => Operation::Signal,
+            verb if is_known && vocabulary::WAKING.has(verb) => Operation::Signal,
             "signalall" => Operation::SignalAll,
-            "broadcast" | "notifyall" | "signallall" if is_known => Operation::SignalAll,
+            verb if is_known && vocabulary::WAKING_ALL.has(verb) => Operation::SignalAll,
             "minrank" => Operation::MinRank,
             _ => return None,
         };
@@ -192,9 +192,10 @@ impl Resolver<'_> {
             _ if operation != Operation::Wait => None,
             Some(rank) => Some(self.value(rank, Purpose::Computed)),
             None => self
-                .dialect
-                .is_baci()
-                .then(|| self.fixed(Value::Int(USUAL_RANK))),
+                .notation
+                .meanings
+                .usual_rank
+                .map(|rank| self.fixed(Value::Int(rank))),
         };
         Expr::On(operation, place, Vec::from_iter(rank))
     }

@@ -4,7 +4,7 @@ use super::Written;
 use crate::message::At;
 use crate::message::Code;
 use crate::message::Slip;
-use crate::options::{Dialect, Habit};
+use crate::notation::Habit;
 use crate::program::{
     Assign, Expr, Origin, Place, Procedure, ProcedureId, Repeated, Storage, Target,
 };
@@ -12,11 +12,9 @@ use crate::resolve::Resolver;
 use crate::resolve::expr::{Purpose, split};
 use crate::resolve::names::{Role, Want};
 use crate::syntax::ast::{self, Name, Type};
-use crate::syntax::parse::is_verb;
 use crate::text::spelling::{is_near, most_alike};
-
-/// The words whose misspelling would turn a wait into an action with no effect.
-const WORDS: [&str; 5] = ["await", "signal", "signal_all", "assert", "invariant"];
+use crate::text::vocabulary;
+use crate::text::vocabulary::is_verb;
 
 impl Resolver<'_> {
     /// A call that nothing defines, unless it is likely to be a slip for one that is.
@@ -42,7 +40,7 @@ impl Resolver<'_> {
 
     /// The same for a name that stands alone as a statement.
     pub fn undefined_name(&mut self, name: &Name) {
-        if self.dialect.hands_over() {
+        if self.notation.meanings.calls_need_no_monitor {
             self.report_undefined(&Written {
                 name,
                 operands: Vec::new(),
@@ -56,13 +54,13 @@ impl Resolver<'_> {
         let Name { text: name, at, .. } = call.name;
         if let Some(slip) = self.slip_in(call) {
             self.log.errors.push(slip);
-        } else if self.dialect.is_compiled() && self.around.arm.is_some() {
+        } else if self.notation.is_compiled && self.around.arm.is_some() {
             self.log.error(
                 Code::UnknownProcedure,
                 *at,
                 format!("there is no procedure `{name}` to start; correct the name, or define it"),
             );
-        } else if self.dialect.is_compiled() {
+        } else if self.notation.is_compiled {
             self.log.warn(
                 Code::TakenAsWork,
                 *at,
@@ -182,7 +180,10 @@ impl Resolver<'_> {
         if let Some(base) = first.filter(|_| call.is_method) {
             return self.missing_monitor(call.name, base);
         }
-        if let Some(word) = WORDS.iter().find(|word| is_near(key, word)) {
+        if let Some(word) = vocabulary::EASILY_MISSPELT
+            .iter()
+            .find(|word| is_near(key, word))
+        {
             let text = format!("`{name}` is not defined; did you mean `{word}`?");
             return Some(Slip::misspelt(*at, text, word));
         }
@@ -199,17 +200,10 @@ impl Resolver<'_> {
             }
             _ if object.text != variable.name => return None,
             Type::Semaphore { .. } => {
-                let [take, give] = self.dialect.semaphore_words();
+                let [take, give] = self.notation.phrases.semaphore_verbs;
                 format!("a semaphore has `{take}(s)` and `{give}(s)`")
             }
-            Type::Condition => format!(
-                "a condition has {}",
-                match self.dialect {
-                    Dialect::Granada => "`c.wait()`, `c.signal()` and `c.queue()`",
-                    _ if self.dialect.is_baci() => "`waitc(c)`, `signalc(c)` and `empty(c)`",
-                    _ => "`wait(c)`, `signal(c)`, `signal_all(c)` and `empty(c)`",
-                }
-            ),
+            Type::Condition => format!("a condition has {}", self.notation.phrases.condition_verbs),
             Type::Channel(_) => {
                 "a channel has `send c(x)`, `receive c(x)` and `empty(c)`".to_owned()
             }
@@ -254,10 +248,14 @@ impl Resolver<'_> {
                 "`{}` is a process, which has no procedures to call; make it a `monitor`, or send it a message",
                 base.text
             ),
-            None if base.text.starts_with(char::is_uppercase) && base.key != "math" => format!(
-                "there is no monitor `{}` in this listing; put it in the same file, or in the same fence",
-                base.text
-            ),
+            None if base.text.starts_with(char::is_uppercase)
+                && !vocabulary::LIBRARIES.has(&base.key) =>
+            {
+                format!(
+                    "there is no monitor `{}` in this listing; put it in the same file, or in the same fence",
+                    base.text
+                )
+            }
             None => return None,
         };
         Some(Slip::new(Code::UnknownProcedure, name.at, text))
@@ -279,7 +277,8 @@ impl Resolver<'_> {
                 format!("`{name}` is a procedure of the monitor `{monitor}`; write `{whole}(...)`");
             return Some(Slip::new(Code::UnknownProcedure, *at, text).replacing(&whole));
         }
-        let needs_no_prefix = |id| self.dialect.hands_over() && !self.known.entered.contains(&id);
+        let needs_no_prefix =
+            |id| self.notation.meanings.calls_need_no_monitor && !self.known.entered.contains(&id);
         let mut in_sight = procedures().filter(|&(id, known)| {
             known.monitor.is_none() || known.monitor == self.unit.monitor || needs_no_prefix(id)
         });

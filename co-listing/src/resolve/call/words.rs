@@ -5,12 +5,13 @@ use cobegin_runtime::seam::{Fence, Order};
 use super::Written;
 use crate::message::Code;
 use crate::message::counted;
+use crate::notation::Random;
 use crate::program::{Expr, Function, Operation, Origin, Reduction, Unknown, Value};
 use crate::resolve::Resolver;
 use crate::resolve::expr::{Purpose, split};
 use crate::resolve::names::{Role, Want};
 use crate::syntax::ast::{self, ExprKind, Operator};
-use crate::syntax::parse::DELAYS;
+use crate::text::vocabulary;
 
 /// Each machine instruction, with the number of its operands after the variable.
 fn instruction(key: &str) -> Option<(Operation, usize)> {
@@ -61,15 +62,11 @@ impl Resolver<'_> {
             return Some(Expr::Function(function, operands.collect()));
         }
         match (key, &call.operands[..]) {
-            (_, [object]) if DELAYS.contains(&key) && self.names(object, Want::Condition) => {
+            (_, [object]) if vocabulary::DELAYS.has(key) && self.names(object, Want::Condition) => {
                 self.synchronisation(call)
             }
-            _ if DELAYS.contains(&key) => Some(Expr::Function(Function::Delay, Vec::new())),
-            ("write" | "writeln" | "print" | "println" | "printf", _)
-                if !self.dialect.is_compiled() =>
-            {
-                self.write(call)
-            }
+            _ if vocabulary::DELAYS.has(key) => Some(Expr::Function(Function::Delay, Vec::new())),
+            _ if vocabulary::PRINTING.has(key) && !self.notation.is_compiled => self.write(call),
             ("pow", [base, exponent]) => Some(self.value(
                 &ast::Expr::binary(Operator::Power, (*base).clone(), (*exponent).clone()),
                 purpose,
@@ -106,10 +103,9 @@ impl Resolver<'_> {
             _ if let Some(meaning) = self.pascal_function(call) => {
                 Some(self.value(&meaning, purpose))
             }
-            ("random", [count]) if self.dialect.is_compiled() => {
-                // Pascal-FC's includes its argument.
+            ("random", [count]) if self.notation.meanings.random != Random::Unknown => {
                 let count = self.test(count);
-                let last = if self.dialect.is_baci() {
+                let last = if self.notation.meanings.random == Random::Below {
                     self.one_less(count)
                 } else {
                     count
@@ -119,7 +115,7 @@ impl Resolver<'_> {
                     vec![self.fixed(Value::Int(0)), last],
                 ))
             }
-            _ if key.starts_with("rand") || key.ends_with("random") => Some(self.random(call)),
+            _ if vocabulary::RANDOM_FUNCTIONS.has(key) => Some(self.random(call)),
             _ => self
                 .synchronisation(call)
                 .or_else(|| self.instruction(call))
@@ -133,7 +129,7 @@ impl Resolver<'_> {
         let (&operand, rest) = call
             .operands
             .split_first()
-            .filter(|_| self.dialect.is_pascal() && !call.is_method)?;
+            .filter(|_| self.notation.meanings.has_ordinal_functions && !call.is_method)?;
         let step = rest.first().map_or(figure(1), |&step| step.clone());
         let with = |operator, other| ast::Expr::binary(operator, operand.clone(), other);
         Some(match call.name.key.as_str() {
@@ -170,7 +166,7 @@ impl Resolver<'_> {
             .operands
             .first()
             .and_then(|first| first.root())
-            .is_some_and(|name| name.key == "system");
+            .is_some_and(|name| vocabulary::CONSOLES.has(&name.key));
         if call.is_method && !is_console
             || call.operands.is_empty() && !self.known.states_properties
         {

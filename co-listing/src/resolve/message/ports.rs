@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 use crate::message::At;
 use crate::message::Code;
 use crate::message::Slip;
-use crate::options::Dialect;
 use crate::program::{End, Expr, PartyId, Port, PortId, Storage};
 use crate::resolve::Resolver;
 use crate::resolve::names::Want;
@@ -39,7 +38,7 @@ pub struct Links {
 impl Resolver<'_> {
     /// The port of `A!ready`, if `ready` is a port's name and no variable's.
     pub(super) fn bare_port(&mut self, port: &ast::Port) -> Option<Name> {
-        if self.dialect == Dialect::Granada {
+        if !self.notation.meanings.has_named_ports {
             return None;
         }
         if let Some(name) = &port.name {
@@ -76,13 +75,7 @@ impl Resolver<'_> {
             self.log.error(
                 Code::Misplaced,
                 name.at,
-                match self.dialect {
-                    Dialect::Granada => {
-                        "a message goes between two processes that start by themselves, so this \
-                                         must stand in the body of one"
-                    }
-                    _ => "a port joins two processes, so this must stand in the body of one",
-                },
+                if self.notation.meanings.has_named_ports { "a port joins two processes, so this must stand in the body of one" } else { "a message goes between two processes that start by themselves, so this must stand in the body of one" },
             );
             return None;
         };
@@ -224,7 +217,7 @@ impl Resolver<'_> {
             let [own, opposite] = if is_output { ['!', '?'] } else { ['?', '!'] };
             let my_name = &self.program.parties[me].name;
             let peer_name = &self.program.parties[peer].name;
-            if self.dialect == Dialect::Granada {
+            if !self.notation.meanings.has_named_ports {
                 let lack = if is_output { "receive" } else { "send" };
                 let text = format!(
                     "`{peer_name}` has no `{lack}(..., {my_name})` to match this; add one, or \

@@ -4,11 +4,11 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::{Census, Role, Subject, UnitId, Usage};
 use crate::message::{At, list};
-use crate::options::Dialect;
 use crate::program::{Dimension, Expr, MonitorId, Origin, Repeated, Storage, Value, VariableId};
 use crate::resolve::Resolver;
 use crate::syntax::ast::{Name, Type};
 use crate::text::spelling::fold;
+use crate::text::vocabulary;
 
 /// An undeclared name that processes share.
 #[derive(Clone)]
@@ -28,7 +28,7 @@ type Units = BTreeMap<UnitId, Usage>;
 
 /// Whether it is written as constants are.
 fn looks_constant(text: &str) -> bool {
-    ["n", "vacio", "eof", "eos"].contains(&text)
+    vocabulary::CONSTANTS.has(text)
         || text.starts_with(char::is_uppercase) && !text.contains(char::is_lowercase)
 }
 
@@ -89,31 +89,29 @@ impl Resolver<'_> {
 
     /// Why an undeclared name cannot be given a meaning, if it cannot.
     fn doubt(&self, text: &str, meaning: &Meaning, units: &Units, all: &Usage) -> Option<String> {
-        let condition = self.dialect.declaration(text, "condition", None);
+        let phrases = &self.notation.phrases;
+        let condition = phrases.declare(text, phrases.condition, None);
         Some(match meaning {
             _ if self.options.defines.contains_key(text) => return None,
-            _ if self.dialect.is_compiled() => {
+            _ if self.notation.is_compiled => {
                 let ty = match meaning {
-                    Meaning::Shared(Type::Semaphore { .. }) => "semaphore",
-                    Meaning::Shared(Type::Condition) => "condition",
-                    _ => "integer",
+                    Meaning::Shared(Type::Semaphore { .. }) => phrases.semaphore,
+                    Meaning::Shared(Type::Condition) => phrases.condition,
+                    _ => phrases.integer,
                 };
                 format!(
                     "`{text}` is not declared; add `{}`",
-                    self.dialect.declaration(text, ty, None)
+                    phrases.declare(text, ty, None)
                 )
             }
             Meaning::Shared(Type::Semaphore { .. }) if all.has(Role::Indexed) => {
-                let fix = match self.dialect {
-                    Dialect::Andrews => format!("`sem {text}[N] = ([N] 0);` or `([N] 1)`"),
-                    _ => format!("`var {text} : array[0..N-1] of semaphore := 0;`"),
-                };
+                let fix = phrases.semaphores.replace("{name}", text);
                 format!(
                     "the semaphores `{text}` are not declared, so their first value is not \
                      known; add {fix}, or give `-D {text}=0`"
                 )
             }
-            Meaning::Local if text == "id" && all.has(Role::Tested) && !all.has(Role::Set) => {
+            Meaning::Local if text == vocabulary::USUAL_INDEX && all.has(Role::Tested) && !all.has(Role::Set) => {
                 "`id` is never declared or set; if it is the number of a process, give that a \
                  range, as in `process Name[id: 0..N-1]`"
                     .to_owned()
@@ -121,7 +119,7 @@ impl Resolver<'_> {
             Meaning::Shared(Type::Semaphore { .. }) => format!(
                 "the semaphore `{text}` is not declared, so its first value is not known; add \
                  `{}` or the same with 0, or give `-D {text}=1`",
-                self.dialect.declaration(text, "semaphore", Some("1"))
+                phrases.declare(text, phrases.semaphore, Some("1"))
             ),
             Meaning::Shared(Type::Condition) if owner(units).is_none() => format!(
                 "`wait` and `signal` take a condition of the monitor that they stand in; declare \
@@ -192,11 +190,7 @@ impl Resolver<'_> {
         let mut locals = Vec::new();
         for (text, units) in &self.known.implicit {
             let all = Usage::merged(units.values());
-            let name = Name {
-                text: text.clone(),
-                key: fold(text),
-                at: all.first_use(),
-            };
+            let name = Name::new(text, all.first_use());
             let meaning = self.meaning(text, units, &all);
             if let Some(doubt) = self.doubt(text, &meaning, units, &all) {
                 self.doubts.insert(text.clone(), doubt);

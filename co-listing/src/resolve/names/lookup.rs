@@ -7,7 +7,7 @@ use super::{Role, Subject, Usage};
 use crate::message::At;
 use crate::message::Code;
 use crate::message::Slip;
-use crate::options::Dialect;
+use crate::notation::Notation;
 use crate::program::{Storage, Variable, VariableId};
 use crate::resolve::Resolver;
 use crate::syntax::ast::{Name, Type};
@@ -86,9 +86,9 @@ impl Want {
 }
 
 /// What a variable is, and how it is used.
-fn described(ty: &Type, dialect: Dialect) -> &'static str {
+fn described(ty: &Type, notation: &Notation) -> &'static str {
     match ty {
-        Type::Semaphore { .. } if dialect.hands_over() => {
+        Type::Semaphore { .. } if notation.meanings.waits_on_semaphores => {
             "a semaphore, which can only be waited for and signalled"
         }
         Type::Semaphore { .. } => "a semaphore, which only `P` and `V` use",
@@ -167,7 +167,7 @@ impl Resolver<'_> {
                 "`{}` is {} (line {}), but {} is needed here; rename one, or correct \
                      its declaration",
                 name.text,
-                described(&other.ty, self.dialect),
+                described(&other.ty, self.notation),
                 other.at.line,
                 want.described()
             );

@@ -293,14 +293,13 @@ impl Resolver<'_> {
             return self.log.error(
                 Code::NothingToRun,
                 at,
-                if self.dialect.hands_over() {
-                    "there is no `process` and no `cobegin` here, so there is nothing to run"
-                } else {
-                    "there is no `process` and no `co` here, so there is nothing to run"
-                },
+                format!(
+                    "there is no `process` and no `{}` here, so there is nothing to run",
+                    self.notation.phrases.co
+                ),
             );
         };
-        let place = if self.dialect.is_compiled() {
+        let place = if self.notation.is_compiled {
             "below it, in place of any main block"
         } else {
             "below it"
@@ -309,7 +308,7 @@ impl Resolver<'_> {
             "the monitor `{}` has no callers, so there is nothing to run; paste these {place}, \
              and make them call it as the exercise says:\n{}",
             monitor.name.text,
-            callers::callers(monitor, self.dialect)
+            callers::callers(monitor, &self.notation.phrases)
         );
         self.log
             .warnings

@@ -4,7 +4,8 @@ use super::is_property;
 use super::procedures::procedures;
 use super::with_declarations;
 use crate::message::Code;
-use crate::options::{Discipline, discipline_named};
+use crate::notation::Discipline;
+use crate::options::discipline_named;
 use crate::program::{Block, Body, ExtentKind, Monitor, MonitorId, ProcedureId, Storage};
 use crate::resolve::names::UnitId;
 use crate::resolve::{Resolver, Unit};
@@ -64,7 +65,7 @@ impl Resolver<'_> {
             let usual = if self.known.has_signal_all {
                 Discipline::Continue
             } else {
-                self.dialect.discipline()
+                self.notation.meanings.discipline
             };
             return self.options.discipline.unwrap_or(usual);
         };

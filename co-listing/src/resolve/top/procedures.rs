@@ -1,11 +1,12 @@
 //! Procedures: their signatures, and which way each parameter goes.
 
 use crate::message::Code;
-use crate::options::Habit;
+use crate::notation::Habit;
 use crate::program::{self, Body, MonitorId, Param, Procedure, ProcedureId, Storage};
 use crate::resolve::names::{Role, Subject, UnitId};
 use crate::resolve::{Resolver, Unit};
 use crate::syntax::ast::{self, Direction, StmtKind as Written, Type};
+use crate::text::vocabulary;
 
 pub(super) fn procedures(block: &ast::Block) -> impl Iterator<Item = &ast::Procedure> {
     block.iter().filter_map(|stmt| match &stmt.kind {
@@ -61,8 +62,8 @@ impl Resolver<'_> {
         let subject = Subject::Declared(name.at);
         let usage = self.known.usage(&subject);
         let ty = self.type_by_use(ty, &usage);
-        let is_instruction = ["ts", "fa", "cas", "swap"].contains(&procedure.name.key.as_str())
-            && usage.has(Role::Set);
+        let is_instruction =
+            vocabulary::INSTRUCTIONS.has(&procedure.name.key) && usage.has(Role::Set);
         let is_whole = *is_array
             || ty.is_object()
             || usage.has(Role::Indexed) && !matches!(ty, Type::Opaque | Type::Text);
@@ -75,7 +76,7 @@ impl Resolver<'_> {
                 if is_whole
                     && !ty.is_object()
                     && usage.has(Role::Set)
-                    && self.dialect.is_compiled() =>
+                    && self.notation.is_compiled =>
             {
                 let text = format!(
                     "`{}` is a copy of an array, and changing one is not read; pass it by \
@@ -97,9 +98,11 @@ impl Resolver<'_> {
                     .assume(name.at.line, text, Habit::Parameters.flag());
                 Direction::Out
             }
-            Some(Direction::In) if is_output && self.dialect.is_pascal() => {
+            Some(Direction::In)
+                if is_output && let Some(word) = self.notation.phrases.by_reference =>
+            {
                 let text = format!(
-                    "`{}` is a copy: the caller never sees what it is assigned; write `var` \
+                    "`{}` is a copy: the caller never sees what it is assigned; write `{word}` \
                      before it",
                     name.text
                 );

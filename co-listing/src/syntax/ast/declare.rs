@@ -3,7 +3,7 @@
 use cobegin_runtime::run::settings::Entry;
 
 use super::{Block, Expr, Name};
-use crate::options::Waking;
+use crate::notation::Waking;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Type {

@@ -113,7 +113,7 @@ pub struct Port {
     /// Empty if any member will do.
     pub indices: Vec<Expr>,
     pub is_output: bool,
-    /// Whether it is Granada's `send`, which need not wait for its receiver.
+    /// Whether it is `send(x, P)`, which need not wait for its receiver.
     pub may_go_on: bool,
     pub name: Option<Name>,
     pub args: Vec<Expr>,

@@ -1,19 +1,17 @@
 //! Text to tokens. Nothing stops it: what it cannot read becomes a token that only prose can hold.
 //!
-//! It may use `text`, `options` and `message`.
+//! It may use `text`, `notation` and `message`.
 
-mod detect;
 mod signs;
 mod token;
 
 use crate::message::Code;
 use crate::message::{At, Log};
-use crate::options::Dialect;
+use crate::notation::Notation;
 use crate::text::Source;
 use crate::text::spelling::fold;
 use signs::DASHES;
 
-pub use detect::detect;
 pub use token::{Comment, Kind, Token};
 
 /// The width of a tab.
@@ -27,7 +25,7 @@ const LONGEST_TOKEN: usize = 1000;
 
 struct Lexer<'a> {
     text: &'a str,
-    dialect: Dialect,
+    notation: &'a Notation,
     position: usize,
     /// Where the current line ends.
     line_end: usize,
@@ -45,11 +43,11 @@ struct Lexer<'a> {
 }
 
 /// The tokens of a listing. The last one is `Kind::End`.
-pub fn tokens(source: &Source, dialect: Dialect, log: &mut Log) -> Vec<Token> {
+pub fn tokens(source: &Source, notation: &Notation, log: &mut Log) -> Vec<Token> {
     let text = &source.text;
     let mut lexer = Lexer {
         text,
-        dialect,
+        notation,
         position: 0,
         line_end: text.find('\n').unwrap_or(text.len()),
         at: At {
@@ -70,7 +68,7 @@ pub fn tokens(source: &Source, dialect: Dialect, log: &mut Log) -> Vec<Token> {
     }
     lexer.push(Kind::End, 0);
     let mut tokens = lexer.tokens;
-    if dialect.is_compiled() {
+    if notation.is_compiled {
         // A compiler sees one long line.
         for token in &mut tokens {
             token.starts_line = false;
@@ -164,10 +162,10 @@ impl<'a> Lexer<'a> {
             ' ' | '\t' => self.advance(1),
             '#' => self.line_comment(),
             '/' if line.starts_with("/*") => self.block_comment("/*", "*/"),
-            '(' if line.starts_with("(*") && self.dialect.is_pascal() => {
+            '(' if line.starts_with("(*") && self.notation.syntax.has_begin_and_end => {
                 self.block_comment("(*", "*)")
             }
-            '{' if self.dialect.is_pascal() => self.block_comment("{", "}"),
+            '{' if self.notation.syntax.has_begin_and_end => self.block_comment("{", "}"),
             '{' if self.previous().is_none() && signs::starts_formula(&self.rest()[1..]) => {
                 self.block_comment("{", "}")
             }
@@ -191,7 +189,7 @@ impl<'a> Lexer<'a> {
 
     /// Whether `--` or a dash, which this text follows, starts a comment.
     fn starts_remark(&self, after: &str, may_be_minus: bool) -> bool {
-        if self.dialect.is_compiled() {
+        if self.notation.is_compiled {
             return false;
         }
         let Some(previous) = self.previous() else {
@@ -247,7 +245,7 @@ impl<'a> Lexer<'a> {
             return self.comment(rest, self.rest().len());
         };
         if opener == "{"
-            && self.dialect == Dialect::Granada
+            && !self.notation.is_compiled
             && inside.contains([';', '{'])
             && inside.contains(['(', '='])
         {
@@ -276,7 +274,7 @@ impl<'a> Lexer<'a> {
         let mut contents = String::new();
         let mut characters = self.line().char_indices().skip(1);
         while let Some((index, character)) = characters.next() {
-            let is_doubled = self.dialect.is_pascal()
+            let is_doubled = self.notation.syntax.has_begin_and_end
                 && self.line()[index..].starts_with("''")
                 && opening == '\'';
             if is_doubled {
@@ -331,7 +329,7 @@ impl<'a> Lexer<'a> {
             .tokens
             .last()
             .is_some_and(|last| last.is_word(&["co", "cobegin"]));
-        if is_co && !self.dialect.hands_over() && self.position >= self.searched {
+        if is_co && self.notation.syntax.slashes_part_arms && self.position >= self.searched {
             self.look_for_arms();
         }
     }
@@ -371,7 +369,7 @@ mod tests {
     fn lexed(text: &str) -> String {
         let source = Source::new(text, 1);
         let mut parts = Vec::new();
-        for token in tokens(&source, Dialect::Andrews, &mut Log::default()) {
+        for token in tokens(&source, &Notation::PLAIN, &mut Log::default()) {
             parts.extend(
                 token
                     .comments

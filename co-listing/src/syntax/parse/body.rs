@@ -4,11 +4,11 @@ use super::cursor::shortened;
 use super::{Context, Parser, Result};
 use crate::message::Code;
 use crate::message::Slip;
-use crate::options::Dialect;
 use crate::syntax::ast::{Block, ExprKind, Stmt, StmtKind};
 use crate::syntax::lex::{Kind, Token};
 use crate::text::sections::{section_at_start, section_in};
 use crate::text::spelling::fold;
+use crate::text::vocabulary;
 
 const CLOSERS: &[&str] = &["oc", "coend", "fi", "od", "ni"];
 pub const ENDS: &[&str] = &[
@@ -59,7 +59,7 @@ impl Parser<'_> {
             if self.log.errors.is_empty()
                 || !self.peek().is("}")
                     && !self.peek().is_word(&["else"])
-                    && !self.dialect.is_pascal()
+                    && !self.notation.syntax.has_begin_and_end
             {
                 self.report(error);
             }
@@ -71,7 +71,7 @@ impl Parser<'_> {
     fn stray(&self) -> Slip {
         let word = self.written(self.peek());
         self.error(Code::StrayCloser, match self.peek().key.as_str() {
-            "else" if self.dialect.is_pascal() => {
+            "else" if self.notation.syntax.has_begin_and_end => {
                 "this `else` follows no `if`; put the statements between them in \
                 `begin ... end`"
                     .to_owned()
@@ -106,11 +106,11 @@ impl Parser<'_> {
     /// Whether no statement can start here, in any block.
     pub fn is_at_closer(&self) -> bool {
         let token = self.peek();
-        if self.dialect.is_compiled() {
-            return token.kind == Kind::End || self.is_dialect_closer(0);
+        if self.notation.is_compiled {
+            return token.kind == Kind::End || self.is_own_closer(0);
         }
         token.kind == Kind::End
-            || self.is_dialect_closer(0)
+            || self.is_own_closer(0)
             || token.is_any(&["}", "[]"])
             || token.is_word(CLOSERS) && !self.has_sign(1, &["=", ":=", "(", "["])
             || token.is_word(&["else", "elif", "elsif", "elseif"])
@@ -157,12 +157,13 @@ impl Parser<'_> {
                 return;
             }
             self.commented = comment.at;
-            let starts_section = self.dialect == Dialect::Granada
-                && fold(&comment.text).contains("inicio")
+            let marks_by_comments = self.notation.meanings.marks_by_comments;
+            let starts_section = marks_by_comments
+                && vocabulary::SECTION_STARTS_HERE.has(&fold(&comment.text))
                 && section_at_start(&comment.text).is_some();
             let marks_work = starts_section
                 || section_in(&comment.text).is_some()
-                    && (self.dialect == Dialect::Granada
+                    && (marks_by_comments
                         || block
                             .last()
                             .is_some_and(|last| last.at.line == comment.at.line && is_work(last)));
@@ -418,7 +419,7 @@ impl Parser<'_> {
         let mut lines = block
             .iter()
             .filter(|stmt| !matches!(stmt.kind, StmtKind::Comment));
-        let is_closed = self.is_at_end_word() && !self.dialect.is_pascal()
+        let is_closed = self.is_at_end_word() && !self.notation.syntax.has_begin_and_end
             || self.peek().is_word(&["else", "fi", "od"]);
         if let Some(second) = lines.nth(1)
             && !has_colon
@@ -429,7 +430,7 @@ impl Parser<'_> {
                  that; put the body in {} to say so",
                 self.written(head),
                 head.at.line,
-                self.dialect.block()
+                self.notation.phrases.block
             );
             self.log.warn(Code::DecidedByLayout, second.at, text);
         }
@@ -444,7 +445,7 @@ impl Parser<'_> {
             return Ok(self.braced());
         }
         let is_indented = (self.peek().indent > head.indent || !self.peek().starts_line)
-            && self.dialect != Dialect::Genoa;
+            && !self.notation.syntax.has_flat_processes;
         let ends = |token: &Token| is_indented && token.starts_line && token.indent <= head.indent;
         let mut block = self.statements(|token| ends(token) || token.is_word(&["begin"]));
         if self.peek().is_word(&["begin"]) {

@@ -1,6 +1,6 @@
 //! `co`, `fork`, atomic actions and regions.
 
-use super::extras::one_arm_each;
+use super::extras::lower::one_arm_each;
 use super::{Context, Parser, Result};
 use crate::message::Code;
 use crate::message::{At, Slip};
@@ -66,7 +66,7 @@ impl Parser<'_> {
         match &mut arms[..] {
             [only] if only.quantifiers.is_empty() => {
                 let body = std::mem::take(&mut only.body);
-                if self.dialect.is_pascal() {
+                if self.notation.syntax.has_begin_and_end {
                     return Ok(one_arm_each(body));
                 }
                 Ok(self.split_into_arms(head, start, body))
@@ -191,7 +191,7 @@ impl Parser<'_> {
         self.skip(1);
         let named = self.peek();
         let handle = self
-            .outline
+            .overview
             .forked
             .contains(named.key.as_str())
             .then(|| Name::new(&format!("fork {}", named.key), named.at));

@@ -3,14 +3,13 @@
 use super::{Context, Parser, Result};
 use crate::message::Code;
 use crate::message::Slip;
-use crate::options::Dialect;
 use crate::syntax::ast::{Block, Expr, ExprKind, Loop, Stmt, StmtKind};
 use crate::syntax::lex::{Kind, Token};
 
 impl Parser<'_> {
     /// The condition of an `if` or a `while`, which a body without braces may follow.
     pub fn leading_condition(&mut self) -> Result<Expr> {
-        if self.dialect.is_compiled() {
+        if self.notation.is_compiled {
             return self.condition();
         }
         let start = self.position;
@@ -68,10 +67,10 @@ impl Parser<'_> {
     }
 
     pub fn conditional(&mut self) -> Result<Stmt> {
-        if !self.dialect.is_compiled() && self.starts_guarded_if() {
+        if !self.notation.is_compiled && self.starts_guarded_if() {
             return self.guarded_if();
         }
-        if self.dialect != Dialect::Andrews {
+        if self.notation.syntax.has_keyword_bodies {
             return self.paired_if();
         }
         let head = self.peek();
@@ -166,7 +165,7 @@ impl Parser<'_> {
     }
 
     fn loop_body(&mut self, head: &Token) -> Result<Block> {
-        if self.dialect != Dialect::Andrews {
+        if self.notation.syntax.has_keyword_bodies {
             let body = self.clause(head, head)?;
             self.close(head);
             return Ok(body);

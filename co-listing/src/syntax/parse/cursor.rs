@@ -155,7 +155,7 @@ impl<'a> Parser<'a> {
             return Err(self.expected(what));
         }
         let token = self.next();
-        let first = self.outline.spellings.get(token.key.as_str());
+        let first = self.overview.spellings.get(token.key.as_str());
         Ok(Name {
             text: self.written(first.unwrap_or(&token)).to_owned(),
             key: token.key.clone(),

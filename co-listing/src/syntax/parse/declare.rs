@@ -1,9 +1,10 @@
 //! Declarations of variables, arrays, queues and the blocking constructs' objects.
 
 use super::{Parser, Result};
-use crate::options::Waking;
+use crate::notation::Waking;
 use crate::syntax::ast::{Decl, Dimension, Expr, ExprKind, StmtKind, Type};
 use crate::syntax::lex::Kind;
+use crate::text::vocabulary;
 
 /// Words that can stand before a declaration, and say nothing about it.
 const MODIFIERS: &[&str] = &[
@@ -17,9 +18,7 @@ const KEYWORDS: &[&str] = &[
 
 /// The type that a word names, if it is one that has a meaning here.
 pub fn known_type(key: &str) -> Option<Type> {
-    let is_ordered = ["orden", "prior", "sorted", "ordered", "heap", "especial"]
-        .iter()
-        .any(|part| key.contains(part));
+    let is_ordered = vocabulary::ORDERED_TYPES.has(key);
     Some(match key {
         "int" | "integer" | "entero" | "long" | "short" | "byte" | "nat" | "natural" => Type::Int,
         "bool" | "boolean" | "booleano" | "bit" => Type::Bool,
@@ -34,19 +33,9 @@ pub fn known_type(key: &str) -> Option<Type> {
         "op" => Type::Operation(None),
         "barrier" => Type::Barrier,
         "var" => Type::Unsaid,
-        _ if key.starts_with("cola") || key.ends_with("queue") || key.starts_with("queue") => {
-            Type::Queue { is_ordered }
-        }
+        _ if vocabulary::QUEUE_TYPES.has(key) => Type::Queue { is_ordered },
         _ => return None,
     })
-}
-
-/// Whether a word is likely to be an order, such as `Usar` or `water`, and no type.
-pub fn is_verb(written: &str, key: &str) -> bool {
-    !written.starts_with(char::is_uppercase)
-        || ["ar", "er", "ir"]
-            .iter()
-            .any(|ending| key.ends_with(ending))
 }
 
 impl Parser<'_> {
@@ -133,8 +122,7 @@ impl Parser<'_> {
         let has_item = self.has_word(1) && !self.ends_statement(1) && self.has_word(0);
         let mut ty = ty;
         if has_item
-            && (matches!(ty, Type::Queue { .. })
-                || first.is_word(&["array", "vector", "list", "lista", "long"]))
+            && (matches!(ty, Type::Queue { .. }) || vocabulary::BEFORE_ITEM_TYPES.has(&first.key))
         {
             let item = self.next();
             ty = match (ty, known_type(&format!("cola{}", item.key))) {
@@ -156,10 +144,10 @@ impl Parser<'_> {
         // Two words alone are prose if the second occurs nowhere else.
         let is_unused = self.occurrences.get(name.key.as_str()) == Some(&1) && self.context.in_code;
         let is_bare = self.ends_statement(1) && self.previous().at == first.at;
-        let is_section = name.key.starts_with("critic") || name.key == "section";
+        let is_section = vocabulary::SECTION_NOUNS.has(&name.key);
         if !is_known
             && is_bare
-            && (is_section || is_unused && is_verb(self.written(first), &first.key))
+            && (is_section || is_unused && vocabulary::is_verb(self.written(first), &first.key))
         {
             return Err(self.expected("a type"));
         }

@@ -6,12 +6,12 @@ use crate::message::Slip;
 use crate::syntax::ast::{Block, Expr, ExprKind, Guard, Port, Stmt, StmtKind, Transfer};
 use crate::syntax::lex::{Kind, Token};
 use crate::text::spelling::is_near;
+use crate::text::vocabulary;
 
 /// Whether a word is `receive`, or one of its usual misspellings.
 fn is_receive(token: &Token) -> bool {
     token.key.starts_with("re")
-        && (token.is_word(&["receive", "recive", "recv", "reciv"])
-            || is_near(&token.key, "receive"))
+        && (vocabulary::RECEIVING.has(&token.key) || is_near(&token.key, "receive"))
 }
 
 fn is_send(token: &Token) -> bool {
@@ -70,7 +70,7 @@ impl Parser<'_> {
             return Ok((args.remove(0), args));
         }
         let name = self.name("a channel")?;
-        let mut channel = Expr::new(name.at, ExprKind::Name(name));
+        let mut channel = Expr::named(&name);
         if self.has_sign(0, &["["]) {
             let mut indices = Vec::new();
             while self.has_sign(0, &["["]) {

@@ -7,11 +7,11 @@ use super::{Context, Parser, Result};
 use crate::message::Code;
 use crate::message::Slip;
 use crate::syntax::ast::{
-    Arm, Direction, Domain, Expr, ExprKind, Monitor, Name, Param, Process, Quantifier, Stmt,
-    StmtKind, Type,
+    Arm, Direction, Domain, Expr, Monitor, Name, Param, Process, Quantifier, Stmt, StmtKind, Type,
 };
 use crate::syntax::lex::{Kind, Token};
 use crate::text::spelling::is_near;
+use crate::text::vocabulary;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Unit {
@@ -55,9 +55,9 @@ impl Parser<'_> {
         let is_named = self.has_word(before + 1)
             || is_sure && matches!(self.ahead(before + 1).kind, Kind::Int(_));
         (is_named
-            && (is_exact || !self.dialect.is_compiled())
+            && (is_exact || !self.notation.is_compiled)
             && (is_sure
-                || is_exact && self.dialect.is_pascal()
+                || is_exact && self.notation.syntax.has_begin_and_end
                 || has_head && !(after.starts_line && self.context.in_code)))
             .then_some((unit, before))
     }
@@ -97,8 +97,10 @@ impl Parser<'_> {
             self.log.warnings.push(slip.replacing(meant));
         }
         match unit {
-            Unit::Process if self.dialect.is_pascal() => self.pascal_process(start, head),
-            Unit::Procedure if self.dialect.is_pascal() => self.routine(start, head),
+            Unit::Process if self.notation.syntax.has_begin_and_end => {
+                self.pascal_process(start, head)
+            }
+            Unit::Procedure if self.notation.syntax.has_begin_and_end => self.routine(start, head),
             Unit::Process => self.process(start, head, first.key == "daemon"),
             Unit::Monitor => self.monitor(start, head),
             Unit::Procedure => {
@@ -147,15 +149,11 @@ impl Parser<'_> {
     pub fn unit_name(&mut self, what: &str) -> Result<Name> {
         let token = self.peek();
         let mut name = match token.kind {
-            Kind::Int(_) => Name {
-                text: "P".to_owned(),
-                key: "p".to_owned(),
-                at: token.at,
-            },
+            Kind::Int(_) => Name::new("P", token.at),
             _ => self.name(what)?,
         };
         while !self.peek().starts_line
-            && !self.dialect.is_compiled()
+            && !self.notation.is_compiled
             && (matches!(self.peek().kind, Kind::Int(_))
                 || self.has_word(0) && self.has_sign(1, &["{", "[", "(", ":", "::"]))
         {
@@ -187,19 +185,15 @@ impl Parser<'_> {
     /// Whether `[i]` or `(int id)` stands here, which names an index and gives no range.
     pub fn has_only_index(&self) -> bool {
         let typed = usize::from(self.ahead(1).key == "int" && self.has_word(2));
-        self.ahead(1 + typed).is_word(&["i", "j", "id"])
+        vocabulary::INDICES.has(&self.ahead(1 + typed).key)
             && self.ahead(2 + typed).is_any(&[")", "]"])
     }
 
     fn lone_index(&mut self) -> Result<Quantifier> {
         self.eat_word(&["int"]);
         let name = self.name("an index")?;
-        let count = Name {
-            text: "N".to_owned(),
-            key: "n".to_owned(),
-            at: name.at,
-        };
-        let domain = Domain::Count(Expr::new(name.at, ExprKind::Name(count)));
+
+        let domain = Domain::Count(Expr::named(&Name::new("N", name.at)));
         Ok(Quantifier {
             name,
             domain,
@@ -259,7 +253,7 @@ impl Parser<'_> {
                 ..Context::default()
             };
             let body = this.with(context, |this| {
-                if this.dialect.is_pascal() {
+                if this.notation.syntax.has_begin_and_end {
                     this.monitor_parts()
                 } else {
                     this.unit_body(head)

@@ -2,21 +2,11 @@
 
 use super::expr::BITS;
 use super::{Parser, Result};
-use crate::message::At;
 use crate::syntax::ast::{Dimension, Domain, Expr, ExprKind, Name, Operator, Quantifier};
 use crate::syntax::lex::Kind;
+use crate::text::vocabulary;
 
 const HOW: &str = "a range, such as `i = 1 to n` or `id: 0..N-1`";
-
-/// The name that a member of a family has for its index, where the header gives none.
-pub fn implicit_index(at: At) -> Name {
-    let text = "id".to_owned();
-    Name {
-        key: text.clone(),
-        text,
-        at,
-    }
-}
 
 impl Parser<'_> {
     /// One or more quantifiers, in any brackets or none.
@@ -62,7 +52,7 @@ impl Parser<'_> {
             {}
             name
         } else {
-            implicit_index(self.peek().at)
+            Name::new(vocabulary::USUAL_INDEX, self.peek().at)
         };
         let domain = self.domain(is_named)?;
         let mut such_that = None;

@@ -1,12 +1,11 @@
 //! Statements: which family each belongs to, and the simple ones.
 
-use super::expr::DELAYS;
 use super::{Context, Parser, Result};
 use crate::message::Code;
 use crate::message::Slip;
-use crate::options::Dialect;
 use crate::syntax::ast::{Call, Expr, ExprKind, Section, Stmt, StmtKind};
 use crate::syntax::lex::Kind;
+use crate::text::vocabulary;
 
 /// Words that start a statement in another notation, with what to write here.
 const FOREIGN: &[(&[&str], &str)] = &[
@@ -36,7 +35,7 @@ impl Parser<'_> {
     pub fn statement(&mut self) -> Result<Stmt> {
         let start = self.position;
         let at = self.peek().at;
-        if let Some(stmt) = self.dialect_statement()? {
+        if let Some(stmt) = (self.grammar.statement)(self)? {
             return Ok(stmt);
         }
         if let Some(stmt) = self.compound()? {
@@ -93,7 +92,7 @@ impl Parser<'_> {
         token.starts_line
             || token.is_any(&[";", "}", "[]", "||", "//", ">", "⟩"])
             || token.is_word(&["else", "oc", "coend", "od", "fi", "ni"])
-            || self.is_dialect_closer(count)
+            || self.is_own_closer(count)
     }
 
     /// Takes the `;`, which may be left out before a closer or at a line's end.
@@ -127,7 +126,7 @@ impl Parser<'_> {
         if let Some(kind) = self.keyword_statement()? {
             return Ok(kind);
         }
-        if self.dialect.is_compiled() {
+        if self.notation.is_compiled {
             return self.expr().map(StmtKind::Expr);
         }
         if self.starts_transfer(0) {
@@ -184,7 +183,7 @@ impl Parser<'_> {
             while self.eat(",") {
                 targets.push(self.binary(0)?);
             }
-            if self.dialect != Dialect::Andrews {
+            if self.notation.syntax.assigns_several {
                 return self.assign_all(at, targets);
             }
             target = Expr::new(at, ExprKind::Tuple(targets));
@@ -197,7 +196,7 @@ impl Parser<'_> {
         let start = self.position;
         let name = self.name("a name")?;
         let at = name.at;
-        let callee = Box::new(Expr::new(at, ExprKind::Name(name)));
+        let callee = Box::new(Expr::named(&name));
         let args = vec![self.unary()?];
         let text = self.since(start);
         Ok(Expr::new(at, ExprKind::Call(Call { callee, args, text })))
@@ -224,7 +223,7 @@ impl Parser<'_> {
             "assert" if has_operand => StmtKind::Assert(self.claim()?),
             "invariant" if has_operand => StmtKind::Invariant(self.claim()?),
             "bound" if has_operand => StmtKind::Bound(self.claim()?),
-            "barrier" if has_parentheses && !self.outline.declares_barrier => {
+            "barrier" if has_parentheses && !self.overview.declares_barrier => {
                 self.skip_brackets().map(|()| StmtKind::Barrier)?
             }
             "reach" if has_parentheses => {
@@ -235,7 +234,7 @@ impl Parser<'_> {
                 this.eat(",");
                 Ok(StmtKind::LeadsTo(from, this.name("a second point")?))
             })?,
-            _ if token.is_word(DELAYS) && !self.has_sign(0, &["=", ":=", "("]) => {
+            _ if vocabulary::DELAYS.has(&token.key) && !self.has_sign(0, &["=", ":=", "("]) => {
                 while !self.ends_statement(0) {
                     self.skip(1);
                 }
@@ -331,9 +330,8 @@ impl Parser<'_> {
         }
         loop {
             let token = self.next();
-            let is_call = token.is_word(&["p", "v", "wait", "signal", "signal_all", "push", "pop"])
-                && self.has_sign(0, &["("]);
-            let is_keyword = token.is_word(&["send", "receive", "await"])
+            let is_call = vocabulary::CALLS_IN_PROSE.has(&token.key) && self.has_sign(0, &["("]);
+            let is_keyword = vocabulary::KEYWORDS_IN_PROSE.has(&token.key)
                 && self.rest_of_line().iter().any(|later| later.is("("));
             if is_call || is_keyword || token.is_any(&["=", ":=", "++", "--", "+=", "-=", "{"]) {
                 self.position -= 1;
@@ -347,7 +345,8 @@ impl Parser<'_> {
             let ends = self.peek().starts_line
                 || self.peek().is_any(&[";", "}"])
                 || self.context.in_action && self.peek().is_any(&[">", "⟩"])
-                || (self.context.in_arm || self.dialect != Dialect::Andrews) && self.is_at_closer();
+                || (self.context.in_arm || self.notation.syntax.has_keyword_bodies)
+                    && self.is_at_closer();
             if ends {
                 return Ok(StmtKind::Prose);
             }

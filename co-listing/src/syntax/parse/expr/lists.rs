@@ -73,7 +73,7 @@ impl Parser<'_> {
 
     pub fn arguments(&mut self) -> Result<Vec<Expr>> {
         let context = Context {
-            in_condition: self.dialect.is_pascal(),
+            in_condition: self.notation.syntax.has_begin_and_end,
             ..self.context
         };
         self.with(context, |this| {

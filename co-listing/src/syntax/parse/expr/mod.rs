@@ -2,12 +2,12 @@
 
 pub mod lists;
 
-use super::extras::with_span;
+use super::extras::slides::with_span;
 use super::{Context, DEEPEST, Parser, Result};
 use crate::message::Code;
-use crate::options::Dialect;
 use crate::syntax::ast::{Assign, Call, Expr, ExprKind, Operator, Repeated};
 use crate::syntax::lex::Kind;
+use crate::text::vocabulary;
 
 const OR: u8 = 1;
 const AND: u8 = 2;
@@ -54,9 +54,6 @@ const NO_OPERANDS: &[&str] = &[
 
 pub const NULLS: &[&str] = &["null", "nil", "none"];
 
-/// Calls whose arguments are not read, since they only let time pass.
-pub const DELAYS: &[&str] = &["delay", "sleep", "delayrange", "usleep"];
-
 impl Parser<'_> {
     /// An expression, or an assignment.
     pub fn expr(&mut self) -> Result<Expr> {
@@ -88,7 +85,7 @@ impl Parser<'_> {
         };
         self.skip(1);
         let context = Context {
-            in_condition: self.context.in_condition || self.dialect.is_pascal(),
+            in_condition: self.context.in_condition || self.notation.syntax.has_begin_and_end,
             ..self.context
         };
         let value = self.nested(|this| this.with(context, Parser::value))?;
@@ -179,7 +176,7 @@ impl Parser<'_> {
         match token.kind {
             Kind::Word => {
                 !self.is_reserved(token)
-                    && (self.dialect.is_compiled() || !token.is_word(NO_OPERANDS))
+                    && (self.notation.is_compiled || !token.is_word(NO_OPERANDS))
             }
             Kind::Int(_) | Kind::Real(_) | Kind::Text(_) => true,
             Kind::Sign(sign) => ["(", "-", "!", "¬"].contains(&sign),
@@ -253,7 +250,7 @@ impl Parser<'_> {
             "*" => (Operator::Multiply, PRODUCT),
             "/" | "div" => (Operator::Divide, PRODUCT),
             "%" => (Operator::Remainder, PRODUCT),
-            "mod" if self.dialect.is_baci() => (Operator::Remainder, PRODUCT),
+            "mod" if self.notation.syntax.mod_keeps_sign => (Operator::Remainder, PRODUCT),
             "mod" => (Operator::Modulo, PRODUCT),
             "^" => (Operator::Power, POWER),
             _ => return None,
@@ -356,7 +353,7 @@ impl Parser<'_> {
             // `empty q`.
             (_, "empty") if self.has_word(1) && self.starts_operand(1) => {
                 let start = self.position;
-                let callee = Box::new(Expr::new(token.at, ExprKind::Name(self.name("a name")?)));
+                let callee = Box::new(Expr::named(&self.name("a name")?));
                 let args = vec![self.nested(Parser::unary)?];
                 let text = self.since(start);
                 return Ok(Expr::new(
@@ -364,11 +361,11 @@ impl Parser<'_> {
                     ExprKind::Call(Call { callee, args, text }),
                 ));
             }
-            (_, "max" | "min") if self.dialect == Dialect::Genoa && self.has_sign(1, &["{"]) => {
+            (_, "max" | "min") if self.notation.syntax.has_sets && self.has_sign(1, &["{"]) => {
                 return self.extreme_of_set();
             }
             (Kind::Word, _) if self.starts_operand(0) => {
-                return Ok(Expr::new(token.at, ExprKind::Name(self.name("a name")?)));
+                return Ok(Expr::named(&self.name("a name")?));
             }
             (Kind::Other, _) if self.written(token).starts_with(['"', '“', '\'']) => {
                 return Err(self.error(
@@ -435,8 +432,8 @@ impl Parser<'_> {
 
     fn call(&mut self, callee: Expr, start: usize) -> Result<ExprKind> {
         let args = if callee.name().is_some()
-            && self.previous().is_word(DELAYS)
-            && !self.dialect.is_compiled()
+            && vocabulary::DELAYS.has(&self.previous().key)
+            && !self.notation.is_compiled
             && !(self.has_word(1) && self.has_sign(2, &[")"]))
         {
             self.skip_brackets()?;

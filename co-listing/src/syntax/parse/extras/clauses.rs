@@ -4,7 +4,6 @@ use super::lower::{Case, printing};
 use super::pairs::suffix;
 use crate::message::Code;
 use crate::message::Slip;
-use crate::options::Dialect;
 use crate::syntax::ast::{Block, Expr, ExprKind, Stmt, StmtKind};
 use crate::syntax::lex::Token;
 use crate::syntax::parse::body::empty_body;
@@ -12,14 +11,10 @@ use crate::syntax::parse::{Context, Parser, Result};
 
 impl Parser<'_> {
     /// `begin ... end`.
-    pub(super) fn compound_block(&mut self) -> Result<Block> {
+    pub fn compound_block(&mut self) -> Result<Block> {
         let begin = self.next();
-        let context = Context {
-            in_code: true,
-            in_monitor: self.context.in_monitor,
-            ..Context::default()
-        };
-        let block = self.with(context, |this| {
+
+        let block = self.with(self.code_context(), |this| {
             this.statements(|token| token.is_word(&["procedure", "function"]))
         });
         self.take_end(begin)?;
@@ -27,7 +22,7 @@ impl Parser<'_> {
     }
 
     /// Takes the `end` that `opener` must have.
-    pub(super) fn take_end(&mut self, opener: &Token) -> Result<()> {
+    pub fn take_end(&mut self, opener: &Token) -> Result<()> {
         if self.is_at_end_word() {
             self.skip_end();
         } else if self.peek().key == "else" && self.log.errors.is_empty() {
@@ -49,15 +44,15 @@ impl Parser<'_> {
     }
 
     /// Takes `end`, `end if`, `endwhile` or `end.`.
-    pub(super) fn skip_end(&mut self) {
-        let has_suffix = !self.dialect.is_compiled() && suffix(self.upcoming()).is_some();
+    pub fn skip_end(&mut self) {
+        let has_suffix = !self.notation.is_compiled && suffix(self.upcoming()).is_some();
         self.skip(1 + usize::from(has_suffix));
         self.eat(".");
     }
 
     /// Takes the closing word of `head`, if it has one.
     pub fn close(&mut self, head: &Token) {
-        if self.outline.paired.contains(&head.at) && self.is_at_end_word() {
+        if self.overview.paired.contains(&head.at) && self.is_at_end_word() {
             self.skip_end();
         }
     }
@@ -66,13 +61,13 @@ impl Parser<'_> {
     pub fn clause(&mut self, head: &Token, word: &Token) -> Result<Block> {
         let has_colon = self.eat(":");
         let has_word = self.eat_word(&["then", "do", "entonces"]) || self.eat_arrow();
-        if self.dialect.is_compiled() && !has_word && word.key != "else" {
+        if self.notation.is_compiled && !has_word && word.key != "else" {
             return Err(self.expected(if word.key == "if" { "`then`" } else { "`do`" }));
         }
-        if self.outline.paired.contains(&head.at) {
+        if self.overview.paired.contains(&head.at) {
             return Ok(self.statements(|_| false));
         }
-        if self.dialect == Dialect::Genoa {
+        if !self.notation.syntax.has_begin_and_end {
             return self.body(word);
         }
         let token = self.peek();
@@ -120,20 +115,19 @@ impl Parser<'_> {
                 ..this.context
             };
             let then = this.with(context, |this| this.clause(head, word))?;
-            let skipped = usize::from(this.peek().is(";") && !this.dialect.is_compiled());
+            let skipped = usize::from(this.peek().is(";") && !this.notation.is_compiled);
             let next = this.ahead(skipped);
             let is_outers = is_nested && next.starts_line && next.indent < head.indent;
-            if is_outers && next.key == "else" && !this.outline.paired.contains(&head.at) {
+            if is_outers && next.key == "else" && !this.overview.paired.contains(&head.at) {
                 let text = format!(
                     "this is taken as the `else` of the `if` that it stands under, and not of line \
      {}; \
                      put that `if` in {} to say so",
-                    head.at.line,
-                    this.dialect.block()
+                    head.at.line, this.notation.phrases.block
                 );
                 this.log.warn(Code::DecidedByLayout, next.at, text);
             }
-            let follows_end = this.dialect.is_compiled() && this.previous().is(";");
+            let follows_end = this.notation.is_compiled && this.previous().is(";");
             let mut otherwise = Vec::new();
             if !is_outers && !follows_end && next.key == "else" {
                 this.skip(skipped + 1);
@@ -164,7 +158,7 @@ impl Parser<'_> {
     }
 
     /// `case x of 1, 2: S; ... else S end`.
-    pub(super) fn case(&mut self) -> Result<Stmt> {
+    pub fn case(&mut self) -> Result<Stmt> {
         let start = self.position;
         let head = self.next();
         let selector = self.condition()?;
@@ -196,7 +190,7 @@ impl Parser<'_> {
     }
 
     /// `write(a, b)` or `writeln(a, b:3)`. A width is left out.
-    pub(super) fn output(&mut self) -> Result<StmtKind> {
+    pub fn output(&mut self) -> Result<StmtKind> {
         let word = self.next();
         let mut parts = Vec::new();
         if self.has_sign(0, &["("]) {

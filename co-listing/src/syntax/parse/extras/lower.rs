@@ -2,7 +2,6 @@
 
 use crate::message::At;
 use crate::message::Code;
-use crate::options::Dialect;
 use crate::syntax::ast::{
     Arm, Block, Decl, Expr, ExprKind, Name, Operator, Param, Procedure, Stmt, StmtKind, Type,
 };
@@ -97,7 +96,7 @@ impl Parser<'_> {
     }
 
     /// A `case` or a `switch` that starts at the token `start`, as a chain of `if`s.
-    pub(super) fn choice(
+    pub fn choice(
         &mut self,
         start: usize,
         selector: Expr,
@@ -140,12 +139,8 @@ impl Parser<'_> {
         Ok(StmtKind::Block(otherwise))
     }
 
-    /// The listing with its enumerations first, and with a main block that only sets first values
-    /// before the processes.
-    pub fn in_running_order(&mut self, mut block: Block) -> Block {
-        if !self.dialect.hands_over() && self.dialect != Dialect::Genoa {
-            return block;
-        }
+    /// The listing with its enumerations first, and without the statements that came to nothing.
+    pub fn with_symbols_first(&mut self, mut block: Block) -> Block {
         let is_empty = |stmt: &Stmt| {
             matches!(&stmt.kind, StmtKind::Block(inner) if inner.is_empty())
                 || matches!(&stmt.kind, StmtKind::Declare(decls) if decls.is_empty())
@@ -162,32 +157,7 @@ impl Parser<'_> {
                 ),
             );
         }
-        let process = block
-            .iter()
-            .position(|stmt| matches!(stmt.kind, StmtKind::Process(_)));
-        let main = block
-            .iter()
-            .rposition(|stmt| matches!(stmt.kind, StmtKind::Block(_) | StmtKind::Co(_)));
-        let Some((process, main)) = process
-            .zip(main)
-            .filter(|_| self.dialect == Dialect::Granada)
-        else {
-            return block;
-        };
-        if !matches!(&block[main].kind, StmtKind::Block(inner) if !starts_processes(inner)) {
-            let text = "this process would start by itself, while a `cobegin` starts others; name \
-                 it there \
-                        too, with no range in its header, or remove the `cobegin`";
-            self.log.error(Code::Misplaced, block[process].at, text);
-        } else if process < main {
-            let text = "The main block runs before the processes start.";
-            self.log.assume(
-                block[main].at.line,
-                text,
-                "a `cobegin` in it that names them",
-            );
-            block[process..=main].rotate_right(1);
-        }
+
         block
     }
 }

@@ -48,18 +48,18 @@ impl Shape {
 pub struct Declared {
     /// The section that the next item would belong to.
     part: Option<Part>,
-    pub(super) aliases: HashMap<String, Shape>,
+    pub aliases: HashMap<String, Shape>,
     /// The first dimension of each array.
-    pub(super) arrays: HashMap<String, Dimension>,
-    pub(super) constants: HashSet<String>,
-    pub(super) symbols: Vec<Name>,
+    pub arrays: HashMap<String, Dimension>,
+    pub constants: HashSet<String>,
+    pub symbols: Vec<Name>,
     /// The variable that holds the result of the function which is being read.
     pub result: Option<Name>,
 }
 
 impl Parser<'_> {
     /// The type that a word names, by a declaration or by itself.
-    pub(super) fn type_named(&self, key: &str) -> Option<Shape> {
+    pub fn type_named(&self, key: &str) -> Option<Shape> {
         let own = match key {
             "binarysem" => Some(Type::Semaphore {
                 waking: None,
@@ -75,9 +75,9 @@ impl Parser<'_> {
     }
 
     /// A variable of this type. A compiler sets what is given no value to zero.
-    pub(super) fn variable_of(&mut self, name: Name, shape: &Shape, init: Option<Expr>) -> Decl {
+    pub fn variable_of(&mut self, name: Name, shape: &Shape, init: Option<Expr>) -> Decl {
         let zero = match shape.ty {
-            _ if !self.dialect.is_compiled() => None,
+            _ if !self.notation.is_compiled => None,
             Type::Int | Type::Real | Type::Semaphore { .. } => Some(ExprKind::Int(0)),
             Type::Bool => Some(ExprKind::Bool(false)),
             _ => None,
@@ -107,7 +107,7 @@ impl Parser<'_> {
     }
 
     /// One item of a section, with the word that opens the section if it is the first.
-    pub(super) fn section_item(&mut self) -> Result<Option<Stmt>> {
+    pub fn section_item(&mut self) -> Result<Option<Stmt>> {
         let opened = match self.peek().key.as_str() {
             "const" => Some(Part::Constants),
             "type" => Some(Part::Types),
@@ -202,7 +202,7 @@ impl Parser<'_> {
         Ok(StmtKind::Declare(decls))
     }
 
-    pub(super) fn pascal_type(&mut self) -> Result<Shape> {
+    pub fn pascal_type(&mut self) -> Result<Shape> {
         let token = self.peek();
         let is_enumeration =
             token.is("(") && self.ahead(1).kind == Kind::Word && self.ahead(2).is_any(&[",", ")"]);

@@ -3,7 +3,6 @@
 use super::lower::implied;
 use crate::message::At;
 use crate::message::Code;
-use crate::options::Dialect;
 use crate::syntax::ast::{
     Block, Call, Decl, Dimension, Domain, Expr, ExprKind, Name, Operator, Quantifier, StmtKind,
     Type,
@@ -79,7 +78,7 @@ impl<'a> Parser<'a> {
                 Expr::binary(Operator::Less, left, right)
             }
             ExprKind::Binary(Operator::Modulo, figure, modulus)
-                if adds_figure && self.dialect == Dialect::Genoa =>
+                if adds_figure && self.notation.syntax.mod_binds_last =>
             {
                 self.log.warn(
                     Code::Precedence,
@@ -164,10 +163,10 @@ impl<'a> Parser<'a> {
 
     /// The quantifiers of a process's header, and the declaration of its `j`, if it has one.
     pub fn family(&mut self, process: &mut Name) -> Result<(Vec<Quantifier>, Block)> {
-        let index = if self.dialect == Dialect::Andrews {
-            None
-        } else {
+        let index = if self.notation.syntax.has_open_families {
             self.open_index(process)?
+        } else {
+            None
         };
         let Some(index) = index else {
             return Ok((self.members()?, Vec::new()));
@@ -179,7 +178,8 @@ impl<'a> Parser<'a> {
         let has_other = index.key == "i"
             && uses_of_j.peek().is_some()
             && !uses_of_j.any(|pair| {
-                pair[1].is_any(&[":", ":="]) || pair[1].is(",") && self.dialect.is_pascal()
+                pair[1].is_any(&[":", ":="])
+                    || pair[1].is(",") && self.notation.syntax.has_begin_and_end
             });
         let is_pair = has_other
             || own.windows(3).any(|part| {
@@ -198,7 +198,7 @@ impl<'a> Parser<'a> {
                 figure(0),
                 Expr::binary(Operator::Subtract, count.clone(), figure(1)),
             ),
-            _ if is_pair || self.dialect == Dialect::Genoa => (figure(0), figure(1)),
+            _ if is_pair || self.notation.syntax.prefers_pairs => (figure(0), figure(1)),
             _ => (
                 figure(0),
                 Expr::binary(
@@ -208,19 +208,16 @@ impl<'a> Parser<'a> {
                 ),
             ),
         };
-        let text = match (has_other, is_pair) {
-            (true, _) => format!(
-                "There are two of `{}`, and `j` is the index of the other.",
-                process.text
-            ),
-            (_, true) => format!("There are two of `{}`.", process.text),
-            _ if matches!(last.kind, ExprKind::Int(1)) => {
-                format!("There are two of `{}`.", process.text)
-            }
-            _ => format!(
-                "There is one `{}` for each value of `{}` that its arrays have, or else `N`.",
-                process.text, index.text
-            ),
+        let name = &process.text;
+        let text = if has_other {
+            format!("There are two of `{name}`, and `j` is the index of the other.")
+        } else if is_pair || matches!(last.kind, ExprKind::Int(1)) {
+            format!("There are two of `{name}`.")
+        } else {
+            format!(
+                "There is one `{name}` for each value of `{}` that its arrays have, or else `N`.",
+                index.text
+            )
         };
         self.log.assume(
             at.line,

@@ -25,8 +25,8 @@ impl Parser<'_> {
     /// A process starts by itself, unless it waits for a `cobegin` to name it.
     pub fn pascal_process(&mut self, start: usize, head: &Token) -> Result<Stmt> {
         let is_started =
-            self.outline.started.contains(self.peek().key.as_str()) && !self.has_sign(1, &["["]);
-        if self.dialect.is_compiled() || is_started {
+            self.overview.started.contains(self.peek().key.as_str()) && !self.has_sign(1, &["["]);
+        if self.notation.is_compiled || is_started {
             return self.routine(start, head);
         }
         let mut name = self.unit_name("the name of the process")?;
@@ -145,7 +145,7 @@ impl Parser<'_> {
             |token: &Token| token.key == "begin" || token.is_word(ROUTINES) || token.is_word(UNITS);
         let mut block = self.with(self.code_context(), |this| this.statements(ends));
         let only_declares = block.iter().all(is_declaration);
-        if self.peek().key == "begin" && (only_declares || !self.dialect.is_compiled()) {
+        if self.peek().key == "begin" && (only_declares || !self.notation.is_compiled) {
             block.retain(|stmt| !matches!(stmt.kind, StmtKind::Comment));
             block.extend(self.compound_block()?);
         } else if self.peek().is_word(ROUTINES) && only_declares {
@@ -155,7 +155,7 @@ impl Parser<'_> {
                 head.key
             );
             return Err(self.error(Code::NotRead, text));
-        } else if self.dialect.is_compiled() && !self.has_given_up {
+        } else if self.notation.is_compiled && !self.has_given_up {
             return Err(Slip::new(
                 Code::Expected,
                 head.at,
@@ -201,7 +201,7 @@ impl Parser<'_> {
                     .filter(|stmt| !matches!(stmt.kind, StmtKind::Comment)),
             );
             while self.eat(";") {}
-            if is_last || self.dialect.is_compiled() {
+            if is_last || self.notation.is_compiled {
                 break;
             }
         }

@@ -56,7 +56,7 @@ impl Parser<'_> {
     /// Why the construct at the start of these tokens is refused, if it is.
     fn refusal(&self, token: &Token, next: &Token) -> Option<String> {
         let word = self.written(token);
-        if self.outline.routines.contains(token.key.as_str()) {
+        if self.overview.routines.contains(token.key.as_str()) {
             return None;
         }
         let is_called = next.is("(")
@@ -77,7 +77,10 @@ impl Parser<'_> {
                         .to_owned(),
                 );
             }
-            _ if self.dialect.is_pascal() && token.is_word(OF_PASCAL_FC) && starts_part => {
+            _ if self.notation.syntax.has_begin_and_end
+                && token.is_word(OF_PASCAL_FC)
+                && starts_part =>
+            {
                 "use a monitor or semaphores"
             }
             _ => return None,
@@ -93,7 +96,7 @@ impl Parser<'_> {
             let [token, next] = [&pair[0], &pair[1]];
             if token.is_word(&["process", "thread"])
                 && !next.key.is_empty()
-                && !self.dialect.is_compiled()
+                && !self.notation.is_compiled
             {
                 let is_beside = |head: &Token| head.at.line == token.at.line && head.starts_line;
                 if head.replace(token).is_some_and(is_beside)
@@ -106,7 +109,7 @@ impl Parser<'_> {
             } else if token.is_any(&["}", ">"]) || token.key.starts_with("end") {
                 head = None;
             }
-            if !self.dialect.is_compiled() {
+            if !self.notation.is_compiled {
                 continue;
             }
             if let Some(text) = self.refusal(token, next) {

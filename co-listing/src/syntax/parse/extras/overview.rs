@@ -4,15 +4,15 @@ use std::collections::{HashMap, HashSet};
 
 use super::pairs::paired;
 use crate::message::At;
-use crate::options::Dialect;
+use crate::notation::Notation;
 use crate::syntax::lex::{Kind, Token};
 
 /// All names here are folded.
 #[derive(Default)]
-pub struct Outline<'a> {
+pub struct Overview<'a> {
     /// The `if`, `while`, `for` and `when` whose statements run up to a closing word.
     pub paired: HashSet<At>,
-    /// The procedures and functions, but for those of Granada's monitors.
+    /// The procedures and functions, and the processes that a compiler takes for such.
     pub routines: HashSet<&'a str>,
     pub processes: HashSet<&'a str>,
     /// The words between a `cobegin` and its `coend`.
@@ -25,9 +25,9 @@ pub struct Outline<'a> {
     pub declares_barrier: bool,
 }
 
-impl<'a> Outline<'a> {
-    pub fn of(tokens: &'a [Token], dialect: Dialect) -> Self {
-        let mut outline = Outline::default();
+impl<'a> Overview<'a> {
+    pub fn of(tokens: &'a [Token], notation: &Notation) -> Self {
+        let mut overview = Overview::default();
         let mut in_cobegin = false;
         for (position, pair) in tokens.windows(2).enumerate() {
             let [token, next] = [&pair[0], &pair[1]];
@@ -35,28 +35,24 @@ impl<'a> Outline<'a> {
                 continue;
             }
             let is_called = tokens[position + 2].is("(");
-            let is_routine = match dialect {
-                Dialect::BaciC => token.is_word(&["void", "int", "char", "bool"]) && is_called,
-                _ => {
-                    dialect.is_pascal() && token.is_word(&["procedure", "function"])
-                        || dialect.is_compiled() && token.key == "process"
-                }
-            };
-            // Granada's `send` and `wait` keep their meaning beside a monitor's procedure of that
-            // name.
-            if is_routine && (dialect.is_compiled() || !next.is_word(&["send", "receive"])) {
-                outline.routines.insert(&next.key);
+            let is_routine = token.is_word(notation.syntax.result_types) && is_called
+                || notation.syntax.has_begin_and_end
+                    && (token.is_word(&["procedure", "function"])
+                        || notation.is_compiled && token.key == "process");
+            // On a slide, `send` and `receive` keep their meaning beside a procedure of that name.
+            if is_routine && (notation.is_compiled || !next.is_word(&["send", "receive"])) {
+                overview.routines.insert(&next.key);
             }
-            if dialect.is_pascal()
+            if notation.syntax.has_begin_and_end
                 && token.key == "fork"
                 && !tokens[position.saturating_sub(1)].is_any(&["=", ":="])
             {
-                outline.forked.insert(&next.key);
+                overview.forked.insert(&next.key);
             }
             if token.is_word(&["process", "proceso", "thread"]) {
-                outline.processes.insert(&next.key);
+                overview.processes.insert(&next.key);
             }
-            outline.declares_barrier |= next.key == "barrier"
+            overview.declares_barrier |= next.key == "barrier"
                 && token.kind == Kind::Word
                 && !next.starts_line
                 && !token.is_word(&["else", "do", "then", "begin"]);
@@ -64,16 +60,16 @@ impl<'a> Outline<'a> {
         for token in tokens.iter().filter(|token| token.kind == Kind::Word) {
             in_cobegin = token.key == "cobegin" || in_cobegin && token.key != "coend";
             if in_cobegin {
-                outline.started.insert(&token.key);
+                overview.started.insert(&token.key);
             }
             let is_title = tokens[0].key == "program" && token.at == tokens[1].at;
-            if dialect.is_pascal() && dialect.is_compiled() && !is_title {
-                outline.spellings.entry(&token.key).or_insert(token);
+            if notation.syntax.has_begin_and_end && notation.is_compiled && !is_title {
+                overview.spellings.entry(&token.key).or_insert(token);
             }
         }
-        if matches!(dialect, Dialect::Granada | Dialect::Genoa) {
-            outline.paired = paired(tokens);
+        if notation.syntax.has_closing_words {
+            overview.paired = paired(tokens);
         }
-        outline
+        overview
     }
 }

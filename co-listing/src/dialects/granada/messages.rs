@@ -1,12 +1,11 @@
 //! Granada's messages, which name a process, and its `select`.
 
-use super::lower::implied;
 use crate::message::Code;
 use crate::message::Slip;
-use crate::options::Dialect;
 use crate::syntax::ast::{
     Domain, Expr, ExprKind, Guard, Port, Quantifier, Stmt, StmtKind, Transfer,
 };
+use crate::syntax::parse::extras::lower::implied;
 use crate::syntax::parse::{Parser, Result};
 
 /// The most tokens between a `for` and its `when`.
@@ -14,12 +13,26 @@ const LONGEST_RANGE: usize = 24;
 
 impl Parser<'_> {
     pub(super) fn starts_message(&self) -> bool {
-        self.dialect == Dialect::Granada
-            && self
-                .peek()
-                .is_word(&["send", "s_send", "ssend", "receive", "recv"])
+        self.peek()
+            .is_word(&["send", "s_send", "ssend", "receive", "recv"])
             && (self.has_sign(1, &["("]) || self.has_sign(2, &[","]))
             && !self.occurrences.contains_key("chan")
+    }
+
+    /// A message, a `select`, or what the other notations with keywords have too.
+    pub(super) fn granada_statement(&mut self) -> Result<Option<Stmt>> {
+        if let Some(stmt) = self.keyword_led()? {
+            return Ok(Some(stmt));
+        }
+        if self.peek().key == "select" {
+            return self.select().map(Some);
+        }
+        if !self.starts_message() {
+            return Ok(None);
+        }
+        let start = self.position;
+        let kind = StmtKind::Transfer(self.process_message()?);
+        self.ended(start, kind).map(Some)
     }
 
     /// `send(v, P)`, `s_send(v, P[i])` or `receive(v, P)`.
@@ -32,7 +45,7 @@ impl Parser<'_> {
         };
         let is_process = |arg: Option<&Expr>| {
             arg.and_then(Expr::root)
-                .is_some_and(|name| self.outline.processes.contains(name.key.as_str()))
+                .is_some_and(|name| self.overview.processes.contains(name.key.as_str()))
         };
         if is_process(args.first()) && !is_process(args.last()) {
             args.rotate_left(1);

@@ -1,15 +1,15 @@
 //! The flags that override what is guessed about a listing.
 
-mod dialect;
-
 use std::collections::{BTreeMap, BTreeSet};
 use std::str::FromStr;
 
-pub use cobegin_runtime::blocking::monitor::Discipline;
-pub use dialect::Dialect;
+use cobegin_runtime::blocking::monitor::Discipline;
+
+use crate::dialects::Dialect;
+use crate::notation::{HABITS, Habit, Waking};
 
 /// How to read a listing. The defaults guess wherever that is needed.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Default)]
 pub struct Options {
     /// `-D name=value`.
     pub defines: BTreeMap<String, String>,
@@ -24,8 +24,8 @@ pub struct Options {
     /// `--discipline`, for the monitors that do not say theirs.
     pub discipline: Option<Discipline>,
     /// `--dialect`.
-    pub dialect: Option<Dialect>,
-    /// `--send`: whether Granada's `send` waits for its receiver.
+    pub dialect: Option<&'static Dialect>,
+    /// `--send`: whether a `send` that names a process waits for its receiver.
     pub send_waits: Option<bool>,
     /// `--strict`: the habits that are taken literally.
     pub strict: BTreeSet<Habit>,
@@ -44,70 +44,6 @@ pub enum Choices {
     Any,
     /// Each index in turn, so that the members of a family are split evenly.
     Even,
-}
-
-/// Who gets the unit of a `V`.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Waking {
-    /// Whoever comes first, a newcomer too.
-    Weak,
-    /// Any one sleeper.
-    HandOff,
-    /// The oldest sleeper.
-    Fifo,
-}
-
-/// A way of writing that is given a meaning by a guess.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Habit {
-    /// An endless process among others that end is a server.
-    Servers,
-    /// Prose or a comment that names the critical section marks it.
-    Sections,
-    /// A comment on a line of its own is an action.
-    Comments,
-    /// An array `[N]` whose indices run from 1 has an element `N`.
-    Arrays,
-    /// A queue may be ordered, or filled beforehand.
-    Queues,
-    /// A variable that is never set has an unknown value.
-    Unset,
-    /// A parameter that is only assigned is handed back.
-    Parameters,
-    /// What grows in an endless loop is cut off.
-    Bounds,
-    /// A loop on an unknown condition may end.
-    Loops,
-    /// Among endless processes, one that can never move again is a deadlock.
-    Stuck,
-    /// An unknown value is never one that marks a special case.
-    Marks,
-}
-
-const HABITS: [(&str, Habit); 11] = [
-    ("servers", Habit::Servers),
-    ("sections", Habit::Sections),
-    ("comments", Habit::Comments),
-    ("arrays", Habit::Arrays),
-    ("queues", Habit::Queues),
-    ("unset", Habit::Unset),
-    ("parameters", Habit::Parameters),
-    ("bounds", Habit::Bounds),
-    ("loops", Habit::Loops),
-    ("stuck", Habit::Stuck),
-    ("marks", Habit::Marks),
-];
-
-impl Habit {
-    pub(crate) fn name(self) -> &'static str {
-        let found = HABITS.iter().find(|(_, habit)| *habit == self);
-        found.map_or("", |(name, _)| name)
-    }
-
-    /// The flag that turns its guess off.
-    pub(crate) fn flag(self) -> String {
-        format!("--strict {}", self.name())
-    }
 }
 
 /// The discipline of this name, short or long.

@@ -1,7 +1,5 @@
 //! BACI's C--. It has met a compiler, so nothing is guessed from its layout.
 
-use super::lower::{Case, NOTHING, one_arm_each, printing};
-use super::sections::Shape;
 use crate::message::Code;
 use crate::message::Slip;
 use crate::syntax::ast::{
@@ -11,6 +9,8 @@ use crate::syntax::ast::{
 use crate::syntax::lex::Kind;
 use crate::syntax::parse::control::looping;
 use crate::syntax::parse::expr::SHIFT;
+use crate::syntax::parse::extras::lower::{Case, NOTHING, one_arm_each, printing};
+use crate::syntax::parse::extras::sections::Shape;
 use crate::syntax::parse::{Context, Parser, Result};
 
 const TYPES: &[&str] = &[
@@ -66,7 +66,7 @@ impl Parser<'_> {
             "const" | "typedef" => self.c_declaration()?,
             _ if self.starts_c_type(0) => self.c_declaration()?,
             "cout" => self.cout()?,
-            _ if self.outline.routines.contains(self.peek().key.as_str()) => {
+            _ if self.overview.routines.contains(self.peek().key.as_str()) => {
                 StmtKind::Expr(self.expr()?)
             }
             "critical" | "noncritical" if self.starts_section() => return self.section(),

@@ -1,0 +1,215 @@
+//! All words that a guess looks for, in students' languages. The notations' keywords are not here.
+//!
+//! They are folded, unless a comment says otherwise.
+
+/// Patterns of words. A `*` at an end stands for any letters, or none.
+pub struct Words(&'static [&'static str]);
+
+impl Words {
+    pub fn has(&self, word: &str) -> bool {
+        self.0.iter().any(|pattern| {
+            let stem = pattern.trim_matches('*');
+            match (pattern.starts_with('*'), pattern.ends_with('*')) {
+                (false, false) => word == stem,
+                (false, true) => word.starts_with(stem),
+                (true, false) => word.ends_with(stem),
+                (true, true) => word.contains(stem),
+            }
+        })
+    }
+}
+
+/// Whether a word is likely to be an order, such as `Usar` or `water`, and no type.
+pub fn is_verb(written: &str, key: &str) -> bool {
+    !written.starts_with(char::is_uppercase) || VERB_ENDINGS.has(key)
+}
+
+/// What a member of a family calls its index, where the header gives no name.
+pub const USUAL_INDEX: &str = "id";
+
+// Sections.
+
+/// The names of the critical section.
+pub const CRITICAL: &[&str] = &[
+    "seccion critica", "critical section", "sc", "cs", "region critica", "critical region",
+    "sezione critica", "kritisk seksjon", "kritisk region", "seccioncritica", "criticalsection",
+    "critical", "zona critica", "s c",
+];
+/// The names of the rest of a loop.
+pub const NONCRITICAL: &[&str] = &[
+    "seccion no critica", "non critical section", "noncritical section", "snc", "ncs",
+    "no critica", "no critical section", "sezione non critica", "ikke kritisk seksjon",
+    "seccionnocritica", "noncriticalsection", "non critical", "noncritical", "remainder section",
+    "zona no critica", "resto seccion", "resto de seccion", "resto de la seccion",
+    "resto de sentencias",
+];
+/// What else that may start with.
+pub const REST: &[&str] = &["resto"];
+/// What may stand beside a section's name in a line that a process prints from inside it.
+pub const FILLERS: Words = Words(&[
+    "process", "proceso", "processo", "thread", "task", "inside", "the", "its", "now", "esta",
+    "nella",
+]);
+/// Short words there that are no process's label.
+pub const NO_LABELS: Words = Words(&["no", "cs", "sc"]);
+/// What may stand before a section's name in a comment.
+pub const BEFORE_SECTIONS: Words = Words(&[
+    "inicio", "comienzo", "start", "begin", "de", "of", "la", "the",
+]);
+/// A comment with this marks a section even beside a statement.
+pub const SECTION_STARTS_HERE: Words = Words(&["*inicio*"]);
+/// A comment with one of these says that a section ends.
+pub const SECTION_ENDS: Words = Words(&["fin", "final", "end", "ends"]);
+/// A comment with this speaks of the critical section.
+pub const NEAR_CRITICAL: Words = Words(&["*critic*"]);
+/// The second of two words that name a section, and declare nothing.
+pub const SECTION_NOUNS: Words = Words(&["section", "critic*"]);
+
+// Work, and what is none.
+
+/// Calls that only let time pass, and whose arguments are not read.
+pub const DELAYS: Words = Words(&["delay", "sleep", "delayrange", "usleep"]);
+/// Words that start a wait.
+pub const WAITING: Words = Words(&["wait", "await", "esperar", "espera", "vent"]);
+/// Words that show that a wait has a test.
+pub const BEFORE_TESTS: Words = Words(&["until", "while", "hasta", "mientras"]);
+/// Work that seems meant to end its process.
+pub const ENDING: Words = Words(&["exit", "halt", "stop", "quit"]);
+/// Words that disable the interrupts.
+pub const DISABLING: Words = Words(&["disable interrupts", "deshabilitar interrupciones"]);
+/// Words that enable them.
+pub const ENABLING: Words = Words(&["enable interrupts", "habilitar interrupciones"]);
+/// Calls beside which a comment may still stand for work.
+pub const NO_WORK: Words = Words(&["wait", "signal", "push", "pop"]);
+/// A comment that starts so, in this case, is code that has been switched off.
+pub const CODE_IN_COMMENTS: Words = Words(&["P(*", "V(*", "send *", "receive *"]);
+/// Calls that prose must not hide.
+pub const CALLS_IN_PROSE: Words = Words(&[
+    "p", "v", "wait", "signal", "signal_all", "push", "pop",
+]);
+/// Statements that it must not hide.
+pub const KEYWORDS_IN_PROSE: Words = Words(&["send", "receive", "await"]);
+/// The words whose misspelling would turn a wait into work with no effect.
+pub const EASILY_MISSPELT: &[&str] = &["await", "signal", "signal_all", "assert", "invariant"];
+/// The endings of Spanish verbs.
+pub const VERB_ENDINGS: Words = Words(&["*ar", "*er", "*ir"]);
+/// Calls that print.
+pub const PRINTING: Words = Words(&["write", "writeln", "print", "println", "printf"]);
+/// What such a call can be a method of, and still print.
+pub const CONSOLES: Words = Words(&["system"]);
+/// Names before a dot that are no monitor's.
+pub const LIBRARIES: Words = Words(&["math"]);
+/// Calls that draw a number.
+pub const RANDOM_FUNCTIONS: Words = Words(&["rand*", "*random"]);
+/// Any text that speaks of chance.
+pub const RANDOM: Words = Words(&["*rand*"]);
+/// Procedures that define a machine instruction, and so change their argument.
+pub const INSTRUCTIONS: Words = Words(&["ts", "fa", "cas", "swap"]);
+
+// Semaphores, conditions and messages.
+
+/// The names of semaphores that are locks.
+pub const LOCKS: Words = Words(&["*mutex*"]);
+/// Other words for `P`.
+pub const ACQUIRING: Words = Words(&["wait", "acquire", "down", "lock"]);
+/// Other words for `V`.
+pub const RELEASING: Words = Words(&["signal", "release", "up", "unlock", "post"]);
+/// Other words for `wait`.
+pub const SLEEPING: Words = Words(&["await", "delay"]);
+/// Other words for `signal`.
+pub const WAKING: Words = Words(&["notify", "resume"]);
+/// Other words for `signal_all`.
+pub const WAKING_ALL: Words = Words(&["broadcast", "notifyall", "signallall"]);
+/// The spellings of `receive`.
+pub const RECEIVING: Words = Words(&["receive", "recive", "recv", "reciv"]);
+
+// Queues. A `LIKELY` verb counts only beside what seems to be a queue.
+
+/// Types of queues.
+pub const QUEUE_TYPES: Words = Words(&["cola*", "queue*", "*queue"]);
+/// Those that keep some order of their own.
+pub const ORDERED_TYPES: Words = Words(&[
+    "*orden*", "*prior*", "*sorted*", "*ordered*", "*heap*", "*especial*",
+]);
+/// Other types after which the type of their items may stand.
+pub const BEFORE_ITEM_TYPES: Words = Words(&["array", "vector", "list", "lista", "long"]);
+/// The names of variables that are queues.
+pub const QUEUE_NAMES: Words = Words(&["cola*"]);
+/// What an empty queue is compared with.
+pub const NOTHING: Words = Words(&["empty", "vacio", "vacia"]);
+/// Whether it has no item.
+pub const IS_EMPTY: Words = Words(&["empty", "isempty", "emty", "empy"]);
+pub const LIKELY_IS_EMPTY: Words = Words(&[
+    "vacia", "vacio", "estavacia", "estavacio", "esvacia", "esvacio",
+]);
+/// Whether it has some.
+pub const IS_NOT_EMPTY: Words = Words(&[
+    "notempty", "isnotempty", "nonempty", "novacia", "noestavacia",
+]);
+pub const LIKELY_IS_NOT_EMPTY: Words = Words(&["queue", "hasnext"]);
+/// How many it has.
+pub const LIKELY_LENGTH: Words = Words(&[
+    "size", "length", "lenght", "len", "count", "tamano", "longitud", "cantidad",
+]);
+/// Its first item, which stays.
+pub const LIKELY_PEEK: Words = Words(&[
+    "top", "peek", "front", "first", "head", "primero", "tope",
+]);
+/// Removes all.
+pub const LIKELY_CLEAR: Words = Words(&["clear", "vaciar"]);
+/// Adds an item.
+pub const PUSH: Words = Words(&["push", "enqueue", "encolar"]);
+pub const LIKELY_PUSH: Words = Words(&[
+    "put", "append", "offer", "poner", "push*", "encol*", "enqueue*", "insert*", "agreg*",
+    "anadir*", "add*",
+]);
+/// Such a verb that keeps some order.
+pub const ORDERED_PUSH: Words = Words(&["*orden*", "*sort*", "*prior*", "*order*"]);
+/// One that does so if it is given a key beside the item.
+pub const INSERTING: Words = Words(&["insert*"]);
+/// Takes the first item.
+pub const POP: Words = Words(&["pop", "dequeue", "desencolar"]);
+pub const LIKELY_POP: Words = Words(&[
+    "poll", "take", "get", "shift", "tomar", "pop*", "desencol*", "dequeue*", "sacar*", "remove*",
+    "extraer*", "quitar*", "retirar*",
+]);
+
+// Names.
+
+/// Names in lower case that are constants.
+pub const CONSTANTS: Words = Words(&["n", "vacio", "eof", "eos"]);
+/// What a header calls its index, where it gives no range.
+pub const INDICES: Words = Words(&["i", "j", "id"]);
+/// The names of values that say who a process is.
+pub const IDENTITIES: Words = Words(&["id*"]);
+/// The names of fields that stand first in a tuple.
+pub const FIRST_FIELDS: Words = Words(&["first", "id*"]);
+
+// Telling listings and languages.
+
+/// The first word of a line that shows a fence to hold a program.
+pub const UNITS: Words = Words(&["process", "proces", "thread", "monitor"]);
+/// What may stand before that.
+pub const BEFORE_UNITS: Words = Words(&["daemon", "fifo", "unordered"]);
+/// The first word of a line that shows it to hold declarations.
+pub const DECLARING: Words = Words(&[
+    "int", "bool", "sem", "chan", "const", "cola", "queue", "var",
+]);
+/// Words that hint at a dialect, and are too few to show it.
+pub const OTHER_DIALECTS: Words = Words(&["begin", "cout", "writeln"]);
+
+// The starts of lines that only one other language has.
+
+pub const ADA_LINES: &[&str] = &["task body ", "task type ", "with ada.", "protected body "];
+pub const JAVA_LINES: &[&str] = &[
+    "import java", "public class ", "public static ", "system.out.", "public void ",
+    "public synchronized ",
+];
+pub const C_LINES: &[&str] = &[
+    "#include", "int main(", "int main (", "pthread_create(", "pthread_t ", "void *",
+    "using namespace ",
+];
+pub const GO_LINES: &[&str] = &["package main", "func main(", "go func"];
+pub const PYTHON_LINES: &[&str] = &["import threading", "from threading ", "if __name__"];
+pub const PROMELA_LINES: &[&str] = &["active proctype ", "proctype ", "active ["];
+pub const RUST_LINES: &[&str] = &["use cobegin", "fn main(", "use std::", "#[cobegin"];
