@@ -57,6 +57,7 @@ pub struct Check {
     pub(crate) defines: BTreeMap<String, String>,
     /// Parameters that count as known even if this check never comes to them.
     pub(crate) declared: &'static [&'static str],
+    pub(crate) stops_by_returning: bool,
 }
 
 /// Checks every history of `program`, with weak fairness and sequential consistency.
@@ -165,7 +166,7 @@ impl Check {
     /// Checks every history of `program`.
     pub fn run(&self, program: impl Fn()) -> Result<Report, CheckError> {
         self.drive(&program, &Hooks::default(), |program| {
-            cobegin_check::check(program, &self.options)
+            cobegin_check::check(program, &self.options).map_err(|refusal| refusal.to_string())
         })
     }
 
@@ -207,6 +208,7 @@ impl Check {
             scope.spawn(move || guard.watch(&done));
             let program = Program {
                 body,
+                stops_by_returning: self.stops_by_returning,
                 params: params.clone(),
                 plain_output,
                 progress,

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 pub use cobegin_check::counted;
 use cobegin_check::options::Options;
 pub use cobegin_check::report::Race;
+use cobegin_runtime::seam::{Obstacle, Refusal};
 
 pub use super::flags::{Flags, mention_json};
 pub use super::stepping::step;
@@ -23,6 +24,7 @@ use crate::{Check, Report};
 impl Flags {
     /// The options of a check, and those of monitors.
     pub fn options(&mut self) -> &mut Options {
+        self.check.stops_by_returning = true;
         &mut self.check.options
     }
 
@@ -38,15 +40,17 @@ pub fn search(
     options: &Options,
     give_up: &(dyn Fn(Report) + Sync),
     progress: &dyn Fn(usize),
-) -> Result<Report, String> {
+) -> Result<Report, Refusal> {
     let check = Check {
         options: options.clone(),
+        stops_by_returning: true,
         ..Check::default()
     };
     let give_up = |limit| give_up(cobegin_check::given_up(options, limit));
     super::explore(&check, body, &give_up, Some(progress), |program| {
-        cobegin_check::check(program, options)
+        Ok(cobegin_check::check(program, options))
     })
+    .unwrap_or_else(|text| Err(Refusal::new(Obstacle::NotModelled, text)))
 }
 
 /// Runs a program on threads as the flags say, and returns the exit status.

@@ -128,13 +128,8 @@ fn check(flags: &Flags, program: &dyn Fn(), style: &Style<'_>) -> Result<i32, St
         &give_up,
         Some(&progress),
         |program| {
-            cobegin_check::check(program, &flags.check.options).map_err(|reason| {
-                if program.params.misuse().is_some() {
-                    reason
-                } else {
-                    format!("this program cannot be checked: {reason}")
-                }
-            })
+            cobegin_check::check(program, &flags.check.options)
+                .map_err(|refusal| refusal.sentence())
         },
     )?;
     drop(line);

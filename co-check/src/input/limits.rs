@@ -8,6 +8,8 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
+use cobegin_runtime::seam::Refusal;
+
 use super::options::Options;
 
 /// Without a limit from the user, the most actions to replay. Only loops that never close need
@@ -37,11 +39,11 @@ pub enum Limit {
 pub(crate) enum Halt {
     Limit(Limit),
     /// The program cannot be checked, for this reason.
-    Refused(String),
+    Refused(Refusal),
 }
 
-impl From<String> for Halt {
-    fn from(reason: String) -> Self {
+impl From<Refusal> for Halt {
+    fn from(reason: Refusal) -> Self {
         Halt::Refused(reason)
     }
 }
@@ -54,7 +56,7 @@ impl From<Limit> for Halt {
 
 impl Halt {
     /// The limit, unless this is a refusal.
-    pub(crate) fn limit(self) -> Result<Limit, String> {
+    pub(crate) fn limit(self) -> Result<Limit, Refusal> {
         match self {
             Halt::Limit(limit) => Ok(limit),
             Halt::Refused(reason) => Err(reason),

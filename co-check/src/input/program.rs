@@ -11,6 +11,8 @@ use super::limits::Alarm;
 pub struct Program<'a> {
     /// Runs it once.
     pub body: &'a dyn Fn(),
+    /// Whether it returns once the checker has stopped it. Any other program is unwound.
+    pub stops_by_returning: bool,
     /// The values given with `-D`.
     pub params: Arc<Params>,
     /// Takes what plain Rust has written to standard output since the last call.

@@ -19,6 +19,7 @@ mod waits;
 use std::time::Duration;
 
 use cobegin_runtime::seam::{Kind, Role};
+use cobegin_runtime::seam::{Obstacle, Refusal};
 
 use crate::graph::{Mover, MoverKind};
 use crate::input::limits::Halt;
@@ -111,11 +112,11 @@ impl<'a> Machine<'a> {
             Miss::Daemons(question) => daemons::answer(self, *question),
             Miss::Endless(node) => {
                 let place = self.model.place_of(node);
-                Err(Halt::Refused(format!(
-                    "the loop around {}:{} starts and joins processes for ever without a step; let \
-                     it access a shared variable",
+                let text = format!(
+                    "the loop around {}:{} starts and joins processes for ever without a step; let it access a shared variable",
                     place.file, place.line
-                )))
+                );
+                Err(Refusal::of_line(Obstacle::EndlessStep, place.line, text).into())
             }
         }
     }

@@ -20,6 +20,8 @@ use std::collections::BTreeMap;
 use std::sync::LazyLock;
 use std::sync::mpsc::{TryRecvError, channel};
 
+use cobegin_runtime::seam::Refusal;
+
 use crate::graph::{Edge, End, Graph, Hop, StateId};
 use crate::input::limits::{Alarm, Halt, Limit};
 use crate::input::options::{Options, Property};
@@ -102,7 +104,7 @@ impl Search {
         machine: &mut Machine<'_>,
         options: &Options,
         plan: &Plan,
-    ) -> Result<Search, String> {
+    ) -> Result<Search, Refusal> {
         // Neither reduction knows that making a node depends on who holds which.
         let has_links = machine.model.lessons.has_links();
         let plan = if has_links { &Plan::FULL } else { plan };

@@ -8,6 +8,8 @@
 
 use std::collections::BTreeMap;
 
+use cobegin_runtime::seam::{Obstacle, Refusal};
+
 use crate::explain::{schedule, states};
 use crate::input::limits::Halt;
 use crate::machine::{Event, Facts, Machine, Successors};
@@ -165,5 +167,5 @@ pub fn confirm(
     if model.lessons.are_new() {
         return Ok(false);
     }
-    Err(Halt::Refused(HIDDEN_STATE.to_owned()))
+    Err(Refusal::new(Obstacle::HiddenState, HIDDEN_STATE).into())
 }

@@ -18,6 +18,7 @@ mod survey;
 use std::collections::BTreeMap;
 use std::time::Instant;
 
+use cobegin_runtime::seam::{Obstacle, Refusal};
 use cobegin_runtime::system::return_free_memory;
 
 use crate::analyse::{at_most_once, unreached, vacuity};
@@ -101,7 +102,7 @@ impl Phase {
 }
 
 /// Checks every history of a program, or says why it cannot be checked.
-pub fn check(program: &Program<'_>, options: &Options) -> Result<Report, String> {
+pub fn check(program: &Program<'_>, options: &Options) -> Result<Report, Refusal> {
     let phases = [
         Phase::Safety,
         Phase::PastLimits,
@@ -136,7 +137,7 @@ fn search<'a>(
     program: &'a Program<'a>,
     options: &'a Options,
     phases: &[Phase],
-) -> Result<(Report, Machine<'a>), String> {
+) -> Result<(Report, Machine<'a>), Refusal> {
     let start = Instant::now();
     let settings = Settings::from(options);
     let mut lessons = Lessons::default();
@@ -225,7 +226,7 @@ fn search_once<'a>(
     plan: &Plan,
     mut phases: &[Phase],
     start: Instant,
-) -> Result<Ended, String> {
+) -> Result<Ended, Refusal> {
     let program = machine.program;
     program.alarm.allow_overtime(false);
     let mut search = Search::run(machine, options, plan)?;
@@ -285,21 +286,20 @@ fn search_once<'a>(
     })
 }
 
-fn refuse_bad_goals(model: &Model, search: &Search) -> Result<(), String> {
+fn refuse_bad_goals(model: &Model, search: &Search) -> Result<(), Refusal> {
     if search.limit.is_none()
         && search.bad.is_empty()
         && let Some(point) = vacuity::unknown_point(model)
     {
-        return Err(format!(
-            "`leads_to` starts from `{point}`, which no process reaches; write `reach({point});` \
-             at that point"
-        ));
+        let text = format!(
+            "`leads_to` starts from `{point}`, which no process reaches; write `reach({point});` at that point"
+        );
+        return Err(Refusal::new(Obstacle::WrongProperty, text));
     }
     let most = GoalSet::CAPACITY;
     if model.lessons.goals.len() > most {
-        return Err(format!(
-            "a program can have at most {most} `leads_to` declarations"
-        ));
+        let text = format!("a program can have at most {most} `leads_to` declarations");
+        return Err(Refusal::new(Obstacle::WrongProperty, text));
     }
     Ok(())
 }

@@ -99,7 +99,7 @@ fn replay_by(
     let mut trace = match followed {
         Ok(Some(trace)) if trace.fingerprint == schedule.fingerprint => trace,
         Ok(_) => return Ok(None),
-        Err(Halt::Refused(reason)) => return Err(reason),
+        Err(Halt::Refused(reason)) => return Err(reason.to_string()),
         Err(Halt::Limit(_)) => return Err(WAS_STOPPED.to_owned()),
     };
     match concluded(program, settings, schedule) {

@@ -17,7 +17,7 @@ impl<'w> Activation<'_, 'w> {
         let program = self.world.program;
         let procedure = &program.procedures[call.procedure];
         if self.around.calls >= DEEPEST_CALL {
-            self.refuse(&format!(
+            return self.refuse(&format!(
                 "more than {DEEPEST_CALL} calls are under way, which is the limit; make \
                  sure that the recursion ends, or write it as a loop"
             ));
@@ -25,12 +25,13 @@ impl<'w> Activation<'_, 'w> {
         // This also stops a recursion that is about to fill the stack.
         Key::listing(&self.world.lasting.listing);
         poll();
+        if self.has_stopped() {
+            return Value::Unknown;
+        }
         let entered = call.entrance.as_ref().zip(procedure.monitor);
-        let entered = entered.map(|(entrance, monitor)| {
-            (
-                self.world.lasting.site(&entrance.site),
-                self.called_instance(entrance, monitor),
-            )
+        let entered = entered.and_then(|(entrance, monitor)| {
+            let instance = self.called_instance(entrance, monitor)?;
+            Some((self.world.lasting.site(&entrance.site), instance))
         });
         let mut slots = vec![EMPTY; procedure.body.slots];
         let mut lent = Vec::new();
@@ -115,18 +116,18 @@ impl<'w> Activation<'_, 'w> {
         }
     }
 
-    fn called_instance(&mut self, entrance: &Entrance, monitor: MonitorId) -> &'w Instance {
+    fn called_instance(&mut self, entrance: &Entrance, monitor: MonitorId) -> Option<&'w Instance> {
         let world = self.world;
         let name = &world.program.monitors[monitor].name;
         let Some((shape, instances)) = world.monitors[monitor].get() else {
-            self.too_early(name)
+            return self.too_early(name);
         };
         let (Some(index), [range]) = (&entrance.index, &shape.0[..]) else {
-            return &instances[0];
+            return instances.first();
         };
         let index = [self.index(index, range.clone())];
         match shape.offset(&index) {
-            Some(offset) => &instances[offset],
+            Some(offset) => instances.get(offset),
             None => self.fail(shape.misuse(name, &index)),
         }
     }

@@ -137,16 +137,18 @@ impl<'w> Forking<'w> for ForkScope<'_, 'w> {
 
     fn join(&self, number: i64) -> Option<Value> {
         let (forked, _kept) = self.running.borrow_mut().remove(&number)?;
-        Some(forked.join())
+        forked.__try_join()
     }
 }
 
 impl<'w> Activation<'_, 'w> {
-    fn child(&self, slots: Vec<Slot>) -> Child<'w> {
+    fn child(&self, slots: Vec<Slot>) -> Option<Child<'w>> {
         if self.around.calls >= super::call::DEEPEST_CALL {
-            self.refuse("processes start each other too deeply; make sure that the recursion ends");
+            return self.refuse(
+                "processes start each other too deeply; make sure that the recursion ends",
+            );
         }
-        Child {
+        Some(Child {
             world: self.world,
             slots,
             me: self.around.me.clone(),
@@ -154,7 +156,7 @@ impl<'w> Activation<'_, 'w> {
             barrier: self.around.barrier.cloned(),
             calls: self.around.calls + 1,
             in_endless_loop: self.around.in_endless_loop,
-        }
+        })
     }
 
     pub(super) fn start_all(&mut self, arms: &'w [Arm], are_processes: bool) {
@@ -202,23 +204,24 @@ impl<'w> Activation<'_, 'w> {
     ) {
         let Some((range, inner)) = ranges.split_first() else {
             if members.len() == MOST_CHECKED {
-                self.refuse(&format!(
+                return self.refuse(&format!(
                     "more than {MOST_CHECKED} processes would start, which is the limit; \
                      set a smaller size"
                 ));
             }
-            members.push(Member {
+            let child = self.child(self.frame.slots.clone());
+            members.extend(child.map(|child| Member {
                 arm,
                 indices: indices.clone(),
-                child: self.child(self.frame.slots.clone()),
-            });
+                child,
+            }));
             return;
         };
         let first = self.int(&range.first);
         let last = self.int(&range.last);
         let by = range.by.as_ref().map_or(1, |by| self.int(by));
         if by == 0 {
-            self.fail("a quantifier cannot count by 0");
+            return self.fail("a quantifier cannot count by 0");
         }
         let slot = self.world.program.variables[range.variable]
             .storage
@@ -228,6 +231,9 @@ impl<'w> Activation<'_, 'w> {
         for value in values.take_while(|&value| if by > 0 { value <= last } else { value >= last })
         {
             show_life();
+            if self.has_stopped() {
+                return;
+            }
             self.frame.slots[slot] = Slot::Value(Value::Int(value));
             if range.such_that.as_ref().is_none_or(|test| self.test(test)) {
                 indices.push(value);
@@ -263,7 +269,9 @@ impl<'w> Activation<'_, 'w> {
     }
 
     pub(super) fn fork(&mut self, handle: Option<&Target>, name: &str, body: &'w Block) {
-        let child = self.child(self.frame.slots.clone());
+        let Some(child) = self.child(self.frame.slots.clone()) else {
+            return;
+        };
         let kept = child
             .slots
             .iter()
@@ -291,7 +299,7 @@ impl<'w> Activation<'_, 'w> {
             .zip(number)
             .and_then(|(forks, number)| forks.join(number))
         else {
-            self.fail("`join` needs a fork of this block that has not been joined yet")
+            return self.fail("`join` needs a fork of this block that has not been joined yet");
         };
         self.unpack(target.map_or(&[], std::slice::from_ref), &result);
     }
@@ -302,7 +310,10 @@ impl<'w> Activation<'_, 'w> {
         condition: Option<&Expr>,
         body: &'w Block,
     ) -> Flow {
-        let Lock::Resource(resource) = &self.instance(resource).lock else {
+        let Some(instance) = self.instance(resource) else {
+            return Flow::Next;
+        };
+        let Lock::Resource(resource) = &instance.lock else {
             unreachable!("a region names a resource")
         };
         let site = self.site;

@@ -42,6 +42,10 @@ impl Activation<'_, '_> {
         let position = self.key.fold(Fold::Mark);
         let shape = self.shape(id);
         let mut values = self.first_values(id, shape.count());
+        if self.has_stopped() {
+            return;
+        }
+        let mut name = variable.name.clone();
         let (place, exposure) = match variable.storage {
             Storage::Constant => return,
             Storage::Local(slot) => {
@@ -53,8 +57,7 @@ impl Activation<'_, '_> {
                 return;
             }
             Storage::Boxed(slot, exposure) => {
-                let mut object =
-                    self.object(variable, variable.name.clone(), shape, values, exposure);
+                let mut object = self.object(variable, name, shape, values, exposure);
                 object.mark = variable
                     .ty
                     .is_object()
@@ -64,15 +67,16 @@ impl Activation<'_, '_> {
             }
             Storage::Global(index) => (&self.world.globals[index], Exposure::Open),
             Storage::Member(monitor, index) => {
-                (&self.instance(monitor).members[index], Exposure::Guarded)
+                let Some(instance) = self.instance(monitor) else {
+                    return;
+                };
+                if !variable.ty.is_object() || !self.is_single(monitor) {
+                    name = format!("{}.{name}", instance.name);
+                }
+                (&instance.members[index], Exposure::Guarded)
             }
         };
-        let name = match variable.storage {
-            Storage::Member(monitor, _) if !variable.ty.is_object() || !self.is_single(monitor) => {
-                format!("{}.{}", self.instance(monitor).name, variable.name)
-            }
-            _ => variable.name.clone(),
-        };
+
         // The key forgets the first values, so the variable must be the same one whatever they are.
         self.sum_up(position, &shape);
         let object =
@@ -98,7 +102,7 @@ impl Activation<'_, '_> {
                 Dimension::Count(count) => {
                     let count = self.int(count);
                     if count < 0 {
-                        self.fail(format_args!(
+                        return self.fail(format_args!(
                             "the array `{}` cannot have {count} elements",
                             variable.name
                         ));
@@ -119,7 +123,7 @@ impl Activation<'_, '_> {
             MOST_ELEMENTS
         };
         if shape.count() > most {
-            self.refuse(&format!(
+            return self.refuse(&format!(
                 "`{name}` would have more than {most} elements, which is the limit; declare \
                  a smaller array"
             ));
@@ -209,7 +213,7 @@ impl Activation<'_, '_> {
         let elements = match variable.ty {
             Type::Semaphore { waking, is_binary } => Elements::Semaphores(
                 named
-                    .map(|(name, value)| self.semaphore(name, &value, waking, is_binary))
+                    .filter_map(|(name, value)| self.semaphore(name, &value, waking, is_binary))
                     .collect(),
             ),
             Type::Condition => {
@@ -228,8 +232,8 @@ impl Activation<'_, '_> {
             }
             Type::Barrier => Elements::Barriers(
                 named
-                    .map(|(name, size)| match size.as_int() {
-                        Some(size @ 1..) => ReadyBarrier::new(name, size),
+                    .filter_map(|(name, size)| match size.as_int() {
+                        Some(size @ 1..) => Some(ReadyBarrier::new(name, size)),
                         _ => self.fail(format_args!(
                             "the barrier `{name}` needs a size of at least 1"
                         )),
@@ -258,7 +262,7 @@ impl Activation<'_, '_> {
         value: &Value,
         waking: Option<Waking>,
         is_binary: bool,
-    ) -> Semaphore {
+    ) -> Option<Semaphore> {
         let value = value.as_int().unwrap_or_default();
         if value < 0 || is_binary && value > 1 {
             let rule = if is_binary {
@@ -266,7 +270,7 @@ impl Activation<'_, '_> {
             } else {
                 "is never negative"
             };
-            self.fail(format_args!(
+            return self.fail(format_args!(
                 "the semaphore `{name}` cannot start at {value}; its value {rule}"
             ));
         }
@@ -275,11 +279,11 @@ impl Activation<'_, '_> {
             Some(Waking::HandOff) => Semaphore::handoff,
             Some(Waking::Fifo) => Semaphore::fifo,
         };
-        if is_binary {
+        Some(if is_binary {
             Semaphore::binary(name, value, make)
         } else {
             make(name, value)
-        }
+        })
     }
 
     /// Makes the instances of a monitor or a resource, and runs the setup of each.
@@ -291,6 +295,9 @@ impl Activation<'_, '_> {
             .as_ref()
             .map(|index| self.int(&index.first)..=self.int(&index.last));
         let shape = self.limited(&monitor.name, Vec::from_iter(range));
+        if self.has_stopped() {
+            return;
+        }
         let instance = |offset| {
             let name = shape.name_of(&monitor.name, offset);
             let lock = match monitor.entry {

@@ -157,16 +157,16 @@ impl Activation<'_, '_> {
             Function::Log => {
                 let value = self.eval(&operands[0]);
                 return value.log().unwrap_or_else(|| {
-                    self.fail(format_args!("`log` needs a positive number, not {value}"))
+                    return self.fail(format_args!("`log` needs a positive number, not {value}"));
                 });
             }
             Function::Choose => {
                 let range = self.int(&operands[0])..=self.int(&operands[1]);
                 if range.is_empty() {
-                    self.fail("`choose` has nothing to choose from: its range is empty");
+                    return self.fail("`choose` has nothing to choose from: its range is empty");
                 } else if self.key.on && range.end().abs_diff(*range.start()) >= MOST_CHECKED as u64
                 {
-                    self.refuse(&format!(
+                    return self.refuse(&format!(
                         "the checker tries each value of a `choose`; narrow its range to at \
                          most {MOST_CHECKED}, which is the limit"
                     ));
@@ -193,9 +193,11 @@ impl Activation<'_, '_> {
             Function::Fence(Fence::Write) => write_fence(),
             Function::Processors => match self.int(&operands[0]) {
                 count @ 1..=MOST_PROCESSORS => processors(count),
-                count => self.fail(format_args!(
-                    "there can be 1 to {MOST_PROCESSORS} processors, not {count}"
-                )),
+                count => {
+                    return self.fail(format_args!(
+                        "there can be 1 to {MOST_PROCESSORS} processors, not {count}"
+                    ));
+                }
             },
             Function::DisableInterrupts => set_interrupts(self.site.label(), Interrupts::Disabled),
             Function::EnableInterrupts => set_interrupts(self.site.label(), Interrupts::Enabled),

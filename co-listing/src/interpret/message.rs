@@ -33,17 +33,17 @@ impl fmt::Display for Branch<'_> {
 }
 
 impl<'w> Activation<'_, 'w> {
-    fn handle(&mut self, place: &Place) -> Handle {
+    fn handle(&mut self, place: &Place) -> Option<Handle> {
         match self.locate(place) {
-            Location::Shared(handle) => handle,
+            Location::Shared(handle) => Some(handle),
             _ => self.wrong_kind(place.variable),
         }
     }
 
-    pub(super) fn channel<'h>(&self, handle: &'h Handle) -> &'h Channel<Value> {
+    pub(super) fn channel<'h>(&self, handle: &'h Handle) -> Option<&'h Channel<Value>> {
         match (&handle.object.elements, handle.offset) {
-            (Elements::Channels(all), Some(offset)) => &all[offset],
-            (Elements::Operations(all), Some(offset)) => all[offset].__calls(),
+            (Elements::Channels(all), Some(offset)) => Some(&all[offset]),
+            (Elements::Operations(all), Some(offset)) => Some(all[offset].__calls()),
             _ => self.fail(format_args!(
                 "`{}` is no single channel, and one is needed here",
                 handle.name()
@@ -52,9 +52,13 @@ impl<'w> Activation<'_, 'w> {
     }
 
     pub(super) fn send(&mut self, place: &Place, args: &[Expr], waits: bool) {
-        let handle = self.handle(place);
+        let Some(handle) = self.handle(place) else {
+            return;
+        };
         let message = self.fields(args);
-        let channel = self.channel(&handle);
+        let Some(channel) = self.channel(&handle) else {
+            return;
+        };
         if waits {
             return channel.__synch_send(self.site.label(), message);
         }
@@ -64,9 +68,12 @@ impl<'w> Activation<'_, 'w> {
     }
 
     pub(super) fn receive(&mut self, place: &Place, targets: &[Target]) {
-        let handle = self.handle(place);
-        let message = self.channel(&handle).__receive(self.site.label());
-        self.unpack(targets, &message);
+        if let Some(handle) = self.handle(place)
+            && let Some(channel) = self.channel(&handle)
+            && let Some(message) = channel.__try_receive(self.site.label())
+        {
+            self.unpack(targets, &message);
+        }
     }
 
     fn end(&mut self, end: &End) -> port::End {
@@ -90,7 +97,7 @@ impl<'w> Activation<'_, 'w> {
                 .is_none_or(|range| range.contains(&index) || range.is_empty())
         };
         if !members.iter().any(may_be) {
-            self.fail(format_args!(
+            return self.fail(format_args!(
                 "there is no process `{name}[{index}]`; test the index first"
             ));
         }
@@ -134,7 +141,7 @@ impl<'w> Activation<'_, 'w> {
                 first..=last
             };
             if values.clone().nth(MOST_BRANCHES).is_some() {
-                self.refuse(&format!(
+                return self.refuse(&format!(
                     "a `for` can stand for at most {MOST_BRANCHES} guards; narrow its range"
                 ));
             }
@@ -186,7 +193,7 @@ impl<'w> Activation<'_, 'w> {
             if let Some(Ready { guard, position }) = offers.pick(|index| branches[index]) {
                 action.pass();
                 let picked = self.turn_to(branches[guard]);
-                break Some((guard, self.take(picked, position)));
+                break self.take(picked, position).map(|letter| (guard, letter));
             }
             if !offers.open || !action.wait() {
                 break None;
@@ -210,7 +217,9 @@ impl<'w> Activation<'_, 'w> {
             Some(Transfer::Accept {
                 operation, params, ..
             }) => {
-                let handle = self.handle(operation);
+                let Some(handle) = self.handle(operation) else {
+                    return Flow::Next;
+                };
                 let label = self.site.label();
                 self.unpack(params, &message);
                 let result = self.block_above(true, &guard.body).result();
@@ -292,8 +301,8 @@ impl<'w> Activation<'_, 'w> {
                 by: None,
                 ..
             }) if guard.condition.is_none() => {
-                let handle = self.handle(operation);
-                Vec::from_iter(self.channel(&handle).__oldest())
+                let handle = self.handle(operation)?;
+                Vec::from_iter(self.channel(&handle)?.__oldest())
             }
             // The condition of an `in` picks among the calls, so the guard itself is always open.
             Some(Transfer::Accept {
@@ -301,8 +310,8 @@ impl<'w> Activation<'_, 'w> {
                 params,
                 by,
             }) => {
-                let handle = self.handle(operation);
-                Vec::from_iter(self.channel(&handle).__find(|call| {
+                let handle = self.handle(operation)?;
+                Vec::from_iter(self.channel(&handle)?.__find(|call| {
                     self.unpack(params, &call);
                     self.is_open(guard)
                         .then(|| by.as_ref().map_or(0, |rank| self.int(rank)))
@@ -311,8 +320,8 @@ impl<'w> Activation<'_, 'w> {
             _ if !self.is_open(guard) => return None,
             None => vec![0],
             Some(Transfer::Receive(channel, _)) => {
-                let handle = self.handle(channel);
-                Vec::from_iter(self.channel(&handle).__oldest())
+                let handle = self.handle(channel)?;
+                Vec::from_iter(self.channel(&handle)?.__oldest())
             }
             Some(Transfer::Input(end, _)) => ports[end.port].offered(&self.end(end)),
             Some(Transfer::Output(end, _)) => {
@@ -321,7 +330,7 @@ impl<'w> Activation<'_, 'w> {
         })
     }
 
-    fn take(&mut self, guard: &Guard, position: usize) -> Letter<Value> {
+    fn take(&mut self, guard: &Guard, position: usize) -> Option<Letter<Value>> {
         let ports = &self.world.ports;
         match &guard.transfer {
             Some(
@@ -330,16 +339,16 @@ impl<'w> Activation<'_, 'w> {
                     operation: channel, ..
                 },
             ) => {
-                let handle = self.handle(channel);
-                return self.channel(&handle).__remove(position);
+                let handle = self.handle(channel)?;
+                return self.channel(&handle)?.__try_remove(position);
             }
-            Some(Transfer::Input(end, _)) => return ports[end.port].remove(position),
+            Some(Transfer::Input(end, _)) => return ports[end.port].try_remove(position),
             Some(Transfer::Output(end, args)) => {
                 let message = self.fields(args);
                 ports[end.port].grant(self.switchboard(), position, self.around.me, message);
             }
             None => {}
         }
-        Letter(Value::Unknown, None)
+        Some(Letter(Value::Unknown, None))
     }
 }

@@ -13,6 +13,12 @@
 //! with one part for each call under way. No entry is forgotten unless the new ones say all that
 //! came of it, which makes the key exact by construction.
 //!
+//! # Stopping
+//!
+//! Under a check nothing here unwinds. Once the checker has what it came for, or the process has
+//! failed, the runtime gives inert answers. The statement under way goes on with those, so it must
+//! bear any value, and record nothing. No further statement or round starts.
+//!
 //! It may use `program`, and all below that.
 
 mod call;
@@ -35,7 +41,7 @@ use cobegin_runtime::blocking::barrier::ReadyBarrier;
 use cobegin_runtime::blocking::monitor::Inside;
 use cobegin_runtime::blocking::port::Members;
 use cobegin_runtime::fold::Frame as Key;
-use cobegin_runtime::run::failure::too_large;
+use cobegin_runtime::run::failure;
 use cobegin_runtime::seam::{Fold, Record, Site};
 
 use crate::program::{Live, Value};
@@ -95,8 +101,9 @@ struct Activation<'a, 'w> {
 }
 
 /// How a statement has ended.
-#[derive(PartialEq)]
+#[derive(Default, PartialEq)]
 enum Flow {
+    #[default]
     Next,
     Break,
     Continue,
@@ -170,22 +177,36 @@ impl<'w> Activation<'_, 'w> {
         self.frame.base = self.key.fold(Fold::Mark);
     }
 
-    /// Ends the process with a run-time error of the listing.
-    fn fail(&self, cause: impl Display) -> ! {
-        let Site { file, line, .. } = self.site;
-        // A check names the statement by itself.
-        let text = if self.key.on {
-            cause.to_string()
-        } else {
-            format!("at {file}:{line}, {cause}")
-        };
-        std::panic::resume_unwind(Box::new(text))
+    /// Whether the checker wants the process to return.
+    fn has_stopped(&self) -> bool {
+        self.key.on && failure::has_stopped()
     }
 
-    /// Gives up at one of the command's limits.
-    fn refuse(&self, cause: &str) -> ! {
+    /// Notes that a history has come to rest on a guess.
+    fn sight(&self, sighting: Sighting) {
+        if !self.has_stopped() {
+            self.world.sightings.add(sighting);
+        }
+    }
+
+    /// Ends the process with a run-time error of the listing. Under a check it has then stopped, and
+    /// the result only fills the gap.
+    #[must_use = "under a check this returns, and its caller must too"]
+    fn fail<T: Default>(&self, cause: impl Display) -> T {
+        if !self.key.on {
+            let Site { file, line, .. } = self.site;
+            std::panic::resume_unwind(Box::new(format!("at {file}:{line}, {cause}")));
+        }
+        // A check names the statement by itself.
+        failure::fail(cause);
+        T::default()
+    }
+
+    /// Gives up at one of the command's limits, and returns as [`Self::fail`] does.
+    #[must_use = "under a check this returns, and its caller must too"]
+    fn refuse<T: Default>(&self, cause: &str) -> T {
         if self.key.on {
-            too_large(self.site.file, self.site.line, cause);
+            failure::past_limit(self.site.file, self.site.line, cause);
         }
         self.fail(cause)
     }

@@ -24,6 +24,12 @@ pub enum Location {
     Fixed(Value),
 }
 
+impl Default for Location {
+    fn default() -> Location {
+        Location::Fixed(Value::Unknown)
+    }
+}
+
 /// Indices that an array has no element for.
 pub struct Miss {
     pub error: String,
@@ -33,17 +39,17 @@ pub struct Miss {
 
 impl<'w> Activation<'_, 'w> {
     /// The instance whose variables are in sight.
-    pub(super) fn instance(&self, id: MonitorId) -> &'w Instance {
+    pub(super) fn instance(&self, id: MonitorId) -> Option<&'w Instance> {
         let world = self.world;
         let monitor = &world.program.monitors[id];
         let own = self.around.instance.filter(|_| !monitor.is_resource);
-        own.unwrap_or_else(|| match world.monitors[id].get() {
-            Some((_, instances)) if monitor.is_resource => &instances[0],
+        own.or_else(|| match world.monitors[id].get() {
+            Some((_, instances)) if monitor.is_resource => instances.first(),
             _ => self.too_early(&monitor.name),
         })
     }
 
-    pub(super) fn too_early(&self, name: &str) -> ! {
+    pub(super) fn too_early<T: Default>(&self, name: &str) -> T {
         self.fail(format_args!(
             "`{name}` is used before its declaration has run; move that further up"
         ))
@@ -62,7 +68,10 @@ impl<'w> Activation<'_, 'w> {
                 };
             }
             Storage::Global(index) => &world.globals[index],
-            Storage::Member(monitor, index) => &self.instance(monitor).members[index],
+            Storage::Member(monitor, index) => match self.instance(monitor) {
+                Some(instance) => &instance.members[index],
+                None => return Location::default(),
+            },
         };
         match declared.get() {
             Some(object) => Location::Shared(Handle::of(object.clone())),
@@ -76,12 +85,15 @@ impl<'w> Activation<'_, 'w> {
         }
         let variable = &self.world.program.variables[id];
         if self.around.calls > super::call::DEEPEST_CALL + DEEPEST_FORMULA {
-            self.fail(format_args!(
+            return self.fail(format_args!(
                 "the constant `{}` is defined by itself; give it a number",
                 variable.name
             ));
         }
         show_life();
+        if self.has_stopped() {
+            return Value::Unknown;
+        }
         let calls = self.around.calls.max(super::call::DEEPEST_CALL) + 1;
         let around = Around {
             calls,
@@ -109,9 +121,9 @@ impl<'w> Activation<'_, 'w> {
             return Ok(Location::Fixed(self.part_of(&whole, &place.indices)));
         }
         if place.indices.len() < shape.0.len() {
-            self.fail(format_args!(
+            return Ok(self.fail(format_args!(
                 "`{name}` needs an index for each of its dimensions"
-            ));
+            )));
         }
         let mut indices = Vec::new();
         for (position, (index, range)) in place.indices.iter().zip(shape.0.iter()).enumerate() {
@@ -193,9 +205,9 @@ impl<'w> Activation<'_, 'w> {
     }
 
     /// The shared variable that a handle stands for.
-    pub(super) fn cell<'h>(&self, handle: &'h Handle) -> &'h Shared<Value> {
+    pub(super) fn cell<'h>(&self, handle: &'h Handle) -> Option<&'h Shared<Value>> {
         match (&handle.object.elements, handle.offset) {
-            (Elements::Cells(cells, _), Some(offset)) => &cells[offset],
+            (Elements::Cells(cells, _), Some(offset)) => Some(&cells[offset]),
             _ => self.fail(format_args!(
                 "`{}` is no single variable, and one is needed here",
                 handle.name()
@@ -217,7 +229,7 @@ impl<'w> Activation<'_, 'w> {
                 (Elements::Cells(cells, _), None) => {
                     Value::Array(Arc::new(cells.iter().map(Shared::get).collect()))
                 }
-                _ => self.cell(handle).get(),
+                _ => self.cell(handle).map(Shared::get).unwrap_or_default(),
             },
         }
     }
@@ -243,7 +255,11 @@ impl<'w> Activation<'_, 'w> {
         }
         match location {
             Location::Fixed(_) => {}
-            Location::Shared(handle) => self.cell(handle).set(value),
+            Location::Shared(handle) => {
+                if let Some(cell) = self.cell(handle) {
+                    cell.set(value);
+                }
+            }
             Location::Local(slot, None) => self.frame.slots[*slot] = Slot::Value(value),
             Location::Local(slot, Some(offset)) => {
                 let value = self.part(value);
@@ -257,7 +273,7 @@ impl<'w> Activation<'_, 'w> {
     /// A value that is about to become a part of another.
     pub(super) fn part(&self, value: Value) -> Value {
         if !value.can_be_part() {
-            self.refuse(
+            return self.refuse(
                 "a value is put inside another again and again, past the limit of 4 levels \
                  or 1,000 parts; store its parts in variables of their own",
             );

@@ -26,6 +26,9 @@ impl<'w> Activation<'_, 'w> {
     fn rest_of_block(&mut self, block: &'w [Stmt], observers: usize) -> Flow {
         let mut followed = None;
         for (position, stmt) in block.iter().enumerate() {
+            if self.has_stopped() {
+                return Flow::Return(Value::Unknown);
+            }
             let (role, condition) = match &stmt.kind {
                 StmtKind::Sign(sign) => {
                     followed = pass(*sign, self.world.lasting.site(&stmt.site));
@@ -44,7 +47,7 @@ impl<'w> Activation<'_, 'w> {
             };
             self.begin(stmt);
             if observers == MOST_OBSERVERS {
-                self.refuse(&format!(
+                return self.refuse(&format!(
                     "a block can have at most {MOST_OBSERVERS} invariants and bounds; join \
                      some with `and`"
                 ));
@@ -180,7 +183,7 @@ impl<'w> Activation<'_, 'w> {
             StmtKind::Assert(condition) => {
                 let _action = Action::begin(Kind::Assert, self.site.label());
                 if !self.test(condition) {
-                    self.fail(format_args!(
+                    return self.fail(format_args!(
                         "assertion failed: {}",
                         self.site.text.trim_start_matches("assert").trim()
                     ));
@@ -239,7 +242,7 @@ impl<'w> Activation<'_, 'w> {
         self.block(body)
     }
 
-    fn enter(&mut self, section: Option<&Section>) -> Critical {
+    fn enter(&mut self, section: Option<&Section>) -> Option<Critical> {
         let indices = section
             .map(|section| self.ints(&section.indices))
             .unwrap_or_default();
@@ -252,15 +255,15 @@ impl<'w> Activation<'_, 'w> {
             None => Critical::named(Mode::Critical, "", &[]),
         };
         if self.key.on {
-            return enter();
+            return Some(enter());
         }
         // The runtime's own panic would name a line of this file.
-        catch_unwind(AssertUnwindSafe(enter)).unwrap_or_else(|payload| {
-            match payload.downcast::<String>() {
+        catch_unwind(AssertUnwindSafe(enter))
+            .map(Some)
+            .unwrap_or_else(|payload| match payload.downcast::<String>() {
                 Ok(cause) => self.fail(cause),
                 Err(other) => resume_unwind(other),
-            }
-        })
+            })
     }
 
     fn looping(&mut self, stmt: &Stmt, looping: &'w Loop) -> Flow {
@@ -282,6 +285,9 @@ impl<'w> Activation<'_, 'w> {
         let mut spin = Spin::new(None);
         loop {
             poll();
+            if this.has_stopped() {
+                return Flow::Return(Value::Unknown);
+            }
             this.site = site;
             let position = this.forget(stmt.live);
             this.key.fold(Fold::Head { position, site });

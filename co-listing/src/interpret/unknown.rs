@@ -22,7 +22,7 @@ impl Activation<'_, '_> {
     pub(super) fn unknown(&self, id: UnknownId) -> Value {
         let domain = &self.world.plan.domains[id];
         if !domain.values.is_empty() {
-            self.world.sightings.add(Sighting::Chosen(id));
+            self.sight(Sighting::Chosen(id));
         }
         match self.world.turns.get(&id) {
             Some(turn) => {
@@ -102,7 +102,7 @@ impl Activation<'_, '_> {
     }
 
     fn undecided(&mut self, expr: &Expr, value: Value) {
-        self.world.sightings.add(Sighting::Undecided {
+        self.sight(Sighting::Undecided {
             line: self.site.line,
         });
         self.remember(expr, value);
@@ -127,7 +127,7 @@ impl Activation<'_, '_> {
             return number;
         }
         if !value.fields().first().is_none_or(Value::is_unknown) {
-            self.fail(format_args!(
+            return self.fail(format_args!(
                 "a whole number is needed here, and this is {value:?}"
             ));
         }
@@ -154,7 +154,7 @@ impl Activation<'_, '_> {
             && (left.is_unknown() || right.is_unknown())
             && self.world.plan.sentinels.contains(known);
         applies.then(|| {
-            self.world.sightings.add(Sighting::Sentinel {
+            self.sight(Sighting::Sentinel {
                 line: self.site.line,
             });
             operator == Operator::Unequal
@@ -172,7 +172,7 @@ impl Activation<'_, '_> {
 
     /// Ends this history, since the variable has grown too far.
     fn cut(&self, variable: VariableId) {
-        self.world.sightings.add(Sighting::Cut {
+        self.sight(Sighting::Cut {
             variable,
             line: self.site.line,
         });

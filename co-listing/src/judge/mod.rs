@@ -17,6 +17,7 @@ use std::time::{Duration, Instant};
 use cobegin_check::options::{Options as CheckOptions, Reduce, Verdict};
 use cobegin_check::report::Report;
 use cobegin_check::{Sizes, suggest_size};
+use cobegin_runtime::seam::{Obstacle, Refusal};
 use cobegin_runtime::system::INTERRUPTED;
 
 use crate::guess::{Guessed, Size};
@@ -39,7 +40,7 @@ const REDUCED_STATES: u64 = 60_000;
 const MODEST: i64 = 6;
 
 /// Checks every history of a program under these options.
-pub type Checker<'a> = &'a dyn Fn(&dyn Fn(), &CheckOptions) -> Result<Report, String>;
+pub type Checker<'a> = &'a dyn Fn(&dyn Fn(), &CheckOptions) -> Result<Report, Refusal>;
 
 /// An action, and how many processes can be in it at once.
 pub struct Crowding {
@@ -258,7 +259,7 @@ impl Judge<'_> {
         let left = self.time_left();
         options.timeout = Some(if runnable.was_brief { left / 3 } else { left });
         (self.checker)(&|| runnable.execute(), &options)
-            .map_err(|reason| runnable.refused(refusal(&runnable.reading.parsed.file, &reason)))
+            .map_err(|refusal| runnable.refused(slip_of(&refusal)))
     }
 }
 
@@ -270,18 +271,16 @@ fn note_early_end(report: &mut Report) {
     }
 }
 
-/// The checker's reason for giving up, at the line that it names.
-fn refusal(file: &str, reason: &str) -> Slip {
-    let place = format!("at {file}:");
-    let parts = reason
-        .strip_prefix(&place)
-        .and_then(|rest| rest.split_once(", "));
-    match parts.and_then(|(line, cause)| Some((line.parse().ok()?, cause))) {
-        Some((line, cause)) => Slip::new(Code::CannotCheck, At::line(line), cause),
-        None => Slip::new(
-            Code::CannotCheck,
-            At::default(),
-            format!("this program cannot be checked: {reason}"),
-        ),
-    }
+/// The checker's reason for giving up, as an error of the listing's.
+fn slip_of(refusal: &Refusal) -> Slip {
+    let code = match refusal.obstacle {
+        Obstacle::PastLimit | Obstacle::TooManyProcesses => Code::PastLimit,
+        Obstacle::EndlessStep => Code::EndlessStep,
+        _ => Code::CannotCheck,
+    };
+    Slip::new(
+        code,
+        At::line(refusal.line.unwrap_or(0)),
+        refusal.beside_line(),
+    )
 }

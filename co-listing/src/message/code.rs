@@ -132,6 +132,8 @@ codes! {
     DependsOnGuess = "depends-on-guess",
     /// `-D` or `--at-most` names nothing in the listing.
     UnknownFlagName = "unknown-flag-name",
-    /// The checker has refused the program.
+    /// A step, or a loop without one, does not end.
+    EndlessStep = "endless-step",
+    /// The checker has refused the program for another reason.
     CannotCheck = "cannot-check",
 }

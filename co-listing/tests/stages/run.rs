@@ -6,6 +6,8 @@ use cobegin_check::limits::Alarm;
 use cobegin_check::options::{Options as CheckOptions, Program as Checked};
 use cobegin_check::report::Report;
 
+use cobegin_runtime::seam::Refusal;
+
 use super::program::Printer;
 use super::{Case, commas, nested, optional, syntax};
 use crate::Reading;
@@ -55,9 +57,10 @@ pub fn guessed(case: &Case) -> String {
     Printer(&reading.program).plan(&plan) + &said(&reading.told(guessed.log))
 }
 
-fn check(body: &dyn Fn(), options: &CheckOptions) -> Result<Report, String> {
+fn check(body: &dyn Fn(), options: &CheckOptions) -> Result<Report, Refusal> {
     let program = Checked {
         body,
+        stops_by_returning: true,
         params: Default::default(),
         plain_output: None,
         progress: None,

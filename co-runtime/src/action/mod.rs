@@ -18,6 +18,7 @@ use std::marker::PhantomData;
 use crate::run::belongings::borrows;
 use crate::run::context::{self, Alert, mode, with_checker};
 use crate::run::crew::seat::Seat;
+use crate::run::failure::fail;
 use crate::run::{invariants, poll, processor};
 use crate::seam::{Kind, Label};
 use log::with_log;
@@ -25,10 +26,11 @@ use waiter::Waiter;
 
 #[track_caller]
 pub(crate) fn forbid_in_action(what: &str) {
-    assert!(
-        context::mode() & mode::ACTION == 0,
-        "cannot {what} inside an atomic action; do it before or after"
-    );
+    if context::mode() & mode::ACTION != 0 {
+        fail(format_args!(
+            "cannot {what} inside an atomic action; do it before or after"
+        ));
+    }
 }
 
 /// An atomic action under way. It ends when dropped.
@@ -99,11 +101,13 @@ impl<'a> Action<'a> {
     /// The condition is false: waits until it is worth testing again. Returns `false` if the
     /// process is being unwound and must not wait.
     pub fn wait(&mut self) -> bool {
-        assert!(
-            self.outermost,
-            "cannot wait inside an atomic action: `{}` must come before it",
-            self.label.text
-        );
+        if !self.outermost {
+            let text = self.label.text;
+            fail(format_args!(
+                "cannot wait inside an atomic action: `{text}` must come before it"
+            ));
+            return false;
+        }
         if with_checker(|checker| checker.block()).is_some() {
             return false;
         }

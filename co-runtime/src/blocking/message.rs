@@ -15,6 +15,9 @@ use crate::seam::look::is_looking;
 use crate::seam::value::Value;
 use crate::seam::{Badge, Construct, Kind, Label, Pid, Remark};
 
+/// Compiled code finds none only in a destructor, while it is being unwound.
+const NO_MESSAGE: &str = "a message is waiting";
+
 /// A message, and its sender if that one waits.
 #[derive(Clone, PartialEq)]
 pub struct Letter<T>(pub T, pub Option<Pid>);
@@ -156,8 +159,8 @@ impl<T: Value> Channel<T> {
 }
 
 impl<T: Value> Mailbox<T> {
-    /// Waits for a letter, and takes the oldest.
-    fn collect(&self, label: Label<'_>) -> Letter<T> {
+    /// Waits for a letter, and takes the oldest. Only a process that has stopped gets none.
+    fn collect(&self, label: Label<'_>) -> Option<Letter<T>> {
         let letters = Items(&self.letters);
         // Inside another action it cannot block, and panics instead.
         let may_block = !is_in_action();
@@ -168,8 +171,7 @@ impl<T: Value> Mailbox<T> {
                 !letters.is_empty()
             }
         };
-        let take = || letters.take().expect("a message is waiting");
-        when(Kind::Waiting, label, is_ready, take)
+        when(Kind::Waiting, label, is_ready, || letters.take())
     }
 }
 
@@ -198,8 +200,15 @@ impl<T: Value> Channel<T> {
     #[doc(hidden)]
     #[track_caller]
     pub fn __receive(&self, label: Label<'_>) -> T {
+        self.__try_receive(label).expect(NO_MESSAGE)
+    }
+
+    /// The same for a process that may stop by returning, and then gets nothing.
+    #[doc(hidden)]
+    #[track_caller]
+    pub fn __try_receive(&self, label: Label<'_>) -> Option<T> {
         let mailbox = self.mailbox();
-        summed_up(|| mailbox.collect(label).0)
+        summed_up(|| Some(mailbox.collect(label)?.0))
     }
 
     /// Inside an action: how many messages wait.
@@ -230,10 +239,13 @@ impl<T: Value> Channel<T> {
     /// Inside an action: takes the message at a position.
     #[doc(hidden)]
     pub fn __remove(&self, position: usize) -> Letter<T> {
-        // Only a process that is being unwound gets here without a message.
-        Items(&self.mailbox().letters)
-            .remove(position)
-            .expect("a message is waiting")
+        self.__try_remove(position).expect(NO_MESSAGE)
+    }
+
+    /// The same for a process that may stop by returning, and then gets nothing.
+    #[doc(hidden)]
+    pub fn __try_remove(&self, position: usize) -> Option<Letter<T>> {
+        Items(&self.mailbox().letters).remove(position)
     }
 }
 
@@ -277,7 +289,8 @@ impl<A: Value, R: Value> Operation<A, R> {
     pub fn accept(&self, serve: impl FnOnce(A) -> R) {
         let text = format!("in {}", self.calls.mailbox().name);
         let label = Label::here(&text);
-        let Letter(arguments, caller) = summed_up(|| self.calls.mailbox().collect(label));
+        let Letter(arguments, caller) =
+            summed_up(|| self.calls.mailbox().collect(label)).expect(NO_MESSAGE);
         self.__reply(label, caller, serve(arguments));
     }
 }
@@ -290,10 +303,16 @@ impl<A: Value, R: Value> Operation<A, R> {
 
     #[doc(hidden)]
     pub fn __call(&self, label: Label<'_>, arguments: A) -> R {
+        self.__try_call(label, arguments).expect(NO_MESSAGE)
+    }
+
+    /// The same for a process that may stop by returning, and then gets nothing.
+    #[doc(hidden)]
+    pub fn __try_call(&self, label: Label<'_>, arguments: A) -> Option<R> {
         let me = context::pid();
         self.calls.post(label, Letter(arguments, Some(me)));
         let replies = Items(&self.replies);
-        let take = || replies.withdraw(me).expect("the reply has come").1;
+        let take = || Some(replies.withdraw(me)?.1);
         summed_up(|| when(Kind::Resume, label, || replies.has(me), take))
     }
 

@@ -13,6 +13,7 @@ use crate::data::list::{Badged, Items};
 use crate::data::shared::Shared;
 use crate::fold::{Frame, summed_up};
 use crate::run::context::{self, with_checker};
+use crate::run::failure::fail;
 use crate::run::settings::{Entry, MonitorOptions};
 use crate::seam::value::{Integer, Value};
 use crate::seam::{Badge, Construct, Exposure, Fold, Kind, Label, Mark, Pid, Remark, Site};
@@ -150,10 +151,16 @@ impl Condition {
         Items(&self.waiters)
     }
 
+    /// The least rank of a waiting process, if there is one.
+    #[doc(hidden)]
+    pub fn __least_rank(&self) -> Option<i64> {
+        summed_up(|| self.waiters().first().map(|waiter| waiter.rank))
+    }
+
     /// The least rank of a waiting process. Ask from inside the monitor.
     #[track_caller]
     pub fn minrank(&self) -> i64 {
-        let Some(rank) = summed_up(|| self.waiters().first().map(|waiter| waiter.rank)) else {
+        let Some(rank) = self.__least_rank() else {
             panic!(
                 "`minrank({0})` with no process waiting; test `not empty({0})` first",
                 self.name
@@ -426,10 +433,9 @@ impl<T: Value> Inside<'_, T> {
     #[track_caller]
     pub fn __signal_all(&self, at: Label<'_>, condition: &Condition) {
         let monitor = self.present();
-        assert!(
-            monitor.discipline == Discipline::Continue,
-            "`signal_all` needs signal-and-continue; signal each waiter in turn"
-        );
+        if monitor.discipline != Discipline::Continue {
+            return fail("`signal_all` needs signal-and-continue; signal each waiter in turn");
+        }
         if !condition.loses_signal() {
             let text =
                 fmt::from_fn(|formatter| write!(formatter, "signal_all({})", condition.name));

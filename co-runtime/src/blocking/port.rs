@@ -178,11 +178,15 @@ impl<T: Value> Port<T> {
 
     /// Inside an action: takes the message at a position.
     pub fn remove(&self, position: usize) -> Letter<T> {
-        let message = summed_up(|| {
-            self.parcels
-                .change(|parcels| parcels.remove(position).message)
-        });
-        Letter(message, None)
+        self.try_remove(position).expect("a message is waiting")
+    }
+
+    /// The same for a process that may stop by returning, and then gets nothing.
+    pub fn try_remove(&self, position: usize) -> Option<Letter<T>> {
+        let take = |parcels: &mut Vec<Parcel<T>>| {
+            (position < parcels.len()).then(|| parcels.remove(position).message)
+        };
+        Some(Letter(summed_up(|| self.parcels.change(take))?, None))
     }
 
     /// The wish of the input guard with this number.
@@ -209,11 +213,14 @@ impl<T: Value> Port<T> {
     pub fn grant(&self, switchboard: &Switchboard, position: usize, me: &Members, message: T) {
         summed_up(|| {
             let receiver = switchboard.wishes.change(|wishes| {
-                wishes[position].is_granted = true;
-                let receiver = wishes[position].receiver;
+                let granted = wishes.get_mut(position)?;
+                granted.is_granted = true;
+                let receiver = granted.receiver;
                 wishes.retain(|wish| wish.receiver != receiver || wish.is_granted);
-                receiver
+                Some(receiver)
             });
+            // Only a process that has stopped finds no wish.
+            let Some(receiver) = receiver else { return };
             let from = End::new(me, Members::Any);
             self.put(Parcel {
                 from,

@@ -11,6 +11,7 @@ use crate::data::place::Place;
 use crate::data::shared::Shared;
 use crate::fold::summed_up;
 use crate::run::context;
+use crate::run::failure::fail;
 use crate::run::is_in_action;
 use crate::seam::look::is_looking;
 use crate::seam::value::Integer;
@@ -200,12 +201,12 @@ impl Semaphore {
             if self.is_binary {
                 return self.value.set(1);
             }
-            assert!(
-                Counter(&self.value).raise(),
-                "`{text}` at {}:{} raises the semaphore past the greatest `int`",
-                label.file,
-                label.line
-            );
+            if !Counter(&self.value).raise() {
+                let Label { file, line, .. } = label;
+                fail(format_args!(
+                    "`{text}` at {file}:{line} raises the semaphore past the greatest `int`"
+                ));
+            }
         };
         summed_up(|| step(Kind::Operation, label, raise));
     }

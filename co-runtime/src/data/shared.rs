@@ -20,6 +20,7 @@ use crate::seam::value::Value;
 use crate::seam::{
     CellNumber, Change, CheckId, Checker, Construct, Declaration, Exposure, Kind, Label, Order,
 };
+use crate::seam::{Obstacle, Refusal};
 
 /// A variable that processes share. Each read and each write of it is one step.
 ///
@@ -179,10 +180,9 @@ impl<T: Value> Shared<T> {
         match self.tag() {
             Tag::Checked { check, number } if check == checker.id() => number,
             _ => {
-                checker.refuse(
-                    "a shared variable was made outside the checked program; declare it inside"
-                        .to_owned(),
-                );
+                let text =
+                    "a shared variable was made outside the checked program; declare it inside";
+                checker.refuse(Refusal::new(Obstacle::HiddenState, text));
                 CellNumber::PLACEHOLDER
             }
         }

@@ -4,6 +4,7 @@ use std::any::type_name;
 
 use super::types::Type;
 use crate::run::context::{self, with_checker};
+use crate::seam::{Obstacle, Refusal};
 
 /// A method is called on a static, on the result of a call, or on what a closure has captured.
 #[inline]
@@ -45,7 +46,7 @@ pub(super) fn refuse(name: &str, foreign: &str) {
 }
 
 /// `process` uses the local `name`, which is or holds the type with the path `foreign`.
-pub fn refusal(process: &str, name: &str, foreign: &str) -> String {
+pub fn refusal(process: &str, name: &str, foreign: &str) -> Refusal {
     let ty = foreign.rsplit("::").next().unwrap_or_default();
     let lock = ["Mutex", "RwLock", "Condvar"]
         .into_iter()
@@ -67,8 +68,8 @@ pub fn refusal(process: &str, name: &str, foreign: &str) -> String {
         }
         None => "Use a shared variable, a `sem` or a `chan` in its place".to_owned(),
     };
-    format!(
-        "{process} uses `{name}`, which leads to `{krate}`'s `{ty}`; the checker cannot see what \
-         processes tell each other through it. {fix}"
-    )
+    let text = format!(
+        "{process} uses `{name}`, which leads to `{krate}`'s `{ty}`; the checker cannot see what processes tell each other through it. {fix}"
+    );
+    Refusal::new(Obstacle::HiddenState, text)
 }

@@ -227,6 +227,14 @@ impl<R> Forked<'_, '_, R> {
     /// Waits for the process to end, and returns its result.
     #[track_caller]
     pub fn join(self) -> R {
+        self.__try_join()
+            .expect("a process that was not cancelled has a result")
+    }
+
+    /// The same for a process that may stop by returning, and then gets nothing.
+    #[doc(hidden)]
+    #[track_caller]
+    pub fn __try_join(self) -> Option<R> {
         action::forbid_in_action("join");
         let checked = self.forks.checked.borrow_mut().remove(&self.number);
         match checked {
@@ -235,8 +243,7 @@ impl<R> Forked<'_, '_, R> {
         }
         self.forks.count_joined(1);
         in_run(|parent| parent.after_join());
-        let result = self.result.lock().take();
-        result.expect("a process that was not cancelled has a result")
+        self.result.lock().take()
     }
 }
 

@@ -6,6 +6,7 @@
 use crate::action;
 use crate::data::shared::Shared;
 use crate::run::context;
+use crate::run::failure::fail;
 use crate::run::failure::too_large;
 use crate::run::in_run;
 use crate::run::processor::Processor;
@@ -46,7 +47,9 @@ pub fn processors(count: impl Integer) {
     };
     let all = (1..=count.int()).map(make).collect();
     let first = in_run(|process| process.run.processors.set(all).is_ok());
-    assert!(first, "`processors` may be called only once in a program");
+    if !first {
+        fail("`processors` may be called only once in a program");
+    }
 }
 
 /// Whether others can run on a process's processor.
@@ -71,10 +74,11 @@ pub fn set_interrupts(label: Label<'_>, interrupts: Interrupts) {
             .processor()
             .map(|processor| action::step(Kind::Operation, label, || processor.set_holder(holder)))
     });
-    assert!(
-        done.is_some(),
-        "`{text}` needs a machine: write `processors(1);` before the processes"
-    );
+    if done.is_none() {
+        fail(format_args!(
+            "`{text}` needs a machine: write `processors(1);` before the processes"
+        ));
+    }
 }
 
 /// Keeps every other process off this process's processor.

@@ -8,6 +8,7 @@ mod ids;
 pub mod look;
 mod mark;
 mod primitive;
+mod refusal;
 mod remark;
 mod site;
 pub mod value;
@@ -21,6 +22,7 @@ pub use fold::{Call, Fold, Part, Pin, Record};
 pub use ids::{CellNumber, CheckId, Pid, Ticket};
 pub use mark::{Claim, ClaimKind, Mark, Mode, Section};
 pub use primitive::{Answer, Badge, ErasedAnswer, Lent, ListForm, Primitive, Structure};
+pub use refusal::{Obstacle, Refusal};
 pub use remark::{Construct, Declared, Remark};
 pub use site::{Label, Listing, Site, Statement};
 
@@ -135,7 +137,11 @@ pub trait Group {
 /// Makes the new value of a variable from the old one.
 pub type Change<'a> = Box<dyn FnOnce(&(dyn Erased + 'static)) -> Rc<dyn Erased> + 'a>;
 
-/// The checker, as the runtime sees it. Any call may unwind to end a replay.
+/// The checker, as the runtime sees it.
+///
+/// Any call may end a replay. Compiled code is then unwound. A program that stops by returning gets
+/// inert answers from there on, as the destructors of the other kind do, and must soon ask
+/// [`Checker::has_stopped`].
 pub trait Checker {
     /// Identifies this check among all those of the program.
     fn id(&self) -> CheckId;
@@ -159,7 +165,7 @@ pub trait Checker {
     fn settle(&self, since: usize, value: Lent<'_>) -> Option<Rc<dyn Erased>>;
     /// Makes variables part of the program's outcome, as an array of that shape.
     fn outcome(&self, name: &str, cells: &[CellNumber], shape: &[usize]);
-    /// Loads a variable; `None` while a replay unwinds.
+    /// Loads a variable; `None` once a replay has stopped.
     fn load(&self, cell: CellNumber, order: Order) -> Option<Rc<dyn Erased>>;
     /// Stores to a variable.
     fn store(&self, cell: CellNumber, order: Order, value: &(dyn Erased + 'static));
@@ -170,7 +176,7 @@ pub trait Checker {
     fn edit(&self, cell: CellNumber, change: Change<'_>);
     /// Says what a variable is, before a primitive is applied to it.
     fn structure(&self, cell: CellNumber, structure: Structure);
-    /// Applies a primitive; `None` while a replay unwinds. One that changes the variable belongs
+    /// Applies a primitive; `None` once a replay has stopped. One that changes the variable belongs
     /// inside an action or a monitor.
     fn apply(&self, cell: CellNumber, primitive: Primitive<Lent<'_>>) -> Option<ErasedAnswer>;
     /// Reserves a variable for this process.
@@ -183,7 +189,7 @@ pub trait Checker {
     fn nest(&self);
     /// Ends an atomic action.
     fn end(&self);
-    /// The action's condition is false. Returns only while a replay unwinds.
+    /// The action's condition is false. Returns only once a replay has stopped.
     fn block(&self);
     /// Picks a number below `count`.
     fn choose(&self, count: usize) -> usize;
@@ -211,5 +217,9 @@ pub trait Checker {
     /// The check's limit on memory, in bytes.
     fn memory_limit(&self) -> u64;
     /// Gives up on a program that cannot be checked.
-    fn refuse(&self, reason: String);
+    fn refuse(&self, refusal: Refusal);
+    /// Whether the process is to return, since none of its actions counts any more.
+    fn has_stopped(&self) -> bool;
+    /// Makes a failure the last action of a process that stops by returning. Any other panics instead.
+    fn fail(&self, text: &str);
 }

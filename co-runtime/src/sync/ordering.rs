@@ -13,6 +13,7 @@ use crate::data::shared::Shared;
 use crate::run::context::with_checker;
 use crate::seam::Order;
 use crate::seam::value::Value;
+use crate::seam::{Obstacle, Refusal};
 
 /// Orders accesses, in a check with a relaxed `--memory`. Panics for `Relaxed`.
 #[track_caller]
@@ -104,6 +105,8 @@ pub(super) fn require_full_fence(method: &str, order: Ordering) {
             at.file(),
             at.line()
         );
-        with_checker(|checker| checker.refuse(reason));
+        with_checker(|checker| {
+            checker.refuse(Refusal::of_line(Obstacle::NotModelled, at.line(), reason))
+        });
     }
 }

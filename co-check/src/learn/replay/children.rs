@@ -9,10 +9,10 @@
 //! In `co a = x; // b = x; oc`, with locals `a` and `b`, the parent observes at its join that the
 //! arms ended after loading 0 and 1. The first is run and fed 0, then the second is run and fed 1.
 
-use cobegin_runtime::seam::{Fold, Group, Label, Pin};
+use cobegin_runtime::seam::{Fold, Group, Label, Obstacle, Pin, Refusal};
 
-use super::Replay;
 use super::state::Request;
+use super::{Going, Replay};
 use crate::learn::cursor::Step;
 use crate::model::{Flags, GroupId, Op, Place, is_observer};
 use crate::tables::Id;
@@ -21,31 +21,31 @@ use crate::tables::Id;
 const DEEPEST: usize = 1024;
 
 impl Replay<'_> {
-    pub(super) fn start_group(&self, label: Label<'_>, group: &dyn Group) -> GroupId {
+    pub(super) fn start_group(&self, label: Label<'_>, group: &dyn Group) -> Going<GroupId> {
         if self.state.borrow().running.0.len() > DEEPEST {
-            self.give_up(format!(
-                "{}:{} starts processes inside {DEEPEST} others, which is a check's limit; make \
-                 sure that the recursion ends, or set a smaller size with `-D`",
-                label.file, label.line
-            ));
+            let Label { file, line, .. } = label;
+            let text = format!(
+                "{file}:{line} starts processes inside {DEEPEST} others, which is a check's limit; make sure that the recursion ends, or set a smaller size with `-D`"
+            );
+            return Err(self.give_up(Refusal::of_line(Obstacle::TooManyProcesses, line, text)));
         }
         if self.has_current_rules() {
-            self.wake();
+            self.wake()?;
         }
         if group.count() == 1 && is_observer(group.describe(0).1) {
-            self.drain_for_declaration();
+            self.drain_for_declaration()?;
         } else {
-            self.drain();
+            self.drain()?;
         }
         let taken = self.act(
             Request::Spawn(group),
             Step::Same,
             Some(&|| Place::from(label)),
-        );
+        )?;
         let descendant = self.state.borrow_mut().descendant();
         if let Some(child) = descendant {
-            self.run(child, &|| group.run(taken.seen.index()));
-            self.stop();
+            self.run(child, &|| group.run(taken.seen.index()))?;
+            return Err(self.stop());
         }
         let Op::Spawn(id) = taken.op else {
             unreachable!("the node matches its request")
@@ -54,34 +54,36 @@ impl Replay<'_> {
         let cursor = state.running.top();
         cursor.children.add(state.model, id, group.count());
         cursor.statement.forget_accesses();
-        id
+        Ok(id)
     }
 
-    pub(super) fn end_group(&self, id: GroupId, group: &dyn Group) {
+    pub(super) fn end_group(&self, id: GroupId, group: &dyn Group) -> Going {
         let is_observer = self.state.borrow().model.is_observer(id);
         if is_observer {
             if self.has_current_rules() {
-                self.wake();
+                self.wake()?;
             }
-            self.act_on(Op::Retire(id), Step::Same);
+            self.act_on(Op::Retire(id), Step::Same)?;
         } else {
-            self.join_processes(id, group);
+            self.join_processes(id, group)?;
         }
         self.cursor(|cursor| cursor.children.remove(id));
+        Ok(())
     }
 
-    fn join_processes(&self, id: GroupId, group: &dyn Group) {
-        self.drain();
-        let ending = self.act_on(Op::Join(id), Step::New).ending();
+    fn join_processes(&self, id: GroupId, group: &dyn Group) -> Going {
+        self.drain()?;
+        let ending = self.act_on(Op::Join(id), Step::New)?.ending();
         let lasts = self.state.borrow().model.groups[id].endings[ending].clone();
         for (index, last) in lasts.into_iter().enumerate() {
             let child = self.state.borrow().finishing(last);
-            self.run(child, &|| group.run(index));
+            self.run(child, &|| group.run(index))?;
             let flags = self.state.borrow().model.nodes[last].flags;
             if flags.has(Flags::PINNED) {
-                self.apply_fold(Fold::Pin(Pin::on("a local of a child process")));
+                self.apply_fold(Fold::Pin(Pin::on("a local of a child process")))?;
             }
         }
         self.drop_plain_output();
+        Ok(())
     }
 }

@@ -1,5 +1,7 @@
 //! Why a program is refused that does not do the same when it is run again.
 
+use cobegin_runtime::seam::{Obstacle, Refusal};
+
 use super::state::{Request, State};
 use crate::model::{NodeId, Op, Place};
 use crate::tables::sight::Sight;
@@ -15,13 +17,16 @@ const OTHER: &str = "A checked program must not depend on clocks, random numbers
     (use `cobegin::sync`)";
 
 /// The user's code has used a variable while the checker looked at a value.
-pub const TOUCHED: &str = "the `Debug`, `PartialEq`, `Clone` or `Drop` of a shared value uses a \
+pub fn touched() -> Refusal {
+    let text = "the `Debug`, `PartialEq`, `Clone` or `Drop` of a shared value uses a \
     shared variable inside that value, and the checker cannot make a step of that. Derive `Debug`, \
     compare nodes with `Arc::ptr_eq`, and give them no `Drop` that uses a shared variable";
+    Refusal::new(Obstacle::NotModelled, text)
+}
 
 impl State<'_> {
     /// The process has asked for `request`, which is not what the node `expected` says.
-    pub fn divergence(&mut self, request: Request<'_>, expected: NodeId) -> String {
+    pub fn divergence(&mut self, request: Request<'_>, expected: NodeId) -> Refusal {
         let Place { file, line, text } = self.model.place_of(expected);
         let name = self.model.name(self.running.top().actor);
         let cause = if self.looks_the_same(request, expected) {
@@ -31,10 +36,10 @@ impl State<'_> {
         } else {
             OTHER
         };
-        format!(
-            "{name} behaved differently when it was run again with the same inputs, near \
-             {file}:{line} (`{text}`). {cause}"
-        )
+        let text = format!(
+            "{name} behaved differently when it was run again with the same inputs, near {file}:{line} (`{text}`). {cause}"
+        );
+        Refusal::of_line(Obstacle::HiddenState, *line, text)
     }
 
     /// Whether it stores an unequal value with the expected text, or one that prints an address.

@@ -1,10 +1,10 @@
 //! Hands each fold to the process's key, and notes what it says of statements, calls and loops.
 
 use cobegin_runtime::fold::foreign;
-use cobegin_runtime::seam::{Fold, Part};
+use cobegin_runtime::seam::{Fold, Obstacle, Part, Refusal, Site};
 
-use super::Replay;
 use super::state::State;
+use super::{Going, Replay};
 use crate::input::options::Rules;
 use crate::learn::Learner;
 use crate::learn::cursor::{Cursor, Purpose};
@@ -15,45 +15,46 @@ const LONGEST_LOOP: u64 = 5_000_000;
 
 impl Replay<'_> {
     /// Returns the key's length.
-    pub(super) fn apply_fold(&self, fold: Fold<'_>) -> usize {
+    pub(super) fn apply_fold(&self, fold: Fold<'_>) -> Going<usize> {
         // The state is borrowed while a value's own `Debug` or `Clone` runs, which may be a
         // procedure.
         let Ok(mut state) = self.state.try_borrow_mut() else {
-            return 0;
+            return Ok(0);
         };
-        if std::thread::panicking() || self.ignores(fold) {
-            return 0;
+        if self.is_leaving() || self.ignores(fold) {
+            return Ok(0);
         }
         let length = record(&mut state, fold);
         drop(state);
-        self.refuse_foreign();
+        self.refuse_foreign()?;
         match fold {
-            Fold::Head { .. } => self.loop_head(),
+            Fold::Head { .. } => self.loop_head()?,
             // Each call and each round of a `for` has one of these, even if it takes no step.
-            Fold::Mark | Fold::Turn(_) => self.report_in(),
+            Fold::Mark | Fold::Turn(_) => self.report_in()?,
             _ => {}
         }
-        length
+        Ok(length)
     }
 
     /// The process has run its last statement, whose pins nothing can lift any more.
-    pub(super) fn end_last_statement(&self) {
+    pub(super) fn end_last_statement(&self) -> Going {
         {
             let state = &mut *self.state.borrow_mut();
             if let Some(key) = &mut state.running.top().key {
                 key.note_foreign(&state.learner.symbols, 0);
             }
         }
-        self.refuse_foreign();
+        self.refuse_foreign()
     }
 
-    fn refuse_foreign(&self) {
+    fn refuse_foreign(&self) -> Going {
         let pin = self.cursor(|cursor| cursor.key.as_ref()?.foreign);
         if let Some((name, path)) = pin.and_then(|pin| Some((pin.name, pin.foreign?))) {
             let actor = self.cursor(|cursor| cursor.actor);
             let reason = foreign::refusal(self.state.borrow().model.name(actor), name, path);
-            self.give_up(reason);
+            return Err(self.give_up(reason));
         }
+        Ok(())
     }
 
     fn ignores(&self, fold: Fold<'_>) -> bool {
@@ -70,22 +71,25 @@ impl Replay<'_> {
     }
 
     /// Notices a loop that goes round without a step: if its state repeats, that is a step.
-    fn loop_head(&self) {
-        self.report_in();
+    fn loop_head(&self) -> Going {
+        self.report_in()?;
         let repeats = {
             let state = &mut *self.state.borrow_mut();
             state.running.top().goes_round(&mut state.learner.symbols)
         };
         let is_endless = repeats || self.cursor(|cursor| cursor.since_step.rounds()) > LONGEST_LOOP;
         if repeats && !self.is_in_action() {
-            self.implied(Op::Idle, "goes round a loop that reads no shared variable");
+            self.implied(Op::Idle, "goes round a loop that reads no shared variable")?;
         } else if is_endless && let Some(site) = self.cursor(|cursor| cursor.statement.site()) {
-            self.give_up(format!(
-                "the loop at {}:{} (`{}`) goes round without a step and does not end; give it an \
-                 exit, or let it read a shared variable outside any atomic action",
-                site.file, site.line, site.text
-            ));
+            let Site {
+                file, line, text, ..
+            } = site;
+            let text = format!(
+                "the loop at {file}:{line} (`{text}`) goes round without a step and does not end; give it an exit, or let it read a shared variable outside any atomic action"
+            );
+            return Err(self.give_up(Refusal::of_line(Obstacle::EndlessStep, *line, text)));
         }
+        Ok(())
     }
 }
 

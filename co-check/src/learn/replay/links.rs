@@ -17,8 +17,9 @@ use cobegin_runtime::fold::may_compare_addresses;
 use cobegin_runtime::seam::look::{Handle, looking};
 use cobegin_runtime::seam::value::Erased;
 use cobegin_runtime::seam::{Construct, Lent};
+use cobegin_runtime::seam::{Obstacle, Refusal};
 
-use super::Replay;
+use super::{Going, Replay};
 use crate::model::{CellId, Model, Op, Primitive};
 use crate::tables::Map;
 use crate::tables::sight::{Copies, Sight, cells_in};
@@ -83,26 +84,27 @@ impl Replay<'_> {
     }
 
     /// The process has stored a value.
-    pub(super) fn give(&self, value: Lent<'_>) {
+    pub(super) fn give(&self, value: Lent<'_>) -> Going {
         let Some(Sight { text, handles, .. }) = self.linking(value) else {
-            return;
+            return Ok(());
         };
-        self.refuse_counting(&handles);
+        self.refuse_counting(&handles)?;
         for handle in &handles {
             // This is the original, if the checker has not seen that yet.
             let links = &mut self.state.borrow_mut().links;
             let known = links.addresses.entry(handle.cell.into()).or_default();
             known.get_or_insert(handle.address);
         }
-        self.meet(value, &handles);
+        self.meet(value, &handles)?;
         let copy = value.keep();
         let links = &mut self.state.borrow_mut().links;
         let old = links.stored.insert((value.as_any().type_id(), text), copy);
         links.retired.extend(old);
+        Ok(())
     }
 
     /// The checker's own copies of a node would be counted too. A channel is no node of the user's.
-    fn refuse_counting(&self, handles: &[Handle]) {
+    fn refuse_counting(&self, handles: &[Handle]) -> Going {
         let state = self.state.borrow();
         let mut listings = state.model.sightings.listings().iter();
         let mut cells = handles
@@ -118,14 +120,15 @@ impl Replay<'_> {
                 cell.name
             );
             drop(state);
-            self.give_up(reason);
+            return Err(self.give_up(Refusal::new(Obstacle::NotModelled, reason)));
         }
+        Ok(())
     }
 
     /// The copy that the process gets of a value that it has loaded.
-    pub(super) fn take(&self, value: Rc<dyn Erased>) -> Rc<dyn Erased> {
+    pub(super) fn take(&self, value: Rc<dyn Erased>) -> Going<Rc<dyn Erased>> {
         let Some(sight) = self.linking(&*value) else {
-            return value;
+            return Ok(value);
         };
         let key = (value.as_any().type_id(), sight.text);
         let copy = {
@@ -135,12 +138,12 @@ impl Replay<'_> {
                 None => state.learner.copies.entry(key).or_insert(value).clone(),
             }
         };
-        self.meet(&*copy, &Sight::of(&*copy).handles);
-        copy
+        self.meet(&*copy, &Sight::of(&*copy).handles)?;
+        Ok(copy)
     }
 
     /// Notes where the nodes lie of a value that the process has just loaded or stored.
-    fn meet(&self, value: Lent<'_>, handles: &[Handle]) {
+    fn meet(&self, value: Lent<'_>, handles: &[Handle]) -> Going {
         for &Handle { cell, address } in handles {
             let cell = CellId::from(cell);
             let mut state = self.state.borrow_mut();
@@ -153,14 +156,13 @@ impl Replay<'_> {
             if counts && is_second && may_compare_addresses(value.type_name()) {
                 let name = state.model.cells[cell].name.clone();
                 drop(state);
-                self.give_up(format!(
-                    "the node that holds `{name}` is made in plain Rust, where the checker cannot \
-                     give it one address, and the program may compare addresses; mark the \
-                     function that calls `Arc::new` for it `#[procedure]`, and make that call \
-                     outside any closure"
-                ));
+                let text = format!(
+                    "the node that holds `{name}` is made in plain Rust, where the checker cannot give it one address, and the program may compare addresses; mark the function that calls `Arc::new` for it `#[procedure]`, and make that call outside any closure"
+                );
+                return Err(self.give_up(Refusal::new(Obstacle::NotModelled, text)));
             }
         }
+        Ok(())
     }
 
     /// See the seam's `Checker::settle`.

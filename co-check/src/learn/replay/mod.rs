@@ -21,9 +21,11 @@ mod namesakes;
 mod script;
 mod state;
 
-use std::cell::RefCell;
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::cell::{Cell, RefCell};
+use std::panic::resume_unwind;
 use std::sync::atomic::Ordering;
+
+use cobegin_runtime::seam::{Obstacle, Refusal};
 
 use super::Learner;
 use super::cursor::{Cursor, Purpose};
@@ -36,8 +38,20 @@ use state::{State, Task};
 /// prints an address is, then go unrecorded.
 const MOST_REPETITIONS: u32 = 4;
 
-/// Unwinds the program once a replay has what it came for.
+/// Says that the running process is to go no further. [`Replay::exit`] says how far that holds.
 struct Stop;
+
+/// What an action comes to, unless the process is to stop.
+type Going<T = ()> = Result<T, Stop>;
+
+/// What is being left.
+#[derive(Clone, Copy, PartialEq)]
+enum Exit {
+    /// The replay has what it came for, or has given up.
+    Replay,
+    /// The running process has failed, or is a daemon that has come to where it was left waiting.
+    Process,
+}
 
 /// Learns what follows `target`, which the search met in `state`.
 pub fn learn(
@@ -60,7 +74,7 @@ pub fn learn(
     }
     let reason = "the program did not come to the same point twice; it must not depend on clocks, \
                   random numbers or static state";
-    Err(Halt::Refused(reason.to_owned()))
+    Err(Refusal::new(Obstacle::HiddenState, reason).into())
 }
 
 /// Runs the program along a route. A child that it joins takes one of the `endings`, if that leads
@@ -106,7 +120,7 @@ fn replay_once(
     program: &Program<'_>,
     task: Task<'_>,
 ) -> Result<(), Halt> {
-    // Starting and unwinding the program costs about as much as this many actions.
+    // Starting and stopping the program costs about as much as this many actions.
     learner.work += 50;
     let check = learner.check;
     let settings = model.settings;
@@ -115,19 +129,21 @@ fn replay_once(
         state: RefCell::new(state),
         program,
         settings,
+        exit: Cell::new(None),
+        has_skipped: Cell::new(false),
     };
-    let whole = || _ = catch_unwind(AssertUnwindSafe(|| replay.run(root, program.body)));
+    let whole = || _ = replay.run(root, program.body);
     program.pulse.fetch_add(1, Ordering::Relaxed);
     cobegin_runtime::run::replay(&replay, &program.params, settings.monitors, whole);
     program.pulse.fetch_add(1, Ordering::Relaxed);
     let has_foreign_thread = cobegin_runtime::data::shared::has_foreign_thread(check);
     if let Some(misuse) = program.params.misuse() {
-        return Err(Halt::Refused(misuse));
+        return Err(Refusal::new(Obstacle::WrongParameter, misuse).into());
     }
     if has_foreign_thread {
         let reason = "a thread started with `std::thread` uses a shared variable, and the checker \
                       cannot schedule it; start it with `co!` or `process!`";
-        return Err(Halt::Refused(reason.to_owned()));
+        return Err(Refusal::new(Obstacle::HiddenState, reason).into());
     }
     let State {
         halt,
@@ -141,7 +157,7 @@ fn replay_once(
     match halt {
         Some(halt) => Err(halt),
         None if has_ended_well => Ok(()),
-        None => Err(Halt::Refused(divergence::TOUCHED.to_owned())),
+        None => Err(divergence::touched().into()),
     }
 }
 
@@ -150,6 +166,9 @@ struct Replay<'a> {
     state: RefCell<State<'a>>,
     program: &'a Program<'a>,
     settings: Settings,
+    exit: Cell<Option<Exit>>,
+    /// Whether an action was skipped because a panic was unwinding.
+    has_skipped: Cell<bool>,
 }
 
 impl Replay<'_> {
@@ -158,45 +177,62 @@ impl Replay<'_> {
         with(self.state.borrow_mut().running.top())
     }
 
-    fn stop(&self) -> ! {
-        self.state.borrow_mut().has_stopped = true;
-        resume_unwind(Box::new(Stop))
+    fn leave(&self, exit: Exit) -> Stop {
+        self.exit.set(Some(exit));
+        Stop
     }
 
-    fn give_up(&self, reason: impl Into<String>) -> ! {
-        self.halt(Halt::Refused(reason.into()))
+    fn stop(&self) -> Stop {
+        self.leave(Exit::Replay)
     }
 
-    fn halt(&self, halt: Halt) -> ! {
+    fn give_up(&self, refusal: Refusal) -> Stop {
+        self.halt(refusal.into())
+    }
+
+    fn halt(&self, halt: Halt) -> Stop {
         self.state.borrow_mut().halt.get_or_insert(halt);
         self.stop()
     }
 
     /// Shows that the program's code has come back, and stops it at a limit.
-    fn report_in(&self) {
+    fn report_in(&self) -> Going {
         let pulse = self.program.pulse;
         pulse.store(pulse.load(Ordering::Relaxed) + 2, Ordering::Relaxed);
         let bytes = self.state.borrow().bytes();
-        if let Err(limit) = self.program.alarm.check_bytes(bytes) {
-            self.halt(limit.into());
-        }
+        let within = self.program.alarm.check_bytes(bytes);
+        within.map_err(|limit| self.halt(limit.into()))
     }
 
-    /// Whether actions count: not in a destructor that runs while a panic or a replay unwinds.
-    fn is_live(&self) -> bool {
-        if std::thread::panicking() {
-            self.state.borrow_mut().has_skipped = true;
-            return false;
+    /// Whether the process is on its way out, by a panic or because it was stopped.
+    fn is_leaving(&self) -> bool {
+        self.exit.get().is_some() || std::thread::panicking()
+    }
+
+    /// Fails unless actions count.
+    fn live(&self) -> Going {
+        if self.is_leaving() {
+            self.has_skipped.set(true);
+            return Err(Stop);
         }
-        if self.state.borrow().has_stopped {
-            self.stop();
+        if self.has_skipped.get() {
+            let text = "the program catches a panic that unwinds through shared state, which the checker cannot follow; leave out `catch_unwind`";
+            return Err(self.give_up(Refusal::new(Obstacle::NotModelled, text)));
         }
-        if self.state.borrow().has_skipped {
-            self.give_up(
-                "the program catches a panic that unwinds through shared state, which the checker \
-                 cannot follow; leave out `catch_unwind`",
-            );
+        Ok(())
+    }
+
+    /// Hands the program what an action has come to. One that is to stop is unwound, unless it
+    /// stops by returning or is being unwound already. Then it gets `inert`.
+    fn answer<T>(&self, going: Going<T>, inert: T) -> T {
+        if going.is_err() && !self.program.stops_by_returning && !std::thread::panicking() {
+            resume_unwind(Box::new(Stop));
         }
-        true
+        going.unwrap_or(inert)
+    }
+
+    /// The same for an action that is only taken if it counts.
+    fn act_or<T>(&self, inert: T, act: impl FnOnce() -> Going<T>) -> T {
+        self.answer(self.live().and_then(|()| act()), inert)
     }
 }

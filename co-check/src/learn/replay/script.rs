@@ -2,20 +2,18 @@
 
 use std::any::Any;
 use std::mem::ManuallyDrop;
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use cobegin_runtime::run::failure::Payload;
 use cobegin_runtime::run::failure::hook;
 use cobegin_runtime::seam::look::Touched;
+use cobegin_runtime::seam::{Obstacle, Refusal};
 
-use super::divergence::TOUCHED;
+use super::divergence::touched;
 use super::state::{LONGEST_STEP, Request, Taken};
-use super::{Replay, Stop};
+use super::{Exit, Going, Replay, Stop};
 use crate::learn::cursor::{Cursor, Purpose, Step};
 use crate::model::{Link, Op, Place, Seen};
-
-/// Unwinds a daemon that has come to where it was left waiting.
-struct Dismissed;
 
 /// Makes the place of a node, which is needed only if the node is learned. Without one, it is that
 /// of the statement.
@@ -23,41 +21,52 @@ type LazyPlace<'a> = Option<&'a dyn Fn() -> Place>;
 
 impl Replay<'_> {
     /// Runs a process to its end.
-    pub(super) fn run(&self, cursor: Cursor, body: &dyn Fn()) {
+    pub(super) fn run(&self, cursor: Cursor, body: &dyn Fn()) -> Going {
         if cursor.script.has_arrived_to(Purpose::Audit) {
-            self.stop();
+            return Err(self.stop());
         }
         let depth = self.state.borrow().running.0.len();
         self.state.borrow_mut().running.0.push(cursor);
         self.drop_plain_output();
-        let ended = catch_unwind(AssertUnwindSafe(|| {
-            body();
-            self.end_last_statement();
-            self.before_parting();
-            self.act_on(Op::Done, Step::New);
-        }));
-        match ended {
-            Ok(()) => {}
-            Err(payload) if payload.is::<Stop>() || self.state.borrow().has_stopped => {
-                resume_unwind(payload)
+        // However it ends, `exit` says what follows.
+        _ = match catch_unwind(AssertUnwindSafe(body)) {
+            Ok(()) => self.finish(),
+            Err(payload) if self.exit.get().is_some() => {
+                drop(Payload::new(payload));
+                Err(Stop)
             }
-            Err(payload) if payload.is::<Touched>() => self.give_up(TOUCHED),
-            Err(payload) if payload.is::<Dismissed>() => {
-                self.state.borrow_mut().has_skipped = false
-            }
-            Err(payload) => self.fail(payload),
+            Err(payload) if payload.is::<Touched>() => Err(self.give_up(touched())),
+            Err(payload) => self.after_panic(payload),
+        };
+        if self.exit.get() == Some(Exit::Replay) {
+            return Err(Stop);
         }
+        self.exit.set(None);
+        self.has_skipped.set(false);
         self.state.borrow_mut().running.0.truncate(depth);
+        Ok(())
+    }
+
+    /// The process's code has returned.
+    fn finish(&self) -> Going {
+        self.live()?;
+        self.end_last_statement()?;
+        self.before_parting()?;
+        self.act_on(Op::Done, Step::New).map(drop)
     }
 
     /// Makes a panic the process's last action.
-    fn fail(&self, payload: Box<dyn Any + Send>) {
+    fn after_panic(&self, payload: Box<dyn Any + Send>) -> Going {
         // It is never dropped, since its destructor would be no part of any process.
         let payload = ManuallyDrop::new(Payload::new(payload));
-        let text = payload.text().unwrap_or(hook::NO_MESSAGE);
+        let location = hook::caught(payload.text()).and_then(|panic| panic.location);
+        self.end_in_failure(payload.text().unwrap_or(hook::NO_MESSAGE), location)
+    }
+
+    /// Makes a failure the process's last action. A panic has a `location`.
+    pub(super) fn end_in_failure(&self, text: &str, location: Option<(String, u32)>) -> Going {
         let message = self.state.borrow_mut().model.texts.id(text);
         let site = self.cursor(|cursor| cursor.statement.site());
-        let location = hook::caught(payload.text()).and_then(|panic| panic.location);
         let (file, line) = match (location, site) {
             (Some((file, line)), Some(site)) if site.file == file => (file, line),
             (_, Some(site)) => (site.file.to_owned(), site.line),
@@ -68,13 +77,13 @@ impl Replay<'_> {
             line,
             text: site.map_or("panic", |site| site.text).to_owned(),
         };
-        self.state.borrow_mut().has_skipped = false;
         let step = self.cursor(|cursor| cursor.statement.step_of_interruption());
         self.act(
             Request::Op(Op::Fail(message)),
             step,
             Some(&|| place.clone()),
-        );
+        )?;
+        Err(self.leave(Exit::Process))
     }
 
     /// Drops what plain Rust has printed on the way to the end of the script.
@@ -88,30 +97,35 @@ impl Replay<'_> {
     }
 
     /// [`Self::act`] for an op at the place of its statement.
-    pub(super) fn act_on(&self, op: Op, step: Step) -> Seen {
-        self.act(Request::Op(op), step, None).seen
+    pub(super) fn act_on(&self, op: Op, step: Step) -> Going<Seen> {
+        Ok(self.act(Request::Op(op), step, None)?.seen)
     }
 
     /// Takes the process's next node.
-    pub(super) fn act(&self, request: Request<'_>, step: Step, place: LazyPlace<'_>) -> Taken {
-        self.report_in();
-        self.withdraw_lent(request, step);
+    pub(super) fn act(
+        &self,
+        request: Request<'_>,
+        step: Step,
+        place: LazyPlace<'_>,
+    ) -> Going<Taken> {
+        self.report_in()?;
+        self.withdraw_lent(request, step)?;
         while let Some(link) = self.cursor(|cursor| cursor.script.take_next()) {
-            let op = self.follow(link, request, step);
+            let op = self.follow(link, request, step)?;
             // Plain Rust prints without asking, so the request is for a later node.
             if !matches!(op, Op::PlainPrint(_)) {
-                return Taken {
+                return Ok(Taken {
                     op,
                     seen: link.seen,
-                };
+                });
             }
         }
-        self.learn_plain_output();
+        self.learn_plain_output()?;
         self.extend(request, step, place)
     }
 
     /// Passes a link of the script, which must agree with the request, and returns its op.
-    fn follow(&self, link: Link, request: Request<'_>, step: Step) -> Op {
+    fn follow(&self, link: Link, request: Request<'_>, step: Step) -> Going<Op> {
         let mut state = self.state.borrow_mut();
         let op = state.model.nodes[link.node].op;
         let agrees = matches!(op, Op::PlainPrint(_))
@@ -119,38 +133,38 @@ impl Replay<'_> {
         if !agrees {
             let reason = state.divergence(request, link.node);
             drop(state);
-            self.give_up(reason);
+            return Err(self.give_up(reason));
         }
         // A dismissed process observes nothing at its last node, so it does not pass that.
         if state.running.top().script.has_arrived_to(Purpose::Finish) && op != Op::Done {
-            drop(state);
-            resume_unwind(Box::new(Dismissed));
+            return Err(self.leave(Exit::Process));
         }
         state.pass(link);
         let is_audited = state.running.top().script.has_arrived_to(Purpose::Audit);
         drop(state);
         if is_audited {
-            self.stop();
+            return Err(self.stop());
         }
         self.drop_plain_output();
-        op
+        Ok(op)
     }
 
     /// Learns a node for what plain Rust has printed since the last action, if anything.
-    fn learn_plain_output(&self) {
+    fn learn_plain_output(&self) -> Going {
         let Some(take) = self.program.plain_output else {
-            return;
+            return Ok(());
         };
         let text = take();
         if !text.is_empty() {
             let text = self.state.borrow_mut().model.texts.id(text.as_str());
             let step = self.cursor(|cursor| cursor.statement.step_of_interruption());
-            self.extend(Request::Op(Op::PlainPrint(text)), step, None);
+            self.extend(Request::Op(Op::PlainPrint(text)), step, None)?;
         }
+        Ok(())
     }
 
     /// Learns the next node, and stops the replay unless the process can run on.
-    fn extend(&self, request: Request<'_>, step: Step, place: LazyPlace<'_>) -> Taken {
+    fn extend(&self, request: Request<'_>, step: Step, place: LazyPlace<'_>) -> Going<Taken> {
         let place = place.map(|place| place());
         let members = match request {
             Request::Spawn(group) => (0..group.count())
@@ -162,12 +176,12 @@ impl Replay<'_> {
             self.state.borrow_mut().scout(request, step)
         } else {
             let place = place.unwrap_or_else(|| self.statement_place());
-            self.refuse_endless_step(&place);
+            self.refuse_endless_step(&place)?;
             self.state
                 .borrow_mut()
                 .learn(request, step, &place, members)
         };
-        taken.unwrap_or_else(|| self.stop())
+        taken.ok_or_else(|| self.stop())
     }
 
     pub(super) fn statement_place(&self) -> Place {
@@ -177,14 +191,15 @@ impl Replay<'_> {
         }
     }
 
-    fn refuse_endless_step(&self, Place { file, line, .. }: &Place) {
+    fn refuse_endless_step(&self, Place { file, line, .. }: &Place) -> Going {
         if self.cursor(|cursor| cursor.since_step.nodes()) > LONGEST_STEP {
             let actor = self.cursor(|cursor| cursor.actor);
             let name = self.state.borrow().model.name(actor).to_owned();
-            self.give_up(format!(
-                "one step of {name} never ends, at {file}:{line}; an atomic action or a monitor's \
-                 procedure must finish by itself"
-            ));
+            let text = format!(
+                "one step of {name} never ends, at {file}:{line}; an atomic action or a monitor's procedure must finish by itself"
+            );
+            return Err(self.give_up(Refusal::of_line(Obstacle::EndlessStep, *line, text)));
         }
+        Ok(())
     }
 }

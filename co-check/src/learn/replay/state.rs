@@ -72,9 +72,7 @@ pub struct State<'a> {
     pub start: Instant,
     pub namesakes: Namesakes,
     pub links: Links,
-    pub has_stopped: bool,
-    /// Whether an action was skipped because a panic was unwinding.
-    pub has_skipped: bool,
+
     pub halt: Option<Halt>,
 }
 
@@ -99,8 +97,7 @@ impl<'a> State<'a> {
             },
             namesakes: Namesakes::default(),
             links: Links::default(),
-            has_stopped: false,
-            has_skipped: false,
+
             halt: None,
         };
         (state, root)

@@ -124,7 +124,7 @@ pub struct Stepping<'a> {
 
 fn reason(halt: Halt) -> String {
     match halt {
-        Halt::Refused(reason) => format!("this program cannot be checked: {reason}"),
+        Halt::Refused(reason) => reason.sentence(),
         Halt::Limit(_) => "stepping was stopped by Ctrl-C or --max-memory".to_owned(),
     }
 }

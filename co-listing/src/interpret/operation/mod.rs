@@ -41,13 +41,13 @@ impl Activation<'_, '_> {
         let location = match self.try_locate(place) {
             Ok(location) => location,
             Err(miss) if miss.is_overrun && is_signal && self.world.plan.forgives_overrun => {
-                self.world.sightings.add(Sighting::Overrun {
+                self.sight(Sighting::Overrun {
                     variable,
                     line: self.site.line,
                 });
                 return Value::Unknown;
             }
-            Err(miss) => self.fail(miss.error),
+            Err(miss) => return self.fail(miss.error),
         };
         if let Operation::Reduce(reduction, unknown) = operation {
             return self.reduce(reduction, unknown, &location, operands);
@@ -79,15 +79,15 @@ impl Activation<'_, '_> {
                 (Elements::Conditions(all), _) => {
                     self.on_condition(operation, variable, &all[*offset], &values)
                 }
-                (Elements::Channels(_) | Elements::Operations(_), Operation::IsEmpty) => {
-                    Some(Value::Bool(self.channel(handle).is_empty()))
+                (Elements::Channels(_) | Elements::Operations(_), Operation::IsEmpty) => self
+                    .channel(handle)
+                    .map(|channel| Value::Bool(channel.is_empty())),
+                (Elements::Channels(_) | Elements::Operations(_), Operation::Length) => self
+                    .channel(handle)
+                    .map(|channel| Value::Int(channel.__len() as i64)),
+                (Elements::Operations(all), Operation::Invoke) => {
+                    all[*offset].__try_call(self.site.label(), self.part(Value::of_fields(values)))
                 }
-                (Elements::Channels(_) | Elements::Operations(_), Operation::Length) => {
-                    Some(Value::Int(self.channel(handle).__len() as i64))
-                }
-                (Elements::Operations(all), Operation::Invoke) => Some(
-                    all[*offset].__call(self.site.label(), self.part(Value::of_fields(values))),
-                ),
                 (Elements::Barriers(all), Operation::Arrive) => {
                     all[*offset].wait(self.site);
                     Some(Value::Unknown)
@@ -103,7 +103,7 @@ impl Activation<'_, '_> {
             .unwrap_or_else(|| self.wrong_kind(variable))
     }
 
-    pub(super) fn wrong_kind(&self, variable: VariableId) -> ! {
+    pub(super) fn wrong_kind<T: Default>(&self, variable: VariableId) -> T {
         let name = &self.world.program.variables[variable].name;
         self.fail(format_args!(
             "this cannot be done to `{name}`; see that it is declared, or passed, as what \
@@ -137,7 +137,7 @@ impl Activation<'_, '_> {
                     )
                 });
                 if may_overflow && semaphore.__is_full() {
-                    self.fail(format_args!(
+                    return self.fail(format_args!(
                         "the `binarysem` `{}` holds 1 already, and cannot go higher",
                         handle.name()
                     ));
@@ -156,9 +156,9 @@ impl Activation<'_, '_> {
 
     fn set_units(&self, semaphore: &Semaphore, units: &Value) -> Option<Value> {
         let Some(units @ 0..=MOST_SET_UNITS) = units.as_int() else {
-            self.fail(format_args!(
+            return self.fail(format_args!(
                 "a semaphore can be set to 0 to {MOST_SET_UNITS}, and not to {units}"
-            ))
+            ));
         };
         let surplus = semaphore.value() - units;
         for _ in surplus..0 {
@@ -186,28 +186,30 @@ impl Activation<'_, '_> {
         let label = self.site.label();
         let program = self.world.program;
         let inside = || match self.around.inside {
-            Some(inside) if !inside.__has_left() => inside,
+            Some(inside) if !inside.__has_left() => Some(inside),
             _ => self.fail("`wait` and `signal` need a process that is inside the monitor"),
         };
         match operation {
             Operation::IsEmpty => return Some(Value::Bool(condition.is_empty())),
             Operation::MinRank if condition.is_empty() => {
-                self.fail("`minrank` with no process waiting; test `not empty(c)` first")
+                return self.fail("`minrank` with no process waiting; test `not empty(c)` first");
             }
-            Operation::MinRank => return Some(Value::Int(condition.minrank())),
-            Operation::Wait => inside().__wait(
+            Operation::MinRank => return condition.__least_rank().map(Value::Int),
+            Operation::Wait => inside()?.__wait(
                 label,
                 condition,
                 rank.first().and_then(Value::as_int).unwrap_or(0),
             ),
-            Operation::Signal => inside().__signal(label, condition),
+            Operation::Signal => inside()?.__signal(label, condition),
             Operation::SignalAll => {
                 if let Storage::Member(monitor, _) = program.variables[variable].storage
                     && program.monitors[monitor].discipline != Discipline::Continue
                 {
-                    self.fail("`signal_all` needs signal-and-continue; signal each waiter in turn");
+                    return self.fail(
+                        "`signal_all` needs signal-and-continue; signal each waiter in turn",
+                    );
                 }
-                inside().__signal_all(label, condition);
+                inside()?.__signal_all(label, condition);
             }
             _ => return None,
         }
@@ -292,7 +294,9 @@ impl Activation<'_, '_> {
     }
 
     fn ordered_access(&self, operation: Operation, handle: &Handle, value: Value) -> Value {
-        let cell = self.cell(handle);
+        let Some(cell) = self.cell(handle) else {
+            return Value::Unknown;
+        };
         let is_linked = matches!(
             operation,
             Operation::LoadLinked | Operation::StoreConditional
@@ -338,9 +342,9 @@ impl Activation<'_, '_> {
         let position = self.key.fold(cobegin_runtime::seam::Fold::Mark);
         let mut best: Option<(i64, Value)> = None;
         for index in indices {
-            let offset = shape
-                .offset(&[index])
-                .unwrap_or_else(|| self.fail(shape.misuse("a", &[index])));
+            let Some(offset) = shape.offset(&[index]) else {
+                return self.fail(shape.misuse("a", &[index]));
+            };
             let value = self.load(&self.elements(array, offset..=offset)[0]);
             best = Some(match best {
                 None => (index, value),
@@ -360,7 +364,7 @@ impl Activation<'_, '_> {
         }
         match best {
             Some((index, _)) if wants_index => {
-                self.world.sightings.add(Sighting::Chosen(unknown));
+                self.sight(Sighting::Chosen(unknown));
                 Value::Int(index)
             }
             Some((_, value)) => value,

@@ -149,7 +149,7 @@ impl Activation<'_, '_> {
             Operation::Pop => Arc::make_mut(&mut items).pop_front(),
             Operation::Push => {
                 if items.len() == LONGEST_QUEUE {
-                    self.refuse(&format!(
+                    return self.refuse(&format!(
                         "a queue has grown past the limit of {LONGEST_QUEUE} items"
                     ));
                 }

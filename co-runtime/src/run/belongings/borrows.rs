@@ -14,6 +14,7 @@ use std::sync::{Mutex, PoisonError};
 use super::unique_number;
 use crate::run::context::{self, mode, with_checker};
 use crate::seam::{CellNumber, Site};
+use crate::seam::{Obstacle, Refusal};
 
 /// A place in the text that borrows a shared value.
 pub struct Borrowing {
@@ -216,7 +217,7 @@ pub(crate) fn fail_for_cell(
 }
 
 fn refuse(reason: String) {
-    if with_checker(|checker| checker.refuse(reason.clone())).is_none() {
+    if with_checker(|checker| checker.refuse(Refusal::new(Obstacle::Borrowed, &reason))).is_none() {
         panic!("{reason}");
     }
 }

@@ -6,12 +6,14 @@ pub mod ending;
 pub mod hook;
 
 use std::any::Any;
+use std::fmt::Display;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use crate::run::Progress;
 use crate::run::context::{self, Process};
 use crate::run::stack;
 use crate::run::state::Stop;
+use crate::seam::Refusal;
 
 /// Unwinds a process whose run has stopped.
 pub(crate) struct Cancelled;
@@ -117,17 +119,44 @@ pub(crate) fn report(message: String, payload: Option<Payload>) -> ! {
     }
 }
 
-/// Gives up on a size that cannot fit: a failure in a run, and a refusal under a check.
+/// Whether a check wants the current process to return. See [`Checker`](crate::seam::Checker).
+#[inline]
+pub fn has_stopped() -> bool {
+    context::with_checker(|checker| checker.has_stopped()) == Some(true)
+}
+
+/// Ends the process with a failure. It returns only to a process that [`has_stopped`].
 #[cold]
 #[track_caller]
-pub fn too_large(file: &str, line: u32, reason: &str) -> ! {
-    context::with_checker(|checker| checker.refuse(format!("at {file}:{line}, {reason}")));
+pub fn fail(text: impl Display) {
+    let text = text.to_string();
+    context::with_checker(|checker| checker.fail(&text));
+    if !has_stopped() {
+        panic!("{text}");
+    }
+}
+
+/// Gives up on a size that cannot fit: a failure in a run, and a refusal under a check. It returns
+/// only to a process that [`has_stopped`].
+#[cold]
+#[track_caller]
+pub fn past_limit(file: &str, line: u32, reason: &str) {
+    let refusal = Refusal::past_limit(file, line, reason);
+    context::with_checker(|checker| checker.refuse(refusal.clone()));
     let caller = std::panic::Location::caller();
     if (caller.file(), caller.line()) == (file, line) {
-        panic!("{reason}")
+        fail(reason);
     } else {
-        panic!("at {file}:{line}, {reason}")
+        fail(refusal);
     }
+}
+
+/// The same in code that only compiled programs come to.
+#[cold]
+#[track_caller]
+pub(crate) fn too_large(file: &str, line: u32, reason: &str) -> ! {
+    past_limit(file, line, reason);
+    unreachable!("compiled code is unwound")
 }
 
 /// Stops a recursion at this place before it overflows the stack, which would abort the program.
@@ -149,6 +178,6 @@ fn too_deep(file: &str, line: u32, stack: usize) {
             "the recursion is too deep: it has filled its thread's stack, whose limit is {size} \
              MiB; make sure that it ends, or write it as a loop"
         );
-        too_large(file, line, &reason);
+        past_limit(file, line, &reason);
     }
 }
