@@ -3,6 +3,7 @@
 //! Each name in it is a number in one of the tables here. It may use `ast`, for the parts that need
 //! no resolving, and all below that.
 
+mod build;
 mod ids;
 mod live;
 mod operators;

@@ -258,7 +258,7 @@ impl Resolver<'_> {
     pub fn action(&mut self, stmt: &ast::Stmt, name: &str, operands: Vec<Expr>) -> StmtKind {
         if self.unit.id == UnitId::default()
             && self.around.arm.is_none()
-            && !self.parties.is_empty()
+            && self.directory.has_parties()
         {
             let text = "this stands in no process, and is taken as an action with no effect; if it \
                  declares something, write its type before it";

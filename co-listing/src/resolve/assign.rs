@@ -121,7 +121,9 @@ impl Resolver<'_> {
             let at = target.at;
             let text = self.program.unknowns[*id].text.clone();
             let mut parts = vec![value];
-            parts.extend((1..count).map(|_| self.unknown(at, &text, Origin::Call, Vec::new())));
+            parts.extend(
+                (1..count).map(|_| self.program.unknown(at, &text, Origin::Call, Vec::new())),
+            );
             value = Expr::Tuple(parts);
         }
         if let Some(name) = target.root().filter(|_| operator.is_some()) {

@@ -180,7 +180,10 @@ impl Resolver<'_> {
             is_daemon,
             arm,
         } = process;
-        let party = self.parties[&name.key];
+        let party = self
+            .directory
+            .party(name)
+            .expect("each process has been named");
         let is_family = !arm.quantifiers.is_empty();
         let unit = Unit {
             id: UnitId {
@@ -216,7 +219,7 @@ impl Resolver<'_> {
 
     pub fn fork(&mut self, at: At, handle: Option<&ast::Expr>, body: &ast::Block) -> StmtKind {
         self.forbid_in_action(at, "fork");
-        self.has_forks = true;
+        self.scopes.note_fork();
         let around = self.arm_surroundings(at, true);
         let mut block = self.within(around, |this| this.outer_block(body));
         let mut name = format!("fork of line {}", at.line);
@@ -267,7 +270,7 @@ impl Resolver<'_> {
         body: &ast::Block,
     ) -> Option<StmtKind> {
         self.forbid_in_action(name.at, "enter a region");
-        let found = self.monitors.get(&name.key).copied();
+        let found = self.directory.monitor(name);
         let Some(resource) = found.filter(|&id| self.program.monitors[id].is_resource) else {
             let text = format!(
                 "`{0}` is no resource; declare it with `resource {0} {{ int x = 0; }}`",

@@ -177,13 +177,16 @@ impl Resolver<'_> {
                              -1` to say it"
                     );
                     self.log.warn(Code::RangeDirection, first.at, text);
-                    by = Some(self.fixed(Value::Int(-1)));
+                    by = Some(self.program.fixed(Value::Int(-1)));
                 }
                 (self.size(first), self.size(last))
             }
             Domain::Count(count) | Domain::Items(count) => {
                 let count = self.size(count);
-                (self.fixed(Value::Int(0)), self.one_less(count))
+                (
+                    self.program.fixed(Value::Int(0)),
+                    self.program.one_less(count),
+                )
             }
         };
         let variable = counter.unwrap_or_else(|| self.bind_local(name, Type::Int));
@@ -250,7 +253,7 @@ impl Resolver<'_> {
             })];
         }
         let test = self.is_within(variable, last, by.clone());
-        let by = by.unwrap_or_else(|| self.fixed(Value::Int(1)));
+        let by = by.unwrap_or_else(|| self.program.fixed(Value::Int(1)));
         let mut step = Vec::new();
         self.assign(variable, Some(Operator::Add), by, &mut step);
         let looping = Loop {
@@ -281,7 +284,7 @@ impl Resolver<'_> {
                 self.value(items, Purpose::Handed);
                 let text = format!("This loop has {UNKNOWN_ITEMS} items to go through.");
                 self.log.assume(name.at.line, text, "a range in its place");
-                self.fixed(Value::Int(UNKNOWN_ITEMS))
+                self.program.fixed(Value::Int(UNKNOWN_ITEMS))
             }
         };
         let counter = self.hidden(name);
@@ -295,14 +298,16 @@ impl Resolver<'_> {
                 },
                 vec![Expr::load(counter)],
             ),
-            None => self.unknown(name.at, &name.text, Origin::Call, Vec::new()),
+            None => self
+                .program
+                .unknown(name.at, &name.text, Origin::Call, Vec::new()),
         };
         let mut block = Vec::new();
         self.assign(item, None, value, &mut block);
         let range = Range {
             variable: counter,
-            first: self.fixed(Value::Int(0)),
-            last: self.one_less(count),
+            first: self.program.fixed(Value::Int(0)),
+            last: self.program.one_less(count),
             by: None,
             such_that: None,
         };
@@ -311,8 +316,8 @@ impl Resolver<'_> {
 
     /// A local that the text cannot name.
     fn hidden(&mut self, beside: &Name) -> VariableId {
-        let storage = Storage::Local(self.new_slot());
-        self.new_variable(beside, Type::Unsaid, storage)
+        let storage = Storage::Local(self.unit.new_slot());
+        self.program.new_variable(beside, Type::Unsaid, storage)
     }
 
     /// An expression for a value that is worked out once, before a loop.
@@ -358,8 +363,12 @@ impl Resolver<'_> {
         let upwards = binary(Operator::AtMost, Expr::load(counter), last.clone());
         let Some(by) = by else { return upwards };
         let downwards = binary(Operator::AtLeast, Expr::load(counter), last);
-        let rises = binary(Operator::Greater, by.clone(), self.fixed(Value::Int(0)));
-        let falls = binary(Operator::Less, by, self.fixed(Value::Int(0)));
+        let rises = binary(
+            Operator::Greater,
+            by.clone(),
+            self.program.fixed(Value::Int(0)),
+        );
+        let falls = binary(Operator::Less, by, self.program.fixed(Value::Int(0)));
         binary(
             Operator::Or,
             binary(Operator::And, rises, upwards),

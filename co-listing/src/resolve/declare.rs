@@ -7,42 +7,15 @@ use super::names::{Role, Subject, Usage, Want};
 use crate::message::Code;
 use crate::notation::Habit;
 use crate::program::{
-    Dimension, Expr, Extent, ExtentKind, Origin, Repeated, Storage, Value, Variable, VariableId,
+    Dimension, Expr, Extent, ExtentKind, Origin, Repeated, Storage, Value, VariableId,
 };
-use crate::syntax::ast::{self, Decl, ExprKind, Name, Operator, Type};
+use crate::syntax::ast::{self, Decl, ExprKind, Name, Type};
 
 impl Resolver<'_> {
-    pub fn new_variable(&mut self, name: &Name, ty: Type, storage: Storage) -> VariableId {
-        self.program.traits.has_blocking |= ty.is_object();
-        self.program.variables.push(Variable {
-            name: name.text.clone(),
-            at: name.at,
-            ty,
-            storage,
-            dimensions: Vec::new(),
-            init: Vec::new(),
-            formula: None,
-            is_outcome: false,
-            is_implicit: false,
-            is_parameter: false,
-            is_reference: false,
-        })
-    }
-
-    pub fn new_global(&mut self) -> Storage {
-        self.program.globals += 1;
-        Storage::Global(self.program.globals - 1)
-    }
-
-    pub fn new_slot(&mut self) -> usize {
-        self.unit.slots += 1;
-        self.unit.slots - 1
-    }
-
     /// A local that the current scope can name, and whose value its maker sets.
     pub fn bind_local(&mut self, name: &Name, ty: Type) -> VariableId {
-        let storage = Storage::Local(self.new_slot());
-        let id = self.new_variable(name, ty, storage);
+        let storage = Storage::Local(self.unit.new_slot());
+        let id = self.program.new_variable(name, ty, storage);
         self.scopes.set_subject(id, Subject::Declared(name.at));
         self.scopes.bind(name, id);
         id
@@ -119,7 +92,7 @@ impl Resolver<'_> {
         } else {
             storage
         };
-        let id = self.new_variable(&decl.name, ty, storage);
+        let id = self.program.new_variable(&decl.name, ty, storage);
         self.scopes.set_subject(id, subject);
         self.program.variables[id].dimensions = vec![Dimension::Unsaid; decl.dimensions.len()];
         id
@@ -153,7 +126,7 @@ impl Resolver<'_> {
     /// A declaration inside a process, an arm or a procedure.
     pub fn declare_local(&mut self, decl: &Decl) -> VariableId {
         let usage = self.known.usage(&Subject::Declared(decl.name.at));
-        let slot = self.new_slot();
+        let slot = self.unit.new_slot();
         let is_contested = usage.is_set_in_family || usage.is_set_in_arm && usage.arms.len() > 1;
         let storage = if is_contested
             || usage.has(Role::Lent)
@@ -167,7 +140,7 @@ impl Resolver<'_> {
             Storage::Local(slot)
         };
         if storage != Storage::Local(slot) {
-            self.boxed.push(slot);
+            self.scopes.note_boxed(slot);
         }
         let id = self.introduce(decl, storage);
         self.define(decl, id);
@@ -222,7 +195,9 @@ impl Resolver<'_> {
                 || is_queue)
         {
             dimensions = match &init[..] {
-                [_, _, ..] => vec![Dimension::Count(self.fixed(Value::Int(init.len() as i64)))],
+                [_, _, ..] => vec![Dimension::Count(
+                    self.program.fixed(Value::Int(init.len() as i64)),
+                )],
                 _ => vec![Dimension::Unsaid; usage.rank.min(2)],
             };
         }
@@ -262,7 +237,7 @@ impl Resolver<'_> {
                 let last = self.size(count);
                 (
                     Dimension::Count(last.clone()),
-                    self.fixed(Value::Int(1)),
+                    self.program.fixed(Value::Int(1)),
                     last,
                     count.at,
                 )
@@ -404,7 +379,9 @@ impl Resolver<'_> {
         };
         is_unknown.then(|| Repeated {
             counts: Vec::new(),
-            value: self.unknown(name.at, &name.text, Origin::Unset, Vec::new()),
+            value: self
+                .program
+                .unknown(name.at, &name.text, Origin::Unset, Vec::new()),
         })
     }
 
@@ -436,11 +413,5 @@ impl Resolver<'_> {
             }
         }
         decls
-    }
-
-    /// `count - 1`.
-    pub fn one_less(&mut self, count: Expr) -> Expr {
-        let one = self.fixed(Value::Int(1));
-        Expr::Binary(Operator::Subtract, Box::new(count), Box::new(one))
     }
 }

@@ -67,13 +67,13 @@ impl Resolver<'_> {
             ExprKind::Int(number) => {
                 self.census.has_capacity |=
                     self.unit.monitor.is_some() && *number > 1 && purpose != Purpose::Size;
-                self.literal(Value::Int(*number), at)
+                self.program.literal(Value::Int(*number), at)
             }
-            ExprKind::Real(number) => self.literal(Value::Real(*number), at),
-            ExprKind::Bool(truth) => self.literal(Value::Bool(*truth), at),
-            ExprKind::Text(text) => self.literal(Value::Text(text.as_str().into()), at),
-            ExprKind::Null => self.literal(Value::Null, at),
-            ExprKind::Unsaid => self.unknown(at, "...", Origin::Call, Vec::new()),
+            ExprKind::Real(number) => self.program.literal(Value::Real(*number), at),
+            ExprKind::Bool(truth) => self.program.literal(Value::Bool(*truth), at),
+            ExprKind::Text(text) => self.program.literal(Value::Text(text.as_str().into()), at),
+            ExprKind::Null => self.program.literal(Value::Null, at),
+            ExprKind::Unsaid => self.program.unknown(at, "...", Origin::Call, Vec::new()),
             ExprKind::Tuple(parts) => {
                 Expr::Tuple(parts.iter().map(|part| self.value(part, purpose)).collect())
             }
@@ -163,7 +163,9 @@ impl Resolver<'_> {
                     .iter()
                     .map(|index| self.value(index, Purpose::Handed)),
             );
-            return self.unknown(expr.at, "an element", Origin::Call, operands);
+            return self
+                .program
+                .unknown(expr.at, "an element", Origin::Call, operands);
         };
         if self.find(name, Want::Value).is_none()
             && let Some(call) = self.bare_call(expr)
@@ -193,7 +195,7 @@ impl Resolver<'_> {
             is_constant && self.unit.monitor.is_some() && purpose != Purpose::Size;
         let is_whole = place.indices.len() < variable.dimensions.len();
         if purpose == Purpose::Handed && (is_whole || variable.ty.is_object()) {
-            return self.fixed(Value::Unknown);
+            return self.program.fixed(Value::Unknown);
         }
         if is_whole && (purpose != Purpose::Copied || !place.indices.is_empty()) {
             let text = format!(
@@ -214,8 +216,8 @@ impl Resolver<'_> {
                 "a variable is needed here, or an element of an array",
             );
             let nobody = Name::new("_", expr.at);
-            let storage = Storage::Local(self.new_slot());
-            let variable = self.new_variable(&nobody, Type::Unsaid, storage);
+            let storage = Storage::Local(self.unit.new_slot());
+            let variable = self.program.new_variable(&nobody, Type::Unsaid, storage);
             return Place {
                 variable,
                 indices: Vec::new(),

@@ -5,8 +5,9 @@
 //! one decides by it. The pass that finds the very census which it has decided by is the last, and
 //! only its program and its log count.
 //!
-//! `names` has the scopes and the census, and each other file resolves one family of constructs. It
-//! may use `program`, `parse`, `ast` and all below them.
+//! `names` has the scopes, the census and the other parts of the [`Resolver`]. Each other file has
+//! the functions for one family of constructs. It may use
+//! `program`, `parse`, `ast` and all below them.
 
 mod action;
 mod assign;
@@ -20,19 +21,16 @@ mod names;
 mod stmt;
 mod top;
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::BTreeSet;
 
 use crate::message::Code;
 use crate::message::{At, Log};
 use crate::notation::Notation;
 use crate::options::Options;
-use crate::program::{
-    Expr, Literal, MonitorId, Origin, PartyId, ProcedureId, Program, Quote, Stmt, StmtKind,
-    Unknown, Value, VariableId,
-};
+use crate::program::{Expr, Program, Quote, Stmt, StmtKind, Value};
 use crate::syntax::ast;
 use message::Links;
-use names::{Census, Implicit, Scopes, UnitId};
+use names::{Census, Directory, Scopes, Surroundings, Undeclared, Unit};
 
 /// After this many passes, the meanings of the names are taken to go round in a circle.
 const MOST_PASSES: usize = 20;
@@ -44,43 +42,7 @@ pub struct Resolved {
     pub settable: BTreeSet<String>,
 }
 
-/// The `main`, process, procedure or monitor's setup that is being resolved.
-#[derive(Default)]
-struct Unit {
-    id: UnitId,
-    slots: usize,
-    /// Its undeclared locals, by their spelling.
-    implicit: HashMap<String, VariableId>,
-    monitor: Option<MonitorId>,
-    party: Option<PartyId>,
-
-    /// Its name, if it is a procedure.
-    procedure: Option<String>,
-    /// Where the current statement starts.
-    statement_at: At,
-    /// The indices of its family.
-    indices: Vec<VariableId>,
-    /// The variables in the tests of the loops round the current statement.
-    loop_tests: Vec<VariableId>,
-    /// The semaphores that its text has taken and not given back, the latest last.
-    held: Vec<action::Lock>,
-}
-
-/// What the current statement stands in, within its unit.
-#[derive(Clone, Copy, Default)]
-struct Surroundings {
-    in_loop: bool,
-    in_action: bool,
-    /// In a condition that is tested any number of times.
-    in_condition: bool,
-    /// The arm, by the position of its first statement, and whether it is a family.
-    arm: Option<(At, bool)>,
-    /// The locals from this slot on are that arm's own.
-    first_own_slot: usize,
-    has_barrier: bool,
-    in_rendezvous: bool,
-}
-
+/// What the functions that resolve share. Each part keeps its own data.
 struct Resolver<'a> {
     options: &'a Options,
     notation: &'static Notation,
@@ -91,30 +53,19 @@ struct Resolver<'a> {
     program: Program,
     log: Log,
     scopes: Scopes,
-    /// The undeclared variables of each monitor, still to be declared.
-    implicit_members: HashMap<MonitorId, Vec<Implicit>>,
-    /// The declared variables of each monitor and resource.
-    members: HashMap<MonitorId, Vec<(ast::Name, VariableId)>>,
+    directory: Directory,
+    undeclared: Undeclared,
     unit: Unit,
     around: Surroundings,
-    /// By their monitor and folded name.
-    procedures: HashMap<(Option<MonitorId>, String), ProcedureId>,
-    monitors: HashMap<String, MonitorId>,
-    parties: HashMap<String, PartyId>,
+
     links: Links,
-    /// For each undeclared name whose meaning cannot be made out, the error at its first use.
-    doubts: HashMap<String, String>,
-    /// The undeclared names that have been compared with the declared ones.
-    checked: HashSet<String>,
+
     /// Whether all words for the critical section mean one section, once that has been asked.
     has_one_section: Option<bool>,
 
     settable: BTreeSet<String>,
     /// The site of the statement that is being resolved.
     site: Quote,
-    /// The boxed locals and the forks of the innermost scope.
-    boxed: Vec<usize>,
-    has_forks: bool,
 }
 
 pub fn resolve(listing: &ast::Block, options: &Options, notation: &'static Notation) -> Resolved {
@@ -160,22 +111,17 @@ impl<'a> Resolver<'a> {
             program: Program::empty(notation),
             log: Log::default(),
             scopes: Scopes::default(),
-            implicit_members: HashMap::new(),
-            members: HashMap::new(),
+            directory: Directory::default(),
+            undeclared: Undeclared::default(),
             unit: Unit::default(),
             around: Surroundings::default(),
-            procedures: HashMap::new(),
-            monitors: HashMap::new(),
-            parties: HashMap::new(),
+
             links: Links::default(),
-            doubts: HashMap::new(),
-            checked: HashSet::new(),
+
             has_one_section: None,
 
             settable: BTreeSet::new(),
             site: Quote::default(),
-            boxed: Vec::new(),
-            has_forks: false,
         }
     }
 
@@ -192,33 +138,10 @@ impl<'a> Resolver<'a> {
         resolved
     }
 
-    fn literal(&mut self, value: Value, at: At) -> Expr {
-        Expr::Literal(self.program.literals.push(Literal {
-            value,
-            line: at.line,
-            is_fixed: false,
-        }))
-    }
-
-    /// A value that does not stand in the text.
-    fn fixed(&mut self, value: Value) -> Expr {
-        Expr::Literal(self.program.literals.push(Literal {
-            value,
-            line: 0,
-            is_fixed: true,
-        }))
-    }
-
-    fn unknown(&mut self, at: At, text: &str, origin: Origin, operands: Vec<Expr>) -> Expr {
-        let text = text.to_owned();
-        let id = self.program.unknowns.push(Unknown { at, text, origin });
-        Expr::Unknown(id, operands)
-    }
-
     /// Reports a slip, and returns a value that only fills the gap.
     fn refuse(&mut self, code: Code, at: At, text: impl Into<String>) -> Expr {
         self.log.error(code, at, text);
-        self.fixed(Value::Unknown)
+        self.program.fixed(Value::Unknown)
     }
 
     /// Reports something that cannot happen inside an atomic action.

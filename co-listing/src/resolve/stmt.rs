@@ -29,21 +29,13 @@ impl Resolver<'_> {
     }
 
     pub fn scoped(&mut self, joins: bool, resolve: impl FnOnce(&mut Self) -> Block) -> Block {
-        let outer_boxed = std::mem::take(&mut self.boxed);
-        let outer_forks = joins && std::mem::take(&mut self.has_forks);
-        self.scopes.open();
+        let outer = self.scopes.open_block(joins);
         let block = resolve(self);
-        self.scopes.close();
-        let boxed = std::mem::replace(&mut self.boxed, outer_boxed);
-        let has_forks = joins && std::mem::replace(&mut self.has_forks, outer_forks);
-        if boxed.is_empty() && !has_forks {
-            return block;
+        let scope = self.scopes.close_block(outer, block);
+        if scope.boxed.is_empty() && !scope.has_forks {
+            return scope.block;
         }
-        vec![self.implied(StmtKind::Block(Scope {
-            block,
-            boxed,
-            has_forks,
-        }))]
+        vec![self.implied(StmtKind::Block(scope))]
     }
 
     /// Statements in the current scope.
@@ -243,9 +235,11 @@ impl Resolver<'_> {
     /// The values of an enumeration, each of which stands for its own name.
     pub fn symbols(&mut self, names: &[Name]) {
         for name in names {
-            let id = self.new_variable(name, Type::Text, Storage::Constant);
+            let id = self
+                .program
+                .new_variable(name, Type::Text, Storage::Constant);
             self.program.variables[id].formula =
-                Some(self.fixed(Value::Text(name.text.as_str().into())));
+                Some(self.program.fixed(Value::Text(name.text.as_str().into())));
             self.scopes.bind(name, id);
         }
     }

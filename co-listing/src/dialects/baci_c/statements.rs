@@ -38,35 +38,41 @@ fn breaks(block: &[Stmt]) -> bool {
 
 impl Parser<'_> {
     pub(super) fn c_statement(&mut self) -> Result<Stmt> {
-        let start = self.position;
-        let word = self.written(self.peek());
+        let start = self.cursor.position();
+        let word = self.cursor.written(self.cursor.peek());
         let kind = match word {
             "{" => return self.headed(start, |this| this.c_block().map(StmtKind::Block)),
             "if" | "while" | "for" | "switch" => return self.c_control(word),
             "do" => {
-                self.skip(1);
+                self.cursor.skip(1);
                 let body = self.c_body()?;
-                if self.written(self.peek()) != "while" {
-                    return Err(self.expected("`while (B);` after the body of a `do`"));
+                if self.cursor.written(self.cursor.peek()) != "while" {
+                    return Err(self
+                        .cursor
+                        .expected("`while (B);` after the body of a `do`"));
                 }
                 return self.tested_last(body);
             }
             "cobegin" => {
-                self.skip(1);
+                self.cursor.skip(1);
                 return self.headed(start, |this| {
                     Ok(StmtKind::Co(one_arm_each(this.c_block()?)))
                 });
             }
-            "monitor" if self.has_word(1) => return self.c_monitor(),
-            "init" if self.ahead(1).is("{") => {
-                self.skip(1);
+            "monitor" if self.cursor.has_word(1) => return self.c_monitor(),
+            "init" if self.cursor.ahead(1).is("{") => {
+                self.cursor.skip(1);
                 return self.headed(start, |this| this.c_block().map(StmtKind::Block));
             }
             _ if self.starts_c_function() => return self.c_function(),
             "const" | "typedef" => self.c_declaration()?,
             _ if self.starts_c_type(0) => self.c_declaration()?,
             "cout" => self.cout()?,
-            _ if self.overview.routines.contains(self.peek().key.as_str()) => {
+            _ if self
+                .overview
+                .routines
+                .contains(self.cursor.peek().key.as_str()) =>
+            {
                 StmtKind::Expr(self.expr()?)
             }
             "critical" | "noncritical" if self.starts_section() => return self.section(),
@@ -75,11 +81,11 @@ impl Parser<'_> {
             {
                 kind
             }
-            _ if self.peek().kind == Kind::Word
-                && self.has_word(1)
-                && self.ahead(1).at.line == self.peek().at.line =>
+            _ if self.cursor.peek().kind == Kind::Word
+                && self.cursor.has_word(1)
+                && self.cursor.ahead(1).at.line == self.cursor.peek().at.line =>
             {
-                return Err(self.error(
+                return Err(self.cursor.error(
                     Code::UnknownType,
                     format!(
                         "`{word}` is no type; C-- has `int`, `char`, \
@@ -96,50 +102,50 @@ impl Parser<'_> {
     }
 
     fn require(&mut self, sign: &str) -> Result<()> {
-        if self.eat(sign) {
+        if self.cursor.eat(sign) {
             return Ok(());
         }
-        let last = self.previous();
-        let text = format!("expected `{sign}` after `{}`", self.written(last));
+        let last = self.cursor.previous();
+        let text = format!("expected `{sign}` after `{}`", self.cursor.written(last));
         Err(Slip::new(Code::Expected, last.at, text).appending(sign))
     }
 
     fn c_block(&mut self) -> Result<Block> {
-        let open = self.peek();
+        let open = self.cursor.peek();
         self.require("{")?;
         let block = self.statements(|_| false);
-        if self.eat("}") {
+        if self.cursor.eat("}") {
             Ok(block)
-        } else if self.is_at_end() {
+        } else if self.cursor.is_at_end() {
             Err(Slip::new(
                 Code::Unclosed,
                 open.at,
                 "this `{` is never closed; add the `}` that is missing",
             ))
         } else {
-            Err(self.error(Code::StrayCloser, format!(
+            Err(self.cursor.error(Code::StrayCloser, format!(
                 "this `{}` belongs to no `if` or `switch`; put the statements before it in braces",
-                self.written(self.peek())
+                self.cursor.written(self.cursor.peek())
             )))
         }
     }
 
     fn c_body(&mut self) -> Result<Block> {
-        if self.peek().is("{") {
+        if self.cursor.peek().is("{") {
             return self.c_block();
         }
         let mut block = Vec::new();
-        if !self.eat(";") {
+        if !self.cursor.eat(";") {
             self.statement_into(&mut block);
         }
         Ok(block)
     }
 
     fn c_control(&mut self, word: &str) -> Result<Stmt> {
-        let start = self.position;
-        self.skip(1);
-        if !self.peek().is("(") {
-            return Err(self.expected(&format!("`(` after `{word}`")));
+        let start = self.cursor.position();
+        self.cursor.skip(1);
+        if !self.cursor.peek().is("(") {
+            return Err(self.cursor.expected(&format!("`(` after `{word}`")));
         }
         if word == "for" {
             let parts = self.bracketed(Parser::loop_parts)?;
@@ -157,7 +163,7 @@ impl Parser<'_> {
             "switch" => this.switch(start, test),
             _ => {
                 let then = this.c_body()?;
-                let otherwise = if this.eat_word(&["else"]) {
+                let otherwise = if this.cursor.eat_word(&["else"]) {
                     this.c_body()?
                 } else {
                     Vec::new()
@@ -221,12 +227,12 @@ impl Parser<'_> {
         self.require("{")?;
         let mut cases = Vec::new();
         let mut otherwise = Vec::new();
-        while !self.eat("}") {
-            let head = self.peek();
+        while !self.cursor.eat("}") {
+            let head = self.cursor.peek();
             let mut labels = Vec::new();
             let mut is_default = false;
-            while self.peek().is_word(&["case", "default"]) {
-                if self.next().key == "case" {
+            while self.cursor.peek().is_word(&["case", "default"]) {
+                if self.cursor.next().key == "case" {
                     labels.push(self.binary(0)?);
                 } else {
                     is_default = true;
@@ -234,7 +240,7 @@ impl Parser<'_> {
                 self.require(":")?;
             }
             if labels.is_empty() && !is_default {
-                return Err(self.expected("`case`, `default` or `}`"));
+                return Err(self.cursor.expected("`case`, `default` or `}`"));
             }
             let mut body = self.statements(|_| false);
             body.retain(|stmt| !matches!(stmt.kind, StmtKind::Comment));
@@ -253,7 +259,7 @@ impl Parser<'_> {
                 || body.last().is_some_and(|last| {
                     matches!(last.kind, StmtKind::Return(_) | StmtKind::Continue)
                 });
-            if !ends && !self.peek().is("}") || breaks(&body) {
+            if !ends && !self.cursor.peek().is("}") || breaks(&body) {
                 let text = "a case that goes on into the next, or is left halfway, is not read; \
                      end it with its \
                             only `break`";
@@ -269,11 +275,11 @@ impl Parser<'_> {
     }
 
     fn cout(&mut self) -> Result<StmtKind> {
-        self.skip(1);
+        self.cursor.skip(1);
         let mut parts = Vec::new();
-        while self.eat("<<") {
-            parts.push(if self.peek().key == "endl" {
-                Expr::new(self.next().at, ExprKind::Text("\n".to_owned()))
+        while self.cursor.eat("<<") {
+            parts.push(if self.cursor.peek().key == "endl" {
+                Expr::new(self.cursor.next().at, ExprKind::Text("\n".to_owned()))
             } else {
                 self.binary(SHIFT + 1)?
             });
@@ -282,24 +288,25 @@ impl Parser<'_> {
     }
 
     fn starts_c_type(&self, count: usize) -> bool {
-        let token = self.ahead(count);
-        let is_type =
-            TYPES.contains(&self.written(token)) || self.declared.aliases.contains_key(&token.key);
+        let token = self.cursor.ahead(count);
+        let is_type = TYPES.contains(&self.cursor.written(token))
+            || self.declared.aliases.contains_key(&token.key);
         is_type
-            && (self.has_word(count + 1)
-                || self.has_sign(count + 1, &["&"])
+            && (self.cursor.has_word(count + 1)
+                || self.cursor.has_sign(count + 1, &["&"])
                 || token.key == "string")
     }
 
     fn c_type(&mut self) -> Result<Shape> {
-        let token = self.peek();
-        if !TYPES.contains(&self.written(token)) && !self.declared.aliases.contains_key(&token.key)
+        let token = self.cursor.peek();
+        if !TYPES.contains(&self.cursor.written(token))
+            && !self.declared.aliases.contains_key(&token.key)
         {
-            return Err(self.expected("a type, such as `int`"));
+            return Err(self.cursor.expected("a type, such as `int`"));
         }
-        self.skip(1);
-        if token.key == "string" && self.peek().is("[") {
-            self.skip_brackets()?;
+        self.cursor.skip(1);
+        if token.key == "string" && self.cursor.peek().is("[") {
+            self.cursor.skip_brackets()?;
         }
         Ok(self
             .type_named(&token.key)
@@ -307,8 +314,8 @@ impl Parser<'_> {
     }
 
     fn c_declaration(&mut self) -> Result<StmtKind> {
-        let is_alias = self.eat_word(&["typedef"]);
-        let is_constant = self.eat_word(&["const"]);
+        let is_alias = self.cursor.eat_word(&["typedef"]);
+        let is_constant = self.cursor.eat_word(&["const"]);
         let base = if is_constant && !self.starts_c_type(0) {
             Shape::plain(Type::Int)
         } else {
@@ -323,7 +330,7 @@ impl Parser<'_> {
                 self.declared.aliases.insert(name.key, shape);
                 return Ok(NOTHING);
             }
-            let init = if self.eat("=") {
+            let init = if self.cursor.eat("=") {
                 Some(self.value()?)
             } else {
                 None
@@ -345,48 +352,50 @@ impl Parser<'_> {
                 is_constant,
                 ..self.variable_of(name, &shape, init)
             });
-            if !self.eat(",") {
+            if !self.cursor.eat(",") {
                 return Ok(StmtKind::Declare(decls));
             }
         }
     }
 
     fn starts_c_function(&self) -> bool {
-        let first = usize::from(self.peek().key == "atomic");
+        let first = usize::from(self.cursor.peek().key == "atomic");
         if self.starts_c_type(first) {
-            return self.ahead(first + 2).is("(");
+            return self.cursor.ahead(first + 2).is("(");
         }
         !self.context.in_code
-            && self.ahead(first).kind == Kind::Word
-            && self.ahead(first + 1).is("(")
+            && self.cursor.ahead(first).kind == Kind::Word
+            && self.cursor.ahead(first + 1).is("(")
             && self
+                .cursor
                 .past_brackets(first + 1)
-                .is_some_and(|after| self.ahead(after).is("{"))
+                .is_some_and(|after| self.cursor.ahead(after).is("{"))
     }
 
     /// A function. The body of `main` is the listing's own code.
     fn c_function(&mut self) -> Result<Stmt> {
-        let start = self.position;
+        let start = self.cursor.position();
         if self.context.in_code {
-            return Err(self.error(
+            return Err(self.cursor.error(
                 Code::Misplaced,
                 "a function cannot stand inside another; add the `}` that is missing before it",
             ));
         }
-        self.eat_word(&["atomic"]);
+        self.cursor.eat_word(&["atomic"]);
         if self.starts_c_type(0) {
             self.c_type()?;
         }
         let name = self.name("the name of the function")?;
         if self
+            .cursor
             .past_brackets(0)
-            .is_some_and(|after| self.ahead(after).is(";"))
+            .is_some_and(|after| self.cursor.ahead(after).is(";"))
         {
-            self.skip_brackets()?;
+            self.cursor.skip_brackets()?;
             return self.headed(start, |_| Ok(NOTHING));
         }
         let params = self.bracketed(|this| {
-            this.eat_word(&["void"]);
+            this.cursor.eat_word(&["void"]);
             this.list(Parser::c_param)
         })?;
         self.headed(start, |this| {
@@ -399,9 +408,9 @@ impl Parser<'_> {
     }
 
     fn c_param(&mut self) -> Result<Param> {
-        self.eat_word(&["const"]);
+        self.cursor.eat_word(&["const"]);
         let shape = self.c_type()?;
-        let is_reference = self.eat("&");
+        let is_reference = self.cursor.eat("&");
         let name = self.name("the name of a parameter")?;
         let has_brackets = !self.dimensions()?.is_empty();
         let direction = if is_reference || has_brackets {
@@ -418,8 +427,8 @@ impl Parser<'_> {
     }
 
     fn c_monitor(&mut self) -> Result<Stmt> {
-        let start = self.position;
-        self.skip(1);
+        let start = self.cursor.position();
+        self.cursor.skip(1);
         let name = self.name("the name of the monitor")?;
         self.headed(start, |this| {
             let context = Context {

@@ -13,10 +13,11 @@ const LONGEST_RANGE: usize = 24;
 
 impl Parser<'_> {
     pub(super) fn starts_message(&self) -> bool {
-        self.peek()
+        self.cursor
+            .peek()
             .is_word(&["send", "s_send", "ssend", "receive", "recv"])
-            && (self.has_sign(1, &["("]) || self.has_sign(2, &[","]))
-            && !self.occurrences.contains_key("chan")
+            && (self.cursor.has_sign(1, &["("]) || self.cursor.has_sign(2, &[","]))
+            && !self.overview.occurrences.contains_key("chan")
     }
 
     /// A message, a `select`, or what the other notations with keywords have too.
@@ -24,21 +25,21 @@ impl Parser<'_> {
         if let Some(stmt) = self.keyword_led()? {
             return Ok(Some(stmt));
         }
-        if self.peek().key == "select" {
+        if self.cursor.peek().key == "select" {
             return self.select().map(Some);
         }
         if !self.starts_message() {
             return Ok(None);
         }
-        let start = self.position;
+        let start = self.cursor.position();
         let kind = StmtKind::Transfer(self.process_message()?);
         self.ended(start, kind).map(Some)
     }
 
     /// `send(v, P)`, `s_send(v, P[i])` or `receive(v, P)`.
     pub(super) fn process_message(&mut self) -> Result<Transfer> {
-        let word = self.next();
-        let mut args = if self.peek().is("(") {
+        let word = self.cursor.next();
+        let mut args = if self.cursor.peek().is("(") {
             self.arguments()?
         } else {
             self.list(Parser::condition)?
@@ -58,7 +59,7 @@ impl Parser<'_> {
         let Some(peer) = base.as_ref().and_then(Expr::name).cloned() else {
             let text = format!(
                 "`{0}` takes a value and then a process, as in `{0}(x, Server)`",
-                self.written(word)
+                self.cursor.written(word)
             );
             return Err(Slip::new(Code::ArgumentCount, word.at, text));
         };
@@ -74,13 +75,14 @@ impl Parser<'_> {
 
     /// Whether `when`, or `for j := 0 to 2 when`, stands that far ahead.
     pub(super) fn starts_branch(&self, count: usize) -> bool {
-        if self.ahead(count).key != "for" {
-            return self.ahead(count).key == "when";
+        if self.cursor.ahead(count).key != "for" {
+            return self.cursor.ahead(count).key == "when";
         }
         let end = (count..count + LONGEST_RANGE)
-            .find(|&at| self.ahead(at).is_word(&["when", "do", "begin"]));
+            .find(|&at| self.cursor.ahead(at).is_word(&["when", "do", "begin"]));
         end.is_some_and(|end| {
-            self.ahead(end + usize::from(self.ahead(end).key == "do"))
+            self.cursor
+                .ahead(end + usize::from(self.cursor.ahead(end).key == "do"))
                 .key
                 == "when"
         })
@@ -88,19 +90,21 @@ impl Parser<'_> {
 
     /// `select when B receive(v, P) do S ... end`.
     pub(super) fn select(&mut self) -> Result<Stmt> {
-        let head = self.next();
+        let head = self.cursor.next();
         let mut guards = Vec::new();
         while self.starts_branch(0) {
             guards.push(self.nested(Parser::branch)?);
-            while self.eat(";") {}
+            while self.cursor.eat(";") {}
         }
         if guards.is_empty() {
-            return Err(self.expected("`when` and a guard, as in `when B receive(x, P) do S`"));
+            return Err(self
+                .cursor
+                .expected("`when` and a guard, as in `when B receive(x, P) do S`"));
         }
         self.take_end(head)?;
         Ok(implied(
             head.at,
-            self.written(head),
+            self.cursor.written(head),
             StmtKind::Guarded {
                 repeats: false,
                 guards,
@@ -109,9 +113,9 @@ impl Parser<'_> {
     }
 
     fn branch(&mut self) -> Result<Guard> {
-        let start = self.position;
+        let start = self.cursor.position();
         let mut guard = self.empty_guard();
-        if self.eat_word(&["for"]) {
+        if self.cursor.eat_word(&["for"]) {
             let mut quantifiers = self.quantifiers()?;
             if !matches!(quantifiers.as_slice(), [only] if takes_every_value(only)) {
                 let text = "a `for` before `when` takes one plain range, as in `for j := 1 to n`; \
@@ -119,29 +123,32 @@ impl Parser<'_> {
                 return Err(Slip::new(Code::NotRead, guard.at, text));
             }
             guard.quantifier = quantifiers.pop();
-            self.eat_word(&["do"]);
+            self.cursor.eat_word(&["do"]);
         }
-        let word = self.peek();
-        if !self.eat_word(&["when"]) {
-            return Err(self.expected("`when`"));
+        let word = self.cursor.peek();
+        if !self.cursor.eat_word(&["when"]) {
+            return Err(self.cursor.expected("`when`"));
         }
-        if !self.starts_message() && self.peek().key != "do" {
+        if !self.starts_message() && self.cursor.peek().key != "do" {
             guard.condition = Some(self.condition()?);
-            let _ = self.eat_any(&[";", ",", "&&"]) || self.eat_word(&["and"]);
+            let _ = self.cursor.eat_any(&[";", ",", "&&"]) || self.cursor.eat_word(&["and"]);
         }
         if self.starts_message() {
-            if self.peek().key.ends_with("send") {
-                return Err(self.error(
+            if self.cursor.peek().key.ends_with("send") {
+                return Err(self.cursor.error(
                     Code::Misplaced,
                     "a guard can only `receive`; move this after the `do`",
                 ));
             }
             guard.transfer = Some(self.process_message()?);
         }
-        guard.text = self.since(start);
-        self.eat(";");
-        if !(self.eat_word(&["do", "then"]) || self.eat_arrow() || self.peek().starts_line) {
-            return Err(self.expected("`do` after the guard"));
+        guard.text = self.cursor.since(start);
+        self.cursor.eat(";");
+        if !(self.cursor.eat_word(&["do", "then"])
+            || self.cursor.eat_arrow()
+            || self.cursor.peek().starts_line)
+        {
+            return Err(self.cursor.expected("`do` after the guard"));
         }
         guard.body = self.statements(|_| false);
         self.close(word);

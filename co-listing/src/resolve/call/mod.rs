@@ -73,14 +73,14 @@ impl Resolver<'_> {
 
     /// The procedure that `M.name` calls, which is noted as called with its monitor's name.
     fn entered(&mut self, monitor: MonitorId, name: &Name) -> Option<ProcedureId> {
-        let procedure = *self.procedures.get(&(Some(monitor), name.key.clone()))?;
+        let procedure = self.directory.procedure(Some(monitor), name)?;
         self.census.entered.insert(procedure);
         Some(procedure)
     }
 
     /// The procedure that a bare name calls here.
     pub fn procedure_named(&self, name: &Name) -> Option<ProcedureId> {
-        let find = |monitor| self.procedures.get(&(monitor, name.key.clone())).copied();
+        let find = |monitor| self.directory.procedure(monitor, name);
         let found = find(self.unit.monitor).or_else(|| find(None))?;
         // `P(s)` is not the procedure `p`.
         let is_word =
@@ -114,7 +114,7 @@ impl Resolver<'_> {
         }
         let monitors = self.program.monitors.iter().take(500);
         let owners: Vec<(MonitorId, ProcedureId)> = monitors
-            .filter_map(|(id, _)| Some((id, *self.procedures.get(&(Some(id), name.key.clone()))?)))
+            .filter_map(|(id, _)| Some((id, self.directory.procedure(Some(id), name)?)))
             .collect();
         let [(id, procedure)] = owners[..] else {
             return None;
@@ -162,7 +162,7 @@ impl Resolver<'_> {
     /// monitor is spelt otherwise.
     pub fn monitor_of(&self, base: &ast::Expr) -> Option<MonitorId> {
         let (name, _) = split(base)?;
-        let monitor = *self.monitors.get(&name.key)?;
+        let monitor = self.directory.monitor(name)?;
         let is_exact = self.program.monitors[monitor].name == name.text;
         let variable = self
             .find(name, Want::Anything)
@@ -180,7 +180,7 @@ impl Resolver<'_> {
     ) -> Expr {
         self.forbid_in_action(name.at, "enter a monitor");
         let own = self.program.monitors[monitor].name.clone();
-        let Some(&procedure) = self.procedures.get(&(Some(monitor), name.key.clone())) else {
+        let Some(procedure) = self.directory.procedure(Some(monitor), name) else {
             let procedures = self
                 .program
                 .procedures
@@ -205,13 +205,13 @@ impl Resolver<'_> {
             };
             self.log.errors.push(slip);
             self.mention(args);
-            return self.fixed(Value::Unknown);
+            return self.program.fixed(Value::Unknown);
         };
         let indices = split(base).map(|(_, indices)| indices).unwrap_or_default();
         let index = match (&indices[..], self.program.monitors[monitor].index.is_some()) {
             ([], false) => None,
             ([index], true) => Some(Box::new(self.test(index))),
-            ([], true) if self.is_single(monitor) => None,
+            ([], true) if self.program.has_one_member(monitor) => None,
             (_, true) => {
                 let text = format!(
                     "`{own}` is an array of monitors; pick one, as in `{own}[i].{}(...)`",
@@ -232,15 +232,6 @@ impl Resolver<'_> {
             index,
         });
         self.procedure_call(procedure, entrance, name, args)
-    }
-
-    /// Whether it is declared as `M[id: 0]`.
-    fn is_single(&self, monitor: MonitorId) -> bool {
-        let literal = |end: &Expr| self.program.figure(end);
-        let index = self.program.monitors[monitor].index.as_ref();
-        index.is_some_and(|range| {
-            literal(&range.first).is_some() && literal(&range.first) == literal(&range.last)
-        })
     }
 
     /// Notes the names in the arguments of a call that is wrong, so that they cause no more errors.

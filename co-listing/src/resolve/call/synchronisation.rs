@@ -195,7 +195,7 @@ impl Resolver<'_> {
                 .notation
                 .meanings
                 .usual_rank
-                .map(|rank| self.fixed(Value::Int(rank))),
+                .map(|rank| self.program.fixed(Value::Int(rank))),
         };
         Expr::On(operation, place, Vec::from_iter(rank))
     }

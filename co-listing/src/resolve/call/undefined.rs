@@ -35,7 +35,8 @@ impl Resolver<'_> {
         if purpose == Purpose::Tested && self.has_one_answer(call) {
             return self.one_answer(name.at, call.text);
         }
-        self.unknown(name.at, call.text, Origin::Call, operands)
+        self.program
+            .unknown(name.at, call.text, Origin::Call, operands)
     }
 
     /// The same for a name that stands alone as a statement.
@@ -110,7 +111,10 @@ impl Resolver<'_> {
                 indices: Vec::new(),
             })],
             operator: None,
-            value: Box::new(self.unknown(name.at, call.text, Origin::Call, Vec::new())),
+            value: Box::new(
+                self.program
+                    .unknown(name.at, call.text, Origin::Call, Vec::new()),
+            ),
             is_postfix: false,
             accumulates: false,
         }))
@@ -146,9 +150,9 @@ impl Resolver<'_> {
         if let Some(&id) = self.unit.implicit.get(call) {
             return Expr::load(id);
         }
-        let storage = Storage::Local(self.new_slot());
-        let id = self.new_variable(&name, Type::Unsaid, storage);
-        let value = self.unknown(at, call, Origin::Call, Vec::new());
+        let storage = Storage::Local(self.unit.new_slot());
+        let id = self.program.new_variable(&name, Type::Unsaid, storage);
+        let value = self.program.unknown(at, call, Origin::Call, Vec::new());
         self.program.variables[id].init.push(Repeated {
             counts: Vec::new(),
             value,
@@ -221,7 +225,7 @@ impl Resolver<'_> {
         let variable = self.find(base, Want::Anything);
         let is_declared =
             variable.is_some_and(|id| self.is_declared(id) || self.usage(id).has(Role::Set));
-        let party = self.parties.get(&base.key).copied();
+        let party = self.directory.party(base);
         if is_declared || party.is_some() && party == self.unit.party {
             return None;
         }

@@ -86,7 +86,14 @@ impl Resolver<'_> {
                 let last = self.test(last);
                 Some(Expr::Function(
                     Function::Choose,
-                    vec![first, if is_open { self.one_less(last) } else { last }],
+                    vec![
+                        first,
+                        if is_open {
+                            self.program.one_less(last)
+                        } else {
+                            last
+                        },
+                    ],
                 ))
             }
             ("max" | "min" | "sum", [_, ..]) => self.reduction(call, purpose),
@@ -106,13 +113,13 @@ impl Resolver<'_> {
             ("random", [count]) if self.notation.meanings.random != Random::Unknown => {
                 let count = self.test(count);
                 let last = if self.notation.meanings.random == Random::Below {
-                    self.one_less(count)
+                    self.program.one_less(count)
                 } else {
                     count
                 };
                 Some(Expr::Function(
                     Function::Choose,
-                    vec![self.fixed(Value::Int(0)), last],
+                    vec![self.program.fixed(Value::Int(0)), last],
                 ))
             }
             _ if vocabulary::RANDOM_FUNCTIONS.has(key) => Some(self.random(call)),
@@ -196,7 +203,8 @@ impl Resolver<'_> {
             }
             _ => Origin::Call,
         };
-        self.unknown(call.name.at, call.text, origin, Vec::new())
+        self.program
+            .unknown(call.name.at, call.text, origin, Vec::new())
     }
 
     /// `max(a)`, `max(a[1:n])` or `max(x, y)`, and so for `min` and `sum`.

@@ -66,7 +66,7 @@ impl Resolver<'_> {
         } = written;
         self.program.traits.has_blocking = true;
         let indices: Vec<Expr> = indices.iter().map(|index| self.test(index)).collect();
-        let Some(&peer) = self.parties.get(&name.key) else {
+        let Some(peer) = self.directory.party(name) else {
             self.log.errors.push(self.no_peer(written));
             self.links.has_lost_ends = true;
             return None;
@@ -161,9 +161,9 @@ impl Resolver<'_> {
         if self.program.ports[port].backlog.is_none() {
             let label = &self.program.texts.labels[self.program.ports[port].name];
             let name = Name::new(&format!("messages {label}"), at);
-            let storage = Storage::Local(self.new_slot());
+            let storage = Storage::Local(self.unit.new_slot());
             self.program.ports[port].backlog =
-                Some(self.new_variable(&name, Type::Unsaid, storage));
+                Some(self.program.new_variable(&name, Type::Unsaid, storage));
         }
     }
 

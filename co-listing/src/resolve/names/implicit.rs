@@ -1,6 +1,6 @@
 //! The names that nothing declares. Their uses show what they are, or else an error asks.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::{Census, Role, Subject, UnitId, Usage};
 use crate::message::{At, list};
@@ -15,6 +15,23 @@ use crate::text::vocabulary;
 pub struct Implicit {
     name: Name,
     ty: Type,
+}
+
+/// What is still to be done about the undeclared names.
+#[derive(Default)]
+pub struct Undeclared {
+    /// The variables of each monitor, still to be declared.
+    members: HashMap<MonitorId, Vec<Implicit>>,
+    /// For each name whose meaning cannot be made out, the error at its first use.
+    pub(super) doubts: HashMap<String, String>,
+    /// Those that have been compared with the declared ones.
+    pub(super) checked: HashSet<String>,
+}
+
+impl Undeclared {
+    pub fn take_members(&mut self, monitor: MonitorId) -> Vec<Implicit> {
+        self.members.remove(&monitor).unwrap_or_default()
+    }
 }
 
 enum Meaning {
@@ -193,7 +210,7 @@ impl Resolver<'_> {
             let name = Name::new(text, all.first_use());
             let meaning = self.meaning(text, units, &all);
             if let Some(doubt) = self.doubt(text, &meaning, units, &all) {
-                self.doubts.insert(text.clone(), doubt);
+                self.undeclared.doubts.insert(text.clone(), doubt);
             }
             match (meaning, owner(units)) {
                 (Meaning::Constant, _) => {
@@ -203,13 +220,14 @@ impl Resolver<'_> {
                     self.scopes.bind(&name, id);
                 }
                 (Meaning::Shared(ty), Some(monitor)) if !matches!(ty, Type::Channel(_)) => {
-                    self.implicit_members
+                    self.undeclared
+                        .members
                         .entry(monitor)
                         .or_default()
                         .push(Implicit { name, ty });
                 }
                 (Meaning::Shared(ty), _) => {
-                    let storage = self.new_global();
+                    let storage = self.program.new_global();
                     globals.push(self.implicit_shared(&Implicit { name, ty }, storage));
                 }
                 (Meaning::Local, _) if all.has(Role::Set) => locals.push(name),
@@ -244,7 +262,9 @@ impl Resolver<'_> {
     }
 
     fn implicit_constant(&mut self, name: &Name) -> VariableId {
-        let id = self.new_variable(name, Type::Int, Storage::Constant);
+        let id = self
+            .program
+            .new_variable(name, Type::Int, Storage::Constant);
         self.scopes
             .set_subject(id, Subject::Implicit(name.text.clone()));
         self.program.variables[id].formula = self.defined(name);
@@ -259,7 +279,7 @@ impl Resolver<'_> {
         let subject = Subject::Implicit(name.text.clone());
         let usage = self.known.usage(&subject);
         let ty = self.type_by_use(ty, &usage);
-        let id = self.new_variable(name, ty.clone(), storage);
+        let id = self.program.new_variable(name, ty.clone(), storage);
         self.scopes.set_subject(id, subject);
         self.scopes.bind(name, id);
         let value = match self.defined(name) {
@@ -269,7 +289,10 @@ impl Resolver<'_> {
                 } else {
                     Origin::Unset
                 };
-                Some(self.unknown(name.at, &name.text, origin, Vec::new()))
+                Some(
+                    self.program
+                        .unknown(name.at, &name.text, origin, Vec::new()),
+                )
             }
             value => value,
         };
@@ -301,11 +324,13 @@ impl Resolver<'_> {
         } else {
             Type::Unsaid
         };
-        let storage = Storage::Local(self.new_slot());
-        let id = self.new_variable(name, ty, storage);
+        let storage = Storage::Local(self.unit.new_slot());
+        let id = self.program.new_variable(name, ty, storage);
         self.scopes.set_subject(id, subject);
         self.unit.implicit.insert(name.text.clone(), id);
-        let value = self.unknown(name.at, &name.text, Origin::Unset, Vec::new());
+        let value = self
+            .program
+            .unknown(name.at, &name.text, Origin::Unset, Vec::new());
         let variable = &mut self.program.variables[id];
         if usage.has(Role::Queue) {
             variable.is_implicit = true;
@@ -336,6 +361,6 @@ impl Resolver<'_> {
         let exact = defines.keys().find(|other| **other == name.text);
         let given = exact.or_else(|| defines.keys().find(is_twin))?;
         self.settable.insert(given.clone());
-        Some(self.fixed(Value::of_text(&defines[given])))
+        Some(self.program.fixed(Value::of_text(&defines[given])))
     }
 }

@@ -172,7 +172,7 @@ impl Resolver<'_> {
                 want.described()
             );
             self.log.error(Code::WrongKind, name.at, text);
-            self.doubts.remove(&name.text);
+            self.undeclared.doubts.remove(&name.text);
         } else {
             self.check_spelling(name, id, want, is_indexed);
         }
@@ -182,15 +182,15 @@ impl Resolver<'_> {
     /// Whether it is undeclared, and this is the first time that its name is met.
     fn is_unchecked(&self, id: VariableId) -> bool {
         let subject = self.scopes.subject(id);
-        matches!(subject, Some(Subject::Implicit(text)) if !self.checked.contains(text))
+        matches!(subject, Some(Subject::Implicit(text)) if !self.undeclared.checked.contains(text))
     }
 
     /// Reports an undeclared name that is likely to be a slip for another, or whose meaning cannot
     /// be made out.
     fn check_spelling(&mut self, name: &Name, id: VariableId, want: Want, is_indexed: bool) {
-        self.checked.insert(name.text.clone());
-        if self.checked.len() > MOST_COMPARED {
-            if self.checked.len() == MOST_COMPARED + 1 {
+        self.undeclared.checked.insert(name.text.clone());
+        if self.undeclared.checked.len() > MOST_COMPARED {
+            if self.undeclared.checked.len() == MOST_COMPARED + 1 {
                 let text = format!(
                     "more than {MOST_COMPARED} names are not declared, which is the \
                          limit; declare them"
@@ -199,7 +199,7 @@ impl Resolver<'_> {
             }
             return;
         }
-        let doubt = self.doubts.remove(&name.text);
+        let doubt = self.undeclared.doubts.remove(&name.text);
         let usage = self.usage(id);
         let is_payload =
             !usage.has(Role::Set) && !usage.has(Role::Inspected) && want == Want::Anything;

@@ -3,17 +3,21 @@
 //! This folder may use all of the resolver.
 
 mod census;
+mod directory;
 mod implicit;
 mod lookup;
+mod unit;
 
 use std::collections::HashMap;
 
-use crate::program::VariableId;
+use crate::program::{Block, Scope, VariableId};
 use crate::syntax::ast::Name;
 
 pub use census::{Census, Role, Subject, UnitId, Usage};
-pub use implicit::Implicit;
+pub use directory::Directory;
+pub use implicit::Undeclared;
 pub use lookup::Want;
+pub use unit::{Surroundings, Unit};
 
 #[derive(Clone)]
 struct Binding {
@@ -21,6 +25,12 @@ struct Binding {
     variable: VariableId,
     /// How many scopes stand around its own.
     depth: usize,
+}
+
+/// What was to end with the block round the one that is open.
+pub struct Outer {
+    boxed: Vec<usize>,
+    has_forks: Option<bool>,
 }
 
 /// The names in sight.
@@ -32,6 +42,10 @@ pub struct Scopes {
     open: Vec<Vec<String>>,
     /// Whom the census knows each variable as.
     subjects: HashMap<VariableId, Subject>,
+    /// The slots of the boxed locals that end with the innermost block.
+    boxed: Vec<usize>,
+    /// Whether the innermost block that waits for forks has any.
+    has_forks: bool,
 }
 
 impl Scopes {
@@ -45,6 +59,36 @@ impl Scopes {
                 bindings.pop();
             }
         }
+    }
+
+    /// Opens a block, which `joins` the processes that are forked in it or leaves that to another.
+    /// The result is for [`Self::close_block`].
+    pub fn open_block(&mut self, joins: bool) -> Outer {
+        self.open();
+        Outer {
+            boxed: std::mem::take(&mut self.boxed),
+            has_forks: joins.then(|| std::mem::take(&mut self.has_forks)),
+        }
+    }
+
+    /// The block of these statements, with what ends there.
+    pub fn close_block(&mut self, outer: Outer, block: Block) -> Scope {
+        self.close();
+        Scope {
+            block,
+            boxed: std::mem::replace(&mut self.boxed, outer.boxed),
+            has_forks: outer
+                .has_forks
+                .is_some_and(|had| std::mem::replace(&mut self.has_forks, had)),
+        }
+    }
+
+    pub fn note_boxed(&mut self, slot: usize) {
+        self.boxed.push(slot);
+    }
+
+    pub fn note_fork(&mut self) {
+        self.has_forks = true;
     }
 
     pub fn bind(&mut self, name: &Name, variable: VariableId) {

@@ -124,7 +124,7 @@ impl Resolver<'_> {
         let own = self.introduce_procedures(written, None);
         let mut block = Vec::from_iter(self.machine());
         for id in implicit {
-            block.push(self.declaration_of(id));
+            block.push(self.program.declaration_of(id));
         }
         // What is made of constants is there from the start, and so are the monitors.
         let is_early = |one: &Introduced<'_>| {
@@ -155,7 +155,7 @@ impl Resolver<'_> {
             .unwrap_or_else(|| {
                 self.log
                     .assume(line, "The machine has 2 processors.", "-D processors=1");
-                self.fixed(Value::Int(2))
+                self.program.fixed(Value::Int(2))
             });
         let site = self.program.texts.quote(line, "processors");
         Some(Stmt::new(
@@ -259,7 +259,7 @@ impl Resolver<'_> {
             let Written::Process(ast::Process { name, arm, .. }) = &stmt.kind else {
                 continue;
             };
-            let party = *self.parties.entry(name.key.clone()).or_insert_with(|| {
+            let party = self.directory.party_or(name, || {
                 self.program.parties.push(Party {
                     name: name.text.clone(),
                     members: Vec::new(),
@@ -340,8 +340,8 @@ impl Resolver<'_> {
                     continue;
                 }
                 let storage = match monitor {
-                    Some(monitor) => self.new_member(monitor),
-                    None => self.new_global(),
+                    Some(monitor) => self.program.new_member(monitor),
+                    None => self.program.new_global(),
                 };
                 let id = self.introduce(&decl, storage);
                 self.scopes.bind(&decl.name, id);
@@ -385,15 +385,6 @@ impl Resolver<'_> {
             );
         }
         true
-    }
-
-    fn declaration_of(&mut self, id: VariableId) -> Stmt {
-        let variable = &self.program.variables[id];
-        let name = variable.name.clone();
-        Stmt::new(
-            self.program.texts.quote(variable.at.line, &name),
-            StmtKind::Declare(id),
-        )
     }
 
     fn define_shared(&mut self, Introduced { stmt, decl, id }: &Introduced<'_>, block: &mut Block) {

@@ -6,7 +6,7 @@ use super::with_declarations;
 use crate::message::Code;
 use crate::notation::Discipline;
 use crate::options::discipline_named;
-use crate::program::{Block, Body, ExtentKind, Monitor, MonitorId, ProcedureId, Storage};
+use crate::program::{Block, Body, ExtentKind, Monitor, MonitorId, ProcedureId};
 use crate::resolve::names::UnitId;
 use crate::resolve::{Resolver, Unit};
 use crate::syntax::ast::{self, ExprKind, Name, StmtKind as Written};
@@ -42,7 +42,7 @@ impl Resolver<'_> {
                 members: 0,
                 setup: Body::default(),
             });
-            if self.monitors.insert(name.key.clone(), id).is_some() {
+            if !self.directory.add_monitor(name, id) {
                 self.log.error(
                     Code::DeclaredTwice,
                     name.at,
@@ -105,14 +105,8 @@ impl Resolver<'_> {
         self.scopes.open();
         let range = self.range(quantifier, |_| ExtentKind::Array);
         self.scopes.close();
-        self.program.variables[range.variable].storage = self.new_member(id);
+        self.program.variables[range.variable].storage = self.program.new_member(id);
         self.program.monitors[id].index = Some(range);
-    }
-
-    pub(super) fn new_member(&mut self, monitor: MonitorId) -> Storage {
-        let members = &mut self.program.monitors[monitor].members;
-        *members += 1;
-        Storage::Member(monitor, *members - 1)
     }
 
     pub(super) fn define_monitor(&mut self, id: MonitorId, stmt: &ast::Stmt) {
@@ -131,7 +125,7 @@ impl Resolver<'_> {
             ..Unit::default()
         };
         let own: Vec<ProcedureId> = procedures(body)
-            .map(|procedure| self.procedures[&(Some(id), procedure.name.key.clone())])
+            .filter_map(|procedure| self.directory.procedure(Some(id), &procedure.name))
             .collect();
         let (setup, ()) = self.unit(unit, |this| {
             if let (Some(index), Some(range)) = (index, &this.program.monitors[id].index) {
@@ -146,17 +140,14 @@ impl Resolver<'_> {
 
     fn setup(&mut self, id: MonitorId, body: &ast::Block) -> Block {
         let mut block = Vec::new();
-        for implicit in self.implicit_members.remove(&id).unwrap_or_default() {
-            let storage = self.new_member(id);
+        for implicit in self.undeclared.take_members(id) {
+            let storage = self.program.new_member(id);
             let variable = self.implicit_shared(&implicit, storage);
-            block.push(self.declaration_of(variable));
+            block.push(self.program.declaration_of(variable));
         }
         for one in &self.introduce_all(body, Some(id)) {
             self.define_shared(one, &mut block);
-            self.members
-                .entry(id)
-                .or_default()
-                .push((one.decl.name.clone(), one.id));
+            self.directory.add_member(id, &one.decl.name, one.id);
         }
         for stmt in body {
             match &stmt.kind {
@@ -184,7 +175,7 @@ impl Resolver<'_> {
 
     /// Brings the variables of a resource into scope.
     pub fn bind_members(&mut self, resource: MonitorId) {
-        for (name, id) in self.members.get(&resource).into_iter().flatten() {
+        for (name, id) in self.directory.members(resource) {
             self.scopes.bind(name, *id);
         }
     }

@@ -36,11 +36,7 @@ impl Resolver<'_> {
                 monitor,
                 body: Body::default(),
             });
-            if self
-                .procedures
-                .insert((monitor, name.key.clone()), id)
-                .is_some()
-            {
+            if !self.directory.add_procedure(monitor, name, id) {
                 self.log.error(
                     Code::DeclaredTwice,
                     name.at,
@@ -139,7 +135,7 @@ impl Resolver<'_> {
             }
             direction => direction.unwrap_or(Direction::In),
         };
-        let variable = self.new_variable(name, ty, Storage::Local(slot));
+        let variable = self.program.new_variable(name, ty, Storage::Local(slot));
         self.scopes.set_subject(variable, subject);
         let own = &mut self.program.variables[variable];
         own.is_parameter = true;

@@ -52,25 +52,25 @@ impl Parser<'_> {
         let mut block = Vec::new();
         loop {
             block.extend(self.statements(|_| false));
-            if self.is_at_end() {
+            if self.cursor.is_at_end() {
                 return block;
             }
             let error = self.stray();
             if self.log.errors.is_empty()
-                || !self.peek().is("}")
-                    && !self.peek().is_word(&["else"])
+                || !self.cursor.peek().is("}")
+                    && !self.cursor.peek().is_word(&["else"])
                     && !self.notation.syntax.has_begin_and_end
             {
                 self.report(error);
             }
-            self.skip(1);
+            self.cursor.skip(1);
         }
     }
 
     /// The error for a closer that closes nothing.
     fn stray(&self) -> Slip {
-        let word = self.written(self.peek());
-        self.error(Code::StrayCloser, match self.peek().key.as_str() {
+        let word = self.cursor.written(self.cursor.peek());
+        self.cursor.error(Code::StrayCloser, match self.cursor.peek().key.as_str() {
             "else" if self.notation.syntax.has_begin_and_end => {
                 "this `else` follows no `if`; put the statements between them in \
                 `begin ... end`"
@@ -90,7 +90,7 @@ impl Parser<'_> {
             "fi" | "od" | "ni" => format!(
                 "this `{word}` closes nothing; a guarded command reads `do B -> S [] B -> S od`"
             ),
-            _ if self.peek().is("[]") => "this guard is in no `if` or `do`; the first one reads \
+            _ if self.cursor.peek().is("[]") => "this guard is in no `if` or `do`; the first one reads \
                                           `if B -> S`, with an arrow"
                 .to_owned(),
             _ => {
@@ -100,19 +100,22 @@ impl Parser<'_> {
     }
 
     pub fn is_at_end_word(&self) -> bool {
-        self.peek().is_word(ENDS) && !self.has_sign(1, &["=", ":=", "(", "[", "++", "--", "!", "?"])
+        self.cursor.peek().is_word(ENDS)
+            && !self
+                .cursor
+                .has_sign(1, &["=", ":=", "(", "[", "++", "--", "!", "?"])
     }
 
     /// Whether no statement can start here, in any block.
     pub fn is_at_closer(&self) -> bool {
-        let token = self.peek();
+        let token = self.cursor.peek();
         if self.notation.is_compiled {
             return token.kind == Kind::End || self.is_own_closer(0);
         }
         token.kind == Kind::End
             || self.is_own_closer(0)
             || token.is_any(&["}", "[]"])
-            || token.is_word(CLOSERS) && !self.has_sign(1, &["=", ":=", "(", "["])
+            || token.is_word(CLOSERS) && !self.cursor.has_sign(1, &["=", ":=", "(", "["])
             || token.is_word(&["else", "elif", "elsif", "elseif"])
             || self.is_at_end_word()
             || self.is_at_closing_angle()
@@ -125,10 +128,10 @@ impl Parser<'_> {
         let mut block = Vec::new();
         loop {
             self.take_comments(&ends, &mut block);
-            if self.eat(";") {
+            if self.cursor.eat(";") {
                 continue;
             }
-            if self.is_at_closer() || ends(self.peek()) {
+            if self.is_at_closer() || ends(self.cursor.peek()) {
                 return block;
             }
             self.statement_into(&mut block);
@@ -137,7 +140,7 @@ impl Parser<'_> {
 
     /// Makes statements of the comments before the next token that stand alone in this block.
     pub fn take_comments(&mut self, ends: &impl Fn(&Token) -> bool, block: &mut Block) {
-        let token = self.peek();
+        let token = self.cursor.peek();
         let taken = token
             .comments
             .partition_point(|comment| comment.at <= self.commented);
@@ -182,12 +185,12 @@ impl Parser<'_> {
 
     /// Appends the statement here. After a slip, reports it and goes on at the next line.
     pub fn statement_into(&mut self, block: &mut Block) {
-        let start = self.position;
+        let start = self.cursor.position();
         match self.nested(Parser::statement) {
             Ok(stmt) => block.push(stmt),
             Err(error) => {
                 self.report(error);
-                if !self.has_given_up {
+                if !self.cursor.has_given_up() {
                     self.recover(start, block);
                 }
             }
@@ -196,31 +199,32 @@ impl Parser<'_> {
 
     /// Skips the rest of the line. A block that the line opens is still read, and so is an `else`.
     fn recover(&mut self, start: usize, block: &mut Block) {
-        let first = &self.tokens[start];
-        let opened = self.tokens[start..self.position]
+        let first = &self.cursor.tokens[start];
+        let opened = self.cursor.tokens[start..self.cursor.position()]
             .iter()
             .rposition(|token| token.is("{"));
-        if self.position == start {
-            self.skip(1);
+        if self.cursor.position() == start {
+            self.cursor.skip(1);
         } else if let Some(count) = opened
-            && !self.tokens[start + count..self.position]
+            && !self.cursor.tokens[start + count..self.cursor.position()]
                 .iter()
                 .any(|token| token.is("}"))
-            && self.rest_of_line().iter().any(|token| token.is("}"))
+            && self.cursor.rest_of_line().iter().any(|token| token.is("}"))
         {
             // The slip is in a list of values.
-            while !self.next().is("}") {}
+            while !self.cursor.next().is("}") {}
         }
-        while !self.peek().starts_line && !self.peek().is_any(&["{", "}"]) {
-            self.skip(1);
+        while !self.cursor.peek().starts_line && !self.cursor.peek().is_any(&["{", "}"]) {
+            self.cursor.skip(1);
         }
         let context = Context {
             in_code: true,
             ..self.context
         };
-        while !self.has_given_up {
-            let is_indented = self.peek().starts_line && self.peek().indent > first.indent;
-            if self.peek().is("{") || is_indented && !self.is_at_closer() {
+        while !self.cursor.has_given_up() {
+            let is_indented =
+                self.cursor.peek().starts_line && self.cursor.peek().indent > first.indent;
+            if self.cursor.peek().is("{") || is_indented && !self.is_at_closer() {
                 let body = self.nested(|this| this.with(context, |this| this.body(first)));
                 block.push(Stmt {
                     at: first.at,
@@ -228,19 +232,19 @@ impl Parser<'_> {
                     kind: StmtKind::Block(body.unwrap_or_default()),
                 });
             }
-            if !(first.is_word(&["if"]) && self.eat_word(&["else"])) {
+            if !(first.is_word(&["if"]) && self.cursor.eat_word(&["else"])) {
                 return;
             }
-            while !self.peek().starts_line && !self.peek().is_any(&["{", "}"]) {
-                self.skip(1);
+            while !self.cursor.peek().starts_line && !self.cursor.peek().is_any(&["{", "}"]) {
+                self.cursor.skip(1);
             }
         }
     }
 
     /// `{ ... }`. Where the `}` is missing, the indentation shows where the block was meant to end.
     pub fn braced(&mut self) -> Block {
-        let start = self.position;
-        let open = self.next();
+        let start = self.cursor.position();
+        let open = self.cursor.next();
         let context = Context {
             in_code: self.context.in_code,
             in_monitor: self.context.in_monitor,
@@ -251,12 +255,15 @@ impl Parser<'_> {
             let mut block = Vec::new();
             loop {
                 block.extend(this.statements(|_| false));
-                if this.eat("}") {
+                if this.cursor.eat("}") {
                     return block;
                 }
-                let token = this.peek();
+                let token = this.cursor.peek();
                 let is_outer = token.indent <= open.indent || token.is_word(CLOSERS) || in_action;
-                if this.is_at_end() || this.starts_unit() || is_outer && !this.is_at_end_word() {
+                if this.cursor.is_at_end()
+                    || this.starts_unit()
+                    || is_outer && !this.is_at_end_word()
+                {
                     this.report(this.unclosed(start));
                     return block;
                 }
@@ -266,17 +273,18 @@ impl Parser<'_> {
                 }
                 if this.is_at_end_word()
                     && this
+                        .cursor
                         .upcoming()
                         .iter()
                         .skip(1)
                         .find(|next| !next.is(";"))
                         .is_some_and(|next| next.is("}"))
                 {
-                    this.skip(1);
+                    this.cursor.skip(1);
                     continue;
                 }
                 this.report(this.stray());
-                this.skip(1);
+                this.cursor.skip(1);
             }
         })
     }
@@ -286,8 +294,8 @@ impl Parser<'_> {
     /// be the first inner one whose seeming partner is indented less than it is.
     fn unclosed(&self, start: usize) -> Slip {
         let mut open: Vec<&Token> = Vec::new();
-        let mut culprit = &self.tokens[start];
-        for token in &self.tokens[start..self.position] {
+        let mut culprit = &self.cursor.tokens[start];
+        for token in &self.cursor.tokens[start..self.cursor.position()] {
             if token.is("{") {
                 open.push(token);
             } else if token.is("}")
@@ -299,7 +307,7 @@ impl Parser<'_> {
                 break;
             }
         }
-        let place = match self.peek() {
+        let place = match self.cursor.peek() {
             next if next.is_word(&["else"]) => {
                 format!(" before the `else` of line {}", next.at.line)
             }
@@ -314,9 +322,9 @@ impl Parser<'_> {
 
     /// Takes `end`, `end if;`, `End Monitor;` or the like, if it closes what `head` has started.
     pub fn eat_end(&mut self, head: &Token) -> bool {
-        let token = self.peek();
+        let token = self.cursor.peek();
         let named = match token.key.strip_prefix("end") {
-            Some("") if self.has_word(1) => self.ahead(1).key.as_str(),
+            Some("") if self.cursor.has_word(1) => self.cursor.ahead(1).key.as_str(),
             other => other.unwrap_or_default(),
         };
         let is_keyword = ["if", "while", "for", "process", "monitor", "procedure"].contains(&named);
@@ -328,44 +336,44 @@ impl Parser<'_> {
         if !self.is_at_end_word() || !is_ours {
             return false;
         }
-        self.skip(1);
-        while self.has_word(0) && !self.peek().is_word(&["else", "end"]) {
-            self.skip(1);
+        self.cursor.skip(1);
+        while self.cursor.has_word(0) && !self.cursor.peek().is_word(&["else", "end"]) {
+            self.cursor.skip(1);
         }
-        self.eat_any(&[";", "."]);
+        self.cursor.eat_any(&[";", "."]);
         true
     }
 
     /// The body of the statement that `head` starts: a block in any spelling, or one statement.
     pub fn body(&mut self, head: &Token) -> Result<Block> {
-        let has_colon = self.eat_any(&[":", "::"]);
-        self.eat_arrow();
-        if self.peek().is_word(&["then", "entonces"])
-            || self.peek().is_word(&["do"])
-                && !self.peek().starts_line
+        let has_colon = self.cursor.eat_any(&[":", "::"]);
+        self.cursor.eat_arrow();
+        if self.cursor.peek().is_word(&["then", "entonces"])
+            || self.cursor.peek().is_word(&["do"])
+                && !self.cursor.peek().starts_line
                 && !self.starts_do_statement()
         {
-            self.skip(1);
+            self.cursor.skip(1);
         }
-        let next = self.ahead(1);
+        let next = self.cursor.ahead(1);
         let has_more =
             next.is("{") || next.starts_line && next.indent > head.indent && !next.is("}");
-        if self.peek().is(";") && has_more && !head.is_word(&["while"]) {
-            self.skip(1);
+        if self.cursor.peek().is(";") && has_more && !head.is_word(&["while"]) {
+            self.cursor.skip(1);
         }
-        if self.peek().is("{") {
+        if self.cursor.peek().is("{") {
             return Ok(self.braced());
         }
-        if self.peek().is_word(&["begin"]) {
+        if self.cursor.peek().is_word(&["begin"]) {
             return self.begun();
         }
         let mut block = Vec::new();
-        let token = self.peek();
+        let token = self.cursor.peek();
         if token.is(";") && !token.starts_line {
             if !head.is_word(&["while"]) {
                 self.log.warnings.push(empty_body(token));
             }
-            self.skip(1);
+            self.cursor.skip(1);
         } else if token.starts_line && token.indent > head.indent && !self.is_at_closer() {
             block = self.indented(head, has_colon);
         } else if token.starts_line && self.has_comment_as_body(head) {
@@ -376,7 +384,7 @@ impl Parser<'_> {
                 head.at,
                 format!(
                     "this `{}` has no body; write a statement, a block or `skip`",
-                    self.written(head)
+                    self.cursor.written(head)
                 ),
             ));
         } else {
@@ -387,7 +395,7 @@ impl Parser<'_> {
 
     /// Whether a comment stands where the body should, and the next statement is not indented.
     pub fn has_comment_as_body(&self, head: &Token) -> bool {
-        let mut comments = self.peek().comments.iter();
+        let mut comments = self.cursor.peek().comments.iter();
         comments.any(|comment| {
             comment.is_alone && comment.offset > head.indent
                 || !comment.is_alone && self.is_at_closer()
@@ -395,7 +403,7 @@ impl Parser<'_> {
     }
 
     fn begun(&mut self) -> Result<Block> {
-        let begin = self.next();
+        let begin = self.cursor.next();
         let block = self.statements(|_| false);
         if !self.is_at_end_word() {
             return Err(Slip::new(
@@ -404,23 +412,23 @@ impl Parser<'_> {
                 "this `begin` has no `end`; add one",
             ));
         }
-        self.skip(1);
-        if self.has_word(0) && !self.peek().is_word(&["else", "end"]) {
-            self.skip(1);
+        self.cursor.skip(1);
+        if self.cursor.has_word(0) && !self.cursor.peek().is_word(&["else", "end"]) {
+            self.cursor.skip(1);
         }
-        self.eat(".");
+        self.cursor.eat(".");
         Ok(block)
     }
 
     /// The lines that are indented under a head.
     pub fn indented(&mut self, head: &Token, has_colon: bool) -> Block {
-        let indent = self.peek().indent;
+        let indent = self.cursor.peek().indent;
         let block = self.statements(|token| token.starts_line && token.indent < indent);
         let mut lines = block
             .iter()
             .filter(|stmt| !matches!(stmt.kind, StmtKind::Comment));
         let is_closed = self.is_at_end_word() && !self.notation.syntax.has_begin_and_end
-            || self.peek().is_word(&["else", "fi", "od"]);
+            || self.cursor.peek().is_word(&["else", "fi", "od"]);
         if let Some(second) = lines.nth(1)
             && !has_colon
             && !is_closed
@@ -428,7 +436,7 @@ impl Parser<'_> {
             let text = format!(
                 "this is taken as a part of the `{}` of line {}, because it is indented under \
                  that; put the body in {} to say so",
-                self.written(head),
+                self.cursor.written(head),
                 head.at.line,
                 self.notation.phrases.block
             );
@@ -440,15 +448,16 @@ impl Parser<'_> {
     /// The body of a process, a procedure or a monitor. Without braces it runs to an `end`, to the
     /// next of its kind, or as far as it is indented.
     pub fn unit_body(&mut self, head: &Token) -> Result<Block> {
-        while self.eat_any(&[":", "::", ";"]) || self.eat_word(&["is"]) {}
-        if self.peek().is("{") {
+        while self.cursor.eat_any(&[":", "::", ";"]) || self.cursor.eat_word(&["is"]) {}
+        if self.cursor.peek().is("{") {
             return Ok(self.braced());
         }
-        let is_indented = (self.peek().indent > head.indent || !self.peek().starts_line)
+        let is_indented = (self.cursor.peek().indent > head.indent
+            || !self.cursor.peek().starts_line)
             && !self.notation.syntax.has_flat_processes;
         let ends = |token: &Token| is_indented && token.starts_line && token.indent <= head.indent;
         let mut block = self.statements(|token| ends(token) || token.is_word(&["begin"]));
-        if self.peek().is_word(&["begin"]) {
+        if self.cursor.peek().is_word(&["begin"]) {
             block.extend(self.begun()?);
         } else {
             self.eat_end(head);

@@ -9,8 +9,8 @@ use crate::syntax::lex::{Kind, Token};
 
 impl Parser<'_> {
     pub fn co(&mut self) -> Result<Stmt> {
-        let start = self.position;
-        let head = self.next();
+        let start = self.cursor.position();
+        let head = self.cursor.next();
         let context = Context {
             in_arm: true,
             in_code: true,
@@ -24,22 +24,25 @@ impl Parser<'_> {
     }
 
     fn arms(&mut self, head: &Token, is_nested: bool) -> Result<Vec<Arm>> {
-        let start = self.position;
+        let start = self.cursor.position();
         let mut arms = Vec::new();
         loop {
             let mut quantifiers = Vec::new();
-            if self.peek().is("[") || self.peek().is("(") && self.has_sign(2, &["=", ":"]) {
+            if self.cursor.peek().is("[")
+                || self.cursor.peek().is("(") && self.cursor.has_sign(2, &["=", ":"])
+            {
                 quantifiers = self.quantifiers()?;
-                self.eat_arrow();
+                self.cursor.eat_arrow();
             }
-            if arms.is_empty() && !quantifiers.is_empty() && self.peek().is("{") {
+            if arms.is_empty() && !quantifiers.is_empty() && self.cursor.peek().is("{") {
                 let body = self.braced();
                 arms.push(Arm { quantifiers, body });
-                self.eat(";");
+                self.cursor.eat(";");
                 if is_nested
-                    && !self.ahead(1).is_word(&["oc", "coend"])
-                    && self.peek().indent != head.indent
-                    || !self.peek().is_any(&["||", "//"]) && !self.peek().is_word(&["oc", "coend"])
+                    && !self.cursor.ahead(1).is_word(&["oc", "coend"])
+                    && self.cursor.peek().indent != head.indent
+                    || !self.cursor.peek().is_any(&["||", "//"])
+                        && !self.cursor.peek().is_word(&["oc", "coend"])
                 {
                     return Ok(arms);
                 }
@@ -47,12 +50,12 @@ impl Parser<'_> {
                 let body = self.statements(|_| false);
                 arms.push(Arm { quantifiers, body });
             }
-            if !self.eat_any(&["||", "//"]) {
+            if !self.cursor.eat_any(&["||", "//"]) {
                 break;
             }
-            while self.eat_any(&["||", "//"]) {}
+            while self.cursor.eat_any(&["||", "//"]) {}
         }
-        if !self.eat_word(&["oc", "coend"]) {
+        if !self.cursor.eat_word(&["oc", "coend"]) {
             return Err(Slip::new(
                 Code::Unclosed,
                 head.at,
@@ -79,7 +82,9 @@ impl Parser<'_> {
     /// one.
     fn split_into_arms(&mut self, head: &Token, start: usize, mut body: Block) -> Vec<Arm> {
         body.retain(|stmt| !matches!(stmt.kind, StmtKind::Comment));
-        let tokens = self.tokens[start..self.position].iter().skip(1);
+        let tokens = self.cursor.tokens[start..self.cursor.position()]
+            .iter()
+            .skip(1);
         let gaps: Vec<At> = tokens
             .filter(|token| token.follows_gap)
             .map(|token| token.at)
@@ -112,8 +117,8 @@ impl Parser<'_> {
 
     /// `< S >`, `<await (B) S>` or `atomic { S }`.
     pub fn action(&mut self) -> Result<Stmt> {
-        let start = self.position;
-        let open = self.next();
+        let start = self.cursor.position();
+        let open = self.cursor.next();
         let kind = if open.kind == Kind::Word {
             StmtKind::Atomic(None, self.braced())
         } else {
@@ -130,12 +135,14 @@ impl Parser<'_> {
 
     fn inside_action(&mut self, open: &Token) -> Result<StmtKind> {
         let mut condition = None;
-        if self.eat_word(&["await"]) {
+        if self.cursor.eat_word(&["await"]) {
             condition = Some(self.leading_condition()?);
-            let _ = self.eat_arrow() || self.eat(",") || self.eat_word(&["then", "do"]);
+            let _ = self.cursor.eat_arrow()
+                || self.cursor.eat(",")
+                || self.cursor.eat_word(&["then", "do"]);
         }
         let mut body = self.statements(|_| false);
-        if !self.eat_any(&[">", "⟩"]) {
+        if !self.cursor.eat_any(&[">", "⟩"]) {
             return Err(Slip::new(
                 Code::Unclosed,
                 open.at,
@@ -147,11 +154,11 @@ impl Parser<'_> {
     }
 
     pub fn region(&mut self) -> Result<Stmt> {
-        let start = self.position;
-        let head = self.next();
+        let start = self.cursor.position();
+        let head = self.cursor.next();
         let resource = self.name("the name of a resource")?;
         let mut condition = None;
-        if self.eat_word(&["when"]) {
+        if self.cursor.eat_word(&["when"]) {
             condition = Some(self.leading_condition()?);
         }
         self.headed(start, |this| {
@@ -166,19 +173,20 @@ impl Parser<'_> {
 
     /// `fork S`, `join t`, or one of them after `x =`, if it stands here.
     pub fn forking(&mut self) -> Result<Option<Stmt>> {
-        let start = self.position;
-        let typed = usize::from(self.has_word(1) && self.has_sign(2, &["=", ":="]));
-        let is_assigned = self.peek().kind == Kind::Word && self.has_sign(typed + 1, &["=", ":="]);
+        let start = self.cursor.position();
+        let typed = usize::from(self.cursor.has_word(1) && self.cursor.has_sign(2, &["=", ":="]));
+        let is_assigned =
+            self.cursor.peek().kind == Kind::Word && self.cursor.has_sign(typed + 1, &["=", ":="]);
         let before = if is_assigned { typed + 2 } else { 0 };
-        let word = self.ahead(before);
-        let has_operand =
-            self.has_word(before + 1) || word.key == "fork" && self.has_sign(before + 1, &["{"]);
+        let word = self.cursor.ahead(before);
+        let has_operand = self.cursor.has_word(before + 1)
+            || word.key == "fork" && self.cursor.has_sign(before + 1, &["{"]);
         if !word.is_word(&["fork", "join"]) || !has_operand {
             return Ok(None);
         }
         let mut target = None;
         if is_assigned {
-            self.skip(typed);
+            self.cursor.skip(typed);
             let name = self.name("a name")?;
             let kind = if typed == 1 {
                 ExprKind::Declared(name.clone())
@@ -186,10 +194,10 @@ impl Parser<'_> {
                 ExprKind::Name(name.clone())
             };
             target = Some(Expr::new(name.at, kind));
-            self.skip(1);
+            self.cursor.skip(1);
         }
-        self.skip(1);
-        let named = self.peek();
+        self.cursor.skip(1);
+        let named = self.cursor.peek();
         let handle = self
             .overview
             .forked

@@ -12,19 +12,23 @@ impl Parser<'_> {
         if self.notation.is_compiled {
             return self.condition();
         }
-        let start = self.position;
-        let after = self.past_brackets(0).filter(|_| self.peek().is("("));
+        let start = self.cursor.position();
+        let after = self
+            .cursor
+            .past_brackets(0)
+            .filter(|_| self.cursor.peek().is("("));
         let may_be_body = after.is_some_and(|after| {
-            let next = self.ahead(after);
+            let next = self.cursor.ahead(after);
             let is_action = next.is("<")
                 && self
+                    .cursor
                     .rest_of_line()
                     .iter()
                     .skip(after)
                     .any(|token| token.is(">"));
             let opens_lines = next.is("<")
-                && (self.has_sign(after + 2, &["=", ":=", "++", "--"])
-                    || self.ahead(after + 1).starts_line);
+                && (self.cursor.has_sign(after + 2, &["=", ":=", "++", "--"])
+                    || self.cursor.ahead(after + 1).starts_line);
             is_action
                 || opens_lines
                 || next.is_any(&["*", "++", "--"]) && !self.ends_with_comparison(after)
@@ -35,16 +39,17 @@ impl Parser<'_> {
             self.condition()?
         };
         // `if the jar is full` reads as the name `the`, with prose for a body.
-        let is_bare = self.tokens[start].kind == Kind::Word && !self.previous().is(")");
-        let is_prose = self.has_word(0)
+        let is_bare =
+            self.cursor.tokens[start].kind == Kind::Word && !self.cursor.previous().is(")");
+        let is_prose = self.cursor.has_word(0)
             && self.starts_operand(0)
-            && (self.has_word(1) && !self.peek().is_word(&["begin", "entonces"])
-                || self.has_sign(1, &["{", ":"]));
+            && (self.cursor.has_word(1) && !self.cursor.peek().is_word(&["begin", "entonces"])
+                || self.cursor.has_sign(1, &["{", ":"]));
         if is_bare && is_prose {
-            return Err(self.prose_condition());
+            return Err(self.cursor.prose_condition());
         }
-        if self.has_sign(0, &[")"]) {
-            return Err(self.error(
+        if self.cursor.has_sign(0, &[")"]) {
+            return Err(self.cursor.error(
                 Code::StrayCloser,
                 "this `)` closes nothing; remove it, or add its `(`",
             ));
@@ -53,7 +58,7 @@ impl Parser<'_> {
     }
 
     fn ends_with_comparison(&self, from: usize) -> bool {
-        let mut later = self.rest_of_line().iter().skip(from);
+        let mut later = self.cursor.rest_of_line().iter().skip(from);
         later.any(|token| token.is_any(&["==", "!=", "<", ">", "<=", ">="]))
     }
 
@@ -73,13 +78,13 @@ impl Parser<'_> {
         if self.notation.syntax.has_keyword_bodies {
             return self.paired_if();
         }
-        let head = self.peek();
+        let head = self.cursor.peek();
         let stmt = self.branches(head)?;
-        if self.peek().is_word(&["fi"])
-            && self.peek().indent == head.indent
+        if self.cursor.peek().is_word(&["fi"])
+            && self.cursor.peek().indent == head.indent
             && !self.context.in_guard
         {
-            self.skip(1);
+            self.cursor.skip(1);
         } else {
             self.eat_end(head);
         }
@@ -88,8 +93,8 @@ impl Parser<'_> {
 
     /// `if` or `elif`, in the chain that `head` starts.
     fn branches(&mut self, head: &Token) -> Result<Stmt> {
-        let start = self.position;
-        self.skip(1);
+        let start = self.cursor.position();
+        self.cursor.skip(1);
         let test = self.leading_condition()?;
         self.headed(start, |this| {
             let outer = this.context.open_if;
@@ -98,15 +103,15 @@ impl Parser<'_> {
                 ..this.context
             };
             let then = this.with(context, |this| this.body(head))?;
-            let skipped = usize::from(this.peek().is(";"));
-            let token = this.ahead(skipped);
+            let skipped = usize::from(this.cursor.peek().is(";"));
+            let token = this.cursor.ahead(skipped);
             let is_outers = token.starts_line && token.indent < head.indent && outer.is_some();
-            let is_guard = this.arrow_at(skipped + 1).is_some()
+            let is_guard = this.cursor.arrow_at(skipped + 1).is_some()
                 && this.context.in_guard
                 && token.indent < head.indent;
             let mut otherwise = Vec::new();
             if token.is_word(&["else", "elif", "elsif", "elseif"]) && !is_outers && !is_guard {
-                this.skip(skipped);
+                this.cursor.skip(skipped);
                 otherwise = this.otherwise(head)?;
             }
             Ok(StmtKind::If {
@@ -118,17 +123,19 @@ impl Parser<'_> {
     }
 
     fn otherwise(&mut self, head: &Token) -> Result<Block> {
-        let word = self.peek();
+        let word = self.cursor.peek();
         if word.key == "else" {
-            self.skip(1);
-            let is_chained =
-                self.has_word(0) && self.peek().key == "if" && !self.starts_guarded_if();
-            if self.has_sign(0, &["("])
+            self.cursor.skip(1);
+            let is_chained = self.cursor.has_word(0)
+                && self.cursor.peek().key == "if"
+                && !self.starts_guarded_if();
+            if self.cursor.has_sign(0, &["("])
                 && self
+                    .cursor
                     .past_brackets(0)
-                    .is_some_and(|after| self.ahead(after).is("{"))
+                    .is_some_and(|after| self.cursor.ahead(after).is("{"))
             {
-                return Err(self.error(
+                return Err(self.cursor.error(
                     Code::Unexpected,
                     "an `else` takes no condition; write `else if (B)`",
                 ));
@@ -142,8 +149,8 @@ impl Parser<'_> {
 
     /// `while`, `loop` and `repeat`.
     pub fn repetition(&mut self) -> Result<Stmt> {
-        let start = self.position;
-        let head = self.next();
+        let start = self.cursor.position();
+        let head = self.cursor.next();
         if head.key == "repeat" {
             return self.repeat(start);
         }
@@ -151,13 +158,13 @@ impl Parser<'_> {
             "while" => Some(self.leading_condition()?),
             _ => None,
         };
-        self.eat_word(&["forever"]);
+        self.cursor.eat_word(&["forever"]);
         self.headed(start, |this| {
             let is_endless = test
                 .as_ref()
                 .is_none_or(|test| matches!(test.kind, ExprKind::Bool(true)));
-            if is_endless && this.has_sign(0, &[";"]) && this.ahead(1).is("{") {
-                this.skip(1);
+            if is_endless && this.cursor.has_sign(0, &[";"]) && this.cursor.ahead(1).is("{") {
+                this.cursor.skip(1);
             }
             let body = this.loop_body(head)?;
             Ok(looping(test, body, Vec::new()))
@@ -171,12 +178,14 @@ impl Parser<'_> {
             return Ok(body);
         }
         let body = self.body(head)?;
-        if self.peek().is_word(&["od"])
-            && self.peek().indent == head.indent
+        if self.cursor.peek().is_word(&["od"])
+            && self.cursor.peek().indent == head.indent
             && !self.context.in_guard
         {
-            self.skip(1);
-        } else if !self.previous().is_any(&["}"]) && !self.previous().is_word(&["end"]) {
+            self.cursor.skip(1);
+        } else if !self.cursor.previous().is_any(&["}"])
+            && !self.cursor.previous().is_word(&["end"])
+        {
             self.eat_end(head);
         }
         Ok(body)
@@ -185,24 +194,28 @@ impl Parser<'_> {
     /// `repeat S until B` or `repeat S forever`.
     fn repeat(&mut self, start: usize) -> Result<Stmt> {
         let body = self.statements(|token| token.is_word(&["until", "forever"]));
-        if self.eat_word(&["forever"]) {
+        if self.cursor.eat_word(&["forever"]) {
             return self.headed(start, |_| Ok(looping(None, body, Vec::new())));
         }
-        if !self.peek().is_word(&["until"]) {
+        if !self.cursor.peek().is_word(&["until"]) {
             let text = "this `repeat` has no `until`; add one, or `forever`, or write a `for` loop";
-            return Err(Slip::new(Code::Unclosed, self.tokens[start].at, text));
+            return Err(Slip::new(
+                Code::Unclosed,
+                self.cursor.tokens[start].at,
+                text,
+            ));
         }
         self.tested_last(body)
     }
 
     /// The loop over `body` whose `while B` or `until B` stands here.
     pub fn tested_last(&mut self, body: Block) -> Result<Stmt> {
-        let start = self.position;
-        let word = self.next();
-        let is_enclosed = self.peek().is("(")
-            && self
-                .past_brackets(0)
-                .is_some_and(|after| self.ends_statement(after) && !self.ahead(after).is(">"));
+        let start = self.cursor.position();
+        let word = self.cursor.next();
+        let is_enclosed = self.cursor.peek().is("(")
+            && self.cursor.past_brackets(0).is_some_and(|after| {
+                self.ends_statement(after) && !self.cursor.ahead(after).is(">")
+            });
         let mut test = if is_enclosed {
             self.bracketed_condition()?
         } else {
@@ -216,7 +229,7 @@ impl Parser<'_> {
         };
         let part = |kind| Stmt {
             at: word.at,
-            text: self.since(start),
+            text: self.cursor.since(start),
             kind,
         };
         let only_skips = body.iter().all(|stmt| matches!(stmt.kind, StmtKind::Skip));
@@ -234,14 +247,19 @@ impl Parser<'_> {
 
     /// `for`, with quantifiers or as in C.
     pub fn counted_loop(&mut self) -> Result<Stmt> {
-        let start = self.position;
-        let head = self.next();
-        self.eat_word(&["each"]);
+        let start = self.cursor.position();
+        let head = self.cursor.next();
+        self.cursor.eat_word(&["each"]);
         let after = self
+            .cursor
             .past_brackets(0)
-            .filter(|_| self.peek().is_any(&["(", "["]));
-        let brace = self.rest_of_line().iter().position(|token| token.is("{"));
-        let header = &self.upcoming()[..after.or(brace).unwrap_or(0)];
+            .filter(|_| self.cursor.peek().is_any(&["(", "["]));
+        let brace = self
+            .cursor
+            .rest_of_line()
+            .iter()
+            .position(|token| token.is("{"));
+        let header = &self.cursor.upcoming()[..after.or(brace).unwrap_or(0)];
         if header.iter().filter(|token| token.is(";")).count() >= 2 {
             let mut parts = if after.is_some() {
                 self.bracketed(Parser::loop_parts)?
@@ -262,14 +280,14 @@ impl Parser<'_> {
     /// `init; test; step`.
     pub fn loop_parts(&mut self) -> Result<Loop> {
         let init = self.clauses()?;
-        self.eat(";");
-        let test = if self.peek().is(";") {
+        self.cursor.eat(";");
+        let test = if self.cursor.peek().is(";") {
             None
         } else {
             Some(self.condition()?)
         };
-        if !self.eat(";") {
-            return Err(self.expected("`;` after the loop's condition"));
+        if !self.cursor.eat(";") {
+            return Err(self.cursor.expected("`;` after the loop's condition"));
         }
         let step = self.clauses()?;
         Ok(Loop {
@@ -282,14 +300,14 @@ impl Parser<'_> {
 
     fn clauses(&mut self) -> Result<Block> {
         let mut block = Vec::new();
-        while !self.peek().is_any(&[";", ")", "]"]) {
-            let start = self.position;
+        while !self.cursor.peek().is_any(&[";", ")", "]"]) {
+            let start = self.cursor.position();
             let kind = match self.declaration()? {
                 Some(kind) => kind,
                 None => StmtKind::Expr(self.expr()?),
             };
             block.push(self.headed(start, |_| Ok(kind))?);
-            if !self.eat(",") {
+            if !self.cursor.eat(",") {
                 break;
             }
         }

@@ -1,15 +1,53 @@
 //! Looking at the next tokens, and taking them.
 
-use super::{Context, FARTHEST, Parser, Result};
+use super::{FARTHEST, Result};
 use crate::message::Code;
 use crate::message::Slip;
-use crate::syntax::ast::Name;
 use crate::syntax::lex::{Kind, Token};
 
 /// The most characters of a statement that a report shows.
 const LONGEST_TEXT: usize = 120;
 
-impl<'a> Parser<'a> {
+/// A place among the tokens of a listing.
+pub struct Cursor<'a> {
+    pub text: &'a str,
+    /// The last one is `Kind::End`, which the cursor never passes.
+    pub tokens: &'a [Token],
+    position: usize,
+    has_given_up: bool,
+}
+
+impl<'a> Cursor<'a> {
+    pub fn new(text: &'a str, tokens: &'a [Token]) -> Self {
+        Cursor {
+            text,
+            tokens,
+            position: 0,
+            has_given_up: false,
+        }
+    }
+
+    pub fn position(&self) -> usize {
+        self.position
+    }
+
+    /// Returns to an earlier position, unless it has given up.
+    pub fn go_back(&mut self, position: usize) {
+        if !self.has_given_up {
+            self.position = position;
+        }
+    }
+
+    /// Goes to the end for good.
+    pub fn give_up(&mut self) {
+        self.position = self.tokens.len() - 1;
+        self.has_given_up = true;
+    }
+
+    pub fn has_given_up(&self) -> bool {
+        self.has_given_up
+    }
+
     pub fn peek(&self) -> &'a Token {
         self.ahead(0)
     }
@@ -148,65 +186,6 @@ impl<'a> Parser<'a> {
             Code::Expected,
             format!("expected {what}, but found `{}`", self.written(token)),
         )
-    }
-
-    pub fn name(&mut self, what: &str) -> Result<Name> {
-        if self.peek().kind != Kind::Word {
-            return Err(self.expected(what));
-        }
-        let token = self.next();
-        let first = self.overview.spellings.get(token.key.as_str());
-        Ok(Name {
-            text: self.written(first.unwrap_or(&token)).to_owned(),
-            key: token.key.clone(),
-            at: token.at,
-        })
-    }
-
-    /// Parses what stands between the bracket here and its partner.
-    pub fn bracketed<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        let open = self.next();
-        let closer = match open.kind {
-            Kind::Sign("(") => ")",
-            Kind::Sign("[") => "]",
-            Kind::Sign("⟨") => "⟩",
-            _ => "}",
-        };
-        let context = Context {
-            in_brackets: true,
-            in_condition: self.context.in_condition,
-            ..Context::default()
-        };
-        let parsed = self.nested(|this| this.with(context, parse))?;
-        if self.eat(closer) {
-            return Ok(parsed);
-        }
-        let next = self.peek();
-        let opener = self.written(open);
-        let is_lost = next.starts_line
-            || next.is_any(&["{", "}", ";", ")", "]", ">"])
-            || self.arrow_at(0).is_some();
-        Err(if is_lost {
-            let text =
-                format!("this `{opener}` is never closed; add the `{closer}` that is missing");
-            Slip::new(Code::Unclosed, open.at, text)
-        } else if next.kind == Kind::Word && self.context.in_condition {
-            self.prose_condition()
-        } else {
-            self.expected(&format!("`,` or `{closer}`"))
-        })
-    }
-
-    /// Items with commas between them, up to a closing bracket.
-    pub fn list<T>(&mut self, mut item: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
-        let mut items = Vec::new();
-        while !self.peek().is_any(&[")", "]", "}", "⟩"]) {
-            items.push(item(self)?);
-            if !self.eat(",") {
-                break;
-            }
-        }
-        Ok(items)
     }
 
     /// Takes the brackets here without reading what is in them.

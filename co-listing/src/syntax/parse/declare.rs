@@ -40,20 +40,21 @@ pub fn known_type(key: &str) -> Option<Type> {
 
 impl Parser<'_> {
     pub fn declaration(&mut self) -> Result<Option<StmtKind>> {
-        let start = self.position;
+        let start = self.cursor.position();
         if let Some(kind) = self.type_definition()? {
             return Ok(Some(kind));
         }
-        while self.peek().is_word(MODIFIERS) && self.has_word(1) {
-            self.skip(1);
+        while self.cursor.peek().is_word(MODIFIERS) && self.cursor.has_word(1) {
+            self.cursor.skip(1);
         }
-        let is_constant = self.peek().is_word(&["const", "final", "constant"]) && self.has_word(1);
-        self.skip(usize::from(is_constant));
+        let is_constant =
+            self.cursor.peek().is_word(&["const", "final", "constant"]) && self.cursor.has_word(1);
+        self.cursor.skip(usize::from(is_constant));
         let leading = match self.attempt(Parser::type_before_name) {
             Some(leading) => leading,
             None if is_constant || self.starts_typed_names() => (Type::Unsaid, Vec::new()),
             None => {
-                self.position = start;
+                self.cursor.go_back(start);
                 return Ok(None);
             }
         };
@@ -67,11 +68,11 @@ impl Parser<'_> {
     /// `type T = ...`, `enum T { ... }` and `struct T { ... }`, of which only the values of an
     /// enumeration matter.
     fn type_definition(&mut self) -> Result<Option<StmtKind>> {
-        let is_alias = self.peek().is_word(&["type", "typedef"]) && self.has_word(1);
-        let has_braces = self.peek().is_word(&["enum", "struct", "record"])
-            && self.has_word(1)
-            && self.ahead(2).is_any(&["{", "(", "="]);
-        let line = self.rest_of_line();
+        let is_alias = self.cursor.peek().is_word(&["type", "typedef"]) && self.cursor.has_word(1);
+        let has_braces = self.cursor.peek().is_word(&["enum", "struct", "record"])
+            && self.cursor.has_word(1)
+            && self.cursor.ahead(2).is_any(&["{", "(", "="]);
+        let line = self.cursor.rest_of_line();
         if !(has_braces
             || is_alias
                 && line
@@ -83,14 +84,16 @@ impl Parser<'_> {
         let is_enum = line.iter().any(|token| token.key == "enum");
         let mut names = Vec::new();
         let mut depth = 0;
-        self.skip(2);
-        while !self.is_at_end() && (depth > 0 || !self.ends_statement(0) || self.peek().is("{")) {
-            depth += i32::from(self.peek().is_any(&["{", "("]))
-                - i32::from(self.peek().is_any(&["}", ")"]));
-            if is_enum && depth > 0 && self.peek().kind == Kind::Word {
+        self.cursor.skip(2);
+        while !self.cursor.is_at_end()
+            && (depth > 0 || !self.ends_statement(0) || self.cursor.peek().is("{"))
+        {
+            depth += i32::from(self.cursor.peek().is_any(&["{", "("]))
+                - i32::from(self.cursor.peek().is_any(&["}", ")"]));
+            if is_enum && depth > 0 && self.cursor.peek().kind == Kind::Word {
                 names.push(self.name("a name")?);
             } else {
-                self.skip(1);
+                self.cursor.skip(1);
             }
         }
         Ok(Some(StmtKind::Symbols(names)))
@@ -99,57 +102,64 @@ impl Parser<'_> {
     /// Whether `a, b: int` starts here.
     fn starts_typed_names(&self) -> bool {
         let mut count = 1;
-        while self.has_sign(count, &[","]) && self.has_word(count + 1) && count < 20 {
+        while self.cursor.has_sign(count, &[","]) && self.cursor.has_word(count + 1) && count < 20 {
             count += 2;
         }
-        if self.has_sign(count, &["["]) {
-            count = self.past_brackets(count).unwrap_or(count);
+        if self.cursor.has_sign(count, &["["]) {
+            count = self.cursor.past_brackets(count).unwrap_or(count);
         }
-        self.peek().kind == Kind::Word
-            && self.has_sign(count, &[":"])
-            && self.has_word(count + 1)
+        self.cursor.peek().kind == Kind::Word
+            && self.cursor.has_sign(count, &[":"])
+            && self.cursor.has_word(count + 1)
             && (self.ends_statement(count + 2)
-                || self.has_sign(count + 2, &["=", ":=", "[", "[]", "<", ","])
-                || known_type(&self.ahead(count + 1).key).is_some())
+                || self
+                    .cursor
+                    .has_sign(count + 2, &["=", ":=", "[", "[]", "<", ","])
+                || known_type(&self.cursor.ahead(count + 1).key).is_some())
     }
 
     /// A type that a name follows, with the dimensions that stand between them.
     pub fn type_before_name(&mut self) -> Result<(Type, Vec<Dimension>)> {
-        let first = self.peek();
+        let first = self.cursor.peek();
         let (ty, dimensions) = self.written_type()?;
         let is_known = ty != Type::Opaque;
         // `cola Carta q`, `array int a[n]`, `cola ordenada q`.
-        let has_item = self.has_word(1) && !self.ends_statement(1) && self.has_word(0);
+        let has_item =
+            self.cursor.has_word(1) && !self.ends_statement(1) && self.cursor.has_word(0);
         let mut ty = ty;
         if has_item
             && (matches!(ty, Type::Queue { .. }) || vocabulary::BEFORE_ITEM_TYPES.has(&first.key))
         {
-            let item = self.next();
+            let item = self.cursor.next();
             ty = match (ty, known_type(&format!("cola{}", item.key))) {
                 (Type::Queue { is_ordered: false }, Some(queue)) => queue,
                 (queue @ Type::Queue { .. }, _) => queue,
                 _ => known_type(&item.key).unwrap_or(Type::Opaque),
             };
         }
-        let name = self.peek();
+        let name = self.cursor.peek();
         let can_follow = self.ends_statement(1)
-            || self.has_sign(1, &["=", ":=", ",", "[", "[]", "(", ":", "<", ")"]);
-        if !self.has_word(0)
+            || self
+                .cursor
+                .has_sign(1, &["=", ":=", ",", "[", "[]", "(", ":", "<", ")"]);
+        if !self.cursor.has_word(0)
             || name.is_word(KEYWORDS)
             || self.is_reserved(name)
             || !can_follow && !is_known
         {
-            return Err(self.expected("a name"));
+            return Err(self.cursor.expected("a name"));
         }
         // Two words alone are prose if the second occurs nowhere else.
-        let is_unused = self.occurrences.get(name.key.as_str()) == Some(&1) && self.context.in_code;
-        let is_bare = self.ends_statement(1) && self.previous().at == first.at;
+        let is_unused =
+            self.overview.occurrences.get(name.key.as_str()) == Some(&1) && self.context.in_code;
+        let is_bare = self.ends_statement(1) && self.cursor.previous().at == first.at;
         let is_section = vocabulary::SECTION_NOUNS.has(&name.key);
         if !is_known
             && is_bare
-            && (is_section || is_unused && vocabulary::is_verb(self.written(first), &first.key))
+            && (is_section
+                || is_unused && vocabulary::is_verb(self.cursor.written(first), &first.key))
         {
-            return Err(self.expected("a type"));
+            return Err(self.cursor.expected("a type"));
         }
         Ok((ty, dimensions))
     }
@@ -159,30 +169,34 @@ impl Parser<'_> {
         if let Some(semaphore) = self.kind_of_semaphore() {
             return Ok((semaphore, self.dimensions()?));
         }
-        if self.peek().is("(") && self.has_word(1) && known_type(&self.ahead(1).key).is_some() {
-            self.skip_brackets()?;
+        if self.cursor.peek().is("(")
+            && self.cursor.has_word(1)
+            && known_type(&self.cursor.ahead(1).key).is_some()
+        {
+            self.cursor.skip_brackets()?;
             return Ok((Type::Opaque, Vec::new()));
         }
-        if self.peek().kind != Kind::Word
+        if self.cursor.peek().kind != Kind::Word
             || !self.starts_operand(0)
-            || self.peek().is_word(&[
+            || self.cursor.peek().is_word(&[
                 "call", "not", "return", "fork", "join", "let", "goto", "new",
             ])
         {
-            return Err(self.expected("a type"));
+            return Err(self.cursor.expected("a type"));
         }
-        let word = self.next();
+        let word = self.cursor.next();
         let mut ty = known_type(&word.key).unwrap_or(Type::Opaque);
         self.skip_item_type()?;
-        if matches!(ty, Type::Queue { .. }) && self.has_sign(0, &["("]) {
-            self.skip_brackets()?;
+        if matches!(ty, Type::Queue { .. }) && self.cursor.has_sign(0, &["("]) {
+            self.cursor.skip_brackets()?;
         }
-        let is_item = self.has_sign(0, &["["]) && known_type(&self.ahead(1).key).is_some();
+        let is_item =
+            self.cursor.has_sign(0, &["["]) && known_type(&self.cursor.ahead(1).key).is_some();
         if is_item {
-            self.skip_brackets()?;
+            self.cursor.skip_brackets()?;
         }
         let dimensions = self.dimensions()?;
-        if self.eat_word(&["of", "de"]) && self.has_word(0) {
+        if self.cursor.eat_word(&["of", "de"]) && self.cursor.has_word(0) {
             let (item, _) = self.nested(Parser::written_type)?;
             if ty == Type::Opaque {
                 ty = item;
@@ -193,32 +207,37 @@ impl Parser<'_> {
 
     /// Takes the `<T>` of `queue<T>`.
     fn skip_item_type(&mut self) -> Result<()> {
-        if !self.has_sign(0, &["<"]) {
+        if !self.cursor.has_sign(0, &["<"]) {
             return Ok(());
         }
         let mut depth = 0;
-        for (count, token) in self.rest_of_line().iter().enumerate() {
+        for (count, token) in self.cursor.rest_of_line().iter().enumerate() {
             depth += i32::from(token.is("<")) - i32::from(token.is(">"));
             if depth == 0 {
-                self.skip(count + 1);
+                self.cursor.skip(count + 1);
                 return Ok(());
             }
             if token.kind != Kind::Word && !token.is_any(&["<", ">", "(", ")", ",", "[]"]) {
                 break;
             }
         }
-        Err(self.expected("`>` after the type of the items"))
+        Err(self.cursor.expected("`>` after the type of the items"))
     }
 
     /// Takes `sem` with the words before it that say its kind, if there are any.
     fn kind_of_semaphore(&mut self) -> Option<Type> {
         let is_kind =
             |token: &&crate::syntax::lex::Token| token.is_word(&["fifo", "handoff", "binary"]);
-        let kinds: Vec<_> = self.upcoming().iter().take_while(is_kind).collect();
-        if kinds.is_empty() || !self.ahead(kinds.len()).is_word(&["sem", "semaphore"]) {
+        let kinds: Vec<_> = self.cursor.upcoming().iter().take_while(is_kind).collect();
+        if kinds.is_empty()
+            || !self
+                .cursor
+                .ahead(kinds.len())
+                .is_word(&["sem", "semaphore"])
+        {
             return None;
         }
-        self.skip(kinds.len() + 1);
+        self.cursor.skip(kinds.len() + 1);
         let has = |kind| kinds.iter().any(|token| token.key == kind);
         let waking = match (has("fifo"), has("handoff")) {
             (true, _) => Some(Waking::Fifo),
@@ -233,9 +252,9 @@ impl Parser<'_> {
 
     fn declarators(&mut self, mut leading: (Type, Vec<Dimension>)) -> Result<Vec<Decl>> {
         let mut decls = vec![self.declarator(&leading)?];
-        while self.peek().is(",") && self.ahead(1).kind == Kind::Word {
-            self.skip(1);
-            if self.has_word(1)
+        while self.cursor.peek().is(",") && self.cursor.ahead(1).kind == Kind::Word {
+            self.cursor.skip(1);
+            if self.cursor.has_word(1)
                 && let Some(next) = self.attempt(Parser::type_before_name)
             {
                 leading = next;
@@ -257,8 +276,8 @@ impl Parser<'_> {
         if decl.dimensions.is_empty() {
             decl.dimensions.clone_from(leading);
         }
-        if *ty == Type::Unsaid && self.has_sign(0, &[":"]) {
-            self.skip(1);
+        if *ty == Type::Unsaid && self.cursor.has_sign(0, &[":"]) {
+            self.cursor.skip(1);
             let (ty, dimensions) = self.written_type()?;
             decl.ty = ty;
             decl.dimensions.extend(dimensions);
@@ -266,26 +285,30 @@ impl Parser<'_> {
         if matches!(decl.ty, Type::Queue { .. }) {
             self.skip_item_type()?;
         }
-        while self.has_sign(0, &["("]) {
+        while self.cursor.has_sign(0, &["("]) {
             self.after_name(&mut decl)?;
             decl.dimensions.extend(self.dimensions()?);
         }
         if matches!(decl.ty, Type::Operation(_))
-            && (self.eat_arrow() || self.eat(":") || self.eat_word(&["returns"]))
+            && (self.cursor.eat_arrow()
+                || self.cursor.eat(":")
+                || self.cursor.eat_word(&["returns"]))
         {
             self.written_type()?;
         }
-        if self.has_sign(0, &["=", ":="]) || ty.is_object() && self.has_sign(0, &[":"]) {
-            self.skip(1);
+        if self.cursor.has_sign(0, &["=", ":="])
+            || ty.is_object() && self.cursor.has_sign(0, &[":"])
+        {
+            self.cursor.skip(1);
             decl.init = Some(self.value()?);
-        } else if self.has_sign(0, &["{"]) {
+        } else if self.cursor.has_sign(0, &["{"]) {
             decl.init = Some(self.value()?);
         }
         if decl.init.is_some()
-            && self.has_word(0)
+            && self.cursor.has_word(0)
             && !self.ends_statement(0)
             && !decl.ty.is_object()
-            && self.previous().kind == Kind::Word
+            && self.cursor.previous().kind == Kind::Word
         {
             // The value is prose.
             self.prose()?;
@@ -296,21 +319,22 @@ impl Parser<'_> {
 
     /// The parentheses after a declared name: a message's fields, a size, or the first values.
     fn after_name(&mut self, decl: &mut Decl) -> Result<()> {
-        let is_size = self.has_sign(2, &[")"]) && {
-            let inner = self.ahead(1);
+        let is_size = self.cursor.has_sign(2, &[")"]) && {
+            let inner = self.cursor.ahead(1);
             matches!(inner.kind, Kind::Int(_))
                 || inner.kind == Kind::Word && inner.key.len() == 1 && inner.key != "t"
         };
         match &mut decl.ty {
             Type::Channel(count) | Type::Operation(count) => {
-                let after = self.past_brackets(0).unwrap_or(2);
+                let after = self.cursor.past_brackets(0).unwrap_or(2);
                 let commas = self
+                    .cursor
                     .upcoming()
                     .iter()
                     .take(after)
                     .filter(|token| token.is_any(&[",", ";"]));
                 *count = Some(if after <= 2 { 0 } else { commas.count() + 1 });
-                self.skip_brackets()
+                self.cursor.skip_brackets()
             }
             Type::Queue { .. } if is_size => {
                 decl.dimensions.push(Dimension::Count(self.primary()?));
@@ -320,11 +344,11 @@ impl Parser<'_> {
                 decl.init = Some(self.primary()?);
                 Ok(())
             }
-            _ if self.ahead(1).is("[") => {
+            _ if self.cursor.ahead(1).is("[") => {
                 decl.init = Some(self.primary()?);
                 Ok(())
             }
-            _ => self.skip_brackets(),
+            _ => self.cursor.skip_brackets(),
         }
     }
 }

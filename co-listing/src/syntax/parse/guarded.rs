@@ -21,33 +21,33 @@ fn is_send(token: &Token) -> bool {
 impl Parser<'_> {
     /// Whether a `send`, a `receive` or a port starts that far ahead.
     pub fn starts_transfer(&self, count: usize) -> bool {
-        let token = self.ahead(count);
+        let token = self.cursor.ahead(count);
         if is_send(token) || is_receive(token) {
-            return self.has_word(count + 1)
-                || self.has_sign(count + 1, &["("])
-                    && self.has_word(count + 2)
+            return self.cursor.has_word(count + 1)
+                || self.cursor.has_sign(count + 1, &["("])
+                    && self.cursor.has_word(count + 2)
                     && token.is_word(&["send", "receive"]);
         }
         let mut sign = count + 1;
-        while self.has_sign(sign, &["[", "[]"]) && sign < count + 60 {
-            sign = self.past_brackets(sign).unwrap_or(count + 60);
+        while self.cursor.has_sign(sign, &["[", "[]"]) && sign < count + 60 {
+            sign = self.cursor.past_brackets(sign).unwrap_or(count + 60);
         }
         token.kind == Kind::Word
             && self.starts_operand(count)
             && !token.is_word(&["not", "assert", "invariant", "bound", "until"])
-            && self.has_sign(sign, &["!", "?"])
+            && self.cursor.has_sign(sign, &["!", "?"])
             && self.starts_operand(sign + 1)
-            && !self.ahead(sign + 1).starts_line
+            && !self.cursor.ahead(sign + 1).starts_line
     }
 
     pub fn transfer(&mut self) -> Result<Transfer> {
-        let word = self.peek();
+        let word = self.cursor.peek();
         if !is_send(word) && !is_receive(word) {
             return self.port().map(Transfer::Port);
         }
-        self.skip(1);
+        self.cursor.skip(1);
         if is_receive(word) && word.key != "receive" {
-            let text = format!("`{}` is taken as `receive`", self.written(word));
+            let text = format!("`{}` is taken as `receive`", self.cursor.written(word));
             let slip = Slip::new(Code::MisspeltKeyword, word.at, text);
             self.log.warnings.push(slip.replacing("receive"));
         }
@@ -65,20 +65,20 @@ impl Parser<'_> {
 
     /// `c(a, b)`, `c[i](a)`, `c`, or `(c, a, b)`.
     fn message(&mut self) -> Result<(Expr, Vec<Expr>)> {
-        if self.peek().is("(") {
+        if self.cursor.peek().is("(") {
             let mut args = self.arguments()?;
             return Ok((args.remove(0), args));
         }
         let name = self.name("a channel")?;
         let mut channel = Expr::named(&name);
-        if self.has_sign(0, &["["]) {
+        if self.cursor.has_sign(0, &["["]) {
             let mut indices = Vec::new();
-            while self.has_sign(0, &["["]) {
+            while self.cursor.has_sign(0, &["["]) {
                 indices.extend(self.arguments()?);
             }
             channel = Expr::new(channel.at, ExprKind::Index(Box::new(channel), indices));
         }
-        let args = if self.has_sign(0, &["("]) {
+        let args = if self.cursor.has_sign(0, &["("]) {
             self.arguments()?
         } else {
             Vec::new()
@@ -89,30 +89,31 @@ impl Parser<'_> {
     fn port(&mut self) -> Result<Port> {
         let peer = self.name("the name of a process")?;
         let mut indices = Vec::new();
-        while self.peek().is_any(&["[", "[]"]) {
-            if self.peek().is("[]") || self.ahead(1).is("*") {
-                self.skip_brackets()?;
+        while self.cursor.peek().is_any(&["[", "[]"]) {
+            if self.cursor.peek().is("[]") || self.cursor.ahead(1).is("*") {
+                self.cursor.skip_brackets()?;
             } else {
                 indices.extend(self.arguments()?);
             }
         }
-        let is_output = self.next().is("!");
+        let is_output = self.cursor.next().is("!");
         let mut name = None;
-        if self.peek().kind == Kind::Word && self.has_sign(1, &["("]) {
+        if self.cursor.peek().kind == Kind::Word && self.cursor.has_sign(1, &["("]) {
             name = Some(self.name("the name of a port")?);
         }
-        if self.has_sign(1, &["["])
+        if self.cursor.has_sign(1, &["["])
             && self
+                .cursor
                 .past_brackets(1)
-                .is_some_and(|after| self.has_sign(after, &["("]))
+                .is_some_and(|after| self.cursor.has_sign(after, &["("]))
         {
-            return Err(self.error(
+            return Err(self.cursor.error(
                 Code::IndexCount,
                 "a port has no index, since the names of its two processes say where it \
                  goes; leave it out",
             ));
         }
-        let args = if self.has_sign(0, &["("]) {
+        let args = if self.cursor.has_sign(0, &["("]) {
             self.arguments()?
         } else {
             vec![self.binary(super::expr::BITS)?]
@@ -130,10 +131,10 @@ impl Parser<'_> {
     /// The tokens of the statement here and of those after it, as far as they are indented under it
     /// or go on with its guards. Those inside braces are left out.
     fn reach(&self) -> Vec<&Token> {
-        let head = self.peek();
+        let head = self.cursor.peek();
         let mut depth = 0;
         let mut tokens = Vec::new();
-        for token in &self.upcoming()[1..] {
+        for token in &self.cursor.upcoming()[1..] {
             depth += i32::from(token.is("{")) - i32::from(token.is("}"));
             let goes_on = token.is_any(&["[]", "{", "}"]) || token.is_word(&["fi", "od"]);
             let is_outside = token.indent < head.indent && !token.is("[]")
@@ -150,8 +151,8 @@ impl Parser<'_> {
 
     /// Whether the `if` here is a guarded one: it communicates, or more guards follow its arrow.
     pub fn starts_guarded_if(&mut self) -> bool {
-        let start = self.position;
-        let head = self.peek();
+        let start = self.cursor.position();
+        let head = self.cursor.peek();
         let reach = self.reach();
         let is_ours = |token: &&Token| {
             !self.context.in_guard || token.starts_line && token.offset + 1 >= head.offset
@@ -162,15 +163,13 @@ impl Parser<'_> {
         let has_fi = reach
             .iter()
             .any(|token| token.is_word(&["fi"]) && (is_ours(token) || !token.starts_line));
-        let has_inner_box = self.ahead(1).is("[]") || self.ahead(1).is("{");
-        self.skip(1);
+        let has_inner_box = self.cursor.ahead(1).is("[]") || self.cursor.ahead(1).is("{");
+        self.cursor.skip(1);
         let warnings = self.log.warnings.len();
         let guard = self.attempt(Parser::guard_head);
         self.log.warnings.truncate(warnings);
-        let has_arrow = self.arrow_at(0).is_some();
-        if !self.has_given_up {
-            self.position = start;
-        }
+        let has_arrow = self.cursor.arrow_at(0).is_some();
+        self.cursor.go_back(start);
         has_inner_box
             || guard.is_some_and(|guard| {
                 guard.transfer.is_some() && (has_arrow || has_box || guard.condition.is_none())
@@ -180,38 +179,35 @@ impl Parser<'_> {
     }
 
     pub fn guarded_if(&mut self) -> Result<Stmt> {
-        let head = self.next();
+        let head = self.cursor.next();
         let guards = self.guards(head, "fi")?;
         Ok(guarded(head, guards, false))
     }
 
     /// Whether the `do` here starts a statement, and is not the word before a loop's body.
     pub fn starts_do_statement(&mut self) -> bool {
-        let start = self.position;
-        self.skip(1);
+        let start = self.cursor.position();
+        self.cursor.skip(1);
         let is_guarded = self.starts_guards();
-        if !self.has_given_up {
-            self.position = start;
-        }
-        is_guarded && !self.ahead(1).starts_line && !self.ahead(1).is("{")
+        self.cursor.go_back(start);
+        is_guarded && !self.cursor.ahead(1).starts_line && !self.cursor.ahead(1).is("{")
     }
 
     /// Whether a guard and its arrow stand here.
     fn starts_guards(&mut self) -> bool {
-        let start = self.position;
+        let start = self.cursor.position();
         let warnings = self.log.warnings.len();
-        self.eat("{");
-        self.eat_word(&["if"]);
-        let has_box = self.eat("[]");
+        self.cursor.eat("{");
+        self.cursor.eat_word(&["if"]);
+        let has_box = self.cursor.eat("[]");
         let guard = self.attempt(Parser::guard_head);
         let is_guard = has_box
             || guard.is_some_and(|guard| {
-                self.arrow_at(0).is_some() || guard.transfer.is_some() && self.peek().is("{")
+                self.cursor.arrow_at(0).is_some()
+                    || guard.transfer.is_some() && self.cursor.peek().is("{")
             });
         self.log.warnings.truncate(warnings);
-        if !self.has_given_up {
-            self.position = start;
-        }
+        self.cursor.go_back(start);
         is_guard
     }
 
@@ -221,11 +217,11 @@ impl Parser<'_> {
             .reach()
             .iter()
             .any(|token| token.is_word(&["od"]) || token.is("[]"));
-        let head = self.next();
+        let head = self.cursor.next();
         if !self.starts_guards() && !has_od {
             let body = self.body(head)?;
-            self.eat(";");
-            if !self.peek().is_word(&["while", "until"]) {
+            self.cursor.eat(";");
+            if !self.cursor.peek().is_word(&["while", "until"]) {
                 let text = "this `do` has no end; write `do { ... } while (B);`, or the guarded \
                             `do B -> S od`, with an arrow after each guard";
                 return Err(Slip::new(Code::Unclosed, head.at, text));
@@ -233,18 +229,18 @@ impl Parser<'_> {
             return self.tested_last(body);
         }
         // `do if ... fi od` is the `do` alone.
-        let has_if = self.peek().is_word(&["if"]);
-        let inner = if has_if { self.next() } else { head };
+        let has_if = self.cursor.peek().is_word(&["if"]);
+        let inner = if has_if { self.cursor.next() } else { head };
         let guards = self.guards(inner, if has_if { "fi" } else { "od" })?;
         if has_if {
-            self.eat(";");
-            self.eat_word(&["od"]);
+            self.cursor.eat(";");
+            self.cursor.eat_word(&["od"]);
         }
         Ok(guarded(head, guards, true))
     }
 
     pub fn accepting(&mut self) -> Result<Stmt> {
-        let head = self.next();
+        let head = self.cursor.next();
         let guards = self.guards(head, "ni")?;
         Ok(guarded(head, guards, false))
     }
@@ -252,7 +248,7 @@ impl Parser<'_> {
     /// The guards of the command that `head` starts, and its closer. Without one, the command ends
     /// where the indentation or the block around it does.
     fn guards(&mut self, head: &Token, closer: &str) -> Result<Vec<Guard>> {
-        let has_braces = self.eat("{");
+        let has_braces = self.cursor.eat("{");
         let is_closer = |token: &Token| {
             token.is_word(&[closer]) && (token.indent <= head.indent + 1 || !token.starts_line)
         };
@@ -261,6 +257,7 @@ impl Parser<'_> {
         };
         let has_closer = has_braces
             || self
+                .cursor
                 .upcoming()
                 .iter()
                 .take_while(|token| !is_next(token))
@@ -274,25 +271,27 @@ impl Parser<'_> {
         let is_nested = self.context.in_guard;
         let ends = |token: &Token| !has_closer && token.starts_line && token.indent <= head.indent;
         let mut guards = Vec::new();
-        self.eat("[]");
+        self.cursor.eat("[]");
         loop {
             let guard = self.with(context, |this| this.guard(closer == "ni", &ends));
             match guard {
                 Ok(guard) => guards.push(guard),
                 Err(error) => self.skip_guard(error, context, &ends),
             }
-            let token = self.peek();
+            let token = self.cursor.peek();
             let is_outers =
                 is_nested && !has_closer && token.starts_line && token.offset + 1 < head.offset;
             let is_default = token.is_word(&["else"]) && token.indent >= head.indent;
-            if is_outers || !(self.eat("[]") || is_default) || self.has_given_up {
+            if is_outers || !(self.cursor.eat("[]") || is_default) || self.cursor.has_given_up() {
                 break;
             }
         }
-        if has_braces && !self.eat("}") {
-            return Err(self.expected("`[]` before the next guard, or `}` after the last"));
+        if has_braces && !self.cursor.eat("}") {
+            return Err(self
+                .cursor
+                .expected("`[]` before the next guard, or `}` after the last"));
         }
-        if !self.eat_word(&[closer]) {
+        if !self.cursor.eat_word(&[closer]) {
             self.eat_end(head);
         }
         Ok(guards)
@@ -301,10 +300,10 @@ impl Parser<'_> {
     /// Reports a slip in a guard, and reads on to the next.
     fn skip_guard(&mut self, error: Slip, context: Context, ends: &impl Fn(&Token) -> bool) {
         self.report(error);
-        while !self.peek().starts_line && !self.peek().is_any(&["{", "}"]) {
-            self.skip(1);
+        while !self.cursor.peek().starts_line && !self.cursor.peek().is_any(&["{", "}"]) {
+            self.cursor.skip(1);
         }
-        self.eat_arrow();
+        self.cursor.eat_arrow();
         self.with(context, |this| this.statements(ends));
     }
 
@@ -314,14 +313,18 @@ impl Parser<'_> {
         } else {
             self.guard_head()?
         };
-        let has_arrow = self.eat_arrow() || self.eat(";") && self.eat_arrow() || self.eat(":");
+        let has_arrow = self.cursor.eat_arrow()
+            || self.cursor.eat(";") && self.cursor.eat_arrow()
+            || self.cursor.eat(":");
         if !has_arrow
-            && !self.peek().is("{")
-            && !self.peek().starts_line
+            && !self.cursor.peek().is("{")
+            && !self.cursor.peek().starts_line
             && !self.is_at_closer()
-            && !self.previous().is(";")
+            && !self.cursor.previous().is(";")
         {
-            return Err(self.expected("`->` between the guard and its statements"));
+            return Err(self
+                .cursor
+                .expected("`->` between the guard and its statements"));
         }
         guard.body = self.nested(|this| Ok(this.statements(ends)))?;
         Ok(guard)
@@ -329,59 +332,62 @@ impl Parser<'_> {
 
     /// `B`, `B; A?p(x)`, `A?p(x)` or `else`, with or without parentheses round all of it.
     fn guard_head(&mut self) -> Result<Guard> {
-        let start = self.position;
+        let start = self.cursor.position();
         let mut guard = self.empty_guard();
-        guard.is_default = self.eat_word(&["else"]);
+        guard.is_default = self.cursor.eat_word(&["else"]);
         if !guard.is_default {
             let inside = self
+                .cursor
                 .past_brackets(0)
-                .filter(|_| self.peek().is("("))
+                .filter(|_| self.cursor.peek().is("("))
                 .unwrap_or(0);
             if (1..inside).any(|count| {
-                self.starts_transfer(count) && self.ahead(count - 1).is_any(&["(", ";", "&&"])
+                self.starts_transfer(count)
+                    && self.cursor.ahead(count - 1).is_any(&["(", ";", "&&"])
             }) {
                 self.bracketed(|this| this.guard_parts(&mut guard))?;
             } else {
                 self.guard_parts(&mut guard)?;
             }
         }
-        guard.text = self.since(start);
+        guard.text = self.cursor.since(start);
         Ok(guard)
     }
 
     fn guard_parts(&mut self, guard: &mut Guard) -> Result<()> {
-        if self.peek().is("(") && self.ahead(1).is(")") {
-            self.skip(2);
-        } else if !self.starts_transfer(0) && !self.peek().is(";") {
+        if self.cursor.peek().is("(") && self.cursor.ahead(1).is(")") {
+            self.cursor.skip(2);
+        } else if !self.starts_transfer(0) && !self.cursor.peek().is(";") {
             guard.condition = Some(self.condition()?);
         }
-        let is_joined = self.peek().is_any(&[";", ",", "&&"]) || self.peek().is_word(&["and"]);
+        let is_joined =
+            self.cursor.peek().is_any(&[";", ",", "&&"]) || self.cursor.peek().is_word(&["and"]);
         let count = usize::from(is_joined);
         let follows = is_joined
             || guard.condition.is_none()
-            || !self.peek().starts_line && self.transfer_has_arrow();
+            || !self.cursor.peek().starts_line && self.transfer_has_arrow();
         if follows && self.starts_transfer(count) {
-            self.skip(count);
+            self.cursor.skip(count);
             guard.transfer = Some(self.transfer()?);
-        } else if self.peek().is(";") && self.arrow_at(1).is_some() {
-            self.skip(1);
+        } else if self.cursor.peek().is(";") && self.cursor.arrow_at(1).is_some() {
+            self.cursor.skip(1);
         }
         Ok(())
     }
 
     fn transfer_has_arrow(&self) -> bool {
-        (0..self.rest_of_line().len()).any(|count| self.arrow_at(count).is_some())
+        (0..self.cursor.rest_of_line().len()).any(|count| self.cursor.arrow_at(count).is_some())
     }
 
     /// `f(x) and B by E`.
     fn accepted(&mut self) -> Result<Guard> {
-        let start = self.position;
+        let start = self.cursor.position();
         let mut guard = self.empty_guard();
         let (operation, params) = self.message()?;
-        if self.eat_word(&["and", "st"]) || self.eat("&&") {
+        if self.cursor.eat_word(&["and", "st"]) || self.cursor.eat("&&") {
             guard.condition = Some(self.condition()?);
         }
-        let by = if self.eat_word(&["by"]) {
+        let by = if self.cursor.eat_word(&["by"]) {
             Some(self.expr()?)
         } else {
             None
@@ -391,13 +397,13 @@ impl Parser<'_> {
             params,
             by,
         });
-        guard.text = self.since(start);
+        guard.text = self.cursor.since(start);
         Ok(guard)
     }
 
     pub fn empty_guard(&self) -> Guard {
         Guard {
-            at: self.peek().at,
+            at: self.cursor.peek().at,
             text: String::new(),
             quantifier: None,
             condition: None,

@@ -40,7 +40,7 @@ fn unit_of(token: &Token) -> Option<(Unit, bool)> {
 impl Parser<'_> {
     /// The unit whose header starts here, and the number of words before its keyword.
     fn unit_here(&self) -> Option<(Unit, usize)> {
-        let before = usize::from(self.peek().is_word(&[
+        let before = usize::from(self.cursor.peek().is_word(&[
             "daemon",
             "fifo",
             "unordered",
@@ -48,12 +48,12 @@ impl Parser<'_> {
             "private",
             "atomic",
         ]));
-        let (unit, is_exact) = unit_of(self.ahead(before))?;
-        let after = self.ahead(before + 2);
+        let (unit, is_exact) = unit_of(self.cursor.ahead(before))?;
+        let after = self.cursor.ahead(before + 2);
         let has_head = after.starts_line || after.is_any(&["{", "[", "[]", "(", ":", "::"]);
-        let is_sure = is_exact && self.ahead(before).key != "proceso";
-        let is_named = self.has_word(before + 1)
-            || is_sure && matches!(self.ahead(before + 1).kind, Kind::Int(_));
+        let is_sure = is_exact && self.cursor.ahead(before).key != "proceso";
+        let is_named = self.cursor.has_word(before + 1)
+            || is_sure && matches!(self.cursor.ahead(before + 1).kind, Kind::Int(_));
         (is_named
             && (is_exact || !self.notation.is_compiled)
             && (is_sure
@@ -72,10 +72,10 @@ impl Parser<'_> {
 
     /// A process, a monitor, a resource or a procedure, if one starts here.
     pub fn unit(&mut self) -> Result<Option<Stmt>> {
-        let start = self.position;
-        let first = self.peek();
-        if first.key == "resource" && self.has_word(1) && self.ahead(2).is("{") {
-            self.skip(1);
+        let start = self.cursor.position();
+        let first = self.cursor.peek();
+        if first.key == "resource" && self.cursor.has_word(1) && self.cursor.ahead(2).is("{") {
+            self.cursor.skip(1);
             let name = self.name("a name")?;
             return self
                 .headed(start, |this| Ok(StmtKind::Resource(name, this.braced())))
@@ -84,15 +84,15 @@ impl Parser<'_> {
         let Some((unit, before)) = self.unit_here() else {
             return self.typed_procedure();
         };
-        self.skip(before);
-        let head = self.next();
+        self.cursor.skip(before);
+        let head = self.cursor.next();
         if unit_of(head).is_some_and(|(_, is_exact)| !is_exact) {
             let meant = match unit {
                 Unit::Process => "process",
                 Unit::Monitor => "monitor",
                 Unit::Procedure => "procedure",
             };
-            let text = format!("`{}` is taken as `{meant}`", self.written(head));
+            let text = format!("`{}` is taken as `{meant}`", self.cursor.written(head));
             let slip = Slip::new(Code::MisspeltKeyword, head.at, text);
             self.log.warnings.push(slip.replacing(meant));
         }
@@ -104,8 +104,8 @@ impl Parser<'_> {
             Unit::Process => self.process(start, head, first.key == "daemon"),
             Unit::Monitor => self.monitor(start, head),
             Unit::Procedure => {
-                if self.has_word(1) && self.ahead(2).is("(") {
-                    self.skip(1);
+                if self.cursor.has_word(1) && self.cursor.ahead(2).is("(") {
+                    self.cursor.skip(1);
                 }
                 self.procedure(start, head)
             }
@@ -115,9 +115,9 @@ impl Parser<'_> {
 
     /// `int f(int x) { ... }`, or in a monitor `f(int x) { ... }`.
     fn typed_procedure(&mut self) -> Result<Option<Stmt>> {
-        let start = self.position;
-        let head = self.peek();
-        let has_type = self.has_word(1)
+        let start = self.cursor.position();
+        let head = self.cursor.peek();
+        let has_type = self.cursor.has_word(1)
             && !matches!(
                 known_type(&head.key),
                 Some(Type::Channel(_) | Type::Operation(_))
@@ -130,36 +130,36 @@ impl Parser<'_> {
             "="
         };
         let has_body = |after: usize| {
-            let has_sign = !self.context.in_code && self.ahead(after).is(between);
-            self.ahead(after + usize::from(has_sign)).is("{")
+            let has_sign = !self.context.in_code && self.cursor.ahead(after).is(between);
+            self.cursor.ahead(after + usize::from(has_sign)).is("{")
         };
         let is_header = head.kind == Kind::Word
             && self.starts_operand(0)
-            && self.has_sign(open, &["("])
-            && self.past_brackets(open).is_some_and(has_body)
+            && self.cursor.has_sign(open, &["("])
+            && self.cursor.past_brackets(open).is_some_and(has_body)
             && (!self.context.in_code || has_type && known_type(&head.key).is_some());
         if !is_header {
             return Ok(None);
         }
-        self.skip(usize::from(has_type));
+        self.cursor.skip(usize::from(has_type));
         self.procedure(start, head).map(Some)
     }
 
     /// The name of a process or a monitor, which may be a number or have one apart from it.
     pub fn unit_name(&mut self, what: &str) -> Result<Name> {
-        let token = self.peek();
+        let token = self.cursor.peek();
         let mut name = match token.kind {
             Kind::Int(_) => Name::new("P", token.at),
             _ => self.name(what)?,
         };
-        while !self.peek().starts_line
+        while !self.cursor.peek().starts_line
             && !self.notation.is_compiled
-            && (matches!(self.peek().kind, Kind::Int(_))
-                || self.has_word(0) && self.has_sign(1, &["{", "[", "(", ":", "::"]))
+            && (matches!(self.cursor.peek().kind, Kind::Int(_))
+                || self.cursor.has_word(0) && self.cursor.has_sign(1, &["{", "[", "(", ":", "::"]))
         {
-            let part = self.next();
-            name.text += self.written(part);
-            name.key += &self.written(part).to_lowercase();
+            let part = self.cursor.next();
+            name.text += self.cursor.written(part);
+            name.key += &self.cursor.written(part).to_lowercase();
         }
         Ok(name)
     }
@@ -168,13 +168,13 @@ impl Parser<'_> {
     pub fn members(&mut self) -> Result<Vec<Quantifier>> {
         let mut all = Vec::new();
         loop {
-            if self.has_sign(0, &["[]"]) {
-                self.skip(1);
-            } else if self.has_sign(0, &["("]) && self.ahead(1).is(")") {
-                self.skip(2);
-            } else if self.has_sign(0, &["(", "["]) && self.has_only_index() {
+            if self.cursor.has_sign(0, &["[]"]) {
+                self.cursor.skip(1);
+            } else if self.cursor.has_sign(0, &["("]) && self.cursor.ahead(1).is(")") {
+                self.cursor.skip(2);
+            } else if self.cursor.has_sign(0, &["(", "["]) && self.has_only_index() {
                 all.push(self.bracketed(Parser::lone_index)?);
-            } else if self.has_sign(0, &["(", "["]) {
+            } else if self.cursor.has_sign(0, &["(", "["]) {
                 all.extend(self.quantifiers()?);
             } else {
                 return Ok(all);
@@ -184,13 +184,13 @@ impl Parser<'_> {
 
     /// Whether `[i]` or `(int id)` stands here, which names an index and gives no range.
     pub fn has_only_index(&self) -> bool {
-        let typed = usize::from(self.ahead(1).key == "int" && self.has_word(2));
-        vocabulary::INDICES.has(&self.ahead(1 + typed).key)
-            && self.ahead(2 + typed).is_any(&[")", "]"])
+        let typed = usize::from(self.cursor.ahead(1).key == "int" && self.cursor.has_word(2));
+        vocabulary::INDICES.has(&self.cursor.ahead(1 + typed).key)
+            && self.cursor.ahead(2 + typed).is_any(&[")", "]"])
     }
 
     fn lone_index(&mut self) -> Result<Quantifier> {
-        self.eat_word(&["int"]);
+        self.cursor.eat_word(&["int"]);
         let name = self.name("an index")?;
 
         let domain = Domain::Count(Expr::named(&Name::new("N", name.at)));
@@ -199,14 +199,6 @@ impl Parser<'_> {
             domain,
             such_that: None,
         })
-    }
-
-    pub fn code_context(&self) -> Context {
-        Context {
-            in_code: true,
-            in_monitor: self.context.in_monitor,
-            ..Context::default()
-        }
     }
 
     fn process(&mut self, start: usize, head: &Token, is_daemon: bool) -> Result<Stmt> {
@@ -224,7 +216,7 @@ impl Parser<'_> {
     }
 
     fn monitor(&mut self, start: usize, head: &Token) -> Result<Stmt> {
-        let entry = match self.tokens[start].key.as_str() {
+        let entry = match self.cursor.tokens[start].key.as_str() {
             "fifo" => Some(Entry::Fifo),
             "unordered" => Some(Entry::Any),
             _ => None,
@@ -232,18 +224,18 @@ impl Parser<'_> {
         let name = self.unit_name("the name of the monitor")?;
         let mut members = self.members()?;
         if members.len() > 1 {
-            return Err(self.error(
+            return Err(self.cursor.error(
                 Code::IndexCount,
                 "an array of monitors has one index; number them in one row",
             ));
         }
         let mut discipline = None;
-        if self.has_sign(0, &[":"]) && self.has_word(1) {
-            self.skip(1);
+        if self.cursor.has_sign(0, &[":"]) && self.cursor.has_word(1) {
+            self.cursor.skip(1);
             let mut written = self.name("a discipline")?;
-            while self.has_word(0) || self.has_sign(0, &["-"]) {
-                written.text += self.written(self.peek());
-                self.skip(1);
+            while self.cursor.has_word(0) || self.cursor.has_sign(0, &["-"]) {
+                written.text += self.cursor.written(self.cursor.peek());
+                self.cursor.skip(1);
             }
             discipline = Some(written);
         }
@@ -273,13 +265,13 @@ impl Parser<'_> {
     fn procedure(&mut self, start: usize, head: &Token) -> Result<Stmt> {
         let name = self.name("the name of the procedure")?;
         let mut params = Vec::new();
-        if self.has_sign(0, &["("]) {
+        if self.cursor.has_sign(0, &["("]) {
             params = self.bracketed(Parser::params)?;
         }
-        self.eat("=");
-        if self.eat_arrow()
-            || self.eat_word(&["returns"])
-            || self.has_sign(0, &[":"]) && self.has_word(1) && self.eat(":")
+        self.cursor.eat("=");
+        if self.cursor.eat_arrow()
+            || self.cursor.eat_word(&["returns"])
+            || self.cursor.has_sign(0, &[":"]) && self.cursor.has_word(1) && self.cursor.eat(":")
         {
             self.written_type()?;
         }
@@ -293,10 +285,10 @@ impl Parser<'_> {
         let mut params: Vec<Param> = Vec::new();
         // In `a, b: in int` the names before the colon share what follows it.
         let mut bare = 0;
-        while !self.peek().is(")") {
-            let start = self.position;
+        while !self.cursor.peek().is(")") {
+            let start = self.cursor.position();
             let param = self.param()?;
-            let has_colon = self.tokens[start..self.position]
+            let has_colon = self.cursor.tokens[start..self.cursor.position()]
                 .iter()
                 .any(|token| token.is(":"));
             let count = params.len();
@@ -304,13 +296,13 @@ impl Parser<'_> {
                 earlier.ty = param.ty.clone();
                 earlier.direction = param.direction;
             }
-            bare = if self.position == start + 1 {
+            bare = if self.cursor.position() == start + 1 {
                 bare + 1
             } else {
                 0
             };
             params.push(param);
-            if !self.eat_any(&[",", ";"]) {
+            if !self.cursor.eat_any(&[",", ";"]) {
                 break;
             }
         }
@@ -323,16 +315,18 @@ impl Parser<'_> {
         let mut words: Vec<Name> = Vec::new();
         let mut before_colon = None;
         let mut is_array = false;
-        while !self.peek().is_any(&[",", ";", ")", "{"]) && !self.is_at_end() {
-            let token = self.peek();
+        while !self.cursor.peek().is_any(&[",", ";", ")", "{"]) && !self.cursor.is_at_end() {
+            let token = self.cursor.peek();
             let is_name = words.len() < 2
-                && self.ahead(1).is_any(&[",", ";", ")", ":"])
+                && self.cursor.ahead(1).is_any(&[",", ";", ")", ":"])
                 && before_colon.is_none()
                 && direction.is_some();
             let stated = match token.key.as_str() {
                 _ if is_name && words.is_empty() => None,
                 "in" | "val" => Some(Direction::In),
-                "out" | "res" if token.key == "out" || self.has_word(1) => Some(Direction::Out),
+                "out" | "res" if token.key == "out" || self.cursor.has_word(1) => {
+                    Some(Direction::Out)
+                }
                 "inout" | "var" | "ref" => Some(Direction::InOut),
                 _ => token.is("&").then_some(Direction::InOut),
             };
@@ -344,26 +338,28 @@ impl Parser<'_> {
                 continue;
             } else if token.is_any(&["[", "("]) {
                 is_array |= token.is("[");
-                self.skip_brackets()?;
+                self.cursor.skip_brackets()?;
                 continue;
             } else if token.is("<") {
-                while !self.peek().is(">") && !self.peek().starts_line {
-                    self.skip(1);
+                while !self.cursor.peek().is(">") && !self.cursor.peek().starts_line {
+                    self.cursor.skip(1);
                 }
             } else if !token.is_any(&[":", "[]", "/", "*", "-"]) {
-                return Err(self.expected("a parameter, such as `int x` or `x: out int`"));
+                return Err(self
+                    .cursor
+                    .expected("a parameter, such as `int x` or `x: out int`"));
             }
             is_array |= token.is("[]");
             if token.is(":") {
                 before_colon = Some(words.len());
             }
-            self.skip(1);
+            self.cursor.skip(1);
         }
         let count = before_colon
             .filter(|&count| count > 0)
             .unwrap_or(words.len());
         let Some(mut position) = count.checked_sub(1) else {
-            return Err(self.expected("the name of a parameter"));
+            return Err(self.cursor.expected("the name of a parameter"));
         };
         // `a int`.
         if position > 0

@@ -2,8 +2,11 @@
 //! `extras` adds what several other notations have.
 //!
 //! A slip costs the rest of its line, and the parser goes on, so one pass reports them all.
-//! `cursor` looks at tokens, `body` finds where a block ends, and each other file reads one family
-//! of constructs. It may use `lex`, `ast` and all below them.
+//! The [`Parser`] only holds the parts that the rules share: a `cursor`, an `overview` and so on. Each
+//! rule is a function. `body` finds where a block ends, and each other file reads one family of
+//! constructs.
+//!
+//! It may use `lex`, `ast` and all below them.
 
 pub mod body;
 pub mod concurrent;
@@ -17,13 +20,14 @@ pub mod header;
 pub mod range;
 pub mod stmt;
 
-use std::collections::HashMap;
-
 use crate::message::Code;
 use crate::message::{At, Log, Slip};
 use crate::notation::Notation;
-use crate::syntax::ast::{Block, Stmt};
+use crate::syntax::ast::Name;
+use crate::syntax::ast::{Block, Stmt, StmtKind};
+use crate::syntax::lex::Kind;
 use crate::syntax::lex::Token;
+use cursor::Cursor;
 use extras::overview::Overview;
 use extras::sections::Declared;
 
@@ -87,22 +91,17 @@ pub struct Context {
 }
 
 pub struct Parser<'a> {
-    pub text: &'a str,
-    pub tokens: &'a [Token],
+    pub cursor: Cursor<'a>,
     pub notation: &'static Notation,
     grammar: &'static Grammar,
     pub overview: Overview<'a>,
     pub declared: Declared,
-    pub position: usize,
+
     pub context: Context,
     pub depth: usize,
     /// The comments up to this position have become statements.
     commented: At,
-    /// How often each folded word occurs.
-    pub occurrences: HashMap<&'a str, usize>,
-    /// Whether the listing gives `null` or `nil` a value of its own.
-    defines_null: bool,
-    pub has_given_up: bool,
+
     pub log: &'a mut Log,
 }
 
@@ -114,30 +113,21 @@ pub fn parse(
     grammar: &'static Grammar,
     log: &mut Log,
 ) -> Block {
-    let mut occurrences = HashMap::new();
-    for token in tokens {
-        *occurrences.entry(token.key.as_str()).or_default() += 1;
-    }
     let mut parser = Parser {
-        text,
-        tokens,
+        cursor: Cursor::new(text, tokens),
         notation,
         grammar,
         overview: Overview::of(tokens, notation),
         declared: Declared::default(),
-        position: 0,
+
         context: Context::default(),
         depth: 0,
         commented: At::default(),
-        occurrences,
-        defines_null: tokens
-            .windows(2)
-            .any(|pair| pair[0].is_word(expr::NULLS) && pair[1].is_any(&["=", ":="])),
-        has_given_up: false,
+
         log,
     };
     parser.refuse_unread();
-    if parser.has_given_up {
+    if parser.cursor.has_given_up() {
         return Vec::new();
     }
     let block = parser.listing();
@@ -145,10 +135,69 @@ pub fn parse(
 }
 
 impl Parser<'_> {
+    pub fn name(&mut self, what: &str) -> Result<Name> {
+        if self.cursor.peek().kind != Kind::Word {
+            return Err(self.cursor.expected(what));
+        }
+        let token = self.cursor.next();
+        let first = self.overview.spellings.get(token.key.as_str());
+        Ok(Name {
+            text: self.cursor.written(first.unwrap_or(&token)).to_owned(),
+            key: token.key.clone(),
+            at: token.at,
+        })
+    }
+
+    /// Parses what stands between the bracket here and its partner.
+    pub fn bracketed<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let open = self.cursor.next();
+        let closer = match open.kind {
+            Kind::Sign("(") => ")",
+            Kind::Sign("[") => "]",
+            Kind::Sign("⟨") => "⟩",
+            _ => "}",
+        };
+        let context = Context {
+            in_brackets: true,
+            in_condition: self.context.in_condition,
+            ..Context::default()
+        };
+        let parsed = self.nested(|this| this.with(context, parse))?;
+        if self.cursor.eat(closer) {
+            return Ok(parsed);
+        }
+        let next = self.cursor.peek();
+        let opener = self.cursor.written(open);
+        let is_lost = next.starts_line
+            || next.is_any(&["{", "}", ";", ")", "]", ">"])
+            || self.cursor.arrow_at(0).is_some();
+        Err(if is_lost {
+            let text =
+                format!("this `{opener}` is never closed; add the `{closer}` that is missing");
+            Slip::new(Code::Unclosed, open.at, text)
+        } else if next.kind == Kind::Word && self.context.in_condition {
+            self.cursor.prose_condition()
+        } else {
+            self.cursor.expected(&format!("`,` or `{closer}`"))
+        })
+    }
+
+    /// Items with commas between them, up to a closing bracket.
+    pub fn list<T>(&mut self, mut item: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
+        let mut items = Vec::new();
+        while !self.cursor.peek().is_any(&[")", "]", "}", "⟩"]) {
+            items.push(item(self)?);
+            if !self.cursor.eat(",") {
+                break;
+            }
+        }
+        Ok(items)
+    }
+
     fn is_one_of(&self, token: &Token, words: &[&str]) -> bool {
         let syntax = &self.notation.syntax;
         let spelt = if syntax.is_case_sensitive {
-            self.written(token)
+            self.cursor.written(token)
         } else {
             &token.key
         };
@@ -162,7 +211,7 @@ impl Parser<'_> {
 
     /// Whether a list of statements ends that far ahead, at a word of the notation's own.
     pub fn is_own_closer(&self, count: usize) -> bool {
-        self.is_one_of(self.ahead(count), self.notation.syntax.closers)
+        self.is_one_of(self.cursor.ahead(count), self.notation.syntax.closers)
             || (self.grammar.closes)(self, count)
     }
 
@@ -171,6 +220,35 @@ impl Parser<'_> {
         let parsed = parse(self);
         self.context = outer;
         parsed
+    }
+
+    /// A statement whose text runs from the token `start` to here, and whose rest `parse` reads.
+    pub fn headed(
+        &mut self,
+        start: usize,
+        parse: impl FnOnce(&mut Self) -> Result<StmtKind>,
+    ) -> Result<Stmt> {
+        let at = self.cursor.tokens[start].at;
+        let text = self.cursor.since(start);
+        let kind = parse(self)?;
+        Ok(Stmt { at, text, kind })
+    }
+
+    pub fn code_context(&self) -> Context {
+        Context {
+            in_code: true,
+            in_monitor: self.context.in_monitor,
+            ..Context::default()
+        }
+    }
+
+    /// Each operator in a row makes the tree deeper, and so counts as a level.
+    pub fn deepen(&mut self) -> Result<()> {
+        self.depth += 1;
+        if self.depth > DEEPEST {
+            return Err(self.too_deep());
+        }
+        Ok(())
     }
 
     /// Counts one level of nesting. Past the limit, nothing more is read.
@@ -185,36 +263,31 @@ impl Parser<'_> {
     }
 
     pub fn too_deep(&mut self) -> Slip {
-        let error = self.error(Code::PastLimit, format!(
+        let error = self.cursor.error(Code::PastLimit, format!(
             "this is nested more than {DEEPEST} deep, which is the limit; move the inner part into \
              a procedure or a variable"
         ));
         self.log.errors = vec![error.clone()];
-        self.give_up();
+        self.cursor.give_up();
         error
     }
 
-    fn give_up(&mut self) {
-        self.position = self.tokens.len() - 1;
-        self.has_given_up = true;
-    }
-
     pub fn report(&mut self, error: Slip) {
-        if !self.has_given_up {
+        if !self.cursor.has_given_up() {
             self.log.errors.push(error);
         }
         // Where lines mean nothing, there is no place to go on from.
         if self.log.errors.len() >= MOST_ERRORS || self.notation.is_compiled {
-            self.give_up();
+            self.cursor.give_up();
         }
     }
 
     /// Parses something that holds no statement, and goes back to the start if that fails.
     pub fn attempt<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T>) -> Option<T> {
-        let start = self.position;
+        let start = self.cursor.position();
         let parsed = parse(self).ok();
-        if parsed.is_none() && !self.has_given_up {
-            self.position = start;
+        if parsed.is_none() {
+            self.cursor.go_back(start);
         }
         parsed
     }

@@ -3,7 +3,7 @@
 pub mod lists;
 
 use super::extras::slides::with_span;
-use super::{Context, DEEPEST, Parser, Result};
+use super::{Context, Parser, Result};
 use crate::message::Code;
 use crate::syntax::ast::{Assign, Call, Expr, ExprKind, Operator, Repeated};
 use crate::syntax::lex::Kind;
@@ -73,8 +73,8 @@ impl Parser<'_> {
 
     /// What follows a target, if it is assigned.
     pub fn assignment(&mut self, target: Expr) -> Result<Expr> {
-        let operator = match self.peek().kind {
-            _ if self.peek().starts_line => return Ok(target),
+        let operator = match self.cursor.peek().kind {
+            _ if self.cursor.peek().starts_line => return Ok(target),
             Kind::Sign("=" | ":=") => None,
             Kind::Sign("+=") => Some(Operator::Add),
             Kind::Sign("-=") => Some(Operator::Subtract),
@@ -83,7 +83,7 @@ impl Parser<'_> {
             Kind::Sign("%=") => Some(Operator::Remainder),
             _ => return Ok(target),
         };
-        self.skip(1);
+        self.cursor.skip(1);
         let context = Context {
             in_condition: self.context.in_condition || self.notation.syntax.has_begin_and_end,
             ..self.context
@@ -94,8 +94,8 @@ impl Parser<'_> {
 
     /// The right side of `=`, which may be a list, or be left to a comment or to prose.
     pub fn value(&mut self) -> Result<Expr> {
-        let token = self.peek();
-        let unsaid = Expr::new(self.previous().at, ExprKind::Unsaid);
+        let token = self.cursor.peek();
+        let unsaid = Expr::new(self.cursor.previous().at, ExprKind::Unsaid);
         let has_comment = token
             .comments
             .first()
@@ -106,9 +106,9 @@ impl Parser<'_> {
         // `[n] 0`, with no parentheses round it.
         if token.is("[")
             && !self.context.in_brackets
-            && self
-                .past_brackets(0)
-                .is_some_and(|after| self.starts_operand(after) && !self.ahead(after).starts_line)
+            && self.cursor.past_brackets(0).is_some_and(|after| {
+                self.starts_operand(after) && !self.cursor.ahead(after).starts_line
+            })
         {
             let counts = self.arguments()?;
             let value = self.unary()?;
@@ -118,9 +118,9 @@ impl Parser<'_> {
             ));
         }
         // `set of int`.
-        if token.kind == Kind::Word && self.has_word(1) && self.ahead(1).key == "of" {
+        if token.kind == Kind::Word && self.cursor.has_word(1) && self.cursor.ahead(1).key == "of" {
             while !self.ends_statement(0) {
-                self.skip(1);
+                self.cursor.skip(1);
             }
             return Ok(unsaid);
         }
@@ -129,24 +129,24 @@ impl Parser<'_> {
             return Ok(Expr::new(token.at, ExprKind::List(runs)));
         }
         if token.is("[]") {
-            self.skip(1);
+            self.cursor.skip(1);
             return Ok(Expr::new(token.at, ExprKind::List(Vec::new())));
         }
         if token.is("<")
-            && self.has_word(1)
-            && self.rest_of_line().iter().any(|later| later.is(">"))
+            && self.cursor.has_word(1)
+            && self.cursor.rest_of_line().iter().any(|later| later.is(">"))
         {
-            while !self.next().is(">") {}
+            while !self.cursor.next().is(">") {}
             return Ok(unsaid);
         }
         let value = self.expr()?;
-        if !self.has_sign(0, &["?"]) {
+        if !self.cursor.has_sign(0, &["?"]) {
             return Ok(value);
         }
-        self.skip(1);
+        self.cursor.skip(1);
         let one = self.nested(Parser::value)?;
-        if !self.eat(":") {
-            return Err(self.expected("the `:` of `B ? x : y`"));
+        if !self.cursor.eat(":") {
+            return Err(self.cursor.expected("the `:` of `B ? x : y`"));
         }
         let other = self.nested(Parser::value)?;
         Ok(Expr::new(
@@ -157,22 +157,24 @@ impl Parser<'_> {
 
     /// `if B { x } else { y }` as a value.
     fn if_value(&mut self) -> Result<Expr> {
-        let at = self.next().at;
+        let at = self.cursor.next().at;
         let mut parts = vec![self.condition()?];
         for is_last in [false, true] {
-            if !self.peek().is("{") {
-                return Err(self.expected("a value in braces, as in `if B { x } else { y }`"));
+            if !self.cursor.peek().is("{") {
+                return Err(self
+                    .cursor
+                    .expected("a value in braces, as in `if B { x } else { y }`"));
             }
             parts.push(self.bracketed(Parser::expr)?);
-            if !is_last && !self.eat_word(&["else"]) {
-                return Err(self.expected("`else`"));
+            if !is_last && !self.cursor.eat_word(&["else"]) {
+                return Err(self.cursor.expected("`else`"));
             }
         }
         Ok(Expr::new(at, ExprKind::Conditional(parts)))
     }
 
     pub fn starts_operand(&self, count: usize) -> bool {
-        let token = self.ahead(count);
+        let token = self.cursor.ahead(count);
         match token.kind {
             Kind::Word => {
                 !self.is_reserved(token)
@@ -187,26 +189,31 @@ impl Parser<'_> {
     /// Whether the `>` here closes an atomic action. It compares only if an operand follows, and
     /// the action can still be closed after that.
     pub fn is_at_closing_angle(&self) -> bool {
-        if self.peek().is("⟩") {
+        if self.cursor.peek().is("⟩") {
             return true;
         }
-        if !self.context.in_action || !self.peek().is(">") {
+        if !self.context.in_action || !self.cursor.peek().is(">") {
             return false;
         }
-        if !self.starts_operand(1) || self.ahead(1).starts_line || !self.previous().ends_operand() {
+        if !self.starts_operand(1)
+            || self.cursor.ahead(1).starts_line
+            || !self.cursor.previous().ends_operand()
+        {
             return true;
         }
-        let later = self.rest_of_line()[1..]
+        let later = self.cursor.rest_of_line()[1..]
             .iter()
             .take_while(|token| !token.is_any(&["<", "||"]));
         let has_closer = later.into_iter().any(|token| token.is(">"));
-        let is_assigned = self.has_sign(2, &["=", ":=", "+=", "-=", "++", "--"]);
-        is_assigned || !has_closer && (!self.context.in_condition || self.previous().is(")"))
+        let is_assigned = self
+            .cursor
+            .has_sign(2, &["=", ":=", "+=", "-=", "++", "--"]);
+        is_assigned || !has_closer && (!self.context.in_condition || self.cursor.previous().is(")"))
     }
 
     /// The binary operator here, with its precedence and its number of tokens.
     fn infix(&self) -> Option<(Operator, u8, usize)> {
-        let token = self.peek();
+        let token = self.cursor.peek();
         let Context {
             in_brackets,
             in_condition,
@@ -225,7 +232,8 @@ impl Parser<'_> {
         if token.starts_line && !continues || self.is_at_closing_angle() {
             return None;
         }
-        let is_doubled = self.ahead(1).is(">") && self.is_attached(1) && self.starts_operand(2);
+        let is_doubled =
+            self.cursor.ahead(1).is(">") && self.cursor.is_attached(1) && self.starts_operand(2);
         let (operator, level) = match sign {
             ">" if is_doubled => return Some((Operator::ShiftRight, SHIFT, 2)),
             "||" => (Operator::Or, OR),
@@ -237,7 +245,7 @@ impl Parser<'_> {
             "=" if in_condition => (Operator::Equal, COMPARE),
             "!=" => (Operator::Unequal, COMPARE),
             "/=" if in_condition => (Operator::Unequal, COMPARE),
-            "<" if self.ahead(1).is_word(&["await"]) => return None,
+            "<" if self.cursor.ahead(1).is_word(&["await"]) => return None,
             "<" => (Operator::Less, COMPARE),
             "<=" => (Operator::AtMost, COMPARE),
             ">" => (Operator::Greater, COMPARE),
@@ -266,30 +274,21 @@ impl Parser<'_> {
         parsed
     }
 
-    /// Each operator in a row makes the tree deeper, and so counts as a level.
-    fn deepen(&mut self) -> Result<()> {
-        self.depth += 1;
-        if self.depth > DEEPEST {
-            return Err(self.too_deep());
-        }
-        Ok(())
-    }
-
     fn chain(&mut self, least: u8) -> Result<Expr> {
         let mut left = self.unary()?;
         let mut has_compared = false;
         while let Some((operator, level, length)) = self.infix().filter(|found| found.1 >= least) {
             if level == COMPARE && has_compared {
-                return Err(self.error(
+                return Err(self.cursor.error(
                     Code::ChainedComparison,
                     "comparisons cannot be chained; write `a < b and b < c`",
                 ));
             }
             has_compared = level == COMPARE;
-            let at = self.peek().at;
-            self.skip(length);
+            let at = self.cursor.peek().at;
+            self.cursor.skip(length);
             self.deepen()?;
-            let is_bare = matches!(self.peek().kind, Kind::Int(_));
+            let is_bare = matches!(self.cursor.peek().kind, Kind::Int(_));
             let right = self.binary(if level == POWER { level } else { level + 1 })?;
             left = self.combined(operator, at, left, right, level == SUM && is_bare);
         }
@@ -297,9 +296,9 @@ impl Parser<'_> {
     }
 
     pub fn unary(&mut self) -> Result<Expr> {
-        let token = self.peek();
+        let token = self.cursor.peek();
         let operand = |this: &mut Self, least| {
-            this.skip(1);
+            this.cursor.skip(1);
             this.nested(|this| this.binary(least)).map(Box::new)
         };
         let kind = match token.kind {
@@ -320,7 +319,7 @@ impl Parser<'_> {
                 return Ok(step(*operand(self, u8::MAX)?, sign, false));
             }
             _ => {
-                let start = self.position;
+                let start = self.cursor.position();
                 let base = self.primary()?;
                 return self.postfix(base, start);
             }
@@ -329,53 +328,55 @@ impl Parser<'_> {
     }
 
     pub fn primary(&mut self) -> Result<Expr> {
-        let token = self.peek();
+        let token = self.cursor.peek();
         let kind = match (&token.kind, token.key.as_str()) {
             (Kind::Sign("(" | "⟨"), _) => return self.bracketed(Parser::parenthesised),
             (Kind::Int(number), _) => ExprKind::Int(*number),
             (Kind::Real(number), _) => ExprKind::Real(*number),
             (Kind::Text(text), _) => ExprKind::Text(text.clone()),
             (Kind::Sign("..." | ".." | "?"), _) => {
-                while self.has_sign(1, &["...", "..", ".", "?"]) {
-                    self.skip(1);
+                while self.cursor.has_sign(1, &["...", "..", ".", "?"]) {
+                    self.cursor.skip(1);
                 }
                 ExprKind::Unsaid
             }
             (_, "true" | "verdadero") => ExprKind::Bool(true),
             (_, "false" | "falso") => ExprKind::Bool(false),
-            _ if token.is_word(NULLS) && !self.defines_null => ExprKind::Null,
-            _ if ["∅", "Ø"].contains(&self.written(token)) => ExprKind::Null,
+            _ if token.is_word(NULLS) && !self.overview.defines_null => ExprKind::Null,
+            _ if ["∅", "Ø"].contains(&self.cursor.written(token)) => ExprKind::Null,
             (_, "if") if !token.starts_line => return self.nested(Parser::if_value),
-            (_, "new" | "call") if self.has_word(1) => {
-                self.skip(1);
+            (_, "new" | "call") if self.cursor.has_word(1) => {
+                self.cursor.skip(1);
                 return self.nested(Parser::primary);
             }
             // `empty q`.
-            (_, "empty") if self.has_word(1) && self.starts_operand(1) => {
-                let start = self.position;
+            (_, "empty") if self.cursor.has_word(1) && self.starts_operand(1) => {
+                let start = self.cursor.position();
                 let callee = Box::new(Expr::named(&self.name("a name")?));
                 let args = vec![self.nested(Parser::unary)?];
-                let text = self.since(start);
+                let text = self.cursor.since(start);
                 return Ok(Expr::new(
                     token.at,
                     ExprKind::Call(Call { callee, args, text }),
                 ));
             }
-            (_, "max" | "min") if self.notation.syntax.has_sets && self.has_sign(1, &["{"]) => {
+            (_, "max" | "min")
+                if self.notation.syntax.has_sets && self.cursor.has_sign(1, &["{"]) =>
+            {
                 return self.extreme_of_set();
             }
             (Kind::Word, _) if self.starts_operand(0) => {
                 return Ok(Expr::named(&self.name("a name")?));
             }
-            (Kind::Other, _) if self.written(token).starts_with(['"', '“', '\'']) => {
-                return Err(self.error(
+            (Kind::Other, _) if self.cursor.written(token).starts_with(['"', '“', '\'']) => {
+                return Err(self.cursor.error(
                     Code::Unclosed,
                     "this text never ends; close it with a quote on its line",
                 ));
             }
-            _ => return Err(self.expected("a value")),
+            _ => return Err(self.cursor.expected("a value")),
         };
-        self.skip(1);
+        self.cursor.skip(1);
         Ok(Expr::new(token.at, kind))
     }
 
@@ -383,7 +384,7 @@ impl Parser<'_> {
     pub fn postfix(&mut self, mut base: Expr, start: usize) -> Result<Expr> {
         loop {
             let at = base.at;
-            let token = self.peek();
+            let token = self.cursor.peek();
             let is_place = base.root().is_some()
                 || matches!(base.kind, ExprKind::Call(_) | ExprKind::Field(..));
             let kind = match token.kind {
@@ -394,33 +395,37 @@ impl Parser<'_> {
                     self.call(base, start)?
                 }
                 // `while true()`.
-                Kind::Sign("(") if self.ahead(1).is(")") => {
-                    self.skip(2);
+                Kind::Sign("(") if self.cursor.ahead(1).is(")") => {
+                    self.cursor.skip(2);
                     continue;
                 }
                 // `a[*]` is all of the array.
                 Kind::Sign("[")
-                    if self.has_sign(1, &["*"])
-                        && self.has_sign(2, &["]"])
+                    if self.cursor.has_sign(1, &["*"])
+                        && self.cursor.has_sign(2, &["]"])
                         && self.context.in_brackets =>
                 {
-                    self.skip(3);
+                    self.cursor.skip(3);
                     continue;
                 }
                 Kind::Sign("[") if is_place => ExprKind::Index(Box::new(base), self.arguments()?),
-                Kind::Sign("[]") if base.name().is_some() && self.has_sign(1, &[",", ")"]) => {
-                    self.skip(1);
+                Kind::Sign("[]")
+                    if base.name().is_some() && self.cursor.has_sign(1, &[",", ")"]) =>
+                {
+                    self.cursor.skip(1);
                     continue;
                 }
-                Kind::Sign(".") if is_place && self.has_word(1) => {
-                    self.skip(1);
+                Kind::Sign(".") if is_place && self.cursor.has_word(1) => {
+                    self.cursor.skip(1);
                     ExprKind::Field(Box::new(base), self.name("a field")?)
                 }
-                Kind::Sign("--") if self.arrow_at(0).is_some() && !self.context.in_action => {
+                Kind::Sign("--")
+                    if self.cursor.arrow_at(0).is_some() && !self.context.in_action =>
+                {
                     return Ok(base);
                 }
                 Kind::Sign(sign @ ("++" | "--")) if base.root().is_some() => {
-                    self.skip(1);
+                    self.cursor.skip(1);
                     return Ok(step(base, sign, true));
                 }
                 _ => return Ok(base),
@@ -432,11 +437,11 @@ impl Parser<'_> {
 
     fn call(&mut self, callee: Expr, start: usize) -> Result<ExprKind> {
         let args = if callee.name().is_some()
-            && vocabulary::DELAYS.has(&self.previous().key)
+            && vocabulary::DELAYS.has(&self.cursor.previous().key)
             && !self.notation.is_compiled
-            && !(self.has_word(1) && self.has_sign(2, &[")"]))
+            && !(self.cursor.has_word(1) && self.cursor.has_sign(2, &[")"]))
         {
-            self.skip_brackets()?;
+            self.cursor.skip_brackets()?;
             Vec::new()
         } else {
             with_span(self.arguments()?)
@@ -444,7 +449,7 @@ impl Parser<'_> {
         Ok(ExprKind::Call(Call {
             callee: Box::new(callee),
             args,
-            text: self.since(start),
+            text: self.cursor.since(start),
         }))
     }
 }

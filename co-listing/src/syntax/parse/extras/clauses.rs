@@ -12,7 +12,7 @@ use crate::syntax::parse::{Context, Parser, Result};
 impl Parser<'_> {
     /// `begin ... end`.
     pub fn compound_block(&mut self) -> Result<Block> {
-        let begin = self.next();
+        let begin = self.cursor.next();
 
         let block = self.with(self.code_context(), |this| {
             this.statements(|token| token.is_word(&["procedure", "function"]))
@@ -25,8 +25,8 @@ impl Parser<'_> {
     pub fn take_end(&mut self, opener: &Token) -> Result<()> {
         if self.is_at_end_word() {
             self.skip_end();
-        } else if self.peek().key == "else" && self.log.errors.is_empty() {
-            return Err(self.error(
+        } else if self.cursor.peek().key == "else" && self.log.errors.is_empty() {
+            return Err(self.cursor.error(
                 Code::StrayCloser,
                 "this `else` follows no `if`; put the statements between them \
                  in `begin ... end`, or add \
@@ -35,8 +35,8 @@ impl Parser<'_> {
         } else if self.log.errors.is_empty() {
             let text = format!(
                 "this `{}` has no `end`; add one before line {}",
-                self.written(opener),
-                self.peek().at.line
+                self.cursor.written(opener),
+                self.cursor.peek().at.line
             );
             self.report(Slip::new(Code::Unclosed, opener.at, text));
         }
@@ -45,9 +45,9 @@ impl Parser<'_> {
 
     /// Takes `end`, `end if`, `endwhile` or `end.`.
     pub fn skip_end(&mut self) {
-        let has_suffix = !self.notation.is_compiled && suffix(self.upcoming()).is_some();
-        self.skip(1 + usize::from(has_suffix));
-        self.eat(".");
+        let has_suffix = !self.notation.is_compiled && suffix(self.cursor.upcoming()).is_some();
+        self.cursor.skip(1 + usize::from(has_suffix));
+        self.cursor.eat(".");
     }
 
     /// Takes the closing word of `head`, if it has one.
@@ -59,10 +59,12 @@ impl Parser<'_> {
 
     /// The body that follows `word`, which is `head` itself or its `else`.
     pub fn clause(&mut self, head: &Token, word: &Token) -> Result<Block> {
-        let has_colon = self.eat(":");
-        let has_word = self.eat_word(&["then", "do", "entonces"]) || self.eat_arrow();
+        let has_colon = self.cursor.eat(":");
+        let has_word = self.cursor.eat_word(&["then", "do", "entonces"]) || self.cursor.eat_arrow();
         if self.notation.is_compiled && !has_word && word.key != "else" {
-            return Err(self.expected(if word.key == "if" { "`then`" } else { "`do`" }));
+            return Err(self
+                .cursor
+                .expected(if word.key == "if" { "`then`" } else { "`do`" }));
         }
         if self.overview.paired.contains(&head.at) {
             return Ok(self.statements(|_| false));
@@ -70,7 +72,7 @@ impl Parser<'_> {
         if !self.notation.syntax.has_begin_and_end {
             return self.body(word);
         }
-        let token = self.peek();
+        let token = self.cursor.peek();
         if token.key != "begin"
             && token.starts_line
             && token.indent > word.indent
@@ -86,7 +88,7 @@ impl Parser<'_> {
         if token.key == "begin" {
             block.extend(self.compound_block()?);
         } else if token.is(";") {
-            if block.is_empty() && word.key == "if" && self.ahead(1).key != "else" {
+            if block.is_empty() && word.key == "if" && self.cursor.ahead(1).key != "else" {
                 self.log.warnings.push(empty_body(token));
             }
         } else if !(self.is_at_closer() || is_below && (has_comment || !block.is_empty())) {
@@ -97,7 +99,7 @@ impl Parser<'_> {
 
     /// `if B then S else S`, with or without a closing word.
     pub fn paired_if(&mut self) -> Result<Stmt> {
-        let head = self.peek();
+        let head = self.cursor.peek();
         let stmt = self.paired_branches(head)?;
         self.close(head);
         Ok(stmt)
@@ -105,8 +107,8 @@ impl Parser<'_> {
 
     /// `if` or `elsif`, in the chain that `head` starts.
     fn paired_branches(&mut self, head: &Token) -> Result<Stmt> {
-        let start = self.position;
-        let word = self.next();
+        let start = self.cursor.position();
+        let word = self.cursor.next();
         let test = self.leading_condition()?;
         self.headed(start, |this| {
             let is_nested = this.context.open_if.is_some();
@@ -115,8 +117,8 @@ impl Parser<'_> {
                 ..this.context
             };
             let then = this.with(context, |this| this.clause(head, word))?;
-            let skipped = usize::from(this.peek().is(";") && !this.notation.is_compiled);
-            let next = this.ahead(skipped);
+            let skipped = usize::from(this.cursor.peek().is(";") && !this.notation.is_compiled);
+            let next = this.cursor.ahead(skipped);
             let is_outers = is_nested && next.starts_line && next.indent < head.indent;
             if is_outers && next.key == "else" && !this.overview.paired.contains(&head.at) {
                 let text = format!(
@@ -127,13 +129,13 @@ impl Parser<'_> {
                 );
                 this.log.warn(Code::DecidedByLayout, next.at, text);
             }
-            let follows_end = this.notation.is_compiled && this.previous().is(";");
+            let follows_end = this.notation.is_compiled && this.cursor.previous().is(";");
             let mut otherwise = Vec::new();
             if !is_outers && !follows_end && next.key == "else" {
-                this.skip(skipped + 1);
+                this.cursor.skip(skipped + 1);
                 otherwise = this.clause(head, next)?;
             } else if !is_outers && next.is_word(&["elif", "elsif", "elseif"]) {
-                this.skip(skipped);
+                this.cursor.skip(skipped);
                 otherwise.push(this.nested(|this| this.paired_branches(head))?);
             }
             Ok(StmtKind::If {
@@ -147,7 +149,7 @@ impl Parser<'_> {
     /// `3` or `2..4`.
     fn case_label(&mut self) -> Result<Expr> {
         let first = self.condition()?;
-        if !self.eat("..") {
+        if !self.cursor.eat("..") {
             return Ok(first);
         }
         let at = first.at;
@@ -159,29 +161,29 @@ impl Parser<'_> {
 
     /// `case x of 1, 2: S; ... else S end`.
     pub fn case(&mut self) -> Result<Stmt> {
-        let start = self.position;
-        let head = self.next();
+        let start = self.cursor.position();
+        let head = self.cursor.next();
         let selector = self.condition()?;
-        if !self.eat_word(&["of"]) {
-            return Err(self.expected("`of`"));
+        if !self.cursor.eat_word(&["of"]) {
+            return Err(self.cursor.expected("`of`"));
         }
         self.headed(start, |this| {
             let mut cases = Vec::new();
-            while !this.is_at_closer() && this.peek().key != "otherwise" {
+            while !this.is_at_closer() && this.cursor.peek().key != "otherwise" {
                 let labels = this.list(Parser::case_label)?;
-                if !this.eat(":") {
-                    return Err(this.expected("`:` after the values of a case"));
+                if !this.cursor.eat(":") {
+                    return Err(this.cursor.expected("`:` after the values of a case"));
                 }
                 let mut body = Vec::new();
-                if !this.peek().is(";") {
+                if !this.cursor.peek().is(";") {
                     this.statement_into(&mut body);
                 }
                 cases.push(Case { labels, body });
-                this.eat(";");
+                this.cursor.eat(";");
             }
             let mut otherwise = Vec::new();
-            if this.eat_word(&["else", "otherwise"]) {
-                this.eat(":");
+            if this.cursor.eat_word(&["else", "otherwise"]) {
+                this.cursor.eat(":");
                 otherwise = this.statements(|_| false);
             }
             this.take_end(head)?;
@@ -191,9 +193,9 @@ impl Parser<'_> {
 
     /// `write(a, b)` or `writeln(a, b:3)`. A width is left out.
     pub fn output(&mut self) -> Result<StmtKind> {
-        let word = self.next();
+        let word = self.cursor.next();
         let mut parts = Vec::new();
-        if self.has_sign(0, &["("]) {
+        if self.cursor.has_sign(0, &["("]) {
             for part in self.arguments()? {
                 parts.push(match part.kind {
                     ExprKind::Range(value, _) => *value,

@@ -68,7 +68,7 @@ impl Parser<'_> {
                 self.mend_announcements(&mut looping.body);
             }
         }
-        if self.tokens[start].key == "atomic" {
+        if self.cursor.tokens[start].key == "atomic" {
             body = vec![implied(name.at, &name.text, StmtKind::Atomic(None, body))];
         }
         StmtKind::Procedure(Procedure { name, params, body })
@@ -107,8 +107,8 @@ impl Parser<'_> {
         if self.depth + labels > DEEPEST {
             return Err(self.too_deep());
         }
-        let head = &self.tokens[start];
-        let word = self.written(head);
+        let head = &self.cursor.tokens[start];
+        let word = self.cursor.written(head);
         let value = Name::new(word, head.at);
         for Case { labels, body } in cases.into_iter().rev() {
             let tests = labels.into_iter().map(|label| {

@@ -22,10 +22,10 @@ impl Parser<'_> {
         if let Some(stmt) = self.section_item()? {
             return Ok(Some(stmt));
         }
-        let start = self.position;
+        let start = self.cursor.position();
         let is_pascal = self.notation.syntax.has_begin_and_end;
-        let is_named = self.has_word(1);
-        let key = self.peek().key.as_str();
+        let is_named = self.cursor.has_word(1);
+        let key = self.cursor.peek().key.as_str();
         let kind = match key {
             _ if self.overview.routines.contains(key) => {
                 let target = self.unary()?;
@@ -37,21 +37,24 @@ impl Parser<'_> {
                     .map(Some);
             }
             "program" | "export" if is_pascal && is_named => {
-                self.skip(1);
+                self.cursor.skip(1);
                 self.list(|this| this.name("a name"))?;
-                if self.has_sign(0, &["("]) {
-                    self.skip_brackets()?;
+                if self.cursor.has_sign(0, &["("]) {
+                    self.cursor.skip_brackets()?;
                 }
                 lower::NOTHING
             }
             "initially" | "inizialmente" | "inicialmente" if is_named => {
-                self.skip(1);
+                self.cursor.skip(1);
                 return self.nested(Parser::statement).map(Some);
             }
             "case" if is_pascal => return self.case().map(Some),
 
             "writeln" if is_pascal => self.output()?,
-            "write" if self.notation.is_compiled || self.occurrences.contains_key("writeln") => {
+            "write"
+                if self.notation.is_compiled
+                    || self.overview.occurrences.contains_key("writeln") =>
+            {
                 self.output()?
             }
             _ => return Ok(None),

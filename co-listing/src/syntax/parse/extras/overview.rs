@@ -6,6 +6,7 @@ use super::pairs::paired;
 use crate::message::At;
 use crate::notation::Notation;
 use crate::syntax::lex::{Kind, Token};
+use crate::syntax::parse::expr::NULLS;
 
 /// All names here are folded.
 #[derive(Default)]
@@ -23,6 +24,10 @@ pub struct Overview<'a> {
     pub spellings: HashMap<&'a str, &'a Token>,
     /// Whether `barrier(...)` is a part of a declaration, or is declared.
     pub declares_barrier: bool,
+    /// How often each word occurs.
+    pub occurrences: HashMap<&'a str, usize>,
+    /// Whether the listing gives `null` or `nil` a value of its own.
+    pub defines_null: bool,
 }
 
 impl<'a> Overview<'a> {
@@ -31,6 +36,8 @@ impl<'a> Overview<'a> {
         let mut in_cobegin = false;
         for (position, pair) in tokens.windows(2).enumerate() {
             let [token, next] = [&pair[0], &pair[1]];
+            *overview.occurrences.entry(&token.key).or_default() += 1;
+            overview.defines_null |= token.is_word(NULLS) && next.is_any(&["=", ":="]);
             if next.kind != Kind::Word {
                 continue;
             }

@@ -97,18 +97,19 @@ impl Parser<'_> {
     /// How far ahead the `:` stands, if `a, b :` starts that far ahead.
     fn colon_after_names(&self, first: usize) -> Option<usize> {
         let mut count = first;
-        while self.ahead(count).kind == Kind::Word
-            && self.ahead(count + 1).is(",")
+        while self.cursor.ahead(count).kind == Kind::Word
+            && self.cursor.ahead(count + 1).is(",")
             && count < 2 * MOST_NAMES
         {
             count += 2;
         }
-        (self.ahead(count).kind == Kind::Word && self.ahead(count + 1).is(":")).then_some(count + 1)
+        (self.cursor.ahead(count).kind == Kind::Word && self.cursor.ahead(count + 1).is(":"))
+            .then_some(count + 1)
     }
 
     /// One item of a section, with the word that opens the section if it is the first.
     pub fn section_item(&mut self) -> Result<Option<Stmt>> {
-        let opened = match self.peek().key.as_str() {
+        let opened = match self.cursor.peek().key.as_str() {
             "const" => Some(Part::Constants),
             "type" => Some(Part::Types),
             "var" => Some(Part::Variables),
@@ -117,19 +118,19 @@ impl Parser<'_> {
         let first = usize::from(opened.is_some());
         let part = opened.or(self.declared.part.take());
         let colon = self.colon_after_names(first).filter(|&colon| {
-            let ty = self.ahead(colon + 1);
+            let ty = self.cursor.ahead(colon + 1);
             part.is_some() || ty.key == "array" || self.type_named(&ty.key).is_some()
         });
-        let is_equation =
-            self.ahead(first).kind == Kind::Word && self.ahead(first + 1).is_any(&["=", ":="]);
-        let start = self.position;
+        let is_equation = self.cursor.ahead(first).kind == Kind::Word
+            && self.cursor.ahead(first + 1).is_any(&["=", ":="]);
+        let start = self.cursor.position();
         let kind = match part {
             _ if colon.is_some() => {
-                self.skip(first);
+                self.cursor.skip(first);
                 self.variables(part == Some(Part::Constants))?
             }
             Some(part @ (Part::Constants | Part::Types)) if is_equation => {
-                self.skip(first);
+                self.cursor.skip(first);
                 self.equation(part)?
             }
             _ => return Ok(None),
@@ -141,7 +142,7 @@ impl Parser<'_> {
     /// `N = 3` or `Row = array[1..N] of integer`.
     fn equation(&mut self, part: Part) -> Result<StmtKind> {
         let name = self.name("a name")?;
-        self.skip(1);
+        self.cursor.skip(1);
         if part == Part::Types {
             let shape = self.pascal_type()?;
             self.declared.aliases.insert(name.key, shape);
@@ -157,13 +158,13 @@ impl Parser<'_> {
     /// `a, b : integer := 0`, or with a value for each name.
     fn variables(&mut self, is_constant: bool) -> Result<StmtKind> {
         let names = self.list(|this| this.name("a name"))?;
-        self.skip(1);
+        self.cursor.skip(1);
         let shape = self.pascal_type()?;
         let mut values = Vec::new();
-        if self.eat_any(&[":=", "="]) {
+        if self.cursor.eat_any(&[":=", "="]) {
             values.push(self.value()?);
-            while self.peek().is(",") && self.colon_after_names(1).is_none() {
-                self.skip(1);
+            while self.cursor.peek().is(",") && self.colon_after_names(1).is_none() {
+                self.cursor.skip(1);
                 values.push(self.value()?);
             }
         }
@@ -203,9 +204,10 @@ impl Parser<'_> {
     }
 
     pub fn pascal_type(&mut self) -> Result<Shape> {
-        let token = self.peek();
-        let is_enumeration =
-            token.is("(") && self.ahead(1).kind == Kind::Word && self.ahead(2).is_any(&[",", ")"]);
+        let token = self.cursor.peek();
+        let is_enumeration = token.is("(")
+            && self.cursor.ahead(1).kind == Kind::Word
+            && self.cursor.ahead(2).is_any(&[",", ")"]);
         if is_enumeration {
             let names =
                 self.bracketed(|this| this.list(|this| this.name("the name of a value")))?;
@@ -219,19 +221,19 @@ impl Parser<'_> {
         if token.is("(") {
             return self.bracketed(Parser::pascal_type);
         }
-        if self.eat_any(&["...", ".."]) {
+        if self.cursor.eat_any(&["...", ".."]) {
             return Ok(Shape::plain(Type::Opaque));
         }
         if token.key == "record" {
-            return Err(self.error(
+            return Err(self.cursor.error(
                 Code::NotRead,
                 "a `record` is not read; declare a variable or an array for each of its fields",
             ));
         }
-        if self.eat_word(&["array"]) {
+        if self.cursor.eat_word(&["array"]) {
             return self.array_type();
         }
-        if token.kind != Kind::Word || self.has_sign(1, &["..", "...", "+", "-"]) {
+        if token.kind != Kind::Word || self.cursor.has_sign(1, &["..", "...", "+", "-"]) {
             return match self.index_range()? {
                 Dimension::Between(first, last) => Ok(Shape {
                     first: Some(first.clone()),
@@ -256,27 +258,29 @@ impl Parser<'_> {
                 ..Shape::plain(ty)
             }));
         };
-        self.skip(1);
+        self.cursor.skip(1);
         Ok(shape)
     }
 
     /// What follows `array`.
     fn array_type(&mut self) -> Result<Shape> {
         let mut dimensions = Vec::new();
-        while self.peek().is_any(&["[", "("]) {
+        while self.cursor.peek().is_any(&["[", "("]) {
             dimensions.extend(self.bracketed(|this| this.list(Parser::index_range))?);
         }
         if dimensions.is_empty() {
-            self.eat("[]");
+            self.cursor.eat("[]");
             dimensions.push(Dimension::Unsaid);
         }
-        if !self.eat_word(&["of", "de"]) {
-            return Err(self.expected("`of` and the type of the elements"));
+        if !self.cursor.eat_word(&["of", "de"]) {
+            return Err(self.cursor.expected("`of` and the type of the elements"));
         }
         let mut shape = self.nested(Parser::pascal_type)?;
         dimensions.append(&mut shape.dimensions);
         if dimensions.len() > 4 {
-            return Err(self.error(Code::PastLimit, "an array has at most four dimensions"));
+            return Err(self
+                .cursor
+                .error(Code::PastLimit, "an array has at most four dimensions"));
         }
         Ok(Shape {
             dimensions,
@@ -289,20 +293,20 @@ impl Parser<'_> {
         if let Some(range) = self
             .declared
             .aliases
-            .get(&self.peek().key)
+            .get(&self.cursor.peek().key)
             .and_then(|shape| shape.range.clone())
         {
-            self.skip(1);
+            self.cursor.skip(1);
             return Ok(range);
         }
         let first = self.binary(BITS)?;
-        let is_elided = self.peek().is(",") && self.ahead(1).is_any(&["...", ".."]);
-        self.skip(usize::from(is_elided));
-        if !self.eat_any(&["..", "...", ":"]) {
+        let is_elided = self.cursor.peek().is(",") && self.cursor.ahead(1).is_any(&["...", ".."]);
+        self.cursor.skip(usize::from(is_elided));
+        if !self.cursor.eat_any(&["..", "...", ":"]) {
             return Ok(Dimension::Count(first));
         }
         if is_elided {
-            self.eat(",");
+            self.cursor.eat(",");
         }
         Ok(Dimension::Between(first, self.binary(BITS)?))
     }

@@ -51,10 +51,10 @@ fn call(function: &Name, args: Vec<Expr>, text: String) -> Expr {
 impl<'a> Parser<'a> {
     /// `max{a[1], ..., a[n]}`.
     pub fn extreme_of_set(&mut self) -> Result<Expr> {
-        let start = self.position;
+        let start = self.cursor.position();
         let function = self.name("a name")?;
         let args = with_span(self.arguments()?);
-        Ok(call(&function, args, self.since(start)))
+        Ok(call(&function, args, self.cursor.since(start)))
     }
 
     /// `left operator right` as a slide means it. `adds_figure` is for `i + 1 ...`.
@@ -104,12 +104,12 @@ impl<'a> Parser<'a> {
 
     /// The rest of `a, b := 0`, which sets each, or of `a, b := 1, 2`.
     pub fn assign_all(&mut self, at: At, targets: Vec<Expr>) -> Result<StmtKind> {
-        if !self.eat_any(&[":=", "="]) {
-            return Err(self.expected("`:=`"));
+        if !self.cursor.eat_any(&[":=", "="]) {
+            return Err(self.cursor.expected("`:=`"));
         }
         let mut values = vec![self.value()?];
-        while self.has_sign(0, &[","]) {
-            self.skip(1);
+        while self.cursor.has_sign(0, &[","]) {
+            self.cursor.skip(1);
             values.push(self.value()?);
         }
         let value = match <[Expr; 1]>::try_from(values) {
@@ -128,7 +128,7 @@ impl<'a> Parser<'a> {
 
     /// The tokens from here to the next process.
     fn own_tokens(&self) -> &'a [Token] {
-        let rest = &self.tokens[self.position..];
+        let rest = &self.cursor.tokens[self.cursor.position()..];
         let end = rest
             .iter()
             .position(|token| token.is_word(&["process", "proceso", "thread"]));
@@ -141,21 +141,21 @@ impl<'a> Parser<'a> {
             .text
             .strip_suffix("_i")
             .or(process.text.strip_suffix('ᵢ'))
-            && !self.has_sign(0, &["(", "["])
+            && !self.cursor.has_sign(0, &["(", "["])
         {
             *process = Name::new(stem, process.at);
             return Ok(Some(Name::new("i", process.at)));
         }
-        let has_type = self.ahead(2).is(":")
-            && self.ahead(3).is_word(&["integer", "int"])
-            && self.ahead(4).is_any(&[")", "]"]);
-        if !self.has_sign(0, &["(", "["]) || !(has_type || self.has_only_index()) {
+        let has_type = self.cursor.ahead(2).is(":")
+            && self.cursor.ahead(3).is_word(&["integer", "int"])
+            && self.cursor.ahead(4).is_any(&[")", "]"]);
+        if !self.cursor.has_sign(0, &["(", "["]) || !(has_type || self.has_only_index()) {
             return Ok(None);
         }
         let index = self.bracketed(|this| {
-            this.eat_word(&["int"]);
+            this.cursor.eat_word(&["int"]);
             let index = this.name("an index")?;
-            this.skip(if has_type { 2 } else { 0 });
+            this.cursor.skip(if has_type { 2 } else { 0 });
             Ok(index)
         });
         index.map(Some)

@@ -24,14 +24,17 @@ fn is_declaration(stmt: &Stmt) -> bool {
 impl Parser<'_> {
     /// A process starts by itself, unless it waits for a `cobegin` to name it.
     pub fn pascal_process(&mut self, start: usize, head: &Token) -> Result<Stmt> {
-        let is_started =
-            self.overview.started.contains(self.peek().key.as_str()) && !self.has_sign(1, &["["]);
+        let is_started = self
+            .overview
+            .started
+            .contains(self.cursor.peek().key.as_str())
+            && !self.cursor.has_sign(1, &["["]);
         if self.notation.is_compiled || is_started {
             return self.routine(start, head);
         }
         let mut name = self.unit_name("the name of the process")?;
         let (quantifiers, mut body) = self.family(&mut name)?;
-        let is_daemon = self.tokens[start].key == "daemon";
+        let is_daemon = self.cursor.tokens[start].key == "daemon";
         self.headed(start, |this| {
             body.extend(this.routine_body(head)?);
             let arm = Arm { quantifiers, body };
@@ -47,20 +50,23 @@ impl Parser<'_> {
     pub fn routine(&mut self, start: usize, head: &Token) -> Result<Stmt> {
         let name = self.name("the name of the procedure")?;
         let mut params = Vec::new();
-        if self.has_sign(0, &["("]) {
+        if self.cursor.has_sign(0, &["("]) {
             params = match self.attempt(|this| this.bracketed(Parser::pascal_params)) {
                 Some(params) => params,
                 None => self.bracketed(Parser::params)?,
             };
         }
         let mut result = Shape::plain(Type::Unsaid);
-        if self.has_sign(0, &[":"]) && self.has_word(1) && self.ahead(1).key != "begin" {
-            self.skip(1);
+        if self.cursor.has_sign(0, &[":"])
+            && self.cursor.has_word(1)
+            && self.cursor.ahead(1).key != "begin"
+        {
+            self.cursor.skip(1);
             result = self.pascal_type()?;
         }
         self.headed(start, |this| {
-            this.eat(";");
-            if this.eat_word(&["forward"]) {
+            this.cursor.eat(";");
+            if this.cursor.eat_word(&["forward"]) {
                 return Ok(NOTHING);
             }
             let variable = this.result_of(head, &name);
@@ -69,7 +75,7 @@ impl Parser<'_> {
             this.declared.result = None;
             let mut body = body?;
             if let Some(variable) = variable {
-                let end = this.previous().at;
+                let end = this.cursor.previous().at;
                 body.push(implied(
                     end,
                     "end",
@@ -88,7 +94,7 @@ impl Parser<'_> {
     /// The variable that gives a function its value, if the body ahead assigns to its name or to an
     /// undeclared `result`.
     fn result_of(&self, head: &Token, function: &Name) -> Option<Name> {
-        let rest = self.tokens[self.position..].windows(3);
+        let rest = self.cursor.tokens[self.cursor.position()..].windows(3);
         let own = rest.take_while(|part| !part[0].is_word(ROUTINES) && !part[0].is_word(UNITS));
         let has = |key: &str, signs: &[&str]| {
             own.clone()
@@ -109,16 +115,16 @@ impl Parser<'_> {
     /// `a, b : integer; var c : boolean`.
     fn pascal_params(&mut self) -> Result<Vec<Param>> {
         let mut params = Vec::new();
-        while !self.peek().is(")") {
+        while !self.cursor.peek().is(")") {
             let mut names = Vec::new();
             let mut direction = Direction::In;
-            while names.is_empty() || self.eat(",") {
-                if self.eat_word(&["var"]) {
+            while names.is_empty() || self.cursor.eat(",") {
+                if self.cursor.eat_word(&["var"]) {
                     direction = Direction::Reference;
                 }
                 names.push((self.name("the name of a parameter")?, direction));
             }
-            let shape = if self.eat(":") {
+            let shape = if self.cursor.eat(":") {
                 self.pascal_type()?
             } else {
                 Shape::plain(Type::Unsaid)
@@ -131,7 +137,7 @@ impl Parser<'_> {
                     direction: Some(direction),
                 });
             }
-            if !self.eat_any(&[";", ","]) {
+            if !self.cursor.eat_any(&[";", ","]) {
                 break;
             }
         }
@@ -140,22 +146,22 @@ impl Parser<'_> {
 
     /// Declarations, and then `begin ... end`. A student may leave those two words out.
     fn routine_body(&mut self, head: &Token) -> Result<Block> {
-        while self.eat_any(&[";", ":", "::"]) {}
+        while self.cursor.eat_any(&[";", ":", "::"]) {}
         let ends =
             |token: &Token| token.key == "begin" || token.is_word(ROUTINES) || token.is_word(UNITS);
         let mut block = self.with(self.code_context(), |this| this.statements(ends));
         let only_declares = block.iter().all(is_declaration);
-        if self.peek().key == "begin" && (only_declares || !self.notation.is_compiled) {
+        if self.cursor.peek().key == "begin" && (only_declares || !self.notation.is_compiled) {
             block.retain(|stmt| !matches!(stmt.kind, StmtKind::Comment));
             block.extend(self.compound_block()?);
-        } else if self.peek().is_word(ROUTINES) && only_declares {
+        } else if self.cursor.peek().is_word(ROUTINES) && only_declares {
             let text = format!(
                 "a procedure inside a {} is not read; move it above that, and pass it what it \
                  needs",
                 head.key
             );
-            return Err(self.error(Code::NotRead, text));
-        } else if self.notation.is_compiled && !self.has_given_up {
+            return Err(self.cursor.error(Code::NotRead, text));
+        } else if self.notation.is_compiled && !self.cursor.has_given_up() {
             return Err(Slip::new(
                 Code::Expected,
                 head.at,
@@ -164,7 +170,7 @@ impl Parser<'_> {
                     head.key
                 ),
             ));
-        } else if self.is_at_end_word() && self.peek().indent >= head.indent {
+        } else if self.is_at_end_word() && self.cursor.peek().indent >= head.indent {
             self.skip_end();
         }
         Ok(block)
@@ -173,23 +179,23 @@ impl Parser<'_> {
     /// A monitor's declarations, procedures and initial block, which may come first. Its own last
     /// `end` may be missing.
     pub fn monitor_parts(&mut self) -> Result<Block> {
-        while self.eat_any(&[";", ":", "::"]) {}
-        let wraps_all =
-            self.ahead(1).is_word(&["var", "const", "export"]) || self.ahead(1).is_word(ROUTINES);
-        if self.peek().key == "begin" && wraps_all {
-            self.skip(1);
+        while self.cursor.eat_any(&[";", ":", "::"]) {}
+        let wraps_all = self.cursor.ahead(1).is_word(&["var", "const", "export"])
+            || self.cursor.ahead(1).is_word(ROUTINES);
+        if self.cursor.peek().key == "begin" && wraps_all {
+            self.cursor.skip(1);
         }
         let mut block = Vec::new();
         loop {
             block.extend(self.statements(|token| token.key == "begin" || token.is_word(UNITS)));
-            if self.peek().key != "begin" {
+            if self.cursor.peek().key != "begin" {
                 break;
             }
-            let start = self.position;
+            let start = self.cursor.position();
             let setup = self.compound_block()?;
-            if starts_processes(&setup) && !self.has_given_up {
+            if starts_processes(&setup) && !self.cursor.has_given_up() {
                 // That was the main block.
-                self.position = start;
+                self.cursor.go_back(start);
                 return Ok(block);
             }
             let is_last = block
@@ -200,7 +206,7 @@ impl Parser<'_> {
                     .into_iter()
                     .filter(|stmt| !matches!(stmt.kind, StmtKind::Comment)),
             );
-            while self.eat(";") {}
+            while self.cursor.eat(";") {}
             if is_last || self.notation.is_compiled {
                 break;
             }

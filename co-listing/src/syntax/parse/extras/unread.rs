@@ -55,7 +55,7 @@ const OF_PASCAL_FC: &[&str] = &[
 impl Parser<'_> {
     /// Why the construct at the start of these tokens is refused, if it is.
     fn refusal(&self, token: &Token, next: &Token) -> Option<String> {
-        let word = self.written(token);
+        let word = self.cursor.written(token);
         if self.overview.routines.contains(token.key.as_str()) {
             return None;
         }
@@ -92,7 +92,7 @@ impl Parser<'_> {
     pub fn refuse_unread(&mut self) {
         let known = self.log.errors.len();
         let mut head: Option<&Token> = None;
-        for pair in self.tokens.windows(2) {
+        for pair in self.cursor.tokens.windows(2) {
             let [token, next] = [&pair[0], &pair[1]];
             if token.is_word(&["process", "thread"])
                 && !next.key.is_empty()
@@ -100,7 +100,7 @@ impl Parser<'_> {
             {
                 let is_beside = |head: &Token| head.at.line == token.at.line && head.starts_line;
                 if head.replace(token).is_some_and(is_beside)
-                    && self.text[..token.bytes.start].ends_with(['\t', ' '])
+                    && self.cursor.text[..token.bytes.start].ends_with(['\t', ' '])
                 {
                     let text = "two processes stand side by side here; put one below the other, \
                          without line numbers";
@@ -123,7 +123,7 @@ impl Parser<'_> {
             }
         }
         if self.log.errors.len() > known {
-            self.give_up();
+            self.cursor.give_up();
         }
     }
 }
