@@ -153,16 +153,16 @@ impl Arguments {
     fn finish(&mut self) -> Result<(), String> {
         if self.flags.steps && self.paths.iter().any(|path| path.as_os_str() == "-") {
             return Err(
-                "`cobegin step` reads your steps from standard input, so the listing \
-                        cannot come from there too; save it in a file"
+                "`cobegin step` reads your steps from standard input, so the listing cannot come \
+                 from there too; save it in a file"
                     .to_owned(),
             );
         }
         let mut outputs = self.flags.html.iter().chain(&self.flags.dot).peekable();
         if self.flags.replay.is_some() && outputs.peek().is_some() {
             return Err(
-                "a replay writes no page or diagram; leave out `--replay`, and the page \
-                        has every counterexample"
+                "a replay writes no page or diagram; leave out `--replay`, and the page has every \
+                 counterexample"
                     .to_owned(),
             );
         }

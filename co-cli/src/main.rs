@@ -49,8 +49,8 @@ fn dispatch(words: &[OsString]) -> Result<i32, String> {
     }
     let mut found = files::listings(&arguments.paths).peekable();
     let first = found.next().ok_or(
-        "there is no `.txt` or `.md` file with a listing there; name a file itself, \
-         whatever it ends in",
+        "there is no `.txt` or `.md` file with a listing there; name a file itself, whatever it \
+         ends in",
     )?;
     if found.peek().is_none() && !arguments.paths.iter().any(|path| path.is_dir()) {
         drop(found);

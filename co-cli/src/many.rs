@@ -51,8 +51,8 @@ pub fn check(arguments: &Arguments, listings: impl Iterator<Item = Found>) -> Re
         let total: usize = counts.iter().sum();
         _ = writeln!(
             io::stdout(),
-            "\n{}: {}.\n`cobegin check FILE:LINE` gives the whole \
-                 report on one, with its assumptions.",
+            "\n{}: {}.\n`cobegin check FILE:LINE` gives the whole report on one, with its \
+             assumptions.",
             counted(total, "listing"),
             parts.join(", ")
         );

@@ -139,8 +139,8 @@ fn scale(value: &str) -> Result<BTreeMap<i64, i64>, String> {
     for pair in value.split(',').filter(|_| value != "off") {
         let Some((from, to)) = pair.split_once('=') else {
             return Err(format!(
-                "`{pair}` in `--scale` has no new value; write `--scale 60=4,12=2`, or \
-                     `--scale off`"
+                "`{pair}` in `--scale` has no new value; write `--scale 60=4,12=2`, or `--scale \
+                 off`"
             ));
         };
         let from: u32 = number("scale", from)?;

@@ -113,7 +113,8 @@ impl<'a> Machine<'a> {
             Miss::Endless(node) => {
                 let place = self.model.place_of(node);
                 let text = format!(
-                    "the loop around {}:{} starts and joins processes for ever without a step; let it access a shared variable",
+                    "the loop around {}:{} starts and joins processes for ever without a step; let \
+                     it access a shared variable",
                     place.file, place.line
                 );
                 Err(Refusal::of_line(Obstacle::EndlessStep, place.line, text).into())

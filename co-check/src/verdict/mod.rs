@@ -292,7 +292,8 @@ fn refuse_bad_goals(model: &Model, search: &Search) -> Result<(), Refusal> {
         && let Some(point) = vacuity::unknown_point(model)
     {
         let text = format!(
-            "`leads_to` starts from `{point}`, which no process reaches; write `reach({point});` at that point"
+            "`leads_to` starts from `{point}`, which no process reaches; write `reach({point});` \
+             at that point"
         );
         return Err(Refusal::new(Obstacle::WrongProperty, text));
     }

@@ -54,9 +54,8 @@ impl Guesser<'_> {
             names.push(format!("`{name}`"));
             if widening == Widening::Both {
                 let text = format!(
-                    "`{name}` is indexed both by 0 and by its size, which takes one \
-                         element more than it declares; start its ranges at 1, or end them \
-                         one earlier"
+                    "`{name}` is indexed both by 0 and by its size, which takes one element more \
+                     than it declares; start its ranges at 1, or end them one earlier"
                 );
                 self.guessed.log.warn(Code::IndexRange, *at, text);
             }

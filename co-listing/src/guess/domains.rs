@@ -97,9 +97,9 @@ impl Guesser<'_> {
             ("int", "0")
         };
         let text = format!(
-            "`{name}` is read before it is set, and is not declared, so its first value \
-                 is not known; declare it, as in `{ty} {name} = {value};`, or give `-D \
-                 {name}={value}` or whatever it starts at"
+            "`{name}` is read before it is set, and is not declared, so its first value is not \
+             known; declare it, as in `{ty} {name} = {value};`, or give `-D {name}={value}` or \
+             whatever it starts at"
         );
         self.guessed.log.error(Code::NoFirstValue, *at, text);
     }

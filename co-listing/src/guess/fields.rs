@@ -50,8 +50,8 @@ pub fn check(program: &Program, flows: &Flows<'_>, log: &mut Log) {
                 .any(|end| end.fields == *declared || end.written == *declared)
         {
             let text = format!(
-                "`{name}` is declared with {}, but its messages have {}, as on line {}; \
-                     correct the declaration",
+                "`{name}` is declared with {}, but its messages have {}, as on line {}; correct \
+                 the declaration",
                 counted(*declared, "field"),
                 input.fields,
                 input.line

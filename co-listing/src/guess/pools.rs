@@ -34,8 +34,8 @@ impl<'p> Guesser<'p> {
             }
             if variable.ty == (Type::Queue { is_ordered: true }) && !passages.is_empty() {
                 let text = format!(
-                    "`{}` is ordered by a key that is not known, so it gives its items \
-                         in any order.",
+                    "`{}` is ordered by a key that is not known, so it gives its items in any \
+                     order.",
                     variable.name
                 );
                 self.guessed
@@ -52,8 +52,8 @@ impl<'p> Guesser<'p> {
             let is_pushed = passages.iter().any(|passage| passage.is_output);
             if variable.is_implicit && passages.is_empty() && !self.flows.changed.contains(&id) {
                 let text = format!(
-                    "`{}` is not declared, and nothing is ever put into it, so it is \
-                         always empty; correct the name",
+                    "`{}` is not declared, and nothing is ever put into it, so it is always empty; \
+                     correct the name",
                     variable.name
                 );
                 self.guessed.log.error(Code::EmptyQueue, variable.at, text);
@@ -72,8 +72,8 @@ impl<'p> Guesser<'p> {
             let name = &variable.name;
             if let Some(stray) = stray.filter(|_| !is_pushed) {
                 let text = format!(
-                    "`{}` is not declared and is never popped, while nothing is ever \
-                         pushed to `{name}`; if they are one queue, correct the name",
+                    "`{}` is not declared and is never popped, while nothing is ever pushed to \
+                     `{name}`; if they are one queue, correct the name",
                     stray.name
                 );
                 self.guessed.log.error(Code::EmptyQueue, stray.at, text);
@@ -94,9 +94,8 @@ impl<'p> Guesser<'p> {
                 }
                 None if is_pushed => {
                     let text = format!(
-                        "the queue `{name}` only gets back what is taken from it, so it \
-                             must start with some items; push those first, or give their \
-                             number with `-D {name}=2`"
+                        "the queue `{name}` only gets back what is taken from it, so it must start \
+                         with some items; push those first, or give their number with `-D {name}=2`"
                     );
                     self.guessed.log.error(Code::EmptyQueue, variable.at, text);
                     continue;
@@ -106,8 +105,8 @@ impl<'p> Guesser<'p> {
                         .pools
                         .insert(id, Pool::Endless(self.domain(Node::of(id))));
                     format!(
-                        "`{name}` is filled beforehand and never runs out, since \
-                             nothing is ever pushed."
+                        "`{name}` is filled beforehand and never runs out, since nothing is ever \
+                         pushed."
                     )
                 }
             };

@@ -18,8 +18,8 @@ impl<'w> Activation<'_, 'w> {
         let procedure = &program.procedures[call.procedure];
         if self.around.calls >= DEEPEST_CALL {
             return self.refuse(&format!(
-                "more than {DEEPEST_CALL} calls are under way, which is the limit; make \
-                 sure that the recursion ends, or write it as a loop"
+                "more than {DEEPEST_CALL} calls are under way, which is the limit; make sure that \
+                 the recursion ends, or write it as a loop"
             ));
         }
         // This also stops a recursion that is about to fill the stack.

@@ -205,8 +205,8 @@ impl<'w> Activation<'_, 'w> {
         let Some((range, inner)) = ranges.split_first() else {
             if members.len() == MOST_CHECKED {
                 return self.refuse(&format!(
-                    "more than {MOST_CHECKED} processes would start, which is the limit; \
-                     set a smaller size"
+                    "more than {MOST_CHECKED} processes would start, which is the limit; set a \
+                     smaller size"
                 ));
             }
             let child = self.child(self.frame.slots.clone());

@@ -124,8 +124,8 @@ impl Activation<'_, '_> {
         };
         if shape.count() > most {
             return self.refuse(&format!(
-                "`{name}` would have more than {most} elements, which is the limit; declare \
-                 a smaller array"
+                "`{name}` would have more than {most} elements, which is the limit; declare a \
+                 smaller array"
             ));
         }
         shape

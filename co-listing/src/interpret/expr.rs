@@ -167,8 +167,8 @@ impl Activation<'_, '_> {
                 } else if self.key.on && range.end().abs_diff(*range.start()) >= MOST_CHECKED as u64
                 {
                     return self.refuse(&format!(
-                        "the checker tries each value of a `choose`; narrow its range to at \
-                         most {MOST_CHECKED}, which is the limit"
+                        "the checker tries each value of a `choose`; narrow its range to at most \
+                         {MOST_CHECKED}, which is the limit"
                     ));
                 }
                 return Value::Int(choose(range));

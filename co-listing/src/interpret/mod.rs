@@ -189,8 +189,8 @@ impl<'w> Activation<'_, 'w> {
         }
     }
 
-    /// Ends the process with a run-time error of the listing. Under a check it has then stopped, and
-    /// the result only fills the gap.
+    /// Ends the process with a run-time error of the listing. Under a check it has then stopped,
+    /// and the result only fills the gap.
     #[must_use = "under a check this returns, and its caller must too"]
     fn fail<T: Default>(&self, cause: impl Display) -> T {
         if !self.key.on {

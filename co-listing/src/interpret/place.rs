@@ -274,8 +274,8 @@ impl<'w> Activation<'_, 'w> {
     pub(super) fn part(&self, value: Value) -> Value {
         if !value.can_be_part() {
             return self.refuse(
-                "a value is put inside another again and again, past the limit of 4 levels \
-                 or 1,000 parts; store its parts in variables of their own",
+                "a value is put inside another again and again, past the limit of 4 levels or \
+                 1,000 parts; store its parts in variables of their own",
             );
         }
         value

@@ -48,8 +48,8 @@ impl<'w> Activation<'_, 'w> {
             self.begin(stmt);
             if observers == MOST_OBSERVERS {
                 return self.refuse(&format!(
-                    "a block can have at most {MOST_OBSERVERS} invariants and bounds; join \
-                     some with `and`"
+                    "a block can have at most {MOST_OBSERVERS} invariants and bounds; join some \
+                     with `and`"
                 ));
             }
             return self.observed(role, condition, |this| {

@@ -32,8 +32,8 @@ impl Runnable {
                 Sighting::Overrun { variable, line } => {
                     let name = &self.reading.program.variables[variable].name;
                     let text = format!(
-                        "this can signal the element just past the end of `{name}`, \
-                             which is taken to do nothing; test the index first"
+                        "this can signal the element just past the end of `{name}`, which is taken \
+                         to do nothing; test the index first"
                     );
                     self.log.warn(Code::IndexRange, At::line(line), text);
                 }
@@ -50,8 +50,8 @@ impl Runnable {
         if !undecided.is_empty() {
             undecided.truncate(20);
             report.notes.push(format!(
-                "A test or an index depends on a value that the listing does not determine, \
-                 and goes every way, on line {}.",
+                "A test or an index depends on a value that the listing does not determine, and \
+                 goes every way, on line {}.",
                 list(&undecided)
             ));
         }
@@ -113,8 +113,8 @@ impl Runnable {
             };
             if !report.findings.daemons_circle && report.outcomes.iter().any(is_left) {
                 let text = format!(
-                    "the program can end with items left in `{name}`; if a server \
-                         should have taken them, {advice}"
+                    "the program can end with items left in `{name}`; if a server should have \
+                     taken them, {advice}"
                 );
                 self.log.warn(Code::IdleServer, *at, text);
             }
@@ -187,14 +187,14 @@ impl Runnable {
         let mut all = Vec::new();
         if !self.reading.program.traits.states_properties {
             all.push(
-                "Whether it does what the exercise asks, such as serving in order or giving \
-                 the right results. `assert(B);` states such a claim.",
+                "Whether it does what the exercise asks, such as serving in order or giving the \
+                 right results. `assert(B);` states such a claim.",
             );
         }
         if !self.reading.program.actions.is_empty() && !has(Property::AtMost) {
             all.push(
-                "Whether the numbers of processes in the actions are right. `--at-most \
-                 NAME=1` claims one.",
+                "Whether the numbers of processes in the actions are right. `--at-most NAME=1` \
+                 claims one.",
             );
         }
         if !report.findings.races.is_empty() {
@@ -202,8 +202,8 @@ impl Runnable {
         }
         if self.reading.program.traits.has_doubtful_sections {
             all.push(
-                "Mutual exclusion. Its critical sections stand under different locks, or \
-                 something lets several in; write `critical;` where one alone may be.",
+                "Mutual exclusion. Its critical sections stand under different locks, or something \
+                 lets several in; write `critical;` where one alone may be.",
             );
         }
         if self.reading.program.traits.is_endless
@@ -219,8 +219,8 @@ impl Runnable {
             && (self.reading.program.traits.has_guessed_servers || self.plan.has_unknown_tests)
         {
             all.push(
-                "Whether an unlucky scheduler can put off the end for ever. Termination \
-                 here means that the program can always still end.",
+                "Whether an unlucky scheduler can put off the end for ever. Termination here means \
+                 that the program can always still end.",
             );
         }
         if report.has_guessed_sizes {

@@ -43,9 +43,9 @@ impl Judge<'_> {
                 return ask(
                     *at,
                     format!(
-                        "the verdict depends on `{text}`: {fault} if that gives any \
-                             index, and not if it gives each in turn; say which with \
-                             `--choices any` or `--choices even`"
+                        "the verdict depends on `{text}`: {fault} if that gives any index, and not \
+                         if it gives each in turn; say which with `--choices any` or `--choices \
+                         even`"
                     ),
                 );
             }
@@ -63,9 +63,9 @@ impl Judge<'_> {
                 return ask(
                     *at,
                     format!(
-                        "the verdict depends on `{text}`: {fault} if that ends the loop \
-                             at any moment, and not if it never does; write what it tests, \
-                             or give `--strict loops`"
+                        "the verdict depends on `{text}`: {fault} if that ends the loop at any \
+                         moment, and not if it never does; write what it tests, or give `--strict \
+                         loops`"
                     ),
                 );
             }
@@ -78,8 +78,8 @@ impl Judge<'_> {
             return ask(
                 *at,
                 format!(
-                    "the verdict depends on `{text}`, which no statement sets: {fault} \
-                         if that keeps its value; write the statements that change it"
+                    "the verdict depends on `{text}`, which no statement sets: {fault} if that \
+                     keeps its value; write the statements that change it"
                 ),
             );
         }
@@ -94,9 +94,9 @@ impl Judge<'_> {
                 return ask(
                     At::line(runnable.guessed.first_constant.unwrap_or(0)),
                     format!(
-                        "the verdict depends on how the constants are related: {fault} \
-                             with `{ours}`, and not with `{others}`; give the values that \
-                             the exercise allows"
+                        "the verdict depends on how the constants are related: {fault} with \
+                         `{ours}`, and not with `{others}`; give the values that the exercise \
+                         allows"
                     ),
                 );
             }

@@ -82,7 +82,8 @@ pub fn assume(
         }
         if let Some(rank) = meanings.usual_rank {
             let text = format!(
-                "`signalc` wakes any of the waiters with the least priority, which is {rank} unless given."
+                "`signalc` wakes any of the waiters with the least priority, which is {rank} \
+                 unless given."
             );
             log.assume(monitor.line, text, "a priority of its own for each `waitc`");
         }

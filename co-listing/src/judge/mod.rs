@@ -1,8 +1,8 @@
 //! A whole check of a listing: tries sizes until one can be searched, and doubts its own guesses.
 //!
 //! `reading` reads the listing, and `runnable` plans it for one size. `survey` words the questions
-//! for the checker, `doubts` gets second opinions,
-//! and `account` and `meanings` say what the verdict rests on. This is the top layer.
+//! for the checker, `doubts` gets second opinions, and `account` and `meanings` say what the
+//! verdict rests on. This is the top layer.
 
 mod account;
 mod doubts;

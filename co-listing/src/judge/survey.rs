@@ -166,8 +166,7 @@ pub fn round(block: &Block) -> &[Stmt] {
 }
 
 /// The lines at which a server must not be left waiting: for a lock, for what nothing ever gives,
-/// or once it has taken a request
-/// that only a client can make.
+/// or once it has taken a request that only a client can make.
 fn mid_round(program: &Program, plan: &Plan) -> Vec<u32> {
     let arms = program.arms();
     let supplies = |of_daemons: bool| -> BTreeSet<VariableId> {

@@ -59,7 +59,8 @@ pub struct Meanings {
     pub marks_by_comments: bool,
     /// Whether a message to a process has a name, as in `A!ask(x)`. Else it is `send(x, A)`.
     pub has_named_ports: bool,
-    /// Whether a loop's count is a size. It may count the messages of a `select`, which no guess follows.
+    /// Whether a loop's count is a size. It may count the messages of a `select`, which no guess
+    /// follows.
     pub shrinks_rounds: bool,
     /// Whether a shared variable that is set to one more than another is bounded as a counter is.
     pub bounds_tickets: bool,

@@ -251,8 +251,7 @@ impl Analysis<'_> {
         if let Some(Variable { name, .. }) = lost {
             let text = format!(
                 "an arm here assigns `{name}`, which is used afterwards, but the arm has only a \
-                 copy; \
-                 declare a variable for that above, as in `int result;`"
+                 copy; declare a variable for that above, as in `int result;`"
             );
             self.log.error(Code::LostStore, at, text);
         }

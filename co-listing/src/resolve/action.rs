@@ -86,8 +86,8 @@ impl Resolver<'_> {
             && self.section_of(comment).is_none()
             && vocabulary::NEAR_CRITICAL.has(&fold(&comment.text))
         {
-            let text = "this marks no section, so mutual exclusion is not checked; write \
-                        `{ critical section }` where one process alone may be";
+            let text = "this marks no section, so mutual exclusion is not checked; write `{ \
+                        critical section }` where one process alone may be";
             self.log.warn(Code::DoubtfulMark, comment.at, text);
         }
     }
@@ -137,8 +137,7 @@ impl Resolver<'_> {
             let [take, give] = self.notation.phrases.semaphore_verbs;
             let text = format!(
                 "`{0}` is given back before it is taken, which lets two processes in; are \
-                 `{take}({0})` \
-                 and `{give}({0})` the wrong way round?",
+                 `{take}({0})` and `{give}({0})` the wrong way round?",
                 variable.name
             );
             self.log.warn(Code::EarlyRelease, at, text);
@@ -209,8 +208,8 @@ impl Resolver<'_> {
                 variable.filter(|variable| variable.ty.is_object() && variable.name == object)
             {
                 let text = format!(
-                    "`{verb}` is taken as an action, which does nothing to `{object}`; \
-                         if it should, write `P`, `V`, `wait`, `signal`, `send` or `receive`"
+                    "`{verb}` is taken as an action, which does nothing to `{object}`; if it \
+                     should, write `P`, `V`, `wait`, `signal`, `send` or `receive`"
                 );
                 if stmt.text.contains('(') || variable.ty == ast::Type::Condition {
                     self.log.error(Code::TakenAsWork, stmt.at, text);
@@ -261,13 +260,13 @@ impl Resolver<'_> {
             && self.directory.has_parties()
         {
             let text = "this stands in no process, and is taken as an action with no effect; if it \
-                 declares something, write its type before it";
+                        declares something, write its type before it";
             self.log.warn(Code::OutsideProcess, stmt.at, text);
         }
         if vocabulary::ENDING.has(&words(name)) {
             let text = format!(
-                "`{name}` is taken as an action, after which the process goes on; to \
-                     end it, write `return`"
+                "`{name}` is taken as an action, after which the process goes on; to end it, write \
+                 `return`"
             );
             self.log.warn(Code::TakenAsWork, stmt.at, text);
         }

@@ -173,8 +173,8 @@ impl Resolver<'_> {
                     && !self.notation.meanings.counts_in_variables
                 {
                     let text = format!(
-                        "this runs from {from} down to {to}, and is taken so; write `by \
-                             -1` to say it"
+                        "this runs from {from} down to {to}, and is taken so; write `by -1` to say \
+                         it"
                     );
                     self.log.warn(Code::RangeDirection, first.at, text);
                     by = Some(self.program.fixed(Value::Int(-1)));

@@ -210,8 +210,7 @@ impl Resolver<'_> {
         }
         if ty == Type::Condition && !matches!(storage, Storage::Member(..)) {
             let text = "a condition variable belongs to a monitor; declare it inside one, before \
-                 the \
-                        procedures, or use a semaphore";
+                        the procedures, or use a semaphore";
             self.log.error(Code::Misplaced, decl.name.at, text);
         }
         let is_fixed =
@@ -356,8 +355,7 @@ impl Resolver<'_> {
         {
             let text = format!(
                 "the semaphore `{0}` has no first value, so it starts at 0; write `{0} {1} 0` to \
-                 say \
-                 so, or `{0} {1} 1` for a lock",
+                 say so, or `{0} {1} 1` for a lock",
                 name.text, self.notation.phrases.assigns
             );
             self.log.warn(Code::NoFirstValue, name.at, text);

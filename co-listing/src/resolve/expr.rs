@@ -138,7 +138,7 @@ impl Resolver<'_> {
                         }
                         Some(_) => {
                             "this changes its variable as well as reading it; if that is not \
-                                    meant, write `i + 1`"
+                             meant, write `i + 1`"
                         }
                     };
                     self.log.warn(Code::ChangeInCondition, at, text);

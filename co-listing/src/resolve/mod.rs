@@ -6,8 +6,8 @@
 //! only its program and its log count.
 //!
 //! `names` has the scopes, the census and the other parts of the [`Resolver`]. Each other file has
-//! the functions for one family of constructs. It may use
-//! `program`, `parse`, `ast` and all below them.
+//! the functions for one family of constructs. It may use `program`, `parse`, `ast` and all below
+//! them.
 
 mod action;
 mod assign;
@@ -85,7 +85,8 @@ pub fn resolve(listing: &ast::Block, options: &Options, notation: &'static Notat
         census.is_taken = true;
         if census == known || passes == MOST_PASSES {
             if census != known {
-                let text = "what the names here stand for cannot be settled from their uses; declare each, with its type";
+                let text = "what the names here stand for cannot be settled from their uses; \
+                            declare each, with its type";
                 log.error(Code::UndeclaredName, At::default(), text);
             }
             program.traits.has_signal_all = census.has_signal_all;

@@ -173,8 +173,8 @@ impl Resolver<'_> {
 
     fn misplaced(&mut self, stmt: &ast::Stmt, name: &Name) -> Option<StmtKind> {
         let text = format!(
-            "`{}` is declared inside a block; move it to the top of the listing, or add \
-             the `{}` that is missing before it",
+            "`{}` is declared inside a block; move it to the top of the listing, or add the `{}` \
+             that is missing before it",
             name.text, self.notation.phrases.block_end
         );
         self.log.error(Code::Misplaced, stmt.at, text);
@@ -215,8 +215,8 @@ impl Resolver<'_> {
             .map(|id| &self.program.variables[id]);
         if let Some(twin) = twin.filter(|twin| twin.ty.is_object() == decl.ty.is_object()) {
             let text = format!(
-                "`{}` is already declared on line {}, and this makes a second one that \
-                     hides the first",
+                "`{}` is already declared on line {}, and this makes a second one that hides the \
+                 first",
                 decl.name.text, twin.at.line
             );
             self.log.warn(Code::DeclaredTwice, decl.name.at, text);
@@ -335,7 +335,7 @@ impl Resolver<'_> {
             }
             _ => {
                 let text = "this computes a value and does nothing with it; assign it, or put it \
-                     in a `//` comment";
+                            in a `//` comment";
                 self.log.error(Code::NoEffect, stmt.at, text);
                 None
             }
@@ -429,8 +429,7 @@ impl Resolver<'_> {
         {
             let text = format!(
                 "this names a section, and the value of `{0}` would play no part; for one section \
-                 to \
-                 each value write `critical(fork[{0}])`",
+                 to each value write `critical(fork[{0}])`",
                 name.text
             );
             self.log.error(Code::DoubtfulMark, name.at, text);

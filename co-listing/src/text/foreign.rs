@@ -36,7 +36,8 @@ const LANGUAGES: &[Language] = &[
     Language::new("Python", vocabulary::PYTHON_LINES),
     Language::new("Promela", vocabulary::PROMELA_LINES),
     Language {
-        advice: "check it with `cargo run -- --check`, or put the text inside `program!` in a file of its own",
+        advice: "check it with `cargo run -- --check`, or put the text inside `program!` in a file \
+                 of its own",
         is_borrowed: false,
         ..Language::new("Rust", vocabulary::RUST_LINES)
     },

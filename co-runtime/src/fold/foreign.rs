@@ -69,7 +69,8 @@ pub fn refusal(process: &str, name: &str, foreign: &str) -> Refusal {
         None => "Use a shared variable, a `sem` or a `chan` in its place".to_owned(),
     };
     let text = format!(
-        "{process} uses `{name}`, which leads to `{krate}`'s `{ty}`; the checker cannot see what processes tell each other through it. {fix}"
+        "{process} uses `{name}`, which leads to `{krate}`'s `{ty}`; the checker cannot see what \
+         processes tell each other through it. {fix}"
     );
     Refusal::new(Obstacle::HiddenState, text)
 }

@@ -151,7 +151,9 @@ impl Replay<'_> {
             None => String::new(),
         };
         let text = format!(
-            "`--memory {memory}` cannot model the store to a part of `{name}`{at}, since a process would see each part at a time of its own; make each part a shared variable, as in `bool want[2]`, or check with `--memory pso`"
+            "`--memory {memory}` cannot model the store to a part of `{name}`{at}, since a process \
+             would see each part at a time of its own; make each part a shared variable, as in \
+             `bool want[2]`, or check with `--memory pso`"
         );
         Refusal::new(Obstacle::NotModelled, text)
     }
@@ -419,12 +421,19 @@ impl Checker for Replay<'_> {
     }
 
     fn spawn(&self, label: Label<'_>, group: &dyn Group) -> Ticket {
-        self.act_or(Ticket::VOID, || { let earlier = self.cursor(|cursor| cursor.children.next_ordinal()) as usize - 1;
-let live = earlier.saturating_add(group.count());
-if live > MOST_CHECKED { let Label { file, line, .. } = label;
-let text = format!("{file}:{line} would have {live} processes at once, too many to check every history; the limit is {MOST_CHECKED}, so set a smaller size with `-D`");
-return Err(self.give_up(Refusal::of_line(Obstacle::TooManyProcesses, line, text))); }
-Ok(Ticket(self.start_group(label, group)?.raw())) })
+        self.act_or(Ticket::VOID, || {
+            let earlier = self.cursor(|cursor| cursor.children.next_ordinal()) as usize - 1;
+            let live = earlier.saturating_add(group.count());
+            if live > MOST_CHECKED {
+                let Label { file, line, .. } = label;
+                let text = format!(
+                    "{file}:{line} would have {live} processes at once, too many to check every \
+                     history; the limit is {MOST_CHECKED}, so set a smaller size with `-D`"
+                );
+                return Err(self.give_up(Refusal::of_line(Obstacle::TooManyProcesses, line, text)));
+            }
+            Ok(Ticket(self.start_group(label, group)?.raw()))
+        })
     }
 
     fn join(&self, ticket: Ticket, group: &dyn Group) {

@@ -1,9 +1,9 @@
 //! A borrow of a shared value that lasts while its process takes steps, as in
 //! `for flag in flags.iter_mut() { *flag = true; V(go); }`.
 //!
-//! The changes go to a copy, which is stored only when the borrow ends. That is exact if nobody else
-//! looks at the variable meanwhile, as under a lock. So the variable has no value from the first of
-//! those steps, and a process that loads it then has the check refused.
+//! The changes go to a copy, which is stored only when the borrow ends. That is exact if nobody
+//! else looks at the variable meanwhile, as under a lock. So the variable has no value from the
+//! first of those steps, and a process that loads it then has the check refused.
 
 use cobegin_runtime::data::place::loan::read_too_early;
 use cobegin_runtime::seam::Kind;
@@ -45,7 +45,8 @@ impl Replay<'_> {
                 ),
                 None => Refusal::new(
                     Obstacle::HiddenState,
-                    "a shared variable outlives one execution of the program; declare it inside the program, not in a static",
+                    "a shared variable outlives one execution of the program; declare it inside \
+                     the program, not in a static",
                 ),
             }
         };

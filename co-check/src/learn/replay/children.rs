@@ -25,7 +25,8 @@ impl Replay<'_> {
         if self.state.borrow().running.0.len() > DEEPEST {
             let Label { file, line, .. } = label;
             let text = format!(
-                "{file}:{line} starts processes inside {DEEPEST} others, which is a check's limit; make sure that the recursion ends, or set a smaller size with `-D`"
+                "{file}:{line} starts processes inside {DEEPEST} others, which is a check's limit; \
+                 make sure that the recursion ends, or set a smaller size with `-D`"
             );
             return Err(self.give_up(Refusal::of_line(Obstacle::TooManyProcesses, line, text)));
         }

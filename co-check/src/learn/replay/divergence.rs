@@ -7,20 +7,21 @@ use crate::model::{NodeId, Op, Place};
 use crate::tables::sight::Sight;
 
 const ADDRESS: &str = "The value that it stores there is equal only to itself, as a node that is \
-    compared by its address is, and its `Debug` form shows no `Shared` by which to know it again. \
-    Give the node a `Shared` field, and derive `Debug`";
+                       compared by its address is, and its `Debug` form shows no `Shared` by which \
+                       to know it again. Give the node a `Shared` field, and derive `Debug`";
 const ORDER: &str = "The likely cause is that it depends on the order of a `HashMap` or a \
-    `HashSet`, which differs from run to run; sort the items first, or use a `BTreeMap` or a \
-    `BTreeSet`";
+                     `HashSet`, which differs from run to run; sort the items first, or use a \
+                     `BTreeMap` or a `BTreeSet`";
 const OTHER: &str = "A checked program must not depend on clocks, random numbers (use `choose`), \
-    hash order, addresses, static state, or `std` locks, atomics and channels between processes \
-    (use `cobegin::sync`)";
+                     hash order, addresses, static state, or `std` locks, atomics and channels \
+                     between processes (use `cobegin::sync`)";
 
 /// The user's code has used a variable while the checker looked at a value.
 pub fn touched() -> Refusal {
-    let text = "the `Debug`, `PartialEq`, `Clone` or `Drop` of a shared value uses a \
-    shared variable inside that value, and the checker cannot make a step of that. Derive `Debug`, \
-    compare nodes with `Arc::ptr_eq`, and give them no `Drop` that uses a shared variable";
+    let text = "the `Debug`, `PartialEq`, `Clone` or `Drop` of a shared value uses a shared \
+                variable inside that value, and the checker cannot make a step of that. Derive \
+                `Debug`, compare nodes with `Arc::ptr_eq`, and give them no `Drop` that uses a \
+                shared variable";
     Refusal::new(Obstacle::NotModelled, text)
 }
 
@@ -37,7 +38,8 @@ impl State<'_> {
             OTHER
         };
         let text = format!(
-            "{name} behaved differently when it was run again with the same inputs, near {file}:{line} (`{text}`). {cause}"
+            "{name} behaved differently when it was run again with the same inputs, near \
+             {file}:{line} (`{text}`). {cause}"
         );
         Refusal::of_line(Obstacle::HiddenState, *line, text)
     }

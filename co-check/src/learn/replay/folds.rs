@@ -85,7 +85,8 @@ impl Replay<'_> {
                 file, line, text, ..
             } = site;
             let text = format!(
-                "the loop at {file}:{line} (`{text}`) goes round without a step and does not end; give it an exit, or let it read a shared variable outside any atomic action"
+                "the loop at {file}:{line} (`{text}`) goes round without a step and does not end; \
+                 give it an exit, or let it read a shared variable outside any atomic action"
             );
             return Err(self.give_up(Refusal::of_line(Obstacle::EndlessStep, *line, text)));
         }

@@ -157,7 +157,10 @@ impl Replay<'_> {
                 let name = state.model.cells[cell].name.clone();
                 drop(state);
                 let text = format!(
-                    "the node that holds `{name}` is made in plain Rust, where the checker cannot give it one address, and the program may compare addresses; mark the function that calls `Arc::new` for it `#[procedure]`, and make that call outside any closure"
+                    "the node that holds `{name}` is made in plain Rust, where the checker cannot \
+                     give it one address, and the program may compare addresses; mark the function \
+                     that calls `Arc::new` for it `#[procedure]`, and make that call outside any \
+                     closure"
                 );
                 return Err(self.give_up(Refusal::new(Obstacle::NotModelled, text)));
             }

@@ -216,7 +216,8 @@ impl Replay<'_> {
             return Err(Stop);
         }
         if self.has_skipped.get() {
-            let text = "the program catches a panic that unwinds through shared state, which the checker cannot follow; leave out `catch_unwind`";
+            let text = "the program catches a panic that unwinds through shared state, which the \
+                        checker cannot follow; leave out `catch_unwind`";
             return Err(self.give_up(Refusal::new(Obstacle::NotModelled, text)));
         }
         Ok(())

@@ -196,7 +196,8 @@ impl Replay<'_> {
             let actor = self.cursor(|cursor| cursor.actor);
             let name = self.state.borrow().model.name(actor).to_owned();
             let text = format!(
-                "one step of {name} never ends, at {file}:{line}; an atomic action or a monitor's procedure must finish by itself"
+                "one step of {name} never ends, at {file}:{line}; an atomic action or a monitor's \
+                 procedure must finish by itself"
             );
             return Err(self.give_up(Refusal::of_line(Obstacle::EndlessStep, *line, text)));
         }

@@ -88,9 +88,8 @@ impl Parser<'_> {
                 return Err(self.cursor.error(
                     Code::UnknownType,
                     format!(
-                        "`{word}` is no type; C-- has `int`, `char`, \
-                     `string`, `semaphore`, `binarysem` and \
-                     `condition`"
+                        "`{word}` is no type; C-- has `int`, `char`, `string`, `semaphore`, \
+                         `binarysem` and `condition`"
                     ),
                 ));
             }
@@ -261,8 +260,7 @@ impl Parser<'_> {
                 });
             if !ends && !self.cursor.peek().is("}") || breaks(&body) {
                 let text = "a case that goes on into the next, or is left halfway, is not read; \
-                     end it with its \
-                            only `break`";
+                            end it with its only `break`";
                 return Err(Slip::new(Code::NotRead, head.at, text));
             }
             if is_default {

@@ -60,7 +60,8 @@ fn main_block_first(parser: &mut Parser<'_>, block: Block) -> Block {
         return block;
     };
     if !matches!(&block[main].kind, StmtKind::Block(inner) if !starts_processes(inner)) {
-        let text = "this process would start by itself, while a `cobegin` starts others; name it there too, with no range in its header, or remove the `cobegin`";
+        let text = "this process would start by itself, while a `cobegin` starts others; name it \
+                    there too, with no range in its header, or remove the `cobegin`";
         parser.log.error(Code::Misplaced, block[process].at, text);
     } else if process < main {
         let text = "The main block runs before the processes start.";

@@ -130,8 +130,8 @@ impl Guesser<'_> {
             .map(|number| format!("{number}=..."))
             .collect();
         let text = format!(
-            "no small values were found for {} that keep how they are related; give \
-                 them with `--scale {}`, or check it as it is with `--scale off`",
+            "no small values were found for {} that keep how they are related; give them with \
+             `--scale {}`, or check it as it is with `--scale off`",
             list(&numbers),
             example.join(",")
         );

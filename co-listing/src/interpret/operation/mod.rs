@@ -106,8 +106,8 @@ impl Activation<'_, '_> {
     pub(super) fn wrong_kind<T: Default>(&self, variable: VariableId) -> T {
         let name = &self.world.program.variables[variable].name;
         self.fail(format_args!(
-            "this cannot be done to `{name}`; see that it is declared, or passed, as what \
-             it is used for"
+            "this cannot be done to `{name}`; see that it is declared, or passed, as what it is \
+             used for"
         ))
     }
 

@@ -221,8 +221,8 @@ impl Resolver<'_> {
             }
             (_, false) => {
                 let text = format!(
-                    "`{own}` is a single monitor; leave out the index, or declare \
-                         `{own}[id: 0..N-1]`"
+                    "`{own}` is a single monitor; leave out the index, or declare `{own}[id: \
+                     0..N-1]`"
                 );
                 Some(Box::new(self.refuse(Code::IndexCount, base.at, text)))
             }

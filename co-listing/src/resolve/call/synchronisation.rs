@@ -53,9 +53,8 @@ impl Resolver<'_> {
                 Code::WrongKind,
                 assign.target.at,
                 format!(
-                    "a process can change a semaphore only \
-                 with `{take}` and `{give}`; use those, or give \
-                 it this value in its declaration"
+                    "a process can change a semaphore only with `{take}` and `{give}`; use those, \
+                     or give it this value in its declaration"
                 ),
             );
         }
@@ -96,7 +95,7 @@ impl Resolver<'_> {
             verb if is_semaphore && vocabulary::RELEASING.has(verb) => Operation::Release("V"),
             "wait" if first.is_some_and(is_test) => {
                 let text = "`wait` takes a condition variable, and no test; write `<await (B);>`, \
-                     or in a monitor `while (not B) wait(c);`";
+                            or in a monitor `while (not B) wait(c);`";
                 return Some(self.refuse(Code::WrongKind, call.name.at, text));
             }
             // `wait()` and `wait(5)` let time pass.
@@ -180,8 +179,8 @@ impl Resolver<'_> {
         let is_in_procedure = self.unit.monitor.is_some() && self.unit.procedure.is_some();
         if !is_in_procedure && self.is_declared(place.variable) {
             let text = format!(
-                "`{}` belongs in a procedure of the condition's monitor; elsewhere use \
-                     `await` or a semaphore",
+                "`{}` belongs in a procedure of the condition's monitor; elsewhere use `await` or \
+                 a semaphore",
                 name.text
             );
             self.log.error(Code::Misplaced, name.at, text);

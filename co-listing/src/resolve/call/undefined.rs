@@ -66,8 +66,8 @@ impl Resolver<'_> {
                 Code::TakenAsWork,
                 *at,
                 format!(
-                    "`{name}` is not defined, and is taken as work with \
-                 no effect; if it should have one, define it"
+                    "`{name}` is not defined, and is taken as work with no effect; if it should \
+                     have one, define it"
                 ),
             );
         }
@@ -249,14 +249,16 @@ impl Resolver<'_> {
                 return Some(Slip::misspelt(base.at, text, meant));
             }
             None if party.is_some() => format!(
-                "`{}` is a process, which has no procedures to call; make it a `monitor`, or send it a message",
+                "`{}` is a process, which has no procedures to call; make it a `monitor`, or send \
+                 it a message",
                 base.text
             ),
             None if base.text.starts_with(char::is_uppercase)
                 && !vocabulary::LIBRARIES.has(&base.key) =>
             {
                 format!(
-                    "there is no monitor `{}` in this listing; put it in the same file, or in the same fence",
+                    "there is no monitor `{}` in this listing; put it in the same file, or in the \
+                     same fence",
                     base.text
                 )
             }
@@ -305,8 +307,7 @@ impl Resolver<'_> {
         {
             let text = format!(
                 "the queue `{}` is passed to `{}`, which is not defined, and so leaves it as it \
-                 is; \
-                 write `push` or `pop` if that is meant",
+                 is; write `push` or `pop` if that is meant",
                 self.program.variables[id].name, function.text
             );
             self.log.warn(Code::TakenAsWork, operand.at, text);

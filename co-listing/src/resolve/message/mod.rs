@@ -113,7 +113,7 @@ impl Resolver<'_> {
                 ExprKind::Int(_) | ExprKind::Bool(_) | ExprKind::Text(_)
             ) {
                 let text = "a message is stored here, and not matched, so this value plays no \
-                     part; write a variable";
+                            part; write a variable";
                 self.log.warn(Code::NotAVariable, arg.at, text);
                 targets.push(Target::Nowhere);
             } else {

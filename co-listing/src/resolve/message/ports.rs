@@ -75,14 +75,19 @@ impl Resolver<'_> {
             self.log.error(
                 Code::Misplaced,
                 name.at,
-                if self.notation.meanings.has_named_ports { "a port joins two processes, so this must stand in the body of one" } else { "a message goes between two processes that start by themselves, so this must stand in the body of one" },
+                if self.notation.meanings.has_named_ports {
+                    "a port joins two processes, so this must stand in the body of one"
+                } else {
+                    "a message goes between two processes that start by themselves, so this must \
+                     stand in the body of one"
+                },
             );
             return None;
         };
         if !indices.is_empty() && !self.program.parties[peer].is_family {
             let text = format!(
-                "`{0}` is a single process; leave out the index, or give it a range, as \
-                     in `process {0}[id: 0..N-1]`",
+                "`{0}` is a single process; leave out the index, or give it a range, as in \
+                 `process {0}[id: 0..N-1]`",
                 name.text
             );
             self.log.error(Code::IndexCount, name.at, text);
@@ -267,8 +272,8 @@ impl Resolver<'_> {
                 let parties = &self.program.parties;
                 let at = if is_output { twin.input } else { twin.output };
                 format!(
-                    "the one on line {} goes from `{}` to `{}`, so a name of a process \
-                         may be wrong",
+                    "the one on line {} goes from `{}` to `{}`, so a name of a process may \
+                     be wrong",
                     at.unwrap_or_default().line,
                     parties[other.sender].name,
                     parties[other.receiver].name
@@ -278,7 +283,7 @@ impl Resolver<'_> {
             };
             let text = format!(
                 "this would wait for ever, since `{peer_name}` has no \
-                     `{my_name}{opposite}{}(...)`; {fix}",
+                 `{my_name}{opposite}{}(...)`; {fix}",
                 link.name
             );
             self.log.error(

@@ -124,8 +124,8 @@ impl Resolver<'_> {
             Meaning::Shared(Type::Semaphore { .. }) if all.has(Role::Indexed) => {
                 let fix = phrases.semaphores.replace("{name}", text);
                 format!(
-                    "the semaphores `{text}` are not declared, so their first value is not \
-                     known; add {fix}, or give `-D {text}=0`"
+                    "the semaphores `{text}` are not declared, so their first value is not known; \
+                     add {fix}, or give `-D {text}=0`"
                 )
             }
             Meaning::Local if text == vocabulary::USUAL_INDEX && all.has(Role::Tested) && !all.has(Role::Set) => {
@@ -134,8 +134,8 @@ impl Resolver<'_> {
                     .to_owned()
             }
             Meaning::Shared(Type::Semaphore { .. }) => format!(
-                "the semaphore `{text}` is not declared, so its first value is not known; add \
-                 `{}` or the same with 0, or give `-D {text}=1`",
+                "the semaphore `{text}` is not declared, so its first value is not known; add `{}` \
+                 or the same with 0, or give `-D {text}=1`",
                 phrases.declare(text, phrases.semaphore, Some("1"))
             ),
             Meaning::Shared(Type::Condition) if owner(units).is_none() => format!(
@@ -169,8 +169,8 @@ impl Resolver<'_> {
                         .any(|&role| all.has(role)) =>
             {
                 self.private_namesake(text).unwrap_or_else(|| format!(
-                    "`{text}` decides a test or an index, but is never declared or set; declare \
-                     it with its value, or give `-D {text}=2`"
+                    "`{text}` decides a test or an index, but is never declared or set; declare it \
+                     with its value, or give `-D {text}=2`"
                 ))
             }
             Meaning::Constant if !all.has(Role::Size) => return self.private_namesake(text),

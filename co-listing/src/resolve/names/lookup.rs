@@ -156,16 +156,16 @@ impl Resolver<'_> {
             let other = &self.program.variables[other];
             if want == Want::Target && matches!(other.ty, Type::Channel(_)) {
                 let text = format!(
-                    "`{}` is a channel (line {}), and is taken as a local of the same \
-                         name here; declare that, or rename it",
+                    "`{}` is a channel (line {}), and is taken as a local of the same name here; \
+                     declare that, or rename it",
                     name.text, other.at.line
                 );
                 self.log.warn(Code::WrongKind, name.at, text);
                 return id;
             }
             let text = format!(
-                "`{}` is {} (line {}), but {} is needed here; rename one, or correct \
-                     its declaration",
+                "`{}` is {} (line {}), but {} is needed here; rename one, or correct its \
+                 declaration",
                 name.text,
                 described(&other.ty, self.notation),
                 other.at.line,
@@ -192,8 +192,8 @@ impl Resolver<'_> {
         if self.undeclared.checked.len() > MOST_COMPARED {
             if self.undeclared.checked.len() == MOST_COMPARED + 1 {
                 let text = format!(
-                    "more than {MOST_COMPARED} names are not declared, which is the \
-                         limit; declare them"
+                    "more than {MOST_COMPARED} names are not declared, which is the limit; declare \
+                     them"
                 );
                 self.log.error(Code::PastLimit, name.at, text);
             }
@@ -243,17 +243,25 @@ impl Resolver<'_> {
             );
             self.log.warnings.push(Slip::misspelt(name.at, text, meant));
         }
-        self.log.errors.push(match (near.filter(|_| !is_payload), doubt) {
-(Some(meant), _) => {
-let text = format!("`{}` is not declared, but `{meant}` is; correct the name, or declare this one too", name.text);
-Slip::misspelt(name.at, text, meant)
-}
-(None, Some(doubt)) => match most_alike(&name.text, declared) {
-Some(meant) => Slip::misspelt(name.at, format!("{doubt}. Did you mean `{meant}`?"), meant),
-None => Slip::new(Code::UndeclaredName, name.at, doubt),
-},
-(None, None) => return,
-});
+        self.log
+            .errors
+            .push(match (near.filter(|_| !is_payload), doubt) {
+                (Some(meant), _) => {
+                    let text = format!(
+                        "`{}` is not declared, but `{meant}` is; correct the name, or declare this \
+                         one too",
+                        name.text
+                    );
+                    Slip::misspelt(name.at, text, meant)
+                }
+                (None, Some(doubt)) => match most_alike(&name.text, declared) {
+                    Some(meant) => {
+                        Slip::misspelt(name.at, format!("{doubt}. Did you mean `{meant}`?"), meant)
+                    }
+                    None => Slip::new(Code::UndeclaredName, name.at, doubt),
+                },
+                (None, None) => return,
+            });
     }
 
     pub fn is_declared(&self, id: VariableId) -> bool {

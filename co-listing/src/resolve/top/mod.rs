@@ -239,8 +239,8 @@ impl Resolver<'_> {
             && !self.known.states_properties
         {
             let text = "this statement stands between processes, so those below it would start \
-            only \
-                        when those above have ended; move it into a process, or above them all";
+                        only when those above have ended; move it into a process, or above \
+                        them all";
             self.log.error(Code::OutsideProcess, stmt.at, text);
         }
     }
@@ -269,8 +269,8 @@ impl Resolver<'_> {
             self.program.parties[party].is_family |= !arm.quantifiers.is_empty();
             if arm.quantifiers.is_empty() && !singles.insert(&name.text) {
                 let text = format!(
-                    "there is already a process `{}`; rename one, or if they are two \
-                         versions, check each by itself",
+                    "there is already a process `{}`; rename one, or if they are two versions, \
+                     check each by itself",
                     name.text
                 );
                 self.log.error(Code::DeclaredTwice, name.at, text);
@@ -305,8 +305,8 @@ impl Resolver<'_> {
             "below it"
         };
         let text = format!(
-            "the monitor `{}` has no callers, so there is nothing to run; paste these {place}, \
-             and make them call it as the exercise says:\n{}",
+            "the monitor `{}` has no callers, so there is nothing to run; paste these {place}, and \
+             make them call it as the exercise says:\n{}",
             monitor.name.text,
             callers::callers(monitor, &self.notation.phrases)
         );

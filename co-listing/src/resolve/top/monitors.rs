@@ -91,7 +91,7 @@ impl Resolver<'_> {
         };
         discipline_named(text).unwrap_or_else(|| {
             let text = "unknown signalling discipline; write `SC` (continue), `SS` (exit), `SE` \
-                 (wait) or `SU` (urgent wait)";
+                        (wait) or `SU` (urgent wait)";
             self.log.error(Code::UnknownDiscipline, name.at, text);
             Discipline::default()
         })
@@ -154,7 +154,7 @@ impl Resolver<'_> {
                 Written::Declare(_) | Written::Symbols(_) | Written::Procedure(_) => {}
                 Written::Process(process) => {
                     let text = "a monitor holds procedures, and no process; write `procedure`, or \
-                         close the monitor before this";
+                                close the monitor before this";
                     self.log.error(Code::Misplaced, process.name.at, text);
                 }
                 Written::Prose => self.log.warn(
@@ -164,7 +164,7 @@ impl Resolver<'_> {
                 ),
                 _ if is_property(stmt) => {
                     let text = "a monitor's invariant need not hold while a process is inside; \
-                         `assert` it at the end of each procedure";
+                                `assert` it at the end of each procedure";
                     self.log.error(Code::Misplaced, stmt.at, text);
                 }
                 _ => self.statement(stmt, &mut block),

@@ -76,8 +76,7 @@ impl Resolver<'_> {
             {
                 let text = format!(
                     "`{}` is a copy of an array, and changing one is not read; pass it by \
-                     reference, \
-                     or copy it into a local",
+                     reference, or copy it into a local",
                     name.text
                 );
                 self.log.error(Code::NotRead, name.at, text);
@@ -115,8 +114,8 @@ impl Resolver<'_> {
             }
             Some(Direction::In) if is_output => {
                 let text = format!(
-                    "`{}` is an `in` parameter and so a copy: the caller never sees \
-                         what it is assigned; declare it `out`",
+                    "`{}` is an `in` parameter and so a copy: the caller never sees what it is \
+                     assigned; declare it `out`",
                     name.text
                 );
                 self.log.warn(Code::ParameterDirection, name.at, text);

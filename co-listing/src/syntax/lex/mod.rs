@@ -250,7 +250,7 @@ impl<'a> Lexer<'a> {
             && inside.contains(['(', '='])
         {
             let text = "braces hold a comment here, so this does not run; if it should, write \
-                 `begin ... end`";
+                        `begin ... end`";
             self.log.warn(Code::CodeInComment, self.at, text);
         }
         self.comment(inside, opener.len() + inside.len() + closer.len());

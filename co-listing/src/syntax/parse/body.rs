@@ -72,8 +72,7 @@ impl Parser<'_> {
         let word = self.cursor.written(self.cursor.peek());
         self.cursor.error(Code::StrayCloser, match self.cursor.peek().key.as_str() {
             "else" if self.notation.syntax.has_begin_and_end => {
-                "this `else` follows no `if`; put the statements between them in \
-                `begin ... end`"
+                "this `else` follows no `if`; put the statements between them in `begin ... end`"
                     .to_owned()
             }
             "until" | "forever" => format!(
@@ -83,15 +82,15 @@ impl Parser<'_> {
                 "this guard is in no `select`; add that, or remove an `end` before it".to_owned()
             }
             "coend" => "this `coend` closes no `cobegin`; remove it, or add that".to_owned(),
-            "else" => "this `else` follows no `if`; put the statements between them in braces, \
-                       `{ ... }`, or add the `}` that is missing before it"
+            "else" => "this `else` follows no `if`; put the statements between them in braces, `{ \
+                       ... }`, or add the `}` that is missing before it"
                 .to_owned(),
             "oc" => format!("this `{word}` closes no `co`; remove it, or add the `co`"),
             "fi" | "od" | "ni" => format!(
                 "this `{word}` closes nothing; a guarded command reads `do B -> S [] B -> S od`"
             ),
-            _ if self.cursor.peek().is("[]") => "this guard is in no `if` or `do`; the first one reads \
-                                          `if B -> S`, with an arrow"
+            _ if self.cursor.peek().is("[]") => "this guard is in no `if` or `do`; the first one \
+                reads `if B -> S`, with an arrow"
                 .to_owned(),
             _ => {
                 format!("this `{word}` closes nothing; remove it, or add what opens it further up")
@@ -290,8 +289,7 @@ impl Parser<'_> {
     }
 
     /// The error for the `{` at `start`, which has no partner. The brace that lacks one is likely
-    /// to
-    /// be the first inner one whose seeming partner is indented less than it is.
+    /// to be the first inner one whose seeming partner is indented less than it is.
     fn unclosed(&self, start: usize) -> Slip {
         let mut open: Vec<&Token> = Vec::new();
         let mut culprit = &self.cursor.tokens[start];

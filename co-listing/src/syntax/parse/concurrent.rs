@@ -107,8 +107,8 @@ impl Parser<'_> {
             "each statement is taken as one"
         };
         let text = format!(
-            "nothing separates the arms of this `co`, so {how}, which makes {}; write \
-                 `||` between them",
+            "nothing separates the arms of this `co`, so {how}, which makes {}; write `||` between \
+             them",
             arms.len()
         );
         self.log.warn(Code::DecidedByLayout, head.at, text);

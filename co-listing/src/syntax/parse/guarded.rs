@@ -109,8 +109,8 @@ impl Parser<'_> {
         {
             return Err(self.cursor.error(
                 Code::IndexCount,
-                "a port has no index, since the names of its two processes say where it \
-                 goes; leave it out",
+                "a port has no index, since the names of its two processes say where it goes; \
+                 leave it out",
             ));
         }
         let args = if self.cursor.has_sign(0, &["("]) {

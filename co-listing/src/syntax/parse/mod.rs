@@ -1,8 +1,8 @@
 //! Tokens to syntax tree. The files here read Andrews' notation as students write it, and
 //! `extras` adds what several other notations have.
 //!
-//! A slip costs the rest of its line, and the parser goes on, so one pass reports them all.
-//! The [`Parser`] only holds the parts that the rules share: a `cursor`, an `overview` and so on. Each
+//! A slip costs the rest of its line, and the parser goes on, so one pass reports them all. The
+//! [`Parser`] only holds the parts that the rules share: a `cursor`, an `overview` and so on. Each
 //! rule is a function. `body` finds where a block ends, and each other file reads one family of
 //! constructs.
 //!

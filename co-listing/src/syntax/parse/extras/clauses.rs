@@ -28,9 +28,8 @@ impl Parser<'_> {
         } else if self.cursor.peek().key == "else" && self.log.errors.is_empty() {
             return Err(self.cursor.error(
                 Code::StrayCloser,
-                "this `else` follows no `if`; put the statements between them \
-                 in `begin ... end`, or add \
-                 the `end` that is missing before it",
+                "this `else` follows no `if`; put the statements between them in `begin ... end`, \
+                 or add the `end` that is missing before it",
             ));
         } else if self.log.errors.is_empty() {
             let text = format!(
@@ -123,8 +122,7 @@ impl Parser<'_> {
             if is_outers && next.key == "else" && !this.overview.paired.contains(&head.at) {
                 let text = format!(
                     "this is taken as the `else` of the `if` that it stands under, and not of line \
-     {}; \
-                     put that `if` in {} to say so",
+                     {}; put that `if` in {} to say so",
                     head.at.line, this.notation.phrases.block
                 );
                 this.log.warn(Code::DecidedByLayout, next.at, text);

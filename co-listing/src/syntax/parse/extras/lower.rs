@@ -89,8 +89,7 @@ impl Parser<'_> {
         {
             *section = Section::Noncritical;
             let text = "this says \"critical\" before the entry protocol, and is taken as the \
-                 noncritical \
-                        section; correct its words";
+                        noncritical section; correct its words";
             self.log.warn(Code::DoubtfulMark, first.at, text);
         }
     }

@@ -83,8 +83,8 @@ impl<'a> Parser<'a> {
                 self.log.warn(
                     Code::Precedence,
                     at,
-                    "`i + 1 mod n` is taken as `(i + 1) mod n`, which most \
-                     languages would not do; write that",
+                    "`i + 1 mod n` is taken as `(i + 1) mod n`, which most languages would not do; \
+                     write that",
                 );
                 Expr::binary(
                     Operator::Modulo,
@@ -93,8 +93,8 @@ impl<'a> Parser<'a> {
                 )
             }
             ExprKind::Binary(Operator::Modulo | Operator::Remainder, ..) if adds_figure => {
-                let text = "`mod` binds like `*`, so `i + 1 mod n` is `i + (1 mod n)`; write \
-                     `(i + 1) mod n`";
+                let text = "`mod` binds like `*`, so `i + 1 mod n` is `i + (1 mod n)`; write `(i + \
+                            1) mod n`";
                 self.log.warn(Code::Precedence, at, text);
                 Expr::binary(operator, left, right)
             }

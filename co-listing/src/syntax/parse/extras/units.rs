@@ -156,8 +156,8 @@ impl Parser<'_> {
             block.extend(self.compound_block()?);
         } else if self.cursor.peek().is_word(ROUTINES) && only_declares {
             let text = format!(
-                "a procedure inside a {} is not read; move it above that, and pass it what it \
-                 needs",
+                "a procedure inside a {} is not read; move it above that, and pass it what \
+                 it needs",
                 head.key
             );
             return Err(self.cursor.error(Code::NotRead, text));

@@ -8,8 +8,7 @@ use crate::syntax::parse::Parser;
 const BUILT_IN: &[(&[&str], &str)] = &[
     (
         &["cin", "read", "readln", "eoln"],
-        "a check has no input; give the variable a value, or one \
-         of several with `random(n)`",
+        "a check has no input; give the variable a value, or one of several with `random(n)`",
     ),
     (
         &["suspend", "revive"],
@@ -31,8 +30,7 @@ const BUILT_IN: &[(&[&str], &str)] = &[
             "removenoteeq",
             "readnoteeq",
         ],
-        "that is Linda's; use \
-         a monitor or semaphores",
+        "that is Linda's; use a monitor or semaphores",
     ),
     (
         &[
@@ -71,9 +69,8 @@ impl Parser<'_> {
             }
             _ if token.key == "process" && next.key == "type" => {
                 return Some(
-                    "`process type` is not read; give the process a parameter, and start \
-                     it with a `for` \
-                             inside the `cobegin`"
+                    "`process type` is not read; give the process a parameter, and start it with a \
+                     `for` inside the `cobegin`"
                         .to_owned(),
                 );
             }
@@ -103,7 +100,7 @@ impl Parser<'_> {
                     && self.cursor.text[..token.bytes.start].ends_with(['\t', ' '])
                 {
                     let text = "two processes stand side by side here; put one below the other, \
-                         without line numbers";
+                                without line numbers";
                     self.log.error(Code::NotRead, token.at, text);
                 }
             } else if token.is_any(&["}", ">"]) || token.key.starts_with("end") {
@@ -117,8 +114,7 @@ impl Parser<'_> {
             }
             for comment in token.comments.iter().filter(|comment| comment.is_directive) {
                 let text = "a line with `#`, such as an `#include`, is not read; put the whole \
-                     program in one \
-                            file, with `const` for its constants";
+                            program in one file, with `const` for its constants";
                 self.log.error(Code::NotRead, comment.at, text);
             }
         }
