@@ -2,8 +2,7 @@
 
 use cobegin_runtime::run::settings::Entry;
 
-use super::Dialect;
-use super::baci_pascal;
+use super::{Dialect, baci_pascal};
 use crate::notation::{Meanings, Notation, Phrases, Syntax};
 use crate::syntax::parse::Grammar;
 

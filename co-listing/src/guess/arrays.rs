@@ -5,8 +5,7 @@ use std::ops::RangeInclusive;
 
 use super::Guesser;
 use super::flows::{DemandKind, Holder, Indexed, Node, Via};
-use crate::message::Code;
-use crate::message::list;
+use crate::message::{Code, list};
 use crate::notation::Habit;
 use crate::program::{Dimension, ExtentKind, Variable, VariableId, Widening};
 

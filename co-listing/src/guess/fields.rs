@@ -1,8 +1,7 @@
 //! Messages and items whose two ends differ in their numbers of fields.
 
 use super::flows::{Flows, Holder, Passage};
-use crate::message::Code;
-use crate::message::{At, Log, counted};
+use crate::message::{At, Code, Log, counted};
 use crate::program::Program;
 use crate::syntax::ast::Type;
 

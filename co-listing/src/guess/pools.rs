@@ -4,8 +4,7 @@ use std::collections::BTreeSet;
 
 use super::Guesser;
 use super::flows::{Holder, Node, Via};
-use crate::message::Code;
-use crate::message::counted;
+use crate::message::{Code, counted};
 use crate::notation::Habit;
 use crate::program::{Pool, Value, Variable, VariableId};
 use crate::syntax::ast::Type;

@@ -157,7 +157,7 @@ impl Activation<'_, '_> {
             Function::Log => {
                 let value = self.eval(&operands[0]);
                 return value.log().unwrap_or_else(|| {
-                    return self.fail(format_args!("`log` needs a positive number, not {value}"));
+                    self.fail(format_args!("`log` needs a positive number, not {value}"))
                 });
             }
             Function::Choose => {

@@ -97,9 +97,9 @@ impl<'w> Activation<'_, 'w> {
                 .is_none_or(|range| range.contains(&index) || range.is_empty())
         };
         if !members.iter().any(may_be) {
-            return self.fail(format_args!(
+            self.fail(format_args!(
                 "there is no process `{name}[{index}]`; test the index first"
-            ));
+            ))
         }
     }
 

@@ -25,7 +25,7 @@ mod call;
 mod concurrent;
 mod declare;
 mod expr;
-mod lasting;
+
 mod message;
 mod object;
 mod operation;
@@ -46,10 +46,10 @@ use cobegin_runtime::seam::{Fold, Record, Site};
 
 use crate::program::{Live, Value};
 use concurrent::Forking;
-pub use lasting::Lasting;
+
 use object::{Handle, Shape};
 use world::{Instance, World};
-pub use world::{PAST_BOUND, Sighting, Sightings, run};
+pub use world::{Lasting, PAST_BOUND, Sighting, Sightings, run};
 
 /// What a local holds.
 #[derive(Clone, Debug)]

@@ -5,8 +5,7 @@ use cobegin_check::report::{Outcome, Report};
 
 use super::{Crowding, Judgement, Runnable, survey};
 use crate::interpret::{PAST_BOUND, Sighting};
-use crate::message::Code;
-use crate::message::{At, list};
+use crate::message::{At, Code, list};
 use crate::notation::Habit;
 use crate::program::{Origin, StmtKind, UnknownId, Variable, VariableId};
 use crate::syntax::ast::Type;

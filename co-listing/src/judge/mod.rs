@@ -21,8 +21,7 @@ use cobegin_runtime::seam::{Obstacle, Refusal};
 use cobegin_runtime::system::INTERRUPTED;
 
 use crate::guess::{Guessed, Size};
-use crate::message::Code;
-use crate::message::{At, Messages, Slip};
+use crate::message::{At, Code, Messages, Slip};
 use crate::notation::Habit;
 
 pub use reading::Reading;

@@ -12,9 +12,8 @@ use crate::program::Program;
 use crate::resolve::{Resolved, resolve};
 use crate::syntax::lex::{self, Token};
 use crate::syntax::{ast, parse};
-use crate::text::Source;
 use crate::text::foreign::language;
-use crate::text::vocabulary;
+use crate::text::{Source, vocabulary};
 
 /// The most misspellings that are reported beside errors of syntax.
 const MOST_ERRORS: usize = 50;

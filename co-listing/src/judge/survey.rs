@@ -5,8 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use cobegin_check::options::{Crowd, Property, Spot, Survey};
 use cobegin_runtime::run::settings::Entry;
 
-use crate::message::Code;
-use crate::message::{At, Log, list};
+use crate::message::{At, Code, Log, list};
 use crate::notation::Habit;
 use crate::options::Options;
 use crate::program::{Action, Block, Expr, Operation, Plan, Program, Stmt, StmtKind, VariableId};

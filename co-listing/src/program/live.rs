@@ -14,8 +14,7 @@ use super::{
     Argument, Block, Expr, Live, Loop, Program, Stmt, StmtKind, Storage, Table, Target, Transfer,
     Use, Variable, VariableId,
 };
-use crate::message::Code;
-use crate::message::{At, Log};
+use crate::message::{At, Code, Log};
 use crate::syntax::ast::Direction;
 
 impl BitOr for Live {

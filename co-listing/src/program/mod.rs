@@ -19,8 +19,7 @@ use cobegin_runtime::run::settings::Entry;
 use cobegin_runtime::seam::Exposure;
 
 use crate::message::At;
-use crate::notation::Discipline;
-use crate::notation::Notation;
+use crate::notation::{Discipline, Notation};
 use crate::syntax::ast::{Direction, Type};
 
 pub use ids::*;

@@ -5,11 +5,12 @@ use std::collections::BTreeSet;
 
 use super::Resolver;
 use super::names::{Role, Subject, UnitId, Want};
-use crate::message::At;
-use crate::message::Code;
+use crate::message::{At, Code};
 use crate::notation::Habit;
-use crate::program::Premise;
-use crate::program::{Action, Expr, Function, Place, StmtKind};
+use crate::program::{Action, Expr, Function, Place, Premise, StmtKind};
+use crate::resolve::call::words;
+use crate::resolve::names::Scopes;
+use crate::resolve::{call, stmt};
 use crate::syntax::ast;
 use crate::text::sections::{Section, section_at_start, section_in};
 use crate::text::spelling::{fold, words};
@@ -56,260 +57,269 @@ fn interrupts_in(text: &str) -> Option<Function> {
     }
 }
 
-impl Resolver<'_> {
-    /// The section that a statement's words name.
-    fn section_of(&self, stmt: &ast::Stmt) -> Option<Section> {
-        match stmt.kind {
-            ast::StmtKind::Print(_, section) => section,
-            ast::StmtKind::Comment if self.notation.meanings.marks_by_comments => {
-                section_at_start(&stmt.text)
-            }
-            _ => section_in(&stmt.text),
+/// The section that a statement's words name.
+fn section_of(resolver: &Resolver<'_>, stmt: &ast::Stmt) -> Option<Section> {
+    match stmt.kind {
+        ast::StmtKind::Print(_, section) => section,
+        ast::StmtKind::Comment if resolver.notation.meanings.marks_by_comments => {
+            section_at_start(&stmt.text)
         }
+        _ => section_in(&stmt.text),
     }
+}
 
-    /// Whether the comment at this position only names again the section that stands beside it.
-    pub fn repeats_mark(&self, block: &[ast::Stmt], position: usize) -> bool {
-        let is_mark = |stmt: &ast::Stmt| self.section_of(stmt) == Some(Section::Critical);
-        let is_before = position > 0
-            && is_mark(&block[position - 1])
-            && !matches!(block[position - 1].kind, ast::StmtKind::Comment);
-        is_mark(&block[position]) && (is_before || block.get(position + 1).is_some_and(is_mark))
+/// Whether the comment at this position only names again the section that stands beside it.
+pub fn repeats_mark(resolver: &Resolver<'_>, block: &[ast::Stmt], position: usize) -> bool {
+    let is_mark = |stmt: &ast::Stmt| section_of(resolver, stmt) == Some(Section::Critical);
+    let is_before = position > 0
+        && is_mark(&block[position - 1])
+        && !matches!(block[position - 1].kind, ast::StmtKind::Comment);
+    is_mark(&block[position]) && (is_before || block.get(position + 1).is_some_and(is_mark))
+}
+
+/// Warns of a comment that speaks of the critical section, in a listing that has no mark for
+/// it.
+pub fn warn_of_near_mark(resolver: &mut Resolver<'_>, comment: &ast::Stmt) {
+    let is_unmarked = resolver.known.marks.is_empty() && !resolver.known.states_properties;
+    if resolver.notation.meanings.marks_by_comments
+        && is_unmarked
+        && section_of(resolver, comment).is_none()
+        && vocabulary::NEAR_CRITICAL.has(&fold(&comment.text))
+    {
+        let text = "this marks no section, so mutual exclusion is not checked; write `{ critical \
+                    section }` where one process alone may be";
+        resolver.log.warn(Code::DoubtfulMark, comment.at, text);
     }
+}
 
-    /// Warns of a comment that speaks of the critical section, in a listing that has no mark for
-    /// it.
-    pub fn warn_of_near_mark(&mut self, comment: &ast::Stmt) {
-        let is_unmarked = self.known.marks.is_empty() && !self.known.states_properties;
-        if self.notation.meanings.marks_by_comments
-            && is_unmarked
-            && self.section_of(comment).is_none()
-            && vocabulary::NEAR_CRITICAL.has(&fold(&comment.text))
+/// `writeln` or `cout`. One that says which section the process is in stands inside that.
+pub fn print(resolver: &mut Resolver<'_>, stmt: &ast::Stmt, parts: &[ast::Expr]) -> StmtKind {
+    let operands = parts
+        .iter()
+        .map(|part| words::printed(resolver, part))
+        .collect();
+    let print = StmtKind::Do(Expr::Function(Function::Print, operands));
+    match section_named(resolver, stmt) {
+        Some(StmtKind::Critical(..)) => StmtKind::Critical(None, vec![resolver.implied(print)]),
+        Some(_) => StmtKind::Noncritical(vec![resolver.implied(print)]),
+        None => print,
+    }
+}
+
+pub fn take_lock(resolver: &mut Resolver<'_>, semaphore: &Place) {
+    let lock = lock_of(&resolver.scopes, semaphore);
+    if resolver.unit.held.len() < 16 {
+        resolver.unit.held.push(lock);
+    }
+}
+
+pub fn release_lock(resolver: &mut Resolver<'_>, semaphore: &Place, at: At) {
+    let lock = lock_of(&resolver.scopes, semaphore);
+    let id = semaphore.variable;
+    if let Some(position) = resolver.unit.held.iter().rposition(|held| *held == lock) {
+        resolver.unit.held.remove(position);
+        resolver.note(id, Role::Lock, at);
+    } else if !resolver.scopes.subject(id).is_some_and(|subject| {
+        resolver
+            .census
+            .entry(subject, resolver.unit.id)
+            .has(Role::Lock)
+    }) {
+        resolver.note(id, Role::Signalled, at);
+        warn_of_early_release(resolver, semaphore, at);
+    }
+}
+
+/// Warns of `V(mutex)` before the first `P(mutex)` of a semaphore that starts at 1.
+fn warn_of_early_release(resolver: &mut Resolver<'_>, semaphore: &Place, at: At) {
+    let variable = &resolver.program.variables[semaphore.variable];
+    let is_one = |value: &Expr| resolver.program.figure(value) == Some(1);
+    let is_mutex = vocabulary::LOCKS.has(&fold(&variable.name))
+        && variable.init.first().is_some_and(|run| is_one(&run.value));
+    let first_take = resolver.usage(semaphore.variable).place_of(Role::Acquired);
+    if is_mutex && first_take.is_none_or(|first| first > at) {
+        let [take, give] = resolver.notation.phrases.semaphore_verbs;
+        let text = format!(
+            "`{0}` is given back before it is taken, which lets two processes in; are \
+             `{take}({0})` and `{give}({0})` the wrong way round?",
+            variable.name
+        );
+        resolver.log.warn(Code::EarlyRelease, at, text);
+    }
+}
+
+fn lock_of(scopes: &Scopes, semaphore: &Place) -> Lock {
+    Lock {
+        semaphore: scopes.subject(semaphore.variable).cloned(),
+        is_indexed: !semaphore.indices.is_empty(),
+    }
+}
+
+/// The mark that these words stand for, if they name a section and can be taken so.
+pub fn section_named(resolver: &mut Resolver<'_>, stmt: &ast::Stmt) -> Option<StmtKind> {
+    let is_critical = section_of(resolver, stmt)? == Section::Critical;
+    if is_critical {
+        let lock = resolver.unit.held.last().cloned();
+        resolver.census.marks.push(Mark {
+            unit: resolver.unit.id,
+            lock,
+        });
+    }
+    let is_comment = matches!(stmt.kind, ast::StmtKind::Comment);
+    let is_taken = resolver.options.guesses(Habit::Sections)
+        && !(is_comment
+            && resolver.known.states_properties
+            && !resolver.notation.meanings.marks_by_comments)
+        && *resolver.has_one_section.get_or_insert_with(|| {
+            are_one_section(
+                &resolver.known.marks,
+                resolver.known.has_capacity,
+                resolver.notation.meanings.marks_by_comments,
+            )
+        });
+    resolver.program.traits.has_doubtful_sections |= is_critical
+        && !is_taken
+        && !resolver.known.states_properties
+        && resolver.options.guesses(Habit::Sections);
+    if !is_taken || !is_critical && resolver.around.in_action {
+        return None;
+    }
+    let meaning = if is_critical {
+        "the critical section"
+    } else {
+        "the noncritical section"
+    };
+    let text = format!("`{}` marks {meaning}.", stmt.text);
+    resolver
+        .log
+        .assume(stmt.at.line, text, Habit::Sections.flag());
+    resolver.program.traits.sections_are_guessed = true;
+    if !is_critical {
+        return Some(StmtKind::Noncritical(Vec::new()));
+    }
+    stmt::property::claim(resolver, Premise::Critical);
+    resolver.program.traits.has_sections = true;
+    Some(StmtKind::Critical(None, Vec::new()))
+}
+
+/// A line of words. They must not be all that is done to a semaphore, a condition or a channel.
+pub fn prose(resolver: &mut Resolver<'_>, stmt: &ast::Stmt) -> StmtKind {
+    let head = stmt.text.split(['(', '[']).next().unwrap_or_default();
+    if let [verb, object] = head.split_whitespace().collect::<Vec<_>>()[..] {
+        let name = ast::Name::new(object, stmt.at);
+        let variable = resolver
+            .find(&name, Want::Anything)
+            .map(|id| &resolver.program.variables[id]);
+        if let Some(variable) =
+            variable.filter(|variable| variable.ty.is_object() && variable.name == object)
         {
-            let text = "this marks no section, so mutual exclusion is not checked; write `{ \
-                        critical section }` where one process alone may be";
-            self.log.warn(Code::DoubtfulMark, comment.at, text);
-        }
-    }
-
-    /// `writeln` or `cout`. One that says which section the process is in stands inside that.
-    pub fn print(&mut self, stmt: &ast::Stmt, parts: &[ast::Expr]) -> StmtKind {
-        let operands = parts.iter().map(|part| self.printed(part)).collect();
-        let print = StmtKind::Do(Expr::Function(Function::Print, operands));
-        match self.section_named(stmt) {
-            Some(StmtKind::Critical(..)) => StmtKind::Critical(None, vec![self.implied(print)]),
-            Some(_) => StmtKind::Noncritical(vec![self.implied(print)]),
-            None => print,
-        }
-    }
-
-    pub fn take_lock(&mut self, semaphore: &Place) {
-        let lock = self.lock_of(semaphore);
-        if self.unit.held.len() < 16 {
-            self.unit.held.push(lock);
-        }
-    }
-
-    pub fn release_lock(&mut self, semaphore: &Place, at: At) {
-        let lock = self.lock_of(semaphore);
-        let id = semaphore.variable;
-        if let Some(position) = self.unit.held.iter().rposition(|held| *held == lock) {
-            self.unit.held.remove(position);
-            self.note(id, Role::Lock, at);
-        } else if !self
-            .scopes
-            .subject(id)
-            .is_some_and(|subject| self.census.entry(subject, self.unit.id).has(Role::Lock))
-        {
-            self.note(id, Role::Signalled, at);
-            self.warn_of_early_release(semaphore, at);
-        }
-    }
-
-    /// Warns of `V(mutex)` before the first `P(mutex)` of a semaphore that starts at 1.
-    fn warn_of_early_release(&mut self, semaphore: &Place, at: At) {
-        let variable = &self.program.variables[semaphore.variable];
-        let is_one = |value: &Expr| self.program.figure(value) == Some(1);
-        let is_mutex = vocabulary::LOCKS.has(&fold(&variable.name))
-            && variable.init.first().is_some_and(|run| is_one(&run.value));
-        let first_take = self.usage(semaphore.variable).place_of(Role::Acquired);
-        if is_mutex && first_take.is_none_or(|first| first > at) {
-            let [take, give] = self.notation.phrases.semaphore_verbs;
             let text = format!(
-                "`{0}` is given back before it is taken, which lets two processes in; are \
-                 `{take}({0})` and `{give}({0})` the wrong way round?",
-                variable.name
+                "`{verb}` is taken as an action, which does nothing to `{object}`; if it should, \
+                 write `P`, `V`, `wait`, `signal`, `send` or `receive`"
             );
-            self.log.warn(Code::EarlyRelease, at, text);
-        }
-    }
-
-    fn lock_of(&self, semaphore: &Place) -> Lock {
-        Lock {
-            semaphore: self.scopes.subject(semaphore.variable).cloned(),
-            is_indexed: !semaphore.indices.is_empty(),
-        }
-    }
-
-    /// The mark that these words stand for, if they name a section and can be taken so.
-    pub fn section_named(&mut self, stmt: &ast::Stmt) -> Option<StmtKind> {
-        let is_critical = self.section_of(stmt)? == Section::Critical;
-        if is_critical {
-            let lock = self.unit.held.last().cloned();
-            self.census.marks.push(Mark {
-                unit: self.unit.id,
-                lock,
-            });
-        }
-        let is_comment = matches!(stmt.kind, ast::StmtKind::Comment);
-        let is_taken = self.options.guesses(Habit::Sections)
-            && !(is_comment
-                && self.known.states_properties
-                && !self.notation.meanings.marks_by_comments)
-            && *self.has_one_section.get_or_insert_with(|| {
-                are_one_section(
-                    &self.known.marks,
-                    self.known.has_capacity,
-                    self.notation.meanings.marks_by_comments,
-                )
-            });
-        self.program.traits.has_doubtful_sections |= is_critical
-            && !is_taken
-            && !self.known.states_properties
-            && self.options.guesses(Habit::Sections);
-        if !is_taken || !is_critical && self.around.in_action {
-            return None;
-        }
-        let meaning = if is_critical {
-            "the critical section"
-        } else {
-            "the noncritical section"
-        };
-        let text = format!("`{}` marks {meaning}.", stmt.text);
-        self.log.assume(stmt.at.line, text, Habit::Sections.flag());
-        self.program.traits.sections_are_guessed = true;
-        if !is_critical {
-            return Some(StmtKind::Noncritical(Vec::new()));
-        }
-        self.claim(Premise::Critical);
-        self.program.traits.has_sections = true;
-        Some(StmtKind::Critical(None, Vec::new()))
-    }
-
-    /// A line of words. They must not be all that is done to a semaphore, a condition or a channel.
-    pub fn prose(&mut self, stmt: &ast::Stmt) -> StmtKind {
-        let head = stmt.text.split(['(', '[']).next().unwrap_or_default();
-        if let [verb, object] = head.split_whitespace().collect::<Vec<_>>()[..] {
-            let name = ast::Name::new(object, stmt.at);
-            let variable = self
-                .find(&name, Want::Anything)
-                .map(|id| &self.program.variables[id]);
-            if let Some(variable) =
-                variable.filter(|variable| variable.ty.is_object() && variable.name == object)
-            {
-                let text = format!(
-                    "`{verb}` is taken as an action, which does nothing to `{object}`; if it \
-                     should, write `P`, `V`, `wait`, `signal`, `send` or `receive`"
-                );
-                if stmt.text.contains('(') || variable.ty == ast::Type::Condition {
-                    self.log.error(Code::TakenAsWork, stmt.at, text);
-                } else {
-                    self.log.warn(Code::TakenAsWork, stmt.at, text);
-                }
+            if stmt.text.contains('(') || variable.ty == ast::Type::Condition {
+                resolver.log.error(Code::TakenAsWork, stmt.at, text);
+            } else {
+                resolver.log.warn(Code::TakenAsWork, stmt.at, text);
             }
         }
-        if let Some(function) = interrupts_in(&stmt.text) {
-            self.census.interrupts.get_or_insert(stmt.at.line);
-            return StmtKind::Do(Expr::Function(function, Vec::new()));
-        }
-        self.forbid_wait_in_words(stmt);
-        self.section_named(stmt)
-            .unwrap_or_else(|| self.action(stmt, &stmt.text, Vec::new()))
     }
-
-    /// Reports words or an undefined call that wait for a shared variable, and would do nothing.
-    pub fn forbid_wait_in_words(&mut self, stmt: &ast::Stmt) {
-        let all = words(&stmt.text);
-        let mut parts = all.split(' ');
-        let waits = parts
-            .next()
-            .is_some_and(|first| vocabulary::WAITING.has(first));
-        let has_test = ["==", "!=", "<", ">"]
-            .iter()
-            .any(|sign| stmt.text.contains(sign))
-            || parts.clone().any(|word| vocabulary::BEFORE_TESTS.has(word));
-        let is_shared = |word: &str| {
-            let name = ast::Name::new(word, stmt.at);
-            self.find(&name, Want::Value).is_some_and(|id| {
-                self.is_declared(id) && self.program.variables[id].storage.slot().is_none()
-            })
-        };
-        if waits && has_test && parts.any(is_shared) {
-            self.log.error(
-                Code::TakenAsWork,
-                stmt.at,
-                "this would be an action, which waits for nothing; write `<await (B);>`",
-            );
-        }
+    if let Some(function) = interrupts_in(&stmt.text) {
+        resolver.census.interrupts.get_or_insert(stmt.at.line);
+        return StmtKind::Do(Expr::Function(function, Vec::new()));
     }
+    forbid_wait_in_words(resolver, stmt);
+    section_named(resolver, stmt).unwrap_or_else(|| action(resolver, stmt, &stmt.text, Vec::new()))
+}
 
-    /// A step for the statement, which `--at-most` knows as `name`.
-    pub fn action(&mut self, stmt: &ast::Stmt, name: &str, operands: Vec<Expr>) -> StmtKind {
-        if self.unit.id == UnitId::default()
-            && self.around.arm.is_none()
-            && self.directory.has_parties()
-        {
-            let text = "this stands in no process, and is taken as an action with no effect; if it \
-                        declares something, write its type before it";
-            self.log.warn(Code::OutsideProcess, stmt.at, text);
-        }
-        if vocabulary::ENDING.has(&words(name)) {
-            let text = format!(
-                "`{name}` is taken as an action, after which the process goes on; to end it, write \
-                 `return`"
-            );
-            self.log.warn(Code::TakenAsWork, stmt.at, text);
-        }
-        if !self.around.in_action {
-            self.program.actions.push(Action {
-                line: stmt.at.line,
-                text: stmt.text.clone(),
-                name: words(name),
-            });
-        }
-        StmtKind::Action(operands)
+/// Reports words or an undefined call that wait for a shared variable, and would do nothing.
+pub fn forbid_wait_in_words(resolver: &mut Resolver<'_>, stmt: &ast::Stmt) {
+    let all = words(&stmt.text);
+    let mut parts = all.split(' ');
+    let waits = parts
+        .next()
+        .is_some_and(|first| vocabulary::WAITING.has(first));
+    let has_test = ["==", "!=", "<", ">"]
+        .iter()
+        .any(|sign| stmt.text.contains(sign))
+        || parts.clone().any(|word| vocabulary::BEFORE_TESTS.has(word));
+    let is_shared = |word: &str| {
+        let name = ast::Name::new(word, stmt.at);
+        resolver.find(&name, Want::Value).is_some_and(|id| {
+            resolver.is_declared(id) && resolver.program.variables[id].storage.slot().is_none()
+        })
+    };
+    if waits && has_test && parts.any(is_shared) {
+        resolver.log.error(
+            Code::TakenAsWork,
+            stmt.at,
+            "this would be an action, which waits for nothing; write `<await (B);>`",
+        );
     }
+}
 
-    /// Whether the comment at this position stands for work. One beside an action only explains
-    /// that, and so does any in a listing that states its own properties.
-    pub fn is_work(&self, block: &[ast::Stmt], position: usize) -> bool {
-        let is_action = |stmt: &ast::Stmt| match &stmt.kind {
-            ast::StmtKind::Prose => true,
-            ast::StmtKind::Expr(ast::Expr {
-                kind: ast::ExprKind::Call(call),
-                ..
-            }) => call.callee.name().is_some_and(|name| {
-                name.key.len() > 1
-                    && self.procedure_named(name).is_none()
-                    && !vocabulary::NO_WORK.has(&name.key)
-            }),
-            _ => false,
-        };
-        let before = position.checked_sub(1).map(|before| &block[before]);
-        let after = block[position..]
-            .iter()
-            .take(20)
-            .find(|stmt| !matches!(stmt.kind, ast::StmtKind::Comment));
-        let text = &block[position].text;
-        let is_code = text.contains(['=', '{', '}']) || vocabulary::CODE_IN_COMMENTS.has(text);
-        let is_explanation = before.is_some_and(|before| {
-            matches!(before.kind, ast::StmtKind::Comment) || is_action(before)
-        }) || after.is_some_and(|after| {
+/// A step for the statement, which `--at-most` knows as `name`.
+pub fn action(
+    resolver: &mut Resolver<'_>,
+    stmt: &ast::Stmt,
+    name: &str,
+    operands: Vec<Expr>,
+) -> StmtKind {
+    if resolver.unit.id == UnitId::default()
+        && resolver.around.arm.is_none()
+        && resolver.directory.has_parties()
+    {
+        let text = "this stands in no process, and is taken as an action with no effect; if it \
+                    declares something, write its type before it";
+        resolver.log.warn(Code::OutsideProcess, stmt.at, text);
+    }
+    if vocabulary::ENDING.has(&words(name)) {
+        let text = format!(
+            "`{name}` is taken as an action, after which the process goes on; to end it, write \
+             `return`"
+        );
+        resolver.log.warn(Code::TakenAsWork, stmt.at, text);
+    }
+    if !resolver.around.in_action {
+        resolver.program.actions.push(Action {
+            line: stmt.at.line,
+            text: stmt.text.clone(),
+            name: words(name),
+        });
+    }
+    StmtKind::Action(operands)
+}
+
+/// Whether the comment at this position stands for work. One beside an action only explains
+/// that, and so does any in a listing that states its own properties.
+pub fn is_work(resolver: &Resolver<'_>, block: &[ast::Stmt], position: usize) -> bool {
+    let is_action = |stmt: &ast::Stmt| match &stmt.kind {
+        ast::StmtKind::Prose => true,
+        ast::StmtKind::Expr(ast::Expr {
+            kind: ast::ExprKind::Call(call),
+            ..
+        }) => call.callee.name().is_some_and(|name| {
+            name.key.len() > 1
+                && call::procedure_named(resolver, name).is_none()
+                && !vocabulary::NO_WORK.has(&name.key)
+        }),
+        _ => false,
+    };
+    let before = position.checked_sub(1).map(|before| &block[before]);
+    let after = block[position..]
+        .iter()
+        .take(20)
+        .find(|stmt| !matches!(stmt.kind, ast::StmtKind::Comment));
+    let text = &block[position].text;
+    let is_code = text.contains(['=', '{', '}']) || vocabulary::CODE_IN_COMMENTS.has(text);
+    let is_explanation = before
+        .is_some_and(|before| matches!(before.kind, ast::StmtKind::Comment) || is_action(before))
+        || after.is_some_and(|after| {
             is_action(after) || matches!(after.kind, ast::StmtKind::Declare(_))
-        }) || self.unit.monitor.is_some() && block.len() > 1;
-        self.options.guesses(Habit::Comments)
-            && !self.known.states_properties
-            && !is_code
-            && !is_explanation
-    }
+        })
+        || resolver.unit.monitor.is_some() && block.len() > 1;
+    resolver.options.guesses(Habit::Comments)
+        && !resolver.known.states_properties
+        && !is_code
+        && !is_explanation
 }

@@ -9,407 +9,424 @@ use crate::notation::Habit;
 use crate::program::{
     Dimension, Expr, Extent, ExtentKind, Origin, Repeated, Storage, Value, VariableId,
 };
+use crate::resolve::expr;
+use crate::resolve::names::implicit;
 use crate::syntax::ast::{self, Decl, ExprKind, Name, Type};
 
-impl Resolver<'_> {
-    /// A local that the current scope can name, and whose value its maker sets.
-    pub fn bind_local(&mut self, name: &Name, ty: Type) -> VariableId {
-        let storage = Storage::Local(self.unit.new_slot());
-        let id = self.program.new_variable(name, ty, storage);
-        self.scopes.set_subject(id, Subject::Declared(name.at));
-        self.scopes.bind(name, id);
-        id
-    }
+/// A local that the current scope can name, and whose value its maker sets.
+pub fn bind_local(resolver: &mut Resolver<'_>, name: &Name, ty: Type) -> VariableId {
+    let storage = Storage::Local(resolver.unit.new_slot());
+    let id = resolver.program.new_variable(name, ty, storage);
+    resolver.scopes.set_subject(id, Subject::Declared(name.at));
+    resolver.scopes.bind(name, id);
+    id
+}
 
-    /// The type of a variable, where its uses say more than its declaration.
-    pub fn type_by_use(&self, ty: &Type, usage: &Usage) -> Type {
-        let is_vague = matches!(ty, Type::Unsaid | Type::Opaque);
-        let is_ordered = usage.has(Role::Ordered) || *ty == Type::Queue { is_ordered: true };
-        match ty {
-            Type::Semaphore {
-                waking: None,
-                is_binary,
-            } => Type::Semaphore {
-                waking: self.options.semaphores.or(self.notation.meanings.waking),
-                is_binary: *is_binary,
-            },
-            _ if ty.is_object() => ty.clone(),
-            _ if usage.has(Role::Queue)
-                || matches!(ty, Type::Queue { .. }) && !usage.has(Role::Set) =>
-            {
-                Type::Queue {
-                    is_ordered: is_ordered && self.options.guesses(Habit::Queues),
-                }
+/// The type of a variable, where its uses say more than its declaration.
+pub fn type_by_use(resolver: &Resolver<'_>, ty: &Type, usage: &Usage) -> Type {
+    let is_vague = matches!(ty, Type::Unsaid | Type::Opaque);
+    let is_ordered = usage.has(Role::Ordered) || *ty == Type::Queue { is_ordered: true };
+    match ty {
+        Type::Semaphore {
+            waking: None,
+            is_binary,
+        } => Type::Semaphore {
+            waking: resolver
+                .options
+                .semaphores
+                .or(resolver.notation.meanings.waking),
+            is_binary: *is_binary,
+        },
+        _ if ty.is_object() => ty.clone(),
+        _ if usage.has(Role::Queue)
+            || matches!(ty, Type::Queue { .. }) && !usage.has(Role::Set) =>
+        {
+            Type::Queue {
+                is_ordered: is_ordered && resolver.options.guesses(Habit::Queues),
             }
-            // `cola waiting[N]` that is only assigned is a plain array.
-            Type::Queue { .. } if usage.has(Role::Indexed) => Type::Opaque,
-            _ if is_vague && usage.is_semaphore() => Type::Semaphore {
-                waking: self.options.semaphores.or(self.notation.meanings.waking),
-                is_binary: false,
-            },
-            _ if is_vague && usage.is_condition() => Type::Condition,
-            _ if is_vague && usage.is_channel() => Type::Channel(None),
-            _ => ty.clone(),
         }
+        // `cola waiting[N]` that is only assigned is a plain array.
+        Type::Queue { .. } if usage.has(Role::Indexed) => Type::Opaque,
+        _ if is_vague && usage.is_semaphore() => Type::Semaphore {
+            waking: resolver
+                .options
+                .semaphores
+                .or(resolver.notation.meanings.waking),
+            is_binary: false,
+        },
+        _ if is_vague && usage.is_condition() => Type::Condition,
+        _ if is_vague && usage.is_channel() => Type::Channel(None),
+        _ => ty.clone(),
     }
+}
 
-    /// Makes the variable of a declaration, with its shape so far as lookups need it. It is not yet
-    /// in scope.
-    pub fn introduce(&mut self, decl: &Decl, storage: Storage) -> VariableId {
-        let subject = Subject::Declared(decl.name.at);
-        let usage = self.known.usage(&subject);
-        let ty = self.type_by_use(&decl.ty, &usage);
-        let is_scalar = decl.dimensions.is_empty() && !usage.has(Role::Indexed);
-        let is_number = matches!(ty, Type::Int | Type::Unsaid | Type::Real) || decl.is_constant;
-        let is_formula = decl
+/// Makes the variable of a declaration, with its shape so far as lookups need it. It is not yet
+/// in scope.
+pub fn introduce(resolver: &mut Resolver<'_>, decl: &Decl, storage: Storage) -> VariableId {
+    let subject = Subject::Declared(decl.name.at);
+    let usage = resolver.known.usage(&subject);
+    let ty = type_by_use(resolver, &decl.ty, &usage);
+    let is_scalar = decl.dimensions.is_empty() && !usage.has(Role::Indexed);
+    let is_number = matches!(ty, Type::Int | Type::Unsaid | Type::Real) || decl.is_constant;
+    let is_formula = decl
+        .init
+        .as_ref()
+        .map(|init| init.is_formula() && !matches!(init.kind, ExprKind::Unsaid));
+    let is_fixed = is_scalar
+        && is_number
+        && !ty.is_object()
+        && !usage.has(Role::Set)
+        && !usage.has(Role::Lent);
+    let is_capital = !decl.name.text.contains(char::is_lowercase) && usage.has(Role::Read);
+    let is_constant = is_fixed
+        && match (is_formula, storage.slot()) {
+            (Some(true), None) => decl.is_constant || usage.has(Role::Size),
+            (None, None) => usage.has(Role::Size) || is_capital || decl.is_constant,
+            (Some(false), None) => {
+                usage.has(Role::Size)
+                    && matches!(
+                        decl.init,
+                        Some(ast::Expr {
+                            kind: ExprKind::Unsaid,
+                            ..
+                        })
+                    )
+            }
+            (_, Some(_)) => false,
+        };
+    let storage = if is_constant {
+        Storage::Constant
+    } else {
+        storage
+    };
+    let id = resolver.program.new_variable(&decl.name, ty, storage);
+    resolver.scopes.set_subject(id, subject);
+    resolver.program.variables[id].dimensions = vec![Dimension::Unsaid; decl.dimensions.len()];
+    id
+}
+
+/// A constant whose formula turns out to read a variable is a variable itself.
+pub fn demote_if_variable(
+    resolver: &mut Resolver<'_>,
+    decl: &Decl,
+    id: VariableId,
+    storage: Storage,
+) {
+    if resolver.program.variables[id].storage == Storage::Constant
+        && decl
             .init
             .as_ref()
-            .map(|init| init.is_formula() && !matches!(init.kind, ExprKind::Unsaid));
-        let is_fixed = is_scalar
-            && is_number
-            && !ty.is_object()
-            && !usage.has(Role::Set)
-            && !usage.has(Role::Lent);
-        let is_capital = !decl.name.text.contains(char::is_lowercase) && usage.has(Role::Read);
-        let is_constant = is_fixed
-            && match (is_formula, storage.slot()) {
-                (Some(true), None) => decl.is_constant || usage.has(Role::Size),
-                (None, None) => usage.has(Role::Size) || is_capital || decl.is_constant,
-                (Some(false), None) => {
-                    usage.has(Role::Size)
-                        && matches!(
-                            decl.init,
-                            Some(ast::Expr {
-                                kind: ExprKind::Unsaid,
-                                ..
-                            })
-                        )
+            .is_some_and(|init| !is_constant(resolver, init))
+    {
+        resolver.program.variables[id].storage = storage;
+    }
+}
+
+/// Whether the value is a formula over names that never change.
+pub fn is_constant(resolver: &Resolver<'_>, value: &ast::Expr) -> bool {
+    let mut names = Vec::new();
+    value.names(&mut names);
+    let is_fixed = |name: &Name| {
+        resolver.find(name, Want::Value).is_none_or(|id| {
+            let storage = resolver.program.variables[id].storage;
+            storage.slot().is_none() && !resolver.usage(id).has(Role::Set)
+        })
+    };
+    value.is_formula() && names.into_iter().all(is_fixed)
+}
+
+/// A declaration inside a process, an arm or a procedure.
+pub fn declare_local(resolver: &mut Resolver<'_>, decl: &Decl) -> VariableId {
+    let usage = resolver.known.usage(&Subject::Declared(decl.name.at));
+    let slot = resolver.unit.new_slot();
+    let is_contested = usage.is_set_in_family || usage.is_set_in_arm && usage.arms.len() > 1;
+    let storage = if is_contested
+        || usage.has(Role::Lent)
+        || type_by_use(resolver, &decl.ty, &usage).is_object()
+    {
+        Storage::Boxed(slot, Exposure::Open)
+    } else if usage.is_set_in_arm {
+        // One arm at a time uses it, so no access is a step.
+        Storage::Boxed(slot, Exposure::Guarded)
+    } else {
+        Storage::Local(slot)
+    };
+    if storage != Storage::Local(slot) {
+        resolver.scopes.note_boxed(slot);
+    }
+    let id = introduce(resolver, decl, storage);
+    define(resolver, decl, id);
+    resolver.scopes.bind(&decl.name, id);
+    id
+}
+
+/// Resolves the dimensions and the first value of a variable that has been introduced.
+pub fn define(resolver: &mut Resolver<'_>, decl: &Decl, id: VariableId) {
+    let usage = resolver.usage(id);
+    let variable = &resolver.program.variables[id];
+    let ty = variable.ty.clone();
+    let storage = variable.storage;
+    let is_queue = matches!(ty, Type::Queue { .. });
+    let has_capacity = is_queue && (usage.has(Role::WholeQueue) || !usage.has(Role::Indexed));
+    let mut dimensions = Vec::new();
+    for written in decl.dimensions.iter().filter(|_| !has_capacity) {
+        dimensions.push(dimension(resolver, written));
+    }
+    let given = if storage.slot().is_none() {
+        implicit::defined(resolver, &decl.name)
+    } else {
+        None
+    };
+    let init = match (given, &decl.init) {
+        (Some(value), _) => vec![Repeated {
+            counts: Vec::new(),
+            value,
+        }],
+        (None, Some(init)) => first_values(resolver, init, &ty, storage),
+        (None, None) => Vec::from_iter(unsaid_value(resolver, decl, &ty, storage, &usage)),
+    };
+    // `sem turn = ([N] 0)` is an array, though it has no brackets.
+    if let [Repeated { counts, .. }] = &init[..]
+        && dimensions.is_empty()
+        && usage.has(Role::Indexed)
+    {
+        dimensions.extend(counts.iter().cloned().map(Dimension::Count));
+    }
+    let is_listed = matches!(
+        decl.init,
+        Some(ast::Expr {
+            kind: ExprKind::List(_),
+            ..
+        })
+    );
+    if dimensions.is_empty()
+        && usage.has(Role::Indexed)
+        && !has_capacity
+        && (is_listed
+            || !ty.is_object() && usage.has(Role::Set) && matches!(ty, Type::Opaque)
+            || is_queue)
+    {
+        dimensions = match &init[..] {
+            [_, _, ..] => vec![Dimension::Count(
+                resolver.program.fixed(Value::Int(init.len() as i64)),
+            )],
+            _ => vec![Dimension::Unsaid; usage.rank.min(2)],
+        };
+    }
+    if dimensions.len() > 4 {
+        resolver.log.error(
+            Code::PastLimit,
+            decl.name.at,
+            "an array has at most four dimensions",
+        );
+    }
+    if ty == Type::Condition && !matches!(storage, Storage::Member(..)) {
+        let text = "a condition variable belongs to a monitor; declare it inside one, before the \
+                    procedures, or use a semaphore";
+        resolver.log.error(Code::Misplaced, decl.name.at, text);
+    }
+    let is_fixed = dimensions.is_empty() && !usage.has(Role::Set) && !ty.is_object() && !is_queue;
+    let is_formula = decl
+        .init
+        .as_ref()
+        .is_none_or(|init| is_constant(resolver, init));
+    let variable = &mut resolver.program.variables[id];
+    if let [Repeated { value, .. }] = &init[..]
+        && is_fixed
+        && is_formula
+        && !matches!(value, Expr::Unknown(..))
+    {
+        variable.formula = Some(value.clone());
+    }
+    variable.is_outcome = storage.slot().is_none() && !ty.is_object() && !decl.is_constant;
+    variable.dimensions = dimensions;
+    variable.init = init;
+}
+
+pub fn dimension(resolver: &mut Resolver<'_>, dimension: &ast::Dimension) -> Dimension {
+    let (resolved, first, last, at) = match dimension {
+        ast::Dimension::Unsaid => return Dimension::Unsaid,
+        ast::Dimension::Count(count) => {
+            let last = expr::size(resolver, count);
+            (
+                Dimension::Count(last.clone()),
+                resolver.program.fixed(Value::Int(1)),
+                last,
+                count.at,
+            )
+        }
+        ast::Dimension::Between(from, to) => {
+            let first = expr::size(resolver, from);
+            let last = expr::size(resolver, to);
+            (
+                Dimension::Between(first.clone(), last.clone()),
+                first,
+                last,
+                from.at,
+            )
+        }
+    };
+    let kind = ExtentKind::Array;
+    resolver.program.extents.push(Extent {
+        kind,
+        first,
+        last,
+        line: at.line,
+    });
+    resolved
+}
+
+fn first_values(
+    resolver: &mut Resolver<'_>,
+    init: &ast::Expr,
+    ty: &Type,
+    storage: Storage,
+) -> Vec<Repeated> {
+    let mut runs = Vec::new();
+    if matches!(ty, Type::Condition | Type::Channel(_) | Type::Operation(_)) {
+        return runs;
+    }
+    add_runs(resolver, init, &[], ty, storage, &mut runs);
+    // `new Queue()`, `[]` and the like leave a queue empty.
+    if matches!(ty, Type::Queue { .. })
+        && !matches!(init.kind, ExprKind::List(_) | ExprKind::Tuple(_))
+    {
+        runs.retain(|run| !matches!(run.value, Expr::Unknown(..)));
+    }
+    runs
+}
+
+fn add_runs(
+    resolver: &mut Resolver<'_>,
+    value: &ast::Expr,
+    counts: &[Expr],
+    ty: &Type,
+    storage: Storage,
+    runs: &mut Vec<Repeated>,
+) {
+    let is_array = matches!(
+        ty,
+        Type::Int | Type::Bool | Type::Real | Type::Text | Type::Semaphore { .. }
+    );
+    match &value.kind {
+        ExprKind::List(inner) => {
+            for run in inner {
+                if matches!(run.value.kind, ExprKind::Unsaid) && !runs.is_empty() {
+                    // In `{1, 0, ..., 0}` the value before the dots fills the rest.
+                    break;
                 }
-                (_, Some(_)) => false,
+                let mut counts = counts.to_vec();
+                counts.extend(run.counts.iter().map(|count| expr::size(resolver, count)));
+                add_runs(resolver, &run.value, &counts, ty, storage, runs);
+            }
+        }
+        ExprKind::Tuple(parts) if is_array => {
+            for part in parts {
+                add_runs(resolver, part, counts, ty, storage, runs);
+            }
+        }
+        _ => {
+            let is_size = ty.is_object() || storage == Storage::Constant;
+            resolver.census.has_capacity |=
+                matches!(ty, Type::Semaphore { .. }) && !matches!(value.kind, ExprKind::Int(0 | 1));
+            let value = match &value.kind {
+                _ if is_size => expr::size(resolver, value),
+                _ if storage.slot().is_none() => first_value(resolver, value),
+                _ => expr::expr(resolver, value),
             };
-        let storage = if is_constant {
-            Storage::Constant
-        } else {
-            storage
-        };
-        let id = self.program.new_variable(&decl.name, ty, storage);
-        self.scopes.set_subject(id, subject);
-        self.program.variables[id].dimensions = vec![Dimension::Unsaid; decl.dimensions.len()];
-        id
-    }
-
-    /// A constant whose formula turns out to read a variable is a variable itself.
-    pub fn demote_if_variable(&mut self, decl: &Decl, id: VariableId, storage: Storage) {
-        if self.program.variables[id].storage == Storage::Constant
-            && decl
-                .init
-                .as_ref()
-                .is_some_and(|init| !self.is_constant(init))
-        {
-            self.program.variables[id].storage = storage;
-        }
-    }
-
-    /// Whether the value is a formula over names that never change.
-    pub fn is_constant(&self, value: &ast::Expr) -> bool {
-        let mut names = Vec::new();
-        value.names(&mut names);
-        let is_fixed = |name: &Name| {
-            self.find(name, Want::Value).is_none_or(|id| {
-                let storage = self.program.variables[id].storage;
-                storage.slot().is_none() && !self.usage(id).has(Role::Set)
-            })
-        };
-        value.is_formula() && names.into_iter().all(is_fixed)
-    }
-
-    /// A declaration inside a process, an arm or a procedure.
-    pub fn declare_local(&mut self, decl: &Decl) -> VariableId {
-        let usage = self.known.usage(&Subject::Declared(decl.name.at));
-        let slot = self.unit.new_slot();
-        let is_contested = usage.is_set_in_family || usage.is_set_in_arm && usage.arms.len() > 1;
-        let storage = if is_contested
-            || usage.has(Role::Lent)
-            || self.type_by_use(&decl.ty, &usage).is_object()
-        {
-            Storage::Boxed(slot, Exposure::Open)
-        } else if usage.is_set_in_arm {
-            // One arm at a time uses it, so no access is a step.
-            Storage::Boxed(slot, Exposure::Guarded)
-        } else {
-            Storage::Local(slot)
-        };
-        if storage != Storage::Local(slot) {
-            self.scopes.note_boxed(slot);
-        }
-        let id = self.introduce(decl, storage);
-        self.define(decl, id);
-        self.scopes.bind(&decl.name, id);
-        id
-    }
-
-    /// Resolves the dimensions and the first value of a variable that has been introduced.
-    pub fn define(&mut self, decl: &Decl, id: VariableId) {
-        let usage = self.usage(id);
-        let variable = &self.program.variables[id];
-        let ty = variable.ty.clone();
-        let storage = variable.storage;
-        let is_queue = matches!(ty, Type::Queue { .. });
-        let has_capacity = is_queue && (usage.has(Role::WholeQueue) || !usage.has(Role::Indexed));
-        let mut dimensions = Vec::new();
-        for dimension in decl.dimensions.iter().filter(|_| !has_capacity) {
-            dimensions.push(self.dimension(dimension));
-        }
-        let given = if storage.slot().is_none() {
-            self.defined(&decl.name)
-        } else {
-            None
-        };
-        let init = match (given, &decl.init) {
-            (Some(value), _) => vec![Repeated {
-                counts: Vec::new(),
+            runs.push(Repeated {
+                counts: counts.to_vec(),
                 value,
-            }],
-            (None, Some(init)) => self.first_values(init, &ty, storage),
-            (None, None) => Vec::from_iter(self.unsaid_value(decl, &ty, storage, &usage)),
-        };
-        // `sem turn = ([N] 0)` is an array, though it has no brackets.
-        if let [Repeated { counts, .. }] = &init[..]
-            && dimensions.is_empty()
-            && usage.has(Role::Indexed)
-        {
-            dimensions.extend(counts.iter().cloned().map(Dimension::Count));
+            });
         }
-        let is_listed = matches!(
-            decl.init,
+    }
+}
+
+/// The first value of a shared variable. A name in it that is not declared above is a size.
+fn first_value(resolver: &mut Resolver<'_>, value: &ast::Expr) -> Expr {
+    let mut names = Vec::new();
+    value.names(&mut names);
+    let is_later = |name: &&Name| {
+        resolver.find(name, Want::Value).is_none_or(|id| {
+            let is_declared = matches!(resolver.scopes.subject(id), Some(Subject::Declared(_)));
+            !is_declared || resolver.program.variables[id].at > name.at
+        })
+    };
+    if value.is_formula() && names.iter().any(is_later) {
+        expr::size(resolver, value)
+    } else {
+        expr::expr(resolver, value)
+    }
+}
+
+/// The first value of a variable that is declared without one. `None` is zero, false or empty.
+fn unsaid_value(
+    resolver: &mut Resolver<'_>,
+    decl: &Decl,
+    ty: &Type,
+    storage: Storage,
+    usage: &Usage,
+) -> Option<Repeated> {
+    let name = &decl.name;
+    if matches!(ty, Type::Semaphore { .. }) && usage.has(Role::Acquired) && !usage.has(Role::Set) {
+        let text = format!(
+            "the semaphore `{0}` has no first value, so it starts at 0; write `{0} {1} 0` to say \
+             so, or `{0} {1} 1` for a lock",
+            name.text, resolver.notation.phrases.assigns
+        );
+        resolver.log.warn(Code::NoFirstValue, name.at, text);
+    }
+    let is_data = storage.slot().is_some() || !decl.dimensions.is_empty() && *ty != Type::Bool;
+    let is_unset = !usage.has(Role::Set)
+        && !usage.has(Role::Lent)
+        && is_data
+        && resolver.options.guesses(Habit::Unset);
+    let is_unknown = match ty {
+        Type::Opaque | Type::Text
+            if resolver.options.guesses(Habit::Unset)
+                && (*ty == Type::Opaque || usage.is_read_first) =>
+        {
+            true
+        }
+        Type::Queue { .. } => false,
+        _ => is_unset && !ty.is_object(),
+    };
+    is_unknown.then(|| Repeated {
+        counts: Vec::new(),
+        value: resolver
+            .program
+            .unknown(name.at, &name.text, Origin::Unset, Vec::new()),
+    })
+}
+
+/// In `sem a, b = 1;` a lock has the value that the list gives.
+pub fn share_first_value(resolver: &mut Resolver<'_>, decls: &[Decl]) -> Vec<Decl> {
+    let mut decls = decls.to_vec();
+    for at in (1..decls.len()).rev() {
+        let decl = &decls[at - 1];
+        let usage = resolver.known.usage(&Subject::Declared(decl.name.at));
+        let is_lock = usage.has(Role::Lock) && !usage.has(Role::Signalled);
+        let is_one = matches!(
+            decls[at].init,
             Some(ast::Expr {
-                kind: ExprKind::List(_),
+                kind: ExprKind::Int(1),
                 ..
             })
         );
-        if dimensions.is_empty()
-            && usage.has(Role::Indexed)
-            && !has_capacity
-            && (is_listed
-                || !ty.is_object() && usage.has(Role::Set) && matches!(ty, Type::Opaque)
-                || is_queue)
+        if decl.init.is_none()
+            && is_lock
+            && is_one
+            && !resolver.options.defines.contains_key(&decl.name.text)
         {
-            dimensions = match &init[..] {
-                [_, _, ..] => vec![Dimension::Count(
-                    self.program.fixed(Value::Int(init.len() as i64)),
-                )],
-                _ => vec![Dimension::Unsaid; usage.rank.min(2)],
-            };
-        }
-        if dimensions.len() > 4 {
-            self.log.error(
-                Code::PastLimit,
-                decl.name.at,
-                "an array has at most four dimensions",
-            );
-        }
-        if ty == Type::Condition && !matches!(storage, Storage::Member(..)) {
-            let text = "a condition variable belongs to a monitor; declare it inside one, before \
-                        the procedures, or use a semaphore";
-            self.log.error(Code::Misplaced, decl.name.at, text);
-        }
-        let is_fixed =
-            dimensions.is_empty() && !usage.has(Role::Set) && !ty.is_object() && !is_queue;
-        let is_formula = decl.init.as_ref().is_none_or(|init| self.is_constant(init));
-        let variable = &mut self.program.variables[id];
-        if let [Repeated { value, .. }] = &init[..]
-            && is_fixed
-            && is_formula
-            && !matches!(value, Expr::Unknown(..))
-        {
-            variable.formula = Some(value.clone());
-        }
-        variable.is_outcome = storage.slot().is_none() && !ty.is_object() && !decl.is_constant;
-        variable.dimensions = dimensions;
-        variable.init = init;
-    }
-
-    pub fn dimension(&mut self, dimension: &ast::Dimension) -> Dimension {
-        let (resolved, first, last, at) = match dimension {
-            ast::Dimension::Unsaid => return Dimension::Unsaid,
-            ast::Dimension::Count(count) => {
-                let last = self.size(count);
-                (
-                    Dimension::Count(last.clone()),
-                    self.program.fixed(Value::Int(1)),
-                    last,
-                    count.at,
-                )
-            }
-            ast::Dimension::Between(from, to) => {
-                let first = self.size(from);
-                let last = self.size(to);
-                (
-                    Dimension::Between(first.clone(), last.clone()),
-                    first,
-                    last,
-                    from.at,
-                )
-            }
-        };
-        let kind = ExtentKind::Array;
-        self.program.extents.push(Extent {
-            kind,
-            first,
-            last,
-            line: at.line,
-        });
-        resolved
-    }
-
-    fn first_values(&mut self, init: &ast::Expr, ty: &Type, storage: Storage) -> Vec<Repeated> {
-        let mut runs = Vec::new();
-        if matches!(ty, Type::Condition | Type::Channel(_) | Type::Operation(_)) {
-            return runs;
-        }
-        self.add_runs(init, &[], ty, storage, &mut runs);
-        // `new Queue()`, `[]` and the like leave a queue empty.
-        if matches!(ty, Type::Queue { .. })
-            && !matches!(init.kind, ExprKind::List(_) | ExprKind::Tuple(_))
-        {
-            runs.retain(|run| !matches!(run.value, Expr::Unknown(..)));
-        }
-        runs
-    }
-
-    fn add_runs(
-        &mut self,
-        value: &ast::Expr,
-        counts: &[Expr],
-        ty: &Type,
-        storage: Storage,
-        runs: &mut Vec<Repeated>,
-    ) {
-        let is_array = matches!(
-            ty,
-            Type::Int | Type::Bool | Type::Real | Type::Text | Type::Semaphore { .. }
-        );
-        match &value.kind {
-            ExprKind::List(inner) => {
-                for run in inner {
-                    if matches!(run.value.kind, ExprKind::Unsaid) && !runs.is_empty() {
-                        // In `{1, 0, ..., 0}` the value before the dots fills the rest.
-                        break;
-                    }
-                    let mut counts = counts.to_vec();
-                    counts.extend(run.counts.iter().map(|count| self.size(count)));
-                    self.add_runs(&run.value, &counts, ty, storage, runs);
-                }
-            }
-            ExprKind::Tuple(parts) if is_array => {
-                for part in parts {
-                    self.add_runs(part, counts, ty, storage, runs);
-                }
-            }
-            _ => {
-                let is_size = ty.is_object() || storage == Storage::Constant;
-                self.census.has_capacity |= matches!(ty, Type::Semaphore { .. })
-                    && !matches!(value.kind, ExprKind::Int(0 | 1));
-                let value = match &value.kind {
-                    _ if is_size => self.size(value),
-                    _ if storage.slot().is_none() => self.first_value(value),
-                    _ => self.expr(value),
-                };
-                runs.push(Repeated {
-                    counts: counts.to_vec(),
-                    value,
-                });
-            }
+            let Name {
+                text, at: place, ..
+            } = &decl.name;
+            let said = format!("`{text}` starts at 1, as the next in its list does.");
+            resolver
+                .log
+                .assume(place.line, said, format!("-D {text}=0"));
+            decls[at - 1].init = decls[at].init.clone();
         }
     }
-
-    /// The first value of a shared variable. A name in it that is not declared above is a size.
-    fn first_value(&mut self, value: &ast::Expr) -> Expr {
-        let mut names = Vec::new();
-        value.names(&mut names);
-        let is_later = |name: &&Name| {
-            self.find(name, Want::Value).is_none_or(|id| {
-                let is_declared = matches!(self.scopes.subject(id), Some(Subject::Declared(_)));
-                !is_declared || self.program.variables[id].at > name.at
-            })
-        };
-        if value.is_formula() && names.iter().any(is_later) {
-            self.size(value)
-        } else {
-            self.expr(value)
-        }
-    }
-
-    /// The first value of a variable that is declared without one. `None` is zero, false or empty.
-    fn unsaid_value(
-        &mut self,
-        decl: &Decl,
-        ty: &Type,
-        storage: Storage,
-        usage: &Usage,
-    ) -> Option<Repeated> {
-        let name = &decl.name;
-        if matches!(ty, Type::Semaphore { .. })
-            && usage.has(Role::Acquired)
-            && !usage.has(Role::Set)
-        {
-            let text = format!(
-                "the semaphore `{0}` has no first value, so it starts at 0; write `{0} {1} 0` to \
-                 say so, or `{0} {1} 1` for a lock",
-                name.text, self.notation.phrases.assigns
-            );
-            self.log.warn(Code::NoFirstValue, name.at, text);
-        }
-        let is_data = storage.slot().is_some() || !decl.dimensions.is_empty() && *ty != Type::Bool;
-        let is_unset = !usage.has(Role::Set)
-            && !usage.has(Role::Lent)
-            && is_data
-            && self.options.guesses(Habit::Unset);
-        let is_unknown = match ty {
-            Type::Opaque | Type::Text
-                if self.options.guesses(Habit::Unset)
-                    && (*ty == Type::Opaque || usage.is_read_first) =>
-            {
-                true
-            }
-            Type::Queue { .. } => false,
-            _ => is_unset && !ty.is_object(),
-        };
-        is_unknown.then(|| Repeated {
-            counts: Vec::new(),
-            value: self
-                .program
-                .unknown(name.at, &name.text, Origin::Unset, Vec::new()),
-        })
-    }
-
-    /// In `sem a, b = 1;` a lock has the value that the list gives.
-    pub fn share_first_value(&mut self, decls: &[Decl]) -> Vec<Decl> {
-        let mut decls = decls.to_vec();
-        for at in (1..decls.len()).rev() {
-            let decl = &decls[at - 1];
-            let usage = self.known.usage(&Subject::Declared(decl.name.at));
-            let is_lock = usage.has(Role::Lock) && !usage.has(Role::Signalled);
-            let is_one = matches!(
-                decls[at].init,
-                Some(ast::Expr {
-                    kind: ExprKind::Int(1),
-                    ..
-                })
-            );
-            if decl.init.is_none()
-                && is_lock
-                && is_one
-                && !self.options.defines.contains_key(&decl.name.text)
-            {
-                let Name {
-                    text, at: place, ..
-                } = &decl.name;
-                let said = format!("`{text}` starts at 1, as the next in its list does.");
-                self.log.assume(place.line, said, format!("-D {text}=0"));
-                decls[at - 1].init = decls[at].init.clone();
-            }
-        }
-        decls
-    }
+    decls
 }

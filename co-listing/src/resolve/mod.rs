@@ -23,11 +23,11 @@ mod top;
 
 use std::collections::BTreeSet;
 
-use crate::message::Code;
-use crate::message::{At, Log};
+use crate::message::{At, Code, Log};
 use crate::notation::Notation;
 use crate::options::Options;
 use crate::program::{Expr, Program, Quote, Stmt, StmtKind, Value};
+use crate::resolve::names::implicit;
 use crate::syntax::ast;
 use message::Links;
 use names::{Census, Directory, Scopes, Surroundings, Undeclared, Unit};
@@ -73,8 +73,8 @@ pub fn resolve(listing: &ast::Block, options: &Options, notation: &'static Notat
     let mut passes = 1;
     loop {
         let mut resolver = Resolver::new(options, notation, &known);
-        resolver.listing(listing);
-        resolver.note_members();
+        top::listing(&mut resolver, listing);
+        implicit::note_members(&mut resolver);
         let Resolver {
             mut census,
             mut program,

@@ -10,8 +10,7 @@ use pulldown_cmark::{CodeBlockKind, Event, Parser, Tag};
 
 use super::foreign::language;
 use super::spelling::words;
-use super::vocabulary;
-use super::{Document, Source};
+use super::{Document, Source, vocabulary};
 
 /// What a fence declares.
 #[derive(Default)]

@@ -31,16 +31,41 @@ pub const USUAL_INDEX: &str = "id";
 
 /// The names of the critical section.
 pub const CRITICAL: &[&str] = &[
-    "seccion critica", "critical section", "sc", "cs", "region critica", "critical region",
-    "sezione critica", "kritisk seksjon", "kritisk region", "seccioncritica", "criticalsection",
-    "critical", "zona critica", "s c",
+    "seccion critica",
+    "critical section",
+    "sc",
+    "cs",
+    "region critica",
+    "critical region",
+    "sezione critica",
+    "kritisk seksjon",
+    "kritisk region",
+    "seccioncritica",
+    "criticalsection",
+    "critical",
+    "zona critica",
+    "s c",
 ];
 /// The names of the rest of a loop.
 pub const NONCRITICAL: &[&str] = &[
-    "seccion no critica", "non critical section", "noncritical section", "snc", "ncs",
-    "no critica", "no critical section", "sezione non critica", "ikke kritisk seksjon",
-    "seccionnocritica", "noncriticalsection", "non critical", "noncritical", "remainder section",
-    "zona no critica", "resto seccion", "resto de seccion", "resto de la seccion",
+    "seccion no critica",
+    "non critical section",
+    "noncritical section",
+    "snc",
+    "ncs",
+    "no critica",
+    "no critical section",
+    "sezione non critica",
+    "ikke kritisk seksjon",
+    "seccionnocritica",
+    "noncriticalsection",
+    "non critical",
+    "noncritical",
+    "remainder section",
+    "zona no critica",
+    "resto seccion",
+    "resto de seccion",
+    "resto de la seccion",
     "resto de sentencias",
 ];
 /// What else that may start with.
@@ -84,9 +109,7 @@ pub const NO_WORK: Words = Words(&["wait", "signal", "push", "pop"]);
 /// A comment that starts so, in this case, is code that has been switched off.
 pub const CODE_IN_COMMENTS: Words = Words(&["P(*", "V(*", "send *", "receive *"]);
 /// Calls that prose must not hide.
-pub const CALLS_IN_PROSE: Words = Words(&[
-    "p", "v", "wait", "signal", "signal_all", "push", "pop",
-]);
+pub const CALLS_IN_PROSE: Words = Words(&["p", "v", "wait", "signal", "signal_all", "push", "pop"]);
 /// Statements that it must not hide.
 pub const KEYWORDS_IN_PROSE: Words = Words(&["send", "receive", "await"]);
 /// The words whose misspelling would turn a wait into work with no effect.
@@ -129,7 +152,12 @@ pub const RECEIVING: Words = Words(&["receive", "recive", "recv", "reciv"]);
 pub const QUEUE_TYPES: Words = Words(&["cola*", "queue*", "*queue"]);
 /// Those that keep some order of their own.
 pub const ORDERED_TYPES: Words = Words(&[
-    "*orden*", "*prior*", "*sorted*", "*ordered*", "*heap*", "*especial*",
+    "*orden*",
+    "*prior*",
+    "*sorted*",
+    "*ordered*",
+    "*heap*",
+    "*especial*",
 ]);
 /// Other types after which the type of their items may stand.
 pub const BEFORE_ITEM_TYPES: Words = Words(&["array", "vector", "list", "lista", "long"]);
@@ -140,11 +168,20 @@ pub const NOTHING: Words = Words(&["empty", "vacio", "vacia"]);
 /// Whether it has no item.
 pub const IS_EMPTY: Words = Words(&["empty", "isempty", "emty", "empy"]);
 pub const LIKELY_IS_EMPTY: Words = Words(&[
-    "vacia", "vacio", "estavacia", "estavacio", "esvacia", "esvacio",
+    "vacia",
+    "vacio",
+    "estavacia",
+    "estavacio",
+    "esvacia",
+    "esvacio",
 ]);
 /// Whether it has some.
 pub const IS_NOT_EMPTY: Words = Words(&[
-    "notempty", "isnotempty", "nonempty", "novacia", "noestavacia",
+    "notempty",
+    "isnotempty",
+    "nonempty",
+    "novacia",
+    "noestavacia",
 ]);
 pub const LIKELY_IS_NOT_EMPTY: Words = Words(&["queue", "hasnext"]);
 /// How many it has.
@@ -152,9 +189,7 @@ pub const LIKELY_LENGTH: Words = Words(&[
     "size", "length", "lenght", "len", "count", "tamano", "longitud", "cantidad",
 ]);
 /// Its first item, which stays.
-pub const LIKELY_PEEK: Words = Words(&[
-    "top", "peek", "front", "first", "head", "primero", "tope",
-]);
+pub const LIKELY_PEEK: Words = Words(&["top", "peek", "front", "first", "head", "primero", "tope"]);
 /// Removes all.
 pub const LIKELY_CLEAR: Words = Words(&["clear", "vaciar"]);
 /// Adds an item.
@@ -170,8 +205,19 @@ pub const INSERTING: Words = Words(&["insert*"]);
 /// Takes the first item.
 pub const POP: Words = Words(&["pop", "dequeue", "desencolar"]);
 pub const LIKELY_POP: Words = Words(&[
-    "poll", "take", "get", "shift", "tomar", "pop*", "desencol*", "dequeue*", "sacar*", "remove*",
-    "extraer*", "quitar*", "retirar*",
+    "poll",
+    "take",
+    "get",
+    "shift",
+    "tomar",
+    "pop*",
+    "desencol*",
+    "dequeue*",
+    "sacar*",
+    "remove*",
+    "extraer*",
+    "quitar*",
+    "retirar*",
 ]);
 
 // Names.
@@ -202,11 +248,20 @@ pub const OTHER_DIALECTS: Words = Words(&["begin", "cout", "writeln"]);
 
 pub const ADA_LINES: &[&str] = &["task body ", "task type ", "with ada.", "protected body "];
 pub const JAVA_LINES: &[&str] = &[
-    "import java", "public class ", "public static ", "system.out.", "public void ",
+    "import java",
+    "public class ",
+    "public static ",
+    "system.out.",
+    "public void ",
     "public synchronized ",
 ];
 pub const C_LINES: &[&str] = &[
-    "#include", "int main(", "int main (", "pthread_create(", "pthread_t ", "void *",
+    "#include",
+    "int main(",
+    "int main (",
+    "pthread_create(",
+    "pthread_t ",
+    "void *",
     "using namespace ",
 ];
 pub const GO_LINES: &[&str] = &["package main", "func main(", "go func"];

@@ -51,7 +51,7 @@ main() { cobegin { user(1); user(2); user(3); } }",
         },
     },
     grammar: Grammar {
-        statement: |parser| parser.c_statement().map(Some),
+        statement: |parser| statements::c_statement(parser).map(Some),
         ..Grammar::KEYWORDS
     },
 };

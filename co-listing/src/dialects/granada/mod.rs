@@ -8,6 +8,7 @@ use super::Dialect;
 use crate::message::Code;
 use crate::notation::{Meanings, Notation, Phrases, Syntax};
 use crate::syntax::ast::{Block, StmtKind};
+use crate::syntax::parse::extras::lower;
 use crate::syntax::parse::extras::lower::starts_processes;
 use crate::syntax::parse::{Grammar, Parser};
 
@@ -40,16 +41,16 @@ pub static DIALECT: Dialect = Dialect {
         },
     },
     grammar: Grammar {
-        statement: |parser| parser.granada_statement(),
+        statement: |parser| messages::granada_statement(parser),
         keywords: &["when"],
-        closes: |parser, count| parser.starts_branch(count),
+        closes: |parser, count| messages::starts_branch(&parser.cursor, count),
         arrange: main_block_first,
     },
 };
 
 /// The listing with a main block that only sets first values before the processes.
 fn main_block_first(parser: &mut Parser<'_>, block: Block) -> Block {
-    let mut block = parser.with_symbols_first(block);
+    let mut block = lower::with_symbols_first(parser, block);
     let process = block
         .iter()
         .position(|stmt| matches!(stmt.kind, StmtKind::Process(_)));

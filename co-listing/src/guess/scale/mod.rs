@@ -15,8 +15,7 @@ mod totals;
 use std::collections::BTreeMap;
 
 use super::{Guesser, Size};
-use crate::message::Code;
-use crate::message::{At, list};
+use crate::message::{At, Code, list};
 use crate::program::{Expr, LiteralId, Value};
 use anchors::{Anchors, Kind, relations};
 

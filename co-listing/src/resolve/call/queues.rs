@@ -3,9 +3,10 @@
 use super::Written;
 use crate::message::Code;
 use crate::program::{Assign, Expr, Operation, Place, Storage};
-use crate::resolve::Resolver;
+use crate::resolve::call::{synchronisation, words};
 use crate::resolve::expr::{Purpose, split};
 use crate::resolve::names::{Role, Want};
+use crate::resolve::{Resolver, assign, call, expr};
 use crate::syntax::ast::{self, Name, Operator, Type};
 use crate::text::vocabulary;
 use crate::text::vocabulary::Words;
@@ -50,242 +51,266 @@ fn verb(key: &str) -> Option<(Verb, bool)> {
     Some((*verb, *is_sure))
 }
 
-impl Resolver<'_> {
-    /// Whether the name is a queue by its declaration or by its other uses. `is_likely` also takes
-    /// a shared variable of an unknown type.
-    fn is_queue(&self, expr: &ast::Expr, is_likely: bool) -> bool {
-        let Some((name, _)) = split(expr) else {
-            return false;
-        };
-        let Some(id) = self.find(name, Want::Container) else {
-            return is_likely && vocabulary::QUEUE_NAMES.has(&name.key);
-        };
-        let variable = &self.program.variables[id];
-        let is_shared = variable.storage.slot().is_none()
-            && variable.ty == Type::Opaque
-            && variable.dimensions.is_empty();
-        matches!(variable.ty, Type::Queue { .. })
-            || is_likely && (is_shared || vocabulary::QUEUE_NAMES.has(&name.key))
-    }
+/// Whether the name is a queue by its declaration or by its other uses. `is_likely` also takes
+/// a shared variable of an unknown type.
+fn is_queue(resolver: &Resolver<'_>, expr: &ast::Expr, is_likely: bool) -> bool {
+    let Some((name, _)) = split(expr) else {
+        return false;
+    };
+    let Some(id) = resolver.find(name, Want::Container) else {
+        return is_likely && vocabulary::QUEUE_NAMES.has(&name.key);
+    };
+    let variable = &resolver.program.variables[id];
+    let is_shared = variable.storage.slot().is_none()
+        && variable.ty == Type::Opaque
+        && variable.dimensions.is_empty();
+    matches!(variable.ty, Type::Queue { .. })
+        || is_likely && (is_shared || vocabulary::QUEUE_NAMES.has(&name.key))
+}
 
-    /// `q == null` or `q != ∅`, which ask whether a queue is empty.
-    pub fn emptiness(
-        &mut self,
-        operator: Operator,
-        queue: &ast::Expr,
-        nothing: &ast::Expr,
-    ) -> Option<Expr> {
-        let is_nothing = matches!(nothing.kind, ast::ExprKind::Null)
-            || nothing
-                .name()
-                .is_some_and(|name| vocabulary::NOTHING.has(&name.key));
-        if !operator.is_equality() || !is_nothing || !self.is_queue(queue, false) {
-            return None;
-        }
-        let place = self.object(queue, Want::Container, Role::Queue);
-        self.note_unguarded(&place);
-        let is_empty = Expr::On(Operation::IsEmpty, place, Vec::new());
-        Some(if operator == Operator::Equal {
-            is_empty
-        } else {
-            Expr::Not(Box::new(is_empty))
-        })
+/// `q == null` or `q != ∅`, which ask whether a queue is empty.
+pub fn emptiness(
+    resolver: &mut Resolver<'_>,
+    operator: Operator,
+    queue: &ast::Expr,
+    nothing: &ast::Expr,
+) -> Option<Expr> {
+    let is_nothing = matches!(nothing.kind, ast::ExprKind::Null)
+        || nothing
+            .name()
+            .is_some_and(|name| vocabulary::NOTHING.has(&name.key));
+    if !operator.is_equality() || !is_nothing || !is_queue(resolver, queue, false) {
+        return None;
     }
+    let place = expr::object(resolver, queue, Want::Container, Role::Queue);
+    note_unguarded(resolver, &place);
+    let is_empty = Expr::On(Operation::IsEmpty, place, Vec::new());
+    Some(if operator == Operator::Equal {
+        is_empty
+    } else {
+        Expr::Not(Box::new(is_empty))
+    })
+}
 
-    /// `q.isEmpty`, `q.pop` or `M.p`, with no parentheses.
-    pub fn method_without_parentheses(
-        &mut self,
-        base: &ast::Expr,
-        name: &Name,
-        purpose: Purpose,
-    ) -> Option<Expr> {
-        if let Some(monitor) = self.monitor_of(base) {
-            let text = format!("{}.{}", base.root()?.text, name.text);
-            self.entered(monitor, name)?;
-            return Some(self.monitor_call(monitor, base, name, &[], &text));
-        }
-        let call = Written {
+/// `q.isEmpty`, `q.pop` or `M.p`, with no parentheses.
+pub fn method_without_parentheses(
+    resolver: &mut Resolver<'_>,
+    base: &ast::Expr,
+    name: &Name,
+    purpose: Purpose,
+) -> Option<Expr> {
+    if let Some(monitor) = call::monitor_of(resolver, base) {
+        let text = format!("{}.{}", base.root()?.text, name.text);
+        call::entered(resolver, monitor, name)?;
+        return Some(call::monitor_call(
+            resolver,
+            monitor,
+            base,
             name,
-            operands: vec![base],
-            is_method: true,
-            text: &name.text,
-        };
-        if self.names(base, Want::Condition) {
-            return self.word_call(&call, purpose);
-        }
-        let (verb, _) = verb(&name.key)?;
-        if verb == Verb::Does(Operation::Push) {
-            None
-        } else {
-            self.queue_call(&call, purpose)
-        }
+            &[],
+            &text,
+        ));
     }
+    let call = Written {
+        name,
+        operands: vec![base],
+        is_method: true,
+        text: &name.text,
+    };
+    if synchronisation::names(resolver, base, Want::Condition) {
+        return words::word_call(resolver, &call, purpose);
+    }
+    let (verb, _) = verb(&name.key)?;
+    if verb == Verb::Does(Operation::Push) {
+        None
+    } else {
+        queue_call(resolver, &call, purpose)
+    }
+}
 
-    pub(super) fn queue_call(&mut self, call: &Written<'_>, purpose: Purpose) -> Option<Expr> {
-        let (verb, is_sure) = verb(&call.name.key)?;
-        let at = call.name.at;
-        let mut operands = call.operands.clone();
-        // `push(x, q)`.
-        if operands.len() == 2
-            && !self.is_queue(operands[0], false)
-            && self.is_queue(operands[1], false)
-        {
-            operands.swap(0, 1);
-        }
-        let Some((&queue, rest)) = operands.split_first() else {
-            let text = format!("`{0}` needs its queue, as in `{0}(q)`", call.name.text);
-            return is_sure.then(|| self.refuse(Code::ArgumentCount, at, text));
-        };
-        let asks = matches!(
-            verb,
-            Verb::IsNotEmpty | Verb::Does(Operation::IsEmpty | Operation::Length)
-        );
-        let want = if asks { Want::Container } else { Want::Queue };
-        let found = split(queue).and_then(|(name, _)| self.find(name, want));
-        let variable = found.map(|id| &self.program.variables[id]);
-        let is_object = variable.is_some_and(|variable| variable.ty.is_object());
-        let is_array = variable.is_some_and(|variable| !variable.dimensions.is_empty())
-            && queue.name().is_some();
-        let moves = matches!(verb, Verb::Does(Operation::Push | Operation::Pop));
-        if !is_sure
-            && !is_object
-            && !self.is_queue(queue, moves || verb == Verb::Does(Operation::IsEmpty))
-        {
-            let is_length = verb == Verb::Does(Operation::Length) && is_array;
-            return is_length.then(|| {
-                Expr::On(
-                    Operation::Length,
-                    self.place(queue, want, Purpose::Copied),
-                    Vec::new(),
-                )
-            });
-        }
-        let place = self.object(
+pub(super) fn queue_call(
+    resolver: &mut Resolver<'_>,
+    call: &Written<'_>,
+    purpose: Purpose,
+) -> Option<Expr> {
+    let (verb, is_sure) = verb(&call.name.key)?;
+    let at = call.name.at;
+    let mut operands = call.operands.clone();
+    // `push(x, q)`.
+    if operands.len() == 2
+        && !is_queue(resolver, operands[0], false)
+        && is_queue(resolver, operands[1], false)
+    {
+        operands.swap(0, 1);
+    }
+    let Some((&queue, rest)) = operands.split_first() else {
+        let text = format!("`{0}` needs its queue, as in `{0}(q)`", call.name.text);
+        return is_sure.then(|| resolver.refuse(Code::ArgumentCount, at, text));
+    };
+    let asks = matches!(
+        verb,
+        Verb::IsNotEmpty | Verb::Does(Operation::IsEmpty | Operation::Length)
+    );
+    let want = if asks { Want::Container } else { Want::Queue };
+    let found = split(queue).and_then(|(name, _)| resolver.find(name, want));
+    let variable = found.map(|id| &resolver.program.variables[id]);
+    let is_object = variable.is_some_and(|variable| variable.ty.is_object());
+    let is_array =
+        variable.is_some_and(|variable| !variable.dimensions.is_empty()) && queue.name().is_some();
+    let moves = matches!(verb, Verb::Does(Operation::Push | Operation::Pop));
+    if !is_sure
+        && !is_object
+        && !is_queue(
+            resolver,
             queue,
-            want,
-            if is_object { Role::Read } else { Role::Queue },
-        );
-        Some(match verb {
-            Verb::IsNotEmpty => {
-                Expr::Not(Box::new(Expr::On(Operation::IsEmpty, place, Vec::new())))
-            }
-            Verb::Does(Operation::Push) => self.push(call, place, rest),
-            Verb::Does(Operation::Pop) => self.pop(call.name, place, rest, purpose),
-            Verb::Does(operation) => {
-                self.note_unguarded(&place);
-                Expr::On(operation, place, Vec::new())
-            }
-        })
+            moves || verb == Verb::Does(Operation::IsEmpty),
+        )
+    {
+        let is_length = verb == Verb::Does(Operation::Length) && is_array;
+        return is_length.then(|| {
+            Expr::On(
+                Operation::Length,
+                expr::place(resolver, queue, want, Purpose::Copied),
+                Vec::new(),
+            )
+        });
     }
+    let place = expr::object(
+        resolver,
+        queue,
+        want,
+        if is_object { Role::Read } else { Role::Queue },
+    );
+    Some(match verb {
+        Verb::IsNotEmpty => Expr::Not(Box::new(Expr::On(Operation::IsEmpty, place, Vec::new()))),
+        Verb::Does(Operation::Push) => push(resolver, call, place, rest),
+        Verb::Does(Operation::Pop) => pop(resolver, call.name, place, rest, purpose),
+        Verb::Does(operation) => {
+            note_unguarded(resolver, &place);
+            Expr::On(operation, place, Vec::new())
+        }
+    })
+}
 
-    fn push(&mut self, call: &Written<'_>, queue: Place, written: &[&ast::Expr]) -> Expr {
-        let name = call.name;
-        if written.is_empty() {
-            return self.refuse(
-                Code::ArgumentCount,
-                name.at,
-                format!(
-                    "`{0}` needs the queue and an item, as in `{0}(q, id)`",
-                    name.text
-                ),
-            );
-        }
-        if vocabulary::ORDERED_PUSH.has(&name.key)
-            || vocabulary::INSERTING.has(&name.key) && written.len() > 1
-        {
-            self.note(queue.variable, Role::Ordered, name.at);
-        }
-        self.forbid_in_condition(name);
-        self.note_unguarded(&queue);
-        let mut written: Vec<ast::Expr> = match written {
-            [
-                ast::Expr {
-                    kind: ast::ExprKind::Tuple(parts),
-                    ..
-                },
-            ] => parts.clone(),
-            _ => written.iter().copied().cloned().collect(),
-        };
-        // After `insert(q, age, id)`, `next = pop(q)` means the id.
-        let is_id = |field: &ast::Expr| {
-            field
-                .name()
-                .is_some_and(|name| vocabulary::IDENTITIES.has(&name.key))
-        };
-        if self.program.variables[queue.variable].ty == (Type::Queue { is_ordered: true })
-            && !self.usage(queue.variable).has(Role::Unpacked)
-            && !self.known.states_properties
-            && !self.known.has_messages
-            && let Some(position) = written.iter().position(is_id)
-        {
-            written[..=position].rotate_right(1);
-        }
-        Expr::On(Operation::Push, queue, self.fields(&written))
-    }
-
-    fn pop(&mut self, name: &Name, queue: Place, written: &[&ast::Expr], purpose: Purpose) -> Expr {
-        self.forbid_in_condition(name);
-        self.note_unguarded(&queue);
-        let is_tuple = |target: &&ast::Expr| matches!(target.kind, ast::ExprKind::Tuple(_));
-        if written.len() > 1 || written.iter().any(is_tuple) {
-            self.note(queue.variable, Role::Unpacked, name.at);
-        }
-        let popped = Expr::On(Operation::Pop, queue, Vec::new());
-        let is_target = |target: &&ast::Expr| target.root().is_some() || is_tuple(target);
-        if written.is_empty() || !written.iter().all(is_target) || purpose == Purpose::Size {
-            return popped;
-        }
-        let written: Vec<ast::Expr> = written.iter().copied().cloned().collect();
-        Expr::Assign(Assign {
-            targets: self.targets(&written),
-            operator: None,
-            value: Box::new(popped),
-            is_postfix: false,
-            accumulates: false,
-        })
-    }
-
-    pub(super) fn forbid_in_condition(&mut self, name: &Name) {
-        if self.around.in_condition {
-            let text = format!(
-                "this condition is tested any number of times, so it must change nothing; move \
-                 `{}` into the body",
+fn push(
+    resolver: &mut Resolver<'_>,
+    call: &Written<'_>,
+    queue: Place,
+    written: &[&ast::Expr],
+) -> Expr {
+    let name = call.name;
+    if written.is_empty() {
+        return resolver.refuse(
+            Code::ArgumentCount,
+            name.at,
+            format!(
+                "`{0}` needs the queue and an item, as in `{0}(q, id)`",
                 name.text
-            );
-            self.log.error(Code::ChangeInCondition, name.at, text);
-        }
-    }
-
-    /// Notes a use of a shared queue that nothing in the statement protects, and that can race.
-    fn note_unguarded(&mut self, queue: &Place) {
-        let is_shared = matches!(
-            self.program.variables[queue.variable].storage,
-            Storage::Global(_) | Storage::Boxed(..)
+            ),
         );
-        if is_shared && !self.around.in_action && !self.around.in_condition {
-            self.program.unguarded.push(self.site.serial);
-        }
     }
+    if vocabulary::ORDERED_PUSH.has(&name.key)
+        || vocabulary::INSERTING.has(&name.key) && written.len() > 1
+    {
+        resolver.note(queue.variable, Role::Ordered, name.at);
+    }
+    forbid_in_condition(resolver, name);
+    note_unguarded(resolver, &queue);
+    let mut written: Vec<ast::Expr> = match written {
+        [
+            ast::Expr {
+                kind: ast::ExprKind::Tuple(parts),
+                ..
+            },
+        ] => parts.clone(),
+        _ => written.iter().copied().cloned().collect(),
+    };
+    // After `insert(q, age, id)`, `next = pop(q)` means the id.
+    let is_id = |field: &ast::Expr| {
+        field
+            .name()
+            .is_some_and(|name| vocabulary::IDENTITIES.has(&name.key))
+    };
+    if resolver.program.variables[queue.variable].ty == (Type::Queue { is_ordered: true })
+        && !resolver.usage(queue.variable).has(Role::Unpacked)
+        && !resolver.known.states_properties
+        && !resolver.known.has_messages
+        && let Some(position) = written.iter().position(is_id)
+    {
+        written[..=position].rotate_right(1);
+    }
+    Expr::On(Operation::Push, queue, fields(resolver, &written))
+}
 
-    /// The fields of a message or of a queue's item. Their names show where `.id` stands in one.
-    pub fn fields(&mut self, written: &[ast::Expr]) -> Vec<Expr> {
-        let parts = match written {
-            [
-                ast::Expr {
-                    kind: ast::ExprKind::Tuple(parts),
-                    ..
-                },
-            ] => parts,
-            _ => written,
-        };
-        for (position, part) in parts.iter().enumerate() {
-            if let Some(name) = part.name().filter(|_| parts.len() > 1) {
-                self.census
-                    .positions
-                    .entry(name.key.clone())
-                    .or_insert(position);
-            }
-        }
-        self.exprs(written)
+fn pop(
+    resolver: &mut Resolver<'_>,
+    name: &Name,
+    queue: Place,
+    written: &[&ast::Expr],
+    purpose: Purpose,
+) -> Expr {
+    forbid_in_condition(resolver, name);
+    note_unguarded(resolver, &queue);
+    let is_tuple = |target: &&ast::Expr| matches!(target.kind, ast::ExprKind::Tuple(_));
+    if written.len() > 1 || written.iter().any(is_tuple) {
+        resolver.note(queue.variable, Role::Unpacked, name.at);
     }
+    let popped = Expr::On(Operation::Pop, queue, Vec::new());
+    let is_target = |target: &&ast::Expr| target.root().is_some() || is_tuple(target);
+    if written.is_empty() || !written.iter().all(is_target) || purpose == Purpose::Size {
+        return popped;
+    }
+    let written: Vec<ast::Expr> = written.iter().copied().cloned().collect();
+    Expr::Assign(Assign {
+        targets: assign::targets(resolver, &written),
+        operator: None,
+        value: Box::new(popped),
+        is_postfix: false,
+        accumulates: false,
+    })
+}
+
+pub(super) fn forbid_in_condition(resolver: &mut Resolver<'_>, name: &Name) {
+    if resolver.around.in_condition {
+        let text = format!(
+            "this condition is tested any number of times, so it must change nothing; move `{}` \
+             into the body",
+            name.text
+        );
+        resolver.log.error(Code::ChangeInCondition, name.at, text);
+    }
+}
+
+/// Notes a use of a shared queue that nothing in the statement protects, and that can race.
+fn note_unguarded(resolver: &mut Resolver<'_>, queue: &Place) {
+    let is_shared = matches!(
+        resolver.program.variables[queue.variable].storage,
+        Storage::Global(_) | Storage::Boxed(..)
+    );
+    if is_shared && !resolver.around.in_action && !resolver.around.in_condition {
+        resolver.program.unguarded.push(resolver.site.serial);
+    }
+}
+
+/// The fields of a message or of a queue's item. Their names show where `.id` stands in one.
+pub fn fields(resolver: &mut Resolver<'_>, written: &[ast::Expr]) -> Vec<Expr> {
+    let parts = match written {
+        [
+            ast::Expr {
+                kind: ast::ExprKind::Tuple(parts),
+                ..
+            },
+        ] => parts,
+        _ => written,
+    };
+    for (position, part) in parts.iter().enumerate() {
+        if let Some(name) = part.name().filter(|_| parts.len() > 1) {
+            resolver
+                .census
+                .positions
+                .entry(name.key.clone())
+                .or_insert(position);
+        }
+    }
+    expr::exprs(resolver, written)
 }

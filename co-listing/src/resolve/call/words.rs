@@ -3,18 +3,18 @@
 use cobegin_runtime::seam::{Fence, Order};
 
 use super::Written;
-use crate::message::Code;
-use crate::message::counted;
+use crate::message::{Code, counted};
 use crate::notation::Random;
-use crate::program::{Expr, Function, Operation, Origin, Reduction, Unknown, Value};
-use crate::resolve::Resolver;
+use crate::program::{Expr, Function, Operation, Origin, Program, Reduction, Unknown, Value};
+use crate::resolve::call::{queues, synchronisation};
 use crate::resolve::expr::{Purpose, split};
 use crate::resolve::names::{Role, Want};
+use crate::resolve::{Resolver, expr};
 use crate::syntax::ast::{self, ExprKind, Operator};
 use crate::text::vocabulary;
 
 /// Each machine instruction, with the number of its operands after the variable.
-fn instruction(key: &str) -> Option<(Operation, usize)> {
+fn instruction_named(key: &str) -> Option<(Operation, usize)> {
     Some(match key {
         "ts" | "test_and_set" | "testandset" => (Operation::TestAndSet, 0),
         "fa" | "fetch_and_add" | "fetchandadd" => (Operation::FetchAndAdd, 1),
@@ -45,249 +45,265 @@ fn function(key: &str) -> Option<(Function, usize)> {
     })
 }
 
-impl Resolver<'_> {
-    /// The call, if it is one of a word of the notation.
-    pub(super) fn word_call(&mut self, call: &Written<'_>, purpose: Purpose) -> Option<Expr> {
-        let key = call.name.key.as_str();
-        let count = call.operands.len();
-        if let Some((function, arity)) = function(key).filter(|found| found.1 == count) {
-            let purpose = if purpose == Purpose::Size {
-                purpose
-            } else {
-                Purpose::Computed
-            };
-            let operands = call.operands[..arity]
-                .iter()
-                .map(|operand| self.value(operand, purpose));
-            return Some(Expr::Function(function, operands.collect()));
-        }
-        match (key, &call.operands[..]) {
-            (_, [object]) if vocabulary::DELAYS.has(key) && self.names(object, Want::Condition) => {
-                self.synchronisation(call)
-            }
-            _ if vocabulary::DELAYS.has(key) => Some(Expr::Function(Function::Delay, Vec::new())),
-            _ if vocabulary::PRINTING.has(key) && !self.notation.is_compiled => self.write(call),
-            ("pow", [base, exponent]) => Some(self.value(
-                &ast::Expr::binary(Operator::Power, (*base).clone(), (*exponent).clone()),
-                purpose,
-            )),
-            (
-                "choose",
-                [
-                    ast::Expr {
-                        kind: ExprKind::Range(first, last),
-                        ..
-                    },
-                ],
-            ) => {
-                // `choose` is the macros' own, and its `..` is Rust's.
-                let is_open = call.text.contains("..") && !call.text.contains("..=");
-                let first = self.test(first);
-                let last = self.test(last);
-                Some(Expr::Function(
-                    Function::Choose,
-                    vec![
-                        first,
-                        if is_open {
-                            self.program.one_less(last)
-                        } else {
-                            last
-                        },
-                    ],
-                ))
-            }
-            ("max" | "min" | "sum", [_, ..]) => self.reduction(call, purpose),
-            ("value", [semaphore]) if self.names(semaphore, Want::Semaphore) => Some(Expr::On(
-                Operation::Units,
-                self.object(semaphore, Want::Semaphore, Role::Read),
-                Vec::new(),
-            )),
-            ("initialsem" | "initial" | "sem_init" | "init", [semaphore, .., units])
-                if self.names(semaphore, Want::Semaphore) =>
-            {
-                Some(self.set_units(semaphore, units))
-            }
-            _ if let Some(meaning) = self.pascal_function(call) => {
-                Some(self.value(&meaning, purpose))
-            }
-            ("random", [count]) if self.notation.meanings.random != Random::Unknown => {
-                let count = self.test(count);
-                let last = if self.notation.meanings.random == Random::Below {
-                    self.program.one_less(count)
-                } else {
-                    count
-                };
-                Some(Expr::Function(
-                    Function::Choose,
-                    vec![self.program.fixed(Value::Int(0)), last],
-                ))
-            }
-            _ if vocabulary::RANDOM_FUNCTIONS.has(key) => Some(self.random(call)),
-            _ => self
-                .synchronisation(call)
-                .or_else(|| self.instruction(call))
-                .or_else(|| self.queue_call(call, purpose)),
-        }
+/// The call, if it is one of a word of the notation.
+pub(super) fn word_call(
+    resolver: &mut Resolver<'_>,
+    call: &Written<'_>,
+    purpose: Purpose,
+) -> Option<Expr> {
+    let key = call.name.key.as_str();
+    let count = call.operands.len();
+    if let Some((function, arity)) = function(key).filter(|found| found.1 == count) {
+        let purpose = if purpose == Purpose::Size {
+            purpose
+        } else {
+            Purpose::Computed
+        };
+        let operands = call.operands[..arity]
+            .iter()
+            .map(|operand| expr::value(resolver, operand, purpose));
+        return Some(Expr::Function(function, operands.collect()));
     }
-
-    /// What `inc(x)`, `odd(x)` or another of Pascal's own stands for.
-    fn pascal_function(&self, call: &Written<'_>) -> Option<ast::Expr> {
-        let figure = |number| ast::Expr::new(call.name.at, ExprKind::Int(number));
-        let (&operand, rest) = call
-            .operands
-            .split_first()
-            .filter(|_| self.notation.meanings.has_ordinal_functions && !call.is_method)?;
-        let step = rest.first().map_or(figure(1), |&step| step.clone());
-        let with = |operator, other| ast::Expr::binary(operator, operand.clone(), other);
-        Some(match call.name.key.as_str() {
-            "inc" => ast::Expr::assign(operand.clone(), Some(Operator::Add), step),
-            "dec" => ast::Expr::assign(operand.clone(), Some(Operator::Subtract), step),
-            "succ" => with(Operator::Add, step),
-            "pred" => with(Operator::Subtract, step),
-            "sqr" => with(Operator::Power, figure(2)),
-            "odd" => ast::Expr::binary(
-                Operator::Equal,
-                with(Operator::Modulo, figure(2)),
-                figure(1),
-            ),
-            _ => return None,
-        })
-    }
-
-    /// One of the values that a statement prints.
-    pub fn printed(&mut self, operand: &ast::Expr) -> Expr {
-        match operand.root().and_then(|name| self.find(name, Want::Value)) {
-            Some(id) if self.is_declared(id) => self.expr(operand),
-            _ if self.names(operand, Want::Semaphore) => Expr::On(
-                Operation::Units,
-                self.object(operand, Want::Semaphore, Role::Read),
-                Vec::new(),
-            ),
-            _ => self.value(operand, Purpose::Handed),
-        }
-    }
-
-    fn write(&mut self, call: &Written<'_>) -> Option<Expr> {
-        // `file.write(x)` is an action, and so is a bare `write()` among readers and writers.
-        let is_console = call
-            .operands
-            .first()
-            .and_then(|first| first.root())
-            .is_some_and(|name| vocabulary::CONSOLES.has(&name.key));
-        if call.is_method && !is_console
-            || call.operands.is_empty() && !self.known.states_properties
+    match (key, &call.operands[..]) {
+        (_, [object])
+            if vocabulary::DELAYS.has(key)
+                && synchronisation::names(resolver, object, Want::Condition) =>
         {
-            return None;
+            synchronisation::synchronisation(resolver, call)
         }
-        let operands = call.operands[usize::from(call.is_method)..].iter();
-        let operands = operands.map(|operand| self.printed(operand));
-        Some(Expr::Function(Function::Write, operands.collect()))
-    }
-
-    /// `random()`, `rand(1, 4)` or `randomInt(0..2)`.
-    fn random(&mut self, call: &Written<'_>) -> Expr {
-        let operands = &call.operands[usize::from(call.is_method)..];
-        let ends = match operands {
+        _ if vocabulary::DELAYS.has(key) => Some(Expr::Function(Function::Delay, Vec::new())),
+        _ if vocabulary::PRINTING.has(key) && !resolver.notation.is_compiled => {
+            write(resolver, call)
+        }
+        ("pow", [base, exponent]) => Some(expr::value(
+            resolver,
+            &ast::Expr::binary(Operator::Power, (*base).clone(), (*exponent).clone()),
+            purpose,
+        )),
+        (
+            "choose",
             [
                 ast::Expr {
                     kind: ExprKind::Range(first, last),
                     ..
                 },
-            ] => Some((&first.kind, &last.kind)),
-            [first, last] => Some((&first.kind, &last.kind)),
-            _ => None,
-        };
-        let origin = match ends {
-            Some((&ExprKind::Int(first), &ExprKind::Int(last))) if first <= last => {
-                Origin::Random(first, last)
-            }
-            _ => Origin::Call,
-        };
-        self.program
-            .unknown(call.name.at, call.text, origin, Vec::new())
-    }
-
-    /// `max(a)`, `max(a[1:n])` or `max(x, y)`, and so for `min` and `sum`.
-    fn reduction(&mut self, call: &Written<'_>, purpose: Purpose) -> Option<Expr> {
-        let reduction = match call.name.key.as_str() {
-            "max" => Reduction::Max,
-            "min" => Reduction::Min,
-            _ => Reduction::Sum,
-        };
-        let [array] = call.operands[..] else {
-            let purpose = if purpose == Purpose::Copied {
-                Purpose::Computed
-            } else {
-                purpose
-            };
-            let is_array = |operand: &&ast::Expr| {
-                let found = operand.name().and_then(|name| self.find(name, Want::Value));
-                found.is_some_and(|id| !self.program.variables[id].dimensions.is_empty())
-            };
-            if call.operands.iter().any(is_array) {
-                return None;
-            }
-            let operands = call
-                .operands
-                .iter()
-                .map(|operand| self.value(operand, purpose));
-            return Some(Expr::Function(
-                Function::Reduce(reduction),
-                operands.collect(),
-            ));
-        };
-        let (array, ends) = match &array.kind {
-            ExprKind::Index(base, indices)
-                if let [
-                    ast::Expr {
-                        kind: ExprKind::Range(first, last),
-                        ..
+            ],
+        ) => {
+            // `choose` is the macros' own, and its `..` is Rust's.
+            let is_open = call.text.contains("..") && !call.text.contains("..=");
+            let first = expr::test(resolver, first);
+            let last = expr::test(resolver, last);
+            Some(Expr::Function(
+                Function::Choose,
+                vec![
+                    first,
+                    if is_open {
+                        resolver.program.one_less(last)
+                    } else {
+                        last
                     },
-                ] = &indices[..] =>
-            {
-                (&**base, vec![self.size(first), self.size(last)])
-            }
-            _ => (array, Vec::new()),
-        };
-        let variable = self.find(array.name()?, Want::Value)?;
-        if self.program.variables[variable].dimensions.is_empty() {
-            return None;
+                ],
+            ))
         }
-        let place = self.place(array, Want::Value, Purpose::Copied);
-        self.note(variable, Role::Read, array.at);
-        let unknown = self.program.unknowns.push(Unknown {
-            at: call.name.at,
-            text: call.text.to_owned(),
-            origin: Origin::Extreme(variable),
-        });
-        Some(Expr::On(Operation::Reduce(reduction, unknown), place, ends))
+        ("max" | "min" | "sum", [_, ..]) => reduction(resolver, call, purpose),
+        ("value", [semaphore]) if synchronisation::names(resolver, semaphore, Want::Semaphore) => {
+            Some(Expr::On(
+                Operation::Units,
+                expr::object(resolver, semaphore, Want::Semaphore, Role::Read),
+                Vec::new(),
+            ))
+        }
+        ("initialsem" | "initial" | "sem_init" | "init", [semaphore, .., units])
+            if synchronisation::names(resolver, semaphore, Want::Semaphore) =>
+        {
+            Some(synchronisation::set_units(resolver, semaphore, units))
+        }
+        _ if let Some(meaning) = pascal_function(resolver, call) => {
+            Some(expr::value(resolver, &meaning, purpose))
+        }
+        ("random", [count]) if resolver.notation.meanings.random != Random::Unknown => {
+            let count = expr::test(resolver, count);
+            let last = if resolver.notation.meanings.random == Random::Below {
+                resolver.program.one_less(count)
+            } else {
+                count
+            };
+            Some(Expr::Function(
+                Function::Choose,
+                vec![resolver.program.fixed(Value::Int(0)), last],
+            ))
+        }
+        _ if vocabulary::RANDOM_FUNCTIONS.has(key) => Some(random(&mut resolver.program, call)),
+        _ => synchronisation::synchronisation(resolver, call)
+            .or_else(|| instruction(resolver, call))
+            .or_else(|| queues::queue_call(resolver, call, purpose)),
     }
+}
 
-    fn instruction(&mut self, call: &Written<'_>) -> Option<Expr> {
-        let (operation, arity) = instruction(&call.name.key)?;
-        let (variable, rest) = call.operands.split_first()?;
-        // A `swap(a, i, j)` is the writer's own.
-        if split(variable).is_none() || rest.len() != arity && operation == Operation::Swap {
+/// What `inc(x)`, `odd(x)` or another of Pascal's own stands for.
+fn pascal_function(resolver: &Resolver<'_>, call: &Written<'_>) -> Option<ast::Expr> {
+    let figure = |number| ast::Expr::new(call.name.at, ExprKind::Int(number));
+    let (&operand, rest) = call
+        .operands
+        .split_first()
+        .filter(|_| resolver.notation.meanings.has_ordinal_functions && !call.is_method)?;
+    let step = rest.first().map_or(figure(1), |&step| step.clone());
+    let with = |operator, other| ast::Expr::binary(operator, operand.clone(), other);
+    Some(match call.name.key.as_str() {
+        "inc" => ast::Expr::assign(operand.clone(), Some(Operator::Add), step),
+        "dec" => ast::Expr::assign(operand.clone(), Some(Operator::Subtract), step),
+        "succ" => with(Operator::Add, step),
+        "pred" => with(Operator::Subtract, step),
+        "sqr" => with(Operator::Power, figure(2)),
+        "odd" => ast::Expr::binary(
+            Operator::Equal,
+            with(Operator::Modulo, figure(2)),
+            figure(1),
+        ),
+        _ => return None,
+    })
+}
+
+/// One of the values that a statement prints.
+pub fn printed(resolver: &mut Resolver<'_>, operand: &ast::Expr) -> Expr {
+    match operand
+        .root()
+        .and_then(|name| resolver.find(name, Want::Value))
+    {
+        Some(id) if resolver.is_declared(id) => expr::expr(resolver, operand),
+        _ if synchronisation::names(resolver, operand, Want::Semaphore) => Expr::On(
+            Operation::Units,
+            expr::object(resolver, operand, Want::Semaphore, Role::Read),
+            Vec::new(),
+        ),
+        _ => expr::value(resolver, operand, Purpose::Handed),
+    }
+}
+
+fn write(resolver: &mut Resolver<'_>, call: &Written<'_>) -> Option<Expr> {
+    // `file.write(x)` is an action, and so is a bare `write()` among readers and writers.
+    let is_console = call
+        .operands
+        .first()
+        .and_then(|first| first.root())
+        .is_some_and(|name| vocabulary::CONSOLES.has(&name.key));
+    if call.is_method && !is_console
+        || call.operands.is_empty() && !resolver.known.states_properties
+    {
+        return None;
+    }
+    let operands = call.operands[usize::from(call.is_method)..].iter();
+    let operands = operands.map(|operand| printed(resolver, operand));
+    Some(Expr::Function(Function::Write, operands.collect()))
+}
+
+/// `random()`, `rand(1, 4)` or `randomInt(0..2)`.
+fn random(program: &mut Program, call: &Written<'_>) -> Expr {
+    let operands = &call.operands[usize::from(call.is_method)..];
+    let ends = match operands {
+        [
+            ast::Expr {
+                kind: ExprKind::Range(first, last),
+                ..
+            },
+        ] => Some((&first.kind, &last.kind)),
+        [first, last] => Some((&first.kind, &last.kind)),
+        _ => None,
+    };
+    let origin = match ends {
+        Some((&ExprKind::Int(first), &ExprKind::Int(last))) if first <= last => {
+            Origin::Random(first, last)
+        }
+        _ => Origin::Call,
+    };
+    program.unknown(call.name.at, call.text, origin, Vec::new())
+}
+
+/// `max(a)`, `max(a[1:n])` or `max(x, y)`, and so for `min` and `sum`.
+fn reduction(resolver: &mut Resolver<'_>, call: &Written<'_>, purpose: Purpose) -> Option<Expr> {
+    let reduction = match call.name.key.as_str() {
+        "max" => Reduction::Max,
+        "min" => Reduction::Min,
+        _ => Reduction::Sum,
+    };
+    let [array] = call.operands[..] else {
+        let purpose = if purpose == Purpose::Copied {
+            Purpose::Computed
+        } else {
+            purpose
+        };
+        let is_array = |operand: &&ast::Expr| {
+            let found = operand
+                .name()
+                .and_then(|name| resolver.find(name, Want::Value));
+            found.is_some_and(|id| !resolver.program.variables[id].dimensions.is_empty())
+        };
+        if call.operands.iter().any(is_array) {
             return None;
         }
-        if rest.len() != arity {
-            let text = format!(
-                "`{}` takes the variable and {}",
-                call.name.text,
-                counted(arity, "value")
-            );
-            return Some(self.refuse(Code::ArgumentCount, call.name.at, text));
-        }
-        let place = self.place(variable, Want::Target, Purpose::Copied);
-        self.note(place.variable, Role::Read, variable.at);
-        self.note(place.variable, Role::Inspected, variable.at);
-        if !matches!(operation, Operation::Load(_)) {
-            self.forbid_in_condition(call.name);
-            self.note(place.variable, Role::Set, variable.at);
-        }
-        let operands = rest
+        let operands = call
+            .operands
             .iter()
-            .map(|operand| self.value(operand, Purpose::Computed));
-        Some(Expr::On(operation, place, operands.collect()))
+            .map(|operand| expr::value(resolver, operand, purpose));
+        return Some(Expr::Function(
+            Function::Reduce(reduction),
+            operands.collect(),
+        ));
+    };
+    let (array, ends) = match &array.kind {
+        ExprKind::Index(base, indices)
+            if let [
+                ast::Expr {
+                    kind: ExprKind::Range(first, last),
+                    ..
+                },
+            ] = &indices[..] =>
+        {
+            (
+                &**base,
+                vec![expr::size(resolver, first), expr::size(resolver, last)],
+            )
+        }
+        _ => (array, Vec::new()),
+    };
+    let variable = resolver.find(array.name()?, Want::Value)?;
+    if resolver.program.variables[variable].dimensions.is_empty() {
+        return None;
     }
+    let place = expr::place(resolver, array, Want::Value, Purpose::Copied);
+    resolver.note(variable, Role::Read, array.at);
+    let unknown = resolver.program.unknowns.push(Unknown {
+        at: call.name.at,
+        text: call.text.to_owned(),
+        origin: Origin::Extreme(variable),
+    });
+    Some(Expr::On(Operation::Reduce(reduction, unknown), place, ends))
+}
+
+fn instruction(resolver: &mut Resolver<'_>, call: &Written<'_>) -> Option<Expr> {
+    let (operation, arity) = instruction_named(&call.name.key)?;
+    let (variable, rest) = call.operands.split_first()?;
+    // A `swap(a, i, j)` is the writer's own.
+    if split(variable).is_none() || rest.len() != arity && operation == Operation::Swap {
+        return None;
+    }
+    if rest.len() != arity {
+        let text = format!(
+            "`{}` takes the variable and {}",
+            call.name.text,
+            counted(arity, "value")
+        );
+        return Some(resolver.refuse(Code::ArgumentCount, call.name.at, text));
+    }
+    let place = expr::place(resolver, variable, Want::Target, Purpose::Copied);
+    resolver.note(place.variable, Role::Read, variable.at);
+    resolver.note(place.variable, Role::Inspected, variable.at);
+    if !matches!(operation, Operation::Load(_)) {
+        queues::forbid_in_condition(resolver, call.name);
+        resolver.note(place.variable, Role::Set, variable.at);
+    }
+    let operands = rest
+        .iter()
+        .map(|operand| expr::value(resolver, operand, Purpose::Computed));
+    Some(Expr::On(operation, place, operands.collect()))
 }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use super::{Census, Role, Subject, UnitId, Usage};
 use crate::message::{At, list};
 use crate::program::{Dimension, Expr, MonitorId, Origin, Repeated, Storage, Value, VariableId};
-use crate::resolve::Resolver;
+use crate::resolve::{Resolver, declare};
 use crate::syntax::ast::{Name, Type};
 use crate::text::spelling::fold;
 use crate::text::vocabulary;
@@ -77,290 +77,300 @@ fn is_shared(units: &Units, all: &Usage, known: &Census) -> bool {
         || only_sets && only_reads && !has_other_way
 }
 
-impl Resolver<'_> {
-    fn meaning(&self, text: &str, units: &Units, all: &Usage) -> Meaning {
-        let is_given = self.options.defines.contains_key(text);
-        if all.is_semaphore() {
-            Meaning::Shared(Type::Semaphore {
-                waking: None,
-                is_binary: false,
-            })
-        } else if all.is_condition() {
-            Meaning::Shared(Type::Condition)
-        } else if all.is_channel() {
-            Meaning::Shared(Type::Channel(None))
-        } else if all.has(Role::Queue) && units.len() == 1 && self.known.has_messages {
-            Meaning::Local
-        } else if all.has(Role::Queue) {
-            Meaning::Shared(Type::Queue { is_ordered: false })
-        } else if all.has(Role::Set) && (is_given || is_shared(units, all, self.known)) {
-            Meaning::Shared(Type::Unsaid)
-        } else if all.has(Role::Set) || all.has(Role::Indexed) {
-            Meaning::Local
-        } else if is_given || all.has(Role::Size) || looks_constant(text) && all.has(Role::Read) {
-            Meaning::Constant
-        } else {
-            Meaning::Local
-        }
+fn meaning(resolver: &Resolver<'_>, text: &str, units: &Units, all: &Usage) -> Meaning {
+    let is_given = resolver.options.defines.contains_key(text);
+    if all.is_semaphore() {
+        Meaning::Shared(Type::Semaphore {
+            waking: None,
+            is_binary: false,
+        })
+    } else if all.is_condition() {
+        Meaning::Shared(Type::Condition)
+    } else if all.is_channel() {
+        Meaning::Shared(Type::Channel(None))
+    } else if all.has(Role::Queue) && units.len() == 1 && resolver.known.has_messages {
+        Meaning::Local
+    } else if all.has(Role::Queue) {
+        Meaning::Shared(Type::Queue { is_ordered: false })
+    } else if all.has(Role::Set) && (is_given || is_shared(units, all, resolver.known)) {
+        Meaning::Shared(Type::Unsaid)
+    } else if all.has(Role::Set) || all.has(Role::Indexed) {
+        Meaning::Local
+    } else if is_given || all.has(Role::Size) || looks_constant(text) && all.has(Role::Read) {
+        Meaning::Constant
+    } else {
+        Meaning::Local
     }
+}
 
-    /// Why an undeclared name cannot be given a meaning, if it cannot.
-    fn doubt(&self, text: &str, meaning: &Meaning, units: &Units, all: &Usage) -> Option<String> {
-        let phrases = &self.notation.phrases;
-        let condition = phrases.declare(text, phrases.condition, None);
-        Some(match meaning {
-            _ if self.options.defines.contains_key(text) => return None,
-            _ if self.notation.is_compiled => {
-                let ty = match meaning {
-                    Meaning::Shared(Type::Semaphore { .. }) => phrases.semaphore,
-                    Meaning::Shared(Type::Condition) => phrases.condition,
-                    _ => phrases.integer,
-                };
+/// Why an undeclared name cannot be given a meaning, if it cannot.
+fn doubt(
+    resolver: &Resolver<'_>,
+    text: &str,
+    meaning: &Meaning,
+    units: &Units,
+    all: &Usage,
+) -> Option<String> {
+    let phrases = &resolver.notation.phrases;
+    let condition = phrases.declare(text, phrases.condition, None);
+    Some(match meaning {
+        _ if resolver.options.defines.contains_key(text) => return None,
+        _ if resolver.notation.is_compiled => {
+            let ty = match meaning {
+                Meaning::Shared(Type::Semaphore { .. }) => phrases.semaphore,
+                Meaning::Shared(Type::Condition) => phrases.condition,
+                _ => phrases.integer,
+            };
+            format!(
+                "`{text}` is not declared; add `{}`",
+                phrases.declare(text, ty, None)
+            )
+        }
+        Meaning::Shared(Type::Semaphore { .. }) if all.has(Role::Indexed) => {
+            let fix = phrases.semaphores.replace("{name}", text);
+            format!(
+                "the semaphores `{text}` are not declared, so their first value is not known; add \
+                 {fix}, or give `-D {text}=0`"
+            )
+        }
+        Meaning::Local
+            if text == vocabulary::USUAL_INDEX && all.has(Role::Tested) && !all.has(Role::Set) =>
+        {
+            "`id` is never declared or set; if it is the number of a process, give that a range, \
+             as in `process Name[id: 0..N-1]`"
+                .to_owned()
+        }
+        Meaning::Shared(Type::Semaphore { .. }) => format!(
+            "the semaphore `{text}` is not declared, so its first value is not known; add `{}` or \
+             the same with 0, or give `-D {text}=1`",
+            phrases.declare(text, phrases.semaphore, Some("1"))
+        ),
+        Meaning::Shared(Type::Condition) if owner(units).is_none() => format!(
+            "`wait` and `signal` take a condition of the monitor that they stand in; declare \
+             `{condition}` there, or use a semaphore"
+        ),
+        Meaning::Shared(Type::Condition) if !all.has(Role::Waited) || !all.has(Role::Woken) => {
+            let lack = if all.has(Role::Waited) {
+                "signals"
+            } else {
+                "waits on"
+            };
+            format!("`{text}` is not declared, and nothing {lack} it; add `{condition}`")
+        }
+        Meaning::Shared(Type::Channel(_)) if !all.has(Role::Sent) || !all.has(Role::Received) => {
+            let lack = if all.has(Role::Sent) {
+                "receives from"
+            } else {
+                "sends to"
+            };
+            format!("the channel `{text}` is not declared, and nothing {lack} it; correct its name")
+        }
+        Meaning::Local
+            if all.has(Role::Tested)
+                && ![Role::Set, Role::Argument, Role::Queue]
+                    .iter()
+                    .any(|&role| all.has(role)) =>
+        {
+            private_namesake(resolver, text).unwrap_or_else(|| {
                 format!(
-                    "`{text}` is not declared; add `{}`",
-                    phrases.declare(text, ty, None)
-                )
-            }
-            Meaning::Shared(Type::Semaphore { .. }) if all.has(Role::Indexed) => {
-                let fix = phrases.semaphores.replace("{name}", text);
-                format!(
-                    "the semaphores `{text}` are not declared, so their first value is not known; \
-                     add {fix}, or give `-D {text}=0`"
-                )
-            }
-            Meaning::Local if text == vocabulary::USUAL_INDEX && all.has(Role::Tested) && !all.has(Role::Set) => {
-                "`id` is never declared or set; if it is the number of a process, give that a \
-                 range, as in `process Name[id: 0..N-1]`"
-                    .to_owned()
-            }
-            Meaning::Shared(Type::Semaphore { .. }) => format!(
-                "the semaphore `{text}` is not declared, so its first value is not known; add `{}` \
-                 or the same with 0, or give `-D {text}=1`",
-                phrases.declare(text, phrases.semaphore, Some("1"))
-            ),
-            Meaning::Shared(Type::Condition) if owner(units).is_none() => format!(
-                "`wait` and `signal` take a condition of the monitor that they stand in; declare \
-                 `{condition}` there, or use a semaphore"
-            ),
-            Meaning::Shared(Type::Condition) if !all.has(Role::Waited) || !all.has(Role::Woken) => {
-                let lack = if all.has(Role::Waited) {
-                    "signals"
-                } else {
-                    "waits on"
-                };
-                format!("`{text}` is not declared, and nothing {lack} it; add `{condition}`")
-            }
-            Meaning::Shared(Type::Channel(_))
-                if !all.has(Role::Sent) || !all.has(Role::Received) =>
-            {
-                let lack = if all.has(Role::Sent) {
-                    "receives from"
-                } else {
-                    "sends to"
-                };
-                format!(
-                    "the channel `{text}` is not declared, and nothing {lack} it; correct its name"
-                )
-            }
-            Meaning::Local
-                if all.has(Role::Tested)
-                    && ![Role::Set, Role::Argument, Role::Queue]
-                        .iter()
-                        .any(|&role| all.has(role)) =>
-            {
-                self.private_namesake(text).unwrap_or_else(|| format!(
                     "`{text}` decides a test or an index, but is never declared or set; declare it \
                      with its value, or give `-D {text}=2`"
-                ))
-            }
-            Meaning::Constant if !all.has(Role::Size) => return self.private_namesake(text),
-            _ => return None,
-        })
-    }
-
-    /// The error for a name that is a variable of a monitor, and is tested outside it.
-    fn private_namesake(&self, text: &str) -> Option<String> {
-        let owner = self.known.members.get(text)?;
-        Some(format!(
-            "`{text}` belongs to `{owner}`, and is hidden outside it; use it inside, and `assert` \
-             a claim about it there"
-        ))
-    }
-
-    /// Tells the next pass which variables the monitors and resources have declared.
-    pub fn note_members(&mut self) {
-        for variable in self.program.variables.values() {
-            if let Storage::Member(monitor, _) = variable.storage
-                && !variable.is_implicit
-            {
-                let owner = self.program.monitors[monitor].name.clone();
-                self.census.members.insert(variable.name.clone(), owner);
-            }
-        }
-    }
-
-    /// Decides on each undeclared name that the pass before has met. Returns the shared variables
-    /// of the listing itself.
-    pub fn declare_implicit(&mut self) -> Vec<VariableId> {
-        let mut constants: HashMap<String, VariableId> = HashMap::new();
-        let mut globals = Vec::new();
-        let mut locals = Vec::new();
-        for (text, units) in &self.known.implicit {
-            let all = Usage::merged(units.values());
-            let name = Name::new(text, all.first_use());
-            let meaning = self.meaning(text, units, &all);
-            if let Some(doubt) = self.doubt(text, &meaning, units, &all) {
-                self.undeclared.doubts.insert(text.clone(), doubt);
-            }
-            match (meaning, owner(units)) {
-                (Meaning::Constant, _) => {
-                    let id = *constants
-                        .entry(name.key.clone())
-                        .or_insert_with(|| self.implicit_constant(&name));
-                    self.scopes.bind(&name, id);
-                }
-                (Meaning::Shared(ty), Some(monitor)) if !matches!(ty, Type::Channel(_)) => {
-                    self.undeclared
-                        .members
-                        .entry(monitor)
-                        .or_default()
-                        .push(Implicit { name, ty });
-                }
-                (Meaning::Shared(ty), _) => {
-                    let storage = self.program.new_global();
-                    globals.push(self.implicit_shared(&Implicit { name, ty }, storage));
-                }
-                (Meaning::Local, _) if all.has(Role::Set) => locals.push(name),
-                (Meaning::Local, _) => {}
-            }
-        }
-        self.assume_locals(locals);
-        globals
-    }
-
-    fn assume_locals(&mut self, mut names: Vec<Name>) {
-        names.sort_by_key(|name| name.at);
-        let Some(first) = names.first() else { return };
-        let quoted: Vec<String> = names
-            .iter()
-            .take(12)
-            .map(|name| format!("`{}`", name.text))
-            .collect();
-        let text = format!(
-            "Each process has its own {}{}, which nothing declares.",
-            list(&quoted),
-            if names.len() > quoted.len() {
-                ", and more"
-            } else {
-                ""
-            }
-        );
-        self.log
-            .assume(first.at.line, text, format!("-D {}=0", first.text));
-        self.settable
-            .extend(names.into_iter().map(|name| name.text));
-    }
-
-    fn implicit_constant(&mut self, name: &Name) -> VariableId {
-        let id = self
-            .program
-            .new_variable(name, Type::Int, Storage::Constant);
-        self.scopes
-            .set_subject(id, Subject::Implicit(name.text.clone()));
-        self.program.variables[id].formula = self.defined(name);
-        id
-    }
-
-    pub fn implicit_shared(
-        &mut self,
-        Implicit { name, ty }: &Implicit,
-        storage: Storage,
-    ) -> VariableId {
-        let subject = Subject::Implicit(name.text.clone());
-        let usage = self.known.usage(&subject);
-        let ty = self.type_by_use(ty, &usage);
-        let id = self.program.new_variable(name, ty.clone(), storage);
-        self.scopes.set_subject(id, subject);
-        self.scopes.bind(name, id);
-        let value = match self.defined(name) {
-            None if ty == Type::Unsaid => {
-                let origin = if usage.is_read_first {
-                    Origin::Undeclared
-                } else {
-                    Origin::Unset
-                };
-                Some(
-                    self.program
-                        .unknown(name.at, &name.text, origin, Vec::new()),
                 )
-            }
-            value => value,
-        };
-        if ty == Type::Unsaid {
-            let text = format!(
-                "`{}` is one variable for all processes, though nothing declares it.",
-                name.text
-            );
-            self.log
-                .assume(name.at.line, text, format!("-D {}=0", name.text));
+            })
         }
-        let variable = &mut self.program.variables[id];
-        variable.is_outcome = !ty.is_object();
+        Meaning::Constant if !all.has(Role::Size) => return private_namesake(resolver, text),
+        _ => return None,
+    })
+}
+
+/// The error for a name that is a variable of a monitor, and is tested outside it.
+fn private_namesake(resolver: &Resolver<'_>, text: &str) -> Option<String> {
+    let owner = resolver.known.members.get(text)?;
+    Some(format!(
+        "`{text}` belongs to `{owner}`, and is hidden outside it; use it inside, and `assert` a \
+         claim about it there"
+    ))
+}
+
+/// Tells the next pass which variables the monitors and resources have declared.
+pub fn note_members(resolver: &mut Resolver<'_>) {
+    for variable in resolver.program.variables.values() {
+        if let Storage::Member(monitor, _) = variable.storage
+            && !variable.is_implicit
+        {
+            let owner = resolver.program.monitors[monitor].name.clone();
+            resolver.census.members.insert(variable.name.clone(), owner);
+        }
+    }
+}
+
+/// Decides on each undeclared name that the pass before has met. Returns the shared variables
+/// of the listing itself.
+pub fn declare_implicit(resolver: &mut Resolver<'_>) -> Vec<VariableId> {
+    let mut constants: HashMap<String, VariableId> = HashMap::new();
+    let mut globals = Vec::new();
+    let mut locals = Vec::new();
+    for (text, units) in &resolver.known.implicit {
+        let all = Usage::merged(units.values());
+        let name = Name::new(text, all.first_use());
+        let meaning = meaning(resolver, text, units, &all);
+        if let Some(doubt) = doubt(resolver, text, &meaning, units, &all) {
+            resolver.undeclared.doubts.insert(text.clone(), doubt);
+        }
+        match (meaning, owner(units)) {
+            (Meaning::Constant, _) => {
+                let id = *constants
+                    .entry(name.key.clone())
+                    .or_insert_with(|| implicit_constant(resolver, &name));
+                resolver.scopes.bind(&name, id);
+            }
+            (Meaning::Shared(ty), Some(monitor)) if !matches!(ty, Type::Channel(_)) => {
+                resolver
+                    .undeclared
+                    .members
+                    .entry(monitor)
+                    .or_default()
+                    .push(Implicit { name, ty });
+            }
+            (Meaning::Shared(ty), _) => {
+                let storage = resolver.program.new_global();
+                globals.push(implicit_shared(resolver, &Implicit { name, ty }, storage));
+            }
+            (Meaning::Local, _) if all.has(Role::Set) => locals.push(name),
+            (Meaning::Local, _) => {}
+        }
+    }
+    assume_locals(resolver, locals);
+    globals
+}
+
+fn assume_locals(resolver: &mut Resolver<'_>, mut names: Vec<Name>) {
+    names.sort_by_key(|name| name.at);
+    let Some(first) = names.first() else { return };
+    let quoted: Vec<String> = names
+        .iter()
+        .take(12)
+        .map(|name| format!("`{}`", name.text))
+        .collect();
+    let text = format!(
+        "Each process has its own {}{}, which nothing declares.",
+        list(&quoted),
+        if names.len() > quoted.len() {
+            ", and more"
+        } else {
+            ""
+        }
+    );
+    resolver
+        .log
+        .assume(first.at.line, text, format!("-D {}=0", first.text));
+    resolver
+        .settable
+        .extend(names.into_iter().map(|name| name.text));
+}
+
+fn implicit_constant(resolver: &mut Resolver<'_>, name: &Name) -> VariableId {
+    let id = resolver
+        .program
+        .new_variable(name, Type::Int, Storage::Constant);
+    resolver
+        .scopes
+        .set_subject(id, Subject::Implicit(name.text.clone()));
+    resolver.program.variables[id].formula = defined(resolver, name);
+    id
+}
+
+pub fn implicit_shared(
+    resolver: &mut Resolver<'_>,
+    Implicit { name, ty }: &Implicit,
+    storage: Storage,
+) -> VariableId {
+    let subject = Subject::Implicit(name.text.clone());
+    let usage = resolver.known.usage(&subject);
+    let ty = declare::type_by_use(resolver, ty, &usage);
+    let id = resolver.program.new_variable(name, ty.clone(), storage);
+    resolver.scopes.set_subject(id, subject);
+    resolver.scopes.bind(name, id);
+    let value = match defined(resolver, name) {
+        None if ty == Type::Unsaid => {
+            let origin = if usage.is_read_first {
+                Origin::Undeclared
+            } else {
+                Origin::Unset
+            };
+            Some(
+                resolver
+                    .program
+                    .unknown(name.at, &name.text, origin, Vec::new()),
+            )
+        }
+        value => value,
+    };
+    if ty == Type::Unsaid {
+        let text = format!(
+            "`{}` is one variable for all processes, though nothing declares it.",
+            name.text
+        );
+        resolver
+            .log
+            .assume(name.at.line, text, format!("-D {}=0", name.text));
+    }
+    let variable = &mut resolver.program.variables[id];
+    variable.is_outcome = !ty.is_object();
+    variable.is_implicit = true;
+    variable.dimensions = vec![Dimension::Unsaid; usage.rank.min(2)];
+    variable.init.extend(value.map(|value| Repeated {
+        counts: Vec::new(),
+        value,
+    }));
+    id
+}
+
+/// An undeclared local of the current unit. It is there from the unit's start, and unknown.
+pub(super) fn implicit_local(resolver: &mut Resolver<'_>, name: &Name) -> VariableId {
+    let subject = Subject::Implicit(name.text.clone());
+    let usage = resolver.known.usage(&subject);
+    let ty = if usage.has(Role::Queue) {
+        declare::type_by_use(resolver, &Type::Unsaid, &usage)
+    } else {
+        Type::Unsaid
+    };
+    let storage = Storage::Local(resolver.unit.new_slot());
+    let id = resolver.program.new_variable(name, ty, storage);
+    resolver.scopes.set_subject(id, subject);
+    resolver.unit.implicit.insert(name.text.clone(), id);
+    let value = resolver
+        .program
+        .unknown(name.at, &name.text, Origin::Unset, Vec::new());
+    let variable = &mut resolver.program.variables[id];
+    if usage.has(Role::Queue) {
         variable.is_implicit = true;
         variable.dimensions = vec![Dimension::Unsaid; usage.rank.min(2)];
-        variable.init.extend(value.map(|value| Repeated {
+    } else {
+        variable.init.push(Repeated {
             counts: Vec::new(),
             value,
-        }));
-        id
+        });
     }
+    id
+}
 
-    /// An undeclared local of the current unit. It is there from the unit's start, and unknown.
-    pub(super) fn implicit_local(&mut self, name: &Name) -> VariableId {
-        let subject = Subject::Implicit(name.text.clone());
-        let usage = self.known.usage(&subject);
-        let ty = if usage.has(Role::Queue) {
-            self.type_by_use(&Type::Unsaid, &usage)
-        } else {
-            Type::Unsaid
-        };
-        let storage = Storage::Local(self.unit.new_slot());
-        let id = self.program.new_variable(name, ty, storage);
-        self.scopes.set_subject(id, subject);
-        self.unit.implicit.insert(name.text.clone(), id);
-        let value = self
-            .program
-            .unknown(name.at, &name.text, Origin::Unset, Vec::new());
-        let variable = &mut self.program.variables[id];
-        if usage.has(Role::Queue) {
-            variable.is_implicit = true;
-            variable.dimensions = vec![Dimension::Unsaid; usage.rank.min(2)];
-        } else {
-            variable.init.push(Repeated {
-                counts: Vec::new(),
-                value,
-            });
-        }
-        id
-    }
+fn declares(resolver: &Resolver<'_>, text: &str) -> bool {
+    let name = Name::new(text, At::default());
+    let mut candidates = resolver.scopes.candidates(&name);
+    candidates.any(|(id, is_exact)| is_exact && resolver.is_declared(id))
+}
 
-    fn declares(&self, text: &str) -> bool {
-        let name = Name::new(text, At::default());
-        let mut candidates = self.scopes.candidates(&name);
-        candidates.any(|(id, is_exact)| is_exact && self.is_declared(id))
-    }
-
-    /// The value that `-D` gives a name.
-    pub fn defined(&mut self, name: &Name) -> Option<Expr> {
-        self.settable.insert(name.text.clone());
-        let defines = &self.options.defines;
-        // `n` and `N` are one constant, unless each is declared.
-        let is_twin = |other: &&String| {
-            looks_constant(&name.text) && fold(other) == name.key && !self.declares(other)
-        };
-        let exact = defines.keys().find(|other| **other == name.text);
-        let given = exact.or_else(|| defines.keys().find(is_twin))?;
-        self.settable.insert(given.clone());
-        Some(self.program.fixed(Value::of_text(&defines[given])))
-    }
+/// The value that `-D` gives a name.
+pub fn defined(resolver: &mut Resolver<'_>, name: &Name) -> Option<Expr> {
+    resolver.settable.insert(name.text.clone());
+    let defines = &resolver.options.defines;
+    // `n` and `N` are one constant, unless each is declared.
+    let is_twin = |other: &&String| {
+        looks_constant(&name.text) && fold(other) == name.key && !declares(resolver, other)
+    };
+    let exact = defines.keys().find(|other| **other == name.text);
+    let given = exact.or_else(|| defines.keys().find(is_twin))?;
+    resolver.settable.insert(given.clone());
+    Some(resolver.program.fixed(Value::of_text(&defines[given])))
 }

@@ -4,12 +4,11 @@
 //! the kind that is wanted, so a queue `line` and a condition `line` can stand side by side.
 
 use super::{Role, Subject, Usage};
-use crate::message::At;
-use crate::message::Code;
-use crate::message::Slip;
+use crate::message::{At, Code, Slip};
 use crate::notation::Notation;
 use crate::program::{Storage, Variable, VariableId};
 use crate::resolve::Resolver;
+use crate::resolve::names::implicit;
 use crate::syntax::ast::{Name, Type};
 use crate::text::spelling::{fold, is_near, most_alike};
 
@@ -140,130 +139,6 @@ impl Resolver<'_> {
             .or_else(own)
     }
 
-    /// The variable that the name means. One that nothing declares is made from its uses.
-    pub fn variable(&mut self, name: &Name, want: Want, is_indexed: bool) -> VariableId {
-        if let Some(id) = self.find(name, want) {
-            if self.is_unchecked(id) {
-                self.check_spelling(name, id, want, is_indexed);
-            }
-            return id;
-        }
-        let other = self.scopes.candidates(name).find(|&(_, is_exact)| is_exact);
-        let id = self.implicit_local(name);
-        if let Some((other, _)) = other {
-            // The next pass must not take it for a variable of its own.
-            self.scopes.set_subject(id, Subject::Declared(name.at));
-            let other = &self.program.variables[other];
-            if want == Want::Target && matches!(other.ty, Type::Channel(_)) {
-                let text = format!(
-                    "`{}` is a channel (line {}), and is taken as a local of the same name here; \
-                     declare that, or rename it",
-                    name.text, other.at.line
-                );
-                self.log.warn(Code::WrongKind, name.at, text);
-                return id;
-            }
-            let text = format!(
-                "`{}` is {} (line {}), but {} is needed here; rename one, or correct its \
-                 declaration",
-                name.text,
-                described(&other.ty, self.notation),
-                other.at.line,
-                want.described()
-            );
-            self.log.error(Code::WrongKind, name.at, text);
-            self.undeclared.doubts.remove(&name.text);
-        } else {
-            self.check_spelling(name, id, want, is_indexed);
-        }
-        id
-    }
-
-    /// Whether it is undeclared, and this is the first time that its name is met.
-    fn is_unchecked(&self, id: VariableId) -> bool {
-        let subject = self.scopes.subject(id);
-        matches!(subject, Some(Subject::Implicit(text)) if !self.undeclared.checked.contains(text))
-    }
-
-    /// Reports an undeclared name that is likely to be a slip for another, or whose meaning cannot
-    /// be made out.
-    fn check_spelling(&mut self, name: &Name, id: VariableId, want: Want, is_indexed: bool) {
-        self.undeclared.checked.insert(name.text.clone());
-        if self.undeclared.checked.len() > MOST_COMPARED {
-            if self.undeclared.checked.len() == MOST_COMPARED + 1 {
-                let text = format!(
-                    "more than {MOST_COMPARED} names are not declared, which is the limit; declare \
-                     them"
-                );
-                self.log.error(Code::PastLimit, name.at, text);
-            }
-            return;
-        }
-        let doubt = self.undeclared.doubts.remove(&name.text);
-        let usage = self.usage(id);
-        let is_payload =
-            !usage.has(Role::Set) && !usage.has(Role::Inspected) && want == Want::Anything;
-        let variables = &self.program.variables;
-        let mut others = Vec::new();
-        for binding in self
-            .scopes
-            .bindings
-            .values()
-            .filter_map(|all| all.last())
-            .take(MOST_COMPARED)
-        {
-            let other = &variables[binding.variable];
-            let is_declared = matches!(
-                self.scopes.subject(binding.variable),
-                Some(Subject::Declared(_))
-            );
-            let has_shape = other.dimensions.is_empty() != is_indexed
-                || !matches!(want, Want::Value | Want::Target | Want::Size);
-            if binding.variable != id
-                && (is_declared || doubt.is_some())
-                && want.surely_accepts(other)
-                && has_shape
-            {
-                others.push((binding.text.as_str(), is_declared));
-            }
-        }
-        others.sort_unstable();
-        let near = others
-            .iter()
-            .map(|&(other, _)| other)
-            .find(|other| is_near(&name.text, other));
-        let declared = others
-            .iter()
-            .filter(|(_, is_declared)| *is_declared)
-            .map(|&(other, _)| other);
-        if let Some(meant) = near.filter(|_| is_payload) {
-            let text = format!(
-                "`{}` is not declared, and is taken as an unknown value; did you mean `{meant}`?",
-                name.text
-            );
-            self.log.warnings.push(Slip::misspelt(name.at, text, meant));
-        }
-        self.log
-            .errors
-            .push(match (near.filter(|_| !is_payload), doubt) {
-                (Some(meant), _) => {
-                    let text = format!(
-                        "`{}` is not declared, but `{meant}` is; correct the name, or declare this \
-                         one too",
-                        name.text
-                    );
-                    Slip::misspelt(name.at, text, meant)
-                }
-                (None, Some(doubt)) => match most_alike(&name.text, declared) {
-                    Some(meant) => {
-                        Slip::misspelt(name.at, format!("{doubt}. Did you mean `{meant}`?"), meant)
-                    }
-                    None => Slip::new(Code::UndeclaredName, name.at, doubt),
-                },
-                (None, None) => return,
-            });
-    }
-
     pub fn is_declared(&self, id: VariableId) -> bool {
         matches!(self.scopes.subject(id), Some(Subject::Declared(_)))
     }
@@ -300,4 +175,143 @@ impl Resolver<'_> {
             usage.rank = usage.rank.max(rank);
         }
     }
+}
+
+/// The variable that the name means. One that nothing declares is made from its uses.
+pub fn variable(
+    resolver: &mut Resolver<'_>,
+    name: &Name,
+    want: Want,
+    is_indexed: bool,
+) -> VariableId {
+    if let Some(id) = resolver.find(name, want) {
+        if is_unchecked(resolver, id) {
+            check_spelling(resolver, name, id, want, is_indexed);
+        }
+        return id;
+    }
+    let other = resolver
+        .scopes
+        .candidates(name)
+        .find(|&(_, is_exact)| is_exact);
+    let id = implicit::implicit_local(resolver, name);
+    if let Some((other, _)) = other {
+        // The next pass must not take it for a variable of its own.
+        resolver.scopes.set_subject(id, Subject::Declared(name.at));
+        let other = &resolver.program.variables[other];
+        if want == Want::Target && matches!(other.ty, Type::Channel(_)) {
+            let text = format!(
+                "`{}` is a channel (line {}), and is taken as a local of the same name here; \
+                 declare that, or rename it",
+                name.text, other.at.line
+            );
+            resolver.log.warn(Code::WrongKind, name.at, text);
+            return id;
+        }
+        let text = format!(
+            "`{}` is {} (line {}), but {} is needed here; rename one, or correct its declaration",
+            name.text,
+            described(&other.ty, resolver.notation),
+            other.at.line,
+            want.described()
+        );
+        resolver.log.error(Code::WrongKind, name.at, text);
+        resolver.undeclared.doubts.remove(&name.text);
+    } else {
+        check_spelling(resolver, name, id, want, is_indexed);
+    }
+    id
+}
+
+/// Whether it is undeclared, and this is the first time that its name is met.
+fn is_unchecked(resolver: &Resolver<'_>, id: VariableId) -> bool {
+    let subject = resolver.scopes.subject(id);
+    matches!(subject, Some(Subject::Implicit(text)) if !resolver.undeclared.checked.contains(text))
+}
+
+/// Reports an undeclared name that is likely to be a slip for another, or whose meaning cannot
+/// be made out.
+fn check_spelling(
+    resolver: &mut Resolver<'_>,
+    name: &Name,
+    id: VariableId,
+    want: Want,
+    is_indexed: bool,
+) {
+    resolver.undeclared.checked.insert(name.text.clone());
+    if resolver.undeclared.checked.len() > MOST_COMPARED {
+        if resolver.undeclared.checked.len() == MOST_COMPARED + 1 {
+            let text = format!(
+                "more than {MOST_COMPARED} names are not declared, which is the limit; declare them"
+            );
+            resolver.log.error(Code::PastLimit, name.at, text);
+        }
+        return;
+    }
+    let doubt = resolver.undeclared.doubts.remove(&name.text);
+    let usage = resolver.usage(id);
+    let is_payload = !usage.has(Role::Set) && !usage.has(Role::Inspected) && want == Want::Anything;
+    let variables = &resolver.program.variables;
+    let mut others = Vec::new();
+    for binding in resolver
+        .scopes
+        .bindings
+        .values()
+        .filter_map(|all| all.last())
+        .take(MOST_COMPARED)
+    {
+        let other = &variables[binding.variable];
+        let is_declared = matches!(
+            resolver.scopes.subject(binding.variable),
+            Some(Subject::Declared(_))
+        );
+        let has_shape = other.dimensions.is_empty() != is_indexed
+            || !matches!(want, Want::Value | Want::Target | Want::Size);
+        if binding.variable != id
+            && (is_declared || doubt.is_some())
+            && want.surely_accepts(other)
+            && has_shape
+        {
+            others.push((binding.text.as_str(), is_declared));
+        }
+    }
+    others.sort_unstable();
+    let near = others
+        .iter()
+        .map(|&(other, _)| other)
+        .find(|other| is_near(&name.text, other));
+    let declared = others
+        .iter()
+        .filter(|(_, is_declared)| *is_declared)
+        .map(|&(other, _)| other);
+    if let Some(meant) = near.filter(|_| is_payload) {
+        let text = format!(
+            "`{}` is not declared, and is taken as an unknown value; did you mean `{meant}`?",
+            name.text
+        );
+        resolver
+            .log
+            .warnings
+            .push(Slip::misspelt(name.at, text, meant));
+    }
+    resolver
+        .log
+        .errors
+        .push(match (near.filter(|_| !is_payload), doubt) {
+            (Some(meant), _) => {
+                let text = format!(
+                    "`{}` is not declared, but `{meant}` is; correct the name, or declare this one \
+                     too",
+                    name.text
+                );
+                Slip::misspelt(name.at, text, meant)
+            }
+            (None, Some(doubt)) => match most_alike(&name.text, declared) {
+                Some(meant) => {
+                    Slip::misspelt(name.at, format!("{doubt}. Did you mean `{meant}`?"), meant)
+                }
+                None => Slip::new(Code::UndeclaredName, name.at, doubt),
+            },
+            (None, None) => return,
+        });
 }

@@ -2,11 +2,11 @@
 //!
 //! This folder may use all of the resolver.
 
-mod census;
-mod directory;
-mod implicit;
-mod lookup;
-mod unit;
+pub mod census;
+pub mod directory;
+pub mod implicit;
+pub mod lookup;
+pub mod unit;
 
 use std::collections::HashMap;
 

@@ -1,6 +1,6 @@
 //! The lines that a student can paste below a monitor which nothing calls.
 
-use super::procedures::procedures;
+use super::procedures::declared_in;
 use crate::notation::Phrases;
 use crate::syntax::ast::{Direction, Monitor, Param, Procedure, Type};
 
@@ -29,7 +29,7 @@ fn call(monitor: &Monitor, procedure: &Procedure, phrases: &Phrases) -> String {
 
 /// Three processes, each of which calls each of its procedures.
 pub fn callers(monitor: &Monitor, phrases: &Phrases) -> String {
-    let called: Vec<&Procedure> = procedures(&monitor.body).take(MOST_CALLS).collect();
+    let called: Vec<&Procedure> = declared_in(&monitor.body).take(MOST_CALLS).collect();
     let mut locals = Vec::new();
     for param in called
         .iter()

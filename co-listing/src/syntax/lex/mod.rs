@@ -5,8 +5,7 @@
 mod signs;
 mod token;
 
-use crate::message::Code;
-use crate::message::{At, Log};
+use crate::message::{At, Code, Log};
 use crate::notation::Notation;
 use crate::text::Source;
 use crate::text::spelling::fold;

@@ -1,8 +1,7 @@
 //! Looking at the next tokens, and taking them.
 
 use super::{FARTHEST, Result};
-use crate::message::Code;
-use crate::message::Slip;
+use crate::message::{Code, Slip};
 use crate::syntax::lex::{Kind, Token};
 
 /// The most characters of a statement that a report shows.

@@ -20,13 +20,11 @@ pub mod header;
 pub mod range;
 pub mod stmt;
 
-use crate::message::Code;
-use crate::message::{At, Log, Slip};
+use crate::message::{At, Code, Log, Slip};
 use crate::notation::Notation;
-use crate::syntax::ast::Name;
-use crate::syntax::ast::{Block, Stmt, StmtKind};
-use crate::syntax::lex::Kind;
-use crate::syntax::lex::Token;
+use crate::syntax::ast::{Block, Name, Stmt, StmtKind};
+use crate::syntax::lex::{Kind, Token};
+use crate::syntax::parse::extras::{lower, unread};
 use cursor::Cursor;
 use extras::overview::Overview;
 use extras::sections::Declared;
@@ -64,8 +62,8 @@ impl Grammar {
 
     /// For a notation with keyword bodies.
     pub const KEYWORDS: Grammar = Grammar {
-        statement: |parser| parser.keyword_led(),
-        arrange: |parser, block| parser.with_symbols_first(block),
+        statement: |parser| extras::keyword_led(parser),
+        arrange: |parser, block| lower::with_symbols_first(parser, block),
         ..Grammar::PLAIN
     };
 }
@@ -126,11 +124,11 @@ pub fn parse(
 
         log,
     };
-    parser.refuse_unread();
+    unread::refuse_unread(&mut parser);
     if parser.cursor.has_given_up() {
         return Vec::new();
     }
-    let block = parser.listing();
+    let block = body::listing(&mut parser);
     (grammar.arrange)(&mut parser, block)
 }
 

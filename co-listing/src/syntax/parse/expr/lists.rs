@@ -2,97 +2,96 @@
 
 use super::BITS;
 use crate::syntax::ast::{Expr, ExprKind, Repeated};
-use crate::syntax::parse::{Context, Parser, Result};
+use crate::syntax::parse::cursor::Cursor;
+use crate::syntax::parse::{Context, Parser, Result, expr};
 
-impl Parser<'_> {
-    /// The values of an array: `[n] 0`, `1, 2`, `[n], 0`, `0, ..., 0`.
-    pub fn runs(&mut self) -> Result<Vec<Repeated>> {
-        let mut runs = Vec::new();
-        while !self.cursor.peek().is_any(&[")", "]", "}"]) {
-            let start = self.cursor.position();
-            let mut counts = Vec::new();
-            while self.cursor.peek().is("[") && self.is_count() {
-                counts.extend(self.bracketed(|this| this.list(Parser::argument))?);
-                self.cursor.eat(",");
-            }
-            let value = if self.cursor.peek().is_any(&["...", ".."]) {
-                self.primary()?
-            } else {
-                self.nested(Parser::value)?
-            };
-            runs.push(Repeated { counts, value });
-            let is_elided = self.cursor.peek().is_any(&["...", ".."])
-                || self.cursor.previous().is_any(&["...", ".."]);
-            if !self.cursor.eat(",") && (!is_elided || self.cursor.position() == start) {
-                break;
-            }
+/// The values of an array: `[n] 0`, `1, 2`, `[n], 0`, `0, ..., 0`.
+pub fn runs(parser: &mut Parser<'_>) -> Result<Vec<Repeated>> {
+    let mut runs = Vec::new();
+    while !parser.cursor.peek().is_any(&[")", "]", "}"]) {
+        let start = parser.cursor.position();
+        let mut counts = Vec::new();
+        while parser.cursor.peek().is("[") && is_count(&parser.cursor) {
+            counts.extend(parser.bracketed(|parser| parser.list(argument))?);
+            parser.cursor.eat(",");
         }
-        Ok(runs)
-    }
-
-    /// Whether the `[` here opens a count, and not an inner list.
-    fn is_count(&self) -> bool {
-        self.cursor.past_brackets(0).is_some_and(|after| {
-            let next = self.cursor.ahead(after);
-            let ends_list = next.is_any(&[")", "]", "}"])
-                || next.is(",") && self.cursor.ahead(after + 1).is("[");
-            !ends_list
-        })
-    }
-
-    /// One of a list in brackets. It may be a range, or be declared in passing.
-    pub fn argument(&mut self) -> Result<Expr> {
-        if self
-            .cursor
-            .peek()
-            .is_word(&["in", "out", "inout", "var", "ref"])
-            && self.cursor.has_word(1)
-            && self.starts_operand(1)
-        {
-            self.cursor.skip(1);
-        }
-        let is_last = self.cursor.has_sign(2, &[",", ")"]) && !self.context.in_condition;
-        if self.starts_operand(0)
-            && self.cursor.has_word(0)
-            && self.cursor.has_word(1)
-            && is_last
-            && !self.cursor.peek().is_word(&["not", "empty", "new"])
-        {
-            self.cursor.skip(1);
-            let name = self.name("a name")?;
-            return Ok(Expr::new(name.at, ExprKind::Declared(name)));
-        }
-        let first = self.value()?;
-        if !self.cursor.eat_any(&["..", "...", ":"]) {
-            return Ok(first);
-        }
-        let at = first.at;
-        let last = self.binary(BITS)?;
-        Ok(Expr::new(
-            at,
-            ExprKind::Range(Box::new(first), Box::new(last)),
-        ))
-    }
-
-    pub fn arguments(&mut self) -> Result<Vec<Expr>> {
-        let context = Context {
-            in_condition: self.notation.syntax.has_begin_and_end,
-            ..self.context
+        let value = if parser.cursor.peek().is_any(&["...", ".."]) {
+            expr::primary(parser)?
+        } else {
+            parser.nested(expr::value)?
         };
-        self.with(context, |this| {
-            this.bracketed(|this| this.list(Parser::argument))
-        })
+        runs.push(Repeated { counts, value });
+        let is_elided = parser.cursor.peek().is_any(&["...", ".."])
+            || parser.cursor.previous().is_any(&["...", ".."]);
+        if !parser.cursor.eat(",") && (!is_elided || parser.cursor.position() == start) {
+            break;
+        }
     }
+    Ok(runs)
+}
 
-    pub fn parenthesised(&mut self) -> Result<Expr> {
-        let at = self.cursor.previous().at;
-        if self.cursor.peek().is("[") {
-            return Ok(Expr::new(at, ExprKind::List(self.runs()?)));
-        }
-        let mut parts = self.list(Parser::argument)?;
-        if parts.len() == 1 {
-            return Ok(parts.remove(0));
-        }
-        Ok(Expr::new(at, ExprKind::Tuple(parts)))
+/// Whether the `[` here opens a count, and not an inner list.
+fn is_count(cursor: &Cursor<'_>) -> bool {
+    cursor.past_brackets(0).is_some_and(|after| {
+        let next = cursor.ahead(after);
+        let ends_list =
+            next.is_any(&[")", "]", "}"]) || next.is(",") && cursor.ahead(after + 1).is("[");
+        !ends_list
+    })
+}
+
+/// One of a list in brackets. It may be a range, or be declared in passing.
+pub fn argument(parser: &mut Parser<'_>) -> Result<Expr> {
+    if parser
+        .cursor
+        .peek()
+        .is_word(&["in", "out", "inout", "var", "ref"])
+        && parser.cursor.has_word(1)
+        && expr::starts_operand(parser, 1)
+    {
+        parser.cursor.skip(1);
     }
+    let is_last = parser.cursor.has_sign(2, &[",", ")"]) && !parser.context.in_condition;
+    if expr::starts_operand(parser, 0)
+        && parser.cursor.has_word(0)
+        && parser.cursor.has_word(1)
+        && is_last
+        && !parser.cursor.peek().is_word(&["not", "empty", "new"])
+    {
+        parser.cursor.skip(1);
+        let name = parser.name("a name")?;
+        return Ok(Expr::new(name.at, ExprKind::Declared(name)));
+    }
+    let first = expr::value(parser)?;
+    if !parser.cursor.eat_any(&["..", "...", ":"]) {
+        return Ok(first);
+    }
+    let at = first.at;
+    let last = expr::binary(parser, BITS)?;
+    Ok(Expr::new(
+        at,
+        ExprKind::Range(Box::new(first), Box::new(last)),
+    ))
+}
+
+pub fn arguments(parser: &mut Parser<'_>) -> Result<Vec<Expr>> {
+    let context = Context {
+        in_condition: parser.notation.syntax.has_begin_and_end,
+        ..parser.context
+    };
+    parser.with(context, |parser| {
+        parser.bracketed(|parser| parser.list(argument))
+    })
+}
+
+pub fn parenthesised(parser: &mut Parser<'_>) -> Result<Expr> {
+    let at = parser.cursor.previous().at;
+    if parser.cursor.peek().is("[") {
+        return Ok(Expr::new(at, ExprKind::List(runs(parser)?)));
+    }
+    let mut parts = parser.list(argument)?;
+    if parts.len() == 1 {
+        return Ok(parts.remove(0));
+    }
+    Ok(Expr::new(at, ExprKind::Tuple(parts)))
 }

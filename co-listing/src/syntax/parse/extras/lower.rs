@@ -1,7 +1,6 @@
 //! Turns what several dialects have into the constructs of the one tree.
 
-use crate::message::At;
-use crate::message::Code;
+use crate::message::{At, Code};
 use crate::syntax::ast::{
     Arm, Block, Decl, Expr, ExprKind, Name, Operator, Param, Procedure, Stmt, StmtKind, Type,
 };
@@ -54,109 +53,107 @@ pub fn implied(at: At, text: &str, kind: StmtKind) -> Stmt {
     }
 }
 
-impl Parser<'_> {
-    /// The procedure whose header starts at the token `start`, perhaps with `atomic`.
-    pub fn procedure_of(
-        &mut self,
-        start: usize,
-        name: Name,
-        params: Vec<Param>,
-        mut body: Block,
-    ) -> StmtKind {
-        for stmt in &mut body {
-            if let StmtKind::Loop(looping) = &mut stmt.kind {
-                self.mend_announcements(&mut looping.body);
-            }
-        }
-        if self.cursor.tokens[start].key == "atomic" {
-            body = vec![implied(name.at, &name.text, StmtKind::Atomic(None, body))];
-        }
-        StmtKind::Procedure(Procedure { name, params, body })
-    }
-
-    /// A round that says twice that it is in the critical section, first of all and again further
-    /// down, means the other section the first time.
-    fn mend_announcements(&mut self, round: &mut Block) {
-        let says = |stmt: &Stmt, section| match stmt.kind {
-            StmtKind::Print(_, own) => own == Some(section),
-            _ => false,
-        };
-        if let [first, between, rest @ ..] = &mut round[..]
-            && !says(between, Section::Critical)
-            && rest.iter().any(|stmt| says(stmt, Section::Critical))
-            && !rest.iter().any(|stmt| says(stmt, Section::Noncritical))
-            && let StmtKind::Print(_, Some(section @ Section::Critical)) = &mut first.kind
-        {
-            *section = Section::Noncritical;
-            let text = "this says \"critical\" before the entry protocol, and is taken as the \
-                        noncritical section; correct its words";
-            self.log.warn(Code::DoubtfulMark, first.at, text);
+/// The procedure whose header starts at the token `start`, perhaps with `atomic`.
+pub fn procedure_of(
+    parser: &mut Parser<'_>,
+    start: usize,
+    name: Name,
+    params: Vec<Param>,
+    mut body: Block,
+) -> StmtKind {
+    for stmt in &mut body {
+        if let StmtKind::Loop(looping) = &mut stmt.kind {
+            mend_announcements(parser, &mut looping.body);
         }
     }
-
-    /// A `case` or a `switch` that starts at the token `start`, as a chain of `if`s.
-    pub fn choice(
-        &mut self,
-        start: usize,
-        selector: Expr,
-        cases: Vec<Case>,
-        mut otherwise: Block,
-    ) -> Result<StmtKind> {
-        let labels: usize = cases.iter().map(|case| case.labels.len()).sum();
-        if self.depth + labels > DEEPEST {
-            return Err(self.too_deep());
-        }
-        let head = &self.cursor.tokens[start];
-        let word = self.cursor.written(head);
-        let value = Name::new(word, head.at);
-        for Case { labels, body } in cases.into_iter().rev() {
-            let tests = labels.into_iter().map(|label| {
-                let is = |operator, other| Expr::binary(operator, Expr::named(&value), other);
-                match label.kind {
-                    ExprKind::Range(first, last) => Expr::binary(
-                        Operator::And,
-                        is(Operator::AtLeast, *first),
-                        is(Operator::AtMost, *last),
-                    ),
-                    _ => is(Operator::Equal, label),
-                }
-            });
-            if let Some(test) = tests.reduce(|one, other| Expr::binary(Operator::Or, one, other)) {
-                otherwise = vec![implied(
-                    head.at,
-                    word,
-                    StmtKind::If {
-                        test,
-                        then: body,
-                        otherwise,
-                    },
-                )];
-            }
-        }
-        let decl = Decl::plain(value, Type::Unsaid, Some(selector));
-        otherwise.insert(0, implied(head.at, word, StmtKind::Declare(vec![decl])));
-        Ok(StmtKind::Block(otherwise))
+    if parser.cursor.tokens[start].key == "atomic" {
+        body = vec![implied(name.at, &name.text, StmtKind::Atomic(None, body))];
     }
+    StmtKind::Procedure(Procedure { name, params, body })
+}
 
-    /// The listing with its enumerations first, and without the statements that came to nothing.
-    pub fn with_symbols_first(&mut self, mut block: Block) -> Block {
-        let is_empty = |stmt: &Stmt| {
-            matches!(&stmt.kind, StmtKind::Block(inner) if inner.is_empty())
-                || matches!(&stmt.kind, StmtKind::Declare(decls) if decls.is_empty())
-        };
-        block.retain(|stmt| !is_empty(stmt));
-        if let Some(first) = self.declared.symbols.first() {
-            let at = first.at;
-            block.insert(
-                0,
-                implied(
-                    at,
-                    "type",
-                    StmtKind::Symbols(std::mem::take(&mut self.declared.symbols)),
+/// A round that says twice that it is in the critical section, first of all and again further
+/// down, means the other section the first time.
+fn mend_announcements(parser: &mut Parser<'_>, round: &mut Block) {
+    let says = |stmt: &Stmt, section| match stmt.kind {
+        StmtKind::Print(_, own) => own == Some(section),
+        _ => false,
+    };
+    if let [first, between, rest @ ..] = &mut round[..]
+        && !says(between, Section::Critical)
+        && rest.iter().any(|stmt| says(stmt, Section::Critical))
+        && !rest.iter().any(|stmt| says(stmt, Section::Noncritical))
+        && let StmtKind::Print(_, Some(section @ Section::Critical)) = &mut first.kind
+    {
+        *section = Section::Noncritical;
+        let text = "this says \"critical\" before the entry protocol, and is taken as the \
+                    noncritical section; correct its words";
+        parser.log.warn(Code::DoubtfulMark, first.at, text);
+    }
+}
+
+/// A `case` or a `switch` that starts at the token `start`, as a chain of `if`s.
+pub fn choice(
+    parser: &mut Parser<'_>,
+    start: usize,
+    selector: Expr,
+    cases: Vec<Case>,
+    mut otherwise: Block,
+) -> Result<StmtKind> {
+    let labels: usize = cases.iter().map(|case| case.labels.len()).sum();
+    if parser.depth + labels > DEEPEST {
+        return Err(parser.too_deep());
+    }
+    let head = &parser.cursor.tokens[start];
+    let word = parser.cursor.written(head);
+    let value = Name::new(word, head.at);
+    for Case { labels, body } in cases.into_iter().rev() {
+        let tests = labels.into_iter().map(|label| {
+            let is = |operator, other| Expr::binary(operator, Expr::named(&value), other);
+            match label.kind {
+                ExprKind::Range(first, last) => Expr::binary(
+                    Operator::And,
+                    is(Operator::AtLeast, *first),
+                    is(Operator::AtMost, *last),
                 ),
-            );
+                _ => is(Operator::Equal, label),
+            }
+        });
+        if let Some(test) = tests.reduce(|one, other| Expr::binary(Operator::Or, one, other)) {
+            otherwise = vec![implied(
+                head.at,
+                word,
+                StmtKind::If {
+                    test,
+                    then: body,
+                    otherwise,
+                },
+            )];
         }
-
-        block
     }
+    let decl = Decl::plain(value, Type::Unsaid, Some(selector));
+    otherwise.insert(0, implied(head.at, word, StmtKind::Declare(vec![decl])));
+    Ok(StmtKind::Block(otherwise))
+}
+
+/// The listing with its enumerations first, and without the statements that came to nothing.
+pub fn with_symbols_first(parser: &mut Parser<'_>, mut block: Block) -> Block {
+    let is_empty = |stmt: &Stmt| {
+        matches!(&stmt.kind, StmtKind::Block(inner) if inner.is_empty())
+            || matches!(&stmt.kind, StmtKind::Declare(decls) if decls.is_empty())
+    };
+    block.retain(|stmt| !is_empty(stmt));
+    if let Some(first) = parser.declared.symbols.first() {
+        let at = first.at;
+        block.insert(
+            0,
+            implied(
+                at,
+                "type",
+                StmtKind::Symbols(std::mem::take(&mut parser.declared.symbols)),
+            ),
+        );
+    }
+
+    block
 }

@@ -7,7 +7,7 @@
 pub mod clauses;
 pub mod lower;
 pub mod overview;
-mod pairs;
+pub mod pairs;
 pub mod sections;
 pub mod slides;
 pub mod units;
@@ -15,57 +15,58 @@ pub mod unread;
 
 use super::{Parser, Result};
 use crate::syntax::ast::{Stmt, StmtKind};
+use crate::syntax::parse::{expr, stmt};
 
-impl Parser<'_> {
-    /// The statement here, if it is one that only the notations with keyword bodies have.
-    pub fn keyword_led(&mut self) -> Result<Option<Stmt>> {
-        if let Some(stmt) = self.section_item()? {
-            return Ok(Some(stmt));
+/// The statement here, if it is one that only the notations with keyword bodies have.
+pub fn keyword_led(parser: &mut Parser<'_>) -> Result<Option<Stmt>> {
+    if let Some(stmt) = sections::section_item(parser)? {
+        return Ok(Some(stmt));
+    }
+    let start = parser.cursor.position();
+    let is_pascal = parser.notation.syntax.has_begin_and_end;
+    let is_named = parser.cursor.has_word(1);
+    let key = parser.cursor.peek().key.as_str();
+    let kind = match key {
+        _ if parser.overview.routines.contains(key) => {
+            let target = expr::unary(parser)?;
+            StmtKind::Expr(expr::assignment(parser, target)?)
         }
-        let start = self.cursor.position();
-        let is_pascal = self.notation.syntax.has_begin_and_end;
-        let is_named = self.cursor.has_word(1);
-        let key = self.cursor.peek().key.as_str();
-        let kind = match key {
-            _ if self.overview.routines.contains(key) => {
-                let target = self.unary()?;
-                StmtKind::Expr(self.assignment(target)?)
+        "begin" => {
+            return parser
+                .headed(start, |parser| {
+                    clauses::compound_block(parser).map(StmtKind::Block)
+                })
+                .map(Some);
+        }
+        "program" | "export" if is_pascal && is_named => {
+            parser.cursor.skip(1);
+            parser.list(|parser| parser.name("a name"))?;
+            if parser.cursor.has_sign(0, &["("]) {
+                parser.cursor.skip_brackets()?;
             }
-            "begin" => {
-                return self
-                    .headed(start, |this| this.compound_block().map(StmtKind::Block))
-                    .map(Some);
-            }
-            "program" | "export" if is_pascal && is_named => {
-                self.cursor.skip(1);
-                self.list(|this| this.name("a name"))?;
-                if self.cursor.has_sign(0, &["("]) {
-                    self.cursor.skip_brackets()?;
-                }
-                lower::NOTHING
-            }
-            "initially" | "inizialmente" | "inicialmente" if is_named => {
-                self.cursor.skip(1);
-                return self.nested(Parser::statement).map(Some);
-            }
-            "case" if is_pascal => return self.case().map(Some),
+            lower::NOTHING
+        }
+        "initially" | "inizialmente" | "inicialmente" if is_named => {
+            parser.cursor.skip(1);
+            return parser.nested(stmt::statement).map(Some);
+        }
+        "case" if is_pascal => return clauses::case(parser).map(Some),
 
-            "writeln" if is_pascal => self.output()?,
-            "write"
-                if self.notation.is_compiled
-                    || self.overview.occurrences.contains_key("writeln") =>
-            {
-                self.output()?
-            }
-            _ => return Ok(None),
-        };
-        self.ended(start, kind).map(Some)
-    }
+        "writeln" if is_pascal => clauses::output(parser)?,
+        "write"
+            if parser.notation.is_compiled
+                || parser.overview.occurrences.contains_key("writeln") =>
+        {
+            clauses::output(parser)?
+        }
+        _ => return Ok(None),
+    };
+    ended(parser, start, kind).map(Some)
+}
 
-    /// The simple statement from the token `start` to here, with its `;`.
-    pub fn ended(&mut self, start: usize, kind: StmtKind) -> Result<Stmt> {
-        let stmt = self.headed(start, |_| Ok(kind))?;
-        self.end_statement()?;
-        Ok(stmt)
-    }
+/// The simple statement from the token `start` to here, with its `;`.
+pub fn ended(parser: &mut Parser<'_>, start: usize, kind: StmtKind) -> Result<Stmt> {
+    let stmt = parser.headed(start, |_| Ok(kind))?;
+    stmt::end_statement(parser)?;
+    Ok(stmt)
 }

@@ -2,11 +2,12 @@
 
 use super::lower::{NOTHING, implied, starts_processes};
 use super::sections::Shape;
-use crate::message::Code;
-use crate::message::Slip;
+use crate::message::{Code, Slip};
 use crate::syntax::ast::{Arm, Block, Direction, Expr, Name, Param, Process, Stmt, StmtKind, Type};
 use crate::syntax::lex::Token;
-use crate::syntax::parse::{Parser, Result};
+use crate::syntax::parse::cursor::Cursor;
+use crate::syntax::parse::extras::{clauses, lower, sections, slides};
+use crate::syntax::parse::{Parser, Result, body, header};
 
 const ROUTINES: &[&str] = &[
     "procedure",
@@ -21,199 +22,200 @@ fn is_declaration(stmt: &Stmt) -> bool {
     matches!(stmt.kind, StmtKind::Declare(_) | StmtKind::Comment)
 }
 
-impl Parser<'_> {
-    /// A process starts by itself, unless it waits for a `cobegin` to name it.
-    pub fn pascal_process(&mut self, start: usize, head: &Token) -> Result<Stmt> {
-        let is_started = self
-            .overview
-            .started
-            .contains(self.cursor.peek().key.as_str())
-            && !self.cursor.has_sign(1, &["["]);
-        if self.notation.is_compiled || is_started {
-            return self.routine(start, head);
-        }
-        let mut name = self.unit_name("the name of the process")?;
-        let (quantifiers, mut body) = self.family(&mut name)?;
-        let is_daemon = self.cursor.tokens[start].key == "daemon";
-        self.headed(start, |this| {
-            body.extend(this.routine_body(head)?);
-            let arm = Arm { quantifiers, body };
-            Ok(StmtKind::Process(Process {
-                name,
-                is_daemon,
-                arm,
-            }))
-        })
+/// A process starts by itself, unless it waits for a `cobegin` to name it.
+pub fn pascal_process(parser: &mut Parser<'_>, start: usize, head: &Token) -> Result<Stmt> {
+    let is_started = parser
+        .overview
+        .started
+        .contains(parser.cursor.peek().key.as_str())
+        && !parser.cursor.has_sign(1, &["["]);
+    if parser.notation.is_compiled || is_started {
+        return routine(parser, start, head);
     }
+    let mut name = header::unit_name(parser, "the name of the process")?;
+    let (quantifiers, mut body) = slides::family(parser, &mut name)?;
+    let is_daemon = parser.cursor.tokens[start].key == "daemon";
+    parser.headed(start, |parser| {
+        body.extend(routine_body(parser, head)?);
+        let arm = Arm { quantifiers, body };
+        Ok(StmtKind::Process(Process {
+            name,
+            is_daemon,
+            arm,
+        }))
+    })
+}
 
-    /// A procedure or a function, after its keyword.
-    pub fn routine(&mut self, start: usize, head: &Token) -> Result<Stmt> {
-        let name = self.name("the name of the procedure")?;
-        let mut params = Vec::new();
-        if self.cursor.has_sign(0, &["("]) {
-            params = match self.attempt(|this| this.bracketed(Parser::pascal_params)) {
-                Some(params) => params,
-                None => self.bracketed(Parser::params)?,
-            };
-        }
-        let mut result = Shape::plain(Type::Unsaid);
-        if self.cursor.has_sign(0, &[":"])
-            && self.cursor.has_word(1)
-            && self.cursor.ahead(1).key != "begin"
-        {
-            self.cursor.skip(1);
-            result = self.pascal_type()?;
-        }
-        self.headed(start, |this| {
-            this.cursor.eat(";");
-            if this.cursor.eat_word(&["forward"]) {
-                return Ok(NOTHING);
-            }
-            let variable = this.result_of(head, &name);
-            this.declared.result.clone_from(&variable);
-            let body = this.routine_body(head);
-            this.declared.result = None;
-            let mut body = body?;
-            if let Some(variable) = variable {
-                let end = this.cursor.previous().at;
-                body.push(implied(
-                    end,
-                    "end",
-                    StmtKind::Return(Some(Expr::named(&variable))),
-                ));
-                let decl = this.variable_of(variable, &result, None);
-                body.insert(
-                    0,
-                    implied(name.at, &name.text, StmtKind::Declare(vec![decl])),
-                );
-            }
-            Ok(this.procedure_of(start, name, params, body))
-        })
-    }
-
-    /// The variable that gives a function its value, if the body ahead assigns to its name or to an
-    /// undeclared `result`.
-    fn result_of(&self, head: &Token, function: &Name) -> Option<Name> {
-        let rest = self.cursor.tokens[self.cursor.position()..].windows(3);
-        let own = rest.take_while(|part| !part[0].is_word(ROUTINES) && !part[0].is_word(UNITS));
-        let has = |key: &str, signs: &[&str]| {
-            own.clone()
-                .any(|part| part[1].key == key && part[2].is_any(signs))
+/// A procedure or a function, after its keyword.
+pub fn routine(parser: &mut Parser<'_>, start: usize, head: &Token) -> Result<Stmt> {
+    let name = parser.name("the name of the procedure")?;
+    let mut params = Vec::new();
+    if parser.cursor.has_sign(0, &["("]) {
+        params = match parser.attempt(|parser| parser.bracketed(pascal_params)) {
+            Some(params) => params,
+            None => parser.bracketed(header::params)?,
         };
-        if !head.is_word(&["function", "funcion"]) {
-            None
-        } else if has(&function.key, &[":=", "="]) {
-            Some(function.clone())
-        } else {
-            (has("result", &[":="])
-                && !has("result", &[":", ","])
-                && !own.clone().any(|part| part[1].key == "return"))
-            .then(|| Name::new("result", function.at))
-        }
     }
-
-    /// `a, b : integer; var c : boolean`.
-    fn pascal_params(&mut self) -> Result<Vec<Param>> {
-        let mut params = Vec::new();
-        while !self.cursor.peek().is(")") {
-            let mut names = Vec::new();
-            let mut direction = Direction::In;
-            while names.is_empty() || self.cursor.eat(",") {
-                if self.cursor.eat_word(&["var"]) {
-                    direction = Direction::Reference;
-                }
-                names.push((self.name("the name of a parameter")?, direction));
-            }
-            let shape = if self.cursor.eat(":") {
-                self.pascal_type()?
-            } else {
-                Shape::plain(Type::Unsaid)
-            };
-            for (name, direction) in names {
-                params.push(Param {
-                    name,
-                    ty: shape.ty.clone(),
-                    is_array: !shape.dimensions.is_empty(),
-                    direction: Some(direction),
-                });
-            }
-            if !self.cursor.eat_any(&[";", ","]) {
-                break;
-            }
-        }
-        Ok(params)
+    let mut result = Shape::plain(Type::Unsaid);
+    if parser.cursor.has_sign(0, &[":"])
+        && parser.cursor.has_word(1)
+        && parser.cursor.ahead(1).key != "begin"
+    {
+        parser.cursor.skip(1);
+        result = sections::pascal_type(parser)?;
     }
-
-    /// Declarations, and then `begin ... end`. A student may leave those two words out.
-    fn routine_body(&mut self, head: &Token) -> Result<Block> {
-        while self.cursor.eat_any(&[";", ":", "::"]) {}
-        let ends =
-            |token: &Token| token.key == "begin" || token.is_word(ROUTINES) || token.is_word(UNITS);
-        let mut block = self.with(self.code_context(), |this| this.statements(ends));
-        let only_declares = block.iter().all(is_declaration);
-        if self.cursor.peek().key == "begin" && (only_declares || !self.notation.is_compiled) {
-            block.retain(|stmt| !matches!(stmt.kind, StmtKind::Comment));
-            block.extend(self.compound_block()?);
-        } else if self.cursor.peek().is_word(ROUTINES) && only_declares {
-            let text = format!(
-                "a procedure inside a {} is not read; move it above that, and pass it what \
-                 it needs",
-                head.key
-            );
-            return Err(self.cursor.error(Code::NotRead, text));
-        } else if self.notation.is_compiled && !self.cursor.has_given_up() {
-            return Err(Slip::new(
-                Code::Expected,
-                head.at,
-                format!(
-                    "the statements of this {} need `begin` and `end` round them; add those",
-                    head.key
-                ),
+    parser.headed(start, |parser| {
+        parser.cursor.eat(";");
+        if parser.cursor.eat_word(&["forward"]) {
+            return Ok(NOTHING);
+        }
+        let variable = result_of(&parser.cursor, head, &name);
+        parser.declared.result.clone_from(&variable);
+        let body = routine_body(parser, head);
+        parser.declared.result = None;
+        let mut body = body?;
+        if let Some(variable) = variable {
+            let end = parser.cursor.previous().at;
+            body.push(implied(
+                end,
+                "end",
+                StmtKind::Return(Some(Expr::named(&variable))),
             ));
-        } else if self.is_at_end_word() && self.cursor.peek().indent >= head.indent {
-            self.skip_end();
-        }
-        Ok(block)
-    }
-
-    /// A monitor's declarations, procedures and initial block, which may come first. Its own last
-    /// `end` may be missing.
-    pub fn monitor_parts(&mut self) -> Result<Block> {
-        while self.cursor.eat_any(&[";", ":", "::"]) {}
-        let wraps_all = self.cursor.ahead(1).is_word(&["var", "const", "export"])
-            || self.cursor.ahead(1).is_word(ROUTINES);
-        if self.cursor.peek().key == "begin" && wraps_all {
-            self.cursor.skip(1);
-        }
-        let mut block = Vec::new();
-        loop {
-            block.extend(self.statements(|token| token.key == "begin" || token.is_word(UNITS)));
-            if self.cursor.peek().key != "begin" {
-                break;
-            }
-            let start = self.cursor.position();
-            let setup = self.compound_block()?;
-            if starts_processes(&setup) && !self.cursor.has_given_up() {
-                // That was the main block.
-                self.cursor.go_back(start);
-                return Ok(block);
-            }
-            let is_last = block
-                .iter()
-                .any(|stmt| matches!(stmt.kind, StmtKind::Procedure(_)));
-            block.extend(
-                setup
-                    .into_iter()
-                    .filter(|stmt| !matches!(stmt.kind, StmtKind::Comment)),
+            let decl = sections::variable_of(parser, variable, &result, None);
+            body.insert(
+                0,
+                implied(name.at, &name.text, StmtKind::Declare(vec![decl])),
             );
-            while self.cursor.eat(";") {}
-            if is_last || self.notation.is_compiled {
-                break;
-            }
         }
-        if self.is_at_end_word() {
-            self.skip_end();
-        }
-        Ok(block)
+        Ok(lower::procedure_of(parser, start, name, params, body))
+    })
+}
+
+/// The variable that gives a function its value, if the body ahead assigns to its name or to an
+/// undeclared `result`.
+fn result_of(cursor: &Cursor<'_>, head: &Token, function: &Name) -> Option<Name> {
+    let rest = cursor.tokens[cursor.position()..].windows(3);
+    let own = rest.take_while(|part| !part[0].is_word(ROUTINES) && !part[0].is_word(UNITS));
+    let has = |key: &str, signs: &[&str]| {
+        own.clone()
+            .any(|part| part[1].key == key && part[2].is_any(signs))
+    };
+    if !head.is_word(&["function", "funcion"]) {
+        None
+    } else if has(&function.key, &[":=", "="]) {
+        Some(function.clone())
+    } else {
+        (has("result", &[":="])
+            && !has("result", &[":", ","])
+            && !own.clone().any(|part| part[1].key == "return"))
+        .then(|| Name::new("result", function.at))
     }
+}
+
+/// `a, b : integer; var c : boolean`.
+fn pascal_params(parser: &mut Parser<'_>) -> Result<Vec<Param>> {
+    let mut params = Vec::new();
+    while !parser.cursor.peek().is(")") {
+        let mut names = Vec::new();
+        let mut direction = Direction::In;
+        while names.is_empty() || parser.cursor.eat(",") {
+            if parser.cursor.eat_word(&["var"]) {
+                direction = Direction::Reference;
+            }
+            names.push((parser.name("the name of a parameter")?, direction));
+        }
+        let shape = if parser.cursor.eat(":") {
+            sections::pascal_type(parser)?
+        } else {
+            Shape::plain(Type::Unsaid)
+        };
+        for (name, direction) in names {
+            params.push(Param {
+                name,
+                ty: shape.ty.clone(),
+                is_array: !shape.dimensions.is_empty(),
+                direction: Some(direction),
+            });
+        }
+        if !parser.cursor.eat_any(&[";", ","]) {
+            break;
+        }
+    }
+    Ok(params)
+}
+
+/// Declarations, and then `begin ... end`. A student may leave those two words out.
+fn routine_body(parser: &mut Parser<'_>, head: &Token) -> Result<Block> {
+    while parser.cursor.eat_any(&[";", ":", "::"]) {}
+    let ends =
+        |token: &Token| token.key == "begin" || token.is_word(ROUTINES) || token.is_word(UNITS);
+    let mut block = parser.with(parser.code_context(), |parser| {
+        body::statements(parser, ends)
+    });
+    let only_declares = block.iter().all(is_declaration);
+    if parser.cursor.peek().key == "begin" && (only_declares || !parser.notation.is_compiled) {
+        block.retain(|stmt| !matches!(stmt.kind, StmtKind::Comment));
+        block.extend(clauses::compound_block(parser)?);
+    } else if parser.cursor.peek().is_word(ROUTINES) && only_declares {
+        let text = format!(
+            "a procedure inside a {} is not read; move it above that, and pass it what it needs",
+            head.key
+        );
+        return Err(parser.cursor.error(Code::NotRead, text));
+    } else if parser.notation.is_compiled && !parser.cursor.has_given_up() {
+        return Err(Slip::new(
+            Code::Expected,
+            head.at,
+            format!(
+                "the statements of this {} need `begin` and `end` round them; add those",
+                head.key
+            ),
+        ));
+    } else if body::is_at_end_word(&parser.cursor) && parser.cursor.peek().indent >= head.indent {
+        clauses::skip_end(parser);
+    }
+    Ok(block)
+}
+
+/// A monitor's declarations, procedures and initial block, which may come first. Its own last
+/// `end` may be missing.
+pub fn monitor_parts(parser: &mut Parser<'_>) -> Result<Block> {
+    while parser.cursor.eat_any(&[";", ":", "::"]) {}
+    let wraps_all = parser.cursor.ahead(1).is_word(&["var", "const", "export"])
+        || parser.cursor.ahead(1).is_word(ROUTINES);
+    if parser.cursor.peek().key == "begin" && wraps_all {
+        parser.cursor.skip(1);
+    }
+    let mut block = Vec::new();
+    loop {
+        block.extend(body::statements(parser, |token| {
+            token.key == "begin" || token.is_word(UNITS)
+        }));
+        if parser.cursor.peek().key != "begin" {
+            break;
+        }
+        let start = parser.cursor.position();
+        let setup = clauses::compound_block(parser)?;
+        if starts_processes(&setup) && !parser.cursor.has_given_up() {
+            // That was the main block.
+            parser.cursor.go_back(start);
+            return Ok(block);
+        }
+        let is_last = block
+            .iter()
+            .any(|stmt| matches!(stmt.kind, StmtKind::Procedure(_)));
+        block.extend(
+            setup
+                .into_iter()
+                .filter(|stmt| !matches!(stmt.kind, StmtKind::Comment)),
+        );
+        while parser.cursor.eat(";") {}
+        if is_last || parser.notation.is_compiled {
+            break;
+        }
+    }
+    if body::is_at_end_word(&parser.cursor) {
+        clauses::skip_end(parser);
+    }
+    Ok(block)
 }

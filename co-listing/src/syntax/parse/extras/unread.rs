@@ -50,76 +50,73 @@ const OF_PASCAL_FC: &[&str] = &[
     "channel", "entry", "accept", "select", "resource", "guarded",
 ];
 
-impl Parser<'_> {
-    /// Why the construct at the start of these tokens is refused, if it is.
-    fn refusal(&self, token: &Token, next: &Token) -> Option<String> {
-        let word = self.cursor.written(token);
-        if self.overview.routines.contains(token.key.as_str()) {
-            return None;
-        }
-        let is_called = next.is("(")
-            || token.key == "cin"
-            || next.is(";") && token.is_word(&["readln", "suspend", "which_proc"]);
-        let starts_part =
-            !next.key.is_empty() && !next.is_word(&["then", "do", "and", "or", "end"]);
-        let fix = match BUILT_IN.iter().find(|(words, _)| token.is_word(words)) {
-            Some((_, fix)) if is_called => fix,
-            _ if token.is_word(&["extern", "external"]) && starts_part => {
-                "put the whole program in one file"
-            }
-            _ if token.key == "process" && next.key == "type" => {
-                return Some(
-                    "`process type` is not read; give the process a parameter, and start it with a \
-                     `for` inside the `cobegin`"
-                        .to_owned(),
-                );
-            }
-            _ if self.notation.syntax.has_begin_and_end
-                && token.is_word(OF_PASCAL_FC)
-                && starts_part =>
-            {
-                "use a monitor or semaphores"
-            }
-            _ => return None,
-        };
-        Some(format!("`{word}` is not read; {fix}"))
+/// Why the construct at the start of these tokens is refused, if it is.
+fn refusal(parser: &Parser<'_>, token: &Token, next: &Token) -> Option<String> {
+    let word = parser.cursor.written(token);
+    if parser.overview.routines.contains(token.key.as_str()) {
+        return None;
     }
+    let is_called = next.is("(")
+        || token.key == "cin"
+        || next.is(";") && token.is_word(&["readln", "suspend", "which_proc"]);
+    let starts_part = !next.key.is_empty() && !next.is_word(&["then", "do", "and", "or", "end"]);
+    let fix = match BUILT_IN.iter().find(|(words, _)| token.is_word(words)) {
+        Some((_, fix)) if is_called => fix,
+        _ if token.is_word(&["extern", "external"]) && starts_part => {
+            "put the whole program in one file"
+        }
+        _ if token.key == "process" && next.key == "type" => {
+            return Some(
+                "`process type` is not read; give the process a parameter, and start it with a \
+                 `for` inside the `cobegin`"
+                    .to_owned(),
+            );
+        }
+        _ if parser.notation.syntax.has_begin_and_end
+            && token.is_word(OF_PASCAL_FC)
+            && starts_part =>
+        {
+            "use a monitor or semaphores"
+        }
+        _ => return None,
+    };
+    Some(format!("`{word}` is not read; {fix}"))
+}
 
-    /// Reports what no dialect or not this one takes, and then gives up.
-    pub fn refuse_unread(&mut self) {
-        let known = self.log.errors.len();
-        let mut head: Option<&Token> = None;
-        for pair in self.cursor.tokens.windows(2) {
-            let [token, next] = [&pair[0], &pair[1]];
-            if token.is_word(&["process", "thread"])
-                && !next.key.is_empty()
-                && !self.notation.is_compiled
+/// Reports what no dialect or not this one takes, and then gives up.
+pub fn refuse_unread(parser: &mut Parser<'_>) {
+    let known = parser.log.errors.len();
+    let mut head: Option<&Token> = None;
+    for pair in parser.cursor.tokens.windows(2) {
+        let [token, next] = [&pair[0], &pair[1]];
+        if token.is_word(&["process", "thread"])
+            && !next.key.is_empty()
+            && !parser.notation.is_compiled
+        {
+            let is_beside = |head: &Token| head.at.line == token.at.line && head.starts_line;
+            if head.replace(token).is_some_and(is_beside)
+                && parser.cursor.text[..token.bytes.start].ends_with(['\t', ' '])
             {
-                let is_beside = |head: &Token| head.at.line == token.at.line && head.starts_line;
-                if head.replace(token).is_some_and(is_beside)
-                    && self.cursor.text[..token.bytes.start].ends_with(['\t', ' '])
-                {
-                    let text = "two processes stand side by side here; put one below the other, \
-                                without line numbers";
-                    self.log.error(Code::NotRead, token.at, text);
-                }
-            } else if token.is_any(&["}", ">"]) || token.key.starts_with("end") {
-                head = None;
+                let text = "two processes stand side by side here; put one below the other, \
+                            without line numbers";
+                parser.log.error(Code::NotRead, token.at, text);
             }
-            if !self.notation.is_compiled {
-                continue;
-            }
-            if let Some(text) = self.refusal(token, next) {
-                self.log.error(Code::NotRead, token.at, text);
-            }
-            for comment in token.comments.iter().filter(|comment| comment.is_directive) {
-                let text = "a line with `#`, such as an `#include`, is not read; put the whole \
-                            program in one file, with `const` for its constants";
-                self.log.error(Code::NotRead, comment.at, text);
-            }
+        } else if token.is_any(&["}", ">"]) || token.key.starts_with("end") {
+            head = None;
         }
-        if self.log.errors.len() > known {
-            self.cursor.give_up();
+        if !parser.notation.is_compiled {
+            continue;
         }
+        if let Some(text) = refusal(parser, token, next) {
+            parser.log.error(Code::NotRead, token.at, text);
+        }
+        for comment in token.comments.iter().filter(|comment| comment.is_directive) {
+            let text = "a line with `#`, such as an `#include`, is not read; put the whole program \
+                        in one file, with `const` for its constants";
+            parser.log.error(Code::NotRead, comment.at, text);
+        }
+    }
+    if parser.log.errors.len() > known {
+        parser.cursor.give_up();
     }
 }

@@ -23,8 +23,8 @@ struct Original {
 }
 
 pub struct Lasting {
-    pub(super) listing: Listing,
-    pub(super) claims: Vec<Claim>,
+    pub listing: Listing,
+    pub claims: Vec<Claim>,
     sites: &'static [Site],
     texts: &'static Texts,
 }
@@ -114,11 +114,11 @@ impl Lasting {
         }
     }
 
-    pub(super) fn site(&self, quote: &Quote) -> &'static Site {
+    pub fn site(&self, quote: &Quote) -> &'static Site {
         &self.sites[quote.serial as usize - 1]
     }
 
-    pub(super) fn label(&self, id: LabelId) -> &'static str {
+    pub fn label(&self, id: LabelId) -> &'static str {
         &self.texts.labels[id]
     }
 }

@@ -1,7 +1,10 @@
 //! All that the processes of one execution share, and its start.
 
+mod lasting;
+
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use cobegin_runtime::blocking::monitor::Monitor;
@@ -15,10 +18,12 @@ use cobegin_runtime::run::remark;
 use cobegin_runtime::seam::{Construct, Mark, Remark, Role, Site};
 
 use super::object::{Object, Shape};
-use super::{Activation, Around, EMPTY, Frame, Lasting};
+use super::{Activation, Around, EMPTY, Frame};
 use crate::program::{
     MonitorId, Plan, PortId, Program, Quote, Table, UnknownId, Value, VariableId,
 };
+
+pub use lasting::Lasting;
 
 /// Stands for the program before its first statement, and for a process after its last.
 pub(super) static NOWHERE: Site = Site {
