@@ -2,18 +2,17 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
-use std::sync::atomic::AtomicU64;
-use std::sync::mpsc::channel;
+
 use std::time::Duration;
 
-use cobegin_check::limits::Alarm;
-use cobegin_check::options::{Options, Program};
+use cobegin_check::options::{Body, Flag, Options, Takes};
+use cobegin_host::Native;
+use cobegin_host::flags::{self, Flags};
 use cobegin_runtime::run::params::Params;
-use cobegin_runtime::run::stack::{STACK, retry_if_too_deep, with_stack};
+use cobegin_runtime::run::stack::{CHECK_STACK, with_stack};
 
 use crate::attribute::{About, Returns};
-use crate::guard::{GiveUp, Guard};
-use crate::options::set_option;
+
 use crate::{Entry, Fairness, Grain, Memory, Property, Reduce, Render, Report, Verdict};
 
 /// Why a program cannot be checked.
@@ -54,10 +53,7 @@ impl std::error::Error for CheckError {}
 #[must_use = "a check does nothing until it is run"]
 pub struct Check {
     pub(crate) options: Options,
-    pub(crate) defines: BTreeMap<String, String>,
-    /// Parameters that count as known even if this check never comes to them.
-    pub(crate) declared: &'static [&'static str],
-    pub(crate) stops_by_returning: bool,
+    defines: BTreeMap<String, String>,
 }
 
 /// Checks every history of `program`, with weak fairness and sequential consistency.
@@ -70,18 +66,6 @@ pub fn check(program: impl Fn()) -> Report {
         Ok(report) => report,
         Err(error) => panic!("this program cannot be checked: {error}"),
     }
-}
-
-/// The stack of a check. All processes run on it, one inside another, where a run gives each its
-/// own.
-pub const CHECK_STACK: usize = 16 * STACK;
-
-/// What connects a check to a terminal.
-#[derive(Default)]
-pub(crate) struct Hooks<'a> {
-    pub(crate) plain_output: Option<&'a dyn Fn() -> String>,
-    pub(crate) progress: Option<&'a dyn Fn(usize)>,
-    pub(crate) give_up: Option<GiveUp<'a>>,
 }
 
 impl Check {
@@ -165,81 +149,43 @@ impl Check {
 
     /// Checks every history of `program`.
     pub fn run(&self, program: impl Fn()) -> Result<Report, CheckError> {
-        self.drive(&program, &Hooks::default(), |program| {
-            cobegin_check::check(program, &self.options).map_err(|refusal| refusal.to_string())
-        })
+        cobegin_check::check(&self.body(&program), &Native::default(), &self.options)
+            .map_err(|refusal| CheckError(refusal.to_string()))
     }
 
-    /// Hands the program to `work`, under a guard against code that never comes back.
-    pub(crate) fn drive<T>(
-        &self,
-        body: &dyn Fn(),
-        hooks: &Hooks<'_>,
-        work: impl Fn(&Program<'_>) -> Result<T, String>,
-    ) -> Result<T, CheckError> {
-        if cfg!(panic = "abort") {
-            let reason = "the checker stops a process by unwinding it; \
-                          remove `panic = \"abort\"` from the profile";
-            return Err(CheckError(reason.to_owned()));
+    pub(crate) fn body<'a>(&self, program: &'a dyn Fn()) -> Body<'a> {
+        Body {
+            run: program,
+            stops_by_returning: false,
+            params: Params::new(self.defines.clone()),
+            plain_output: None,
         }
-        if cobegin_runtime::run::is_in_action() {
-            return Err(CheckError(
-                "a check cannot start inside an atomic action; start it before or after".to_owned(),
-            ));
-        }
-        let params = Params::new(self.defines.clone());
-        params.declare(self.declared);
-        let Hooks {
-            plain_output,
-            progress,
-            give_up,
-        } = *hooks;
-        let alarm = &Alarm::new(&self.options);
-        let pulse = &AtomicU64::new(0);
-        let guard = Guard {
-            options: &self.options,
-            alarm,
-            pulse,
-            give_up,
-        };
-        let is_last = give_up.is_some();
-        let result = std::thread::scope(|scope| {
-            let (_working, done) = channel();
-            scope.spawn(move || guard.watch(&done));
-            let program = Program {
-                body,
-                stops_by_returning: self.stops_by_returning,
-                params: params.clone(),
-                plain_output,
-                progress,
-                alarm,
-                pulse,
-                is_last,
-            };
-            retry_if_too_deep(CHECK_STACK, || work(&program))
-        });
-        params
-            .unknown()
-            .filter(|_| result.is_ok())
-            .map_or(result, Err)
-            .map_err(CheckError)
     }
 }
 
 /// The body of a `#[cobegin::test]`.
 #[track_caller]
 pub fn test<R: Returns>(about: &About, program: &(dyn Fn() -> R + Sync)) -> R {
-    let mut check = Check::new();
+    let mut given = Flags::default();
     let mut expected = Vec::new();
     for &(name, value) in about.options {
-        let set = match name {
-            "violates" => value
+        let set = match flags::named(&name.replace('_', "-")) {
+            // A switch such as `spurious` is written with a value here.
+            Some(Flag {
+                takes: Takes::Nothing(_),
+                ..
+            }) if value == "false" => Ok(()),
+            Some(flag) => flag.set(&mut given, || Ok(value.into())),
+            None => value
                 .parse::<Property>()
-                .map(|property| expected.push(property)),
-            _ => set_option(&mut check.options, &name.replace('_', "-"), value),
+                .map(|violated| expected.push(violated)),
         };
         set.unwrap_or_else(|error| panic!("#[cobegin::test]: {error}"));
     }
+    let check = Check {
+        options: given.options,
+        defines: given.defines,
+    };
     let report = match with_stack(CHECK_STACK, || check.run(|| program().require())) {
         Ok(report) => report,
         Err(error) => panic!("this program cannot be checked: {error}"),

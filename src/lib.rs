@@ -39,10 +39,9 @@ pub mod barriers;
 mod checking;
 mod cli;
 mod exports;
-mod guard;
+
 pub mod locks;
-mod options;
-mod report;
+mod render;
 mod size;
 pub mod sync;
 
@@ -59,7 +58,7 @@ pub use exports::options::{Backend, Entry, Fairness, Grain, Memory, Reduce};
 pub use exports::reports::{
     Counterexample, History, NotAtomic, Outcome, Property, Report, Status, Step, Verdict,
 };
-pub use report::Render;
+pub use render::Render;
 pub use size::SizeError;
 
 /// All that a program needs: `use cobegin::prelude::*;`.

@@ -1,4 +1,4 @@
-//! What the macros' expansions and the `cobegin` command use. None of it is stable. It may use all
+//! What the macros' expansions and the tests use. None of it is stable. It may use all
 //! of the crate, and nothing in the crate uses it.
 
 pub use cobegin_runtime::action::Action;
@@ -45,11 +45,13 @@ pub use cobegin_runtime::seam::{
 
 pub use crate::attribute::{About, Returns};
 pub use crate::checking::test;
-pub use crate::cli::{command, main};
+pub use crate::cli::main;
 
 /// The names that an expansion imports.
 pub mod scope {
-    pub use core::{clone::Clone as _, default::Default as _, iter::Iterator as _};
+    pub use core::clone::Clone as _;
+    pub use core::default::Default as _;
+    pub use core::iter::Iterator as _;
 
     pub use cobegin_runtime::blocking::message::OtherChannel as _;
     pub use cobegin_runtime::data::place::loan::Unfrozen as _;
@@ -116,8 +118,8 @@ pub fn illustrate(program: impl Fn()) -> (String, String) {
     check.options.illustrate = true;
     let report = check.run(program).expect("the program can be checked");
     (
-        crate::report::html::page(&report, "program", "program"),
-        crate::report::dot::both(&report),
+        cobegin_report::html::page(&report, "program", "program"),
+        cobegin_report::dot::both(&report),
     )
 }
 
@@ -147,8 +149,10 @@ pub fn replay_with(
     program: impl Fn(),
     schedule: &str,
 ) -> Result<cobegin_check::Replayed, crate::CheckError> {
-    let hooks = crate::checking::Hooks::default();
-    check.drive(&program, &hooks, |program| {
-        cobegin_check::replay(program, check.options.monitors, schedule)
+    let (host, options) = (cobegin_host::Native::default(), &check.options);
+    let body = check.body(&program);
+    body.examine(&host, options, |program| {
+        cobegin_check::replay(program, options.monitors, schedule)
     })
+    .map_err(crate::CheckError)
 }

@@ -30,6 +30,7 @@ mod tables;
 mod verdict;
 
 pub use explain::{counted, list};
+pub use input::host::{Host, Timeless};
 pub use input::limits;
 pub use verdict::{
     Choice, Replayed, Sizes, Stepping, View, check, given_up, options_for_stepping, replay,
@@ -38,7 +39,8 @@ pub use verdict::{
 
 /// What to check, and how far.
 pub mod options {
+    pub use crate::input::flag::{Flag, Takes};
     pub use crate::input::options::*;
-    pub use crate::input::program::Program;
+    pub use crate::input::program::{Body, Program};
     pub use crate::input::survey::{Crowd, Spot, Survey};
 }

@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use clap::error::{ContextKind, ErrorKind};
 use clap::parser::ValueSource;
 use clap::{ArgMatches, Command, Id};
-use cobegin::__private::command::Flags;
-use cobegin::Entry;
-use cobegin_listing::Options;
+use cobegin_host::flags::{self, Flags};
+use cobegin_listing::{CLAIMS, MEANINGS, Options};
+use cobegin_runtime::run::settings::Entry;
 use cobegin_runtime::system::Shell;
 
 use crate::grammar;
@@ -33,7 +33,7 @@ pub struct Arguments {
 
 impl Request {
     pub fn parse(words: &[OsString]) -> Result<Request, String> {
-        let mut grammar = grammar::cobegin();
+        let mut grammar = grammar::with_hidden_flags();
         let line = std::iter::once(OsString::from("cobegin")).chain(words.iter().cloned());
         let matches = match grammar.try_get_matches_from_mut(line) {
             Ok(matches) => matches,
@@ -44,7 +44,7 @@ impl Request {
             return Ok(Request::Print(grammar.render_help().to_string()));
         };
         if verb == "completions" {
-            return Ok(Request::Print(completions(grammar, given)));
+            return Ok(Request::Print(completions(given)));
         }
         let mut arguments = Arguments::default();
         arguments.flags.checks = verb == "check";
@@ -67,10 +67,10 @@ impl Request {
     }
 }
 
-fn completions(mut grammar: Command, given: &ArgMatches) -> String {
+fn completions(given: &ArgMatches) -> String {
     let shell: &clap_complete::Shell = given.get_one("shell").expect("the shell is required");
     let mut script = Vec::new();
-    clap_complete::generate(*shell, &mut grammar, "cobegin", &mut script);
+    clap_complete::generate(*shell, &mut grammar::cobegin(), "cobegin", &mut script);
     String::from_utf8_lossy(&script).into_owned()
 }
 
@@ -124,15 +124,17 @@ impl Arguments {
 
     fn set(&mut self, name: &str, value: OsString) -> Result<(), String> {
         let text = value.to_string_lossy();
-        match name {
-            "member" => self.member = Some(text.into_owned()),
-            "audit" => self.options.audits = true,
-            _ if Options::FLAGS.contains(&name) => {
-                self.options.set(name, &text)?;
-                self.reading
-                    .push(format!("--{name} {}", Shell::NATIVE.word(&text)));
-            }
-            _ => self.flags.set(name, || Ok(value.clone()))?,
+        let mut of_listings = MEANINGS.iter().chain(CLAIMS);
+        if let Some(flag) = of_listings.find(|flag| flag.name == name) {
+            flag.set(&mut self.options, || Ok(value.clone()))?;
+            self.reading
+                .push(format!("--{name} {}", Shell::NATIVE.word(&text)));
+        } else if let Some(flag) = flags::named(name) {
+            flag.set(&mut self.flags, || Ok(value.clone()))?;
+        } else if name == "member" {
+            self.member = Some(text.into_owned());
+        } else {
+            self.options.audits = true;
         }
         Ok(())
     }
@@ -179,18 +181,18 @@ impl Arguments {
             );
         }
         // A report names `--entry any` by itself.
-        if self.flags.options().monitors.entry == Some(Entry::Fifo) {
+        if self.flags.options.monitors.entry == Some(Entry::Fifo) {
             self.reading.push("--entry fifo".to_owned());
         }
         self.options.is_one_of_many = self.member.is_some();
-        self.options.defines = self.flags.take_defines();
+        self.options.defines = std::mem::take(&mut self.flags.defines);
         for (name, value) in &self.options.defines {
             self.reading.push(format!(
                 "-D {}",
                 Shell::NATIVE.word(&format!("{name}={value}"))
             ));
         }
-        self.flags.options().illustrate = self.flags.html.is_some() || self.flags.dot.is_some();
+
         Ok(())
     }
 }

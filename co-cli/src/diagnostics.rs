@@ -1,10 +1,11 @@
 //! Errors and warnings, each with its line and a caret.
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
-use cobegin::__private::command::{Json, Style, object, text as quoted};
-use cobegin_listing::{At, Diagnostic, Messages, Span};
+use cobegin_listing::{Diagnostic, Messages, Span};
+use cobegin_report::style::Style;
 
 use crate::files::Found;
+use crate::json;
 
 /// The most errors, and the most warnings, that are printed.
 const MOST_SHOWN: usize = 50;
@@ -65,7 +66,7 @@ fn group<'a>(
 /// One line for a listing that has errors.
 pub fn brief(found: &Found, messages: &Messages, is_json: bool) -> String {
     if is_json {
-        return json(found, messages).to_string();
+        return json::refusal(found, messages);
     }
     let first = &messages.errors[0];
     let line = first
@@ -82,46 +83,4 @@ pub fn brief(found: &Found, messages: &Messages, is_json: bool) -> String {
         found.line(),
         first.to_string().replace('\n', " ")
     )
-}
-
-/// `words` is the key for what it says. One about a whole listing stands at that one's start.
-fn keys(found: &Found, diagnostic: &Diagnostic, words: &str) -> Json {
-    let first = At {
-        line: found.line(),
-        column: 1,
-    };
-    let (start, end) = diagnostic
-        .span
-        .as_ref()
-        .map_or((first, first), |span| (span.start, span.end));
-    object([
-        ("line", u64::from(start.line).into()),
-        ("column", u64::from(start.column).into()),
-        (words, quoted(diagnostic)),
-        ("code", quoted(diagnostic.code)),
-        ("end_line", u64::from(end.line).into()),
-        ("end_column", u64::from(end.column).into()),
-        ("fix", diagnostic.fix.as_deref().into()),
-    ])
-}
-
-fn json(found: &Found, messages: &Messages) -> Json {
-    let errors = messages.errors.iter();
-    object([
-        ("schema", 1.into()),
-        ("file", quoted(&found.file)),
-        ("line", u64::from(found.line()).into()),
-        (
-            "errors",
-            errors.map(|error| keys(found, error, "message")).collect(),
-        ),
-        ("warnings", warnings(found, messages)),
-    ])
-}
-
-pub fn warnings(found: &Found, messages: &Messages) -> Json {
-    let warnings = messages.warnings.iter();
-    warnings
-        .map(|warning| keys(found, warning, "text"))
-        .collect()
 }

@@ -1,18 +1,18 @@
 //! From the paths on the command line to the listings that they hold.
 
+use std::ffi::OsStr;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use cobegin_listing::{Code, Diagnostic, Dialect, LARGEST_FILE, Source, decode, sources};
+use walkdir::{DirEntry, WalkDir};
 
 /// The endings of the files that are read from a folder, beside the dialects' own. One with no
 /// ending is read too.
 const ENDINGS: &[&str] = &[
     "txt", "md", "markdown", "co", "mpd", "sr", "await", "pseudo", "text",
 ];
-/// The deepest nesting of folders.
-const DEEPEST: usize = 32;
 
 /// A listing, or why a file gives none.
 pub struct Found {
@@ -61,43 +61,35 @@ pub fn listings(paths: &[PathBuf]) -> impl Iterator<Item = Found> {
         .iter()
         .flat_map(|path| -> Box<dyn Iterator<Item = Found>> {
             if path.is_dir() {
-                let mut files = Vec::new();
-                walk(path, DEEPEST, &mut files);
-                return Box::new(files.into_iter().flat_map(|file| match file {
-                    Ok(file) => in_file(&file),
-                    Err(unreadable) => vec![unreadable],
-                }));
+                return Box::new(in_folder(path));
             }
             Box::new(named(path).into_iter())
         })
 }
 
-/// Adds the text files below a folder. It leaves out hidden ones, and follows no link to a folder.
-fn walk(folder: &Path, depth: usize, files: &mut Vec<Result<PathBuf, Found>>) {
-    let mut paths: Vec<PathBuf> = match folder.read_dir() {
-        Ok(entries) => entries.flatten().map(|entry| entry.path()).collect(),
-        Err(error) => return files.push(Err(Found::unreadable(folder, cannot_read(&error)))),
-    };
-    paths.retain(|path| {
-        !path
-            .file_name()
-            .is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
-    });
-    paths.sort();
-    for path in paths {
-        let is_text = path.extension().is_none_or(|own| {
-            ENDINGS
-                .iter()
-                .copied()
-                .chain(Dialect::endings())
-                .any(|ending| own.eq_ignore_ascii_case(ending))
-        });
-        if path.is_dir() && !path.is_symlink() && depth > 0 {
-            walk(&path, depth - 1, files);
-        } else if path.is_file() && is_text {
-            files.push(Ok(path));
-        }
-    }
+/// The listings of the text files below a folder. It leaves out what is hidden, and follows no link
+/// to a folder.
+fn in_folder(folder: &Path) -> impl Iterator<Item = Found> {
+    let is_hidden = |entry: &DirEntry| entry.file_name().as_encoded_bytes().starts_with(b".");
+    let walk = WalkDir::new(folder)
+        .min_depth(1)
+        .sort_by_file_name()
+        .into_iter();
+    walk.filter_entry(move |entry| !is_hidden(entry))
+        .flat_map(move |entry| match entry {
+            Ok(entry) if is_text(entry.path()) => in_file(entry.path()),
+            Ok(_) => Vec::new(),
+            Err(error) => {
+                let path = error.path().unwrap_or(folder).to_owned();
+                vec![Found::unreadable(&path, cannot_read(&error.into()))]
+            }
+        })
+}
+
+fn is_text(path: &Path) -> bool {
+    let mut endings = ENDINGS.iter().copied().chain(Dialect::endings());
+    let is_known = |own: &OsStr| endings.any(|ending| own.eq_ignore_ascii_case(ending));
+    path.is_file() && path.extension().is_none_or(is_known)
 }
 
 /// The listings of a file that the user has named, or the one that `FILE:LINE` picks.

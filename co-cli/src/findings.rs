@@ -1,11 +1,12 @@
-//! A judgement as text and as JSON: the checker's report, and what a listing adds to it.
+//! A judgement as text: the checker's report, and what a listing adds to it.
 
-use cobegin::__private::command::{
-    self, Additions, DIM, Json, Loss, Part, Race, Style, counted, list, object, shrinking_list,
-    text as quoted, texts, with_fewer_items,
-};
-use cobegin::{Report, Status};
+use cobegin_check::counted;
+use cobegin_check::options::Status;
+use cobegin_check::report::{Race, Report};
 use cobegin_listing::{Assumption, Crowding, Diagnostic, Judgement, Messages};
+use cobegin_report::screen::{Loss, Part};
+use cobegin_report::style::{DIM, Style};
+use cobegin_report::text::{self, Additions, list, shrinking_list, with_fewer_items};
 
 use crate::diagnostics;
 use crate::files::Found;
@@ -75,7 +76,7 @@ fn races(report: &Report, style: &Style<'_>) -> Part {
     let way = format!(
         "The way to the first: {} {}--replay {}",
         style.command.unwrap_or_default(),
-        command::replay_flags(report),
+        cobegin_report::replay_flags(report),
         first.schedule
     );
     let whole = format!("{listed}  {}\n", style.paint(DIM, &way));
@@ -125,7 +126,7 @@ pub fn text(found: &Found, judgement: &Judgement, is_verbose: bool, style: &Styl
             unchecked(&judgement.unchecked, style),
         ],
     };
-    command::report(report, additions, is_verbose, style)
+    text::report(report, additions, is_verbose, style)
 }
 
 /// One line among those of many listings.
@@ -203,61 +204,4 @@ pub fn notes(judgement: &Judgement) -> Vec<String> {
     );
     notes.extend(unchecked.iter().map(|text| format!("Not checked: {text}")));
     notes
-}
-
-pub fn json(found: &Found, judgement: &Judgement) -> Json {
-    let Judgement {
-        report,
-        messages,
-        actions,
-        unchecked,
-        flags,
-    } = judgement;
-    let number = |number: u32| Json::from(u64::from(number));
-    let assumption = |one: &Assumption| {
-        object([
-            ("line", number(one.line)),
-            ("text", quoted(&one.text)),
-            ("flag", quoted(&one.flag)),
-        ])
-    };
-    let action = |one: &Crowding| {
-        object([
-            ("line", number(one.line)),
-            ("text", quoted(&one.text)),
-            ("most", number(one.most)),
-        ])
-    };
-    let race = |one: &Race| {
-        object([
-            ("variable", quoted(&one.variable)),
-            ("lines", one.lines.into_iter().map(number).collect()),
-            ("processes", texts(&one.processes)),
-            ("schedule", quoted(&one.schedule)),
-        ])
-    };
-    let mut fields = command::fields(report);
-    fields.extend([
-        ("file", quoted(&found.file)),
-        ("line", number(found.line())),
-        (
-            "assumptions",
-            messages.assumptions.iter().map(assumption).collect(),
-        ),
-        ("warnings", diagnostics::warnings(found, messages)),
-        ("actions", actions.iter().map(action).collect()),
-        ("races", report.findings.races.iter().map(race).collect()),
-        ("not_checked", texts(unchecked)),
-        (
-            "replay_flags",
-            texts(
-                flags
-                    .iter()
-                    .flat_map(|flag| flag.split(' ').map(str::to_owned))
-                    .collect::<Vec<_>>()
-                    .iter(),
-            ),
-        ),
-    ]);
-    object(fields)
 }

@@ -1,14 +1,15 @@
 //! The `cobegin` command.
 //!
-//! `grammar` lists the flags, `arguments` reads them, and `files` finds the listings. `single`
-//! checks, steps through or runs one, and `many` hands each of several to a process of its own.
-//! `diagnostics` and `findings` word the results for the `terminal`.
+//! `grammar` gives each command its flags, `arguments` reads them, and `files` finds the listings.
+//! `single` checks, steps through or runs one, and `many` hands each of several to a process of its
+//! own. `diagnostics` and `findings` word the results for the `terminal`, and `json` for programs.
 
 mod arguments;
 mod diagnostics;
 mod files;
 mod findings;
 mod grammar;
+mod json;
 mod many;
 mod single;
 mod terminal;
@@ -16,8 +17,9 @@ mod terminal;
 use std::ffi::OsString;
 use std::io::Write;
 
-use cobegin::__private::command::{CHECK_STACK, mention_json, reserve_for_json, show, show_error};
-use cobegin_runtime::run::stack::with_stack;
+use cobegin_host::flags::mention_json;
+use cobegin_host::streams::{reserve_for_json, show, show_error};
+use cobegin_runtime::run::stack::{CHECK_STACK, with_stack};
 
 use arguments::{Arguments, Request};
 use files::Found;

@@ -7,7 +7,7 @@ use std::io::{self, Write};
 use std::process::{Command, Output, Stdio};
 use std::sync::atomic::Ordering::Relaxed;
 
-use cobegin::__private::command::counted;
+use cobegin_check::counted;
 use cobegin_listing::{Code, Diagnostic, Messages, Source};
 use cobegin_runtime::system::{INTERRUPTED, catch_interrupt};
 

@@ -3,15 +3,18 @@
 use std::io::Write;
 use std::time::Duration;
 
-use cobegin::__private::command::{self, Style, reserve_for_json, show};
-use cobegin::Report;
+use cobegin_check::options::Body;
+use cobegin_check::report::Report;
+use cobegin_host::streams::{reserve_for_json, show, show_error};
+use cobegin_host::{Native, with_interrupt_caught};
 use cobegin_listing::{Judgement, Messages, Reading, Runnable};
+use cobegin_report::style::Style;
 use cobegin_runtime::system::Shell;
 
 use crate::arguments::Arguments;
 use crate::files::Found;
 use crate::terminal::{self, Progress};
-use crate::{diagnostics, findings};
+use crate::{diagnostics, findings, json};
 
 /// How long a run or a replay may take, and a run that is meant never to end.
 const USUAL_TIME: Duration = Duration::from_secs(10);
@@ -34,7 +37,7 @@ pub fn answer(arguments: Arguments, found: Found) -> Result<i32, String> {
     let runnable = match &arguments.flags.replay {
         Some(_) => listing.for_replay(),
         None if arguments.flags.steps => listing.for_replay(),
-        None if arguments.flags.checks => return check(arguments, &found, &listing, style),
+        None if arguments.flags.checks => return check(&arguments, &found, &listing, style),
         None => listing.for_run(),
     };
     match runnable {
@@ -73,7 +76,7 @@ fn execute(
 ) -> Result<i32, String> {
     let command = command_for(&arguments, found, &[]);
     let flags = &mut arguments.flags;
-    runnable.choose_entry(&mut flags.options().monitors);
+    runnable.choose_entry(&mut flags.options.monitors);
     let coloured = Style {
         colour: true,
         ..*style
@@ -84,32 +87,36 @@ fn execute(
         _ = writeln!(anstream::stderr(), "{}", said.trim_start());
     }
     if flags.steps {
-        *flags.options() = runnable.check_options(flags.options());
+        flags.options = runnable.check_options(&flags.options);
         let style = Style {
             command: Some(&command),
             ..*style
         };
-        return command::step(flags, &|| runnable.execute(), &style);
+        return cobegin_host::step(flags, &Body::interpreted(&|| runnable.execute()), &style);
     }
     if let Some(schedule) = flags.replay.clone() {
-        flags.options().timeout.get_or_insert(USUAL_TIME);
-        return command::replay(flags, &schedule, &|| runnable.execute(), style);
+        flags.options.timeout.get_or_insert(USUAL_TIME);
+        return cobegin_host::replay(
+            flags,
+            &schedule,
+            &Body::interpreted(&|| runnable.execute()),
+            style,
+        );
     }
     flags.limit.get_or_insert(if runnable.is_endless() {
         ENDLESS_TIME
     } else {
         USUAL_TIME
     });
-    command::run(flags, &|| runnable.execute())
+    cobegin_host::run(flags, &Body::interpreted(&|| runnable.execute()))
 }
 
 fn check(
-    mut arguments: Arguments,
+    arguments: &Arguments,
     found: &Found,
     listing: &Reading,
     style: &Style<'_>,
 ) -> Result<i32, String> {
-    let given = arguments.flags.options().clone();
     let give_up = |mut report: Report| {
         report.incomplete = Some(
             "The check was ended at its limit of time or memory, and what it had found is lost."
@@ -123,16 +130,19 @@ fn check(
             flags: Vec::new(),
         };
         std::process::exit(
-            publish(&arguments, found, judgement, style)
-                .unwrap_or_else(|error| command::show_error(&error)),
+            publish(arguments, found, judgement, style).unwrap_or_else(|error| show_error(&error)),
         );
     };
-    match listing.judge(&given, &|body, options| {
-        let progress = Progress::of_states();
-        command::search(body, options, &give_up, &|states| progress.count(states))
-    }) {
-        Ok(judgement) => publish(&arguments, found, judgement, style),
-        Err(messages) => Ok(refuse(&arguments, found, &messages, style)),
+    let progress = Progress::of_states();
+    let host = Native {
+        progress: Some(&|states| progress.count(states)),
+        give_up: Some(&give_up),
+    };
+    let judged = with_interrupt_caught(|| listing.judge(&host, &arguments.flags.options));
+    drop(progress);
+    match judged {
+        Ok(judgement) => publish(arguments, found, judgement, style),
+        Err(messages) => Ok(refuse(arguments, found, &messages, style)),
     }
 }
 
@@ -158,7 +168,7 @@ fn publish(
 ) -> Result<i32, String> {
     let command = command_for(arguments, found, &judgement.flags);
     show(&if arguments.flags.json {
-        findings::json(found, &judgement).to_string()
+        json::judgement(found, &judgement)
     } else if arguments.member.is_some() {
         findings::brief(found, &judgement)
     } else {
@@ -174,11 +184,11 @@ fn publish(
     });
     let notes = findings::notes(&judgement);
     judgement.report.notes.extend(notes);
-    command::save(
+    cobegin_host::save(
         &arguments.flags,
         &judgement.report,
         &found.address(),
         &command,
     )?;
-    Ok(command::status(&judgement.report))
+    Ok(cobegin_host::status(&judgement.report))
 }

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use anstream::{AutoStream, ColorChoice};
-use cobegin::__private::command::Style;
+use cobegin_report::style::Style;
 use indicatif::{ProgressBar, ProgressStyle};
 use terminal_size::{Width, terminal_size_of};
 

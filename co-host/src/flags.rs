@@ -1,67 +1,34 @@
-//! The flags of a `#[cobegin::main]` program.
+//! The flags that a program and the command both take.
+//!
+//! Each table holds those that make sense together. A host picks its tables, and makes its parser
+//! and its help from them.
 
+use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use lexopt::Arg;
+use cobegin_check::options::{Fairness, Flag, Grain, Memory, Options, Reduce, Takes};
+use cobegin_runtime::run::settings::Backend;
 
-use crate::options::{CHECK_OPTIONS, count, duration, set_option};
-use crate::{Backend, Check};
-
-pub const HELP: &str = "\
-Runs the program once on real threads, checks every history of it, or lets you pick its steps.
-
-Running:
-  --backend lock|condvar|spin   How `await` waits (default: condvar, or COBEGIN_BACKEND)
-  -D name=value                 Sets a `const` of a listing or a `param`
-  --for TIME                    Stops an endless program, as in --for 2s
-  --runs N                      Runs N times and counts the outcomes
-  --shake                       Perturbs the timing, so that rare races show
-
-Checking:
-  --check                       Explores every history
-  --fairness none|unconditional|weak|strong     (default: weak)
-  --memory sc|tso|pso|wo|rc     (default: sc)
-  --grain fine|statement        (default: fine)
-  --reduce auto|on|off          Leaves out states that change no verdict (auto: past a million)
-  --safety                      Leaves out liveness and outcomes, for large programs
-  --max-states N, --max-memory SIZE, --timeout TIME     (default: 2G of memory)
-  --replay SCHEDULE             Runs the program through one reported history
-
-Stepping:
-  --step                        Lets you pick each next step; with --replay, from that history on
-
-Monitors, in a run and in a check:
-  --entry fifo|any              Who enters next, where the monitor does not say (default: fifo)
-  --spurious                    A `wait` may end without a signal
-
-Reports:
-  --verbose                     Does not cut a passing report to one screen
-  --format text|json            With json, standard output holds the JSON alone
-  --html FILE                   Writes a check's report as one page
-  --dot FILE                    Writes its state diagram and precedence graph for Graphviz
-
-Exit status: 0 fine, 1 violated or failed, 2 wrong usage or cannot be checked, 3 incomplete.";
-
-const NOT_FOR_STEPS: [&str; 9] = [
-    "safety", "verbose", "html", "dot", "reduce", "timeout", "for", "runs", "shake",
-];
+use crate::units::{count, duration, size};
 
 /// What a command line asks for.
 #[derive(Default)]
 pub struct Flags {
-    pub(super) help: bool,
-    pub(super) backend: Option<Backend>,
+    /// The options of a check, and those of monitors.
+    pub options: Options,
+    /// `-D`.
+    pub defines: BTreeMap<String, String>,
+    pub(crate) backend: Option<Backend>,
     /// `--for`.
     pub limit: Option<Duration>,
-    pub(super) runs: Option<u64>,
-    pub(super) shake: bool,
-    /// Whether it is a check, and no run.
+    pub(crate) runs: Option<u64>,
+    pub(crate) shake: bool,
+    /// `--check`.
     pub checks: bool,
     /// `--step`.
     pub steps: bool,
-    pub(super) check: Check,
     /// `--replay`.
     pub replay: Option<String>,
     /// `--format json`.
@@ -74,43 +41,243 @@ pub struct Flags {
     pub dot: Option<PathBuf>,
 }
 
-fn spelt(name: &str) -> String {
-    format!("{}{name}", if name.len() == 1 { "-" } else { "--" })
+/// What the program is, in a run and in a check.
+pub static PROGRAM: &[Flag<Flags>] = &[
+    Flag {
+        name: "D",
+        takes: Takes::Text("NAME=VALUE", |flags, value| {
+            let lacking = || format!("`-D {value}` has no value; write `-D {value}=3`");
+            let (name, value) = value.split_once('=').ok_or_else(lacking)?;
+            flags.defines.insert(name.to_owned(), value.to_owned());
+            Ok(())
+        }),
+        help: "Sets a constant, or a value that the program leaves open",
+        default: None,
+    },
+    Flag {
+        name: "entry",
+        takes: Takes::OneOf(
+            || vec!["fifo", "any"],
+            |flags, value| {
+                flags.options.monitors.entry = Some(value.parse()?);
+                Ok(())
+            },
+        ),
+        help: "Who enters a monitor next",
+        default: Some("fifo"),
+    },
+    Flag {
+        name: "spurious",
+        takes: Takes::Nothing(|flags| flags.options.monitors.spurious = true),
+        help: "A `wait` may end without a signal",
+        default: None,
+    },
+];
+
+/// How threads wait. A check takes no notice of it.
+pub static BACKEND: &[Flag<Flags>] = &[Flag {
+    name: "backend",
+    takes: Takes::OneOf(
+        || vec!["lock", "condvar", "spin"],
+        |flags, value| {
+            flags.backend = Some(value.parse()?);
+            Ok(())
+        },
+    ),
+    help: "How `await` waits",
+    default: Some("condvar, or COBEGIN_BACKEND"),
+}];
+
+/// Only for a run on threads.
+pub static RUN: &[Flag<Flags>] = &[
+    Flag {
+        name: "for",
+        takes: Takes::Text("TIME", |flags, value| {
+            flags.limit = Some(duration(value)?);
+            Ok(())
+        }),
+        help: "Stops an endless program, as in --for 2s",
+        default: None,
+    },
+    Flag {
+        name: "runs",
+        takes: Takes::Text("N", |flags, value| {
+            flags.runs = Some(count(value)?);
+            Ok(())
+        }),
+        help: "Runs N times and counts the outcomes",
+        default: None,
+    },
+    Flag {
+        name: "shake",
+        takes: Takes::Nothing(|flags| flags.shake = true),
+        help: "Perturbs the timing, so that rare races show",
+        default: None,
+    },
+];
+
+/// Asks a program for a check. The command has a word for that.
+pub static CHECK: &[Flag<Flags>] = &[Flag {
+    name: "check",
+    takes: Takes::Nothing(|flags| flags.checks = true),
+    help: "Explores every history",
+    default: None,
+}];
+
+/// Asks for stepping.
+pub static STEP: &[Flag<Flags>] = &[Flag {
+    name: "step",
+    takes: Takes::Nothing(|flags| flags.steps = true),
+    help: "Lets you pick each next step; with --replay, from that history on",
+    default: None,
+}];
+
+/// For a check, a replay and stepping.
+pub static HISTORIES: &[Flag<Flags>] = &[
+    Flag {
+        name: "fairness",
+        takes: Takes::OneOf(Fairness::__names, |flags, value| {
+            flags.options.fairness = value.parse()?;
+            Ok(())
+        }),
+        help: "Which endless histories count",
+        default: Some("weak"),
+    },
+    Flag {
+        name: "memory",
+        takes: Takes::OneOf(Memory::__names, |flags, value| {
+            flags.options.memory = value.parse()?;
+            Ok(())
+        }),
+        help: "The memory model",
+        default: Some("sc"),
+    },
+    Flag {
+        name: "grain",
+        takes: Takes::OneOf(Grain::__names, |flags, value| {
+            flags.options.grain = value.parse()?;
+            Ok(())
+        }),
+        help: "What one step is",
+        default: Some("fine"),
+    },
+    Flag {
+        name: "replay",
+        takes: Takes::Text("SCHEDULE", |flags, value| {
+            flags.replay = Some(value.to_owned());
+            Ok(())
+        }),
+        help: "Follows one reported history",
+        default: None,
+    },
+    Flag {
+        name: "max-states",
+        takes: Takes::Text("N", |flags, value| {
+            flags.options.max_states = Some(count(value)?);
+            Ok(())
+        }),
+        help: "Stops the search at this many states",
+        default: None,
+    },
+    Flag {
+        name: "max-memory",
+        takes: Takes::Text("SIZE", |flags, value| {
+            flags.options.max_memory = size(value)?;
+            Ok(())
+        }),
+        help: "Stops it at this much memory",
+        default: Some("2G"),
+    },
+];
+
+/// For a check and a replay, but not for stepping.
+pub static SEARCH: &[Flag<Flags>] = &[
+    Flag {
+        name: "timeout",
+        takes: Takes::Text("TIME", |flags, value| {
+            flags.options.timeout = Some(duration(value)?);
+            Ok(())
+        }),
+        help: "Stops it after this time",
+        default: None,
+    },
+    Flag {
+        name: "reduce",
+        takes: Takes::OneOf(Reduce::__names, |flags, value| {
+            flags.options.reduce = value.parse()?;
+            Ok(())
+        }),
+        help: "Leaves out states that change no verdict",
+        default: Some("auto, past a million"),
+    },
+];
+
+/// Only for a check: what its report holds, and where that goes.
+pub static REPORT: &[Flag<Flags>] = &[
+    Flag {
+        name: "safety",
+        takes: Takes::Nothing(|flags| flags.options.safety_only = true),
+        help: "Leaves out liveness and outcomes, for large programs",
+        default: None,
+    },
+    Flag {
+        name: "verbose",
+        takes: Takes::Nothing(|flags| flags.is_verbose = true),
+        help: "Does not cut a passing report to one screen",
+        default: None,
+    },
+    Flag {
+        name: "html",
+        takes: Takes::File(|flags, path| {
+            flags.html = Some(path);
+            flags.options.illustrate = true;
+        }),
+        help: "Writes the report as a page to step through",
+        default: None,
+    },
+    Flag {
+        name: "dot",
+        takes: Takes::File(|flags, path| {
+            flags.dot = Some(path);
+            flags.options.illustrate = true;
+        }),
+        help: "Writes its state diagram and precedence graph for Graphviz",
+        default: None,
+    },
+];
+
+/// For all but stepping.
+pub static FORMAT: &[Flag<Flags>] = &[Flag {
+    name: "format",
+    takes: Takes::OneOf(
+        || vec!["text", "json"],
+        |flags, value| {
+            flags.json = match value {
+                "text" => false,
+                "json" => true,
+                _ => return Err(format!("unknown format `{value}`; choose text or json")),
+            };
+            Ok(())
+        },
+    ),
+    help: "With json, standard output holds the JSON alone",
+    default: Some("text"),
+}];
+
+/// The flag of this name.
+pub fn named(name: &str) -> Option<&'static Flag<Flags>> {
+    let all = [
+        PROGRAM, BACKEND, RUN, CHECK, STEP, HISTORIES, SEARCH, REPORT, FORMAT,
+    ];
+    all.into_iter().flatten().find(|flag| flag.name == name)
 }
 
-/// A flag's value. One that looks like a flag must be joined to it by `=`.
-fn value_of(name: &str, parser: &mut lexopt::Parser) -> Result<OsString, String> {
-    if let Some(value) = parser.optional_value() {
-        return Ok(value);
-    }
-    match parser.value() {
-        Ok(next)
-            if next == "-h"
-                || [b"--", b"-D"]
-                    .iter()
-                    .any(|flag| next.as_encoded_bytes().starts_with(*flag)) =>
-        {
-            Err(format!(
-                "`{}` needs a value, but the flag `{}` follows it; put the value between them",
-                spelt(name),
-                next.display()
-            ))
-        }
-        Ok(value) => Ok(value),
-        Err(_) => Err(format!("`{}` needs a value after it", spelt(name))),
-    }
-}
-
-/// A flag's value as text.
-fn text_of(name: &str, value: OsString) -> Result<String, String> {
-    let not_text = |value: OsString| {
-        format!(
-            "the value `{}` of `{}` is not UTF-8 text",
-            value.display(),
-            spelt(name)
-        )
-    };
-    value.into_string().map_err(not_text)
+/// The first of the given names that is in one of these tables.
+pub fn first_of<'a>(given: &'a [String], tables: &[&[Flag<Flags>]]) -> Option<&'a String> {
+    let flags = || tables.iter().copied().flatten();
+    given
+        .iter()
+        .find(|&name| flags().any(|flag| flag.name == name))
 }
 
 /// Whether the arguments ask for JSON, even if they are wrong otherwise.
@@ -122,52 +289,9 @@ pub fn mention_json(arguments: &[OsString]) -> bool {
 }
 
 impl Flags {
-    pub(super) fn parse(mut parser: lexopt::Parser) -> Result<Flags, String> {
-        let mut flags = Flags::default();
-        let mut given = Vec::new();
-        while let Some(arg) = parser.next().map_err(|error| error.to_string())? {
-            let name = match arg {
-                Arg::Short('D') => "D".to_owned(),
-                Arg::Short('h') => "help".to_owned(),
-                Arg::Long(name) => name.to_owned(),
-                other => {
-                    return Err(format!(
-                        "{}; parameters are set with `-D name=value`",
-                        other.unexpected()
-                    ));
-                }
-            };
-            flags.set(&name, || value_of(&name, &mut parser))?;
-            given.push(name);
-        }
-        let first = |names: &[&str]| given.iter().find(|name| names.contains(&name.as_str()));
-        flags.check_beside_step(&given)?;
-        let explores = flags.checks || flags.steps || flags.replay.is_some();
-        if first(&["memory"]).is_some() && !explores {
-            return Err(
-                "`--memory` needs `--check`: a run on real threads is always sequentially \
-                 consistent"
-                    .to_owned(),
-            );
-        }
-        if let Some(name) = first(&CHECK_OPTIONS)
-            .filter(|_| !explores)
-            .or(first(&["safety", "verbose", "html", "dot"]).filter(|_| !flags.checks))
-        {
-            return Err(format!("`--{name}` belongs to a check; add `--check`"));
-        }
-        match first(&["for", "runs", "shake"]).filter(|_| explores) {
-            Some(name) => Err(format!(
-                "`--{name}` belongs to a run; leave it out of a check, which `--timeout` limits"
-            )),
-            None => Ok(flags),
-        }
-    }
-
     /// Fails if `--step` comes with a flag that it has no use for. `given` are the names of all.
     pub fn check_beside_step(&self, given: &[String]) -> Result<(), String> {
-        let is_useless = |name: &&String| NOT_FOR_STEPS.contains(&name.as_str());
-        match given.iter().find(is_useless) {
+        match first_of(given, &[RUN, SEARCH, REPORT]) {
             _ if !self.steps => Ok(()),
             Some(name) => Err(format!(
                 "`--{name}` has no meaning while you pick the steps; leave it out, or leave out \
@@ -179,45 +303,24 @@ impl Flags {
             None => Ok(()),
         }
     }
+}
 
-    /// Takes one flag, and asks for its value if it has one.
-    pub fn set(
-        &mut self,
-        name: &str,
-        mut raw_value: impl FnMut() -> Result<OsString, String>,
-    ) -> Result<(), String> {
-        let mut value = || text_of(name, raw_value()?);
-        match name {
-            "help" => self.help = true,
-            "backend" => self.backend = Some(value()?.parse()?),
-            "for" => self.limit = Some(duration(&value()?)?),
-            "runs" => self.runs = Some(count(&value()?)?),
-            "shake" => self.shake = true,
-            "entry" => set_option(&mut self.check.options, name, &value()?)?,
-            "spurious" => self.check.options.monitors.spurious = true,
-            "verbose" => self.is_verbose = true,
-            "check" => self.checks = true,
-            "step" => self.steps = true,
-            "safety" => self.check.options.safety_only = true,
-            "replay" => self.replay = Some(value()?),
-            "html" => self.html = Some(raw_value()?.into()),
-            "dot" => self.dot = Some(raw_value()?.into()),
-            "format" => match value()?.as_str() {
-                format @ ("text" | "json") => self.json = format == "json",
-                other => return Err(format!("unknown format `{other}`; choose text or json")),
-            },
-            "D" => {
-                let pair = value()?;
-                let (name, value) = pair
-                    .split_once('=')
-                    .ok_or_else(|| format!("`-D {pair}` has no value; write `-D {pair}=3`"))?;
-                self.check.defines.insert(name.to_owned(), value.to_owned());
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_value_that_the_help_offers_is_taken() {
+        for flag in [PROGRAM, BACKEND, HISTORIES, SEARCH, FORMAT]
+            .into_iter()
+            .flatten()
+        {
+            if let Takes::OneOf(offered, set) = flag.takes {
+                for value in offered() {
+                    assert_eq!(set(&mut Flags::default(), value), Ok(()));
+                }
+                assert!(set(&mut Flags::default(), "other").is_err());
             }
-            _ if CHECK_OPTIONS.contains(&name) => {
-                set_option(&mut self.check.options, name, &value()?)?
-            }
-            _ => return Err(format!("unknown flag `--{name}`")),
         }
-        Ok(())
     }
 }

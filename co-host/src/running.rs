@@ -5,41 +5,36 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use cobegin_runtime::run::failure::ending::{self, Emergency};
-use cobegin_runtime::run::params::Params;
+
 use cobegin_runtime::run::settings::{default_backend, set_backend};
 use cobegin_runtime::run::{Ending, Progress, Results, Settings, execute};
 
-use super::flags::Flags;
-use super::streams::{self, show, show_error};
-use crate::attribute::About;
-use crate::options::duration;
-use crate::report::json::{Json, object, variables};
-use crate::report::text;
+use cobegin_check::options::Body;
+use cobegin_report::json::{Json, object, variables};
+use cobegin_report::text;
+
+use crate::flags::Flags;
+use crate::streams::{self, show, show_error};
 
 /// The final variables, the output, and the failure if there was one.
 type Seen = (BTreeMap<String, String>, String, Option<String>);
 
-pub fn run(flags: &Flags, about: &About, program: &dyn Fn()) -> Result<i32, String> {
+/// Runs a program on threads as the flags say, and returns the exit status.
+pub fn run(flags: &Flags, body: &Body<'_>) -> Result<i32, String> {
     if let Some(backend) = flags.backend {
         set_backend(backend);
     }
-    let run_for = about
-        .options
-        .first()
-        .map(|(_, time)| duration(time).map_err(|error| format!("run_for: {error}")))
-        .transpose()?;
-    let params = Params::new(flags.check.defines.clone());
-    params.declare(about.params);
+
     let collect = flags.runs.is_some() || flags.json;
     let settings = Settings {
         backend: default_backend()?,
         shake: flags.shake,
-        monitors: flags.check.options.monitors,
-        limit: flags.limit.or(run_for),
+        monitors: flags.options.monitors,
+        limit: flags.limit,
         collect,
-        is_captured: collect && streams::start_capture(),
+        is_captured: collect && body.plain_output.is_some() && streams::start_capture(),
         standalone: true,
-        params: params.clone(),
+        params: body.params.clone(),
     };
     let tally = Arc::new(Tally {
         settings: settings.clone(),
@@ -54,7 +49,7 @@ pub fn run(flags: &Flags, about: &About, program: &dyn Fn()) -> Result<i32, Stri
         Emergency::Refused(reason) => show_error(&reason),
     }));
     for _ in 0..flags.runs.unwrap_or(1) {
-        let (ending, results) = execute(settings.clone(), program);
+        let (ending, results) = execute(settings.clone(), body.run);
         tally.add(ending, results)?;
     }
     Ok(tally.show())

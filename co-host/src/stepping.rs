@@ -1,33 +1,32 @@
 //! `--step`: the user picks each next step.
 //!
-//! It reads lines and prints text, so a pipe serves as well as a terminal. `orders` reads a line,
-//! `dialogue` carries it out, and `report::view` words what is shown.
+//! It reads lines and prints text, so a pipe serves as well as a terminal.
 
-mod dialogue;
-mod orders;
-
+use std::hash::{BuildHasher, RandomState};
 use std::io::{BufRead, IsTerminal};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
+use cobegin_check::options::{Body, Program};
 use cobegin_check::{Stepping, options_for_stepping};
+use cobegin_report::schedule_flags;
+use cobegin_report::stepping::Dialogue;
+use cobegin_report::style::Style;
 use cobegin_runtime::system::INTERRUPTED;
 
-use super::flags::Flags;
-use super::streams::{say, show_error};
-use crate::report::schedule_flags;
-use crate::report::style::Style;
-use dialogue::Dialogue;
-use orders::Order;
+use crate::exploring::with_interrupt_caught;
+use crate::flags::Flags;
+use crate::guard::Native;
+use crate::streams::{say, show_error};
 
 /// How soon Ctrl-C is noticed at the prompt.
 const TICK: Duration = Duration::from_millis(50);
 
 /// Talks to the user until the input ends, and returns the exit status.
-pub fn step(flags: &Flags, program: &dyn Fn(), style: &Style<'_>) -> Result<i32, String> {
-    let given = &flags.check.options;
+pub fn step(flags: &Flags, body: &Body<'_>, style: &Style<'_>) -> Result<i32, String> {
+    let given = &flags.options;
     let needed = schedule_flags(
         given.fairness,
         given.monitors.entry.unwrap_or_default(),
@@ -40,30 +39,39 @@ pub fn step(flags: &Flags, program: &dyn Fn(), style: &Style<'_>) -> Result<i32,
         say(&farewell());
         std::process::exit(show_error("stepping was stopped by Ctrl-C or --max-memory"))
     };
-    let status = super::explore(&flags.check, program, &give_up, None, |program| {
+    let host = Native {
+        progress: None,
+        give_up: Some(&give_up),
+    };
+    let talk = |program: &Program<'_>| {
         let schedule = flags.replay.as_deref();
         let options = options_for_stepping(program, given, schedule)?;
         let stepping = Stepping::start(program, &options)?;
-        if let Some(unknown) = program.params.unknown() {
+        if let Some(unknown) = body.params.unknown() {
             return Err(unknown);
         }
-        let mut dialogue = Dialogue::start(stepping, schedule, style)?;
+        let mut dialogue = Dialogue::start(stepping, schedule, style, &seed())?;
         let lines = lines();
         loop {
+            say(&dialogue.take_said());
             *farewell() = format!("\n{}", style.replay(&needed, dialogue.schedule()));
-            let Some(line) = prompt(&lines) else {
-                break;
-            };
-            match Order::parse(&line, dialogue.view()) {
-                Ok(Order::Quit) => break,
-                Ok(order) => dialogue.obey(order)?,
-                Err(complaint) => dialogue.complain(&complaint),
+            match prompt(&lines) {
+                Some(line) if dialogue.hear(&line)? => {}
+                _ => return Ok(i32::from(dialogue.has_violation())),
             }
         }
-        Ok(i32::from(!dialogue.view().violations.is_empty()))
-    });
+    };
+    let status = with_interrupt_caught(|| body.examine(&host, given, talk));
     say(&farewell());
     status
+}
+
+/// The same on each start with one `COBEGIN_SEED`, and otherwise new.
+fn seed() -> Vec<u8> {
+    match std::env::var_os("COBEGIN_SEED") {
+        Some(seed) => seed.into_encoded_bytes(),
+        None => RandomState::new().hash_one(()).to_le_bytes().into(),
+    }
 }
 
 /// The lines of standard input. A thread reads them, so that Ctrl-C need not wait for one.

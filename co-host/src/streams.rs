@@ -4,16 +4,15 @@
 //! to the end, and only the first thing that is shown gets through.
 
 use std::fs::File;
-use std::io::{IsTerminal, Read, Seek, Write};
+use std::io::{Read, Seek, Write};
 use std::path::Path;
-use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::SeqCst;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
+use cobegin_report::json;
 use cobegin_runtime::run::failure::ending;
 use cobegin_runtime::system;
-
-use crate::report::json;
-use crate::report::style::Style;
 
 /// Sends standard output to a nameless file.
 struct Capture {
@@ -113,7 +112,8 @@ fn end_capture() {
     }
 }
 
-/// Keeps standard output for one JSON document from now on.
+/// Keeps standard output for one JSON document from now on. A program that may print by itself must
+/// be captured too.
 pub fn reserve_for_json() {
     let has_spoken = HAS_SPOKEN.get_or_init(Arc::default);
     if let Some(usual) = system::duplicate_stdout() {
@@ -121,7 +121,6 @@ pub fn reserve_for_json() {
             json::error("the program has exited, aborted or been stopped before its report");
         system::leave_last_words(usual, format!("{document}\n"), has_spoken.clone());
     }
-    start_capture();
 }
 
 /// Prints a report. A reader that has gone away, as `head` does, is no error.
@@ -144,7 +143,7 @@ pub fn show(text: &str) {
 }
 
 /// Prints a part of a dialogue, while the program's own output stays captured.
-pub fn say(text: &str) {
+pub(crate) fn say(text: &str) {
     let mut usual = std::io::stdout();
     _ = match &mut *capture() {
         Some(capture) => capture.usual.write_all(text.as_bytes()),
@@ -161,20 +160,4 @@ pub fn show_error(message: &str) -> i32 {
         show(&json::error(message).to_string());
     }
     2
-}
-
-/// The width and colour of standard output. Ask before that is captured.
-pub fn style() -> Style<'static> {
-    let columns = std::env::var("COLUMNS")
-        .ok()
-        .and_then(|columns| columns.parse().ok());
-    let wants_colour = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-    Style {
-        width: columns
-            .or_else(system::terminal_width)
-            .filter(|&width| width > 0)
-            .unwrap_or(100),
-        colour: wants_colour && std::io::stdout().is_terminal() && system::terminal_has_colour(),
-        command: None,
-    }
 }

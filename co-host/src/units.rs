@@ -1,8 +1,6 @@
-//! Reads the options that flags and attributes have in common.
+//! Reads times, counts and sizes.
 
 use std::time::Duration;
-
-use cobegin_check::options::Options;
 
 /// A positive number and its unit's factor.
 fn scaled(text: &str, units: &[(&str, f64)]) -> Option<f64> {
@@ -15,6 +13,7 @@ fn scaled(text: &str, units: &[(&str, f64)]) -> Option<f64> {
     Some(number.trim().replace('_', "").parse::<f64>().ok()? * factor).filter(|value| *value > 0.0)
 }
 
+/// A time such as `500ms`.
 pub fn duration(text: &str) -> Result<Duration, String> {
     let seconds = scaled(
         text,
@@ -33,6 +32,7 @@ pub fn duration(text: &str) -> Result<Duration, String> {
         .ok_or_else(|| format!("`{text}` is not a time; write it like 500ms, 2s or 1m"))
 }
 
+/// A whole number such as `2k`.
 pub fn count(text: &str) -> Result<u64, String> {
     let count =
         scaled(text, &[("", 1.0), ("k", 1e3), ("m", 1e6)]).filter(|count| count.fract() == 0.0);
@@ -41,7 +41,8 @@ pub fn count(text: &str) -> Result<u64, String> {
         .ok_or_else(|| format!("`{text}` is not a positive whole number"))
 }
 
-fn size(text: &str) -> Result<u64, String> {
+/// A number of bytes such as `4G`.
+pub fn size(text: &str) -> Result<u64, String> {
     let bytes = scaled(
         text.trim_end_matches(['B', 'b']).trim_end_matches('i'),
         &[
@@ -54,38 +55,6 @@ fn size(text: &str) -> Result<u64, String> {
     bytes
         .map(|bytes| bytes as u64)
         .ok_or_else(|| format!("`{text}` is not a size; write it like 500M or 4G"))
-}
-
-fn truth(text: &str) -> Result<bool, String> {
-    text.parse()
-        .map_err(|_| format!("`{text}` is neither `true` nor `false`"))
-}
-
-/// The options that only a check takes.
-pub const CHECK_OPTIONS: [&str; 7] = [
-    "fairness",
-    "memory",
-    "grain",
-    "reduce",
-    "max-states",
-    "max-memory",
-    "timeout",
-];
-
-/// Sets one of [`CHECK_OPTIONS`], or an option of the monitors, which a run has too.
-pub fn set_option(options: &mut Options, name: &str, value: &str) -> Result<(), String> {
-    match name {
-        "fairness" => options.fairness = value.parse()?,
-        "memory" => options.memory = value.parse()?,
-        "grain" => options.grain = value.parse()?,
-        "reduce" => options.reduce = value.parse()?,
-        "entry" => options.monitors.entry = Some(value.parse()?),
-        "spurious" => options.monitors.spurious = truth(value)?,
-        "max-states" => options.max_states = Some(count(value)?),
-        "max-memory" => options.max_memory = size(value)?,
-        _ => options.timeout = Some(duration(value)?),
-    }
-    Ok(())
 }
 
 #[cfg(test)]

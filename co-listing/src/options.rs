@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::str::FromStr;
 
+use cobegin_check::options::{Flag, Takes};
 use cobegin_runtime::blocking::monitor::Discipline;
 
 use crate::dialects::Dialect;
@@ -63,75 +64,157 @@ fn number<T: FromStr>(flag: &str, text: &str) -> Result<T, String> {
     text.trim().parse().map_err(wrong)
 }
 
-impl Options {
-    /// The names of the flags that [`Options::set`] knows.
-    pub const FLAGS: [&str; 9] = [
-        "scale",
-        "bound",
-        "choices",
-        "semaphores",
-        "discipline",
-        "dialect",
-        "send",
-        "strict",
-        "at-most",
-    ];
+/// The error for a value that a flag does not take.
+fn unknown(flag: &str, value: &str, known: &str) -> String {
+    format!("unknown value `{value}` of `--{flag}`; choose {known}")
+}
 
-    /// Takes one flag with its value, or says what is wrong with that.
-    pub fn set(&mut self, flag: &str, value: &str) -> Result<(), String> {
-        let unknown = |known: &str| {
-            Err(format!(
-                "unknown value `{value}` of `--{flag}`; choose {known}"
-            ))
+/// The flags that say what a listing means.
+pub static MEANINGS: &[Flag<Options>] = &[
+    Flag {
+        name: "scale",
+        takes: Takes::Text("60=4,12=2|off", |options, value| {
+            options.scale = Some(scale(value)?);
+            Ok(())
+        }),
+        help: "How large numbers are shrunk",
+        default: None,
+    },
+    Flag {
+        name: "choices",
+        takes: Takes::OneOf(
+            || vec!["any", "even"],
+            |options, value| {
+                options.choices = Some(match value {
+                    "any" => Choices::Any,
+                    "even" => Choices::Even,
+                    _ => return Err(unknown("choices", value, "any or even")),
+                });
+                Ok(())
+            },
+        ),
+        help: "What an unknown index can be",
+        default: None,
+    },
+    Flag {
+        name: "bound",
+        takes: Takes::Text("N|off", |options, value| {
+            match value {
+                "off" => _ = options.strict.insert(Habit::Bounds),
+                _ => options.bound = Some(number::<u16>("bound", value)?.into()),
+            }
+            Ok(())
+        }),
+        help: "How long a queue may grow in an endless loop",
+        default: None,
+    },
+    Flag {
+        name: "discipline",
+        takes: Takes::OneOf(
+            || vec!["SC", "SS", "SE", "SU"],
+            |options, value| {
+                let wrong = || unknown("discipline", value, "SC, SS, SE or SU");
+                options.discipline = Some(discipline_named(value).ok_or_else(wrong)?);
+                Ok(())
+            },
+        ),
+        help: "What `signal` does",
+        default: Some("SC"),
+    },
+    Flag {
+        name: "semaphores",
+        takes: Takes::OneOf(
+            || vec!["weak", "fifo", "handoff"],
+            |options, value| {
+                options.semaphores = Some(match value {
+                    "weak" => Waking::Weak,
+                    "fifo" => Waking::Fifo,
+                    "handoff" => Waking::HandOff,
+                    _ => return Err(unknown("semaphores", value, "weak, fifo or handoff")),
+                });
+                Ok(())
+            },
+        ),
+        help: "Who gets a unit",
+        default: Some("weak"),
+    },
+    Flag {
+        name: "strict",
+        takes: Takes::Text("HABIT,...", |options, value| {
+            options.strict.extend(habits(value)?);
+            Ok(())
+        }),
+        help: "Turns guesses off: all, or some of servers, sections, comments, arrays, queues, \
+               unset, parameters, bounds, loops, stuck, marks",
+        default: None,
+    },
+    Flag {
+        name: "dialect",
+        takes: Takes::OneOf(Dialect::names, |options, value| {
+            let wrong = || unknown("dialect", value, &Dialect::names().join(", "));
+            options.dialect = Some(Dialect::named(value).ok_or_else(wrong)?);
+            Ok(())
+        }),
+        help: "The notation, which may change those defaults",
+        default: None,
+    },
+    Flag {
+        name: "send",
+        takes: Takes::OneOf(
+            || vec!["async", "sync"],
+            |options, value| {
+                options.send_waits = Some(match value {
+                    "async" => false,
+                    "sync" => true,
+                    _ => return Err(unknown("send", value, "async or sync")),
+                });
+                Ok(())
+            },
+        ),
+        help: "Whether a `send` to a process waits",
+        default: Some("async"),
+    },
+];
+
+/// The flags that claim something of a listing.
+pub static CLAIMS: &[Flag<Options>] = &[Flag {
+    name: "at-most",
+    takes: Takes::Text("NAME=K|LINE=K", |options, value| {
+        let Some((action, most)) = value.rsplit_once('=') else {
+            return Err(format!(
+                "`--at-most {value}` has no number; write `--at-most {value}=1`"
+            ));
         };
-        match (flag, value) {
-            ("scale", _) => self.scale = Some(scale(value)?),
-            ("bound", "off") => _ = self.strict.insert(Habit::Bounds),
-            ("bound", _) => self.bound = Some(number::<u16>(flag, value)?.into()),
-            ("choices", "any") => self.choices = Some(Choices::Any),
-            ("choices", "even") => self.choices = Some(Choices::Even),
-            ("choices", _) => return unknown("any or even"),
-            ("semaphores", "weak") => self.semaphores = Some(Waking::Weak),
-            ("semaphores", "handoff") => self.semaphores = Some(Waking::HandOff),
-            ("semaphores", "fifo") => self.semaphores = Some(Waking::Fifo),
-            ("semaphores", _) => return unknown("weak, fifo or handoff"),
-            ("discipline", _) => match discipline_named(value) {
-                Some(discipline) => self.discipline = Some(discipline),
-                None => return unknown("SC, SS, SE or SU"),
-            },
-            ("dialect", _) => match Dialect::named(value) {
-                Some(dialect) => self.dialect = Some(dialect),
-                None => return unknown(&Dialect::names().join(", ")),
-            },
-            ("send", "async") => self.send_waits = Some(false),
-            ("send", "sync") => self.send_waits = Some(true),
-            ("send", _) => return unknown("async or sync"),
-            ("strict", "all") => self.strict.extend(HABITS.map(|(_, habit)| habit)),
-            ("strict", _) => {
-                for wanted in value.split(',') {
-                    let Some((_, habit)) = HABITS.iter().find(|(name, _)| *name == wanted) else {
-                        let names = HABITS.map(|(name, _)| name).join(", ");
-                        return unknown(&format!("all, or some of: {names}"));
-                    };
-                    self.strict.insert(*habit);
-                }
-            }
-            _ => {
-                let Some((action, most)) = value.rsplit_once('=') else {
-                    return Err(format!(
-                        "`--at-most {value}` has no number; write `--at-most {value}=1`"
-                    ));
-                };
-                self.at_most
-                    .push((action.trim().to_owned(), number(flag, most)?));
-            }
-        }
+        let claim = (action.trim().to_owned(), number("at-most", most)?);
+        options.at_most.push(claim);
         Ok(())
-    }
+    }),
+    help: "Claims that at most K are in that action at once",
+    default: None,
+}];
 
+impl Options {
     pub(crate) fn guesses(&self, habit: Habit) -> bool {
         !self.strict.contains(&habit)
     }
+}
+
+fn habits(value: &str) -> Result<Vec<Habit>, String> {
+    if value == "all" {
+        return Ok(HABITS.map(|(_, habit)| habit).into());
+    }
+    let named = |wanted: &str| match HABITS.iter().find(|(name, _)| *name == wanted) {
+        Some(&(_, habit)) => Ok(habit),
+        None => {
+            let names = HABITS.map(|(name, _)| name).join(", ");
+            Err(unknown(
+                "strict",
+                value,
+                &format!("all, or some of: {names}"),
+            ))
+        }
+    };
+    value.split(',').map(named).collect()
 }
 
 fn scale(value: &str) -> Result<BTreeMap<i64, i64>, String> {

@@ -2,7 +2,7 @@
 
 use cobegin_check::report::{Diagram, Edge, Node, NodeKind};
 
-use crate::Report;
+use cobegin_check::report::Report;
 
 /// Text for a quoted string, in which Graphviz would read escapes and HTML entities.
 fn escaped(text: &str) -> String {
@@ -12,7 +12,7 @@ fn escaped(text: &str) -> String {
         .replace(char::is_control, " ")
 }
 
-pub fn graph(name: &str, diagram: &Result<Diagram, String>) -> String {
+pub(crate) fn graph(name: &str, diagram: &Result<Diagram, String>) -> String {
     let diagram = match diagram {
         Ok(diagram) => diagram,
         Err(reason) => {
@@ -57,7 +57,9 @@ pub fn graph(name: &str, diagram: &Result<Diagram, String>) -> String {
 }
 
 /// The state diagram and the precedence graph, by name.
-pub fn diagrams(report: &Report) -> impl Iterator<Item = (&'static str, &Result<Diagram, String>)> {
+pub(crate) fn diagrams(
+    report: &Report,
+) -> impl Iterator<Item = (&'static str, &Result<Diagram, String>)> {
     [
         ("states", &report.pictures.states),
         ("precedence", &report.pictures.precedence),
@@ -66,6 +68,7 @@ pub fn diagrams(report: &Report) -> impl Iterator<Item = (&'static str, &Result<
     .filter_map(|(name, diagram)| Some((name, diagram.as_ref()?)))
 }
 
+/// The state diagram and the precedence graph, for Graphviz.
 pub fn both(report: &Report) -> String {
     diagrams(report)
         .map(|(name, diagram)| graph(name, diagram))

@@ -2,22 +2,23 @@
 
 use cobegin_check::report::{Position, Standing};
 use cobegin_check::{Replayed, list};
+use unicode_width::UnicodeWidthStr;
 
-use super::style::{BOLD, RED, Style};
 use super::table::table;
 use super::text::outcome;
-use crate::{Counterexample, History, Report};
+use crate::style::{BOLD, RED, Style, padded};
+use cobegin_check::report::{Counterexample, History, Report};
 
 /// The widest name that has its sentence beside it in a column.
 const WIDEST_NAME: usize = 24;
 
 /// One item for each process. Those that have ended share one.
-pub fn positions(positions: &[Position], style: &Style<'_>) -> String {
+pub(crate) fn positions(positions: &[Position], style: &Style<'_>) -> String {
     let has_ended = |position: &&Position| position.standing == Standing::Ended;
     let ended: Vec<&Position> = positions.iter().filter(has_ended).collect();
     let shares = |position: &&Position| has_ended(position) && ended.len() > 2;
     let own = || positions.iter().filter(|position| !shares(position));
-    let widths = own().map(|position| position.process.chars().count());
+    let widths = own().map(|position| position.process.width());
     let width = widths.max().unwrap_or(0);
     let mut text = String::new();
     for Position {
@@ -25,7 +26,11 @@ pub fn positions(positions: &[Position], style: &Style<'_>) -> String {
     } in own()
     {
         text += &if width <= WIDEST_NAME.min(style.width / 3) {
-            style.beside(&format!("  {process:width$} "), width + 3, sentence)
+            style.beside(
+                &format!("  {} ", padded(process, width)),
+                width + 3,
+                sentence,
+            )
         } else {
             style.item(&format!("{process} {sentence}"))
         };
@@ -46,7 +51,7 @@ fn end(history: &History, style: &Style<'_>) -> String {
 }
 
 /// Each counterexample, without what an earlier one has shown.
-pub fn counterexamples(report: &Report, style: &Style<'_>) -> String {
+pub(crate) fn counterexamples(report: &Report, style: &Style<'_>) -> String {
     let mut text = String::new();
     for (index, found) in report.counterexamples.iter().enumerate() {
         let earlier = &report.counterexamples[..index];
@@ -75,6 +80,7 @@ pub fn counterexamples(report: &Report, style: &Style<'_>) -> String {
     text
 }
 
+/// A replayed history, and how it has ended.
 pub fn replayed(replayed: &Replayed, style: &Style<'_>) -> String {
     let history = &replayed.history;
     let steps = history.steps.iter();

@@ -5,9 +5,10 @@ use cobegin_check::report::{
     Atlas, AtlasState, Diagram, Edge, Fate, MOST_STEPS, Move, Node, NodeKind, Position, Snapshot,
 };
 
+use super::dot;
 use super::json::{self, Json, object, text, texts};
-use super::{dot, text::outcome};
-use crate::{Counterexample, History, Report, Step};
+use super::text::outcome;
+use cobegin_check::report::{Counterexample, History, Report, Step};
 
 fn position(at: &Position) -> Json {
     let more = [("file", text(&at.file)), ("inside", at.inside.into())];
@@ -139,6 +140,7 @@ fn shortened(mut text: String) -> String {
     text
 }
 
+/// A report as one page. `name` is its title, and `command` starts the program.
 pub fn page(report: &Report, name: &str, command: &str) -> String {
     let command = format!("{command} {}", super::replay_flags(report));
     let command = command.trim_end();

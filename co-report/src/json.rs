@@ -7,7 +7,7 @@ use std::fmt::{self, Write};
 use cobegin_check::Replayed;
 use cobegin_check::report::{Position, Unreached};
 
-use crate::{Counterexample, History, NotAtomic, Outcome, Report, Step};
+use cobegin_check::report::{Counterexample, History, NotAtomic, Outcome, Report, Step};
 
 /// A JSON value, as its text.
 pub struct Json(String);
@@ -74,20 +74,21 @@ pub fn object<K: AsRef<str>>(fields: impl IntoIterator<Item = (K, Json)>) -> Jso
 }
 
 /// A string.
-pub fn text(value: impl fmt::Display) -> Json {
+pub(crate) fn text(value: impl fmt::Display) -> Json {
     value.to_string().as_str().into()
 }
 
 /// An array of strings.
-pub fn texts<'a>(values: impl IntoIterator<Item = &'a String>) -> Json {
+pub(crate) fn texts<'a>(values: impl IntoIterator<Item = &'a String>) -> Json {
     values.into_iter().map(text).collect()
 }
 
+/// An object with the value of each variable.
 pub fn variables(values: &BTreeMap<String, String>) -> Json {
     object(values.iter().map(|(name, value)| (name, text(value))))
 }
 
-pub fn step(step: &Step) -> Vec<(&'static str, Json)> {
+pub(crate) fn step(step: &Step) -> Vec<(&'static str, Json)> {
     vec![
         ("process", text(&step.process)),
         ("line", u64::from(step.line).into()),
@@ -96,7 +97,7 @@ pub fn step(step: &Step) -> Vec<(&'static str, Json)> {
     ]
 }
 
-pub fn position(position: &Position) -> Vec<(&'static str, Json)> {
+pub(crate) fn position(position: &Position) -> Vec<(&'static str, Json)> {
     vec![
         ("process", text(&position.process)),
         ("line", u64::from(position.line).into()),
@@ -126,12 +127,8 @@ fn history(history: &History) -> [(&'static str, Json); 4] {
     ]
 }
 
+/// The document for a check.
 pub fn report(report: &Report) -> Json {
-    object(fields(report))
-}
-
-/// The keys of a report, with their values.
-pub fn fields(report: &Report) -> Vec<(&'static str, Json)> {
     let outcome = |outcome: &Outcome| {
         object([
             ("variables", variables(&outcome.variables)),
@@ -173,7 +170,7 @@ pub fn fields(report: &Report) -> Vec<(&'static str, Json)> {
             ("text", text(&found.text)),
         ])
     };
-    Vec::from([
+    object([
         ("schema", 1.into()),
         ("verdict", text(report.verdict)),
         ("bounded", report.bounded.into()),
@@ -212,6 +209,7 @@ pub fn fields(report: &Report) -> Vec<(&'static str, Json)> {
     ])
 }
 
+/// The document for a replay.
 pub fn replayed(replayed: &Replayed) -> Json {
     let ending = [
         ("schema", 1.into()),
@@ -242,13 +240,12 @@ pub fn replayed(replayed: &Replayed) -> Json {
 
 /// The document for wrong usage, or for a program that gives no report.
 pub fn error(message: &str) -> Json {
+    let unknown = ["line", "column", "end_line", "end_column", "fix"];
+    let unknown = unknown.map(|key| (key, None::<u64>.into()));
+    let known = [("message", message.into()), ("code", "no-report".into())];
+    let errors = [object(known.into_iter().chain(unknown))];
     object([
         ("schema", 1.into()),
-        (
-            "errors",
-            [object([("message", message.into())])]
-                .into_iter()
-                .collect(),
-        ),
+        ("errors", errors.into_iter().collect()),
     ])
 }

@@ -1,47 +1,22 @@
-//! A report as text, JSON, HTML and DOT.
+//! A report of the `cobegin` crate as text, JSON, HTML and DOT, and the dialogue of stepping.
 //!
-//! It uses only the checker's report.
+//! It only makes strings, which a host then shows. Use it through `cobegin`: nothing here is
+//! stable.
 
-pub(crate) mod dot;
-pub(crate) mod history;
-pub(crate) mod html;
-pub(crate) mod json;
-pub(crate) mod screen;
-pub(crate) mod style;
-pub(crate) mod table;
-pub(crate) mod text;
-pub(crate) mod view;
+pub mod dot;
+pub mod history;
+pub mod html;
+pub mod json;
+pub mod screen;
+pub mod stepping;
+pub mod style;
+mod table;
+pub mod text;
 
 use cobegin_check::list;
-use cobegin_check::report::Unreached;
-
-use crate::{Entry, Fairness, History, NotAtomic, Property, Report, Status};
-
-/// The forms of a [`Report`] that a program can ask for.
-///
-/// ```
-/// use cobegin::prelude::*;
-/// use cobegin::{Render, check};
-///
-/// let report = check(|| program! { int x; co x = 1 || x = 2 oc });
-/// assert!(report.to_text().contains("Verdict: ok"));
-/// ```
-pub trait Render {
-    /// What `--check --verbose` prints, without colour.
-    fn to_text(&self) -> String;
-    /// What `--check --format json` prints.
-    fn to_json(&self) -> String;
-}
-
-impl Render for Report {
-    fn to_text(&self) -> String {
-        text::report(self, text::Additions::default(), true, &style::Style::PLAIN)
-    }
-
-    fn to_json(&self) -> String {
-        json::report(self).to_string()
-    }
-}
+use cobegin_check::options::{Fairness, Property, Status};
+use cobegin_check::report::{History, NotAtomic, Report, Unreached};
+use cobegin_runtime::run::settings::Entry;
 
 /// One plain sentence on a property.
 fn sentence(report: &Report, property: Property, status: Status) -> String {

@@ -1,6 +1,6 @@
 //! Fits a report on one screen, by showing its parts in shorter forms.
 
-use super::style::{DIM, Style};
+use crate::style::{DIM, Style};
 
 /// The lines of a small terminal, without the one for the next prompt.
 pub const HEIGHT: usize = 23;

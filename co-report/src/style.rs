@@ -1,6 +1,7 @@
 //! Width and colour of text for a terminal.
 
 use anstyle::AnsiColor;
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 /// A colour or a weight.
 pub type Ink = anstyle::Style;
@@ -8,7 +9,7 @@ pub type Ink = anstyle::Style;
 /// How text is laid out.
 #[derive(Clone, Copy)]
 pub struct Style<'a> {
-    /// The most characters of a line.
+    /// The most columns of a line.
     pub width: usize,
     /// Whether to use colour.
     pub colour: bool,
@@ -83,7 +84,7 @@ impl Style<'_> {
             let mut pieces = line.split('\x1b');
             let first = pieces.next();
             let shown = pieces.filter_map(|piece| Some(piece.split_once('m')?.1));
-            let length = first.into_iter().chain(shown).flat_map(str::chars).count();
+            let length: usize = first.into_iter().chain(shown).map(str::width).sum();
             length.div_ceil(self.width).max(1)
         };
         text.lines().map(rows).sum()
@@ -99,27 +100,45 @@ impl Style<'_> {
     }
 }
 
+/// The start of a text that fits in so many columns, and the rest.
+fn split_at_column(text: &str, columns: usize) -> (&str, &str) {
+    let mut used = 0;
+    let past = text.char_indices().find(|(_, character)| {
+        used += character.width().unwrap_or(0);
+        used > columns
+    });
+    text.split_at(past.map_or(text.len(), |(index, _)| index))
+}
+
+/// A text in exactly so many columns: cut, or with spaces after it.
+pub(crate) fn padded(text: &str, columns: usize) -> String {
+    let (fitting, _) = split_at_column(text, columns);
+    format!(
+        "{fitting}{:1$}",
+        "",
+        columns.saturating_sub(fitting.width())
+    )
+}
+
 /// Breaks text at spaces, and inside a word that is too long.
-pub fn wrap(text: &str, width: usize) -> Vec<String> {
+pub(crate) fn wrap(text: &str, width: usize) -> Vec<String> {
     let width = width.max(8);
     let mut lines: Vec<String> = Vec::new();
     for paragraph in text.lines() {
         lines.push(String::new());
-        let words: Vec<Vec<char>> = paragraph
-            .split(' ')
-            .map(|word| {
-                word.chars()
-                    .map(|c| if c.is_control() { ' ' } else { c })
-                    .collect()
-            })
-            .collect();
-        for piece in words.iter().flat_map(|word| word.chunks(width)) {
-            match lines.last_mut() {
-                Some(line) if line.is_empty() => line.extend(piece),
-                Some(line) if line.chars().count() + 1 + piece.len() <= width => {
-                    line.extend([' '].iter().chain(piece))
+        for word in paragraph.split(' ') {
+            let word = word.replace(char::is_control, " ");
+            let mut rest = word.as_str();
+            while !rest.is_empty() {
+                let piece;
+                (piece, rest) = split_at_column(rest, width);
+                match lines.last_mut() {
+                    Some(line) if line.is_empty() => *line += piece,
+                    Some(line) if line.width() + 1 + piece.width() <= width => {
+                        line.extend([" ", piece]);
+                    }
+                    _ => lines.push(piece.to_owned()),
                 }
-                _ => lines.push(piece.iter().collect()),
             }
         }
     }
@@ -128,11 +147,18 @@ pub fn wrap(text: &str, width: usize) -> Vec<String> {
 
 #[cfg(test)]
 mod tests {
-    use super::wrap;
+    use super::{padded, wrap};
 
     #[test]
     fn text_breaks_at_spaces_and_inside_long_words() {
         assert_eq!(wrap("one two three", 8), ["one two", "three"]);
         assert_eq!(wrap("abcdefghijk\nl", 8), ["abcdefgh", "ijk", "l"]);
+    }
+
+    #[test]
+    fn a_chinese_character_takes_two_columns_and_an_accent_none() {
+        assert_eq!(wrap("生产者消费者 ab", 9), ["生产者消", "费者 ab"]);
+        assert_eq!(padded("生产者", 5), "生产 ");
+        assert_eq!(padded("e\u{301}", 2), "e\u{301} ");
     }
 }

@@ -1,7 +1,8 @@
 //! A history as a table, with one column for each process that takes a step.
 
-use super::style::{BOLD, DIM, Style, YELLOW, wrap};
-use crate::{History, Step};
+use crate::style::{BOLD, DIM, Style, YELLOW, padded, wrap};
+use cobegin_check::report::{History, Step};
+use unicode_width::UnicodeWidthStr;
 
 /// The narrowest column that can be read; below it, steps are listed one under the other.
 const NARROWEST: usize = 22;
@@ -33,7 +34,7 @@ fn cell(step: &Step, prefix: &str, width: usize, style: &Style<'_>) -> Vec<Strin
 /// Whether at least two effects in three fit on one line of a column.
 fn effects_fit(history: &History, column: usize) -> bool {
     let effects = || history.steps.iter().flat_map(|step| &step.effects);
-    let too_long = effects().filter(|effect| effect.chars().count() + 4 > column);
+    let too_long = effects().filter(|effect| effect.width() + 4 > column);
     column == WIDEST || 3 * too_long.count() <= effects().count()
 }
 
@@ -49,7 +50,7 @@ pub fn table(history: &History, style: &Style<'_>) -> String {
     let names_files = super::spans_files(history);
     let mut table = String::new();
     if has_columns {
-        let heading = |name: &String| format!("{name:<column$.cut$}", cut = column - 1);
+        let heading = |name: &String| padded(name, column - 1) + " ";
         let names: String = lanes.iter().copied().map(heading).collect();
         let names = style.paint(BOLD, names.trim_end());
         table += &format!("{:MARGIN$}{names}\n", "step");

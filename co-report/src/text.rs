@@ -5,10 +5,11 @@ use std::collections::BTreeMap;
 use cobegin_check::counted;
 use cobegin_check::report::Unreached;
 
-use super::history::counterexamples;
 use super::screen::{self, HEIGHT, Loss, Part};
-use super::style::{BOLD, DIM, GREEN, RED, Style, YELLOW};
-use crate::{Outcome, Property, Report, Status, Verdict};
+use crate::history::counterexamples;
+use crate::style::{BOLD, DIM, GREEN, RED, Style, YELLOW};
+use cobegin_check::options::{Property, Status, Verdict};
+use cobegin_check::report::{Outcome, Report};
 
 /// The most items of one list that are printed.
 const MOST_ITEMS: usize = 60;
@@ -29,6 +30,7 @@ pub fn grouped(digits: &str) -> String {
     groups.join(",")
 }
 
+/// The final values and the output of one history, on one line.
 pub fn outcome(variables: &BTreeMap<String, String>, output: &str) -> String {
     let printed = (!output.is_empty()).then(|| format!("prints {output:?}"));
     let parts: Vec<String> = variables

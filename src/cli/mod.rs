@@ -1,35 +1,30 @@
 //! What `#[cobegin::main]` does with its flags.
 //!
-//! It may use `checking`, `report`, `options`, `guard` and `attribute`.
+//! It may use `checking`, `render` and `attribute`.
 
-pub mod command;
-mod flags;
+mod arguments;
 mod progress;
-mod running;
-mod stepping;
-mod streams;
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
-use std::io::Write;
-use std::path::Path;
+use std::io::{IsTerminal, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use cobegin_check::options::Program;
-use cobegin_runtime::run::failure::ending::{self, Emergency};
+use cobegin_check::options::Body;
+use cobegin_host::flags::{Flags, mention_json};
+use cobegin_host::streams::{self, show, show_error};
+use cobegin_host::units::duration;
+use cobegin_host::{Native, save, status, with_interrupt_caught};
+use cobegin_report::style::Style;
+use cobegin_report::{json, text};
 use cobegin_runtime::run::params::{Params, misuse, param};
-use cobegin_runtime::run::stack::{STACK, with_stack};
+use cobegin_runtime::run::stack::{CHECK_STACK, STACK, with_stack};
 use cobegin_runtime::system::{self, Shell};
 
 use crate::attribute::{About, Returns};
-use crate::checking::{CHECK_STACK, Hooks};
-use crate::guard::GiveUp;
-use crate::report::style::Style;
-use crate::report::{dot, history, html, json, text};
-use crate::{Check, Render, Report, Verdict};
-use flags::Flags;
+use crate::{Render, Report};
+use arguments::Arguments;
 use progress::ProgressLine;
-use streams::{show, show_error};
 
 /// The body of `#[cobegin::main]`.
 pub fn main<R: Returns>(about: &About, program: &(dyn Fn() -> R + Sync)) -> R {
@@ -44,21 +39,19 @@ pub fn main<R: Returns>(about: &About, program: &(dyn Fn() -> R + Sync)) -> R {
 
 /// Returns the exit status, or a usage error.
 fn dispatch(about: &About, program: &(dyn Fn() + Sync)) -> Result<i32, String> {
-    let arguments: Vec<OsString> = std::env::args_os().skip(1).collect();
-    let style = streams::style();
-    let flags = Flags::parse(lexopt::Parser::from_args(&arguments));
-    if flags
-        .as_ref()
-        .map_or_else(|_| flags::mention_json(&arguments), |flags| flags.json)
-    {
+    let words: Vec<OsString> = std::env::args_os().skip(1).collect();
+    let style = style();
+    let parsed = Arguments::parse(&words);
+    if (parsed.as_ref()).map_or_else(|_| mention_json(&words), |parsed| parsed.flags.json) {
         streams::reserve_for_json();
+        streams::start_capture();
     }
-    let mut flags = flags.map_err(|error| format!("{error}\n`--help` lists the flags."))?;
-    if flags.help {
-        let mut help = flags::HELP.to_owned();
-        if !about.params.is_empty() {
-            help += &format!("\nParameters for -D: {}", about.params.join(", "));
-        }
+    let Arguments {
+        mut flags,
+        wants_help,
+    } = parsed.map_err(|error| format!("{error}\n`--help` lists the flags."))?;
+    if wants_help {
+        let help = arguments::help(about.params);
         show(&if flags.json {
             json::object([("schema", 1.into()), ("help", help.as_str().into())]).to_string()
         } else {
@@ -66,74 +59,70 @@ fn dispatch(about: &About, program: &(dyn Fn() + Sync)) -> Result<i32, String> {
         });
         return Ok(0);
     }
+    let params = Params::new(flags.defines.clone());
+    params.declare(about.params);
     if about.all_params_known {
-        let params = Params::new(flags.check.defines.clone());
-        params.declare(about.params);
         params.unknown().map_or(Ok(()), Err)?;
     }
-    flags.check.declared = about.params;
-    flags.check.options.illustrate = flags.html.is_some() || flags.dot.is_some();
-    let command = command(&flags.check.defines);
+    let body = || Body {
+        run: program,
+        stops_by_returning: false,
+        params: params.clone(),
+        plain_output: Some(&streams::take_captured),
+    };
+    if !flags.checks && !flags.steps && flags.replay.is_none() {
+        if let Some((_, time)) = about.options.first() {
+            let time = duration(time).map_err(|error| format!("run_for: {error}"))?;
+            flags.limit.get_or_insert(time);
+        }
+        return with_stack(STACK, || cobegin_host::run(&flags, &body()));
+    }
+    let command = command(&flags.defines);
     let style = &Style {
         command: Some(&command),
         ..style
     };
-    match &flags.replay {
-        _ if flags.steps => with_stack(CHECK_STACK, || stepping::step(&flags, program, style)),
-        Some(schedule) => with_stack(CHECK_STACK, || replay(&flags, schedule, program, style)),
-        None if flags.checks => with_stack(CHECK_STACK, || check(&flags, program, style)),
-        None => with_stack(STACK, || running::run(&flags, about, program)),
+    streams::start_capture();
+    with_stack(CHECK_STACK, || match &flags.replay {
+        _ if flags.steps => cobegin_host::step(&flags, &body(), style),
+        Some(schedule) => cobegin_host::replay(&flags, schedule, &body(), style),
+        None => check(&flags, &body(), style),
+    })
+}
+
+/// The width and colour of standard output. Ask before that is captured.
+fn style() -> Style<'static> {
+    let columns = std::env::var("COLUMNS")
+        .ok()
+        .and_then(|columns| columns.parse().ok());
+    let wants_colour = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+    Style {
+        width: columns
+            .or_else(system::terminal_width)
+            .filter(|&width| width > 0)
+            .unwrap_or(100),
+        colour: wants_colour && std::io::stdout().is_terminal() && system::terminal_has_colour(),
+        command: None,
     }
 }
 
-/// Runs `work` with standard output captured and Ctrl-C caught. `progress` is told the number of
-/// states now and then.
-fn explore<T>(
-    check: &Check,
-    body: &dyn Fn(),
-    give_up: GiveUp<'_>,
-    progress: Option<&dyn Fn(usize)>,
-    work: impl Fn(&Program<'_>) -> Result<T, String>,
-) -> Result<T, String> {
-    system::catch_interrupt();
-    streams::start_capture();
-    ending::set_reporter(Box::new(|emergency| match emergency {
-        Emergency::Refused(reason) => show_error(&reason),
-        Emergency::Run(..) => show_error(
-            "this program cannot be checked: a run that it has started cannot be stopped",
-        ),
-    }));
-    let hooks = Hooks {
-        plain_output: Some(&streams::take_captured),
-        progress,
-        give_up: Some(give_up),
-    };
-    let result = check.drive(body, &hooks, work);
-    system::release_interrupt();
-    result.map_err(|error| error.0)
-}
-
-fn check(flags: &Flags, program: &dyn Fn(), style: &Style<'_>) -> Result<i32, String> {
-    let give_up = |limit| {
-        let report = cobegin_check::given_up(&flags.check.options, limit);
-        std::process::exit(
-            publish(flags, &report, style).unwrap_or_else(|error| show_error(&error)),
-        );
+fn check(flags: &Flags, body: &Body<'_>, style: &Style<'_>) -> Result<i32, String> {
+    let give_up = |report| {
+        let status = publish(flags, &report, style);
+        std::process::exit(status.unwrap_or_else(|error| show_error(&error)));
     };
     let line = ProgressLine::start();
-    let progress = |states| line.show(states);
-    let report = explore(
-        &flags.check,
-        program,
-        &give_up,
-        Some(&progress),
-        |program| {
-            cobegin_check::check(program, &flags.check.options)
-                .map_err(|refusal| refusal.sentence())
-        },
-    )?;
+    let host = Native {
+        progress: Some(&|states| line.show(states)),
+        give_up: Some(&give_up),
+    };
+    let checked = with_interrupt_caught(|| cobegin_check::check(body, &host, &flags.options));
     drop(line);
-    publish(flags, &report, style)
+    publish(
+        flags,
+        &checked.map_err(|refusal| refusal.sentence())?,
+        style,
+    )
 }
 
 /// Shows a report, writes its files, and returns the exit status.
@@ -146,53 +135,6 @@ fn publish(flags: &Flags, report: &Report, style: &Style<'_>) -> Result<i32, Str
     let command = style.command.unwrap_or_default();
     save(flags, report, &program_name(), command)?;
     Ok(status(report))
-}
-
-/// Writes the files that the flags ask for. `command` is what starts the program.
-pub fn save(flags: &Flags, report: &Report, name: &str, command: &str) -> Result<(), String> {
-    let save = |path: &Path, contents: String| {
-        std::fs::write(path, contents)
-            .map_err(|error| format!("cannot write {}: {error}", path.display()))
-    };
-    if let Some(path) = &flags.html {
-        save(path, html::page(report, name, command))?;
-    }
-    if let Some(path) = &flags.dot {
-        save(path, dot::both(report))?;
-    }
-    Ok(())
-}
-
-/// The exit status of a check.
-pub fn status(report: &Report) -> i32 {
-    match report.verdict {
-        Verdict::Ok => 0,
-        Verdict::Violated => 1,
-        _ => 3,
-    }
-}
-
-/// Shows one history, and returns the exit status.
-pub fn replay(
-    flags: &Flags,
-    schedule: &str,
-    program: &dyn Fn(),
-    style: &Style<'_>,
-) -> Result<i32, String> {
-    let give_up = |_| {
-        std::process::exit(show_error(
-            "the replay was stopped by Ctrl-C, --timeout or --max-memory",
-        ))
-    };
-    let replayed = explore(&flags.check, program, &give_up, None, |program| {
-        cobegin_check::replay(program, flags.check.options.monitors, schedule)
-    })?;
-    show(&if flags.json {
-        json::replayed(&replayed).to_string()
-    } else {
-        history::replayed(&replayed, style)
-    });
-    Ok((replayed.violation.is_some() || replayed.history.cycle_start.is_some()).into())
 }
 
 /// The variant chosen with `-D variant=...`, or else the first. Any other is a usage error.

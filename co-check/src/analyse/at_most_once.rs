@@ -74,7 +74,7 @@ struct Accesses {
     users: BTreeSet<ActorId>,
 }
 
-fn accesses(model: &Model, alarm: &Alarm) -> IdVec<CellId, Accesses> {
+fn accesses(model: &Model, alarm: &Alarm<'_>) -> IdVec<CellId, Accesses> {
     let mut all = IdVec::filled(Accesses::default(), model.cells.len());
     for (id, node) in model.nodes.with_ids() {
         if alarm.check().is_err() {
@@ -185,7 +185,7 @@ impl Suspect<'_> {
 }
 
 /// Each statement that breaks the textbook's rule, once.
-fn suspects<'m>(model: &'m Model, alarm: &Alarm) -> Vec<Suspect<'m>> {
+fn suspects<'m>(model: &'m Model, alarm: &Alarm<'_>) -> Vec<Suspect<'m>> {
     let accesses = accesses(model, alarm);
     let mut found = BTreeMap::new();
     for (id, node) in model.nodes.with_ids() {
@@ -213,7 +213,7 @@ fn suspects<'m>(model: &'m Model, alarm: &Alarm) -> Vec<Suspect<'m>> {
 }
 
 /// Each statement that breaks the property, once. At a limit, those found so far.
-pub fn violations(model: &Model, search: &Search, alarm: &Alarm) -> Vec<NotAtomic> {
+pub fn violations(model: &Model, search: &Search, alarm: &Alarm<'_>) -> Vec<NotAtomic> {
     let mut suspects = suspects(model, alarm);
     if suspects.is_empty() {
         return Vec::new();

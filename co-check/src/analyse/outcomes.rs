@@ -102,7 +102,7 @@ pub struct Shape {
 }
 
 impl Shape {
-    pub fn of(graph: &Graph, alarm: &Alarm) -> Result<Shape, Limit> {
+    pub fn of(graph: &Graph, alarm: &Alarm<'_>) -> Result<Shape, Limit> {
         let mut shape = Shape {
             order: Some(Vec::new()),
             can_finish: IdVec::filled(false, graph.len()),
@@ -139,7 +139,7 @@ impl Shape {
     pub fn histories(
         &self,
         graph: &Graph,
-        alarm: &Alarm,
+        alarm: &Alarm<'_>,
         bytes: usize,
     ) -> Result<Option<String>, Limit> {
         let Some(order) = &self.order else {
@@ -162,7 +162,7 @@ impl Shape {
     pub fn endings(
         &self,
         graph: &Graph,
-        alarm: &Alarm,
+        alarm: &Alarm<'_>,
         bytes: usize,
         is_brief: bool,
     ) -> Result<Endings, Limit> {

@@ -190,7 +190,7 @@ pub fn collisions(
     model: &Model,
     search: &Search,
     unguarded: &[u32],
-    alarm: &Alarm,
+    alarm: &Alarm<'_>,
 ) -> Result<Vec<Collision>, Limit> {
     let mut races = Races::new(model, unguarded);
     let mut found = Map::default();

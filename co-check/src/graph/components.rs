@@ -41,12 +41,12 @@ impl Reach<'_> {
 
 pub struct Components<'a> {
     graph: &'a Graph,
-    alarm: &'a Alarm,
+    alarm: &'a Alarm<'a>,
     low: IdVec<StateId, u32>,
 }
 
 impl<'a> Components<'a> {
-    pub fn new(graph: &'a Graph, alarm: &'a Alarm) -> Self {
+    pub fn new(graph: &'a Graph, alarm: &'a Alarm<'a>) -> Self {
         let low = IdVec::filled(CLOSED, graph.len());
         Components { graph, alarm, low }
     }
@@ -54,7 +54,7 @@ impl<'a> Components<'a> {
     /// Visits the components of the whole graph, each after all that it can reach.
     pub fn of_all(
         graph: &Graph,
-        alarm: &Alarm,
+        alarm: &Alarm<'_>,
         visit: impl FnMut(&[StateId]),
     ) -> Result<(), Limit> {
         let all: Vec<StateId> = graph.states().collect();

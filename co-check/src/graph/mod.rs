@@ -149,7 +149,7 @@ impl Graph {
     }
 
     /// For each state, whether it lies on a cycle. Edges to states that have none yet are left out.
-    pub fn on_cycles(&self, alarm: &Alarm) -> Result<IdVec<StateId, bool>, Limit> {
+    pub fn on_cycles(&self, alarm: &Alarm<'_>) -> Result<IdVec<StateId, bool>, Limit> {
         let mut on_cycles = IdVec::filled(false, self.len());
         Components::of_all(self, alarm, |members| {
             for &state in members {
@@ -225,7 +225,7 @@ impl Graph {
         &self,
         from: StateId,
         followed: Mover,
-        alarm: &Alarm,
+        alarm: &Alarm<'_>,
         keep: impl Fn(StateId, Edge) -> bool,
         arrives: impl Fn(Edge, [Mover; 2]) -> bool,
     ) -> Result<Vec<Hop>, Limit> {

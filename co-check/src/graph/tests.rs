@@ -1,13 +1,14 @@
 //! Components and ways, in graphs that are written out by hand.
 
 use super::{Components, Edge, End, Graph, Mover, StateId};
+use crate::input::host::Timeless;
 use crate::input::limits::{Alarm, Limit};
 use crate::input::options::Options;
 use crate::model::{ActorId, TextId};
 use crate::tables::Id;
 
-pub fn alarm() -> Alarm {
-    Alarm::new(&Options::default())
+pub fn alarm() -> Alarm<'static> {
+    Alarm::new(&Timeless, &Options::default())
 }
 
 /// The mover that a letter stands for.

@@ -31,7 +31,7 @@ impl Threads {
     pub fn of(
         graph: &Graph,
         first: StateId,
-        alarm: &Alarm,
+        alarm: &Alarm<'_>,
         is_inside: impl Fn(StateId, Edge) -> bool,
     ) -> Result<Threads, Limit> {
         let mut threads = Threads::default();

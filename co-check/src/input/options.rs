@@ -24,6 +24,13 @@ macro_rules! named {
             $($(#[$variant_doc])* $variant,)*
         }
 
+        impl $name {
+            #[doc(hidden)]
+            pub fn __names() -> Vec<&'static str> {
+                vec![$($text),*]
+            }
+        }
+
         impl fmt::Display for $name {
             fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
                 formatter.pad(match self { $(Self::$variant => $text,)* })
@@ -37,7 +44,7 @@ macro_rules! named {
                 match text {
                     $($text => Ok(Self::$variant),)*
                     _ => {
-                        let names = [$($text),*].join(", ");
+                        let names = Self::__names().join(", ");
                         Err(format!("unknown {} `{text}`; choose one of: {names}", $what))
                     }
                 }

@@ -1,29 +1,84 @@
 //! The program to check.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicU64;
 
 use cobegin_runtime::run::params::Params;
+use cobegin_runtime::run::stack::{CHECK_STACK, retry_if_too_deep};
+use cobegin_runtime::seam::{Obstacle, Refusal};
 
+use super::host::Host;
 use super::limits::Alarm;
+use super::options::Options;
 
-/// A program to check, and its connections to the world.
-pub struct Program<'a> {
+/// A program, as its host hands it over.
+#[derive(Clone)]
+pub struct Body<'a> {
     /// Runs it once.
-    pub body: &'a dyn Fn(),
+    pub run: &'a dyn Fn(),
     /// Whether it returns once the checker has stopped it. Any other program is unwound.
     pub stops_by_returning: bool,
     /// The values given with `-D`.
     pub params: Arc<Params>,
     /// Takes what plain Rust has written to standard output since the last call.
     pub plain_output: Option<&'a dyn Fn() -> String>,
-    /// Is told the number of states now and then.
-    pub progress: Option<&'a dyn Fn(usize)>,
+}
+
+/// A program while it is checked.
+pub struct Program<'a> {
+    /// Its code.
+    pub body: &'a Body<'a>,
     /// Raised at a limit.
-    pub alarm: &'a Alarm,
-    /// Counts up when the program's own code starts, acts and ends. It is odd while that runs.
-    pub pulse: &'a AtomicU64,
-    /// Whether the program ends after the check, which then need not take the time to free its
-    /// memory.
-    pub is_last: bool,
+    pub alarm: &'a Alarm<'a>,
+}
+
+impl<'a> Body<'a> {
+    /// One that an interpreter runs. That has its own parameters, and prints through the runtime.
+    pub fn interpreted(run: &'a dyn Fn()) -> Self {
+        Body {
+            run,
+            stops_by_returning: true,
+            params: Arc::default(),
+            plain_output: None,
+        }
+    }
+
+    /// Hands the program to `work`, under the limits of the options.
+    pub fn examine<T, E: From<Refusal>>(
+        &self,
+        host: &dyn Host,
+        options: &Options,
+        work: impl Fn(&Program<'_>) -> Result<T, E>,
+    ) -> Result<T, E> {
+        if cfg!(panic = "abort") && !self.stops_by_returning {
+            let reason = "the checker stops a process by unwinding it; \
+                          remove `panic = \"abort\"` from the profile";
+            return Err(Refusal::new(Obstacle::NotModelled, reason).into());
+        }
+        if cobegin_runtime::run::is_in_action() {
+            let reason = "a check cannot start inside an atomic action; start it before or after";
+            return Err(Refusal::new(Obstacle::NotModelled, reason).into());
+        }
+        let found = self.watched(host, options, |program| {
+            retry_if_too_deep(CHECK_STACK, || work(program))
+        })?;
+        match self.params.unknown() {
+            Some(unknown) => Err(Refusal::new(Obstacle::WrongParameter, unknown).into()),
+            None => Ok(found),
+        }
+    }
+
+    /// The same for a program that is being examined already, under an alarm of its own.
+    pub fn watched<T>(
+        &self,
+        host: &dyn Host,
+        options: &Options,
+        work: impl Fn(&Program<'_>) -> T,
+    ) -> T {
+        let alarm = &Alarm::new(host, options);
+        let mut found = None;
+        host.watch(alarm, options, &mut || {
+            found = Some(work(&Program { body: self, alarm }));
+        });
+        found.expect("the host has called the work")
+    }
 }

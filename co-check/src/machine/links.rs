@@ -5,10 +5,9 @@
 //! of a cell that is in use refers to it, in memory or in a cache. All other cells are in use while
 //! they live. What is not in use can never be read again, so clearing it changes no future.
 
-use std::time::Instant;
-
 use super::memory::{Cache, Cached, MemorySystem, Stored};
 use super::miss::Miss;
+use crate::input::host::Host;
 use crate::model::{CellId, Model, NodeId, Seen};
 use crate::tables::{Set, ValueId};
 
@@ -16,18 +15,19 @@ use crate::tables::{Set, ValueId};
 pub fn init(
     model: &mut Model,
     memory: &mut MemorySystem,
+    host: &dyn Host,
     state: &mut [u64],
     node: NodeId,
     (cell, value): (CellId, ValueId),
 ) -> Result<Seen, Miss> {
     if model.lessons.has_links() && !model.cells[cell].is_in_outcome {
         if model.cells[cell].is_linked {
-            let start = Instant::now();
+            let start = host.now();
             for unused in unused(model, memory, state, node) {
                 model.cells[unused].set(&model.layout, state, ValueId::ABSENT);
                 memory.forget_cell(model, state, unused)?;
             }
-            model.holdings.tracing += start.elapsed();
+            model.holdings.tracing += host.now().saturating_sub(start);
         }
         if model.value_of(state, cell) != ValueId::ABSENT {
             return Ok(Seen::TAKEN);

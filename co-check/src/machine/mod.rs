@@ -18,8 +18,7 @@ mod waits;
 
 use std::time::Duration;
 
-use cobegin_runtime::seam::{Kind, Role};
-use cobegin_runtime::seam::{Obstacle, Refusal};
+use cobegin_runtime::seam::{Kind, Obstacle, Refusal, Role};
 
 use crate::graph::{Mover, MoverKind};
 use crate::input::limits::Halt;
@@ -95,6 +94,7 @@ impl<'a> Machine<'a> {
             model: &mut self.model,
             memory: &mut self.memory,
             log: &mut self.log,
+            host: self.program.alarm.host(),
         }
     }
 

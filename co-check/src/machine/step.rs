@@ -6,6 +6,7 @@ use super::log::{Event, Log, Source};
 use super::memory::{Applied, Cache, Edited, Exit, MemorySystem, Outflow};
 use super::miss::{Miss, next_node};
 use super::{links, observers};
+use crate::input::host::Host;
 use crate::model::{ActorId, CellId, Link, Model, NodeId, Occupant, Op, Primitive, Seen, TextId};
 use crate::tables::{Id, ValueId};
 
@@ -15,6 +16,7 @@ pub struct Stepper<'m, const TRACE: bool> {
     pub model: &'m mut Model,
     pub memory: &'m mut MemorySystem,
     pub log: &'m mut Log,
+    pub host: &'m dyn Host,
 }
 
 impl<const TRACE: bool> Stepper<'_, TRACE> {
@@ -193,7 +195,7 @@ impl<const TRACE: bool> Stepper<'_, TRACE> {
         let mut seen = Seen::NOTHING;
         match op {
             Op::Init(cell, value) => {
-                seen = links::init(model, self.memory, state, id, (cell, value))?
+                seen = links::init(model, self.memory, self.host, state, id, (cell, value))?
             }
             Op::Free(cell) => {
                 self.memory

@@ -17,7 +17,6 @@ mod tests;
 mod ways;
 
 use std::collections::BTreeMap;
-use std::sync::LazyLock;
 use std::sync::mpsc::{TryRecvError, channel};
 
 use cobegin_runtime::seam::Refusal;
@@ -71,12 +70,6 @@ pub struct Search {
     /// How many states have been expanded, and how many there were at the last tidying.
     expanded: usize,
     tidied: usize,
-}
-
-fn has_cores() -> bool {
-    static HAS_CORES: LazyLock<bool> =
-        LazyLock::new(|| std::thread::available_parallelism().is_ok_and(|cores| cores.get() > 1));
-    *HAS_CORES
 }
 
 impl Search {
@@ -170,9 +163,7 @@ impl Search {
                 self.start(machine)?;
                 reducer.start_again();
             }
-            if let Some(progress) = machine.program.progress {
-                progress(self.store.len());
-            }
+            machine.program.alarm.host().progress(self.store.len());
         }
         Ok(())
     }
@@ -196,7 +187,7 @@ impl Search {
         let most = ROUND.div_ceil(machine.model.layout.words());
         frontier.clear();
         frontier.extend_from_slice(self.store.run(self.expanded, count.min(most)));
-        let round = if count >= 32 * BATCH && has_cores() {
+        let round = if count >= 32 * BATCH && machine.program.alarm.host().has_spare_core() {
             Search::on_two_threads
         } else {
             Search::on_this_thread
@@ -266,6 +257,7 @@ impl Search {
     }
 
     /// One thread takes steps while another stores what they reach, in the same order.
+    #[allow(clippy::disallowed_methods, reason = "the host has a core to spare")]
     fn on_two_threads(&mut self, machine: &mut Machine<'_>, states: &[u64]) -> Result<(), Miss> {
         let (send_full, full) = channel::<Batch>();
         let (send_used, used) = channel::<Batch>();
@@ -337,7 +329,7 @@ impl Search {
     }
 
     /// Stores a batch whole. From a limit on it stores none, so their states stay unexpanded.
-    fn store(&mut self, batch: &Batch, alarm: &Alarm) {
+    fn store(&mut self, batch: &Batch, alarm: &Alarm<'_>) {
         let successors = &batch.successors;
         if let Err(limit) = alarm.check_bytes(self.store.bytes() + self.graph.bytes()) {
             alarm.raise(limit);

@@ -165,7 +165,7 @@ impl Store {
     }
 
     /// Makes room for `more` states. After a limit, the states can be read but none can be added.
-    pub fn reserve(&mut self, more: usize, alarm: &Alarm) -> Result<(), Limit> {
+    pub fn reserve(&mut self, more: usize, alarm: &Alarm<'_>) -> Result<(), Limit> {
         while (self.count + more) * 4 > 3 << self.bits {
             self.bits += 1;
         }
@@ -210,14 +210,14 @@ impl Store {
     }
 
     /// The same, unless that takes too much memory.
-    pub fn widen_within(&mut self, width: usize, alarm: &Alarm) -> Result<(), Limit> {
+    pub fn widen_within(&mut self, width: usize, alarm: &Alarm<'_>) -> Result<(), Limit> {
         alarm.check_bytes(8 * self.count * width)?;
         self.widen(width);
         Ok(())
     }
 
     /// Rewrites every state for another layout, or at a limit none. [`Store::reserve`] must follow.
-    pub fn repack(&mut self, old: &Layout, new: &Layout, alarm: &Alarm) -> Result<(), Limit> {
+    pub fn repack(&mut self, old: &Layout, new: &Layout, alarm: &Alarm<'_>) -> Result<(), Limit> {
         let mut words = vec![0; self.count * new.words()];
         for (state, packed) in self.iter().zip(words.chunks_mut(new.words())) {
             alarm.check()?;

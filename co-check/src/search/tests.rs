@@ -2,12 +2,13 @@
 
 use super::store::{Store, hash};
 use crate::graph::StateId;
+use crate::input::host::Timeless;
 use crate::input::limits::{Alarm, Limit};
 use crate::input::options::Options;
 use crate::tables::{Id, Layout};
 
-fn alarm() -> Alarm {
-    Alarm::new(&Options::default())
+fn alarm() -> Alarm<'static> {
+    Alarm::new(&Timeless, &Options::default())
 }
 
 /// The state's number, and whether it is new.

@@ -16,7 +16,6 @@ mod stepping;
 mod survey;
 
 use std::collections::BTreeMap;
-use std::time::Instant;
 
 use cobegin_runtime::seam::{Obstacle, Refusal};
 use cobegin_runtime::system::return_free_memory;
@@ -24,9 +23,10 @@ use cobegin_runtime::system::return_free_memory;
 use crate::analyse::{at_most_once, unreached, vacuity};
 use crate::explain::limits::stopped;
 use crate::explain::trace::Trace;
+use crate::input::host::Host;
 use crate::input::limits::{Halt, Limit};
 use crate::input::options::{Options, Property, Status, Verdict};
-use crate::input::program::Program;
+use crate::input::program::{Body, Program};
 use crate::learn::audit;
 use crate::machine::Machine;
 use crate::model::{GoalSet, Lessons, Model, Settings};
@@ -49,7 +49,7 @@ struct Check<'m, 'a> {
     machine: &'m mut Machine<'a>,
     search: Search,
     options: &'a Options,
-    start: Instant,
+
     report: Report,
     /// A history to draw the precedence graph from.
     sample: Option<Trace>,
@@ -102,7 +102,12 @@ impl Phase {
 }
 
 /// Checks every history of a program, or says why it cannot be checked.
-pub fn check(program: &Program<'_>, options: &Options) -> Result<Report, Refusal> {
+pub fn check(body: &Body<'_>, host: &dyn Host, options: &Options) -> Result<Report, Refusal> {
+    body.examine(host, options, |program| judge(program, options))
+}
+
+fn judge(program: &Program<'_>, options: &Options) -> Result<Report, Refusal> {
+    let host = program.alarm.host();
     let phases = [
         Phase::Safety,
         Phase::PastLimits,
@@ -117,13 +122,14 @@ pub fn check(program: &Program<'_>, options: &Options) -> Result<Report, Refusal
     {
         drop(machine);
         report.notes.extend(any_entry::note(program, options));
-    } else if program.is_last {
+    } else if host.exits_soon() && !options.is_aside {
         std::mem::forget(machine);
     }
     if program.alarm.limit() != Some(Limit::Interrupt) {
         suggest_size(
             &mut report,
-            &program.params.numbers(),
+            host,
+            &program.body.params.numbers(),
             options,
             program.alarm.limit().is_some(),
             |sizes, options| sizes::check_resized(program, sizes, options),
@@ -138,14 +144,13 @@ fn search<'a>(
     options: &'a Options,
     phases: &[Phase],
 ) -> Result<(Report, Machine<'a>), Refusal> {
-    let start = Instant::now();
     let settings = Settings::from(options);
     let mut lessons = Lessons::default();
     let mut plan = Plan::first(options);
     let mut earlier = Vec::new();
     loop {
         let mut machine = Machine::new(Model::new(settings, lessons), program, Some(options));
-        let Ended { report, change } = search_once(&mut machine, options, &plan, phases, start)?;
+        let Ended { report, change } = search_once(&mut machine, options, &plan, phases)?;
         lessons = machine.model.lessons.for_next_search();
         match (report, change) {
             (Some(mut report), None) => {
@@ -225,7 +230,6 @@ fn search_once<'a>(
     options: &'a Options,
     plan: &Plan,
     mut phases: &[Phase],
-    start: Instant,
 ) -> Result<Ended, Refusal> {
     let program = machine.program;
     program.alarm.allow_overtime(false);
@@ -262,7 +266,6 @@ fn search_once<'a>(
         machine,
         search,
         options,
-        start,
         report,
         sample: None,
         sampled: None,

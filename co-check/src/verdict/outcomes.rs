@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
-use std::time::Instant;
 
 use super::Check;
 use crate::analyse::{Ending, Endings, Shape};
@@ -184,10 +183,10 @@ fn list(
         report,
         options,
         sample,
-        start,
         ..
     } = check;
-    let listing = Instant::now();
+    let alarm = machine.program.alarm;
+    let before = alarm.elapsed();
     let mut shown_bytes = 0;
     for ending in distinct.into_values() {
         let picks = match endings {
@@ -207,10 +206,11 @@ fn list(
         }
         report.outcomes.push(outcome);
         if report.outcomes.len() > 1 {
-            machine.program.alarm.check_bytes(bytes + shown_bytes)?;
+            alarm.check_bytes(bytes + shown_bytes)?;
+            let now = alarm.elapsed();
             // Writing the outcomes takes less than a quarter of the time of listing them.
             if let Some(timeout) = options.timeout
-                && start.elapsed() + listing.elapsed() / 4 > timeout
+                && now + now.saturating_sub(before) / 4 > timeout
             {
                 return Err(Limit::Time.into());
             }

@@ -39,7 +39,7 @@ impl Check<'_, '_> {
             .in_overtime(self.machine.program.alarm, TIME_TO_WALK);
         // The steps of such a program may take ever longer.
         if !self.options.allows_learning(self.machine.learning_time()) {
-            budget = budget.within(5 * TIME_TO_WALK);
+            budget = budget.within(self.machine.program.alarm, 5 * TIME_TO_WALK);
         }
         for _ in 0..MOST_STARTS {
             let model = Model::new(model.settings, lessons);
@@ -124,7 +124,7 @@ fn sample(
         found
             .outcomes
             .extend(trace.map(|trace| outcomes::outcome(&machine.model, &trace, false)));
-        if budget.is_late() {
+        if budget.is_late(alarm) {
             break;
         }
     }

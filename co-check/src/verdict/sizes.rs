@@ -1,12 +1,12 @@
 //! Finds a size at which a check that has stopped would finish, by trying small ones.
 
 use std::collections::BTreeMap;
-use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::time::{Duration, Instant};
 
-use crate::input::limits::{Alarm, Limit};
+use std::time::Duration;
+
+use crate::input::host::Host;
 use crate::input::options::{Options, Reduce, Verdict};
-use crate::input::program::Program;
+use crate::input::program::{Body, Program};
 use crate::report::Report;
 
 /// The time for all tries.
@@ -21,6 +21,7 @@ pub type Sizes = BTreeMap<String, i64>;
 /// program with these parameters changed.
 pub fn suggest_size(
     report: &mut Report,
+    host: &dyn Host,
     sizes: &Sizes,
     options: &Options,
     is_late: bool,
@@ -29,7 +30,7 @@ pub fn suggest_size(
     if report.verdict != Verdict::Incomplete || options.is_aside {
         return;
     }
-    let deadline = Instant::now() + if is_late { OVERTIME } else { TIME };
+    let deadline = host.now() + if is_late { OVERTIME } else { TIME };
     let mut options = Options {
         illustrate: false,
         is_aside: true,
@@ -45,8 +46,8 @@ pub fn suggest_size(
         larger.map(|(name, _)| (name.clone(), most)).collect()
     };
     let mut most = 2;
-    while !capped(most).is_empty() && Instant::now() < deadline {
-        let left = deadline.saturating_duration_since(Instant::now());
+    while !capped(most).is_empty() && host.now() < deadline {
+        let left = deadline.saturating_sub(host.now());
         options.timeout = Some(options.timeout.map_or(left, |timeout| timeout.min(left)));
         match check(&capped(most), &options) {
             Some(tried) if tried.incomplete.is_none() => finished.push((most, tried.states)),
@@ -76,25 +77,13 @@ pub fn suggest_size(
     }
 }
 
-/// Checks a program with other parameters, under an alarm of its own.
+/// Checks a program with other parameters.
 pub fn check_resized(program: &Program<'_>, sizes: &Sizes, options: &Options) -> Option<Report> {
-    let alarm = &Alarm::new(options);
-    let time = options.timeout?;
-    let resized = Program {
-        params: program.params.with(sizes),
-        progress: None,
-        alarm,
-        is_last: false,
-        ..*program
+    let resized = Body {
+        params: program.body.params.with(sizes),
+        ..*program.body
     };
-    std::thread::scope(|scope| {
-        let (_working, done) = channel::<()>();
-        scope.spawn(move || {
-            if done.recv_timeout(time) == Err(RecvTimeoutError::Timeout) {
-                alarm.raise(Limit::Time);
-                alarm.expire();
-            }
-        });
-        super::check(&resized, options).ok()
+    resized.watched(program.alarm.host(), options, |resized| {
+        super::judge(resized, options).ok()
     })
 }

@@ -11,14 +11,12 @@ mod reading;
 mod runnable;
 mod survey;
 
-use std::sync::atomic::Ordering::Relaxed;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use cobegin_check::options::{Options as CheckOptions, Reduce, Verdict};
 use cobegin_check::report::Report;
-use cobegin_check::{Sizes, suggest_size};
+use cobegin_check::{Host, Sizes, suggest_size};
 use cobegin_runtime::seam::{Obstacle, Refusal};
-use cobegin_runtime::system::INTERRUPTED;
 
 use crate::guess::{Guessed, Size};
 use crate::message::{At, Code, Messages, Slip};
@@ -37,9 +35,6 @@ const LOOK_STATES: u64 = 200_000;
 const REDUCED_STATES: u64 = 60_000;
 /// Sizes up to this are tried as they are written, before any is shrunk.
 const MODEST: i64 = 6;
-
-/// Checks every history of a program under these options.
-pub type Checker<'a> = &'a dyn Fn(&dyn Fn(), &CheckOptions) -> Result<Report, Refusal>;
 
 /// An action, and how many processes can be in it at once.
 pub struct Crowding {
@@ -67,8 +62,8 @@ pub struct Judgement {
 
 struct Judge<'a> {
     given: &'a CheckOptions,
-    checker: Checker<'a>,
-    start: Instant,
+    host: &'a dyn Host,
+    start: Duration,
 }
 
 impl Reading {
@@ -89,11 +84,11 @@ impl Reading {
     }
 
     /// Checks it, or says what keeps it from having a verdict.
-    pub fn judge(&self, given: &CheckOptions, checker: Checker<'_>) -> Result<Judgement, Messages> {
+    pub fn judge(&self, host: &dyn Host, given: &CheckOptions) -> Result<Judgement, Messages> {
         let judge = Judge {
             given,
-            checker,
-            start: Instant::now(),
+            host,
+            start: host.now(),
         };
         let (mut runnable, mut report) = judge.search(self)?;
         let mut flags = Vec::new();
@@ -111,10 +106,11 @@ impl Reading {
         judge.doubt(&runnable, &report)?;
         let note = judge.other_disciplines(&runnable, &report);
         report.notes.extend(note);
-        if !INTERRUPTED.load(Relaxed) {
+        if !host.is_interrupted() {
             let options = runnable.check_options(given);
             suggest_size(
                 &mut report,
+                host,
                 &runnable.numbers(),
                 &options,
                 judge.is_over(),
@@ -190,14 +186,14 @@ impl Judge<'_> {
     }
 
     fn time_left(&self) -> Duration {
-        self.given
-            .timeout
-            .unwrap_or(USUAL_TIME)
-            .saturating_sub(self.start.elapsed())
+        let end = self
+            .start
+            .saturating_add(self.given.timeout.unwrap_or(USUAL_TIME));
+        end.saturating_sub(self.host.now())
     }
 
     fn is_over(&self) -> bool {
-        self.time_left().is_zero() || INTERRUPTED.load(Relaxed)
+        self.time_left().is_zero() || self.host.is_interrupted()
     }
 
     /// A second look at larger sizes, if it finds a violation or reaches more statements.
@@ -250,14 +246,15 @@ impl Judge<'_> {
         );
         let mut resized = Runnable::of(&runnable.reading.with(changed), runnable.size).ok()?;
         let options = resized.check_options(options);
-        (self.checker)(&|| resized.execute(), &options).ok()
+        resized.check(self.host, &options).ok()
     }
 
     fn check(&self, runnable: &Runnable, options: &CheckOptions) -> Result<Report, Messages> {
         let mut options = options.clone();
         let left = self.time_left();
         options.timeout = Some(if runnable.was_brief { left / 3 } else { left });
-        (self.checker)(&|| runnable.execute(), &options)
+        runnable
+            .check(self.host, &options)
             .map_err(|refusal| runnable.refused(slip_of(&refusal)))
     }
 }

@@ -14,6 +14,10 @@ use crate::notation::Discipline;
 use crate::options::Options;
 use crate::program::{Expr, Plan, Value};
 use crate::text::spelling::most_alike;
+use cobegin_check::Host;
+use cobegin_check::options::Body;
+use cobegin_check::report::Report;
+use cobegin_runtime::seam::Refusal;
 
 /// A listing with a value for all that its text leaves open.
 pub struct Runnable {
@@ -76,6 +80,11 @@ impl Runnable {
             &self.plan,
             &self.sightings,
         );
+    }
+
+    /// One search of its histories.
+    pub(super) fn check(&self, host: &dyn Host, options: &CheckOptions) -> Result<Report, Refusal> {
+        cobegin_check::check(&Body::interpreted(&|| self.execute()), host, options)
     }
 
     /// Whether its histories have come to a statement that those of the same listing at another

@@ -27,7 +27,15 @@ impl Case {
                 ("-D", Some((name, value))) => {
                     _ = options.defines.insert(name.into(), value.into())
                 }
-                (flag, _) => options.set(&flag[2..], pair[1]).unwrap(),
+                (spelt, _) => {
+                    let flag = crate::MEANINGS
+                        .iter()
+                        .chain(crate::CLAIMS)
+                        .find(|flag| flag.spelt() == spelt);
+                    flag.unwrap()
+                        .set(&mut options, || Ok(pair[1].into()))
+                        .unwrap();
+                }
             }
         }
         let source = Source::new(text, 1);

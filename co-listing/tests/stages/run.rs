@@ -1,12 +1,7 @@
 //! Takes a listing as far as each stage.
 
-use std::sync::atomic::AtomicU64;
-
-use cobegin_check::limits::Alarm;
-use cobegin_check::options::{Options as CheckOptions, Program as Checked};
-use cobegin_check::report::Report;
-
-use cobegin_runtime::seam::Refusal;
+use cobegin_check::Timeless;
+use cobegin_check::options::{Body, Options as CheckOptions};
 
 use super::program::Printer;
 use super::{Case, commas, nested, optional, syntax};
@@ -57,20 +52,6 @@ pub fn guessed(case: &Case) -> String {
     Printer(&reading.program).plan(&plan) + &said(&reading.told(guessed.log))
 }
 
-fn check(body: &dyn Fn(), options: &CheckOptions) -> Result<Report, Refusal> {
-    let program = Checked {
-        body,
-        stops_by_returning: true,
-        params: Default::default(),
-        plain_output: None,
-        progress: None,
-        alarm: &Alarm::new(options),
-        pulse: &AtomicU64::new(0),
-        is_last: false,
-    };
-    cobegin_check::check(&program, options)
-}
-
 fn limited() -> CheckOptions {
     let mut options = CheckOptions::default();
     options.max_states = Some(100_000);
@@ -81,7 +62,8 @@ fn limited() -> CheckOptions {
 pub fn interpreted(case: &Case) -> String {
     let mut runnable = reading(case).for_replay().unwrap();
     let options = runnable.check_options(&limited());
-    let report = match check(&|| runnable.execute(), &options) {
+    let run = || runnable.execute();
+    let report = match cobegin_check::check(&Body::interpreted(&run), &Timeless, &options) {
         Ok(report) => report,
         Err(refusal) => return format!("refused: {refusal}\n"),
     };
@@ -110,7 +92,7 @@ pub fn interpreted(case: &Case) -> String {
 }
 
 pub fn judged(case: &Case) -> String {
-    let judgement = match reading(case).judge(&limited(), &check) {
+    let judgement = match reading(case).judge(&Timeless, &limited()) {
         Ok(judgement) => judgement,
         Err(messages) => return said(&messages),
     };

@@ -1,17 +1,18 @@
 //! Keeps the steps that the user has taken, and carries out each order.
 
-use std::hash::{BuildHasher, DefaultHasher, Hasher, RandomState};
+use std::hash::{DefaultHasher, Hasher};
 
 use cobegin_check::report::Fate;
 use cobegin_check::{Stepping, View, counted};
 
 use super::orders::{self, HELP, Order};
-use crate::cli::streams::say;
-use crate::report::style::{Style, YELLOW};
-use crate::report::table::table;
-use crate::report::text::grouped;
-use crate::report::view;
 
+use super::view;
+use crate::style::{Style, YELLOW};
+use crate::table::table;
+use crate::text::grouped;
+
+/// The steps that a user has picked, and what there is to say of them.
 pub struct Dialogue<'a> {
     stepping: Stepping<'a>,
     style: &'a Style<'a>,
@@ -22,36 +23,32 @@ pub struct Dialogue<'a> {
     view: View,
     /// Each random step feeds it, and takes its number from it.
     dice: DefaultHasher,
-}
-
-/// The same on each start with one `COBEGIN_SEED`, and otherwise new.
-fn dice() -> DefaultHasher {
-    let Some(seed) = std::env::var_os("COBEGIN_SEED") else {
-        return RandomState::new().build_hasher();
-    };
-    let mut dice = DefaultHasher::new();
-    dice.write(seed.as_encoded_bytes());
-    dice
+    /// What the host has not fetched yet.
+    said: String,
 }
 
 impl<'a> Dialogue<'a> {
-    /// Shows the first state, or the last one of a schedule.
+    /// Shows the first state, or the last one of a schedule. `seed` decides the random steps.
     pub fn start(
         mut stepping: Stepping<'a>,
         schedule: Option<&str>,
         style: &'a Style<'a>,
+        seed: &[u8],
     ) -> Result<Self, String> {
         let taken = match schedule {
             Some(schedule) => stepping.read(schedule)?,
             None => Vec::new(),
         };
-        let dialogue = Dialogue {
+        let mut dice = DefaultHasher::new();
+        dice.write(seed);
+        let mut dialogue = Dialogue {
             view: stepping.view(&taken)?,
             stepping,
             style,
             taken,
             undone: Vec::new(),
-            dice: dice(),
+            dice,
+            said: String::new(),
         };
         let mut greeting =
             "Type a process's name or a step's number; or `back`, `random`, `quit`, \
@@ -64,28 +61,43 @@ impl<'a> Dialogue<'a> {
                 grouped(&states.to_string())
             );
         }
-        say(&style.paragraph(0, &greeting));
+        dialogue.said = style.paragraph(0, &greeting);
         dialogue.show_from(0);
         Ok(dialogue)
     }
 
-    pub fn view(&self) -> &View {
-        &self.view
+    /// What it has said since the last call.
+    pub fn take_said(&mut self) -> String {
+        std::mem::take(&mut self.said)
     }
 
-    /// That of a violation says where its cycle starts.
+    /// Whether the steps so far violate a property.
+    pub fn has_violation(&self) -> bool {
+        !self.view.violations.is_empty()
+    }
+
+    /// The schedule of the steps so far. That of a violation says where its cycle starts.
     pub fn schedule(&self) -> &str {
         let violation = self.view.violations.first();
         let history = violation.map_or(&self.view.history, |found| &found.history);
         &history.schedule
     }
 
-    pub fn complain(&self, complaint: &str) {
-        say(&self.style.painted_paragraph(YELLOW, complaint));
+    fn complain(&mut self, complaint: &str) {
+        self.said += &self.style.painted_paragraph(YELLOW, complaint);
     }
 
-    /// An error ends the dialogue.
-    pub fn obey(&mut self, order: Order) -> Result<(), String> {
+    /// Answers a line of the user's, and says whether the dialogue goes on. An error ends it too.
+    pub fn hear(&mut self, line: &str) -> Result<bool, String> {
+        match Order::parse(line, &self.view) {
+            Ok(Order::Quit) => return Ok(false),
+            Ok(order) => self.obey(order)?,
+            Err(complaint) => self.complain(&complaint),
+        }
+        Ok(true)
+    }
+
+    fn obey(&mut self, order: Order) -> Result<(), String> {
         match order {
             Order::Take(words) => return self.take_all(&words),
             Order::Back(count) => return self.back(count),
@@ -94,23 +106,21 @@ impl<'a> Dialogue<'a> {
             Order::Load(schedule) => return self.load(&schedule),
             Order::History if self.taken.is_empty() => self.complain("No step has been taken."),
             Order::History => {
-                say(&table(&self.view.history, self.style));
-                say(&format!("Schedule: {}\n", self.schedule()));
+                self.said += &table(&self.view.history, self.style);
+                self.said += &format!("Schedule: {}\n", self.schedule());
             }
-            Order::List => say(&view::listing(
-                self.stepping.listings(),
-                &self.view,
-                self.style,
-            )),
-            Order::Help | Order::Quit => say(HELP),
+            Order::List => {
+                self.said += &view::listing(self.stepping.listings(), &self.view, self.style)
+            }
+            Order::Help | Order::Quit => self.said += HELP,
         }
         Ok(())
     }
 
     /// Shows the steps from this one on, and the state after them.
-    fn show_from(&self, first: usize) {
-        say(&view::steps(&self.view.history, first, self.style));
-        say(&view::state(&self.view, self.style));
+    fn show_from(&mut self, first: usize) {
+        self.said += &view::steps(&self.view.history, first, self.style);
+        self.said += &view::state(&self.view, self.style);
     }
 
     fn steps(&self) -> usize {
@@ -141,8 +151,8 @@ impl<'a> Dialogue<'a> {
                 }
             };
             if index > 0 && matches!(self.view.fate, Fate::Breaks(_)) {
-                say(&view::steps(&self.view.history, unshown, self.style));
-                say(&view::violations(&self.view, self.style));
+                self.said += &view::steps(&self.view.history, unshown, self.style);
+                self.said += &view::violations(&self.view, self.style);
                 unshown = self.steps();
             }
             self.take(name)?;
@@ -160,10 +170,7 @@ impl<'a> Dialogue<'a> {
         let kept = self.taken.len().saturating_sub(count);
         self.undone.extend(self.taken.drain(kept..).rev());
         self.view = self.stepping.view(&self.taken)?;
-        say(&format!(
-            "Took back {}.\n",
-            counted(before - self.steps(), "step")
-        ));
+        self.said += &format!("Took back {}.\n", counted(before - self.steps(), "step"));
         self.show_from(self.steps());
         Ok(())
     }

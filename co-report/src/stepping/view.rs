@@ -4,9 +4,9 @@ use cobegin_check::View;
 use cobegin_check::report::Fate;
 use cobegin_runtime::seam::Listing;
 
-use super::history::positions;
-use super::style::{BOLD, DIM, GREEN, RED, Style, YELLOW};
-use crate::{History, Step};
+use crate::history::positions;
+use crate::style::{BOLD, DIM, GREEN, RED, Style, YELLOW};
+use cobegin_check::report::{History, Step};
 
 /// The most steps that are offered, and the most characters of output that are shown.
 const MOST_CHOICES: usize = 40;

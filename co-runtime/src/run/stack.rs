@@ -10,6 +10,10 @@ use crate::system;
 /// larger.
 pub const STACK: usize = 16 << 20;
 
+/// The stack of a check. All processes run on it, one inside another, where a run gives each its
+/// own.
+pub const CHECK_STACK: usize = 16 * STACK;
+
 thread_local! {
     /// The address below which this thread's stack counts as full. It starts as "not known yet".
     static FLOOR: Cell<usize> = const { Cell::new(usize::MAX) };

@@ -87,3 +87,9 @@ impl fmt::Display for Refusal {
         formatter.write_str(&self.text)
     }
 }
+
+impl From<Refusal> for String {
+    fn from(refusal: Refusal) -> String {
+        refusal.to_string()
+    }
+}

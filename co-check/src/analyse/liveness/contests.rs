@@ -62,7 +62,7 @@ pub struct Contests<'a> {
 }
 
 impl<'a> Contests<'a> {
-    pub fn of(model: &'a Model, search: &Search, alarm: &Alarm) -> Result<Self, Limit> {
+    pub fn of(model: &'a Model, search: &Search, alarm: &Alarm<'_>) -> Result<Self, Limit> {
         let mut all = Vec::new();
         let mut add = |section, flags_at: &dyn Fn(NodeId) -> Flags| {
             all.push(contest(model, search, alarm, section, flags_at)?);
@@ -100,7 +100,7 @@ impl<'a> Contests<'a> {
 fn contest(
     model: &Model,
     search: &Search,
-    alarm: &Alarm,
+    alarm: &Alarm<'_>,
     section: Option<SectionId>,
     flags_at: &dyn Fn(NodeId) -> Flags,
 ) -> Result<Contest, Limit> {
@@ -155,7 +155,7 @@ struct Named<'a> {
 }
 
 impl<'a> Named<'a> {
-    fn of(model: &'a Model, alarm: &Alarm) -> Result<Self, Limit> {
+    fn of(model: &'a Model, alarm: &Alarm<'_>) -> Result<Self, Limit> {
         let mut used = IdVec::<ActorId, _>::filled(BTreeSet::new(), model.actors.len());
         for (id, node) in model.nodes.with_ids() {
             let stays = model.sections.at(id).entered.iter();

@@ -69,7 +69,7 @@ pub trait Scheduler {
 
 pub struct FairSearch<'a> {
     graph: &'a Graph,
-    alarm: &'a Alarm,
+    alarm: &'a Alarm<'a>,
     pub components: Components<'a>,
 
     /// For each thread, whether it has an edge inside the component at hand.
@@ -77,7 +77,7 @@ pub struct FairSearch<'a> {
 }
 
 impl<'a> FairSearch<'a> {
-    pub fn new(graph: &'a Graph, alarm: &'a Alarm) -> Self {
+    pub fn new(graph: &'a Graph, alarm: &'a Alarm<'a>) -> Self {
         let renamed = ActorId::first(graph.renamed_actors()).map(Mover::process);
         let movers = graph.edges().iter().map(|edge| edge.mover).chain(renamed);
         let movers = movers.map(|mover| mover.index() + 1).max();
@@ -217,7 +217,7 @@ impl<S: Scheduler> Component<'_, S> {
     /// one. A mover that has been righted stays so, so this ends.
     fn fair_cycle(
         &self,
-        alarm: &Alarm,
+        alarm: &Alarm<'_>,
         is_inside: impl Fn(StateId, Edge) -> bool + Copy,
     ) -> Result<Vec<Hop>, Limit> {
         let graph = self.graph;

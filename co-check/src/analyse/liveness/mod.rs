@@ -42,7 +42,7 @@ pub struct Liveness<'a> {
     model: &'a Model,
     store: &'a Store,
     graph: &'a Graph,
-    alarm: &'a Alarm,
+    alarm: &'a Alarm<'a>,
     vigil: Vigil<'a>,
     contests: Contests<'a>,
 }

@@ -18,7 +18,7 @@ pub fn overtakes(
     contest: &Contest,
     graph: &Graph,
     components: &mut Components<'_>,
-    alarm: &Alarm,
+    alarm: &Alarm<'_>,
 ) -> Result<Option<u32>, Limit> {
     let waits = |state, waiter| contest.flags(waiter, state).has(Flags::REQUESTED);
     if graph.renames() {

@@ -70,7 +70,7 @@ fn ways(model: &Model) -> Graph {
 }
 
 impl AllTargets {
-    pub fn of(model: &Model, alarm: &Alarm) -> Result<AllTargets, Limit> {
+    pub fn of(model: &Model, alarm: &Alarm<'_>) -> Result<AllTargets, Limit> {
         let mut all = AllTargets {
             components: Vec::new(),
             positions: IdVec::filled(None, model.nodes.len()),

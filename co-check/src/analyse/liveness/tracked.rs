@@ -52,7 +52,7 @@ impl<'a> Tracked<'a> {
     pub fn new(
         base: &Graph,
         choices: &'a [Vec<ActorId>],
-        alarm: &Alarm,
+        alarm: &Alarm<'_>,
         stays: impl Fn(StateId, &[ActorId]) -> bool,
         allows: impl Fn(Passage<'_>, &[ActorId]) -> bool,
     ) -> Result<Self, Limit> {

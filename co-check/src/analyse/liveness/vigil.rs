@@ -25,7 +25,7 @@ fn open_states(graph: &Graph, keep: impl Fn(StateId) -> bool) -> Vec<StateId> {
 
 pub struct Vigil<'a> {
     graph: &'a Graph,
-    alarm: &'a Alarm,
+    alarm: &'a Alarm<'a>,
     pub scheduler: ProgramScheduler<'a>,
     pub search: FairSearch<'a>,
     /// The only history that counts, if not all do. Its edges rename nobody.
@@ -33,7 +33,7 @@ pub struct Vigil<'a> {
 }
 
 impl<'a> Vigil<'a> {
-    pub fn new(graph: &'a Graph, alarm: &'a Alarm, scheduler: ProgramScheduler<'a>) -> Self {
+    pub fn new(graph: &'a Graph, alarm: &'a Alarm<'a>, scheduler: ProgramScheduler<'a>) -> Self {
         Vigil {
             graph,
             alarm,

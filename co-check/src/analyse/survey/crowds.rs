@@ -98,7 +98,7 @@ impl<'a> Tally<'a> {
         &mut self,
         model: &Model,
         search: &Search,
-        alarm: &Alarm,
+        alarm: &Alarm<'_>,
     ) -> Result<Option<(StateId, Excess)>, Limit> {
         if self.crowds.is_empty() {
             return Ok(None);

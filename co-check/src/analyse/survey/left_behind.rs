@@ -26,7 +26,7 @@ pub fn left_behind(
     model: &Model,
     search: &Search,
     survey: &Survey,
-    alarm: &Alarm,
+    alarm: &Alarm<'_>,
     most: usize,
 ) -> Result<Vec<LeftBehind>, Limit> {
     let dismissals = dismissals(model, search, alarm)?.into_iter();

@@ -50,7 +50,7 @@ impl Prospects {
         model: &Model,
         search: &Search,
         spins: &[Spot],
-        alarm: &Alarm,
+        alarm: &Alarm<'_>,
     ) -> Result<Prospects, Limit> {
         let graph = &search.graph;
         let spin_of = |state: StateId, actor: ActorId| {
@@ -139,7 +139,11 @@ pub struct Dismissal {
     pub are_blocked: bool,
 }
 
-pub fn dismissals(model: &Model, search: &Search, alarm: &Alarm) -> Result<Vec<Dismissal>, Limit> {
+pub fn dismissals(
+    model: &Model,
+    search: &Search,
+    alarm: &Alarm<'_>,
+) -> Result<Vec<Dismissal>, Limit> {
     let mut found = Vec::new();
     if !model.groups.iter().any(|group| group.has_daemons) {
         return Ok(found);

@@ -466,11 +466,11 @@ impl Checker for Replay<'_> {
     }
 
     fn has_stopped(&self) -> bool {
-        self.program.stops_by_returning && self.exit.get().is_some()
+        self.program.body.stops_by_returning && self.exit.get().is_some()
     }
 
     fn fail(&self, text: &str) {
-        if self.program.stops_by_returning {
+        if self.program.body.stops_by_returning {
             self.act_or((), || self.end_in_failure(text, None));
         }
     }

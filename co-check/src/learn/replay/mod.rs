@@ -23,7 +23,6 @@ mod state;
 
 use std::cell::{Cell, RefCell};
 use std::panic::resume_unwind;
-use std::sync::atomic::Ordering;
 
 use cobegin_runtime::seam::{Obstacle, Refusal};
 
@@ -124,7 +123,7 @@ fn replay_once(
     learner.work += 50;
     let check = learner.check;
     let settings = model.settings;
-    let (state, root) = State::new(model, learner, task);
+    let (state, root) = State::new(model, learner, task, program.alarm.host());
     let replay = Replay {
         state: RefCell::new(state),
         program,
@@ -132,12 +131,12 @@ fn replay_once(
         exit: Cell::new(None),
         has_skipped: Cell::new(false),
     };
-    let whole = || _ = replay.run(root, program.body);
-    program.pulse.fetch_add(1, Ordering::Relaxed);
-    cobegin_runtime::run::replay(&replay, &program.params, settings.monitors, whole);
-    program.pulse.fetch_add(1, Ordering::Relaxed);
+    let whole = || _ = replay.run(root, program.body.run);
+    program.alarm.beat(1);
+    cobegin_runtime::run::replay(&replay, &program.body.params, settings.monitors, whole);
+    program.alarm.beat(1);
     let has_foreign_thread = cobegin_runtime::data::shared::has_foreign_thread(check);
-    if let Some(misuse) = program.params.misuse() {
+    if let Some(misuse) = program.body.params.misuse() {
         return Err(Refusal::new(Obstacle::WrongParameter, misuse).into());
     }
     if has_foreign_thread {
@@ -152,7 +151,7 @@ fn replay_once(
         start,
         ..
     } = replay.state.into_inner();
-    learner.time += start.elapsed();
+    learner.time += program.alarm.host().now().saturating_sub(start);
     let has_ended_well = links.end();
     match halt {
         Some(halt) => Err(halt),
@@ -197,8 +196,7 @@ impl Replay<'_> {
 
     /// Shows that the program's code has come back, and stops it at a limit.
     fn report_in(&self) -> Going {
-        let pulse = self.program.pulse;
-        pulse.store(pulse.load(Ordering::Relaxed) + 2, Ordering::Relaxed);
+        self.program.alarm.beat(2);
         let bytes = self.state.borrow().bytes();
         let within = self.program.alarm.check_bytes(bytes);
         within.map_err(|limit| self.halt(limit.into()))
@@ -226,7 +224,7 @@ impl Replay<'_> {
     /// Hands the program what an action has come to. One that is to stop is unwound, unless it
     /// stops by returning or is being unwound already. Then it gets `inert`.
     fn answer<T>(&self, going: Going<T>, inert: T) -> T {
-        if going.is_err() && !self.program.stops_by_returning && !std::thread::panicking() {
+        if going.is_err() && !self.program.body.stops_by_returning && !std::thread::panicking() {
             resume_unwind(Box::new(Stop));
         }
         going.unwrap_or(inert)

@@ -1,12 +1,13 @@
 //! What changes during a replay. The program's processes run only while this is not borrowed.
 
-use std::time::Instant;
+use std::time::Duration;
 
 use cobegin_runtime::seam::value::Erased;
 use cobegin_runtime::seam::{Lent, Order, Role};
 
 use super::links::{self, Links};
 use super::namesakes::Namesakes;
+use crate::input::host::Host;
 use crate::input::limits::{Halt, LONGEST_LEARNING};
 use crate::learn::Learner;
 use crate::learn::cursor::{Cursor, Purpose, Step};
@@ -69,7 +70,9 @@ pub struct State<'a> {
     stores: Map<CellId, ValueId>,
     /// How many more steps it may take alone.
     steps_ahead: usize,
-    pub start: Instant,
+    host: &'a dyn Host,
+    /// When the replay began.
+    pub start: Duration,
     pub namesakes: Namesakes,
     pub links: Links,
 
@@ -78,12 +81,18 @@ pub struct State<'a> {
 
 impl<'a> State<'a> {
     /// The state at the start, and the cursor of `main`.
-    pub fn new(model: &'a mut Model, learner: &'a mut Learner, task: Task<'a>) -> (Self, Cursor) {
+    pub fn new(
+        model: &'a mut Model,
+        learner: &'a mut Learner,
+        task: Task<'a>,
+        host: &'a dyn Host,
+    ) -> (Self, Cursor) {
         let mut below = Cursor::along(model, task.route, task.purpose);
         let scripted: usize = below.iter().map(|cursor| cursor.script.links_left()).sum();
         let root = below.pop().expect("the program is a process");
         let state = State {
-            start: Instant::now(),
+            host,
+            start: host.now(),
             model,
             learner,
             running: Running::default(),
@@ -230,7 +239,7 @@ impl<'a> State<'a> {
     /// Whether this replay has taken the check past its usual time for learning.
     fn is_at_limit(&self) -> bool {
         let left = LONGEST_LEARNING.checked_sub(self.learner.time);
-        left.is_some_and(|left| self.start.elapsed() > left)
+        left.is_some_and(|left| self.host.now() > self.start + left)
     }
 
     /// What the process would find in a cell if it ran on alone.

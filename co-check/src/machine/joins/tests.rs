@@ -104,6 +104,7 @@ impl World {
         loop {
             let mut state = self.state;
             let mut stepper = Stepper::<false> {
+                host: &crate::input::host::Timeless,
                 model: &mut self.model,
                 memory: &mut MemorySystem::default(),
                 log: &mut Log::new(),

@@ -1,6 +1,6 @@
 //! Takes one history after another, within a budget.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use crate::input::limits::{Alarm, Halt, Limit};
 use crate::input::options::Property;
@@ -11,7 +11,8 @@ use crate::machine::{Facts, Machine, Pick, Successors};
 pub struct Budget {
     /// The words of the states that it works out. It may replay one action for every twenty.
     words: usize,
-    deadline: Option<Instant>,
+    /// Since the start of the check.
+    deadline: Option<Duration>,
 }
 
 impl Budget {
@@ -25,24 +26,24 @@ impl Budget {
 
     /// The same, with a deadline if the alarm has been raised. Without one, a walk is the same each
     /// time.
-    pub fn in_overtime(self, alarm: &Alarm, time: Duration) -> Budget {
+    pub fn in_overtime(self, alarm: &Alarm<'_>, time: Duration) -> Budget {
         Budget {
-            deadline: alarm.limit().map(|_| Instant::now() + time),
+            deadline: alarm.limit().map(|_| alarm.elapsed() + time),
             ..self
         }
     }
 
     /// The same with a deadline, unless it has one.
-    pub fn within(self, time: Duration) -> Budget {
+    pub fn within(self, alarm: &Alarm<'_>, time: Duration) -> Budget {
         Budget {
-            deadline: self.deadline.or(Some(Instant::now() + time)),
+            deadline: self.deadline.or(Some(alarm.elapsed() + time)),
             ..self
         }
     }
 
-    pub fn is_late(&self) -> bool {
+    pub fn is_late(&self, alarm: &Alarm<'_>) -> bool {
         self.deadline
-            .is_some_and(|deadline| Instant::now() > deadline)
+            .is_some_and(|deadline| alarm.elapsed() > deadline)
     }
 }
 
@@ -79,8 +80,9 @@ impl<'m, 'a> Walker<'m, 'a> {
     /// Works out the successors of the present state, and says what is true of it.
     pub fn look(&mut self) -> Result<Facts, Halt> {
         loop {
-            self.machine.program.alarm.check()?;
-            let is_late = self.picks.len().is_multiple_of(64) && self.left.is_late();
+            let alarm = self.machine.program.alarm;
+            alarm.check()?;
+            let is_late = self.picks.len().is_multiple_of(64) && self.left.is_late(alarm);
             if is_late || self.left.words == 0 || self.machine.work() > self.most_work {
                 return Err(Limit::Work.into());
             }

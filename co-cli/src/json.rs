@@ -1,0 +1,114 @@
+//! The command's JSON: the keys of a program's report, and those that a listing adds.
+
+use std::io::{self, Write};
+
+use cobegin_check::report::Race;
+use cobegin_listing::{Assumption, At, Crowding, Diagnostic, Judgement, Messages};
+use serde::Serialize;
+use serde_json::ser::{Formatter, Serializer};
+use serde_json::{Value, json};
+
+use crate::files::Found;
+
+/// The object for a listing that has a verdict.
+pub fn judgement(found: &Found, judgement: &Judgement) -> String {
+    let Judgement {
+        report, messages, ..
+    } = judgement;
+    let assumption = |Assumption { line, text, flag }: &Assumption| json!({ "line": line, "text": text, "flag": flag });
+    let action = |Crowding { line, text, most }: &Crowding| json!({ "line": line, "text": text, "most": most });
+    let race = |race: &Race| {
+        json!({
+            "variable": race.variable,
+            "lines": race.lines,
+            "processes": race.processes,
+            "schedule": race.schedule,
+        })
+    };
+    let shared = cobegin_report::json::report(report).to_string();
+    let mut all: Value = serde_json::from_str(&shared).expect("a report is JSON");
+    all["file"] = json!(found.file);
+    all["line"] = json!(found.line());
+    all["assumptions"] = messages.assumptions.iter().map(assumption).collect();
+    all["warnings"] = diagnostics(found, &messages.warnings, "text");
+    all["actions"] = judgement.actions.iter().map(action).collect();
+    all["races"] = report.findings.races.iter().map(race).collect();
+    all["not_checked"] = judgement
+        .unchecked
+        .iter()
+        .map(ToString::to_string)
+        .collect();
+    all["replay_flags"] = json!(
+        judgement
+            .flags
+            .iter()
+            .flat_map(|flag| flag.split(' '))
+            .collect::<Vec<_>>()
+    );
+    line(&all)
+}
+
+/// The object for one that has errors.
+pub fn refusal(found: &Found, messages: &Messages) -> String {
+    line(&json!({
+        "schema": 1,
+        "file": found.file,
+        "line": found.line(),
+        "errors": diagnostics(found, &messages.errors, "message"),
+        "warnings": diagnostics(found, &messages.warnings, "text"),
+    }))
+}
+
+/// `words` is the key for what each says. One about a whole listing stands at that one's start.
+fn diagnostics(found: &Found, all: &[Diagnostic], words: &str) -> Value {
+    let first = At {
+        line: found.line(),
+        column: 1,
+    };
+    let keys = |diagnostic: &Diagnostic| {
+        let span = diagnostic.span.as_ref();
+        let (start, end) = span.map_or((first, first), |span| (span.start, span.end));
+        json!({
+            "line": start.line,
+            "column": start.column,
+            words: diagnostic.to_string(),
+            "code": diagnostic.code.to_string(),
+            "end_line": end.line,
+            "end_column": end.column,
+            "fix": diagnostic.fix,
+        })
+    };
+    all.iter().map(keys).collect()
+}
+
+fn line(value: &Value) -> String {
+    let mut bytes = Vec::new();
+    let written = value.serialize(&mut Serializer::with_formatter(&mut bytes, Spaced));
+    written.expect("a list takes any bytes");
+    String::from_utf8(bytes).expect("JSON is UTF-8")
+}
+
+/// One line with a space after each comma and colon, as a program prints it.
+struct Spaced;
+
+impl Formatter for Spaced {
+    fn begin_array_value<W: ?Sized + Write>(
+        &mut self,
+        to: &mut W,
+        is_first: bool,
+    ) -> io::Result<()> {
+        to.write_all(if is_first { b"" } else { b", " })
+    }
+
+    fn begin_object_key<W: ?Sized + Write>(
+        &mut self,
+        to: &mut W,
+        is_first: bool,
+    ) -> io::Result<()> {
+        self.begin_array_value(to, is_first)
+    }
+
+    fn begin_object_value<W: ?Sized + Write>(&mut self, to: &mut W) -> io::Result<()> {
+        to.write_all(b": ")
+    }
+}
