@@ -149,7 +149,7 @@ impl Check {
 
     /// Checks every history of `program`.
     pub fn run(&self, program: impl Fn()) -> Result<Report, CheckError> {
-        cobegin_check::check(&self.body(&program), &Native::default(), &self.options)
+        cobegin_verdict::check(&self.body(&program), &Native::default(), &self.options)
             .map_err(|refusal| CheckError(refusal.to_string()))
     }
 

@@ -139,7 +139,7 @@ pub fn without_audit(mut check: crate::Check) -> crate::Check {
 pub fn replay(
     program: impl Fn(),
     schedule: &str,
-) -> Result<cobegin_check::Replayed, crate::CheckError> {
+) -> Result<cobegin_verdict::Replayed, crate::CheckError> {
     replay_with(&crate::Check::new(), program, schedule)
 }
 
@@ -148,11 +148,11 @@ pub fn replay_with(
     check: &crate::Check,
     program: impl Fn(),
     schedule: &str,
-) -> Result<cobegin_check::Replayed, crate::CheckError> {
+) -> Result<cobegin_verdict::Replayed, crate::CheckError> {
     let (host, options) = (cobegin_host::Native::default(), &check.options);
     let body = check.body(&program);
     body.examine(&host, options, |program| {
-        cobegin_check::replay(program, options.monitors, schedule)
+        cobegin_verdict::replay(program, options.monitors, schedule)
     })
     .map_err(crate::CheckError)
 }

@@ -1,12 +1,12 @@
 //! A judgement as text: the checker's report, and what a listing adds to it.
 
-use cobegin_check::counted;
 use cobegin_check::options::Status;
-use cobegin_check::report::{Race, Report};
 use cobegin_listing::{Assumption, Crowding, Diagnostic, Judgement, Messages};
 use cobegin_report::screen::{Loss, Part};
 use cobegin_report::style::{DIM, Style};
 use cobegin_report::text::{self, Additions, list, shrinking_list, with_fewer_items};
+use cobegin_verdict::counted;
+use cobegin_verdict::report::{Race, Report};
 
 use crate::diagnostics;
 use crate::files::Found;

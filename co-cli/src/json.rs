@@ -2,8 +2,8 @@
 
 use std::io::{self, Write};
 
-use cobegin_check::report::Race;
 use cobegin_listing::{Assumption, At, Crowding, Diagnostic, Judgement, Messages};
+use cobegin_verdict::report::Race;
 use serde::Serialize;
 use serde_json::ser::{Formatter, Serializer};
 use serde_json::{Value, json};
@@ -15,8 +15,9 @@ pub fn judgement(found: &Found, judgement: &Judgement) -> String {
     let Judgement {
         report, messages, ..
     } = judgement;
-    let assumption = |Assumption { line, text, flag }: &Assumption| json!({ "line": line, "text": text, "flag": flag });
-    let action = |Crowding { line, text, most }: &Crowding| json!({ "line": line, "text": text, "most": most });
+    let assumption =
+        |one: &Assumption| json!({ "line": one.line, "text": one.text, "flag": one.flag });
+    let action = |one: &Crowding| json!({ "line": one.line, "text": one.text, "most": one.most });
     let race = |race: &Race| {
         json!({
             "variable": race.variable,

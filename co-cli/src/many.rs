@@ -7,9 +7,9 @@ use std::io::{self, Write};
 use std::process::{Command, Output, Stdio};
 use std::sync::atomic::Ordering::Relaxed;
 
-use cobegin_check::counted;
 use cobegin_listing::{Code, Diagnostic, Messages, Source};
 use cobegin_runtime::system::{INTERRUPTED, catch_interrupt};
+use cobegin_verdict::counted;
 
 use crate::arguments::Arguments;
 use crate::diagnostics;

@@ -4,12 +4,12 @@ use std::io::Write;
 use std::time::Duration;
 
 use cobegin_check::options::Body;
-use cobegin_check::report::Report;
 use cobegin_host::streams::{reserve_for_json, show, show_error};
 use cobegin_host::{Native, with_interrupt_caught};
 use cobegin_listing::{Judgement, Messages, Reading, Runnable};
 use cobegin_report::style::Style;
 use cobegin_runtime::system::Shell;
+use cobegin_verdict::report::Report;
 
 use crate::arguments::Arguments;
 use crate::files::Found;

@@ -3,11 +3,11 @@
 use std::path::Path;
 
 use cobegin_check::options::{Body, Verdict};
-use cobegin_check::report::Report;
 use cobegin_report::style::Style;
 use cobegin_report::{dot, history, html, json};
 use cobegin_runtime::run::failure::ending::{self, Emergency};
 use cobegin_runtime::system;
+use cobegin_verdict::report::Report;
 
 use crate::flags::Flags;
 use crate::guard::Native;
@@ -65,7 +65,7 @@ pub fn replay(
     };
     let replayed = with_interrupt_caught(|| {
         body.examine(&host, &flags.options, |program| {
-            cobegin_check::replay(program, flags.options.monitors, schedule)
+            cobegin_verdict::replay(program, flags.options.monitors, schedule)
         })
     })?;
     show(&if flags.json {

@@ -9,9 +9,9 @@ use std::time::{Duration, Instant};
 use cobegin_check::Host;
 use cobegin_check::limits::Alarm;
 use cobegin_check::options::Options;
-use cobegin_check::report::Report;
 use cobegin_runtime::run::failure::ending::{self, Emergency};
 use cobegin_runtime::system::{self, INTERRUPTED};
+use cobegin_verdict::report::Report;
 
 /// Short enough that a check fills only a few megabytes in it.
 const TICK: Duration = Duration::from_millis(2);
@@ -85,7 +85,7 @@ impl Native<'_> {
             if let (Some(give_up), Some(limit)) = (self.give_up, alarm.limit())
                 && (is_late || is_full)
             {
-                give_up(cobegin_check::given_up(options, limit));
+                give_up(cobegin_verdict::given_up(options, limit));
             }
             let beat = alarm.pulse();
             let patience = alarm.limit().map_or(STUCK, |_| STUCK / 5);
@@ -105,8 +105,8 @@ impl Native<'_> {
 fn refuse_stuck_program() -> ! {
     ending::exit(Emergency::Refused(
         "this program cannot be checked: a process blocks or loops in plain Rust, where it takes \
-         no step. Replace `std` locks, channels, barriers and sleeps by those of the notation, \
-         and mark functions with loops `#[procedure]`."
+         no step. Replace `std` locks, channels, barriers and sleeps by those of the notation, and \
+         mark functions with loops `#[procedure]`."
             .to_owned(),
     ))
 }

@@ -10,11 +10,11 @@ use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 use cobegin_check::options::{Body, Program};
-use cobegin_check::{Stepping, options_for_stepping};
 use cobegin_report::schedule_flags;
 use cobegin_report::stepping::Dialogue;
 use cobegin_report::style::Style;
 use cobegin_runtime::system::INTERRUPTED;
+use cobegin_verdict::{Stepping, options_for_stepping};
 
 use crate::exploring::with_interrupt_caught;
 use crate::flags::Flags;

@@ -1,8 +1,8 @@
 //! Diagrams for Graphviz.
 
-use cobegin_check::report::{Diagram, Edge, Node, NodeKind};
+use cobegin_verdict::report::{Diagram, Edge, Node, NodeKind};
 
-use cobegin_check::report::Report;
+use cobegin_verdict::report::Report;
 
 /// Text for a quoted string, in which Graphviz would read escapes and HTML entities.
 fn escaped(text: &str) -> String {

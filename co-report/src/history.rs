@@ -1,13 +1,13 @@
 //! A history for a terminal: its steps, and where it leaves each process.
 
-use cobegin_check::report::{Position, Standing};
-use cobegin_check::{Replayed, list};
+use cobegin_verdict::report::{Position, Standing};
+use cobegin_verdict::{Replayed, list};
 use unicode_width::UnicodeWidthStr;
 
 use super::table::table;
 use super::text::outcome;
 use crate::style::{BOLD, RED, Style, padded};
-use cobegin_check::report::{Counterexample, History, Report};
+use cobegin_verdict::report::{Counterexample, History, Report};
 
 /// The widest name that has its sentence beside it in a column.
 const WIDEST_NAME: usize = 24;

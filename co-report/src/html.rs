@@ -1,14 +1,14 @@
 //! The report as one page. Its script builds it from JSON, and sets all of the program's text as
 //! text, never as markup.
 
-use cobegin_check::report::{
+use cobegin_verdict::report::{
     Atlas, AtlasState, Diagram, Edge, Fate, MOST_STEPS, Move, Node, NodeKind, Position, Snapshot,
 };
 
 use super::dot;
 use super::json::{self, Json, object, text, texts};
 use super::text::outcome;
-use cobegin_check::report::{Counterexample, History, Report, Step};
+use cobegin_verdict::report::{Counterexample, History, Report, Step};
 
 fn position(at: &Position) -> Json {
     let more = [("file", text(&at.file)), ("inside", at.inside.into())];

@@ -4,10 +4,10 @@
 use std::collections::BTreeMap;
 use std::fmt::{self, Write};
 
-use cobegin_check::Replayed;
-use cobegin_check::report::{Position, Unreached};
+use cobegin_verdict::Replayed;
+use cobegin_verdict::report::{Position, Unreached};
 
-use cobegin_check::report::{Counterexample, History, NotAtomic, Outcome, Report, Step};
+use cobegin_verdict::report::{Counterexample, History, NotAtomic, Outcome, Report, Step};
 
 /// A JSON value, as its text.
 pub struct Json(String);

@@ -13,10 +13,10 @@ pub mod style;
 mod table;
 pub mod text;
 
-use cobegin_check::list;
 use cobegin_check::options::{Fairness, Property, Status};
-use cobegin_check::report::{History, NotAtomic, Report, Unreached};
 use cobegin_runtime::run::settings::Entry;
+use cobegin_verdict::list;
+use cobegin_verdict::report::{History, NotAtomic, Report, Unreached};
 
 /// One plain sentence on a property.
 fn sentence(report: &Report, property: Property, status: Status) -> String {
@@ -45,7 +45,7 @@ fn sentence(report: &Report, property: Property, status: Status) -> String {
         (_, Property::AtMost) => "No more processes are at an action at once than is claimed.",
         (_, Property::BoundedWaiting) => {
             let most =
-                cobegin_check::counted(report.overtakes.unwrap_or_default() as usize, "time");
+                cobegin_verdict::counted(report.overtakes.unwrap_or_default() as usize, "time");
             return format!("A waiting process is overtaken at most {most}.");
         }
         _ => "Each point of a `leads_to` is followed by the other.",

@@ -1,7 +1,7 @@
 //! A history as a table, with one column for each process that takes a step.
 
 use crate::style::{BOLD, DIM, Style, YELLOW, padded, wrap};
-use cobegin_check::report::{History, Step};
+use cobegin_verdict::report::{History, Step};
 use unicode_width::UnicodeWidthStr;
 
 /// The narrowest column that can be read; below it, steps are listed one under the other.

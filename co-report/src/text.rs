@@ -2,14 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use cobegin_check::counted;
-use cobegin_check::report::Unreached;
+use cobegin_verdict::counted;
+use cobegin_verdict::report::Unreached;
 
 use super::screen::{self, HEIGHT, Loss, Part};
 use crate::history::counterexamples;
 use crate::style::{BOLD, DIM, GREEN, RED, Style, YELLOW};
 use cobegin_check::options::{Property, Status, Verdict};
-use cobegin_check::report::{Outcome, Report};
+use cobegin_verdict::report::{Outcome, Report};
 
 /// The most items of one list that are printed.
 const MOST_ITEMS: usize = 60;

@@ -24,9 +24,10 @@ pub fn help(params: &[&str]) -> String {
         ("Stepping", &[STEP]),
         ("Reports", &[REPORT, FORMAT]),
     ];
-    let mut help = "Runs the program once on real threads, checks every history of it, or lets \
-                    you pick its steps.\n"
-        .to_owned();
+    let mut help =
+        "Runs the program once on real threads, checks every history of it, or lets you pick its \
+         steps.\n"
+            .to_owned();
     for (heading, tables) in sections {
         help += &format!("\n{heading}:\n");
         help.extend(tables.iter().copied().flatten().map(help_line));

@@ -116,7 +116,7 @@ fn check(flags: &Flags, body: &Body<'_>, style: &Style<'_>) -> Result<i32, Strin
         progress: Some(&|states| line.show(states)),
         give_up: Some(&give_up),
     };
-    let checked = with_interrupt_caught(|| cobegin_check::check(body, &host, &flags.options));
+    let checked = with_interrupt_caught(|| cobegin_verdict::check(body, &host, &flags.options));
     drop(line);
     publish(
         flags,

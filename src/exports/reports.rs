@@ -48,7 +48,7 @@ pub use cobegin_check::options::Verdict;
 /// println!("{}", found.explanation);
 /// ```
 ///
-pub use cobegin_check::report::Counterexample;
+pub use cobegin_verdict::report::Counterexample;
 
 /// One order in which the processes can move.
 ///
@@ -61,7 +61,7 @@ pub use cobegin_check::report::Counterexample;
 /// assert_eq!(report.counterexamples[0].history.steps.len(), 5);
 /// ```
 ///
-pub use cobegin_check::report::History;
+pub use cobegin_verdict::report::History;
 
 /// A statement that does not behave as if it were one step.
 ///
@@ -73,7 +73,7 @@ pub use cobegin_check::report::History;
 /// assert_eq!(report.not_atomic[0].references, ["x"]);
 /// ```
 ///
-pub use cobegin_check::report::NotAtomic;
+pub use cobegin_verdict::report::NotAtomic;
 
 /// The last values and the output of some histories.
 ///
@@ -87,7 +87,7 @@ pub use cobegin_check::report::NotAtomic;
 /// assert_eq!(ends, ["1", "2"]);
 /// ```
 ///
-pub use cobegin_check::report::Outcome;
+pub use cobegin_verdict::report::Outcome;
 
 /// What [`check`](crate::check) gives.
 ///
@@ -100,7 +100,7 @@ pub use cobegin_check::report::Outcome;
 /// assert_eq!(report.outcomes.len(), 2);
 /// ```
 ///
-pub use cobegin_check::report::Report;
+pub use cobegin_verdict::report::Report;
 
 /// One row of a counterexample.
 ///
@@ -114,4 +114,4 @@ pub use cobegin_check::report::Report;
 /// assert_eq!(first.effects, ["reads x = 0"]);
 /// ```
 ///
-pub use cobegin_check::report::Step;
+pub use cobegin_verdict::report::Step;

@@ -12,9 +12,24 @@ use cobegin_runtime::seam::{Exposure, Kind, Role, Site};
 use super::races::Races;
 use crate::input::limits::Alarm;
 use crate::model::{ActorId, CellId, Flags, Model, NodeId, Op};
-use crate::report::NotAtomic;
 use crate::search::Search;
 use crate::tables::{Id, IdVec, Set};
+
+/// An assignment or a condition that breaks the at-most-once property.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct NotAtomic {
+    /// Its line.
+    pub line: u32,
+    /// Its text.
+    pub statement: String,
+    /// A process in which it does.
+    pub process: String,
+    /// Its critical references: what it reads that another process writes.
+    pub references: Vec<String>,
+    /// What it assigns, if another process uses that.
+    pub target: Option<String>,
+}
 
 /// Whether two processes can run at the same time.
 fn are_concurrent(model: &Model, one: ActorId, other: ActorId) -> bool {

@@ -3,8 +3,18 @@
 use std::collections::BTreeMap;
 
 use crate::model::Model;
-use crate::report::Unreached;
 use crate::tables::Set;
+
+/// A line on which no history comes to a statement.
+#[derive(Clone, Debug)]
+pub struct Unreached {
+    /// The line.
+    pub line: u32,
+    /// The first such statement.
+    pub text: String,
+    /// Whether that goes for all statements of the line.
+    pub is_whole: bool,
+}
 
 /// How a statement starts that is there in order not to be reached.
 const DEAD_ENDS: [&str; 5] = [

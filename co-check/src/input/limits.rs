@@ -46,7 +46,8 @@ pub enum Limit {
 }
 
 /// Why a part of a check has not finished.
-pub(crate) enum Halt {
+pub enum Halt {
+    /// A limit has stopped it.
     Limit(Limit),
     /// The program cannot be checked, for this reason.
     Refused(Refusal),
@@ -66,7 +67,7 @@ impl From<Limit> for Halt {
 
 impl Halt {
     /// The limit, unless this is a refusal.
-    pub(crate) fn limit(self) -> Result<Limit, Refusal> {
+    pub fn limit(self) -> Result<Limit, Refusal> {
         match self {
             Halt::Limit(limit) => Ok(limit),
             Halt::Refused(reason) => Err(reason),
@@ -185,7 +186,8 @@ impl<'h> Alarm<'h> {
         self.pulse.store(self.pulse() + count, Relaxed);
     }
 
-    pub(crate) fn allow_overtime(&self, is_allowed: bool) {
+    /// Lets the next phases go on for a short time after a limit, or not.
+    pub fn allow_overtime(&self, is_allowed: bool) {
         self.is_in_overtime.store(is_allowed, Relaxed);
     }
 
@@ -195,7 +197,7 @@ impl<'h> Alarm<'h> {
 
     /// Fails if the present phase must stop.
     #[inline]
-    pub(crate) fn check(&self) -> Result<(), Limit> {
+    pub fn check(&self) -> Result<(), Limit> {
         let checks = self.checks.load(Relaxed).wrapping_add(1);
         self.checks.store(checks, Relaxed);
         if checks.is_multiple_of(CHECKS_PER_LOOK) {
@@ -212,7 +214,7 @@ impl<'h> Alarm<'h> {
     /// Also fails if the check would hold more than its memory. A list that is about to grow is
     /// counted in time, where the host would see it too late.
     #[inline]
-    pub(crate) fn check_bytes(&self, bytes: usize) -> Result<(), Limit> {
+    pub fn check_bytes(&self, bytes: usize) -> Result<(), Limit> {
         if bytes as u64 > self.max_memory {
             Err(Limit::Memory)
         } else {

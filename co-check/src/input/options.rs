@@ -10,6 +10,8 @@ use super::limits::{LONGEST_LEARNING, MOST_WORK};
 use super::survey::{Crowd, Survey};
 
 /// Defines an enum whose variants have names on the command line and in reports.
+#[doc(hidden)]
+#[macro_export]
 macro_rules! named {
     (
         $(#[$doc:meta])*
@@ -52,7 +54,6 @@ macro_rules! named {
         }
     };
 }
-pub(crate) use named;
 
 named! {
     /// Which endless histories a scheduler may produce.
@@ -88,7 +89,8 @@ named! {
 impl Memory {
     /// Whether a plain store waits in its process's buffer on its way to memory.
     #[inline(always)]
-    pub(crate) fn buffers_stores(self) -> bool {
+    #[doc(hidden)]
+    pub fn buffers_stores(self) -> bool {
         match self {
             Memory::Sc => false,
             Memory::Tso | Memory::Pso | Memory::Wo | Memory::Rc => true,
@@ -106,7 +108,8 @@ impl Memory {
 
     /// Whether a process may go on seeing a value that another has overwritten in memory.
     #[inline(always)]
-    pub(crate) fn keeps_stale_values(self) -> bool {
+    #[doc(hidden)]
+    pub fn keeps_stale_values(self) -> bool {
         match self {
             Memory::Sc | Memory::Tso | Memory::Pso => false,
             Memory::Wo | Memory::Rc => true,
@@ -231,7 +234,8 @@ impl Folding {
 
 /// How a program is cut into steps.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Rules {
+pub enum Rules {
+    /// As today.
     Current,
     /// As in 0.1.0, whose schedules must replay. It took some accesses and declarations for fences,
     /// a closure for one statement, and a section in an atomic action for one that lasts.
@@ -258,11 +262,11 @@ pub struct Options {
     /// Stop after this time.
     pub timeout: Option<Duration>,
     /// Stop after replaying this many actions, whatever the other limits are.
-    pub(crate) max_work: Option<u64>,
+    pub max_work: Option<u64>,
     /// Whether the check only serves another, and so ends where its search does.
-    pub(crate) is_aside: bool,
+    pub is_aside: bool,
     /// Only the steps of an old schedule need other rules than the current ones.
-    pub(crate) rules: Rules,
+    pub rules: Rules,
     /// Decide only the safety properties, which needs no edges.
     pub safety_only: bool,
     /// How histories are merged.
@@ -297,7 +301,7 @@ impl Default for Options {
 
 impl Options {
     /// The places at which processes are counted.
-    pub(crate) fn crowds(&self) -> &[Crowd] {
+    pub fn crowds(&self) -> &[Crowd] {
         self.survey.as_ref().map_or(&[], |survey| &survey.crowds)
     }
 
@@ -311,7 +315,7 @@ impl Options {
     }
 
     /// Like [`Self::allows_work`], for the time that the work has taken.
-    pub(crate) fn allows_learning(&self, time: Duration) -> bool {
+    pub fn allows_learning(&self, time: Duration) -> bool {
         self.has_own_limit() || time <= LONGEST_LEARNING
     }
 

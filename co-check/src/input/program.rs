@@ -50,8 +50,8 @@ impl<'a> Body<'a> {
         work: impl Fn(&Program<'_>) -> Result<T, E>,
     ) -> Result<T, E> {
         if cfg!(panic = "abort") && !self.stops_by_returning {
-            let reason = "the checker stops a process by unwinding it; \
-                          remove `panic = \"abort\"` from the profile";
+            let reason = "the checker stops a process by unwinding it; remove `panic = \"abort\"` \
+                          from the profile";
             return Err(Refusal::new(Obstacle::NotModelled, reason).into());
         }
         if cobegin_runtime::run::is_in_action() {

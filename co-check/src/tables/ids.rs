@@ -28,6 +28,8 @@ pub trait Id: Copy {
 }
 
 /// Defines types that implement [`Id`].
+#[doc(hidden)]
+#[macro_export]
 macro_rules! define_ids {
     ($($(#[$doc:meta])* $name:ident;)*) => {$(
         $(#[$doc])*
@@ -47,7 +49,6 @@ macro_rules! define_ids {
         }
     )*};
 }
-pub(crate) use define_ids;
 
 /// A list that only ids of type `I` can index.
 #[derive(Clone)]

@@ -11,7 +11,7 @@ pub mod sight;
 mod tests;
 pub mod unordered;
 
-pub(crate) use ids::define_ids;
+pub use crate::define_ids;
 pub use ids::{Id, IdVec};
 pub use intern::{Interner, ValueId, Values};
 pub use layout::{Grown, Layout, Slot, append, trimmed};

@@ -1,7 +1,7 @@
 //! What a verdict rests on, and what it does not say.
 
 use cobegin_check::options::{Property, Verdict};
-use cobegin_check::report::{Outcome, Report};
+use cobegin_verdict::report::{Outcome, Report};
 
 use super::{Crowding, Judgement, Runnable, survey};
 use crate::interpret::{PAST_BOUND, Sighting};

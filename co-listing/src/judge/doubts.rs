@@ -2,7 +2,7 @@
 //! listing's, so the user is asked.
 
 use cobegin_check::options::{Property, Verdict};
-use cobegin_check::report::Report;
+use cobegin_verdict::report::Report;
 
 use super::{Judge, Reading, Runnable, TRIAL_STATES};
 use crate::guess::Size;

@@ -1,7 +1,7 @@
 //! What a dialect means by a monitor or a semaphore, and whether the verdict rests on that.
 
 use cobegin_check::options::Verdict;
-use cobegin_check::report::Report;
+use cobegin_verdict::report::Report;
 
 use super::{Judge, Runnable, TRIAL_STATES};
 use crate::dialects::Dialect;

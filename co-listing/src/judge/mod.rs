@@ -13,10 +13,11 @@ mod survey;
 
 use std::time::Duration;
 
+use cobegin_check::Host;
 use cobegin_check::options::{Options as CheckOptions, Reduce, Verdict};
-use cobegin_check::report::Report;
-use cobegin_check::{Host, Sizes, suggest_size};
 use cobegin_runtime::seam::{Obstacle, Refusal};
+use cobegin_verdict::report::Report;
+use cobegin_verdict::{Sizes, suggest_size};
 
 use crate::guess::{Guessed, Size};
 use crate::message::{At, Code, Messages, Slip};

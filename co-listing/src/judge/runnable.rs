@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use cobegin_check::Sizes;
 use cobegin_check::options::Options as CheckOptions;
 use cobegin_runtime::run::settings::{Entry, MonitorOptions};
+use cobegin_verdict::Sizes;
 
 use super::{Reading, survey};
 use crate::guess::{self, Guessed, Size};
@@ -16,8 +16,8 @@ use crate::program::{Expr, Plan, Value};
 use crate::text::spelling::most_alike;
 use cobegin_check::Host;
 use cobegin_check::options::Body;
-use cobegin_check::report::Report;
 use cobegin_runtime::seam::Refusal;
+use cobegin_verdict::report::Report;
 
 /// A listing with a value for all that its text leaves open.
 pub struct Runnable {
@@ -84,7 +84,7 @@ impl Runnable {
 
     /// One search of its histories.
     pub(super) fn check(&self, host: &dyn Host, options: &CheckOptions) -> Result<Report, Refusal> {
-        cobegin_check::check(&Body::interpreted(&|| self.execute()), host, options)
+        cobegin_verdict::check(&Body::interpreted(&|| self.execute()), host, options)
     }
 
     /// Whether its histories have come to a statement that those of the same listing at another

@@ -10,7 +10,7 @@ mod log;
 use std::fmt;
 use std::ops::Range;
 
-pub(crate) use cobegin_check::{counted, list};
+pub(crate) use cobegin_verdict::{counted, list};
 pub use code::Code;
 pub use log::{Log, Slip};
 

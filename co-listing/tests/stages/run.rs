@@ -63,7 +63,7 @@ pub fn interpreted(case: &Case) -> String {
     let mut runnable = reading(case).for_replay().unwrap();
     let options = runnable.check_options(&limited());
     let run = || runnable.execute();
-    let report = match cobegin_check::check(&Body::interpreted(&run), &Timeless, &options) {
+    let report = match cobegin_verdict::check(&Body::interpreted(&run), &Timeless, &options) {
         Ok(report) => report,
         Err(refusal) => return format!("refused: {refusal}\n"),
     };

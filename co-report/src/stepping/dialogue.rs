@@ -2,8 +2,8 @@
 
 use std::hash::{DefaultHasher, Hasher};
 
-use cobegin_check::report::Fate;
-use cobegin_check::{Stepping, View, counted};
+use cobegin_verdict::report::Fate;
+use cobegin_verdict::{Stepping, View, counted};
 
 use super::orders::{self, HELP, Order};
 
@@ -51,13 +51,13 @@ impl<'a> Dialogue<'a> {
             said: String::new(),
         };
         let mut greeting =
-            "Type a process's name or a step's number; or `back`, `random`, `quit`, \
-                            or `?` for all commands."
+            "Type a process's name or a step's number; or `back`, `random`, `quit`, or `?` for all \
+             commands."
                 .to_owned();
         if let Some(states) = dialogue.stepping.horizon() {
             greeting += &format!(
-                " It looks ahead through {} states. Past those, no step is marked and no cycle \
-                 is judged; `--max-states` looks further.",
+                " It looks ahead through {} states. Past those, no step is marked and no cycle is \
+                 judged; `--max-states` looks further.",
                 grouped(&states.to_string())
             );
         }

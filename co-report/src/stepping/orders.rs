@@ -1,6 +1,6 @@
 //! What the user can type while stepping.
 
-use cobegin_check::{Choice, View, list};
+use cobegin_verdict::{Choice, View, list};
 
 pub const HELP: &str = "\
 Type one of these. The first letter of a word is enough.

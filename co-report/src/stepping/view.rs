@@ -1,12 +1,12 @@
 //! What `--step` shows: the steps just taken, the state after them, and the steps that can follow.
 
-use cobegin_check::View;
-use cobegin_check::report::Fate;
 use cobegin_runtime::seam::Listing;
+use cobegin_verdict::View;
+use cobegin_verdict::report::Fate;
 
 use crate::history::positions;
 use crate::style::{BOLD, DIM, GREEN, RED, Style, YELLOW};
-use cobegin_check::report::{History, Step};
+use cobegin_verdict::report::{History, Step};
 
 /// The most steps that are offered, and the most characters of output that are shown.
 const MOST_CHOICES: usize = 40;

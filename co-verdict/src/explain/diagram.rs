@@ -4,11 +4,11 @@ use std::collections::BTreeSet;
 
 use super::values::setting;
 use super::{states, steps};
-use crate::machine::{Event, Facts, Machine};
-use crate::model::{ActorId, GroupId, Model, NodeId, Op, SectionId, is_observer};
 use crate::report::{Diagram, Edge, Node, NodeKind};
-use crate::search::Search;
-use crate::tables::{Id, Map};
+use cobegin_check::machine::{Event, Facts, Machine};
+use cobegin_check::model::{ActorId, GroupId, Model, NodeId, Op, SectionId, is_observer};
+use cobegin_check::search::Search;
+use cobegin_check::tables::{Id, Map};
 
 /// The most nodes that can be read in one picture.
 const MOST: usize = 80;

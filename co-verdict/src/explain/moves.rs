@@ -4,11 +4,11 @@
 //! for the real ones, and the renamings are undone backwards from there. So the history ends in
 //! that very state, and what has been found out about its processes holds as it stands.
 
-use crate::graph::{Hop, Renaming, StateId};
-use crate::input::limits::Halt;
-use crate::machine::{Machine, Pick};
-use crate::search::{Search, Turn};
-use crate::tables::{Map, trimmed};
+use cobegin_check::graph::{Hop, Renaming, StateId};
+use cobegin_check::limits::Halt;
+use cobegin_check::machine::{Machine, Pick};
+use cobegin_check::search::{Search, Turn};
+use cobegin_check::tables::{Map, trimmed};
 
 /// A machine that takes steps from the first state, and their names.
 struct Walk<'m, 'a> {

@@ -4,10 +4,10 @@ use cobegin_runtime::seam::{Construct, Kind};
 
 use super::list;
 use super::values::{is_true, lock_with_holders, occupant, processes_in, setting, title};
-use crate::machine::{Machine, Wait};
-use crate::model::{ActorId, CellId, Flags, Model, NodeId, Op, Place, Remark, SectionId};
 use crate::report::{Position, Standing};
-use crate::tables::ValueId;
+use cobegin_check::machine::{Machine, Wait};
+use cobegin_check::model::{ActorId, CellId, Flags, Model, NodeId, Op, Place, Remark, SectionId};
+use cobegin_check::tables::ValueId;
 
 /// The most values that one sentence gives.
 const MOST_VALUES: usize = 6;

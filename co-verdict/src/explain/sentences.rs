@@ -4,9 +4,9 @@ use cobegin_runtime::seam::{Mode, Role};
 
 use super::trace::Trace;
 use super::{list, steps};
-use crate::input::options::Property;
-use crate::machine::{Event, false_observer};
-use crate::model::{ActorId, Goal, Model, Place, SectionId, Stay};
+use cobegin_check::machine::{Event, false_observer};
+use cobegin_check::model::{ActorId, Goal, Model, Place, SectionId, Stay};
+use cobegin_check::options::Property;
 
 /// What went wrong. `victims` wait in vain, on their way to `section` if that is known, or to the
 /// second point of `goal`.
@@ -59,6 +59,7 @@ pub fn explain(
                 format!("{victims} reaches `{from}` and ends without reaching `{to}`.")
             }
         }
+        _ => format!("This history violates {property}."),
     }
 }
 

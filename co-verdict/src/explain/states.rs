@@ -8,11 +8,11 @@ use cobegin_runtime::seam::Construct;
 
 use super::positions::positions;
 use super::values::{setting, value_text};
-use crate::machine::Machine;
-use crate::machine::memory::{Cache, Cached, Stored};
-use crate::model::{ActorId, CellId, Model, Occupant, Op, SectionId, Variable};
 use crate::report::Snapshot;
-use crate::tables::ValueId;
+use cobegin_check::machine::Machine;
+use cobegin_check::machine::memory::{Cache, Cached, Stored};
+use cobegin_check::model::{ActorId, CellId, Model, Occupant, Op, SectionId, Variable};
+use cobegin_check::tables::ValueId;
 
 /// The most cells to show beside those of the outcome.
 const MOST_OTHER_CELLS: usize = 40;

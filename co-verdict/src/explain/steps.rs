@@ -4,10 +4,12 @@ use cobegin_runtime::seam::{Answer, Construct, Kind};
 
 use super::list;
 use super::values::{deed, processes_in, setting, state_of_part, with_names};
-use crate::machine::{Event, Source};
-use crate::model::{ActorId, CellId, Flags, Link, Model, NodeId, Op, Primitive, Remark, contents};
 use crate::report::Step;
-use crate::tables::{Map, ValueId};
+use cobegin_check::machine::{Event, Source};
+use cobegin_check::model::{
+    ActorId, CellId, Flags, Link, Model, NodeId, Op, Primitive, Remark, contents,
+};
+use cobegin_check::tables::{Map, ValueId};
 
 /// The step of a move from the state `before`, and then those of the processes that it wakes.
 pub fn tell(model: &Model, before: &[u64], events: &[Event]) -> Vec<Step> {

@@ -4,13 +4,13 @@ use super::positions::{ended, positions};
 use super::schedule::{self, Schedule, fingerprint, monitor_flags, program_hash};
 use super::{states, steps};
 
-use crate::graph::Mover;
-use crate::input::limits::Halt;
-use crate::input::options::Property;
-use crate::machine::{Event, Facts, Machine};
-use crate::model::{ActorId, Model};
 use crate::report::{History, Snapshot, Standing, Step};
-use crate::tables::{Set, trimmed};
+use cobegin_check::graph::Mover;
+use cobegin_check::limits::Halt;
+use cobegin_check::machine::{Event, Facts, Machine};
+use cobegin_check::model::{ActorId, Model};
+use cobegin_check::options::Property;
+use cobegin_check::tables::{Set, trimmed};
 
 /// A followed schedule.
 pub struct Trace {

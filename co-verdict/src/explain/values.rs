@@ -4,8 +4,8 @@ use cobegin_runtime::seam::look::Handle;
 use cobegin_runtime::seam::{Construct, Pid};
 
 use super::list;
-use crate::model::{ActorId, CellId, Model};
-use crate::tables::{Id, ValueId};
+use cobegin_check::model::{ActorId, CellId, Model};
+use cobegin_check::tables::{Id, ValueId};
 
 /// The process that the text between two [`Pid::QUOTE`]s stands for.
 fn process(model: &Model, quoted: &str) -> Option<ActorId> {

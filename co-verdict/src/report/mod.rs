@@ -8,8 +8,11 @@ use std::str::FromStr;
 
 use cobegin_runtime::run::settings::Entry;
 
-use crate::input::options::{Fairness, Grain, Memory, Property, Status, Verdict, named};
+use cobegin_check::named;
+use cobegin_check::options::{Fairness, Grain, Memory, Property, Status, Verdict};
 
+pub use cobegin_check::analyse::at_most_once::NotAtomic;
+pub use cobegin_check::analyse::unreached::Unreached;
 pub use pictures::*;
 
 named! {
@@ -217,31 +220,4 @@ pub struct Position {
     pub sentence: String,
     /// Whether it is in the critical section.
     pub inside: bool,
-}
-
-/// A line on which no history comes to a statement.
-#[derive(Clone, Debug)]
-pub struct Unreached {
-    /// The line.
-    pub line: u32,
-    /// The first such statement.
-    pub text: String,
-    /// Whether that goes for all statements of the line.
-    pub is_whole: bool,
-}
-
-/// An assignment or a condition that breaks the at-most-once property.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct NotAtomic {
-    /// Its line.
-    pub line: u32,
-    /// Its text.
-    pub statement: String,
-    /// A process in which it does.
-    pub process: String,
-    /// Its critical references: what it reads that another process writes.
-    pub references: Vec<String>,
-    /// What it assigns, if another process uses that.
-    pub target: Option<String>,
 }

@@ -3,7 +3,7 @@
 use cobegin_runtime::seam::Listing;
 
 use super::{Position, Step};
-use crate::input::options::Property;
+use cobegin_check::options::Property;
 
 /// The most states that a page carries, and that `--step` looks ahead through.
 pub const MOST_STATES_TO_STEP: usize = 20_000;

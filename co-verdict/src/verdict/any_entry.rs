@@ -4,8 +4,7 @@ use cobegin_runtime::run::settings::Entry;
 
 use super::{Phase, search};
 use crate::explain::list;
-use crate::input::options::Options;
-use crate::input::program::Program;
+use cobegin_check::options::{Options, Program};
 
 /// The budget of the second search, in states and in replayed actions.
 const MOST_STATES: u64 = 50_000;

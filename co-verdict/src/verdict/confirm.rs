@@ -11,13 +11,14 @@ use std::collections::BTreeMap;
 use cobegin_runtime::seam::{Obstacle, Refusal};
 
 use crate::explain::{schedule, states};
-use crate::input::limits::Halt;
-use crate::machine::{Event, Facts, Machine, Successors};
-use crate::model::{Flags, GoalSet, Model, NodeId, Op, Settings};
+use cobegin_check::limits::Halt;
+use cobegin_check::machine::{Event, Facts, Machine, Successors};
+use cobegin_check::model::{Flags, GoalSet, Model, NodeId, Op, Settings};
 
 const HIDDEN_STATE: &str = "a history that seems to violate a property did not happen when the \
-    program was run through it, so the program keeps state where the checker cannot see it: in a \
-    static, or behind a `Cell` or a lock that a plain function changes";
+                            program was run through it, so the program keeps state where the \
+                            checker cannot see it: in a static, or behind a `Cell` or a lock that \
+                            a plain function changes";
 
 /// What a verdict may rest on in a state.
 #[derive(PartialEq)]

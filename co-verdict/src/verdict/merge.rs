@@ -1,8 +1,8 @@
 //! Makes one report of what several searches of a program have found.
 
 use super::outcomes;
-use crate::input::options::{Status, Verdict};
 use crate::report::Report;
+use cobegin_check::options::{Status, Verdict};
 
 /// Fills in what `report` has left open, and takes each counterexample that is shorter.
 pub fn add_findings(report: &mut Report, other: Report) {

@@ -20,18 +20,17 @@ use std::collections::BTreeMap;
 use cobegin_runtime::seam::{Obstacle, Refusal};
 use cobegin_runtime::system::return_free_memory;
 
-use crate::analyse::{at_most_once, unreached, vacuity};
 use crate::explain::limits::stopped;
 use crate::explain::trace::Trace;
-use crate::input::host::Host;
-use crate::input::limits::{Halt, Limit};
-use crate::input::options::{Options, Property, Status, Verdict};
-use crate::input::program::{Body, Program};
-use crate::learn::audit;
-use crate::machine::Machine;
-use crate::model::{GoalSet, Lessons, Model, Settings};
 use crate::report::{Findings, Pictures, Report};
-use crate::search::{Change, Plan, Search};
+use cobegin_check::Host;
+use cobegin_check::analyse::{at_most_once, unreached, vacuity};
+use cobegin_check::learn::audit;
+use cobegin_check::limits::{Halt, Limit};
+use cobegin_check::machine::Machine;
+use cobegin_check::model::{GoalSet, Lessons, Model, Settings};
+use cobegin_check::options::{Body, Options, Program, Property, Status, Verdict};
+use cobegin_check::search::{Change, Plan, Search};
 
 pub use replay::{Replayed, replay};
 pub use sizes::{Sizes, suggest_size};

@@ -2,12 +2,12 @@
 
 use super::stepping::atlas;
 use super::{Check, Phase};
-use crate::analyse::vacuity;
 use crate::explain::{diagram, limits};
-use crate::input::limits::Limit;
-use crate::input::options::Property;
 use crate::report::Pictures;
-use crate::search::Change;
+use cobegin_check::analyse::vacuity;
+use cobegin_check::limits::Limit;
+use cobegin_check::options::Property;
+use cobegin_check::search::Change;
 
 const WAS_CUT: &str =
     "A `bound` cut the search: the verdicts speak of the histories that stay within it.";

@@ -4,14 +4,14 @@ use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 
 use super::Check;
-use crate::analyse::{Ending, Endings, Shape};
 use crate::explain::trace::{self, Detail, Trace};
 use crate::explain::{moves, states};
-use crate::input::limits::{Halt, Limit};
-use crate::machine::Event;
-use crate::model::Model;
 use crate::report::{History, MOST_STEPS, Outcome};
-use crate::search::Change;
+use cobegin_check::analyse::{Ending, Endings, Shape};
+use cobegin_check::limits::{Halt, Limit};
+use cobegin_check::machine::Event;
+use cobegin_check::model::Model;
+use cobegin_check::search::Change;
 
 /// The most outcomes whose steps the HTML report shows.
 const MOST_SHOWN: usize = 50;
@@ -25,10 +25,9 @@ const TOO_MANY_OUTPUTS: &str =
     "The program can print too many different outputs to list; only the first outcomes are given.";
 
 const ONE_OUTPUT_EACH: &str = "The program can print too many different outputs to list; each way \
-     in which its \
-    variables can end is given with one of them.";
+                               in which its variables can end is given with one of them.";
 const ONLY_SOME_NAMES: &str = "Outcomes that differ only in which of the like processes has done \
-    what are too many to list; only some are given.";
+                               what are too many to list; only some are given.";
 /// The most states that a search may have to visit, only to list such outcomes.
 const MOST_FOR_NAMES: u64 = 20_000_000;
 

@@ -6,15 +6,15 @@ use super::properties::charge::Charge;
 use super::properties::confirmed;
 use super::survey::explain_excess;
 use super::{Check, empty_report, outcomes};
-use crate::analyse::survey::Tally;
 use crate::explain::moves;
 use crate::explain::trace::{self, Detail};
-use crate::input::limits::{Halt, Limit};
-use crate::input::options::{Options, Property, Status};
-use crate::machine::{Machine, Pick};
-use crate::model::Model;
 use crate::report::Report;
-use crate::search::sample::{Budget, Sample, shorten};
+use cobegin_check::analyse::survey::Tally;
+use cobegin_check::limits::{Halt, Limit};
+use cobegin_check::machine::{Machine, Pick};
+use cobegin_check::model::Model;
+use cobegin_check::options::{Options, Property, Status};
+use cobegin_check::search::sample::{Budget, Sample, shorten};
 
 /// Once the alarm is raised, the time for the histories, and for each thing that is done with them.
 const TIME_TO_WALK: Duration = Duration::from_millis(120);

@@ -7,16 +7,15 @@ use cobegin_runtime::run::settings::MonitorOptions;
 use crate::explain::schedule::Schedule;
 use crate::explain::trace::{self, Detail, Trace};
 use crate::explain::{sentences, states};
-use crate::input::limits::Halt;
-use crate::input::options::{Folding, Property, Rules};
-use crate::input::program::Program;
-use crate::machine::Machine;
-use crate::model::{Lessons, Model, Settings};
 use crate::report::History;
+use cobegin_check::limits::Halt;
+use cobegin_check::machine::Machine;
+use cobegin_check::model::{Lessons, Model, Settings};
+use cobegin_check::options::{Folding, Program, Property, Rules};
 
 pub(super) const DOES_NOT_FIT: &str = "this schedule comes from another program, or from other \
-    parameters; give the same -D values, --entry and --spurious, or run --check again for a new \
-    schedule";
+                                       parameters; give the same -D values, --entry and \
+                                       --spurious, or run --check again for a new schedule";
 const WAS_STOPPED: &str = "the replay was stopped by Ctrl-C, --timeout or --max-memory";
 
 /// A history that the real program was driven through.

@@ -4,10 +4,9 @@ use std::collections::BTreeMap;
 
 use std::time::Duration;
 
-use crate::input::host::Host;
-use crate::input::options::{Options, Reduce, Verdict};
-use crate::input::program::{Body, Program};
 use crate::report::Report;
+use cobegin_check::Host;
+use cobegin_check::options::{Body, Options, Program, Reduce, Verdict};
 
 /// The time for all tries.
 const TIME: Duration = Duration::from_secs(1);

@@ -2,16 +2,15 @@
 
 use super::Check;
 use super::properties::Suspicion;
-use crate::analyse::races::collisions;
-use crate::analyse::survey::{Excess, LeftBehind, Tally, dismissals, left_behind};
 use crate::explain::moves;
 use crate::explain::sentences::{names, waits};
 use crate::explain::trace::{self, Detail};
-use crate::input::limits::Halt;
-use crate::input::options::{Property, Status};
-use crate::input::survey::{Crowd, Survey};
-use crate::model::Model;
 use crate::report::Race;
+use cobegin_check::analyse::races::collisions;
+use cobegin_check::analyse::survey::{Excess, LeftBehind, Tally, dismissals, left_behind};
+use cobegin_check::limits::Halt;
+use cobegin_check::model::Model;
+use cobegin_check::options::{Crowd, Property, Status, Survey};
 
 /// The most races in a report.
 const MOST_RACES: usize = 50;

@@ -9,8 +9,8 @@ use std::collections::VecDeque;
 use cobegin_runtime::seam::{Construct, Statement};
 
 use super::{Scene, Stuck, name_of_lock, text};
-use crate::model::{CellId, Link, Model, NodeId, Op, Primitive, Remark};
-use crate::tables::{Map, Set};
+use cobegin_check::model::{CellId, Link, Model, NodeId, Op, Primitive, Remark};
+use cobegin_check::tables::{Map, Set};
 
 /// The most stuck processes that are looked at, and the most waits that the sentence names.
 const MOST_STUCK: usize = 300;
@@ -27,7 +27,8 @@ struct Dependence {
 
 /// What a stuck process would do after its wait.
 struct Future {
-    /// What other histories show: the nodes that change a cell or signal in vain, the nearest first.
+    /// What other histories show: the nodes that change a cell or signal in vain, the nearest
+    /// first.
     changes: Vec<(CellId, NodeId)>,
     /// What the text has below the wait.
     statements: Vec<&'static Statement>,
@@ -183,8 +184,8 @@ fn dependences(scene: &Scene<'_>, futures: &[Future], waiter: &Stuck) -> Vec<Dep
                 on,
                 lock: None,
                 text: format!(
-                    "waits on `{name}`, but {giver} comes to `{text}` (line {line}) only after \
-                     its own wait"
+                    "waits on `{name}`, but {giver} comes to `{text}` (line {line}) only after its \
+                     own wait"
                 ),
             });
         }

@@ -5,9 +5,9 @@ use cobegin_runtime::seam::{Construct, Exposure, Statement};
 use super::text::{self, Need};
 use crate::explain::trace::Trace;
 use crate::explain::values::{holders_of_lock, is_true, occupant, processes_in};
-use crate::machine::Event;
-use crate::model::{ActorId, CellId, Link, Model, Op, Primitive, Remark};
-use crate::tables::{Map, Set, ValueId};
+use cobegin_check::machine::Event;
+use cobegin_check::model::{ActorId, CellId, Link, Model, Op, Primitive, Remark};
+use cobegin_check::tables::{Map, Set, ValueId};
 
 /// A signal that had no effect.
 pub struct LostSignal {

@@ -15,10 +15,10 @@ use super::positions::{self, unstarted, without_indices};
 use super::sentences::names;
 use super::trace::Trace;
 use super::values::title;
-use crate::graph::Mover;
-use crate::input::options::Fairness;
-use crate::machine::{Event, Machine};
-use crate::model::{ActorId, CellId, Model, NodeId, Op};
+use cobegin_check::graph::Mover;
+use cobegin_check::machine::{Event, Machine};
+use cobegin_check::model::{ActorId, CellId, Model, NodeId, Op};
+use cobegin_check::options::Fairness;
 use ledger::Ledger;
 use text::Need;
 
@@ -277,8 +277,8 @@ impl Scene<'_> {
             _ => ("loop for ever and wait", "they are servers"),
         };
         Some(format!(
-            "{} {loops} for more work, after the others have ended. If {it}, write `daemon \
-             process {name}`: a daemon may be left waiting.",
+            "{} {loops} for more work, after the others have ended. If {it}, write `daemon process \
+             {name}`: a daemon may be left waiting.",
             names(model, servers.iter().copied())
         ))
     }

@@ -5,7 +5,7 @@
 use cobegin_runtime::seam::{Construct, Statement};
 
 use crate::explain::positions::without_indices;
-use crate::model::{CellId, Model, NodeId};
+use cobegin_check::model::{CellId, Model, NodeId};
 
 /// The words before a name that give to it, and those that take a message or a call from it.
 const GIVING: [&str; 11] = [

@@ -8,9 +8,9 @@ use cobegin_runtime::seam::Construct;
 use super::ledger::is_monitors_own;
 use crate::explain::trace::Trace;
 use crate::explain::values::processes_in;
-use crate::machine::Event;
-use crate::model::{ActorId, CellId, Model, NodeId, Place};
-use crate::tables::{Map, ValueId};
+use cobegin_check::machine::Event;
+use cobegin_check::model::{ActorId, CellId, Model, NodeId, Place};
+use cobegin_check::tables::{Map, ValueId};
 
 /// The last statement in which a process has read a monitor's variables during its visit.
 #[derive(Default)]

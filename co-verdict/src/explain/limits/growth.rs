@@ -1,8 +1,8 @@
 //! What seems to grow, in a search that has stopped at a limit.
 
-use crate::learn::{Growth, MANY, Stretch};
-use crate::machine::Machine;
-use crate::model::{Cell, Model};
+use cobegin_check::learn::{Growth, MANY, Stretch};
+use cobegin_check::machine::Machine;
+use cobegin_check::model::{Cell, Model};
 
 /// The process that has the most nodes.
 struct Suspect<'a> {
@@ -37,8 +37,8 @@ pub fn likely_cause(machine: &Machine<'_>) -> String {
     match cause {
         Some(cause) => format!("The likely cause is {cause}."),
         None => {
-            "Nothing seems to grow without end: the program is just large. Try fewer processes \
-                 or rounds with -D, or --safety."
+            "Nothing seems to grow without end: the program is just large. Try fewer processes or \
+             rounds with -D, or --safety."
                 .to_owned()
         }
     }

@@ -3,12 +3,12 @@
 mod growth;
 
 use super::list;
-use crate::input::limits::Limit;
-use crate::input::options::{Memory, Options};
-use crate::machine::memory::{MOST_BUFFERED, MOST_STALE};
-use crate::model::{ActorId, Cell, Model};
-use crate::search::Reduced;
-use crate::tables::{Id, ValueId};
+use cobegin_check::limits::Limit;
+use cobegin_check::machine::memory::{MOST_BUFFERED, MOST_STALE};
+use cobegin_check::model::{ActorId, Cell, Model};
+use cobegin_check::options::{Memory, Options};
+use cobegin_check::search::Reduced;
+use cobegin_check::tables::{Id, ValueId};
 pub use growth::likely_cause;
 
 /// The note for a check that the audit has made start again.
@@ -51,8 +51,8 @@ pub fn plain_nodes(model: &Model) -> Option<String> {
     };
     let name = &model.cells.iter().find(has_arc)?.name;
     Some(format!(
-        "`{name}` holds an `Arc` with no `Shared` inside, so the check takes two with equal contents \
-         for one. If the program compares their addresses, give the node a `Shared` field."
+        "`{name}` holds an `Arc` with no `Shared` inside, so the check takes two with equal \
+         contents for one. If the program compares their addresses, give the node a `Shared` field."
     ))
 }
 
@@ -82,8 +82,8 @@ pub fn reduced(model: &Model, reduced: &Reduced) -> Option<String> {
     };
     reduced.is_any().then(|| {
         format!(
-            "The search was reduced by {}. That changes no verdict, but \
-         a counterexample may not be the shortest.{histories}",
+            "The search was reduced by {}. That changes no verdict, but a counterexample may not \
+             be the shortest.{histories}",
             ways.join(" and by ")
         )
     })

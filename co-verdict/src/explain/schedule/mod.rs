@@ -18,9 +18,9 @@ use cobegin_runtime::seam::{Exposure, Kind};
 
 use super::steps::is_of_construct;
 use super::values::value_text;
-use crate::input::options::{Grain, Memory};
-use crate::machine::Event;
-use crate::model::{Model, Op};
+use cobegin_check::machine::Event;
+use cobegin_check::model::{Model, Op};
+use cobegin_check::options::{Grain, Memory};
 
 #[derive(Clone)]
 pub struct Schedule {

@@ -1,7 +1,7 @@
 //! The text of schedules.
 
 use super::{Schedule, fingerprint};
-use crate::input::options::{Grain, Memory};
+use cobegin_check::options::{Grain, Memory};
 
 #[test]
 fn a_schedule_is_read_into_its_parts() {

@@ -2,10 +2,10 @@
 
 use crate::explain::trace::Trace;
 use crate::explain::{causes, sentences};
-use crate::input::options::{Fairness, Property};
-use crate::machine::Machine;
-use crate::model::{ActorId, Goal, SectionId};
 use crate::report::Counterexample;
+use cobegin_check::machine::Machine;
+use cobegin_check::model::{ActorId, Goal, SectionId};
+use cobegin_check::options::{Fairness, Property};
 
 /// What a history is said to break.
 pub struct Charge {

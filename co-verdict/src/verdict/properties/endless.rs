@@ -1,13 +1,13 @@
 //! Which endless history, if any, breaks a liveness property.
 
-use crate::analyse::survey::Prospects;
-use crate::analyse::{Lasso, Liveness};
-use crate::graph::StateId;
-use crate::input::limits::Limit;
-use crate::input::options::{Options, Property};
-use crate::machine::Machine;
-use crate::model::Goal;
-use crate::search::Search;
+use cobegin_check::analyse::survey::Prospects;
+use cobegin_check::analyse::{Lasso, Liveness};
+use cobegin_check::graph::StateId;
+use cobegin_check::limits::Limit;
+use cobegin_check::machine::Machine;
+use cobegin_check::model::Goal;
+use cobegin_check::options::{Options, Property};
+use cobegin_check::search::Search;
 
 /// The states in which a history must not stay for ever.
 pub enum MustEnd {

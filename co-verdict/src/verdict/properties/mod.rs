@@ -8,18 +8,18 @@ use self::endless::{MustEnd, Violation};
 use super::confirm::confirm;
 use super::past_limits::TIME_TO_REPORT;
 use super::{ALWAYS_CHECKED, Check};
-use crate::analyse::survey::Prospects;
-use crate::analyse::{Lasso, Liveness};
 use crate::explain::moves;
 use crate::explain::trace::{self, Detail, Trace};
-use crate::graph::StateId;
-use crate::input::limits::{Halt, Limit};
-use crate::input::options::{Options, Property, Status};
-use crate::machine::Machine;
-use crate::model::{ActorId, Goal};
 use crate::report::MOST_STEPS;
-use crate::search::Change;
-use crate::search::sample::{Budget, shorten};
+use cobegin_check::analyse::survey::Prospects;
+use cobegin_check::analyse::{Lasso, Liveness};
+use cobegin_check::graph::StateId;
+use cobegin_check::limits::{Halt, Limit};
+use cobegin_check::machine::Machine;
+use cobegin_check::model::{ActorId, Goal};
+use cobegin_check::options::{Options, Property, Status};
+use cobegin_check::search::Change;
+use cobegin_check::search::sample::{Budget, shorten};
 
 /// A history that seems to break a property, and is still to be confirmed.
 pub(super) struct Suspicion {

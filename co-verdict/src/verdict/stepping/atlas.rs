@@ -6,12 +6,12 @@ use std::hash::Hash;
 use super::outlook::Outlook;
 use crate::explain::schedule::{monitor_flags, program_hash, signature};
 use crate::explain::{states, steps};
-use crate::input::limits::Halt;
-use crate::input::options::Options;
-use crate::machine::Machine;
 use crate::report::{Atlas, AtlasEdge, AtlasState, MOST_STATES_TO_STEP, Move, Position};
-use crate::search::Search;
-use crate::tables::{Id, Interner, define_ids};
+use cobegin_check::limits::Halt;
+use cobegin_check::machine::Machine;
+use cobegin_check::options::Options;
+use cobegin_check::search::Search;
+use cobegin_check::tables::{Id, Interner, define_ids};
 
 /// The most text of positions, values and steps that a page carries.
 const MOST_BYTES: usize = 16 << 20;

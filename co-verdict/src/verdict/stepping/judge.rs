@@ -1,18 +1,18 @@
 //! Which properties a history breaks that the user has built.
 
 use super::Lookahead;
-use crate::analyse::survey::Tally;
-use crate::analyse::{Lasso, Liveness};
 use crate::explain::trace::{Trace, Visit};
-use crate::graph::{End, Hop, StateId};
-use crate::input::limits::Halt;
-use crate::input::options::{Options, Property};
 use crate::report::Counterexample;
-use crate::tables::trimmed;
 use crate::verdict::properties::charge::Charge;
 use crate::verdict::properties::confirmed;
 use crate::verdict::properties::endless::{self, Violation};
 use crate::verdict::survey::{explain_excess, explain_left_behind};
+use cobegin_check::analyse::survey::Tally;
+use cobegin_check::analyse::{Lasso, Liveness};
+use cobegin_check::graph::{End, Hop, StateId};
+use cobegin_check::limits::Halt;
+use cobegin_check::options::{Options, Property};
+use cobegin_check::tables::trimmed;
 
 /// How many earlier visits of the last state are tried as the start of a cycle, from each end of
 /// the history.

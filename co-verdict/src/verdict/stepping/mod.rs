@@ -15,15 +15,14 @@ use super::replay::{DOES_NOT_FIT, replay};
 use crate::explain::schedule::Schedule;
 use crate::explain::trace::{self, Detail};
 use crate::explain::{states, steps};
-use crate::input::limits::Halt;
-use crate::input::options::{Options, Reduce};
-use crate::input::program::Program;
-use crate::learn::audit;
-use crate::machine::Machine;
-use crate::model::{Lessons, Model, Settings};
 use crate::report::{Counterexample, Fate, History, MOST_STATES_TO_STEP, Step};
-use crate::search::{Plan, Search};
-use crate::tables::trimmed;
+use cobegin_check::learn::audit;
+use cobegin_check::limits::Halt;
+use cobegin_check::machine::Machine;
+use cobegin_check::model::{Lessons, Model, Settings};
+use cobegin_check::options::{Options, Program, Reduce};
+use cobegin_check::search::{Plan, Search};
+use cobegin_check::tables::trimmed;
 
 /// The most actions that the short search replays.
 const MOST_WORK: u64 = 1_000_000;

@@ -1,17 +1,17 @@
 //! What each state of a search means for someone who picks the steps: whether it breaks a property,
 //! and whether a violation has become unavoidable.
 
-use crate::analyse::Liveness;
-use crate::analyse::survey::{LeftBehind, Tally, left_behind};
-use crate::graph::StateId;
-use crate::input::limits::Halt;
-use crate::input::options::{Options, Property};
-use crate::machine::Machine;
-use crate::model::{GoalSet, Model, Op};
 use crate::report::Fate;
-use crate::search::Search;
-use crate::tables::{IdVec, Map, trimmed};
 use crate::verdict::properties::endless::MustEnd;
+use cobegin_check::analyse::Liveness;
+use cobegin_check::analyse::survey::{LeftBehind, Tally, left_behind};
+use cobegin_check::graph::StateId;
+use cobegin_check::limits::Halt;
+use cobegin_check::machine::Machine;
+use cobegin_check::model::{GoalSet, Model, Op};
+use cobegin_check::options::{Options, Property};
+use cobegin_check::search::Search;
+use cobegin_check::tables::{IdVec, Map, trimmed};
 
 pub struct Outlook {
     ids: Map<Vec<u64>, StateId>,
