@@ -1,7 +1,7 @@
 //! A judgement as text: the checker's report, and what a listing adds to it.
 
 use cobegin_check::options::Status;
-use cobegin_listing::{Assumption, Crowding, Diagnostic, Judgement, Messages};
+use cobegin_listing::{Assumption, Crowding, Diagnostic, Judgement, Messages, Unchecked};
 use cobegin_report::screen::{Loss, Part};
 use cobegin_report::style::{DIM, Style};
 use cobegin_report::text::{self, Additions, list, shrinking_list, with_fewer_items};
@@ -84,16 +84,13 @@ fn races(report: &Report, style: &Style<'_>) -> Part {
     with_fewer_items(part, HEADING, &items, style)
 }
 
-/// Each item has its fact in its first sentence, and advice after that.
-fn unchecked(items: &[String], style: &Style<'_>) -> Part {
+/// Each item with its advice, or else without.
+fn unchecked(all: &[Unchecked], style: &Style<'_>) -> Part {
     const HEADING: &str = "Not checked:";
-    let fact = |item: &String| item.split_inclusive(". ").take(1).collect::<String>();
-    let facts: Vec<String> = items
-        .iter()
-        .map(|item| fact(item).trim().to_owned())
-        .collect();
+    let items: Vec<String> = all.iter().map(ToString::to_string).collect();
+    let facts: Vec<String> = all.iter().map(|item| item.fact.to_owned()).collect();
     let together = style.paragraph(0, &format!("{HEADING} {}", facts.join(" ")));
-    let part = Part::new(list(HEADING, items, items.len(), style));
+    let part = Part::new(list(HEADING, &items, items.len(), style));
     with_fewer_items(
         part.or(Loss::Detail, format!("\n{together}")),
         HEADING,

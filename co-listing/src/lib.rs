@@ -33,7 +33,7 @@ mod syntax;
 mod text;
 
 pub use dialects::Dialect;
-pub use judge::{Crowding, Judgement, Reading, Runnable};
+pub use judge::{Crowding, Judgement, Reading, Runnable, Unchecked};
 pub use message::{Assumption, At, Code, Diagnostic, Messages, Span};
 pub use options::{CLAIMS, MEANINGS, Options};
 pub use text::{Document, LARGEST_FILE, Source, decode, sources};

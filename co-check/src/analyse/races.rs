@@ -8,6 +8,7 @@ use crate::input::limits::{Alarm, Limit};
 use crate::model::{ActorId, CellId, Model, NodeId, Op, Seen};
 use crate::search::Search;
 use crate::tables::{IdVec, Map, ValueId};
+use cobegin_runtime::seam::Construct;
 
 /// The nearest state in which two lines race.
 pub struct Collision {
@@ -197,6 +198,9 @@ pub fn collisions(
     for id in search.states() {
         alarm.check()?;
         races.each(search.store.get(id), |mut pair| {
+            if model.cells[pair[0].cell].construct() == Some(Construct::Cutoff) {
+                return;
+            }
             if pair[0].line > pair[1].line {
                 pair.reverse();
             }

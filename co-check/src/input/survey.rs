@@ -12,6 +12,8 @@ pub struct Survey {
     pub unguarded: Vec<u32>,
     /// The lines at which a daemon has a request in hand. To be left blocked there is a deadlock.
     pub mid_round: Vec<u32>,
+    /// Whether the program states no `bound`, so that one which cuts the search is a guess.
+    pub has_guessed_bound: bool,
     /// Whether termination holds as long as the program *can* always still end. That suits one in
     /// which the choices of unknown code would otherwise repeat for ever.
     pub may_dawdle: bool,

@@ -21,11 +21,14 @@ pub struct Birth {
     /// Its position among its parent's live children.
     pub ordinal: u32,
     pub name: String,
+    pub family: Option<String>,
 }
 
 /// A process, or an invariant or bound.
 pub struct Actor {
     pub name: String,
+    /// The same for all that run one text, as `P` is for `P[1]` and `P[2]`.
+    pub family: Option<String>,
     pub role: Role,
     pub parent: Option<ActorId>,
     /// Its position among its parent's live children, after those of its ancestors.
@@ -42,6 +45,11 @@ pub struct Actor {
 }
 
 impl Actor {
+    /// What its declaration calls it: `P` for `P[2]`.
+    pub fn declared_name(&self) -> &str {
+        self.family.as_ref().unwrap_or(&self.name)
+    }
+
     /// The node at which it stands in a state, if it exists there.
     #[inline(always)]
     pub fn node(&self, layout: &Layout, state: &[u64]) -> Option<NodeId> {
@@ -126,6 +134,7 @@ impl Actors {
         let position = list.partition_point(|&other| self.all[other].path <= path);
         let id = self.all.push(Actor {
             name,
+            family: birth.family.clone(),
             role,
             parent: birth.parent,
             path,

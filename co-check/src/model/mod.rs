@@ -41,6 +41,8 @@ pub struct Settings {
     pub monitors: MonitorOptions,
     pub folding: Folding,
     pub rules: Rules,
+    /// Whether the program is a listing, whose processes fail where those of Rust panic.
+    pub is_listing: bool,
 }
 
 impl From<&Options> for Settings {
@@ -51,6 +53,7 @@ impl From<&Options> for Settings {
             monitors: options.monitors,
             folding: options.folding,
             rules: options.rules,
+            is_listing: options.survey.is_some(),
         }
     }
 }
@@ -98,6 +101,7 @@ impl Model {
             place: PlaceId::NOWHERE,
             ordinal: 0,
             name: "main".to_owned(),
+            family: None,
         };
         model.start(main, Role::Process, None);
         model

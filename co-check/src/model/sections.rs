@@ -82,6 +82,8 @@ impl Presence {
 pub struct Sections {
     /// Full names, such as `fork[2]`.
     names: Interner<SectionId, String>,
+    /// The same without the indices.
+    families: IdVec<SectionId, String>,
     presences: Interner<PresenceId, Presence>,
     /// Kept beside the nodes, whose size counts. It ends at the last node with a presence.
     of_nodes: IdVec<NodeId, Option<PresenceId>>,
@@ -92,6 +94,7 @@ impl Sections {
     pub(super) fn new() -> Self {
         Sections {
             names: Interner::with_default(),
+            families: IdVec::default(),
             presences: Interner::default(),
             of_nodes: IdVec::default(),
             nowhere: Presence::default(),
@@ -100,14 +103,22 @@ impl Sections {
 
     pub fn stay(&mut self, section: Section<'_>, mode: Mode) -> Stay {
         Stay {
-            section: self.names.id(section.to_string().as_str()),
+            section: self.add(&section.to_string(), section.name),
             mode,
         }
     }
 
+    fn add(&mut self, name: &str, family: &str) -> SectionId {
+        let id = self.names.id(name);
+        if self.family(id).is_empty() {
+            family.clone_into(self.families.get_or_default(id));
+        }
+        id
+    }
+
     /// Adds a name that the text shows, whether or not a history enters it.
     pub fn add_name(&mut self, name: &str) {
-        self.names.id(name);
+        self.add(name, name);
     }
 
     /// The section of this full name, if it is known.
@@ -128,7 +139,7 @@ impl Sections {
 
     /// The name without its indices.
     pub fn family(&self, section: SectionId) -> &str {
-        self.name(section).split('[').next().unwrap_or_default()
+        self.families.get(section).map_or("", String::as_str)
     }
 
     /// "`critical(fork[2])`", or "the critical section".

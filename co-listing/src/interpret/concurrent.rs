@@ -81,6 +81,10 @@ impl Group for Company<'_> {
         )
     }
 
+    fn family(&self, index: usize) -> Option<&str> {
+        self.0[index].arm.family.as_deref()
+    }
+
     fn run(&self, index: usize) {
         let Member { arm, child, .. } = &self.0[index];
         child.run(&arm.body.block);

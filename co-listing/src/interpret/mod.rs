@@ -49,7 +49,7 @@ use concurrent::Forking;
 
 use object::{Handle, Shape};
 use world::{Instance, World};
-pub use world::{Lasting, PAST_BOUND, Sighting, Sightings, run};
+pub use world::{Lasting, Sighting, Sightings, run};
 
 /// What a local holds.
 #[derive(Clone, Debug)]

@@ -3,8 +3,8 @@
 use cobegin_check::options::{Property, Verdict};
 use cobegin_verdict::report::{Outcome, Report};
 
-use super::{Crowding, Judgement, Runnable, survey};
-use crate::interpret::{PAST_BOUND, Sighting};
+use super::{Crowding, Judgement, Runnable, Unchecked, survey};
+use crate::interpret::Sighting;
 use crate::message::{At, Code, list};
 use crate::notation::Habit;
 use crate::program::{Origin, StmtKind, UnknownId, Variable, VariableId};
@@ -13,10 +13,6 @@ use crate::syntax::ast::Type;
 impl Runnable {
     /// The judgement of a check that has ended. `flags` are those that repeat it.
     pub(super) fn account(mut self, mut report: Report, flags: Vec<String>) -> Judgement {
-        report
-            .findings
-            .races
-            .retain(|race| race.variable != PAST_BOUND);
         report.has_guessed_sizes = self.guessed.constants + self.guessed.anchors > 0;
         let mut undecided = Vec::new();
         for sighting in self.sightings.all() {
@@ -38,14 +34,7 @@ impl Runnable {
                 }
             }
         }
-        if !self.reading.program.traits.has_bound {
-            for note in &mut report.notes {
-                *note = note.replace("`bound`", "bound");
-            }
-        }
-        for found in &mut report.counterexamples {
-            found.explanation = found.explanation.replacen(" panics", " fails", 1);
-        }
+
         if !undecided.is_empty() {
             undecided.truncate(20);
             report.notes.push(format!(
@@ -181,50 +170,63 @@ impl Runnable {
     }
 
     /// What an "ok" would not show.
-    fn unchecked(&self, report: &Report) -> Vec<String> {
+    fn unchecked(&self, report: &Report) -> Vec<Unchecked> {
         let has = |property| report.properties.contains_key(&property);
         let mut all = Vec::new();
         if !self.reading.program.traits.states_properties {
-            all.push(
-                "Whether it does what the exercise asks, such as serving in order or giving the \
-                 right results. `assert(B);` states such a claim.",
-            );
+            all.push(Unchecked {
+                fact: "Whether it does what the exercise asks, such as serving in order or giving \
+                       the right results.",
+                advice: Some("`assert(B);` states such a claim."),
+            });
         }
         if !self.reading.program.actions.is_empty() && !has(Property::AtMost) {
-            all.push(
-                "Whether the numbers of processes in the actions are right. `--at-most NAME=1` \
-                 claims one.",
-            );
+            all.push(Unchecked {
+                fact: "Whether the numbers of processes in the actions are right.",
+                advice: Some("`--at-most NAME=1` claims one."),
+            });
         }
         if !report.findings.races.is_empty() {
-            all.push("Whether the races do harm. They do not decide the verdict.");
+            all.push(Unchecked {
+                fact: "Whether the races do harm.",
+                advice: Some("They do not decide the verdict."),
+            });
         }
         if self.reading.program.traits.has_doubtful_sections {
-            all.push(
-                "Mutual exclusion. Its critical sections stand under different locks, or something \
-                 lets several in; write `critical;` where one alone may be.",
-            );
+            all.push(Unchecked {
+                fact: "Mutual exclusion.",
+                advice: Some(
+                    "Its critical sections stand under different locks, or something lets several \
+                     in; write `critical;` where one alone may be.",
+                ),
+            });
         }
         if self.reading.program.traits.is_endless
             && !has(Property::EventualEntry)
             && !has(Property::LeadsTo)
         {
-            all.push(
-                "Whether a process can starve. `leads_to(asks, gets);` with `reach(asks);` and \
-                 `reach(gets);` in its loop asks that.",
-            );
+            all.push(Unchecked {
+                fact: "Whether a process can starve.",
+                advice: Some(
+                    "`leads_to(asks, gets);` with `reach(asks);` and `reach(gets);` in its loop \
+                     asks that.",
+                ),
+            });
         }
         if has(Property::Termination)
             && (self.reading.program.traits.has_guessed_servers || self.plan.has_unknown_tests)
         {
-            all.push(
-                "Whether an unlucky scheduler can put off the end for ever. Termination here means \
-                 that the program can always still end.",
-            );
+            all.push(Unchecked {
+                fact: "Whether an unlucky scheduler can put off the end for ever.",
+                advice: Some("Termination here means that the program can always still end."),
+            });
         }
         if report.has_guessed_sizes {
-            all.push("Any sizes but those assumed.");
+            all.push(Unchecked {
+                fact: "Any sizes but those assumed.",
+                advice: None,
+            });
         }
-        all.into_iter().map(str::to_owned).collect()
+        all
     }
 }

@@ -67,8 +67,9 @@ pub fn assume(
     if let Some(monitor) = open_monitor(program) {
         for (discipline, name, meaning) in DISCIPLINES {
             if discipline == monitor.discipline && options.discipline.is_none() {
-                let other = if name == "SC" { "SU" } else { "SC" };
-                let flag = if name == "SC" && program.traits.has_signal_all {
+                let continues = discipline == Discipline::Continue;
+                let other = if continues { "SU" } else { "SC" };
+                let flag = if continues && program.traits.has_signal_all {
                     format!("--discipline {other}, with a loop in place of `signal_all`")
                 } else {
                     format!("--discipline {other}")

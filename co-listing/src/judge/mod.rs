@@ -11,6 +11,7 @@ mod reading;
 mod runnable;
 mod survey;
 
+use std::fmt;
 use std::time::Duration;
 
 use cobegin_check::Host;
@@ -47,6 +48,22 @@ pub struct Crowding {
     pub most: u32,
 }
 
+/// Something that a verdict does not speak of. It is displayed as both of its sentences.
+pub struct Unchecked {
+    /// What that is.
+    pub fact: &'static str,
+    /// What the user can do about it, or why.
+    pub advice: Option<&'static str>,
+}
+
+impl fmt::Display for Unchecked {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(self.fact)?;
+        self.advice
+            .map_or(Ok(()), |advice| write!(formatter, " {advice}"))
+    }
+}
+
 /// All that a check has found.
 pub struct Judgement {
     /// The checker's report.
@@ -55,8 +72,8 @@ pub struct Judgement {
     pub messages: Messages,
     /// Each action.
     pub actions: Vec<Crowding>,
-    /// What was not checked, in sentences.
-    pub unchecked: Vec<String>,
+    /// What was not checked.
+    pub unchecked: Vec<Unchecked>,
     /// The flags that its schedules need, beside the user's.
     pub flags: Vec<String>,
 }

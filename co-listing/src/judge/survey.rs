@@ -62,6 +62,7 @@ pub fn of(program: &Program, plan: &Plan, options: &Options) -> Survey {
         } else {
             Vec::new()
         },
+        has_guessed_bound: !program.traits.has_bound,
         may_dawdle: traits.has_guessed_servers || plan.has_unknown_tests,
         finds_stuck: traits.is_endless
             && !traits.states_properties

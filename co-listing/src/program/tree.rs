@@ -291,6 +291,8 @@ pub struct Range {
 /// An arm or a process, or a family of them. An arm goes on with its starter's locals.
 pub struct Arm {
     pub name: String,
+    /// The same for all arms and members that run one text.
+    pub family: Option<String>,
     pub line: u32,
 
     pub is_daemon: bool,

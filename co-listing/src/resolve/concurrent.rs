@@ -79,8 +79,9 @@ fn calls_endless(program: &Program, block: &Block) -> bool {
     })
 }
 
-/// The name of an arm that is one call, in the dialects whose processes are started so.
-fn called_by(resolver: &Resolver<'_>, arm: &ast::Arm) -> Option<String> {
+/// The name of an arm that is one call, in the dialects whose processes are started so. With it
+/// comes the procedure, if other arms may call that with other arguments.
+fn called_by(resolver: &Resolver<'_>, arm: &ast::Arm) -> Option<(String, Option<String>)> {
     let [
         ast::Stmt {
             text,
@@ -91,13 +92,21 @@ fn called_by(resolver: &Resolver<'_>, arm: &ast::Arm) -> Option<String> {
     else {
         return None;
     };
-    let is_call = matches!(expr.kind, ExprKind::Call(_) | ExprKind::Name(_));
+    let family = match &expr.kind {
+        _ if !resolver.notation.meanings.names_arms_by_calls => return None,
+        ExprKind::Call(call) => match &call.callee.kind {
+            ExprKind::Name(callee) if !call.args.is_empty() => Some(callee.text.clone()),
+            _ => None,
+        },
+        ExprKind::Name(_) => None,
+        _ => return None,
+    };
     let stem = text
         .split('(')
         .next()
         .filter(|_| !arm.quantifiers.is_empty());
     let name = stem.unwrap_or(text.trim_end_matches("()")).to_owned();
-    (is_call && resolver.notation.meanings.names_arms_by_calls).then_some(name)
+    Some((name, family))
 }
 
 pub fn co(resolver: &mut Resolver<'_>, at: At, written: &[ast::Arm]) -> StmtKind {
@@ -120,12 +129,14 @@ pub fn co(resolver: &mut Resolver<'_>, at: At, written: &[ast::Arm]) -> StmtKind
         resolver.program.traits.is_endless |=
             is_endless(&block) || calls_endless(&resolver.program, &block);
         let is_alone = written.len() == 1 || is_family && index == 0;
+        let (name, callee) = match called_by(resolver, arm) {
+            Some(called) => called,
+            None if is_alone => ("arm".to_owned(), None),
+            None => (format!("arm {}", index + 1), None),
+        };
         arms.push(Arm {
-            name: match called_by(resolver, arm) {
-                Some(name) => name,
-                None if is_alone => "arm".to_owned(),
-                None => format!("arm {}", index + 1),
-            },
+            family: is_family.then(|| name.clone()).or(callee),
+            name,
             line: start.line,
 
             is_daemon: false,
@@ -207,6 +218,7 @@ fn process(resolver: &mut Resolver<'_>, process: &ast::Process) -> Arm {
     resolver.program.parties[party].members.extend(members);
     Arm {
         name: name.text.clone(),
+        family: is_family.then(|| name.text.clone()),
         line: name.at.line,
         is_daemon: *is_daemon,
         ranges,

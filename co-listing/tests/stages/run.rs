@@ -53,9 +53,10 @@ pub fn guessed(case: &Case) -> String {
 }
 
 fn limited() -> CheckOptions {
-    let mut options = CheckOptions::default();
-    options.max_states = Some(100_000);
-    options
+    CheckOptions {
+        max_states: Some(100_000),
+        ..CheckOptions::default()
+    }
 }
 
 /// Every outcome, and the steps to each violation.

@@ -76,6 +76,10 @@ impl<D: Domain, F: Fn(D::Item)> Group for Family<D, F> {
         )
     }
 
+    fn family(&self, _: usize) -> Option<&str> {
+        Some(self.name)
+    }
+
     #[inline(always)]
     fn run(&self, index: usize) {
         (self.body)(self.domain.item(index));
@@ -117,6 +121,11 @@ impl Group for Chain<'_> {
     fn describe(&self, index: usize) -> (String, Role) {
         let (part, index) = self.locate(index);
         part.describe(index)
+    }
+
+    fn family(&self, index: usize) -> Option<&str> {
+        let (part, index) = self.locate(index);
+        part.family(index)
     }
 
     #[inline]

@@ -2,7 +2,8 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::SeqCst;
 
 use crate::action;
 use crate::action::timing;
@@ -11,10 +12,9 @@ use crate::process::family::Chain;
 use crate::run::context::{Heritage, Process, is_checking, with_checker};
 use crate::run::crew::pool::{self, Arms};
 use crate::run::crew::seat::Seat;
-use crate::run::failure;
-use crate::run::in_run;
 use crate::run::state::Run;
 use crate::run::threads::{self, Permit};
+use crate::run::{failure, in_run};
 use crate::seam::{Group, Label, Role, Site};
 
 /// The most arms of one `co`, and the most processes of a group that needs a thread for each.
@@ -105,6 +105,10 @@ impl Group for AsProcesses<'_> {
 
     fn describe(&self, index: usize) -> (String, Role) {
         self.group.describe(index)
+    }
+
+    fn family(&self, index: usize) -> Option<&str> {
+        self.group.family(index)
     }
 
     fn run(&self, index: usize) {

@@ -5,24 +5,12 @@
 //! and one that holds only a [`Detached`], and may therefore use `v` again.
 
 use std::any::{TypeId, type_name};
-use std::marker::PhantomData;
 
 use super::cast::owns_all;
 
-trait Anything {
-    fn id(&self) -> TypeId
-    where
-        Self: 'static;
-}
+trait Anything {}
 
-impl<T> Anything for T {
-    fn id(&self) -> TypeId
-    where
-        Self: 'static,
-    {
-        TypeId::of::<T>()
-    }
-}
+impl<T> Anything for T {}
 
 /// A value that borrows nothing.
 pub struct Detached {
@@ -30,15 +18,9 @@ pub struct Detached {
     ty: TypeId,
 }
 
-/// The identity of a type that borrows nothing.
+/// The identity of a type that borrows nothing. It has no lifetimes for the identity to leave out.
 fn identity<T>() -> Option<TypeId> {
-    if !owns_all(type_name::<T>()) {
-        return None;
-    }
-    let marker: &dyn Anything = &PhantomData::<T>;
-    // SAFETY: only the lifetime changes, and a type that borrows nothing is `'static`.
-    let marker = unsafe { std::mem::transmute::<&dyn Anything, &(dyn Anything + 'static)>(marker) };
-    Some(marker.id())
+    owns_all(type_name::<T>()).then(typeid::of::<T>)
 }
 
 impl Detached {
@@ -48,7 +30,7 @@ impl Detached {
             return Err(value);
         };
         let value: Box<dyn Anything + 'a> = Box::new(value);
-        // SAFETY: as in `identity`.
+        // SAFETY: only the lifetime changes, and a type that borrows nothing is `'static`.
         let value =
             unsafe { std::mem::transmute::<Box<dyn Anything + 'a>, Box<dyn Anything>>(value) };
         Ok(Detached { value, ty })

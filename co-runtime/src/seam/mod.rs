@@ -130,6 +130,10 @@ pub trait Group {
     fn count(&self) -> usize;
     /// The name and role of one.
     fn describe(&self, index: usize) -> (String, Role);
+    /// What one has in common with the others that run the same text, if there may be such.
+    fn family(&self, _index: usize) -> Option<&str> {
+        None
+    }
     /// Runs one to its end on this thread. Called at most once for each.
     fn run(&self, index: usize);
 }
@@ -220,6 +224,7 @@ pub trait Checker {
     fn refuse(&self, refusal: Refusal);
     /// Whether the process is to return, since none of its actions counts any more.
     fn has_stopped(&self) -> bool;
-    /// Makes a failure the last action of a process that stops by returning. Any other panics instead.
+    /// Makes a failure the last action of a process that stops by returning. Any other panics
+    /// instead.
     fn fail(&self, text: &str);
 }

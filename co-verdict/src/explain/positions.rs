@@ -104,7 +104,7 @@ fn still_to_start(model: &Model, mut node: NodeId) -> Vec<&Place> {
         node = link.node;
         if let Op::Spawn(group) = model.nodes[node].op {
             let members = model.groups[group].actors();
-            started.extend(members.map(|member| without_indices(model.name(member))));
+            started.extend(members.map(|member| model.actors[member].declared_name()));
         }
     }
     rows.into_iter().rev().flatten().collect()

@@ -148,7 +148,12 @@ fn panic(model: &Model, trace: &Trace) -> String {
             let name = model.name(model.nodes[node].actor);
             let line = model.place_of(node).line;
             let message = steps::panic_message(model, node);
-            return format!("{name} panics at line {line}: {message}");
+            let fails = if model.settings.is_listing {
+                "fails"
+            } else {
+                "panics"
+            };
+            return format!("{name} {fails} at line {line}: {message}");
         }
     }
     String::new()

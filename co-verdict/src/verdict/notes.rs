@@ -9,11 +9,6 @@ use cobegin_check::limits::Limit;
 use cobegin_check::options::Property;
 use cobegin_check::search::Change;
 
-const WAS_CUT: &str =
-    "A `bound` cut the search: the verdicts speak of the histories that stay within it.";
-const NEVER_ENDS: &str =
-    "No history ends within the `bound`, so what follows the processes is never tested.";
-
 /// Why the check stopped early, if it did.
 pub fn incomplete(check: &Check<'_, '_>, first_stop: Option<(Limit, Phase)>) -> Option<String> {
     let (limit, cause) = if let Some(limit) = check.search.limit {
@@ -42,6 +37,7 @@ pub fn add(check: &mut Check<'_, '_>) {
         machine,
         search,
         report,
+        options,
         ..
     } = check;
     report.notes.extend(limits::audited(&machine.model));
@@ -50,9 +46,18 @@ pub fn add(check: &mut Check<'_, '_>) {
         .extend(limits::reduced(&machine.model, &search.reduced));
     report.notes.extend(limits::plain_nodes(&machine.model));
     if search.was_cut {
-        report.notes.push(WAS_CUT.to_owned());
+        let is_guessed = options
+            .survey
+            .as_ref()
+            .is_some_and(|survey| survey.has_guessed_bound);
+        let bound = if is_guessed { "bound" } else { "`bound`" };
+        report.notes.push(format!(
+            "A {bound} cut the search: the verdicts speak of the histories that stay within it."
+        ));
         if search.finished.is_empty() && report.holds(Property::Termination) {
-            report.notes.push(NEVER_ENDS.to_owned());
+            report.notes.push(format!(
+                "No history ends within the {bound}, so what follows the processes is never tested."
+            ));
         }
     }
     if machine.memory.was_full() {

@@ -9,7 +9,7 @@ use cobegin_runtime::seam::look::Touched;
 use cobegin_runtime::seam::{Obstacle, Refusal};
 
 use super::divergence::touched;
-use super::state::{LONGEST_STEP, Request, Taken};
+use super::state::{LONGEST_STEP, Newborn, Request, Taken};
 use super::{Exit, Going, Replay, Stop};
 use crate::learn::cursor::{Cursor, Purpose, Step};
 use crate::model::{Link, Op, Place, Seen};
@@ -167,7 +167,11 @@ impl Replay<'_> {
         let place = place.map(|place| place());
         let members = match request {
             Request::Spawn(group) => (0..group.count())
-                .map(|index| group.describe(index))
+                .map(|index| {
+                    let (name, role) = group.describe(index);
+                    let family = group.family(index).map(str::to_owned);
+                    Newborn { name, family, role }
+                })
                 .collect(),
             _ => Vec::new(),
         };

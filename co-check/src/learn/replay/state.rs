@@ -43,6 +43,13 @@ pub enum Request<'a> {
     Spawn(&'a dyn cobegin_runtime::seam::Group),
 }
 
+/// A member of a group that is being started.
+pub struct Newborn {
+    pub name: String,
+    pub family: Option<String>,
+    pub role: Role,
+}
+
 /// An action that has been taken, and what the process observes of it.
 pub struct Taken {
     pub op: Op,
@@ -199,7 +206,7 @@ impl<'a> State<'a> {
         request: Request<'_>,
         step: Step,
         place: &Place,
-        members: Vec<(String, Role)>,
+        members: Vec<Newborn>,
     ) -> Option<Taken> {
         let op = self.op_for(request);
         links::learn(self.model, op);
@@ -293,7 +300,7 @@ impl<'a> State<'a> {
     }
 
     /// Gives a new `Spawn` its group.
-    fn add_group(&mut self, spawn: NodeId, members: Vec<(String, Role)>) {
+    fn add_group(&mut self, spawn: NodeId, members: Vec<Newborn>) {
         let cursor = self.running.top();
         let model = &mut *self.model;
         // In a recursion one statement declares several invariants that are in force together.
@@ -305,7 +312,7 @@ impl<'a> State<'a> {
             endings: Interner::default(),
             has_daemons: false,
         };
-        for (index, (name, role)) in (0..).zip(members) {
+        for (index, Newborn { name, family, role }) in (0..).zip(members) {
             let birth = Birth {
                 parent: Some(cursor.actor),
                 place: model.nodes[spawn].place,
@@ -315,6 +322,7 @@ impl<'a> State<'a> {
                     first + index
                 },
                 name,
+                family,
             };
             let from = Link {
                 node: spawn,

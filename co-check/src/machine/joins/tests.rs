@@ -50,10 +50,12 @@ impl World {
             monitors: Default::default(),
             folding: Folding::default(),
             rules: Rules::Current,
+            is_listing: false,
         };
         let mut model = Model::new(settings, Lessons::default());
         let arms = [1, 2].map(|ordinal| {
             let birth = Birth {
+                family: None,
                 parent: Some(ActorId::MAIN),
                 place: PlaceId::NOWHERE,
                 ordinal,

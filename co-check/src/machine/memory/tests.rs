@@ -27,9 +27,11 @@ impl World {
             monitors: Default::default(),
             folding: Folding::default(),
             rules: Rules::Current,
+            is_listing: false,
         };
         let mut model = Model::new(settings, Lessons::default());
         let birth = Birth {
+            family: None,
             parent: Some(WRITER),
             place: PlaceId::NOWHERE,
             ordinal: 1,

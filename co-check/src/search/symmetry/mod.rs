@@ -108,7 +108,7 @@ fn families(model: &Model, group: GroupId) -> Classes {
     let members = &model.groups[group].members;
     let family = |&position: &usize| {
         let actor = &model.actors[members[position].actor];
-        Some((actor.name.rsplit_once(['[', '('])?.0, actor.role))
+        Some((actor.family.as_ref()?, actor.role))
     };
     let positions: Vec<usize> = (0..members.len()).collect();
     let runs =

@@ -34,7 +34,7 @@ pub(super) static NOWHERE: Site = Site {
 };
 
 /// The name of the variable that cuts a history off.
-pub const PAST_BOUND: &str = "past the bound";
+const PAST_BOUND: &str = "past the bound";
 
 static BOUND: Site = Site {
     file: "",

@@ -11,7 +11,7 @@ mod untested;
 
 use cobegin_runtime::seam::{Construct, Kind, Statement};
 
-use super::positions::{self, unstarted, without_indices};
+use super::positions::{self, unstarted};
 use super::sentences::names;
 use super::trace::Trace;
 use super::values::title;
@@ -218,9 +218,11 @@ impl Scene<'_> {
         self.waits().find_map(|(stuck, cell)| {
             let name = model.cells[cell].written_name();
             let need = stuck.need(model, cell);
-            let lack = match model.cells[cell].construct()? {
-                Construct::Semaphore | Construct::Sleepers => "raises",
-                Construct::Channel if !need.has_sent() && stuck.awaited.len() == 1 => "sends to",
+            let (lack, is_semaphore) = match model.cells[cell].construct()? {
+                Construct::Semaphore | Construct::Sleepers => ("raises", true),
+                Construct::Channel if !need.has_sent() && stuck.awaited.len() == 1 => {
+                    ("sends to", false)
+                }
                 _ => return None,
             };
             let is_given = model.nodes.with_ids().any(|(id, node)| {
@@ -238,7 +240,7 @@ impl Scene<'_> {
             if first_uses.peek().is_none() {
                 return Some(format!("nothing ever {lack} `{name}`."));
             }
-            let is_shut = lack == "raises" && self.ledger.writers(model, cell).next().is_none();
+            let is_shut = is_semaphore && self.ledger.writers(model, cell).next().is_none();
             (is_shut && !first_uses.any(gives)).then(|| {
                 format!(
                     "`{name}` starts at 0, and each process that raises it waits for it first. A \
@@ -271,7 +273,7 @@ impl Scene<'_> {
         {
             return None;
         }
-        let name = without_indices(model.name(*servers.first()?));
+        let name = model.actors[*servers.first()?].declared_name();
         let (loops, it) = match servers.len() {
             1 => ("loops for ever and waits", "it is a server"),
             _ => ("loop for ever and wait", "they are servers"),

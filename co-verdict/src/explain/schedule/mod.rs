@@ -21,6 +21,7 @@ use super::values::value_text;
 use cobegin_check::machine::Event;
 use cobegin_check::model::{Model, Op};
 use cobegin_check::options::{Grain, Memory};
+use cobegin_runtime::seam::Construct;
 
 #[derive(Clone)]
 pub struct Schedule {
@@ -100,7 +101,11 @@ pub fn signature(model: &Model, events: &[Event]) -> Vec<String> {
             Event::Read(id, value, _) | Event::Write(id, value, _) => {
                 let cell = &model.cells[id];
                 let counts = |start| !is_of_construct(start) || cell.exposure == Exposure::Guarded;
-                if start.is_some_and(counts) && !cell.name.starts_with("waiting on ") {
+                let is_queue = matches!(
+                    cell.construct(),
+                    Some(Construct::Condition | Construct::Condvar)
+                );
+                if start.is_some_and(counts) && !is_queue {
                     signature.push(value_text(model, id, value));
                 }
             }
