@@ -5,7 +5,7 @@ use std::fmt;
 
 use std::time::Duration;
 
-use cobegin_check::options::{Body, Flag, Options, Takes};
+use cobegin_check::options::{Flag, Options, Subject, Takes};
 use cobegin_host::Native;
 use cobegin_host::flags::{self, Flags};
 use cobegin_runtime::run::params::Params;
@@ -149,12 +149,12 @@ impl Check {
 
     /// Checks every history of `program`.
     pub fn run(&self, program: impl Fn()) -> Result<Report, CheckError> {
-        cobegin_verdict::check(&self.body(&program), &Native::default(), &self.options)
+        cobegin_verdict::check(&self.subject(&program), &Native::default(), &self.options)
             .map_err(|refusal| CheckError(refusal.to_string()))
     }
 
-    pub(crate) fn body<'a>(&self, program: &'a dyn Fn()) -> Body<'a> {
-        Body {
+    pub(crate) fn subject<'a>(&self, program: &'a dyn Fn()) -> Subject<'a> {
+        Subject {
             run: program,
             stops_by_returning: false,
             params: Params::new(self.defines.clone()),

@@ -150,9 +150,10 @@ pub fn replay_with(
     schedule: &str,
 ) -> Result<cobegin_verdict::Replayed, crate::CheckError> {
     let (host, options) = (cobegin_host::Native::default(), &check.options);
-    let body = check.body(&program);
-    body.examine(&host, options, |program| {
-        cobegin_verdict::replay(program, options.monitors, schedule)
-    })
-    .map_err(crate::CheckError)
+    let subject = check.subject(&program);
+    subject
+        .examine(&host, options, |program| {
+            cobegin_verdict::replay(program, options.monitors, schedule)
+        })
+        .map_err(crate::CheckError)
 }

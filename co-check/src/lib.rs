@@ -47,6 +47,6 @@ pub use input::limits;
 pub mod options {
     pub use crate::input::flag::{Flag, Takes};
     pub use crate::input::options::*;
-    pub use crate::input::program::{Body, Program};
+    pub use crate::input::program::{Program, Subject};
     pub use crate::input::survey::{Crowd, Spot, Survey};
 }

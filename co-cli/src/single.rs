@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::time::Duration;
 
-use cobegin_check::options::Body;
+use cobegin_check::options::Subject;
 use cobegin_host::streams::{reserve_for_json, show, show_error};
 use cobegin_host::{Native, with_interrupt_caught};
 use cobegin_listing::{Judgement, Messages, Reading, Runnable};
@@ -92,14 +92,14 @@ fn execute(
             command: Some(&command),
             ..*style
         };
-        return cobegin_host::step(flags, &Body::interpreted(&|| runnable.execute()), &style);
+        return cobegin_host::step(flags, &Subject::interpreted(&|| runnable.execute()), &style);
     }
     if let Some(schedule) = flags.replay.clone() {
         flags.options.timeout.get_or_insert(USUAL_TIME);
         return cobegin_host::replay(
             flags,
             &schedule,
-            &Body::interpreted(&|| runnable.execute()),
+            &Subject::interpreted(&|| runnable.execute()),
             style,
         );
     }
@@ -108,7 +108,7 @@ fn execute(
     } else {
         USUAL_TIME
     });
-    cobegin_host::run(flags, &Body::interpreted(&|| runnable.execute()))
+    cobegin_host::run(flags, &Subject::interpreted(&|| runnable.execute()))
 }
 
 fn check(

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use cobegin_check::options::{Body, Verdict};
+use cobegin_check::options::{Subject, Verdict};
 use cobegin_report::style::Style;
 use cobegin_report::{dot, history, html, json};
 use cobegin_runtime::run::failure::ending::{self, Emergency};
@@ -55,7 +55,7 @@ pub fn status(report: &Report) -> i32 {
 pub fn replay(
     flags: &Flags,
     schedule: &str,
-    body: &Body<'_>,
+    subject: &Subject<'_>,
     style: &Style<'_>,
 ) -> Result<i32, String> {
     let stopped = "the replay was stopped by Ctrl-C, --timeout or --max-memory";
@@ -64,7 +64,7 @@ pub fn replay(
         give_up: Some(&|_| std::process::exit(show_error(stopped))),
     };
     let replayed = with_interrupt_caught(|| {
-        body.examine(&host, &flags.options, |program| {
+        subject.examine(&host, &flags.options, |program| {
             cobegin_verdict::replay(program, flags.options.monitors, schedule)
         })
     })?;

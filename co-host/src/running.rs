@@ -9,7 +9,7 @@ use cobegin_runtime::run::failure::ending::{self, Emergency};
 use cobegin_runtime::run::settings::{default_backend, set_backend};
 use cobegin_runtime::run::{Ending, Progress, Results, Settings, execute};
 
-use cobegin_check::options::Body;
+use cobegin_check::options::Subject;
 use cobegin_report::json::{Json, object, variables};
 use cobegin_report::text;
 
@@ -20,7 +20,7 @@ use crate::streams::{self, show, show_error};
 type Seen = (BTreeMap<String, String>, String, Option<String>);
 
 /// Runs a program on threads as the flags say, and returns the exit status.
-pub fn run(flags: &Flags, body: &Body<'_>) -> Result<i32, String> {
+pub fn run(flags: &Flags, subject: &Subject<'_>) -> Result<i32, String> {
     if let Some(backend) = flags.backend {
         set_backend(backend);
     }
@@ -32,9 +32,9 @@ pub fn run(flags: &Flags, body: &Body<'_>) -> Result<i32, String> {
         monitors: flags.options.monitors,
         limit: flags.limit,
         collect,
-        is_captured: collect && body.plain_output.is_some() && streams::start_capture(),
+        is_captured: collect && subject.plain_output.is_some() && streams::start_capture(),
         standalone: true,
-        params: body.params.clone(),
+        params: subject.params.clone(),
     };
     let tally = Arc::new(Tally {
         settings: settings.clone(),
@@ -49,7 +49,7 @@ pub fn run(flags: &Flags, body: &Body<'_>) -> Result<i32, String> {
         Emergency::Refused(reason) => show_error(&reason),
     }));
     for _ in 0..flags.runs.unwrap_or(1) {
-        let (ending, results) = execute(settings.clone(), body.run);
+        let (ending, results) = execute(settings.clone(), subject.run);
         tally.add(ending, results)?;
     }
     Ok(tally.show())

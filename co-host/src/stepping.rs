@@ -9,7 +9,7 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
-use cobegin_check::options::{Body, Program};
+use cobegin_check::options::{Program, Subject};
 use cobegin_report::schedule_flags;
 use cobegin_report::stepping::Dialogue;
 use cobegin_report::style::Style;
@@ -25,7 +25,7 @@ use crate::streams::{say, show_error};
 const TICK: Duration = Duration::from_millis(50);
 
 /// Talks to the user until the input ends, and returns the exit status.
-pub fn step(flags: &Flags, body: &Body<'_>, style: &Style<'_>) -> Result<i32, String> {
+pub fn step(flags: &Flags, subject: &Subject<'_>, style: &Style<'_>) -> Result<i32, String> {
     let given = &flags.options;
     let needed = schedule_flags(
         given.fairness,
@@ -47,7 +47,7 @@ pub fn step(flags: &Flags, body: &Body<'_>, style: &Style<'_>) -> Result<i32, St
         let schedule = flags.replay.as_deref();
         let options = options_for_stepping(program, given, schedule)?;
         let stepping = Stepping::start(program, &options)?;
-        if let Some(unknown) = body.params.unknown() {
+        if let Some(unknown) = subject.params.unknown() {
             return Err(unknown);
         }
         let mut dialogue = Dialogue::start(stepping, schedule, style, &seed())?;
@@ -61,7 +61,7 @@ pub fn step(flags: &Flags, body: &Body<'_>, style: &Style<'_>) -> Result<i32, St
             }
         }
     };
-    let status = with_interrupt_caught(|| body.examine(&host, given, talk));
+    let status = with_interrupt_caught(|| subject.examine(&host, given, talk));
     say(&farewell());
     status
 }

@@ -10,7 +10,7 @@ use std::ffi::OsString;
 use std::io::{IsTerminal, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use cobegin_check::options::Body;
+use cobegin_check::options::Subject;
 use cobegin_host::flags::{Flags, mention_json};
 use cobegin_host::streams::{self, show, show_error};
 use cobegin_host::units::duration;
@@ -64,7 +64,7 @@ fn dispatch(about: &About, program: &(dyn Fn() + Sync)) -> Result<i32, String> {
     if about.all_params_known {
         params.unknown().map_or(Ok(()), Err)?;
     }
-    let body = || Body {
+    let subject = || Subject {
         run: program,
         stops_by_returning: false,
         params: params.clone(),
@@ -75,7 +75,7 @@ fn dispatch(about: &About, program: &(dyn Fn() + Sync)) -> Result<i32, String> {
             let time = duration(time).map_err(|error| format!("run_for: {error}"))?;
             flags.limit.get_or_insert(time);
         }
-        return with_stack(STACK, || cobegin_host::run(&flags, &body()));
+        return with_stack(STACK, || cobegin_host::run(&flags, &subject()));
     }
     let command = command(&flags.defines);
     let style = &Style {
@@ -84,9 +84,9 @@ fn dispatch(about: &About, program: &(dyn Fn() + Sync)) -> Result<i32, String> {
     };
     streams::start_capture();
     with_stack(CHECK_STACK, || match &flags.replay {
-        _ if flags.steps => cobegin_host::step(&flags, &body(), style),
-        Some(schedule) => cobegin_host::replay(&flags, schedule, &body(), style),
-        None => check(&flags, &body(), style),
+        _ if flags.steps => cobegin_host::step(&flags, &subject(), style),
+        Some(schedule) => cobegin_host::replay(&flags, schedule, &subject(), style),
+        None => check(&flags, &subject(), style),
     })
 }
 
@@ -106,7 +106,7 @@ fn style() -> Style<'static> {
     }
 }
 
-fn check(flags: &Flags, body: &Body<'_>, style: &Style<'_>) -> Result<i32, String> {
+fn check(flags: &Flags, subject: &Subject<'_>, style: &Style<'_>) -> Result<i32, String> {
     let give_up = |report| {
         let status = publish(flags, &report, style);
         std::process::exit(status.unwrap_or_else(|error| show_error(&error)));
@@ -116,7 +116,7 @@ fn check(flags: &Flags, body: &Body<'_>, style: &Style<'_>) -> Result<i32, Strin
         progress: Some(&|states| line.show(states)),
         give_up: Some(&give_up),
     };
-    let checked = with_interrupt_caught(|| cobegin_verdict::check(body, &host, &flags.options));
+    let checked = with_interrupt_caught(|| cobegin_verdict::check(subject, &host, &flags.options));
     drop(line);
     publish(
         flags,

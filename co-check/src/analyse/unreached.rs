@@ -28,14 +28,11 @@ const DEAD_ENDS: [&str; 5] = [
 /// For a complete search, in the order of the lines. It keeps to the file in which the program
 /// starts, since the others are libraries to it.
 pub fn lines(model: &Model) -> Vec<Unreached> {
-    let listings = model.sightings.listings();
+    let listings = model.coverage.listings();
     let Some(file) = listings.first().map(|first| first.file) else {
         return Vec::new();
     };
-    let sites = model
-        .sightings
-        .statements()
-        .filter(|site| site.file == file);
+    let sites = model.coverage.statements().filter(|site| site.file == file);
     let reached: Set<(u32, u32)> = sites.map(|site| (site.line, site.serial)).collect();
     // Each line's texts, and whether they are reached. One statement may have several sites.
     let mut lines: BTreeMap<u32, Vec<(&str, bool)>> = BTreeMap::new();

@@ -142,12 +142,12 @@ impl Explored<'_> {
 
     fn claim(&self, Claim { kind, site }: &Claim) -> Option<String> {
         let goals = &self.model.lessons.goals;
-        let sightings = &self.model.sightings;
+        let coverage = &self.model.coverage;
         match *kind {
             ClaimKind::Critical if self.model.sections.have_names() => self.named_section(""),
             ClaimKind::Critical => self.sections(),
             ClaimKind::Section(name) => self.named_section(name),
-            ClaimKind::Call if sightings.has_call(site.text) => None,
+            ClaimKind::Call if coverage.has_call(site.text) => None,
             ClaimKind::Call => Some(format!(
                 "No history calls `{}`, so the marks and properties in it are never tested.",
                 site.text
@@ -155,7 +155,7 @@ impl Explored<'_> {
             ClaimKind::Invariant => self.invariant(site),
             ClaimKind::LeadsTo { from, to } if goals.contains(&Goal { from, to }) => None,
             ClaimKind::LeadsTo { .. } => Some(never_declared(site)),
-            ClaimKind::Reach(point) if sightings.points().contains(&point) => None,
+            ClaimKind::Reach(point) if coverage.points().contains(&point) => None,
             ClaimKind::Reach(point) if goals.iter().any(|goal| goal.from == point) => {
                 Some(format!(
                     "No history passes `reach({point})`, so the `leads_to` that starts there is \
@@ -170,9 +170,9 @@ impl Explored<'_> {
 /// The notes for a complete search, each once.
 pub fn notes(model: &Model, store: &Store) -> Vec<String> {
     let explored = Explored { model, store };
-    let claims = model.sightings.claims();
+    let claims = model.coverage.claims();
     let mut all: Vec<String> = claims.filter_map(|claim| explored.claim(claim)).collect();
-    if model.sightings.has_critical {
+    if model.coverage.has_critical {
         if !model.sections.have_names() {
             all.extend(explored.sections());
         }
@@ -191,12 +191,12 @@ pub fn notes(model: &Model, store: &Store) -> Vec<String> {
 
 /// The first point of a `leads_to` that no `reach` in the program's text names, which is a slip.
 pub fn unknown_point(model: &Model) -> Option<&'static str> {
-    let sightings = &model.sightings;
+    let coverage = &model.coverage;
     let is_written = |point| {
-        sightings
+        coverage
             .claims()
             .any(|claim| claim.kind == ClaimKind::Reach(point))
     };
     let mut points = model.lessons.goals.iter().map(|goal| goal.from);
-    points.find(|&point| !sightings.points().contains(&point) && !is_written(point))
+    points.find(|&point| !coverage.points().contains(&point) && !is_written(point))
 }

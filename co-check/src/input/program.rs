@@ -12,7 +12,7 @@ use super::options::Options;
 
 /// A program, as its host hands it over.
 #[derive(Clone)]
-pub struct Body<'a> {
+pub struct Subject<'a> {
     /// Runs it once.
     pub run: &'a dyn Fn(),
     /// Whether it returns once the checker has stopped it. Any other program is unwound.
@@ -26,15 +26,15 @@ pub struct Body<'a> {
 /// A program while it is checked.
 pub struct Program<'a> {
     /// Its code.
-    pub body: &'a Body<'a>,
+    pub subject: &'a Subject<'a>,
     /// Raised at a limit.
     pub alarm: &'a Alarm<'a>,
 }
 
-impl<'a> Body<'a> {
+impl<'a> Subject<'a> {
     /// One that an interpreter runs. That has its own parameters, and prints through the runtime.
     pub fn interpreted(run: &'a dyn Fn()) -> Self {
-        Body {
+        Subject {
             run,
             stops_by_returning: true,
             params: Arc::default(),
@@ -77,7 +77,10 @@ impl<'a> Body<'a> {
         let alarm = &Alarm::new(host, options);
         let mut found = None;
         host.watch(alarm, options, &mut || {
-            found = Some(work(&Program { body: self, alarm }));
+            found = Some(work(&Program {
+                subject: self,
+                alarm,
+            }));
         });
         found.expect("the host has called the work")
     }

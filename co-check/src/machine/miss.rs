@@ -6,7 +6,7 @@ use crate::tables::Grown;
 /// Why a step could not be taken yet. The boxes keep the result of a step small.
 pub enum Miss {
     Unlearned(Box<Unlearned>),
-    /// A slot has grown, so states may have too.
+    /// A field has grown, so states may have too.
     Grown,
     Daemons(Box<DaemonQuestion>),
     /// The step passes this join, among others, without end.

@@ -203,13 +203,13 @@ impl<const TRACE: bool> Stepper<'_, TRACE> {
                 self.memory.forget_cell(model, state, cell)?;
             }
             Op::Reserve(cell) | Op::Unreserve(cell) => {
-                let slot = model.cells[cell].reservation_of(actor);
-                let slot = slot.expect("learning has made a slot for the reservation");
+                let field = model.cells[cell].reservation_of(actor);
+                let field = field.expect("learning has made a field for the reservation");
                 if let Op::Reserve(_) = op {
-                    model.layout.set(state, slot, 1);
+                    model.layout.set(state, field, 1);
                 } else {
-                    seen = Seen::from_raw(model.layout.get(state, slot));
-                    model.layout.set(state, slot, 0);
+                    seen = Seen::from_raw(model.layout.get(state, field));
+                    model.layout.set(state, field, 0);
                 }
             }
             Op::Choose { branches } => {

@@ -6,7 +6,7 @@ use std::ops::Deref;
 use cobegin_runtime::seam::Role;
 
 use super::{ActorId, Code, EndingId, Node, NodeId, PlaceId};
-use crate::tables::{IdVec, Interner, Layout, Map, Slot};
+use crate::tables::{Field, IdVec, Interner, Layout, Map};
 
 /// Whether an actor of this role is an invariant or a bound, which only looks at states.
 pub fn is_observer(role: Role) -> bool {
@@ -38,10 +38,10 @@ pub struct Actor {
     /// The nodes at which it can stand in a state, in the order of their codes.
     pub nodes: Vec<NodeId>,
     /// Holds its node's code, or 0 while it does not exist.
-    slot: Slot,
+    field: Field,
     /// Under relaxed memory, these number its store buffer and its stale values.
-    pub buffer_slot: Slot,
-    pub stale_slot: Slot,
+    pub buffer_field: Field,
+    pub stale_field: Field,
 }
 
 impl Actor {
@@ -53,23 +53,23 @@ impl Actor {
     /// The node at which it stands in a state, if it exists there.
     #[inline(always)]
     pub fn node(&self, layout: &Layout, state: &[u64]) -> Option<NodeId> {
-        let code = layout.get(state, self.slot) as usize;
+        let code = layout.get(state, self.field) as usize;
         self.nodes.get(code.wrapping_sub(1)).copied()
     }
 
     /// The position of that node among its own.
     #[inline(always)]
     pub fn position(&self, layout: &Layout, state: &[u64]) -> Option<usize> {
-        (layout.get(state, self.slot) as usize).checked_sub(1)
+        (layout.get(state, self.field) as usize).checked_sub(1)
     }
 
     #[inline(always)]
     pub fn stand_at(&self, layout: &Layout, state: &mut [u64], code: Code) {
-        layout.set(state, self.slot, code.0.get());
+        layout.set(state, self.field, code.0.get());
     }
 
     pub fn remove(&self, layout: &Layout, state: &mut [u64]) {
-        layout.set(state, self.slot, 0);
+        layout.set(state, self.field, 0);
     }
 }
 
@@ -140,9 +140,9 @@ impl Actors {
             path,
             place: birth.place,
             nodes: Vec::new(),
-            slot: layout.add(),
-            buffer_slot: layout.add(),
-            stale_slot: layout.add(),
+            field: layout.add(),
+            buffer_field: layout.add(),
+            stale_field: layout.add(),
         });
         list.insert(position, id);
         self.ids.insert(birth, id);
@@ -161,7 +161,7 @@ impl Actors {
         if is_state {
             actor.nodes.push(id);
             let code = actor.nodes.len() as u32;
-            layout.fit(actor.slot, code);
+            layout.fit(actor.field, code);
             node.code = NonZeroU32::new(code).map(Code);
         }
     }

@@ -72,7 +72,7 @@ impl From<EndingId> for Seen {
     }
 }
 
-/// What an actor's slot holds while it stands at a node. Each actor numbers its own from 1.
+/// What an actor's field holds while it stands at a node. Each actor numbers its own from 1.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Code(pub(super) NonZeroU32);
 

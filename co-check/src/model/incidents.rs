@@ -1,13 +1,13 @@
 //! What has happened inside a step, and would not show in the state after it.
 //!
-//! Properties are decided on states. So each such incident leaves a trace in a slot of its own,
+//! Properties are decided on states. So each such incident leaves a trace in a field of its own,
 //! which is 0, and takes no bits, in a program where it never happens.
 
 use super::{ActorId, NodeId, Occupant};
-use crate::tables::{Grown, Id, Interner, Layout, Slot, define_ids};
+use crate::tables::{Field, Grown, Id, Interner, Layout, define_ids};
 
 define_ids! {
-    /// Numbers the few things that a slot names, so that it needs few bits.
+    /// Numbers the few things that a field names, so that it needs few bits.
     Mention;
 }
 
@@ -21,15 +21,15 @@ pub enum EarlyEnd {
 
 pub struct Incidents {
     /// [`Self::CUT`], or [`Self::FIRST_PANIC`] plus the number of a node among `failures`.
-    early_end: Slot,
+    early_end: Field,
     failures: Interner<Mention, NodeId>,
     /// An invariant. That is never 0, which is `main`.
-    broken: Slot,
+    broken: Field,
     /// One more than a number among `intruders`.
-    intruder: Slot,
+    intruder: Field,
     intruders: Interner<Mention, Occupant>,
     /// One more than the number of a node among `lost`.
-    unserved: Slot,
+    unserved: Field,
     lost: Interner<Mention, NodeId>,
 }
 

@@ -6,6 +6,7 @@
 mod actors;
 pub mod attempts;
 mod cells;
+mod coverage;
 mod flags;
 mod ids;
 mod incidents;
@@ -13,7 +14,6 @@ mod lessons;
 mod nodes;
 mod remarks;
 mod sections;
-mod sightings;
 
 use crate::input::options::{Folding, Grain, Memory, Options, Property, Rules};
 use crate::tables::{Id, IdVec, Interner, Layout, ValueId};
@@ -24,6 +24,7 @@ pub use actors::{Actors, Birth, Group, Member, is_observer};
 pub use cells::contents::{ItemId, Primitive};
 pub use cells::holdings::Holdings;
 pub use cells::{Cell, Cells, Origin, Part, Variable, contents};
+pub use coverage::Coverage;
 pub use flags::{Flags, GoalSet};
 pub use ids::{ActorId, CellId, Code, EndingId, GroupId, NodeId, PlaceId, Seen, TextId};
 pub use incidents::{EarlyEnd, Incidents};
@@ -31,7 +32,6 @@ pub use lessons::{Goal, Lessons};
 pub use nodes::{Branches, Link, Node, Nodes, Op, Place};
 pub use remarks::{Remark, Remarks};
 pub use sections::{Occupant, Presence, PresenceId, SectionId, Sections, Stay};
-pub use sightings::Sightings;
 
 /// The options that decide which nodes a program has.
 #[derive(Clone, Copy)]
@@ -69,7 +69,7 @@ pub struct Model {
     pub holdings: Holdings,
     pub incidents: Incidents,
     pub sections: Sections,
-    pub sightings: Sightings,
+    pub coverage: Coverage,
     pub remarks: Remarks,
     pub places: Interner<PlaceId, Place>,
     pub texts: Interner<TextId, String>,
@@ -91,7 +91,7 @@ impl Model {
             holdings: Holdings::default(),
             incidents,
             sections: Sections::new(),
-            sightings: Sightings::default(),
+            coverage: Coverage::default(),
             remarks: Remarks::default(),
             places: Interner::with_default(),
             texts: Interner::with_default(),
@@ -149,10 +149,10 @@ impl Model {
         if options.safety_only {
             return properties;
         }
-        if self.sightings.endless().is_empty() {
+        if self.coverage.endless().is_empty() {
             properties.push(Property::Termination);
         }
-        if self.sightings.has_critical {
+        if self.coverage.has_critical {
             properties.extend([
                 Property::EventualEntry,
                 Property::NoDeadlockOrLivelock,
@@ -182,7 +182,7 @@ impl Model {
 
     /// Whether the text or some history has an `invariant`.
     pub fn has_invariants(&self) -> bool {
-        let mut claims = self.sightings.claims();
+        let mut claims = self.coverage.claims();
         claims.any(|claim| claim.kind == ClaimKind::Invariant)
             || self
                 .actors

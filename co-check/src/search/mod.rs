@@ -1,16 +1,16 @@
 //! Breadth-first search of the states, so that the first bad state of each kind is a nearest one.
 //!
-//! It decides the safety properties, and leaves a graph for the others. A `plan` says which
+//! It decides the safety properties, and leaves a graph for the others. A `strategy` says which
 //! reductions it may use: `order` and `symmetry`, which the `reducer` applies in `rounds` of their
 //! own. It may use `input`, `tables`, `model`, `graph` and `machine`.
 
 mod batch;
 mod order;
-mod plan;
 mod reducer;
 mod rounds;
 pub mod sample;
 mod store;
+mod strategy;
 mod symmetry;
 #[cfg(test)]
 mod tests;
@@ -27,13 +27,13 @@ use crate::input::options::{Options, Property};
 use crate::machine::{Facts, Machine, Miss, Move};
 use crate::tables::{Id, IdVec, Map};
 use batch::{BATCH, Batch, ROUND};
-use plan::MOST_IN_FULL;
 use reducer::Reducer;
 use rounds::Pace;
 use store::MOST_STATES;
+use strategy::MOST_IN_FULL;
 
-pub use plan::{Change, Plan, Reduced};
 pub use store::Store;
+pub use strategy::{Change, Reduced, Strategy};
 pub use ways::Turn;
 
 /// Why a search has not gone to its end.
@@ -96,14 +96,14 @@ impl Search {
     pub fn run(
         machine: &mut Machine<'_>,
         options: &Options,
-        plan: &Plan,
+        strategy: &Strategy,
     ) -> Result<Search, Refusal> {
         // Neither reduction knows that making a node depends on who holds which.
         let has_links = machine.model.lessons.has_links();
-        let plan = if has_links { &Plan::FULL } else { plan };
+        let strategy = if has_links { &Strategy::FULL } else { strategy };
         let mut search = Search::new(options);
-        let ended = Reducer::new(machine, options, plan).and_then(|mut reducer| {
-            let ended = search.explore(machine, options, plan, &mut reducer);
+        let ended = Reducer::new(machine, options, strategy).and_then(|mut reducer| {
+            let ended = search.explore(machine, options, strategy, &mut reducer);
             search.reduced = reducer.reduced;
             ended
         });
@@ -132,7 +132,7 @@ impl Search {
         &mut self,
         machine: &mut Machine<'_>,
         options: &Options,
-        plan: &Plan,
+        strategy: &Strategy,
         reducer: &mut Reducer,
     ) -> Result<(), Stop> {
         self.start(machine)?;
@@ -141,7 +141,7 @@ impl Search {
         let mut last_round = 0;
         while self.expanded < self.store.len() && !machine.model.lessons.are_new() {
             match self.check_limits(machine, options, reducer) {
-                Ok(()) | Err(Limit::Memory) if plan.gives_way && self.is_too_large(machine) => {
+                Ok(()) | Err(Limit::Memory) if strategy.gives_way && self.is_too_large(machine) => {
                     return Err(Stop::Change(Change::Reduce));
                 }
                 checked => checked?,
@@ -307,7 +307,7 @@ impl Search {
         }
     }
 
-    /// Joins the pieces of slots that have grown, at most once each time that the states double.
+    /// Joins the pieces of fields that have grown, at most once each time that the states double.
     fn tidy(&mut self, machine: &mut Machine<'_>) -> Result<(), Limit> {
         let layout = &machine.model.layout;
         let states = self.store.len();
@@ -317,7 +317,7 @@ impl Search {
         self.tidied = states;
         let compact = layout.compact();
         let alarm = machine.program.alarm;
-        let is_worth_it = compact.words() < layout.words() || states * layout.slots() < 20_000_000;
+        let is_worth_it = compact.words() < layout.words() || states * layout.fields() < 20_000_000;
         let with_copy = self.bytes(machine) + 8 * states * compact.words();
         if !is_worth_it || alarm.check_bytes(with_copy).is_err() {
             return Ok(());

@@ -2,8 +2,8 @@
 //! the states that they lead to.
 
 use super::order::Order;
-use super::plan::{Alike, Change, Plan, Reduced};
 use super::store::{self, Store};
+use super::strategy::{Alike, Change, Reduced, Strategy};
 use super::symmetry::{Classes, Outset, Snag, Symmetry};
 use super::{Stop, Turn};
 use crate::graph::{Renaming, RenamingId, Renamings, StateId};
@@ -61,12 +61,16 @@ pub struct Reducer {
 }
 
 impl Reducer {
-    pub fn new(machine: &mut Machine<'_>, options: &Options, plan: &Plan) -> Result<Reducer, Stop> {
+    pub fn new(
+        machine: &mut Machine<'_>,
+        options: &Options,
+        strategy: &Strategy,
+    ) -> Result<Reducer, Stop> {
         let mut symmetry = None;
-        if plan.alike != Alike::Nobody
+        if strategy.alike != Alike::Nobody
             && let Some(outset) = Outset::find(machine)?
         {
-            let classes = match &plan.alike {
+            let classes = match &strategy.alike {
                 Alike::Classes { classes, .. } => classes.clone(),
                 _ => outset.families(&machine.model),
             };
@@ -76,7 +80,7 @@ impl Reducer {
         }
         let classes = symmetry.as_ref().map(|symmetry| symmetry.classes.clone());
         Ok(Reducer {
-            order: plan.order.then(|| Order::new(options)),
+            order: strategy.order.then(|| Order::new(options)),
             symmetry,
             reduced: Reduced {
                 classes: classes.unwrap_or_default(),

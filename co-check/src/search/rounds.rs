@@ -1,7 +1,7 @@
 //! The rounds of a search that reduces, and when they are worth their cost.
 
-use super::plan::Change;
 use super::reducer::Reducer;
+use super::strategy::Change;
 use super::{Search, Stop, store};
 use crate::graph::{Edge, Hop, StateId};
 use crate::input::options::Options;

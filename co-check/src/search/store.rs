@@ -196,7 +196,7 @@ impl Store {
         self.table = Vec::new();
     }
 
-    /// Pads each state with zero words, which changes neither its slots nor its hash.
+    /// Pads each state with zero words, which changes neither its fields nor its hash.
     pub fn widen(&mut self, width: usize) {
         if width > self.width {
             self.words.resize(self.count * width, 0);

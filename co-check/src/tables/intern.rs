@@ -76,7 +76,7 @@ define_ids! {
 }
 
 impl ValueId {
-    /// What a variable's slot holds before it is declared and after its scope has ended.
+    /// What a variable's field holds before it is declared and after its scope has ended.
     pub const ABSENT: ValueId = ValueId(0);
 }
 

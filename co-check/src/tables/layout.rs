@@ -1,6 +1,6 @@
-//! Packs a state's slots into the bits that their values need.
+//! Packs a state's fields into the bits that their values need.
 //!
-//! A slot that outgrows its bits gets another piece at the free end, where every stored state has
+//! A field that outgrows its bits gets another piece at the free end, where every stored state has
 //! zeros, so nothing needs to be rewritten. [`Layout::compact`] joins the pieces again.
 //!
 //! Say `x` has bit 0 and `y` has bits 1 and 2. When `x` first becomes 2, it gets bit 3 as its high
@@ -10,10 +10,10 @@ use super::{Id, IdVec, define_ids};
 
 define_ids! {
     /// One number in a state, such as a variable's value or the node of a process.
-    Slot;
+    Field;
 }
 
-/// A slot has been given more bits, so states may need more words than they have.
+/// A field has been given more bits, so states may need more words than they have.
 pub struct Grown;
 
 /// Appends a state. Most have one word, for which a call to copy memory would be most of the cost.
@@ -44,7 +44,7 @@ struct Piece {
 }
 
 #[derive(Clone, Default)]
-struct Field {
+struct Placement {
     first: Piece,
     more: Vec<Piece>,
     width: u8,
@@ -52,20 +52,20 @@ struct Field {
 
 #[derive(Clone, Default)]
 pub struct Layout {
-    fields: IdVec<Slot, Field>,
+    placements: IdVec<Field, Placement>,
     bits: usize,
 }
 
 impl Layout {
-    pub fn add(&mut self) -> Slot {
-        self.fields.push(Field::default())
+    pub fn add(&mut self) -> Field {
+        self.placements.push(Placement::default())
     }
 
-    pub fn slots(&self) -> usize {
-        self.fields.len()
+    pub fn fields(&self) -> usize {
+        self.placements.len()
     }
 
-    /// How many bits are in use. It rises whenever a slot grows.
+    /// How many bits are in use. It rises whenever a field grows.
     #[inline(always)]
     pub fn bits(&self) -> usize {
         self.bits
@@ -75,57 +75,59 @@ impl Layout {
         self.bits.div_ceil(64).max(1)
     }
 
-    /// Makes room for `value`, and tells whether the slot grew.
-    pub fn fit(&mut self, slot: Slot, value: u32) -> bool {
+    /// Makes room for `value`, and tells whether the field grew.
+    pub fn fit(&mut self, field: Field, value: u32) -> bool {
         let width = (u32::BITS - value.leading_zeros()) as u8;
-        let missing = width.saturating_sub(self.fields[slot].width);
+        let missing = width.saturating_sub(self.placements[field].width);
         if missing > 0 {
-            self.extend(slot, missing);
+            self.extend(field, missing);
         }
         missing > 0
     }
 
-    /// Sets a slot whose values are numbered during the search, unless it must grow first.
-    pub fn put(&mut self, words: &mut [u64], slot: Slot, value: u32) -> Result<(), Grown> {
-        if self.fit(slot, value) {
+    /// Sets a field whose values are numbered during the search, unless it must grow first.
+    pub fn put(&mut self, words: &mut [u64], field: Field, value: u32) -> Result<(), Grown> {
+        if self.fit(field, value) {
             return Err(Grown);
         }
-        self.set(words, slot, value);
+        self.set(words, field, value);
         Ok(())
     }
 
     /// Adds a piece, which never straddles two words.
-    fn extend(&mut self, slot: Slot, bits: u8) {
+    fn extend(&mut self, field: Field, bits: u8) {
         if self.bits % 64 + usize::from(bits) > 64 {
             self.bits = self.bits.next_multiple_of(64);
         }
-        let field = &mut self.fields[slot];
+        let placement = &mut self.placements[field];
         let piece = Piece {
             mask: (1 << bits) - 1,
             word: (self.bits / 64) as u32,
             shift: (self.bits % 64) as u8,
-            from: field.width,
+            from: placement.width,
         };
-        if field.width == 0 {
-            field.first = piece
+        if placement.width == 0 {
+            placement.first = piece
         } else {
-            field.more.push(piece)
+            placement.more.push(piece)
         }
-        field.width += bits;
+        placement.width += bits;
         self.bits += usize::from(bits);
     }
 
     pub fn is_fragmented(&self) -> bool {
-        self.fields.iter().any(|field| !field.more.is_empty())
+        self.placements
+            .iter()
+            .any(|placement| !placement.more.is_empty())
     }
 
-    /// The same slots, each in one piece.
+    /// The same fields, each in one piece.
     pub fn compact(&self) -> Layout {
         let mut compact = Layout::default();
-        for field in self.fields.iter() {
-            let slot = compact.add();
-            if field.width > 0 {
-                compact.extend(slot, field.width);
+        for placement in self.placements.iter() {
+            let field = compact.add();
+            if placement.width > 0 {
+                compact.extend(field, placement.width);
             }
         }
         compact
@@ -133,26 +135,26 @@ impl Layout {
 
     /// Writes a state of this layout into `packed`, in the layout `new`.
     pub fn translate(&self, state: &[u64], new: &Layout, packed: &mut [u64]) {
-        for slot in Slot::first(self.slots()) {
-            new.set(packed, slot, self.get(state, slot));
+        for field in Field::first(self.fields()) {
+            new.set(packed, field, self.get(state, field));
         }
     }
 
     #[inline(always)]
-    pub fn get(&self, words: &[u64], slot: Slot) -> u32 {
-        let field = &self.fields[slot];
-        let mut value = field.first.read(words);
-        for piece in &field.more {
+    pub fn get(&self, words: &[u64], field: Field) -> u32 {
+        let placement = &self.placements[field];
+        let mut value = placement.first.read(words);
+        for piece in &placement.more {
             value |= piece.read(words) << piece.from;
         }
         value as u32
     }
 
     #[inline(always)]
-    pub fn set(&self, words: &mut [u64], slot: Slot, value: u32) {
-        let field = &self.fields[slot];
-        field.first.write(words, value);
-        for piece in &field.more {
+    pub fn set(&self, words: &mut [u64], field: Field, value: u32) {
+        let placement = &self.placements[field];
+        placement.first.write(words, value);
+        for piece in &placement.more {
             piece.write(words, value >> piece.from);
         }
     }

@@ -14,7 +14,7 @@ pub mod unordered;
 pub use crate::define_ids;
 pub use ids::{Id, IdVec};
 pub use intern::{Interner, ValueId, Values};
-pub use layout::{Grown, Layout, Slot, append, trimmed};
+pub use layout::{Field, Grown, Layout, append, trimmed};
 
 pub type Map<K, V> = foldhash::HashMap<K, V>;
 pub type Set<T> = foldhash::HashSet<T>;

@@ -1,20 +1,20 @@
 //! Packing, and numbering.
 
-use super::{Layout, Slot, ValueId, Values};
+use super::{Field, Layout, ValueId, Values};
 
 /// A layout with room for each of these values.
-fn layout_for<const N: usize>(largest: [u32; N]) -> (Layout, [Slot; N]) {
+fn layout_for<const N: usize>(largest: [u32; N]) -> (Layout, [Field; N]) {
     let mut layout = Layout::default();
-    let slots = largest.map(|value| {
-        let slot = layout.add();
-        layout.fit(slot, value);
-        slot
+    let fields = largest.map(|value| {
+        let field = layout.add();
+        layout.fit(field, value);
+        field
     });
-    (layout, slots)
+    (layout, fields)
 }
 
 #[test]
-fn a_slot_takes_only_the_bits_that_its_values_need() {
+fn a_field_takes_only_the_bits_that_its_values_need() {
     let (layout, [unused, flag, small]) = layout_for([0, 1, 5]);
     let mut state = [0];
     layout.set(&mut state, flag, 1);
@@ -26,7 +26,7 @@ fn a_slot_takes_only_the_bits_that_its_values_need() {
 }
 
 #[test]
-fn a_slot_grows_without_changing_an_older_state() {
+fn a_field_grows_without_changing_an_older_state() {
     let (mut layout, [x, y]) = layout_for([1, 3]);
     let mut state = [0];
     layout.set(&mut state, x, 1);
@@ -51,12 +51,12 @@ fn a_piece_that_does_not_fit_starts_a_word_which_older_states_may_lack() {
 
 #[test]
 fn putting_a_value_that_needs_more_bits_only_makes_room() {
-    let (mut layout, [slot]) = layout_for([1]);
+    let (mut layout, [field]) = layout_for([1]);
     let mut state = [0];
-    assert!(layout.put(&mut state, slot, 6).is_err());
+    assert!(layout.put(&mut state, field, 6).is_err());
     assert_eq!(state, [0]);
-    assert!(layout.put(&mut state, slot, 6).is_ok());
-    assert_eq!(layout.get(&state, slot), 6);
+    assert!(layout.put(&mut state, field, 6).is_ok());
+    assert_eq!(layout.get(&state, field), 6);
 }
 
 #[test]

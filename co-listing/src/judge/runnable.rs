@@ -15,7 +15,7 @@ use crate::options::Options;
 use crate::program::{Expr, Plan, Value};
 use crate::text::spelling::most_alike;
 use cobegin_check::Host;
-use cobegin_check::options::Body;
+use cobegin_check::options::Subject;
 use cobegin_runtime::seam::Refusal;
 use cobegin_verdict::report::Report;
 
@@ -84,7 +84,7 @@ impl Runnable {
 
     /// One search of its histories.
     pub(super) fn check(&self, host: &dyn Host, options: &CheckOptions) -> Result<Report, Refusal> {
-        cobegin_verdict::check(&Body::interpreted(&|| self.execute()), host, options)
+        cobegin_verdict::check(&Subject::interpreted(&|| self.execute()), host, options)
     }
 
     /// Whether its histories have come to a statement that those of the same listing at another

@@ -1,7 +1,7 @@
 //! Takes a listing as far as each stage.
 
 use cobegin_check::Timeless;
-use cobegin_check::options::{Body, Options as CheckOptions};
+use cobegin_check::options::{Options as CheckOptions, Subject};
 
 use super::program::Printer;
 use super::{Case, commas, nested, optional, syntax};
@@ -64,7 +64,7 @@ pub fn interpreted(case: &Case) -> String {
     let mut runnable = reading(case).for_replay().unwrap();
     let options = runnable.check_options(&limited());
     let run = || runnable.execute();
-    let report = match cobegin_verdict::check(&Body::interpreted(&run), &Timeless, &options) {
+    let report = match cobegin_verdict::check(&Subject::interpreted(&run), &Timeless, &options) {
         Ok(report) => report,
         Err(refusal) => return format!("refused: {refusal}\n"),
     };

@@ -8,7 +8,7 @@ use super::options::{self, Known};
 use super::{fingerprint, reported};
 use crate::ast::{OUR_MACROS, Pattern, RustParam};
 use crate::editor;
-use crate::expand::{self, Listing};
+use crate::expand::{self, Excerpt};
 use crate::parse::Parser;
 use crate::resolve::tree::Body;
 use crate::resolve::{self, Around, Resolved};
@@ -125,12 +125,12 @@ impl Function {
     }
 
     fn expand(&self, resolved: &Resolved<Body>) -> TokenStream {
-        let listing = Listing {
+        let excerpt = Excerpt {
             span: self.body.span(),
             fingerprint: fingerprint(&self.body.stream()),
             function: Some(&self.signature.ident),
         };
-        expand::body(resolved, &listing)
+        expand::body(resolved, &excerpt)
     }
 
     /// The function as a whole program, which the library's function `run` is given.

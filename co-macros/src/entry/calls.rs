@@ -7,7 +7,7 @@ use syn::{Error, Result};
 use super::{fingerprint, reported};
 use crate::ast::{Block, Expr, ExprKind, Let, Source, Stmt, StmtKind, Value};
 use crate::editor;
-use crate::expand::{self, Listing};
+use crate::expand::{self, Excerpt};
 use crate::file::Files;
 use crate::parse::Parser;
 use crate::resolve::{self, Around};
@@ -145,13 +145,13 @@ fn statement(
         );
         resolve::body(&block, Around::PlainFunction, span)
     });
-    let listing = Listing {
+    let excerpt = Excerpt {
         span,
         fingerprint: fingerprint(input),
         function: None,
     };
     match resolved {
-        Ok(resolved) => expand::body(&resolved, &listing),
+        Ok(resolved) => expand::body(&resolved, &excerpt),
         Err(error) => failure(&error),
     }
 }

@@ -69,7 +69,7 @@ struct Expander {
 }
 
 /// What reports say of the code that a macro was given.
-pub struct Listing<'a> {
+pub struct Excerpt<'a> {
     /// Spans the text to show.
     pub span: Span,
     pub fingerprint: u64,
@@ -78,7 +78,7 @@ pub struct Listing<'a> {
 }
 
 /// Expands a whole function body, or the body of a macro in a plain function.
-pub fn body(resolved: &Resolved<Body>, listing: &Listing<'_>) -> TokenStream {
+pub fn body(resolved: &Resolved<Body>, excerpt: &Excerpt<'_>) -> TokenStream {
     let body = resolved.tree();
     let span = body.block.span;
     let mut expander = Expander {
@@ -88,7 +88,7 @@ pub fn body(resolved: &Resolved<Body>, listing: &Listing<'_>) -> TokenStream {
     let code = expander.with_tags(|this| {
         let (code, _) = this.frame(body.role, |this| {
             let (params, mark) = this.given(&body.params);
-            let receipt = listing
+            let receipt = excerpt
                 .function
                 .map(|name| this.receipt(name, &body.params, span));
             let block = this.with_claims(|this| this.statements(&body.block, &mark));
@@ -96,10 +96,10 @@ pub fn body(resolved: &Resolved<Body>, listing: &Listing<'_>) -> TokenStream {
         });
         code
     });
-    let line = listing.span.start().line as u32;
-    let text = listing.span.source_text().unwrap_or_default();
-    let fingerprint = listing.fingerprint;
-    let file = listing.span.file();
+    let line = excerpt.span.start().line as u32;
+    let text = excerpt.span.source_text().unwrap_or_default();
+    let fingerprint = excerpt.fingerprint;
+    let file = excerpt.span.file();
     let statements = expander.outline_of(&file);
     let around = listing::file::around(body.file.as_deref(), line as usize);
     let with_neighbours = expander.loans.with_neighbours();

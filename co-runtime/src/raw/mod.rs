@@ -11,11 +11,12 @@
 pub(crate) mod board;
 pub(crate) mod cast;
 pub(crate) mod cell;
+pub(crate) mod current;
 pub(crate) mod detach;
 pub(crate) mod scope;
-pub(crate) mod slot;
 
-/// A type with one lifetime, which `board` and `slot` forget while a borrow keeps the value alive.
+/// A type with one lifetime, which `board` and `current` forget while a borrow keeps the value
+/// alive.
 pub(crate) trait Borrowing {
     type For<'a>: ?Sized;
 }

@@ -2,10 +2,11 @@
 
 use std::cell::{Cell, RefCell};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 use crate::raw::Borrowing;
-use crate::raw::slot::Slot;
+use crate::raw::current::Current;
 use crate::run::belongings::Belongings;
 use crate::run::state::Run;
 use crate::run::threads::{self, Lasting, lasting};
@@ -36,8 +37,8 @@ impl Borrowing for AnyChecker {
 
 thread_local! {
     static MODE: Cell<u8> = const { Cell::new(0) };
-    static PROCESS: Slot<AnyProcess> = const { Slot::empty() };
-    static CHECKER: Slot<AnyChecker> = const { Slot::empty() };
+    static PROCESS: Current<AnyProcess> = const { Current::empty() };
+    static CHECKER: Current<AnyChecker> = const { Current::empty() };
     /// Outside any run, the thread itself counts as a process.
     static BELONGINGS: Lasting<Option<Box<Belongings>>> = const { lasting(None) };
 }
@@ -176,7 +177,7 @@ impl<'a> Process<'a> {
         };
         let kept = MODE.get() & (mode::CHECK | mode::ACTION);
         in_mode(kept | shake | processor, || {
-            PROCESS.with(|slot| slot.hold(Some(self), body))
+            PROCESS.with(|current| current.hold(Some(self), body))
         })
     }
 
@@ -208,7 +209,7 @@ impl<'a> Process<'a> {
 
 #[inline]
 pub(crate) fn with_process<R>(body: impl FnOnce(Option<&Process<'_>>) -> R) -> R {
-    PROCESS.with(|slot| slot.with(body))
+    PROCESS.with(|current| current.with(body))
 }
 
 pub(crate) fn process_name() -> String {
@@ -246,12 +247,14 @@ pub(crate) fn is_checking() -> bool {
 /// Calls `body` if this thread is being checked.
 #[inline]
 pub(crate) fn with_checker<R>(body: impl FnOnce(&dyn Checker) -> R) -> Option<R> {
-    CHECKER.with(|slot| slot.with(|checker| checker.map(body)))
+    CHECKER.with(|current| current.with(|checker| checker.map(body)))
 }
 
 /// Like [`with_checker`], but the user's code that `body` runs is not part of the checked program.
 pub(crate) fn beside_program<R>(body: impl FnOnce(&dyn Checker) -> R) -> Option<R> {
-    with_checker(|checker| CHECKER.with(|slot| slot.hold(None, || in_mode(0, || body(checker)))))
+    with_checker(|checker| {
+        CHECKER.with(|current| current.hold(None, || in_mode(0, || body(checker))))
+    })
 }
 
 /// Runs code that is no part of the current process, such as an invariant's condition.
@@ -272,5 +275,5 @@ pub(crate) fn as_bystander<R>(body: impl FnOnce() -> R) -> R {
 
 /// Routes every action of `body` to `checker`.
 pub(crate) fn under_checker<R>(checker: &dyn Checker, body: impl FnOnce() -> R) -> R {
-    CHECKER.with(|slot| slot.hold(Some(checker), || in_mode(mode::CHECK, body)))
+    CHECKER.with(|current| current.hold(Some(checker), || in_mode(mode::CHECK, body)))
 }

@@ -29,8 +29,8 @@ use cobegin_check::learn::audit;
 use cobegin_check::limits::{Halt, Limit};
 use cobegin_check::machine::Machine;
 use cobegin_check::model::{GoalSet, Lessons, Model, Settings};
-use cobegin_check::options::{Body, Options, Program, Property, Status, Verdict};
-use cobegin_check::search::{Change, Plan, Search};
+use cobegin_check::options::{Options, Program, Property, Status, Subject, Verdict};
+use cobegin_check::search::{Change, Search, Strategy};
 
 pub use replay::{Replayed, replay};
 pub use sizes::{Sizes, suggest_size};
@@ -101,8 +101,8 @@ impl Phase {
 }
 
 /// Checks every history of a program, or says why it cannot be checked.
-pub fn check(body: &Body<'_>, host: &dyn Host, options: &Options) -> Result<Report, Refusal> {
-    body.examine(host, options, |program| judge(program, options))
+pub fn check(subject: &Subject<'_>, host: &dyn Host, options: &Options) -> Result<Report, Refusal> {
+    subject.examine(host, options, |program| judge(program, options))
 }
 
 fn judge(program: &Program<'_>, options: &Options) -> Result<Report, Refusal> {
@@ -116,7 +116,7 @@ fn judge(program: &Program<'_>, options: &Options) -> Result<Report, Refusal> {
     ];
     let (mut report, machine) = search(program, options, &phases)?;
     if report.verdict == Verdict::Ok
-        && machine.model.sightings.has_default_entry
+        && machine.model.coverage.has_default_entry
         && !options.is_aside
     {
         drop(machine);
@@ -128,7 +128,7 @@ fn judge(program: &Program<'_>, options: &Options) -> Result<Report, Refusal> {
         suggest_size(
             &mut report,
             host,
-            &program.body.params.numbers(),
+            &program.subject.params.numbers(),
             options,
             program.alarm.limit().is_some(),
             |sizes, options| sizes::check_resized(program, sizes, options),
@@ -145,11 +145,11 @@ fn search<'a>(
 ) -> Result<(Report, Machine<'a>), Refusal> {
     let settings = Settings::from(options);
     let mut lessons = Lessons::default();
-    let mut plan = Plan::first(options);
+    let mut strategy = Strategy::first(options);
     let mut earlier = Vec::new();
     loop {
         let mut machine = Machine::new(Model::new(settings, lessons), program, Some(options));
-        let Ended { report, change } = search_once(&mut machine, options, &plan, phases)?;
+        let Ended { report, change } = search_once(&mut machine, options, &strategy, phases)?;
         lessons = machine.model.lessons.for_next_search();
         match (report, change) {
             (Some(mut report), None) => {
@@ -169,7 +169,7 @@ fn search<'a>(
                     return_free_memory();
                 }
                 earlier.extend(report);
-                plan = plan.after(change);
+                strategy = strategy.after(change);
             }
         }
     }
@@ -219,7 +219,7 @@ fn empty_report(options: &Options) -> Report {
 #[derive(Default)]
 struct Ended {
     report: Option<Report>,
-    /// Why a search by another plan must follow.
+    /// Why a search by another strategy must follow.
     change: Option<Change>,
 }
 
@@ -227,12 +227,12 @@ struct Ended {
 fn search_once<'a>(
     machine: &mut Machine<'a>,
     options: &'a Options,
-    plan: &Plan,
+    strategy: &Strategy,
     mut phases: &[Phase],
 ) -> Result<Ended, Refusal> {
     let program = machine.program;
     program.alarm.allow_overtime(false);
-    let mut search = Search::run(machine, options, plan)?;
+    let mut search = Search::run(machine, options, strategy)?;
     let change = search.change.take();
     match change {
         // Its counterexamples are the shortest.

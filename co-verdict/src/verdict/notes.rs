@@ -72,7 +72,7 @@ pub fn add(check: &mut Check<'_, '_>) {
 
 pub fn pictures(check: &mut Check<'_, '_>) -> Pictures {
     let machine = &mut *check.machine;
-    let listings = machine.model.sightings.listings().to_vec();
+    let listings = machine.model.coverage.listings().to_vec();
     let events = match check.sample.take() {
         Some(trace) => trace.events,
         None => machine

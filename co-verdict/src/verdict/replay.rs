@@ -93,7 +93,7 @@ fn replay_by(
         monitors,
         folding: Folding::default().without_merges(),
         rules,
-        is_listing: program.body.stops_by_returning,
+        is_listing: program.subject.stops_by_returning,
     };
     let (mut machine, followed) = follow(program, settings, schedule);
     let mut trace = match followed {

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use crate::report::Report;
 use cobegin_check::Host;
-use cobegin_check::options::{Body, Options, Program, Reduce, Verdict};
+use cobegin_check::options::{Options, Program, Reduce, Subject, Verdict};
 
 /// The time for all tries.
 const TIME: Duration = Duration::from_secs(1);
@@ -78,9 +78,9 @@ pub fn suggest_size(
 
 /// Checks a program with other parameters.
 pub fn check_resized(program: &Program<'_>, sizes: &Sizes, options: &Options) -> Option<Report> {
-    let resized = Body {
-        params: program.body.params.with(sizes),
-        ..*program.body
+    let resized = Subject {
+        params: program.subject.params.with(sizes),
+        ..*program.subject
     };
     resized.watched(program.alarm.host(), options, |resized| {
         super::judge(resized, options).ok()

@@ -76,7 +76,7 @@ impl<'a> Contests<'a> {
                 add(Some(section), &|node| named.flags(node, section))?;
             }
             add(None, &own_flags)?;
-        } else if model.sightings.has_critical {
+        } else if model.coverage.has_critical {
             add(Some(SectionId::UNNAMED), &own_flags)?;
         }
         Ok(Contests { all, named })
@@ -163,7 +163,7 @@ impl<'a> Named<'a> {
         }
         let entered: BTreeSet<SectionId> = used.iter().flatten().copied().collect();
         let mut unentered = BTreeSet::new();
-        for claim in model.sightings.claims() {
+        for claim in model.coverage.claims() {
             let name = match claim.kind {
                 ClaimKind::Critical => "",
                 ClaimKind::Section(name) => name,

@@ -133,7 +133,7 @@ impl Marks {
         actor: ActorId,
         statement: &Statement,
     ) {
-        model.sightings.has_critical |= matches!(
+        model.coverage.has_critical |= matches!(
             mark,
             Mark::Enter(..) | Mark::Ahead { .. } | Mark::Loop { holds: true }
         );
@@ -147,14 +147,14 @@ impl Marks {
             Mark::Loop { holds } => self.loops.push(holds),
             Mark::LoopEnd => _ = self.loops.pop(),
             Mark::Endless if model.actors.is_daemon(actor) => {}
-            Mark::Endless => model.sightings.add_endless(actor),
+            Mark::Endless => model.coverage.add_endless(actor),
             Mark::LeadsTo { from, to } => model
                 .lessons
-                .add_goal(Goal { from, to }, model.sightings.points()),
-            Mark::DefaultEntry => model.sightings.has_default_entry = true,
+                .add_goal(Goal { from, to }, model.coverage.points()),
+            Mark::DefaultEntry => model.coverage.has_default_entry = true,
             Mark::Reach(point) => self.reach(model, point),
             Mark::Claims(claims) => {
-                model.sightings.add_claims(claims);
+                model.coverage.add_claims(claims);
                 for claim in claims {
                     if let ClaimKind::Section(name) = claim.kind {
                         model.sections.add_name(name);
@@ -212,7 +212,7 @@ impl Marks {
     }
 
     fn reach(&mut self, model: &mut Model, point: &'static str) {
-        model.sightings.add_point(point);
+        model.coverage.add_point(point);
         let goals = model.lessons.goals.iter().take(GoalSet::CAPACITY);
         for (index, goal) in goals.enumerate() {
             if goal.to == point {

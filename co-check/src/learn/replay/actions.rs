@@ -34,8 +34,8 @@ impl Replay<'_> {
 
     /// Whether the label names the call of a `macro_rules!`, and not the statement inside it.
     fn is_call_of_template(&self, label: Label<'_>) -> bool {
-        let sightings = &self.state.borrow().model.sightings;
-        sightings.is_call_of_template(label.file, label.line)
+        let coverage = &self.state.borrow().model.coverage;
+        coverage.is_call_of_template(label.file, label.line)
     }
 
     /// Tries cells until one is not in use.
@@ -448,7 +448,7 @@ impl Checker for Replay<'_> {
 
     fn listing(&self, listing: &'static Listing) {
         if self.state.try_borrow_mut().is_ok() && !self.is_leaving() {
-            self.state.borrow_mut().model.sightings.add_listing(listing);
+            self.state.borrow_mut().model.coverage.add_listing(listing);
         }
     }
 
@@ -466,11 +466,11 @@ impl Checker for Replay<'_> {
     }
 
     fn has_stopped(&self) -> bool {
-        self.program.body.stops_by_returning && self.exit.get().is_some()
+        self.program.subject.stops_by_returning && self.exit.get().is_some()
     }
 
     fn fail(&self, text: &str) {
-        if self.program.body.stops_by_returning {
+        if self.program.subject.stops_by_returning {
             self.act_or((), || self.end_in_failure(text, None));
         }
     }

@@ -114,7 +114,7 @@ fn record(state: &mut State<'_>, fold: Fold<'_>) -> usize {
         Fold::At { site, .. } | Fold::Head { site, .. } | Fold::Statement(site) => {
             cursor.statement.start(site);
             if is_new {
-                state.model.sightings.add_statement(site);
+                state.model.coverage.add_statement(site);
             }
             if is_new && let Fold::Head { position, .. } = fold {
                 state
@@ -123,7 +123,7 @@ fn record(state: &mut State<'_>, fold: Fold<'_>) -> usize {
                     .note_loop(site, position);
             }
         }
-        Fold::Receive { call, slot: None } => state.model.sightings.add_call(call.function),
+        Fold::Receive { call, slot: None } => state.model.coverage.add_call(call.function),
         Fold::Set(part, _) | Fold::Lend(part, _) | Fold::Invoke(part, _) | Fold::Offer(part, _)
             if cursor.since_step.rounds() < 100 =>
         {

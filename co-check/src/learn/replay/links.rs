@@ -16,8 +16,7 @@ use std::rc::Rc;
 use cobegin_runtime::fold::may_compare_addresses;
 use cobegin_runtime::seam::look::{Handle, looking};
 use cobegin_runtime::seam::value::Erased;
-use cobegin_runtime::seam::{Construct, Lent};
-use cobegin_runtime::seam::{Obstacle, Refusal};
+use cobegin_runtime::seam::{Construct, Lent, Obstacle, Refusal};
 
 use super::{Going, Replay};
 use crate::model::{CellId, Model, Op, Primitive};
@@ -106,7 +105,7 @@ impl Replay<'_> {
     /// The checker's own copies of a node would be counted too. A channel is no node of the user's.
     fn refuse_counting(&self, handles: &[Handle]) -> Going {
         let state = self.state.borrow();
-        let mut listings = state.model.sightings.listings().iter();
+        let mut listings = state.model.coverage.listings().iter();
         let mut cells = handles
             .iter()
             .map(|handle| &state.model.cells[CellId::from(handle.cell)]);

@@ -131,12 +131,12 @@ fn replay_once(
         exit: Cell::new(None),
         has_skipped: Cell::new(false),
     };
-    let whole = || _ = replay.run(root, program.body.run);
+    let whole = || _ = replay.run(root, program.subject.run);
     program.alarm.beat(1);
-    cobegin_runtime::run::replay(&replay, &program.body.params, settings.monitors, whole);
+    cobegin_runtime::run::replay(&replay, &program.subject.params, settings.monitors, whole);
     program.alarm.beat(1);
     let has_foreign_thread = cobegin_runtime::data::shared::has_foreign_thread(check);
-    if let Some(misuse) = program.body.params.misuse() {
+    if let Some(misuse) = program.subject.params.misuse() {
         return Err(Refusal::new(Obstacle::WrongParameter, misuse).into());
     }
     if has_foreign_thread {
@@ -224,7 +224,7 @@ impl Replay<'_> {
     /// Hands the program what an action has come to. One that is to stop is unwound, unless it
     /// stops by returning or is being unwound already. Then it gets `inert`.
     fn answer<T>(&self, going: Going<T>, inert: T) -> T {
-        if going.is_err() && !self.program.body.stops_by_returning && !std::thread::panicking() {
+        if going.is_err() && !self.program.subject.stops_by_returning && !std::thread::panicking() {
             resume_unwind(Box::new(Stop));
         }
         going.unwrap_or(inert)

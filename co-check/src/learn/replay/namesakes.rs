@@ -35,7 +35,7 @@ impl Namesakes {
         site: Option<&'static Site>,
     ) -> Option<&'static str> {
         let at = declaration.made_at?;
-        let fields = model.sightings.variables_of(at);
+        let fields = model.coverage.variables_of(at);
         let is_plain = || declaration.name.to_string().starts_with("variable ");
         match fields[..] {
             // It is `std` that calls `Shared::new` for `[0; 2].map(Shared::new)`.

@@ -89,7 +89,7 @@ impl Replay<'_> {
     pub(super) fn drop_plain_output(&self) {
         let mut state = self.state.borrow_mut();
         if state.running.top().script.has_arrived_to(Purpose::Learn)
-            && let Some(take) = self.program.body.plain_output
+            && let Some(take) = self.program.subject.plain_output
         {
             take();
         }
@@ -150,7 +150,7 @@ impl Replay<'_> {
 
     /// Learns a node for what plain Rust has printed since the last action, if anything.
     fn learn_plain_output(&self) -> Going {
-        let Some(take) = self.program.body.plain_output else {
+        let Some(take) = self.program.subject.plain_output else {
             return Ok(());
         };
         let text = take();

@@ -30,7 +30,8 @@ impl<const TRACE: bool> Stepper<'_, TRACE> {
         parent: ActorId,
         group: GroupId,
     ) -> Result<(), Miss> {
-        // While its slot is empty, a child that ends at once cannot wake the parent at an old join.
+        // While its field is empty, a child that ends at once cannot wake the parent at an old
+        // join.
         self.model.actors[parent].remove(&self.model.layout, state);
         self.note(Event::Spawn(parent, group));
         let settings = self.model.settings;

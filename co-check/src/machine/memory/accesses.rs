@@ -194,7 +194,7 @@ impl MemorySystem {
         let cell = &model.cells[cell];
         cell.set(&model.layout, state, value);
         for reservation in &cell.reservations {
-            model.layout.set(state, reservation.slot, 0);
+            model.layout.set(state, reservation.field, 0);
         }
         Ok(())
     }

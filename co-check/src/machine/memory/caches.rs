@@ -2,7 +2,7 @@
 
 use crate::machine::miss::{Miss, next_node};
 use crate::model::{ActorId, CellId, Model, NodeId, Op};
-use crate::tables::{Id, IdVec, Interner, Slot, ValueId, define_ids};
+use crate::tables::{Field, Id, IdVec, Interner, ValueId, define_ids};
 
 define_ids! {
     ContentsId;
@@ -21,10 +21,10 @@ pub enum Cache {
 }
 
 impl Cache {
-    pub fn slot(self, model: &Model, actor: ActorId) -> Slot {
+    pub fn field(self, model: &Model, actor: ActorId) -> Field {
         match self {
-            Cache::Buffer => model.actors[actor].buffer_slot,
-            Cache::Stale => model.actors[actor].stale_slot,
+            Cache::Buffer => model.actors[actor].buffer_field,
+            Cache::Stale => model.actors[actor].stale_field,
         }
     }
 }
@@ -96,7 +96,7 @@ pub struct Caches(IdVec<ActorId, Contents>);
 impl Caches {
     #[inline]
     pub fn get(&self, model: &Model, state: &[u64], actor: ActorId, cache: Cache) -> &[Cached] {
-        match ContentsId::from_raw(model.layout.get(state, cache.slot(model, actor))) {
+        match ContentsId::from_raw(model.layout.get(state, cache.field(model, actor))) {
             ContentsId::EMPTY => &[],
             id => &self.0[actor].0[cache as usize][id],
         }
@@ -117,13 +117,13 @@ impl Caches {
             entries.remove(0);
         }
         let id = self.0.get_or_default(actor).0[cache as usize].id(&entries);
-        let slot = cache.slot(model, actor);
-        Ok(model.layout.put(state, slot, id.raw())?)
+        let field = cache.field(model, actor);
+        Ok(model.layout.put(state, field, id.raw())?)
     }
 
     pub fn clear(&self, model: &Model, state: &mut [u64], actor: ActorId, cache: Cache) {
         model
             .layout
-            .set(state, cache.slot(model, actor), ContentsId::EMPTY.raw());
+            .set(state, cache.field(model, actor), ContentsId::EMPTY.raw());
     }
 }

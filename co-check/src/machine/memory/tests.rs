@@ -69,7 +69,7 @@ impl World {
         )
     }
 
-    /// Repeats an action until the slots have grown enough for it.
+    /// Repeats an action until the fields have grown enough for it.
     fn complete<T>(&mut self, action: impl Fn(&mut World) -> Result<T, Miss>) -> T {
         loop {
             match action(self) {

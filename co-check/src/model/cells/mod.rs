@@ -11,7 +11,7 @@ use cobegin_runtime::seam::{Construct, Exposure, Lent, Site, Structure};
 use self::contents::{Contents, Cost, ItemId, Primitive};
 pub use self::names::Origin;
 use super::{ActorId, CellId, Seen};
-use crate::tables::{Id, IdVec, Interner, Layout, Slot, ValueId, define_ids};
+use crate::tables::{Field, Id, IdVec, Interner, Layout, ValueId, define_ids};
 
 define_ids! {
     VariableId;
@@ -30,12 +30,13 @@ pub struct Cell {
     /// Whether shared values may refer to it, as to a field of a node behind an `Arc`. Then it
     /// lives until nothing can reach it.
     pub is_linked: bool,
-    /// The last place at which a process has kept it borrowed. It has no value during such a borrow.
+    /// The last place at which a process has kept it borrowed. It has no value during such a
+    /// borrow.
     pub lent_at: Option<&'static Site>,
     pub reservations: Vec<Reservation>,
     /// What it is to a blocking construct, unless it is a variable of the program's own.
     pub part: Option<Box<Part>>,
-    slot: Slot,
+    field: Field,
 }
 
 pub struct Part {
@@ -44,10 +45,10 @@ pub struct Part {
     pub name: String,
 }
 
-/// The slot that says whether a process's load-linked of a cell still stands.
+/// The field that says whether a process's load-linked of a cell still stands.
 pub struct Reservation {
     pub actor: ActorId,
-    pub slot: Slot,
+    pub field: Field,
 }
 
 impl Cell {
@@ -62,17 +63,17 @@ impl Cell {
 
     #[inline(always)]
     pub fn value(&self, layout: &Layout, state: &[u64]) -> ValueId {
-        ValueId::from_raw(layout.get(state, self.slot))
+        ValueId::from_raw(layout.get(state, self.field))
     }
 
     #[inline(always)]
     pub fn set(&self, layout: &Layout, state: &mut [u64], value: ValueId) {
-        layout.set(state, self.slot, value.raw());
+        layout.set(state, self.field, value.raw());
     }
 
-    pub fn reservation_of(&self, actor: ActorId) -> Option<Slot> {
+    pub fn reservation_of(&self, actor: ActorId) -> Option<Field> {
         let own = self.reservations.iter().find(|own| own.actor == actor)?;
-        Some(own.slot)
+        Some(own.field)
     }
 }
 
@@ -117,11 +118,11 @@ impl Cells {
             lent_at: None,
             reservations: Vec::new(),
             part: None,
-            slot: layout.add(),
+            field: layout.add(),
         })
     }
 
-    /// Numbers something in a cell's contents, and makes room for all its values in its slot.
+    /// Numbers something in a cell's contents, and makes room for all its values in its field.
     fn extend<T>(
         &mut self,
         layout: &mut Layout,
@@ -133,7 +134,7 @@ impl Cells {
         let Cost { bytes, work } = cell.values.take_cost();
         self.cost.bytes += bytes;
         self.cost.work += work;
-        layout.fit(cell.slot, cell.values.len() as u32);
+        layout.fit(cell.field, cell.values.len() as u32);
         added
     }
 
@@ -235,13 +236,13 @@ impl Cells {
         self.cost.work
     }
 
-    /// Gives an actor a slot for its reservation, unless it has one.
+    /// Gives an actor a field for its reservation, unless it has one.
     pub fn allow_reservation(&mut self, layout: &mut Layout, cell: CellId, actor: ActorId) {
         let cell = &mut self.all[cell];
         if cell.reservation_of(actor).is_none() {
-            let slot = layout.add();
-            layout.fit(slot, 1);
-            cell.reservations.push(Reservation { actor, slot });
+            let field = layout.add();
+            layout.fit(field, 1);
+            cell.reservations.push(Reservation { actor, field });
         }
     }
 

@@ -12,7 +12,7 @@ use crate::tables::{Id, IdVec, ValueId};
 
 /// Why a state could not be renamed.
 pub enum Snag {
-    /// A slot has grown, so states may have too.
+    /// A field has grown, so states may have too.
     Grown,
     /// It holds something that the mirrors have not met.
     Formless,
@@ -169,8 +169,7 @@ impl Anatomy {
     }
 
     /// Members of one colour can be swapped, unless they are linked to others. If `A` serves `C`
-    /// and
-    /// `B` serves `D`, then putting `A` before `B` must put `C` before `D`.
+    /// and `B` serves `D`, then putting `A` before `B` must put `C` before `D`.
     fn break_ties(&mut self, classes: &[Vec<ActorId>]) {
         let links = self
             .atoms

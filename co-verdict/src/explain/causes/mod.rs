@@ -264,7 +264,7 @@ impl Scene<'_> {
             })
         };
         let servers: Vec<ActorId> = stuck.clone().map(|stuck| stuck.actor).collect();
-        let endless = model.sightings.endless();
+        let endless = model.coverage.endless();
         let has_client = |&actor: &ActorId| model.is_done(&self.trace.last, actor);
         if self.trace.can_move
             || !stuck.clone().any(has_had_work)

@@ -157,7 +157,7 @@ pub fn calls_a_monitor(model: &Model, text: &str) -> bool {
 /// The statements of each process, arm or procedure.
 pub fn bodies(model: &Model) -> Vec<Vec<&'static Statement>> {
     let mut bodies = Vec::new();
-    for listing in model.sightings.listings() {
+    for listing in model.coverage.listings() {
         let mut own: Vec<&Statement> = listing.statements.iter().collect();
         own.sort_by_key(|statement| statement.body);
         bodies.extend(

@@ -34,7 +34,7 @@ pub fn audited(model: &Model) -> Option<String> {
 /// The note for a program that may compare the addresses of nodes which the check knows only by
 /// their contents.
 pub fn plain_nodes(model: &Model) -> Option<String> {
-    let mut listings = model.sightings.listings().iter();
+    let mut listings = model.coverage.listings().iter();
     if model.lessons.has_links() || !listings.any(|listing| listing.around.compares_addresses) {
         return None;
     }

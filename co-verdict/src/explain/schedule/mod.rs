@@ -117,7 +117,7 @@ pub fn signature(model: &Model, events: &[Event]) -> Vec<String> {
 
 /// The hash of the program's tokens.
 pub fn program_hash(model: &Model) -> u64 {
-    let first = model.sightings.listings().first();
+    let first = model.coverage.listings().first();
     first.map_or(0, |listing| listing.fingerprint)
 }
 

@@ -62,7 +62,7 @@ struct Analysis {
 impl Check<'_, '_> {
     pub(super) fn safety(&mut self) -> Result<(), Halt> {
         let mut properties = ALWAYS_CHECKED.to_vec();
-        if self.machine.model.sightings.has_critical {
+        if self.machine.model.coverage.has_critical {
             properties.push(Property::MutualExclusion);
         }
         for property in properties {

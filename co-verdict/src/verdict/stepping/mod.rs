@@ -21,7 +21,7 @@ use cobegin_check::limits::Halt;
 use cobegin_check::machine::Machine;
 use cobegin_check::model::{Lessons, Model, Settings};
 use cobegin_check::options::{Options, Program, Reduce};
-use cobegin_check::search::{Plan, Search};
+use cobegin_check::search::{Search, Strategy};
 use cobegin_check::tables::trimmed;
 
 /// The most actions that the short search replays.
@@ -95,7 +95,7 @@ impl<'a> Lookahead<'a> {
         loop {
             let model = Model::new(Settings::from(options), lessons);
             let mut machine = Machine::new(model, program, Some(options));
-            let search = Search::run(&mut machine, options, &Plan::first(options))?;
+            let search = Search::run(&mut machine, options, &Strategy::first(options))?;
             program.alarm.check()?;
             if options.folding.audits && search.limit.is_none() {
                 let states = search.store.len();
@@ -145,7 +145,7 @@ impl<'a> Stepping<'a> {
 
     /// Each piece of source text that has run.
     pub fn listings(&self) -> &[&'static Listing] {
-        self.ahead.machine.model.sightings.listings()
+        self.ahead.machine.model.coverage.listings()
     }
 
     /// The names of a schedule's steps, or why it does not fit.

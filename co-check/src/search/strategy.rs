@@ -21,7 +21,7 @@ pub enum Alike {
 }
 
 #[derive(Clone, PartialEq)]
-pub struct Plan {
+pub struct Strategy {
     /// Whether to leave out orders of steps.
     pub order: bool,
     pub alike: Alike,
@@ -45,48 +45,48 @@ pub enum Change {
 /// Each refutation costs a new start, so after this many no more is claimed.
 const MOST_REFUTED: u32 = 12;
 
-impl Plan {
-    pub(super) const FULL: Plan = Plan {
+impl Strategy {
+    pub(super) const FULL: Strategy = Strategy {
         order: false,
         alike: Alike::Nobody,
         gives_way: false,
     };
-    const REDUCED: Plan = Plan {
+    const REDUCED: Strategy = Strategy {
         order: true,
         alike: Alike::Families,
         gives_way: false,
     };
 
     /// Neither reduction knows the steps of caches, or wake-ups without a signal.
-    pub fn first(options: &Options) -> Plan {
+    pub fn first(options: &Options) -> Strategy {
         let can_reduce = !options.memory.buffers_stores() && !options.monitors.spurious;
         match options.reduce {
-            Reduce::On if can_reduce => Plan::REDUCED,
-            Reduce::Auto => Plan {
+            Reduce::On if can_reduce => Strategy::REDUCED,
+            Reduce::Auto => Strategy {
                 gives_way: can_reduce,
-                ..Plan::FULL
+                ..Strategy::FULL
             },
-            Reduce::On | Reduce::Off => Plan::FULL,
+            Reduce::On | Reduce::Off => Strategy::FULL,
         }
     }
 
     /// Each change gives up something for good, so they come to an end.
-    pub fn after(self, change: Change) -> Plan {
+    pub fn after(self, change: Change) -> Strategy {
         let refuted = match self.alike {
             Alike::Classes { refuted, .. } => refuted + 1,
             Alike::Nobody | Alike::Families => 1,
         };
         match change {
-            Change::Reduce => Plan::REDUCED,
-            Change::Refuted(classes) if !classes.is_empty() && refuted < MOST_REFUTED => Plan {
+            Change::Reduce => Strategy::REDUCED,
+            Change::Refuted(classes) if !classes.is_empty() && refuted < MOST_REFUTED => Strategy {
                 alike: Alike::Classes { classes, refuted },
                 ..self
             },
-            Change::Refuted(_) | Change::AllNames => Plan {
+            Change::Refuted(_) | Change::AllNames => Strategy {
                 alike: Alike::Nobody,
                 ..self
             },
-            Change::AllOrders => Plan {
+            Change::AllOrders => Strategy {
                 order: false,
                 ..self
             },

@@ -8,7 +8,7 @@ use super::ActorId;
 use crate::tables::Map;
 
 #[derive(Default)]
-pub struct Sightings {
+pub struct Coverage {
     claims: Vec<&'static [Claim]>,
     /// The points of `reach` that have been passed.
     points: Vec<&'static str>,
@@ -23,7 +23,7 @@ pub struct Sightings {
     pub has_default_entry: bool,
 }
 
-impl Sightings {
+impl Coverage {
     pub fn add_claims(&mut self, claims: &'static [Claim]) {
         if !self.claims.iter().any(|&known| std::ptr::eq(known, claims)) {
             self.claims.push(claims);

@@ -5,10 +5,10 @@ use std::ptr::NonNull;
 
 use super::{Borrowing, erase};
 
-pub(crate) struct Slot<B: Borrowing>(Cell<Option<NonNull<B::For<'static>>>>);
+pub(crate) struct Current<B: Borrowing>(Cell<Option<NonNull<B::For<'static>>>>);
 
-/// Puts back what a slot held before.
-struct Restore<'s, B: Borrowing>(&'s Slot<B>, Option<NonNull<B::For<'static>>>);
+/// Puts back what a `Current` held before.
+struct Restore<'s, B: Borrowing>(&'s Current<B>, Option<NonNull<B::For<'static>>>);
 
 impl<B: Borrowing> Drop for Restore<'_, B> {
     #[inline(always)]
@@ -17,9 +17,9 @@ impl<B: Borrowing> Drop for Restore<'_, B> {
     }
 }
 
-impl<B: Borrowing> Slot<B> {
+impl<B: Borrowing> Current<B> {
     pub(crate) const fn empty() -> Self {
-        Slot(Cell::new(None))
+        Current(Cell::new(None))
     }
 
     /// Holds `value` during `body`.
@@ -31,9 +31,9 @@ impl<B: Borrowing> Slot<B> {
 
     #[inline(always)]
     pub(crate) fn with<R>(&self, body: impl for<'r, 'a> FnOnce(Option<&'r B::For<'a>>) -> R) -> R {
-        // SAFETY: a pointer is here only during the `hold` that borrows its value. A slot is not
-        // `Sync`, so that call is further down this stack. `body` works for any lifetimes, so it
-        // keeps nothing.
+        // SAFETY: a pointer is here only during the `hold` that borrows its value. A `Current` is
+        // not `Sync`, so that call is further down this stack. `body` works for any lifetimes, so
+        // it keeps nothing.
         body(self.0.get().map(|pointer| unsafe { pointer.as_ref() }))
     }
 }
