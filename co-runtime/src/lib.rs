@@ -2,7 +2,7 @@
 //!
 //! Use it through `cobegin`, which exports the part that is stable.
 //!
-//! Its folders, from the bottom: `system` and `seam`; `protocol`; `raw`; `run`; `action` and
+//! Its folders, from the bottom: `system` and `seam`; `raw`; `run`; `action` and
 //! `fold`; `data`; `process`, `blocking`, `sync` and `property`. Each uses only those before it.
 //!
 //! What the macros call in every statement is inlined by force only in an optimised build. In any
@@ -14,7 +14,7 @@ pub mod data;
 pub mod fold;
 pub mod process;
 pub mod property;
-mod protocol;
+
 mod raw;
 pub mod run;
 pub mod seam;

@@ -4,13 +4,13 @@
 #![cfg(loom)]
 #![allow(dead_code, reason = "the models use a part of each file")]
 
-#[path = "../src/protocol/head.rs"]
+#[path = "../src/raw/protocol/head.rs"]
 mod head;
-#[path = "../src/protocol/signal.rs"]
+#[path = "../src/raw/protocol/signal.rs"]
 mod signal;
-#[path = "../src/protocol/span.rs"]
+#[path = "../src/raw/protocol/span.rs"]
 mod span;
-#[path = "../src/protocol/stripe.rs"]
+#[path = "../src/raw/protocol/stripe.rs"]
 mod stripe;
 
 mod sync {

@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 
 use super::Resolver;
-use super::names::{Role, Subject, UnitId, Want};
+use super::names::{Identity, Role, UnitId, Want};
 use crate::message::{At, Code};
 use crate::notation::Habit;
 use crate::program::{Action, Expr, Function, Place, Premise, StmtKind};
@@ -19,7 +19,7 @@ use crate::text::vocabulary;
 /// A semaphore that the text has taken.
 #[derive(Clone, PartialEq, Eq)]
 pub struct Lock {
-    semaphore: Option<Subject>,
+    semaphore: Option<Identity>,
     is_indexed: bool,
 }
 

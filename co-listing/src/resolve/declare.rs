@@ -3,7 +3,7 @@
 use cobegin_runtime::seam::Exposure;
 
 use super::Resolver;
-use super::names::{Role, Subject, Usage, Want};
+use super::names::{Identity, Role, Usage, Want};
 use crate::message::Code;
 use crate::notation::Habit;
 use crate::program::{
@@ -17,7 +17,7 @@ use crate::syntax::ast::{self, Decl, ExprKind, Name, Type};
 pub fn bind_local(resolver: &mut Resolver<'_>, name: &Name, ty: Type) -> VariableId {
     let storage = Storage::Local(resolver.unit.new_slot());
     let id = resolver.program.new_variable(name, ty, storage);
-    resolver.scopes.set_subject(id, Subject::Declared(name.at));
+    resolver.scopes.set_subject(id, Identity::Declared(name.at));
     resolver.scopes.bind(name, id);
     id
 }
@@ -63,7 +63,7 @@ pub fn type_by_use(resolver: &Resolver<'_>, ty: &Type, usage: &Usage) -> Type {
 /// Makes the variable of a declaration, with its shape so far as lookups need it. It is not yet
 /// in scope.
 pub fn introduce(resolver: &mut Resolver<'_>, decl: &Decl, storage: Storage) -> VariableId {
-    let subject = Subject::Declared(decl.name.at);
+    let subject = Identity::Declared(decl.name.at);
     let usage = resolver.known.usage(&subject);
     let ty = type_by_use(resolver, &decl.ty, &usage);
     let is_scalar = decl.dimensions.is_empty() && !usage.has(Role::Indexed);
@@ -137,7 +137,7 @@ pub fn is_constant(resolver: &Resolver<'_>, value: &ast::Expr) -> bool {
 
 /// A declaration inside a process, an arm or a procedure.
 pub fn declare_local(resolver: &mut Resolver<'_>, decl: &Decl) -> VariableId {
-    let usage = resolver.known.usage(&Subject::Declared(decl.name.at));
+    let usage = resolver.known.usage(&Identity::Declared(decl.name.at));
     let slot = resolver.unit.new_slot();
     let is_contested = usage.is_set_in_family || usage.is_set_in_arm && usage.arms.len() > 1;
     let storage = if is_contested
@@ -348,7 +348,7 @@ fn first_value(resolver: &mut Resolver<'_>, value: &ast::Expr) -> Expr {
     value.names(&mut names);
     let is_later = |name: &&Name| {
         resolver.find(name, Want::Value).is_none_or(|id| {
-            let is_declared = matches!(resolver.scopes.subject(id), Some(Subject::Declared(_)));
+            let is_declared = matches!(resolver.scopes.subject(id), Some(Identity::Declared(_)));
             !is_declared || resolver.program.variables[id].at > name.at
         })
     };
@@ -404,7 +404,7 @@ pub fn share_first_value(resolver: &mut Resolver<'_>, decls: &[Decl]) -> Vec<Dec
     let mut decls = decls.to_vec();
     for at in (1..decls.len()).rev() {
         let decl = &decls[at - 1];
-        let usage = resolver.known.usage(&Subject::Declared(decl.name.at));
+        let usage = resolver.known.usage(&Identity::Declared(decl.name.at));
         let is_lock = usage.has(Role::Lock) && !usage.has(Role::Signalled);
         let is_one = matches!(
             decls[at].init,

@@ -1,6 +1,6 @@
 //! Expressions and places.
 
-use super::names::{Role, Subject, Want};
+use super::names::{Identity, Role, Want};
 use super::{Resolver, Surroundings};
 use crate::message::{Code, counted};
 use crate::program::{Expr, Field, Function, Origin, Place, Storage, Unknown, Value};
@@ -243,7 +243,7 @@ pub fn place(resolver: &mut Resolver<'_>, expr: &ast::Expr, want: Want, purpose:
     let rank = declared.dimensions.len();
     let is_implicit = matches!(
         resolver.scopes.subject(variable),
-        Some(Subject::Implicit(_))
+        Some(Identity::Implicit(_))
     );
     let is_scalar =
         declared.ty.is_object() || matches!(declared.ty, Type::Int | Type::Bool | Type::Real);

@@ -1,7 +1,7 @@
 //! How each backend waits.
 
-use crate::protocol::backoff::{SPINS, back_off};
-use crate::protocol::signal::Signal;
+use crate::raw::protocol::backoff::{SPINS, back_off};
+use crate::raw::protocol::signal::Signal;
 use crate::run::settings::Backend;
 
 /// All that differs between the backends.

@@ -5,9 +5,9 @@ use std::sync::{Arc, Mutex};
 
 use crossbeam_utils::CachePadded;
 
-use crate::protocol::backoff::stand_back;
-use crate::protocol::signal::Signal;
-use crate::protocol::stripe::{Bits, Held, Stripe, Wake, Watch};
+use crate::raw::protocol::backoff::stand_back;
+use crate::raw::protocol::signal::Signal;
+use crate::raw::protocol::stripe::{Bits, Held, Stripe, Wake, Watch};
 use crate::run::threads::{self, Lasting, lasting};
 
 /// The table is large, so that threads sweeping different arrays do not meet in it, but only the

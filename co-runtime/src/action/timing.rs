@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::Action;
 use super::random::random;
-use crate::protocol::backoff::{SPINS, YIELDS, back_off};
+use crate::raw::protocol::backoff::{SPINS, YIELDS, back_off};
 use crate::run::context::{self, is_checking, mode};
 use crate::run::crew::pool;
 use crate::run::poll;

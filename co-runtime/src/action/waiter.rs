@@ -6,7 +6,7 @@
 
 use super::backends::Waiting;
 use super::log::{Log, with_log};
-use crate::protocol::backoff::stand_back;
+use crate::raw::protocol::backoff::stand_back;
 use crate::run::context::{self, Process};
 use crate::run::crew::pool::Blocked;
 use crate::run::crew::seat::{Seat, Stall};

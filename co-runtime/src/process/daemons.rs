@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use crate::action::log;
-use crate::protocol::backoff::back_off;
+use crate::raw::protocol::backoff::back_off;
 use crate::run::context::{Alert, Process};
 use crate::run::crew::seat::Seat;
 use crate::run::failure::ending::{self};

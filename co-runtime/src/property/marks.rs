@@ -1,7 +1,7 @@
 //! Critical sections, and the other points that properties speak of.
 
 use crate::action::timing;
-use crate::protocol::backoff::back_off;
+use crate::raw::protocol::backoff::back_off;
 use crate::run::context::{self, Process, is_checking, with_checker};
 use crate::run::state::Occupant;
 use crate::seam::{Mark, Mode, Section};

@@ -7,7 +7,7 @@ use std::sync::atomic::Ordering::SeqCst;
 use parking_lot::Mutex;
 
 use super::{Borrowing, erase};
-use crate::protocol::span::{Fences, Span};
+use crate::raw::protocol::span::{Fences, Span};
 use crate::system::has_lopsided_fences;
 
 /// From this many arms on, the owner saves more on its fences than the thieves pay for theirs.

@@ -12,7 +12,7 @@ use std::ops::{Deref, DerefMut};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU8, AtomicU32, AtomicU64};
 
-use crate::protocol::head::{Found, Head, TAG_BITS};
+use crate::raw::protocol::head::{Found, Head, TAG_BITS};
 
 /// The bit of the tag that says that the value is lent. Those below it are for the cell's owner.
 pub(crate) const LENT: u64 = 1 << (TAG_BITS - 1);

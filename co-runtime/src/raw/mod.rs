@@ -4,7 +4,7 @@
 //! they run: a `Clone` or a `Drop` that comes back in, a panic, or `mem::forget`. The one exception
 //! is [`Scope::new`](scope::Scope::new), which is therefore an `unsafe fn`.
 //!
-//! It may use `protocol`, `seam` and `system`.
+//! It may use `seam` and `system`.
 
 #![allow(unsafe_code, reason = "this is where it lives")]
 
@@ -13,6 +13,8 @@ pub(crate) mod cast;
 pub(crate) mod cell;
 pub(crate) mod current;
 pub(crate) mod detach;
+#[forbid(unsafe_code)]
+pub(crate) mod protocol;
 pub(crate) mod scope;
 
 /// A type with one lifetime, which `board` and `current` forget while a borrow keeps the value

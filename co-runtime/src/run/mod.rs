@@ -1,7 +1,7 @@
 //! One execution of a program: its processes' contexts, its threads, and how it starts and stops.
 //!
 //! A run has a `crew`, whose threads know which run they are in; that circle is real, and lives
-//! here. It may use `raw`, `protocol`, `seam` and `system`.
+//! here. It may use `raw`,  `seam` and `system`.
 
 pub(crate) mod belongings;
 pub(crate) mod context;

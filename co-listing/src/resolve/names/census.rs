@@ -15,7 +15,7 @@ pub struct UnitId {
 
 /// A variable, as every pass knows it.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub enum Subject {
+pub enum Identity {
     Declared(At),
     /// By its spelling.
     Implicit(String),
@@ -157,10 +157,10 @@ pub struct Census {
 
 impl Census {
     /// The usage of a variable in all units.
-    pub fn usage(&self, subject: &Subject) -> Usage {
+    pub fn usage(&self, subject: &Identity) -> Usage {
         match subject {
-            Subject::Declared(at) => self.declared.get(at).cloned().unwrap_or_default(),
-            Subject::Implicit(name) => Usage::merged(
+            Identity::Declared(at) => self.declared.get(at).cloned().unwrap_or_default(),
+            Identity::Implicit(name) => Usage::merged(
                 self.implicit
                     .get(name)
                     .into_iter()
@@ -169,10 +169,10 @@ impl Census {
         }
     }
 
-    pub fn entry(&mut self, subject: &Subject, unit: UnitId) -> &mut Usage {
+    pub fn entry(&mut self, subject: &Identity, unit: UnitId) -> &mut Usage {
         match subject {
-            Subject::Declared(at) => self.declared.entry(*at).or_default(),
-            Subject::Implicit(name) => self
+            Identity::Declared(at) => self.declared.entry(*at).or_default(),
+            Identity::Implicit(name) => self
                 .implicit
                 .entry(name.clone())
                 .or_default()

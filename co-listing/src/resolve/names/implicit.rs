@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use super::{Census, Role, Subject, UnitId, Usage};
+use super::{Census, Identity, Role, UnitId, Usage};
 use crate::message::{At, list};
 use crate::program::{Dimension, Expr, MonitorId, Origin, Repeated, Storage, Value, VariableId};
 use crate::resolve::{Resolver, declare};
@@ -275,7 +275,7 @@ fn implicit_constant(resolver: &mut Resolver<'_>, name: &Name) -> VariableId {
         .new_variable(name, Type::Int, Storage::Constant);
     resolver
         .scopes
-        .set_subject(id, Subject::Implicit(name.text.clone()));
+        .set_subject(id, Identity::Implicit(name.text.clone()));
     resolver.program.variables[id].formula = defined(resolver, name);
     id
 }
@@ -285,7 +285,7 @@ pub fn implicit_shared(
     Implicit { name, ty }: &Implicit,
     storage: Storage,
 ) -> VariableId {
-    let subject = Subject::Implicit(name.text.clone());
+    let subject = Identity::Implicit(name.text.clone());
     let usage = resolver.known.usage(&subject);
     let ty = declare::type_by_use(resolver, ty, &usage);
     let id = resolver.program.new_variable(name, ty.clone(), storage);
@@ -328,7 +328,7 @@ pub fn implicit_shared(
 
 /// An undeclared local of the current unit. It is there from the unit's start, and unknown.
 pub(super) fn implicit_local(resolver: &mut Resolver<'_>, name: &Name) -> VariableId {
-    let subject = Subject::Implicit(name.text.clone());
+    let subject = Identity::Implicit(name.text.clone());
     let usage = resolver.known.usage(&subject);
     let ty = if usage.has(Role::Queue) {
         declare::type_by_use(resolver, &Type::Unsaid, &usage)

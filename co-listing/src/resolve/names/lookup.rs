@@ -3,7 +3,7 @@
 //! The name as it is spelt comes first, then one that differs in case or accents. Either must be of
 //! the kind that is wanted, so a queue `line` and a condition `line` can stand side by side.
 
-use super::{Role, Subject, Usage};
+use super::{Identity, Role, Usage};
 use crate::message::{At, Code, Slip};
 use crate::notation::Notation;
 use crate::program::{Storage, Variable, VariableId};
@@ -140,7 +140,7 @@ impl Resolver<'_> {
     }
 
     pub fn is_declared(&self, id: VariableId) -> bool {
-        matches!(self.scopes.subject(id), Some(Subject::Declared(_)))
+        matches!(self.scopes.subject(id), Some(Identity::Declared(_)))
     }
 
     /// How the pass before has found a variable to be used.
@@ -197,7 +197,7 @@ pub fn variable(
     let id = implicit::implicit_local(resolver, name);
     if let Some((other, _)) = other {
         // The next pass must not take it for a variable of its own.
-        resolver.scopes.set_subject(id, Subject::Declared(name.at));
+        resolver.scopes.set_subject(id, Identity::Declared(name.at));
         let other = &resolver.program.variables[other];
         if want == Want::Target && matches!(other.ty, Type::Channel(_)) {
             let text = format!(
@@ -226,7 +226,7 @@ pub fn variable(
 /// Whether it is undeclared, and this is the first time that its name is met.
 fn is_unchecked(resolver: &Resolver<'_>, id: VariableId) -> bool {
     let subject = resolver.scopes.subject(id);
-    matches!(subject, Some(Subject::Implicit(text)) if !resolver.undeclared.checked.contains(text))
+    matches!(subject, Some(Identity::Implicit(text)) if !resolver.undeclared.checked.contains(text))
 }
 
 /// Reports an undeclared name that is likely to be a slip for another, or whose meaning cannot
@@ -263,7 +263,7 @@ fn check_spelling(
         let other = &variables[binding.variable];
         let is_declared = matches!(
             resolver.scopes.subject(binding.variable),
-            Some(Subject::Declared(_))
+            Some(Identity::Declared(_))
         );
         let has_shape = other.dimensions.is_empty() != is_indexed
             || !matches!(want, Want::Value | Want::Target | Want::Size);

@@ -13,7 +13,7 @@ use std::collections::HashMap;
 use crate::program::{Block, Scope, VariableId};
 use crate::syntax::ast::Name;
 
-pub use census::{Census, Role, Subject, UnitId, Usage};
+pub use census::{Census, Identity, Role, UnitId, Usage};
 pub use directory::Directory;
 pub use implicit::Undeclared;
 pub use lookup::Want;
@@ -41,7 +41,7 @@ pub struct Scopes {
     /// The folded names of each open scope but the outermost.
     open: Vec<Vec<String>>,
     /// Whom the census knows each variable as.
-    subjects: HashMap<VariableId, Subject>,
+    subjects: HashMap<VariableId, Identity>,
     /// The slots of the boxed locals that end with the innermost block.
     boxed: Vec<usize>,
     /// Whether the innermost block that waits for forks has any.
@@ -121,11 +121,11 @@ impl Scopes {
         (last.depth == self.open.len() && last.text == name.text).then_some(last.variable)
     }
 
-    pub fn subject(&self, variable: VariableId) -> Option<&Subject> {
+    pub fn subject(&self, variable: VariableId) -> Option<&Identity> {
         self.subjects.get(&variable)
     }
 
-    pub fn set_subject(&mut self, variable: VariableId, subject: Subject) {
+    pub fn set_subject(&mut self, variable: VariableId, subject: Identity) {
         self.subjects.insert(variable, subject);
     }
 }

@@ -3,7 +3,7 @@
 pub mod property;
 
 use super::expr::{Purpose, split};
-use super::names::{Role, Subject, Want};
+use super::names::{Identity, Role, Want};
 use super::{Resolver, Surroundings};
 use crate::message::Code;
 use crate::notation::Habit;
@@ -209,7 +209,7 @@ fn is_order(resolver: &Resolver<'_>, stmt: &ast::Stmt, decl: &Decl) -> bool {
     let is_unused = resolver.known.is_taken
         && resolver
             .known
-            .usage(&Subject::Declared(decl.name.at))
+            .usage(&Identity::Declared(decl.name.at))
             .is_empty();
     is_bare
         && (resolver.scopes.twin(&decl.name).is_some()

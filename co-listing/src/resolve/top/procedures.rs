@@ -3,7 +3,7 @@
 use crate::message::Code;
 use crate::notation::Habit;
 use crate::program::{self, Body, MonitorId, Param, Procedure, ProcedureId, Storage};
-use crate::resolve::names::{Role, Subject, UnitId};
+use crate::resolve::names::{Identity, Role, UnitId};
 use crate::resolve::{Resolver, Unit, concurrent, declare, stmt};
 use crate::syntax::ast::{self, Direction, StmtKind as Written, Type};
 use crate::text::vocabulary;
@@ -59,7 +59,7 @@ fn param(
         is_array,
         direction,
     } = param;
-    let subject = Subject::Declared(name.at);
+    let subject = Identity::Declared(name.at);
     let usage = resolver.known.usage(&subject);
     let ty = declare::type_by_use(resolver, ty, &usage);
     let is_instruction = vocabulary::INSTRUCTIONS.has(&procedure.name.key) && usage.has(Role::Set);

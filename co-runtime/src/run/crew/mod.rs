@@ -3,7 +3,7 @@
 //! Under `cargo test` a thread prints to the test of the thread that started it, for all its life.
 //! So each thread that starts runs has workers and a watchdog of its own, which serve no other.
 //!
-//! It may use the rest of `run`, and `raw`, `protocol` and `seam`.
+//! It may use the rest of `run`, and `raw` and `seam`.
 
 pub mod pool;
 pub(crate) mod seat;

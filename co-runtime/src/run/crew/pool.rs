@@ -14,9 +14,9 @@ use std::time::Duration;
 use crossbeam_utils::CachePadded;
 use parking_lot::Mutex;
 
-use crate::protocol::backoff::back_off;
-use crate::protocol::{signal::Signal, span::Span};
 use crate::raw::Borrowing;
+use crate::raw::protocol::backoff::back_off;
+use crate::raw::protocol::{signal::Signal, span::Span};
 use crate::run::context::{self, Alert, Heritage, Process};
 use crate::run::crew::Crew;
 use crate::run::crew::seat::Seat;

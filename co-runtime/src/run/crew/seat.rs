@@ -5,9 +5,9 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use parking_lot::Mutex;
 
-use crate::protocol::backoff::{SPINS, back_off};
-use crate::protocol::signal::Signal;
 use crate::raw::board::Board;
+use crate::raw::protocol::backoff::{SPINS, back_off};
+use crate::raw::protocol::signal::Signal;
 use crate::run::crew::Crew;
 use crate::run::crew::pool::{AnyJob, Blocked};
 use crate::run::crew::watchdog;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed, Ordering::SeqCst};
 use std::time::{Duration, Instant};
 
-use crate::protocol::signal::Signal;
+use crate::raw::protocol::signal::Signal;
 use crate::run::Ending;
 use crate::run::crew::Crew;
 use crate::run::crew::pool;
