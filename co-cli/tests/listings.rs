@@ -84,8 +84,8 @@ fn baci() {
 #[test]
 fn the_callers_that_are_offered_for_a_monitor_can_be_pasted() {
     let monitors = [
-        "monitor Box { int held; procedure put(int x) { held = x; } procedure get(out int x) { x \
-         = held; } }\n",
+        "monitor Box { int held; procedure put(int x) { held = x; } procedure get(out int x) { x = \
+         held; } }\n",
         "Monitor Box; var held : integer;\nprocedure put(x : integer); begin held := x end\n\
          procedure get(var x : integer); begin x := held end\n",
         "monitor Box { int held; condition c;\nvoid put(int x) { held = x; signalc(c); }\n\
@@ -237,4 +237,31 @@ fn the_verdict_comes_first_and_a_passing_report_fits_a_screen() {
 fn completions_know_the_flags_and_their_values() {
     let script = common::cobegin(&["completions", "bash"], "").stdout;
     assert!(script.contains("--at-most") && script.contains("sc tso pso wo rc"));
+}
+
+#[test]
+fn completions_leave_out_the_hidden_flags() {
+    for shell in ["bash", "zsh", "fish", "powershell", "elvish"] {
+        let script = common::cobegin(&["completions", shell], "").stdout;
+        assert!(script.contains("fairness"), "{shell}");
+        assert!(
+            !script.contains("audit") && !script.contains("member"),
+            "{shell}"
+        );
+    }
+}
+
+#[test]
+fn the_columns_of_a_history_allow_for_wide_characters() {
+    let listing = "int x = 0;\nprocess 生产者 { x = 1; }\nprocess B { x = 2; assert(x == 2); }";
+    let report = common::check(listing, "").stdout;
+    let column_of = |text: &str| {
+        let mut table = report.lines().skip_while(|line| !line.starts_with("step"));
+        let (before, _) = table.find_map(|line| line.split_once(text)).expect(&report);
+        before
+            .chars()
+            .map(|letter| if letter.is_ascii() { 1 } else { 2 })
+            .sum::<usize>()
+    };
+    assert_eq!(column_of("B"), column_of("3: x = 2"));
 }
