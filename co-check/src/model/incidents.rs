@@ -27,6 +27,7 @@ pub struct Incidents {
     broken: Field,
     /// One more than a number among `intruders`.
     intruder: Field,
+    /// Processes that were in and out of a section within one step, while a rival was inside.
     intruders: Interner<Mention, Occupant>,
     /// One more than the number of a node among `lost`.
     unserved: Field,

@@ -55,7 +55,7 @@ class Atlas {
     return this.history(steps);
   }
 
-  // The argument for `--replay`. Its fingerprint is that of `explain/schedule.rs`.
+  // The argument for `--replay`. Its fingerprint is that of `explain/schedule`.
   schedule(steps) {
     const moves = steps.map((step) => step.move).filter(Boolean);
     const parts = [...moves.flatMap((move) => move.signature), ...this.data.monitorFlags];
