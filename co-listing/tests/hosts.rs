@@ -44,6 +44,7 @@ impl Host for Scripted {
 }
 
 /// Why the check of `LARGE` stops.
+#[allow(clippy::disallowed_methods, reason = "the test needs a deadline")]
 fn reason(host: Scripted) -> String {
     let (send, reported) = channel();
     std::thread::spawn(move || {
