@@ -1,7 +1,8 @@
 //! The listings of a file: its fences that hold a program, or else all of it.
 //!
-//! The fences are CommonMark's, but that one may be indented at will, and may follow a tag of HTML
-//! at once. Students write both, and a strict reader takes them for plain text.
+//! The fences are CommonMark's, but that one may be indented at will, may follow a tag of HTML at
+//! once, and does not end with its quotation or its item of a list. Students write all that, and a
+//! strict reader would lose their code. Processes that stand in no fence are a listing too.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -9,8 +10,11 @@ use std::ops::Range;
 use pulldown_cmark::{CodeBlockKind, Event, Parser, Tag};
 
 use super::foreign::language;
-use super::spelling::words;
+use super::spelling::{is_near, words};
 use super::{Document, Source, vocabulary};
+
+/// After this many fences that end at too short a mark, the next runs to the end of the file.
+const MOST_SHORT_MARKS: usize = 50;
 
 /// What a fence declares.
 #[derive(Default)]
@@ -37,7 +41,7 @@ impl Contents {
                 .split(' ')
                 .skip_while(|word| vocabulary::BEFORE_UNITS.has(word));
             match (words.next().filter(|_| is_code), words.next()) {
-                (Some(first), Some(name)) if vocabulary::UNITS.has(first) => {
+                (Some(first), Some(name)) if starts_unit(first) => {
                     contents.has_processes |= first != "monitor";
                     contents.names.insert(name.to_owned());
                 }
@@ -55,6 +59,44 @@ impl Contents {
     fn is_part_of_ours(&self) -> bool {
         !self.is_foreign && (self.has_processes || self.has_variables || !self.names.is_empty())
     }
+}
+
+/// Whether a word starts a process or a monitor, however it is misspelt.
+fn starts_unit(word: &str) -> bool {
+    vocabulary::UNITS.has(word) || is_near(word, "process")
+}
+
+impl Source {
+    /// Whether it seems to hold a process, and is in no other language.
+    pub fn has_processes(&self) -> bool {
+        let contents = Contents::of(&Vec::from_iter(self.text.lines()));
+        contents.has_processes && !contents.is_foreign
+    }
+}
+
+/// Whether a line can only be code: it starts a process or a declaration, and is no sentence.
+pub fn is_plainly_code(line: &str) -> bool {
+    let all = words(line);
+    let first = all.split(' ').next().unwrap_or_default();
+    let head = line
+        .split(['{', '[', '(', '=', ';'])
+        .next()
+        .unwrap_or_default();
+    line.trim_start().starts_with(char::is_alphabetic)
+        && (starts_unit(first) || vocabulary::DECLARING.has(first))
+        && head.len() < line.len()
+        && head.split_whitespace().count() <= 3
+}
+
+/// The stretches of lines that stand in no fence.
+fn between(fences: &[Range<usize>], count: usize) -> Vec<Range<usize>> {
+    let starts = std::iter::once(0).chain(fences.iter().map(|fence| fence.end + 1));
+    let ends = fences.iter().map(|fence| fence.start - 1).chain([count]);
+    starts
+        .zip(ends)
+        .map(|(start, end)| start..end)
+        .filter(|stretch| !stretch.is_empty())
+        .collect()
 }
 
 /// Fences that belong together.
@@ -78,14 +120,17 @@ fn depth(line: &str) -> usize {
     line[..margin(line)].matches('>').count()
 }
 
-/// The lines with nothing left of them but their quotations and the marks of fences.
+/// The lines with nothing left of them but the marks of fences.
 fn skeleton(lines: &[&str]) -> String {
     let mut skeleton = String::new();
     for line in lines {
-        let text = &line[margin(line)..];
-        skeleton += &">".repeat(depth(line));
+        let (before, text) = line.split_at(margin(line));
         if ["```", "~~~"].iter().any(|mark| text.starts_with(mark)) {
-            skeleton += text;
+            skeleton += text.trim_end();
+            // After a bullet it can only open a fence, as one that names a language.
+            if before.contains(|sign| !" \t>".contains(sign)) {
+                skeleton += " text";
+            }
         }
         skeleton.push('\n');
     }
@@ -94,6 +139,28 @@ fn skeleton(lines: &[&str]) -> String {
 
 /// The lines inside each fence.
 fn fences(lines: &[&str]) -> Vec<Range<usize>> {
+    let mut found = strict_fences(lines);
+    // One that nothing closes was meant to end at a mark that is too short.
+    for _ in 0..MOST_SHORT_MARKS {
+        let Some(last) = found.last_mut().filter(|last| last.end == lines.len()) else {
+            break;
+        };
+        let opening = lines[last.start - 1];
+        let is_short_mark = |at: &usize| {
+            let text = lines[*at].trim();
+            text.len() >= 3 && opening[margin(opening)..].starts_with(text)
+        };
+        let Some(end) = last.clone().find(is_short_mark) else {
+            break;
+        };
+        last.end = end;
+        let later = strict_fences(&lines[end + 1..]).into_iter();
+        found.extend(later.map(|fence| fence.start + end + 1..fence.end + end + 1));
+    }
+    found
+}
+
+fn strict_fences(lines: &[&str]) -> Vec<Range<usize>> {
     let skeleton = skeleton(lines);
     let ends: Vec<usize> = skeleton.match_indices('\n').map(|(at, _)| at).collect();
     let line_of = |offset: usize| ends.partition_point(|&end| end < offset);
@@ -110,15 +177,7 @@ fn fences(lines: &[&str]) -> Vec<Range<usize>> {
             _ => is_inside = false,
         }
     }
-    for fence in found.iter_mut().filter(|fence| fence.end == lines.len()) {
-        // One that nothing closes was meant to end at a mark that is too short.
-        let opening = lines[fence.start - 1];
-        let is_short_mark = |at: &usize| {
-            let text = lines[*at].trim();
-            text.len() >= 3 && opening[margin(opening)..].starts_with(text)
-        };
-        fence.end = fence.clone().find(is_short_mark).unwrap_or(fence.end);
-    }
+
     found
 }
 
@@ -128,7 +187,7 @@ fn unquoted(lines: &[&str], fences: &[Range<usize>]) -> Vec<String> {
     for fence in fences {
         let depth = depth(lines[fence.start - 1]);
         for line in &mut plain[fence.clone()] {
-            *line = line.replacen('>', " ", depth);
+            *line = line.replacen('>', " ", depth.min(self::depth(line)));
         }
     }
     plain
@@ -161,7 +220,24 @@ fn continues(group: &Group, contents: &Contents, between: &[&str]) -> bool {
 /// The listings in a file's text. One with fences and no program in any has none.
 pub fn sources(document: &Document) -> Vec<Source> {
     let lines: Vec<&str> = document.lines().collect();
-    let fences = fences(&lines);
+    let mut fences = fences(&lines);
+    let has_code = |stretch: &Range<usize>| {
+        lines[stretch.clone()]
+            .iter()
+            .any(|line| is_plainly_code(line))
+    };
+    let mut unfenced = between(&fences, lines.len());
+    unfenced.retain(has_code);
+    // Rows of tildes with code outside them are only rules.
+    let is_rule = |fence: &Range<usize>| {
+        lines[fence.start - 1]
+            .trim()
+            .chars()
+            .all(|sign| sign == '~')
+    };
+    if !unfenced.is_empty() && fences.iter().all(is_rule) {
+        fences.clear();
+    }
     let plain = unquoted(&lines, &fences);
     let lines: Vec<&str> = plain.iter().map(String::as_str).collect();
     if fences.is_empty() {
@@ -194,10 +270,16 @@ pub fn sources(document: &Document) -> Vec<Source> {
     groups.retain(|Group { contents, .. }| {
         is_only || contents.is_foreign || contents.has_processes || !contents.names.is_empty()
     });
-    groups
+    let mut all: Vec<Source> = groups
         .iter()
         .map(|group| source(document, &lines, &group.fences))
-        .collect()
+        .collect();
+    let unfenced = unfenced
+        .into_iter()
+        .map(|stretch| source(document, &lines, &[stretch]));
+    all.extend(unfenced.filter(Source::has_processes));
+    all.sort_by_key(|source| source.first_line);
+    all
 }
 
 fn source(document: &Document, lines: &[&str], fences: &[Range<usize>]) -> Source {
@@ -251,6 +333,19 @@ mod tests {
             texts("1. ```\n   co a oc\n   ```\nco b oc\n"),
             ["   co a oc\n"]
         );
+        assert_eq!(texts("```\nco a oc\n```\t\nSo.\n"), ["co a oc\n"]);
+        assert_eq!(
+            texts("```\nco a\n * ```\noc\n```\n"),
+            ["co a\n * ```\noc\n"]
+        );
+        assert_eq!(
+            texts("> ```\n> co a\n\nb > c oc\n> ```\n"),
+            ["  co a\n\nb > c oc\n"]
+        );
+        assert_eq!(
+            texts("````\nco a oc\n```\n```\nco b oc\n```\n"),
+            ["co a oc\n", "co b oc\n"]
+        );
         assert_eq!(
             texts("> > ```\n> > co <a> oc\n> > ```\n"),
             ["    co <a> oc\n"]
@@ -259,6 +354,13 @@ mod tests {
         assert_eq!(texts("```\nco <a\n> oc\n~~~\n```"), ["co <a\n> oc\n~~~\n"]);
         assert_eq!(texts("````\nco a oc\n```\nThe end.\n"), ["co a oc\n"]);
         assert_eq!(texts("<td>\n```\nco a oc\n"), ["co a oc\n"]);
+    }
+
+    #[test]
+    fn no_process_is_lost_outside_the_fences() {
+        assert_eq!(starts("```\nprocess A {}\n```\nprocess B {}\n"), [2, 4]);
+        assert_eq!(starts("process A {}\n~~~~~~\nprocess B {}\n"), [1]);
+        assert_eq!(starts("```\nProceso A {}\n```\n```\nls\n```\n"), [2]);
     }
 
     #[test]

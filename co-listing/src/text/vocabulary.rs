@@ -234,7 +234,7 @@ pub const FIRST_FIELDS: Words = Words(&["first", "id*"]);
 // Telling listings and languages.
 
 /// The first word of a line that shows a fence to hold a program.
-pub const UNITS: Words = Words(&["process", "proces", "thread", "monitor"]);
+pub const UNITS: Words = Words(&["process", "proceso", "thread", "monitor"]);
 /// What may stand before that.
 pub const BEFORE_UNITS: Words = Words(&["daemon", "fifo", "unordered"]);
 /// The first word of a line that shows it to hold declarations.
