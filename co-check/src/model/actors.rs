@@ -122,6 +122,7 @@ impl Actors {
         if let Some(parent) = birth.parent {
             let parent = &self.all[parent];
             path = [&parent.path[..], &[birth.ordinal]].concat();
+            // Stored schedules hold these names, so `armour` too must keep its starter's.
             if parent.parent.is_some() && name.starts_with("arm") {
                 name = format!("{}/{name}", parent.name);
             }

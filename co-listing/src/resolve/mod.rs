@@ -32,7 +32,7 @@ use crate::syntax::ast;
 use message::Links;
 use names::{Census, Directory, Scopes, Surroundings, Undeclared, Unit};
 
-/// After this many passes, the meanings of the names are taken to go round in a circle.
+/// The most passes. The meanings of the names may go round in a circle.
 const MOST_PASSES: usize = 20;
 
 /// A program, and the names that `-D` can set in it.
@@ -85,9 +85,11 @@ pub fn resolve(listing: &ast::Block, options: &Options, notation: &'static Notat
         census.is_taken = true;
         if census == known || passes == MOST_PASSES {
             if census != known {
-                let text = "what the names here stand for cannot be settled from their uses; \
-                            declare each, with its type";
-                log.error(Code::UndeclaredName, At::default(), text);
+                let text = format!(
+                    "what the names here stand for is not settled after {MOST_PASSES} passes, \
+ which is the limit; declare each with its type, and write `in` or `out` at each parameter"
+                );
+                log.error(Code::PastLimit, At::default(), text);
             }
             program.traits.has_signal_all = census.has_signal_all;
             return Resolved {

@@ -274,6 +274,9 @@ fn procedure_call(
     }
     let mut args = Vec::new();
     for (param, arg) in params.iter().zip(written) {
+        if arg.root().is_none() {
+            resolver.note(param.variable, Role::GivenValue, arg.at);
+        }
         let variable = &resolver.program.variables[param.variable];
         let is_whole = param.direction == Direction::Reference;
         let is_object = variable.ty.is_object();

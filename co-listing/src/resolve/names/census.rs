@@ -52,6 +52,8 @@ pub enum Role {
     Woken,
     Sent,
     Received,
+    /// A parameter to which some call gives a value, and no variable.
+    GivenValue,
     /// Passed to a procedure as itself.
     Lent,
 }

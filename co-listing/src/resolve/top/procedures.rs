@@ -87,7 +87,7 @@ fn param(
         }
         _ if is_whole => Direction::Reference,
         None if is_instruction => Direction::Reference,
-        None if is_output => {
+        None if is_output && !usage.has(Role::GivenValue) => {
             let text = format!(
                 "`{}` is an `out` parameter, since `{}` only assigns it.",
                 name.text, procedure.name.text
