@@ -84,3 +84,11 @@ pub fn brief(found: &Found, messages: &Messages, is_json: bool) -> String {
         first.to_string().replace('\n', " ")
     )
 }
+
+/// One line for a file of a folder that nothing was tried on.
+pub fn not_checked(found: &Found, reason: &Diagnostic, is_json: bool) -> String {
+    if is_json {
+        return json::refusal(found, &Messages::from(reason.clone()));
+    }
+    format!("{}: not checked: {reason}", found.address())
+}

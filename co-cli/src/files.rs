@@ -1,18 +1,25 @@
 //! From the paths on the command line to the listings that they hold.
 
-use std::ffi::OsStr;
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, BufRead, Read};
 use std::path::{Path, PathBuf};
 
 use cobegin_listing::{Code, Diagnostic, Dialect, LARGEST_FILE, Source, decode, sources};
-use walkdir::{DirEntry, WalkDir};
+use walkdir::WalkDir;
 
-/// The endings of the files that are read from a folder, beside the dialects' own. One with no
-/// ending is read too.
+/// The endings of the files in a folder that are meant to be listings, beside the dialects' own. So
+/// is one with no ending.
 const ENDINGS: &[&str] = &[
     "txt", "md", "markdown", "co", "mpd", "sr", "await", "pseudo", "text",
 ];
+
+/// The endings of documents and archives, which may well hold an answer that cannot be read.
+const WRAPPED: &[&str] = &[
+    "pdf", "doc", "docx", "odt", "rtf", "pages", "zip", "rar", "7z", "tar", "gz", "tgz",
+];
+
+/// Ends the text that `many` writes to a check of one listing. No text holds it.
+pub const END_OF_MEMBER: u8 = 0;
 
 /// A listing, or why a file gives none.
 pub struct Found {
@@ -21,6 +28,8 @@ pub struct Found {
     pub source: Result<Source, Diagnostic>,
     /// Whether its file holds no other.
     pub is_alone: bool,
+    /// Whether it lies in a folder, and seems not to be meant as a listing at all.
+    pub is_skipped: bool,
 }
 
 impl Found {
@@ -42,6 +51,14 @@ impl Found {
             file: shown(path),
             source: Err(reason),
             is_alone: true,
+            is_skipped: false,
+        }
+    }
+
+    fn skipped(path: &Path, reason: Diagnostic) -> Found {
+        Found {
+            is_skipped: true,
+            ..Found::unreadable(path, reason)
         }
     }
 }
@@ -67,29 +84,81 @@ pub fn listings(paths: &[PathBuf]) -> impl Iterator<Item = Found> {
         })
 }
 
-/// The listings of the text files below a folder. It leaves out what is hidden, and follows no link
-/// to a folder.
+/// Something for each file below a folder: its listings, or why it has none.
 fn in_folder(folder: &Path) -> impl Iterator<Item = Found> {
-    let is_hidden = |entry: &DirEntry| entry.file_name().as_encoded_bytes().starts_with(b".");
-    let walk = WalkDir::new(folder)
+    let mut walk = WalkDir::new(folder)
         .min_depth(1)
         .sort_by_file_name()
         .into_iter();
-    walk.filter_entry(move |entry| !is_hidden(entry))
-        .flat_map(move |entry| match entry {
-            Ok(entry) if is_text(entry.path()) => in_file(entry.path()),
-            Ok(_) => Vec::new(),
+    let next = move || {
+        Some(match walk.next()? {
+            Ok(entry) if entry.file_name().as_encoded_bytes().starts_with(b".") => {
+                if entry.file_type().is_dir() {
+                    walk.skip_current_dir();
+                }
+                vec![Found::skipped(entry.path(), no_listing("it is hidden"))]
+            }
+            Ok(entry) if entry.file_type().is_dir() => Vec::new(),
+            Ok(entry) => in_entry(entry.path()),
             Err(error) => {
                 let path = error.path().unwrap_or(folder).to_owned();
                 vec![Found::unreadable(&path, cannot_read(&error.into()))]
             }
         })
+    };
+    std::iter::from_fn(next).flatten()
 }
 
-fn is_text(path: &Path) -> bool {
-    let mut endings = ENDINGS.iter().copied().chain(Dialect::endings());
-    let is_known = |own: &OsStr| endings.any(|ending| own.eq_ignore_ascii_case(ending));
-    path.is_file() && path.extension().is_none_or(is_known)
+fn in_entry(path: &Path) -> Vec<Found> {
+    let ending = path
+        .extension()
+        .map(|ending| ending.to_string_lossy().to_lowercase());
+    let skipped = |reason: &str| vec![Found::skipped(path, no_listing(reason))];
+    if path.is_dir() {
+        return skipped("it is a link to a folder");
+    }
+    if path.exists() && !path.is_file() {
+        return skipped("it is no ordinary file");
+    }
+    if ending
+        .as_deref()
+        .is_some_and(|ending| WRAPPED.contains(&ending))
+    {
+        let text = "this is a document or an archive, and not plain text; unpack it, or copy the \
+                    listing into a `.txt` file";
+        return vec![Found::unreadable(
+            path,
+            Diagnostic::whole(Code::NotText, text),
+        )];
+    }
+    let is_meant = ending.is_none_or(|own| {
+        ENDINGS
+            .iter()
+            .copied()
+            .chain(Dialect::endings())
+            .any(|ending| ending == own)
+    });
+    let mut all = in_file(path);
+    if !is_meant {
+        if let [
+            Found {
+                source: Err(reason),
+                ..
+            },
+        ] = &all[..]
+        {
+            return vec![Found::skipped(path, reason.clone())];
+        }
+        all.retain(|found| found.source.as_ref().is_ok_and(Source::has_processes));
+    }
+    if all.is_empty() {
+        return skipped("it holds no `process` and no `co` in a notation that is read");
+    }
+    all
+}
+
+fn no_listing(reason: &str) -> Diagnostic {
+    Diagnostic::whole(Code::NoListing, reason)
 }
 
 /// The listings of a file that the user has named, or the one that `FILE:LINE` picks.
@@ -104,10 +173,7 @@ fn named(path: &Path) -> Vec<Found> {
     if all.is_empty() {
         let reason =
             "no fence in this file holds a `process` or a `co`, so there is nothing to run";
-        return vec![Found::unreadable(
-            path,
-            Diagnostic::whole(Code::NoListing, reason),
-        )];
+        return vec![Found::unreadable(path, no_listing(reason))];
     }
     let Some((_, line)) = picked else { return all };
     let starts: Vec<String> = all
@@ -126,10 +192,7 @@ fn named(path: &Path) -> Vec<Found> {
             "line {line} is in no listing; they start on these lines: {}",
             starts.join(", ")
         );
-        all.push(Found::unreadable(
-            path,
-            Diagnostic::whole(Code::NoListing, reason),
-        ));
+        all.push(Found::unreadable(path, no_listing(&reason)));
     }
     all
 }
@@ -155,6 +218,7 @@ fn in_file(path: &Path) -> Vec<Found> {
             file: shown(path),
             source: Ok(source),
             is_alone,
+            is_skipped: false,
         })
         .collect()
 }
@@ -175,13 +239,25 @@ fn cannot_read(error: &io::Error) -> Diagnostic {
 }
 
 /// The listing that `many` has written to standard input, after `--member LINE:FILE`.
+///
+/// That stays open while the answer is wanted. Once it closes, this process exits.
 pub fn member(address: &str) -> Found {
     let (line, file) = address.split_once(':').unwrap_or(("1", address));
     let first_line = line.parse().unwrap_or(1);
-    let source = io::read_to_string(io::stdin()).map(|text| Source::new(&text, first_line));
+    let mut bytes = Vec::new();
+    let read = io::stdin().lock().read_until(END_OF_MEMBER, &mut bytes);
+    bytes.pop();
+    let document = read
+        .map_err(|error| cannot_read(&error))
+        .and_then(|_| decode(&bytes));
+    std::thread::spawn(|| {
+        _ = io::copy(&mut io::stdin(), &mut io::sink());
+        std::process::exit(3);
+    });
     Found {
         file: file.to_owned(),
-        source: source.map_err(|error| cannot_read(&error)),
+        source: document.map(|document| document.into_source(first_line)),
         is_alone: false,
+        is_skipped: false,
     }
 }

@@ -55,7 +55,8 @@ pub fn refusal(found: &Found, messages: &Messages) -> String {
         "schema": 1,
         "file": found.file,
         "line": found.line(),
-        "errors": diagnostics(found, &messages.errors, "message"),
+        "skipped": found.is_skipped,
+    "errors": diagnostics(found, &messages.errors, "message"),
         "warnings": diagnostics(found, &messages.warnings, "text"),
     }))
 }
@@ -68,7 +69,10 @@ fn diagnostics(found: &Found, all: &[Diagnostic], words: &str) -> Value {
     };
     let keys = |diagnostic: &Diagnostic| {
         let span = diagnostic.span.as_ref();
-        let (start, end) = span.map_or((first, first), |span| (span.start, span.end));
+        let ends = span.zip(found.source.as_ref().ok());
+        let [start, end] = ends.map_or([first, first], |(span, source)| {
+            [span.start, span.end].map(|at| source.in_file(at))
+        });
         json!({
             "line": start.line,
             "column": start.column,

@@ -18,7 +18,7 @@ use std::ffi::OsString;
 use std::io::Write;
 
 use cobegin_host::flags::mention_json;
-use cobegin_host::streams::{reserve_for_json, show, show_error};
+use cobegin_host::streams::{final_status, reserve_for_json, show, show_error};
 use cobegin_runtime::run::stack::{CHECK_STACK, with_stack};
 
 use arguments::{Arguments, Request};
@@ -33,7 +33,7 @@ fn main() {
         show_error(&error)
     });
     _ = std::io::stdout().flush();
-    std::process::exit(status);
+    std::process::exit(final_status(status));
 }
 
 /// Returns the exit status, or a usage error.
@@ -50,10 +50,9 @@ fn dispatch(words: &[OsString]) -> Result<i32, String> {
         return single::answer(arguments, found);
     }
     let mut found = files::listings(&arguments.paths).peekable();
-    let first = found.next().ok_or(
-        "there is no `.txt` or `.md` file with a listing there; name a file itself, whatever it \
-         ends in",
-    )?;
+    let first = found
+        .next()
+        .ok_or("there is no file in that folder; name one that holds a listing")?;
     if found.peek().is_none() && !arguments.paths.iter().any(|path| path.is_dir()) {
         drop(found);
         return single::answer(arguments, first);

@@ -4,6 +4,7 @@ use std::io::Write;
 use std::time::Duration;
 
 use cobegin_check::options::Subject;
+use cobegin_host::streams::final_status;
 use cobegin_host::streams::{reserve_for_json, show, show_error};
 use cobegin_host::{Native, with_interrupt_caught};
 use cobegin_listing::{Judgement, Messages, Reading, Runnable};
@@ -129,9 +130,9 @@ fn check(
             unchecked: Vec::new(),
             flags: Vec::new(),
         };
-        std::process::exit(
-            publish(arguments, found, judgement, style).unwrap_or_else(|error| show_error(&error)),
-        );
+        let status =
+            publish(arguments, found, judgement, style).unwrap_or_else(|error| show_error(&error));
+        std::process::exit(final_status(status));
     };
     let progress = Progress::of_states();
     let host = Native {

@@ -119,10 +119,12 @@ fn one_bad_file_in_a_folder_stops_nothing() {
     assert_eq!(
         Vec::from_iter(answers),
         [
+            ".hidden.txt null",
             "a.txt null",
             "b.txt \"violated\"",
             "c.txt null",
-            "late/d.TXT \"ok\""
+            "late/d.TXT \"ok\"",
+            "photo.png null"
         ]
     );
 }
@@ -167,4 +169,127 @@ fn a_report_never_overwrites_its_listing() {
         assert!(output.status == 2 && output.stderr.contains("would overwrite"));
         assert_eq!(std::fs::read_to_string(&file).unwrap(), listing);
     }
+}
+
+#[test]
+fn each_file_of_a_folder_is_named_and_counted() {
+    let class = folder("everybody");
+    let two_fences = format!(
+        "```\n{}```\nIt prints\n```\nnothing\n```\n",
+        STUCK.replace("process", "Proceso")
+    );
+    let files: [(&str, &[u8], &str); 6] = [
+        (
+            "ada.docx",
+            b"PK\x03\x04\0",
+            "ada.docx:1: error: this is a document",
+        ),
+        ("ben.md", two_fences.as_bytes(), "ben.md:2: violated"),
+        ("cy 1.2", SOUND.as_bytes(), "cy 1.2:1: ok"),
+        (
+            "dee.pdf",
+            b"%PDF-1.4",
+            "dee.pdf:1: error: this is a document",
+        ),
+        (
+            "marks.csv",
+            b"name,mark\n",
+            "marks.csv: not checked: it holds no `process`",
+        ),
+        (
+            "notes.md",
+            b"```\nls\n```\n```\npwd\n```\n",
+            "notes.md: not checked: it holds no `process`",
+        ),
+    ];
+    for (name, bytes, _) in files {
+        std::fs::write(class.join(name), bytes).unwrap();
+    }
+    let output = cobegin(&["check", class.to_str().unwrap()], "");
+    for (.., line) in files {
+        assert!(output.stdout.contains(line), "{line}\n{}", output.stdout);
+    }
+    let total =
+        "4 listings: 1 ok, 1 violated, 2 with errors, 0 incomplete. Not checked: 2 other files.";
+    assert!(output.stdout.contains(total), "{}", output.stdout);
+}
+
+#[test]
+fn columns_count_the_characters_of_the_file() {
+    let line = "process A { an\u{303}o = 1;\u{200b} P(sen\u{303}l); }";
+    let class = folder("columns");
+    let file = class.join("a.txt");
+    std::fs::write(&file, format!("sem señal = 1; int año;\n{line}\n")).unwrap();
+    for path in [&file, &class] {
+        let found = cobegin(&["check", path.to_str().unwrap(), "--format", "json"], "").json();
+        let [start, end] =
+            ["column", "end_column"].map(|key| found["errors"][0][key].as_u64().unwrap() as usize);
+        let marked: String = line.chars().take(end - 1).skip(start - 1).collect();
+        assert_eq!(marked, "sen\u{303}l");
+    }
+}
+
+#[test]
+fn a_run_that_is_cut_off_says_so() {
+    let endless = "int x;\nprocess A { while (true) x = 1 - x; }\n";
+    let found = cobegin(&["run", "-", "--for", "50ms", "--format", "json"], endless).json();
+    assert_eq!(found["outcomes"][0]["stopped"], true);
+    let runs = cobegin(&["run", "-", "--for", "50ms", "--runs", "2"], endless);
+    assert!(
+        runs.stdout.contains("STOPPED before its end"),
+        "{}",
+        runs.stdout
+    );
+    let found = cobegin(&["run", "-", "--for", "120s", "--format", "json"], SOUND).json();
+    assert_eq!(found["outcomes"][0]["stopped"], false);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_report_that_cannot_be_written_is_a_failure() {
+    let class = folder("full");
+    std::fs::write(class.join("a.txt"), SOUND).unwrap();
+    for path in [class.join("a.txt"), class] {
+        let mut shell = std::process::Command::new("sh");
+        shell.args([
+            "-c",
+            "\"$0\" check \"$1\" --format json >/dev/full",
+            env!("CARGO_BIN_EXE_cobegin"),
+        ]);
+        let output = common::run(shell.arg(path), "", common::DEADLINE);
+        assert!(
+            output.status == 2 && output.stderr.contains("cannot be written"),
+            "{}",
+            output.stderr
+        );
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn an_interrupted_folder_says_so_and_leaves_no_child() {
+    let class = folder("interrupted");
+    let huge = "int x;\nprocess A[i = 1 to 9] { for [k = 1 to 900] x = x * 3 % 1009 + i; }\n";
+    for name in ["a.txt", "b.txt"] {
+        std::fs::write(class.join(name), huge).unwrap();
+    }
+    // Only the command gets the signal, once it has a child. The shell then lists those that are left.
+    let script = r#""$0" check "$1" --scale off --timeout 170s & own=$!
+        until child=$(grep -l "^PPid:[[:space:]]*$own\$" /proc/[0-9]*/status 2>/dev/null); [ -n "$child" ]; do :; done
+        kill -INT $own; wait $own; echo "status $?"; ls $child"#;
+    let mut shell = std::process::Command::new("sh");
+    shell.args(["-c", script, env!("CARGO_BIN_EXE_cobegin")]);
+    let output = common::run(shell.arg(class), "", common::DEADLINE);
+    assert!(
+        output
+            .stderr
+            .contains("Interrupted, with 2 listings not checked."),
+        "{}",
+        output.words()
+    );
+    assert!(
+        output.stdout.contains("b.txt: not checked") && output.stdout.ends_with("status 3\n"),
+        "{}",
+        output.stdout
+    );
 }

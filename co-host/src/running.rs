@@ -16,8 +16,15 @@ use cobegin_report::text;
 use crate::flags::Flags;
 use crate::streams::{self, show, show_error};
 
-/// The final variables, the output, and the failure if there was one.
-type Seen = (BTreeMap<String, String>, String, Option<String>);
+/// How a run has ended.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Seen {
+    variables: BTreeMap<String, String>,
+    output: String,
+    failure: Option<String>,
+    /// Whether its time ran out first, so that the variables are only those of that moment.
+    is_stopped: bool,
+}
 
 /// Runs a program on threads as the flags say, and returns the exit status.
 pub fn run(flags: &Flags, subject: &Subject<'_>) -> Result<i32, String> {
@@ -76,6 +83,7 @@ impl Tally {
             .misuse()
             .or(params.unknown().filter(|_| !is_failure))
             .map_or(Ok(()), Err)?;
+        let is_stopped = matches!(ending, Ending::Stopped(_));
         let failure = match ending {
             Ending::Failed(message) => Some(message),
             Ending::Stopped(progress) if !collect => {
@@ -93,9 +101,13 @@ impl Tally {
             .histogram
             .lock()
             .unwrap_or_else(PoisonError::into_inner);
-        *histogram
-            .entry((results.variables, output, failure))
-            .or_default() += 1;
+        let seen = Seen {
+            variables: results.variables,
+            output,
+            failure,
+            is_stopped,
+        };
+        *histogram.entry(seen).or_default() += 1;
         Ok(())
     }
 
@@ -109,7 +121,7 @@ impl Tally {
         );
         let mut rows: Vec<(Seen, u64)> = histogram.into_iter().collect();
         rows.sort_by_key(|(_, count)| std::cmp::Reverse(*count));
-        let failure = rows.iter().find_map(|((.., failure), _)| failure.as_ref());
+        let failure = rows.iter().find_map(|(seen, _)| seen.failure.as_ref());
         if self.settings.collect {
             show(&if self.is_json {
                 as_json(&rows).to_string()
@@ -150,11 +162,13 @@ fn stopped(limit: Duration, progress: &[Progress]) -> String {
 
 fn as_text(rows: &[(Seen, u64)]) -> String {
     let total: u64 = rows.iter().map(|(_, count)| count).sum();
-    let row = |((variables, output, failure), count): &(Seen, u64)| {
-        let what = failure.as_ref().map_or_else(
-            || text::outcome(variables, output),
-            |failure| format!("FAILED: {}", failure.replace('\n', "")),
-        );
+    let row = |(seen, count): &(Seen, u64)| {
+        let outcome = text::outcome(&seen.variables, &seen.output);
+        let what = match &seen.failure {
+            Some(failure) => format!("FAILED: {}", failure.replace('\n', "")),
+            None if seen.is_stopped => format!("STOPPED before its end: {outcome}"),
+            None => outcome,
+        };
         format!(
             "\n{count:>8}  {:<20}  {what}",
             "#".repeat((count * 20).div_ceil(total) as usize)
@@ -168,11 +182,12 @@ fn as_text(rows: &[(Seen, u64)]) -> String {
 }
 
 fn as_json(rows: &[(Seen, u64)]) -> Json {
-    let row = |((values, output, failure), count): &(Seen, u64)| {
+    let row = |(seen, count): &(Seen, u64)| {
         object([
-            ("variables", variables(values)),
-            ("output", output.as_str().into()),
-            ("failure", failure.as_deref().into()),
+            ("variables", variables(&seen.variables)),
+            ("output", seen.output.as_str().into()),
+            ("failure", seen.failure.as_deref().into()),
+            ("stopped", seen.is_stopped.into()),
             ("count", (*count).into()),
         ])
     };

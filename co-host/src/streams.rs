@@ -4,7 +4,7 @@
 //! to the end, and only the first thing that is shown gets through.
 
 use std::fs::File;
-use std::io::{Read, Seek, Write};
+use std::io::{self, Read, Seek, Write};
 use std::path::Path;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::SeqCst;
@@ -25,6 +25,8 @@ struct Capture {
 static CAPTURE: Mutex<Option<Capture>> = Mutex::new(None);
 /// With `--format json`, whether the document has been written.
 static HAS_SPOKEN: OnceLock<Arc<AtomicBool>> = OnceLock::new();
+
+static IS_REPORT_LOST: AtomicBool = AtomicBool::new(false);
 
 fn capture() -> MutexGuard<'static, Option<Capture>> {
     CAPTURE.lock().unwrap_or_else(PoisonError::into_inner)
@@ -136,10 +138,29 @@ pub fn show(text: &str) {
         None => None,
     };
     flush();
-    _ = match file {
+    let written = match file {
         Some(mut file) => writeln!(file, "{}", text.trim_end()),
         None => writeln!(std::io::stdout(), "{}", text.trim_end()),
     };
+    if let Err(error) = written {
+        note_lost_report(&error);
+    }
+}
+
+/// Says that a report could not be written, unless its reader has only gone away.
+pub fn note_lost_report(error: &io::Error) {
+    if error.kind() != io::ErrorKind::BrokenPipe && !IS_REPORT_LOST.swap(true, SeqCst) {
+        ending::say(&format!("error: the report cannot be written: {error}"));
+    }
+}
+
+/// The status to exit with: this one, unless the report was lost.
+pub fn final_status(status: i32) -> i32 {
+    if IS_REPORT_LOST.load(SeqCst) {
+        2
+    } else {
+        status
+    }
 }
 
 /// Prints a part of a dialogue, while the program's own output stays captured.

@@ -30,6 +30,7 @@ use progress::ProgressLine;
 pub fn main<R: Returns>(about: &About, program: &(dyn Fn() -> R + Sync)) -> R {
     let status =
         dispatch(about, &|| program().require()).unwrap_or_else(|error| show_error(&error));
+    let status = streams::final_status(status);
     if status != 0 {
         _ = std::io::stdout().flush();
         std::process::exit(status);
@@ -109,7 +110,9 @@ fn style() -> Style<'static> {
 fn check(flags: &Flags, subject: &Subject<'_>, style: &Style<'_>) -> Result<i32, String> {
     let give_up = |report| {
         let status = publish(flags, &report, style);
-        std::process::exit(status.unwrap_or_else(|error| show_error(&error)));
+        std::process::exit(streams::final_status(
+            status.unwrap_or_else(|error| show_error(&error)),
+        ));
     };
     let line = ProgressLine::start();
     let host = Native {

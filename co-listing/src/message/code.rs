@@ -30,6 +30,8 @@ codes! {
     NotText = "not-text",
     /// A file, or the line that is picked, has no listing.
     NoListing = "no-listing",
+    /// Ctrl-C came before a listing of a folder had its answer.
+    Interrupted = "interrupted",
     /// The text, or one statement, is in a language such as Java.
     OtherLanguage = "other-language",
     /// A construct of the notation that the command does not take.

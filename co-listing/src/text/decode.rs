@@ -7,6 +7,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use unicode_normalization::char::canonical_combining_class;
 use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
 
+use super::Source;
 use super::source::Origins;
 use crate::message::{Code, Diagnostic};
 
@@ -25,6 +26,18 @@ impl Deref for Document {
 
     fn deref(&self) -> &str {
         &self.text
+    }
+}
+
+impl Document {
+    /// All of it as one listing, whose lines count from `first_line`.
+    pub fn into_source(self, first_line: u32) -> Source {
+        Source {
+            first_line,
+            last_line: first_line + self.text.lines().count().saturating_sub(1) as u32,
+            origins: Arc::new(self.origins.counted_from(first_line)),
+            text: self.text,
+        }
     }
 }
 
@@ -48,12 +61,23 @@ pub fn decode(bytes: &[u8]) -> Result<Document, Diagnostic> {
         let text = "this is not plain text; copy the listing into a `.txt` file";
         return Err(Diagnostic::whole(Code::NotText, text));
     }
-    let letters = composed(&without_codes(&letters)).into_iter();
-    let (text, ranges): (String, Vec<Range<usize>>) = letters
+    let cleaned = composed(&without_codes(&letters)).into_iter();
+    let (text, ranges): (String, Vec<Range<usize>>) = cleaned
         .filter_map(|(letter, bytes)| Some((plain(letter)?, bytes)))
         .unzip();
-    let origins = Arc::new(Origins::new(&text, 1, ranges));
+    let gaps = gaps(&letters, &ranges);
+    let origins = Arc::new(Origins::new(&text, 1, ranges, gaps));
     Ok(Document { text, origins })
+}
+
+/// For each letter with which none of those that are `kept` starts, the index of the next of those.
+fn gaps(letters: &[Letter], kept: &[Range<usize>]) -> Vec<usize> {
+    let gap = |(letter, bytes): &Letter| {
+        let next = kept.partition_point(|own| own.start < bytes.start);
+        let is_kept = kept.get(next).is_some_and(|own| own.start == bytes.start);
+        (!is_kept && !matches!(letter, '\r' | '\n')).then_some(next)
+    };
+    letters.iter().filter_map(gap).collect()
 }
 
 /// The characters in the file's encoding, without any mark that names that.
