@@ -314,7 +314,7 @@ impl Options {
         }
     }
 
-    /// Like [`Self::allows_work`], for the time that the work has taken.
+    /// Whether learning may take so long. A limit of the user's lifts the usual one.
     pub fn allows_learning(&self, time: Duration) -> bool {
         self.has_own_limit() || time <= LONGEST_LEARNING
     }
