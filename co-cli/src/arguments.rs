@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::error::{ContextKind, ErrorKind};
 use clap::parser::ValueSource;
 use clap::{ArgMatches, Command, Id};
+use cobegin_check::options::Takes;
 use cobegin_host::flags::{self, Flags};
 use cobegin_listing::{CLAIMS, MEANINGS, Options};
 use cobegin_runtime::run::settings::Entry;
@@ -23,6 +24,8 @@ pub struct Arguments {
     pub paths: Vec<PathBuf>,
     pub flags: Flags,
     pub options: Options,
+    /// Whether the command is `read`.
+    pub reads: bool,
     /// `LINE:FILE`, if standard input holds one listing of many for `many`.
     pub member: Option<String>,
     /// The flags that say how to read a listing, as a shell takes them.
@@ -49,6 +52,7 @@ impl Request {
         let mut arguments = Arguments::default();
         arguments.flags.checks = verb == "check";
         arguments.flags.steps = verb == "step";
+        arguments.reads = verb == "read";
         arguments.paths = given
             .get_many("paths")
             .unwrap_or_default()
@@ -127,8 +131,10 @@ impl Arguments {
         let mut of_listings = MEANINGS.iter().chain(CLAIMS);
         if let Some(flag) = of_listings.find(|flag| flag.name == name) {
             flag.set(&mut self.options, || Ok(value.clone()))?;
-            self.reading
-                .push(format!("--{name} {}", Shell::NATIVE.word(&text)));
+            self.reading.push(match flag.takes {
+                Takes::Nothing(_) => format!("--{name}"),
+                _ => format!("--{name} {}", Shell::NATIVE.word(&text)),
+            });
         } else if let Some(flag) = flags::named(name) {
             flag.set(&mut self.flags, || Ok(value.clone()))?;
         } else if name == "member" {

@@ -1,6 +1,7 @@
 //! A judgement as text: the checker's report, and what a listing adds to it.
 
 use cobegin_check::options::Status;
+use cobegin_listing::Mend;
 use cobegin_listing::{Assumption, Crowding, Diagnostic, Judgement, Messages, Unchecked};
 use cobegin_report::screen::{Loss, Part};
 use cobegin_report::style::{DIM, Style};
@@ -37,6 +38,19 @@ fn race(
         "`{variable}`: {} at line {}, and {} at line {}",
         processes[0], lines[0], processes[1], lines[1]
     )
+}
+
+fn mend(Mend { line, from, to }: &Mend) -> String {
+    match &to[..] {
+        "" => format!("line {line}: `{from}` is left out"),
+        _ => format!("line {line}: `{from}` is taken as `{to}`"),
+    }
+}
+
+/// All that `--mend` has changed.
+pub fn mends(messages: &Messages, style: &Style<'_>) -> String {
+    let items: Vec<String> = messages.mends.iter().map(mend).collect();
+    list("Mended:", &items, items.len(), style)
 }
 
 pub fn assumptions(messages: &Messages, style: &Style<'_>) -> String {
@@ -115,7 +129,10 @@ fn warnings(found: &Found, messages: &Messages, style: &Style<'_>) -> Part {
 pub fn text(found: &Found, judgement: &Judgement, is_verbose: bool, style: &Style<'_>) -> String {
     let report = &judgement.report;
     let additions = Additions {
-        early: vec![warnings(found, &judgement.messages, style)],
+        early: vec![
+            Part::new(mends(&judgement.messages, style)),
+            warnings(found, &judgement.messages, style),
+        ],
         late: vec![
             actions(judgement, style),
             races(report, style),
@@ -145,9 +162,17 @@ pub fn brief(
         }
     }
     parts.extend(report.bounded.then(|| "within bounds".to_owned()));
+    parts.extend(report.caveats.iter().cloned());
     for (count, thing) in [
         (report.findings.races.len(), "race"),
-        (messages.warnings.len(), "warning"),
+        (
+            messages
+                .warnings
+                .iter()
+                .filter(|warning| !warning.code.doubts_the_reading())
+                .count(),
+            "warning",
+        ),
         (messages.assumptions.len(), "assumption"),
     ] {
         parts.extend((count > 0).then(|| counted(count, thing)));
@@ -175,6 +200,18 @@ pub fn notes(judgement: &Judgement) -> Vec<String> {
         ..
     } = judgement;
     let mut notes = Vec::new();
+    if !report.caveats.is_empty() {
+        notes.push(format!(
+            "What limits this verdict: {}.",
+            report.caveats.join(", ")
+        ));
+    }
+    notes.extend(
+        messages
+            .mends
+            .iter()
+            .map(|one| format!("Mended, {}", mend(one))),
+    );
     notes.extend(
         messages
             .warnings

@@ -117,6 +117,11 @@ fn run() -> Command {
         .args(args(FORMAT))
 }
 
+fn read() -> Command {
+    let files = "A file, FILE:LINE for one listing of many, or - for standard input";
+    reading("read", "Prints the listing as it was understood", files).args(args(CLAIMS))
+}
+
 fn completions() -> Command {
     Command::new("completions")
         .about("Prints a script that completes the flags in a shell")
@@ -132,7 +137,7 @@ pub fn cobegin() -> Command {
     Command::new("cobegin")
         .version(env!("CARGO_PKG_VERSION"))
         .about("Checks every history of a concurrent program, as a course's notation has it.")
-        .subcommands([check(), step(), run(), completions()])
+        .subcommands([check(), step(), run(), read(), completions()])
         .args_override_self(true)
         .max_term_width(100)
         .after_help(

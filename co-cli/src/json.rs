@@ -32,6 +32,12 @@ pub fn judgement(found: &Found, judgement: &Judgement) -> String {
     all["line"] = json!(found.line());
     all["assumptions"] = messages.assumptions.iter().map(assumption).collect();
     all["warnings"] = diagnostics(found, &messages.warnings, "text");
+    all["sizes"] = json!(if judgement.has_written_sizes {
+        "written"
+    } else {
+        "smaller"
+    });
+    all["mends"] = mends(messages);
     all["actions"] = judgement.actions.iter().map(action).collect();
     all["races"] = report.findings.races.iter().map(race).collect();
     all["not_checked"] = judgement
@@ -56,9 +62,16 @@ pub fn refusal(found: &Found, messages: &Messages) -> String {
         "file": found.file,
         "line": found.line(),
         "skipped": found.is_skipped,
+        "mends": mends(messages),
     "errors": diagnostics(found, &messages.errors, "message"),
         "warnings": diagnostics(found, &messages.warnings, "text"),
     }))
+}
+
+fn mends(messages: &Messages) -> Value {
+    let all = messages.mends.iter();
+    all.map(|mend| json!({ "line": mend.line, "from": mend.from, "to": mend.to }))
+        .collect()
 }
 
 /// `words` is the key for what each says. One about a whole listing stands at that one's start.

@@ -66,6 +66,7 @@ fn dispatch(words: &[OsString]) -> Result<i32, String> {
 fn require_check(arguments: &Arguments, example: &Found) -> Result<(), String> {
     let flags = &arguments.flags;
     let what = match () {
+        () if arguments.reads => "`cobegin read`",
         () if flags.steps => "`cobegin step`",
         () if !flags.checks => "`cobegin run`",
         () if flags.replay.is_some() => "`--replay`",

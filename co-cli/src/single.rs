@@ -35,9 +35,18 @@ pub fn answer(arguments: Arguments, found: Found) -> Result<i32, String> {
         }
     };
     let listing = Reading::new(&found.file, source, &arguments.options);
+    let host = &Native::default();
+    if arguments.reads {
+        let shown = listing.understood(host).map(|text| show(&text));
+        return Ok(shown.map_or_else(
+            |messages| refuse(&arguments, &found, &messages, style),
+            |()| 0,
+        ));
+    }
+    let options = &arguments.flags.options;
     let runnable = match &arguments.flags.replay {
-        Some(_) => listing.for_replay(),
-        None if arguments.flags.steps => listing.for_replay(),
+        Some(schedule) => listing.for_replay(host, options, schedule),
+        None if arguments.flags.steps => listing.for_stepping(host, options),
         None if arguments.flags.checks => return check(&arguments, &found, &listing, style),
         None => listing.for_run(),
     };
@@ -52,17 +61,15 @@ fn refuse(arguments: &Arguments, found: &Found, messages: &Messages, style: &Sty
     if arguments.flags.json || arguments.member.is_some() {
         show(&diagnostics::brief(found, messages, arguments.flags.json));
     } else {
+        let style = Style {
+            colour: true,
+            ..*style
+        };
+        let mends = findings::mends(messages, &style);
         _ = write!(
             anstream::stderr(),
-            "{}",
-            diagnostics::text(
-                found,
-                messages,
-                &Style {
-                    colour: true,
-                    ..*style
-                }
-            )
+            "{}{mends}",
+            diagnostics::text(found, messages, &style)
         );
     }
     2
@@ -75,7 +82,7 @@ fn execute(
     mut runnable: Runnable,
     style: &Style<'_>,
 ) -> Result<i32, String> {
-    let command = command_for(&arguments, found, &[]);
+    let command = command_for(&arguments, found, &runnable.flags());
     let flags = &mut arguments.flags;
     runnable.choose_entry(&mut flags.options.monitors);
     let coloured = Style {
@@ -83,6 +90,7 @@ fn execute(
         ..*style
     };
     let said = diagnostics::text(found, &runnable.messages(), &coloured)
+        + &findings::mends(&runnable.messages(), &coloured)
         + &findings::assumptions(&runnable.messages(), &coloured);
     if !said.is_empty() {
         _ = writeln!(anstream::stderr(), "{}", said.trim_start());
@@ -129,6 +137,7 @@ fn check(
             actions: Vec::new(),
             unchecked: Vec::new(),
             flags: Vec::new(),
+            has_written_sizes: false,
         };
         let status =
             publish(arguments, found, judgement, style).unwrap_or_else(|error| show_error(&error));

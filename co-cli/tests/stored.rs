@@ -30,10 +30,14 @@ fn each_schedule_replays_to_the_same_end() {
 fn lost_key(old: &Value, new: &Value) -> Option<String> {
     let below = |key: &str, old, new| Some(format!("/{key}{}", lost_key(old, new)?));
     match (old, new) {
-        (Value::Object(old), Value::Object(new)) => old.iter().find_map(|(key, old)| {
-            new.get(key)
-                .map_or(Some(format!("/{key}")), |new| below(key, old, new))
-        }),
+        // Schema 1 has null for the histories of a reduced search, which the sizes decide on.
+        (Value::Object(old), Value::Object(new)) => old
+            .iter()
+            .filter(|(key, _)| *key != "histories" || new.get(*key) != Some(&Value::Null))
+            .find_map(|(key, old)| {
+                new.get(key)
+                    .map_or(Some(format!("/{key}")), |new| below(key, old, new))
+            }),
         (Value::Array(old), Value::Array(new)) => match (old.first(), new.first()) {
             (Some(old), Some(new)) => below("0", old, new),
             (old, _) => old.map(|_| "/0".to_owned()),

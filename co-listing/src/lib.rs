@@ -34,6 +34,6 @@ mod text;
 
 pub use dialects::Dialect;
 pub use judge::{Crowding, Judgement, Reading, Runnable, Unchecked};
-pub use message::{Assumption, At, Code, Diagnostic, Messages, Span};
+pub use message::{Assumption, At, Code, Diagnostic, Mend, Messages, Span};
 pub use options::{CLAIMS, MEANINGS, Options};
 pub use text::{Document, LARGEST_FILE, Source, decode, sources};

@@ -30,6 +30,10 @@ pub struct Options {
     pub send_waits: Option<bool>,
     /// `--strict`: the habits that are taken literally.
     pub strict: BTreeSet<Habit>,
+    /// The habits that the listing itself asks for, with `assume`.
+    pub assumed: BTreeSet<Habit>,
+    /// `--mend`.
+    pub mends: bool,
     /// `--at-most`: each action's name or line, with its claim.
     pub at_most: Vec<(String, u32)>,
     /// Whether the flags are for several listings, so that `-D` may name what this one lacks.
@@ -149,6 +153,12 @@ pub static MEANINGS: &[Flag<Options>] = &[
         default: None,
     },
     Flag {
+        name: "mend",
+        takes: Takes::Nothing(|options| options.mends = true),
+        help: "Corrects each slip that has one fix, and goes on; the file stays as it is",
+        default: None,
+    },
+    Flag {
         name: "dialect",
         takes: Takes::OneOf(Dialect::names, |options, value| {
             let wrong = || unknown("dialect", value, &Dialect::names().join(", "));
@@ -203,8 +213,8 @@ fn habits(value: &str) -> Result<Vec<Habit>, String> {
     if value == "all" {
         return Ok(HABITS.map(|(_, habit)| habit).into());
     }
-    let named = |wanted: &str| match HABITS.iter().find(|(name, _)| *name == wanted) {
-        Some(&(_, habit)) => Ok(habit),
+    let named = |wanted: &str| match Habit::named(wanted) {
+        Some(habit) => Ok(habit),
         None => {
             let names = HABITS.map(|(name, _)| name).join(", ");
             Err(unknown(

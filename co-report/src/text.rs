@@ -104,10 +104,14 @@ fn verdict(report: &Report, style: &Style<'_>) -> String {
         _ => YELLOW,
     };
     let verdict = style.paint(colour, &report.verdict.to_string());
-    if report.verdict == Verdict::Ok && report.bounded {
-        format!("Verdict: {verdict}, within the bounds\n")
+    let bounds = if report.verdict == Verdict::Ok && report.bounded {
+        ", within the bounds"
     } else {
-        format!("Verdict: {verdict}\n")
+        ""
+    };
+    match &report.caveats[..] {
+        [] => format!("Verdict: {verdict}{bounds}\n"),
+        caveats => format!("Verdict: {verdict}{bounds} ({})\n", caveats.join(", ")),
     }
 }
 

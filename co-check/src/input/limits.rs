@@ -80,6 +80,7 @@ pub struct Alarm<'h> {
     host: &'h dyn Host,
     timeout: Option<Duration>,
     max_memory: u64,
+    max_work: Option<u64>,
     /// How long the check may go on after a limit.
     overtime: Duration,
     start: Duration,
@@ -108,6 +109,7 @@ impl<'h> Alarm<'h> {
             host,
             timeout: options.timeout,
             max_memory: options.max_memory,
+            max_work: options.max_work,
             overtime,
             start: host.now(),
             memory_at_start,
@@ -189,6 +191,15 @@ impl<'h> Alarm<'h> {
     /// Lets the next phases go on for a short time after a limit, or not.
     pub fn allow_overtime(&self, is_allowed: bool) {
         self.is_in_overtime.store(is_allowed, Relaxed);
+    }
+
+    /// Fails if one replay has done more work than the whole search may.
+    pub(crate) fn check_replay(&self, work: u64) -> Result<(), Limit> {
+        if self.max_work.is_some_and(|most| work > most) {
+            Err(Limit::Work)
+        } else {
+            Ok(())
+        }
     }
 
     pub(crate) fn max_memory(&self) -> u64 {

@@ -10,21 +10,39 @@ pub struct Survey {
     /// The serials of the statements whose atomic actions stand for plain accesses, as a `push`
     /// does. They can race.
     pub unguarded: Vec<u32>,
-    /// The lines at which a daemon has a request in hand. To be left blocked there is a deadlock.
+    /// The serials of the statements at which a daemon has work in hand. To be left waiting there is a
+    /// deadlock.
     pub mid_round: Vec<u32>,
     /// Whether the program states no `bound`, so that one which cuts the search is a guess.
     pub has_guessed_bound: bool,
-    /// Whether termination holds as long as the program *can* always still end. That suits one in
-    /// which the choices of unknown code would otherwise repeat for ever.
+    /// Whether a cycle is no fault if it needs a choice or a daemon, and the program can still end
+    /// from it. The choices of unknown code would otherwise repeat for ever.
     pub may_dawdle: bool,
     /// Whether a process that can never move again, while others go on, is a deadlock.
     pub finds_stuck: bool,
+    /// Whether one that is trying to enter a section is left to the properties of sections.
+    pub spares_contenders: bool,
     /// Whether to give up early on listing every output, and give one for each end.
     pub samples_outputs: bool,
     /// The tests of busy loops. To go round in one is not to move.
     pub spins: Vec<Spot>,
     /// The properties that are not judged.
     pub skipped: Vec<Property>,
+    /// The random histories to take past a limit, if not as many as suit the search's size.
+    pub sampling: Option<Sampling>,
+}
+
+/// How many random histories to take.
+#[derive(Clone, Copy, Debug)]
+pub struct Sampling {
+    /// The most histories.
+    pub histories: usize,
+    /// The most words of states to work out for them all.
+    pub words: usize,
+    /// The most actions to replay for them all.
+    pub work: u64,
+    /// How long the first may be.
+    pub depth: usize,
 }
 
 /// Places whose processes are counted together.

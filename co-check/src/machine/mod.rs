@@ -75,13 +75,18 @@ impl<'a> Machine<'a> {
         self.learner.work + self.model.cells.work() - self.forgiven
     }
 
+    /// The work that has gone into reductions and daemons, and is not counted there.
+    pub fn work_aside(&self) -> u64 {
+        self.forgiven
+    }
+
     /// How long the replays and the search for unused cells have taken.
     pub fn learning_time(&self) -> Duration {
         self.learner.time + self.model.holdings.tracing
     }
 
     /// The process whose step or cache it is.
-    fn owner(&self, mover: Mover) -> ActorId {
+    pub(crate) fn owner(&self, mover: Mover) -> ActorId {
         match mover.kind() {
             MoverKind::Process(actor) | MoverKind::Spurious(actor) => actor,
             MoverKind::Memory(exit) => self.memory.exit(exit).actor,
@@ -199,6 +204,18 @@ impl<'a> Machine<'a> {
         state: &[u64],
         out: &mut Successors,
     ) -> Result<Facts, Miss> {
+        self.some_successors::<TRACE>(state, out, |_, _| true)
+    }
+
+    /// The same with the steps of only some processes. `is_wanted` is asked about each in turn, and
+    /// is shown the steps so far.
+    #[inline(always)]
+    pub fn some_successors<const TRACE: bool>(
+        &mut self,
+        state: &[u64],
+        out: &mut Successors,
+        is_wanted: impl Fn(ActorId, &Successors) -> bool,
+    ) -> Result<Facts, Miss> {
         let model = &self.model;
         let mut facts = Facts::default();
         match model.incidents.early_end(&model.layout, state) {
@@ -224,7 +241,9 @@ impl<'a> Machine<'a> {
             };
             let node = &self.model.nodes[id];
             inside += u32::from(node.flags.has(Flags::INSIDE));
-            if !TRACE && is_simple && single_access(&self.model, state, node, out) {
+            if !is_wanted(actor, out)
+                || !TRACE && is_simple && single_access(&self.model, state, node, out)
+            {
                 continue;
             }
             facts.is_finished |= actor == ActorId::MAIN && node.op == Op::Done;

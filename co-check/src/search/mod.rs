@@ -244,7 +244,12 @@ impl Search {
         if states > MOST_STATES || self.graph.edges().len() > 2 * MOST_STATES {
             return Err(Limit::Memory);
         }
-        if !options.allows_work(machine.work()) || !options.allows_learning(machine.learning_time())
+        let has_overspent = options
+            .max_work
+            .is_some_and(|most| machine.work_aside() > most);
+        if has_overspent
+            || !options.allows_work(machine.work())
+            || !options.allows_learning(machine.learning_time())
         {
             return Err(Limit::Work);
         }

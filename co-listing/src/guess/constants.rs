@@ -6,6 +6,9 @@ use super::flows::{DemandKind, Holder, Indexed, Node};
 use super::{Guesser, LARGEST_SIZE, Size};
 use crate::program::{Dimension, Expr, ExtentKind, Range, Storage, Value, Variable, VariableId};
 
+/// The most clients that are guessed so as to outnumber a capacity.
+const MOST_CLIENTS: i64 = 200;
+
 /// What a constant counts. Of several roles, the first here decides.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Role {
@@ -24,13 +27,20 @@ impl Guesser<'_> {
     pub(super) fn guess_constants(&mut self) {
         let roles = self.roles();
 
-        let has_family = roles.values().any(|&role| role == Role::Family);
         let main = self.main_family(&roles);
+        let is_written = self.shrinking.is_none() && self.options.scale.is_none();
+        self.guessed.has_too_few_clients = is_written
+            && main.is_some()
+            && self.guessed.capacity.max(self.guessed.group) >= MOST_CLIENTS;
         let most = match (self.size, self.guessed.tally) {
             (Size::Smaller | Size::Smallest, _) => 2,
             (Size::Equal, Some(tally)) | (Size::Multiples, Some(tally @ 3..)) => tally,
             (Size::Multiples, _) => 4,
             _ if self.flows.has_logarithm => 4,
+            (Size::Outnumbering, _) if is_written => {
+                (self.guessed.capacity + 1).clamp(3, MOST_CLIENTS)
+            }
+            (Size::Larger, _) if is_written => (self.guessed.capacity + 2).clamp(4, MOST_CLIENTS),
             // To overtake one that has been signalled, it takes two more than a capacity holds.
             (Size::Larger, _) => (self.guessed.capacity + 2).clamp(4, 6),
             _ => (self.guessed.capacity + 1).clamp(3, 4),
@@ -38,7 +48,7 @@ impl Guesser<'_> {
         let claimed = self.plan.claims.iter().max().map_or(0, |&most| {
             i64::from(most).min(LARGEST_SIZE) + 1 + i64::from(self.size == Size::Larger)
         });
-        let most = most.max(claimed);
+        let most = self.in_whole_groups(most.max(claimed));
         let most = main
             .and_then(|main| self.room_for(main))
             .map_or(most, |room| most.min(room));
@@ -53,8 +63,8 @@ impl Guesser<'_> {
                 (Role::Places, _) => most.max(self.largest_family()),
                 (Role::Family | Role::Rounds, Size::Equal) => most,
                 (Role::Rounds, Size::Larger) => 3,
-                (Role::Capacity, Size::Smaller) if has_family => 1,
-                (_, Size::Smallest) => 1,
+
+                (Role::Family | Role::Rounds, Size::Smallest) => 1,
                 _ => 2,
             };
             self.plan.constants[id] = Some(Value::Int(number));
@@ -75,6 +85,20 @@ impl Guesser<'_> {
                 );
                 self.guessed.flags.push(format!("-D {name}={number}"));
             }
+        }
+    }
+
+    /// Raises a number of clients until it fills each group whose size is checked as written.
+    fn in_whole_groups(&self, clients: i64) -> i64 {
+        let group = self.guessed.group;
+        let applies = self.shrinking.is_none()
+            && self.options.scale.is_none()
+            && matches!(self.size, Size::Outnumbering | Size::Larger)
+            && (3..=MOST_CLIENTS).contains(&group);
+        if applies {
+            clients + (-clients).rem_euclid(group)
+        } else {
+            clients
         }
     }
 

@@ -3,6 +3,7 @@
 use super::Guesser;
 use super::flows::{Comparison, Demand, DemandKind, Indexed, Node, Via};
 use crate::message::Code;
+use crate::message::{Edit, Slip};
 use crate::notation::Habit;
 use crate::program::{Domain, Expr, Origin, Unknown, UnknownId, Value, VariableId};
 use crate::syntax::ast::Operator;
@@ -21,6 +22,8 @@ struct Cases {
     is_truth: bool,
     /// The largest limit on a sum that it goes into, or 0 if that has no figure.
     amount: Option<i64>,
+    /// An amount that is more than all figures of some claim that it goes into.
+    excess: Option<i64>,
 }
 
 impl Guesser<'_> {
@@ -74,7 +77,7 @@ impl Guesser<'_> {
                     values: text.split(',').map(Value::of_text).collect(),
                     is_index: false,
                 },
-                (Origin::Random(first, last), _) => within(self.domain(node), first, last),
+                (Origin::Random(first, last), _) => self.within(id, first, last),
                 _ => self.domain(node),
             };
             if let Some(name) =
@@ -83,6 +86,39 @@ impl Guesser<'_> {
                 self.guessed.unknowns.insert(id, name);
             }
         }
+    }
+
+    /// The domain of `random(first, last)`, which stays within that range and reaches both its ends.
+    fn within(&mut self, id: UnknownId, first: i64, last: i64) -> Domain {
+        let mut domain = self.domain(Node::Unknown(id));
+        let ends =
+            [domain.values.first(), domain.values.last()].map(|end| end.and_then(Value::as_int));
+        let is_inside = |value: &Value| {
+            value
+                .as_int()
+                .is_some_and(|number| (first..=last).contains(&number))
+        };
+        if domain.is_index && ends == [Some(first), last.checked_sub(1)] {
+            let Unknown { text, at, .. } = &self.program.unknowns[id];
+            let text = format!(
+                "`{text}` is taken to stay below {last}, since that is no index; if it can give {last}, it goes past the end"
+            );
+            self.guessed.log.warn(Code::IndexRange, *at, text);
+        } else if !domain.values.is_empty()
+            && last.abs_diff(first)
+                < if domain.is_index {
+                    MOST_VALUES as u64
+                } else {
+                    4
+                }
+        {
+            domain.values = (first..=last).map(Value::Int).collect();
+        } else if domain.values.iter().any(is_inside) && !domain.is_index {
+            domain.values.retain(is_inside);
+        } else if !domain.values.is_empty() {
+            domain.values = [first, last].map(Value::Int).into();
+        }
+        domain
     }
 
     fn ask_for_first_value(&mut self, id: UnknownId) {
@@ -101,7 +137,19 @@ impl Guesser<'_> {
              known; declare it, as in `{ty} {name} = {value};`, or give `-D {name}={value}` or \
              whatever it starts at"
         );
-        self.guessed.log.error(Code::NoFirstValue, *at, text);
+        // What is only ever added to counts from 0.
+        let variable = self.flows.first_values.get(&Node::Unknown(id));
+        let is_tally = variable
+            .is_some_and(|id| self.flows.raised.contains(id) && !self.flows.lowered.contains(id));
+        let edit = is_tally.then(|| Edit::Declare {
+            name: name.clone(),
+            is_semaphore: false,
+            value: 0,
+        });
+        self.guessed
+            .log
+            .errors
+            .push(Slip::new(Code::NoFirstValue, *at, text).with(edit));
     }
 
     /// Whether only the members of families pick unknown indices, and do not draw them at random.
@@ -130,7 +178,7 @@ impl Guesser<'_> {
         let members = self.largest_family() as usize + usize::from(self.guessed.has_lone_groups);
         is_so
             && indices.all(|(id, unknown)| {
-                !vocabulary::RANDOM.has(&fold(&unknown.text))
+                !vocabulary::RANDOM.has_part_of(&unknown.text)
                     && self.plan.domains[id].values.len() < members
             })
     }
@@ -217,6 +265,7 @@ impl Guesser<'_> {
             return Domain::default();
         };
         let mut indices = None;
+        let mut shifted = None;
         let mut cases = Cases::default();
         for Via {
             item: demand,
@@ -231,14 +280,26 @@ impl Guesser<'_> {
                     let (first, last) = indices.unwrap_or((i64::MIN, i64::MAX));
                     indices = Some((first.max(*own.start()), last.min(*own.end())));
                 }
-                DemandKind::Index(_) => {}
+                DemandKind::Shifted(indexed, by) if !is_computed => {
+                    let Some(own) = self.indices(*indexed) else {
+                        continue;
+                    };
+                    let (first, last) = shifted.unwrap_or((i64::MIN, i64::MAX));
+                    shifted = Some((
+                        first.max(own.start().saturating_sub(*by)),
+                        last.min(own.end().saturating_sub(*by)),
+                    ));
+                }
+                DemandKind::Index(_) | DemandKind::Shifted(..) => {}
                 DemandKind::Truth => cases.is_truth |= !is_computed,
                 DemandKind::Compared(_) if self.sentinel(demand).is_some() => {}
                 DemandKind::Compared(comparison) => {
-                    self.add_cases(&mut cases, comparison, is_computed)
+                    self.add_cases(&mut cases, comparison, is_computed);
+                    self.add_excess(&mut cases, &demand.term, comparison);
                 }
             }
         }
+        let indices = indices.or(shifted);
         let values = match indices {
             Some((first, last)) => (first..=last)
                 .take(MOST_VALUES + 1)
@@ -255,12 +316,26 @@ impl Guesser<'_> {
         }
     }
 
+    fn add_excess(&self, cases: &mut Cases, term: &[Via<Node>], comparison: &Comparison<'_>) {
+        if comparison.is_claim && cases.amount.is_some() {
+            let origins = self
+                .flows
+                .origins(term)
+                .chain(self.flows.origins(&comparison.other_term));
+            let figures = origins.filter_map(|origin| self.number_at(origin.item));
+            cases.excess = cases.excess.max(Some(figures.fold(1, |sum: i64, figure| {
+                sum.saturating_add(figure.saturating_abs())
+            })));
+        }
+    }
+
     fn add_cases(&self, cases: &mut Cases, comparison: &Comparison<'_>, is_computed: bool) {
         let Comparison {
             operator,
             other,
             other_term,
             has_else,
+            ..
         } = comparison;
         match self.plan.value(other).filter(|_| !is_computed) {
             Some(Value::Bool(_)) => cases.is_truth = true,
@@ -303,6 +378,7 @@ impl Cases {
             .values
             .into_iter()
             .chain(amounts.into_iter().chain(truths).flatten())
+            .chain(self.excess.map(Value::Int))
         {
             let value = value
                 .as_int()
@@ -324,22 +400,4 @@ impl Cases {
         values.sort_by_key(Value::as_int);
         values
     }
-}
-
-/// The domain of `random(first, last)`.
-fn within(mut domain: Domain, first: i64, last: i64) -> Domain {
-    if domain.values.is_empty() {
-        return domain;
-    }
-    let is_inside = |value: &Value| {
-        value
-            .as_int()
-            .is_some_and(|number| (first..=last).contains(&number))
-    };
-    if !domain.is_index && last.abs_diff(first) < 4 {
-        domain.values = (first..=last).map(Value::Int).collect();
-    } else if domain.values.iter().any(is_inside) {
-        domain.values.retain(is_inside);
-    }
-    domain
 }

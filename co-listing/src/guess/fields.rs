@@ -3,6 +3,7 @@
 use super::flows::{Flows, Holder, Passage};
 use crate::message::{At, Code, Log, counted};
 use crate::program::Program;
+use crate::syntax::ast::QueueOrder;
 use crate::syntax::ast::Type;
 
 /// The most ends of one channel that are compared.
@@ -33,7 +34,7 @@ pub fn check(program: &Program, flows: &Flows<'_>, log: &mut Log) {
                 |output: &&Passage| input.fields == output.fields || input.fields == output.written;
             // One channel may carry messages of several kinds, each with a `receive` of its own.
             // An ordered queue's key is not popped.
-            let drops_key = *ty == Type::Queue { is_ordered: true } && input.fields == 1;
+            let drops_key = *ty == Type::Queue(QueueOrder::Unknown) && input.fields == 1;
             if drops_key || ends(true).any(|output| fits(&output)) {
                 continue;
             }

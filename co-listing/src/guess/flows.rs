@@ -74,6 +74,8 @@ pub struct Demand<'p> {
 
 pub enum DemandKind<'p> {
     Index(Indexed),
+    /// It is an index once this is added, as the `g` of `a[g - 1]` is.
+    Shifted(Indexed, i64),
     Truth,
     Compared(Comparison<'p>),
 }
@@ -85,6 +87,8 @@ pub struct Comparison<'p> {
     pub other_term: Term,
     /// Whether something is done if this and the tests before it all fail.
     pub has_else: bool,
+    /// Whether it stands in an `assert` or an `invariant`.
+    pub is_claim: bool,
 }
 
 /// One end of a message, or of a queue.

@@ -27,6 +27,7 @@ struct Gatherer<'p> {
     result: Option<Holder>,
     line: u32,
     has_else: bool,
+    in_claim: bool,
 }
 
 pub fn flows(program: &Program) -> Flows<'_> {
@@ -39,6 +40,7 @@ pub fn flows(program: &Program) -> Flows<'_> {
         result: None,
         line: 0,
         has_else: false,
+        in_claim: false,
     };
     for _ in 0..MOST_PASSES {
         gatherer.flows = Flows::default();
@@ -142,6 +144,7 @@ impl<'p> Gatherer<'p> {
     fn statement(&mut self, stmt: &'p Stmt) {
         self.line = stmt.site.line;
         self.has_else = false;
+        self.in_claim = matches!(stmt.kind, StmtKind::Assert(_) | StmtKind::Invariant(_));
         match &stmt.kind {
             StmtKind::Action(operands) => self.read(operands),
             StmtKind::Do(value) => _ = self.value(value),
@@ -250,6 +253,16 @@ impl<'p> Gatherer<'p> {
     fn index(&mut self, index: &'p Expr, indexed: Indexed) {
         let term = self.scalar(index);
         self.demand(term, DemandKind::Index(indexed));
+        if let Expr::Binary(operator @ (Operator::Add | Operator::Subtract), base, by) = index
+            && let Expr::Load(base) = &**base
+            && let Some(by @ 1..=2) = self.program.figure(by)
+        {
+            let by = if *operator == Operator::Add { by } else { -by };
+            self.demand(
+                vec![Via::copy(Node::of(base.variable))],
+                DemandKind::Shifted(indexed, by),
+            );
+        }
     }
 
     fn place(&mut self, place: &'p Place) -> Holder {
@@ -465,6 +478,7 @@ impl<'p> Gatherer<'p> {
                     other,
                     other_term: terms[1 - own].clone(),
                     has_else: self.has_else,
+                    is_claim: self.in_claim,
                 };
                 self.demand(terms[own].clone(), DemandKind::Compared(comparison));
             }

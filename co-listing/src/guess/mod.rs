@@ -24,11 +24,40 @@ use flows::Flows;
 /// No guess grows with a size beyond this.
 const LARGEST_SIZE: i64 = 1000;
 
+/// The sizes of one plan.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Sizing {
+    pub size: Size,
+    /// Which way to shrink the numbers, counted from the cheapest. With none, they stay as written.
+    pub shrinking: Option<usize>,
+}
+
+impl Sizing {
+    /// The sizes of the schedules of 2065ec6 that have no flags, and of `cobegin step`. Whatever
+    /// these are made from must keep its results.
+    pub const USUAL: Sizing = Sizing::shrunk(Size::Usual);
+    pub const WRITTEN: Sizing = Sizing::written(Size::Outnumbering);
+
+    pub const fn shrunk(size: Size) -> Sizing {
+        Sizing {
+            size,
+            shrinking: Some(0),
+        }
+    }
+
+    pub const fn written(size: Size) -> Sizing {
+        Sizing {
+            size,
+            shrinking: None,
+        }
+    }
+}
+
 /// How large the guessed sizes are.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Size {
-    /// With every literal as it stands.
-    AsWritten,
+    /// With more clients than any capacity holds, however many that takes.
+    Outnumbering,
     Usual,
     Larger,
     Smaller,
@@ -50,12 +79,20 @@ pub struct Guessed {
     pub anchors: usize,
     /// The first line on which a constant stands that has been given a number.
     pub first_constant: Option<u32>,
-    /// The largest family or count of rounds in figures, as it is written.
-    pub largest: i64,
+    /// Whether some number that the listing states has another value.
+    pub is_shrunk: bool,
+    /// Whether the shrinking is known to change which of two totals is the greater.
+    pub upsets_totals: bool,
+    /// Whether a guessed family is too small for a written capacity or group to matter.
+    pub has_too_few_clients: bool,
+    /// About how many processes start.
+    pub processes: i64,
+    /// The largest count of arrivals in figures, once it is shrunk.
+    group: i64,
     /// The largest count of arrivals or rounds in figures, once it is shrunk.
     pub tally: Option<i64>,
     /// The largest capacity in figures, once it is shrunk.
-    capacity: i64,
+    pub capacity: i64,
     /// Whether a family's size is that of several equal groups.
     has_groups: bool,
     /// Whether those have been shrunk to one member each.
@@ -73,11 +110,12 @@ struct Guesser<'p> {
     flows: &'p Flows<'p>,
     options: &'p Options,
     size: Size,
+    shrinking: Option<usize>,
     plan: Plan,
     guessed: Guessed,
 }
 
-pub fn plan(program: &Program, options: &Options, size: Size) -> (Plan, Guessed) {
+pub fn plan(program: &Program, options: &Options, sizing: Sizing) -> (Plan, Guessed) {
     let flows = &gather::flows(program);
     let plan = Plan {
         literals: program.literals.map(|literal| literal.value.clone()),
@@ -90,7 +128,8 @@ pub fn plan(program: &Program, options: &Options, size: Size) -> (Plan, Guessed)
         program,
         flows,
         options,
-        size,
+        size: sizing.size,
+        shrinking: sizing.shrinking,
         plan,
         guessed: Guessed::default(),
     };
@@ -102,6 +141,7 @@ pub fn plan(program: &Program, options: &Options, size: Size) -> (Plan, Guessed)
     guesser.find_domains();
     guesser.fill_pools();
     guesser.set_limits();
+    guesser.guessed.processes = guesser.processes();
     let is_even = guesser.guessed.has_groups && guesser.members_choose();
     let Guesser {
         mut plan, guessed, ..

@@ -4,9 +4,11 @@ use std::collections::BTreeSet;
 
 use super::Guesser;
 use super::flows::{Holder, Node, Via};
+use crate::message::Slip;
 use crate::message::{Code, counted};
 use crate::notation::Habit;
 use crate::program::{Pool, Value, Variable, VariableId};
+use crate::syntax::ast::QueueOrder;
 use crate::syntax::ast::Type;
 
 /// How many items a queue starts with if nothing shows that.
@@ -28,10 +30,10 @@ impl<'p> Guesser<'p> {
                 .defines
                 .get(&variable.name)
                 .and_then(|text| text.parse::<i64>().ok());
-            if !matches!(variable.ty, Type::Queue { .. }) || variable.is_parameter {
+            if !matches!(variable.ty, Type::Queue(_)) || variable.is_parameter {
                 continue;
             }
-            if variable.ty == (Type::Queue { is_ordered: true }) && !passages.is_empty() {
+            if variable.ty == Type::Queue(QueueOrder::Unknown) && !passages.is_empty() {
                 let text = format!(
                     "`{}` is ordered by a key that is not known, so it gives its items in any \
                      order.",
@@ -71,11 +73,14 @@ impl<'p> Guesser<'p> {
             let name = &variable.name;
             if let Some(stray) = stray.filter(|_| !is_pushed) {
                 let text = format!(
-                    "`{}` is not declared and is never popped, while nothing is ever pushed to \
-                     `{name}`; if they are one queue, correct the name",
+                    "`{}` is not declared and is never popped, while nothing is ever pushed to `{name}`; if they are one queue, correct the name",
                     stray.name
                 );
-                self.guessed.log.error(Code::EmptyQueue, stray.at, text);
+                let slip = Slip::new(Code::EmptyQueue, stray.at, text);
+                self.guessed
+                    .log
+                    .errors
+                    .push(slip.replacing(name).sure_if(self.has_one_unpushed_queue()));
                 continue;
             }
             let is_measured = is_copied || self.flows.measured.contains(&id);
@@ -103,6 +108,10 @@ impl<'p> Guesser<'p> {
                     self.plan
                         .pools
                         .insert(id, Pool::Endless(self.domain(Node::of(id))));
+                    let text = format!(
+                        "nothing is ever pushed to `{name}`, so it is taken to be filled beforehand; if it starts empty, a `push` is missing"
+                    );
+                    self.guessed.log.warn(Code::EmptyQueue, variable.at, text);
                     format!(
                         "`{name}` is filled beforehand and never runs out, since nothing is ever \
                          pushed."
@@ -119,7 +128,7 @@ impl<'p> Guesser<'p> {
     fn copied_queues(&self) -> BTreeSet<VariableId> {
         let queue = |node: Node| match node {
             Node::Part(Holder::Variable(id), 0)
-                if matches!(self.program.variables[id].ty, Type::Queue { .. }) =>
+                if matches!(self.program.variables[id].ty, Type::Queue(_)) =>
             {
                 Some(id)
             }
@@ -134,6 +143,19 @@ impl<'p> Guesser<'p> {
             .filter(|(_, to)| self.flows.changed.contains(to))
             .map(|(from, _)| from)
             .collect()
+    }
+
+    fn has_one_unpushed_queue(&self) -> bool {
+        let is_queue = |holder: &Holder| matches!(*holder, Holder::Variable(id) if matches!(self.program.variables[id].ty, Type::Queue(_)));
+        let queues = self
+            .flows
+            .passages
+            .iter()
+            .filter(|(holder, _)| is_queue(holder));
+        queues
+            .filter(|(_, passages)| passages.iter().all(|passage| !passage.is_output))
+            .count()
+            == 1
     }
 
     /// An undeclared queue that is only pushed to.

@@ -134,7 +134,7 @@ impl Activation<'_, '_> {
     fn first_values(&mut self, id: VariableId, count: usize) -> Vec<Value> {
         let plan = self.world.plan;
         let variable = &self.world.program.variables[id];
-        if matches!(variable.ty, Type::Queue { .. }) {
+        if matches!(variable.ty, Type::Queue(_)) {
             let items: VecDeque<Value> = match plan.pools.get(&id) {
                 Some(Pool::Items(items)) => items.iter().cloned().collect(),
                 _ => self.listed_values(variable, MOST_CHECKED_ELEMENTS).into(),

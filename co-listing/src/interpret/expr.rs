@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
+use cobegin_runtime::action::Action;
 use cobegin_runtime::action::random::choose;
 use cobegin_runtime::action::timing;
 use cobegin_runtime::data::instructions::{fence, read_fence, write_fence};
 use cobegin_runtime::process::interrupts::{Interrupts, processors, set_interrupts};
 use cobegin_runtime::property::outcome::{print, write};
+use cobegin_runtime::seam::Kind;
 use cobegin_runtime::seam::{Fence, Fold, MOST_CHECKED};
 
 use super::Activation;
@@ -97,7 +99,15 @@ impl Activation<'_, '_> {
         {
             return result;
         }
-        operate(operator, left, right).unwrap_or_else(|error| self.fail(error))
+        let is_text = matches!(left, Value::Text(_)) || matches!(right, Value::Text(_));
+        // The length of a text is a limit of ours, and no fault of the listing's.
+        operate(operator, left, right).unwrap_or_else(|error| {
+            if is_text {
+                self.refuse(&error)
+            } else {
+                self.fail(error)
+            }
+        })
     }
 
     fn assign(&mut self, assign: &Assign) -> Value {
@@ -187,6 +197,15 @@ impl Activation<'_, '_> {
                 let text: String = self.values(operands).iter().map(Value::to_string).collect();
                 print(format_args!("{text}"), false);
             }
+            Function::Work(serial) => {
+                let site = self
+                    .world
+                    .lasting
+                    .site(&self.world.program.texts.quotes()[serial as usize - 1]);
+                self.key.fold(Fold::Statement(site));
+                drop(Action::begin(Kind::Operation, site.label()));
+                self.key.fold(Fold::Statement(self.site));
+            }
             Function::Delay => timing::delay(100),
             Function::Fence(Fence::Full) => fence(),
             Function::Fence(Fence::Read) => read_fence(),
@@ -194,7 +213,7 @@ impl Activation<'_, '_> {
             Function::Processors => match self.int(&operands[0]) {
                 count @ 1..=MOST_PROCESSORS => processors(count),
                 count => {
-                    return self.fail(format_args!(
+                    return self.refuse(&format!(
                         "there can be 1 to {MOST_PROCESSORS} processors, not {count}"
                     ));
                 }

@@ -1,133 +1,340 @@
 //! Second opinions. A violation that goes away under another guess may be ours and not the
-//! listing's, so the user is asked.
+//! listing's, so the user is asked. An `ok` that a bound may have brought about gets a larger one.
 
 use cobegin_check::options::{Property, Verdict};
 use cobegin_verdict::report::Report;
 
-use super::{Judge, Reading, Runnable, TRIAL_STATES};
-use crate::guess::Size;
+use super::trial::Effort;
+use super::{Checked, Judge, Runnable, withdraw};
+use crate::guess::{Size, Sizing};
 use crate::interpret::Sighting;
 use crate::message::{At, Code, Messages, Slip};
 use crate::notation::Habit;
 use crate::options::{Choices, Options};
-use crate::program::{Origin, Unknown};
+use crate::program::{Origin, StmtKind, Unknown, UnknownId};
+
+/// How often a guessed bound is raised.
+const MOST_RAISES: usize = 3;
+/// The most values of undefined functions that are each tried alone.
+const MOST_ANSWERS: usize = 6;
+
+/// Another guess, and what to ask if the fault goes away under it.
+struct Doubt {
+    options: Options,
+    size: Option<Size>,
+    at: At,
+    question: String,
+}
 
 impl Judge<'_> {
-    /// Fails with a question, if the violation in this report rests on a guess.
-    pub(super) fn doubt(&self, runnable: &Runnable, report: &Report) -> Result<(), Messages> {
-        let Some(found) = report.counterexamples.first() else {
-            return Ok(());
+    /// Fails with a question, if the verdict rests on a guess.
+    pub(super) fn doubt(&self, checked: &Checked) -> Result<(), Messages> {
+        let Checked { runnable, report } = checked;
+        if let Some(slip) = groundless(checked) {
+            return Err(runnable.refused(slip));
+        }
+        let fault = match report.counterexamples.first().map(|found| found.property) {
+            Some(Property::NoDeadlock) => "it can deadlock",
+            Some(Property::Termination) => "it may never end",
+            Some(Property::Assertions) => "it can fail",
+            Some(_) => "a claim is violated",
+            None => return Ok(()),
         };
-        let fault = match found.property {
-            Property::NoDeadlock => "it can deadlock",
-            Property::Termination => "it may never end",
-            Property::Assertions => "it can fail",
-            _ => return Ok(()),
-        };
-        let ask =
-            |at: At, text: String| Err(runnable.refused(Slip::new(Code::DependsOnGuess, at, text)));
-        let reading = &runnable.reading;
-        let options = &reading.options;
-
-        let index = runnable
-            .chosen(|unknown, is_index| is_index && !matches!(unknown.origin, Origin::Extreme(_)));
-        if let Some(Unknown { at, text, .. }) =
-            index.filter(|_| options.choices.is_none() && !runnable.plan.splits_evenly)
+        for Doubt {
+            options,
+            size,
+            at,
+            mut question,
+        } in doubts(checked, fault)
         {
-            let even = Options {
-                choices: Some(Choices::Even),
-                ..options.clone()
+            let sizing = Sizing {
+                size: size.unwrap_or(runnable.sizing.size),
+                ..runnable.sizing
             };
-            if self.passing(&reading.with(even), runnable.size).is_some() {
-                return ask(
-                    *at,
-                    format!(
-                        "the verdict depends on `{text}`: {fault} if that gives any index, and not \
-                         if it gives each in turn; say which with `--choices any` or `--choices \
-                         even`"
-                    ),
-                );
+            let Ok(mut other) = Runnable::of(&runnable.reading.with(options), sizing) else {
+                continue;
+            };
+            if size.is_some() && other.guessed.flags == runnable.guessed.flags {
+                continue;
             }
-        }
-
-        if let Some(Unknown { at, text, .. }) =
-            runnable.chosen(|unknown, _| unknown.origin == Origin::Loop)
-        {
-            let mut endless = options.clone();
-            endless.strict.insert(Habit::Loops);
-            if self
-                .passing(&reading.with(endless), runnable.size)
-                .is_some()
-            {
-                return ask(
-                    *at,
-                    format!(
-                        "the verdict depends on `{text}`: {fault} if that ends the loop at any \
-                         moment, and not if it never does; write what it tests, or give `--strict \
-                         loops`"
-                    ),
-                );
-            }
-        }
-
-        let data = runnable.chosen(|unknown, _| unknown.origin == Origin::Unset);
-        if let Some(Unknown { at, text, .. }) = data.filter(|_| {
-            found.property == Property::Termination && found.history.cycle_start.is_some()
-        }) {
-            return ask(
-                *at,
-                format!(
-                    "the verdict depends on `{text}`, which no statement sets: {fault} if that \
-                     keeps its value; write the statements that change it"
-                ),
-            );
-        }
-
-        for size in [Size::Equal, Size::Multiples]
-            .into_iter()
-            .filter(|_| runnable.guessed.constants > usize::from(runnable.guessed.tally.is_none()))
-        {
-            if let Some(other) = self.passing(reading, size) {
-                let [ours, others] = [runnable, &other].map(Runnable::sizes);
-
-                return ask(
-                    At::line(runnable.guessed.first_constant.unwrap_or(0)),
-                    format!(
-                        "the verdict depends on how the constants are related: {fault} with \
-                         `{ours}`, and not with `{others}`; give the values that the exercise \
-                         allows"
-                    ),
-                );
+            let found = self.trial(&mut other, Effort::Look);
+            self.is_unsure.set(self.is_over());
+            // What random histories have shown, they can also show to be gone.
+            let is_enough = |found: &Report| {
+                found.verdict == Verdict::Ok
+                    || found.verdict == Verdict::Incomplete
+                        && report.findings.sampled.broken > 0
+                        && found.findings.sampled.taken > 0
+            };
+            if self.is_over() {
+                break;
+            } else if found.as_ref().is_ok_and(is_enough) {
+                if size.is_some() {
+                    question = question.replace("{other}", &other.guessed.flags.join(" "));
+                }
+                return Err(runnable.refused(Slip::new(Code::DependsOnGuess, at, question)));
             }
         }
         Ok(())
     }
 
-    /// The listing under other guesses, if nothing is violated then.
-    fn passing(&self, reading: &Reading, size: Size) -> Option<Runnable> {
-        if self.is_over() {
-            return None;
+    /// Raises a guessed bound while it may hide something. What stays cut off has no verdict.
+    pub(super) fn with_larger_bounds(&self, mut checked: Checked) -> Checked {
+        let first = checked
+            .runnable
+            .plan
+            .limits
+            .as_ref()
+            .map(|limits| limits.length);
+        let Some(mut bound) = first.filter(|_| checked.runnable.reading.options.bound.is_none())
+        else {
+            return checked;
+        };
+        for _ in 0..MOST_RAISES {
+            let Checked { runnable, report } = &checked;
+            let is_cut_off = cut_off(&checked).is_some();
+            if report.verdict != Verdict::Ok
+                || !runnable.was_cut()
+                || !is_cut_off && report.unreached.is_empty()
+            {
+                break;
+            }
+            bound = 2 * bound + 2;
+            let options = Options {
+                bound: Some(bound),
+                ..runnable.reading.options.clone()
+            };
+            let Ok(mut larger) = Runnable::of(&runnable.reading.with(options), runnable.sizing)
+            else {
+                break;
+            };
+            let Ok(found) = self.trial(&mut larger, Effort::Look) else {
+                break;
+            };
+            if found.verdict == Verdict::Incomplete {
+                break;
+            }
+            if is_cut_off
+                || found.verdict == Verdict::Violated
+                || larger.reaches_more_than(runnable)
+            {
+                larger.changed_flags.clone_from(&runnable.changed_flags);
+                larger.raised_bound = Some(bound);
+                checked = Checked {
+                    runnable: larger,
+                    report: found,
+                };
+            }
         }
-        let mut runnable = Runnable::of(reading, size).ok()?;
-        let report = self.trial(&mut runnable, Some(TRIAL_STATES)).ok()?;
-        (report.verdict == Verdict::Ok).then_some(runnable)
+        if let Some(sign) = cut_off(&checked) {
+            let reason = format!(
+                "Something grows past each bound that was tried, and {sign}. That is likely to be a fault, \
+ and no finite search can show it. See what grows, under \"Assumed\"."
+            );
+            withdraw(&mut checked.report, reason);
+        }
+        checked
     }
 }
 
+/// What shows that a guessed bound, and not the program, may have made an `ok`.
+fn cut_off(Checked { runnable, report }: &Checked) -> Option<String> {
+    if report.verdict != Verdict::Ok || !runnable.was_cut() {
+        return None;
+    }
+    let never_ends = !runnable.is_endless() && !report.findings.can_end;
+    let waiting = report
+        .findings
+        .cut_off
+        .as_ref()
+        .map(|waits| format!("all the while {waits}"));
+    waiting.or(never_ends.then(|| "no history ends before that".to_owned()))
+}
+
+/// The other guesses under which a fault may go away.
+fn doubts(Checked { runnable, report }: &Checked, fault: &str) -> Vec<Doubt> {
+    let options = &runnable.reading.options;
+    let mut all = Vec::new();
+    let mut add = |at: At, question: String, change: &dyn Fn(&mut Options)| {
+        let mut options = options.clone();
+        change(&mut options);
+        all.push(Doubt {
+            options,
+            size: None,
+            at,
+            question,
+        });
+    };
+    for (name, at) in &runnable.reading.mending.zeros {
+        let question = format!(
+            "the verdict depends on the first value of `{name}`, which is not declared: {fault} \
+ with 0, and not with 1; declare it, as in `sem {name} = 0;`"
+        );
+        add(*at, question, &|options| {
+            _ = options.defines.insert(name.clone(), "1".to_owned())
+        });
+    }
+    let chosen = runnable.chosen();
+    let is_index = |id: UnknownId| runnable.plan.domains[id].is_index;
+    let index = chosen
+        .iter()
+        .find(|(id, unknown)| is_index(*id) && !matches!(unknown.origin, Origin::Extreme(_)));
+    if let Some((_, Unknown { at, text, .. })) =
+        index.filter(|_| options.choices.is_none() && !runnable.plan.splits_evenly)
+    {
+        let question = format!(
+            "the verdict depends on `{text}`: {fault} if that gives any index, and not if it \
+ gives each in turn; say which with `--choices any` or `--choices even`"
+        );
+        add(*at, question, &|options| {
+            options.choices = Some(Choices::Even)
+        });
+    }
+    if let Some((_, Unknown { at, text, .. })) = chosen
+        .iter()
+        .find(|(_, unknown)| unknown.origin == Origin::Loop)
+    {
+        let question = format!(
+            "the verdict depends on `{text}`: {fault} if that ends the loop at any moment, and \
+ not if it never does; write what it tests, or give `--strict loops`"
+        );
+        add(*at, question, &|options| {
+            _ = options.strict.insert(Habit::Loops)
+        });
+    }
+    let helpers = chosen
+        .iter()
+        .filter(|(id, unknown)| unknown.inspects && !is_index(*id));
+    let answers =
+        helpers.filter_map(|(id, unknown)| Some((id, unknown, runnable.guessed.unknowns.get(id)?)));
+    let answers = answers.flat_map(|(&id, unknown, name)| {
+        runnable.plan.domains[id]
+            .values
+            .iter()
+            .map(move |value| (unknown, name, value))
+    });
+    for (Unknown { at, text, .. }, name, value) in answers.take(MOST_ANSWERS) {
+        let question = format!(
+            "the verdict depends on `{text}`, which looks at the program's own variables and is \
+ not defined: {fault} if it may give anything, and not if it gives {value}; define it, or write the test in its place"
+        );
+        add(*at, question, &|options| {
+            _ = options.defines.insert(name.clone(), value.to_string())
+        });
+    }
+    let guessed = &runnable.guessed;
+    let is_about_counts = matches!(
+        report.counterexamples[0].property,
+        Property::NoDeadlock | Property::Termination | Property::Assertions
+    );
+    if is_about_counts && guessed.constants > usize::from(guessed.tally.is_none()) {
+        let question = format!(
+            "the verdict depends on how the constants are related: {fault} with `{}`, and not \
+ with `{{other}}`; give the values that the exercise allows",
+            guessed.flags.join(" ")
+        );
+        all.extend([Size::Equal, Size::Multiples].map(|size| Doubt {
+            options: options.clone(),
+            size: Some(size),
+            at: At::line(guessed.first_constant.unwrap_or(0)),
+            question: question.clone(),
+        }));
+    }
+    all
+}
+
+/// Why a verdict would say nothing of the listing, whatever else is guessed.
+fn groundless(Checked { runnable, report }: &Checked) -> Option<Slip> {
+    let program = &runnable.reading.program;
+    let mut invariants = Vec::new();
+    program.visit(&mut |stmt| {
+        invariants.extend(matches!(stmt.kind, StmtKind::Invariant(_)).then_some(stmt.site.line))
+    });
+    let chosen = runnable.chosen();
+    let open_lines = chosen
+        .iter()
+        .map(|(_, unknown)| unknown.at.line)
+        .chain(runnable.undecided_lines());
+    if let Some(line) = open_lines
+        .into_iter()
+        .find(|line| invariants.contains(line))
+    {
+        let text = "this invariant rests on a value that the listing does not determine, so it says nothing; \
+ define what it calls, or write it with variables";
+        return Some(Slip::new(Code::DependsOnGuess, At::line(line), text));
+    }
+    let found = report.counterexamples.first();
+    let goes_round = found.is_some_and(|found| {
+        found.property == Property::Termination && found.history.cycle_start.is_some()
+    });
+    if let Some((_, Unknown { at, text, .. })) = chosen
+        .iter()
+        .find(|(_, unknown)| goes_round && unknown.origin == Origin::Unset)
+    {
+        let text = format!(
+            "the verdict depends on `{text}`, which no statement sets: it may never end if that keeps \
+ its value; write the statements that change it"
+        );
+        return Some(Slip::new(Code::DependsOnGuess, *at, text));
+    }
+    (report.verdict == Verdict::Ok)
+        .then(|| alone(runnable, report.findings.processes))
+        .flatten()
+}
+
+/// The error for a listing that is plainly meant for several processes, and starts too few.
+fn alone(runnable: &Runnable, processes: usize) -> Option<Slip> {
+    let Runnable { reading, .. } = runnable;
+    let arms = reading.program.arms();
+    let line = At::line(
+        arms.first()
+            .map_or(reading.parsed.source.first_line, |arm| arm.line),
+    );
+    let claims_exclusion =
+        reading.program.traits.has_sections || !reading.options.at_most.is_empty();
+    let is_single = arms.iter().all(|arm| arm.ranges.is_empty());
+    let text = match processes {
+        0 if !is_single => "this starts no process, since its range is empty; correct the range",
+        0 if claims_exclusion || reading.program.traits.has_endless_main => {
+            "nothing here runs at the same time as anything else; put each part in a `process Name { ... }`"
+        }
+        1 if claims_exclusion && is_single => {
+            "one process alone excludes nobody, so nothing would be tested; add the others, or give it a \
+ range, as in `process Name[id: 1..2]`"
+        }
+        _ => return None,
+    };
+    Some(Slip::new(Code::NothingToRun, line, text))
+}
+
 impl Runnable {
-    /// An unknown that has taken a value in some history. `test` is also told if it is an index.
-    fn chosen(&self, test: impl Fn(&Unknown, bool) -> bool) -> Option<&Unknown> {
+    /// The unknowns that have taken a value in some history.
+    pub(super) fn chosen(&self) -> Vec<(UnknownId, &Unknown)> {
+        let chosen = |sighting| match sighting {
+            Sighting::Chosen(id) => Some((id, &self.reading.program.unknowns[id])),
+            _ => None,
+        };
         self.sightings
             .all()
             .into_iter()
-            .find_map(|sighting| match sighting {
-                Sighting::Chosen(id) => Some(&self.reading.program.unknowns[id])
-                    .filter(|unknown| test(unknown, self.plan.domains[id].is_index)),
-                _ => None,
-            })
+            .filter_map(chosen)
+            .collect()
     }
 
-    fn sizes(&self) -> String {
-        self.guessed.flags.join(" ")
+    /// The lines on which a test or an index has met a value that was still unknown.
+    pub(super) fn undecided_lines(&self) -> Vec<u32> {
+        let line = |sighting| match sighting {
+            Sighting::Undecided { line } => Some(line),
+            _ => None,
+        };
+        self.sightings.all().into_iter().filter_map(line).collect()
+    }
+
+    /// Whether a guessed bound has ended some history.
+    fn was_cut(&self) -> bool {
+        self.sightings
+            .all()
+            .iter()
+            .any(|sighting| matches!(sighting, Sighting::Cut { .. }))
     }
 }

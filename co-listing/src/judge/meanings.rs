@@ -3,7 +3,8 @@
 use cobegin_check::options::Verdict;
 use cobegin_verdict::report::Report;
 
-use super::{Judge, Runnable, TRIAL_STATES};
+use super::trial::{Effort, TRIAL_STATES};
+use super::{Judge, Runnable};
 use crate::dialects::Dialect;
 use crate::message::{Log, list};
 use crate::notation::Discipline;
@@ -125,8 +126,8 @@ impl Judge<'_> {
                 discipline: Some(discipline),
                 ..runnable.reading.options.clone()
             };
-            let mut other = Runnable::of(&runnable.reading.with(options), runnable.size).ok()?;
-            let Ok(found) = self.trial(&mut other, Some(TRIAL_STATES)) else {
+            let mut other = Runnable::of(&runnable.reading.with(options), runnable.sizing).ok()?;
+            let Ok(found) = self.trial(&mut other, Effort::Look) else {
                 continue;
             };
             match found.counterexamples.first() {

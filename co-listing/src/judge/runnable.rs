@@ -7,7 +7,7 @@ use cobegin_runtime::run::settings::{Entry, MonitorOptions};
 use cobegin_verdict::Sizes;
 
 use super::{Reading, survey};
-use crate::guess::{self, Guessed, Size};
+use crate::guess::{self, Guessed, Sizing};
 use crate::interpret::{self, Sightings};
 use crate::message::{At, Code, Log, Messages, Slip, list};
 use crate::notation::Discipline;
@@ -15,7 +15,7 @@ use crate::options::Options;
 use crate::program::{Expr, Plan, Value};
 use crate::text::spelling::most_alike;
 use cobegin_check::Host;
-use cobegin_check::options::Subject;
+use cobegin_check::options::{Program, Subject};
 use cobegin_runtime::seam::Refusal;
 use cobegin_verdict::report::Report;
 
@@ -26,15 +26,16 @@ pub struct Runnable {
     pub(super) guessed: Guessed,
     pub(super) sightings: Sightings,
 
-    pub(super) size: Size,
-    /// Whether its last search had only a share of the time.
-    pub(super) was_brief: bool,
+    pub(super) sizing: Sizing,
+    /// The flags for the guesses that a second opinion has changed, and the bound if it is one.
+    pub(super) changed_flags: Vec<String>,
+    pub(super) raised_bound: Option<i64>,
     /// Its warnings and assumptions.
     pub(super) log: Log,
 }
 
 impl Runnable {
-    pub(super) fn of(reading: &Reading, size: Size) -> Result<Runnable, Messages> {
+    pub(super) fn of(reading: &Reading, sizing: Sizing) -> Result<Runnable, Messages> {
         let Reading {
             program, options, ..
         } = reading;
@@ -42,7 +43,7 @@ impl Runnable {
         if !log.errors.is_empty() {
             return Err(reading.told(log));
         }
-        let (plan, mut guessed) = guess::plan(program, options, size);
+        let (plan, mut guessed) = guess::plan(program, options, sizing);
         log.append(std::mem::take(&mut guessed.log));
         check_defines(options, &(&reading.settable | &guessed.settable), &mut log);
         survey::check_claims(program, options, &mut log);
@@ -54,8 +55,9 @@ impl Runnable {
             plan,
             guessed,
             sightings: Sightings::new(program),
-            was_brief: false,
-            size,
+            sizing,
+            changed_flags: Vec::new(),
+            raised_bound: None,
             log,
         })
     }
@@ -63,6 +65,35 @@ impl Runnable {
     /// Its warnings and assumptions.
     pub fn messages(&self) -> Messages {
         self.reading.told(self.log.clone())
+    }
+
+    /// The flags that give the same program again, whatever a later release may guess.
+    pub fn flags(&self) -> Vec<String> {
+        let mut flags = self.changed_flags.clone();
+        flags.extend(self.raised_bound.map(|bound| format!("--bound {bound}")));
+        flags.extend(self.guessed.flags.iter().cloned());
+        let has_index = self.plan.domains.values().any(|domain| domain.is_index);
+        if has_index && self.reading.options.choices.is_none() {
+            flags.push(format!(
+                "--choices {}",
+                if self.plan.splits_evenly {
+                    "even"
+                } else {
+                    "any"
+                }
+            ));
+        }
+        flags
+    }
+
+    /// Whether a schedule replays on it.
+    pub(super) fn fits(&self, host: &dyn Host, given: &CheckOptions, schedule: &str) -> bool {
+        let mut monitors = given.monitors;
+        monitors.entry = monitors.entry.or(self.open_entry().map(|(_, entry)| entry));
+        let replay = |program: &Program<'_>| cobegin_verdict::replay(program, monitors, schedule);
+        Subject::interpreted(&|| self.execute())
+            .examine(host, given, replay)
+            .is_ok()
     }
 
     /// Its messages with this error, which keeps it from having a verdict.
@@ -116,17 +147,21 @@ impl Runnable {
         self.reading.program.traits.is_endless
     }
 
-    /// Chooses the order of entry to monitors, unless the user has.
-    pub fn choose_entry(&mut self, monitors: &mut MonitorOptions) {
-        let mut unsaid = self
-            .reading
-            .program
+    /// The line of the first monitor that does not name its order of entry, with the notation's.
+    fn open_entry(&self) -> Option<(u32, Entry)> {
+        let program = &self.reading.program;
+        let unsaid = program
             .monitors
             .values()
-            .filter(|monitor| !monitor.is_resource && monitor.entry.is_none());
-        if let Some(monitor) = unsaid.next().filter(|_| monitors.entry.is_none()) {
+            .find(|monitor| !monitor.is_resource && monitor.entry.is_none())?;
+        Some((unsaid.line, program.notation.meanings.entry))
+    }
+
+    /// Chooses the order of entry to monitors, unless the user has.
+    pub fn choose_entry(&mut self, monitors: &mut MonitorOptions) {
+        if let Some((line, entry)) = self.open_entry().filter(|_| monitors.entry.is_none()) {
             let meanings = &self.reading.program.notation.meanings;
-            let entry = *monitors.entry.insert(meanings.entry);
+            monitors.entry = Some(entry);
             let (text, flag) = match entry {
                 Entry::Any if meanings.discipline != Discipline::Continue => {
                     ("Callers enter a monitor in any order.", "--entry fifo")
@@ -141,7 +176,7 @@ impl Runnable {
                     "--entry any",
                 ),
             };
-            self.log.assume(monitor.line, text, flag);
+            self.log.assume(line, text, flag);
         }
     }
 

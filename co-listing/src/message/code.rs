@@ -128,7 +128,7 @@ codes! {
     NothingToRun = "nothing-to-run",
     /// A server is left waiting, and seems to have work to do.
     IdleServer = "idle-server",
-    /// No small sizes keep the relations of the numbers.
+    /// No small sizes behave as the written ones do.
     CannotShrink = "cannot-shrink",
     /// The verdict changes with a guess, so the user must say.
     DependsOnGuess = "depends-on-guess",
@@ -138,4 +138,18 @@ codes! {
     EndlessStep = "endless-step",
     /// The checker has refused the program for another reason.
     CannotCheck = "cannot-check",
+}
+
+impl Code {
+    /// Whether a warning of this kind says that the text may mean something else than was checked.
+    pub fn doubts_the_reading(self) -> bool {
+        !matches!(
+            self,
+            Code::EarlyRelease
+                | Code::IdleServer
+                | Code::CannotShrink
+                | Code::EmptyBody
+                | Code::FieldCount
+        )
+    }
 }

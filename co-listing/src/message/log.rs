@@ -2,11 +2,19 @@
 
 use super::{Assumption, At, Code, Diagnostic, Messages, Span};
 
-/// A change of the token at which a slip stands.
+/// The one change that a slip plainly asks for. A position is that of a token.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Edit {
-    Replace(String),
-    Append(String),
+    Replace(At, String),
+    Append(At, String),
+    /// Makes an assignment of the first `==` from here on.
+    Assign(At),
+    /// Declares a shared name.
+    Declare {
+        name: String,
+        is_semaphore: bool,
+        value: u8,
+    },
 }
 
 /// An error or a warning, at the start of its token.
@@ -36,14 +44,21 @@ impl Slip {
 
     /// Offers this in place of its token.
     pub fn replacing(self, text: &str) -> Slip {
-        let edit = Some(Edit::Replace(text.to_owned()));
-        Slip { edit, ..self }
+        let edit = Edit::Replace(self.at, text.to_owned());
+        self.with(edit)
     }
 
-    /// Offers to add this after its token.
-    pub fn appending(self, text: &str) -> Slip {
-        let edit = Some(Edit::Append(text.to_owned()));
-        Slip { edit, ..self }
+    /// Offers this edit, if there is one.
+    pub fn with(self, edit: impl Into<Option<Edit>>) -> Slip {
+        Slip {
+            edit: edit.into(),
+            ..self
+        }
+    }
+
+    /// Takes back its edit, unless that is the only one which could be meant.
+    pub fn sure_if(self, is_sure: bool) -> Slip {
+        if is_sure { self } else { self.with(None) }
     }
 
     /// Adds a remark in parentheses.
@@ -54,10 +69,14 @@ impl Slip {
     /// `found` is its span, with what is written there.
     fn into_diagnostic(self, found: Option<(Span, &str)>) -> Diagnostic {
         let (span, written) = found.unzip();
-        let fix = self.edit.zip(written).map(|(edit, written)| match edit {
-            Edit::Replace(text) => text,
-            Edit::Append(text) => format!("{written}{text}"),
-        });
+        let fix = self
+            .edit
+            .zip(written)
+            .and_then(|(edit, written)| match edit {
+                Edit::Replace(at, text) if at == self.at => Some(text),
+                Edit::Append(at, text) if at == self.at => Some(format!("{written}{text}")),
+                _ => None,
+            });
         Diagnostic {
             code: self.code,
             span,
@@ -116,6 +135,7 @@ impl Log {
             errors: self.errors.into_iter().map(located).collect(),
             warnings: self.warnings.into_iter().map(located).collect(),
             assumptions: self.assumptions,
+            mends: Vec::new(),
         }
     }
 }

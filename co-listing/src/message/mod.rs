@@ -12,7 +12,7 @@ use std::ops::Range;
 
 pub(crate) use cobegin_verdict::{counted, list};
 pub use code::Code;
-pub use log::{Log, Slip};
+pub use log::{Edit, Log, Slip};
 
 /// A position in a file. Both numbers count from 1, and the column counts characters.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -87,6 +87,17 @@ pub struct Assumption {
     pub flag: String,
 }
 
+/// A slip that `--mend` has corrected.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Mend {
+    /// Its line.
+    pub line: u32,
+    /// What is written there.
+    pub from: String,
+    /// What was checked in its place.
+    pub to: String,
+}
+
 /// All that is said of one listing, in the order of its text.
 #[derive(Clone, Debug, Default)]
 pub struct Messages {
@@ -96,6 +107,8 @@ pub struct Messages {
     pub warnings: Vec<Diagnostic>,
     /// What was guessed.
     pub assumptions: Vec<Assumption>,
+    /// What was corrected.
+    pub mends: Vec<Mend>,
 }
 
 impl From<Diagnostic> for Messages {

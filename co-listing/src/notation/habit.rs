@@ -43,6 +43,13 @@ pub const HABITS: [(&str, Habit); 11] = [
 ];
 
 impl Habit {
+    pub(crate) fn named(wanted: &str) -> Option<Habit> {
+        HABITS
+            .iter()
+            .find(|(name, _)| *name == wanted)
+            .map(|&(_, habit)| habit)
+    }
+
     pub(crate) fn name(self) -> &'static str {
         let found = HABITS.iter().find(|(_, habit)| *habit == self);
         found.map_or("", |(name, _)| name)

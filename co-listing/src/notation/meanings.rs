@@ -59,9 +59,7 @@ pub struct Meanings {
     pub marks_by_comments: bool,
     /// Whether a message to a process has a name, as in `A!ask(x)`. Else it is `send(x, A)`.
     pub has_named_ports: bool,
-    /// Whether a loop's count is a size. It may count the messages of a `select`, which no guess
-    /// follows.
-    pub shrinks_rounds: bool,
+
     /// Whether a shared variable that is set to one more than another is bounded as a counter is.
     pub bounds_tickets: bool,
     /// Whether `<` on the values of an enumeration is an error, since it would mean their order.
@@ -86,7 +84,7 @@ impl Meanings {
         prints_by_parts: false,
         marks_by_comments: false,
         has_named_ports: true,
-        shrinks_rounds: true,
+
         bounds_tickets: false,
         refuses_ordered_symbols: false,
     };

@@ -27,7 +27,12 @@ impl Program {
 
     pub fn unknown(&mut self, at: At, text: &str, origin: Origin, operands: Vec<Expr>) -> Expr {
         let text = text.to_owned();
-        let id = self.unknowns.push(Unknown { at, text, origin });
+        let id = self.unknowns.push(Unknown {
+            at,
+            text,
+            origin,
+            inspects: false,
+        });
         Expr::Unknown(id, operands)
     }
 

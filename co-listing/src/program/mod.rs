@@ -4,6 +4,7 @@
 //! no resolving, and all below that.
 
 mod build;
+
 mod ids;
 mod live;
 mod operators;
@@ -15,6 +16,7 @@ mod tree;
 mod value;
 mod walk;
 
+use crate::syntax::ast::QueueOrder;
 use cobegin_runtime::run::settings::Entry;
 use cobegin_runtime::seam::Exposure;
 
@@ -29,7 +31,7 @@ pub use plan::*;
 pub use texts::{Premise, Quote, Texts};
 pub use tree::*;
 pub use value::Value;
-pub use walk::Use;
+pub use walk::{Contact, Use};
 
 pub struct Program {
     pub notation: &'static Notation,
@@ -73,12 +75,21 @@ impl Program {
     }
 }
 
+impl Program {
+    /// Whether some queue gives its items in an order that the listing does not determine.
+    pub fn has_ordered_queue(&self) -> bool {
+        self.variables
+            .values()
+            .any(|variable| variable.ty == Type::Queue(QueueOrder::Unknown))
+    }
+}
+
 /// What the text shows of the program as a whole.
 #[derive(Clone, Copy, Default)]
 pub struct Traits {
     /// Whether it has an `assert`, a `critical` or the like of its own.
     pub states_properties: bool,
-    /// Whether one of those is about values, which shrinking would change.
+    /// Whether one of those is about values.
     pub has_assertions: bool,
     pub has_bound: bool,
     pub has_sections: bool,
@@ -90,8 +101,12 @@ pub struct Traits {
     pub has_blocking: bool,
     pub has_guessed_servers: bool,
     pub has_signal_all: bool,
+    /// Whether `-D` has made a stated number smaller.
+    pub has_smaller_number: bool,
     /// Whether a process that is no server never ends.
     pub is_endless: bool,
+    /// Whether the code outside the processes has a loop that never ends.
+    pub has_endless_main: bool,
 }
 
 /// The code of `main`, a process, a procedure or a monitor's setup, which has locals of its own.
@@ -166,6 +181,8 @@ pub struct Unknown {
     /// What the text calls it.
     pub text: String,
     pub origin: Origin,
+    /// Whether it is a call that is given an array or a shared variable which the program changes.
+    pub inspects: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -223,6 +240,8 @@ pub struct Party {
 pub struct Port {
     /// Its name in reports.
     pub name: LabelId,
+    /// The name that its messages have, if any.
+    pub written: String,
     pub has_output_guard: bool,
     /// What stands for its waiting messages where they pass a bound, if senders go on.
     pub backlog: Option<VariableId>,

@@ -137,6 +137,8 @@ pub enum Function {
     /// With nothing between its operands, or after them.
     Print,
     Choose,
+    /// The step of an action inside an expression, by the serial of its quote.
+    Work(u32),
     Delay,
     Fence(Fence),
     Processors,

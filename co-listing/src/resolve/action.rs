@@ -4,7 +4,9 @@
 use std::collections::BTreeSet;
 
 use super::Resolver;
-use super::names::{Identity, Role, UnitId, Want};
+use super::names::Census;
+use super::names::{Identity, Role, UnitId};
+use super::stmt::harm;
 use crate::message::{At, Code};
 use crate::notation::Habit;
 use crate::program::{Action, Expr, Function, Place, Premise, StmtKind};
@@ -13,6 +15,7 @@ use crate::resolve::names::Scopes;
 use crate::resolve::{call, stmt};
 use crate::syntax::ast;
 use crate::text::sections::{Section, section_at_start, section_in};
+use crate::text::spelling::parts;
 use crate::text::spelling::{fold, words};
 use crate::text::vocabulary;
 
@@ -28,11 +31,25 @@ pub struct Lock {
 pub struct Mark {
     unit: UnitId,
     lock: Option<Lock>,
+    /// Whether its process is called a reader.
+    is_readers: bool,
 }
 
 /// Whether words that name the critical section can be taken for one and the same section. They
 /// cannot if they stand under different locks, or if something lets several processes in.
-fn are_one_section(marks: &[Mark], has_capacity: bool, marks_by_comments: bool) -> bool {
+fn are_one_section(known: &Census, marks_by_comments: bool) -> bool {
+    let marks = &known.marks;
+    // The first reader takes the lock for all of them.
+    let is_switched = |mark: &Mark| {
+        mark.lock
+            .as_ref()
+            .is_some_and(|lock| known.sometimes_taken.contains(lock))
+    };
+    if marks.iter().any(|mark| mark.is_readers)
+        || marks.iter().any(is_switched) && marks.iter().any(|mark| mark.lock.is_none())
+    {
+        return false;
+    }
     let locks: Vec<&Lock> = marks.iter().filter_map(|mark| mark.lock.as_ref()).collect();
     let is_one_lock = locks
         .iter()
@@ -45,7 +62,10 @@ fn are_one_section(marks: &[Mark], has_capacity: bool, marks_by_comments: bool) 
         return !marks.is_empty() && (is_one_lock || has_lock_each);
     }
 
-    !marks.is_empty() && !has_capacity && is_one_lock && (is_one_each || locks.len() == marks.len())
+    !marks.is_empty()
+        && !known.has_capacity
+        && is_one_lock
+        && (is_one_each || locks.len() == marks.len())
 }
 
 /// What words such as `disable interrupts` do.
@@ -77,18 +97,26 @@ pub fn repeats_mark(resolver: &Resolver<'_>, block: &[ast::Stmt], position: usiz
     is_mark(&block[position]) && (is_before || block.get(position + 1).is_some_and(is_mark))
 }
 
-/// Warns of a comment that speaks of the critical section, in a listing that has no mark for
-/// it.
-pub fn warn_of_near_mark(resolver: &mut Resolver<'_>, comment: &ast::Stmt) {
-    let is_unmarked = resolver.known.marks.is_empty() && !resolver.known.states_properties;
-    if resolver.notation.meanings.marks_by_comments
-        && is_unmarked
-        && section_of(resolver, comment).is_none()
-        && vocabulary::NEAR_CRITICAL.has(&fold(&comment.text))
+/// Warns of words that speak of the critical section, in a listing that has no mark for it.
+pub fn warn_of_near_mark(resolver: &mut Resolver<'_>, stmt: &ast::Stmt) {
+    let is_unmarked = resolver.known.marks.is_empty() && !resolver.known.has_sections;
+    let is_near = |part: &String| {
+        vocabulary::NEAR_CRITICAL.has(part) || vocabulary::NEAR_CRITICAL.near(part).is_some()
+    };
+    if is_unmarked
+        && resolver.options.guesses(Habit::Sections)
+        && section_of(resolver, stmt).is_none()
+        && parts(&stmt.text).iter().any(is_near)
     {
-        let text = "this marks no section, so mutual exclusion is not checked; write `{ critical \
-                    section }` where one process alone may be";
-        resolver.log.warn(Code::DoubtfulMark, comment.at, text);
+        let mark = if resolver.notation.meanings.marks_by_comments {
+            "{ critical section }"
+        } else {
+            "critical;"
+        };
+        let text = format!(
+            "this marks no section, so mutual exclusion is not checked; write `{mark}` where one process alone may be"
+        );
+        resolver.log.warn(Code::DoubtfulMark, stmt.at, text);
     }
 }
 
@@ -160,26 +188,26 @@ pub fn section_named(resolver: &mut Resolver<'_>, stmt: &ast::Stmt) -> Option<St
     let is_critical = section_of(resolver, stmt)? == Section::Critical;
     if is_critical {
         let lock = resolver.unit.held.last().cloned();
+        let is_readers = resolver.unit.party.is_some_and(|party| {
+            vocabulary::READERS.has_part_of(&resolver.program.parties[party].name)
+        });
         resolver.census.marks.push(Mark {
             unit: resolver.unit.id,
             lock,
+            is_readers,
         });
     }
     let is_comment = matches!(stmt.kind, ast::StmtKind::Comment);
     let is_taken = resolver.options.guesses(Habit::Sections)
         && !(is_comment
-            && resolver.known.states_properties
+            && resolver.known.has_sections
             && !resolver.notation.meanings.marks_by_comments)
         && *resolver.has_one_section.get_or_insert_with(|| {
-            are_one_section(
-                &resolver.known.marks,
-                resolver.known.has_capacity,
-                resolver.notation.meanings.marks_by_comments,
-            )
+            are_one_section(resolver.known, resolver.notation.meanings.marks_by_comments)
         });
     resolver.program.traits.has_doubtful_sections |= is_critical
         && !is_taken
-        && !resolver.known.states_properties
+        && !resolver.known.has_sections
         && resolver.options.guesses(Habit::Sections);
     if !is_taken || !is_critical && resolver.around.in_action {
         return None;
@@ -202,60 +230,21 @@ pub fn section_named(resolver: &mut Resolver<'_>, stmt: &ast::Stmt) -> Option<St
     Some(StmtKind::Critical(None, Vec::new()))
 }
 
-/// A line of words. They must not be all that is done to a semaphore, a condition or a channel.
+/// A line of words.
 pub fn prose(resolver: &mut Resolver<'_>, stmt: &ast::Stmt) -> StmtKind {
-    let head = stmt.text.split(['(', '[']).next().unwrap_or_default();
-    if let [verb, object] = head.split_whitespace().collect::<Vec<_>>()[..] {
-        let name = ast::Name::new(object, stmt.at);
-        let variable = resolver
-            .find(&name, Want::Anything)
-            .map(|id| &resolver.program.variables[id]);
-        if let Some(variable) =
-            variable.filter(|variable| variable.ty.is_object() && variable.name == object)
-        {
-            let text = format!(
-                "`{verb}` is taken as an action, which does nothing to `{object}`; if it should, \
-                 write `P`, `V`, `wait`, `signal`, `send` or `receive`"
-            );
-            if stmt.text.contains('(') || variable.ty == ast::Type::Condition {
-                resolver.log.error(Code::TakenAsWork, stmt.at, text);
-            } else {
-                resolver.log.warn(Code::TakenAsWork, stmt.at, text);
-            }
-        }
-    }
     if let Some(function) = interrupts_in(&stmt.text) {
         resolver.census.interrupts.get_or_insert(stmt.at.line);
         return StmtKind::Do(Expr::Function(function, Vec::new()));
     }
-    forbid_wait_in_words(resolver, stmt);
-    section_named(resolver, stmt).unwrap_or_else(|| action(resolver, stmt, &stmt.text, Vec::new()))
-}
-
-/// Reports words or an undefined call that wait for a shared variable, and would do nothing.
-pub fn forbid_wait_in_words(resolver: &mut Resolver<'_>, stmt: &ast::Stmt) {
-    let all = words(&stmt.text);
-    let mut parts = all.split(' ');
-    let waits = parts
-        .next()
-        .is_some_and(|first| vocabulary::WAITING.has(first));
-    let has_test = ["==", "!=", "<", ">"]
-        .iter()
-        .any(|sign| stmt.text.contains(sign))
-        || parts.clone().any(|word| vocabulary::BEFORE_TESTS.has(word));
-    let is_shared = |word: &str| {
-        let name = ast::Name::new(word, stmt.at);
-        resolver.find(&name, Want::Value).is_some_and(|id| {
-            resolver.is_declared(id) && resolver.program.variables[id].storage.slot().is_none()
-        })
-    };
-    if waits && has_test && parts.any(is_shared) {
-        resolver.log.error(
-            Code::TakenAsWork,
-            stmt.at,
-            "this would be an action, which waits for nothing; write `<await (B);>`",
-        );
-    }
+    section_named(resolver, stmt).unwrap_or_else(|| {
+        harm::of_prose(resolver, stmt);
+        let name = stmt
+            .text
+            .split_once('(')
+            .map(|(name, _)| name)
+            .filter(|name| !name.is_empty() && !name.contains(' '));
+        action(resolver, stmt, name.unwrap_or(&stmt.text), Vec::new())
+    })
 }
 
 /// A step for the statement, which `--at-most` knows as `name`.
@@ -273,13 +262,7 @@ pub fn action(
                     declares something, write its type before it";
         resolver.log.warn(Code::OutsideProcess, stmt.at, text);
     }
-    if vocabulary::ENDING.has(&words(name)) {
-        let text = format!(
-            "`{name}` is taken as an action, after which the process goes on; to end it, write \
-             `return`"
-        );
-        resolver.log.warn(Code::TakenAsWork, stmt.at, text);
-    }
+
     if !resolver.around.in_action {
         resolver.program.actions.push(Action {
             line: stmt.at.line,

@@ -4,6 +4,7 @@ use super::Resolver;
 use super::expr::{Purpose, split};
 use super::names::{Role, Want};
 use crate::message::Code;
+use crate::notation::Habit;
 use crate::program::{Assign, Expr, Operation, Origin, Storage, Target, VariableId};
 use crate::resolve::expr;
 use crate::resolve::names::lookup;
@@ -80,7 +81,7 @@ fn is_ticket(resolver: &Resolver<'_>, target: VariableId, value: &Expr) -> bool 
         }
         _ => false,
     };
-    resolver.notation.meanings.bounds_tickets
+    (resolver.notation.meanings.bounds_tickets || resolver.options.assumed.contains(&Habit::Bounds))
         && is_shared(target)
         && (follows_another || value.any(reads_target))
 }

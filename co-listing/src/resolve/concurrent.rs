@@ -1,9 +1,12 @@
 //! `co`, processes, forks, barriers and regions.
 
+use std::collections::BTreeSet;
+
 use super::names::UnitId;
 use super::{Resolver, Surroundings, Unit};
 use crate::message::{At, Code};
 use crate::notation::Habit;
+use crate::program::Contact;
 use crate::program::{Arm, Block, Body, Expr, ExtentKind, Program, Stmt, StmtKind};
 use crate::resolve::top::monitors;
 use crate::resolve::{assign, control, expr, stmt};
@@ -19,7 +22,7 @@ fn has(block: &Block, test: impl Fn(&StmtKind) -> bool) -> bool {
 }
 
 /// Whether a process's code ends in a loop that never ends.
-fn is_endless(block: &Block) -> bool {
+pub fn is_endless(block: &Block) -> bool {
     block.iter().any(|stmt| match &stmt.kind {
         StmtKind::Loop(looping) => looping.is_endless,
         StmtKind::Block(scope) => is_endless(&scope.block),
@@ -151,6 +154,22 @@ pub fn co(resolver: &mut Resolver<'_>, at: At, written: &[ast::Arm]) -> StmtKind
     }
 }
 
+/// Whether the endless processes have to do with some that end, or else with nobody at all.
+fn have_clients(program: &Program, arms: &[Arm], endless: &[bool]) -> bool {
+    let contacts_of = |wanted: bool| -> BTreeSet<Contact> {
+        let own = arms
+            .iter()
+            .zip(endless)
+            .filter(|&(_, &is_endless)| is_endless == wanted);
+        own.take(100)
+            .flat_map(|(arm, _)| program.contacts(&arm.body.block))
+            .collect()
+    };
+    let of_servers = contacts_of(true);
+    endless.contains(&false)
+        && (of_servers.is_empty() || !of_servers.is_disjoint(&contacts_of(false)))
+}
+
 /// Processes that start together.
 pub fn processes(resolver: &mut Resolver<'_>, written: &[&ast::Process]) -> StmtKind {
     let mut arms: Vec<Arm> = written.iter().map(|one| process(resolver, one)).collect();
@@ -163,7 +182,7 @@ pub fn processes(resolver: &mut Resolver<'_>, written: &[&ast::Process]) -> Stmt
                 })
     };
     let has_servers = resolver.options.guesses(Habit::Servers)
-        && endless.contains(&false)
+        && have_clients(&resolver.program, &arms, &endless)
         && !arms.iter().zip(&endless).any(is_client);
     for (arm, is_endless) in arms.iter_mut().zip(endless) {
         if is_endless && has_servers {
@@ -176,6 +195,8 @@ pub fn processes(resolver: &mut Resolver<'_>, written: &[&ast::Process]) -> Stmt
             resolver.log.assume(arm.line, text, Habit::Servers.flag());
         }
         resolver.program.traits.is_endless |= is_endless && !arm.is_daemon;
+        resolver.program.traits.has_guessed_servers |=
+            arm.is_daemon && resolver.options.assumed.contains(&Habit::Servers);
     }
     StmtKind::Start {
         arms,

@@ -28,6 +28,10 @@ pub fn conditional(
     let then = stmt::block(resolver, then);
     let after_then = std::mem::replace(&mut resolver.unit.held, held);
     let otherwise = stmt::block(resolver, otherwise);
+    let kept = after_then
+        .iter()
+        .filter(|lock| !resolver.unit.held.contains(lock));
+    resolver.census.sometimes_taken.extend(kept.cloned());
     resolver.unit.held.retain(|lock| after_then.contains(lock));
     StmtKind::If {
         test,

@@ -1,5 +1,8 @@
 //! Declarations: the type that a variable's uses show, where it is kept, and its first value.
 
+use crate::syntax::ast::QueueOrder;
+use crate::syntax::parse::declare::known_type;
+use crate::text::vocabulary;
 use cobegin_runtime::seam::Exposure;
 
 use super::Resolver;
@@ -25,7 +28,7 @@ pub fn bind_local(resolver: &mut Resolver<'_>, name: &Name, ty: Type) -> Variabl
 /// The type of a variable, where its uses say more than its declaration.
 pub fn type_by_use(resolver: &Resolver<'_>, ty: &Type, usage: &Usage) -> Type {
     let is_vague = matches!(ty, Type::Unsaid | Type::Opaque);
-    let is_ordered = usage.has(Role::Ordered) || *ty == Type::Queue { is_ordered: true };
+    let is_ordered = usage.has(Role::Ordered) || *ty == Type::Queue(QueueOrder::Unknown);
     match ty {
         Type::Semaphore {
             waking: None,
@@ -38,15 +41,16 @@ pub fn type_by_use(resolver: &Resolver<'_>, ty: &Type, usage: &Usage) -> Type {
             is_binary: *is_binary,
         },
         _ if ty.is_object() => ty.clone(),
-        _ if usage.has(Role::Queue)
-            || matches!(ty, Type::Queue { .. }) && !usage.has(Role::Set) =>
-        {
-            Type::Queue {
-                is_ordered: is_ordered && resolver.options.guesses(Habit::Queues),
-            }
+        _ if usage.has(Role::Queue) || matches!(ty, Type::Queue(_)) && !usage.has(Role::Set) => {
+            Type::Queue(match ty {
+                _ if is_ordered && resolver.options.guesses(Habit::Queues) => QueueOrder::Unknown,
+                Type::Queue(QueueOrder::Reverse) => QueueOrder::Reverse,
+                _ if usage.has(Role::Stack) && !matches!(ty, Type::Queue(_)) => QueueOrder::Reverse,
+                _ => QueueOrder::Arrival,
+            })
         }
         // `cola waiting[N]` that is only assigned is a plain array.
-        Type::Queue { .. } if usage.has(Role::Indexed) => Type::Opaque,
+        Type::Queue(_) if usage.has(Role::Indexed) => Type::Opaque,
         _ if is_vague && usage.is_semaphore() => Type::Semaphore {
             waking: resolver
                 .options
@@ -101,6 +105,14 @@ pub fn introduce(resolver: &mut Resolver<'_>, decl: &Decl, storage: Storage) -> 
     };
     let id = resolver.program.new_variable(&decl.name, ty, storage);
     resolver.scopes.set_subject(id, subject);
+    if decl
+        .init
+        .as_ref()
+        .is_none_or(|init| matches!(init.kind, ExprKind::Int(0)))
+        && storage.slot().is_none()
+    {
+        resolver.note(id, Role::Zeroed, decl.name.at);
+    }
     resolver.program.variables[id].dimensions = vec![Dimension::Unsaid; decl.dimensions.len()];
     id
 }
@@ -166,17 +178,30 @@ pub fn define(resolver: &mut Resolver<'_>, decl: &Decl, id: VariableId) {
     let variable = &resolver.program.variables[id];
     let ty = variable.ty.clone();
     let storage = variable.storage;
-    let is_queue = matches!(ty, Type::Queue { .. });
+    let is_queue = matches!(ty, Type::Queue(_));
     let has_capacity = is_queue && (usage.has(Role::WholeQueue) || !usage.has(Role::Indexed));
     let mut dimensions = Vec::new();
     for written in decl.dimensions.iter().filter(|_| !has_capacity) {
         dimensions.push(dimension(resolver, written));
     }
     let given = if storage.slot().is_none() {
-        implicit::defined(resolver, &decl.name)
+        implicit::defined(resolver, &decl.name, Some(id))
     } else {
         None
     };
+    if let (
+        Some(given),
+        Some(ast::Expr {
+            kind: ExprKind::Int(written),
+            ..
+        }),
+    ) = (&given, &decl.init)
+    {
+        resolver.program.traits.has_smaller_number |= resolver
+            .program
+            .figure(given)
+            .is_some_and(|given| given < *written);
+    }
     let init = match (given, &decl.init) {
         (Some(value), _) => vec![Repeated {
             counts: Vec::new(),
@@ -207,7 +232,7 @@ pub fn define(resolver: &mut Resolver<'_>, decl: &Decl, id: VariableId) {
             || is_queue)
     {
         dimensions = match &init[..] {
-            [_, _, ..] => vec![Dimension::Count(
+            [_, _, ..] if !decl.init.as_ref().is_some_and(is_elided) => vec![Dimension::Count(
                 resolver.program.fixed(Value::Int(init.len() as i64)),
             )],
             _ => vec![Dimension::Unsaid; usage.rank.min(2)],
@@ -241,6 +266,11 @@ pub fn define(resolver: &mut Resolver<'_>, decl: &Decl, id: VariableId) {
     variable.is_outcome = storage.slot().is_none() && !ty.is_object() && !decl.is_constant;
     variable.dimensions = dimensions;
     variable.init = init;
+}
+
+/// Whether it is a list with dots in it, which does not say how long it is.
+fn is_elided(init: &ast::Expr) -> bool {
+    matches!(&init.kind, ExprKind::List(runs) if runs.iter().any(|run| matches!(run.value.kind, ExprKind::Unsaid)))
 }
 
 pub fn dimension(resolver: &mut Resolver<'_>, dimension: &ast::Dimension) -> Dimension {
@@ -288,8 +318,7 @@ fn first_values(
     }
     add_runs(resolver, init, &[], ty, storage, &mut runs);
     // `new Queue()`, `[]` and the like leave a queue empty.
-    if matches!(ty, Type::Queue { .. })
-        && !matches!(init.kind, ExprKind::List(_) | ExprKind::Tuple(_))
+    if matches!(ty, Type::Queue(_)) && !matches!(init.kind, ExprKind::List(_) | ExprKind::Tuple(_))
     {
         runs.retain(|run| !matches!(run.value, Expr::Unknown(..)));
     }
@@ -325,6 +354,12 @@ fn add_runs(
                 add_runs(resolver, part, counts, ty, storage, runs);
             }
         }
+        ExprKind::Call(call)
+            if matches!(ty, Type::Semaphore { .. })
+                && let Some(units) = constructed_units(call) =>
+        {
+            add_runs(resolver, &units, counts, ty, storage, runs);
+        }
         _ => {
             let is_size = ty.is_object() || storage == Storage::Constant;
             resolver.census.has_capacity |=
@@ -334,12 +369,32 @@ fn add_runs(
                 _ if storage.slot().is_none() => first_value(resolver, value),
                 _ => expr::expr(resolver, value),
             };
+            if matches!(ty, Type::Semaphore { .. })
+                && let Expr::Unknown(id, _) = value
+            {
+                let text = "the first value of this semaphore is not known, and the verdict would depend on it; write a number";
+                resolver
+                    .log
+                    .error(Code::NoFirstValue, resolver.program.unknowns[id].at, text);
+            }
             runs.push(Repeated {
                 counts: counts.to_vec(),
                 value,
             });
         }
     }
+}
+
+/// The units of `new Semaphore(3)` or `Lock()`.
+fn constructed_units(call: &ast::Call) -> Option<ast::Expr> {
+    let name = call.callee.name()?;
+    if vocabulary::LOCK_TYPES.has(&name.key) {
+        return Some(ast::Expr::new(name.at, ExprKind::Int(1)));
+    }
+    call.args
+        .first()
+        .filter(|_| matches!(known_type(&name.key), Some(Type::Semaphore { .. })))
+        .cloned()
 }
 
 /// The first value of a shared variable. A name in it that is not declared above is a size.
@@ -368,6 +423,17 @@ fn unsaid_value(
     usage: &Usage,
 ) -> Option<Repeated> {
     let name = &decl.name;
+    if usage.has(Role::Locked) && !matches!(decl.ty, Type::Semaphore { .. }) {
+        resolver.log.assume(
+            name.at.line,
+            format!("`{}` is a lock, and starts free.", name.text),
+            format!("-D {}=0", name.text),
+        );
+        return Some(Repeated {
+            counts: Vec::new(),
+            value: resolver.program.fixed(Value::Int(1)),
+        });
+    }
     if matches!(ty, Type::Semaphore { .. }) && usage.has(Role::Acquired) && !usage.has(Role::Set) {
         let text = format!(
             "the semaphore `{0}` has no first value, so it starts at 0; write `{0} {1} 0` to say \
@@ -388,7 +454,7 @@ fn unsaid_value(
         {
             true
         }
-        Type::Queue { .. } => false,
+        Type::Queue(_) => false,
         _ => is_unset && !ty.is_object(),
     };
     is_unknown.then(|| Repeated {

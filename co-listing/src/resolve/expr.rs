@@ -101,6 +101,11 @@ pub fn value(resolver: &mut Resolver<'_>, expr: &ast::Expr, purpose: Purpose) ->
             test
         }
         ExprKind::Binary(operator, left, right)
+            if let Some(test) = call::words::compared_swap(resolver, *operator, left, right) =>
+        {
+            test
+        }
+        ExprKind::Binary(operator, left, right)
             if operator.is_order() && (is_symbol(resolver, left) || is_symbol(resolver, right)) =>
         {
             let text = "the values of an enumeration have no order here; compare them with `=`, or \
@@ -287,6 +292,11 @@ pub fn object(resolver: &mut Resolver<'_>, expr: &ast::Expr, want: Want, role: R
     let place = place(resolver, expr, want, Purpose::Copied);
     resolver.note(place.variable, role, expr.at);
     resolver.census.has_queues |= role == Role::Queue;
+    if role == Role::Queue
+        && vocabulary::STACKS.has_part_of(&resolver.program.variables[place.variable].name)
+    {
+        resolver.note(place.variable, Role::Stack, expr.at);
+    }
     if role == Role::Queue && place.indices.is_empty() {
         resolver.note(place.variable, Role::WholeQueue, expr.at);
     }
@@ -298,7 +308,7 @@ pub fn object(resolver: &mut Resolver<'_>, expr: &ast::Expr, want: Want, role: R
         );
         resolver.log.error(Code::IndexCount, expr.at, text);
     } else if place.indices.len() > variable.dimensions.len()
-        && matches!(variable.ty, Type::Queue { .. })
+        && matches!(variable.ty, Type::Queue(_))
         && !variable.is_parameter
     {
         let text = format!(
@@ -339,6 +349,7 @@ fn field(resolver: &mut Resolver<'_>, base: &ast::Expr, name: &Name, purpose: Pu
         at: name.at,
         text: format!(".{}", name.text),
         origin: Origin::Call,
+        inspects: false,
     });
     let field = Field {
         name: name.key.as_str().into(),

@@ -1,5 +1,7 @@
 //! Text to syntax tree: `lex` makes tokens, and `parse` makes the tree of `ast` from them.
+//! `frame` finds the text round a program that is no part of it.
 
 pub mod ast;
+pub mod frame;
 pub mod lex;
 pub mod parse;

@@ -115,7 +115,7 @@ fn starts_with(letters: &[Letter], start: &str) -> bool {
     own.eq(start.chars())
 }
 
-/// The characters with one for each end of a line, and without the codes that colour text in a
+/// The characters with one for each end of a line, entity of HTML or letter with a loose accent, and without the codes that colour text in a
 /// terminal, from which it may have been copied.
 fn without_codes(mut rest: &[Letter]) -> Vec<Letter> {
     let mut kept = Vec::with_capacity(rest.len());
@@ -130,13 +130,62 @@ fn without_codes(mut rest: &[Letter]) -> Vec<Letter> {
             }
             (None, Some(length)) => length,
             (None, None) => {
-                kept.push((*first, bytes.clone()));
-                1
+                let follows_letter = kept
+                    .last()
+                    .is_some_and(|(last, _): &Letter| last.is_alphabetic());
+                let (letter, length) = entity(rest)
+                    .or_else(|| loose_accent(rest, follows_letter))
+                    .unwrap_or((*first, 1));
+                kept.push((letter, bytes.start..rest[length - 1].1.end));
+                length
             }
         };
         rest = &rest[length..];
     }
     kept
+}
+
+/// The character of the entity that these start with, and its length.
+fn entity(letters: &[Letter]) -> Option<(char, usize)> {
+    const ENTITIES: [(&str, char); 9] = [
+        ("&nbsp;", ' '),
+        ("&#160;", ' '),
+        ("&emsp;", '\t'),
+        ("&ensp;", ' '),
+        ("&lt;", '<'),
+        ("&gt;", '>'),
+        ("&amp;", '&'),
+        ("&quot;", '"'),
+        ("&#39;", '\''),
+    ];
+    let mut possible = ENTITIES.iter().filter(|_| letters[0].0 == '&');
+    possible
+        .find(|(name, _)| starts_with(letters, name))
+        .map(|&(name, letter)| (letter, name.len()))
+}
+
+/// The same for an accent before its letter, as in the `secci´on` or `secci´ on` of a PDF.
+fn loose_accent(letters: &[Letter], follows_letter: bool) -> Option<(char, usize)> {
+    let mark = match letters[0].0 {
+        '´' => '\u{301}',
+        '˜' => '\u{303}',
+        '¨' => '\u{308}',
+        _ => return None,
+    };
+    let length = if follows_letter && letters.get(1)?.0 == ' ' {
+        3
+    } else {
+        2
+    };
+    let letter = match letters.get(length - 1)?.0 {
+        'ı' => 'i',
+        letter => letter,
+    };
+    let is_usual = "aeiou".contains(letter.to_ascii_lowercase()) || mark == '\u{303}';
+    Some((
+        unicode_normalization::char::compose(letter, mark).filter(|_| is_usual)?,
+        length,
+    ))
 }
 
 /// The length of the code for a colour that these characters start with.
@@ -204,6 +253,11 @@ fn plain(character: char) -> Option<char> {
         '\t' => '\t',
         '\u{feff}' | '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{1a}' => return None,
         _ if character.is_whitespace() => ' ',
+        // The full-width forms of ASCII, and the brackets and the comma that are typed beside them.
+        '\u{ff01}'..='\u{ff5e}' => char::from_u32(u32::from(character) - 0xfee0)?,
+        '【' => '[',
+        '】' => ']',
+        '、' => ',',
         '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => '\u{fffd}',
         _ if character.is_control() => '\u{fffd}',
         _ => character,

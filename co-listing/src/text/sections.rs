@@ -12,7 +12,15 @@ pub enum Section {
 
 /// The section that a text names, if it says nothing else.
 pub fn section_in(text: &str) -> Option<Section> {
-    let words = words(text);
+    // `CS1` and `critical section B` name it for one process.
+    let whole = words(text);
+    let unnumbered = whole
+        .trim_end_matches(|letter: char| letter.is_ascii_digit())
+        .trim_end();
+    let unlabelled = unnumbered
+        .rsplit_once(' ')
+        .filter(|(rest, label)| label.len() == 1 && rest.len() > 1);
+    let words = unlabelled.map_or(unnumbered, |(rest, _)| rest).to_owned();
     if CRITICAL.contains(&words.as_str()) {
         return Some(Section::Critical);
     }

@@ -19,6 +19,18 @@ pub fn words(text: &str) -> String {
     Vec::from_iter(words.filter(|word| !word.is_empty())).join(" ")
 }
 
+/// The folded parts of a name or a text: `doErrand_now` has `do`, `errand` and `now`.
+pub fn parts(text: &str) -> Vec<String> {
+    let mut spaced = String::new();
+    for letter in text.chars() {
+        if letter.is_uppercase() && spaced.ends_with(char::is_lowercase) {
+            spaced.push(' ');
+        }
+        spaced.push(letter);
+    }
+    words(&spaced).split(' ').map(str::to_owned).collect()
+}
+
 /// The longest names that are compared letter by letter.
 const LONGEST: usize = 40;
 
@@ -60,17 +72,40 @@ pub fn is_near(one: &str, other: &str) -> bool {
 /// The name among `known` that is most like `name`, if any is like it at all. That is only a hint
 /// for a name that is wrong in any case.
 pub fn most_alike<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    alike(name, known).first().copied()
+}
+
+/// All among `known` that are like `name`, the most alike first.
+pub fn alike<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Vec<&'a str> {
     let name = fold(name);
-    let mut best = None;
-    for candidate in known {
-        if name.len().max(candidate.len()) <= LONGEST {
-            let likeness = strsim::jaro_winkler(&name, &fold(candidate));
-            if likeness > best.map_or(0.8, |(_, most)| most) {
-                best = Some((candidate, likeness));
-            }
-        }
+    let short = known
+        .into_iter()
+        .filter(|candidate| name.len().max(candidate.len()) <= LONGEST);
+    let mut all: Vec<(&str, f64)> = short
+        .map(|candidate| (candidate, strsim::jaro_winkler(&name, &fold(candidate))))
+        .collect();
+    all.retain(|&(_, likeness)| likeness > 0.8);
+    all.sort_by(|one, other| other.1.total_cmp(&one.1));
+    all.into_iter().map(|(candidate, _)| candidate).collect()
+}
+
+/// The one among `known` that `name` can only be a slip for.
+pub fn only_meant<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let all = alike(name, known);
+    let near: Vec<&str> = all
+        .iter()
+        .copied()
+        .filter(|other| is_near(name, other))
+        .collect();
+    let [own, first] = [name, all.first()?].map(|name| fold(name).replace('_', ""));
+    let is_shortened = own.starts_with(&first)
+        || first.starts_with(&own)
+        || strsim::levenshtein(&own, &first) == 1 && own.len() != first.len();
+    match (&near[..], &all[..]) {
+        ([only], _) => Some(only),
+        ([], [only]) if is_shortened && !name.ends_with(char::is_numeric) => Some(only),
+        _ => None,
     }
-    best.map(|(candidate, _)| candidate)
 }
 
 #[cfg(test)]

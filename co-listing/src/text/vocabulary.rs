@@ -19,6 +19,19 @@ impl Words {
     }
 }
 
+impl Words {
+    /// Whether it has some part of a name, which need not be folded.
+    pub fn has_part_of(&self, name: &str) -> bool {
+        super::spelling::parts(name).iter().any(|part| self.has(part))
+    }
+
+    /// The word without a `*` that this one nearly spells.
+    pub fn near(&self, word: &str) -> Option<&'static str> {
+        let mut whole = self.0.iter().copied().filter(|own| !own.contains('*'));
+        whole.find(|own| super::spelling::is_near(word, own))
+    }
+}
+
 /// Whether a word is likely to be an order, such as `Usar` or `water`, and no type.
 pub fn is_verb(written: &str, key: &str) -> bool {
     !written.starts_with(char::is_uppercase) || VERB_ENDINGS.has(key)
@@ -85,8 +98,8 @@ pub const BEFORE_SECTIONS: Words = Words(&[
 pub const SECTION_STARTS_HERE: Words = Words(&["*inicio*"]);
 /// A comment with one of these says that a section ends.
 pub const SECTION_ENDS: Words = Words(&["fin", "final", "end", "ends"]);
-/// A comment with this speaks of the critical section.
-pub const NEAR_CRITICAL: Words = Words(&["*critic*"]);
+/// Words that speak of the critical section.
+pub const NEAR_CRITICAL: Words = Words(&["*critic*", "critica", "critical"]);
 /// The second of two words that name a section, and declare nothing.
 pub const SECTION_NOUNS: Words = Words(&["section", "critic*"]);
 
@@ -122,10 +135,19 @@ pub const PRINTING: Words = Words(&["write", "writeln", "print", "println", "pri
 pub const CONSOLES: Words = Words(&["system"]);
 /// Names before a dot that are no monitor's.
 pub const LIBRARIES: Words = Words(&["math"]);
-/// Calls that draw a number.
-pub const RANDOM_FUNCTIONS: Words = Words(&["rand*", "*random"]);
-/// Any text that speaks of chance.
-pub const RANDOM: Words = Words(&["*rand*"]);
+/// The parts of a name that speak of chance.
+pub const RANDOM: Words = Words(&["rand", "randint", "randrange", "*random*"]);
+/// The first part of a name, or the first word of some prose, that would synchronise.
+pub const SYNCHRONISING: Words = Words(&[
+ "wait", "waits", "await", "signal", "signals", "notify", "wake*", "lock", "unlock", "acquire", "release", "block", "unblock", "suspend", "resume", 
+ "join", "send", "receive", "exchange", "xchg", "esperar", "espera", "espero", "avisar", "avisa", "aviso", "despertar", "despierta", "despierto", "bloquear", "desbloquear", "dormir",
+]);
+/// Statements of one word.
+pub const LONE_KEYWORDS: Words = Words(&["continue", "return", "barrier"]);
+/// Keywords after whose misspelling no statement can be read.
+pub const LEADING_KEYWORDS: Words = Words(&["else", "while", "await", "send"]);
+/// The parts of a process's name that show it to share a section with others.
+pub const READERS: Words = Words(&["reader*", "lector*", "lettor*"]);
 /// Procedures that define a machine instruction, and so change their argument.
 pub const INSTRUCTIONS: Words = Words(&["ts", "fa", "cas", "swap"]);
 
@@ -133,6 +155,8 @@ pub const INSTRUCTIONS: Words = Words(&["ts", "fa", "cas", "swap"]);
 
 /// The names of semaphores that are locks.
 pub const LOCKS: Words = Words(&["*mutex*"]);
+/// The types of what is free at first, and is then taken and given back.
+pub const LOCK_TYPES: Words = Words(&["lock", "mutex", "reentrantlock", "cerrojo"]);
 /// Other words for `P`.
 pub const ACQUIRING: Words = Words(&["wait", "acquire", "down", "lock"]);
 /// Other words for `V`.
@@ -150,6 +174,8 @@ pub const RECEIVING: Words = Words(&["receive", "recive", "recv", "reciv"]);
 
 /// Types of queues.
 pub const QUEUE_TYPES: Words = Words(&["cola*", "queue*", "*queue"]);
+/// Types and names of those that give their newest item first.
+pub const STACKS: Words = Words(&["stack", "pila", "lifo"]);
 /// Those that keep some order of their own.
 pub const ORDERED_TYPES: Words = Words(&[
     "*orden*",

@@ -6,7 +6,7 @@ use cobegin_check::options::{Options as CheckOptions, Subject};
 use super::program::Printer;
 use super::{Case, commas, nested, optional, syntax};
 use crate::Reading;
-use crate::guess::{self, Size};
+use crate::guess::{self, Sizing};
 use crate::message::{Messages, Span};
 use crate::resolve::resolve;
 
@@ -48,7 +48,7 @@ pub fn resolved(case: &Case) -> String {
 
 pub fn guessed(case: &Case) -> String {
     let reading = reading(case);
-    let (plan, guessed) = guess::plan(&reading.program, &reading.options, Size::Usual);
+    let (plan, guessed) = guess::plan(&reading.program, &reading.options, Sizing::USUAL);
     Printer(&reading.program).plan(&plan) + &said(&reading.told(guessed.log))
 }
 
@@ -61,7 +61,7 @@ fn limited() -> CheckOptions {
 
 /// Every outcome, and the steps to each violation.
 pub fn interpreted(case: &Case) -> String {
-    let mut runnable = reading(case).for_replay().unwrap();
+    let mut runnable = reading(case).for_run().unwrap();
     let options = runnable.check_options(&limited());
     let run = || runnable.execute();
     let report = match cobegin_verdict::check(&Subject::interpreted(&run), &Timeless, &options) {

@@ -209,6 +209,7 @@ fn stmt(stmt: &Stmt) -> String {
         StmtKind::Assert(test) => line(format!("assert {}", expr(test))),
         StmtKind::Invariant(test) => line(format!("invariant {}", expr(test))),
         StmtKind::Bound(test) => line(format!("bound {}", expr(test))),
+        StmtKind::Assume(habit) => line(format!("assume {}", habit.name())),
         StmtKind::Reach(point) => line(format!("reach {}", point.text)),
         StmtKind::LeadsTo(from, to) => line(format!("{} leads to {}", from.text, to.text)),
         StmtKind::Skip | StmtKind::Break | StmtKind::Continue | StmtKind::Barrier => {

@@ -223,7 +223,12 @@ impl Teller<'_> {
         }
         for remark in model.remarks.after(link) {
             match remark {
-                Remark::Chose(text) => self.add_effect(text.clone()),
+                Remark::Chose(text) => {
+                    self.add_effect(text.clone());
+                    if let Some(step) = self.steps.last_mut() {
+                        step.chooses = true;
+                    }
+                }
                 Remark::LostSignal(cell) if self.is_own(link.node) => {
                     let condition = model.cells[*cell].written_name();
                     self.add_effect(format!("signals {condition}, on which nobody waits"));

@@ -81,6 +81,9 @@ pub struct Report {
     /// Whether the command has guessed or shrunk a size.
     #[doc(hidden)]
     pub has_guessed_sizes: bool,
+    /// What limits the verdict, in a few words each.
+    #[doc(hidden)]
+    pub caveats: Vec<String>,
     /// Whether the program has an `invariant`.
     #[doc(hidden)]
     pub has_invariants: bool,
@@ -101,6 +104,25 @@ pub struct Findings {
     pub daemons_circle: bool,
     /// Whether some history ends with all of them blocked.
     pub daemons_rest: bool,
+    /// Whether some history ends.
+    pub can_end: bool,
+    /// How many processes start, beside `main`.
+    pub processes: usize,
+    /// Who waits where, if a process stops for good long before a guessed bound ends its histories.
+    pub cut_off: Option<String>,
+    /// What became of the random histories past a limit.
+    pub sampled: Sampled,
+}
+
+/// Counts of random histories.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Sampled {
+    /// All that were taken.
+    pub taken: usize,
+    /// Those that came to the program's end.
+    pub ended: usize,
+    /// Those that broke a safety property.
+    pub broken: usize,
 }
 
 /// Two lines that can access one variable at the same moment, one of them writing.
@@ -192,6 +214,9 @@ pub struct Step {
     pub effects: Vec<String>,
     /// What it printed.
     pub output: String,
+    /// Whether it takes one of several values.
+    #[doc(hidden)]
+    pub chooses: bool,
     #[doc(hidden)]
     pub after: Snapshot,
 }

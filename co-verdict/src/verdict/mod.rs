@@ -209,6 +209,7 @@ fn empty_report(options: &Options) -> Report {
         spurious: options.monitors.spurious,
         unreached: Vec::new(),
         has_guessed_sizes: false,
+        caveats: Vec::new(),
         has_invariants: false,
         pictures: Pictures::default(),
         findings: Findings::default(),

@@ -9,10 +9,12 @@ use super::{Check, empty_report, outcomes};
 use crate::explain::moves;
 use crate::explain::trace::{self, Detail};
 use crate::report::Report;
+use crate::report::Sampled;
 use cobegin_check::analyse::survey::Tally;
 use cobegin_check::limits::{Halt, Limit};
 use cobegin_check::machine::{Machine, Pick};
 use cobegin_check::model::Model;
+use cobegin_check::options::Crowd;
 use cobegin_check::options::{Options, Property, Status};
 use cobegin_check::search::sample::{Budget, Sample, shorten};
 
@@ -35,7 +37,13 @@ impl Check<'_, '_> {
         }
         let model = &self.machine.model;
         let mut lessons = model.lessons.for_next_search();
-        let mut budget = Budget::after(self.search.store.len())
+        let sampling = self
+            .options
+            .survey
+            .as_ref()
+            .and_then(|survey| survey.sampling);
+        let mut budget = sampling
+            .map_or(Budget::after(self.search.store.len()), Budget::of)
             .in_overtime(self.machine.program.alarm, TIME_TO_WALK);
         // The steps of such a program may take ever longer.
         if !self.options.allows_learning(self.machine.learning_time()) {
@@ -47,12 +55,26 @@ impl Check<'_, '_> {
             let mut found = empty_report(self.options);
             let ended = sample(&mut machine, self.options, &self.report, budget, &mut found);
             if !machine.model.lessons.are_new() {
+                self.report.findings.sampled = found.findings.sampled;
                 self.sampled = Some(found);
                 return ended;
             }
             lessons = machine.model.lessons.for_next_search();
         }
         Ok(())
+    }
+}
+
+/// The crowd that a history makes as large as it can, if any. Those with a limit get every other turn.
+fn sought(crowds: &[Crowd], history: usize) -> Option<usize> {
+    let claimed: Vec<usize> = (0..crowds.len())
+        .filter(|&crowd| crowds[crowd].limit.is_some())
+        .collect();
+    match history % 4 {
+        0 | 2 => None,
+        1 if !claimed.is_empty() => Some(claimed[history / 4 % claimed.len()]),
+        _ if !claimed.is_empty() => Some(history / 4 % crowds.len()),
+        _ => (history / 2).checked_rem(crowds.len()),
     }
 }
 
@@ -68,7 +90,7 @@ fn sample(
     let crowds = options.crowds();
     let mut tally = Tally::new(crowds);
     let mut crowded: Option<Vec<Pick>> = None;
-    let mut sample = Sample::take(machine, budget, |walker| {
+    let mut sample = Sample::take(machine, budget, |walker, history| {
         let is_too_large = tally.count(&walker.machine.model, &walker.state).is_some();
         if is_too_large
             && crowded
@@ -77,7 +99,15 @@ fn sample(
         {
             crowded = Some(walker.picks.clone());
         }
+        sought(crowds, history).map_or(Vec::new(), |crowd| {
+            tally.members(&walker.machine.model, &walker.state, crowd)
+        })
     })?;
+    found.findings.sampled = Sampled {
+        taken: sample.histories,
+        ended: sample.ended,
+        broken: sample.broken,
+    };
     sample
         .bad
         .extend(crowded.map(|picks| (Property::AtMost, picks)));

@@ -7,7 +7,9 @@ use crate::explain::sentences::{names, waits};
 use crate::explain::trace::{self, Detail};
 use crate::report::Race;
 use cobegin_check::analyse::races::collisions;
-use cobegin_check::analyse::survey::{Excess, LeftBehind, Tally, dismissals, left_behind};
+use cobegin_check::analyse::survey::{
+    Excess, LeftBehind, Tally, dismissals, idle_until_cut, left_behind,
+};
 use cobegin_check::limits::Halt;
 use cobegin_check::model::Model;
 use cobegin_check::options::{Crowd, Property, Status, Survey};
@@ -52,9 +54,12 @@ impl Check<'_, '_> {
                 .properties
                 .insert(Property::NoDeadlock, Status::Unknown);
         }
+        self.report.findings.can_end = !self.search.finished.is_empty();
+        self.report.findings.processes = self.machine.model.actors.processes().len() - 1;
         self.count_crowds(survey)?;
         if !self.options.safety_only {
             self.find_left_behind(survey)?;
+            self.find_cut_off(survey)?;
         }
         if needs_graph
             && !self.search.bad.contains_key(&Property::NoDeadlock)
@@ -84,10 +89,10 @@ impl Check<'_, '_> {
     fn find_left_behind(&mut self, survey: &Survey) -> Result<(), Halt> {
         let model = &self.machine.model;
         let alarm = self.machine.program.alarm;
-        for dismissal in dismissals(model, &self.search, alarm)? {
-            let findings = &mut self.report.findings;
-            findings.daemons_rest |= dismissal.are_blocked;
-            findings.daemons_circle |= !dismissal.are_blocked;
+        let findings = &mut self.report.findings;
+        for dismissal in dismissals(model, &self.search, &survey.spins, alarm)? {
+            findings.daemons_rest |= dismissal.do_all_rest;
+            findings.daemons_circle |= !dismissal.do_all_rest;
         }
         if self.report.violates(Property::NoDeadlock) {
             return Ok(());
@@ -98,6 +103,39 @@ impl Check<'_, '_> {
         let explanation = explain_left_behind(model, self.search.store.get(found.state), &found);
         let suspicion = Suspicion::at(found.state, Property::NoDeadlock, Some(explanation));
         self.convict(suspicion.of(found.actors))
+    }
+
+    /// Finds a process that a guessed bound may be all that keeps from being stuck.
+    ///
+    /// Just before a bound, some process always lacks the time to move. So only one counts that has
+    /// been idle for half of the shortest way there.
+    fn find_cut_off(&mut self, survey: &Survey) -> Result<(), Halt> {
+        if !self.search.was_cut
+            || !survey.has_guessed_bound
+            || self.search.limit.is_some()
+            || !self.search.bad.is_empty()
+        {
+            return Ok(());
+        }
+        let machine = &mut *self.machine;
+        let Some((state, actor, cut)) = idle_until_cut(
+            &machine.model,
+            &self.search,
+            &survey.spins,
+            machine.program.alarm,
+        )?
+        else {
+            return Ok(());
+        };
+        let steps = moves::to_state(machine, &self.search, state)?.len();
+        if 2 * steps <= moves::to_state(machine, &self.search, cut)?.len() {
+            self.report.findings.cut_off = Some(waits(
+                &machine.model,
+                self.search.store.get(state),
+                &[actor],
+            ));
+        }
+        Ok(())
     }
 
     fn find_races(&mut self, survey: &Survey) -> Result<(), Halt> {

@@ -93,6 +93,22 @@ impl<'a> Tally<'a> {
         excess
     }
 
+    /// The processes of a crowd in the state that was counted last.
+    pub fn members(&self, model: &Model, state: &[u64], crowd: usize) -> Vec<ActorId> {
+        let is_member = |&actor: &ActorId| {
+            model
+                .node_of(state, actor)
+                .is_some_and(|node| self.memberships[node].contains(&crowd))
+        };
+        model
+            .actors
+            .processes()
+            .iter()
+            .copied()
+            .filter(is_member)
+            .collect()
+    }
+
     /// Counts all states of a search, and returns the nearest that has too large a crowd.
     pub fn count_all(
         &mut self,

@@ -1,10 +1,10 @@
 //! The deadlocks that leave some processes running, or that only daemons are in.
 
-use super::prospects::{Dismissal, Prospects, dismissals};
-use crate::graph::StateId;
+use super::Prospects;
+use crate::graph::{End, MoverKind, StateId};
 use crate::input::limits::{Alarm, Limit};
-use crate::input::survey::Survey;
-use crate::model::{ActorId, Model};
+use crate::input::survey::{Spot, Survey};
+use crate::model::{ActorId, Flags, Model, Op};
 use crate::search::Search;
 
 const MID_ROUND: &str = "All other processes have ended, and a server is left waiting in the \
@@ -29,12 +29,23 @@ pub fn left_behind(
     alarm: &Alarm<'_>,
     most: usize,
 ) -> Result<Vec<LeftBehind>, Limit> {
-    let dismissals = dismissals(model, search, alarm)?.into_iter();
+    let dismissals = dismissals(model, search, &survey.spins, alarm)?.into_iter();
     let servers = dismissals.filter_map(|each| busy_servers(model, search, survey, &each));
     let mut found: Vec<LeftBehind> = servers.take(most).collect();
     if survey.finds_stuck && found.len() < most {
         let prospects = Prospects::of(model, search, &survey.spins, alarm)?;
-        for (state, actors) in prospects.stuck(model, search).take(most - found.len()) {
+        let stuck = prospects
+            .stuck(model, search)
+            .filter_map(|(state, mut actors)| {
+                let is_trying = |actor| {
+                    model
+                        .standing(search.store.get(state), actor)
+                        .is_some_and(|node| node.flags.has(Flags::TRYING))
+                };
+                actors.retain(|&actor| !(survey.spares_contenders && is_trying(actor)));
+                (!actors.is_empty()).then_some((state, actors))
+            });
+        for (state, actors) in stuck.take(most - found.len()) {
             found.push(LeftBehind {
                 state,
                 actors,
@@ -53,15 +64,96 @@ fn busy_servers(
 ) -> Option<LeftBehind> {
     let state = search.store.get(dismissal.state);
     let is_mid_round = |&actor: &ActorId| {
-        let node = model.node_of(state, actor);
-        model.actors.is_daemon(actor)
-            && node.is_some_and(|node| survey.mid_round.contains(&model.place_of(node).line))
+        let site = model.standing(state, actor).and_then(|node| node.site);
+        site.is_some_and(|site| survey.mid_round.contains(&site.serial))
     };
-    let processes = model.actors.processes().iter().copied();
-    let actors: Vec<ActorId> = processes.filter(is_mid_round).collect();
-    (dismissal.are_blocked && !actors.is_empty()).then_some(LeftBehind {
+    let actors: Vec<ActorId> = dismissal
+        .resting
+        .iter()
+        .copied()
+        .filter(is_mid_round)
+        .collect();
+    (!actors.is_empty()).then_some(LeftBehind {
         state: dismissal.state,
         actors,
         what: MID_ROUND,
     })
+}
+
+/// A state in which daemons are ended.
+pub struct Dismissal {
+    pub state: StateId,
+    /// Those that would never get any further.
+    pub resting: Vec<ActorId>,
+    /// Whether that is all of them.
+    pub do_all_rest: bool,
+}
+
+/// To go round in one of `spins` is to rest.
+pub fn dismissals(
+    model: &Model,
+    search: &Search,
+    spins: &[Spot],
+    alarm: &Alarm<'_>,
+) -> Result<Vec<Dismissal>, Limit> {
+    let mut found = Vec::new();
+    if !model.groups.iter().any(|group| group.has_daemons) {
+        return Ok(found);
+    }
+    let prospects = Prospects::of(model, search, spins, alarm)?;
+    for state in search.graph.states() {
+        alarm.check()?;
+        let words = search.store.get(state);
+        let movers = || {
+            search
+                .graph
+                .out(state)
+                .iter()
+                .filter_map(|edge| match edge.mover.kind() {
+                    MoverKind::Process(actor) => model.standing(words, actor),
+                    _ => None,
+                })
+        };
+        if !movers().any(|node| matches!(node.op, Op::Join(_))) {
+            continue;
+        }
+        let is_daemon = |actor: ActorId| model.actors.is_daemon(actor);
+        let is_known = !prospects.may_be_cut(state) || !movers().any(|node| is_daemon(node.actor));
+        let mut resting = prospects.idle(model, search, state);
+        resting.retain(|&actor| is_known && is_daemon(actor));
+        let mut all = model.actors.processes().iter().copied();
+        let do_all_rest = all.all(|actor| {
+            !is_daemon(actor) || !model.has_next_step(words, actor) || resting.contains(&actor)
+        });
+        found.push(Dismissal {
+            state,
+            resting,
+            do_all_rest,
+        });
+    }
+    Ok(found)
+}
+
+/// The nearest state from which a process that is no daemon does not move until a bound ends the
+/// history, with that process, and the nearest state that a bound has cut.
+pub fn idle_until_cut(
+    model: &Model,
+    search: &Search,
+    spins: &[Spot],
+    alarm: &Alarm<'_>,
+) -> Result<Option<(StateId, ActorId, StateId)>, Limit> {
+    let prospects = Prospects::of(model, search, spins, alarm)?;
+    let cut = search
+        .states()
+        .find(|&state| search.graph.end(state) == End::Halted);
+    let mut before = search
+        .states()
+        .filter(|&state| search.graph.end(state) == End::Open && prospects.may_be_cut(state));
+    Ok(before.find_map(|state| {
+        let idle = prospects.idle(model, search, state);
+        let actor = idle
+            .into_iter()
+            .find(|&actor| !model.actors.is_daemon(actor))?;
+        Some((state, actor, cut?))
+    }))
 }

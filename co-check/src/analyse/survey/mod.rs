@@ -3,9 +3,11 @@
 //! Each file reads the states that the search has stored. It may use all that `analyse` may.
 
 mod crowds;
+mod dawdling;
 mod left_behind;
 mod prospects;
 
 pub use crowds::{Excess, Tally};
-pub use left_behind::{LeftBehind, left_behind};
-pub use prospects::{Prospects, dismissals};
+pub use dawdling::{excused_states, has_inexcusable_cycle};
+pub use left_behind::{LeftBehind, dismissals, idle_until_cut, left_behind};
+pub use prospects::Prospects;

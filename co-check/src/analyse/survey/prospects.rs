@@ -7,7 +7,7 @@
 use crate::graph::{Components, End, MoverKind, Renaming, StateId, Threads};
 use crate::input::limits::{Alarm, Limit};
 use crate::input::survey::Spot;
-use crate::model::{ActorId, Model, Op};
+use crate::model::{ActorId, Model};
 use crate::search::Search;
 use crate::tables::{Id, IdVec};
 
@@ -42,6 +42,8 @@ pub struct Prospects {
     movers: Vec<u64>,
     width: usize,
     can_end: IdVec<StateId, bool>,
+    /// Whether some history from there is cut short.
+    may_be_cut: IdVec<StateId, bool>,
 }
 
 impl Prospects {
@@ -65,6 +67,7 @@ impl Prospects {
             movers: vec![0; width * graph.len()],
             width,
             can_end: IdVec::filled(false, graph.len()),
+            may_be_cut: IdVec::filled(false, graph.len()),
         };
         let mut is_settled = IdVec::<StateId, bool>::filled(false, graph.len());
         let mut stopped = Ok(());
@@ -77,12 +80,15 @@ impl Prospects {
                 };
             all.fill(0);
             let mut can_end = false;
+            let mut may_be_cut = false;
             for &state in members {
                 can_end |= graph.end(state) != End::Open;
+                may_be_cut |= graph.end(state) == End::Halted;
                 let labels = threads.at(state);
                 for (hop, edge) in graph.hops(state) {
                     let renaming = graph.renaming(hop);
                     can_end |= prospects.can_end[edge.to];
+                    may_be_cut |= prospects.may_be_cut[edge.to];
                     add(&mut all, labels, prospects.at(edge.to), renaming);
                     if let MoverKind::Process(actor) = edge.mover.kind()
                         && spin_of(state, actor).is_none_or(|spin| {
@@ -97,6 +103,7 @@ impl Prospects {
                 let own = &mut prospects.movers[state.index() * width..][..width];
                 add(own, Renaming::NONE, &all, threads.at(state));
                 prospects.can_end[state] = can_end;
+                prospects.may_be_cut[state] = may_be_cut;
                 is_settled[state] = true;
             }
         })?;
@@ -111,6 +118,24 @@ impl Prospects {
         self.can_end[state]
     }
 
+    pub fn may_be_cut(&self, state: StateId) -> bool {
+        self.may_be_cut[state]
+    }
+
+    /// The processes that have a step before them, and take it in no history that is known.
+    pub fn idle(&self, model: &Model, search: &Search, id: StateId) -> Vec<ActorId> {
+        let state = search.store.get(id);
+        let is_idle =
+            |&actor: &ActorId| model.has_next_step(state, actor) && !includes(self.at(id), actor);
+        model
+            .actors
+            .processes()
+            .iter()
+            .copied()
+            .filter(is_idle)
+            .collect()
+    }
+
     /// The states in which some processes can never move again, while others go on for ever.
     pub fn stuck(
         &self,
@@ -118,50 +143,12 @@ impl Prospects {
         search: &Search,
     ) -> impl Iterator<Item = (StateId, Vec<ActorId>)> {
         search
+            .graph
             .states()
             .filter(|&id| !self.can_end(id))
             .filter_map(|id| {
-                let state = search.store.get(id);
-                let is_stuck = |&actor: &ActorId| {
-                    model.has_next_step(state, actor) && !includes(self.at(id), actor)
-                };
-                let processes = model.actors.processes().iter().copied();
-                let stuck: Vec<ActorId> = processes.filter(is_stuck).collect();
+                let stuck = self.idle(model, search, id);
                 (!stuck.is_empty()).then_some((id, stuck))
             })
     }
-}
-
-/// A state in which daemons are ended.
-pub struct Dismissal {
-    pub state: StateId,
-    /// Whether nothing else can happen there.
-    pub are_blocked: bool,
-}
-
-pub fn dismissals(
-    model: &Model,
-    search: &Search,
-    alarm: &Alarm<'_>,
-) -> Result<Vec<Dismissal>, Limit> {
-    let mut found = Vec::new();
-    if !model.groups.iter().any(|group| group.has_daemons) {
-        return Ok(found);
-    }
-    for state in search.states() {
-        alarm.check()?;
-        let words = search.store.get(state);
-        let mut movers = Vec::new();
-        for edge in search.graph.out(state) {
-            if let MoverKind::Process(actor) = edge.mover.kind() {
-                movers.extend(model.standing(words, actor));
-            }
-        }
-        if movers.iter().any(|node| matches!(node.op, Op::Join(_))) {
-            // Under symmetry, a join has an edge for each way of naming those who are joined.
-            let are_blocked = movers.iter().all(|node| node.actor == movers[0].actor);
-            found.push(Dismissal { state, are_blocked });
-        }
-    }
-    Ok(found)
 }

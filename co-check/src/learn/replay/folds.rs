@@ -75,6 +75,8 @@ impl Replay<'_> {
         self.report_in()?;
         let repeats = {
             let state = &mut *self.state.borrow_mut();
+            // An interpreter's round takes as long as an action.
+            state.learner.work += u64::from(self.settings.is_listing);
             state.running.top().goes_round(&mut state.learner.symbols)
         };
         let is_endless = repeats || self.cursor(|cursor| cursor.since_step.rounds()) > LONGEST_LOOP;

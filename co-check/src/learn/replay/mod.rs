@@ -122,12 +122,14 @@ fn replay_once(
     // Starting and stopping the program costs about as much as this many actions.
     learner.work += 50;
     let check = learner.check;
+    let first_work = learner.work;
     let settings = model.settings;
     let (state, root) = State::new(model, learner, task, program.alarm.host());
     let replay = Replay {
         state: RefCell::new(state),
         program,
         settings,
+        first_work,
         exit: Cell::new(None),
         has_skipped: Cell::new(false),
     };
@@ -165,6 +167,8 @@ struct Replay<'a> {
     state: RefCell<State<'a>>,
     program: &'a Program<'a>,
     settings: Settings,
+    /// The learner's work when it started.
+    first_work: u64,
     exit: Cell<Option<Exit>>,
     /// Whether an action was skipped because a panic was unwinding.
     has_skipped: Cell<bool>,
@@ -198,7 +202,9 @@ impl Replay<'_> {
     fn report_in(&self) -> Going {
         self.program.alarm.beat(2);
         let bytes = self.state.borrow().bytes();
-        let within = self.program.alarm.check_bytes(bytes);
+        let work = self.state.borrow().learner.work - self.first_work;
+        let alarm = self.program.alarm;
+        let within = alarm.check_bytes(bytes).and(alarm.check_replay(work));
         within.map_err(|limit| self.halt(limit.into()))
     }
 

@@ -9,10 +9,10 @@ mod walker;
 
 use std::collections::BTreeMap;
 
-use crate::graph::Mover;
 use crate::input::limits::Halt;
 use crate::input::options::Property;
-use crate::machine::{Machine, Pick, Successors};
+use crate::machine::{Machine, Pick};
+use crate::model::ActorId;
 use crate::model::TextId;
 use crate::tables::{Set, trimmed};
 
@@ -21,9 +21,7 @@ pub use walker::{Budget, Walker};
 
 /// The most distinct ends to keep.
 const MOST_ENDS: usize = 200;
-/// How long a history may be at first, and at most. Each that is cut short lets the next go on for
-/// a little longer.
-const FIRST_DEPTH: usize = 500;
+/// How long a history may be at most. Each that is cut short lets the next go on for a little longer.
 const MOST_DEPTH: usize = 100_000;
 /// How many steps in a row a process takes, on average. The histories use each in turn: some faults
 /// need every process to have begun, and others need one to run far ahead.
@@ -40,18 +38,13 @@ impl Random {
         (mixed ^ mixed >> 31) % bound
     }
 
-    /// The position of one of the steps, which mostly lets the last mover go on.
-    fn step(&mut self, successors: &Successors, last: Option<Mover>, burst: u64) -> usize {
-        let moves = &successors.moves;
-        let own = || (0..moves.len()).filter(|&position| Some(moves[position].mover) == last);
-        let count = own().count() as u64;
-        if count > 0
-            && self.below(burst) > 0
-            && let Some(position) = own().nth(self.below(count) as usize)
-        {
-            return position;
+    /// The process from which to look for the next step. Mostly the last mover goes on.
+    fn process(&mut self, walker: &Walker<'_, '_>, burst: u64) -> ActorId {
+        let all = walker.machine.model.actors.processes();
+        match walker.picks.last() {
+            Some(last) if self.below(burst) > 0 => walker.machine.owner(last.mover),
+            _ => all[self.below(all.len() as u64) as usize],
         }
-        self.below(moves.len() as u64) as usize
     }
 }
 
@@ -60,6 +53,10 @@ impl Random {
 pub struct Sample {
     /// How many there were.
     pub histories: usize,
+    /// How many of them have come to the program's end.
+    pub ended: usize,
+    /// How many have broken a safety property.
+    pub broken: usize,
     /// The shortest that breaks each safety property.
     pub bad: BTreeMap<Property, Vec<Pick>>,
     /// One for each last state and output.
@@ -69,20 +66,23 @@ pub struct Sample {
 
 impl Sample {
     /// Takes histories until the budget is spent, or there is a new lesson. `watch` is shown each
-    /// state.
+    /// state with its history's number, and names the processes that should wait while others can move.
     pub fn take(
         machine: &mut Machine<'_>,
         budget: Budget,
-        mut watch: impl FnMut(&Walker<'_, '_>),
+        mut watch: impl FnMut(&Walker<'_, '_>, usize) -> Vec<ActorId>,
     ) -> Result<Sample, Halt> {
         let mut sample = Sample::default();
         let mut walker = Walker::new(machine, budget)?;
         let mut random = Random(0);
-        let mut depth = FIRST_DEPTH;
-        while !walker.machine.model.lessons.are_new() {
+        let mut depth = budget.depth.min(MOST_DEPTH);
+        while !walker.machine.model.lessons.are_new() && sample.histories < budget.histories {
             let burst = BURSTS[sample.histories % BURSTS.len()];
             match sample.add_history(&mut walker, &mut random, burst, depth, &mut watch) {
-                Ok(()) => sample.histories += 1,
+                Ok(is_broken) => {
+                    sample.histories += 1;
+                    sample.broken += usize::from(is_broken);
+                }
                 Err(Halt::Limit(_)) => break,
                 Err(refusal) => return Err(refusal),
             }
@@ -93,20 +93,26 @@ impl Sample {
         Ok(sample)
     }
 
+    /// Tells whether the history breaks a property.
     fn add_history(
         &mut self,
         walker: &mut Walker<'_, '_>,
         random: &mut Random,
         burst: u64,
         depth: usize,
-        watch: &mut impl FnMut(&Walker<'_, '_>),
-    ) -> Result<(), Halt> {
+        watch: &mut impl FnMut(&Walker<'_, '_>, usize) -> Vec<ActorId>,
+    ) -> Result<bool, Halt> {
         walker.restart();
+        let mut is_broken = false;
         let mut output = Vec::new();
         loop {
-            let facts = walker.look()?;
-            watch(walker);
+            let held = watch(walker, self.histories);
+            let first = random.process(walker, burst);
+            let is_free = |actor: ActorId| !held.contains(&actor);
+            let facts =
+                walker.look_for_one(&[&|actor| actor >= first && is_free(actor), &is_free])?;
             for property in walker.violations(facts) {
+                is_broken = true;
                 if self
                     .bad
                     .get(&property)
@@ -116,18 +122,18 @@ impl Sample {
                 }
             }
             if facts.is_finished {
+                self.ended += 1;
                 if self.ends.len() < MOST_ENDS
                     && self.known_ends.insert((trimmed(&walker.state), output))
                 {
                     self.ends.push(walker.picks.clone());
                 }
-                return Ok(());
+                return Ok(is_broken);
             }
             if walker.successors.moves.is_empty() || walker.picks.len() == depth {
-                return Ok(());
+                return Ok(is_broken);
             }
-            let last = walker.picks.last().map(|pick| pick.mover);
-            let position = random.step(&walker.successors, last, burst);
+            let position = random.below(walker.successors.moves.len() as u64) as usize;
             let printed = walker.successors.moves[position].printed;
             if printed != TextId::EMPTY {
                 output.push(printed);

@@ -4,13 +4,23 @@ use std::time::Duration;
 
 use crate::input::limits::{Alarm, Halt, Limit};
 use crate::input::options::Property;
+use crate::input::survey::Sampling;
 use crate::machine::{Facts, Machine, Pick, Successors};
+use crate::model::ActorId;
+
+/// How long a history may be at first, unless a survey says.
+const FIRST_DEPTH: usize = 500;
 
 /// How much a walker may do.
 #[derive(Clone, Copy)]
 pub struct Budget {
-    /// The words of the states that it works out. It may replay one action for every twenty.
+    /// The words of the states that it works out, and the actions that it replays.
     words: usize,
+    work: u64,
+    /// How long the first history may be.
+    pub(super) depth: usize,
+    /// The most histories.
+    pub(super) histories: usize,
     /// Since the start of the check.
     deadline: Option<Duration>,
 }
@@ -18,8 +28,23 @@ pub struct Budget {
 impl Budget {
     /// One that is in proportion to a search of so many states.
     pub fn after(states: usize) -> Budget {
+        let words = (1000 * states).clamp(100_000, 8_000_000);
         Budget {
-            words: (1000 * states).clamp(100_000, 8_000_000),
+            words,
+            work: words as u64 / 20,
+            depth: FIRST_DEPTH,
+            histories: usize::MAX,
+            deadline: None,
+        }
+    }
+
+    /// One that a survey has asked for.
+    pub fn of(sampling: Sampling) -> Budget {
+        Budget {
+            words: sampling.words,
+            work: sampling.work,
+            depth: sampling.depth,
+            histories: sampling.histories,
             deadline: None,
         }
     }
@@ -62,7 +87,7 @@ impl<'m, 'a> Walker<'m, 'a> {
     pub fn new(machine: &'m mut Machine<'a>, budget: Budget) -> Result<Self, Halt> {
         let (_, first) = machine.initial()?;
         Ok(Walker {
-            most_work: machine.work() + budget.words as u64 / 20,
+            most_work: machine.work() + budget.work,
             machine,
             state: first.clone(),
             first,
@@ -74,11 +99,31 @@ impl<'m, 'a> Walker<'m, 'a> {
 
     pub fn restart(&mut self) {
         self.state.clone_from(&self.first);
+        self.state.resize(self.machine.model.layout.words(), 0);
         self.picks.clear();
     }
 
     /// Works out the successors of the present state, and says what is true of it.
     pub fn look(&mut self) -> Result<Facts, Halt> {
+        self.look_at(|_, _| true)
+    }
+
+    /// The same with the steps of only the first process that `is_wanted` accepts and that can move.
+    /// With no such process, it has those of all.
+    pub(super) fn look_for_one(
+        &mut self,
+        is_wanted: &[&dyn Fn(ActorId) -> bool],
+    ) -> Result<Facts, Halt> {
+        for is_wanted in is_wanted {
+            let facts = self.look_at(|actor, found| found.moves.is_empty() && is_wanted(actor))?;
+            if facts.can_move(self.successors.moves.len()) {
+                return Ok(facts);
+            }
+        }
+        self.look()
+    }
+
+    fn look_at(&mut self, is_wanted: impl Fn(ActorId, &Successors) -> bool) -> Result<Facts, Halt> {
         loop {
             let alarm = self.machine.program.alarm;
             alarm.check()?;
@@ -88,15 +133,15 @@ impl<'m, 'a> Walker<'m, 'a> {
             }
             self.state.resize(self.machine.model.layout.words(), 0);
             self.successors.clear();
-            match self
-                .machine
-                .successors::<false>(&self.state, &mut self.successors)
-            {
+            match self.machine.some_successors::<false>(
+                &self.state,
+                &mut self.successors,
+                &is_wanted,
+            ) {
                 Ok(facts) => {
-                    self.left.words = self
-                        .left
-                        .words
-                        .saturating_sub(self.successors.words.len() + 4);
+                    let processes = self.machine.model.actors.processes().len();
+                    let spent = self.successors.words.len() + processes / 2 + 4;
+                    self.left.words = self.left.words.saturating_sub(spent);
                     return Ok(facts);
                 }
                 Err(miss) => self.machine.resolve(miss)?,

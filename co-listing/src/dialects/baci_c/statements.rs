@@ -1,5 +1,6 @@
 //! BACI's C--. It has met a compiler, so nothing is guessed from its layout.
 
+use crate::message::Edit;
 use crate::message::{Code, Slip};
 use crate::syntax::ast::{
     Block, Decl, Dimension, Direction, Domain, Expr, ExprKind, Loop, Monitor, Operator, Param,
@@ -106,7 +107,14 @@ fn require(cursor: &mut Cursor<'_>, sign: &str) -> Result<()> {
     }
     let last = cursor.previous();
     let text = format!("expected `{sign}` after `{}`", cursor.written(last));
-    Err(Slip::new(Code::Expected, last.at, text).appending(sign))
+    // Elsewhere than at a line's end, an operator or a bracket may be what is missing.
+    let is_sure = sign == ";"
+        && last.ends_operand()
+        && cursor.peek().at.line > last.at.line
+        && !cursor.peek().is("{");
+    Err(Slip::new(Code::Expected, last.at, text)
+        .with(Edit::Append(last.at, sign.to_owned()))
+        .sure_if(is_sure))
 }
 
 fn c_block(parser: &mut Parser<'_>) -> Result<Block> {

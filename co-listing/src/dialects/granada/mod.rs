@@ -30,7 +30,7 @@ pub static DIALECT: Dialect = Dialect {
             has_ordinal_functions: true,
             marks_by_comments: true,
             has_named_ports: false,
-            shrinks_rounds: false,
+
             ..Meanings::HOARE
         },
         phrases: Phrases {

@@ -15,7 +15,8 @@ mod totals;
 use std::collections::BTreeMap;
 
 use super::{Guesser, Size};
-use crate::message::{At, Code, list};
+use crate::message::list;
+use crate::program::StmtKind;
 use crate::program::{Expr, LiteralId, Value};
 use anchors::{Anchors, Kind, relations};
 
@@ -23,7 +24,7 @@ use anchors::{Anchors, Kind, relations};
 const LARGE: i64 = 5;
 /// Nothing below this is ever shrunk.
 const LEAST: i64 = 3;
-/// With more anchors than this, the user is asked.
+/// With more anchors than this, nothing is shrunk.
 const MOST_ANCHORS: usize = 30;
 
 type Map = BTreeMap<i64, i64>;
@@ -45,11 +46,7 @@ impl Guesser<'_> {
             return self.scale_rounds();
         }
         let anchors = self.anchors();
-        let counts_rounds = self.program.notation.meanings.shrinks_rounds;
-        let mut sizes = anchors.iter().filter(|(_, anchor)| {
-            anchor.kind == Kind::Family || anchor.kind == Kind::Rounds && counts_rounds
-        });
-        self.guessed.largest = sizes.next_back().map_or(0, |(&number, _)| number);
+
         self.guessed.has_groups = anchors.iter().any(|(&number, anchor)| {
             anchor.kind == Kind::Family && !relations(&anchors, number).is_empty()
         });
@@ -73,6 +70,18 @@ impl Guesser<'_> {
         self.guessed.has_lone_groups = anchors
             .iter()
             .any(|(number, anchor)| anchor.kind == Kind::Tally && map[number] == 1);
+        self.guessed.is_shrunk = self.has_other_literals();
+        let is_divisor = |number: i64| {
+            self.flows
+                .divisors
+                .iter()
+                .any(|divisor| self.plan.int(divisor) == Some(number))
+        };
+        let groups = anchors
+            .iter()
+            .filter(|(_, anchor)| anchor.kind == Kind::Tally)
+            .map(|(number, _)| map[number]);
+        self.guessed.group = groups.filter(|&size| !is_divisor(size)).max().unwrap_or(0);
         self.guessed.capacity = largest_of(&[Kind::Capacity]).unwrap_or(0);
         self.guessed.tally = largest_of(&[Kind::Tally, Kind::Rounds]);
         let claims = self
@@ -94,7 +103,6 @@ impl Guesser<'_> {
                 .range(LEAST..)
                 .any(|(_, anchor)| anchor.kind != Kind::Family);
         let is_wanted = match self.size {
-            Size::AsWritten => false,
             Size::Smaller | Size::Smallest => true,
             _ => largest >= LARGE || has_rival,
         };
@@ -102,42 +110,36 @@ impl Guesser<'_> {
             return Map::new();
         }
         let mut map = Map::new();
-        if is_wanted && !self.program.traits.has_assertions {
-            match Some(anchors)
-                .filter(|anchors| anchors.len() <= MOST_ANCHORS)
-                .and_then(|anchors| self.shrunk(anchors))
-            {
-                Some(found) => map = found,
-                None if largest < 2 * LARGE => {}
-                None => self.ask_for_scale(anchors),
-            }
+        if let Some(rank) = self
+            .shrinking
+            .filter(|_| is_wanted && anchors.len() <= MOST_ANCHORS && !self.claims_figures())
+        {
+            map = self.shrunk(anchors, rank).unwrap_or_default();
         }
         map.retain(|from, to| from != to);
         self.note_scale(&map, anchors);
         map
     }
 
-    fn ask_for_scale(&mut self, anchors: &Anchors) {
-        let numbers: Vec<String> = anchors
-            .range(LEAST..)
-            .rev()
-            .take(6)
-            .map(|(number, _)| number.to_string())
-            .collect();
-        let example: Vec<String> = numbers
+    fn has_other_literals(&self) -> bool {
+        self.program
+            .literals
             .iter()
-            .map(|number| format!("{number}=..."))
-            .collect();
-        let text = format!(
-            "no small values were found for {} that keep how they are related; give them with \
-             `--scale {}`, or check it as it is with `--scale off`",
-            list(&numbers),
-            example.join(",")
-        );
-        let line = anchors.values().next_back().map_or(0, |anchor| anchor.line);
-        self.guessed
-            .log
-            .error(Code::CannotShrink, At::line(line), text);
+            .any(|(id, literal)| self.plan.literals[id] != literal.value)
+    }
+
+    /// Whether an `assert` or an `invariant` names a number that shrinking could make say something else.
+    fn claims_figures(&self) -> bool {
+        let is_large = |part: &Expr| {
+            self.plan
+                .int(part)
+                .is_some_and(|number| number.unsigned_abs() >= LEAST as u64)
+        };
+        let mut is_so = false;
+        self.program.visit(&mut |stmt| {
+        is_so |= matches!(&stmt.kind, StmtKind::Assert(claim) | StmtKind::Invariant(claim) if claim.any(is_large));
+    });
+        is_so
     }
 
     fn note_scale(&mut self, map: &Map, anchors: &Anchors) {

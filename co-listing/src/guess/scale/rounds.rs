@@ -39,6 +39,7 @@ impl Guesser<'_> {
             .scale
             .clone()
             .unwrap_or_else(|| self.fewer_rounds(&loops));
+        let balances = self.balances();
         for Rounds { count, figure, .. } in &loops {
             let written = self.program.literals[*figure].value.as_int();
             if let Some((new, written)) = map.get(count).zip(written) {
@@ -46,6 +47,8 @@ impl Guesser<'_> {
             }
         }
         self.plan.work_out(self.program);
+        self.guessed.is_shrunk = self.has_other_literals();
+        self.guessed.upsets_totals = self.balances() != balances;
     }
 
     fn fewer_rounds(&mut self, loops: &[Rounds]) -> Map {
@@ -54,7 +57,7 @@ impl Guesser<'_> {
             .map(|rounds| rounds.count)
             .fold(0, common_factor);
         let kept = match self.size {
-            Size::AsWritten => factor,
+            _ if self.shrinking != Some(0) => factor,
             Size::Larger => 4,
             Size::Smaller => 2,
             Size::Smallest => 1,
@@ -133,7 +136,7 @@ impl Guesser<'_> {
             }
             _ => false,
         });
-        (!counts_along && !self.program.traits.has_assertions).then_some(loops)
+        (!counts_along && !self.claims_figures()).then_some(loops)
     }
 
     /// The figure at the end of a loop, if neither it nor the counter has to do with an array.

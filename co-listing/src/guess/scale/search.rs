@@ -32,8 +32,9 @@ struct Search<'a> {
 }
 
 impl Guesser<'_> {
-    /// The new value of each anchor, if there is a way to shrink them.
-    pub(super) fn shrunk(&mut self, anchors: &Anchors) -> Option<Map> {
+    /// The new value of each anchor, if there is a way to shrink them once `rank` cheaper ones are
+    /// passed over.
+    pub(super) fn shrunk(&mut self, anchors: &Anchors, rank: usize) -> Option<Map> {
         let related = |&number: &i64| {
             relations(anchors, number)
                 .into_iter()
@@ -65,10 +66,13 @@ impl Guesser<'_> {
                     + self.program.variables.values().len()),
         );
         let written = self.balances();
-        let found = maps.into_iter().find(|map| {
-            self.apply(map);
-            self.balances() == written
-        });
+        let found = maps
+            .into_iter()
+            .filter(|map| {
+                self.apply(map);
+                self.balances() == written
+            })
+            .nth(rank);
         self.apply(&Map::new());
         found
     }
@@ -124,7 +128,10 @@ impl Search<'_> {
             .range(..number - 1)
             .next_back()
             .map_or(1, |&index| index + if index < 2 { 1 } else { 2 });
-        let least = least.clamp(1, number);
+        // A capacity of one is a lock, a group of one never waits, and one worker races with nobody.
+        let may_be_one = self.anchors[&number].kind == Kind::Rounds
+            || matches!(self.size, Size::Usual | Size::Equal | Size::Multiples);
+        let least = least.clamp(if may_be_one { 1 } else { 2 }, number);
         let made = self
             .relations_of(number)
             .find_map(|relation| match relation {

@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 
 use crate::guess::Guesser;
 use crate::guess::flows::{DemandKind, Holder};
+use crate::program::{Arm, ProcedureId};
 use crate::program::{Block, Expr, Loop, Operation, Stmt, StmtKind, Transfer};
 use crate::syntax::ast::Operator;
 
@@ -35,7 +36,13 @@ impl Guesser<'_> {
             surplus.insert(Holder::Variable(id), first.map(|first| first as f64));
         }
         self.tally(&self.program.main.block, Some(1.0), &mut surplus);
-        for procedure in self.program.procedures.values() {
+        let started = self.started_procedures();
+        for (_, procedure) in self
+            .program
+            .procedures
+            .iter()
+            .filter(|(id, _)| !started.contains(id))
+        {
             self.tally(&procedure.body.block, None, &mut surplus);
         }
         let sign = |total: Times| total.and_then(|total| (total * 1e6).round().partial_cmp(&0.0));
@@ -63,9 +70,44 @@ impl Guesser<'_> {
         balances
     }
 
+    /// The procedure that is all of an arm in a compiler's program, if it starts no others.
+    fn started_by(&self, arm: &Arm) -> Option<ProcedureId> {
+        let [
+            Stmt {
+                kind: StmtKind::Do(Expr::Call(call)),
+                ..
+            },
+        ] = &arm.body.block[..]
+        else {
+            return None;
+        };
+        let mut starts = false;
+        for stmt in &self.program.procedures[call.procedure].body.block {
+            stmt.visit(&mut |inner| starts |= matches!(inner.kind, StmtKind::Start { .. }));
+        }
+        (self.program.notation.is_compiled && !starts).then_some(call.procedure)
+    }
+
+    fn started_procedures(&self) -> Vec<ProcedureId> {
+        self.program
+            .arms()
+            .into_iter()
+            .take(100)
+            .filter_map(|arm| self.started_by(arm))
+            .collect()
+    }
+
     fn tally(&self, block: &Block, times: Times, surplus: &mut Surplus) {
         let by = |factor: Times| Some(times? * factor?);
         for stmt in block {
+            if let StmtKind::Do(Expr::On(Operation::SetUnits, place, units)) = &stmt.kind
+                && self.program.notation.is_compiled
+            {
+                surplus.insert(
+                    Holder::Variable(place.variable),
+                    self.plan.int(&units[0]).map(|units| units as f64),
+                );
+            }
             for (holder, sign) in moves(stmt) {
                 let is_one_of_many =
                     matches!(&stmt.kind, StmtKind::Select { guards, .. } if guards.len() > 1);
@@ -81,7 +123,10 @@ impl Guesser<'_> {
                             .ranges
                             .iter()
                             .map(|range| self.length(&range.first, &range.last));
-                        self.tally(&arm.body.block, by(sizes.product()), surplus);
+                        let block = self.started_by(arm).map_or(&arm.body.block, |id| {
+                            &self.program.procedures[id].body.block
+                        });
+                        self.tally(block, by(sizes.product()), surplus);
                     }
                 }
                 StmtKind::Loop(looping) => {

@@ -2,6 +2,7 @@
 
 mod queue;
 
+use crate::syntax::ast::Type;
 use cobegin_runtime::action::Action;
 use cobegin_runtime::blocking::monitor::{Condition, Discipline};
 use cobegin_runtime::blocking::semaphore::Semaphore;
@@ -71,7 +72,7 @@ impl Activation<'_, '_> {
         {
             let result = match (&handle.object.elements, operation) {
                 (Elements::Semaphores(all), Operation::SetUnits) => {
-                    self.set_units(&all[*offset], &values[0])
+                    self.set_units(variable, &all[*offset], &values[0])
                 }
                 (Elements::Semaphores(all), _) => {
                     self.on_semaphore(operation, variable, handle, &all[*offset])
@@ -154,12 +155,25 @@ impl Activation<'_, '_> {
         Some(Value::Unknown)
     }
 
-    fn set_units(&self, semaphore: &Semaphore, units: &Value) -> Option<Value> {
-        let Some(units @ 0..=MOST_SET_UNITS) = units.as_int() else {
-            return self.fail(format_args!(
-                "a semaphore can be set to 0 to {MOST_SET_UNITS}, and not to {units}"
-            ));
-        };
+    fn set_units(
+        &self,
+        variable: VariableId,
+        semaphore: &Semaphore,
+        units: &Value,
+    ) -> Option<Value> {
+        let is_binary = matches!(
+            self.world.program.variables[variable].ty,
+            Type::Semaphore {
+                is_binary: true,
+                ..
+            }
+        );
+        let units = match units.as_int() {
+    Some(units @ 2..) if is_binary => return self.fail(format_args!("a binary semaphore is 0 or 1, and cannot be set to {units}")),
+    Some(units @ 0..=MOST_SET_UNITS) => units,
+    Some(1..) => return self.refuse(&format!("a semaphore can be set to at most {MOST_SET_UNITS}, which is the limit; give it this value in its declaration")),
+    _ => return self.fail(format_args!("a semaphore is never negative, and cannot be set to {units}")),
+};
         let surplus = semaphore.value() - units;
         for _ in surplus..0 {
             semaphore.__signal(Label {

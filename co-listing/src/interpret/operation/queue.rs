@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use crate::syntax::ast::QueueOrder;
 use cobegin_runtime::action::random::pick;
 use cobegin_runtime::data::list::{self, List};
 use cobegin_runtime::data::shared::Shared;
@@ -74,8 +75,11 @@ impl Activation<'_, '_> {
         }
     }
 
-    fn is_ordered(&self, variable: VariableId) -> bool {
-        self.world.program.variables[variable].ty == Type::Queue { is_ordered: true }
+    fn order(&self, variable: VariableId) -> QueueOrder {
+        match self.world.program.variables[variable].ty {
+            Type::Queue(order) => order,
+            _ => QueueOrder::Arrival,
+        }
     }
 
     /// Has the checker do the operation, if it has a primitive for it.
@@ -91,7 +95,7 @@ impl Activation<'_, '_> {
             Operation::Length => Primitive::Length,
             Operation::Peek => Primitive::First,
             Operation::Pop => Primitive::Remove(0),
-            Operation::Push if !self.is_ordered(variable) => Primitive::Put(item),
+            Operation::Push if self.order(variable) == QueueOrder::Arrival => Primitive::Put(item),
             _ => return None,
         };
         if operation == Operation::Push {
@@ -154,7 +158,9 @@ impl Activation<'_, '_> {
                     ));
                 }
                 // Each place for a new item covers each order that the writer may have in mind.
-                let position = if self.is_ordered(variable) && !items.is_empty() {
+                let position = if self.order(variable) == QueueOrder::Reverse {
+                    0
+                } else if self.order(variable) == QueueOrder::Unknown && !items.is_empty() {
                     let passed = pick(items.len().min(100) + 1);
                     let text = format_args!("chooses to put it ahead of {passed} item(s)");
                     remark(Remark::Chose(&text));

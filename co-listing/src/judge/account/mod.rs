@@ -1,5 +1,8 @@
 //! What a verdict rests on, and what it does not say.
 
+mod causes;
+mod caveats;
+
 use cobegin_check::options::{Property, Verdict};
 use cobegin_verdict::report::{Outcome, Report};
 
@@ -11,14 +14,12 @@ use crate::program::{Origin, StmtKind, UnknownId, Variable, VariableId};
 use crate::syntax::ast::Type;
 
 impl Runnable {
-    /// The judgement of a check that has ended. `flags` are those that repeat it.
-    pub(super) fn account(mut self, mut report: Report, flags: Vec<String>) -> Judgement {
-        report.has_guessed_sizes = self.guessed.constants + self.guessed.anchors > 0;
-        let mut undecided = Vec::new();
+    /// Adds an assumption or a warning for each guess that some history has come to rest on.
+    pub(super) fn note_sightings(&mut self) {
         for sighting in self.sightings.all() {
             match sighting {
                 Sighting::Chosen(id) => self.note_choice(id),
-                Sighting::Undecided { line } => undecided.push(line.to_string()),
+                Sighting::Undecided { .. } => {}
                 Sighting::Sentinel { line } => {
                     let text = "An unknown value is never the one that marks a special case here.";
                     self.log.assume(line, text, Habit::Marks.flag());
@@ -34,9 +35,19 @@ impl Runnable {
                 }
             }
         }
+    }
 
+    /// The judgement of a check that has ended.
+    pub(super) fn account(mut self, mut report: Report) -> Judgement {
+        report.has_guessed_sizes = self.guessed.constants + self.guessed.anchors > 0;
+        self.note_sightings();
+        let undecided: Vec<String> = self
+            .undecided_lines()
+            .iter()
+            .take(20)
+            .map(u32::to_string)
+            .collect();
         if !undecided.is_empty() {
-            undecided.truncate(20);
             report.notes.push(format!(
                 "A test or an index depends on a value that the listing does not determine, and \
                  goes every way, on line {}.",
@@ -47,6 +58,8 @@ impl Runnable {
             self.warn_of_idle_servers(&report);
         }
 
+        self.revise_causes(&mut report);
+        report.caveats = self.caveats(&report);
         let counted = survey::actions(&self.reading.program).zip(&report.findings.most);
         let actions = counted.map(|(action, &most)| Crowding {
             line: action.line,
@@ -56,9 +69,10 @@ impl Runnable {
         Judgement {
             actions: actions.collect(),
             unchecked: self.unchecked(&report),
+            flags: self.flags(),
+            has_written_sizes: self.has_written_sizes(),
             messages: self.reading.told(self.log),
             report,
-            flags,
         }
     }
 
@@ -90,7 +104,7 @@ impl Runnable {
             .variables
             .iter()
             .filter(|(id, variable)| {
-                matches!(variable.ty, Type::Queue { .. }) && self.guessed.supplied.contains(id)
+                matches!(variable.ty, Type::Queue(_)) && self.guessed.supplied.contains(id)
             });
         for (_, Variable { name, at, .. }) in queues.take(100) {
             let is_left = |outcome: &Outcome| {
@@ -218,7 +232,7 @@ impl Runnable {
         {
             all.push(Unchecked {
                 fact: "Whether an unlucky scheduler can put off the end for ever.",
-                advice: Some("Termination here means that the program can always still end."),
+                advice: Some("A cycle is not counted if it needs a server or an unknown value, and the program can still end."),
             });
         }
         if report.has_guessed_sizes {

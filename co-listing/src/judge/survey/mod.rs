@@ -1,6 +1,8 @@
 //! What the checker is asked about a listing, beyond the properties that it states.
 
-use std::collections::{BTreeMap, BTreeSet};
+mod servers;
+
+use std::collections::BTreeMap;
 
 use cobegin_check::options::{Crowd, Property, Spot, Survey};
 use cobegin_runtime::run::settings::Entry;
@@ -8,8 +10,9 @@ use cobegin_runtime::run::settings::Entry;
 use crate::message::{At, Code, Log, list};
 use crate::notation::Habit;
 use crate::options::Options;
-use crate::program::{Action, Block, Expr, Operation, Plan, Program, Stmt, StmtKind, VariableId};
+use crate::program::{Action, Plan, Program, StmtKind};
 use crate::text::spelling::{most_alike, words};
+pub use servers::round;
 
 pub fn of(program: &Program, plan: &Plan, options: &Options) -> Survey {
     let traits = program.traits;
@@ -58,17 +61,17 @@ pub fn of(program: &Program, plan: &Plan, options: &Options) -> Survey {
         spins,
         unguarded: program.unguarded.clone(),
         mid_round: if traits.has_guessed_servers {
-            mid_round(program, plan)
+            servers::mid_round(program, plan)
         } else {
             Vec::new()
         },
         has_guessed_bound: !program.traits.has_bound,
         may_dawdle: traits.has_guessed_servers || plan.has_unknown_tests,
-        finds_stuck: traits.is_endless
-            && !traits.states_properties
-            && options.guesses(Habit::Stuck),
+        finds_stuck: traits.is_endless && options.guesses(Habit::Stuck),
+        spares_contenders: traits.has_sections && !traits.sections_are_guessed,
         samples_outputs: program.notation.is_compiled,
         skipped,
+        sampling: None,
     }
 }
 
@@ -131,124 +134,4 @@ pub fn check_claims(program: &Program, options: &Options, log: &mut Log) {
             format!("`--at-most {name}` names no action of this listing; {fix}"),
         );
     }
-}
-
-/// The semaphore or channel that a statement waits on.
-fn awaited(stmt: &Stmt) -> Option<VariableId> {
-    match &stmt.kind {
-        StmtKind::Do(Expr::On(Operation::Acquire(_), place, _))
-        | StmtKind::Receive { channel: place, .. } => Some(place.variable),
-        _ => None,
-    }
-}
-
-/// The semaphores that some code raises, and the channels that it sends to.
-fn supplied_by(block: &[Stmt]) -> BTreeSet<VariableId> {
-    let mut found = BTreeSet::new();
-    for stmt in block {
-        stmt.visit(&mut |inner| match &inner.kind {
-            StmtKind::Do(Expr::On(Operation::Release(_), place, _))
-            | StmtKind::Send { channel: place, .. } => _ = found.insert(place.variable),
-            _ => {}
-        });
-    }
-    found
-}
-
-/// The statements of a server's endless loop.
-pub fn round(block: &Block) -> &[Stmt] {
-    let found = block.iter().find_map(|stmt| match &stmt.kind {
-        StmtKind::Loop(looping) if looping.is_endless => Some(&looping.body[..]),
-        StmtKind::Block(scope) => Some(round(&scope.block)),
-        _ => None,
-    });
-    found.unwrap_or_default()
-}
-
-/// The lines at which a server must not be left waiting: for a lock, for what nothing ever gives,
-/// or once it has taken a request that only a client can make.
-fn mid_round(program: &Program, plan: &Plan) -> Vec<u32> {
-    let arms = program.arms();
-    let supplies = |of_daemons: bool| -> BTreeSet<VariableId> {
-        arms.iter()
-            .filter(|arm| arm.is_daemon == of_daemons)
-            .flat_map(|arm| supplied_by(&arm.body.block))
-            .collect()
-    };
-    let from_servers = supplies(true);
-    let from_clients = supplies(false);
-    let mut in_code = program
-        .statements()
-        .map(std::slice::from_ref)
-        .flat_map(supplied_by)
-        .collect::<BTreeSet<_>>();
-    // What is lent to a procedure may be raised there.
-    for stmt in program.statements() {
-        stmt.visit_exprs(&mut |expr| {
-            if let Expr::Call(_) | Expr::On(Operation::SetUnits | Operation::Invoke, ..) = expr {
-                in_code.extend(
-                    expr.uses()
-                        .iter()
-                        .filter_map(|part| Some(part.place()?.variable)),
-                );
-            }
-        });
-    }
-    let is_dry = |id: VariableId| {
-        let variable = &program.variables[id];
-        !in_code.contains(&id)
-            && !variable.is_parameter
-            && variable
-                .init
-                .iter()
-                .all(|run| plan.int(&run.value) == Some(0))
-    };
-    let mut lines = Vec::new();
-    let mut resting = BTreeSet::new();
-    for arm in arms.iter().filter(|arm| arm.is_daemon) {
-        let own = supplied_by(&arm.body.block);
-        let is_lock = |id: VariableId| {
-            own.contains(&id)
-                && program.variables[id]
-                    .init
-                    .first()
-                    .and_then(|run| plan.int(&run.value))
-                    == Some(1)
-        };
-        let mut request = None;
-        for stmt in round(&arm.body.block) {
-            stmt.visit(&mut |inner| {
-                let is_owed = |id| {
-                    request.is_some_and(|request| request != id && !from_clients.contains(&id))
-                };
-                if awaited(inner).is_some_and(|id| is_lock(id) || is_owed(id) || is_dry(id)) {
-                    lines.push(inner.site.line);
-                } else if may_wait(inner) {
-                    resting.insert(inner.site.line);
-                }
-            });
-            request = request
-                .or(awaited(stmt)
-                    .filter(|id| from_clients.contains(id) && !from_servers.contains(id)));
-        }
-    }
-    // The checker is told lines, and one of those may also hold a wait for the next request.
-    lines.retain(|line| !resting.contains(line));
-    lines
-}
-
-fn may_wait(stmt: &Stmt) -> bool {
-    let mut calls = false;
-    for part in stmt.uses() {
-        part.visit(&mut |expr| calls |= matches!(expr, Expr::Call(_)));
-    }
-    calls
-        || awaited(stmt).is_some()
-        || matches!(
-            stmt.kind,
-            StmtKind::Select { .. }
-                | StmtKind::Output(..)
-                | StmtKind::Atomic(Some(_), _)
-                | StmtKind::Region { .. }
-        )
 }

@@ -1,9 +1,16 @@
 //! The parts of statements and expressions, for the passes that treat them all alike.
 
+mod contacts;
+
+pub use contacts::Contact;
+
+use std::collections::BTreeSet;
+
 use super::{
     Argument, Arm, Block, Dimension, Expr, Place, Program, Range, Stmt, StmtKind, Target, Transfer,
     Variable, VariableId,
 };
+use super::{Guard, PortId, ProcedureId};
 
 /// What a statement itself does with an expression or a target, apart from its blocks.
 pub enum Use<'a> {
@@ -271,6 +278,19 @@ impl Stmt {
         }
     }
 
+    /// The ports that it uses outside its blocks.
+    pub fn ports(&self) -> Vec<PortId> {
+        let of_guard = |guard: &Guard| match &guard.transfer {
+            Some(Transfer::Input(end, _) | Transfer::Output(end, _)) => Some(end.port),
+            _ => None,
+        };
+        match &self.kind {
+            StmtKind::Output(end, _) => vec![end.port],
+            StmtKind::Select { guards, .. } => guards.iter().filter_map(of_guard).collect(),
+            _ => Vec::new(),
+        }
+    }
+
     /// Visits it and every statement inside it.
     pub fn visit<'a>(&'a self, visitor: &mut dyn FnMut(&'a Stmt)) {
         visitor(self);
@@ -314,6 +334,54 @@ impl Program {
         for stmt in self.statements() {
             stmt.visit(visitor);
         }
+    }
+
+    /// Visits every statement of a block, and of each procedure that it may call.
+    pub fn visit_with_callees<'a>(&'a self, block: &'a Block, visitor: &mut dyn FnMut(&'a Stmt)) {
+        let mut seen = BTreeSet::new();
+        let mut pending = vec![block];
+        while let Some(block) = pending.pop() {
+            for stmt in block {
+                stmt.visit(&mut |inner| {
+                    visitor(inner);
+                    let callees = self
+                        .callees(inner)
+                        .into_iter()
+                        .filter(|&id| seen.insert(id));
+                    pending.extend(callees.map(|id| &self.procedures[id].body.block));
+                });
+            }
+        }
+    }
+
+    /// What a statement uses outside its blocks, with the values of a declaration.
+    pub fn uses_of<'a>(&'a self, stmt: &'a Stmt) -> Vec<Use<'a>> {
+        match stmt.kind {
+            StmtKind::Declare(id) => self.variables[id].exprs().map(Use::Reads).collect(),
+            _ => stmt.uses(),
+        }
+    }
+
+    /// The procedures that a statement calls outside its blocks.
+    pub fn callees(&self, stmt: &Stmt) -> Vec<ProcedureId> {
+        let mut found = Vec::new();
+        for part in self.uses_of(stmt) {
+            part.visit(&mut |expr| {
+                if let Expr::Call(call) = expr {
+                    found.push(call.procedure);
+                }
+            });
+        }
+        found
+    }
+
+    /// All that a statement uses outside its blocks, at any depth of expressions.
+    pub fn all_uses<'a>(&'a self, stmt: &'a Stmt) -> Vec<Use<'a>> {
+        let mut all = self.uses_of(stmt);
+        for part in self.uses_of(stmt) {
+            part.visit(&mut |expr| all.extend(expr.uses()));
+        }
+        all
     }
 
     /// The whole number that an expression is written as, if it is a literal.

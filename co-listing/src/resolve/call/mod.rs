@@ -13,10 +13,12 @@ use super::Resolver;
 use super::expr::{Purpose, split};
 use super::names::{Role, Want};
 use crate::message::{Code, Slip, counted, list};
+use crate::program::Storage;
 use crate::program::{Argument, Call, Entrance, Expr, MonitorId, Operation, ProcedureId, Value};
 use crate::resolve::{assign, expr};
 use crate::syntax::ast::{self, Direction, ExprKind, Name, Type};
 use crate::text::spelling::most_alike;
+use crate::text::spelling::only_meant;
 
 /// A call in either spelling: `q.push(x)` has the same operands as `push(q, x)`.
 pub struct Written<'a> {
@@ -56,6 +58,9 @@ pub fn call(resolver: &mut Resolver<'_>, call: &ast::Call, purpose: Purpose) -> 
             }
             if let Some(call) = object_call(resolver, callee, name, args) {
                 return call;
+            }
+            if let Some(slip) = array_called(resolver, name, args) {
+                resolver.log.errors.push(slip);
             }
             Written {
                 name,
@@ -143,6 +148,22 @@ pub fn bare_call(resolver: &mut Resolver<'_>, expr: &ast::Expr) -> Option<Expr> 
     takes_nothing.then(|| procedure_call(resolver, procedure, None, name, &[]))
 }
 
+/// The error for `a(i)` in an expression, where `a` is an array.
+fn array_called(resolver: &Resolver<'_>, name: &Name, args: &[ast::Expr]) -> Option<Slip> {
+    let id = resolver
+        .find(name, Want::Anything)
+        .filter(|&id| resolver.is_declared(id))?;
+    let array = &resolver.program.variables[id];
+    let is_element =
+        array.name == name.text && !args.is_empty() && array.dimensions.len() == args.len();
+    let text = format!(
+        "`{0}` is an array (line {1}), and no function; write `{0}[...]`",
+        name.text, array.at.line
+    );
+    (is_element && resolver.unit.statement_at != name.at)
+        .then(|| Slip::new(Code::WrongKind, name.at, text))
+}
+
 /// `b(i)` of a barrier, or `f(x)` of an operation.
 fn object_call(
     resolver: &mut Resolver<'_>,
@@ -206,6 +227,7 @@ pub fn monitor_call(
         let slip = match most_alike(&name.text, names.iter().copied()) {
             Some(meant) => {
                 Slip::misspelt(name.at, format!("{lack}; did you mean `{meant}`?"), meant)
+                    .sure_if(only_meant(&name.text, names.iter().copied()) == Some(meant))
             }
             None if names.is_empty() => unknown("it has none"),
             None => {
@@ -274,8 +296,16 @@ fn procedure_call(
     }
     let mut args = Vec::new();
     for (param, arg) in params.iter().zip(written) {
-        if arg.root().is_none() {
-            resolver.note(param.variable, Role::GivenValue, arg.at);
+        let given = arg.root().map(|name| resolver.find(name, Want::Value));
+        match given.map(|id| id.map(|id| &resolver.program.variables[id])) {
+            None => resolver.note(param.variable, Role::GivenValue, arg.at),
+            Some(Some(given))
+                if given.is_reference
+                    || matches!(given.storage, Storage::Global(_) | Storage::Member(..)) =>
+            {
+                resolver.note(param.variable, Role::GivenShared, arg.at)
+            }
+            Some(_) => {}
         }
         let variable = &resolver.program.variables[param.variable];
         let is_whole = param.direction == Direction::Reference;
@@ -306,7 +336,7 @@ fn procedure_call(
             )),
             Direction::In | Direction::Reference => Argument::In(expr::expr(resolver, arg)),
             Direction::Out => Argument::Out(assign::target(resolver, arg)),
-            Direction::InOut => {
+            Direction::InOut | Direction::Alias => {
                 Argument::InOut(expr::expr(resolver, arg), assign::target(resolver, arg))
             }
         });

@@ -2,12 +2,16 @@
 
 use super::Written;
 use crate::message::Code;
+use crate::message::Slip;
 use crate::program::{Assign, Expr, Operation, Place, Storage};
+use crate::program::{Value, Variable, VariableId};
 use crate::resolve::call::{synchronisation, words};
 use crate::resolve::expr::{Purpose, split};
 use crate::resolve::names::{Role, Want};
 use crate::resolve::{Resolver, assign, call, expr};
+use crate::syntax::ast::QueueOrder;
 use crate::syntax::ast::{self, Name, Operator, Type};
+use crate::text::spelling::is_near;
 use crate::text::vocabulary;
 use crate::text::vocabulary::Words;
 
@@ -64,7 +68,7 @@ fn is_queue(resolver: &Resolver<'_>, expr: &ast::Expr, is_likely: bool) -> bool 
     let is_shared = variable.storage.slot().is_none()
         && variable.ty == Type::Opaque
         && variable.dimensions.is_empty();
-    matches!(variable.ty, Type::Queue { .. })
+    matches!(variable.ty, Type::Queue(_))
         || is_likely && (is_shared || vocabulary::QUEUE_NAMES.has(&name.key))
 }
 
@@ -154,6 +158,12 @@ pub(super) fn queue_call(
     let want = if asks { Want::Container } else { Want::Queue };
     let found = split(queue).and_then(|(name, _)| resolver.find(name, want));
     let variable = found.map(|id| &resolver.program.variables[id]);
+    if let Some(slip) = misspelt_queue(resolver, queue, found)
+        .filter(|_| is_sure && verb != Verb::Does(Operation::Push))
+    {
+        resolver.log.errors.push(slip);
+        return Some(resolver.program.fixed(Value::Unknown));
+    }
     let is_object = variable.is_some_and(|variable| variable.ty.is_object());
     let is_array =
         variable.is_some_and(|variable| !variable.dimensions.is_empty()) && queue.name().is_some();
@@ -192,6 +202,44 @@ pub(super) fn queue_call(
     })
 }
 
+/// The slip of a verb for a queue on a variable that is none, where a queue has nearly its name.
+fn misspelt_queue(
+    resolver: &Resolver<'_>,
+    written: &ast::Expr,
+    found: Option<VariableId>,
+) -> Option<Slip> {
+    let name = written.root()?;
+    let usage = resolver.usage(found.filter(|&id| resolver.is_declared(id))?);
+    if !usage.has(Role::Set) || usage.has(Role::Pushed) {
+        return None;
+    }
+    let is_queue = |variable: &&Variable| matches!(variable.ty, Type::Queue(_));
+    let mut queues = resolver
+        .program
+        .variables
+        .values()
+        .take(500)
+        .filter(is_queue);
+    let meant = queues.find(|queue| {
+        queue.storage.slot().is_none()
+            && queue.name != name.text
+            && is_near(&name.text, &queue.name)
+    })?;
+    let text = format!(
+        "`{}` is no queue, but `{}` is; correct the name",
+        name.text, meant.name
+    );
+    Some(Slip::misspelt(name.at, text, &meant.name))
+}
+
+/// The verb for a queue that a word nearly spells.
+pub(super) fn verb_near(key: &str) -> Option<&'static str> {
+    VERBS
+        .iter()
+        .filter(|(.., is_sure)| *is_sure)
+        .find_map(|(words, ..)| words.near(key))
+}
+
 fn push(
     resolver: &mut Resolver<'_>,
     call: &Written<'_>,
@@ -209,6 +257,7 @@ fn push(
             ),
         );
     }
+    resolver.note(queue.variable, Role::Pushed, name.at);
     if vocabulary::ORDERED_PUSH.has(&name.key)
         || vocabulary::INSERTING.has(&name.key) && written.len() > 1
     {
@@ -231,9 +280,8 @@ fn push(
             .name()
             .is_some_and(|name| vocabulary::IDENTITIES.has(&name.key))
     };
-    if resolver.program.variables[queue.variable].ty == (Type::Queue { is_ordered: true })
+    if resolver.program.variables[queue.variable].ty == Type::Queue(QueueOrder::Unknown)
         && !resolver.usage(queue.variable).has(Role::Unpacked)
-        && !resolver.known.states_properties
         && !resolver.known.has_messages
         && let Some(position) = written.iter().position(is_id)
     {

@@ -2,6 +2,7 @@
 
 use super::Written;
 use crate::message::Code;
+use crate::program::VariableId;
 use crate::program::{Expr, Function, Operation, Value};
 use crate::resolve::call::queues;
 use crate::resolve::expr::{Purpose, split};
@@ -24,6 +25,24 @@ fn is_test(expr: &ast::Expr) -> bool {
 pub(super) fn names(resolver: &Resolver<'_>, expr: &ast::Expr, want: Want) -> bool {
     let found = split(expr).and_then(|(name, _)| resolver.find(name, want));
     found.is_some_and(|id| resolver.program.variables[id].ty.is_object())
+}
+
+/// Whether `lock(x)` names a shared object of no known type, which is then noted to be a lock.
+fn note_lock(resolver: &mut Resolver<'_>, operand: &ast::Expr) -> bool {
+    let found = split(operand).and_then(|(name, _)| resolver.find(name, Want::Semaphore));
+    let is_lock = |&id: &VariableId| {
+        let usage = resolver.usage(id);
+        resolver.is_declared(id)
+            && resolver.program.variables[id].storage.slot().is_none()
+            && !usage.has(Role::Set)
+            && !usage.has(Role::Read)
+            && !usage.has(Role::Queue)
+    };
+    let Some(id) = found.filter(is_lock) else {
+        return false;
+    };
+    resolver.note(id, Role::Locked, operand.at);
+    true
 }
 
 /// Whether the target of an assignment can only be a semaphore.
@@ -90,6 +109,10 @@ pub(super) fn synchronisation(resolver: &mut Resolver<'_>, call: &Written<'_>) -
             .is_some_and(|id| resolver.program.variables[id].ty == Type::Condition);
     let is_place = first.is_some_and(|first| split(first).is_some());
     let in_monitor = resolver.unit.monitor.is_some();
+    let is_lock = ["lock", "unlock", "acquire", "release"].contains(&key.as_str())
+        && call.operands.len() == 1
+        && first.is_some_and(|first| note_lock(resolver, first));
+    let is_semaphore = is_semaphore || is_lock;
     let operation = match key.as_str() {
         "p" if first.is_some() => Operation::Acquire("P"),
         "v" if first.is_some() => Operation::Release("V"),
@@ -110,6 +133,10 @@ pub(super) fn synchronisation(resolver: &mut Resolver<'_>, call: &Written<'_>) -
         }
         // `wait()` and `wait(5)` let time pass.
         "wait" if !in_monitor && !is_place => {
+            if first.is_none() {
+                let text = "`wait()` only lets time pass; to wait for another process, write `P(s)` or `<await (B);>`";
+                resolver.log.warn(Code::TakenAsWork, call.name.at, text);
+            }
             return Some(Expr::Function(Function::Delay, Vec::new()));
         }
         "wait" | "waitc" => Operation::Wait,

@@ -1,8 +1,10 @@
 //! Calls that nothing defines. Each is an action with an unknown result, unless it is a slip.
 
 use super::Written;
+use super::words;
 use crate::message::{At, Code, Slip};
 use crate::notation::Habit;
+use crate::program::{Action, Function, MonitorId};
 use crate::program::{
     Assign, Expr, Origin, Place, Procedure, ProcedureId, Repeated, Storage, Target,
 };
@@ -11,6 +13,7 @@ use crate::resolve::expr::{Purpose, split};
 use crate::resolve::names::{Role, Want};
 use crate::resolve::{Resolver, expr};
 use crate::syntax::ast::{self, Name, Type};
+use crate::text::spelling;
 use crate::text::spelling::{is_near, most_alike};
 use crate::text::vocabulary;
 use crate::text::vocabulary::is_verb;
@@ -34,9 +37,55 @@ pub(super) fn undefined(resolver: &mut Resolver<'_>, call: &Written<'_>, purpose
     if purpose == Purpose::Tested && has_one_answer(resolver, call) {
         return one_answer(resolver, name.at, call.text);
     }
-    resolver
+    let inspects = call
+        .operands
+        .iter()
+        .any(|operand| is_own_state(resolver, operand));
+    operands.extend(claimed_step(resolver, call));
+    let unknown = resolver
         .program
-        .unknown(name.at, call.text, Origin::Call, operands)
+        .unknown(name.at, call.text, Origin::Call, operands);
+    if let Expr::Unknown(id, _) = unknown {
+        resolver.program.unknowns[id].inspects = inspects;
+    }
+    unknown
+}
+
+/// Whether it names a whole array, a queue or a shared variable that the program changes.
+fn is_own_state(resolver: &Resolver<'_>, operand: &ast::Expr) -> bool {
+    operand
+        .name()
+        .and_then(|name| resolver.find(name, Want::Value))
+        .is_some_and(|id| {
+            let variable = &resolver.program.variables[id];
+            let usage = resolver.usage(id);
+            usage.has(Role::Queue)
+                || usage.has(Role::Set)
+                    && (variable.storage.slot().is_none() || !variable.dimensions.is_empty())
+        })
+}
+
+/// The step of a call that `--at-most` names, where its statement has none for it.
+fn claimed_step(resolver: &mut Resolver<'_>, call: &Written<'_>) -> Option<Expr> {
+    let at = if call.is_method {
+        call.operands[0].at
+    } else {
+        call.name.at
+    };
+    let has_step = at == resolver.unit.statement_at
+        || at == resolver.unit.stored_at
+        || resolver.around.in_action
+        || resolver.around.in_condition;
+    if has_step || !words::is_claimed(resolver, call.name) {
+        return None;
+    }
+    let site = resolver.program.texts.quote(at.line, call.text);
+    resolver.program.actions.push(Action {
+        line: at.line,
+        text: call.text.to_owned(),
+        name: spelling::words(&call.name.text),
+    });
+    Some(Expr::Function(Function::Work(site.serial), Vec::new()))
 }
 
 /// The same for a name that stands alone as a statement.
@@ -189,6 +238,18 @@ fn slip_in(resolver: &Resolver<'_>, call: &Written<'_>) -> Option<Slip> {
     if let Some(slip) = first.and_then(|first| wrong_verb(resolver, call, first)) {
         return Some(slip);
     }
+    let is_queue = |name: &Name| {
+        resolver
+            .find(name, Want::Queue)
+            .is_some_and(|id| resolver.usage(id).has(Role::Queue))
+    };
+    if let Some(verb) = queues::verb_near(key).filter(|_| first.is_some_and(is_queue)) {
+        return Some(Slip::misspelt(
+            *at,
+            format!("a queue has no `{name}`; did you mean `{verb}`?"),
+            verb,
+        ));
+    }
     if let Some(base) = first.filter(|_| call.is_method) {
         return missing_monitor(resolver, call.name, base);
     }
@@ -207,7 +268,7 @@ fn wrong_verb(resolver: &Resolver<'_>, call: &Written<'_>, object: &Name) -> Opt
     let id = resolver.find(object, Want::Anything)?;
     let variable = &resolver.program.variables[id];
     let verbs = match variable.ty {
-        Type::Queue { .. } if call.is_method && !resolver.usage(id).has(Role::Queue) => {
+        Type::Queue(_) if call.is_method && !resolver.usage(id).has(Role::Queue) => {
             "a queue has `push(x)`, `pop()` and `empty()`".to_owned()
         }
         _ if object.text != variable.name => return None,
@@ -240,9 +301,10 @@ fn missing_monitor(resolver: &Resolver<'_>, name: &Name, base: &Name) -> Option<
     }
     let monitors = resolver.program.monitors.values().take(500);
     let procedures = resolver.program.procedures.values().take(500);
-    let owner = procedures
-        .filter(|known| known.name.to_lowercase() == name.text.to_lowercase())
-        .find_map(|known| known.monitor);
+    let namesakes =
+        procedures.filter(|known| known.name.to_lowercase() == name.text.to_lowercase());
+    let owners: Vec<MonitorId> = namesakes.filter_map(|known| known.monitor).collect();
+    let owner = owners.first().copied();
     let meant = owner
         .map(|id| resolver.program.monitors[id].name.as_str())
         .or(most_alike(
@@ -255,7 +317,10 @@ fn missing_monitor(resolver: &Resolver<'_>, name: &Name, base: &Name) -> Option<
                 "there is no monitor `{}`; did you mean `{meant}`?",
                 base.text
             );
-            return Some(Slip::misspelt(base.at, text, meant));
+            return Some(
+                Slip::misspelt(base.at, text, meant)
+                    .sure_if(owners.len() == 1 || is_near(&base.text, meant)),
+            );
         }
         None if party.is_some() => format!(
             "`{}` is a process, which has no procedures to call; make it a `monitor`, or send it a \
@@ -286,25 +351,35 @@ fn procedure_meant(resolver: &Resolver<'_>, Name { text: name, at, .. }: &Name) 
         .find(is_meant)
         .and_then(|(_, known)| known.monitor)
     {
+        let is_sure = resolver.program.monitors[monitor].index.is_none()
+            && procedures()
+                .filter(|(_, known)| known.name.eq_ignore_ascii_case(name))
+                .count()
+                == 1;
         let monitor = &resolver.program.monitors[monitor].name;
         let whole = format!("{monitor}.{name}");
         let text =
             format!("`{name}` is a procedure of the monitor `{monitor}`; write `{whole}(...)`");
-        return Some(Slip::new(Code::UnknownProcedure, *at, text).replacing(&whole));
+        return Some(
+            Slip::new(Code::UnknownProcedure, *at, text)
+                .replacing(&whole)
+                .sure_if(is_sure),
+        );
     }
     let needs_no_prefix = |id| {
         resolver.notation.meanings.calls_need_no_monitor && !resolver.known.entered.contains(&id)
     };
-    let mut in_sight = procedures().filter(|&(id, known)| {
+    let in_sight = procedures().filter(|&(id, known)| {
         known.monitor.is_none() || known.monitor == resolver.unit.monitor || needs_no_prefix(id)
     });
-    let (_, Procedure { name: meant, .. }) = in_sight.find(|(_, known)| {
+    let mut near = in_sight.filter(|(_, known)| {
         is_near(name, &known.name) && resolver.unit.procedure.as_ref() != Some(&known.name)
-    })?;
+    });
+    let (_, Procedure { name: meant, .. }) = near.next()?;
     let text = format!(
         "`{name}` is not defined, but `{meant}` is; correct the name, or define this one too"
     );
-    Some(Slip::misspelt(*at, text, meant))
+    Some(Slip::misspelt(*at, text, meant).sure_if(near.next().is_none()))
 }
 
 /// Warns of a queue that an undefined function may be meant to change.

@@ -1,5 +1,9 @@
 //! The words of the notation that look like calls: `TS(lock)`, `max(a)`, `write(x)`.
 
+use crate::program::{StmtKind, Storage};
+use crate::resolve::call;
+use crate::syntax::ast::Name;
+use crate::text::spelling::{parts, words};
 use cobegin_runtime::seam::{Fence, Order};
 
 use super::Written;
@@ -72,7 +76,10 @@ pub(super) fn word_call(
             synchronisation::synchronisation(resolver, call)
         }
         _ if vocabulary::DELAYS.has(key) => Some(Expr::Function(Function::Delay, Vec::new())),
-        _ if vocabulary::PRINTING.has(key) && !resolver.notation.is_compiled => {
+        _ if vocabulary::PRINTING.has(key)
+            && !resolver.notation.is_compiled
+            && !is_claimed(resolver, call.name) =>
+        {
             write(resolver, call)
         }
         ("pow", [base, exponent]) => Some(expr::value(
@@ -133,11 +140,94 @@ pub(super) fn word_call(
                 vec![resolver.program.fixed(Value::Int(0)), last],
             ))
         }
-        _ if vocabulary::RANDOM_FUNCTIONS.has(key) => Some(random(&mut resolver.program, call)),
+        _ if draws(call.name) => Some(random(&mut resolver.program, call)),
         _ => synchronisation::synchronisation(resolver, call)
             .or_else(|| instruction(resolver, call))
             .or_else(|| queues::queue_call(resolver, call, purpose)),
     }
+}
+
+/// Whether a name starts or ends by speaking of chance, as `randomInt` and `getRandom` do.
+fn draws(name: &Name) -> bool {
+    let parts = parts(&name.text);
+    parts
+        .first()
+        .into_iter()
+        .chain(parts.last())
+        .any(|part| vocabulary::RANDOM.has(part))
+}
+
+/// Whether `--at-most` names it, which makes it an action wherever it stands.
+pub fn is_claimed(resolver: &Resolver<'_>, name: &Name) -> bool {
+    resolver
+        .options
+        .at_most
+        .iter()
+        .any(|(claimed, _)| words(claimed) == words(&name.text))
+}
+
+/// `swap(a, b);` with its result unused, if `b` is a variable. That can only be meant to get it.
+pub fn exchange(resolver: &mut Resolver<'_>, call: &ast::Call) -> Option<StmtKind> {
+    let other = call.args.last()?;
+    let id = resolver.find(other.root()?, Want::Target)?;
+    if resolver.program.variables[id].storage == Storage::Constant
+        || resolver.unit.indices.contains(&id)
+    {
+        return None;
+    }
+    resolver.log.assume(
+        other.at.line,
+        format!("`{}` exchanges both variables in one step.", call.text),
+        "an assignment in its place",
+    );
+    let swap = ast::Expr::new(call.callee.at, ExprKind::Call(call.clone()));
+    let both = StmtKind::Do(expr::expr(
+        resolver,
+        &ast::Expr::assign(other.clone(), None, swap),
+    ));
+    Some(StmtKind::Atomic(None, vec![resolver.implied(both)]))
+}
+
+/// A compare-and-swap beside a number. The notation's says whether it has stored, and the books'
+/// `compare_and_swap` gives the old value.
+pub fn compared_swap(
+    resolver: &mut Resolver<'_>,
+    operator: Operator,
+    left: &ast::Expr,
+    right: &ast::Expr,
+) -> Option<Expr> {
+    let (ExprKind::Call(call), ExprKind::Int(number), true) =
+        (&left.kind, &right.kind, operator.is_equality())
+    else {
+        return None;
+    };
+    let name = call
+        .callee
+        .name()
+        .filter(|name| call::procedure_named(resolver, name).is_none())?;
+    let (Operation::CompareAndSwap, _) = instruction_named(&name.key)? else {
+        return None;
+    };
+    let is_written = |arg: usize| matches!(call.args.get(arg), Some(ast::Expr { kind: ExprKind::Int(own), .. }) if own == number);
+    if name.key == "cas" || !is_written(1) && !is_written(2) {
+        let text = format!(
+            "`{}` is true or 1 if it has stored, and is not the old value; test it without the number",
+            name.text
+        );
+        resolver.log.warn(Code::WrongKind, left.at, text);
+        return None;
+    }
+    let text = format!(
+        "`{}` is compared with a number, and so is taken to give the old value",
+        name.text
+    );
+    resolver.log.warn(Code::WrongKind, left.at, text);
+    let has_stored = expr::test(resolver, left);
+    Some(if is_written(1) == (operator == Operator::Equal) {
+        has_stored
+    } else {
+        Expr::Not(Box::new(has_stored))
+    })
 }
 
 /// What `inc(x)`, `odd(x)` or another of Pascal's own stands for.
@@ -276,6 +366,7 @@ fn reduction(resolver: &mut Resolver<'_>, call: &Written<'_>, purpose: Purpose) 
         at: call.name.at,
         text: call.text.to_owned(),
         origin: Origin::Extreme(variable),
+        inspects: false,
     });
     Some(Expr::On(Operation::Reduce(reduction, unknown), place, ends))
 }

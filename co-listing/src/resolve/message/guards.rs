@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::message::At;
+use crate::notation::Habit;
 use crate::program::{Block, Expr, ExtentKind, Guard, Loop, StmtKind, Transfer};
 use crate::resolve::control::is_left;
 use crate::resolve::{Resolver, Surroundings, control, expr, message, stmt};
@@ -57,7 +58,9 @@ fn can_all_close(resolver: &Resolver<'_>, guards: &[Guard]) -> bool {
     {
         return false;
     }
-    if guards.iter().all(|guard| guard.transfer.is_none()) || resolver.known.states_properties {
+    if guards.iter().all(|guard| guard.transfer.is_none())
+        || !resolver.options.guesses(Habit::Servers)
+    {
         return true;
     }
     let mut changes = BTreeMap::new();

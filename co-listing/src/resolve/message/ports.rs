@@ -2,12 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use crate::message::Edit;
 use crate::message::{At, Code, Slip};
 use crate::program::{End, Expr, PartyId, Port, PortId, Storage};
 use crate::resolve::names::Want;
 use crate::resolve::{Resolver, expr};
 use crate::syntax::ast::{self, Name, Type};
 use crate::text::spelling::most_alike;
+use crate::text::spelling::only_meant;
 
 /// What a message must match on.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -23,6 +25,8 @@ struct Link {
     name: String,
     output: Option<At>,
     input: Option<At>,
+    /// Where that name first stands.
+    named_at: Option<At>,
 }
 
 /// The ports that the listing uses.
@@ -117,6 +121,7 @@ pub(super) fn end(resolver: &mut Resolver<'_>, written: &ast::Port) -> Option<En
         );
         let port = resolver.program.ports.push(Port {
             name: resolver.program.texts.labels.push(label.trim().to_owned()),
+            written: own.clone(),
             has_output_guard: false,
             backlog: None,
         });
@@ -127,6 +132,7 @@ pub(super) fn end(resolver: &mut Resolver<'_>, written: &ast::Port) -> Option<En
                 name: own,
                 output: None,
                 input: None,
+                named_at: written.name.as_ref().map(|name| name.at),
             },
         );
     }
@@ -193,8 +199,9 @@ fn no_peer(resolver: &Resolver<'_>, written: &ast::Port) -> Slip {
         .take(500)
         .map(|party| party.name.as_str());
     let lack = format!("there is no process `{}`", name.text);
-    match most_alike(&name.text, names) {
-        Some(meant) => Slip::misspelt(name.at, format!("{lack}; did you mean `{meant}`?"), meant),
+    match most_alike(&name.text, names.clone()) {
+        Some(meant) => Slip::misspelt(name.at, format!("{lack}; did you mean `{meant}`?"), meant)
+            .sure_if(only_meant(&name.text, names) == Some(meant)),
         None => Slip::new(
             Code::UnknownProcess,
             name.at,
@@ -256,6 +263,13 @@ pub fn check_ports(resolver: &mut Resolver<'_>) {
                     link.output.is_some()
                 }
         });
+        // With just two ends left over, one name is wrong, and it does not matter which.
+        let twin = renamed.filter(|(_, twin)| {
+            !twin.name.is_empty() && mirrored.is_none() && others().count() == 1
+        });
+        let edit = twin
+            .zip(link.named_at)
+            .map(|((_, twin), at)| Edit::Replace(at, twin.name.clone()));
         let fix = if let Some((_, twin)) = mirrored {
             format!(
                 "line {} has `{own}` too, so write `{opposite}` at one of the two",
@@ -284,10 +298,10 @@ pub fn check_ports(resolver: &mut Resolver<'_>) {
              {fix}",
             link.name
         );
-        resolver.log.error(
-            Code::UnmatchedMessage,
-            link.output.or(link.input).unwrap_or_default(),
-            text,
-        );
+        let at = link.output.or(link.input).unwrap_or_default();
+        resolver
+            .log
+            .errors
+            .push(Slip::new(Code::UnmatchedMessage, at, text).with(edit));
     }
 }

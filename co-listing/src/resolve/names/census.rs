@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use crate::message::At;
 use crate::program::{MonitorId, ProcedureId};
+use crate::resolve::action::Lock;
 use crate::resolve::action::Mark;
 
 /// A unit, by where its header stands. That of `main` is nowhere.
@@ -54,6 +55,16 @@ pub enum Role {
     Received,
     /// A parameter to which some call gives a value, and no variable.
     GivenValue,
+    /// A parameter to which some call gives a shared variable.
+    GivenShared,
+    /// Declared with 0, or with no first value.
+    Zeroed,
+    /// By a verb that adds an item.
+    Pushed,
+    /// Called a stack.
+    Stack,
+    /// Taken by `lock` or the like, and not declared as a semaphore.
+    Locked,
     /// Passed to a procedure as itself.
     Lent,
 }
@@ -79,7 +90,7 @@ impl Usage {
     }
 
     pub fn is_empty(&self) -> bool {
-        self.roles.is_empty()
+        self.roles.keys().all(|&role| role == Role::Zeroed)
     }
 
     pub fn place_of(&self, role: Role) -> Option<At> {
@@ -95,6 +106,11 @@ impl Usage {
         self.is_read_first |= is_unset && role == Role::Read;
         self.is_inspected_first |= is_unset && role == Role::Inspected;
         self.roles.entry(role).or_insert(at);
+    }
+
+    /// Whether it starts at 0 and is changed, and so is no size.
+    pub fn is_counter(&self) -> bool {
+        self.has(Role::Zeroed) && self.has(Role::Set)
     }
 
     pub fn is_semaphore(&self) -> bool {
@@ -139,6 +155,10 @@ pub struct Census {
     /// Whether something seems to let several processes in at once.
     pub has_capacity: bool,
     pub states_properties: bool,
+    /// Whether it has a `critical` of its own.
+    pub has_sections: bool,
+    /// The semaphores that one branch of an `if` takes and keeps.
+    pub sometimes_taken: Vec<Lock>,
     pub has_messages: bool,
     pub has_queues: bool,
     /// The folded names of the fields that are read.

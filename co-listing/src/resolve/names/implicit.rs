@@ -3,9 +3,11 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::{Census, Identity, Role, UnitId, Usage};
+use crate::message::Code;
 use crate::message::{At, list};
 use crate::program::{Dimension, Expr, MonitorId, Origin, Repeated, Storage, Value, VariableId};
 use crate::resolve::{Resolver, declare};
+use crate::syntax::ast::QueueOrder;
 use crate::syntax::ast::{Name, Type};
 use crate::text::spelling::fold;
 use crate::text::vocabulary;
@@ -24,6 +26,8 @@ pub struct Undeclared {
     members: HashMap<MonitorId, Vec<Implicit>>,
     /// For each name whose meaning cannot be made out, the error at its first use.
     pub(super) doubts: HashMap<String, String>,
+    /// The first value of each semaphore whose uses show it.
+    pub(super) units: HashMap<String, u8>,
     /// Those that have been compared with the declared ones.
     pub(super) checked: HashSet<String>,
 }
@@ -91,7 +95,7 @@ fn meaning(resolver: &Resolver<'_>, text: &str, units: &Units, all: &Usage) -> M
     } else if all.has(Role::Queue) && units.len() == 1 && resolver.known.has_messages {
         Meaning::Local
     } else if all.has(Role::Queue) {
-        Meaning::Shared(Type::Queue { is_ordered: false })
+        Meaning::Shared(Type::Queue(QueueOrder::Arrival))
     } else if all.has(Role::Set) && (is_given || is_shared(units, all, resolver.known)) {
         Meaning::Shared(Type::Unsaid)
     } else if all.has(Role::Set) || all.has(Role::Indexed) {
@@ -183,6 +187,25 @@ fn doubt(
     })
 }
 
+/// What an undeclared semaphore must start at: 1 if it is used and named as a lock, and 0 if it is
+/// raised by others than those who wait for it. One that is taken first may count free places.
+fn first_units(text: &str, all: &Usage) -> Option<u8> {
+    let is_raised_first = all.place_of(Role::Released) < all.place_of(Role::Acquired);
+    match (
+        all.has(Role::Lock),
+        all.has(Role::Signalled) && all.has(Role::Acquired),
+    ) {
+        (true, false) if vocabulary::LOCKS.has(&fold(text)) => Some(1),
+        (false, true)
+            if !vocabulary::LOCKS.has(&fold(text))
+                && (all.has(Role::Indexed) || is_raised_first) =>
+        {
+            Some(0)
+        }
+        _ => None,
+    }
+}
+
 /// The error for a name that is a variable of a monitor, and is tested outside it.
 fn private_namesake(resolver: &Resolver<'_>, text: &str) -> Option<String> {
     let owner = resolver.known.members.get(text)?;
@@ -216,6 +239,11 @@ pub fn declare_implicit(resolver: &mut Resolver<'_>) -> Vec<VariableId> {
         let meaning = meaning(resolver, text, units, &all);
         if let Some(doubt) = doubt(resolver, text, &meaning, units, &all) {
             resolver.undeclared.doubts.insert(text.clone(), doubt);
+        }
+        if let Some(first) =
+            first_units(text, &all).filter(|_| all.is_semaphore() && !resolver.notation.is_compiled)
+        {
+            resolver.undeclared.units.insert(text.clone(), first);
         }
         match (meaning, owner(units)) {
             (Meaning::Constant, _) => {
@@ -276,7 +304,7 @@ fn implicit_constant(resolver: &mut Resolver<'_>, name: &Name) -> VariableId {
     resolver
         .scopes
         .set_subject(id, Identity::Implicit(name.text.clone()));
-    resolver.program.variables[id].formula = defined(resolver, name);
+    resolver.program.variables[id].formula = defined(resolver, name, Some(id));
     id
 }
 
@@ -291,7 +319,7 @@ pub fn implicit_shared(
     let id = resolver.program.new_variable(name, ty.clone(), storage);
     resolver.scopes.set_subject(id, subject);
     resolver.scopes.bind(name, id);
-    let value = match defined(resolver, name) {
+    let value = match defined(resolver, name, Some(id)) {
         None if ty == Type::Unsaid => {
             let origin = if usage.is_read_first {
                 Origin::Undeclared
@@ -361,16 +389,41 @@ fn declares(resolver: &Resolver<'_>, text: &str) -> bool {
     candidates.any(|(id, is_exact)| is_exact && resolver.is_declared(id))
 }
 
-/// The value that `-D` gives a name.
-pub fn defined(resolver: &mut Resolver<'_>, name: &Name) -> Option<Expr> {
+/// The value that `-D` gives a name, which may be that of a variable.
+pub fn defined(
+    resolver: &mut Resolver<'_>,
+    name: &Name,
+    variable: Option<VariableId>,
+) -> Option<Expr> {
+    let usage = variable.map(|id| resolver.usage(id)).unwrap_or_default();
+    let ty = variable.map_or(Type::Int, |id| resolver.program.variables[id].ty.clone());
     resolver.settable.insert(name.text.clone());
     let defines = &resolver.options.defines;
     // `n` and `N` are one constant, unless each is declared.
     let is_twin = |other: &&String| {
-        looks_constant(&name.text) && fold(other) == name.key && !declares(resolver, other)
+        looks_constant(&name.text)
+            && fold(other) == name.key
+            && !declares(resolver, other)
+            && !usage.is_counter()
     };
     let exact = defines.keys().find(|other| **other == name.text);
     let given = exact.or_else(|| defines.keys().find(is_twin))?;
     resolver.settable.insert(given.clone());
-    Some(resolver.program.fixed(Value::of_text(&defines[given])))
+    let value = Value::of_text(&defines[given]);
+    let is_semaphore = matches!(ty, Type::Semaphore { .. });
+    if (is_semaphore || usage.has(Role::Size))
+        && value.as_int().is_none_or(|units| is_semaphore && units < 0)
+    {
+        let text = format!(
+            "`-D {given}={}` gives no {}; give one, as in `-D {given}=2`",
+            defines[given],
+            if is_semaphore {
+                "number of units"
+            } else {
+                "whole number"
+            }
+        );
+        resolver.log.error(Code::WrongKind, At::default(), text);
+    }
+    Some(resolver.program.fixed(value))
 }

@@ -4,12 +4,14 @@
 //! the kind that is wanted, so a queue `line` and a condition `line` can stand side by side.
 
 use super::{Identity, Role, Usage};
+use crate::message::Edit;
 use crate::message::{At, Code, Slip};
 use crate::notation::Notation;
 use crate::program::{Storage, Variable, VariableId};
 use crate::resolve::Resolver;
 use crate::resolve::names::implicit;
 use crate::syntax::ast::{Name, Type};
+use crate::text::spelling::only_meant;
 use crate::text::spelling::{fold, is_near, most_alike};
 
 /// The most names that one is compared with. That keeps the time in line with a listing's size.
@@ -37,7 +39,7 @@ impl Want {
         let is_vague = matches!(variable.ty, Type::Unsaid | Type::Opaque);
         let is_list = !variable.ty.is_object() && !variable.dimensions.is_empty();
         let may_be_queue = variable.storage != Storage::Constant
-            && (is_vague || is_list || matches!(variable.ty, Type::Queue { .. }));
+            && (is_vague || is_list || matches!(variable.ty, Type::Queue(_)));
         match (self, &variable.ty) {
             (Want::Anything, _) => true,
             (Want::Value | Want::Size | Want::Target, ty) => !ty.is_object(),
@@ -62,7 +64,7 @@ impl Want {
                         && variable.dimensions.is_empty()
             }
             (Want::Target, _) if is_constant => false,
-            (Want::Value | Want::Target | Want::Anything, Type::Queue { .. }) => false,
+            (Want::Value | Want::Target | Want::Anything, Type::Queue(_)) => false,
             (Want::Value | Want::Target | Want::Anything, ty) => !ty.is_object(),
             (_, Type::Unsaid | Type::Opaque | Type::Int | Type::Bool | Type::Real | Type::Text) => {
                 false
@@ -96,7 +98,7 @@ fn described(ty: &Type, notation: &Notation) -> &'static str {
             "a channel, which only `send`, `receive` and `empty` use"
         }
         Type::Barrier => "a barrier",
-        Type::Queue { .. } => "a queue",
+        Type::Queue(_) => "a queue",
         Type::Int | Type::Real => "a number",
         Type::Bool => "a `bool`",
         _ => "a plain variable",
@@ -112,7 +114,13 @@ impl Resolver<'_> {
             let variable = &variables[id];
             let is_vague = matches!(variable.ty, Type::Unsaid | Type::Opaque) && want != Want::Size;
             let is_long = name.key.chars().nth(1).is_some();
-            want.surely_accepts(variable) || is_long && is_vague && want.accepts(variable)
+            // `N` is not the counter `n`.
+            let is_apart = !is_long
+                && want != Want::Target
+                && name.text != name.key
+                && self.usage(id).is_counter();
+            !is_apart
+                && (want.surely_accepts(variable) || is_long && is_vague && want.accepts(variable))
         };
         let own = || {
             let mut implicit = self.unit.implicit.iter().take(MOST_COMPARED);
@@ -276,10 +284,20 @@ fn check_spelling(
         }
     }
     others.sort_unstable();
-    let near = others
+    let mut all_near = others
         .iter()
         .map(|&(other, _)| other)
-        .find(|other| is_near(&name.text, other));
+        .filter(|other| is_near(&name.text, other));
+    let near = all_near.next();
+    // In `group = groups` both are meant.
+    let is_sure = all_near.next().is_none()
+        && near.is_some_and(|near| {
+            !resolver
+                .site
+                .text
+                .split(|letter: char| !letter.is_alphanumeric() && letter != '_')
+                .any(|word| word == near)
+        });
     let declared = others
         .iter()
         .filter(|(_, is_declared)| *is_declared)
@@ -292,26 +310,43 @@ fn check_spelling(
         resolver
             .log
             .warnings
-            .push(Slip::misspelt(name.at, text, meant));
+            .push(Slip::misspelt(name.at, text, meant).sure_if(is_sure));
     }
-    resolver
-        .log
-        .errors
-        .push(match (near.filter(|_| !is_payload), doubt) {
-            (Some(meant), _) => {
-                let text = format!(
-                    "`{}` is not declared, but `{meant}` is; correct the name, or declare this one \
-                     too",
-                    name.text
-                );
-                Slip::misspelt(name.at, text, meant)
-            }
-            (None, Some(doubt)) => match most_alike(&name.text, declared) {
-                Some(meant) => {
-                    Slip::misspelt(name.at, format!("{doubt}. Did you mean `{meant}`?"), meant)
-                }
-                None => Slip::new(Code::UndeclaredName, name.at, doubt),
-            },
-            (None, None) => return,
+    // A declared name that is used in full is meant to differ from this one.
+    let is_spare = |meant: &str| {
+        resolver
+            .find(&Name::new(meant, name.at), want)
+            .is_some_and(|other| {
+                let usage = resolver.usage(other);
+                !(usage.has(Role::Acquired) && usage.has(Role::Released))
+            })
+    };
+    let declaration = resolver
+        .undeclared
+        .units
+        .get(&name.text)
+        .map(|&value| Edit::Declare {
+            name: name.text.clone(),
+            is_semaphore: true,
+            value,
         });
+    let slip = match (near.filter(|_| !is_payload), doubt) {
+        (Some(meant), _) => {
+            let text = format!(
+                "`{}` is not declared, but `{meant}` is; correct the name, or declare this one too",
+                name.text
+            );
+            Slip::misspelt(name.at, text, meant).sure_if(is_sure)
+        }
+        (None, Some(doubt)) => match most_alike(&name.text, declared.clone()) {
+            Some(meant) => {
+                let is_sure = only_meant(&name.text, declared) == Some(meant) && is_spare(meant);
+                Slip::misspelt(name.at, format!("{doubt}. Did you mean `{meant}`?"), meant)
+                    .sure_if(is_sure)
+            }
+            None => Slip::new(Code::UndeclaredName, name.at, doubt).with(declaration),
+        },
+        (None, None) => return,
+    };
+    resolver.log.errors.push(slip);
 }

@@ -20,6 +20,8 @@ pub struct Unit {
     pub procedure: Option<String>,
     /// Where the current statement starts.
     pub statement_at: At,
+    /// Where the value starts that the current statement stores.
+    pub stored_at: At,
     /// The indices of its family.
     pub indices: Vec<VariableId>,
     /// The variables in the tests of the loops round the current statement.

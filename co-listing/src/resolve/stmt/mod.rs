@@ -1,11 +1,14 @@
 //! Blocks and single statements.
 
+pub mod harm;
 pub mod property;
 
+use super::call::words;
 use super::expr::{Purpose, split};
 use super::names::{Identity, Role, Want};
 use super::{Resolver, Surroundings};
 use crate::message::Code;
+use crate::message::{Edit, Slip};
 use crate::notation::Habit;
 use crate::program::{
     Assign, Block, Expr, Operation, Origin, Scope, Stmt, StmtKind, Storage, Value,
@@ -60,7 +63,18 @@ pub fn sequence(resolver: &mut Resolver<'_>, written: &[ast::Stmt]) -> Block {
                 action::section_named(resolver, stmt).or_else(|| action(resolver))
             });
         } else {
+            let length = block.len();
             statement(resolver, stmt, &mut block);
+            if let [
+                Stmt {
+                    kind: StmtKind::Action(_),
+                    ..
+                },
+            ] = &block[length..]
+                && let Some(next) = written.get(position + 1)
+            {
+                harm::of_head(resolver, stmt, next);
+            }
         }
     }
     block
@@ -184,6 +198,14 @@ fn kind_of(resolver: &mut Resolver<'_>, stmt: &ast::Stmt, block: &mut Block) -> 
                 handle,
             )
         }
+        Written::Assume(_) => {
+            resolver.log.error(
+                Code::Misplaced,
+                at,
+                "`assume` is about all of a listing; move it to the top",
+            );
+            return None;
+        }
         Written::Barrier => concurrent::barrier(resolver, at),
         _ => property::statement(resolver, stmt),
     })
@@ -238,6 +260,7 @@ fn local(resolver: &mut Resolver<'_>, stmt: &ast::Stmt, decl: &Decl, block: &mut
         );
         resolver.log.warn(Code::DeclaredTwice, decl.name.at, text);
     }
+    resolver.unit.stored_at = decl.init.as_ref().map_or(stmt.at, |init| init.at);
     let id = declare::declare_local(resolver, decl);
     let first = resolver.program.variables[id]
         .init
@@ -278,7 +301,8 @@ fn add_work(
     };
     if let (ExprKind::Call(call), Expr::Unknown(id, _)) = (&written.kind, value)
         && resolver.program.unknowns[*id].origin == Origin::Call
-        && let Some(name) = callee_name(call).filter(|name| !vocabulary::RANDOM.has(&name.key))
+        && let Some(name) =
+            callee_name(call).filter(|name| !vocabulary::RANDOM.has_part_of(&name.text))
         && !resolver.around.in_action
         && resolver.options.guesses(Habit::Comments)
     {
@@ -306,6 +330,7 @@ fn expression_statement(
             )))
         }
         ExprKind::Assign(assign) => {
+            resolver.unit.stored_at = assign.value.at;
             let resolved = assign::assignment(resolver, assign);
             if let Expr::Assign(Assign { value, .. }) = &resolved {
                 add_work(resolver, stmt, &assign.value, value, block);
@@ -322,10 +347,27 @@ fn expression_statement(
             }
             Some(match expr::expr(resolver, expr) {
                 Expr::Unknown(_, operands) => {
-                    action::forbid_wait_in_words(resolver, stmt);
+                    harm::of_call(resolver, stmt, name.map_or("", |name| &name.text));
                     action::action(resolver, stmt, name.map_or("", |name| &name.text), operands)
                 }
-                other => StmtKind::Do(other),
+                Expr::On(Operation::Swap, ..)
+                    if let Some(exchange) = words::exchange(resolver, call) =>
+                {
+                    exchange
+                }
+                other => {
+                    if matches!(
+                        other,
+                        Expr::On(Operation::IsEmpty | Operation::Length | Operation::Peek, ..)
+                    ) {
+                        resolver.log.warn(
+                            Code::NoEffect,
+                            stmt.at,
+                            "this only asks something, and nothing uses the answer",
+                        );
+                    }
+                    StmtKind::Do(other)
+                }
             })
         }
         ExprKind::Name(name)
@@ -337,6 +379,7 @@ fn expression_statement(
                 Some(call) => StmtKind::Do(call),
                 None => action::section_named(resolver, stmt).unwrap_or_else(|| {
                     undefined::undefined_name(resolver, name);
+                    harm::of_call(resolver, stmt, &name.text);
                     action::action(resolver, stmt, &name.text, Vec::new())
                 }),
             })
@@ -345,12 +388,16 @@ fn expression_statement(
             Expr::Field(..) => action::action(resolver, stmt, &name.text, Vec::new()),
             call => StmtKind::Do(call),
         }),
-        ExprKind::Binary(Operator::Equal, ..) => {
-            resolver.log.error(
+        ExprKind::Binary(Operator::Equal, target, _) => {
+            let slip = Slip::new(
                 Code::NoEffect,
                 stmt.at,
                 "`==` compares, so this statement does nothing; write `=` to assign",
             );
+            resolver
+                .log
+                .errors
+                .push(slip.with(target.name().map(|name| Edit::Assign(name.at))));
             None
         }
         _ if split(expr).is_some() || matches!(expr.kind, ExprKind::Tuple(_)) => {

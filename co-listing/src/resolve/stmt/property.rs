@@ -2,6 +2,7 @@
 
 use super::block;
 use crate::message::Code;
+use crate::notation::Habit;
 use crate::program::{Premise, Section, StmtKind};
 use crate::resolve::expr::split;
 use crate::resolve::names::Want;
@@ -27,6 +28,9 @@ pub fn statement(resolver: &mut Resolver<'_>, stmt: &ast::Stmt) -> StmtKind {
     match &stmt.kind {
         Written::Critical(section, body) => {
             resolver.program.traits.has_sections = true;
+            resolver.census.has_sections = true;
+            resolver.program.traits.sections_are_guessed |=
+                resolver.options.assumed.contains(&Habit::Sections);
             let section = section
                 .as_ref()
                 .and_then(|written| named_section(resolver, written));

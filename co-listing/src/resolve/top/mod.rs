@@ -106,6 +106,7 @@ fn is_declarative(stmt: &ast::Stmt) -> bool {
             | Written::Resource(..)
             | Written::Prose
             | Written::Skip
+            | Written::Assume(_)
     ) || is_property(stmt)
 }
 
@@ -145,6 +146,7 @@ pub fn listing(resolver: &mut Resolver<'_>, written: &ast::Block) {
     block.extend(stmt::scoped(resolver, true, |resolver| {
         main(resolver, written, late, &monitors)
     }));
+    resolver.program.traits.has_endless_main = concurrent::is_endless(&block);
     resolver.program.main = concurrent::finished(resolver, block);
     ports::check_ports(resolver);
     check_for_processes(resolver, written);
@@ -153,13 +155,17 @@ pub fn listing(resolver: &mut Resolver<'_>, written: &ast::Block) {
 /// The processors of a listing whose words disable interrupts.
 fn machine(resolver: &mut Resolver<'_>) -> Option<Stmt> {
     let line = resolver.known.interrupts?;
-    let count = implicit::defined(resolver, &ast::Name::new("processors", At::line(line)))
-        .unwrap_or_else(|| {
-            resolver
-                .log
-                .assume(line, "The machine has 2 processors.", "-D processors=1");
-            resolver.program.fixed(Value::Int(2))
-        });
+    let count = implicit::defined(
+        resolver,
+        &ast::Name::new("processors", At::line(line)),
+        None,
+    )
+    .unwrap_or_else(|| {
+        resolver
+            .log
+            .assume(line, "The machine has 2 processors.", "-D processors=1");
+        resolver.program.fixed(Value::Int(2))
+    });
     let site = resolver.program.texts.quote(line, "processors");
     Some(Stmt::new(
         site,

@@ -1,6 +1,7 @@
 //! Monitors and resources: their disciplines, their variables and their setup.
 
 use super::is_property;
+use crate::message::{Edit, Slip};
 
 use super::with_declarations;
 use crate::message::Code;
@@ -160,7 +161,12 @@ fn setup(resolver: &mut Resolver<'_>, id: MonitorId, body: &ast::Block) -> Block
             Written::Process(process) => {
                 let text = "a monitor holds procedures, and no process; write `procedure`, or \
                             close the monitor before this";
-                resolver.log.error(Code::Misplaced, process.name.at, text);
+                let is_sure = process.arm.quantifiers.is_empty() && stmt.at.column > 1;
+                let edit = is_sure.then(|| Edit::Replace(stmt.at, "procedure".to_owned()));
+                resolver
+                    .log
+                    .errors
+                    .push(Slip::new(Code::Misplaced, process.name.at, text).with(edit));
             }
             Written::Prose => resolver.log.warn(
                 Code::OutsideProcess,

@@ -86,6 +86,8 @@ fn param(
             Direction::Reference
         }
         _ if is_whole => Direction::Reference,
+        Some(Direction::Alias) if usage.has(Role::GivenShared) => Direction::Reference,
+        Some(Direction::Alias) => Direction::InOut,
         None if is_instruction => Direction::Reference,
         None if is_output && !usage.has(Role::GivenValue) => {
             let text = format!(

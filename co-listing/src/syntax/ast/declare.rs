@@ -15,9 +15,7 @@ pub enum Type {
     Unsaid,
     /// A type of the writer's imagination, such as `Letter`.
     Opaque,
-    Queue {
-        is_ordered: bool,
-    },
+    Queue(QueueOrder),
     Semaphore {
         waking: Option<Waking>,
         is_binary: bool,
@@ -27,6 +25,16 @@ pub enum Type {
     Channel(Option<usize>),
     Operation(Option<usize>),
     Barrier,
+}
+
+/// Which item a `pop` gives.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum QueueOrder {
+    Arrival,
+    /// The newest, as from a stack.
+    Reverse,
+    /// The first by some key that the listing does not state.
+    Unknown,
 }
 
 impl Type {
@@ -112,6 +120,9 @@ pub enum Direction {
     InOut,
     /// It is the caller's variable itself.
     Reference,
+    /// `&` or `ref`. It is resolved to `Reference` if some call gives a shared variable, and else to
+    /// `InOut`, which nobody can then tell from that.
+    Alias,
 }
 
 #[derive(Clone, Debug)]

@@ -2,6 +2,7 @@
 
 use super::{Arm, Decl, Expr, Monitor, Name, Procedure, Process, Quantifier};
 use crate::message::At;
+use crate::notation::Habit;
 use crate::text::sections::Section as Announced;
 
 pub type Block = Vec<Stmt>;
@@ -67,6 +68,8 @@ pub enum StmtKind {
     Bound(Expr),
     Reach(Name),
     LeadsTo(Name, Name),
+    /// `assume servers;`, which keeps that guess on under `--strict`.
+    Assume(Habit),
 }
 
 /// `while`, `do ... while` and `for (init; test; step)`.

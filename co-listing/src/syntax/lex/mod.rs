@@ -13,8 +13,8 @@ use signs::DASHES;
 
 pub use token::{Comment, Kind, Token};
 
-/// The width of a tab.
-const TAB: u32 = 4;
+/// The width of a tab, unless the listing shows another.
+pub const TAB: u32 = 4;
 
 /// How many bytes after a `co` are searched for its `oc`.
 const LONGEST_CO: usize = 4000;
@@ -25,6 +25,7 @@ const LONGEST_TOKEN: usize = 1000;
 struct Lexer<'a> {
     text: &'a str,
     notation: &'a Notation,
+    tab: u32,
     position: usize,
     /// Where the current line ends.
     line_end: usize,
@@ -43,10 +44,21 @@ struct Lexer<'a> {
 
 /// The tokens of a listing. The last one is `Kind::End`.
 pub fn tokens(source: &Source, notation: &Notation, log: &mut Log) -> Vec<Token> {
+    tokens_with_tab(source, notation, TAB, log)
+}
+
+/// The same, with tabs of this width.
+pub fn tokens_with_tab(
+    source: &Source,
+    notation: &Notation,
+    tab: u32,
+    log: &mut Log,
+) -> Vec<Token> {
     let text = &source.text;
     let mut lexer = Lexer {
         text,
         notation,
+        tab,
         position: 0,
         line_end: text.find('\n').unwrap_or(text.len()),
         at: At {
@@ -101,7 +113,7 @@ impl<'a> Lexer<'a> {
         for character in self.text[self.position..end].chars() {
             self.at.column += 1;
             self.offset += if character == '\t' {
-                TAB - self.offset % TAB
+                self.tab - self.offset % self.tab
             } else {
                 1
             };
@@ -176,7 +188,9 @@ impl<'a> Lexer<'a> {
             '\'' | '‘' | '’' if !self.text[..self.position].ends_with(is_word_char) => {
                 self.quoted(next, &['\'', '’', '‘']);
             }
-            _ if DASHES.contains(&next) => self.dash(next, line),
+            _ if DASHES.contains(&next) || next == '-' && line[1..].starts_with(DASHES) => {
+                self.dash(next, line)
+            }
             _ if next.is_ascii_digit() => self.number(line),
             _ if is_word_char(next) => self.word(line),
             _ => match signs::sign(line) {
@@ -192,6 +206,9 @@ impl<'a> Lexer<'a> {
             return false;
         }
         let Some(previous) = self.previous() else {
+            if self.names_variable(after) {
+                return false;
+            }
             let is_apart = after.starts_with(' ') && !after.contains(';');
             return signs::reads_as_remark(after) || is_apart || after.trim().is_empty();
         };
@@ -208,6 +225,18 @@ impl<'a> Lexer<'a> {
         let can_follow = previous.is_any(&[";", "{", "}"])
             || is_spaced && (!may_be_minus || is_prose && previous.is(")"));
         can_follow && signs::reads_as_remark(after)
+    }
+
+    /// Whether this rest of a line is one word that stands further up too, as in `--left`.
+    fn names_variable(&self, after: &str) -> bool {
+        let word = fold(after.split("//").next().unwrap_or_default().trim_end());
+        !word.is_empty()
+            && self
+                .tokens
+                .iter()
+                .rev()
+                .take(2000)
+                .any(|token| token.key == word)
     }
 
     fn dash(&mut self, dash: char, line: &str) {

@@ -1,6 +1,7 @@
 //! Where a list of statements ends: at a brace, at a closing word, or where the indentation does.
 
 use super::cursor::shortened;
+use super::extras::fixes;
 use super::{Context, Parser, Result};
 use crate::message::{Code, Slip};
 use crate::syntax::ast::{Block, ExprKind, Stmt, StmtKind};
@@ -191,7 +192,7 @@ pub fn statement_into(parser: &mut Parser<'_>, block: &mut Block) {
     match parser.nested(stmt::statement) {
         Ok(stmt) => block.push(stmt),
         Err(error) => {
-            parser.report(error);
+            parser.report(fixes::misspelt_keyword(&parser.cursor, start).unwrap_or(error));
             if !parser.cursor.has_given_up() {
                 recover(parser, start, block);
             }
@@ -298,15 +299,19 @@ pub fn braced(parser: &mut Parser<'_>) -> Block {
 /// The error for the `{` at `start`, which has no partner. The brace that lacks one is likely
 /// to be the first inner one whose seeming partner is indented less than it is.
 fn unclosed(cursor: &Cursor<'_>, start: usize) -> Slip {
-    let mut open: Vec<&Token> = Vec::new();
-    let mut culprit = &cursor.tokens[start];
-    for token in &cursor.tokens[start..cursor.position()] {
+    let mut open: Vec<usize> = Vec::new();
+    let mut culprit = start;
+    for (position, token) in cursor.tokens[..cursor.position()]
+        .iter()
+        .enumerate()
+        .skip(start)
+    {
         if token.is("{") {
-            open.push(token);
+            open.push(position);
         } else if token.is("}")
             && let Some(partner) = open.pop()
             && token.starts_line
-            && token.indent < partner.indent
+            && token.indent < cursor.tokens[partner].indent
         {
             culprit = partner;
             break;
@@ -320,9 +325,10 @@ fn unclosed(cursor: &Cursor<'_>, start: usize) -> Slip {
     };
     Slip::new(
         Code::Unclosed,
-        culprit.at,
+        cursor.tokens[culprit].at,
         format!("this `{{` is never closed; add a `}}`{place}"),
     )
+    .with(fixes::closing_by_layout(cursor.tokens, culprit, "}"))
 }
 
 /// Takes `end`, `end if;`, `End Monitor;` or the like, if it closes what `head` has started.
@@ -391,6 +397,11 @@ pub fn body(parser: &mut Parser<'_>, head: &Token) -> Result<Block> {
                 parser.cursor.written(head)
             ),
         ));
+    } else if has_colon && !token.starts_line {
+        // As in Python, all of the line belongs to it. So do the lines that stand under that.
+        block = statements(parser, |token| {
+            token.starts_line && token.offset <= head.offset
+        });
     } else {
         statement_into(parser, &mut block);
     }

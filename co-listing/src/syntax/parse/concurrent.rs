@@ -1,5 +1,6 @@
 //! `co`, `fork`, atomic actions and regions.
 
+use super::extras::fixes;
 use super::extras::lower::one_arm_each;
 use super::{Context, Parser, Result};
 use crate::message::{At, Code, Slip};
@@ -139,6 +140,7 @@ pub fn action(parser: &mut Parser<'_>) -> Result<Stmt> {
 }
 
 fn inside_action(parser: &mut Parser<'_>, open: &Token) -> Result<StmtKind> {
+    let start = parser.cursor.position() - 1;
     let mut condition = None;
     if parser.cursor.eat_word(&["await"]) {
         condition = Some(control::leading_condition(parser)?);
@@ -152,7 +154,8 @@ fn inside_action(parser: &mut Parser<'_>, open: &Token) -> Result<StmtKind> {
             Code::Unclosed,
             open.at,
             "this `<` is never closed; end the action with `>`",
-        ));
+        )
+        .with(fixes::closing_by_layout(parser.cursor.tokens, start, ">")));
     }
     body.retain(|stmt| !matches!(stmt.kind, StmtKind::Comment));
     Ok(StmtKind::Atomic(condition, body))

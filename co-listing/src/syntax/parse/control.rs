@@ -1,5 +1,6 @@
 //! `if` and the loops.
 
+use super::extras::fixes;
 use super::{Context, Parser, Result};
 use crate::message::{Code, Slip};
 use crate::syntax::ast::{Block, Expr, ExprKind, Loop, Stmt, StmtKind};
@@ -50,10 +51,13 @@ pub fn leading_condition(parser: &mut Parser<'_>) -> Result<Expr> {
         return Err(parser.cursor.prose_condition());
     }
     if parser.cursor.has_sign(0, &[")"]) {
-        return Err(parser.cursor.error(
-            Code::StrayCloser,
-            "this `)` closes nothing; remove it, or add its `(`",
-        ));
+        return Err(parser
+            .cursor
+            .error(
+                Code::StrayCloser,
+                "this `)` closes nothing; remove it, or add its `(`",
+            )
+            .with(fixes::stray_bracket(&parser.cursor)));
     }
     Ok(condition)
 }

@@ -2,6 +2,7 @@
 
 use super::{Parser, Result};
 use crate::notation::Waking;
+use crate::syntax::ast::QueueOrder;
 use crate::syntax::ast::{Decl, Dimension, Expr, ExprKind, StmtKind, Type};
 use crate::syntax::lex::Kind;
 use crate::syntax::parse::cursor::Cursor;
@@ -20,7 +21,11 @@ const KEYWORDS: &[&str] = &[
 
 /// The type that a word names, if it is one that has a meaning here.
 pub fn known_type(key: &str) -> Option<Type> {
-    let is_ordered = vocabulary::ORDERED_TYPES.has(key);
+    let order = if vocabulary::ORDERED_TYPES.has(key) {
+        QueueOrder::Unknown
+    } else {
+        QueueOrder::Arrival
+    };
     Some(match key {
         "int" | "integer" | "entero" | "long" | "short" | "byte" | "nat" | "natural" => Type::Int,
         "bool" | "boolean" | "booleano" | "bit" => Type::Bool,
@@ -35,7 +40,8 @@ pub fn known_type(key: &str) -> Option<Type> {
         "op" => Type::Operation(None),
         "barrier" => Type::Barrier,
         "var" => Type::Unsaid,
-        _ if vocabulary::QUEUE_TYPES.has(key) => Type::Queue { is_ordered },
+        _ if vocabulary::QUEUE_TYPES.has(key) => Type::Queue(order),
+        _ if vocabulary::STACKS.has(key) => Type::Queue(QueueOrder::Reverse),
         _ => return None,
     })
 }
@@ -130,13 +136,11 @@ pub fn type_before_name(parser: &mut Parser<'_>) -> Result<(Type, Vec<Dimension>
     let has_item =
         parser.cursor.has_word(1) && !stmt::ends_statement(parser, 1) && parser.cursor.has_word(0);
     let mut ty = ty;
-    if has_item
-        && (matches!(ty, Type::Queue { .. }) || vocabulary::BEFORE_ITEM_TYPES.has(&first.key))
-    {
+    if has_item && (matches!(ty, Type::Queue(_)) || vocabulary::BEFORE_ITEM_TYPES.has(&first.key)) {
         let item = parser.cursor.next();
         ty = match (ty, known_type(&format!("cola{}", item.key))) {
-            (Type::Queue { is_ordered: false }, Some(queue)) => queue,
-            (queue @ Type::Queue { .. }, _) => queue,
+            (Type::Queue(QueueOrder::Arrival), Some(queue)) => queue,
+            (queue @ Type::Queue(_), _) => queue,
             _ => known_type(&item.key).unwrap_or(Type::Opaque),
         };
     }
@@ -190,7 +194,7 @@ pub fn written_type(parser: &mut Parser<'_>) -> Result<(Type, Vec<Dimension>)> {
     let word = parser.cursor.next();
     let mut ty = known_type(&word.key).unwrap_or(Type::Opaque);
     skip_item_type(&mut parser.cursor)?;
-    if matches!(ty, Type::Queue { .. }) && parser.cursor.has_sign(0, &["("]) {
+    if matches!(ty, Type::Queue(_)) && parser.cursor.has_sign(0, &["("]) {
         parser.cursor.skip_brackets()?;
     }
     let is_item =
@@ -280,7 +284,7 @@ fn declarator(parser: &mut Parser<'_>, (ty, leading): &(Type, Vec<Dimension>)) -
         decl.ty = ty;
         decl.dimensions.extend(dimensions);
     }
-    if matches!(decl.ty, Type::Queue { .. }) {
+    if matches!(decl.ty, Type::Queue(_)) {
         skip_item_type(&mut parser.cursor)?;
     }
     while parser.cursor.has_sign(0, &["("]) {
@@ -334,7 +338,7 @@ fn after_name(parser: &mut Parser<'_>, decl: &mut Decl) -> Result<()> {
             *count = Some(if after <= 2 { 0 } else { commas.count() + 1 });
             parser.cursor.skip_brackets()
         }
-        Type::Queue { .. } if is_size => {
+        Type::Queue(_) if is_size => {
             decl.dimensions
                 .push(Dimension::Count(expr::primary(parser)?));
             Ok(())

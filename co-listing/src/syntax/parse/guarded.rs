@@ -48,6 +48,14 @@ pub fn transfer(parser: &mut Parser<'_>) -> Result<Transfer> {
         return port(parser).map(Transfer::Port);
     }
     parser.cursor.skip(1);
+    if word.key == "send" && starts_transfer(parser, 0) {
+        return port(parser).map(|port| {
+            Transfer::Port(Port {
+                may_go_on: true,
+                ..port
+            })
+        });
+    }
     if is_receive(word) && word.key != "receive" {
         let text = format!("`{}` is taken as `receive`", parser.cursor.written(word));
         let slip = Slip::new(Code::MisspeltKeyword, word.at, text);
@@ -270,7 +278,20 @@ fn guards(parser: &mut Parser<'_>, head: &Token, closer: &str) -> Result<Vec<Gua
         ..Context::default()
     };
     let is_nested = parser.context.in_guard;
-    let ends = |token: &Token| !has_closer && token.starts_line && token.indent <= head.indent;
+    // `do A -> S` and `do B -> S` above one `od` are two guards.
+    let closers = parser
+        .cursor
+        .upcoming()
+        .iter()
+        .take_while(|token| !is_next(token))
+        .filter(|token| is_closer(token));
+    let may_repeat = closer == "od" && !has_braces && closers.count() == 1;
+    let repeats_head = |token: &Token| {
+        may_repeat && token.key == "do" && token.starts_line && token.offset == head.offset
+    };
+    let ends = |token: &Token| {
+        repeats_head(token) || !has_closer && token.starts_line && token.indent <= head.indent
+    };
     let mut guards = Vec::new();
     parser.cursor.eat("[]");
     loop {
@@ -283,6 +304,18 @@ fn guards(parser: &mut Parser<'_>, head: &Token, closer: &str) -> Result<Vec<Gua
         let is_outers =
             is_nested && !has_closer && token.starts_line && token.offset + 1 < head.offset;
         let is_default = token.is_word(&["else"]) && token.indent >= head.indent;
+        if repeats_head(token) {
+            let text = format!(
+                "this is taken as another guard of the `do` of line {}, since one `od` closes both; write `[]`",
+                head.at.line
+            );
+            parser
+                .log
+                .warnings
+                .push(Slip::new(Code::DecidedByLayout, token.at, text).replacing("[]"));
+            parser.cursor.skip(1);
+            continue;
+        }
         if is_outers || !(parser.cursor.eat("[]") || is_default) || parser.cursor.has_given_up() {
             break;
         }

@@ -100,6 +100,17 @@ pub fn unit(parser: &mut Parser<'_>) -> Result<Option<Stmt>> {
         let slip = Slip::new(Code::MisspeltKeyword, head.at, text);
         parser.log.warnings.push(slip.replacing(meant));
     }
+    let has_parameters = parser.cursor.has_sign(1, &["("]) && !has_range(&parser.cursor);
+    if unit == Unit::Process
+        && parser.context.in_monitor
+        && !parser.context.in_code
+        && head.indent > 0
+        && has_parameters
+    {
+        let text = "a monitor holds procedures, and no process; write `procedure`";
+        parser.report(Slip::new(Code::Misplaced, head.at, text).replacing("procedure"));
+        return procedure(parser, start, head).map(Some);
+    }
     match unit {
         Unit::Process if parser.notation.syntax.has_begin_and_end => {
             units::pascal_process(parser, start, head)
@@ -117,6 +128,15 @@ pub fn unit(parser: &mut Parser<'_>) -> Result<Option<Stmt>> {
         }
     }
     .map(Some)
+}
+
+/// Whether the rest of the line holds a range.
+fn has_range(cursor: &Cursor<'_>) -> bool {
+    let mut head = cursor
+        .rest_of_line()
+        .iter()
+        .take_while(|token| !token.is(")"));
+    head.any(|token| token.is_any(&["..", "..."]) || token.is_word(&["to"]))
 }
 
 /// `int f(int x) { ... }`, or in a monitor `f(int x) { ... }`.
@@ -339,8 +359,9 @@ fn param(parser: &mut Parser<'_>) -> Result<Param> {
             "out" | "res" if token.key == "out" || parser.cursor.has_word(1) => {
                 Some(Direction::Out)
             }
-            "inout" | "var" | "ref" => Some(Direction::InOut),
-            _ => token.is("&").then_some(Direction::InOut),
+            "inout" => Some(Direction::InOut),
+            "var" | "ref" => Some(Direction::Alias),
+            _ => token.is("&").then_some(Direction::Alias),
         };
         if let Some(stated) = stated {
             let is_both = direction.is_some_and(|earlier| earlier != stated);

@@ -26,6 +26,7 @@ use crate::syntax::ast::{Block, Name, Stmt, StmtKind};
 use crate::syntax::lex::{Kind, Token};
 use crate::syntax::parse::extras::{lower, unread};
 use cursor::Cursor;
+use extras::fixes;
 use extras::overview::Overview;
 use extras::sections::Declared;
 
@@ -97,6 +98,8 @@ pub struct Parser<'a> {
 
     pub context: Context,
     pub depth: usize,
+    /// The indentation of the line on which the current statement starts.
+    pub statement_indent: u32,
     /// The comments up to this position have become statements.
     commented: At,
 
@@ -120,6 +123,7 @@ pub fn parse(
 
         context: Context::default(),
         depth: 0,
+        statement_indent: 0,
         commented: At::default(),
 
         log,
@@ -148,6 +152,7 @@ impl Parser<'_> {
 
     /// Parses what stands between the bracket here and its partner.
     pub fn bracketed<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let start = self.cursor.position();
         let open = self.cursor.next();
         let closer = match open.kind {
             Kind::Sign("(") => ")",
@@ -172,7 +177,11 @@ impl Parser<'_> {
         Err(if is_lost {
             let text =
                 format!("this `{opener}` is never closed; add the `{closer}` that is missing");
-            Slip::new(Code::Unclosed, open.at, text)
+            Slip::new(Code::Unclosed, open.at, text).with(fixes::closing_bracket(
+                &self.cursor,
+                start,
+                closer,
+            ))
         } else if next.kind == Kind::Word && self.context.in_condition {
             self.cursor.prose_condition()
         } else {

@@ -1,9 +1,12 @@
 //! Statements: which family each belongs to, and the simple ones.
 
+use super::extras::fixes;
 use super::{Context, Parser, Result};
 use crate::message::{Code, Slip};
+use crate::notation::Habit;
 use crate::syntax::ast::{Call, Expr, ExprKind, Section, Stmt, StmtKind};
 use crate::syntax::lex::Kind;
+use crate::syntax::lex::Token;
 use crate::syntax::parse::extras::slides;
 use crate::syntax::parse::{body, concurrent, control, declare, expr, guarded, header};
 use crate::text::vocabulary;
@@ -35,6 +38,7 @@ const FOREIGN: &[(&[&str], &str)] = &[
 pub fn statement(parser: &mut Parser<'_>) -> Result<Stmt> {
     let start = parser.cursor.position();
     let at = parser.cursor.peek().at;
+    parser.statement_indent = parser.cursor.peek().indent;
     if let Some(stmt) = (parser.grammar.statement)(parser)? {
         return Ok(stmt);
     }
@@ -96,10 +100,13 @@ pub fn end_statement(parser: &mut Parser<'_>) -> Result<()> {
         parser.cursor.skip(1);
     } else if token.is_any(&[")", "]"]) {
         let sign = parser.cursor.written(token);
-        return Err(parser.cursor.error(
-            Code::StrayCloser,
-            format!("this `{sign}` closes nothing; remove it, or add what opens it"),
-        ));
+        return Err(parser
+            .cursor
+            .error(
+                Code::StrayCloser,
+                format!("this `{sign}` closes nothing; remove it, or add what opens it"),
+            )
+            .with(fixes::stray_bracket(&parser.cursor)));
     } else if !(token.starts_line
         || body::is_at_closer(parser)
         || follows_call
@@ -214,6 +221,17 @@ pub fn keyword_statement(parser: &mut Parser<'_>) -> Result<Option<StmtKind>> {
         "break" if is_alone => StmtKind::Break,
         "continue" if is_alone => StmtKind::Continue,
         "barrier" if is_alone && parser.cursor.written(token) == "barrier" => StmtKind::Barrier,
+        "return" | "break" | "continue" if is_work(parser, token) => {
+            parser.cursor.skip_brackets().map(|()| StmtKind::Prose)?
+        }
+        "assume"
+            if ends_statement(parser, 1)
+                && parser.cursor.has_word(0)
+                && let Some(habit) = Habit::named(&parser.cursor.peek().key) =>
+        {
+            parser.cursor.skip(1);
+            StmtKind::Assume(habit)
+        }
         "return"
             if has_operand || parser.cursor.has_word(0) && parser.cursor.peek().key == "if" =>
         {
@@ -251,6 +269,24 @@ pub fn keyword_statement(parser: &mut Parser<'_>) -> Result<Option<StmtKind>> {
         }
     };
     Ok(Some(kind))
+}
+
+/// Whether a keyword, which the cursor has passed, is the name of an action: `Return(book);` with
+/// more of its block below it.
+fn is_work(parser: &Parser<'_>, word: &Token) -> bool {
+    let cursor = &parser.cursor;
+    let is_call =
+        cursor.written(word).starts_with(char::is_uppercase) && cursor.has_sign(0, &["("]);
+    is_call
+        && !parser.notation.is_compiled
+        && cursor.past_brackets(0).is_some_and(|after| {
+            let next = cursor.ahead(after + usize::from(cursor.ahead(after).is(";")));
+            let goes_on = next.kind == Kind::Word
+                && !next.is_word(&["else", "end"])
+                && word.starts_line
+                && next.indent == word.indent;
+            ends_statement(parser, after) && (after == 2 || goes_on)
+        })
 }
 
 /// A condition that is all of its statement, and so may be the end of an arm.

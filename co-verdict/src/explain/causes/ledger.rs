@@ -14,15 +14,6 @@ pub struct LostSignal {
     pub actor: ActorId,
     /// Its step, counted from 1.
     pub step: usize,
-    /// The variables of monitors that the signaller has written during that visit.
-    written: Vec<CellId>,
-}
-
-/// The variables of monitors that a process has used since it last entered or resumed.
-#[derive(Default)]
-struct Visit {
-    read: Vec<CellId>,
-    written: Vec<CellId>,
 }
 
 #[derive(Default)]
@@ -40,7 +31,8 @@ pub struct Ledger {
     changers: Set<ActorId>,
     /// The last signal on each condition or binary semaphore, if it was lost.
     lost: Map<CellId, LostSignal>,
-    visits: Map<ActorId, Visit>,
+    /// The variables of monitors that each process has read since it last entered or resumed.
+    visits: Map<ActorId, Vec<CellId>>,
     /// For each caller of an operation, who has accepted its call.
     servers: Map<ActorId, ActorId>,
 }
@@ -58,7 +50,7 @@ impl Ledger {
                 Event::Flush(..) | Event::Refresh(..) => ledger.steps += 1,
                 Event::Pass(link) => ledger.pass(model, link),
                 Event::Read(cell, ..) if is_monitors_own(model, cell) => {
-                    ledger.visits.entry(actor).or_default().read.push(cell);
+                    ledger.visits.entry(actor).or_default().push(cell);
                 }
                 Event::Write(cell, new, _) => {
                     let old = ledger.values.insert(cell, new).unwrap_or(new);
@@ -89,7 +81,6 @@ impl Ledger {
         let signal = LostSignal {
             actor,
             step: self.steps,
-            written: self.visits.entry(actor).or_default().written.clone(),
         };
         self.lost.insert(cell, signal);
         self.writers.entry(cell).or_default().insert(actor);
@@ -124,19 +115,8 @@ impl Ledger {
             {
                 self.visits.remove(&inside);
             }
-            None if is_monitors_own(model, cell) => self.write_in_monitor(actor, cell),
-            None if old != new => _ = self.changers.insert(actor),
+            None if old != new && !is_monitors_own(model, cell) => _ = self.changers.insert(actor),
             _ => {}
-        }
-    }
-
-    /// What a signaller writes after its signal counts too.
-    fn write_in_monitor(&mut self, actor: ActorId, cell: CellId) {
-        self.visits.entry(actor).or_default().written.push(cell);
-        for signal in self.lost.values_mut() {
-            if signal.actor == actor && signal.step == self.steps {
-                signal.written.push(cell);
-            }
         }
     }
 
@@ -172,11 +152,11 @@ impl Ledger {
 
     /// The variables of a monitor that the process has read during its last visit.
     pub fn tested_by(&self, actor: ActorId) -> &[CellId] {
-        self.visits.get(&actor).map_or(&[], |visit| &visit.read)
+        self.visits.get(&actor).map_or(&[], Vec::as_slice)
     }
 
-    /// The lost signal that a waiter needed. One that has tested what the signaller wrote has had
-    /// the news all the same, and waits for another reason.
+    /// The lost signal that a waiter needed. One that has tested what others have written has had
+    /// news all the same, and waits for another reason.
     pub fn signal_missed_by(
         &self,
         model: &Model,
@@ -188,7 +168,10 @@ impl Ledger {
         let has_seen = match model.cells[cell].construct() {
             // No step shows what is tested of a guard's copy, so it may be anything.
             Some(Construct::Condvar) => self.changers.contains(&signal.actor),
-            _ => signal.written.iter().any(|cell| tested.contains(cell)),
+            _ => tested.iter().any(|&cell| {
+                self.writers(model, cell)
+                    .any(|one| one != waiter && one != ActorId::MAIN)
+            }),
         };
         (signal.actor != waiter && !has_seen).then_some(signal)
     }

@@ -1,6 +1,6 @@
 //! Which endless history, if any, breaks a liveness property.
 
-use cobegin_check::analyse::survey::Prospects;
+use cobegin_check::analyse::survey::excused_states;
 use cobegin_check::analyse::{Lasso, Liveness};
 use cobegin_check::graph::StateId;
 use cobegin_check::limits::Limit;
@@ -8,13 +8,14 @@ use cobegin_check::machine::Machine;
 use cobegin_check::model::Goal;
 use cobegin_check::options::{Options, Property};
 use cobegin_check::search::Search;
+use cobegin_check::tables::IdVec;
 
 /// The states in which a history must not stay for ever.
 pub enum MustEnd {
     Nowhere,
     Everywhere,
-    /// The program may dawdle as long as it can still end.
-    WhereItCannot(Prospects),
+    /// The program may dawdle in the states that are true here.
+    UnlessExcused(IdVec<StateId, bool>),
 }
 
 impl MustEnd {
@@ -26,8 +27,8 @@ impl MustEnd {
             return Ok(MustEnd::Nowhere);
         }
         if options.survey.as_ref().is_some_and(|own| own.may_dawdle) {
-            let prospects = Prospects::of(model, search, &[], machine.program.alarm)?;
-            return Ok(MustEnd::WhereItCannot(prospects));
+            return excused_states(model, search, machine.program.alarm)
+                .map(MustEnd::UnlessExcused);
         }
         Ok(MustEnd::Everywhere)
     }
@@ -36,7 +37,7 @@ impl MustEnd {
         match self {
             MustEnd::Nowhere => false,
             MustEnd::Everywhere => true,
-            MustEnd::WhereItCannot(prospects) => !prospects.can_end(state),
+            MustEnd::UnlessExcused(excused) => !excused[state],
         }
     }
 }

@@ -11,7 +11,7 @@ use super::{ALWAYS_CHECKED, Check};
 use crate::explain::moves;
 use crate::explain::trace::{self, Detail, Trace};
 use crate::report::MOST_STEPS;
-use cobegin_check::analyse::survey::Prospects;
+use cobegin_check::analyse::survey::has_inexcusable_cycle;
 use cobegin_check::analyse::{Lasso, Liveness};
 use cobegin_check::graph::StateId;
 use cobegin_check::limits::{Halt, Limit};
@@ -117,10 +117,7 @@ impl Check<'_, '_> {
         if !on_cycles.contains(&true) || model.judges_every_cycle(self.options) {
             return Ok(on_cycles.contains(&true));
         }
-        let prospects = Prospects::of(model, &self.search, &[], alarm)?;
-        Ok(on_cycles
-            .with_ids()
-            .any(|(state, &is_on)| is_on && !prospects.can_end(state)))
+        has_inexcusable_cycle(model, &self.search, alarm)
     }
 
     /// Sorts the liveness properties into those with a counterexample and those without, until a

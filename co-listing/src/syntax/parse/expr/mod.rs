@@ -215,6 +215,20 @@ pub fn is_at_closing_angle(parser: &Parser<'_>) -> bool {
     is_assigned || !has_closer && (!parser.context.in_condition || cursor.previous().is(")"))
 }
 
+/// Whether the operator at a line's start goes on with the expression above, under which it is
+/// indented.
+fn is_wrapped(parser: &Parser<'_>, sign: &str) -> bool {
+    let cursor = &parser.cursor;
+    let is_operator = [
+        "+", "-", "*", "/", "%", "mod", "div", "==", "!=", "<=", ">=",
+    ]
+    .contains(&sign);
+    // After the `)` of a head, or before two words, it starts a line of prose.
+    let may_be_prose = parser.context.in_condition
+        || cursor.has_word(1) && cursor.has_word(2) && starts_operand(parser, 2);
+    is_operator && !may_be_prose && cursor.peek().indent > parser.statement_indent
+}
+
 /// The binary operator here, with its precedence and its number of tokens.
 fn infix(parser: &Parser<'_>) -> Option<(Operator, u8, usize)> {
     let cursor = &parser.cursor;
@@ -233,7 +247,8 @@ fn infix(parser: &Parser<'_>) -> Option<(Operator, u8, usize)> {
         (_, word @ ("mod" | "div" | "xor")) => word,
         _ => return None,
     };
-    let continues = in_brackets && sign != "<" || ["&&", "||"].contains(&sign);
+    let continues =
+        in_brackets && sign != "<" || ["&&", "||"].contains(&sign) || is_wrapped(parser, sign);
     if token.starts_line && !continues || is_at_closing_angle(parser) {
         return None;
     }
@@ -246,6 +261,9 @@ fn infix(parser: &Parser<'_>) -> Option<(Operator, u8, usize)> {
         "&&" => (Operator::And, AND),
         "&" => (Operator::BitAnd, AND),
         "==" => (Operator::Equal, COMPARE),
+        "=" if in_condition && cursor.ahead(1).is("!") && cursor.is_attached(1) => {
+            return Some((Operator::Unequal, COMPARE, 2));
+        }
         "=" if in_condition => (Operator::Equal, COMPARE),
         "!=" => (Operator::Unequal, COMPARE),
         "/=" if in_condition => (Operator::Unequal, COMPARE),
@@ -290,6 +308,11 @@ fn chain(parser: &mut Parser<'_>, least: u8) -> Result<Expr> {
         }
         has_compared = level == COMPARE;
         let at = parser.cursor.peek().at;
+        if operator == Operator::Unequal && length == 2 {
+            parser
+                .log
+                .warn(Code::Precedence, at, "`=!` is taken as `!=`; write that");
+        }
         parser.cursor.skip(length);
         parser.deepen()?;
         let is_bare = matches!(parser.cursor.peek().kind, Kind::Int(_));

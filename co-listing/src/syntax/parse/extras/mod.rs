@@ -2,9 +2,10 @@
 //!
 //! `overview` and `pairs` look through all tokens beforehand, and `unread` refuses what is not
 //! taken. `sections`, `units` and `clauses` read the notations after Pascal, and `slides` the
-//! mathematics of a lecture. `lower` makes the trees that several need.
+//! mathematics of a lecture. `lower` makes the trees that several need, and `fixes` the edits for slips of syntax.
 
 pub mod clauses;
+pub mod fixes;
 pub mod lower;
 pub mod overview;
 pub mod pairs;

@@ -73,6 +73,14 @@ pub fn combined(
         return call(&Name::new("sum", left.at), vec![all], "the sum".to_owned());
     }
     match right.kind {
+        ExprKind::Int(1) if operator == Operator::Power => {
+            parser.log.warn(
+                Code::Precedence,
+                at,
+                "`^` is a power, but `^ 1` is taken as `xor 1`; write that",
+            );
+            Expr::binary(Operator::Xor, left, right)
+        }
         ExprKind::Tuple(_) if operator == Operator::ShiftLeft => {
             Expr::binary(Operator::Less, left, right)
         }

@@ -1,0 +1,55 @@
+//! What the report's first line says after its verdict.
+
+use cobegin_check::options::Verdict;
+use cobegin_verdict::report::Report;
+
+use crate::judge::Runnable;
+use crate::message::counted;
+
+impl Runnable {
+    pub(super) fn has_written_sizes(&self) -> bool {
+        !self.guessed.is_shrunk && !self.reading.program.traits.has_smaller_number
+    }
+
+    /// Whether some history has taken a value that the listing leaves open.
+    pub(super) fn has_met_unknowns(&self) -> bool {
+        !self.chosen().is_empty()
+            || !self.undecided_lines().is_empty()
+            || self.reading.program.has_ordered_queue()
+    }
+
+    /// What limits the verdict, in a few words each.
+    pub(super) fn caveats(&self, report: &Report) -> Vec<String> {
+        let traits = &self.reading.program.traits;
+        let is_ok = report.verdict == Verdict::Ok;
+        let claims =
+            traits.states_properties || traits.has_sections || !self.plan.claims.is_empty();
+        let mut log = self.log.clone();
+        log.tidy();
+        let doubts = log
+            .warnings
+            .iter()
+            .filter(|warning| warning.code.doubts_the_reading())
+            .count();
+        let mends = self.reading.mending.mends.len();
+        let all = [
+            (is_ok && !claims, "nothing claimed".to_owned()),
+            (
+                is_ok && report.findings.processes < 2,
+                "one process".to_owned(),
+            ),
+            (!self.has_written_sizes(), "smaller sizes".to_owned()),
+            (
+                self.has_written_sizes() && self.guessed.constants > 0,
+                "guessed sizes".to_owned(),
+            ),
+            (self.has_met_unknowns(), "unknown values".to_owned()),
+            (mends > 0, counted(mends, "mend")),
+            (doubts > 0, counted(doubts, "warning") + " on the reading"),
+        ];
+        all.into_iter()
+            .filter(|(applies, _)| *applies)
+            .map(|(_, text)| text)
+            .collect()
+    }
+}

@@ -1,0 +1,163 @@
+//! A listing's tokens and tree, and the way back from them to its text.
+
+use crate::dialects::Dialect;
+use crate::message::{At, Code, Log, Slip, Span};
+use crate::syntax::lex::{self, TAB, Token};
+use crate::syntax::{ast, frame, parse};
+use crate::text::Source;
+use crate::text::foreign::language;
+
+/// What the text alone decides, once its dialect is known.
+pub(crate) struct Parsed {
+    pub file: String,
+    pub source: Source,
+    pub dialect: &'static Dialect,
+    pub tokens: Vec<Token>,
+    /// Without the statements that have an error.
+    pub tree: ast::Block,
+    pub log: Log,
+}
+
+impl Parsed {
+    pub(super) fn new(file: &str, source: &Source, dialect: &'static Dialect) -> Parsed {
+        let mut parsed = Parsed {
+            file: file.to_owned(),
+            source: source.clone(),
+            dialect,
+            tokens: Vec::new(),
+            tree: Vec::new(),
+            log: Log::default(),
+        };
+        let mut said = Log::default();
+        if let Some(text) = frame::without_numbers(source, &mut said) {
+            parsed.source.text = text;
+        }
+        if let Some(slip) = other_language(&parsed.source).filter(|_| !dialect.notation.is_compiled)
+        {
+            parsed.log.errors.push(slip);
+            return parsed;
+        }
+        let mut reading = parsed.read(TAB);
+        if let Some(line) = mixes_tabs(&parsed.source) {
+            let wide = parsed.read(2 * TAB);
+            if format!("{:?}", wide.1) != format!("{:?}", reading.1) {
+                let is_wide = wide.2.errors.len() < reading.2.errors.len();
+                let text = format!(
+                    "some lines are indented with tabs and some with spaces, and a tab's width decides what \
+ belongs where; it is taken as {} spaces, so use only one kind",
+                    if is_wide { 2 * TAB } else { TAB }
+                );
+                said.warn(Code::DecidedByLayout, At::line(line), text);
+                if is_wide {
+                    reading = wide;
+                }
+            }
+        }
+        (parsed.tokens, parsed.tree, parsed.log) = reading;
+        parsed.log.append(said);
+        parsed
+    }
+
+    /// Reads it with tabs of this width, and without the lines round it that are no code.
+    fn read(&self, tab: u32) -> (Vec<Token>, ast::Block, Log) {
+        let Dialect {
+            notation, grammar, ..
+        } = self.dialect;
+        let mut of_tokens = Log::default();
+        let mut tokens = lex::tokens_with_tab(&self.source, notation, tab, &mut of_tokens);
+        let parse = |tokens: &[Token]| {
+            let mut log = of_tokens.clone();
+            (
+                parse::parse(&self.source.text, tokens, notation, grammar, &mut log),
+                log,
+            )
+        };
+        let (mut tree, mut log) = parse(&tokens);
+        let stray = frame::stray_lines(&tokens, &log);
+        if !stray.is_empty() && !notation.is_compiled {
+            tokens.retain(|token| token.kind == lex::Kind::End || !stray.contains(&token.at.line));
+            (tree, log) = parse(&tokens);
+            frame::warn_of_stray(&stray, &mut log);
+        }
+        (tokens, tree, log)
+    }
+
+    /// The word or sign that starts at a position.
+    pub(super) fn written_at(&self, at: At) -> Option<&str> {
+        let index = self
+            .tokens
+            .binary_search_by_key(&at, |token| token.at)
+            .ok()?;
+        Some(&self.source.text[self.tokens[index].bytes.clone()])
+    }
+
+    /// The span of the token at a position, or else of the rest of its line, with its text.
+    pub(super) fn locate<'t>(&'t self, at: At, lines: &[&'t str]) -> Option<(Span, &'t str)> {
+        let index = at.line.checked_sub(self.source.first_line)?;
+        let line = lines.get(index as usize).copied().unwrap_or_default();
+        let indent = line
+            .chars()
+            .take_while(|letter| letter.is_whitespace())
+            .count();
+        let (start, written) = match (at.column, self.written_at(at)) {
+            (0, _) => (
+                At {
+                    column: indent as u32 + 1,
+                    ..at
+                },
+                line.trim(),
+            ),
+            (_, Some(token)) => (at, token),
+            (column, None) => {
+                let first = line.char_indices().nth(column as usize - 1);
+                (
+                    at,
+                    first.map_or("", |(offset, _)| line[offset..].trim_end()),
+                )
+            }
+        };
+        Some((self.source.span(start, written), written))
+    }
+
+    /// Whether an error is about a name that is not known, and that stands on no broken line. What
+    /// such a line was to declare or set would be reported again at each use.
+    pub(super) fn is_own_slip(&self, slip: &Slip) -> bool {
+        let is_broken = |line: u32| self.log.errors.iter().any(|error| error.at.line == line);
+        let name = self.written_at(slip.at).unwrap_or_default();
+        let mut lines = (self.source.first_line..).zip(self.source.text.lines());
+        matches!(slip.code, Code::MisspeltName | Code::UnknownProcess)
+            && !lines.any(|(number, line)| is_broken(number) && line.contains(name))
+    }
+
+    /// What schedules know the listing by: the FNV-1a hash of its tokens.
+    pub(super) fn fingerprint(&self) -> u64 {
+        let mut fingerprint: u64 = 0xcbf2_9ce4_8422_2325;
+        for token in &self.tokens {
+            for byte in format!("{:?}{} ", token.kind, token.key).bytes() {
+                fingerprint = (fingerprint ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
+            }
+        }
+        fingerprint
+    }
+}
+
+/// The first line that is indented with a tab, if another is indented with spaces.
+fn mixes_tabs(source: &Source) -> Option<u32> {
+    let indented = |start: char| {
+        source.text.lines().position(|line| {
+            line[..line.len() - line.trim_start().len()].contains(start) && !line.trim().is_empty()
+        })
+    };
+    indented(' ')?;
+    Some(source.first_line + indented('\t')? as u32)
+}
+
+fn other_language(source: &Source) -> Option<Slip> {
+    let (language, index) = language(&source.text)?;
+    let text = format!(
+        "this is {}, which this command does not read; {}",
+        language.name, language.advice
+    );
+    let at = At::line(source.first_line + index as u32);
+    Some(Slip::new(Code::OtherLanguage, at, text))
+}
