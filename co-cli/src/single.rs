@@ -36,14 +36,14 @@ pub fn answer(arguments: Arguments, found: Found) -> Result<i32, String> {
     };
     let listing = Reading::new(&found.file, source, &arguments.options);
     let host = &Native::default();
+    let options = &arguments.flags.options;
     if arguments.reads {
-        let shown = listing.understood(host).map(|text| show(&text));
+        let shown = listing.understood(host, options).map(|text| show(&text));
         return Ok(shown.map_or_else(
             |messages| refuse(&arguments, &found, &messages, style),
             |()| 0,
         ));
     }
-    let options = &arguments.flags.options;
     let runnable = match &arguments.flags.replay {
         Some(schedule) => listing.for_replay(host, options, schedule),
         None if arguments.flags.steps => listing.for_stepping(host, options),

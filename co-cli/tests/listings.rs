@@ -62,6 +62,16 @@ fn sizes() {
 }
 
 #[test]
+fn text() {
+    all_hold(common::TEXT);
+}
+
+#[test]
+fn doubts() {
+    all_hold(common::DOUBTS);
+}
+
+#[test]
 fn slips() {
     all_hold(common::SLIPS);
 }
@@ -156,6 +166,51 @@ fn json_has_each_error_with_its_position() {
         .map(|error| json!([error["line"], error["column"]]))
         .collect();
     assert_eq!(positions, json!([[3, 5], [4, 3]]));
+}
+
+#[test]
+fn json_has_the_sizes_and_the_mends() {
+    let listing = "sem bowl = 1;\nprocess Cat[id: 1..80] { P(bowll); V(bowl); x == 1; }\n";
+    let found = report(listing, "--mend");
+    let mends =
+        json!([{"line": 2, "from": "bowll", "to": "bowl"}, {"line": 2, "from": "==", "to": "="}]);
+    assert_eq!(
+        (&found["sizes"], &found["mends"]),
+        (&json!("smaller"), &mends)
+    );
+    assert_eq!(report(COUNTING, "")["sizes"], "written");
+    // What is left keeps its place in the file.
+    let left = report(
+        "sem bowl = 1;\nprocess Cat { P(bowll); P(other); }\n",
+        "--mend",
+    );
+    assert_eq!(left["errors"][0]["column"], 27);
+}
+
+#[test]
+fn a_schedule_of_the_written_size_replays_without_its_flags() {
+    let listing = "sem bowl = 6;\nprocess Cat[id: 1..7] { P(bowl); }\n";
+    let found = report(listing, "");
+    assert_eq!(found["replay_flags"], json!(["--scale", "off"]));
+    let schedule = found["counterexamples"][0]["schedule"].as_str().unwrap();
+    assert_eq!(
+        report(listing, &format!("--replay {schedule}"))["violates"],
+        "no-deadlock"
+    );
+}
+
+#[test]
+fn what_a_bound_always_cuts_off_has_no_verdict() {
+    let listing = "int owed = 0;
+process Ann { while (true) { <owed = owed + 2> <owed = owed - 1> } }
+process Bob { while (true) { <await (owed == 0)> Rest(); } }";
+    let output = check(listing, "");
+    assert_eq!(output.status, 3, "{}", output.stdout);
+    assert!(
+        output.words().contains("all the while Bob waits at line 3"),
+        "{}",
+        output.stdout
+    );
 }
 
 #[test]

@@ -4,20 +4,8 @@
 
 mod common;
 
+use common::random::{Random, pieces};
 use common::{CASES, cases, check, cobegin, folder};
-
-/// A seeded generator of numbers below a bound.
-struct Random(u64);
-
-impl Random {
-    fn below(&mut self, bound: usize) -> usize {
-        self.0 = self
-            .0
-            .wrapping_mul(6_364_136_223_846_793_005)
-            .wrapping_add(1_442_695_040_888_963_407);
-        (self.0 >> 33) as usize % bound
-    }
-}
 
 const PIECES: &str = "( ) [ ] { } < > ; , . .. ... : :: = == ! ? -> [] || // /* \" ' - -- ++ * ^ \
 % 0 1 -1 2 7 1000 9223372036854775807 -9223372036854775807 \
@@ -26,22 +14,6 @@ const PIECES: &str = "( ) [ ] { } < > ; , . .. ... : :: = == ! ? -> [] || // /* 
     P V wait signal push pop empty max fork join return break critical assert invariant barrier \
     end begin then until repeat var type array of case switch select when s_send endwhile endif \
      cobegin coend main void cout << & := (* *) waitc atomic function null true N id é \u{1b} ```";
-
-/// Words, and single characters between them.
-fn pieces(text: &str) -> Vec<&str> {
-    let is_word = |character: char| character.is_alphanumeric() || character == '_';
-    let mut pieces = Vec::new();
-    let mut rest = text;
-    while let Some(first) = rest.chars().next() {
-        let length = rest
-            .find(|character| !is_word(character))
-            .unwrap_or(rest.len())
-            .max(first.len_utf8());
-        pieces.push(&rest[..length]);
-        rest = &rest[length..];
-    }
-    pieces
-}
 
 /// A listing with a few pieces dropped, replaced or taken from another, or cut short.
 fn mutant(listings: &[String], random: &mut Random) -> String {

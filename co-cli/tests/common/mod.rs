@@ -3,6 +3,7 @@
 #![allow(dead_code, reason = "each test crate uses a part")]
 
 pub mod pages;
+pub mod random;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -142,6 +143,8 @@ pub const SLIDES: &str = include_str!("../cases/slides.txt");
 pub const GRANADA: &str = include_str!("../cases/granada.txt");
 pub const BACI: &str = include_str!("../cases/baci.txt");
 pub const REPORTS: &str = include_str!("../cases/reports.txt");
-pub const CASES: [&str; 8] = [
-    HABITS, GUESSES, SIZES, SLIPS, SLIDES, GRANADA, BACI, REPORTS,
+pub const TEXT: &str = include_str!("../cases/text.txt");
+pub const DOUBTS: &str = include_str!("../cases/doubts.txt");
+pub const CASES: [&str; 10] = [
+    TEXT, DOUBTS, HABITS, GUESSES, SIZES, SLIPS, SLIDES, GRANADA, BACI, REPORTS,
 ];

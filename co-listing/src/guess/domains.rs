@@ -118,6 +118,8 @@ impl Guesser<'_> {
         } else if !domain.values.is_empty() {
             domain.values = [first, last].map(Value::Int).into();
         }
+        // A range that passes the array's end is the listing's own, and no guess at an index.
+        domain.is_index &= ends[0] <= Some(first) && Some(last) <= ends[1];
         domain
     }
 

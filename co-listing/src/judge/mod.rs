@@ -157,13 +157,12 @@ impl Reading {
     }
 
     /// The listing as it was understood, in the plain notation, at the sizes that a check takes.
-    pub fn understood(&self, host: &dyn Host) -> Result<String, Messages> {
-        let given = CheckOptions::default();
-        let mut runnable = match Judge::new(host, &given).decide(self) {
+    pub fn understood(&self, host: &dyn Host, given: &CheckOptions) -> Result<String, Messages> {
+        let mut runnable = match Judge::new(host, given).decide(self) {
             Ok(checked) => checked.runnable,
             Err(_) => Runnable::of(self, Sizing::USUAL)?,
         };
-        let entry = runnable.check_options(&given).monitors.entry;
+        let entry = runnable.check_options(given).monitors.entry;
         runnable.note_sightings();
         Ok(print::listing(&runnable, entry.unwrap_or_default()))
     }

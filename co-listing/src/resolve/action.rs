@@ -106,7 +106,10 @@ pub fn warn_of_near_mark(resolver: &mut Resolver<'_>, stmt: &ast::Stmt) {
     if is_unmarked
         && resolver.options.guesses(Habit::Sections)
         && section_of(resolver, stmt).is_none()
-        && parts(&stmt.text).iter().any(is_near)
+        && parts(&stmt.text)
+            .iter()
+            .chain(&parts(&stmt.text.to_lowercase()))
+            .any(is_near)
     {
         let mark = if resolver.notation.meanings.marks_by_comments {
             "{ critical section }"

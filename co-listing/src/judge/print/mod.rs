@@ -9,6 +9,8 @@ mod expr;
 mod names;
 mod stmt;
 
+use std::collections::BTreeSet;
+
 use cobegin_runtime::run::settings::Entry;
 
 use super::{Runnable, survey};
@@ -79,7 +81,11 @@ fn preface(runnable: &Runnable) -> Vec<String> {
             .iter()
             .map(|one| format!("Assumed, line {}: {}", one.line, one.text)),
     );
-    let mut steps = std::collections::BTreeSet::new();
+    let claims = runnable.reading.options.at_most.iter();
+    for ((name, _), most) in claims.zip(&runnable.plan.claims) {
+        all.push(format!("Its claim at these sizes: --at-most {name}={most}"));
+    }
+    let mut steps = BTreeSet::new();
     runnable
         .reading
         .program

@@ -9,6 +9,7 @@ use crate::syntax::lex::Kind;
 use crate::syntax::lex::Token;
 use crate::syntax::parse::extras::slides;
 use crate::syntax::parse::{body, concurrent, control, declare, expr, guarded, header};
+use crate::text::sections::section_in;
 use crate::text::vocabulary;
 
 /// Words that start a statement in another notation, with what to write here.
@@ -71,7 +72,9 @@ fn compound(parser: &mut Parser<'_>) -> Result<Option<Stmt>> {
         "in" if parser.cursor.has_word(1) => guarded::accepting(parser)?,
         "co" | "cobegin" => concurrent::co(parser)?,
         "atomic" if parser.cursor.ahead(1).is("{") => concurrent::action(parser)?,
-        "region" if parser.cursor.has_word(1) => concurrent::region(parser)?,
+        "region" if parser.cursor.has_word(1) && !names_section(parser) => {
+            concurrent::region(parser)?
+        }
         "critical" | "reading" | "noncritical" if starts_section(parser) => section(parser)?,
         _ => match header::unit(parser)? {
             Some(stmt) => stmt,
@@ -79,6 +82,15 @@ fn compound(parser: &mut Parser<'_>) -> Result<Option<Stmt>> {
         },
     };
     Ok(Some(stmt))
+}
+
+/// Whether two words stand alone and name a section, as `región crítica` does.
+fn names_section(parser: &Parser<'_>) -> bool {
+    let [first, second, after] = [0, 1, 2].map(|count| parser.cursor.ahead(count));
+    let has_body = after.is("{") || after.starts_line && after.indent > first.indent;
+    ends_statement(parser, 2)
+        && !has_body
+        && section_in(&format!("{} {}", first.key, second.key)).is_some()
 }
 
 pub fn ends_statement(parser: &Parser<'_>, count: usize) -> bool {
