@@ -15,6 +15,10 @@ use crate::program::{Origin, StmtKind, Unknown, UnknownId};
 
 /// How often a guessed bound is raised.
 const MOST_RAISES: usize = 3;
+/// After a search of so few states it is raised even with no sign of harm, and at last past each
+/// figure of the listing up to this.
+const FEW_STATES: u64 = 5000;
+const LARGEST_FIGURE: i64 = 1000;
 /// The most values of undefined functions that are each tried alone.
 const MOST_ANSWERS: usize = 6;
 
@@ -90,16 +94,20 @@ impl Judge<'_> {
         else {
             return checked;
         };
-        for _ in 0..MOST_RAISES {
+        let mut states = checked.report.states;
+        for raise in 1..=MOST_RAISES {
             let Checked { runnable, report } = &checked;
             let is_cut_off = cut_off(&checked).is_some();
             if report.verdict != Verdict::Ok
                 || !runnable.was_cut()
-                || !is_cut_off && report.unreached.is_empty()
+                || !is_cut_off && report.unreached.is_empty() && states > FEW_STATES
             {
                 break;
             }
             bound = 2 * bound + 2;
+            if raise == MOST_RAISES {
+                bound = bound.max(runnable.largest_figure() + 1);
+            }
             let options = Options {
                 bound: Some(bound),
                 ..runnable.reading.options.clone()
@@ -114,6 +122,7 @@ impl Judge<'_> {
             if found.verdict == Verdict::Incomplete {
                 break;
             }
+            states = found.states;
             if is_cut_off
                 || found.verdict == Verdict::Violated
                 || larger.reaches_more_than(runnable)
@@ -328,6 +337,19 @@ impl Runnable {
             _ => None,
         };
         self.sightings.all().into_iter().filter_map(line).collect()
+    }
+
+    fn largest_figure(&self) -> i64 {
+        let figures = self
+            .reading
+            .program
+            .literals
+            .values()
+            .filter_map(|literal| literal.value.as_int());
+        figures
+            .filter(|&figure| figure <= LARGEST_FIGURE)
+            .max()
+            .unwrap_or(0)
     }
 
     /// Whether a guessed bound has ended some history.

@@ -196,6 +196,7 @@ impl Ladder<'_> {
         !smaller.guessed.upsets_totals
             && !fails_alone(small, large, is_endless)
             && !fails_alone(large, small, is_endless)
+            && !runs_out_alone(small, large, is_endless)
             && !is_unlike(
                 large.ended,
                 large.taken,
@@ -261,6 +262,11 @@ fn fails_alone(one: Sampled, other: Sampled, is_endless: bool) -> bool {
         other.broken,
         if is_endless { other.taken } else { other.ended },
     )
+}
+
+/// Whether only the smaller size fails when its processes take turns, which is no matter of chance.
+fn runs_out_alone(small: Sampled, large: Sampled, is_endless: bool) -> bool {
+    small.breaks_in_turns && large.broken == 0 && (large.ends_in_turns || is_endless)
 }
 
 /// How the largest crowd compares with its claim, for each claim that shrinking can change.

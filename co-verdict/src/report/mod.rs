@@ -123,6 +123,10 @@ pub struct Sampled {
     pub ended: usize,
     /// Those that broke a safety property.
     pub broken: usize,
+    /// Whether the one in which the processes take turns is among those.
+    pub breaks_in_turns: bool,
+    /// Whether that one came to the end.
+    pub ends_in_turns: bool,
 }
 
 /// Two lines that can access one variable at the same moment, one of them writing.

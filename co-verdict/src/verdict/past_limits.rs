@@ -107,6 +107,8 @@ fn sample(
         taken: sample.histories,
         ended: sample.ended,
         broken: sample.broken,
+        breaks_in_turns: sample.breaks_in_turns,
+        ends_in_turns: sample.ends_in_turns,
     };
     sample
         .bad

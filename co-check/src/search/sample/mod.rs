@@ -27,6 +27,10 @@ const MOST_DEPTH: usize = 100_000;
 /// need every process to have begun, and others need one to run far ahead.
 const BURSTS: [u64; 6] = [1, 2, 4, 1, 16, 256];
 
+/// The burst of the first history, in which the processes take one step each in turn. Those that
+/// gather several units of something then run out if they ever can, and chance seldom finds that.
+const IN_TURNS: u64 = 0;
+
 /// SplitMix64.
 struct Random(u64);
 
@@ -42,6 +46,13 @@ impl Random {
     fn process(&mut self, walker: &Walker<'_, '_>, burst: u64) -> ActorId {
         let all = walker.machine.model.actors.processes();
         match walker.picks.last() {
+            Some(last) if burst == IN_TURNS => {
+                let last = walker.machine.owner(last.mover);
+                all.iter()
+                    .copied()
+                    .find(|&next| next > last)
+                    .unwrap_or(all[0])
+            }
             Some(last) if self.below(burst) > 0 => walker.machine.owner(last.mover),
             _ => all[self.below(all.len() as u64) as usize],
         }
@@ -57,6 +68,10 @@ pub struct Sample {
     pub ended: usize,
     /// How many have broken a safety property.
     pub broken: usize,
+    /// Whether the one in which the processes take turns is among those.
+    pub breaks_in_turns: bool,
+    /// Whether that one has come to the end.
+    pub ends_in_turns: bool,
     /// The shortest that breaks each safety property.
     pub bad: BTreeMap<Property, Vec<Pick>>,
     /// One for each last state and output.
@@ -77,11 +92,18 @@ impl Sample {
         let mut random = Random(0);
         let mut depth = budget.depth.min(MOST_DEPTH);
         while !walker.machine.model.lessons.are_new() && sample.histories < budget.histories {
-            let burst = BURSTS[sample.histories % BURSTS.len()];
+            let burst = match sample.histories {
+                0 => IN_TURNS,
+                count => BURSTS[count % BURSTS.len()],
+            };
             match sample.add_history(&mut walker, &mut random, burst, depth, &mut watch) {
                 Ok(is_broken) => {
                     sample.histories += 1;
                     sample.broken += usize::from(is_broken);
+                    if burst == IN_TURNS {
+                        sample.breaks_in_turns = is_broken;
+                        sample.ends_in_turns = sample.ended > 0;
+                    }
                 }
                 Err(Halt::Limit(_)) => break,
                 Err(refusal) => return Err(refusal),

@@ -185,7 +185,8 @@ impl Rounds<'_> {
         self.own.contains(&contact) && self.first_units(contact) == Some(1)
     }
 
+    /// Whether nothing ever gives it, and it is no stock of several pieces of work.
     fn is_dry(&self, contact: Contact) -> bool {
-        !self.from_anywhere.contains(&contact) && self.first_units(contact) == Some(0)
+        !self.from_anywhere.contains(&contact) && matches!(self.first_units(contact), Some(0 | 1))
     }
 }
