@@ -64,8 +64,14 @@ impl Runnable {
             return None;
         };
         [(one, other), (other, one)].into_iter().find_map(|(server, clients)| {
-            let line = server.line.filter(|_| !clients.arm.ranges.is_empty())?;
+            if clients.arm.ranges.is_empty() {
+                return None;
+            }
             let lack = clients.rounds - server.rounds;
+            let Some(line) = server.line else {
+                let serves_once = waiting(server) == 0 && waiting(clients) == lack && lack > 0 && clients.line.is_none() && server.arm.ranges.is_empty();
+                return serves_once.then(|| format!("{} (line {}) has no loop, and ends when it has served one. {} comes {}.", server.arm.name, server.arm.line, clients.arm.name, counted(clients.rounds as usize, "time")));
+            };
             let outcome = match (waiting(server), waiting(clients)) {
                 (1.., 0) if lack < 0 => "waits for one that never comes",
                 (0, left @ 1..) if lack == left || lack > left && clients.line.is_some() => "ends before it has served them all",

@@ -180,6 +180,22 @@ fn dependences(scene: &Scene<'_>, futures: &[Future], waiter: &Stuck) -> Vec<Dep
         }
         for (on, line, text) in givers {
             let giver = model.name(scene.stuck[on].actor);
+            // Where a test decides the wait or the gift, or the gift has been made before, the
+            // fault is more likely to lie there than in their order.
+            let mut steps = scene.trace.history.steps.iter();
+            let mut between = futures[on]
+                .statements
+                .iter()
+                .take_while(|later| later.text != text);
+            let is_condition =
+                |&cell: &CellId| model.cells[cell].construct() == Some(Construct::Condition);
+            if is_condition(&cell) && scene.stuck[on].awaited.iter().any(is_condition)
+                || steps
+                    .any(|step| step.process == giver && step.line == line && step.action == text)
+                || between.any(|later| text::branches(later.text))
+            {
+                continue;
+            }
             found.push(Dependence {
                 on,
                 lock: None,

@@ -241,7 +241,14 @@ impl Scene<'_> {
                 return Some(format!("nothing ever {lack} `{name}`."));
             }
             let is_shut = is_semaphore && self.ledger.writers(model, cell).next().is_none();
-            (is_shut && !first_uses.any(gives)).then(|| {
+            let wait = &model.place_of(stuck.node).text;
+            // Only a lock is given back where it was taken.
+            let is_lock = bodies
+                .iter()
+                .flatten()
+                .filter(|one| gives(one))
+                .all(|gift| need.is_named_alike(gift.text, wait));
+            (is_shut && is_lock && !first_uses.any(gives)).then(|| {
                 format!(
                     "`{name}` starts at 0, and each process that raises it waits for it first. A \
                      lock starts at 1."

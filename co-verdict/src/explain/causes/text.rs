@@ -111,6 +111,12 @@ impl<'m> Need<'m> {
         !self.mentions_in(text).is_empty()
     }
 
+    /// Whether two statements name it with the same index, or with none.
+    pub fn is_named_alike(self, one: &str, other: &str) -> bool {
+        let index = |text| self.mentions_in(text).first().map(|mention| mention.index);
+        index(one) == index(other)
+    }
+
     /// Whether the text leaves it to a variable which element is meant.
     pub fn is_uncertain_in(self, text: &str) -> bool {
         self.mentions_in(text).iter().any(|mention| {
@@ -142,6 +148,11 @@ impl<'m> Need<'m> {
                     || assigns && !TESTING.contains(&first)
             })
     }
+}
+
+/// Whether the statement is the head of a choice.
+pub fn branches(text: &str) -> bool {
+    matches!(words(text).next(), Some("if" | "match" | "do"))
 }
 
 /// Whether the text calls a procedure of any monitor.
