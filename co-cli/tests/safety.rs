@@ -62,11 +62,19 @@ fn each_mutant_gets_an_answer() {
             &listings,
             &mut Random(seed.wrapping_mul(0x9e37_79b9_7f4a_7c15)),
         );
-        let output = cobegin(
-            &["check", "-", "--format", "json", "--timeout", "300ms"],
-            text.clone(),
-        );
-        let is_json = serde_json::from_str::<serde_json::Value>(&output.stdout).is_ok();
+        let mending: &[&str] = if seed % 2 == 0 { &["--mend"] } else { &[] };
+        let checking = ["check", "-", "--format", "json", "--timeout", "300ms"];
+        let output = cobegin(&[&checking, mending].concat(), text.clone());
+        if output.status <= 1 && output.stdout.lines().count() == 1 {
+            let read = cobegin(&[&["read", "-"], mending].concat(), text.clone());
+            assert_eq!(read.status, 0, "seed {seed}:\n{text}\n{}", read.stderr);
+        }
+        // A fence can make several listings of it, each with its line.
+        let is_json = !output.stdout.is_empty()
+            && output
+                .stdout
+                .lines()
+                .all(|line| serde_json::from_str::<serde_json::Value>(line).is_ok());
         // A panic of the interpreter's would be reported as a failure of the listing's.
         let has_panicked = [
             "panicked",

@@ -85,6 +85,8 @@ pub struct Guessed {
     pub upsets_totals: bool,
     /// Whether a guessed family is too small for a written capacity or group to matter.
     pub has_too_few_clients: bool,
+    /// Whether a queue that nothing fills has been given items.
+    pub has_filled_queues: bool,
     /// About how many processes start.
     pub processes: i64,
     /// The largest count of arrivals in figures, once it is shrunk.

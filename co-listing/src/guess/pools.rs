@@ -118,6 +118,7 @@ impl<'p> Guesser<'p> {
                     )
                 }
             };
+            self.guessed.has_filled_queues = true;
             self.guessed
                 .log
                 .assume(variable.at.line, text, format!("-D {name}=3"));

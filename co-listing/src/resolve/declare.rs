@@ -202,7 +202,7 @@ pub fn define(resolver: &mut Resolver<'_>, decl: &Decl, id: VariableId) {
             .figure(given)
             .is_some_and(|given| given < *written);
     }
-    let init = match (given, &decl.init) {
+    let mut init = match (given, &decl.init) {
         (Some(value), _) => vec![Repeated {
             counts: Vec::new(),
             value,
@@ -210,6 +210,23 @@ pub fn define(resolver: &mut Resolver<'_>, decl: &Decl, id: VariableId) {
         (None, Some(init)) => first_values(resolver, init, &ty, storage),
         (None, None) => Vec::from_iter(unsaid_value(resolver, decl, &ty, storage, &usage)),
     };
+    if let [Repeated { counts, value }] = &init[..]
+        && is_queue
+        && !decl.dimensions.is_empty()
+        && counts.len() == decl.dimensions.len()
+        && resolver.program.figure(value) == Some(0)
+    {
+        if has_capacity {
+            let text = format!(
+                "`{}` is a queue, so each of these zeros is an item in it; if it starts empty, leave them out",
+                decl.name.text
+            );
+            resolver.log.warn(Code::EmptyQueue, decl.name.at, text);
+        } else {
+            // `lines[3] = ([3] 0)` is three empty queues.
+            init.clear();
+        }
+    }
     // `sem turn = ([N] 0)` is an array, though it has no brackets.
     if let [Repeated { counts, .. }] = &init[..]
         && dimensions.is_empty()

@@ -151,7 +151,7 @@ pub fn value(resolver: &mut Resolver<'_>, expr: &ast::Expr, purpose: Purpose) ->
                     None => "this assigns, and does not compare; if that is not meant, write `==`",
                     Some(_) => {
                         "this changes its variable as well as reading it; if that is not meant, \
-                         write `i + 1`"
+                         write a sum, as in `k + 1`"
                     }
                 };
                 resolver.log.warn(Code::ChangeInCondition, at, text);

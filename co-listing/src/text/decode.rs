@@ -33,6 +33,7 @@ impl Document {
     /// All of it as one listing, whose lines count from `first_line`.
     pub fn into_source(self, first_line: u32) -> Source {
         Source {
+            lost_fences: Vec::new(),
             first_line,
             last_line: first_line + self.text.lines().count().saturating_sub(1) as u32,
             origins: Arc::new(self.origins.counted_from(first_line)),

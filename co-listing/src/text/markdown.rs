@@ -88,6 +88,13 @@ pub fn is_plainly_code(line: &str) -> bool {
         && head.split_whitespace().count() <= 3
 }
 
+fn synchronises(line: &str) -> bool {
+    let is_verb = |word: &str| {
+        vocabulary::CALLS_IN_PROSE.has(word) || vocabulary::KEYWORDS_IN_PROSE.has(word)
+    };
+    line.contains('(') && words(line).split(' ').any(is_verb)
+}
+
 /// The stretches of lines that stand in no fence.
 fn between(fences: &[Range<usize>], count: usize) -> Vec<Range<usize>> {
     let starts = std::iter::once(0).chain(fences.iter().map(|fence| fence.end + 1));
@@ -245,6 +252,7 @@ pub fn sources(document: &Document) -> Vec<Source> {
             first_line: 1,
             text: document.to_string(),
             last_line: lines.len().max(1) as u32,
+            lost_fences: Vec::new(),
             origins: document.origins.clone(),
         }];
     }
@@ -267,9 +275,10 @@ pub fn sources(document: &Document) -> Vec<Source> {
             }),
         }
     }
-    groups.retain(|Group { contents, .. }| {
-        is_only || contents.is_foreign || contents.has_processes || !contents.names.is_empty()
-    });
+    let (groups, others): (Vec<Group>, Vec<Group>) =
+        groups.into_iter().partition(|Group { contents, .. }| {
+            is_only || contents.is_foreign || contents.has_processes || !contents.names.is_empty()
+        });
     let mut all: Vec<Source> = groups
         .iter()
         .map(|group| source(document, &lines, &group.fences))
@@ -279,6 +288,15 @@ pub fn sources(document: &Document) -> Vec<Source> {
         .map(|stretch| source(document, &lines, &[stretch]));
     all.extend(unfenced.filter(Source::has_processes));
     all.sort_by_key(|source| source.first_line);
+    for fence in others.into_iter().flat_map(|group| group.fences) {
+        let line = fence.start as u32 + 1;
+        let before = all.partition_point(|source| source.first_line < line);
+        if let Some(nearest) = all.get_mut(before.saturating_sub(1))
+            && lines[fence].iter().any(|line| synchronises(line))
+        {
+            nearest.lost_fences.push(line);
+        }
+    }
     all
 }
 
@@ -298,6 +316,7 @@ fn source(document: &Document, lines: &[&str], fences: &[Range<usize>]) -> Sourc
         first_line: first as u32 + 1,
         text,
         last_line: next as u32 + 1,
+        lost_fences: Vec::new(),
         origins: document.origins.clone(),
     }
 }
@@ -361,6 +380,12 @@ mod tests {
         assert_eq!(starts("```\nprocess A {}\n```\nprocess B {}\n"), [2, 4]);
         assert_eq!(starts("process A {}\n~~~~~~\nprocess B {}\n"), [1]);
         assert_eq!(starts("```\nProceso A {}\n```\n```\nls\n```\n"), [2]);
+    }
+
+    #[test]
+    fn a_fence_that_synchronises_without_a_process_is_named() {
+        let text = "```\nprocess A {}\n```\n```\nGuest() { P(a); }\n```\n```\nls\n```\n";
+        assert_eq!(sources(text)[0].lost_fences, [5]);
     }
 
     #[test]

@@ -75,6 +75,8 @@ pub struct Source {
     pub text: String,
     /// The last line of the file that picks this listing in `FILE:LINE`.
     pub last_line: u32,
+    /// The first lines of the file's fences that synchronise, and belong to no listing.
+    pub(crate) lost_fences: Vec<u32>,
     pub(super) origins: Arc<Origins>,
 }
 
@@ -88,6 +90,7 @@ impl Source {
         Source {
             first_line,
             text: text.to_owned(),
+            lost_fences: Vec::new(),
             last_line: first_line + text.lines().count().saturating_sub(1) as u32,
             origins: Arc::new(Origins::new(text, first_line, bytes, Vec::new())),
         }

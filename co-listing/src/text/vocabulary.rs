@@ -112,7 +112,7 @@ pub const WAITING: Words = Words(&["wait", "await", "esperar", "espera", "vent"]
 /// Words that show that a wait has a test.
 pub const BEFORE_TESTS: Words = Words(&["until", "while", "hasta", "mientras"]);
 /// Work that seems meant to end its process.
-pub const ENDING: Words = Words(&["exit", "halt", "stop", "quit"]);
+pub const ENDING: Words = Words(&["exit", "halt", "stop", "quit", "terminate", "abort", "die"]);
 /// Words that disable the interrupts.
 pub const DISABLING: Words = Words(&["disable interrupts", "deshabilitar interrupciones"]);
 /// Words that enable them.
@@ -142,6 +142,12 @@ pub const SYNCHRONISING: Words = Words(&[
  "wait", "waits", "await", "signal", "signals", "notify", "wake*", "lock", "unlock", "acquire", "release", "block", "unblock", "suspend", "resume", 
  "join", "send", "receive", "exchange", "xchg", "esperar", "espera", "espero", "avisar", "avisa", "aviso", "despertar", "despierta", "despierto", "bloquear", "desbloquear", "dormir",
 ]);
+/// Parts of a name that would synchronise, wherever they stand in it.
+pub const OF_LOCKS: Words = Words(&["lock", "unlock", "mutex", "semaphore", "semaforo"]);
+/// The first part of a name that would change what it is given.
+pub const CHANGING: Words = Words(&["inc", "incr", "increment*", "increase", "dec", "decr", "decrement*", "decrease", "set", "reset", "clear", "toggle", "add", "subtract", "sumar", "restar", "aumentar"]);
+/// Letters that are words of a sentence too.
+pub const SHORT_WORDS: Words = Words(&["a", "e", "i", "o", "u", "y"]);
 /// Statements of one word.
 pub const LONE_KEYWORDS: Words = Words(&["continue", "return", "barrier"]);
 /// Keywords after whose misspelling no statement can be read.

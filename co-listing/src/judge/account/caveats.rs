@@ -4,7 +4,8 @@ use cobegin_check::options::Verdict;
 use cobegin_verdict::report::Report;
 
 use crate::judge::Runnable;
-use crate::message::counted;
+use crate::message::{counted, list};
+use crate::notation::Habit;
 
 impl Runnable {
     pub(super) fn has_written_sizes(&self) -> bool {
@@ -16,6 +17,37 @@ impl Runnable {
         !self.chosen().is_empty()
             || !self.undecided_lines().is_empty()
             || self.reading.program.has_ordered_queue()
+    }
+
+    /// The guesses that give the program a meaning which its text does not have.
+    fn guesses(&self) -> Vec<String> {
+        let has = |habit: Habit| {
+            self.log
+                .assumptions
+                .iter()
+                .any(|one| one.flag == habit.flag())
+        };
+        let has_index = self
+            .chosen()
+            .iter()
+            .any(|&(id, _)| self.plan.domains[id].is_index);
+        let all = [
+            (self.guessed.constants > 0, "sizes"),
+            (has(Habit::Servers), "servers"),
+            (has(Habit::Arrays), "arrays"),
+            (
+                has(Habit::Queues) || self.guessed.has_filled_queues,
+                "queues",
+            ),
+            (has(Habit::Parameters), "parameters"),
+            (has(Habit::Marks), "marks"),
+            (
+                has_index && self.plan.splits_evenly && self.reading.options.choices.is_none(),
+                "choices",
+            ),
+        ];
+        let made = all.into_iter().filter(|&(is_made, _)| is_made);
+        made.map(|(_, name)| name.to_owned()).collect()
     }
 
     /// What limits the verdict, in a few words each.
@@ -32,20 +64,22 @@ impl Runnable {
             .filter(|warning| warning.code.doubts_the_reading())
             .count();
         let mends = self.reading.mending.mends.len();
+        let guesses = self.guesses();
         let all = [
             (is_ok && !claims, "nothing claimed".to_owned()),
+            (
+                is_ok && claims && traits.has_doubtful_sections,
+                "mutual exclusion not judged".to_owned(),
+            ),
             (
                 is_ok && report.findings.processes < 2,
                 "one process".to_owned(),
             ),
             (!self.has_written_sizes(), "smaller sizes".to_owned()),
-            (
-                self.has_written_sizes() && self.guessed.constants > 0,
-                "guessed sizes".to_owned(),
-            ),
             (self.has_met_unknowns(), "unknown values".to_owned()),
             (mends > 0, counted(mends, "mend")),
             (doubts > 0, counted(doubts, "warning") + " on the reading"),
+            (!guesses.is_empty(), format!("guessed {}", list(&guesses))),
         ];
         all.into_iter()
             .filter(|(applies, _)| *applies)

@@ -29,6 +29,10 @@ impl Parsed {
             log: Log::default(),
         };
         let mut said = Log::default();
+        for line in source.lost_fences.iter().take(20) {
+            let text = format!("the fence at line {line} holds no `process`, and is not checked");
+            said.warn(Code::NotRead, At::line(source.first_line), text);
+        }
         if let Some(text) = frame::without_numbers(source, &mut said) {
             parsed.source.text = text;
         }

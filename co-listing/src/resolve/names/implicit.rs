@@ -343,6 +343,13 @@ pub fn implicit_shared(
             .log
             .assume(name.at.line, text, format!("-D {}=0", name.text));
     }
+    if matches!(ty, Type::Channel(_)) && resolver.directory.party(name).is_some() {
+        let text = format!(
+            "`{0}` is taken as a channel that any process can receive from, although a process has that name; to name a partner, write `{0}!port(x)` and `{0}?port(x)`",
+            name.text
+        );
+        resolver.log.warn(Code::WrongKind, name.at, text);
+    }
     let variable = &mut resolver.program.variables[id];
     variable.is_outcome = !ty.is_object();
     variable.is_implicit = true;

@@ -20,17 +20,22 @@ fn names(stmt: &ast::Stmt) -> Vec<Name> {
         .collect()
 }
 
-/// The shared variable or object that is spelt just so, if anything changes it.
+fn is_shared(variable: &Variable) -> bool {
+    variable.storage.slot().is_none() && variable.storage != Storage::Constant
+}
+
+/// The shared variable or object that is spelt just so, unless it is only a thing to work on.
 fn shared<'r>(resolver: &'r Resolver<'_>, name: &Name) -> Option<&'r Variable> {
     let id = resolver.find(name, Want::Anything)?;
     let variable = &resolver.program.variables[id];
     let usage = resolver.usage(id);
-    let is_shared = variable.storage.slot().is_none() && variable.storage != Storage::Constant;
+
     let matters = variable.ty.is_object()
+        || matches!(variable.ty, Type::Int | Type::Bool)
         || [Role::Set, Role::Queue, Role::Inspected]
             .iter()
             .any(|&role| usage.has(role));
-    (is_shared && matters && variable.name == name.text).then_some(variable)
+    (is_shared(variable) && matters && variable.name == name.text).then_some(variable)
 }
 
 /// Whether it is the name of a monitor or of another process, spelt just so.
@@ -52,14 +57,19 @@ pub fn of_prose(resolver: &mut Resolver<'_>, stmt: &ast::Stmt) {
         return;
     }
     let names = names(stmt);
-    // A lone letter is more likely to be a word of the sentence, unless it ends that.
+    // `a` is more likely to be a word of the sentence than a name, unless it ends that.
     let mut telling = names
         .iter()
         .enumerate()
-        .filter(|(at, name)| name.key.len() > 1 || at + 1 == names.len())
+        .filter(|(at, name)| {
+            !vocabulary::SHORT_WORDS.has(&name.text) && (*at > 0 || name.key.len() > 1)
+                || at + 1 == names.len()
+        })
         .map(|(_, name)| name);
     let head = stmt.text.split(['(', '[']).next().unwrap_or_default();
-    if let Some(variable) = telling.clone().find_map(|name| shared(resolver, name)) {
+    if stmt.text.starts_with(['-', '*', '^']) {
+        warn(resolver, stmt, "although it starts with an operator");
+    } else if let Some(variable) = telling.clone().find_map(|name| shared(resolver, name)) {
         let fix = if variable.ty.is_object() {
             "`P`, `V`, `wait`, `signal`, `send` or `receive`"
         } else {
@@ -90,11 +100,70 @@ pub fn of_prose(resolver: &mut Resolver<'_>, stmt: &ast::Stmt) {
             stmt,
             &format!("which does nothing to `{}`", unit.text),
         );
-    } else if stmt.text.starts_with(['-', '*', '^']) {
-        warn(resolver, stmt, "although it starts with an operator");
     } else {
         of_verb(resolver, stmt, &stmt.text);
     }
+}
+
+/// The same for `sleep 5 minutes` or `sleep on full`, of which only the first lets time pass.
+pub fn of_delay(resolver: &mut Resolver<'_>, stmt: &ast::Stmt) {
+    let names = names(stmt);
+    if !names
+        .first()
+        .is_some_and(|first| vocabulary::DELAYS.has(&first.key))
+    {
+        return;
+    }
+    if names
+        .iter()
+        .any(|name| vocabulary::BEFORE_TESTS.has(&name.key))
+    {
+        warn(resolver, stmt, "which waits for nothing");
+    } else if names.len() > 1 {
+        of_prose(resolver, stmt);
+    }
+}
+
+/// The shared number or truth value that a call would change, as in `inc(n)` or `done.set(true)`.
+fn changed<'n>(
+    resolver: &Resolver<'_>,
+    stmt: &ast::Stmt,
+    callee: &str,
+    names: &'n [Name],
+) -> Option<&'n Name> {
+    let changes = parts(callee)
+        .first()
+        .is_some_and(|verb| vocabulary::CHANGING.has(verb));
+    names.iter().find(|name| {
+        let is_receiver = stmt.text.starts_with(&format!("{}.", name.text));
+        let variable = resolver
+            .find(name, Want::Value)
+            .map(|id| &resolver.program.variables[id]);
+        variable.is_some_and(|variable| {
+            let is_plain = matches!(variable.ty, Type::Int | Type::Bool | Type::Real);
+            is_shared(variable) && is_plain && (changes || is_receiver)
+        })
+    })
+}
+
+/// The semaphore whose name is joined to a verb, as in `Pmutex` or `take_lock_a()`.
+fn joined_semaphore(resolver: &Resolver<'_>, callee: &str) -> Option<String> {
+    let mut variables = resolver.program.variables.values().take(500);
+    let found = variables.find(|variable| {
+        let before = callee
+            .len()
+            .checked_sub(variable.name.len())
+            .and_then(|at| callee.split_at_checked(at));
+        let before = before.filter(|(_, end)| end.eq_ignore_ascii_case(&variable.name));
+        let verb = before.and_then(|(before, _)| parts(before.trim_end_matches('_')).pop());
+        matches!(variable.ty, Type::Semaphore { .. })
+            && verb.is_some_and(|verb| {
+                ["p", "v"].contains(&verb.as_str())
+                    || vocabulary::ACQUIRING.has(&verb)
+                    || vocabulary::RELEASING.has(&verb)
+            })
+    });
+    found.map(|variable| variable.name.clone())
 }
 
 /// The same for an undefined call, or a name that stands alone.
@@ -106,13 +175,12 @@ pub fn of_call(resolver: &mut Resolver<'_>, stmt: &ast::Stmt, name: &str) {
     let lent = names
         .iter()
         .find(|name| stmt.text.contains(&format!("&{}", name.text)));
-    if let Some(other) = lent.or_else(|| names.iter().skip(1).find(|name| is_unit(resolver, name)))
-    {
-        warn(
-            resolver,
-            stmt,
-            &format!("which does nothing to `{}`", other.text),
-        );
+    let other = lent
+        .or_else(|| names.iter().skip(1).find(|name| is_unit(resolver, name)))
+        .or_else(|| changed(resolver, stmt, name, &names))
+        .map(|other| other.text.clone());
+    if let Some(other) = other.or_else(|| joined_semaphore(resolver, name)) {
+        warn(resolver, stmt, &format!("which does nothing to `{other}`"));
     } else if let Some(keyword) = vocabulary::LONE_KEYWORDS
         .near(&words(name))
         .filter(|_| stmt.text == name)
@@ -120,6 +188,12 @@ pub fn of_call(resolver: &mut Resolver<'_>, stmt: &ast::Stmt, name: &str) {
         warn(resolver, stmt, &format!("and not as `{keyword}`"));
     } else if vocabulary::LEADING_KEYWORDS.near(&words(name)).is_some() && has_comparison(stmt) {
         warn(resolver, stmt, "although its name is nearly a keyword");
+    } else if has_comparison(stmt) && !stmt.text.contains(['"', '\'']) {
+        warn(
+            resolver,
+            stmt,
+            "which neither waits for its comparison nor asserts it",
+        );
     } else {
         of_verb(resolver, stmt, name);
     }
@@ -135,6 +209,9 @@ fn of_verb(resolver: &mut Resolver<'_>, stmt: &ast::Stmt, name: &str) {
     } else if parts(name)
         .first()
         .is_some_and(|verb| vocabulary::SYNCHRONISING.has(verb))
+        || parts(name)
+            .iter()
+            .any(|part| vocabulary::OF_LOCKS.has(part))
     {
         warn(
             resolver,

@@ -104,7 +104,11 @@ fn kind_of(resolver: &mut Resolver<'_>, stmt: &ast::Stmt, block: &mut Block) -> 
     let at = stmt.at;
     resolver.unit.statement_at = at;
     Some(match &stmt.kind {
-        Written::Skip => StmtKind::Skip,
+        Written::Skip => {
+            harm::of_delay(resolver, stmt);
+            StmtKind::Skip
+        }
+
         Written::Comment => return None,
         Written::Prose => action::prose(resolver, stmt),
         Written::Print(parts, _) => action::print(resolver, stmt, parts),

@@ -182,6 +182,14 @@ impl<'a> Lexer<'a> {
             }
             '/' if line.starts_with("//") => self.slashes(line),
             '-' if line.starts_with("--") && self.starts_remark(&line[2..], false) => {
+                if line[2..]
+                    .trim()
+                    .strip_suffix(';')
+                    .is_some_and(|word| self.names_variable(word))
+                {
+                    let text = "this is taken as a comment; to count down, leave out the space";
+                    self.log.warn(Code::CodeInComment, self.at, text);
+                }
                 self.line_comment();
             }
             '"' | '“' | '”' | '„' | '«' => self.quoted(next, &['"', '”', '“', '»']),
@@ -279,6 +287,13 @@ impl<'a> Lexer<'a> {
         {
             let text = "braces hold a comment here, so this does not run; if it should, write \
                         `begin ... end`";
+            self.log.warn(Code::CodeInComment, self.at, text);
+        }
+        if opener.len() == 2 && inside.contains(opener) {
+            let text = format!(
+                "this comment runs on through another `{opener}`, so nothing up to line {} is code; if it should end sooner, add `{closer}`",
+                self.at.line + inside.matches('\n').count() as u32
+            );
             self.log.warn(Code::CodeInComment, self.at, text);
         }
         self.comment(inside, opener.len() + inside.len() + closer.len());
