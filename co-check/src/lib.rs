@@ -48,5 +48,5 @@ pub mod options {
     pub use crate::input::flag::{Flag, Takes};
     pub use crate::input::options::*;
     pub use crate::input::program::{Program, Subject};
-    pub use crate::input::survey::{Crowd, Sampling, Spot, Survey};
+    pub use crate::input::survey::{Circle, Crowd, Sampling, Spot, Survey};
 }

@@ -85,6 +85,13 @@ fn a_rewrite_keeps_the_verdict() {
             with_statement(&listing, "assert(1 > 0);"),
             with_statement(&listing, "if (isSunny()) Whistle();"),
         ];
+        // A bound now cuts histories short, which may leave it without a verdict.
+        let ticking =
+            format!("{listing}process Clock {{ int t; while (true) {{ t++; assert(t > 0); }} }}\n");
+        assert!(
+            [status, 3].contains(&check(&ticking, flags).status),
+            "{status}\n{ticking}"
+        );
         for rewrite in rewrites {
             assert_eq!(
                 check(&rewrite, flags).status,

@@ -20,6 +20,8 @@ pub struct Survey {
     pub may_dawdle: bool,
     /// Whether a process that can never move again, while others go on, is a deadlock.
     pub finds_stuck: bool,
+    /// Who can end which waits, if the text shows that. A bound then hides no deadlock among them.
+    pub circles: Vec<Circle>,
     /// Whether one that is trying to enter a section is left to the properties of sections.
     pub spares_contenders: bool,
     /// Whether to give up early on listing every output, and give one for each end.
@@ -30,6 +32,15 @@ pub struct Survey {
     pub skipped: Vec<Property>,
     /// The random histories to take past a limit, if not as many as suit the search's size.
     pub sampling: Option<Sampling>,
+}
+
+/// The code that has to do with one semaphore or channel, by the serials of its statements.
+#[derive(Clone, Debug, Default)]
+pub struct Circle {
+    /// Those that wait for it.
+    pub waits: Vec<u32>,
+    /// All that a process which uses it can stand at, in order.
+    pub users: Vec<u32>,
 }
 
 /// How many random histories to take.

@@ -125,6 +125,7 @@ impl Judge<'_> {
             states = found.states;
             if is_cut_off
                 || found.verdict == Verdict::Violated
+                || found.findings.cut_off.is_some()
                 || larger.reaches_more_than(runnable)
             {
                 larger.changed_flags.clone_from(&runnable.changed_flags);

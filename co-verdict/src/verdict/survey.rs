@@ -48,7 +48,8 @@ impl Check<'_, '_> {
                 .properties
                 .insert(Property::AtMost, Status::Unknown);
         }
-        let needs_graph = survey.finds_stuck || !survey.mid_round.is_empty();
+        let needs_graph =
+            survey.finds_stuck || !survey.mid_round.is_empty() || !survey.circles.is_empty();
         if needs_graph && self.report.holds(Property::NoDeadlock) {
             self.report
                 .properties

@@ -53,7 +53,66 @@ pub fn left_behind(
             });
         }
     }
+    // The partial order may put off a step that is possible.
+    if search.was_cut && !search.reduced.order && !survey.circles.is_empty() && found.len() < most {
+        let prospects = Prospects::of(model, search, &survey.spins, alarm)?;
+        for state in search.graph.states() {
+            alarm.check()?;
+            if found.len() < most
+                && search.graph.end(state) == End::Open
+                && prospects.may_be_cut(state)
+            {
+                let idle = prospects.idle(model, search, state);
+                found.extend(beyond_help(model, search, survey, state, idle));
+            }
+        }
+    }
     Ok(found)
+}
+
+/// Those of the idle that wait for what only they use, and so would wait past any bound.
+fn beyond_help(
+    model: &Model,
+    search: &Search,
+    survey: &Survey,
+    state: StateId,
+    mut idle: Vec<ActorId>,
+) -> Option<LeftBehind> {
+    let standing = |actor| model.standing(search.store.get(state), actor);
+    let is_hopeless = |actor: ActorId, idle: &[ActorId]| {
+        let circle = standing(actor)
+            .filter(|node| !(survey.spares_contenders && node.flags.has(Flags::TRYING)))
+            .and_then(|node| node.site)
+            .and_then(|site| {
+                survey
+                    .circles
+                    .iter()
+                    .find(|circle| circle.waits.contains(&site.serial))
+            });
+        let others = model
+            .actors
+            .processes()
+            .iter()
+            .filter(|other| !idle.contains(other));
+        let mut others = others
+            .filter_map(|&other| standing(other))
+            .filter(|node| !matches!(node.op, Op::Join(_)));
+        circle.is_some_and(|circle| {
+            others.all(|node| {
+                node.site
+                    .is_some_and(|site| circle.users.binary_search(&site.serial).is_err())
+            })
+        })
+    };
+    while let Some(position) = idle.iter().position(|&actor| !is_hopeless(actor, &idle)) {
+        idle.remove(position);
+    }
+    idle.retain(|&actor| !model.actors.is_daemon(actor));
+    (!idle.is_empty()).then_some(LeftBehind {
+        state,
+        actors: idle,
+        what: STUCK,
+    })
 }
 
 fn busy_servers(

@@ -130,7 +130,7 @@ fn habits(runnable: &Runnable) -> Vec<(Habit, &'static str)> {
         ),
         (
             Habit::Stuck,
-            program.traits.is_endless,
+            program.traits.is_endless || plan.limits.is_some(),
             "a process that can never move again is a deadlock",
         ),
         (

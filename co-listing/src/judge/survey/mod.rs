@@ -1,5 +1,6 @@
 //! What the checker is asked about a listing, beyond the properties that it states.
 
+mod circles;
 mod servers;
 
 use std::collections::BTreeMap;
@@ -68,6 +69,11 @@ pub fn of(program: &Program, plan: &Plan, options: &Options) -> Survey {
         has_guessed_bound: !program.traits.has_bound,
         may_dawdle: traits.has_guessed_servers || plan.has_unknown_tests,
         finds_stuck: traits.is_endless && options.guesses(Habit::Stuck),
+        circles: if plan.limits.is_some() && options.guesses(Habit::Stuck) {
+            circles::of(program)
+        } else {
+            Vec::new()
+        },
         spares_contenders: traits.has_sections && !traits.sections_are_guessed,
         samples_outputs: program.notation.is_compiled,
         skipped,

@@ -142,8 +142,8 @@ impl Rounds<'_> {
     fn is_busy(&self, awaited: &[Contact], taken: &Taken) -> bool {
         let all = |test: &dyn Fn(Contact) -> bool| awaited.iter().all(|&contact| test(contact));
         let is_owed = |contact| {
-            !taken.contacts.contains(&contact)
-                && (taken.has_request || !self.from_clients.contains(&contact))
+            taken.has_request
+                || !taken.contacts.contains(&contact) && !self.from_clients.contains(&contact)
         };
         all(&|contact| self.is_lock(contact) || self.is_dry(contact))
             || !taken.contacts.is_empty() && all(&is_owed)
