@@ -66,13 +66,19 @@ impl Guesser<'_> {
                     + self.program.variables.values().len()),
         );
         let written = self.balances();
+        let capacities = self.capacities();
+        let mut is_first = true;
+        let mut upsets_totals = false;
+        // The first stays in its place in any case, since stored schedules are of that one.
         let found = maps
             .into_iter()
             .filter(|map| {
                 self.apply(map);
-                self.balances() == written
+                upsets_totals = self.capacities() != capacities;
+                self.balances() == written && (std::mem::take(&mut is_first) || !upsets_totals)
             })
             .nth(rank);
+        self.guessed.upsets_totals = found.is_some() && upsets_totals;
         self.apply(&Map::new());
         found
     }

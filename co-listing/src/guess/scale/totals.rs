@@ -70,6 +70,39 @@ impl Guesser<'_> {
         balances
     }
 
+    /// How the capacities that one process takes compare, alone and in pairs. Behind `room = 10`,
+    /// both of `a = 5` and `b = 5` can be used up, and behind `room = 9` they cannot.
+    pub(super) fn capacities(&self) -> Vec<Ordering> {
+        let mut all = Vec::new();
+        for arm in self.program.arms().into_iter().take(20) {
+            let mut taken = BTreeMap::new();
+            self.program
+                .visit_with_callees(&arm.body.block, &mut |stmt| {
+                    if let StmtKind::Do(Expr::On(Operation::Acquire(_), place, _)) = &stmt.kind
+                        && let [first] = &self.program.variables[place.variable].init[..]
+                        && self
+                            .program
+                            .figure(&first.value)
+                            .is_none_or(|figure| figure >= 2)
+                    {
+                        taken.extend(
+                            self.plan
+                                .int(&first.value)
+                                .map(|units| (place.variable, i128::from(units))),
+                        );
+                    }
+                });
+            let units = Vec::from_iter(taken.into_values().take(4));
+            for (at, one) in units.iter().enumerate() {
+                for other in &units[..at] {
+                    all.push(one.cmp(other));
+                    all.extend(units.iter().map(|third| (one + other).cmp(third)));
+                }
+            }
+        }
+        all
+    }
+
     /// The procedure that is all of an arm in a compiler's program, if it starts no others.
     fn started_by(&self, arm: &Arm) -> Option<ProcedureId> {
         let [
