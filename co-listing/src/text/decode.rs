@@ -148,17 +148,29 @@ fn without_codes(mut rest: &[Letter]) -> Vec<Letter> {
 
 /// The character of the entity that these start with, and its length.
 fn entity(letters: &[Letter]) -> Option<(char, usize)> {
-    const ENTITIES: [(&str, char); 9] = [
+    const ENTITIES: [(&str, char); 10] = [
         ("&nbsp;", ' '),
-        ("&#160;", ' '),
         ("&emsp;", '\t'),
         ("&ensp;", ' '),
         ("&lt;", '<'),
         ("&gt;", '>'),
         ("&amp;", '&'),
         ("&quot;", '"'),
-        ("&#39;", '\''),
+        ("&ne;", '≠'),
+        ("&le;", '≤'),
+        ("&ge;", '≥'),
     ];
+    if starts_with(letters, "&#") {
+        let digits: String = letters[2..]
+            .iter()
+            .take(6)
+            .map(|letter| letter.0)
+            .take_while(char::is_ascii_digit)
+            .collect();
+        let letter = char::from_u32(digits.parse().ok()?).filter(|letter| !letter.is_control())?;
+        let letter = if letter.is_whitespace() { ' ' } else { letter };
+        return (letters.get(digits.len() + 2)?.0 == ';').then_some((letter, digits.len() + 3));
+    }
     let mut possible = ENTITIES.iter().filter(|_| letters[0].0 == '&');
     possible
         .find(|(name, _)| starts_with(letters, name))

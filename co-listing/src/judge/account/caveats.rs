@@ -4,8 +4,10 @@ use cobegin_check::options::Verdict;
 use cobegin_verdict::report::Report;
 
 use crate::judge::Runnable;
-use crate::message::{counted, list};
+use crate::message::{Code, counted, list};
 use crate::notation::Habit;
+use crate::program::Storage;
+use crate::syntax::ast::Type;
 
 impl Runnable {
     pub(super) fn has_written_sizes(&self) -> bool {
@@ -27,6 +29,13 @@ impl Runnable {
                 .iter()
                 .any(|one| one.flag == habit.flag())
         };
+        let mut variables = self.reading.program.variables.values();
+        let shares_unsaid = variables.any(|variable| {
+            variable.is_implicit
+                && variable.ty == Type::Unsaid
+                && variable.storage.slot().is_none()
+                && variable.storage != Storage::Constant
+        });
         let has_index = self
             .chosen()
             .iter()
@@ -40,6 +49,7 @@ impl Runnable {
                 "queues",
             ),
             (has(Habit::Parameters), "parameters"),
+            (shares_unsaid, "variables"),
             (has(Habit::Marks), "marks"),
             (
                 has_index && self.plan.splits_evenly && self.reading.options.choices.is_none(),
@@ -74,6 +84,12 @@ impl Runnable {
             (
                 is_ok && report.findings.processes < 2,
                 "one process".to_owned(),
+            ),
+            (
+                log.warnings
+                    .iter()
+                    .any(|warning| warning.code == Code::IdleServer),
+                "work left undone".to_owned(),
             ),
             (!self.has_written_sizes(), "smaller sizes".to_owned()),
             (self.has_met_unknowns(), "unknown values".to_owned()),

@@ -9,6 +9,7 @@ use crate::message::{At, Code, Log};
 use crate::notation::Notation;
 use crate::text::Source;
 use crate::text::spelling::fold;
+use crate::text::vocabulary;
 use signs::DASHES;
 
 pub use token::{Comment, Kind, Token};
@@ -182,6 +183,9 @@ impl<'a> Lexer<'a> {
             }
             '/' if line.starts_with("//") => self.slashes(line),
             '-' if line.starts_with("--") && self.starts_remark(&line[2..], false) => {
+                if line.starts_with("----") {
+                    self.warn_of_code(line);
+                }
                 if line[2..]
                     .trim()
                     .strip_suffix(';')
@@ -247,9 +251,23 @@ impl<'a> Lexer<'a> {
                 .any(|token| token.key == word)
     }
 
+    /// Nobody switches code off with a pasted dash, or with a rule.
+    fn warn_of_code(&mut self, line: &str) {
+        let text =
+            line.trim_start_matches(|c: char| c == '-' || DASHES.contains(&c) || c.is_whitespace());
+        if vocabulary::CODE_IN_COMMENTS.has(text) || text.trim_end().ends_with([';', '{', '}']) {
+            let text =
+                "what follows this dash is taken as a comment; if it is code, remove the dash";
+            self.log.warn(Code::CodeInComment, self.at, text);
+        }
+    }
+
     fn dash(&mut self, dash: char, line: &str) {
         let after = &line[dash.len_utf8()..];
-        if self.starts_remark(after, dash != '—') {
+        let is_minus = dash == '−'
+            || self.previous().is_none() && self.names_variable(after.trim().trim_end_matches(';'));
+        if !is_minus && self.starts_remark(after, dash != '—') {
+            self.warn_of_code(line);
             return self.line_comment();
         }
         let follows_operand = self.previous().is_some_and(Token::ends_operand);
