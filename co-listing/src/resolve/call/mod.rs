@@ -59,9 +59,7 @@ pub fn call(resolver: &mut Resolver<'_>, call: &ast::Call, purpose: Purpose) -> 
             if let Some(call) = object_call(resolver, callee, name, args) {
                 return call;
             }
-            if let Some(slip) = array_called(resolver, name, args) {
-                resolver.log.errors.push(slip);
-            }
+
             Written {
                 name,
                 operands: args.iter().collect(),
@@ -70,8 +68,11 @@ pub fn call(resolver: &mut Resolver<'_>, call: &ast::Call, purpose: Purpose) -> 
             }
         }
     };
-    words::word_call(resolver, &written, purpose)
-        .unwrap_or_else(|| undefined::undefined(resolver, &written, purpose))
+    words::word_call(resolver, &written, purpose).unwrap_or_else(|| {
+        let slip = array_called(resolver, written.name, args).filter(|_| !written.is_method);
+        resolver.log.errors.extend(slip);
+        undefined::undefined(resolver, &written, purpose)
+    })
 }
 
 /// The procedure that `M.name` calls, which is noted as called with its monitor's name.
