@@ -26,7 +26,7 @@ pub struct Arguments {
     pub options: Options,
     /// Whether the command is `read`.
     pub reads: bool,
-    /// `LINE:FILE`, if standard input holds one listing of many for `many`.
+    /// `LINES:FILE`, if standard input holds one listing of many for `many`.
     pub member: Option<String>,
     /// The flags that say how to read a listing, as a shell takes them.
     pub reading: Vec<String>,

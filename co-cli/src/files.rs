@@ -238,12 +238,14 @@ fn cannot_read(error: &io::Error) -> Diagnostic {
     Diagnostic::whole(Code::CannotRead, text)
 }
 
-/// The listing that `many` has written to standard input, after `--member LINE:FILE`.
+/// The listing that `many` has written to standard input, after `--member LINES:FILE`. The
+/// lines are its first, and those of the lost fences beside it.
 ///
 /// That stays open while the answer is wanted. Once it closes, this process exits.
 pub fn member(address: &str) -> Found {
-    let (line, file) = address.split_once(':').unwrap_or(("1", address));
-    let first_line = line.parse().unwrap_or(1);
+    let (lines, file) = address.split_once(':').unwrap_or(("1", address));
+    let mut lines = lines.split(',').filter_map(|line| line.parse().ok());
+    let first_line = lines.next().unwrap_or(1);
     let mut bytes = Vec::new();
     let read = io::stdin().lock().read_until(END_OF_MEMBER, &mut bytes);
     bytes.pop();
@@ -256,7 +258,11 @@ pub fn member(address: &str) -> Found {
     });
     Found {
         file: file.to_owned(),
-        source: document.map(|document| document.into_source(first_line)),
+        source: document.map(|document| {
+            let mut source = document.into_source(first_line);
+            source.lost_fences.extend(lines);
+            source
+        }),
         is_alone: false,
         is_skipped: false,
     }

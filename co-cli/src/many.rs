@@ -133,9 +133,11 @@ fn answer(arguments: &Arguments, found: &Found) -> Result<(usize, String), Diagn
 }
 
 fn check_apart(arguments: &Arguments, file: &str, source: &Source) -> io::Result<Output> {
+    let lines = std::iter::once(&source.first_line).chain(&source.lost_fences);
+    let lines = Vec::from_iter(lines.map(u32::to_string)).join(",");
     let mut child = Command::new(std::env::current_exe()?)
         .arg("check")
-        .arg(format!("--member={}:{file}", source.first_line))
+        .arg(format!("--member={lines}:{file}"))
         .args(&arguments.words)
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())

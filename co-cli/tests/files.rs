@@ -293,3 +293,18 @@ fn an_interrupted_folder_says_so_and_leaves_no_child() {
         output.stdout
     );
 }
+
+#[test]
+fn a_fence_without_a_process_is_named_in_a_folder_too() {
+    let class = folder("lost-fence");
+    let answers = "```\nprocess A { Eat(); }\n```\n```\nGuest() { P(door); }\n```\n";
+    std::fs::write(class.join("answers.md"), answers).unwrap();
+    let output = cobegin(&["check", class.to_str().unwrap(), "--format", "json"], "");
+    assert!(
+        output
+            .stdout
+            .contains("the fence at line 5 holds no `process`"),
+        "{}",
+        output.stdout
+    );
+}

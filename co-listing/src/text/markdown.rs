@@ -15,6 +15,8 @@ use super::{Document, Source, vocabulary};
 
 /// After this many fences that end at too short a mark, the next runs to the end of the file.
 const MOST_SHORT_MARKS: usize = 50;
+/// The most fences without a process that are named beside one listing.
+const MOST_LOST_FENCES: usize = 20;
 
 /// What a fence declares.
 #[derive(Default)]
@@ -292,6 +294,7 @@ pub fn sources(document: &Document) -> Vec<Source> {
         let line = fence.start as u32 + 1;
         let before = all.partition_point(|source| source.first_line < line);
         if let Some(nearest) = all.get_mut(before.saturating_sub(1))
+            && nearest.lost_fences.len() < MOST_LOST_FENCES
             && lines[fence].iter().any(|line| synchronises(line))
         {
             nearest.lost_fences.push(line);

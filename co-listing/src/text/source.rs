@@ -76,7 +76,7 @@ pub struct Source {
     /// The last line of the file that picks this listing in `FILE:LINE`.
     pub last_line: u32,
     /// The first lines of the file's fences that synchronise, and belong to no listing.
-    pub(crate) lost_fences: Vec<u32>,
+    pub lost_fences: Vec<u32>,
     pub(super) origins: Arc<Origins>,
 }
 

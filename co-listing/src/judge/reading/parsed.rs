@@ -29,7 +29,7 @@ impl Parsed {
             log: Log::default(),
         };
         let mut said = Log::default();
-        for line in source.lost_fences.iter().take(20) {
+        for line in &source.lost_fences {
             let text = format!("the fence at line {line} holds no `process`, and is not checked");
             said.warn(Code::NotRead, At::line(source.first_line), text);
         }
