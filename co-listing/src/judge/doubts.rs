@@ -123,6 +123,7 @@ impl Judge<'_> {
                 break;
             }
             states = found.states;
+            let is_whole = !larger.was_cut();
             if is_cut_off
                 || found.verdict == Verdict::Violated
                 || found.findings.cut_off.is_some()
@@ -134,6 +135,9 @@ impl Judge<'_> {
                     runnable: larger,
                     report: found,
                 };
+            }
+            if is_whole {
+                break;
             }
         }
         if let Some(sign) = cut_off(&checked) {

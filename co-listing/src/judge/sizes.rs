@@ -182,19 +182,21 @@ impl Ladder<'_> {
     }
 
     fn agrees(&self, smaller: &mut Runnable) -> bool {
+        if smaller.guessed.upsets_totals {
+            return false;
+        }
         let Some(written) = self
             .written
             .filter(|written| written.report.findings.sampled.taken > 0)
         else {
-            return !smaller.guessed.upsets_totals;
+            return true;
         };
         let Ok(report) = self.judge.trial(smaller, Effort::Sample) else {
             return false;
         };
         let [large, small] = [&written.report, &report].map(|report| report.findings.sampled);
         let is_endless = smaller.is_endless();
-        !smaller.guessed.upsets_totals
-            && !fails_alone(small, large, is_endless)
+        !fails_alone(small, large, is_endless)
             && !fails_alone(large, small, is_endless)
             && !runs_out_alone(small, large, is_endless)
             && !is_unlike(

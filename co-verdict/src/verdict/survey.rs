@@ -8,7 +8,7 @@ use crate::explain::trace::{self, Detail};
 use crate::report::Race;
 use cobegin_check::analyse::races::collisions;
 use cobegin_check::analyse::survey::{
-    Excess, LeftBehind, Tally, dismissals, idle_until_cut, left_behind,
+    Excess, LeftBehind, Stalls, Tally, idle_until_cut, left_behind,
 };
 use cobegin_check::limits::Halt;
 use cobegin_check::model::Model;
@@ -58,9 +58,12 @@ impl Check<'_, '_> {
         self.report.findings.can_end = !self.search.finished.is_empty();
         self.report.findings.processes = self.machine.model.actors.processes().len() - 1;
         self.count_crowds(survey)?;
-        if !self.options.safety_only {
-            self.find_left_behind(survey)?;
-            self.find_cut_off(survey)?;
+        let alarm = self.machine.program.alarm;
+        if !self.options.safety_only
+            && let Some(stalls) = Stalls::of(&self.machine.model, &self.search, survey, alarm)?
+        {
+            self.find_left_behind(survey, &stalls)?;
+            self.find_cut_off(survey, &stalls)?;
         }
         if needs_graph
             && !self.search.bad.contains_key(&Property::NoDeadlock)
@@ -87,18 +90,18 @@ impl Check<'_, '_> {
     }
 
     /// Finds the deadlocks that leave some processes running, or that only daemons are in.
-    fn find_left_behind(&mut self, survey: &Survey) -> Result<(), Halt> {
+    fn find_left_behind(&mut self, survey: &Survey, stalls: &Stalls) -> Result<(), Halt> {
         let model = &self.machine.model;
         let alarm = self.machine.program.alarm;
         let findings = &mut self.report.findings;
-        for dismissal in dismissals(model, &self.search, &survey.spins, alarm)? {
+        for dismissal in &stalls.dismissals {
             findings.daemons_rest |= dismissal.do_all_rest;
             findings.daemons_circle |= !dismissal.do_all_rest;
         }
         if self.report.violates(Property::NoDeadlock) {
             return Ok(());
         }
-        let Some(found) = left_behind(model, &self.search, survey, alarm, 1)?.pop() else {
+        let Some(found) = left_behind(model, &self.search, survey, stalls, alarm, 1)?.pop() else {
             return Ok(());
         };
         let explanation = explain_left_behind(model, self.search.store.get(found.state), &found);
@@ -110,7 +113,7 @@ impl Check<'_, '_> {
     ///
     /// Just before a bound, some process always lacks the time to move. So only one counts that has
     /// been idle for half of the shortest way there.
-    fn find_cut_off(&mut self, survey: &Survey) -> Result<(), Halt> {
+    fn find_cut_off(&mut self, survey: &Survey, stalls: &Stalls) -> Result<(), Halt> {
         if !self.search.was_cut
             || !survey.has_guessed_bound
             || self.search.limit.is_some()
@@ -119,13 +122,7 @@ impl Check<'_, '_> {
             return Ok(());
         }
         let machine = &mut *self.machine;
-        let Some((state, actor, cut)) = idle_until_cut(
-            &machine.model,
-            &self.search,
-            &survey.spins,
-            machine.program.alarm,
-        )?
-        else {
+        let Some((state, actor, cut)) = idle_until_cut(&machine.model, &self.search, stalls) else {
             return Ok(());
         };
         let steps = moves::to_state(machine, &self.search, state)?.len();

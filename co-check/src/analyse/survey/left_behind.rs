@@ -3,7 +3,7 @@
 use super::Prospects;
 use crate::graph::{End, MoverKind, StateId};
 use crate::input::limits::{Alarm, Limit};
-use crate::input::survey::{Spot, Survey};
+use crate::input::survey::Survey;
 use crate::model::{ActorId, Flags, Model, Op};
 use crate::search::Search;
 
@@ -20,20 +20,56 @@ pub struct LeftBehind {
     pub what: &'static str,
 }
 
+/// Where processes come to rest in a search. To go round in a busy loop is to rest.
+pub struct Stalls {
+    prospects: Prospects,
+    pub dismissals: Vec<Dismissal>,
+}
+
+impl Stalls {
+    /// There are none to look for without daemons, endless processes or a history that is cut short.
+    pub fn of(
+        model: &Model,
+        search: &Search,
+        survey: &Survey,
+        alarm: &Alarm<'_>,
+    ) -> Result<Option<Stalls>, Limit> {
+        let has_daemons = model.groups.iter().any(|group| group.has_daemons);
+        if !has_daemons && !survey.finds_stuck && !search.was_cut {
+            return Ok(None);
+        }
+        let prospects = Prospects::of(model, search, &survey.spins, alarm)?;
+        let dismissals = if has_daemons {
+            dismissals(model, search, &prospects, alarm)?
+        } else {
+            Vec::new()
+        };
+        Ok(Some(Stalls {
+            prospects,
+            dismissals,
+        }))
+    }
+}
+
 /// The first `most` such states: those of servers, and then the others, each kind the nearest
 /// first.
 pub fn left_behind(
     model: &Model,
     search: &Search,
     survey: &Survey,
+    stalls: &Stalls,
     alarm: &Alarm<'_>,
     most: usize,
 ) -> Result<Vec<LeftBehind>, Limit> {
-    let dismissals = dismissals(model, search, &survey.spins, alarm)?.into_iter();
-    let servers = dismissals.filter_map(|each| busy_servers(model, search, survey, &each));
+    let Stalls {
+        prospects,
+        dismissals,
+    } = stalls;
+    let servers = dismissals
+        .iter()
+        .filter_map(|each| busy_servers(model, search, survey, each));
     let mut found: Vec<LeftBehind> = servers.take(most).collect();
     if survey.finds_stuck && found.len() < most {
-        let prospects = Prospects::of(model, search, &survey.spins, alarm)?;
         let stuck = prospects
             .stuck(model, search)
             .filter_map(|(state, mut actors)| {
@@ -55,7 +91,6 @@ pub fn left_behind(
     }
     // The partial order may put off a step that is possible.
     if search.was_cut && !search.reduced.order && !survey.circles.is_empty() && found.len() < most {
-        let prospects = Prospects::of(model, search, &survey.spins, alarm)?;
         for state in search.graph.states() {
             alarm.check()?;
             if found.len() < most
@@ -148,18 +183,13 @@ pub struct Dismissal {
     pub do_all_rest: bool,
 }
 
-/// To go round in one of `spins` is to rest.
-pub fn dismissals(
+fn dismissals(
     model: &Model,
     search: &Search,
-    spins: &[Spot],
+    prospects: &Prospects,
     alarm: &Alarm<'_>,
 ) -> Result<Vec<Dismissal>, Limit> {
     let mut found = Vec::new();
-    if !model.groups.iter().any(|group| group.has_daemons) {
-        return Ok(found);
-    }
-    let prospects = Prospects::of(model, search, spins, alarm)?;
     for state in search.graph.states() {
         alarm.check()?;
         let words = search.store.get(state);
@@ -198,21 +228,20 @@ pub fn dismissals(
 pub fn idle_until_cut(
     model: &Model,
     search: &Search,
-    spins: &[Spot],
-    alarm: &Alarm<'_>,
-) -> Result<Option<(StateId, ActorId, StateId)>, Limit> {
-    let prospects = Prospects::of(model, search, spins, alarm)?;
+    stalls: &Stalls,
+) -> Option<(StateId, ActorId, StateId)> {
+    let prospects = &stalls.prospects;
     let cut = search
         .states()
         .find(|&state| search.graph.end(state) == End::Halted);
     let mut before = search
         .states()
         .filter(|&state| search.graph.end(state) == End::Open && prospects.may_be_cut(state));
-    Ok(before.find_map(|state| {
+    before.find_map(|state| {
         let idle = prospects.idle(model, search, state);
         let actor = idle
             .into_iter()
             .find(|&actor| !model.actors.is_daemon(actor))?;
         Some((state, actor, cut?))
-    }))
+    })
 }

@@ -9,5 +9,5 @@ mod prospects;
 
 pub use crowds::{Excess, Tally};
 pub use dawdling::{excused_states, has_inexcusable_cycle};
-pub use left_behind::{LeftBehind, dismissals, idle_until_cut, left_behind};
+pub use left_behind::{LeftBehind, Stalls, idle_until_cut, left_behind};
 pub use prospects::Prospects;

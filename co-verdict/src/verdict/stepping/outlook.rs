@@ -4,7 +4,7 @@
 use crate::report::Fate;
 use crate::verdict::properties::endless::MustEnd;
 use cobegin_check::analyse::Liveness;
-use cobegin_check::analyse::survey::{LeftBehind, Tally, left_behind};
+use cobegin_check::analyse::survey::{LeftBehind, Stalls, Tally, left_behind};
 use cobegin_check::graph::StateId;
 use cobegin_check::limits::Halt;
 use cobegin_check::machine::Machine;
@@ -29,8 +29,10 @@ impl Outlook {
     ) -> Result<Outlook, Halt> {
         let alarm = machine.program.alarm;
         let mut behind = Map::default();
-        if let Some(survey) = &options.survey {
-            for found in left_behind(&machine.model, search, survey, alarm, usize::MAX)? {
+        if let Some(survey) = &options.survey
+            && let Some(stalls) = Stalls::of(&machine.model, search, survey, alarm)?
+        {
+            for found in left_behind(&machine.model, search, survey, &stalls, alarm, usize::MAX)? {
                 behind.entry(found.state).or_insert(found);
             }
         }
