@@ -8,7 +8,8 @@
 use std::cmp::Ordering;
 
 use cobegin_check::options::Verdict;
-use cobegin_verdict::report::{Report, Sampled};
+use cobegin_check::search::sample::Sampled;
+use cobegin_verdict::report::Report;
 
 use super::trial::{Effort, TRIAL_STATES};
 use super::{Checked, Judge, Reading, Runnable};

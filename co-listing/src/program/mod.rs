@@ -147,6 +147,10 @@ pub enum Storage {
 }
 
 impl Storage {
+    /// Whether it is neither a local nor a constant.
+    pub fn is_shared(self) -> bool {
+        self.slot().is_none() && self != Storage::Constant
+    }
     /// Its place among the locals.
     pub fn slot(self) -> Option<usize> {
         match self {

@@ -31,6 +31,12 @@ pub fn parts(text: &str) -> Vec<String> {
     words(&spaced).split(' ').map(str::to_owned).collect()
 }
 
+/// The names and numbers in a text, as they are written.
+pub fn names_in(text: &str) -> impl Iterator<Item = &str> {
+    let all = text.split(|letter: char| !letter.is_alphanumeric() && letter != '_');
+    all.filter(|name| !name.is_empty())
+}
+
 /// The longest names that are compared letter by letter.
 const LONGEST: usize = 40;
 

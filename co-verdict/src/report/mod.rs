@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::str::FromStr;
 
+use cobegin_check::search::sample::Sampled;
 use cobegin_runtime::run::settings::Entry;
 
 use cobegin_check::named;
@@ -112,21 +113,6 @@ pub struct Findings {
     pub cut_off: Option<String>,
     /// What became of the random histories past a limit.
     pub sampled: Sampled,
-}
-
-/// Counts of random histories.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Sampled {
-    /// All that were taken.
-    pub taken: usize,
-    /// Those that came to the program's end.
-    pub ended: usize,
-    /// Those that broke a safety property.
-    pub broken: usize,
-    /// Whether the one in which the processes take turns is among those.
-    pub breaks_in_turns: bool,
-    /// Whether that one came to the end.
-    pub ends_in_turns: bool,
 }
 
 /// Two lines that can access one variable at the same moment, one of them writing.

@@ -9,7 +9,7 @@ use super::{Check, empty_report, outcomes};
 use crate::explain::moves;
 use crate::explain::trace::{self, Detail};
 use crate::report::Report;
-use crate::report::Sampled;
+
 use cobegin_check::analyse::survey::Tally;
 use cobegin_check::limits::{Halt, Limit};
 use cobegin_check::machine::{Machine, Pick};
@@ -103,23 +103,17 @@ fn sample(
             tally.members(&walker.machine.model, &walker.state, crowd)
         })
     })?;
-    found.findings.sampled = Sampled {
-        taken: sample.histories,
-        ended: sample.ended,
-        broken: sample.broken,
-        breaks_in_turns: sample.breaks_in_turns,
-        ends_in_turns: sample.ends_in_turns,
-    };
+    found.findings.sampled = sample.counts;
     sample
         .bad
         .extend(crowded.map(|picks| (Property::AtMost, picks)));
     found.findings.most.clone_from(&tally.most);
-    if sample.histories > 0 {
+    if sample.counts.taken > 0 {
         found.notes.push(format!(
             "Past the limit, {} random {} taken. What went wrong in them is real, but a shorter \
              history may show it too.",
-            sample.histories,
-            if sample.histories == 1 {
+            sample.counts.taken,
+            if sample.counts.taken == 1 {
                 "history was"
             } else {
                 "histories were"

@@ -59,19 +59,26 @@ impl Random {
     }
 }
 
-/// What random histories have come upon.
-#[derive(Default)]
-pub struct Sample {
-    /// How many there were.
-    pub histories: usize,
-    /// How many of them have come to the program's end.
+/// Counts of random histories.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Sampled {
+    /// All that were taken.
+    pub taken: usize,
+    /// Those that came to the program's end.
     pub ended: usize,
-    /// How many have broken a safety property.
+    /// Those that broke a safety property.
     pub broken: usize,
     /// Whether the one in which the processes take turns is among those.
     pub breaks_in_turns: bool,
-    /// Whether that one has come to the end.
+    /// Whether that one came to the end.
     pub ends_in_turns: bool,
+}
+
+/// What random histories have come upon.
+#[derive(Default)]
+pub struct Sample {
+    /// What became of them.
+    pub counts: Sampled,
     /// The shortest that breaks each safety property.
     pub bad: BTreeMap<Property, Vec<Pick>>,
     /// One for each last state and output.
@@ -91,18 +98,18 @@ impl Sample {
         let mut walker = Walker::new(machine, budget)?;
         let mut random = Random(0);
         let mut depth = budget.depth.min(MOST_DEPTH);
-        while !walker.machine.model.lessons.are_new() && sample.histories < budget.histories {
-            let burst = match sample.histories {
+        while !walker.machine.model.lessons.are_new() && sample.counts.taken < budget.histories {
+            let burst = match sample.counts.taken {
                 0 => IN_TURNS,
                 count => BURSTS[count % BURSTS.len()],
             };
             match sample.add_history(&mut walker, &mut random, burst, depth, &mut watch) {
                 Ok(is_broken) => {
-                    sample.histories += 1;
-                    sample.broken += usize::from(is_broken);
+                    sample.counts.taken += 1;
+                    sample.counts.broken += usize::from(is_broken);
                     if burst == IN_TURNS {
-                        sample.breaks_in_turns = is_broken;
-                        sample.ends_in_turns = sample.ended > 0;
+                        sample.counts.breaks_in_turns = is_broken;
+                        sample.counts.ends_in_turns = sample.counts.ended > 0;
                     }
                 }
                 Err(Halt::Limit(_)) => break,
@@ -128,7 +135,7 @@ impl Sample {
         let mut is_broken = false;
         let mut output = Vec::new();
         loop {
-            let held = watch(walker, self.histories);
+            let held = watch(walker, self.counts.taken);
             let first = random.process(walker, burst);
             let is_free = |actor: ActorId| !held.contains(&actor);
             let facts =
@@ -144,7 +151,7 @@ impl Sample {
                 }
             }
             if facts.is_finished {
-                self.ended += 1;
+                self.counts.ended += 1;
                 if self.ends.len() < MOST_ENDS
                     && self.known_ends.insert((trimmed(&walker.state), output))
                 {

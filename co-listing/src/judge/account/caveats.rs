@@ -6,7 +6,7 @@ use cobegin_verdict::report::Report;
 use crate::judge::Runnable;
 use crate::message::{Code, counted, list};
 use crate::notation::Habit;
-use crate::program::Storage;
+
 use crate::syntax::ast::Type;
 
 impl Runnable {
@@ -31,10 +31,7 @@ impl Runnable {
         };
         let mut variables = self.reading.program.variables.values();
         let shares_unsaid = variables.any(|variable| {
-            variable.is_implicit
-                && variable.ty == Type::Unsaid
-                && variable.storage.slot().is_none()
-                && variable.storage != Storage::Constant
+            variable.is_implicit && variable.ty == Type::Unsaid && variable.storage.is_shared()
         });
         let has_index = self
             .chosen()

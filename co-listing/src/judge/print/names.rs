@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use crate::program::{Program, Storage, VariableId};
+use crate::text::spelling::names_in;
 
 #[rustfmt::skip]
 const KEYWORDS: &[&str] = &[
@@ -13,8 +14,7 @@ const KEYWORDS: &[&str] = &[
 
 /// Any text as a name of the notation.
 pub fn identifier(text: &str) -> String {
-    let words = text.split(|letter: char| !letter.is_alphanumeric() && letter != '_');
-    let name = Vec::from_iter(words.filter(|word| !word.is_empty())).join("_");
+    let name = Vec::from_iter(names_in(text)).join("_");
     if !name.starts_with(|first: char| first.is_alphabetic() || first == '_') {
         format!("work{name}")
     } else if KEYWORDS.contains(&name.to_lowercase().as_str()) {

@@ -3,8 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::program::{
-    Argument, Block, Expr, Operation, PortId, Program, Stmt, StmtKind, Storage, Transfer, Use,
-    VariableId,
+    Argument, Block, Expr, Operation, PortId, Program, Stmt, StmtKind, Transfer, Use, VariableId,
 };
 
 /// Something by which one process can reach another.
@@ -18,32 +17,35 @@ impl Program {
     /// The variable as a contact, if it is shared and can change.
     pub fn contact(&self, id: VariableId) -> Option<Contact> {
         let variable = &self.variables[id];
-        (variable.storage.slot().is_none()
-            && variable.formula.is_none()
-            && variable.storage != Storage::Constant)
+        (variable.storage.is_shared() && variable.formula.is_none())
             .then_some(Contact::Variable(id))
     }
 
     /// All that some code uses, with what it calls.
     pub fn contacts(&self, block: &Block) -> BTreeSet<Contact> {
-        let mut found = BTreeSet::new();
-        self.visit_with_callees(block, &mut |stmt| {
-            found.extend(
-                self.all_uses(stmt)
-                    .iter()
-                    .filter_map(|part| self.contact(part.place()?.variable)),
-            );
-            found.extend(stmt.ports().into_iter().map(Contact::Port));
-        });
-        found
+        self.contacts_by(block, |stmt| {
+            let uses = self.all_uses(stmt);
+            uses.iter()
+                .filter_map(|part| Some(part.place()?.variable))
+                .collect()
+        })
     }
 
     /// Those by which it can end the wait of another.
     pub fn supplied_by(&self, block: &Block) -> BTreeSet<Contact> {
+        self.contacts_by(block, |stmt| self.changed_by(stmt))
+    }
+
+    /// The ports of some code, and those of the variables of each statement that are contacts.
+    fn contacts_by(
+        &self,
+        block: &Block,
+        variables: impl Fn(&Stmt) -> Vec<VariableId>,
+    ) -> BTreeSet<Contact> {
         let mut found = BTreeSet::new();
         self.visit_with_callees(block, &mut |stmt| {
             found.extend(
-                self.changed_by(stmt)
+                variables(stmt)
                     .into_iter()
                     .filter_map(|id| self.contact(id)),
             );

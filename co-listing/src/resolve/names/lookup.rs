@@ -12,7 +12,7 @@ use crate::resolve::Resolver;
 use crate::resolve::names::implicit;
 use crate::syntax::ast::{Name, Type};
 use crate::text::spelling::only_meant;
-use crate::text::spelling::{fold, is_near, most_alike};
+use crate::text::spelling::{fold, is_near, most_alike, names_in};
 
 /// The most names that one is compared with. That keeps the time in line with a listing's size.
 const MOST_COMPARED: usize = 500;
@@ -291,13 +291,7 @@ fn check_spelling(
     let near = all_near.next();
     // In `group = groups` both are meant.
     let is_sure = all_near.next().is_none()
-        && near.is_some_and(|near| {
-            !resolver
-                .site
-                .text
-                .split(|letter: char| !letter.is_alphanumeric() && letter != '_')
-                .any(|word| word == near)
-        });
+        && near.is_some_and(|near| !names_in(&resolver.site.text).any(|word| word == near));
     let declared = others
         .iter()
         .filter(|(_, is_declared)| *is_declared)

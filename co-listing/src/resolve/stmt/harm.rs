@@ -3,25 +3,18 @@
 //! `eats the fish` is. `wait for ready`, `wakeup(Consumer)` and a head with an indented body are not.
 
 use crate::message::Code;
-use crate::program::{Storage, Variable};
+use crate::program::Variable;
 use crate::resolve::names::{Role, Want};
 use crate::resolve::{Resolver, action};
 use crate::syntax::ast::{self, Name, Type};
-use crate::text::spelling::{parts, words};
+use crate::text::spelling::{names_in, parts, words};
 use crate::text::vocabulary;
 
 /// The names in a statement's text.
 fn names(stmt: &ast::Stmt) -> Vec<Name> {
-    let all = stmt
-        .text
-        .split(|letter: char| !letter.is_alphanumeric() && letter != '_');
-    all.filter(|word| !word.is_empty())
+    names_in(&stmt.text)
         .map(|word| Name::new(word, stmt.at))
         .collect()
-}
-
-fn is_shared(variable: &Variable) -> bool {
-    variable.storage.slot().is_none() && variable.storage != Storage::Constant
 }
 
 /// The shared variable or object that is spelt just so, unless it is only a thing to work on.
@@ -35,7 +28,7 @@ fn shared<'r>(resolver: &'r Resolver<'_>, name: &Name) -> Option<&'r Variable> {
         || [Role::Set, Role::Queue, Role::Inspected]
             .iter()
             .any(|&role| usage.has(role));
-    (is_shared(variable) && matters && variable.name == name.text).then_some(variable)
+    (variable.storage.is_shared() && matters && variable.name == name.text).then_some(variable)
 }
 
 /// Whether it is the name of a monitor or of another process, spelt just so.
@@ -141,7 +134,7 @@ fn changed<'n>(
             .map(|id| &resolver.program.variables[id]);
         variable.is_some_and(|variable| {
             let is_plain = matches!(variable.ty, Type::Int | Type::Bool | Type::Real);
-            is_shared(variable) && is_plain && (changes || is_receiver)
+            variable.storage.is_shared() && is_plain && (changes || is_receiver)
         })
     })
 }
@@ -209,9 +202,7 @@ fn of_verb(resolver: &mut Resolver<'_>, stmt: &ast::Stmt, name: &str) {
     } else if parts(name)
         .first()
         .is_some_and(|verb| vocabulary::SYNCHRONISING.has(verb))
-        || parts(name)
-            .iter()
-            .any(|part| vocabulary::OF_LOCKS.has(part))
+        || vocabulary::OF_LOCKS.has_part_of(name)
     {
         warn(
             resolver,
