@@ -31,8 +31,9 @@ struct Doubt {
 }
 
 impl Judge<'_> {
-    /// Fails with a question, if the verdict rests on a guess.
-    pub(super) fn doubt(&self, checked: &Checked) -> Result<(), Messages> {
+    /// Fails with a question, if the verdict rests on a guess. Gives `false` if the time runs out
+    /// before that is known.
+    pub(super) fn doubt(&self, checked: &Checked) -> Result<bool, Messages> {
         let Checked { runnable, report } = checked;
         if let Some(slip) = groundless(checked) {
             return Err(runnable.refused(slip));
@@ -42,7 +43,7 @@ impl Judge<'_> {
             Some(Property::Termination) => "it may never end",
             Some(Property::Assertions) => "it can fail",
             Some(_) => "a claim is violated",
-            None => return Ok(()),
+            None => return Ok(true),
         };
         for Doubt {
             options,
@@ -62,7 +63,9 @@ impl Judge<'_> {
                 continue;
             }
             let found = self.trial(&mut other, Effort::Look);
-            self.is_unsure.set(self.is_over());
+            if self.is_over() {
+                return Ok(false);
+            }
             // What random histories have shown, they can also show to be gone.
             let is_enough = |found: &Report| {
                 found.verdict == Verdict::Ok
@@ -70,16 +73,14 @@ impl Judge<'_> {
                         && report.findings.sampled.broken > 0
                         && found.findings.sampled.taken > 0
             };
-            if self.is_over() {
-                break;
-            } else if found.as_ref().is_ok_and(is_enough) {
+            if found.as_ref().is_ok_and(is_enough) {
                 if size.is_some() {
                     question = question.replace("{other}", &other.guessed.flags.join(" "));
                 }
                 return Err(runnable.refused(Slip::new(Code::DependsOnGuess, at, question)));
             }
         }
-        Ok(())
+        Ok(true)
     }
 
     /// Raises a guessed bound while it may hide something. What stays cut off has no verdict.

@@ -15,7 +15,6 @@ mod sizes;
 mod survey;
 mod trial;
 
-use std::cell::Cell;
 use std::fmt;
 use std::time::Duration;
 
@@ -78,8 +77,6 @@ struct Judge<'a> {
     given: &'a CheckOptions,
     host: &'a dyn Host,
     start: Duration,
-    /// Whether the time has run out on a trial that could have changed the verdict.
-    is_unsure: Cell<bool>,
 }
 
 /// A listing under some guesses, and what a search has found.
@@ -174,7 +171,6 @@ impl<'a> Judge<'a> {
             given,
             host,
             start: host.now(),
-            is_unsure: Cell::new(false),
         }
     }
 
@@ -193,9 +189,9 @@ impl<'a> Judge<'a> {
             checked.runnable.changed_flags.push(Habit::Servers.flag());
         }
         checked = self.with_larger_bounds(checked);
-        self.doubt(&checked)?;
+        let is_settled = self.doubt(&checked)?;
         let is_late = checked.report.verdict == Verdict::Ok && self.is_over();
-        if is_late || self.is_unsure.get() {
+        if is_late || !is_settled {
             let limit = if self.host.is_interrupted() {
                 "was interrupted"
             } else {

@@ -17,6 +17,52 @@ struct Worker<'p> {
     rounds: i64,
 }
 
+impl Worker<'_> {
+    /// How this server's rounds differ from its clients', where so many of each are left waiting.
+    fn miscounts(&self, waiting: i64, clients: &Worker<'_>, unserved: i64) -> Option<String> {
+        if clients.arm.ranges.is_empty() {
+            return None;
+        }
+        let name = &self.arm.name;
+        let lack = clients.rounds - self.rounds;
+        let visits = format!(
+            "{} comes {}",
+            clients.arm.name,
+            counted(clients.rounds as usize, "time")
+        );
+        let Some(line) = self.line else {
+            let serves_once = waiting == 0
+                && unserved == lack
+                && lack > 0
+                && clients.line.is_none()
+                && self.arm.ranges.is_empty();
+            let line = self.arm.line;
+            return serves_once.then(|| {
+                format!(
+                    "{name} (line {line}) has no loop, and ends when it has served one. {visits}."
+                )
+            });
+        };
+        let outcome = match (waiting, unserved) {
+            (1.., 0) if lack < 0 => "waits for one that never comes",
+            (0, 1..) if lack == unserved || lack > unserved && clients.line.is_some() => {
+                "ends before it has served them all"
+            }
+            _ => return None,
+        };
+        // Each client may well bring several requests, or each round serve a group.
+        let less = self.rounds.min(clients.rounds);
+        let more = self.rounds.max(clients.rounds);
+        let rounds = counted(self.rounds as usize, "round");
+        (less > 0 && (more % less != 0 || more - less == 1)).then(|| {
+            format!(
+                "the counts differ. The loop of {name} (line {line}) has {rounds} in all, and \
+                 {visits}. So {name} {outcome}."
+            )
+        })
+    }
+}
+
 impl Runnable {
     /// A history that takes an unknown value says so first, and blames nothing else.
     pub(super) fn revise_causes(&self, report: &mut Report) {
@@ -63,26 +109,10 @@ impl Runnable {
         let [one, other] = &workers[..] else {
             return None;
         };
-        [(one, other), (other, one)].into_iter().find_map(|(server, clients)| {
-            if clients.arm.ranges.is_empty() {
-                return None;
-            }
-            let lack = clients.rounds - server.rounds;
-            let Some(line) = server.line else {
-                let serves_once = waiting(server) == 0 && waiting(clients) == lack && lack > 0 && clients.line.is_none() && server.arm.ranges.is_empty();
-                return serves_once.then(|| format!("{} (line {}) has no loop, and ends when it has served one. {} comes {}.", server.arm.name, server.arm.line, clients.arm.name, counted(clients.rounds as usize, "time")));
-            };
-            let outcome = match (waiting(server), waiting(clients)) {
-                (1.., 0) if lack < 0 => "waits for one that never comes",
-                (0, left @ 1..) if lack == left || lack > left && clients.line.is_some() => "ends before it has served them all",
-                _ => return None,
-            };
-            // Each client may well bring several requests, or each round serve a group.
-            let [less, more] = [server.rounds.min(clients.rounds), server.rounds.max(clients.rounds)];
-            (less > 0 && (more % less != 0 || more - less == 1)).then(|| format!(
-                "the counts differ. The loop of {} (line {line}) has {} in all, and {} comes {}. So {0} {outcome}.",
-                server.arm.name, counted(server.rounds as usize, "round"), clients.arm.name, counted(clients.rounds as usize, "time")))
-        })
+        let explain = |server: &Worker<'_>, clients: &Worker<'_>| {
+            server.miscounts(waiting(server), clients, waiting(clients))
+        };
+        explain(one, other).or_else(|| explain(other, one))
     }
 
     fn worker<'p>(&'p self, arm: &'p Arm) -> Option<Worker<'p>> {

@@ -1,8 +1,8 @@
 //! The verbs for a queue, in English and in Spanish, as functions and as methods.
 
 use super::Written;
-use crate::message::Code;
 use crate::message::Slip;
+use crate::message::{At, Code};
 use crate::program::{Assign, Expr, Operation, Place, Storage};
 use crate::program::{Value, Variable, VariableId};
 use crate::resolve::call::{synchronisation, words};
@@ -193,8 +193,8 @@ pub(super) fn queue_call(
     );
     Some(match verb {
         Verb::IsNotEmpty => Expr::Not(Box::new(Expr::On(Operation::IsEmpty, place, Vec::new()))),
-        Verb::Does(Operation::Push) => push(resolver, call, place, rest),
-        Verb::Does(Operation::Pop) => pop(resolver, call.name, place, rest, purpose),
+        Verb::Does(Operation::Push) => push(resolver, call, place, queue.at, rest),
+        Verb::Does(Operation::Pop) => pop(resolver, call.name, place, queue.at, rest, purpose),
         Verb::Does(operation) => {
             note_unguarded(resolver, &place);
             Expr::On(operation, place, Vec::new())
@@ -244,6 +244,7 @@ fn push(
     resolver: &mut Resolver<'_>,
     call: &Written<'_>,
     queue: Place,
+    queue_at: At,
     written: &[&ast::Expr],
 ) -> Expr {
     let name = call.name;
@@ -257,11 +258,11 @@ fn push(
             ),
         );
     }
-    resolver.note(queue.variable, Role::Pushed, name.at);
+    resolver.note(queue.variable, Role::Pushed, queue_at);
     if vocabulary::ORDERED_PUSH.has(&name.key)
         || vocabulary::INSERTING.has(&name.key) && written.len() > 1
     {
-        resolver.note(queue.variable, Role::Ordered, name.at);
+        resolver.note(queue.variable, Role::Ordered, queue_at);
     }
     forbid_in_condition(resolver, name);
     note_unguarded(resolver, &queue);
@@ -294,6 +295,7 @@ fn pop(
     resolver: &mut Resolver<'_>,
     name: &Name,
     queue: Place,
+    queue_at: At,
     written: &[&ast::Expr],
     purpose: Purpose,
 ) -> Expr {
@@ -301,7 +303,7 @@ fn pop(
     note_unguarded(resolver, &queue);
     let is_tuple = |target: &&ast::Expr| matches!(target.kind, ast::ExprKind::Tuple(_));
     if written.len() > 1 || written.iter().any(is_tuple) {
-        resolver.note(queue.variable, Role::Unpacked, name.at);
+        resolver.note(queue.variable, Role::Unpacked, queue_at);
     }
     let popped = Expr::On(Operation::Pop, queue, Vec::new());
     let is_target = |target: &&ast::Expr| target.root().is_some() || is_tuple(target);

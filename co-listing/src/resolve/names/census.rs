@@ -98,11 +98,7 @@ impl Usage {
     }
 
     pub fn first_use(&self) -> At {
-        // These are noted at the verb, as in `push(q, x)`, and the name stands elsewhere.
-        let is_at_name =
-            |role: &Role| !matches!(role, Role::Pushed | Role::Ordered | Role::Unpacked);
-        let uses = self.roles.iter().filter(|(role, _)| is_at_name(role));
-        uses.map(|(_, &at)| at).min().unwrap_or_default()
+        self.roles.values().min().copied().unwrap_or_default()
     }
 
     pub fn note(&mut self, role: Role, at: At) {
