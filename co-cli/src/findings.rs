@@ -40,16 +40,9 @@ fn race(
     )
 }
 
-fn mend(Mend { line, from, to }: &Mend) -> String {
-    match &to[..] {
-        "" => format!("line {line}: `{from}` is left out"),
-        _ => format!("line {line}: `{from}` is taken as `{to}`"),
-    }
-}
-
 /// All that `--mend` has changed.
 pub fn mends(messages: &Messages, style: &Style<'_>) -> String {
-    let items: Vec<String> = messages.mends.iter().map(mend).collect();
+    let items: Vec<String> = messages.mends.iter().map(Mend::to_string).collect();
     list("Mended:", &items, items.len(), style)
 }
 
@@ -206,12 +199,7 @@ pub fn notes(judgement: &Judgement) -> Vec<String> {
             report.caveats.join(", ")
         ));
     }
-    notes.extend(
-        messages
-            .mends
-            .iter()
-            .map(|one| format!("Mended, {}", mend(one))),
-    );
+    notes.extend(messages.mends.iter().map(|one| format!("Mended, {one}")));
     notes.extend(
         messages
             .warnings

@@ -98,6 +98,16 @@ pub struct Mend {
     pub to: String,
 }
 
+impl std::fmt::Display for Mend {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Mend { line, from, to } = self;
+        match &to[..] {
+            "" => write!(formatter, "line {line}: `{from}` is left out"),
+            _ => write!(formatter, "line {line}: `{from}` is taken as `{to}`"),
+        }
+    }
+}
+
 /// All that is said of one listing, in the order of its text.
 #[derive(Clone, Debug, Default)]
 pub struct Messages {

@@ -63,12 +63,7 @@ fn preface(runnable: &Runnable) -> Vec<String> {
     let messages = runnable.messages();
     let parsed = &runnable.reading.parsed;
     let mut all = Vec::new();
-    all.extend(messages.mends.iter().map(|mend| {
-        format!(
-            "Mended, line {}: `{}` is taken as `{}`.",
-            mend.line, mend.from, mend.to
-        )
-    }));
+    all.extend(messages.mends.iter().map(|mend| format!("Mended, {mend}.")));
     all.extend(
         messages
             .warnings
