@@ -2,10 +2,12 @@
 //!
 //! It prints the resolved program and its plan, which are what a check runs, and never the text that
 //! they came from. So `--strict all` gives the same answers on the result. `declare` writes what is
-//! declared, `stmt` and `expr` the code, and `names` keeps apart what the text let share a name.
+//! declared, `stmt`, `guards` and `expr` the code, and `names` keeps apart what the text let share
+//! a name.
 
 mod declare;
 mod expr;
+mod guards;
 mod names;
 mod stmt;
 

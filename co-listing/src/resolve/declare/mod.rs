@@ -1,17 +1,16 @@
-//! Declarations: the type that a variable's uses show, where it is kept, and its first value.
+//! Declarations: the type that a variable's uses show, where it is kept, and its shape.
+
+mod values;
 
 use crate::syntax::ast::QueueOrder;
-use crate::syntax::parse::declare::known_type;
-use crate::text::vocabulary;
 use cobegin_runtime::seam::Exposure;
+use values::{first_values, unsaid_value};
 
 use super::Resolver;
 use super::names::{Identity, Role, Usage, Want};
 use crate::message::Code;
 use crate::notation::Habit;
-use crate::program::{
-    Dimension, Expr, Extent, ExtentKind, Origin, Repeated, Storage, Value, VariableId,
-};
+use crate::program::{Dimension, Expr, Extent, ExtentKind, Repeated, Storage, Value, VariableId};
 use crate::resolve::expr;
 use crate::resolve::names::implicit;
 use crate::syntax::ast::{self, Decl, ExprKind, Name, Type};
@@ -321,165 +320,6 @@ pub fn dimension(resolver: &mut Resolver<'_>, dimension: &ast::Dimension) -> Dim
         line: at.line,
     });
     resolved
-}
-
-fn first_values(
-    resolver: &mut Resolver<'_>,
-    init: &ast::Expr,
-    ty: &Type,
-    storage: Storage,
-) -> Vec<Repeated> {
-    let mut runs = Vec::new();
-    if matches!(ty, Type::Condition | Type::Channel(_) | Type::Operation(_)) {
-        return runs;
-    }
-    add_runs(resolver, init, &[], ty, storage, &mut runs);
-    // `new Queue()`, `[]` and the like leave a queue empty.
-    if matches!(ty, Type::Queue(_)) && !matches!(init.kind, ExprKind::List(_) | ExprKind::Tuple(_))
-    {
-        runs.retain(|run| !matches!(run.value, Expr::Unknown(..)));
-    }
-    runs
-}
-
-fn add_runs(
-    resolver: &mut Resolver<'_>,
-    value: &ast::Expr,
-    counts: &[Expr],
-    ty: &Type,
-    storage: Storage,
-    runs: &mut Vec<Repeated>,
-) {
-    let is_array = matches!(
-        ty,
-        Type::Int | Type::Bool | Type::Real | Type::Text | Type::Semaphore { .. }
-    );
-    match &value.kind {
-        ExprKind::List(inner) => {
-            for run in inner {
-                if matches!(run.value.kind, ExprKind::Unsaid) && !runs.is_empty() {
-                    // In `{1, 0, ..., 0}` the value before the dots fills the rest.
-                    break;
-                }
-                let mut counts = counts.to_vec();
-                counts.extend(run.counts.iter().map(|count| expr::size(resolver, count)));
-                add_runs(resolver, &run.value, &counts, ty, storage, runs);
-            }
-        }
-        ExprKind::Tuple(parts) if is_array => {
-            for part in parts {
-                add_runs(resolver, part, counts, ty, storage, runs);
-            }
-        }
-        ExprKind::Call(call)
-            if matches!(ty, Type::Semaphore { .. })
-                && let Some(units) = constructed_units(call) =>
-        {
-            add_runs(resolver, &units, counts, ty, storage, runs);
-        }
-        _ => {
-            let is_size = ty.is_object() || storage == Storage::Constant;
-            resolver.census.has_capacity |=
-                matches!(ty, Type::Semaphore { .. }) && !matches!(value.kind, ExprKind::Int(0 | 1));
-            let value = match &value.kind {
-                _ if is_size => expr::size(resolver, value),
-                _ if storage.slot().is_none() => first_value(resolver, value),
-                _ => expr::expr(resolver, value),
-            };
-            if matches!(ty, Type::Semaphore { .. })
-                && let Expr::Unknown(id, _) = value
-            {
-                let text = "the first value of this semaphore is not known, and the verdict would depend on it; write a number";
-                resolver
-                    .log
-                    .error(Code::NoFirstValue, resolver.program.unknowns[id].at, text);
-            }
-            runs.push(Repeated {
-                counts: counts.to_vec(),
-                value,
-            });
-        }
-    }
-}
-
-/// The units of `new Semaphore(3)` or `Lock()`.
-fn constructed_units(call: &ast::Call) -> Option<ast::Expr> {
-    let name = call.callee.name()?;
-    if vocabulary::LOCK_TYPES.has(&name.key) {
-        return Some(ast::Expr::new(name.at, ExprKind::Int(1)));
-    }
-    call.args
-        .first()
-        .filter(|_| matches!(known_type(&name.key), Some(Type::Semaphore { .. })))
-        .cloned()
-}
-
-/// The first value of a shared variable. A name in it that is not declared above is a size.
-fn first_value(resolver: &mut Resolver<'_>, value: &ast::Expr) -> Expr {
-    let mut names = Vec::new();
-    value.names(&mut names);
-    let is_later = |name: &&Name| {
-        resolver.find(name, Want::Value).is_none_or(|id| {
-            let is_declared = matches!(resolver.scopes.subject(id), Some(Identity::Declared(_)));
-            !is_declared || resolver.program.variables[id].at > name.at
-        })
-    };
-    if value.is_formula() && names.iter().any(is_later) {
-        expr::size(resolver, value)
-    } else {
-        expr::expr(resolver, value)
-    }
-}
-
-/// The first value of a variable that is declared without one. `None` is zero, false or empty.
-fn unsaid_value(
-    resolver: &mut Resolver<'_>,
-    decl: &Decl,
-    ty: &Type,
-    storage: Storage,
-    usage: &Usage,
-) -> Option<Repeated> {
-    let name = &decl.name;
-    if usage.has(Role::Locked) && !matches!(decl.ty, Type::Semaphore { .. }) {
-        resolver.log.assume(
-            name.at.line,
-            format!("`{}` is a lock, and starts free.", name.text),
-            format!("-D {}=0", name.text),
-        );
-        return Some(Repeated {
-            counts: Vec::new(),
-            value: resolver.program.fixed(Value::Int(1)),
-        });
-    }
-    if matches!(ty, Type::Semaphore { .. }) && usage.has(Role::Acquired) && !usage.has(Role::Set) {
-        let text = format!(
-            "the semaphore `{0}` has no first value, so it starts at 0; write `{0} {1} 0` to say \
-             so, or `{0} {1} 1` for a lock",
-            name.text, resolver.notation.phrases.assigns
-        );
-        resolver.log.warn(Code::NoFirstValue, name.at, text);
-    }
-    let is_data = storage.slot().is_some() || !decl.dimensions.is_empty() && *ty != Type::Bool;
-    let is_unset = !usage.has(Role::Set)
-        && !usage.has(Role::Lent)
-        && is_data
-        && resolver.options.guesses(Habit::Unset);
-    let is_unknown = match ty {
-        Type::Opaque | Type::Text
-            if resolver.options.guesses(Habit::Unset)
-                && (*ty == Type::Opaque || usage.is_read_first) =>
-        {
-            true
-        }
-        Type::Queue(_) => false,
-        _ => is_unset && !ty.is_object(),
-    };
-    is_unknown.then(|| Repeated {
-        counts: Vec::new(),
-        value: resolver
-            .program
-            .unknown(name.at, &name.text, Origin::Unset, Vec::new()),
-    })
 }
 
 /// In `sem a, b = 1;` a lock has the value that the list gives.
