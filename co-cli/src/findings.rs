@@ -1,8 +1,7 @@
 //! A judgement as text: the checker's report, and what a listing adds to it.
 
 use cobegin_check::options::Status;
-use cobegin_listing::Mend;
-use cobegin_listing::{Assumption, Crowding, Diagnostic, Judgement, Messages, Unchecked};
+use cobegin_listing::{Assumption, Crowding, Diagnostic, Judgement, Mend, Messages, Unchecked};
 use cobegin_report::screen::{Loss, Part};
 use cobegin_report::style::{DIM, Style};
 use cobegin_report::text::{self, Additions, list, shrinking_list, with_fewer_items};

@@ -101,8 +101,8 @@ impl Total {
             count => format!(" Not checked: {}.", counted(count, "other file")),
         };
         format!(
-            "\n{listings}: {}.{others}\n`cobegin check FILE:LINE` gives the whole report on one, with \
-             its assumptions.",
+            "\n{listings}: {}.{others}\n`cobegin check FILE:LINE` gives the whole report on one, \
+             with its assumptions.",
             parts.join(", ")
         )
     }

@@ -4,8 +4,7 @@ use std::io::Write;
 use std::time::Duration;
 
 use cobegin_check::options::Subject;
-use cobegin_host::streams::final_status;
-use cobegin_host::streams::{reserve_for_json, show, show_error};
+use cobegin_host::streams::{final_status, reserve_for_json, show, show_error};
 use cobegin_host::{Native, with_interrupt_caught};
 use cobegin_listing::{Judgement, Messages, Reading, Runnable};
 use cobegin_report::style::Style;

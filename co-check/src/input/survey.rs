@@ -10,8 +10,8 @@ pub struct Survey {
     /// The serials of the statements whose atomic actions stand for plain accesses, as a `push`
     /// does. They can race.
     pub unguarded: Vec<u32>,
-    /// The serials of the statements at which a daemon has work in hand. To be left waiting there is a
-    /// deadlock.
+    /// The serials of the statements at which a daemon has work in hand. To be left waiting there
+    /// is a deadlock.
     pub mid_round: Vec<u32>,
     /// Whether the program states no `bound`, so that one which cuts the search is a guess.
     pub has_guessed_bound: bool,

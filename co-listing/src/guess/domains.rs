@@ -2,8 +2,7 @@
 
 use super::Guesser;
 use super::flows::{Comparison, Demand, DemandKind, Indexed, Node, Via};
-use crate::message::Code;
-use crate::message::{Edit, Slip};
+use crate::message::{Code, Edit, Slip};
 use crate::notation::Habit;
 use crate::program::{Domain, Expr, Origin, Unknown, UnknownId, Value, VariableId};
 use crate::syntax::ast::Operator;
@@ -88,7 +87,8 @@ impl Guesser<'_> {
         }
     }
 
-    /// The domain of `random(first, last)`, which stays within that range and reaches both its ends.
+    /// The domain of `random(first, last)`, which stays within that range and reaches both its
+    /// ends.
     fn within(&mut self, id: UnknownId, first: i64, last: i64) -> Domain {
         let mut domain = self.domain(Node::Unknown(id));
         let ends =
@@ -101,7 +101,8 @@ impl Guesser<'_> {
         if domain.is_index && ends == [Some(first), last.checked_sub(1)] {
             let Unknown { text, at, .. } = &self.program.unknowns[id];
             let text = format!(
-                "`{text}` is taken to stay below {last}, since that is no index; if it can give {last}, it goes past the end"
+                "`{text}` is taken to stay below {last}, since that is no index; if it can give \
+                 {last}, it goes past the end"
             );
             self.guessed.log.warn(Code::IndexRange, *at, text);
         } else if !domain.values.is_empty()

@@ -3,8 +3,7 @@
 use super::flows::{Flows, Holder, Passage};
 use crate::message::{At, Code, Log, counted};
 use crate::program::Program;
-use crate::syntax::ast::QueueOrder;
-use crate::syntax::ast::Type;
+use crate::syntax::ast::{QueueOrder, Type};
 
 /// The most ends of one channel that are compared.
 const MOST_ENDS: usize = 50;

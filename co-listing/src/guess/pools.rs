@@ -4,12 +4,10 @@ use std::collections::BTreeSet;
 
 use super::Guesser;
 use super::flows::{Holder, Node, Via};
-use crate::message::Slip;
-use crate::message::{Code, counted};
+use crate::message::{Code, Slip, counted};
 use crate::notation::Habit;
 use crate::program::{Pool, Value, Variable, VariableId};
-use crate::syntax::ast::QueueOrder;
-use crate::syntax::ast::Type;
+use crate::syntax::ast::{QueueOrder, Type};
 
 /// How many items a queue starts with if nothing shows that.
 const USUAL_ITEMS: i64 = 2;
@@ -73,7 +71,8 @@ impl<'p> Guesser<'p> {
             let name = &variable.name;
             if let Some(stray) = stray.filter(|_| !is_pushed) {
                 let text = format!(
-                    "`{}` is not declared and is never popped, while nothing is ever pushed to `{name}`; if they are one queue, correct the name",
+                    "`{}` is not declared and is never popped, while nothing is ever pushed to \
+                     `{name}`; if they are one queue, correct the name",
                     stray.name
                 );
                 let slip = Slip::new(Code::EmptyQueue, stray.at, text);
@@ -109,7 +108,8 @@ impl<'p> Guesser<'p> {
                         .pools
                         .insert(id, Pool::Endless(self.domain(Node::of(id))));
                     let text = format!(
-                        "nothing is ever pushed to `{name}`, so it is taken to be filled beforehand; if it starts empty, a `push` is missing"
+                        "nothing is ever pushed to `{name}`, so it is taken to be filled \
+                         beforehand; if it starts empty, a `push` is missing"
                     );
                     self.guessed.log.warn(Code::EmptyQueue, variable.at, text);
                     format!(

@@ -2,14 +2,12 @@
 
 use std::sync::Arc;
 
-use cobegin_runtime::action::Action;
 use cobegin_runtime::action::random::choose;
-use cobegin_runtime::action::timing;
+use cobegin_runtime::action::{Action, timing};
 use cobegin_runtime::data::instructions::{fence, read_fence, write_fence};
 use cobegin_runtime::process::interrupts::{Interrupts, processors, set_interrupts};
 use cobegin_runtime::property::outcome::{print, write};
-use cobegin_runtime::seam::Kind;
-use cobegin_runtime::seam::{Fence, Fold, MOST_CHECKED};
+use cobegin_runtime::seam::{Fence, Fold, Kind, MOST_CHECKED};
 
 use super::Activation;
 use crate::program::{

@@ -74,8 +74,8 @@ impl Judge<'_> {
         }
         if let Some(sign) = cut_off(&checked) {
             let reason = format!(
-                "Something grows past each bound that was tried, and {sign}. That is likely to be a fault, \
- and no finite search can show it. See what grows, under \"Assumed\"."
+                "Something grows past each bound that was tried, and {sign}. That is likely to be \
+                 a fault, and no finite search can show it. See what grows, under \"Assumed\"."
             );
             withdraw(&mut checked.report, reason);
         }

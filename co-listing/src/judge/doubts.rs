@@ -95,7 +95,7 @@ fn doubts(Checked { runnable, report }: &Checked, fault: &str) -> Vec<Doubt> {
     for (name, at) in &runnable.reading.mending.zeros {
         let question = format!(
             "the verdict depends on the first value of `{name}`, which is not declared: {fault} \
- with 0, and not with 1; declare it, as in `sem {name} = 0;`"
+             with 0, and not with 1; declare it, as in `sem {name} = 0;`"
         );
         add(*at, question, &|options| {
             _ = options.defines.insert(name.clone(), "1".to_owned())
@@ -110,8 +110,8 @@ fn doubts(Checked { runnable, report }: &Checked, fault: &str) -> Vec<Doubt> {
         index.filter(|_| options.choices.is_none() && !runnable.plan.splits_evenly)
     {
         let question = format!(
-            "the verdict depends on `{text}`: {fault} if that gives any index, and not if it \
- gives each in turn; say which with `--choices any` or `--choices even`"
+            "the verdict depends on `{text}`: {fault} if that gives any index, and not if it gives \
+             each in turn; say which with `--choices any` or `--choices even`"
         );
         add(*at, question, &|options| {
             options.choices = Some(Choices::Even)
@@ -122,8 +122,8 @@ fn doubts(Checked { runnable, report }: &Checked, fault: &str) -> Vec<Doubt> {
         .find(|(_, unknown)| unknown.origin == Origin::Loop)
     {
         let question = format!(
-            "the verdict depends on `{text}`: {fault} if that ends the loop at any moment, and \
- not if it never does; write what it tests, or give `--strict loops`"
+            "the verdict depends on `{text}`: {fault} if that ends the loop at any moment, and not \
+             if it never does; write what it tests, or give `--strict loops`"
         );
         add(*at, question, &|options| {
             _ = options.strict.insert(Habit::Loops)
@@ -143,7 +143,8 @@ fn doubts(Checked { runnable, report }: &Checked, fault: &str) -> Vec<Doubt> {
     for (Unknown { at, text, .. }, name, value) in answers.take(MOST_ANSWERS) {
         let question = format!(
             "the verdict depends on `{text}`, which looks at the program's own variables and is \
- not defined: {fault} if it may give anything, and not if it gives {value}; define it, or write the test in its place"
+             not defined: {fault} if it may give anything, and not if it gives {value}; define it, \
+             or write the test in its place"
         );
         add(*at, question, &|options| {
             _ = options.defines.insert(name.clone(), value.to_string())
@@ -156,8 +157,8 @@ fn doubts(Checked { runnable, report }: &Checked, fault: &str) -> Vec<Doubt> {
     );
     if is_about_counts && guessed.constants > usize::from(guessed.tally.is_none()) {
         let question = format!(
-            "the verdict depends on how the constants are related: {fault} with `{}`, and not \
- with `{{other}}`; give the values that the exercise allows",
+            "the verdict depends on how the constants are related: {fault} with `{}`, and not with \
+             `{{other}}`; give the values that the exercise allows",
             guessed.flags.join(" ")
         );
         all.extend([Size::Equal, Size::Multiples].map(|size| Doubt {
@@ -186,8 +187,8 @@ fn groundless(Checked { runnable, report }: &Checked) -> Option<Slip> {
         .into_iter()
         .find(|line| invariants.contains(line))
     {
-        let text = "this invariant rests on a value that the listing does not determine, so it says nothing; \
- define what it calls, or write it with variables";
+        let text = "this invariant rests on a value that the listing does not determine, so it \
+            says nothing; define what it calls, or write it with variables";
         return Some(Slip::new(Code::DependsOnGuess, At::line(line), text));
     }
     let found = report.counterexamples.first();
@@ -199,8 +200,8 @@ fn groundless(Checked { runnable, report }: &Checked) -> Option<Slip> {
         .find(|(_, unknown)| goes_round && unknown.origin == Origin::Unset)
     {
         let text = format!(
-            "the verdict depends on `{text}`, which no statement sets: it may never end if that keeps \
- its value; write the statements that change it"
+            "the verdict depends on `{text}`, which no statement sets: it may never end if that \
+             keeps its value; write the statements that change it"
         );
         return Some(Slip::new(Code::DependsOnGuess, *at, text));
     }
@@ -223,11 +224,12 @@ fn alone(runnable: &Runnable, processes: usize) -> Option<Slip> {
     let text = match processes {
         0 if !is_single => "this starts no process, since its range is empty; correct the range",
         0 if claims_exclusion || reading.program.traits.has_endless_main => {
-            "nothing here runs at the same time as anything else; put each part in a `process Name { ... }`"
+            "nothing here runs at the same time as anything else; put each part in a `process Name \
+             { ... }`"
         }
         1 if claims_exclusion && is_single => {
-            "one process alone excludes nobody, so nothing would be tested; add the others, or give it a \
- range, as in `process Name[id: 1..2]`"
+            "one process alone excludes nobody, so nothing would be tested; add the others, or \
+             give it a range, as in `process Name[id: 1..2]`"
         }
         _ => return None,
     };

@@ -2,8 +2,8 @@
 //!
 //! `reading` reads the listing, and `runnable` plans it for one size. `survey` words the questions
 //! for the checker, and `trial` asks them within a budget. `sizes` chooses the size, `doubts` and
-//! `bounds` get second opinions, and `account` and `meanings` say what the verdict rests on. `print`
-//! writes the listing out as it was understood. This is the top layer.
+//! `bounds` get second opinions, and `account` and `meanings` say what the verdict rests on.
+//! `print` writes the listing out as it was understood. This is the top layer.
 
 mod account;
 mod bounds;

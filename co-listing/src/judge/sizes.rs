@@ -89,8 +89,9 @@ impl Judge<'_> {
                     "The search has found a violation, and was not taken to its end.".to_owned();
             }
             Some(_) if has_dropped && !checked.runnable.guessed.is_shrunk => {
-                let text = "no smaller numbers were found with which the program behaves as it does with \
- these; write smaller ones that keep their relations, or give them as in `--scale 60=4,12=2`";
+                let text = "no smaller numbers were found with which the program behaves as it \
+                    does with these; write smaller ones that keep their relations, or give them as \
+                    in `--scale 60=4,12=2`";
                 checked
                     .runnable
                     .log
@@ -326,10 +327,20 @@ impl Checked {
             sampled.ended
         };
         let note = match &written {
-            Some(written) if written.is_violated() => "The written size has the same fault. The history here is one of a smaller size, which is shorter.".to_owned(),
-            _ if whole == 0 => "The written size is too large even for random histories, so nothing has tested the smaller one against it.".to_owned(),
-            _ if self.is_violated() => format!("The written size is too large to search. None of its {whole} random histories has shown a fault."),
-            _ => format!("The written size is too large to search. Its {whole} random histories agree with the smaller one."),
+            Some(written) if written.is_violated() => "The written size has the same fault. The \
+                history here is one of a smaller size, which is shorter."
+                .to_owned(),
+            _ if whole == 0 => "The written size is too large even for random histories, so \
+                nothing has tested the smaller one against it."
+                .to_owned(),
+            _ if self.is_violated() => format!(
+                "The written size is too large to search. None of \
+                its {whole} random histories has shown a fault."
+            ),
+            _ => format!(
+                "The written size is too large to search. Its {whole} random histories \
+                agree with the smaller one."
+            ),
         };
         self.report.notes.insert(0, note);
         let crowds = written

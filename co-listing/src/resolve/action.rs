@@ -4,8 +4,7 @@
 use std::collections::BTreeSet;
 
 use super::Resolver;
-use super::names::Census;
-use super::names::{Identity, Role, UnitId};
+use super::names::{Census, Identity, Role, UnitId};
 use super::stmt::harm;
 use crate::message::{At, Code};
 use crate::notation::Habit;
@@ -15,8 +14,7 @@ use crate::resolve::names::Scopes;
 use crate::resolve::{call, stmt};
 use crate::syntax::ast;
 use crate::text::sections::{Section, section_at_start, section_in};
-use crate::text::spelling::parts;
-use crate::text::spelling::{fold, words};
+use crate::text::spelling::{fold, parts, words};
 use crate::text::vocabulary;
 
 /// A semaphore that the text has taken.
@@ -117,7 +115,8 @@ pub fn warn_of_near_mark(resolver: &mut Resolver<'_>, stmt: &ast::Stmt) {
             "critical;"
         };
         let text = format!(
-            "this marks no section, so mutual exclusion is not checked; write `{mark}` where one process alone may be"
+            "this marks no section, so mutual exclusion is not checked; write `{mark}` where one \
+             process alone may be"
         );
         resolver.log.warn(Code::DoubtfulMark, stmt.at, text);
     }

@@ -87,7 +87,8 @@ pub fn resolve(listing: &ast::Block, options: &Options, notation: &'static Notat
             if census != known {
                 let text = format!(
                     "what the names here stand for is not settled after {MOST_PASSES} passes, \
- which is the limit; declare each with its type, and write `in` or `out` at each parameter"
+                     which is the limit; declare each with its type, and write `in` or `out` at \
+                     each parameter"
                 );
                 log.error(Code::PastLimit, At::default(), text);
             }

@@ -116,8 +116,8 @@ fn starts_with(letters: &[Letter], start: &str) -> bool {
     own.eq(start.chars())
 }
 
-/// The characters with one for each end of a line, entity of HTML or letter with a loose accent, and without the codes that colour text in a
-/// terminal, from which it may have been copied.
+/// The characters with one for each end of a line, entity of HTML or letter with a loose accent,
+/// and without the codes that colour text in a terminal, from which it may have been copied.
 fn without_codes(mut rest: &[Letter]) -> Vec<Letter> {
     let mut kept = Vec::with_capacity(rest.len());
     while let [(first, bytes), ..] = rest {

@@ -22,7 +22,9 @@ impl Words {
 impl Words {
     /// Whether it has some part of a name, which need not be folded.
     pub fn has_part_of(&self, name: &str) -> bool {
-        super::spelling::parts(name).iter().any(|part| self.has(part))
+        super::spelling::parts(name)
+            .iter()
+            .any(|part| self.has(part))
     }
 
     /// The word without a `*` that this one nearly spells.
@@ -139,13 +141,61 @@ pub const LIBRARIES: Words = Words(&["math"]);
 pub const RANDOM: Words = Words(&["rand", "randint", "randrange", "*random*"]);
 /// The first part of a name, or the first word of some prose, that would synchronise.
 pub const SYNCHRONISING: Words = Words(&[
- "wait", "waits", "await", "signal", "signals", "notify", "wake*", "lock", "unlock", "acquire", "release", "block", "unblock", "suspend", "resume", 
- "join", "send", "receive", "exchange", "xchg", "esperar", "espera", "espero", "avisar", "avisa", "aviso", "despertar", "despierta", "despierto", "bloquear", "desbloquear", "dormir",
+    "wait",
+    "waits",
+    "await",
+    "signal",
+    "signals",
+    "notify",
+    "wake*",
+    "lock",
+    "unlock",
+    "acquire",
+    "release",
+    "block",
+    "unblock",
+    "suspend",
+    "resume",
+    "join",
+    "send",
+    "receive",
+    "exchange",
+    "xchg",
+    "esperar",
+    "espera",
+    "espero",
+    "avisar",
+    "avisa",
+    "aviso",
+    "despertar",
+    "despierta",
+    "despierto",
+    "bloquear",
+    "desbloquear",
+    "dormir",
 ]);
 /// Parts of a name that would synchronise, wherever they stand in it.
 pub const OF_LOCKS: Words = Words(&["lock", "unlock", "mutex", "semaphore", "semaforo"]);
 /// The first part of a name that would change what it is given.
-pub const CHANGING: Words = Words(&["inc", "incr", "increment*", "increase", "dec", "decr", "decrement*", "decrease", "set", "reset", "clear", "toggle", "add", "subtract", "sumar", "restar", "aumentar"]);
+pub const CHANGING: Words = Words(&[
+    "inc",
+    "incr",
+    "increment*",
+    "increase",
+    "dec",
+    "decr",
+    "decrement*",
+    "decrease",
+    "set",
+    "reset",
+    "clear",
+    "toggle",
+    "add",
+    "subtract",
+    "sumar",
+    "restar",
+    "aumentar",
+]);
 /// Letters that are words of a sentence too.
 pub const SHORT_WORDS: Words = Words(&["a", "e", "i", "o", "u", "y"]);
 /// Statements of one word.

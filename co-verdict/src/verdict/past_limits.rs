@@ -14,8 +14,7 @@ use cobegin_check::analyse::survey::Tally;
 use cobegin_check::limits::{Halt, Limit};
 use cobegin_check::machine::{Machine, Pick};
 use cobegin_check::model::Model;
-use cobegin_check::options::Crowd;
-use cobegin_check::options::{Options, Property, Status};
+use cobegin_check::options::{Crowd, Options, Property, Status};
 use cobegin_check::search::sample::{Budget, Sample, shorten};
 
 /// Once the alarm is raised, the time for the histories, and for each thing that is done with them.
@@ -65,7 +64,8 @@ impl Check<'_, '_> {
     }
 }
 
-/// The crowd that a history makes as large as it can, if any. Those with a limit get every other turn.
+/// The crowd that a history makes as large as it can, if any. Those with a limit get every other
+/// turn.
 fn sought(crowds: &[Crowd], history: usize) -> Option<usize> {
     let claimed: Vec<usize> = (0..crowds.len())
         .filter(|&crowd| crowds[crowd].limit.is_some())

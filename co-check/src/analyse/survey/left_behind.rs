@@ -27,7 +27,8 @@ pub struct Stalls {
 }
 
 impl Stalls {
-    /// There are none to look for without daemons, endless processes or a history that is cut short.
+    /// There are none to look for without daemons, endless processes or a history that is cut
+    /// short.
     pub fn of(
         model: &Model,
         search: &Search,

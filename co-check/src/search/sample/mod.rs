@@ -12,8 +12,7 @@ use std::collections::BTreeMap;
 use crate::input::limits::Halt;
 use crate::input::options::Property;
 use crate::machine::{Machine, Pick};
-use crate::model::ActorId;
-use crate::model::TextId;
+use crate::model::{ActorId, TextId};
 use crate::tables::{Set, trimmed};
 
 pub use shorten::shorten;
@@ -21,7 +20,8 @@ pub use walker::{Budget, Walker};
 
 /// The most distinct ends to keep.
 const MOST_ENDS: usize = 200;
-/// How long a history may be at most. Each that is cut short lets the next go on for a little longer.
+/// How long a history may be at most. Each that is cut short lets the next go on for a little
+/// longer.
 const MOST_DEPTH: usize = 100_000;
 /// How many steps in a row a process takes, on average. The histories use each in turn: some faults
 /// need every process to have begun, and others need one to run far ahead.
@@ -88,7 +88,8 @@ pub struct Sample {
 
 impl Sample {
     /// Takes histories until the budget is spent, or there is a new lesson. `watch` is shown each
-    /// state with its history's number, and names the processes that should wait while others can move.
+    /// state with its history's number, and names the processes that should wait while others can
+    /// move.
     pub fn take(
         machine: &mut Machine<'_>,
         budget: Budget,

@@ -108,7 +108,8 @@ impl<'m, 'a> Walker<'m, 'a> {
         self.look_at(|_, _| true)
     }
 
-    /// The same with the steps of only the first process that `is_wanted` accepts and that can move.
+    /// The same with the steps of only the first process that `is_wanted` accepts and that can
+    /// move.
     /// With no such process, it has those of all.
     pub(super) fn look_for_one(
         &mut self,

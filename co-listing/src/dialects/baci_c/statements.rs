@@ -1,7 +1,6 @@
 //! BACI's C--. It has met a compiler, so nothing is guessed from its layout.
 
-use crate::message::Edit;
-use crate::message::{Code, Slip};
+use crate::message::{Code, Edit, Slip};
 use crate::syntax::ast::{
     Block, Decl, Dimension, Direction, Domain, Expr, ExprKind, Loop, Monitor, Operator, Param,
     Quantifier, Stmt, StmtKind, Type,

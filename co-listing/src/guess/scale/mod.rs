@@ -16,8 +16,7 @@ use std::collections::BTreeMap;
 
 use super::{Guesser, Size};
 use crate::message::list;
-use crate::program::StmtKind;
-use crate::program::{Expr, LiteralId, Value};
+use crate::program::{Expr, LiteralId, StmtKind, Value};
 use anchors::{Anchors, Kind, relations};
 
 /// With no number this large, nothing is shrunk unless the check is too large.
@@ -128,7 +127,8 @@ impl Guesser<'_> {
             .any(|(id, literal)| self.plan.literals[id] != literal.value)
     }
 
-    /// Whether an `assert` or an `invariant` names a number that shrinking could make say something else.
+    /// Whether an `assert` or an `invariant` names a number that shrinking could make say something
+    /// else.
     fn claims_figures(&self) -> bool {
         let is_large = |part: &Expr| {
             self.plan

@@ -134,7 +134,8 @@ impl Search<'_> {
             .range(..number - 1)
             .next_back()
             .map_or(1, |&index| index + if index < 2 { 1 } else { 2 });
-        // A capacity of one is a lock, a group of one never waits, and one worker races with nobody.
+        // A capacity of one is a lock, a group of one never waits, and one worker races with
+        // nobody.
         let may_be_one = self.anchors[&number].kind == Kind::Rounds
             || matches!(self.size, Size::Usual | Size::Equal | Size::Multiples);
         let least = least.clamp(if may_be_one { 1 } else { 2 }, number);

@@ -8,8 +8,7 @@ use std::collections::BTreeMap;
 
 use crate::guess::Guesser;
 use crate::guess::flows::{DemandKind, Holder};
-use crate::program::{Arm, ProcedureId};
-use crate::program::{Block, Expr, Loop, Operation, Stmt, StmtKind, Transfer};
+use crate::program::{Arm, Block, Expr, Loop, Operation, ProcedureId, Stmt, StmtKind, Transfer};
 use crate::syntax::ast::Operator;
 
 /// How often something is done in all, if the text shows that.

@@ -169,11 +169,26 @@ impl Activation<'_, '_> {
             }
         );
         let units = match units.as_int() {
-    Some(units @ 2..) if is_binary => return self.fail(format_args!("a binary semaphore is 0 or 1, and cannot be set to {units}")),
-    Some(units @ 0..=MOST_SET_UNITS) => units,
-    Some(1..) => return self.refuse(&format!("a semaphore can be set to at most {MOST_SET_UNITS}, which is the limit; give it this value in its declaration")),
-    _ => return self.fail(format_args!("a semaphore is never negative, and cannot be set to {units}")),
-};
+            Some(units @ 2..) if is_binary => {
+                return self.fail(format_args!(
+                    "a binary semaphore is 0 or 1, \
+        and cannot be set to {units}"
+                ));
+            }
+            Some(units @ 0..=MOST_SET_UNITS) => units,
+            Some(1..) => {
+                return self.refuse(&format!(
+                    "a semaphore can be set to at most {MOST_SET_UNITS}, \
+        which is the limit; give it this value in its declaration"
+                ));
+            }
+            _ => {
+                return self.fail(format_args!(
+                    "a semaphore is never negative, and cannot be set to \
+        {units}"
+                ));
+            }
+        };
         let surplus = semaphore.value() - units;
         for _ in surplus..0 {
             semaphore.__signal(Label {

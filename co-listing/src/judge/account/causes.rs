@@ -79,7 +79,8 @@ impl Runnable {
             if !lines.is_empty() && self.has_met_unknowns() {
                 let lines = list(&Vec::from_iter(lines.iter().take(8).map(u32::to_string)));
                 found.explanation = format!(
-                    "This history takes a value that the listing leaves open, on line {lines}; see that it can occur. {}",
+                    "This history takes a value that the listing leaves open, on line {lines}; see \
+                     that it can occur. {}",
                     found.explanation
                 );
                 found.cause = None;

@@ -232,7 +232,10 @@ impl Runnable {
         {
             all.push(Unchecked {
                 fact: "Whether an unlucky scheduler can put off the end for ever.",
-                advice: Some("A cycle is not counted if it needs a server or an unknown value, and the program can still end."),
+                advice: Some(
+                    "A cycle is not counted if it needs a server or an unknown value, and \
+                    the program can still end.",
+                ),
             });
         }
         if report.has_guessed_sizes {

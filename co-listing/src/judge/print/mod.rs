@@ -1,9 +1,9 @@
 //! `cobegin read`: writes a program out in the plain notation, with nothing left to guess.
 //!
-//! It prints the resolved program and its plan, which are what a check runs, and never the text that
-//! they came from. So `--strict all` gives the same answers on the result. `declare` writes what is
-//! declared, `stmt`, `guards` and `expr` the code, and `names` keeps apart what the text let share
-//! a name.
+//! It prints the resolved program and its plan, which are what a check runs, and never the text
+//! that they came from. So `--strict all` gives the same answers on the result. `declare` writes
+//! what is declared, `stmt`, `guards` and `expr` the code, and `names` keeps apart what the text
+//! let share a name.
 
 mod declare;
 mod expr;

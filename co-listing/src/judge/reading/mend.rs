@@ -6,8 +6,7 @@ use std::sync::Arc;
 
 use super::{Parsed, Reading};
 use crate::guess::{self, Size, Sizing};
-use crate::message::Slip;
-use crate::message::{At, Edit, Mend};
+use crate::message::{At, Edit, Mend, Slip};
 use crate::program::Variable;
 
 /// The most mends, and the largest listing that gets any, in bytes.

@@ -47,8 +47,8 @@ impl Parsed {
             if format!("{:?}", wide.1) != format!("{:?}", reading.1) {
                 let is_wide = wide.2.errors.len() < reading.2.errors.len();
                 let text = format!(
-                    "some lines are indented with tabs and some with spaces, and a tab's width decides what \
- belongs where; it is taken as {} spaces, so use only one kind",
+                    "some lines are indented with tabs and some with spaces, and a tab's width \
+                     decides what belongs where; it is taken as {} spaces, so use only one kind",
                     if is_wide { 2 * TAB } else { TAB }
                 );
                 said.warn(Code::DecidedByLayout, At::line(line), text);

@@ -7,10 +7,9 @@ pub use contacts::Contact;
 use std::collections::BTreeSet;
 
 use super::{
-    Argument, Arm, Block, Dimension, Expr, Place, Program, Range, Stmt, StmtKind, Target, Transfer,
-    Variable, VariableId,
+    Argument, Arm, Block, Dimension, Expr, Guard, Place, PortId, ProcedureId, Program, Range, Stmt,
+    StmtKind, Target, Transfer, Variable, VariableId,
 };
-use super::{Guard, PortId, ProcedureId};
 
 /// What a statement itself does with an expression or a target, apart from its blocks.
 pub enum Use<'a> {

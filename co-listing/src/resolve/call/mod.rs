@@ -13,12 +13,12 @@ use super::Resolver;
 use super::expr::{Purpose, split};
 use super::names::{Role, Want};
 use crate::message::{Code, Slip, counted, list};
-use crate::program::Storage;
-use crate::program::{Argument, Call, Entrance, Expr, MonitorId, Operation, ProcedureId, Value};
+use crate::program::{
+    Argument, Call, Entrance, Expr, MonitorId, Operation, ProcedureId, Storage, Value,
+};
 use crate::resolve::{assign, expr};
 use crate::syntax::ast::{self, Direction, ExprKind, Name, Type};
-use crate::text::spelling::most_alike;
-use crate::text::spelling::only_meant;
+use crate::text::spelling::{most_alike, only_meant};
 
 /// A call in either spelling: `q.push(x)` has the same operands as `push(q, x)`.
 pub struct Written<'a> {

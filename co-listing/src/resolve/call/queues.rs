@@ -1,16 +1,13 @@
 //! The verbs for a queue, in English and in Spanish, as functions and as methods.
 
 use super::Written;
-use crate::message::Slip;
-use crate::message::{At, Code};
-use crate::program::{Assign, Expr, Operation, Place, Storage};
-use crate::program::{Value, Variable, VariableId};
+use crate::message::{At, Code, Slip};
+use crate::program::{Assign, Expr, Operation, Place, Storage, Value, Variable, VariableId};
 use crate::resolve::call::{synchronisation, words};
 use crate::resolve::expr::{Purpose, split};
 use crate::resolve::names::{Role, Want};
 use crate::resolve::{Resolver, assign, call, expr};
-use crate::syntax::ast::QueueOrder;
-use crate::syntax::ast::{self, Name, Operator, Type};
+use crate::syntax::ast::{self, Name, Operator, QueueOrder, Type};
 use crate::text::spelling::is_near;
 use crate::text::vocabulary;
 use crate::text::vocabulary::Words;

@@ -2,8 +2,7 @@
 
 use super::Written;
 use crate::message::Code;
-use crate::program::VariableId;
-use crate::program::{Expr, Function, Operation, Value};
+use crate::program::{Expr, Function, Operation, Value, VariableId};
 use crate::resolve::call::queues;
 use crate::resolve::expr::{Purpose, split};
 use crate::resolve::names::{Role, Want};
@@ -134,7 +133,8 @@ pub(super) fn synchronisation(resolver: &mut Resolver<'_>, call: &Written<'_>) -
         // `wait()` and `wait(5)` let time pass.
         "wait" if !in_monitor && !is_place => {
             if first.is_none() {
-                let text = "`wait()` only lets time pass; to wait for another process, write `P(s)` or `<await (B);>`";
+                let text = "`wait()` only lets time pass; to wait for another process, write \
+                    `P(s)` or `<await (B);>`";
                 resolver.log.warn(Code::TakenAsWork, call.name.at, text);
             }
             return Some(Expr::Function(Function::Delay, Vec::new()));

@@ -1,22 +1,20 @@
 //! Calls that nothing defines. Each is an action with an unknown result, unless it is a slip.
 
-use super::Written;
-use super::words;
+use super::{Written, words};
 use crate::message::{At, Code, Slip};
 use crate::notation::Habit;
-use crate::program::{Action, Function, MonitorId};
 use crate::program::{
-    Assign, Expr, Origin, Place, Procedure, ProcedureId, Repeated, Storage, Target,
+    Action, Assign, Expr, Function, MonitorId, Origin, Place, Procedure, ProcedureId, Repeated,
+    Storage, Target,
 };
 use crate::resolve::call::queues;
 use crate::resolve::expr::{Purpose, split};
 use crate::resolve::names::{Role, Want};
 use crate::resolve::{Resolver, expr};
 use crate::syntax::ast::{self, Name, Type};
-use crate::text::spelling;
 use crate::text::spelling::{is_near, most_alike};
-use crate::text::vocabulary;
 use crate::text::vocabulary::is_verb;
+use crate::text::{spelling, vocabulary};
 
 /// A call that nothing defines, unless it is likely to be a slip for one that is.
 pub(super) fn undefined(resolver: &mut Resolver<'_>, call: &Written<'_>, purpose: Purpose) -> Expr {

@@ -211,7 +211,8 @@ pub fn compared_swap(
     let is_written = |arg: usize| matches!(call.args.get(arg), Some(ast::Expr { kind: ExprKind::Int(own), .. }) if own == number);
     if name.key == "cas" || !is_written(1) && !is_written(2) {
         let text = format!(
-            "`{}` is true or 1 if it has stored, and is not the old value; test it without the number",
+            "`{}` is true or 1 if it has stored, and is not the old value; test it without the \
+             number",
             name.text
         );
         resolver.log.warn(Code::WrongKind, left.at, text);

@@ -217,7 +217,8 @@ pub fn define(resolver: &mut Resolver<'_>, decl: &Decl, id: VariableId) {
     {
         if has_capacity {
             let text = format!(
-                "`{}` is a queue, so each of these zeros is an item in it; if it starts empty, leave them out",
+                "`{}` is a queue, so each of these zeros is an item in it; if it starts empty, \
+                 leave them out",
                 decl.name.text
             );
             resolver.log.warn(Code::EmptyQueue, decl.name.at, text);

@@ -3,9 +3,8 @@
 use crate::message::Code;
 use crate::notation::Habit;
 use crate::program::{Expr, Origin, Repeated, Storage, Value};
-use crate::resolve::Resolver;
-use crate::resolve::expr;
 use crate::resolve::names::{Identity, Role, Usage, Want};
+use crate::resolve::{Resolver, expr};
 use crate::syntax::ast::{self, Decl, ExprKind, Name, Type};
 use crate::syntax::parse::declare::known_type;
 use crate::text::vocabulary;
@@ -76,7 +75,8 @@ fn add_runs(
             if matches!(ty, Type::Semaphore { .. })
                 && let Expr::Unknown(id, _) = value
             {
-                let text = "the first value of this semaphore is not known, and the verdict would depend on it; write a number";
+                let text = "the first value of this semaphore is not known, and the verdict would \
+                    depend on it; write a number";
                 resolver
                     .log
                     .error(Code::NoFirstValue, resolver.program.unknowns[id].at, text);

@@ -2,14 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use crate::message::Edit;
-use crate::message::{At, Code, Slip};
+use crate::message::{At, Code, Edit, Slip};
 use crate::program::{End, Expr, PartyId, Port, PortId, Storage};
 use crate::resolve::names::Want;
 use crate::resolve::{Resolver, expr};
 use crate::syntax::ast::{self, Name, Type};
-use crate::text::spelling::most_alike;
-use crate::text::spelling::only_meant;
+use crate::text::spelling::{most_alike, only_meant};
 
 /// What a message must match on.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]

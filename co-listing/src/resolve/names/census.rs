@@ -4,8 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use crate::message::At;
 use crate::program::{MonitorId, ProcedureId};
-use crate::resolve::action::Lock;
-use crate::resolve::action::Mark;
+use crate::resolve::action::{Lock, Mark};
 
 /// A unit, by where its header stands. That of `main` is nowhere.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]

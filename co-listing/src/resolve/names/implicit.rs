@@ -3,12 +3,10 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::{Census, Identity, Role, UnitId, Usage};
-use crate::message::Code;
-use crate::message::{At, list};
+use crate::message::{At, Code, list};
 use crate::program::{Dimension, Expr, MonitorId, Origin, Repeated, Storage, Value, VariableId};
 use crate::resolve::{Resolver, declare};
-use crate::syntax::ast::QueueOrder;
-use crate::syntax::ast::{Name, Type};
+use crate::syntax::ast::{Name, QueueOrder, Type};
 use crate::text::spelling::fold;
 use crate::text::vocabulary;
 
@@ -345,7 +343,8 @@ pub fn implicit_shared(
     }
     if matches!(ty, Type::Channel(_)) && resolver.directory.party(name).is_some() {
         let text = format!(
-            "`{0}` is taken as a channel that any process can receive from, although a process has that name; to name a partner, write `{0}!port(x)` and `{0}?port(x)`",
+            "`{0}` is taken as a channel that any process can receive from, although a process has \
+             that name; to name a partner, write `{0}!port(x)` and `{0}?port(x)`",
             name.text
         );
         resolver.log.warn(Code::WrongKind, name.at, text);

@@ -4,15 +4,13 @@
 //! the kind that is wanted, so a queue `line` and a condition `line` can stand side by side.
 
 use super::{Identity, Role, Usage};
-use crate::message::Edit;
-use crate::message::{At, Code, Slip};
+use crate::message::{At, Code, Edit, Slip};
 use crate::notation::Notation;
 use crate::program::{Storage, Variable, VariableId};
 use crate::resolve::Resolver;
 use crate::resolve::names::implicit;
 use crate::syntax::ast::{Name, Type};
-use crate::text::spelling::only_meant;
-use crate::text::spelling::{fold, is_near, most_alike, names_in};
+use crate::text::spelling::{fold, is_near, most_alike, names_in, only_meant};
 
 /// The most names that one is compared with. That keeps the time in line with a listing's size.
 const MOST_COMPARED: usize = 500;

@@ -1,6 +1,7 @@
 //! Work has no effect, so only what is plainly harmless may be taken for it in silence.
 //!
-//! `eats the fish` is. `wait for ready`, `wakeup(Consumer)` and a head with an indented body are not.
+//! `eats the fish` is. `wait for ready`, `wakeup(Consumer)` and a head with an indented body are
+//! not.
 
 use crate::message::Code;
 use crate::program::Variable;
@@ -74,7 +75,8 @@ pub fn of_prose(resolver: &mut Resolver<'_>, stmt: &ast::Stmt) {
             "this".to_owned()
         };
         let text = format!(
-            "{subject} is taken as an action, which does nothing to `{}`; if it should, write {fix}",
+            "{subject} is taken as an action, which does nothing to `{}`; if it should, write \
+             {fix}",
             variable.name
         );
         let is_operation = head.split_whitespace().count() == 2
@@ -196,7 +198,8 @@ fn of_verb(resolver: &mut Resolver<'_>, stmt: &ast::Stmt, name: &str) {
     action::warn_of_near_mark(resolver, stmt);
     if vocabulary::ENDING.has(&words(name)) {
         let text = format!(
-            "`{name}` is taken as an action, after which the process goes on; to end it, write `return`"
+            "`{name}` is taken as an action, after which the process goes on; to end it, write \
+             `return`"
         );
         resolver.log.warn(Code::TakenAsWork, stmt.at, text);
     } else if parts(name)
@@ -218,8 +221,8 @@ pub fn of_head(resolver: &mut Resolver<'_>, stmt: &ast::Stmt, next: &ast::Stmt) 
     let is_indented =
         next.at.column > stmt.at.column + 1 || matches!(next.kind, ast::StmtKind::Block(_));
     if is_below && is_indented && !stmt.text.ends_with("()") && !resolver.notation.is_compiled {
-        let text = "this is taken as an action, so what stands under it runs once in any case; if it is \
- a head, write `if`, `while` or `await`";
+        let text = "this is taken as an action, so what stands under it runs once in any case; if \
+            it is a head, write `if`, `while` or `await`";
         resolver.log.warn(Code::TakenAsWork, stmt.at, text);
     }
 }

@@ -7,8 +7,7 @@ use super::call::words;
 use super::expr::{Purpose, split};
 use super::names::{Identity, Role, Want};
 use super::{Resolver, Surroundings};
-use crate::message::Code;
-use crate::message::{Edit, Slip};
+use crate::message::{Code, Edit, Slip};
 use crate::notation::Habit;
 use crate::program::{
     Assign, Block, Expr, Operation, Origin, Scope, Stmt, StmtKind, Storage, Value,

@@ -120,7 +120,8 @@ pub enum Direction {
     InOut,
     /// It is the caller's variable itself.
     Reference,
-    /// `&` or `ref`. It is resolved to `Reference` if some call gives a shared variable, and else to
+    /// `&` or `ref`. It is resolved to `Reference` if some call gives a shared variable, and else
+    /// to
     /// `InOut`, which nobody can then tell from that.
     Alias,
 }

@@ -104,7 +104,8 @@ impl Lexer<'_> {
         }
         if opener.len() == 2 && inside.contains(opener) {
             let text = format!(
-                "this comment runs on through another `{opener}`, so nothing up to line {} is code; if it should end sooner, add `{closer}`",
+                "this comment runs on through another `{opener}`, so nothing up to line {} is \
+                 code; if it should end sooner, add `{closer}`",
                 self.at.line + inside.matches('\n').count() as u32
             );
             self.log.warn(Code::CodeInComment, self.at, text);

@@ -2,8 +2,7 @@
 
 use super::{Parser, Result};
 use crate::notation::Waking;
-use crate::syntax::ast::QueueOrder;
-use crate::syntax::ast::{Decl, Dimension, Expr, ExprKind, StmtKind, Type};
+use crate::syntax::ast::{Decl, Dimension, Expr, ExprKind, QueueOrder, StmtKind, Type};
 use crate::syntax::lex::Kind;
 use crate::syntax::parse::cursor::Cursor;
 use crate::syntax::parse::{expr, range, stmt};

@@ -306,7 +306,8 @@ fn guards(parser: &mut Parser<'_>, head: &Token, closer: &str) -> Result<Vec<Gua
         let is_default = token.is_word(&["else"]) && token.indent >= head.indent;
         if repeats_head(token) {
             let text = format!(
-                "this is taken as another guard of the `do` of line {}, since one `od` closes both; write `[]`",
+                "this is taken as another guard of the `do` of line {}, since one `od` closes \
+                 both; write `[]`",
                 head.at.line
             );
             parser

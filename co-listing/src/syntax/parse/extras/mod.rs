@@ -2,7 +2,8 @@
 //!
 //! `overview` and `pairs` look through all tokens beforehand, and `unread` refuses what is not
 //! taken. `sections`, `units` and `clauses` read the notations after Pascal, and `slides` the
-//! mathematics of a lecture. `lower` makes the trees that several need, and `fixes` the edits for slips of syntax.
+//! mathematics of a lecture. `lower` makes the trees that several need, and `fixes` the edits for
+//! slips of syntax.
 
 pub mod clauses;
 pub mod fixes;
