@@ -1,0 +1,303 @@
+//! The phrases, and what each needs to see of a program.
+
+use crate::code::{Action, Expr, Mentions, Moment, Watcher};
+use crate::source::{Name, Source};
+
+/// Something that an exercise asks.
+#[derive(Clone, Debug)]
+pub struct Claim {
+    /// What reports call it.
+    pub say: String,
+    /// What it means.
+    pub phrase: Phrase,
+    /// Where that is written.
+    pub source: Source,
+    /// What an answer earns by it.
+    pub points: f64,
+    /// What to tell a student whose answer violates it.
+    pub hint: Option<String>,
+    /// Whether it is an `--at-most`, which reports show as a property.
+    pub is_property: bool,
+}
+
+/// How the processes in some actions are counted.
+#[derive(Clone, Debug)]
+pub enum Measure {
+    /// Each is one.
+    Heads,
+    /// Each is this much.
+    Weight(Expr),
+    /// Each is one, and those with different first arguments are counted apart.
+    EachArgument,
+}
+
+/// Who must not pass whom.
+#[derive(Clone, Debug)]
+pub enum Queueing {
+    /// A client of this action, that comes later.
+    Arrival(Action),
+    /// One that waits too, and has a greater value.
+    Least(Expr),
+    /// One that waits too, and has a lesser value.
+    Greatest(Expr),
+}
+
+/// What a claim means. The manual defines each.
+#[derive(Clone, Debug)]
+pub enum Phrase {
+    /// `at most K in A, B`.
+    AtMost(Expr, Vec<Action>, Measure),
+    /// `never A with B`.
+    Never(Action, Action),
+    /// `possible K in A, B`.
+    Possible(Expr, Vec<Action>),
+    /// `possible A with B`.
+    Together(Action, Action),
+    /// `each P does A K times`.
+    Each(Name, Action, Expr),
+    /// `all A before any B`.
+    Before(Action, Action),
+    /// `A(x) only after B(x)`.
+    After(Action, Action),
+    /// `at A(x): E`.
+    At(Action, Expr),
+    /// `A in order of id`.
+    ById(Action),
+    /// `A in order of arrival`, `no B overtakes A` or `A by least E`, perhaps `of P`.
+    Order(Action, Queueing, Option<Name>),
+    /// `no needless waiting`.
+    NoNeedlessWaiting,
+    /// `no busy waiting`.
+    NoBusyWaiting,
+    /// `no starvation in A`.
+    NoStarvation(Action),
+    /// `no races`.
+    NoRaces,
+    /// A watcher.
+    Watch(Watcher),
+}
+
+/// What a claim must see of one action.
+#[derive(Clone, Copy)]
+pub struct Use<'a> {
+    /// The action.
+    pub action: &'a Action,
+    /// Whether the order of its starts matters, so that each must be a step.
+    pub has_start: bool,
+    /// How many of its arguments matter.
+    pub arguments: usize,
+    /// The family that it serves, if a server does it.
+    pub clients: Option<&'a Name>,
+}
+
+/// What some claims need of a search.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Needs {
+    /// The steps between states.
+    pub edges: bool,
+    /// Each process under its own name, so no symmetry.
+    pub names: bool,
+    /// A step for each arrival, and every order of steps.
+    pub arrivals: bool,
+    /// What each process has started since it arrived.
+    pub progress: bool,
+    /// All work, whether a claim names it or not.
+    pub all_work: bool,
+    /// The races.
+    pub races: bool,
+}
+
+impl Needs {
+    /// What all of these claims need.
+    pub fn of(claims: &[Claim]) -> Needs {
+        let mut needs = Needs::default();
+        for claim in claims {
+            match &claim.phrase {
+                Phrase::AtMost(..)
+                | Phrase::Never(..)
+                | Phrase::Possible(..)
+                | Phrase::Together(..) => {
+                    needs.names |= claim.has_weight();
+                    continue;
+                }
+                Phrase::NoRaces => {
+                    needs.races = true;
+                    continue;
+                }
+                Phrase::Each(..)
+                | Phrase::Before(..)
+                | Phrase::After(..)
+                | Phrase::At(..)
+                | Phrase::ById(_) => {}
+                Phrase::Order(..) | Phrase::NoNeedlessWaiting => needs.arrivals = true,
+                Phrase::NoBusyWaiting => needs.all_work = true,
+                Phrase::NoStarvation(_) => needs.progress = true,
+                Phrase::Watch(watcher) => {
+                    needs.arrivals |= watcher
+                        .handlers
+                        .iter()
+                        .any(|on| on.moment == Moment::Arrive);
+                }
+            }
+            needs.edges = true;
+        }
+        needs.names |= needs.edges;
+        needs.arrivals |= needs.all_work || needs.progress;
+        needs
+    }
+}
+
+impl Claim {
+    /// `--at-most NAME=K`.
+    pub fn at_most(name: &str, most: u32) -> Claim {
+        let name = Name {
+            text: name.to_owned(),
+            bytes: 0..name.len(),
+        };
+        let source = Source::of(&name.text);
+        let say = format!("--at-most {name}={most}");
+        let action = Action {
+            name,
+            params: Vec::new(),
+        };
+        let phrase = Phrase::AtMost(Expr::number(most.into()), vec![action], Measure::Heads);
+        Claim {
+            say,
+            is_property: true,
+            ..Claim::new(phrase, source)
+        }
+    }
+
+    pub(crate) fn new(phrase: Phrase, source: Source) -> Claim {
+        let say = Vec::from_iter(source.text().split_whitespace()).join(" ");
+        Claim {
+            say,
+            phrase,
+            source,
+            points: 1.0,
+            hint: None,
+            is_property: false,
+        }
+    }
+
+    fn has_weight(&self) -> bool {
+        matches!(self.phrase, Phrase::AtMost(_, _, Measure::Weight(_)))
+    }
+
+    /// Each action that it names.
+    pub fn uses<'a>(&'a self) -> Vec<Use<'a>> {
+        let plain = |action: &'a Action| Use {
+            action,
+            has_start: false,
+            arguments: action.params.len(),
+            clients: None,
+        };
+        let started = |action| Use {
+            has_start: true,
+            ..plain(action)
+        };
+        let with_first = |action: &'a Action| Use {
+            arguments: action.params.len().max(1),
+            ..plain(action)
+        };
+        match &self.phrase {
+            Phrase::AtMost(_, actions, Measure::EachArgument) => {
+                actions.iter().map(with_first).collect()
+            }
+            Phrase::AtMost(_, actions, _) | Phrase::Possible(_, actions) => {
+                actions.iter().map(plain).collect()
+            }
+            Phrase::Never(one, other) | Phrase::Together(one, other) => {
+                vec![plain(one), plain(other)]
+            }
+            Phrase::Each(_, action, _) | Phrase::NoStarvation(action) => vec![plain(action)],
+            Phrase::Before(first, then) | Phrase::After(then, first) => {
+                vec![plain(first), started(then)]
+            }
+            Phrase::At(action, _) | Phrase::ById(action) => vec![started(action)],
+            Phrase::Order(action, _, Some(clients)) => vec![Use {
+                clients: Some(clients),
+                ..with_first(action)
+            }],
+            Phrase::Order(action, Queueing::Arrival(other), None) => {
+                vec![plain(action), plain(other)]
+            }
+            Phrase::Order(action, ..) => vec![plain(action)],
+            Phrase::NoNeedlessWaiting | Phrase::NoBusyWaiting | Phrase::NoRaces => Vec::new(),
+            Phrase::Watch(watcher) => {
+                let handlers = watcher.handlers.iter();
+                handlers
+                    .map(|on| Use {
+                        has_start: on.moment == Moment::Start,
+                        ..plain(&on.action)
+                    })
+                    .collect()
+            }
+        }
+    }
+
+    /// What its expressions mention. A [`Self::count`] in figures is left out.
+    pub fn mentions(&self) -> Mentions<'_> {
+        let mut mentions = Mentions::default();
+        match &self.phrase {
+            Phrase::AtMost(most, actions, Measure::Weight(weight)) => {
+                mentions.add(most, &[]);
+                for action in actions {
+                    mentions.add(weight, &Vec::from_iter(&action.params));
+                }
+            }
+            Phrase::AtMost(count, ..) | Phrase::Possible(count, _) | Phrase::Each(_, _, count)
+                if count.figure().is_none() =>
+            {
+                mentions.add(count, &[])
+            }
+            Phrase::At(action, test) => mentions.add(test, &Vec::from_iter(&action.params)),
+            Phrase::Order(_, Queueing::Least(key) | Queueing::Greatest(key), _) => {
+                mentions.add(key, &[])
+            }
+            Phrase::Watch(watcher) => mentions.add_watcher(watcher),
+            _ => {}
+        }
+        mentions
+    }
+
+    /// Its number of processes or of times, which shrinks with a program's sizes.
+    pub fn count(&mut self) -> Option<&mut Expr> {
+        match &mut self.phrase {
+            Phrase::AtMost(_, _, Measure::Weight(_)) => None,
+            Phrase::AtMost(count, ..) | Phrase::Possible(count, _) | Phrase::Each(_, _, count) => {
+                Some(count)
+            }
+            _ => None,
+        }
+    }
+
+    /// How many processes it has in its actions at once, if it says so in figures.
+    pub fn capacity(&self) -> Option<i64> {
+        match &self.phrase {
+            Phrase::AtMost(count, ..) | Phrase::Possible(count, _) if !self.has_weight() => {
+                count.figure()
+            }
+            _ => None,
+        }
+    }
+
+    /// The family of processes that it names.
+    pub fn family(&self) -> Option<&Name> {
+        match &self.phrase {
+            Phrase::Each(family, ..) => Some(family),
+            Phrase::Order(_, _, family) => family.as_ref(),
+            _ => None,
+        }
+    }
+
+    /// Whether it is about who goes first.
+    pub fn is_on_order(&self) -> bool {
+        matches!(self.phrase, Phrase::Order(..) | Phrase::ById(_))
+    }
+
+    /// Whether it forbids some processes to be in actions together.
+    pub fn is_limit(&self) -> bool {
+        matches!(self.phrase, Phrase::AtMost(..) | Phrase::Never(..))
+    }
+}
