@@ -45,6 +45,7 @@ pub use input::limits;
 
 /// What to check, and how far.
 pub mod options {
+    pub use crate::input::claims::{Binding, Claims, is_section};
     pub use crate::input::flag::{Flag, Takes};
     pub use crate::input::options::*;
     pub use crate::input::program::{Program, Subject};

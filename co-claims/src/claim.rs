@@ -262,14 +262,27 @@ impl Claim {
     }
 
     /// Its number of processes or of times, which shrinks with a program's sizes.
-    pub fn count(&mut self) -> Option<&mut Expr> {
-        match &mut self.phrase {
+    pub fn count(&self) -> Option<&Expr> {
+        match &self.phrase {
             Phrase::AtMost(_, _, Measure::Weight(_)) => None,
             Phrase::AtMost(count, ..) | Phrase::Possible(count, _) | Phrase::Each(_, _, count) => {
                 Some(count)
             }
             _ => None,
         }
+    }
+
+    /// The same claim with another number for a count in figures.
+    pub fn shrunk(&self, smaller: impl Fn(i64) -> i64) -> Claim {
+        let mut claim = self.clone();
+        if let Some(figure) = self.count().and_then(Expr::figure)
+            && let Phrase::AtMost(count, ..)
+            | Phrase::Possible(count, _)
+            | Phrase::Each(_, _, count) = &mut claim.phrase
+        {
+            *count = Expr::number(smaller(figure));
+        }
+        claim
     }
 
     /// How many processes it has in its actions at once, if it says so in figures.

@@ -186,14 +186,16 @@ impl<'a> Races<'a> {
     }
 }
 
-/// One collision for each pair of lines, in the order of the lines. `unguarded` is sorted.
+/// One collision for each pair of lines, in the order of the lines.
 pub fn collisions(
     model: &Model,
     search: &Search,
     unguarded: &[u32],
     alarm: &Alarm<'_>,
 ) -> Result<Vec<Collision>, Limit> {
-    let mut races = Races::new(model, unguarded);
+    let mut unguarded = unguarded.to_vec();
+    unguarded.sort_unstable();
+    let mut races = Races::new(model, &unguarded);
     let mut found = Map::default();
     for id in search.states() {
         alarm.check()?;

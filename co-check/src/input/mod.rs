@@ -3,6 +3,7 @@
 //!
 //! This is the bottom layer, and uses no other folder.
 
+pub mod claims;
 pub mod flag;
 pub mod host;
 pub mod limits;

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use cobegin_runtime::run::settings::MonitorOptions;
 
+use super::claims::Claims;
 use super::limits::{LONGEST_LEARNING, MOST_WORK};
 use super::survey::{Crowd, Survey};
 
@@ -174,6 +175,8 @@ named! {
         LeadsTo = "leads-to",
         /// No more processes are at an action at once than `cobegin check --at-most` claims.
         AtMost = "at-most",
+        /// A phrase or a watcher, given by `--claim`. A report lists each among its `claims`.
+        Claim = "claim",
     }
 }
 
@@ -275,6 +278,8 @@ pub struct Options {
     pub illustrate: bool,
     /// What else to find out.
     pub survey: Option<Survey>,
+    /// What is claimed of its actions.
+    pub claims: Claims,
 }
 
 impl Default for Options {
@@ -295,6 +300,7 @@ impl Default for Options {
             folding: Folding::default(),
             illustrate: false,
             survey: None,
+            claims: Claims::default(),
         }
     }
 }

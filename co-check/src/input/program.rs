@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
+use cobegin_claims::Needs;
 use cobegin_runtime::run::params::Params;
 use cobegin_runtime::run::stack::{CHECK_STACK, retry_if_too_deep};
 use cobegin_runtime::seam::{Obstacle, Refusal};
 
+use super::claims::Claims;
 use super::host::Host;
 use super::limits::Alarm;
 use super::options::Options;
@@ -29,6 +31,10 @@ pub struct Program<'a> {
     pub subject: &'a Subject<'a>,
     /// Raised at a limit.
     pub alarm: &'a Alarm<'a>,
+    /// What is claimed of it, which adds steps.
+    pub claims: &'a Claims,
+    /// What those claims need.
+    pub needs: Needs,
 }
 
 impl<'a> Subject<'a> {
@@ -80,6 +86,8 @@ impl<'a> Subject<'a> {
             found = Some(work(&Program {
                 subject: self,
                 alarm,
+                claims: &options.claims,
+                needs: options.claims.needs(),
             }));
         });
         found.expect("the host has called the work")

@@ -50,6 +50,12 @@ impl Actor {
         self.family.as_ref().unwrap_or(&self.name)
     }
 
+    /// The first index of a family's member, if that is a whole number.
+    pub fn index(&self) -> Option<i64> {
+        let (_, indices) = self.name.rsplit_once('[')?;
+        indices.split([',', ']']).next()?.parse().ok()
+    }
+
     /// The node at which it stands in a state, if it exists there.
     #[inline(always)]
     pub fn node(&self, layout: &Layout, state: &[u64]) -> Option<NodeId> {

@@ -31,7 +31,10 @@ pub use incidents::{EarlyEnd, Incidents};
 pub use lessons::{Goal, Lessons};
 pub use nodes::{Branches, Link, Node, Nodes, Op, Place};
 pub use remarks::{Remark, Remarks};
-pub use sections::{Occupant, Presence, PresenceId, SectionId, Sections, Stay};
+pub use sections::{
+    Deed, DeedId, Doing, Occupant, Occurrence, Presence, PresenceId, SectionId, Sections, Stay,
+    Work,
+};
 
 /// The options that decide which nodes a program has.
 #[derive(Clone, Copy)]
@@ -222,6 +225,14 @@ impl Model {
     #[inline(always)]
     pub fn standing(&self, state: &[u64], actor: ActorId) -> Option<&Node> {
         Some(&self.nodes[self.node_of(state, actor)?])
+    }
+
+    /// What an actor has to do with watched actions in a state.
+    pub fn doing(&self, state: &[u64], actor: ActorId) -> &Doing {
+        &self
+            .sections
+            .at(self.node_of(state, actor).unwrap_or(NodeId::ROOT))
+            .doing
     }
 
     pub fn flags_of(&self, state: &[u64], actor: ActorId) -> Flags {

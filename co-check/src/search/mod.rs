@@ -30,10 +30,9 @@ use batch::{BATCH, Batch, ROUND};
 use reducer::Reducer;
 use rounds::Pace;
 use store::MOST_STATES;
-use strategy::MOST_IN_FULL;
 
 pub use store::Store;
-pub use strategy::{Change, Reduced, Strategy};
+pub use strategy::{Change, MOST_IN_FULL, Reduced, Strategy};
 pub use ways::Turn;
 
 /// Why a search has not gone to its end.
@@ -86,7 +85,7 @@ impl Search {
             parents: IdVec::filled(StateId::INITIAL, 1),
             arrivals: IdVec::default(),
             odd_picks: Map::default(),
-            keeps_edges: !options.safety_only,
+            keeps_edges: !options.safety_only || options.claims.needs().edges,
             expanded: 0,
             tidied: 64,
         }

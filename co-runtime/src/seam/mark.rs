@@ -98,8 +98,49 @@ pub enum Mark<'a> {
         /// The point that must follow.
         to: &'static str,
     },
+    /// A listing's process starts work that a claim watches.
+    Work(Work<'a>),
+    /// The process's next step ends the work that it started last.
+    LastStep,
+    /// That work ends in a step which the checker adds.
+    WorkEnd(&'a str),
+    /// It does work that no claim watches.
+    OtherWork,
+    /// A client is about to come, on this line.
+    Arrive {
+        /// The line.
+        line: u32,
+        /// Whether a round without work is only another try, so that it has not been away.
+        needs_work: bool,
+    },
     /// A listing or a function starts, whose text has these statements.
     Claims(&'static [Claim]),
+}
+
+/// An action of a listing, as a process starts it.
+#[derive(Clone, Copy, Debug)]
+pub struct Work<'a> {
+    /// The listing's own number for it.
+    pub number: u32,
+    /// Its text.
+    pub text: &'a str,
+    /// The arguments that matter.
+    pub arguments: &'a [Operand<'a>],
+    /// Whether its start is a step.
+    pub has_start: bool,
+    /// Whether a claim names it, and so cannot do without it.
+    pub is_named: bool,
+}
+
+/// An argument of an action.
+#[derive(Clone, Copy, Debug)]
+pub enum Operand<'a> {
+    /// A whole number, or a truth.
+    Number(i64),
+    /// A text.
+    Text(&'a str),
+    /// Any other.
+    Unknown,
 }
 
 /// A statement that a property rests on. The report says so if no history comes to it.

@@ -236,6 +236,17 @@ impl<'a> Liveness<'a> {
         Ok(nearer(nearer(ended, waiting), self.joined_before(goal)))
     }
 
+    /// A history in which one of these processes stays for ever in states where it `waits`.
+    pub fn endless_wait(
+        &mut self,
+        actors: &[ActorId],
+        waits: &dyn Fn(&[u64], ActorId) -> bool,
+    ) -> Found {
+        let stays = |state, victims: &[ActorId]| waits(self.store.get(state), victims[0]);
+        self.vigil
+            .of_victims(&singly(actors), true, stays, |_, _| true)
+    }
+
     /// The nearest state after a process has been joined on its way to the goal.
     fn joined_before(&self, goal: usize) -> Option<Lasso> {
         for state in self.graph.states() {

@@ -6,7 +6,7 @@ use super::statement::Statement;
 use crate::input::options::Rules;
 use crate::learn::key::Key;
 use crate::model::attempts::{Attempt, Attempts, Origin};
-use crate::model::{ActorId, Flags, Goal, GoalSet, Model, Node, Op, Presence, Stay};
+use crate::model::{ActorId, Doing, Flags, Goal, GoalSet, Model, Node, Op, Presence, Stay};
 
 /// What the marks that a process has passed say of it.
 pub struct Marks {
@@ -23,6 +23,8 @@ pub struct Marks {
     loops: Vec<bool>,
     pending: GoalSet,
     met: GoalSet,
+    /// Whether its last step was its arrival.
+    has_just_arrived: bool,
 }
 
 impl Marks {
@@ -37,6 +39,7 @@ impl Marks {
             loops: Vec::new(),
             pending: GoalSet::EMPTY,
             met: GoalSet::EMPTY,
+            has_just_arrived: false,
         }
     }
 
@@ -58,6 +61,14 @@ impl Marks {
     /// The goals that it has met since its last step.
     pub fn met(&self) -> GoalSet {
         self.met
+    }
+
+    pub fn doing(&mut self) -> &mut Doing {
+        &mut self.presence.doing
+    }
+
+    pub fn has_just_arrived(&self) -> bool {
+        self.has_just_arrived
     }
 
     pub fn may_rest(&self) -> bool {
@@ -89,6 +100,7 @@ impl Marks {
         let mut presence = self.presence.clone();
         if op == Op::Done {
             presence.inside.clear();
+            presence.doing = Doing::default();
         }
         presence.is_followed = model.lessons.has_named_sections() && self.attempt.is_followed();
         presence
@@ -116,13 +128,15 @@ impl Marks {
         } else {
             Flags::INSIDE
         };
+        self.has_just_arrived = self.presence.doing.is_away();
         self.presence.start_step(&self.stays);
         self.pause = None;
         self.met = GoalSet::EMPTY;
         self.attempt.step(attempts);
-        // Waking up in `noncritical` is no step of the entry protocol.
+        // To arrive, or to wake up in `noncritical`, is no step of the entry protocol.
         let wakes_up = node.op == Op::Idle && node.flags.has(Flags::MAY_REST);
-        self.attempt.has_stepped = node.flags.has(Flags::TRYING) && !wakes_up;
+        self.attempt.has_stepped =
+            node.flags.has(Flags::TRYING) && !wakes_up && !self.has_just_arrived;
     }
 
     /// Notes what a mark means for the next node's flags, and for the model.
@@ -170,7 +184,12 @@ impl Marks {
             | Mark::Followed
             | Mark::FollowedEnd
             | Mark::Round
-            | Mark::Rested => {}
+            | Mark::Rested
+            | Mark::Work(_)
+            | Mark::LastStep
+            | Mark::WorkEnd(_)
+            | Mark::OtherWork
+            | Mark::Arrive { .. } => {}
         }
     }
 

@@ -398,9 +398,12 @@ impl Checker for Replay<'_> {
         }
         self.act_or((), || {
             self.step_before(mark)?;
-            let state = &mut *self.state.borrow_mut();
-            state.running.top().pass_mark(state.model, mark);
-            Ok(())
+            self.work_before(mark)?;
+            {
+                let state = &mut *self.state.borrow_mut();
+                state.running.top().pass_mark(state.model, mark);
+            }
+            self.work_after(mark)
         })
     }
 

@@ -28,8 +28,9 @@ impl Replay<'_> {
         self.state.borrow_mut().running.0.push(cursor);
         self.drop_plain_output();
         // However it ends, `exit` says what follows.
-        _ = match catch_unwind(AssertUnwindSafe(body)) {
-            Ok(()) => self.finish(),
+        let whole = || self.arrive_at_first().map(|()| body());
+        _ = match catch_unwind(AssertUnwindSafe(whole)) {
+            Ok(going) => going.and_then(|()| self.finish()),
             Err(payload) if self.exit.get().is_some() => {
                 drop(Payload::new(payload));
                 Err(Stop)

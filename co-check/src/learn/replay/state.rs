@@ -166,6 +166,7 @@ impl<'a> State<'a> {
             && marks == cursor.marks.flags_at(node.op)
             && learned.inside == presence.inside
             && learned.entered == presence.entered
+            && learned.doing == presence.doing
             && node.pending == cursor.marks.pending()
             && node.met == cursor.marks.met()
     }

@@ -3,10 +3,14 @@
 //! A node's flags say whether the process is in any section. That is all there is to know in a
 //! program with only plain `critical`, so its search never looks here.
 
+mod doing;
+
 use cobegin_runtime::seam::{Mode, Section};
 
 use super::{ActorId, NodeId};
 use crate::tables::{Id, IdVec, Interner, define_ids};
+
+pub use doing::{Deed, DeedId, Doing, Occurrence, Work};
 
 define_ids! {
     /// A section, by its name and indices.
@@ -52,6 +56,7 @@ pub struct Presence {
     pub has_arrived: bool,
     /// Whether a statement is under way after which its block has a section.
     pub is_followed: bool,
+    pub doing: Doing,
 }
 
 impl Presence {
@@ -68,6 +73,7 @@ impl Presence {
         self.inside.retain(|stay| stays.contains(stay));
         self.entered.clear();
         self.has_arrived = false;
+        self.doing.take_step();
     }
 
     pub fn is_inside(&self, section: SectionId) -> bool {
@@ -88,6 +94,7 @@ pub struct Sections {
     /// Kept beside the nodes, whose size counts. It ends at the last node with a presence.
     of_nodes: IdVec<NodeId, Option<PresenceId>>,
     nowhere: Presence,
+    pub deeds: Interner<DeedId, Deed>,
 }
 
 impl Sections {
@@ -98,6 +105,7 @@ impl Sections {
             presences: Interner::default(),
             of_nodes: IdVec::default(),
             nowhere: Presence::default(),
+            deeds: Interner::default(),
         }
     }
 
@@ -124,6 +132,11 @@ impl Sections {
     /// The section of this full name, if it is known.
     pub fn find(&self, name: &str) -> Option<SectionId> {
         SectionId::first(self.names.len()).find(|&section| self.name(section) == name)
+    }
+
+    /// The name of each section, without its indices.
+    pub fn families(&self) -> impl Iterator<Item = &str> {
+        self.families.iter().map(String::as_str)
     }
 
     /// Whether any section has a name.

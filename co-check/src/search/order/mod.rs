@@ -88,7 +88,7 @@ impl Order {
         Order {
             footprints: Footprints::default(),
             spots: crowds.flat_map(|crowd| crowd.spots.clone()).collect(),
-            finds_races: options.survey.is_some(),
+            finds_races: options.survey.is_some() || options.claims.needs().races,
             candidates: IdVec::default(),
             attempt: 0,
             members: Vec::new(),

@@ -110,6 +110,7 @@ impl Scene<'_> {
         let has_target = model.sections.have_names() && node.flags.has(Flags::TRYING);
         node.flags.has(Flags::ENTERED | Flags::MAY_REST)
             || has_target
+            || model.sections.at(id).doing.next.is_some()
             || node.met != GoalSet::EMPTY
             || self
                 .spots

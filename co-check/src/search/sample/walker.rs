@@ -28,7 +28,7 @@ pub struct Budget {
 impl Budget {
     /// One that is in proportion to a search of so many states.
     pub fn after(states: usize) -> Budget {
-        let words = (1000 * states).clamp(100_000, 8_000_000);
+        let words = states.saturating_mul(1000).clamp(100_000, 8_000_000);
         Budget {
             words,
             work: words as u64 / 20,
@@ -154,6 +154,18 @@ impl<'m, 'a> Walker<'m, 'a> {
     pub fn take(&mut self, position: usize) {
         self.picks.push(self.successors.pick(position));
         self.state.copy_from_slice(self.successors.state(position));
+    }
+
+    /// Takes a step that an earlier history has taken from the same state.
+    pub fn repeat(&mut self, pick: Pick) -> Result<(), Halt> {
+        let owner = self.machine.owner(pick.mover);
+        self.look_at(|actor, _| actor == owner)?;
+        self.take(
+            self.successors
+                .position(pick)
+                .expect("the step has been taken before"),
+        );
+        Ok(())
     }
 
     /// Whether the state last looked at breaks this property.
