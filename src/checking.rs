@@ -6,6 +6,7 @@ use std::fmt;
 use std::time::Duration;
 
 use cobegin_check::options::{Flag, Options, Subject, Takes};
+use cobegin_claims::{Claim, Slip, Source};
 use cobegin_host::Native;
 use cobegin_host::flags::{self, Flags};
 use cobegin_runtime::run::params::Params;
@@ -54,6 +55,8 @@ impl std::error::Error for CheckError {}
 pub struct Check {
     pub(crate) options: Options,
     defines: BTreeMap<String, String>,
+    /// What is wrong with the first claim that cannot be read.
+    slip: Option<Slip>,
 }
 
 /// Checks every history of `program`, with weak fairness and sequential consistency.
@@ -128,6 +131,29 @@ impl Check {
         self
     }
 
+    /// Like `--claim`. The actions are the program's named sections. If the text is no claim,
+    /// [`Check::run`] says why.
+    ///
+    /// ```
+    /// use cobegin::prelude::*;
+    /// use cobegin::{Check, Status};
+    ///
+    /// let check = Check::new().claim("at most 2 in swim").claim("possible 3 in swim");
+    /// let report = check.run(|| program! {
+    ///     sem lanes = 2;
+    ///     process Swimmer[i = 1 to 3] { P(lanes); reading(swim); V(lanes); }
+    /// });
+    /// let statuses = Vec::from_iter(report.unwrap().claims.iter().map(|claim| claim.status));
+    /// assert_eq!(statuses, [Status::Holds, Status::Violated]);
+    /// ```
+    pub fn claim(mut self, text: &str) -> Self {
+        match Claim::read(Source::of(text)) {
+            Ok(claim) => self.options.claims.all.push(claim),
+            Err(slip) => _ = self.slip.get_or_insert(slip),
+        }
+        self
+    }
+
     /// Like `--safety`.
     pub fn safety_only(mut self) -> Self {
         self.options.safety_only = true;
@@ -149,6 +175,9 @@ impl Check {
 
     /// Checks every history of `program`.
     pub fn run(&self, program: impl Fn()) -> Result<Report, CheckError> {
+        if let Some(slip) = &self.slip {
+            return Err(CheckError(slip.to_string()));
+        }
         cobegin_verdict::check(&self.subject(&program), &Native::default(), &self.options)
             .map_err(|refusal| CheckError(refusal.to_string()))
     }
@@ -185,6 +214,7 @@ pub fn test<R: Returns>(about: &About, program: &(dyn Fn() -> R + Sync)) -> R {
     let check = Check {
         options: given.options,
         defines: given.defines,
+        slip: None,
     };
     let report = match with_stack(CHECK_STACK, || check.run(|| program().require())) {
         Ok(report) => report,

@@ -56,7 +56,7 @@ pub use exports::data::{Accesses, Array, Integer, Queue, Shared, SharedArray, Va
 pub use exports::macros::{atomic, co, co_values, main, procedure, process, program, shared, test};
 pub use exports::options::{Backend, Entry, Fairness, Grain, Memory, Reduce};
 pub use exports::reports::{
-    Counterexample, History, NotAtomic, Outcome, Property, Report, Status, Step, Verdict,
+    Claimed, Counterexample, History, NotAtomic, Outcome, Property, Report, Status, Step, Verdict,
 };
 pub use render::Render;
 pub use size::SizeError;

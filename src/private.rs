@@ -153,7 +153,7 @@ pub fn replay_with(
     let subject = check.subject(&program);
     subject
         .examine(&host, options, |program| {
-            cobegin_verdict::replay(program, options.monitors, schedule)
+            cobegin_verdict::replay(program, options, schedule)
         })
         .map_err(crate::CheckError)
 }

@@ -65,7 +65,7 @@ pub fn replay(
     };
     let replayed = with_interrupt_caught(|| {
         subject.examine(&host, &flags.options, |program| {
-            cobegin_verdict::replay(program, flags.options.monitors, schedule)
+            cobegin_verdict::replay(program, &flags.options, schedule)
         })
     })?;
     show(&if flags.json {
@@ -73,5 +73,6 @@ pub fn replay(
     } else {
         history::replayed(&replayed, style)
     });
-    Ok((replayed.violation.is_some() || replayed.history.cycle_start.is_some()).into())
+    let is_violated = replayed.violation.is_some() || !replayed.claims.is_empty();
+    Ok((is_violated || replayed.history.cycle_start.is_some()).into())
 }

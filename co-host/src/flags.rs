@@ -9,6 +9,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use cobegin_check::options::{Fairness, Flag, Grain, Memory, Options, Reduce, Takes};
+use cobegin_claims::{Claim, Source};
 use cobegin_runtime::run::settings::Backend;
 
 use crate::units::{count, duration, size};
@@ -129,6 +130,18 @@ pub static STEP: &[Flag<Flags>] = &[Flag {
     name: "step",
     takes: Takes::Nothing(|flags| flags.steps = true),
     help: "Lets you pick each next step; with --replay, from that history on",
+    default: None,
+}];
+
+/// What is claimed of the program's actions.
+pub static CLAIM: &[Flag<Flags>] = &[Flag {
+    name: "claim",
+    takes: Takes::Text("TEXT", |flags, value| {
+        let claim = Claim::read(Source::of(value)).map_err(|slip| slip.to_string())?;
+        flags.options.claims.all.push(claim);
+        Ok(())
+    }),
+    help: "Claims a phrase, such as \"at most 1 in Print\", or a watcher",
     default: None,
 }];
 
@@ -267,7 +280,7 @@ pub static FORMAT: &[Flag<Flags>] = &[Flag {
 /// The flag of this name.
 pub fn named(name: &str) -> Option<&'static Flag<Flags>> {
     let all = [
-        PROGRAM, BACKEND, RUN, CHECK, STEP, HISTORIES, SEARCH, REPORT, FORMAT,
+        PROGRAM, BACKEND, RUN, CHECK, STEP, CLAIM, HISTORIES, SEARCH, REPORT, FORMAT,
     ];
     all.into_iter().flatten().find(|flag| flag.name == name)
 }

@@ -56,13 +56,13 @@ pub(crate) fn counterexamples(report: &Report, style: &Style<'_>) -> String {
     for (index, found) in report.counterexamples.iter().enumerate() {
         let earlier = &report.counterexamples[..index];
         let history = &found.history;
-        text += &style.heading(RED, &format!("Counterexample: {}", found.property));
+        text += &style.heading(RED, &format!("Counterexample: {}", found.name()));
         text += &style.paragraph(0, &found.explanation);
         let has_same_steps = |other: &&Counterexample| other.history.steps == history.steps;
         let same = earlier.iter().find(has_same_steps);
         match same {
             Some(same) => {
-                let sentence = format!("The steps are those of {}.", same.property);
+                let sentence = format!("The steps are those of {}.", same.name());
                 text += &style.paragraph(0, &sentence);
             }
             None => text += &table(history, style),
@@ -85,14 +85,26 @@ pub fn replayed(replayed: &Replayed, style: &Style<'_>) -> String {
     let history = &replayed.history;
     let steps = history.steps.iter();
     let output: String = steps.map(|step| step.output.as_str()).collect();
-    let ending = match (&replayed.violation, history.cycle_start) {
-        (Some((property, explanation)), _) => format!("This violates {property}. {explanation}"),
-        (None, Some(start)) if start < history.steps.len() => {
+    let of_property = replayed
+        .violation
+        .iter()
+        .map(|(property, explanation)| (property.to_string(), explanation));
+    let of_claims = replayed
+        .claims
+        .iter()
+        .map(|found| (found.name(), &found.explanation));
+    let violations: Vec<String> = of_property
+        .chain(of_claims)
+        .map(|(name, explanation)| format!("This violates {name}. {explanation}"))
+        .collect();
+    let ending = match history.cycle_start {
+        _ if !violations.is_empty() => violations.join("\n"),
+        Some(start) if start < history.steps.len() => {
             format!("From step {} on, this repeats for ever.", start + 1)
         }
-        (None, Some(_)) => "From here on, nothing more needs to happen.".to_owned(),
-        (None, None) if replayed.is_finished => "The program has ended.".to_owned(),
-        (None, None) => "The schedule ends here.".to_owned(),
+        Some(_) => "From here on, nothing more needs to happen.".to_owned(),
+        None if replayed.is_finished => "The program has ended.".to_owned(),
+        None => "The schedule ends here.".to_owned(),
     };
     let mut text = table(history, style);
     if !replayed.is_finished {

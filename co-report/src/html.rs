@@ -1,6 +1,7 @@
 //! The report as one page. Its script builds it from JSON, and sets all of the program's text as
 //! text, never as markup.
 
+use cobegin_check::options::{Property, Status};
 use cobegin_verdict::report::{
     Atlas, AtlasState, Diagram, Edge, Fate, MOST_STEPS, Move, Node, NodeKind, Position, Snapshot,
 };
@@ -8,7 +9,7 @@ use cobegin_verdict::report::{
 use super::dot;
 use super::json::{self, Json, object, text, texts};
 use super::text::outcome;
-use cobegin_verdict::report::{Counterexample, History, Report, Step};
+use cobegin_verdict::report::{History, Report, Step};
 
 fn position(at: &Position) -> Json {
     let more = [("file", text(&at.file)), ("inside", at.inside.into())];
@@ -59,6 +60,7 @@ fn numbers(numbers: impl IntoIterator<Item = usize>) -> Json {
 /// There are many of these, so it is a list: positions, values, edges, and what is special.
 fn atlas_state(state: &AtlasState) -> Json {
     let special = match state.fate {
+        Fate::Breaks(Property::Claim) => text("a claim"),
         Fate::Breaks(property) => text(property),
         Fate::Doomed => text("doomed"),
         Fate::Open if state.is_finished => text("finished"),
@@ -153,13 +155,12 @@ pub fn page(report: &Report, name: &str, command: &str) -> String {
             ("stored", steps.map(stored).into()),
         ]
     };
-    let counterexample = |found: &Counterexample| {
-        let own = &found.history;
+    let ending = |own: &History, cause: Option<&str>| {
         let mut fields = history(&own.schedule, Some(own));
         fields.extend([
             ("cycleStart", own.cycle_start.map(|at| at as u64).into()),
             ("end", own.end.iter().map(position).collect()),
-            ("cause", found.cause.as_deref().into()),
+            ("cause", cause.into()),
         ]);
         object(fields)
     };
@@ -167,10 +168,44 @@ pub fn page(report: &Report, name: &str, command: &str) -> String {
         let mut all = report.counterexamples.iter();
         let found = all.find(|found| found.property == property);
         object([
+            ("key", text(property)),
             ("name", text(property)),
             ("status", text(status)),
             ("sentence", text(super::sentence(report, property, status))),
-            ("history", found.map(counterexample).into()),
+            (
+                "history",
+                found
+                    .map(|found| ending(&found.history, found.cause.as_deref()))
+                    .into(),
+            ),
+        ])
+    });
+    let claims = report.listed_claims().zip(1..).map(|(claim, number)| {
+        let found = report
+            .counterexamples
+            .iter()
+            .find(|found| found.claim.as_ref() == Some(&claim.say));
+        let cause = found.and_then(|found| found.cause.as_deref());
+        object([
+            ("key", text(format_args!("claim-{number}"))),
+            ("name", text(&claim.say)),
+            ("status", text(claim.status)),
+            (
+                "sentence",
+                claim.explanation.as_deref().unwrap_or_default().into(),
+            ),
+            (
+                "hint",
+                claim
+                    .hint
+                    .as_deref()
+                    .filter(|_| claim.status == Status::Violated)
+                    .into(),
+            ),
+            (
+                "history",
+                claim.history.as_ref().map(|own| ending(own, cause)).into(),
+            ),
         ])
     });
     let outcomes = report.outcomes.iter().take(1000).map(|found| {
@@ -210,7 +245,7 @@ pub fn page(report: &Report, name: &str, command: &str) -> String {
             "notes",
             texts(report.notes.iter().chain(&report.incomplete)),
         ),
-        ("properties", properties.collect()),
+        ("properties", claims.chain(properties).collect()),
         ("outcomeCount", (report.outcomes.len() as u64).into()),
         ("outcomes", outcomes.collect()),
         (

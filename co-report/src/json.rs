@@ -4,10 +4,11 @@
 use std::collections::BTreeMap;
 use std::fmt::{self, Write};
 
+use cobegin_check::options::Status;
 use cobegin_verdict::Replayed;
 use cobegin_verdict::report::{Position, Unreached};
 
-use cobegin_verdict::report::{Counterexample, History, NotAtomic, Outcome, Report, Step};
+use cobegin_verdict::report::{Claimed, Counterexample, History, NotAtomic, Outcome, Report, Step};
 
 /// A JSON value, as its text.
 pub struct Json(String);
@@ -35,6 +36,12 @@ impl From<&str> for Json {
 
 impl From<u64> for Json {
     fn from(number: u64) -> Json {
+        Json(number.to_string())
+    }
+}
+
+impl From<f64> for Json {
+    fn from(number: f64) -> Json {
         Json(number.to_string())
     }
 }
@@ -140,6 +147,7 @@ pub fn report(report: &Report) -> Json {
         object(
             [
                 ("property", text(found.property)),
+                ("claim", found.claim.as_deref().into()),
                 ("explanation", text(&found.explanation)),
                 ("cause", found.cause.as_deref().into()),
             ]
@@ -164,6 +172,31 @@ pub fn report(report: &Report) -> Json {
             ("target", target.as_deref().into()),
         ])
     };
+    let claim = |claim: &Claimed| {
+        object([
+            ("say", text(&claim.say)),
+            ("status", text(claim.status)),
+            ("points", claim.points.into()),
+            (
+                "schedule",
+                claim
+                    .history
+                    .as_ref()
+                    .map(|history| text(&history.schedule))
+                    .into(),
+            ),
+            ("explanation", claim.explanation.as_deref().into()),
+            ("hint", claim.hint.as_deref().into()),
+        ])
+    };
+    let mut unsure = report
+        .claims
+        .iter()
+        .filter(|claim| claim.status == Status::Unknown);
+    let incomplete = report
+        .incomplete
+        .as_deref()
+        .or_else(|| unsure.find_map(|claim| claim.explanation.as_deref()));
     let unreached = |found: &Unreached| {
         object([
             ("line", u64::from(found.line).into()),
@@ -186,6 +219,8 @@ pub fn report(report: &Report) -> Json {
                     .map(|(property, status)| (property.to_string(), text(status))),
             ),
         ),
+        ("claims", report.listed_claims().map(claim).collect()),
+        ("points", report.points().into()),
         ("overtakes", report.overtakes.map(u64::from).into()),
         (
             "counterexamples",
@@ -199,7 +234,7 @@ pub fn report(report: &Report) -> Json {
             "unreached",
             report.unreached.iter().map(unreached).collect(),
         ),
-        ("incomplete", report.incomplete.as_deref().into()),
+        ("incomplete", incomplete.into()),
         ("notes", texts(&report.notes)),
         ("fairness", text(report.fairness)),
         ("memory", text(report.memory)),
@@ -218,8 +253,19 @@ pub fn replayed(replayed: &Replayed) -> Json {
             replayed
                 .violation
                 .as_ref()
-                .map(|(property, _)| text(property))
+                .map(|&(property, _)| property)
+                .or(replayed.claims.first().map(|found| found.property))
+                .map(text)
                 .into(),
+        ),
+        (
+            "claims",
+            texts(
+                replayed
+                    .claims
+                    .iter()
+                    .filter_map(|found| found.claim.as_ref()),
+            ),
         ),
         ("finished", replayed.is_finished.into()),
         ("variables", variables(&replayed.variables)),

@@ -111,7 +111,7 @@ fn split_at_column(text: &str, columns: usize) -> (&str, &str) {
 }
 
 /// A text in exactly so many columns: cut, or with spaces after it.
-pub(crate) fn padded(text: &str, columns: usize) -> String {
+pub fn padded(text: &str, columns: usize) -> String {
     let (fitting, _) = split_at_column(text, columns);
     format!(
         "{fitting}{:1$}",

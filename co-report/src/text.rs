@@ -9,7 +9,7 @@ use super::screen::{self, HEIGHT, Loss, Part};
 use crate::history::counterexamples;
 use crate::style::{BOLD, DIM, GREEN, RED, Style, YELLOW};
 use cobegin_check::options::{Property, Status, Verdict};
-use cobegin_verdict::report::{Outcome, Report};
+use cobegin_verdict::report::{Counterexample, Outcome, Report};
 
 /// The most items of one list that are printed.
 const MOST_ITEMS: usize = 60;
@@ -151,6 +151,50 @@ fn properties(report: &Report, style: &Style<'_>) -> Part {
     Part::new(rows).or(Loss::Nothing, together + &others)
 }
 
+/// One row for each claim, with what its counterexample will not say, and its hint.
+fn claims(report: &Report, style: &Style<'_>) -> Part {
+    let mut rows = String::new();
+    let mut brief = String::new();
+    for claim in report.listed_claims() {
+        let mut lines = vec![claim.say.clone()];
+        lines.extend(claim.explanation.clone());
+        lines.extend(
+            claim
+                .hint
+                .iter()
+                .filter(|_| claim.status == Status::Violated)
+                .map(|hint| format!("Hint: {hint}")),
+        );
+        rows += &status_row(claim.status, &lines.join("\n"), style);
+        brief += &status_row(claim.status, &claim.say, style);
+        if let Some(witness) = claim
+            .history
+            .as_ref()
+            .filter(|_| claim.status == Status::Holds)
+        {
+            let replay = style.replay(&super::replay_flags(report), &witness.schedule);
+            rows += &format!(
+                "{:STATUS_COLUMNS$}{}\n",
+                "",
+                style.paint(DIM, replay.trim_end())
+            );
+        }
+    }
+    if rows.is_empty() {
+        return Part::new(rows);
+    }
+    let heading = style.heading(
+        BOLD,
+        &match report.points() {
+            Some(points) if report.claims.iter().any(|claim| claim.is_marked) => {
+                format!("Claims ({points} of {} points):", report.most_points())
+            }
+            _ => "Claims:".to_owned(),
+        },
+    );
+    Part::new(format!("{heading}{rows}")).or(Loss::Detail, heading + &brief)
+}
+
 fn outcomes(report: &Report, style: &Style<'_>) -> Part {
     if report.outcomes.is_empty() {
         return Part::new(String::new());
@@ -211,6 +255,21 @@ fn line_numbers(all: &[Unreached]) -> String {
     stretches.collect::<Vec<_>>().join(", ")
 }
 
+/// The name of each property and each claim that makes the verdict `violated`.
+pub fn violations(report: &Report) -> Vec<String> {
+    let properties = report
+        .counterexamples
+        .iter()
+        .filter(|found| found.claim.is_none());
+    let claims = report
+        .listed_claims()
+        .filter(|claim| claim.status == Status::Violated);
+    properties
+        .map(Counterexample::name)
+        .chain(claims.map(|claim| format!("\"{}\"", claim.say)))
+        .collect()
+}
+
 /// The verdict comes first. One that passes is cut to a screen, unless it `is_verbose`. A report
 /// that is longer than that repeats its verdict at the end.
 pub fn report(
@@ -223,6 +282,7 @@ pub fn report(
     let mut parts = vec![
         Part::new(verdict(report, style) + &scope),
         properties(report, style),
+        claims(report, style),
     ];
     parts.extend(additions.early);
     for note in report.incomplete.iter().chain(&report.notes) {
@@ -242,9 +302,7 @@ pub fn report(
     }
     let text = screen::whole(&parts);
     if style.rows(&text) > HEIGHT {
-        let found = report.counterexamples.iter();
-        let violated: Vec<String> = found.map(|found| found.property.to_string()).collect();
-        let violated = style.item(&violated.join(", "));
+        let violated = style.item(&violations(report).join(", "));
         format!("{text}\n{}{violated}", verdict(report, style))
     } else {
         text

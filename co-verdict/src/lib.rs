@@ -8,14 +8,16 @@
 //! |---|---|
 //! | `report` | What a check found |
 //! | `explain` | Histories, sentences and diagrams |
+//! | `claims` | A referee for each claim |
 //! | `verdict` | A whole check, a replay, or steps that the user picks |
 
+mod claims;
 mod explain;
 pub mod report;
 mod verdict;
 
 pub use explain::{counted, list};
 pub use verdict::{
-    Choice, Replayed, Sizes, Stepping, View, check, given_up, options_for_stepping, replay,
-    suggest_size,
+    Choice, Replayed, Sizes, Stepping, View, check, describe, follow_schedule, given_up,
+    options_for_stepping, replay, suggest_size,
 };

@@ -4,7 +4,8 @@ use std::ffi::OsString;
 
 use cobegin_check::options::{Flag, Takes};
 use cobegin_host::flags::{
-    self, BACKEND, CHECK, FORMAT, Flags, HISTORIES, PROGRAM, REPORT, RUN, SEARCH, STEP, first_of,
+    self, BACKEND, CHECK, CLAIM, FORMAT, Flags, HISTORIES, PROGRAM, REPORT, RUN, SEARCH, STEP,
+    first_of,
 };
 use lexopt::Arg;
 
@@ -20,7 +21,7 @@ pub fn help(params: &[&str]) -> String {
     let sections: [(&str, &[&[Flag<Flags>]]); 5] = [
         ("The program", &[PROGRAM]),
         ("Running", &[BACKEND, RUN]),
-        ("Checking", &[CHECK, HISTORIES, SEARCH]),
+        ("Checking", &[CHECK, CLAIM, HISTORIES, SEARCH]),
         ("Stepping", &[STEP]),
         ("Reports", &[REPORT, FORMAT]),
     ];
@@ -118,7 +119,7 @@ fn check_purpose(flags: &Flags, given: &[String]) -> Result<(), String> {
                 .to_owned(),
         );
     }
-    let of_search = first_of(given, &[HISTORIES, SEARCH]).filter(|_| !explores);
+    let of_search = first_of(given, &[CLAIM, HISTORIES, SEARCH]).filter(|_| !explores);
     let of_report = first_of(given, &[REPORT]).filter(|_| !flags.checks);
     if let Some(name) = of_search.or(of_report) {
         return Err(format!("`--{name}` belongs to a check; add `--check`"));

@@ -78,7 +78,10 @@ fn dispatch(about: &About, program: &(dyn Fn() + Sync)) -> Result<i32, String> {
         }
         return with_stack(STACK, || cobegin_host::run(&flags, &subject()));
     }
-    let command = command(&flags.defines);
+    let mut command = command(&flags.defines);
+    for claim in &flags.options.claims.all {
+        command += &format!(" --claim {}", Shell::NATIVE.word(claim.source.text()));
+    }
     let style = &Style {
         command: Some(&command),
         ..style

@@ -1,6 +1,6 @@
 //! The parts of what a check finds.
 
-/// A claim about all histories of a program.
+/// Something that may be true of all histories of a program.
 ///
 /// ```
 /// use cobegin::prelude::*;
@@ -35,6 +35,23 @@ pub use cobegin_check::options::Status;
 /// ```
 ///
 pub use cobegin_check::options::Verdict;
+
+/// What is known of a claim that [`Check::claim`](crate::Check::claim) has made.
+///
+/// ```
+/// use cobegin::prelude::*;
+/// use cobegin::{Check, Status};
+///
+/// let report = Check::new().claim("print in order of arrival").run(|| program! {
+///     sem free = 1;
+///     process Student[i = 1 to 3] { P(free); critical(print); V(free); }
+/// });
+/// let claimed = &report.unwrap().claims[0];
+/// assert_eq!(claimed.status, Status::Violated);
+/// assert!(claimed.explanation.as_ref().unwrap().contains("came while"));
+/// ```
+///
+pub use cobegin_verdict::report::Claimed;
 
 /// Why a property does not hold.
 ///

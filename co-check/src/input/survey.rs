@@ -59,12 +59,8 @@ pub struct Sampling {
 /// Places whose processes are counted together.
 #[derive(Clone, Debug)]
 pub struct Crowd {
-    /// What a report calls them, such as `Water()`.
-    pub name: String,
     /// The places.
     pub spots: Vec<Spot>,
-    /// The most processes that may be there at once.
-    pub limit: Option<u32>,
 }
 
 /// Where a process is about to take a step.

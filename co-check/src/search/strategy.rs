@@ -51,17 +51,28 @@ impl Strategy {
         alike: Alike::Nobody,
         gives_way: false,
     };
-    const REDUCED: Strategy = Strategy {
-        order: true,
-        alike: Alike::Families,
-        gives_way: false,
-    };
+
+    /// The reductions that hide nothing from the claims.
+    fn reduced(options: &Options) -> Strategy {
+        let needs = options.claims.needs();
+        Strategy {
+            order: !needs.arrivals,
+            alike: if needs.names {
+                Alike::Nobody
+            } else {
+                Alike::Families
+            },
+            gives_way: false,
+        }
+    }
 
     /// Neither reduction knows the steps of caches, or wake-ups without a signal.
     pub fn first(options: &Options) -> Strategy {
-        let can_reduce = !options.memory.buffers_stores() && !options.monitors.spurious;
+        let can_reduce = !options.memory.buffers_stores()
+            && !options.monitors.spurious
+            && Strategy::reduced(options) != Strategy::FULL;
         match options.reduce {
-            Reduce::On if can_reduce => Strategy::REDUCED,
+            Reduce::On if can_reduce => Strategy::reduced(options),
             Reduce::Auto => Strategy {
                 gives_way: can_reduce,
                 ..Strategy::FULL
@@ -71,13 +82,13 @@ impl Strategy {
     }
 
     /// Each change gives up something for good, so they come to an end.
-    pub fn after(self, change: Change) -> Strategy {
+    pub fn after(self, change: Change, options: &Options) -> Strategy {
         let refuted = match self.alike {
             Alike::Classes { refuted, .. } => refuted + 1,
             Alike::Nobody | Alike::Families => 1,
         };
         match change {
-            Change::Reduce => Strategy::REDUCED,
+            Change::Reduce => Strategy::reduced(options),
             Change::Refuted(classes) if !classes.is_empty() && refuted < MOST_REFUTED => Strategy {
                 alike: Alike::Classes { classes, refuted },
                 ..self

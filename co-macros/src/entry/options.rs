@@ -25,6 +25,7 @@ pub const OF_TEST: &[Known] = &[
     option("entry", &["fifo", "any"]),
     option("spurious", &["true", "false"]),
     option("violates", PROPERTIES),
+    option("claim", &[]),
     option("max_states", &[]),
     option("timeout", &[]),
 ];
@@ -40,6 +41,7 @@ const PROPERTIES: &[&str] = &[
     "eventual-entry",
     "bounded-waiting",
     "leads-to",
+    "claim",
 ];
 
 /// Each option as a pair of strings.
@@ -60,8 +62,11 @@ fn read_pair(pair: &[TokenTree], known: &[Known]) -> Result<TokenStream> {
     let Some(Known { name, choices }) = found.filter(|_| equals.to_string() == "=") else {
         return Err(unknown(name, known));
     };
-    let value: String = pair[2..].iter().map(TokenTree::to_string).collect();
-    let value = value.trim_matches('"');
+    let written: TokenStream = pair[2..].iter().cloned().collect();
+    let value = &match syn::parse2::<syn::LitStr>(written) {
+        Ok(text) => text.value(),
+        Err(_) => pair[2..].iter().map(TokenTree::to_string).collect(),
+    }[..];
     if !choices.is_empty() && !choices.contains(&value) {
         let choices = choices.join(", ");
         let message = format!("`{name}` cannot be `{value}`; choose one of: {choices}");

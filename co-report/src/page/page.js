@@ -29,11 +29,14 @@ byId("notes").open = report.verdict !== "violated";
 byId("notes").firstChild.textContent = `Notes and assumptions (${report.notes.length})`;
 byId("notes").append(...report.notes.map((note) => html("p", {}, ...prose(note))));
 
-for (const { name, status, sentence, history } of report.properties) {
-  const isStuck = name === "no-deadlock" || history?.cycleStart !== null;
-  const show = history ? [" ", opener(name, "Show", () => view.open(`A history that violates ${name}`, sentence, { ...history, isStuck }))] : [];
+for (const { key, name, status, sentence, hint, history } of report.properties) {
+  const isStuck = key === "no-deadlock" || history?.cycleStart !== null;
+  const title = `A history that ${status === "holds" ? "shows" : "violates"} ${key === name ? name : `"${name}"`}`;
+  const show = history ? [" ", opener(key, "Show", () => view.open(title, sentence, { ...history, isStuck }))] : [];
   const badge = html("span", { class: `badge ${status}` }, status);
-  byId("properties").append(html("tr", {}, html("td", {}, badge), html("td", {}, name), html("td", {}, ...prose(sentence), ...show)));
+  const advice = hint ? [html("p", { class: "legend" }, `Hint: ${hint}`)] : [];
+  const label = html("td", key === name ? {} : { class: "claim" }, name);
+  byId("properties").append(html("tr", {}, html("td", {}, badge), label, html("td", {}, ...prose(sentence), ...show, ...advice)));
 }
 
 byId("outcomes").hidden = !report.outcomes.length;
@@ -74,7 +77,8 @@ for (const [name, diagram] of Object.entries(report.diagrams)) {
 
 function openAddress() {
   const [key, mode] = location.hash.slice(1).split("/");
-  (openers.get(key) ?? openers.values().next().value)?.();
+  const firstFault = report.properties.find(({ status, history }) => status === "violated" && history);
+  (openers.get(key) ?? openers.get(firstFault?.key) ?? openers.values().next().value)?.();
   if (view.history && (mode === "slide" || isSlide())) setSlide(mode === "slide");
   if (openers.has(key)) byId("history").scrollIntoView();
 }

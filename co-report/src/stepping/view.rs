@@ -1,5 +1,6 @@
 //! What `--step` shows: the steps just taken, the state after them, and the steps that can follow.
 
+use cobegin_check::options::Property;
 use cobegin_runtime::seam::Listing;
 use cobegin_verdict::View;
 use cobegin_verdict::report::Fate;
@@ -68,7 +69,8 @@ pub fn violations(view: &View, style: &Style<'_>) -> String {
         };
         let sentence = format!(
             "{condition} violates {}. {}",
-            found.property, found.explanation
+            found.name(),
+            found.explanation
         );
         text += &style.painted_paragraph(RED, &sentence);
     }
@@ -111,6 +113,7 @@ fn choices(view: &View, style: &Style<'_>) -> String {
     for (choice, number) in view.choices.iter().zip(1..).take(MOST_CHOICES) {
         text += &style.beside(&format!("{number:>3}  "), 5, &sentence(&choice.step));
         let mark = match choice.fate {
+            Fate::Breaks(Property::Claim) => "! this step violates a claim".to_owned(),
             Fate::Breaks(property) => format!("! this step violates {property}"),
             Fate::Doomed if view.fate != Fate::Doomed => {
                 "! after this step a violation is unavoidable".to_owned()

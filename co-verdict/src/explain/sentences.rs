@@ -31,7 +31,7 @@ pub fn explain(
     };
     match property {
         Property::Assertions => panic(model, trace),
-        Property::AtMost => "Too many processes are at one action.".to_owned(),
+
         Property::Invariants => false_invariant(model, trace),
         Property::MutualExclusion => overlap(model, trace),
         Property::NoDeadlock => format!("No process can move: {}.", all_waits()),
@@ -130,7 +130,7 @@ pub fn waits(model: &Model, state: &[u64], actors: &[ActorId]) -> String {
 }
 
 /// What the endless part of a history looks like.
-fn for_ever(trace: &Trace) -> String {
+pub fn for_ever(trace: &Trace) -> String {
     let last = trace.history.steps.len();
     match trace.history.cycle_start.map(|start| start + 1) {
         Some(first) if first == last => format!("step {first} can repeat for ever"),

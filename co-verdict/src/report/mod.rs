@@ -1,5 +1,6 @@
 //! What a check found.
 
+mod claims;
 mod pictures;
 
 use std::collections::BTreeMap;
@@ -12,6 +13,7 @@ use cobegin_runtime::run::settings::Entry;
 use cobegin_check::named;
 use cobegin_check::options::{Fairness, Grain, Memory, Property, Status, Verdict};
 
+pub use claims::{Arrivals, Claimed, Conduct, Description};
 pub use cobegin_check::analyse::at_most_once::NotAtomic;
 pub use cobegin_check::analyse::unreached::Unreached;
 pub use pictures::*;
@@ -57,9 +59,11 @@ pub struct Report {
     pub outcomes: Vec<Outcome>,
     /// Each property that applies to the program.
     pub properties: BTreeMap<Property, Status>,
+    /// Each claim, in the order in which they were given.
+    pub claims: Vec<Claimed>,
     /// The most times that others enter the critical section while one process waits, if bounded.
     pub overtakes: Option<u32>,
-    /// One history for each violated property.
+    /// One history for each violated property, and for each claim that a history violates.
     pub counterexamples: Vec<Counterexample>,
     /// The statements that break the at-most-once property.
     pub not_atomic: Vec<NotAtomic>,
@@ -113,6 +117,8 @@ pub struct Findings {
     pub cut_off: Option<String>,
     /// What became of the random histories past a limit.
     pub sampled: Sampled,
+    /// What is so of the actions that it was asked to describe.
+    pub description: Option<Description>,
 }
 
 /// Two lines that can access one variable at the same moment, one of them writing.
@@ -131,13 +137,74 @@ pub struct Race {
 impl Report {
     /// Whether the check has established the property.
     pub fn holds(&self, property: Property) -> bool {
-        self.properties.get(&property) == Some(&Status::Holds)
+        self.status(property) == Some(Status::Holds)
     }
 
     /// Whether the check has found a history that breaks the property.
     pub fn violates(&self, property: Property) -> bool {
-        self.properties.get(&property) == Some(&Status::Violated)
+        self.status(property) == Some(Status::Violated)
     }
+
+    /// That of [`Property::Claim`] is the worst of all claims.
+    fn status(&self, property: Property) -> Option<Status> {
+        match property {
+            Property::Claim => worst(self.listed_claims()),
+            _ => self.properties.get(&property).copied(),
+        }
+    }
+
+    /// The claims that are not shown as a property.
+    #[doc(hidden)]
+    pub fn listed_claims(&self) -> impl Iterator<Item = &Claimed> {
+        self.claims.iter().filter(|claim| !claim.is_property)
+    }
+
+    /// What all claims are worth.
+    #[doc(hidden)]
+    pub fn most_points(&self) -> f64 {
+        rounded(self.listed_claims().map(|claim| claim.points).sum())
+    }
+
+    /// The points of the claims that hold, unless one is unknown or the check is incomplete. A
+    /// program that violates a property, as by a deadlock, lacks at least those of its least claim.
+    #[doc(hidden)]
+    pub fn points(&self) -> Option<f64> {
+        if self.verdict == Verdict::Incomplete
+            || self
+                .claims
+                .iter()
+                .any(|claim| claim.status == Status::Unknown)
+        {
+            return None;
+        }
+        let holding = self
+            .listed_claims()
+            .filter(|claim| claim.status == Status::Holds);
+        let earned: f64 = holding.map(|claim| claim.points).sum();
+        let has_fault = self
+            .counterexamples
+            .iter()
+            .any(|found| found.claim.is_none());
+        let worths = self.listed_claims().map(|claim| claim.points);
+        let least = worths
+            .filter(|&points| has_fault && points > 0.0)
+            .reduce(f64::min);
+        Some(rounded(
+            earned.min(self.most_points() - least.unwrap_or(0.0)),
+        ))
+    }
+}
+
+/// Points without the errors of their sum, and without a negative zero.
+fn rounded(points: f64) -> f64 {
+    (points * 1000.0).round().abs() / 1000.0
+}
+
+/// Violated if any is, or else unknown if any is.
+pub(crate) fn worst<'a>(claims: impl Iterator<Item = &'a Claimed>) -> Option<Status> {
+    claims
+        .map(|claim| claim.status)
+        .max_by_key(|&status| (status == Status::Violated, status == Status::Unknown))
 }
 
 /// One way in which the program ends.
@@ -160,12 +227,24 @@ pub struct Outcome {
 pub struct Counterexample {
     /// The property.
     pub property: Property,
+    /// The claim, if the property is [`Property::Claim`].
+    pub claim: Option<String>,
     /// What went wrong, in a sentence.
     pub explanation: String,
     /// The likely cause and its cure, if it is a common one.
     pub cause: Option<String>,
     /// The history.
     pub history: History,
+}
+
+impl Counterexample {
+    /// What reports call it.
+    #[doc(hidden)]
+    pub fn name(&self) -> String {
+        self.claim
+            .as_ref()
+            .map_or_else(|| self.property.to_string(), |claim| format!("\"{claim}\""))
+    }
 }
 
 /// A sequence of steps.

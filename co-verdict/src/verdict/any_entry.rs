@@ -20,9 +20,14 @@ pub fn note(program: &Program<'_>, options: &Options) -> Option<String> {
     options.max_states = Some(options.max_states.unwrap_or(u64::MAX).min(MOST_STATES));
     options.max_work = Some(MOST_WORK);
     options.illustrate = false;
-    let (report, _) = search(program, &options, &[Phase::Safety, Phase::Liveness]).ok()?;
+    let (report, _) = search(
+        program,
+        &options,
+        &[Phase::Safety, Phase::Liveness, Phase::Claims],
+    )
+    .ok()?;
     let found = report.counterexamples.iter();
-    let violated: Vec<String> = found.map(|found| found.property.to_string()).collect();
+    let violated: Vec<String> = found.map(|found| found.name()).collect();
     if violated.is_empty() {
         return None;
     }

@@ -1,8 +1,8 @@
 //! Makes one report of what several searches of a program have found.
 
 use super::outcomes;
-use crate::report::Report;
-use cobegin_check::options::{Status, Verdict};
+use crate::report::{Report, worst};
+use cobegin_check::options::{Property, Status, Verdict};
 
 /// Fills in what `report` has left open, and takes each counterexample that is shorter.
 pub fn add_findings(report: &mut Report, other: Report) {
@@ -16,12 +16,24 @@ pub fn add_findings(report: &mut Report, other: Report) {
         match report
             .counterexamples
             .iter_mut()
-            .find(|known| known.property == found.property)
+            .find(|known| known.name() == found.name())
         {
             Some(known) if found.history.steps.len() < known.history.steps.len() => *known = found,
             Some(_) => {}
             None => report.counterexamples.push(found),
         }
+    }
+    for (known, found) in report.claims.iter_mut().zip(other.claims) {
+        let most = known.most.max(found.most);
+        let shown = report
+            .counterexamples
+            .iter()
+            .find(|shown| shown.claim.as_ref() == Some(&known.say));
+        let is_shown = shown.is_some_and(|shown| Some(&shown.history) == found.history.as_ref());
+        if is_shown || known.status == Status::Unknown && found.status != Status::Unknown {
+            *known = found;
+        }
+        known.most = most;
     }
     if report.incomplete.is_some() {
         outcomes::merge(&mut report.outcomes, other.outcomes);
@@ -37,15 +49,20 @@ pub fn add_findings(report: &mut Report, other: Report) {
             }
         }
     }
-    report.verdict = verdict(report);
+    conclude(report);
 }
 
-pub fn verdict(report: &Report) -> Verdict {
-    if !report.counterexamples.is_empty() {
-        Verdict::Violated
-    } else if report.incomplete.is_some() {
-        Verdict::Incomplete
-    } else {
-        Verdict::Ok
-    }
+/// Works out the verdict, and the property that stands for each `--at-most`.
+pub fn conclude(report: &mut Report) {
+    let at_most = worst(report.claims.iter().filter(|claim| claim.is_property));
+    report
+        .properties
+        .extend(at_most.map(|status| (Property::AtMost, status)));
+    report.verdict = match worst(report.claims.iter()) {
+        _ if !report.counterexamples.is_empty() => Verdict::Violated,
+        Some(Status::Violated) => Verdict::Violated,
+        Some(Status::Unknown) => Verdict::Incomplete,
+        _ if report.incomplete.is_some() => Verdict::Incomplete,
+        _ => Verdict::Ok,
+    };
 }

@@ -22,7 +22,7 @@ use cobegin_runtime::system::return_free_memory;
 
 use crate::explain::limits::stopped;
 use crate::explain::trace::Trace;
-use crate::report::{Findings, Pictures, Report};
+use crate::report::{Claimed, Description, Findings, Pictures, Report};
 use cobegin_check::Host;
 use cobegin_check::analyse::{at_most_once, unreached, vacuity};
 use cobegin_check::learn::audit;
@@ -32,9 +32,9 @@ use cobegin_check::model::{GoalSet, Lessons, Model, Settings};
 use cobegin_check::options::{Options, Program, Property, Status, Subject, Verdict};
 use cobegin_check::search::{Change, Search, Strategy};
 
-pub use replay::{Replayed, replay};
+pub use replay::{Replayed, follow_schedule};
 pub use sizes::{Sizes, suggest_size};
-pub use stepping::{Choice, Stepping, View, options_for_stepping};
+pub use stepping::{Choice, Stepping, View, options_for_stepping, replay};
 
 /// The safety properties that every program has.
 const ALWAYS_CHECKED: [Property; 3] = [
@@ -64,7 +64,9 @@ enum Phase {
     PastLimits,
     Liveness,
     Survey,
+    Claims,
     Outcomes,
+    Description,
 }
 
 impl Phase {
@@ -74,6 +76,8 @@ impl Phase {
             Phase::PastLimits => check.past_limits(),
             Phase::Liveness => check.liveness(),
             Phase::Survey => check.survey(),
+            Phase::Claims => check.claims(),
+            Phase::Description => check.describe(),
             Phase::Outcomes => outcomes::add(check),
         }
     }
@@ -92,6 +96,9 @@ impl Phase {
                 "It has found all states, and not looked through them for crowded actions, races \
                  and processes that are left behind."
             }
+            Phase::Claims | Phase::Description => {
+                "It has found all states, and not judged all claims."
+            }
             Phase::Outcomes => {
                 "The properties are decided, but the histories and outcomes are too many to count \
                  or list. --safety leaves those out."
@@ -100,8 +107,24 @@ impl Phase {
     }
 }
 
+/// What is so of the actions that the options list, unless the search does not come to its end.
+pub fn describe(subject: &Subject<'_>, host: &dyn Host, options: &Options) -> Option<Description> {
+    let work = |program: &Program<'_>| {
+        search(program, options, &[Phase::Description]).map(|(report, _)| report)
+    };
+    subject
+        .examine(host, options, work)
+        .ok()?
+        .findings
+        .description
+}
+
 /// Checks every history of a program, or says why it cannot be checked.
 pub fn check(subject: &Subject<'_>, host: &dyn Host, options: &Options) -> Result<Report, Refusal> {
+    for claim in &options.claims.all {
+        let checked = claim.check(&options.claims.all, &options.claims.given);
+        checked.map_err(|slip| Refusal::new(Obstacle::WrongParameter, slip.to_string()))?;
+    }
     subject.examine(host, options, |program| judge(program, options))
 }
 
@@ -112,6 +135,7 @@ fn judge(program: &Program<'_>, options: &Options) -> Result<Report, Refusal> {
         Phase::PastLimits,
         Phase::Liveness,
         Phase::Survey,
+        Phase::Claims,
         Phase::Outcomes,
     ];
     let (mut report, machine) = search(program, options, &phases)?;
@@ -169,7 +193,7 @@ fn search<'a>(
                     return_free_memory();
                 }
                 earlier.extend(report);
-                strategy = strategy.after(change);
+                strategy = strategy.after(change, options);
             }
         }
     }
@@ -197,6 +221,7 @@ fn empty_report(options: &Options) -> Report {
         histories: None,
         outcomes: Vec::new(),
         properties: BTreeMap::new(),
+        claims: options.claims.all.iter().map(Claimed::unknown).collect(),
         overtakes: None,
         counterexamples: Vec::new(),
         not_atomic: Vec::new(),
@@ -320,7 +345,7 @@ fn finish(mut check: Check<'_, '_>, first_stop: Option<(Limit, Phase)>) -> Repor
         check.report.unreached = unreached::lines(model);
     }
     check.report.incomplete = notes::incomplete(&check, first_stop);
-    check.report.verdict = merge::verdict(&check.report);
+    merge::conclude(&mut check.report);
     notes::add(&mut check);
     if let Some(mut sampled) = check.sampled.take() {
         check.report.notes.append(&mut sampled.notes);

@@ -7,7 +7,7 @@ use cobegin_runtime::run::settings::MonitorOptions;
 use crate::explain::schedule::Schedule;
 use crate::explain::trace::{self, Detail, Trace};
 use crate::explain::{sentences, states};
-use crate::report::History;
+use crate::report::{Counterexample, History};
 use cobegin_check::limits::Halt;
 use cobegin_check::machine::Machine;
 use cobegin_check::model::{Lessons, Model, Settings};
@@ -24,6 +24,8 @@ pub struct Replayed {
     pub history: History,
     /// The safety property that its last state breaks, and how.
     pub violation: Option<(Property, String)>,
+    /// Each claim that it breaks.
+    pub claims: Vec<Counterexample>,
     /// The top-level shared variables at its end.
     pub variables: BTreeMap<String, String>,
     /// Whether the program has ended.
@@ -40,7 +42,7 @@ impl Replayed {
 }
 
 /// Drives the program through a schedule of a report, with nothing folded.
-pub fn replay(
+pub fn follow_schedule(
     program: &Program<'_>,
     monitors: MonitorOptions,
     schedule: &str,
@@ -115,6 +117,7 @@ fn replay_by(
     };
     Ok(Some(Replayed {
         violation: trace.broken().map(explained),
+        claims: Vec::new(),
         variables: states::variables(model, &trace.last),
         is_finished: trace.facts.is_finished,
         history: trace.history,

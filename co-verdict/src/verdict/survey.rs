@@ -3,36 +3,17 @@
 use super::Check;
 use super::properties::Suspicion;
 use crate::explain::moves;
-use crate::explain::sentences::{names, waits};
+use crate::explain::sentences::waits;
 use crate::explain::trace::{self, Detail};
 use crate::report::Race;
 use cobegin_check::analyse::races::collisions;
-use cobegin_check::analyse::survey::{
-    Excess, LeftBehind, Stalls, Tally, idle_until_cut, left_behind,
-};
+use cobegin_check::analyse::survey::{LeftBehind, Stalls, Tally, idle_until_cut, left_behind};
 use cobegin_check::limits::Halt;
 use cobegin_check::model::Model;
-use cobegin_check::options::{Crowd, Property, Status, Survey};
+use cobegin_check::options::{Property, Status, Survey};
 
 /// The most races in a report.
 const MOST_RACES: usize = 50;
-
-pub fn explain_excess(
-    model: &Model,
-    crowds: &[Crowd],
-    Excess { crowd, members }: &Excess,
-) -> String {
-    let count = match members.len() {
-        1 => "1 process is".to_owned(),
-        count => format!("{count} processes are"),
-    };
-    format!(
-        "{count} at {} at once, and the claim is at most {}: {}.",
-        crowds[*crowd].name,
-        crowds[*crowd].limit.unwrap_or_default(),
-        names(model, members.iter().copied())
-    )
-}
 
 pub fn explain_left_behind(model: &Model, state: &[u64], found: &LeftBehind) -> String {
     format!("{}: {}.", found.what, waits(model, state, &found.actors))
@@ -43,11 +24,7 @@ impl Check<'_, '_> {
         let Some(survey) = &self.options.survey else {
             return Ok(());
         };
-        if survey.crowds.iter().any(|crowd| crowd.limit.is_some()) {
-            self.report
-                .properties
-                .insert(Property::AtMost, Status::Unknown);
-        }
+
         let needs_graph =
             survey.finds_stuck || !survey.mid_round.is_empty() || !survey.circles.is_empty();
         if needs_graph && self.report.holds(Property::NoDeadlock) {
@@ -75,18 +52,14 @@ impl Check<'_, '_> {
     }
 
     fn count_crowds(&mut self, survey: &Survey) -> Result<(), Halt> {
-        let alarm = self.machine.program.alarm;
-        let model = &self.machine.model;
         let mut tally = Tally::new(&survey.crowds);
-        let counted = tally.count_all(model, &self.search, alarm);
+        let counted = tally.count_all(
+            &self.machine.model,
+            &self.search,
+            self.machine.program.alarm,
+        );
         self.report.findings.most = tally.most;
-        if let Some((state, excess)) = counted? {
-            let explanation = explain_excess(model, &survey.crowds, &excess);
-            self.convict(Suspicion::at(state, Property::AtMost, Some(explanation)))?;
-        } else if self.report.properties.contains_key(&Property::AtMost) {
-            self.acquit(Property::AtMost);
-        }
-        Ok(())
+        Ok(counted?)
     }
 
     /// Finds the deadlocks that leave some processes running, or that only daemons are in.
@@ -138,12 +111,11 @@ impl Check<'_, '_> {
 
     fn find_races(&mut self, survey: &Survey) -> Result<(), Halt> {
         let machine = &mut *self.machine;
-        let mut unguarded = survey.unguarded.clone();
-        unguarded.sort_unstable();
+
         let found = collisions(
             &machine.model,
             &self.search,
-            &unguarded,
+            &survey.unguarded,
             machine.program.alarm,
         )?;
         for collision in found.into_iter().take(MOST_RACES) {

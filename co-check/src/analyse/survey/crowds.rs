@@ -1,27 +1,17 @@
 //! How many processes can be at one place at once.
 
-use crate::graph::StateId;
 use crate::input::limits::{Alarm, Limit};
 use crate::input::survey::{Crowd, Spot};
 use crate::model::{ActorId, Model, NodeId, Op};
 use crate::search::Search;
 use crate::tables::{IdVec, Map};
 
-/// A crowd that is larger than its limit.
-#[derive(Clone)]
-pub struct Excess {
-    /// Its position among the crowds.
-    pub crowd: usize,
-    pub members: Vec<ActorId>,
-}
-
 /// Counts the crowds in one state after another. The model may grow in between.
 pub struct Tally<'a> {
-    crowds: &'a [Crowd],
     at_spot: Map<&'a Spot, Vec<usize>>,
     /// For each node, the crowds that a process standing there is in.
     memberships: IdVec<NodeId, Vec<usize>>,
-    present: Vec<Vec<ActorId>>,
+    present: Vec<u32>,
     visited: Vec<usize>,
     /// The greatest size of each crowd so far.
     pub most: Vec<u32>,
@@ -36,10 +26,9 @@ impl<'a> Tally<'a> {
             }
         }
         Tally {
-            crowds,
             at_spot,
             memberships: IdVec::default(),
-            present: vec![Vec::new(); crowds.len()],
+            present: vec![0; crowds.len()],
             visited: Vec::new(),
             most: vec![0; crowds.len()],
         }
@@ -60,8 +49,8 @@ impl<'a> Tally<'a> {
         own
     }
 
-    /// Counts a state, and returns its first crowd that is too large.
-    pub fn count(&mut self, model: &Model, state: &[u64]) -> Option<Excess> {
+    /// Counts a state.
+    pub fn count(&mut self, model: &Model, state: &[u64]) {
         while self.memberships.len() < model.nodes.len() {
             let own = self.crowds_at(model, self.memberships.next_id());
             self.memberships.push(own);
@@ -71,26 +60,13 @@ impl<'a> Tally<'a> {
                 continue;
             };
             for &crowd in &self.memberships[node] {
-                self.present[crowd].push(actor);
+                self.present[crowd] += 1;
                 self.visited.push(crowd);
             }
         }
-        let mut excess: Option<Excess> = None;
         for crowd in self.visited.drain(..) {
-            let members = &mut self.present[crowd];
-            let count = members.len() as u32;
-            self.most[crowd] = self.most[crowd].max(count);
-            if self.crowds[crowd].limit.is_some_and(|limit| count > limit)
-                && excess.as_ref().is_none_or(|first| crowd < first.crowd)
-            {
-                excess = Some(Excess {
-                    crowd,
-                    members: members.clone(),
-                });
-            }
-            members.clear();
+            self.most[crowd] = self.most[crowd].max(std::mem::take(&mut self.present[crowd]));
         }
-        excess
     }
 
     /// The processes of a crowd in the state that was counted last.
@@ -109,23 +85,20 @@ impl<'a> Tally<'a> {
             .collect()
     }
 
-    /// Counts all states of a search, and returns the nearest that has too large a crowd.
+    /// Counts all states of a search.
     pub fn count_all(
         &mut self,
         model: &Model,
         search: &Search,
         alarm: &Alarm<'_>,
-    ) -> Result<Option<(StateId, Excess)>, Limit> {
-        if self.crowds.is_empty() {
-            return Ok(None);
+    ) -> Result<(), Limit> {
+        if self.most.is_empty() {
+            return Ok(());
         }
-        let mut nearest = None;
         for id in search.states() {
             alarm.check()?;
-            if let Some(excess) = self.count(model, search.store.get(id)) {
-                nearest.get_or_insert((id, excess));
-            }
+            self.count(model, search.store.get(id));
         }
-        Ok(nearest)
+        Ok(())
     }
 }

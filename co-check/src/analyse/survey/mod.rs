@@ -7,7 +7,7 @@ mod dawdling;
 mod left_behind;
 mod prospects;
 
-pub use crowds::{Excess, Tally};
+pub use crowds::Tally;
 pub use dawdling::{excused_states, has_inexcusable_cycle};
 pub use left_behind::{LeftBehind, Stalls, idle_until_cut, left_behind};
 pub use prospects::Prospects;

@@ -1,10 +1,12 @@
 //! Goes on with random histories where the search has stopped at a limit.
 
+mod claims;
+
 use std::time::Duration;
 
 use super::properties::charge::Charge;
 use super::properties::confirmed;
-use super::survey::explain_excess;
+
 use super::{Check, empty_report, outcomes};
 use crate::explain::moves;
 use crate::explain::trace::{self, Detail};
@@ -12,9 +14,9 @@ use crate::report::Report;
 
 use cobegin_check::analyse::survey::Tally;
 use cobegin_check::limits::{Halt, Limit};
-use cobegin_check::machine::{Machine, Pick};
+use cobegin_check::machine::Machine;
 use cobegin_check::model::Model;
-use cobegin_check::options::{Crowd, Options, Property, Status};
+use cobegin_check::options::{Options, Status};
 use cobegin_check::search::sample::{Budget, Sample, shorten};
 
 /// Once the alarm is raised, the time for the histories, and for each thing that is done with them.
@@ -64,17 +66,23 @@ impl Check<'_, '_> {
     }
 }
 
-/// The crowd that a history makes as large as it can, if any. Those with a limit get every other
-/// turn.
-fn sought(crowds: &[Crowd], history: usize) -> Option<usize> {
-    let claimed: Vec<usize> = (0..crowds.len())
-        .filter(|&crowd| crowds[crowd].limit.is_some())
-        .collect();
+/// What a history makes as crowded as it can.
+enum Sought {
+    Crowd(usize),
+    /// The actions of a claim, by its position.
+    Claim(usize),
+}
+
+/// Every other history seeks a crowd, and every other of those is that of a claim.
+fn sought(options: &Options, history: usize) -> Option<Sought> {
+    let crowds = options.crowds().len();
+    let is_on_crowd = |&index: &usize| claims::is_on_crowd(&options.claims.all[index]);
+    let claimed: Vec<usize> = (0..options.claims.all.len()).filter(is_on_crowd).collect();
     match history % 4 {
         0 | 2 => None,
-        1 if !claimed.is_empty() => Some(claimed[history / 4 % claimed.len()]),
-        _ if !claimed.is_empty() => Some(history / 4 % crowds.len()),
-        _ => (history / 2).checked_rem(crowds.len()),
+        1 if !claimed.is_empty() => Some(Sought::Claim(claimed[history / 4 % claimed.len()])),
+        _ if !claimed.is_empty() => (history / 4).checked_rem(crowds).map(Sought::Crowd),
+        _ => (history / 2).checked_rem(crowds).map(Sought::Crowd),
     }
 }
 
@@ -87,27 +95,21 @@ fn sample(
     found: &mut Report,
 ) -> Result<(), Halt> {
     let alarm = machine.program.alarm;
-    let crowds = options.crowds();
-    let mut tally = Tally::new(crowds);
-    let mut crowded: Option<Vec<Pick>> = None;
-    let mut sample = Sample::take(machine, budget, |walker, history| {
-        let is_too_large = tally.count(&walker.machine.model, &walker.state).is_some();
-        if is_too_large
-            && crowded
-                .as_ref()
-                .is_none_or(|known| known.len() > walker.picks.len())
-        {
-            crowded = Some(walker.picks.clone());
+    let mut tally = Tally::new(options.crowds());
+    let mut histories = claims::Histories::new(options);
+    let sample = Sample::take(machine, budget, |walker, history| {
+        tally.count(&walker.machine.model, &walker.state);
+        histories.note(walker);
+        match sought(options, history) {
+            Some(Sought::Crowd(crowd)) => {
+                tally.members(&walker.machine.model, &walker.state, crowd)
+            }
+            Some(Sought::Claim(index)) => histories.inside(walker, index),
+            None => Vec::new(),
         }
-        sought(crowds, history).map_or(Vec::new(), |crowd| {
-            tally.members(&walker.machine.model, &walker.state, crowd)
-        })
     })?;
     found.findings.sampled = sample.counts;
-    sample
-        .bad
-        .extend(crowded.map(|picks| (Property::AtMost, picks)));
-    found.findings.most.clone_from(&tally.most);
+    found.findings.most = tally.most;
     if sample.counts.taken > 0 {
         found.notes.push(format!(
             "Past the limit, {} random {} taken. What went wrong in them is real, but a shorter \
@@ -125,24 +127,25 @@ fn sample(
             continue;
         }
         let budget = budget.in_overtime(alarm, TIME_TO_REPORT);
-        let picks = shorten(machine, picks, budget, |walker, facts| match property {
-            Property::AtMost => tally.count(&walker.machine.model, &walker.state).is_some(),
-            _ => walker.breaks(facts, property),
+        let picks = shorten(machine, picks, budget, |walker, facts| {
+            walker.breaks(facts, property)
         })?;
         let names = moves::of_picks(machine, &picks)?;
         let Some(mut trace) = confirmed(machine, options, names, None)? else {
             return Ok(());
         };
-        let model = &machine.model;
-        let excess = tally
-            .count(model, &trace.last)
-            .filter(|_| property == Property::AtMost);
-        let explanation = excess.map(|excess| explain_excess(model, crowds, &excess));
+
         found.properties.insert(property, Status::Violated);
-        let charge = Charge::new(property, explanation);
+        let charge = Charge::new(property, None);
         let example = charge.counterexample(machine, &mut trace, options.fairness);
         found.counterexamples.push(example);
     }
+    histories.judge(
+        machine,
+        known,
+        budget.in_overtime(alarm, TIME_TO_REPORT),
+        found,
+    )?;
     let budget = budget.in_overtime(alarm, TIME_TO_REPORT);
     for picks in sample.ends.iter().filter(|_| !options.safety_only) {
         let names = moves::of_picks(machine, picks)?;

@@ -4,12 +4,24 @@ use crate::explain::trace::Trace;
 use crate::explain::{causes, sentences};
 use crate::report::Counterexample;
 use cobegin_check::machine::Machine;
-use cobegin_check::model::{ActorId, Goal, SectionId};
+use cobegin_check::model::{ActorId, Goal, Model, SectionId};
 use cobegin_check::options::{Fairness, Property};
+use cobegin_claims::Claim;
+
+/// The property under which a claim is reported.
+pub fn property_of(claim: &Claim) -> Property {
+    if claim.is_property {
+        Property::AtMost
+    } else {
+        Property::Claim
+    }
+}
 
 /// What a history is said to break.
 pub struct Charge {
     pub property: Property,
+    /// The claim, if it is one.
+    pub claim: Option<String>,
     /// The processes that wait in vain.
     pub victims: Vec<ActorId>,
     /// The section that they wait for, if that is known.
@@ -25,10 +37,38 @@ impl Charge {
     pub fn new(property: Property, explanation: Option<String>) -> Charge {
         Charge {
             property,
+            claim: None,
             victims: Vec::new(),
             section: None,
             goal: None,
             explanation,
+        }
+    }
+
+    /// One that a referee has made, in these words.
+    pub fn of_claim(claim: &Claim, words: String) -> Charge {
+        Charge {
+            claim: (!claim.is_property).then(|| claim.say.clone()),
+            ..Charge::new(property_of(claim), Some(words))
+        }
+    }
+
+    /// One for a client that waits for ever.
+    pub fn of_starvation(
+        claim: &Claim,
+        model: &Model,
+        victims: Vec<ActorId>,
+        trace: &Trace,
+    ) -> Charge {
+        let who = sentences::names(model, victims.iter().copied());
+        let action = &claim.uses()[0].action.name;
+        let words = format!(
+            "{who} has arrived, and never starts `{action}`: {}.",
+            sentences::for_ever(trace)
+        );
+        Charge {
+            victims,
+            ..Charge::of_claim(claim, words)
         }
     }
 
@@ -65,6 +105,7 @@ impl Charge {
         };
         Counterexample {
             property,
+            claim: self.claim,
             explanation,
             cause,
             history: trace.history.clone(),

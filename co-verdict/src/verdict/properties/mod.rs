@@ -1,6 +1,7 @@
 //! Decides each property that applies to the program, and adds its counterexample.
 
 pub mod charge;
+pub mod claims;
 pub mod endless;
 
 use self::charge::Charge;

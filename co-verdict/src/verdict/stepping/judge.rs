@@ -1,13 +1,15 @@
 //! Which properties a history breaks that the user has built.
 
 use super::Lookahead;
+use super::claims::Followers;
 use crate::explain::trace::{Trace, Visit};
 use crate::report::Counterexample;
 use crate::verdict::properties::charge::Charge;
+use crate::verdict::properties::claims::starvation;
 use crate::verdict::properties::confirmed;
 use crate::verdict::properties::endless::{self, Violation};
-use crate::verdict::survey::{explain_excess, explain_left_behind};
-use cobegin_check::analyse::survey::Tally;
+use crate::verdict::survey::explain_left_behind;
+
 use cobegin_check::analyse::{Lasso, Liveness};
 use cobegin_check::graph::{End, Hop, StateId};
 use cobegin_check::limits::Halt;
@@ -23,6 +25,8 @@ struct Suspicion {
     charge: Charge,
     /// The number of moves before those that repeat.
     cycle_start: Option<usize>,
+    /// The position of the claim, if it is one of starvation, whose words need the cycle.
+    starves: Option<usize>,
 }
 
 impl Suspicion {
@@ -30,6 +34,7 @@ impl Suspicion {
         Suspicion {
             charge: Charge::new(property, explanation),
             cycle_start: None,
+            starves: None,
         }
     }
 }
@@ -40,8 +45,14 @@ pub fn violations(
     options: &Options,
     moves: &[String],
     trace: &Trace,
+    followers: Followers,
 ) -> Result<Vec<Counterexample>, Halt> {
-    let mut suspicions = of_last_state(ahead, options, trace);
+    let mut suspicions = of_last_state(ahead, trace);
+    suspicions.extend(followers.charges(options).map(|charge| Suspicion {
+        charge,
+        cycle_start: None,
+        starves: None,
+    }));
     // A deadlock says it all.
     if trace.can_move || trace.facts.is_finished {
         suspicions.extend(of_cycles(ahead, options, trace)?);
@@ -49,27 +60,33 @@ pub fn violations(
     let machine = &mut ahead.machine;
     let mut found = Vec::new();
     for Suspicion {
-        charge,
+        mut charge,
         cycle_start,
+        starves,
     } in suspicions
     {
         let Some(mut trace) = confirmed(machine, options, moves.to_vec(), cycle_start)? else {
             break;
         };
+        if let Some(index) = starves {
+            charge = Charge::of_starvation(
+                &options.claims.all[index],
+                &machine.model,
+                charge.victims,
+                &trace,
+            );
+        }
         found.push(charge.counterexample(machine, &mut trace, options.fairness));
     }
     Ok(found)
 }
 
-fn of_last_state(ahead: &Lookahead<'_>, options: &Options, trace: &Trace) -> Vec<Suspicion> {
+fn of_last_state(ahead: &Lookahead<'_>, trace: &Trace) -> Vec<Suspicion> {
     let model = &ahead.machine.model;
     let broken = trace.facts.violations(trace.can_move);
     let mut suspicions: Vec<Suspicion> =
         broken.map(|each| Suspicion::of_state(each, None)).collect();
-    if let Some(excess) = Tally::new(options.crowds()).count(model, &trace.last) {
-        let explanation = explain_excess(model, options.crowds(), &excess);
-        suspicions.push(Suspicion::of_state(Property::AtMost, Some(explanation)));
-    }
+
     if trace.can_move
         && let Some(state) = ahead.outlook.find(&trace.last)
         && let Some(found) = ahead.outlook.left_behind.get(&state)
@@ -92,7 +109,7 @@ fn of_cycles(
     let Some(entry) = ahead
         .outlook
         .find(&trace.last)
-        .filter(|_| !judged.is_empty())
+        .filter(|_| !judged.is_empty() || machine.program.needs.progress)
     else {
         return Ok(Vec::new());
     };
@@ -104,7 +121,7 @@ fn of_cycles(
         starts.drain(MOST_VISITS..starts.len() - MOST_VISITS);
     }
     let mut liveness = Liveness::new(machine, &ahead.search, options.fairness)?;
-    let mut suspicions = Vec::new();
+    let mut suspicions: Vec<Suspicion> = Vec::new();
     for start in starts {
         let Some(cycle) = hops(ahead, &path[start..], entry) else {
             break;
@@ -128,6 +145,28 @@ fn of_cycles(
                 suspicions.push(Suspicion {
                     charge,
                     cycle_start,
+                    starves: None,
+                });
+            }
+        }
+        for (index, (claim, case)) in options
+            .claims
+            .all
+            .iter()
+            .zip(&ahead.outlook.cases)
+            .enumerate()
+        {
+            if suspicions.iter().all(|known| known.starves != Some(index))
+                && let Some(lasso) = starvation(&mut liveness, machine, claim, case)?
+            {
+                let charge = Charge {
+                    victims: lasso.victims,
+                    ..Charge::new(Property::Claim, None)
+                };
+                suspicions.push(Suspicion {
+                    charge,
+                    cycle_start: Some(start),
+                    starves: Some(index),
                 });
             }
         }

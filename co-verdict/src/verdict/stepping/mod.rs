@@ -5,13 +5,15 @@
 //! `judge` then knows only what a single state shows.
 
 pub mod atlas;
+mod claims;
 mod judge;
 mod outlook;
 
 use cobegin_runtime::seam::Listing;
 
+use self::claims::Followers;
 use self::outlook::Outlook;
-use super::replay::{DOES_NOT_FIT, replay};
+use super::replay::{DOES_NOT_FIT, Replayed, follow_schedule};
 use crate::explain::schedule::Schedule;
 use crate::explain::trace::{self, Detail};
 use crate::explain::{states, steps};
@@ -20,8 +22,8 @@ use cobegin_check::learn::audit;
 use cobegin_check::limits::Halt;
 use cobegin_check::machine::Machine;
 use cobegin_check::model::{Lessons, Model, Settings};
-use cobegin_check::options::{Options, Program, Reduce};
-use cobegin_check::search::{Search, Strategy};
+use cobegin_check::options::{Options, Program, Property, Reduce};
+use cobegin_check::search::{MOST_IN_FULL, Search, Strategy};
 use cobegin_check::tables::trimmed;
 
 /// The most actions that the short search replays.
@@ -74,9 +76,32 @@ pub fn options_for_stepping(
         let schedule: Schedule = text.parse()?;
         options.memory = schedule.memory;
         options.grain = schedule.grain;
-        options.rules = replay(program, given.monitors, text)?.rules;
+        options.rules = follow_schedule(program, given.monitors, text)?.rules;
+        if program.needs.arrivals || program.needs.races {
+            // Such a claim is judged by all states, and the schedule may be about it.
+            (options.max_states, options.max_work) =
+                (given.max_states.or(Some(MOST_IN_FULL as u64)), None);
+        }
     }
     Ok(options)
+}
+
+/// Drives the program through a schedule of a report, and judges the claims as stepping does.
+pub fn replay(program: &Program<'_>, given: &Options, schedule: &str) -> Result<Replayed, String> {
+    let mut replayed = follow_schedule(program, given.monitors, schedule)?;
+    if !given.claims.all.is_empty() {
+        let options = Options {
+            illustrate: false,
+            ..options_for_stepping(program, given, Some(schedule))?
+        };
+        let mut stepping = Stepping::start(program, &options)?;
+        let moves = stepping.read(schedule)?;
+        replayed.claims = stepping.view(&moves)?.violations;
+        replayed
+            .claims
+            .retain(|found| matches!(found.property, Property::AtMost | Property::Claim));
+    }
+    Ok(replayed)
 }
 
 /// A machine, and what a short search has found with it.
@@ -189,13 +214,22 @@ impl<'a> Stepping<'a> {
         };
         trace.conclude(machine, &[]);
         let (_, successors) = machine.expand::<true>(&trace.last)?;
+        let followers = Followers::along(&machine.model, outlook, &trace);
         let mut choices = Vec::new();
         for (position, traced) in successors.traces.iter().enumerate() {
             let mut steps = steps::tell(&machine.model, &trace.last, &traced.events);
+            let (mover, after) = (successors.moves[position].mover, successors.state(position));
+            let broken = followers.broken_by(
+                &machine.model,
+                outlook,
+                self.options,
+                (&trace.last, mover),
+                after,
+            );
             choices.push(Choice {
                 name: traced.name.clone(),
                 step: steps.swap_remove(0),
-                fate: outlook.fate(successors.state(position)),
+                fate: broken.map_or(outlook.fate(after), Fate::Breaks),
             });
         }
         let last = trimmed(&trace.last);
@@ -210,7 +244,7 @@ impl<'a> Stepping<'a> {
             repeats: earlier.map(|visit| visit.steps),
             is_finished: trace.facts.is_finished,
             is_cut: trace.facts.is_cut,
-            violations: judge::violations(&mut self.ahead, self.options, moves, &trace)?,
+            violations: judge::violations(&mut self.ahead, self.options, moves, &trace, followers)?,
             history: trace.history,
         }))
     }

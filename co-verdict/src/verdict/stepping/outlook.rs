@@ -1,10 +1,13 @@
 //! What each state of a search means for someone who picks the steps: whether it breaks a property,
 //! and whether a violation has become unavoidable.
 
+use crate::claims::walk::Follower;
+use crate::claims::{self, Case, Passage};
 use crate::report::Fate;
+use crate::verdict::properties::charge::property_of;
 use crate::verdict::properties::endless::MustEnd;
 use cobegin_check::analyse::Liveness;
-use cobegin_check::analyse::survey::{LeftBehind, Stalls, Tally, left_behind};
+use cobegin_check::analyse::survey::{LeftBehind, Stalls, left_behind};
 use cobegin_check::graph::StateId;
 use cobegin_check::limits::Halt;
 use cobegin_check::machine::Machine;
@@ -18,6 +21,7 @@ pub struct Outlook {
     pub fates: IdVec<StateId, Fate>,
     pub must_end: MustEnd,
     pub left_behind: Map<StateId, LeftBehind>,
+    pub cases: Vec<Case>,
 }
 
 impl Outlook {
@@ -36,7 +40,7 @@ impl Outlook {
                 behind.entry(found.state).or_insert(found);
             }
         }
-        let mut tally = Tally::new(options.crowds());
+        let mut cases = claims::cases(machine, Some(search), options)?;
         let mut broken = IdVec::<StateId, Option<Property>>::default();
         for id in search.states() {
             let state = search.store.get(id);
@@ -47,7 +51,9 @@ impl Outlook {
                 first = facts
                     .violations(facts.can_move(successors.moves.len()))
                     .next()
-                    .or(tally.count(model, state).map(|_| Property::AtMost))
+                    .or_else(|| {
+                        broken_claim(&mut cases, options, &Passage::first(model, state, Some(id)))
+                    })
                     .or(behind.get(&id).map(|_| Property::NoDeadlock))
                     .or((!facts.is_halted() && has_given_up(model, state))
                         .then_some(Property::LeadsTo));
@@ -72,6 +78,7 @@ impl Outlook {
             fates: search.states().map(fate).collect(),
             must_end,
             left_behind: behind,
+            cases,
         })
     }
 
@@ -83,6 +90,20 @@ impl Outlook {
     pub fn fate(&self, state: &[u64]) -> Fate {
         self.find(state).map_or(Fate::Open, |id| self.fates[id])
     }
+}
+
+/// The property of a claim that a state breaks, whatever the history before it.
+fn broken_claim(cases: &mut [Case], options: &Options, state: &Passage<'_>) -> Option<Property> {
+    let mut all = cases.iter_mut().zip(&options.claims.all);
+    all.find_map(|(case, claim)| {
+        let referee = case
+            .referee
+            .as_deref_mut()
+            .filter(|referee| referee.is_forgetful() && !case.is_existential)?;
+        let mut follower = Follower::new();
+        follower.pass(referee, state);
+        follower.words.map(|_| property_of(claim))
+    })
 }
 
 /// Whether a process has ended on its way to a goal.

@@ -1,0 +1,188 @@
+//! Judges claims.
+//!
+//! Each claim has a [`Referee`], an automaton that reads a history step by step and stops it where
+//! the claim is broken. That is the one interface. `walk` runs a referee over all the states of a
+//! search, or along one history for random histories, stepping and replay. So the search itself
+//! knows nothing of claims, and one claim's memory does not multiply another's.
+//!
+//! `cast` says who does what in the program. `crowds` has the referees that look at one state, and
+//! `monitors` those that remember events. `settled` finds the states in which all has come to rest,
+//! for the referees of `waiting`. `describe` asks the same of actions that no claim names.
+//!
+//! It may use `explain` and `report`.
+
+mod cast;
+mod crowds;
+pub mod describe;
+mod monitors;
+mod referee;
+mod settled;
+mod waiting;
+pub mod walk;
+
+use std::rc::Rc;
+
+use cobegin_check::limits::Halt;
+use cobegin_check::machine::Machine;
+use cobegin_check::model::{ActorId, Model};
+use cobegin_check::options::Options;
+use cobegin_check::search::Search;
+use cobegin_claims::{Claim, Phrase, Stop};
+
+use cast::{Cast, Role};
+use crowds::{Crowd, Racing};
+use referee::Unsure;
+use settled::Settled;
+use waiting::{Busy, Needless, Order};
+
+pub use referee::{Passage, Referee};
+
+/// A claim, ready to be judged on one program.
+pub struct Case {
+    /// `None` if it needs the steps between states, and they are not known.
+    pub referee: Option<Box<dyn Referee>>,
+    /// An action that it names, and that no known history reaches.
+    pub unreached: Option<String>,
+    /// Whether it asks for some history, so that it holds where its referee stops one.
+    pub is_existential: bool,
+    roles: Vec<Role>,
+}
+
+impl Case {
+    /// Those who are in one of its actions.
+    pub fn inside(&self, model: &Model, state: &[u64]) -> Vec<ActorId> {
+        let all = self.roles.iter().flat_map(|role| role.inside(model, state));
+        all.map(|(actor, _)| actor).collect()
+    }
+
+    /// The clients of its actions.
+    pub fn clients(&self) -> Vec<ActorId> {
+        self.roles
+            .iter()
+            .flat_map(|role| role.clients.clone())
+            .collect()
+    }
+
+    /// Whether a process has arrived, and has started none of its actions since.
+    pub fn keeps_waiting(&self, model: &Model, state: &[u64], client: ActorId) -> bool {
+        let doing = model.doing(state, client);
+        let has_started = self
+            .roles
+            .iter()
+            .flat_map(|role| &role.works)
+            .any(|work| doing.started.contains(work));
+        model.is_running(state, client) && !doing.is_away() && !has_started
+    }
+}
+
+/// A referee, or why the claim has no meaning for this program.
+type Appointed = Result<Box<dyn Referee>, Stop>;
+
+/// What the referees of one search share.
+struct Court<'a> {
+    machine: &'a Machine<'a>,
+    search: Option<&'a Search>,
+    options: &'a Options,
+    cast: Rc<Cast>,
+    /// Where all comes to rest while the named actions are held, once a claim has needed that.
+    settled: Option<Rc<Settled>>,
+}
+
+/// A case for each claim. Without a search, what is known of the program is what has been learned.
+pub fn cases(
+    machine: &Machine<'_>,
+    search: Option<&Search>,
+    options: &Options,
+) -> Result<Vec<Case>, Halt> {
+    if options.claims.all.is_empty() {
+        return Ok(Vec::new());
+    }
+    let cast = Rc::new(Cast::of(machine, search)?);
+    let mut court = Court {
+        machine,
+        search,
+        options,
+        cast,
+        settled: None,
+    };
+    options
+        .claims
+        .all
+        .iter()
+        .map(|claim| court.case(claim))
+        .collect()
+}
+
+impl<'a> Court<'a> {
+    fn case(&mut self, claim: &Claim) -> Result<Case, Halt> {
+        let roles: Vec<Role> = claim
+            .uses()
+            .iter()
+            .map(|used| self.cast.role(used.action).clone())
+            .collect();
+        let forbids = claim.is_property
+            || match &claim.phrase {
+                Phrase::AtMost(count, ..) | Phrase::Each(_, _, count) => count.figure() == Some(0),
+                _ => false,
+            };
+        let unreached = roles.iter().find(|role| role.deeds.is_empty() && !forbids);
+        Ok(Case {
+            referee: self
+                .referee(claim)?
+                .map(|made| made.unwrap_or_else(|stop| Box::new(Unsure(stop)))),
+            unreached: unreached.map(|role| role.name.clone()),
+            is_existential: matches!(claim.phrase, Phrase::Possible(..) | Phrase::Together(..)),
+            roles,
+        })
+    }
+
+    /// The search, if it has the steps between its states.
+    fn graph(&self) -> Option<&'a Search> {
+        self.search
+            .filter(|search| search.graph.len() == search.store.len())
+    }
+
+    fn settled(&mut self) -> Result<Option<Rc<Settled>>, Halt> {
+        if let Some(search) = self.graph().filter(|_| self.settled.is_none()) {
+            let roles = self.cast.roles();
+            let all = roles.len();
+            self.settled = Some(Rc::new(Settled::of(self.machine, search, roles, all)?));
+        }
+        Ok(self.settled.clone())
+    }
+
+    fn referee(&mut self, claim: &Claim) -> Result<Option<Appointed>, Halt> {
+        fn boxed(referee: impl Referee + 'static) -> Box<dyn Referee> {
+            Box::new(referee)
+        }
+        let (cast, machine) = (self.cast.clone(), self.machine);
+        let all = &self.options.claims.all;
+        Ok(match &claim.phrase {
+            Phrase::AtMost(..)
+            | Phrase::Never(..)
+            | Phrase::Possible(..)
+            | Phrase::Together(..) => Some(Crowd::of(&cast, claim).map(boxed)),
+            Phrase::Order(action, queueing, _) => self.settled()?.map(|settled| {
+                Order::of(&cast, &machine.model, settled, action, queueing).map(boxed)
+            }),
+            Phrase::NoNeedlessWaiting => self
+                .settled()?
+                .map(|settled| Needless::of(&cast, settled, all).map(boxed)),
+            Phrase::NoBusyWaiting => {
+                let busy = self
+                    .graph()
+                    .map(|search| Busy::of(machine, search))
+                    .transpose()?;
+                busy.map(|busy| Ok(boxed(busy)))
+            }
+            Phrase::NoRaces => {
+                let racing = self
+                    .search
+                    .map(|search| Racing::of(machine, search, self.options))
+                    .transpose()?;
+                racing.map(|racing| Ok(boxed(racing)))
+            }
+            phrase => Some(monitors::of(&cast, &machine.model, phrase)),
+        })
+    }
+}

@@ -1,0 +1,81 @@
+//! What a check found of the claims, and of the actions that none names.
+
+use cobegin_check::options::Status;
+use cobegin_claims::Claim;
+
+use super::History;
+
+/// What is known of one claim.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Claimed {
+    /// The claim, as it was given.
+    pub say: String,
+    /// Whether it holds.
+    pub status: Status,
+    /// How it is broken, what shows a `possible`, or why the check cannot tell.
+    pub explanation: Option<String>,
+    /// A history that breaks it, or that shows a `possible`.
+    pub history: Option<History>,
+    /// What it is worth.
+    #[doc(hidden)]
+    pub points: f64,
+    #[doc(hidden)]
+    pub hint: Option<String>,
+    /// Whether reports show it as the property `at-most`, and not among the claims.
+    #[doc(hidden)]
+    pub is_property: bool,
+    /// Whether it stands in an exercise file.
+    #[doc(hidden)]
+    pub is_marked: bool,
+    /// The most processes that were counted for it at once.
+    #[doc(hidden)]
+    pub most: u32,
+}
+
+impl Claimed {
+    pub(crate) fn unknown(claim: &Claim) -> Claimed {
+        Claimed {
+            say: claim.say.clone(),
+            status: Status::Unknown,
+            explanation: None,
+            history: None,
+            points: claim.points,
+            hint: claim.hint.clone(),
+            is_property: claim.is_property,
+            is_marked: claim.source.file.is_some(),
+            most: 0,
+        }
+    }
+}
+
+/// What is so of a listing's actions.
+#[derive(Clone, Debug)]
+pub struct Description {
+    /// In the order in which they were asked about.
+    pub actions: Vec<Conduct>,
+    /// Who waits busily, and where.
+    pub busy: Option<String>,
+}
+
+/// What is so of one action.
+#[derive(Clone, Debug)]
+pub struct Conduct {
+    /// The positions of the other actions that can be under way beside it.
+    pub with: Vec<usize>,
+    /// Its order.
+    pub arrivals: Arrivals,
+    /// For each process that does it, the name of its family.
+    pub doers: Vec<String>,
+}
+
+/// Whether an action is done in order of arrival.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Arrivals {
+    /// No client ever comes while another waits for it.
+    NoQueue,
+    /// Nobody is overtaken.
+    InOrder,
+    /// Somebody can be.
+    Overtaken,
+}
