@@ -10,7 +10,7 @@
 //! | `notation` | The tables in which dialects differ |
 //! | `syntax` | Text to tokens, and tokens to a syntax tree |
 //! | `dialects` | Those tables for each dialect, and the code that only one needs |
-//! | `options` | The flags that override a guess |
+//! | `options` | The flags that override a guess, and exercises |
 //! | `program`, `resolve` | The tree to a program in which each name has a meaning |
 //! | `guess` | What the text leaves open: sizes, unknown values and bounds |
 //! | `interpret` | Runs the program, on threads or under the checker |
@@ -33,7 +33,7 @@ mod syntax;
 mod text;
 
 pub use dialects::Dialect;
-pub use judge::{Crowding, Judgement, Reading, Runnable, Unchecked};
+pub use judge::{Crowding, Draft, Facts, Judgement, Reading, Runnable, Unchecked};
 pub use message::{Assumption, At, Code, Diagnostic, Mend, Messages, Span};
-pub use options::{CLAIMS, MEANINGS, Options};
+pub use options::{CLAIMS, Exercise, MEANINGS, Options};
 pub use text::{Document, LARGEST_FILE, Source, decode, sources};

@@ -45,9 +45,15 @@ impl Guesser<'_> {
             (Size::Larger, _) => (self.guessed.capacity + 2).clamp(4, 6),
             _ => (self.guessed.capacity + 1).clamp(3, 4),
         };
-        let claimed = self.plan.claims.iter().max().map_or(0, |&most| {
-            i64::from(most).min(LARGEST_SIZE) + 1 + i64::from(self.size == Size::Larger)
-        });
+        let claimed = self
+            .options
+            .exercise
+            .capacities()
+            .map(|most| self.plan.count(most))
+            .max()
+            .map_or(0, |most| {
+                most.min(LARGEST_SIZE) + 1 + i64::from(self.size == Size::Larger)
+            });
         let most = self.in_whole_groups(most.max(claimed));
         let most = main
             .and_then(|main| self.room_for(main))

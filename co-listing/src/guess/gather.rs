@@ -455,7 +455,7 @@ impl<'p> Gatherer<'p> {
                 self.test(&operands[0]);
                 vec![[self.scalar(&operands[1]), self.scalar(&operands[2])].concat()]
             }
-            Expr::Function(Function::Write | Function::Print, operands) => {
+            Expr::Function(Function::Write | Function::Print | Function::Work(_), operands) => {
                 self.read(operands);
                 fresh()
             }

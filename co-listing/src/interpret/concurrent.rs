@@ -10,8 +10,9 @@ use cobegin_runtime::blocking::port::Members;
 use cobegin_runtime::fold::show_life;
 use cobegin_runtime::process::fork::{Forked, Forks, forking};
 use cobegin_runtime::process::start::{co, processes};
+use cobegin_runtime::property::marks::mark;
 use cobegin_runtime::run::crew::pool::Arms;
-use cobegin_runtime::seam::{Fold, Group, Label, MOST_CHECKED, Role};
+use cobegin_runtime::seam::{Fold, Group, Label, MOST_CHECKED, Mark, Role};
 
 use super::world::{Instance, Lock, NOWHERE, World};
 use super::{Activation, Around, EMPTY, Flow, Frame, Slot};
@@ -87,6 +88,12 @@ impl Group for Company<'_> {
 
     fn run(&self, index: usize) {
         let Member { arm, child, .. } = &self.0[index];
+        if child.world.plan.staging.clients.contains(&arm.name) {
+            mark(Mark::Arrive {
+                line: arm.line,
+                needs_work: true,
+            });
+        }
         child.run(&arm.body.block);
     }
 }

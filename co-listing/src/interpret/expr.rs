@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use cobegin_runtime::action::random::choose;
-use cobegin_runtime::action::{Action, timing};
+use cobegin_runtime::action::timing;
 use cobegin_runtime::data::instructions::{fence, read_fence, write_fence};
 use cobegin_runtime::process::interrupts::{Interrupts, processors, set_interrupts};
 use cobegin_runtime::property::outcome::{print, write};
-use cobegin_runtime::seam::{Fence, Fold, Kind, MOST_CHECKED};
+use cobegin_runtime::seam::{Fence, Fold, MOST_CHECKED};
 
 use super::Activation;
 use crate::program::{
@@ -25,6 +25,11 @@ impl Activation<'_, '_> {
             Expr::Load(place) => {
                 let location = self.locate(place);
                 self.load(&location)
+            }
+            Expr::Unknown(id, operands)
+                if let Some(position) = self.world.program.unknowns[*id].given =>
+            {
+                self.given(position, operands)
             }
             Expr::Unknown(id, operands) => {
                 self.read_all(operands);
@@ -200,9 +205,7 @@ impl Activation<'_, '_> {
                     .world
                     .lasting
                     .site(&self.world.program.texts.quotes()[serial as usize - 1]);
-                self.key.fold(Fold::Statement(site));
-                drop(Action::begin(Kind::Operation, site.label()));
-                self.key.fold(Fold::Statement(self.site));
+                return Value::of_fields(self.work(site, operands));
             }
             Function::Delay => timing::delay(100),
             Function::Fence(Fence::Full) => fence(),

@@ -116,10 +116,7 @@ impl<'w> Activation<'_, 'w> {
         self.begin(stmt);
         match &stmt.kind {
             StmtKind::Skip => skip(),
-            StmtKind::Action(operands) => {
-                self.read_all(operands);
-                drop(self.step());
-            }
+            StmtKind::Action(operands) => _ = self.work(self.site, operands),
             StmtKind::Do(expr) => _ = self.eval(expr),
             StmtKind::Declare(id) => {
                 self.declare(*id, own_slot.is_none_or(|slot| stmt.live.has(slot)))
@@ -170,10 +167,7 @@ impl<'w> Activation<'_, 'w> {
             StmtKind::Select { guards, is_round } => {
                 return self.select(guards, if *is_round { Flow::Break } else { Flow::Next });
             }
-            StmtKind::Critical(section, body) => {
-                let _critical = self.enter(section.as_ref());
-                return self.block_above(section.is_some(), body);
-            }
+            StmtKind::Critical(section, body) => return self.critical(section.as_ref(), body),
             StmtKind::Noncritical(body) => {
                 marks::noncritical();
                 let flow = self.block(body);
@@ -242,15 +236,30 @@ impl<'w> Activation<'_, 'w> {
         self.block(body)
     }
 
-    fn enter(&mut self, section: Option<&Section>) -> Option<Critical> {
+    fn critical(&mut self, section: Option<&Section>, body: &'w Block) -> Flow {
+        let site = self.site;
         let indices = section
             .map(|section| self.ints(&section.indices))
             .unwrap_or_default();
+        let _critical = self.enter(section, &indices);
+        let is_watched = self.start_work(
+            site.serial,
+            site.text,
+            &Vec::from_iter(indices.into_iter().map(Value::Int)),
+        );
+        let flow = self.block_above(section.is_some(), body);
+        if is_watched {
+            mark(Mark::WorkEnd(site.text));
+        }
+        flow
+    }
+
+    fn enter(&mut self, section: Option<&Section>, indices: &[i64]) -> Option<Critical> {
         let enter = || match section {
             Some(section) => Critical::named(
                 section.mode,
                 self.world.lasting.label(section.name),
-                &indices,
+                indices,
             ),
             None => Critical::named(Mode::Critical, "", &[]),
         };
@@ -301,6 +310,12 @@ impl<'w> Activation<'_, 'w> {
                 return Flow::Next;
             }
             pass_round(signs.filter(|_| looping.is_counted));
+            if let Some(&needs_work) = this.world.plan.staging.rounds.get(&site.serial) {
+                mark(Mark::Arrive {
+                    line: site.line,
+                    needs_work,
+                });
+            }
             if looping.is_busy && !spin.pause() {
                 return Flow::Next;
             }

@@ -2,6 +2,7 @@
 //! listing's, so the user is asked.
 
 use cobegin_check::options::{Property, Verdict};
+use cobegin_claims::Claim;
 use cobegin_verdict::report::Report;
 
 use super::trial::Effort;
@@ -29,7 +30,7 @@ impl Judge<'_> {
     /// before that is known.
     pub(super) fn doubt(&self, checked: &Checked) -> Result<bool, Messages> {
         let Checked { runnable, report } = checked;
-        if let Some(slip) = groundless(checked) {
+        if let Some(slip) = groundless(checked).or_else(|| runnable.other_numbers(report)) {
             return Err(runnable.refused(slip));
         }
         let fault = match report.counterexamples.first().map(|found| found.property) {
@@ -219,7 +220,7 @@ fn alone(runnable: &Runnable, processes: usize) -> Option<Slip> {
             .map_or(reading.parsed.source.first_line, |arm| arm.line),
     );
     let claims_exclusion =
-        reading.program.traits.has_sections || !reading.options.at_most.is_empty();
+        reading.program.traits.has_sections || runnable.claims.all.iter().any(Claim::is_limit);
     let is_single = arms.iter().all(|arm| arm.ranges.is_empty());
     let text = match processes {
         0 if !is_single => "this starts no process, since its range is empty; correct the range",

@@ -132,7 +132,7 @@ impl Judge<'_> {
             };
             match found.counterexamples.first() {
                 Some(first) if report.verdict == Verdict::Ok => {
-                    changes.push(format!("under {name} it violates {}", first.property))
+                    changes.push(format!("under {name} it violates {}", first.name()))
                 }
                 None if found.verdict == Verdict::Ok && report.verdict == Verdict::Violated => {
                     changes.push(format!("under {name} it is ok"))

@@ -1,12 +1,13 @@
 //! A whole check of a listing: tries sizes until one can be searched, and doubts its own guesses.
 //!
-//! `reading` reads the listing, and `runnable` plans it for one size. `survey` words the questions
-//! for the checker, and `trial` asks them within a budget. `sizes` chooses the size, `doubts` and
+//! `reading` reads the listing, and `runnable` plans it for one size. `survey` and `claims` word the
+//! questions for the checker, and `trial` asks them within a budget. `sizes` chooses the size, `doubts` and
 //! `bounds` get second opinions, and `account` and `meanings` say what the verdict rests on.
 //! `print` writes the listing out as it was understood. This is the top layer.
 
 mod account;
 mod bounds;
+mod claims;
 mod doubts;
 mod meanings;
 mod print;
@@ -28,6 +29,7 @@ use crate::guess::{Size, Sizing};
 use crate::message::Messages;
 use crate::notation::Habit;
 
+pub use claims::{Draft, Facts};
 pub use reading::Reading;
 pub use runnable::Runnable;
 
@@ -65,6 +67,8 @@ pub struct Judgement {
     pub messages: Messages,
     /// Each action.
     pub actions: Vec<Crowding>,
+    /// What else is so of those.
+    pub facts: Facts,
     /// What was not checked.
     pub unchecked: Vec<Unchecked>,
     /// The flags that its schedules need, beside the user's.
@@ -140,6 +144,7 @@ impl Reading {
         } = judge.decide(self)?;
         let note = judge.other_disciplines(&runnable, &report);
         report.notes.extend(note);
+        let facts = judge.facts(&mut runnable, &report);
         if !host.is_interrupted() {
             let options = runnable.check_options(given);
             suggest_size(
@@ -151,7 +156,7 @@ impl Reading {
                 |sizes, options| judge.resized(&runnable, sizes, options),
             );
         }
-        Ok(runnable.account(report))
+        Ok(runnable.account(report, facts))
     }
 
     /// The listing as it was understood, in the plain notation, at the sizes that a check takes.
@@ -215,5 +220,8 @@ fn withdraw(report: &mut Report, reason: String) {
     report.overtakes = None;
     for status in report.properties.values_mut() {
         *status = Status::Unknown;
+    }
+    for claim in &mut report.claims {
+        (claim.status, claim.explanation, claim.history) = (Status::Unknown, None, None);
     }
 }

@@ -6,7 +6,7 @@ use cobegin_check::options::Options as CheckOptions;
 use cobegin_runtime::run::settings::{Entry, MonitorOptions};
 use cobegin_verdict::Sizes;
 
-use super::{Reading, survey};
+use super::{Reading, claims, survey};
 use crate::guess::{self, Guessed, Sizing};
 use crate::interpret::{self, Sightings};
 use crate::message::{At, Code, Log, Messages, Slip, list};
@@ -15,7 +15,7 @@ use crate::options::Options;
 use crate::program::{Expr, Plan, Value};
 use crate::text::spelling::most_alike;
 use cobegin_check::Host;
-use cobegin_check::options::{Program, Subject};
+use cobegin_check::options::{Claims, Program, Subject};
 use cobegin_runtime::seam::Refusal;
 use cobegin_verdict::report::Report;
 
@@ -23,6 +23,7 @@ use cobegin_verdict::report::Report;
 pub struct Runnable {
     pub(super) reading: Reading,
     pub(super) plan: Plan,
+    pub(super) claims: Claims,
     pub(super) guessed: Guessed,
     pub(super) sightings: Sightings,
 
@@ -43,16 +44,25 @@ impl Runnable {
         if !log.errors.is_empty() {
             return Err(reading.told(log));
         }
-        let (plan, mut guessed) = guess::plan(program, options, sizing);
+        let (mut plan, mut guessed) = guess::plan(program, options, sizing);
         log.append(std::mem::take(&mut guessed.log));
-        check_defines(options, &(&reading.settable | &guessed.settable), &mut log);
-        survey::check_claims(program, options, &mut log);
+        let claims = claims::of(program, &mut plan, options, &mut log);
+        let mut settable = &(&reading.settable | &guessed.settable) | &options.spare_defines;
+        settable.extend(
+            options
+                .exercise
+                .mentions()
+                .flat_map(|(mentions, _)| mentions.constants)
+                .map(|name| name.text.clone()),
+        );
+        check_defines(options, &settable, &mut log);
         if !log.errors.is_empty() {
             return Err(reading.told(log));
         }
         Ok(Runnable {
             reading: reading.clone(),
             plan,
+            claims,
             guessed,
             sightings: Sightings::new(program),
             sizing,
@@ -90,7 +100,8 @@ impl Runnable {
     pub(super) fn fits(&self, host: &dyn Host, given: &CheckOptions, schedule: &str) -> bool {
         let mut monitors = given.monitors;
         monitors.entry = monitors.entry.or(self.open_entry().map(|(_, entry)| entry));
-        let replay = |program: &Program<'_>| cobegin_verdict::replay(program, monitors, schedule);
+        let replay =
+            |program: &Program<'_>| cobegin_verdict::follow_schedule(program, monitors, schedule);
         Subject::interpreted(&|| self.execute())
             .examine(host, given, replay)
             .is_ok()
@@ -189,6 +200,7 @@ impl Runnable {
             &self.plan,
             &self.reading.options,
         ));
+        options.claims = self.claims.clone();
         // The interpreter's keys hold all of its state, so there is no merge to doubt.
         options.folding.audits = self.reading.options.audits;
         options

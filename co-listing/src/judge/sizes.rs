@@ -7,7 +7,7 @@
 
 use std::cmp::Ordering;
 
-use cobegin_check::options::Verdict;
+use cobegin_check::options::{Status, Verdict};
 use cobegin_check::search::sample::Sampled;
 use cobegin_verdict::report::Report;
 
@@ -73,7 +73,7 @@ impl Judge<'_> {
             Some(other) => (other, written.ok()),
             None => (written?, None),
         };
-        if checked.report.verdict == Verdict::Incomplete && !self.is_over() {
+        if checked.is_unfinished() && !self.is_over() {
             let mut report = self.trial(&mut checked.runnable, Effort::Full)?;
             // A search that the time has ended may not have come to look for races.
             if report.incomplete.is_some() && report.findings.races.is_empty() {
@@ -222,7 +222,11 @@ impl Ladder<'_> {
         };
         let has_room = matches!(runnable.sizing.size, Size::Usual | Size::Outnumbering)
             && report.states < most_states;
-        if report.verdict != Verdict::Ok || !is_guessed || !has_room {
+        if report.verdict != Verdict::Ok
+            || !is_guessed
+            || !has_room
+            || runnable.has_foreign_constant()
+        {
             return None;
         }
         let mut larger = if runnable.guessed.anchors > 0 {
@@ -275,12 +279,19 @@ fn runs_out_alone(small: Sampled, large: Sampled, is_endless: bool) -> bool {
 
 /// How the largest crowd compares with its claim, for each claim that shrinking can change.
 fn tightness(runnable: &Runnable, report: &Report) -> Vec<Ordering> {
-    let claims = &runnable.plan.claims;
-    let most = &report.findings.most;
-    let crowds = most.iter().skip(most.len().saturating_sub(claims.len()));
-    let all = crowds.zip(claims).zip(&runnable.reading.options.at_most);
-    all.filter(|(_, (_, written))| *written >= 3)
-        .map(|((most, claim), _)| most.cmp(claim))
+    let all = runnable
+        .reading
+        .options
+        .exercise
+        .claims
+        .iter()
+        .zip(&report.claims);
+    let limits = all
+        .filter(|(claim, _)| claim.is_limit())
+        .filter_map(|(claim, claimed)| Some((claim.capacity()?, claimed.most)));
+    limits
+        .filter(|&(written, _)| written >= 3)
+        .map(|(written, most)| i64::from(most).cmp(&runnable.plan.count(written)))
         .collect()
 }
 
@@ -289,8 +300,30 @@ impl Checked {
         self.report.verdict == Verdict::Violated
     }
 
+    /// Whether a longer search could decide the verdict, or one more claim.
+    fn is_unfinished(&self) -> bool {
+        let Report {
+            verdict,
+            incomplete,
+            ..
+        } = &self.report;
+        let has_open_claim = self
+            .report
+            .listed_claims()
+            .any(|claim| claim.status == Status::Unknown);
+        incomplete.is_some() && (*verdict == Verdict::Incomplete || has_open_claim)
+    }
+
     /// Whether the written size has shown a violation, a race or a statement that this one lacks.
     fn misses_what(&self, written: &Checked) -> bool {
+        let mut claims = written.report.claims.iter().zip(&self.report.claims);
+        if claims.any(|(large, small)| {
+            large.status != Status::Unknown
+                && small.status != Status::Unknown
+                && large.status != small.status
+        }) {
+            return true;
+        }
         if let Some(found) = written.report.counterexamples.first() {
             return !self.report.violates(found.property);
         }

@@ -62,7 +62,7 @@ pub enum Effort {
 }
 
 impl Judge<'_> {
-    fn time_left(&self) -> Duration {
+    pub(super) fn time_left(&self) -> Duration {
         let end = self
             .start
             .saturating_add(self.given.timeout.unwrap_or(USUAL_TIME));

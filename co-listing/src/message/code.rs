@@ -132,7 +132,7 @@ codes! {
     CannotShrink = "cannot-shrink",
     /// The verdict changes with a guess, so the user must say.
     DependsOnGuess = "depends-on-guess",
-    /// `-D` or `--at-most` names nothing in the listing.
+    /// `-D` or a claim names nothing in the listing.
     UnknownFlagName = "unknown-flag-name",
     /// A step, or a loop without one, does not end.
     EndlessStep = "endless-step",

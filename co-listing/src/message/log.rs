@@ -25,6 +25,7 @@ pub struct Slip {
     text: String,
     pub code: Code,
     pub edit: Option<Edit>,
+    excerpt: Option<String>,
 }
 
 impl Slip {
@@ -34,6 +35,15 @@ impl Slip {
             text: text.into(),
             code,
             edit: None,
+            excerpt: None,
+        }
+    }
+
+    /// One that is shown in a claim, and in no line of the listing.
+    pub fn of_claim(code: Code, slip: cobegin_claims::Slip) -> Slip {
+        Slip {
+            excerpt: Some(slip.excerpt),
+            ..Slip::new(code, At::default(), slip.message)
         }
     }
 
@@ -81,6 +91,7 @@ impl Slip {
             code: self.code,
             span,
             fix,
+            excerpt: self.excerpt,
             text: self.text,
         }
     }

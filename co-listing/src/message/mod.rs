@@ -50,6 +50,8 @@ pub struct Diagnostic {
     pub span: Option<Span>,
     /// What to write in place of the span, if one change is plainly meant.
     pub fix: Option<String>,
+    /// The line of a claim that it is about, with a caret.
+    pub excerpt: Option<String>,
     text: String,
 }
 
@@ -60,6 +62,7 @@ impl Diagnostic {
             code,
             span: None,
             fix: None,
+            excerpt: None,
             text: text.into(),
         }
     }

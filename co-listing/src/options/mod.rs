@@ -1,13 +1,19 @@
 //! The flags that override what is guessed about a listing.
 
+mod exercise;
+mod file;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::str::FromStr;
 
 use cobegin_check::options::{Flag, Takes};
+use cobegin_claims::Claim;
 use cobegin_runtime::blocking::monitor::Discipline;
 
 use crate::dialects::Dialect;
 use crate::notation::{HABITS, Habit, Waking};
+
+pub use exercise::Exercise;
 
 /// How to read a listing. The defaults guess wherever that is needed.
 #[derive(Clone, Default)]
@@ -34,10 +40,12 @@ pub struct Options {
     pub assumed: BTreeSet<Habit>,
     /// `--mend`.
     pub mends: bool,
-    /// `--at-most`: each action's name or line, with its claim.
-    pub at_most: Vec<(String, u32)>,
+    /// `--exercise`, `--claim` and `--at-most`.
+    pub exercise: Exercise,
     /// Whether the flags are for several listings, so that `-D` may name what this one lacks.
     pub is_one_of_many: bool,
+    /// The names that an exercise sets, for which a listing need have no use either.
+    pub spare_defines: BTreeSet<String>,
     /// Whether the checker tests its merges, as the interpreter's own tests have it do.
     pub audits: bool,
 }
@@ -195,8 +203,8 @@ pub static CLAIMS: &[Flag<Options>] = &[Flag {
                 "`--at-most {value}` has no number; write `--at-most {value}=1`"
             ));
         };
-        let claim = (action.trim().to_owned(), number("at-most", most)?);
-        options.at_most.push(claim);
+        let claim = Claim::at_most(action.trim(), number("at-most", most)?);
+        options.exercise.claims.push(claim);
         Ok(())
     }),
     help: "Claims that at most K are in that action at once",

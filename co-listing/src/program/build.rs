@@ -32,6 +32,7 @@ impl Program {
             text,
             origin,
             inspects: false,
+            given: None,
         });
         Expr::Unknown(id, operands)
     }

@@ -187,6 +187,8 @@ pub struct Unknown {
     pub origin: Origin,
     /// Whether it is a call that is given an array or a shared variable which the program changes.
     pub inspects: bool,
+    /// The position of its value among those that an exercise gives.
+    pub given: Option<usize>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -273,6 +275,10 @@ pub enum ExtentKind {
 pub struct Action {
     pub line: u32,
     pub text: String,
-    /// What `--at-most` calls it, folded.
+    /// What a claim calls it.
     pub name: String,
+    /// The serial of its statement, or of its [`Function::Work`].
+    pub serial: u32,
+    /// Whether it stands in an atomic action, and so is no step.
+    pub is_atomic: bool,
 }

@@ -1,11 +1,13 @@
 //! What a program needs before it can run, and its text does not say.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::ops::RangeInclusive;
 
+use cobegin_claims::Given;
+
 use super::{
-    Expr, Function, LiteralId, Program, Reduction, Table, UnknownId, Value, VariableId, negate,
-    operate,
+    Expr, Function, Id, LiteralId, ProcedureId, Program, Reduction, Table, UnknownId, Value,
+    VariableId, negate, operate,
 };
 
 /// How many constants can each be defined by one that stands further down.
@@ -26,14 +28,45 @@ pub struct Plan {
     pub unsaid_length: i64,
     pub pools: HashMap<VariableId, Pool>,
     pub limits: Option<Limits>,
-    /// The number of each `--at-most`, after shrinking.
-    pub claims: Vec<u32>,
+    /// What each count of a claim becomes, if it is shrunk.
+    pub counts: HashMap<i64, i64>,
+    pub staging: Staging,
     /// Whether the course of the program depends on a value that its text does not determine.
     pub has_unknown_tests: bool,
     /// Whether each unknown index takes its values in turn.
     pub splits_evenly: bool,
     /// Whether a signal to the element just past an array's end does nothing.
     pub forgives_overrun: bool,
+}
+
+/// What the checker must be shown for the claims.
+#[derive(Default)]
+pub struct Staging {
+    /// By the serial of a statement or a call, or by [`Program::number_of`] a procedure.
+    pub watched: HashMap<u32, Watched>,
+    /// The names of the processes and arms that arrive before their first statement.
+    pub clients: HashSet<String>,
+    /// The serials of the loops at each round of which a client arrives, and whether it must have
+    /// worked since it last did.
+    pub rounds: HashMap<u32, bool>,
+    /// The values of undefined calls, and of the names in them.
+    pub given: Vec<Given>,
+    pub constants: BTreeMap<String, cobegin_claims::Value>,
+}
+
+/// What must be seen of some work.
+#[derive(Clone, Copy, Default)]
+pub struct Watched {
+    pub is_named: bool,
+    pub has_start: bool,
+    pub arguments: usize,
+}
+
+impl Program {
+    /// A number for a procedure, which no statement has as its serial.
+    pub fn number_of(&self, procedure: ProcedureId) -> u32 {
+        (self.texts.quotes().len() + 1 + procedure.index()) as u32
+    }
 }
 
 /// The values that an unknown one stands for. With none it stays unknown.
@@ -128,6 +161,11 @@ impl Plan {
             _ => return None,
         };
         (!value.is_unknown()).then_some(value)
+    }
+
+    /// A count of a claim, at these sizes.
+    pub fn count(&self, written: i64) -> i64 {
+        self.counts.get(&written).copied().unwrap_or(written)
     }
 
     pub fn int(&self, expr: &Expr) -> Option<i64> {

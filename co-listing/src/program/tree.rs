@@ -137,7 +137,8 @@ pub enum Function {
     /// With nothing between its operands, or after them.
     Print,
     Choose,
-    /// The step of an action inside an expression, by the serial of its quote.
+    /// The step of an action inside an expression, by the serial of its quote. It gives its
+    /// operands.
     Work(u32),
     Delay,
     Fence(Fence),

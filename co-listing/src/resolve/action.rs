@@ -249,7 +249,7 @@ pub fn prose(resolver: &mut Resolver<'_>, stmt: &ast::Stmt) -> StmtKind {
     })
 }
 
-/// A step for the statement, which `--at-most` knows as `name`.
+/// A step for the statement, which a claim knows as `name`.
 pub fn action(
     resolver: &mut Resolver<'_>,
     stmt: &ast::Stmt,
@@ -265,13 +265,13 @@ pub fn action(
         resolver.log.warn(Code::OutsideProcess, stmt.at, text);
     }
 
-    if !resolver.around.in_action {
-        resolver.program.actions.push(Action {
-            line: stmt.at.line,
-            text: stmt.text.clone(),
-            name: words(name),
-        });
-    }
+    resolver.program.actions.push(Action {
+        line: stmt.at.line,
+        text: stmt.text.clone(),
+        name: name.to_owned(),
+        serial: resolver.site.serial,
+        is_atomic: resolver.around.in_action,
+    });
     StmtKind::Action(operands)
 }
 

@@ -350,6 +350,7 @@ fn field(resolver: &mut Resolver<'_>, base: &ast::Expr, name: &Name, purpose: Pu
         text: format!(".{}", name.text),
         origin: Origin::Call,
         inspects: false,
+        given: None,
     });
     let field = Field {
         name: name.key.as_str().into(),

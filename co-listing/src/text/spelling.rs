@@ -19,6 +19,11 @@ pub fn words(text: &str) -> String {
     Vec::from_iter(words.filter(|word| !word.is_empty())).join(" ")
 }
 
+/// What all spellings of an action's name share: `use_printer` and `Use printer` have one key.
+pub fn key(name: &str) -> String {
+    words(name).replace(' ', "")
+}
+
 /// The folded parts of a name or a text: `doErrand_now` has `do`, `errand` and `now`.
 pub fn parts(text: &str) -> Vec<String> {
     let mut spaced = String::new();

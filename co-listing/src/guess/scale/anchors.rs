@@ -148,9 +148,10 @@ impl Guesser<'_> {
         found.retain(|&(_, size, _)| size <= LARGEST_ANCHOR);
         let claims = self
             .options
-            .at_most
-            .iter()
-            .map(|&(_, most)| (Kind::Capacity, i64::from(most), 0));
+            .exercise
+            .capacities()
+            .filter(|&most| most <= LARGEST_ANCHOR)
+            .map(|most| (Kind::Capacity, most, 0));
         found.extend(claims);
         // A family's size comes first, then the larger of two neighbours, as 50 is to `i <= 49`.
         let times = |size: i64| {

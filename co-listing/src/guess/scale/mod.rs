@@ -12,7 +12,9 @@ mod rounds;
 mod search;
 mod totals;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+
+use cobegin_claims::Claim;
 
 use super::{Guesser, Size};
 use crate::message::list;
@@ -83,14 +85,29 @@ impl Guesser<'_> {
         self.guessed.group = groups.filter(|&size| !is_divisor(size)).max().unwrap_or(0);
         self.guessed.capacity = largest_of(&[Kind::Capacity]).unwrap_or(0);
         self.guessed.tally = largest_of(&[Kind::Tally, Kind::Rounds]);
-        let claims = self
+        let counts = self
             .options
-            .at_most
+            .exercise
+            .claims
             .iter()
-            .map(|&(_, most)| i64::from(most));
-        self.plan.claims = claims
-            .map(|most| mapped(&map, most).filter(|_| most >= LEAST).unwrap_or(most) as u32)
+            .filter_map(|claim| claim.count()?.figure());
+        self.plan.counts = counts
+            .filter(|&count| count >= LEAST)
+            .filter_map(|count| Some((count, mapped(&map, count)?)))
             .collect();
+    }
+
+    /// The numbers in the claims' own expressions, which are not shrunk. So the listing's are not.
+    fn claimed_figures(&self) -> BTreeSet<i64> {
+        let mut figures = BTreeSet::new();
+        for mentions in self.options.exercise.claims.iter().map(Claim::mentions) {
+            let defined = mentions
+                .constants
+                .iter()
+                .filter_map(|name| self.options.defines.get(&name.text)?.parse::<i64>().ok());
+            figures.extend(defined.chain(mentions.figures));
+        }
+        figures
     }
 
     /// The anchors that are shrunk, where the user has not said which.

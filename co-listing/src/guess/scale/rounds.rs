@@ -32,7 +32,6 @@ fn common_factor(one: i64, other: i64) -> i64 {
 
 impl Guesser<'_> {
     pub(super) fn scale_rounds(&mut self) {
-        self.plan.claims = self.options.at_most.iter().map(|&(_, most)| most).collect();
         let loops = self.long_loops().unwrap_or_default();
         let map = self
             .options

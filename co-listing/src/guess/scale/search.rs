@@ -25,6 +25,8 @@ struct Search<'a> {
     relations: Vec<(i64, Relation)>,
     picked: BTreeSet<i64>,
     claims: Vec<i64>,
+    /// The numbers that must keep their values.
+    fixed: BTreeSet<i64>,
     size: Size,
     largest_family: Option<i64>,
     has_open_family: bool,
@@ -44,12 +46,8 @@ impl Guesser<'_> {
             anchors,
             relations: anchors.keys().flat_map(related).collect(),
             picked: self.picked(),
-            claims: self
-                .options
-                .at_most
-                .iter()
-                .map(|&(_, most)| most.into())
-                .collect(),
+            claims: self.options.exercise.capacities().collect(),
+            fixed: self.claimed_figures(),
             size: self.size,
             largest_family: anchors
                 .iter()
@@ -126,7 +124,10 @@ impl Search<'_> {
         } else {
             &none
         };
-        if number < LEAST || number < LARGE && picked.range(2..=number).next().is_some() {
+        if number < LEAST
+            || self.fixed.contains(&number)
+            || number < LARGE && picked.range(2..=number).next().is_some()
+        {
             return vec![number];
         }
         // An index in figures must stay inside, and apart from the last one.

@@ -1,8 +1,11 @@
-//! Calls of the listing's procedures, inside monitors and out.
+//! Calls of the listing's procedures, inside monitors and out. `work` has those of the rest.
+
+mod work;
 
 use cobegin_runtime::fold::Frame as Key;
+use cobegin_runtime::property::marks::mark;
 use cobegin_runtime::run::poll;
-use cobegin_runtime::seam::Fold;
+use cobegin_runtime::seam::{Fold, Mark};
 
 use super::place::Location;
 use super::world::{Instance, Lock};
@@ -71,6 +74,22 @@ impl<'w> Activation<'_, 'w> {
             in_loop: true,
             ..self.around
         };
+        let number = program.number_of(call.procedure);
+        let is_watched = self.watched(number).is_some();
+        if is_watched {
+            let value = |slot: &Slot| {
+                if let Slot::Value(value) = slot {
+                    value.clone()
+                } else {
+                    Value::Unknown
+                }
+            };
+            self.start_work(
+                number,
+                &procedure.name,
+                &Vec::from_iter(slots[..call.args.len()].iter().map(value)),
+            );
+        }
         let mut frame = Frame {
             slots,
             base: position,
@@ -89,6 +108,9 @@ impl<'w> Activation<'_, 'w> {
             .collect();
         self.sum_up(position, &(&result, outputs));
         self.key.fold(Fold::Statement(self.site));
+        if is_watched {
+            mark(Mark::WorkEnd(&procedure.name));
+        }
         drop(inside);
         self.hand_back(call, &frame.slots, lent);
         result

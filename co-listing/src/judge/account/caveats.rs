@@ -61,8 +61,7 @@ impl Runnable {
     pub(super) fn caveats(&self, report: &Report) -> Vec<String> {
         let traits = &self.reading.program.traits;
         let is_ok = report.verdict == Verdict::Ok;
-        let claims =
-            traits.states_properties || traits.has_sections || !self.plan.claims.is_empty();
+        let claims = traits.states_properties || traits.has_sections || !self.claims.all.is_empty();
         let mut log = self.log.clone();
         log.tidy();
         let doubts = log

@@ -6,7 +6,7 @@ mod caveats;
 use cobegin_check::options::{Property, Verdict};
 use cobegin_verdict::report::{Outcome, Report};
 
-use super::{Crowding, Judgement, Runnable, Unchecked, survey};
+use super::{Crowding, Facts, Judgement, Runnable, Unchecked, survey};
 use crate::interpret::Sighting;
 use crate::message::{At, Code, list};
 use crate::notation::Habit;
@@ -38,7 +38,7 @@ impl Runnable {
     }
 
     /// The judgement of a check that has ended.
-    pub(super) fn account(mut self, mut report: Report) -> Judgement {
+    pub(super) fn account(mut self, mut report: Report, facts: Facts) -> Judgement {
         report.has_guessed_sizes = self.guessed.constants + self.guessed.anchors > 0;
         self.note_sightings();
         let undecided: Vec<String> = self
@@ -68,6 +68,7 @@ impl Runnable {
         });
         Judgement {
             actions: actions.collect(),
+            facts,
             unchecked: self.unchecked(&report),
             flags: self.flags(),
             has_written_sizes: self.has_written_sizes(),
@@ -187,20 +188,21 @@ impl Runnable {
     fn unchecked(&self, report: &Report) -> Vec<Unchecked> {
         let has = |property| report.properties.contains_key(&property);
         let mut all = Vec::new();
-        if !self.reading.program.traits.states_properties {
+        let has_phrases = report.listed_claims().next().is_some();
+        if !self.reading.program.traits.states_properties && !has_phrases {
             all.push(Unchecked {
                 fact: "Whether it does what the exercise asks, such as serving in order or giving \
                        the right results.",
-                advice: Some("`assert(B);` states such a claim."),
+                advice: Some("`--claim`, `--exercise` and `assert(B);` state that."),
             });
         }
-        if !self.reading.program.actions.is_empty() && !has(Property::AtMost) {
+        if survey::actions(&self.reading.program).next().is_some() && report.claims.is_empty() {
             all.push(Unchecked {
                 fact: "Whether the numbers of processes in the actions are right.",
-                advice: Some("`--at-most NAME=1` claims one."),
+                advice: Some("`--claim \"at most 1 in NAME\"` claims one."),
             });
         }
-        if !report.findings.races.is_empty() {
+        if !report.findings.races.is_empty() && !self.claims.needs().races {
             all.push(Unchecked {
                 fact: "Whether the races do harm.",
                 advice: Some("They do not decide the verdict."),
@@ -218,6 +220,7 @@ impl Runnable {
         if self.reading.program.traits.is_endless
             && !has(Property::EventualEntry)
             && !has(Property::LeadsTo)
+            && !self.claims.needs().progress
         {
             all.push(Unchecked {
                 fact: "Whether a process can starve.",

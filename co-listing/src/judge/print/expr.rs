@@ -101,9 +101,10 @@ impl Printer<'_> {
     }
 
     pub(super) fn exprs(&mut self, exprs: &[Expr]) -> String {
-        let written = exprs
-            .iter()
-            .filter(|expr| !matches!(expr, Expr::Function(Function::Work(_), _)));
+        let written = exprs.iter().flat_map(|expr| match expr {
+            Expr::Function(Function::Work(_), operands) => operands,
+            _ => std::slice::from_ref(expr),
+        });
         commas(written, |expr| self.expr(expr))
     }
 

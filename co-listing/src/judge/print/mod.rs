@@ -78,9 +78,14 @@ fn preface(runnable: &Runnable) -> Vec<String> {
             .iter()
             .map(|one| format!("Assumed, line {}: {}", one.line, one.text)),
     );
-    let claims = runnable.reading.options.at_most.iter();
-    for ((name, _), most) in claims.zip(&runnable.plan.claims) {
-        all.push(format!("Its claim at these sizes: --at-most {name}={most}"));
+    for claim in &runnable.claims.all {
+        all.push(match claim.count().and_then(|count| count.figure()) {
+            Some(count) => format!(
+                "Its claim, with the number {count} at these sizes: {}",
+                claim.say
+            ),
+            None => format!("Its claim: {}", claim.say),
+        });
     }
     let mut steps = BTreeSet::new();
     runnable

@@ -8,33 +8,19 @@ use std::collections::BTreeMap;
 use cobegin_check::options::{Crowd, Property, Spot, Survey};
 use cobegin_runtime::run::settings::Entry;
 
-use crate::message::{At, Code, Log, list};
 use crate::notation::Habit;
 use crate::options::Options;
 use crate::program::{Action, Plan, Program, StmtKind};
-use crate::text::spelling::{most_alike, words};
+
 pub use servers::round;
 
 pub fn of(program: &Program, plan: &Plan, options: &Options) -> Survey {
     let traits = program.traits;
-    let mut crowds: Vec<Crowd> = actions(program)
+    let crowds = actions(program)
         .map(|action| Crowd {
-            name: format!("`{}`", action.text),
             spots: vec![spot(action)],
-            limit: None,
         })
         .collect();
-    for ((name, _), most) in options.at_most.iter().zip(&plan.claims) {
-        let name_in_report = match name.parse::<u32>() {
-            Ok(line) => format!("line {line}"),
-            Err(_) => format!("`{name}`"),
-        };
-        crowds.push(Crowd {
-            name: name_in_report,
-            spots: spots_named(program, name),
-            limit: Some(*most),
-        });
-    }
     let mut skipped = Vec::new();
     let meanings = &program.notation.meanings;
     let says_who_wakes = meanings.waking.is_some()
@@ -86,6 +72,7 @@ pub fn actions(program: &Program) -> impl Iterator<Item = &Action> {
     let all: BTreeMap<_, _> = program
         .actions
         .iter()
+        .filter(|action| !action.is_atomic)
         .map(|action| ((action.line, &action.text), action))
         .collect();
     all.into_values()
@@ -95,49 +82,5 @@ fn spot(action: &Action) -> Spot {
     Spot {
         line: action.line,
         text: Some(action.text.clone()),
-    }
-}
-
-/// The places that `--at-most` means by a name or a line.
-fn spots_named(program: &Program, name: &str) -> Vec<Spot> {
-    let Ok(line) = name.parse::<u32>() else {
-        let name = words(name);
-        let is_meant = |action: &&Action| action.name == name || words(&action.text) == name;
-        return actions(program).filter(is_meant).map(spot).collect();
-    };
-    actions(program)
-        .filter(|action| action.line == line)
-        .map(spot)
-        .collect()
-}
-
-/// Reports each `--at-most` that names no action.
-pub fn check_claims(program: &Program, options: &Options, log: &mut Log) {
-    for (name, _) in options
-        .at_most
-        .iter()
-        .filter(|(name, _)| spots_named(program, name).is_empty())
-    {
-        let known: Vec<String> = actions(program)
-            .take(8)
-            .map(|action| format!("`{}` (line {})", action.name, action.line))
-            .collect();
-        let fix = match most_alike(
-            name,
-            actions(program)
-                .take(500)
-                .map(|action| action.name.as_str()),
-        ) {
-            Some(meant) => format!("did you mean `{meant}`?"),
-            None if known.is_empty() => {
-                "it has none, so add one where the work is done, such as `Work();`".to_owned()
-            }
-            None => format!("it has {}", list(&known)),
-        };
-        log.error(
-            Code::UnknownFlagName,
-            At::default(),
-            format!("`--at-most {name}` names no action of this listing; {fix}"),
-        );
     }
 }

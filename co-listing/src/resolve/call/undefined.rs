@@ -1,7 +1,7 @@
 //! Calls that nothing defines. Each is an action with an unknown result, unless it is a slip.
 
 use super::{Written, words};
-use crate::message::{At, Code, Slip};
+use crate::message::{At, Code, Slip, counted};
 use crate::notation::Habit;
 use crate::program::{
     Action, Assign, Expr, Function, MonitorId, Origin, Place, Procedure, ProcedureId, Repeated,
@@ -13,38 +13,44 @@ use crate::resolve::names::{Role, Want};
 use crate::resolve::{Resolver, expr};
 use crate::syntax::ast::{self, Name, Type};
 use crate::text::spelling::{is_near, most_alike};
+use crate::text::vocabulary;
 use crate::text::vocabulary::is_verb;
-use crate::text::{spelling, vocabulary};
 
 /// A call that nothing defines, unless it is likely to be a slip for one that is.
 pub(super) fn undefined(resolver: &mut Resolver<'_>, call: &Written<'_>, purpose: Purpose) -> Expr {
     let name = call.name;
-    if resolver.unit.statement_at != name.at && is_constructor(resolver, call) {
+    let is_of_exercise = words::is_of_exercise(resolver, call);
+    if resolver.unit.statement_at != name.at && !is_of_exercise && is_constructor(resolver, call) {
         return Expr::Tuple(queues::fields(
             resolver,
             &Vec::from_iter(call.operands.iter().copied().cloned()),
         ));
     }
-    report_undefined(resolver, call);
+    if !is_of_exercise {
+        report_undefined(resolver, call);
+    }
     let mut operands = Vec::new();
     for operand in &call.operands {
         warn_of_handed(resolver, operand, name);
         operands.push(expr::value(resolver, operand, Purpose::Handed));
         operands.extend(filled_by(resolver, call, operand));
     }
-    if purpose == Purpose::Tested && has_one_answer(resolver, call) {
+    if purpose == Purpose::Tested && !is_of_exercise && has_one_answer(resolver, call) {
         return one_answer(resolver, name.at, call.text);
     }
     let inspects = call
         .operands
         .iter()
         .any(|operand| is_own_state(resolver, operand));
-    operands.extend(claimed_step(resolver, call));
+    if let Some(serial) = claimed_step(resolver, call) {
+        operands = vec![Expr::Function(Function::Work(serial), operands)];
+    }
     let unknown = resolver
         .program
         .unknown(name.at, call.text, Origin::Call, operands);
     if let Expr::Unknown(id, _) = unknown {
         resolver.program.unknowns[id].inspects = inspects;
+        resolver.program.unknowns[id].given = given(resolver, call);
     }
     unknown
 }
@@ -63,17 +69,32 @@ fn is_own_state(resolver: &Resolver<'_>, operand: &ast::Expr) -> bool {
         })
 }
 
-/// The step of a call that `--at-most` names, where its statement has none for it.
-fn claimed_step(resolver: &mut Resolver<'_>, call: &Written<'_>) -> Option<Expr> {
+/// The position of the value that the exercise gives for a call whose result is used.
+fn given(resolver: &mut Resolver<'_>, call: &Written<'_>) -> Option<usize> {
+    let exercise = &resolver.options.exercise;
+    let position = exercise.given_for(&call.name.text)?;
+    let wanted = exercise.given[position].call.params.len();
+    if call.operands.len() < wanted && resolver.unit.statement_at != call.name.at {
+        let text = format!(
+            "the exercise gives the value of `{}` by {}; write as many here",
+            call.name.text,
+            counted(wanted, "argument")
+        );
+        resolver.log.error(Code::ArgumentCount, call.name.at, text);
+    }
+    Some(position)
+}
+
+/// The serial for the step of a call that a claim names, where its statement has none for it.
+fn claimed_step(resolver: &mut Resolver<'_>, call: &Written<'_>) -> Option<u32> {
     let at = if call.is_method {
         call.operands[0].at
     } else {
         call.name.at
     };
+    let is_atomic = resolver.around.in_action || resolver.around.in_condition;
     let has_step = at == resolver.unit.statement_at
-        || at == resolver.unit.stored_at
-        || resolver.around.in_action
-        || resolver.around.in_condition;
+        || (at == resolver.unit.stored_at || is_atomic) && !words::is_watched(resolver, call.name);
     if has_step || !words::is_claimed(resolver, call.name) {
         return None;
     }
@@ -81,9 +102,11 @@ fn claimed_step(resolver: &mut Resolver<'_>, call: &Written<'_>) -> Option<Expr>
     resolver.program.actions.push(Action {
         line: at.line,
         text: call.text.to_owned(),
-        name: spelling::words(&call.name.text),
+        name: call.name.text.clone(),
+        serial: site.serial,
+        is_atomic,
     });
-    Some(Expr::Function(Function::Work(site.serial), Vec::new()))
+    Some(site.serial)
 }
 
 /// The same for a name that stands alone as a statement.

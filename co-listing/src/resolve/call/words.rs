@@ -3,7 +3,7 @@
 use crate::program::{StmtKind, Storage};
 use crate::resolve::call;
 use crate::syntax::ast::Name;
-use crate::text::spelling::{parts, words};
+use crate::text::spelling::parts;
 use cobegin_runtime::seam::{Fence, Order};
 
 use super::Written;
@@ -14,7 +14,7 @@ use crate::resolve::call::{queues, synchronisation};
 use crate::resolve::expr::{Purpose, split};
 use crate::resolve::names::{Role, Want};
 use crate::resolve::{Resolver, expr};
-use crate::syntax::ast::{self, ExprKind, Operator};
+use crate::syntax::ast::{self, ExprKind, Operator, Type};
 use crate::text::vocabulary;
 
 /// Each machine instruction, with the number of its operands after the variable.
@@ -55,6 +55,9 @@ pub(super) fn word_call(
     call: &Written<'_>,
     purpose: Purpose,
 ) -> Option<Expr> {
+    if is_of_exercise(resolver, call) {
+        return None;
+    }
     let key = call.name.key.as_str();
     let count = call.operands.len();
     if let Some((function, arity)) = function(key).filter(|found| found.1 == count) {
@@ -157,13 +160,38 @@ fn draws(name: &Name) -> bool {
         .any(|part| vocabulary::RANDOM.has(part))
 }
 
-/// Whether `--at-most` names it, which makes it an action wherever it stands.
+/// Whether any claim names it, which makes it an action wherever it stands.
 pub fn is_claimed(resolver: &Resolver<'_>, name: &Name) -> bool {
     resolver
         .options
-        .at_most
-        .iter()
-        .any(|(claimed, _)| words(claimed) == words(&name.text))
+        .exercise
+        .claims_on(&name.text)
+        .next()
+        .is_some()
+}
+
+/// Whether a phrase or a watcher does. Its step then comes with its arguments. That of an
+/// `--at-most` comes before them, as stored schedules have it.
+pub fn is_watched(resolver: &Resolver<'_>, name: &Name) -> bool {
+    resolver
+        .options
+        .exercise
+        .claims_on(&name.text)
+        .any(|claim| !claim.is_property)
+}
+
+/// Whether the exercise has a meaning of its own for a call, whatever its name may suggest.
+pub fn is_of_exercise(resolver: &Resolver<'_>, call: &Written<'_>) -> bool {
+    let name = call.name;
+    if !is_watched(resolver, name) && resolver.options.exercise.given_for(&name.text).is_none() {
+        return false;
+    }
+    let first = call
+        .operands
+        .first()
+        .and_then(|first| resolver.find(first.root()?, Want::Anything));
+    let ty = first.map(|id| &resolver.program.variables[id].ty);
+    !ty.is_some_and(|ty| ty.is_object() || matches!(ty, Type::Queue(_)))
 }
 
 /// `swap(a, b);` with its result unused, if `b` is a variable. That can only be meant to get it.
@@ -368,6 +396,7 @@ fn reduction(resolver: &mut Resolver<'_>, call: &Written<'_>, purpose: Purpose) 
         text: call.text.to_owned(),
         origin: Origin::Extreme(variable),
         inspects: false,
+        given: None,
     });
     Some(Expr::On(Operation::Reduce(reduction, unknown), place, ends))
 }

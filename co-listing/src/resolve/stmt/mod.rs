@@ -308,6 +308,7 @@ fn add_work(
             callee_name(call).filter(|name| !vocabulary::RANDOM.has_part_of(&name.text))
         && !resolver.around.in_action
         && resolver.options.guesses(Habit::Comments)
+        && !words::is_watched(resolver, name)
     {
         let own = ast::Stmt {
             at: stmt.at,

@@ -1,0 +1,376 @@
+//! Makes claims of a model answer: each phrase that needs no expression and holds of it, less those
+//! that others imply.
+//!
+//! The phrases are proposed from what is so of the actions, and then checked like any claim. What a
+//! claim on waiting means depends on the others, so those that are kept are checked once more.
+
+use std::collections::BTreeSet;
+
+use cobegin_check::Host;
+use cobegin_check::options::{Options as CheckOptions, Status, Verdict};
+use cobegin_claims::{Claim, Source};
+use cobegin_verdict::report::{Arrivals, Conduct};
+
+use super::names;
+use crate::judge::{Checked, Judge, Reading, Runnable};
+use crate::message::{At, Code, Messages, Slip};
+use crate::program::{Program, Value, Variable};
+use crate::text::spelling::key;
+
+/// The most actions of a model, and the most times that each process is tried to do one.
+const MOST_ACTIONS: usize = 8;
+const MOST_TIMES: i64 = 4;
+
+/// What a model answer suggests of an exercise.
+pub struct Draft {
+    /// The size that was guessed for each constant which the model leaves open.
+    pub sizes: Vec<(String, i64)>,
+    /// The phrases that hold.
+    pub claims: Vec<String>,
+}
+
+/// An action of the model.
+struct Action {
+    /// As a claim writes it.
+    name: String,
+    conduct: Conduct,
+}
+
+/// Each action's name, with the numbers of its work. Prose differs from one answer to the next, so
+/// it counts only in a model without calls.
+fn named_work(program: &Program) -> Vec<(String, Vec<u32>)> {
+    let mut work = names::work(program);
+    work.retain(|one| {
+        program
+            .actions
+            .iter()
+            .all(|action| action.serial != one.number || !action.is_atomic)
+    });
+    let has_code = work.iter().any(|one| one.is_code);
+    work.sort_by_key(|one| (one.line, one.number));
+    let mut all: Vec<(String, Vec<u32>)> = Vec::new();
+    for one in work
+        .into_iter()
+        .filter(|one| (one.is_code || !has_code) && !key(&one.name).is_empty())
+    {
+        match all.iter_mut().find(|(name, _)| key(name) == key(&one.name)) {
+            Some((_, numbers)) => numbers.push(one.number),
+            None => {
+                let is_plain =
+                    Claim::read(Source::of(&format!("{} in order of id", one.name))).is_ok();
+                let name = if is_plain {
+                    one.name
+                } else {
+                    format!("\"{}\"", one.name.replace('"', " ").trim())
+                };
+                all.push((name, vec![one.number]));
+            }
+        }
+    }
+    all
+}
+
+impl Reading {
+    /// The claims that hold of this listing, which must have no fault.
+    pub fn draft(&self, host: &dyn Host, given: &CheckOptions) -> Result<Draft, Messages> {
+        let Checked {
+            mut runnable,
+            report,
+        } = Judge::new(host, given).decide(self)?;
+        let refuse = |runnable: &Runnable, text: &str| {
+            runnable.refused(Slip::new(Code::CannotCheck, At::default(), text))
+        };
+        let (names, numbers): (Vec<_>, Vec<_>) = named_work(&self.program).into_iter().unzip();
+        if report.verdict == Verdict::Violated {
+            return Err(refuse(
+                &runnable,
+                "the model answer has a fault itself; see it with `cobegin check`, and mend it",
+            ));
+        } else if names.is_empty() || names.len() > MOST_ACTIONS {
+            let text = format!(
+                "a model needs 1 to {MOST_ACTIONS} actions, such as `Print();`, and this has {}",
+                names.len()
+            );
+            return Err(refuse(&runnable, &text));
+        }
+        let too_large =
+            "the model is too large to draft from; make its sizes smaller, as with `-D N=3`";
+        let described = Judge::new(host, given)
+            .describe(&mut runnable, numbers, given)
+            .filter(|_| report.verdict == Verdict::Ok);
+        let conducts = described
+            .ok_or_else(|| refuse(&runnable, too_large))?
+            .actions;
+        let actions = names
+            .into_iter()
+            .zip(conducts)
+            .map(|(name, conduct)| Action { name, conduct });
+
+        let drafter = Drafter {
+            model: &runnable,
+            actions: actions.collect(),
+            host,
+            given,
+        };
+        let claims = drafter
+            .claims()?
+            .ok_or_else(|| refuse(&runnable, too_large))?;
+        Ok(Draft {
+            sizes: drafter.sizes(),
+            claims,
+        })
+    }
+}
+
+struct Drafter<'a> {
+    model: &'a Runnable,
+    actions: Vec<Action>,
+    host: &'a dyn Host,
+    given: &'a CheckOptions,
+}
+
+/// Phrases, of which the first that holds implies the rest or makes them needless.
+type Choice = Vec<String>;
+
+impl Drafter<'_> {
+    /// A guessed size that goes with shrunk numbers would be too small beside the written ones.
+    fn sizes(&self) -> Vec<(String, i64)> {
+        let Runnable {
+            reading,
+            plan,
+            guessed,
+            ..
+        } = self.model;
+        let open = reading
+            .program
+            .variables
+            .iter()
+            .filter(|(_, variable)| variable.formula.is_none() && !guessed.is_shrunk);
+        let size = |(id, variable): (_, &Variable)| match plan.constants[id] {
+            Some(Value::Int(size)) => Some((variable.name.clone(), size)),
+            _ => None,
+        };
+        open.filter_map(size).collect()
+    }
+
+    /// `None` if a check has stopped at a limit.
+    fn claims(&self) -> Result<Option<Vec<String>>, Messages> {
+        let mut choices = Vec::new();
+        for (position, action) in self.actions.iter().enumerate() {
+            choices.extend(self.of_one(action));
+            for (other_position, other) in self
+                .actions
+                .iter()
+                .enumerate()
+                .filter(|&(other, _)| other != position)
+            {
+                choices.extend(self.of_two((position, action), (other_position, other)));
+            }
+        }
+        choices.extend(["no busy waiting", "no races"].map(|phrase| vec![phrase.to_owned()]));
+        let Some(holding) = self.holding(&choices.concat())? else {
+            return Ok(None);
+        };
+        let first = |choice: Choice| choice.into_iter().find(|phrase| holding.contains(phrase));
+        let mut kept: Vec<String> = choices.into_iter().filter_map(first).collect();
+        self.drop_implied(&mut kept);
+
+        let limits = |kept: &[String]| kept.iter().any(|phrase| read(phrase).is_limit());
+        kept.extend(limits(&kept).then(|| "no needless waiting".to_owned()));
+        loop {
+            match self.holding(&kept)? {
+                Some(holding) if holding.len() < kept.len() => kept = holding,
+                all => return Ok(all),
+            }
+            if !limits(&kept) {
+                kept.retain(|phrase| phrase != "no needless waiting");
+            }
+        }
+    }
+
+    fn holding(&self, phrases: &[String]) -> Result<Option<Vec<String>>, Messages> {
+        let mut options = self.model.reading.options.clone();
+        options.defines.extend(
+            self.sizes()
+                .into_iter()
+                .map(|(name, size)| (name, size.to_string())),
+        );
+        options.exercise.claims = phrases.iter().map(|phrase| read(phrase)).collect();
+        let report = Judge::new(self.host, self.given)
+            .search(&self.model.reading.with(options))?
+            .report;
+        let holding = report
+            .claims
+            .into_iter()
+            .filter(|claim| claim.status == Status::Holds);
+        Ok(report
+            .incomplete
+            .is_none()
+            .then(|| holding.map(|claim| claim.say).collect()))
+    }
+
+    /// The numbers that may count something, as they are written, up to this at the checked sizes.
+    fn counts(&self, most: i64) -> BTreeSet<i64> {
+        if !self.model.guessed.is_shrunk {
+            return (1..=most).collect();
+        }
+        let Runnable { reading, plan, .. } = self.model;
+        let pairs = reading.program.literals.iter().filter_map(|(id, literal)| {
+            Some((literal.value.as_int()?, plan.literals[id].as_int()?))
+        });
+        let shrunk = pairs.filter(|&(written, checked)| written != checked && checked <= most);
+        shrunk
+            .map(|(written, _)| written)
+            .chain(1..=most.min(2))
+            .collect()
+    }
+
+    fn of_one(&self, Action { name, conduct }: &Action) -> Vec<Choice> {
+        let doers = conduct.doers.len() as i64;
+        let limits = self.counts(doers - 1);
+        let at_most = |count: &i64| format!("at most {count} in {name}");
+        let crowds = limits
+            .iter()
+            .rev()
+            .chain(&[2])
+            .filter(|&&count| count >= 2 && doers >= 2);
+        let mut all = vec![
+            limits.iter().map(at_most).collect(),
+            crowds
+                .map(|count| format!("possible {count} in {name}"))
+                .collect(),
+        ];
+        let arms = self.model.reading.program.arms();
+        let clients = || arms.iter().filter(|arm| !arm.is_daemon);
+        let families: BTreeSet<&str> = clients()
+            .map(|arm| names::family(arm))
+            .filter(|family| !family.contains(' '))
+            .collect();
+        let (own, others): (Vec<&str>, Vec<&str>) = families
+            .into_iter()
+            .partition(|family| conduct.doers.iter().any(|doer| doer == family));
+        for family in &own {
+            let times = |count| {
+                if count == 1 {
+                    "once".to_owned()
+                } else {
+                    format!("{count} times")
+                }
+            };
+            let phrases = self
+                .counts(MOST_TIMES)
+                .into_iter()
+                .map(|count| format!("each {family} does {name} {}", times(count)));
+            all.extend((!self.model.is_endless()).then(|| phrases.collect()));
+        }
+        if self.model.is_endless() && !own.is_empty() {
+            all.push(vec![format!("no starvation in {name}")]);
+        }
+        let by_arrival =
+            (conduct.arrivals == Arrivals::InOrder).then(|| format!("{name} in order of arrival"));
+        all.push(
+            (doers >= 2)
+                .then(|| format!("{name} in order of id"))
+                .into_iter()
+                .chain(by_arrival)
+                .collect(),
+        );
+        let has_members = |family: &str| {
+            clients().any(|arm| names::family(arm) == family && !arm.ranges.is_empty())
+        };
+        if let ([], [family]) = (&own[..], &others[..])
+            && has_members(family)
+        {
+            all.push(vec![format!("{name} in order of arrival of {family}")]);
+        }
+        all
+    }
+
+    fn of_two(
+        &self,
+        (position, one): (usize, &Action),
+        (other_position, other): (usize, &Action),
+    ) -> Vec<Choice> {
+        let (first, then) = (&one.name, &other.name);
+        let are_together = one.conduct.with.contains(&other_position);
+        let are_kin = one
+            .conduct
+            .doers
+            .iter()
+            .any(|doer| other.conduct.doers.contains(doer));
+        if are_kin && one.conduct.doers.len() == 1 && other.conduct.doers.len() == 1 {
+            return Vec::new();
+        }
+        let mut all = vec![vec![format!("all {first} before any {then}")]];
+        if !are_kin {
+            all[0].extend([
+                format!("{then}(x) only after {first}(x)"),
+                format!("{then} only after {first}"),
+            ]);
+        }
+        if !are_together && !are_kin {
+            all.push(vec![format!("no {first} overtakes {then}")]);
+        }
+        if position < other_position {
+            all.push(vec![format!(
+                "{} {first} with {then}",
+                if are_together { "possible" } else { "never" }
+            )]);
+        }
+        all
+    }
+
+    /// What one action has over another passes on to a third, and two actions do not meet if one
+    /// waits for all of the other. How many can be in an action without a limit depends on the size.
+    fn drop_implied(&self, kept: &mut Vec<String>) {
+        let names = Vec::from_iter(self.actions.iter().map(|action| &action.name));
+        let known = kept.clone();
+        let has = |phrase: String| known.contains(&phrase);
+        let is_before = |first: &str, then: &str| has(format!("all {first} before any {then}"));
+        let is_once = |name: &str| {
+            known.iter().any(|phrase| {
+                phrase.starts_with("each ") && phrase.ends_with(&format!(" does {name} once"))
+            })
+        };
+        for name in &names {
+            let is_crowd = |phrase: &str, start: &str| {
+                phrase.starts_with(start) && phrase.ends_with(&format!(" in {name}"))
+            };
+            if !known.iter().any(|phrase| is_crowd(phrase, "at most "))
+                && let Some(crowd) = kept.iter_mut().find(|phrase| is_crowd(phrase, "possible "))
+            {
+                *crowd = format!("possible 2 in {name}");
+            }
+        }
+        for (first, then) in names
+            .iter()
+            .flat_map(|first| names.iter().map(move |then| (first, then)))
+        {
+            let mut implied = Vec::new();
+            if names
+                .iter()
+                .any(|between| is_before(first, between) && is_before(between, then))
+            {
+                implied.push(format!("all {first} before any {then}"));
+            }
+            if is_before(first, then)
+                && !known.iter().any(|phrase| {
+                    phrase.starts_with("at most ") && phrase.ends_with(&format!(" in {then}"))
+                })
+            {
+                implied.push(format!("{then} in order of arrival"));
+            }
+            if is_before(first, then) && is_once(first) {
+                implied.extend([
+                    format!("never {first} with {then}"),
+                    format!("never {then} with {first}"),
+                ]);
+            }
+            kept.retain(|phrase| !implied.contains(phrase));
+        }
+    }
+}
+
+fn read(phrase: &str) -> Claim {
+    Claim::read(Source::of(phrase)).expect("a drafted phrase can be read")
+}
