@@ -29,7 +29,15 @@ pub fn text(found: &Found, messages: &Messages, style: &Style<'_>) -> String {
                 .and_then(|line| line.checked_sub(found.line()));
             let line = index.and_then(|index| lines.get(index as usize).copied());
             let group = group(found, level.clone(), diagnostic, line);
-            text += &format!("{}\n\n", renderer.render(&[group]));
+            let excerpt = diagnostic
+                .excerpt
+                .iter()
+                .map(|excerpt| format!("\n{excerpt}"));
+            text += &format!(
+                "{}{}\n\n",
+                renderer.render(&[group]),
+                String::from_iter(excerpt)
+            );
         }
         if all.len() > MOST_SHOWN {
             text += &format!("... and {} more.\n\n", all.len() - MOST_SHOWN);

@@ -23,6 +23,7 @@ pub const END_OF_MEMBER: u8 = 0;
 
 /// A listing, or why a file gives none.
 pub struct Found {
+    pub path: PathBuf,
     /// The path as it is shown.
     pub file: String,
     pub source: Result<Source, Diagnostic>,
@@ -48,6 +49,7 @@ impl Found {
 
     fn unreadable(path: &Path, reason: Diagnostic) -> Found {
         Found {
+            path: path.to_owned(),
             file: shown(path),
             source: Err(reason),
             is_alone: true,
@@ -64,7 +66,7 @@ impl Found {
 }
 
 /// A path with nothing in it that could control a terminal.
-fn shown(path: &Path) -> String {
+pub fn shown(path: &Path) -> String {
     let is_unsafe = |character: char| {
         character.is_control()
             || matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
@@ -215,6 +217,7 @@ fn in_file(path: &Path) -> Vec<Found> {
     sources
         .into_iter()
         .map(|source| Found {
+            path: path.to_owned(),
             file: shown(path),
             source: Ok(source),
             is_alone,
@@ -224,13 +227,13 @@ fn in_file(path: &Path) -> Vec<Found> {
 }
 
 /// Reads just enough to know that a file is too large.
-fn read(file: impl Read) -> io::Result<Vec<u8>> {
+pub fn read(file: impl Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     file.take(LARGEST_FILE as u64 + 1).read_to_end(&mut bytes)?;
     Ok(bytes)
 }
 
-fn cannot_read(error: &io::Error) -> Diagnostic {
+pub fn cannot_read(error: &io::Error) -> Diagnostic {
     let text = match error.kind() {
         io::ErrorKind::NotFound => "there is no such file; correct the path".to_owned(),
         kind => format!("this cannot be read: {kind}"),
@@ -257,6 +260,7 @@ pub fn member(address: &str) -> Found {
         std::process::exit(3);
     });
     Found {
+        path: file.into(),
         file: file.to_owned(),
         source: document.map(|document| {
             let mut source = document.into_source(first_line);

@@ -1,12 +1,13 @@
 //! A judgement as text: the checker's report, and what a listing adds to it.
 
-use cobegin_check::options::Status;
-use cobegin_listing::{Assumption, Crowding, Diagnostic, Judgement, Mend, Messages, Unchecked};
+use cobegin_listing::{
+    Assumption, Crowding, Diagnostic, Facts, Judgement, Mend, Messages, Unchecked,
+};
 use cobegin_report::screen::{Loss, Part};
 use cobegin_report::style::{DIM, Style};
 use cobegin_report::text::{self, Additions, list, shrinking_list, with_fewer_items};
 use cobegin_verdict::counted;
-use cobegin_verdict::report::{Race, Report};
+use cobegin_verdict::report::{Arrivals, Race, Report};
 
 use crate::diagnostics;
 use crate::files::Found;
@@ -23,6 +24,68 @@ fn crowding(Crowding { line, text, most }: &Crowding) -> String {
         0 => format!("line {line}: no process ever reaches `{text}`"),
         _ => format!("line {line}: at most {most} in `{text}`"),
     }
+}
+
+/// The actions that can be under way beside one, in the fewest words.
+fn company(actions: &[Crowding], own: usize, with: &[usize]) -> Option<String> {
+    let others = (0..actions.len()).filter(|&other| other != own && actions[other].most > 0);
+    let (beside, apart): (Vec<usize>, Vec<usize>) = others.partition(|other| with.contains(other));
+    let named = |some: &[usize]| {
+        let name = |&other: &usize| {
+            let Crowding { line, text, .. } = &actions[other];
+            let is_twice = actions.iter().filter(|action| action.text == *text).count() > 1;
+            if is_twice {
+                format!("`{text}` of line {line}")
+            } else {
+                format!("`{text}`")
+            }
+        };
+        cobegin_verdict::list(&Vec::from_iter(some.iter().map(name)))
+    };
+    Some(match (&beside[..], &apart[..]) {
+        ([], []) => return None,
+        ([], [_, _, ..]) => "never with another action".to_owned(),
+        ([_, _, ..], []) => "possibly with any other action".to_owned(),
+        _ if beside.is_empty() || !apart.is_empty() && apart.len() <= beside.len() => {
+            format!("never with {}", named(&apart))
+        }
+        (_, []) => format!("possibly with {}", named(&beside)),
+        _ => format!("possibly with {}, and no other", named(&beside)),
+    })
+}
+
+/// What is so of each action, and of waiting.
+fn conduct(Judgement { actions, facts, .. }: &Judgement) -> Vec<String> {
+    let mut items: Vec<String> = actions.iter().map(crowding).collect();
+    match facts {
+        Facts::Unasked => {}
+        Facts::LeftOut => items.push(
+            "Their order and busy waiting are left out, since the search is too large.".to_owned(),
+        ),
+        Facts::Known(description) => {
+            let all = items.iter_mut().zip(&description.actions).enumerate();
+            for (own, (item, conduct)) in all.filter(|&(own, _)| actions[own].most > 0) {
+                let order = match conduct.arrivals {
+                    Arrivals::NoQueue => None,
+                    Arrivals::InOrder => Some("in order of arrival".to_owned()),
+                    Arrivals::Overtaken => Some("not in order of arrival".to_owned()),
+                };
+                item.extend(
+                    order
+                        .into_iter()
+                        .chain(company(actions, own, &conduct.with))
+                        .map(|fact| format!("; {fact}")),
+                );
+            }
+            items.push(
+                description
+                    .busy
+                    .clone()
+                    .unwrap_or_else(|| "Nobody waits busily.".to_owned()),
+            );
+        }
+    }
+    items
 }
 
 fn race(
@@ -67,8 +130,7 @@ fn actions(judgement: &Judgement, style: &Style<'_>) -> Part {
         .as_ref()
         .map_or("", |_| ", so far");
     let heading = format!("Processes in each action at once{so_far}:");
-    let items: Vec<String> = judgement.actions.iter().map(crowding).collect();
-    shrinking_list(&heading, &items, style)
+    shrinking_list(&heading, &conduct(judgement), style)
 }
 
 fn races(report: &Report, style: &Style<'_>) -> Part {
@@ -142,17 +204,7 @@ pub fn brief(
         report, messages, ..
     }: &Judgement,
 ) -> String {
-    let mut parts = Vec::new();
-    for (property, status) in &report.properties {
-        if *status == Status::Violated
-            && report
-                .counterexamples
-                .iter()
-                .any(|found| found.property == *property)
-        {
-            parts.push(property.to_string());
-        }
-    }
+    let mut parts = text::violations(report);
     parts.extend(report.bounded.then(|| "within bounds".to_owned()));
     parts.extend(report.caveats.iter().cloned());
     for (count, thing) in [
@@ -187,7 +239,6 @@ pub fn notes(judgement: &Judgement) -> Vec<String> {
     let Judgement {
         report,
         messages,
-        actions,
         unchecked,
         ..
     } = judgement;
@@ -212,9 +263,9 @@ pub fn notes(judgement: &Judgement) -> Vec<String> {
             .map(|one| format!("Assumed, {}", assumption(one))),
     );
     notes.extend(
-        actions
+        conduct(judgement)
             .iter()
-            .map(|action| format!("At once, {}", crowding(action))),
+            .map(|item| format!("Actions: {item}")),
     );
     notes.extend(
         report

@@ -10,7 +10,7 @@ use clap::builder::{PossibleValue, TypedValueParser};
 use clap::{Arg, ArgAction, Command, ValueHint, value_parser};
 use clap_complete::Shell;
 use cobegin_check::options::{Flag, Takes};
-use cobegin_host::flags::{BACKEND, FORMAT, HISTORIES, PROGRAM, REPORT, RUN, SEARCH, STEP};
+use cobegin_host::flags::{BACKEND, CLAIM, FORMAT, HISTORIES, PROGRAM, REPORT, RUN, SEARCH, STEP};
 use cobegin_listing::{CLAIMS, MEANINGS};
 
 /// Any text, of which completions and the help offer these.
@@ -85,11 +85,76 @@ fn reading(name: &'static str, about: &'static str, files: &'static str) -> Comm
         .args(args(MEANINGS))
 }
 
+fn file(name: &'static str, shape: &'static str, help: &'static str) -> Arg {
+    valued(Arg::new(name).long(name).help(help), shape, Vec::new()).value_hint(ValueHint::AnyPath)
+}
+
+fn claims() -> Vec<Arg> {
+    let exercise = file(
+        "exercise",
+        "FILE",
+        "Takes the claims and the flags of an exercise file",
+    );
+    [args(CLAIM), vec![exercise], args(CLAIMS)].concat()
+}
+
+/// The flags that decide which histories a check of several listings looks at.
+fn searching(command: Command) -> Command {
+    let histories = args(HISTORIES)
+        .into_iter()
+        .filter(|flag| flag.get_id() != "replay");
+    command
+        .next_help_heading("Histories")
+        .args(histories)
+        .args(args(SEARCH))
+}
+
+fn mark() -> Command {
+    let format = Arg::new("format")
+        .long("format")
+        .help("The form of the table (text)");
+    let command = reading(
+        "mark",
+        "Marks each answer by the claims of an exercise",
+        "A folder of answers, or files",
+    );
+    let command = command
+        .next_help_heading("What the exercise asks")
+        .args(claims())
+        .arg(file(
+            "like",
+            "MODEL",
+            "Takes the claims that `cobegin draft` makes of a model answer",
+        ));
+    searching(command)
+        .next_help_heading("Reports")
+        .arg(valued(
+            format,
+            "WHICH",
+            vec!["text", "csv", "json", "junit"],
+        ))
+        .arg(file(
+            "html",
+            "FOLDER",
+            "Writes an index, and a page for each answer",
+        ))
+}
+
+fn draft() -> Command {
+    let files = "A file, or FILE:LINE for one listing of many";
+    searching(reading(
+        "draft",
+        "Prints an exercise file that a model answer solves",
+        files,
+    ))
+}
+
 /// The flags that a check and stepping share.
 fn exploring(command: Command) -> Command {
     command
+        .next_help_heading("What the exercise asks")
+        .args(claims())
         .next_help_heading("Histories")
-        .args(args(CLAIMS))
         .args(args(HISTORIES))
 }
 
@@ -119,7 +184,7 @@ fn run() -> Command {
 
 fn read() -> Command {
     let files = "A file, FILE:LINE for one listing of many, or - for standard input";
-    reading("read", "Prints the listing as it was understood", files).args(args(CLAIMS))
+    reading("read", "Prints the listing as it was understood", files).args(claims())
 }
 
 fn completions() -> Command {
@@ -137,7 +202,15 @@ pub fn cobegin() -> Command {
     Command::new("cobegin")
         .version(env!("CARGO_PKG_VERSION"))
         .about("Checks every history of a concurrent program, as a course's notation has it.")
-        .subcommands([check(), step(), run(), read(), completions()])
+        .subcommands([
+            check(),
+            step(),
+            run(),
+            read(),
+            mark(),
+            draft(),
+            completions(),
+        ])
         .args_override_self(true)
         .max_term_width(100)
         .after_help(

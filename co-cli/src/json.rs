@@ -2,8 +2,8 @@
 
 use std::io::{self, Write};
 
-use cobegin_listing::{Assumption, At, Crowding, Diagnostic, Judgement, Messages};
-use cobegin_verdict::report::Race;
+use cobegin_listing::{Assumption, At, Crowding, Diagnostic, Facts, Judgement, Messages};
+use cobegin_verdict::report::{Arrivals, Race};
 use serde::Serialize;
 use serde_json::ser::{Formatter, Serializer};
 use serde_json::{Value, json};
@@ -17,7 +17,20 @@ pub fn judgement(found: &Found, judgement: &Judgement) -> String {
     } = judgement;
     let assumption =
         |one: &Assumption| json!({ "line": one.line, "text": one.text, "flag": one.flag });
-    let action = |one: &Crowding| json!({ "line": one.line, "text": one.text, "most": one.most });
+    let description = match &judgement.facts {
+        Facts::Known(description) => Some(description),
+        Facts::Unasked | Facts::LeftOut => None,
+    };
+    let action = |(position, one): (usize, &Crowding)| {
+        let conduct = description.map(|description| &description.actions[position]);
+        let order = conduct.map(|conduct| match conduct.arrivals {
+            Arrivals::NoQueue => "no-queue",
+            Arrivals::InOrder => "arrival",
+            Arrivals::Overtaken => "overtaken",
+        });
+        let with = conduct.map(|conduct| &conduct.with);
+        json!({ "line": one.line, "text": one.text, "most": one.most, "with": with, "order": order })
+    };
     let race = |race: &Race| {
         json!({
             "variable": race.variable,
@@ -38,7 +51,9 @@ pub fn judgement(found: &Found, judgement: &Judgement) -> String {
         "smaller"
     });
     all["mends"] = mends(messages);
-    all["actions"] = judgement.actions.iter().map(action).collect();
+    all["actions"] = judgement.actions.iter().enumerate().map(action).collect();
+    all["busy_waiting"] = json!(description.map(|description| description.busy.is_some()));
+    all["caveats"] = json!(report.caveats);
     all["races"] = report.findings.races.iter().map(race).collect();
     all["not_checked"] = judgement
         .unchecked

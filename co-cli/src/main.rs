@@ -1,9 +1,11 @@
 //! The `cobegin` command.
 //!
 //! `grammar` gives each command its flags, `arguments` reads them, and `files` finds the listings.
-//! `single` checks, steps through or runs one, and `many` hands each of several to a process of its
-//! own. `diagnostics` and `findings` word the results for the `terminal`, and `json` for programs.
+//! `single` checks, steps through or runs one. `many` and `mark` check each of several `apart`, in a
+//! process of its own. `diagnostics` and `findings` word the results for the `terminal`, and `json`
+//! for programs.
 
+mod apart;
 mod arguments;
 mod diagnostics;
 mod files;
@@ -11,6 +13,7 @@ mod findings;
 mod grammar;
 mod json;
 mod many;
+mod mark;
 mod single;
 mod terminal;
 
@@ -21,7 +24,7 @@ use cobegin_host::flags::mention_json;
 use cobegin_host::streams::{final_status, reserve_for_json, show, show_error};
 use cobegin_runtime::run::stack::{CHECK_STACK, with_stack};
 
-use arguments::{Arguments, Request};
+use arguments::{Arguments, Request, Verb};
 use files::Found;
 
 fn main() {
@@ -49,12 +52,18 @@ fn dispatch(words: &[OsString]) -> Result<i32, String> {
         let found = files::member(member);
         return single::answer(arguments, found);
     }
+    if arguments.verb == Verb::Mark {
+        return mark::mark(arguments);
+    }
     let mut found = files::listings(&arguments.paths).peekable();
     let first = found
         .next()
         .ok_or("there is no file in that folder; name one that holds a listing")?;
     if found.peek().is_none() && !arguments.paths.iter().any(|path| path.is_dir()) {
         drop(found);
+        if arguments.verb == Verb::Draft {
+            return Ok(mark::draft::show(&arguments, &first));
+        }
         return single::answer(arguments, first);
     }
     let second = found.peek();
@@ -66,7 +75,8 @@ fn dispatch(words: &[OsString]) -> Result<i32, String> {
 fn require_check(arguments: &Arguments, example: &Found) -> Result<(), String> {
     let flags = &arguments.flags;
     let what = match () {
-        () if arguments.reads => "`cobegin read`",
+        () if arguments.verb == Verb::Read => "`cobegin read`",
+        () if arguments.verb == Verb::Draft => "`cobegin draft`",
         () if flags.steps => "`cobegin step`",
         () if !flags.checks => "`cobegin run`",
         () if flags.replay.is_some() => "`--replay`",

@@ -1,29 +1,21 @@
 //! Several listings: one line for each, and a total.
-//!
-//! Each is checked by a process of its own. So one that must be given up stops no other, and each
-//! has the whole of its memory limit.
 
 use std::io::{self, Write};
-use std::process::{Command, Output, Stdio};
+
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::Duration;
 
 use cobegin_host::streams::{note_lost_report, show};
-use cobegin_listing::{Code, Diagnostic, Messages, Source};
+use cobegin_listing::{Code, Diagnostic, Messages};
 use cobegin_runtime::system::{INTERRUPTED, catch_interrupt};
 use cobegin_verdict::counted;
 
 use crate::arguments::Arguments;
-use crate::diagnostics;
-use crate::files::{END_OF_MEMBER, Found};
+use crate::files::Found;
 use crate::terminal::Progress;
+use crate::{apart, diagnostics};
 
 /// What each exit status is called in the total.
 const ANSWERS: [&str; 4] = ["ok", "violated", "with errors", "incomplete"];
-
-/// How often a wait for one listing looks for Ctrl-C.
-const TICK: Duration = Duration::from_millis(20);
 
 /// What has become of the files so far.
 #[derive(Default)]
@@ -68,7 +60,7 @@ impl Total {
             self.skipped += 1;
             return diagnostics::not_checked(found, reason, is_json);
         }
-        let answer = (!INTERRUPTED.load(Relaxed)).then(|| answer(arguments, found));
+        let answer = (!INTERRUPTED.load(Relaxed)).then(|| apart::answer(&arguments.words, found));
         match answer.filter(|_| !INTERRUPTED.load(Relaxed)) {
             Some(Ok((status, line))) => {
                 self.listings[status] += 1;
@@ -106,57 +98,4 @@ impl Total {
             parts.join(", ")
         )
     }
-}
-
-/// A listing's exit status and its line of output.
-fn answer(arguments: &Arguments, found: &Found) -> Result<(usize, String), Diagnostic> {
-    let source = found.source.as_ref().map_err(Diagnostic::clone)?;
-    let lost = |text: String| Diagnostic::whole(Code::CannotCheck, text);
-    let output = check_apart(arguments, &found.file, source)
-        .map_err(|error| lost(format!("its check could not be started: {error}")))?;
-    let line = String::from_utf8_lossy(&output.stdout).into_owned();
-    match output.status.code() {
-        Some(status @ 0..=3) if !line.is_empty() => Ok((status as usize, line)),
-        _ => {
-            let said = String::from_utf8_lossy(&output.stderr);
-            let last = said
-                .lines()
-                .last()
-                .unwrap_or_default()
-                .trim_start_matches("error: ");
-            Err(lost(format!(
-                "its check has ended without a report ({}): {last}",
-                output.status
-            )))
-        }
-    }
-}
-
-fn check_apart(arguments: &Arguments, file: &str, source: &Source) -> io::Result<Output> {
-    let lines = std::iter::once(&source.first_line).chain(&source.lost_fences);
-    let lines = Vec::from_iter(lines.map(u32::to_string)).join(",");
-    let mut child = Command::new(std::env::current_exe()?)
-        .arg("check")
-        .arg(format!("--member={lines}:{file}"))
-        .args(&arguments.words)
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn()?;
-    let mut input = child.stdin.take().expect("it is piped");
-    // It reads all of this before it writes anything. If it has ended, its status says why.
-    _ = input.write_all(&[source.padded().as_bytes(), &[END_OF_MEMBER]].concat());
-    let (done, waiting) = mpsc::channel::<()>();
-    std::thread::scope(|scope| {
-        // The child exits when its input closes: here, or by the end of this process.
-        scope.spawn(move || {
-            while waiting.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout)
-                && !INTERRUPTED.load(Relaxed)
-            {}
-            drop(input);
-        });
-        let output = child.wait_with_output();
-        drop(done);
-        output
-    })
 }

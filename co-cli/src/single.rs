@@ -6,12 +6,12 @@ use std::time::Duration;
 use cobegin_check::options::Subject;
 use cobegin_host::streams::{final_status, reserve_for_json, show, show_error};
 use cobegin_host::{Native, with_interrupt_caught};
-use cobegin_listing::{Judgement, Messages, Reading, Runnable};
+use cobegin_listing::{Facts, Judgement, Messages, Reading, Runnable};
 use cobegin_report::style::Style;
 use cobegin_runtime::system::Shell;
 use cobegin_verdict::report::Report;
 
-use crate::arguments::Arguments;
+use crate::arguments::{Arguments, Verb};
 use crate::files::Found;
 use crate::terminal::{self, Progress};
 use crate::{diagnostics, findings, json};
@@ -36,7 +36,7 @@ pub fn answer(arguments: Arguments, found: Found) -> Result<i32, String> {
     let listing = Reading::new(&found.file, source, &arguments.options);
     let host = &Native::default();
     let options = &arguments.flags.options;
-    if arguments.reads {
+    if arguments.verb == Verb::Read {
         let shown = listing.understood(host, options).map(|text| show(&text));
         return Ok(shown.map_or_else(
             |messages| refuse(&arguments, &found, &messages, style),
@@ -56,7 +56,7 @@ pub fn answer(arguments: Arguments, found: Found) -> Result<i32, String> {
 }
 
 /// Shows the errors that keep a listing from having an answer.
-fn refuse(arguments: &Arguments, found: &Found, messages: &Messages, style: &Style<'_>) -> i32 {
+pub fn refuse(arguments: &Arguments, found: &Found, messages: &Messages, style: &Style<'_>) -> i32 {
     if arguments.flags.json || arguments.member.is_some() {
         show(&diagnostics::brief(found, messages, arguments.flags.json));
     } else {
@@ -94,8 +94,10 @@ fn execute(
     if !said.is_empty() {
         _ = writeln!(anstream::stderr(), "{}", said.trim_start());
     }
-    if flags.steps {
+    if flags.steps || flags.replay.is_some() {
         flags.options = runnable.check_options(&flags.options);
+    }
+    if flags.steps {
         let style = Style {
             command: Some(&command),
             ..*style
@@ -134,6 +136,7 @@ fn check(
             report,
             messages: Messages::default(),
             actions: Vec::new(),
+            facts: Facts::Unasked,
             unchecked: Vec::new(),
             flags: Vec::new(),
             has_written_sizes: false,

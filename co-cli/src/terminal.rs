@@ -35,6 +35,15 @@ impl Progress {
         Progress::new("Checking: {human_pos} states, {elapsed} (Ctrl-C stops)")
     }
 
+    /// Counts the answers that have been marked, out of so many.
+    pub fn of_answers(count: usize) -> Progress {
+        let progress = Progress::new(
+            "Marking: {human_pos} of {human_len}, {elapsed} (Ctrl-C stops) {wide_bar}",
+        );
+        progress.0.set_length(count as u64);
+        progress
+    }
+
     /// Counts the listings of a folder, and names the one under way.
     pub fn of_listings() -> Progress {
         Progress::new("{human_pos} checked; now {wide_msg}")

@@ -135,7 +135,7 @@ fn json_has_the_assumptions_the_actions_and_the_races() {
     );
     assert_eq!(
         found["actions"],
-        json!([{"line": 4, "text": "Rest(id)", "most": 3}])
+        json!([{"line": 4, "text": "Rest(id)", "most": 3, "with": [], "order": "no-queue"}])
     );
     let race = &found["races"][0];
     assert_eq!(
@@ -259,7 +259,7 @@ fn wrong_usage_names_the_fix() {
         ("run - --memory tso", "belongs to `cobegin check`"),
         ("check - --strict nothing", "choose all, or some of"),
         ("check - -D M=2", "names nothing in this listing"),
-        ("check - --at-most Rets=1", "did you mean `rest`?"),
+        ("check - --at-most Rets=1", "did you mean `Rest`?"),
     ] {
         let output = common::cobegin(&Vec::from_iter(arguments.split(' ')), COUNTING);
         assert!(

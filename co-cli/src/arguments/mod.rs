@@ -1,5 +1,7 @@
 //! What a command line asks for.
 
+mod exercise;
+
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
@@ -19,13 +21,73 @@ pub enum Request {
     Work(Box<Arguments>),
 }
 
+/// What is to be done with the listings.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Verb {
+    /// A check, a replay, steps or a run, as the flags say.
+    #[default]
+    Execute,
+    Read,
+    Mark,
+    Draft,
+}
+
+/// The forms of a table of marks.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Format {
+    #[default]
+    Text,
+    Csv,
+    Json,
+    Junit,
+}
+
+/// The flags that only `mark` has, or that mean something else there.
+#[derive(Default)]
+pub struct Marking {
+    pub format: Format,
+    /// The folder of `--html`.
+    pub pages: Option<PathBuf>,
+    /// The model of `--like`.
+    pub model: Option<PathBuf>,
+}
+
+impl Marking {
+    /// Takes a flag, and tells whether it is one of these.
+    fn set(&mut self, name: &str, given: &ArgMatches) -> Result<bool, String> {
+        let Ok(Some(Some(value))) = given
+            .try_get_many::<OsString>(name)
+            .map(|all| all.map(Iterator::last))
+        else {
+            return Ok(false);
+        };
+        match (name, &value.to_string_lossy()[..]) {
+            ("html", _) => self.pages = Some(value.into()),
+            ("like", _) => self.model = Some(value.into()),
+            ("format", "text") => self.format = Format::Text,
+            ("format", "csv") => self.format = Format::Csv,
+            ("format", "json") => self.format = Format::Json,
+            ("format", "junit") => self.format = Format::Junit,
+            ("format", other) => {
+                return Err(format!(
+                    "unknown format `{other}`; choose text, csv, json or junit"
+                ));
+            }
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+}
+
 #[derive(Default)]
 pub struct Arguments {
     pub paths: Vec<PathBuf>,
     pub flags: Flags,
     pub options: Options,
-    /// Whether the command is `read`.
-    pub reads: bool,
+    pub verb: Verb,
+    /// The file of `--exercise`.
+    pub exercise: Option<PathBuf>,
+    pub marking: Marking,
     /// `LINES:FILE`, if standard input holds one listing of many for `many`.
     pub member: Option<String>,
     /// The flags that say how to read a listing, as a shell takes them.
@@ -52,23 +114,43 @@ impl Request {
         let mut arguments = Arguments::default();
         arguments.flags.checks = verb == "check";
         arguments.flags.steps = verb == "step";
-        arguments.reads = verb == "read";
+        arguments.verb = match verb {
+            "read" => Verb::Read,
+            "mark" => Verb::Mark,
+            "draft" => Verb::Draft,
+            _ => Verb::Execute,
+        };
         arguments.paths = given
             .get_many("paths")
             .unwrap_or_default()
             .cloned()
             .collect();
-        let is_flag = |name: &String| {
-            name != "paths" && given.value_source(name) == Some(ValueSource::CommandLine)
-        };
-        let names: Vec<String> = given.ids().map(Id::to_string).filter(is_flag).collect();
+        if let Ok(Some(mut files)) = given.try_get_many::<OsString>("exercise")
+            && let Some(file) = files.next()
+        {
+            if files.next().is_some() {
+                return Err("`--exercise` is given twice; put all claims in one file".to_owned());
+            }
+            arguments.take_exercise(Path::new(file))?;
+        }
+        let names = flag_names(given);
         for name in &names {
-            arguments.set_all(name, given)?;
+            if arguments.verb != Verb::Mark || !arguments.marking.set(name, given)? {
+                arguments.set_all(name, given)?;
+            }
         }
         arguments.flags.check_beside_step(&names)?;
         arguments.finish()?;
         Ok(Request::Work(Box::new(arguments)))
     }
+}
+
+/// The flags that are on a command line.
+fn flag_names(given: &ArgMatches) -> Vec<String> {
+    let is_flag = |name: &String| {
+        name != "paths" && given.value_source(name) == Some(ValueSource::CommandLine)
+    };
+    given.ids().map(Id::to_string).filter(is_flag).collect()
 }
 
 fn completions(given: &ArgMatches) -> String {
@@ -137,6 +219,10 @@ impl Arguments {
             });
         } else if let Some(flag) = flags::named(name) {
             flag.set(&mut self.flags, || Ok(value.clone()))?;
+        } else if name == "exercise" {
+            self.reading
+                .push(format!("--exercise {}", Shell::NATIVE.word(&text)));
+            self.exercise = Some(value.into());
         } else if name == "member" {
             self.member = Some(text.into_owned());
         } else {
@@ -190,7 +276,18 @@ impl Arguments {
         if self.flags.options.monitors.entry == Some(Entry::Fifo) {
             self.reading.push("--entry fifo".to_owned());
         }
-        self.options.is_one_of_many = self.member.is_some();
+        for claim in std::mem::take(&mut self.flags.options.claims.all) {
+            self.reading.push(format!(
+                "--claim {}",
+                Shell::NATIVE.word(claim.source.text())
+            ));
+            self.options.exercise.claims.push(claim);
+        }
+        self.options
+            .exercise
+            .check()
+            .map_err(|slip| slip.to_string())?;
+        self.options.is_one_of_many = self.member.is_some() || self.verb == Verb::Mark;
         self.options.defines = std::mem::take(&mut self.flags.defines);
         for (name, value) in &self.options.defines {
             self.reading.push(format!(
