@@ -108,6 +108,6 @@ mod manual {
     #[doc = include_str!("../docs/guide/macros.md")]
     mod macros {}
 
-    pages!(notation checking reports large memory backends limits library);
+    pages!(claims notation checking reports large memory backends limits library);
     pages!(command listings dialects examples mistakes teachers performance architecture);
 }
