@@ -41,10 +41,13 @@ fn stepping() {
 
 #[test]
 fn for_teachers() {
-    assert!(commands_of("docs/teachers.md") >= 4); }
+    assert!(commands_of("docs/teachers.md") >= 4);
+}
 
 #[test]
-fn claims() { assert!(commands_of("docs/claims.md") >= 1); }
+fn claims() {
+    assert!(commands_of("docs/claims.md") >= 1);
+}
 
 #[test]
 fn the_readme_shows_its_listing_as_it_is_with_its_answer() {

@@ -2,6 +2,7 @@
 
 #![allow(dead_code, reason = "each test crate uses a part")]
 
+pub mod exercises;
 pub mod pages;
 pub mod random;
 
@@ -46,6 +47,24 @@ pub fn cobegin(arguments: &[&str], input: impl Into<Vec<u8>>) -> Output {
         input,
         DEADLINE,
     )
+}
+
+/// Each line of its output, as JSON.
+pub fn json_lines(output: &Output) -> Vec<Value> {
+    let line = |line| serde_json::from_str(line).unwrap_or_else(|_| panic!("no JSON: {line}"));
+    output.stdout.lines().map(line).collect()
+}
+
+/// The claims and the properties that a report says are violated.
+pub fn broken(report: &Value) -> Vec<String> {
+    assert!(report["verdict"].is_string(), "no verdict: {report}");
+    let claims = report["claims"].as_array().unwrap().iter();
+    let claims = claims.map(|claim| (claim["say"].as_str().unwrap(), &claim["status"]));
+    let properties = report["properties"].as_object().unwrap().iter();
+    let all = claims.chain(properties.map(|(name, status)| (name.as_str(), status)));
+    all.filter(|(_, status)| *status == "violated")
+        .map(|(name, _)| name.to_owned())
+        .collect()
 }
 
 /// Runs any command.

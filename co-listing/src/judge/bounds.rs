@@ -4,7 +4,8 @@ use super::trial::Effort;
 use super::{Checked, Judge, Runnable, withdraw};
 use crate::interpret::Sighting;
 use crate::options::Options;
-use cobegin_check::options::Verdict;
+use cobegin_check::options::{Status, Verdict};
+use cobegin_verdict::report::Report;
 
 /// How often a guessed bound is raised.
 const MOST_RAISES: usize = 3;
@@ -12,6 +13,9 @@ const MOST_RAISES: usize = 3;
 /// figure of the listing up to this.
 const FEW_STATES: u64 = 5000;
 const LARGEST_FIGURE: i64 = 1000;
+
+/// A claim is often about the very thing that grows, so it is worth a larger search.
+const FEW_STATES_WITH_CLAIMS: u64 = 50_000;
 
 impl Judge<'_> {
     /// Raises a guessed bound while it may hide something. What stays cut off has no verdict.
@@ -30,9 +34,18 @@ impl Judge<'_> {
         for raise in 1..=MOST_RAISES {
             let Checked { runnable, report } = &checked;
             let is_cut_off = cut_off(&checked).is_some();
-            if report.verdict != Verdict::Ok
+            let has_open_claim = report.incomplete.is_none()
+                && report
+                    .listed_claims()
+                    .any(|claim| claim.status != Status::Violated);
+            let few = if has_open_claim {
+                FEW_STATES_WITH_CLAIMS
+            } else {
+                FEW_STATES
+            };
+            if report.verdict != Verdict::Ok && !has_open_claim
                 || !runnable.was_cut()
-                || !is_cut_off && report.unreached.is_empty() && states > FEW_STATES
+                || !is_cut_off && report.unreached.is_empty() && states > few
             {
                 break;
             }
@@ -51,13 +64,15 @@ impl Judge<'_> {
             let Ok(found) = self.trial(&mut larger, Effort::Look) else {
                 break;
             };
-            if found.verdict == Verdict::Incomplete {
+            if found.incomplete.is_some()
+                && (found.verdict == Verdict::Incomplete || report.verdict == Verdict::Violated)
+            {
                 break;
             }
             states = found.states;
             let is_whole = !larger.was_cut();
             if is_cut_off
-                || found.verdict == Verdict::Violated
+                || decides_more(&found, report)
                 || found.findings.cut_off.is_some()
                 || larger.reaches_more_than(runnable)
             {
@@ -81,6 +96,14 @@ impl Judge<'_> {
         }
         checked
     }
+}
+
+/// Whether the larger bound has shown a fault, or decided a claim, that the smaller has not.
+fn decides_more(larger: &Report, smaller: &Report) -> bool {
+    let mut claims = larger.claims.iter().zip(&smaller.claims);
+    larger.counterexamples.len() > smaller.counterexamples.len()
+        || claims
+            .any(|(large, small)| large.status != small.status && large.status != Status::Unknown)
 }
 
 /// What shows that a guessed bound, and not the program, may have made an `ok`.

@@ -9,7 +9,10 @@ use super::staging;
 use crate::message::{Code, Log, Slip, list};
 use crate::options::{Exercise, Options};
 use crate::program::{Arm, Plan, Program, StmtKind, Value};
-use crate::text::spelling::{fold, key, most_alike};
+use crate::text::spelling::{fold, key};
+
+/// The longest name that is compared letter by letter.
+const LONGEST_NAME: usize = 60;
 
 /// A piece of the text that a claim can name.
 pub struct Nameable {
@@ -150,7 +153,15 @@ fn offer(name: &Name, known: &[&str], none: &str) -> String {
         .take(10)
         .map(|name| format!("`{name}`"));
     let all = list(&Vec::from_iter(quoted));
-    match most_alike(&name.text, known.iter().copied().take(500)) {
+    let is_near = |known: &&&str| {
+        strsim::damerau_levenshtein(&key(known), &key(&name.text)) <= 1 + name.text.len() / 8
+    };
+    match known
+        .iter()
+        .take(500)
+        .filter(|known| known.len() <= LONGEST_NAME)
+        .find(is_near)
+    {
         _ if known.is_empty() => none.to_owned(),
         Some(meant) => format!("did you mean `{meant}`?"),
         None => format!("it has {all}"),

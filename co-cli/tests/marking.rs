@@ -1,0 +1,220 @@
+//! `cobegin mark`: points, what counts as an answer, and each form of the table.
+
+mod common;
+
+use std::path::{Path, PathBuf};
+
+use common::exercises::{mark, text};
+use common::{Output, cobegin, folder};
+use quick_xml::events::Event;
+
+const EXERCISE: &str = "title = 'Impresión <1>'
+flags = ['-D N=2']
+[[claim]]
+say = 'at most 1 in Print'
+points = 1.5
+hint = 'Take a <lock> first.'
+[[claim]]
+say = 'possible 1 in Print'
+";
+const RIGHT: &str = "sem s = 1; process P[id: 1..N] { P(s); Print(); V(s); }";
+const ODD: &str = "=1+1;@a,-b <i>&\u{1}\"é.txt";
+
+fn class(name: &str) -> PathBuf {
+    let class = folder(name);
+    for (file, contents) in [
+        ("printer.toml", EXERCISE),
+        ("printer.md", "```\nprocess P[id: 1..N] { ... }\n```"),
+        ("statement.txt", "Write a printer."),
+        (".hidden", RIGHT),
+        ("José.txt", RIGHT),
+        ("crowded.txt", "process P[id: 1..2] { Print(); }"),
+        (
+            "hangs.txt",
+            "sem s = 1; process P[id: 1..N] { P(s); Print(); }",
+        ),
+        ("slip.txt", "process P { <script>x</script> "),
+        ("scan.pdf", "%PDF"),
+    ] {
+        std::fs::write(class.join(file), contents).unwrap();
+    }
+    if cfg!(unix) {
+        std::fs::write(class.join(ODD), RIGHT).unwrap();
+    }
+    class
+}
+
+fn marked(class: &Path, flags: &[&str]) -> Output {
+    let exercise = class.join("printer.toml");
+    cobegin(
+        &[
+            &[
+                "mark",
+                text(class),
+                "--exercise",
+                text(&exercise),
+                "--timeout",
+                "120s",
+            ],
+            flags,
+        ]
+        .concat(),
+        "",
+    )
+}
+
+#[test]
+#[cfg(unix)]
+fn the_csv_has_each_answer_in_order_and_no_formula() {
+    let output = marked(&class("marks-csv"), &["--format", "csv"]);
+    let table = output.stdout.strip_prefix('\u{feff}').unwrap();
+    let rows = Vec::from_iter(
+        csv::Reader::from_reader(table.as_bytes())
+            .into_records()
+            .map(Result::unwrap),
+    );
+    let cells = Vec::from_iter(rows.iter().map(|row| [&row[0], &row[1], &row[3], &row[6]]));
+    assert_eq!(
+        cells,
+        [
+            ["'=1+1;'@a,'-b <i>&\u{fffd}\"é.txt", "2.5", "ok", ""],
+            ["José.txt", "2.5", "ok", ""],
+            ["crowded.txt", "1", "violated", ""],
+            ["hangs.txt", "1.5", "violated", "no-deadlock, termination"],
+            ["scan.pdf", "", "error", ""],
+            ["slip.txt", "", "error", ""],
+        ]
+    );
+    assert_eq!(output.status, 2);
+}
+
+#[test]
+fn the_xml_is_well_formed_and_has_a_test_for_each_claim() {
+    let output = marked(&class("marks-junit"), &["--format", "junit"]);
+    let mut reader = quick_xml::Reader::from_str(&output.stdout);
+    let mut counts = std::collections::BTreeMap::new();
+    loop {
+        match reader.read_event().unwrap() {
+            Event::Start(element) | Event::Empty(element) => {
+                assert!(
+                    element
+                        .attributes()
+                        .all(|attribute| attribute.unwrap().unescape_value().is_ok())
+                );
+                *counts.entry(element.name().as_ref().to_vec()).or_insert(0) += 1;
+            }
+            Event::Eof => break,
+            _ => {}
+        }
+    }
+    let count = |name: &str| counts[name.as_bytes()];
+    assert_eq!(
+        (count("testcase"), count("failure"), count("error")),
+        (3 * count("testsuite"), 2, 6)
+    );
+    assert!(
+        output.stdout.contains("Take a &lt;lock&gt; first.") && !output.stdout.contains('\u{1}')
+    );
+}
+
+#[test]
+fn the_index_leads_to_a_page_for_each_answer_and_pages_are_no_answers() {
+    let class = class("marks-html");
+    let pages = class.join("pages");
+    let first = marked(&class, &["--html", text(&pages)]);
+    assert_eq!(
+        marked(&class, &["--html", text(&pages)]).stdout,
+        first.stdout
+    );
+    let index = std::fs::read_to_string(pages.join("index.html")).unwrap();
+    let links = Vec::from_iter(
+        index
+            .split("href=\"")
+            .skip(1)
+            .map(|rest| rest.split(['"', '#']).next().unwrap()),
+    );
+    assert!(
+        links.len() >= 7
+            && index.contains("#claim-1")
+            && !index.contains("<i>")
+            && !index.contains("<1>")
+    );
+    for link in links {
+        assert!(
+            !std::fs::read_to_string(pages.join(link))
+                .unwrap()
+                .contains("<script>x")
+        );
+    }
+}
+
+#[test]
+fn an_incomplete_check_has_no_points() {
+    let class = class("marks-incomplete");
+    let reports = mark(
+        &class.join("José.txt"),
+        &[
+            "--claim",
+            "no busy waiting",
+            "-D",
+            "N=3",
+            "--max-states",
+            "5",
+        ],
+    );
+    assert!(reports[0]["verdict"] == "incomplete" && reports[0]["points"].is_null());
+}
+
+#[test]
+fn wrong_usage_names_the_fix() {
+    let class = class("marks-usage");
+    let [all, hangs, right] = [
+        class.clone(),
+        class.join("hangs.txt"),
+        class.join("José.txt"),
+    ];
+    for (arguments, fix) in [
+        (vec!["mark", text(&all)], "nothing to mark by"),
+        (
+            vec!["mark", text(&all), "--like", text(&hangs)],
+            "the model answer has a fault itself",
+        ),
+        (
+            vec!["mark", text(&all), "--like", text(&all)],
+            "takes one listing",
+        ),
+        (
+            vec![
+                "mark",
+                text(&all),
+                "--like",
+                text(&right),
+                "--format",
+                "xls",
+            ],
+            "choose text, csv, json or junit",
+        ),
+        (
+            vec![
+                "mark",
+                text(&all),
+                "--like",
+                text(&right),
+                "--html",
+                text(&right),
+            ],
+            "a folder that you can write to",
+        ),
+        (
+            vec!["mark", text(&all), "--exercise", "nowhere.toml"],
+            "there is no such file",
+        ),
+    ] {
+        let output = cobegin(&arguments, "");
+        assert!(
+            output.status == 2 && output.words().contains(fix),
+            "{arguments:?}: {}",
+            output.stderr
+        );
+    }
+}

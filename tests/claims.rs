@@ -1,0 +1,151 @@
+//! Claims on the named sections of Rust programs.
+
+use std::time::Duration;
+
+use cobegin::__private::replay_with;
+use cobegin::Status::{Holds, Violated};
+use cobegin::prelude::*;
+use cobegin::{Check, Property, Reduce, Status};
+
+fn claiming(claims: &[&str]) -> Check {
+    let check = Check::new().timeout(Duration::from_secs(120));
+    claims.iter().fold(check, |check, claim| check.claim(claim))
+}
+
+/// Also that the reductions change nothing, that the properties are as without claims, and that
+/// each violation replays.
+fn assert_statuses(program: impl Fn(), expected: &[(&str, Status)]) {
+    let check = claiming(&Vec::from_iter(expected.iter().map(|&(claim, _)| claim)));
+    let plain = claiming(&[]).run(&program).unwrap();
+    for reduce in [Reduce::On, Reduce::Off] {
+        let report = check.clone().reduce(reduce).run(&program).unwrap();
+        assert_eq!(
+            Vec::from_iter(
+                report
+                    .claims
+                    .iter()
+                    .map(|claim| (&claim.say[..], claim.status))
+            ),
+            expected
+        );
+        assert_eq!(report.properties, plain.properties);
+        for found in report
+            .counterexamples
+            .iter()
+            .filter(|found| found.property == Property::Claim)
+        {
+            let replayed = replay_with(&check, &program, &found.history.schedule).unwrap();
+            assert!(
+                replayed
+                    .claims
+                    .iter()
+                    .any(|again| again.claim == found.claim),
+                "{:?}",
+                found.claim
+            );
+        }
+    }
+}
+
+#[test]
+fn a_weak_semaphore_keeps_a_crowd_and_no_order() {
+    let program = || {
+        program! {
+            sem lanes = 2;
+            process Swimmer[i = 1 to 4] { P(lanes); reading(swim); V(lanes); }
+        }
+    };
+    assert_statuses(
+        program,
+        &[
+            ("at most 2 in swim", Holds),
+            ("possible 2 in Swim", Holds),
+            ("at most 1 in swim", Violated),
+        ],
+    );
+    assert_statuses(
+        program,
+        &[
+            ("swim in order of arrival", Violated),
+            ("each Swimmer does swim once", Holds),
+            ("no busy waiting", Holds),
+            ("no races", Holds),
+        ],
+    );
+}
+
+#[test]
+fn tickets_keep_the_order_in_each_round_and_wait_busily() {
+    let program = || {
+        program! {
+            int next = 0, serving = 0;
+            process P[i = 0 to 2] {
+                while (true) {
+                    int mine;
+                    <mine = next; next = (next + 1) % 3;>
+                    while (serving != mine) skip;
+                    critical(print);
+                    serving = (mine + 1) % 3;
+                    noncritical;
+                }
+            }
+        }
+    };
+    assert_statuses(
+        program,
+        &[
+            ("print in order of arrival", Holds),
+            ("no starvation in print", Holds),
+            ("no busy waiting", Violated),
+            ("print in order of id", Violated),
+        ],
+    );
+}
+
+#[test]
+fn indices_are_arguments_and_parameters_are_constants() {
+    let program = || {
+        program! {
+            const n = 2;
+            chan items(int);
+            process Maker { for [k = 1 to n] { critical(make[k]); send items(k); } }
+            process User[i = 1 to n] { int k; receive items(k); critical(take[k]) { skip; } }
+        }
+    };
+    assert_statuses(
+        program,
+        &[
+            ("take(k) only after make(k)", Holds),
+            ("at take(k): k == id", Violated),
+            ("each Maker does make n times", Holds),
+            (
+                "int made; on end make { made++; } on start take { assert(made == n); }",
+                Violated,
+            ),
+        ],
+    );
+}
+
+#[test]
+fn a_claim_that_cannot_be_judged_is_an_error() {
+    let program = || program! { process P[i = 1 to 2] { reading(table); <critical(count);> } };
+    for (claim, words) in [
+        ("at most one in table", "the constant `one`"),
+        ("at most 1 in tabel", "the program has `count` and `table`"),
+        ("each Q does table once", "the process `Q`"),
+        ("at most 1 table", "`in` should stand here"),
+        ("at most 1 in count", "a part of an atomic action"),
+    ] {
+        let error = claiming(&[claim]).run(program).unwrap_err().to_string();
+        assert!(error.contains(words), "{error}");
+    }
+}
+
+#[cobegin::test(
+    claim = "never \"read\" with write",
+    violates = "claim",
+    timeout = "120s"
+)]
+fn the_attribute_takes_claims() {
+    program! { co reading(read) || critical(write) oc }
+}
