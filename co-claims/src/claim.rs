@@ -309,6 +309,11 @@ impl Claim {
         matches!(self.phrase, Phrase::Order(..) | Phrase::ById(_))
     }
 
+    /// Whether it is about who goes at all.
+    pub fn is_on_fairness(&self) -> bool {
+        matches!(self.phrase, Phrase::NoStarvation(_))
+    }
+
     /// Whether it forbids some processes to be in actions together.
     pub fn is_limit(&self) -> bool {
         matches!(self.phrase, Phrase::AtMost(..) | Phrase::Never(..))

@@ -212,6 +212,32 @@ fn a_slip_in_an_exercise_file_has_its_line_its_caret_and_its_fix() {
 }
 
 #[test]
+fn a_given_value_decides_only_in_a_listing_that_asks_for_it() {
+    let file = folder("given-values").join("x.toml");
+    std::fs::write(
+        &file,
+        "[given]\n'Weight()' = '30 + id'\n[[claim]]\nsay = 'at most 50 in Cross weighing Weight()'",
+    )
+    .unwrap();
+    for (weight, limit, verdict) in [
+        ("Weight()", 50, "ok"),
+        ("Weight()", 70, "violated"),
+        ("...", 50, "incomplete"),
+    ] {
+        let listing = format!(
+            "int load = 0; process Car[id: 0..1] {{
+            int w = {weight}; <await (load + w <= {limit}) load += w;> Cross(); <load -= w;> }}"
+        );
+        let report = check(
+            &listing,
+            &["--exercise", file.to_str().unwrap(), "--format", "json"],
+        )
+        .json();
+        assert_eq!(report["verdict"], verdict, "{report}");
+    }
+}
+
+#[test]
 fn with_no_claim_the_report_says_what_is_so_of_each_action() {
     let listing = "sem s = 1; bool open = false;
         process A[id: 0..2] { Think(); P(s); Eat(); V(s); }

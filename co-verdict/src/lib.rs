@@ -19,5 +19,5 @@ mod verdict;
 pub use explain::{counted, list};
 pub use verdict::{
     Choice, Replayed, Sizes, Stepping, View, check, describe, follow_schedule, given_up,
-    options_for_stepping, replay, suggest_size,
+    options_for_stepping, replay, suggest_size, withdraw_claim,
 };

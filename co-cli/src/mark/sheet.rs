@@ -105,7 +105,28 @@ impl<'a> Row<'a> {
         let points = report["points"].as_f64();
         let notes = match (items(&report["errors"]).next(), points) {
             (Some(_), _) => items(&report["errors"]).map(error).collect(),
-            (None, None) => vec![text(&report["incomplete"])],
+            (None, None) => {
+                let claims = items(&report["claims"]).filter(|claim| {
+                    claim["status"] == "unknown" && claim["explanation"].is_string()
+                });
+                let reason = |claim: &Value| {
+                    format!(
+                        "\"{}\": {}",
+                        text(&claim["say"]),
+                        text(&claim["explanation"])
+                    )
+                };
+                let reason = claims
+                    .map(reason)
+                    .next()
+                    .unwrap_or_else(|| text(&report["incomplete"]));
+                let faults =
+                    items(&report["counterexamples"]).filter(|found| found["claim"].is_null());
+                faults
+                    .map(|found| format!("it violates {}", text(&found["property"])))
+                    .chain([reason])
+                    .collect()
+            }
             (None, Some(_)) => {
                 let bounds = (report["bounded"] == true).then(|| "within bounds".to_owned());
                 bounds

@@ -110,7 +110,17 @@ impl<'p> Model<'p> {
                 self.next(state)
             }
         });
-        !self.is_held(state, process) && ahead.into_iter().any(|state| self.is_in(state, process))
+        let is_stranded = |&state: &State| {
+            let rest = &self.0.bodies[process][state.places[process]..];
+            rest.iter().any(|op| matches!(op, Op::Act(_)))
+                && self.step(state, process).is_none()
+                && reach([state], |state| self.next(state))
+                    .iter()
+                    .all(|&later| self.step(later, process).is_none())
+        };
+        !self.is_held(state, process)
+            && (ahead.iter().any(|&state| self.is_in(state, process))
+                || ahead.iter().any(is_stranded))
     }
 
     /// Whether each of [`CLAIMS`] is violated, unless an action is never reached.

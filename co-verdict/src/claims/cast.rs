@@ -129,20 +129,32 @@ impl Role {
             .filter_map(move |done| Some((self.client(model, done)?, done.1)))
     }
 
-    /// Fails if it is ever done for nobody that can be named.
+    /// Fails if its first argument does not seem to be a client's index.
     pub fn require_clients(&self, model: &Model) -> Result<(), Stop> {
-        let Some(&(_, deed)) = self
+        let stray = self
             .deeds
             .iter()
-            .find(|&&done| self.client(model, done).is_none())
-        else {
-            return Ok(());
+            .find(|&&done| self.client(model, done).is_none());
+        let is_left_out = |&&client: &&ActorId| {
+            self.deeds
+                .iter()
+                .all(|&done| self.client(model, done) != Some(client))
         };
-        let first = model.sections.deeds[deed].arguments.first();
+        let sign = match (stray, self.clients.iter().find(is_left_out)) {
+            (Some(&(_, deed)), _) => model.sections.deeds[deed]
+                .arguments
+                .first()
+                .map_or("it has none".to_owned(), |first| {
+                    format!("it can be {first}")
+                }),
+            (None, Some(&client)) if !self.deeds.is_empty() => {
+                format!("it is never that of {}", model.name(client))
+            }
+            _ => return Ok(()),
+        };
         Err(Stop::Unsure(format!(
-            "the first argument of {} must be the index of the client that is served, and here it {}",
-            self.name,
-            first.map_or("has none".to_owned(), |first| format!("is {first}"))
+            "the first argument of {} must be the index of the client that is served, and {sign}",
+            self.name
         )))
     }
 }

@@ -7,7 +7,7 @@
 //!
 //! `cast` says who does what in the program. `crowds` has the referees that look at one state, and
 //! `monitors` those that remember events. `settled` finds the states in which all has come to rest,
-//! for the referees of `waiting`. `describe` asks the same of actions that no claim names.
+//! with those who are `stranded` there, for the referees of `waiting`. `describe` asks the same of actions that no claim names.
 //!
 //! It may use `explain` and `report`.
 
@@ -17,6 +17,7 @@ pub mod describe;
 mod monitors;
 mod referee;
 mod settled;
+mod stranded;
 mod waiting;
 pub mod walk;
 
@@ -125,12 +126,26 @@ impl<'a> Court<'a> {
                 Phrase::AtMost(count, ..) | Phrase::Each(_, _, count) => count.figure() == Some(0),
                 _ => false,
             };
-        let unreached = roles.iter().find(|role| role.deeds.is_empty() && !forbids);
+        let limits =
+            self.options.claims.all.iter().filter(|limit| {
+                limit.is_limit() && matches!(claim.phrase, Phrase::NoNeedlessWaiting)
+            });
+        let limited = Vec::from_iter(
+            limits
+                .flat_map(Claim::uses)
+                .map(|used| self.cast.role(used.action)),
+        );
+        let is_idle = limited.iter().all(|role| role.deeds.is_empty());
+        let named = roles.iter().chain(limited.into_iter().filter(|_| is_idle));
+        let unreached = named
+            .filter(|role| role.deeds.is_empty() && !forbids)
+            .map(|role| role.name.clone())
+            .next();
         Ok(Case {
             referee: self
                 .referee(claim)?
                 .map(|made| made.unwrap_or_else(|stop| Box::new(Unsure(stop)))),
-            unreached: unreached.map(|role| role.name.clone()),
+            unreached,
             is_existential: matches!(claim.phrase, Phrase::Possible(..) | Phrase::Together(..)),
             roles,
         })

@@ -51,6 +51,11 @@ pub trait Referee {
         0
     }
 
+    /// What no history that it has read has had, if the claim would be empty without that.
+    fn lack(&self, _: &Model) -> Option<String> {
+        None
+    }
+
     /// More steps to show, after the state in which it has stopped.
     fn sequel(&self, _: &Model, _: &Search, _: StateId, _: &Alarm<'_>) -> Result<Vec<Hop>, Limit> {
         Ok(Vec::new())

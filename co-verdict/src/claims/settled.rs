@@ -7,7 +7,7 @@
 //! or a limit has cut off is not, since anything might follow it.
 //!
 //! A client *waits* for an action if some history takes it there before it arrives again or comes
-//! to another action. One that is past the action, or will never get there, does not.
+//! to another action. So does one that is stuck for ever on its way there.
 
 use cobegin_check::graph::{Components, Edge, End, Graph, Mover, MoverKind, StateId};
 use cobegin_check::limits::{Alarm, Limit};
@@ -17,6 +17,7 @@ use cobegin_check::search::Search;
 use cobegin_check::tables::{Id, IdVec, Map};
 
 use super::cast::Role;
+use super::stranded::Stranded;
 
 /// Who is held still.
 pub enum Hold<'a> {
@@ -167,9 +168,14 @@ impl Settled {
         alarm.check_bytes(search.bytes(machine) + goals.len() * graph.len())?;
 
         let inward = Inward::of(graph, alarm)?;
+        let stranded = Stranded::of(machine, search)?;
         let mut wishes = Vec::new();
         for ((client, deed), mut todo) in goals {
             let mut is_open = IdVec::filled(false, graph.len());
+            for state in stranded.on_way_to(model, &roles, client, deed) {
+                is_open[state] = true;
+                todo.push(state);
+            }
             while let Some(state) = todo.pop() {
                 alarm.check()?;
                 for &(from, mover) in inward.steps_to(state) {

@@ -52,6 +52,17 @@ pub fn add_findings(report: &mut Report, other: Report) {
     conclude(report);
 }
 
+/// Takes back what has been found of a claim, since the check cannot tell for this reason.
+pub fn withdraw_claim(report: &mut Report, index: usize, reason: &str) {
+    let claim = &mut report.claims[index];
+    report
+        .counterexamples
+        .retain(|found| found.claim.as_ref() != Some(&claim.say));
+    (claim.status, claim.history) = (Status::Unknown, None);
+    claim.explanation = Some(format!("The check cannot tell: {reason}."));
+    conclude(report);
+}
+
 /// Works out the verdict, and the property that stands for each `--at-most`.
 pub fn conclude(report: &mut Report) {
     let at_most = worst(report.claims.iter().filter(|claim| claim.is_property));

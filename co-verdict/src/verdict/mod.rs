@@ -32,6 +32,7 @@ use cobegin_check::model::{GoalSet, Lessons, Model, Settings};
 use cobegin_check::options::{Options, Program, Property, Status, Subject, Verdict};
 use cobegin_check::search::{Change, Search, Strategy};
 
+pub use merge::withdraw_claim;
 pub use replay::{Replayed, follow_schedule};
 pub use sizes::{Sizes, suggest_size};
 pub use stepping::{Choice, Stepping, View, options_for_stepping, replay};

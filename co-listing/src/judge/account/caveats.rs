@@ -15,7 +15,7 @@ impl Runnable {
     }
 
     /// Whether some history has taken a value that the listing leaves open.
-    pub(super) fn has_met_unknowns(&self) -> bool {
+    pub(in crate::judge) fn has_met_unknowns(&self) -> bool {
         !self.chosen().is_empty()
             || !self.undecided_lines().is_empty()
             || self.reading.program.has_ordered_queue()

@@ -360,6 +360,15 @@ impl Drafter<'_> {
             {
                 implied.push(format!("{then} in order of arrival"));
             }
+            let follows = |then: &str, first: &str| {
+                is_before(first, then)
+                    || ["", "(x)"]
+                        .iter()
+                        .any(|x| has(format!("{then}{x} only after {first}{x}")))
+            };
+            if follows(then, first) || follows(first, then) {
+                implied.push(format!("no {first} overtakes {then}"));
+            }
             if is_before(first, then) && is_once(first) {
                 implied.extend([
                     format!("never {first} with {then}"),

@@ -3,10 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use cobegin_check::model::{ActorId, DeedId, Model, Occurrence};
+use cobegin_check::tables::Interner;
 use cobegin_claims::{Action, Stop, Value};
 
 use super::{Event, Monitor};
 use crate::claims::cast::Role;
+use crate::claims::referee::Memory;
 use crate::explain::counted;
 
 /// A count for each key. None is 0, so that equal counts are equal maps.
@@ -90,6 +92,22 @@ impl Monitor for Each {
 
     fn leavers(&self) -> &[ActorId] {
         &self.members
+    }
+
+    /// A member that hangs in every history never ends too early.
+    fn lack(&self, model: &Model, memories: &Interner<Memory, Self::State>) -> Option<String> {
+        let is_short = |member: &&ActorId| {
+            memories
+                .iter()
+                .all(|counts| counts.get(member).copied().unwrap_or(0) < self.times)
+        };
+        let member = self.members.iter().find(is_short)?;
+        Some(format!(
+            "has {} do {} {}",
+            model.name(*member),
+            self.role.name,
+            times(self.times)
+        ))
     }
 }
 

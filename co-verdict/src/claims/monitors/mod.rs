@@ -45,6 +45,11 @@ trait Monitor {
     /// How many values a memory holds.
     fn size(state: &Self::State) -> usize;
 
+    /// See [`Referee::lack`].
+    fn lack(&self, _: &Model, _: &Interner<Memory, Self::State>) -> Option<String> {
+        None
+    }
+
     /// The processes whose exits it hears.
     fn leavers(&self) -> &[ActorId] {
         &[]
@@ -120,6 +125,10 @@ impl<M: Monitor> Referee for Remembering<M> {
         }
         next.push(memory);
         Ok(())
+    }
+
+    fn lack(&self, model: &Model) -> Option<String> {
+        self.monitor.lack(model, &self.memories)
     }
 }
 

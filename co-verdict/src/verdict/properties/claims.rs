@@ -100,7 +100,7 @@ impl Check<'_, '_> {
             self.report.claims[index].most = referee.most();
             let evidence = match ruling? {
                 Ruling::Stops(found) => self.stopped((index, &case), &*referee, found)?,
-                Ruling::Passes => self.passed(index, &case)?,
+                Ruling::Passes => self.passed(index, &case, &*referee)?,
                 Ruling::Unsure(reason) => {
                     self.report.claims[index].explanation =
                         Some(format!("The check cannot tell: {reason}."));
@@ -139,7 +139,12 @@ impl Check<'_, '_> {
     }
 
     /// Decides a claim whose referee has stopped no history.
-    fn passed(&mut self, index: usize, case: &Case) -> Result<Option<Evidence>, Halt> {
+    fn passed(
+        &mut self,
+        index: usize,
+        case: &Case,
+        referee: &dyn Referee,
+    ) -> Result<Option<Evidence>, Halt> {
         let claim = &self.options.claims.all[index];
         if self.machine.program.needs.progress && !self.search.graph.is_empty() {
             let mut liveness = Liveness::new(self.machine, &self.search, self.options.fairness)?;
@@ -166,7 +171,7 @@ impl Check<'_, '_> {
         let lack = match &case.unreached {
             Some(action) => Some(format!("reaches {action}")),
             None if case.is_existential => Some("has them there at the same time".to_owned()),
-            None => None,
+            None => referee.lack(&self.machine.model),
         };
         let claimed = &mut self.report.claims[index];
         (claimed.status, claimed.explanation) = match lack {
