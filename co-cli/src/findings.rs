@@ -7,7 +7,7 @@ use cobegin_report::screen::{Loss, Part};
 use cobegin_report::style::{DIM, Style};
 use cobegin_report::text::{self, Additions, list, shrinking_list, with_fewer_items};
 use cobegin_verdict::counted;
-use cobegin_verdict::report::{Arrivals, Race, Report};
+use cobegin_verdict::report::{Arrivals, Conduct, Race, Report};
 
 use crate::diagnostics;
 use crate::files::Found;
@@ -27,9 +27,11 @@ fn crowding(Crowding { line, text, most }: &Crowding) -> String {
 }
 
 /// The actions that can be under way beside one, in the fewest words.
-fn company(actions: &[Crowding], own: usize, with: &[usize]) -> Option<String> {
-    let others = (0..actions.len()).filter(|&other| other != own && actions[other].most > 0);
-    let (beside, apart): (Vec<usize>, Vec<usize>) = others.partition(|other| with.contains(other));
+fn company(actions: &[Crowding], conducts: &[Conduct], own: usize) -> Option<String> {
+    let others =
+        (0..actions.len()).filter(|&other| other != own && !conducts[other].doers.is_empty());
+    let (beside, apart): (Vec<usize>, Vec<usize>) =
+        others.partition(|other| conducts[own].with.contains(other));
     let named = |some: &[usize]| {
         let name = |&other: &usize| {
             let Crowding { line, text, .. } = &actions[other];
@@ -64,7 +66,8 @@ fn conduct(Judgement { actions, facts, .. }: &Judgement) -> Vec<String> {
         ),
         Facts::Known(description) => {
             let all = items.iter_mut().zip(&description.actions).enumerate();
-            for (own, (item, conduct)) in all.filter(|&(own, _)| actions[own].most > 0) {
+            for (own, (item, conduct)) in all.filter(|(_, (_, conduct))| !conduct.doers.is_empty())
+            {
                 let order = match conduct.arrivals {
                     Arrivals::NoQueue => None,
                     Arrivals::InOrder => Some("in order of arrival".to_owned()),
@@ -73,7 +76,7 @@ fn conduct(Judgement { actions, facts, .. }: &Judgement) -> Vec<String> {
                 item.extend(
                     order
                         .into_iter()
-                        .chain(company(actions, own, &conduct.with))
+                        .chain(company(actions, &description.actions, own))
                         .map(|fact| format!("; {fact}")),
                 );
             }

@@ -23,6 +23,7 @@ pub fn judgement(found: &Found, judgement: &Judgement) -> String {
     };
     let action = |(position, one): (usize, &Crowding)| {
         let conduct = description.map(|description| &description.actions[position]);
+        let conduct = conduct.filter(|conduct| !conduct.doers.is_empty());
         let order = conduct.map(|conduct| match conduct.arrivals {
             Arrivals::NoQueue => "no-queue",
             Arrivals::InOrder => "arrival",

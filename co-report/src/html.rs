@@ -237,10 +237,16 @@ pub fn page(report: &Report, name: &str, command: &str) -> String {
             ("text", text(listing.text)),
         ])
     });
+    let points = super::points(report)
+        .map(|points| format!("{points}; "))
+        .unwrap_or_default();
     let data = object([
         ("name", text(name)),
         ("verdict", text(report.verdict)),
-        ("scope", text(super::scope(report))),
+        (
+            "scope",
+            text(format_args!("{points}{}", super::scope(report))),
+        ),
         (
             "notes",
             texts(report.notes.iter().chain(&report.incomplete)),

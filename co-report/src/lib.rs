@@ -60,6 +60,14 @@ fn spans_files(history: &History) -> bool {
     first.is_some_and(|first| steps.any(|step| step.file != first.file))
 }
 
+/// `3 of 4 points`, if the claims are those of an exercise file.
+fn points(report: &Report) -> Option<String> {
+    let points = report
+        .points()
+        .filter(|_| report.claims.iter().any(|claim| claim.is_marked))?;
+    Some(format!("{points} of {} points", report.most_points()))
+}
+
 /// The size and the assumptions of a check.
 fn scope(report: &Report) -> String {
     let histories = report.histories.as_ref().map(|count| {

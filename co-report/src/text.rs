@@ -166,7 +166,11 @@ fn claims(report: &Report, style: &Style<'_>) -> Part {
                 .map(|hint| format!("Hint: {hint}")),
         );
         rows += &status_row(claim.status, &lines.join("\n"), style);
-        brief += &status_row(claim.status, &claim.say, style);
+        brief += &status_row(
+            claim.status,
+            &lines[..1 + usize::from(claim.is_untested)].join("\n"),
+            style,
+        );
         if let Some(witness) = claim
             .history
             .as_ref()
@@ -183,15 +187,8 @@ fn claims(report: &Report, style: &Style<'_>) -> Part {
     if rows.is_empty() {
         return Part::new(rows);
     }
-    let heading = style.heading(
-        BOLD,
-        &match report.points() {
-            Some(points) if report.claims.iter().any(|claim| claim.is_marked) => {
-                format!("Claims ({points} of {} points):", report.most_points())
-            }
-            _ => "Claims:".to_owned(),
-        },
-    );
+    let points = super::points(report).map(|points| format!(" ({points})"));
+    let heading = style.heading(BOLD, &format!("Claims{}:", points.unwrap_or_default()));
     Part::new(format!("{heading}{rows}")).or(Loss::Detail, heading + &brief)
 }
 

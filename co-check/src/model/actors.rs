@@ -50,10 +50,10 @@ impl Actor {
         self.family.as_ref().unwrap_or(&self.name)
     }
 
-    /// The first index of a family's member, if that is a whole number.
+    /// The first index of a family's member, as in `P[2]` or `P(2)`, if that is a whole number.
     pub fn index(&self) -> Option<i64> {
-        let (_, indices) = self.name.rsplit_once('[')?;
-        indices.split([',', ']']).next()?.parse().ok()
+        let (_, indices) = self.name.rsplit_once(['[', '('])?;
+        indices.split([',', ']', ')']).next()?.parse().ok()
     }
 
     /// The node at which it stands in a state, if it exists there.

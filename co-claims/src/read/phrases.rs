@@ -171,7 +171,17 @@ impl Cursor<'_> {
         };
         let queueing = if self.eat("only") {
             self.expect("after", "Take(x) only after Make(x)")?;
-            return Ok(Phrase::After(action, self.action()?));
+            let first = self.action()?;
+            let is_shared = |param: &Name| action.params.iter().any(|own| own.text == param.text);
+            if let Some(param) = first
+                .params
+                .first()
+                .filter(|_| !first.params.iter().any(is_shared))
+            {
+                let text = "the two actions share no name for an argument; write one in both, as in `Take(x) only after Make(x)`";
+                return Err(self.source.slip(&param.bytes, text));
+            }
+            return Ok(Phrase::After(action, first));
         } else if self.eat("in") {
             self.expect("order of", "Print in order of arrival")?;
             if self.eat("id") {

@@ -168,7 +168,11 @@ fn complaint(grammar: &Command, error: &clap::Error) -> String {
         let mut flags = command.get_arguments();
         flags.any(|own| own.get_id() == flag.trim_start_matches('-'))
     };
-    match (error.kind(), grammar.get_subcommands().find(has_flag)) {
+    let owners = grammar.get_subcommands().filter(has_flag);
+    match (
+        error.kind(),
+        owners.min_by_key(|owner| owner.get_name() != "check"),
+    ) {
         (ErrorKind::UnknownArgument, Some(owner)) => format!(
             "`{flag}` belongs to `cobegin {}`, and stands after that word; use that, or leave it \
              out",

@@ -1,5 +1,6 @@
 //! `cobegin draft` and `mark --like`: the claims that a model answer suggests.
 
+use std::io::{self, Write};
 use std::path::Path;
 
 use cobegin_claims::{Claim, Source};
@@ -30,7 +31,12 @@ fn draft(arguments: &Arguments, model: &Found) -> Option<Draft> {
 
 /// Prints an exercise file, and returns the exit status.
 pub fn show(arguments: &Arguments, model: &Found) -> i32 {
-    let Some(Draft { sizes, claims }) = draft(arguments, model) else {
+    let Some(Draft {
+        sizes,
+        claims,
+        notes,
+    }) = draft(arguments, model)
+    else {
         return 2;
     };
     let given = arguments.words.iter().flat_map(|word| {
@@ -43,10 +49,11 @@ pub fn show(arguments: &Arguments, model: &Found) -> i32 {
     // TOML takes a string as JSON writes it.
     let flags = Vec::from_iter(given.chain(guessed).map(|word| json!(word).to_string())).join(", ");
     let title = json!(model.path.file_stem().unwrap_or_default().to_string_lossy());
+    let notes = String::from_iter(notes.iter().map(|note| format!("# {note}\n")));
     let mut text = format!(
         "# Each claim holds of the model. Delete those that your exercise does not ask:\n\
          # a right answer of another kind may break them.\n\
-         title = {title}\nflags = [{flags}]\n"
+         {notes}title = {title}\nflags = [{flags}]\n"
     );
     text.extend(
         claims
@@ -63,9 +70,17 @@ pub fn adopt(arguments: &mut Arguments, model: &Path) -> Result<bool, String> {
     let ([found], false) = (&all[..], model.is_dir()) else {
         return Err("`--like` takes one listing; pick it by its file and any of its lines, as in `model.md:12`".to_owned());
     };
-    let Some(Draft { sizes, claims }) = draft(arguments, found) else {
+    let Some(Draft {
+        sizes,
+        claims,
+        notes,
+    }) = draft(arguments, found)
+    else {
         return Ok(false);
     };
+    for note in notes {
+        _ = writeln!(io::stderr(), "note: {note}");
+    }
     arguments.words.extend(
         sizes
             .iter()

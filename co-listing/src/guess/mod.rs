@@ -13,7 +13,7 @@ mod limits;
 mod pools;
 mod scale;
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use crate::message::Log;
 use crate::notation::Habit;
@@ -79,6 +79,8 @@ pub struct Guessed {
     pub anchors: usize,
     /// The first line on which a constant stands that has been given a number.
     pub first_constant: Option<u32>,
+    /// What each shrunk number has become.
+    pub scale: BTreeMap<i64, i64>,
     /// Whether some number that the listing states has another value.
     pub is_shrunk: bool,
     /// Whether the shrinking is known to change which of two totals is the greater.

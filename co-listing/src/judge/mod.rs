@@ -195,7 +195,7 @@ impl<'a> Judge<'a> {
             checked.runnable.changed_flags.push(Habit::Servers.flag());
         }
         checked = self.with_larger_bounds(checked);
-        checked.runnable.doubt_claims(&mut checked.report);
+        self.doubt_claims(&mut checked);
         let is_settled = self.doubt(&checked)?;
         let is_late = checked.report.verdict == Verdict::Ok && self.is_over();
         if is_late || !is_settled {

@@ -375,7 +375,15 @@ impl Checked {
                 agree with the smaller one."
             ),
         };
-        self.report.notes.insert(0, note);
+        let is_blind = self.runnable.claims.needs().arrivals && whole > 0;
+        self.report.notes.insert(
+            0,
+            if is_blind {
+                note + " They cannot judge order or waiting."
+            } else {
+                note
+            },
+        );
         let crowds = written
             .iter()
             .flat_map(|written| &written.report.findings.most);

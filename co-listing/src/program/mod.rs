@@ -279,6 +279,8 @@ pub struct Action {
     pub name: String,
     /// The serial of its statement, or of its [`Function::Work`].
     pub serial: u32,
+    /// How many arguments it is written with.
+    pub arguments: usize,
     /// Whether it stands in an atomic action, and so is no step.
     pub is_atomic: bool,
 }

@@ -49,6 +49,8 @@ pub struct Staging {
     /// The serials of the loops at each round of which a client arrives, and whether it must have
     /// worked since it last did.
     pub rounds: HashMap<u32, bool>,
+    /// The serials of the actions that only pass the time.
+    pub idle: HashSet<u32>,
     /// The values of undefined calls, and of the names in them.
     pub given: Vec<Given>,
     pub constants: BTreeMap<String, cobegin_claims::Value>,

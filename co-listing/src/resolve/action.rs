@@ -270,6 +270,7 @@ pub fn action(
         text: stmt.text.clone(),
         name: name.to_owned(),
         serial: resolver.site.serial,
+        arguments: operands.len(),
         is_atomic: resolver.around.in_action,
     });
     StmtKind::Action(operands)

@@ -36,7 +36,7 @@ for (const { key, name, status, sentence, hint, history } of report.properties) 
   const badge = html("span", { class: `badge ${status}` }, status);
   const advice = hint ? [html("p", { class: "legend" }, `Hint: ${hint}`)] : [];
   const label = html("td", key === name ? {} : { class: "claim" }, name);
-  byId("properties").append(html("tr", {}, html("td", {}, badge), label, html("td", {}, ...prose(sentence), ...show, ...advice)));
+  byId("properties").append(html("tr", { id: `row-${key}` }, html("td", {}, badge), label, html("td", {}, ...prose(sentence), ...show, ...advice)));
 }
 
 byId("outcomes").hidden = !report.outcomes.length;
@@ -77,6 +77,8 @@ for (const [name, diagram] of Object.entries(report.diagrams)) {
 
 function openAddress() {
   const [key, mode] = location.hash.slice(1).split("/");
+  // A claim that no history shows has only its row.
+  if (!openers.has(key) && report.properties.some((one) => one.key === key)) return byId(`row-${key}`).classList.add("meant");
   const firstFault = report.properties.find(({ status, history }) => status === "violated" && history);
   (openers.get(key) ?? openers.get(firstFault?.key) ?? openers.values().next().value)?.();
   if (view.history && (mode === "slide" || isSlide())) setSlide(mode === "slide");

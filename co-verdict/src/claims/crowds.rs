@@ -210,6 +210,21 @@ impl Referee for Crowd {
     fn most(&self) -> u32 {
         self.most
     }
+
+    fn untested(&self, model: &Model) -> Option<String> {
+        let Rule::AtMost(most @ 1.., Measure::Heads) = self.rule else {
+            return None;
+        };
+        // Under symmetry the states show only some of a family's members in an action.
+        let doers = Vec::from_iter(self.actions.iter().flat_map(|(_, role)| role.doers()));
+        let is_kin = |actor: &&ActorId| {
+            doers.iter().any(|&doer| {
+                model.actors[doer].declared_name() == model.actors[**actor].declared_name()
+            })
+        };
+        let count = model.actors.processes().iter().filter(is_kin).count();
+        (count as i64 <= most).then(|| format!("only {count} can ever be there"))
+    }
 }
 
 /// Stops at each state that the report's list of races is made from.

@@ -9,6 +9,7 @@ use cobegin_check::model::Work;
 use cobegin_check::search::Search;
 
 use super::cast::{Role, deeds};
+use super::referee::Referee;
 use super::settled::Settled;
 use super::waiting::{Busy, Order};
 use super::walk::{self, Ruling};
@@ -87,7 +88,7 @@ fn arrivals(machine: &Machine<'_>, search: &Search, roles: Vec<Role>) -> Result<
     Ok(
         match walk::all(&mut order, &machine.model, search, machine.program.alarm)? {
             Ruling::Stops(_) => Arrivals::Overtaken,
-            Ruling::Passes if order.is_tested() => Arrivals::InOrder,
+            Ruling::Passes if order.untested(&machine.model).is_none() => Arrivals::InOrder,
             Ruling::Passes | Ruling::Unsure(_) => Arrivals::NoQueue,
         },
     )

@@ -25,15 +25,17 @@ use std::rc::Rc;
 
 use cobegin_check::limits::Halt;
 use cobegin_check::machine::Machine;
-use cobegin_check::model::{ActorId, Model};
+use cobegin_check::model::{ActorId, Model, NodeId, Op};
 use cobegin_check::options::Options;
 use cobegin_check::search::Search;
+use cobegin_check::tables::Set;
 use cobegin_claims::{Claim, Phrase, Stop};
 
 use cast::{Cast, Role};
 use crowds::{Crowd, Racing};
 use referee::Unsure;
 use settled::Settled;
+use stranded::Ways;
 use waiting::{Busy, Needless, Order};
 
 pub use referee::{Passage, Referee};
@@ -64,15 +66,24 @@ impl Case {
             .collect()
     }
 
-    /// Whether a process has arrived, and has started none of its actions since.
-    pub fn keeps_waiting(&self, model: &Model, state: &[u64], client: ActorId) -> bool {
-        let doing = model.doing(state, client);
-        let has_started = self
-            .roles
-            .iter()
-            .flat_map(|role| &role.works)
-            .any(|work| doing.started.contains(work));
-        model.is_running(state, client) && !doing.is_away() && !has_started
+    /// The nodes at which a client has arrived and is yet to start its action. In a loop whose
+    /// rounds are no visits, that includes the way to its next start.
+    pub fn unserved(&self, model: &Model) -> Set<NodeId> {
+        let ways = Ways::of(model);
+        let mut nodes = Set::default();
+        for role in &self.roles {
+            for &client in &role.clients {
+                let is_early = |&&node: &&NodeId| {
+                    let doing = &model.sections.at(node).doing;
+                    model.nodes[node].op != Op::Done
+                        && !doing.is_away()
+                        && !role.works.iter().any(|work| doing.started.contains(work))
+                };
+                nodes.extend(model.actors[client].nodes.iter().filter(is_early));
+                nodes.extend(ways.to(model, &self.roles, client, |deed| role.has(model, deed)));
+            }
+        }
+        nodes
     }
 }
 

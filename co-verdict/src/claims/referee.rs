@@ -56,6 +56,11 @@ pub trait Referee {
         None
     }
 
+    /// Why no history could have broken the claim, if that is so.
+    fn untested(&self, _: &Model) -> Option<String> {
+        None
+    }
+
     /// More steps to show, after the state in which it has stopped.
     fn sequel(&self, _: &Model, _: &Search, _: StateId, _: &Alarm<'_>) -> Result<Vec<Hop>, Limit> {
         Ok(Vec::new())

@@ -13,10 +13,74 @@ use cobegin_check::tables::{IdVec, Map, Set};
 
 use super::cast::Role;
 
+/// The automata, backwards.
+pub struct Ways(IdVec<NodeId, Vec<NodeId>>);
+
+impl Ways {
+    pub fn of(model: &Model) -> Ways {
+        let mut before = IdVec::filled(Vec::new(), model.nodes.len());
+        for &link in model.nodes.links() {
+            before[model.nodes.target(link)].push(link.node);
+        }
+        Ways(before)
+    }
+
+    /// The nodes from which a client has gone on to such a deed, without arriving and without being
+    /// in one of the actions.
+    pub fn to(
+        &self,
+        model: &Model,
+        roles: &[Role],
+        client: ActorId,
+        is_meant: impl Fn(DeedId) -> bool,
+    ) -> Set<NodeId> {
+        let is_in = |node: &NodeId| {
+            model
+                .sections
+                .at(*node)
+                .doing
+                .inside
+                .iter()
+                .any(|&deed| is_meant(deed))
+        };
+        let mut way = Set::default();
+        self.extend(
+            model,
+            roles,
+            &mut way,
+            model.actors[client]
+                .nodes
+                .iter()
+                .copied()
+                .filter(is_in)
+                .collect(),
+        );
+        way
+    }
+
+    fn extend(&self, model: &Model, roles: &[Role], way: &mut Set<NodeId>, mut todo: Vec<NodeId>) {
+        let is_held = |node| {
+            let doing = &model.sections.at(node).doing;
+            doing.is_away()
+                || doing
+                    .inside
+                    .iter()
+                    .any(|&deed| roles.iter().any(|role| role.has(model, deed)))
+        };
+        while let Some(node) = todo.pop() {
+            todo.extend(
+                self.0[node]
+                    .iter()
+                    .filter(|&&earlier| !is_held(earlier) && way.insert(earlier)),
+            );
+        }
+    }
+}
+
 pub struct Stranded {
     /// For each node, the states from which the process that stands there never moves again.
     states: Map<NodeId, Vec<StateId>>,
-    before: IdVec<NodeId, Vec<NodeId>>,
+    ways: Ways,
 }
 
 impl Stranded {
@@ -37,11 +101,10 @@ impl Stranded {
                 states.entry(node).or_default().push(state);
             }
         }
-        let mut before = IdVec::filled(Vec::new(), model.nodes.len());
-        for &link in model.nodes.links().iter().filter(|_| !states.is_empty()) {
-            before[model.nodes.target(link)].push(link.node);
-        }
-        Ok(Stranded { states, before })
+        Ok(Stranded {
+            states,
+            ways: Ways::of(model),
+        })
     }
 
     /// The states in which a client is stuck on its way to a deed of its own.
@@ -55,31 +118,8 @@ impl Stranded {
         if self.states.is_empty() {
             return Vec::new();
         }
-        let doing = |node| &model.sections.at(node).doing;
-        let is_held = |node| {
-            doing(node).is_away()
-                || doing(node)
-                    .inside
-                    .iter()
-                    .any(|&inner| roles.iter().any(|role| role.has(model, inner)))
-        };
-        let mut way = Set::default();
-        let lead_to = |way: &mut Set<NodeId>, mut todo: Vec<NodeId>| {
-            while let Some(node) = todo.pop() {
-                todo.extend(
-                    self.before[node]
-                        .iter()
-                        .filter(|&&earlier| !is_held(earlier) && way.insert(earlier)),
-                );
-            }
-        };
+        let mut way = self.ways.to(model, roles, client, |inner| inner == deed);
         let own = model.actors[client].nodes.iter().copied();
-        lead_to(
-            &mut way,
-            own.clone()
-                .filter(|&node| doing(node).inside.contains(&deed))
-                .collect(),
-        );
 
         // With these values of its locals it may never have got past a place that is on the way.
         let places: Set<_> = way.iter().map(|&node| model.nodes[node].place).collect();
@@ -90,7 +130,7 @@ impl Stranded {
         };
         let alike = Vec::from_iter(own.filter(is_alike));
         way.extend(&alike);
-        lead_to(&mut way, alike);
+        self.ways.extend(model, roles, &mut way, alike);
         way.iter()
             .filter_map(|node| self.states.get(node))
             .flatten()

@@ -9,7 +9,7 @@ use cobegin_check::machine::Machine;
 use cobegin_check::model::{ActorId, Model, NodeId, Op};
 use cobegin_check::search::Search;
 use cobegin_check::tables::{Interner, Map, Set};
-use cobegin_claims::{Action, Claim, Queueing, Stop};
+use cobegin_claims::{Action, Claim, Phrase, Queueing, Stop};
 
 use super::cast::{Cast, Role};
 use super::crowds::Crowd;
@@ -81,11 +81,6 @@ impl Order {
             ranking: Some(ranking),
             ..Order::of_arrival(settled, role.clone(), role.clone())
         })
-    }
-
-    /// Whether it has seen one client ahead of another.
-    pub fn is_tested(&self) -> bool {
-        self.pairs.len() > 1
     }
 
     /// Whether `other` is behind `first`, which waits in this settled state.
@@ -182,6 +177,15 @@ impl Referee for Order {
         }
         Ok(())
     }
+
+    fn untested(&self, _: &Model) -> Option<String> {
+        let case = if self.ranking.is_some() {
+            "no two wait with different values"
+        } else {
+            "nobody comes while another waits"
+        };
+        (self.pairs.len() == 1).then(|| case.to_owned())
+    }
 }
 
 /// Stops at a settled state in which a client waits, and no claim says that it must.
@@ -190,6 +194,8 @@ pub struct Needless {
     limits: Vec<Crowd>,
     /// Whether a client may have to wait behind another.
     has_order: bool,
+    /// The actions that go by turns, and so keep out those whose turn it is not.
+    by_turns: Vec<Role>,
 }
 
 impl Needless {
@@ -198,10 +204,15 @@ impl Needless {
             .iter()
             .filter(|claim| claim.is_limit())
             .map(|claim| Crowd::of(cast, claim));
+        let by_turns = all.iter().filter_map(|claim| match &claim.phrase {
+            Phrase::ById(action) => Some(cast.role(action).clone()),
+            _ => None,
+        });
         Ok(Needless {
             settled,
             limits: limits.collect::<Result<_, _>>()?,
             has_order: all.iter().any(Claim::is_on_order),
+            by_turns: by_turns.collect(),
         })
     }
 }
@@ -226,7 +237,7 @@ impl Referee for Needless {
                 .iter_mut()
                 .filter(|limit| limit.counts(model, wish.deed))
                 .peekable();
-            if own.peek().is_none() {
+            if own.peek().is_none() || self.by_turns.iter().any(|role| role.has(model, wish.deed)) {
                 continue;
             }
             match own
@@ -268,6 +279,19 @@ impl Referee for Needless {
             "{} is kept waiting for {wanted}, although it could enter, with {scene}.",
             model.name(wish.client)
         )))
+    }
+
+    fn untested(&self, model: &Model) -> Option<String> {
+        let is_judged = |wish: &Wish| {
+            !self.by_turns.iter().any(|role| role.has(model, wish.deed))
+                && self
+                    .limits
+                    .iter()
+                    .any(|limit| limit.counts(model, wish.deed))
+        };
+        (!self.settled.wishes.iter().any(is_judged)).then(|| {
+            "its actions go in order of id, so a process may have to wait for its turn".to_owned()
+        })
     }
 
     fn is_forgetful(&self) -> bool {
@@ -321,10 +345,9 @@ impl Busy {
                 .filter(|&(hop, edge)| held.lets(model, search, hop.from, edge))
                 .collect();
             for &actor in model.actors.processes() {
-                let mut own = left
+                if left
                     .iter()
-                    .filter(|(_, edge)| edge.mover == Mover::process(actor));
-                if own.clone().next().is_none() || own.any(|&(hop, _)| graph.printed(hop).is_some())
+                    .all(|(_, edge)| edge.mover != Mover::process(actor))
                 {
                     continue;
                 }

@@ -13,7 +13,7 @@ pub struct Claimed {
     pub say: String,
     /// Whether it holds.
     pub status: Status,
-    /// How it is broken, what shows a `possible`, or why the check cannot tell.
+    /// How it is broken, what shows a `possible`, why nothing tests it, or why the check cannot tell.
     pub explanation: Option<String>,
     /// A history that breaks it, or that shows a `possible`.
     pub history: Option<History>,
@@ -25,6 +25,9 @@ pub struct Claimed {
     /// Whether reports show it as the property `at-most`, and not among the claims.
     #[doc(hidden)]
     pub is_property: bool,
+    /// Whether it holds only because the case that it speaks of never occurs.
+    #[doc(hidden)]
+    pub is_untested: bool,
     /// Whether it stands in an exercise file.
     #[doc(hidden)]
     pub is_marked: bool,
@@ -44,6 +47,7 @@ impl Claimed {
             hint: claim.hint.clone(),
             is_property: claim.is_property,
             is_marked: claim.source.file.is_some(),
+            is_untested: false,
             most: 0,
         }
     }

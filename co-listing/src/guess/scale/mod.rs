@@ -56,6 +56,7 @@ impl Guesser<'_> {
             .scale
             .clone()
             .unwrap_or_else(|| self.own_map(&anchors));
+        self.guessed.scale.clone_from(&map);
         // An anchor that keeps its value is no neighbour of another.
         for &number in anchors.keys() {
             map.entry(number).or_insert(number);

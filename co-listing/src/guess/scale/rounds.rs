@@ -38,6 +38,7 @@ impl Guesser<'_> {
             .scale
             .clone()
             .unwrap_or_else(|| self.fewer_rounds(&loops));
+        self.guessed.scale.clone_from(&map);
         let balances = self.balances();
         for Rounds { count, figure, .. } in &loops {
             let written = self.program.literals[*figure].value.as_int();

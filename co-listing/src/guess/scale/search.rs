@@ -7,6 +7,7 @@ use std::collections::BTreeSet;
 use super::anchors::{Anchors, Kind, Relation, relations};
 use super::{LARGE, LEAST, Map};
 use crate::guess::{Guesser, Size};
+use cobegin_claims::Needs;
 
 /// The largest value that is tried for an anchor that is made of no others.
 const LARGEST_TRIED: i64 = 8;
@@ -27,6 +28,9 @@ struct Search<'a> {
     claims: Vec<i64>,
     /// The numbers that must keep their values.
     fixed: BTreeSet<i64>,
+    /// Whether each family must still outnumber each claim that it did. No random history shows
+    /// what is lost of order and waiting.
+    fills_claims: bool,
     size: Size,
     largest_family: Option<i64>,
     has_open_family: bool,
@@ -48,6 +52,7 @@ impl Guesser<'_> {
             picked: self.picked(),
             claims: self.options.exercise.capacities().collect(),
             fixed: self.claimed_figures(),
+            fills_claims: Needs::of(&self.options.exercise.claims).arrivals,
             size: self.size,
             largest_family: anchors
                 .iter()
@@ -193,6 +198,11 @@ impl Search<'_> {
             cost += value.min(1000).pow(2) * if kind == Kind::Family { 10 } else { 2 };
             if value == 1 && (self.size != Size::Smallest || is_main) {
                 cost += 1000;
+            }
+            let is_too_few =
+                |claim: &i64| *claim < number && value <= map.get(claim).copied().unwrap_or(*claim);
+            if self.fills_claims && kind == Kind::Family && self.claims.iter().any(is_too_few) {
+                cost += 100_000;
             }
             // A `wait` under `if` goes wrong only among three.
             if is_usual && is_main && value < 3 {

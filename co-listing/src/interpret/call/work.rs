@@ -55,7 +55,7 @@ impl Activation<'_, '_> {
         self.key.fold(Fold::Statement(site));
         if self.start_work(site.serial, site.text, &arguments) {
             mark(Mark::LastStep);
-        } else if !staging.rounds.is_empty() {
+        } else if !staging.rounds.is_empty() && !staging.idle.contains(&site.serial) {
             mark(Mark::OtherWork);
         }
         drop(Action::begin(Kind::Operation, site.label()));

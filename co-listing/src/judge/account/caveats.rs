@@ -1,6 +1,6 @@
 //! What the report's first line says after its verdict.
 
-use cobegin_check::options::Verdict;
+use cobegin_check::options::{Status, Verdict};
 use cobegin_verdict::report::Report;
 
 use crate::judge::Runnable;
@@ -71,6 +71,12 @@ impl Runnable {
             .count();
         let mends = self.reading.mending.mends.len();
         let guesses = self.guesses();
+        let unused = self.unused_sizes();
+        let longer = Vec::from_iter(self.longer_calls().into_iter().map(str::to_owned));
+        let untested = report
+            .listed_claims()
+            .filter(|claim| claim.is_untested && claim.status == Status::Holds)
+            .count();
         let all = [
             (is_ok && !claims, "nothing claimed".to_owned()),
             (
@@ -89,6 +95,12 @@ impl Runnable {
             ),
             (!self.has_written_sizes(), "smaller sizes".to_owned()),
             (self.has_met_unknowns(), "unknown values".to_owned()),
+            (!unused.is_empty(), format!("no {}", unused.join(" or "))),
+            (
+                !longer.is_empty(),
+                format!("more arguments of {}", list(&longer)),
+            ),
+            (untested > 0, counted(untested, "claim") + " untested"),
             (mends > 0, counted(mends, "mend")),
             (doubts > 0, counted(doubts, "warning") + " on the reading"),
             (!guesses.is_empty(), format!("guessed {}", list(&guesses))),

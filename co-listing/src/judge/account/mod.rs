@@ -59,6 +59,7 @@ impl Runnable {
         }
 
         self.revise_causes(&mut report);
+        self.note_shrunk_counts(&mut report);
         report.caveats = self.caveats(&report);
         let counted = survey::actions(&self.reading.program).zip(&report.findings.most);
         let actions = counted.map(|(action, &most)| Crowding {
@@ -74,6 +75,40 @@ impl Runnable {
             has_written_sizes: self.has_written_sizes(),
             messages: self.reading.told(self.log),
             report,
+        }
+    }
+
+    /// An explanation has the numbers that were checked, and so must say what they stand for.
+    fn note_shrunk_counts(&self, report: &mut Report) {
+        for (claim, claimed) in self
+            .reading
+            .options
+            .exercise
+            .claims
+            .iter()
+            .zip(&mut report.claims)
+        {
+            let Some(written) = claim
+                .count()
+                .and_then(|count| count.figure())
+                .filter(|&count| self.plan.count(count) != count)
+            else {
+                continue;
+            };
+            let note = format!(
+                " At these smaller sizes, {} stands for {written}.",
+                self.plan.count(written)
+            );
+            let found = report
+                .counterexamples
+                .iter_mut()
+                .filter(|found| found.claim.as_ref() == Some(&claim.say));
+            for explanation in found
+                .map(|found| &mut found.explanation)
+                .chain(&mut claimed.explanation)
+            {
+                *explanation += &note;
+            }
         }
     }
 

@@ -1,14 +1,87 @@
 //! A violated claim that may be our doing, or the exercise's. A student would lose marks by it.
 
+use std::collections::BTreeSet;
+
 use cobegin_check::options::Status;
 use cobegin_claims::Claim;
-use cobegin_verdict::report::{History, Report};
+use cobegin_verdict::report::{Claimed, History, Report};
 use cobegin_verdict::withdraw_claim;
 
 use super::{binding, names};
-use crate::judge::Runnable;
+use crate::judge::trial::Effort;
+use crate::judge::{Checked, Judge, Runnable};
 use crate::message::{Code, Slip};
-use crate::program::Origin;
+use crate::program::{Expr, Origin, Storage, Value};
+
+/// How many guessed constants, and how many values for each, get a second opinion.
+const MOST_TRIED: usize = 3;
+
+impl Judge<'_> {
+    /// Takes back what has been found of each claim that rests on something unsaid.
+    pub(in crate::judge) fn doubt_claims(&self, Checked { runnable, report }: &mut Checked) {
+        let saved = self.saved_by_capacity(runnable, report);
+        for (index, claim) in runnable
+            .claims
+            .all
+            .iter()
+            .enumerate()
+            .filter(|(_, claim)| !claim.is_property)
+        {
+            let claimed = &report.claims[index];
+            let reason = match &claimed.history {
+                _ if claimed.status != Status::Violated => runnable.too_few(claim, claimed),
+                _ if saved[index].is_some() => saved[index].clone(),
+                Some(history) => runnable
+                    .unsaid_order(claim, history)
+                    .or_else(|| runnable.unused_value(claim)),
+                None => None,
+            };
+            if let Some(reason) = reason {
+                withdraw_claim(report, index, &reason);
+            }
+        }
+    }
+
+    /// For each claim, the reason to doubt it if it holds once a guessed constant has a number of the
+    /// claims. With `sem s = PLACES`, a guess of 2 breaks `possible 40 in Park`.
+    fn saved_by_capacity(&self, runnable: &Runnable, report: &Report) -> Vec<Option<String>> {
+        let mut reasons = vec![None; report.claims.len()];
+        if report
+            .listed_claims()
+            .all(|claim| claim.status != Status::Violated)
+        {
+            return reasons;
+        }
+        let options = &runnable.reading.options;
+        let defined = options
+            .spare_defines
+            .iter()
+            .filter_map(|name| options.defines.get(name)?.parse().ok());
+        let values: BTreeSet<i64> = options.exercise.capacities().chain(defined).collect();
+        for name in runnable.guessed_capacities().into_iter().take(MOST_TRIED) {
+            for &value in values.iter().take(MOST_TRIED) {
+                let mut options = options.clone();
+                options
+                    .defines
+                    .insert(name.to_owned(), runnable.plan.count(value).to_string());
+                options.scale = Some(runnable.guessed.scale.clone());
+                let other = Runnable::of(&runnable.reading.with(options), runnable.sizing);
+                let Ok(found) = other.and_then(|mut other| self.trial(&mut other, Effort::Look))
+                else {
+                    continue;
+                };
+                for (reason, _) in reasons
+                    .iter_mut()
+                    .zip(&found.claims)
+                    .filter(|(_, claim)| claim.status != Status::Violated)
+                {
+                    reason.get_or_insert_with(|| format!("`{name}` has no value, and the claim depends on it; give it, as in `-D {name}={value}`"));
+                }
+            }
+        }
+        reasons
+    }
+}
 
 impl Runnable {
     /// Whether a claim counts on a constant that the listing does not have.
@@ -25,25 +98,32 @@ impl Runnable {
     /// the listing has that value. The answer may well be right for its own numbers.
     pub(in crate::judge) fn other_numbers(&self, report: &Report) -> Option<Slip> {
         let (program, plan) = (&self.reading.program, &self.plan);
-        let sizes = program
+        let is_end = |id| {
+            program
+                .extents
+                .iter()
+                .any(|extent| matches!(extent.last, Expr::Literal(last) if last == id))
+        };
+        let figures = program
+            .literals
+            .iter()
+            .filter(|&(id, _)| !is_end(id))
+            .filter_map(|(_, literal)| literal.value.as_int());
+        let ranges = program
             .extents
             .iter()
+            .filter(|_| !self.guessed.is_shrunk)
             .filter_map(|extent| plan.range(&extent.first, &extent.last));
-        let sizes = sizes.map(|range| range.end().saturating_sub(*range.start()).saturating_add(1));
-        let values = plan
-            .literals
-            .values()
-            .chain(plan.constants.values().flatten());
-        let numbers: Vec<i64> = values
-            .filter_map(|value| value.as_int())
-            .chain(sizes)
-            .collect();
+        let sizes =
+            ranges.map(|range| range.end().saturating_sub(*range.start()).saturating_add(1));
+        let numbers: Vec<i64> = figures.chain(sizes).collect();
 
         let all = self.claims.all.iter().zip(&report.claims);
         for (claim, _) in all.filter(|(_, claimed)| claimed.status == Status::Violated) {
             for name in claim.mentions().constants {
                 if let cobegin_claims::Value::Number(value) =
                     binding(&self.claims).constants[&name.text]
+                    && names::constant(program, plan, &name.text).is_none()
                     && !numbers.contains(&value)
                 {
                     let text = format!(
@@ -60,24 +140,71 @@ impl Runnable {
         None
     }
 
-    /// Takes back each violation that rests on something which the listing does not say.
-    pub(in crate::judge) fn doubt_claims(&self, report: &mut Report) {
-        for (index, claim) in self.claims.all.iter().enumerate() {
-            let claimed = &report.claims[index];
-            let Some(history) = claimed
-                .history
-                .as_ref()
-                .filter(|_| claimed.status == Status::Violated && !claim.is_property)
-            else {
-                continue;
-            };
-            if let Some(reason) = self
-                .unsaid_order(claim, history)
-                .or_else(|| self.unused_value(claim))
-            {
-                withdraw_claim(report, index, &reason);
-            }
+    /// The names of the exercise's `-D` that the listing has no use for.
+    pub(in crate::judge) fn unused_sizes(&self) -> Vec<&str> {
+        let names = self.reading.options.spare_defines.iter();
+        let is_unused = |name: &&String| {
+            !self.reading.settable.contains(*name) && !self.guessed.settable.contains(*name)
+        };
+        names.filter(is_unused).map(String::as_str).collect()
+    }
+
+    /// The actions that have more arguments than a claim names, which may then be the wrong ones.
+    pub(in crate::judge) fn longer_calls(&self) -> BTreeSet<&str> {
+        let mut names = BTreeSet::new();
+        for action in self
+            .claims
+            .all
+            .iter()
+            .flat_map(Claim::uses)
+            .map(|used| used.action)
+            .filter(|action| !action.params.is_empty())
+        {
+            let numbers = &binding(&self.claims).actions[&action.name.text];
+            let calls = self
+                .reading
+                .program
+                .actions
+                .iter()
+                .filter(|call| numbers.contains(&call.serial));
+            names.extend(
+                calls
+                    .filter(|call| call.arguments > action.params.len())
+                    .map(|call| call.name.as_str()),
+            );
         }
+        names
+    }
+
+    /// The guessed constants that are the size of nothing, and that no claim names. One of them may
+    /// be the listing's name for a capacity.
+    fn guessed_capacities(&self) -> Vec<&str> {
+        let program = &self.reading.program;
+        let is_size = |id| {
+            program
+                .extents
+                .iter()
+                .any(|extent| extent.last.variables().contains(&id))
+        };
+        let named = &binding(&self.claims).constants;
+        let open = program.variables.iter().filter(|&(id, variable)| {
+            variable.storage == Storage::Constant
+                && variable.formula.is_none()
+                && matches!(self.plan.constants[id], Some(Value::Int(_)))
+                && !is_size(id)
+        });
+        open.map(|(_, variable)| variable.name.as_str())
+            .filter(|name| named.keys().all(|own| !own.eq_ignore_ascii_case(name)))
+            .collect()
+    }
+
+    /// Too few processes pass any limit, so they earn nothing where the exercise has asked for more.
+    fn too_few(&self, claim: &Claim, claimed: &Claimed) -> Option<String> {
+        let name = *self.unused_sizes().first()?;
+        let is_crowd = claim.is_limit() && claimed.most >= 2 || claim.is_on_order();
+        (claimed.is_untested && is_crowd).then(|| {
+            format!("the listing has no `{name}`, and too few processes of its own to test this")
+        })
     }
 
     /// An ordered queue gives its items in any order, since the text does not say which.

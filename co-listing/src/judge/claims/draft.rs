@@ -8,10 +8,11 @@ use std::collections::BTreeSet;
 
 use cobegin_check::Host;
 use cobegin_check::options::{Options as CheckOptions, Status, Verdict};
-use cobegin_claims::{Claim, Source};
+use cobegin_claims::{Claim, Phrase, Source};
 use cobegin_verdict::report::{Arrivals, Conduct};
 
 use super::names;
+use crate::judge::trial::Effort;
 use crate::judge::{Checked, Judge, Reading, Runnable};
 use crate::message::{At, Code, Messages, Slip};
 use crate::program::{Program, Value, Variable};
@@ -21,12 +22,18 @@ use crate::text::spelling::key;
 const MOST_ACTIONS: usize = 8;
 const MOST_TIMES: i64 = 4;
 
+/// A larger model is drafted from at smaller sizes, if it has such.
+const FEW_STATES: u64 = 5000;
+const FEW_PROCESSES: i64 = 6;
+
 /// What a model answer suggests of an exercise.
 pub struct Draft {
     /// The size that was guessed for each constant which the model leaves open.
     pub sizes: Vec<(String, i64)>,
     /// The phrases that hold.
     pub claims: Vec<String>,
+    /// What the claims leave untested, in sentences.
+    pub notes: Vec<String>,
 }
 
 /// An action of the model.
@@ -77,6 +84,10 @@ impl Reading {
             mut runnable,
             report,
         } = Judge::new(host, given).decide(self)?;
+        // Most claims do without reductions, so they cost far more states than this check did.
+        if report.states > FEW_STATES || runnable.guessed.processes > FEW_PROCESSES {
+            runnable = Judge::new(host, given).small(self)?;
+        }
         let refuse = |runnable: &Runnable, text: &str| {
             runnable.refused(Slip::new(Code::CannotCheck, At::default(), text))
         };
@@ -94,7 +105,7 @@ impl Reading {
             return Err(refuse(&runnable, &text));
         }
         let too_large =
-            "the model is too large to draft from; make its sizes smaller, as with `-D N=3`";
+            "the model is too large to draft from; make its sizes smaller, with `-D` or `--scale`";
         let described = Judge::new(host, given)
             .describe(&mut runnable, numbers, given)
             .filter(|_| report.verdict == Verdict::Ok);
@@ -117,6 +128,7 @@ impl Reading {
             .ok_or_else(|| refuse(&runnable, too_large))?;
         Ok(Draft {
             sizes: drafter.sizes(),
+            notes: drafter.notes(&claims),
             claims,
         })
     }
@@ -135,17 +147,60 @@ type Choice = Vec<String>;
 impl Drafter<'_> {
     /// A guessed size that goes with shrunk numbers would be too small beside the written ones.
     fn sizes(&self) -> Vec<(String, i64)> {
-        let Runnable {
-            reading,
-            plan,
-            guessed,
-            ..
-        } = self.model;
+        let is_kept = !self.model.guessed.is_shrunk || self.model.reading.options.scale.is_some();
+        if is_kept {
+            self.guessed_sizes()
+        } else {
+            Vec::new()
+        }
+    }
+
+    fn notes(&self, claims: &[String]) -> Vec<String> {
+        let claims = Vec::from_iter(claims.iter().map(|phrase| read(phrase)));
+        let mut notes = Vec::new();
+        if !claims.iter().any(|claim| {
+            claim.is_limit()
+                || matches!(
+                    claim.phrase,
+                    Phrase::Before(..) | Phrase::After(..) | Phrase::ById(_)
+                )
+        }) {
+            notes.push("At these sizes nothing limits or orders the actions. A capacity needs more processes than places.".to_owned());
+        }
+        for Action { name, conduct } in &self.actions {
+            let is_limited = claims.iter().any(|claim| {
+                claim.is_limit()
+                    && claim.capacity().is_some()
+                    && claim.say.ends_with(&format!(" in {name}"))
+            });
+            if is_limited && conduct.arrivals == Arrivals::NoQueue {
+                notes.push(format!(
+                    "The order of {name} is not tested: that takes two more processes than places."
+                ));
+            }
+        }
+        if self
+            .model
+            .reading
+            .program
+            .actions
+            .iter()
+            .any(|action| action.arguments > 0)
+        {
+            notes.push(
+                "No claim says that a reply is the right one. `at A(x): E` does that.".to_owned(),
+            );
+        }
+        notes
+    }
+
+    fn guessed_sizes(&self) -> Vec<(String, i64)> {
+        let Runnable { reading, plan, .. } = self.model;
         let open = reading
             .program
             .variables
             .iter()
-            .filter(|(_, variable)| variable.formula.is_none() && !guessed.is_shrunk);
+            .filter(|(_, variable)| variable.formula.is_none());
         let size = |(id, variable): (_, &Variable)| match plan.constants[id] {
             Some(Value::Int(size)) => Some((variable.name.clone(), size)),
             _ => None,
@@ -191,18 +246,18 @@ impl Drafter<'_> {
     fn holding(&self, phrases: &[String]) -> Result<Option<Vec<String>>, Messages> {
         let mut options = self.model.reading.options.clone();
         options.defines.extend(
-            self.sizes()
+            self.guessed_sizes()
                 .into_iter()
                 .map(|(name, size)| (name, size.to_string())),
         );
         options.exercise.claims = phrases.iter().map(|phrase| read(phrase)).collect();
-        let report = Judge::new(self.host, self.given)
-            .search(&self.model.reading.with(options))?
-            .report;
+        options.scale = Some(self.model.guessed.scale.clone());
+        let mut runnable = Runnable::of(&self.model.reading.with(options), self.model.sizing)?;
+        let report = Judge::new(self.host, self.given).trial(&mut runnable, Effort::Full)?;
         let holding = report
             .claims
             .into_iter()
-            .filter(|claim| claim.status == Status::Holds);
+            .filter(|claim| claim.status == Status::Holds && !claim.is_untested);
         Ok(report
             .incomplete
             .is_none()
@@ -211,18 +266,17 @@ impl Drafter<'_> {
 
     /// The numbers that may count something, as they are written, up to this at the checked sizes.
     fn counts(&self, most: i64) -> BTreeSet<i64> {
-        if !self.model.guessed.is_shrunk {
-            return (1..=most).collect();
-        }
-        let Runnable { reading, plan, .. } = self.model;
-        let pairs = reading.program.literals.iter().filter_map(|(id, literal)| {
-            Some((literal.value.as_int()?, plan.literals[id].as_int()?))
+        let scale = &self.model.guessed.scale;
+        let shrunk = scale
+            .iter()
+            .filter(|&(_, &checked)| checked <= most)
+            .map(|(&written, _)| written);
+        let plain = (1..=most).filter(|count| {
+            scale.is_empty()
+                || *count == 1 && scale.values().all(|&checked| checked > 1)
+                || *count == 2 && scale.values().all(|&checked| checked != 2)
         });
-        let shrunk = pairs.filter(|&(written, checked)| written != checked && checked <= most);
-        shrunk
-            .map(|(written, _)| written)
-            .chain(1..=most.min(2))
-            .collect()
+        shrunk.chain(plain).collect()
     }
 
     fn of_one(&self, Action { name, conduct }: &Action) -> Vec<Choice> {
@@ -301,13 +355,22 @@ impl Drafter<'_> {
         if are_kin && one.conduct.doers.len() == 1 && other.conduct.doers.len() == 1 {
             return Vec::new();
         }
-        let mut all = vec![vec![format!("all {first} before any {then}")]];
-        if !are_kin {
-            all[0].extend([
-                format!("{then}(x) only after {first}(x)"),
-                format!("{then} only after {first}"),
-            ]);
-        }
+        // That a server's k-th piece of work comes before something is no barrier.
+        let arms = self.model.reading.program.arms();
+        let is_server = |doer: &String| {
+            arms.iter()
+                .any(|arm| arm.is_daemon && names::family(arm) == doer)
+        };
+        let barrier = (!one.conduct.doers.iter().any(is_server))
+            .then(|| format!("all {first} before any {then}"));
+        let item = (!are_kin).then(|| format!("{then}(x) only after {first}(x)"));
+        let mut all = vec![
+            barrier
+                .into_iter()
+                .chain(item)
+                .chain([format!("{then} only after {first}")])
+                .collect(),
+        ];
         if !are_together && !are_kin {
             all.push(vec![format!("no {first} overtakes {then}")]);
         }
@@ -366,6 +429,12 @@ impl Drafter<'_> {
                         .iter()
                         .any(|x| has(format!("{then}{x} only after {first}{x}")))
             };
+            if names
+                .iter()
+                .any(|between| follows(between, first) && follows(then, between))
+            {
+                implied.push(format!("{then} only after {first}"));
+            }
             if follows(then, first) || follows(first, then) {
                 implied.push(format!("no {first} overtakes {then}"));
             }

@@ -1,5 +1,6 @@
-//! Claims on a listing. `names` finds what their names stand for, and `staging` where the checker
-//! must be shown something. `doubts` takes back a violation that rests on a guess. `facts` says what
+//! Claims on a listing. `names` finds what their names stand for, `staging` what the checker
+//! must be shown, and `visits` where a client arrives.
+//! `doubts` takes back a violation that rests on a guess. `facts` says what
 //! is so where nothing is claimed, and `draft` makes claims of a model answer.
 
 mod doubts;
@@ -7,6 +8,7 @@ mod draft;
 mod facts;
 mod names;
 mod staging;
+mod visits;
 
 use cobegin_check::options::{Binding, Claims};
 

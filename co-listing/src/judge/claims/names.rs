@@ -206,7 +206,9 @@ impl Binder<'_> {
                 &known,
                 "it has none, so add one where the work is done, such as `Work();`",
             );
-            if claim.source.file.is_some() && !known.is_empty() {
+            if self.program.arms().is_empty() {
+                fix = "it has no process at all".to_owned();
+            } else if claim.source.file.is_some() && !known.is_empty() {
                 fix += " (`[actions]` gives an action other names)";
             }
             let naming = if claim.is_property {

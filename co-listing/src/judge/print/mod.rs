@@ -78,14 +78,16 @@ fn preface(runnable: &Runnable) -> Vec<String> {
             .iter()
             .map(|one| format!("Assumed, line {}: {}", one.line, one.text)),
     );
-    for claim in &runnable.claims.all {
-        all.push(match claim.count().and_then(|count| count.figure()) {
-            Some(count) => format!(
-                "Its claim, with the number {count} at these sizes: {}",
-                claim.say
-            ),
-            None => format!("Its claim: {}", claim.say),
-        });
+    for claim in &runnable.reading.options.exercise.claims {
+        let mut words = Vec::from_iter(claim.say.split_inclusive([' ', '=']).map(str::to_owned));
+        if let Some(written) = claim.count().and_then(|count| count.figure())
+            && let Some(word) = words
+                .iter_mut()
+                .find(|word| word.trim_end().parse() == Ok(written))
+        {
+            *word = word.replace(word.trim_end(), &runnable.plan.count(written).to_string());
+        }
+        all.push(format!("Its claim at these sizes: {}", words.concat()));
     }
     let mut steps = BTreeSet::new();
     runnable

@@ -336,7 +336,7 @@ impl Program {
     }
 
     /// Visits every statement of a block, and of each procedure that it may call.
-    pub fn visit_with_callees<'a>(&'a self, block: &'a Block, visitor: &mut dyn FnMut(&'a Stmt)) {
+    pub fn visit_with_callees<'a>(&'a self, block: &'a [Stmt], visitor: &mut dyn FnMut(&'a Stmt)) {
         let mut seen = BTreeSet::new();
         let mut pending = vec![block];
         while let Some(block) = pending.pop() {
@@ -347,7 +347,7 @@ impl Program {
                         .callees(inner)
                         .into_iter()
                         .filter(|&id| seen.insert(id));
-                    pending.extend(callees.map(|id| &self.procedures[id].body.block));
+                    pending.extend(callees.map(|id| &self.procedures[id].body.block[..]));
                 });
             }
         }

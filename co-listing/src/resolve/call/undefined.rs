@@ -104,6 +104,7 @@ fn claimed_step(resolver: &mut Resolver<'_>, call: &Written<'_>) -> Option<u32> 
         text: call.text.to_owned(),
         name: call.name.text.clone(),
         serial: site.serial,
+        arguments: call.operands.len(),
         is_atomic,
     });
     Some(site.serial)

@@ -4,6 +4,7 @@ use crate::program::{StmtKind, Storage};
 use crate::resolve::call;
 use crate::syntax::ast::Name;
 use crate::text::spelling::parts;
+use cobegin_claims::Claim;
 use cobegin_runtime::seam::{Fence, Order};
 
 use super::Written;
@@ -81,7 +82,7 @@ pub(super) fn word_call(
         _ if vocabulary::DELAYS.has(key) => Some(Expr::Function(Function::Delay, Vec::new())),
         _ if vocabulary::PRINTING.has(key)
             && !resolver.notation.is_compiled
-            && !is_claimed(resolver, call.name) =>
+            && (!is_claimed(resolver, call.name) || is_message(resolver, call)) =>
         {
             write(resolver, call)
         }
@@ -180,10 +181,35 @@ pub fn is_watched(resolver: &Resolver<'_>, name: &Name) -> bool {
         .any(|claim| !claim.is_property)
 }
 
+/// Whether it is a `print("waiting")` beside claims on `Print`, which is only meant for the screen.
+fn is_message(resolver: &Resolver<'_>, call: &Written<'_>) -> bool {
+    let name = call.name;
+    let is_spelt_so = |claim: &Claim| {
+        claim.is_property
+            || claim
+                .uses()
+                .iter()
+                .any(|used| used.action.name.text == name.text)
+    };
+    vocabulary::PRINTING.has(&name.key)
+        && call
+            .operands
+            .iter()
+            .any(|operand| matches!(operand.kind, ExprKind::Text(_)))
+        && !resolver
+            .options
+            .exercise
+            .claims_on(&name.text)
+            .any(is_spelt_so)
+}
+
 /// Whether the exercise has a meaning of its own for a call, whatever its name may suggest.
 pub fn is_of_exercise(resolver: &Resolver<'_>, call: &Written<'_>) -> bool {
     let name = call.name;
     if !is_watched(resolver, name) && resolver.options.exercise.given_for(&name.text).is_none() {
+        return false;
+    }
+    if is_message(resolver, call) {
         return false;
     }
     let first = call

@@ -25,9 +25,14 @@ pub fn starvation(
     if !matches!(claim.phrase, Phrase::NoStarvation(_)) {
         return Ok(None);
     }
-    liveness.endless_wait(&case.clients(), &|state, client| {
-        case.keeps_waiting(&machine.model, state, client)
-    })
+    let unserved = case.unserved(&machine.model);
+    let waits = |state: &[u64], client| {
+        machine
+            .model
+            .node_of(state, client)
+            .is_some_and(|node| unserved.contains(&node))
+    };
+    liveness.endless_wait(&case.clients(), &waits)
 }
 
 /// A history that decides a claim.
@@ -176,7 +181,14 @@ impl Check<'_, '_> {
         let claimed = &mut self.report.claims[index];
         (claimed.status, claimed.explanation) = match lack {
             _ if self.search.limit.is_some() => (Status::Unknown, None),
-            None => (Status::Holds, None),
+            None => {
+                let untested = referee.untested(&self.machine.model);
+                claimed.is_untested = untested.is_some();
+                (
+                    Status::Holds,
+                    untested.map(|reason| format!("Nothing tests this here: {reason}.")),
+                )
+            }
             Some(lack) if self.search.was_cut => (
                 Status::Unknown,
                 Some(format!(
