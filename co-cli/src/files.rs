@@ -47,7 +47,7 @@ impl Found {
         }
     }
 
-    fn unreadable(path: &Path, reason: Diagnostic) -> Found {
+    pub fn unreadable(path: &Path, reason: Diagnostic) -> Found {
         Found {
             path: path.to_owned(),
             file: shown(path),
@@ -71,7 +71,15 @@ pub fn shown(path: &Path) -> String {
         character.is_control()
             || matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
     };
-    path.to_string_lossy().replace(is_unsafe, "\u{fffd}")
+    // A name that is not UTF-8 is most likely Latin-1, and must stay apart from its neighbours.
+    let pieces = path.as_os_str().as_encoded_bytes().utf8_chunks();
+    let name = String::from_iter(pieces.flat_map(|piece| {
+        piece
+            .valid()
+            .chars()
+            .chain(piece.invalid().iter().copied().map(char::from))
+    }));
+    name.replace(is_unsafe, "\u{fffd}")
 }
 
 /// The listings of files and folders, in order. Each file is read when its turn comes.

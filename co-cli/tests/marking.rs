@@ -80,7 +80,7 @@ fn the_csv_has_each_answer_in_order_and_no_formula() {
             ["'=1+1;'@a,'-b <i>&\u{fffd}\"é.txt", "2.5", "ok", ""],
             ["José.txt", "2.5", "ok", ""],
             ["crowded.txt", "1", "violated", ""],
-            ["hangs.txt", "1.5", "violated", "no-deadlock, termination"],
+            ["hangs.txt", "1.5", "violated", "deadlock"],
             ["scan.pdf", "", "error", ""],
             ["slip.txt", "", "error", ""],
         ]
@@ -149,6 +149,83 @@ fn the_index_leads_to_a_page_for_each_answer_and_pages_are_no_answers() {
 }
 
 #[test]
+fn no_student_vanishes_and_nothing_of_the_teachers_is_lost() {
+    let class = folder("marks-students");
+    std::fs::write(class.join("printer.toml"), EXERCISE).unwrap();
+    for student in ["ann", "bo", "nobody", "site"] {
+        std::fs::create_dir(class.join(student)).unwrap();
+    }
+    std::fs::write(class.join("ann/statement.txt"), RIGHT).unwrap();
+    std::fs::write(class.join("bo/onlinetext.html"), "<p>my answer</p>").unwrap();
+    std::fs::write(class.join("site/index.html"), "mine").unwrap();
+    let table = marked(&class, &[]).stdout;
+    assert!(
+        ["ann/statement.txt", "bo/onlinetext.html", "nobody: error"]
+            .iter()
+            .all(|name| table.contains(name)),
+        "{table}"
+    );
+    std::fs::write(class.join("marks.txt"), &table).unwrap();
+    assert_eq!(marked(&class, &[]).stdout, table);
+
+    assert!(
+        marked(&class, &["--html", text(&class.join("site"))])
+            .stderr
+            .contains("would overwrite")
+    );
+    assert_eq!(
+        std::fs::read_to_string(class.join("site/index.html")).unwrap(),
+        "mine"
+    );
+    let pages = folder("marks-students-pages");
+    marked(&class, &["--html", text(&pages)]);
+    std::fs::write(class.join("al.txt"), RIGHT).unwrap();
+    marked(&class, &["--html", text(&pages)]);
+    assert!(
+        pages.join("002-ann-statement-txt.html").exists()
+            && !pages.join("001-ann-statement-txt.html").exists()
+    );
+}
+
+#[test]
+fn an_answer_with_sizes_of_its_own_is_neither_blamed_nor_spared() {
+    let class = folder("marks-sizes");
+    let model = "sem s = 40; process Car[id: 1..150] { P(s); Park(); V(s); }";
+    for (name, listing) in [
+        ("a.txt", model.to_owned()),
+        ("b.txt", model.replace("40", "PLACES")),
+        ("c.txt", model.replace("V(s); }", "}").replace("P(s);", "")),
+        ("d.txt", model.replace("40", "2")),
+    ] {
+        std::fs::write(class.join(name), listing).unwrap();
+    }
+    let verdicts = |flags: &[&str]| {
+        Vec::from_iter(
+            mark(&class, flags)
+                .iter()
+                .map(|report| report["verdict"].clone()),
+        )
+    };
+    assert_eq!(
+        verdicts(&["--like", text(&class.join("a.txt"))]),
+        ["ok", "incomplete", "violated", "violated"]
+    );
+
+    let class = folder("marks-too-few");
+    std::fs::write(class.join("two.txt"), "process Car[id: 0..1] { Park(); }").unwrap();
+    std::fs::write(
+        class.join("x.toml"),
+        "flags = ['-D', 'N=3']\n[[claim]]\nsay = 'at most 2 in Park'",
+    )
+    .unwrap();
+    let report = &mark(&class, &["--exercise", text(&class.join("x.toml"))])[0];
+    assert!(
+        report["points"].is_null() && report["caveats"][0] == "no N",
+        "{report}"
+    );
+}
+
+#[test]
 fn an_incomplete_check_has_no_points() {
     let class = class("marks-incomplete");
     let reports = mark(
@@ -175,6 +252,10 @@ fn wrong_usage_names_the_fix() {
     ];
     for (arguments, fix) in [
         (vec!["mark", text(&all)], "nothing to mark by"),
+        (
+            vec!["mark", "nowhere", "--claim", "no races"],
+            "no folder or file",
+        ),
         (
             vec!["mark", text(&all), "--like", text(&hangs)],
             "the model answer has a fault itself",

@@ -1,6 +1,6 @@
 //! Finds the answers among the files, and checks them on every core.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
@@ -9,14 +9,16 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use cobegin_listing::{Code, Diagnostic, Messages};
 use cobegin_runtime::system::INTERRUPTED;
+use same_file::Handle;
 
+use super::{pages, sheet};
 use crate::arguments::Arguments;
 use crate::files::{self, Found};
 use crate::terminal::Progress;
 use crate::{apart, json};
 
-/// The endings of exercise files, and of what `mark` itself writes.
-const NO_ANSWERS: [&str; 7] = ["toml", "csv", "json", "jsonl", "xml", "html", "htm"];
+/// The endings of the tables that `mark` writes.
+const TABLES: [&str; 4] = ["csv", "json", "jsonl", "xml"];
 
 /// The most characters of an answer's name that its page's name keeps.
 const LONGEST_NAME: usize = 60;
@@ -29,36 +31,83 @@ pub struct Answer {
     pub page: String,
 }
 
-/// Whether a file belongs to the exercise, or to no student.
-fn is_no_answer(path: &Path, exercise: Option<&Path>) -> bool {
-    let lowered =
-        |part: Option<&std::ffi::OsStr>| part.unwrap_or_default().to_string_lossy().to_lowercase();
+/// Whether an earlier marking has written the file, or this one is writing it.
+fn is_output(found: &Found) -> bool {
+    let is_table = |text: &str| text.trim_end().ends_with(sheet::LAST_WORDS);
+    let is_written_to = || Some(Handle::from_path(&found.path).ok()? == Handle::stdout().ok()?);
+    found
+        .source
+        .as_ref()
+        .is_ok_and(|source| is_table(&source.text))
+        || found.path.is_file() && (is_written_to() == Some(true) || pages::is_ours(&found.path))
+}
+
+/// Whether a file of a folder belongs to the exercise, or to no student. Whatever else lies in a
+/// student's own folder may be their answer.
+fn is_no_answer(path: &Path, folder: &Path, exercise: Option<&Path>) -> bool {
+    let lowered = |part: Option<&OsStr>| part.unwrap_or_default().to_string_lossy().to_lowercase();
     let (stem, ending) = (lowered(path.file_stem()), lowered(path.extension()));
-    let folder = |path: &Path| path.canonicalize().ok()?.parent().map(Path::to_owned);
+    let home = |path: &Path| path.canonicalize().ok()?.parent().map(Path::to_owned);
     let is_beside = |exercise: &Path| {
         let is_about_it = stem == lowered(exercise.file_stem())
             && (ending == "md" || path.file_name() == exercise.file_name());
-        (is_about_it || stem == "readme") && folder(path) == folder(exercise)
+        (is_about_it || stem == "readme" || stem == "statement") && home(path) == home(exercise)
     };
+    let is_teachers = stem == "statement" || TABLES.contains(&&ending[..]);
     stem.starts_with('.')
-        || stem == "statement"
-        || NO_ANSWERS.contains(&&ending[..])
+        || ending == "toml"
+        || is_teachers && path.parent() == Some(folder)
         || exercise.is_some_and(is_beside)
 }
 
+/// The listings of a folder, and an error for each student's folder that has no file at all.
+fn in_folder(folder: &Path, arguments: &Arguments) -> Vec<Found> {
+    let mut all = Vec::from_iter(files::listings(&[folder.to_owned()]));
+    all.retain(|found| {
+        !is_no_answer(&found.path, folder, arguments.exercise.as_deref()) && !is_output(found)
+    });
+    let inner = folder
+        .read_dir()
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path());
+    for empty in inner.filter(|path| {
+        path.read_dir()
+            .is_ok_and(|mut entries| entries.next().is_none())
+    }) {
+        let is_pages = arguments
+            .marking
+            .pages
+            .as_ref()
+            .is_some_and(|pages| same_file::is_same_file(pages, &empty).unwrap_or(false));
+        let reason = Diagnostic::whole(Code::NoListing, "this folder is empty");
+        all.extend((!is_pages).then(|| Found::unreadable(&empty, reason)));
+    }
+    all.sort_by(|one, other| one.path.cmp(&other.path));
+    all
+}
+
 /// In the order of their paths. A file that is named by itself is always an answer.
-pub fn find(arguments: &Arguments) -> Vec<Answer> {
+pub fn find(arguments: &Arguments) -> Result<Vec<Answer>, String> {
     let mut all = Vec::new();
     for path in &arguments.paths {
-        for found in files::listings(std::slice::from_ref(path)) {
-            let is_inside = path.is_dir();
-            if is_inside && is_no_answer(&found.path, arguments.exercise.as_deref()) {
-                continue;
+        let is_folder = path.is_dir();
+        for found in if is_folder {
+            in_folder(path, arguments)
+        } else {
+            files::listings(std::slice::from_ref(path)).collect()
+        } {
+            if !is_folder && found.path != Path::new("-") && !found.path.exists() {
+                return Err(format!(
+                    "there is no folder or file `{}`; correct the path",
+                    found.file
+                ));
             }
             let address = found.address();
             let within = address
                 .strip_prefix(&files::shown(path))
-                .filter(|_| is_inside && arguments.paths.len() == 1);
+                .filter(|_| is_folder && arguments.paths.len() == 1);
             let name = within
                 .map_or(&address[..], |rest| {
                     rest.trim_start_matches(std::path::is_separator)
@@ -79,7 +128,7 @@ pub fn find(arguments: &Arguments) -> Vec<Answer> {
             all.push(Answer { found, name, page });
         }
     }
-    all
+    Ok(all)
 }
 
 /// Each answer's report in JSON. The pages go to a folder, if there is one.

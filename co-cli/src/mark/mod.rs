@@ -31,7 +31,7 @@ pub fn mark(mut arguments: Arguments) -> Result<i32, String> {
     if exercise.claims.is_empty() {
         return Err("there is nothing to mark by; give `--exercise FILE` with a `[[claim]]` in it, `--like MODEL` or `--claim TEXT`".to_owned());
     }
-    let answers = answers::find(&arguments);
+    let answers = answers::find(&arguments)?;
     if answers.is_empty() {
         return Err(
             "there is no answer in that folder; name one that holds the students' files".to_owned(),

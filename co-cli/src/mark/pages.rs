@@ -1,6 +1,7 @@
 //! `mark --html`: the index, and a page for each answer whose check has written none.
 
-use std::fs;
+use std::fs::{self, File};
+use std::io::Read;
 use std::path::Path;
 
 use cobegin_check::options::Status;
@@ -16,20 +17,57 @@ fn cannot_write(path: &Path, error: &std::io::Error) -> String {
     )
 }
 
-/// Makes the folder, so that a wrong one is told before any answer is checked.
+/// What stands near the top of each page that the command writes.
+const SIGNATURE: &str = "<meta name=\"generator\" content=\"cobegin\">";
+
+/// Whether a file is such a page.
+pub fn is_ours(path: &Path) -> bool {
+    let mut start = Vec::new();
+    let read = File::open(path).and_then(|file| file.take(500).read_to_end(&mut start));
+    read.is_ok() && String::from_utf8_lossy(&start).contains(SIGNATURE)
+}
+
+/// Text with what stands in backquotes as code.
+fn prose(text: &str) -> String {
+    let parts = text.split('`').zip([false, true].into_iter().cycle());
+    parts
+        .map(|(part, is_code)| {
+            if is_code {
+                format!("<code>{}</code>", escaped(part))
+            } else {
+                escaped(part)
+            }
+        })
+        .collect()
+}
+
+/// Makes the folder, so that a wrong one is told before any answer is checked. The pages of an
+/// earlier marking go, since their numbers may now be others'.
 pub fn prepare(folder: &Path) -> Result<(), String> {
     fs::create_dir_all(folder).map_err(|error| cannot_write(folder, &error))?;
-    save(
-        &folder.join("index.html"),
-        "Marks",
-        "<p>The answers are being marked.</p>",
-    )
+    let index = folder.join("index.html");
+    if index.exists() && !is_ours(&index) {
+        return Err(format!(
+            "`--html` would overwrite {}; give it a folder of its own",
+            index.display()
+        ));
+    }
+    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+        let name = entry.file_name().to_string_lossy().into_owned();
+        let is_numbered = name
+            .split_once('-')
+            .is_some_and(|(number, _)| number.len() >= 3 && number.parse::<u32>().is_ok());
+        if is_numbered && entry.path().is_file() && is_ours(&entry.path()) {
+            fs::remove_file(entry.path()).map_err(|error| cannot_write(&entry.path(), &error))?;
+        }
+    }
+    save(&index, "Marks", "<p>The answers are being marked.</p>")
 }
 
 fn save(path: &Path, title: &str, body: &str) -> Result<(), String> {
     let (title, style) = (escaped(title), include_str!("pages.css"));
     let page = format!(
-        "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
+        "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n{SIGNATURE}\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
          <title>{title}</title>\n<style>\n{style}</style>\n<h1>{title}</h1>\n{body}\n</html>\n"
     );
@@ -91,10 +129,13 @@ fn table_row(sheet: &Sheet<'_>, row: &Row<'_>) -> String {
             None => "<td></td>".to_owned(),
         };
     }
-    let faults = row
-        .faults
-        .iter()
-        .map(|fault| format!("<a href=\"{page}#{0}\">{0}</a>", escaped(&fault.name)));
+    let faults = row.faults.iter().map(|fault| {
+        format!(
+            "<a href=\"{page}#{}\">{}</a>",
+            escaped(&fault.name),
+            escaped(&fault.fault())
+        )
+    });
     let class = if row.faults.is_empty() {
         ""
     } else {
@@ -103,7 +144,7 @@ fn table_row(sheet: &Sheet<'_>, row: &Row<'_>) -> String {
     let faults = Vec::from_iter(faults).join(", ");
     format!(
         "<tr>{cells}<td class=\"{class}\">{faults}</td><td class=\"note\">{}</td></tr>\n",
-        escaped(&row.note())
+        prose(&row.note())
     )
 }
 
@@ -112,7 +153,7 @@ fn errors(row: &Row<'_>) -> String {
     let errors = String::from_iter(
         row.notes
             .iter()
-            .map(|error| format!("<li>{}</li>", escaped(error))),
+            .map(|error| format!("<li>{}</li>", prose(error))),
     );
     let sources = row.answer.found.source.iter();
     let lines = sources.flat_map(|source| source.text.lines().zip(source.first_line..));

@@ -1,6 +1,6 @@
 //! The marks of a class, from which each form of the table is made.
 
-use cobegin_check::options::{Status, Verdict};
+use cobegin_check::options::{Property, Status, Verdict};
 use cobegin_claims::Claim;
 use cobegin_listing::Exercise;
 use serde_json::Value;
@@ -9,6 +9,9 @@ use super::answers::Answer;
 
 /// What the column of the properties is called.
 pub const FAULTS: &str = "deadlock or failure";
+
+/// How a table in text ends, by which a later marking knows it.
+pub const LAST_WORDS: &str = "for you to read.";
 
 pub struct Sheet<'a> {
     pub title: &'a str,
@@ -45,6 +48,19 @@ fn text(value: &Value) -> String {
     value.as_str().unwrap_or_default().to_owned()
 }
 
+impl Cell {
+    /// What has gone wrong, where this is a violated property. `no-deadlock` would read as the
+    /// opposite.
+    pub fn fault(&self) -> String {
+        match self.name.parse() {
+            Ok(Property::NoDeadlock) => "deadlock".to_owned(),
+            Ok(Property::Assertions) => "failure".to_owned(),
+            Ok(Property::Termination) => "never ends".to_owned(),
+            _ => format!("breaks {}", self.name),
+        }
+    }
+}
+
 impl<'a> Sheet<'a> {
     pub fn new(exercise: &'a Exercise, rows: Vec<Row<'a>>) -> Self {
         let claims = exercise
@@ -76,7 +92,7 @@ impl<'a> Sheet<'a> {
         let unmarked = count(&|row| row.points.is_none());
         let answers = cobegin_verdict::counted(self.rows.len(), "answer");
         format!(
-            "{answers}: {full} with full marks, {} with a fault, {unmarked} for you to read.",
+            "{answers}: {full} with full marks, {} with a fault, {unmarked} {LAST_WORDS}",
             self.rows.len() - full - unmarked
         )
     }
@@ -103,6 +119,12 @@ impl<'a> Row<'a> {
             _ => text(&error["message"]),
         };
         let points = report["points"].as_f64();
+        let violated = items(&report["counterexamples"]).filter(|found| found["claim"].is_null());
+        let mut faults = Vec::from_iter(violated.map(fault));
+        let is = |fault: &Cell, property: Property| fault.name.parse() == Ok(property);
+        if faults.iter().any(|fault| is(fault, Property::NoDeadlock)) {
+            faults.retain(|fault| !is(fault, Property::Termination));
+        }
         let notes = match (items(&report["errors"]).next(), points) {
             (Some(_), _) => items(&report["errors"]).map(error).collect(),
             (None, None) => {
@@ -120,19 +142,15 @@ impl<'a> Row<'a> {
                     .map(reason)
                     .next()
                     .unwrap_or_else(|| text(&report["incomplete"]));
-                let faults =
-                    items(&report["counterexamples"]).filter(|found| found["claim"].is_null());
-                faults
-                    .map(|found| format!("it violates {}", text(&found["property"])))
-                    .chain([reason])
-                    .collect()
+                faults.iter().map(Cell::fault).chain([reason]).collect()
             }
             (None, Some(_)) => {
                 let bounds = (report["bounded"] == true).then(|| "within bounds".to_owned());
-                bounds
-                    .into_iter()
-                    .chain(items(&report["caveats"]).map(text))
-                    .collect()
+                // Nearly every answer with a server has that one, and it would bury the others.
+                let caveats = items(&report["caveats"])
+                    .map(text)
+                    .filter(|caveat| caveat != "guessed servers");
+                bounds.into_iter().chain(caveats).collect()
             }
         };
         Row {
@@ -140,10 +158,7 @@ impl<'a> Row<'a> {
             verdict: text(&report["verdict"]).parse().ok(),
             points,
             cells: items(&report["claims"]).map(cell).collect(),
-            faults: items(&report["counterexamples"])
-                .filter(|found| found["claim"].is_null())
-                .map(fault)
-                .collect(),
+            faults,
             notes,
         }
     }
@@ -154,9 +169,9 @@ impl<'a> Row<'a> {
             .map_or("error".to_owned(), |verdict| verdict.to_string())
     }
 
-    /// The names of the properties that it violates.
+    /// Its faults, a word or two for each.
     pub fn fault_names(&self) -> String {
-        Vec::from_iter(self.faults.iter().map(|fault| &fault.name[..])).join(", ")
+        Vec::from_iter(self.faults.iter().map(Cell::fault)).join(", ")
     }
 
     /// What is said beside its marks, on one line.

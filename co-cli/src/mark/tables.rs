@@ -194,7 +194,10 @@ fn tests<'a>(sheet: &'a Sheet<'_>, row: &'a Row<'_>) -> Vec<Test<'a>> {
     all.push((
         "no deadlock or failure",
         match row.faults.first() {
-            Some(fault) => Some(("failure", format!("{}: {}", fault.name, fault.explanation))),
+            Some(fault) => Some((
+                "failure",
+                format!("{}: {}", fault.fault(), fault.explanation),
+            )),
             None => row.points.is_none().then(|| ("error", row.note())),
         },
     ));
