@@ -32,7 +32,8 @@ impl Claim {
     /// Fails if it cannot mean anything beside the other claims and what is given.
     pub fn check(&self, all: &[Claim], given: &[Given]) -> Result<(), Slip> {
         if matches!(self.phrase, Phrase::NoNeedlessWaiting) && !all.iter().any(Claim::is_limit) {
-            let text = "nothing says when a process must wait; add a claim such as `at most 1 in A` or `never A with B`";
+            let text = "nothing says when a process must wait; add a claim such as `at most 1 in \
+                A` or `never A with B`";
             return Err(self.source.slip(&(0..self.source.bytes.len()), text));
         }
         for (name, count) in self.mentions().calls {
@@ -43,7 +44,8 @@ impl Claim {
                     given.call.params.len()
                 ),
                 None => format!(
-                    "`{name}` is not defined; write its value here, or under `[given]` in an exercise file"
+                    "`{name}` is not defined; write its value here, or under `[given]` in an \
+                     exercise file"
                 ),
             };
             return Err(self.source.slip(&name.bytes, text));

@@ -5,10 +5,10 @@ use crate::claim::{Measure, Phrase, Queueing};
 use crate::code::{Action, Expr, Mentions};
 use crate::source::{Name, Slip};
 
-const ALL_PHRASES: &str = "this is no phrase; write one such as `at most 1 in A`, `never A with B`, \
-    `possible 2 in A`, `each P does A once`, `all A before any B`, \
-    `A only after B`, `at A(x): x > 0`, `A in order of arrival`, `A by least id` \
-    or `no busy waiting`, with a name of several words in quotes";
+const ALL_PHRASES: &str = "this is no phrase; write one such as `at most 1 in A`, `never A with \
+    B`, `possible 2 in A`, `each P does A once`, `all A before any B`, `A only after B`, `at \
+    A(x): x > 0`, `A in order of arrival`, `A by least id` or `no busy waiting`, with a name \
+    of several words in quotes";
 
 impl Cursor<'_> {
     pub fn phrase(&mut self) -> Result<Phrase, Slip> {
@@ -178,7 +178,8 @@ impl Cursor<'_> {
                 .first()
                 .filter(|_| !first.params.iter().any(is_shared))
             {
-                let text = "the two actions share no name for an argument; write one in both, as in `Take(x) only after Make(x)`";
+                let text = "the two actions share no name for an argument; write one in both, as \
+                    in `Take(x) only after Make(x)`";
                 return Err(self.source.slip(&param.bytes, text));
             }
             return Ok(Phrase::After(action, first));
@@ -212,7 +213,8 @@ impl Cursor<'_> {
             .first()
             .filter(|_| !matches!(queueing, Queueing::Arrival(_)))
         {
-            let text = "the arguments are not known while a process waits; leave them out, and write the value with `id`";
+            let text = "the arguments are not known while a process waits; leave them out, and \
+                write the value with `id`";
             return Err(self.source.slip(&param.bytes, text));
         }
         Ok(Phrase::Order(action, queueing, clients))

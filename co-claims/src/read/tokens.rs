@@ -161,7 +161,10 @@ impl<'a> Cursor<'a> {
     pub fn finish(&self) -> Result<(), Slip> {
         match self.kind(0) {
             Kind::End => Ok(()),
-            _ => Err(self.slip("the text should end before this; leave the rest out, or make it a claim of its own")),
+            _ => Err(self.slip(
+                "the text should end before this; leave the rest out, or make it a \
+                claim of its own",
+            )),
         }
     }
 

@@ -177,7 +177,8 @@ impl Cursor<'_> {
         let name = &place.name;
         if !known.contains(&name.text) {
             let text = format!(
-                "a watcher can change only its own variables; declare this one above, as in `int {name} = 0;`"
+                "a watcher can change only its own variables; declare this one above, as in `int \
+                 {name} = 0;`"
             );
             return Err(self.source.slip(&name.bytes, text));
         }

@@ -182,7 +182,8 @@ impl<'a> Scope<'a> {
     fn known(&mut self, expr: &Expr) -> Result<Value, Stop> {
         match self.value(expr)? {
             Value::Unknown => Err(Stop::Unsure(format!(
-                "`{}` is a value that the program leaves open, so `[given]` must define the call that it comes from",
+                "`{}` is a value that the program leaves open, so `[given]` must define the call \
+                 that it comes from",
                 expr.text
             ))),
             known => Ok(known),

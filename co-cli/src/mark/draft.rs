@@ -68,7 +68,11 @@ pub fn show(arguments: &Arguments, model: &Found) -> i32 {
 pub fn adopt(arguments: &mut Arguments, model: &Path) -> Result<bool, String> {
     let all = Vec::from_iter(files::listings(&[model.to_owned()]).take(2));
     let ([found], false) = (&all[..], model.is_dir()) else {
-        return Err("`--like` takes one listing; pick it by its file and any of its lines, as in `model.md:12`".to_owned());
+        return Err(
+            "`--like` takes one listing; pick it by its file and any of its lines, as in \
+            `model.md:12`"
+                .to_owned(),
+        );
     };
     let Some(Draft {
         sizes,

@@ -29,7 +29,11 @@ pub fn mark(mut arguments: Arguments) -> Result<i32, String> {
     }
     let exercise = &arguments.options.exercise;
     if exercise.claims.is_empty() {
-        return Err("there is nothing to mark by; give `--exercise FILE` with a `[[claim]]` in it, `--like MODEL` or `--claim TEXT`".to_owned());
+        return Err(
+            "there is nothing to mark by; give `--exercise FILE` with a `[[claim]]` in it, \
+            `--like MODEL` or `--claim TEXT`"
+                .to_owned(),
+        );
     }
     let answers = answers::find(&arguments)?;
     if answers.is_empty() {

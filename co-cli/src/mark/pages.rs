@@ -161,6 +161,7 @@ fn errors(row: &Row<'_>) -> String {
         lines.map(|(line, number)| format!("<i>{number:>4}</i>  {}\n", escaped(line))),
     );
     format!(
-        "<p>It could not be checked, and has no points. <a href=\"index.html\">All answers</a></p>\n<ul>{errors}</ul>\n<pre>{text}</pre>"
+        "<p>It could not be checked, and has no points. \
+         <a href=\"index.html\">All answers</a></p>\n<ul>{errors}</ul>\n<pre>{text}</pre>"
     )
 }

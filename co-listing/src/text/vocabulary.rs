@@ -112,7 +112,10 @@ pub const DELAYS: Words = Words(&["delay", "sleep", "delayrange", "usleep"]);
 /// Words that start a wait.
 pub const WAITING: Words = Words(&["wait", "await", "esperar", "espera", "vent"]);
 /// Parts of work that is only a way to pass the time.
-pub const IDLING: Words = Words(&["wait*", "retry*", "try", "trying", "again", "spin*", "busy", "nothing", "noop", "nop", "idle", "yield", "pause", "esper*", "reintent*", "intent*", "nada", "vent"]);
+pub const IDLING: Words = Words(&[
+    "wait*", "retry*", "try", "trying", "again", "spin*", "busy", "nothing", "noop", "nop", "idle",
+    "yield", "pause", "esper*", "reintent*", "intent*", "nada", "vent",
+]);
 /// Words that show that a wait has a test.
 pub const BEFORE_TESTS: Words = Words(&["until", "while", "hasta", "mientras"]);
 /// Work that seems meant to end its process.

@@ -127,7 +127,8 @@ impl Order {
                 self.ahead.name
             ),
             Some(Ranking { text, values, .. }) => format!(
-                "{waiter} and {passer} were both waiting, and {passer} {got} {action} first. But `{text}` is {} for {waiter}, and {} for {passer}.",
+                "{waiter} and {passer} were both waiting, and {passer} {got} {action} first. But \
+                 `{text}` is {} for {waiter}, and {} for {passer}.",
                 values[&first], values[&other]
             ),
         }
@@ -383,7 +384,8 @@ impl Referee for Busy {
         let noun = if lines.len() == 1 { "line" } else { "lines" };
         let lines = list(&Vec::from_iter(lines.iter().map(u32::to_string)));
         Err(Stop::Broken(format!(
-            "{} waits busily: it goes round {noun} {lines}, and does no work, until another process moves.",
+            "{} waits busily: it goes round {noun} {lines}, and does no work, until another \
+             process moves.",
             passage.model.name(*actor)
         )))
     }

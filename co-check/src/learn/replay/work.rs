@@ -146,8 +146,8 @@ impl Replay<'_> {
         }
         let line = self.statement_place().line;
         let text = format!(
-            "a claim names `{text}`, which on line {line} is a part of an atomic action, so nobody is \
-            ever in it; move it out of that action"
+            "a claim names `{text}`, which on line {line} is a part of an atomic action, so \
+             nobody is ever in it; move it out of that action"
         );
         Err(self.give_up(Refusal::of_line(Obstacle::WrongProperty, line, text)))
     }

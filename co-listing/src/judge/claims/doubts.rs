@@ -75,7 +75,12 @@ impl Judge<'_> {
                     .zip(&found.claims)
                     .filter(|(_, claim)| claim.status != Status::Violated)
                 {
-                    reason.get_or_insert_with(|| format!("`{name}` has no value, and the claim depends on it; give it, as in `-D {name}={value}`"));
+                    reason.get_or_insert_with(|| {
+                        format!(
+                            "`{name}` has no value, and the claim depends on it; \
+                        give it, as in `-D {name}={value}`"
+                        )
+                    });
                 }
             }
         }
@@ -127,8 +132,9 @@ impl Runnable {
                     && !numbers.contains(&value)
                 {
                     let text = format!(
-                        "a claim fails with `{name}` = {value}, but this listing has no `{name}`, and numbers of \
-                        its own; write its size as `{name}`, or give its own with `-D {name}=...`"
+                        "a claim fails with `{name}` = {value}, but this listing has no `{name}`, \
+                         and numbers of its own; write its size as `{name}`, or give its own with \
+                         `-D {name}=...`"
                     );
                     return Some(Slip::of_claim(
                         Code::DependsOnGuess,

@@ -11,6 +11,7 @@ use cobegin_check::options::{Options as CheckOptions, Status, Verdict};
 use cobegin_claims::{Claim, Phrase, Source};
 use cobegin_verdict::report::{Arrivals, Conduct};
 
+use super::implied::drop_implied;
 use super::names;
 use crate::judge::trial::Effort;
 use crate::judge::{Checked, Judge, Reading, Runnable};
@@ -165,7 +166,11 @@ impl Drafter<'_> {
                     Phrase::Before(..) | Phrase::After(..) | Phrase::ById(_)
                 )
         }) {
-            notes.push("At these sizes nothing limits or orders the actions. A capacity needs more processes than places.".to_owned());
+            notes.push(
+                "At these sizes nothing limits or orders the actions. A capacity needs \
+                more processes than places."
+                    .to_owned(),
+            );
         }
         for Action { name, conduct } in &self.actions {
             let is_limited = claims.iter().any(|claim| {
@@ -228,7 +233,8 @@ impl Drafter<'_> {
         };
         let first = |choice: Choice| choice.into_iter().find(|phrase| holding.contains(phrase));
         let mut kept: Vec<String> = choices.into_iter().filter_map(first).collect();
-        self.drop_implied(&mut kept);
+        let names = Vec::from_iter(self.actions.iter().map(|action| &action.name[..]));
+        drop_implied(&names, &mut kept);
 
         let limits = |kept: &[String]| kept.iter().any(|phrase| read(phrase).is_limit());
         kept.extend(limits(&kept).then(|| "no needless waiting".to_owned()));
@@ -381,71 +387,6 @@ impl Drafter<'_> {
             )]);
         }
         all
-    }
-
-    /// What one action has over another passes on to a third, and two actions do not meet if one
-    /// waits for all of the other. How many can be in an action without a limit depends on the size.
-    fn drop_implied(&self, kept: &mut Vec<String>) {
-        let names = Vec::from_iter(self.actions.iter().map(|action| &action.name));
-        let known = kept.clone();
-        let has = |phrase: String| known.contains(&phrase);
-        let is_before = |first: &str, then: &str| has(format!("all {first} before any {then}"));
-        let is_once = |name: &str| {
-            known.iter().any(|phrase| {
-                phrase.starts_with("each ") && phrase.ends_with(&format!(" does {name} once"))
-            })
-        };
-        for name in &names {
-            let is_crowd = |phrase: &str, start: &str| {
-                phrase.starts_with(start) && phrase.ends_with(&format!(" in {name}"))
-            };
-            if !known.iter().any(|phrase| is_crowd(phrase, "at most "))
-                && let Some(crowd) = kept.iter_mut().find(|phrase| is_crowd(phrase, "possible "))
-            {
-                *crowd = format!("possible 2 in {name}");
-            }
-        }
-        for (first, then) in names
-            .iter()
-            .flat_map(|first| names.iter().map(move |then| (first, then)))
-        {
-            let mut implied = Vec::new();
-            if names
-                .iter()
-                .any(|between| is_before(first, between) && is_before(between, then))
-            {
-                implied.push(format!("all {first} before any {then}"));
-            }
-            if is_before(first, then)
-                && !known.iter().any(|phrase| {
-                    phrase.starts_with("at most ") && phrase.ends_with(&format!(" in {then}"))
-                })
-            {
-                implied.push(format!("{then} in order of arrival"));
-            }
-            let follows = |then: &str, first: &str| {
-                is_before(first, then)
-                    || ["", "(x)"]
-                        .iter()
-                        .any(|x| has(format!("{then}{x} only after {first}{x}")))
-            };
-            if names
-                .iter()
-                .any(|between| follows(between, first) && follows(then, between))
-            {
-                implied.push(format!("{then} only after {first}"));
-            }
-            if follows(then, first) || follows(first, then) {
-                implied.push(format!("no {first} overtakes {then}"));
-            }
-            if is_before(first, then) && is_once(first) {
-                implied.extend([
-                    format!("never {first} with {then}"),
-                    format!("never {then} with {first}"),
-                ]);
-            }
-            kept.retain(|phrase| !implied.contains(phrase));
-        }
     }
 }
 

@@ -6,6 +6,7 @@
 mod doubts;
 mod draft;
 mod facts;
+mod implied;
 mod names;
 mod staging;
 mod visits;

@@ -284,8 +284,9 @@ impl Binder<'_> {
             Some((Value::Text(text), _)) => cobegin_claims::Value::Text(text.to_string()),
             _ => {
                 let text = format!(
-                    "`{name}` is no whole constant of this listing, and a claim can use none of its variables; \
-                    give it with `-D {name}=3`, or name an argument, as in `at A({name}): ...`"
+                    "`{name}` is no whole constant of this listing, and a claim can use none of \
+                     its variables; give it with `-D {name}=3`, or name an argument, as in `at \
+                     A({name}): ...`"
                 );
                 return self.refuse(source, name, text);
             }

@@ -191,7 +191,8 @@ impl After {
         let value = |&position: &usize| match model.sections.deeds[deed].arguments.get(position) {
             None => Err(Stop::Unsure(format!("{name} has too few arguments"))),
             Some(Value::Unknown) => Err(Stop::Unsure(format!(
-                "the program leaves an argument of {name} open, so `[given]` must define the call that it comes from"
+                "the program leaves an argument of {name} open, so `[given]` must define the call \
+                 that it comes from"
             ))),
             Some(value) => Ok(value.clone()),
         };
@@ -224,7 +225,8 @@ impl Monitor for After {
                     format!(" with {values}")
                 };
                 return Err(Stop::Broken(format!(
-                    "{} starts {}{with}, and no {}{with} has ended that an earlier one has not used.",
+                    "{} starts {}{with}, and no {}{with} has ended that an earlier one has not \
+                     used.",
                     model.name(actor),
                     then.name,
                     first.name
