@@ -220,7 +220,7 @@ fn an_answer_with_sizes_of_its_own_is_neither_blamed_nor_spared() {
     .unwrap();
     let report = &mark(&class, &["--exercise", text(&class.join("x.toml"))])[0];
     assert!(
-        report["points"].is_null() && report["caveats"][0] == "no N",
+        report["points"].is_null() && report["caveats"][0] == "no constant N",
         "{report}"
     );
 }

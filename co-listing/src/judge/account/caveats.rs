@@ -95,7 +95,10 @@ impl Runnable {
             ),
             (!self.has_written_sizes(), "smaller sizes".to_owned()),
             (self.has_met_unknowns(), "unknown values".to_owned()),
-            (!unused.is_empty(), format!("no {}", unused.join(" or "))),
+            (
+                !unused.is_empty(),
+                format!("no constant {}", unused.join(" or ")),
+            ),
             (
                 !longer.is_empty(),
                 format!("more arguments of {}", list(&longer)),
