@@ -299,3 +299,28 @@ fn wrong_usage_names_the_fix() {
         );
     }
 }
+
+#[test]
+fn a_size_of_the_exercise_sets_no_semaphore_or_counter() {
+    let class = folder("marks-size");
+    let files = [
+        (
+            "a.txt",
+            "sem n = 1; process Car[id: 0..2] { P(n); Park(); V(n); }",
+        ),
+        (
+            "b.txt",
+            "int N = 0; process Car[id: 0..2] { <await (N == 0) N++;> Park(); <N--;> }",
+        ),
+        (
+            "x.toml",
+            "flags = ['-D', 'N=3']\n[[claim]]\nsay = 'at most 1 in Park'",
+        ),
+    ];
+    for (name, content) in files {
+        std::fs::write(class.join(name), content).unwrap();
+    }
+    let reports = mark(&class, &["--exercise", text(&class.join("x.toml"))]);
+    let verdicts = Vec::from_iter(reports.iter().map(|report| &report["verdict"]));
+    assert_eq!(verdicts, ["ok", "ok"]);
+}

@@ -414,9 +414,16 @@ pub fn defined(
     };
     let exact = defines.keys().find(|other| **other == name.text);
     let given = exact.or_else(|| defines.keys().find(is_twin))?;
+    // An exercise's size, or another name of the listing, says nothing of a student's semaphore `n`.
+    let is_semaphore = matches!(ty, Type::Semaphore { .. });
+    let is_meant_otherwise = looks_constant(given)
+        && resolver.options.spare_defines.contains(given)
+        || exact.is_none() && resolver.known.implicit.contains_key(given);
+    if is_meant_otherwise && (is_semaphore || usage.is_counter()) {
+        return None;
+    }
     resolver.settable.insert(given.clone());
     let value = Value::of_text(&defines[given]);
-    let is_semaphore = matches!(ty, Type::Semaphore { .. });
     if (is_semaphore || usage.has(Role::Size))
         && value.as_int().is_none_or(|units| is_semaphore && units < 0)
     {
