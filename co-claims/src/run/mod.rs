@@ -182,8 +182,8 @@ impl<'a> Scope<'a> {
     fn known(&mut self, expr: &Expr) -> Result<Value, Stop> {
         match self.value(expr)? {
             Value::Unknown => Err(Stop::Unsure(format!(
-                "`{}` is a value that the program leaves open, so `[given]` must define the call \
-                 that it comes from",
+                "`{}` is unknown; define the call that it comes from under `[given]`, or let a \
+                 counter that only grows count modulo a number",
                 expr.text
             ))),
             known => Ok(known),

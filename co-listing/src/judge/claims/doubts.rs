@@ -10,7 +10,7 @@ use cobegin_verdict::withdraw_claim;
 use super::{binding, names};
 use crate::judge::trial::Effort;
 use crate::judge::{Checked, Judge, Runnable};
-use crate::message::{Code, Slip};
+use crate::message::{Code, Slip, list};
 use crate::program::{Expr, Origin, Storage, Value};
 
 /// How many guessed constants, and how many values for each, get a second opinion.
@@ -20,6 +20,7 @@ impl Judge<'_> {
     /// Takes back what has been found of each claim that rests on something unsaid.
     pub(in crate::judge) fn doubt_claims(&self, Checked { runnable, report }: &mut Checked) {
         let saved = self.saved_by_capacity(runnable, report);
+        let lost = self.lost_without_prose(runnable, report);
         for (index, claim) in runnable
             .claims
             .all
@@ -29,6 +30,9 @@ impl Judge<'_> {
         {
             let claimed = &report.claims[index];
             let reason = match &claimed.history {
+                _ if claimed.status == Status::Holds && lost[index].is_some() => {
+                    lost[index].clone()
+                }
                 _ if claimed.status != Status::Violated => runnable.too_few(claim, claimed),
                 _ if saved[index].is_some() => saved[index].clone(),
                 Some(history) => runnable
@@ -40,6 +44,38 @@ impl Judge<'_> {
                 withdraw_claim(report, index, &reason);
             }
         }
+    }
+
+    /// For each claim, the reason to doubt it if it holds only while some prose in a loop is work. A
+    /// `// look at the queue` would hide the polling that it explains.
+    fn lost_without_prose(&self, runnable: &Runnable, report: &Report) -> Vec<Option<String>> {
+        let mut reasons = vec![None; report.claims.len()];
+        let doubtful = &runnable.plan.staging.doubtful;
+        if doubtful.is_empty() {
+            return reasons;
+        }
+        let found = Runnable::of(&runnable.reading, runnable.sizing).and_then(|mut other| {
+            let staging = &mut other.plan.staging;
+            staging
+                .watched
+                .retain(|number, _| !doubtful.contains_key(number));
+            staging.idle.extend(doubtful.keys());
+            self.trial(&mut other, Effort::Look)
+        });
+        let lines = BTreeSet::from_iter(doubtful.values());
+        let lines = list(&Vec::from_iter(lines.into_iter().map(u32::to_string)));
+        for (reason, claim) in reasons
+            .iter_mut()
+            .zip(found.iter().flat_map(|found| &found.claims))
+        {
+            *reason = (claim.status == Status::Violated).then(|| {
+                format!(
+                    "it holds only if the words on line {lines} are work; write real work as a \
+                 call, and leave the rest out"
+                )
+            });
+        }
+        reasons
     }
 
     /// For each claim, the reason to doubt it if it holds once a guessed constant has a number of the

@@ -6,6 +6,7 @@
 mod doubts;
 mod draft;
 mod facts;
+mod idling;
 mod implied;
 mod names;
 mod staging;

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use cobegin_check::options::Claims;
 use cobegin_claims::Claim;
 
-use super::{binding, names, visits};
+use super::{binding, idling, names, visits};
 use crate::program::{Expr, Function, Program, Staging, Stmt, Use};
 
 /// Whether a statement, or an expression outside its blocks, passes a test.
@@ -56,7 +56,7 @@ pub fn of(program: &Program, claims: &Claims) -> Staging {
         }
     }
     if needs.arrivals {
-        staging.idle = visits::idle_work(program, &staging);
+        idling::sort_work(program, &mut staging);
         for work in names::work(program)
             .iter()
             .filter(|work| needs.all_work && !staging.idle.contains(&work.number))

@@ -9,10 +9,15 @@ use std::collections::HashSet;
 use super::names;
 use super::staging::{any_statement, has_expr, holds};
 use crate::program::{Expr, Loop, Operation, Program, Staging, Stmt, StmtKind, VariableId};
-use crate::text::vocabulary;
 
 /// How many calls deep the way to an action is followed.
 const DEEPEST_CALL: usize = 4;
+
+/// Whether it is a try for a spin lock.
+pub fn is_try(expr: &Expr) -> bool {
+    use Operation::{CompareAndSwap, Swap, TestAndSet};
+    matches!(expr, Expr::On(TestAndSet | Swap | CompareAndSwap, ..))
+}
 
 /// Whether a process may be held up by a statement itself, apart from its blocks.
 fn waits_at(program: &Program, stmt: &Stmt) -> bool {
@@ -26,15 +31,8 @@ fn waits_at(program: &Program, stmt: &Stmt) -> bool {
         | StmtKind::Output(..)
         | StmtKind::Select { .. } => true,
         _ => has_expr(program, stmt, &|expr| match expr {
-            Expr::On(operation, ..) => matches!(
-                operation,
-                Operation::Acquire(_)
-                    | Operation::Arrive
-                    | Operation::Invoke
-                    | Operation::TestAndSet
-                    | Operation::Swap
-                    | Operation::CompareAndSwap
-            ),
+            Expr::On(Operation::Acquire(_) | Operation::Arrive | Operation::Invoke, ..) => true,
+            Expr::On(..) => is_try(expr),
             Expr::Call(call) => call.entrance.is_some(),
             _ => false,
         }),
@@ -101,6 +99,29 @@ fn unlocked_loops(body: &[Stmt]) -> Vec<(&Stmt, &Loop)> {
     loops.into_iter().flatten().collect()
 }
 
+/// The loops whose last statement asks for the next round, as the one before the loop has for the
+/// first: `send ask(id); while (true) { receive go[id](); Use(); send ask(id); }`. At their top a
+/// client has arrived already.
+fn asking_ahead(program: &Program) -> HashSet<u32> {
+    let mut blocks = Vec::from_iter(bodies(program));
+    program.visit(&mut |stmt| blocks.extend(stmt.blocks().into_iter().map(|block| &block[..])));
+    let is_signal = |expr: &Expr| matches!(expr, Expr::On(Operation::Release(_), ..));
+    let mut loops = HashSet::new();
+    for pair in blocks.into_iter().flat_map(|block| block.windows(2)) {
+        if let [before, stmt] = pair
+            && let StmtKind::Loop(looping) = &stmt.kind
+            && looping
+                .body
+                .last()
+                .is_some_and(|last| last.site.text == before.site.text)
+            && (waits_at(program, before) || has_expr(program, before, &is_signal))
+        {
+            loops.insert(stmt.site.serial);
+        }
+    }
+    loops
+}
+
 /// The code of each process, and of each procedure outside the monitors.
 fn bodies(program: &Program) -> impl Iterator<Item = &[Stmt]> {
     let outside = program
@@ -122,6 +143,7 @@ pub fn add_clients(program: &Program, served: &HashSet<u32>, all: bool, staging:
         ..
     } = staging;
     let is_own = |number| watched.contains_key(&number) && !served.contains(&number);
+    let ahead = asking_ahead(program);
     for arm in program.arms() {
         if all && !arm.is_daemon || holds(program, &arm.body.block, &is_own) {
             clients.insert(arm.name.clone());
@@ -135,7 +157,8 @@ pub fn add_clients(program: &Program, served: &HashSet<u32>, all: bool, staging:
     ) in bodies(program).flat_map(unlocked_loops)
     {
         let is_free = || *is_endless && !may_wait(program, body) && holds(program, body, &is_own);
-        if has_entry(program, body, &is_own, 0) || is_free() {
+        if !ahead.contains(&stmt.site.serial) && (has_entry(program, body, &is_own, 0) || is_free())
+        {
             rounds.insert(stmt.site.serial, true);
         }
     }
@@ -143,6 +166,7 @@ pub fn add_clients(program: &Program, served: &HashSet<u32>, all: bool, staging:
 
 /// A family for which a server does the work. Each round of its outermost loop is a request.
 pub fn add_served(program: &Program, family: &str, staging: &mut Staging) {
+    let ahead = asking_ahead(program);
     for arm in program
         .arms()
         .into_iter()
@@ -154,7 +178,8 @@ pub fn add_served(program: &Program, family: &str, staging: &mut Staging) {
             match &stmt.kind {
                 StmtKind::Loop(looping)
                     if (looping.is_endless || looping.is_counted)
-                        && may_wait(program, &looping.body) =>
+                        && may_wait(program, &looping.body)
+                        && !ahead.contains(&stmt.site.serial) =>
                 {
                     staging.rounds.insert(stmt.site.serial, false);
                 }
@@ -163,34 +188,4 @@ pub fn add_served(program: &Program, family: &str, staging: &mut Staging) {
             }
         }
     }
-}
-
-/// The actions in loops that are no work: those that speak of waiting, as `// try again` does, and
-/// any prose in a loop that goes round until a named action has been done. They must not make a
-/// spin look like work, or a failed try like a visit.
-pub fn idle_work(program: &Program, staging: &Staging) -> HashSet<u32> {
-    let is_named = |number| staging.watched.contains_key(&number);
-    let work = names::work(program);
-    let mut idle = HashSet::new();
-    program.visit(&mut |stmt| {
-        let StmtKind::Loop(looping) = &stmt.kind else {
-            return;
-        };
-        let is_retry =
-            !looping.is_endless && !looping.is_counted && holds(program, &looping.body, &is_named);
-        stmt.visit(&mut |inner| {
-            let mut own = work
-                .iter()
-                .filter(|_| matches!(inner.kind, StmtKind::Action(_)))
-                .filter(|one| one.number == inner.site.serial);
-            if !is_named(inner.site.serial)
-                && own.any(|one| {
-                    is_retry && !one.is_code || vocabulary::IDLING.has_part_of(&one.name)
-                })
-            {
-                idle.insert(inner.site.serial);
-            }
-        });
-    });
-    idle
 }

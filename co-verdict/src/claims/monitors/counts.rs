@@ -191,8 +191,8 @@ impl After {
         let value = |&position: &usize| match model.sections.deeds[deed].arguments.get(position) {
             None => Err(Stop::Unsure(format!("{name} has too few arguments"))),
             Some(Value::Unknown) => Err(Stop::Unsure(format!(
-                "the program leaves an argument of {name} open, so `[given]` must define the call \
-                 that it comes from"
+                "an argument of {name} is unknown; define the call that it comes from under `[given]`, \
+                 or let a counter that only grows count modulo a number"
             ))),
             Some(value) => Ok(value.clone()),
         };
