@@ -12,6 +12,8 @@ use crate::syntax::ast::{QueueOrder, Type};
 /// How many items a queue starts with if nothing shows that.
 const USUAL_ITEMS: i64 = 2;
 const MOST_ITEMS: i64 = 1000;
+/// How many fields of an item are looked at for a new value.
+const MOST_FIELDS: usize = 8;
 
 impl<'p> Guesser<'p> {
     pub(super) fn fill_pools(&mut self) {
@@ -175,7 +177,8 @@ impl<'p> Guesser<'p> {
 
     /// Whether the queue gets any item that has not come from itself.
     fn has_supply(&self, queue: VariableId) -> bool {
-        let own = [Via::copy(Node::of(queue))];
+        let field = |position| Via::copy(Node::Part(Holder::Variable(queue), position));
+        let own = Vec::from_iter((0..MOST_FIELDS).map(field));
         // The first value of a variable that is set later only holds its place.
         let is_new = |origin: Via<Node>| {
             self.flows
