@@ -153,6 +153,15 @@ impl Guesser<'_> {
             .filter(|&most| most <= LARGEST_ANCHOR)
             .map(|most| (Kind::Capacity, most, 0));
         found.extend(claims);
+        let claims = self.options.exercise.claims.iter();
+        let times = claims
+            .filter(|claim| claim.capacity().is_none())
+            .filter_map(|claim| claim.count()?.figure());
+        found.extend(
+            times
+                .filter(|count| (LARGE..=LARGEST_ANCHOR).contains(count))
+                .map(|count| (Kind::Rounds, count, 0)),
+        );
         // A family's size comes first, then the larger of two neighbours, as 50 is to `i <= 49`.
         let times = |size: i64| {
             found
