@@ -43,9 +43,10 @@ impl Judge<'_> {
             } else {
                 FEW_STATES
             };
+            let is_large = !is_cut_off && report.unreached.is_empty() && states > few;
             if report.verdict != Verdict::Ok && !has_open_claim
                 || !runnable.was_cut()
-                || !is_cut_off && report.unreached.is_empty() && states > few
+                || is_large && !has_open_claim
             {
                 break;
             }
@@ -61,7 +62,13 @@ impl Judge<'_> {
             else {
                 break;
             };
-            let Ok(found) = self.trial(&mut larger, Effort::Look) else {
+            // Random histories can still break a claim where a search would cost too much.
+            let effort = if is_large {
+                Effort::Sample
+            } else {
+                Effort::Look
+            };
+            let Ok(found) = self.trial(&mut larger, effort) else {
                 break;
             };
             if found.incomplete.is_some()
