@@ -63,8 +63,8 @@ pub enum Phrase {
     At(Action, Expr),
     /// `A in order of id`.
     ById(Action),
-    /// `A in order of arrival`, `no B overtakes A` or `A by least E`, perhaps `of P`.
-    Order(Action, Queueing, Option<Name>),
+    /// `A in order of arrival`, `no B overtakes A` or `A by least E`.
+    Order(Action, Queueing),
     /// `no needless waiting`.
     NoNeedlessWaiting,
     /// `no busy waiting`.
@@ -86,8 +86,6 @@ pub struct Use<'a> {
     pub has_start: bool,
     /// How many of its arguments matter.
     pub arguments: usize,
-    /// The family that it serves, if a server does it.
-    pub clients: Option<&'a Name>,
 }
 
 /// What some claims need of a search.
@@ -159,6 +157,7 @@ impl Claim {
         let action = Action {
             name,
             params: Vec::new(),
+            clients: None,
         };
         let phrase = Phrase::AtMost(Expr::number(most.into()), vec![action], Measure::Heads);
         Claim {
@@ -189,8 +188,7 @@ impl Claim {
         let plain = |action: &'a Action| Use {
             action,
             has_start: false,
-            arguments: action.params.len(),
-            clients: None,
+            arguments: action.params.len().max(action.clients.is_some().into()),
         };
         let started = |action| Use {
             has_start: true,
@@ -215,11 +213,8 @@ impl Claim {
                 vec![plain(first), started(then)]
             }
             Phrase::At(action, _) | Phrase::ById(action) => vec![started(action)],
-            Phrase::Order(action, _, Some(clients)) => vec![Use {
-                clients: Some(clients),
-                ..with_first(action)
-            }],
-            Phrase::Order(action, Queueing::Arrival(other), None) => {
+
+            Phrase::Order(action, Queueing::Arrival(other)) => {
                 vec![plain(action), plain(other)]
             }
             Phrase::Order(action, ..) => vec![plain(action)],
@@ -252,7 +247,7 @@ impl Claim {
                 mentions.add(count, &[])
             }
             Phrase::At(action, test) => mentions.add(test, &Vec::from_iter(&action.params)),
-            Phrase::Order(_, Queueing::Least(key) | Queueing::Greatest(key), _) => {
+            Phrase::Order(_, Queueing::Least(key) | Queueing::Greatest(key)) => {
                 mentions.add(key, &[])
             }
             Phrase::Watch(watcher) => mentions.add_watcher(watcher),
@@ -295,13 +290,15 @@ impl Claim {
         }
     }
 
-    /// The family of processes that it names.
-    pub fn family(&self) -> Option<&Name> {
-        match &self.phrase {
-            Phrase::Each(family, ..) => Some(family),
-            Phrase::Order(_, _, family) => family.as_ref(),
-            _ => None,
+    /// Each family of processes that it names, with the action that they do or are served by.
+    pub fn families(&self) -> Vec<(&Name, &Action)> {
+        if let Phrase::Each(family, action, _) = &self.phrase {
+            return vec![(family, action)];
         }
+        let actions = self.uses().into_iter().map(|used| used.action);
+        actions
+            .filter_map(|action| Some((action.clients.as_ref()?, action)))
+            .collect()
     }
 
     /// Whether it is about who goes first.

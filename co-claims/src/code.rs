@@ -115,6 +115,8 @@ pub struct Action {
     pub name: Name,
     /// Names for its first arguments.
     pub params: Vec<Name>,
+    /// The family that it serves, if a server does it.
+    pub clients: Option<Name>,
 }
 
 /// The value of a call that programs leave undefined.

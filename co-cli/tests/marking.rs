@@ -324,3 +324,19 @@ fn a_size_of_the_exercise_sets_no_semaphore_or_counter() {
     let verdicts = Vec::from_iter(reports.iter().map(|report| &report["verdict"]));
     assert_eq!(verdicts, ["ok", "ok"]);
 }
+
+#[test]
+fn a_table_of_five_is_not_judged_as_one_of_four() {
+    let class = folder("marks-five");
+    let five = "sem fork[5] = ([5] 1), room = 4;
+        process Philosopher[i: 0..4] { while (true) {
+            Think(); P(room); P(fork[i]); P(fork[(i + 1) % 5]);
+            Eat(); V(fork[i]); V(fork[(i + 1) % 5]); V(room); } }";
+    std::fs::write(class.join("five.txt"), five).unwrap();
+    let exercise = concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/../exercises/philosophers/exercise.toml"
+    );
+    let report = &mark(&class, &["--exercise", exercise])[0];
+    assert_eq!(report["errors"][0]["code"], "depends-on-guess", "{report}");
+}

@@ -60,7 +60,25 @@ impl Cursor<'_> {
             }
             self.expect(")", "Take(x)")?;
         }
-        Ok(Action { name, params })
+        Ok(Action {
+            name,
+            params,
+            clients: None,
+        })
+    }
+
+    /// Adds the `of P` that may follow.
+    fn for_clients(&mut self, mut action: Action) -> Result<Action, Slip> {
+        if self.eat("of") {
+            let example = "Serve in order of arrival of Client";
+            action.clients = Some(self.word("the name of the clients", example)?);
+        }
+        Ok(action)
+    }
+
+    fn served_action(&mut self) -> Result<Action, Slip> {
+        let action = self.action()?;
+        self.for_clients(action)
     }
 
     /// `K in A, B`.
@@ -145,7 +163,7 @@ impl Cursor<'_> {
             return Ok(Phrase::NoBusyWaiting);
         } else if self.eat("starvation") {
             self.expect("in", "no starvation in Eat")?;
-            return Ok(Phrase::NoStarvation(self.action()?));
+            return Ok(Phrase::NoStarvation(self.served_action()?));
         } else if self.eat("races") {
             return Ok(Phrase::NoRaces);
         }
@@ -153,11 +171,10 @@ impl Cursor<'_> {
             "`no` goes on with `needless waiting`, `busy waiting`, `starvation in A`, `races` or \
             `A overtakes B`; write one of those",
         );
-        match self.action() {
+        match self.served_action() {
             Ok(later) if self.eat("overtakes") => Ok(Phrase::Order(
-                self.action()?,
+                self.served_action()?,
                 Queueing::Arrival(later),
-                None,
             )),
             _ => Err(slip),
         }
@@ -200,14 +217,7 @@ impl Cursor<'_> {
         } else {
             return Err(slip);
         };
-        let clients = if self.eat("of") {
-            Some(self.word(
-                "the name of the clients",
-                "Serve in order of arrival of Client",
-            )?)
-        } else {
-            None
-        };
+        let action = self.for_clients(action)?;
         if let Some(param) = action
             .params
             .first()
@@ -217,6 +227,6 @@ impl Cursor<'_> {
                 write the value with `id`";
             return Err(self.source.slip(&param.bytes, text));
         }
-        Ok(Phrase::Order(action, queueing, clients))
+        Ok(Phrase::Order(action, queueing))
     }
 }

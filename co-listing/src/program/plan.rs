@@ -51,7 +51,7 @@ pub struct Staging {
     pub rounds: HashMap<u32, bool>,
     /// The serials of the actions that only pass the time.
     pub idle: HashSet<u32>,
-    /// Those of the prose that is taken as work but may be such, each with its line.
+    /// Those of the actions that are taken as work but may be such, each with its line.
     pub doubtful: BTreeMap<u32, u32>,
     /// The values of undefined calls, and of the names in them.
     pub given: Vec<Given>,

@@ -259,7 +259,7 @@ impl Cast {
             self.roles
                 .insert(name.clone(), Role::new(model, shown, works, deeds));
         }
-        if let Some(family) = claim.family() {
+        for (family, _) in claim.families() {
             let is_member = |&actor: &ActorId| {
                 let declared = model.actors[actor].declared_name();
                 binding.map_or(family.is(declared), |binding| {
@@ -274,7 +274,7 @@ impl Cast {
     /// An action that one claim says is a server's is that for all.
     fn note_served(&mut self, claim: &Claim) {
         for used in claim.uses() {
-            let Some(clients) = used.clients else {
+            let Some(clients) = &used.action.clients else {
                 continue;
             };
             let works = self.role(used.action).works.clone();
@@ -299,9 +299,10 @@ impl Cast {
                 model.sections.families(),
             ));
         }
-        if let Some(family) = claim
-            .family()
-            .filter(|family| self.members(family).is_empty())
+        if let Some((family, _)) = claim
+            .families()
+            .into_iter()
+            .find(|(family, _)| self.members(family).is_empty())
         {
             let known = model
                 .actors

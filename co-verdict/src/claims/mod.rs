@@ -188,7 +188,7 @@ impl<'a> Court<'a> {
             | Phrase::Never(..)
             | Phrase::Possible(..)
             | Phrase::Together(..) => Some(Crowd::of(&cast, claim).map(boxed)),
-            Phrase::Order(action, queueing, _) => self.settled()?.map(|settled| {
+            Phrase::Order(action, queueing) => self.settled()?.map(|settled| {
                 Order::of(&cast, &machine.model, settled, action, queueing).map(boxed)
             }),
             Phrase::NoNeedlessWaiting => self

@@ -224,11 +224,15 @@ impl Activation<'_, '_> {
                 return self.fail("`minrank` with no process waiting; test `not empty(c)` first");
             }
             Operation::MinRank => return condition.__least_rank().map(Value::Int),
-            Operation::Wait => inside()?.__wait(
-                label,
-                condition,
-                rank.first().and_then(Value::as_int).unwrap_or(0),
-            ),
+            Operation::Wait => {
+                let rank = rank.first().map_or(Some(0), Value::as_int);
+                if rank.is_none() {
+                    self.sight(Sighting::Unranked {
+                        line: self.site.line,
+                    });
+                }
+                inside()?.__wait(label, condition, rank.unwrap_or(0))
+            }
             Operation::Signal => inside()?.__signal(label, condition),
             Operation::SignalAll => {
                 if let Storage::Member(monitor, _) = program.variables[variable].storage

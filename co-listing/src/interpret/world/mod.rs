@@ -46,6 +46,8 @@ static BOUND: Site = Site {
 /// A guess that some history has come to rest on.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Sighting {
+    /// A `wait` has had an unknown rank, which counts as 0.
+    Unranked { line: u32 },
     /// An unknown has taken a value of its domain.
     Chosen(UnknownId),
     /// A test or an index on this line has depended on a value that was still unknown.

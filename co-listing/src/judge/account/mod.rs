@@ -20,6 +20,11 @@ impl Runnable {
             match sighting {
                 Sighting::Chosen(id) => self.note_choice(id),
                 Sighting::Undecided { .. } => {}
+                Sighting::Unranked { line } => {
+                    let text = "The ranks of this `wait` are unknown, and are taken to be equal.";
+                    self.log
+                        .assume(line, text, "a rank that is known, such as `id`");
+                }
                 Sighting::Sentinel { line } => {
                     let text = "An unknown value is never the one that marks a special case here.";
                     self.log.assume(line, text, Habit::Marks.flag());

@@ -3,24 +3,31 @@
 use std::collections::BTreeSet;
 
 use cobegin_check::options::Status;
-use cobegin_claims::Claim;
+use cobegin_claims::{Claim, Phrase};
 use cobegin_verdict::report::{Claimed, History, Report};
 use cobegin_verdict::withdraw_claim;
 
+use super::staging::holds;
 use super::{binding, names};
+use crate::interpret::Sighting;
 use crate::judge::trial::Effort;
 use crate::judge::{Checked, Judge, Runnable};
 use crate::message::{Code, Slip, list};
-use crate::program::{Expr, Origin, Storage, Value};
+use crate::program::{Arm, Expr, Origin, Storage, Value};
 
 /// How many guessed constants, and how many values for each, get a second opinion.
 const MOST_TRIED: usize = 3;
+
+const UNRANKED: &str = "the rank of a `wait` is unknown; define the call that it comes from under \
+    `[given]`";
+const NO_CLIENTS: &str = "only a server does the action; name its clients, as in `Serve in order \
+    of arrival of Client` or `no starvation in Serve of Client`";
 
 impl Judge<'_> {
     /// Takes back what has been found of each claim that rests on something unsaid.
     pub(in crate::judge) fn doubt_claims(&self, Checked { runnable, report }: &mut Checked) {
         let saved = self.saved_by_capacity(runnable, report);
-        let lost = self.lost_without_prose(runnable, report);
+        let lost = self.lost_without_work(runnable, report);
         for (index, claim) in runnable
             .claims
             .all
@@ -30,6 +37,12 @@ impl Judge<'_> {
         {
             let claimed = &report.claims[index];
             let reason = match &claimed.history {
+                _ if claim.is_on_order() && runnable.has_unknown_ranks() => {
+                    Some(UNRANKED.to_owned())
+                }
+                _ if claimed.status == Status::Holds && runnable.is_on_server(claim) => {
+                    Some(NO_CLIENTS.to_owned())
+                }
                 _ if claimed.status == Status::Holds && lost[index].is_some() => {
                     lost[index].clone()
                 }
@@ -46,9 +59,9 @@ impl Judge<'_> {
         }
     }
 
-    /// For each claim, the reason to doubt it if it holds only while some prose in a loop is work. A
+    /// For each claim, the reason to doubt it if it holds only while an action in a loop is work. A
     /// `// look at the queue` would hide the polling that it explains.
-    fn lost_without_prose(&self, runnable: &Runnable, report: &Report) -> Vec<Option<String>> {
+    fn lost_without_work(&self, runnable: &Runnable, report: &Report) -> Vec<Option<String>> {
         let mut reasons = vec![None; report.claims.len()];
         let doubtful = &runnable.plan.staging.doubtful;
         if doubtful.is_empty() {
@@ -70,8 +83,8 @@ impl Judge<'_> {
         {
             *reason = (claim.status == Status::Violated).then(|| {
                 format!(
-                    "it holds only if the words on line {lines} are work; write real work as a \
-                 call, and leave the rest out"
+                    "it holds only if line {lines} is work, and no way to wait; see whether \
+                     that loop polls"
                 )
             });
         }
@@ -157,15 +170,17 @@ impl Runnable {
             .filter_map(|extent| plan.range(&extent.first, &extent.last));
         let sizes =
             ranges.map(|range| range.end().saturating_sub(*range.start()).saturating_add(1));
-        let numbers: Vec<i64> = figures.chain(sizes).collect();
+        let (figures, sizes) = (Vec::from_iter(figures), Vec::from_iter(sizes));
 
         let all = self.claims.all.iter().zip(&report.claims);
         for (claim, _) in all.filter(|(_, claimed)| claimed.status == Status::Violated) {
+            // Beside `id` it may be the number of processes, whatever other figure has its value.
             for name in claim.mentions().constants {
                 if let cobegin_claims::Value::Number(value) =
                     binding(&self.claims).constants[&name.text]
                     && names::constant(program, plan, &name.text).is_none()
-                    && !numbers.contains(&value)
+                    && !sizes.contains(&value)
+                    && (!figures.contains(&value) || claim.mentions().has_id)
                 {
                     let text = format!(
                         "a claim fails with `{name}` = {value}, but this listing has no `{name}`, \
@@ -180,6 +195,42 @@ impl Runnable {
             }
         }
         None
+    }
+
+    pub(super) fn has_unknown_ranks(&self) -> bool {
+        let is_rank = |sighting: &Sighting| matches!(sighting, Sighting::Unranked { .. });
+        self.sightings.all().iter().any(is_rank)
+    }
+
+    /// Whether a claim on waiting would take a server for the only client, and so say nothing.
+    fn is_on_server(&self, claim: &Claim) -> bool {
+        let (program, actions) = (&self.reading.program, &binding(&self.claims).actions);
+        let served = Vec::from_iter(
+            self.claims
+                .all
+                .iter()
+                .flat_map(Claim::uses)
+                .filter(|used| used.action.clients.is_some())
+                .map(|used| &actions[&used.action.name.text]),
+        );
+        let has_no_client = |numbers: &Vec<u32>| {
+            let does = |arm: &&Arm| {
+                holds(program, &arm.body.block, &|number| {
+                    numbers.contains(&number)
+                })
+            };
+            !served.contains(&numbers)
+                && program
+                    .arms()
+                    .into_iter()
+                    .filter(does)
+                    .all(|arm| arm.is_daemon)
+        };
+        matches!(claim.phrase, Phrase::Order(..) | Phrase::NoStarvation(_))
+            && claim
+                .uses()
+                .iter()
+                .any(|used| has_no_client(&actions[&used.action.name.text]))
     }
 
     /// The names of the exercise's `-D` that the listing has no use for.

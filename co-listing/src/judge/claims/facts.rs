@@ -4,7 +4,7 @@
 //! since its schedules would change. So this is a second search, which only small listings get.
 
 use cobegin_check::options::{Options as CheckOptions, Subject};
-use cobegin_verdict::report::{Description, Report};
+use cobegin_verdict::report::{Arrivals, Description, Report};
 
 use super::staging;
 use crate::judge::{Judge, Runnable, survey};
@@ -53,8 +53,17 @@ impl Judge<'_> {
             max_work: Some(MOST_WORK),
             ..self.given.clone()
         };
-        self.describe(runnable, numbers.collect(), &limits)
-            .map_or(Facts::LeftOut, Facts::Known)
+        let Some(mut description) = self.describe(runnable, numbers.collect(), &limits) else {
+            return Facts::LeftOut;
+        };
+        for action in description
+            .actions
+            .iter_mut()
+            .filter(|_| runnable.has_unknown_ranks())
+        {
+            action.arrivals = Arrivals::NoQueue;
+        }
+        Facts::Known(description)
     }
 
     /// What is so of the actions with these numbers, if a search within the limits shows it.

@@ -21,7 +21,7 @@ fn spins_for_lock(program: &Program, stmt: &Stmt, looping: &Loop) -> bool {
 
 /// Notes as idle what speaks of waiting, as `// try again` does; any action in a spin for a lock; and
 /// any prose in a loop that goes round until a named action has been done. Other prose is doubtful
-/// if a round may have no other work.
+/// if a round may have no other work, and so is the call in `while (turn != id) Look();`.
 pub fn sort_work(program: &Program, staging: &mut Staging) {
     let Staging {
         watched,
@@ -46,6 +46,10 @@ pub fn sort_work(program: &Program, staging: &mut Staging) {
         let has_named = holds(program, &looping.body, &is_named);
         let is_retry = !looping.is_endless && !looping.is_counted;
         let is_spin = is_retry && !has_named && spins_for_lock(program, stmt, looping);
+        let is_all_work = looping
+            .body
+            .iter()
+            .all(|inner| matches!(inner.kind, StmtKind::Action(_)));
         let may_poll = !looping.is_counted && !looping.body.iter().any(is_surely_busy);
         stmt.visit(&mut |inner| {
             let number = inner.site.serial;
@@ -58,7 +62,7 @@ pub fn sort_work(program: &Program, staging: &mut Staging) {
                 || vocabulary::IDLING.has_part_of(&one.name)
             {
                 idle.insert(number);
-            } else if may_poll && !one.is_code {
+            } else if may_poll && !one.is_code || is_retry && is_all_work && !has_named {
                 doubtful.insert(number, one.line);
             }
         });

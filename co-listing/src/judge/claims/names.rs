@@ -124,8 +124,10 @@ pub fn bind(program: &Program, plan: &Plan, options: &Options, log: &mut Log) ->
         for used in claim.uses() {
             binder.action(claim, &used.action.name);
         }
-        if let Some(name) = claim.family().filter(|_| binder.log.errors.is_empty()) {
-            binder.family(claim, name);
+        for (name, action) in claim.families() {
+            if binder.log.errors.is_empty() {
+                binder.family(claim, name, &action.name);
+            }
         }
     }
     for (mentions, source) in exercise.mentions() {
@@ -228,14 +230,14 @@ impl Binder<'_> {
     }
 
     /// Students name their processes as they like, so the only one that can be meant is taken.
-    fn family(&mut self, claim: &Claim, name: &Name) {
+    fn family(&mut self, claim: &Claim, name: &Name, action: &Name) {
         let arms = self.program.arms();
         let keys = self.exercise.keys(&name.text);
         let named = arms
             .iter()
             .map(|arm| family(arm))
             .find(|own| keys.contains(&key(own)));
-        let action = &claim.uses()[0].action.name;
+
         let numbers = &self.binding.actions[&action.text];
         let can_be = |arm: &&&Arm| {
             let does = staging::holds(self.program, &arm.body.block, &|number| {

@@ -51,7 +51,7 @@ pub fn of(program: &Program, claims: &Claims) -> Staging {
                 watched.is_named |= !claim.is_property;
                 watched.has_start |= used.has_start;
                 watched.arguments = watched.arguments.max(used.arguments);
-                served.extend(used.clients.map(|_| number));
+                served.extend(used.action.clients.as_ref().map(|_| number));
             }
         }
     }
@@ -68,7 +68,7 @@ pub fn of(program: &Program, claims: &Claims) -> Staging {
             .all
             .iter()
             .flat_map(Claim::uses)
-            .filter_map(|used| used.clients)
+            .filter_map(|used| used.action.clients.as_ref())
         {
             visits::add_served(program, &binding.families[&family.text], &mut staging);
         }

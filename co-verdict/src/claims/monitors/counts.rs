@@ -191,12 +191,22 @@ impl After {
         let value = |&position: &usize| match model.sections.deeds[deed].arguments.get(position) {
             None => Err(Stop::Unsure(format!("{name} has too few arguments"))),
             Some(Value::Unknown) => Err(Stop::Unsure(format!(
-                "an argument of {name} is unknown; define the call that it comes from under `[given]`, \
-                 or let a counter that only grows count modulo a number"
+                "an argument of {name} is unknown; define the call that it comes from under \
+                 `[given]`, or let a counter that only grows count modulo a number"
             ))),
             Some(value) => Ok(value.clone()),
         };
         positions.iter().map(value).collect()
+    }
+
+    /// An action with these shared arguments, in its own order.
+    fn described(&self, side: usize, key: &[Value]) -> String {
+        let (Role { name, .. }, positions) = &self.sides[side];
+        let ordered = BTreeMap::from_iter(positions.iter().zip(key));
+        match Vec::from_iter(ordered.into_values().map(Value::to_string)).join(", ") {
+            values if values.is_empty() => name.clone(),
+            values => format!("{name} with {values}"),
+        }
     }
 }
 
@@ -217,19 +227,12 @@ impl Monitor for After {
         }
         if let Some(deed) = event.start_of(model, then) {
             let key = self.key(model, 1, deed)?;
-            let values = Vec::from_iter(key.iter().map(Value::to_string)).join(", ");
-            if add(unused, key, -1) < 0 {
-                let with = if values.is_empty() {
-                    values
-                } else {
-                    format!(" with {values}")
-                };
+            if add(unused, key.clone(), -1) < 0 {
                 return Err(Stop::Broken(format!(
-                    "{} starts {}{with}, and no {}{with} has ended that an earlier one has not \
-                     used.",
+                    "{} starts {}, and no {} has ended that an earlier one has not used.",
                     model.name(actor),
-                    then.name,
-                    first.name
+                    self.described(1, &key),
+                    self.described(0, &key)
                 )));
             }
         }

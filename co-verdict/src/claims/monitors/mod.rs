@@ -21,7 +21,7 @@ const MOST_VALUES: usize = 1_000_000;
 
 /// Why a claim whose memory passes a limit has no answer.
 pub const GROWS: &str =
-    "what the claim must remember keeps growing, as a count does in an endless program";
+    "what the claim must remember keeps growing, in a large program or an endless one";
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Event {
