@@ -214,7 +214,9 @@ impl Claim {
             }
             Phrase::At(action, _) | Phrase::ById(action) => vec![started(action)],
 
-            Phrase::Order(action, Queueing::Arrival(other)) => {
+            Phrase::Order(action, Queueing::Arrival(other))
+                if other.name.bytes != action.name.bytes =>
+            {
                 vec![plain(action), plain(other)]
             }
             Phrase::Order(action, ..) => vec![plain(action)],

@@ -16,7 +16,7 @@ fn value_of(text: &str) -> Result<Value, Stop> {
         .value(&given.value)
 }
 
-const PHRASES: [(&str, &[&str]); 16] = [
+const PHRASES: [(&str, &[&str]); 18] = [
     ("at most N - 1 in A, B", &["A", "B"]),
     ("At most 5 in Cross(w) weighing 2 * w", &["Cross"]),
     ("at most 1 in Use for each argument", &["Use"]),
@@ -35,6 +35,8 @@ const PHRASES: [(&str, &[&str]); 16] = [
     ("no A overtakes B", &["B", "A"]),
     ("A by greatest id % 2 of P", &["A"]),
     ("no starvation in A", &["A"]),
+    ("no starvation in A of P", &["A"]),
+    ("no A of P overtakes B of Q", &["B", "A"]),
     (
         "int n; on end A { n++ } on start B assert(n > 0);",
         &["A", "B"],
