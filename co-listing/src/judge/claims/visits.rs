@@ -122,6 +122,16 @@ fn asking_ahead(program: &Program) -> HashSet<u32> {
     loops
 }
 
+/// The first statement of each process at which it can wait. It holds nothing when it gets there.
+fn first_waits(program: &Program) -> HashSet<u32> {
+    let waits = |stmt: &&Stmt| may_wait(program, std::slice::from_ref(stmt));
+    let firsts = program
+        .arms()
+        .into_iter()
+        .filter_map(|arm| arm.body.block.iter().find(waits));
+    firsts.map(|stmt| stmt.site.serial).collect()
+}
+
 /// The code of each process, and of each procedure outside the monitors.
 fn bodies(program: &Program) -> impl Iterator<Item = &[Stmt]> {
     let outside = program
@@ -143,7 +153,7 @@ pub fn add_clients(program: &Program, served: &HashSet<u32>, all: bool, staging:
         ..
     } = staging;
     let is_own = |number| watched.contains_key(&number) && !served.contains(&number);
-    let ahead = asking_ahead(program);
+    let (ahead, firsts) = (asking_ahead(program), first_waits(program));
     for arm in program.arms() {
         if all && !arm.is_daemon || holds(program, &arm.body.block, &is_own) {
             clients.insert(arm.name.clone());
@@ -156,7 +166,14 @@ pub fn add_clients(program: &Program, served: &HashSet<u32>, all: bool, staging:
         },
     ) in bodies(program).flat_map(unlocked_loops)
     {
-        let is_free = || *is_endless && !may_wait(program, body) && holds(program, body, &is_own);
+        let is_free = || {
+            let is_visit = if may_wait(program, body) {
+                firsts.contains(&stmt.site.serial)
+            } else {
+                *is_endless
+            };
+            is_visit && holds(program, body, &is_own)
+        };
         if !ahead.contains(&stmt.site.serial) && (has_entry(program, body, &is_own, 0) || is_free())
         {
             rounds.insert(stmt.site.serial, true);
