@@ -69,7 +69,7 @@ fn conduct(Judgement { actions, facts, .. }: &Judgement) -> Vec<String> {
             for (own, (item, conduct)) in all.filter(|(_, (_, conduct))| !conduct.doers.is_empty())
             {
                 let order = match conduct.arrivals {
-                    Arrivals::NoQueue => None,
+                    Arrivals::NoQueue | Arrivals::Unknown => None,
                     Arrivals::InOrder => Some("in order of arrival".to_owned()),
                     Arrivals::Overtaken => Some("not in order of arrival".to_owned()),
                 };

@@ -26,6 +26,7 @@ pub fn judgement(found: &Found, judgement: &Judgement) -> String {
         let conduct = conduct.filter(|conduct| !conduct.doers.is_empty());
         let order = conduct.map(|conduct| match conduct.arrivals {
             Arrivals::NoQueue => "no-queue",
+            Arrivals::Unknown => "unknown",
             Arrivals::InOrder => "arrival",
             Arrivals::Overtaken => "overtaken",
         });

@@ -320,3 +320,12 @@ fn the_columns_of_a_history_allow_for_wide_characters() {
     };
     assert_eq!(column_of("B"), column_of("3: x = 2"));
 }
+
+#[test]
+fn an_order_that_rests_on_unknown_ranks_is_unknown() {
+    let listing = "monitor M { bool free = true; cond c;
+        procedure take(int rank) { if (free) free = false; else wait(c, rank); }
+        procedure give() { if (empty(c)) free = true; else signal(c); } }
+        process C[id: 0..2] { M.take(Pages(id)); Use(); M.give(); }";
+    assert_eq!(report(listing, "")["actions"][0]["order"], "unknown");
+}

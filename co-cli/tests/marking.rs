@@ -340,3 +340,12 @@ fn a_table_of_five_is_not_judged_as_one_of_four() {
     let report = &mark(&class, &["--exercise", exercise])[0];
     assert_eq!(report["errors"][0]["code"], "depends-on-guess", "{report}");
 }
+
+#[test]
+fn an_answer_that_ends_as_a_table_does_is_marked() {
+    let class = folder("marks-last-words");
+    let answer = "process A[id: 1..2] { Print(); }\n// This is for you to read.\n";
+    std::fs::write(class.join("ann.txt"), answer).unwrap();
+    let reports = mark(&class, &["--claim", "at most 1 in Print"]);
+    assert_eq!(reports[0]["verdict"], "violated");
+}

@@ -33,12 +33,11 @@ pub struct Answer {
 
 /// Whether an earlier marking has written the file, or this one is writing it.
 fn is_output(found: &Found) -> bool {
-    let is_table = |text: &str| text.trim_end().ends_with(sheet::LAST_WORDS);
     let is_written_to = || Some(Handle::from_path(&found.path).ok()? == Handle::stdout().ok()?);
     found
         .source
         .as_ref()
-        .is_ok_and(|source| is_table(&source.text))
+        .is_ok_and(|source| sheet::ends_in_summary(&source.text))
         || found.path.is_file() && (is_written_to() == Some(true) || pages::is_ours(&found.path))
 }
 

@@ -1,5 +1,7 @@
 //! The marks of a class, from which each form of the table is made.
 
+use std::fmt::Display;
+
 use cobegin_check::options::{Property, Status, Verdict};
 use cobegin_claims::Claim;
 use cobegin_listing::Exercise;
@@ -10,8 +12,16 @@ use super::answers::Answer;
 /// What the column of the properties is called.
 pub const FAULTS: &str = "deadlock or failure";
 
-/// How a table in text ends, by which a later marking knows it.
-pub const LAST_WORDS: &str = "for you to read.";
+/// Whether a text ends in a [`Sheet::summary`], and so is the table of an earlier marking.
+pub fn ends_in_summary(text: &str) -> bool {
+    let last = text.trim_end().lines().last().unwrap_or_default();
+    let words = last.replace(|letter: char| letter.is_ascii_digit(), "");
+    matches!(words.trim().split_once(':'), Some(("answer" | "answers", counts)) if counts == tally("", "", ""))
+}
+
+fn tally(full: impl Display, faulty: impl Display, unmarked: impl Display) -> String {
+    format!(" {full} with full marks, {faulty} with a fault, {unmarked} for you to read.")
+}
 
 pub struct Sheet<'a> {
     pub title: &'a str,
@@ -91,10 +101,8 @@ impl<'a> Sheet<'a> {
         let full = count(&|row| row.verdict == Some(Verdict::Ok));
         let unmarked = count(&|row| row.points.is_none());
         let answers = cobegin_verdict::counted(self.rows.len(), "answer");
-        format!(
-            "{answers}: {full} with full marks, {} with a fault, {unmarked} {LAST_WORDS}",
-            self.rows.len() - full - unmarked
-        )
+        let faulty = self.rows.len() - full - unmarked;
+        format!("{answers}:{}", tally(full, faulty, unmarked))
     }
 }
 

@@ -78,6 +78,8 @@ pub struct Conduct {
 pub enum Arrivals {
     /// No client ever comes while another waits for it.
     NoQueue,
+    /// The order rests on a value that the program leaves open.
+    Unknown,
     /// Nobody is overtaken.
     InOrder,
     /// Somebody can be.

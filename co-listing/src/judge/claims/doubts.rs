@@ -73,20 +73,21 @@ impl Judge<'_> {
                 .watched
                 .retain(|number, _| !doubtful.contains_key(number));
             staging.idle.extend(doubtful.keys());
-            self.trial(&mut other, Effort::Look)
+            self.trial(&mut other, Effort::Full)
         });
         let lines = BTreeSet::from_iter(doubtful.values());
         let lines = list(&Vec::from_iter(lines.into_iter().map(u32::to_string)));
-        for (reason, claim) in reasons
-            .iter_mut()
-            .zip(found.iter().flat_map(|found| &found.claims))
-        {
-            *reason = (claim.status == Status::Violated).then(|| {
-                format!(
-                    "it holds only if line {lines} is work, and no way to wait; see whether \
-                     that loop polls"
-                )
-            });
+        for (index, reason) in reasons.iter_mut().enumerate() {
+            let status = found.as_ref().map(|found| found.claims[index].status);
+            let doubt = match status {
+                Ok(Status::Holds) => continue,
+                Ok(Status::Violated) => "it holds",
+                _ => "it may hold",
+            };
+            *reason = Some(format!(
+                "{doubt} only if line {lines} is work, and no way to wait; see whether that loop \
+                 polls"
+            ));
         }
         reasons
     }

@@ -178,7 +178,7 @@ impl Drafter<'_> {
                     && claim.capacity().is_some()
                     && claim.say.ends_with(&format!(" in {name}"))
             });
-            if is_limited && conduct.arrivals == Arrivals::NoQueue {
+            if is_limited && matches!(conduct.arrivals, Arrivals::NoQueue | Arrivals::Unknown) {
                 notes.push(format!(
                     "The order of {name} is not tested: that takes two more processes than places."
                 ));

@@ -61,7 +61,7 @@ impl Judge<'_> {
             .iter_mut()
             .filter(|_| runnable.has_unknown_ranks())
         {
-            action.arrivals = Arrivals::NoQueue;
+            action.arrivals = Arrivals::Unknown;
         }
         Facts::Known(description)
     }
