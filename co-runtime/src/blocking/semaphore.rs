@@ -24,6 +24,8 @@ pub struct Semaphore {
     is_binary: bool,
     /// A weak semaphore has none: those who wait for it only watch its value.
     sleepers: Option<Sleepers>,
+    /// The signals that it needs to get to zero, if it has started below that.
+    debt: Option<Shared<i64>>,
 }
 
 /// The processes that wait for a semaphore whose `V` hands its unit over.
@@ -94,6 +96,7 @@ impl Semaphore {
             name: name.to_string(),
             is_binary: false,
             sleepers: None,
+            debt: None,
         }
     }
 
@@ -146,7 +149,48 @@ impl Semaphore {
 
     /// The value, for assertions and invariants.
     pub fn value(&self) -> i64 {
-        self.value.get()
+        self.value.get() - self.debt.as_ref().map_or(0, Shared::get)
+    }
+
+    /// The same one, which swallows this many signals first. It must be at zero.
+    #[doc(hidden)]
+    #[inline]
+    pub fn __owing(self, signals: i64) -> Self {
+        let debt = Shared::named(format_args!("signals owed to {}", self.name), signals);
+        Semaphore {
+            debt: Some(debt),
+            ..self
+        }
+    }
+
+    /// Takes several units at once, as Java's `acquire(n)` does. Among first-come waiters the oldest
+    /// gathers its units, which nobody behind it could have had anyway.
+    #[doc(hidden)]
+    #[inline]
+    pub fn __wait_for(&self, count: i64, at: Label<'_>) {
+        let Some(sleepers) = self.sleepers.as_ref().filter(|sleepers| sleepers.is_fifo) else {
+            let take = || self.value.set(self.value.get() - count);
+            return summed_up(|| when(Kind::Waiting, at, || self.value.get() >= count, take));
+        };
+        let me = context::pid();
+        let pass_or_queue = || {
+            let taken = self.value.get().min(count);
+            self.value.set(self.value.get() - taken);
+            (taken..count).for_each(|_| sleepers.add(me));
+            taken == count
+        };
+        if !summed_up(|| step(Kind::Operation, at, pass_or_queue)) {
+            summed_up(|| when(Kind::Resume, at, || !sleepers.contains(me), || ()));
+        }
+    }
+
+    /// Takes a unit if there is one, and tells whether it has.
+    #[doc(hidden)]
+    #[inline]
+    pub fn __try_wait(&self, at: Label<'_>) -> bool {
+        let units = Counter(&self.value);
+        let attempt = || (!units.is_zero()).then(|| units.lower()).is_some();
+        summed_up(|| step(Kind::Operation, at, attempt))
     }
 
     /// Whether a signal would be lost, since it is binary and holds 1.
@@ -195,6 +239,9 @@ impl Semaphore {
         let text = fmt::from_fn(|formatter| write!(formatter, "{}({})", at.text, self.name));
         let label = Label { text: &text, ..at };
         let raise = || {
+            if let Some(debt) = self.debt.as_ref().filter(|debt| debt.get() > 0) {
+                return debt.set(debt.get() - 1);
+            }
             if self.sleepers.as_ref().is_some_and(Sleepers::wake_one) {
                 return;
             }

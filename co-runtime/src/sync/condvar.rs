@@ -47,10 +47,21 @@ impl WaitTimeoutResult {
 
 /// Why a wait has ended.
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Waking {
+pub(super) enum Waking {
     Notified,
     Spurious,
     TimedOut,
+}
+
+impl Waking {
+    /// How the process holds the lock afterwards.
+    #[inline]
+    pub(super) fn role(self) -> Role {
+        match self {
+            Waking::Notified => Role::Writer,
+            Waking::Spurious | Waking::TimedOut => Role::Unnotified,
+        }
+    }
 }
 
 impl Condvar {
@@ -120,17 +131,53 @@ impl Condvar {
     /// Wakes any one of the waiters. With none it does nothing.
     #[track_caller]
     pub fn notify_one(&self) {
-        self.notify(Label::here(&"notify_one()"), |count| {
-            let position = if count == 1 { 0 } else { random::pick(count) };
-            self.waiters().remove(position);
-        });
+        self.__notify_one(Label::here(&"notify_one()"));
     }
 
     /// Wakes all waiters.
     #[track_caller]
     pub fn notify_all(&self) {
-        let wake = |_| self.waiters.set(VecDeque::new());
-        self.notify(Label::here(&"notify_all()"), wake);
+        self.__notify_all(Label::here(&"notify_all()"));
+    }
+
+    /// One that traces call by this name.
+    #[doc(hidden)]
+    #[inline]
+    pub fn __named(name: &str) -> Self {
+        let waiters = Shared::named(format_args!("waiting on {name}"), VecDeque::new());
+        Condvar {
+            waiters: waiters.__part_of(Construct::Condvar, name),
+        }
+    }
+
+    /// [`notify_one`](Self::notify_one), as this statement.
+    #[doc(hidden)]
+    pub fn __notify_one(&self, at: Label<'_>) {
+        self.notify(at, |count| {
+            let position = if count == 1 { 0 } else { random::pick(count) };
+            self.waiters().remove(position);
+        });
+    }
+
+    /// The same for [`notify_all`](Self::notify_all).
+    #[doc(hidden)]
+    pub fn __notify_all(&self, at: Label<'_>) {
+        self.notify(at, |_| self.waiters.set(VecDeque::new()));
+    }
+
+    /// Waits for a notification, with no lock to give back.
+    #[doc(hidden)]
+    #[inline]
+    pub fn __sleep(&self, at: Label<'_>) {
+        let me = context::pid();
+        summed_up(|| step(Kind::Operation, at, || self.enrol(me)));
+        summed_up(|| _ = self.sleep(me, at));
+    }
+
+    /// Inside an action, adds a process to the waiters.
+    #[inline]
+    pub(super) fn enrol(&self, me: Pid) {
+        self.waiters().put(Member(me));
     }
 
     fn waiters(&self) -> Items<'_, VecDeque<Member>> {
@@ -179,23 +226,20 @@ impl Condvar {
         summed_up(|| {
             step(Kind::Operation, label, || {
                 held.release();
-                self.waiters().put(Member(me));
+                self.enrol(me);
             })
         });
         let waking = summed_up(|| match deadline {
             Some(deadline) => self.sleep_until(deadline, me, label),
             None => self.sleep(me, label),
         });
-        let role = match waking {
-            Waking::Notified => Role::Writer,
-            Waking::Spurious | Waking::TimedOut => Role::Unnotified,
-        };
+
         let text = &"lock again after wait()";
-        *held.value_mut() = acquire(held.lock, me, role, Label { text, ..label });
+        *held.value_mut() = acquire(held.lock, me, waking.role(), Label { text, ..label }, None);
         waking
     }
 
-    fn sleep(&self, me: Pid, label: Label<'_>) -> Waking {
+    pub(super) fn sleep(&self, me: Pid, label: Label<'_>) -> Waking {
         let spurious = allows_spurious().then(random::Spurious::draw);
         let is_due = || !self.waiters().has(me) || spurious.is_some_and(random::Spurious::happens);
         when(Kind::Resume, label, is_due, || {

@@ -30,6 +30,18 @@ impl<T: Value> Loan<T> {
     }
 }
 
+impl Contents<()> {
+    /// Those of a lock that guards no data.
+    #[inline]
+    pub(super) fn none(lock: &str) -> Self {
+        let variable = Shared::named(format_args!("data in {lock}"), ());
+        Contents {
+            variable: variable.__part_of(Construct::Hidden, lock),
+            loan: None,
+        }
+    }
+}
+
 impl<T: Value> Contents<T> {
     #[track_caller]
     pub(super) fn new(name: impl Display, value: T) -> Self {

@@ -94,15 +94,34 @@ pub(super) struct Lock<T> {
 impl<T> UnwindSafe for Lock<T> {}
 impl<T> RefUnwindSafe for Lock<T> {}
 
+impl Lock<()> {
+    /// One with no data, which traces call by this name.
+    #[inline]
+    pub(super) fn named(name: &str) -> Self {
+        let holders = Shared::named(format_args!("holding {name}"), VecDeque::new());
+        Lock::of(
+            holders.__part_of(Construct::Lock, name),
+            Contents::none(name),
+        )
+    }
+}
+
 impl<T: Value> Lock<T> {
     /// Traces call it by its `kind`, and its field or the caller's line.
     #[track_caller]
     pub(super) fn new(kind: &str, value: T) -> Self {
         let name = format_args!("the {kind} of line {}", Location::caller().line());
+        let holders = Shared::of_caller(&format_args!("holding {name}"), VecDeque::new());
+        Lock::of(
+            holders.__part_of(Construct::Lock, name),
+            Contents::new(format_args!("data in {name}"), value),
+        )
+    }
+
+    fn of(holders: Shared<VecDeque<Holder>>, data: Contents<T>) -> Self {
         Lock {
-            holders: Shared::of_caller(&format_args!("holding {name}"), VecDeque::new())
-                .__part_of(Construct::Lock, name),
-            data: Contents::new(format_args!("data in {name}"), value),
+            holders,
+            data,
             is_poisoned: AtomicBool::new(false),
             is_newly_poisoned: AtomicBool::new(false),
         }

@@ -2,11 +2,13 @@
 //! a few atomic actions on shared variables, so it runs on every backend, and the checker needs no
 //! model of it.
 //!
-//! `mutex` and `rwlock` are faces of `lock`. That and `atomic` keep their values in `contents`.
+//! `mutex`, `rwlock` and `bare` are faces of `lock`. That and `atomic` keep their values in
+//! `contents`.
 //!
 //! It may use `data` and all below.
 
 pub mod atomic;
+pub mod bare;
 pub mod condvar;
 mod contents;
 mod lock;

@@ -11,6 +11,7 @@ use std::sync::{LockResult, TryLockResult};
 
 use super::lock::{Held, Holder, Lock, Role, guard_traits};
 use crate::action::when;
+use crate::data::shared::Shared;
 use crate::fold::summed_up;
 use crate::run::context;
 use crate::seam::value::Value;
@@ -23,11 +24,33 @@ pub struct Mutex<T>(Lock<T>);
 #[must_use = "the mutex is unlocked at once if the guard is not kept"]
 pub struct MutexGuard<'a, T: Value>(pub(super) Held<'a, T>);
 
-/// Waits for the lock of a mutex, takes it, and returns a copy of the data.
-pub(super) fn acquire<T: Value>(lock: &Lock<T>, me: Pid, role: Role, label: Label<'_>) -> T {
+/// Inside an action, counts one more hold if the lock counts `repeats` and the process has it.
+#[inline]
+pub(super) fn take_again<T: Value>(lock: &Lock<T>, me: Pid, repeats: Option<&Shared<i64>>) -> bool {
+    let own = repeats.filter(|_| lock.holders().has(me));
+    own.inspect(|repeats| repeats.set(repeats.get() + 1))
+        .is_some()
+}
+
+/// Waits for the lock of a mutex, takes it, and returns a copy of the data. With `repeats`, its
+/// holder need not wait.
+pub(super) fn acquire<T: Value>(
+    lock: &Lock<T>,
+    me: Pid,
+    role: Role,
+    label: Label<'_>,
+    repeats: Option<&Shared<i64>>,
+) -> T {
     let first = || lock.holders().first();
-    let is_open = || first().is_none_or(|holder| holder.role == Role::Unnotified);
+    let is_open = || {
+        first().is_none_or(|holder| {
+            holder.role == Role::Unnotified || repeats.is_some() && holder.pid == me
+        })
+    };
     let take_or_queue = || {
+        if take_again(lock, me, repeats) {
+            return Some(lock.copy());
+        }
         let is_free = lock.holders().is_empty();
         lock.holders().put(Holder { pid: me, role });
         is_free.then(|| lock.copy())
@@ -50,7 +73,7 @@ impl<T: Value> Mutex<T> {
     #[track_caller]
     pub fn lock(&self) -> LockResult<MutexGuard<'_, T>> {
         let me = context::pid();
-        let value = acquire(&self.0, me, Role::Writer, Label::here(&"lock()"));
+        let value = acquire(&self.0, me, Role::Writer, Label::here(&"lock()"), None);
         let held = self.0.held(me, Role::Writer, value);
         self.0.result(MutexGuard(held))
     }
