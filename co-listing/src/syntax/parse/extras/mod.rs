@@ -5,6 +5,7 @@
 //! mathematics of a lecture. `lower` makes the trees that several need, and `fixes` the edits for
 //! slips of syntax.
 
+pub mod borrowed;
 pub mod clauses;
 pub mod fixes;
 pub mod lower;

@@ -1,0 +1,3 @@
+//! What pseudocode borrows from C, Java and Python.
+
+pub mod switch;
