@@ -5,9 +5,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::flows::{DemandKind, Holder, Indexed, Node};
 use super::{Guesser, LARGEST_SIZE, Size};
 use crate::program::{Dimension, Expr, ExtentKind, Range, Storage, Value, Variable, VariableId};
+use crate::syntax::ast::Operator;
 
 /// The most clients that are guessed so as to outnumber a capacity.
 const MOST_CLIENTS: i64 = 200;
+
+/// A constant is not raised for a semaphore that would start below this.
+const LEAST_UNITS: i64 = -LARGEST_SIZE;
 
 /// What a constant counts. Of several roles, the first here decides.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -76,6 +80,7 @@ impl Guesser<'_> {
             self.plan.constants[id] = Some(Value::Int(number));
         }
         self.fill_ranges();
+        self.stock_semaphores();
         self.divide_evenly();
         self.plan.work_out(self.program);
         for &id in roles.keys() {
@@ -118,6 +123,30 @@ impl Guesser<'_> {
                 && let Some(Value::Int(number)) = &mut self.plan.constants[id]
             {
                 *number = number.saturating_add(lack);
+            }
+        }
+    }
+
+    /// Raises `N` until a semaphore that starts at `N - 2` has a unit.
+    fn stock_semaphores(&mut self) {
+        let objects = self
+            .program
+            .variables
+            .values()
+            .filter(|variable| variable.ty.is_object());
+        let runs = objects.flat_map(|variable| &variable.init);
+        for run in runs
+            .filter(|run| matches!(run.value, Expr::Binary(..)))
+            .take(20)
+        {
+            self.plan.work_out(self.program);
+            if let Expr::Binary(Operator::Subtract, stock, spent) = &run.value
+                && let Some(units @ LEAST_UNITS..=0) = self.plan.int(&run.value)
+                && let Some(&id) = self.open_constants(stock).first()
+                && !self.open_constants(spent).contains(&id)
+                && let Some(Value::Int(number)) = &mut self.plan.constants[id]
+            {
+                *number = number.saturating_add(1 - units);
             }
         }
     }

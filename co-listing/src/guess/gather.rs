@@ -606,6 +606,7 @@ impl<'p> Gatherer<'p> {
             Operation::TestAndSet
             | Operation::Swap
             | Operation::CompareAndSwap
+            | Operation::CompareAndExchange
             | Operation::LoadLinked
             | Operation::StoreConditional
             | Operation::Load(_)
@@ -618,6 +619,7 @@ impl<'p> Gatherer<'p> {
                 }
                 return self.load(holder);
             }
+            Operation::Acquire(_) | Operation::Release(_) => _ = self.computed(operands),
             _ => self.read(operands),
         }
         // A length is a count, which comes from no value.

@@ -11,6 +11,8 @@ use cobegin_runtime::blocking::region::Resource;
 use cobegin_runtime::blocking::semaphore::Semaphore;
 use cobegin_runtime::data::shared::Shared;
 use cobegin_runtime::seam::{Exposure, Fold};
+use cobegin_runtime::sync::bare::BareMutex;
+use cobegin_runtime::sync::condvar::Condvar;
 
 use super::object::{Elements, Handle, Object, Shape};
 use super::world::{Instance, Lock};
@@ -216,6 +218,14 @@ impl Activation<'_, '_> {
                     .filter_map(|(name, value)| self.semaphore(name, &value, waking, is_binary))
                     .collect(),
             ),
+            Type::Lock { is_reentrant } => Elements::Locks(
+                named
+                    .map(|(name, _)| BareMutex::new(name, is_reentrant))
+                    .collect(),
+            ),
+            Type::Condition if matches!(variable.storage, Storage::Global(_)) => {
+                Elements::Condvars(named.map(|(name, _)| Condvar::__named(&name)).collect())
+            }
             Type::Condition => {
                 let make = if self.world.program.notation.meanings.usual_rank.is_some() {
                     Condition::__with_ties
@@ -264,14 +274,9 @@ impl Activation<'_, '_> {
         is_binary: bool,
     ) -> Option<Semaphore> {
         let value = value.as_int().unwrap_or_default();
-        if value < 0 || is_binary && value > 1 {
-            let rule = if is_binary {
-                "is 0 or 1"
-            } else {
-                "is never negative"
-            };
+        if is_binary && !(0..=1).contains(&value) {
             return self.fail(format_args!(
-                "the semaphore `{name}` cannot start at {value}; its value {rule}"
+                "the semaphore `{name}` cannot start at {value}; its value is 0 or 1"
             ));
         }
         let make = match waking {
@@ -281,6 +286,8 @@ impl Activation<'_, '_> {
         };
         Some(if is_binary {
             Semaphore::binary(name, value, make)
+        } else if value < 0 {
+            make(name, 0).__owing(value.saturating_neg())
         } else {
             make(name, value)
         })

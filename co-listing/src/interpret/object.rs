@@ -12,6 +12,8 @@ use cobegin_runtime::data::shared::Shared;
 use cobegin_runtime::data::variables::Variables;
 use cobegin_runtime::property::outcome::TopLevel;
 use cobegin_runtime::seam::Exposure;
+use cobegin_runtime::sync::bare::BareMutex;
+use cobegin_runtime::sync::condvar::Condvar;
 
 use crate::program::Value;
 
@@ -76,7 +78,10 @@ impl Shape {
 pub enum Elements {
     Cells(Vec<Shared<Value>>, Exposure),
     Semaphores(Vec<Semaphore>),
+    Locks(Vec<BareMutex>),
     Conditions(Vec<Condition>),
+    /// The conditions outside a monitor.
+    Condvars(Vec<Condvar>),
     Channels(Vec<Channel<Value>>),
     Operations(Vec<Operation<Value, Value>>),
     Barriers(Vec<ReadyBarrier>),

@@ -39,6 +39,15 @@ pub struct Meanings {
     pub binary_overflow_fails: bool,
     /// Whether `wait` and `signal` are its own words for a semaphore too.
     pub waits_on_semaphores: bool,
+    /// Whether, outside a monitor, `wait(s)` shows that an undeclared `s` is a semaphore, and
+    /// `lock(m)` that `m` is a lock.
+    pub verbs_show_types: bool,
+    /// Whether a semaphore without a first value is an error. Else it starts at 0.
+    pub asks_first_values: bool,
+    /// Whether a `notify` shows that a monitor is signal-and-continue.
+    pub notify_continues: bool,
+    /// Whether `compare_and_swap` gives the old value where a number is stored.
+    pub stores_old_values: bool,
     /// The guesses that it leaves no room for.
     pub strict: &'static [Habit],
     /// Whether a bare name can call a procedure, also a monitor's.
@@ -74,6 +83,10 @@ impl Meanings {
         usual_rank: None,
         binary_overflow_fails: false,
         waits_on_semaphores: false,
+        verbs_show_types: false,
+        asks_first_values: false,
+        notify_continues: false,
+        stores_old_values: false,
         strict: &[],
         calls_need_no_monitor: false,
         names_arms_by_calls: false,

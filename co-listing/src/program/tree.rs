@@ -89,11 +89,14 @@ pub enum Argument {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Operation {
-    /// `P`, with the word for it.
+    /// `P` or `lock`, with the word for it. An operand is the number of units.
     Acquire(&'static str),
     Release(&'static str),
+    /// It is true if it has taken a unit or the lock, and never waits.
+    TryAcquire,
     Units,
     SetUnits,
+    /// In a monitor its operand is a rank. Outside, it is the `Release` of the lock, if it has one.
     Wait,
     Signal,
     SignalAll,
@@ -108,6 +111,8 @@ pub enum Operation {
     FetchAndAdd,
     Swap,
     CompareAndSwap,
+    /// The same, but that it gives the old value.
+    CompareAndExchange,
     LoadLinked,
     StoreConditional,
     Load(Order),

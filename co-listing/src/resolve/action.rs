@@ -143,6 +143,15 @@ pub fn take_lock(resolver: &mut Resolver<'_>, semaphore: &Place) {
     }
 }
 
+/// Notes that one branch of an `if` has taken a semaphore, and kept it.
+pub fn note_switched(resolver: &mut Resolver<'_>, lock: &Lock) {
+    if let Some(subject) = &lock.semaphore {
+        let usage = resolver.census.entry(subject, resolver.unit.id);
+        usage.note(Role::Switched, resolver.unit.statement_at);
+    }
+    resolver.census.sometimes_taken.push(lock.clone());
+}
+
 pub fn release_lock(resolver: &mut Resolver<'_>, semaphore: &Place, at: At) {
     let lock = lock_of(&resolver.scopes, semaphore);
     let id = semaphore.variable;

@@ -6,9 +6,10 @@ use super::names::{Role, Want};
 use crate::message::Code;
 use crate::notation::Habit;
 use crate::program::{Assign, Expr, Operation, Origin, Storage, Target, VariableId};
+use crate::resolve::call::instructions;
 use crate::resolve::expr;
 use crate::resolve::names::lookup;
-use crate::syntax::ast::{self, ExprKind, Operator};
+use crate::syntax::ast::{self, ExprKind, Operator, Type};
 
 /// The targets of an assignment or a message, with tuples taken apart.
 pub fn targets(resolver: &mut Resolver<'_>, written: &[ast::Expr]) -> Vec<Target> {
@@ -112,7 +113,12 @@ pub fn assignment(resolver: &mut Resolver<'_>, assign: &ast::Assign) -> Expr {
     } else {
         Purpose::Copied
     };
-    let mut value = expr::value(resolver, value, purpose);
+    let own = target
+        .root()
+        .and_then(|name| resolver.find(name, Want::Target));
+    let ty = own.map_or(Type::Unsaid, |id| resolver.program.variables[id].ty.clone());
+    let mut value = instructions::stored_swap(resolver, &ty, value)
+        .unwrap_or_else(|| expr::value(resolver, value, purpose));
     if let Expr::On(Operation::Pop, queue, _) = &value
         && count > 1
     {

@@ -9,7 +9,7 @@ use crate::program::{
     Assign, Block, Expr, Extent, ExtentKind, Loop, Operation, Origin, Place, Program, Range, Stmt,
     StmtKind, Storage, Target, Transfer, Value, VariableId,
 };
-use crate::resolve::{declare, expr, stmt};
+use crate::resolve::{action, declare, expr, stmt};
 use crate::syntax::ast::{
     self, Decl, Domain, ExprKind, Name, Operator, Quantifier, StmtKind as Written, Type,
 };
@@ -28,10 +28,11 @@ pub fn conditional(
     let then = stmt::block(resolver, then);
     let after_then = std::mem::replace(&mut resolver.unit.held, held);
     let otherwise = stmt::block(resolver, otherwise);
-    let kept = after_then
-        .iter()
-        .filter(|lock| !resolver.unit.held.contains(lock));
-    resolver.census.sometimes_taken.extend(kept.cloned());
+    for lock in &after_then {
+        if !resolver.unit.held.contains(lock) {
+            action::note_switched(resolver, lock);
+        }
+    }
     resolver.unit.held.retain(|lock| after_then.contains(lock));
     StmtKind::If {
         test,

@@ -101,7 +101,8 @@ pub fn value(resolver: &mut Resolver<'_>, expr: &ast::Expr, purpose: Purpose) ->
             test
         }
         ExprKind::Binary(operator, left, right)
-            if let Some(test) = call::words::compared_swap(resolver, *operator, left, right) =>
+            if let Some(test) =
+                call::instructions::compared_swap(resolver, *operator, left, right) =>
         {
             test
         }

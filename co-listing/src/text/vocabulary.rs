@@ -217,17 +217,55 @@ pub const INSTRUCTIONS: Words = Words(&["ts", "fa", "cas", "swap"]);
 /// The names of semaphores that are locks.
 pub const LOCKS: Words = Words(&["*mutex*"]);
 /// The types of what is free at first, and is then taken and given back.
-pub const LOCK_TYPES: Words = Words(&["lock", "mutex", "reentrantlock", "cerrojo"]);
-/// Other words for `P`.
-pub const ACQUIRING: Words = Words(&["wait", "acquire", "down", "lock"]);
+pub const LOCK_TYPES: Words = Words(&[
+    "lock", "mutex", "cerrojo", "spinlock", "lock_t", "mutex_t", "spinlock_t", "pthread_mutex_t",
+    "pthread_spinlock_t",
+]);
+/// Those of what its holder may take again.
+pub const REENTRANT_TYPES: Words = Words(&["reentrantlock", "rlock", "recursive_mutex"]);
+
+// The verbs from here to `HOUSEKEEPING` are looked up without their `_`.
+
+/// The words that can only be `P`.
+pub const TAKING: Words = Words(&["p", "semwait", "semwaitb", "waitb", "semadown"]);
+/// The words that can only be `V`.
+pub const GIVING: Words = Words(&["v", "semsignal", "sempost", "semsignalb", "signalb", "semaup"]);
+/// Other words for `P`, beside a semaphore.
+pub const ACQUIRING: Words = Words(&["wait", "acquire", "acquireuninterruptibly", "down", "lock"]);
 /// Other words for `V`.
 pub const RELEASING: Words = Words(&["signal", "release", "up", "unlock", "post"]);
-/// Other words for `wait`.
-pub const SLEEPING: Words = Words(&["await", "delay"]);
+/// The words that take a lock.
+pub const LOCKING: Words = Words(&[
+    "lock", "acquire", "mutexlock", "pthreadmutexlock", "lockacquire", "acquirelock", "spinlock",
+    "pthreadspinlock", "lockinterruptibly",
+]);
+/// The words that give one back.
+pub const UNLOCKING: Words = Words(&[
+    "unlock", "release", "mutexunlock", "pthreadmutexunlock", "lockrelease", "releaselock",
+    "spinunlock", "pthreadspinunlock",
+]);
+/// Those that take a lock or a unit if they can, and are true if they have.
+pub const TRYING: Words = Words(&["trylock", "tryacquire"]);
+/// The same in C, where they give 0 if they have.
+pub const TRYING_IN_C: Words = Words(&["pthreadmutextrylock", "semtrywait"]);
+/// The words that can only wait on a condition.
+pub const CONDITION_WAITS: Words = Words(&["waitc", "cwait", "condwait", "pthreadcondwait"]);
+/// The words that can only signal one.
+pub const CONDITION_SIGNALS: Words = Words(&[
+    "signalc", "csignal", "cnotify", "condsignal", "pthreadcondsignal",
+]);
+/// The words that can only signal all its waiters.
+pub const BROADCASTS: Words = Words(&[
+    "signalall", "cbroadcast", "condbroadcast", "pthreadcondbroadcast",
+]);
+/// Other words for `wait`, beside a condition.
+pub const SLEEPING: Words = Words(&["await", "delay", "awaituninterruptibly"]);
 /// Other words for `signal`.
-pub const WAKING: Words = Words(&["notify", "resume"]);
+pub const WAKING: Words = Words(&["notify", "notifyone", "resume"]);
 /// Other words for `signal_all`.
-pub const WAKING_ALL: Words = Words(&["broadcast", "notifyall", "signallall"]);
+pub const WAKING_ALL: Words = Words(&["broadcast", "notifyall", "signallall", "wakeup"]);
+/// What C does to a lock or a condition before its first use, and to any object after its last.
+pub const HOUSEKEEPING: Words = Words(&["*mutexinit", "*condinit", "*lockinit", "*destroy"]);
 /// The spellings of `receive`.
 pub const RECEIVING: Words = Words(&["receive", "recive", "recv", "reciv"]);
 

@@ -1,26 +1,22 @@
 //! What is done to a variable or an object itself: `P`, `wait`, `push`, `TS` and their like.
 
+mod blocking;
 mod queue;
 
-use crate::syntax::ast::Type;
 use cobegin_runtime::action::Action;
-use cobegin_runtime::blocking::monitor::{Condition, Discipline};
-use cobegin_runtime::blocking::semaphore::Semaphore;
+
 use cobegin_runtime::data::instructions::{
     LL, SC, load_acquire, load_sync, store_release, store_sync,
 };
-use cobegin_runtime::seam::{Exposure, Kind, Label, Order};
+use cobegin_runtime::seam::{Exposure, Kind, Order};
 
 use super::object::{Elements, Handle};
 use super::place::Location;
 use super::unknown::any_truth;
 
 use super::{Activation, Sighting};
-use crate::program::{Expr, Operation, Place, Reduction, Storage, UnknownId, Value, VariableId};
+use crate::program::{Expr, Operation, Place, Reduction, UnknownId, Value, VariableId};
 use crate::syntax::ast::Operator;
-
-/// The most units that an assignment gives a semaphore, each in a step.
-const MOST_SET_UNITS: i64 = 1000;
 
 impl Activation<'_, '_> {
     /// Makes all until it is dropped one step, which is shown as the statement.
@@ -53,6 +49,15 @@ impl Activation<'_, '_> {
         if let Operation::Reduce(reduction, unknown) = operation {
             return self.reduce(reduction, unknown, &location, operands);
         }
+        if let Location::Shared(Handle {
+            object,
+            offset: Some(offset),
+        }) = &location
+            && let Elements::Condvars(all) = &object.elements
+        {
+            let done = self.on_condvar(operation, &all[*offset], operands);
+            return done.unwrap_or_else(|| self.wrong_kind(variable));
+        }
         let shape = self.shape_at(&location);
         match (operation, &shape.0[..]) {
             (Operation::Length, [_, ..]) => return Value::Int(shape.count() as i64),
@@ -75,8 +80,9 @@ impl Activation<'_, '_> {
                     self.set_units(variable, &all[*offset], &values[0])
                 }
                 (Elements::Semaphores(all), _) => {
-                    self.on_semaphore(operation, variable, handle, &all[*offset])
+                    self.on_semaphore(operation, variable, handle, &all[*offset], values.first())
                 }
+                (Elements::Locks(all), _) => self.on_lock(operation, handle, &all[*offset]),
                 (Elements::Conditions(all), _) => {
                     self.on_condition(operation, variable, &all[*offset], &values)
                 }
@@ -110,143 +116,6 @@ impl Activation<'_, '_> {
             "this cannot be done to `{name}`; see that it is declared, or passed, as what it is \
              used for"
         ))
-    }
-
-    fn on_semaphore(
-        &self,
-        operation: Operation,
-        variable: VariableId,
-        handle: &Handle,
-        semaphore: &Semaphore,
-    ) -> Option<Value> {
-        match operation {
-            Operation::Acquire(word) => semaphore.__wait(Label {
-                text: &word,
-                ..self.site.label()
-            }),
-            Operation::Release(word) => {
-                let may_overflow = self.world.program.notation.meanings.binary_overflow_fails;
-                let text = (may_overflow || self.limits().is_some())
-                    .then(|| format!("{word}({})", handle.name()));
-                let _action = text.as_ref().map(|text| {
-                    Action::begin(
-                        Kind::Operation,
-                        Label {
-                            text,
-                            ..self.site.label()
-                        },
-                    )
-                });
-                if may_overflow && semaphore.__is_full() {
-                    return self.fail(format_args!(
-                        "the `binarysem` `{}` holds 1 already, and cannot go higher",
-                        handle.name()
-                    ));
-                }
-                semaphore.__signal(Label {
-                    text: &word,
-                    ..self.site.label()
-                });
-                self.limit_length(variable, || semaphore.value());
-            }
-            Operation::Units => return Some(Value::Int(semaphore.value())),
-            _ => return None,
-        }
-        Some(Value::Unknown)
-    }
-
-    fn set_units(
-        &self,
-        variable: VariableId,
-        semaphore: &Semaphore,
-        units: &Value,
-    ) -> Option<Value> {
-        let is_binary = matches!(
-            self.world.program.variables[variable].ty,
-            Type::Semaphore {
-                is_binary: true,
-                ..
-            }
-        );
-        let units = match units.as_int() {
-            Some(units @ 2..) if is_binary => {
-                return self.fail(format_args!(
-                    "a binary semaphore is 0 or 1, \
-        and cannot be set to {units}"
-                ));
-            }
-            Some(units @ 0..=MOST_SET_UNITS) => units,
-            Some(1..) => {
-                return self.refuse(&format!(
-                    "a semaphore can be set to at most {MOST_SET_UNITS}, \
-        which is the limit; give it this value in its declaration"
-                ));
-            }
-            _ => {
-                return self.fail(format_args!(
-                    "a semaphore is never negative, and cannot be set to \
-        {units}"
-                ));
-            }
-        };
-        let surplus = semaphore.value() - units;
-        for _ in surplus..0 {
-            semaphore.__signal(Label {
-                text: &"V",
-                ..self.site.label()
-            });
-        }
-        for _ in 0..surplus {
-            semaphore.__wait(Label {
-                text: &"P",
-                ..self.site.label()
-            });
-        }
-        Some(Value::Unknown)
-    }
-
-    fn on_condition(
-        &self,
-        operation: Operation,
-        variable: VariableId,
-        condition: &Condition,
-        rank: &[Value],
-    ) -> Option<Value> {
-        let label = self.site.label();
-        let program = self.world.program;
-        let inside = || match self.around.inside {
-            Some(inside) if !inside.__has_left() => Some(inside),
-            _ => self.fail("`wait` and `signal` need a process that is inside the monitor"),
-        };
-        match operation {
-            Operation::IsEmpty => return Some(Value::Bool(condition.is_empty())),
-            Operation::MinRank if condition.is_empty() => {
-                return self.fail("`minrank` with no process waiting; test `not empty(c)` first");
-            }
-            Operation::MinRank => return condition.__least_rank().map(Value::Int),
-            Operation::Wait => {
-                let rank = rank.first().map_or(Some(0), Value::as_int);
-                if rank.is_none() {
-                    self.sight(Sighting::Unranked {
-                        line: self.site.line,
-                    });
-                }
-                inside()?.__wait(label, condition, rank.unwrap_or(0))
-            }
-            Operation::Signal => inside()?.__signal(label, condition),
-            Operation::SignalAll => {
-                if let Storage::Member(monitor, _) = program.variables[variable].storage
-                    && program.monitors[monitor].discipline != Discipline::Continue
-                {
-                    return self.fail(
-                        "`signal_all` needs signal-and-continue; signal each waiter in turn",
-                    );
-                }
-                inside()?.__signal_all(label, condition);
-            }
-            _ => return None,
-        }
-        Some(Value::Unknown)
     }
 
     /// Makes a change of a shared variable one step. Nothing else needs one.
@@ -297,7 +166,8 @@ impl Activation<'_, '_> {
                 Operation::TestAndSet
                 | Operation::FetchAndAdd
                 | Operation::Swap
-                | Operation::CompareAndSwap,
+                | Operation::CompareAndSwap
+                | Operation::CompareAndExchange,
                 _,
             ) => {}
             _ => return None,
@@ -310,7 +180,7 @@ impl Activation<'_, '_> {
             Operation::FetchAndAdd => {
                 self.limit_count(variable, self.operate(Operator::Add, &old, &operands[0]))
             }
-            Operation::CompareAndSwap => {
+            Operation::CompareAndSwap | Operation::CompareAndExchange => {
                 let is_equal = self
                     .operate(Operator::Equal, &old, &operands[0])
                     .truth()
@@ -318,7 +188,12 @@ impl Activation<'_, '_> {
                 if is_equal {
                     self.store(location, operands.pop()?.stored_as(ty));
                 }
-                return Some(Value::Bool(is_equal));
+                let gives_old = operation == Operation::CompareAndExchange;
+                return Some(if gives_old {
+                    old
+                } else {
+                    Value::Bool(is_equal)
+                });
             }
             _ => operands.pop()?,
         };

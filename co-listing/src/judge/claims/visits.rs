@@ -15,8 +15,14 @@ const DEEPEST_CALL: usize = 4;
 
 /// Whether it is a try for a spin lock.
 pub fn is_try(expr: &Expr) -> bool {
-    use Operation::{CompareAndSwap, Swap, TestAndSet};
-    matches!(expr, Expr::On(TestAndSet | Swap | CompareAndSwap, ..))
+    use Operation::{CompareAndExchange, CompareAndSwap, Swap, TestAndSet, TryAcquire};
+    matches!(
+        expr,
+        Expr::On(
+            TestAndSet | Swap | CompareAndSwap | CompareAndExchange | TryAcquire,
+            ..
+        )
+    )
 }
 
 /// Whether a process may be held up by a statement itself, apart from its blocks.

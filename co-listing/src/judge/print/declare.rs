@@ -29,6 +29,10 @@ fn type_name(ty: &Type) -> String {
             };
             return format!("{waking}{}sem", if *is_binary { "binary " } else { "" });
         }
+        Type::Lock {
+            is_reentrant: false,
+        } => "mutex",
+        Type::Lock { is_reentrant: true } => "recursive_mutex",
         Type::Condition => "cond",
         Type::Channel(_) => "chan",
         Type::Operation(_) => "op",
@@ -116,7 +120,7 @@ impl<'p> Printer<'p> {
                 })
             ),
             (Type::Semaphore { .. }, _, []) => " = 0".to_owned(),
-            (.., []) => String::new(),
+            (.., []) | (Type::Lock { .. }, ..) => String::new(),
             (.., [only])
                 if !is_needed
                     && matches!(&only.value, Expr::Unknown(_, operands) if operands.is_empty()) =>

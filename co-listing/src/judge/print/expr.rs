@@ -5,10 +5,10 @@ use cobegin_runtime::seam::{Fence, Order};
 use super::names::identifier;
 use super::{Printer, commas};
 use crate::program::{
-    Argument, Assign, Call, Dimension, Expr, Function, Operation, Origin, Place, Reduction, Target,
-    UnknownId, Value,
+    Argument, Assign, Call, Dimension, Expr, Function, Operation, Origin, Place, Reduction,
+    Storage, Target, UnknownId, Value,
 };
-use crate::syntax::ast::Operator;
+use crate::syntax::ast::{Operator, Type};
 
 pub fn value(value: &Value) -> String {
     match value {
@@ -181,7 +181,18 @@ impl Printer<'_> {
 
     fn operation(&mut self, operation: Operation, place: &Place, operands: &[Expr]) -> String {
         let object = self.place(place);
+        let variable = &self.program.variables[place.variable];
+        let is_lock = matches!(variable.ty, Type::Lock { .. });
         let name = match (operation, operands) {
+            (Operation::Wait, [Expr::On(Operation::Release(_), lock, _)]) => {
+                return format!("wait({object}, {})", self.place(lock));
+            }
+            (Operation::Wait, []) if matches!(variable.storage, Storage::Global(_)) => "sleep",
+            (Operation::Acquire(_), _) if is_lock => "lock",
+            (Operation::Release(_), _) if is_lock => "unlock",
+            (Operation::TryAcquire, _) if is_lock => "try_lock",
+            (Operation::TryAcquire, _) => "try_acquire",
+            (Operation::CompareAndExchange, _) => "compare_and_exchange",
             (Operation::Arrive | Operation::Invoke, _) => {
                 return format!("{object}({})", self.exprs(operands));
             }

@@ -1,9 +1,10 @@
 //! Calls: of the listing's procedures, of the notation's words, and of what nothing defines.
 //!
-//! `words` and `synchronisation` have the notation's own, `queues` the many verbs for a queue, and
-//! `undefined` the rest.
+//! `words`, `instructions` and `synchronisation` have the notation's own, `queues` the many verbs
+//! for a queue, and `undefined` the rest.
 //! This folder may use all of the resolver.
 
+pub mod instructions;
 pub mod queues;
 pub mod synchronisation;
 pub mod undefined;
@@ -36,10 +37,10 @@ pub fn call(resolver: &mut Resolver<'_>, call: &ast::Call, purpose: Purpose) -> 
                 entered(resolver, monitor, name);
                 return monitor_call(resolver, monitor, base, name, args, text);
             }
-            let operands = std::iter::once(&**base).chain(args).collect();
+
             Written {
                 name,
-                operands,
+                operands: call.operands(),
                 is_method: true,
                 text,
             }

@@ -161,6 +161,14 @@ pub(super) fn queue_call(
         resolver.log.errors.push(slip);
         return Some(resolver.program.fixed(Value::Unknown));
     }
+    if is_sure
+        && variable.is_some_and(|variable| {
+            variable.ty == Type::Condition && matches!(variable.storage, Storage::Global(_))
+        })
+    {
+        let text = "only a monitor's condition tells whether anyone waits; count the waiters";
+        return Some(resolver.refuse(Code::WrongKind, at, text));
+    }
     let is_object = variable.is_some_and(|variable| variable.ty.is_object());
     let is_array =
         variable.is_some_and(|variable| !variable.dimensions.is_empty()) && queue.name().is_some();

@@ -298,6 +298,7 @@ fn wrong_verb(resolver: &Resolver<'_>, call: &Written<'_>, object: &Name) -> Opt
             let [take, give] = resolver.notation.phrases.semaphore_verbs;
             format!("a semaphore has `{take}(s)` and `{give}(s)`")
         }
+        Type::Lock { .. } => "a lock has `lock(m)` and `unlock(m)`".to_owned(),
         Type::Condition => format!(
             "a condition has {}",
             resolver.notation.phrases.condition_verbs

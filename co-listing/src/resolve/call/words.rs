@@ -1,39 +1,19 @@
-//! The words of the notation that look like calls: `TS(lock)`, `max(a)`, `write(x)`.
+//! The words of the notation that look like calls: `abs(x)`, `max(a)`, `write(x)`.
 
-use crate::program::{StmtKind, Storage};
-use crate::resolve::call;
 use crate::syntax::ast::Name;
 use crate::text::spelling::parts;
 use cobegin_claims::Claim;
-use cobegin_runtime::seam::{Fence, Order};
+use cobegin_runtime::seam::Fence;
 
 use super::Written;
-use crate::message::{Code, counted};
 use crate::notation::Random;
 use crate::program::{Expr, Function, Operation, Origin, Program, Reduction, Unknown, Value};
-use crate::resolve::call::{queues, synchronisation};
-use crate::resolve::expr::{Purpose, split};
+use crate::resolve::call::{instructions, queues, synchronisation};
+use crate::resolve::expr::Purpose;
 use crate::resolve::names::{Role, Want};
 use crate::resolve::{Resolver, expr};
 use crate::syntax::ast::{self, ExprKind, Operator, Type};
 use crate::text::vocabulary;
-
-/// Each machine instruction, with the number of its operands after the variable.
-fn instruction_named(key: &str) -> Option<(Operation, usize)> {
-    Some(match key {
-        "ts" | "test_and_set" | "testandset" => (Operation::TestAndSet, 0),
-        "fa" | "fetch_and_add" | "fetchandadd" => (Operation::FetchAndAdd, 1),
-        "swap" => (Operation::Swap, 1),
-        "cas" | "compare_and_swap" | "compareandswap" => (Operation::CompareAndSwap, 2),
-        "ll" => (Operation::LoadLinked, 0),
-        "sc" => (Operation::StoreConditional, 1),
-        "load_acquire" => (Operation::Load(Order::OneWay), 0),
-        "load_sync" => (Operation::Load(Order::Sync), 0),
-        "store_release" => (Operation::Store(Order::OneWay), 1),
-        "store_sync" => (Operation::Store(Order::Sync), 1),
-        _ => return None,
-    })
-}
 
 /// Each function that takes only values, with their number.
 fn function(key: &str) -> Option<(Function, usize)> {
@@ -73,7 +53,7 @@ pub(super) fn word_call(
         return Some(Expr::Function(function, operands.collect()));
     }
     match (key, &call.operands[..]) {
-        (_, [object])
+        (_, [object, ..])
             if vocabulary::DELAYS.has(key)
                 && synchronisation::names(resolver, object, Want::Condition) =>
         {
@@ -124,7 +104,7 @@ pub(super) fn word_call(
                 Vec::new(),
             ))
         }
-        ("initialsem" | "initial" | "sem_init" | "init", [semaphore, .., units])
+        ("initialsem" | "initial" | "sem_init" | "sema_init" | "init", [semaphore, .., units])
             if synchronisation::names(resolver, semaphore, Want::Semaphore) =>
         {
             Some(synchronisation::set_units(resolver, semaphore, units))
@@ -146,7 +126,7 @@ pub(super) fn word_call(
         }
         _ if draws(call.name) => Some(random(&mut resolver.program, call)),
         _ => synchronisation::synchronisation(resolver, call)
-            .or_else(|| instruction(resolver, call))
+            .or_else(|| instructions::instruction(resolver, call))
             .or_else(|| queues::queue_call(resolver, call, purpose)),
     }
 }
@@ -218,71 +198,6 @@ pub fn is_of_exercise(resolver: &Resolver<'_>, call: &Written<'_>) -> bool {
         .and_then(|first| resolver.find(first.root()?, Want::Anything));
     let ty = first.map(|id| &resolver.program.variables[id].ty);
     !ty.is_some_and(|ty| ty.is_object() || matches!(ty, Type::Queue(_)))
-}
-
-/// `swap(a, b);` with its result unused, if `b` is a variable. That can only be meant to get it.
-pub fn exchange(resolver: &mut Resolver<'_>, call: &ast::Call) -> Option<StmtKind> {
-    let other = call.args.last()?;
-    let id = resolver.find(other.root()?, Want::Target)?;
-    if resolver.program.variables[id].storage == Storage::Constant
-        || resolver.unit.indices.contains(&id)
-    {
-        return None;
-    }
-    resolver.log.assume(
-        other.at.line,
-        format!("`{}` exchanges both variables in one step.", call.text),
-        "an assignment in its place",
-    );
-    let swap = ast::Expr::new(call.callee.at, ExprKind::Call(call.clone()));
-    let both = StmtKind::Do(expr::expr(
-        resolver,
-        &ast::Expr::assign(other.clone(), None, swap),
-    ));
-    Some(StmtKind::Atomic(None, vec![resolver.implied(both)]))
-}
-
-/// A compare-and-swap beside a number. The notation's says whether it has stored, and the books'
-/// `compare_and_swap` gives the old value.
-pub fn compared_swap(
-    resolver: &mut Resolver<'_>,
-    operator: Operator,
-    left: &ast::Expr,
-    right: &ast::Expr,
-) -> Option<Expr> {
-    let (ExprKind::Call(call), ExprKind::Int(number), true) =
-        (&left.kind, &right.kind, operator.is_equality())
-    else {
-        return None;
-    };
-    let name = call
-        .callee
-        .name()
-        .filter(|name| call::procedure_named(resolver, name).is_none())?;
-    let (Operation::CompareAndSwap, _) = instruction_named(&name.key)? else {
-        return None;
-    };
-    let is_written = |arg: usize| matches!(call.args.get(arg), Some(ast::Expr { kind: ExprKind::Int(own), .. }) if own == number);
-    if name.key == "cas" || !is_written(1) && !is_written(2) {
-        let text = format!(
-            "`{}` is true or 1 if it has stored, and is not the old value; test it without the \
-             number",
-            name.text
-        );
-        resolver.log.warn(Code::WrongKind, left.at, text);
-        return None;
-    }
-    let text = format!(
-        "`{}` is compared with a number, and so is taken to give the old value",
-        name.text
-    );
-    resolver.log.warn(Code::WrongKind, left.at, text);
-    let has_stored = expr::test(resolver, left);
-    Some(if is_written(1) == (operator == Operator::Equal) {
-        has_stored
-    } else {
-        Expr::Not(Box::new(has_stored))
-    })
 }
 
 /// What `inc(x)`, `odd(x)` or another of Pascal's own stands for.
@@ -425,32 +340,4 @@ fn reduction(resolver: &mut Resolver<'_>, call: &Written<'_>, purpose: Purpose) 
         given: None,
     });
     Some(Expr::On(Operation::Reduce(reduction, unknown), place, ends))
-}
-
-fn instruction(resolver: &mut Resolver<'_>, call: &Written<'_>) -> Option<Expr> {
-    let (operation, arity) = instruction_named(&call.name.key)?;
-    let (variable, rest) = call.operands.split_first()?;
-    // A `swap(a, i, j)` is the writer's own.
-    if split(variable).is_none() || rest.len() != arity && operation == Operation::Swap {
-        return None;
-    }
-    if rest.len() != arity {
-        let text = format!(
-            "`{}` takes the variable and {}",
-            call.name.text,
-            counted(arity, "value")
-        );
-        return Some(resolver.refuse(Code::ArgumentCount, call.name.at, text));
-    }
-    let place = expr::place(resolver, variable, Want::Target, Purpose::Copied);
-    resolver.note(place.variable, Role::Read, variable.at);
-    resolver.note(place.variable, Role::Inspected, variable.at);
-    if !matches!(operation, Operation::Load(_)) {
-        queues::forbid_in_condition(resolver, call.name);
-        resolver.note(place.variable, Role::Set, variable.at);
-    }
-    let operands = rest
-        .iter()
-        .map(|operand| expr::value(resolver, operand, Purpose::Computed));
-    Some(Expr::On(operation, place, operands.collect()))
 }

@@ -39,6 +39,10 @@ pub fn type_by_use(resolver: &Resolver<'_>, ty: &Type, usage: &Usage) -> Type {
                 .or(resolver.notation.meanings.waking),
             is_binary: *is_binary,
         },
+        // One that the first reader takes and the last gives back can have no holder.
+        Type::Lock { .. } if !usage.has(Role::Locked) || usage.has(Role::Switched) => {
+            type_by_use(resolver, &Type::Opaque, usage)
+        }
         _ if ty.is_object() => ty.clone(),
         _ if usage.has(Role::Queue) || matches!(ty, Type::Queue(_)) && !usage.has(Role::Set) => {
             Type::Queue(match ty {
@@ -183,7 +187,10 @@ pub fn define(resolver: &mut Resolver<'_>, decl: &Decl, id: VariableId) {
     for written in decl.dimensions.iter().filter(|_| !has_capacity) {
         dimensions.push(dimension(resolver, written));
     }
-    let given = if storage.slot().is_none() {
+    if let (Type::Condition, Some(lock)) = (&ty, &decl.init) {
+        resolver.directory.locks.insert(id, lock.clone());
+    }
+    let given = if storage.slot().is_none() && !matches!(ty, Type::Lock { .. }) {
         implicit::defined(resolver, &decl.name, Some(id))
     } else {
         None
@@ -262,9 +269,9 @@ pub fn define(resolver: &mut Resolver<'_>, decl: &Decl, id: VariableId) {
             "an array has at most four dimensions",
         );
     }
-    if ty == Type::Condition && !matches!(storage, Storage::Member(..)) {
-        let text = "a condition variable belongs to a monitor; declare it inside one, before the \
-                    procedures, or use a semaphore";
+    if ty == Type::Condition && storage.slot().is_some() {
+        let text = "a condition variable belongs to all who use it; declare it inside a monitor, \
+            before the procedures, or at the top beside its lock";
         resolver.log.error(Code::Misplaced, decl.name.at, text);
     }
     let is_fixed = dimensions.is_empty() && !usage.has(Role::Set) && !ty.is_object() && !is_queue;

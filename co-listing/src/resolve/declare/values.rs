@@ -1,12 +1,13 @@
 //! The first value of a variable, as it is written or where it is not.
 
-use crate::message::Code;
+use crate::message::{Code, Edit, Slip};
 use crate::notation::Habit;
 use crate::program::{Expr, Origin, Repeated, Storage, Value};
+use crate::resolve::call::instructions;
 use crate::resolve::names::{Identity, Role, Usage, Want};
 use crate::resolve::{Resolver, expr};
 use crate::syntax::ast::{self, Decl, ExprKind, Name, Type};
-use crate::syntax::parse::declare::known_type;
+
 use crate::text::vocabulary;
 
 pub(super) fn first_values(
@@ -57,18 +58,14 @@ fn add_runs(
                 add_runs(resolver, part, counts, ty, storage, runs);
             }
         }
-        ExprKind::Call(call)
-            if matches!(ty, Type::Semaphore { .. })
-                && let Some(units) = constructed_units(call) =>
-        {
-            add_runs(resolver, &units, counts, ty, storage, runs);
-        }
+
         _ => {
             let is_size = ty.is_object() || storage == Storage::Constant;
             resolver.census.has_capacity |=
                 matches!(ty, Type::Semaphore { .. }) && !matches!(value.kind, ExprKind::Int(0 | 1));
             let value = match &value.kind {
                 _ if is_size => expr::size(resolver, value),
+                _ if let Some(old) = instructions::stored_swap(resolver, ty, value) => old,
                 _ if storage.slot().is_none() => first_value(resolver, value),
                 _ => expr::expr(resolver, value),
             };
@@ -87,18 +84,6 @@ fn add_runs(
             });
         }
     }
-}
-
-/// The units of `new Semaphore(3)` or `Lock()`.
-fn constructed_units(call: &ast::Call) -> Option<ast::Expr> {
-    let name = call.callee.name()?;
-    if vocabulary::LOCK_TYPES.has(&name.key) {
-        return Some(ast::Expr::new(name.at, ExprKind::Int(1)));
-    }
-    call.args
-        .first()
-        .filter(|_| matches!(known_type(&name.key), Some(Type::Semaphore { .. })))
-        .cloned()
 }
 
 /// The first value of a shared variable. A name in it that is not declared above is a size.
@@ -127,24 +112,24 @@ pub(super) fn unsaid_value(
     usage: &Usage,
 ) -> Option<Repeated> {
     let name = &decl.name;
-    if usage.has(Role::Locked) && !matches!(decl.ty, Type::Semaphore { .. }) {
-        resolver.log.assume(
-            name.at.line,
-            format!("`{}` is a lock, and starts free.", name.text),
-            format!("-D {}=0", name.text),
-        );
+    let is_lock = matches!(decl.ty, Type::Lock { .. }) && ty.is_object();
+    if is_lock || usage.has(Role::Locked) && !matches!(decl.ty, Type::Semaphore { .. }) {
+        if !matches!(ty, Type::Lock { .. }) {
+            let text = format!(
+                "`{}` is a lock that starts free, and that any process can give back.",
+                name.text
+            );
+            resolver
+                .log
+                .assume(name.at.line, text, format!("-D {}=0", name.text));
+        }
         return Some(Repeated {
             counts: Vec::new(),
             value: resolver.program.fixed(Value::Int(1)),
         });
     }
     if matches!(ty, Type::Semaphore { .. }) && usage.has(Role::Acquired) && !usage.has(Role::Set) {
-        let text = format!(
-            "the semaphore `{0}` has no first value, so it starts at 0; write `{0} {1} 0` to say \
-             so, or `{0} {1} 1` for a lock",
-            name.text, resolver.notation.phrases.assigns
-        );
-        resolver.log.warn(Code::NoFirstValue, name.at, text);
+        report_no_units(resolver, name, usage);
     }
     let is_data = storage.slot().is_some() || !decl.dimensions.is_empty() && *ty != Type::Bool;
     let is_unset = !usage.has(Role::Set)
@@ -167,4 +152,37 @@ pub(super) fn unsaid_value(
             .program
             .unknown(name.at, &name.text, Origin::Unset, Vec::new()),
     })
+}
+
+/// Reports a semaphore that is taken, and has no first value.
+fn report_no_units(resolver: &mut Resolver<'_>, name: &Name, usage: &Usage) {
+    let (own, assigns) = (&name.text, resolver.notation.phrases.assigns);
+    if !resolver.notation.meanings.asks_first_values {
+        let text = format!(
+            "the semaphore `{own}` has no first value, so it starts at 0; write `{own} {assigns} \
+             0` to say so, or `{own} {assigns} 1` for a lock"
+        );
+        return resolver.log.warn(Code::NoFirstValue, name.at, text);
+    }
+    let is_lock = usage.has(Role::Lock)
+        && (!usage.has(Role::Signalled) || usage.has(Role::Switched))
+        || vocabulary::LOCKS.has(&name.key);
+    let (value, kind) = if is_lock {
+        (1, "a lock")
+    } else {
+        (0, "a signal")
+    };
+    let text = format!(
+        "the semaphore `{own}` has no first value; it is used as {kind}, so write `{own} \
+         {assigns} {value}` unless it counts something"
+    );
+    let edit = Edit::Declare {
+        name: own.clone(),
+        is_semaphore: true,
+        value,
+    };
+    resolver
+        .log
+        .errors
+        .push(Slip::new(Code::NoFirstValue, name.at, text).with(edit));
 }

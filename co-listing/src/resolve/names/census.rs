@@ -64,6 +64,8 @@ pub enum Role {
     Stack,
     /// Taken by `lock` or the like, and not declared as a semaphore.
     Locked,
+    /// Taken in one branch of an `if` and kept, as the first reader takes it for all.
+    Switched,
     /// Passed to a procedure as itself.
     Lent,
 }
@@ -166,6 +168,8 @@ pub struct Census {
     /// Those that some call names with their monitor.
     pub entered: BTreeSet<ProcedureId>,
     pub has_signal_all: bool,
+    /// Whether a word has said that a signaller goes on.
+    pub has_notify: bool,
     /// The name of each variable of a monitor or resource, and that of its owner.
     pub members: BTreeMap<String, String>,
     /// The line on which words first disable the interrupts.

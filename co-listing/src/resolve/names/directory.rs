@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use crate::program::{MonitorId, PartyId, ProcedureId, VariableId};
-use crate::syntax::ast::Name;
+use crate::syntax::ast::{Expr, Name};
 
 #[derive(Default)]
 pub struct Directory {
@@ -11,6 +11,8 @@ pub struct Directory {
     monitors: HashMap<String, MonitorId>,
     parties: HashMap<String, PartyId>,
     members: HashMap<MonitorId, Vec<(Name, VariableId)>>,
+    /// The lock of each condition that has been made from one.
+    pub locks: HashMap<VariableId, Expr>,
 }
 
 impl Directory {

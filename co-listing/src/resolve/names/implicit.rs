@@ -81,7 +81,11 @@ fn is_shared(units: &Units, all: &Usage, known: &Census) -> bool {
 
 fn meaning(resolver: &Resolver<'_>, text: &str, units: &Units, all: &Usage) -> Meaning {
     let is_given = resolver.options.defines.contains_key(text);
-    if all.is_semaphore() {
+    if all.has(Role::Locked) && !all.has(Role::Indexed) && !all.has(Role::Switched) {
+        Meaning::Shared(Type::Lock {
+            is_reentrant: false,
+        })
+    } else if all.is_semaphore() {
         Meaning::Shared(Type::Semaphore {
             waking: None,
             is_binary: false,
@@ -148,8 +152,8 @@ fn doubt(
             phrases.declare(text, phrases.semaphore, Some("1"))
         ),
         Meaning::Shared(Type::Condition) if owner(units).is_none() => format!(
-            "`wait` and `signal` take a condition of the monitor that they stand in; declare \
-             `{condition}` there, or use a semaphore"
+            "`{text}` is not declared; add `{condition}` to its monitor or beside its lock, or \
+             declare a semaphore with its first value"
         ),
         Meaning::Shared(Type::Condition) if !all.has(Role::Waited) || !all.has(Role::Woken) => {
             let lack = if all.has(Role::Waited) {
@@ -330,6 +334,14 @@ pub fn implicit_shared(
                     .unknown(name.at, &name.text, origin, Vec::new()),
             )
         }
+        None if matches!(ty, Type::Lock { .. }) => {
+            resolver.log.assume(
+                name.at.line,
+                format!("`{}` is a lock, and starts free.", name.text),
+                "a declaration",
+            );
+            Some(resolver.program.fixed(Value::Int(1)))
+        }
         value => value,
     };
     if ty == Type::Unsaid {
@@ -424,9 +436,7 @@ pub fn defined(
     }
     resolver.settable.insert(given.clone());
     let value = Value::of_text(&defines[given]);
-    if (is_semaphore || usage.has(Role::Size))
-        && value.as_int().is_none_or(|units| is_semaphore && units < 0)
-    {
+    if (is_semaphore || usage.has(Role::Size)) && value.as_int().is_none() {
         let text = format!(
             "`-D {given}={}` gives no {}; give one, as in `-D {given}=2`",
             defines[given],

@@ -43,7 +43,9 @@ impl Want {
             (Want::Value | Want::Size | Want::Target, ty) => !ty.is_object(),
             (Want::Container, Type::Condition | Type::Channel(_) | Type::Operation(_)) => true,
             (Want::Queue | Want::Container, _) => may_be_queue,
-            (Want::Semaphore, ty) => is_vague || matches!(ty, Type::Semaphore { .. }),
+            (Want::Semaphore, ty) => {
+                is_vague || matches!(ty, Type::Semaphore { .. } | Type::Lock { .. })
+            }
             (Want::Condition, ty) => {
                 is_vague || matches!(ty, Type::Condition | Type::Semaphore { .. })
             }
@@ -95,6 +97,7 @@ fn described(ty: &Type, notation: &Notation) -> &'static str {
         Type::Channel(_) | Type::Operation(_) => {
             "a channel, which only `send`, `receive` and `empty` use"
         }
+        Type::Lock { .. } => "a lock, which only `lock`, `unlock` and `wait(c, m)` use",
         Type::Barrier => "a barrier",
         Type::Queue(_) => "a queue",
         Type::Int | Type::Real => "a number",

@@ -5,14 +5,14 @@ pub mod property;
 
 use super::call::words;
 use super::expr::{Purpose, split};
-use super::names::{Identity, Role, Want};
+use super::names::{Identity, Want};
 use super::{Resolver, Surroundings};
 use crate::message::{Code, Edit, Slip};
 use crate::notation::Habit;
 use crate::program::{
     Assign, Block, Expr, Operation, Origin, Scope, Stmt, StmtKind, Storage, Value,
 };
-use crate::resolve::call::{synchronisation, undefined};
+use crate::resolve::call::{instructions, synchronisation, undefined};
 use crate::resolve::message::guards;
 use crate::resolve::{action, assign, call, concurrent, control, declare, expr, message};
 use crate::syntax::ast::{self, Decl, ExprKind, Name, Operator, StmtKind as Written, Type};
@@ -304,8 +304,9 @@ fn add_work(
     };
     if let (ExprKind::Call(call), Expr::Unknown(id, _)) = (&written.kind, value)
         && resolver.program.unknowns[*id].origin == Origin::Call
-        && let Some(name) =
-            callee_name(call).filter(|name| !vocabulary::RANDOM.has_part_of(&name.text))
+        && let Some(name) = call
+            .name()
+            .filter(|name| !vocabulary::RANDOM.has_part_of(&name.text))
         && !resolver.around.in_action
         && resolver.options.guesses(Habit::Comments)
         && !words::is_watched(resolver, name)
@@ -328,6 +329,7 @@ fn expression_statement(
     block: &mut Block,
 ) -> Option<StmtKind> {
     match &expr.kind {
+        _ if synchronisation::is_housekeeping(resolver, expr) => None,
         ExprKind::Assign(assign) if synchronisation::is_semaphore(resolver, &assign.target) => {
             Some(StmtKind::Do(synchronisation::assign_units(
                 resolver, assign,
@@ -342,7 +344,7 @@ fn expression_statement(
             Some(StmtKind::Do(resolved))
         }
         ExprKind::Call(call) => {
-            let name = callee_name(call);
+            let name = call.name();
             if call.args.is_empty()
                 && name.is_some_and(|name| call::procedure_named(resolver, name).is_none())
                 && let Some(mark) = action::section_named(resolver, stmt)
@@ -355,7 +357,7 @@ fn expression_statement(
                     action::action(resolver, stmt, name.map_or("", |name| &name.text), operands)
                 }
                 Expr::On(Operation::Swap, ..)
-                    if let Some(exchange) = words::exchange(resolver, call) =>
+                    if let Some(exchange) = instructions::exchange(resolver, call) =>
                 {
                     exchange
                 }
@@ -432,8 +434,9 @@ fn atomic(
         && let Some(id) = split(condition).and_then(|(name, _)| resolver.find(name, Want::Anything))
         && resolver.program.variables[id].ty == Type::Condition
     {
-        let place = expr::object(resolver, condition, Want::Condition, Role::Waited);
-        return StmtKind::Do(Expr::On(Operation::Wait, place, Vec::new()));
+        let wait = ast::Expr::named(&Name::new("wait", stmt.at));
+        let call = ast::Expr::call(wait, vec![condition.clone()], &stmt.text);
+        return StmtKind::Do(expr::expr(resolver, &call));
     }
     if condition.is_some() {
         resolver.forbid_in_action(stmt.at, "hold another `await`");
@@ -447,11 +450,4 @@ fn atomic(
         condition,
         resolver.within(around, |resolver| sequence(resolver, body)),
     )
-}
-
-fn callee_name(call: &ast::Call) -> Option<&Name> {
-    match &call.callee.kind {
-        ExprKind::Field(_, name) => Some(name),
-        _ => call.callee.root(),
-    }
 }

@@ -19,6 +19,7 @@ use crate::resolve::names::implicit;
 use crate::resolve::{concurrent, declare, stmt};
 use crate::syntax::ast::{self, Decl, Dimension, Domain, ExprKind, StmtKind as Written, Type};
 
+use crate::syntax::parse::extras::borrowed::objects;
 use procedures::declared_in;
 
 /// A declaration at the top, whose variable exists and is still to be defined.
@@ -64,6 +65,7 @@ fn with_declarations(block: &ast::Block) -> ast::Block {
                     }
                     _ => Dimension::Count(size.clone()),
                 }));
+            objects::construct(&mut decl);
             stmt.kind = Written::Declare(vec![decl]);
         }
     }

@@ -68,7 +68,7 @@ fn discipline(
 ) -> Discipline {
     let Some(name) = name else {
         // Only signal-and-continue can wake all.
-        let usual = if resolver.known.has_signal_all {
+        let usual = if resolver.known.has_signal_all || resolver.known.has_notify {
             Discipline::Continue
         } else {
             resolver.notation.meanings.discipline

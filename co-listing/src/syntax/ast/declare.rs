@@ -20,6 +20,11 @@ pub enum Type {
         waking: Option<Waking>,
         is_binary: bool,
     },
+    /// Only its holder can give it back.
+    Lock {
+        is_reentrant: bool,
+    },
+    /// A monitor's, or else one that is waited on with a lock.
     Condition,
     /// With the number of its fields, if that is given.
     Channel(Option<usize>),
@@ -43,6 +48,7 @@ impl Type {
         matches!(
             self,
             Type::Semaphore { .. }
+                | Type::Lock { .. }
                 | Type::Condition
                 | Type::Channel(_)
                 | Type::Operation(_)
@@ -121,8 +127,7 @@ pub enum Direction {
     /// It is the caller's variable itself.
     Reference,
     /// `&` or `ref`. It is resolved to `Reference` if some call gives a shared variable, and else
-    /// to
-    /// `InOut`, which nobody can then tell from that.
+    /// to `InOut`, which nobody can then tell from that.
     Alias,
 }
 

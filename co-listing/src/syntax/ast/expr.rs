@@ -108,6 +108,25 @@ impl Name {
     }
 }
 
+impl Call {
+    /// The name of the function or the method.
+    pub fn name(&self) -> Option<&Name> {
+        match &self.callee.kind {
+            ExprKind::Field(_, name) => Some(name),
+            _ => self.callee.root(),
+        }
+    }
+
+    /// Its arguments, after the `q` of `q.push(x)`.
+    pub fn operands(&self) -> Vec<&Expr> {
+        let base = match &self.callee.kind {
+            ExprKind::Field(base, _) => Some(&**base),
+            _ => None,
+        };
+        base.into_iter().chain(&self.args).collect()
+    }
+}
+
 impl Operator {
     pub fn is_equality(self) -> bool {
         matches!(self, Operator::Equal | Operator::Unequal)
@@ -158,6 +177,12 @@ impl Expr {
             is_postfix: false,
         };
         Expr::new(at, ExprKind::Assign(assign))
+    }
+
+    /// A call that the text does not have, or has as `text`.
+    pub fn call(callee: Expr, args: Vec<Expr>, text: &str) -> Expr {
+        let (at, callee, text) = (callee.at, Box::new(callee), text.to_owned());
+        Expr::new(at, ExprKind::Call(Call { callee, args, text }))
     }
 
     pub fn name(&self) -> Option<&Name> {

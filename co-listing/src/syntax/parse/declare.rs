@@ -5,6 +5,7 @@ use crate::notation::Waking;
 use crate::syntax::ast::{Decl, Dimension, Expr, ExprKind, QueueOrder, StmtKind, Type};
 use crate::syntax::lex::Kind;
 use crate::syntax::parse::cursor::Cursor;
+use crate::syntax::parse::extras::borrowed::objects;
 use crate::syntax::parse::{expr, range, stmt};
 use crate::text::vocabulary;
 
@@ -34,7 +35,12 @@ pub fn known_type(key: &str) -> Option<Type> {
             waking: None,
             is_binary: false,
         },
-        "cond" | "condition" | "condicion" => Type::Condition,
+        "binary_semaphore" | "binarysemaphore" => Type::Semaphore {
+            waking: None,
+            is_binary: true,
+        },
+        "cond" | "condition" | "condicion" | "cond_t" | "pthread_cond_t" | "condvar"
+        | "condition_variable" => Type::Condition,
         "chan" | "channel" | "canal" => Type::Channel(None),
         "op" => Type::Operation(None),
         "barrier" => Type::Barrier,
@@ -191,7 +197,9 @@ pub fn written_type(parser: &mut Parser<'_>) -> Result<(Type, Vec<Dimension>)> {
         return Err(parser.cursor.expected("a type"));
     }
     let word = parser.cursor.next();
-    let mut ty = known_type(&word.key).unwrap_or(Type::Opaque);
+    // In a process, `lock door` is prose.
+    let lock = objects::lock_type(&word.key).filter(|_| !parser.context.in_code);
+    let mut ty = known_type(&word.key).or(lock).unwrap_or(Type::Opaque);
     skip_item_type(&mut parser.cursor)?;
     if matches!(ty, Type::Queue(_)) && parser.cursor.has_sign(0, &["("]) {
         parser.cursor.skip_brackets()?;
@@ -232,15 +240,18 @@ fn skip_item_type(cursor: &mut Cursor<'_>) -> Result<()> {
 
 /// Takes `sem` with the words before it that say its kind, if there are any.
 fn kind_of_semaphore(cursor: &mut Cursor<'_>) -> Option<Type> {
-    let is_kind =
-        |token: &&crate::syntax::lex::Token| token.is_word(&["fifo", "handoff", "binary"]);
+    let is_kind = |token: &&crate::syntax::lex::Token| {
+        token.is_word(&[
+            "fifo", "strong", "handoff", "weak", "binary", "counting", "general",
+        ])
+    };
     let kinds: Vec<_> = cursor.upcoming().iter().take_while(is_kind).collect();
     if kinds.is_empty() || !cursor.ahead(kinds.len()).is_word(&["sem", "semaphore"]) {
         return None;
     }
     cursor.skip(kinds.len() + 1);
     let has = |kind| kinds.iter().any(|token| token.key == kind);
-    let waking = match (has("fifo"), has("handoff")) {
+    let waking = match (has("fifo") || has("strong"), has("handoff")) {
         (true, _) => Some(Waking::Fifo),
         (false, true) => Some(Waking::HandOff),
         (false, false) => None,
@@ -315,6 +326,7 @@ fn declarator(parser: &mut Parser<'_>, (ty, leading): &(Type, Vec<Dimension>)) -
         stmt::prose(parser)?;
         decl.init = Some(Expr::new(decl.name.at, ExprKind::Unsaid));
     }
+    objects::construct(&mut decl);
     Ok(decl)
 }
 

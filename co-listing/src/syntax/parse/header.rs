@@ -10,6 +10,7 @@ use crate::syntax::ast::{
 };
 use crate::syntax::lex::{Kind, Token};
 use crate::syntax::parse::cursor::Cursor;
+use crate::syntax::parse::extras::borrowed::objects::lock_type;
 use crate::syntax::parse::extras::{lower, slides, units};
 use crate::syntax::parse::{body, declare, expr, range};
 use crate::text::spelling::is_near;
@@ -407,7 +408,9 @@ fn param(parser: &mut Parser<'_>) -> Result<Param> {
     }
     let name = words.remove(position);
     let ty = words.first().map_or(Type::Unsaid, |word| {
-        known_type(&word.key).unwrap_or(Type::Opaque)
+        known_type(&word.key)
+            .or(lock_type(&word.key))
+            .unwrap_or(Type::Opaque)
     });
     Ok(Param {
         name,

@@ -3,8 +3,7 @@
 use super::lower::implied;
 use crate::message::{At, Code};
 use crate::syntax::ast::{
-    Block, Call, Decl, Dimension, Domain, Expr, ExprKind, Name, Operator, Quantifier, StmtKind,
-    Type,
+    Block, Decl, Dimension, Domain, Expr, ExprKind, Name, Operator, Quantifier, StmtKind, Type,
 };
 use crate::syntax::lex::{Kind, Token};
 use crate::syntax::parse::cursor::Cursor;
@@ -44,17 +43,16 @@ pub fn with_span(args: Vec<Expr>) -> Vec<Expr> {
     }
 }
 
-fn call(function: &Name, args: Vec<Expr>, text: String) -> Expr {
-    let callee = Box::new(Expr::named(function));
-    Expr::new(function.at, ExprKind::Call(Call { callee, args, text }))
-}
-
 /// `max{a[1], ..., a[n]}`.
 pub fn extreme_of_set(parser: &mut Parser<'_>) -> Result<Expr> {
     let start = parser.cursor.position();
     let function = parser.name("a name")?;
     let args = with_span(lists::arguments(parser)?);
-    Ok(call(&function, args, parser.cursor.since(start)))
+    Ok(Expr::call(
+        Expr::named(&function),
+        args,
+        &parser.cursor.since(start),
+    ))
 }
 
 /// `left operator right` as a slide means it. `adds_figure` is for `i + 1 ...`.
@@ -70,7 +68,11 @@ pub fn combined(
         && matches!(dots.kind, ExprKind::Unsaid)
         && let Some(all) = span(first, &right)
     {
-        return call(&Name::new("sum", left.at), vec![all], "the sum".to_owned());
+        return Expr::call(
+            Expr::named(&Name::new("sum", left.at)),
+            vec![all],
+            "the sum",
+        );
     }
     match right.kind {
         ExprKind::Int(1) if operator == Operator::Power => {

@@ -1,3 +1,4 @@
 //! What pseudocode borrows from C, Java and Python.
 
+pub mod objects;
 pub mod switch;
