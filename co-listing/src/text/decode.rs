@@ -3,7 +3,7 @@
 use std::ops::{Deref, Range};
 use std::sync::Arc;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, GBK, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use unicode_normalization::char::canonical_combining_class;
 use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
 
@@ -83,8 +83,15 @@ fn gaps(letters: &[Letter], kept: &[Range<usize>]) -> Vec<usize> {
 
 /// The characters in the file's encoding, without any mark that names that.
 fn letters(bytes: &[u8]) -> Vec<Letter> {
-    let is_utf8 = std::str::from_utf8(bytes).is_ok() || is_mostly_utf8(bytes);
-    let encoding = encoding_of(bytes).unwrap_or(if is_utf8 { UTF_8 } else { WINDOWS_1252 });
+    let is_utf8 = std::str::from_utf8(bytes).is_ok();
+    let legacy = || {
+        east_asian(bytes).unwrap_or(if is_mostly_utf8(bytes) {
+            UTF_8
+        } else {
+            WINDOWS_1252
+        })
+    };
+    let encoding = encoding_of(bytes).unwrap_or_else(|| if is_utf8 { UTF_8 } else { legacy() });
     let mut end = Encoding::for_bom(bytes).map_or(0, |(_, length)| length);
     let body = &bytes[end..];
     let mut letters = Vec::with_capacity(body.len());
@@ -102,10 +109,16 @@ fn letters(bytes: &[u8]) -> Vec<Letter> {
             }
         }
     } else {
-        // Half a pair in UTF-16 becomes one character, which is as long as that half was.
-        let unit = if encoding.is_single_byte() { 1 } else { 2 };
         for letter in encoding.decode_without_bom_handling(body).0.chars() {
-            add(letter, unit * letter.len_utf16());
+            // Half a pair in UTF-16 becomes one character, which is as long as that half was.
+            let length = if encoding == UTF_16LE || encoding == UTF_16BE {
+                2 * letter.len_utf16()
+            } else if encoding.is_single_byte() || letter.is_ascii() {
+                1
+            } else {
+                encoding.encode(letter.encode_utf8(&mut [0; 4])).0.len()
+            };
+            add(letter, length);
         }
     }
     letters
@@ -249,6 +262,22 @@ fn encoding_of(bytes: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
+/// The encoding of a Chinese, Korean or Japanese text. Its characters come in runs, where the
+/// accents of a Western one stand alone.
+fn east_asian(bytes: &[u8]) -> Option<&'static Encoding> {
+    let runs = bytes.split(u8::is_ascii).map(<[u8]>::len);
+    let (long, short): (Vec<usize>, Vec<usize>) = runs.partition(|&length| length >= 3);
+    let mut detector = chardetng::EncodingDetector::new();
+    detector.feed(bytes, true);
+    let guesses = [detector.guess(None, false), GBK];
+    let reads_all = |encoding: &&'static Encoding| {
+        !encoding.is_single_byte() && !encoding.decode_without_bom_handling(bytes).1
+    };
+    let has_runs =
+        long.iter().sum::<usize>() > short.iter().sum::<usize>() && !is_mostly_utf8(bytes);
+    guesses.into_iter().find(reads_all).filter(|_| has_runs)
+}
+
 /// Whether it is UTF-8 with a few stray bytes, as after a paste from another file.
 fn is_mostly_utf8(bytes: &[u8]) -> bool {
     let mut balance = 0;
@@ -303,6 +332,23 @@ mod tests {
         ];
         for bytes in saved {
             assert_eq!(decode(&bytes).as_deref(), Ok(text), "{bytes:?}");
+        }
+    }
+
+    #[test]
+    fn chinese_and_korean_encodings_are_told_from_western_ones() {
+        for (encoding, text) in [
+            (encoding_rs::GBK, "P(s); // 申请一个空闲缓冲区\n临界区;\n"),
+            (
+                encoding_rs::EUC_KR,
+                "P(s); // 공유 자원에 접근한다\n임계 구역;\n",
+            ),
+            (
+                encoding_rs::WINDOWS_1252,
+                "// região crítica, ação, pingüino\n",
+            ),
+        ] {
+            assert_eq!(decode(&encoding.encode(text).0).as_deref(), Ok(text));
         }
     }
 

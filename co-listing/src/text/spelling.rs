@@ -9,7 +9,8 @@ pub fn fold(word: &str) -> String {
         return word.to_ascii_lowercase();
     }
     let letters = word.nfkd().filter(|&letter| !is_combining_mark(letter));
-    letters.flat_map(char::to_lowercase).collect()
+    // Korean syllables are put together again.
+    letters.flat_map(char::to_lowercase).nfc().collect()
 }
 
 /// The folded words of a text, with one space between them.
