@@ -34,6 +34,18 @@ pub struct Syntax {
     pub has_sets: bool,
     /// Whether `i + 1 mod n` means `(i + 1) mod n`.
     pub mod_binds_last: bool,
+    /// Whether `*p` is the caller's variable, and `p->f` a field.
+    pub has_pointers: bool,
+    /// Whether `(* *)` holds a comment.
+    pub has_starred_comments: bool,
+    /// Whether `<-` assigns.
+    pub assigns_by_arrow: bool,
+    /// Whether a body on a line of its own must be indented, since nothing else shows its end.
+    pub indents_bodies: bool,
+    /// Whether the words round a program are left out before it is read, and not by its grammar.
+    pub has_frame: bool,
+    /// The width of a tab, unless the listing shows another.
+    pub tab: u32,
     /// Whether `mod` is `%`.
     pub mod_keeps_sign: bool,
     /// The words that start the header of a function, if `function` does not.
@@ -55,6 +67,12 @@ impl Syntax {
         assigns_several: false,
         has_sets: false,
         mod_binds_last: false,
+        has_pointers: false,
+        has_starred_comments: false,
+        assigns_by_arrow: false,
+        indents_bodies: false,
+        has_frame: true,
+        tab: 4,
         mod_keeps_sign: false,
         result_types: &[],
     };
@@ -64,6 +82,7 @@ impl Syntax {
         reserved: PASCAL_WORDS,
         closers: &["end", "coend", "else", "until", "forever"],
         has_begin_and_end: true,
+        has_starred_comments: true,
         has_keyword_bodies: true,
         slashes_part_arms: false,
         has_open_families: true,

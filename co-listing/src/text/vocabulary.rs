@@ -57,9 +57,10 @@ pub const CRITICAL: &[&str] = &[
     "kritisk region",
     "seccioncritica",
     "criticalsection",
-    "critical",
-    "zona critica",
-    "s c",
+    "critical", "zona critica", "s c",
+    "section critique", "regiao critica", "secao critica", "临界区", "临界段", "临界区代码",
+    "临界区代码段", "访问临界区", "访问临界资源", "使用临界资源", "臨界區", "임계 구역", "임계 영역",
+    "임계구역", "임계영역",
 ];
 /// The names of the rest of a loop.
 pub const NONCRITICAL: &[&str] = &[
@@ -81,7 +82,9 @@ pub const NONCRITICAL: &[&str] = &[
     "resto seccion",
     "resto de seccion",
     "resto de la seccion",
-    "resto de sentencias",
+    "resto de sentencias", "remainder", "noncritical region",
+    "non critical region", "剩余区", "非临界区", "剩余区代码", "其余部分", "其余代码", "剩餘區",
+    "나머지 구역", "나머지 영역",
 ];
 /// What else that may start with.
 pub const REST: &[&str] = &["resto"];
@@ -101,7 +104,7 @@ pub const SECTION_STARTS_HERE: Words = Words(&["*inicio*"]);
 /// A comment with one of these says that a section ends.
 pub const SECTION_ENDS: Words = Words(&["fin", "final", "end", "ends"]);
 /// Words that speak of the critical section.
-pub const NEAR_CRITICAL: Words = Words(&["*critic*", "critica", "critical"]);
+pub const NEAR_CRITICAL: Words = Words(&["*critic*", "critica", "critical", "*临界*", "*臨界*", "임계*"]);
 /// The second of two words that name a section, and declare nothing.
 pub const SECTION_NOUNS: Words = Words(&["section", "critic*"]);
 
@@ -178,6 +181,7 @@ pub const SYNCHRONISING: Words = Words(&[
     "bloquear",
     "desbloquear",
     "dormir",
+    "等待*", "唤醒*", "阻塞*", "加锁*", "解锁*", "上锁*", "대기*",
 ]);
 /// Parts of a name that would synchronise, wherever they stand in it.
 pub const OF_LOCKS: Words = Words(&["lock", "unlock", "mutex", "semaphore", "semaforo"]);
@@ -208,7 +212,7 @@ pub const LONE_KEYWORDS: Words = Words(&["continue", "return", "barrier"]);
 /// Keywords after whose misspelling no statement can be read.
 pub const LEADING_KEYWORDS: Words = Words(&["else", "while", "await", "send"]);
 /// The parts of a process's name that show it to share a section with others.
-pub const READERS: Words = Words(&["reader*", "lector*", "lettor*"]);
+pub const READERS: Words = Words(&["reader*", "lector*", "lettor*", "读者*", "读进程*"]);
 /// Procedures that define a machine instruction, and so change their argument.
 pub const INSTRUCTIONS: Words = Words(&["ts", "fa", "cas", "swap"]);
 
@@ -364,7 +368,16 @@ pub const UNITS: Words = Words(&["process", "proceso", "thread", "monitor"]);
 pub const BEFORE_UNITS: Words = Words(&["daemon", "fifo", "unordered"]);
 /// The first word of a line that shows it to hold declarations.
 pub const DECLARING: Words = Words(&[
-    "int", "bool", "sem", "chan", "const", "cola", "queue", "var",
+    "int", "bool", "sem", "chan", "const", "cola", "queue", "var", "semaphore", "sem_t", "integer",
+    "boolean", "cond", "condition", "typedef", "shared", "global",
+]);
+/// The first word of a line that has a body.
+pub const CONTROLLING: Words = Words(&["if", "else", "while", "for", "do", "loop", "repeat"]);
+/// Other words than those of `UNITS` under which statements stand.
+pub const OPENING: Words = Words(&["co", "cobegin", "procedure", "def", "begin"]);
+/// The names that have hyphens, although nothing declares them.
+pub const HYPHENATED: Words = Words(&[
+    "test-and-set", "fetch-and-add", "compare-and-swap", "process-*", "thread-*",
 ]);
 /// Words that hint at a dialect, and are too few to show it.
 pub const OTHER_DIALECTS: Words = Words(&["begin", "cout", "writeln"]);

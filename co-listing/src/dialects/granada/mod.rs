@@ -10,7 +10,7 @@ use crate::notation::{Meanings, Notation, Phrases, Syntax};
 use crate::syntax::ast::{Block, StmtKind};
 use crate::syntax::parse::extras::lower;
 use crate::syntax::parse::extras::lower::starts_processes;
-use crate::syntax::parse::{Grammar, Parser};
+use crate::syntax::parse::{Grammar, Parser, body};
 
 pub static DIALECT: Dialect = Dialect {
     name: "granada",
@@ -44,12 +44,13 @@ pub static DIALECT: Dialect = Dialect {
         statement: |parser| messages::granada_statement(parser),
         keywords: &["when"],
         closes: |parser, count| messages::starts_branch(&parser.cursor, count),
-        arrange: main_block_first,
+        listing: main_block_first,
     },
 };
 
 /// The listing with a main block that only sets first values before the processes.
-fn main_block_first(parser: &mut Parser<'_>, block: Block) -> Block {
+fn main_block_first(parser: &mut Parser<'_>) -> Block {
+    let block = body::listing(parser);
     let mut block = lower::with_symbols_first(parser, block);
     let process = block
         .iter()

@@ -2,7 +2,7 @@
 
 use crate::dialects::Dialect;
 use crate::message::{At, Code, Log, Slip, Span};
-use crate::syntax::lex::{self, TAB, Token};
+use crate::syntax::lex::{self, Token};
 use crate::syntax::{ast, frame, parse};
 use crate::text::Source;
 use crate::text::foreign::language;
@@ -12,6 +12,7 @@ pub(crate) struct Parsed {
     pub file: String,
     pub source: Source,
     pub dialect: &'static Dialect,
+    /// In the order of the text.
     pub tokens: Vec<Token>,
     /// Without the statements that have an error.
     pub tree: ast::Block,
@@ -41,23 +42,27 @@ impl Parsed {
             parsed.log.errors.push(slip);
             return parsed;
         }
-        let mut reading = parsed.read(TAB);
+        let usual = dialect.notation.syntax.tab;
+        let mut reading = parsed.read(usual);
         if let Some(line) = mixes_tabs(&parsed.source) {
-            let wide = parsed.read(2 * TAB);
-            if format!("{:?}", wide.1) != format!("{:?}", reading.1) {
-                let is_wide = wide.2.errors.len() < reading.2.errors.len();
+            let unusual = if usual == 4 { 8 } else { 4 };
+            let other = parsed.read(unusual);
+            if format!("{:?}", other.1) != format!("{:?}", reading.1) {
+                let is_better = other.2.errors.len() < reading.2.errors.len();
                 let text = format!(
                     "some lines are indented with tabs and some with spaces, and a tab's width \
                      decides what belongs where; it is taken as {} spaces, so use only one kind",
-                    if is_wide { 2 * TAB } else { TAB }
+                    if is_better { unusual } else { usual }
                 );
                 said.warn(Code::DecidedByLayout, At::line(line), text);
-                if is_wide {
-                    reading = wide;
+                if is_better {
+                    reading = other;
                 }
             }
         }
         (parsed.tokens, parsed.tree, parsed.log) = reading;
+        // Columns have been read one after the other.
+        parsed.tokens.sort_by_key(|token| token.at);
         parsed.log.append(said);
         parsed
     }
@@ -78,7 +83,7 @@ impl Parsed {
         };
         let (mut tree, mut log) = parse(&tokens);
         let stray = frame::stray_lines(&tokens, &log);
-        if !stray.is_empty() && !notation.is_compiled {
+        if !stray.is_empty() && !notation.is_compiled && notation.syntax.has_frame {
             tokens.retain(|token| token.kind == lex::Kind::End || !stray.contains(&token.at.line));
             (tree, log) = parse(&tokens);
             frame::warn_of_stray(&stray, &mut log);

@@ -185,6 +185,13 @@ impl Expr {
         Expr::new(at, ExprKind::Call(Call { callee, args, text }))
     }
 
+    pub fn figure(&self) -> Option<i64> {
+        match self.kind {
+            ExprKind::Int(number) => Some(number),
+            _ => None,
+        }
+    }
+
     pub fn name(&self) -> Option<&Name> {
         match &self.kind {
             ExprKind::Name(name) | ExprKind::Declared(name) => Some(name),

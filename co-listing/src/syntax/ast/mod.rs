@@ -5,6 +5,7 @@
 mod declare;
 mod expr;
 mod stmt;
+pub mod walk;
 
 pub use declare::*;
 pub use expr::*;

@@ -68,6 +68,9 @@ pub enum StmtKind {
     Bound(Expr),
     Reach(Name),
     LeadsTo(Name, Name),
+    /// `L:` and `goto L`, which the parser has made loops and branches of when it is done.
+    Label(Name),
+    Goto(Name),
     /// `assume servers;`, which keeps that guess on under `--strict`.
     Assume(Habit),
 }

@@ -1,8 +1,12 @@
 //! Text to tokens. Nothing stops it: what it cannot read becomes a token that only prose can hold.
 //!
+//! `columns` has a table read column by column, and `layout` sets labels aside afterwards.
+//!
 //! It may use `text`, `notation` and `message`.
 
+mod columns;
 mod comments;
+mod layout;
 mod signs;
 mod token;
 
@@ -10,12 +14,10 @@ use crate::message::{At, Code, Log};
 use crate::notation::Notation;
 use crate::text::Source;
 use crate::text::spelling::fold;
+use columns::Stretch;
 use signs::DASHES;
 
 pub use token::{Comment, Kind, Token};
-
-/// The width of a tab, unless the listing shows another.
-pub const TAB: u32 = 4;
 
 /// How many bytes after a `co` are searched for its `oc`.
 const LONGEST_CO: usize = 4000;
@@ -36,6 +38,9 @@ struct Lexer<'a> {
     comments: Vec<Comment>,
     is_line_empty: bool,
     follows_gap: bool,
+    follows_border: bool,
+    /// How many tokens stand before the stretch that is being read.
+    earlier: usize,
     /// Up to this position, a `//` may separate the arms of a `co`.
     arms_end: usize,
     /// Up to this position, no `co` needs a look for its `oc`.
@@ -45,7 +50,7 @@ struct Lexer<'a> {
 
 /// The tokens of a listing. The last one is `Kind::End`.
 pub fn tokens(source: &Source, notation: &Notation, log: &mut Log) -> Vec<Token> {
-    tokens_with_tab(source, notation, TAB, log)
+    tokens_with_tab(source, notation, notation.syntax.tab, log)
 }
 
 /// The same, with tabs of this width.
@@ -61,7 +66,7 @@ pub fn tokens_with_tab(
         notation,
         tab,
         position: 0,
-        line_end: text.find('\n').unwrap_or(text.len()),
+        line_end: 0,
         at: At {
             line: source.first_line,
             column: 1,
@@ -71,12 +76,19 @@ pub fn tokens_with_tab(
         comments: Vec::new(),
         is_line_empty: true,
         follows_gap: false,
+        follows_border: false,
+        earlier: 0,
         arms_end: 0,
         searched: 0,
         log,
     };
-    while let Some(next) = lexer.rest().chars().next() {
-        lexer.take(next);
+    let stretches = if notation.is_compiled {
+        vec![Stretch::lines(0..text.len(), source.first_line)]
+    } else {
+        columns::stretches(source, tab, lexer.log)
+    };
+    for stretch in stretches {
+        lexer.read(text, &stretch);
     }
     lexer.push(Kind::End, 0);
     let mut tokens = lexer.tokens;
@@ -86,6 +98,8 @@ pub fn tokens_with_tab(
             token.starts_line = false;
             token.indent = 0;
         }
+    } else {
+        tokens = layout::tidied(tokens, text);
     }
     if let Some(end) = tokens.last_mut() {
         end.starts_line = true;
@@ -99,6 +113,18 @@ fn is_word_char(c: char) -> bool {
 }
 
 impl<'a> Lexer<'a> {
+    fn read(&mut self, whole: &'a str, stretch: &Stretch) {
+        self.text = &whole[..stretch.bytes.end];
+        (self.position, self.at, self.offset) = (stretch.bytes.start, stretch.at, stretch.offset);
+        self.line_end = self.position + self.rest().find('\n').unwrap_or(self.rest().len());
+        self.earlier = self.tokens.len();
+        self.follows_border |= stretch.follows_border;
+        self.follows_gap |= stretch.bytes.is_empty();
+        while let Some(next) = self.rest().chars().next() {
+            self.take(next);
+        }
+    }
+
     fn rest(&self) -> &'a str {
         &self.text[self.position..]
     }
@@ -134,7 +160,7 @@ impl<'a> Lexer<'a> {
 
     /// The last token, if it stands on this line.
     fn previous(&self) -> Option<&Token> {
-        self.tokens
+        self.tokens[self.earlier..]
             .last()
             .filter(|last| last.at.line == self.at.line)
     }
@@ -156,6 +182,8 @@ impl<'a> Lexer<'a> {
                 .map_or(self.offset, |previous| previous.indent),
             starts_line: self.previous().is_none(),
             follows_gap: std::mem::take(&mut self.follows_gap),
+            follows_border: std::mem::take(&mut self.follows_border),
+            label: None,
             comments: std::mem::take(&mut self.comments),
         };
         self.tokens.push(token);
@@ -172,9 +200,15 @@ impl<'a> Lexer<'a> {
                 self.advance(1);
             }
             ' ' | '\t' => self.advance(1),
+            '#' if line.starts_with("#define") && !self.notation.is_compiled => {
+                self.push(Kind::Word, "#define".len())
+            }
             '#' => self.line_comment(),
+            '<' if line.starts_with("<-") && self.notation.syntax.assigns_by_arrow => {
+                self.push(Kind::Sign(":="), 2)
+            }
             '/' if line.starts_with("/*") => self.block_comment("/*", "*/"),
-            '(' if line.starts_with("(*") && self.notation.syntax.has_begin_and_end => {
+            '(' if line.starts_with("(*") && self.notation.syntax.has_starred_comments => {
                 self.block_comment("(*", "*)")
             }
             '{' if self.notation.syntax.has_begin_and_end => self.block_comment("{", "}"),
@@ -352,6 +386,36 @@ mod tests {
         assert_eq!(
             lexed("co a = 1 // b = 2\n|| c = 3 oc"),
             "co a = 1 {b = 2} || c = 3 oc"
+        );
+    }
+
+    #[test]
+    fn columns_are_read_one_after_the_other() {
+        assert_eq!(
+            lexed("int x;\nP1:      P2:\nx = 1;   x = 2;\n         f();\n"),
+            "int x ; P1 : x = 1 ; P2 : x = 2 ; f ( ) ;"
+        );
+        assert_eq!(
+            lexed("| A | B |\n|---|---|\n| f() | g() |"),
+            "A f ( ) B g ( )"
+        );
+        assert_eq!(
+            lexed("// A\t// B\nwait(s);\tf();\n\tg();"),
+            "{A} wait ( s ) ; {B} f ( ) ; g ( ) ;"
+        );
+        assert_eq!(lexed("int   x = 0;\nbool  y;"), "int x = 0 ; bool y ;");
+        assert_eq!(
+            lexed("f();     // one\ng();     // two"),
+            "f ( ) ; {one} g ( ) ; {two}"
+        );
+    }
+
+    #[test]
+    fn labels_go_and_hyphens_join_declared_names() {
+        assert_eq!(lexed("p1: a\np2: b\n(3) c\n4. d"), "a b c d");
+        assert_eq!(
+            lexed("sem not-full; P(not-full); x = a-b"),
+            "sem not-full ; P ( not-full ) ; x = a - b"
         );
     }
 

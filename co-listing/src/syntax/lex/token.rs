@@ -33,6 +33,10 @@ pub struct Token {
     pub starts_line: bool,
     /// Whether an empty line stands between it and the token before.
     pub follows_gap: bool,
+    /// Whether it is the first of a column of a table, or the first below the table.
+    pub follows_border: bool,
+    /// The `p1` or the `12` that stands before it as a label.
+    pub label: Option<String>,
     /// The comments between it and the token before.
     pub comments: Vec<Comment>,
 }

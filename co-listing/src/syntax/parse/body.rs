@@ -1,6 +1,7 @@
 //! Where a list of statements ends: at a brace, at a closing word, or where the indentation does.
 
 use super::cursor::shortened;
+use super::extras::borrowed::jumps;
 use super::extras::fixes;
 use super::{Context, Parser, Result};
 use crate::message::{Code, Slip};
@@ -124,6 +125,7 @@ pub fn is_at_closer(parser: &Parser<'_>) -> bool {
         || expr::is_at_closing_angle(parser)
         || parser.context.in_arm && token.is_any(&["||", "//"])
         || parser.context.in_code && header::starts_unit(parser) && token.starts_line
+        || parser.context.in_code && token.follows_border
 }
 
 /// Statements, up to a closer or a token that `ends` accepts.
@@ -144,10 +146,7 @@ pub fn statements(parser: &mut Parser<'_>, ends: impl Fn(&Token) -> bool) -> Blo
 /// Makes statements of the comments before the next token that stand alone in this block.
 pub fn take_comments(parser: &mut Parser<'_>, ends: &impl Fn(&Token) -> bool, block: &mut Block) {
     let token = parser.cursor.peek();
-    let taken = token
-        .comments
-        .partition_point(|comment| comment.at <= parser.commented);
-    for comment in &token.comments[taken..] {
+    for comment in parser.new_comments() {
         let as_token = Token {
             kind: Kind::Other,
             key: String::new(),
@@ -157,12 +156,14 @@ pub fn take_comments(parser: &mut Parser<'_>, ends: &impl Fn(&Token) -> bool, bl
             indent: comment.offset,
             starts_line: true,
             follows_gap: false,
+            follows_border: false,
+            label: None,
             comments: Vec::new(),
         };
         if comment.is_alone && ends(&as_token) && (ends(token) || is_at_closer(parser)) {
             return;
         }
-        parser.commented = comment.at;
+        parser.skip_comment();
         let marks_by_comments = parser.notation.meanings.marks_by_comments;
         let starts_section = marks_by_comments
             && vocabulary::SECTION_STARTS_HERE.has(&fold(&comment.text))
@@ -188,6 +189,11 @@ pub fn take_comments(parser: &mut Parser<'_>, ends: &impl Fn(&Token) -> bool, bl
 
 /// Appends the statement here. After a slip, reports it and goes on at the next line.
 pub fn statement_into(parser: &mut Parser<'_>, block: &mut Block) {
+    let first = parser.cursor.position();
+    block.extend(jumps::label(parser));
+    if parser.cursor.position() > first && (parser.cursor.eat(";") || is_at_closer(parser)) {
+        return;
+    }
     let start = parser.cursor.position();
     match parser.nested(stmt::statement) {
         Ok(stmt) => block.push(stmt),
@@ -379,7 +385,7 @@ pub fn body(parser: &mut Parser<'_>, head: &Token) -> Result<Block> {
     }
     let mut block = Vec::new();
     let token = parser.cursor.peek();
-    if token.is(";") && !token.starts_line {
+    if token.is(";") && (!token.starts_line || head.is_word(&["while"])) {
         if !head.is_word(&["while"]) {
             parser.log.warnings.push(empty_body(token));
         }
@@ -397,6 +403,12 @@ pub fn body(parser: &mut Parser<'_>, head: &Token) -> Result<Block> {
                 parser.cursor.written(head)
             ),
         ));
+    } else if token.starts_line && parser.notation.syntax.indents_bodies {
+        let text = format!(
+            "nothing shows where the body of this `{}` ends; indent its lines",
+            parser.cursor.written(head)
+        );
+        return Err(Slip::new(Code::EmptyBody, head.at, text));
     } else if has_colon && !token.starts_line {
         // As in Python, all of the line belongs to it. So do the lines that stand under that.
         block = statements(parser, |token| {
@@ -446,6 +458,7 @@ pub fn indented(parser: &mut Parser<'_>, head: &Token, has_colon: bool) -> Block
         || parser.cursor.peek().is_word(&["else", "fi", "od"]);
     if let Some(second) = lines.nth(1)
         && !has_colon
+        && !parser.notation.syntax.indents_bodies
         && !is_closed
     {
         let text = format!(

@@ -2,7 +2,7 @@
 
 use super::{Parser, Result};
 use crate::notation::Waking;
-use crate::syntax::ast::{Decl, Dimension, Expr, ExprKind, QueueOrder, StmtKind, Type};
+use crate::syntax::ast::{Decl, Dimension, Expr, ExprKind, QueueOrder, Repeated, StmtKind, Type};
 use crate::syntax::lex::Kind;
 use crate::syntax::parse::cursor::Cursor;
 use crate::syntax::parse::extras::borrowed::objects;
@@ -135,7 +135,7 @@ fn starts_typed_names(parser: &Parser<'_>) -> bool {
 /// A type that a name follows, with the dimensions that stand between them.
 pub fn type_before_name(parser: &mut Parser<'_>) -> Result<(Type, Vec<Dimension>)> {
     let first = parser.cursor.peek();
-    let (ty, dimensions) = written_type(parser)?;
+    let (ty, mut dimensions) = written_type(parser)?;
     let is_known = ty != Type::Opaque;
     // `cola Carta q`, `array int a[n]`, `cola ordenada q`.
     let has_item =
@@ -148,6 +148,15 @@ pub fn type_before_name(parser: &mut Parser<'_>) -> Result<(Type, Vec<Dimension>
             (queue @ Type::Queue(_), _) => queue,
             _ => known_type(&item.key).unwrap_or(Type::Opaque),
         };
+    }
+    // `bool array seen`.
+    if has_item
+        && is_known
+        && !matches!(ty, Type::Queue(_))
+        && parser.cursor.peek().is_word(&["array", "vector"])
+    {
+        parser.cursor.skip(1);
+        dimensions.push(Dimension::Unsaid);
     }
     let name = parser.cursor.peek();
     let can_follow = stmt::ends_statement(parser, 1)
@@ -209,6 +218,16 @@ pub fn written_type(parser: &mut Parser<'_>) -> Result<(Type, Vec<Dimension>)> {
     if is_item {
         parser.cursor.skip_brackets()?;
     }
+    // `boolean array[1..n] wants`.
+    let has_array = parser.cursor.peek().key == "array" && parser.cursor.has_sign(1, &["["]);
+    if has_array
+        && parser
+            .cursor
+            .past_brackets(1)
+            .is_some_and(|after| parser.cursor.has_word(after))
+    {
+        parser.cursor.skip(1);
+    }
     let dimensions = range::dimensions(parser)?;
     if parser.cursor.eat_word(&["of", "de"]) && parser.cursor.has_word(0) {
         let (item, _) = parser.nested(written_type)?;
@@ -262,7 +281,10 @@ fn kind_of_semaphore(cursor: &mut Cursor<'_>) -> Option<Type> {
     })
 }
 
-fn declarators(parser: &mut Parser<'_>, mut leading: (Type, Vec<Dimension>)) -> Result<Vec<Decl>> {
+pub fn declarators(
+    parser: &mut Parser<'_>,
+    mut leading: (Type, Vec<Dimension>),
+) -> Result<Vec<Decl>> {
     let mut decls = vec![declarator(parser, &leading)?];
     while parser.cursor.peek().is(",") && parser.cursor.ahead(1).kind == Kind::Word {
         parser.cursor.skip(1);
@@ -283,6 +305,7 @@ fn declarators(parser: &mut Parser<'_>, mut leading: (Type, Vec<Dimension>)) -> 
 }
 
 fn declarator(parser: &mut Parser<'_>, (ty, leading): &(Type, Vec<Dimension>)) -> Result<Decl> {
+    let is_of_array = parser.cursor.previous().is_word(&["array", "vector"]);
     let mut decl = Decl::plain(parser.name("the name of a variable")?, ty.clone(), None);
     decl.dimensions = range::dimensions(parser)?;
     if decl.dimensions.is_empty() {
@@ -312,7 +335,16 @@ fn declarator(parser: &mut Parser<'_>, (ty, leading): &(Type, Vec<Dimension>)) -
         || ty.is_object() && parser.cursor.has_sign(0, &[":"])
     {
         parser.cursor.skip(1);
-        decl.init = Some(expr::value(parser)?);
+        // In `const int N = ;` the reader is to fill it in.
+        let is_blank = !parser.context.in_code
+            && parser.cursor.peek().is(";")
+            && parser.cursor.peek().comments.is_empty()
+            && !decl.name.text.contains(char::is_lowercase);
+        decl.init = if is_blank {
+            None
+        } else {
+            Some(expr::value(parser)?)
+        };
     } else if parser.cursor.has_sign(0, &["{"]) {
         decl.init = Some(expr::value(parser)?);
     }
@@ -325,6 +357,19 @@ fn declarator(parser: &mut Parser<'_>, (ty, leading): &(Type, Vec<Dimension>)) -
         // The value is prose.
         stmt::prose(parser)?;
         decl.init = Some(Expr::new(decl.name.at, ExprKind::Unsaid));
+    }
+    if let (
+        [Dimension::Unsaid],
+        Some(Expr {
+            kind: ExprKind::List(runs),
+            ..
+        }),
+    ) = (&decl.dimensions[..], &decl.init)
+        && is_of_array
+        && let [Repeated { counts, .. }] = &runs[..]
+        && let [count] = &counts[..]
+    {
+        decl.dimensions = vec![Dimension::Count(count.clone())];
     }
     objects::construct(&mut decl);
     Ok(decl)

@@ -86,6 +86,9 @@ pub fn unit(parser: &mut Parser<'_>) -> Result<Option<Stmt>> {
             })
             .map(Some);
     }
+    if starts_definition(parser) {
+        return procedure(parser, start, first).map(Some);
+    }
     let Some((unit, before)) = unit_here(parser) else {
         return typed_procedure(parser);
     };
@@ -129,6 +132,30 @@ pub fn unit(parser: &mut Parser<'_>) -> Result<Option<Stmt>> {
         }
     }
     .map(Some)
+}
+
+/// Whether a word is defined here as slides do it: by `SIGNAL:` and its statements, or by
+/// `TS(lock): < ... >`.
+pub fn starts_definition(parser: &Parser<'_>) -> bool {
+    let (cursor, first) = (&parser.cursor, parser.cursor.peek());
+    let Context {
+        in_code,
+        in_monitor,
+        ..
+    } = parser.context;
+    if in_code || in_monitor || parser.notation.is_compiled || first.kind != Kind::Word {
+        return false;
+    }
+    if cursor.has_sign(1, &["("]) {
+        let is_action = |after: usize| {
+            cursor.has_sign(after, &[":"]) && cursor.ahead(after + 1).is_any(&["<", "⟨"])
+        };
+        return cursor.past_brackets(1).is_some_and(is_action);
+    }
+    cursor.has_sign(1, &[":"])
+        && parser.overview.commands.contains(first.key.as_str())
+        && !parser.overview.jumps.contains(first.key.as_str())
+        && known_type(&cursor.ahead(2).key).is_none()
 }
 
 /// Whether the rest of the line holds a range.
@@ -302,7 +329,11 @@ fn procedure(parser: &mut Parser<'_>, start: usize, head: &Token) -> Result<Stmt
     parser.cursor.eat("=");
     if parser.cursor.eat_arrow()
         || parser.cursor.eat_word(&["returns"])
-        || parser.cursor.has_sign(0, &[":"]) && parser.cursor.has_word(1) && parser.cursor.eat(":")
+        || parser.cursor.tokens[start].at != name.at
+            && parser.cursor.has_sign(0, &[":"])
+            && parser.cursor.has_word(1)
+            && !parser.cursor.ahead(1).is_word(&["return"])
+            && parser.cursor.eat(":")
     {
         declare::written_type(parser)?;
     }
@@ -318,6 +349,9 @@ pub fn params(parser: &mut Parser<'_>) -> Result<Vec<Param>> {
     let mut params: Vec<Param> = Vec::new();
     // In `a, b: in int` the names before the colon share what follows it.
     let mut bare = 0;
+    if parser.cursor.ahead(1).is(")") {
+        parser.cursor.eat_word(&["void"]);
+    }
     while !parser.cursor.peek().is(")") {
         let start = parser.cursor.position();
         let param = param(parser)?;
@@ -362,6 +396,7 @@ fn param(parser: &mut Parser<'_>) -> Result<Param> {
             }
             "inout" => Some(Direction::InOut),
             "var" | "ref" => Some(Direction::Alias),
+            _ if token.is("*") && parser.notation.syntax.has_pointers => Some(Direction::Alias),
             _ => token.is("&").then_some(Direction::Alias),
         };
         if let Some(stated) = stated {

@@ -20,12 +20,17 @@ pub mod header;
 pub mod range;
 pub mod stmt;
 
-use crate::message::{At, Code, Log, Slip};
+use std::cmp::Ordering;
+use std::collections::HashMap;
+
+use crate::message::{Code, Log, Slip};
 use crate::notation::Notation;
 use crate::syntax::ast::{Block, Name, Stmt, StmtKind};
-use crate::syntax::lex::{Kind, Token};
+use crate::syntax::lex::{Comment, Kind, Token};
 use crate::syntax::parse::extras::{lower, unread};
 use cursor::Cursor;
+use extras::borrowed::defines::Macro;
+use extras::borrowed::jumps;
 use extras::fixes;
 use extras::overview::Overview;
 use extras::sections::Declared;
@@ -49,8 +54,8 @@ pub struct Grammar {
     pub keywords: &'static [&'static str],
     /// Whether something that ends a list of statements starts that far ahead.
     pub closes: fn(&Parser<'_>, usize) -> bool,
-    /// Puts a whole listing into the order in which it runs.
-    pub arrange: fn(&mut Parser<'_>, Block) -> Block,
+    /// All statements of a listing, in the order in which they run.
+    pub listing: fn(&mut Parser<'_>) -> Block,
 }
 
 impl Grammar {
@@ -58,13 +63,16 @@ impl Grammar {
         statement: |_| Ok(None),
         keywords: &[],
         closes: |_, _| false,
-        arrange: |_, block| block,
+        listing: |parser| body::listing(parser),
     };
 
     /// For a notation with keyword bodies.
     pub const KEYWORDS: Grammar = Grammar {
         statement: |parser| extras::keyword_led(parser),
-        arrange: |parser, block| lower::with_symbols_first(parser, block),
+        listing: |parser| {
+            let block = body::listing(parser);
+            lower::with_symbols_first(parser, block)
+        },
         ..Grammar::PLAIN
     };
 }
@@ -100,8 +108,10 @@ pub struct Parser<'a> {
     pub depth: usize,
     /// The indentation of the line on which the current statement starts.
     pub statement_indent: u32,
-    /// The comments up to this position have become statements.
-    commented: At,
+    /// The position of the last token whose comments have been looked at, and how many of them.
+    commented: (usize, usize),
+    /// What each `#define` stands for that is no constant, by its name.
+    pub macros: HashMap<String, Macro>,
 
     pub log: &'a mut Log,
 }
@@ -124,7 +134,8 @@ pub fn parse(
         context: Context::default(),
         depth: 0,
         statement_indent: 0,
-        commented: At::default(),
+        commented: (0, 0),
+        macros: HashMap::new(),
 
         log,
     };
@@ -132,11 +143,12 @@ pub fn parse(
     if parser.cursor.has_given_up() {
         return Vec::new();
     }
-    let block = body::listing(&mut parser);
-    (grammar.arrange)(&mut parser, block)
+    let mut block = (grammar.listing)(&mut parser);
+    jumps::lower_all(&mut parser, &mut block);
+    block
 }
 
-impl Parser<'_> {
+impl<'a> Parser<'a> {
     pub fn name(&mut self, what: &str) -> Result<Name> {
         if self.cursor.peek().kind != Kind::Word {
             return Err(self.cursor.expected(what));
@@ -239,6 +251,23 @@ impl Parser<'_> {
         let text = self.cursor.since(start);
         let kind = parse(self)?;
         Ok(Stmt { at, text, kind })
+    }
+
+    /// The comments before the next token that nothing has been made of yet.
+    pub fn new_comments(&self) -> &'a [Comment] {
+        let (position, count) = self.commented;
+        let comments = &self.cursor.peek().comments;
+        match self.cursor.position().cmp(&position) {
+            Ordering::Less => &[],
+            Ordering::Equal => &comments[count..],
+            Ordering::Greater => comments,
+        }
+    }
+
+    /// Takes the first of those.
+    pub fn skip_comment(&mut self) {
+        let count = self.cursor.peek().comments.len() - self.new_comments().len();
+        self.commented = (self.cursor.position(), count + 1);
     }
 
     pub fn code_context(&self) -> Context {

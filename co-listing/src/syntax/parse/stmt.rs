@@ -1,10 +1,10 @@
 //! Statements: which family each belongs to, and the simple ones.
 
-use super::extras::fixes;
+use super::extras::{borrowed, fixes};
 use super::{Context, Parser, Result};
 use crate::message::{Code, Slip};
 use crate::notation::Habit;
-use crate::syntax::ast::{Call, Expr, ExprKind, Section, Stmt, StmtKind};
+use crate::syntax::ast::{Expr, ExprKind, Section, Stmt, StmtKind};
 use crate::syntax::lex::{Kind, Token};
 use crate::syntax::parse::extras::slides;
 use crate::syntax::parse::{body, concurrent, control, declare, expr, guarded, header};
@@ -24,9 +24,9 @@ const FOREIGN: &[(&[&str], &str)] = &[
     (&["mientras"], "write `while (B) { ... }`"),
     (&["si", "sino"], "write `if (B) { ... } else { ... }`"),
     (&["para", "repetir"], "write `for [i = 1 to n] { ... }`"),
-    (&["goto"], "write a loop"),
+    (&["goto"], "write `goto L;`, and `L:` before a statement"),
     (
-        &["try", "catch", "throw", "synchronized", "class"],
+        &["catch", "throw", "synchronized", "class"],
         "that is Java's; write a `monitor`",
     ),
     (
@@ -64,6 +64,7 @@ fn compound(parser: &mut Parser<'_>) -> Result<Option<Stmt>> {
         }
         _ if token.is_any(&["<", "⟨"]) => concurrent::action(parser)?,
         _ if is_variable => return concurrent::forking(parser),
+        _ if let Some(stmt) = borrowed::statement(parser)? => stmt,
         "if" => control::conditional(parser)?,
         "while" | "loop" | "forever" | "repeat" => control::repetition(parser)?,
         "for" | "foreach" => control::counted_loop(parser)?,
@@ -160,6 +161,13 @@ fn simple(parser: &mut Parser<'_>) -> Result<StmtKind> {
     {
         return call_without_parentheses(parser).map(StmtKind::Expr);
     }
+    if parser.cursor.peek().key == "print"
+        && matches!(parser.cursor.ahead(1).kind, Kind::Text(_))
+        && !parser.cursor.ahead(1).starts_line
+        && (ends_statement(parser, 2) || parser.cursor.has_sign(2, &[","]))
+    {
+        return call_without_parentheses(parser).map(StmtKind::Expr);
+    }
     if !parser.context.in_code
         && !parser.context.in_monitor
         && parser.cursor.peek().kind == Kind::Word
@@ -208,15 +216,20 @@ fn simple(parser: &mut Parser<'_>) -> Result<StmtKind> {
     expr::assignment(parser, target).map(StmtKind::Expr)
 }
 
-/// `P s` or `wait c[i]`.
-fn call_without_parentheses(parser: &mut Parser<'_>) -> Result<Expr> {
+/// `P s`, `wait c[i]` or `print "a", b`.
+pub fn call_without_parentheses(parser: &mut Parser<'_>) -> Result<Expr> {
     let start = parser.cursor.position();
     let name = parser.name("a name")?;
-    let at = name.at;
-    let callee = Box::new(Expr::named(&name));
-    let args = vec![expr::unary(parser)?];
-    let text = parser.cursor.since(start);
-    Ok(Expr::new(at, ExprKind::Call(Call { callee, args, text })))
+    let args = if name.key == "print" {
+        parser.list(expr::expr)?
+    } else {
+        vec![expr::unary(parser)?]
+    };
+    Ok(Expr::call(
+        Expr::named(&name),
+        args,
+        &parser.cursor.since(start),
+    ))
 }
 
 pub fn keyword_statement(parser: &mut Parser<'_>) -> Result<Option<StmtKind>> {

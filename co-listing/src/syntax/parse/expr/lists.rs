@@ -1,9 +1,10 @@
 //! What stands between brackets: arguments, tuples and the values of an array.
 
 use super::BITS;
-use crate::syntax::ast::{Expr, ExprKind, Repeated};
+use crate::message::{Code, Slip};
+use crate::syntax::ast::{Domain, Expr, ExprKind, Quantifier, Repeated};
 use crate::syntax::parse::cursor::Cursor;
-use crate::syntax::parse::{Context, Parser, Result, expr};
+use crate::syntax::parse::{Context, Parser, Result, expr, range};
 
 /// The values of an array: `[n] 0`, `1, 2`, `[n], 0`, `0, ..., 0`.
 pub fn runs(parser: &mut Parser<'_>) -> Result<Vec<Repeated>> {
@@ -20,6 +21,23 @@ pub fn runs(parser: &mut Parser<'_>) -> Result<Vec<Repeated>> {
         } else {
             parser.nested(expr::value)?
         };
+        // Python's `[0 for i in range(n)]`.
+        if parser.cursor.eat_word(&["for"]) {
+            match &range::quantifiers(parser)?[..] {
+                [
+                    Quantifier {
+                        name,
+                        domain: Domain::Count(count),
+                        ..
+                    },
+                ] if !value.mentions(&name.key) => counts.push(count.clone()),
+                _ => {
+                    let text = "only a list of equal values is read so, as in `[0 for i in \
+                        range(n)]`; fill this one in a loop";
+                    return Err(Slip::new(Code::NotRead, value.at, text));
+                }
+            }
+        }
         runs.push(Repeated { counts, value });
         let is_elided = parser.cursor.peek().is_any(&["...", ".."])
             || parser.cursor.previous().is_any(&["...", ".."]);

@@ -2,6 +2,7 @@
 
 pub mod lists;
 
+use super::extras::borrowed::defines;
 use super::extras::slides::with_span;
 use super::{Context, Parser, Result};
 use crate::message::Code;
@@ -126,7 +127,14 @@ pub fn value(parser: &mut Parser<'_>) -> Result<Expr> {
         return Ok(unsaid);
     }
     if token.is_any(&["{", "["]) {
-        let runs = parser.bracketed(lists::runs)?;
+        let mut runs = parser.bracketed(lists::runs)?;
+        // Python's `[0] * n`.
+        if let [only] = &mut runs[..]
+            && parser.cursor.has_sign(0, &["*"])
+        {
+            parser.cursor.skip(1);
+            only.counts.push(binary(parser, POWER)?);
+        }
         return Ok(Expr::new(token.at, ExprKind::List(runs)));
     }
     if token.is("[]") {
@@ -145,6 +153,25 @@ pub fn value(parser: &mut Parser<'_>) -> Result<Expr> {
         return Ok(unsaid);
     }
     let first = expr(parser)?;
+    if parser.cursor.has_word(0)
+        && parser.cursor.peek().key == "if"
+        && parser
+            .cursor
+            .rest_of_line()
+            .iter()
+            .any(|later| later.key == "else")
+    {
+        parser.cursor.skip(1);
+        let test = condition(parser)?;
+        if !parser.cursor.eat_word(&["else"]) {
+            return Err(parser.cursor.expected("the `else` of `x if B else y`"));
+        }
+        let other = parser.nested(value)?;
+        return Ok(Expr::new(
+            first.at,
+            ExprKind::Conditional(vec![test, first, other]),
+        ));
+    }
     if !parser.cursor.has_sign(0, &["?"]) {
         return Ok(first);
     }
@@ -186,6 +213,7 @@ pub fn starts_operand(parser: &Parser<'_>, count: usize) -> bool {
                 && (parser.notation.is_compiled || !token.is_word(NO_OPERANDS))
         }
         Kind::Int(_) | Kind::Real(_) | Kind::Text(_) => true,
+        Kind::Sign("*") => parser.notation.syntax.has_pointers,
         Kind::Sign(sign) => ["(", "-", "!", "¬"].contains(&sign),
         Kind::Other | Kind::End => false,
     }
@@ -313,10 +341,16 @@ fn chain(parser: &mut Parser<'_>, least: u8) -> Result<Expr> {
                 .log
                 .warn(Code::Precedence, at, "`=!` is taken as `!=`; write that");
         }
+        let is_ticket_order = matches!(parser.cursor.written(parser.cursor.peek()), "≪" | "<<")
+            && parser.notation.syntax.assigns_by_arrow;
         parser.cursor.skip(length);
         parser.deepen()?;
         let is_bare = matches!(parser.cursor.peek().kind, Kind::Int(_));
         let right = binary(parser, if level == POWER { level } else { level + 1 })?;
+        if is_ticket_order && let Some(order) = slides::ticket_order(&left, &right) {
+            left = order;
+            continue;
+        }
         left = slides::combined(parser, operator, at, left, right, level == SUM && is_bare);
     }
     Ok(left)
@@ -341,6 +375,9 @@ pub fn unary(parser: &mut Parser<'_>) -> Result<Expr> {
             } => ExprKind::Int(-number),
             other => ExprKind::Negate(Box::new(other)),
         },
+        Kind::Sign("*") if parser.notation.syntax.has_pointers => {
+            return Ok(*operand(parser, u8::MAX)?);
+        }
         Kind::Sign("+" | "&") => return Ok(*operand(parser, u8::MAX)?),
         Kind::Sign(sign @ ("++" | "--")) => {
             return Ok(step(*operand(parser, u8::MAX)?, sign, false));
@@ -392,6 +429,7 @@ pub fn primary(parser: &mut Parser<'_>) -> Result<Expr> {
         {
             return slides::extreme_of_set(parser);
         }
+        _ if let Some(expanded) = defines::expansion(parser)? => return Ok(expanded),
         (Kind::Word, _) if starts_operand(parser, 0) => {
             return Ok(Expr::named(&parser.name("a name")?));
         }
@@ -442,7 +480,11 @@ pub fn postfix(parser: &mut Parser<'_>, mut base: Expr, start: usize) -> Result<
                 parser.cursor.skip(1);
                 continue;
             }
-            Kind::Sign(".") if is_place && parser.cursor.has_word(1) => {
+            Kind::Sign(sign @ ("." | "->"))
+                if is_place
+                    && parser.cursor.has_word(1)
+                    && (sign == "." || parser.notation.syntax.has_pointers) =>
+            {
                 parser.cursor.skip(1);
                 ExprKind::Field(Box::new(base), parser.name("a field")?)
             }
@@ -465,6 +507,7 @@ pub fn postfix(parser: &mut Parser<'_>, mut base: Expr, start: usize) -> Result<
 fn call(parser: &mut Parser<'_>, callee: Expr, start: usize) -> Result<ExprKind> {
     let args = if callee.name().is_some()
         && vocabulary::DELAYS.has(&parser.cursor.previous().key)
+        && !parser.overview.occurrences.contains_key("wakeup")
         && !parser.notation.is_compiled
         && !(parser.cursor.has_word(1) && parser.cursor.has_sign(2, &[")"]))
     {

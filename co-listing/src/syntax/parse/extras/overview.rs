@@ -26,6 +26,10 @@ pub struct Overview<'a> {
     pub declares_barrier: bool,
     /// How often each word occurs.
     pub occurrences: HashMap<&'a str, usize>,
+    /// The labels that a `goto` names.
+    pub jumps: HashSet<&'a str>,
+    /// The words that somewhere are all of a statement.
+    pub commands: HashSet<&'a str>,
     /// Whether the listing gives `null` or `nil` a value of its own.
     pub defines_null: bool,
 }
@@ -41,7 +45,15 @@ impl<'a> Overview<'a> {
             if next.kind != Kind::Word {
                 continue;
             }
-            let is_called = tokens[position + 2].is("(");
+            if token.key == "goto" {
+                overview.jumps.insert(&next.key);
+            }
+            let after = &tokens[position + 2];
+            let starts = next.starts_line || token.is_any(&[";", "{", ")"]) || token.key == "else";
+            if starts && (after.starts_line || after.is_any(&[";", "}"])) {
+                overview.commands.insert(&next.key);
+            }
+            let is_called = after.is("(");
             let is_routine = token.is_word(notation.syntax.result_types) && is_called
                 || notation.syntax.has_begin_and_end
                     && (token.is_word(&["procedure", "function"])

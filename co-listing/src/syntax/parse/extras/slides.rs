@@ -55,6 +55,18 @@ pub fn extreme_of_set(parser: &mut Parser<'_>) -> Result<Expr> {
     ))
 }
 
+/// `number[i] ≪ number[j]`, in which the indices break a tie.
+pub fn ticket_order(left: &Expr, right: &Expr) -> Option<Expr> {
+    let pair = |ticket: &Expr| match &ticket.kind {
+        ExprKind::Index(_, indices) if indices.len() == 1 => Some(Expr::new(
+            ticket.at,
+            ExprKind::Tuple(vec![ticket.clone(), indices[0].clone()]),
+        )),
+        _ => None,
+    };
+    Some(Expr::binary(Operator::Less, pair(left)?, pair(right)?))
+}
+
 /// `left operator right` as a slide means it. `adds_figure` is for `i + 1 ...`.
 pub fn combined(
     parser: &mut Parser<'_>,

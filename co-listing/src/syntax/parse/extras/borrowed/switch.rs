@@ -55,7 +55,7 @@ pub fn switch(parser: &mut Parser<'_>, start: usize, selector: Expr) -> Result<S
         if labels.is_empty() && !is_default {
             return Err(parser.cursor.expected("`case`, `default` or `}`"));
         }
-        let mut body = body::statements(parser, |_| false);
+        let mut body = body::statements(parser, |token| token.is_word(&["case", "default"]));
         body.retain(|stmt| !matches!(stmt.kind, StmtKind::Comment));
         if let [
             Stmt {
