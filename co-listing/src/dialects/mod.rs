@@ -10,6 +10,7 @@ mod genoa;
 mod granada;
 mod pascal_fc;
 mod signs;
+mod textbooks;
 
 use std::path::Path;
 
@@ -23,9 +24,13 @@ const DIALECTS: &[&Dialect] = &[
     &andrews::DIALECT,
     &genoa::DIALECT,
     &granada::DIALECT,
+    &textbooks::C_LIKE,
+    &textbooks::LITTLE_BOOK,
+    &textbooks::PASCAL_LIKE,
     &baci_c::DIALECT,
     &baci_pascal::DIALECT,
     &pascal_fc::DIALECT,
+    &textbooks::BEN_ARI,
 ];
 
 /// A course's or a tool's notation.

@@ -18,7 +18,9 @@ const HEADS: &[&str] = &[
 ];
 
 pub struct Signs {
-    tokens: Vec<Token>,
+    pub tokens: Vec<Token>,
+    /// Whether `←` or `<-` stands after a name.
+    pub has_arrows: bool,
     /// Whether its blocks are `begin ... end`, and none has braces.
     pub has_pascal_blocks: bool,
 }
@@ -28,6 +30,7 @@ impl Signs {
         let tokens = tokens(source, &Notation::PLAIN, &mut Log::default());
         let has_begin = tokens.iter().any(|token| token.key == "begin");
         Signs {
+            has_arrows: tokens.windows(2).any(|part| is_arrow(&source.text, part)),
             has_pascal_blocks: has_begin && !has_braced_block(&tokens),
             tokens,
         }
@@ -55,6 +58,12 @@ impl Signs {
             && !self.has(&["sem_wait", "s_send", "receive"])
             && !self.has_pair(&["wait"], ";")
     }
+}
+
+/// Whether these two tokens are a name and an arrow. `x<-1` may be a comparison.
+fn is_arrow(text: &str, part: &[Token]) -> bool {
+    let rest = &text[part[1].bytes.start..];
+    part[0].ends_operand() && (rest.starts_with('←') || rest.starts_with("<- "))
 }
 
 /// Whether some brace follows a head, and holds code.

@@ -144,6 +144,8 @@ impl Reading {
         } = judge.decide(self)?;
         let note = judge.other_disciplines(&runnable, &report);
         report.notes.extend(note);
+        let note = judge.more_processes(&runnable, &report);
+        report.notes.extend(note);
         let facts = judge.facts(&mut runnable, &report);
         if !host.is_interrupted() {
             let options = runnable.check_options(given);
@@ -182,7 +184,8 @@ impl<'a> Judge<'a> {
 
     /// The verdict, once each guess behind it has been doubted.
     fn decide(&self, reading: &Reading) -> Result<Checked, Messages> {
-        let mut checked = self.search(reading)?;
+        let mut checked = self.with_fitting_counts(self.search(reading)?)?;
+        let reading = checked.runnable.reading.clone();
         // Servers that can either go on among themselves or all stop have been no mere servers.
         let findings = &checked.report.findings;
         if findings.daemons_circle
@@ -191,7 +194,9 @@ impl<'a> Judge<'a> {
         {
             let mut options = reading.options.clone();
             options.strict.insert(Habit::Servers);
+            let earlier = checked.runnable.changed_flags;
             checked = self.search(&reading.with(options))?;
+            checked.runnable.changed_flags = earlier;
             checked.runnable.changed_flags.push(Habit::Servers.flag());
         }
         checked = self.with_larger_bounds(checked);

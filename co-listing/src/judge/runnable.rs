@@ -31,6 +31,8 @@ pub struct Runnable {
     /// The flags for the guesses that a second opinion has changed, and the bound if it is one.
     pub(super) changed_flags: Vec<String>,
     pub(super) raised_bound: Option<i64>,
+    /// Whether one has chosen the numbers of processes.
+    pub(super) has_guessed_counts: bool,
     /// Its warnings and assumptions.
     pub(super) log: Log,
 }
@@ -68,6 +70,7 @@ impl Runnable {
             sizing,
             changed_flags: Vec::new(),
             raised_bound: None,
+            has_guessed_counts: false,
             log,
         })
     }
@@ -80,6 +83,7 @@ impl Runnable {
     /// The flags that give the same program again, whatever a later release may guess.
     pub fn flags(&self) -> Vec<String> {
         let mut flags = self.changed_flags.clone();
+        flags.extend(self.count_flags());
         flags.extend(self.raised_bound.map(|bound| format!("--bound {bound}")));
         flags.extend(self.guessed.flags.iter().cloned());
         let has_index = self.plan.domains.values().any(|domain| domain.is_index);

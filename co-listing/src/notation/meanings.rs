@@ -42,6 +42,10 @@ pub struct Meanings {
     /// Whether, outside a monitor, `wait(s)` shows that an undeclared `s` is a semaphore, and
     /// `lock(m)` that `m` is a lock.
     pub verbs_show_types: bool,
+    /// Whether a listing in which fewer than two processes start must have been misread.
+    pub needs_processes: bool,
+    /// Whether the critical section of a reader keeps only writers out.
+    pub readers_share_sections: bool,
     /// Whether a semaphore without a first value is an error. Else it starts at 0.
     pub asks_first_values: bool,
     /// Whether a `notify` shows that a monitor is signal-and-continue.
@@ -84,6 +88,8 @@ impl Meanings {
         binary_overflow_fails: false,
         waits_on_semaphores: false,
         verbs_show_types: false,
+        needs_processes: false,
+        readers_share_sections: false,
         asks_first_values: false,
         notify_continues: false,
         stores_old_values: false,

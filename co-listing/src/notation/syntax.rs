@@ -42,6 +42,9 @@ pub struct Syntax {
     pub assigns_by_arrow: bool,
     /// Whether a body on a line of its own must be indented, since nothing else shows its end.
     pub indents_bodies: bool,
+    /// Whether a statement with a label such as `p1` is one step, and `a[i + 1]` goes round the end
+    /// of an array, as in Ben-Ari's tables.
+    pub has_tables: bool,
     /// Whether the words round a program are left out before it is read, and not by its grammar.
     pub has_frame: bool,
     /// The width of a tab, unless the listing shows another.
@@ -71,6 +74,7 @@ impl Syntax {
         has_starred_comments: false,
         assigns_by_arrow: false,
         indents_bodies: false,
+        has_tables: false,
         has_frame: true,
         tab: 4,
         mod_keeps_sign: false,

@@ -4,6 +4,7 @@ mod exercise;
 mod file;
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
 use std::str::FromStr;
 
 use cobegin_check::options::{Flag, Takes};
@@ -13,6 +14,7 @@ use cobegin_runtime::blocking::monitor::Discipline;
 use crate::dialects::Dialect;
 use crate::notation::{HABITS, Habit, Waking};
 
+use crate::text::spelling::fold;
 pub use exercise::Exercise;
 
 /// How to read a listing. The defaults guess wherever that is needed.
@@ -20,6 +22,8 @@ pub use exercise::Exercise;
 pub struct Options {
     /// `-D name=value`.
     pub defines: BTreeMap<String, String>,
+    /// `--count`, by the folded name of the head.
+    pub counts: BTreeMap<String, Members>,
     /// `--scale`: the new value of each large number. An empty map shrinks none.
     pub scale: Option<BTreeMap<i64, i64>>,
     /// `--bound`: how long a queue may grow in an endless loop.
@@ -48,6 +52,24 @@ pub struct Options {
     pub spare_defines: BTreeSet<String>,
     /// Whether the checker tests its merges, as the interpreter's own tests have it do.
     pub audits: bool,
+}
+
+/// How many processes a head stands for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Members {
+    /// This many, each as it is written.
+    Exactly(u16),
+    /// As many as its signs show, each of which does its statements again and again.
+    Server,
+}
+
+impl fmt::Display for Members {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Members::Exactly(count) => count.fmt(formatter),
+            Members::Server => formatter.write_str("server"),
+        }
+    }
 }
 
 /// What an unknown value can be where it is used as an index.
@@ -90,6 +112,16 @@ pub static MEANINGS: &[Flag<Options>] = &[
             Ok(())
         }),
         help: "How large numbers are shrunk",
+        default: None,
+    },
+    Flag {
+        name: "count",
+        takes: Takes::Text("NAME=K|NAME=server", |options, value| {
+            let (name, members) = count(value)?;
+            options.counts.insert(fold(name), members);
+            Ok(())
+        }),
+        help: "How many processes one head stands for",
         default: None,
     },
     Flag {
@@ -233,6 +265,26 @@ fn habits(value: &str) -> Result<Vec<Habit>, String> {
         }
     };
     value.split(',').map(named).collect()
+}
+
+fn count(value: &str) -> Result<(&str, Members), String> {
+    let Some((name, count)) = value.rsplit_once('=') else {
+        return Err(format!(
+            "`--count {value}` has no number; write `--count {value}=2`"
+        ));
+    };
+    let members = match count {
+        "server" => Members::Server,
+        _ => match number("count", count)? {
+            0 => {
+                return Err(format!(
+                    "`--count {value}` would check none of `{name}`; give 1 or more"
+                ));
+            }
+            count => Members::Exactly(count),
+        },
+    };
+    Ok((name.trim(), members))
 }
 
 fn scale(value: &str) -> Result<BTreeMap<i64, i64>, String> {

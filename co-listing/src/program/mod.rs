@@ -22,7 +22,7 @@ use cobegin_runtime::seam::Exposure;
 
 use crate::message::At;
 use crate::notation::{Discipline, Notation};
-use crate::syntax::ast::{Direction, Type};
+use crate::syntax::ast::{Direction, Name, Type};
 
 pub use ids::*;
 pub use operators::{negate, on_characters, operate};
@@ -42,6 +42,8 @@ pub struct Program {
     pub procedures: Table<ProcedureId, Procedure>,
     pub monitors: Table<MonitorId, Monitor>,
     pub parties: Table<PartyId, Party>,
+    /// The heads whose number of processes is guessed.
+    pub heads: Vec<Head>,
     pub ports: Table<PortId, Port>,
     pub extents: Vec<Extent>,
     pub actions: Vec<Action>,
@@ -64,6 +66,7 @@ impl Program {
             procedures: Table::default(),
             monitors: Table::default(),
             parties: Table::default(),
+            heads: Vec::new(),
             ports: Table::default(),
             extents: Vec::new(),
             actions: Vec::new(),
@@ -241,6 +244,12 @@ pub struct Party {
     /// The range of each one's first index.
     pub members: Vec<(Expr, Expr)>,
     pub is_family: bool,
+}
+
+/// A process that has no range, and what shows how many it stands for.
+pub struct Head {
+    pub name: Name,
+    pub sign: crate::syntax::ast::Sign,
 }
 
 pub struct Port {

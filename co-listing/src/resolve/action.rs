@@ -3,12 +3,14 @@
 
 use std::collections::BTreeSet;
 
+use cobegin_runtime::seam::Mode;
+
 use super::Resolver;
 use super::names::{Census, Identity, Role, UnitId};
 use super::stmt::harm;
 use crate::message::{At, Code};
 use crate::notation::Habit;
-use crate::program::{Action, Expr, Function, Place, Premise, StmtKind};
+use crate::program::{self, Action, Expr, Function, Place, Premise, StmtKind};
 use crate::resolve::call::words;
 use crate::resolve::names::Scopes;
 use crate::resolve::{call, stmt};
@@ -29,8 +31,9 @@ pub struct Lock {
 pub struct Mark {
     unit: UnitId,
     lock: Option<Lock>,
-    /// Whether its process is called a reader.
+    /// Whether its process is called a reader, or a writer.
     is_readers: bool,
+    is_writers: bool,
 }
 
 /// Whether words that name the critical section can be taken for one and the same section. They
@@ -64,6 +67,18 @@ fn are_one_section(known: &Census, marks_by_comments: bool) -> bool {
         && !known.has_capacity
         && is_one_lock
         && (is_one_each || locks.len() == marks.len())
+}
+
+/// Whether they mark the sections of readers and of writers. A writer's words that stand under no
+/// lock, in a listing that has some, only head a part of its code.
+fn are_of_readers_and_writers(known: &Census) -> bool {
+    let marks = &known.marks;
+    let has_locks = !known.sometimes_taken.is_empty();
+    marks.iter().any(|mark| mark.is_readers)
+        && marks.iter().any(|mark| mark.is_writers)
+        && marks
+            .iter()
+            .all(|mark| mark.is_readers || mark.is_writers && (mark.lock.is_some() || !has_locks))
 }
 
 /// What words such as `disable interrupts` do.
@@ -104,6 +119,7 @@ pub fn warn_of_near_mark(resolver: &mut Resolver<'_>, stmt: &ast::Stmt) {
     if is_unmarked
         && resolver.options.guesses(Habit::Sections)
         && section_of(resolver, stmt).is_none()
+        && !vocabulary::AFTER_BARRIERS.has(&words(&stmt.text))
         && parts(&stmt.text)
             .iter()
             .chain(&parts(&stmt.text.to_lowercase()))
@@ -197,25 +213,36 @@ fn lock_of(scopes: &Scopes, semaphore: &Place) -> Lock {
 /// The mark that these words stand for, if they name a section and can be taken so.
 pub fn section_named(resolver: &mut Resolver<'_>, stmt: &ast::Stmt) -> Option<StmtKind> {
     let is_critical = section_of(resolver, stmt)? == Section::Critical;
+    let is_called = |words: &vocabulary::Words| {
+        resolver
+            .unit
+            .party
+            .is_some_and(|party| words.has_part_of(&resolver.program.parties[party].name))
+    };
+    let (is_readers, is_writers) = (
+        is_called(&vocabulary::READERS),
+        is_called(&vocabulary::WRITERS),
+    );
     if is_critical {
         let lock = resolver.unit.held.last().cloned();
-        let is_readers = resolver.unit.party.is_some_and(|party| {
-            vocabulary::READERS.has_part_of(&resolver.program.parties[party].name)
-        });
         resolver.census.marks.push(Mark {
             unit: resolver.unit.id,
             lock,
             is_readers,
+            is_writers,
         });
     }
+    let has_readers = resolver.notation.meanings.readers_share_sections
+        && are_of_readers_and_writers(resolver.known);
     let is_comment = matches!(stmt.kind, ast::StmtKind::Comment);
     let is_taken = resolver.options.guesses(Habit::Sections)
         && !(is_comment
             && resolver.known.has_sections
             && !resolver.notation.meanings.marks_by_comments)
-        && *resolver.has_one_section.get_or_insert_with(|| {
-            are_one_section(resolver.known, resolver.notation.meanings.marks_by_comments)
-        });
+        && (has_readers
+            || *resolver.has_one_section.get_or_insert_with(|| {
+                are_one_section(resolver.known, resolver.notation.meanings.marks_by_comments)
+            }));
     resolver.program.traits.has_doubtful_sections |= is_critical
         && !is_taken
         && !resolver.known.has_sections
@@ -223,7 +250,9 @@ pub fn section_named(resolver: &mut Resolver<'_>, stmt: &ast::Stmt) -> Option<St
     if !is_taken || !is_critical && resolver.around.in_action {
         return None;
     }
-    let meaning = if is_critical {
+    let meaning = if is_critical && is_readers {
+        "a section that only readers may share"
+    } else if is_critical {
         "the critical section"
     } else {
         "the noncritical section"
@@ -236,9 +265,21 @@ pub fn section_named(resolver: &mut Resolver<'_>, stmt: &ast::Stmt) -> Option<St
     if !is_critical {
         return Some(StmtKind::Noncritical(Vec::new()));
     }
-    stmt::property::claim(resolver, Premise::Critical);
+    let section = has_readers.then(|| program::Section {
+        mode: if is_readers {
+            Mode::Reading
+        } else {
+            Mode::Critical
+        },
+        name: resolver.program.texts.labels.push("data".to_owned()),
+        indices: Vec::new(),
+    });
+    let premise = section
+        .as_ref()
+        .map_or(Premise::Critical, |section| Premise::Section(section.name));
+    stmt::property::claim(resolver, premise);
     resolver.program.traits.has_sections = true;
-    Some(StmtKind::Critical(None, Vec::new()))
+    Some(StmtKind::Critical(section, Vec::new()))
 }
 
 /// A line of words.

@@ -208,6 +208,7 @@ fn process(resolver: &mut Resolver<'_>, process: &ast::Process) -> Arm {
         name,
         is_daemon,
         arm,
+        ..
     } = process;
     let party = resolver
         .directory

@@ -147,7 +147,9 @@ pub fn value(resolver: &mut Resolver<'_>, expr: &ast::Expr, purpose: Purpose) ->
         ExprKind::Field(base, name) => field(resolver, base, name, purpose),
         ExprKind::Call(call) => call::call(resolver, call, purpose),
         ExprKind::Assign(assign) => {
-            if purpose == Purpose::Tested {
+            // In C, `if (--count == 0)` is the usual thing.
+            let is_idiom = assign.operator.is_some() && resolver.notation.syntax.has_pointers;
+            if purpose == Purpose::Tested && !is_idiom {
                 let text = match assign.operator {
                     None => "this assigns, and does not compare; if that is not meant, write `==`",
                     Some(_) => {

@@ -124,7 +124,7 @@ fn is_title(lines: &[&[Token]]) -> bool {
 }
 
 /// Whether it has four words in a row, and does not end as code does.
-fn is_sentence(line: &[Token]) -> bool {
+pub fn is_sentence(line: &[Token]) -> bool {
     let has_words = line
         .windows(4)
         .any(|part| part.iter().all(|token| token.kind == Kind::Word));

@@ -1,5 +1,6 @@
 //! Tells a listing in another language, so that it is declined by name and not slip by slip.
 
+use super::spelling::names_in;
 use super::vocabulary;
 
 pub struct Language {
@@ -8,6 +9,8 @@ pub struct Language {
     pub advice: &'static str,
     /// The starts of lines that only it has.
     starts: &'static [&'static str],
+    /// Those that it shares with the pseudocode of books.
+    hints: &'static [&'static str],
     /// Whether a listing of ours may borrow such a line, as it may `System.out.println(x)`.
     is_borrowed: bool,
 }
@@ -18,6 +21,7 @@ impl Language {
             name,
             advice: "write the program with `process`, `sem`, `monitor` or `chan`",
             starts,
+            hints: &[],
             is_borrowed: true,
         }
     }
@@ -27,11 +31,17 @@ const ADA: Language = Language {
     is_borrowed: false,
     ..Language::new("Ada", vocabulary::ADA_LINES)
 };
-const JAVA: Language = Language::new("Java", vocabulary::JAVA_LINES);
+const JAVA: Language = Language {
+    hints: vocabulary::LIKELY_JAVA_LINES,
+    ..Language::new("Java", vocabulary::JAVA_LINES)
+};
 const LANGUAGES: &[Language] = &[
     ADA,
     JAVA,
-    Language::new("C or C++", vocabulary::C_LINES),
+    Language {
+        hints: vocabulary::LIKELY_C_LINES,
+        ..Language::new("C or C++", vocabulary::C_LINES)
+    },
     Language::new("Go", vocabulary::GO_LINES),
     Language::new("Python", vocabulary::PYTHON_LINES),
     Language::new("Promela", vocabulary::PROMELA_LINES),
@@ -55,6 +65,20 @@ pub fn language(text: &str) -> Option<(&'static Language, usize)> {
     let has_entries = lines
         .iter()
         .any(|line| line.starts_with("accept ") || line.starts_with("entry "));
+    let makes_threads = [
+        "pthread_create",
+        "createthread",
+        "std::thread",
+        "fork()",
+        ".start()",
+    ]
+    .iter()
+    .any(|call| lines.iter().any(|line| line.contains(call)));
+    let is_pseudocode = !makes_threads
+        && lines
+            .iter()
+            .flat_map(|line| names_in(line))
+            .any(|word| vocabulary::OF_PSEUDOCODE.has(word));
     for (index, line) in lines.iter().enumerate() {
         if line.starts_with("task ") && has_entries {
             return Some((&ADA, index));
@@ -67,7 +91,14 @@ pub fn language(text: &str) -> Option<(&'static Language, usize)> {
         }
         for language in LANGUAGES {
             let is_sure = !has_ours || !language.is_borrowed;
-            if is_sure && language.starts.iter().any(|start| line.starts_with(start)) {
+            let hints = if is_pseudocode { &[] } else { language.hints };
+            if is_sure
+                && language
+                    .starts
+                    .iter()
+                    .chain(hints)
+                    .any(|start| line.starts_with(start))
+            {
                 return Some((language, index));
             }
         }

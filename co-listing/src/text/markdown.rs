@@ -4,98 +4,17 @@
 //! once, and does not end with its quotation or its item of a list. Students write all that, and a
 //! strict reader would lose their code. Processes that stand in no fence are a listing too.
 
-use std::collections::BTreeSet;
 use std::ops::Range;
 
 use pulldown_cmark::{CodeBlockKind, Event, Parser, Tag};
 
-use super::foreign::language;
-use super::spelling::{is_near, words};
-use super::{Document, Source, vocabulary};
+use super::contents::{Contents, is_plainly_code, synchronises};
+use super::{Document, Source};
 
 /// After this many fences that end at too short a mark, the next runs to the end of the file.
 const MOST_SHORT_MARKS: usize = 50;
 /// The most fences without a process that are named beside one listing.
 const MOST_LOST_FENCES: usize = 20;
-
-/// What a fence declares.
-#[derive(Default)]
-struct Contents {
-    /// The names of its processes and monitors.
-    names: BTreeSet<String>,
-    has_processes: bool,
-    has_variables: bool,
-    /// Whether it declares variables before its first process or monitor.
-    has_globals: bool,
-    is_foreign: bool,
-}
-
-impl Contents {
-    fn of(lines: &[&str]) -> Contents {
-        let mut contents = Contents {
-            is_foreign: language(&lines.join("\n")).is_some(),
-            ..Contents::default()
-        };
-        for line in lines {
-            let is_code = line.trim_start().starts_with(char::is_alphabetic);
-            let line = words(line);
-            let mut words = line
-                .split(' ')
-                .skip_while(|word| vocabulary::BEFORE_UNITS.has(word));
-            match (words.next().filter(|_| is_code), words.next()) {
-                (Some(first), Some(name)) if starts_unit(first) => {
-                    contents.has_processes |= first != "monitor";
-                    contents.names.insert(name.to_owned());
-                }
-                (Some("co" | "cobegin"), _) => contents.has_processes = true,
-                (Some(first), Some(_)) if vocabulary::DECLARING.has(first) => {
-                    contents.has_variables = true;
-                    contents.has_globals |= contents.names.is_empty();
-                }
-                _ => {}
-            }
-        }
-        contents
-    }
-
-    fn is_part_of_ours(&self) -> bool {
-        !self.is_foreign && (self.has_processes || self.has_variables || !self.names.is_empty())
-    }
-}
-
-/// Whether a word starts a process or a monitor, however it is misspelt.
-fn starts_unit(word: &str) -> bool {
-    vocabulary::UNITS.has(word) || is_near(word, "process")
-}
-
-impl Source {
-    /// Whether it seems to hold a process, and is in no other language.
-    pub fn has_processes(&self) -> bool {
-        let contents = Contents::of(&Vec::from_iter(self.text.lines()));
-        contents.has_processes && !contents.is_foreign
-    }
-}
-
-/// Whether a line can only be code: it starts a process or a declaration, and is no sentence.
-pub fn is_plainly_code(line: &str) -> bool {
-    let all = words(line);
-    let first = all.split(' ').next().unwrap_or_default();
-    let head = line
-        .split(['{', '[', '(', '=', ';'])
-        .next()
-        .unwrap_or_default();
-    line.trim_start().starts_with(char::is_alphabetic)
-        && (starts_unit(first) || vocabulary::DECLARING.has(first))
-        && head.len() < line.len()
-        && head.split_whitespace().count() <= 3
-}
-
-fn synchronises(line: &str) -> bool {
-    let is_verb = |word: &str| {
-        vocabulary::CALLS_IN_PROSE.has(word) || vocabulary::KEYWORDS_IN_PROSE.has(word)
-    };
-    line.contains('(') && words(line).split(' ').any(is_verb)
-}
 
 /// The stretches of lines that stand in no fence.
 fn between(fences: &[Range<usize>], count: usize) -> Vec<Range<usize>> {
@@ -203,7 +122,7 @@ fn unquoted(lines: &[&str], fences: &[Range<usize>]) -> Vec<String> {
 }
 
 /// Whether a fence goes on with the program of those before it: as the next cell of a table, or as
-/// the processes for their declarations.
+/// the processes for their declarations, or as one more function of a book's program.
 fn continues(group: &Group, contents: &Contents, between: &[&str]) -> bool {
     let is_tag = |line: &&str| {
         ["<t", "</t"]
@@ -219,11 +138,17 @@ fn continues(group: &Group, contents: &Contents, between: &[&str]) -> bool {
     let has_heading = text.iter().any(|line| line.starts_with('#'));
     let earlier = &group.contents;
     let starts_anew = has_heading || earlier.has_globals && contents.has_globals;
-    let completes = !earlier.has_processes && !starts_anew;
+    let completes = !earlier.has_processes && !earlier.is_unmarked && !starts_anew;
+    let adds_function = earlier.is_unmarked
+        && earlier.has_globals
+        && contents.is_unmarked
+        && !contents.has_globals
+        && !earlier.names.is_empty()
+        && !contents.names.is_empty();
     earlier.is_part_of_ours()
         && contents.is_part_of_ours()
         && earlier.names.is_disjoint(&contents.names)
-        && (is_next_cell || completes)
+        && (is_next_cell || completes || adds_function)
 }
 
 /// The listings in a file's text. One with fences and no program in any has none.
@@ -268,8 +193,7 @@ pub fn sources(document: &Document) -> Vec<Source> {
         match groups.last_mut() {
             Some(group) if continues(group, &contents, between) => {
                 group.fences.push(fence);
-                group.contents.names.extend(contents.names);
-                group.contents.has_processes |= contents.has_processes;
+                group.contents.add(contents);
             }
             _ => groups.push(Group {
                 fences: vec![fence],
@@ -279,7 +203,7 @@ pub fn sources(document: &Document) -> Vec<Source> {
     }
     let (groups, others): (Vec<Group>, Vec<Group>) =
         groups.into_iter().partition(|Group { contents, .. }| {
-            is_only || contents.is_foreign || contents.has_processes || !contents.names.is_empty()
+            is_only || contents.is_foreign || contents.is_program()
         });
     let mut all: Vec<Source> = groups
         .iter()
@@ -389,6 +313,17 @@ mod tests {
     fn a_fence_that_synchronises_without_a_process_is_named() {
         let text = "```\nprocess A {}\n```\n```\nGuest() { P(a); }\n```\n```\nls\n```\n";
         assert_eq!(sources(text)[0].lost_fences, [5]);
+    }
+
+    #[test]
+    fn a_program_of_the_books_needs_no_word_for_its_processes() {
+        let page = |fences: &[&str]| format!("```\n{}\n```\n", fences.join("\n```\n```\n"));
+        let [cook, guest] = ["cook() { wait(a); }", "guest() { wait(a); }"];
+        assert_eq!(starts(&page(&["ls", "semaphore a;", cook, guest])), [5]);
+        assert_eq!(starts(&page(&["a = Semaphore(1)\na.wait()", "ls"])), [2]);
+        let versions = sources(&page(&["semaphore a;", cook, cook]));
+        assert_eq!((versions.len(), &versions[0].lost_fences), (1, &vec![8]));
+        assert_eq!(starts(&page(&["ls", "while (b);\ncritical section"])), [5]);
     }
 
     #[test]

@@ -14,7 +14,11 @@ pub enum Section {
 pub fn section_in(text: &str) -> Option<Section> {
     // `CS1` and `critical section B` name it for one process.
     let whole = words(text);
-    let unnumbered = whole
+    let shared = whole
+        .rsplit_once(" for ")
+        .filter(|(_, who)| vocabulary::READERS.has(who) || vocabulary::WRITERS.has(who));
+    let unnumbered = shared
+        .map_or(whole.as_str(), |(section, _)| section)
         .trim_end_matches(|letter: char| letter.is_ascii_digit())
         .trim_end();
     let unlabelled = unnumbered

@@ -213,6 +213,10 @@ pub const LONE_KEYWORDS: Words = Words(&["continue", "return", "barrier"]);
 pub const LEADING_KEYWORDS: Words = Words(&["else", "while", "await", "send"]);
 /// The parts of a process's name that show it to share a section with others.
 pub const READERS: Words = Words(&["reader*", "lector*", "lettor*", "读者*", "读进程*"]);
+/// Those of one that must be alone there.
+pub const WRITERS: Words = Words(&["writer*", "escritor*", "scrittor*", "写者*", "写进程*"]);
+/// The names of a place after a barrier, which excludes nobody.
+pub const AFTER_BARRIERS: Words = Words(&["critical point"]);
 /// Procedures that define a machine instruction, and so change their argument.
 pub const INSTRUCTIONS: Words = Words(&["ts", "fa", "cas", "swap"]);
 
@@ -360,6 +364,58 @@ pub const IDENTITIES: Words = Words(&["id*"]);
 /// The names of fields that stand first in a tuple.
 pub const FIRST_FIELDS: Words = Words(&["first", "id*"]);
 
+// The heads of processes, and the functions that are none.
+
+/// The words that call something a process. In Chinese they are a part of its name.
+pub const THREADS: Words = Words(&["thread", "process", "task", "*进程*", "*线程*", "*進程*", "프로세스", "스레드"]);
+/// What the books call their processes.
+pub const ROLES: Words = Words(&[
+    "producer*", "consumer*", "reader*", "writer*", "barber", "barbers", "customer*",
+    "philosopher*", "smoker*", "agent", "client*", "server*", "worker*", "sender*", "receiver*",
+    "cook", "savage*", "leader*", "follower*", "car", "cars", "passenger*", "bus", "rider*", "santa",
+    "reindeer", "elf", "elves", "father", "mother", "son", "daughter", "driver", "conductor",
+    "parent", "child", "student*", "teacher", "*者", "理发师", "顾客", "哲学家", "司机", "售票员", "생산자",
+    "소비자", "철학자", "productor*", "consumidor*", "lector*", "escritor*", "produtor*", "leitor*",
+]);
+/// The words that say of a comment that a process's code follows.
+pub const CAPTIONS: Words = Words(&["solution", "code", "structure"]);
+/// What else may stand in such a comment, beside the name.
+pub const IN_CAPTIONS: Words = Words(&["the", "a", "an", "for", "of", "each", "non", "problem", "i", "s"]);
+/// The words that say of one that declarations follow.
+pub const BEFORE_DECLARATIONS: Words = Words(&[
+    "hint", "init*", "shared", "global*", "variable*", "declaration*", "data", "definition*",
+    "semaphores", "*初始*", "*定义*", "*信号量*", "*变量*", "공유", "초기*",
+]);
+/// The parts of a process, whose names head no other.
+pub const PHASES: Words = Words(&[
+    "entry", "enter", "exit", "leave", "lock", "unlock", "wait", "signal", "acquire", "release",
+    "rendezvous", "phase*", "step*", "loop", "start", "end", "done", "work", "read", "write",
+    "reading", "writing", "eat", "think", "produce", "consume", "进入*", "退出*", "离开*",
+]);
+/// The functions that give the first values.
+pub const SETTING_UP: Words = Words(&["init", "initialize", "initialise", "initialization", "setup", "初始化"]);
+/// Those that tidy up after the end.
+pub const TIDYING: Words = Words(&["cleanup", "destroy", "teardown"]);
+/// A part of the name of a function by which a process gets in.
+pub const ENTERING: Words = Words(&[
+    "enter", "entry", "acquire", "lock", "start", "begin", "request", "pickup", "take",
+]);
+/// The same for getting out.
+pub const LEAVING: Words = Words(&["leave", "exit", "release", "unlock", "end", "finish", "putdown"]);
+/// What the verbs `get` and `put` act on, where they get a process in and out.
+pub const CUTLERY: Words = Words(&["fork*", "chopstick*"]);
+/// The names of parameters that say which process this is.
+pub const MEMBERS: Words = Words(&["i", "j", "k", "me", "self", "process", "no", "num*", "index", "*id"]);
+/// The instructions that books spell out, without their `_` or `-`, which are one step all the same.
+pub const SPELT_INSTRUCTIONS: Words = Words(&[
+    "ts", "tsl", "tas", "testandset", "testset", "testandsetlock", "swap", "exchange", "xchg", "cas",
+    "compareandswap", "fetchandadd",
+]);
+/// The calls with which a process leaves.
+pub const LEAVING_FOR_GOOD: Words = Words(&["balk", "exit", "pthread_exit"]);
+/// The words of a comment that gives a first value.
+pub const INITIALLY: Words = Words(&["init*", "inicial*", "starts", "*初值*", "*初始*", "초기*"]);
+
 // Telling listings and languages.
 
 /// The first word of a line that shows a fence to hold a program.
@@ -386,22 +442,18 @@ pub const OTHER_DIALECTS: Words = Words(&["begin", "cout", "writeln"]);
 
 pub const ADA_LINES: &[&str] = &["task body ", "task type ", "with ada.", "protected body "];
 pub const JAVA_LINES: &[&str] = &[
-    "import java",
-    "public class ",
-    "public static ",
-    "system.out.",
-    "public void ",
-    "public synchronized ",
+    "import java", "public class ", "public static ", "public synchronized ",
 ];
-pub const C_LINES: &[&str] = &[
-    "#include",
-    "int main(",
-    "int main (",
-    "pthread_create(",
-    "pthread_t ",
-    "void *",
-    "using namespace ",
+pub const C_LINES: &[&str] = &["pthread_create(", "pthread_t ", "std::thread"];
+// Those that the books' pseudocode borrows.
+pub const LIKELY_JAVA_LINES: &[&str] = &["system.out.", "public void "];
+pub const LIKELY_C_LINES: &[&str] = &[
+    "#include", "int main(", "int main (", "void *", "using namespace ",
 ];
+/// The words that show such lines to be pseudocode, where nothing starts a real thread.
+pub const OF_PSEUDOCODE: Words = Words(&[
+    "sem", "sem_t", "semaphore", "pthread_mutex_t", "reentrantlock", "parbegin", "cobegin", "wakeup",
+]);
 pub const GO_LINES: &[&str] = &["package main", "func main(", "go func"];
 pub const PYTHON_LINES: &[&str] = &["import threading", "from threading ", "if __name__"];
 pub const PROMELA_LINES: &[&str] = &["active proctype ", "proctype ", "active ["];

@@ -212,6 +212,7 @@ fn stmt(stmt: &Stmt) -> String {
         StmtKind::Assume(habit) => line(format!("assume {}", habit.name())),
         StmtKind::Reach(point) => line(format!("reach {}", point.text)),
         StmtKind::LeadsTo(from, to) => line(format!("{} leads to {}", from.text, to.text)),
+        StmtKind::Label(_) | StmtKind::Goto(_) => unreachable!("these become loops"),
         StmtKind::Skip | StmtKind::Break | StmtKind::Continue | StmtKind::Barrier => {
             line(format!("{:?}", stmt.kind))
         }

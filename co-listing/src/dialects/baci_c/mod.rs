@@ -18,7 +18,9 @@ pub static DIALECT: Dialect = Dialect {
     title: "BACI C--",
     ending: Some("cm"),
     is_shown_by: |signs| {
-        let has_main = signs.has_pair(&["main"], "(") && signs.has_pair(&["cobegin"], "{");
+        let has_main = signs.has_pair(&["main"], "(")
+            && signs.has_pair(&["cobegin"], "{")
+            && !signs.has(&["coend"]);
         !signs.has_pascal_blocks && (has_main || signs.has(WORDS))
     },
     notation: Notation {

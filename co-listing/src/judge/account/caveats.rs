@@ -7,7 +7,7 @@ use crate::judge::Runnable;
 use crate::message::{Code, counted, list};
 use crate::notation::Habit;
 
-use crate::syntax::ast::Type;
+use crate::syntax::ast::{Sign, Type};
 
 impl Runnable {
     pub(super) fn has_written_sizes(&self) -> bool {
@@ -39,6 +39,16 @@ impl Runnable {
             .any(|&(id, _)| self.plan.domains[id].is_index);
         let all = [
             (self.guessed.constants > 0, "sizes"),
+            (
+                self.has_guessed_counts
+                    || self
+                        .reading
+                        .program
+                        .heads
+                        .iter()
+                        .any(|head| head.sign != Sign::Stated),
+                "counts",
+            ),
             (has(Habit::Servers), "servers"),
             (has(Habit::Arrays), "arrays"),
             (

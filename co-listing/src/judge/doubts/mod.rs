@@ -1,5 +1,7 @@
 //! Second opinions. A violation that goes away under another guess may be ours and not the
-//! listing's, so the user is asked.
+//! listing's, so the user is asked. `counts` has those on the numbers of processes.
+
+mod counts;
 
 use cobegin_check::options::{Property, Verdict};
 use cobegin_claims::Claim;
@@ -206,7 +208,8 @@ fn groundless(Checked { runnable, report }: &Checked) -> Option<Slip> {
         );
         return Some(Slip::new(Code::DependsOnGuess, *at, text));
     }
-    (report.verdict == Verdict::Ok)
+    let is_stuck = found.is_some_and(|found| found.property != Property::Assertions);
+    (report.verdict == Verdict::Ok || is_stuck && program.notation.meanings.needs_processes)
         .then(|| alone(runnable, report.findings.processes))
         .flatten()
 }
@@ -231,6 +234,13 @@ fn alone(runnable: &Runnable, processes: usize) -> Option<Slip> {
         1 if claims_exclusion && is_single => {
             "one process alone excludes nobody, so nothing would be tested; add the others, or \
              give it a range, as in `process Name[id: 1..2]`"
+        }
+        0 | 1
+            if reading.program.notation.meanings.needs_processes
+                && reading.options.counts.is_empty() =>
+        {
+            "nothing here runs at the same time as anything else, so no verdict would say much; \
+             give each process a function that nothing calls, or a head such as `// Thread A`"
         }
         _ => return None,
     };

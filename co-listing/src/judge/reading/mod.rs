@@ -12,10 +12,10 @@ use super::meanings;
 use crate::dialects::Dialect;
 use crate::interpret::Lasting;
 use crate::message::{Code, Log, Messages, Slip};
-use crate::options::Options;
+use crate::options::{Members, Options};
 use crate::program::Program;
 use crate::resolve::{Resolved, resolve};
-use crate::syntax::ast::StmtKind;
+use crate::syntax::ast::{Process, StmtKind};
 use crate::text::{Source, vocabulary};
 use mend::Mending;
 
@@ -44,9 +44,25 @@ impl Reading {
         options.strict.extend(dialect.notation.meanings.strict);
         let parsed = Arc::new(Parsed::new(file, source, dialect));
         for stmt in &parsed.tree {
-            if let StmtKind::Assume(habit) = stmt.kind {
-                options.strict.remove(&habit);
-                options.assumed.insert(habit);
+            match &stmt.kind {
+                StmtKind::Assume(habit) => {
+                    options.strict.remove(habit);
+                    options.assumed.insert(*habit);
+                }
+                // Its arrays and its gate must grow with a family.
+                StmtKind::Process(Process {
+                    name,
+                    count: Some(count),
+                    ..
+                }) if let Some(Members::Exactly(size)) = options.counts.get(&name.key)
+                    && let Some(constant) = count.constant() =>
+                {
+                    options
+                        .defines
+                        .entry(constant.text.clone())
+                        .or_insert(size.to_string());
+                }
+                _ => {}
             }
         }
         Reading::of(parsed, options).mended_if_asked()

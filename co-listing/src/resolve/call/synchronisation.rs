@@ -33,16 +33,17 @@ fn type_of(resolver: &Resolver<'_>, expr: &ast::Expr, want: Want) -> Option<Type
     Some(resolver.program.variables[id].ty.clone())
 }
 
-/// Whether nothing declares the name, in a notation whose verbs then show what it is.
+/// Whether nothing gives the name a type, in a notation whose verbs then show what it is.
 fn is_shown_by_verb(resolver: &Resolver<'_>, operand: &ast::Expr) -> bool {
-    let is_undeclared = |name| {
-        resolver
-            .find(name, Want::Anything)
-            .is_none_or(|id| !resolver.is_declared(id))
+    let has_no_type = |name| {
+        resolver.find(name, Want::Anything).is_none_or(|id| {
+            let variable = &resolver.program.variables[id];
+            !resolver.is_declared(id) || variable.is_parameter && variable.ty == Type::Unsaid
+        })
     };
     resolver.notation.meanings.verbs_show_types
         && resolver.unit.monitor.is_none()
-        && split(operand).is_some_and(|(name, _)| is_undeclared(name))
+        && split(operand).is_some_and(|(name, _)| has_no_type(name))
 }
 
 /// Whether `lock(x)` names a lock, or a shared object of no known type that must then be one.
@@ -156,6 +157,14 @@ fn shown(resolver: &Resolver<'_>, name: &Name, usual: &'static str) -> &'static 
 pub(super) fn synchronisation(resolver: &mut Resolver<'_>, call: &Written<'_>) -> Option<Expr> {
     let key = call.name.key.replace('_', "");
     let first = call.operands.first().copied();
+    if let [barrier] = call.operands[..]
+        && key.ends_with("wait")
+        && type_of(resolver, barrier, Want::Anything) == Some(Type::Barrier)
+    {
+        resolver.forbid_in_action(call.name.at, "wait for another process");
+        let place = expr::object(resolver, barrier, Want::Anything, Role::Sent);
+        return Some(Expr::On(Operation::Arrive, place, Vec::new()));
+    }
     let is_so = |test: &dyn Fn(&ast::Expr) -> bool| first.is_some_and(test);
     let is_condition =
         is_so(&|first| type_of(resolver, first, Want::Condition) == Some(Type::Condition));

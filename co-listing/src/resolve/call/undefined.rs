@@ -289,6 +289,24 @@ fn slip_in(resolver: &Resolver<'_>, call: &Written<'_>) -> Option<Slip> {
 fn wrong_verb(resolver: &Resolver<'_>, call: &Written<'_>, object: &Name) -> Option<Slip> {
     let id = resolver.find(object, Want::Anything)?;
     let variable = &resolver.program.variables[id];
+    let is_semaphore =
+        matches!(variable.ty, Type::Semaphore { .. }) && object.text == variable.name;
+    let verb = call.name.key.replace('_', "");
+    let mut near = [
+        vocabulary::TAKING,
+        vocabulary::GIVING,
+        vocabulary::ACQUIRING,
+        vocabulary::RELEASING,
+    ]
+    .into_iter()
+    .filter_map(|verbs| verbs.near(&verb));
+    if let (Some(meant), None, true) = (near.next(), near.next(), is_semaphore) {
+        let text = format!(
+            "`{}` is not defined for `{}`; did you mean `{meant}`?",
+            call.name.text, variable.name
+        );
+        return Some(Slip::misspelt(call.name.at, text, meant));
+    }
     let verbs = match variable.ty {
         Type::Queue(_) if call.is_method && !resolver.usage(id).has(Role::Queue) => {
             "a queue has `push(x)`, `pop()` and `empty()`".to_owned()

@@ -119,7 +119,8 @@ impl Resolver<'_> {
             let is_apart = !is_long
                 && want != Want::Target
                 && name.text != name.key
-                && self.usage(id).is_counter();
+                && (self.usage(id).is_counter()
+                    || self.notation.syntax.has_pointers && self.usage(id).has(Role::Set));
             !is_apart
                 && (want.surely_accepts(variable) || is_long && is_vague && want.accepts(variable))
         };

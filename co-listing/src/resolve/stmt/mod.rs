@@ -403,7 +403,7 @@ fn expression_statement(
             resolver
                 .log
                 .errors
-                .push(slip.with(target.name().map(|name| Edit::Assign(name.at))));
+                .push(slip.with(target.root().map(|name| Edit::Assign(name.at))));
             None
         }
         _ if split(expr).is_some() || matches!(expr.kind, ExprKind::Tuple(_)) => {

@@ -4,6 +4,7 @@
 //! This folder may use all of the resolver.
 
 pub mod callers;
+mod counts;
 pub mod monitors;
 pub mod procedures;
 
@@ -17,9 +18,9 @@ use crate::program::{
 use crate::resolve::message::ports;
 use crate::resolve::names::implicit;
 use crate::resolve::{concurrent, declare, stmt};
-use crate::syntax::ast::{self, Decl, Dimension, Domain, ExprKind, StmtKind as Written, Type};
+use crate::syntax::ast::{self, Decl, Domain, ExprKind, StmtKind as Written, Type};
 
-use crate::syntax::parse::extras::borrowed::objects;
+use crate::syntax::parse::extras::lower::with_declarations;
 use procedures::declared_in;
 
 /// A declaration at the top, whose variable exists and is still to be defined.
@@ -27,49 +28,6 @@ struct Introduced<'a> {
     stmt: &'a ast::Stmt,
     decl: Decl,
     id: VariableId,
-}
-
-/// The statements, with each first assignment to an undeclared name made its declaration.
-fn with_declarations(block: &ast::Block) -> ast::Block {
-    let mut declared: HashSet<String> = HashSet::new();
-    for stmt in block {
-        if let Written::Declare(decls) = &stmt.kind {
-            declared.extend(decls.iter().map(|decl| decl.name.key.clone()));
-        }
-    }
-    let mut block = block.clone();
-    for stmt in &mut block {
-        let Written::Expr(ast::Expr {
-            kind: ExprKind::Assign(assign),
-            ..
-        }) = &stmt.kind
-        else {
-            continue;
-        };
-        let (name, sizes) = match &assign.target.kind {
-            ExprKind::Name(name) => (name, &[][..]),
-            ExprKind::Index(base, sizes)
-                if matches!(assign.value.kind, ExprKind::List(_))
-                    && let Some(name) = base.name() =>
-            {
-                (name, &sizes[..])
-            }
-            _ => continue,
-        };
-        if assign.operator.is_none() && declared.insert(name.key.clone()) {
-            let mut decl = Decl::plain(name.clone(), Type::Unsaid, Some((*assign.value).clone()));
-            decl.dimensions
-                .extend(sizes.iter().map(|size| match &size.kind {
-                    ExprKind::Range(first, last) => {
-                        Dimension::Between((**first).clone(), (**last).clone())
-                    }
-                    _ => Dimension::Count(size.clone()),
-                }));
-            objects::construct(&mut decl);
-            stmt.kind = Written::Declare(vec![decl]);
-        }
-    }
-    block
 }
 
 /// The statements, with `P[1]` made one member of its family wherever another `P` stands beside it.
@@ -120,7 +78,7 @@ fn is_property(stmt: &ast::Stmt) -> bool {
 }
 
 pub fn listing(resolver: &mut Resolver<'_>, written: &ast::Block) {
-    let written = &with_members(with_declarations(written));
+    let written = &counts::with_counts(resolver, with_members(with_declarations(written)));
     name_parties(resolver, written);
     let implicit = implicit::declare_implicit(resolver);
     let mut introduced = introduce_all(resolver, written, None);

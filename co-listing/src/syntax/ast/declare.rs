@@ -160,4 +160,77 @@ pub struct Process {
     pub name: Name,
     pub is_daemon: bool,
     pub arm: Arm,
+    /// How many a head without a range stands for, in a notation that leaves this to the reader.
+    pub count: Option<Box<Count>>,
+}
+
+/// How many processes one head stands for.
+#[derive(Clone, Debug)]
+pub struct Count {
+    pub sign: Sign,
+    /// The variable in which that shows.
+    pub subject: String,
+    /// The members' indices. `None` is one process.
+    pub members: Option<Domain>,
+    /// What the code calls its index.
+    pub index: Option<Name>,
+    /// Whether the first of them locks for all, so that several are in a section by design.
+    pub shares_section: bool,
+}
+
+/// What shows how many there are.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Sign {
+    /// Nothing does, so there is one.
+    None,
+    /// It is numbered as `P1` is, or keeps a counter of its own.
+    Single,
+    /// The text gives the number, as `parbegin(P(0), P(1))` does.
+    Stated,
+    /// Its index picks an element of an array.
+    Array,
+    /// It uses `i` and `j`, or `1 - i`.
+    Pair,
+    /// It counts arrivals, and opens a gate at some number.
+    Gate,
+    /// It has an index, or a name in the plural.
+    Named,
+    /// It counts those that have come.
+    Counter,
+    /// It takes one of a number of places.
+    Capacity,
+    /// It has no loop, and a server has.
+    Visit,
+    /// There is no other head.
+    Alone,
+}
+
+impl Sign {
+    /// Whether another number would fit the text too.
+    pub fn is_loose(self) -> bool {
+        !matches!(
+            self,
+            Sign::Single | Sign::Stated | Sign::Array | Sign::Pair | Sign::Gate
+        )
+    }
+}
+
+impl Count {
+    /// That of a head which shows nothing by itself.
+    pub const OPEN: Count = Count {
+        sign: Sign::None,
+        subject: String::new(),
+        members: None,
+        index: None,
+        shares_section: false,
+    };
+
+    /// The constant that is the number of members, and that `--count` must therefore set.
+    pub fn constant(&self) -> Option<&Name> {
+        match self.members.as_ref().filter(|_| !self.sign.is_loose())? {
+            Domain::Count(count) => count.name(),
+            Domain::Steps { first, last, .. } => last.name().filter(|_| first.figure() == Some(1)),
+            Domain::Items(_) => None,
+        }
+    }
 }

@@ -70,7 +70,7 @@ pub fn listing(parser: &mut Parser<'_>) -> Block {
 }
 
 /// The error for a closer that closes nothing.
-fn stray(parser: &Parser<'_>) -> Slip {
+pub fn stray(parser: &Parser<'_>) -> Slip {
     let cursor = &parser.cursor;
     let word = cursor.written(cursor.peek());
     cursor.error(
@@ -163,27 +163,33 @@ pub fn take_comments(parser: &mut Parser<'_>, ends: &impl Fn(&Token) -> bool, bl
         if comment.is_alone && ends(&as_token) && (ends(token) || is_at_closer(parser)) {
             return;
         }
-        parser.skip_comment();
-        let marks_by_comments = parser.notation.meanings.marks_by_comments;
-        let starts_section = marks_by_comments
-            && vocabulary::SECTION_STARTS_HERE.has(&fold(&comment.text))
-            && section_at_start(&comment.text).is_some();
-        let marks_work = starts_section
-            || section_in(&comment.text).is_some()
-                && (marks_by_comments
-                    || block
-                        .last()
-                        .is_some_and(|last| last.at.line == comment.at.line && is_work(last)));
-        if (comment.is_alone || marks_work)
-            && parser.context.in_code
-            && comment.text.contains(char::is_alphabetic)
-        {
-            block.push(Stmt {
-                at: comment.at,
-                text: shortened(&comment.text),
-                kind: StmtKind::Comment,
-            });
-        }
+        take_comment(parser, block);
+    }
+}
+
+/// Takes the first new comment, and makes a statement of it if it may stand for something.
+pub fn take_comment(parser: &mut Parser<'_>, block: &mut Block) {
+    let comment = &parser.new_comments()[0];
+    parser.skip_comment();
+    let marks_by_comments = parser.notation.meanings.marks_by_comments;
+    let starts_section = marks_by_comments
+        && vocabulary::SECTION_STARTS_HERE.has(&fold(&comment.text))
+        && section_at_start(&comment.text).is_some();
+    let marks_work = starts_section
+        || section_in(&comment.text).is_some()
+            && (marks_by_comments
+                || block
+                    .last()
+                    .is_some_and(|last| last.at.line == comment.at.line && is_work(last)));
+    if (comment.is_alone || marks_work)
+        && parser.context.in_code
+        && comment.text.contains(char::is_alphabetic)
+    {
+        block.push(Stmt {
+            at: comment.at,
+            text: shortened(&comment.text),
+            kind: StmtKind::Comment,
+        });
     }
 }
 
@@ -203,6 +209,13 @@ pub fn statement_into(parser: &mut Parser<'_>, block: &mut Block) {
                 recover(parser, start, block);
             }
         }
+    }
+}
+
+/// Goes on after a slip at the top of a listing.
+pub fn skip_broken(parser: &mut Parser<'_>, block: &mut Block) {
+    if !parser.cursor.has_given_up() {
+        recover(parser, parser.cursor.position(), block);
     }
 }
 

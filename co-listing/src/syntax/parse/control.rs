@@ -45,7 +45,8 @@ pub fn leading_condition(parser: &mut Parser<'_>) -> Result<Expr> {
         parser.cursor.tokens[start].kind == Kind::Word && !parser.cursor.previous().is(")");
     let is_prose = parser.cursor.has_word(0)
         && expr::starts_operand(parser, 0)
-        && (parser.cursor.has_word(1) && !parser.cursor.peek().is_word(&["begin", "entonces"])
+        && (parser.cursor.has_word(1)
+            && !parser.cursor.peek().is_word(&["begin", "entonces", "goto"])
             || parser.cursor.has_sign(1, &["{", ":"]));
     if is_bare && is_prose {
         return Err(parser.cursor.prose_condition());

@@ -73,6 +73,11 @@ pub fn starts_unit(parser: &Parser<'_>) -> bool {
     }
 }
 
+/// Whether any starts here that has a keyword, or that defines a word.
+pub fn starts_any_unit(parser: &Parser<'_>) -> bool {
+    unit_here(parser).is_some() || starts_definition(parser)
+}
+
 /// A process, a monitor, a resource or a procedure, if one starts here.
 pub fn unit(parser: &mut Parser<'_>) -> Result<Option<Stmt>> {
     let start = parser.cursor.position();
@@ -159,7 +164,7 @@ pub fn starts_definition(parser: &Parser<'_>) -> bool {
 }
 
 /// Whether the rest of the line holds a range.
-fn has_range(cursor: &Cursor<'_>) -> bool {
+pub fn has_range(cursor: &Cursor<'_>) -> bool {
     let mut head = cursor
         .rest_of_line()
         .iter()
@@ -267,11 +272,12 @@ fn process(parser: &mut Parser<'_>, start: usize, head: &Token, is_daemon: bool)
             name,
             is_daemon,
             arm,
+            count: None,
         }))
     })
 }
 
-fn monitor(parser: &mut Parser<'_>, start: usize, head: &Token) -> Result<Stmt> {
+pub fn monitor(parser: &mut Parser<'_>, start: usize, head: &Token) -> Result<Stmt> {
     let entry = match parser.cursor.tokens[start].key.as_str() {
         "fifo" => Some(Entry::Fifo),
         "unordered" => Some(Entry::Any),
@@ -318,7 +324,8 @@ fn monitor(parser: &mut Parser<'_>, start: usize, head: &Token) -> Result<Stmt> 
     })
 }
 
-fn procedure(parser: &mut Parser<'_>, start: usize, head: &Token) -> Result<Stmt> {
+/// A procedure, from its name on.
+pub fn procedure(parser: &mut Parser<'_>, start: usize, head: &Token) -> Result<Stmt> {
     let name = parser.name("the name of the procedure")?;
     let has_params = parser.cursor.has_sign(0, &["("]);
     let params = if has_params {

@@ -1,8 +1,12 @@
 //! Turns what several dialects have into the constructs of the one tree.
 
+use std::collections::HashSet;
+
+use super::borrowed::objects;
 use crate::message::{At, Code};
 use crate::syntax::ast::{
-    Arm, Block, Decl, Expr, ExprKind, Name, Operator, Param, Procedure, Stmt, StmtKind, Type,
+    Arm, Block, Decl, Dimension, Expr, ExprKind, Name, Operator, Param, Procedure, Stmt, StmtKind,
+    Type,
 };
 use crate::syntax::parse::{DEEPEST, Parser, Result};
 use crate::text::sections::{Section, section_printed};
@@ -155,5 +159,48 @@ pub fn with_symbols_first(parser: &mut Parser<'_>, mut block: Block) -> Block {
         );
     }
 
+    block
+}
+
+/// The statements, with each first assignment to an undeclared name made its declaration.
+pub fn with_declarations(block: &Block) -> Block {
+    let mut declared: HashSet<String> = HashSet::new();
+    for stmt in block {
+        if let StmtKind::Declare(decls) = &stmt.kind {
+            declared.extend(decls.iter().map(|decl| decl.name.key.clone()));
+        }
+    }
+    let mut block = block.clone();
+    for stmt in &mut block {
+        let StmtKind::Expr(Expr {
+            kind: ExprKind::Assign(assign),
+            ..
+        }) = &stmt.kind
+        else {
+            continue;
+        };
+        let (name, sizes) = match &assign.target.kind {
+            ExprKind::Name(name) => (name, &[][..]),
+            ExprKind::Index(base, sizes)
+                if matches!(assign.value.kind, ExprKind::List(_))
+                    && let Some(name) = base.name() =>
+            {
+                (name, &sizes[..])
+            }
+            _ => continue,
+        };
+        if assign.operator.is_none() && declared.insert(name.key.clone()) {
+            let mut decl = Decl::plain(name.clone(), Type::Unsaid, Some((*assign.value).clone()));
+            decl.dimensions
+                .extend(sizes.iter().map(|size| match &size.kind {
+                    ExprKind::Range(first, last) => {
+                        Dimension::Between((**first).clone(), (**last).clone())
+                    }
+                    _ => Dimension::Count(size.clone()),
+                }));
+            objects::construct(&mut decl);
+            stmt.kind = StmtKind::Declare(vec![decl]);
+        }
+    }
     block
 }

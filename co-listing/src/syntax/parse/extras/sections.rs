@@ -27,7 +27,7 @@ pub struct Shape {
     pub ty: Type,
     pub dimensions: Vec<Dimension>,
     /// The first value of a subrange or an enumeration.
-    first: Option<Expr>,
+    pub first: Option<Expr>,
     /// The values of a subrange.
     range: Option<Dimension>,
 }
@@ -39,6 +39,14 @@ impl Shape {
             dimensions: Vec::new(),
             first: None,
             range: None,
+        }
+    }
+
+    /// That of an enumeration with these values.
+    pub fn of_symbols(names: &[Name]) -> Shape {
+        Shape {
+            first: names.first().map(Expr::named),
+            ..Shape::plain(Type::Text)
         }
     }
 }
@@ -213,12 +221,9 @@ pub fn pascal_type(parser: &mut Parser<'_>) -> Result<Shape> {
     if is_enumeration {
         let names =
             parser.bracketed(|parser| parser.list(|parser| parser.name("the name of a value")))?;
-        let first = names.first().map(Expr::named);
+        let shape = Shape::of_symbols(&names);
         parser.declared.symbols.extend(names);
-        return Ok(Shape {
-            first,
-            ..Shape::plain(Type::Text)
-        });
+        return Ok(shape);
     }
     if token.is("(") {
         return parser.bracketed(pascal_type);

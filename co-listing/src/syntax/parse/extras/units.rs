@@ -42,6 +42,7 @@ pub fn pascal_process(parser: &mut Parser<'_>, start: usize, head: &Token) -> Re
             name,
             is_daemon,
             arm,
+            count: None,
         }))
     })
 }

@@ -95,6 +95,7 @@ pub fn refuse_unread(parser: &mut Parser<'_>) {
         {
             let is_beside = |head: &Token| head.at.line == token.at.line && head.starts_line;
             if head.replace(token).is_some_and(is_beside)
+                && !token.follows_border
                 && parser.cursor.text[..token.bytes.start].ends_with(['\t', ' '])
             {
                 let text = "two processes stand side by side here; put one below the other, \

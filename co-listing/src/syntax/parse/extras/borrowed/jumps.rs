@@ -195,20 +195,14 @@ fn lower(block: &mut Block) {
             .rposition(|stmt| matches!(stmt.kind, StmtKind::Label(_)))
             .map_or(0, |earlier| earlier + 1);
         let mut above = block.split_off(first);
-        let start = above
-            .iter()
-            .position(|stmt| jumps_to(stmt, &label))
-            .unwrap_or(above.len());
         flag.guard(&mut above, false);
+        above.push(flag.set(at, &label.text, false));
         let decl = Decl::plain(
             flag.name.clone(),
             Type::Bool,
             Some(Expr::new(at, ExprKind::Bool(false))),
         );
-        above.insert(
-            start,
-            implied(at, &label.text, StmtKind::Declare(vec![decl])),
-        );
+        block.insert(0, implied(at, &label.text, StmtKind::Declare(vec![decl])));
         block.extend(above.into_iter().chain(below));
     }
 }

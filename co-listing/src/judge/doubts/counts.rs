@@ -1,0 +1,308 @@
+//! Second opinions on how many processes each head stands for.
+//!
+//! Code without a loop stands for a stream of processes, of which a check starts a few. So one may
+//! be left waiting only because nobody else comes. Such a deadlock goes away with other numbers, and
+//! a fault of the program does not.
+
+use cobegin_check::options::{Property, Verdict};
+use cobegin_verdict::report::Report;
+
+use crate::judge::trial::Effort;
+use crate::judge::{Checked, Judge, Reading, Runnable};
+use crate::message::{At, Code, Messages, Slip, list};
+use crate::options::Members;
+use crate::program::StmtKind;
+use crate::syntax::ast::{Name, Sign};
+
+/// The most other sets of numbers that are tried for one deadlock.
+const MOST_TRIES: usize = 8;
+
+/// Past this many states, more processes would be too many to look at.
+const FEW_STATES: u64 = 30_000;
+
+/// A head whose number the text leaves open, as it has been checked.
+struct Loose<'r> {
+    name: &'r Name,
+    sign: Sign,
+    size: u16,
+    is_endless: bool,
+}
+
+type Counts = Vec<(Name, Members)>;
+
+fn flags(counts: &Counts) -> Vec<String> {
+    let all = counts
+        .iter()
+        .map(|(name, members)| format!("--count {}={members}", name.text));
+    all.collect()
+}
+
+/// As in "2 of `reader`, and `barber` in a loop".
+fn described(counts: &Counts) -> String {
+    let all = counts.iter().map(|(name, members)| match members {
+        Members::Exactly(1) => format!("one `{}` as it is written", name.text),
+        Members::Exactly(size) => format!("{size} of `{}`", name.text),
+        Members::Server => format!("`{}` in a loop", name.text),
+    });
+    list(&Vec::from_iter(all))
+}
+
+fn with_counts(reading: &Reading, counts: &Counts) -> Reading {
+    let mut options = reading.options.clone();
+    options.counts.extend(
+        counts
+            .iter()
+            .map(|(name, members)| (name.key.clone(), *members)),
+    );
+    reading.with(options)
+}
+
+impl Runnable {
+    fn size_of(&self, head: &Name) -> Option<(u16, bool)> {
+        let arm = *self
+            .reading
+            .program
+            .arms()
+            .iter()
+            .find(|arm| arm.name == head.text)?;
+        let size = match arm.ranges.first() {
+            Some(range) => self
+                .plan
+                .range(&range.first, &range.last)?
+                .take(1000)
+                .count() as u16,
+            None => 1,
+        };
+        let mut has_loop = false;
+        self.reading
+            .program
+            .visit_with_callees(&arm.body.block, &mut |stmt| {
+                has_loop |= matches!(&stmt.kind, StmtKind::Loop(looping) if looping.is_endless);
+            });
+        Some((size, has_loop))
+    }
+
+    fn loose_heads(&self) -> Vec<Loose<'_>> {
+        let heads = self
+            .reading
+            .program
+            .heads
+            .iter()
+            .filter(|head| head.sign.is_loose())
+            .take(20);
+        heads
+            .filter_map(|head| {
+                let (size, is_endless) = self.size_of(&head.name)?;
+                Some(Loose {
+                    name: &head.name,
+                    sign: head.sign,
+                    size,
+                    is_endless,
+                })
+            })
+            .collect()
+    }
+
+    /// The flags for the numbers that are ours alone, so that a schedule does not rest on them.
+    pub(in crate::judge) fn count_flags(&self) -> Vec<String> {
+        let heads = self
+            .loose_heads()
+            .into_iter()
+            .filter(|head| head.sign != Sign::Capacity);
+        flags(
+            &heads
+                .map(|head| (head.name.clone(), Members::Exactly(head.size)))
+                .collect(),
+        )
+    }
+
+    /// The size of its largest family, if some head is a sign that there are several.
+    fn crowd(&self) -> Option<u16> {
+        let sizes = self
+            .reading
+            .program
+            .heads
+            .iter()
+            .take(20)
+            .filter_map(|head| self.size_of(&head.name));
+        sizes.map(|(size, _)| size).max().filter(|&size| size > 1)
+    }
+
+    /// Each family in a loop, where no process has one. A later adult may be all that a child lacks.
+    fn streams(&self) -> Vec<Counts> {
+        let heads = self.loose_heads();
+        let comes_once = heads.len() > 1 && heads.iter().all(|head| !head.is_endless);
+        let families = heads
+            .iter()
+            .filter(|head| comes_once && head.size > 1)
+            .take(MOST_TRIES);
+        families
+            .map(|head| vec![(head.name.clone(), Members::Server)])
+            .collect()
+    }
+
+    /// The other numbers under which a violation may go away, the likeliest first.
+    fn other_counts(&self, is_lack: bool) -> Vec<Counts> {
+        let heads = self.loose_heads();
+        let changed = |members: &dyn Fn(&Loose<'_>) -> Option<Members>| -> Counts {
+            let all = heads.iter().filter_map(|head| Some((head, members(head)?)));
+            all.filter(|(head, members)| *members != Members::Exactly(head.size))
+                .map(|(head, members)| (head.name.clone(), members))
+                .collect()
+        };
+        let mut all = Vec::new();
+        if is_lack {
+            if let Some(crowd) = self.crowd() {
+                all.push(changed(&|head| {
+                    (head.sign == Sign::None && !head.is_endless).then_some(Members::Server)
+                }));
+                all.push(changed(&|head| {
+                    (!head.is_endless).then_some(Members::Exactly(crowd))
+                }));
+            }
+            for more in 1..=2 {
+                all.extend(
+                    heads
+                        .iter()
+                        .map(|head| vec![(head.name.clone(), Members::Exactly(head.size + more))]),
+                );
+            }
+            all.retain(|counts| !counts.is_empty());
+            all.truncate(MOST_TRIES);
+        }
+        // These signs are too weak for a fault to rest on.
+        all.push(changed(&|head| {
+            (head.sign == Sign::Visit).then_some(Members::Exactly(1))
+        }));
+        all.retain(|counts| !counts.is_empty());
+        all
+    }
+}
+
+impl Judge<'_> {
+    fn look_at(&self, runnable: &Runnable, counts: &Counts) -> Option<Report> {
+        let mut other =
+            Runnable::of(&with_counts(&runnable.reading, counts), runnable.sizing).ok()?;
+        self.trial(&mut other, Effort::Look)
+            .ok()
+            .filter(|_| !self.is_over())
+    }
+
+    /// A violation that our own numbers have brought about becomes a note, or else a question.
+    pub(in crate::judge) fn with_fitting_counts(
+        &self,
+        checked: Checked,
+    ) -> Result<Checked, Messages> {
+        let Checked { runnable, report } = &checked;
+        let Some(found) = report.counterexamples.first() else {
+            return Ok(checked);
+        };
+        let is_lack = matches!(found.property, Property::NoDeadlock | Property::Termination);
+        let passes = |counts: &Counts| {
+            self.look_at(runnable, counts)
+                .is_some_and(|other| other.counterexamples.is_empty())
+        };
+        let fitting = runnable.other_counts(is_lack).into_iter().find(passes);
+        let is_sure = fitting.is_some() && runnable.crowd().is_some();
+        let streams = || {
+            runnable
+                .streams()
+                .into_iter()
+                .filter(|_| is_lack)
+                .find(passes)
+        };
+        let Some(counts) = fitting.or_else(streams) else {
+            return Ok(checked);
+        };
+        let size = |name: &Name| runnable.size_of(name).map_or(1, |(size, _)| size);
+        let first: Counts = counts
+            .iter()
+            .map(|(name, _)| (name.clone(), Members::Exactly(size(name))))
+            .collect();
+        let line = counts[0].0.at.line;
+        if !is_sure {
+            let question = format!(
+                "the verdict depends on how many processes come: it violates {} with {}, and not \
+                 with {}; say which with `{}` or `{}`",
+                found.name(),
+                described(&first),
+                described(&counts),
+                runnable.count_flags().join(" "),
+                flags(&counts).join(" ")
+            );
+            return Err(runnable.refused(Slip::new(
+                Code::DependsOnGuess,
+                At::line(line),
+                question,
+            )));
+        }
+        let mut other = self.search(&with_counts(&runnable.reading, &counts))?;
+        other
+            .report
+            .notes
+            .push(fault_note(&first, &found.name(), &runnable.count_flags()));
+        let text = format!(
+            "It is checked with {}, so that nobody lacks a partner.",
+            described(&counts)
+        );
+        other
+            .runnable
+            .log
+            .assume(line, text, flags(&first).join(" "));
+        other.runnable.changed_flags.extend(flags(&counts));
+        other.runnable.has_guessed_counts = true;
+        Ok(other)
+    }
+
+    /// Says what goes wrong with one more of each head, so far as a short search shows.
+    pub(in crate::judge) fn more_processes(
+        &self,
+        runnable: &Runnable,
+        report: &Report,
+    ) -> Option<String> {
+        if report.verdict != Verdict::Ok || report.states > FEW_STATES {
+            return None;
+        }
+        let heads = runnable.loose_heads();
+        let more = |is_wanted: &dyn Fn(&Loose<'_>) -> bool| -> Counts {
+            let wanted = heads.iter().filter(|head| is_wanted(head));
+            wanted
+                .map(|head| (head.name.clone(), Members::Exactly(head.size + 1)))
+                .collect()
+        };
+        // A barrier must also hold when its processes come round again.
+        let again = match &runnable.reading.program.heads[..] {
+            [head]
+                if head.sign == Sign::Gate
+                    && runnable
+                        .size_of(&head.name)
+                        .is_some_and(|(_, is_endless)| !is_endless) =>
+            {
+                vec![(head.name.clone(), Members::Server)]
+            }
+            _ => Vec::new(),
+        };
+        let tries = [
+            more(&|head| head.size == 1),
+            more(&|head| head.size == 2),
+            again,
+        ];
+        tries
+            .iter()
+            .filter(|counts| !counts.is_empty())
+            .find_map(|counts| {
+                let found = self.look_at(runnable, counts)?;
+                let name = found.counterexamples.first()?.name();
+                let all = [runnable.changed_flags.clone(), flags(counts)].concat();
+                Some(fault_note(counts, &name, &all))
+            })
+    }
+}
+
+fn fault_note(counts: &Counts, property: &str, flags: &[String]) -> String {
+    format!(
+        "With {}, it violates {property}. If that can be, `{}` shows how.",
+        described(counts),
+        flags.join(" ")
+    )
+}
