@@ -153,6 +153,9 @@ fn the_listings_of_the_manual_get_the_verdicts_that_it_gives() {
         ("baci/turnstile.cm", 0),
         ("baci/tools.pm", 1),
         ("baci/mailbox.cm", 0),
+        ("books/shelf.txt", 0),
+        ("books/gate.txt", 1),
+        ("books/flags.txt", 1),
     ] {
         assert_eq!(status(name), expected, "{name}");
     }

@@ -67,6 +67,26 @@ fn text() {
 }
 
 #[test]
+fn textbooks() {
+    all_hold(common::TEXTBOOKS);
+}
+
+#[test]
+fn little_book() {
+    all_hold(common::LITTLE_BOOK);
+}
+
+#[test]
+fn ben_ari() {
+    all_hold(common::BEN_ARI);
+}
+
+#[test]
+fn locks() {
+    all_hold(common::LOCKS);
+}
+
+#[test]
 fn doubts() {
     all_hold(common::DOUBTS);
 }

@@ -45,6 +45,11 @@ fn for_teachers() {
 }
 
 #[test]
+fn books() {
+    assert!(commands_of("docs/books.md") >= 1);
+}
+
+#[test]
 fn claims() {
     assert!(commands_of("docs/claims.md") >= 1);
 }

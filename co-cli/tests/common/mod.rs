@@ -164,6 +164,23 @@ pub const BACI: &str = include_str!("../cases/baci.txt");
 pub const REPORTS: &str = include_str!("../cases/reports.txt");
 pub const TEXT: &str = include_str!("../cases/text.txt");
 pub const DOUBTS: &str = include_str!("../cases/doubts.txt");
-pub const CASES: [&str; 10] = [
-    TEXT, DOUBTS, HABITS, GUESSES, SIZES, SLIPS, SLIDES, GRANADA, BACI, REPORTS,
+pub const TEXTBOOKS: &str = include_str!("../cases/textbooks.txt");
+pub const LITTLE_BOOK: &str = include_str!("../cases/little-book.txt");
+pub const BEN_ARI: &str = include_str!("../cases/ben-ari.txt");
+pub const LOCKS: &str = include_str!("../cases/locks.txt");
+pub const CASES: [&str; 14] = [
+    TEXTBOOKS,
+    LITTLE_BOOK,
+    BEN_ARI,
+    LOCKS,
+    TEXT,
+    DOUBTS,
+    HABITS,
+    GUESSES,
+    SIZES,
+    SLIPS,
+    SLIDES,
+    GRANADA,
+    BACI,
+    REPORTS,
 ];
