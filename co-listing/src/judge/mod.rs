@@ -141,11 +141,10 @@ impl Reading {
         let Checked {
             mut runnable,
             mut report,
-        } = judge.decide(self)?;
+        } = judge.with_more_processes(judge.decide(self)?);
         let note = judge.other_disciplines(&runnable, &report);
         report.notes.extend(note);
-        let note = judge.more_processes(&runnable, &report);
-        report.notes.extend(note);
+
         let facts = judge.facts(&mut runnable, &report);
         if !host.is_interrupted() {
             let options = runnable.check_options(given);
@@ -163,8 +162,9 @@ impl Reading {
 
     /// The listing as it was understood, in the plain notation, at the sizes that a check takes.
     pub fn understood(&self, host: &dyn Host, given: &CheckOptions) -> Result<String, Messages> {
-        let mut runnable = match Judge::new(host, given).decide(self) {
-            Ok(checked) => checked.runnable,
+        let judge = Judge::new(host, given);
+        let mut runnable = match judge.decide(self) {
+            Ok(checked) => judge.with_more_processes(checked).runnable,
             Err(_) => Runnable::of(self, Sizing::USUAL)?,
         };
         let entry = runnable.check_options(given).monitors.entry;

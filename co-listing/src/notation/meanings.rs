@@ -44,8 +44,9 @@ pub struct Meanings {
     pub verbs_show_types: bool,
     /// Whether a listing in which fewer than two processes start must have been misread.
     pub needs_processes: bool,
-    /// Whether the critical section of a reader keeps only writers out.
-    pub readers_share_sections: bool,
+    /// Whether words that name the critical section are a claim also beside a capacity, and in
+    /// readers, who may share it.
+    pub trusts_marks: bool,
     /// Whether a semaphore without a first value is an error. Else it starts at 0.
     pub asks_first_values: bool,
     /// Whether a `notify` shows that a monitor is signal-and-continue.
@@ -89,7 +90,7 @@ impl Meanings {
         waits_on_semaphores: false,
         verbs_show_types: false,
         needs_processes: false,
-        readers_share_sections: false,
+        trusts_marks: false,
         asks_first_values: false,
         notify_continues: false,
         stores_old_values: false,

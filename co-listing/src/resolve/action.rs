@@ -9,10 +9,10 @@ use super::Resolver;
 use super::names::{Census, Identity, Role, UnitId};
 use super::stmt::harm;
 use crate::message::{At, Code};
-use crate::notation::Habit;
+use crate::notation::{Habit, Meanings};
 use crate::program::{self, Action, Expr, Function, Place, Premise, StmtKind};
 use crate::resolve::call::words;
-use crate::resolve::names::Scopes;
+
 use crate::resolve::{call, stmt};
 use crate::syntax::ast;
 use crate::text::sections::{Section, section_at_start, section_in};
@@ -24,6 +24,8 @@ use crate::text::vocabulary;
 pub struct Lock {
     semaphore: Option<Identity>,
     is_indexed: bool,
+    /// Whether its name says that it lets one process in.
+    is_mutex: bool,
 }
 
 /// Words that name the critical section, with the lock that is held there.
@@ -34,11 +36,13 @@ pub struct Mark {
     /// Whether its process is called a reader, or a writer.
     is_readers: bool,
     is_writers: bool,
+    /// Whether the readers' lock is taken and given back below it.
+    heads_lock: bool,
 }
 
 /// Whether words that name the critical section can be taken for one and the same section. They
 /// cannot if they stand under different locks, or if something lets several processes in.
-fn are_one_section(known: &Census, marks_by_comments: bool) -> bool {
+fn are_one_section(known: &Census, meanings: &Meanings) -> bool {
     let marks = &known.marks;
     // The first reader takes the lock for all of them.
     let is_switched = |mark: &Mark| {
@@ -57,8 +61,18 @@ fn are_one_section(known: &Census, marks_by_comments: bool) -> bool {
         .all(|lock| *lock == locks[0] && !lock.is_indexed);
     let units: BTreeSet<UnitId> = marks.iter().map(|mark| mark.unit).collect();
     let is_one_each = units.len() == marks.len();
+    let mut mutexes = locks.iter().filter(|lock| lock.is_mutex);
+    // Beside the only mutex, a capacity or another semaphore is no reason to doubt them.
+    if meanings.trusts_marks
+        && is_one_each
+        && let Some(mutex) = mutexes.next()
+        && !mutex.is_indexed
+        && mutexes.all(|other| other == mutex)
+    {
+        return true;
+    }
     // There the words are the notation's own mark, so two processes under two locks are a fault.
-    if marks_by_comments {
+    if meanings.marks_by_comments {
         let has_lock_each = is_one_each && locks.iter().all(|lock| !lock.is_indexed);
         return !marks.is_empty() && (is_one_lock || has_lock_each);
     }
@@ -69,16 +83,16 @@ fn are_one_section(known: &Census, marks_by_comments: bool) -> bool {
         && (is_one_each || locks.len() == marks.len())
 }
 
-/// Whether they mark the sections of readers and of writers. A writer's words that stand under no
-/// lock, in a listing that has some, only head a part of its code.
+/// Whether they mark the sections of readers and of writers. A writer's words that stand above its
+/// lock only head a part of its code.
 fn are_of_readers_and_writers(known: &Census) -> bool {
     let marks = &known.marks;
-    let has_locks = !known.sometimes_taken.is_empty();
+
     marks.iter().any(|mark| mark.is_readers)
         && marks.iter().any(|mark| mark.is_writers)
-        && marks
-            .iter()
-            .all(|mark| mark.is_readers || mark.is_writers && (mark.lock.is_some() || !has_locks))
+        && marks.iter().all(|mark| {
+            mark.is_readers || mark.is_writers && (mark.lock.is_some() || !mark.heads_lock)
+        })
 }
 
 /// What words such as `disable interrupts` do.
@@ -153,7 +167,7 @@ pub fn print(resolver: &mut Resolver<'_>, stmt: &ast::Stmt, parts: &[ast::Expr])
 }
 
 pub fn take_lock(resolver: &mut Resolver<'_>, semaphore: &Place) {
-    let lock = lock_of(&resolver.scopes, semaphore);
+    let lock = lock_of(resolver, semaphore);
     if resolver.unit.held.len() < 16 {
         resolver.unit.held.push(lock);
     }
@@ -169,10 +183,19 @@ pub fn note_switched(resolver: &mut Resolver<'_>, lock: &Lock) {
 }
 
 pub fn release_lock(resolver: &mut Resolver<'_>, semaphore: &Place, at: At) {
-    let lock = lock_of(&resolver.scopes, semaphore);
+    let lock = lock_of(resolver, semaphore);
     let id = semaphore.variable;
     if let Some(position) = resolver.unit.held.iter().rposition(|held| *held == lock) {
         resolver.unit.held.remove(position);
+        if let Some(mark) = resolver
+            .census
+            .marks
+            .last_mut()
+            .filter(|mark| mark.unit == resolver.unit.id)
+            && resolver.known.sometimes_taken.contains(&lock)
+        {
+            mark.heads_lock = true;
+        }
         resolver.note(id, Role::Lock, at);
     } else if !resolver.scopes.subject(id).is_some_and(|subject| {
         resolver
@@ -203,9 +226,11 @@ fn warn_of_early_release(resolver: &mut Resolver<'_>, semaphore: &Place, at: At)
     }
 }
 
-fn lock_of(scopes: &Scopes, semaphore: &Place) -> Lock {
+fn lock_of(resolver: &Resolver<'_>, semaphore: &Place) -> Lock {
+    let name = &resolver.program.variables[semaphore.variable].name;
     Lock {
-        semaphore: scopes.subject(semaphore.variable).cloned(),
+        semaphore: resolver.scopes.subject(semaphore.variable).cloned(),
+        is_mutex: vocabulary::LOCKS.has(&fold(name)),
         is_indexed: !semaphore.indices.is_empty(),
     }
 }
@@ -230,10 +255,11 @@ pub fn section_named(resolver: &mut Resolver<'_>, stmt: &ast::Stmt) -> Option<St
             lock,
             is_readers,
             is_writers,
+            heads_lock: false,
         });
     }
-    let has_readers = resolver.notation.meanings.readers_share_sections
-        && are_of_readers_and_writers(resolver.known);
+    let has_readers =
+        resolver.notation.meanings.trusts_marks && are_of_readers_and_writers(resolver.known);
     let is_comment = matches!(stmt.kind, ast::StmtKind::Comment);
     let is_taken = resolver.options.guesses(Habit::Sections)
         && !(is_comment
@@ -241,7 +267,7 @@ pub fn section_named(resolver: &mut Resolver<'_>, stmt: &ast::Stmt) -> Option<St
             && !resolver.notation.meanings.marks_by_comments)
         && (has_readers
             || *resolver.has_one_section.get_or_insert_with(|| {
-                are_one_section(resolver.known, resolver.notation.meanings.marks_by_comments)
+                are_one_section(resolver.known, &resolver.notation.meanings)
             }));
     resolver.program.traits.has_doubtful_sections |= is_critical
         && !is_taken

@@ -4,8 +4,11 @@ use std::collections::BTreeSet;
 
 use super::foreign::language;
 use super::sections::{Section, section_in};
-use super::spelling::{is_near, words};
+use super::spelling::{fold, is_near, names_in, words};
 use super::{Source, vocabulary};
+
+/// The most words of a line that names the process below it.
+const MOST_WORDS: usize = 8;
 
 /// What a fence declares.
 #[derive(Default)]
@@ -13,7 +16,7 @@ pub struct Contents {
     /// The names of its processes and monitors, or else of its functions and roles.
     pub names: BTreeSet<String>,
     pub has_processes: bool,
-    /// Whether it waits, and no word says what its processes are, as in the books.
+    /// Whether it synchronises, and no word says what its processes are, as in the books.
     pub is_unmarked: bool,
     has_section: bool,
     has_variables: bool,
@@ -29,13 +32,13 @@ impl Contents {
             ..Contents::default()
         };
         let mut functions = BTreeSet::new();
-        for text in lines {
+        for (position, text) in lines.iter().enumerate() {
             let is_code = text.trim_start().starts_with(char::is_alphabetic);
             let line = words(text);
             let mut words = line
                 .split(' ')
                 .skip_while(|word| vocabulary::BEFORE_UNITS.has(word));
-            functions.extend(function_in(text, &line));
+            functions.extend(function_in(text, lines.get(position + 1).unwrap_or(&"")));
             match (words.next().filter(|_| is_code), words.next()) {
                 (Some(first), Some(name)) if starts_unit(first) => {
                     contents.has_processes |= first != "monitor";
@@ -90,17 +93,36 @@ fn starts_unit(word: &str) -> bool {
     vocabulary::UNITS.has(word) || is_near(word, "process")
 }
 
-/// The function that a line at the margin defines, or the role that a comment there names.
-fn function_in(line: &str, all: &str) -> Option<String> {
-    if line.starts_with(['/', '#']) {
-        let role = all.split(' ').find(|word| vocabulary::ROLES.has(word));
-        return role
-            .filter(|_| all.split(' ').count() <= 3)
-            .map(str::to_owned);
+/// The process that some words name, as `Thread A`, `P1` and `The writer's code` do.
+pub fn head_in(text: &str) -> Option<String> {
+    let all = Vec::from_iter(names_in(text).take(MOST_WORDS + 1));
+    let is_numbered = |word: &str| {
+        word.len() <= 3 && word.starts_with(['P', 'T']) && word[1..].parse::<u8>().is_ok()
+    };
+    let mut roles = all.iter().filter(|word| vocabulary::ROLES.has(&fold(word)));
+    match all[..] {
+        [word, name] if vocabulary::THREADS.has(&fold(word)) => Some(format!("Thread {name}")),
+        [name] if is_numbered(name) => Some(format!("Thread {name}")),
+        _ => roles
+            .next()
+            .filter(|_| all.len() <= MOST_WORDS && roles.next().is_none())
+            .map(|&role| role.to_owned()),
+    }
+}
+
+/// The function that a line at the margin defines, or the process that a comment there heads.
+fn function_in(line: &str, next: &str) -> Option<String> {
+    if line.starts_with(['/', '#']) || line.trim_end().ends_with(':') && !line.contains('(') {
+        return head_in(line)
+            .filter(|_| names_in(line).count() <= 3)
+            .map(|name| fold(&name));
     }
     let (head, rest) = line.split_once('(')?;
     let head = words(head);
-    let has_body = rest.contains('{') || rest.trim_end().ends_with([')', ':']) && !waits(line);
+    let has_body = rest.contains('{')
+        || rest.trim_end().ends_with([')', ':'])
+            && next.starts_with(['{', ' ', '\t'])
+            && !waits(line);
     let is_statement = line.starts_with(char::is_whitespace)
         || line.contains("Semaphore(")
         || head
@@ -109,7 +131,7 @@ fn function_in(line: &str, all: &str) -> Option<String> {
     (has_body && !is_statement).then_some(head)
 }
 
-/// Whether a line of code may wait for another process.
+/// Whether a line of code may wait for another process, or signal one.
 fn waits(line: &str) -> bool {
     let is_verb = |before: &str| {
         let all = words(&before.replace('_', ""));
@@ -118,6 +140,8 @@ fn waits(line: &str) -> bool {
             vocabulary::TAKING,
             vocabulary::ACQUIRING,
             vocabulary::LOCKING,
+            vocabulary::GIVING,
+            vocabulary::RELEASING,
         ];
         all.split(' ').count() <= 3
             && (last == "while" || verbs.iter().any(|verbs| verbs.has(last)))

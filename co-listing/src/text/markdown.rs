@@ -4,11 +4,13 @@
 //! once, and does not end with its quotation or its item of a list. Students write all that, and a
 //! strict reader would lose their code. Processes that stand in no fence are a listing too.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use pulldown_cmark::{CodeBlockKind, Event, Parser, Tag};
 
-use super::contents::{Contents, is_plainly_code, synchronises};
+use super::contents::{Contents, head_in, is_plainly_code, synchronises};
+use super::spelling::fold;
 use super::{Document, Source};
 
 /// After this many fences that end at too short a mark, the next runs to the end of the file.
@@ -139,11 +141,11 @@ fn continues(group: &Group, contents: &Contents, between: &[&str]) -> bool {
     let earlier = &group.contents;
     let starts_anew = has_heading || earlier.has_globals && contents.has_globals;
     let completes = !earlier.has_processes && !earlier.is_unmarked && !starts_anew;
-    let adds_function = earlier.is_unmarked
-        && earlier.has_globals
+    let adds_function = earlier.has_globals
+        && !earlier.has_processes
+        && earlier.is_unmarked != earlier.names.is_empty()
         && contents.is_unmarked
         && !contents.has_globals
-        && !earlier.names.is_empty()
         && !contents.names.is_empty();
     earlier.is_part_of_ours()
         && contents.is_part_of_ours()
@@ -185,10 +187,21 @@ pub fn sources(document: &Document) -> Vec<Source> {
     }
     let is_only = fences.len() == 1;
     let mut groups: Vec<Group> = Vec::new();
+    let mut heads = BTreeMap::new();
     let mut end = 0;
     for fence in fences {
-        let contents = Contents::of(&lines[fence.clone()]);
+        let mut contents = Contents::of(&lines[fence.clone()]);
         let between = lines.get(end + 1..fence.start - 1).unwrap_or_default();
+        let lead = between.iter().rposition(|line| !line.trim().is_empty());
+        // The line above a fence may be all that names its process.
+        if contents.is_unmarked
+            && contents.names.is_empty()
+            && !contents.has_globals
+            && let Some(name) = lead.and_then(|lead| head_in(between[lead]))
+        {
+            contents.names.insert(fold(&name));
+            heads.insert(fence.start, format!("# {name}"));
+        }
         end = fence.end;
         match groups.last_mut() {
             Some(group) if continues(group, &contents, between) => {
@@ -207,11 +220,11 @@ pub fn sources(document: &Document) -> Vec<Source> {
         });
     let mut all: Vec<Source> = groups
         .iter()
-        .map(|group| source(document, &lines, &group.fences))
+        .map(|group| source(document, &lines, &group.fences, &heads))
         .collect();
     let unfenced = unfenced
         .into_iter()
-        .map(|stretch| source(document, &lines, &[stretch]));
+        .map(|stretch| source(document, &lines, &[stretch], &heads));
     all.extend(unfenced.filter(Source::has_processes));
     all.sort_by_key(|source| source.first_line);
     for fence in others.into_iter().flat_map(|group| group.fences) {
@@ -227,12 +240,22 @@ pub fn sources(document: &Document) -> Vec<Source> {
     all
 }
 
-fn source(document: &Document, lines: &[&str], fences: &[Range<usize>]) -> Source {
+/// The listing in these fences. `heads` has a comment for the opening line of some.
+fn source(
+    document: &Document,
+    lines: &[&str],
+    fences: &[Range<usize>],
+    heads: &BTreeMap<usize, String>,
+) -> Source {
     let first = fences[0].start;
     let mut text = String::new();
     let mut next = first;
     for fence in fences {
-        text += &"\n".repeat(fence.start - next);
+        if let Some(blanks) = (fence.start - next).checked_sub(1) {
+            text += &"\n".repeat(blanks);
+            text += heads.get(&fence.start).map_or("", String::as_str);
+            text.push('\n');
+        }
         for line in &lines[fence.clone()] {
             text += line;
             text.push('\n');
@@ -324,6 +347,18 @@ mod tests {
         let versions = sources(&page(&["semaphore a;", cook, cook]));
         assert_eq!((versions.len(), &versions[0].lost_fences), (1, &vec![8]));
         assert_eq!(starts(&page(&["ls", "while (b);\ncritical section"])), [5]);
+    }
+
+    #[test]
+    fn the_line_above_a_fence_may_name_its_process() {
+        let text = "```\na = Semaphore(1)\n```\n## Readers\n```\na.wait()\nwork()\n```\n\
+                    Thread B\n```\na.wait()\nwork()\n```\n";
+        let lines =
+            "a = Semaphore(1)\n\n\n# Readers\na.wait()\nwork()\n\n\n# Thread B\na.wait()\nwork()\n";
+        assert_eq!(
+            Vec::from_iter(sources(text).into_iter().map(|source| source.text)),
+            [lines]
+        );
     }
 
     #[test]

@@ -13,7 +13,7 @@ pub enum Section {
 /// The section that a text names, if it says nothing else.
 pub fn section_in(text: &str) -> Option<Section> {
     // `CS1` and `critical section B` name it for one process.
-    let whole = words(text);
+    let whole = words(text.rsplit('的').next().unwrap_or(text));
     let shared = whole
         .rsplit_once(" for ")
         .filter(|(_, who)| vocabulary::READERS.has(who) || vocabulary::WRITERS.has(who));

@@ -71,7 +71,7 @@ pub struct Source {
     /// The line of the file on which `text` starts.
     pub first_line: u32,
     /// Its lines, with the columns that they have in the file. What stands between two fences of
-    /// one listing is left blank, and so is the `>` of a quotation.
+    /// one listing is left blank but for the head of a process, and so is the `>` of a quotation.
     pub text: String,
     /// The last line of the file that picks this listing in `FILE:LINE`.
     pub last_line: u32,

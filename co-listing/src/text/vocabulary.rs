@@ -57,7 +57,7 @@ pub const CRITICAL: &[&str] = &[
     "kritisk region",
     "seccioncritica",
     "criticalsection",
-    "critical", "zona critica", "s c",
+    "critical", "zona critica", "s c", "c s",
     "section critique", "regiao critica", "secao critica", "临界区", "临界段", "临界区代码",
     "临界区代码段", "访问临界区", "访问临界资源", "使用临界资源", "臨界區", "임계 구역", "임계 영역",
     "임계구역", "임계영역",
@@ -381,6 +381,15 @@ pub const ROLES: Words = Words(&[
 pub const CAPTIONS: Words = Words(&["solution", "code", "structure"]);
 /// What else may stand in such a comment, beside the name.
 pub const IN_CAPTIONS: Words = Words(&["the", "a", "an", "for", "of", "each", "non", "problem", "i", "s"]);
+/// The words that tell one kind of a role from another, as in `Left-handed philosopher`.
+pub const KINDS: Words = Words(&[
+    "left*", "right*", "handed", "odd", "even", "north*", "south*", "east*", "west*", "male",
+    "female", "fast", "slow",
+]);
+/// Those that stand between a role and its kind, as in `Smoker with paper`.
+pub const BEFORE_KINDS: Words = Words(&["with", "from", "going", "heading"]);
+/// The first word of a title, before its number.
+pub const TITLES: Words = Words(&["algorithm", "figure", "listing", "exercise", "question", "problem"]);
 /// The words that say of one that declarations follow.
 pub const BEFORE_DECLARATIONS: Words = Words(&[
     "hint", "init*", "shared", "global*", "variable*", "declaration*", "data", "definition*",
@@ -405,7 +414,7 @@ pub const LEAVING: Words = Words(&["leave", "exit", "release", "unlock", "end", 
 /// What the verbs `get` and `put` act on, where they get a process in and out.
 pub const CUTLERY: Words = Words(&["fork*", "chopstick*"]);
 /// The names of parameters that say which process this is.
-pub const MEMBERS: Words = Words(&["i", "j", "k", "me", "self", "process", "no", "num*", "index", "*id"]);
+pub const MEMBERS: Words = Words(&["i", "j", "k", "me", "self", "process", "p", "t", "phil*", "phnum", "no", "num*", "index", "*id"]);
 /// The instructions that books spell out, without their `_` or `-`, which are one step all the same.
 pub const SPELT_INSTRUCTIONS: Words = Words(&[
     "ts", "tsl", "tas", "testandset", "testset", "testandsetlock", "swap", "exchange", "xchg", "cas",
@@ -417,6 +426,11 @@ pub const LEAVING_FOR_GOOD: Words = Words(&["balk", "exit", "pthread_exit"]);
 pub const INITIALLY: Words = Words(&["init*", "inicial*", "starts", "*初值*", "*初始*", "초기*"]);
 
 // Telling listings and languages.
+
+/// Java's classes that make threads wait, and are not read.
+pub const JAVA_SYNCHRONISERS: Words = Words(&[
+    "countdownlatch", "cyclicbarrier", "phaser", "exchanger", "reentrantreadwritelock", "stampedlock",
+]);
 
 /// The first word of a line that shows a fence to hold a program.
 pub const UNITS: Words = Words(&["process", "proceso", "thread", "monitor"]);
@@ -452,7 +466,8 @@ pub const LIKELY_C_LINES: &[&str] = &[
 ];
 /// The words that show such lines to be pseudocode, where nothing starts a real thread.
 pub const OF_PSEUDOCODE: Words = Words(&[
-    "sem", "sem_t", "semaphore", "pthread_mutex_t", "reentrantlock", "parbegin", "cobegin", "wakeup",
+    "sem", "sem_t", "semaphore", "pthread_mutex_t", "mutex_t", "reentrantlock", "parbegin",
+    "cobegin", "wakeup",
 ]);
 pub const GO_LINES: &[&str] = &["package main", "func main(", "go func"];
 pub const PYTHON_LINES: &[&str] = &["import threading", "from threading ", "if __name__"];

@@ -43,7 +43,29 @@ fn is_short_name(word: &str) -> bool {
         || ["A", "B", "C", "R", "r"].contains(&word)
 }
 
+/// Whether some of these words are what the books call a process.
+pub fn names_role(text: &str) -> bool {
+    names_in(text)
+        .any(|word| vocabulary::ROLES.has(&fold(word)) || vocabulary::THREADS.has(&fold(word)))
+}
+
 pub fn caption(text: &str) -> Caption {
+    // `Thread B (the slow one)`.
+    let head = text
+        .split(['(', ':', ',', '（', '：'])
+        .next()
+        .and_then(|head| head.split(" - ").next())
+        .unwrap_or(text);
+    match (whole_caption(text), whole_caption(head)) {
+        (Caption::Other | Caption::Declarations, thread @ Caption::Thread(Some(_))) => thread,
+        (Caption::Other, role @ Caption::Role(_)) if text.trim_end().ends_with([')', '）']) => {
+            role
+        }
+        (whole, _) => whole,
+    }
+}
+
+fn whole_caption(text: &str) -> Caption {
     let words = Vec::from_iter(names_in(text).take(MOST_WORDS + 1));
     let has = |known: &vocabulary::Words| words.iter().any(|word| known.has(&fold(word)));
     let is_too_long = |word: &&str| word.len() > LONGEST_NAME;
@@ -86,6 +108,19 @@ pub fn caption(text: &str) -> Caption {
         [name, number] if is_role(name) && is_numbered(number) => {
             Caption::Role(format!("{name}{number}"))
         }
+        [name, link, kind] if is_role(name) && vocabulary::BEFORE_KINDS.has(&fold(link)) => {
+            Caption::Role(format!("{name}_{kind}"))
+        }
+        [first, .., name]
+            if is_role(name)
+                && names
+                    .iter()
+                    .rev()
+                    .skip(1)
+                    .all(|word| vocabulary::KINDS.has(&fold(word))) =>
+        {
+            Caption::Role(format!("{first}_{name}"))
+        }
         [.., last] if is_solution && text.ends_with(&format!("({last})")) => {
             Caption::Role(last.to_owned())
         }
@@ -125,6 +160,9 @@ mod tests {
                 "Turnstile non-solution",
                 Caption::Title("Turnstile".to_owned()),
             ),
+            ("Process C (the other way round)", thread("C")),
+            ("Smoker with paper", role("Smoker_paper")),
+            ("Left-handed philosopher", role("Left_philosopher")),
             ("Ann", Caption::Word("Ann".to_owned())),
             ("Shared data", Caption::Declarations),
             ("process the letter", Caption::Other),

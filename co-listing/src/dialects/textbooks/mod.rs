@@ -36,7 +36,7 @@ const MEANINGS: Meanings = Meanings {
     names_arms_by_calls: true,
     bounds_tickets: true,
     needs_processes: true,
-    readers_share_sections: true,
+    trusts_marks: true,
     ..Meanings::PLAIN
 };
 

@@ -6,6 +6,7 @@ use crate::dialects::signs::Signs;
 use crate::syntax::lex::{Kind, Token};
 use crate::syntax::parse::extras::borrowed::objects::lock_type;
 use crate::text::sections::section_in;
+use crate::text::spelling::is_near;
 use crate::text::vocabulary;
 
 const HEADS: &[&str] = &["process", "proceso", "thread"];
@@ -38,7 +39,7 @@ fn outer_lines(signs: &Signs) -> Vec<&[Token]> {
 fn named_heads(signs: &Signs) -> Vec<&[Token]> {
     let is_head = |line: &&[Token]| {
         let rest = &line[usize::from(line[0].key == "daemon")..];
-        matches!(rest, [word, name, ..] if word.is_word(HEADS) && (name.kind == Kind::Word || matches!(name.kind, Kind::Int(_))))
+        matches!(rest, [word, name, ..] if (word.is_word(HEADS) || is_near(&word.key, "process") && name.kind == Kind::Word && !name.starts_line && word.key.len() < 8) && (name.kind == Kind::Word || matches!(name.kind, Kind::Int(_))))
     };
     signs
         .tokens
@@ -213,7 +214,13 @@ pub fn is_c_like(signs: &Signs) -> bool {
         .any(|line| line.get(2).is_some_and(|next| next.is("(")));
     let has_main = signs.has_pair(&["main"], "(") && named_heads(signs).is_empty();
     has_own_words(signs)
-        || !starts_processes(signs) && (has_uncalled_function(signs) || has_loose_code(signs))
+        || !starts_processes(signs)
+            && (has_uncalled_function(signs)
+                && signs
+                    .tokens
+                    .iter()
+                    .any(|token| token.is_any(&["(", "=", ":=", "++"]))
+                || has_loose_code(signs))
         || !has_ranges(signs)
             && !signs.has(&["co"])
             && (has_main || is_after_c && (has_parentheses || named_heads(signs).is_empty()))

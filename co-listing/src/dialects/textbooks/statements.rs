@@ -4,8 +4,8 @@ use super::calls::function_called;
 use super::{monitors, types};
 use crate::message::{Code, Slip};
 use crate::syntax::ast::{
-    Arm, Block, Decl, Dimension, Domain, Expr, ExprKind, Name, Operator, Quantifier, Stmt,
-    StmtKind, Type,
+    Arm, Block, Decl, Dimension, Domain, Expr, ExprKind, Name, Operator, Quantifier, QueueOrder,
+    Stmt, StmtKind, Type,
 };
 use crate::syntax::lex::{Kind, Token};
 use crate::syntax::parse::declare::known_type;
@@ -61,6 +61,7 @@ pub fn statement(parser: &mut Parser<'_>) -> Result<Option<Stmt>> {
         {
             StmtKind::Expr(expr::expr(parser)?)
         }
+        _ if let Some(decl) = empty_queue(parser) => StmtKind::Declare(vec![decl]),
         _ if syntax.has_pointers && is_pointer(parser) => pointer(parser)?,
         _ if !parser.context.in_code && is_described(parser) => described(parser)?,
         _ if syntax.has_tables
@@ -97,6 +98,25 @@ fn bracketed_words(parser: &Parser<'_>) -> Option<usize> {
     (is_closed && stmt::ends_statement(parser, words + 2)).then_some(words + 2)
 }
 
+/// Takes `infinite queue of items buffer ← empty queue`, if such stands here.
+fn empty_queue(parser: &mut Parser<'_>) -> Option<Decl> {
+    let line = parser.cursor.rest_of_line();
+    let words = line
+        .iter()
+        .take_while(|token| token.kind == Kind::Word)
+        .count();
+    let [_, .., name] = &line[..words] else {
+        return None;
+    };
+    let is_empty = matches!(&line[words..], [sign, empty, rest @ ..] if sign.is(":=") && empty.key == "empty" && rest.iter().all(|last| last.key == "queue"));
+    if !is_empty || !parser.notation.syntax.has_tables {
+        return None;
+    }
+    parser.cursor.skip(line.len());
+    let name = Name::new(parser.cursor.written(name), name.at);
+    Some(Decl::plain(name, Type::Queue(QueueOrder::Arrival), None))
+}
+
 /// Whether it stores a value that calls nothing which could wait.
 fn is_assignment(parser: &Parser<'_>) -> bool {
     let line = parser.cursor.rest_of_line();
@@ -108,8 +128,12 @@ fn is_assignment(parser: &Parser<'_>) -> bool {
     } else {
         Some(1)
     };
+    let enters = line
+        .iter()
+        .any(|token| token.is(".") || parser.overview.routines.contains(token.key.as_str()));
     line[0].kind == Kind::Word
         && !calls
+        && !enters
         && after.is_some_and(|after| parser.cursor.has_sign(after, &[":=", "="]))
 }
 

@@ -90,7 +90,7 @@ impl Runnable {
         let all = [
             (is_ok && !claims, "nothing claimed".to_owned()),
             (
-                is_ok && claims && traits.has_doubtful_sections,
+                is_ok && traits.has_doubtful_sections,
                 "mutual exclusion not judged".to_owned(),
             ),
             (

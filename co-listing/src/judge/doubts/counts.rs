@@ -7,11 +7,11 @@
 use cobegin_check::options::{Property, Verdict};
 use cobegin_verdict::report::Report;
 
-use crate::judge::trial::Effort;
+use crate::judge::trial::{Effort, TRIAL_STATES};
 use crate::judge::{Checked, Judge, Reading, Runnable};
 use crate::message::{At, Code, Messages, Slip, list};
 use crate::options::Members;
-use crate::program::StmtKind;
+use crate::program::{Head, StmtKind};
 use crate::syntax::ast::{Name, Sign};
 
 /// The most other sets of numbers that are tried for one deadlock.
@@ -45,6 +45,11 @@ fn described(counts: &Counts) -> String {
         Members::Server => format!("`{}` in a loop", name.text),
     });
     list(&Vec::from_iter(all))
+}
+
+/// Whether a violation of it may only mean that somebody lacks a partner.
+fn is_lack(property: Property) -> bool {
+    matches!(property, Property::NoDeadlock | Property::Termination)
 }
 
 fn with_counts(reading: &Reading, counts: &Counts) -> Reading {
@@ -141,9 +146,46 @@ impl Runnable {
             .collect()
     }
 
+    /// The larger numbers that an `ok` is tried with, the smallest first.
+    fn larger_counts(&self) -> Vec<Counts> {
+        let heads = self.loose_heads();
+        let grown =
+            |head: &Loose<'_>, more: u16| (head.name.clone(), Members::Exactly(head.size + more));
+        let few = || heads.iter().filter(|head| head.size <= 3);
+        let each = |more| {
+            few()
+                .take(MOST_TRIES / 2)
+                .map(move |head| vec![grown(head, more)])
+        };
+        let together = |size| {
+            Vec::from_iter(
+                few()
+                    .filter(|head| head.size == size)
+                    .map(|head| grown(head, 1)),
+            )
+        };
+        let groups = [1, 2]
+            .map(together)
+            .into_iter()
+            .filter(|counts| counts.len() > 1);
+        let mut all = Vec::from_iter(each(1).chain(groups).chain(each(2)));
+        // A barrier must also hold when its processes come round again.
+        if let [head] = &self.reading.program.heads[..]
+            && head.sign == Sign::Gate
+            && self
+                .size_of(&head.name)
+                .is_some_and(|(_, is_endless)| !is_endless)
+        {
+            all.push(vec![(head.name.clone(), Members::Server)]);
+        }
+        all
+    }
+
     /// The other numbers under which a violation may go away, the likeliest first.
     fn other_counts(&self, is_lack: bool) -> Vec<Counts> {
-        let heads = self.loose_heads();
+        let mut heads = self.loose_heads();
+        // One more than fits is no guess, and fewer would never fill the room.
+        heads.retain(|head| head.sign != Sign::Capacity);
         let changed = |members: &dyn Fn(&Loose<'_>) -> Option<Members>| -> Counts {
             let all = heads.iter().filter_map(|head| Some((head, members(head)?)));
             all.filter(|(head, members)| *members != Members::Exactly(head.size))
@@ -172,7 +214,7 @@ impl Runnable {
         }
         // These signs are too weak for a fault to rest on.
         all.push(changed(&|head| {
-            (head.sign == Sign::Visit).then_some(Members::Exactly(1))
+            matches!(head.sign, Sign::Visit | Sign::OwnLock).then_some(Members::Exactly(1))
         }));
         all.retain(|counts| !counts.is_empty());
         all
@@ -197,10 +239,15 @@ impl Judge<'_> {
         let Some(found) = report.counterexamples.first() else {
             return Ok(checked);
         };
-        let is_lack = matches!(found.property, Property::NoDeadlock | Property::Termination);
+        let is_lack = is_lack(found.property);
         let passes = |counts: &Counts| {
             self.look_at(runnable, counts)
                 .is_some_and(|other| other.counterexamples.is_empty())
+        };
+        // A stream that nobody keeps up with has no end to its states, which shows nothing.
+        let holds = |counts: &Counts| {
+            self.look_at(runnable, counts)
+                .is_some_and(|other| other.verdict == Verdict::Ok)
         };
         let fitting = runnable.other_counts(is_lack).into_iter().find(passes);
         let is_sure = fitting.is_some() && runnable.crowd().is_some();
@@ -209,7 +256,7 @@ impl Judge<'_> {
                 .streams()
                 .into_iter()
                 .filter(|_| is_lack)
-                .find(passes)
+                .find(holds)
         };
         let Some(counts) = fitting.or_else(streams) else {
             return Ok(checked);
@@ -254,48 +301,67 @@ impl Judge<'_> {
         Ok(other)
     }
 
-    /// Says what goes wrong with one more of each head, so far as a short search shows.
-    pub(in crate::judge) fn more_processes(
-        &self,
-        runnable: &Runnable,
-        report: &Report,
-    ) -> Option<String> {
-        if report.verdict != Verdict::Ok || report.states > FEW_STATES {
-            return None;
+    /// Looks at an `ok` with more processes. Numbers that reach more of its lines take its place,
+    /// and a fault that they bring becomes a note.
+    pub(in crate::judge) fn with_more_processes(&self, mut checked: Checked) -> Checked {
+        if checked.report.verdict != Verdict::Ok || checked.report.states > FEW_STATES {
+            return checked;
         }
-        let heads = runnable.loose_heads();
-        let more = |is_wanted: &dyn Fn(&Loose<'_>) -> bool| -> Counts {
-            let wanted = heads.iter().filter(|head| is_wanted(head));
-            wanted
-                .map(|head| (head.name.clone(), Members::Exactly(head.size + 1)))
-                .collect()
+        let (first, mut states, mut note) = (checked.runnable.reading.clone(), 0, None);
+        let earlier = checked.runnable.changed_flags.clone();
+        let mut best = None;
+        let heads = &checked.runnable.reading.program.heads;
+        let comes_once = |head: &&Head| {
+            checked
+                .runnable
+                .size_of(&head.name)
+                .is_some_and(|(_, is_endless)| !is_endless)
         };
-        // A barrier must also hold when its processes come round again.
-        let again = match &runnable.reading.program.heads[..] {
-            [head]
-                if head.sign == Sign::Gate
-                    && runnable
-                        .size_of(&head.name)
-                        .is_some_and(|(_, is_endless)| !is_endless) =>
+        let has_partners = heads.iter().take(20).filter(comes_once).count() > 1;
+        for counts in checked.runnable.larger_counts() {
+            let Some(found) = self.look_at(&checked.runnable, &counts) else {
+                continue;
+            };
+            states += found.states;
+            if let Some(fault) = found.counterexamples.first() {
+                // One more of a kind that comes once lacks a partner, through nobody's fault.
+                if is_lack(fault.property) && counts.len() == 1 && has_partners {
+                    continue;
+                }
+                let all = [earlier.clone(), flags(&counts)].concat();
+                note.get_or_insert(fault_note(&counts, &fault.name(), &all));
+            } else if found.verdict == Verdict::Ok
+                && best.is_none()
+                && found.unreached.len() < checked.report.unreached.len()
             {
-                vec![(head.name.clone(), Members::Server)]
+                best = Some(counts);
             }
-            _ => Vec::new(),
-        };
-        let tries = [
-            more(&|head| head.size == 1),
-            more(&|head| head.size == 2),
-            again,
-        ];
-        tries
-            .iter()
-            .filter(|counts| !counts.is_empty())
-            .find_map(|counts| {
-                let found = self.look_at(runnable, counts)?;
-                let name = found.counterexamples.first()?.name();
-                let all = [runnable.changed_flags.clone(), flags(counts)].concat();
-                Some(fault_note(counts, &name, &all))
-            })
+            if states > TRIAL_STATES || note.is_some() && checked.report.unreached.is_empty() {
+                break;
+            }
+        }
+        if let Some(counts) = best
+            && let Ok(mut other) = self.decide(&with_counts(&first, &counts))
+            && other.report.verdict == Verdict::Ok
+        {
+            let text = format!(
+                "It is checked with {}, since fewer never reach some lines.",
+                described(&counts)
+            );
+            other.runnable.log.assume(
+                counts[0].0.at.line,
+                text,
+                checked.runnable.count_flags().join(" "),
+            );
+            other
+                .runnable
+                .changed_flags
+                .extend([earlier, flags(&counts)].concat());
+            other.runnable.has_guessed_counts = true;
+            checked = other;
+        }
+        checked.report.notes.extend(note);
+        checked
     }
 }
 

@@ -98,7 +98,7 @@ fn doubts(Checked { runnable, report }: &Checked, fault: &str) -> Vec<Doubt> {
     for (name, at) in &runnable.reading.mending.zeros {
         let question = format!(
             "the verdict depends on the first value of `{name}`, which is not declared: {fault} \
-             with 0, and not with 1; declare it, as in `sem {name} = 0;`"
+             with 0, and not with 1; declare it with the number of waits that may pass at first"
         );
         add(*at, question, &|options| {
             _ = options.defines.insert(name.clone(), "1".to_owned())
@@ -241,6 +241,15 @@ fn alone(runnable: &Runnable, processes: usize) -> Option<Slip> {
         {
             "nothing here runs at the same time as anything else, so no verdict would say much; \
              give each process a function that nothing calls, or a head such as `// Thread A`"
+        }
+        0 | 1
+            if reading
+                .parsed
+                .overruled(&reading.options)
+                .is_some_and(|shown| shown.notation.meanings.needs_processes) =>
+        {
+            "in this dialect nothing here runs at the same time as anything else; leave `--dialect` \
+             out, or put each part in a `process`"
         }
         _ => return None,
     };

@@ -89,6 +89,13 @@ impl Reading {
             found.warnings.clear();
         }
         log.append(found);
+        // Under a wrong `--dialect`, Pascal's comments would swallow the blocks of all processes.
+        if parsed.overruled(&options).is_some() {
+            let lost = log
+                .warnings
+                .extract_if(.., |warning| warning.code == Code::CodeInComment);
+            log.errors.extend(lost);
+        }
         log.tidy();
         match log.errors.first_mut() {
             Some(first) => name_dialect(first, &parsed, &options),

@@ -2,6 +2,7 @@
 
 use crate::dialects::Dialect;
 use crate::message::{At, Code, Log, Slip, Span};
+use crate::options::Options;
 use crate::syntax::lex::{self, Token};
 use crate::syntax::{ast, frame, parse};
 use crate::text::Source;
@@ -136,6 +137,14 @@ impl Parsed {
         let mut lines = (self.source.first_line..).zip(self.source.text.lines());
         matches!(slip.code, Code::MisspeltName | Code::UnknownProcess)
             && !lines.any(|(number, line)| is_broken(number) && line.contains(name))
+    }
+
+    /// The dialect that its text shows, if `--dialect` has named another.
+    pub(crate) fn overruled(&self, options: &Options) -> Option<&'static Dialect> {
+        let shown = options
+            .dialect
+            .map(|_| Dialect::of(&self.file, &self.source));
+        shown.filter(|&shown| !std::ptr::eq(shown, self.dialect))
     }
 
     /// What schedules know the listing by: the FNV-1a hash of its tokens.

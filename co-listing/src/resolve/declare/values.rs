@@ -172,9 +172,13 @@ fn report_no_units(resolver: &mut Resolver<'_>, name: &Name, usage: &Usage) {
     } else {
         (0, "a signal")
     };
+    let fix = if usage.has(Role::Indexed) {
+        format!("add `{assigns} {{{value}}}` to its declaration")
+    } else {
+        format!("write `{own} {assigns} {value}`")
+    };
     let text = format!(
-        "the semaphore `{own}` has no first value; it is used as {kind}, so write `{own} \
-         {assigns} {value}` unless it counts something"
+        "the semaphore `{own}` has no first value; it is used as {kind}, so {fix} unless it counts something"
     );
     let edit = Edit::Declare {
         name: own.clone(),

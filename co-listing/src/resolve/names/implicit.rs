@@ -119,6 +119,14 @@ fn doubt(
 ) -> Option<String> {
     let phrases = &resolver.notation.phrases;
     let condition = phrases.declare(text, phrases.condition, None);
+    // A wrong first value would hide a fault, so a flag is offered only where its use shows one.
+    let first = first_units(text, all).or((all.has(Role::Lock)
+        && !all.has(Role::Signalled)
+        && !all.has(Role::Indexed))
+    .then_some(1));
+    let flag = first
+        .map(|units| format!(", or give `-D {text}={units}`"))
+        .unwrap_or_default();
     Some(match meaning {
         _ if resolver.options.defines.contains_key(text) => return None,
         _ if resolver.notation.is_compiled => {
@@ -135,8 +143,7 @@ fn doubt(
         Meaning::Shared(Type::Semaphore { .. }) if all.has(Role::Indexed) => {
             let fix = phrases.semaphores.replace("{name}", text);
             format!(
-                "the semaphores `{text}` are not declared, so their first value is not known; add \
-                 {fix}, or give `-D {text}=0`"
+                "the semaphores `{text}` are not declared, so their first value is not known; add {fix}{flag}"
             )
         }
         Meaning::Local
@@ -148,8 +155,12 @@ fn doubt(
         }
         Meaning::Shared(Type::Semaphore { .. }) => format!(
             "the semaphore `{text}` is not declared, so its first value is not known; add `{}` or \
-             the same with 0, or give `-D {text}=1`",
-            phrases.declare(text, phrases.semaphore, Some("1"))
+             the same with another value{flag}",
+            phrases.declare(
+                text,
+                phrases.semaphore,
+                Some(&first.unwrap_or(1).to_string())
+            )
         ),
         Meaning::Shared(Type::Condition) if owner(units).is_none() => format!(
             "`{text}` is not declared; add `{condition}` to its monitor or beside its lock, or \
@@ -179,8 +190,9 @@ fn doubt(
         {
             private_namesake(resolver, text).unwrap_or_else(|| {
                 format!(
-                    "`{text}` decides a test or an index, but is never declared or set; declare it \
-                     with its value, or give `-D {text}=2`"
+                    "`{text}` decides a test or an index, but is never declared or set; if each \
+                     process has its own, work it out from an index, as in `process Name[i: \
+                     0..N-1]`, and else declare it with its value"
                 )
             })
         }

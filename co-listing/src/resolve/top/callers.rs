@@ -1,11 +1,11 @@
 //! The lines that a student can paste below a monitor which nothing calls.
 
+use std::collections::HashSet;
+
 use super::procedures::declared_in;
 use crate::notation::Phrases;
-use crate::syntax::ast::{Direction, Monitor, Param, Procedure, Type};
-
-/// The most procedures that the lines call.
-const MOST_CALLS: usize = 6;
+use crate::syntax::ast::{Direction, ExprKind, Monitor, Param, Procedure, Type, walk};
+use crate::syntax::callers::rounds;
 
 fn needs_variable(param: &Param) -> bool {
     param.is_array || !matches!(param.direction, None | Some(Direction::In))
@@ -27,9 +27,21 @@ fn call(monitor: &Monitor, procedure: &Procedure, phrases: &Phrases) -> String {
     format!("{prefix}{}({args});", procedure.name.text)
 }
 
-/// Three processes, each of which calls each of its procedures.
+/// Three processes, each of which calls each procedure that is no mere helper of the others.
 pub fn callers(monitor: &Monitor, phrases: &Phrases) -> String {
-    let called: Vec<&Procedure> = declared_in(&monitor.body).take(MOST_CALLS).collect();
+    let helpers: HashSet<&str> = walk::expressions(&monitor.body)
+        .into_iter()
+        .filter_map(|expr| match &expr.kind {
+            ExprKind::Call(call) => Some(call.callee.name()?.key.as_str()),
+            _ => None,
+        })
+        .collect();
+
+    let is_helper = |procedure: &&Procedure| {
+        helpers.contains(procedure.name.key.as_str()) && declared_in(&monitor.body).count() > 2
+    };
+    let called =
+        Vec::from_iter(declared_in(&monitor.body).filter(|procedure| !is_helper(procedure)));
     let mut locals = Vec::new();
     for param in called
         .iter()
@@ -45,10 +57,7 @@ pub fn callers(monitor: &Monitor, phrases: &Phrases) -> String {
         }
     }
     let locals = locals.concat();
-    let calls: String = called
-        .iter()
-        .map(|procedure| format!("    {}\n", call(monitor, procedure, phrases)))
-        .collect();
+    let calls = rounds(&called, &|procedure| call(monitor, procedure, phrases)).concat();
     phrases
         .callers
         .replace("{locals}", &locals)

@@ -111,6 +111,7 @@ fn reason(name: &str, count: &Count) -> Option<String> {
         Sign::Gate => "a gate opens at that number".to_owned(),
         Sign::Named => "its head names several".to_owned(),
         Sign::Counter => format!("they count themselves in `{subject}`"),
+        Sign::OwnLock => format!("no other process takes `{subject}`"),
         Sign::Visit => "each comes once, and a server loops".to_owned(),
         Sign::Alone => "there is no other process".to_owned(),
     };

@@ -199,6 +199,8 @@ pub enum Sign {
     Counter,
     /// It takes one of a number of places.
     Capacity,
+    /// It takes a lock that no other head takes.
+    OwnLock,
     /// It has no loop, and a server has.
     Visit,
     /// There is no other head.

@@ -121,6 +121,10 @@ impl Row<'_> {
             if is_bar && self.text.trim_start().starts_with(['|', '│']) {
                 position += WIDEST_TAB - position % WIDEST_TAB;
             }
+            // Markdown's mark for code.
+            if letter == '`' {
+                continue;
+            }
             if is_bar || letter == '\t' || letter == ' ' {
                 is_apart |= letter != ' ' || before.ends_with(' ');
                 continue;

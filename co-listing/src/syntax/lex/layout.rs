@@ -42,6 +42,14 @@ fn label(line: &[Token], text: &str) -> Option<Label> {
             ..,
         ] if sign.is_any(&[":", ".", ")"]) => numbered(*number, 2),
         [
+            Token {
+                kind: Kind::Int(number),
+                ..
+            },
+            word,
+            ..,
+        ] if word.kind == Kind::Word => numbered(*number, 1),
+        [
             open,
             Token {
                 kind: Kind::Int(number),

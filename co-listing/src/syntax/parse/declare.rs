@@ -59,6 +59,10 @@ pub fn declaration(parser: &mut Parser<'_>) -> Result<Option<StmtKind>> {
     while parser.cursor.peek().is_word(MODIFIERS) && parser.cursor.has_word(1) {
         parser.cursor.skip(1);
     }
+    // `int const n`.
+    if parser.cursor.peek().key == "int" && parser.cursor.ahead(1).key == "const" {
+        parser.cursor.skip(1);
+    }
     let is_constant = parser
         .cursor
         .peek()

@@ -62,6 +62,7 @@ fn compound(parser: &mut Parser<'_>) -> Result<Option<Stmt>> {
             let start = parser.cursor.position();
             parser.headed(start, |parser| Ok(StmtKind::Block(body::braced(parser))))?
         }
+        _ if let Some(stmt) = borrowed::bracketed_section(parser)? => stmt,
         _ if token.is_any(&["<", "⟨"]) => concurrent::action(parser)?,
         _ if is_variable => return concurrent::forking(parser),
         _ if let Some(stmt) = borrowed::statement(parser)? => stmt,

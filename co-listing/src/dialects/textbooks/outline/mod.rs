@@ -8,7 +8,7 @@ mod loose;
 
 use std::collections::BTreeSet;
 
-use super::heads::{Caption, caption};
+use super::heads::{Caption, caption, names_role};
 use super::types::{self, Kinds};
 use super::{calls, monitors};
 use crate::syntax::ast::{Block, Name, Stmt, StmtKind};
@@ -89,6 +89,14 @@ fn starts_declaration(parser: &Parser<'_>) -> bool {
     is_type && parser.cursor.has_word(1) && parser.cursor.has_sign(2, &[";", "=", ":=", ",", "["])
 }
 
+/// Whether a loop starts here that seems to be endless.
+fn starts_round(parser: &Parser<'_>) -> bool {
+    let cursor = &parser.cursor;
+    let is_true = |token: &Token| token.key == "true" || token.kind == Kind::Int(1);
+    cursor.peek().is_word(&["do", "loop"])
+        || cursor.peek().key == "while" && cursor.upcoming().iter().take(3).any(is_true)
+}
+
 /// Notes the arrays of a declaration, which show who `all other processes` are.
 fn note_arrays(parser: &mut Parser<'_>, stmt: &Stmt) {
     if let StmtKind::Declare(decls) = &stmt.kind {
@@ -155,15 +163,7 @@ impl Outline {
         follows_gap: bool,
     ) -> bool {
         let named = |name: &str| Name::new(name, comment.at);
-        let next = parser.cursor.peek();
-        let starts_round = next.is_word(&["do", "loop"])
-            || next.key == "while"
-                && parser
-                    .cursor
-                    .upcoming()
-                    .iter()
-                    .take(3)
-                    .any(|token| token.key == "true");
+
         let is_like_first = self
             .current
             .as_ref()
@@ -212,7 +212,18 @@ impl Outline {
             (said, Some(loose))
                 if follows_gap
                     && (matches!(said, Caption::Word(_)) && loose.trust == Trust::None
-                        || starts_round && calls::waits(&loose.body)) =>
+                        || starts_round(parser) && calls::waits(&loose.body)) =>
+            {
+                loose.doubtful.get_or_insert(comment.at);
+                return false;
+            }
+            // It stands where the comments that head the other processes do.
+            (Caption::Other, Some(loose))
+                if follows_gap
+                    && loose.trust != Trust::None
+                    && comment.offset == 0
+                    && names_role(&comment.text)
+                    && loose.name.is_some() =>
             {
                 loose.doubtful.get_or_insert(comment.at);
                 return false;
@@ -298,7 +309,13 @@ impl Outline {
             let has_brace = parser.cursor.eat("{");
             let defines = functions::starts_function(parser, true)
                 || header::starts_any_unit(parser)
-                || loose::label_here(parser).is_some();
+                || loose::label_here(parser).is_some()
+                || starts_round(parser)
+                    && !parser
+                        .cursor
+                        .upcoming()
+                        .iter()
+                        .any(|token| token.starts_line && token.is("||"));
             defines.then_some(Wrapper::Definitions { has_brace })
         } else {
             let is_main = self.current.is_none()
@@ -328,6 +345,7 @@ impl Outline {
         };
         let is_code = line.windows(2).any(is_call)
             || first.key == "#define"
+            || line.iter().any(|token| token.is(":="))
             || vocabulary::DECLARING.has(&first.key)
             || vocabulary::CONTROLLING.has(&first.key)
             || line
@@ -343,7 +361,10 @@ impl Outline {
         let goes_on = self.stray.contains(&first.at.line.saturating_sub(1))
             && !line.iter().any(|token| token.is_any(&["(", "="]))
             && loose::label_here(parser).is_none();
+        let is_title = vocabulary::TITLES.has(&first.key)
+            && matches!(parser.cursor.ahead(1).kind, Kind::Int(_) | Kind::Real(_));
         let is_words = first.kind != Kind::Word
+            || is_title
             || frame::is_sentence(line)
             || parser.cursor.has_sign(1, &[")", "=>"])
             || parser.cursor.arrow_at(1).is_some() && !parser.cursor.is_attached(1)

@@ -2,6 +2,8 @@
 //!
 //! `resolve` prints the result as an assumption, and `judge` doubts a fault that rests on it.
 
+use std::collections::HashSet;
+
 use super::super::calls::{self, Verb};
 use super::super::heads::is_numbered;
 use super::deeds::{Deeds, Shared};
@@ -60,12 +62,21 @@ pub fn guess(parser: &mut Parser<'_>, block: &mut Block) {
         });
         Vec::from_iter(heads.map(|head| (head.count(), head.has_other())))
     };
-    for (process, (count, has_other)) in processes_mut(block).zip(counts) {
+    let ring = counts.iter().find(|(count, _)| count.sign == Sign::Array);
+    if let Some((count, _)) = ring.filter(|_| parser.notation.syntax.has_tables) {
+        go_round(parser, block, count);
+    }
+    let names = Vec::from_iter(processes_mut(block).map(|process| process.name.key.clone()));
+    for (process, (mut count, has_other)) in processes_mut(block).zip(counts) {
         if let (Some(index), Some(members), true) = (&count.index, &count.members, has_other) {
             process.arm.body.insert(0, other_of_two(index, members));
         }
-        if parser.notation.syntax.has_tables && count.sign == Sign::Array {
-            go_round(parser, &mut process.arm.body, &count);
+        // `philosopher 4` stands beside `philosopher i` for the last of them.
+        if let Some(Domain::Steps { last, .. }) = &mut count.members
+            && let Some(number) = last.figure().filter(|_| count.sign == Sign::Array)
+            && names.contains(&format!("{}{number}", process.name.key))
+        {
+            *last = figure(number - 1, &process.name);
         }
         process.count = Some(Box::new(count));
     }
@@ -259,6 +270,7 @@ impl<'b> Head<'_, 'b> {
                 .or_else(|| self.counter())
                 .or_else(|| is_named.then(|| self.several(Sign::Named, "")))
                 .or_else(|| self.alone())
+                .or_else(|| self.own_lock())
                 .or_else(|| {
                     self.keeps_own_count()
                         .then_some((Sign::Single, String::new(), None))
@@ -317,8 +329,8 @@ impl<'b> Head<'_, 'b> {
         let is_role = |word: &str| vocabulary::ROLES.has(&fold(word));
         stem.ends_with('_')
             || ["P", "T", "R", "W"].contains(&stem)
-            || is_role(stem) && stem.ends_with('r')
-            || name.ends_with('s') && name != "bus" && is_role(name)
+            || is_role(stem) && (stem.ends_with('r') || !stem.is_ascii())
+            || name.ends_with('s') && name != "bus" && !name.contains('_') && is_role(name)
     }
 
     fn pair(&self, index: &Name) -> Option<Found> {
@@ -340,10 +352,17 @@ impl<'b> Head<'_, 'b> {
     /// The array that its index picks from, itself or as the parameter of a function.
     fn array(&self, index: &Name) -> Option<Found> {
         let is_passed = self.deeds.expressions().any(|expr| matches!(&expr.kind, ExprKind::Call(call) if call.args.iter().any(|arg| arg.is_named(&index.key))));
+        let mut own = HashSet::from([index.key.as_str()]);
+        own.extend(self.deeds.params.iter().filter(|_| is_passed));
+        for (local, value) in self.deeds.stores() {
+            if self.deeds.is_local(local, self.shared) && own.iter().any(|key| value.mentions(key))
+            {
+                own.insert(&local.key);
+            }
+        }
         let is_own = |part: &Expr| {
-            part.name().is_some_and(|name| {
-                name.key == index.key || is_passed && self.deeds.params.contains(name.key.as_str())
-            })
+            part.name()
+                .is_some_and(|name| own.contains(name.key.as_str()))
         };
         let (array, dimension) = self.deeds.expressions().find_map(|expr| {
             let ExprKind::Index(base, indices) = &expr.kind else {
@@ -441,6 +460,8 @@ impl<'b> Head<'_, 'b> {
                 .filter(|&step| step <= found.position)?;
             let size = match (is_up, found.limit.figure(), found.operator) {
                 (true, Some(..=1), _) => return None,
+                // A constant is their number, so that a test which is off by one shows.
+                (true, ..) if let Some(constant) = only_name(found.limit) => Expr::named(constant),
                 (true, _, Operator::Greater | Operator::AtMost) => past(found.limit),
                 (true, ..) => found.limit.clone(),
                 (false, Some(0), _) => self.stock(found.counter)?.clone(),
@@ -569,7 +590,42 @@ impl<'b> Head<'_, 'b> {
                     || has_signals && vocabulary::ROLES.has_part_of(&self.process.name.text))
                 && is_tested(step.counter)
         });
-        found.map(|step| self.several(Sign::Counter, &step.counter.text))
+        let counter = found?.counter;
+        // With fewer than it is compared with, a part of the program would never run.
+        let goals = self
+            .comparisons()
+            .filter(|found| found.counter.key == counter.key && found.operator.is_equality());
+        let size = goals
+            .filter_map(|found| found.limit.figure())
+            .filter(|&goal| goal <= LARGEST_ROOM)
+            .fold(SEVERAL, i64::max);
+        Some((
+            Sign::Counter,
+            counter.text.clone(),
+            Some(Domain::Count(figure(size, counter))),
+        ))
+    }
+
+    /// A lock that one process has to itself would keep nobody out.
+    fn own_lock(&self) -> Option<Found> {
+        let is_own = |name: &&Name| {
+            self.shared.first_figure(name) == Some(1)
+                && self.shared.variables[name.key.as_str()]
+                    .dimensions
+                    .is_empty()
+                && self
+                    .deeds
+                    .objects(Verb::Give, 0)
+                    .any(|own| own.key == name.key)
+                && self
+                    .all
+                    .iter()
+                    .filter(|deeds| deeds.mentions(&name.key))
+                    .count()
+                    == 1
+        };
+        let lock = self.deeds.objects(Verb::Take, 0).find(is_own)?;
+        Some(self.several(Sign::OwnLock, &lock.text))
     }
 
     fn alone(&self) -> Option<Found> {
@@ -611,6 +667,18 @@ struct Comparison<'b> {
     stmt: &'b Stmt,
     /// Whether the statement tests nothing else.
     is_whole: bool,
+}
+
+/// The `n` of `n`, `n + 1` or `n - 1`.
+fn only_name(limit: &Expr) -> Option<&Name> {
+    match &limit.kind {
+        ExprKind::Binary(Operator::Add | Operator::Subtract, left, by)
+            if by.figure() == Some(1) =>
+        {
+            left.name()
+        }
+        _ => limit.name(),
+    }
 }
 
 /// The indices of an array, if its declaration shows them.

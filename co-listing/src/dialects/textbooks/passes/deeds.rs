@@ -196,6 +196,26 @@ impl<'b> Deeds<'b> {
         })
     }
 
+    /// Each plain variable that it gives a value, with that.
+    pub fn stores(&self) -> impl Iterator<Item = (&'b Name, &'b Expr)> + '_ {
+        self.statements.iter().flat_map(|stmt| match &stmt.kind {
+            StmtKind::Declare(decls) => Vec::from_iter(
+                decls
+                    .iter()
+                    .filter_map(|decl| Some((&decl.name, decl.init.as_ref()?))),
+            ),
+            StmtKind::Expr(Expr {
+                kind: ExprKind::Assign(assign),
+                ..
+            }) => Vec::from_iter(assign.target.name().map(|name| (name, &*assign.value))),
+            _ => Vec::new(),
+        })
+    }
+
+    pub fn is_local(&self, name: &Name, shared: &Shared<'_>) -> bool {
+        self.locals.contains(name.key.as_str()) || !shared.variables.contains_key(name.key.as_str())
+    }
+
     /// What it waits for, or else signals, from this position on.
     pub fn objects(&self, wanted: Verb, from: usize) -> impl Iterator<Item = &'b Name> + '_ {
         let all = self.statements[from..]

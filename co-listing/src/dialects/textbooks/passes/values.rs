@@ -1,6 +1,6 @@
 //! The first values, which these books give in a chain, further down, or in a comment.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
 use super::super::calls;
 use super::super::types::Kinds;
@@ -12,7 +12,7 @@ use crate::syntax::ast::{
 use crate::syntax::lex::Comment;
 use crate::syntax::parse::Parser;
 use crate::syntax::parse::extras::borrowed::objects::constructed;
-use crate::syntax::parse::extras::lower::with_declarations;
+use crate::syntax::parse::extras::lower::{implied, with_declarations};
 use crate::text::spelling::{fold, names_in};
 use crate::text::vocabulary;
 
@@ -28,9 +28,44 @@ fn unchain(value: &mut Expr) -> Vec<Name> {
     names
 }
 
+fn semaphores(block: &Block) -> HashSet<String> {
+    let all = declared(block).filter(|decl| matches!(decl.ty, Type::Semaphore { .. }));
+    all.map(|decl| decl.name.key.clone()).collect()
+}
+
+/// The semaphores that `a.value = b.value = 0` sets, each in an assignment of its own.
+fn spelt_out(stmt: &Stmt, semaphores: &HashSet<String>) -> Option<Block> {
+    let StmtKind::Expr(whole) = &stmt.kind else {
+        return None;
+    };
+    let (mut value, mut targets) = (whole, Vec::new());
+    while let ExprKind::Assign(assign) = &value.kind {
+        let target = match &assign.target.kind {
+            ExprKind::Field(base, field) if field.key == "value" => base,
+            _ => &assign.target,
+        };
+        targets.push(
+            target
+                .name()
+                .filter(|name| semaphores.contains(&name.key) && assign.operator.is_none())?,
+        );
+        value = &assign.value;
+    }
+    let set = |name: &Name| Stmt {
+        kind: StmtKind::Expr(Expr::assign(Expr::named(name), None, value.clone())),
+        ..stmt.clone()
+    };
+    (!targets.is_empty()).then(|| targets.into_iter().map(set).collect())
+}
+
 /// Gives each shared variable a declaration of its own.
 pub fn settle(block: &mut Block) {
     *block = with_declarations(block);
+    let semaphores = semaphores(block);
+    *block = block
+        .iter()
+        .flat_map(|stmt| spelt_out(stmt, &semaphores).unwrap_or_else(|| vec![stmt.clone()]))
+        .collect();
     let mut known: HashSet<String> = declared(block).map(|decl| decl.name.key.clone()).collect();
     for stmt in block.iter_mut() {
         let StmtKind::Declare(decls) = &mut stmt.kind else {
@@ -76,6 +111,7 @@ fn units_given(stmt: &Stmt) -> Option<(&Name, &Expr)> {
 pub fn gather(parser: &mut Parser<'_>, block: &mut Block, kinds: &Kinds) {
     settle(block);
     retype(block);
+    declare_buffers(block);
     let assigned: HashSet<String> = walk::expressions(block)
         .into_iter()
         .filter_map(|expr| match &expr.kind {
@@ -113,14 +149,76 @@ pub fn gather(parser: &mut Parser<'_>, block: &mut Block, kinds: &Kinds) {
         }
         block[position].kind = StmtKind::Declare(Vec::new());
     }
+    let semaphores = semaphores(block);
     for decl in declared_mut(block) {
         if matches!(decl.ty, Type::Semaphore { .. })
             && decl.init.is_none()
             && !assigned.contains(&decl.name.key)
         {
-            decl.init = remarked(parser, &decl.name).or_else(|| zero_as_in_c(parser, decl, kinds));
+            decl.init = remarked(parser, &decl.name, &semaphores)
+                .or_else(|| zero_as_in_c(parser, decl, kinds));
         }
     }
+}
+
+/// Declares Downey's `buffer`, which has `add` and `get`. Its `size()` as a first value is a constant.
+fn declare_buffers(block: &mut Block) {
+    let receivers = |verbs: &vocabulary::Words, count: usize| -> BTreeMap<String, Name> {
+        let receiver = |expr: &Expr| {
+            let ExprKind::Call(call) = &expr.kind else {
+                return None;
+            };
+            let ExprKind::Field(base, verb) = &call.callee.kind else {
+                return None;
+            };
+            let name = base
+                .name()
+                .filter(|_| verbs.has(&verb.key) && call.args.len() == count)?;
+            Some((name.key.clone(), name.clone()))
+        };
+        walk::expressions(block)
+            .into_iter()
+            .filter_map(receiver)
+            .collect()
+    };
+    let (mut buffers, emptied) = (
+        receivers(&vocabulary::LIKELY_PUSH, 1),
+        receivers(&vocabulary::LIKELY_POP, 0),
+    );
+    let is_monitor = |key: &str| {
+        block
+            .iter()
+            .any(|stmt| matches!(&stmt.kind, StmtKind::Monitor(monitor) if monitor.name.key == key))
+    };
+    buffers.retain(|key, _| {
+        emptied.contains_key(key)
+            && !is_monitor(key)
+            && declared(block).all(|decl| decl.name.key != *key)
+    });
+    for init in declared_mut(block).filter_map(|decl| decl.init.as_mut()) {
+        if let ExprKind::Call(call) = &init.kind
+            && call.name().is_some_and(|name| name.key == "size")
+            && call
+                .callee
+                .root()
+                .is_some_and(|name| buffers.contains_key(&name.key))
+        {
+            *init = Expr::named(&Name::new("SIZE", init.at));
+        }
+    }
+    let declarations = buffers.into_values().map(|name| {
+        let (at, text) = (name.at, name.text.clone());
+        implied(
+            at,
+            &text,
+            StmtKind::Declare(vec![Decl::plain(
+                name,
+                Type::Queue(QueueOrder::Arrival),
+                None,
+            )]),
+        )
+    });
+    block.splice(..0, declarations);
 }
 
 /// `int mutex = 1` is a semaphore if it is waited for and signalled, and `[]` a queue.
@@ -173,38 +271,54 @@ fn retype(block: &mut Block) {
     }
 }
 
-/// The number that a comment gives a semaphore: by its name, beside its declaration, or for all.
-fn remarked(parser: &mut Parser<'_>, name: &Name) -> Option<Expr> {
+/// The value that a clause of a comment gives: `initially 1`, `starts at N`, `mutex = 1`.
+fn value_in(clause: &str) -> Option<&str> {
+    let is_initial = |word: &str| vocabulary::INITIALLY.has(&fold(word));
+    let has_sign = clause.contains('=');
+    let last = ascii_words(clause).last()?;
+    let is_value =
+        last.parse::<u16>().is_ok() || last.len() == 1 || !last.contains(char::is_lowercase);
+    let numbers = ascii_words(clause).filter(|word| word.parse::<i64>().is_ok() && *word != last);
+    let is_plain = numbers.count() == 0 && !clause.contains(['-', '+', '<', '>']);
+    (is_value && is_plain && (has_sign || names_in(clause).any(is_initial))).then_some(last)
+}
+
+/// The names and numbers of a text, also where Chinese has no spaces round them.
+fn ascii_words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_')
+        .filter(|word| !word.is_empty())
+}
+
+/// The value that a comment gives a semaphore: by its name, beside its declaration, or for all.
+fn remarked(parser: &mut Parser<'_>, name: &Name, all: &HashSet<String>) -> Option<Expr> {
     let says = |comment: &Comment| {
-        let packed = fold(&comment.text).replace(' ', "");
-        let words = Vec::from_iter(names_in(&comment.text).map(fold));
-        let is_about_values = words.iter().any(|word| vocabulary::INITIALLY.has(word));
+        let text = fold(&comment.text);
+        let is_about_values = names_in(&text).any(|word| vocabulary::INITIALLY.has(word));
         let is_beside = comment.at.line == name.at.line;
-        let digits = |text: &str| {
-            text.split(|letter: char| !letter.is_ascii_digit())
-                .next()?
-                .parse::<i64>()
-                .ok()
-        };
-        if words.contains(&name.key)
-            && (is_about_values || is_beside)
-            && let Some((_, rest)) = packed.split_once(&format!("{}=", name.key))
-        {
-            return digits(rest);
-        }
         let is_for_all = comment.is_alone
             && comment.at < name.at
-            && words.iter().any(|word| word == "all")
-            && packed.contains("semaphore");
-        let mut numbers = packed
-            .split(|letter: char| !letter.is_ascii_digit())
-            .filter_map(digits);
-        let only = numbers
+            && names_in(&text).any(|word| word == "all")
+            && text.contains("semaphore");
+        let is_about_it = |clause: &&str| {
+            let named = Vec::from_iter(
+                ascii_words(clause)
+                    .map(fold)
+                    .filter(|word| all.contains(word)),
+            );
+            let is_stated =
+                !clause.contains('=') || is_about_values || clause.trim_start().starts_with('=');
+            named.contains(&name.key) && (is_about_values || is_beside)
+                || named.is_empty() && is_stated && (is_beside || is_for_all)
+        };
+        let mut values = comment
+            .text
+            .split([',', ';', '，', '；', '、'])
+            .filter(is_about_it)
+            .filter_map(value_in);
+        values
             .next()
-            .filter(|_| numbers.next().is_none() && !packed.contains('-'));
-        only.filter(|_| {
-            is_about_values && (is_beside || is_for_all) || is_beside && packed.starts_with('=')
-        })
+            .filter(|value| !all.contains(&fold(value)) && values.next().is_none())
+            .map(str::to_owned)
     };
     let comments = parser
         .cursor
@@ -216,12 +330,14 @@ fn remarked(parser: &mut Parser<'_>, name: &Name) -> Option<Expr> {
         .filter_map(|comment| Some((comment.at.line, says(comment)?)))
         .min_by_key(|(line, _)| line.abs_diff(name.at.line))?;
     let text = format!("`{}` starts at {units}, as this comment says.", name.text);
-    parser.log.assume(
-        line,
-        text,
-        format!("-D {}={}", name.text, i64::from(units == 0)),
-    );
-    Some(Expr::new(name.at, ExprKind::Int(units)))
+    let other = i64::from(units != "1");
+    parser
+        .log
+        .assume(line, text, format!("-D {}={other}", name.text));
+    Some(match units.parse() {
+        Ok(number) => Expr::new(name.at, ExprKind::Int(number)),
+        Err(_) => Expr::named(&Name::new(&units, name.at)),
+    })
 }
 
 /// Tanenbaum leaves the value out where each process has a semaphore of its own to sleep on.

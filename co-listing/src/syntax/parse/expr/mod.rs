@@ -209,8 +209,13 @@ pub fn starts_operand(parser: &Parser<'_>, count: usize) -> bool {
     let token = parser.cursor.ahead(count);
     match token.kind {
         Kind::Word => {
+            // Tanenbaum calls a parameter `process`.
+            let is_name = token.key == "process"
+                && parser
+                    .cursor
+                    .has_sign(count + 1, &[";", "]", ")", "&&", "||"]);
             !parser.is_reserved(token)
-                && (parser.notation.is_compiled || !token.is_word(NO_OPERANDS))
+                && (parser.notation.is_compiled || is_name || !token.is_word(NO_OPERANDS))
         }
         Kind::Int(_) | Kind::Real(_) | Kind::Text(_) => true,
         Kind::Sign("*") => parser.notation.syntax.has_pointers,

@@ -3,6 +3,7 @@
 use crate::message::Code;
 use crate::syntax::lex::Token;
 use crate::syntax::parse::Parser;
+use crate::text::vocabulary;
 
 /// What BACI has built in and a check cannot follow, with what to do instead.
 const BUILT_IN: &[(&[&str], &str)] = &[
@@ -104,6 +105,13 @@ pub fn refuse_unread(parser: &mut Parser<'_>) {
             }
         } else if token.is_any(&["}", ">"]) || token.key.starts_with("end") {
             head = None;
+        }
+        if token.key == "new" && vocabulary::JAVA_SYNCHRONISERS.has(&next.key) {
+            let text = format!(
+                "`{}` is not read; build it from semaphores, or a lock and conditions",
+                parser.cursor.written(next)
+            );
+            parser.log.error(Code::NotRead, next.at, text);
         }
         if !parser.notation.is_compiled {
             continue;

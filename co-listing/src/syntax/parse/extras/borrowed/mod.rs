@@ -7,10 +7,13 @@ pub mod objects;
 pub mod switch;
 
 use super::clauses;
+use super::ended;
 use super::lower::implied;
 use crate::message::{Code, Slip};
 use crate::syntax::ast::{Block, Decl, Expr, Name, Stmt, StmtKind, Type, walk};
+use crate::syntax::lex::{Kind, Token};
 use crate::syntax::parse::{Parser, Result, body, expr};
+use crate::text::sections::section_in;
 
 /// The most statements that a `finally` may add, with a copy at each way out of its `try`.
 const MOST_COPIED: usize = 200;
@@ -46,6 +49,29 @@ pub fn statement(parser: &mut Parser<'_>) -> Result<Option<Stmt>> {
         _ => return Ok(None),
     }
     .map(Some)
+}
+
+/// `<critical section>` or `[CS]`, whose brackets only say that it stands for some code. As an atomic
+/// action it would hold under any lock.
+pub fn bracketed_section(parser: &mut Parser<'_>) -> Result<Option<Stmt>> {
+    let (line, start) = (parser.cursor.upcoming(), parser.cursor.position());
+    let is_word = |token: &&Token| matches!(token.kind, Kind::Word | Kind::Int(_)) || token.is("-");
+    if !parser.cursor.peek().is_any(&["<", "⟨", "["]) {
+        return Ok(None);
+    }
+    let words = Vec::from_iter(
+        line[1..]
+            .iter()
+            .take(6)
+            .take_while(is_word)
+            .map(|word| word.key.as_str()),
+    );
+    let is_closed = parser.cursor.has_sign(words.len() + 1, &[">", "⟩", "]"]);
+    if !is_closed || words == ["critical"] || section_in(&words.join(" ")).is_none() {
+        return Ok(None);
+    }
+    parser.cursor.skip(words.len() + 2);
+    ended(parser, start, StmtKind::Prose).map(Some)
 }
 
 /// What follows `try`. Nothing in a listing throws, so no `catch` runs.
