@@ -16,6 +16,15 @@ fn refused(listing: &str, phrase: &str) -> Output {
     output
 }
 
+/// The listing, and below it the lines that its error offers.
+fn with_callers(listing: &str) -> String {
+    refused(listing, "paste these");
+    let report = common::report(listing, "");
+    let message = report["errors"][0]["message"].as_str().unwrap();
+    let (_, lines) = message.split_once('\n').unwrap();
+    format!("{listing}\n{lines}\n")
+}
+
 /// The sets of flags that the errors have between backticks.
 fn offered_flags(output: &Output) -> Vec<String> {
     let words = output.words();
@@ -44,7 +53,8 @@ fn no_offered_flag_hides_a_fault() {
             2,
         ),
         (
-            "semaphore oar[3] = {1};\nrower() { while (1) { P(oar[l]); P(oar[r]); V(oar[l]); V(oar[r]); } }",
+            "semaphore oar[3] = {1};\nrower() { while (1) { P(oar[l]); P(oar[r]); V(oar[l]); \
+             V(oar[r]); } }",
             "`l` decides",
             0,
         ),
@@ -71,24 +81,30 @@ fn the_offered_callers_find_a_fault() {
         "busy = 0\ns = Semaphore(2)\ndef acquire():\n    s.wait()\ndef release():\n    s.signal()",
         "monitor Key { bool taken; cond free;\n procedure acquire() { if (taken) wait(free); }\n\
          procedure release() { signal(free); } }",
-        "monitor Book { int readers = 0;\n void startRead() { readers++; }\n void endRead() { readers--; }\n\
-         void startWrite() { }\n void endWrite() { } }",
+        "monitor Book { int readers = 0;\n void startRead() { readers++; }\n void endRead() { \
+         readers--; }\nvoid startWrite() { }\n void endWrite() { } }",
         "monitor Key;\nvar taken : boolean; free : condition;\n\
          procedure enter; begin if taken then free.wait() end;\n\
          procedure leave; begin free.signal() end;\nbegin taken := false end;",
     ];
     for listing in listings {
-        refused(listing, "paste these");
-        let report = common::report(listing, "");
-        let message = report["errors"][0]["message"].as_str().unwrap();
-        let (_, lines) = message.split_once('\n').unwrap();
-        let output = check(&format!("{listing}\n{lines}\n"), "");
+        let whole = with_callers(listing);
+        let output = check(&whole, "");
         assert!(
             output.words().contains("violated mutual-exclusion"),
-            "{listing}\n{lines}\n{}",
+            "{whole}\n{}",
             output.words()
         );
     }
+}
+
+#[test]
+fn the_offered_callers_keep_the_books_discipline() {
+    let listing = "monitor Key { bool taken = false; condition free;\n\
+        void acquire() { if (taken) free.wait(); taken = true; }\n\
+        void release() { taken = false; free.signal(); } }";
+    let output = check(&with_callers(listing), "--safety");
+    assert_eq!(output.status, 0, "{}", output.words());
 }
 
 #[test]
@@ -96,8 +112,8 @@ fn each_offered_edit_keeps_the_fault() {
     let lock = "while (busy); busy = true; critical; busy = false;";
     let alone = format!("bool busy;\nprocess A {{ {lock} }}");
     let half = "semaphore gaps = 1, jars = 0;\ndo { wait(gaps); signal(jars); } while (true);\n";
-    let pointers = "typedef struct { int held; } key_t;\nvoid lock(key_t *key) { while (key->held); key->held = 1; }\n\
-                    void unlock(key_t *key) { key->held = 0; }\n";
+    let pointers = "typedef struct { int held; } key_t;\nvoid lock(key_t *key) { while \
+        (key->held); key->held = 1; }\nvoid unlock(key_t *key) { key->held = 0; }\n";
     let edits = [
         (
             alone.clone(),

@@ -276,7 +276,8 @@ fn an_interrupted_folder_says_so_and_leaves_no_child() {
     for name in ["a.txt", "b.txt"] {
         std::fs::write(class.join(name), huge).unwrap();
     }
-    // Only the command gets the signal, once it has a child. The shell then lists those that are left.
+    // Only the command gets the signal, once it has a child. The shell then lists those that are
+    // left.
     let script = r#""$0" check "$1" --scale off --timeout 170s & own=$!
         until child=$(grep -l "^PPid:[[:space:]]*$own\$" /proc/[0-9]*/status 2>/dev/null); [ -n "$child" ]; do :; done
         kill -INT $own; wait $own; echo "status $?"; ls $child"#;

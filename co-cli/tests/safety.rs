@@ -13,8 +13,8 @@ const PIECES: &str = "( ) [ ] { } < > ; , . .. ... : :: = == ! ? -> [] || // /* 
     op queue int const out send receive await \
     P V wait signal push pop empty max fork join return break critical assert invariant barrier \
     end begin then until repeat var type array of case switch select when s_send endwhile endif \
-     parbegin parend semaphore Semaphore mutex lock unlock sleep wakeup goto loop forever def class \
-     self struct typedef enum #define # ## Thread p1 ← | i j n init local \
+     parbegin parend semaphore Semaphore mutex lock unlock sleep wakeup goto loop forever \
+     def class self struct typedef enum #define # ## Thread p1 ← | i j n init local \
      cobegin coend main void cout << & := (* *) waitc atomic function null true N id é \u{1b} ```";
 
 /// A listing with a few pieces dropped, replaced or taken from another, or cut short.

@@ -16,7 +16,8 @@ pub const FAULTS: &str = "deadlock or failure";
 pub fn ends_in_summary(text: &str) -> bool {
     let last = text.trim_end().lines().last().unwrap_or_default();
     let words = last.replace(|letter: char| letter.is_ascii_digit(), "");
-    matches!(words.trim().split_once(':'), Some(("answer" | "answers", counts)) if counts == tally("", "", ""))
+    matches!(words.trim().split_once(':'), Some(("answer" | "answers", counts))
+        if counts == tally("", "", ""))
 }
 
 fn tally(full: impl Display, faulty: impl Display, unmarked: impl Display) -> String {

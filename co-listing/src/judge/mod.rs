@@ -1,9 +1,9 @@
 //! A whole check of a listing: tries sizes until one can be searched, and doubts its own guesses.
 //!
-//! `reading` reads the listing, and `runnable` plans it for one size. `survey` and `claims` word the
-//! questions for the checker, and `trial` asks them within a budget. `sizes` chooses the size, `doubts` and
-//! `bounds` get second opinions, and `account` and `meanings` say what the verdict rests on.
-//! `print` writes the listing out as it was understood. This is the top layer.
+//! `reading` reads the listing, and `runnable` plans it for one size. `survey` and `claims` word
+//! the questions for the checker, and `trial` asks them within a budget. `sizes` chooses the size,
+//! `doubts` and `bounds` get second opinions, and `account` and `meanings` say what the verdict
+//! rests on. `print` writes the listing out as it was understood. This is the top layer.
 
 mod account;
 mod bounds;

@@ -1,4 +1,5 @@
-//! Functions that get a process in and out, such as `enter` and `leave`, and the lines that call them.
+//! Functions that get a process in and out, such as `enter` and `leave`, and the lines that call
+//! them.
 
 use super::ast::Procedure;
 use crate::text::spelling::parts;

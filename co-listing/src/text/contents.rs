@@ -73,9 +73,11 @@ impl Contents {
         self.is_unmarked |= next.is_unmarked;
     }
 
-    /// Whether something in it would run. What waits is a mere sample, unless it has its variables.
+    /// Whether something in it would run. What waits is a mere sample, unless it has its variables,
+    /// a section or several processes.
     fn runs(&self) -> bool {
-        self.has_processes || self.is_unmarked && (self.has_globals || self.has_section)
+        self.has_processes
+            || self.is_unmarked && (self.has_globals || self.has_section || self.names.len() > 1)
     }
 
     /// Whether it is a program, or a monitor that only lacks its callers.
@@ -125,6 +127,7 @@ fn function_in(line: &str, next: &str) -> Option<String> {
             && !waits(line);
     let is_statement = line.starts_with(char::is_whitespace)
         || line.contains("Semaphore(")
+        || waits(&format!("{head}("))
         || head
             .split(' ')
             .any(|word| vocabulary::CONTROLLING.has(word));

@@ -13,7 +13,15 @@ pub enum Section {
 /// The section that a text names, if it says nothing else.
 pub fn section_in(text: &str) -> Option<Section> {
     // `CS1` and `critical section B` name it for one process.
-    let whole = words(text.rsplit('的').next().unwrap_or(text));
+    let name = text.rsplit('的').next().unwrap_or(text);
+    let name = name.split_once(" (").map_or(name, |(name, _)| name);
+    let whole = words(name);
+    let whole = Vec::from_iter(
+        whole
+            .split(' ')
+            .filter(|word| !vocabulary::ROUND_SECTIONS.has(word)),
+    )
+    .join(" ");
     let shared = whole
         .rsplit_once(" for ")
         .filter(|(_, who)| vocabulary::READERS.has(who) || vocabulary::WRITERS.has(who));

@@ -60,7 +60,7 @@ pub const CRITICAL: &[&str] = &[
     "critical", "zona critica", "s c", "c s",
     "section critique", "regiao critica", "secao critica", "临界区", "临界段", "临界区代码",
     "临界区代码段", "访问临界区", "访问临界资源", "使用临界资源", "臨界區", "임계 구역", "임계 영역",
-    "임계구역", "임계영역",
+    "임계구역", "크리티컬 섹션", "임계영역",
 ];
 /// The names of the rest of a loop.
 pub const NONCRITICAL: &[&str] = &[
@@ -95,6 +95,8 @@ pub const FILLERS: Words = Words(&[
 ]);
 /// Short words there that are no process's label.
 pub const NO_LABELS: Words = Words(&["no", "cs", "sc"]);
+/// Words round a section's name that add nothing to it.
+pub const ROUND_SECTIONS: Words = Words(&["execute", "inside", "code", "goes", "here"]);
 /// What may stand before a section's name in a comment.
 pub const BEFORE_SECTIONS: Words = Words(&[
     "inicio", "comienzo", "start", "begin", "de", "of", "la", "the",
@@ -104,7 +106,9 @@ pub const SECTION_STARTS_HERE: Words = Words(&["*inicio*"]);
 /// A comment with one of these says that a section ends.
 pub const SECTION_ENDS: Words = Words(&["fin", "final", "end", "ends"]);
 /// Words that speak of the critical section.
-pub const NEAR_CRITICAL: Words = Words(&["*critic*", "critica", "critical", "*临界*", "*臨界*", "임계*"]);
+pub const NEAR_CRITICAL: Words = Words(&[
+    "*critic*", "critica", "critical", "*临界*", "*臨界*", "임계*", "크리티컬",
+]);
 /// The second of two words that name a section, and declare nothing.
 pub const SECTION_NOUNS: Words = Words(&["section", "critic*"]);
 
@@ -367,20 +371,25 @@ pub const FIRST_FIELDS: Words = Words(&["first", "id*"]);
 // The heads of processes, and the functions that are none.
 
 /// The words that call something a process. In Chinese they are a part of its name.
-pub const THREADS: Words = Words(&["thread", "process", "task", "*进程*", "*线程*", "*進程*", "프로세스", "스레드"]);
+pub const THREADS: Words = Words(&[
+    "thread", "process", "task", "*进程*", "*线程*", "*進程*", "프로세스", "스레드",
+]);
 /// What the books call their processes.
 pub const ROLES: Words = Words(&[
     "producer*", "consumer*", "reader*", "writer*", "barber", "barbers", "customer*",
     "philosopher*", "smoker*", "agent", "client*", "server*", "worker*", "sender*", "receiver*",
-    "cook", "savage*", "leader*", "follower*", "car", "cars", "passenger*", "bus", "rider*", "santa",
+    "hydrogen", "oxygen", "dean", "hacker*", "serf*", "cook", "savage*", "leader*", "follower*",
+    "car", "cars", "passenger*", "bus", "rider*", "santa",
     "reindeer", "elf", "elves", "father", "mother", "son", "daughter", "driver", "conductor",
     "parent", "child", "student*", "teacher", "*者", "理发师", "顾客", "哲学家", "司机", "售票员", "생산자",
     "소비자", "철학자", "productor*", "consumidor*", "lector*", "escritor*", "produtor*", "leitor*",
 ]);
 /// The words that say of a comment that a process's code follows.
-pub const CAPTIONS: Words = Words(&["solution", "code", "structure"]);
+pub const CAPTIONS: Words = Words(&["solution", "code", "structure", "side", "routine"]);
 /// What else may stand in such a comment, beside the name.
-pub const IN_CAPTIONS: Words = Words(&["the", "a", "an", "for", "of", "each", "non", "problem", "i", "s"]);
+pub const IN_CAPTIONS: Words = Words(&[
+    "the", "a", "an", "for", "of", "each", "non", "problem", "i", "s",
+]);
 /// The words that tell one kind of a role from another, as in `Left-handed philosopher`.
 pub const KINDS: Words = Words(&[
     "left*", "right*", "handed", "odd", "even", "north*", "south*", "east*", "west*", "male",
@@ -388,8 +397,14 @@ pub const KINDS: Words = Words(&[
 ]);
 /// Those that stand between a role and its kind, as in `Smoker with paper`.
 pub const BEFORE_KINDS: Words = Words(&["with", "from", "going", "heading"]);
+/// Those that tell processes apart by their order.
+pub const ORDINALS: Words = Words(&["first", "second", "third", "fourth"]);
+/// Those that say of a process that its code follows.
+pub const BEFORE_CODE: Words = Words(&["following", "follows", "executes"]);
 /// The first word of a title, before its number.
-pub const TITLES: Words = Words(&["algorithm", "figure", "listing", "exercise", "question", "problem"]);
+pub const TITLES: Words = Words(&[
+    "algorithm", "figure", "listing", "exercise", "question", "problem",
+]);
 /// The words that say of one that declarations follow.
 pub const BEFORE_DECLARATIONS: Words = Words(&[
     "hint", "init*", "shared", "global*", "variable*", "declaration*", "data", "definition*",
@@ -402,7 +417,9 @@ pub const PHASES: Words = Words(&[
     "reading", "writing", "eat", "think", "produce", "consume", "进入*", "退出*", "离开*",
 ]);
 /// The functions that give the first values.
-pub const SETTING_UP: Words = Words(&["init", "initialize", "initialise", "initialization", "setup", "初始化"]);
+pub const SETTING_UP: Words = Words(&[
+    "init", "initialize", "initialise", "initialization", "setup", "初始化",
+]);
 /// Those that tidy up after the end.
 pub const TIDYING: Words = Words(&["cleanup", "destroy", "teardown"]);
 /// A part of the name of a function by which a process gets in.
@@ -410,14 +427,21 @@ pub const ENTERING: Words = Words(&[
     "enter", "entry", "acquire", "lock", "start", "begin", "request", "pickup", "take",
 ]);
 /// The same for getting out.
-pub const LEAVING: Words = Words(&["leave", "exit", "release", "unlock", "end", "finish", "putdown"]);
+pub const LEAVING: Words = Words(&[
+    "leave", "exit", "release", "unlock", "end", "finish", "putdown",
+]);
 /// What the verbs `get` and `put` act on, where they get a process in and out.
 pub const CUTLERY: Words = Words(&["fork*", "chopstick*"]);
 /// The names of parameters that say which process this is.
-pub const MEMBERS: Words = Words(&["i", "j", "k", "me", "self", "process", "p", "t", "phil*", "phnum", "no", "num*", "index", "*id"]);
-/// The instructions that books spell out, without their `_` or `-`, which are one step all the same.
+pub const MEMBERS: Words = Words(&[
+    "i", "j", "k", "me", "self", "process", "p", "t", "phil*", "phnum", "no", "num*", "index",
+    "*id",
+]);
+/// The instructions that books spell out, without their `_` or `-`, which are one step all the
+/// same.
 pub const SPELT_INSTRUCTIONS: Words = Words(&[
-    "ts", "tsl", "tas", "testandset", "testset", "testandsetlock", "swap", "exchange", "xchg", "cas",
+    "ts", "tsl", "tas", "testandset", "testset", "testandsetlock", "swap", "exchange", "xchg",
+    "cas",
     "compareandswap", "fetchandadd",
 ]);
 /// The calls with which a process leaves.
@@ -429,7 +453,8 @@ pub const INITIALLY: Words = Words(&["init*", "inicial*", "starts", "*初值*", 
 
 /// Java's classes that make threads wait, and are not read.
 pub const JAVA_SYNCHRONISERS: Words = Words(&[
-    "countdownlatch", "cyclicbarrier", "phaser", "exchanger", "reentrantreadwritelock", "stampedlock",
+    "countdownlatch", "cyclicbarrier", "phaser", "exchanger", "reentrantreadwritelock",
+    "stampedlock",
 ]);
 
 /// The first word of a line that shows a fence to hold a program.

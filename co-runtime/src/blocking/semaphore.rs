@@ -163,8 +163,8 @@ impl Semaphore {
         }
     }
 
-    /// Takes several units at once, as Java's `acquire(n)` does. Among first-come waiters the oldest
-    /// gathers its units, which nobody behind it could have had anyway.
+    /// Takes several units at once, as Java's `acquire(n)` does. Among first-come waiters the
+    /// oldest gathers its units, which nobody behind it could have had anyway.
     #[doc(hidden)]
     #[inline]
     pub fn __wait_for(&self, count: i64, at: Label<'_>) {

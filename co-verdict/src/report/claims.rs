@@ -13,7 +13,8 @@ pub struct Claimed {
     pub say: String,
     /// Whether it holds.
     pub status: Status,
-    /// How it is broken, what shows a `possible`, why nothing tests it, or why the check cannot tell.
+    /// How it is broken, what shows a `possible`, why nothing tests it, or why the check cannot
+    /// tell.
     pub explanation: Option<String>,
     /// A history that breaks it, or that shows a `possible`.
     pub history: Option<History>,

@@ -82,7 +82,7 @@ fn whole_caption(text: &str) -> Caption {
         vocabulary::CAPTIONS.has(&key)
             || vocabulary::IN_CAPTIONS.has(word)
             || key == "the"
-            || ["thread", "process", "task"].contains(&key.as_str())
+            || ["thread", "process", "task", "프로세스", "스레드", "进程"].contains(&key.as_str())
     };
     let names = Vec::from_iter(words.iter().copied().filter(|word| !is_filler(word)));
     let is_role = |word: &str| vocabulary::ROLES.has(&fold(word));
@@ -98,6 +98,16 @@ fn whole_caption(text: &str) -> Caption {
             if says_thread && words.len() <= 3
                 || is_short_name(name)
                 || has(&vocabulary::THREADS) && is_numbered(name) =>
+        {
+            Caption::Thread(Some(named(name)))
+        }
+        [name] if vocabulary::ORDINALS.has(&fold(name)) && has(&vocabulary::THREADS) => {
+            Caption::Thread(Some(named(name)))
+        }
+        [name, ..]
+            if is_short_name(name)
+                && has(&vocabulary::THREADS)
+                && has(&vocabulary::BEFORE_CODE) =>
         {
             Caption::Thread(Some(named(name)))
         }
@@ -163,6 +173,8 @@ mod tests {
             ("Process C (the other way round)", thread("C")),
             ("Smoker with paper", role("Smoker_paper")),
             ("Left-handed philosopher", role("Left_philosopher")),
+            ("Second process", thread("Second")),
+            ("process B does the following", thread("B")),
             ("Ann", Caption::Word("Ann".to_owned())),
             ("Shared data", Caption::Declarations),
             ("process the letter", Caption::Other),

@@ -1,4 +1,5 @@
-//! The notations of operating-systems courses, in which the reader is left to see what a process is.
+//! The notations of operating-systems courses, in which the reader is left to see what a process
+//! is.
 //!
 //! They share one grammar. `outline` reads the top of a listing, where `heads` tells which comments
 //! and labels start a process, and `statements`, `types` and `monitors` read what only these have.

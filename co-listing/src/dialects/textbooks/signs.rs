@@ -1,5 +1,5 @@
-//! How these notations are known. A listing whose processes have ranges is in none of them, unless it
-//! has a word that only they have.
+//! How these notations are known. A listing whose processes have ranges is in none of them, unless
+//! it has a word that only they have.
 
 use super::heads::{Caption, caption};
 use crate::dialects::signs::Signs;
@@ -39,7 +39,15 @@ fn outer_lines(signs: &Signs) -> Vec<&[Token]> {
 fn named_heads(signs: &Signs) -> Vec<&[Token]> {
     let is_head = |line: &&[Token]| {
         let rest = &line[usize::from(line[0].key == "daemon")..];
-        matches!(rest, [word, name, ..] if (word.is_word(HEADS) || is_near(&word.key, "process") && name.kind == Kind::Word && !name.starts_line && word.key.len() < 8) && (name.kind == Kind::Word || matches!(name.kind, Kind::Int(_))))
+        let [word, name, ..] = rest else {
+            return false;
+        };
+        let is_misspelt = word.key.len() < 8 && is_near(&word.key, "process");
+        match name.kind {
+            Kind::Word => word.is_word(HEADS) || is_misspelt,
+            Kind::Int(_) => word.is_word(HEADS),
+            _ => false,
+        }
     };
     signs
         .tokens
@@ -139,8 +147,13 @@ fn has_loose_code(signs: &Signs) -> bool {
     let is_telling = |line: &&[Token]| {
         let text = Vec::from_iter(line.iter().map(|token| token.key.as_str())).join(" ");
         let is_head = |text: &str| matches!(caption(text), Caption::Thread(_) | Caption::Role(_));
-        let is_endless = matches!(line, [word, rest @ ..] if word.is_word(&["do", "repeat", "loop"]) && rest.iter().all(|token| token.is("{") || token.key == "forever")
-            || word.key == "while" && rest.iter().take(2).any(|token| token.key == "true" || token.kind == Kind::Int(1)));
+        let is_true = |token: &Token| token.key == "true" || token.kind == Kind::Int(1);
+        let is_filler = |token: &Token| token.is("{") || token.key == "forever";
+        let is_endless = match line[0].key.as_str() {
+            "do" | "repeat" | "loop" => line[1..].iter().all(is_filler),
+            "while" => line[1..].iter().take(2).any(is_true),
+            _ => false,
+        };
         let is_label = matches!(line, [_, colon, ..] if colon.is(":")) && is_head(&line[0].key);
         let waits = line.windows(2).any(|pair| {
             pair[1].is("(")
@@ -213,13 +226,24 @@ pub fn is_c_like(signs: &Signs) -> bool {
         .iter()
         .any(|line| line.get(2).is_some_and(|next| next.is("(")));
     let has_main = signs.has_pair(&["main"], "(") && named_heads(signs).is_empty();
+    let has_objects = signs.has(&["monitor"])
+        && signs.has(&["void"])
+        && signs
+            .tokens
+            .windows(2)
+            .any(|pair| pair[0].is(".") && pair[1].key == "wait");
+    let is_template = matches!(named_heads(signs)[..], [[_, name, ..]]
+        if name.is_word(&["pi", "p_i"]))
+        && !has_ranges(signs);
     has_own_words(signs)
+        || is_template
         || !starts_processes(signs)
-            && (has_uncalled_function(signs)
-                && signs
-                    .tokens
-                    .iter()
-                    .any(|token| token.is_any(&["(", "=", ":=", "++"]))
+            && (has_objects
+                || has_uncalled_function(signs)
+                    && signs
+                        .tokens
+                        .iter()
+                        .any(|token| token.is_any(&["(", "=", ":=", "++"]))
                 || has_loose_code(signs))
         || !has_ranges(signs)
             && !signs.has(&["co"])

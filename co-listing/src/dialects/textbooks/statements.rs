@@ -108,7 +108,8 @@ fn empty_queue(parser: &mut Parser<'_>) -> Option<Decl> {
     let [_, .., name] = &line[..words] else {
         return None;
     };
-    let is_empty = matches!(&line[words..], [sign, empty, rest @ ..] if sign.is(":=") && empty.key == "empty" && rest.iter().all(|last| last.key == "queue"));
+    let is_empty = matches!(&line[words..], [sign, empty, rest @ ..]
+        if sign.is(":=") && empty.key == "empty" && rest.iter().all(|last| last.key == "queue"));
     if !is_empty || !parser.notation.syntax.has_tables {
         return None;
     }
@@ -163,7 +164,10 @@ fn pointer(parser: &mut Parser<'_>) -> Result<StmtKind> {
 
 /// Whether `n = the number of threads` stands here.
 fn is_described(parser: &Parser<'_>) -> bool {
-    matches!(parser.cursor.rest_of_line(), [name, sign, words @ ..] if name.kind == Kind::Word && sign.is("=") && words.len() >= 3 && words.iter().all(|word| word.kind == Kind::Word && !word.is_word(&["and", "or", "not", "mod", "div", "if"])))
+    matches!(parser.cursor.rest_of_line(), [name, sign, words @ ..]
+        if name.kind == Kind::Word && sign.is("=") && words.len() >= 3
+            && words.iter().all(|word| word.kind == Kind::Word
+                && !word.is_word(&["and", "or", "not", "mod", "div", "if"])))
 }
 
 fn described(parser: &mut Parser<'_>) -> Result<StmtKind> {

@@ -92,8 +92,8 @@ impl Judge<'_> {
         reasons
     }
 
-    /// For each claim, the reason to doubt it if it holds once a guessed constant has a number of the
-    /// claims. With `sem s = PLACES`, a guess of 2 breaks `possible 40 in Park`.
+    /// For each claim, the reason to doubt it if it holds once a guessed constant has a number of
+    /// the claims. With `sem s = PLACES`, a guess of 2 breaks `possible 40 in Park`.
     fn saved_by_capacity(&self, runnable: &Runnable, report: &Report) -> Vec<Option<String>> {
         let mut reasons = vec![None; report.claims.len()];
         if report
@@ -292,7 +292,8 @@ impl Runnable {
             .collect()
     }
 
-    /// Too few processes pass any limit, so they earn nothing where the exercise has asked for more.
+    /// Too few processes pass any limit, so they earn nothing where the exercise has asked for
+    /// more.
     fn too_few(&self, claim: &Claim, claimed: &Claimed) -> Option<String> {
         let name = *self.unused_sizes().first()?;
         let is_crowd = claim.is_limit() && claimed.most >= 2 || claim.is_on_order();

@@ -1,8 +1,8 @@
 //! Second opinions on how many processes each head stands for.
 //!
 //! Code without a loop stands for a stream of processes, of which a check starts a few. So one may
-//! be left waiting only because nobody else comes. Such a deadlock goes away with other numbers, and
-//! a fault of the program does not.
+//! be left waiting only because nobody else comes. Such a deadlock goes away with other numbers,
+//! and a fault of the program does not.
 
 use cobegin_check::options::{Property, Verdict};
 use cobegin_verdict::report::Report;
@@ -133,7 +133,8 @@ impl Runnable {
         sizes.map(|(size, _)| size).max().filter(|&size| size > 1)
     }
 
-    /// Each family in a loop, where no process has one. A later adult may be all that a child lacks.
+    /// Each family in a loop, where no process has one. A later adult may be all that a child
+    /// lacks.
     fn streams(&self) -> Vec<Counts> {
         let heads = self.loose_heads();
         let comes_once = heads.len() > 1 && heads.iter().all(|head| !head.is_endless);

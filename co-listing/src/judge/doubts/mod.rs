@@ -248,8 +248,8 @@ fn alone(runnable: &Runnable, processes: usize) -> Option<Slip> {
                 .overruled(&reading.options)
                 .is_some_and(|shown| shown.notation.meanings.needs_processes) =>
         {
-            "in this dialect nothing here runs at the same time as anything else; leave `--dialect` \
-             out, or put each part in a `process`"
+            "in this dialect nothing here runs at the same time as anything else; leave \
+             `--dialect` out, or put each part in a `process`"
         }
         _ => return None,
     };

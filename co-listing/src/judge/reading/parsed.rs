@@ -32,7 +32,8 @@ impl Parsed {
         };
         let mut said = Log::default();
         for line in &source.lost_fences {
-            let text = format!("the fence at line {line} holds no `process`, and is not checked");
+            let text =
+                format!("the fence at line {line} is no program by itself, and is not checked");
             said.warn(Code::NotRead, At::line(source.first_line), text);
         }
         if let Some(text) = frame::without_numbers(source, &mut said) {

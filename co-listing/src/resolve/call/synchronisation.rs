@@ -60,7 +60,8 @@ fn is_lock(resolver: &Resolver<'_>, operand: &ast::Expr) -> bool {
     })
 }
 
-/// Whether it only readies a lock or a condition, or does away with an object. A check needs neither.
+/// Whether it only readies a lock or a condition, or does away with an object. A check needs
+/// neither.
 pub fn is_housekeeping(resolver: &Resolver<'_>, expr: &ast::Expr) -> bool {
     match &expr.kind {
         ExprKind::Call(call) => {

@@ -294,7 +294,8 @@ pub fn define(resolver: &mut Resolver<'_>, decl: &Decl, id: VariableId) {
 
 /// Whether it is a list with dots in it, which does not say how long it is.
 fn is_elided(init: &ast::Expr) -> bool {
-    matches!(&init.kind, ExprKind::List(runs) if runs.iter().any(|run| matches!(run.value.kind, ExprKind::Unsaid)))
+    matches!(&init.kind, ExprKind::List(runs)
+        if runs.iter().any(|run| matches!(run.value.kind, ExprKind::Unsaid)))
 }
 
 pub fn dimension(resolver: &mut Resolver<'_>, dimension: &ast::Dimension) -> Dimension {

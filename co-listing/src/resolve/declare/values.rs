@@ -178,7 +178,8 @@ fn report_no_units(resolver: &mut Resolver<'_>, name: &Name, usage: &Usage) {
         format!("write `{own} {assigns} {value}`")
     };
     let text = format!(
-        "the semaphore `{own}` has no first value; it is used as {kind}, so {fix} unless it counts something"
+        "the semaphore `{own}` has no first value; it is used as {kind}, so {fix} unless it \
+         counts something"
     );
     let edit = Edit::Declare {
         name: own.clone(),

@@ -143,7 +143,8 @@ fn doubt(
         Meaning::Shared(Type::Semaphore { .. }) if all.has(Role::Indexed) => {
             let fix = phrases.semaphores.replace("{name}", text);
             format!(
-                "the semaphores `{text}` are not declared, so their first value is not known; add {fix}{flag}"
+                "the semaphores `{text}` are not declared, so their first value is not known; add \
+                 {fix}{flag}"
             )
         }
         Meaning::Local
@@ -438,7 +439,8 @@ pub fn defined(
     };
     let exact = defines.keys().find(|other| **other == name.text);
     let given = exact.or_else(|| defines.keys().find(is_twin))?;
-    // An exercise's size, or another name of the listing, says nothing of a student's semaphore `n`.
+    // An exercise's size, or another name of the listing, says nothing of a student's semaphore
+    // `n`.
     let is_semaphore = matches!(ty, Type::Semaphore { .. });
     let is_meant_otherwise = looks_constant(given)
         && resolver.options.spare_defines.contains(given)

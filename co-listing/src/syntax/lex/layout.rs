@@ -12,7 +12,19 @@ const MOST_PARTS: usize = 6;
 pub fn tidied(tokens: Vec<Token>, text: &str) -> Vec<Token> {
     let mut tokens = with_hyphens(without_labels(tokens, text), text);
     make_braces(&mut tokens);
+    spell_out_true(&mut tokens, text);
     tokens
+}
+
+/// Makes `true` of the `T` in `while (T)`, if the listing has no other use for that name.
+fn spell_out_true(tokens: &mut [Token], text: &str) {
+    let uses =
+        Vec::from_iter((0..tokens.len()).filter(|&at| &text[tokens[at].bytes.clone()] == "T"));
+    let is_test = |&at: &usize| at >= 2 && tokens[at - 2].key == "while" && tokens[at + 1].is(")");
+    if uses.iter().all(is_test) {
+        uses.into_iter()
+            .for_each(|at| tokens[at].key = "true".to_owned());
+    }
 }
 
 /// A label at the start of a line.
@@ -79,8 +91,8 @@ fn label(line: &[Token], text: &str) -> Option<Label> {
     }
 }
 
-/// The tokens with each label set aside, if it is one of a sequence. What follows it then starts the
-/// line.
+/// The tokens with each label set aside, if it is one of a sequence. What follows it then starts
+/// the line.
 fn without_labels(tokens: Vec<Token>, text: &str) -> Vec<Token> {
     let (end, code) = tokens.split_last().expect("the last token is the end");
     let lines = || code.chunk_by(|_, next| !next.starts_line);

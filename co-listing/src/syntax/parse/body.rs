@@ -178,6 +178,7 @@ pub fn take_comment(parser: &mut Parser<'_>, block: &mut Block) {
     let marks_work = starts_section
         || section_in(&comment.text).is_some()
             && (marks_by_comments
+                || parser.notation.meanings.trusts_marks
                 || block
                     .last()
                     .is_some_and(|last| last.at.line == comment.at.line && is_work(last)));

@@ -34,7 +34,8 @@ pub struct Loose {
     pub doubtful: Option<At>,
     /// The `p` of its labels `p1` and `p2`.
     letter: Option<char>,
-    /// Where a `loop forever` stands whose statements are not indented, and its position in the body.
+    /// Where a `loop forever` stands whose statements are not indented, and its position in the
+    /// body.
     round: Option<(At, usize)>,
 }
 
@@ -299,7 +300,10 @@ fn free_names(stmt: &Stmt) -> HashSet<String> {
 /// Moves a declaration from under a comment to the top, if other code uses its variable too.
 pub fn share_declarations(block: &mut Block) {
     let is_declared = |key: &String| {
-        block.iter().any(|stmt| matches!(&stmt.kind, StmtKind::Declare(decls) if decls.iter().any(|decl| decl.name.key == *key)))
+        block.iter().any(|stmt| {
+            matches!(&stmt.kind, StmtKind::Declare(decls)
+            if decls.iter().any(|decl| decl.name.key == *key))
+        })
     };
     let mut free: HashSet<String> = block
         .iter()
@@ -316,7 +320,10 @@ pub fn share_declarations(block: &mut Block) {
             ..
         }) = &mut stmt.kind
         {
-            let is_used = |stmt: &mut Stmt| matches!(&stmt.kind, StmtKind::Declare(decls) if decls.iter().any(|decl| free.contains(&decl.name.key)));
+            let is_used = |stmt: &mut Stmt| {
+                matches!(&stmt.kind, StmtKind::Declare(decls)
+                if decls.iter().any(|decl| free.contains(&decl.name.key)))
+            };
             shared.extend(arm.body.extract_if(.., is_used));
         }
     }

@@ -1,7 +1,9 @@
-//! The top of a listing: declarations, functions, and loose statements that heads part into processes.
+//! The top of a listing: declarations, functions, and loose statements that heads part into
+//! processes.
 //!
-//! `main` and a `cobegin` round definitions add nothing, so what they hold is read as if it stood at
-//! the top. `functions` reads a function's header, and `loose` keeps the statements under a head.
+//! `main` and a `cobegin` round definitions add nothing, so what they hold is read as if it stood
+//! at the top. `functions` reads a function's header, and `loose` keeps the statements under a
+//! head.
 
 mod functions;
 mod loose;
@@ -168,6 +170,9 @@ impl Outline {
             .current
             .as_ref()
             .is_none_or(|loose| loose.trust == Trust::Comment);
+        // After `## Alice`, `## Bob` needs no blank line.
+        let head = self.current.as_ref().and_then(|loose| loose.name.as_ref());
+        let is_like_word = head.is_some_and(|name| matches!(caption(&name.text), Caption::Word(_)));
         match (caption(&comment.text), &mut self.current) {
             (Caption::Thread(name), _) => {
                 self.open(
@@ -188,7 +193,9 @@ impl Outline {
                 Loose::new(Some(named(&name)), comment.at, Trust::Comment),
             ),
             (Caption::Word(name), Some(_))
-                if follows_gap && is_like_first && !name.starts_with(char::is_lowercase) =>
+                if (follows_gap || is_like_word)
+                    && is_like_first
+                    && !name.starts_with(char::is_lowercase) =>
             {
                 self.open(
                     parser,
@@ -218,12 +225,14 @@ impl Outline {
                 return false;
             }
             // It stands where the comments that head the other processes do.
-            (Caption::Other, Some(loose))
-                if follows_gap
-                    && loose.trust != Trust::None
-                    && comment.offset == 0
-                    && names_role(&comment.text)
-                    && loose.name.is_some() =>
+            (said, Some(loose))
+                if comment.offset == 0
+                    && loose.name.is_some()
+                    && !loose.body.is_empty()
+                    && match &said {
+                        Caption::Word(name) => name.starts_with(char::is_uppercase),
+                        _ => follows_gap && names_role(&comment.text),
+                    } =>
             {
                 loose.doubtful.get_or_insert(comment.at);
                 return false;

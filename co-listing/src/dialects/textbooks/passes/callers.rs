@@ -1,4 +1,5 @@
-//! Functions such as `enter` and `leave`, which are there to be called, and the lines that call them.
+//! Functions such as `enter` and `leave`, which are there to be called, and the lines that call
+//! them.
 
 use super::super::calls;
 use super::super::types::Kinds;
@@ -13,6 +14,7 @@ use crate::text::vocabulary;
 pub fn services<'p>(uncalled: &[&'p Procedure], kinds: &Kinds) -> Vec<&'p Procedure> {
     let may_be_one = |function: &&Procedure| {
         !kinds.processes.contains(&function.name.key)
+            && !vocabulary::SETTING_UP.has_part_of(&function.name.text)
             && !function.body.iter().any(calls::is_endless)
     };
     let candidates = Vec::from_iter(uncalled.iter().copied().filter(may_be_one));

@@ -54,6 +54,7 @@ pub fn guess(parser: &mut Parser<'_>, block: &mut Block) {
         if let ([process], [deeds]) = (&processes[..], &all[..]) {
             refuse_half(parser, process, deeds, &shared);
         }
+        refuse_strangers(parser, &processes, &all, &shared);
         let heads = processes.iter().zip(&all).map(|(process, deeds)| Head {
             process,
             deeds,
@@ -163,11 +164,37 @@ fn refuse_half(parser: &mut Parser<'_>, process: &Process, deeds: &Deeds<'_>, sh
     };
     if let Some((taken, given)) = only(Verb::Take, Verb::Give).zip(only(Verb::Give, Verb::Take)) {
         let text = format!(
-            "this is the only process, and nothing signals `{}` or waits for `{}`; add its partner, \
-             under a head such as `// Thread B`",
+            "this is the only process, and nothing signals `{}` or waits for `{}`; add its \
+             partner, under a head such as `// Thread B`",
             taken.text, given.text
         );
         parser.log.error(Code::NothingToRun, process.name.at, text);
+    }
+}
+
+/// Processes that only call what nothing defines would pass any check.
+fn refuse_strangers(
+    parser: &mut Parser<'_>,
+    processes: &[&Process],
+    all: &[Deeds<'_>],
+    shared: &Shared<'_>,
+) {
+    let is_plain_call = |stmt: &&Stmt| match &stmt.kind {
+        StmtKind::Loop(_) | StmtKind::Block(_) | StmtKind::Comment => true,
+        _ => calls::function_called(stmt).is_some_and(|(name, _)| {
+            calls::verb(name).is_none() && !vocabulary::PRINTING.has(&name.key)
+        }),
+    };
+    let only_calls = all
+        .iter()
+        .all(|deeds| deeds.statements.iter().all(is_plain_call));
+    if let Some(first) = processes
+        .first()
+        .filter(|_| only_calls && shared.variables.values().all(|decl| decl.is_constant))
+    {
+        let text = "the processes share nothing, and only call functions that the listing leaves \
+            out; define those, with their semaphores";
+        parser.log.error(Code::NothingToRun, first.name.at, text);
     }
 }
 
@@ -215,7 +242,8 @@ fn go_round(parser: &mut Parser<'_>, body: &mut Block, count: &Count) {
     walk::rewrite_expressions(body, &mut |expr| {
         if let ExprKind::Index(_, indices) = &mut expr.kind
             && let [only] = &mut indices[..]
-            && matches!(&only.kind, ExprKind::Binary(Operator::Add | Operator::Subtract, own, by) if own.is_named(&index.key) && by.figure() == Some(1))
+            && matches!(&only.kind, ExprKind::Binary(Operator::Add | Operator::Subtract, own, by)
+                if own.is_named(&index.key) && by.figure() == Some(1))
         {
             parser.log.assume(
                 only.at.line,
@@ -262,6 +290,7 @@ impl<'b> Head<'_, 'b> {
             (None, true) => self
                 .switch()
                 .or_else(|| self.gate().filter(|_| self.deeds.comes_once()))
+                .or_else(|| self.counter().filter(|_| self.own_lock().is_some()))
                 .unwrap_or((Sign::Single, String::new(), None)),
             (None, false) => self
                 .gate()
@@ -334,7 +363,14 @@ impl<'b> Head<'_, 'b> {
     }
 
     fn pair(&self, index: &Name) -> Option<Found> {
-        let is_other = |expr: &Expr| matches!(&expr.kind, ExprKind::Binary(Operator::Subtract, one, own) if one.figure() == Some(1) && own.name().is_some_and(|own| own.key == index.key || self.deeds.params.contains(own.key.as_str())));
+        let is_own =
+            |name: &Name| name.key == index.key || self.deeds.params.contains(name.key.as_str());
+        let is_other = |expr: &Expr| match &expr.kind {
+            ExprKind::Binary(Operator::Subtract, one, own) => {
+                one.figure() == Some(1) && own.name().is_some_and(is_own)
+            }
+            _ => false,
+        };
         if !self.has_other() && !self.deeds.expressions().any(is_other) {
             return None;
         }
@@ -351,7 +387,10 @@ impl<'b> Head<'_, 'b> {
 
     /// The array that its index picks from, itself or as the parameter of a function.
     fn array(&self, index: &Name) -> Option<Found> {
-        let is_passed = self.deeds.expressions().any(|expr| matches!(&expr.kind, ExprKind::Call(call) if call.args.iter().any(|arg| arg.is_named(&index.key))));
+        let is_passed = self.deeds.expressions().any(|expr| match &expr.kind {
+            ExprKind::Call(call) => call.args.iter().any(|arg| arg.is_named(&index.key)),
+            _ => false,
+        });
         let mut own = HashSet::from([index.key.as_str()]);
         own.extend(self.deeds.params.iter().filter(|_| is_passed));
         for (local, value) in self.deeds.stores() {
@@ -379,7 +418,8 @@ impl<'b> Head<'_, 'b> {
         Some((Sign::Array, array.text.clone(), Some(dimension)))
     }
 
-    /// Each comparison of a counter that it steps, with its position, its statement and the other side.
+    /// Each comparison of a counter that it steps, with its position, its statement and the other
+    /// side.
     fn comparisons(&self) -> impl Iterator<Item = Comparison<'b>> + '_ {
         self.deeds.tests().flat_map(move |(position, stmt, test)| {
             test.all().into_iter().filter_map(move |part| {
@@ -413,12 +453,25 @@ impl<'b> Head<'_, 'b> {
 
     /// The first in takes a semaphore for all, and they count themselves in and out.
     fn switch(&self) -> Option<Found> {
-        let found = self.deeds.steps.iter().filter(|step| step.is_up && self.deeds.step(step.counter, false).is_some()).find(|step| {
-            self.deeds.tests().any(|(_, stmt, test)| {
-                let StmtKind::If { then, otherwise, .. } = &stmt.kind else { return false };
-                let takes = |stmt: &Stmt| matches!(calls::operation(stmt), Some((Verb::Take, name)) if !self.shared.is_signal(name) || self.shared.first_figure(name).is_none() && self.shared.variables[name.key.as_str()].ty != Type::Condition);
-                test.mentions(&step.counter.key) && otherwise.is_empty() && then.iter().any(takes)
+        // One whose first value is not known may be a lock.
+        let is_lock = |name: &Name| {
+            !self.shared.is_signal(name)
+                || self.shared.first_figure(name).is_none()
+                    && self.shared.variables[name.key.as_str()].ty != Type::Condition
+        };
+        let takes = |stmt: &Stmt| {
+            calls::operation(stmt).is_some_and(|(verb, name)| verb == Verb::Take && is_lock(name))
+        };
+        let decides = |counter: &Name| {
+            self.deeds.tests().any(|(_, stmt, test)| match &stmt.kind {
+                StmtKind::If {
+                    then, otherwise, ..
+                } => test.mentions(&counter.key) && otherwise.is_empty() && then.iter().any(takes),
+                _ => false,
             })
+        };
+        let found = self.deeds.steps.iter().find(|step| {
+            step.is_up && self.deeds.step(step.counter, false).is_some() && decides(step.counter)
         });
         found.map(|step| self.several(Sign::Counter, &step.counter.text))
     }

@@ -22,7 +22,10 @@ fn defines_semaphore(procedure: &Procedure) -> bool {
     let [semaphore] = &procedure.params[..] else {
         return false;
     };
-    let counts = |expr: &&Expr| matches!(&expr.kind, ExprKind::Assign(assign) if assign.target.root().is_some_and(|name| name.key == semaphore.name.key));
+    let counts = |expr: &&Expr| {
+        matches!(&expr.kind, ExprKind::Assign(assign)
+        if assign.target.root().is_some_and(|name| name.key == semaphore.name.key))
+    };
     let key = plain(&procedure.name);
     let is_verb = vocabulary::TAKING.has(&key)
         || vocabulary::GIVING.has(&key)
@@ -87,7 +90,10 @@ pub fn recognise(parser: &mut Parser<'_>, block: &mut Block) {
 /// Makes a function one step, which changes the very variables that it is given.
 fn make_atomic(procedure: &mut Procedure) {
     for param in &mut procedure.params {
-        let is_set = |expr: &&Expr| matches!(&expr.kind, ExprKind::Assign(assign) if assign.target.is_named(&param.name.key));
+        let is_set = |expr: &&Expr| {
+            matches!(&expr.kind, ExprKind::Assign(assign)
+            if assign.target.is_named(&param.name.key))
+        };
         if walk::expressions(&procedure.body).iter().any(is_set) {
             param.direction = Some(Direction::Alias);
         }

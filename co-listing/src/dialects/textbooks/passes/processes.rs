@@ -54,6 +54,7 @@ pub fn find(parser: &mut Parser<'_>, block: &mut Block, kinds: &Kinds) {
             .iter()
             .any(|service| service.name.key == function.name.key);
         let is_helper = vocabulary::TIDYING.has_part_of(&function.name.text)
+            || vocabulary::SETTING_UP.has_part_of(&function.name.text)
             || gives_value(function)
             || vocabulary::SPELT_INSTRUCTIONS.has(&function.name.key.replace('_', ""));
         if kinds.processes.contains(&function.name.key) || !has_start && !is_service && !is_helper {
@@ -69,7 +70,12 @@ pub fn find(parser: &mut Parser<'_>, block: &mut Block, kinds: &Kinds) {
     if !has_processes && !services.is_empty() {
         callers::ask_for(parser, &services);
     }
-    let is_spent = |stmt: &Stmt| matches!(&stmt.kind, StmtKind::Procedure(function) if is_uncalled(function) && (taken.contains(&function.name.key) || vocabulary::TIDYING.has_part_of(&function.name.text)));
+    let is_spent = |stmt: &Stmt| {
+        matches!(&stmt.kind, StmtKind::Procedure(function)
+        if is_uncalled(function)
+            && (taken.contains(&function.name.key)
+                || vocabulary::TIDYING.has_part_of(&function.name.text)))
+    };
     let first = position
         .or(block
             .iter()
@@ -117,7 +123,10 @@ fn write_out_setup(block: &mut Block) {
         let is_call = |stmt: &Stmt| {
             calls::function_called(stmt).is_some_and(|(name, _)| name.key == init.name.key)
         };
-        let is_own = |stmt: &Stmt| matches!(&stmt.kind, StmtKind::Procedure(function) if function.name.key == init.name.key);
+        let is_own = |stmt: &Stmt| {
+            matches!(&stmt.kind, StmtKind::Procedure(function)
+            if function.name.key == init.name.key)
+        };
         let uses = walk::statements(block)
             .into_iter()
             .filter(|stmt| is_call(stmt))
@@ -270,14 +279,20 @@ fn called(block: &Block) -> HashSet<String> {
 }
 
 fn gives_value(function: &Procedure) -> bool {
-    let is_result = |stmt: &&Stmt| matches!(&stmt.kind, StmtKind::Return(Some(value)) if !matches!(value.kind, ExprKind::Null | ExprKind::Int(0)));
+    let is_result = |stmt: &&Stmt| {
+        matches!(&stmt.kind, StmtKind::Return(Some(value))
+        if !matches!(value.kind, ExprKind::Null | ExprKind::Int(0)))
+    };
     walk::statements(&function.body).iter().any(is_result)
 }
 
 /// The parameter that says which member a process is.
 pub(super) fn index_of(function: &Procedure) -> Option<&Param> {
     let is_index = |param: &&Param| {
-        let picks = |expr: &&Expr| matches!(&expr.kind, ExprKind::Index(_, indices) if indices.iter().any(|index| index.mentions(&param.name.key)));
+        let picks = |expr: &&Expr| {
+            matches!(&expr.kind, ExprKind::Index(_, indices)
+            if indices.iter().any(|index| index.mentions(&param.name.key)))
+        };
         let is_number = matches!(param.ty, Type::Int | Type::Unsaid)
             && !param.is_array
             && matches!(param.direction, None | Some(Direction::In));

@@ -1,7 +1,8 @@
 //! Makes a variable of each field of a shared record, so that each is read and written by itself.
 //!
-//! `table[k].name` becomes the element `k` of an array `table.name`. A function that is given all of
-//! a record, and a method, gets a copy for that record. A `Lightswitch` is written out at each use.
+//! `table[k].name` becomes the element `k` of an array `table.name`. A function that is given all
+//! of a record, and a method, gets a copy for that record. A `Lightswitch` is written out at each
+//! use.
 
 use std::collections::{BTreeMap, HashSet};
 
@@ -140,7 +141,11 @@ fn is_copied(block: &Block, name: &Name) -> bool {
         .into_iter()
         .flat_map(|stmt| declared(std::slice::from_ref(stmt)))
         .filter_map(|decl| decl.init.as_ref());
-    values.any(is_whole) || walk::expressions(block).iter().any(|expr| matches!(&expr.kind, ExprKind::Assign(assign) if is_whole(&assign.target) || is_whole(&assign.value)))
+    values.any(is_whole)
+        || walk::expressions(block).iter().any(|expr| {
+            matches!(&expr.kind, ExprKind::Assign(assign)
+            if is_whole(&assign.target) || is_whole(&assign.value))
+        })
 }
 
 pub fn take_apart(parser: &mut Parser<'_>, block: &mut Block, kinds: &Kinds) {
@@ -335,7 +340,8 @@ fn copy_functions(
             || walk::statements(&copies).len() > MOST_COPIES * LARGEST_COPY
         {
             let text = format!(
-                "records are passed to functions in more than {MOST_COPIES} ways, which is the limit; use fewer"
+                "records are passed to functions in more than {MOST_COPIES} ways, which is the \
+                 limit; use fewer"
             );
             parser.log.error(Code::PastLimit, copies[0].at, text);
             break;
@@ -351,5 +357,8 @@ fn copy_functions(
         .flat_map(|stmt| walk::expressions(std::slice::from_ref(stmt)))
         .filter_map(|expr| Some(expr.name()?.key.clone()))
         .collect();
-    block.retain(|stmt| !matches!(&stmt.kind, StmtKind::Procedure(own) if originals.contains(&own.name.key) && !still_called.contains(&own.name.key)));
+    block.retain(|stmt| {
+        !matches!(&stmt.kind, StmtKind::Procedure(own)
+        if originals.contains(&own.name.key) && !still_called.contains(&own.name.key))
+    });
 }

@@ -110,6 +110,7 @@ fn units_given(stmt: &Stmt) -> Option<(&Name, &Expr)> {
 /// Makes a semaphore or a queue of what is used as one, and moves first values to the declarations.
 pub fn gather(parser: &mut Parser<'_>, block: &mut Block, kinds: &Kinds) {
     settle(block);
+    index_arrays(block);
     retype(block);
     declare_buffers(block);
     let assigned: HashSet<String> = walk::expressions(block)
@@ -161,7 +162,26 @@ pub fn gather(parser: &mut Parser<'_>, block: &mut Block, kinds: &Kinds) {
     }
 }
 
-/// Declares Downey's `buffer`, which has `add` and `get`. Its `size()` as a first value is a constant.
+/// Makes an element of Tang's `buffer(in)`.
+fn index_arrays(block: &mut Block) {
+    let arrays = declared(block).filter(|decl| !decl.dimensions.is_empty());
+    let mut arrays: HashSet<String> = arrays.map(|decl| decl.name.key.clone()).collect();
+    arrays.retain(|key| super::procedures(block).all(|function| function.name.key != *key));
+    walk::rewrite_expressions(block, &mut |expr| {
+        if let ExprKind::Call(call) = &expr.kind
+            && call.args.len() == 1
+            && call
+                .callee
+                .name()
+                .is_some_and(|name| arrays.contains(&name.key) && calls::verb(name).is_none())
+        {
+            expr.kind = ExprKind::Index(call.callee.clone(), call.args.clone());
+        }
+    });
+}
+
+/// Declares Downey's `buffer`, which has `add` and `get`. Its `size()` as a first value is a
+/// constant.
 fn declare_buffers(block: &mut Block) {
     let receivers = |verbs: &vocabulary::Words, count: usize| -> BTreeMap<String, Name> {
         let receiver = |expr: &Expr| {
@@ -258,7 +278,8 @@ fn retype(block: &mut Block) {
                 is_binary: false,
             };
         } else if decl.ty == Type::Unsaid
-            && matches!(&decl.init, Some(Expr { kind: ExprKind::List(items), .. }) if items.is_empty())
+            && matches!(&decl.init, Some(Expr { kind: ExprKind::List(items), .. })
+                if items.is_empty())
         {
             // Python's `pop()` takes the newest item.
             let order = if stacks.contains(&decl.name.key) {
@@ -295,10 +316,9 @@ fn remarked(parser: &mut Parser<'_>, name: &Name, all: &HashSet<String>) -> Opti
         let text = fold(&comment.text);
         let is_about_values = names_in(&text).any(|word| vocabulary::INITIALLY.has(word));
         let is_beside = comment.at.line == name.at.line;
-        let is_for_all = comment.is_alone
-            && comment.at < name.at
-            && names_in(&text).any(|word| word == "all")
-            && text.contains("semaphore");
+        let is_near = comment.at < name.at && text.contains("semaphore")
+            || comment.at.line.abs_diff(name.at.line) == 1;
+        let is_for_all = comment.is_alone && is_near && names_in(&text).any(|word| word == "all");
         let is_about_it = |clause: &&str| {
             let named = Vec::from_iter(
                 ascii_words(clause)

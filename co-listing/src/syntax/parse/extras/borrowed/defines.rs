@@ -1,4 +1,5 @@
-//! `#define`. One of figures and constants is a constant, and any other is put in place of its uses.
+//! `#define`. One of figures and constants is a constant, and any other is put in place of its
+//! uses.
 
 use crate::message::{Code, Slip};
 use crate::syntax::ast::{Decl, Expr, ExprKind, Name, Stmt, StmtKind, Type};

@@ -25,7 +25,10 @@ pub fn label(parser: &mut Parser<'_>) -> Option<Stmt> {
             .key
             .get(1..)
             .is_some_and(|number| number.parse::<u8>().is_ok());
-    let is_plain = is_numbered
+    let is_letter = matches!(cursor.written(token).as_bytes(), [b'A'..=b'Z'])
+        && cursor.has_word(2)
+        && cursor.has_sign(3, &["("]);
+    let is_plain = (is_numbered || is_letter)
         && parser.context.in_code
         && known_type(&cursor.ahead(2).key).is_none()
         && !parser.notation.syntax.has_keyword_bodies;

@@ -7,7 +7,7 @@ pub mod objects;
 pub mod switch;
 
 use super::clauses;
-use super::ended;
+
 use super::lower::implied;
 use crate::message::{Code, Slip};
 use crate::syntax::ast::{Block, Decl, Expr, Name, Stmt, StmtKind, Type, walk};
@@ -51,8 +51,8 @@ pub fn statement(parser: &mut Parser<'_>) -> Result<Option<Stmt>> {
     .map(Some)
 }
 
-/// `<critical section>` or `[CS]`, whose brackets only say that it stands for some code. As an atomic
-/// action it would hold under any lock.
+/// `<critical section>` or `[CS]`, whose brackets only say that it stands for some code. As an
+/// atomic action it would hold under any lock.
 pub fn bracketed_section(parser: &mut Parser<'_>) -> Result<Option<Stmt>> {
     let (line, start) = (parser.cursor.upcoming(), parser.cursor.position());
     let is_word = |token: &&Token| matches!(token.kind, Kind::Word | Kind::Int(_)) || token.is("-");
@@ -71,7 +71,9 @@ pub fn bracketed_section(parser: &mut Parser<'_>) -> Result<Option<Stmt>> {
         return Ok(None);
     }
     parser.cursor.skip(words.len() + 2);
-    ended(parser, start, StmtKind::Prose).map(Some)
+    let stmt = parser.headed(start, |_| Ok(StmtKind::Prose))?;
+    parser.cursor.eat(";");
+    Ok(Some(stmt))
 }
 
 /// What follows `try`. Nothing in a listing throws, so no `catch` runs.
