@@ -9,6 +9,7 @@ pub mod values;
 
 mod callers;
 mod deeds;
+mod members;
 
 use crate::syntax::ast::{Block, Decl, Procedure, Process, Stmt, StmtKind};
 
