@@ -147,6 +147,22 @@ impl Runnable {
             .collect()
     }
 
+    /// A loop for each family of an array that has none, where another head has one: the smokers.
+    fn one_time_members(&self) -> Counts {
+        let heads = &self.reading.program.heads[..];
+        let loops = |head: &Head| {
+            self.size_of(&head.name)
+                .is_some_and(|(_, is_endless)| is_endless)
+        };
+        let has_server = heads.iter().take(20).any(loops);
+        let once = heads
+            .iter()
+            .take(20)
+            .filter(|head| has_server && head.sign == Sign::Array && !loops(head));
+        once.map(|head| (head.name.clone(), Members::Server))
+            .collect()
+    }
+
     /// The larger numbers that an `ok` is tried with, the smallest first.
     fn larger_counts(&self) -> Vec<Counts> {
         let heads = self.loose_heads();
@@ -203,6 +219,7 @@ impl Runnable {
                     (!head.is_endless).then_some(Members::Exactly(crowd))
                 }));
             }
+            all.push(self.one_time_members());
             for more in 1..=2 {
                 all.extend(
                     heads
