@@ -375,17 +375,7 @@ impl<'b> Head<'_, 'b> {
                 };
                 Some((found.counter, room))
             });
-        let is_own = |name: &&Name| {
-            self.all
-                .iter()
-                .filter(|deeds| deeds.mentions(&name.key))
-                .count()
-                == 1
-                && self
-                    .deeds
-                    .objects(Verb::Give, 0)
-                    .any(|own| own.key == name.key)
-        };
+        let is_own = |name: &&Name| self.has_alone(name) && self.gives(name);
         // A full semaphore only makes them wait, which is not worth a crowd.
         let is_small = |room: &&Expr| {
             room.figure()
@@ -454,19 +444,26 @@ impl<'b> Head<'_, 'b> {
                 && self.shared.variables[name.key.as_str()]
                     .dimensions
                     .is_empty()
-                && self
-                    .deeds
-                    .objects(Verb::Give, 0)
-                    .any(|own| own.key == name.key)
-                && self
-                    .all
-                    .iter()
-                    .filter(|deeds| deeds.mentions(&name.key))
-                    .count()
-                    == 1
+                && self.gives(name)
+                && self.has_alone(name)
         };
         let lock = self.deeds.objects(Verb::Take, 0).find(is_own)?;
         Some(self.several(Sign::OwnLock, &lock.text))
+    }
+
+    /// Whether no other head uses a variable that it uses.
+    fn has_alone(&self, name: &Name) -> bool {
+        self.all
+            .iter()
+            .filter(|deeds| deeds.mentions(&name.key))
+            .count()
+            == 1
+    }
+
+    fn gives(&self, name: &Name) -> bool {
+        self.deeds
+            .objects(Verb::Give, 0)
+            .any(|own| own.key == name.key)
     }
 
     fn alone(&self) -> Option<Found> {
@@ -476,19 +473,9 @@ impl<'b> Head<'_, 'b> {
     /// Whether it changes a variable that nobody else uses, and takes no lock for that.
     fn keeps_own_count(&self) -> bool {
         let is_own = |name: &Name| {
-            self.shared.variables.contains_key(name.key.as_str())
-                && self
-                    .all
-                    .iter()
-                    .filter(|deeds| deeds.mentions(&name.key))
-                    .count()
-                    == 1
+            self.shared.variables.contains_key(name.key.as_str()) && self.has_alone(name)
         };
-        let is_lock = |name: &Name| {
-            self.deeds
-                .objects(Verb::Give, 0)
-                .any(|own| own.key == name.key)
-        };
+        let is_lock = |name: &Name| self.gives(name);
         self.deeds.targets().any(is_own) && !self.deeds.objects(Verb::Take, 0).any(is_lock)
     }
 
