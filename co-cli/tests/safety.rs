@@ -132,6 +132,15 @@ fn what_is_past_a_limit_is_refused_by_name() {
             "process A[i: 1..99999999] { skip; }".to_owned(),
             "more than 4096 processes",
         ),
+        (
+            format!(
+                "typedef struct {{ int a; }} box;\nbox {}last;\nA() {{ last.a = 1; }}",
+                (0..600)
+                    .map(|number| format!("v{number}, "))
+                    .collect::<String>()
+            ),
+            "more than 1000 parts",
+        ),
     ];
     for (listing, phrase) in listings {
         let output = check(&listing, "--scale off");

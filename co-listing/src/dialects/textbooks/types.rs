@@ -33,6 +33,13 @@ pub struct Kinds {
 }
 
 impl Kinds {
+    /// The books' own `semaphore` stays the notation's.
+    fn add_record(&mut self, key: &str, record: Record) {
+        if !matches!(declare::known_type(key), Some(Type::Semaphore { .. })) {
+            self.records.insert(key.to_owned(), record);
+        }
+    }
+
     /// Notes the variables of a statement that starts with this word.
     pub fn note_instances(&mut self, word: &str, stmt: &Stmt) {
         let StmtKind::Declare(decls) = &stmt.kind else {
@@ -105,18 +112,15 @@ pub fn definition(parser: &mut Parser<'_>, kinds: &mut Kinds) -> Result<Option<S
         fields: fields(parser),
         methods: Vec::new(),
     };
-    kinds.records.insert(key.clone(), record.clone());
+    kinds.add_record(&key, record.clone());
     let mut kind = NOTHING;
     if is_alias {
         key = parser.name("the name of the type")?.key;
-        kinds.records.insert(key.clone(), record);
+        kinds.add_record(&key, record);
     } else if parser.cursor.has_word(0) {
         kind = StmtKind::Declare(declare::declarators(parser, (Type::Opaque, Vec::new()))?);
     }
-    // The books' own `semaphore` stays the notation's.
-    kinds
-        .records
-        .retain(|key, _| !matches!(declare::known_type(key), Some(Type::Semaphore { .. })));
+
     let stmt = ended(parser, start, kind)?;
     kinds.note_instances(&key, &stmt);
     Ok(Some(stmt))

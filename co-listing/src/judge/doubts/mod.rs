@@ -208,7 +208,9 @@ fn groundless(Checked { runnable, report }: &Checked) -> Option<Slip> {
         );
         return Some(Slip::new(Code::DependsOnGuess, *at, text));
     }
-    let is_stuck = found.is_some_and(|found| found.property != Property::Assertions);
+    // A search that has run out of time has not counted its processes.
+    let is_stuck = found.is_some_and(|found| found.property != Property::Assertions)
+        && program.arms().len() < 2;
     (report.verdict == Verdict::Ok || is_stuck && program.notation.meanings.needs_processes)
         .then(|| alone(runnable, report.findings.processes))
         .flatten()

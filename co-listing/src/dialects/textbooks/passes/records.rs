@@ -21,6 +21,9 @@ use crate::syntax::parse::extras::lower::implied;
 const MOST_COPIES: usize = 100;
 const LARGEST_COPY: usize = 500;
 
+/// The most variables that are records, and their fields.
+const MOST_FIELDS: usize = 1000;
+
 const SWITCH: &str = "lightswitch";
 
 fn part(whole: &Name, field: &str, at: At) -> Name {
@@ -131,27 +134,31 @@ fn switching(stmt: &Stmt, switches: &HashSet<String>) -> Option<StmtKind> {
     ]))
 }
 
-/// Whether a statement copies all of it. It then stays one value, unless it holds a semaphore.
-fn is_copied(block: &Block, name: &Name) -> bool {
-    let is_whole = |expr: &Expr| match &expr.kind {
-        ExprKind::Index(base, _) => base.is_named(&name.key),
-        _ => expr.is_named(&name.key),
-    };
-    let mut values = walk::statements(block)
+/// The variables that are assigned or stored as a whole, or by whole elements. A record of
+/// those stays one value, unless it holds a semaphore.
+fn copied(block: &Block) -> HashSet<String> {
+    let values = walk::statements(block)
         .into_iter()
         .flat_map(|stmt| declared(std::slice::from_ref(stmt)))
         .filter_map(|decl| decl.init.as_ref());
-    values.any(is_whole)
-        || walk::expressions(block).iter().any(|expr| {
-            matches!(&expr.kind, ExprKind::Assign(assign)
-            if is_whole(&assign.target) || is_whole(&assign.value))
-        })
+    let sides = walk::expressions(block)
+        .into_iter()
+        .flat_map(|expr| match &expr.kind {
+            ExprKind::Assign(assign) => vec![&*assign.target, &*assign.value],
+            _ => Vec::new(),
+        });
+    let whole = values.chain(sides).filter_map(|expr| match &expr.kind {
+        ExprKind::Index(base, _) => base.name(),
+        _ => expr.name(),
+    });
+    whole.map(|name| name.key.clone()).collect()
 }
 
 pub fn take_apart(parser: &mut Parser<'_>, block: &mut Block, kinds: &Kinds) {
     let mut instances: BTreeMap<String, Record> = BTreeMap::new();
     let mut switches = HashSet::new();
-    for decl in declared(block).take(MOST_COPIES * 5) {
+    let (copied, mut fields) = (copied(block), 0);
+    for decl in declared(block) {
         let key = &decl.name.key;
         let record = match (
             kinds
@@ -171,7 +178,14 @@ pub fn take_apart(parser: &mut Parser<'_>, block: &mut Block, kinds: &Kinds) {
             _ => continue,
         };
         let has_objects = record.fields.iter().any(|field| field.ty.is_object());
-        if has_objects || !is_copied(block, &decl.name) {
+        fields += 1 + record.fields.len();
+        if fields > MOST_FIELDS {
+            let text = format!(
+                "the records have more than {MOST_FIELDS} parts in all, which is the limit; use fewer"
+            );
+            return parser.log.error(Code::PastLimit, decl.name.at, text);
+        }
+        if has_objects || !copied.contains(key) {
             instances.insert(key.clone(), record);
         }
     }
