@@ -26,12 +26,14 @@ pub struct Contents {
 }
 
 impl Contents {
-    pub fn of(lines: &[&str]) -> Contents {
+    /// `takes_parts` is whether less than a whole program of the books can be one or belong to one.
+    pub fn of(lines: &[&str], takes_parts: bool) -> Contents {
         let mut contents = Contents {
             is_foreign: language(&lines.join("\n")).is_some(),
             ..Contents::default()
         };
         let mut functions = BTreeSet::new();
+        let mut is_above_functions = false;
         for (position, text) in lines.iter().enumerate() {
             let is_code = text.trim_start().starts_with(char::is_alphabetic);
             let line = words(text);
@@ -50,16 +52,20 @@ impl Contents {
                         || second == "semaphore" && text.contains('=') =>
                 {
                     contents.has_variables = true;
-                    contents.has_globals |= contents.names.is_empty() && functions.is_empty();
+                    contents.has_globals |= contents.names.is_empty();
+                    is_above_functions |= functions.is_empty();
                 }
                 _ => {}
             }
         }
-        if !contents.has_processes
+        let is_whole = is_above_functions && functions.len() > 1;
+        if (takes_parts || is_whole)
+            && !contents.has_processes
             && contents.names.is_empty()
             && lines.iter().any(|line| waits(line))
         {
             let is_section = |line: &&str| section_in(line) == Some(Section::Critical);
+            contents.has_globals = is_above_functions;
             contents.has_section = lines.iter().any(is_section);
             (contents.is_unmarked, contents.names) = (true, functions);
         }
@@ -158,7 +164,7 @@ fn waits(line: &str) -> bool {
 impl Source {
     /// Whether it seems to hold a process, and is in no other language.
     pub fn has_processes(&self) -> bool {
-        let contents = Contents::of(&Vec::from_iter(self.text.lines()));
+        let contents = Contents::of(&Vec::from_iter(self.text.lines()), true);
         contents.runs() && !contents.is_foreign
     }
 }

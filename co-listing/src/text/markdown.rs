@@ -188,9 +188,13 @@ pub fn sources(document: &Document) -> Vec<Source> {
     let is_only = fences.len() == 1;
     let mut groups: Vec<Group> = Vec::new();
     let mut heads = BTreeMap::new();
+    // On a page that says `process`, the other fences are samples.
+    let takes_parts = !fences
+        .iter()
+        .any(|fence| Contents::of(&lines[fence.clone()], false).has_processes);
     let mut end = 0;
     for fence in fences {
-        let mut contents = Contents::of(&lines[fence.clone()]);
+        let mut contents = Contents::of(&lines[fence.clone()], takes_parts);
         let between = lines.get(end + 1..fence.start - 1).unwrap_or_default();
         let lead = between.iter().rposition(|line| !line.trim().is_empty());
         // The line above a fence may be all that names its process.
@@ -347,6 +351,16 @@ mod tests {
         let versions = sources(&page(&["semaphore a;", cook, cook]));
         assert_eq!((versions.len(), &versions[0].lost_fences), (1, &vec![8]));
         assert_eq!(starts(&page(&["ls", "while (b);\ncritical section"])), [5]);
+    }
+
+    #[test]
+    fn beside_a_process_other_fences_that_wait_are_no_programs() {
+        let text = "```\nsem s;\nprocedure get() { P(s); }\n```\n```\nprocess A { get(); }\n```\n";
+        assert_eq!(starts(text), [2]);
+        assert_eq!(
+            starts("```\nsem s;\nP(s);\n```\n## Use\n```\nprocess A {}\n```\n"),
+            [7]
+        );
     }
 
     #[test]

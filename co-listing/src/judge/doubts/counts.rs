@@ -17,6 +17,9 @@ use crate::syntax::ast::{Name, Sign};
 /// The most other sets of numbers that are tried for one deadlock.
 const MOST_TRIES: usize = 8;
 
+/// The most heads whose numbers are doubted.
+const MOST_HEADS: usize = 20;
+
 /// Past this many states, more processes would be too many to look at.
 const FEW_STATES: u64 = 30_000;
 
@@ -94,7 +97,7 @@ impl Runnable {
             .heads
             .iter()
             .filter(|head| head.sign.is_loose())
-            .take(20);
+            .take(MOST_HEADS);
         heads
             .filter_map(|head| {
                 let (size, is_endless) = self.size_of(&head.name)?;
@@ -128,7 +131,7 @@ impl Runnable {
             .program
             .heads
             .iter()
-            .take(20)
+            .take(MOST_HEADS)
             .filter_map(|head| self.size_of(&head.name));
         sizes.map(|(size, _)| size).max().filter(|&size| size > 1)
     }
@@ -154,10 +157,10 @@ impl Runnable {
             self.size_of(&head.name)
                 .is_some_and(|(_, is_endless)| is_endless)
         };
-        let has_server = heads.iter().take(20).any(loops);
+        let has_server = heads.iter().take(MOST_HEADS).any(loops);
         let once = heads
             .iter()
-            .take(20)
+            .take(MOST_HEADS)
             .filter(|head| has_server && head.sign == Sign::Array && !loops(head));
         once.map(|head| (head.name.clone(), Members::Server))
             .collect()
@@ -325,7 +328,7 @@ impl Judge<'_> {
         if checked.report.verdict != Verdict::Ok || checked.report.states > FEW_STATES {
             return checked;
         }
-        let (first, mut states, mut note) = (checked.runnable.reading.clone(), 0, None);
+        let (mut states, mut note) = (0, None);
         let earlier = checked.runnable.changed_flags.clone();
         let mut best = None;
         let heads = &checked.runnable.reading.program.heads;
@@ -335,7 +338,7 @@ impl Judge<'_> {
                 .size_of(&head.name)
                 .is_some_and(|(_, is_endless)| !is_endless)
         };
-        let has_partners = heads.iter().take(20).filter(comes_once).count() > 1;
+        let has_partners = heads.iter().take(MOST_HEADS).filter(comes_once).count() > 1;
         for counts in checked.runnable.larger_counts() {
             let Some(found) = self.look_at(&checked.runnable, &counts) else {
                 continue;
@@ -358,8 +361,9 @@ impl Judge<'_> {
                 break;
             }
         }
-        if let Some(counts) = best
-            && let Ok(mut other) = self.decide(&with_counts(&first, &counts))
+        // Numbers that were fitted to avoid a false alarm stay, with their note.
+        if let Some(counts) = best.filter(|_| !checked.runnable.has_guessed_counts)
+            && let Ok(mut other) = self.decide(&with_counts(&checked.runnable.reading, &counts))
             && other.report.verdict == Verdict::Ok
         {
             let text = format!(
