@@ -307,7 +307,7 @@ fn a_fence_without_a_process_is_named_in_a_folder_too() {
     assert!(
         output
             .stdout
-            .contains("the fence at line 5 holds no `process`"),
+            .contains("the fence at line 5 is no program by itself"),
         "{}",
         output.stdout
     );
