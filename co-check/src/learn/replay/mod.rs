@@ -3,7 +3,7 @@
 //! Past the end of the history the process runs on for a while as if it were alone, so one replay
 //! learns many nodes and a long sequential stretch costs linear time.
 //!
-//! The runtime calls `actions`, which adds the steps of `implied` and `work`, and hands each action to
+//! The runtime calls `actions`, which adds the steps of `implied` and `claims`, and hands each action to
 //! `script`. That checks it against the history, or learns it. `children` starts and joins
 //! processes. `links` follows the nodes of linked structures. All of them keep what changes in
 //! `state`.
@@ -13,6 +13,7 @@
 mod actions;
 mod borrows;
 mod children;
+mod claims;
 mod divergence;
 mod folds;
 mod implied;
@@ -20,7 +21,6 @@ mod links;
 mod namesakes;
 mod script;
 mod state;
-mod work;
 
 use std::cell::{Cell, RefCell};
 use std::panic::resume_unwind;
