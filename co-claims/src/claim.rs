@@ -1,7 +1,9 @@
 //! The phrases, and what each needs to see of a program.
 
 use crate::code::{Action, Expr, Mentions, Moment, Watcher};
+use crate::pattern::Pattern;
 use crate::source::{Name, Source};
+use crate::temporal::Formula;
 
 /// Something that an exercise asks.
 #[derive(Clone, Debug)]
@@ -18,6 +20,8 @@ pub struct Claim {
     pub hint: Option<String>,
     /// Whether it is an `--at-most`, which reports show as a property.
     pub is_property: bool,
+    /// Whether the program states it of itself, with `temporal`.
+    pub is_stated: bool,
 }
 
 /// How the processes in some actions are counted.
@@ -75,6 +79,16 @@ pub enum Phrase {
     NoRaces,
     /// A watcher.
     Watch(Watcher),
+    /// A temporal formula.
+    Temporal(Formula),
+    /// `finally E`.
+    Finally(Formula),
+    /// `possible finally E`.
+    PossibleEnd(Formula),
+    /// `possible output "abba"`.
+    PossibleOutput(String),
+    /// `output matches "(ab)*"`.
+    Output(Pattern),
 }
 
 /// What a claim must see of one action.
@@ -95,7 +109,9 @@ pub struct Needs {
     pub edges: bool,
     /// Each process under its own name, so no symmetry.
     pub names: bool,
-    /// A step for each arrival, and every order of steps.
+    /// Every order of steps, so no partial order.
+    pub orders: bool,
+    /// A step for each arrival.
     pub arrivals: bool,
     /// What each process has started since it arrived.
     pub progress: bool,
@@ -117,6 +133,13 @@ impl Needs {
                 | Phrase::Together(..) => {
                     needs.names |= claim.has_weight();
                     continue;
+                }
+                Phrase::Finally(_) | Phrase::PossibleEnd(_) => {
+                    needs.names = true;
+                    continue;
+                }
+                Phrase::Temporal(_) | Phrase::PossibleOutput(_) | Phrase::Output(_) => {
+                    needs.orders = true
                 }
                 Phrase::NoRaces => {
                     needs.races = true;
@@ -141,6 +164,7 @@ impl Needs {
         }
         needs.names |= needs.edges;
         needs.arrivals |= needs.all_work || needs.progress;
+        needs.orders |= needs.arrivals;
         needs
     }
 }
@@ -176,6 +200,7 @@ impl Claim {
             points: 1.0,
             hint: None,
             is_property: false,
+            is_stated: false,
         }
     }
 
@@ -220,7 +245,14 @@ impl Claim {
                 vec![plain(action), plain(other)]
             }
             Phrase::Order(action, ..) => vec![plain(action)],
-            Phrase::NoNeedlessWaiting | Phrase::NoBusyWaiting | Phrase::NoRaces => Vec::new(),
+            Phrase::NoNeedlessWaiting
+            | Phrase::NoBusyWaiting
+            | Phrase::NoRaces
+            | Phrase::PossibleOutput(_)
+            | Phrase::Output(_) => Vec::new(),
+            Phrase::Temporal(_) | Phrase::Finally(_) | Phrase::PossibleEnd(_) => {
+                self.mentions().actions.into_iter().map(started).collect()
+            }
             Phrase::Watch(watcher) => {
                 let handlers = watcher.handlers.iter();
                 handlers
@@ -253,6 +285,13 @@ impl Claim {
                 mentions.add(key, &[])
             }
             Phrase::Watch(watcher) => mentions.add_watcher(watcher),
+            Phrase::Temporal(formula) | Phrase::Finally(formula) | Phrase::PossibleEnd(formula) => {
+                mentions.is_of_state = true;
+                formula
+                    .atoms
+                    .iter()
+                    .for_each(|atom| mentions.add(atom, &[]));
+            }
             _ => {}
         }
         mentions
@@ -301,6 +340,37 @@ impl Claim {
         actions
             .filter_map(|action| Some((action.clients.as_ref()?, action)))
             .collect()
+    }
+
+    /// Whether it is about values or output, which change with a program's numbers.
+    pub fn is_question(&self) -> bool {
+        self.formula().is_some() || self.is_on_output()
+    }
+
+    /// Its formula, or the expression that it asks of the final values.
+    pub fn formula(&self) -> Option<&Formula> {
+        match &self.phrase {
+            Phrase::Temporal(formula) | Phrase::Finally(formula) | Phrase::PossibleEnd(formula) => {
+                Some(formula)
+            }
+            _ => None,
+        }
+    }
+
+    /// Whether it is about what the program prints.
+    pub fn is_on_output(&self) -> bool {
+        matches!(self.phrase, Phrase::PossibleOutput(_) | Phrase::Output(_))
+    }
+
+    /// Whether it asks for some history, and not for all.
+    pub fn is_existential(&self) -> bool {
+        matches!(
+            self.phrase,
+            Phrase::Possible(..)
+                | Phrase::Together(..)
+                | Phrase::PossibleEnd(_)
+                | Phrase::PossibleOutput(_)
+        )
     }
 
     /// Whether it is about who goes first.

@@ -59,6 +59,10 @@ pub enum ExprKind {
     Binary(Operator, Box<[Expr; 2]>),
     Conditional(Box<[Expr; 3]>),
     Call(Name, Vec<Expr>),
+    /// Whether a process, or any, is at a label.
+    At(Option<Place>, Name),
+    /// How many processes are in an action.
+    In(Action),
 }
 
 /// A name, or an element of an array.
@@ -150,8 +154,16 @@ pub struct Mentions<'a> {
     pub calls: Vec<(&'a Name, usize)>,
     /// The numbers that it is written with.
     pub figures: Vec<i64>,
+    /// In a formula, the names of variables and of constants.
+    pub names: Vec<&'a Name>,
+    /// In a formula, each label of an `at`, with the name of its process.
+    pub labels: Vec<(Option<&'a Name>, &'a Name)>,
+    /// In a formula, the action of each `in`.
+    pub actions: Vec<&'a Action>,
     /// Whether it has `id`.
     pub has_id: bool,
+    /// Whether the code speaks of a state, in which no process acts.
+    pub(crate) is_of_state: bool,
 }
 
 impl<'a> Mentions<'a> {
@@ -166,10 +178,20 @@ impl<'a> Mentions<'a> {
             ExprKind::Load(Place { name, indices }) => {
                 match own.iter().any(|known| known.text == name.text) {
                     true => {}
-                    false if name.text == "id" => self.has_id = true,
+                    false if name.text == "id" && !self.is_of_state => self.has_id = true,
+                    false if self.is_of_state => self.names.push(name),
                     false => self.constants.push(name),
                 }
                 indices
+            }
+            ExprKind::At(process, label) => {
+                self.labels
+                    .push((process.as_ref().map(|process| &process.name), label));
+                process.as_ref().map_or(&[], |process| &process.indices)
+            }
+            ExprKind::In(action) => {
+                self.actions.push(action);
+                &[]
             }
             ExprKind::Not(inner) => std::slice::from_ref(inner),
             ExprKind::Binary(_, parts) => &parts[..],

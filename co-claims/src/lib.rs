@@ -8,17 +8,22 @@
 //! |---|---|
 //! | `source` | Where a claim is written, and what is wrong there |
 //! | `code` | Expressions and watchers |
+//! | `run` | Works out expressions, and runs watchers |
+//! | `temporal`, `pattern` | Formulas; regular expressions |
 //! | `claim` | The phrases, and what each needs to see of a program |
 //! | `read` | Text to those |
-//! | `run` | Works out expressions, and runs watchers |
 
 mod claim;
 mod code;
+mod pattern;
 mod read;
 mod run;
 mod source;
+mod temporal;
 
 pub use claim::{Claim, Measure, Needs, Phrase, Queueing, Use};
 pub use code::{Action, Expr, Given, Handler, Mentions, Moment, Value, Watcher};
-pub use run::{Scope, Stop, Store};
+pub use pattern::Pattern;
+pub use run::{Scope, State, Stop, Store};
 pub use source::{Name, Slip, Source};
+pub use temporal::{Automaton, Formula, Letter, Teller, Word};

@@ -31,6 +31,8 @@ const LEVELS: [&[(&str, Operator)]; 5] = [
 ];
 const COMPARISONS: usize = 2;
 
+const ASSIGNS: &str = "`=` assigns; write `==` to compare";
+
 /// The words that follow an expression in a phrase, and so start none.
 const ENDS: [&str; 3] = ["in", "of", "times"];
 
@@ -40,7 +42,7 @@ impl Cursor<'_> {
             let start = this.position;
             let test = this.binary(0)?;
             if this.sees("=") {
-                return Err(this.slip("`=` assigns; write `==` to compare"));
+                return Err(this.slip(ASSIGNS));
             }
             if !this.eat("?") {
                 return Ok(test);
@@ -52,12 +54,38 @@ impl Cursor<'_> {
         })
     }
 
+    /// An expression with no `and` or `or` outside its parentheses.
+    pub fn comparison(&mut self) -> Result<Expr, Slip> {
+        let expr = self.nested(|this| this.binary(COMPARISONS))?;
+        if self.sees("=") {
+            return Err(self.slip(ASSIGNS));
+        }
+        Ok(expr)
+    }
+
+    /// Whether an operator comes next that compares or calculates.
+    pub fn sees_value_operator(&self) -> bool {
+        let mut all = LEVELS[COMPARISONS..].iter().copied().flatten();
+        self.sees("=") || all.any(|(sign, _)| self.sees(sign))
+    }
+
     /// The expression that has been read since this position.
     pub fn made(&self, start: usize, kind: ExprKind) -> Expr {
         Expr {
             kind,
             text: self.since(start),
         }
+    }
+
+    /// Takes an operator of this level. A formula assigns nothing, so there `=` compares too.
+    fn operator(&mut self, level: usize) -> Option<Operator> {
+        if level == COMPARISONS && self.in_formula && self.eat("=") {
+            return Some(Operator::Equal);
+        }
+        LEVELS[level]
+            .iter()
+            .find(|(sign, _)| self.eat(sign))
+            .map(|&(_, operator)| operator)
     }
 
     fn binary(&mut self, level: usize) -> Result<Expr, Slip> {
@@ -70,7 +98,7 @@ impl Cursor<'_> {
             return Ok(self.made(start, ExprKind::Not(Box::new(inner))));
         }
         let mut left = self.binary(level + 1)?;
-        while let Some(&(_, operator)) = operators.iter().find(|(sign, _)| self.eat(sign)) {
+        while let Some(operator) = self.operator(level) {
             self.deepen()?;
             let parts = Box::new([left, self.binary(level + 1)?]);
             left = self.made(start, ExprKind::Binary(operator, parts));
@@ -81,8 +109,13 @@ impl Cursor<'_> {
         Ok(left)
     }
 
-    fn operand(&mut self) -> Result<Expr, Slip> {
+    pub fn operand(&mut self) -> Result<Expr, Slip> {
         let start = self.position;
+        if self.in_formula
+            && let Some(kind) = self.whereabouts()?
+        {
+            return Ok(self.made(start, kind));
+        }
         let kind = match self.kind(0) {
             Kind::Number => match self.text(0).parse() {
                 Ok(number) => {
@@ -159,12 +192,19 @@ impl Cursor<'_> {
     }
 
     pub fn place(&mut self) -> Result<Place, Slip> {
-        let name = self.word("a variable", "count = 0;")?;
+        let mut name = self.word("a variable", "count = 0;")?;
         let mut indices = Vec::new();
-        while self.eat("[") {
-            indices.extend(self.exprs()?);
-            self.expect("]", "seen[id]")?;
+        loop {
+            if self.eat("[") {
+                indices.extend(self.exprs()?);
+                self.expect("]", "seen[id]")?;
+            } else if self.in_formula && self.text(2) != "(" && self.eat(".") {
+                let member = self.word("a variable", "Buffer.count")?;
+                name.text = format!("{name}.{member}");
+                name.bytes.end = member.bytes.end;
+            } else {
+                return Ok(Place { name, indices });
+            }
         }
-        Ok(Place { name, indices })
     }
 }

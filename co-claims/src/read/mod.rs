@@ -1,6 +1,7 @@
-//! Text to claims: `tokens` first, then `phrases` and `watchers`, which share `exprs`.
+//! Text to claims: `tokens` first, then `phrases`, `formulas` and `watchers`, which share `exprs`.
 
 mod exprs;
+mod formulas;
 mod phrases;
 mod tokens;
 mod watchers;
@@ -11,16 +12,38 @@ use crate::source::{Slip, Source};
 use tokens::Cursor;
 
 impl Claim {
-    /// Reads a phrase or a watcher.
+    /// Reads a phrase, a formula or a watcher.
     pub fn read(source: Source) -> Result<Claim, Slip> {
         let mut cursor = Cursor::new(&source)?;
         let phrase = if cursor.starts_watcher() {
-            Phrase::Watch(cursor.watcher()?)
+            cursor.watcher().map(Phrase::Watch)
         } else {
-            cursor.phrase()?
+            cursor.phrase()
         };
+        // An action may be called `always`, so what reads as a phrase is one.
+        match phrase.and_then(|phrase| cursor.finish().map(|()| phrase)) {
+            Ok(phrase) => Ok(Claim::new(phrase, source)),
+            Err(_) if Cursor::new(&source)?.is_question() => Claim::read_formula(source),
+            Err(slip) if cursor.is_one_word() => Err(slip),
+            Err(slip) => Claim::read_formula(source.clone()).map_err(|_| slip),
+        }
+    }
+
+    /// Reads a formula, or a question on the final values or the output.
+    fn read_formula(source: Source) -> Result<Claim, Slip> {
+        let mut cursor = Cursor::new(&source)?;
+        let phrase = cursor.question()?;
         cursor.finish()?;
         Ok(Claim::new(phrase, source))
+    }
+
+    /// Reads what stands in the parentheses of `temporal`. It earns no points.
+    pub fn read_stated(source: Source) -> Result<Claim, Slip> {
+        Ok(Claim {
+            is_stated: true,
+            points: 0.0,
+            ..Claim::read_formula(source)?
+        })
     }
 
     /// Reads a watcher.

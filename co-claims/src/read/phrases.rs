@@ -8,7 +8,8 @@ use crate::source::{Name, Slip};
 const ALL_PHRASES: &str = "this is no phrase; write one such as `at most 1 in A`, `never A with \
     B`, `possible 2 in A`, `each P does A once`, `all A before any B`, `A only after B`, `at \
     A(x): x > 0`, `A in order of arrival`, `A by least id` or `no busy waiting`, with a name \
-    of several words in quotes";
+    of several words in quotes; or a formula such as `always x > 0`, `finally x == 2` or `possible \
+    output \"ab\"`";
 
 impl Cursor<'_> {
     pub fn phrase(&mut self) -> Result<Phrase, Slip> {

@@ -10,9 +10,10 @@ const DEEPEST: usize = 100;
 
 /// The longer ones come first.
 const SIGNS: &[&str] = &[
-    "==", "!=", "<>", "<=", ">=", "&&", "||", "++", "--", "+=", "-=", ":=", "..", "≠", "≤", "≥",
-    "+", "-", "*", "/", "%", "<", ">", "=", "!", "?", ":", ";", ",", ".", "(", ")", "[", "]", "{",
-    "}",
+    "<->", "<=>", "->", "=>", "~>", "/\\", "\\/", "→", "⇒", "↔", "⇔", "¬", "∧", "∨", "□", "◻", "☐",
+    "◇", "◊", "⋄", "♢", "@", "==", "!=", "<>", "<=", ">=", "&&", "||", "++", "--", "+=", "-=",
+    ":=", "..", "≠", "≤", "≥", "+", "-", "*", "/", "%", "<", ">", "=", "!", "?", ":", ";", ",",
+    ".", "(", ")", "[", "]", "{", "}",
 ];
 
 #[derive(Clone, Copy, PartialEq)]
@@ -29,7 +30,9 @@ pub struct Cursor<'a> {
     pub source: &'a Source,
     tokens: Vec<(Kind, Range<usize>)>,
     pub position: usize,
-    depth: usize,
+    pub depth: usize,
+    /// Whether expressions speak of a program's state.
+    pub in_formula: bool,
 }
 
 /// The kind and the length of the token that a text starts with. A comment or a space has no kind.
@@ -77,11 +80,16 @@ impl<'a> Cursor<'a> {
             tokens,
             position: 0,
             depth: 0,
+            in_formula: false,
         })
     }
 
     fn token(&self, ahead: usize) -> &(Kind, Range<usize>) {
         &self.tokens[(self.position + ahead).min(self.tokens.len() - 1)]
+    }
+
+    pub fn is_one_word(&self) -> bool {
+        self.tokens.len() <= 2
     }
 
     pub fn kind(&self, ahead: usize) -> Kind {
@@ -94,7 +102,12 @@ impl<'a> Cursor<'a> {
 
     /// The text from the token at this position up to the cursor.
     pub fn since(&self, position: usize) -> String {
-        let bytes = self.tokens[position].1.start..self.tokens[self.position - 1].1.end;
+        self.between(position, self.position)
+    }
+
+    /// The text from one token up to another.
+    pub fn between(&self, start: usize, end: usize) -> String {
+        let bytes = self.tokens[start].1.start..self.tokens[end - 1].1.end;
         Vec::from_iter(self.source.text()[bytes].split_whitespace()).join(" ")
     }
 

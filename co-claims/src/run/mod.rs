@@ -21,12 +21,27 @@ pub enum Stop {
     Unsure(String),
 }
 
+/// A state of a program, as a formula sees it.
+pub trait State {
+    /// The value of a variable.
+    fn value(&self, name: &Name, indices: &[Value]) -> Result<Value, Stop>;
+    /// Whether that is `true` or `false`, and only counts as a number.
+    fn is_truth(&self, name: &Name, indices: &[Value]) -> bool;
+    /// The number of items in a queue or a channel.
+    fn length(&self, name: &Name, indices: &[Value]) -> Result<i64, Stop>;
+    /// Whether a process, or any, is at a label.
+    fn is_at(&self, process: Option<(&Name, &[Value])>, label: &Name) -> Result<bool, Stop>;
+    /// How many processes are in an action.
+    fn inside(&self, action: &Action) -> i64;
+}
+
 /// What the names of a claim stand for.
 #[derive(Clone)]
 pub struct Scope<'a> {
     constants: &'a BTreeMap<String, Value>,
     given: &'a [Given],
     id: Option<i64>,
+    state: Option<&'a dyn State>,
     store: Store,
     rounds: u32,
 }
@@ -46,9 +61,22 @@ impl<'a> Scope<'a> {
             constants,
             given,
             id,
+            state: None,
             store: Store::default(),
             rounds: 0,
         }
+    }
+
+    /// The scope of a formula's atoms in a state.
+    pub fn of_state(self, state: &'a dyn State) -> Self {
+        Scope {
+            state: Some(state),
+            ..self
+        }
+    }
+
+    fn state(&self) -> &'a dyn State {
+        self.state.expect("only a formula has `at` and `in`")
     }
 
     /// Gives the arguments of an action their names.
@@ -131,13 +159,7 @@ impl<'a> Scope<'a> {
         if self.number(test)? != 0 {
             return Ok(());
         }
-        let mut settings = Vec::new();
-        before.add_settings(test, &mut settings);
-        let with = if settings.is_empty() {
-            String::new()
-        } else {
-            format!(", with {}", settings.join(", "))
-        };
+        let with = before.with(std::slice::from_ref(test));
         let text = match test
             .text
             .strip_prefix('(')
@@ -149,13 +171,26 @@ impl<'a> Scope<'a> {
         Err(Stop::Broken(format!("`{text}` is false{with}")))
     }
 
+    /// What the names in some expressions stand for, as in `, with x = 1, y = 2`.
+    pub fn with(&mut self, exprs: &[Expr]) -> String {
+        let mut settings = Vec::new();
+        for expr in exprs {
+            self.add_settings(expr, &mut settings);
+        }
+        if settings.is_empty() {
+            String::new()
+        } else {
+            format!(", with {}", settings.join(", "))
+        }
+    }
+
     fn add_settings(&mut self, expr: &Expr, settings: &mut Vec<String>) {
         let parts: &[Expr] = match &expr.kind {
-            ExprKind::Value(_) => &[],
-            ExprKind::Load(_) | ExprKind::Call(..) => {
+            ExprKind::Value(_) | ExprKind::At(..) => &[],
+            ExprKind::Load(_) | ExprKind::Call(..) | ExprKind::In(_) => {
                 let setting = self
                     .value(expr)
-                    .map(|value| format!("{} = {value}", expr.text));
+                    .map(|value| format!("{} = {}", expr.text, self.shown(expr, &value)));
                 settings.extend(setting.ok().filter(|setting| !settings.contains(setting)));
                 &[]
             }
@@ -202,6 +237,12 @@ impl<'a> Scope<'a> {
             }
             ExprKind::Binary(operator, parts) => self.binary(*operator, parts, &expr.text)?,
             ExprKind::Call(name, arguments) => self.call(name, arguments)?,
+            ExprKind::At(None, label) => truth(self.state().is_at(None, label)?),
+            ExprKind::At(Some(process), label) => {
+                let indices = self.indices(process)?;
+                truth(self.state().is_at(Some((&process.name, &indices)), label)?)
+            }
+            ExprKind::In(action) => Value::Number(self.state().inside(action)),
         })
     }
 
@@ -216,6 +257,9 @@ impl<'a> Scope<'a> {
     fn load(&mut self, place: &Place) -> Result<Value, Stop> {
         let name = &place.name.text;
         let indices = self.indices(place)?;
+        if let Some(state) = self.state.filter(|_| !self.constants.contains_key(name)) {
+            return state.value(&place.name, &indices);
+        }
         let reason = match (
             self.store.get(name, &indices),
             self.constants.get(name),
@@ -277,8 +321,8 @@ impl<'a> Scope<'a> {
             ("abs", [only]) => self.number(only)?.saturating_abs(),
             ("min", [one, other]) => self.number(one)?.min(self.number(other)?),
             ("max", [one, other]) => self.number(one)?.max(self.number(other)?),
-            ("size", [queue]) => self.queue(queue)?.len() as i64,
-            ("empty", [queue]) => self.queue(queue)?.is_empty().into(),
+            ("size", [queue]) => self.length(queue)?,
+            ("empty", [queue]) => (self.length(queue)? == 0).into(),
             ("push", [queue, item]) => {
                 let item = self.value(item)?;
                 self.queue(queue)?.push_back(item);
@@ -292,6 +336,26 @@ impl<'a> Scope<'a> {
             _ => return Err(Stop::Unsure(format!("`{name}` is not defined"))),
         };
         Ok(Value::Number(number))
+    }
+
+    /// A value as the program would show it, so that a truth is no number.
+    fn shown(&mut self, expr: &Expr, value: &Value) -> String {
+        if let (Some(state), ExprKind::Load(place)) = (self.state, &expr.kind)
+            && let Ok(indices) = self.indices(place)
+            && state.is_truth(&place.name, &indices)
+        {
+            return (*value != Value::Number(0)).to_string();
+        }
+        value.to_string()
+    }
+
+    fn length(&mut self, expr: &Expr) -> Result<i64, Stop> {
+        match (self.state, &expr.kind) {
+            (Some(state), ExprKind::Load(place)) => {
+                state.length(&place.name, &self.indices(place)?)
+            }
+            _ => Ok(self.queue(expr)?.len() as i64),
+        }
     }
 
     fn queue(&mut self, expr: &Expr) -> Result<&mut std::collections::VecDeque<Value>, Stop> {
