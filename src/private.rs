@@ -30,7 +30,7 @@ pub use cobegin_runtime::process::procedure::Procedure;
 pub use cobegin_runtime::process::start::{co, processes};
 pub use cobegin_runtime::process::values::{ArmValue, FamilyValues, Numbered};
 pub use cobegin_runtime::property::marks::{
-    Called, Critical, Followed, Loop, mark, noncritical, round,
+    Called, Critical, Followed, Labelled, Loop, mark, noncritical, round,
 };
 pub use cobegin_runtime::property::observer::Observer;
 pub use cobegin_runtime::property::outcome::{TopLevel, eprint, print};
@@ -152,7 +152,7 @@ pub fn replay_with(
     let (host, options) = (cobegin_host::Native::default(), &check.options);
     let subject = check.subject(&program);
     subject
-        .examine(&host, options, |program| {
+        .examine(&host, options, |program, options| {
             cobegin_verdict::replay(program, options, schedule)
         })
         .map_err(crate::CheckError)

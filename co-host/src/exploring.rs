@@ -64,8 +64,8 @@ pub fn replay(
         give_up: Some(&|_| std::process::exit(show_error(stopped))),
     };
     let replayed = with_interrupt_caught(|| {
-        subject.examine(&host, &flags.options, |program| {
-            cobegin_verdict::replay(program, &flags.options, schedule)
+        subject.examine(&host, &flags.options, |program, options| {
+            cobegin_verdict::replay(program, options, schedule)
         })
     })?;
     show(&if flags.json {

@@ -9,7 +9,7 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
-use cobegin_check::options::{Program, Subject};
+use cobegin_check::options::{Options, Program, Subject};
 use cobegin_report::schedule_flags;
 use cobegin_report::stepping::Dialogue;
 use cobegin_report::style::Style;
@@ -43,7 +43,7 @@ pub fn step(flags: &Flags, subject: &Subject<'_>, style: &Style<'_>) -> Result<i
         progress: None,
         give_up: Some(&give_up),
     };
-    let talk = |program: &Program<'_>| {
+    let talk = |program: &Program<'_>, given: &Options| {
         let schedule = flags.replay.as_deref();
         let options = options_for_stepping(program, given, schedule)?;
         let stepping = Stepping::start(program, &options)?;

@@ -254,6 +254,7 @@ pub fn page(report: &Report, name: &str, command: &str) -> String {
         ("properties", claims.chain(properties).collect()),
         ("outcomeCount", (report.outcomes.len() as u64).into()),
         ("outcomes", outcomes.collect()),
+        ("ranges", super::ranges(report).as_deref().into()),
         (
             "notAtomic",
             report

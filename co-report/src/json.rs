@@ -96,12 +96,18 @@ pub fn variables(values: &BTreeMap<String, String>) -> Json {
 }
 
 pub(crate) fn step(step: &Step) -> Vec<(&'static str, Json)> {
-    vec![
+    let mut fields = vec![
         ("process", text(&step.process)),
         ("line", u64::from(step.line).into()),
         ("action", text(&step.action)),
         ("effects", texts(&step.effects)),
-    ]
+    ];
+    fields.extend(
+        step.labels
+            .strip_suffix(": ")
+            .map(|label| ("label", text(label))),
+    );
+    fields
 }
 
 pub(crate) fn position(position: &Position) -> Vec<(&'static str, Json)> {
@@ -189,6 +195,10 @@ pub fn report(report: &Report) -> Json {
             ("hint", claim.hint.as_deref().into()),
         ])
     };
+    let ranges = report.ranges.all.iter().map(|(name, ends)| {
+        let [least, greatest] = ends.map(|end| Json(end.to_string()));
+        (name, object([("least", least), ("greatest", greatest)]))
+    });
     let mut unsure = report
         .claims
         .iter()
@@ -210,6 +220,7 @@ pub fn report(report: &Report) -> Json {
         ("states", report.states.into()),
         ("histories", report.histories.as_deref().into()),
         ("outcomes", report.outcomes.iter().map(outcome).collect()),
+        ("ranges", object(ranges)),
         (
             "properties",
             object(

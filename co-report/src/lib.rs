@@ -68,6 +68,30 @@ fn points(report: &Report) -> Option<String> {
     Some(format!("{points} of {} points", report.most_points()))
 }
 
+/// The least and the greatest final values, for a reader who is not shown all outcomes.
+fn ranges(report: &Report) -> Option<String> {
+    const MOST: usize = 8;
+    let all = report.ranges.all.iter();
+    let (fixed, varying): (Vec<_>, Vec<_>) =
+        all.partition(|(_, [least, greatest])| least == greatest);
+    let range = |(name, [least, greatest]): (&String, &[i128; 2])| {
+        if least == greatest {
+            format!("{name} = {least}")
+        } else {
+            format!("{name} from {least} to {greatest}")
+        }
+    };
+    let mut ranges = Vec::from_iter(varying.into_iter().chain(fixed).take(MOST).map(range));
+    ranges
+        .extend((report.ranges.all.len() > MOST).then(|| "... (--format json has all)".to_owned()));
+    let so_far = if report.ranges.are_partial {
+        " so far"
+    } else {
+        ""
+    };
+    (!ranges.is_empty()).then(|| format!("Least and greatest{so_far}: {}", ranges.join(", ")))
+}
+
 /// The size and the assumptions of a check.
 fn scope(report: &Report) -> String {
     let histories = report.histories.as_ref().map(|count| {

@@ -22,7 +22,7 @@ fn place(step: &Step, names_files: bool) -> String {
 
 /// A step's lines: its statement after `prefix`, and then its effects.
 fn cell(step: &Step, prefix: &str, width: usize, style: &Style<'_>) -> Vec<String> {
-    let mut lines = wrap(&format!("{prefix}: {}", step.action), width);
+    let mut lines = wrap(&format!("{prefix}: {}{}", step.labels, step.action), width);
     for effect in &step.effects {
         for line in wrap(effect, width.saturating_sub(2)) {
             lines.push(style.paint(DIM, &format!("  {line}")));

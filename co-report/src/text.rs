@@ -14,6 +14,9 @@ use cobegin_verdict::report::{Counterexample, Outcome, Report};
 /// The most items of one list that are printed.
 const MOST_ITEMS: usize = 60;
 const MOST_OUTCOMES: usize = 40;
+/// How many items each shorter form of a list has.
+const FEWER_ITEMS: [usize; 6] = [12, 8, 5, 3, 2, 1];
+
 /// The most unreached lines that are each shown with their text.
 const MOST_UNREACHED: usize = 8;
 /// The columns before a property's name.
@@ -87,7 +90,7 @@ pub fn with_fewer_items(
     items: &[String],
     style: &Style<'_>,
 ) -> Part {
-    for most in [12, 8, 5, 3, 2, 1] {
+    for most in FEWER_ITEMS {
         part = part.or(Loss::Items, list(heading, items, most, style));
     }
     part.or(Loss::Items, left_out(heading, style))
@@ -155,6 +158,8 @@ fn properties(report: &Report, style: &Style<'_>) -> Part {
 fn claims(report: &Report, style: &Style<'_>) -> Part {
     let mut rows = String::new();
     let mut brief = String::new();
+    // A witness is the answer to a question, unless that is one of an exercise's many claims.
+    let mut answers = String::new();
     for claim in report.listed_claims() {
         let mut lines = vec![claim.say.clone()];
         lines.extend(claim.explanation.clone());
@@ -165,8 +170,8 @@ fn claims(report: &Report, style: &Style<'_>) -> Part {
                 .filter(|_| claim.status == Status::Violated)
                 .map(|hint| format!("Hint: {hint}")),
         );
-        rows += &status_row(claim.status, &lines.join("\n"), style);
-        brief += &status_row(
+        let mut row = status_row(claim.status, &lines.join("\n"), style);
+        let short = status_row(
             claim.status,
             &lines[..1 + usize::from(claim.is_untested)].join("\n"),
             style,
@@ -177,19 +182,28 @@ fn claims(report: &Report, style: &Style<'_>) -> Part {
             .filter(|_| claim.status == Status::Holds)
         {
             let replay = style.replay(&super::replay_flags(report), &witness.schedule);
-            rows += &format!(
+            row += &format!(
                 "{:STATUS_COLUMNS$}{}\n",
                 "",
                 style.paint(DIM, replay.trim_end())
             );
         }
+        answers += if claim.history.is_some() && !claim.is_marked {
+            &row
+        } else {
+            &short
+        };
+        rows += &row;
+        brief += &short;
     }
     if rows.is_empty() {
         return Part::new(rows);
     }
     let points = super::points(report).map(|points| format!(" ({points})"));
     let heading = style.heading(BOLD, &format!("Claims{}:", points.unwrap_or_default()));
-    Part::new(format!("{heading}{rows}")).or(Loss::Detail, heading + &brief)
+    Part::new(format!("{heading}{rows}"))
+        .or(Loss::Detail, format!("{heading}{answers}"))
+        .or(Loss::Items, heading + &brief)
 }
 
 fn outcomes(report: &Report, style: &Style<'_>) -> Part {
@@ -213,13 +227,24 @@ fn outcomes(report: &Report, style: &Style<'_>) -> Part {
             whole += &format!("      {}\n", style.paint(DIM, &flag));
         }
     }
-    if report.outcomes.len() > MOST_OUTCOMES {
+    let ranges = super::ranges(report).map_or(String::new(), |ranges| style.paragraph(2, &ranges));
+    let is_cut = report.outcomes.len() > MOST_OUTCOMES;
+    if is_cut {
         whole += "  ... (--format json lists them all)\n";
     }
+    let after = if is_cut || report.ranges.lacks_outcomes {
+        &ranges[..]
+    } else {
+        ""
+    };
     // Those past the first are only counted.
     items.resize(report.outcomes.len(), String::new());
-    let part = Part::new(whole).or(Loss::Detail, list(&heading, &items, MOST_OUTCOMES, style));
-    with_fewer_items(part, &heading, &items, style)
+    let brief = list(&heading, &items, MOST_OUTCOMES, style);
+    let mut part = Part::new(whole + after).or(Loss::Detail, brief + after);
+    for most in FEWER_ITEMS {
+        part = part.or(Loss::Items, list(&heading, &items, most, style) + &ranges);
+    }
+    part.or(Loss::Items, left_out(&heading, style) + &ranges)
 }
 
 fn unreached(report: &Report, style: &Style<'_>) -> Part {

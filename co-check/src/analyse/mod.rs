@@ -15,5 +15,5 @@ mod tests;
 pub mod unreached;
 pub mod vacuity;
 
-pub use liveness::{Lasso, Liveness};
+pub use liveness::{Breach, Lasso, Liveness, Memories, Product, Sight};
 pub use outcomes::{Ending, Endings, Shape};

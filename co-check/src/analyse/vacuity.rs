@@ -153,6 +153,7 @@ impl Explored<'_> {
                 site.text
             )),
             ClaimKind::Invariant => self.invariant(site),
+            ClaimKind::Label(_) | ClaimKind::Temporal(_) | ClaimKind::Outline => None,
             ClaimKind::LeadsTo { from, to } if goals.contains(&Goal { from, to }) => None,
             ClaimKind::LeadsTo { .. } => Some(never_declared(site)),
             ClaimKind::Reach(point) if coverage.points().contains(&point) => None,

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use cobegin_claims::{Action, Claim, Given, Needs, Use, Value};
+use cobegin_claims::{Action, Claim, Given, Name, Needs, Use, Value};
 
 /// The claims of one check.
 #[derive(Clone, Debug, Default)]
@@ -28,6 +28,31 @@ pub struct Binding {
     pub constants: BTreeMap<String, Value>,
 }
 
+/// What the formulas name, and a search must therefore let them see.
+#[derive(Default)]
+pub(crate) struct Watched {
+    labels: Vec<Name>,
+    variables: Vec<Name>,
+}
+
+impl Watched {
+    pub fn has_label(&self, label: &str) -> bool {
+        self.labels.iter().any(|name| name.is(label))
+    }
+
+    /// Whether one of the names may stand for a cell, such as `full[2]`.
+    pub fn has_cell(&self, cell: &str) -> bool {
+        let variable = cell
+            .rsplit('.')
+            .next()
+            .and_then(|last| last.split('[').next());
+        let may_be = |name: &Name| {
+            name.text.rsplit('.').next().map(str::to_lowercase) == variable.map(str::to_lowercase)
+        };
+        self.variables.iter().any(may_be)
+    }
+}
+
 /// Whether an action is the section of this name. A plain `critical` has none.
 pub fn is_section(action: &Action, section: &str) -> bool {
     action.name.is(if section.is_empty() {
@@ -45,12 +70,31 @@ impl Claims {
             needs = Needs {
                 edges: true,
                 names: true,
+                orders: true,
                 arrivals: true,
                 all_work: true,
                 ..needs
             };
         }
         needs
+    }
+
+    pub(crate) fn watched(&self) -> Watched {
+        let mut watched = Watched::default();
+        for mentions in self.all.iter().map(Claim::mentions) {
+            for (_, label) in mentions.labels {
+                watched.labels.push(label.clone());
+            }
+            watched
+                .variables
+                .extend(mentions.names.into_iter().cloned());
+        }
+        watched
+    }
+
+    /// Whether the formula of a `temporal` statement is among them.
+    pub(crate) fn has_formula(&self, text: &str) -> bool {
+        self.all.iter().any(|claim| claim.source.text() == text)
     }
 
     /// Each time that one names the section of this name.

@@ -32,8 +32,8 @@ pub use lessons::{Goal, Lessons};
 pub use nodes::{Branches, Link, Node, Nodes, Op, Place};
 pub use remarks::{Remark, Remarks};
 pub use sections::{
-    Deed, DeedId, Doing, Occupant, Occurrence, Presence, PresenceId, SectionId, Sections, Stay,
-    Work,
+    Deed, DeedId, Doing, Labels, Occupant, Occurrence, Presence, PresenceId, SectionId, Sections,
+    Stay, Work,
 };
 
 /// The options that decide which nodes a program has.

@@ -56,7 +56,7 @@ impl Strategy {
     fn reduced(options: &Options) -> Strategy {
         let needs = options.claims.needs();
         Strategy {
-            order: !needs.arrivals,
+            order: !needs.orders,
             alike: if needs.names {
                 Alike::Nobody
             } else {

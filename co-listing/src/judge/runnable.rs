@@ -104,8 +104,9 @@ impl Runnable {
     pub(super) fn fits(&self, host: &dyn Host, given: &CheckOptions, schedule: &str) -> bool {
         let mut monitors = given.monitors;
         monitors.entry = monitors.entry.or(self.open_entry().map(|(_, entry)| entry));
-        let replay =
-            |program: &Program<'_>| cobegin_verdict::follow_schedule(program, monitors, schedule);
+        let replay = |program: &Program<'_>, _: &CheckOptions| {
+            cobegin_verdict::follow_schedule(program, monitors, schedule)
+        };
         Subject::interpreted(&|| self.execute())
             .examine(host, given, replay)
             .is_ok()

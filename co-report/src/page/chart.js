@@ -14,7 +14,7 @@ const hasCycle = ({ cycleStart, steps }) => cycleStart != null && cycleStart < s
 function stepContent(step, warning) {
   const alarms = /stale|critical section|panics/;
   const effects = step.effects.map((effect) => html("b", { class: alarms.test(effect) ? "alarm" : "" }, effect));
-  const content = step.line ? [html("code", {}, `${step.line}: ${step.action}`), ...effects] : [html("b", {}, step.action)];
+  const content = step.line ? [html("code", {}, `${step.line}: ${step.label ? `${step.label}: ` : ""}${step.action}`), ...effects] : [html("b", {}, step.action)];
   return warning ? [...content, html("mark", {}, warning)] : content;
 }
 

@@ -42,6 +42,7 @@ for (const { key, name, status, sentence, hint, history } of report.properties) 
 byId("outcomes").hidden = !report.outcomes.length;
 byId("outcomes").querySelector("h2").textContent =
   report.outcomeCount > report.outcomes.length ? `The first ${report.outcomes.length} of ${report.outcomeCount} outcomes` : "Outcomes";
+if (report.ranges && report.outcomeCount > 10) byId("outcomes").append(html("p", {}, report.ranges));
 report.outcomes.forEach(({ text, history }, index) => {
   const button = opener(`outcome-${index + 1}`, text, () => view.open(`A history that ends in ${text}`, "", history));
   byId("outcomes").querySelector("ul").append(html("li", {}, button));

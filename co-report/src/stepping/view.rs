@@ -17,7 +17,10 @@ const MOST_OUTPUT: usize = 300;
 fn sentence(step: &Step) -> String {
     let mut text = match step.line {
         0 => format!("{}, memory: {}", step.process, step.action),
-        line => format!("{}, line {line}, `{}`", step.process, step.action),
+        line => format!(
+            "{}, line {line}, `{}{}`",
+            step.process, step.labels, step.action
+        ),
     };
     if !step.effects.is_empty() {
         text += &format!(": {}", step.effects.join("; "));

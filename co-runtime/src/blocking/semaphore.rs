@@ -17,6 +17,9 @@ use crate::seam::look::is_looking;
 use crate::seam::value::Integer;
 use crate::seam::{Badge, Construct, Kind, Label, Pid};
 
+/// Before a semaphore's name, this is the name of the variable that holds its debt.
+pub const DEBT: &str = "signals owed to ";
+
 /// A semaphore. It counts, unless it is made [`binary`](Self::binary).
 pub struct Semaphore {
     name: String,
@@ -156,7 +159,7 @@ impl Semaphore {
     #[doc(hidden)]
     #[inline]
     pub fn __owing(self, signals: i64) -> Self {
-        let debt = Shared::named(format_args!("signals owed to {}", self.name), signals);
+        let debt = Shared::named(format_args!("{DEBT}{}", self.name), signals);
         Semaphore {
             debt: Some(debt),
             ..self

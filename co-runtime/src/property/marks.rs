@@ -58,6 +58,25 @@ impl Drop for Followed {
     }
 }
 
+/// A statement with a label. Dropping it marks the statement's end.
+pub struct Labelled(&'static str);
+
+impl Labelled {
+    /// Starts the statement.
+    #[inline]
+    pub fn start(label: &'static str) -> Self {
+        mark(Mark::Label(label));
+        Labelled(label)
+    }
+}
+
+impl Drop for Labelled {
+    #[inline]
+    fn drop(&mut self) {
+        mark(Mark::LabelEnd(self.0));
+    }
+}
+
 /// A call under way. Dropping it marks the return, unless a panic has its place inside.
 pub struct Called {
     is_checked: bool,

@@ -89,6 +89,10 @@ pub enum Mark<'a> {
     Endless,
     /// It calls a monitor that is FIFO only because neither the program nor the user has chosen.
     DefaultEntry,
+    /// A statement with this label starts. Of a loop or an `if`, only the test counts.
+    Label(&'static str),
+    /// That statement ends.
+    LabelEnd(&'static str),
     /// `reach(point)`.
     Reach(&'static str),
     /// `leads_to(from, to)`.
@@ -163,6 +167,12 @@ pub enum ClaimKind {
     Call,
     /// `invariant(B)`.
     Invariant,
+    /// A statement with this label.
+    Label(&'static str),
+    /// `temporal(F)` in a macro, with the text of the formula.
+    Temporal(&'static str),
+    /// An assertion of a proof outline.
+    Outline,
     /// `reach(point)`.
     Reach(&'static str),
     /// `leads_to(from, to)`.

@@ -8,7 +8,7 @@ use cobegin_check::model::{ActorId, DeedId, Model, NodeId, Work};
 use cobegin_check::options::{Binding, Claims, is_section};
 use cobegin_check::search::Search;
 use cobegin_check::tables::IdVec;
-use cobegin_claims::{Action, Claim, Given, Name, Scope, Stop, Value};
+use cobegin_claims::{Action, Claim, Given, Name, Scope, Slip, Stop, Value};
 use cobegin_runtime::seam::{Obstacle, Refusal};
 
 use crate::explain::list;
@@ -167,13 +167,13 @@ pub struct Cast {
     given: Vec<Given>,
 }
 
-/// The error for a name that a Rust program lacks.
-fn lacking<'a>(
+/// The error for a name that a program lacks.
+pub fn lacking<'a>(
     claim: &Claim,
     name: &Name,
     kind: &str,
     known: impl Iterator<Item = &'a str>,
-) -> Halt {
+) -> Slip {
     let known: BTreeSet<&str> = known.filter(|name| !name.is_empty()).collect();
     let quoted = Vec::from_iter(known.iter().take(12).map(|name| format!("`{name}`")));
     let offer = if quoted.is_empty() {
@@ -181,10 +181,11 @@ fn lacking<'a>(
     } else {
         list(&quoted)
     };
-    let slip = claim.source.slip(
-        &name.bytes,
-        format!("a claim names the {kind} `{name}`, and the program has {offer}"),
-    );
+    let text = format!("a claim names the {kind} `{name}`, and the program has {offer}");
+    claim.source.slip(&name.bytes, text)
+}
+
+pub fn refusal(slip: Slip) -> Halt {
     Refusal::new(Obstacle::WrongParameter, slip.to_string()).into()
 }
 
@@ -209,7 +210,12 @@ impl Cast {
             },
             given: given.clone(),
         };
-        let deeds = deeds(machine, search)?;
+        let has_actions = all.iter().any(|claim| !claim.uses().is_empty());
+        let deeds = if has_actions {
+            deeds(machine, search)?
+        } else {
+            BTreeSet::new()
+        };
         for claim in all {
             cast.add(model, claim, binding.as_ref(), &deeds);
         }
@@ -218,7 +224,7 @@ impl Cast {
             if binding.is_none()
                 && search.is_some_and(|search| search.limit.is_none() && search.bad.is_empty())
             {
-                cast.require_names(model, claim)?;
+                cast.require_names(model, claim).map_err(refusal)?;
             }
         }
         Ok(cast)
@@ -286,7 +292,7 @@ impl Cast {
     }
 
     /// A Rust program shows its names only as it runs, so they are tested after the search.
-    fn require_names(&self, model: &Model, claim: &Claim) -> Result<(), Halt> {
+    fn require_names(&self, model: &Model, claim: &Claim) -> Result<(), Slip> {
         if let Some(used) = claim
             .uses()
             .iter()
@@ -339,6 +345,10 @@ impl Cast {
 
     pub fn members(&self, family: &Name) -> &[ActorId] {
         &self.families[&family.text]
+    }
+
+    pub fn is_constant(&self, name: &Name) -> bool {
+        self.constants.contains_key(&name.text)
     }
 
     /// The names that an expression may use, where no process acts.

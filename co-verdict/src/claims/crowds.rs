@@ -28,6 +28,7 @@ pub struct Crowd {
     cast: Rc<Cast>,
     actions: Vec<(Action, Role)>,
     rule: Rule,
+    is_existential: bool,
     most: u32,
 }
 
@@ -57,6 +58,7 @@ impl Crowd {
             cast: cast.clone(),
             actions: actions.collect(),
             rule,
+            is_existential: claim.is_existential(),
             most: 0,
         })
     }
@@ -209,6 +211,11 @@ impl Referee for Crowd {
 
     fn most(&self) -> u32 {
         self.most
+    }
+
+    fn lack(&self, _: &Model) -> Option<String> {
+        self.is_existential
+            .then(|| "has them there at the same time".to_owned())
     }
 
     fn untested(&self, model: &Model) -> Option<String> {

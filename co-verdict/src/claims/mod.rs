@@ -7,7 +7,8 @@
 //!
 //! `cast` says who does what in the program. `crowds` has the referees that look at one state, and
 //! `monitors` those that remember events. `settled` finds the states in which all has come to rest,
-//! with those who are `stranded` there, for the referees of `waiting`. `describe` asks the same of actions that no claim names.
+//! with those who are `stranded` there, for the referees of `waiting`. `questions` has those for
+//! formulas, final values and output. `describe` asks the same of actions that no claim names.
 //!
 //! It may use `explain` and `report`.
 
@@ -15,12 +16,14 @@ mod cast;
 mod crowds;
 pub mod describe;
 mod monitors;
+mod questions;
 mod referee;
 mod settled;
 mod stranded;
 mod waiting;
 pub mod walk;
 
+use std::cell::RefCell;
 use std::rc::Rc;
 
 use cobegin_check::limits::Halt;
@@ -31,13 +34,17 @@ use cobegin_check::search::Search;
 use cobegin_check::tables::Set;
 use cobegin_claims::{Claim, Phrase, Stop};
 
+use crate::explain::trace::Trace;
 use cast::{Cast, Role};
 use crowds::{Crowd, Racing};
+use questions::{Beginning, Matching};
 use referee::Unsure;
 use settled::Settled;
 use stranded::Ways;
 use waiting::{Busy, Needless, Order};
 
+pub use cast::refusal;
+pub use questions::Atoms;
 pub use referee::{Passage, Referee};
 
 /// A claim, ready to be judged on one program.
@@ -48,10 +55,24 @@ pub struct Case {
     pub unreached: Option<String>,
     /// Whether it asks for some history, so that it holds where its referee stops one.
     pub is_existential: bool,
+    /// What reads the states for its formula, if it has one.
+    pub atoms: Option<Rc<RefCell<Atoms>>>,
     roles: Vec<Role>,
 }
 
 impl Case {
+    /// Where its temporal formula fails in a history that breaks it. A referee cannot say that.
+    pub fn words(&self, model: &Model, trace: &Trace) -> Option<String> {
+        questions::fault(&mut self.atoms.as_ref()?.borrow_mut(), model, trace)
+    }
+
+    /// Whether its temporal formula is false of a history that repeats its moves from this one on.
+    pub fn is_broken_by(&self, model: &Model, trace: &Trace, start: usize) -> bool {
+        self.atoms
+            .as_ref()
+            .is_some_and(|atoms| questions::fails(&mut atoms.borrow_mut(), model, trace, start))
+    }
+
     /// Those who are in one of its actions.
     pub fn inside(&self, model: &Model, state: &[u64]) -> Vec<ActorId> {
         let all = self.roles.iter().flat_map(|role| role.inside(model, state));
@@ -133,6 +154,7 @@ impl<'a> Court<'a> {
             .map(|used| self.cast.role(used.action).clone())
             .collect();
         let forbids = claim.is_property
+            || claim.is_question()
             || match &claim.phrase {
                 Phrase::AtMost(count, ..) | Phrase::Each(_, _, count) => count.figure() == Some(0),
                 _ => false,
@@ -152,12 +174,16 @@ impl<'a> Court<'a> {
             .filter(|role| role.deeds.is_empty() && !forbids)
             .map(|role| role.name.clone())
             .next();
+        let atoms = Atoms::of(&self.cast, claim).map(|atoms| Rc::new(RefCell::new(atoms)));
+        let referee = match &atoms {
+            Some(atoms) => Some(Ok(questions::of_states(atoms, &claim.phrase))),
+            None => self.referee(claim)?,
+        };
         Ok(Case {
-            referee: self
-                .referee(claim)?
-                .map(|made| made.unwrap_or_else(|stop| Box::new(Unsure(stop)))),
+            atoms,
+            referee: referee.map(|made| made.unwrap_or_else(|stop| Box::new(Unsure(stop)))),
             unreached,
-            is_existential: matches!(claim.phrase, Phrase::Possible(..) | Phrase::Together(..)),
+            is_existential: claim.is_existential(),
             roles,
         })
     }
@@ -208,6 +234,8 @@ impl<'a> Court<'a> {
                     .transpose()?;
                 racing.map(|racing| Ok(boxed(racing)))
             }
+            Phrase::PossibleOutput(text) => Some(Ok(boxed(Beginning::of(text)))),
+            Phrase::Output(pattern) => Some(Ok(boxed(Matching::of(pattern)))),
             phrase => Some(monitors::of(&cast, &machine.model, phrase)),
         })
     }

@@ -2,7 +2,7 @@
 
 use cobegin_check::graph::{Hop, StateId};
 use cobegin_check::limits::{Alarm, Limit};
-use cobegin_check::model::{ActorId, Model};
+use cobegin_check::model::{ActorId, Model, TextId};
 use cobegin_check::search::Search;
 use cobegin_check::tables::define_ids;
 use cobegin_claims::Stop;
@@ -25,6 +25,8 @@ pub struct Passage<'a> {
     pub from: Option<&'a [u64]>,
     /// The process whose step it is.
     pub mover: Option<ActorId>,
+    /// What the step prints.
+    pub printed: TextId,
     pub to: &'a [u64],
     /// The number of that state, if a search has found it.
     pub id: Option<StateId>,

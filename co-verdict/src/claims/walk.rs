@@ -2,7 +2,7 @@
 
 use cobegin_check::graph::{Hop, Mover, MoverKind, StateId};
 use cobegin_check::limits::{Alarm, Limit};
-use cobegin_check::model::{ActorId, Model};
+use cobegin_check::model::{ActorId, Model, TextId};
 use cobegin_check::search::Search;
 use cobegin_check::tables::Set;
 use cobegin_claims::Stop;
@@ -46,6 +46,7 @@ impl<'a> Passage<'a> {
             model,
             from: None,
             mover: None,
+            printed: TextId::EMPTY,
             to,
             id,
         }
@@ -181,6 +182,7 @@ fn product(
                 model,
                 from: Some(store.get(state)),
                 mover: process(edge.mover),
+                printed: graph.printed(hop).unwrap_or(TextId::EMPTY),
                 to: store.get(edge.to),
                 id: Some(edge.to),
             };

@@ -5,6 +5,7 @@
 pub mod causes;
 pub mod diagram;
 pub mod limits;
+
 pub mod moves;
 pub mod positions;
 pub mod schedule;

@@ -1,8 +1,9 @@
 //! Says where each process stands in a state, and why.
 
-use cobegin_runtime::seam::{Construct, Kind};
+use cobegin_runtime::seam::{ClaimKind, Construct, Kind};
 
 use super::list;
+
 use super::values::{is_true, lock_with_holders, occupant, processes_in, setting, title};
 use crate::report::{Position, Standing};
 use cobegin_check::machine::{Machine, Wait};
@@ -130,7 +131,12 @@ fn position(
         return ended(name);
     }
     let next = model.place_of(failure.unwrap_or(id));
-    let at_next = format!("at line {}, `{}`", next.line, next.text);
+    let at_next = format!(
+        "at line {}, `{}{}`",
+        next.line,
+        labels(model, failure.unwrap_or(id)),
+        next.text
+    );
     let rests = node.flags.has(Flags::MAY_REST) && !is_awake;
     let stays = model.sections.describe_all(&model.sections.at(id).inside);
     let inside = if stays.is_empty() {
@@ -268,4 +274,33 @@ fn awaited_of(model: &Model, op: Op, cell: CellId, value: ValueId) -> Option<Str
         | Construct::Hidden
         | Construct::Cutoff => return None,
     })
+}
+
+/// The marks of the statement that a node belongs to.
+pub fn marks(model: &Model, node: NodeId) -> impl Iterator<Item = ClaimKind> {
+    let site = model.nodes[node]
+        .site
+        .map(|site| (site.line, site.text, site.file));
+    let own = model
+        .coverage
+        .claims()
+        .filter(move |claim| Some((claim.site.line, claim.site.text, claim.site.file)) == site);
+    own.map(|claim| claim.kind)
+}
+
+/// Each label of a node, as in `ask: `.
+pub fn labels(model: &Model, node: NodeId) -> String {
+    let written = marks(model, node).filter_map(|kind| match kind {
+        ClaimKind::Label(label) => Some(label),
+        _ => None,
+    });
+    // An idle step that the checker adds on the way to a statement is no part of it.
+    let written = written.filter(|_| model.nodes[node].op != Op::Idle);
+    let mut all = Vec::new();
+    for label in model.sections.at(node).labels.all().chain(written) {
+        if !all.contains(&label) {
+            all.push(label);
+        }
+    }
+    all.into_iter().map(|label| format!("{label}: ")).collect()
 }

@@ -3,6 +3,7 @@
 use cobegin_runtime::seam::{Answer, Construct, Kind};
 
 use super::list;
+use super::positions::labels;
 use super::values::{deed, processes_in, setting, state_of_part, with_names};
 use crate::report::Step;
 use cobegin_check::machine::{Event, Source};
@@ -131,6 +132,7 @@ impl Teller<'_> {
             file: place.file.clone(),
             line: place.line,
             action: place.text.clone(),
+            labels: labels(model, id),
             ..Step::default()
         };
         match node.op {

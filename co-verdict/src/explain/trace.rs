@@ -8,7 +8,7 @@ use crate::report::{History, Snapshot, Standing, Step};
 use cobegin_check::graph::Mover;
 use cobegin_check::limits::Halt;
 use cobegin_check::machine::{Event, Facts, Machine};
-use cobegin_check::model::{ActorId, Model};
+use cobegin_check::model::{ActorId, Model, TextId};
 use cobegin_check::options::Property;
 use cobegin_check::tables::{Set, trimmed};
 
@@ -21,7 +21,7 @@ pub struct Trace {
     pub cycle_events: usize,
     /// Who could move in some state of the cycle.
     pub enabled_in_cycle: Set<Mover>,
-    /// Empty, unless [`Detail::Path`] asks for it.
+    /// The state before each move.
     pub path: Vec<Visit>,
     /// Its last state, and what is true of that.
     pub last: Vec<u64>,
@@ -35,12 +35,35 @@ pub struct Visit {
     /// The number of steps before it.
     pub steps: usize,
     pub mover: Mover,
+    pub printed: TextId,
 }
 
 impl Trace {
     /// The safety property that its end breaks, if any.
     pub fn broken(&self) -> Option<Property> {
         self.facts.violations(self.can_move).next()
+    }
+
+    /// Each of its states, as wide as the model's are now.
+    pub fn states(&self, model: &Model) -> Vec<Vec<u64>> {
+        let all = self
+            .path
+            .iter()
+            .map(|visit| &visit.state)
+            .chain([&self.last]);
+        let widened = |state: &Vec<u64>| {
+            let mut state = state.clone();
+            state.resize(model.layout.words(), 0);
+            state
+        };
+        all.map(widened).collect()
+    }
+
+    /// The number of steps before the state at this position.
+    pub fn steps_before(&self, position: usize) -> usize {
+        self.path
+            .get(position)
+            .map_or(self.history.steps.len(), |visit| visit.steps)
     }
 
     /// Adds where each process stands in the end. `victims` wait in vain, and so do not rest.
@@ -75,8 +98,6 @@ impl Trace {
 pub enum Detail {
     Steps,
     StepsAndStates,
-    /// The steps, and the packed state before each move.
-    Path,
 }
 
 impl Detail {
@@ -97,7 +118,7 @@ pub fn follow(
     detail: Detail,
 ) -> Result<Option<Trace>, Halt> {
     let snapshot = |machine: &mut Machine<'_>, state: &[u64]| match detail {
-        Detail::Steps | Detail::Path => Snapshot::default(),
+        Detail::Steps => Snapshot::default(),
         Detail::StepsAndStates => states::snapshot(machine, state),
     };
     let (mut events, mut state) = machine.initial()?;
@@ -114,13 +135,12 @@ pub fn follow(
         let Some((next, happened)) = successors.take(name) else {
             return Ok(None);
         };
-        if detail == Detail::Path
-            && let Some(position) = successors.named(name)
-        {
+        if let Some(position) = successors.named(name) {
             path.push(Visit {
                 state: trimmed(&state),
                 steps: steps.len(),
                 mover: successors.moves[position].mover,
+                printed: successors.moves[position].printed,
             });
         }
         let after = snapshot(machine, &next);

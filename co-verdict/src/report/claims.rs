@@ -32,12 +32,28 @@ pub struct Claimed {
     /// Whether it stands in an exercise file.
     #[doc(hidden)]
     pub is_marked: bool,
+    /// Whether the program states it of itself.
+    #[doc(hidden)]
+    pub is_stated: bool,
     /// The most processes that were counted for it at once.
     #[doc(hidden)]
     pub most: u32,
 }
 
 impl Claimed {
+    /// It holds, though perhaps only for the reason that nothing tests it.
+    pub(crate) fn hold(&mut self, untested: Option<String>) {
+        self.status = Status::Holds;
+        self.is_untested = untested.is_some();
+        self.explanation = untested.map(|reason| format!("Nothing tests this here: {reason}."));
+    }
+
+    /// The check cannot tell, for this reason.
+    pub(crate) fn doubt(&mut self, reason: &str) {
+        (self.status, self.history) = (Status::Unknown, None);
+        self.explanation = Some(format!("The check cannot tell: {reason}."));
+    }
+
     pub(crate) fn unknown(claim: &Claim) -> Claimed {
         Claimed {
             say: claim.say.clone(),
@@ -47,7 +63,8 @@ impl Claimed {
             points: claim.points,
             hint: claim.hint.clone(),
             is_property: claim.is_property,
-            is_marked: claim.source.file.is_some(),
+            is_marked: claim.source.file.is_some() && !claim.is_stated,
+            is_stated: claim.is_stated,
             is_untested: false,
             most: 0,
         }

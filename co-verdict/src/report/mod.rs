@@ -2,6 +2,7 @@
 
 mod claims;
 mod pictures;
+mod ranges;
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -17,6 +18,7 @@ pub use claims::{Arrivals, Claimed, Conduct, Description};
 pub use cobegin_check::analyse::at_most_once::NotAtomic;
 pub use cobegin_check::analyse::unreached::Unreached;
 pub use pictures::*;
+pub use ranges::Ranges;
 
 named! {
     /// What a process is doing in a state.
@@ -83,6 +85,8 @@ pub struct Report {
     pub spurious: bool,
     #[doc(hidden)]
     pub unreached: Vec<Unreached>,
+    #[doc(hidden)]
+    pub ranges: Ranges,
     /// Whether the command has guessed or shrunk a size.
     #[doc(hidden)]
     pub has_guessed_sizes: bool,
@@ -184,7 +188,11 @@ impl Report {
         let has_fault = self
             .counterexamples
             .iter()
-            .any(|found| found.claim.is_none());
+            .any(|found| found.claim.is_none())
+            || self
+                .claims
+                .iter()
+                .any(|claim| claim.is_stated && claim.status == Status::Violated);
         let worths = self.listed_claims().map(|claim| claim.points);
         let least = worths
             .filter(|&points| has_fault && points > 0.0)
@@ -279,6 +287,9 @@ pub struct Step {
     pub line: u32,
     /// The statement's text.
     pub action: String,
+    /// The statement's labels, each with a colon and a space after it.
+    #[doc(hidden)]
+    pub labels: String,
     /// What it read, wrote and printed, and where that took the process.
     pub effects: Vec<String>,
     /// What it printed.

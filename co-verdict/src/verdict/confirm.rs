@@ -39,6 +39,7 @@ struct ProcessView {
     /// The sections that it is in, and those that it has just entered.
     inside: Vec<String>,
     entered: Vec<String>,
+    labels: Vec<&'static str>,
     pending: GoalSet,
     met: GoalSet,
 }
@@ -54,6 +55,7 @@ fn process_views(model: &Model, state: &[u64]) -> Vec<ProcessView> {
                 flags: node.flags.without(Flags::PINNED | Flags::STARTS_STATEMENT),
                 inside: model.sections.describe_all(&presence.inside),
                 entered: model.sections.describe_all(&presence.entered),
+                labels: presence.labels.all().collect(),
                 pending: node.pending,
                 met: node.met,
             });

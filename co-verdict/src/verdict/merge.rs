@@ -36,6 +36,13 @@ pub fn add_findings(report: &mut Report, other: Report) {
         known.most = most;
     }
     if report.incomplete.is_some() {
+        report.ranges.are_partial |= !other.outcomes.is_empty();
+        for outcome in &other.outcomes {
+            report.ranges.add(&outcome.variables);
+        }
+        for (name, &range) in &other.ranges.all {
+            report.ranges.widen(name, range);
+        }
         outcomes::merge(&mut report.outcomes, other.outcomes);
         report.bounded |= other.bounded;
         report.overtakes = report.overtakes.or(other.overtakes);
@@ -58,8 +65,7 @@ pub fn withdraw_claim(report: &mut Report, index: usize, reason: &str) {
     report
         .counterexamples
         .retain(|found| found.claim.as_ref() != Some(&claim.say));
-    (claim.status, claim.history) = (Status::Unknown, None);
-    claim.explanation = Some(format!("The check cannot tell: {reason}."));
+    claim.doubt(reason);
     conclude(report);
 }
 

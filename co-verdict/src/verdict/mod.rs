@@ -22,7 +22,7 @@ use cobegin_runtime::system::return_free_memory;
 
 use crate::explain::limits::stopped;
 use crate::explain::trace::Trace;
-use crate::report::{Claimed, Description, Findings, Pictures, Report};
+use crate::report::{Claimed, Description, Findings, Pictures, Ranges, Report};
 use cobegin_check::Host;
 use cobegin_check::analyse::{at_most_once, unreached, vacuity};
 use cobegin_check::learn::audit;
@@ -110,7 +110,7 @@ impl Phase {
 
 /// What is so of the actions that the options list, unless the search does not come to its end.
 pub fn describe(subject: &Subject<'_>, host: &dyn Host, options: &Options) -> Option<Description> {
-    let work = |program: &Program<'_>| {
+    let work = |program: &Program<'_>, options: &Options| {
         search(program, options, &[Phase::Description]).map(|(report, _)| report)
     };
     subject
@@ -126,7 +126,7 @@ pub fn check(subject: &Subject<'_>, host: &dyn Host, options: &Options) -> Resul
         let checked = claim.check(&options.claims.all, &options.claims.given);
         checked.map_err(|slip| Refusal::new(Obstacle::WrongParameter, slip.to_string()))?;
     }
-    subject.examine(host, options, |program| judge(program, options))
+    subject.examine(host, options, judge)
 }
 
 fn judge(program: &Program<'_>, options: &Options) -> Result<Report, Refusal> {
@@ -234,6 +234,7 @@ fn empty_report(options: &Options) -> Report {
         entry: options.monitors.entry.unwrap_or_default(),
         spurious: options.monitors.spurious,
         unreached: Vec::new(),
+        ranges: Ranges::default(),
         has_guessed_sizes: false,
         caveats: Vec::new(),
         has_invariants: false,

@@ -40,6 +40,14 @@ pub fn add(check: &mut Check<'_, '_>) {
         options,
         ..
     } = check;
+    for claim in &options.claims.all {
+        let grouping = claim
+            .formula()
+            .and_then(|formula| formula.grouping.as_ref());
+        report
+            .notes
+            .extend(grouping.map(|grouping| format!("In \"{}\", {grouping}", claim.say)));
+    }
     report.notes.extend(limits::audited(&machine.model));
     report
         .notes

@@ -103,6 +103,15 @@ pub fn add(check: &mut Check<'_, '_>) -> Result<(), Halt> {
         return Ok(());
     }
     let alarm = machine.program.alarm;
+    report.ranges.are_partial = true;
+    for &state in &search.finished {
+        alarm.check()?;
+        report
+            .ranges
+            .add(&states::variables(&machine.model, search.store.get(state)));
+    }
+    report.ranges.are_partial =
+        search.limit.is_some() || report.bounded || search.reduced.lacks_outcomes;
     let mut bytes = search.bytes(machine) + 10 * graph.len();
     let shape = Shape::of(graph, alarm)?;
     if search.limit.is_none() && !report.bounded && search.reduced.keeps_histories() {
@@ -129,6 +138,7 @@ pub fn add(check: &mut Check<'_, '_>) -> Result<(), Halt> {
         } else {
             if !found.are_all {
                 report.notes.push(TOO_MANY_OUTPUTS.to_owned());
+                report.ranges.lacks_outcomes = true;
             }
             bytes += found.bytes();
             endings = Some(found);
@@ -137,6 +147,7 @@ pub fn add(check: &mut Check<'_, '_>) -> Result<(), Halt> {
     let listed = list(check, endings.as_ref(), bytes);
     if listed.is_err() {
         check.report.outcomes.truncate(MOST_AT_A_LIMIT);
+        check.report.ranges.lacks_outcomes = true;
     }
     listed
 }

@@ -6,7 +6,7 @@ use cobegin_runtime::run::settings::MonitorOptions;
 
 use crate::explain::schedule::Schedule;
 use crate::explain::trace::{self, Detail, Trace};
-use crate::explain::{sentences, states};
+use crate::explain::{causes, sentences, states};
 use crate::report::{Counterexample, History};
 use cobegin_check::limits::Halt;
 use cobegin_check::machine::Machine;
@@ -108,11 +108,13 @@ fn replay_by(
         Some(twin) if twin.fingerprint == trace.fingerprint => trace.history.end = twin.history.end,
         _ => trace.conclude(&mut machine, &[]),
     }
+    let of_outline = causes::outline::broken_outline(&mut machine, &trace);
     let model = &machine.model;
     let explained = |property| {
         (
             property,
-            sentences::explain(model, property, &trace, &[], None, None),
+            of_outline
+                .unwrap_or_else(|| sentences::explain(model, property, &trace, &[], None, None)),
         )
     };
     Ok(Some(Replayed {

@@ -65,6 +65,16 @@ pub trait Scheduler {
 
     /// Whether being enabled now and then is enough to oblige the mover.
     fn is_strong(&self, state: StateId, mover: Mover) -> bool;
+
+    /// A cycle counts only if it passes through such a state.
+    fn accepts(&self, _: StateId) -> bool {
+        true
+    }
+
+    /// A history counts only if it stops in such a state, or in none.
+    fn accepts_stop(&self, _: StateId) -> bool {
+        true
+    }
 }
 
 pub struct FairSearch<'a> {
@@ -102,14 +112,17 @@ impl<'a> FairSearch<'a> {
         let mut best = states
             .iter()
             .copied()
-            .find(|&state| may_stop(graph, scheduler, state))
+            .find(|&state| may_stop(graph, scheduler, state) && scheduler.accepts_stop(state))
             .map(Lasso::stopping_at);
         let mut work = vec![states];
         while let Some(states) = work.pop() {
             self.components
                 .each_with_reach(&states, &allowed, |members, reach| {
                     let is_inside = |from, edge: Edge| reach.is_inside(edge) && allowed(from, edge);
-                    let entry = *members.iter().min().expect("a component has a state");
+                    let accepted = members.iter().filter(|&&state| scheduler.accepts(state));
+                    let Some(&entry) = accepted.min() else {
+                        return Ok(());
+                    };
                     let has_cycle = members.len() > 1
                         || graph
                             .out(entry)
@@ -159,7 +172,7 @@ struct Component<'c, S> {
     graph: &'c Graph,
     scheduler: &'c S,
     members: &'c [StateId],
-    /// Its nearest state.
+    /// Its nearest state that the scheduler accepts.
     entry: StateId,
     threads: &'c Threads,
     moves_inside: &'c IdVec<Mover, bool>,

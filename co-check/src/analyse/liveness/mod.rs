@@ -3,18 +3,20 @@
 //!
 //! `contests` and `targets` say who waits for what. `vigil` looks for such a history with
 //! `fairness` and the `scheduler`, and under symmetry on the pairs of `tracked`. `doom` finds the
-//! states from which every history goes wrong. It may use all that `analyse` may.
+//! states from which every history goes wrong. `product` does for a formula what `vigil` does
+//! for a property. It may use all that `analyse` may.
 
 mod contests;
 mod doom;
 pub(super) mod fairness;
 mod overtakes;
+mod product;
 mod scheduler;
 mod targets;
 mod tracked;
 mod vigil;
 
-use crate::graph::{Graph, Mover, StateId};
+use crate::graph::{End, Graph, Mover, StateId};
 use crate::input::limits::{Alarm, Limit};
 use crate::input::options::Fairness;
 use crate::machine::Machine;
@@ -28,6 +30,7 @@ use tracked::Passage;
 use vigil::{Vigil, nearer};
 
 pub use fairness::Lasso;
+pub use product::{Breach, Memories, Product, Sight};
 
 /// What the other contenders do while some try in vain.
 #[derive(Clone, Copy, PartialEq)]
@@ -78,6 +81,14 @@ impl<'a> Liveness<'a> {
     /// From now on, only this history is judged. The search must have renamed nobody.
     pub fn confine_to(&mut self, history: Lasso) {
         self.vigil.only = Some(history);
+    }
+
+    /// Whether that history is whole and fair.
+    pub fn is_fair(&self) -> bool {
+        self.vigil.only.as_ref().is_some_and(|only| {
+            self.graph.end(only.entry) != End::Halted
+                && fairness::is_fair(self.graph, &self.vigil.scheduler, only)
+        })
     }
 
     /// A history that never ends, and that stays among the states which `counts` accepts.

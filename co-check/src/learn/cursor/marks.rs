@@ -6,7 +6,7 @@ use super::statement::Statement;
 use crate::input::options::Rules;
 use crate::learn::key::Key;
 use crate::model::attempts::{Attempt, Attempts, Origin};
-use crate::model::{ActorId, Doing, Flags, Goal, GoalSet, Model, Node, Op, Presence, Stay};
+use crate::model::{ActorId, Doing, Flags, Goal, GoalSet, Labels, Model, Node, Op, Presence, Stay};
 
 /// What the marks that a process has passed say of it.
 pub struct Marks {
@@ -67,6 +67,10 @@ impl Marks {
         &mut self.presence.doing
     }
 
+    pub fn labels(&mut self) -> &mut Labels {
+        &mut self.presence.labels
+    }
+
     pub fn has_just_arrived(&self) -> bool {
         self.has_just_arrived
     }
@@ -101,6 +105,7 @@ impl Marks {
         if op == Op::Done {
             presence.inside.clear();
             presence.doing = Doing::default();
+            presence.labels = Labels::default();
         }
         presence.is_followed = model.lessons.has_named_sections() && self.attempt.is_followed();
         presence
@@ -185,6 +190,8 @@ impl Marks {
             | Mark::FollowedEnd
             | Mark::Round
             | Mark::Rested
+            | Mark::Label(_)
+            | Mark::LabelEnd(_)
             | Mark::Work(_)
             | Mark::LastStep
             | Mark::WorkEnd(_)

@@ -197,7 +197,13 @@ impl Checker for Replay<'_> {
         }
         self.act_or((), || {
             let cell = CellId::from(cell);
-            let lives_on = |cell: &Cell| cell.is_in_outcome || cell.is_linked;
+            // A formula also speaks of the state in which the program has ended.
+            let is_main = self.cursor(|cursor| cursor.actor == ActorId::MAIN);
+            let lives_on = |cell: &Cell| {
+                cell.is_in_outcome
+                    || cell.is_linked
+                    || is_main && self.program.watched.has_cell(cell.written_name())
+            };
             if !lives_on(&self.state.borrow().model.cells[cell]) {
                 self.drain_for_declaration()?;
                 self.act_on(Op::Free(cell), Step::Same)?;
@@ -392,11 +398,13 @@ impl Checker for Replay<'_> {
 
     fn mark(&self, mark: Mark<'_>) {
         // A loop or a statement that is left on the way out has skipped no action.
-        let is_left = matches!(mark, Mark::LoopEnd | Mark::FollowedEnd) && self.is_leaving();
+        let is_left = matches!(mark, Mark::LoopEnd | Mark::FollowedEnd | Mark::LabelEnd(_))
+            && self.is_leaving();
         if is_left || self.state.try_borrow_mut().is_err() {
             return;
         }
         self.act_or((), || {
+            self.follow_labels(mark)?;
             self.step_before(mark)?;
             self.work_before(mark)?;
             {

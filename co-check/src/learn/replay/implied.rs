@@ -48,9 +48,8 @@ impl Replay<'_> {
     }
 
     pub(super) fn step_of_access(&self, cell: CellId) -> Going<Step> {
-        let is_new = self.exposure_of(cell) == Exposure::Open
-            && self.step_here()? == Step::New
-            && !self.continues_statement();
+        let is_seen = self.exposure_of(cell) == Exposure::Open || self.has_fresh_label();
+        let is_new = is_seen && self.step_here()? == Step::New && !self.continues_statement();
         Ok(if is_new { Step::New } else { Step::Same })
     }
 
@@ -102,12 +101,13 @@ impl Replay<'_> {
     }
 
     pub(super) fn before_parting(&self) -> Going {
+        self.leave_points()?;
         self.leave_critical()?;
         self.drain()
     }
 
     /// Leaving the critical section is part of the next step, unless there is none to carry it.
-    fn leave_critical(&self) -> Going {
+    pub(super) fn leave_critical(&self) -> Going {
         if self.cursor(|cursor| cursor.marks.is_leaving()) && !self.is_in_action() {
             self.implied(Op::Idle, "leaves the critical section")?;
         }

@@ -3,7 +3,8 @@
 //! Past the end of the history the process runs on for a while as if it were alone, so one replay
 //! learns many nodes and a long sequential stretch costs linear time.
 //!
-//! The runtime calls `actions`, which adds the steps of `implied` and `claims`, and hands each action to
+//! The runtime calls `actions`, which adds the steps of `implied` and `claims`, and hands each
+//! action to
 //! `script`. That checks it against the history, or learns it. `children` starts and joins
 //! processes. `links` follows the nodes of linked structures. All of them keep what changes in
 //! `state`.
@@ -17,6 +18,7 @@ mod claims;
 mod divergence;
 mod folds;
 mod implied;
+
 mod links;
 mod namesakes;
 mod script;

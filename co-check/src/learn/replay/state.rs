@@ -167,6 +167,7 @@ impl<'a> State<'a> {
             && learned.inside == presence.inside
             && learned.entered == presence.entered
             && learned.doing == presence.doing
+            && learned.labels == presence.labels
             && node.pending == cursor.marks.pending()
             && node.met == cursor.marks.met()
     }

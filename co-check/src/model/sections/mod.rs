@@ -44,6 +44,22 @@ pub struct Occupant {
     pub stay: Stay,
 }
 
+/// Those of the labels that formulas name at which a process is.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub struct Labels {
+    /// Those of the statements under way, the innermost last.
+    pub open: Vec<&'static str>,
+    /// The labels and the points of `reach` that it has come to since its last step.
+    pub fresh: Vec<&'static str>,
+}
+
+impl Labels {
+    /// A label may come twice.
+    pub fn all(&self) -> impl Iterator<Item = &'static str> {
+        self.open.iter().chain(&self.fresh).copied()
+    }
+}
+
 /// What a process has to do with sections while it stands at a node.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct Presence {
@@ -57,6 +73,7 @@ pub struct Presence {
     /// Whether a statement is under way after which its block has a section.
     pub is_followed: bool,
     pub doing: Doing,
+    pub labels: Labels,
 }
 
 impl Presence {
@@ -74,6 +91,7 @@ impl Presence {
         self.entered.clear();
         self.has_arrived = false;
         self.doing.take_step();
+        self.labels.fresh.clear();
     }
 
     pub fn is_inside(&self, section: SectionId) -> bool {
@@ -173,6 +191,15 @@ impl Sections {
         if presence.is_some() {
             *self.of_nodes.get_or_default(node) = presence;
         }
+    }
+
+    /// The same number for all nodes with the same presence.
+    pub fn number_at(&self, node: NodeId) -> u32 {
+        self.of_nodes
+            .get(node)
+            .copied()
+            .flatten()
+            .map_or(0, |presence| presence.raw() + 1)
     }
 
     pub fn at(&self, node: NodeId) -> &Presence {

@@ -6,7 +6,7 @@ use crate::input::limits::{Alarm, Halt, Limit};
 use crate::input::options::Property;
 use crate::input::survey::Sampling;
 use crate::machine::{Facts, Machine, Pick, Successors};
-use crate::model::ActorId;
+use crate::model::{ActorId, TextId};
 
 /// How long a history may be at first, unless a survey says.
 const FIRST_DEPTH: usize = 500;
@@ -79,6 +79,8 @@ pub struct Walker<'m, 'a> {
     pub successors: Successors,
     /// The steps since the first state.
     pub picks: Vec<Pick>,
+    /// What the last of them has printed.
+    pub printed: TextId,
     left: Budget,
     most_work: u64,
 }
@@ -93,6 +95,7 @@ impl<'m, 'a> Walker<'m, 'a> {
             first,
             successors: Successors::default(),
             picks: Vec::new(),
+            printed: TextId::EMPTY,
             left: budget,
         })
     }
@@ -153,6 +156,7 @@ impl<'m, 'a> Walker<'m, 'a> {
     /// Takes one of the steps that [`Self::look`] has found.
     pub fn take(&mut self, position: usize) {
         self.picks.push(self.successors.pick(position));
+        self.printed = self.successors.moves[position].printed;
         self.state.copy_from_slice(self.successors.state(position));
     }
 

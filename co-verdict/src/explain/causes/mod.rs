@@ -3,9 +3,11 @@
 //! Each test here is a guess, and says nothing if it is in doubt. `ledger` notes who has done what
 //! in the history, and `text` reads the statements that it has not come to. `cycle` looks for
 //! processes that wait for each other, and `untested` for a waiter that has not tested again.
+//! `outline` is no guess: it finds the step that has made an assertion false.
 
 mod cycle;
 mod ledger;
+pub mod outline;
 mod text;
 mod untested;
 

@@ -44,6 +44,7 @@ impl Escort {
                 self.last.resize(walker.state.len(), 0);
                 passage.from = Some(&self.last);
                 passage.mover = process(pick.mover);
+                passage.printed = walker.printed;
             }
             None => self.follower = Follower::new(),
         }
@@ -160,7 +161,7 @@ impl<'a> Histories<'a> {
                 .take()
                 .expect("it stops the shortened history too");
             if let Some(evidence) =
-                Evidence::of(machine, self.options, (index, &case), &picks, words)?
+                Evidence::of(machine, self.options, (index, &case), (&picks, None), words)?
             {
                 evidence.add_to(found, machine);
             }

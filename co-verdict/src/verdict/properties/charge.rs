@@ -80,6 +80,8 @@ impl Charge {
         fairness: Fairness,
     ) -> Counterexample {
         let property = self.property;
+        let of_outline = (property == Property::Assertions)
+            .then(|| causes::outline::broken_outline(machine, trace));
         let model = &machine.model;
         let usual = || {
             sentences::explain(
@@ -91,7 +93,10 @@ impl Charge {
                 self.goal,
             )
         };
-        let explanation = self.explanation.unwrap_or_else(usual);
+        let explanation = self
+            .explanation
+            .or(of_outline.flatten())
+            .unwrap_or_else(usual);
         // Termination is judged as if nobody could rest.
         let awake = match property {
             Property::Termination => model.actors.processes().to_vec(),

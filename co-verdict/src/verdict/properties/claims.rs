@@ -51,15 +51,17 @@ impl Evidence {
         machine: &mut Machine<'_>,
         options: &Options,
         (index, case): (usize, &Case),
-        picks: &[Pick],
+        (picks, cycle_start): (&[Pick], Option<usize>),
         words: String,
     ) -> Result<Option<Evidence>, Halt> {
         let names = moves::of_picks(machine, picks)?;
-        let charge = Charge::of_claim(&options.claims.all[index], words);
-        let trace = confirmed(machine, options, names, None)?;
+        let trace = confirmed(machine, options, names, cycle_start)?;
         Ok(trace.map(|trace| Evidence {
             index,
-            charge,
+            charge: Charge::of_claim(
+                &options.claims.all[index],
+                case.words(&machine.model, &trace).unwrap_or(words),
+            ),
             trace,
             is_witness: case.is_existential,
         }))
@@ -93,24 +95,10 @@ impl Check<'_, '_> {
     pub(in crate::verdict) fn claims(&mut self) -> Result<(), Halt> {
         let cases = claims::cases(self.machine, Some(&self.search), self.options)?;
         for (index, mut case) in cases.into_iter().enumerate() {
-            let Some(mut referee) = case.referee.take() else {
-                continue;
-            };
-            let ruling = walk::all(
-                &mut *referee,
-                &self.machine.model,
-                &self.search,
-                self.machine.program.alarm,
-            );
-            self.report.claims[index].most = referee.most();
-            let evidence = match ruling? {
-                Ruling::Stops(found) => self.stopped((index, &case), &*referee, found)?,
-                Ruling::Passes => self.passed(index, &case, &*referee)?,
-                Ruling::Unsure(reason) => {
-                    self.report.claims[index].explanation =
-                        Some(format!("The check cannot tell: {reason}."));
-                    None
-                }
+            let evidence = match (&self.options.claims.all[index].phrase, case.referee.take()) {
+                (Phrase::Temporal(formula), _) => self.formula((index, &case), formula)?,
+                (_, Some(mut referee)) => self.refereed((index, &case), &mut *referee)?,
+                (_, None) => None,
             };
             if let Some(evidence) = evidence {
                 let trace = evidence.add_to(&mut self.report, self.machine);
@@ -118,6 +106,29 @@ impl Check<'_, '_> {
             }
         }
         Ok(())
+    }
+
+    fn refereed(
+        &mut self,
+        (index, case): (usize, &Case),
+        referee: &mut dyn Referee,
+    ) -> Result<Option<Evidence>, Halt> {
+        let ruling = walk::all(
+            referee,
+            &self.machine.model,
+            &self.search,
+            self.machine.program.alarm,
+        );
+        self.report.claims[index].most = referee.most();
+        self.require_names(case)?;
+        match ruling? {
+            Ruling::Stops(found) => self.stopped((index, case), referee, found),
+            Ruling::Passes => self.passed(index, case, referee),
+            Ruling::Unsure(reason) => {
+                self.report.claims[index].doubt(&reason);
+                Ok(None)
+            }
+        }
     }
 
     pub(in crate::verdict) fn describe(&mut self) -> Result<(), Halt> {
@@ -140,7 +151,7 @@ impl Check<'_, '_> {
         };
         let sequel = referee.sequel(&machine.model, search, found.state, machine.program.alarm)?;
         picks.extend(moves::along(search, &sequel));
-        Evidence::of(machine, self.options, case, &picks, found.words)
+        Evidence::of(machine, self.options, case, (&picks, None), found.words)
     }
 
     /// Decides a claim whose referee has stopped no history.
@@ -175,24 +186,26 @@ impl Check<'_, '_> {
         }
         let lack = match &case.unreached {
             Some(action) => Some(format!("reaches {action}")),
-            None if case.is_existential => Some("has them there at the same time".to_owned()),
             None => referee.lack(&self.machine.model),
         };
+        let is_cut_short = claim.is_question() && self.has_failure();
         let claimed = &mut self.report.claims[index];
         (claimed.status, claimed.explanation) = match lack {
             _ if self.search.limit.is_some() => (Status::Unknown, None),
             None => {
-                let untested = referee.untested(&self.machine.model);
-                claimed.is_untested = untested.is_some();
-                (
-                    Status::Holds,
-                    untested.map(|reason| format!("Nothing tests this here: {reason}.")),
-                )
+                claimed.hold(referee.untested(&self.machine.model));
+                return Ok(None);
             }
             Some(lack) if self.search.was_cut => (
                 Status::Unknown,
                 Some(format!(
                     "The check cannot tell: no history within the bounds {lack}."
+                )),
+            ),
+            Some(lack) if is_cut_short => (
+                Status::Unknown,
+                Some(format!(
+                    "The check cannot tell: no history {lack} before a process fails."
                 )),
             ),
             Some(lack) => (Status::Violated, Some(format!("No history {lack}."))),

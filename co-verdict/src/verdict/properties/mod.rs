@@ -3,6 +3,7 @@
 pub mod charge;
 pub mod claims;
 pub mod endless;
+mod formulas;
 
 use self::charge::Charge;
 use self::endless::{MustEnd, Violation};

@@ -25,8 +25,8 @@ struct Suspicion {
     charge: Charge,
     /// The number of moves before those that repeat.
     cycle_start: Option<usize>,
-    /// The position of the claim, if it is one of starvation, whose words need the cycle.
-    starves: Option<usize>,
+    /// The position of the claim, if it is one.
+    claim: Option<usize>,
 }
 
 impl Suspicion {
@@ -34,7 +34,7 @@ impl Suspicion {
         Suspicion {
             charge: Charge::new(property, explanation),
             cycle_start: None,
-            starves: None,
+            claim: None,
         }
     }
 }
@@ -48,33 +48,39 @@ pub fn violations(
     followers: Followers,
 ) -> Result<Vec<Counterexample>, Halt> {
     let mut suspicions = of_last_state(ahead, trace);
-    suspicions.extend(followers.charges(options).map(|charge| Suspicion {
-        charge,
+    suspicions.extend(followers.broken().map(|(index, words)| Suspicion {
+        charge: Charge::of_claim(&options.claims.all[index], words),
         cycle_start: None,
-        starves: None,
+        claim: Some(index),
     }));
-    // A deadlock says it all.
-    if trace.can_move || trace.facts.is_finished {
-        suspicions.extend(of_cycles(ahead, options, trace)?);
-    }
+    let mut endless = of_cycles(ahead, options, trace)?;
+    // A deadlock says it all, and a claim is broken only once.
+    endless.retain(|new| match new.claim {
+        Some(index) if ahead.outlook.cases[index].atoms.is_some() => {
+            suspicions.iter().all(|known| known.claim != new.claim)
+        }
+        _ => trace.can_move || trace.facts.is_finished,
+    });
+    suspicions.extend(endless);
+
     let machine = &mut ahead.machine;
     let mut found = Vec::new();
     for Suspicion {
         mut charge,
         cycle_start,
-        starves,
+        claim,
     } in suspicions
     {
         let Some(mut trace) = confirmed(machine, options, moves.to_vec(), cycle_start)? else {
             break;
         };
-        if let Some(index) = starves {
-            charge = Charge::of_starvation(
-                &options.claims.all[index],
-                &machine.model,
-                charge.victims,
-                &trace,
-            );
+        if let Some(index) = claim {
+            let (claim, model) = (&options.claims.all[index], &machine.model);
+            if let Some(words) = ahead.outlook.cases[index].words(model, &trace) {
+                charge = Charge::of_claim(claim, words);
+            } else if cycle_start.is_some() {
+                charge = Charge::of_starvation(claim, model, charge.victims, &trace);
+            }
         }
         found.push(charge.counterexample(machine, &mut trace, options.fairness));
     }
@@ -109,7 +115,7 @@ fn of_cycles(
     let Some(entry) = ahead
         .outlook
         .find(&trace.last)
-        .filter(|_| !judged.is_empty() || machine.program.needs.progress)
+        .filter(|_| !judged.is_empty() || machine.program.needs.orders)
     else {
         return Ok(Vec::new());
     };
@@ -145,7 +151,7 @@ fn of_cycles(
                 suspicions.push(Suspicion {
                     charge,
                     cycle_start,
-                    starves: None,
+                    claim: None,
                 });
             }
         }
@@ -156,19 +162,22 @@ fn of_cycles(
             .zip(&ahead.outlook.cases)
             .enumerate()
         {
-            if suspicions.iter().all(|known| known.starves != Some(index))
-                && let Some(lasso) = starvation(&mut liveness, machine, claim, case)?
-            {
-                let charge = Charge {
-                    victims: lasso.victims,
-                    ..Charge::new(Property::Claim, None)
-                };
-                suspicions.push(Suspicion {
-                    charge,
-                    cycle_start: Some(start),
-                    starves: Some(index),
-                });
+            if suspicions.iter().any(|known| known.claim == Some(index)) {
+                continue;
             }
+            let victims = if case.is_broken_by(&machine.model, trace, start) && liveness.is_fair() {
+                Some(Vec::new())
+            } else {
+                starvation(&mut liveness, machine, claim, case)?.map(|lasso| lasso.victims)
+            };
+            suspicions.extend(victims.map(|victims| Suspicion {
+                charge: Charge {
+                    victims,
+                    ..Charge::new(Property::Claim, None)
+                },
+                cycle_start: Some(start),
+                claim: Some(index),
+            }));
         }
     }
     suspicions.sort_by_key(|suspicion| suspicion.charge.property);

@@ -77,7 +77,7 @@ pub fn options_for_stepping(
         options.memory = schedule.memory;
         options.grain = schedule.grain;
         options.rules = follow_schedule(program, given.monitors, text)?.rules;
-        if program.needs.arrivals || program.needs.races {
+        if program.needs.orders || program.needs.races {
             // Such a claim is judged by all states, and the schedule may be about it.
             (options.max_states, options.max_work) =
                 (given.max_states.or(Some(MOST_IN_FULL as u64)), None);
@@ -209,7 +209,7 @@ impl<'a> Stepping<'a> {
         let Lookahead {
             machine, outlook, ..
         } = &mut self.ahead;
-        let Some(mut trace) = trace::follow(machine, moves.to_vec(), None, Detail::Path)? else {
+        let Some(mut trace) = trace::follow(machine, moves.to_vec(), None, Detail::Steps)? else {
             return Ok(None);
         };
         trace.conclude(machine, &[]);
@@ -218,12 +218,12 @@ impl<'a> Stepping<'a> {
         let mut choices = Vec::new();
         for (position, traced) in successors.traces.iter().enumerate() {
             let mut steps = steps::tell(&machine.model, &trace.last, &traced.events);
-            let (mover, after) = (successors.moves[position].mover, successors.state(position));
+            let (step, after) = (successors.moves[position], successors.state(position));
             let broken = followers.broken_by(
                 &machine.model,
                 outlook,
                 self.options,
-                (&trace.last, mover),
+                (&trace.last, step),
                 after,
             );
             choices.push(Choice {

@@ -1,6 +1,9 @@
 //! The steps that claims add: arrivals, and the starts and ends of actions.
 //!
-//! A listing says where those are, by marks. In Rust the actions are the sections.
+//! A listing says where those are, by marks. In Rust the actions are the sections. `labels` adds
+//! the steps of formulas.
+
+mod labels;
 
 use cobegin_claims::Value;
 use cobegin_runtime::seam::{Mark, Obstacle, Operand, Refusal, Section};
