@@ -5,7 +5,7 @@ use std::time::Duration;
 use cobegin::__private::replay_with;
 use cobegin::Status::{Holds, Violated};
 use cobegin::prelude::*;
-use cobegin::{Check, Property, Reduce, Status};
+use cobegin::{Check, Fairness, Property, Reduce, Status};
 
 fn claiming(claims: &[&str]) -> Check {
     let check = Check::new().timeout(Duration::from_secs(120));
@@ -148,4 +148,108 @@ fn a_claim_that_cannot_be_judged_is_an_error() {
 )]
 fn the_attribute_takes_claims() {
     program! { co reading(read) || critical(write) oc }
+}
+
+#[test]
+fn formulas_see_the_labels_of_each_kind_of_statement() {
+    let program = || {
+        program! {
+            int x = 0;
+            sem s = 1, go = 0;
+            process A {
+                declares: int own = x;
+                test: if (own == 0) { x = 1; }
+                rounds: for [k = 1 to 2] { lock: P(s); both: { x = x + 1; V(s); } }
+                V(go);
+                spin: while (x < 9) skip;
+                last: skip
+            }
+            process B {
+                while (x == 0) idle: skip;
+                P(go);
+                again: loop { <x++;> if (x == 9) break; }
+            }
+        }
+    };
+    assert_statuses(
+        program,
+        &[
+            ("at(declares) until at(test)", Holds),
+            ("always (at(test) -> x == 0)", Holds),
+            ("at(rounds) leads to at(A, lock)", Holds),
+            ("always (at(both) <-> s == 0)", Holds),
+            ("always (at(spin) -> (at(spin) until at(last)))", Holds),
+            ("eventually (at(B, again) and x == 8)", Holds),
+            ("eventually always at(last)", Violated),
+            ("always not at(idle)", Violated),
+            ("finally (x == 9 and s == 1)", Holds),
+            ("possible finally x == 8", Violated),
+        ],
+    );
+}
+
+#[test]
+fn a_program_states_its_formulas_itself() {
+    let program = || {
+        program! {
+            bool on, seen;
+            process Lamp { while (true) { on = true; on = false; } }
+            temporal(eventually seen);
+            process Moth { <await (on) seen = true;> }
+            temporal([] <> on);
+        }
+    };
+    for (fairness, status) in [(Fairness::Weak, Violated), (Fairness::Strong, Holds)] {
+        let check = claiming(&[]).fairness(fairness);
+        let report = check.run(program).unwrap();
+        let found = Vec::from_iter(
+            report
+                .claims
+                .iter()
+                .map(|claim| (&claim.say[..], claim.status)),
+        );
+        assert_eq!(found, [("eventually seen", status), ("[] <> on", Holds)]);
+        for found in &report.counterexamples {
+            let replayed = replay_with(&check, program, &found.history.schedule).unwrap();
+            assert_eq!(replayed.claims[0].explanation, found.explanation);
+        }
+    }
+}
+
+#[test]
+fn a_function_called_temporal_is_still_called() {
+    fn temporal(is_so: bool) {
+        assert!(is_so);
+    }
+    let report = claiming(&[]).run(|| {
+        program! { int until = 1; temporal(until > 1 or until <> 1); }
+    });
+    assert!(report.unwrap().violates(Property::Assertions));
+}
+
+#[test]
+fn a_formula_on_what_rust_lacks_is_refused() {
+    let program = || {
+        program! { int x; co here: x = 1 || write(x) oc }
+    };
+    for (claim, words) in [
+        (
+            "always y == 0",
+            "the shared variable `y`, and the program has `x`",
+        ),
+        (
+            "eventually at(there)",
+            "the label `there`, and the program has `here`",
+        ),
+    ] {
+        let refusal = claiming(&[claim]).run(program).unwrap_err().to_string();
+        assert!(refusal.contains(words), "{refusal}");
+    }
+    assert_statuses(
+        program,
+        &[
+            ("output matches \"0|1\"", Holds),
+            ("output matches \"1\"", Violated),
+        ],
+    );
 }

@@ -45,6 +45,33 @@ fn each_variant_violates_just_what_it_should_and_its_counterexamples_replay() {
     }
 }
 
+#[test]
+fn mutual_exclusion_as_a_formula_gives_the_same_verdict() {
+    let mut verdicts = BTreeSet::new();
+    for (line, _) in variants()
+        .into_iter()
+        .filter(|(line, _)| LOCKS.iter().any(|name| line.starts_with(name)))
+    {
+        let report = checked(&format!("{line} --claim [](in(critical)<=1)"));
+        let status = &report["claims"][0]["status"];
+        assert_eq!(*status, report["properties"]["mutual-exclusion"], "{line}");
+        verdicts.insert(status.to_string());
+    }
+    assert_eq!(verdicts.len(), 2);
+}
+
+/// The examples of a critical section.
+const LOCKS: [&str; 8] = [
+    "bakery",
+    "dekker",
+    "dijkstra_attempts",
+    "disable_interrupts",
+    "peterson",
+    "spin_locks",
+    "ticket",
+    "tie_breaker",
+];
+
 /// The examples that are Rust, or whose listings hold Rust of their own.
 const WITH_RUST: [&str; 12] = [
     "bag_of_tasks",

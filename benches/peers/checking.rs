@@ -22,7 +22,7 @@ fn filter(n: usize) {
                         while (stage[rival] >= at and victim[at] == i) skip;
                 }
                 critical;
-                stage[i] = 0;
+                leaves: stage[i] = 0;
             }
         }
     }
@@ -105,6 +105,24 @@ pub fn entry() {
     compare(
         "filter lock, n=4, eventual entry",
         Target::Speed(10.0),
+        9,
+        || seconds(ours),
+        || verifier.search(200_000, Duration::MAX).unwrap().seconds,
+    );
+}
+
+pub fn formula() {
+    if spin::is_missing() {
+        return;
+    }
+    let verifier = Verifier::build("filter", 4, Claim::Entry);
+    let check = Check::new()
+        .safety_only()
+        .claim("[] <> at(Contender[0], leaves)");
+    let ours = || assert!(check.run(|| filter(4)).unwrap().holds(Property::Claim));
+    compare(
+        "filter lock, n=4, one formula",
+        Target::Speed(4.0),
         9,
         || seconds(ours),
         || verifier.search(200_000, Duration::MAX).unwrap().seconds,

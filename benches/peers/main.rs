@@ -28,7 +28,7 @@ fn main() {
             _ => running::child(work, size),
         });
     }
-    let sections: [(&str, fn()); 19] = [
+    let sections: [(&str, fn()); 20] = [
         ("mergesort", running::mergesort),
         ("cells", running::cells),
         ("matrix", running::matrix),
@@ -41,6 +41,7 @@ fn main() {
         ("locks", library::locks),
         ("safety", checking::safety),
         ("entry", checking::entry),
+        ("formula", checking::formula),
         ("models", models::against_spin),
         ("command", models::command),
         ("audit", checking::audit),

@@ -21,6 +21,7 @@ impl Block {
     pub fn of_value(span: Span, expr: Expr, source: Source) -> Block {
         let stmt = Stmt {
             attrs: TokenStream::new(),
+            label: None,
             source,
             kind: StmtKind::Expr(expr, Value::Kept),
         };
@@ -35,6 +36,7 @@ impl Block {
 #[derive(Clone)]
 pub struct Stmt {
     pub attrs: TokenStream,
+    pub label: Option<Ident>,
     pub source: Source,
     pub kind: StmtKind,
 }
@@ -89,6 +91,8 @@ pub enum StmtKind {
     Invariant(Expr),
     Bound(Expr),
     Reach(Ident),
+    /// `temporal(F)`, with the text of the formula.
+    Temporal(String),
     LeadsTo {
         from: Ident,
         to: Ident,

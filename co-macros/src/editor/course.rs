@@ -54,6 +54,7 @@ impl Sketcher {
             | StmtKind::Barrier
             | StmtKind::Noncritical(None)
             | StmtKind::Reach(_)
+            | StmtKind::Temporal(_)
             | StmtKind::LeadsTo { .. } => TokenStream::new(),
         }
     }

@@ -139,6 +139,7 @@ fn statement(
             span,
             Stmt {
                 attrs,
+                label: None,
                 source,
                 kind,
             },

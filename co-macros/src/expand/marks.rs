@@ -9,7 +9,7 @@ use quote::quote;
 use super::Expander;
 use super::tokens::group;
 use crate::ast::word;
-use crate::resolve::tree::{Block, LoopShape, Passes, Section, Stmt, StmtKind};
+use crate::resolve::tree::{Block, Expr, LoopShape, Passes, Section, Stmt, StmtKind};
 
 /// How many of each sign a frame's code has shown so far.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -71,6 +71,21 @@ impl Signed {
 impl Signs {
     pub fn has_section_since(self, before: Signs) -> bool {
         self.sections != before.sections || self.looped_sections != before.looped_sections
+    }
+}
+
+/// A guard that keeps a process at a label.
+pub fn labelled(label: &Ident) -> TokenStream {
+    let name = word(label);
+    code!(label.span() => __co::Labelled::start(#name))
+}
+
+/// The test of a branch or a loop, at whose label the process is while it makes that test.
+pub fn labelled_test(label: Option<&Ident>, test: &Expr, code: TokenStream) -> TokenStream {
+    match label.map(|label| (label.span(), labelled(label))) {
+        None => code,
+        Some(_) if test.has_let() => code,
+        Some((span, start)) => code!(span => ({ let __label = #start; #code })),
     }
 }
 
@@ -198,6 +213,7 @@ impl Expander {
             StmtKind::Critical(None, _) => quote!(Critical),
             StmtKind::Critical(Some(Section { name, .. }), _) => quote!(Section(#name)),
             StmtKind::Invariant(_) => quote!(Invariant),
+            StmtKind::Temporal(text) => quote!(Temporal(#text)),
             StmtKind::Reach(point) => {
                 let point = word(point);
                 quote!(Reach(#point))
@@ -220,7 +236,7 @@ impl Expander {
         self.add_claim(&kind, source.span, &source.text);
     }
 
-    fn add_claim(&mut self, kind: &TokenStream, span: Span, text: &str) {
+    pub fn add_claim(&mut self, kind: &TokenStream, span: Span, text: &str) {
         if !self.is_copy {
             let site = self.site_at(span, text);
             let claim = code!(span => __co::Claim { kind: __co::ClaimKind::#kind, site: #site });

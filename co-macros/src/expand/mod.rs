@@ -54,6 +54,8 @@ struct Expander {
     closure: Option<Vec<Announcement>>,
     /// Whether this is the copy of a loop that only a run executes.
     is_copy: bool,
+    /// The label of the `if` or the loop that is expanded next.
+    label_of_test: Option<Ident>,
     /// The claims so far of the listing or function that is being expanded.
     claims: Vec<TokenStream>,
     /// The statements so far, each with its file.

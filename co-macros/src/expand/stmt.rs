@@ -18,9 +18,50 @@ impl Expander {
     pub fn statement(&mut self, stmt: &Stmt, mark: &mut Ident) -> TokenStream {
         let outer_forks = self.here().forks.clone();
         let forks = stmt.opens_forks.then(|| self.open_forks(stmt.source.span));
-        let code = self.statement_proper(stmt, mark);
+        let code = match &stmt.label {
+            Some(label) => self.labelled(stmt, label, mark),
+            None => self.statement_proper(stmt, mark),
+        };
         self.here().forks = outer_forks;
         quote!(#forks #code)
+    }
+
+    fn labelled(&mut self, stmt: &Stmt, label: &Ident, mark: &mut Ident) -> TokenStream {
+        let (span, name) = (stmt.source.span, word(label));
+        self.add_claim(&quote!(Label(#name)), span, heading(stmt));
+        self.heavy += 1;
+        let has_test = match &stmt.kind {
+            StmtKind::Expr(
+                Expr {
+                    kind: ExprKind::If(conditional),
+                    ..
+                },
+                _,
+            ) => !conditional.test.has_let(),
+            StmtKind::Expr(
+                Expr {
+                    kind: ExprKind::Loop(_),
+                    ..
+                },
+                _,
+            ) => true,
+            _ => false,
+        };
+        self.label_of_test = has_test.then(|| label.clone());
+        let code = self.statement_proper(stmt, mark);
+        let (guard, start) = (self.fresh("label"), marks::labelled(label));
+        if has_test {
+            code
+        } else if stmt.gives_value() {
+            code!(span => let #guard = #start; #code)
+        } else {
+            code!(span =>
+                let #guard = #start;
+                #code
+                #[allow(unreachable_code)]
+                ::core::mem::drop(#guard);
+            )
+        }
     }
 
     fn statement_proper(&mut self, stmt: &Stmt, mark: &mut Ident) -> TokenStream {
@@ -171,6 +212,7 @@ impl Expander {
                 quote_spanned!(span => #code;)
             }
             StmtKind::Skip => code!(span => __co::skip();),
+            StmtKind::Temporal(_) => code!(span => {};),
             StmtKind::Critical(section, body) => {
                 self.critical(section.as_ref(), body.as_ref(), span, mark)
             }

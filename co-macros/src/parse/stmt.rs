@@ -1,6 +1,6 @@
 //! Statements: where each ends, and which family of constructs it belongs to.
 
-use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Group, Ident, TokenStream, TokenTree};
 use syn::{Error, Result};
 
 use super::Parser;
@@ -94,14 +94,34 @@ impl Parser {
     pub fn stmt(&mut self) -> Result<Stmt> {
         self.nested(|parser| {
             let attrs = parser.attributes();
+            let label = parser.statement_label();
             let start = parser.at;
             let kind = parser.stmt_kind(&attrs)?;
             Ok(Stmt {
                 attrs,
+                label,
                 source: parser.source(start),
                 kind,
             })
         })
+    }
+
+    /// Takes the `name:` before a statement.
+    fn statement_label(&mut self) -> Option<Ident> {
+        let Some(TokenTree::Ident(name)) = self.peek().cloned() else {
+            return None;
+        };
+        // `x: int = 0` is a slip for a declaration, and gets the error for that.
+        let declares = self
+            .word_at(2)
+            .is_some_and(|word| nearest_type(&word).is_some() && !self.is_declared(&word))
+            && matches!(self.op_at(3), Some("=" | ":=" | ";"));
+        let is_label = self.op_at(1) == Some(":")
+            && self.tokens.len() > self.at + 2
+            && !declares
+            && !super::rust::is_keyword(&name.to_string());
+        self.at += if is_label { 2 } else { 0 };
+        is_label.then_some(name)
     }
 
     fn stmt_kind(&mut self, attrs: &TokenStream) -> Result<StmtKind> {

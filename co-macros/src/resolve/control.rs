@@ -181,7 +181,7 @@ impl Resolver {
         let only_skips = body
             .stmts
             .iter()
-            .all(|stmt| matches!(stmt.kind, StmtKind::Skip));
+            .all(|stmt| matches!(stmt.kind, StmtKind::Skip) && stmt.label.is_none());
         let is_busy = step.is_none() && only_skips;
         if is_busy {
             self.forbid_in_action(source.span, "wait in a busy loop");

@@ -26,6 +26,7 @@ impl Resolver {
             let first_use = self.uses.len();
             stmts.push(Stmt {
                 attrs: stmt.attrs.clone(),
+                label: stmt.label.clone(),
                 source: stmt.source.clone(),
                 first_own: self.next_id,
                 opens_forks: false,
@@ -46,6 +47,7 @@ impl Resolver {
         self.here().may_fork = could_fork;
         Some(Stmt {
             attrs: stmt.attrs.clone(),
+            label: stmt.label.clone(),
             source: stmt.source.clone(),
             first_own,
             uses: self.uses[first_use..].to_vec(),
@@ -101,6 +103,7 @@ impl Resolver {
             Written::Invariant(condition) => StmtKind::Invariant(self.observer(condition)),
             Written::Bound(condition) => StmtKind::Bound(self.observer(condition)),
             Written::Reach(point) => StmtKind::Reach(point.clone()),
+            Written::Temporal(text) => StmtKind::Temporal(text.clone()),
             Written::LeadsTo { from, to } => {
                 let file = self.files.of(span);
                 StmtKind::LeadsTo {

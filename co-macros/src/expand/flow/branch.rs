@@ -6,7 +6,7 @@ use quote::{quote, quote_spanned};
 use crate::ast::Pattern;
 use crate::expand::Expander;
 use crate::expand::loans::Construct;
-use crate::expand::marks::with_withdrawals;
+use crate::expand::marks::{labelled_test, with_withdrawals};
 use crate::expand::tokens::group;
 use crate::resolve::tree::{Branch, Exit, Expr, If, MatchArm, Served};
 
@@ -42,7 +42,8 @@ impl Expander {
             otherwise,
         } = conditional;
         let position = self.loans.position();
-        let condition = self.test(test);
+        let label = self.label_of_test.take();
+        let condition = labelled_test(label.as_ref(), test, self.test(test));
         let head = self.loans.head(position, Construct::Choice);
         let mut branches = Vec::new();
         for branch in std::iter::once(then).chain(otherwise) {

@@ -34,8 +34,9 @@ impl Expander {
 
     fn with_plain_copy(&mut self, looping: &Loop) -> TokenStream {
         let heavy = self.heavy;
+        let has_label = self.label_of_test.is_some();
         let folded = self.one_loop(looping);
-        let is_light = self.heavy == heavy;
+        let is_light = self.heavy == heavy && !has_label;
         self.heavy = heavy + 1;
         if !is_light || !self.is_folding() {
             return folded;
@@ -48,21 +49,29 @@ impl Expander {
     }
 
     fn one_loop(&mut self, looping: &Loop) -> TokenStream {
+        let point = self.label_of_test.take();
+        let point = point.as_ref();
         match &looping.head {
-            Head::For(pattern, domain) => self.for_loop(looping, pattern, domain),
+            Head::For(pattern, domain) => self.for_loop(looping, point, pattern, domain),
             Head::Repeat(repetition) => {
                 let Some(init) = &repetition.init else {
-                    return self.repetition(looping, repetition);
+                    return self.repetition(looping, point, repetition);
                 };
                 let (take, mark) = self.mark();
                 let init = self.statements(init, &mark);
-                let rounds = self.repetition(looping, repetition);
+                let rounds = self.repetition(looping, point, repetition);
                 code!(looping.source.span => { #take #init #rounds })
             }
         }
     }
 
-    fn for_loop(&mut self, looping: &Loop, pattern: &Pattern, domain: &Domain) -> TokenStream {
+    fn for_loop(
+        &mut self,
+        looping: &Loop,
+        point: Option<&Ident>,
+        pattern: &Pattern,
+        domain: &Domain,
+    ) -> TokenStream {
         let span = looping.source.span;
         let label = label(looping);
         let pattern = &pattern.tokens;
@@ -79,7 +88,8 @@ impl Expander {
         let body = self.in_branch(&head, bindings, |this| this.block(body, &mark));
         let is_counted = matches!(domain, Domain::Steps { .. });
         let use_counter = is_counted.then(|| code!(span => let _ = #pattern;));
-        let body = code!(span => #use_counter #going_on #keep #body;);
+        let point = passed(point);
+        let body = code!(span => #use_counter #going_on #keep #point #body;);
         let LoopMarks {
             start,
             round: tries,
@@ -121,7 +131,12 @@ impl Expander {
     }
 
     /// `loop`, `while`, and the loop of `for (init; test; step)`.
-    fn repetition(&mut self, looping: &Loop, repetition: &Repetition) -> TokenStream {
+    fn repetition(
+        &mut self,
+        looping: &Loop,
+        point: Option<&Ident>,
+        repetition: &Repetition,
+    ) -> TokenStream {
         let Loop { source, shape, .. } = looping;
         let span = source.span;
         let is_busy = repetition.is_busy;
@@ -134,7 +149,10 @@ impl Expander {
         });
         let start = Start::of_round(*shape, source, &mark);
         let position = self.loans.position();
-        let (head, condition) = self.announced(&start, |this| test.map(|test| this.test(test)));
+        let (head, condition) = self.announced(&start, |this| {
+            test.map(|test| marks::labelled_test(point, test, this.test(test)))
+        });
+        let point = passed(point.filter(|_| test.is_none_or(Expr::has_let)));
         let loans = self.loans.head(position, Construct::While);
         let stores = self.loans.before_test(&loans);
         let round = match test {
@@ -176,9 +194,15 @@ impl Expander {
         let label = label(looping);
         code!(span => {
             #take #start #endless #spin #again
-            #label loop { #stores #poll #step #head #count #tries #round }
+            #label loop { #stores #poll #step #head #count #tries #point #round }
         })
     }
+}
+
+/// Passes the `name:` of a loop, in a round that has no plain test.
+fn passed(point: Option<&Ident>) -> Option<TokenStream> {
+    let start = marks::labelled(point?);
+    Some(quote!(::core::mem::drop(#start);))
 }
 
 /// The loop's label with its colon, if it has one.

@@ -16,6 +16,7 @@ pub fn outlined<'a>(stmt: &Stmt, text: &'a str) -> Option<&'a str> {
         | StmtKind::Resource(_)
         | StmtKind::Invariant(_)
         | StmtKind::Bound(_)
+        | StmtKind::Temporal(_)
         | StmtKind::LeadsTo { .. } => None,
         _ => Some(text),
     }

@@ -192,6 +192,7 @@ fn repeat_while(body: Block, test: Test) -> Loop {
     } else {
         let statement = |kind| Stmt {
             attrs: TokenStream::new(),
+            label: None,
             source: source.clone(),
             kind: StmtKind::Expr(Expr { span, kind }, Value::Dropped),
         };

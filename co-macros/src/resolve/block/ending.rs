@@ -25,6 +25,7 @@ pub fn seal_endless_loops(body: &mut Block) {
     }
     let unreachable = Stmt {
         attrs: proc_macro2::TokenStream::new(),
+        label: None,
         source: last.source.clone(),
         first_own: last.first_own,
         uses: Vec::new(),

@@ -138,7 +138,10 @@ fn is_processes(stmt: &ast::Stmt) -> bool {
 pub fn is_property(stmt: &ast::Stmt) -> bool {
     matches!(
         stmt.kind,
-        StmtKind::Invariant(_) | StmtKind::Bound(_) | StmtKind::LeadsTo { .. }
+        StmtKind::Invariant(_)
+            | StmtKind::Bound(_)
+            | StmtKind::LeadsTo { .. }
+            | StmtKind::Temporal(_)
     )
 }
 
@@ -168,7 +171,7 @@ fn properties_of_processes<'a>(
     for stmt in following {
         late.extend(stmt.declared_names().into_iter().map(word));
         // The points of a `leads_to` are no variables.
-        let needs_late = !matches!(stmt.kind, StmtKind::LeadsTo { .. })
+        let needs_late = !matches!(stmt.kind, StmtKind::LeadsTo { .. } | StmtKind::Temporal(_))
             && late.iter().any(|name| stmt.source.mentions(name));
         if is_property(stmt) && !needs_late {
             properties.push(stmt);

@@ -101,6 +101,7 @@ impl Resolver {
 fn line(source: &Source, first_own: BindingId, uses: &[BindingId], kind: StmtKind) -> Line {
     let stmt = Stmt {
         attrs: TokenStream::new(),
+        label: None,
         source: source.clone(),
         first_own,
         uses: uses.to_vec(),

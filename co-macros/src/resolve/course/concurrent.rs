@@ -70,6 +70,7 @@ impl Resolver {
         let arms = self.start(source.span, started);
         Stmt {
             attrs: TokenStream::new(),
+            label: None,
             source,
             first_own,
             uses: self.uses[first_use..].to_vec(),

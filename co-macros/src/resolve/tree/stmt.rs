@@ -75,6 +75,7 @@ pub struct Line {
 #[derive(Clone)]
 pub struct Stmt {
     pub attrs: TokenStream,
+    pub label: Option<Ident>,
     pub source: Source,
     /// The bindings from this one on are made by the statement itself.
     pub first_own: BindingId,
@@ -119,6 +120,7 @@ pub enum StmtKind {
     Invariant(Observer),
     Bound(Observer),
     Reach(Ident),
+    Temporal(String),
     LeadsTo {
         from: Ident,
         to: Ident,
