@@ -1,5 +1,6 @@
 //! A judgement as text: the checker's report, and what a listing adds to it.
 
+use cobegin_check::options::Property;
 use cobegin_listing::{
     Assumption, Crowding, Diagnostic, Facts, Judgement, Mend, Messages, Unchecked,
 };
@@ -159,7 +160,7 @@ fn races(report: &Report, style: &Style<'_>) -> Part {
 fn unchecked(all: &[Unchecked], style: &Style<'_>) -> Part {
     const HEADING: &str = "Not checked:";
     let items: Vec<String> = all.iter().map(ToString::to_string).collect();
-    let facts: Vec<String> = all.iter().map(|item| item.fact.to_owned()).collect();
+    let facts: Vec<String> = all.iter().map(|item| item.fact.clone()).collect();
     let together = style.paragraph(0, &format!("{HEADING} {}", facts.join(" ")));
     let part = Part::new(list(HEADING, &items, items.len(), style));
     with_fewer_items(
@@ -198,6 +199,17 @@ pub fn text(found: &Found, judgement: &Judgement, is_verbose: bool, style: &Styl
         ],
     };
     text::report(report, additions, is_verbose, style)
+}
+
+/// What has gone wrong, by the name of a violated property. `no-deadlock` would read as the
+/// opposite.
+pub fn fault(property: &str) -> String {
+    match property.parse() {
+        Ok(Property::NoDeadlock) => "deadlock".to_owned(),
+        Ok(Property::Assertions) => "failure".to_owned(),
+        Ok(Property::Termination) => "never ends".to_owned(),
+        _ => format!("breaks {property}"),
+    }
 }
 
 /// One line among those of many listings.

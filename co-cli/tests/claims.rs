@@ -15,10 +15,19 @@ fn check(listing: &str, flags: &[&str]) -> Output {
     )
 }
 
-/// Each `>> ` line of a case is a status, a claim, and perhaps after ` => ` some of its explanation.
 #[test]
 fn each_claim_gets_its_status() {
-    for case in cases(include_str!("cases/claims.txt")) {
+    assert_statuses(include_str!("cases/claims.txt"));
+}
+
+#[test]
+fn each_formula_and_question_gets_its_status() {
+    assert_statuses(include_str!("cases/questions.txt"));
+}
+
+/// Each `>> ` line of a case is a status, a claim, and perhaps after ` => ` some of its explanation.
+fn assert_statuses(file: &'static str) {
+    for case in cases(file) {
         let expected = Vec::from_iter(case.phrases.iter().map(|phrase| {
             let (status, rest) = phrase.split_once(' ').unwrap();
             let (claim, words) = rest.split_once(" => ").unwrap_or((rest, ""));

@@ -8,6 +8,7 @@ use cobegin_listing::Exercise;
 use serde_json::Value;
 
 use super::answers::Answer;
+use crate::findings;
 
 /// What the column of the properties is called.
 pub const FAULTS: &str = "deadlock or failure";
@@ -60,25 +61,23 @@ fn text(value: &Value) -> String {
 }
 
 impl Cell {
-    /// What has gone wrong, where this is a violated property. `no-deadlock` would read as the
-    /// opposite.
+    /// What has gone wrong, where this is a violated property.
     pub fn fault(&self) -> String {
-        match self.name.parse() {
-            Ok(Property::NoDeadlock) => "deadlock".to_owned(),
-            Ok(Property::Assertions) => "failure".to_owned(),
-            Ok(Property::Termination) => "never ends".to_owned(),
-            _ => format!("breaks {}", self.name),
-        }
+        findings::fault(&self.name)
     }
 }
 
 impl<'a> Sheet<'a> {
-    pub fn new(exercise: &'a Exercise, rows: Vec<Row<'a>>) -> Self {
-        let claims = exercise
-            .claims
-            .iter()
-            .filter(|claim| !claim.is_property)
-            .collect();
+    pub fn new(exercise: &'a Exercise, mut rows: Vec<Row<'a>>) -> Self {
+        let claims = Vec::from_iter(exercise.claims.iter().filter(|claim| !claim.is_property));
+        // What an answer states of itself counts as its assertions do.
+        for row in &mut rows {
+            let own = row.cells.split_off(claims.len().min(row.cells.len()));
+            row.faults.extend(
+                own.into_iter()
+                    .filter(|cell| cell.status == Status::Violated),
+            );
+        }
         Sheet {
             title: exercise.title.as_deref().unwrap_or("Marks"),
             claims,

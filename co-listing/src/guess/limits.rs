@@ -2,10 +2,13 @@
 
 use std::collections::{HashMap, HashSet};
 
+use cobegin_claims::Claim;
+
 use super::Guesser;
 use super::flows::{DemandKind, Node, Via};
 use crate::notation::Habit;
-use crate::program::{Expr, Limits, Operation, StmtKind, VariableId};
+use crate::program::{Expr, Function, Limits, Operation, StmtKind, VariableId};
+use crate::syntax::ast::Type;
 
 /// The least bound on a queue.
 const SHORTEST: i64 = 2;
@@ -31,6 +34,17 @@ impl Guesser<'_> {
         } else {
             self.processes().max(self.largest_stock()) + 1
         };
+        let exercise = &self.options.exercise;
+        let is_named = |id: VariableId| exercise.names_variable(&self.program.variables[id].name);
+        let mut holders = self.program.variables.iter().filter(|(_, variable)| {
+            variable.ty.is_object() || matches!(variable.ty, Type::Queue(_))
+        });
+        let claimed = self.largest_claimed();
+        let usual = if holders.any(|(id, _)| is_named(id)) {
+            usual.max(claimed)
+        } else {
+            usual
+        };
         let length = self.options.bound.unwrap_or(usual);
         let count = length.max(self.largest_size()) + 1;
         let mut limits = Limits {
@@ -40,14 +54,49 @@ impl Guesser<'_> {
             idle: HashSet::new(),
             idle_count: if is_endless { 0 } else { count },
         };
+        let printed = if exercise.claims.iter().any(Claim::is_on_output) {
+            self.printed()
+        } else {
+            Vec::new()
+        };
+        let is_printed = |id| printed.contains(&id);
         for &id in &self.flows.counters {
-            if self.flows.is_wanted(Node::of(id)) {
+            if is_named(id) || is_printed(id) {
+                limits
+                    .counts
+                    .insert(id, count.max(self.largest_tested(id)).max(claimed));
+            } else if self.flows.is_wanted(Node::of(id)) {
                 limits.counts.insert(id, count.max(self.largest_tested(id)));
             } else {
                 limits.idle.insert(id);
             }
         }
         self.plan.limits = Some(limits);
+    }
+
+    /// A bound past every figure of a formula.
+    fn largest_claimed(&self) -> i64 {
+        let formulas = self
+            .options
+            .exercise
+            .claims
+            .iter()
+            .filter(|claim| claim.is_question());
+        let figures = formulas.flat_map(|claim| claim.mentions().figures);
+        figures.max().map_or(0, |figure| figure.saturating_add(1))
+    }
+
+    /// The variables that stand in a `write`.
+    fn printed(&self) -> Vec<VariableId> {
+        let mut printed = Vec::new();
+        for stmt in self.program.statements() {
+            stmt.visit_exprs(&mut |expr| {
+                if let Expr::Function(Function::Write | Function::Print, _) = expr {
+                    printed.extend(expr.variables());
+                }
+            });
+        }
+        printed
     }
 
     /// The most units that a semaphore starts with.

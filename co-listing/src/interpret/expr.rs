@@ -19,6 +19,17 @@ use crate::syntax::ast::Operator;
 const MOST_PROCESSORS: i64 = 1024;
 
 impl Activation<'_, '_> {
+    /// The text of each operand of a `write`.
+    fn printed(&mut self, operands: &[Expr]) -> Vec<String> {
+        let values = self.values(operands);
+        if values.iter().flat_map(Value::fields).any(Value::is_unknown) {
+            self.sight(super::Sighting::Printed {
+                line: self.site.line,
+            });
+        }
+        values.iter().map(Value::to_string).collect()
+    }
+
     pub(super) fn eval(&mut self, expr: &Expr) -> Value {
         match expr {
             Expr::Literal(id) => self.world.plan.literals[*id].clone(),
@@ -187,17 +198,16 @@ impl Activation<'_, '_> {
                 return Value::Int(choose(range));
             }
             Function::Write => {
-                let values: Vec<String> =
-                    self.values(operands).iter().map(Value::to_string).collect();
-                write(values.join(" "));
+                write(self.printed(operands).join(" "));
             }
             Function::Print if self.world.program.notation.meanings.prints_by_parts => {
                 for operand in operands {
-                    print(format_args!("{}", self.eval(operand)), false);
+                    let text = self.printed(std::slice::from_ref(operand)).concat();
+                    print(format_args!("{text}"), false);
                 }
             }
             Function::Print => {
-                let text: String = self.values(operands).iter().map(Value::to_string).collect();
+                let text = self.printed(operands).concat();
                 print(format_args!("{text}"), false);
             }
             Function::Work(serial) => {

@@ -5,7 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use cobegin_runtime::action::Action;
 use cobegin_runtime::action::timing::{Spin, skip};
 use cobegin_runtime::process::fork::Scope as Lending;
-use cobegin_runtime::property::marks::{self, Critical, Followed, mark};
+use cobegin_runtime::property::marks::{self, Critical, Followed, Labelled, mark};
 use cobegin_runtime::property::observer::Observer;
 use cobegin_runtime::run::poll;
 use cobegin_runtime::seam::{Fold, Kind, Mark, Mode, Role, Site};
@@ -46,6 +46,7 @@ impl<'w> Activation<'_, 'w> {
                 }
             };
             self.begin(stmt);
+            drop(self.label(stmt));
             if observers == MOST_OBSERVERS {
                 return self.refuse(&format!(
                     "a block can have at most {MOST_OBSERVERS} invariants and bounds; join some \
@@ -97,6 +98,12 @@ impl<'w> Activation<'_, 'w> {
         });
     }
 
+    /// The process is at the statement's label for as long as this lives.
+    fn label(&self, stmt: &Stmt) -> Option<Labelled> {
+        stmt.label
+            .map(|label| Labelled::start(self.world.lasting.label(label)))
+    }
+
     fn statement(&mut self, stmt: &'w Stmt) -> Flow {
         if self.key.on {
             self.world.sightings.reach(&stmt.site);
@@ -114,6 +121,7 @@ impl<'w> Activation<'_, 'w> {
             _ => {}
         }
         self.begin(stmt);
+        let label = self.label(stmt);
         match &stmt.kind {
             StmtKind::Skip => skip(),
             StmtKind::Action(operands) => _ = self.work(self.site, operands),
@@ -129,6 +137,7 @@ impl<'w> Activation<'_, 'w> {
                 otherwise,
             } => {
                 let branch = if self.test(test) { then } else { otherwise };
+                drop(label);
                 return self.block(branch);
             }
             StmtKind::Break => return Flow::Break,
@@ -306,9 +315,11 @@ impl<'w> Activation<'_, 'w> {
             // A quantifier's last test starts no round.
             let signs = looping.signs;
             pass_round(signs.filter(|_| !looping.is_counted));
+            let label = this.label(stmt);
             if looping.test.as_ref().is_some_and(|test| !this.test(test)) {
                 return Flow::Next;
             }
+            drop(label);
             pass_round(signs.filter(|_| looping.is_counted));
             if let Some(&needs_work) = this.world.plan.staging.rounds.get(&site.serial) {
                 mark(Mark::Arrive {

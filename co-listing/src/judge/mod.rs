@@ -22,6 +22,7 @@ use std::time::Duration;
 
 use cobegin_check::Host;
 use cobegin_check::options::{Options as CheckOptions, Status, Verdict};
+use cobegin_claims::Phrase;
 use cobegin_verdict::report::Report;
 use cobegin_verdict::suggest_size;
 
@@ -46,14 +47,14 @@ pub struct Crowding {
 /// Something that a verdict does not speak of. It is displayed as both of its sentences.
 pub struct Unchecked {
     /// What that is.
-    pub fact: &'static str,
+    pub fact: String,
     /// What the user can do about it, or why.
     pub advice: Option<&'static str>,
 }
 
 impl fmt::Display for Unchecked {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(self.fact)?;
+        formatter.write_str(&self.fact)?;
         self.advice
             .map_or(Ok(()), |advice| write!(formatter, " {advice}"))
     }
@@ -188,8 +189,15 @@ impl<'a> Judge<'a> {
         let reading = checked.runnable.reading.clone();
         // Servers that can either go on among themselves or all stop have been no mere servers.
         let findings = &checked.report.findings;
+        // Nor is one a server that a claim would see being ended.
+        let is_watched = reading
+            .options
+            .exercise
+            .claims
+            .iter()
+            .any(|claim| claim.is_on_output() || matches!(claim.phrase, Phrase::Temporal(_)));
         if findings.daemons_circle
-            && findings.daemons_rest
+            && (findings.daemons_rest || is_watched)
             && reading.program.traits.has_guessed_servers
         {
             let mut options = reading.options.clone();

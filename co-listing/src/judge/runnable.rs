@@ -54,7 +54,9 @@ impl Runnable {
             options
                 .exercise
                 .mentions()
-                .flat_map(|(mentions, _)| mentions.constants)
+                .flat_map(|(mentions, _)| [mentions.constants, mentions.names])
+                .flatten()
+                .filter(|name| !claims::is_variable(program, name))
                 .map(|name| name.text.clone()),
         );
         check_defines(options, &settable, &mut log);

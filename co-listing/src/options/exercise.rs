@@ -1,8 +1,8 @@
 //! What an exercise asks of every answer.
 
-use cobegin_claims::{Claim, Given, Mentions, Slip, Source};
+use cobegin_claims::{Claim, Given, Mentions, Name, Slip, Source};
 
-use crate::text::spelling::key;
+use crate::text::spelling::{fold, key};
 
 /// What an exercise asks of every answer.
 #[derive(Clone, Default)]
@@ -54,6 +54,31 @@ impl Exercise {
                 .uses()
                 .iter()
                 .any(|used| keys.contains(&key(&used.action.name.text)))
+        })
+    }
+
+    /// Whether a formula names this variable, with or without the name of its monitor.
+    pub(crate) fn names_variable(&self, name: &str) -> bool {
+        let is_it = |written: &&Name| {
+            written
+                .text
+                .rsplit('.')
+                .next()
+                .is_some_and(|last| fold(last) == fold(name))
+        };
+        self.claims
+            .iter()
+            .any(|claim| claim.mentions().names.iter().any(is_it))
+    }
+
+    /// Whether one names this label.
+    pub(crate) fn names_label(&self, label: &str) -> bool {
+        self.claims.iter().any(|claim| {
+            claim
+                .mentions()
+                .labels
+                .iter()
+                .any(|(_, name)| name.is(label))
         })
     }
 

@@ -44,6 +44,8 @@ pub struct Options {
     pub assumed: BTreeSet<Habit>,
     /// `--mend`.
     pub mends: bool,
+    /// `--outline`.
+    pub checks_outline: bool,
     /// `--exercise`, `--claim` and `--at-most`.
     pub exercise: Exercise,
     /// Whether the flags are for several listings, so that `-D` may name what this one lacks.
@@ -227,21 +229,29 @@ pub static MEANINGS: &[Flag<Options>] = &[
 ];
 
 /// The flags that claim something of a listing.
-pub static CLAIMS: &[Flag<Options>] = &[Flag {
-    name: "at-most",
-    takes: Takes::Text("NAME=K|LINE=K", |options, value| {
-        let Some((action, most)) = value.rsplit_once('=') else {
-            return Err(format!(
-                "`--at-most {value}` has no number; write `--at-most {value}=1`"
-            ));
-        };
-        let claim = Claim::at_most(action.trim(), number("at-most", most)?);
-        options.exercise.claims.push(claim);
-        Ok(())
-    }),
-    help: "Claims that at most K are in that action at once",
-    default: None,
-}];
+pub static CLAIMS: &[Flag<Options>] = &[
+    Flag {
+        name: "at-most",
+        takes: Takes::Text("NAME=K|LINE=K", |options, value| {
+            let Some((action, most)) = value.rsplit_once('=') else {
+                return Err(format!(
+                    "`--at-most {value}` has no number; write `--at-most {value}=1`"
+                ));
+            };
+            let claim = Claim::at_most(action.trim(), number("at-most", most)?);
+            options.exercise.claims.push(claim);
+            Ok(())
+        }),
+        help: "Claims that at most K are in that action at once",
+        default: None,
+    },
+    Flag {
+        name: "outline",
+        takes: Takes::Nothing(|options| options.checks_outline = true),
+        help: "Checks the assertions that stand in braces between statements",
+        default: None,
+    },
+];
 
 impl Options {
     pub(crate) fn guesses(&self, habit: Habit) -> bool {

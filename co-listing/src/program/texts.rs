@@ -20,6 +20,8 @@ pub enum Premise {
     Section(LabelId),
     Invariant,
     Reach(LabelId),
+    Label(LabelId),
+    Outline,
     LeadsTo(LabelId, LabelId),
 }
 
@@ -27,7 +29,7 @@ pub enum Premise {
 pub struct Texts {
     /// In the order of their serials.
     quotes: Vec<Quote>,
-    /// The names of points, sections and ports.
+    /// The names of points, labels, sections and ports.
     pub labels: Table<LabelId, String>,
     pub premises: Vec<(Premise, Quote)>,
 }

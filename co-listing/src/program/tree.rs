@@ -157,13 +157,20 @@ pub type Block = Vec<Stmt>;
 pub struct Stmt {
     pub site: Quote,
     pub live: Live,
+    /// Its label, if a formula names that.
+    pub label: Option<LabelId>,
     pub kind: StmtKind,
 }
 
 impl Stmt {
     pub fn new(site: Quote, kind: StmtKind) -> Stmt {
         let live = Live::default();
-        Stmt { site, live, kind }
+        Stmt {
+            site,
+            live,
+            label: None,
+            kind,
+        }
     }
 }
 

@@ -67,7 +67,10 @@ pub fn looping(resolver: &mut Resolver<'_>, looping: &ast::Loop) -> Block {
     let body = in_loop(resolver, |resolver| stmt::block(resolver, &looping.body));
     resolver.unit.loop_tests.truncate(outer);
     let step = in_loop(resolver, |resolver| stmt::block(resolver, &looping.step));
-    let is_busy = step.is_empty() && body.iter().all(|stmt| matches!(stmt.kind, StmtKind::Skip));
+    let is_busy = step.is_empty()
+        && body
+            .iter()
+            .all(|stmt| matches!(stmt.kind, StmtKind::Skip) && stmt.label.is_none());
     if is_busy && let Some(test) = &looping.test {
         resolver.forbid_in_action(test.at, "wait in a busy loop");
     }

@@ -46,6 +46,7 @@ pub struct Resolved {
 struct Resolver<'a> {
     options: &'a Options,
     notation: &'static Notation,
+    labels: &'a ast::Labels,
     /// What the pass before has found.
     known: &'a Census,
     census: Census,
@@ -68,11 +69,16 @@ struct Resolver<'a> {
     site: Quote,
 }
 
-pub fn resolve(listing: &ast::Block, options: &Options, notation: &'static Notation) -> Resolved {
+pub fn resolve(
+    listing: &ast::Block,
+    labels: &ast::Labels,
+    options: &Options,
+    notation: &'static Notation,
+) -> Resolved {
     let mut known = Census::default();
     let mut passes = 1;
     loop {
-        let mut resolver = Resolver::new(options, notation, &known);
+        let mut resolver = Resolver::new(options, notation, labels, &known);
         top::listing(&mut resolver, listing);
         implicit::note_members(&mut resolver);
         let Resolver {
@@ -105,10 +111,16 @@ pub fn resolve(listing: &ast::Block, options: &Options, notation: &'static Notat
 }
 
 impl<'a> Resolver<'a> {
-    fn new(options: &'a Options, notation: &'static Notation, known: &'a Census) -> Self {
+    fn new(
+        options: &'a Options,
+        notation: &'static Notation,
+        labels: &'a ast::Labels,
+        known: &'a Census,
+    ) -> Self {
         Resolver {
             options,
             notation,
+            labels,
             known,
             census: Census::default(),
 

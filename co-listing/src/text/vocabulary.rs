@@ -145,6 +145,12 @@ pub const EASILY_MISSPELT: &[&str] = &["await", "signal", "signal_all", "assert"
 pub const VERB_ENDINGS: Words = Words(&["*ar", "*er", "*ir"]);
 /// Calls that print.
 pub const PRINTING: Words = Words(&["write", "writeln", "print", "println", "printf"]);
+
+/// The words that start work which may be meant to print.
+pub const MAY_PRINT: Words = Words(&[
+    "print", "println", "puts", "putchar", "cout", "output", "display", "echo", "imprimir",
+    "escribir",
+]);
 /// What such a call can be a method of, and still print.
 pub const CONSOLES: Words = Words(&["system"]);
 /// Names before a dot that are no monitor's.

@@ -40,6 +40,7 @@ pub fn resolved(case: &Case) -> String {
     let reading = reading(case);
     let resolved = resolve(
         &reading.parsed.tree,
+        &reading.parsed.labels,
         &reading.options,
         reading.program.notation,
     );

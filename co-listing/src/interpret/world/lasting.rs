@@ -102,6 +102,8 @@ impl Lasting {
             Premise::Critical => ClaimKind::Critical,
             Premise::Section(name) => ClaimKind::Section(self.label(name)),
             Premise::Invariant => ClaimKind::Invariant,
+            Premise::Outline => ClaimKind::Outline,
+            Premise::Label(label) => ClaimKind::Label(self.label(label)),
             Premise::Reach(point) => ClaimKind::Reach(self.label(point)),
             Premise::LeadsTo(from, to) => ClaimKind::LeadsTo {
                 from: self.label(from),

@@ -54,6 +54,8 @@ pub enum Sighting {
     Undecided { line: u32 },
     /// An unknown value has been taken to differ from a sentinel.
     Sentinel { line: u32 },
+    /// A value has been printed that is unknown.
+    Printed { line: u32 },
     /// A variable has grown past its limit.
     Cut { variable: VariableId, line: u32 },
     /// A signal has gone past the end of an array.

@@ -114,6 +114,12 @@ impl Runnable {
                 format!("more arguments of {}", list(&longer)),
             ),
             (untested > 0, counted(untested, "claim") + " untested"),
+            (
+                is_ok
+                    && !self.reading.parsed.stated.assertions.is_empty()
+                    && !self.reading.options.checks_outline,
+                "outline not checked".to_owned(),
+            ),
             (mends > 0, counted(mends, "mend")),
             (doubts > 0, counted(doubts, "warning") + " on the reading"),
             (!guesses.is_empty(), format!("guessed {}", list(&guesses))),

@@ -4,8 +4,10 @@ mod causes;
 mod caveats;
 
 use cobegin_check::options::{Property, Verdict};
+use cobegin_claims::Phrase;
 use cobegin_verdict::report::{Outcome, Report};
 
+use super::reading::Parsed;
 use super::{Crowding, Facts, Judgement, Runnable, Unchecked, survey};
 use crate::interpret::Sighting;
 use crate::message::{At, Code, list};
@@ -13,13 +15,20 @@ use crate::notation::Habit;
 use crate::program::{Origin, StmtKind, UnknownId, Variable, VariableId};
 use crate::syntax::ast::Type;
 
+const NO_PROOF: &str = "Each assertion is tested where it stands, on the states that occur. That \
+    is no proof of the outline's steps: one may be true in all of them, and too weak to imply the \
+    next.";
+
+const NO_OUTLINE: &str = "`--outline` has found no assertion to check; write one between two \
+    statements, as in `{x == 0}`.";
+
 impl Runnable {
     /// Adds an assumption or a warning for each guess that some history has come to rest on.
     pub(super) fn note_sightings(&mut self) {
         for sighting in self.sightings.all() {
             match sighting {
                 Sighting::Chosen(id) => self.note_choice(id),
-                Sighting::Undecided { .. } => {}
+                Sighting::Undecided { .. } | Sighting::Printed { .. } => {}
                 Sighting::Unranked { line } => {
                     let text = "The ranks of this `wait` are unknown, and are taken to be equal.";
                     self.log
@@ -63,6 +72,12 @@ impl Runnable {
             self.warn_of_idle_servers(&report);
         }
 
+        if self.reading.options.checks_outline {
+            let has_outline = !self.reading.parsed.stated.assertions.is_empty();
+            report
+                .notes
+                .push(if has_outline { NO_PROOF } else { NO_OUTLINE }.to_owned());
+        }
         self.revise_causes(&mut report);
         self.note_shrunk_counts(&mut report);
         report.caveats = self.caveats(&report);
@@ -232,25 +247,43 @@ impl Runnable {
         if !self.reading.program.traits.states_properties && !has_phrases {
             all.push(Unchecked {
                 fact: "Whether it does what the exercise asks, such as serving in order or giving \
-                       the right results.",
+                       the right results."
+                    .to_owned(),
                 advice: Some("`--claim`, `--exercise` and `assert(B);` state that."),
             });
         }
         if survey::actions(&self.reading.program).next().is_some() && report.claims.is_empty() {
             all.push(Unchecked {
-                fact: "Whether the numbers of processes in the actions are right.",
+                fact: "Whether the numbers of processes in the actions are right.".to_owned(),
                 advice: Some("`--claim \"at most 1 in NAME\"` claims one."),
+            });
+        }
+        let Parsed {
+            stated,
+            reads_outline,
+            ..
+        } = &*self.reading.parsed;
+        if !stated.assertions.is_empty() && !reads_outline {
+            let lines = Vec::from_iter(stated.assertions.iter().take(20).map(u32::to_string));
+            let more = if lines.len() < stated.assertions.len() {
+                ", and further down"
+            } else {
+                ""
+            };
+            all.push(Unchecked {
+                fact: format!("The assertions in braces, on line {}{more}.", list(&lines)),
+                advice: Some("`--outline` checks them."),
             });
         }
         if !report.findings.races.is_empty() && !self.claims.needs().races {
             all.push(Unchecked {
-                fact: "Whether the races do harm.",
+                fact: "Whether the races do harm.".to_owned(),
                 advice: Some("They do not decide the verdict."),
             });
         }
         if self.reading.program.traits.has_doubtful_sections {
             all.push(Unchecked {
-                fact: "Mutual exclusion.",
+                fact: "Mutual exclusion.".to_owned(),
                 advice: Some(
                     "Its critical sections stand under different locks, or something lets several \
                      in; write `critical;` where one alone may be.",
@@ -261,9 +294,14 @@ impl Runnable {
             && !has(Property::EventualEntry)
             && !has(Property::LeadsTo)
             && !self.claims.needs().progress
+            && self
+                .claims
+                .all
+                .iter()
+                .all(|claim| !matches!(claim.phrase, Phrase::Temporal(_)))
         {
             all.push(Unchecked {
-                fact: "Whether a process can starve.",
+                fact: "Whether a process can starve.".to_owned(),
                 advice: Some(
                     "`leads_to(asks, gets);` with `reach(asks);` and `reach(gets);` in its loop \
                      asks that.",
@@ -274,7 +312,7 @@ impl Runnable {
             && (self.reading.program.traits.has_guessed_servers || self.plan.has_unknown_tests)
         {
             all.push(Unchecked {
-                fact: "Whether an unlucky scheduler can put off the end for ever.",
+                fact: "Whether an unlucky scheduler can put off the end for ever.".to_owned(),
                 advice: Some(
                     "A cycle is not counted if it needs a server or an unknown value, and \
                     the program can still end.",
@@ -283,7 +321,7 @@ impl Runnable {
         }
         if report.has_guessed_sizes {
             all.push(Unchecked {
-                fact: "Any sizes but those assumed.",
+                fact: "Any sizes but those assumed.".to_owned(),
                 advice: None,
             });
         }

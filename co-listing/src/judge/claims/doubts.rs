@@ -13,7 +13,10 @@ use crate::interpret::Sighting;
 use crate::judge::trial::Effort;
 use crate::judge::{Checked, Judge, Runnable};
 use crate::message::{Code, Slip, list};
-use crate::program::{Arm, Expr, Origin, Storage, Value};
+use crate::notation::Habit;
+use crate::program::{Action, Arm, Expr, Origin, Storage, Value};
+use crate::text::spelling::fold;
+use crate::text::vocabulary;
 
 /// How many guessed constants, and how many values for each, get a second opinion.
 const MOST_TRIED: usize = 3;
@@ -23,11 +26,22 @@ const UNRANKED: &str = "the rank of a `wait` is unknown; define the call that it
 const NO_CLIENTS: &str = "only a server does the action; name its clients, as in `Serve in order \
     of arrival of Client` or `no starvation in Serve of Client`";
 
+const SERVERS_END: &str = "it depends on whether a server that is left waiting has ended; with \
+    `--strict servers` it stays where it waits";
+
+/// Whether it is a temporal formula on where processes are.
+fn is_on_places(claim: &Claim) -> bool {
+    let mentions = claim.mentions();
+    matches!(claim.phrase, Phrase::Temporal(_))
+        && !(mentions.labels.is_empty() && mentions.actions.is_empty())
+}
+
 impl Judge<'_> {
     /// Takes back what has been found of each claim that rests on something unsaid.
     pub(in crate::judge) fn doubt_claims(&self, Checked { runnable, report }: &mut Checked) {
         let saved = self.saved_by_capacity(runnable, report);
         let lost = self.lost_without_work(runnable, report);
+        let unserved = self.without_servers(runnable, report);
         for (index, claim) in runnable
             .claims
             .all
@@ -39,6 +53,18 @@ impl Judge<'_> {
             let reason = match &claimed.history {
                 _ if claim.is_on_order() && runnable.has_unknown_ranks() => {
                     Some(UNRANKED.to_owned())
+                }
+                _ if unserved
+                    .get(index)
+                    .is_some_and(|status| *status != claimed.status)
+                    && is_on_places(claim) =>
+                {
+                    Some(SERVERS_END.to_owned())
+                }
+                _ if claim.is_on_output()
+                    && !(claim.is_existential() && claimed.status == Status::Holds) =>
+                {
+                    runnable.unknown_output()
                 }
                 _ if claimed.status == Status::Holds && runnable.is_on_server(claim) => {
                     Some(NO_CLIENTS.to_owned())
@@ -56,6 +82,24 @@ impl Judge<'_> {
             if let Some(reason) = reason {
                 withdraw_claim(report, index, &reason);
             }
+        }
+    }
+
+    /// The status of each claim if no process is taken for a server, where that may matter.
+    fn without_servers(&self, runnable: &Runnable, report: &Report) -> Vec<Status> {
+        let reading = &runnable.reading;
+        if !reading.program.traits.has_guessed_servers
+            || !report.findings.daemons_rest
+            || !runnable.claims.all.iter().any(is_on_places)
+        {
+            return Vec::new();
+        }
+        let mut options = reading.options.clone();
+        options.strict.insert(Habit::Servers);
+        let other = Runnable::of(&reading.with(options), runnable.sizing);
+        match other.and_then(|mut other| self.trial(&mut other, Effort::Full)) {
+            Ok(found) => found.claims.iter().map(|claim| claim.status).collect(),
+            Err(_) => vec![Status::Unknown; report.claims.len()],
         }
     }
 
@@ -201,6 +245,30 @@ impl Runnable {
     pub(super) fn has_unknown_ranks(&self) -> bool {
         let is_rank = |sighting: &Sighting| matches!(sighting, Sighting::Unranked { .. });
         self.sightings.all().iter().any(is_rank)
+    }
+
+    /// Why the output may not be all that the listing means to print.
+    fn unknown_output(&self) -> Option<String> {
+        for sighting in self.sightings.all() {
+            if let Sighting::Printed { line } = sighting {
+                return Some(format!(
+                    "line {line} prints a value that the listing leaves open"
+                ));
+            }
+        }
+        let may_print = |action: &&Action| {
+            let word = action
+                .text
+                .split(|sign: char| !sign.is_alphabetic())
+                .next()
+                .unwrap_or_default();
+            vocabulary::MAY_PRINT.has(&fold(word))
+                && !matches!(&action.text[word.len()..], "" | "()")
+        };
+        let Action { line, text, .. } = self.reading.program.actions.iter().find(may_print)?;
+        Some(format!(
+            "`{text}` on line {line} is taken as work that prints nothing; write `write(...)`"
+        ))
     }
 
     /// Whether a claim on waiting would take a server for the only client, and so say nothing.

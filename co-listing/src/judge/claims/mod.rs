@@ -20,6 +20,7 @@ use crate::program::{Plan, Program};
 
 pub use draft::Draft;
 pub use facts::Facts;
+pub use names::is_variable;
 
 /// The claims as the checker takes them. The plan is told what to show for them.
 pub fn of(program: &Program, plan: &mut Plan, options: &Options, log: &mut Log) -> Claims {

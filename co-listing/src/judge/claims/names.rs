@@ -8,7 +8,7 @@ use cobegin_claims::{Claim, Name, Phrase, Source};
 use super::staging;
 use crate::message::{Code, Log, Slip, list};
 use crate::options::{Exercise, Options};
-use crate::program::{Arm, Plan, Program, StmtKind, Value};
+use crate::program::{Arm, Plan, Premise, Program, StmtKind, Storage, Value, Variable};
 use crate::text::spelling::{fold, key};
 
 /// The longest name that is compared letter by letter.
@@ -97,6 +97,32 @@ pub fn constant<'p>(program: &Program, plan: &'p Plan, name: &str) -> Option<&'p
     find(&|own| own == name).or_else(|| find(&|own| fold(own) == fold(name)))
 }
 
+/// Whether a name in a formula stands for a variable that processes can share.
+pub fn is_variable(program: &Program, name: &Name) -> bool {
+    let name = name.text.rsplit('.').next().unwrap_or_default();
+    let has = |is_meant: &dyn Fn(&Variable) -> bool| program.variables.values().any(is_meant);
+    has(&|own| is_visible(own) && own.name == name)
+        || has(&|own| is_visible(own) && own.name.to_lowercase() == name.to_lowercase())
+            && !has(&|own| own.storage == Storage::Constant && own.name == name)
+}
+
+fn is_visible(variable: &Variable) -> bool {
+    !matches!(variable.storage, Storage::Constant | Storage::Local(_))
+}
+
+/// The labels and the points of `reach`.
+fn labels(program: &Program) -> Vec<&str> {
+    let labels = program
+        .texts
+        .premises
+        .iter()
+        .filter_map(|(premise, _)| match *premise {
+            Premise::Label(id) | Premise::Reach(id) => Some(program.texts.labels[id].as_str()),
+            _ => None,
+        });
+    labels.collect()
+}
+
 struct Binder<'a> {
     program: &'a Program,
     exercise: &'a Exercise,
@@ -131,16 +157,20 @@ pub fn bind(program: &Program, plan: &Plan, options: &Options, log: &mut Log) ->
         }
     }
     for (mentions, source) in exercise.mentions() {
-        for name in mentions.constants {
+        let is_constant = |name: &&Name| !is_variable(program, name);
+        let of_formula = Vec::from_iter(mentions.names.into_iter().filter(is_constant));
+        for (position, name) in of_formula.iter().chain(&mentions.constants).enumerate() {
             let defined = options
                 .defines
                 .get(&name.text)
                 .map(|text| Value::of_text(text));
-            binder.constant(
-                source,
-                name,
-                constant(program, plan, &name.text).or(defined.as_ref()),
-            );
+            match constant(program, plan, &name.text).or(defined.as_ref()) {
+                None if position < of_formula.len() => binder.refuse_variable(source, name),
+                value => binder.constant(source, name, value),
+            }
+        }
+        for (_, label) in mentions.labels {
+            binder.label(source, label);
         }
     }
     binder.binding
@@ -278,6 +308,43 @@ impl Binder<'_> {
             .families
             .entry(name.text.clone())
             .or_insert(found.to_owned());
+    }
+
+    fn refuse_variable(&mut self, source: &Source, name: &Name) {
+        let variables = || self.program.variables.values();
+        let text = if labels(self.program).into_iter().any(|label| name.is(label)) {
+            format!(
+                "`{name}` is a label; write `at({name})`, or `at(P[1], {name})` for one process"
+            )
+        } else if variables().any(|own| name.is(&own.name)) {
+            format!(
+                "`{name}` is local to a process, and a formula speaks of shared variables; \
+                 declare it at the top"
+            )
+        } else {
+            let known = Vec::from_iter(
+                variables()
+                    .filter(|own| is_visible(own))
+                    .map(|own| own.name.as_str()),
+            );
+            format!(
+                "`{name}` in a formula names no shared variable of this listing; {}",
+                offer(name, &known, "it has none")
+            )
+        };
+        self.refuse(source, name, text);
+    }
+
+    fn label(&mut self, source: &Source, name: &Name) {
+        let known = labels(self.program);
+        if !known.iter().any(|label| name.is(label)) {
+            let fix = offer(name, &known, &format!("write `{name}:` before a statement"));
+            self.refuse(
+                source,
+                name,
+                format!("`{name}` in a formula names no label of this listing; {fix}"),
+            );
+        }
     }
 
     fn constant(&mut self, source: &Source, name: &Name, value: Option<&Value>) {

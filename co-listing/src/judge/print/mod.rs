@@ -57,6 +57,9 @@ pub fn listing(runnable: &Runnable, entry: Entry) -> String {
     }
     printer.gap();
     printer.top();
+    for claim in runnable.claims.all.iter().filter(|claim| claim.is_stated) {
+        printer.plain(&format!("temporal({});", claim.source.text()));
+    }
     printer.lines.join("\n")
 }
 
@@ -78,7 +81,14 @@ fn preface(runnable: &Runnable) -> Vec<String> {
             .iter()
             .map(|one| format!("Assumed, line {}: {}", one.line, one.text)),
     );
-    for claim in &runnable.reading.options.exercise.claims {
+    for claim in runnable
+        .reading
+        .options
+        .exercise
+        .claims
+        .iter()
+        .filter(|claim| !claim.is_stated)
+    {
         let mut words = Vec::from_iter(claim.say.split_inclusive([' ', '=']).map(str::to_owned));
         if let Some(written) = claim.count().and_then(|count| count.figure())
             && let Some(word) = words

@@ -61,6 +61,7 @@ impl<'p> Printer<'p> {
         let mut first = None;
         for (position, stmt) in block.iter().enumerate() {
             // The assignment before a counted loop is a part of its head.
+            let first_line = self.lines.len();
             let next_loop = block[position..].iter().take(4).find_map(counting);
             match (assigned(stmt), next_loop) {
                 (Some((own, value)), Some((counter, ..)))
@@ -72,6 +73,10 @@ impl<'p> Printer<'p> {
                     Some((counting, first)) => self.counted(stmt, first, counting),
                     None => self.statement(stmt),
                 },
+            }
+            if let Some((label, line)) = stmt.label.zip(self.lines.get_mut(first_line)) {
+                let indent = line.len() - line.trim_start().len();
+                line.insert_str(indent, &format!("{}: ", self.program.texts.labels[label]));
             }
         }
     }

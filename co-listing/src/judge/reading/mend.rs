@@ -146,6 +146,11 @@ impl Parsed {
         let token = self.tokens.iter().find(|token| token.at == at)?;
         let mut source = self.source.clone();
         source.text.replace_range(token.bytes.clone(), text);
-        Some(Parsed::new(&self.file, &source, self.dialect))
+        Some(Parsed::new(
+            &self.file,
+            &source,
+            self.dialect,
+            self.reads_outline,
+        ))
     }
 }

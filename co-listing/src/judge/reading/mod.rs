@@ -8,6 +8,8 @@ mod parsed;
 
 pub(crate) use parsed::Parsed;
 
+use cobegin_claims::Claim;
+
 use super::meanings;
 use crate::dialects::Dialect;
 use crate::interpret::Lasting;
@@ -42,7 +44,12 @@ impl Reading {
         let dialect = options.dialect.unwrap_or_else(|| Dialect::of(file, source));
         let mut options = options.clone();
         options.strict.extend(dialect.notation.meanings.strict);
-        let parsed = Arc::new(Parsed::new(file, source, dialect));
+        let parsed = Arc::new(Parsed::new(file, source, dialect, options.checks_outline));
+        options.exercise.claims.extend(parsed.formulas().flatten());
+        // Smaller numbers would give other values, and so answer another question.
+        if options.exercise.claims.iter().any(Claim::is_question) || options.checks_outline {
+            options.scale.get_or_insert_default();
+        }
         for stmt in &parsed.tree {
             match &stmt.kind {
                 StmtKind::Assume(habit) => {
@@ -81,7 +88,12 @@ impl Reading {
             mut program,
             log: mut found,
             settable,
-        } = resolve(&parsed.tree, &options, &parsed.dialect.notation);
+        } = resolve(
+            &parsed.tree,
+            &parsed.labels,
+            &options,
+            &parsed.dialect.notation,
+        );
         let mut log = parsed.log.clone();
         if !log.errors.is_empty() {
             found.errors.truncate(MOST_ERRORS);
@@ -89,6 +101,14 @@ impl Reading {
             found.warnings.clear();
         }
         log.append(found);
+        for formula in parsed.formulas() {
+            let checked = formula.and_then(|claim| claim.check(&[], &options.exercise.given));
+            log.errors.extend(
+                checked
+                    .err()
+                    .map(|slip| Slip::of_claim(Code::Expected, slip)),
+            );
+        }
         // Under a wrong `--dialect`, Pascal's comments would swallow the blocks of all processes.
         if parsed.overruled(&options).is_some() {
             let lost = log

@@ -1,8 +1,13 @@
 //! A listing's tokens and tree, and the way back from them to its text.
 
+use std::sync::Arc;
+
+use cobegin_claims::Claim;
+
 use crate::dialects::Dialect;
 use crate::message::{At, Code, Log, Slip, Span};
 use crate::options::Options;
+use crate::syntax::lex::stated::Stated;
 use crate::syntax::lex::{self, Token};
 use crate::syntax::{ast, frame, parse};
 use crate::text::Source;
@@ -17,17 +22,28 @@ pub(crate) struct Parsed {
     pub tokens: Vec<Token>,
     /// Without the statements that have an error.
     pub tree: ast::Block,
+    pub labels: ast::Labels,
+    pub stated: Stated,
+    pub reads_outline: bool,
     pub log: Log,
 }
 
 impl Parsed {
-    pub(super) fn new(file: &str, source: &Source, dialect: &'static Dialect) -> Parsed {
+    pub(super) fn new(
+        file: &str,
+        source: &Source,
+        dialect: &'static Dialect,
+        reads_outline: bool,
+    ) -> Parsed {
         let mut parsed = Parsed {
             file: file.to_owned(),
             source: source.clone(),
             dialect,
             tokens: Vec::new(),
             tree: Vec::new(),
+            labels: ast::Labels::new(),
+            stated: Stated::default(),
+            reads_outline,
             log: Log::default(),
         };
         let mut said = Log::default();
@@ -49,8 +65,8 @@ impl Parsed {
         if let Some(line) = mixes_tabs(&parsed.source) {
             let unusual = if usual == 4 { 8 } else { 4 };
             let other = parsed.read(unusual);
-            if format!("{:?}", other.1) != format!("{:?}", reading.1) {
-                let is_better = other.2.errors.len() < reading.2.errors.len();
+            if format!("{:?}", other.tree) != format!("{:?}", reading.tree) {
+                let is_better = other.log.errors.len() < reading.log.errors.len();
                 let text = format!(
                     "some lines are indented with tabs and some with spaces, and a tab's width \
                      decides what belongs where; it is taken as {} spaces, so use only one kind",
@@ -62,7 +78,7 @@ impl Parsed {
                 }
             }
         }
-        (parsed.tokens, parsed.tree, parsed.log) = reading;
+        parsed = reading;
         // Columns have been read one after the other.
         parsed.tokens.sort_by_key(|token| token.at);
         parsed.log.append(said);
@@ -70,12 +86,18 @@ impl Parsed {
     }
 
     /// Reads it with tabs of this width, and without the lines round it that are no code.
-    fn read(&self, tab: u32) -> (Vec<Token>, ast::Block, Log) {
+    fn read(&self, tab: u32) -> Parsed {
         let Dialect {
             notation, grammar, ..
         } = self.dialect;
         let mut of_tokens = Log::default();
-        let mut tokens = lex::tokens_with_tab(&self.source, notation, tab, &mut of_tokens);
+        let (mut tokens, stated) = lex::tokens_with_tab(
+            &self.source,
+            notation,
+            tab,
+            self.reads_outline,
+            &mut of_tokens,
+        );
         let parse = |tokens: &[Token]| {
             let mut log = of_tokens.clone();
             (
@@ -90,7 +112,34 @@ impl Parsed {
             (tree, log) = parse(&tokens);
             frame::warn_of_stray(&stray, &mut log);
         }
-        (tokens, tree, log)
+        let (tree, labels) = tree;
+        Parsed {
+            file: self.file.clone(),
+            source: self.source.clone(),
+            tokens,
+            tree,
+            labels,
+            stated,
+            log,
+            ..*self
+        }
+    }
+
+    /// Each `temporal` that it has, as a claim.
+    pub(super) fn formulas(&self) -> impl Iterator<Item = Result<Claim, cobegin_claims::Slip>> {
+        let above = "\n".repeat(self.source.first_line.saturating_sub(1) as usize);
+        let whole: Arc<str> = if self.stated.formulas.is_empty() {
+            "".into()
+        } else {
+            format!("{above}{}", self.source.text).into()
+        };
+        self.stated.formulas.iter().map(move |bytes| {
+            Claim::read_stated(cobegin_claims::Source {
+                file: Some(self.file.as_str().into()),
+                whole: whole.clone(),
+                bytes: above.len() + bytes.start..above.len() + bytes.end,
+            })
+        })
     }
 
     /// The word or sign that starts at a position.

@@ -5,6 +5,7 @@ use crate::message::Code;
 use crate::program::{Expr, Function, Operation, Place, Storage, Value, Variable, VariableId};
 use crate::resolve::call::queues;
 use crate::resolve::expr::{Purpose, split};
+use crate::resolve::names::implicit;
 use crate::resolve::names::{Role, Want};
 use crate::resolve::{Resolver, action, expr};
 use crate::syntax::ast::{self, ExprKind, Name, Type};
@@ -126,11 +127,15 @@ pub(super) fn set_units(
     units: &ast::Expr,
 ) -> Expr {
     resolver.census.has_capacity |= !matches!(units.kind, ExprKind::Int(0 | 1));
-    let semaphore = expr::object(resolver, semaphore, Want::Semaphore, Role::Set);
+    let place = expr::object(resolver, semaphore, Want::Semaphore, Role::Set);
+    // This is its first value, which `-D` overrides.
+    let defined = semaphore
+        .name()
+        .and_then(|name| implicit::defined(resolver, name, Some(place.variable)));
     Expr::On(
         Operation::SetUnits,
-        semaphore,
-        vec![expr::size(resolver, units)],
+        place,
+        vec![defined.unwrap_or_else(|| expr::size(resolver, units))],
     )
 }
 

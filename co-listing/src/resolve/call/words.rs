@@ -252,9 +252,42 @@ fn write(resolver: &mut Resolver<'_>, call: &Written<'_>) -> Option<Expr> {
     {
         return None;
     }
+    if let Some(parts) = formatted(resolver, call) {
+        let operands = parts.iter().map(|part| printed(resolver, part));
+        return Some(Expr::Function(Function::Print, operands.collect()));
+    }
     let operands = call.operands[usize::from(call.is_method)..].iter();
     let operands = operands.map(|operand| printed(resolver, operand));
     Some(Expr::Function(Function::Write, operands.collect()))
+}
+
+/// The parts that `printf("x = %d", x)` prints, if a claim reads the output. Otherwise it prints
+/// its operands as `write` does, which is what stored schedules hold.
+fn formatted(resolver: &Resolver<'_>, call: &Written<'_>) -> Option<Vec<ast::Expr>> {
+    let is_read = call.name.key == "printf"
+        && resolver
+            .options
+            .exercise
+            .claims
+            .iter()
+            .any(Claim::is_on_output);
+    let (first, values) = call.operands[usize::from(call.is_method)..]
+        .split_first()
+        .filter(|_| is_read)?;
+    let ExprKind::Text(format) = &first.kind else {
+        return None;
+    };
+    let text = |text: &str| ast::Expr::new(first.at, ExprKind::Text(text.to_owned()));
+    let mut pieces = format.split('%');
+    let mut parts = vec![text(pieces.next()?)];
+    for &value in values {
+        let after = pieces
+            .next()?
+            .trim_start_matches('l')
+            .strip_prefix(['d', 'i', 'u', 's', 'c'])?;
+        parts.extend([value.clone(), text(after)]);
+    }
+    pieces.next().is_none().then_some(parts)
 }
 
 /// `random()`, `rand(1, 4)` or `randomInt(0..2)`.

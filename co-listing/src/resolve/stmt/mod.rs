@@ -10,7 +10,7 @@ use super::{Resolver, Surroundings};
 use crate::message::{Code, Edit, Slip};
 use crate::notation::Habit;
 use crate::program::{
-    Assign, Block, Expr, Operation, Origin, Scope, Stmt, StmtKind, Storage, Value,
+    Assign, Block, Expr, Operation, Origin, Quote, Scope, Stmt, StmtKind, Storage, Value,
 };
 use crate::resolve::call::{instructions, synchronisation, undefined};
 use crate::resolve::message::guards;
@@ -94,9 +94,16 @@ pub fn at_site(
 }
 
 pub fn statement(resolver: &mut Resolver<'_>, stmt: &ast::Stmt, block: &mut Block) {
+    let first = block.len();
+    let mut site = Quote::default();
     at_site(resolver, stmt, block, |resolver, block| {
+        site = resolver.site.clone();
         kind_of(resolver, stmt, block)
     });
+    // A notation may have wrapped the statement in another with its text, which has the label.
+    if (resolver.site.line, &resolver.site.text) != (site.line, &site.text) {
+        property::label(resolver, stmt, site, block, first);
+    }
 }
 
 fn kind_of(resolver: &mut Resolver<'_>, stmt: &ast::Stmt, block: &mut Block) -> Option<StmtKind> {

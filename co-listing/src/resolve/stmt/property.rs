@@ -3,7 +3,8 @@
 use super::block;
 use crate::message::Code;
 use crate::notation::Habit;
-use crate::program::{Premise, Section, StmtKind};
+use crate::program::{Block, LabelId, Premise, Quote, Scope, Section, Stmt, StmtKind};
+use crate::resolve::call::synchronisation::is_semaphore;
 use crate::resolve::expr::split;
 use crate::resolve::names::Want;
 use crate::resolve::{Resolver, expr};
@@ -16,6 +17,49 @@ pub fn claim(resolver: &mut Resolver<'_>, premise: Premise) {
         .texts
         .premises
         .push((premise, resolver.site.clone()));
+}
+
+/// Gives the label of a statement, if it has one, to what has been made of it from `first` on.
+pub fn label(
+    resolver: &mut Resolver<'_>,
+    written: &ast::Stmt,
+    site: Quote,
+    block: &mut Block,
+    first: usize,
+) {
+    if resolver.labels.is_empty() {
+        return;
+    }
+    let Some(name) = resolver.labels.get(&(written.at, written.text.clone())) else {
+        return;
+    };
+    let texts = &mut resolver.program.texts;
+    let id = texts.labels.push(name.clone());
+    texts.premises.push((Premise::Label(id), site));
+    if !resolver.options.exercise.names_label(name) {
+        return;
+    }
+    if matches!(written.kind, Written::Block(_)) || block.len() == first {
+        let scope = Scope {
+            block: block.split_off(first),
+            ..Scope::default()
+        };
+        block.push(resolver.implied(StmtKind::Block(scope)));
+    }
+    put_label(
+        &mut block[first..],
+        id,
+        matches!(written.kind, Written::Loop(_) | Written::For(..)),
+    );
+}
+
+fn put_label(block: &mut [Stmt], id: LabelId, is_loop: bool) {
+    for stmt in block {
+        match &mut stmt.kind {
+            StmtKind::Block(scope) if is_loop => put_label(&mut scope.block, id, is_loop),
+            _ => stmt.label = Some(id),
+        }
+    }
 }
 
 /// A statement that a property rests on.
@@ -46,6 +90,11 @@ pub fn statement(resolver: &mut Resolver<'_>, stmt: &ast::Stmt) -> StmtKind {
             resolver.forbid_in_action(stmt.at, "rest in `noncritical`");
             StmtKind::Noncritical(block(resolver, body))
         }
+        Written::Assert(condition) if stmt.is_of_outline() => {
+            claim(resolver, Premise::Outline);
+            let condition = with_units(resolver, condition);
+            StmtKind::Assert(expr::test(resolver, &condition))
+        }
         Written::Assert(condition) => StmtKind::Assert(expr::test(resolver, condition)),
         Written::Invariant(condition) => {
             claim(resolver, Premise::Invariant);
@@ -68,6 +117,23 @@ pub fn statement(resolver: &mut Resolver<'_>, stmt: &ast::Stmt) -> StmtKind {
         }
         _ => unreachable!("`kind_of` resolves all other statements"),
     }
+}
+
+/// The condition with `value(s)` for each semaphore that is an operand, as a proof has it.
+fn with_units(resolver: &Resolver<'_>, condition: &ast::Expr) -> ast::Expr {
+    let mut condition = condition.clone();
+    condition.rewrite(&mut |part| {
+        if let ast::ExprKind::Binary(_, left, right) = &mut part.kind {
+            for operand in [left, right]
+                .into_iter()
+                .filter(|operand| is_semaphore(resolver, operand))
+            {
+                let value = ast::Expr::named(&ast::Name::new("value", operand.at));
+                **operand = ast::Expr::call(value, vec![(**operand).clone()], "value");
+            }
+        }
+    });
+    condition
 }
 
 fn named_section(resolver: &mut Resolver<'_>, section: &ast::Section) -> Option<Section> {

@@ -205,7 +205,7 @@ fn warn_of_wait(
     );
     if follows
         && last_process.is_some_and(|last| position < last)
-        && !resolver.known.states_properties
+        && (!resolver.known.states_properties || stmt.is_of_outline())
     {
         let text = "this statement stands between processes, so those below it would start only \
                     when those above have ended; move it into a process, or above them all";

@@ -1,5 +1,7 @@
 //! Statements.
 
+use std::collections::BTreeMap;
+
 use super::{Arm, Decl, Expr, Monitor, Name, Procedure, Process, Quantifier};
 use crate::message::At;
 use crate::notation::Habit;
@@ -7,12 +9,23 @@ use crate::text::sections::Section as Announced;
 
 pub type Block = Vec<Stmt>;
 
+/// The label of each statement that has one, by the statement's place and text. They stand beside
+/// the tree, so that no rule about its shape has to look past them.
+pub type Labels = BTreeMap<(At, String), String>;
+
 #[derive(Clone, Debug)]
 pub struct Stmt {
     pub at: At,
     /// What reports show of it: all of a simple statement, and the head of any other.
     pub text: String,
     pub kind: StmtKind,
+}
+
+impl Stmt {
+    /// Whether it is an assertion in braces.
+    pub fn is_of_outline(&self) -> bool {
+        matches!(self.kind, StmtKind::Assert(_)) && self.text.starts_with('{')
+    }
 }
 
 #[derive(Clone, Debug)]

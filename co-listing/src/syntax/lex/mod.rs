@@ -1,6 +1,7 @@
 //! Text to tokens. Nothing stops it: what it cannot read becomes a token that only prose can hold.
 //!
 //! `columns` has a table read column by column, and `layout` sets labels aside afterwards.
+//! `stated` does the same with formulas and proof outlines.
 //!
 //! It may use `text`, `notation` and `message`.
 
@@ -8,6 +9,7 @@ mod columns;
 mod comments;
 mod layout;
 mod signs;
+pub mod stated;
 mod token;
 
 use crate::message::{At, Code, Log};
@@ -16,6 +18,7 @@ use crate::text::Source;
 use crate::text::spelling::fold;
 use columns::Stretch;
 use signs::DASHES;
+use stated::Stated;
 
 pub use token::{Comment, Kind, Token};
 
@@ -45,21 +48,24 @@ struct Lexer<'a> {
     arms_end: usize,
     /// Up to this position, no `co` needs a look for its `oc`.
     searched: usize,
+    reads_outline: bool,
+    stated: Stated,
     log: &'a mut Log,
 }
 
 /// The tokens of a listing. The last one is `Kind::End`.
 pub fn tokens(source: &Source, notation: &Notation, log: &mut Log) -> Vec<Token> {
-    tokens_with_tab(source, notation, notation.syntax.tab, log)
+    tokens_with_tab(source, notation, notation.syntax.tab, false, log).0
 }
 
-/// The same, with tabs of this width.
+/// The same with tabs of this width, and with what it states beside them.
 pub fn tokens_with_tab(
     source: &Source,
     notation: &Notation,
     tab: u32,
+    reads_outline: bool,
     log: &mut Log,
-) -> Vec<Token> {
+) -> (Vec<Token>, Stated) {
     let text = &source.text;
     let mut lexer = Lexer {
         text,
@@ -80,6 +86,8 @@ pub fn tokens_with_tab(
         earlier: 0,
         arms_end: 0,
         searched: 0,
+        reads_outline,
+        stated: Stated::default(),
         log,
     };
     let stretches = if notation.is_compiled {
@@ -91,7 +99,8 @@ pub fn tokens_with_tab(
         lexer.read(text, &stretch);
     }
     lexer.push(Kind::End, 0);
-    let mut tokens = lexer.tokens;
+    let mut stated = lexer.stated;
+    let mut tokens = stated::with_assertions(lexer.tokens, text, reads_outline, &mut stated);
     if notation.is_compiled {
         // A compiler sees one long line.
         for token in &mut tokens {
@@ -105,7 +114,7 @@ pub fn tokens_with_tab(
         end.starts_line = true;
         end.indent = 0;
     }
-    tokens
+    (tokens, stated)
 }
 
 fn is_word_char(c: char) -> bool {
@@ -211,10 +220,14 @@ impl<'a> Lexer<'a> {
             '(' if line.starts_with("(*") && self.notation.syntax.has_starred_comments => {
                 self.block_comment("(*", "*)")
             }
-            '{' if self.notation.syntax.has_begin_and_end => self.block_comment("{", "}"),
-            '{' if self.previous().is_none() && signs::starts_formula(&self.rest()[1..]) => {
-                self.block_comment("{", "}")
+
+            '{' if (self.previous().is_none() || self.notation.syntax.has_begin_and_end)
+                && signs::starts_formula(&self.rest()[1..]) =>
+            {
+                self.named_assertion()
             }
+            '{' if self.notation.syntax.has_begin_and_end => self.block_comment("{", "}"),
+            't' | 'T' if self.formula() => {}
             '/' if line.starts_with("//") => self.slashes(line),
             '-' if line.starts_with("--") && self.starts_remark(&line[2..], false) => {
                 if line.starts_with("----") {

@@ -1,8 +1,9 @@
 //! Where a list of statements ends: at a brace, at a closing word, or where the indentation does.
 
 use super::cursor::shortened;
-use super::extras::borrowed::jumps;
-use super::extras::fixes;
+use super::extras::borrowed::labels;
+use super::extras::lower::implied;
+use super::extras::{fixes, outline};
 use super::{Context, Parser, Result};
 use crate::message::{Code, Slip};
 use crate::syntax::ast::{Block, ExprKind, Stmt, StmtKind};
@@ -197,13 +198,21 @@ pub fn take_comment(parser: &mut Parser<'_>, block: &mut Block) {
 /// Appends the statement here. After a slip, reports it and goes on at the next line.
 pub fn statement_into(parser: &mut Parser<'_>, block: &mut Block) {
     let first = parser.cursor.position();
-    block.extend(jumps::label(parser));
-    if parser.cursor.position() > first && (parser.cursor.eat(";") || is_at_closer(parser)) {
-        return;
-    }
+    let at = parser.cursor.peek().at;
+    let label = labels::label(parser, block);
     let start = parser.cursor.position();
-    match parser.nested(stmt::statement) {
-        Ok(stmt) => block.push(stmt),
+    let read = if start > first && (parser.cursor.eat(";") || is_at_closer(parser)) {
+        Ok(implied(at, "skip", StmtKind::Skip))
+    } else {
+        parser.nested(stmt::statement)
+    };
+    match read {
+        Ok(stmt) => {
+            parser
+                .labels
+                .extend(label.map(|label| ((stmt.at, stmt.text.clone()), label)));
+            block.push(stmt);
+        }
         Err(error) => {
             parser.report(fixes::misspelt_keyword(&parser.cursor, start).unwrap_or(error));
             if !parser.cursor.has_given_up() {
@@ -377,6 +386,13 @@ pub fn eat_end(cursor: &mut Cursor<'_>, head: &Token) -> bool {
 
 /// The body of the statement that `head` starts: a block in any spelling, or one statement.
 pub fn body(parser: &mut Parser<'_>, head: &Token) -> Result<Block> {
+    let mut block = Vec::from_iter(outline::before_body(parser, head)?);
+    block.extend(body_proper(parser, head)?);
+    block.extend(outline::before_else(parser)?);
+    Ok(block)
+}
+
+fn body_proper(parser: &mut Parser<'_>, head: &Token) -> Result<Block> {
     let has_colon = parser.cursor.eat_any(&[":", "::"]);
     parser.cursor.eat_arrow();
     if parser.cursor.peek().is_word(&["then", "entonces"])

@@ -128,7 +128,14 @@ fn starts_typed_names(parser: &Parser<'_>) -> bool {
     if cursor.has_sign(count, &["["]) {
         count = cursor.past_brackets(count).unwrap_or(count);
     }
-    cursor.peek().kind == Kind::Word
+    // In `name: x = 1` the `x` is no type if it is a variable, and its assignment must not be lost.
+    let next = cursor.ahead(count + 1).key.as_str();
+    let assigns = count == 1
+        && known_type(next).is_none()
+        && parser.overview.values.contains(next)
+        && cursor.has_sign(3, &["=", ":="]);
+    !assigns
+        && cursor.peek().kind == Kind::Word
         && cursor.has_sign(count, &[":"])
         && cursor.has_word(count + 1)
         && (stmt::ends_statement(parser, count + 2)

@@ -25,7 +25,7 @@ use std::collections::HashMap;
 
 use crate::message::{Code, Log, Slip};
 use crate::notation::Notation;
-use crate::syntax::ast::{Block, Name, Stmt, StmtKind};
+use crate::syntax::ast::{Block, Expr, Labels, Name, Stmt, StmtKind};
 use crate::syntax::lex::{Comment, Kind, Token};
 use crate::syntax::parse::extras::{lower, unread};
 use cursor::Cursor;
@@ -112,18 +112,21 @@ pub struct Parser<'a> {
     commented: (usize, usize),
     /// What each `#define` stands for that is no constant, by its name.
     pub macros: HashMap<String, Macro>,
+    /// The condition of each assertion of an outline that has a name.
+    pub assertions: HashMap<String, Expr>,
+    pub labels: Labels,
 
     pub log: &'a mut Log,
 }
 
-/// The statements of a listing. Those with an error are left out.
+/// The statements of a listing, and their labels. Those with an error are left out.
 pub fn parse(
     text: &str,
     tokens: &[Token],
     notation: &'static Notation,
     grammar: &'static Grammar,
     log: &mut Log,
-) -> Block {
+) -> (Block, Labels) {
     let mut parser = Parser {
         cursor: Cursor::new(text, tokens),
         notation,
@@ -136,16 +139,18 @@ pub fn parse(
         statement_indent: 0,
         commented: (0, 0),
         macros: HashMap::new(),
+        assertions: HashMap::new(),
+        labels: Labels::new(),
 
         log,
     };
     unread::refuse_unread(&mut parser);
     if parser.cursor.has_given_up() {
-        return Vec::new();
+        return Default::default();
     }
     let mut block = (grammar.listing)(&mut parser);
     jumps::lower_all(&mut parser, &mut block);
-    block
+    (block, parser.labels)
 }
 
 impl<'a> Parser<'a> {

@@ -1,10 +1,11 @@
 //! Statements: which family each belongs to, and the simple ones.
 
-use super::extras::{borrowed, fixes};
+use super::extras::{borrowed, fixes, outline};
 use super::{Context, Parser, Result};
 use crate::message::{Code, Slip};
 use crate::notation::Habit;
 use crate::syntax::ast::{Expr, ExprKind, Section, Stmt, StmtKind};
+use crate::syntax::lex::stated::OPEN;
 use crate::syntax::lex::{Kind, Token};
 use crate::syntax::parse::extras::slides;
 use crate::syntax::parse::{body, concurrent, control, declare, expr, guarded, header};
@@ -39,6 +40,9 @@ pub fn statement(parser: &mut Parser<'_>) -> Result<Stmt> {
     let start = parser.cursor.position();
     let at = parser.cursor.peek().at;
     parser.statement_indent = parser.cursor.peek().indent;
+    if let Some(stmt) = outline::assertion(parser)? {
+        return Ok(stmt);
+    }
     if let Some(stmt) = (parser.grammar.statement)(parser)? {
         return Ok(stmt);
     }
@@ -97,7 +101,7 @@ fn names_section(parser: &Parser<'_>) -> bool {
 pub fn ends_statement(parser: &Parser<'_>, count: usize) -> bool {
     let token = parser.cursor.ahead(count);
     token.starts_line
-        || token.is_any(&[";", "}", "[]", "||", "//", ">", "⟩"])
+        || token.is_any(&[";", "}", "[]", "||", "//", ">", "⟩", OPEN])
         || token.is_word(&["else", "oc", "coend", "od", "fi", "ni"])
         || parser.is_own_closer(count)
 }
@@ -123,6 +127,7 @@ pub fn end_statement(parser: &mut Parser<'_>) -> Result<()> {
     } else if !(token.starts_line
         || body::is_at_closer(parser)
         || follows_call
+        || token.is(OPEN)
         || token.is_word(&["while"]))
     {
         return Err(parser.cursor.error(

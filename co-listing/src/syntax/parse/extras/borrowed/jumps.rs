@@ -1,44 +1,19 @@
-//! Labels and `goto`, which become loops and branches.
+//! Each `goto` and its label, which become loops and branches.
 //!
 //! A `goto L` sets a local flag. While that is set, each statement on the way to `L` is passed over
 //! and each loop is left. Those from `L` to the last `goto L` below it make a loop of their own.
 
 use crate::message::{At, Code};
 use crate::syntax::ast::{Block, Decl, Expr, ExprKind, Name, Stmt, StmtKind, Type, walk};
-use crate::syntax::lex::Kind;
+
 use crate::syntax::parse::control::looping;
-use crate::syntax::parse::declare::known_type;
+
 use crate::syntax::parse::extras::ended;
 use crate::syntax::parse::extras::lower::implied;
 use crate::syntax::parse::{Parser, Result};
 
 /// The most `goto`s of a listing.
 const MOST_JUMPS: usize = 20;
-
-/// Takes the label of the statement here. It is a statement itself if a `goto` names it.
-pub fn label(parser: &mut Parser<'_>) -> Option<Stmt> {
-    let (cursor, token) = (&parser.cursor, parser.cursor.peek());
-    let is_named = |key: &str| parser.overview.jumps.contains(key);
-    let mut label = token.label.as_deref().filter(|label| is_named(label));
-    let is_numbered = token.key.len() <= 3
-        && token
-            .key
-            .get(1..)
-            .is_some_and(|number| number.parse::<u8>().is_ok());
-    let is_letter = matches!(cursor.written(token).as_bytes(), [b'A'..=b'Z'])
-        && cursor.has_word(2)
-        && cursor.has_sign(3, &["("]);
-    let is_plain = (is_numbered || is_letter)
-        && parser.context.in_code
-        && known_type(&cursor.ahead(2).key).is_none()
-        && !parser.notation.syntax.has_keyword_bodies;
-    if token.kind == Kind::Word && cursor.has_sign(1, &[":"]) && (is_named(&token.key) || is_plain)
-    {
-        label = is_named(&token.key).then_some(&token.key);
-        parser.cursor.skip(2);
-    }
-    label.map(|label| implied(token.at, label, StmtKind::Label(Name::new(label, token.at))))
-}
 
 pub fn goto(parser: &mut Parser<'_>) -> Result<Stmt> {
     let start = parser.cursor.position();

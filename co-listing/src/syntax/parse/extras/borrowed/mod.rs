@@ -1,8 +1,9 @@
-//! What pseudocode borrows from C, Java and Python: `defines`, `jumps` to labels, `objects` with
+//! What pseudocode borrows from C, Java and Python: `defines`, `jumps` to `labels`, `objects` with
 //! constructors, the `switch`, and here `try`.
 
 pub mod defines;
 pub mod jumps;
+pub mod labels;
 pub mod objects;
 pub mod switch;
 

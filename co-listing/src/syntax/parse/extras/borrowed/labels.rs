@@ -1,0 +1,115 @@
+//! Tells the label of a statement from the other things that `name:` can start: a declaration, or
+//! a process.
+
+use crate::syntax::ast::{Block, Name, StmtKind};
+use crate::syntax::lex::Kind;
+use crate::syntax::lex::stated::OPEN;
+use crate::syntax::parse::Parser;
+use crate::syntax::parse::declare::known_type;
+use crate::syntax::parse::extras::lower::implied;
+use crate::text::sections::section_in;
+use crate::text::spelling::fold;
+
+/// The words that head a statement even with a colon after them.
+const HEADS: &[&str] = &[
+    "if", "else", "while", "for", "do", "loop", "repeat", "forever", "co", "atomic", "region",
+];
+
+/// The other words that start a statement, and are no type.
+const STARTERS: &[&str] = &[
+    "await",
+    "skip",
+    "critical",
+    "noncritical",
+    "send",
+    "receive",
+    "call",
+    "return",
+    "break",
+    "continue",
+    "goto",
+    "begin",
+];
+
+/// Whether a process of a book could start here, as `Reader: ...` does at the left edge.
+fn may_head_process(parser: &Parser<'_>) -> bool {
+    let (cursor, name) = (&parser.cursor, parser.cursor.peek());
+    let is_capital = cursor.written(name).starts_with(char::is_uppercase);
+    if parser.context.in_code {
+        return name.indent == 0
+            && name.starts_line
+            && !parser.overview.is_braced[cursor.position()];
+    }
+    let has_others = ["co", "cobegin", "process"]
+        .iter()
+        .any(|word| parser.overview.occurrences.contains_key(word));
+    is_capital || !has_others || parser.context.in_monitor
+}
+
+fn is_label(parser: &Parser<'_>) -> bool {
+    let (cursor, overview) = (&parser.cursor, &parser.overview);
+    let (name, next) = (cursor.peek(), cursor.ahead(2));
+    let is_new = !overview.used.contains(name.key.as_str());
+    if name.is_word(HEADS) || may_head_process(parser) {
+        return false;
+    } else if next.starts_line {
+        return is_new && overview.is_braced[cursor.position()] && !name.is_word(STARTERS);
+    } else if next.kind != Kind::Word {
+        return parser.context.in_code && next.is_any(&["<", "⟨", "{", ";", "}", "++", "--", OPEN]);
+    } else if next.is_word(HEADS) || next.is_word(STARTERS) {
+        return parser.context.in_code;
+    }
+    let after = if cursor.has_sign(3, &["["]) {
+        cursor.past_brackets(3).unwrap_or(3)
+    } else {
+        3
+    };
+    let has = |signs: &[&str]| cursor.has_sign(after, signs);
+    let has_second_word = cursor.has_word(3) && !parser.notation.syntax.has_keyword_bodies;
+    if has(&["++", "--", "+=", "-=", "!", "?"]) {
+        true
+    } else if known_type(&next.key).is_some() {
+        is_new && has_second_word && parser.context.in_code && cursor.has_sign(4, &["=", ";"])
+    } else if has(&["=", ":="]) {
+        overview.values.contains(next.key.as_str()) || is_new && parser.context.in_code
+    } else {
+        has(&["(", "."])
+            || is_new
+                && parser.context.in_code
+                && (has_second_word || section_in(&next.key).is_some())
+    }
+}
+
+/// Takes the label of the statement here. If a `goto` names it, it is a statement of the block too.
+pub fn label(parser: &mut Parser<'_>, block: &mut Block) -> Option<String> {
+    let (cursor, token) = (&parser.cursor, parser.cursor.peek());
+    let is_named = |key: &str| parser.overview.jumps.contains(key);
+    let mut label = token.label.clone();
+    let is_numbered = token.key.len() <= 3
+        && token
+            .key
+            .get(1..)
+            .is_some_and(|number| number.parse::<u8>().is_ok());
+    let is_letter = matches!(cursor.written(token).as_bytes(), [b'A'..=b'Z'])
+        && cursor.has_word(2)
+        && cursor.has_sign(3, &["("]);
+    let is_plain = (is_numbered || is_letter)
+        && parser.context.in_code
+        && known_type(&cursor.ahead(2).key).is_none()
+        && !parser.notation.syntax.has_keyword_bodies;
+    if token.kind == Kind::Word
+        && cursor.has_sign(1, &[":"])
+        && (is_named(&token.key) || is_plain || is_label(parser))
+    {
+        label = Some(cursor.written(token).to_owned());
+        parser.cursor.skip(2);
+    }
+    if let Some(key) = label.as_deref().map(fold).filter(|key| is_named(key)) {
+        block.push(implied(
+            token.at,
+            &key,
+            StmtKind::Label(Name::new(&key, token.at)),
+        ));
+    }
+    label
+}
