@@ -159,9 +159,13 @@ fn exploring(command: Command) -> Command {
 }
 
 fn check() -> Command {
+    let sweep = Arg::new("sweep")
+        .long("sweep")
+        .help("Checks it with each of these values, as `-D` would set them");
     let files = "A file, FILE:LINE for one listing of many, a folder, or - for standard input";
     exploring(reading("check", "Checks every history", files))
         .args(args(SEARCH))
+        .arg(valued(sweep, "NAME=A..B", Vec::new()))
         .args(args(STEP))
         .next_help_heading("Reports")
         .args(args(REPORT))

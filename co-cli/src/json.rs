@@ -116,7 +116,8 @@ fn diagnostics(found: &Found, all: &[Diagnostic], words: &str) -> Value {
     all.iter().map(keys).collect()
 }
 
-fn line(value: &Value) -> String {
+/// A value on one line.
+pub fn line(value: &Value) -> String {
     let mut bytes = Vec::new();
     let written = value.serialize(&mut Serializer::with_formatter(&mut bytes, Spaced));
     written.expect("a list takes any bytes");

@@ -15,6 +15,7 @@ mod json;
 mod many;
 mod mark;
 mod single;
+
 mod terminal;
 
 use std::ffi::OsString;
@@ -64,6 +65,9 @@ fn dispatch(words: &[OsString]) -> Result<i32, String> {
         if arguments.verb == Verb::Draft {
             return Ok(mark::draft::show(&arguments, &first));
         }
+        if !arguments.sweeps.is_empty() {
+            return many::sweep::check(&arguments, &first);
+        }
         return single::answer(arguments, first);
     }
     let second = found.peek();
@@ -79,6 +83,7 @@ fn require_check(arguments: &Arguments, example: &Found) -> Result<(), String> {
         () if arguments.verb == Verb::Draft => "`cobegin draft`",
         () if flags.steps => "`cobegin step`",
         () if !flags.checks => "`cobegin run`",
+        () if !arguments.sweeps.is_empty() => "`--sweep`",
         () if flags.replay.is_some() => "`--replay`",
         () if flags.html.is_some() => "`--html`",
         () if flags.dot.is_some() => "`--dot`",

@@ -1,6 +1,7 @@
 //! What a command line asks for.
 
 mod exercise;
+mod sweep;
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -15,6 +16,8 @@ use cobegin_runtime::run::settings::Entry;
 use cobegin_runtime::system::Shell;
 
 use crate::grammar;
+
+pub use sweep::Sweep;
 
 pub enum Request {
     Print(String),
@@ -88,6 +91,7 @@ pub struct Arguments {
     /// The file of `--exercise`.
     pub exercise: Option<PathBuf>,
     pub marking: Marking,
+    pub sweeps: Vec<Sweep>,
     /// `LINES:FILE`, if standard input holds one listing of many for `many`.
     pub member: Option<String>,
     /// The flags that say how to read a listing, as a shell takes them.
@@ -135,7 +139,9 @@ impl Request {
         }
         let names = flag_names(given);
         for name in &names {
-            if arguments.verb != Verb::Mark || !arguments.marking.set(name, given)? {
+            if name == "sweep" {
+                arguments.sweeps = Sweep::all(given, &names)?;
+            } else if arguments.verb != Verb::Mark || !arguments.marking.set(name, given)? {
                 arguments.set_all(name, given)?;
             }
         }

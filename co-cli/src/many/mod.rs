@@ -1,4 +1,6 @@
-//! Several listings: one line for each, and a total.
+//! Several listings: one line for each, and a total. `sweep` does the same for several values.
+
+pub mod sweep;
 
 use std::io::{self, Write};
 
