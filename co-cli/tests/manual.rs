@@ -40,6 +40,16 @@ fn stepping() {
 }
 
 #[test]
+fn exam_questions() {
+    assert_eq!(commands_of("docs/guide/exam-questions.md"), 6);
+}
+
+#[test]
+fn formulas() {
+    assert!(commands_of("docs/formulas.md") >= 2);
+}
+
+#[test]
 fn for_teachers() {
     assert!(commands_of("docs/teachers.md") >= 4);
 }
