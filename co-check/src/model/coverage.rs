@@ -10,6 +10,7 @@ use crate::tables::Map;
 #[derive(Default)]
 pub struct Coverage {
     claims: Vec<&'static [Claim]>,
+    claims_by_line: Map<u32, Vec<&'static Claim>>,
     /// The points of `reach` that have been passed.
     points: Vec<&'static str>,
     /// The `#[procedure]`s that have been called.
@@ -27,11 +28,25 @@ impl Coverage {
     pub fn add_claims(&mut self, claims: &'static [Claim]) {
         if !self.claims.iter().any(|&known| std::ptr::eq(known, claims)) {
             self.claims.push(claims);
+            for claim in claims {
+                self.claims_by_line
+                    .entry(claim.site.line)
+                    .or_default()
+                    .push(claim);
+            }
         }
     }
 
     pub fn claims(&self) -> impl Iterator<Item = &'static Claim> {
         self.claims.iter().copied().flatten()
+    }
+
+    /// Those that a statement makes. A macro gives each a site of its own, with the same text.
+    pub fn claims_of(&self, site: &Site) -> impl Iterator<Item = &'static Claim> {
+        let on_line = self.claims_by_line.get(&site.line).into_iter().flatten();
+        on_line
+            .copied()
+            .filter(|claim| claim.site.text == site.text && claim.site.file == site.file)
     }
 
     pub fn add_statement(&mut self, site: &'static Site) {

@@ -278,14 +278,9 @@ fn awaited_of(model: &Model, op: Op, cell: CellId, value: ValueId) -> Option<Str
 
 /// The marks of the statement that a node belongs to.
 pub fn marks(model: &Model, node: NodeId) -> impl Iterator<Item = ClaimKind> {
-    let site = model.nodes[node]
-        .site
-        .map(|site| (site.line, site.text, site.file));
-    let own = model
-        .coverage
-        .claims()
-        .filter(move |claim| Some((claim.site.line, claim.site.text, claim.site.file)) == site);
-    own.map(|claim| claim.kind)
+    let site = model.nodes[node].site.into_iter();
+    site.flat_map(|site| model.coverage.claims_of(site))
+        .map(|claim| claim.kind)
 }
 
 /// Each label of a node, as in `ask: `.

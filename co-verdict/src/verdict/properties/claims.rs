@@ -96,7 +96,9 @@ impl Check<'_, '_> {
         let cases = claims::cases(self.machine, Some(&self.search), self.options)?;
         for (index, mut case) in cases.into_iter().enumerate() {
             let evidence = match (&self.options.claims.all[index].phrase, case.referee.take()) {
-                (Phrase::Temporal(formula), _) => self.formula((index, &case), formula)?,
+                (Phrase::Temporal(formula), Some(mut referee)) => {
+                    self.formula((index, &case), formula, &mut *referee)?
+                }
                 (_, Some(mut referee)) => self.refereed((index, &case), &mut *referee)?,
                 (_, None) => None,
             };
@@ -138,7 +140,7 @@ impl Check<'_, '_> {
         Ok(())
     }
 
-    fn stopped(
+    pub(super) fn stopped(
         &mut self,
         case: (usize, &Case),
         referee: &dyn Referee,

@@ -6,7 +6,8 @@ use cobegin_check::options::Property;
 use cobegin_claims::Formula;
 
 use super::claims::Evidence;
-use crate::claims::{Atoms, Case, refusal};
+use crate::claims::walk::{self, Ruling};
+use crate::claims::{Atoms, Case, Referee, refusal};
 use crate::explain::moves;
 use crate::verdict::Check;
 
@@ -39,11 +40,23 @@ impl Check<'_, '_> {
         &mut self,
         (index, case): (usize, &Case),
         formula: &Formula,
+        referee: &mut dyn Referee,
     ) -> Result<Option<Evidence>, Halt> {
         let has_edges = self.search.graph.len() == self.search.store.len();
         let Some(atoms) = case.atoms.as_ref().filter(|_| has_edges) else {
             return Ok(None);
         };
+        // Past a limit there may be no time for all states, and a referee starts with the nearest.
+        if self.search.limit.is_some()
+            && let Ruling::Stops(found) = walk::all(
+                referee,
+                &self.machine.model,
+                &self.search,
+                self.machine.program.alarm,
+            )?
+        {
+            return self.stopped((index, case), referee, found);
+        }
         let mut sight_of = Vec::with_capacity(self.search.store.len());
         for state in self.search.states() {
             self.machine.program.alarm.check()?;
