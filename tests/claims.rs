@@ -253,3 +253,29 @@ fn a_formula_on_what_rust_lacks_is_refused() {
         ],
     );
 }
+
+#[test]
+fn a_formula_tells_the_variables_of_two_monitors_apart() {
+    let program = || {
+        program! {
+            monitor Left { int n = 0; cond c; procedure add() { n++; signal(c); } }
+            monitor Right { int n = 5; procedure add() { n++; } }
+            process A { Left.add(); Right.add(); }
+        }
+    };
+    assert_statuses(
+        program,
+        &[
+            (
+                "always (Left.n <= 1 and Right.n >= 5 and empty(Left.c))",
+                Holds,
+            ),
+            ("always Right.n == 5", Violated),
+        ],
+    );
+    let refusal = claiming(&["always n == 0"]).run(program).unwrap_err();
+    assert!(
+        refusal.to_string().contains("names several variables"),
+        "{refusal}"
+    );
+}

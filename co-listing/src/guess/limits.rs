@@ -74,7 +74,7 @@ impl Guesser<'_> {
         self.plan.limits = Some(limits);
     }
 
-    /// A bound past every figure of a formula.
+    /// A bound well past every figure of a formula, which may be about a difference.
     fn largest_claimed(&self) -> i64 {
         let formulas = self
             .options
@@ -83,7 +83,9 @@ impl Guesser<'_> {
             .iter()
             .filter(|claim| claim.is_question());
         let figures = formulas.flat_map(|claim| claim.mentions().figures);
-        figures.max().map_or(0, |figure| figure.saturating_add(1))
+        figures
+            .max()
+            .map_or(0, |figure| figure.saturating_add(1).saturating_mul(2))
     }
 
     /// The variables that stand in a `write`.

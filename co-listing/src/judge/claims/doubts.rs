@@ -76,7 +76,8 @@ impl Judge<'_> {
                 _ if saved[index].is_some() => saved[index].clone(),
                 Some(history) => runnable
                     .unsaid_order(claim, history)
-                    .or_else(|| runnable.unused_value(claim)),
+                    .or_else(|| runnable.unused_value(claim))
+                    .or_else(|| runnable.unending_loop(claim, history)),
                 None => None,
             };
             if let Some(reason) = reason {
@@ -368,6 +369,23 @@ impl Runnable {
         (claimed.is_untested && is_crowd).then(|| {
             format!("the listing has no `{name}`, and too few processes of its own to test this")
         })
+    }
+
+    /// A loop on an unknown test is taken to end, so a cycle that goes round one shows nothing.
+    fn unending_loop(&self, claim: &Claim, history: &History) -> Option<String> {
+        let is_guessed = claim.is_question() && self.reading.options.guesses(Habit::Loops);
+        let cycle = &history.steps[history.cycle_start.filter(|_| is_guessed)?..];
+        let mut tests = self
+            .reading
+            .program
+            .unknowns
+            .values()
+            .filter(|unknown| unknown.origin == Origin::Loop);
+        let test = tests.find(|test| cycle.iter().any(|step| step.line == test.at.line))?;
+        Some(format!(
+            "it is false if `{}` never ends its loop; `--strict loops` counts such a history",
+            test.text
+        ))
     }
 
     /// An ordered queue gives its items in any order, since the text does not say which.

@@ -129,10 +129,10 @@ fn starts_typed_names(parser: &Parser<'_>) -> bool {
         count = cursor.past_brackets(count).unwrap_or(count);
     }
     // In `name: x = 1` the `x` is no type if it is a variable, and its assignment must not be lost.
-    let next = cursor.ahead(count + 1).key.as_str();
+    let next = cursor.ahead(count + 1);
     let assigns = count == 1
-        && known_type(next).is_none()
-        && parser.overview.values.contains(next)
+        && known_type(&next.key).is_none()
+        && parser.overview.colons.is_variable(next)
         && cursor.has_sign(3, &["=", ":="]);
     !assigns
         && cursor.peek().kind == Kind::Word

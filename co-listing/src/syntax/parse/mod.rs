@@ -131,7 +131,7 @@ pub fn parse(
         cursor: Cursor::new(text, tokens),
         notation,
         grammar,
-        overview: Overview::of(tokens, notation),
+        overview: Overview::of(text, tokens, notation),
         declared: Declared::default(),
 
         context: Context::default(),

@@ -3,6 +3,7 @@
 //! The checker knows a value by its `Debug` form, which is the same for a listing and for Rust.
 
 use cobegin_check::model::{Cell, CellId, Model};
+use cobegin_check::tables::Map;
 use cobegin_claims::{Name, Value};
 use cobegin_runtime::blocking::semaphore::DEBT;
 use cobegin_runtime::seam::Construct;
@@ -38,12 +39,23 @@ pub fn nameable(model: &Model) -> impl Iterator<Item = (CellId, String, Vec<i64>
             None | Some(Construct::Semaphore | Construct::Channel | Construct::Condition)
         ) && !cell.written_name().starts_with(DEBT)
     };
+    // In Rust only the outcome says which monitor a variable belongs to.
+    let mut monitors = Map::default();
+    for variable in model.cells.outcome() {
+        if let Some((monitor, _)) = variable.name.rsplit_once('.') {
+            monitors.extend(variable.cells.iter().map(|&cell| (cell, monitor)));
+        }
+    }
     model
         .cells
         .with_ids()
         .filter(move |(_, cell)| has_meaning(cell))
-        .map(|(id, cell)| {
-            let (bare, indices) = without_indices(cell.written_name());
+        .map(move |(id, cell)| {
+            let own = cell.written_name();
+            let (bare, indices) = match monitors.get(&id).filter(|_| !own.contains('.')) {
+                Some(monitor) => without_indices(&format!("{monitor}.{own}")),
+                None => without_indices(own),
+            };
             (id, bare, indices)
         })
 }
@@ -59,6 +71,8 @@ pub fn elements(model: &Model, name: &Name) -> Vec<Element> {
             member == name.text,
             name.is(&bare),
             name.is(member),
+            // A condition of a single monitor is known without that one's name.
+            model.cells[cell].part.is_some() && name.text.rsplit('.').next() == Some(&bare),
         ];
         if let Some(rank) = fits.iter().position(|&fits| fits) {
             fitting.push((

@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::borrowed::labels::Colons;
 use super::pairs::paired;
 use crate::message::At;
 use crate::notation::Notation;
@@ -26,12 +27,7 @@ pub struct Overview<'a> {
     pub declares_barrier: bool,
     /// How often each word occurs.
     pub occurrences: HashMap<&'a str, usize>,
-    /// The words that occur somewhere without a colon after them.
-    pub used: HashSet<&'a str>,
-    /// Those that somewhere stand as a variable does, and as no type would.
-    pub values: HashSet<&'a str>,
-    /// For each token, whether it stands in braces.
-    pub is_braced: Vec<bool>,
+    pub colons: Colons<'a>,
     /// The labels that a `goto` names.
     pub jumps: HashSet<&'a str>,
     /// The words that somewhere are all of a statement.
@@ -41,26 +37,17 @@ pub struct Overview<'a> {
 }
 
 impl<'a> Overview<'a> {
-    pub fn of(tokens: &'a [Token], notation: &Notation) -> Self {
-        let mut overview = Overview::default();
+    pub fn of(text: &'a str, tokens: &'a [Token], notation: &Notation) -> Self {
+        let mut overview = Overview {
+            colons: Colons::of(text, tokens, notation),
+            ..Overview::default()
+        };
         let mut in_cobegin = false;
-        let mut braces = 0;
+
         for (position, pair) in tokens.windows(2).enumerate() {
             let [token, next] = [&pair[0], &pair[1]];
             *overview.occurrences.entry(&token.key).or_default() += 1;
-            overview
-                .used
-                .extend((!next.is(":")).then_some(token.key.as_str()));
-            overview.is_braced.push(braces > 0);
-            braces += i32::from(token.is("{")) - i32::from(token.is("}"));
-            let follows_type = token.is_any(&[":", "<", "}"])
-                || token.is_word(&["type", "struct", "enum", "record", "of", "new"]);
-            let after = tokens
-                .get(position + 2)
-                .filter(|_| next.kind == Kind::Word && !follows_type);
-            if after.is_some_and(|after| after.kind != Kind::Word || after.starts_line) {
-                overview.values.insert(&next.key);
-            }
+
             overview.defines_null |= token.is_word(NULLS) && next.is_any(&["=", ":="]);
             if next.kind != Kind::Word {
                 continue;

@@ -1,9 +1,12 @@
 //! Tells the label of a statement from the other things that `name:` can start: a declaration, or
 //! a process.
 
+use std::collections::HashSet;
+
+use crate::notation::Notation;
 use crate::syntax::ast::{Block, Name, StmtKind};
-use crate::syntax::lex::Kind;
 use crate::syntax::lex::stated::OPEN;
+use crate::syntax::lex::{Kind, Token};
 use crate::syntax::parse::Parser;
 use crate::syntax::parse::declare::known_type;
 use crate::syntax::parse::extras::lower::implied;
@@ -31,6 +34,56 @@ const STARTERS: &[&str] = &[
     "begin",
 ];
 
+/// What the whole listing shows of the words on each side of a colon. `Item` may be the type of an
+/// `item`, so case counts wherever the notation lets it.
+#[derive(Default)]
+pub struct Colons<'a> {
+    text: &'a str,
+    ignores_case: bool,
+    /// The words that occur somewhere without a colon after them.
+    used: HashSet<&'a str>,
+    /// Those that somewhere stand as a variable does, and as no type would.
+    variables: HashSet<&'a str>,
+    /// For each token, whether it stands in braces.
+    is_braced: Vec<bool>,
+}
+
+impl<'a> Colons<'a> {
+    pub fn of(text: &'a str, tokens: &'a [Token], notation: &Notation) -> Self {
+        let mut colons = Colons {
+            text,
+            ignores_case: notation.meanings.ignores_case,
+            ..Colons::default()
+        };
+        let (mut braces, mut may_be_type) = (0, false);
+        for pair in tokens.windows(2) {
+            let [token, next] = [&pair[0], &pair[1]];
+            let word = colons.spelling(token);
+            colons.used.extend((!next.is(":")).then_some(word));
+            colons.variables.extend(
+                (!may_be_type && (next.kind != Kind::Word || next.starts_line)).then_some(word),
+            );
+            colons.is_braced.push(braces > 0);
+            braces += i32::from(token.is("{")) - i32::from(token.is("}"));
+            may_be_type = token.is_any(&[":", "<", "}"])
+                || token.is_word(&["type", "struct", "enum", "record", "of", "new"]);
+        }
+        colons
+    }
+
+    fn spelling(&self, token: &'a Token) -> &'a str {
+        if self.ignores_case {
+            &token.key
+        } else {
+            &self.text[token.bytes.clone()]
+        }
+    }
+
+    pub fn is_variable(&self, word: &'a Token) -> bool {
+        self.variables.contains(self.spelling(word))
+    }
+}
+
 /// Whether a process of a book could start here, as `Reader: ...` does at the left edge.
 fn may_head_process(parser: &Parser<'_>) -> bool {
     let (cursor, name) = (&parser.cursor, parser.cursor.peek());
@@ -38,7 +91,7 @@ fn may_head_process(parser: &Parser<'_>) -> bool {
     if parser.context.in_code {
         return name.indent == 0
             && name.starts_line
-            && !parser.overview.is_braced[cursor.position()];
+            && !parser.overview.colons.is_braced[cursor.position()];
     }
     let has_others = ["co", "cobegin", "process"]
         .iter()
@@ -47,13 +100,13 @@ fn may_head_process(parser: &Parser<'_>) -> bool {
 }
 
 fn is_label(parser: &Parser<'_>) -> bool {
-    let (cursor, overview) = (&parser.cursor, &parser.overview);
+    let (cursor, colons) = (&parser.cursor, &parser.overview.colons);
     let (name, next) = (cursor.peek(), cursor.ahead(2));
-    let is_new = !overview.used.contains(name.key.as_str());
+    let is_new = !colons.used.contains(colons.spelling(name));
     if name.is_word(HEADS) || may_head_process(parser) {
         return false;
     } else if next.starts_line {
-        return is_new && overview.is_braced[cursor.position()] && !name.is_word(STARTERS);
+        return is_new && colons.is_braced[cursor.position()] && !name.is_word(STARTERS);
     } else if next.kind != Kind::Word {
         return parser.context.in_code && next.is_any(&["<", "⟨", "{", ";", "}", "++", "--", OPEN]);
     } else if next.is_word(HEADS) || next.is_word(STARTERS) {
@@ -71,12 +124,14 @@ fn is_label(parser: &Parser<'_>) -> bool {
     } else if known_type(&next.key).is_some() {
         is_new && has_second_word && parser.context.in_code && cursor.has_sign(4, &["=", ";"])
     } else if has(&["=", ":="]) {
-        overview.values.contains(next.key.as_str()) || is_new && parser.context.in_code
+        colons.is_variable(next)
     } else {
+        let may_be_work = is_new
+            && !parser.notation.syntax.has_keyword_bodies
+            && !has(&["[", "[]", "<", ","])
+            && after == 3;
         has(&["(", "."])
-            || is_new
-                && parser.context.in_code
-                && (has_second_word || section_in(&next.key).is_some())
+            || parser.context.in_code && (may_be_work || section_in(&next.key).is_some())
     }
 }
 
