@@ -326,3 +326,15 @@ fn a_cut_list_of_outcomes_has_the_least_and_the_greatest() {
         );
     }
 }
+
+#[test]
+fn braces_that_a_statement_needs_are_never_set_aside_as_an_assertion() {
+    for listing in [
+        "int x;\nprocess A { assert {x > 0}; }",
+        "int x;\ninvariant {x < 1}\nprocess A { x = 1; }",
+        "int x;\nprocess A { atomic {x > 0}; }",
+        "int x;\nbool f() {x < 1}\nprocess A { if (f()) x = 1; }",
+    ] {
+        assert_eq!(check(listing, "").status, 2, "{listing}");
+    }
+}

@@ -4,10 +4,9 @@
 //! learns many nodes and a long sequential stretch costs linear time.
 //!
 //! The runtime calls `actions`, which adds the steps of `implied` and `claims`, and hands each
-//! action to
-//! `script`. That checks it against the history, or learns it. `children` starts and joins
-//! processes. `links` follows the nodes of linked structures. All of them keep what changes in
-//! `state`.
+//! action to `script`. That checks it against the history, or learns it. `children` starts and
+//! joins processes. `links` follows the nodes of linked structures. All of them keep what changes
+//! in `state`.
 //!
 //! It may use `cursor`, the `Learner`, `input`, `tables` and `model`.
 

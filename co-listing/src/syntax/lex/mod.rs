@@ -49,6 +49,7 @@ struct Lexer<'a> {
     /// Up to this position, no `co` needs a look for its `oc`.
     searched: usize,
     reads_outline: bool,
+    defines_temporal: bool,
     stated: Stated,
     log: &'a mut Log,
 }
@@ -87,6 +88,7 @@ pub fn tokens_with_tab(
         arms_end: 0,
         searched: 0,
         reads_outline,
+        defines_temporal: stated::defines_temporal(text),
         stated: Stated::default(),
         log,
     };

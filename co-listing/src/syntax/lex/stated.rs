@@ -20,6 +20,11 @@ const RELATIONS: &[&str] = &[
     "==", "!=", "<", "<=", ">", ">=", "&&", "||", "¬", "->", "=>",
 ];
 const CONNECTIVES: &[&str] = &["and", "or", "not"];
+/// The words after which a statement can start, or has ended.
+const BORDERS: &[&str] = &[
+    "co", "cobegin", "oc", "coend", "begin", "end", "do", "od", "then", "else", "fi", "loop",
+    "repeat", "skip",
+];
 
 /// What a listing states of itself.
 #[derive(Default)]
@@ -69,6 +74,29 @@ fn has_logic(text: &str) -> bool {
         || words.len() > 1 && words.into_iter().any(is_word)
 }
 
+/// Whether the listing has a procedure of its own that is called `temporal`.
+pub(super) fn defines_temporal(text: &str) -> bool {
+    let text = text.to_ascii_lowercase();
+    text.match_indices("temporal").any(|(start, word)| {
+        let kind = text[..start]
+            .trim_end_matches([' ', '\t'])
+            .rsplit(char::is_whitespace)
+            .next();
+        kind.is_some_and(|kind| {
+            [
+                "procedure",
+                "function",
+                "def",
+                "void",
+                "int",
+                "bool",
+                "boolean",
+            ]
+            .contains(&kind)
+        }) && text[start + word.len()..].trim_start().starts_with('(')
+    })
+}
+
 impl Lexer<'_> {
     /// Takes `temporal(F);`, if that starts here.
     pub(super) fn formula(&mut self) -> bool {
@@ -78,7 +106,7 @@ impl Lexer<'_> {
             .split_at_checked("temporal".len())
             .filter(is_word)
             .map(|(_, call)| call.trim_start())
-            .filter(|call| call.starts_with('('))
+            .filter(|call| call.starts_with('(') && !self.defines_temporal)
         else {
             return false;
         };
@@ -100,10 +128,12 @@ impl Lexer<'_> {
     /// Takes the start of `{NAME: formula}`, or all of it as a comment.
     pub(super) fn named_assertion(&mut self) {
         let inside = self.rest()[1..].split('}').next().unwrap_or_default();
-        let formula = inside.split_once(':').map_or("", |(_, formula)| formula);
-        let is_assertion = has_logic(formula)
-            || formula.split_whitespace().count() == 1
-            || formula.contains(['(', '[']);
+        let (name, formula) = inside.split_once(':').unwrap_or_default();
+        let is_remark = ["TODO", "FIXME", "NOTE"].contains(&name.trim());
+        let is_assertion = !is_remark
+            && (has_logic(formula)
+                || formula.split_whitespace().count() == 1
+                || formula.contains(['(', '[']));
         if is_assertion && self.reads_outline {
             return self.push(Kind::Sign(OPEN), 1);
         }
@@ -176,6 +206,36 @@ fn look_of(tokens: &[Token], names: &HashSet<String>) -> Look {
     }
 }
 
+/// Whether braces after these tokens hold a value, as in `= {{true}}` and `new bool[] {true}`.
+fn holds_value(before: &[Token]) -> bool {
+    let mut outer = before
+        .iter()
+        .rev()
+        .take(LONGEST_ASSERTION)
+        .skip_while(|token| token.is("{"));
+    outer
+        .next()
+        .is_some_and(|token| token.is_any(&["=", ":=", ",", "("]))
+        || matches!(before, [.., open, close] if open.is("[") && close.is("]"))
+}
+
+/// Whether the start of a statement lacks what the braces hold, as in `bool b {true}`,
+/// `assert {x > 0}` and `bool f() {x > 0}`.
+fn needs_braces(statement: &[Token], brace: &Token) -> bool {
+    let is_name = |token: &Token| token.kind == Kind::Word && !token.is_word(BORDERS);
+    let Some(last) = statement.last() else {
+        return false;
+    };
+    let mut declarator = statement.iter().rev().take_while(|token| !token.is(","));
+    if is_name(last) || last.is("]") {
+        last.bytes.end == brace.bytes.start
+            || !declarator.any(|token| token.is_any(&["=", ":=", "(", "?", "!"]))
+    } else {
+        let is_header = statement.iter().take_while(|token| is_name(token)).count() >= 2;
+        is_header && last.is(")") && !statement.iter().any(|token| token.is_any(&["=", ":="]))
+    }
+}
+
 /// Whether braces with such contents are an assertion, between these tokens.
 fn is_assertion(
     before: &[Token],
@@ -184,14 +244,15 @@ fn is_assertion(
     reads_outline: bool,
 ) -> bool {
     let last = before.last().unwrap_or(brace);
-    let starts_statement =
-        |pair: &&[Token]| pair[1].starts_line || pair[0].is_any(&[";", "{", "}"]);
-    let start = before
-        .windows(2)
+    let starts_statement = |&start: &usize| {
+        before[start].starts_line || before[start - 1].is_any(&[";", "{", "}", CLOSE])
+    };
+    let start = (1..before.len())
         .rev()
         .take(LONGEST_ASSERTION)
         .find(starts_statement);
-    let head = start.map_or(before.first().unwrap_or(brace), |pair| &pair[1]);
+    let statement = &before[start.unwrap_or(before.len().saturating_sub(LONGEST_ASSERTION))..];
+    let head = statement.first().unwrap_or(brace);
     let opens = last.is_any(&["{", "||", "//"]) || last.is_word(&["co", "cobegin"]);
     let has_head = head.is_word(&["if", "else", "while", "for", "process", "procedure"]);
     let is_between = opens
@@ -200,11 +261,13 @@ fn is_assertion(
         || brace.starts_line && (!has_head || last.is(":"));
     let closes = next.is_any(&["}", "||", "//"]) || next.is_word(&["oc", "coend", "else"]);
     let goes_on = !closes && !next.starts_line && !next.is(";");
-    let is_value = last.is_any(&["=", ":=", ",", "("]);
-    !is_value
+    let ends_statement = !brace.starts_line && !next.is("{") && needs_braces(statement, brace);
+    !holds_value(before)
+        && !ends_statement
+        && !next.is(",")
         && match look {
             Look::Code => false,
-            Look::Both => reads_outline && is_between && !(opens && closes) && !next.is(","),
+            Look::Both => reads_outline && is_between && !(opens && closes),
             Look::Equation => {
                 is_between || goes_on || last.is_any(&["->", ":"]) || !has_head && !last.is(")")
             }

@@ -3,8 +3,8 @@
 //! `overview` and `pairs` look through all tokens beforehand, and `unread` refuses what is not
 //! taken. `sections`, `units` and `clauses` read the notations after Pascal, and `slides` the
 //! mathematics of a lecture. `lower` makes the trees that several need, and `fixes` the edits for
-//! slips of syntax. `outline` reads assertions in braces.
-//! `borrowed` has what any pseudocode takes from C, Java and Python.
+//! slips of syntax. `outline` reads assertions in braces. `borrowed` has what any pseudocode takes
+//! from C, Java and Python.
 
 pub mod borrowed;
 pub mod clauses;
