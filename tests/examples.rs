@@ -138,16 +138,18 @@ fn each_variant_ends_on_each_backend_and_only_broken_ones_fail() {
 
 #[test]
 fn each_example_is_listed_and_ends_by_itself() {
-    let mut files: Vec<String> = std::fs::read_dir("examples")
-        .unwrap()
-        .map(|file| {
-            file.unwrap()
-                .file_name()
-                .into_string()
-                .unwrap()
-                .replace(".rs", "")
-        })
-        .collect();
+    let mut files = Vec::new();
+    for entry in std::fs::read_dir("examples").unwrap() {
+        let name = entry.unwrap().file_name().into_string().unwrap();
+        match name.strip_suffix(".rs") {
+            Some(program) => files.push(program.to_owned()),
+            // A folder holds listings, which the tests of the command check.
+            None => assert!(
+                include_str!("../docs/examples.md").contains(&format!("`examples/{name}`")),
+                "{name} is not in the index"
+            ),
+        }
+    }
     files.sort();
     assert_eq!(
         files,
