@@ -357,6 +357,17 @@ impl Claim {
         }
     }
 
+    /// Whether it is a formula about whole histories.
+    pub fn is_temporal(&self) -> bool {
+        matches!(self.phrase, Phrase::Temporal(_))
+    }
+
+    /// Whether its formula speaks of where processes are, with `at` or `in`.
+    pub fn is_on_places(&self) -> bool {
+        let mentions = self.mentions();
+        !mentions.labels.is_empty() || !mentions.actions.is_empty()
+    }
+
     /// Whether it is about what the program prints.
     pub fn is_on_output(&self) -> bool {
         matches!(self.phrase, Phrase::PossibleOutput(_) | Phrase::Output(_))

@@ -15,7 +15,6 @@ mod json;
 mod many;
 mod mark;
 mod single;
-
 mod terminal;
 
 use std::ffi::OsString;

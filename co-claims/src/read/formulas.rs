@@ -106,12 +106,12 @@ impl Cursor<'_> {
         } else if self.eat("possible finally") {
             Phrase::PossibleEnd
         } else {
-            return Ok(Phrase::Temporal(self.formula()?.0));
+            return Ok(Phrase::Temporal(self.formula()?));
         };
         let slip =
             self.slip("`finally` speaks of one state; write an expression, such as `x == 2`");
         match self.formula()? {
-            (formula, 0) => Ok(phrase(formula)),
+            formula if formula.is_timeless() => Ok(phrase(formula)),
             _ => Err(slip),
         }
     }
@@ -132,8 +132,7 @@ impl Cursor<'_> {
         pattern.map(Phrase::Output)
     }
 
-    /// A formula, and the number of its temporal operators.
-    fn formula(&mut self) -> Result<(Formula, usize), Slip> {
+    fn formula(&mut self) -> Result<Formula, Slip> {
         let mut reader = Reader {
             cursor: self,
             formula: Formula::default(),
@@ -142,7 +141,7 @@ impl Cursor<'_> {
         };
         let whole = reader.binary(0)?;
         reader.part(whole)?;
-        Ok((reader.formula, reader.operators))
+        Ok(reader.formula)
     }
 
     /// `at(P[1], cs)`, `at(cs)`, `P[1]@cs` or `in(A)`, if one stands here.

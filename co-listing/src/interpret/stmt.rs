@@ -8,7 +8,7 @@ use cobegin_runtime::process::fork::Scope as Lending;
 use cobegin_runtime::property::marks::{self, Critical, Followed, Labelled, mark};
 use cobegin_runtime::property::observer::Observer;
 use cobegin_runtime::run::poll;
-use cobegin_runtime::seam::{Fold, Kind, Mark, Mode, Role, Site};
+use cobegin_runtime::seam::{FALSE_ASSERTION, Fold, Kind, Mark, Mode, Role, Site};
 
 use super::{Activation, Around, EMPTY, Flow, Frame};
 use crate::program::{
@@ -187,7 +187,7 @@ impl<'w> Activation<'_, 'w> {
                 let _action = Action::begin(Kind::Assert, self.site.label());
                 if !self.test(condition) {
                     return self.fail(format_args!(
-                        "assertion failed: {}",
+                        "{FALSE_ASSERTION}: {}",
                         self.site.text.trim_start_matches("assert").trim()
                     ));
                 }

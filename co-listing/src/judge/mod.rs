@@ -22,7 +22,6 @@ use std::time::Duration;
 
 use cobegin_check::Host;
 use cobegin_check::options::{Options as CheckOptions, Status, Verdict};
-use cobegin_claims::Phrase;
 use cobegin_verdict::report::Report;
 use cobegin_verdict::suggest_size;
 
@@ -195,7 +194,7 @@ impl<'a> Judge<'a> {
             .exercise
             .claims
             .iter()
-            .any(|claim| claim.is_on_output() || matches!(claim.phrase, Phrase::Temporal(_)));
+            .any(|claim| claim.is_on_output() || claim.is_temporal());
         if findings.daemons_circle
             && (findings.daemons_rest || is_watched)
             && reading.program.traits.has_guessed_servers

@@ -82,11 +82,11 @@ pub fn labelled(label: &Ident) -> TokenStream {
 
 /// The test of a branch or a loop, at whose label the process is while it makes that test.
 pub fn labelled_test(label: Option<&Ident>, test: &Expr, code: TokenStream) -> TokenStream {
-    match label.map(|label| (label.span(), labelled(label))) {
-        None => code,
-        Some(_) if test.has_let() => code,
-        Some((span, start)) => code!(span => ({ let __label = #start; #code })),
-    }
+    let Some(label) = label.filter(|_| !test.has_let()) else {
+        return code;
+    };
+    let start = labelled(label);
+    code!(label.span() => ({ let __label = #start; #code }))
 }
 
 /// Puts a block together. Where a mark may just have been passed, it says whether a `critical` lies

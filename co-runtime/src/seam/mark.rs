@@ -4,6 +4,9 @@ use std::fmt;
 
 use super::Site;
 
+/// How the message of a listing's false assertion starts, and that of no other failure.
+pub const FALSE_ASSERTION: &str = "assertion failed";
+
 /// How a process uses a section.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Mode {

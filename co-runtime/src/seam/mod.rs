@@ -20,7 +20,7 @@ use crate::seam::value::Erased;
 pub use file::{File, Makeup, Variable};
 pub use fold::{Call, Fold, Part, Pin, Record};
 pub use ids::{CellNumber, CheckId, Pid, Ticket};
-pub use mark::{Claim, ClaimKind, Mark, Mode, Operand, Section, Work};
+pub use mark::{Claim, ClaimKind, FALSE_ASSERTION, Mark, Mode, Operand, Section, Work};
 pub use primitive::{Answer, Badge, ErasedAnswer, Lent, ListForm, Primitive, Structure};
 pub use refusal::{Obstacle, Refusal};
 pub use remark::{Construct, Declared, Remark};

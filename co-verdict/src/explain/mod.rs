@@ -5,7 +5,6 @@
 pub mod causes;
 pub mod diagram;
 pub mod limits;
-
 pub mod moves;
 pub mod positions;
 pub mod schedule;

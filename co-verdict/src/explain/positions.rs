@@ -3,7 +3,6 @@
 use cobegin_runtime::seam::{ClaimKind, Construct, Kind};
 
 use super::list;
-
 use super::values::{is_true, lock_with_holders, occupant, processes_in, setting, title};
 use crate::report::{Position, Standing};
 use cobegin_check::machine::{Machine, Wait};

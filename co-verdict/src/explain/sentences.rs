@@ -135,7 +135,6 @@ pub fn for_ever(trace: &Trace) -> String {
     match trace.history.cycle_start.map(|start| start + 1) {
         Some(first) if first == last => format!("step {first} can repeat for ever"),
         Some(first) if first < last => format!("steps {first} to {last} can repeat for ever"),
-
         _ if trace.can_move => {
             "the others stay in `noncritical`, and nothing more happens".to_owned()
         }

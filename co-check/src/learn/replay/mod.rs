@@ -17,7 +17,6 @@ mod claims;
 mod divergence;
 mod folds;
 mod implied;
-
 mod links;
 mod namesakes;
 mod script;

@@ -4,10 +4,9 @@ mod causes;
 mod caveats;
 
 use cobegin_check::options::{Property, Verdict};
-use cobegin_claims::Phrase;
+use cobegin_claims::Claim;
 use cobegin_verdict::report::{Outcome, Report};
 
-use super::reading::Parsed;
 use super::{Crowding, Facts, Judgement, Runnable, Unchecked, survey};
 use crate::interpret::Sighting;
 use crate::message::{At, Code, list};
@@ -258,12 +257,8 @@ impl Runnable {
                 advice: Some("`--claim \"at most 1 in NAME\"` claims one."),
             });
         }
-        let Parsed {
-            stated,
-            reads_outline,
-            ..
-        } = &*self.reading.parsed;
-        if !stated.assertions.is_empty() && !reads_outline {
+        let stated = &self.reading.parsed.stated;
+        if !stated.assertions.is_empty() && !self.reading.options.checks_outline {
             let lines = Vec::from_iter(stated.assertions.iter().take(20).map(u32::to_string));
             let more = if lines.len() < stated.assertions.len() {
                 ", and further down"
@@ -294,11 +289,7 @@ impl Runnable {
             && !has(Property::EventualEntry)
             && !has(Property::LeadsTo)
             && !self.claims.needs().progress
-            && self
-                .claims
-                .all
-                .iter()
-                .all(|claim| !matches!(claim.phrase, Phrase::Temporal(_)))
+            && !self.claims.all.iter().any(Claim::is_temporal)
         {
             all.push(Unchecked {
                 fact: "Whether a process can starve.".to_owned(),

@@ -31,9 +31,7 @@ const SERVERS_END: &str = "it depends on whether a server that is left waiting h
 
 /// Whether it is a temporal formula on where processes are.
 fn is_on_places(claim: &Claim) -> bool {
-    let mentions = claim.mentions();
-    matches!(claim.phrase, Phrase::Temporal(_))
-        && !(mentions.labels.is_empty() && mentions.actions.is_empty())
+    claim.is_temporal() && claim.is_on_places()
 }
 
 impl Judge<'_> {

@@ -222,7 +222,6 @@ impl<'a> Lexer<'a> {
             '(' if line.starts_with("(*") && self.notation.syntax.has_starred_comments => {
                 self.block_comment("(*", "*)")
             }
-
             '{' if (self.previous().is_none() || self.notation.syntax.has_begin_and_end)
                 && signs::starts_formula(&self.rest()[1..]) =>
             {

@@ -275,6 +275,38 @@ fn is_assertion(
         }
 }
 
+/// If `rest` starts with an assertion, the position of its `}` and its name.
+fn assertion(
+    before: &[Token],
+    rest: &[Token],
+    text: &str,
+    names: &HashSet<String>,
+    reads_outline: bool,
+) -> Option<(usize, Option<String>)> {
+    let brace = rest.first().filter(|token| token.is_any(&[OPEN, "{"]))?;
+    let is_open = brace.is(OPEN);
+    let end = rest
+        .iter()
+        .take(LONGEST_ASSERTION)
+        .position(|inner| inner.is("}") || !is_open && inner.is(";"))
+        .filter(|&end| rest[end].is("}"))?;
+    let (name, condition) = match &rest[1..end] {
+        [name, colon, condition @ ..] if colon.is(":") => (Some(name), condition),
+        all => (None, all),
+    };
+    let has_capitals =
+        name.is_some_and(|name| !text[name.bytes.clone()].contains(char::is_lowercase));
+    let look = match look_of(condition, names) {
+        Look::Both if has_capitals && !condition.iter().any(|token| token.is_any(&["=", "("])) => {
+            Look::Condition
+        }
+        Look::Equation if name.is_some() => Look::Condition,
+        look => look,
+    };
+    (is_open || is_assertion(before, [brace, &rest[end + 1]], look, reads_outline))
+        .then(|| (end, name.map(|name| name.key.clone())))
+}
+
 /// The tokens with each assertion marked, or else left out.
 pub fn with_assertions(
     mut tokens: Vec<Token>,
@@ -291,37 +323,14 @@ pub fn with_assertions(
         .collect();
     let mut position = 0;
     while let Some(token) = tokens.get(position) {
-        let is_open = token.is(OPEN);
-        let may_be = is_open || token.is("{");
-        let mut ahead = tokens[position..]
-            .iter()
-            .take(if may_be { LONGEST_ASSERTION } else { 0 });
-        let stop = ahead.position(|inner| inner.is("}") || !is_open && inner.is(";"));
-        let end = stop
-            .map(|length| position + length)
-            .filter(|&end| tokens[end].is("}"));
-        let (name, condition) = match &tokens[position + 1..end.unwrap_or(position + 1)] {
-            [name, colon, rest @ ..] if colon.is(":") => (Some(name.key.clone()), rest),
-            all => (None, all),
-        };
-        let has_capitals = name.is_some()
-            && !text[tokens[position + 1].bytes.clone()].contains(char::is_lowercase);
-        let look = match look_of(condition, &names) {
-            Look::Both
-                if has_capitals && !condition.iter().any(|token| token.is_any(&["=", "("])) =>
-            {
-                Look::Condition
-            }
-            Look::Equation if name.is_some() => Look::Condition,
-            look => look,
-        };
-        let Some(end) = end.filter(|&end| {
-            is_open || is_assertion(&kept, [token, &tokens[end + 1]], look, reads_outline)
-        }) else {
+        let Some((length, name)) =
+            assertion(&kept, &tokens[position..], text, &names, reads_outline)
+        else {
             kept.push(token.clone());
             position += 1;
             continue;
         };
+        let end = position + length;
         names.extend(name);
         stated.assertions.push(token.at.line);
         if reads_outline {

@@ -155,7 +155,7 @@ impl<'a> Story<'a> {
         trace: &'a Trace,
         start: Option<usize>,
     ) -> Option<Self> {
-        if !matches!(atoms.claim.phrase, Phrase::Temporal(_)) {
+        if !atoms.claim.is_temporal() {
             return None;
         }
         let mut states = trace.states(model);

@@ -2,7 +2,7 @@
 
 use cobegin_check::machine::{Event, Machine};
 use cobegin_check::model::{Model, NodeId};
-use cobegin_runtime::seam::ClaimKind;
+use cobegin_runtime::seam::{ClaimKind, FALSE_ASSERTION};
 
 use crate::explain::positions::marks;
 use crate::explain::steps::panic_message;
@@ -30,7 +30,7 @@ pub fn broken_outline(machine: &mut Machine<'_>, trace: &Trace) -> Option<String
             .incidents
             .failure(&machine.model.layout, &trace.last)?,
     );
-    if !message.starts_with("assertion failed") {
+    if !message.starts_with(FALSE_ASSERTION) {
         return None;
     }
     let actor = machine.model.nodes[node].actor;

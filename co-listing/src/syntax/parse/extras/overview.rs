@@ -43,11 +43,9 @@ impl<'a> Overview<'a> {
             ..Overview::default()
         };
         let mut in_cobegin = false;
-
         for (position, pair) in tokens.windows(2).enumerate() {
             let [token, next] = [&pair[0], &pair[1]];
             *overview.occurrences.entry(&token.key).or_default() += 1;
-
             overview.defines_null |= token.is_word(NULLS) && next.is_any(&["=", ":="]);
             if next.kind != Kind::Word {
                 continue;

@@ -50,6 +50,12 @@ fn labels(model: &Model) -> impl Iterator<Item = &'static str> {
     written.chain(model.coverage.points().iter().copied())
 }
 
+/// The error for a label that is none of those.
+fn lacking_label(claim: &Claim, label: &Name, model: &Model) -> Option<Slip> {
+    let is_known = labels(model).any(|known| label.is(known));
+    (!is_known).then(|| lacking(claim, label, "label", labels(model)))
+}
+
 /// The processes of a name, with the arms that they start. Without indices, that is all of a
 /// family.
 fn processes(model: &Model, name: &Name, indices: &[Value]) -> Vec<ActorId> {
@@ -94,14 +100,13 @@ impl Atoms {
     /// `None` for a claim without a formula.
     pub(in crate::claims) fn of(cast: &Rc<Cast>, claim: &Claim) -> Option<Atoms> {
         claim.formula()?;
-        let mentions = claim.mentions();
         Some(Atoms {
             cast: cast.clone(),
             claim: claim.clone(),
             variables: BTreeMap::new(),
             known_cells: usize::MAX,
             cells: Vec::new(),
-            sees_processes: !mentions.labels.is_empty() || !mentions.actions.is_empty(),
+            sees_processes: claim.is_on_places(),
             known: Map::default(),
             key: Vec::new(),
             sights: Vec::new(),
@@ -219,8 +224,8 @@ impl Atoms {
             return Some(lacking(&self.claim, name, "shared variable", known));
         }
         for (process, label) in mentions.labels {
-            if !labels(model).any(|known| label.is(known)) {
-                return Some(lacking(&self.claim, label, "label", labels(model)));
+            if let Some(slip) = lacking_label(&self.claim, label, model) {
+                return Some(slip);
             } else if let Some(name) = process.filter(|name| processes(model, name, &[]).is_empty())
             {
                 return Some(lacking(&self.claim, name, "process", process_names(model)));

@@ -5,7 +5,7 @@ use cobegin_check::model::{CellId, Model};
 use cobegin_check::tables::ValueId;
 use cobegin_claims::{Action, Letter, Name, Slip, State, Stop, Value};
 
-use super::{Atoms, labels, process_names, processes};
+use super::{Atoms, lacking_label, process_names, processes};
 use crate::claims::cast::lacking;
 use crate::claims::questions::variables::{self, Element};
 use crate::explain::list;
@@ -148,8 +148,8 @@ impl State for View<'_> {
 
     fn is_at(&self, process: Option<(&Name, &[Value])>, label: &Name) -> Result<bool, Stop> {
         let (model, claim) = (self.model, &self.atoms.claim);
-        if !labels(model).any(|known| label.is(known)) {
-            return Err(self.doubt(lacking(claim, label, "label", labels(model))));
+        if let Some(slip) = lacking_label(claim, label, model) {
+            return Err(self.doubt(slip));
         }
         let actors = match process {
             Some((name, indices)) => processes(model, name, indices),

@@ -5,9 +5,7 @@
 
 use crate::message::{At, Code};
 use crate::syntax::ast::{Block, Decl, Expr, ExprKind, Name, Stmt, StmtKind, Type, walk};
-
 use crate::syntax::parse::control::looping;
-
 use crate::syntax::parse::extras::ended;
 use crate::syntax::parse::extras::lower::implied;
 use crate::syntax::parse::{Parser, Result};
